@@ -1,0 +1,22 @@
+//! Times vracat beside other programs doing the same work, and prints the ratios.
+//!
+//! `cargo bench` runs everything; `cargo bench -- probe` or `cargo bench -- import 100000` runs one.
+//! It needs GNU time, exiftool and sqlite3 (Debian: time, libimage-exiftool-perl, sqlite3).
+
+mod import;
+mod probe;
+mod timing;
+
+fn main() -> timing::Outcome<()> {
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    let is_wanted = |name: &str| words.first().is_none_or(|first| first == name);
+    let argument = words.get(1).map(String::as_str);
+    let scratch = || tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"));
+    if is_wanted("probe") {
+        probe::run(scratch()?.path(), argument)?;
+    }
+    if is_wanted("import") {
+        import::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?)?;
+    }
+    Ok(())
+}

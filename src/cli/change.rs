@@ -1,0 +1,122 @@
+//! `init`, `add`, `edit`, `delete`, `link` and `unlink`.
+
+use clap::Args;
+
+use super::context::{Context, DryRun, Status};
+use super::outcome::{self, or_refusal};
+use super::terminal::say;
+use crate::error::{Problem, Result};
+use crate::formats::sheet::Assignment;
+use crate::model::record::Kind;
+use crate::store::Catalog;
+use crate::tasks::edit;
+use crate::tasks::report::Report;
+
+#[derive(Args)]
+pub struct Init {
+    #[command(flatten)]
+    dry_run: DryRun,
+}
+
+impl Init {
+    pub fn run(self, context: &mut Context) -> Result<Status> {
+        if context.catalog.exists() {
+            context.open()?;
+            let problem = Problem::new("exists", "there is a catalog here already; it was left untouched");
+            return Err(problem.in_file(&context.catalog).hint("for another, give --catalog a new name").into());
+        }
+        let mut catalog = Catalog::open_or_start(&context.catalog)?;
+        let is_created = !self.dry_run.dry_run && catalog.save_new()?;
+        say(format_args!(
+            "{} the catalog {}.",
+            if is_created { "Created" } else { "Dry run: would create" },
+            context.catalog.display()
+        ));
+        if context.json {
+            context
+                .object(&serde_json::json!({ "catalog": context.catalog.to_string_lossy(), "created": is_created }))?;
+        }
+        Ok(Status::Done)
+    }
+}
+
+pub fn assignments(typed: &[String]) -> Result<Vec<Assignment>> {
+    typed.iter().map(|typed| Assignment::parse(typed)).collect()
+}
+
+fn print(context: &mut Context, outcome: Result<Report>) -> Result<Status> {
+    outcome::print(context, &or_refusal(outcome)?, "Done")
+}
+
+#[derive(Args)]
+pub struct Add {
+    /// work, intermediate, image or collection
+    #[arg(value_parser = |text: &str| Kind::parse(text).ok_or("write work, intermediate, image or collection"))]
+    kind: Kind,
+    /// Any column of the native sheet, such as id=pratt or "title=Central Hall"
+    #[arg(required = true, value_name = "FIELD=TEXT")]
+    fields: Vec<String>,
+    #[command(flatten)]
+    dry_run: DryRun,
+}
+
+impl Add {
+    pub fn run(self, context: &mut Context) -> Result<Status> {
+        let writing = context.writing(&self.dry_run);
+        print(context, assignments(&self.fields).and_then(|fields| edit::add(&writing, self.kind, &fields)))
+    }
+}
+
+#[derive(Args)]
+pub struct Edit {
+    /// The record's id
+    id: String,
+    /// FIELD=TEXT replaces, FIELD+=TEXT appends, and FIELD= clears
+    #[arg(required = true, value_name = "FIELD=TEXT")]
+    fields: Vec<String>,
+    #[command(flatten)]
+    dry_run: DryRun,
+}
+
+impl Edit {
+    pub fn run(self, context: &mut Context) -> Result<Status> {
+        let writing = context.writing(&self.dry_run);
+        print(context, assignments(&self.fields).and_then(|fields| edit::edit(&writing, &self.id, &fields)))
+    }
+}
+
+#[derive(Args)]
+pub struct Delete {
+    /// The records' ids. One that others depend on can go only together with them
+    #[arg(required = true, value_name = "ID")]
+    ids: Vec<String>,
+    #[command(flatten)]
+    dry_run: DryRun,
+}
+
+impl Delete {
+    pub fn run(self, context: &mut Context) -> Result<Status> {
+        print(context, edit::delete(&context.writing(&self.dry_run), &self.ids))
+    }
+}
+
+#[derive(Args)]
+pub struct Relate {
+    /// The first record's id
+    #[arg(value_name = "ID")]
+    from: String,
+    /// What it is to the second, such as partOf, depicts or "Document for"
+    #[arg(value_name = "TYPE")]
+    relation: String,
+    /// The second record's id
+    #[arg(value_name = "ID")]
+    to: String,
+    #[command(flatten)]
+    dry_run: DryRun,
+}
+
+impl Relate {
+    pub fn run(self, context: &mut Context, keep: bool) -> Result<Status> {
+        print(context, edit::relate(&context.writing(&self.dry_run), &self.from, &self.relation, &self.to, keep))
+    }
+}

@@ -1,0 +1,44 @@
+//! Records in a few words, for the commands that list them.
+
+use crate::model::entry::Entry;
+use crate::model::record::Kind;
+use crate::model::text::one_line;
+use crate::tasks::trace::Holding;
+
+/// `Image, Photograph`, or `series` for a collection.
+pub fn nature(entry: &Entry) -> String {
+    let record = &entry.record;
+    let kind = record.level.as_deref().filter(|_| record.kind == Kind::Collection).unwrap_or(record.kind.label());
+    let provisional = record.provisional.then_some("provisional");
+    [Some(kind), entry.text("type"), provisional].into_iter().flatten().map(one_line).collect::<Vec<_>>().join(", ")
+}
+
+/// The title on one line, cut short if it is long.
+pub fn title(entry: &Entry) -> String {
+    const LONGEST: usize = 70;
+    let title = one_line(entry.title().or(entry.record.code.as_deref()).unwrap_or("(no title)"));
+    if title.chars().count() > LONGEST { title.chars().take(LONGEST - 1).chain(['…']).collect() } else { title }
+}
+
+/// The id, what it is, and its title; for a scan, its file too.
+pub fn row(entry: &Entry) -> [String; 3] {
+    let file =
+        entry.record.file.as_ref().filter(|file| !file.path.is_empty() && file.name() != entry.record.id.as_str());
+    let file = file.map(|file| format!("  [{}]", file.name())).unwrap_or_default();
+    [entry.record.id.to_string(), nature(entry), title(entry) + &file]
+}
+
+/// Where the original is, on one line.
+pub fn original(holdings: &[Holding]) -> String {
+    let mut places = Vec::new();
+    for place in holdings.iter().flat_map(|holding| &holding.entry.location.places).map(|place| place.describe()) {
+        if !places.contains(&place) {
+            places.push(place);
+        }
+    }
+    match holdings.first() {
+        None => "Original: no box or folder is recorded".to_owned(),
+        Some(Holding { certain: true, .. }) => format!("Original: {}", places.join("; also ")),
+        Some(_) => format!("Original: Probably {}", places.join("; or ")),
+    }
+}

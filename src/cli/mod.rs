@@ -1,0 +1,113 @@
+//! The command line: a thin face on the tasks. Help text is the doc comments on the arguments.
+
+mod change;
+mod context;
+mod describe;
+mod export;
+mod fields;
+mod history;
+mod import;
+mod ingest;
+mod list;
+mod outcome;
+mod probe;
+mod search;
+mod show;
+mod stats;
+mod terminal;
+mod trace;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use context::{Context, Global, Status};
+
+use crate::error::{Error, Result};
+
+/// A VRA Core Work/Image catalog for archives: what is this scan, and where is the original?
+#[derive(Parser)]
+#[command(name = "vracat", version, max_term_width = 100)]
+struct Arguments {
+    #[command(flatten)]
+    global: Global,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Make an empty catalog
+    Init(change::Init),
+    /// Load records from spreadsheets: all of them, or none
+    Import(import::Import),
+    /// Record scans from files or folders
+    Ingest(ingest::Ingest),
+    /// Measure image files or folders of them, without a catalog
+    Probe(probe::Probe),
+    /// Add one record
+    Add(change::Add),
+    /// Change one record
+    Edit(change::Edit),
+    /// Delete records; their files stay where they are
+    Delete(change::Delete),
+    /// Relate two records
+    Link(change::Relate),
+    /// Remove a relation between two records
+    Unlink(change::Relate),
+    /// Show one record, whole
+    Show(show::Show),
+    /// Find the box and folder of the original, from an id, a file name or a copy of a scan
+    Trace(trace::Trace),
+    /// Find records
+    Search(search::Search),
+    /// Show the arrangement and what its boxes hold, in shelf order
+    List(list::List),
+    /// Write records out
+    Export(export::Export),
+    /// Show who changed what
+    History(history::History),
+    /// Reverse a batch of changes
+    Undo(history::Undo),
+    /// Count what the catalog holds
+    Stats,
+    /// List the columns, fields and relation types that sheets and commands can use
+    Fields,
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    let Arguments { global, command } = Arguments::parse();
+    let mut context = Context::new(global);
+    let outcome = dispatch(command, &mut context);
+    let flushed = context.flush();
+    ExitCode::from(match outcome.and_then(|status| flushed.map(|()| status)) {
+        Ok(Status::Done) | Err(Error::Closed) => 0,
+        Ok(Status::Faults) => 1,
+        Err(Error::Refused(problem)) => terminal::fail(&problem, 1),
+        Err(Error::Usage(problem)) => terminal::fail(&problem, 2),
+        Err(Error::Failed(problem)) => terminal::fail(&problem, 3),
+    })
+}
+
+fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
+    match command {
+        Command::Init(init) => init.run(context),
+        Command::Import(import) => import.run(context),
+        Command::Ingest(ingest) => ingest.run(context),
+        Command::Probe(probe) => probe.run(context),
+        Command::Add(add) => add.run(context),
+        Command::Edit(edit) => edit.run(context),
+        Command::Delete(delete) => delete.run(context),
+        Command::Link(relate) => relate.run(context, true),
+        Command::Unlink(relate) => relate.run(context, false),
+        Command::Show(show) => show.run(context),
+        Command::Trace(trace) => trace.run(context),
+        Command::Search(search) => search.run(context),
+        Command::List(list) => list.run(context),
+        Command::Export(export) => export.run(context),
+        Command::History(history) => history.run(context),
+        Command::Undo(undo) => undo.run(context),
+        Command::Stats => stats::run(context),
+        Command::Fields => fields::run(context),
+    }
+}

@@ -1,0 +1,83 @@
+//! `show`.
+
+use clap::Args;
+
+use super::context::{Context, Status};
+use super::describe::{nature, original};
+use super::terminal::aligned;
+use crate::error::Result;
+use crate::formats::json;
+use crate::model::entry::{Basis, Entry, Shown};
+use crate::model::location::path;
+use crate::model::record::{Audience, Kind};
+use crate::model::text::tidy;
+use crate::tasks::trace::holdings;
+
+#[derive(Args)]
+pub struct Show {
+    /// The record's id or UUID
+    id: String,
+}
+
+impl Show {
+    pub fn run(self, context: &mut Context) -> Result<Status> {
+        let catalog = context.open()?;
+        let reader = catalog.read(Audience::Staff)?;
+        let entry = reader.entry(reader.require(&tidy(&self.id))?)?;
+        if context.json {
+            return context.object(&json::record(&entry)).map(|()| Status::Done);
+        }
+        context.line(format_args!("{}  ({})\n", entry.record.id, nature(&entry)))?;
+        let mut rows: Vec<[String; 2]> = Vec::new();
+        let mut last_label = String::new();
+        for (label, text) in lines(&entry) {
+            for line in text.lines() {
+                rows.push([if label == last_label { String::new() } else { label.clone() }, line.to_owned()]);
+                last_label.clone_from(&label);
+            }
+        }
+        aligned(&rows).iter().try_for_each(|line| context.line(format_args!("  {line}")))?;
+        let holdings = holdings(&reader, entry.key)?;
+        if !holdings.is_empty() || entry.record.kind != Kind::Collection {
+            context.line(format_args!("\n{}", original(&holdings)))?;
+        }
+        Ok(Status::Done)
+    }
+}
+
+fn lines(entry: &Entry) -> Vec<(String, String)> {
+    let record = &entry.record;
+    let mut lines: Vec<(String, String)> =
+        entry.shown.iter().map(|shown| (shown.value.field.name().to_owned(), value(shown))).collect();
+    let mut add = |label: &str, text: Option<String>| lines.extend(text.map(|text| (label.to_owned(), text)));
+    entry.relations.iter().for_each(|link| add("relation", Some(format!("{} {}", link.relation, link.other.id))));
+    add("sequence", record.sequence.map(|sequence| sequence.to_string()));
+    add("collection", Some(path(&entry.location.units)).filter(|path| !path.is_empty()));
+    entry.location.places.iter().for_each(|place| add("kept in", Some(place.describe_containers())));
+    add("shelf", entry.location.places.first().and_then(|place| place.shelf().map(String::from)));
+    add("barcode", entry.location.places.first().and_then(|place| place.containers.first()?.barcode.clone()));
+    if let Some(file) = &record.file {
+        add("file", Some(format!("{}  [{}]", file.path, file.status())));
+        add("sha256", file.content.as_ref().map(|content| content.sha256.clone()));
+    }
+    let access = match (record.own_public_from(), &record.access_until) {
+        _ if entry.public => "public".to_owned(),
+        (None, _) if record.provisional => "staff only, until it is described".to_owned(),
+        (None, _) => "staff only".to_owned(),
+        (_, Some(day)) => format!("staff only until {day}"),
+        _ => "staff only, because a record above it is".to_owned(),
+    };
+    add("access", Some(access));
+    add("uuid", Some(record.uuid.to_string()));
+    lines
+}
+
+fn value(Shown { value, basis }: &Shown) -> String {
+    let mark = match basis {
+        Basis::Own if value.staff_only => "  [staff only]".to_owned(),
+        Basis::Own => String::new(),
+        Basis::Inherited(id) => format!("  [from {id}]"),
+        Basis::Measured => "  [measured]".to_owned(),
+    };
+    value.in_full() + &mark
+}

@@ -1,0 +1,94 @@
+//! `trace`.
+
+use clap::Args;
+use serde_json::json;
+
+use super::context::{Context, Status};
+use super::describe::{nature, original, title};
+use super::terminal;
+use crate::error::Result;
+use crate::formats::json;
+use crate::model::entry::Entry;
+use crate::model::record::Audience;
+use crate::tasks::trace::{self, Holding, MatchedBy};
+
+#[derive(Args)]
+pub struct Trace {
+    /// A record's id, a scan's file name, or the path of a copy of a scan
+    #[arg(required = true, value_name = "ID|FILE")]
+    wanted: Vec<String>,
+}
+
+impl Trace {
+    pub fn run(self, context: &mut Context) -> Result<Status> {
+        let catalog = context.open()?;
+        let reader = catalog.read(Audience::Staff)?;
+        let (mut has_faults, mut is_first) = (false, true);
+        for text in &self.wanted {
+            let traces = trace::trace(&reader, text).or_else(|error| {
+                let problem = error.into_refusal()?;
+                has_faults = true;
+                context.flush().map(|()| terminal::problem("error", &problem)).map(|()| Vec::new())
+            })?;
+            for found in &traces {
+                if context.json {
+                    context.object(&to_json(text, found))?;
+                } else {
+                    let gap = if std::mem::take(&mut is_first) { "" } else { "\n" };
+                    context.line(format_args!("{gap}{}", drawn(text, found)))?;
+                }
+            }
+        }
+        Ok(Status::unless(has_faults))
+    }
+}
+
+fn to_json(text: &str, found: &trace::Trace) -> serde_json::Value {
+    let holding = |Holding { entry, certain }: &Holding| json!({ "id": entry.record.id, "certain": certain, "location": json::location(&entry.location) });
+    let chain: Vec<_> = found.chain.iter().map(|entry| &entry.record.id).collect();
+    let holdings: Vec<_> = found.holdings.iter().map(holding).collect();
+    json!({ "id": chain.first(), "matched_by": found.matched_by, "chain": chain, "holdings": holdings, "asked": text })
+}
+
+/// The chain as a tree from the Primary Work down, then one plain line.
+fn drawn(text: &str, found: &trace::Trace) -> String {
+    let mut lines = Vec::new();
+    let is_in_chain = |holding: &&Holding| found.chain.iter().any(|entry| entry.key == holding.entry.key);
+    let mut above: Option<&Entry> = None;
+    for (depth, entry) in found.chain.iter().rev().enumerate() {
+        let (indent, is_match) = ("   ".repeat(depth), depth + 1 == found.chain.len());
+        let branch = if depth == 0 { String::new() } else { format!("{}└─ ", &indent[3..]) };
+        let mark = match found.matched_by {
+            MatchedBy::Checksum if is_match => format!("  ← the same content as {text}"),
+            MatchedBy::Name if is_match => "  ← matched by file name".to_owned(),
+            _ => String::new(),
+        };
+        lines.push(format!("{branch}{}{mark}", node(entry, above)));
+        let beside =
+            found.holdings.iter().filter(|holding| !is_in_chain(holding) && holding.entry.record.of == Some(entry.key));
+        let beside: Vec<&Holding> = beside.collect();
+        for (at, holding) in beside.iter().enumerate() {
+            let branch = if is_match && at + 1 == beside.len() { "└─" } else { "├─" };
+            lines.push(format!("{indent}{branch} {}", node(&holding.entry, Some(entry))));
+        }
+        above = Some(entry);
+    }
+    lines.push(original(&found.holdings));
+    lines.join("\n")
+}
+
+/// A title is given only where it differs from the one above.
+fn node(entry: &Entry, above: Option<&Entry>) -> String {
+    let id = &entry.record.id;
+    let mut parts = vec![format!("{id}  ({})", nature(entry))];
+    parts.extend(above.is_none_or(|above| above.title() != entry.title()).then(|| title(entry)));
+    parts.extend(
+        entry
+            .record
+            .file
+            .as_ref()
+            .map(|file| format!("{}{}", file.path, if file.content.is_none() { " (awaited)" } else { "" })),
+    );
+    parts.extend(entry.location.places.iter().map(|place| place.describe_containers()));
+    parts.join("  ")
+}

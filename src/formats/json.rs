@@ -1,0 +1,167 @@
+//! The JSON that scripts read. Its keys are promised: add to them, but rename none.
+
+use std::io::Write;
+
+use serde::Serialize;
+use serde::ser::{SerializeMap, Serializer};
+use uuid::Uuid;
+
+use crate::model::container::Label;
+use crate::model::entry::{Basis, Entry, Named, Shown};
+use crate::model::field::Shape;
+use crate::model::file::Facts;
+use crate::model::id::Id;
+use crate::model::location::{Location, Place, Unit, codes};
+use crate::model::record::{Access, Kind};
+use crate::model::relation::RelationType;
+
+#[derive(Serialize)]
+pub struct RecordJson<'a> {
+    id: &'a Id,
+    uuid: Uuid,
+    kind: Kind,
+    title: Option<&'a str>,
+    of: Option<&'a Id>,
+    made_from: Option<&'a Id>,
+    sequence: Option<u32>,
+    public: bool,
+    access: Access,
+    access_until: Option<&'a str>,
+    provisional: bool,
+    values: Vec<ValueJson<'a>>,
+    relations: Vec<RelationJson<'a>>,
+    location: LocationJson<'a>,
+    file: Option<FileJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct RelationJson<'a> {
+    #[serde(rename = "type")]
+    relation: RelationType,
+    id: &'a Id,
+}
+
+#[derive(Serialize)]
+struct FileJson<'a> {
+    path: Option<&'a str>,
+    #[serde(flatten)]
+    facts: FactsJson<'a>,
+    sha256: Option<&'a str>,
+    status: &'static str,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum FactsJson<'a> {
+    Measured(&'a Facts),
+    Awaited(serde_json::Value),
+}
+
+#[derive(Serialize)]
+pub struct LocationJson<'a> {
+    group: Option<&'a str>,
+    sub_group: Option<&'a str>,
+    series: Option<&'a str>,
+    #[serde(rename = "box")]
+    box_label: Option<&'a str>,
+    folder: Option<&'a str>,
+    shelf: Option<&'a str>,
+    barcode: Option<&'a str>,
+    box_scope: Option<&'a Id>,
+    units: &'a [Unit],
+    containers: Vec<&'a Label>,
+}
+
+/// Writes one object on a line of its own.
+pub fn write_line(out: &mut dyn Write, object: &impl Serialize) -> crate::error::Result<()> {
+    let mut line = serde_json::to_vec(object).map_err(std::io::Error::from)?;
+    line.push(b'\n');
+    Ok(out.write_all(&line)?)
+}
+
+pub fn record(entry: &Entry) -> RecordJson<'_> {
+    fn id(named: &Option<Named>) -> Option<&Id> {
+        named.as_ref().map(|named| &named.id)
+    }
+    let record = &entry.record;
+    let relations = entry.relations.iter().map(|link| RelationJson { relation: link.relation, id: &link.other.id });
+    RecordJson {
+        id: &record.id,
+        uuid: record.uuid,
+        kind: record.kind,
+        title: entry.title(),
+        of: id(&entry.of),
+        made_from: id(&entry.made_from),
+        sequence: record.sequence,
+        public: entry.public,
+        access: record.access,
+        access_until: record.access_until.as_deref(),
+        provisional: record.provisional,
+        values: entry.shown.iter().map(ValueJson).collect(),
+        relations: relations.collect(),
+        location: location(&entry.location),
+        file: record.file.as_ref().map(|file| FileJson {
+            path: Some(file.path.as_str()).filter(|path| !path.is_empty()),
+            facts: file.content.as_ref().map_or_else(unknown_facts, |content| FactsJson::Measured(&content.facts)),
+            sha256: file.content.as_ref().map(|content| content.sha256.as_str()),
+            status: file.status(),
+        }),
+    }
+}
+
+/// An awaited file has the same keys as any other, with nothing known.
+fn unknown_facts<'a>() -> FactsJson<'a> {
+    let mut facts = serde_json::json!(Facts::default());
+    let values = facts.as_object_mut().into_iter().flat_map(|facts| facts.values_mut());
+    values.filter(|value| !value.is_array()).for_each(|value| *value = serde_json::Value::Null);
+    FactsJson::Awaited(facts)
+}
+
+/// The single keys speak of the first place; `containers` lists those of every place.
+pub fn location(location: &Location) -> LocationJson<'_> {
+    let [group, sub_group, series] = codes(&location.units);
+    let first = location.places.first();
+    LocationJson {
+        group,
+        sub_group,
+        series,
+        box_label: location.box_label(),
+        folder: location.folder_label(),
+        shelf: first.and_then(Place::shelf),
+        barcode: first.and_then(|place| place.containers.first()?.barcode.as_deref()),
+        box_scope: first.and_then(|place| place.scope.last()).map(|unit| &unit.id),
+        units: &location.units,
+        containers: location.places.iter().flat_map(|place| &place.containers).map(|c| &c.name).collect(),
+    }
+}
+
+struct ValueJson<'a>(&'a Shown);
+
+impl Serialize for ValueJson<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Shown { value, basis } = self.0;
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("field", &value.field)?;
+        map.serialize_entry("text", value.label())?;
+        if value.field.shape() == Shape::Date {
+            map.serialize_entry("earliest", &value.earliest)?;
+            map.serialize_entry("latest", &value.latest)?;
+            map.serialize_entry("approximate", &value.details.approximate)?;
+        }
+        if !value.details.cm.is_empty() {
+            map.serialize_entry("cm", &value.details.cm)?;
+        }
+        for (name, text) in &value.details.said {
+            map.serialize_entry(name, text)?;
+        }
+        if value.staff_only {
+            map.serialize_entry("staff_only", &true)?;
+        }
+        match basis {
+            Basis::Own => {}
+            Basis::Inherited(id) => map.serialize_entry("inherited_from", id)?,
+            Basis::Measured => map.serialize_entry("measured", &true)?,
+        }
+        map.end()
+    }
+}

@@ -1,0 +1,4 @@
+//! Outside formats, to and from the model. There is no SQL here.
+
+pub mod json;
+pub mod sheet;

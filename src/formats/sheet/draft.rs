@@ -1,0 +1,411 @@
+//! Turns the cells of one row, each under its native column, into a draft.
+
+use serde::{Deserialize, Serialize};
+
+use super::cell::{self, Separators};
+use super::column::Column;
+use super::place;
+use crate::error::{Error, Problem, Result};
+use crate::model::container::{BOX, FOLDER, Label};
+use crate::model::date::{self, DayOrder, Doubt};
+use crate::model::draft::{Draft, FileRef, Patch};
+use crate::model::field::Field;
+use crate::model::file::{has_image_ending, is_url};
+use crate::model::id::Id;
+use crate::model::location::level_name;
+use crate::model::record::{Access, Kind, is_digital_type};
+use crate::model::relation::RelationType;
+use crate::model::text::{nearest, one_line, quoted, tidy};
+use crate::model::value::{Part, Value, is_default};
+use crate::model::value_edit::set_parts;
+
+/// The problems found in one row.
+#[derive(Debug, Default)]
+pub struct Notes {
+    pub errors: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+}
+
+impl Notes {
+    pub fn error(&mut self, column: &str, problem: Problem) {
+        self.errors.push(problem.in_column(column));
+    }
+
+    pub fn warn(&mut self, column: &str, problem: Problem) {
+        self.warnings.push(problem.in_column(column));
+    }
+}
+
+/// What the `attributes` column holds.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Attributes {
+    #[serde(skip_serializing_if = "is_default")]
+    pub provisional: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub numbers_boxes: bool,
+    /// Every value of each field in which any has more to it than its cell says.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<Value>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Cell<'a> {
+    pub column: &'a Column,
+    /// What the user calls the column.
+    pub heading: &'a str,
+    pub text: &'a str,
+    /// Creators' names and parts go together when they are in the same group.
+    pub group: u32,
+    /// A role that the heading itself gives, as "Photographer" does.
+    pub role: Option<&'a str>,
+    pub order: Option<DayOrder>,
+    pub appends: bool,
+}
+
+impl<'a> Cell<'a> {
+    pub fn new(column: &'a Column, heading: &'a str, text: &'a str) -> Self {
+        Self { column, heading, text, group: 0, role: None, order: None, appends: false }
+    }
+}
+
+/// `FIELD=TEXT` or `FIELD+=TEXT`, as typed in a command.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    pub column: Column,
+    pub name: String,
+    pub text: String,
+    pub appends: bool,
+}
+
+impl Assignment {
+    pub fn parse(typed: &str) -> Result<Self> {
+        let Some((name, text)) = typed.split_once('=') else {
+            let hint = "write FIELD=TEXT, in quotes if it has spaces: \"title=Central Hall\"";
+            return Err(Error::usage(format!("{} has no \"=\"", quoted(typed)), hint));
+        };
+        let column = Column::require(name.trim_end_matches('+'))?;
+        let appends = name.ends_with('+');
+        if appends && !column.repeats() && !matches!(column, Column::Container(_)) {
+            return Err(Error::usage(format!("a record has only one {}", column.name()), "use = rather than +="));
+        }
+        Ok(Self { name: column.name(), column, text: tidy(text).into_owned(), appends })
+    }
+
+    pub(super) fn cell(&self) -> Cell<'_> {
+        Cell { appends: self.appends, ..Cell::new(&self.column, &self.name, &self.text) }
+    }
+}
+
+pub fn draft_from(assignments: &[Assignment], notes: &mut Notes) -> Draft {
+    build(assignments.iter().map(Assignment::cell), notes)
+}
+
+pub fn build<'a>(cells: impl Iterator<Item = Cell<'a>>, notes: &mut Notes) -> Draft {
+    let mut builder = Builder { draft: Draft::default(), creators: Vec::new(), notes };
+    let errors_before = builder.notes.errors.len();
+    for cell in cells {
+        if let Err(Error::Refused(problem)) = builder.take(cell) {
+            builder.notes.error(cell.heading, *problem);
+        }
+    }
+    builder.finish_creators();
+    builder.finish_place();
+    builder.find_file_among_numbers();
+    Draft { faulty: builder.notes.errors.len() > errors_before, ..builder.draft }
+}
+
+struct Builder<'a, 'n> {
+    draft: Draft,
+    /// The cells of creators' names and parts, which are read together.
+    creators: Vec<Cell<'a>>,
+    notes: &'n mut Notes,
+}
+
+impl<'a> Builder<'a, '_> {
+    fn take(&mut self, cell: Cell<'a>) -> Result<()> {
+        if matches!(cell.column, Column::Id | Column::Container(_) | Column::Coded(_) | Column::Barcode) {
+            self.warn_of_damage(cell);
+        }
+        let draft = &mut self.draft;
+        let text = Some(cell.text).filter(|text| !text.is_empty());
+        let id = || text.map(Id::parse).transpose();
+        let line = || Patch::from(text.map(one_line));
+        let lines = || text.map(|text| cell::parts(text, Separators::Bar).iter().map(|part| one_line(part)).collect());
+        match cell.column {
+            Column::Id => draft.id = id()?,
+            Column::Kind => (draft.kind_blank, draft.kind) = (text.is_none(), text.map(kind).transpose()?),
+            Column::Of => draft.of = id()?.into(),
+            Column::MadeFrom => draft.made_from = id()?.into(),
+            Column::Parent => draft.arrangement.parent = id()?.into(),
+            Column::Sequence => draft.sequence = text.map(sequence).transpose()?.into(),
+            Column::Access => draft.access = text.map(access).transpose()?,
+            Column::AccessUntil => draft.access_until = text.map(|text| day(text, cell.order)).transpose()?.into(),
+            Column::Uuid => draft.uuid = text.map(uuid).transpose()?,
+            Column::Revision => draft.revision = text.map(String::from),
+            Column::Coded(at) => draft.arrangement.codes[*at] = line(),
+            Column::Level => draft.arrangement.level = text.map(level_name).into(),
+            Column::Code => draft.arrangement.code = line(),
+            Column::Shelf => draft.housing.shelves = lines().into(),
+            Column::Barcode => draft.housing.barcodes = lines().into(),
+            Column::BoxScope => {
+                let scopes = lines().unwrap_or_else(Vec::new).into_iter();
+                draft.housing.scopes = scopes.map(|id| Id::parse(&id).ok()).collect();
+            }
+            Column::Container(kind) => {
+                draft.housing.appended |= cell.appends;
+                draft.housing.labels.push((kind.clone(), lines().unwrap_or_default()));
+            }
+            Column::Attributes => {
+                let attributes = text.map(attributes).transpose()?.unwrap_or_default();
+                draft.provisional = Some(attributes.provisional);
+                draft.arrangement.numbers_boxes = Some(attributes.numbers_boxes);
+                draft.edits.exported = attributes.values;
+            }
+            Column::File => self.add_files(cell.text),
+            Column::Relation(relation) => self.add_relations(cell, *relation)?,
+            Column::Part(_) => self.creators.push(cell),
+            Column::Value(field) if field.name() == "creator" => self.creators.push(cell),
+            Column::Value(field) => {
+                let values = self.read_values(cell, field);
+                self.add_values(cell, field, values);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_values(&mut self, cell: Cell, field: &Field) -> Vec<Value> {
+        let texts = if cell.text.is_empty() { Vec::new() } else { cell::values(cell.text, cell.column.separators()) };
+        let read = |text| {
+            let (mut value, doubt) = Value::read(field.clone(), text, cell.order);
+            value.set_part(Part::Role, cell.role.unwrap_or_default());
+            if let Some(doubt) = doubt {
+                self.notes.warn(cell.heading, date_warning(&value.text, doubt));
+            }
+            value
+        };
+        texts.into_iter().map(read).collect()
+    }
+
+    /// Two columns for one field may well say the same, which then counts once.
+    fn add_values(&mut self, cell: Cell, field: &Field, mut values: Vec<Value>) {
+        let edits = &mut self.draft.edits;
+        if edits.replaced.contains(field) {
+            values.retain(|value| !edits.values.contains(value));
+        } else if !cell.appends {
+            edits.replaced.push(field.clone());
+        }
+        edits.values.append(&mut values);
+    }
+
+    fn finish_creators(&mut self) {
+        let creator = Field::named("creator");
+        let mut cells = std::mem::take(&mut self.creators);
+        cells.sort_by_key(|cell| cell.group);
+        let has_names = cells.iter().any(|cell| matches!(cell.column, Column::Value(_)));
+        for group in cells.chunk_by(|a, b| a.group == b.group) {
+            let names: Vec<Cell> =
+                group.iter().filter(|cell| matches!(cell.column, Column::Value(_))).copied().collect();
+            let has_parts = group.iter().any(|cell| matches!(cell.column, Column::Part(_)) && !cell.text.is_empty());
+            let mut values = Vec::new();
+            for cell in &names {
+                // An empty name between bars keeps its place, for a corporate body.
+                if has_parts && cell.text.contains('|') && cell.role.is_none() {
+                    values.extend(
+                        parallel(cell.text, usize::MAX).into_iter().map(|name| Value::new(creator.clone(), name)),
+                    );
+                } else {
+                    values.extend(self.read_values(*cell, &creator));
+                }
+            }
+            let mut parts = Vec::new();
+            for cell in group {
+                let Column::Part(part) = cell.column else { continue };
+                let texts = parallel(cell.text, if has_names { values.len() } else { usize::MAX });
+                if texts.len() > 1 && values.len() > 1 && texts.len() != values.len() {
+                    let message =
+                        format!("it has {} parts for {} names; they were paired in order", texts.len(), values.len());
+                    let problem =
+                        Problem::new("creator-parts", message).hint("leave a gap with |, as in Architect||Builder");
+                    self.notes.warn(cell.heading, problem);
+                }
+                self.draft.edits.stated_parts.push(*part);
+                parts.push((*part, texts));
+            }
+            if names.is_empty() && !has_names {
+                self.draft.edits.parts_alone.append(&mut parts);
+            } else {
+                set_parts(&mut values, &parts);
+                self.add_values(names.first().copied().unwrap_or(group[0]), &creator, values);
+            }
+        }
+    }
+
+    fn add_files(&mut self, text: &str) {
+        let mut names = cell::values(text, Separators::Bar);
+        // A semicolon may be part of a name, so it parts only what are plainly several.
+        let listed = cell::values(text, Separators::Any);
+        if listed.iter().all(|name| has_image_ending(name) || is_url(name)) {
+            names = listed;
+        }
+        let mut files = std::mem::take(&mut self.draft.files).over(None).unwrap_or_default();
+        files.extend(names.into_iter().map(|path| FileRef { path, ..FileRef::default() }));
+        self.draft.files = Some(files).filter(|files| !files.is_empty()).into();
+    }
+
+    fn add_relations(&mut self, cell: Cell, relation: Option<RelationType>) -> Result<()> {
+        let links = &mut self.draft.links;
+        match relation {
+            _ if cell.appends => {}
+            Some(relation) => links.replaced.push(relation),
+            None => links.replace_all = true,
+        }
+        for text in cell::values(cell.text, Separators::Any) {
+            match relation {
+                _ if is_url(&text) => self.draft.edits.values.push(Value::new(Field::named("related"), text)),
+                Some(relation) => links.stated.push((relation, Id::parse(&text)?)),
+                None => match relations(&text) {
+                    Ok(stated) => links.stated.extend(stated),
+                    Err(error) => self.notes.error(cell.heading, error.into_refusal()?),
+                },
+            }
+        }
+        Ok(())
+    }
+
+    /// "Box 55, Folder 3" in a box cell is a box and a folder.
+    fn finish_place(&mut self) {
+        let labels = &mut self.draft.housing.labels;
+        let has_folder = labels.iter().any(|(kind, texts)| kind == FOLDER && texts.iter().any(|text| !text.is_empty()));
+        let boxes = labels.iter().filter(|(kind, _)| kind == BOX && !has_folder).flat_map(|(_, texts)| texts);
+        if boxes.clone().all(|text| text.len() < 6) {
+            return;
+        }
+        let boxes: Vec<String> = boxes.map(|text| format!("Box {}", Label::new(BOX, text).label)).collect();
+        let found = place::read(&boxes.join("; "));
+        if found.has(FOLDER) && !found.has_more {
+            labels.retain(|(kind, _)| kind != BOX);
+            self.draft.housing.add_places(&found.places);
+        }
+    }
+
+    /// The paper's examples give a Digital Image's file name as its ID_NUMBER.
+    fn find_file_among_numbers(&mut self) {
+        let draft = &mut self.draft;
+        let values = || draft.edits.values.iter();
+        if draft.kind == Some(Kind::Image)
+            && draft.files.get().is_none()
+            && draft.uuid.is_none()
+            && let Some(number) =
+                values().find(|value| value.field.element() == "id_number" && has_image_ending(&value.text))
+            && values().any(|value| value.field.name() == "type" && is_digital_type(&value.text))
+        {
+            draft.files = Patch::Set(vec![FileRef { path: number.text.clone(), ..FileRef::default() }]);
+        }
+    }
+
+    fn warn_of_damage(&mut self, cell: Cell) {
+        let is_exponent = cell.text.contains("E+") && cell.text.parse::<f64>().is_ok();
+        if is_exponent || date::is_spreadsheet_date(cell.text) {
+            let taken_for = if is_exponent { "a number, and rounded it" } else { "a date" };
+            let message = format!("{} looks as if a spreadsheet took it for {taken_for}", quoted(cell.text));
+            let problem =
+                Problem::new("spreadsheet-damage", message).hint("format the column as Text, and type it again");
+            self.notes.warn(cell.heading, problem);
+        }
+    }
+}
+
+/// A cell that runs parallel to `names` names. With one name or none, only a bar parts it: an
+/// address or a list of roles is then all about the one creator.
+fn parallel(text: &str, names: usize) -> Vec<String> {
+    match text.contains('|') {
+        _ if text.is_empty() => Vec::new(),
+        true => cell::parts(text, if names > 1 { Separators::Any } else { Separators::Bar }),
+        false => cell::values(text, if names > 1 { Separators::Any } else { Separators::Bar }),
+    }
+}
+
+/// `partOf A`, `Document for A`, or the paper's `Has Document B Has Document C`.
+pub fn relations(text: &str) -> Result<Vec<(RelationType, Id)>> {
+    let cuts = text.match_indices([' ', ':']).map(|(at, _)| at).take(5);
+    let typed = cuts.filter_map(|at| Some((RelationType::parse(&text[..at])?, text.split_at(at)))).next();
+    let Some((relation, (name, ids))) = typed else {
+        return Err(match RelationType::parse(text) {
+            Some(_) => {
+                Problem::new("unknown-id", format!("{} names no record", quoted(text))).hint("put an id after it")
+            }
+            None => RelationType::unknown(text.rsplit_once(' ').map_or(text, |(name, _)| name)),
+        }
+        .into());
+    };
+    let ids = ids.strip_prefix(':').unwrap_or(ids);
+    let again = if name.contains(' ') { format!(" {name} ") } else { "\n".to_owned() };
+    ids.split(&again).map(|id| Ok((relation, Id::parse(id.trim())?))).collect()
+}
+
+fn refuse(code: &'static str, text: &str, is_not: &str, hint: impl Into<String>) -> Error {
+    Problem::new(code, format!("{} is not {is_not}", quoted(text))).hint(hint).into()
+}
+
+fn kind(text: &str) -> Result<Kind> {
+    Kind::parse(text).ok_or_else(|| {
+        let near = nearest(text, Kind::ALL.map(Kind::name)).map(|near| format!("did you mean \"{near}\"?"));
+        let hint =
+            near.unwrap_or("write work, intermediate, image or collection; what the thing is goes in \"type\"".into());
+        refuse("unknown-kind", text, "a kind of record", hint)
+    })
+}
+
+fn sequence(text: &str) -> Result<u32> {
+    let whole = text.trim_end_matches(".0").trim_end_matches(".00");
+    whole.parse().map_err(|_| refuse("bad-sequence", text, "a whole number", "number the Images 1, 2, 3"))
+}
+
+fn access(text: &str) -> Result<Access> {
+    Access::parse(text).ok_or_else(|| refuse("bad-access", text, "a kind of access", "write public or staff"))
+}
+
+/// A year or a month stands for its first day.
+fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
+    let reading = date::read(text, order);
+    let exact = reading
+        .earliest
+        .filter(|_| reading.earliest == reading.latest && !reading.approximate && reading.doubt.is_none());
+    let day = exact.and_then(|bound| format!("{bound}-01-01").get(..10)?.parse::<jiff::civil::Date>().ok());
+    day.map(|day| day.to_string()).ok_or_else(|| refuse("bad-access", text, "one exact day", "write it as 2040-01-31"))
+}
+
+fn uuid(text: &str) -> Result<uuid::Uuid> {
+    text.parse()
+        .map_err(|_| refuse("bad-uuid", text, "a UUID", "leave it as the export wrote it, or empty for a new record"))
+}
+
+fn attributes(text: &str) -> Result<Attributes> {
+    let hint = |cause| format!("leave the cell as the export wrote it ({cause})");
+    serde_json::from_str(text).map_err(|cause| refuse("bad-attributes", text, "a record's attributes", hint(cause)))
+}
+
+fn date_warning(text: &str, doubt: Doubt) -> Problem {
+    let (code, fault, hint) = match doubt {
+        Doubt::NotUnderstood => (
+            "date-not-understood",
+            "was not understood as a date, so it has no years to be found or sorted by",
+            "forms such as 1932, ca. 1932, 1930s, 1932-04-15 and 1930-1939 are understood",
+        ),
+        Doubt::DayOrMonth => (
+            "date-ambiguous",
+            "could have the day or the month first, so only its year was read",
+            "write it as YYYY-MM-DD, or with the month's name",
+        ),
+        Doubt::MonthOrYears => {
+            ("date-month-or-years", "was read as a year and a month", "if it means two years, write both in full")
+        }
+        Doubt::Damaged => (
+            "spreadsheet-damage",
+            "looks like a date that a spreadsheet has rewritten, and its year is not certain",
+            "format the column as Text, and type the year in full",
+        ),
+    };
+    Problem::new(code, format!("{} {fault}", quoted(text))).hint(hint)
+}

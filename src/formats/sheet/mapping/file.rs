@@ -1,0 +1,221 @@
+//! A map as a TOML file: read from the user or from `import/`, and written by `--write-map`.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::rule::{Join, Mapping, Rule, Special, Target};
+use crate::error::{Error, Problem, Result};
+use crate::formats::sheet::draft::Assignment;
+use crate::formats::sheet::table::RawRow;
+use crate::model::text::{bare, caseless, nearest, quoted};
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Map {
+    pub name: Option<String>,
+    /// Sets of headings, any one of which marks a sheet as of this kind.
+    pub recognise: Vec<Vec<String>>,
+    /// How the rows begin that explain a template, just beneath its headings.
+    pub captions: Vec<String>,
+    columns: BTreeMap<String, Entry>,
+    join: BTreeMap<String, Several>,
+    set: BTreeMap<String, String>,
+    #[serde(skip)]
+    source: String,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(untagged, expecting = "a text, or a list of texts")]
+enum Several {
+    One(String),
+    Many(Vec<String>),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(untagged, expecting = "a field in quotes, a list of them, or { to = …, split = …, role = …, values = … }")]
+enum Entry {
+    Plain(Several),
+    Full(FullEntry),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct FullEntry {
+    to: Several,
+    split: Option<String>,
+    role: Option<String>,
+    #[serde(default)]
+    values: BTreeMap<String, String>,
+}
+
+impl Several {
+    fn texts(&self) -> &[String] {
+        match self {
+            Self::One(text) => std::slice::from_ref(text),
+            Self::Many(texts) => texts,
+        }
+    }
+}
+
+impl Map {
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, &cause))?;
+        // Notepad may have saved it as UTF-16 or Windows-1252.
+        let fallback = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+        Self::parse(&fallback.decode(&bytes).0, &path.display().to_string())
+    }
+
+    pub fn parse(text: &str, source: &str) -> Result<Self> {
+        let map: Self = toml::from_str(text).map_err(|cause| {
+            let line = cause.span().map_or(1, |span| text[..span.start].matches('\n').count() + 1);
+            let hint = "a line looks like \"Heading\" = \"title\", with straight quotes; --write-map writes a map to start from";
+            Problem::new("bad-map", format!("line {line}: {}", cause.message())).in_file(Path::new(source)).hint(hint)
+        })?;
+        Ok(Self { source: source.to_owned(), ..map })
+    }
+
+    fn fault(&self, problem: Problem) -> Error {
+        problem.in_file(Path::new(&self.source)).into()
+    }
+
+    /// The rule for a column, by its numbered name or else its heading.
+    pub(super) fn rule(&self, name: &str, heading: &str) -> Result<Option<Rule>> {
+        let loosely =
+            |wanted: &str| self.columns.iter().find(|(key, _)| bare(key) == bare(wanted)).map(|(_, entry)| entry);
+        let Some(entry) = self.columns.get(name).or_else(|| loosely(name)).or_else(|| loosely(heading)) else {
+            return Ok(None);
+        };
+        let (to, mut rule) = match entry {
+            Entry::Plain(to) => (to, Rule::default()),
+            Entry::Full(FullEntry { to, split, role, values }) => {
+                let values = values.iter().map(|(cell, read)| (caseless(cell), read.clone())).collect();
+                (
+                    to,
+                    Rule {
+                        to: Vec::new(),
+                        split: split.clone().filter(|mark| !mark.is_empty()),
+                        role: role.clone(),
+                        values,
+                    },
+                )
+            }
+        };
+        for target in to.texts() {
+            let parsed = if target == "local" { Ok(Target::local(heading)) } else { Target::parse(target) };
+            rule.to.push(parsed.map_err(|problem| self.fault(problem.in_column(heading)))?);
+        }
+        Ok(Some(rule).filter(|rule| !rule.to.is_empty()))
+    }
+
+    /// Each join, or the error that it names a column which the sheet lacks.
+    pub(super) fn joins(&self, names: &[String]) -> impl Iterator<Item = Result<Join>> {
+        let templates =
+            self.join.iter().flat_map(|(target, templates)| templates.texts().iter().map(move |t| (target, t)));
+        templates.map(|(target, template)| {
+            let mut parts = Vec::new();
+            let mut rest = template.as_str();
+            while let Some((before, (name, after))) =
+                rest.split_once('{').and_then(|(b, r)| Some((b, r.split_once('}')?)))
+            {
+                let column = names
+                    .iter()
+                    .position(|known| known == name)
+                    .or_else(|| names.iter().position(|known| bare(known) == bare(name)));
+                parts.push((before.to_owned(), column.ok_or_else(|| self.fault(no_such_column(name, names)))?));
+                rest = after;
+            }
+            Ok(Join {
+                to: Target::parse(target).map_err(|problem| self.fault(problem))?,
+                parts,
+                ending: rest.to_owned(),
+            })
+        })
+    }
+
+    pub(super) fn constants(&self) -> Result<Vec<Assignment>> {
+        let parse = |(name, text)| {
+            Assignment::parse(&format!("{name}={text}")).or_else(|error| Err(self.fault(error.into_refusal()?)))
+        };
+        self.set.iter().map(parse).collect()
+    }
+
+    /// A warning for each heading in the map that the sheet does not have.
+    pub(super) fn unused(&self, names: &[String]) -> Vec<Problem> {
+        let unused = self.columns.keys().filter(|key| !names.iter().any(|name| bare(name) == bare(key)));
+        unused.map(|key| no_such_column(key, names).in_file(Path::new(&self.source))).collect()
+    }
+}
+
+fn no_such_column(name: &str, names: &[String]) -> Problem {
+    let hint = nearest(name, names)
+        .map_or("use a heading of the sheet".to_owned(), |near| format!("did you mean {}?", quoted(near)));
+    Problem::new("unknown-heading", format!("the sheet has no column {}", quoted(name))).hint(hint)
+}
+
+const PREFACE: &str = r#"# Where each column of the sheet goes. Edit it, then: vracat import SHEET --map THIS-FILE
+#
+#   "Heading" = "title"                                    any field that `vracat fields` lists
+#   "Heading" = "local"                                    a field of your own, named after the heading
+#   "Heading" = "image:title"                              about the Image, where a row has a Work and an Image
+#   "Heading" = { to = ["box", "folder"], split = ":" }    1:3 is box 1, folder 3
+#   "Heading" = { to = "subject", split = "," }            a value for each part
+#   "Heading" = { to = "creator", role = "Photographer" }
+#   "Heading" = { to = "access", values = { yes = "public", no = "staff" } }
+#
+# A creator's name and parts go together by number: "creator#2", "creator.role#2". Further targets:
+#
+"#;
+
+impl Mapping {
+    /// The mapping as a map file, with a cell from each column to show what it holds.
+    pub fn to_toml(&self, captions: &[String], sample: &[RawRow]) -> String {
+        let text = |text: &str| serde_json::Value::from(text).to_string();
+        let list = |texts: Vec<String>| match &texts[..] {
+            [one] => text(one),
+            many => format!("[{}]", many.iter().map(|one| text(one)).collect::<Vec<_>>().join(", ")),
+        };
+        let mut toml = PREFACE.to_owned();
+        let mut line = |line: String| _ = writeln!(toml, "{line}");
+        Special::ALL.iter().for_each(|(_, name, about)| line(format!("#   {name:<17} {about}")));
+        if !captions.is_empty() {
+            line(format!(
+                "\ncaptions = [{}]",
+                captions.iter().map(|caption| text(caption)).collect::<Vec<_>>().join(", ")
+            ));
+        }
+        line("\n[columns]".to_owned());
+        for (column, (name, rule)) in self.names.iter().zip(&self.rules).enumerate() {
+            let to = list(rule.to.iter().map(Target::to_string).collect());
+            let values: Vec<String> =
+                rule.values.iter().map(|(cell, read)| format!("{} = {}", text(cell), text(read))).collect();
+            let options = [
+                rule.split.as_deref().map(|mark| format!(", split = {}", text(mark))),
+                rule.role.as_deref().map(|role| format!(", role = {}", text(role))),
+                (!values.is_empty()).then(|| format!(", values = {{ {} }}", values.join(", "))),
+            ];
+            let options: String = options.into_iter().flatten().collect();
+            let entry = if options.is_empty() { to } else { format!("{{ to = {to}{options} }}") };
+            let example = sample.iter().map(|row| row.cell(column)).find(|cell| !cell.is_empty());
+            line(format!(
+                "{} = {entry}{}",
+                text(name),
+                example.map(|cell| format!("  # {}", quoted(cell))).unwrap_or_default()
+            ));
+        }
+        line(
+            "\n# Several columns as one text: \"measurements.dimensions\" = \"{Height} x {Width} cm\"\n[join]"
+                .to_owned(),
+        );
+        let mut joins: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        self.joins
+            .iter()
+            .for_each(|join| joins.entry(join.to.to_string()).or_default().push(join.template(&self.names)));
+        joins.into_iter().for_each(|(target, templates)| line(format!("{} = {}", text(&target), list(templates))));
+        line("\n# For every row that has nothing of its own there: \"rights\" = \"In copyright\"\n[set]".to_owned());
+        self.constants.iter().for_each(|constant| line(format!("{} = {}", text(&constant.name), text(&constant.text))));
+        toml
+    }
+}

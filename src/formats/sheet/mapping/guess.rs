@@ -1,0 +1,421 @@
+//! Decides a sheet's mapping. A guess stands only if the cells bear it out; a column that fits
+//! nowhere becomes a local field, so no cell is dropped and no guess makes an import fail.
+
+use super::file::Map;
+use super::headings::Heading;
+use super::rule::{Join, Mapping, Rule, Special, Target, To};
+use super::shipped;
+use super::survey::{Profile, Survey, belongs_to_box, survey};
+use crate::error::{Problem, Result};
+use crate::formats::sheet::column::Column;
+use crate::formats::sheet::place;
+use crate::formats::sheet::table::Table;
+use crate::model::container::{BOX, FOLDER};
+use crate::model::field::Field;
+use crate::model::record::Kind;
+use crate::model::text::{bare, quoted};
+
+/// One column while the mapping is being decided.
+struct Slot {
+    heading: String,
+    words: Heading,
+    rule: Rule,
+    /// Stated by the user, or by a native sheet, and so not open to doubt.
+    is_fixed: bool,
+    profile: Profile,
+}
+
+impl Slot {
+    fn target(&self) -> &Target {
+        &self.rule.to[0]
+    }
+
+    fn is(&self, column: &Column) -> bool {
+        self.target().column() == Some(column)
+    }
+
+    fn element(&self) -> &str {
+        self.target().field().map_or("", Field::element)
+    }
+
+    /// Sends the column elsewhere, on the same record.
+    fn send(&mut self, target: impl Into<Target>) {
+        self.rule = Rule::to(Target { image: self.target().image, ..target.into() });
+    }
+
+    fn keep_local(&mut self) {
+        self.send(Target::local(&self.heading));
+    }
+}
+
+pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
+    let headings: Vec<String> = (0..table.headings.len()).map(|column| table.heading(column)).collect();
+    let numbered =
+        |(at, heading): (usize, &String)| match headings[..at].iter().filter(|earlier| *earlier == heading).count() {
+            0 => heading.clone(),
+            before => format!("{heading} #{}", before + 1),
+        };
+    let mut mapping = Mapping { names: headings.iter().enumerate().map(numbered).collect(), ..Mapping::default() };
+    let shipped = shipped::recognise(&headings);
+    table.captions = stated.into_iter().chain(shipped).flat_map(|map| map.captions.clone()).collect();
+    if let Some(map) = stated {
+        (mapping.joins, mapping.constants) = (map.joins(&mapping.names).collect::<Result<_>>()?, map.constants()?);
+        mapping.warnings = map.unused(&mapping.names);
+    } else if let Some(map) = shipped {
+        mapping.recognised.clone_from(&map.name);
+        mapping.joins = map.joins(&mapping.names).flatten().collect();
+    }
+    let mut slots = propose(table, &mapping, stated, shipped)?;
+    if slots.iter().any(|slot| !slot.is_fixed) {
+        let wanted: Vec<bool> = slots.iter().map(|slot| !slot.is_fixed).collect();
+        let may_identify =
+            |slot: &Slot| slot.is(&Column::Id) || slot.is(&Column::File) || slot.element() == "id_number";
+        let Survey { rows, columns } = survey(table, &wanted, &slots.iter().map(may_identify).collect::<Vec<_>>())?;
+        mapping.filled = Some(columns.iter().map(|profile| profile.filled > 0).collect());
+        slots.iter_mut().zip(columns).for_each(|(slot, profile)| slot.profile = profile);
+        slots.iter_mut().filter(|slot| !slot.is_fixed).for_each(bear_out);
+        join_pairs(&mut slots, &mut mapping.joins);
+        find_place(&mut slots, &mapping.joins);
+        choose_file(&mut slots);
+        choose_id(&mut slots, rows, &mut mapping.warnings);
+        settle_tree(&mut slots);
+        settle_shelves(&mut slots, table)?;
+        find_title(&mut slots);
+    }
+    keep_singles_single(&mut slots, &mut mapping.warnings);
+    group_creators(&mut slots);
+    mapping.rules = slots.into_iter().map(|slot| slot.rule).collect();
+    Ok(mapping)
+}
+
+fn propose(table: &Table, mapping: &Mapping, stated: Option<&Map>, shipped: Option<&Map>) -> Result<Vec<Slot>> {
+    let native: Vec<Option<Column>> = table.headings.iter().map(|heading| Column::from_heading(heading)).collect();
+    let kinds = native.iter().position(|column| *column == Some(Column::Kind));
+    let has_kinds = kinds.is_some_and(|at| table.sample.iter().any(|row| Kind::parse(row.cell(at)).is_some()));
+    let is_native =
+        has_kinds || native.iter().zip(&table.headings).all(|(column, heading)| column.is_some() || heading.is_empty());
+    let words: Vec<Heading> = table.headings.iter().map(|heading| Heading::new(heading)).collect();
+    let count = |prefix: &str| words.iter().filter(|words| words.words.len() > 1 && words.words[0] == prefix).count();
+    let is_paired = !is_native && count("work") > 1 && count("image") > 1;
+
+    let mut slots = Vec::new();
+    for (at, (mut words, native)) in words.into_iter().zip(native).enumerate() {
+        let (name, heading) = (&mapping.names[at], table.heading(at));
+        let prefix = if is_paired && words.words.len() > 1 { words.words[0].clone() } else { String::new() };
+        if prefix == "work" || prefix == "image" {
+            words.words.remove(0);
+        }
+        let rule_in = |map: Option<&Map>| map.map_or(Ok(None), |map| map.rule(name, &heading));
+        let is_joined = mapping.joins.iter().any(|join| join.parts.iter().any(|(_, column)| *column == at));
+        let fixed = rule_in(stated)?.or(is_joined.then(|| Rule::to(Special::Joined)));
+        let fixed = fixed.or(native.clone().filter(|_| is_native).map(Rule::to));
+        let fixed = fixed.or((bare(&heading) == "importerrors").then(|| Rule::to(Special::Ignore)));
+        let general = || {
+            let mut rule = native
+                .clone()
+                .map(Rule::to)
+                .or_else(|| words.proposal())
+                .unwrap_or_else(|| Rule::to(Target::local(&heading)));
+            rule.to[0].image = prefix == "image";
+            rule
+        };
+        let is_fixed = fixed.is_some();
+        let rule = fixed.or(rule_in(shipped)?).unwrap_or_else(general);
+        slots.push(Slot { heading, words, rule, is_fixed, profile: Profile::default() });
+    }
+    Ok(slots)
+}
+
+/// Checks one column's target against its cells.
+fn bear_out(slot: &mut Slot) {
+    let profile = slot.profile.clone();
+    let names_files = profile.image_names + profile.document_names;
+    let To::Column(column) = slot.target().to.clone() else {
+        return match slot.target().to {
+            To::Special(Special::TreeDepth) if !profile.all(profile.whole_numbers) => slot.keep_local(),
+            To::Special(Special::Place) if profile.most(profile.pairs) && !profile.most(profile.places) => {
+                split_pairs(slot)
+            }
+            // These only fill in for a date, so they are kept as well.
+            To::Special(Special::Earliest | Special::Latest | Special::Approximate | Special::TreeLevel) => {
+                slot.rule.to.push(Target { image: slot.target().image, ..Target::local(&slot.heading) });
+            }
+            _ => {}
+        };
+    };
+    match column {
+        Column::Parent => slot.send(Special::TreeParent),
+        Column::Level => {
+            slot.send(Special::TreeLevel);
+            bear_out(slot);
+        }
+        Column::Kind | Column::Code | Column::Revision | Column::Attributes | Column::BoxScope => slot.keep_local(),
+        Column::Uuid => slot.send(Column::field("id_number")),
+        Column::Sequence if !profile.all(profile.whole_numbers) => slot.keep_local(),
+        Column::Relation(None) if !profile.all(profile.relations) => slot.send(Column::field("related")),
+        Column::Access => read_access(slot),
+        Column::File if profile.most(profile.urls) => slot.send(Column::field("link")),
+        // "Image" and "File" may as well hold a count or a folder's name.
+        Column::File
+            if !profile.most(names_files)
+                && (!slot.words.has_any("filename filenames name path") || !profile.all(profile.plain)) =>
+        {
+            slot.keep_local();
+        }
+        Column::Coded(_) if profile.urls > 0 || !profile.all(profile.plain) => slot.keep_local(),
+        Column::Container(_) if profile.urls > 0 => slot.keep_local(),
+        Column::Value(field) if field.name() == "link" && profile.urls == 0 && names_files == 0 => slot.keep_local(),
+        Column::Value(Field::Local(_)) if slot.words.has("status") && slot.words.has_any("publication publish") => {
+            read_access(slot)
+        }
+        _ => {}
+    }
+}
+
+fn split_pairs(slot: &mut Slot) {
+    let first = slot
+        .profile
+        .choices
+        .iter()
+        .flatten()
+        .chain(&slot.profile.example)
+        .find_map(|cell| cell.chars().find(|c| ":/.-".contains(*c)));
+    slot.rule.to = [BOX, FOLDER].map(|kind| Column::Container(kind.to_owned()).into()).into();
+    slot.rule.split = first.map(String::from);
+}
+
+/// Reads yes and no, published and draft. A column with anything else in it is not a switch.
+fn read_access(slot: &mut Slot) {
+    const OPEN: &str = "public,open,published,publish,visible,unrestricted,everyone";
+    const CLOSED: &str = "staff,private,restricted,closed,draft,unpublished,hidden,internal,suppressed,staff only,\
+                          authenticated,institution,registered,campus,embargo,embargoed";
+    let is_negative = slot.words.has_any("private restricted internal suppress suppressed hidden");
+    let read = |cell: &String| {
+        let is_in = |words: &str| words.split(',').any(|word| word == cell);
+        let is_yes =
+            [("y,yes,t,true,1,x", true), ("n,no,f,false,0", false)].into_iter().find(|(words, _)| is_in(words));
+        let is_open =
+            is_yes.map(|(_, is_yes)| is_yes != is_negative).or((is_in(OPEN) || is_in(CLOSED)).then(|| is_in(OPEN)))?;
+        Some((cell.clone(), if is_open { "public" } else { "staff" }.to_owned()))
+    };
+    match slot.profile.choices.as_ref().and_then(|choices| choices.iter().map(read).collect()) {
+        Some(values) => {
+            slot.send(Column::Access);
+            slot.rule.values = values;
+            slot.rule.values.retain(|cell, read| cell != read);
+        }
+        None if slot.words.has_any("access restricted") => slot.send(Column::field("rights.access")),
+        None => slot.keep_local(),
+    }
+}
+
+/// Joins a column of container types to the column of their numbers, and a height to a width.
+fn join_pairs(slots: &mut [Slot], joins: &mut Vec<Join>) {
+    let mut join = |slots: &mut [Slot], to: Target, parts: [(&str, usize); 2], ending: String| {
+        parts.iter().for_each(|(_, column)| slots[*column].rule = Rule::to(Special::Joined));
+        joins.push(Join { to, parts: parts.map(|(before, column)| (before.to_owned(), column)).into(), ending });
+    };
+    for at in 1..slots.len() {
+        let (kind, label) = (&slots[at - 1], &slots[at]);
+        let is_type = |cell: &String| !place::read(&format!("{cell} 1:1")).places.is_empty();
+        let holds_types = kind.profile.choices.as_ref().is_some_and(|choices| choices.iter().any(is_type));
+        let is_labelled =
+            kind.words.has_any("container type") && label.words.has_any("number no num indicator value label");
+        if holds_types && is_labelled && !kind.is_fixed && !label.is_fixed && !kind.target().is(Special::Joined) {
+            join(slots, Special::Place.into(), [("", at - 1), (" ", at)], String::new());
+        }
+    }
+    let side = |word: &str| {
+        let is_side = |slot: &Slot| !slot.is_fixed && slot.words.has(word) && slot.profile.filled > 0;
+        let at = slots.iter().position(is_side)?;
+        Some((at, ["cm", "mm", "in", "inches"].into_iter().rfind(|unit| slots[at].words.has(unit))?))
+    };
+    if let (Some((height, unit)), Some((width, same))) = (side("height"), side("width"))
+        && unit == same
+        && height != width
+    {
+        let to = Target { image: slots[height].target().image, ..Column::field("measurements.dimensions").into() };
+        join(slots, to, [("", height), (" x ", width)], format!(" {unit}"));
+    }
+}
+
+/// Without a box column, the column that most often names a box or a folder gives the place.
+/// A title or a description may mention some other box, so it never does.
+fn find_place(slots: &mut [Slot], joins: &[Join]) {
+    let gives_place =
+        |target: &Target| target.is(Special::Place) || matches!(target.column(), Some(Column::Container(_)));
+    let used = slots.iter().filter(|slot| slot.is_fixed || slot.profile.filled > 0).flat_map(|slot| &slot.rule.to);
+    if used.chain(joins.iter().map(|join| &join.to)).any(gives_place) {
+        return;
+    }
+    let may_hold = |slot: &&mut Slot| {
+        let is_prose = ["title", "description", "rights", "subject", "link", "inscription"].contains(&slot.element());
+        let is_named = slot.is(&Column::File) || slot.is(&Column::Id) || slot.words.has_any("title caption label");
+        !slot.is_fixed
+            && !is_prose
+            && !is_named
+            && slot.profile.places * 4 > slot.profile.filled
+            && slot.profile.image_names == 0
+    };
+    if let Some(slot) =
+        slots.iter_mut().rev().filter(may_hold).max_by_key(|slot| (slot.profile.places, slot.profile.only_places))
+    {
+        if slot.target().field().is_none() || slot.profile.all(slot.profile.only_places) {
+            slot.send(Special::Place);
+        } else {
+            slot.rule.to.insert(0, Target { image: slot.target().image, ..Special::Place.into() });
+        }
+    }
+}
+
+/// Of several columns that name files, the first that is used names the scans.
+fn choose_file(slots: &mut [Slot]) {
+    let merit = |slot: &Slot| (slot.is_fixed, slot.profile.image_names > 0, slot.profile.filled > 0);
+    let chosen =
+        slots.iter().enumerate().rev().filter(|(_, slot)| slot.is(&Column::File)).max_by_key(|(_, slot)| merit(slot));
+    let Some((chosen, gist)) = chosen.map(|(at, slot)| (at, slot.words.words.clone())) else { return };
+    // "File 1" and "File 2" are the pages of one record.
+    let is_rival = |(at, slot): &(usize, &mut Slot)| {
+        *at != chosen && !slot.is_fixed && slot.is(&Column::File) && slot.words.words != gist
+    };
+    slots.iter_mut().enumerate().filter(is_rival).for_each(|(_, slot)| slot.keep_local());
+}
+
+/// Takes as the id the likeliest column that tells the rows apart, or else the file's name.
+fn choose_id(slots: &mut [Slot], rows: usize, warnings: &mut Vec<Problem>) {
+    let is_paired = slots.iter().any(|slot| slot.target().image);
+    let is_own_id = |slot: &Slot| slot.is(&Column::Id) && !slot.target().image;
+    let identifies = |slot: &Slot| {
+        let Profile { filled, plain, urls, repeated, .. } = &slot.profile;
+        // Where each row is an Image, the Work's id comes again for each of its Images.
+        filled * 10 >= rows * 9 && plain == filled && *urls == 0 && (repeated.is_none() || is_paired)
+    };
+    let rank = |slot: &Slot| match slot.words.gist()[..] {
+        _ if is_own_id(slot) => 0,
+        ["objectid" | "id"] | ["object" | "item" | "record" | "legacy" | "unique" | "digital" | "work", "id"] => 1,
+        ["identifier"] => 2,
+        [.., "id" | "identifier" | "pid"] => 3,
+        _ => 4,
+    };
+    let is_candidate =
+        |slot: &Slot| !slot.target().image && (is_own_id(slot) || (!slot.is_fixed && slot.element() == "id_number"));
+    let mut candidates: Vec<usize> = (0..slots.len()).filter(|at| is_candidate(&slots[*at])).collect();
+    candidates.sort_by_key(|at| (!slots[*at].is_fixed, rank(&slots[*at])));
+    let chosen = candidates.iter().copied().find(|at| slots[*at].is_fixed || identifies(&slots[*at]));
+    let passed_over = candidates.iter().take_while(|at| Some(**at) != chosen).map(|at| &slots[*at]);
+    if let Some((slot, cell)) =
+        passed_over.filter(|slot| rank(slot) < 3).find_map(|slot| Some((slot, slot.profile.repeated.as_ref()?)))
+    {
+        let message = format!("{} comes more than once, so this column is not used as the id", quoted(cell));
+        warnings
+            .push(Problem::new("id-not-unique", message).in_column(&slot.heading).hint("it is kept as an id_number"));
+    }
+    for at in candidates {
+        if Some(at) == chosen && !slots[at].is_fixed {
+            slots[at].rule.to[0] = Column::Id.into();
+        } else if Some(at) != chosen && slots[at].is(&Column::Id) {
+            slots[at].send(Column::field("id_number"));
+        }
+    }
+    let has_id = chosen.is_some()
+        || slots
+            .iter()
+            .any(|slot| slot.is(&Column::Kind) || slot.rule.to.iter().any(|target| target.is(Special::FileId)));
+    let file = slots.iter_mut().find(|slot| slot.is(&Column::File) && !slot.is_fixed && identifies(slot));
+    if let Some(slot) = file.filter(|_| !has_id && !is_paired) {
+        slot.rule.to.push(Special::FileId.into());
+    }
+}
+
+/// A level means something only in a hierarchy, and a parent only if rows have ids.
+fn settle_tree(slots: &mut [Slot]) {
+    let has_id = slots.iter().any(|slot| {
+        slot.rule.to.iter().any(|target| target.column() == Some(&Column::Id) || target.is(Special::FileId))
+    });
+    for slot in slots.iter_mut().filter(|slot| !slot.is_fixed && slot.target().is(Special::TreeParent)) {
+        if !has_id || slot.profile.filled == 0 || !slot.profile.all(slot.profile.plain) {
+            slot.keep_local();
+        }
+    }
+    if !slots.iter().any(|slot| slot.target().is(Special::TreeParent) || slot.target().is(Special::TreeDepth)) {
+        let is_idle = |slot: &&mut Slot| !slot.is_fixed && slot.target().is(Special::TreeLevel);
+        slots.iter_mut().filter(is_idle).for_each(Slot::keep_local);
+    }
+}
+
+/// A shelf or a barcode belongs to a box. One that differs within a box is about something else.
+fn settle_shelves(slots: &mut [Slot], table: &mut Table) -> Result<()> {
+    let is_box = |slot: &Slot| slot.is(&Column::Container(BOX.to_owned())) || slot.target().is(Special::Place);
+    let codes = (0..slots.len()).filter(|at| matches!(slots[*at].target().column(), Some(Column::Coded(_))));
+    let keys: Option<Vec<usize>> = slots.iter().position(is_box).map(|at| [at].into_iter().chain(codes).collect());
+    for (at, slot) in slots.iter_mut().enumerate().filter(|(_, slot)| !slot.is_fixed) {
+        let is_barcode = slot.is(&Column::Barcode);
+        if (is_barcode || slot.is(&Column::Shelf))
+            && !keys.as_ref().map_or(Ok(false), |keys| belongs_to_box(table, at, keys, is_barcode))?
+        {
+            slot.keep_local();
+        }
+    }
+    Ok(())
+}
+
+/// Where no column is called a title, a label or a name is one.
+fn find_title(slots: &mut [Slot]) {
+    if slots.iter().any(|slot| slot.is(&Column::field("title")) && (slot.is_fixed || slot.profile.filled > 0)) {
+        return;
+    }
+    let is_title = |slot: &&mut Slot| {
+        let is_named =
+            matches!(slot.words.gist()[..], ["label" | "name" | "nombre" | "item" | "object" | "heading" | "contents"]);
+        is_named && !slot.is_fixed && slot.profile.filled > slot.profile.whole_numbers
+    };
+    slots.iter_mut().filter(is_title).take(1).for_each(|slot| slot.send(Column::field("title")));
+}
+
+/// A record has one id, one box and one series, so a second column for any of them is kept apart.
+fn keep_singles_single(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
+    let mut order: Vec<usize> = (0..slots.len()).collect();
+    order.sort_by_key(|at| {
+        (!slots[*at].is_fixed, slots[*at].profile.filled == 0, !slots[*at].words.has_any("id identifier number code"))
+    });
+    let mut taken = Vec::new();
+    for at in order {
+        let slot = &mut slots[at];
+        if slot.rule.to.iter().any(|target| !target.repeats() && taken.contains(target)) {
+            if slot.is_fixed {
+                let message =
+                    format!("another column is the {} already, so this one is kept as a local field", slot.target());
+                warnings.push(Problem::new("repeated-heading", message).in_column(&slot.heading));
+            }
+            slot.keep_local();
+        }
+        taken.extend(slot.rule.to.iter().filter(|target| !target.repeats()).cloned());
+    }
+}
+
+/// Pairs each creator's name with its role and other parts: by the numbers in their headings, or
+/// where the headings simply repeat, by turns.
+fn group_creators(slots: &mut [Slot]) {
+    let is_part = |slot: &Slot| matches!(slot.target().column(), Some(Column::Part(_)));
+    let is_creator = |slot: &Slot| is_part(slot) || slot.is(&Column::field("creator"));
+    if slots.iter().any(|slot| slot.target().group > 0) {
+        return;
+    }
+    let has_names = slots.iter().any(|slot| slot.is(&Column::field("creator")));
+    slots.iter_mut().filter(|slot| is_part(slot) && !slot.is_fixed && !has_names).for_each(Slot::keep_local);
+    let turns: Vec<u32> = (0..slots.len())
+        .map(|at| slots[..=at].iter().filter(|other| other.target() == slots[at].target()).count() as u32)
+        .collect();
+    let is_numbered = slots.iter().any(|slot| is_part(slot) && slot.words.number.is_some());
+    let takes_turns = slots.iter().zip(&turns).any(|(slot, turn)| is_part(slot) && *turn > 1);
+    let has_parts = slots.iter().any(is_part);
+    for (at, slot) in slots.iter_mut().enumerate().filter(|(_, slot)| is_creator(slot)) {
+        slot.rule.to[0].group = match slot.rule.role {
+            // Its role is its own, whatever a role column says of other names.
+            Some(_) if has_parts => 100 + at as u32,
+            _ if is_numbered => slot.words.number.unwrap_or(0),
+            _ if takes_turns => turns[at],
+            _ => 0,
+        };
+    }
+}

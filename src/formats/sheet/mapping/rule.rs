@@ -1,0 +1,203 @@
+//! The rules that a mapping is made of.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use crate::error::Problem;
+use crate::formats::sheet::column::Column;
+use crate::formats::sheet::draft::Assignment;
+use crate::model::field::Field;
+use crate::model::text::caseless;
+
+/// Targets that only a map has, for what other programs' sheets say in their own way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Special {
+    Place,
+    FileId,
+    TreeParent,
+    TreeDepth,
+    TreeLevel,
+    Earliest,
+    Latest,
+    Approximate,
+    Joined,
+    Ignore,
+}
+
+impl Special {
+    pub const ALL: [(Self, &str, &str); 10] = [
+        (Self::Place, "place", "containers in one cell, such as \"Box 55, Folder 3\""),
+        (Self::FileId, "file_id", "a file's name, which without its ending is the id"),
+        (Self::TreeParent, "tree.parent", "the id of the row above this one in a hierarchy"),
+        (Self::TreeDepth, "tree.depth", "1, 2, 3: each row is beneath the last with a lower number"),
+        (Self::TreeLevel, "tree.level", "series, file, item or page: what a row in a hierarchy is"),
+        (Self::Earliest, "date.earliest", "the earliest bound, for a date that is absent or not understood"),
+        (Self::Latest, "date.latest", "the latest bound, likewise"),
+        (Self::Approximate, "date.approximate", "yes if the date is approximate"),
+        (Self::Joined, "joined", "used only in a join"),
+        (Self::Ignore, "ignore", "left out"),
+    ];
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum To {
+    Column(Column),
+    Special(Special),
+}
+
+/// Written as `title`, `image:title` or `creator.role#2`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Target {
+    pub to: To,
+    /// Whether it is about the Image, in a row that describes both a Work and an Image of it.
+    pub image: bool,
+    /// A creator's name and parts go together when they have the same number.
+    pub group: u32,
+}
+
+impl Target {
+    pub fn parse(text: &str) -> Result<Self, Problem> {
+        let (image, name) = text.strip_prefix("image:").map_or((false, text), |name| (true, name));
+        let numbered = name.rsplit_once('#').filter(|_| name.starts_with("creator"));
+        let (name, group) = numbered.and_then(|(name, group)| Some((name, group.parse().ok()?))).unwrap_or((name, 0));
+        let special =
+            Special::ALL.iter().find(|(_, known, _)| *known == name).map(|(special, ..)| To::Special(*special));
+        Ok(Self { to: special.map_or_else(|| Column::require(name).map(To::Column), Ok)?, image, group })
+    }
+
+    pub fn local(heading: &str) -> Self {
+        Column::Value(Field::local(heading)).into()
+    }
+
+    pub fn column(&self) -> Option<&Column> {
+        if let To::Column(column) = &self.to { Some(column) } else { None }
+    }
+
+    pub fn field(&self) -> Option<&Field> {
+        if let Some(Column::Value(field)) = self.column() { Some(field) } else { None }
+    }
+
+    pub fn is(&self, special: Special) -> bool {
+        self.to == To::Special(special)
+    }
+
+    /// Whether a sheet can have more than one column for it.
+    pub fn repeats(&self) -> bool {
+        self.column().is_some_and(Column::repeats)
+            || [Special::Place, Special::Joined, Special::Ignore].iter().any(|s| self.is(*s))
+    }
+}
+
+impl From<Column> for Target {
+    fn from(column: Column) -> Self {
+        Self { to: To::Column(column), image: false, group: 0 }
+    }
+}
+
+impl From<Special> for Target {
+    fn from(special: Special) -> Self {
+        Self { to: To::Special(special), image: false, group: 0 }
+    }
+}
+
+impl fmt::Display for Target {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.image { "image:" } else { "" })?;
+        match &self.to {
+            To::Column(column) => f.write_str(&column.name())?,
+            To::Special(special) => f.write_str(Special::ALL[*special as usize].1)?,
+        }
+        if self.group > 0 { write!(f, "#{}", self.group) } else { Ok(()) }
+    }
+}
+
+/// What becomes of one column.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Rule {
+    /// Each gets the whole cell, or with `split` its own part.
+    pub to: Vec<Target>,
+    pub split: Option<String>,
+    /// The role of every name in the column.
+    pub role: Option<String>,
+    /// What to read in place of a cell, by its caseless text.
+    pub values: BTreeMap<String, String>,
+}
+
+impl Rule {
+    pub fn to(target: impl Into<Target>) -> Self {
+        Self { to: vec![target.into()], ..Self::default() }
+    }
+
+    /// Each target with the text that it gets from the cell.
+    pub fn apply<'a>(&'a self, cell: &'a str, mut take: impl FnMut(&'a Target, &'a str)) {
+        let text =
+            if self.values.is_empty() { cell } else { self.values.get(&caseless(cell)).map_or(cell, String::as_str) };
+        match (&self.split, &self.to[..]) {
+            (None, targets) => targets.iter().for_each(|target| take(target, text)),
+            (Some(mark), [only]) => text.split(mark.as_str()).for_each(|part| take(only, part.trim())),
+            (Some(mark), targets) => {
+                let mut parts = text.splitn(targets.len(), mark.as_str());
+                targets.iter().for_each(|target| take(target, parts.next().unwrap_or_default().trim()));
+            }
+        }
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to.iter().map(Target::to_string).collect::<Vec<_>>().join(" and "))?;
+        self.split.iter().try_for_each(|mark| write!(f, ", split at \"{mark}\""))?;
+        self.role.iter().try_for_each(|role| write!(f, ", with the role {role}"))?;
+        self.values.iter().try_for_each(|(cell, read)| write!(f, ", {cell} as {read}"))
+    }
+}
+
+/// Several columns made into one text, as by `{Height} x {Width} cm`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Join {
+    pub to: Target,
+    /// Each column, with the text before it.
+    pub parts: Vec<(String, usize)>,
+    pub ending: String,
+}
+
+impl Join {
+    /// An empty cell is left out, with the text that would have joined it on.
+    pub fn text<'a>(&self, cell: impl Fn(usize) -> &'a str) -> String {
+        let mut text = String::new();
+        for (before, column) in self.parts.iter().filter(|(_, column)| !cell(*column).is_empty()) {
+            text.push_str(if text.is_empty() { &self.parts[0].0 } else { before });
+            text.push_str(cell(*column));
+        }
+        if text.is_empty() { text } else { text + &self.ending }
+    }
+
+    pub fn template(&self, names: &[String]) -> String {
+        self.parts
+            .iter()
+            .map(|(before, column)| format!("{before}{{{}}}", names[*column]))
+            .chain([self.ending.clone()])
+            .collect()
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Mapping {
+    /// The shipped map that recognised the sheet.
+    pub recognised: Option<String>,
+    /// Each column's heading, with a number after any that repeats.
+    pub names: Vec<String>,
+    pub rules: Vec<Rule>,
+    pub joins: Vec<Join>,
+    /// For every row that has nothing of its own there.
+    pub constants: Vec<Assignment>,
+    /// The columns that have something in them, if the sheet was surveyed.
+    pub filled: Option<Vec<bool>>,
+    pub warnings: Vec<Problem>,
+}
+
+impl Mapping {
+    pub fn targets(&self) -> impl Iterator<Item = &Target> {
+        self.rules.iter().flat_map(|rule| &rule.to).chain(self.joins.iter().map(|join| &join.to))
+    }
+}

@@ -1,0 +1,18 @@
+//! Spreadsheets, in and out.
+//!
+//! Reading has three steps: `table` gives the cells of any saved file, `mapping` says which
+//! native column each heading stands for, and `draft` turns native cells into a draft record.
+
+mod cell;
+pub mod column;
+mod draft;
+pub mod export;
+pub mod mapping;
+mod place;
+mod reader;
+pub mod save;
+pub mod table;
+mod tree;
+
+pub use draft::{Assignment, Notes, draft_from};
+pub use reader::{Row, Sheet};

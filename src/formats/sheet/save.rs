@@ -1,0 +1,93 @@
+//! Writes rows of text as CSV or xlsx, so that a spreadsheet shows them as they are.
+
+use std::io::Write;
+
+use rust_xlsxwriter::{Format, Workbook, XlsxError};
+
+use super::cell::guard;
+use crate::error::{Error, Problem, Result};
+
+pub trait Rows {
+    /// The first row is the headings.
+    fn row(&mut self, cells: &[&str]) -> Result<()>;
+
+    fn finish(self: Box<Self>) -> Result<()>;
+}
+
+pub struct Csv<W: Write>(csv::Writer<W>);
+
+impl<W: Write> Csv<W> {
+    /// Starts with a byte order mark, without which Excel garbles every accent.
+    pub fn new(mut out: W) -> Result<Self> {
+        out.write_all("\u{feff}".as_bytes())?;
+        Ok(Self(csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).flexible(true).from_writer(out)))
+    }
+}
+
+impl<W: Write> Rows for Csv<W> {
+    fn row(&mut self, cells: &[&str]) -> Result<()> {
+        let cells: Vec<_> = cells.iter().map(|cell| guard(cell, false)).collect();
+        self.0.write_record(cells.iter().map(|cell| cell.as_bytes())).map_err(|cause| match cause.into_kind() {
+            csv::ErrorKind::Io(cause) => cause.into(),
+            other => std::io::Error::other(format!("{other:?}")).into(),
+        })
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        Ok(self.0.flush()?)
+    }
+}
+
+/// Every cell is typed as text, and so is every column, for what staff type into it later.
+pub struct Xlsx<W> {
+    out: W,
+    workbook: Workbook,
+    text: Format,
+    headings: Vec<String>,
+    rows: u32,
+}
+
+impl<W: Write + Send> Xlsx<W> {
+    pub fn new(out: W) -> Result<Self> {
+        let mut workbook = Workbook::new();
+        workbook.add_worksheet_with_low_memory().map_err(std::io::Error::other)?;
+        Ok(Self { out, workbook, text: Format::new().set_num_format("@"), headings: Vec::new(), rows: 0 })
+    }
+
+    fn write(&mut self, column: u16, cell: &str) -> Result<(), XlsxError> {
+        let sheet = self.workbook.worksheet_from_index(0)?;
+        if self.rows == 0 {
+            self.headings.push(cell.to_owned());
+            let width = if ["title", "description"].contains(&cell) { 45 } else { (cell.len() as u32 + 3).max(14) };
+            sheet.set_name("catalog")?.set_freeze_panes(1, 1)?;
+            sheet.set_column_format(column, &self.text)?.set_column_width(column, width)?;
+            sheet.write_string_with_format(0, column, cell, &self.text.clone().set_bold())?;
+        } else if !cell.is_empty() {
+            sheet.write_string_with_format(self.rows, column, guard(cell, true), &self.text)?;
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write + Send> Rows for Xlsx<W> {
+    fn row(&mut self, cells: &[&str]) -> Result<()> {
+        for (cell, column) in cells.iter().zip(0..) {
+            self.write(column, cell).map_err(|cause| {
+                let heading = self.headings.get(usize::from(column)).cloned().unwrap_or_default();
+                let problem =
+                    Problem::new("too-large-for-xlsx", format!("\"{}\" does not fit in a workbook: {cause}", cells[0]));
+                problem.in_column(heading).hint("export csv instead, which has no such limits")
+            })?;
+        }
+        self.rows += 1;
+        Ok(())
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        self.workbook.save_to_writer(&mut self.out).map_err(|cause| match cause {
+            XlsxError::IoError(cause) => Error::from(cause),
+            other => std::io::Error::other(other).into(),
+        })?;
+        Ok(self.out.flush()?)
+    }
+}

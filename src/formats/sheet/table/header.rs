@@ -1,0 +1,74 @@
+//! Finds the row of headings, below whatever titles and notes stand above it.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use super::row::RawRow;
+use crate::error::{Problem, Result};
+
+/// The headings are looked for among this many rows that are not empty.
+const SEARCHED: usize = 25;
+const SAMPLED: usize = 200;
+
+/// How much a row looks like a row of headings: the count of those that are known.
+pub type Recognise<'a> = &'a dyn Fn(&[String]) -> usize;
+
+/// The first rows of a table that are not empty.
+#[derive(Default)]
+pub struct Sample(pub Vec<RawRow>);
+
+impl Sample {
+    pub fn take(&mut self, row: &RawRow) -> ControlFlow<()> {
+        self.0.extend((!row.is_empty()).then(|| row.clone()));
+        if self.0.len() < SAMPLED { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+
+    /// The likeliest row of headings, and how many of them are known.
+    ///
+    /// That is the first row of any width, unless a later one is plainly more like headings:
+    /// a row of data may hold a word such as "Title", but not mostly such words.
+    pub fn best(&self, recognise: Recognise) -> Option<(usize, usize)> {
+        let rows = &self.0[..self.0.len().min(SEARCHED)];
+        let widest = rows.iter().map(RawRow::filled).max()?;
+        let is_wide = |row: &RawRow| row.filled() * 2 > widest || (row.filled() > 1 && row.filled() * 2 == widest);
+        let is_plain = |row: &RawRow, known: usize| known * 5 >= row.filled() * 2 && (known >= 2 || rows.len() == 1);
+        let known: Vec<usize> = rows.iter().map(|row| recognise(&row.cells)).collect();
+        let is_headings = |at: &usize| is_plain(&rows[*at], known[*at]) || (known[*at] >= 3 && is_wide(&rows[*at]));
+        let plainest = (0..rows.len()).rev().filter(is_headings).max_by_key(|at| known[*at]);
+        // One column of titles, some with a stray delimiter, has a narrow heading.
+        let is_single = known[0] == 1 && rows[0].cells.len() == 1 && rows[0].cells[0].len() <= 12;
+        let first = rows.iter().position(is_wide).filter(|at| !is_single || known[*at] > 0).unwrap_or(0);
+        let at = plainest.filter(|at| *at < first || known[*at] > known[first]).unwrap_or(first);
+        Some((at, known[at]))
+    }
+
+    /// The row of headings, the rows above it and those below.
+    pub fn split(
+        mut self,
+        path: &Path,
+        stated: Option<u32>,
+        recognise: Recognise,
+    ) -> Result<(RawRow, Vec<RawRow>, Vec<RawRow>)> {
+        let at = match stated {
+            None => self.best(recognise).map(|(at, _)| at),
+            Some(number) => self.0.iter().position(|row| row.number == number),
+        };
+        let Some(at) = at else {
+            let problem = match stated {
+                Some(number) => {
+                    Problem::new("no-headings", format!("row {number} is empty, or too far down to hold headings"))
+                        .hint("give --header-row the number that the spreadsheet shows")
+                }
+                None => Problem::new("no-headings", "the sheet is empty")
+                    .hint("it needs a row of headings, then a row for each record"),
+            };
+            return Err(problem.in_file(path).into());
+        };
+        let below = self.0.split_off(at + 1);
+        let header = self.0.remove(at);
+        match &header.fault {
+            Some(fault) => Err(fault.clone().in_file(path).in_row(header.number).into()),
+            None => Ok((header, self.0, below)),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The headings and cells of a sheet, however it was saved.
+
+mod delimited;
+mod encoding;
+mod header;
+mod overrides;
+mod row;
+mod text;
+mod workbook;
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use header::{Recognise, Sample};
+pub use overrides::Overrides;
+pub use row::{RawRow, column_name};
+use text::Text;
+use workbook::Workbook;
+
+use crate::error::{Problem, Result};
+use crate::model::text::{bare, counted, one_line, quoted};
+
+enum Cells {
+    Text(Text),
+    Workbook(Box<Workbook>),
+    Transposed(Vec<RawRow>),
+}
+
+pub struct Table {
+    pub path: PathBuf,
+    pub headings: Vec<String>,
+    /// The first rows of data.
+    pub sample: Vec<RawRow>,
+    /// How the file was read, in words.
+    pub detected: Vec<String>,
+    pub warnings: Vec<Problem>,
+    /// The first cells of rows that explain a template rather than describe a record.
+    pub captions: Vec<String>,
+    header_row: u32,
+    cells: Cells,
+}
+
+impl Table {
+    pub fn open(path: &Path, overrides: &Overrides, recognise: Recognise) -> Result<Self> {
+        let mut warnings = Vec::new();
+        let (mut cells, mut detected) = if workbook::is_workbook(path)? {
+            let workbook = Workbook::open(path, overrides.sheet.as_deref(), recognise, &mut warnings)?;
+            let detected = workbook.describe();
+            (Cells::Workbook(Box::new(workbook)), detected)
+        } else {
+            let text = Text::open(path, overrides, recognise)?;
+            let detected = text.describe();
+            (Cells::Text(text), detected)
+        };
+        if overrides.transpose {
+            cells = Cells::Transposed(cells.transposed(path, &mut warnings)?);
+            detected.push("records in columns, which are counted as rows".to_owned());
+        }
+        let mut sample = Sample::default();
+        cells.each(&mut |row| Ok(sample.take(row)))?;
+        let (header, above, sample) = sample.split(path, overrides.header_row, recognise)?;
+        detected.push(format!("headings in row {}", header.number));
+        if let Some(first) = above.first() {
+            let start = first.cells.iter().find(|cell| !cell.is_empty()).map_or(String::new(), |cell| quoted(cell));
+            let message =
+                format!("passed over {} above the headings, starting {start}", counted(above.len() as u64, "row"));
+            warnings.push(
+                Problem::new("rows-above-headings", message).hint("if the headings are elsewhere, pass --header-row N"),
+            );
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            headings: header.cells.iter().map(|heading| one_line(heading)).collect(),
+            warnings: warnings.into_iter().map(|warning| warning.in_file(path)).collect(),
+            captions: Vec::new(),
+            header_row: header.number,
+            sample,
+            detected,
+            cells,
+        })
+    }
+
+    /// The heading of a column, or a name for one that has none.
+    pub fn heading(&self, column: usize) -> String {
+        self.headings
+            .get(column)
+            .filter(|heading| !heading.is_empty())
+            .cloned()
+            .unwrap_or_else(|| row::column_name(column))
+    }
+
+    /// Each row of data. Empty rows and repeats of the headings are not data.
+    pub fn each_row(&mut self, mut take: impl FnMut(&RawRow) -> Result<()>) -> Result<()> {
+        let Self { headings, header_row, captions, .. } = &*self;
+        let (header_row, captions) = (*header_row, captions.iter().map(|caption| bare(caption)).collect::<Vec<_>>());
+        let headings = headings.clone();
+        let mut is_first = true;
+        self.cells.each(&mut |row| {
+            if row.number > header_row && !row.is_empty() && !row.repeats(&headings) {
+                is_first = is_first && captions.contains(&bare(row.cell(0)));
+                if !is_first {
+                    take(row)?;
+                }
+            }
+            Ok(ControlFlow::Continue(()))
+        })
+    }
+}
+
+impl Cells {
+    fn each(&mut self, take: row::Take) -> Result<()> {
+        match self {
+            Self::Text(text) => text.each(take),
+            Self::Workbook(workbook) => workbook.each(take),
+            Self::Transposed(rows) => row::each_of(rows, take),
+        }
+    }
+
+    /// The table turned so that its columns are rows.
+    fn transposed(&mut self, path: &Path, warnings: &mut Vec<Problem>) -> Result<Vec<RawRow>> {
+        let mut lines: Vec<RawRow> = Vec::new();
+        self.each(&mut |line| {
+            if let Some(fault) = &line.fault {
+                return Err(fault.clone().in_file(path).in_row(line.number).into());
+            }
+            row::check_width(lines.len() + 1, path, line.number)?;
+            // A table printed over several pages repeats its first line.
+            if !line.is_empty() && lines.first().is_none_or(|first| first.cells != line.cells) {
+                lines.push(line.clone());
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
+        // A title above the table fills only one cell.
+        let title_lines = lines.iter().take_while(|line| line.filled() == 1).count();
+        lines.drain(..if title_lines < lines.len() { title_lines } else { 0 });
+        let width = lines.iter().map(|line| line.cells.len()).max().unwrap_or(0);
+        let turn = |at: usize| RawRow {
+            number: at as u32 + 1,
+            cells: lines.iter().map(|line| line.cell(at).to_owned()).collect(),
+            fault: None,
+        };
+        let mut rows: Vec<RawRow> = (0..width).map(turn).collect();
+        // A line with no heading goes on with the one above it.
+        for headings in rows.iter_mut().take(1).map(|row| &mut row.cells) {
+            for at in 1..headings.len() {
+                if headings[at].is_empty() {
+                    headings[at] = headings[at - 1].clone();
+                }
+            }
+        }
+        let is_unused = |row: &mut RawRow| lines.len() > 2 && row.filled() == 1 && !row.cell(0).is_empty();
+        for unused in rows.extract_if(.., is_unused) {
+            let message = format!("passed over {}, which has nothing beneath it", quoted(unused.cell(0)));
+            warnings.push(Problem::new("empty-record", message));
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,93 @@
+//! One row of tidied cells, and the limits on its size.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use crate::error::{Error, Problem, Result};
+use crate::formats::sheet::cell::unguard;
+use crate::model::text::{grouped, tidy};
+
+/// In bytes. Excel's own limit is 32,767 characters.
+pub const LARGEST_CELL: usize = 1_000_000;
+pub const MOST_COLUMNS: usize = 2_000;
+
+#[derive(Clone, Debug, Default)]
+pub struct RawRow {
+    /// As a spreadsheet shows it.
+    pub number: u32,
+    /// With no empty cells at the end.
+    pub cells: Vec<String>,
+    /// Why the cells cannot be trusted.
+    pub fault: Option<Problem>,
+}
+
+pub type Take<'a> = &'a mut dyn FnMut(&RawRow) -> Result<ControlFlow<()>>;
+
+impl RawRow {
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    pub fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    pub fn repeats(&self, headings: &[String]) -> bool {
+        let is_same = |(cell, heading): (&String, &String)| cell.split_whitespace().eq(heading.split_whitespace());
+        self.cells.len() == headings.len() && self.cells.iter().zip(headings).all(is_same)
+    }
+
+    /// Fills a cell. Cells may come in any order, and empty ones cost nothing.
+    pub(super) fn set(&mut self, column: usize, text: &str, path: &Path) -> Result<()> {
+        if text.len() > LARGEST_CELL {
+            return Err(too_large(path, self.number, column));
+        }
+        let text = tidy(text);
+        if !text.is_empty() {
+            check_width(column + 1, path, self.number)?;
+            if self.cells.len() <= column {
+                self.cells.resize(column + 1, String::new());
+            }
+            unguard(&text).clone_into(&mut self.cells[column]);
+        }
+        Ok(())
+    }
+}
+
+pub fn each_of(rows: &[RawRow], take: Take) -> Result<()> {
+    for row in rows {
+        if take(row)?.is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// `column A`, `column AB`.
+pub fn column_name(column: usize) -> String {
+    fn letters(column: usize) -> String {
+        let last = char::from(b'A' + (column % 26) as u8);
+        if column < 26 { last.to_string() } else { format!("{}{last}", letters(column / 26 - 1)) }
+    }
+    format!("column {}", letters(column))
+}
+
+pub fn check_width(columns: usize, path: &Path, row: u32) -> Result<()> {
+    if columns <= MOST_COLUMNS {
+        return Ok(());
+    }
+    let problem =
+        Problem::new("too-many-columns", format!("there are more than {} columns", grouped(MOST_COLUMNS as u64)));
+    Err(problem.in_file(path).in_row(row).hint("a sheet has a column for each field and a row for each record").into())
+}
+
+pub fn too_large(path: &Path, row: u32, column: usize) -> Error {
+    let message =
+        format!("the cell in {} is over the limit of {} bytes", column_name(column), grouped(LARGEST_CELL as u64));
+    let hint = "look for a quote that is never closed; keep a very long text in a file, and link to it";
+    Problem::new("cell-too-large", message).in_file(path).in_row(row).hint(hint).into()
+}

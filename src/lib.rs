@@ -1,0 +1,14 @@
+//! vracat: a VRA Core Work/Image catalog for archives.
+//!
+//! The crate offers a command line, not a Rust API, so [`run`] is all that it exports.
+//! `docs/architecture.md` says what each module is for, and which may import which.
+
+mod cli;
+mod error;
+mod formats;
+mod model;
+mod scan;
+mod store;
+mod tasks;
+
+pub use cli::run;

@@ -1,0 +1,102 @@
+//! Reads dates written in digits, such as 1794-04-15 and 2/19/2014, as single tokens.
+
+use super::token::Token::{Calendar, Joint, Month, Number, To};
+use super::token::{Doubt, Token};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DayOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+/// Replaces each date in digits by a [`Calendar`] token, and each remaining joint by what it means.
+pub fn gather(tokens: &[Token], order: Option<DayOrder>) -> (Vec<Token>, Option<Doubt>) {
+    if let [Number(year, 4), Number(month, 1..=2), Number(day, 1..=2)] = *tokens {
+        return (vec![calendar(year, month, day)], None);
+    }
+    let order = proven_order(tokens).or(order);
+    let mut gathered: Vec<Token> = Vec::with_capacity(tokens.len());
+    let mut doubt = None;
+    let mut rest = tokens;
+    while let Some(&first) = rest.first() {
+        let after_month = matches!(gathered.last(), Some(Month(_)));
+        let (token, length) = match *rest {
+            [To, Number(year @ 1..=999, 3..=4)] if gathered.is_empty() => (Calendar(-(year as i32), 0, 0), 2),
+            [Number(digits @ 10_000_000..=21_001_231, 8), ..] => {
+                (calendar(digits / 10_000, digits / 100 % 100, digits % 100), 1)
+            }
+            [Number(year, 4), Joint(a), Number(month, 1..=2), Joint(b), Number(day, 1..=2), ..] if a == b => {
+                (calendar(year, month, day), 5)
+            }
+            [Number(year, 4), Joint(joint), Number(short, 1..=2), ref after @ ..]
+                if !matches!(after, [Month(_), ..]) && !is_range_end(year, joint, short) =>
+            {
+                if short == year % 100 + 1 {
+                    doubt = Some(Doubt::MonthOrYears);
+                }
+                // EDTF numbers its seasons and quarters from 21 to 41.
+                (calendar(year, if (21..=41).contains(&short) { 0 } else { short }, 0), 3)
+            }
+            [Number(a, 1..=2), Joint(x), Number(b, 1..=2), Joint(y), Number(year, 4), ..] if x == y => {
+                let date = match order_of(a, b).or(order) {
+                    Some(DayOrder::DayFirst) => calendar(year, b, a),
+                    Some(DayOrder::MonthFirst) => calendar(year, a, b),
+                    None if a == b || a > 12 => calendar(year, a, b),
+                    None => {
+                        doubt = Some(Doubt::DayOrMonth);
+                        calendar(year, 0, 0)
+                    }
+                };
+                (date, 5)
+            }
+            [Number(month @ 1..=12, 1..=2), Joint(_), Number(year, 4), ..] if !after_month => {
+                (calendar(year, month, 0), 3)
+            }
+            [Number(day, 1..=2), Joint(_), Month(month), Joint(_), Number(year, 4), ..]
+            | [Number(year, 4), Joint(_), Month(month), Joint(_), Number(day, 1..=2), ..]
+            | [Month(month), Joint(_), Number(day, 1..=2), Joint(_), Number(year, 4), ..] => {
+                (calendar(year, month.into(), day), 5)
+            }
+            [Month(month), Joint(_), Number(year, 4), ..] if !matches!(gathered.last(), Some(Number(_, 4))) => {
+                (calendar(year, month.into(), 0), 3)
+            }
+            [Joint('.'), ..] => (Token::Comma, 1),
+            [Joint(_), ..] => (To, 1),
+            _ => (first, 1),
+        };
+        gathered.push(token);
+        rest = &rest[length..];
+    }
+    (gathered, doubt)
+}
+
+/// Whether the short number after a year is a later year (1920-25) rather than a month or season.
+fn is_range_end(year: u32, joint: char, short: u32) -> bool {
+    let years_on = short.checked_sub(year % 100).filter(|years| *years > 0);
+    match short {
+        0..=12 => joint == '/' && years_on == Some(1),
+        21..=24 => years_on.is_some_and(|years| years <= 10),
+        _ => years_on.is_some(),
+    }
+}
+
+fn calendar(year: u32, month: u32, day: u32) -> Token {
+    Calendar(year as i32, month as u8, day as u8)
+}
+
+fn order_of(first: u32, second: u32) -> Option<DayOrder> {
+    match (first, second) {
+        (13..=31, 1..=12) => Some(DayOrder::DayFirst),
+        (1..=12, 13..=31) => Some(DayOrder::MonthFirst),
+        _ => None,
+    }
+}
+
+pub fn proven_order(tokens: &[Token]) -> Option<DayOrder> {
+    (0..tokens.len()).find_map(|at| match tokens[at..] {
+        // In 1968-01-13-1970 the middle numbers belong to the year before them.
+        _ if at >= 2 && matches!(tokens[at - 2..at], [Number(_, 4), Joint(_)]) => None,
+        [Number(a, 1..=2), Joint(x), Number(b, 1..=2), Joint(y), Number(_, 4), ..] if x == y => order_of(a, b),
+        _ => None,
+    })
+}

@@ -1,0 +1,186 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+/// `earliest..latest`, with `~` for approximate.
+fn span(text: &str, order: Option<DayOrder>) -> String {
+    let reading = read(text, order);
+    let bound = |bound: Option<Bound>| bound.map(|bound| bound.to_string()).unwrap_or_default();
+    format!("{}..{}{}", bound(reading.earliest), bound(reading.latest), if reading.approximate { "~" } else { "" })
+}
+
+#[track_caller]
+fn all_read(cases: &[(&str, &str)]) {
+    let wrong: Vec<_> =
+        cases.iter().map(|(text, want)| (text, want, span(text, None))).filter(|c| *c.1 != c.2).collect();
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_date_keeps_the_precision_it_was_written_with() {
+    all_read(&[
+        ("1931", "1931..1931"),
+        ("1931-07", "1931-07..1931-07"),
+        ("1931-00-00", "1931..1931"),
+        ("19310704", "1931-07-04..1931-07-04"),
+        ("1931-07-04T10:30:00-05:00", "1931-07-04..1931-07-04"),
+        ("1931:07:04 10:30:00", "1931-07-04..1931-07-04"),
+        ("7/24/1931 12:00:00 AM", "1931-07-24..1931-07-24"),
+        ("24.7.1931", "1931-07-24..1931-07-24"),
+        ("07/1931", "1931-07..1931-07"),
+    ]);
+}
+
+#[test]
+fn month_names_stand_in_any_order() {
+    let forms = [
+        "July 4, 1931",
+        "4 Jul. 1931",
+        "1931 July 4",
+        "1931, July 4",
+        "4-Jul-1931",
+        "Saturday, July 4th, 1931",
+        "the 4th of July 1931",
+        "4 de julio de 1931",
+        "4. Juli 1931",
+    ];
+    all_read(&forms.map(|form| (form, "1931-07-04..1931-07-04")));
+}
+
+#[test]
+fn a_range_shares_what_one_end_leaves_out() {
+    all_read(&[
+        ("June 3-5, 1931", "1931-06-03..1931-06-05"),
+        ("3-5 June 1931", "1931-06-03..1931-06-05"),
+        ("June 28-July 2, 1931", "1931-06-28..1931-07-02"),
+        ("1931 March-June", "1931-03..1931-06"),
+        ("1931 March 3-1932 June 5", "1931-03-03..1932-06-05"),
+        ("December-January 1931", "1930-12..1931-01"),
+        ("1931-35", "1931..1935"),
+        ("1920-21", "1920..1921"),
+        ("1911/12", "1911..1912"),
+        ("1931 – 1935", "1931..1935"),
+        ("between 1931 and 1935", "1931..1935"),
+        ("1931-02-03/1932-04", "1931-02-03..1932-04"),
+    ]);
+}
+
+#[test]
+fn a_list_gives_its_outer_span() {
+    all_read(&[
+        ("1944; 1931", "1931..1944"),
+        ("1931, 1933-1936 and undated", "1931..1936"),
+        ("1931-1960, bulk 1940-1945", "1931..1960"),
+        ("March 2, 9, 1931", "1931-03-02..1931-03-09"),
+        ("built 1931 (creation); rebuilt 1950", "1931..1950"),
+    ]);
+}
+
+#[test]
+fn decades_centuries_and_seasons_cover_their_whole_years() {
+    all_read(&[
+        ("1930s", "1930..1939"),
+        ("mid-1930's", "1930..1939"),
+        ("1930s-40s", "1930..1949"),
+        ("1800s", "1800..1899"),
+        ("[193-]", "1930..1939"),
+        ("193?", "1930..1939"),
+        ("18--", "1800..1899"),
+        ("193X", "1930..1939"),
+        ("late 18th c.", "1700..1799"),
+        ("second half of the nineteenth century", "1800..1899"),
+        ("17th-18th centuries", "1600..1799"),
+        ("Spring 1931", "1931..1931"),
+        ("Winter 1931-1932", "1931..1932"),
+        ("1931-22", "1931..1931"),
+        ("1931-XX-XX", "1931..1931"),
+    ]);
+}
+
+#[test]
+fn only_words_and_marks_of_doubt_are_approximate() {
+    all_read(&[
+        ("ca. 1931", "1931..1931~"),
+        ("c1931", "1931..1931~"),
+        ("[1931?]", "1931..1931~"),
+        ("[193-?]", "1930..1939~"),
+        ("1931~", "1931..1931~"),
+        ("[1931]", "1931..1931"),
+    ]);
+}
+
+#[test]
+fn before_and_after_leave_one_end_open() {
+    all_read(&[
+        ("before 1931", "..1931"),
+        ("pre-1931", "..1931"),
+        ("prior to 1931", "..1931"),
+        ("not after 1931", "..1931"),
+        ("no later than 1931", "..1931"),
+        ("1931 or before", "..1931"),
+        ("../1931", "..1931"),
+        ("after May 1931", "1931-05.."),
+        ("1931 or later", "1931.."),
+        ("1931-", "1931.."),
+        ("1931-present", "1931.."),
+        ("1931/..", "1931.."),
+        ("after 1931, before 1940", "1931..1940"),
+    ]);
+}
+
+#[test]
+fn bce_years_are_negative_with_no_shift() {
+    all_read(&[
+        ("44 B.C.", "-0044..-0044"),
+        ("-0044", "-0044..-0044"),
+        ("450-420 BCE", "-0450..-0420"),
+        ("30 BC - AD 14", "-0030..0014"),
+        ("5th century BCE", "-0499..-0400"),
+    ]);
+}
+
+#[test]
+fn day_and_month_are_never_guessed() {
+    assert_eq!(span("3/4/1931", None), "1931..1931");
+    assert_eq!(read("3/4/1931", None).doubt, Some(Doubt::DayOrMonth));
+    assert_eq!(span("3/4/1931", Some(DayOrder::DayFirst)), "1931-04-03..1931-04-03");
+    assert_eq!(span("3/4/1931", Some(DayOrder::MonthFirst)), "1931-03-04..1931-03-04");
+    assert_eq!(proven_order("13/4/1931"), Some(DayOrder::DayFirst));
+    assert_eq!(proven_order("1931-01-13-1940"), None);
+}
+
+#[test]
+fn what_is_not_understood_has_no_bounds_and_says_why() {
+    let cases = [
+        ("n.d.", None),
+        ("no date", None),
+        ("Jun-48", Some(Doubt::Damaged)),
+        ("6/2/48", Some(Doubt::Damaged)),
+        ("17686", Some(Doubt::Damaged)),
+        ("1950-1940", Some(Doubt::NotUnderstood)),
+        ("1931-02-30", Some(Doubt::NotUnderstood)),
+        ("12 June", Some(Doubt::NotUnderstood)),
+        ("negative 412", Some(Doubt::NotUnderstood)),
+        ("see folder", Some(Doubt::NotUnderstood)),
+    ];
+    for (text, doubt) in cases {
+        assert_eq!((text, span(text, None).as_str(), read(text, None).doubt), (text, "..", doubt));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn bounds_are_in_order_whatever_the_text(
+        text in "(1931|19|3|00|450|99999999999|May|Dec|century|BCE|th|s|before|or later|ca|x|İ|[-/.,;?: —]){0,9}"
+    ) {
+        let reading = read(&text, None);
+        if let (Some(earliest), Some(latest)) = (reading.earliest, reading.latest) {
+            prop_assert!(!earliest.is_after(latest));
+            prop_assert_eq!(Bound::from_number(earliest.to_number()), Some(earliest));
+            prop_assert_eq!(Bound::parse(&latest.to_string()), Some(latest));
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! A draft: what one row, one scan or one command says about one record.
+//!
+//! Every reader produces drafts, and one routine applies them to the store.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::container::Label;
+use super::file::Content;
+use super::id::Id;
+use super::record::{Access, Kind};
+use super::relation::RelationType;
+use super::value_edit::ValueEdits;
+
+/// What a draft says about a single thing. An absent column keeps it; an empty cell clears it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Patch<T> {
+    #[default]
+    Keep,
+    Clear,
+    Set(T),
+}
+
+impl<T> Patch<T> {
+    pub fn get(&self) -> Option<&T> {
+        match self {
+            Self::Set(value) => Some(value),
+            Self::Keep | Self::Clear => None,
+        }
+    }
+
+    pub fn is_keep(&self) -> bool {
+        matches!(self, Self::Keep)
+    }
+
+    pub fn over(self, present: Option<T>) -> Option<T> {
+        match self {
+            Self::Keep => present,
+            Self::Clear => None,
+            Self::Set(value) => Some(value),
+        }
+    }
+}
+
+impl<T> From<Option<T>> for Patch<T> {
+    fn from(stated: Option<T>) -> Self {
+        stated.map_or(Self::Clear, Self::Set)
+    }
+}
+
+/// Where a draft came from: which of the command's inputs, and which row of it (0 for none).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Origin {
+    pub source: u32,
+    pub row: u32,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Draft {
+    pub origin: Origin,
+    /// Set when the reader has reported an error in it. It is checked further but never stored.
+    pub faulty: bool,
+    pub id: Option<Id>,
+    /// The id for a new record that has neither `id` nor a file to name it.
+    pub made_id: Option<Id>,
+    /// Set when `id` is only the name of the row's file.
+    pub id_from_file: bool,
+    pub uuid: Option<Uuid>,
+    pub revision: Option<String>,
+    /// `None` leaves a record's kind as it is, and makes a new record a Work.
+    pub kind: Option<Kind>,
+    /// Set when the row has a `kind` cell and it is empty, which will not do for a new record.
+    pub kind_blank: bool,
+    pub of: Patch<Id>,
+    pub made_from: Patch<Id>,
+    /// Set when the links are a guess, so that an absent target gets a provisional record.
+    pub links_guessed: bool,
+    pub sequence: Patch<u32>,
+    pub access: Option<Access>,
+    pub access_until: Patch<String>,
+    pub provisional: Option<bool>,
+    pub arrangement: Arrangement,
+    pub housing: Housing,
+    /// An Image has one file. Any other record gets a digital Image for each.
+    pub files: Patch<Vec<FileRef>>,
+    pub edits: ValueEdits,
+    pub links: LinkEdits,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Arrangement {
+    /// The group, sub-group and series.
+    pub codes: [Patch<String>; 3],
+    pub parent: Patch<Id>,
+    pub level: Patch<String>,
+    pub code: Patch<String>,
+    pub numbers_boxes: Option<bool>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Housing {
+    /// For each type of container that the row has a column for, its label in each of the
+    /// record's places. An empty label means that the place has no such container.
+    pub labels: Vec<(String, Vec<String>)>,
+    /// Whether the labels add places rather than replace them.
+    pub appended: bool,
+    pub shelves: Patch<Vec<String>>,
+    pub barcodes: Patch<Vec<String>>,
+    /// For each place, the collection that numbers its containers, where that is not the usual one.
+    pub scopes: Vec<Option<Id>>,
+}
+
+/// One of several parallel texts. A single text serves every place.
+pub fn nth<T>(texts: &[T], at: usize) -> Option<&T> {
+    texts.get(if texts.len() == 1 { 0 } else { at })
+}
+
+impl Housing {
+    /// How many places the labels speak of.
+    pub fn count(&self) -> usize {
+        self.labels.iter().map(|(_, texts)| texts.len()).max().unwrap_or(0)
+    }
+
+    /// The containers that are stated for one place.
+    pub fn place(&self, at: usize) -> Vec<Label> {
+        let stated = self.labels.iter().filter_map(|(kind, texts)| Some((kind, nth(texts, at)?)));
+        stated.filter(|(_, text)| !text.is_empty()).map(|(kind, text)| Label::new(kind, text)).collect()
+    }
+
+    pub fn places(&self) -> Vec<Vec<Label>> {
+        (0..self.count()).map(|at| self.place(at)).filter(|place| !place.is_empty()).collect()
+    }
+
+    /// States more containers. They go inside the last place, unless it has one of their type.
+    pub fn add_places(&mut self, more: &[Vec<Label>]) {
+        let mut places = self.places();
+        for place in more {
+            match places.last_mut() {
+                Some(last)
+                    if more.len() == 1 && !place.iter().any(|new| last.iter().any(|old| old.kind == new.kind)) =>
+                {
+                    last.extend_from_slice(place);
+                }
+                _ => places.push(place.clone()),
+            }
+        }
+        for label in more.iter().flatten() {
+            if !self.labels.iter().any(|(kind, _)| *kind == label.kind) {
+                self.labels.push((label.kind.clone(), Vec::new()));
+            }
+        }
+        for (kind, texts) in &mut self.labels {
+            let label =
+                |place: &Vec<Label>| place.iter().find(|label| label.kind == *kind).map(|label| label.label.clone());
+            *texts = places.iter().map(|place| label(place).unwrap_or_default()).collect();
+        }
+    }
+}
+
+/// A file that a row names.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct FileRef {
+    /// As written, until the file has been looked for; then as the catalog stores paths.
+    pub path: String,
+    /// Where it was found, if it was.
+    pub found: Option<PathBuf>,
+    /// Its checksum and facts, if they have been taken already.
+    pub content: Option<Box<Content>>,
+    /// Access copies that were found with it.
+    pub copies: Vec<FileRef>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct LinkEdits {
+    /// Whether the row speaks for all of the record's links.
+    pub replace_all: bool,
+    /// Otherwise, the types for which it does.
+    pub replaced: Vec<RelationType>,
+    pub stated: Vec<(RelationType, Id)>,
+}
+
+impl LinkEdits {
+    pub fn is_replacing(&self) -> bool {
+        self.replace_all || !self.replaced.is_empty()
+    }
+
+    pub fn replaces(&self, relation: RelationType) -> bool {
+        self.replace_all || self.replaced.contains(&relation)
+    }
+
+    pub fn first(&self, relation: RelationType) -> Option<&Id> {
+        self.stated.iter().find(|(stated, _)| *stated == relation).map(|(_, id)| id)
+    }
+}
+
+impl Draft {
+    /// Takes in what a later row says about the same record, where that is anything new.
+    pub fn absorb(&mut self, later: Self) {
+        self.faulty |= later.faulty;
+        for value in later.edits.values {
+            if !self.edits.values.contains(&value) {
+                self.edits.replace(value);
+            }
+        }
+        self.links.stated.extend(later.links.stated);
+        self.access = self.access.filter(|access| *access == Access::Staff).or(later.access).or(self.access);
+        for (own, later) in self.arrangement.codes.iter_mut().zip(later.arrangement.codes) {
+            if own.get().is_none() {
+                *own = later;
+            }
+        }
+        let places = later.housing.places();
+        let stated = self.housing.places();
+        self.housing.add_places(&places.into_iter().filter(|place| !stated.contains(place)).collect::<Vec<_>>());
+        if let Patch::Set(files) = later.files {
+            self.files =
+                Patch::Set(std::mem::take(&mut self.files).over(None).into_iter().flatten().chain(files).collect());
+        }
+    }
+
+    /// The draft's own id, and every one that it links to.
+    pub fn ids_mut(&mut self) -> impl Iterator<Item = &mut Id> {
+        [&mut self.of, &mut self.made_from, &mut self.arrangement.parent]
+            .into_iter()
+            .filter_map(|patch| if let Patch::Set(id) = patch { Some(id) } else { None })
+            .chain(&mut self.id)
+            .chain(self.housing.scopes.iter_mut().flatten())
+            .chain(self.links.stated.iter_mut().map(|(_, id)| id))
+    }
+}

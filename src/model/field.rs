@@ -1,0 +1,223 @@
+//! The one table of descriptive fields. Import, export, search and the reference page all read it.
+
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+use foldhash::HashMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::text::{bare, one_line};
+
+/// What an element holds, which decides how its cells are split and read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    /// Free text, in which a semicolon or a line break is only text.
+    Prose,
+    /// A list of terms or names.
+    Terms,
+    Date,
+    Size,
+}
+
+pub struct Element {
+    pub name: &'static str,
+    pub shape: Shape,
+    pub about: &'static str,
+    /// Parted by spaces. Those of the ALA paper come first, then those of VRA Core 4 and EAD.
+    qualifiers: &'static str,
+}
+
+impl Element {
+    pub fn qualifiers(&self) -> impl Iterator<Item = &'static str> {
+        self.qualifiers.split_whitespace()
+    }
+}
+
+const fn element(name: &'static str, shape: Shape, about: &'static str, qualifiers: &'static str) -> Element {
+    Element { name, shape, about, qualifiers }
+}
+
+/// In the order in which a record shows and exports them.
+pub const ELEMENTS: &[Element] = &[
+    element("type", Shape::Terms, "What it is: Building, Photograph, Digital", ""),
+    element("title", Shape::Prose, "Its name", "variant translation series larger_entity alternative former"),
+    element("measurements", Shape::Size, "Its size; a scan's is measured", "dimensions format resolution"),
+    element("material", Shape::Terms, "What it is made of", "medium support"),
+    element("technique", Shape::Terms, "How it was made", ""),
+    element("creator", Shape::Terms, "Who made it", ""),
+    element(
+        "date",
+        Shape::Date,
+        "When",
+        "creation design beginning completion alteration restoration publication inclusive bulk digitized",
+    ),
+    element(
+        "location",
+        Shape::Prose,
+        "Where it stands, was made or is kept",
+        "current_site former_site creation_site discovery_site current_repository former_repository",
+    ),
+    element(
+        "id_number",
+        Shape::Prose,
+        "Other numbers that it is known by",
+        "current_repository former_repository current_accession former_accession",
+    ),
+    element("style_period", Shape::Terms, "Its style or period", "style period group school dynasty movement"),
+    element("culture", Shape::Terms, "The culture that it comes from", ""),
+    element("subject", Shape::Terms, "What it is about", "topic name place"),
+    element(
+        "description",
+        Shape::Prose,
+        "Free text, and the archival notes",
+        "abstract scope biography arrangement custody acquisition processing condition transcript note",
+    ),
+    element("source", Shape::Prose, "Where it, or the information, came from", "donor"),
+    element("rights", Shape::Prose, "Copyright and terms of use", "access use holder"),
+    element("theme", Shape::Terms, "The exhibit that it belongs to", ""),
+    element("sub_theme", Shape::Terms, "The section of that exhibit", ""),
+    element("contributor", Shape::Terms, "Who else had a part in it", ""),
+    element("publisher", Shape::Terms, "Who published it", ""),
+    element("coverage", Shape::Terms, "The place or time that it covers", "spatial temporal"),
+    element("occupation", Shape::Terms, "The occupations that it documents", ""),
+    element("extent", Shape::Prose, "How much there is", ""),
+    element("language", Shape::Terms, "The language that it is in", ""),
+    element("inscription", Shape::Prose, "What is written on it", ""),
+    element("related", Shape::Prose, "A relation to something outside the catalog", ""),
+    element("link", Shape::Prose, "A web address, or a file that is not an image", ""),
+];
+
+/// Donor and processing notes. Local fields are never public either.
+const NEVER_PUBLIC: [&str; 3] = ["source.donor", "description.acquisition", "description.processing"];
+
+/// Other spellings of an element, in [`bare`] form.
+const SPELLINGS: [(&str, &str); 1] = [("measurement", "measurements")];
+
+const LOCAL: &str = "local.";
+
+struct Table {
+    fields: Vec<(String, &'static Element)>,
+    by_name: HashMap<String, u16>,
+    by_heading: HashMap<String, u16>,
+}
+
+static TABLE: LazyLock<Table> = LazyLock::new(|| {
+    let mut table = Table { fields: Vec::new(), by_name: HashMap::default(), by_heading: HashMap::default() };
+    for element in ELEMENTS {
+        let endings = element.qualifiers().map(|qualifier| format!(".{qualifier}"));
+        for ending in std::iter::once(String::new()).chain(endings) {
+            let (index, name) = (table.fields.len() as u16, format!("{}{ending}", element.name));
+            for (spelling, _) in SPELLINGS.iter().filter(|(_, of)| *of == element.name) {
+                table.by_heading.insert(bare(&format!("{spelling}{ending}")), index);
+            }
+            table.by_heading.insert(bare(&name), index);
+            table.by_name.insert(name.clone(), index);
+            table.fields.push((name, element));
+        }
+    }
+    table
+});
+
+/// A field, such as `title` or `date.creation`. Fields order as the table does, local ones last.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Field {
+    Listed(u16),
+    Local(Arc<str>),
+}
+
+impl Field {
+    /// The field with exactly this name, as code and the store spell it.
+    pub fn named(name: &str) -> Self {
+        TABLE.by_name.get(name).map_or_else(|| Self::Local(name.into()), |index| Self::Listed(*index))
+    }
+
+    /// The field that a person means by this heading, whatever its case and punctuation.
+    pub fn from_heading(heading: &str) -> Option<Self> {
+        match heading.split_at_checked(LOCAL.len()) {
+            Some((start, rest)) if start.eq_ignore_ascii_case(LOCAL) && !rest.trim().is_empty() => {
+                Some(Self::local(rest))
+            }
+            _ => TABLE.by_heading.get(&bare(heading)).map(|index| Self::Listed(*index)),
+        }
+    }
+
+    pub fn local(heading: &str) -> Self {
+        Self::Local(format!("{LOCAL}{}", one_line(heading)).into())
+    }
+
+    pub fn listed() -> impl Iterator<Item = Self> {
+        (0..TABLE.fields.len() as u16).map(Self::Listed)
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Listed(index) => &TABLE.fields[usize::from(*index)].0,
+            Self::Local(name) => name,
+        }
+    }
+
+    /// The name without its qualifier.
+    pub fn element(&self) -> &'static str {
+        self.definition().map_or("local", |element| element.name)
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.definition().map_or(Shape::Prose, |element| element.shape)
+    }
+
+    pub fn is_public(&self) -> bool {
+        matches!(self, Self::Listed(_)) && !NEVER_PUBLIC.contains(&self.name())
+    }
+
+    /// Whether an Image without this field shows its Work's.
+    pub fn is_inherited(&self) -> bool {
+        matches!(self.name(), "title" | "date" | "culture") || self.element() == "subject"
+    }
+
+    fn definition(&self) -> Option<&'static Element> {
+        match self {
+            Self::Listed(index) => Some(TABLE.fields[usize::from(*index)].1),
+            Self::Local(_) => None,
+        }
+    }
+}
+
+impl fmt::Debug for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl Serialize for Field {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for Field {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Self::named(&String::deserialize(deserializer)?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_papers_spellings_name_fields() {
+        let name = |heading| Field::from_heading(heading).map(|field| field.name().to_owned());
+        assert_eq!(name("MEASUREMENT.Dimensions").unwrap(), "measurements.dimensions");
+        assert_eq!(name("• STYLE/PERIOD.Style").unwrap(), "style_period.style");
+        assert_eq!(name("TITLE.Larger_Entity").unwrap(), "title.larger_entity");
+        assert_eq!(name("Local.Staff  initials").unwrap(), "local.Staff initials");
+        assert_eq!(name("Staff initials"), None);
+    }
+
+    #[test]
+    fn no_two_fields_answer_to_one_heading() {
+        for field in Field::listed() {
+            assert_eq!(Field::from_heading(field.name()), Some(field));
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! A scan's file: where it is, and what was measured in it.
+
+use serde::{Deserialize, Serialize};
+
+use super::field::Field;
+use super::text::{caseless, grouped};
+use super::value::Value;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct File {
+    /// With `/` between its parts, and relative to the catalog's folder where it can be.
+    pub path: String,
+    /// `None` while the file is awaited.
+    pub content: Option<Box<Content>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Content {
+    /// In lower-case hexadecimal.
+    pub sha256: String,
+    pub facts: Facts,
+}
+
+/// What a file's headers state. What they do not state is `None`, never a default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Facts {
+    pub format: String,
+    pub mime: String,
+    pub bytes: u64,
+    /// As stored, before orientation.
+    pub width: u32,
+    pub height: u32,
+    pub x_ppi: Option<f64>,
+    pub y_ppi: Option<f64>,
+    pub ppi_source: Option<String>,
+    pub bits_per_sample: Option<u32>,
+    pub samples_per_pixel: Option<u32>,
+    pub compression: Option<String>,
+    pub color: Option<String>,
+    pub icc_profile: Option<String>,
+    pub orientation: Option<u32>,
+    pub pages: u32,
+    pub warnings: Vec<String>,
+}
+
+impl File {
+    pub fn name(&self) -> &str {
+        name_of(&self.path)
+    }
+
+    /// Whether a name means this file, allowing for letter case and for either lacking its ending.
+    pub fn answers_to(&self, name: &str) -> bool {
+        let (own, name) = (caseless(self.name()), caseless(name));
+        own == name || stem_of(&own) == name || own == stem_of(&name)
+    }
+
+    pub fn status(&self) -> &'static str {
+        if self.content.is_some() { "present" } else { "awaited" }
+    }
+}
+
+impl Facts {
+    /// Width and height as the picture is seen, once turned upright.
+    pub fn upright(&self) -> (u32, u32) {
+        if self.orientation > Some(4) { (self.height, self.width) } else { (self.width, self.height) }
+    }
+
+    pub fn resolution(&self) -> Option<String> {
+        let (x, y) = (self.x_ppi?, self.y_ppi?);
+        Some(if (x - y).abs() < 0.1 { format!("{x} dpi") } else { format!("{x} x {y} dpi") })
+    }
+
+    pub fn bits_per_pixel(&self) -> Option<u32> {
+        Some(self.bits_per_sample?.saturating_mul(self.samples_per_pixel?))
+    }
+
+    /// The facts as a record's MEASUREMENTS, after the manner of the ALA paper's examples.
+    pub fn measurements(&self) -> Vec<Value> {
+        let (width, height) = self.upright();
+        let dimensions = [
+            Some(format!("{width} x {height} pixels")),
+            Some(format!("{} bytes", grouped(self.bytes))),
+            (self.pages > 1).then(|| format!("{} pages", self.pages)),
+        ];
+        let format = [
+            Some(self.format.clone()),
+            self.compression.as_ref().map(|compression| format!("{compression} (compression)")),
+            self.color.as_ref().map(|color| format!("{color} (colour)")),
+            self.bits_per_pixel().map(|bits| format!("{bits} bit/pixel")),
+        ];
+        let values = |name: &str, texts: &[Option<String>]| -> Vec<Value> {
+            texts.iter().flatten().map(|text| Value::new(Field::named(name), text.clone())).collect()
+        };
+        [
+            values("measurements.dimensions", &dimensions),
+            values("measurements.format", &format),
+            values("measurements.resolution", &[self.resolution()]),
+        ]
+        .concat()
+    }
+}
+
+/// Endings of image files, best master first: a TIFF is the master of a JPEG, not the reverse.
+const IMAGE_ENDINGS: [&[&str]; 4] = [
+    &["dng"],
+    &["tif", "tiff", "btf", "tf8", "ptif"],
+    &["jp2", "jpf", "jpx", "j2k", "j2c", "png", "bmp"],
+    &["jpg", "jpeg", "jpe", "jfif", "gif", "webp", "heic", "heif"],
+];
+
+pub fn name_of(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
+/// How far from a master the name's ending puts it, or `None` if it is no image's ending.
+pub fn master_rank(name: &str) -> Option<usize> {
+    let (_, ending) = name.rsplit_once('.')?;
+    IMAGE_ENDINGS.iter().position(|endings| endings.iter().any(|known| known.eq_ignore_ascii_case(ending)))
+}
+
+pub fn has_image_ending(name: &str) -> bool {
+    master_rank(name).is_some()
+}
+
+/// The name or path without an image's ending. Any other dot is part of the name.
+pub fn stem_of(name: &str) -> &str {
+    name.rsplit_once('.').filter(|_| has_image_ending(name)).map_or(name, |(stem, _)| stem)
+}
+
+/// Whether the name's ending says that it is a document, a recording or the like.
+pub fn is_document_name(name: &str) -> bool {
+    const ENDINGS: &str = "pdf doc docx odt rtf txt md htm html xml json csv tsv xls xlsx ods ppt pptx epub zip cpd url \
+                           mp3 wav flac ogg m4a aif aiff wma mp4 m4v mov avi mkv mpg mpeg wmv webm svg eps psd obj stl";
+    name.rsplit_once('.').is_some_and(|(_, ending)| ENDINGS.split(' ').any(|known| known.eq_ignore_ascii_case(ending)))
+}
+
+pub fn is_url(text: &str) -> bool {
+    text.split_once("://")
+        .is_some_and(|(scheme, _)| scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphabetic()))
+}

@@ -1,0 +1,131 @@
+//! Where a record is: its place in the arrangement, and the containers that house it.
+
+use serde::{Deserialize, Serialize};
+
+use super::container::{BOX, ContainerKey, FOLDER, Label};
+use super::id::Id;
+use super::record::{Audience, Key, Record};
+use super::text::bare;
+
+/// The levels that have a column of their own, from the top down.
+pub const CODED_LEVELS: [&str; 3] = ["group", "sub_group", "series"];
+
+/// One spelling for each level, whether it comes from a sheet or from EAD.
+pub fn level_name(written: &str) -> String {
+    match bare(written).as_str() {
+        "recordgroup" | "recordgrp" => CODED_LEVELS[0].to_owned(),
+        "subgroup" | "subgrp" => CODED_LEVELS[1].to_owned(),
+        plain @ ("subseries" | "subfonds") => plain.to_owned(),
+        _ => written.to_lowercase(),
+    }
+}
+
+/// A stored container. History keeps it as JSON, under these names.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Container {
+    /// The collection within which its label means something.
+    pub scope: Key,
+    pub parent: Option<ContainerKey>,
+    #[serde(flatten)]
+    pub name: Label,
+    pub barcode: Option<String>,
+    pub shelf: Option<String>,
+}
+
+/// A collection record, as one step in the arrangement.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Unit {
+    #[serde(skip)]
+    pub key: Key,
+    pub id: Id,
+    pub level: Option<String>,
+    pub code: Option<String>,
+    pub title: Option<String>,
+    #[serde(skip)]
+    pub numbers_boxes: bool,
+}
+
+impl Unit {
+    pub fn of(key: Key, collection: &Record, audience: Audience) -> Self {
+        let mut titles = collection.values.iter().filter(|value| value.field.name() == "title");
+        Self {
+            key,
+            id: collection.id.clone(),
+            level: collection.level.clone(),
+            code: collection.code.clone(),
+            title: titles
+                .find(|title| audience == Audience::Staff || title.is_public())
+                .map(|title| title.text.clone()),
+            numbers_boxes: collection.numbers_boxes,
+        }
+    }
+
+    pub fn is_coded_level(&self) -> bool {
+        self.code.is_some() && self.level.as_deref().is_some_and(|level| CODED_LEVELS.contains(&level))
+    }
+}
+
+/// The group, sub-group and series among a line of collections.
+pub fn codes(units: &[Unit]) -> [Option<&str>; 3] {
+    CODED_LEVELS.map(|level| units.iter().rev().find(|unit| unit.level.as_deref() == Some(level))?.code.as_deref())
+}
+
+/// `99/1/15`, with a title or an id for any step that has no code.
+pub fn path(units: &[Unit]) -> String {
+    let steps = units.iter().map(|unit| unit.code.as_deref().or(unit.title.as_deref()).unwrap_or(unit.id.as_str()));
+    steps.collect::<Vec<_>>().join("/")
+}
+
+/// The collection that numbers the boxes of a record arranged in `units`: one that says it does,
+/// else the series, else the nearest group or sub-group, else the top collection.
+pub fn numbering_unit(units: &[Unit]) -> Option<&Unit> {
+    let upwards = || units.iter().rev();
+    upwards().find(|unit| unit.numbers_boxes).or_else(|| upwards().find(|unit| unit.is_coded_level())).or(units.first())
+}
+
+/// One place in which a record is kept: containers within containers, outermost first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
+    /// The line of collections down to the one that numbers these containers.
+    pub scope: Vec<Unit>,
+    pub containers: Vec<Container>,
+}
+
+impl Place {
+    pub fn label(&self, kind: &str) -> Option<&str> {
+        self.containers.iter().find(|container| container.name.kind == kind).map(|c| c.name.label.as_str())
+    }
+
+    pub fn shelf(&self) -> Option<&str> {
+        self.containers.iter().find_map(|container| container.shelf.as_deref())
+    }
+
+    /// `Box 4, Folder "Maryland"`.
+    pub fn describe_containers(&self) -> String {
+        self.containers.iter().map(|container| container.name.describe()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// `99/1/15, Box 4, Folder "Maryland"`. The path is that of the box, which is what finds it.
+    pub fn describe(&self) -> String {
+        let shelf = self.shelf().map(|shelf| format!(" (shelf {shelf})")).unwrap_or_default();
+        let path = if self.scope.is_empty() { String::new() } else { format!("{}, ", path(&self.scope)) };
+        format!("{path}{}{shelf}", self.describe_containers())
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Location {
+    /// From the top collection down. A collection is the last of its own units.
+    pub units: Vec<Unit>,
+    pub places: Vec<Place>,
+}
+
+impl Location {
+    pub fn box_label(&self) -> Option<&str> {
+        self.places.first()?.label(BOX)
+    }
+
+    pub fn folder_label(&self) -> Option<&str> {
+        self.places.first()?.label(FOLDER)
+    }
+}

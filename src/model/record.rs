@@ -1,0 +1,208 @@
+//! A record's own content: what is stored, and what history keeps.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::container::ContainerKey;
+use super::field::Field;
+use super::file::File;
+use super::id::Id;
+use super::relation::RelationType;
+use super::text::bare;
+use super::value::{Value, is_default};
+
+/// The most links in a chain of sources, or of collections within collections.
+pub const LONGEST_CHAIN: usize = 100;
+
+/// A record's row in the store. It is never shown and never reused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Key(pub i64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Work,
+    Intermediate,
+    Image,
+    Collection,
+}
+
+impl Kind {
+    pub const ALL: [Self; 4] = [Self::Work, Self::Intermediate, Self::Image, Self::Collection];
+
+    pub fn parse(text: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(text)).or_else(|| {
+            let typed = bare(text);
+            Self::ALL.into_iter().find(|kind| bare(kind.label()) == typed)
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Work => "work",
+            Self::Intermediate => "intermediate",
+            Self::Image => "image",
+            Self::Collection => "collection",
+        }
+    }
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Work => "Primary Work",
+            Self::Intermediate => "Intermediate Set",
+            Self::Image => "Image",
+            Self::Collection => "collection",
+        }
+    }
+
+    /// The label with its article.
+    pub fn one(self) -> String {
+        let article = if matches!(self, Self::Intermediate | Self::Image) { "an" } else { "a" };
+        format!("{article} {}", self.label())
+    }
+
+    /// The letter in a made id.
+    pub fn letter(self) -> char {
+        match self {
+            Self::Work | Self::Intermediate => 'w',
+            Self::Image => 'i',
+            Self::Collection => 'c',
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Access {
+    #[default]
+    Public,
+    Staff,
+}
+
+impl Access {
+    pub fn parse(text: &str) -> Option<Self> {
+        [Self::Public, Self::Staff].into_iter().find(|access| access.name().eq_ignore_ascii_case(text))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Public => "public",
+            Self::Staff => "staff",
+        }
+    }
+}
+
+/// Who is reading. The public sees neither staff-only records nor the private parts of others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Audience {
+    Staff,
+    Public,
+}
+
+/// A relation other than `of` and `made_from`, seen from one end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Link {
+    #[serde(rename = "type")]
+    pub relation: RelationType,
+    pub target: Key,
+}
+
+/// History stores this as JSON, so a later release must still read every name used here.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    pub uuid: Uuid,
+    pub id: Id,
+    pub kind: Kind,
+    pub of: Option<Key>,
+    pub made_from: Option<Key>,
+    /// The collection that it is arranged in, unless it takes that from its `of`.
+    pub parent: Option<Key>,
+    pub sequence: Option<u32>,
+    pub level: Option<String>,
+    pub code: Option<String>,
+    /// Set on a collection whose box numbers run on through all the series beneath it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub numbers_boxes: bool,
+    pub access: Access,
+    /// The day, as `YYYY-MM-DD`, on which a staff-only record becomes public.
+    pub access_until: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub provisional: bool,
+    pub values: Vec<Value>,
+    /// The links that are stored at this end, in order.
+    pub links: Vec<Link>,
+    /// The innermost container of each place that it is kept in.
+    pub containers: Vec<ContainerKey>,
+    pub file: Option<File>,
+}
+
+impl Record {
+    pub fn new(id: Id, kind: Kind) -> Self {
+        Self {
+            uuid: Uuid::now_v7(),
+            id,
+            kind,
+            of: None,
+            made_from: None,
+            parent: None,
+            sequence: None,
+            level: None,
+            code: None,
+            numbers_boxes: false,
+            access: Access::Public,
+            access_until: None,
+            provisional: false,
+            values: Vec::new(),
+            links: Vec::new(),
+            containers: Vec::new(),
+            file: None,
+        }
+    }
+
+    pub fn texts<'a>(&'a self, field: &'a str) -> impl Iterator<Item = &'a str> {
+        self.values.iter().filter(move |value| value.field.name() == field).map(|value| value.text.as_str())
+    }
+
+    pub fn is_digital(&self) -> bool {
+        self.kind == Kind::Image && (self.file.is_some() || self.texts("type").any(is_digital_type))
+    }
+
+    /// Whether the program made it only to hold other records: it is provisional, or a
+    /// collection of which nothing is known but its code.
+    pub fn is_scaffolding(&self) -> bool {
+        let is_bare = self.values.is_empty() && self.containers.is_empty() && self.access == Access::Public;
+        self.provisional || (self.kind == Kind::Collection && self.id.is_made() && is_bare)
+    }
+
+    /// A folder is too small to number boxes, even with nothing above it.
+    pub fn may_number_boxes(&self) -> bool {
+        self.kind == Kind::Collection && !matches!(self.level.as_deref(), Some("file" | "item"))
+    }
+
+    /// The links that `of` and `made_from` stand for.
+    pub fn structural_links(&self) -> impl Iterator<Item = Link> {
+        let of = if self.kind == Kind::Image { RelationType::IMAGE_OF } else { RelationType::RELATED_TO };
+        let link = |relation, target: Option<Key>| target.map(|target| Link { relation, target });
+        link(of, self.of).into_iter().chain(link(RelationType::DERIVED_FROM, self.made_from))
+    }
+
+    /// The day from which the record itself may be public: empty for always, `None` for never.
+    pub fn own_public_from(&self) -> Option<&str> {
+        match self.access {
+            _ if self.provisional => None,
+            Access::Public => Some(""),
+            Access::Staff => self.access_until.as_deref(),
+        }
+    }
+}
+
+/// What is known of any scan that the program records by itself.
+pub fn scan_values() -> Vec<Value> {
+    [("type", "Digital"), ("technique", "Scanning")]
+        .map(|(field, text)| Value::new(Field::named(field), text.into()))
+        .into()
+}
+
+pub fn is_digital_type(text: &str) -> bool {
+    text.eq_ignore_ascii_case("digital")
+}

@@ -1,0 +1,129 @@
+//! The VRA Core 4 relation types and their reciprocals.
+
+use std::fmt;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use super::text::{bare, nearest, quoted};
+use crate::error::Problem;
+
+/// Each type with its reciprocal. A link is stored once, under the first name of its pair.
+pub const PAIRS: [[&str; 2]; 25] = [
+    ["imageOf", "imageIs"],
+    ["derivedFrom", "sourceFor"],
+    ["relatedTo", "relatedTo"],
+    ["partOf", "largerContextFor"],
+    ["formerlyPartOf", "formerlyLargerContextFor"],
+    ["componentOf", "componentIs"],
+    ["depicts", "depictedIn"],
+    ["preparatoryFor", "basedOn"],
+    ["studyFor", "studyIs"],
+    ["cartoonFor", "cartoonIs"],
+    ["modelFor", "modelIs"],
+    ["planFor", "planIs"],
+    ["counterProofFor", "counterProofIs"],
+    ["printingPlateFor", "printingPlateIs"],
+    ["reliefFor", "impressionIs"],
+    ["prototypeFor", "prototypeIs"],
+    ["designedFor", "contextIs"],
+    ["exhibitedAt", "venueFor"],
+    ["copyAfter", "copyIs"],
+    ["facsimileOf", "facsimileIs"],
+    ["replicaOf", "replicaIs"],
+    ["versionOf", "versionIs"],
+    ["mateOf", "mateOf"],
+    ["partnerInSetWith", "partnerInSetWith"],
+    ["pendantOf", "pendantOf"],
+];
+
+/// The ALA paper's names, and a misspelling that one official schema has.
+const OTHER_NAMES: [(&str, &str); 3] =
+    [("documentfor", "imageOf"), ("hasdocument", "imageIs"), ("prepatoryfor", "preparatoryFor")];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RelationType {
+    pair: u8,
+    reversed: bool,
+}
+
+impl RelationType {
+    pub const IMAGE_OF: Self = Self { pair: 0, reversed: false };
+    pub const DERIVED_FROM: Self = Self { pair: 1, reversed: false };
+    pub const RELATED_TO: Self = Self { pair: 2, reversed: false };
+
+    /// Reads `partOf`, `part of`, `PART_OF` and `Document for` alike.
+    pub fn parse(text: &str) -> Option<Self> {
+        let typed = bare(text);
+        let name = OTHER_NAMES.iter().find(|(other, _)| *other == typed).map_or(typed.as_str(), |(_, name)| name);
+        let at = PAIRS.as_flattened().iter().position(|known| known.eq_ignore_ascii_case(name))?;
+        Some(Self { pair: (at / 2) as u8, reversed: at % 2 == 1 })
+    }
+
+    pub fn unknown(text: &str) -> Problem {
+        let hint = match nearest(text, PAIRS.as_flattened()) {
+            Some(name) => format!("did you mean \"{name}\"?"),
+            None => {
+                "use a type such as \"Document for\", partOf, depicts or relatedTo; `vracat fields` lists them".into()
+            }
+        };
+        Problem::new("unknown-relation", format!("{} is not a relation type", quoted(text))).hint(hint)
+    }
+
+    pub fn name(self) -> &'static str {
+        PAIRS[usize::from(self.pair)][usize::from(self.reversed)]
+    }
+
+    pub fn is_symmetric(self) -> bool {
+        let [forward, back] = PAIRS[usize::from(self.pair)];
+        forward == back
+    }
+
+    pub fn is_reversed(self) -> bool {
+        self.reversed
+    }
+
+    pub fn reciprocal(self) -> Self {
+        Self { reversed: !self.reversed && !self.is_symmetric(), ..self }
+    }
+}
+
+impl fmt::Display for RelationType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl Serialize for RelationType {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for RelationType {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let name = String::deserialize(deserializer)?;
+        Self::parse(&name).ok_or_else(|| de::Error::custom(Self::unknown(&name)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn all_46_types_have_a_reciprocal_that_leads_back() {
+        let mut names = PAIRS.as_flattened().to_vec();
+        names.dedup();
+        assert_eq!(names.len(), 46);
+        for name in names {
+            let parsed = RelationType::parse(name).unwrap();
+            assert_eq!(parsed.reciprocal().reciprocal().name(), name);
+        }
+    }
+
+    #[test]
+    fn the_papers_names_are_image_links() {
+        assert_eq!(RelationType::parse("Document for"), Some(RelationType::IMAGE_OF));
+        assert_eq!(RelationType::parse("HAS DOCUMENT"), Some(RelationType::IMAGE_OF.reciprocal()));
+    }
+}

@@ -1,0 +1,117 @@
+//! One value of one field: its text as written, and what is known about it.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::date::{self, Bound, DayOrder, Doubt};
+use super::field::{Field, Shape};
+use super::size;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Value {
+    pub field: Field,
+    /// Empty only for a creator known by no more than a role or a corporate body.
+    pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub earliest: Option<Bound>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub latest: Option<Bound>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub staff_only: bool,
+    #[serde(flatten)]
+    pub details: Details,
+}
+
+/// What the store keeps as one JSON object beside a value's text.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Details {
+    #[serde(skip_serializing_if = "is_default")]
+    pub approximate: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cm: Vec<f64>,
+    /// A creator's [`Part`]s, and whatever else a standard said about the value.
+    #[serde(flatten)]
+    pub said: BTreeMap<String, String>,
+}
+
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// What is recorded beside a creator's name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Part {
+    Role,
+    Corporate,
+    Attribution,
+    Email,
+}
+
+impl Part {
+    pub const ALL: [Self; 4] = [Self::Role, Self::Corporate, Self::Attribution, Self::Email];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Role => "role",
+            Self::Corporate => "corporate",
+            Self::Attribution => "attribution",
+            Self::Email => "email",
+        }
+    }
+}
+
+impl Value {
+    /// A value with whatever its text alone says.
+    pub fn new(field: Field, text: String) -> Self {
+        Self::read(field, text, None).0
+    }
+
+    /// Reads a date's bounds or a size's centimetres from the text, and says what was in doubt.
+    pub fn read(field: Field, text: String, order: Option<DayOrder>) -> (Self, Option<Doubt>) {
+        let mut value =
+            Self { field, text, earliest: None, latest: None, staff_only: false, details: Details::default() };
+        let mut doubt = None;
+        match value.field.shape() {
+            Shape::Date => {
+                let reading = date::read(&value.text, order);
+                (value.earliest, value.latest) = (reading.earliest, reading.latest);
+                value.details.approximate = reading.approximate;
+                doubt = reading.doubt;
+            }
+            Shape::Size => value.details.cm = size::centimetres(&value.text),
+            Shape::Prose | Shape::Terms => {}
+        }
+        (value, doubt)
+    }
+
+    pub fn part(&self, part: Part) -> Option<&str> {
+        self.details.said.get(part.name()).map(String::as_str)
+    }
+
+    /// An empty text removes the part.
+    pub fn set_part(&mut self, part: Part, text: &str) {
+        if text.is_empty() {
+            self.details.said.remove(part.name());
+        } else {
+            self.details.said.insert(part.name().to_owned(), text.to_owned());
+        }
+    }
+
+    pub fn is_public(&self) -> bool {
+        !self.staff_only && self.field.is_public()
+    }
+
+    /// The text, or for a corporate body with no personal name, that body.
+    pub fn label(&self) -> &str {
+        if self.text.is_empty() { self.part(Part::Corporate).unwrap_or_default() } else { &self.text }
+    }
+
+    /// The text with a creator's parts, as people read it: `Doe, J. (Photographer; Doe Studio)`.
+    pub fn in_full(&self) -> String {
+        let label = self.label();
+        let parts: Vec<&str> = Part::ALL.iter().filter_map(|part| self.part(*part)).filter(|p| *p != label).collect();
+        if parts.is_empty() { label.to_owned() } else { format!("{label} ({})", parts.join("; ")).trim().to_owned() }
+    }
+}

@@ -1,0 +1,40 @@
+//! Why a file could not be measured.
+
+use std::io;
+use std::path::Path;
+
+use crate::error::{Error, Problem};
+
+pub const NOT_AN_IMAGE: &str = "not-an-image";
+
+#[derive(Debug)]
+pub enum Fault {
+    /// Says what it is instead.
+    NotAnImage(&'static str),
+    /// Its headers point beyond its end.
+    CutShort,
+    Damaged(&'static str),
+    Io(io::Error),
+}
+
+impl Fault {
+    pub fn about(self, path: &Path) -> Error {
+        const COPY_AGAIN: &str = "copy or scan it again";
+        let problem = match self {
+            Self::NotAnImage(instead) => Problem::new(NOT_AN_IMAGE, format!("not an image: {instead}"))
+                .hint("scans can be TIFF, JPEG, JPEG 2000, PNG, GIF, BMP, WebP, DNG or HEIC"),
+            Self::CutShort => Problem::new("truncated", "the file is cut short").hint(COPY_AGAIN),
+            Self::Damaged(how) => {
+                Problem::new("damaged-image", format!("the image is damaged: {how}")).hint(COPY_AGAIN)
+            }
+            Self::Io(cause) => return Error::reading(path, &cause),
+        };
+        problem.in_file(path).into()
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(cause: io::Error) -> Self {
+        if cause.kind() == io::ErrorKind::UnexpectedEof { Self::CutShort } else { Self::Io(cause) }
+    }
+}

@@ -1,0 +1,132 @@
+//! Gathers what a format's reader finds, and settles it into facts.
+
+use std::io::Cursor;
+
+use super::icc;
+use super::ifd::{Directory, Tiff, tag};
+use crate::model::file::Facts;
+use crate::scan::fault::Fault;
+use crate::scan::source::{Parsed, Source};
+
+/// The places that can state a resolution, most trusted first. XMP is never one: it only copies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum PpiSource {
+    Tiff,
+    Phys,
+    Jp2Capture,
+    Jp2Display,
+    Bmp,
+    Exif,
+    Jfif,
+    Photoshop,
+}
+
+impl PpiSource {
+    fn name(self) -> &'static str {
+        ["tiff", "phys", "jp2-capture", "jp2-display", "bmp", "exif", "jfif", "photoshop"][self as usize]
+    }
+}
+
+/// Lengths in which a resolution is stated, in inches.
+pub const INCH: f64 = 1.0;
+pub const CENTIMETRE: f64 = 1.0 / 2.54;
+pub const METRE: f64 = 100.0 / 2.54;
+
+#[derive(Debug, Default)]
+pub struct Headers {
+    pub facts: Facts,
+    pub icc: Vec<u8>,
+    /// Whether the file ends before its pixels do.
+    pub truncated: bool,
+    resolutions: Vec<(PpiSource, f64, f64)>,
+}
+
+impl Headers {
+    pub fn new(bytes: u64) -> Self {
+        Self { facts: Facts { bytes, pages: 1, ..Facts::default() }, ..Self::default() }
+    }
+
+    pub fn format(&mut self, format: &str, mime: &str) {
+        (self.facts.format, self.facts.mime) = (format.to_owned(), mime.to_owned());
+    }
+
+    pub fn size(&mut self, width: u64, height: u64) {
+        (self.facts.width, self.facts.height) = (width.try_into().unwrap_or(0), height.try_into().unwrap_or(0));
+    }
+
+    pub fn samples(&mut self, bits: u64, count: u64) {
+        let stated = |number: u64| u32::try_from(number).ok().filter(|number| *number > 0);
+        (self.facts.bits_per_sample, self.facts.samples_per_pixel) = (stated(bits), stated(count));
+    }
+
+    pub fn compression(&mut self, name: &str) {
+        self.facts.compression = Some(name.to_owned());
+    }
+
+    pub fn color(&mut self, name: &str) {
+        self.facts.color = Some(name.to_owned());
+    }
+
+    /// Notes a resolution of `x` and `y` pixels to each `length`. Zero states nothing.
+    pub fn resolution(&mut self, source: PpiSource, x: f64, y: f64, length: f64) {
+        let [x, y] = [x, y].map(|pixels| (pixels / length * 100.0).round() / 100.0);
+        if [x, y].iter().all(|ppi| ppi.is_finite() && *ppi > 0.0) {
+            self.resolutions.push((source, x, y));
+        }
+    }
+
+    /// Takes the tags that a TIFF directory and an EXIF block have in common.
+    pub fn tags(&mut self, source: &mut Source, directory: &Directory, stated_in: PpiSource) {
+        let orientation = directory.number(source, tag::ORIENTATION).filter(|turn| (1..=8).contains(turn));
+        self.facts.orientation = self.facts.orientation.or(orientation.map(|turn| turn as u32));
+        let length = match directory.number(source, tag::RESOLUTION_UNIT) {
+            None | Some(2) => INCH,
+            Some(3) => CENTIMETRE,
+            Some(_) => return,
+        };
+        if let Some(x) = directory.real(source, tag::X_RESOLUTION) {
+            let y = directory.real(source, tag::Y_RESOLUTION).unwrap_or(x);
+            self.resolution(stated_in, x, y, length);
+        }
+    }
+
+    /// Takes an EXIF block. A broken one costs only what it would have said.
+    pub fn exif(&mut self, block: &[u8]) {
+        let mut block = Cursor::new(block.strip_prefix(b"Exif\0\0").unwrap_or(block));
+        let read = Source::new(&mut block).and_then(|mut source| {
+            let tiff = Tiff::open(&mut source)?;
+            let directory = tiff.directory(&mut source, tiff.first)?;
+            self.tags(&mut source, &directory, PpiSource::Exif);
+            Ok(())
+        });
+        if read.is_err() {
+            self.facts.warnings.push("its EXIF block is damaged and was not read".to_owned());
+        }
+    }
+
+    pub fn finish(mut self) -> Parsed<Self> {
+        if self.facts.width == 0 || self.facts.height == 0 {
+            return Err(Fault::Damaged("it states no width or height"));
+        }
+        // Where one place speaks twice, as a DNG's directories do, the first is about the main image.
+        self.resolutions.sort_by_key(|(source, ..)| *source);
+        self.resolutions.dedup_by_key(|(source, ..)| *source);
+        if let Some(&(source, x, y)) = self.resolutions.first() {
+            (self.facts.x_ppi, self.facts.y_ppi) = (Some(x), Some(y));
+            self.facts.ppi_source = Some(source.name().to_owned());
+            // A display resolution is meant to differ from the capture's, and JFIF holds only whole numbers.
+            let disagrees = |(other, other_x, other_y): &&(PpiSource, f64, f64)| {
+                *other != PpiSource::Jp2Display && (x - other_x).abs().max((y - other_y).abs()) > 1.5
+            };
+            for (other, other_x, _) in self.resolutions.iter().filter(disagrees) {
+                let (used, unused) = (source.name(), other.name());
+                self.facts.warnings.push(format!("resolutions disagree: {used} says {x} ppi, {unused} says {other_x}"));
+            }
+        }
+        if self.truncated {
+            self.facts.warnings.push("the file is cut short".to_owned());
+        }
+        self.facts.icc_profile = icc::description(&self.icc);
+        Ok(self)
+    }
+}

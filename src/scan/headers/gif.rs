@@ -1,0 +1,44 @@
+//! GIF, which never states a resolution. Each frame counts as a page.
+
+use super::found::Headers;
+use crate::scan::source::{Parsed, Source};
+
+const HAS_COLOUR_TABLE: u64 = 0x80;
+
+pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
+    headers.format("GIF", "image/gif");
+    headers.compression("lzw");
+    headers.color("palette");
+    headers.size(source.little(6, 2)?, source.little(8, 2)?);
+    let mut at = 13 + colour_table(source.little(10, 1)?, headers);
+    let mut frames = 0;
+    // Many writers leave off the closing byte.
+    while at < source.length() || frames == 0 {
+        match source.read(at, 1)? {
+            b"," => {
+                frames += 1;
+                headers.facts.pages = frames;
+                at += 11 + colour_table(source.little(at + 9, 1)?, headers);
+            }
+            b"!" => at += 2,
+            _ => break,
+        }
+        while let length @ 1.. = source.little(at, 1)? {
+            at += 1 + length;
+        }
+        at += 1;
+    }
+    Ok(())
+}
+
+/// The table's length in bytes. The first table gives the bit depth.
+fn colour_table(flags: u64, headers: &mut Headers) -> u64 {
+    if flags & HAS_COLOUR_TABLE == 0 {
+        return 0;
+    }
+    let bits = (flags & 7) + 1;
+    if headers.facts.bits_per_sample.is_none() {
+        headers.samples(bits, 1);
+    }
+    3 << bits
+}

@@ -1,0 +1,133 @@
+//! The directories of tags in TIFF and BigTIFF files, which EXIF and DNG use too.
+
+use crate::scan::fault::Fault;
+use crate::scan::source::{Parsed, Source, big, little};
+
+pub mod tag {
+    pub const NEW_SUBFILE_TYPE: u16 = 254;
+    pub const SUBFILE_TYPE: u16 = 255;
+    pub const WIDTH: u16 = 256;
+    pub const HEIGHT: u16 = 257;
+    pub const BITS_PER_SAMPLE: u16 = 258;
+    pub const COMPRESSION: u16 = 259;
+    pub const PHOTOMETRIC: u16 = 262;
+    pub const STRIP_OFFSETS: u16 = 273;
+    pub const ORIENTATION: u16 = 274;
+    pub const SAMPLES_PER_PIXEL: u16 = 277;
+    pub const STRIP_BYTE_COUNTS: u16 = 279;
+    pub const X_RESOLUTION: u16 = 282;
+    pub const Y_RESOLUTION: u16 = 283;
+    pub const RESOLUTION_UNIT: u16 = 296;
+    pub const TILE_OFFSETS: u16 = 324;
+    pub const TILE_BYTE_COUNTS: u16 = 325;
+    pub const SUB_DIRECTORIES: u16 = 330;
+    pub const ICC_PROFILE: u16 = 34675;
+    pub const DNG_VERSION: u16 = 50706;
+}
+
+/// How one file writes its numbers.
+#[derive(Clone, Copy, Debug)]
+pub struct Tiff {
+    pub big_endian: bool,
+    /// The size of an offset: 4 bytes, or 8 in BigTIFF.
+    word: u64,
+    pub first: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    tag: u16,
+    kind: u16,
+    count: u64,
+    /// Where its values are.
+    start: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Directory {
+    tiff: Tiff,
+    entries: Vec<Entry>,
+    pub next: u64,
+}
+
+impl Tiff {
+    pub fn open(source: &mut Source) -> Parsed<Self> {
+        let (big_endian, word) = match source.read(0, 4)? {
+            [b'I', b'I', version, 0] => (false, if *version == 43 { 8 } else { 4 }),
+            [b'M', b'M', 0, version] => (true, if *version == 43 { 8 } else { 4 }),
+            _ => return Err(Fault::Damaged("it has no TIFF header")),
+        };
+        let tiff = Self { big_endian, word, first: 0 };
+        Ok(Self { first: tiff.number(source.read(word, word)?), ..tiff })
+    }
+
+    pub fn directory(self, source: &mut Source, start: u64) -> Parsed<Directory> {
+        let (count_size, word) = (if self.word == 8 { 8 } else { 2 }, self.word as usize);
+        let count = self.number(source.read(start, count_size)?);
+        let entry_size = 4 + 2 * self.word;
+        let table_start = start + count_size;
+        let table = source.read(table_start, count.saturating_mul(entry_size))?;
+        let entries = table.chunks_exact(entry_size as usize).zip(0..).map(|(bytes, at): (&[u8], u64)| {
+            let (kind, count) = (self.number(&bytes[2..4]) as u16, self.number(&bytes[4..4 + word]));
+            let fits_in_place = count.saturating_mul(size_of_kind(kind)) <= self.word;
+            let in_place = table_start + at * entry_size + 4 + self.word;
+            let start = if fits_in_place { in_place } else { self.number(&bytes[4 + word..]) };
+            Entry { tag: self.number(&bytes[..2]) as u16, kind, count, start }
+        });
+        let entries = entries.collect();
+        let next = source.read(table_start + count * entry_size, self.word).map_or(0, |bytes| self.number(bytes));
+        Ok(Directory { tiff: self, entries, next })
+    }
+
+    fn number(self, bytes: &[u8]) -> u64 {
+        if self.big_endian { big(bytes) } else { little(bytes) }
+    }
+}
+
+fn size_of_kind(kind: u16) -> u64 {
+    match kind {
+        3 | 8 => 2,
+        4 | 9 | 11 | 13 => 4,
+        5 | 10 | 12 | 16..=18 => 8,
+        _ => 1,
+    }
+}
+
+/// A tag that is absent, or whose values cannot be read, is simply not there.
+impl Directory {
+    pub fn has(&self, tag: u16) -> bool {
+        self.entry(tag).is_some()
+    }
+
+    pub fn bytes<'s>(&self, source: &'s mut Source, tag: u16) -> Option<&'s [u8]> {
+        let entry = self.entry(tag)?;
+        source.read(entry.start, entry.count.checked_mul(size_of_kind(entry.kind))?).ok()
+    }
+
+    /// Whole numbers, whichever integer type they were stored as.
+    pub fn numbers(&self, source: &mut Source, tag: u16) -> Option<Vec<u64>> {
+        let size = size_of_kind(self.entry(tag)?.kind) as usize;
+        Some(self.bytes(source, tag)?.chunks_exact(size).map(|bytes| self.tiff.number(bytes)).collect())
+    }
+
+    pub fn number(&self, source: &mut Source, tag: u16) -> Option<u64> {
+        let entry = self.entry(tag)?;
+        source.read(entry.start, size_of_kind(entry.kind)).ok().map(|bytes| self.tiff.number(bytes))
+    }
+
+    /// A fraction, or a number of any other type.
+    pub fn real(&self, source: &mut Source, tag: u16) -> Option<f64> {
+        let entry = self.entry(tag)?;
+        let bytes = source.read(entry.start, size_of_kind(entry.kind)).ok()?;
+        Some(match entry.kind {
+            5 | 10 => self.tiff.number(&bytes[..4]) as f64 / self.tiff.number(&bytes[4..]) as f64,
+            11 => f32::from_bits(self.tiff.number(bytes) as u32).into(),
+            12 => f64::from_bits(self.tiff.number(bytes)),
+            _ => self.tiff.number(bytes) as f64,
+        })
+    }
+
+    fn entry(&self, tag: u16) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.tag == tag && entry.count > 0)
+    }
+}

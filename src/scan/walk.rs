@@ -1,0 +1,41 @@
+//! Finds the files under the folders that staff name.
+
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use crate::error::{Error, Result};
+use crate::model::text::natural;
+
+/// Each named file, and every file beneath each named folder, in natural order.
+/// System files are passed over, and a link that leads back up the tree is not followed.
+pub fn files(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf>> {
+    paths.iter().flat_map(|path| beneath(path))
+}
+
+fn beneath(root: &Path) -> impl Iterator<Item = Result<PathBuf>> {
+    WalkDir::new(root)
+        .follow_links(true)
+        .sort_by_key(|entry| (natural(&entry.file_name().to_string_lossy()), entry.file_name().to_owned()))
+        .into_iter()
+        .filter_entry(|entry| entry.depth() == 0 || !is_system_name(&entry.file_name().to_string_lossy()))
+        .filter_map(|entry| match entry {
+            Ok(entry) => (!entry.file_type().is_dir()).then(|| Ok(entry.into_path())),
+            Err(fault) => Some(Err(Error::reading(fault.path().unwrap_or(root), fault.io_error()?))),
+        })
+}
+
+/// What Windows, macOS and network drives leave in folders. Hidden names cover `.DS_Store` and `._*`.
+fn is_system_name(name: &str) -> bool {
+    const NAMES: [&str; 8] = [
+        "Thumbs.db",
+        "ehthumbs.db",
+        "desktop.ini",
+        "__MACOSX",
+        "@eaDir",
+        "$RECYCLE.BIN",
+        "System Volume Information",
+        "Icon\r",
+    ];
+    name.starts_with('.') || NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
+}

@@ -1,0 +1,158 @@
+//! Puts a record together with all that it inherits, for the reader's audience.
+
+use std::rc::Rc;
+
+use super::db::damaged;
+use super::reader::Reader;
+use crate::error::Result;
+use crate::model::container::ContainerKey;
+use crate::model::entry::{Basis, Entry, Named, Relation, Shown};
+use crate::model::inherit::inherited;
+use crate::model::location::{Location, Place, Unit};
+use crate::model::record::{Audience, Key, Kind, LONGEST_CHAIN, Link, Record};
+use crate::model::relation::RelationType;
+use crate::model::text::natural;
+use crate::model::value::{Part, Value};
+
+impl Reader<'_> {
+    pub fn entry(&self, key: Key) -> Result<Entry> {
+        let whole = self.record(key)?;
+        let mut record = Record::clone(&whole);
+        let mut shown: Vec<Shown> =
+            record.values.iter().map(|value| Shown { value: value.clone(), basis: Basis::Own }).collect();
+        self.each_inherited(&whole, |value, owner| {
+            shown.push(Shown { value: value.clone(), basis: Basis::Inherited(owner.id.clone()) });
+        })?;
+        let content = record.file.as_ref().and_then(|file| file.content.as_ref());
+        let measured = content.map(|content| content.facts.measurements()).unwrap_or_default().into_iter();
+        let measured = measured.filter(|value| !record.values.contains(value));
+        shown.extend(measured.map(|value| Shown { value, basis: Basis::Measured }));
+        shown.sort_by(|a, b| a.value.field.cmp(&b.value.field));
+
+        if self.audience == Audience::Public {
+            let publish = |value: &mut Value| {
+                value.set_part(Part::Email, "");
+                value.is_public()
+            };
+            shown.retain_mut(|shown| publish(&mut shown.value));
+            record.values.retain_mut(publish);
+            record.file.iter_mut().for_each(|file| file.path.clear());
+        }
+        let named = |key: Option<Key>| key.map(|key| self.named(key)).transpose();
+        Ok(Entry {
+            key,
+            of: named(record.of)?,
+            made_from: named(record.made_from)?,
+            parent: named(record.parent)?,
+            public: self.is_public(key)?,
+            relations: self.relations(key, &record)?,
+            location: self.location(key)?,
+            shown,
+            record,
+        })
+    }
+
+    /// Each value that the record inherits, with the record that owns it.
+    pub(super) fn each_inherited(&self, record: &Record, mut take: impl FnMut(&Value, &Record)) -> Result<()> {
+        if let Some(of) = record.of.filter(|_| record.kind == Kind::Image) {
+            let (of, sources) = (self.record(of)?, self.chain(record.made_from, |source| source.made_from)?);
+            let sources: Vec<&Record> = sources.iter().map(|(_, source)| &**source).collect();
+            inherited(record, &of, &sources).into_iter().for_each(|(value, owner)| take(value, owner));
+        }
+        Ok(())
+    }
+
+    /// The records reached by following one kind of link, starting with `first`.
+    pub fn chain(&self, first: Option<Key>, link: fn(&Record) -> Option<Key>) -> Result<Vec<(Key, Rc<Record>)>> {
+        let mut chain = Vec::new();
+        let mut next = first;
+        while let Some(key) = next {
+            if chain.len() > LONGEST_CHAIN * LONGEST_CHAIN {
+                return Err(damaged(&"its links go round in a circle"));
+            }
+            let record = self.record(key)?;
+            next = link(&record);
+            chain.push((key, record));
+        }
+        Ok(chain)
+    }
+
+    /// The collection that a record is arranged in, its own or inherited. A collection is in itself.
+    pub fn collection_of(&self, key: Key) -> Result<Option<Key>> {
+        let record = self.record(key)?;
+        if record.kind == Kind::Collection { Ok(Some(key)) } else { self.collection_above(&record) }
+    }
+
+    pub fn collection_above(&self, record: &Record) -> Result<Option<Key>> {
+        match (record.parent, record.of) {
+            (None, Some(of)) => self.collection_of(of),
+            (parent, _) => Ok(parent),
+        }
+    }
+
+    /// The line of collections from the top down to this one.
+    pub fn units(&self, collection: Option<Key>) -> Result<Vec<Unit>> {
+        let line = self.chain(collection, |record| record.parent)?;
+        Ok(line.iter().rev().map(|(key, record)| Unit::of(*key, record, self.audience)).collect())
+    }
+
+    pub fn location(&self, key: Key) -> Result<Location> {
+        let mut places = self.places(&*self.record(key)?)?;
+        places.retain(|place| !place.containers.is_empty());
+        Ok(Location { units: self.units(self.collection_of(key)?)?, places })
+    }
+
+    pub fn places(&self, record: &Record) -> Result<Vec<Place>> {
+        record.containers.iter().map(|innermost| self.place(*innermost)).collect()
+    }
+
+    pub fn place(&self, innermost: ContainerKey) -> Result<Place> {
+        let scope = self.container(innermost)?.scope;
+        let mut place = Place { scope: self.units(self.may_see(scope)?.then_some(scope))?, containers: Vec::new() };
+        let mut next = Some(innermost);
+        while let Some(key) = next {
+            let mut container = self.container(key)?.as_ref().clone();
+            next = container.parent;
+            if self.audience == Audience::Public {
+                (container.shelf, container.barcode) = (None, None);
+            }
+            if self.audience == Audience::Staff || container.name.is_public() {
+                place.containers.insert(0, container);
+            }
+        }
+        Ok(place)
+    }
+
+    fn named(&self, key: Key) -> Result<Named> {
+        let record = self.record(key)?;
+        Ok(Named { key, id: record.id.clone(), uuid: record.uuid })
+    }
+
+    fn relations(&self, key: Key, record: &Record) -> Result<Vec<Relation>> {
+        let mut stated = Vec::new();
+        for Link { relation, target } in self.links(key)? {
+            if self.may_see(target)? {
+                stated.push(Relation { relation, other: self.named(target)?, structural: false });
+            }
+        }
+        stated.sort_by_cached_key(|link| (link.relation, natural(link.other.id.as_str()), link.other.id.folded()));
+
+        let mut structural: Vec<Link> = record.structural_links().collect();
+        if record.kind != Kind::Image {
+            for member in self.members(key)? {
+                let of = self.record(member)?.structural_links().next();
+                structural.extend(of.map(|link| Link { relation: link.relation.reciprocal(), target: member }));
+            }
+        }
+        let source_for = RelationType::DERIVED_FROM.reciprocal();
+        structural.extend(self.derivatives(key)?.into_iter().map(|target| Link { relation: source_for, target }));
+        // An Intermediate Set is "relatedTo" its Primary Work only until a type is stated.
+        structural.retain(|link| {
+            link.relation != RelationType::RELATED_TO || !stated.iter().any(|typed| typed.other.key == link.target)
+        });
+        let structural = structural
+            .into_iter()
+            .map(|Link { relation, target }| Ok(Relation { relation, other: self.named(target)?, structural: true }));
+        structural.chain(stated.into_iter().map(Ok)).collect()
+    }
+}

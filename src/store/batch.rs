@@ -1,0 +1,198 @@
+//! A batch: one transaction, with its history and the refresh that ends it.
+
+use std::collections::BTreeSet;
+use std::ops::Deref;
+
+use rusqlite::params;
+
+use super::db::Db;
+use super::journal::{self, Entity};
+use super::reader::Reader;
+use super::{container_rows, record_rows, refresh};
+use crate::error::Result;
+use crate::model::container::ContainerKey;
+use crate::model::location::Container;
+use crate::model::record::{Audience, Key, Record};
+
+/// Who is making a change, and with what command.
+#[derive(Clone, Debug)]
+pub struct Stamp {
+    pub who: String,
+    pub what: String,
+}
+
+/// Dropping a batch rolls it back, which is all that a dry run is.
+pub struct Batch<'a> {
+    reader: Reader<'a>,
+    pub(super) number: i64,
+    /// What may have ended up as it began, having been touched more than once.
+    retouched_records: BTreeSet<i64>,
+    retouched_containers: BTreeSet<i64>,
+    /// What has lost a dependant or an occupant, and may now stand for nothing.
+    pub(super) left_records: BTreeSet<Key>,
+    pub(super) left_containers: BTreeSet<ContainerKey>,
+}
+
+impl<'a> Deref for Batch<'a> {
+    type Target = Reader<'a>;
+
+    fn deref(&self) -> &Reader<'a> {
+        &self.reader
+    }
+}
+
+impl<'a> Batch<'a> {
+    pub(super) fn begin(db: &'a Db, stamp: &Stamp) -> Result<Self> {
+        let reader = Reader::begin(db, Audience::Staff, "BEGIN IMMEDIATE")?;
+        let now = format!("{:.0}", jiff::Timestamp::now());
+        db.run("INSERT INTO batch (at, who, what) VALUES (?, ?, ?)", [&now, &stamp.who, &stamp.what])?;
+        Ok(Self {
+            reader,
+            number: db.0.last_insert_rowid(),
+            retouched_records: BTreeSet::new(),
+            retouched_containers: BTreeSet::new(),
+            left_records: BTreeSet::new(),
+            left_containers: BTreeSet::new(),
+        })
+    }
+
+    pub fn create(&mut self, record: Record) -> Result<Key> {
+        let key = record_rows::insert(self.db, None, &record)?;
+        self.note::<Record>(key.0, None)?;
+        self.records.put(key, record);
+        Ok(key)
+    }
+
+    /// Changes a record in place.
+    pub fn change(&mut self, key: Key, change: impl FnOnce(&mut Record)) -> Result<()> {
+        let before = self.record(key)?;
+        let mut record = Record::clone(&before);
+        change(&mut record);
+        if record != *before {
+            self.note(key.0, Some(&*before))?;
+            self.note_departure(&before);
+            record_rows::update(self.db, key, &record)?;
+            self.records.put(key, record);
+        }
+        Ok(())
+    }
+
+    /// Deletes a record with its links. What depends on it must be deleted in the same batch.
+    pub fn delete(&mut self, key: Key) -> Result<()> {
+        self.defer_keys()?;
+        for link in self.links_to(key)? {
+            self.change(link.target, |other| other.links.retain(|link| link.target != key))?;
+        }
+        let before = self.record(key)?;
+        self.note(key.0, Some(&*before))?;
+        self.note_departure(&before);
+        Record::erase(self, key.0)
+    }
+
+    pub fn create_container(&mut self, container: Container) -> Result<ContainerKey> {
+        let key = container_rows::put(self.db, None, &container)?;
+        self.note::<Container>(key.0, None)?;
+        self.containers.put(key, container);
+        Ok(key)
+    }
+
+    pub fn change_container(&mut self, key: ContainerKey, change: impl FnOnce(&mut Container)) -> Result<()> {
+        let before = self.container(key)?;
+        let mut container = Container::clone(&before);
+        change(&mut container);
+        if container != *before {
+            self.note(key.0, Some(&*before))?;
+            self.left_containers.extend(before.parent);
+            self.left_records.insert(before.scope);
+            container_rows::put(self.db, Some(key), &container)?;
+            self.containers.put(key, container);
+        }
+        Ok(())
+    }
+
+    /// Whether this batch created the record.
+    pub fn has_created(&self, key: Key) -> Result<bool> {
+        let sql = "SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = ? AND before IS NULL";
+        Ok(self.db.value::<bool>(sql, params![self.number, key])?.is_some())
+    }
+
+    /// Clears away what the changes have left empty, and runs the refresh. Returns the batch's
+    /// number, or `None` if it changed nothing and is not worth committing.
+    pub fn finish(&mut self) -> Result<Option<i64>> {
+        self.clear_away()?;
+        for key in std::mem::take(&mut self.retouched_records) {
+            journal::forget_if_unchanged::<Record>(self, self.number, key)?;
+        }
+        for key in std::mem::take(&mut self.retouched_containers) {
+            journal::forget_if_unchanged::<Container>(self, self.number, key)?;
+        }
+        let counted = self.db.run(
+            "UPDATE batch SET changes = (SELECT count(*) FROM change WHERE batch = ?1)
+             WHERE key = ?1 AND EXISTS (SELECT 1 FROM change WHERE batch = ?1)",
+            [self.number],
+        )?;
+        if counted == 0 {
+            return Ok(None);
+        }
+        refresh::run(self, self.number)?;
+        Ok(Some(self.number))
+    }
+
+    /// Ends a finished batch, and makes it permanent if it is worth keeping.
+    pub fn commit_if(self, keep: bool) -> Result<()> {
+        Ok(self.db.0.execute_batch(if keep { "COMMIT" } else { "ROLLBACK" })?)
+    }
+
+    /// An empty container is not kept, nor a record that the program made only to hold others.
+    fn clear_away(&mut self) -> Result<()> {
+        loop {
+            if let Some(key) = self.left_containers.pop_last() {
+                self.delete_container_if_empty(key)?;
+            } else if let Some(key) = self.left_records.pop_last() {
+                let is_scaffolding = self.record_if_any(key)?.is_some_and(|record| record.is_scaffolding());
+                if is_scaffolding && self.dependants(key, 1)?.is_empty() && self.links(key)?.is_empty() {
+                    self.delete(key)?;
+                }
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    pub(super) fn delete_container_if_empty(&mut self, key: ContainerKey) -> Result<()> {
+        if let Some(before) = self.container_if_any(key)?
+            && !container_rows::is_in_use(self.db, key)?
+        {
+            self.note(key.0, Some(&*before))?;
+            self.left_containers.extend(before.parent);
+            self.left_records.insert(before.scope);
+            Container::erase(self, key.0)?;
+        }
+        Ok(())
+    }
+
+    fn note_departure(&mut self, before: &Record) {
+        self.left_containers.extend(&before.containers);
+        self.left_records.extend([before.of, before.made_from, before.parent].into_iter().flatten());
+    }
+
+    pub(super) fn note<T: Entity>(&mut self, key: i64, before: Option<&T>) -> Result<()> {
+        if !journal::note(self.db, self.number, key, before)? {
+            self.retouch::<T>(key);
+        }
+        Ok(())
+    }
+
+    pub(super) fn retouch<T: Entity>(&mut self, key: i64) {
+        if T::NAME == Record::NAME { &mut self.retouched_records } else { &mut self.retouched_containers }.insert(key);
+    }
+
+    /// Lets links dangle until the commit, which then checks them all.
+    pub(super) fn defer_keys(&self) -> Result<()> {
+        // Setting it again would throw away every prepared statement.
+        if self.db.value("PRAGMA defer_foreign_keys", [])? != Some(true) {
+            self.db.0.execute_batch("PRAGMA defer_foreign_keys = ON")?;
+        }
+        Ok(())
+    }
+}

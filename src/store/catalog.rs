@@ -1,0 +1,82 @@
+//! Opens a catalog file, or starts one.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use super::batch::{Batch, Stamp};
+use super::db::Db;
+use super::reader::Reader;
+use super::schema;
+use crate::error::{Error, Problem, Result};
+use crate::model::record::Audience;
+
+pub struct Catalog {
+    db: Db,
+    path: PathBuf,
+    /// A new catalog is built under another name, so that a refused or dry first run leaves
+    /// nothing behind. It is declared after `db` because Windows deletes only a closed file.
+    unsaved: Option<TempPath>,
+}
+
+impl Catalog {
+    pub fn open(path: &Path) -> Result<Self> {
+        if !path.exists() {
+            return Err(Problem::new("no-catalog", "there is no catalog here")
+                .in_file(path)
+                .hint("name yours with --catalog, or start one with `vracat init` or `vracat import`")
+                .into());
+        }
+        schema::check_is_catalog(path)?;
+        let mut db = Db::open(path)?;
+        schema::update(&mut db, path, schema::runner())?;
+        Ok(Self { db, path: path.to_owned(), unsaved: None })
+    }
+
+    /// A catalog that is started here takes its name only at [`Catalog::save_new`].
+    pub fn open_or_start(path: &Path) -> Result<Self> {
+        if path.exists() {
+            return Self::open(path);
+        }
+        let made = tempfile::Builder::new().prefix(".vracat-new-").make_in(folder_of(path), |at| File::create_new(at));
+        let unsaved = made.map_err(|cause| Error::writing(path, &cause.kind()))?.into_temp_path();
+        let mut db = Db::open(&unsaved)?;
+        schema::migrate(&mut db, schema::runner())?;
+        Ok(Self { db, path: path.to_owned(), unsaved: Some(unsaved) })
+    }
+
+    /// Gives a newly started catalog its name, and says whether there was one to give.
+    pub fn save_new(&mut self) -> Result<bool> {
+        let Some(unsaved) = self.unsaved.take() else { return Ok(false) };
+        // Windows renames only a closed file.
+        self.db = Db(rusqlite::Connection::open_in_memory()?);
+        unsaved.persist_noclobber(&self.path).map_err(|cause| {
+            let problem = Problem::new("unwritable", format!("the new catalog could not be saved: {}", cause.error));
+            Error::failed(
+                problem.in_file(&self.path).hint("if someone else has just created it, run the command again"),
+            )
+        })?;
+        self.db = Db::open(&self.path)?;
+        Ok(true)
+    }
+
+    /// The folder that stored paths are relative to.
+    pub fn folder(&self) -> PathBuf {
+        let real = self.path.canonicalize().map(|path| folder_of(&path).to_owned());
+        real.or_else(|_| folder_of(&self.path).canonicalize()).unwrap_or_default()
+    }
+
+    /// One steady view of the catalog, for as long as the reader lives.
+    pub fn read(&self, audience: Audience) -> Result<Reader<'_>> {
+        Reader::begin(&self.db, audience, "BEGIN")
+    }
+
+    pub fn write(&mut self, stamp: &Stamp) -> Result<Batch<'_>> {
+        Batch::begin(&self.db, stamp)
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

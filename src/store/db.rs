@@ -1,0 +1,147 @@
+//! The connection: its settings, short forms for cached statements, and SQLite's errors in our words.
+
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::functions::FunctionFlags;
+use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Params, Row, ToSql};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Error, Problem, Result};
+use crate::model::container::ContainerKey;
+use crate::model::date::Bound;
+use crate::model::field::Field;
+use crate::model::id::Id;
+use crate::model::record::{Access, Key, Kind};
+use crate::model::relation::RelationType;
+use crate::model::text::natural;
+
+/// How long to wait for another program that is writing to the catalog.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+pub struct Db(pub Connection);
+
+impl Db {
+    /// Opens a file that exists. On read-only media SQLite falls back to reading.
+    pub fn open(path: &Path) -> Result<Self> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let connection = Connection::open_with_flags(path, flags)?;
+        connection.busy_timeout(PATIENCE)?;
+        connection.set_prepared_statement_cache_capacity(128);
+        connection.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -49152")?;
+        // For ordering in queries only: the schema must open without it.
+        connection.create_scalar_function("shelf_order", 1, FunctionFlags::SQLITE_DETERMINISTIC, |call| {
+            Ok(call.get_raw(0).as_str().ok().map(natural))
+        })?;
+        Ok(Self(connection))
+    }
+
+    /// Returns how many rows it changed.
+    pub fn run(&self, sql: &str, params: impl Params) -> Result<usize> {
+        Ok(self.0.prepare_cached(sql)?.execute(params)?)
+    }
+
+    /// The first column of the first row, if there is one.
+    pub fn value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
+        self.row(sql, params, |row| row.get(0))
+    }
+
+    /// The first column of every row.
+    pub fn column<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
+        self.rows(sql, params, |row| row.get(0))
+    }
+
+    pub fn row<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnOnce(&Row) -> rusqlite::Result<T>,
+    ) -> Result<Option<T>> {
+        Ok(self.0.prepare_cached(sql)?.query_row(params, read).optional()?)
+    }
+
+    pub fn rows<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnMut(&Row) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
+        Ok(self.0.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(cause: rusqlite::Error) -> Self {
+        let (code, message, hint) = match cause.sqlite_error_code() {
+            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
+                ("locked", "another program is using the catalog", "wait until it has finished, then try again")
+            }
+            Some(ErrorCode::DiskFull) => {
+                ("disk-full", "the disk is full", "make room and try again; nothing was changed")
+            }
+            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
+                ("read-only", "the catalog cannot be written", "check that you may write to the file and its folder")
+            }
+            Some(ErrorCode::SystemIoFailure) => {
+                ("disk-error", "the catalog's disk failed or is full", "check the disk or the network, then try again")
+            }
+            Some(ErrorCode::ConstraintViolation) => {
+                ("constraint", "the catalog refused the change", "nothing was changed; please report this as a fault")
+            }
+            _ => return damaged(&cause),
+        };
+        Self::failed(Problem::new(code, format!("{message} ({cause})")).hint(hint))
+    }
+}
+
+pub fn damaged(cause: &dyn std::fmt::Display) -> Error {
+    Error::failed(
+        Problem::new("damaged-catalog", format!("the catalog is damaged ({cause})"))
+            .hint("keep this file as it is, and go back to your latest copy of it"),
+    )
+}
+
+/// A column that holds JSON.
+pub struct Json<T>(pub T);
+
+impl<T: Serialize> ToSql for Json<T> {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        let text = serde_json::to_string(&self.0);
+        Ok(text.map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?.into())
+    }
+}
+
+impl<T: DeserializeOwned> FromSql for Json<T> {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        serde_json::from_str(value.as_str()?).map(Self).map_err(|cause| FromSqlError::Other(cause.into()))
+    }
+}
+
+/// Stores a model type as a plain SQL value.
+macro_rules! stored_as {
+    ($type:ty, |$own:ident| $write:expr, |$sql:ident| $read:expr) => {
+        impl ToSql for $type {
+            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+                let $own = self;
+                Ok($write.into())
+            }
+        }
+
+        impl FromSql for $type {
+            fn column_result($sql: ValueRef<'_>) -> FromSqlResult<Self> {
+                $read.ok_or(FromSqlError::InvalidType)
+            }
+        }
+    };
+}
+
+stored_as!(Key, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
+stored_as!(ContainerKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
+stored_as!(Id, |id| id.as_str(), |sql| Some(Self::stored(sql.as_str()?.to_owned())));
+stored_as!(Field, |field| field.name(), |sql| Some(Self::named(sql.as_str()?)));
+stored_as!(Bound, |bound| bound.to_number(), |sql| Self::from_number(sql.as_i64()?));
+stored_as!(Kind, |kind| kind.name(), |sql| Self::parse(sql.as_str()?));
+stored_as!(Access, |access| access.name(), |sql| Self::parse(sql.as_str()?));
+stored_as!(RelationType, |relation| relation.name(), |sql| Self::parse(sql.as_str()?));

@@ -1,0 +1,169 @@
+//! Reads history back as people want it: batches, and each one's changes column by column.
+
+use serde::Serialize;
+
+use super::journal::{self, Entity};
+use super::reader::Reader;
+use crate::error::Result;
+use crate::model::change::{Action, Cells, Change, differences};
+use crate::model::container::ContainerKey;
+use crate::model::location::Container;
+use crate::model::record::{Access, Key, Record};
+use crate::model::text::caseless;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct BatchInfo {
+    pub batch: i64,
+    pub at: String,
+    pub who: String,
+    pub what: String,
+    /// How many records and containers it touched.
+    pub touched: i64,
+    pub undoes: Option<i64>,
+    /// The undo that reversed it, unless that was itself undone.
+    pub undone_by: Option<i64>,
+}
+
+impl Reader<'_> {
+    /// Every batch, latest first.
+    pub fn batches(&self) -> Result<Vec<BatchInfo>> {
+        let sql = "SELECT key, at, who, what, changes, undoes FROM batch WHERE changes > 0 ORDER BY key DESC";
+        let mut batches = self.db.rows(sql, [], |row| {
+            let (batch, at, who, what, touched, undoes) = row.try_into()?;
+            Ok(BatchInfo { batch, at, who, what, touched, undoes, undone_by: None })
+        })?;
+        for at in 0..batches.len() {
+            if let BatchInfo { batch, undoes: Some(undone), undone_by: None, .. } = batches[at]
+                && let Ok(found) = batches.binary_search_by(|other| undone.cmp(&other.batch))
+            {
+                batches[found].undone_by = Some(batch);
+            }
+        }
+        Ok(batches)
+    }
+
+    /// What a batch did to its records and containers, up to `most` of them.
+    pub fn changes(&self, batch: i64, most: usize) -> Result<Vec<Change>> {
+        let records = journal::touched::<Record>(self.db, batch)?;
+        let mut changes: Vec<Change> =
+            records.into_iter().take(most).map(|key| self.record_change(batch, Key(key))).collect::<Result<_>>()?;
+        for key in journal::touched::<Container>(self.db, batch)? {
+            if changes.len() >= most {
+                break;
+            }
+            let name = self.describe_container(ContainerKey(key))?;
+            let change = self.change_of(batch, key, name, |container: &Container| self.container_cells(container))?;
+            // That a box came or went already shows in the records that it holds.
+            changes.extend(Some(change).filter(|change| change.action == Action::Updated));
+        }
+        Ok(changes)
+    }
+
+    /// Each batch that touched the record, latest first, with what it did.
+    pub fn record_history(&self, key: Key) -> Result<Vec<(i64, Change)>> {
+        let batches = journal::batches::<Record>(self.db, key.0)?;
+        batches.into_iter().map(|batch| Ok((batch, self.record_change(batch, key)?))).collect()
+    }
+
+    /// The record that last had this id, before it was deleted or given another.
+    pub fn find_in_history(&self, id: &str) -> Result<Option<Key>> {
+        let sql =
+            "SELECT entity_key FROM change WHERE entity = 'record' AND lower(before ->> '$.v1.id') IN (lower(?), ?)
+                   ORDER BY batch DESC LIMIT 1";
+        self.db.value(sql, [id, &caseless(id)])
+    }
+
+    fn record_change(&self, batch: i64, key: Key) -> Result<Change> {
+        self.change_of(batch, key.0, self.known_id(key)?, |record| self.cells(record))
+    }
+
+    fn change_of<T: Entity>(
+        &self,
+        batch: i64,
+        key: i64,
+        id: String,
+        cells: impl Fn(&T) -> Result<Cells>,
+    ) -> Result<Change> {
+        let old = journal::before::<T>(self.db, batch, key)?.map(|state| cells(&state)).transpose()?;
+        let new = journal::after::<T>(self, batch, key)?.map(|state| cells(&state)).transpose()?;
+        let action = match (&old, &new) {
+            (None, _) => Action::Created,
+            (_, None) => Action::Deleted,
+            _ => Action::Updated,
+        };
+        Ok(Change { id, action, fields: differences(&old.unwrap_or_default(), &new.unwrap_or_default()) })
+    }
+
+    /// A record's content by column, for showing how two states of it differ.
+    pub fn cells(&self, record: &Record) -> Result<Cells> {
+        let id = |key: Option<Key>| key.map(|key| self.known_id(key)).transpose();
+        let joined = |texts: Vec<String>| Some(texts.join(" | "));
+        let links = record.links.iter().map(|link| Ok(format!("{} {}", link.relation, self.known_id(link.target)?)));
+        let places = record.containers.iter().map(|key| self.describe_container(*key));
+        let content = record.file.as_ref().and_then(|file| file.content.as_ref());
+        let structure = [
+            ("id", Some(record.id.to_string())),
+            ("kind", Some(record.kind.name().to_owned())),
+            ("of", id(record.of)?),
+            ("made_from", id(record.made_from)?),
+            ("sequence", record.sequence.map(|sequence| sequence.to_string())),
+            ("collection", record.parent.map(|key| self.describe_collection(key)).transpose()?),
+            ("level", record.level.clone()),
+            ("code", record.code.clone()),
+            ("numbers_boxes", record.numbers_boxes.then(|| "yes".to_owned())),
+            ("place", joined(places.collect::<Result<_>>()?)),
+            ("access", (record.access != Access::Public).then(|| record.access.name().to_owned())),
+            ("access_until", record.access_until.clone()),
+            ("provisional", record.provisional.then(|| "yes".to_owned())),
+            ("file", record.file.as_ref().map(|file| file.path.clone())),
+            ("sha256", content.map(|content| content.sha256.clone())),
+            ("relation", joined(links.collect::<Result<_>>()?)),
+        ];
+        let values = record.values.chunk_by(|a, b| a.field == b.field);
+        let values =
+            values.map(|values| (values[0].field.name(), joined(values.iter().map(|v| v.in_full()).collect())));
+        Ok(filled(structure.into_iter().chain(values)))
+    }
+
+    fn container_cells(&self, container: &Container) -> Result<Cells> {
+        Ok(filled([
+            ("label", Some(container.name.describe())),
+            ("inside", container.parent.map(|key| self.describe_container(key)).transpose()?),
+            ("collection", Some(self.describe_collection(container.scope)?)),
+            ("shelf", container.shelf.clone()),
+            ("barcode", container.barcode.clone()),
+        ]))
+    }
+
+    pub(super) fn known_id(&self, key: Key) -> Result<String> {
+        Ok(journal::last_known::<Record>(self, key.0)?.map(|record| record.id.to_string()).unwrap_or_default())
+    }
+
+    /// Like a location's own description, but it also reaches what has been deleted since.
+    fn describe_collection(&self, key: Key) -> Result<String> {
+        let mut steps = Vec::new();
+        let mut next = Some(key);
+        while let Some(record) = next.map(|key| journal::last_known::<Record>(self, key.0)).transpose()?.flatten() {
+            steps.insert(
+                0,
+                record.code.as_deref().or(record.texts("title").next()).unwrap_or(record.id.as_str()).to_owned(),
+            );
+            next = record.parent.filter(|_| steps.len() < 100);
+        }
+        Ok(steps.join("/"))
+    }
+
+    pub(super) fn describe_container(&self, key: ContainerKey) -> Result<String> {
+        let Some(container) = journal::last_known::<Container>(self, key.0)? else { return Ok(String::new()) };
+        let outside = match container.parent {
+            Some(parent) => self.describe_container(parent)?,
+            None => self.describe_collection(container.scope)?,
+        };
+        Ok(format!("{outside}, {}", container.name.describe()))
+    }
+}
+
+fn filled<'a>(cells: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Cells {
+    let filled = cells.into_iter().filter_map(|(column, text)| Some((column.to_owned(), text?)));
+    filled.filter(|(_, text)| !text.is_empty()).collect()
+}

@@ -1,0 +1,248 @@
+//! Reads records and containers one at a time, within one transaction and for one audience.
+
+use std::cell::RefCell;
+use std::hash::Hash;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use rusqlite::params;
+use uuid::Uuid;
+
+use super::db::{Db, damaged};
+use super::{container_rows, record_rows};
+use crate::error::Result;
+use crate::model::container::{ContainerKey, Label};
+use crate::model::id::Id;
+use crate::model::location::Container;
+use crate::model::record::{Audience, Key, Link, Record};
+use crate::model::text::{caseless, natural, nearest, quoted};
+
+pub struct Reader<'a> {
+    pub(super) db: &'a Db,
+    pub(super) audience: Audience,
+    pub(super) today: String,
+    pub(super) records: Cache<Key, Record>,
+    pub(super) containers: Cache<ContainerKey, Container>,
+}
+
+/// What was read lately. An Image's Work and collections are asked for again and again.
+pub(super) struct Cache<K, T>(RefCell<HashMap<K, Rc<T>>>);
+
+impl<K: Eq + Hash, T> Cache<K, T> {
+    const CAPACITY: usize = 2048;
+
+    fn get(&self, key: K, load: impl FnOnce() -> Result<Option<T>>) -> Result<Option<Rc<T>>> {
+        if let Some(found) = self.0.borrow().get(&key) {
+            return Ok(Some(Rc::clone(found)));
+        }
+        Ok(load()?.map(|loaded| self.put(key, loaded)))
+    }
+
+    pub fn put(&self, key: K, item: T) -> Rc<T> {
+        let mut held = self.0.borrow_mut();
+        if held.len() >= Self::CAPACITY {
+            held.clear();
+        }
+        Rc::clone(held.entry(key).insert_entry(Rc::new(item)).get())
+    }
+
+    pub fn forget(&self, key: &K) {
+        self.0.borrow_mut().remove(key);
+    }
+}
+
+/// Ends the transaction. A batch that was not committed is rolled back here.
+impl Drop for Reader<'_> {
+    fn drop(&mut self) {
+        if !self.db.0.is_autocommit() {
+            // Should this fail, SQLite rolls back when the file is closed or next opened.
+            let _ = self.db.0.execute_batch("ROLLBACK");
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn begin(db: &'a Db, audience: Audience, begin: &str) -> Result<Self> {
+        db.0.execute_batch(begin)?;
+        let today = jiff::ZonedDateTime::now().date().to_string();
+        Ok(Self { db, audience, today, records: Cache(RefCell::default()), containers: Cache(RefCell::default()) })
+    }
+
+    pub fn audience(&self) -> Audience {
+        self.audience
+    }
+
+    /// A record's own content, whole. What is shown to an audience comes from [`Reader::entry`].
+    pub fn record(&self, key: Key) -> Result<Rc<Record>> {
+        self.record_if_any(key)?.ok_or_else(|| damaged(&"a link leads to no record"))
+    }
+
+    pub fn record_if_any(&self, key: Key) -> Result<Option<Rc<Record>>> {
+        self.records.get(key, || record_rows::load(self.db, key))
+    }
+
+    pub fn container(&self, key: ContainerKey) -> Result<Rc<Container>> {
+        self.container_if_any(key)?.ok_or_else(|| damaged(&"a link leads to no container"))
+    }
+
+    pub(super) fn container_if_any(&self, key: ContainerKey) -> Result<Option<Rc<Container>>> {
+        self.containers.get(key, || container_rows::load(self.db, key))
+    }
+
+    pub fn is_public(&self, key: Key) -> Result<bool> {
+        let sql = "SELECT 1 FROM derived WHERE record = ? AND public_from <= ?";
+        Ok(self.db.value::<bool>(sql, params![key, self.today])?.is_some())
+    }
+
+    pub fn may_see(&self, key: Key) -> Result<bool> {
+        Ok(self.audience == Audience::Staff || self.is_public(key)?)
+    }
+
+    /// The keys that a query gives, less those that the audience may not see.
+    pub(super) fn keys(&self, sql: &str, params: impl rusqlite::Params) -> Result<Vec<Key>> {
+        let mut visible = Vec::new();
+        for key in self.db.column(sql, params)? {
+            if self.may_see(key)? {
+                visible.push(key);
+            }
+        }
+        Ok(visible)
+    }
+
+    pub fn find(&self, id: &str) -> Result<Option<Key>> {
+        Ok(self.keys("SELECT key FROM record WHERE id_key = ?", [caseless(id)])?.pop())
+    }
+
+    /// The record with this id or UUID, or an error that suggests a near miss.
+    pub fn require(&self, id: &str) -> Result<Key> {
+        let by_uuid = || id.parse().map_or(Ok(None), |uuid| self.find_uuid(uuid));
+        if let Some(key) = self.find(id)?.map_or_else(by_uuid, |key| Ok(Some(key)))? {
+            return Ok(key);
+        }
+        let hint = match self.nearest_id(id)? {
+            Some((_, near)) => format!("did you mean {}?", quoted(near.as_str())),
+            None => "look for it with `vracat search`".to_owned(),
+        };
+        Err(Id::unknown(id).hint(hint).into())
+    }
+
+    /// The id that `typed` is most likely a slip for, among the latest records.
+    pub fn nearest_id(&self, typed: &str) -> Result<Option<(Key, Id)>> {
+        let ids: Vec<Id> = self.db.column("SELECT id FROM record ORDER BY key DESC LIMIT 50000", [])?;
+        let Some(near) = nearest(typed, ids.into_iter().rev()) else { return Ok(None) };
+        Ok(self.find(near.as_str())?.map(|key| (key, near)))
+    }
+
+    /// A made id, or one made from it if a record has kept that while its code or file changed.
+    pub fn free_id(&self, mut id: Id) -> Result<Id> {
+        while self.find(id.as_str())?.is_some() {
+            id = Id::made(id.as_str().chars().nth(1).unwrap_or('w'), [id.as_str()]);
+        }
+        Ok(id)
+    }
+
+    pub fn find_uuid(&self, uuid: Uuid) -> Result<Option<Key>> {
+        Ok(self.keys("SELECT key FROM record WHERE uuid = ?", [uuid.as_bytes()])?.pop())
+    }
+
+    pub fn find_file(&self, path: &str) -> Result<Option<Key>> {
+        Ok(self.keys("SELECT record FROM file WHERE path = ?", [path])?.pop())
+    }
+
+    /// The scans whose file has this name, whatever its folder, ending or letter case.
+    pub fn find_stem(&self, stem: &str) -> Result<Vec<Key>> {
+        self.keys("SELECT record FROM file WHERE stem_key = ? ORDER BY record", [caseless(stem)])
+    }
+
+    /// The same, among the scans of one record.
+    pub fn find_stem_of(&self, of: Key, stem: &str) -> Result<Vec<Key>> {
+        let sql = "SELECT key FROM record CROSS JOIN file ON file.record = key WHERE of_key = ? AND stem_key = ?";
+        self.keys(sql, params![of, caseless(stem)])
+    }
+
+    pub fn find_checksum(&self, sha256: &str) -> Result<Vec<Key>> {
+        self.keys("SELECT record FROM file WHERE sha256 = ? ORDER BY record", [sha256])
+    }
+
+    /// The collections with this code directly beneath `parent`, at any level.
+    pub fn find_code(&self, parent: Option<Key>, code: &str) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ? AND code_key = ?",
+            params![parent.map_or(0, |key| key.0), natural(code)],
+        )
+    }
+
+    pub fn find_container(
+        &self,
+        scope: Key,
+        parent: Option<ContainerKey>,
+        name: &Label,
+    ) -> Result<Option<ContainerKey>> {
+        self.db.value(
+            "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? AND type = ? AND label_key = ?",
+            params![scope, parent.map_or(0, |key| key.0), name.kind, natural(&name.label)],
+        )
+    }
+
+    pub fn find_barcode(&self, barcode: &str) -> Result<Option<ContainerKey>> {
+        let found = self.db.value("SELECT key FROM container WHERE barcode = ?", [barcode])?;
+        Ok(found.filter(|_| self.audience == Audience::Staff))
+    }
+
+    /// The Images and Intermediate Sets of a record, in their order.
+    pub fn members(&self, of: Key) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT key FROM record LEFT JOIN file ON file.record = key WHERE of_key = ?
+             ORDER BY kind, sequence, shelf_order(iif(id GLOB '_i-*', coalesce(path, id), id)), id",
+            [of],
+        )
+    }
+
+    /// Those of them that are in a container.
+    pub fn housed_members(&self, of: Key) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT key FROM record WHERE of_key = ? AND EXISTS (SELECT 1 FROM housing WHERE housing.record = key)
+             ORDER BY sequence, shelf_order(id), id",
+            [of],
+        )
+    }
+
+    /// The Images made from a record.
+    pub fn derivatives(&self, source: Key) -> Result<Vec<Key>> {
+        self.keys("SELECT key FROM record WHERE made_from = ? ORDER BY sequence, shelf_order(id), id", [source])
+    }
+
+    /// The records that cannot stand without this one: those that are of it, are made from it,
+    /// are arranged in it, or are in a container that it numbers.
+    pub fn dependants(&self, key: Key, most: u32) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT DISTINCT key FROM (
+                 SELECT key FROM record WHERE of_key = ?1
+                 UNION ALL SELECT key FROM record WHERE made_from = ?1
+                 UNION ALL SELECT key FROM record WHERE parent = ?1
+                 UNION ALL SELECT record FROM container JOIN housing ON housing.container = container.key
+                           WHERE scope = ?1 AND record <> ?1
+             ) LIMIT ?2",
+            params![key, most],
+        )
+    }
+
+    /// A record's links other than `of` and `made_from`, read from its own end.
+    pub fn links(&self, key: Key) -> Result<Vec<Link>> {
+        let mut links = self.links_to(key)?;
+        links.extend(&self.record(key)?.links);
+        Ok(links)
+    }
+
+    /// The links to a record that are stored at their other end.
+    pub fn links_to(&self, key: Key) -> Result<Vec<Link>> {
+        let stored = self.db.rows("SELECT type, record FROM link WHERE target = ?", [key], |row| {
+            Ok(Link { relation: row.get(0)?, target: row.get(1)? })
+        })?;
+        Ok(stored.into_iter().map(|link| Link { relation: link.relation.reciprocal(), ..link }).collect())
+    }
+
+    pub fn has_provisional(&self) -> Result<bool> {
+        Ok(!self.keys("SELECT key FROM record WHERE provisional LIMIT 1", [])?.is_empty())
+    }
+}

@@ -1,0 +1,154 @@
+//! Knows a catalog from any other file, and brings an older catalog up to date.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use refinery::Runner;
+
+use super::db::{Db, damaged};
+use crate::error::{Error, Problem, Result};
+
+mod embedded {
+    refinery::embed_migrations!("migrations");
+}
+
+const APPLICATION_ID: &[u8] = b"VRAC";
+
+pub fn runner() -> Runner {
+    embedded::migrations::runner()
+}
+
+/// Reads the header ourselves, since even opening a stranger's database can alter it.
+pub fn check_is_catalog(path: &Path) -> Result<()> {
+    let mut header = Vec::new();
+    if path.is_file() {
+        let read = File::open(path).and_then(|file| file.take(72).read_to_end(&mut header));
+        read.map_err(|cause| Error::reading(path, &cause))?;
+    }
+    if header.starts_with(b"SQLite format 3\0") && header.get(68..) == Some(APPLICATION_ID) {
+        return Ok(());
+    }
+    Err(Problem::new("not-a-catalog", "this is not a vracat catalog; it was left untouched")
+        .in_file(path)
+        .hint("give --catalog the name of a catalog, or a new name to start one")
+        .into())
+}
+
+/// Runs whatever migrations the catalog lacks, after copying it.
+pub fn update(db: &mut Db, path: &Path, runner: Runner) -> Result<()> {
+    let mut known: Vec<(i64, String)> =
+        runner.get_migrations().iter().map(|step| (step.version().into(), step.checksum().to_string())).collect();
+    known.sort();
+    // Read here because refinery calls a newer catalog's migrations "missing", and panics on a bad row.
+    let sql = "SELECT version, checksum, applied_on FROM refinery_schema_history ORDER BY version";
+    let applied: Vec<(i64, String, String)> = db.rows(sql, [], |row| row.try_into())?;
+    if applied.last().map(|step| step.0) > known.last().map(|step| step.0) {
+        return Err(Problem::new(
+            "newer-catalog",
+            "this catalog is from a newer version of vracat; it was left untouched",
+        )
+        .in_file(path)
+        .hint("upgrade vracat to open it")
+        .into());
+    }
+    let is_ours = |((version, checksum, day), ours): (&(i64, String, String), &(i64, String))| {
+        *version == ours.0 && *checksum == ours.1 && day.parse::<jiff::Timestamp>().is_ok()
+    };
+    if applied.is_empty() || applied.len() > known.len() || !applied.iter().zip(&known).all(is_ours) {
+        return Err(damaged(&"its record of schema versions is not one that vracat wrote"));
+    }
+    if applied.len() < known.len() {
+        // The check of keys comes after refinery has committed, so only a copy can undo a failure.
+        let copy = path.with_added_extension(format!("v{}.bak", applied.len()));
+        if !copy.exists() {
+            db.run("VACUUM INTO ?", [copy.to_string_lossy()])?;
+        }
+        migrate(db, runner)?;
+    }
+    Ok(())
+}
+
+/// Keys are off meanwhile, or rebuilding a table would cascade and delete its children.
+/// Grouping commits each migration together with its history row.
+pub fn migrate(db: &mut Db, runner: Runner) -> Result<()> {
+    db.0.execute_batch("PRAGMA foreign_keys = OFF")?;
+    runner.set_grouped(true).run(&mut db.0).map_err(|cause| {
+        let problem = Problem::new("migration", format!("the catalog could not be set up or upgraded: {cause}"));
+        Error::failed(problem.hint("check that the disk has room, then try again"))
+    })?;
+    if let Some(table) = db.value::<String>("PRAGMA foreign_key_check", [])? {
+        return Err(damaged(&format!("the upgrade left a dangling link in {table}; the .bak file beside it is whole")));
+    }
+    Ok(db.0.execute_batch("PRAGMA foreign_keys = ON")?)
+}
+
+#[cfg(test)]
+mod tests {
+    use refinery::Migration;
+
+    use super::*;
+    use crate::model::relation::PAIRS;
+
+    fn fresh() -> (tempfile::TempDir, std::path::PathBuf, Db) {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("catalog.db");
+        File::create(&path).unwrap();
+        let mut db = Db::open(&path).unwrap();
+        migrate(&mut db, runner()).unwrap();
+        (folder, path, db)
+    }
+
+    fn with_next(sql: &str) -> Runner {
+        let mut steps = runner().get_migrations().clone();
+        steps.push(Migration::unapplied(&format!("V{}__next", steps.len() + 1), sql).unwrap());
+        Runner::new(&steps)
+    }
+
+    #[test]
+    fn every_migration_file_is_embedded_with_the_bytes_it_was_released_with() {
+        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap().count();
+        let checksums: Vec<u64> = runner().get_migrations().iter().map(Migration::checksum).collect();
+        assert_eq!(checksums.len(), files);
+        assert_eq!(checksums, [0]);
+    }
+
+    #[test]
+    fn the_schema_and_the_model_agree_on_reciprocals() {
+        let (_folder, _, db) = fresh();
+        let stored = db.rows("SELECT * FROM relation_type", [], |row| Ok([row.get::<_, String>(0)?, row.get(1)?]));
+        let mut pairs = PAIRS;
+        pairs.sort_unstable();
+        assert_eq!(stored.unwrap(), pairs);
+    }
+
+    #[test]
+    fn an_upgrade_makes_a_copy_first_and_a_rebuilt_table_keeps_its_children() {
+        let (_folder, path, mut db) = fresh();
+        db.0.execute_batch(
+            "CREATE TABLE a (key INTEGER PRIMARY KEY); CREATE TABLE b (a REFERENCES a ON DELETE CASCADE);
+             INSERT INTO a VALUES (1); INSERT INTO b VALUES (1)",
+        )
+        .unwrap();
+        let rebuild = "CREATE TABLE c (key INTEGER PRIMARY KEY); INSERT INTO c SELECT * FROM a;
+                       DROP TABLE a; ALTER TABLE c RENAME TO a";
+        update(&mut db, &path, with_next(rebuild)).unwrap();
+        assert_eq!(db.column::<i64>("SELECT a FROM b", []).unwrap(), [1]);
+        assert_eq!(db.value("PRAGMA foreign_keys", []).unwrap(), Some(true));
+        check_is_catalog(&path.with_added_extension("v1.bak")).unwrap();
+    }
+
+    #[test]
+    fn a_failed_upgrade_can_be_tried_again() {
+        let (_folder, path, mut db) = fresh();
+        assert!(update(&mut db, &path, with_next("CREATE TABLE a (b); no such statement")).is_err());
+        update(&mut db, &path, with_next("CREATE TABLE a (b)")).unwrap();
+    }
+
+    #[test]
+    fn a_garbled_history_row_is_an_error_not_a_panic() {
+        let (_folder, path, mut db) = fresh();
+        db.run("UPDATE refinery_schema_history SET applied_on = 'Tuesday'", []).unwrap();
+        assert!(matches!(update(&mut db, &path, with_next("CREATE TABLE a (b)")), Err(Error::Failed(_))));
+    }
+}

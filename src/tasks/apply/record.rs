@@ -1,0 +1,232 @@
+//! Applies one draft to one record.
+
+use std::rc::Rc;
+
+use super::run::{Outcome, Permit, Run, Seen, Step, Stop};
+use super::targets::Targets;
+use super::{arrangement, files, housing, links, matching, targets};
+use crate::error::{Problem, Result};
+use crate::model::change::differences;
+use crate::model::draft::Draft;
+use crate::model::inherit::drop_repeats;
+use crate::model::record::{Access, Key, Kind, LONGEST_CHAIN, Record};
+use crate::model::text::{listed, quoted};
+
+type Present = Option<(Key, Rc<Record>)>;
+
+pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
+    let load = |run: &Run, key: Option<Key>| key.map(|key| Ok::<_, Stop>((key, run.batch.record(key)?))).transpose();
+    let mut present = load(run, matching::find(run, draft)?)?;
+    let targets = targets::resolve(run, draft, present.as_ref().map(|(_, record)| &**record))?;
+    if draft.faulty {
+        return Err(Stop::Reported);
+    }
+    let mut record = shape(run, draft, &present, targets.clone())?;
+    if let Some(twin) = arrangement::twin(run, &record, present.as_ref().map(|(key, _)| *key))? {
+        matching::refuse_repeat(run, draft, twin, "code")?;
+        present = load(run, Some(twin))?;
+        record = shape(run, draft, &present, targets)?;
+    }
+    check_links(run, &record, &present)?;
+    let key = present.as_ref().map(|(key, _)| *key);
+    files::attach(run, draft, key, &mut record)?;
+    let scans = files::measure_scans(run, draft, &record)?;
+    // A new collection may number its own containers, so it is housed once it has a key.
+    let is_housed_later = key.is_none() && record.kind == Kind::Collection;
+    if !is_housed_later {
+        record.containers = housing::containers(run, draft, key, &record)?;
+    }
+    let key = store(run, draft, present, record)?;
+    if is_housed_later {
+        let containers = housing::containers(run, draft, Some(key), &*run.batch.record(key)?)?;
+        run.batch.change(key, |record| record.containers = containers)?;
+    }
+    housing::note_marks(run, draft, key)?;
+    links::defer(run, draft, key)?;
+    Ok(files::add_scans(run, draft, key, scans)?)
+}
+
+/// The record as the draft would have it, less its file and its containers.
+fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> Step<Record> {
+    let before = present.as_ref().map(|(_, record)| &**record);
+    let is_unclaimed = before.map_or(Ok(true), |record| matching::is_unclaimed(run, record))?;
+    let mut record = match before {
+        Some(before) if run.rules.only_new && !is_unclaimed => {
+            let problem = Problem::new("exists", format!("{} exists already", quoted(before.id.as_str())));
+            return Err(problem.hint("give the new record another id, or change that one with `vracat edit`").into());
+        }
+        Some(before) => before.clone(),
+        None if draft.kind_blank => {
+            let problem = Problem::new("missing-kind", "the kind is empty").in_column("kind");
+            return Err(problem.hint("write work, intermediate, image or collection").into());
+        }
+        None => Record::new(matching::id_for(draft), Kind::Work),
+    };
+    if let Some(id) = draft.id.as_ref().filter(|_| !draft.id_from_file || record.provisional) {
+        // Another spelling of the same id is a correction only when the row is known by its UUID.
+        if draft.uuid.is_some() || is_unclaimed || id.folded() != record.id.folded() {
+            record.id = id.clone();
+        }
+    }
+    record.uuid = draft.uuid.filter(|_| is_unclaimed).unwrap_or(record.uuid);
+    record.of = targets.of.over(record.of);
+    record.made_from = targets.made_from.over(record.made_from);
+    record.kind = match draft.kind.unwrap_or(record.kind) {
+        Kind::Work | Kind::Intermediate if record.of.is_some() => Kind::Intermediate,
+        Kind::Intermediate if draft.kind.is_none() => Kind::Work,
+        kind => kind,
+    };
+    record.sequence = draft.sequence.clone().over(record.sequence);
+    record.access =
+        draft.access.unwrap_or(if draft.access_until.get().is_some() { Access::Staff } else { record.access });
+    record.access_until = draft.access_until.clone().over(record.access_until);
+    if record.access == Access::Public && record.access_until.take().is_some() && draft.access_until.get().is_some() {
+        let problem = Problem::new("bad-access", "a public record cannot have a day on which it becomes public");
+        return Err(problem.in_column("access_until").hint("set access to staff, or empty this cell").into());
+    }
+
+    // What the program wrote into a provisional record gives way to the first row that describes it.
+    let takes_over = record.provisional && !run.rules.update && draft.uuid.is_none();
+    record.values = draft.edits.applied_to(if takes_over { &[] } else { &record.values });
+    if let Some(of) = record.of.filter(|_| record.kind == Kind::Image && draft.uuid.is_none()) {
+        let owned = before.map_or(&[][..], |before| &before.values);
+        drop_repeats(&mut record, &*run.batch.record(of)?, |value| owned.iter().any(|own| own.field == value.field));
+    }
+    arrangement::arrange(run, draft, present.as_ref().map(|(key, _)| *key), targets.parent, &mut record)?;
+    record.provisional = draft.provisional == Some(true) && before.is_none_or(|before| before.values == record.values);
+    links::drop_restated(&mut record);
+    Ok(record)
+}
+
+/// The database would refuse all of these too, but not in words that help.
+fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
+    let refuse =
+        |column: &str, message: String, hint: &str| Problem::new("bad-link", message).in_column(column).hint(hint);
+    let key = present.as_ref().map(|(key, _)| *key);
+    let of = record.of.map(|of| run.batch.record(of)).transpose()?;
+    match (record.kind, of.as_deref()) {
+        (Kind::Image | Kind::Intermediate, None) => {
+            let message = format!("{} must say which record it is of", record.kind.one());
+            let hint = "give the id of its Work as \"of\", or the relation \"Document for ID\"";
+            return Err(Problem::new("missing-of", message).in_column("of").hint(hint).into());
+        }
+        (Kind::Image, Some(of @ Record { kind: Kind::Image, .. })) => {
+            let message = format!("{} is an Image, and an Image cannot be of another", quoted(of.id.as_str()));
+            return Err(
+                refuse("of", message, "name its Work here, and the Image that it copies in \"made_from\"").into()
+            );
+        }
+        (Kind::Intermediate, Some(of)) if of.kind != Kind::Work || record.of == key => {
+            let message = format!(
+                "an Intermediate Set is of a Primary Work, but {} is {}",
+                quoted(of.id.as_str()),
+                of.kind.one()
+            );
+            return Err(refuse(
+                "of",
+                message,
+                "name a Primary Work; if this row is a picture of it, set its kind to image",
+            )
+            .into());
+        }
+        (Kind::Collection, Some(_)) => {
+            let message = "a collection is not of another record".to_owned();
+            return Err(refuse("of", message, "name the collection above it in \"parent\"").into());
+        }
+        _ => {}
+    }
+    if record.made_from.is_some() && record.kind != Kind::Image {
+        let message = format!("only an Image is made from something, and this is {}", record.kind.one());
+        return Err(refuse("made_from", message, "set its kind to image, or use the relation derivedFrom").into());
+    }
+    check_chain(run, record, key, "made_from", |record| record.made_from)?;
+    check_chain(run, record, key, "parent", |record| record.parent)?;
+    let Some((key, before)) = present else { return Ok(()) };
+    if before.id.folded() != record.id.folded() && run.batch.find(record.id.as_str())?.is_some() {
+        let problem = Problem::new("duplicate-id", format!("another record has the id {}", quoted(record.id.as_str())));
+        return Err(run.unless_it_passes(problem.in_column("id").hint("choose an id that is free")));
+    }
+    if before.kind != record.kind {
+        check_new_kind(run, *key, before, record.kind)?;
+    }
+    Ok(())
+}
+
+fn check_chain(
+    run: &Run,
+    record: &Record,
+    key: Option<Key>,
+    column: &str,
+    link: fn(&Record) -> Option<Key>,
+) -> Step<()> {
+    let chain = run.batch.chain(link(record), link)?;
+    if let Some(end) = chain.iter().position(|(step, _)| Some(*step) == key) {
+        let ids = [record].into_iter().chain(chain[..=end].iter().map(|(_, step)| &**step));
+        let ids: Vec<String> = ids.map(|step| quoted(step.id.as_str())).collect();
+        let problem = Problem::new("cycle", format!("these links would go round in a cycle: {}", ids.join(" → ")));
+        return Err(run.unless_it_passes(problem.in_column(column).hint("remove one of the links")));
+    }
+    if chain.len() > LONGEST_CHAIN {
+        let problem = Problem::new("too-deep", format!("this makes a chain of more than {LONGEST_CHAIN} links"));
+        return Err(problem.in_column(column).hint("link it to the original rather than to the copy before it").into());
+    }
+    Ok(())
+}
+
+/// A record keeps its kind while others rely on that.
+fn check_new_kind(run: &Run, key: Key, before: &Record, kind: Kind) -> Step<()> {
+    let mut reliant = Vec::new();
+    for dependant in run.batch.dependants(key, 1000)? {
+        let other = run.batch.record(dependant)?;
+        let is_of_it = other.of == Some(key);
+        let relies =
+            if is_of_it { kind == Kind::Image || other.kind != Kind::Image } else { other.made_from != Some(key) };
+        reliant.extend(relies.then(|| quoted(other.id.as_str())));
+    }
+    if reliant.is_empty() {
+        return Ok(());
+    }
+    let (id, reliant) = (quoted(before.id.as_str()), listed(&reliant, 5));
+    let message = format!("{id} cannot become {}, as it is {} to {reliant}", kind.one(), before.kind.one());
+    Err(run.unless_it_passes(
+        Problem::new("bad-kind", message).in_column("kind").hint("link those to another record first"),
+    ))
+}
+
+fn store(run: &mut Run, draft: &Draft, present: Present, record: Record) -> Step<Key> {
+    let Some((key, before)) = present else {
+        let key = run.batch.create(record)?;
+        run.note(key, Seen { origin: draft.origin, outcome: Outcome::Created, permit: Permit::Granted });
+        return Ok(key);
+    };
+    let permit = matching::permit(run, draft, key, &before)?;
+    let mut outcome = Outcome::Unchanged;
+    if record != *before {
+        if !files::only_arrived(&before, &record) {
+            permit.check(&before.id, || describe(run, &before, &record))?;
+        }
+        if before.id.folded() != record.id.folded() {
+            warn_of_lost_zeros(run, draft, &before, &record);
+            run.renamed.insert(before.id.folded(), key);
+        }
+        outcome = if run.batch.has_created(key)? { Outcome::Created } else { Outcome::Updated };
+        run.batch.change(key, |stored| *stored = record)?;
+    }
+    run.note(key, Seen { origin: draft.origin, outcome, permit });
+    Ok(key)
+}
+
+fn describe(run: &Run, before: &Record, after: &Record) -> Result<String> {
+    let changes = differences(&run.batch.cells(before)?, &run.batch.cells(after)?);
+    let changes: Vec<String> = changes.iter().map(ToString::to_string).collect();
+    Ok(if changes.is_empty() { "values' attributes".to_owned() } else { listed(&changes, 3) })
+}
+
+fn warn_of_lost_zeros(run: &mut Run, draft: &Draft, before: &Record, after: &Record) {
+    if before.id.as_str().trim_start_matches('0') == after.id.as_str() {
+        let message =
+            format!("the id \"{}\" became \"{}\"; a spreadsheet may have dropped its zeros", before.id, after.id);
+        let problem = Problem::new("spreadsheet-damage", message).in_column("id");
+        run.warn(draft.origin, problem.hint("if so, `vracat undo`, and edit an xlsx export instead of a CSV"));
+    }
+}

@@ -1,0 +1,195 @@
+//! Imports sheets: all of them in one batch, or nothing.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+
+use super::apply::{Applier, Rules, Source};
+use super::locate::{Index, Locator};
+use super::paths::Base;
+use super::progress::Progress;
+use super::report::Report;
+use super::writing::{Listing, Writing};
+use crate::error::{Error, Problem, Result};
+use crate::formats::sheet::save::{Csv, Rows};
+use crate::formats::sheet::{Row, Sheet};
+use crate::model::draft::{Draft, Origin};
+use crate::model::id::Id;
+use crate::store::{Batch, Catalog};
+
+/// Rows pass from the thread that parses to the one that writes this many at a time.
+const ROWS_AT_ONCE: usize = 128;
+
+#[derive(Debug, Default)]
+pub struct Options {
+    /// A folder to look in, by name, for files that are not where the sheet says.
+    pub files: Option<PathBuf>,
+    pub update: bool,
+    pub id_prefix: String,
+    pub box_scope: Option<String>,
+    pub skip_bad: bool,
+}
+
+pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progress: &dyn Progress) -> Result<Report> {
+    let index = options.files.as_deref().map(Index::beneath).transpose()?;
+    let mut catalog = Catalog::open_or_start(&writing.catalog)?;
+    let sources = sheets.iter().map(|sheet| Source { path: sheet.table.path.clone(), headings: sheet.headings() });
+    let rules = Rules {
+        update: options.update,
+        id_prefix: options.id_prefix.clone(),
+        box_scope: options.box_scope.clone(),
+        explains_dependants: options.skip_bad,
+        sources: sources.collect(),
+        ..Rules::default()
+    };
+    let pass = Pass { base: Base::new(&catalog.folder()), index, rules, progress };
+    // A fault may show only at the end, after its row was written. So bad rows are not picked out
+    // of a batch: the batch is rolled back, and made again without them.
+    let mut left_out = BTreeSet::new();
+    let mut errors = Vec::new();
+    loop {
+        let mut report = writing
+            .batch(&mut catalog, Listing::InDryRun, |batch, report| pass.run(batch, report, sheets, &left_out))?;
+        let can_skip = options.skip_bad && report.refused && !report.bad_rows.is_subset(&left_out);
+        errors.append(&mut report.errors);
+        left_out.append(&mut report.bad_rows);
+        if can_skip {
+            continue;
+        }
+        (report.errors, report.bad_rows) = (errors, left_out);
+        report.close();
+        if !report.refused && !writing.dry_run {
+            report.rejects = write_rejects(sheets, &report)?;
+        }
+        return Ok(report);
+    }
+}
+
+struct Pass<'a> {
+    base: Base,
+    index: Option<Index>,
+    rules: Rules,
+    progress: &'a dyn Progress,
+}
+
+impl Pass<'_> {
+    fn run(
+        &self,
+        batch: &mut Batch,
+        report: &mut Report,
+        sheets: &mut [Sheet],
+        left_out: &BTreeSet<Origin>,
+    ) -> Result<()> {
+        report.rows = sheets.iter().map(|sheet| sheet.rows).sum();
+        for sheet in sheets.iter() {
+            for warning in sheet.table.warnings.iter().chain(&sheet.mapping.warnings) {
+                let file = warning.file.clone().unwrap_or_else(|| sheet.table.path.display().to_string());
+                report.warn(Problem { file: Some(file), ..warning.clone() });
+            }
+        }
+        self.progress.stage("Importing", report.rows);
+        let mut applier = Applier::new(batch, report, &self.rules)?;
+        std::thread::scope(|scope| {
+            let (sender, receiver) = mpsc::sync_channel::<Vec<Row>>(4);
+            let parser = scope.spawn(move || self.parse(sheets, left_out, &sender));
+            for rows in receiver {
+                self.progress.advance(rows.len() as u64);
+                for Row { origin, drafts, notes } in rows {
+                    applier.note(origin, notes);
+                    drafts.into_iter().try_for_each(|draft| applier.offer(draft))?;
+                }
+            }
+            parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })?;
+        self.progress.stage("Linking and indexing", 0);
+        applier.finish()
+    }
+
+    fn parse(
+        &self,
+        sheets: &mut [Sheet],
+        left_out: &BTreeSet<Origin>,
+        sender: &mpsc::SyncSender<Vec<Row>>,
+    ) -> Result<()> {
+        // The writer hangs up only when it has an error of its own to give.
+        let send = |rows: &mut Vec<Row>| sender.send(std::mem::take(rows)).map_err(|_| Error::Closed);
+        let mut rows = Vec::new();
+        for (sheet, source) in sheets.iter_mut().zip(0..) {
+            let mut locator = Locator::new(&self.base, Base::beside(&sheet.table.path), self.index.as_ref());
+            sheet.each_row(
+                source,
+                |origin| left_out.contains(&origin),
+                |mut row| {
+                    for draft in &mut row.drafts {
+                        locator.resolve(draft, &mut row.notes)?;
+                        add_prefix(draft, &self.rules.id_prefix);
+                    }
+                    rows.push(row);
+                    if rows.len() < ROWS_AT_ONCE { Ok(()) } else { send(&mut rows) }
+                },
+            )?;
+        }
+        send(&mut rows)
+    }
+}
+
+fn add_prefix(draft: &mut Draft, prefix: &str) {
+    if !prefix.is_empty() {
+        draft.ids_mut().filter(|id| !id.is_made()).for_each(|id| *id = Id::stored(format!("{prefix}{id}")));
+    }
+}
+
+/// Writes each sheet's bad rows beside it, where their file names still lead to the scans.
+fn write_rejects(sheets: &mut [Sheet], report: &Report) -> Result<Vec<PathBuf>> {
+    let mut written = Vec::new();
+    for (sheet, source) in sheets.iter_mut().zip(0..) {
+        let bad_rows = report.bad_rows.iter().filter(|origin| origin.source == source);
+        let mut reasons: BTreeMap<u32, Vec<String>> = bad_rows.map(|origin| (origin.row, Vec::new())).collect();
+        if reasons.is_empty() {
+            continue;
+        }
+        let name = sheet.table.path.display().to_string();
+        for error in report.errors.iter().filter(|error| error.file.as_ref() == Some(&name)) {
+            let hint = error.hint.as_ref().map(|hint| format!(" ({hint})")).unwrap_or_default();
+            let reason = format!("{}{hint}", Problem { file: None, row: None, ..error.clone() });
+            error.row.and_then(|row| reasons.get_mut(&row)).into_iter().for_each(|row| row.push(reason.clone()));
+        }
+        let (path, file) = new_rejects_file(&sheet.table.path)?;
+        let mut csv = Box::new(Csv::new(file)?);
+        // The reasons go first, so that a row with too many cells cannot run into them.
+        let kept: Vec<usize> =
+            (0..sheet.table.headings.len()).filter(|at| sheet.table.headings[*at] != REASONS).collect();
+        let headings = sheet.table.headings.clone();
+        csv.row(&[REASONS].into_iter().chain(kept.iter().map(|at| headings[*at].as_str())).collect::<Vec<_>>())?;
+        sheet.table.each_row(|row| {
+            let Some(reasons) =
+                reasons.get(&row.number).map(|reasons| format!("row {}: {}", row.number, reasons.join("; ")))
+            else {
+                return Ok(());
+            };
+            let cells = kept.iter().copied().chain(headings.len()..row.cells.len()).map(|at| row.cell(at));
+            csv.row(&[reasons.as_str()].into_iter().chain(cells).collect::<Vec<_>>())
+        })?;
+        csv.finish()?;
+        written.push(path);
+    }
+    Ok(written)
+}
+
+/// The heading of the column of reasons, which an import passes over.
+const REASONS: &str = "import_errors";
+
+/// A file that does not exist yet, beside the sheet or failing that in the current folder.
+fn new_rejects_file(sheet: &Path) -> Result<(PathBuf, File)> {
+    let stem = sheet.file_stem().unwrap_or_default().to_string_lossy();
+    let create =
+        |folder: &Path| {
+            let names = (1..).map(|count| {
+                if count == 1 { format!("{stem}.rejected.csv") } else { format!("{stem}.rejected-{count}.csv") }
+            });
+            let path = names.map(|name| folder.join(name)).find(|path| !path.exists()).unwrap_or_default();
+            File::create_new(&path).map(|file| (path.clone(), file)).map_err(|cause| Error::writing(&path, &cause))
+        };
+    create(sheet.parent().unwrap_or(Path::new(""))).or_else(|_| create(Path::new("")))
+}

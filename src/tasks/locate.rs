@@ -1,0 +1,179 @@
+//! Finds the files that a row names.
+//!
+//! A name matches exactly first, then by letter case or a missing ending. Folders are listed
+//! rather than asked about one name, so that the result is the same on every file system.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::HashMap;
+
+use super::paths::Base;
+use crate::error::{Error, Problem, Result};
+use crate::formats::sheet::Notes;
+use crate::model::draft::{Draft, FileRef, Patch};
+use crate::model::field::Field;
+use crate::model::file::{has_image_ending, is_document_name, is_url, master_rank, name_of, stem_of};
+use crate::model::text::{caseless, listed, quoted, tidy};
+use crate::model::value::Value;
+use crate::scan::{self, walk};
+
+/// Files by the caseless stem of their name.
+#[derive(Default)]
+pub struct Index(HashMap<String, Vec<PathBuf>>);
+
+impl Index {
+    /// Every file beneath the folder that `--files` names.
+    pub fn beneath(folder: &Path) -> Result<Self> {
+        folder.read_dir().map_err(|cause| Error::reading(folder, &cause))?;
+        Ok(Self::of(walk::files(&[Base::new(folder).folder().to_owned()]).flatten()))
+    }
+
+    fn of(files: impl Iterator<Item = PathBuf>) -> Self {
+        let mut index = Self::default();
+        for file in files {
+            index.0.entry(caseless(stem_of(&name(&file)))).or_default().push(file);
+        }
+        index
+    }
+
+    /// The files that fit the name exactly, or else loosely.
+    fn fitting(&self, written: &str, exactly: bool) -> Vec<&PathBuf> {
+        let fits = |file: &&PathBuf| {
+            let name = name(file);
+            if exactly { name == written } else { !has_image_ending(written) || caseless(&name) == caseless(written) }
+        };
+        self.0.get(&caseless(stem_of(written))).into_iter().flatten().filter(fits).collect()
+    }
+}
+
+fn name(file: &Path) -> String {
+    tidy(&file.file_name().unwrap_or_default().to_string_lossy()).into_owned()
+}
+
+pub struct Locator<'a> {
+    catalog: &'a Base,
+    /// The folder that the names are relative to.
+    here: Base,
+    elsewhere: Option<&'a Index>,
+    /// Each folder as written, with where it really is and what it holds.
+    folders: HashMap<String, (Base, Index)>,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(catalog: &'a Base, here: Base, elsewhere: Option<&'a Index>) -> Self {
+        Self { catalog, here, elsewhere, folders: HashMap::default() }
+    }
+
+    /// Turns the draft's file names into stored paths. Addresses and other files become links.
+    pub fn resolve(&mut self, draft: &mut Draft, notes: &mut Notes) -> Result<()> {
+        let Patch::Set(written) = &mut draft.files else { return Ok(()) };
+        let mut files = Vec::new();
+        for FileRef { path: written, .. } in std::mem::take(written) {
+            let link = |staff_only| Value { staff_only, ..Value::new(Field::named("link"), written.clone()) };
+            if is_url(&written) {
+                draft.edits.values.push(link(false));
+                continue;
+            }
+            match self.locate(&written.replace('\\', "/"), notes) {
+                Ok(Some(file)) => files.push(file),
+                Ok(None) => {
+                    let message = format!("{} is not an image, so it is kept as a link", quoted(&written));
+                    notes.warn("file", Problem::new("file-not-image", message));
+                    draft.edits.values.push(link(true));
+                }
+                Err(error) => {
+                    notes.error("file", error.into_refusal()?);
+                    draft.faulty = true;
+                }
+            }
+        }
+        draft.files = if files.is_empty() { Patch::Keep } else { Patch::Set(files) };
+        Ok(())
+    }
+
+    /// `None` for a file that is not an image and does not claim to be.
+    fn locate(&mut self, written: &str, notes: &mut Notes) -> Result<Option<FileRef>> {
+        let wanted = name_of(written);
+        let folder = &written[..written.len() - wanted.len()];
+        if !self.folders.contains_key(folder) {
+            if self.folders.len() > 10_000 {
+                self.folders.clear();
+            }
+            let real = real_folder(self.here.folder(), folder);
+            let entries = real.folder().read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+            let index = Index::of(entries.filter(|path| path.is_file()));
+            self.folders.insert(folder.to_owned(), (real, index));
+        }
+        let (real, beside) = &self.folders[folder];
+        let search = |exactly| {
+            let found = Some(beside.fitting(wanted, exactly)).filter(|found| !found.is_empty());
+            found.or_else(|| Some(closest(self.elsewhere?.fitting(wanted, exactly), folder)).filter(|f| !f.is_empty()))
+        };
+        let exact = search(true);
+        let Some(mut found) = exact.clone().or_else(|| search(false)) else {
+            if is_document_name(wanted) {
+                return Ok(None);
+            }
+            let path = self.catalog.store_real(&real.folder().join(wanted))?;
+            return Ok(Some(FileRef { path, ..FileRef::default() }));
+        };
+        found.sort_by_key(|file| (master_rank(&name(file)), *file));
+        let paths: Vec<String> = found.iter().map(|file| self.catalog.store_real(file)).collect::<Result<_>>()?;
+        if !are_master_and_copies(&found) {
+            let paths: Vec<String> = paths.iter().map(|path| format!("\"{path}\"")).collect();
+            return Err(Problem::new("file-ambiguous", format!("{} could be {}", quoted(written), listed(&paths, 4)))
+                .hint("write its exact name, with its folder")
+                .into());
+        }
+        if exact.is_none() {
+            let message = format!("no file is named exactly {}; {} was used", quoted(written), quoted(&name(found[0])));
+            notes.warn("file", Problem::new("file-loose-match", message));
+        }
+        match scan::probe(found[0]) {
+            Err(Error::Refused(problem)) if problem.code == scan::NOT_AN_IMAGE && !has_image_ending(&paths[0]) => {
+                return Ok(None);
+            }
+            Err(Error::Refused(problem)) => return Err(problem.about_cell("file", written).into()),
+            other => other?,
+        };
+        let mut files = found.into_iter().zip(paths).map(|(file, path)| FileRef {
+            path,
+            found: Some(file.clone()),
+            ..FileRef::default()
+        });
+        Ok(files.next().map(|master| FileRef { copies: files.collect(), ..master }))
+    }
+}
+
+/// The folder that a sheet means, allowing for letter case as Windows and macOS do.
+fn real_folder(start: &Path, written: &str) -> Base {
+    let mut folder = if Path::new(written).has_root() { PathBuf::from("/") } else { start.to_owned() };
+    if start.join(written).is_dir() {
+        return Base::new(&start.join(written));
+    }
+    for part in written.split('/').filter(|part| !part.is_empty()) {
+        let entries = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        let alike: Vec<PathBuf> = entries.filter(|path| caseless(&name(path)) == caseless(part)).collect();
+        folder = if let [only] = &alike[..] { only.clone() } else { folder.join(part) };
+    }
+    Base::new(&folder)
+}
+
+/// Those whose folders end most like the written one: every folder has a `0001.tif`.
+fn closest<'a>(mut files: Vec<&'a PathBuf>, folder: &str) -> Vec<&'a PathBuf> {
+    let agreement = |file: &Path| {
+        let written = folder.rsplit('/').filter(|part| !part.is_empty());
+        written.zip(file.ancestors().skip(1)).take_while(|(part, real)| caseless(part) == caseless(&name(real))).count()
+    };
+    let best = files.iter().map(|file| agreement(file)).max();
+    files.retain(|file| Some(agreement(file)) == best);
+    files
+}
+
+/// Whether the files, best first, are each a lesser form of the one before.
+fn are_master_and_copies(files: &[&PathBuf]) -> bool {
+    files.windows(2).all(|pair| {
+        let [master, copy] = [pair[0], pair[1]].map(|file| master_rank(&name(file)));
+        master.is_some() && master < copy
+    })
+}

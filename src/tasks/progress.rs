@@ -1,0 +1,8 @@
+//! How a long task tells a face how far it has got.
+
+pub trait Progress: Sync {
+    /// Starts a stage of `total` steps, or of an unknown number if that is 0.
+    fn stage(&self, name: &str, total: u64);
+
+    fn advance(&self, steps: u64);
+}

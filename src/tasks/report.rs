@@ -1,0 +1,120 @@
+//! What a command that writes has to say: its counts, its errors and its warnings.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use crate::error::Problem;
+use crate::model::change::Change;
+use crate::model::draft::Origin;
+use crate::model::id::Id;
+use crate::model::text::{grouped, listed};
+
+/// Errors beyond this are counted but not listed.
+const MOST_ERRORS: usize = 10_000;
+/// Warnings of one kind beyond these are summed up. Rows repeat a fault more than files do.
+const MOST_ROW_WARNINGS: usize = 3;
+const MOST_FILE_WARNINGS: usize = 200;
+
+#[derive(Debug, Default, Serialize)]
+pub struct Report {
+    /// `None` if nothing was stored.
+    pub batch: Option<i64>,
+    pub rows: u64,
+    pub created: u64,
+    pub updated: u64,
+    pub unchanged: u64,
+    pub deleted: u64,
+    pub errors: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+    pub dry_run: bool,
+    /// What was done to each record, for a dry run or a command on a few.
+    pub changes: Vec<Change>,
+    /// The id of a record that the command stored, a scan for choice.
+    pub id: Option<Id>,
+    /// Where `--skip-bad` wrote the rows that it left out.
+    pub rejects: Vec<PathBuf>,
+    /// Whether errors kept everything from being stored.
+    #[serde(skip)]
+    pub refused: bool,
+    #[serde(skip)]
+    pub started_catalog: bool,
+    /// The rows that have an error, or that link to one that does.
+    #[serde(skip)]
+    pub bad_rows: BTreeSet<Origin>,
+    #[serde(skip)]
+    unlisted_errors: u64,
+    #[serde(skip)]
+    tallies: Vec<Tally>,
+}
+
+#[derive(Debug)]
+struct Tally {
+    first: Problem,
+    count: usize,
+    further_rows: Vec<String>,
+}
+
+impl Tally {
+    fn most(&self) -> usize {
+        if self.first.row.is_some() { MOST_ROW_WARNINGS } else { MOST_FILE_WARNINGS }
+    }
+}
+
+impl Report {
+    pub fn refusal(problem: Problem) -> Self {
+        Self { errors: vec![problem], refused: true, ..Self::default() }
+    }
+
+    pub fn error(&mut self, origin: Origin, problem: Problem) {
+        self.bad_rows.insert(origin);
+        if self.errors.len() < MOST_ERRORS {
+            self.errors.push(problem);
+        } else {
+            self.unlisted_errors += 1;
+        }
+    }
+
+    pub fn warn(&mut self, problem: Problem) {
+        let is_alike = |tally: &&mut Tally| tally.first.code == problem.code && tally.first.column == problem.column;
+        let Some(tally) = self.tallies.iter_mut().find(is_alike) else {
+            self.tallies.push(Tally { first: problem.clone(), count: 1, further_rows: Vec::new() });
+            return self.warnings.push(problem);
+        };
+        tally.count += 1;
+        if tally.count <= tally.most() {
+            self.warnings.push(Problem { hint: None, ..problem });
+        } else if tally.further_rows.len() < 8 {
+            tally.further_rows.extend(problem.row.map(|row| row.to_string()));
+        }
+    }
+
+    /// Puts the problems in order, and sums up those that were too many to list.
+    pub fn close(&mut self) {
+        self.errors.sort_by(|a, b| (a.row.and(a.file.as_ref()), a.row).cmp(&(b.row.and(b.file.as_ref()), b.row)));
+        if self.unlisted_errors > 0 {
+            let count = grouped(std::mem::take(&mut self.unlisted_errors));
+            self.errors.push(Problem::new("more-errors", format!("{count} more errors are not listed")));
+        }
+        let mut ordered = Vec::new();
+        for tally in std::mem::take(&mut self.tallies) {
+            let Problem { code, column, .. } = &tally.first;
+            ordered.extend(self.warnings.extract_if(.., |warning| warning.code == *code && warning.column == *column));
+            if let Some(more @ 1..) = tally.count.checked_sub(tally.most()) {
+                let rows = match tally.further_rows.len() {
+                    0 => String::new(),
+                    known if known < more => format!(" (rows {}, …)", tally.further_rows.join(", ")),
+                    known => {
+                        format!(" (row{} {})", if known > 1 { "s" } else { "" }, listed(&tally.further_rows, known))
+                    }
+                };
+                let (more, all) = (grouped(more as u64), grouped(tally.count as u64));
+                let message = format!("{more} more like that{rows}, {all} in all");
+                let file = tally.first.row.and(tally.first.file.clone());
+                ordered.push(Problem { message, file, row: None, hint: None, ..tally.first });
+            }
+        }
+        self.warnings.append(&mut ordered);
+    }
+}
