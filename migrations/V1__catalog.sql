@@ -74,8 +74,9 @@ BEGIN
 END;
 
 -- One table serves every field. Date bounds are YYYYMMDD, with 00 for a part that is not known.
+-- The key is checked at commit, which spares each insert a statement journal.
 CREATE TABLE value (
-    record     INTEGER NOT NULL REFERENCES record ON DELETE CASCADE,
+    record     INTEGER NOT NULL REFERENCES record ON DELETE CASCADE DEFERRABLE INITIALLY DEFERRED,
     position   INTEGER NOT NULL,
     field      TEXT NOT NULL,
     text       TEXT NOT NULL,
@@ -211,7 +212,7 @@ CREATE TABLE withdrawn (
 -- The rowid is the record's key. The program folds case and accents before the text gets here.
 CREATE VIRTUAL TABLE search USING fts5 (title, public, staff, content = '', contentless_delete = 1, tokenize = ascii);
 
-INSERT INTO search (search, rank) VALUES ('hashsize', 16777216);
+INSERT INTO search (search, rank) VALUES ('hashsize', 8388608);
 
 -- ---------------------------------------------------------------- Steps toward the views
 

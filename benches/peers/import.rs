@@ -4,7 +4,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 
-use crate::timing::{Outcome, print, time};
+use crate::timing::{Outcome, in_turns, print, time};
 
 const COLUMNS: &str = "id kind of made_from file type title measurements.dimensions material technique creator \
                        creator.role date date.creation location.creation_site location.current_repository culture \
@@ -17,8 +17,8 @@ pub fn run(folder: &Path, rows: usize) -> Outcome<()> {
         "CREATE VIRTUAL TABLE search USING fts5({}, content=sheet); INSERT INTO search(search) VALUES('rebuild')",
         columns.join(",")
     );
-    let peer = time(folder, &format!("sqlite3 peer.db '.import --csv sheet.csv sheet' \"{index}\""), 1)?;
-    let ours = time(folder, "$VRACAT import sheet.csv", 1)?;
+    let peer = format!("rm -f peer.db && sqlite3 peer.db '.import --csv sheet.csv sheet' \"{index}\"");
+    let [peer, ours] = in_turns(folder, [&peer, "rm -f catalog.db && $VRACAT import sheet.csv"], 3)?;
     let megabytes = |name: &str| folder.join(name).metadata().map(|file| file.len() / 1_000_000);
     println!("import, {rows} rows: a {} MB sheet, a {} MB catalog", megabytes("sheet.csv")?, megabytes("catalog.db")?);
     print("sqlite3 .import and FTS5", peer);

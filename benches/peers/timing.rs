@@ -29,6 +29,19 @@ pub fn time(folder: &Path, command: &str, runs: u32) -> Outcome<Cost> {
     Ok(Cost { wall: wall / f64::from(runs), cpu: (user + system) / f64::from(runs), megabytes: kilobytes / 1024.0 })
 }
 
+/// The quickest run of each command. They take turns, because a shared machine's speed drifts.
+pub fn in_turns<const N: usize>(folder: &Path, commands: [&str; N], rounds: u32) -> Outcome<[Cost; N]> {
+    let mut best = [Cost { wall: f64::MAX, cpu: f64::MAX, megabytes: 0.0 }; N];
+    for _ in 0..rounds {
+        for (best, command) in best.iter_mut().zip(commands) {
+            let Cost { wall, cpu, megabytes } = time(folder, command, 1)?;
+            *best =
+                Cost { wall: wall.min(best.wall), cpu: cpu.min(best.cpu), megabytes: megabytes.max(best.megabytes) };
+        }
+    }
+    Ok(best)
+}
+
 pub fn print(name: &str, cost: Cost) {
     println!("  {name:<34} {:>8.3} s wall {:>8.3} s CPU {:>6.0} MB", cost.wall, cost.cpu, cost.megabytes);
 }

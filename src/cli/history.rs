@@ -9,7 +9,7 @@ use super::terminal::say;
 use crate::error::Result;
 use crate::model::change::Change;
 use crate::model::record::Audience;
-use crate::model::text::{counted, tidy};
+use crate::model::text::counted;
 use crate::store::BatchInfo;
 use crate::tasks::history;
 use crate::tasks::writing::MOST_CHANGES_LISTED;
@@ -35,7 +35,7 @@ impl History {
         let catalog = context.open()?;
         let reader = catalog.read(Audience::Staff)?;
         let lines: Vec<Line> = match (&self.id, self.batch) {
-            (Some(id), _) => history::of_record(&reader, &tidy(id))?
+            (Some(id), _) => history::of_record(&reader, id)?
                 .into_iter()
                 .map(|(info, change)| Line { info, changes: vec![change] })
                 .collect(),

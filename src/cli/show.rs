@@ -10,7 +10,6 @@ use crate::formats::json;
 use crate::model::entry::{Basis, Entry, Shown};
 use crate::model::location::path;
 use crate::model::record::{Audience, Kind};
-use crate::model::text::tidy;
 use crate::tasks::trace::holdings;
 
 #[derive(Args)]
@@ -23,7 +22,7 @@ impl Show {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
         let reader = catalog.read(Audience::Staff)?;
-        let entry = reader.entry(reader.require(&tidy(&self.id))?)?;
+        let entry = reader.entry(reader.require(&self.id)?)?;
         if context.json {
             return context.object(&json::record(&entry)).map(|()| Status::Done);
         }

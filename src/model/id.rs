@@ -91,7 +91,7 @@ mod tests {
 
     #[test]
     fn the_recipe_for_made_ids_never_changes() {
-        assert_eq!(Id::made('i', ["scans/0001.tif"]).as_str(), "PIN");
+        assert_eq!(Id::made('i', ["scans/0001.tif"]).as_str(), "_i-v3ax9rgv12r");
         assert_ne!(Id::made('w', ["ab", "c"]), Id::made('w', ["a", "bc"]));
     }
 

@@ -14,6 +14,10 @@ use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Audience, Key, Record};
 
+/// The triggers only refuse cycles, which one new row cannot close, yet they double the cost of
+/// an insert. So they rest during a run of this many creations, until the next change or deletion.
+const RUN_OF_CREATIONS: u64 = 256;
+
 /// Who is making a change, and with what command.
 #[derive(Clone, Debug)]
 pub struct Stamp {
@@ -25,6 +29,7 @@ pub struct Stamp {
 pub struct Batch<'a> {
     reader: Reader<'a>,
     pub(super) number: i64,
+    created_in_a_row: u64,
     /// What may have ended up as it began, having been touched more than once.
     retouched_records: BTreeSet<i64>,
     retouched_containers: BTreeSet<i64>,
@@ -43,12 +48,15 @@ impl<'a> Deref for Batch<'a> {
 
 impl<'a> Batch<'a> {
     pub(super) fn begin(db: &'a Db, stamp: &Stamp) -> Result<Self> {
-        let reader = Reader::begin(db, Audience::Staff, "BEGIN IMMEDIATE")?;
+        // A statement may keep a small journal of its own, which need never touch the disk.
+        let reader = Reader::begin(db, Audience::Staff, "PRAGMA temp_store = MEMORY; BEGIN IMMEDIATE")?;
+        db.set_triggers(true)?;
         let now = format!("{:.0}", jiff::Timestamp::now());
         db.run("INSERT INTO batch (at, who, what) VALUES (?, ?, ?)", [&now, &stamp.who, &stamp.what])?;
         Ok(Self {
             reader,
             number: db.0.last_insert_rowid(),
+            created_in_a_row: 0,
             retouched_records: BTreeSet::new(),
             retouched_containers: BTreeSet::new(),
             left_records: BTreeSet::new(),
@@ -57,6 +65,10 @@ impl<'a> Batch<'a> {
     }
 
     pub fn create(&mut self, record: Record) -> Result<Key> {
+        self.created_in_a_row += 1;
+        if self.created_in_a_row == RUN_OF_CREATIONS {
+            self.db.set_triggers(false)?;
+        }
         let key = record_rows::insert(self.db, None, &record)?;
         self.note::<Record>(key.0, None)?;
         self.records.put(key, record);
@@ -179,6 +191,9 @@ impl<'a> Batch<'a> {
     pub(super) fn note<T: Entity>(&mut self, key: i64, before: Option<&T>) -> Result<()> {
         if !journal::note(self.db, self.number, key, before)? {
             self.retouch::<T>(key);
+        }
+        if before.is_some() && std::mem::take(&mut self.created_in_a_row) >= RUN_OF_CREATIONS {
+            self.db.set_triggers(true)?;
         }
         Ok(())
     }

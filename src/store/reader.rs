@@ -10,12 +10,12 @@ use uuid::Uuid;
 
 use super::db::{Db, damaged};
 use super::{container_rows, record_rows};
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::model::container::{ContainerKey, Label};
 use crate::model::id::Id;
 use crate::model::location::Container;
 use crate::model::record::{Audience, Key, Link, Record};
-use crate::model::text::{caseless, natural, nearest, quoted};
+use crate::model::text::{caseless, natural, nearest, quoted, tidy};
 
 pub struct Reader<'a> {
     pub(super) db: &'a Db,
@@ -29,7 +29,7 @@ pub struct Reader<'a> {
 pub(super) struct Cache<K, T>(RefCell<HashMap<K, Rc<T>>>);
 
 impl<K: Eq + Hash, T> Cache<K, T> {
-    const CAPACITY: usize = 2048;
+    const CAPACITY: usize = 256;
 
     fn get(&self, key: K, load: impl FnOnce() -> Result<Option<T>>) -> Result<Option<Rc<T>>> {
         if let Some(found) = self.0.borrow().get(&key) {
@@ -113,17 +113,22 @@ impl<'a> Reader<'a> {
         Ok(self.keys("SELECT key FROM record WHERE id_key = ?", [caseless(id)])?.pop())
     }
 
-    /// The record with this id or UUID, or an error that suggests a near miss.
-    pub fn require(&self, id: &str) -> Result<Key> {
+    pub fn find_id_or_uuid(&self, id: &str) -> Result<Option<Key>> {
         let by_uuid = || id.parse().map_or(Ok(None), |uuid| self.find_uuid(uuid));
-        if let Some(key) = self.find(id)?.map_or_else(by_uuid, |key| Ok(Some(key)))? {
-            return Ok(key);
-        }
-        let hint = match self.nearest_id(id)? {
+        self.find(id)?.map_or_else(by_uuid, |key| Ok(Some(key)))
+    }
+
+    /// The record with this id or UUID, as a person has typed it.
+    pub fn require(&self, id: &str) -> Result<Key> {
+        self.find_id_or_uuid(&tidy(id))?.map_or_else(|| Err(self.unknown(id)?.into()), Ok)
+    }
+
+    /// That no record has the id, with a near miss if there is one.
+    pub fn unknown(&self, id: &str) -> Result<Problem> {
+        Ok(Id::unknown(id).hint(match self.nearest_id(id)? {
             Some((_, near)) => format!("did you mean {}?", quoted(near.as_str())),
             None => "look for it with `vracat search`".to_owned(),
-        };
-        Err(Id::unknown(id).hint(hint).into())
+        }))
     }
 
     /// The id that `typed` is most likely a slip for, among the latest records.

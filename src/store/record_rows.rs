@@ -154,7 +154,7 @@ const VALUES_AT_ONCE: usize = 24;
 
 static INSERT_VALUES: LazyLock<Vec<String>> = LazyLock::new(|| {
     let rows = |count| vec!["(?1,?,?,?,?,?,?,?)"; count].join(",");
-    (1..=VALUES_AT_ONCE).map(|count| format!("INSERT INTO value VALUES {}", rows(count))).collect()
+    (1..=VALUES_AT_ONCE).map(|count| format!("INSERT OR FAIL INTO value VALUES {}", rows(count))).collect()
 });
 
 fn insert_values(db: &Db, key: Key, values: &[Value]) -> Result<()> {

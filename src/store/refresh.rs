@@ -34,21 +34,19 @@ pub fn run(reader: &Reader, batch: i64) -> Result<()> {
     keys.sort_unstable();
     keys.dedup();
     let last_derived = reader.db.value("SELECT record FROM derived ORDER BY record DESC LIMIT 1", [])?;
-    // Mixing deletions with insertions would make FTS5 write out its pending terms at every row.
-    for key in keys.iter().take_while(|key| Some(**key) <= last_derived) {
-        reader.db.run("DELETE FROM search WHERE rowid = ?", [key])?;
+    let old = &keys[..keys.partition_point(|key| Some(*key) <= last_derived)];
+    // FTS5 writes out its pending terms whenever keys go backwards or a statement needs a journal.
+    // So everything old goes first, and the last loop has nothing but plain inserts.
+    for &key in old {
+        note_if_was_public(reader, batch, key)?;
+        reader.db.run("DELETE FROM derived WHERE record = ?", [key])?;
     }
+    old.iter().try_for_each(|key| reader.db.run("DELETE FROM search WHERE rowid = ?", [key]).map(drop))?;
     let mut texts = Texts::default();
     for &key in &keys {
-        let record = reader.record_if_any(key)?;
-        let public_from = record.as_deref().map(|record| public_from(reader, record)).transpose()?.flatten();
-        note_withdrawal(reader, batch, key, public_from.as_deref(), Some(key) <= last_derived)?;
-        let Some(record) = record else {
-            reader.db.run("DELETE FROM derived WHERE record = ?", [key])?;
-            continue;
-        };
-        let derived = params![key, reader.collection_of(key)?, public_from, batch];
-        reader.db.run("INSERT OR REPLACE INTO derived VALUES (?, ?, ?, ?)", derived)?;
+        let Some(record) = reader.record_if_any(key)? else { continue };
+        let derived = params![key, reader.collection_of(key)?, public_from(reader, &record)?, batch];
+        reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?)", derived)?;
         texts.gather(reader, &record)?;
         let row = params![key, texts.title, texts.public, texts.staff];
         reader.db.run("INSERT INTO search (rowid, title, public, staff) VALUES (?, ?, ?, ?)", row)?;
@@ -82,11 +80,9 @@ fn public_from(reader: &Reader, record: &Record) -> Result<Option<String>> {
     Ok(Some(latest))
 }
 
-fn note_withdrawal(reader: &Reader, batch: i64, key: Key, public_from: Option<&str>, is_old: bool) -> Result<()> {
-    let stays_public = public_from.is_some_and(|day| *day <= *reader.today);
-    if is_old
-        && !stays_public
-        && reader.is_public(key)?
+/// Notes a public record as withdrawn, until the end of the refresh finds it public still.
+fn note_if_was_public(reader: &Reader, batch: i64, key: Key) -> Result<()> {
+    if reader.is_public(key)?
         && let Some(record) = journal::last_known::<Record>(reader, key.0)?
     {
         reader.db.run("INSERT OR REPLACE INTO withdrawn VALUES (?, ?)", params![record.uuid.as_bytes(), batch])?;

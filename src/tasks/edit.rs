@@ -46,7 +46,7 @@ fn apply(
         Locator::new(&base, Base::new(Path::new("")), None).resolve(&mut draft, &mut notes)?;
         let mut applier = Applier::new(batch, report, rules)?;
         applier.note(draft.origin, notes);
-        applier.offer(draft)?;
+        applier.offer(&draft)?;
         applier.finish()
     })
 }

@@ -92,13 +92,21 @@ impl Pass<'_> {
         let mut applier = Applier::new(batch, report, &self.rules)?;
         std::thread::scope(|scope| {
             let (sender, receiver) = mpsc::sync_channel::<Vec<Row>>(4);
-            let parser = scope.spawn(move || self.parse(sheets, left_out, &sender));
-            for rows in receiver {
+            // Used rows go back to be freed, which spares the busier thread.
+            let (give_back, used) = mpsc::channel();
+            let send = move |rows: Vec<Row>| {
+                used.try_iter().for_each(drop::<Vec<Row>>);
+                // The writer hangs up only when it has an error of its own to give.
+                sender.send(rows).map_err(|_| Error::Closed)
+            };
+            let parser = scope.spawn(move || self.parse(sheets, left_out, send));
+            for mut rows in receiver {
                 self.progress.advance(rows.len() as u64);
-                for Row { origin, drafts, notes } in rows {
-                    applier.note(origin, notes);
-                    drafts.into_iter().try_for_each(|draft| applier.offer(draft))?;
+                for Row { origin, drafts, notes } in &mut rows {
+                    applier.note(*origin, std::mem::take(notes));
+                    drafts.iter().try_for_each(|draft| applier.offer(draft))?;
                 }
+                let _ = give_back.send(rows);
             }
             parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
@@ -110,10 +118,8 @@ impl Pass<'_> {
         &self,
         sheets: &mut [Sheet],
         left_out: &BTreeSet<Origin>,
-        sender: &mpsc::SyncSender<Vec<Row>>,
+        send: impl Fn(Vec<Row>) -> Result<()>,
     ) -> Result<()> {
-        // The writer hangs up only when it has an error of its own to give.
-        let send = |rows: &mut Vec<Row>| sender.send(std::mem::take(rows)).map_err(|_| Error::Closed);
         let mut rows = Vec::new();
         for (sheet, source) in sheets.iter_mut().zip(0..) {
             let mut locator = Locator::new(&self.base, Base::beside(&sheet.table.path), self.index.as_ref());
@@ -126,11 +132,11 @@ impl Pass<'_> {
                         add_prefix(draft, &self.rules.id_prefix);
                     }
                     rows.push(row);
-                    if rows.len() < ROWS_AT_ONCE { Ok(()) } else { send(&mut rows) }
+                    if rows.len() < ROWS_AT_ONCE { Ok(()) } else { send(std::mem::take(&mut rows)) }
                 },
             )?;
         }
-        send(&mut rows)
+        send(rows)
     }
 }
 

@@ -56,7 +56,7 @@ pub fn ingest(writing: &Writing, paths: &[PathBuf], options: &Options, progress:
         let rules = Rules::default();
         let mut applier = Applier::new(batch, report, &rules)?;
         applier.note(Origin::default(), notes);
-        drafts.into_iter().try_for_each(|draft| applier.offer(draft))?;
+        drafts.iter().try_for_each(|draft| applier.offer(draft))?;
         applier.finish()
     })
 }

@@ -45,10 +45,9 @@ fn matches(reader: &Reader, text: &str) -> Result<(MatchedBy, Vec<Key>)> {
     if is_file && let keys @ [_, ..] = &reader.find_checksum(&scan::sha256(Path::new(text))?)?[..] {
         return Ok((MatchedBy::Checksum, keys.to_vec()));
     }
-    let unknown = match reader.require(&tidy(text)) {
-        Ok(key) => return Ok((MatchedBy::Id, vec![key])),
-        Err(error) => error.into_refusal()?,
-    };
+    if let Some(key) = reader.find_id_or_uuid(&tidy(text))? {
+        return Ok((MatchedBy::Id, vec![key]));
+    }
     let keys = named(reader, &tidy(text).replace('\\', "/"))?;
     if !keys.is_empty() {
         return Ok((MatchedBy::Name, keys));
@@ -61,7 +60,7 @@ fn matches(reader: &Reader, text: &str) -> Result<(MatchedBy, Vec<Key>)> {
         Problem {
             code: "no-match",
             message: format!("no record has the id or the file name {}", quoted(text)),
-            ..unknown
+            ..reader.unknown(text)?
         }
     };
     Err(problem.into())

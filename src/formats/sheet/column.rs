@@ -92,6 +92,13 @@ impl Column {
             .or_else(|| Some(Self::Relation(Some(RelationType::parse(plain.strip_prefix("relation")?)?))))
     }
 
+    /// The same, allowing for a number after a heading that repeats: `subject 2`, `creator.role_2`.
+    pub fn from_numbered_heading(heading: &str) -> Option<Self> {
+        let unnumbered =
+            heading.trim_end_matches(|c: char| c.is_ascii_digit() || matches!(c, ' ' | '(' | ')' | '[' | ']'));
+        Self::from_heading(heading).or_else(|| Self::from_heading(unnumbered).filter(Self::repeats))
+    }
+
     /// The column that a person has typed the name of, or an error that suggests one.
     pub fn require(name: &str) -> Result<Self, Problem> {
         Self::from_heading(name).ok_or_else(|| {

@@ -109,6 +109,10 @@ pub fn build<'a>(cells: impl Iterator<Item = Cell<'a>>, notes: &mut Notes) -> Dr
             builder.notes.error(cell.heading, *problem);
         }
     }
+    // An export says how each of its dates is to be read.
+    for value in builder.draft.edits.exported.iter().filter(|value| value.earliest.is_some()) {
+        builder.notes.warnings.retain(|warning| !warning.message.starts_with(&quoted(&value.text)));
+    }
     builder.finish_creators();
     builder.finish_place();
     builder.find_file_among_numbers();
@@ -368,6 +372,11 @@ fn access(text: &str) -> Result<Access> {
 
 /// A year or a month stands for its first day.
 fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
+    if let Ok(day) = jiff::civil::Date::strptime("%Y-%m-%d", text)
+        && text.len() == 10
+    {
+        return Ok(day.to_string());
+    }
     let reading = date::read(text, order);
     let exact = reading
         .earliest

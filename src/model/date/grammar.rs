@@ -182,7 +182,7 @@ fn bounds(point: &Point, has_strange_words: bool) -> Option<(Bound, Bound)> {
     let (year, last) = (point.year?, point.year? + point.further);
     // Beside words that mean nothing to us, only an ordinary year is taken for one.
     let lowest = if has_strange_words { 1000 } else { 1 };
-    if point.bce.is_none() && !point.century && !(lowest..=LAST_YEAR).contains(&year) {
+    if last == 0 || (point.bce.is_none() && !point.century && !(lowest..=LAST_YEAR).contains(&year)) {
         return None;
     }
     let (first, last) = if point.bce == Some(true) { (-last, (-year).min(-1)) } else { (year, last) };

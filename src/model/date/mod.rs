@@ -49,7 +49,8 @@ pub fn read(text: &str, order: Option<DayOrder>) -> Reading {
 
 /// The order of day and month that the text proves, as 24/12/1954 does.
 pub fn proven_order(text: &str) -> Option<DayOrder> {
-    let could_be_numeric = text.len() <= LONGEST_DATE && text.matches(['/', '-', '.']).nth(1).is_some();
+    let could_be_numeric =
+        text.len() <= LONGEST_DATE && text.matches(['/', '-', '.']).nth(1).is_some() && !is_iso(text);
     could_be_numeric.then(|| numeric::proven_order(&token::split(text)))?
 }
 
@@ -57,6 +58,7 @@ pub fn proven_order(text: &str) -> Option<DayOrder> {
 pub fn is_spreadsheet_date(text: &str) -> bool {
     use Token::{Joint, Month, Number};
     text.len() <= 12
+        && text.contains(['-', '/'])
         && matches!(
             token::split(text)[..],
             [Month(_), Joint('-'), Number(_, 1..=2)]
@@ -64,6 +66,10 @@ pub fn is_spreadsheet_date(text: &str) -> bool {
                 | [Number(_, 1..=2), Joint('-'), Month(_), Joint('-'), Number(_, 2)]
                 | [Number(1..=31, _), Joint('/'), Number(1..=31, _), Joint('/'), Number(_, 2)]
         )
+}
+
+fn is_iso(text: &str) -> bool {
+    text.len() == 10 && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-'
 }
 
 /// Spreadsheets count days from 1900, and show the count when a cell loses its format.

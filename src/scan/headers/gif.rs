@@ -31,13 +31,13 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     Ok(())
 }
 
-/// The table's length in bytes. The first table gives the bit depth.
+/// The table's length in bytes. The largest table gives the bit depth.
 fn colour_table(flags: u64, headers: &mut Headers) -> u64 {
     if flags & HAS_COLOUR_TABLE == 0 {
         return 0;
     }
     let bits = (flags & 7) + 1;
-    if headers.facts.bits_per_sample.is_none() {
+    if headers.facts.bits_per_sample < Some(bits as u32) {
         headers.samples(bits, 1);
     }
     3 << bits

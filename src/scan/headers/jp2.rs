@@ -27,7 +27,9 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     if boxes::named(&header, b"pclr").is_some() {
         headers.color("palette");
     }
-    for part in boxes::named(&header, b"res ").map(|part| part.children(source)).transpose()?.unwrap_or_default() {
+    // Some writers put the resolution after the header rather than in it.
+    let stated = boxes::named(&header, b"res ").or(boxes::named(&top, b"res "));
+    for part in stated.map(|part| part.children(source)).transpose()?.unwrap_or_default() {
         resolution(source, &part, headers)?;
     }
     let codestream = boxes::named(&top, b"jp2c").ok_or(Fault::CutShort)?;

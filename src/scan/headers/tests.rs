@@ -191,6 +191,14 @@ fn jp2_capture_resolution_wins_over_display() {
 }
 
 #[test]
+fn a_jp2_resolution_outside_the_header_still_counts() {
+    let mut file = jp2(&[(b"resc", 11811)]);
+    // Shortens the header to its first box, which leaves the resolution standing after it.
+    file[15] = 30;
+    assert_eq!(ppi(&file), Some((300.0, 300.0, "jp2-capture".into())));
+}
+
+#[test]
 fn pyramid_levels_and_masks_are_not_pages() {
     assert_eq!(
         facts(&tiff_as(false, 4, &[&PAGE, &page(&[(254, 1)]), &page(&[(254, 4)]), &page(&[(254, 2)])])).pages,

@@ -42,9 +42,9 @@ impl<'r, 'b> Applier<'r, 'b> {
     }
 
     /// Applies the draft, now or when its turn comes. A fault in it goes to the report.
-    pub fn offer(&mut self, draft: Draft) -> Result<()> {
-        targets::note_claims(&mut self.0, &draft)?;
-        let released = self.attempt(&draft)?;
+    pub fn offer(&mut self, draft: &Draft) -> Result<()> {
+        targets::note_claims(&mut self.0, draft)?;
+        let released = self.attempt(draft)?;
         self.release(released)
     }
 

@@ -89,11 +89,14 @@ pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
 }
 
 fn propose(table: &Table, mapping: &Mapping, stated: Option<&Map>, shipped: Option<&Map>) -> Result<Vec<Slot>> {
-    let native: Vec<Option<Column>> = table.headings.iter().map(|heading| Column::from_heading(heading)).collect();
+    let native: Vec<Option<Column>> =
+        table.headings.iter().map(|heading| Column::from_numbered_heading(heading)).collect();
     let kinds = native.iter().position(|column| *column == Some(Column::Kind));
     let has_kinds = kinds.is_some_and(|at| table.sample.iter().any(|row| Kind::parse(row.cell(at)).is_some()));
     let is_native =
         has_kinds || native.iter().zip(&table.headings).all(|(column, heading)| column.is_some() || heading.is_empty());
+    let is_identified =
+        native.iter().flatten().any(|column| matches!(column, Column::Id | Column::Uuid | Column::Kind));
     let words: Vec<Heading> = table.headings.iter().map(|heading| Heading::new(heading)).collect();
     let count = |prefix: &str| words.iter().filter(|words| words.words.len() > 1 && words.words[0] == prefix).count();
     let is_paired = !is_native && count("work") > 1 && count("image") > 1;
@@ -108,7 +111,9 @@ fn propose(table: &Table, mapping: &Mapping, stated: Option<&Map>, shipped: Opti
         let rule_in = |map: Option<&Map>| map.map_or(Ok(None), |map| map.rule(name, &heading));
         let is_joined = mapping.joins.iter().any(|join| join.parts.iter().any(|(_, column)| *column == at));
         let fixed = rule_in(stated)?.or(is_joined.then(|| Rule::to(Special::Joined)));
-        let fixed = fixed.or(native.clone().filter(|_| is_native).map(Rule::to));
+        // With nothing else to know a row by, its file may serve, if the survey bears that out.
+        let is_open = |column: &Column| *column == Column::File && !is_identified;
+        let fixed = fixed.or(native.clone().filter(|column| is_native && !is_open(column)).map(Rule::to));
         let fixed = fixed.or((bare(&heading) == "importerrors").then(|| Rule::to(Special::Ignore)));
         let general = || {
             let mut rule = native
@@ -158,13 +163,20 @@ fn bear_out(slot: &mut Slot) {
         // "Image" and "File" may as well hold a count or a folder's name.
         Column::File
             if !profile.most(names_files)
-                && (!slot.words.has_any("filename filenames name path") || !profile.all(profile.plain)) =>
+                && (!(slot.words.has_any("filename filenames name path") || slot.heading == "file")
+                    || !profile.all(profile.plain)) =>
         {
             slot.keep_local();
         }
         Column::Coded(_) if profile.urls > 0 || !profile.all(profile.plain) => slot.keep_local(),
         Column::Container(_) if profile.urls > 0 => slot.keep_local(),
         Column::Value(field) if field.name() == "link" && profile.urls == 0 && names_files == 0 => slot.keep_local(),
+        // A lone number says nothing without the unit and the side that other columns give.
+        Column::Value(field)
+            if field.name() == "measurements.dimensions" && profile.filled > 0 && profile.all(profile.numbers) =>
+        {
+            slot.keep_local()
+        }
         Column::Value(Field::Local(_)) if slot.words.has("status") && slot.words.has_any("publication publish") => {
             read_access(slot)
         }
@@ -209,33 +221,47 @@ fn read_access(slot: &mut Slot) {
     }
 }
 
-/// Joins a column of container types to the column of their numbers, and a height to a width.
+/// Joins a column of container types to the column of their numbers, a height to a width,
+/// and a size to the unit that its heading gives.
 fn join_pairs(slots: &mut [Slot], joins: &mut Vec<Join>) {
-    let mut join = |slots: &mut [Slot], to: Target, parts: [(&str, usize); 2], ending: String| {
+    let mut join = |slots: &mut [Slot], to: Target, parts: &[(&str, usize)], ending: String| {
         parts.iter().for_each(|(_, column)| slots[*column].rule = Rule::to(Special::Joined));
-        joins.push(Join { to, parts: parts.map(|(before, column)| (before.to_owned(), column)).into(), ending });
+        joins.push(Join {
+            to,
+            parts: parts.iter().map(|(before, column)| ((*before).to_owned(), *column)).collect(),
+            ending,
+        });
     };
     for at in 1..slots.len() {
         let (kind, label) = (&slots[at - 1], &slots[at]);
         let is_type = |cell: &String| !place::read(&format!("{cell} 1:1")).places.is_empty();
         let holds_types = kind.profile.choices.as_ref().is_some_and(|choices| choices.iter().any(is_type));
-        let is_labelled =
-            kind.words.has_any("container type") && label.words.has_any("number no num indicator value label");
+        let is_labelled = kind.words.has_any("container type") && label.words.has_any("number indicator value label");
         if holds_types && is_labelled && !kind.is_fixed && !label.is_fixed && !kind.target().is(Special::Joined) {
-            join(slots, Special::Place.into(), [("", at - 1), (" ", at)], String::new());
+            join(slots, Special::Place.into(), &[("", at - 1), (" ", at)], String::new());
         }
     }
+    let unit_of = |slot: &Slot| ["cm", "mm", "inches", "in"].into_iter().find(|unit| slot.words.has(unit));
     let side = |word: &str| {
         let is_side = |slot: &Slot| !slot.is_fixed && slot.words.has(word) && slot.profile.filled > 0;
         let at = slots.iter().position(is_side)?;
-        Some((at, ["cm", "mm", "in", "inches"].into_iter().rfind(|unit| slots[at].words.has(unit))?))
+        Some((at, unit_of(&slots[at])?))
     };
     if let (Some((height, unit)), Some((width, same))) = (side("height"), side("width"))
         && unit == same
         && height != width
     {
         let to = Target { image: slots[height].target().image, ..Column::field("measurements.dimensions").into() };
-        join(slots, to, [("", height), (" x ", width)], format!(" {unit}"));
+        join(slots, to, &[("", height), (" x ", width)], format!(" {unit}"));
+    }
+    for at in 0..slots.len() {
+        let slot = &slots[at];
+        let lacks_unit =
+            slot.is(&Column::field("measurements.dimensions")) && !slot.is_fixed && slot.profile.sizes == 0;
+        if let Some(unit) = unit_of(slot).filter(|_| lacks_unit && slot.profile.filled > 0) {
+            let to = slot.target().clone();
+            join(slots, to, &[("", at)], format!(" {unit}"));
+        }
     }
 }
 
@@ -401,8 +427,12 @@ fn group_creators(slots: &mut [Slot]) {
     if slots.iter().any(|slot| slot.target().group > 0) {
         return;
     }
-    let has_names = slots.iter().any(|slot| slot.is(&Column::field("creator")));
-    slots.iter_mut().filter(|slot| is_part(slot) && !slot.is_fixed && !has_names).for_each(Slot::keep_local);
+    let has_names =
+        slots.iter().any(|slot| slot.is(&Column::field("creator")) && (slot.is_fixed || slot.profile.filled > 0));
+    slots
+        .iter_mut()
+        .filter(|slot| is_part(slot) && !slot.is_fixed && !has_names && !slot.words.has("creator"))
+        .for_each(Slot::keep_local);
     let turns: Vec<u32> = (0..slots.len())
         .map(|at| slots[..=at].iter().filter(|other| other.target() == slots[at].target()).count() as u32)
         .collect();

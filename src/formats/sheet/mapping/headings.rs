@@ -75,7 +75,7 @@ const PHRASES: &[(&str, &str)] = &[
     ),
     ("sub_group", "subgroup, sub group"),
     ("group", "record group, collection id, collection identifier, collection number, collection code"),
-    ("series", "series number, series no, series id, series code"),
+    ("series", "series number, series id, series code"),
 ];
 
 /// Each target, with the nouns that mean it, in the languages most met.
@@ -85,7 +85,7 @@ const NOUNS: &[(&str, &str)] = &[
     (
         "creator",
         "creator creators author authors artist agent agents maker photographer architect illustrator \
-                 cartographer engraver designer interviewer namepart sortname actors autor auteur creador fotografo",
+                 cartographer engraver designer interviewer namepart namename sortname actors autor auteur creador fotografo",
     ),
     ("creator.role", "role roles"),
     ("creator.attribution", "attribution"),
@@ -97,7 +97,7 @@ const NOUNS: &[(&str, &str)] = &[
     ("technique", "technique techniques process"),
     ("location", "location locations place places site city country state county lugar lieu ort"),
     ("location.current_repository", "repository"),
-    ("id_number", "id identifier identifiers pid irn identificador identifiant"),
+    ("id_number", "id identifier identifiers pid identificador identifiant"),
     ("style_period", "style period"),
     ("culture", "culture"),
     ("subject", "subject subjects topic topics keyword keywords tag tags category materia sujet tema"),
@@ -137,7 +137,7 @@ const NOUNS: &[(&str, &str)] = &[
 
 /// After another noun, these only say something about that noun's column: "Subject URI", "Name type".
 const ASIDES: &str = "uri uris url vocab vocabulary refid authority href type source notes note id code label labels role \
-                      dates date datetype nametype nationality unit units qualifier history location status";
+                      dates date datetype nametype nationality unit units qualifier history location status extent";
 
 pub struct Heading {
     /// Lower-case, with camel case and numbers taken apart.
@@ -159,10 +159,13 @@ impl Heading {
             spaced.extend((starts_word || c.is_ascii_digit() != before.is_ascii_digit()).then_some(' '));
             spaced.push(*c);
         }
-        let spaced = searchable(&spaced).replace("ref id", "refid");
+        let spaced = searchable(&spaced.replace("#text", "").replace('#', " number ")).replace("ref id", "refid");
         let (numbers, words): (Vec<&str>, Vec<&str>) = spaced.split(' ').partition(|word| word.parse::<u32>().is_ok());
         Self {
-            words: words.into_iter().map(String::from).collect(),
+            words: words
+                .into_iter()
+                .map(|word| if matches!(word, "no" | "num" | "nr") { "number" } else { word }.to_owned())
+                .collect(),
             number: numbers.first().and_then(|number| number.parse().ok()),
             is_attribute: heading.contains('@'),
         }
@@ -191,7 +194,7 @@ impl Heading {
         let (&head, before) = gist.split_last()?;
         let is_aside = ASIDES.split(' ').any(|aside| aside == head);
         let speaks_of = before.iter().rev().find_map(|word| noun(word).or((*word == "name").then_some("creator")));
-        if self.is_attribute || matches!(head, "uri" | "uris" | "vocab" | "refid" | "authority") && !before.is_empty() {
+        if self.is_attribute || (self.has_any("uri uris vocab refid authority") && !before.is_empty()) {
             return None;
         }
         let fits = |phrase: &str| phrase.split_whitespace().all(|word| self.has(word));
@@ -201,15 +204,14 @@ impl Heading {
             return Some((*target).to_owned());
         }
         let containers: Vec<&str> = self.words.iter().filter_map(|word| place::type_of(word)).collect();
-        let is_label =
-            place::type_of(head).is_some() || matches!(head, "number" | "no" | "num" | "nr" | "name" | "id" | "label");
+        let is_label = place::type_of(head).is_some() || matches!(head, "number" | "name" | "id" | "label");
         match (speaks_of, &containers[..]) {
             (_, [first, second, ..]) if first != second => Some("place".to_owned()),
             (_, [kind, ..]) if is_label => Some(format!("container.{kind}")),
             (Some("creator"), _) if matches!(head, "role" | "attribution") => noun(head).map(String::from),
             (Some("creator"), _) if matches!(head, "name" | "names") => Some("creator".to_owned()),
             (Some("file" | "location"), _) if matches!(head, "dates" | "date" | "id") => noun(head).map(String::from),
-            (Some(_), _) if is_aside => None,
+            (Some(other), _) if is_aside && noun(head) != Some(other) => None,
             (_, [_, ..]) if head == "type" => None,
             _ if head == "type" && self.has_any("instance container relation") => None,
             _ => {

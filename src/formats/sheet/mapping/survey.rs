@@ -12,6 +12,7 @@ use crate::formats::sheet::table::Table;
 use crate::formats::sheet::{draft, place};
 use crate::model::container::{BOX, FOLDER, Label};
 use crate::model::file::{has_image_ending, is_document_name, is_url, stem_of};
+use crate::model::size::centimetres;
 use crate::model::text::{caseless, natural};
 
 /// A column with more different cells than this is not a choice among a few.
@@ -22,7 +23,10 @@ const FEW: usize = 12;
 pub struct Profile {
     pub filled: usize,
     pub example: Option<String>,
+    pub numbers: usize,
     pub whole_numbers: usize,
+    /// Cells with a size in a known unit.
+    pub sizes: usize,
     pub urls: usize,
     pub image_names: usize,
     pub document_names: usize,
@@ -94,6 +98,8 @@ fn count(profile: &mut Profile, cell: &str) {
     if cell.len() > 500 {
         return;
     }
+    profile.numbers += usize::from(cell.bytes().all(|byte| byte.is_ascii_digit() || b" .,/".contains(&byte)));
+    profile.sizes += usize::from(cell.len() < 60 && profile.filled < 1000 && !centimetres(cell).is_empty());
     profile.whole_numbers += usize::from(cell.parse::<u32>().is_ok());
     profile.image_names += usize::from(has_image_ending(cell) && !is_url(cell));
     profile.document_names += usize::from(is_document_name(cell) && !is_url(cell));

@@ -1,0 +1,199 @@
+//! A scratch folder with a catalog in it, and the program to run there.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+
+pub struct Desk(tempfile::TempDir);
+
+pub struct Run {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// Splits a command at spaces, except within double quotes.
+pub fn words(command: &str) -> Vec<String> {
+    let split = |(at, part): (usize, &str)| {
+        if at % 2 == 1 { vec![part.to_owned()] } else { part.split_whitespace().map(String::from).collect() }
+    };
+    command.split('"').enumerate().flat_map(split).collect()
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With a copy of `sample_data`, not yet imported.
+    pub fn with_sample_files() -> Self {
+        let desk = Self::new();
+        desk.write("sample_data/catalog.csv", fs::read(project("sample_data/catalog.csv")).unwrap());
+        for scan in fs::read_dir(project("sample_data/scans")).unwrap().flatten() {
+            desk.write(&format!("sample_data/scans/{}", scan.file_name().display()), fs::read(scan.path()).unwrap());
+        }
+        desk
+    }
+
+    pub fn with_sample() -> Self {
+        let desk = Self::with_sample_files();
+        desk.ok("import sample_data/catalog.csv");
+        desk
+    }
+
+    pub fn with_sheet(sheet: &str) -> Self {
+        let desk = Self::new();
+        desk.import(sheet, "").succeeds();
+        desk
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Draws a small picture, in the format that its name says. Each seed gives another.
+    pub fn picture(&self, name: &str, seed: u64) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        blotches(seed, 120, 90).save(self.path(name)).unwrap();
+    }
+
+    pub fn command(&self) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_vracat"));
+        command.current_dir(self.0.path()).env_remove("VRACAT_CATALOG").env_remove("CARGO_PKG_NAME");
+        command.env("VRACAT_USER", "tester");
+        command
+    }
+
+    pub fn run_words<S: AsRef<std::ffi::OsStr>>(&self, words: &[S]) -> Run {
+        let output = self.command().args(words).output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Run { status: output.status.code().unwrap(), out: text(&output.stdout), err: text(&output.stderr) }
+    }
+
+    pub fn run(&self, command: &str) -> Run {
+        self.run_words(&words(command))
+    }
+
+    #[track_caller]
+    pub fn ok(&self, command: &str) -> String {
+        self.run(command).succeeds().out
+    }
+
+    #[track_caller]
+    pub fn json(&self, command: &str) -> Vec<Value> {
+        self.run(&format!("{command} --json")).succeeds().objects()
+    }
+
+    /// Saves the text as `sheet.csv` and imports it, with a report in JSON.
+    pub fn import(&self, sheet: &str, flags: &str) -> Run {
+        self.write("sheet.csv", sheet);
+        self.run(&format!("import sheet.csv --json {flags}"))
+    }
+
+    #[track_caller]
+    pub fn show(&self, id: &str) -> Value {
+        self.json(&format!("show \"{id}\"")).remove(0)
+    }
+
+    #[track_caller]
+    pub fn ids(&self, command: &str) -> Vec<String> {
+        self.json(command).iter().map(|record| record["id"].as_str().unwrap().to_owned()).collect()
+    }
+
+    /// Every record, less its UUID.
+    #[track_caller]
+    pub fn records(&self) -> Vec<Value> {
+        let mut records = self.json("export jsonl");
+        records.iter_mut().for_each(|record| record["uuid"] = Value::Null);
+        records
+    }
+
+    pub fn sql(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.path("catalog.db")).unwrap()
+    }
+}
+
+impl Run {
+    #[track_caller]
+    pub fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, status, "{}{}", self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn succeeds(self) -> Self {
+        self.exits(0)
+    }
+
+    #[track_caller]
+    pub fn says(self, text: &str) -> Self {
+        assert!(self.err.contains(text) || self.out.contains(text), "no {text:?} in:\n{}{}", self.out, self.err);
+        self
+    }
+
+    pub fn objects(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+
+    /// Created, updated and unchanged.
+    #[track_caller]
+    pub fn counts(&self) -> [u64; 3] {
+        ["created", "updated", "unchanged"].map(|key| self.objects()[0][key].as_u64().unwrap())
+    }
+
+    /// Each error or warning of a report, as `code@row`.
+    pub fn problems(&self, key: &str) -> Vec<String> {
+        let describe =
+            |problem: &Value| format!("{}@{}", problem["code"].as_str().unwrap(), problem["row"]).replace("@null", "");
+        self.objects()[0][key].as_array().unwrap().iter().map(describe).collect()
+    }
+}
+
+pub fn values<'a>(record: &'a Value, field: &str) -> Vec<&'a Value> {
+    record["values"].as_array().unwrap().iter().filter(|value| value["field"] == field).collect()
+}
+
+pub fn texts<'a>(record: &'a Value, field: &str) -> Vec<&'a str> {
+    values(record, field).iter().map(|value| value["text"].as_str().unwrap()).collect()
+}
+
+/// Each relation as `type id`.
+pub fn relations(record: &Value) -> Vec<String> {
+    let describe = |link: &Value| format!("{} {}", link["type"].as_str().unwrap(), link["id"].as_str().unwrap());
+    record["relations"].as_array().unwrap().iter().map(describe).collect()
+}
+
+/// `group/sub_group/series box folder`, with `-` for what it lacks.
+pub fn place(record: &Value) -> String {
+    let [group, sub_group, series, box_label, folder] =
+        ["group", "sub_group", "series", "box", "folder"].map(|key| record["location"][key].as_str().unwrap_or("-"));
+    format!("{group}/{sub_group}/{series} {box_label} {folder}")
+}
+
+/// Overlapping discs of colour.
+pub fn blotches(seed: u64, width: u32, height: u32) -> image::RgbImage {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let discs: Vec<([f32; 3], [u8; 3])> = (0..40)
+        .map(|_| ([rng.f32(), rng.f32(), 0.05 + rng.f32() / 6.0], [rng.u8(..), rng.u8(..), rng.u8(..)]))
+        .collect();
+    image::RgbImage::from_fn(width, height, |x, y| {
+        let (x, y) = (x as f32 / width as f32, y as f32 / height as f32);
+        let covering = discs.iter().find(|([a, b, radius], _)| (x - a).hypot(y - b) < *radius);
+        image::Rgb(covering.map_or([200; 3], |(_, colour)| *colour))
+    })
+}

@@ -1,0 +1,17 @@
+//! Uses the program as staff and scripts do. All in one binary, which builds fastest.
+
+mod bad_input;
+mod database;
+mod desk;
+mod editing;
+mod history;
+mod import;
+mod manual;
+mod mapping;
+mod paper;
+mod privacy;
+mod round_trip;
+mod saved_forms;
+mod scans;
+mod tracing;
+mod updating;

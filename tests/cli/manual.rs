@@ -1,0 +1,151 @@
+//! The manual says what the program does.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::desk::{Desk, project, values};
+
+fn page(name: &str) -> String {
+    fs::read_to_string(project(name)).unwrap()
+}
+
+fn is_current(name: &str, text: &str) {
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        fs::write(project(name), text).unwrap();
+    }
+    assert!(page(name) == text, "{name} is out of date; run UPDATE_DOCS=1 cargo test manual");
+}
+
+/// The text of each fenced block in a language.
+fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
+    page.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
+/// Runs each `$ vracat` line, and looks for the lines beneath it in what it prints.
+fn follow(desk: &Desk, name: &str) {
+    let page = page(name);
+    let steps: Vec<&str> = blocks(&page, "console").iter().flat_map(|block| block.split("$ vracat ").skip(1)).collect();
+    assert!(!steps.is_empty());
+    for step in steps {
+        let mut lines = step.lines();
+        let run = desk.run(lines.next().unwrap()).succeeds();
+        lines.fold(run, |run, line| run.says(line));
+    }
+}
+
+fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
+    let read = |path: PathBuf| {
+        if path.is_dir() { sources(&path) } else { vec![(path.clone(), fs::read_to_string(path).unwrap())] }
+    };
+    fs::read_dir(folder).unwrap().flat_map(|entry| read(entry.unwrap().path())).collect()
+}
+
+#[test]
+fn the_command_reference_is_the_programs_own_help() {
+    let desk = Desk::new();
+    let help = |command: &str| {
+        let output = desk.command().args(command.split_whitespace()).arg("-h").env("COLUMNS", "100").output().unwrap();
+        let help = String::from_utf8(output.stdout).unwrap().replace("vracat.exe", "vracat");
+        help.lines().map(|line| format!("{}\n", line.trim_end())).collect::<String>()
+    };
+    let top = help("");
+    let mut text = format!("# Commands\n\n`vracat COMMAND --help` prints the same.\n\n```text\n{top}```\n");
+    let listed = top.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    for command in
+        listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).filter(|name| !["", "help"].contains(name))
+    {
+        let help = help(command);
+        let own: Vec<&str> =
+            help.split("\n\n").map(str::trim_end).filter(|part| !part.starts_with("Everywhere:")).collect();
+        text += &format!("\n## {command}\n\n```text\n{}\n```\n", own.join("\n\n"));
+    }
+    is_current("docs/commands.md", &text);
+}
+
+#[test]
+fn the_field_reference_is_the_programs_own_table() {
+    let preface = "# Fields\n\n`vracat fields` prints this. Each name is a column of the native sheet, and works in `add`, `edit` and `--set`.\n\
+                   A field can take one of the qualifiers beneath it, as in `date.creation`.\n";
+    is_current("docs/fields.md", &format!("{preface}\n```text\n{}```\n", Desk::new().ok("fields")));
+}
+
+#[test]
+fn the_readme_works_as_printed() {
+    let desk = Desk::with_sample_files();
+    let readme = page("README.md");
+    let main_job = blocks(&readme, "sh")[0].strip_prefix("cargo run --release -- ").unwrap();
+    let suggested =
+        desk.ok(main_job).lines().find_map(|line| line.strip_prefix("Try: vracat ").map(String::from)).unwrap();
+    assert!(desk.ok(&suggested).contains("Original: 99/1/15, Box 4"));
+    follow(&desk, "README.md");
+}
+
+#[test]
+fn the_guide_to_importing_works_as_printed() {
+    let desk = Desk::new();
+    desk.write("photos.csv", blocks(&page("docs/importing.md"), "csv")[0]);
+    follow(&desk, "docs/importing.md");
+}
+
+#[test]
+fn the_tables_of_dates_and_sizes_are_true() {
+    let (desk, page) = (Desk::with_sheet("id\na"), page("docs/dates-and-sizes.md"));
+    let read = |field: &str, text: &str| {
+        desk.run_words(&["edit", "a", &format!("{field}={}", text.trim_matches('`'))]).succeeds();
+        values(&desk.show("a"), field)[0].clone()
+    };
+    let table = |heading: &str| -> Vec<Vec<&str>> {
+        let rows =
+            page.lines().skip_while(|line| !line.contains(heading)).skip(2).take_while(|line| line.starts_with('|'));
+        rows.map(|row| row.split('|').skip(1).map(str::trim).collect()).collect()
+    };
+    let (dates, sizes) = (table("| Earliest |"), table("| Centimetres |"));
+    assert!(dates.len() > 5 && sizes.len() > 5);
+    for row in dates {
+        let date = read("date", row[0]);
+        let approximate = if date["approximate"] == true { "yes" } else { "" };
+        assert_eq!(
+            [date["earliest"].as_str().unwrap_or(""), date["latest"].as_str().unwrap_or(""), approximate],
+            row[1..4]
+        );
+    }
+    for row in sizes {
+        let size = read("measurements", row[0]);
+        let cm: Vec<String> =
+            size["cm"].as_array().into_iter().flatten().map(|cm| cm.as_f64().unwrap().to_string()).collect();
+        assert_eq!(cm.join(", "), row[1]);
+    }
+}
+
+#[test]
+fn every_code_of_an_error_or_warning_is_documented() {
+    let documented = page("docs/scripts.md");
+    let mut count = 0;
+    for (path, source) in sources(&project("src")) {
+        for after in source.split("Problem::new(").skip(1) {
+            if let Some((code, _)) = after.trim_start().strip_prefix('"').and_then(|rest| rest.split_once('"')) {
+                assert!(documented.contains(&format!("`{code}`")), "{code}, in {}", path.display());
+                count += 1;
+            }
+        }
+    }
+    assert!(count > 50);
+}
+
+#[test]
+fn each_layer_imports_only_from_those_above_it_on_the_architecture_page() {
+    let page = page("docs/architecture.md");
+    let layers: Vec<&str> =
+        page.lines().filter_map(|line| Some(line.strip_prefix("| `")?.split_once("/` |")?.0)).collect();
+    assert_eq!(
+        layers.len(),
+        fs::read_dir(project("src")).unwrap().flatten().filter(|entry| entry.path().is_dir()).count()
+    );
+    for (at, layer) in layers.iter().enumerate() {
+        for (path, source) in sources(&project("src").join(layer)) {
+            let below = layers[at + 1..].iter().find(|below| source.contains(&format!("crate::{below}")));
+            assert_eq!(below, None, "{}", path.display());
+            assert!(*layer == "store" || !source.contains("rusqlite"), "{}", path.display());
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Export, then import: nothing changes, and an empty catalog is rebuilt the same.
+
+use fastrand::Rng;
+
+use crate::desk::{Desk, texts, values};
+
+const AWKWARD: [&str; 22] = [
+    "a", "Łódź", "東京", " ", ",", ";", "\\|", "\\;", "\\", "\"", "'", "\n", "\t", "=1+1", "+", "-", "@", "007", "1E5",
+    "_x000D_", "<b>&amp;", "Box 4",
+];
+
+fn text(rng: &mut Rng) -> String {
+    (0..rng.usize(1..5)).map(|_| AWKWARD[rng.usize(..AWKWARD.len())]).collect()
+}
+
+/// A catalog with awkward text in every kind of cell.
+fn awkward_catalog(seed: u64) -> Desk {
+    let (desk, mut rng) = (Desk::new(), Rng::with_seed(seed));
+    let columns = "id kind of made_from parent level relation file sequence access access_until group series box folder container.drawer \
+                   shelf title subject description local.Note creator creator.role creator.corporate date measurements.dimensions";
+    let mut sheet = csv::Writer::from_path(desk.path("start.csv")).unwrap();
+    sheet.write_record(columns.split_whitespace()).unwrap();
+    let id = |row: usize| format!("{}{row}", ["", "00", "=", "é ", "a;b|"][row % 5]);
+    desk.picture("scan;1.png", seed);
+    for row in 0..16 {
+        let kind = ["collection", "work", "intermediate", "image"][row / 4];
+        let cell = |column: &str| match (column, kind) {
+            ("id", _) => id(row),
+            ("kind", _) => kind.to_owned(),
+            ("of", "intermediate") => id(rng.usize(4..8)),
+            ("of", "image") => id(rng.usize(..12)),
+            ("file", _) if row == 15 => "scan;1.png".to_owned(),
+            ("file", _) if row == 5 => "awaited.tif|paper.pdf".to_owned(),
+            _ if rng.bool() => String::new(),
+            ("made_from", "image") => id(rng.usize(4..row)),
+            ("parent", _) if row % 2 == 1 => id(rng.usize(..row.min(4))),
+            ("group" | "series", "work" | "image") if row % 2 == 0 => format!("{}", rng.u8(1..3)),
+            ("level", "collection") => ["file", "subseries"][rng.usize(..2)].to_owned(),
+            ("relation", _) if row > 0 => format!(
+                "{} {}",
+                ["partOf", "relatedTo", "planIs"][row % 3],
+                id(rng.usize(..row)).replace('|', "\\|").replace(';', "\\;")
+            ),
+            ("sequence", _) => rng.u8(..3).to_string(),
+            ("access", _) => "staff".to_owned(),
+            ("box" | "container.drawer", _) => ["1", "2|3", "|1"][rng.usize(..3)].to_owned(),
+            ("shelf", _) if row == 6 => "S".to_owned() + &text(&mut rng),
+            ("date", _) => ["3/4/1950", "25/4/1950", "ca. 1900", "sometime"][rng.usize(..4)].to_owned(),
+            ("measurements.dimensions", _) => "8 1/3 x 10 in".to_owned(),
+            (
+                "folder" | "title" | "subject" | "description" | "local.Note" | "creator" | "creator.role"
+                | "creator.corporate",
+                _,
+            ) => (0..rng.usize(1..3)).map(|_| text(&mut rng)).collect::<Vec<_>>().join("|"),
+            _ => String::new(),
+        };
+        sheet.write_record(columns.split_whitespace().map(cell).collect::<Vec<_>>()).unwrap();
+    }
+    sheet.flush().unwrap();
+    desk.run(&format!("import start.csv --skip-bad {}", ["", "--box-scope group"][seed as usize % 2]));
+    desk
+}
+
+#[test]
+fn an_export_changes_nothing_and_rebuilds_the_same_catalog() {
+    for seed in 0..24 {
+        let desk = awkward_catalog(seed);
+        let original = desk.ok("export jsonl");
+        assert!(original.lines().count() > 8, "seed {seed}");
+        for format in ["csv", "xlsx"] {
+            desk.ok(&format!("export {format} -o out.{format}"));
+            let again = desk.run(&format!("import out.{format} --dry-run")).succeeds().out;
+            assert!(again.starts_with("Dry run: 0 created, 0 updated"), "seed {seed}, {format}: {again}");
+            desk.ok(&format!("--catalog {format}.db import out.{format}"));
+            for (rebuilt, original) in
+                desk.ok(&format!("--catalog {format}.db export jsonl")).lines().zip(original.lines())
+            {
+                assert_eq!(rebuilt, original, "seed {seed}, {format}");
+            }
+            assert_eq!(desk.ok(&format!("--catalog {format}.db export csv")), desk.ok("export csv"), "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn the_csv_is_marked_as_utf8_and_has_no_cell_that_a_spreadsheet_would_run() {
+    let desk = Desk::with_sheet("id,title,description\n-1,=SUM(A1),@home\nb,+44 20,''=quoted");
+    let sheet = desk.ok("export csv");
+    assert!(sheet.starts_with("\u{feff}id,") && sheet.ends_with("\r\n"));
+    let cells: Vec<String> = csv::Reader::from_reader(sheet.as_bytes())
+        .records()
+        .flat_map(|row| row.unwrap().iter().map(String::from).collect::<Vec<_>>())
+        .collect();
+    assert!(
+        cells.contains(&"'=SUM(A1)".to_owned()) && !cells.iter().any(|cell| cell.starts_with(['=', '+', '-', '@']))
+    );
+    assert_eq!(texts(&Desk::with_sheet(&sheet).show("b"), "description"), ["'=quoted"]);
+}
+
+#[test]
+fn a_sheet_gives_a_records_own_values_only() {
+    let sheet = Desk::with_sample().ok("export csv");
+    assert_eq!(sheet.matches("Camp Beauregard Library").count(), 1);
+    assert!(!sheet.contains("pixels"));
+}
+
+#[test]
+fn an_export_that_has_left_its_scans_behind_unmakes_nothing() {
+    let desk = Desk::with_sample();
+    desk.ok("export csv -o out.csv");
+    desk.write("mail/out.csv", desk.read("out.csv"));
+    assert_eq!(desk.run("import mail/out.csv --json").succeeds().counts()[..2], [0, 0]);
+}
+
+#[test]
+fn a_date_keeps_the_reading_that_its_column_gave_it() {
+    let desk = Desk::with_sheet("id,date\na,3/4/1950\nb,25/4/1950");
+    desk.ok("delete b");
+    let rebuilt = Desk::new();
+    assert!(rebuilt.import(&desk.ok("export csv"), "").succeeds().problems("warnings").is_empty());
+    assert_eq!(values(&rebuilt.show("a"), "date")[0]["earliest"], "1950-04-03");
+}
