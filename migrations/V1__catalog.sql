@@ -167,6 +167,39 @@ CREATE TABLE file (
 CREATE INDEX file_by_stem ON file (stem_key);
 CREATE INDEX file_by_checksum ON file (sha256) WHERE sha256 IS NOT NULL;
 
+CREATE TABLE setting (
+    name TEXT PRIMARY KEY,
+    text TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+
+-- ---------------------------------------------------------------- What is observed, outside history
+
+-- What was last found at a recorded file's path. `modified` is its time then, in nanoseconds.
+CREATE TABLE fixity (
+    path      TEXT NOT NULL,
+    sha256    TEXT NOT NULL,
+    condition TEXT NOT NULL CHECK (condition IN ('present', 'missing', 'changed')),
+    whole_at  TEXT,
+    modified  INTEGER,
+    PRIMARY KEY (path, sha256)
+) STRICT, WITHOUT ROWID;
+
+-- Each page that has been decoded, or could not be. A blank page has no outline.
+-- The outline is kept apart from the rest of the fingerprint, because a search reads every one.
+CREATE TABLE picture (
+    key     INTEGER PRIMARY KEY,
+    sha256  TEXT NOT NULL,
+    page    INTEGER NOT NULL,
+    outline BLOB,
+    fault   TEXT,
+    UNIQUE (sha256, page)
+) STRICT;
+
+CREATE TABLE fingerprint (
+    picture INTEGER PRIMARY KEY REFERENCES picture ON DELETE CASCADE,
+    grid    BLOB NOT NULL
+) STRICT;
+
 -- ---------------------------------------------------------------- History
 
 CREATE TABLE batch (
@@ -175,10 +208,12 @@ CREATE TABLE batch (
     who     TEXT NOT NULL,
     what    TEXT NOT NULL,
     changes INTEGER NOT NULL DEFAULT 0,
-    undoes  INTEGER REFERENCES batch
+    undoes  INTEGER REFERENCES batch,
+    -- A long ingest commits in parts. Each names the first, and they are undone together.
+    part_of INTEGER REFERENCES batch
 ) STRICT;
 
--- One row for each record or container that a batch touched.
+-- One row for each record, container or set of settings that a batch touched.
 CREATE TABLE change (
     batch      INTEGER NOT NULL REFERENCES batch,
     entity     TEXT NOT NULL,

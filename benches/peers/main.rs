@@ -1,9 +1,12 @@
 //! Times vracat beside other programs doing the same work, and prints the ratios.
 //!
 //! `cargo bench` runs everything; `cargo bench -- probe` or `cargo bench -- import 100000` runs one.
-//! It needs GNU time, exiftool and sqlite3 (Debian: time, libimage-exiftool-perl, sqlite3).
+//! `probe` and `likeness` take a folder of images. It needs these Debian packages: time, openssl,
+//! sqlite3, libimage-exiftool-perl and libvips-tools.
 
 mod import;
+mod ingest;
+mod likeness;
 mod probe;
 mod timing;
 
@@ -14,6 +17,12 @@ fn main() -> timing::Outcome<()> {
     let scratch = || tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"));
     if is_wanted("probe") {
         probe::run(scratch()?.path(), argument)?;
+    }
+    if is_wanted("ingest") {
+        ingest::run(scratch()?.path())?;
+    }
+    if is_wanted("likeness") {
+        likeness::run(scratch()?.path(), argument)?;
     }
     if is_wanted("import") {
         import::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?)?;

@@ -1,44 +1,14 @@
-//! `init`, `add`, `edit`, `delete`, `link` and `unlink`.
+//! `add`, `edit`, `delete`, `link` and `unlink`.
 
 use clap::Args;
 
 use super::context::{Context, DryRun, Status};
 use super::outcome::{self, or_refusal};
-use super::terminal::say;
-use crate::error::{Problem, Result};
+use crate::error::Result;
 use crate::formats::sheet::Assignment;
 use crate::model::record::Kind;
-use crate::store::Catalog;
 use crate::tasks::edit;
 use crate::tasks::report::Report;
-
-#[derive(Args)]
-pub struct Init {
-    #[command(flatten)]
-    dry_run: DryRun,
-}
-
-impl Init {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        if context.catalog.exists() {
-            context.open()?;
-            let problem = Problem::new("exists", "there is a catalog here already; it was left untouched");
-            return Err(problem.in_file(&context.catalog).hint("for another, give --catalog a new name").into());
-        }
-        let mut catalog = Catalog::open_or_start(&context.catalog)?;
-        let is_created = !self.dry_run.dry_run && catalog.save_new()?;
-        say(format_args!(
-            "{} the catalog {}.",
-            if is_created { "Created" } else { "Dry run: would create" },
-            context.catalog.display()
-        ));
-        if context.json {
-            context
-                .object(&serde_json::json!({ "catalog": context.catalog.to_string_lossy(), "created": is_created }))?;
-        }
-        Ok(Status::Done)
-    }
-}
 
 pub fn assignments(typed: &[String]) -> Result<Vec<Assignment>> {
     typed.iter().map(|typed| Assignment::parse(typed)).collect()

@@ -74,7 +74,7 @@ impl Context {
             }
         }
         let what = words.join(" ").chars().take(500).collect();
-        let stamp = Stamp { who: who.unwrap_or_else(|| "unknown".to_owned()), what };
+        let stamp = Stamp { who: who.unwrap_or_else(|| "unknown".to_owned()), what, part_of: None };
         Writing { catalog: self.catalog.clone(), stamp, dry_run: *dry_run }
     }
 

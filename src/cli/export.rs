@@ -10,7 +10,9 @@ use super::context::{Context, Status};
 use super::search::Selecting;
 use super::terminal::say;
 use crate::error::{Error, Result};
+use crate::model::record::Audience;
 use crate::model::text::counted;
+use crate::store::Catalog;
 use crate::tasks::export::{Format, Paths, export};
 use crate::tasks::paths::Base;
 
@@ -22,6 +24,9 @@ enum Kind {
     Xlsx,
     /// A JSON record on each line, as `show --json` prints it
     Jsonl,
+    /// Each file's checksum and path, for `sha256sum -c`
+    #[value(aliases = ["sha256", "manifest"])]
+    Sha256sum,
 }
 
 #[derive(Args)]
@@ -40,8 +45,20 @@ impl Export {
             Kind::Csv => Format::Csv,
             Kind::Xlsx => Format::Xlsx,
             Kind::Jsonl => Format::Jsonl,
+            Kind::Sha256sum => Format::Manifest,
         };
+        let ending =
+            self.output.as_deref().and_then(Path::extension).map(|ending| ending.to_string_lossy().to_lowercase());
+        if let Some(ending) = ending.filter(|ending| {
+            ["csv", "xlsx"].contains(&ending.as_str()) && (ending == "xlsx") != (format == Format::Xlsx)
+        }) {
+            return Err(Error::usage(
+                format!("a file ending in .{ending} would not open in this format"),
+                format!("use `export {ending}`, or another ending"),
+            ));
+        }
         let catalog = context.open()?;
+        self.output.iter().try_for_each(|path| check_output(&catalog, path))?;
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
         let paths = Paths { catalog: Base::new(&catalog.folder()), sheet: self.output.as_deref().map(Base::beside) };
@@ -51,24 +68,31 @@ impl Export {
             }
             None => _ = export(&reader, &selection, format, &paths, &mut context.out)?,
             Some(path) => {
-                let count = write_file(context, path, |out| export(&reader, &selection, format, &paths, out))?;
-                say(format_args!("Wrote {} to {}.", counted(count, "record"), path.display()));
+                let count = write_file(path, |out| export(&reader, &selection, format, &paths, out))?;
+                say(format_args!(
+                    "Wrote {} to {}.",
+                    counted(count, if format == Format::Manifest { "checksum" } else { "record" }),
+                    path.display()
+                ));
             }
         }
         Ok(Status::Done)
     }
 }
 
-/// Writes a file whole or not at all, so that a failure never costs the one that was there.
-pub fn write_file<T>(
-    context: &Context,
-    path: &Path,
-    write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
-) -> Result<T> {
-    let real = path.canonicalize().ok();
-    if real.is_some() && real == context.catalog.canonicalize().ok() {
-        return Err(Error::usage(format!("{} is the catalog itself", path.display()), "give -o another name"));
+/// Refuses to write over the catalog or a scan.
+pub fn check_output(catalog: &Catalog, path: &Path) -> Result<()> {
+    let Ok(real) = path.canonicalize() else { return Ok(()) };
+    let is_scan = catalog.read(Audience::Staff)?.find_file(&Base::new(&catalog.folder()).store(path)?)?.is_some();
+    if is_scan || catalog.owns(&real) {
+        let what = if is_scan { "a recorded scan" } else { "part of the catalog" };
+        return Err(Error::usage(format!("{} is {what}", path.display()), "give -o another name"));
     }
+    Ok(())
+}
+
+/// Writes a file whole or not at all, so that a failure never costs the one that was there.
+pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<T> {
     let failed = |cause: std::io::Error| Error::writing(path, &cause.kind());
     let write_to = |file: &File| {
         let mut out = BufWriter::new(file);
@@ -79,7 +103,7 @@ pub fn write_file<T>(
     if path.exists() && !path.is_file() {
         return write_to(&File::create(path).map_err(failed)?);
     }
-    let path = real.as_deref().unwrap_or(path);
+    let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let unfinished =
         tempfile::Builder::new().make_in(Base::beside(path).folder(), |at| File::create_new(at)).map_err(failed)?;
     let outcome = write_to(unfinished.as_file())?;

@@ -2,38 +2,62 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 
 use super::change::assignments;
 use super::context::{Context, DryRun, Status};
 use super::outcome::{self, or_refusal};
 use super::terminal::Bar;
 use crate::error::Result;
+use crate::model::pattern::Pattern;
 use crate::model::text::counted;
 use crate::tasks::ingest::{Options, ingest};
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("anchor").args(["unit", "of", "made_from", "pattern"]).multiple(true))]
 pub struct Ingest {
     /// Image files, or folders of them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The Work, Intermediate Set or collection that the scans show
+    /// The record that the scans show
     #[arg(long, value_name = "ID")]
     of: Option<String>,
     /// The physical item or earlier file that they were made from
     #[arg(long, value_name = "ID")]
     made_from: Option<String>,
-    /// Give this to every new scan, such as "creator=Doe, J."
+    /// The collection that they come from: a path of codes such as 99/1/15, or an id
+    #[arg(long = "in", value_name = "UNIT")]
+    unit: Option<String>,
+    /// The box that they come from. They become pages of the record that is housed there
+    #[arg(long = "box", value_name = "LABEL", requires = "anchor")]
+    box_label: Option<String>,
+    /// The folder that they come from
+    #[arg(long, value_name = "LABEL", requires = "anchor")]
+    folder: Option<String>,
+    /// Read fields from each path, as in "{series}/b{box}_f{folder}_{id}_{sequence}"
+    #[arg(long, value_name = "PATTERN")]
+    pattern: Option<String>,
+    /// Give this to every scan that has nothing of its own there, such as "creator=Doe, J."
     #[arg(long, value_name = "FIELD=TEXT")]
     set: Vec<String>,
+    /// Where a recorded file has been scanned again, replace its facts with the new ones
+    #[arg(long)]
+    replace: bool,
+    /// Judge the scans by this profile rather than the catalog's own
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
     #[command(flatten)]
     dry_run: DryRun,
 }
 
 impl Ingest {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        let options = Options { of: self.of, made_from: self.made_from, set: assignments(&self.set)? };
-        let report = or_refusal(ingest(&context.writing(&self.dry_run), &self.paths, &options, &Bar::new()))?;
+        let Self { paths, of, made_from, unit, box_label, folder, pattern, set, replace, profile, dry_run } = self;
+        let pattern = pattern.as_deref().map(Pattern::parse).transpose()?;
+        let report = or_refusal(assignments(&set).and_then(|set| {
+            let options = Options { of, made_from, unit, box_label, folder, pattern, set, replace, profile };
+            ingest(&context.writing(&dry_run), &paths, &options, &Bar::new())
+        }))?;
         outcome::print(context, &report, &format!("Read {}", counted(report.rows, "file")))
     }
 }

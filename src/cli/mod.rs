@@ -1,6 +1,7 @@
 //! The command line: a thin face on the tasks. Help text is the doc comments on the arguments.
 
 mod change;
+mod check;
 mod context;
 mod describe;
 mod export;
@@ -10,8 +11,10 @@ mod import;
 mod ingest;
 mod list;
 mod outcome;
+mod preview;
 mod probe;
 mod search;
+mod settings;
 mod show;
 mod stats;
 mod terminal;
@@ -37,7 +40,9 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Make an empty catalog
-    Init(change::Init),
+    Init(settings::Init),
+    /// Show or change the catalog's settings
+    Settings(settings::Settings),
     /// Load records from spreadsheets: all of them, or none
     Import(import::Import),
     /// Record scans from files or folders
@@ -62,6 +67,14 @@ enum Command {
     Search(search::Search),
     /// Show the arrangement and what its boxes hold, in shelf order
     List(list::List),
+    /// Find what is wrong with scans
+    Check(check::Check),
+    /// Read every recorded file, and report those that have changed or gone
+    Verify(check::Verify),
+    /// Find files that have been moved or renamed, by their content
+    Relink(check::Relink),
+    /// Write a scan as an upright sRGB JPEG
+    Preview(preview::Preview),
     /// Write records out
     Export(export::Export),
     /// Show who changed what
@@ -104,6 +117,11 @@ fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
         Command::Trace(trace) => trace.run(context),
         Command::Search(search) => search.run(context),
         Command::List(list) => list.run(context),
+        Command::Settings(settings) => settings.run(context),
+        Command::Check(check) => check.run(context),
+        Command::Verify(verify) => verify.run(context),
+        Command::Relink(relink) => relink.run(context),
+        Command::Preview(preview) => preview.run(context),
         Command::Export(export) => export.run(context),
         Command::History(history) => history.run(context),
         Command::Undo(undo) => undo.run(context),

@@ -4,7 +4,7 @@ use super::context::{Context, Status};
 use super::terminal::{self, say};
 use crate::error::Result;
 use crate::model::change::{Action, Change};
-use crate::model::text::{counted, grouped};
+use crate::model::text::grouped;
 use crate::tasks::report::Report;
 use crate::tasks::writing::MOST_CHANGES_LISTED;
 
@@ -15,6 +15,19 @@ pub fn or_refusal(outcome: Result<Report>) -> Result<Report> {
 
 /// Prints the problems, the changes and the counts. `done` opens the line of counts.
 pub fn print(context: &mut Context, report: &Report, done: &str) -> Result<Status> {
+    let status = print_problems(context, report)?;
+    if !context.json && !report.refused {
+        report.changes.iter().try_for_each(|change| print_change(context, change))?;
+        if report.changes.len() == MOST_CHANGES_LISTED {
+            context.line(format_args!("Only the first {} changes are listed.", grouped(MOST_CHANGES_LISTED as u64)))?;
+        }
+        context.line(summary(report, done))?;
+    }
+    context.flush().map(|()| status)
+}
+
+/// Prints the messages, and for scripts the report itself.
+pub fn print_problems(context: &mut Context, report: &Report) -> Result<Status> {
     report.warnings.iter().for_each(|warning| terminal::problem("warning", warning));
     report.errors.iter().for_each(|error| terminal::problem("error", error));
     if report.started_catalog {
@@ -22,14 +35,7 @@ pub fn print(context: &mut Context, report: &Report, done: &str) -> Result<Statu
     }
     if context.json {
         context.object(report)?;
-    } else if !report.refused {
-        report.changes.iter().try_for_each(|change| print_change(context, change))?;
-        if report.changes.len() == MOST_CHANGES_LISTED {
-            context.line(format_args!("Only the first {} changes are listed.", grouped(MOST_CHANGES_LISTED as u64)))?;
-        }
-        context.line(summary(report, done))?;
     }
-    context.flush()?;
     Ok(Status::unless(!report.errors.is_empty()))
 }
 
@@ -43,7 +49,7 @@ fn summary(report: &Report, done: &str) -> String {
     let is_told = |(count, name): &&(u64, &str)| *count > 0 || (report.rows > 0 && *name != "deleted");
     let counts: Vec<String> =
         counts.iter().filter(is_told).map(|(count, name)| format!("{} {name}", grouped(*count))).collect();
-    let counts = if counts.is_empty() { counted(0, "record") } else { counts.join(", ") };
+    let counts = if counts.is_empty() { "no record changed".to_owned() } else { counts.join(", ") };
     match report.batch {
         _ if report.dry_run => format!("Dry run: {counts}. Nothing was stored."),
         Some(batch) => format!("{done}: {counts} (batch {batch})."),

@@ -56,7 +56,8 @@ fn lines(entry: &Entry) -> Vec<(String, String)> {
     add("shelf", entry.location.places.first().and_then(|place| place.shelf().map(String::from)));
     add("barcode", entry.location.places.first().and_then(|place| place.containers.first()?.barcode.clone()));
     if let Some(file) = &record.file {
-        add("file", Some(format!("{}  [{}]", file.path, file.status())));
+        add("file", Some(format!("{}  [{}]", file.path, entry.file_status())));
+        add("last whole", entry.fixity.as_ref().and_then(|fixity| fixity.whole_at.clone()));
         add("sha256", file.content.as_ref().map(|content| content.sha256.clone()));
     }
     let access = match (record.own_public_from(), &record.access_until) {
@@ -76,7 +77,7 @@ fn value(Shown { value, basis }: &Shown) -> String {
         Basis::Own if value.staff_only => "  [staff only]".to_owned(),
         Basis::Own => String::new(),
         Basis::Inherited(id) => format!("  [from {id}]"),
-        Basis::Measured => "  [measured]".to_owned(),
+        Basis::Measured => "  [from the file]".to_owned(),
     };
     value.in_full() + &mark
 }

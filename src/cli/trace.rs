@@ -10,11 +10,11 @@ use crate::error::Result;
 use crate::formats::json;
 use crate::model::entry::Entry;
 use crate::model::record::Audience;
-use crate::tasks::trace::{self, Holding, MatchedBy};
+use crate::tasks::trace::{self, Holding, Likeness, MatchedBy};
 
 #[derive(Args)]
 pub struct Trace {
-    /// A record's id, a scan's file name, or the path of a copy of a scan
+    /// A record's id, a scan's file name, or the path of any copy of a scan, even a small or altered one
     #[arg(required = true, value_name = "ID|FILE")]
     wanted: Vec<String>,
 }
@@ -47,7 +47,8 @@ fn to_json(text: &str, found: &trace::Trace) -> serde_json::Value {
     let holding = |Holding { entry, certain }: &Holding| json!({ "id": entry.record.id, "certain": certain, "location": json::location(&entry.location) });
     let chain: Vec<_> = found.chain.iter().map(|entry| &entry.record.id).collect();
     let holdings: Vec<_> = found.holdings.iter().map(holding).collect();
-    json!({ "id": chain.first(), "matched_by": found.matched_by, "chain": chain, "holdings": holdings, "asked": text })
+    let score = found.likeness.map(|likeness| (f64::from(likeness.score) * 100.0).round() / 100.0);
+    json!({ "id": chain.first(), "matched_by": found.matched_by, "chain": chain, "holdings": holdings, "asked": text, "score": score, "page": found.likeness.map(|likeness| likeness.page) })
 }
 
 /// The chain as a tree from the Primary Work down, then one plain line.
@@ -61,7 +62,10 @@ fn drawn(text: &str, found: &trace::Trace) -> String {
         let mark = match found.matched_by {
             MatchedBy::Checksum if is_match => format!("  ← the same content as {text}"),
             MatchedBy::Name if is_match => "  ← matched by file name".to_owned(),
-            _ => String::new(),
+            _ => found.likeness.filter(|_| is_match).map_or(String::new(), |Likeness { score, page }| {
+                let page = if page > 1 { format!("page {page} ") } else { String::new() };
+                format!("  ← {page}matched by likeness to {text}, score {score:.2}")
+            }),
         };
         lines.push(format!("{branch}{}{mark}", node(entry, above)));
         let beside =

@@ -48,6 +48,7 @@ struct FileJson<'a> {
     facts: FactsJson<'a>,
     sha256: Option<&'a str>,
     status: &'static str,
+    verified: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -104,7 +105,8 @@ pub fn record(entry: &Entry) -> RecordJson<'_> {
             path: Some(file.path.as_str()).filter(|path| !path.is_empty()),
             facts: file.content.as_ref().map_or_else(unknown_facts, |content| FactsJson::Measured(&content.facts)),
             sha256: file.content.as_ref().map(|content| content.sha256.as_str()),
-            status: file.status(),
+            status: entry.file_status(),
+            verified: entry.fixity.as_ref().and_then(|fixity| fixity.whole_at.as_deref()),
         }),
     }
 }

@@ -2,3 +2,4 @@
 
 pub mod json;
 pub mod sheet;
+pub mod toml_file;

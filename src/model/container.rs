@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::text::one_line;
+use super::text::{natural, one_line};
 
 pub const BOX: &str = "box";
 pub const FOLDER: &str = "folder";
@@ -33,6 +33,10 @@ impl Label {
             label = &label[label.bytes().take(digits - 1).take_while(|b| *b == b'0').count()..];
         }
         Self { kind: kind.to_owned(), label: label.to_owned() }
+    }
+
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.kind == other.kind && natural(&self.label) == natural(&other.label)
     }
 
     pub fn is_public(&self) -> bool {

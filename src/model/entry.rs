@@ -2,6 +2,7 @@
 
 use uuid::Uuid;
 
+use super::file::{Condition, Fixity};
 use super::id::{Id, short_digest};
 use super::location::Location;
 use super::record::{Key, Record};
@@ -22,6 +23,8 @@ pub struct Entry {
     /// Every link, whichever end it is stored at.
     pub relations: Vec<Relation>,
     pub location: Location,
+    /// What the last check of its file found, if it has one that has arrived.
+    pub fixity: Option<Fixity>,
 }
 
 /// Another record, as an entry refers to it.
@@ -57,6 +60,14 @@ pub struct Relation {
 impl Entry {
     pub fn text(&self, field: &str) -> Option<&str> {
         self.shown.iter().find(|shown| shown.value.field.name() == field).map(|shown| shown.value.text.as_str())
+    }
+
+    /// `awaited`, `present`, `missing` or `changed`.
+    pub fn file_status(&self) -> &'static str {
+        let is_awaited = self.record.file.as_ref().is_some_and(|file| file.content.is_none());
+        self.fixity
+            .as_ref()
+            .map_or(if is_awaited { "awaited" } else { Condition::Present.name() }, |fixity| fixity.condition.name())
     }
 
     pub fn title(&self) -> Option<&str> {

@@ -43,7 +43,7 @@ pub const ELEMENTS: &[Element] = &[
     element("title", Shape::Prose, "Its name", "variant translation series larger_entity alternative former"),
     element("measurements", Shape::Size, "Its size; a scan's is measured", "dimensions format resolution"),
     element("material", Shape::Terms, "What it is made of", "medium support"),
-    element("technique", Shape::Terms, "How it was made", ""),
+    element("technique", Shape::Terms, "How it was made", "scanner software"),
     element("creator", Shape::Terms, "Who made it", ""),
     element(
         "date",
@@ -83,12 +83,13 @@ pub const ELEMENTS: &[Element] = &[
     element("extent", Shape::Prose, "How much there is", ""),
     element("language", Shape::Terms, "The language that it is in", ""),
     element("inscription", Shape::Prose, "What is written on it", ""),
+    element("quality", Shape::Prose, "The verdict on a scan: passed or rescan", ""),
     element("related", Shape::Prose, "A relation to something outside the catalog", ""),
     element("link", Shape::Prose, "A web address, or a file that is not an image", ""),
 ];
 
 /// Donor and processing notes. Local fields are never public either.
-const NEVER_PUBLIC: [&str; 3] = ["source.donor", "description.acquisition", "description.processing"];
+const NEVER_PUBLIC: [&str; 4] = ["quality", "source.donor", "description.acquisition", "description.processing"];
 
 /// Other spellings of an element, in [`bare`] form.
 const SPELLINGS: [(&str, &str); 1] = [("measurement", "measurements")];

@@ -40,7 +40,48 @@ pub struct Facts {
     pub icc_profile: Option<String>,
     pub orientation: Option<u32>,
     pub pages: u32,
+    #[serde(flatten)]
+    pub embedded: Embedded,
     pub warnings: Vec<String>,
+}
+
+/// How one of a file's warnings begins.
+pub const RESOLUTIONS_DISAGREE: &str = "resolutions disagree";
+
+/// What a file says of its own making.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Embedded {
+    pub scanner: Option<String>,
+    pub software: Option<String>,
+    pub scan_date: Option<String>,
+    pub caption: Option<String>,
+    pub creator: Option<String>,
+    pub rights: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    Present,
+    Missing,
+    Changed,
+}
+
+impl Condition {
+    pub const ALL: [Self; 3] = [Self::Present, Self::Missing, Self::Changed];
+
+    pub fn name(self) -> &'static str {
+        ["present", "missing", "changed"][self as usize]
+    }
+}
+
+/// What is known of a recorded file on the disk. It is kept outside history.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fixity {
+    pub condition: Condition,
+    /// When it last matched its checksum, in RFC 3339.
+    pub whole_at: Option<String>,
+    /// Its time of modification then, in nanoseconds, by which an ingest knows it without reading it.
+    pub modified: Option<i64>,
 }
 
 impl File {
@@ -54,8 +95,30 @@ impl File {
         own == name || stem_of(&own) == name || own == stem_of(&name)
     }
 
-    pub fn status(&self) -> &'static str {
-        if self.content.is_some() { "present" } else { "awaited" }
+    /// What a scan's record shows where staff have said nothing. It is never stored, so it can
+    /// overwrite nothing, and is the same however the file came to be attached.
+    pub fn implied_values(&self) -> Vec<Value> {
+        let value = |field, text: &str| Value::new(Field::named(field), text.to_owned());
+        let mut values = vec![value("type", "Digital")];
+        if let Some(Embedded { scanner, software, scan_date, caption, creator, rights }) =
+            self.facts().map(|facts| &facts.embedded)
+        {
+            let said = [
+                ("technique.scanner", scanner),
+                ("technique.software", software),
+                ("date.digitized", scan_date),
+                ("description", caption),
+                ("creator", creator),
+                ("rights", rights),
+            ];
+            values.push(value("technique", "Scanning"));
+            values.extend(said.into_iter().filter_map(|(field, text)| Some(value(field, text.as_ref()?))));
+        }
+        values
+    }
+
+    pub fn facts(&self) -> Option<&Facts> {
+        self.content.as_ref().map(|content| &content.facts)
     }
 }
 
@@ -110,6 +173,15 @@ const IMAGE_ENDINGS: [&[&str]; 4] = [
 
 pub fn name_of(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
+}
+
+pub fn folder_of(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(folder, _)| folder)
+}
+
+/// How many names two paths end with in common, whatever their case.
+pub fn shared_ending(a: &str, b: &str) -> usize {
+    a.rsplit('/').zip(b.rsplit('/')).take_while(|(a, b)| !a.is_empty() && caseless(a) == caseless(b)).count()
 }
 
 /// How far from a master the name's ending puts it, or `None` if it is no image's ending.

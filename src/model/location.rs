@@ -43,6 +43,8 @@ pub struct Unit {
     pub title: Option<String>,
     #[serde(skip)]
     pub numbers_boxes: bool,
+    #[serde(skip)]
+    pub provisional: bool,
 }
 
 impl Unit {
@@ -57,6 +59,7 @@ impl Unit {
                 .find(|title| audience == Audience::Staff || title.is_public())
                 .map(|title| title.text.clone()),
             numbers_boxes: collection.numbers_boxes,
+            provisional: collection.provisional,
         }
     }
 
@@ -108,7 +111,11 @@ impl Place {
     /// `99/1/15, Box 4, Folder "Maryland"`. The path is that of the box, which is what finds it.
     pub fn describe(&self) -> String {
         let shelf = self.shelf().map(|shelf| format!(" (shelf {shelf})")).unwrap_or_default();
-        let path = if self.scope.is_empty() { String::new() } else { format!("{}, ", path(&self.scope)) };
+        let path = if self.scope.iter().all(|unit| unit.provisional && unit.id.is_made()) {
+            String::new()
+        } else {
+            format!("{}, ", path(&self.scope))
+        };
         format!("{path}{}{shelf}", self.describe_containers())
     }
 }

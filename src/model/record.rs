@@ -4,7 +4,6 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::container::ContainerKey;
-use super::field::Field;
 use super::file::File;
 use super::id::Id;
 use super::relation::RelationType;
@@ -82,6 +81,15 @@ pub enum Access {
 impl Access {
     pub fn parse(text: &str) -> Option<Self> {
         [Self::Public, Self::Staff].into_iter().find(|access| access.name().eq_ignore_ascii_case(text))
+    }
+
+    /// What other programs call the two, in caseless form.
+    pub fn from_word(word: &str) -> Option<Self> {
+        const OPEN: &str = "public,open,published,publish,visible,unrestricted,everyone";
+        const CLOSED: &str = "staff,private,restricted,closed,draft,unpublished,hidden,internal,suppressed,staff only,\
+                              authenticated,institution,registered,campus,embargo,embargoed";
+        let lists = [(OPEN, Self::Public), (CLOSED, Self::Staff)];
+        lists.into_iter().find(|(words, _)| words.split(',').any(|known| known == word)).map(|(_, access)| access)
     }
 
     pub fn name(self) -> &'static str {
@@ -194,13 +202,6 @@ impl Record {
             Access::Staff => self.access_until.as_deref(),
         }
     }
-}
-
-/// What is known of any scan that the program records by itself.
-pub fn scan_values() -> Vec<Value> {
-    [("type", "Digital"), ("technique", "Scanning")]
-        .map(|(field, text)| Value::new(Field::named(field), text.into()))
-        .into()
 }
 
 pub fn is_digital_type(text: &str) -> bool {

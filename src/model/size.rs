@@ -49,10 +49,16 @@ pub fn centimetres(text: &str) -> Vec<f64> {
 fn size(tokens: &mut &[Token]) -> Vec<f64> {
     use Token::{Break, By, Label, Number, Unit};
     let mut dimensions: Vec<(f64, Option<f64>)> = Vec::new();
+    // "cm 30 x 20"
+    let mut leading = None;
+    if let [Unit(unit), Number(_), By, ..] = **tokens {
+        (leading, *tokens) = (Some(unit), &tokens[1..]);
+    }
     loop {
         let labelled = matches!(tokens, [Label, Number(_), ..]);
         let (amount, unit, length) = match tokens[usize::from(labelled)..] {
             [Number(feet), Unit(FOOT), Number(inches), Unit(INCH), ..] => (feet * 12.0 + inches, Some(INCH), 4),
+            [Number(metres), Unit(100.0), Number(cm), Unit(1.0), ..] => (metres * 100.0 + cm, Some(1.0), 4),
             // The "in" of "40 in 2 boxes" is no unit.
             [Number(amount), Unit(INCH), Number(_), Break, ..] if dimensions.is_empty() => (amount, None, 2),
             [Number(amount), Unit(unit), ..] => (amount, Some(unit), 2),
@@ -73,8 +79,9 @@ fn size(tokens: &mut &[Token]) -> Vec<f64> {
             _ => break,
         };
     }
-    let unit_near =
-        |at: usize| dimensions[at..].iter().chain(dimensions[..at].iter().rev()).find_map(|(_, unit)| *unit);
+    let unit_near = |at: usize| {
+        dimensions[at..].iter().chain(dimensions[..at].iter().rev()).find_map(|(_, unit)| *unit).or(leading)
+    };
     let converted = (0..dimensions.len()).map(|at| Some((dimensions[at].0 * unit_near(at)? * 1e4).round() / 1e4));
     converted.map(|cm| cm.filter(|cm| cm.is_finite() && *cm > 0.0)).collect::<Option<_>>().unwrap_or_default()
 }
@@ -82,10 +89,11 @@ fn size(tokens: &mut &[Token]) -> Vec<f64> {
 fn split(text: &str) -> Vec<Token> {
     let lower = text.to_lowercase();
     let mut tokens = Vec::new();
+    let is_in_millimetres = lower.trim_end_matches(['.', ')']).ends_with("mm") && !lower.contains(['"', '(', ';']);
     let mut rest = lower.as_str();
     while let Some(c) = rest.chars().next() {
         let mut length = c.len_utf8();
-        if let Some((amount, taken)) = number(rest) {
+        if let Some((amount, taken)) = number(rest, is_in_millimetres) {
             tokens.push(Token::Number(amount));
             length = taken;
         } else if let Some(remark) = remark(rest) {
@@ -132,26 +140,29 @@ fn word(word: &str) -> Token {
         "ft" | "foot" | "feet" => Token::Unit(FOOT),
         "x" | "by" => Token::By,
         "h" | "w" | "d" | "l" | "ht" | "height" | "width" | "depth" | "length" | "diameter" | "diam" | "dia"
-        | "high" | "tall" | "wide" | "deep" | "long" | "thick" => Token::Label,
+        | "high" | "tall" | "wide" | "deep" | "long" | "thick" | "höhe" | "breite" | "tiefe" | "hauteur"
+        | "largeur" | "alto" | "ancho" => Token::Label,
         _ => Token::Break,
     }
 }
 
-/// The number at the start of the text, and its length.
-fn number(text: &str) -> Option<(f64, usize)> {
+/// The number at the start of the text, and its length. No one measures to a thousandth of a
+/// millimetre, so there a point or a space before three digits marks thousands too.
+fn number(text: &str, is_in_millimetres: bool) -> Option<(f64, usize)> {
     if let Some(alone) = fraction(text) {
         return Some(alone);
     }
     let digits_at = |at: usize| text[at..].bytes().take_while(u8::is_ascii_digit).count();
     let mut length = digits_at(0);
     let mut plain = text[..length].to_owned();
-    while let Some(mark @ (b'.' | b',')) = text.as_bytes().get(length) {
+    while let Some(mark @ (b'.' | b',' | b' ')) = text.as_bytes().get(length) {
         let digits = digits_at(length + 1);
-        if digits == 0 || plain.contains('.') || (length == 0 && *mark == b',') {
+        let marks_thousands =
+            digits == 3 && (1..=2).contains(&plain.len()) && plain != "0" && (*mark == b',' || is_in_millimetres);
+        if digits == 0 || (*mark == b' ' && !marks_thousands) || plain.contains('.') || (length == 0 && *mark == b',') {
             break;
         }
-        // A comma before exactly three digits marks thousands; any other is a decimal comma.
-        if *mark == b'.' || digits != 3 || plain == "0" {
+        if !marks_thousands {
             plain.push('.');
         }
         plain.push_str(&text[length + 1..][..digits]);
@@ -191,6 +202,10 @@ mod tests {
             ("18,5×24cm", &[18.5, 24.0]),
             ("180mmx240mm", &[18.0, 24.0]),
             ("1,200 x 900 mm", &[120.0, 90.0]),
+            ("1.200 x 900 mm", &[120.0, 90.0]),
+            ("1 200 x 900 mm", &[120.0, 90.0]),
+            ("1 m 20 cm", &[120.0]),
+            ("cm 30 x 20", &[30.0, 20.0]),
             ("1.5 m", &[150.0]),
             ("8\" x 10\"", &[20.32, 25.4]),
             ("8 1/2 by 11 in.", &[21.59, 27.94]),

@@ -28,6 +28,14 @@ impl ValueEdits {
         self.values.push(value);
     }
 
+    /// The same edits, less those that only clear a field.
+    pub fn without_blanks(&self) -> Self {
+        let mut edits = self.clone();
+        edits.replaced.retain(|field| self.values.iter().any(|value| value.field == *field));
+        edits.stated_parts.retain(|_| edits.replaced.contains(&Field::named("creator")));
+        edits
+    }
+
     /// The values that a record has after the edits, in the field table's order.
     pub fn applied_to(&self, present: &[Value]) -> Vec<Value> {
         let mut given = self.values.clone();

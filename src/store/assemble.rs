@@ -20,9 +20,7 @@ impl Reader<'_> {
         let mut record = Record::clone(&whole);
         let mut shown: Vec<Shown> =
             record.values.iter().map(|value| Shown { value: value.clone(), basis: Basis::Own }).collect();
-        self.each_inherited(&whole, |value, owner| {
-            shown.push(Shown { value: value.clone(), basis: Basis::Inherited(owner.id.clone()) });
-        })?;
+        self.each_borrowed(&whole, |value, basis| shown.push(Shown { value: value.clone(), basis: basis() }))?;
         let content = record.file.as_ref().and_then(|file| file.content.as_ref());
         let measured = content.map(|content| content.facts.measurements()).unwrap_or_default().into_iter();
         let measured = measured.filter(|value| !record.values.contains(value));
@@ -47,18 +45,28 @@ impl Reader<'_> {
             public: self.is_public(key)?,
             relations: self.relations(key, &record)?,
             location: self.location(key)?,
+            fixity: whole.file.as_ref().map(|file| self.fixity(file)).transpose()?.flatten(),
             shown,
             record,
         })
     }
 
-    /// Each value that the record inherits, with the record that owns it.
-    pub(super) fn each_inherited(&self, record: &Record, mut take: impl FnMut(&Value, &Record)) -> Result<()> {
-        if let Some(of) = record.of.filter(|_| record.kind == Kind::Image) {
-            let (of, sources) = (self.record(of)?, self.chain(record.made_from, |source| source.made_from)?);
-            let sources: Vec<&Record> = sources.iter().map(|(_, source)| &**source).collect();
-            inherited(record, &of, &sources).into_iter().for_each(|(value, owner)| take(value, owner));
-        }
+    /// Each value that the record shows but does not own: inherited, or else implied by its file.
+    pub(super) fn each_borrowed(
+        &self,
+        record: &Record,
+        mut take: impl FnMut(&Value, &dyn Fn() -> Basis),
+    ) -> Result<()> {
+        let Some(of) = record.of.filter(|_| record.kind == Kind::Image) else { return Ok(()) };
+        let (of, sources) = (self.record(of)?, self.chain(record.made_from, |source| source.made_from)?);
+        let sources: Vec<&Record> = sources.iter().map(|(_, source)| &**source).collect();
+        let inherited = inherited(record, &of, &sources);
+        inherited.iter().for_each(|(value, owner)| take(value, &|| Basis::Inherited(owner.id.clone())));
+        let stated = || record.values.iter().chain(inherited.iter().map(|(value, _)| *value));
+        let implied = record.file.iter().flat_map(|file| file.implied_values());
+        implied
+            .filter(|value| !stated().any(|other| other.field == value.field))
+            .for_each(|value| take(&value, &|| Basis::Measured));
         Ok(())
     }
 

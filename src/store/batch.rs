@@ -1,11 +1,11 @@
 //! A batch: one transaction, with its history and the refresh that ends it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
 
 use rusqlite::params;
 
-use super::db::Db;
+use super::db::{Db, now};
 use super::journal::{self, Entity};
 use super::reader::Reader;
 use super::{container_rows, record_rows, refresh};
@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Audience, Key, Record};
+use crate::model::settings::Settings;
 
 /// The triggers only refuse cycles, which one new row cannot close, yet they double the cost of
 /// an insert. So they rest during a run of this many creations, until the next change or deletion.
@@ -23,7 +24,12 @@ const RUN_OF_CREATIONS: u64 = 256;
 pub struct Stamp {
     pub who: String,
     pub what: String,
+    /// The batch that this one goes on with.
+    pub part_of: Option<i64>,
 }
+
+/// Drops a thing's change row from a batch, if it has ended up as it began.
+type Forget = fn(&Reader, i64, i64) -> Result<()>;
 
 /// Dropping a batch rolls it back, which is all that a dry run is.
 pub struct Batch<'a> {
@@ -31,8 +37,7 @@ pub struct Batch<'a> {
     pub(super) number: i64,
     created_in_a_row: u64,
     /// What may have ended up as it began, having been touched more than once.
-    retouched_records: BTreeSet<i64>,
-    retouched_containers: BTreeSet<i64>,
+    retouched: BTreeMap<(&'static str, i64), Forget>,
     /// What has lost a dependant or an occupant, and may now stand for nothing.
     pub(super) left_records: BTreeSet<Key>,
     pub(super) left_containers: BTreeSet<ContainerKey>,
@@ -51,14 +56,15 @@ impl<'a> Batch<'a> {
         // A statement may keep a small journal of its own, which need never touch the disk.
         let reader = Reader::begin(db, Audience::Staff, "PRAGMA temp_store = MEMORY; BEGIN IMMEDIATE")?;
         db.set_triggers(true)?;
-        let now = format!("{:.0}", jiff::Timestamp::now());
-        db.run("INSERT INTO batch (at, who, what) VALUES (?, ?, ?)", [&now, &stamp.who, &stamp.what])?;
+        db.run(
+            "INSERT INTO batch (at, who, what, part_of) VALUES (?, ?, ?, ?)",
+            params![now(), stamp.who, stamp.what, stamp.part_of],
+        )?;
         Ok(Self {
             reader,
             number: db.0.last_insert_rowid(),
             created_in_a_row: 0,
-            retouched_records: BTreeSet::new(),
-            retouched_containers: BTreeSet::new(),
+            retouched: BTreeMap::new(),
             left_records: BTreeSet::new(),
             left_containers: BTreeSet::new(),
         })
@@ -122,6 +128,13 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
+    pub fn set_settings(&mut self, settings: &Settings) -> Result<()> {
+        self.note(Settings::KEY, Some(&self.settings()?))?;
+        self.retouch::<Settings>(Settings::KEY);
+        Settings::erase(self, Settings::KEY)?;
+        settings.restore(self, Settings::KEY)
+    }
+
     /// Whether this batch created the record.
     pub fn has_created(&self, key: Key) -> Result<bool> {
         let sql = "SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = ? AND before IS NULL";
@@ -132,11 +145,8 @@ impl<'a> Batch<'a> {
     /// number, or `None` if it changed nothing and is not worth committing.
     pub fn finish(&mut self) -> Result<Option<i64>> {
         self.clear_away()?;
-        for key in std::mem::take(&mut self.retouched_records) {
-            journal::forget_if_unchanged::<Record>(self, self.number, key)?;
-        }
-        for key in std::mem::take(&mut self.retouched_containers) {
-            journal::forget_if_unchanged::<Container>(self, self.number, key)?;
+        for ((_, key), forget) in std::mem::take(&mut self.retouched) {
+            forget(self, self.number, key)?;
         }
         let counted = self.db.run(
             "UPDATE batch SET changes = (SELECT count(*) FROM change WHERE batch = ?1)
@@ -199,7 +209,7 @@ impl<'a> Batch<'a> {
     }
 
     pub(super) fn retouch<T: Entity>(&mut self, key: i64) {
-        if T::NAME == Record::NAME { &mut self.retouched_records } else { &mut self.retouched_containers }.insert(key);
+        self.retouched.insert((T::NAME, key), journal::forget_if_unchanged::<T>);
     }
 
     /// Lets links dangle until the commit, which then checks them all.

@@ -7,6 +7,7 @@ use tempfile::TempPath;
 
 use super::batch::{Batch, Stamp};
 use super::db::Db;
+use super::observed::{self, Observation};
 use super::reader::Reader;
 use super::schema;
 use crate::error::{Error, Problem, Result};
@@ -70,6 +71,29 @@ impl Catalog {
     /// One steady view of the catalog, for as long as the reader lives.
     pub fn read(&self, audience: Audience) -> Result<Reader<'_>> {
         Reader::begin(&self.db, audience, "BEGIN")
+    }
+
+    /// Stores what has been seen of files. That is no change to any record, so it is in no batch.
+    pub fn observe(&mut self, observations: &[Observation]) -> Result<()> {
+        observed::store(&self.db, observations)
+    }
+
+    /// Whether an absolute path is the catalog itself, its journal, a copy of it, or one of its previews.
+    pub fn owns(&self, path: &Path) -> bool {
+        let previews = self.preview_folder();
+        let is_named_after_it = |name: &str| {
+            let ending = previews.file_stem().and_then(|own| name.strip_prefix(own.to_str()?));
+            ending.is_some_and(|ending| ["", "-journal", "-wal", "-shm"].contains(&ending) || ending.ends_with(".bak"))
+        };
+        path.starts_with(&previews)
+            || (path.parent() == previews.parent()
+                && path.file_name().and_then(|name| name.to_str()).is_some_and(is_named_after_it))
+    }
+
+    /// The folder of previews, beside the catalog.
+    pub fn preview_folder(&self) -> PathBuf {
+        let real = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
+        self.folder().join(real.file_name().unwrap_or_default()).with_added_extension("previews")
     }
 
     pub fn write(&mut self, stamp: &Stamp) -> Result<Batch<'_>> {

@@ -14,6 +14,7 @@ use crate::error::{Error, Problem, Result};
 use crate::model::container::ContainerKey;
 use crate::model::date::Bound;
 use crate::model::field::Field;
+use crate::model::file::Condition;
 use crate::model::id::Id;
 use crate::model::record::{Access, Key, Kind};
 use crate::model::relation::RelationType;
@@ -103,6 +104,11 @@ impl From<rusqlite::Error> for Error {
     }
 }
 
+/// The present moment as the catalog writes it, to the second.
+pub fn now() -> String {
+    format!("{:.0}", jiff::Timestamp::now())
+}
+
 pub fn damaged(cause: &dyn std::fmt::Display) -> Error {
     Error::failed(
         Problem::new("damaged-catalog", format!("the catalog is damaged ({cause})"))
@@ -150,5 +156,8 @@ stored_as!(Id, |id| id.as_str(), |sql| Some(Self::stored(sql.as_str()?.to_owned(
 stored_as!(Field, |field| field.name(), |sql| Some(Self::named(sql.as_str()?)));
 stored_as!(Bound, |bound| bound.to_number(), |sql| Self::from_number(sql.as_i64()?));
 stored_as!(Kind, |kind| kind.name(), |sql| Self::parse(sql.as_str()?));
+stored_as!(Condition, |condition| condition.name(), |sql| Self::ALL
+    .into_iter()
+    .find(|own| sql.as_str().ok() == Some(own.name())));
 stored_as!(Access, |access| access.name(), |sql| Self::parse(sql.as_str()?));
 stored_as!(RelationType, |relation| relation.name(), |sql| Self::parse(sql.as_str()?));

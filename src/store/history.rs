@@ -9,6 +9,7 @@ use crate::model::change::{Action, Cells, Change, differences};
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Access, Key, Record};
+use crate::model::settings::Settings;
 use crate::model::text::caseless;
 
 #[derive(Clone, Debug, Serialize)]
@@ -27,7 +28,8 @@ pub struct BatchInfo {
 impl Reader<'_> {
     /// Every batch, latest first.
     pub fn batches(&self) -> Result<Vec<BatchInfo>> {
-        let sql = "SELECT key, at, who, what, changes, undoes FROM batch WHERE changes > 0 ORDER BY key DESC";
+        let sql = "SELECT coalesce(part_of, key), min(at), who, what, sum(changes), undoes FROM batch
+                   WHERE changes > 0 GROUP BY 1 ORDER BY 1 DESC";
         let mut batches = self.db.rows(sql, [], |row| {
             let (batch, at, who, what, touched, undoes) = row.try_into()?;
             Ok(BatchInfo { batch, at, who, what, touched, undoes, undone_by: None })
@@ -44,9 +46,21 @@ impl Reader<'_> {
 
     /// What a batch did to its records and containers, up to `most` of them.
     pub fn changes(&self, batch: i64, most: usize) -> Result<Vec<Change>> {
+        let mut changes = Vec::new();
+        for part in journal::parts(self.db, batch)? {
+            changes.extend(self.changes_in_part(part, most.saturating_sub(changes.len()))?);
+        }
+        Ok(changes)
+    }
+
+    fn changes_in_part(&self, batch: i64, most: usize) -> Result<Vec<Change>> {
         let records = journal::touched::<Record>(self.db, batch)?;
         let mut changes: Vec<Change> =
             records.into_iter().take(most).map(|key| self.record_change(batch, Key(key))).collect::<Result<_>>()?;
+        for key in journal::touched::<Settings>(self.db, batch)? {
+            let cells = |settings: &Settings| Ok(settings.0.clone().into_iter().collect());
+            changes.push(self.change_of(batch, key, "settings".to_owned(), cells)?);
+        }
         for key in journal::touched::<Container>(self.db, batch)? {
             if changes.len() >= most {
                 break;
@@ -62,7 +76,10 @@ impl Reader<'_> {
     /// Each batch that touched the record, latest first, with what it did.
     pub fn record_history(&self, key: Key) -> Result<Vec<(i64, Change)>> {
         let batches = journal::batches::<Record>(self.db, key.0)?;
-        batches.into_iter().map(|batch| Ok((batch, self.record_change(batch, key)?))).collect()
+        batches
+            .into_iter()
+            .map(|batch| Ok((journal::whole(self.db, batch)?, self.record_change(batch, key)?)))
+            .collect()
     }
 
     /// The record that last had this id, before it was deleted or given another.

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Key, Record};
+use crate::model::settings::Settings;
 
 /// Something that history tracks.
 pub trait Entity: Serialize + DeserializeOwned + Clone + PartialEq {
@@ -72,6 +73,29 @@ impl Entity for Container {
 
     fn containers(&self) -> &[ContainerKey] {
         self.parent.as_slice()
+    }
+}
+
+/// The settings are tracked as one thing, which always exists.
+impl Entity for Settings {
+    const NAME: &'static str = "settings";
+
+    fn current(reader: &Reader, _: i64) -> Result<Option<Rc<Self>>> {
+        reader.settings().map(|settings| Some(Rc::new(settings)))
+    }
+
+    fn erase(reader: &Reader, _: i64) -> Result<()> {
+        reader.db.run("DELETE FROM setting", []).map(drop)
+    }
+
+    fn restore(&self, reader: &Reader, _: i64) -> Result<()> {
+        self.0
+            .iter()
+            .try_for_each(|(name, text)| reader.db.run("INSERT INTO setting VALUES (?, ?)", [name, text]).map(drop))
+    }
+
+    fn containers(&self) -> &[ContainerKey] {
+        &[]
     }
 }
 
@@ -135,4 +159,14 @@ pub fn last_known<T: Entity>(reader: &Reader, key: i64) -> Result<Option<Rc<T>>>
 /// The batches that touched a thing, latest first.
 pub fn batches<T: Entity>(db: &Db, key: i64) -> Result<Vec<i64>> {
     db.column("SELECT batch FROM change WHERE entity = ? AND entity_key = ? ORDER BY batch DESC", params![T::NAME, key])
+}
+
+/// A batch and the parts that went on with it, in order.
+pub fn parts(db: &Db, batch: i64) -> Result<Vec<i64>> {
+    db.column("SELECT key FROM batch WHERE key >= ?1 AND ?1 IN (key, part_of) ORDER BY key", [batch])
+}
+
+/// The batch that a part belongs to.
+pub fn whole(db: &Db, part: i64) -> Result<i64> {
+    Ok(db.value("SELECT coalesce(part_of, key) FROM batch WHERE key = ?", [part])?.unwrap_or(part))
 }

@@ -15,6 +15,7 @@ use crate::model::container::{ContainerKey, Label};
 use crate::model::id::Id;
 use crate::model::location::Container;
 use crate::model::record::{Audience, Key, Link, Record};
+use crate::model::settings::Settings;
 use crate::model::text::{caseless, natural, nearest, quoted, tidy};
 
 pub struct Reader<'a> {
@@ -165,6 +166,35 @@ impl<'a> Reader<'a> {
         self.keys(sql, params![of, caseless(stem)])
     }
 
+    /// The same, with their paths: those that have arrived, or else those that are awaited.
+    pub fn paths_with_stem(&self, stem: &str, have_arrived: bool) -> Result<Vec<(Key, String)>> {
+        let sql = "SELECT record, path FROM file WHERE stem_key = ? AND (sha256 IS NOT NULL) = ? ORDER BY record";
+        self.db.rows(sql, params![caseless(stem), have_arrived], |row| row.try_into())
+    }
+
+    pub fn paths_starting(&self, start: &str, most: u32) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT record FROM file WHERE path BETWEEN ?1 AND ?1 || char(0x10ffff) LIMIT ?2",
+            params![start, most],
+        )
+    }
+
+    /// The scan that has just been given this path.
+    pub fn require_file(&self, path: &str) -> Result<Key> {
+        self.find_file(path)?.ok_or_else(|| damaged(&"a file has no record"))
+    }
+
+    /// Whether the record has a file that is not made from another file.
+    pub fn is_master(&self, key: Key) -> Result<bool> {
+        let record = self.record(key)?;
+        Ok(record.file.is_some()
+            && record
+                .made_from
+                .map(|source| self.record(source))
+                .transpose()?
+                .is_none_or(|source| source.file.is_none()))
+    }
+
     pub fn find_checksum(&self, sha256: &str) -> Result<Vec<Key>> {
         self.keys("SELECT record FROM file WHERE sha256 = ? ORDER BY record", [sha256])
     }
@@ -245,6 +275,19 @@ impl<'a> Reader<'a> {
             Ok(Link { relation: row.get(0)?, target: row.get(1)? })
         })?;
         Ok(stored.into_iter().map(|link| Link { relation: link.relation.reciprocal(), ..link }).collect())
+    }
+
+    pub fn settings(&self) -> Result<Settings> {
+        Ok(Settings(self.db.rows("SELECT name, text FROM setting", [], |row| row.try_into())?.into_iter().collect()))
+    }
+
+    /// The scans whose file's name starts so, and whose Work is provisional.
+    pub fn lone_scans(&self, start: &str) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT r.key FROM file CROSS JOIN record r ON r.key = file.record JOIN record o ON o.key = r.of_key
+             WHERE stem_key BETWEEN ?1 AND ?1 || char(0x10ffff) AND o.provisional AND r.id GLOB '_i-*' ORDER BY r.key",
+            [caseless(start)],
+        )
     }
 
     pub fn has_provisional(&self) -> Result<bool> {

@@ -103,7 +103,7 @@ impl Texts {
         [&mut self.title, &mut self.public, &mut self.staff].into_iter().for_each(String::clear);
         push_searchable(&mut self.public, record.id.as_str());
         record.values.iter().for_each(|value| self.add(value));
-        reader.each_inherited(record, |value, _| self.add(value))?;
+        reader.each_borrowed(record, |value, _| self.add(value))?;
         for innermost in &record.containers {
             let label = &reader.container(*innermost)?.name;
             if !looks_like_number(&label.label) {

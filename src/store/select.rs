@@ -116,11 +116,15 @@ impl Reader<'_> {
     }
 
     /// The collection that a path of codes (`99/1/15`) or an id names.
+    pub fn find_unit(&self, unit: &str) -> Result<Option<Key>> {
+        match (self.follow_codes(None, unit.trim_matches('/'))?, self.find(unit)?) {
+            (None, Some(key)) => Ok((self.record(key)?.kind == Kind::Collection).then_some(key)),
+            (by_codes, _) => Ok(by_codes),
+        }
+    }
+
     pub fn require_unit(&self, unit: &str) -> Result<Key> {
-        let by_id =
-            self.find(unit)?.map(|key| Ok::<_, crate::error::Error>((key, self.record(key)?.kind))).transpose()?;
-        let by_id = by_id.filter(|(_, kind)| *kind == Kind::Collection).map(|(key, _)| key);
-        self.follow_codes(None, unit.trim_matches('/'))?.or(by_id).ok_or_else(|| {
+        self.find_unit(unit)?.ok_or_else(|| {
             Problem::new("unknown-unit", format!("no collection has the path or id {}", quoted(unit)))
                 .hint("`vracat list` shows the collections; a path looks like 99/1/15")
                 .into()

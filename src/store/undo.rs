@@ -10,6 +10,7 @@ use crate::error::{Error, Problem, Result};
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Key, Kind, Record};
+use crate::model::settings::Settings;
 use crate::model::text::{listed, quoted};
 
 impl Batch<'_> {
@@ -18,18 +19,50 @@ impl Batch<'_> {
     pub fn undo(&mut self, undone: i64) -> Result<[u64; 3]> {
         self.defer_keys()?;
         self.db.run("UPDATE batch SET undoes = ? WHERE key = ?", [undone, self.number])?;
+        for part in journal::parts(self.db, undone)?.into_iter().rev() {
+            let obstacles = self.undo_part(part)?;
+            if !obstacles.is_empty() {
+                let message = format!("batch {undone} cannot be undone: {}", listed(&obstacles, 10));
+                let hint = "`vracat history ID` shows what changed a record; undo those later batches first";
+                return Err(Problem::new("undo-blocked", message).hint(hint).into());
+            }
+        }
+        // A collection that was empty before the batch must not be cleared away by its undo.
+        while let Some(key) = self.left_containers.pop_last() {
+            self.delete_container_if_empty(key)?;
+        }
+        self.left_records.clear();
+        let sql = "SELECT total(before IS NULL AND key IS NOT NULL), total(before IS NOT NULL AND key IS NOT NULL), total(key IS NULL)
+                   FROM change LEFT JOIN record ON key = entity_key WHERE batch = ? AND entity = 'record'";
+        let counts: Option<(f64, f64, f64)> = self.db.row(sql, [self.number], |row| row.try_into())?;
+        Ok(<[f64; 3]>::from(counts.unwrap_or_default()).map(|count| count as u64))
+    }
+
+    /// Returns what stands in the way, if anything does.
+    fn undo_part(&mut self, undone: i64) -> Result<Vec<String>> {
         let records = journal::touched::<Record>(self.db, undone)?;
         let containers = journal::touched::<Container>(self.db, undone)?;
+        let settings = journal::touched::<Settings>(self.db, undone)?;
 
         let mut obstacles = Vec::new();
         for key in self.take_out::<Record>(undone, &records)? {
             let latest = journal::batches::<Record>(self.db, key)?.into_iter().find(|batch| *batch != self.number);
-            obstacles.push(format!("{} was changed by batch {}", self.quoted_id(key)?, latest.unwrap_or(undone)));
+            obstacles.push(format!(
+                "{} was changed by batch {}",
+                self.quoted_id(key)?,
+                journal::whole(self.db, latest.unwrap_or(undone))?
+            ));
         }
         for key in self.take_out::<Container>(undone, &containers)? {
             obstacles.push(format!("{} has changed since", self.describe_container(ContainerKey(key))?));
         }
-        refuse_if_any(undone, &obstacles)?;
+        if !self.take_out::<Settings>(undone, &settings)?.is_empty() {
+            obstacles.push("the settings have changed since".to_owned());
+        }
+        if !obstacles.is_empty() {
+            return Ok(obstacles);
+        }
+        settings.iter().try_for_each(|key| self.put_back::<Settings>(undone, *key).map(drop))?;
 
         // A row states the kind of what it is of, so that must be back first.
         let sql = "SELECT entity_key FROM change WHERE batch = ? AND entity = 'record' AND before IS NOT NULL
@@ -46,22 +79,15 @@ impl Batch<'_> {
                 obstacles.push(format!("{} has been made anew since", self.describe_container(ContainerKey(key))?));
             }
         }
-        refuse_if_any(undone, &obstacles)?;
+        if !obstacles.is_empty() {
+            return Ok(obstacles);
+        }
 
         self.keep_shared(&records, &containers)?;
         for &key in &records {
             obstacles.extend(self.dangling(Key(key))?);
         }
-        refuse_if_any(undone, &obstacles)?;
-        // A collection that was empty before the batch must not be cleared away by its undo.
-        while let Some(key) = self.left_containers.pop_last() {
-            self.delete_container_if_empty(key)?;
-        }
-        self.left_records.clear();
-        let sql = "SELECT total(before IS NULL AND key IS NOT NULL), total(before IS NOT NULL AND key IS NOT NULL), total(key IS NULL)
-                   FROM change LEFT JOIN record ON key = entity_key WHERE batch = ? AND entity = 'record'";
-        let counts: Option<(f64, f64, f64)> = self.db.row(sql, [self.number], |row| row.try_into())?;
-        Ok(<[f64; 3]>::from(counts.unwrap_or_default()).map(|count| count as u64))
+        Ok(obstacles)
     }
 
     /// Removes each thing, and returns those that no longer stood as the batch left them.
@@ -143,13 +169,4 @@ impl Batch<'_> {
     fn quoted_id(&self, key: i64) -> Result<String> {
         Ok(quoted(&self.known_id(Key(key))?))
     }
-}
-
-fn refuse_if_any(undone: i64, obstacles: &[String]) -> Result<()> {
-    if obstacles.is_empty() {
-        return Ok(());
-    }
-    Err(Problem::new("undo-blocked", format!("batch {undone} cannot be undone: {}", listed(obstacles, 10)))
-        .hint("`vracat history ID` shows what changed a record; undo those later batches first")
-        .into())
 }

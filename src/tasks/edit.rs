@@ -5,9 +5,12 @@ use std::path::Path;
 use super::apply::{Applier, Rules, links};
 use super::locate::Locator;
 use super::paths::Base;
+use super::previews;
+use super::progress::Unseen;
 use super::report::Report;
 use super::writing::{Listing, Writing};
 use crate::error::{Problem, Result};
+use crate::formats::sheet::column::Column;
 use crate::formats::sheet::{Assignment, Notes, draft_from};
 use crate::model::draft::Draft;
 use crate::model::id::Id;
@@ -40,7 +43,7 @@ fn apply(
     complete: impl FnOnce(&Batch, Draft) -> Result<Draft>,
 ) -> Result<Report> {
     let base = Base::new(&catalog.folder());
-    writing.batch(&mut catalog, Listing::Always, |batch, report| {
+    let report = writing.batch(&mut catalog, Listing::Always, |batch, report| {
         let mut notes = Notes::default();
         let mut draft = complete(batch, draft_from(assignments, &mut notes))?;
         Locator::new(&base, Base::new(Path::new("")), None).resolve(&mut draft, &mut notes)?;
@@ -48,7 +51,11 @@ fn apply(
         applier.note(draft.origin, notes);
         applier.offer(&draft)?;
         applier.finish()
-    })
+    })?;
+    if report.batch.is_some() && assignments.iter().any(|assignment| assignment.column == Column::File) {
+        previews::catch_up(&mut catalog, &Unseen)?;
+    }
+    Ok(report)
 }
 
 /// Deletes records, but never their files, and never one that another still depends on.

@@ -8,6 +8,7 @@ use std::sync::mpsc;
 use super::apply::{Applier, Rules, Source};
 use super::locate::{Index, Locator};
 use super::paths::Base;
+use super::previews;
 use super::progress::Progress;
 use super::report::Report;
 use super::writing::{Listing, Writing};
@@ -32,6 +33,18 @@ pub struct Options {
 }
 
 pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progress: &dyn Progress) -> Result<Report> {
+    // An update that cannot tell its rows apart would add every one of them again.
+    for Sheet { mapping, table, .. } in
+        sheets.iter().filter(|sheet| options.update && !sheet.headings().contains_key("id"))
+    {
+        if let Some(repeat) = mapping.warnings.iter().find(|warning| warning.code == "id-not-unique") {
+            return Err(repeat
+                .clone()
+                .in_file(&table.path)
+                .hint("an update needs an id for each row; mend the repeat")
+                .into());
+        }
+    }
     let index = options.files.as_deref().map(Index::beneath).transpose()?;
     let mut catalog = Catalog::open_or_start(&writing.catalog)?;
     let sources = sheets.iter().map(|sheet| Source { path: sheet.table.path.clone(), headings: sheet.headings() });
@@ -61,6 +74,7 @@ pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progre
         report.close();
         if !report.refused && !writing.dry_run {
             report.rejects = write_rejects(sheets, &report)?;
+            previews::catch_up(&mut catalog, progress)?;
         }
         return Ok(report);
     }

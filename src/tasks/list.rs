@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::model::container::{BOX, ContainerKey, FOLDER, Label};
 use crate::model::location::{Container, Unit};
 use crate::model::record::Key;
-use crate::model::text::natural;
 use crate::store::Reader;
 
 #[derive(Debug, Default)]
@@ -98,7 +97,7 @@ impl Walk<'_> {
             let container = self.reader.container(key)?;
             let (same_type, further): (Vec<Label>, Vec<Label>) =
                 wanted.iter().cloned().partition(|label| label.kind == container.name.kind);
-            if same_type.iter().any(|label| natural(&label.label) != natural(&container.name.label)) {
+            if same_type.iter().any(|label| !label.is_same(&container.name)) {
                 continue;
             }
             let mut records = Vec::new();

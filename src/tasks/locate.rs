@@ -7,12 +7,14 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
-use super::paths::Base;
+use super::paths::{Base, with_slashes};
 use crate::error::{Error, Problem, Result};
 use crate::formats::sheet::Notes;
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
-use crate::model::file::{has_image_ending, is_document_name, is_url, master_rank, name_of, stem_of};
+use crate::model::file::{
+    folder_of, has_image_ending, is_document_name, is_url, master_rank, name_of, shared_ending, stem_of,
+};
 use crate::model::text::{caseless, listed, quoted, tidy};
 use crate::model::value::Value;
 use crate::scan::{self, walk};
@@ -161,10 +163,8 @@ fn real_folder(start: &Path, written: &str) -> Base {
 
 /// Those whose folders end most like the written one: every folder has a `0001.tif`.
 fn closest<'a>(mut files: Vec<&'a PathBuf>, folder: &str) -> Vec<&'a PathBuf> {
-    let agreement = |file: &Path| {
-        let written = folder.rsplit('/').filter(|part| !part.is_empty());
-        written.zip(file.ancestors().skip(1)).take_while(|(part, real)| caseless(part) == caseless(&name(real))).count()
-    };
+    let agreement =
+        |file: &Path| shared_ending(folder.trim_end_matches('/'), folder_of(&with_slashes(file).unwrap_or_default()));
     let best = files.iter().map(|file| agreement(file)).max();
     files.retain(|file| Some(agreement(file)) == best);
     files

@@ -55,6 +55,11 @@ impl Base {
     }
 }
 
+/// A file's time of modification, in nanoseconds.
+pub fn modified(metadata: &std::fs::Metadata) -> Option<i64> {
+    metadata.modified().ok()?.duration_since(std::time::UNIX_EPOCH).ok()?.as_nanos().try_into().ok()
+}
+
 pub fn with_slashes(path: &Path) -> Option<String> {
     let text = path.to_str()?;
     if !cfg!(windows) {

@@ -6,3 +6,12 @@ pub trait Progress: Sync {
 
     fn advance(&self, steps: u64);
 }
+
+/// For work that is too short to show.
+pub struct Unseen;
+
+impl Progress for Unseen {
+    fn stage(&self, _: &str, _: u64) {}
+
+    fn advance(&self, _: u64) {}
+}

@@ -2,14 +2,17 @@
 
 use std::path::Path;
 
+use foldhash::HashSet;
 use serde::Serialize;
 
+use super::previews::THUMBNAIL;
 use crate::error::{Problem, Result};
 use crate::model::entry::Entry;
-use crate::model::file::{name_of, stem_of};
+use crate::model::file::{name_of, shared_ending, stem_of};
 use crate::model::record::{Key, Kind};
-use crate::model::text::{caseless, quoted, tidy};
-use crate::scan;
+use crate::model::text::{quoted, tidy};
+use crate::scan::fingerprint::{LEAST_LIKENESS, Wanted};
+use crate::scan::{self, Scan};
 use crate::store::Reader;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -18,10 +21,12 @@ pub enum MatchedBy {
     Id,
     Name,
     Checksum,
+    Picture,
 }
 
 pub struct Trace {
     pub matched_by: MatchedBy,
+    pub likeness: Option<Likeness>,
     /// From the match, through its sources, up to the Primary Work.
     pub chain: Vec<Entry>,
     pub holdings: Vec<Holding>,
@@ -33,59 +38,112 @@ pub struct Holding {
     pub certain: bool,
 }
 
-/// Each record that the text could mean, best first.
-pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
-    let (matched_by, keys) = matches(reader, text)?;
-    keys.into_iter().map(|key| follow(reader, key, matched_by)).collect()
+/// How like a page of a scan a picture is.
+#[derive(Clone, Copy, Debug)]
+pub struct Likeness {
+    /// From 0 to 1.
+    pub score: f32,
+    /// Counted from 1.
+    pub page: u32,
 }
 
-fn matches(reader: &Reader, text: &str) -> Result<(MatchedBy, Vec<Key>)> {
-    let is_file = Path::new(text).is_file();
+/// So many of the nearest outlines are compared in detail, and at most so many are offered.
+const MOST_COMPARED: usize = 200;
+const MOST_OFFERED: usize = 10;
+
+/// Each record that the text could mean, best first.
+pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
+    let follow_all = |keys: Vec<Key>, matched_by| keys.into_iter().map(|key| follow(reader, key, matched_by)).collect();
+    let path = Path::new(text);
+    let mut is_compared = false;
     // What a file holds says more than what it is called.
-    if is_file && let keys @ [_, ..] = &reader.find_checksum(&scan::sha256(Path::new(text))?)?[..] {
-        return Ok((MatchedBy::Checksum, keys.to_vec()));
-    }
-    if let Some(key) = reader.find_id_or_uuid(&tidy(text))? {
-        return Ok((MatchedBy::Id, vec![key]));
-    }
-    let keys = named(reader, &tidy(text).replace('\\', "/"))?;
-    if !keys.is_empty() {
-        return Ok((MatchedBy::Name, keys));
-    }
-    let problem = if is_file {
-        Problem::new("no-match", "no match: no recorded scan has this file's content or name")
-            .in_file(Path::new(text))
-            .hint("if it is a new scan, record it with `vracat ingest`")
-    } else {
-        Problem {
-            code: "no-match",
-            message: format!("no record has the id or the file name {}", quoted(text)),
-            ..reader.unknown(text)?
+    if path.is_file() {
+        let same = reader.find_checksum(&scan::sha256(path)?)?;
+        if !same.is_empty() {
+            return follow_all(same, MatchedBy::Checksum);
         }
+        if let Some(picture) = Scan::open(path).ok().and_then(|scan| scan.picture(0, THUMBNAIL).ok()) {
+            let alike = Wanted::of(&picture).map_or(Ok(Vec::new()), |wanted| alike(reader, &wanted))?;
+            if !alike.is_empty() {
+                return Ok(alike);
+            }
+            is_compared = true;
+        }
+    }
+    let (matched_by, keys) = match reader.find_id_or_uuid(&tidy(text))? {
+        Some(key) => (MatchedBy::Id, vec![key]),
+        None => (MatchedBy::Name, named(reader, &tidy(text).replace('\\', "/"))?),
     };
-    Err(problem.into())
+    let mut unseen = Vec::new();
+    for &key in &keys {
+        // A scan that has been seen to look different only shares its name.
+        let sha256 = reader.record(key)?.file.as_ref().and_then(|file| Some(file.content.as_ref()?.sha256.clone()));
+        let is_seen =
+            sha256.map(|sha256| reader.first_page(&sha256)).transpose()?.flatten().is_some_and(|page| page.is_ok());
+        unseen.extend((!is_compared || !is_seen).then_some(key));
+    }
+    if !unseen.is_empty() {
+        return follow_all(unseen, matched_by);
+    }
+    let problem = match keys.first() {
+        _ if !path.is_file() => Problem {
+            code: "no-match",
+            message: format!("no match: no record has the id or the file name {}", quoted(text)),
+            ..reader.unknown(text)?
+        },
+        Some(key) => Problem::new(
+            "no-match",
+            format!(
+                "no match: {} has a file of this name, but it looks different",
+                quoted(reader.record(*key)?.id.as_str())
+            ),
+        ),
+        None => Problem::new("no-match", "no match: no recorded scan has this content, this name or this look"),
+    };
+    Err(if path.is_file() {
+        problem.in_file(path).hint("a copy that is cropped closely, mirrored or blank cannot be known")
+    } else {
+        problem
+    }
+    .into())
+}
+
+/// The scans that look like the picture. A master comes before its access copies.
+fn alike(reader: &Reader, wanted: &Wanted) -> Result<Vec<Trace>> {
+    let mut found: Vec<(Key, Likeness, bool)> = Vec::new();
+    for (sha256, page, grid) in reader.nearest_pages(MOST_COMPARED, |outline| wanted.nearness(outline))? {
+        let likeness = Likeness { score: wanted.likeness(&grid), page: page + 1 };
+        for key in reader.find_checksum(&sha256)?.into_iter().filter(|_| likeness.score >= LEAST_LIKENESS) {
+            found.push((key, likeness, reader.is_master(key)?));
+        }
+    }
+    // Forms of one picture differ in score by less than this.
+    let merit = |(_, likeness, is_master): &(Key, Likeness, bool)| likeness.score + if *is_master { 0.03 } else { 0.0 };
+    found.sort_by(|a, b| merit(b).total_cmp(&merit(a)).then(a.0.cmp(&b.0)));
+    let mut offered = HashSet::default();
+    let best = found.into_iter().filter(|(key, ..)| offered.insert(*key)).take(MOST_OFFERED);
+    best.map(|(key, likeness, _)| Ok(Trace { likeness: Some(likeness), ..follow(reader, key, MatchedBy::Picture)? }))
+        .collect()
 }
 
 /// The scans with this file name: those that agree in most of the path, and with the very ending if any do.
 fn named(reader: &Reader, path: &str) -> Result<Vec<Key>> {
     let mut found = Vec::new();
     for key in reader.find_stem(stem_of(name_of(path)))? {
-        let stored = reader.record(key)?.file.as_ref().map(|file| caseless(&file.path)).unwrap_or_default();
-        let agreement = stored.rsplit('/').zip(caseless(path).rsplit('/')).take_while(|(a, b)| a == b).count();
-        found.push((key, agreement));
+        found.push((key, reader.record(key)?.file.as_ref().map_or(0, |file| shared_ending(&file.path, path))));
     }
     let best = found.iter().map(|(_, agreement)| *agreement).max();
     Ok(found.into_iter().filter(|(_, agreement)| Some(*agreement) == best).map(|(key, _)| key).collect())
 }
 
-pub fn follow(reader: &Reader, key: Key, matched_by: MatchedBy) -> Result<Trace> {
+fn follow(reader: &Reader, key: Key, matched_by: MatchedBy) -> Result<Trace> {
     let sources = reader.chain(Some(key), |record| record.made_from)?;
     let mut keys: Vec<Key> = sources.iter().map(|(key, _)| *key).collect();
     let above = reader.chain(sources.first().and_then(|(_, record)| record.of), |record| record.of)?;
     keys.retain(|key| !above.iter().any(|(other, _)| other == key));
     keys.extend(above.iter().map(|(key, _)| *key));
     let chain = keys.into_iter().map(|key| reader.entry(key)).collect::<Result<_>>()?;
-    Ok(Trace { matched_by, chain, holdings: holdings(reader, key)? })
+    Ok(Trace { matched_by, likeness: None, chain, holdings: holdings(reader, key)? })
 }
 
 pub fn holdings(reader: &Reader, key: Key) -> Result<Vec<Holding>> {

@@ -32,29 +32,41 @@ impl Writing {
         work: impl FnOnce(&mut Batch, &mut Report) -> Result<()>,
     ) -> Result<Report> {
         let mut report = Report::default();
+        self.part(catalog, &mut report, listing, work)?;
+        report.close();
+        Ok(report)
+    }
+
+    /// The same, going on with whatever batch the report already has.
+    pub fn part(
+        &self,
+        catalog: &mut Catalog,
+        report: &mut Report,
+        listing: Listing,
+        work: impl FnOnce(&mut Batch, &mut Report) -> Result<()>,
+    ) -> Result<()> {
         report.dry_run = self.dry_run;
-        let mut batch = catalog.write(&self.stamp)?;
-        if let Err(error) = work(&mut batch, &mut report) {
+        let mut batch = catalog.write(&Stamp { part_of: report.batch, ..self.stamp.clone() })?;
+        if let Err(error) = work(&mut batch, report) {
             report.errors.push(error.into_refusal()?);
             report.refused = true;
         }
-        report.close();
         if report.refused {
             (report.created, report.updated, report.unchanged, report.deleted, report.id) = (0, 0, 0, 0, None);
-            return Ok(report);
+            return Ok(());
         }
         let number = batch.finish()?;
         if let Some(number) = number.filter(|_| self.dry_run || listing == Listing::Always) {
             report.changes = batch.changes(number, MOST_CHANGES_LISTED)?;
         }
         if self.dry_run {
-            return Ok(report);
+            return Ok(());
         }
-        report.batch = number;
+        report.batch = report.batch.or(number);
         batch.commit_if(number.is_some())?;
         if number.is_some() || report.errors.is_empty() {
-            report.started_catalog = catalog.save_new()?;
+            report.started_catalog |= catalog.save_new()?;
         }
-        Ok(report)
+        Ok(())
     }
 }

@@ -70,6 +70,13 @@ impl Desk {
     pub fn picture(&self, name: &str, seed: u64) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         blotches(seed, 120, 90).save(self.path(name)).unwrap();
+        self.settle(name);
+    }
+
+    /// Dates a file back, so that an ingest need not wait to see whether it is still growing.
+    pub fn settle(&self, name: &str) {
+        let file = fs::File::options().write(true).open(self.path(name)).unwrap();
+        file.set_modified(std::time::SystemTime::now() - std::time::Duration::from_secs(60)).unwrap();
     }
 
     pub fn command(&self) -> Command {
@@ -115,11 +122,14 @@ impl Desk {
         self.json(command).iter().map(|record| record["id"].as_str().unwrap().to_owned()).collect()
     }
 
-    /// Every record, less its UUID.
+    /// Every record, less its UUID and when its file was last verified.
     #[track_caller]
     pub fn records(&self) -> Vec<Value> {
         let mut records = self.json("export jsonl");
-        records.iter_mut().for_each(|record| record["uuid"] = Value::Null);
+        for record in &mut records {
+            record["uuid"] = Value::Null;
+            record["file"].as_object_mut().map(|file| file.remove("verified"));
+        }
         records
     }
 

@@ -88,6 +88,17 @@ fn the_guide_to_importing_works_as_printed() {
 }
 
 #[test]
+fn the_guide_to_scanning_works_as_printed() {
+    let desk = Desk::with_sample();
+    for (name, seed) in [("letter-1_002.tif", 1), ("harbour-front.tif", 2), ("harbour-back.tif", 3)] {
+        desk.picture(&format!("monday/{name}"), seed);
+    }
+    let photograph = image::open(desk.path("sample_data/scans/photo-1.jpg")).unwrap();
+    photograph.thumbnail(300, 300).grayscale().save(desk.path("from-a-researcher.jpg")).unwrap();
+    follow(&desk, "docs/scanning.md");
+}
+
+#[test]
 fn the_tables_of_dates_and_sizes_are_true() {
     let (desk, page) = (Desk::with_sheet("id\na"), page("docs/dates-and-sizes.md"));
     let read = |field: &str, text: &str| {
@@ -122,7 +133,7 @@ fn every_code_of_an_error_or_warning_is_documented() {
     let documented = page("docs/scripts.md");
     let mut count = 0;
     for (path, source) in sources(&project("src")) {
-        for after in source.split("Problem::new(").skip(1) {
+        for after in source.replace("Finding::new(", "Problem::new(").split("Problem::new(").skip(1) {
             if let Some((code, _)) = after.trim_start().strip_prefix('"').and_then(|rest| rest.split_once('"')) {
                 assert!(documented.contains(&format!("`{code}`")), "{code}, in {}", path.display());
                 count += 1;

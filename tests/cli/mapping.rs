@@ -218,3 +218,55 @@ fn archivesspace_rows_nest_by_their_depth() {
     let postcard = desk.ids("search postcard").remove(0);
     desk.run(&format!("trace {postcard}")).says("Original: ms1, Box 1, Folder 2");
 }
+
+#[test]
+fn a_visibility_cell_that_is_not_clear_never_publishes_a_record() {
+    for sheet in [
+        "ID,Title,Publish\n1,a,Yes\n2,b,No\n3,c,Not yet",
+        "ID,Title,Restricted?\n1,a,No\n2,b,Yes\n3,c,Closed until 2050",
+        "ID,Title,Publish\n1,a,x\n2,b,",
+        "ID,Title,Access\n1,a,Open\n2,b,Closed",
+    ] {
+        assert_eq!(Desk::with_sheet(sheet).ids("export jsonl --public"), ["1"], "{sheet}");
+    }
+}
+
+#[test]
+fn a_row_of_data_is_not_taken_for_the_headings() {
+    let desk = Desk::with_sheet("No,Item,Year,Remarks\n1,Letter,1920,\n2,Title deed,1921,Date uncertain\n3,Map,1922,");
+    assert_eq!(desk.ids("export jsonl"), ["1", "2", "3"]);
+    assert_eq!(
+        Desk::new().import("1,1,Letters,1901\n1,2,Diaries,1902", "").problems("warnings")[0],
+        "doubtful-headings@1"
+    );
+    Desk::new().import("id,a\ntitle,A\ndate,1900\ncreator,B\nsubject,C\nrights,D", "").exits(1).says("--transpose");
+}
+
+#[test]
+fn a_location_may_be_a_box_but_a_remark_about_one_is_not() {
+    assert_eq!(place(&Desk::with_sheet("ID,Title,Location\n1,a,\"Box 55, Folder 3\"").show("1")), "-/-/- 55 3");
+    assert_eq!(place(&Desk::with_sheet("ID,Title,Notes\n1,a,\"Duplicate in Box 9, Folder 2\"").show("1")), "-/-/- - -");
+}
+
+#[test]
+fn a_box_list_may_write_each_box_once_or_use_ditto_marks() {
+    for sheet in [
+        "Ref,Box,Folder,Contents\na,1,1,Letters\nb,,2,Diaries\nc,2,1,Maps",
+        "Ref,Box,File,Contents\na,1,1,Letters\nb,ditto,2,Diaries",
+    ] {
+        assert_eq!(place(&Desk::with_sheet(sheet).show("b")), "-/-/- 1 2");
+    }
+}
+
+#[test]
+fn an_update_whose_id_column_repeats_is_refused_rather_than_added_again() {
+    let desk = Desk::with_sheet("Item No,Title\n1,a\n2,b");
+    desk.import("Item No,Title\n1,a\n2,b\n2,c", "--update").exits(1).says("\"2\" comes more than once");
+}
+
+#[test]
+fn a_placeholder_is_not_a_file_and_a_total_is_not_a_record() {
+    let desk = Desk::with_sheet("id,file,series,box\na,not scanned,1,4.0\nb,n/a,1,4\nTotal,,,8");
+    let stats = desk.json("stats").remove(0);
+    assert_eq!([&stats["works"], &stats["images"], &stats["boxes"]], [2, 0, 1]);
+}

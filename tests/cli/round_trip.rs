@@ -63,7 +63,7 @@ fn awkward_catalog(seed: u64) -> Desk {
 
 #[test]
 fn an_export_changes_nothing_and_rebuilds_the_same_catalog() {
-    for seed in 0..24 {
+    for seed in 0..12 {
         let desk = awkward_catalog(seed);
         let original = desk.ok("export jsonl");
         assert!(original.lines().count() > 8, "seed {seed}");

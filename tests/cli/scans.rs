@@ -17,7 +17,8 @@ fn probe_gives_facts_without_a_catalog_and_goes_on_past_a_bad_file() {
         "path": desk.path("scans/b.png").strip_prefix(desk.path("")).unwrap(), "format": "PNG", "mime": "image/png",
         "bytes": fs::metadata(desk.path("scans/b.png")).unwrap().len(), "width": 120, "height": 90,
         "x_ppi": null, "y_ppi": null, "ppi_source": null, "bits_per_sample": 8, "samples_per_pixel": 3,
-        "compression": "deflate", "color": "rgb", "icc_profile": null, "orientation": null, "pages": 1, "warnings": []
+        "compression": "deflate", "color": "rgb", "icc_profile": null, "orientation": null, "pages": 1, "warnings": [],
+        "scanner": null, "software": null, "scan_date": null, "caption": null, "creator": null, "rights": null
     });
     assert_eq!(found[1], expected);
     assert!(!desk.path("catalog.db").exists());

@@ -62,8 +62,9 @@ pub const PLAIN: [(&str, Column, &str); 21] = [
     ("attributes", Column::Attributes, "Written by export: what has no column, as JSON"),
 ];
 
-/// The ALA paper's spellings, in [`bare`] form.
-const SPELLINGS: [(&str, &str); 7] = [
+/// Other spellings, most of them the ALA paper's, in [`bare`] form.
+const SPELLINGS: [(&str, &str); 8] = [
+    ("ppi", "measurements.resolution"),
     ("recordtype", "kind"),
     ("recordgroup", "group"),
     ("boxboxnumber", BOX),

@@ -13,11 +13,16 @@ use crate::model::field::Field;
 use crate::model::file::{has_image_ending, is_url};
 use crate::model::id::Id;
 use crate::model::location::level_name;
+use crate::model::quality::Verdict;
 use crate::model::record::{Access, Kind, is_digital_type};
 use crate::model::relation::RelationType;
 use crate::model::text::{nearest, one_line, quoted, tidy};
 use crate::model::value::{Part, Value, is_default};
 use crate::model::value_edit::set_parts;
+
+/// What people write in a file column when there is no file. It is kept, in a local field.
+const NO_FILE: &str =
+    "none,n/a,na,no,-,?,tbd,unknown,missing,pending,not scanned,no scan,no file,no image,not digitized";
 
 /// The problems found in one row.
 #[derive(Debug, Default)]
@@ -79,6 +84,10 @@ pub struct Assignment {
 }
 
 impl Assignment {
+    pub fn new(column: Column, text: &str) -> Self {
+        Self { name: column.name(), column, text: tidy(text).into_owned(), appends: false }
+    }
+
     pub fn parse(typed: &str) -> Result<Self> {
         let Some((name, text)) = typed.split_once('=') else {
             let hint = "write FIELD=TEXT, in quotes if it has spaces: \"title=Central Hall\"";
@@ -89,7 +98,7 @@ impl Assignment {
         if appends && !column.repeats() && !matches!(column, Column::Container(_)) {
             return Err(Error::usage(format!("a record has only one {}", column.name()), "use = rather than +="));
         }
-        Ok(Self { name: column.name(), column, text: tidy(text).into_owned(), appends })
+        Ok(Self { appends, ..Self::new(column, text) })
     }
 
     pub(super) fn cell(&self) -> Cell<'_> {
@@ -131,11 +140,15 @@ impl<'a> Builder<'a, '_> {
         if matches!(cell.column, Column::Id | Column::Container(_) | Column::Coded(_) | Column::Barcode) {
             self.warn_of_damage(cell);
         }
+        if matches!(cell.text, "#N/A" | "#REF!" | "#VALUE!" | "#DIV/0!" | "#NAME?" | "#NUM!") {
+            let problem = Problem::new("spreadsheet-damage", format!("{} is what a broken formula shows", cell.text));
+            self.notes.warn(cell.heading, problem.hint("mend the formula, or type the value"));
+        }
         let draft = &mut self.draft;
         let text = Some(cell.text).filter(|text| !text.is_empty());
         let id = || text.map(Id::parse).transpose();
-        let line = || Patch::from(text.map(one_line));
-        let lines = || text.map(|text| cell::parts(text, Separators::Bar).iter().map(|part| one_line(part)).collect());
+        let line = || Patch::from(text.map(label));
+        let lines = || text.map(|text| cell::parts(text, Separators::Bar).iter().map(|part| label(part)).collect());
         match cell.column {
             Column::Id => draft.id = id()?,
             Column::Kind => (draft.kind_blank, draft.kind) = (text.is_none(), text.map(kind).transpose()?),
@@ -166,10 +179,18 @@ impl<'a> Builder<'a, '_> {
                 draft.arrangement.numbers_boxes = Some(attributes.numbers_boxes);
                 draft.edits.exported = attributes.values;
             }
+            Column::File if NO_FILE.split(',').any(|word| word.eq_ignore_ascii_case(cell.text)) => {
+                draft.edits.replace(Value::new(Field::local(cell.heading), cell.text.to_owned()));
+            }
             Column::File => self.add_files(cell.text),
             Column::Relation(relation) => self.add_relations(cell, *relation)?,
             Column::Part(_) => self.creators.push(cell),
             Column::Value(field) if field.name() == "creator" => self.creators.push(cell),
+            Column::Value(field)
+                if field.name() == "quality" && text.is_some_and(|text| Verdict::parse(text).is_none()) =>
+            {
+                return Err(refuse("bad-quality", cell.text, "a verdict on a scan", "write passed or rescan"));
+            }
             Column::Value(field) => {
                 let values = self.read_values(cell, field);
                 self.add_values(cell, field, values);
@@ -309,8 +330,13 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn warn_of_damage(&mut self, cell: Cell) {
-        let is_exponent = cell.text.contains("E+") && cell.text.parse::<f64>().is_ok();
-        if is_exponent || date::is_spreadsheet_date(cell.text) {
+        let is_exponent = (cell.text.contains("E+") || cell.text.contains("e+")) && cell.text.parse::<f64>().is_ok();
+        // A workbook's date cell reads as 2024-03-04, where someone typed 3-4.
+        let is_dated = *cell.column != Column::Id
+            && cell.text.starts_with("20")
+            && cell.text.len() == 10
+            && date::Bound::parse(cell.text).is_some();
+        if is_exponent || is_dated || date::is_spreadsheet_date(cell.text) {
             let taken_for = if is_exponent { "a number, and rounded it" } else { "a date" };
             let message = format!("{} looks as if a spreadsheet took it for {taken_for}", quoted(cell.text));
             let problem =
@@ -348,6 +374,12 @@ pub fn relations(text: &str) -> Result<Vec<(RelationType, Id)>> {
     ids.split(&again).map(|id| Ok((relation, Id::parse(id.trim())?))).collect()
 }
 
+/// A code or a container's label, on one line. Programs that keep numbers as fractions write 4 as `4.0`.
+fn label(text: &str) -> String {
+    let is_whole = |(whole, zeros): &(&str, &str)| whole.parse::<u32>().is_ok() && matches!(*zeros, "0" | "00");
+    one_line(text.split_once('.').filter(is_whole).map_or(text, |(whole, _)| whole))
+}
+
 fn refuse(code: &'static str, text: &str, is_not: &str, hint: impl Into<String>) -> Error {
     Problem::new(code, format!("{} is not {is_not}", quoted(text))).hint(hint).into()
 }
@@ -356,18 +388,18 @@ fn kind(text: &str) -> Result<Kind> {
     Kind::parse(text).ok_or_else(|| {
         let near = nearest(text, Kind::ALL.map(Kind::name)).map(|near| format!("did you mean \"{near}\"?"));
         let hint =
-            near.unwrap_or("write work, intermediate, image or collection; what the thing is goes in \"type\"".into());
+            near.unwrap_or("write work, intermediate, image or collection; what the thing is goes in \"type\", where --write-map lets you send this column".into());
         refuse("unknown-kind", text, "a kind of record", hint)
     })
 }
 
 fn sequence(text: &str) -> Result<u32> {
-    let whole = text.trim_end_matches(".0").trim_end_matches(".00");
-    whole.parse().map_err(|_| refuse("bad-sequence", text, "a whole number", "number the Images 1, 2, 3"))
+    label(text).parse().map_err(|_| refuse("bad-sequence", text, "a whole number", "number the Images 1, 2, 3"))
 }
 
 fn access(text: &str) -> Result<Access> {
-    Access::parse(text).ok_or_else(|| refuse("bad-access", text, "a kind of access", "write public or staff"))
+    Access::from_word(&text.to_lowercase())
+        .ok_or_else(|| refuse("bad-access", text, "a kind of access", "write public or staff"))
 }
 
 /// A year or a month stands for its first day.
@@ -407,9 +439,11 @@ fn date_warning(text: &str, doubt: Doubt) -> Problem {
             "could have the day or the month first, so only its year was read",
             "write it as YYYY-MM-DD, or with the month's name",
         ),
-        Doubt::MonthOrYears => {
-            ("date-month-or-years", "was read as a year and a month", "if it means two years, write both in full")
-        }
+        Doubt::MonthOrYears => (
+            "date-month-or-years",
+            "could end in a month or in a second year",
+            "`vracat show ID --json` gives the reading; write a month by name, or both years in full",
+        ),
         Doubt::Damaged => (
             "spreadsheet-damage",
             "looks like a date that a spreadsheet has rewritten, and its year is not certain",

@@ -4,8 +4,8 @@ use crate::model::container::{BOX, FOLDER, Label, looks_like_number};
 
 /// The words for containers, each with the type that it means.
 const TYPES: [(&str, &str); 14] = [
-    (BOX, "box boxes bx caja boite"),
-    (FOLDER, "folder folders fldr fld fol carpeta"),
+    (BOX, "box boxes bx caja boite karton"),
+    (FOLDER, "folder folders fldr fld fol carpeta mappe dossier"),
     ("carton", "carton"),
     ("case", "mapcase"),
     ("cabinet", "cabinet"),
@@ -19,6 +19,9 @@ const TYPES: [(&str, &str); 14] = [
     ("sleeve", "sleeve"),
     ("oversize", "oversize"),
 ];
+
+/// Words before a container that start a numbering of their own.
+const SIZES: [&str; 5] = ["oversize", "oversized", "os", "flat", "photo"];
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Places {
@@ -57,6 +60,7 @@ pub fn read(text: &str) -> Places {
     let mut found = Places::default();
     let mut rest = text;
     let mut is_postal = false;
+    let mut size = "";
     while let Some(start) = rest.find(char::is_alphanumeric) {
         let (word, after) = split_word(&rest[start..]);
         // "File" names a folder only after a box.
@@ -66,12 +70,19 @@ pub fn read(text: &str) -> Places {
             found.add(FOLDER, folder);
             after
         } else if let Some((kind, (label, after))) = kind.filter(|_| !is_postal).zip(label(after)) {
-            found.add(kind, label);
+            // "Oversize Box 1" is not Box 1.
+            found.add(kind, &format!("{size} {label}"));
             after
+        } else if SIZES.iter().any(|size| size.eq_ignore_ascii_case(word))
+            && type_of(split_word(after.trim_start()).0).is_some()
+        {
+            (size, rest) = (word, after);
+            continue;
         } else {
             found.has_more = true;
             after
         };
+        size = "";
         is_postal = ["o", "po"].iter().any(|postal| postal.eq_ignore_ascii_case(word));
     }
     found
@@ -155,6 +166,7 @@ mod tests {
             ("Box 1, Folder 2; Folder 3; Box 4", "Box 1, Folder 2 + Box 1, Folder 3 + Box 4"),
             ("MS 12, Mill Papers, Series 3, Box 9b, Folder 1, Image 4", "Box 9b, Folder 1 + …"),
             ("Box 15 Item 38", "Box 15 + …"),
+            ("Oversize Box 1, Folder 2", "Box \"Oversize 1\", Folder 2"),
             ("Drawer 3", "Drawer 3"),
         ];
         for (text, containers) in cases {

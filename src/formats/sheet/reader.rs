@@ -258,6 +258,9 @@ impl Reading<'_> {
             let named = (0..self.mapping.names.len()).find(|at| fault.column == Some(column_name(*at)));
             row.notes.errors.push(Problem { column: named.map(|at| self.mapping.names[at].clone()), ..fault.clone() });
             row.drafts.push(Draft { origin, faulty: true, id: id.clone(), ..Draft::default() });
+        } else if raw.is_total() {
+            let problem = Problem::new("total-row", "it only sums up the others, so it was passed over");
+            row.notes.warnings.push(problem.hint("if it is a record, give it a longer title"));
         } else if first != raw.number && !is_left_out {
             row.notes
                 .warnings
@@ -275,6 +278,11 @@ impl Reading<'_> {
         let has_parent = position.parent.is_some();
         let mut draft = self.draft(routed, false, has_parent, row);
         self.keep_stray_cells(raw, &mut draft, &mut row.notes);
+        if raw.filled() == 1 && draft.housing.count() > 0 {
+            let problem =
+                Problem::new("lone-container", "it names a container and nothing else, so its record has no title");
+            row.notes.warnings.push(problem.hint("if it is only a divider, delete the row"));
+        }
         if draft.id.is_none() {
             draft.id_from_file = id.as_ref().is_some_and(|id| !id.is_made());
             draft.made_id = Some(self.namer.made_id(raw, draft.kind.unwrap_or(Kind::Work), None));

@@ -82,6 +82,7 @@ fn points(tokens: &[Token]) -> Option<Vec<Point>> {
             Token::Season => point.season = true,
             Token::Century => point.century = true,
             Token::Bce | Token::Ce => point.bce = Some(*token == Token::Bce),
+            Token::OtherEra => return None,
             Token::Between => between = true,
             Token::Before | Token::After | Token::Earlier | Token::Later => {
                 let trails = !rest.iter().any(|token| token.is_dateable() || matches!(token, Token::Calendar(..)));
@@ -152,9 +153,13 @@ fn read_small_numbers(points: &mut [Point]) -> Option<()> {
             point.day = day?;
         } else if let (Some(day), Some(month)) = (day, month_before.or(month_after)) {
             (point.month, point.day) = (month, day);
+        } else if point.year.is_none() && small <= 12 && previous.is_some_and(|previous| previous.month > 0) {
+            (point.year, point.month) = (previous?.year, small as u8);
         } else if point.year.is_none() {
             let (earlier, unit) = (previous?.year?, if small < 10 && point.further == 0 { 10 } else { 100 });
-            point.year = Some(earlier - earlier % unit + small as i32).filter(|year| *year > earlier);
+            // Only the turn of a century, as in 1999-00, lets the short year be the smaller.
+            let turn = if small == 0 && earlier % 100 == 99 { unit } else { 0 };
+            point.year = Some(earlier - earlier % unit + turn + small as i32).filter(|year| *year > earlier);
             point.year?;
         } else {
             return None;

@@ -28,10 +28,17 @@ pub fn gather(tokens: &[Token], order: Option<DayOrder>) -> (Vec<Token>, Option<
             [Number(year, 4), Joint(a), Number(month, 1..=2), Joint(b), Number(day, 1..=2), ..] if a == b => {
                 (calendar(year, month, day), 5)
             }
+            // 1952-3 is how two years are written, since a month would be 03.
+            [Number(year, 4), Joint(_), Number(short, 1), ref after @ ..]
+                if short > year % 10 && !matches!(after, [Month(_), ..]) =>
+            {
+                doubt = Some(Doubt::MonthOrYears);
+                (first, 1)
+            }
             [Number(year, 4), Joint(joint), Number(short, 1..=2), ref after @ ..]
                 if !matches!(after, [Month(_), ..]) && !is_range_end(year, joint, short) =>
             {
-                if short == year % 100 + 1 {
+                if short == year % 100 + 1 || (short > 12 && short > year % 100) {
                     doubt = Some(Doubt::MonthOrYears);
                 }
                 // EDTF numbers its seasons and quarters from 21 to 41.
@@ -74,7 +81,8 @@ pub fn gather(tokens: &[Token], order: Option<DayOrder>) -> (Vec<Token>, Option<
 fn is_range_end(year: u32, joint: char, short: u32) -> bool {
     let years_on = short.checked_sub(year % 100).filter(|years| *years > 0);
     match short {
-        0..=12 => joint == '/' && years_on == Some(1),
+        0 => year % 100 == 99,
+        1..=12 => joint == '/' && years_on == Some(1),
         21..=24 => years_on.is_some_and(|years| years <= 10),
         _ => years_on.is_some(),
     }

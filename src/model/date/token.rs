@@ -8,7 +8,7 @@ pub enum Doubt {
     NotUnderstood,
     /// 3/4/1950, with nothing to say which is the month.
     DayOrMonth,
-    /// 1911-12, which was read as December but may mean two years.
+    /// 1911-12, which is read as December, or 1952-3, which is read as two years.
     MonthOrYears,
     /// A spreadsheet has cut the century off, or left a serial number.
     Damaged,
@@ -27,6 +27,10 @@ pub enum Token {
     /// Spring, Christmas: within a year, but with no agreed months.
     Season,
     Century,
+    /// "années", before a year.
+    Decade,
+    /// A year of some other calendar.
+    OtherEra,
     Bce,
     Ce,
     /// `-`, `/`, `.` or `:` with no space on either side.
@@ -75,12 +79,14 @@ const MONTHS: [&str; 12] = [
     "december decembre diciembre dezember dicembre dezembro",
 ];
 
-const WORDS: [(Token, &str); 16] = [
+const WORDS: [(Token, &str); 18] = [
     (Token::Circa, "c ca cca cir circ circa about abt approx approximately approximate around probably prob"),
     (Token::Circa, "possibly perhaps likely maybe est estimated vers env environ hacia um aprox"),
     (Token::Undated, "undated unknown nd sd sf na none unk unavailable unidentified"),
     (Token::Season, "spring summer autumn fall winter christmas easter"),
     (Token::Century, "century centuries cent siecle siglo jahrhundert jh"),
+    (Token::Decade, "annees anos anni decada"),
+    (Token::OtherEra, "ah hijri showa meiji taisho heisei"),
     (Token::Bce, "bce bc"),
     (Token::Ce, "ce ad"),
     (Token::To, "to through thru bis hasta"),
@@ -101,6 +107,9 @@ const FILLERS: &str = "early mid middle late beginning end half quarter the of i
 const ORDINALS: &str = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth \
                         fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth";
 
+/// The centuries from the 11th, as French, Spanish and Italian write them.
+const ROMAN: &str = "xi xii xiii xiv xv xvi xvii xviii xix xx xxi";
+
 pub fn split(text: &str) -> Vec<Token> {
     let chars: Vec<char> = text.chars().flat_map(char::to_lowercase).collect();
     let mut tokens = Vec::new();
@@ -116,6 +125,9 @@ pub fn split(text: &str) -> Vec<Token> {
             1
         } else if c.is_alphabetic() {
             word(rest, &mut tokens)
+        } else if let Some(sign) = [&['±'][..], &['+', '/', '-']].into_iter().find(|sign| rest.starts_with(sign)) {
+            tokens.push(Token::Circa);
+            sign.len() + rest[sign.len()..].iter().take_while(|c| c.is_ascii_digit() || **c == ' ').count()
         } else if rest.starts_with(&['.', '.']) {
             tokens.push(Token::Open);
             2
@@ -167,7 +179,10 @@ fn number(chars: &[char], tokens: &mut Vec<Token>) -> usize {
         tokens.push(Token::Years(value * count, count));
         return digits + blanks;
     }
-    let plural = [&['s'][..], &['\'', 's'], &['’', 's']].into_iter().find(|s| after.starts_with(s) && ends_at(s.len()));
+    let plural = [&['s'][..], &['\'', 's'], &['’', 's'], &['e', 'r']]
+        .into_iter()
+        .find(|s| after.starts_with(s) && ends_at(s.len()));
+    let plural = plural.or(tokens.pop_if(|last| *last == Token::Decade).map(|_| &[][..]));
     if let Some(ending) = plural.filter(|_| value % 10 == 0) {
         // "The 1800s" is a century, but in archives "the 1900s" and "the 2000s" are decades.
         tokens.push(Token::Years(value, if value % 100 == 0 && (100..1900).contains(&value) { 100 } else { 10 }));
@@ -175,6 +190,10 @@ fn number(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     }
     if matches!(after, ['s', 't', ..] | ['n', 'd', ..] | ['r', 'd', ..] | ['t', 'h', ..]) && ends_at(2) && digits <= 2 {
         tokens.push(Token::Ordinal(value));
+        // "C19th"
+        if after.len() == 2 && tokens == &[Token::Circa, Token::Ordinal(value)] {
+            *tokens = vec![Token::Ordinal(value), Token::Century];
+        }
         return digits + 2;
     }
     tokens.push(Token::Number(value, digits));
@@ -198,6 +217,15 @@ fn word(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     } else if matches!(word.as_str(), "date" | "dated") && previous == Some(Token::Not) {
         tokens.pop();
         tokens.push(Token::Undated);
+    } else if word == "ish" {
+        tokens.pop_if(|last| matches!(last, Token::Joint(_)));
+        tokens.push(Token::Circa);
+    } else if matches!(word.as_str(), "later" | "earlier") && previous == Some(Token::Word) {
+        // "printed later"
+    } else if let Some(at) =
+        ROMAN.split(' ').position(|numeral| numeral == word.trim_end_matches("eme").trim_end_matches('e'))
+    {
+        tokens.push(Token::Ordinal(at as u32 + 11));
     } else if word == "to" && previous == Some(Token::Before) {
         // "prior to"
     } else if let Some((token, _)) = WORDS.iter().find(|(_, list)| is_in(list)) {
@@ -207,7 +235,12 @@ fn word(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     } else if is_in(FILLERS) {
         // "first half of", "mid-": neither the ordinal nor the hyphen belongs to a date.
         tokens.pop_if(|last| matches!(last, Token::Ordinal(_)) && matches!(word.as_str(), "half" | "quarter"));
-        length += usize::from(chars.get(length) == Some(&'-'));
+        let joints =
+            ["-to-", " to ", "-", "/"].into_iter().filter(|_| matches!(word.as_str(), "early" | "mid" | "late"));
+        length += joints
+            .into_iter()
+            .find(|joint| joint.chars().eq(chars[length..].iter().copied().take(joint.len())))
+            .map_or(0, str::len);
     } else {
         let abbreviates = |names: &&str| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(&word));
         tokens.push(MONTHS.iter().position(abbreviates).map_or(Token::Word, |at| Token::Month(at as u8 + 1)));

@@ -2,9 +2,10 @@
 
 use std::io::Cursor;
 
+use super::embedded::Statements;
 use super::icc;
 use super::ifd::{Directory, Tiff, tag};
-use crate::model::file::Facts;
+use crate::model::file::{Facts, RESOLUTIONS_DISAGREE};
 use crate::scan::fault::Fault;
 use crate::scan::source::{Parsed, Source};
 
@@ -38,6 +39,7 @@ pub struct Headers {
     pub icc: Vec<u8>,
     /// Whether the file ends before its pixels do.
     pub truncated: bool,
+    pub said: Statements,
     resolutions: Vec<(PpiSource, f64, f64)>,
 }
 
@@ -77,6 +79,7 @@ impl Headers {
 
     /// Takes the tags that a TIFF directory and an EXIF block have in common.
     pub fn tags(&mut self, source: &mut Source, directory: &Directory, stated_in: PpiSource) {
+        self.said.tags(source, directory);
         let orientation = directory.number(source, tag::ORIENTATION).filter(|turn| (1..=8).contains(turn));
         self.facts.orientation = self.facts.orientation.or(orientation.map(|turn| turn as u32));
         let length = match directory.number(source, tag::RESOLUTION_UNIT) {
@@ -120,12 +123,15 @@ impl Headers {
             };
             for (other, other_x, _) in self.resolutions.iter().filter(disagrees) {
                 let (used, unused) = (source.name(), other.name());
-                self.facts.warnings.push(format!("resolutions disagree: {used} says {x} ppi, {unused} says {other_x}"));
+                self.facts
+                    .warnings
+                    .push(format!("{RESOLUTIONS_DISAGREE}: {used} says {x} ppi, {unused} says {other_x}"));
             }
         }
         if self.truncated {
             self.facts.warnings.push("the file is cut short".to_owned());
         }
+        self.facts.embedded = std::mem::take(&mut self.said).settle();
         self.facts.icc_profile = icc::description(&self.icc);
         Ok(self)
     }

@@ -11,24 +11,48 @@ pub mod tag {
     pub const BITS_PER_SAMPLE: u16 = 258;
     pub const COMPRESSION: u16 = 259;
     pub const PHOTOMETRIC: u16 = 262;
+    pub const FILL_ORDER: u16 = 266;
+    pub const DESCRIPTION: u16 = 270;
+    pub const MAKE: u16 = 271;
+    pub const MODEL: u16 = 272;
     pub const STRIP_OFFSETS: u16 = 273;
     pub const ORIENTATION: u16 = 274;
     pub const SAMPLES_PER_PIXEL: u16 = 277;
+    pub const ROWS_PER_STRIP: u16 = 278;
     pub const STRIP_BYTE_COUNTS: u16 = 279;
     pub const X_RESOLUTION: u16 = 282;
     pub const Y_RESOLUTION: u16 = 283;
+    pub const PLANAR_CONFIGURATION: u16 = 284;
+    pub const T4_OPTIONS: u16 = 292;
     pub const RESOLUTION_UNIT: u16 = 296;
+    pub const SOFTWARE: u16 = 305;
+    pub const DATE_TIME: u16 = 306;
+    pub const ARTIST: u16 = 315;
+    pub const PREDICTOR: u16 = 317;
+    pub const COLOR_MAP: u16 = 320;
+    pub const TILE_WIDTH: u16 = 322;
+    pub const TILE_LENGTH: u16 = 323;
     pub const TILE_OFFSETS: u16 = 324;
     pub const TILE_BYTE_COUNTS: u16 = 325;
     pub const SUB_DIRECTORIES: u16 = 330;
+    pub const EXTRA_SAMPLES: u16 = 338;
+    pub const SAMPLE_FORMAT: u16 = 339;
+    pub const JPEG_TABLES: u16 = 347;
+    pub const YCBCR_SUBSAMPLING: u16 = 530;
+    pub const XMP: u16 = 700;
+    pub const COPYRIGHT: u16 = 33432;
+    pub const IPTC: u16 = 33723;
+    pub const EXIF_DIRECTORY: u16 = 34665;
     pub const ICC_PROFILE: u16 = 34675;
+    pub const DATE_ORIGINAL: u16 = 36867;
+    pub const DATE_DIGITIZED: u16 = 36868;
     pub const DNG_VERSION: u16 = 50706;
 }
 
 /// How one file writes its numbers.
 #[derive(Clone, Copy, Debug)]
 pub struct Tiff {
-    pub big_endian: bool,
+    big_endian: bool,
     /// The size of an offset: 4 bytes, or 8 in BigTIFF.
     word: u64,
     pub first: u64,
@@ -95,6 +119,15 @@ fn size_of_kind(kind: u16) -> u64 {
 
 /// A tag that is absent, or whose values cannot be read, is simply not there.
 impl Directory {
+    pub fn is_big_endian(&self) -> bool {
+        self.tiff.big_endian
+    }
+
+    /// A directory that one of its tags points to.
+    pub fn beneath(&self, source: &mut Source, start: u64) -> Option<Self> {
+        self.tiff.directory(source, start).ok()
+    }
+
     pub fn has(&self, tag: u16) -> bool {
         self.entry(tag).is_some()
     }

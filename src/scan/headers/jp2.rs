@@ -32,6 +32,10 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     for part in stated.map(|part| part.children(source)).transpose()?.unwrap_or_default() {
         resolution(source, &part, headers)?;
     }
+    for part in top.iter().filter(|part| matches!(&part.name, b"uuid" | b"xml ")) {
+        let content = part.bytes(source).unwrap_or_default();
+        headers.said.xmp(content.get(if part.name == *b"uuid" { 16 } else { 0 }..).unwrap_or_default());
+    }
     let codestream = boxes::named(&top, b"jp2c").ok_or(Fault::CutShort)?;
     // A box may say only that it runs to the end of the file, and then the end marker must tell.
     headers.truncated = codestream.body.end > source.length()

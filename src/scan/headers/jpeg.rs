@@ -30,6 +30,9 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
             }
             0xe0 if body.starts_with(b"JFIF") => _ = jfif(body, headers),
             0xe1 if body.starts_with(b"Exif\0") => headers.exif(body.get(6..).unwrap_or_default()),
+            0xe1 => {
+                body.strip_prefix(b"http://ns.adobe.com/xap/1.0/\0").into_iter().for_each(|xmp| headers.said.xmp(xmp))
+            }
             0xe2 => profile_parts.extend(body.strip_prefix(b"ICC_PROFILE\0").map(<[u8]>::to_vec)),
             0xed => _ = body.strip_prefix(b"Photoshop 3.0\0").and_then(|resources| photoshop(resources, headers)),
             _ => {}
@@ -78,6 +81,7 @@ fn jfif(body: &[u8], headers: &mut Headers) -> Option<()> {
 /// Photoshop's resource blocks. Its resolution is always per inch, whatever unit it displays.
 fn photoshop(mut rest: &[u8], headers: &mut Headers) -> Option<()> {
     const RESOLUTION: u64 = 0x3ed;
+    const IPTC: u64 = 0x404;
     while rest.starts_with(b"8BIM") {
         let size_at = 6 + (big_at(rest, 6, 1)? as usize + 1).next_multiple_of(2);
         let size = big_at(rest, size_at, 4)? as usize;
@@ -85,6 +89,8 @@ fn photoshop(mut rest: &[u8], headers: &mut Headers) -> Option<()> {
         if big_at(rest, 4, 2)? == RESOLUTION {
             let fixed_point = |at| big_at(block, at, 4).map(|number| number as f64 / 65536.0);
             headers.resolution(PpiSource::Photoshop, fixed_point(0)?, fixed_point(8)?, INCH);
+        } else if big_at(rest, 4, 2)? == IPTC {
+            headers.said.iptc(block);
         }
         rest = rest.get(size_at + 4 + size.next_multiple_of(2)..)?;
     }

@@ -5,6 +5,7 @@
 
 mod bmp;
 mod boxes;
+mod embedded;
 mod found;
 mod gif;
 mod heif;
@@ -15,7 +16,7 @@ mod jpeg;
 mod png;
 #[cfg(test)]
 mod tests;
-mod tiff;
+pub mod tiff;
 mod webp;
 
 pub use found::Headers;

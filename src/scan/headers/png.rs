@@ -1,12 +1,12 @@
 //! PNG: its chunks, less the pixels.
 
-use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
+use std::io::Read;
 
 use super::found::{Headers, METRE, PpiSource};
 use crate::scan::fault::Fault;
 use crate::scan::source::{Parsed, Source};
 
-const LARGEST_PROFILE: usize = 16 << 20;
+const LARGEST_UNPACKED: u64 = 4 << 20;
 
 pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     headers.format("PNG", "image/png");
@@ -39,11 +39,17 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
                     METRE,
                 );
             }
-            b"iCCP" => {
-                let chunk = source.read(body, length)?;
-                let packed = chunk.iter().position(|byte| *byte == 0).and_then(|name_end| chunk.get(name_end + 2..));
-                let profile = decompress_to_vec_zlib_with_limit(packed.unwrap_or_default(), LARGEST_PROFILE);
-                headers.icc = profile.unwrap_or_default();
+            b"iCCP" => headers.icc = after_zero(source.read(body, length)?).1.get(1..).map(inflate).unwrap_or_default(),
+            b"tEXt" => {
+                let (keyword, text) = after_zero(source.read(body, length)?);
+                headers.said.keyword(keyword, text);
+            }
+            b"iTXt" => {
+                // After the keyword: whether it is packed, how, its language, and the keyword translated.
+                if let (keyword, [is_packed, _, rest @ ..]) = after_zero(source.read(body, length)?) {
+                    let text = after_zero(after_zero(rest).1).1;
+                    headers.said.keyword(keyword, &if *is_packed == 1 { inflate(text) } else { text.to_vec() });
+                }
             }
             b"eXIf" => headers.exif(source.read(body, length)?),
             b"IEND" => return Ok(()),
@@ -51,4 +57,16 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
         }
         at = body + length + 4;
     }
+}
+
+/// What comes before the first zero byte, and what after.
+fn after_zero(bytes: &[u8]) -> (&[u8], &[u8]) {
+    bytes.iter().position(|byte| *byte == 0).map_or((bytes, &[]), |at| (&bytes[..at], &bytes[at + 1..]))
+}
+
+/// As much as can be unpacked.
+fn inflate(packed: &[u8]) -> Vec<u8> {
+    let mut unpacked = Vec::new();
+    let _ = flate2::bufread::ZlibDecoder::new(packed).take(LARGEST_UNPACKED).read_to_end(&mut unpacked);
+    unpacked
 }

@@ -1,6 +1,6 @@
 //! Each fixture is built here, byte by byte, to show one trait of real files.
 
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -77,7 +77,10 @@ fn jfif(unit: u8, density: u8) -> (u8, Vec<u8>) {
 fn png(unit: u8) -> Vec<u8> {
     let chunk = |name: &[u8], body: &[u8]| [&(body.len() as u32).to_be_bytes(), name, body, &[0; 4]].concat();
     let density = 11811_u32.to_be_bytes();
-    let profile = [b"p\0\0".to_vec(), miniz_oxide::deflate::compress_to_vec_zlib(&icc("Scanner RGB"), 6)].concat();
+    let mut profile = b"p\0\0".to_vec();
+    flate2::bufread::ZlibEncoder::new(&icc("Scanner RGB")[..], flate2::Compression::fast())
+        .read_to_end(&mut profile)
+        .unwrap();
     [
         b"\x89PNG\r\n\x1a\n".to_vec(),
         chunk(b"IHDR", &[0, 0, 0, 40, 0, 0, 0, 30, 16, 4, 0, 0, 0]),
@@ -219,6 +222,22 @@ fn orientation_and_the_profile_name_are_read() {
     assert_eq!(facts(&jpeg(&[(0xe1, exif(&[(274, 8)]))])).orientation, Some(8));
     assert_eq!(facts(&heic()).orientation, Some(6));
     assert_eq!(facts(&png(1)).icc_profile.as_deref(), Some("Scanner RGB"));
+}
+
+#[test]
+fn a_caption_comes_from_xmp_before_iptc_and_exif() {
+    let short = |text: &[u8; 4]| u32::from_be_bytes(*text);
+    let exif =
+        (0xe1, exif(&[(270, short(b"Old\0")), (271, short(b"Acme")), (272, short(b"X1\0\0")), (315, short(b"Ada\0"))]));
+    let iptc =
+        (0xed, b"Photoshop 3.0\08BIM\x04\x04\0\0\0\0\0\x12\x1c\x02\x78\0\x04Caf\xe9\x1c\x02\x74\0\x04Free".to_vec());
+    let packet = "<rdf:Description xmp:CreateDate='2019-04-15T10:30'><dc:description><rdf:Alt>\
+                  <rdf:li>Mill &amp; weir</rdf:li><rdf:li>Moulin</rdf:li></rdf:Alt></dc:description></rdf:Description>";
+    let xmp = (0xe1, [b"http://ns.adobe.com/xap/1.0/\0", packet.as_bytes()].concat());
+    assert_eq!(facts(&jpeg(&[exif.clone(), iptc.clone()])).embedded.caption.unwrap(), "Café");
+    let said = facts(&jpeg(&[exif, iptc, xmp])).embedded;
+    let said = [said.caption, said.creator, said.rights, said.scanner, said.scan_date].map(Option::unwrap);
+    assert_eq!(said, ["Mill & weir", "Ada", "Free", "Acme X1", "2019-04-15"]);
 }
 
 #[test]

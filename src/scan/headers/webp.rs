@@ -35,6 +35,7 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
                 at = body + 16;
             }
             b"ICCP" => headers.icc = source.read(body, length)?.to_vec(),
+            b"XMP " => headers.said.xmp(source.read(body, length)?),
             b"EXIF" => headers.exif(source.read(body, length)?),
             _ => {}
         }

@@ -1,14 +1,14 @@
 //! Attaches files: to an Image directly, and to any other record through a digital Image of it.
 
 use super::run::{Outcome, Permit, Run, Seen, Step};
-use super::{links, matching};
+use super::{links, matching, takeover};
 use crate::error::{Error, Problem, Result};
 use crate::model::draft::{Draft, FileRef, Origin, Patch};
 use crate::model::file::{File, name_of};
-use crate::model::record::{Key, Kind, Link, Record, scan_values};
+use crate::model::record::{Key, Kind, Link, Record};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
-use crate::scan;
+use crate::scan::Scan;
 
 /// Gives an Image the draft's file. `key` is the Image's, if it is stored already.
 pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Record) -> Step<()> {
@@ -68,10 +68,12 @@ fn give(run: &mut Run, origin: Origin, record: &mut Record, file: &FileRef) -> R
 
 fn measured(file: &FileRef) -> Result<FileRef> {
     let content = match (&file.content, &file.found) {
-        (None, Some(found)) => Some(Box::new(scan::measure(found).map_err(|error| match error {
-            Error::Refused(problem) => problem.about_cell("file", &file.path).into(),
-            other => other,
-        })?)),
+        (None, Some(found)) => {
+            Some(Box::new(Scan::open_to_record(found).and_then(Scan::content).map_err(|error| match error {
+                Error::Refused(problem) => problem.about_cell("file", &file.path).into(),
+                other => other,
+            })?))
+        }
         (content, _) => content.clone(),
     };
     Ok(FileRef { content, ..file.clone() })
@@ -126,8 +128,7 @@ fn add_scan(
         run.batch.find_file(&file.path)?.map_or_else(|| matching::namesake(run, of, file), |key| Ok(Some(key)))?
     else {
         let id = run.batch.free_id(matching::scan_id(&file.path))?;
-        let mut record =
-            Record { of: Some(of), made_from, sequence, values: scan_values(), ..Record::new(id, Kind::Image) };
+        let mut record = Record { of: Some(of), made_from, sequence, ..Record::new(id, Kind::Image) };
         give(run, origin, &mut record, file)?;
         let key = run.batch.create(record)?;
         run.note(key, seen(Outcome::Created));
@@ -136,11 +137,15 @@ fn add_scan(
     let before = run.batch.record(key)?;
     let mut record = Record::clone(&before);
     give(run, origin, &mut record, file)?;
-    if before.of != Some(of) && matching::is_unclaimed(run, &before)? {
-        (record.of, record.sequence) = (Some(of), sequence.or(record.sequence));
+    let is_unclaimed = takeover::is_unclaimed(run, &before)? && !run.seen.contains_key(&key);
+    if is_unclaimed {
+        (record.of, record.sequence) = (Some(of), sequence);
     }
     let mut is_changed = record != *before;
     run.batch.change(key, |stored| *stored = record)?;
+    if is_unclaimed {
+        takeover::bring_copies(run, key, &before)?;
+    }
     // A file that two rows name shows both their Works.
     is_changed |= links::connect(run.batch, key, Link { relation: RelationType::IMAGE_OF, target: of })?;
     run.note(key, seen(if is_changed { Outcome::Updated } else { Outcome::Unchanged }));

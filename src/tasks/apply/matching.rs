@@ -1,6 +1,7 @@
 //! Finds the record that a draft is about, and decides whether the draft may change it.
 
 use super::run::{Permit, Run, Step};
+use super::takeover::{is_unclaimed, provisional_work};
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, FileRef};
 use crate::model::file::{name_of, stem_of};
@@ -37,7 +38,8 @@ pub fn find(run: &Run, draft: &Draft) -> Step<Option<Key>> {
         refuse_repeat(run, draft, key, if draft.id.is_none() && first_file(draft).is_some() { "file" } else { "id" })?;
         return Ok(Some(key));
     }
-    Ok(by_file(run, draft)?.filter(|key| !run.seen.contains_key(key)))
+    let found = provisional_work(run, draft, &id)?.map_or_else(|| by_file(run, draft), |key| Ok(Some(key)))?;
+    Ok(found.filter(|key| !run.seen.contains_key(key)))
 }
 
 fn by_file(run: &Run, draft: &Draft) -> Result<Option<Key>> {
@@ -50,7 +52,7 @@ fn by_file(run: &Run, draft: &Draft) -> Result<Option<Key>> {
     let work = run.batch.record(scan)?.of.unwrap_or(scan);
     Ok(match draft.kind {
         Some(Kind::Image) => Some(scan),
-        _ if run.batch.record(work)?.provisional => Some(work),
+        _ if is_unclaimed(run, &*run.batch.record(scan)?)? => None,
         // A sheet of nothing but file names and corrections is about the scans themselves.
         None if draft.id_from_file && !run.seen.contains_key(&work) => Some(scan),
         _ => None,
@@ -105,10 +107,4 @@ pub fn permit(run: &Run, draft: &Draft, key: Key, present: &Record) -> Result<Pe
     }
     let is_free = is_same_record || run.rules.update || is_unclaimed(run, present)?;
     Ok(if is_free { Permit::Granted } else { Permit::NeedsUpdate })
-}
-
-/// Whether no one has described the record yet, so that the first row to name it takes it over.
-pub fn is_unclaimed(run: &Run, record: &Record) -> Result<bool> {
-    let is_lone_scan = |of: Key| Ok(run.batch.record(of)?.provisional && record.id.is_made() && record.file.is_some());
-    if record.is_scaffolding() { Ok(true) } else { record.of.map_or(Ok(false), is_lone_scan) }
 }

@@ -12,11 +12,13 @@ pub mod links;
 mod matching;
 mod record;
 mod run;
+mod takeover;
 mod targets;
 
 use std::collections::VecDeque;
 
 use foldhash::HashSet;
+pub use matching::scan_id;
 use run::{Phase, Run, Stop};
 pub use run::{Rules, Source};
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::run::{Outcome, Permit, Run, Seen, Step, Stop};
 use super::targets::Targets;
-use super::{arrangement, files, housing, links, matching, targets};
+use super::{arrangement, files, housing, links, matching, takeover, targets};
 use crate::error::{Problem, Result};
 use crate::model::change::differences;
 use crate::model::draft::Draft;
@@ -36,20 +36,26 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
     if !is_housed_later {
         record.containers = housing::containers(run, draft, key, &record)?;
     }
+    let unclaimed = present.clone().filter(|(_, before)| takeover::is_unclaimed(run, before).unwrap_or(false));
     let key = store(run, draft, present, record)?;
+    if let Some((_, before)) = unclaimed {
+        run.taken_over.extend(before.provisional.then_some(key));
+        takeover::bring_copies(run, key, &before)?;
+    }
     if is_housed_later {
         let containers = housing::containers(run, draft, Some(key), &*run.batch.record(key)?)?;
         run.batch.change(key, |record| record.containers = containers)?;
     }
     housing::note_marks(run, draft, key)?;
     links::defer(run, draft, key)?;
-    Ok(files::add_scans(run, draft, key, scans)?)
+    files::add_scans(run, draft, key, scans)?;
+    Ok(takeover::adopt(run, key)?)
 }
 
 /// The record as the draft would have it, less its file and its containers.
 fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> Step<Record> {
     let before = present.as_ref().map(|(_, record)| &**record);
-    let is_unclaimed = before.map_or(Ok(true), |record| matching::is_unclaimed(run, record))?;
+    let is_unclaimed = before.map_or(Ok(true), |record| takeover::is_unclaimed(run, record))?;
     let mut record = match before {
         Some(before) if run.rules.only_new && !is_unclaimed => {
             let problem = Problem::new("exists", format!("{} exists already", quoted(before.id.as_str())));
@@ -87,7 +93,14 @@ fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> S
 
     // What the program wrote into a provisional record gives way to the first row that describes it.
     let takes_over = record.provisional && !run.rules.update && draft.uuid.is_none();
-    record.values = draft.edits.applied_to(if takes_over { &[] } else { &record.values });
+    record.values = match before {
+        _ if takes_over => draft.edits.applied_to(&[]),
+        // What was set at ingest outlives the blanks of a sheet that comes after it.
+        Some(before) if is_unclaimed && !run.rules.update && draft.uuid.is_none() => {
+            draft.edits.without_blanks().applied_to(&before.values)
+        }
+        _ => draft.edits.applied_to(&record.values),
+    };
     if let Some(of) = record.of.filter(|_| record.kind == Kind::Image && draft.uuid.is_none()) {
         let owned = before.map_or(&[][..], |before| &before.values);
         drop_repeats(&mut record, &*run.batch.record(of)?, |value| owned.iter().any(|own| own.field == value.field));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Problem, Result};
@@ -177,6 +177,8 @@ pub struct Run<'r, 'b> {
     /// For each source, the provisional collection that numbers its boxes that have no other.
     pub loose_scopes: HashMap<u32, Key>,
     pub had_provisional: bool,
+    /// The records that were provisional until this run.
+    pub taken_over: HashSet<Key>,
     /// The search for a near miss is slow, so only the first unknown ids get one.
     pub suggestions_left: u32,
 }
@@ -197,6 +199,7 @@ impl<'r, 'b> Run<'r, 'b> {
             links: Spool::new()?,
             marks: BTreeMap::new(),
             loose_scopes: HashMap::default(),
+            taken_over: HashSet::default(),
             suggestions_left: 50,
         })
     }

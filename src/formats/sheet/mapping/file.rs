@@ -10,6 +10,7 @@ use super::rule::{Join, Mapping, Rule, Special, Target};
 use crate::error::{Error, Problem, Result};
 use crate::formats::sheet::draft::Assignment;
 use crate::formats::sheet::table::RawRow;
+use crate::formats::toml_file;
 use crate::model::text::{bare, caseless, nearest, quoted};
 
 #[derive(Debug, Default, Deserialize)]
@@ -48,6 +49,8 @@ struct FullEntry {
     split: Option<String>,
     role: Option<String>,
     #[serde(default)]
+    fill_down: bool,
+    #[serde(default)]
     values: BTreeMap<String, String>,
 }
 
@@ -62,19 +65,13 @@ impl Several {
 
 impl Map {
     pub fn read(path: &Path) -> Result<Self> {
-        let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, &cause))?;
-        // Notepad may have saved it as UTF-16 or Windows-1252.
-        let fallback = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
-        Self::parse(&fallback.decode(&bytes).0, &path.display().to_string())
+        Self::parse(&toml_file::read(path)?, &path.display().to_string())
     }
 
     pub fn parse(text: &str, source: &str) -> Result<Self> {
-        let map: Self = toml::from_str(text).map_err(|cause| {
-            let line = cause.span().map_or(1, |span| text[..span.start].matches('\n').count() + 1);
-            let hint = "a line looks like \"Heading\" = \"title\", with straight quotes; --write-map writes a map to start from";
-            Problem::new("bad-map", format!("line {line}: {}", cause.message())).in_file(Path::new(source)).hint(hint)
-        })?;
-        Ok(Self { source: source.to_owned(), ..map })
+        let hint =
+            "a line looks like \"Heading\" = \"title\", with straight quotes; --write-map writes a map to start from";
+        Ok(Self { source: source.to_owned(), ..toml_file::parse(text, Path::new(source), hint)? })
     }
 
     fn fault(&self, problem: Problem) -> Error {
@@ -90,7 +87,7 @@ impl Map {
         };
         let (to, mut rule) = match entry {
             Entry::Plain(to) => (to, Rule::default()),
-            Entry::Full(FullEntry { to, split, role, values }) => {
+            Entry::Full(FullEntry { to, split, role, fill_down, values }) => {
                 let values = values.iter().map(|(cell, read)| (caseless(cell), read.clone())).collect();
                 (
                     to,
@@ -98,6 +95,7 @@ impl Map {
                         to: Vec::new(),
                         split: split.clone().filter(|mark| !mark.is_empty()),
                         role: role.clone(),
+                        fill_down: *fill_down,
                         values,
                     },
                 )
@@ -163,7 +161,8 @@ const PREFACE: &str = r#"# Where each column of the sheet goes. Edit it, then: v
 #   "Heading" = { to = ["box", "folder"], split = ":" }    1:3 is box 1, folder 3
 #   "Heading" = { to = "subject", split = "," }            a value for each part
 #   "Heading" = { to = "creator", role = "Photographer" }
-#   "Heading" = { to = "access", values = { yes = "public", no = "staff" } }
+#   "Heading" = { to = "access", values = { yes = "public", "*" = "staff" } }
+#   "Heading" = { to = "box", fill_down = true }           an empty cell repeats the one above
 #
 # A creator's name and parts go together by number: "creator#2", "creator.role#2". Further targets:
 #
@@ -194,6 +193,7 @@ impl Mapping {
             let options = [
                 rule.split.as_deref().map(|mark| format!(", split = {}", text(mark))),
                 rule.role.as_deref().map(|role| format!(", role = {}", text(role))),
+                rule.fill_down.then(|| ", fill_down = true".to_owned()),
                 (!values.is_empty()).then(|| format!(", values = {{ {} }}", values.join(", "))),
             ];
             let options: String = options.into_iter().flatten().collect();

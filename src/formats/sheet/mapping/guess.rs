@@ -1,9 +1,11 @@
 //! Decides a sheet's mapping. A guess stands only if the cells bear it out; a column that fits
 //! nowhere becomes a local field, so no cell is dropped and no guess makes an import fail.
 
+use std::collections::BTreeMap;
+
 use super::file::Map;
 use super::headings::Heading;
-use super::rule::{Join, Mapping, Rule, Special, Target, To};
+use super::rule::{Join, Mapping, OTHERWISE, Rule, Special, Target, To};
 use super::shipped;
 use super::survey::{Profile, Survey, belongs_to_box, survey};
 use crate::error::{Problem, Result};
@@ -12,7 +14,8 @@ use crate::formats::sheet::place;
 use crate::formats::sheet::table::Table;
 use crate::model::container::{BOX, FOLDER};
 use crate::model::field::Field;
-use crate::model::record::Kind;
+use crate::model::quality::Verdict;
+use crate::model::record::{Access, Kind};
 use crate::model::text::{bare, quoted};
 
 /// One column while the mapping is being decided.
@@ -32,6 +35,10 @@ impl Slot {
 
     fn is(&self, column: &Column) -> bool {
         self.target().column() == Some(column)
+    }
+
+    fn is_container(&self, kind: &str) -> bool {
+        matches!(self.target().column(), Some(Column::Container(own)) if own == kind)
     }
 
     fn element(&self) -> &str {
@@ -68,14 +75,16 @@ pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
     let mut slots = propose(table, &mapping, stated, shipped)?;
     if slots.iter().any(|slot| !slot.is_fixed) {
         let wanted: Vec<bool> = slots.iter().map(|slot| !slot.is_fixed).collect();
-        let may_identify =
-            |slot: &Slot| slot.is(&Column::Id) || slot.is(&Column::File) || slot.element() == "id_number";
+        let may_identify = |slot: &Slot| {
+            slot.is(&Column::Id) || slot.is(&Column::File) || slot.is_container(BOX) || slot.element() == "id_number"
+        };
         let Survey { rows, columns } = survey(table, &wanted, &slots.iter().map(may_identify).collect::<Vec<_>>())?;
         mapping.filled = Some(columns.iter().map(|profile| profile.filled > 0).collect());
         slots.iter_mut().zip(columns).for_each(|(slot, profile)| slot.profile = profile);
         slots.iter_mut().filter(|slot| !slot.is_fixed).for_each(bear_out);
         join_pairs(&mut slots, &mut mapping.joins);
         find_place(&mut slots, &mapping.joins);
+        read_box_list(&mut slots, &mut mapping.warnings);
         choose_file(&mut slots);
         choose_id(&mut slots, rows, &mut mapping.warnings);
         settle_tree(&mut slots);
@@ -84,6 +93,11 @@ pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
     }
     keep_singles_single(&mut slots, &mut mapping.warnings);
     group_creators(&mut slots);
+    let is_placing = |slot: &Slot| matches!(slot.target().column(), Some(Column::Container(_) | Column::Coded(_)));
+    let is_exported = slots.iter().any(|slot| slot.is(&Column::Uuid));
+    let carried =
+        slots.iter().enumerate().filter(|(_, slot)| slot.rule.fill_down || (is_placing(slot) && !is_exported));
+    table.carried_down = carried.map(|(at, slot)| (at, slot.rule.fill_down)).collect();
     mapping.rules = slots.into_iter().map(|slot| slot.rule).collect();
     Ok(mapping)
 }
@@ -97,6 +111,7 @@ fn propose(table: &Table, mapping: &Mapping, stated: Option<&Map>, shipped: Opti
         has_kinds || native.iter().zip(&table.headings).all(|(column, heading)| column.is_some() || heading.is_empty());
     let is_identified =
         native.iter().flatten().any(|column| matches!(column, Column::Id | Column::Uuid | Column::Kind));
+    let is_housed = native.iter().flatten().any(|column| matches!(column, Column::Container(_) | Column::Uuid));
     let words: Vec<Heading> = table.headings.iter().map(|heading| Heading::new(heading)).collect();
     let count = |prefix: &str| words.iter().filter(|words| words.words.len() > 1 && words.words[0] == prefix).count();
     let is_paired = !is_native && count("work") > 1 && count("image") > 1;
@@ -112,7 +127,11 @@ fn propose(table: &Table, mapping: &Mapping, stated: Option<&Map>, shipped: Opti
         let is_joined = mapping.joins.iter().any(|join| join.parts.iter().any(|(_, column)| *column == at));
         let fixed = rule_in(stated)?.or(is_joined.then(|| Rule::to(Special::Joined)));
         // With nothing else to know a row by, its file may serve, if the survey bears that out.
-        let is_open = |column: &Column| *column == Column::File && !is_identified;
+        // And with no column for a box, "Location" may well name one.
+        let is_open = |column: &Column| match column {
+            Column::Value(field) => !is_housed && matches!(field.name(), "location" | "source"),
+            other => *other == Column::File && !is_identified,
+        };
         let fixed = fixed.or(native.clone().filter(|column| is_native && !is_open(column)).map(Rule::to));
         let fixed = fixed.or((bare(&heading) == "importerrors").then(|| Rule::to(Special::Ignore)));
         let general = || {
@@ -155,6 +174,11 @@ fn bear_out(slot: &mut Slot) {
             bear_out(slot);
         }
         Column::Kind | Column::Code | Column::Revision | Column::Attributes | Column::BoxScope => slot.keep_local(),
+        Column::Value(field)
+            if field.name() == "quality" && profile.choices.iter().any(|cell| Verdict::parse(cell).is_none()) =>
+        {
+            slot.keep_local()
+        }
         Column::Uuid => slot.send(Column::field("id_number")),
         Column::Sequence if !profile.all(profile.whole_numbers) => slot.keep_local(),
         Column::Relation(None) if !profile.all(profile.relations) => slot.send(Column::field("related")),
@@ -185,40 +209,44 @@ fn bear_out(slot: &mut Slot) {
 }
 
 fn split_pairs(slot: &mut Slot) {
-    let first = slot
-        .profile
-        .choices
-        .iter()
-        .flatten()
-        .chain(&slot.profile.example)
-        .find_map(|cell| cell.chars().find(|c| ":/.-".contains(*c)));
+    let first = slot.profile.choices.iter().find_map(|cell| cell.chars().find(|c| ":/.-".contains(*c)));
     slot.rule.to = [BOX, FOLDER].map(|kind| Column::Container(kind.to_owned()).into()).into();
     slot.rule.split = first.map(String::from);
 }
 
-/// Reads yes and no, published and draft. A column with anything else in it is not a switch.
+/// Reads yes and no, published and draft. A cell that is not clear must not publish a record.
 fn read_access(slot: &mut Slot) {
-    const OPEN: &str = "public,open,published,publish,visible,unrestricted,everyone";
-    const CLOSED: &str = "staff,private,restricted,closed,draft,unpublished,hidden,internal,suppressed,staff only,\
-                          authenticated,institution,registered,campus,embargo,embargoed";
     let is_negative = slot.words.has_any("private restricted internal suppress suppressed hidden");
-    let read = |cell: &String| {
-        let is_in = |words: &str| words.split(',').any(|word| word == cell);
-        let is_yes =
-            [("y,yes,t,true,1,x", true), ("n,no,f,false,0", false)].into_iter().find(|(words, _)| is_in(words));
-        let is_open =
-            is_yes.map(|(_, is_yes)| is_yes != is_negative).or((is_in(OPEN) || is_in(CLOSED)).then(|| is_in(OPEN)))?;
-        Some((cell.clone(), if is_open { "public" } else { "staff" }.to_owned()))
+    let is_yes = |cell: &str| {
+        let lists = [("y,yes,t,true,1,x,✓,✔", true), ("n,no,f,false,0", false)];
+        lists.into_iter().find(|(words, _)| words.split(',').any(|word| word == cell)).map(|(_, is_yes)| is_yes)
     };
-    match slot.profile.choices.as_ref().and_then(|choices| choices.iter().map(read).collect()) {
-        Some(values) => {
-            slot.send(Column::Access);
-            slot.rule.values = values;
-            slot.rule.values.retain(|cell, read| cell != read);
-        }
-        None if slot.words.has_any("access restricted") => slot.send(Column::field("rights.access")),
-        None => slot.keep_local(),
+    let read = |cell: &String| {
+        let by_switch = is_yes(cell).map(|is_yes| if is_yes == is_negative { Access::Staff } else { Access::Public });
+        Some((cell.clone(), by_switch.or(Access::from_word(cell))?.name().to_owned()))
+    };
+    let choices = std::mem::take(&mut slot.profile.choices);
+    let mut values: BTreeMap<String, String> = choices.iter().filter_map(read).collect();
+    if values.is_empty() && !choices.is_empty() {
+        return if slot.words.has_any("access restricted") {
+            slot.send(Column::field("rights.access"))
+        } else {
+            slot.keep_local()
+        };
     }
+    let is_unclear = values.len() < choices.len() || slot.profile.has_more_choices;
+    slot.send(Column::Access);
+    if is_unclear {
+        values.insert(OTHERWISE.to_owned(), Access::Staff.name().to_owned());
+        slot.rule.to.push(Target { image: slot.target().image, ..Target::local(&slot.heading) });
+    } else {
+        values.retain(|cell, read| cell != read);
+    }
+    // In a column of ticks, a row without one is not to be published.
+    if !is_negative && !choices.is_empty() && choices.iter().all(|cell| is_yes(cell) == Some(true)) {
+        values.insert(String::new(), Access::Staff.name().to_owned());
+    }
+    slot.rule.values = values;
 }
 
 /// Joins a column of container types to the column of their numbers, a height to a width,
@@ -235,7 +263,7 @@ fn join_pairs(slots: &mut [Slot], joins: &mut Vec<Join>) {
     for at in 1..slots.len() {
         let (kind, label) = (&slots[at - 1], &slots[at]);
         let is_type = |cell: &String| !place::read(&format!("{cell} 1:1")).places.is_empty();
-        let holds_types = kind.profile.choices.as_ref().is_some_and(|choices| choices.iter().any(is_type));
+        let holds_types = !kind.profile.has_more_choices && kind.profile.choices.iter().any(is_type);
         let is_labelled = kind.words.has_any("container type") && label.words.has_any("number indicator value label");
         if holds_types && is_labelled && !kind.is_fixed && !label.is_fixed && !kind.target().is(Special::Joined) {
             join(slots, Special::Place.into(), &[("", at - 1), (" ", at)], String::new());
@@ -277,7 +305,11 @@ fn find_place(slots: &mut [Slot], joins: &[Join]) {
     let may_hold = |slot: &&mut Slot| {
         let is_prose = ["title", "description", "rights", "subject", "link", "inscription"].contains(&slot.element());
         let is_named = slot.is(&Column::File) || slot.is(&Column::Id) || slot.words.has_any("title caption label");
+        // A note may speak of where a duplicate is.
+        let is_remark = slot.words.has_any("note notes remark remarks comment comments")
+            && !slot.profile.most(slot.profile.only_places);
         !slot.is_fixed
+            && !is_remark
             && !is_prose
             && !is_named
             && slot.profile.places * 4 > slot.profile.filled
@@ -291,6 +323,27 @@ fn find_place(slots: &mut [Slot], joins: &[Join]) {
         } else {
             slot.rule.to.insert(0, Target { image: slot.target().image, ..Special::Place.into() });
         }
+    }
+}
+
+/// In a box list, "File" may number the folders, and each box may be written only beside its first.
+fn read_box_list(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
+    let Some(boxes) = slots.iter().position(|slot| slot.is_container(BOX)) else { return };
+    if !slots.iter().any(|slot| slot.is_container(FOLDER)) {
+        let numbers_files = |slot: &&mut Slot| {
+            let is_file = matches!(slot.words.gist()[..], ["file"] | ["file", "number"]);
+            is_file && !slot.is_fixed && slot.profile.most(slot.profile.whole_numbers)
+        };
+        slots.iter_mut().filter(numbers_files).take(1).for_each(|slot| slot.send(Column::Container(FOLDER.to_owned())));
+    }
+    let folders = slots.iter().find(|slot| slot.is_container(FOLDER)).map_or(0, |slot| slot.profile.filled);
+    let slot = &mut slots[boxes];
+    if !slot.is_fixed && slot.profile.repeated.is_none() && (1..folders).contains(&slot.profile.filled) {
+        slot.rule.fill_down = true;
+        let problem =
+            Problem::new("filled-down", "each box is written only once, so the rows beneath it are taken to be in it");
+        warnings
+            .push(problem.in_column(&slot.heading).hint("if they are not, take fill_down out of a --write-map map"));
     }
 }
 
@@ -319,7 +372,8 @@ fn choose_id(slots: &mut [Slot], rows: usize, warnings: &mut Vec<Problem>) {
     let rank = |slot: &Slot| match slot.words.gist()[..] {
         _ if is_own_id(slot) => 0,
         ["objectid" | "id"] | ["object" | "item" | "record" | "legacy" | "unique" | "digital" | "work", "id"] => 1,
-        ["identifier"] => 2,
+        ["identifier" | "ref" | "reference"] | ["item" | "ref" | "reference", "number"] => 2,
+        ["number"] => 5,
         [.., "id" | "identifier" | "pid"] => 3,
         _ => 4,
     };
@@ -329,8 +383,9 @@ fn choose_id(slots: &mut [Slot], rows: usize, warnings: &mut Vec<Problem>) {
     candidates.sort_by_key(|at| (!slots[*at].is_fixed, rank(&slots[*at])));
     let chosen = candidates.iter().copied().find(|at| slots[*at].is_fixed || identifies(&slots[*at]));
     let passed_over = candidates.iter().take_while(|at| Some(**at) != chosen).map(|at| &slots[*at]);
-    if let Some((slot, cell)) =
-        passed_over.filter(|slot| rank(slot) < 3).find_map(|slot| Some((slot, slot.profile.repeated.as_ref()?)))
+    if let Some((slot, cell)) = passed_over
+        .filter(|slot| rank(slot) < 3 || chosen.is_none())
+        .find_map(|slot| Some((slot, slot.profile.repeated.as_ref()?)))
     {
         let message = format!("{} comes more than once, so this column is not used as the id", quoted(cell));
         warnings
@@ -371,7 +426,7 @@ fn settle_tree(slots: &mut [Slot]) {
 
 /// A shelf or a barcode belongs to a box. One that differs within a box is about something else.
 fn settle_shelves(slots: &mut [Slot], table: &mut Table) -> Result<()> {
-    let is_box = |slot: &Slot| slot.is(&Column::Container(BOX.to_owned())) || slot.target().is(Special::Place);
+    let is_box = |slot: &Slot| slot.is_container(BOX) || slot.target().is(Special::Place);
     let codes = (0..slots.len()).filter(|at| matches!(slots[*at].target().column(), Some(Column::Coded(_))));
     let keys: Option<Vec<usize>> = slots.iter().position(is_box).map(|at| [at].into_iter().chain(codes).collect());
     for (at, slot) in slots.iter_mut().enumerate().filter(|(_, slot)| !slot.is_fixed) {

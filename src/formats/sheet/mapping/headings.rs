@@ -71,7 +71,7 @@ const PHRASES: &[(&str, &str)] = &[
     (
         "id_number",
         "call number, catalog number, catalogue number, inventory number, reference code, reference number, \
-                   object number, item number, photo number, image number, negative number, unitid, objectid, shelfmark",
+                   object number, item number, photo number, image number, negative number, neg number, inv number, ref number, unitid, objectid, shelfmark",
     ),
     ("sub_group", "subgroup, sub group"),
     ("group", "record group, collection id, collection identifier, collection number, collection code"),
@@ -80,7 +80,7 @@ const PHRASES: &[(&str, &str)] = &[
 
 /// Each target, with the nouns that mean it, in the languages most met.
 const NOUNS: &[(&str, &str)] = &[
-    ("title", "title titles caption titulo titre titel titolo"),
+    ("title", "title titles caption titulo titre titel titolo intitule"),
     ("type", "type types genre genres form tipo classification"),
     (
         "creator",
@@ -89,7 +89,7 @@ const NOUNS: &[(&str, &str)] = &[
     ),
     ("creator.role", "role roles"),
     ("creator.attribution", "attribution"),
-    ("date", "date dates year years unitdate fecha datum annee ano"),
+    ("date", "date dates year years unitdate fecha datum datierung annee ano"),
     ("measurements.dimensions", "dimensions dimension dims size measurements measurement medidas"),
     ("measurements.format", "format formato"),
     ("measurements.resolution", "resolution dpi ppi"),
@@ -97,7 +97,7 @@ const NOUNS: &[(&str, &str)] = &[
     ("technique", "technique techniques process"),
     ("location", "location locations place places site city country state county lugar lieu ort"),
     ("location.current_repository", "repository"),
-    ("id_number", "id identifier identifiers pid identificador identifiant"),
+    ("id_number", "id identifier identifiers pid identificador identifiant ref reference signatur signatura cote"),
     ("style_period", "style period"),
     ("culture", "culture"),
     ("subject", "subject subjects topic topics keyword keywords tag tags category materia sujet tema"),
@@ -210,6 +210,8 @@ impl Heading {
             (_, [kind, ..]) if is_label => Some(format!("container.{kind}")),
             (Some("creator"), _) if matches!(head, "role" | "attribution") => noun(head).map(String::from),
             (Some("creator"), _) if matches!(head, "name" | "names") => Some("creator".to_owned()),
+            (Some("creator"), _) if head == "title" => None,
+            _ if gist == ["number"] => Some("id_number".to_owned()),
             (Some("file" | "location"), _) if matches!(head, "dates" | "date" | "id") => noun(head).map(String::from),
             (Some(other), _) if is_aside && noun(head) != Some(other) => None,
             (_, [_, ..]) if head == "type" => None,
@@ -247,8 +249,8 @@ fn noun(word: &str) -> Option<&'static str> {
 /// Whether the text could be a heading. "Box 4" could not, nor could a sentence.
 pub fn is_known(text: &str) -> bool {
     let heading = Heading::new(text);
-    let is_label = heading.number.is_some()
-        && heading.words.first().is_some_and(|word| place::type_of(word).is_some() || word == "series");
+    let is_label =
+        heading.number.is_some() && heading.words.iter().any(|word| place::type_of(word).is_some() || word == "series");
     heading.words.len() <= 6 && !is_label && !text.contains("://") && heading.meaning().is_some()
 }
 

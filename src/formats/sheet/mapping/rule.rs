@@ -111,6 +111,9 @@ impl fmt::Display for Target {
     }
 }
 
+/// Among a rule's values, the one for any filled cell that has none of its own.
+pub const OTHERWISE: &str = "*";
+
 /// What becomes of one column.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Rule {
@@ -119,7 +122,9 @@ pub struct Rule {
     pub split: Option<String>,
     /// The role of every name in the column.
     pub role: Option<String>,
-    /// What to read in place of a cell, by its caseless text.
+    /// Whether an empty cell stands for the last one above it that is filled.
+    pub fill_down: bool,
+    /// What to read in place of a cell, by its caseless text. Further targets get the cell as it is.
     pub values: BTreeMap<String, String>,
 }
 
@@ -130,10 +135,13 @@ impl Rule {
 
     /// Each target with the text that it gets from the cell.
     pub fn apply<'a>(&'a self, cell: &'a str, mut take: impl FnMut(&'a Target, &'a str)) {
-        let text =
-            if self.values.is_empty() { cell } else { self.values.get(&caseless(cell)).map_or(cell, String::as_str) };
+        let translated =
+            || self.values.get(&caseless(cell)).or(self.values.get(OTHERWISE).filter(|_| !cell.is_empty()));
+        let text = if self.values.is_empty() { cell } else { translated().map_or(cell, String::as_str) };
         match (&self.split, &self.to[..]) {
-            (None, targets) => targets.iter().for_each(|target| take(target, text)),
+            (None, targets) => {
+                targets.iter().enumerate().for_each(|(at, target)| take(target, if at == 0 { text } else { cell }))
+            }
             (Some(mark), [only]) => text.split(mark.as_str()).for_each(|part| take(only, part.trim())),
             (Some(mark), targets) => {
                 let mut parts = text.splitn(targets.len(), mark.as_str());
@@ -148,7 +156,12 @@ impl fmt::Display for Rule {
         f.write_str(&self.to.iter().map(Target::to_string).collect::<Vec<_>>().join(" and "))?;
         self.split.iter().try_for_each(|mark| write!(f, ", split at \"{mark}\""))?;
         self.role.iter().try_for_each(|role| write!(f, ", with the role {role}"))?;
-        self.values.iter().try_for_each(|(cell, read)| write!(f, ", {cell} as {read}"))
+        f.write_str(if self.fill_down { ", an empty cell repeating the one above" } else { "" })?;
+        self.values.iter().try_for_each(|(cell, read)| match cell.as_str() {
+            "" => write!(f, ", empty as {read}"),
+            OTHERWISE => write!(f, ", anything unclear as {read}"),
+            _ => write!(f, ", {cell} as {read}"),
+        })
     }
 }
 

@@ -22,7 +22,6 @@ const FEW: usize = 12;
 #[derive(Clone, Default)]
 pub struct Profile {
     pub filled: usize,
-    pub example: Option<String>,
     pub numbers: usize,
     pub whole_numbers: usize,
     /// Cells with a size in a known unit.
@@ -38,8 +37,9 @@ pub struct Profile {
     /// Cells such as `1:3`.
     pub pairs: usize,
     pub relations: usize,
-    /// Its different cells in caseless form, unless there are more than a few.
-    pub choices: Option<BTreeSet<String>>,
+    /// The first few of its different cells, in caseless form.
+    pub choices: BTreeSet<String>,
+    pub has_more_choices: bool,
     /// For a column that might identify the rows, a cell that comes twice.
     pub repeated: Option<String>,
 }
@@ -65,7 +65,7 @@ pub fn digest(content: impl Hash) -> u64 {
 
 /// `wanted` marks the columns to look at, and `may_identify` those whose repeats matter.
 pub fn survey(table: &mut Table, wanted: &[bool], may_identify: &[bool]) -> Result<Survey> {
-    let mut columns = vec![Profile { choices: Some(BTreeSet::new()), ..Profile::default() }; wanted.len()];
+    let mut columns = vec![Profile::default(); wanted.len()];
     let mut rows = HashSet::default();
     let mut cells = HashSet::default();
     table.each_row(|row| {
@@ -89,10 +89,10 @@ pub fn survey(table: &mut Table, wanted: &[bool], may_identify: &[bool]) -> Resu
 }
 
 fn count(profile: &mut Profile, cell: &str) {
-    profile.example.get_or_insert_with(|| cell.to_owned());
-    if let Some(choices) = &mut profile.choices {
-        choices.insert(caseless(cell));
-        profile.choices.take_if(|choices| choices.len() > FEW);
+    if profile.choices.len() < FEW {
+        profile.choices.insert(caseless(cell));
+    } else if !profile.has_more_choices {
+        profile.has_more_choices = !profile.choices.contains(&caseless(cell));
     }
     profile.urls += usize::from(is_url(cell));
     if cell.len() > 500 {

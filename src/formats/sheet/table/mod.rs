@@ -36,6 +36,8 @@ pub struct Table {
     pub warnings: Vec<Problem>,
     /// The first cells of rows that explain a template rather than describe a record.
     pub captions: Vec<String>,
+    /// The columns in which a ditto mark repeats the cell above, and whether an empty cell does too.
+    pub carried_down: Vec<(usize, bool)>,
     header_row: u32,
     cells: Cells,
 }
@@ -60,6 +62,12 @@ impl Table {
         cells.each(&mut |row| Ok(sample.take(row)))?;
         let (header, above, sample) = sample.split(path, overrides.header_row, recognise)?;
         detected.push(format!("headings in row {}", header.number));
+        if header.has_number() && recognise(&header.cells) < 2 && overrides.header_row.is_none() {
+            let problem =
+                Problem::new("doubtful-headings", "this looks like a record, but it was read as the headings");
+            warnings
+                .push(problem.in_row(header.number).hint("if the sheet has no headings, add a row of them at the top"));
+        }
         if let Some(first) = above.first() {
             let start = first.cells.iter().find(|cell| !cell.is_empty()).map_or(String::new(), |cell| quoted(cell));
             let message =
@@ -73,6 +81,7 @@ impl Table {
             headings: header.cells.iter().map(|heading| one_line(heading)).collect(),
             warnings: warnings.into_iter().map(|warning| warning.in_file(path)).collect(),
             captions: Vec::new(),
+            carried_down: Vec::new(),
             header_row: header.number,
             sample,
             detected,
@@ -91,15 +100,14 @@ impl Table {
 
     /// Each row of data. Empty rows and repeats of the headings are not data.
     pub fn each_row(&mut self, mut take: impl FnMut(&RawRow) -> Result<()>) -> Result<()> {
-        let Self { headings, header_row, captions, .. } = &*self;
-        let (header_row, captions) = (*header_row, captions.iter().map(|caption| bare(caption)).collect::<Vec<_>>());
-        let headings = headings.clone();
+        let Self { headings, header_row, captions, carried_down, cells, .. } = self;
+        let mut above = vec![String::new(); carried_down.len()];
         let mut is_first = true;
-        self.cells.each(&mut |row| {
-            if row.number > header_row && !row.is_empty() && !row.repeats(&headings) {
-                is_first = is_first && captions.contains(&bare(row.cell(0)));
+        cells.each(&mut |row| {
+            if row.number > *header_row && !row.is_empty() && !row.repeats(headings) {
+                is_first = is_first && captions.iter().any(|caption| bare(caption) == bare(row.cell(0)));
                 if !is_first {
-                    take(row)?;
+                    take(&row.carrying_down(carried_down, &mut above))?;
                 }
             }
             Ok(ControlFlow::Continue(()))

@@ -1,5 +1,6 @@
 //! One row of tidied cells, and the limits on its size.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::path::Path;
 
@@ -32,8 +33,40 @@ impl RawRow {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
 
+    pub fn has_number(&self) -> bool {
+        self.cells
+            .iter()
+            .any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(char::is_alphabetic))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.cells.is_empty()
+    }
+
+    /// The row with what it repeats from those before it written out. `above` is kept up to date.
+    pub(super) fn carrying_down(&self, columns: &[(usize, bool)], above: &mut [String]) -> Cow<'_, Self> {
+        let mut row = Cow::Borrowed(self);
+        for (&(column, fills_blanks), above) in columns.iter().zip(above) {
+            let cell = self.cell(column);
+            let is_ditto = ["\"", "''", "”", "〃", "ditto"].iter().any(|mark| mark.eq_ignore_ascii_case(cell));
+            if (is_ditto || (fills_blanks && cell.is_empty())) && !above.is_empty() {
+                let cells = &mut row.to_mut().cells;
+                cells.resize(cells.len().max(column + 1), String::new());
+                cells[column].clone_from(above);
+            } else if !cell.is_empty() {
+                cell.clone_into(above);
+            }
+        }
+        row
+    }
+
+    /// Whether it is the word "Total" and some numbers.
+    pub fn is_total(&self) -> bool {
+        let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
+        let is_word = |cell: &String| {
+            ["total", "totals", "total:", "grand total"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+        };
+        filled.next().is_some_and(is_word) && filled.all(|cell| !cell.contains(char::is_alphabetic))
     }
 
     pub fn repeats(&self, headings: &[String]) -> bool {

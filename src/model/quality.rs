@@ -1,0 +1,255 @@
+//! What can be told against a scan without looking at it.
+
+use serde::Serialize;
+
+use super::file::{Facts, RESOLUTIONS_DISAGREE};
+use super::id::Id;
+use super::page_name::numbered;
+use super::profile::Profile;
+use super::record::Record;
+use super::text::{bare, listed};
+
+const CM_PER_INCH: f64 = 2.54;
+/// No scanner works below the first or above the second.
+const PLAUSIBLE_PPI: std::ops::RangeInclusive<f64> = 50.0..=12_800.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Finding {
+    pub code: &'static str,
+    pub severity: Severity,
+    pub id: Id,
+    pub field: &'static str,
+    pub message: String,
+    pub hint: String,
+    pub file: Option<String>,
+}
+
+impl Finding {
+    pub fn new(
+        code: &'static str,
+        severity: Severity,
+        record: &Record,
+        field: &'static str,
+        message: String,
+        hint: &str,
+    ) -> Self {
+        let file = record.file.as_ref().map(|file| file.path.clone());
+        Self {
+            code,
+            severity,
+            id: record.id.clone(),
+            field,
+            message,
+            hint: hint.replace("ID", record.id.as_str()),
+            file,
+        }
+    }
+}
+
+/// What staff have decided about a scan, in its `quality` field.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Passed,
+    Rescan,
+}
+
+impl Verdict {
+    pub fn parse(text: &str) -> Option<Self> {
+        match bare(text).as_str() {
+            "passed" | "pass" => Some(Self::Passed),
+            "rescan" => Some(Self::Rescan),
+            _ => None,
+        }
+    }
+
+    pub fn of(record: &Record) -> Option<Self> {
+        record.texts("quality").find_map(Self::parse)
+    }
+}
+
+/// A scan, and what it is to be judged against.
+pub struct Case<'a> {
+    pub record: &'a Record,
+    pub facts: &'a Facts,
+    /// An access copy is meant to be smaller, so only a master's resolution is judged.
+    pub is_master: bool,
+    /// The original's size in centimetres, or nothing.
+    pub original: &'a [f64],
+    pub profile: &'a Profile,
+}
+
+impl Case<'_> {
+    /// A scan that staff have passed has none.
+    pub fn findings(&self) -> Vec<Finding> {
+        match Verdict::of(self.record) {
+            Some(Verdict::Passed) => Vec::new(),
+            Some(Verdict::Rescan) => {
+                let hint = "scan it again under the same name, then `vracat ingest FILE --replace`";
+                vec![Finding::new(
+                    "rescan-wanted",
+                    Severity::Error,
+                    self.record,
+                    "quality",
+                    "it is marked to be rescanned".into(),
+                    hint,
+                )]
+            }
+            None if self.is_master => {
+                [self.ending(), self.resolution(), self.size()].into_iter().flatten().chain(self.minimums()).collect()
+            }
+            None => self.ending().into_iter().collect(),
+        }
+    }
+
+    /// The resolution that staff have stated, which overrules the file's.
+    fn stated_ppi(&self) -> Option<f64> {
+        let number =
+            |text: &str| text.split(|c: char| !c.is_ascii_digit() && c != '.').find_map(|part| part.parse().ok());
+        self.record.texts("measurements.resolution").find_map(number).filter(|ppi| *ppi > 0.0)
+    }
+
+    fn ppi(&self) -> Option<(f64, f64)> {
+        self.stated_ppi().map(|ppi| (ppi, ppi)).or(self.facts.x_ppi.zip(self.facts.y_ppi))
+    }
+
+    fn about_resolution(&self, code: &'static str, message: String) -> Option<Finding> {
+        let hint = "state the true figure with `vracat edit ID ppi=N`, or accept the scan with `vracat edit ID quality=passed`";
+        Some(Finding::new(code, Severity::Warning, self.record, "measurements.resolution", message, hint))
+    }
+
+    fn ending(&self) -> Option<Finding> {
+        let endings = match self.facts.format.as_str() {
+            "TIFF" => "tif tiff btf tf8 ptif",
+            "JPEG" => "jpg jpeg jpe jfif",
+            "JP2" => "jp2 jpf jpx j2k j2c",
+            "HEIC" => "heic heif",
+            other => other,
+        };
+        let (_, ending) = self.record.file.as_ref()?.name().rsplit_once('.')?;
+        let message = format!("its name ends in .{ending}, but it is a {} file", self.facts.format);
+        let hint = "rename the file, then `vracat relink` its folder";
+        (!endings.split(' ').any(|known| known.eq_ignore_ascii_case(ending)))
+            .then(|| Finding::new("wrong-extension", Severity::Warning, self.record, "file", message, hint))
+    }
+
+    fn resolution(&self) -> Option<Finding> {
+        let Some((x, y)) = self.ppi() else {
+            let effective =
+                self.effective_ppi().map(|ppi| format!("; the original's size gives {ppi:.0} ppi")).unwrap_or_default();
+            return self.about_resolution("resolution-missing", format!("the file states no resolution{effective}"));
+        };
+        if !PLAUSIBLE_PPI.contains(&x) || !PLAUSIBLE_PPI.contains(&y) {
+            return self.about_resolution(
+                "resolution-implausible",
+                format!("{} ppi is not one that a scanner would use", x.min(y)),
+            );
+        }
+        let conflict = self.facts.warnings.iter().find(|warning| warning.starts_with(RESOLUTIONS_DISAGREE));
+        self.about_resolution(
+            "resolution-conflict",
+            format!("its {}", conflict.filter(|_| self.stated_ppi().is_none())?),
+        )
+    }
+
+    /// The pixels for each inch of the original, on whichever side has the least margin.
+    fn effective_ppi(&self) -> Option<f64> {
+        let pixels = longer_first([self.facts.width.into(), self.facts.height.into()]);
+        match *self.original {
+            [a, b, ..] => Some(
+                pixels
+                    .iter()
+                    .zip(longer_first([a, b]))
+                    .map(|(pixels, cm)| pixels / cm * CM_PER_INCH)
+                    .fold(f64::MAX, f64::min),
+            ),
+            [only] => Some(pixels[0] / only * CM_PER_INCH),
+            [] => None,
+        }
+    }
+
+    fn size(&self) -> Option<Finding> {
+        let ((x, y), effective) = (self.ppi()?, self.effective_ppi()?);
+        let scanned = longer_first([
+            f64::from(self.facts.width) / x * CM_PER_INCH,
+            f64::from(self.facts.height) / y * CM_PER_INCH,
+        ]);
+        // A scan may have a border around the original; sizes are often rounded to whole centimetres.
+        let fits = |scanned: f64, original: f64| (original * 0.95 - 0.5..=original * 1.15 + 2.0).contains(&scanned);
+        let agrees = match *self.original {
+            [a, b, ..] => scanned.iter().zip(longer_first([a, b])).all(|(scanned, original)| fits(*scanned, original)),
+            _ => scanned.iter().any(|scanned| fits(*scanned, self.original[0])),
+        };
+        let original: Vec<String> = self.original.iter().take(2).map(|cm| format!("{cm:.1}")).collect();
+        let ([long, short], original) = (scanned, original.join(" x "));
+        let message = format!(
+            "at {x} ppi it shows {long:.1} x {short:.1} cm, but the original is {original} cm, which makes it {effective:.0} ppi"
+        );
+        self.about_resolution("size-mismatch", message).filter(|_| !agrees)
+    }
+
+    fn minimums(&self) -> Vec<Finding> {
+        let Profile { name, scans } = self.profile;
+        let short = |code, field, message| {
+            Finding::new(
+                code,
+                Severity::Error,
+                self.record,
+                field,
+                message,
+                "scan it again, or accept it with `vracat edit ID quality=passed`",
+            )
+        };
+        let ppi = self.ppi().map(|(x, y)| x.min(y)).zip(scans.min_ppi).filter(|(ppi, least)| ppi + 0.05 < *least);
+        let bits = self.facts.bits_per_sample.zip(scans.min_bits).filter(|(bits, least)| bits < least);
+        let ppi = ppi.map(|(ppi, least)| {
+            short(
+                "below-minimum-ppi",
+                "measurements.resolution",
+                format!("{ppi} ppi is below the {least} that {name} asks for"),
+            )
+        });
+        let bits = bits.map(|(bits, least)| {
+            short(
+                "below-minimum-bits",
+                "measurements.format",
+                format!("a depth of {bits} is below the {least} bits that {name} asks for"),
+            )
+        });
+        ppi.into_iter().chain(bits).collect()
+    }
+}
+
+fn longer_first([a, b]: [f64; 2]) -> [f64; 2] {
+    [a.max(b), a.min(b)]
+}
+
+/// The pages missing among the master scans of a record, by their file names if those are
+/// numbered alike, or else by their sequence.
+pub fn gap(work: &Record, scans: &[&Record]) -> Option<Finding> {
+    let named: Option<Vec<(String, u32)>> = scans.iter().map(|scan| numbered(&scan.file.as_ref()?.path)).collect();
+    let named = named.filter(|named| named.windows(2).all(|pair| pair[0].0 == pair[1].0));
+    let mut pages: Vec<u32> = match named {
+        Some(named) => named.into_iter().map(|(_, page)| page).collect(),
+        None => scans.iter().filter_map(|scan| scan.sequence).collect(),
+    };
+    pages.sort_unstable();
+    let gaps: Vec<(u32, u32)> =
+        pages.windows(2).filter(|pair| pair[1] - pair[0] > 1).map(|pair| (pair[0] + 1, pair[1] - 1)).collect();
+    // Numbers that are mostly gaps were never a sequence.
+    let missing: u64 = gaps.iter().map(|(first, last)| u64::from(last - first) + 1).sum();
+    let gaps: Vec<String> = gaps
+        .iter()
+        .map(|(first, last)| if first == last { first.to_string() } else { format!("{first} to {last}") })
+        .collect();
+    let message = format!("its pages skip {}", listed(&gaps, 10));
+    let hint = "scan what is missing, or if nothing is, `vracat edit ID quality=passed`";
+    (missing > 0 && missing <= pages.len() as u64 + 8 && Verdict::of(work) != Some(Verdict::Passed))
+        .then(|| Finding::new("sequence-gap", Severity::Warning, work, "sequence", message, hint))
+}

@@ -1,0 +1,44 @@
+//! Decodes a page into a small, upright sRGB picture.
+//!
+//! Each decoder hands rows to a `Shrinker`, which averages them down as they come, so a master
+//! is never held whole. Scaling to the exact size and converting colour then cost little.
+
+mod codecs;
+mod colour;
+mod decoders;
+mod picture;
+mod shrink;
+#[cfg(test)]
+mod tests;
+mod tiff;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub use picture::Picture;
+
+use super::headers::Headers;
+use super::master::Master;
+
+pub fn decode(master: &Master, headers: &Headers, page: u32, longest: u32) -> Result<Picture, String> {
+    let facts = &headers.facts;
+    let decode = || {
+        let mut look =
+            tiff::Look { orientation: facts.orientation, ppi: facts.x_ppi.zip(facts.y_ppi), icc: headers.icc.clone() };
+        let shrunk = match facts.format.as_str() {
+            "TIFF" => tiff::decode(master, page, longest, &mut look),
+            _ if page > 0 => Err("only the first frame of an animation is decoded".into()),
+            "JPEG" => decoders::jpeg(master, facts, longest),
+            "PNG" => decoders::png(master, facts, longest),
+            "JP2" => decoders::jpeg2000(master, facts, longest),
+            "GIF" | "BMP" | "WebP" => decoders::whole(master, facts, longest),
+            other => Err(format!("{other} pixels cannot be decoded").into()),
+        }?;
+        let (width, height) = picture::fitted(shrunk.full_size, look.ppi, longest);
+        let scaled = shrunk.picture.resized(width, height)?;
+        Ok(colour::to_srgb(scaled, shrunk.model, &look.icc).upright(look.orientation.unwrap_or(1)))
+    };
+    // One damaged scan must not stop a day's ingest, even if it trips up a decoder.
+    let outcome: shrink::Decoded<Picture> =
+        catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err("its pixels are damaged".into()));
+    outcome.map_err(|cause| cause.to_string())
+}

@@ -1,0 +1,86 @@
+//! Lets a sheet take over the scans that were ingested before it, so that the catalog ends up
+//! as it would have had the sheet come first.
+
+use super::run::Run;
+use crate::error::Result;
+use crate::model::draft::Draft;
+use crate::model::file::{name_of, stem_of};
+use crate::model::id::Id;
+use crate::model::page_name::{family, meanings};
+use crate::model::record::{Key, Kind, Record};
+use crate::model::text::caseless;
+
+/// Whether no one has described the record yet, so that the first row to name it takes it over.
+pub fn is_unclaimed(run: &Run, record: &Record) -> Result<bool> {
+    let is_lone_scan = |of: Key| {
+        Ok(record.id.is_made()
+            && record.file.is_some()
+            && (run.taken_over.contains(&of) || run.batch.record(of)?.provisional))
+    };
+    if record.is_scaffolding() { Ok(true) } else { record.of.map_or(Ok(false), is_lone_scan) }
+}
+
+/// The provisional Work that a new Work's row names by one of its files, or by what they are called.
+pub fn provisional_work(run: &Run, draft: &Draft, id: &Id) -> Result<Option<Key>> {
+    if !run.had_provisional || !matches!(draft.kind, None | Some(Kind::Work | Kind::Intermediate)) {
+        return Ok(None);
+    }
+    let mut scans = Vec::new();
+    for file in draft.files.get().into_iter().flatten() {
+        // A row that is called after one page is about that page, and leaves the others alone.
+        let is_one_page =
+            caseless(stem_of(name_of(&file.path))) == id.folded() && caseless(family(&file.path)) != id.folded();
+        scans.extend(run.batch.find_file(&file.path)?.filter(|_| !is_one_page));
+    }
+    for scan in run.batch.lone_scans(id.as_str())? {
+        scans.extend(
+            run.batch
+                .record(scan)?
+                .file
+                .as_ref()
+                .filter(|file| caseless(family(&file.path)) == id.folded())
+                .map(|_| scan),
+        );
+    }
+    for scan in scans {
+        if let Some(work) = run.batch.record(scan)?.of
+            && run.batch.record(work)?.provisional
+        {
+            return Ok(Some(work));
+        }
+    }
+    Ok(None)
+}
+
+/// Gives a record the lone scans that are called after it, as an ingest would have.
+pub fn adopt(run: &mut Run, key: Key) -> Result<()> {
+    let record = run.batch.record(key)?;
+    if !run.had_provisional || record.provisional || record.id.is_made() {
+        return Ok(());
+    }
+    let (of, source) = record.of.filter(|_| record.kind == Kind::Image).map_or((key, None), |of| (of, Some(key)));
+    for scan in run.batch.lone_scans(record.id.as_str())? {
+        let lone = run.batch.record(scan)?;
+        let path = lone.file.as_ref().map_or("", |file| &file.path);
+        let meaning = meanings(path).into_iter().find(|(id, _)| caseless(id) == record.id.folded());
+        if let Some((_, sequence)) =
+            meaning.filter(|_| !run.seen.contains_key(&scan) && run.batch.is_master(scan).unwrap_or(false))
+        {
+            run.batch.change(scan, |scan| (scan.of, scan.made_from, scan.sequence) = (Some(of), source, sequence))?;
+            bring_copies(run, scan, &lone)?;
+        }
+    }
+    Ok(())
+}
+
+/// Moves a lone scan's other forms to wherever it has gone. `before` is the scan as it was.
+pub fn bring_copies(run: &mut Run, scan: Key, before: &Record) -> Result<()> {
+    let now = run.batch.record(scan)?;
+    for other in run.batch.derivatives(scan)?.into_iter().chain(before.made_from) {
+        let form = run.batch.record(other)?;
+        if form.of == before.of && form.file.is_some() && form.id.is_made() && !run.seen.contains_key(&other) {
+            run.batch.change(other, |form| (form.of, form.sequence) = (now.of, now.sequence))?;
+        }
+    }
+    Ok(())
+}

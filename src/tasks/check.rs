@@ -1,0 +1,77 @@
+//! Finds what is wrong with scans.
+
+use std::collections::BTreeSet;
+
+use crate::error::Result;
+use crate::model::profile::Profile;
+use crate::model::quality::{Case, Finding, Severity, Verdict, gap};
+use crate::model::record::{Key, Kind, Record};
+use crate::store::Reader;
+
+/// Anything longer, in centimetres, is what a picture shows and not what was scanned.
+const LARGEST_ORIGINAL: f64 = 500.0;
+
+/// The findings about those of the records that are scans, then about their Works' pages.
+pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<Finding>> {
+    let mut findings = Vec::new();
+    let mut works = BTreeSet::new();
+    for &key in keys {
+        let record = reader.record(key)?;
+        let Some(content) = record.file.as_ref().and_then(|file| file.content.as_ref()) else { continue };
+        let original = original_size(reader, &record)?;
+        findings.extend(
+            Case {
+                record: &record,
+                facts: &content.facts,
+                is_master: reader.is_master(key)?,
+                original: &original,
+                profile,
+            }
+            .findings(),
+        );
+        if let Some(Err(reason)) = reader.first_page(&content.sha256)?.filter(|_| Verdict::of(&record).is_none()) {
+            let hint = "it is recorded all the same; for a picture, ingest a TIFF or JPEG copy beside it";
+            findings.push(Finding::new(
+                "no-preview",
+                Severity::Warning,
+                &record,
+                "file",
+                format!("it has no preview: {reason}"),
+                hint,
+            ));
+        }
+        works.extend(record.of);
+    }
+    for work in works {
+        let mut scans = Vec::new();
+        for member in reader.members(work)? {
+            scans.extend(reader.is_master(member)?.then(|| reader.record(member)).transpose()?);
+        }
+        findings.extend(gap(&*reader.record(work)?, &scans.iter().map(|scan| &**scan).collect::<Vec<_>>()));
+    }
+    Ok(findings)
+}
+
+/// The size recorded for what was scanned: the scan's source; else, on the scan, that of an
+/// original with no record; else its Work, unless the Work has physical Images that were scanned instead.
+fn original_size(reader: &Reader, scan: &Record) -> Result<Vec<f64>> {
+    let size = |record: &Record| {
+        record.values.iter().map(|value| &value.details.cm).find(|cm| !cm.is_empty()).cloned().unwrap_or_default()
+    };
+    let size = match (scan.made_from, scan.of) {
+        (Some(source), _) => size(&*reader.record(source)?),
+        (None, Some(of)) if size(scan).is_empty() => {
+            let work = reader.record(of)?;
+            let stated = size(&work);
+            let is_scanned_itself =
+                || Ok::<_, crate::error::Error>(!work.containers.is_empty() || reader.housed_members(of)?.is_empty());
+            if !stated.is_empty() && work.kind != Kind::Collection && is_scanned_itself()? {
+                stated
+            } else {
+                Vec::new()
+            }
+        }
+        _ => size(scan),
+    };
+    Ok(if size.iter().all(|cm| *cm <= LARGEST_ORIGINAL) { size } else { Vec::new() })
+}

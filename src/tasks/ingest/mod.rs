@@ -1,0 +1,78 @@
+//! Records scans from files and folders.
+//!
+//! Files are measured on every core, outside the write lock, and committed in parts that are
+//! undone together. So an interrupted ingest keeps what it had done, and the next goes on from there.
+
+mod destination;
+mod measure;
+mod pairing;
+mod plan;
+mod record;
+
+use std::path::PathBuf;
+
+pub use destination::Options;
+use measure::measure;
+use plan::Plan;
+use rayon::prelude::*;
+use record::Recorder;
+
+use super::paths::Base;
+use super::previews::Previews;
+use super::progress::Progress;
+use super::report::Report;
+use super::writing::{Listing, Writing};
+use super::{check, settings};
+use crate::error::{Problem, Result};
+use crate::model::record::Audience;
+use crate::store::Catalog;
+
+const FILES_IN_A_PART: usize = 32;
+
+/// One bad file never stops the rest: it is listed among the report's errors.
+pub fn ingest(writing: &Writing, paths: &[PathBuf], options: &Options, progress: &dyn Progress) -> Result<Report> {
+    let mut catalog = Catalog::open_or_start(&writing.catalog)?;
+    let base = Base::new(&catalog.folder());
+    let previews = (!writing.dry_run).then(|| Previews::of(&catalog));
+    let mut report = Report::default();
+    progress.stage("Looking for files", 0);
+    let (mut recorder, profile, files) = {
+        let reader = catalog.read(Audience::Staff)?;
+        let recorder = Recorder::new(&reader, options)?;
+        let plan = Plan { reader: &reader, base: &base, catalog: &catalog, within: recorder.chosen_work() };
+        (recorder, settings::profile(&reader, &base, options.profile.as_deref())?, plan.files(paths, &mut report)?)
+    };
+    progress.stage("Measuring", files.len() as u64);
+    // A dry run is rolled back, so a second part would not see what the first had done.
+    let mut parts = files.chunks(if writing.dry_run { usize::MAX } else { FILES_IN_A_PART }).peekable();
+    loop {
+        let files = parts.next().unwrap_or_default();
+        let measured = files.par_iter().map(|file| measure(file, options.replace, previews.as_ref()));
+        let mut measured: Vec<_> = measured.inspect(|_| progress.advance(1)).collect();
+        let is_last = parts.peek().is_none();
+        let observations: Vec<_> =
+            measured.iter_mut().flatten().flat_map(|scan| std::mem::take(&mut scan.observations)).collect();
+        if !writing.dry_run {
+            catalog.observe(&observations)?;
+        }
+        writing.part(&mut catalog, &mut report, Listing::InDryRun, |batch, report| {
+            for (file, scan) in files.iter().zip(measured) {
+                recorder.record(batch, report, file, scan)?;
+            }
+            if is_last {
+                for finding in check::of_scans(batch, &recorder.recorded, &profile)? {
+                    let file = finding.file.unwrap_or_else(|| finding.id.to_string());
+                    report.warn(Problem {
+                        file: Some(file),
+                        ..Problem::new(finding.code, finding.message).hint(finding.hint)
+                    });
+                }
+            }
+            Ok(())
+        })?;
+        if is_last {
+            report.close();
+            return Ok(report);
+        }
+    }
+}

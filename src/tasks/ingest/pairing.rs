@@ -1,0 +1,55 @@
+//! Finds the other form of the same picture: `x.tif` for `x.jpg`, or the reverse.
+
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+
+use crate::error::Result;
+use crate::model::file::{folder_of, master_rank, name_of, stem_of};
+use crate::model::record::Key;
+use crate::model::text::tidy;
+use crate::scan::fingerprint::{Fingerprint, LEAST_LIKENESS};
+use crate::store::Reader;
+
+/// Every folder has a `0001.tif`, so only the few with the most similar paths are compared.
+const MOST_COMPARED: usize = 3;
+
+pub struct Twin {
+    pub key: Key,
+    pub is_master: bool,
+}
+
+/// The grids of this run's scans by checksum, which a dry run cannot read back from the catalog.
+pub type Grids = HashMap<String, Option<Vec<u8>>>;
+
+/// In one folder the same name is enough, as a copy may have been cropped or straightened. In folders apart,
+/// such as `masters` and `access`, they must look alike, or both be blank with no rival.
+pub fn twin(reader: &Reader, path: &str, grid: Option<&[u8]>, grids: &Grids) -> Result<Option<Twin>> {
+    let Some(rank) = master_rank(path) else { return Ok(None) };
+    let mut others = reader.paths_with_stem(stem_of(&tidy(name_of(path))), true)?;
+    others.retain(|(_, other)| master_rank(other).is_some_and(|other| other != rank));
+    let shared = |other: &str| other.split('/').filter(|part| path.split('/').any(|own| own == *part)).count();
+    others.sort_by_cached_key(|(_, other)| {
+        (folder_of(other) != folder_of(path), Reverse(shared(other)), master_rank(other))
+    });
+    for (key, other) in others.iter().take(MOST_COMPARED) {
+        let record = reader.record(*key)?;
+        let Some(content) = record.file.as_ref().and_then(|file| file.content.as_ref()) else { continue };
+        let theirs = match grids.get(&content.sha256) {
+            Some(grid) => grid.clone(),
+            None => reader.first_page(&content.sha256)?.and_then(Result::ok).flatten(),
+        };
+        let is_beside = folder_of(other) == folder_of(path);
+        let is_same_picture = match (grid, theirs) {
+            (Some(own), Some(theirs)) => is_beside || Fingerprint::likeness(own, &theirs) >= LEAST_LIKENESS,
+            (None, None) => {
+                is_beside || (others.len() == 1 && folder_of(folder_of(other)) == folder_of(folder_of(path)))
+            }
+            _ => is_beside,
+        };
+        if is_same_picture {
+            return Ok(Some(Twin { key: *key, is_master: master_rank(other) < Some(rank) }));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,318 @@
+//! Turns one measured file into drafts, and applies them.
+
+use std::path::Path;
+
+use super::destination::{self, Destination, Links, Numbering, Options};
+use super::measure::{Found, Measured};
+use super::pairing::{Grids, twin};
+use super::plan::Pending;
+use crate::error::{Error, Problem, Result};
+use crate::formats::sheet::column::Column;
+use crate::formats::sheet::{Assignment, Notes, draft_from};
+use crate::model::draft::{Draft, FileRef, Origin, Patch};
+use crate::model::field::Field;
+use crate::model::file::Content;
+use crate::model::id::Id;
+use crate::model::location::Place;
+use crate::model::record::{Key, Kind};
+use crate::model::text::{one_line, quoted};
+use crate::model::value::Value;
+use crate::store::{Batch, Reader};
+use crate::tasks::apply::{Applier, Rules, scan_id};
+use crate::tasks::paths::{Base, with_slashes};
+use crate::tasks::report::Report;
+
+pub struct Recorder<'a> {
+    options: &'a Options,
+    chosen: Option<Links>,
+    /// The cells that say where `--in`, `--box` and `--folder` are.
+    place: Vec<Assignment>,
+    numbering: Numbering,
+    grids: Grids,
+    pub recorded: Vec<Key>,
+}
+
+fn is_container(cell: &Assignment) -> bool {
+    matches!(cell.column, Column::Container(_))
+}
+
+fn is_place(cell: &Assignment) -> bool {
+    is_container(cell) || matches!(cell.column, Column::Coded(_) | Column::Parent | Column::Shelf | Column::Barcode)
+}
+
+impl<'a> Recorder<'a> {
+    /// Refuses at once whatever would be wrong with every file.
+    pub fn new(reader: &Reader, options: &'a Options) -> Result<Self> {
+        let names = options.pattern.iter().flat_map(|pattern| pattern.names());
+        let columns = names.map(Column::require).collect::<Result<Vec<_>, _>>()?;
+        let is_ours = |column: &&Column| {
+            matches!(column, Column::Kind | Column::Of | Column::MadeFrom | Column::File | Column::Uuid)
+        };
+        let set = options.set.iter().map(|cell| &cell.column);
+        if let Some(column) =
+            set.clone().chain(&columns).find(is_ours).or(set.into_iter().find(|column| **column == Column::Id))
+        {
+            return Err(Error::usage(
+                format!("ingest gives each scan its {} itself", column.name()),
+                "use --of or --made-from to link the scans",
+            ));
+        }
+        drafted(&options.set, &mut Notes::default())?;
+        let place = destination::place(reader, options)?;
+        let mut chosen = destination::chosen(reader, options)?;
+        if chosen.is_none()
+            && place.iter().any(is_container)
+            && let Destination::Known(links) = destination::housed(reader, &place)?
+        {
+            chosen = Some(links);
+        }
+        Ok(Self {
+            options,
+            chosen,
+            place,
+            numbering: Numbering::default(),
+            grids: Grids::default(),
+            recorded: Vec::new(),
+        })
+    }
+
+    pub fn chosen_work(&self) -> Option<Key> {
+        self.chosen.map(|links| links.of)
+    }
+
+    /// Whatever is wrong with the file goes to the report.
+    pub fn record(
+        &mut self,
+        batch: &mut Batch,
+        report: &mut Report,
+        file: &Pending,
+        measured: Result<Measured>,
+    ) -> Result<()> {
+        if let Err(error) = measured.and_then(|measured| self.take(batch, report, file, measured.found)) {
+            report.error(Origin::default(), error.into_refusal()?.in_file(&file.path));
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, batch: &mut Batch, report: &mut Report, file: &Pending, found: Found) -> Result<()> {
+        let mut pass_over = |problem: Option<Problem>| {
+            problem.into_iter().for_each(|problem| report.warn(problem.in_file(&file.path)));
+            report.unchanged += 1;
+            Ok(())
+        };
+        let (content, grid) = match found {
+            Found::New(content, grid) => (content, grid),
+            Found::Same => return pass_over(None),
+            Found::Rescanned => {
+                let problem =
+                    Problem::new("rescanned", "it has other content than when it was recorded; the old facts are kept");
+                return pass_over(Some(problem.hint("if it was scanned again on purpose, pass --replace")));
+            }
+        };
+        let original = batch.find_checksum(&content.sha256)?.first().map(|key| batch.record(*key)).transpose()?;
+        if let Some(original) = original.filter(|_| file.known.is_none() && file.awaited_by.is_none()) {
+            let path = original.file.as_ref().map_or("", |file| &file.path);
+            let problem = Problem::new(
+                "duplicate-scan",
+                format!("it is the same as \"{path}\" ({}), so it was not recorded again", original.id),
+            );
+            return pass_over(Some(problem.hint("if that file has moved here, run `vracat relink` on this folder")));
+        }
+        let sha256 = content.sha256.clone();
+        let key = match &file.known {
+            Some((key, _)) => replace(batch, report, *key, content)?,
+            None => self.add(batch, report, file, content, grid.as_deref())?,
+        };
+        self.grids.insert(sha256, grid);
+        self.recorded.push(key);
+        if self.recorded.len() == 1 {
+            report.id = Some(batch.record(key)?.id.clone());
+        }
+        Ok(())
+    }
+
+    fn add(
+        &mut self,
+        batch: &mut Batch,
+        report: &mut Report,
+        file: &Pending,
+        content: Box<Content>,
+        grid: Option<&[u8]>,
+    ) -> Result<Key> {
+        let caption = content.facts.embedded.caption.clone();
+        let files = Patch::Set(vec![FileRef {
+            path: file.stored.clone(),
+            found: Some(file.path.clone()),
+            content: Some(content),
+            ..FileRef::default()
+        }]);
+        let mut notes = Notes::default();
+        if let Some(key) = file.awaited_by {
+            let awaiting = batch.record(key)?;
+            let is_unsaid = |cell: &&Assignment| match &cell.column {
+                Column::Value(field) => cell.appends || awaiting.texts(field.name()).next().is_none(),
+                Column::Part(_) => awaiting.texts("creator").next().is_none(),
+                other => *other == Column::Access,
+            };
+            let unsaid: Vec<Assignment> = self.options.set.iter().filter(is_unsaid).cloned().collect();
+            return apply(
+                batch,
+                report,
+                &file.path,
+                Draft { uuid: Some(awaiting.uuid), files, ..drafted(&unsaid, &mut notes)? },
+                notes,
+            )
+            .map(|()| key);
+        }
+
+        let mut cells = [self.place.clone(), self.read_path(&file.path)?].concat();
+        drafted(&cells, &mut Notes::default())?;
+        let twin = twin(batch, &file.stored, grid, &self.grids)?
+            .map(|twin| Ok::<_, Error>((batch.record(twin.key)?, twin)))
+            .transpose()?;
+        let twin = twin.filter(|(other, _)| self.chosen.is_none_or(|links| other.of == Some(links.of)));
+        let (links, sequence) = match &twin {
+            Some((other, twin)) => {
+                cells.clear();
+                let made_from = if twin.is_master { Some(twin.key) } else { other.made_from };
+                (Links { of: other.of.unwrap_or(twin.key), made_from }, other.sequence)
+            }
+            None => self.place_scan(batch, report, file, &mut cells, caption)?,
+        };
+        let scan = drafted(&[cells, self.options.set.clone()].concat(), &mut notes)?;
+        let id = |key: Key| batch.record(key).map(|record| record.id.clone());
+        let scan = Draft {
+            id: Some(batch.free_id(scan_id(&file.stored))?),
+            kind: Some(Kind::Image),
+            of: Patch::Set(id(links.of)?),
+            made_from: links.made_from.map(id).transpose()?.into(),
+            sequence: scan.sequence.clone().over(sequence).into(),
+            files,
+            ..scan
+        };
+        apply(batch, report, &file.path, scan, notes)?;
+        let key = batch.require_file(&file.stored)?;
+        // A copy that came before its master is made from it, unless staff have described it otherwise.
+        if let Some((_, copy)) = twin.filter(|(other, twin)| !twin.is_master && other.id.is_made()) {
+            batch.change(copy.key, |copy| copy.made_from = Some(key))?;
+        }
+        Ok(key)
+    }
+
+    /// The cells that `--pattern` finds in the file's path.
+    fn read_path(&self, path: &Path) -> Result<Vec<Assignment>> {
+        let Some(pattern) = &self.options.pattern else { return Ok(Vec::new()) };
+        let whole =
+            with_slashes(&Base::beside(path).folder().join(path.file_name().unwrap_or_default())).unwrap_or_default();
+        let Some(fields) = pattern.read(&whole) else {
+            return Err(Problem::new("pattern-mismatch", "its path does not fit the pattern")
+                .hint("rename it, or ingest it without --pattern")
+                .into());
+        };
+        fields.into_iter().map(|(name, text)| Ok(Assignment::new(Column::require(name)?, text))).collect()
+    }
+
+    /// Finds or makes the record that a master is of. A new Work takes the cells that describe it,
+    /// and those that are left are the scan's.
+    fn place_scan(
+        &mut self,
+        batch: &mut Batch,
+        report: &mut Report,
+        file: &Pending,
+        cells: &mut Vec<Assignment>,
+        caption: Option<String>,
+    ) -> Result<(Links, Option<u32>)> {
+        let id = cells
+            .extract_if(.., |cell| cell.column == Column::Id)
+            .last()
+            .map(|cell| Id::parse(&cell.text))
+            .transpose()?;
+        let (destination, by_name) = match (self.chosen, id) {
+            (Some(links), _) => (Destination::Known(links), None),
+            (None, Some(id)) => (Destination::Provisional(id.clone(), id.to_string()), None),
+            (None, None) if cells.iter().any(is_container) => (destination::housed(batch, cells)?, None),
+            (None, None) => {
+                destination::named(batch, &file.stored).map(|(destination, sequence)| (destination, Some(sequence)))?
+            }
+        };
+        let links = match destination {
+            Destination::Known(links) => links,
+            Destination::Provisional(id, title) => {
+                if batch.find(id.as_str())?.is_none() {
+                    let described: Vec<Assignment> =
+                        cells.extract_if(.., |cell| cell.column != Column::Sequence).collect();
+                    let mut notes = Notes::default();
+                    let mut work =
+                        Draft { id: Some(id.clone()), provisional: Some(true), ..drafted(&described, &mut notes)? };
+                    if !work.edits.replaced.contains(&Field::named("title")) {
+                        work.edits.replace(Value::new(
+                            Field::named("title"),
+                            caption.map_or(title, |caption| one_line(&caption)),
+                        ));
+                    }
+                    apply(batch, report, &file.path, work, notes)?;
+                }
+                Links::to(batch, batch.require(id.as_str())?)?
+            }
+        };
+        settle_place(batch, report, file, links, cells)?;
+        let sequence = by_name.map_or_else(|| self.numbering.next(batch, links.of, &file.stored).map(Some), Ok)?;
+        Ok((links, sequence))
+    }
+}
+
+/// A scan carries a box only where its original has none recorded.
+fn settle_place(
+    batch: &Batch,
+    report: &mut Report,
+    file: &Pending,
+    links: Links,
+    cells: &mut Vec<Assignment>,
+) -> Result<()> {
+    let original = batch.record(links.made_from.unwrap_or(links.of))?;
+    let places = batch.places(&original)?;
+    let stated = draft_from(cells, &mut Notes::default()).housing.place(0);
+    let is_elsewhere =
+        |place: &Place| stated.iter().any(|label| !place.containers.iter().any(|own| own.name.is_same(label)));
+    if let Some(place) = places.first().filter(|_| places.iter().all(is_elsewhere)) {
+        let message =
+            format!("it is said to be from elsewhere, but {} is in {}", quoted(original.id.as_str()), place.describe());
+        report.warn(
+            Problem::new("place-differs", message)
+                .in_file(&file.path)
+                .hint("the record's place was kept; check which is right"),
+        );
+    }
+    if !places.is_empty() || stated.is_empty() {
+        cells.retain(|cell| !is_place(cell));
+    }
+    Ok(())
+}
+
+/// Gives a scan the facts of its new content. The verdict on the old scan goes with it.
+fn replace(batch: &mut Batch, report: &mut Report, key: Key, content: Box<Content>) -> Result<Key> {
+    report.updated += 1;
+    batch.change(key, |scan| {
+        scan.values.retain(|value| value.field.name() != "quality");
+        scan.file.iter_mut().for_each(|file| file.content = Some(content.clone()));
+    })?;
+    Ok(key)
+}
+
+fn drafted(cells: &[Assignment], notes: &mut Notes) -> Result<Draft> {
+    let draft = draft_from(cells, notes);
+    notes.errors.drain(..).next().map_or(Ok(draft), |problem| Err(problem.into()))
+}
+
+/// Applies one draft at once, so that the next file can find its record.
+fn apply(batch: &mut Batch, report: &mut Report, path: &Path, draft: Draft, notes: Notes) -> Result<()> {
+    let (rules, mut own) = (Rules::default(), Report::default());
+    let mut applier = Applier::new(batch, &mut own, &rules)?;
+    applier.note(draft.origin, notes);
+    applier.offer(&draft)?;
+    applier.finish()?;
+    report.created += own.created;
+    report.updated += own.updated;
+    own.warnings.into_iter().for_each(|warning| report.warn(warning.in_file(path)));
+    own.errors.into_iter().next().map_or(Ok(()), |problem| Err(problem.into()))
+}

@@ -1,0 +1,169 @@
+//! Previews: a cache beside the catalog, named by checksum and rebuilt when absent.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use super::paths::Base;
+use super::progress::Progress;
+use crate::error::{Error, Problem, Result};
+use crate::model::record::Audience;
+use crate::model::text::{counted, quoted};
+use crate::scan::fingerprint::Fingerprint;
+use crate::scan::{Picture, Scan};
+use crate::store::{Catalog, Observation, Reader, Recorded};
+
+/// The longest side of each size, as in the Queensland standard.
+pub const THUMBNAIL: u32 = 400;
+pub const PREVIEW: u32 = 1600;
+pub const RESEARCH: u32 = 3000;
+
+/// Further pages of one file are decoded only when they are asked for.
+const MOST_PAGES_AT_INGEST: u32 = 200;
+
+pub struct Previews(PathBuf);
+
+impl Previews {
+    pub fn of(catalog: &Catalog) -> Self {
+        Self(catalog.preview_folder())
+    }
+
+    fn path(&self, sha256: &str, page: u32, longest: u32) -> PathBuf {
+        self.0.join(&sha256[..2]).join(format!("{sha256}-{}-{longest}.jpg", page + 1))
+    }
+
+    /// Appears whole or not at all, so that an interruption leaves no broken picture to be served.
+    fn put(path: &Path, jpeg: &[u8]) -> std::io::Result<()> {
+        let folder = path.parent().unwrap_or(path);
+        fs::create_dir_all(folder)?;
+        let mut unfinished = tempfile::Builder::new().make_in(folder, |at| File::create_new(at))?;
+        unfinished.write_all(jpeg)?;
+        unfinished.persist(path).map(drop).map_err(|failure| failure.error)
+    }
+}
+
+/// What one decoding of each page of a file has given.
+pub struct Pages(Vec<Result<Page, String>>);
+
+struct Page {
+    fingerprint: Option<Fingerprint>,
+    jpegs: Vec<(u32, Vec<u8>)>,
+}
+
+impl Pages {
+    pub fn of(scan: &Scan) -> Self {
+        let page = |number: u32| {
+            let preview = (number == 0).then(|| scan.picture(0, PREVIEW)).transpose()?;
+            let thumbnail = preview
+                .as_ref()
+                .map_or_else(|| scan.picture(number, THUMBNAIL), |preview| preview.within(THUMBNAIL))?;
+            let sizes = preview.iter().map(|preview| (PREVIEW, preview)).chain([(THUMBNAIL, &thumbnail)]);
+            let jpegs = sizes
+                .map(|(longest, picture): (u32, &Picture)| Ok((longest, picture.jpeg()?)))
+                .collect::<Result<_, String>>()?;
+            Ok(Page { fingerprint: Fingerprint::of(&thumbnail), jpegs })
+        };
+        let count = if scan.facts().format == "TIFF" { scan.facts().pages.min(MOST_PAGES_AT_INGEST) } else { 1 };
+        Self((0..count).map(page).collect())
+    }
+
+    pub fn first_grid(&self) -> Option<Vec<u8>> {
+        Some(self.0.first()?.as_ref().ok()?.fingerprint.as_ref()?.grid.clone())
+    }
+
+    /// Writes the previews to the cache, if there is one, and gives what the catalog is to keep.
+    pub fn keep(self, sha256: &str, previews: Option<&Previews>) -> Result<Vec<Observation>> {
+        let keep = |(decoded, page): (Result<Page, String>, u32)| {
+            for (previews, (longest, jpeg)) in
+                previews.iter().cycle().zip(decoded.iter().flat_map(|decoded| &decoded.jpegs))
+            {
+                let path = previews.path(sha256, page, *longest);
+                Previews::put(&path, jpeg).map_err(|cause| Error::writing(&path, &cause))?;
+            }
+            Ok(Observation::Page { sha256: sha256.to_owned(), page, seen: decoded.map(|decoded| decoded.fingerprint) })
+        };
+        self.0.into_iter().zip(0..).map(keep).collect()
+    }
+}
+
+/// Makes the previews and fingerprints of the files that have none, such as those that a sheet attached.
+pub fn catch_up(catalog: &mut Catalog, progress: &dyn Progress) -> Result<()> {
+    let (base, previews) = (Base::new(&catalog.folder()), Previews::of(catalog));
+    let files = catalog.read(Audience::Staff)?.files_unpictured()?;
+    progress.stage("Making previews", files.len() as u64);
+    let observe = |file: &Recorded| {
+        let path = base.resolve(&file.path);
+        let read = Scan::open_to_record(&path).and_then(|scan| Ok((Pages::of(&scan), scan.content()?)));
+        progress.advance(1);
+        // A file that has gone or changed is for `verify` to report.
+        let sound = read.ok().filter(|(_, content)| content.sha256 == file.sha256);
+        sound.map_or(Ok(Vec::new()), |(pages, _)| pages.keep(&file.sha256, Some(&previews)))
+    };
+    for part in files.chunks(64) {
+        let observations: Vec<Vec<Observation>> = part.par_iter().map(observe).collect::<Result<_>>()?;
+        catalog.observe(&observations.into_iter().flatten().collect::<Vec<_>>())?;
+    }
+    Ok(())
+}
+
+/// A JPEG of a record's page, counted from 1: from its own file, or else through its scans in order.
+pub fn preview(catalog: &Catalog, id: &str, page: u32, longest: u32) -> Result<Vec<u8>> {
+    let reader = catalog.read(Audience::Staff)?;
+    let (stored, sha256, page) = find_page(&reader, id, page)?;
+    let cached = Previews::of(catalog).path(&sha256, page, longest);
+    if let Ok(jpeg) = fs::read(&cached) {
+        return Ok(jpeg);
+    }
+    let path = Base::new(&catalog.folder()).resolve(&stored);
+    let refuse = |code, message: String, hint: &str| Error::from(Problem::new(code, message).in_file(&path).hint(hint));
+    if !path.exists() {
+        return Err(refuse(
+            "file-missing",
+            "the scan is not where it was recorded".into(),
+            "if it has moved, run `vracat relink DIR`",
+        ));
+    }
+    let scan = Scan::open_to_record(&path)?;
+    let jpeg = scan.picture(page, longest).and_then(|picture| picture.jpeg());
+    let jpeg = jpeg.map_err(|reason| {
+        refuse("no-preview", format!("it has no preview: {reason}"), "ingest a TIFF or JPEG copy beside it")
+    })?;
+    // A picture of other content must never be cached under this checksum.
+    if scan.content()?.sha256 != sha256 {
+        return Err(refuse(
+            "file-changed",
+            "the scan has changed since it was recorded".into(),
+            "restore it, or `vracat ingest FILE --replace`",
+        ));
+    }
+    // A catalog on read-only media can still show its pictures.
+    let _ = Previews::put(&cached, &jpeg);
+    Ok(jpeg)
+}
+
+/// The path and checksum of the file that holds the page, and the page's place in it from 0.
+fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(String, String, u32)> {
+    let key = reader.require(id)?;
+    let record = reader.record(key)?;
+    let scans =
+        if record.file.is_some() { vec![key] } else { [reader.members(key)?, reader.derivatives(key)?].concat() };
+    let mut before = 0;
+    for (at, &scan) in scans.iter().enumerate() {
+        let is_further = !scans[..at].contains(&scan) && (scan == key || reader.is_master(scan)?);
+        let file = reader.record(scan)?.file.clone().filter(|_| is_further);
+        let Some((path, content)) = file.and_then(|file| Some((file.path, file.content?))) else { continue };
+        if (before + 1..=before + content.facts.pages).contains(&page) {
+            return Ok((path, content.sha256, page - before - 1));
+        }
+        before += content.facts.pages;
+    }
+    let id = quoted(record.id.as_str());
+    let message = if before == 0 {
+        format!("{id} has no scan that has arrived")
+    } else {
+        format!("{id} has only {}", counted(before.into(), "page"))
+    };
+    Err(Problem::new("no-preview", message).hint("`vracat show ID` lists its Images").into())
+}
