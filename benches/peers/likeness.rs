@@ -93,7 +93,7 @@ pub fn run(folder: &Path, source: Option<&str>) -> Outcome<()> {
     Ok(())
 }
 
-/// The files that both libvips and vracat decode and that are at least 100 pixels long, less any
+/// The images that libvips decodes and that are at least 100 pixels long, less any
 /// that is blank or that shows what an earlier one does, however turned or mirrored.
 fn distinct_pictures(folder: &Path, source: &Path) -> Outcome<Vec<(PathBuf, DynamicImage)>> {
     let mut paths: Vec<PathBuf> =
@@ -105,12 +105,7 @@ fn distinct_pictures(folder: &Path, source: &Path) -> Outcome<Vec<(PathBuf, Dyna
         let small = folder.join("small.png");
         let mut vips = Command::new("vipsthumbnail");
         vips.arg(&path).args(["-s", "900>", "--export-profile", "srgb", "-o"]).arg(&small);
-        let mut dry_run = Command::new(env!("CARGO_BIN_EXE_vracat"));
-        let ours = dry_run.args(["ingest", "--dry-run", "--json"]).arg(&path).current_dir(folder).output()?;
-        if !ours.status.success()
-            || String::from_utf8(ours.stdout)?.contains("no-preview")
-            || !vips.output()?.status.success()
-        {
+        if path.extension().is_some_and(|ending| ending == "pdf") || !vips.output()?.status.success() {
             continue;
         }
         let picture = image::open(&small)?.into_rgba8();

@@ -48,6 +48,7 @@ struct FileJson<'a> {
     facts: FactsJson<'a>,
     sha256: Option<&'a str>,
     status: &'static str,
+    /// The day on which it was last seen whole.
     verified: Option<&'a str>,
 }
 
@@ -106,7 +107,7 @@ pub fn record(entry: &Entry) -> RecordJson<'_> {
             facts: file.content.as_ref().map_or_else(unknown_facts, |content| FactsJson::Measured(&content.facts)),
             sha256: file.content.as_ref().map(|content| content.sha256.as_str()),
             status: entry.file_status(),
-            verified: entry.fixity.as_ref().and_then(|fixity| fixity.whole_at.as_deref()),
+            verified: entry.fixity.as_ref().and_then(|fixity| fixity.whole_at.as_deref()?.get(..10)),
         }),
     }
 }

@@ -35,6 +35,13 @@ impl Fingerprint {
         Some(Self { outline, grid: grid.iter().map(|level| level.round() as u8).collect() })
     }
 
+    /// Whether two grids have their light and dark in roughly the same places, as a picture still
+    /// does after it has been cropped or straightened.
+    pub fn are_roughly_alike(a: &[u8], b: &[u8]) -> bool {
+        let [a, b] = [a, b].map(|grid| outline(&levels(grid)));
+        dot(&a, &b) > 0.5
+    }
+
     /// How alike two untrimmed, unturned pictures are.
     pub fn likeness(a: &[u8], b: &[u8]) -> f32 {
         stored_detail(a).zip(stored_detail(b)).map_or(0.0, |(a, b)| dot(&a, &b))
@@ -138,7 +145,11 @@ fn outline(grid: &[f32]) -> Grid {
 }
 
 fn stored_detail(grid: &[u8]) -> Option<Grid> {
-    detail(&grid.iter().map(|level| f32::from(*level)).collect::<Grid>())
+    detail(&levels(grid))
+}
+
+fn levels(stored: &[u8]) -> Grid {
+    stored.iter().take(SIDE * SIDE).map(|level| f32::from(*level)).collect()
 }
 
 /// How each cell differs from those about it, along its row and then along its column. That

@@ -7,6 +7,7 @@ use rusqlite::params;
 
 use super::db::{Db, now};
 use super::journal::{self, Entity};
+use super::observed::{self, Observation};
 use super::reader::Reader;
 use super::{container_rows, record_rows, refresh};
 use crate::error::Result;
@@ -133,6 +134,11 @@ impl<'a> Batch<'a> {
         self.retouch::<Settings>(Settings::KEY);
         Settings::erase(self, Settings::KEY)?;
         settings.restore(self, Settings::KEY)
+    }
+
+    /// Lets a dry run see what it has observed, which is rolled back with the rest.
+    pub fn observe(&mut self, observations: &[Observation]) -> Result<()> {
+        observed::store(self.db, observations)
     }
 
     /// Whether this batch created the record.

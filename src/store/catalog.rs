@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use rusqlite::{Connection, Transaction, TransactionBehavior};
 use tempfile::TempPath;
 
 use super::batch::{Batch, Stamp};
@@ -51,7 +52,7 @@ impl Catalog {
     pub fn save_new(&mut self) -> Result<bool> {
         let Some(unsaved) = self.unsaved.take() else { return Ok(false) };
         // Windows renames only a closed file.
-        self.db = Db(rusqlite::Connection::open_in_memory()?);
+        self.db = Db(Connection::open_in_memory()?);
         unsaved.persist_noclobber(&self.path).map_err(|cause| {
             let problem = Problem::new("unwritable", format!("the new catalog could not be saved: {}", cause.error));
             Error::failed(
@@ -75,7 +76,12 @@ impl Catalog {
 
     /// Stores what has been seen of files. That is no change to any record, so it is in no batch.
     pub fn observe(&mut self, observations: &[Observation]) -> Result<()> {
-        observed::store(&self.db, observations)
+        if observations.is_empty() {
+            return Ok(());
+        }
+        let transaction = Transaction::new_unchecked(&self.db.0, TransactionBehavior::Immediate)?;
+        observed::store(&self.db, observations)?;
+        Ok(transaction.commit()?)
     }
 
     /// Whether an absolute path is the catalog itself, its journal, a copy of it, or one of its previews.

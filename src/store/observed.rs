@@ -26,10 +26,6 @@ pub struct Recorded {
 }
 
 pub fn store(db: &Db, observations: &[Observation]) -> Result<()> {
-    if observations.is_empty() {
-        return Ok(());
-    }
-    let transaction = rusqlite::Transaction::new_unchecked(&db.0, rusqlite::TransactionBehavior::Immediate)?;
     for observation in observations {
         match observation {
             Observation::File { path, sha256, condition, modified } => {
@@ -48,7 +44,7 @@ pub fn store(db: &Db, observations: &[Observation]) -> Result<()> {
             }
         }
     }
-    Ok(transaction.commit()?)
+    Ok(())
 }
 
 impl Reader<'_> {
@@ -70,9 +66,13 @@ impl Reader<'_> {
         )
     }
 
-    /// The files that have never been decoded.
-    pub fn files_unpictured(&self) -> Result<Vec<Recorded>> {
-        self.recorded("WHERE sha256 IS NOT NULL AND NOT EXISTS (SELECT 1 FROM picture WHERE sha256 = file.sha256)", [])
+    /// The files that have never been decoded, or never seen at their path.
+    pub fn files_unobserved(&self) -> Result<Vec<Recorded>> {
+        self.recorded(
+            "LEFT JOIN fixity USING (path, sha256)
+             WHERE sha256 IS NOT NULL AND (condition IS NULL OR sha256 NOT IN (SELECT sha256 FROM picture))",
+            [],
+        )
     }
 
     fn recorded(&self, rest: &str, params: impl rusqlite::Params) -> Result<Vec<Recorded>> {

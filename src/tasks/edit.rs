@@ -43,7 +43,7 @@ fn apply(
     complete: impl FnOnce(&Batch, Draft) -> Result<Draft>,
 ) -> Result<Report> {
     let base = Base::new(&catalog.folder());
-    let report = writing.batch(&mut catalog, Listing::Always, |batch, report| {
+    let mut report = writing.batch(&mut catalog, Listing::Always, |batch, report| {
         let mut notes = Notes::default();
         let mut draft = complete(batch, draft_from(assignments, &mut notes))?;
         Locator::new(&base, Base::new(Path::new("")), None).resolve(&mut draft, &mut notes)?;
@@ -53,7 +53,7 @@ fn apply(
         applier.finish()
     })?;
     if report.batch.is_some() && assignments.iter().any(|assignment| assignment.column == Column::File) {
-        previews::catch_up(&mut catalog, &Unseen)?;
+        previews::catch_up(&mut catalog, &mut report, &Unseen);
     }
     Ok(report)
 }

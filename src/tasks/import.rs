@@ -74,7 +74,7 @@ pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progre
         report.close();
         if !report.refused && !writing.dry_run {
             report.rejects = write_rejects(sheets, &report)?;
-            previews::catch_up(&mut catalog, progress)?;
+            previews::catch_up(&mut catalog, &mut report, progress);
         }
         return Ok(report);
     }

@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::paths::Base;
+use super::paths::{Base, modified};
 use super::progress::Progress;
+use super::report::Report;
 use crate::error::{Error, Problem, Result};
+use crate::model::file::Condition;
 use crate::model::record::Audience;
 use crate::model::text::{counted, quoted};
 use crate::scan::fingerprint::Fingerprint;
@@ -69,10 +71,6 @@ impl Pages {
         Self((0..count).map(page).collect())
     }
 
-    pub fn first_grid(&self) -> Option<Vec<u8>> {
-        Some(self.0.first()?.as_ref().ok()?.fingerprint.as_ref()?.grid.clone())
-    }
-
     /// Writes the previews to the cache, if there is one, and gives what the catalog is to keep.
     pub fn keep(self, sha256: &str, previews: Option<&Previews>) -> Result<Vec<Observation>> {
         let keep = |(decoded, page): (Result<Page, String>, u32)| {
@@ -89,17 +87,31 @@ impl Pages {
 }
 
 /// Makes the previews and fingerprints of the files that have none, such as those that a sheet attached.
-pub fn catch_up(catalog: &mut Catalog, progress: &dyn Progress) -> Result<()> {
+/// The records are stored already, so a failure here is only a warning, and the next call tries again.
+pub fn catch_up(catalog: &mut Catalog, report: &mut Report, progress: &dyn Progress) {
+    if let Err(error) = observe_unseen(catalog, progress) {
+        let problem = Problem::new("no-preview", format!("previews were not made: {error}"));
+        report.warnings.push(problem.hint("the records are stored; importing again will make them"));
+    }
+}
+
+fn observe_unseen(catalog: &mut Catalog, progress: &dyn Progress) -> Result<()> {
     let (base, previews) = (Base::new(&catalog.folder()), Previews::of(catalog));
-    let files = catalog.read(Audience::Staff)?.files_unpictured()?;
+    let files = catalog.read(Audience::Staff)?.files_unobserved()?;
     progress.stage("Making previews", files.len() as u64);
     let observe = |file: &Recorded| {
         let path = base.resolve(&file.path);
+        let modified = path.metadata().ok().as_ref().and_then(modified);
         let read = Scan::open_to_record(&path).and_then(|scan| Ok((Pages::of(&scan), scan.content()?)));
         progress.advance(1);
         // A file that has gone or changed is for `verify` to report.
-        let sound = read.ok().filter(|(_, content)| content.sha256 == file.sha256);
-        sound.map_or(Ok(Vec::new()), |(pages, _)| pages.keep(&file.sha256, Some(&previews)))
+        let Some((pages, content)) = read.ok().filter(|(_, content)| content.sha256 == file.sha256) else {
+            return Ok(Vec::new());
+        };
+        let mut observations = pages.keep(&file.sha256, Some(&previews))?;
+        let (path, condition) = (file.path.clone(), Condition::Present);
+        observations.push(Observation::File { path, sha256: content.sha256, condition, modified });
+        Ok(observations)
     };
     for part in files.chunks(64) {
         let observations: Vec<Vec<Observation>> = part.par_iter().map(observe).collect::<Result<_>>()?;

@@ -43,7 +43,8 @@ fn verify_finds_one_flipped_bit_and_a_missing_file_and_remembers_when_each_was_w
 fn older_than_passes_over_what_was_lately_seen_whole_but_not_what_was_not() {
     let desk = two_scans();
     fs::remove_file(desk.path("scans/b.tif")).unwrap();
-    assert_eq!(found(&desk, "--older-than 30d"), ["b file-missing"]);
+    assert_eq!(found(&desk, "--older-than 30d"), [""; 0]);
+    assert_eq!(found(&desk, ""), ["b file-missing"]);
     fs::remove_file(desk.path("scans/a.tif")).unwrap();
     assert_eq!(found(&desk, "--older-than 30"), ["b file-missing"]);
     assert_eq!(found(&desk, "--older-than 0s").len(), 2);

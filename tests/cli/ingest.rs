@@ -141,7 +141,9 @@ fn files_that_only_share_a_name_are_not_paired() {
     let desk = Desk::new();
     desk.picture("day/one/0001.tif", 1);
     desk.picture("day/two/0001.jpg", 2);
-    assert_eq!(desk.run("ingest day --json").succeeds().counts(), [4, 0, 0]);
+    desk.picture("day/two/0001.tif", 3);
+    assert_eq!(desk.run("ingest day --json").succeeds().counts(), [5, 0, 0]);
+    assert!(desk.records().iter().all(|record| record["made_from"].is_null()));
 }
 
 #[test]

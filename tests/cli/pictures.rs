@@ -67,6 +67,7 @@ fn a_file_that_cannot_be_decoded_is_recorded_with_the_reason() {
     let mut bytes = fs::read(desk.path("a.png")).unwrap();
     bytes[60..200].fill(0xff);
     desk.write("a.png", bytes);
+    desk.run("ingest a.png --dry-run").succeeds().says("it has no preview");
     assert_eq!(desk.run("ingest a.png --json").succeeds().says("no-preview").counts(), [2, 0, 0]);
     desk.run("check").succeeds().says("it has no preview");
 }

@@ -10,7 +10,9 @@ pub mod export;
 pub mod mapping;
 mod place;
 mod reader;
+mod routing;
 pub mod save;
+mod scalar;
 pub mod table;
 mod tree;
 

@@ -18,8 +18,7 @@ pub enum Found {
     Same,
     /// It is recorded, but has other content now, which is not to replace the old.
     Rescanned,
-    /// With its first page's grid, unless that is blank or cannot be decoded.
-    New(Box<Content>, Option<Vec<u8>>),
+    New(Box<Content>),
 }
 
 pub struct Measured {
@@ -60,10 +59,9 @@ fn read(file: &Pending, replace: bool, previews: Option<&Previews>, modified: Op
     let scan = Scan::open_to_record(&file.path)?;
     let pages = Pages::of(&scan);
     let content = scan.content()?;
-    let first = pages.first_grid();
     let mut observations = pages.keep(&content.sha256, previews)?;
     observations.push(seen(&content.sha256, Condition::Present));
     // Should the replacement be undone, the old checksum is known not to hold.
     observations.extend(file.known.iter().map(|(_, old)| seen(old, Condition::Changed)));
-    Ok(Measured { found: Found::New(Box::new(content), first), observations })
+    Ok(Measured { found: Found::New(Box::new(content)), observations })
 }

@@ -56,6 +56,9 @@ pub fn ingest(writing: &Writing, paths: &[PathBuf], options: &Options, progress:
             catalog.observe(&observations)?;
         }
         writing.part(&mut catalog, &mut report, Listing::InDryRun, |batch, report| {
+            if writing.dry_run {
+                batch.observe(&observations)?;
+            }
             for (file, scan) in files.iter().zip(measured) {
                 recorder.record(batch, report, file, scan)?;
             }

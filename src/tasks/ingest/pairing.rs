@@ -2,8 +2,6 @@
 
 use std::cmp::Reverse;
 
-use foldhash::HashMap;
-
 use crate::error::Result;
 use crate::model::file::{folder_of, master_rank, name_of, stem_of};
 use crate::model::record::Key;
@@ -19,15 +17,13 @@ pub struct Twin {
     pub is_master: bool,
 }
 
-/// The grids of this run's scans by checksum, which a dry run cannot read back from the catalog.
-pub type Grids = HashMap<String, Option<Vec<u8>>>;
-
-/// In one folder the same name is enough, as a copy may have been cropped or straightened. In folders apart,
-/// such as `masters` and `access`, they must look alike, or both be blank with no rival.
-pub fn twin(reader: &Reader, path: &str, grid: Option<&[u8]>, grids: &Grids) -> Result<Option<Twin>> {
+/// In one folder they need only be roughly alike, as a copy may have been cropped or straightened.
+/// In folders apart, such as `masters` and `access`, they must match, or both be blank with no rival.
+pub fn twin(reader: &Reader, path: &str, sha256: &str) -> Result<Option<Twin>> {
     let Some(rank) = master_rank(path) else { return Ok(None) };
     let mut others = reader.paths_with_stem(stem_of(&tidy(name_of(path))), true)?;
     others.retain(|(_, other)| master_rank(other).is_some_and(|other| other != rank));
+    let grid = if others.is_empty() { None } else { grid_of(reader, sha256)? };
     let shared = |other: &str| other.split('/').filter(|part| path.split('/').any(|own| own == *part)).count();
     others.sort_by_cached_key(|(_, other)| {
         (folder_of(other) != folder_of(path), Reverse(shared(other)), master_rank(other))
@@ -35,13 +31,13 @@ pub fn twin(reader: &Reader, path: &str, grid: Option<&[u8]>, grids: &Grids) -> 
     for (key, other) in others.iter().take(MOST_COMPARED) {
         let record = reader.record(*key)?;
         let Some(content) = record.file.as_ref().and_then(|file| file.content.as_ref()) else { continue };
-        let theirs = match grids.get(&content.sha256) {
-            Some(grid) => grid.clone(),
-            None => reader.first_page(&content.sha256)?.and_then(Result::ok).flatten(),
-        };
+        let theirs = grid_of(reader, &content.sha256)?;
         let is_beside = folder_of(other) == folder_of(path);
-        let is_same_picture = match (grid, theirs) {
-            (Some(own), Some(theirs)) => is_beside || Fingerprint::likeness(own, &theirs) >= LEAST_LIKENESS,
+        let is_same_picture = match (&grid, theirs) {
+            (Some(own), Some(theirs)) => {
+                (is_beside && Fingerprint::are_roughly_alike(own, &theirs))
+                    || Fingerprint::likeness(own, &theirs) >= LEAST_LIKENESS
+            }
             (None, None) => {
                 is_beside || (others.len() == 1 && folder_of(folder_of(other)) == folder_of(folder_of(path)))
             }
@@ -52,4 +48,9 @@ pub fn twin(reader: &Reader, path: &str, grid: Option<&[u8]>, grids: &Grids) -> 
         }
     }
     Ok(None)
+}
+
+/// A blank page has none, and nor has one that cannot be decoded.
+fn grid_of(reader: &Reader, sha256: &str) -> Result<Option<Vec<u8>>> {
+    Ok(reader.first_page(sha256)?.and_then(Result::ok).flatten())
 }

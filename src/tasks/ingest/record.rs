@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::destination::{self, Destination, Links, Numbering, Options};
 use super::measure::{Found, Measured};
-use super::pairing::{Grids, twin};
+use super::pairing::twin;
 use super::plan::Pending;
 use crate::error::{Error, Problem, Result};
 use crate::formats::sheet::column::Column;
@@ -28,7 +28,6 @@ pub struct Recorder<'a> {
     /// The cells that say where `--in`, `--box` and `--folder` are.
     place: Vec<Assignment>,
     numbering: Numbering,
-    grids: Grids,
     pub recorded: Vec<Key>,
 }
 
@@ -66,14 +65,7 @@ impl<'a> Recorder<'a> {
         {
             chosen = Some(links);
         }
-        Ok(Self {
-            options,
-            chosen,
-            place,
-            numbering: Numbering::default(),
-            grids: Grids::default(),
-            recorded: Vec::new(),
-        })
+        Ok(Self { options, chosen, place, numbering: Numbering::default(), recorded: Vec::new() })
     }
 
     pub fn chosen_work(&self) -> Option<Key> {
@@ -100,8 +92,8 @@ impl<'a> Recorder<'a> {
             report.unchanged += 1;
             Ok(())
         };
-        let (content, grid) = match found {
-            Found::New(content, grid) => (content, grid),
+        let content = match found {
+            Found::New(content) => content,
             Found::Same => return pass_over(None),
             Found::Rescanned => {
                 let problem =
@@ -118,12 +110,10 @@ impl<'a> Recorder<'a> {
             );
             return pass_over(Some(problem.hint("if that file has moved here, run `vracat relink` on this folder")));
         }
-        let sha256 = content.sha256.clone();
         let key = match &file.known {
             Some((key, _)) => replace(batch, report, *key, content)?,
-            None => self.add(batch, report, file, content, grid.as_deref())?,
+            None => self.add(batch, report, file, content)?,
         };
-        self.grids.insert(sha256, grid);
         self.recorded.push(key);
         if self.recorded.len() == 1 {
             report.id = Some(batch.record(key)?.id.clone());
@@ -131,15 +121,8 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
-    fn add(
-        &mut self,
-        batch: &mut Batch,
-        report: &mut Report,
-        file: &Pending,
-        content: Box<Content>,
-        grid: Option<&[u8]>,
-    ) -> Result<Key> {
-        let caption = content.facts.embedded.caption.clone();
+    fn add(&mut self, batch: &mut Batch, report: &mut Report, file: &Pending, content: Box<Content>) -> Result<Key> {
+        let (sha256, caption) = (content.sha256.clone(), content.facts.embedded.caption.clone());
         let files = Patch::Set(vec![FileRef {
             path: file.stored.clone(),
             found: Some(file.path.clone()),
@@ -167,7 +150,7 @@ impl<'a> Recorder<'a> {
 
         let mut cells = [self.place.clone(), self.read_path(&file.path)?].concat();
         drafted(&cells, &mut Notes::default())?;
-        let twin = twin(batch, &file.stored, grid, &self.grids)?
+        let twin = twin(batch, &file.stored, &sha256)?
             .map(|twin| Ok::<_, Error>((batch.record(twin.key)?, twin)))
             .transpose()?;
         let twin = twin.filter(|(other, _)| self.chosen.is_none_or(|links| other.of == Some(links.of)));

@@ -3,12 +3,15 @@
 //! A user's map is obeyed. A native sheet needs none. For any other column, a shipped map or the
 //! general rules (`headings`) propose a target, and `guess` keeps it only if the cells bear it out.
 
+mod bear_out;
 mod file;
 mod guess;
 mod headings;
 mod rule;
 mod shipped;
+mod slot;
 mod survey;
+mod together;
 
 pub use file::Map;
 pub use guess::decide;

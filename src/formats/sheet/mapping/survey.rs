@@ -9,7 +9,7 @@ use foldhash::quality::FixedState;
 use crate::error::Result;
 use crate::formats::sheet::cell::{Separators, values};
 use crate::formats::sheet::table::Table;
-use crate::formats::sheet::{draft, place};
+use crate::formats::sheet::{place, scalar};
 use crate::model::container::{BOX, FOLDER, Label};
 use crate::model::file::{has_image_ending, is_document_name, is_url, stem_of};
 use crate::model::size::centimetres;
@@ -109,7 +109,7 @@ fn count(profile: &mut Profile, cell: &str) {
     // One cell that is no relation or no place settles it, which saves reading a million more.
     if profile.relations + 1 == profile.filled {
         profile.relations +=
-            usize::from(values(cell, Separators::Any).iter().all(|text| draft::relations(text).is_ok()));
+            usize::from(values(cell, Separators::Any).iter().all(|text| scalar::relations(text).is_ok()));
     }
     if profile.filled <= 1000 || profile.places > 0 {
         let found = place::read(cell);
