@@ -104,7 +104,7 @@ fn distinct_pictures(folder: &Path, source: &Path) -> Outcome<Vec<(PathBuf, Dyna
     for path in paths {
         let small = folder.join("small.png");
         let mut vips = Command::new("vipsthumbnail");
-        vips.arg(&path).args(["-s", "900>", "--export-profile", "srgb", "-o"]).arg(&small);
+        vips.arg(&path).args(["-s", "900>", "-o"]).arg(&small);
         if path.extension().is_some_and(|ending| ending == "pdf") || !vips.output()?.status.success() {
             continue;
         }

@@ -68,12 +68,23 @@ pub fn meanings(path: &str) -> Vec<(&str, Option<u32>)> {
         meanings.push((stem.trim_end_matches(|c: char| c.is_ascii_alphabetic()), Some(side + 1)));
     }
     meanings.extend((name.base != stem).then(|| (name.base, name.sequence())));
+    // In "album_012_r" the number may be a leaf after all.
+    let leaf = PageName { side: name.side, ..PageName::of(name.base) };
+    meanings.extend(
+        (name.page.is_none() && leaf.page.is_some() && leaf.side.is_some()).then(|| (leaf.base, leaf.sequence())),
+    );
     meanings
+}
+
+/// The path without the letter of a page that was put in after another, as `002a` is after `002`.
+pub fn uninserted(path: &str) -> Option<&str> {
+    let before = stem_of(path).strip_suffix(|c: char| matches!(c.to_ascii_lowercase(), 'a'..='h'))?;
+    before.ends_with(|c: char| c.is_ascii_digit()).then_some(before)
 }
 
 /// The name's final number, with what stands before it in caseless form: `p12` and `0012` count too.
 pub fn numbered(path: &str) -> Option<(String, u32)> {
-    let name = PageName::of(path);
+    let name = PageName::of(uninserted(path).unwrap_or(path));
     if let Some(sequence) = name.sequence() {
         return Some((caseless(name.base), sequence));
     }
@@ -83,7 +94,7 @@ pub fn numbered(path: &str) -> Option<(String, u32)> {
 
 /// A key for natural order, in which a front comes before its back.
 pub fn order(path: &str) -> (String, String, Option<u32>, String) {
-    let name = PageName::of(path);
+    let name = PageName::of(uninserted(path).unwrap_or(path));
     let folder = &path[..path.len() - name_of(path).len()];
     let bare_side = SIDES.iter().position(|words| words.split(' ').any(|word| word.eq_ignore_ascii_case(name.base)));
     let base = if bare_side.is_some() { String::new() } else { natural(name.base) };

@@ -44,7 +44,7 @@ impl Fingerprint {
 
     /// How alike two untrimmed, unturned pictures are.
     pub fn likeness(a: &[u8], b: &[u8]) -> f32 {
-        stored_detail(a).zip(stored_detail(b)).map_or(0.0, |(a, b)| dot(&a, &b))
+        stored_detail(a).zip(stored_detail(b)).map_or(0.0, |(a, b)| agreement(&a, &b))
     }
 }
 
@@ -75,8 +75,9 @@ impl Wanted {
 
     /// The likeness to a stored grid, from 0 to 1.
     pub fn likeness(&self, stored: &[u8]) -> f32 {
-        stored_detail(stored)
-            .map_or(0.0, |stored| self.details.iter().map(|own| dot(own, &stored)).fold(0.0, f32::max).min(1.0))
+        let Some(stored) = stored_detail(stored) else { return 0.0 };
+        let best = self.details.iter().map(|own| (dot(own, &stored), own)).max_by(|a, b| a.0.total_cmp(&b.0));
+        best.map_or(0.0, |(_, own)| agreement(own, &stored))
     }
 }
 
@@ -169,6 +170,25 @@ fn detail(grid: &[f32]) -> Option<Grid> {
     // The root keeps a few strong marks, such as a stamp on every page, from outweighing the rest.
     let tempered = |level: &f32| level / (level.abs() + 2.0).sqrt();
     detail.iter().any(|level| level.abs() >= FAINTEST).then(|| unit(detail.iter().map(tempered).collect()))
+}
+
+/// How alike two details are: as wholes, and also region by region with each counting the same,
+/// since two letters may share a letterhead that is stronger than all their words.
+fn agreement(a: &[f32], b: &[f32]) -> f32 {
+    const REGION: usize = 4;
+    // A region with less of the whole's detail than this holds only noise.
+    const FAINT: f32 = 0.001;
+    let mut sums = [[0.0_f32; 3]; (SIDE / REGION).pow(2)];
+    for (cell, (a, b)) in a.iter().zip(b).enumerate() {
+        let [own, theirs, shared] = &mut sums[cell / SIDE / REGION * (SIDE / REGION) + cell % SIDE / REGION];
+        (*own, *theirs, *shared) = (*own + a * a, *theirs + b * b, *shared + a * b);
+    }
+    let marked = sums.iter().filter(|[own, theirs, _]| own.min(*theirs) > FAINT);
+    let mut regions: Vec<f32> = marked.map(|[own, theirs, shared]| shared / (own * theirs).sqrt()).collect();
+    regions.sort_by(f32::total_cmp);
+    // The worse half decides: a copy agrees everywhere, and a stranger only where it is printed alike.
+    let worse = &regions[..regions.len().div_ceil(2)];
+    dot(a, b).min(worse.iter().sum::<f32>() / worse.len().max(1) as f32).clamp(0.0, 1.0)
 }
 
 fn unit(mut grid: Grid) -> Grid {

@@ -25,7 +25,8 @@ fn beneath(root: &Path) -> impl Iterator<Item = Result<PathBuf>> {
         })
 }
 
-/// What Windows, macOS and network drives leave in folders. Hidden names cover `.DS_Store` and `._*`.
+/// What Windows, macOS and network drives leave in folders, and scanning software beside a scan.
+/// Hidden names cover `.DS_Store` and `._*`.
 fn is_system_name(name: &str) -> bool {
     const NAMES: [&str; 8] = [
         "Thumbs.db",
@@ -37,5 +38,8 @@ fn is_system_name(name: &str) -> bool {
         "System Volume Information",
         "Icon\r",
     ];
-    name.starts_with('.') || NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
+    let is_sidecar = name.rsplit_once('.').is_some_and(|(_, ending)| {
+        ["md5", "sha1", "sha256", "xmp"].iter().any(|known| known.eq_ignore_ascii_case(ending))
+    });
+    is_sidecar || name.starts_with('.') || NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
 }

@@ -12,6 +12,7 @@ use super::db::{Db, damaged};
 use super::{container_rows, record_rows};
 use crate::error::{Problem, Result};
 use crate::model::container::{ContainerKey, Label};
+use crate::model::file::{name_of, shared_ending, stem_of};
 use crate::model::id::Id;
 use crate::model::location::Container;
 use crate::model::record::{Audience, Key, Link, Record};
@@ -119,9 +120,28 @@ impl<'a> Reader<'a> {
         self.find(id)?.map_or_else(by_uuid, |key| Ok(Some(key)))
     }
 
-    /// The record with this id or UUID, as a person has typed it.
+    /// The record with this id or UUID, as a person has typed it; or the one scan with this file name.
     pub fn require(&self, id: &str) -> Result<Key> {
-        self.find_id_or_uuid(&tidy(id))?.map_or_else(|| Err(self.unknown(id)?.into()), Ok)
+        if let Some(key) = self.find_id_or_uuid(&tidy(id))? {
+            return Ok(key);
+        }
+        match self.find_name(id)?[..] {
+            [only] if self.record(only)?.file.as_ref().is_some_and(|file| shared_ending(&file.path, id) > 0) => {
+                Ok(only)
+            }
+            _ => Err(self.unknown(id)?.into()),
+        }
+    }
+
+    /// The scans with this file name: those that agree in most of the path, and with the very ending if any do.
+    pub fn find_name(&self, typed: &str) -> Result<Vec<Key>> {
+        let path = tidy(typed).replace('\\', "/");
+        let mut found = Vec::new();
+        for key in self.find_stem(stem_of(name_of(&path)))? {
+            found.push((key, self.record(key)?.file.as_ref().map_or(0, |file| shared_ending(&file.path, &path))));
+        }
+        let best = found.iter().map(|(_, agreement)| *agreement).max();
+        Ok(found.into_iter().filter(|(_, agreement)| Some(*agreement) == best).map(|(key, _)| key).collect())
     }
 
     /// That no record has the id, with a near miss if there is one.
@@ -288,6 +308,10 @@ impl<'a> Reader<'a> {
              WHERE stem_key BETWEEN ?1 AND ?1 || char(0x10ffff) AND o.provisional AND r.id GLOB '_i-*' ORDER BY r.key",
             [caseless(start)],
         )
+    }
+
+    pub fn has_files(&self) -> Result<bool> {
+        Ok(!self.keys("SELECT record FROM file WHERE sha256 IS NOT NULL LIMIT 1", [])?.is_empty())
     }
 
     pub fn has_provisional(&self) -> Result<bool> {

@@ -8,7 +8,6 @@ use serde::Serialize;
 use super::previews::THUMBNAIL;
 use crate::error::{Problem, Result};
 use crate::model::entry::Entry;
-use crate::model::file::{name_of, shared_ending, stem_of};
 use crate::model::record::{Key, Kind};
 use crate::model::text::{quoted, tidy};
 use crate::scan::fingerprint::{LEAST_LIKENESS, Wanted};
@@ -72,7 +71,7 @@ pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
     }
     let (matched_by, keys) = match reader.find_id_or_uuid(&tidy(text))? {
         Some(key) => (MatchedBy::Id, vec![key]),
-        None => (MatchedBy::Name, named(reader, &tidy(text).replace('\\', "/"))?),
+        None => (MatchedBy::Name, reader.find_name(text)?),
     };
     let mut unseen = Vec::new();
     for &key in &keys {
@@ -124,16 +123,6 @@ fn alike(reader: &Reader, wanted: &Wanted) -> Result<Vec<Trace>> {
     let best = found.into_iter().filter(|(key, ..)| offered.insert(*key)).take(MOST_OFFERED);
     best.map(|(key, likeness, _)| Ok(Trace { likeness: Some(likeness), ..follow(reader, key, MatchedBy::Picture)? }))
         .collect()
-}
-
-/// The scans with this file name: those that agree in most of the path, and with the very ending if any do.
-fn named(reader: &Reader, path: &str) -> Result<Vec<Key>> {
-    let mut found = Vec::new();
-    for key in reader.find_stem(stem_of(name_of(path)))? {
-        found.push((key, reader.record(key)?.file.as_ref().map_or(0, |file| shared_ending(&file.path, path))));
-    }
-    let best = found.iter().map(|(_, agreement)| *agreement).max();
-    Ok(found.into_iter().filter(|(_, agreement)| Some(*agreement) == best).map(|(key, _)| key).collect())
 }
 
 fn follow(reader: &Reader, key: Key, matched_by: MatchedBy) -> Result<Trace> {

@@ -292,3 +292,26 @@ fn a_dry_run_leaves_nothing_behind() {
     assert_eq!(desk.run("ingest day --dry-run --json").succeeds().counts(), [3, 0, 0]);
     assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 1);
 }
+
+#[test]
+fn a_scan_taken_for_a_page_goes_to_the_record_with_its_very_name_when_that_comes() {
+    let desk = Desk::with_sheet("id\nMS");
+    pictures(&desk, &["day/MS-2.png", "day/MS_007_v.png"]);
+    desk.ok("ingest day");
+    desk.import("id\nMS-2", "").succeeds();
+    assert_eq!(scans(&desk), ["day/MS-2.png: MS-2 - null", "day/MS_007_v.png: MS - 14"]);
+}
+
+#[test]
+fn the_one_record_that_a_sheet_puts_in_a_folder_takes_over_its_pages() {
+    let desk = Desk::new();
+    pictures(&desk, &["day/p1.png", "day/p2.png", "day/p2a.png", "day/p3.png"]);
+    desk.write("day/p1.png.md5", "");
+    desk.ok("ingest day --in 9/1/1 --box 1 --folder 1");
+    desk.import("id,group,sub_group,series,box,folder\nL,9,1,1,1,1", "").succeeds();
+    assert_eq!(scans(&desk), ["day/p1.png: L - 1", "day/p2.png: L - 2", "day/p2a.png: L - 2", "day/p3.png: L - 3"]);
+    assert_eq!(desk.json("stats")[0]["works"], 1);
+    desk.run("ingest day --set rights=Free").succeeds().says("4 files recorded already");
+    desk.ok("edit p2a.png rights=Free");
+    assert_eq!(texts(&desk.show("day/p2a.png"), "rights"), ["Free"]);
+}

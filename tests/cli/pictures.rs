@@ -125,3 +125,22 @@ fn a_blank_page_matches_nothing_and_nor_does_a_name_alone() {
     desk.picture("mail/0001.png", 2);
     desk.run("trace mail/0001.png").exits(1).says("looks different");
 }
+
+#[test]
+fn a_letter_is_not_known_by_its_letterhead() {
+    let desk = Desk::new();
+    let letter = |seed: u64| {
+        let mut page = page_of_text(seed);
+        page.enumerate_pixels_mut()
+            .filter(|(_, y, _)| *y > 480)
+            .for_each(|(.., pixel)| *pixel = image::Rgb([235, 228, 210]));
+        image::imageops::replace(&mut page, &blotches(7, 600, 300), 0, 0);
+        page
+    };
+    letter(1).save(desk.path("letter.png")).unwrap();
+    desk.ok("ingest letter.png");
+    for (seed, status) in [(1, 0), (2, 1)] {
+        resize(&letter(seed), 225, 300, FilterType::Triangle).save(desk.path("sent.jpg")).unwrap();
+        desk.run("trace sent.jpg").exits(status);
+    }
+}

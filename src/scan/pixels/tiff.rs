@@ -170,7 +170,8 @@ impl Samples {
             number(tag::SAMPLE_FORMAT, 1),
             number(tag::PHOTOMETRIC, if per_pixel < 3 { u64::from(bits > 1) } else { 2 }),
         );
-        let is_readable = if format == 3 { bits == 32 && predictor != 3 } else { (1..=32).contains(&bits) };
+        let is_readable =
+            if format == 3 { bits == 32 && predictor != 3 && photometric <= 2 } else { (1..=32).contains(&bits) };
         if !is_readable || !(1..=16).contains(&per_pixel) || (photometric == 3 && bits > 8) {
             return Err(format!("{per_pixel} samples of {bits} bits, in this form, cannot be decoded").into());
         }

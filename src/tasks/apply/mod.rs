@@ -67,6 +67,7 @@ impl<'r, 'b> Applier<'r, 'b> {
         }
         links::settle(&mut self.0)?;
         housing::settle(&mut self.0)?;
+        takeover::settle(&mut self.0)?;
         self.0.sum_up()
     }
 

@@ -1,6 +1,6 @@
 //! What one run of the applier knows and remembers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use foldhash::{HashMap, HashSet};
@@ -177,6 +177,9 @@ pub struct Run<'r, 'b> {
     /// For each source, the provisional collection that numbers its boxes that have no other.
     pub loose_scopes: HashMap<u32, Key>,
     pub had_provisional: bool,
+    pub had_files: bool,
+    /// The containers that records have been put in, while any record is provisional.
+    pub housed: BTreeSet<ContainerKey>,
     /// The records that were provisional until this run.
     pub taken_over: HashSet<Key>,
     /// The search for a near miss is slow, so only the first unknown ids get one.
@@ -187,6 +190,8 @@ impl<'r, 'b> Run<'r, 'b> {
     pub fn new(batch: &'r mut Batch<'b>, report: &'r mut Report, rules: &'r Rules) -> Result<Self> {
         Ok(Self {
             had_provisional: batch.has_provisional()?,
+            had_files: batch.has_files()?,
+            housed: BTreeSet::new(),
             batch,
             report,
             rules,

@@ -52,25 +52,60 @@ pub fn provisional_work(run: &Run, draft: &Draft, id: &Id) -> Result<Option<Key>
     Ok(None)
 }
 
-/// Gives a record the lone scans that are called after it, as an ingest would have.
+/// Gives a record the scans that an ingest would have given it, had it been there: lone ones
+/// that are called after it, and one that has its very name but was taken for a page of another.
 pub fn adopt(run: &mut Run, key: Key) -> Result<()> {
     let record = run.batch.record(key)?;
-    if !run.had_provisional || record.provisional || record.id.is_made() {
+    if record.provisional || record.id.is_made() || !run.had_files {
         return Ok(());
     }
-    let (of, source) = record.of.filter(|_| record.kind == Kind::Image).map_or((key, None), |of| (of, Some(key)));
-    for scan in run.batch.lone_scans(record.id.as_str())? {
-        let lone = run.batch.record(scan)?;
-        let path = lone.file.as_ref().map_or("", |file| &file.path);
-        let meaning = meanings(path).into_iter().find(|(id, _)| caseless(id) == record.id.folded());
-        if let Some((_, sequence)) =
-            meaning.filter(|_| !run.seen.contains_key(&scan) && run.batch.is_master(scan).unwrap_or(false))
-        {
-            run.batch.change(scan, |scan| (scan.of, scan.made_from, scan.sequence) = (Some(of), source, sequence))?;
-            bring_copies(run, scan, &lone)?;
+    run.housed.extend(record.containers.iter().filter(|_| run.had_provisional));
+    let mut scans = if run.had_provisional { run.batch.lone_scans(record.id.as_str())? } else { Vec::new() };
+    for scan in run.batch.find_stem(record.id.as_str())? {
+        let page = run.batch.record(scan)?;
+        let Some((holder, file)) = page.made_from.or(page.of).zip(page.file.as_ref()) else { continue };
+        let holder = run.batch.record(holder)?.id.folded();
+        let is_by_suffix = meanings(&file.path).iter().skip(1).any(|(id, _)| caseless(id) == holder);
+        scans.extend((is_by_suffix && page.id.is_made() && run.batch.has_created(key)?).then_some(scan));
+    }
+    for scan in scans {
+        let path = run.batch.record(scan)?.file.as_ref().map(|file| file.path.clone()).unwrap_or_default();
+        if let Some((_, sequence)) = meanings(&path).into_iter().find(|(id, _)| caseless(id) == record.id.folded()) {
+            hand_over(run, scan, key, sequence)?;
         }
     }
     Ok(())
+}
+
+/// Where an ingest made a Work for a folder, and the folder now holds just one real record, gives
+/// that record the pages.
+pub fn settle(run: &mut Run) -> Result<()> {
+    for container in std::mem::take(&mut run.housed) {
+        let (mut invented, mut real) = (Vec::new(), Vec::new());
+        for key in run.batch.housed_in(container)? {
+            let record = run.batch.record(key)?;
+            if record.provisional && record.id.is_made() { &mut invented } else { &mut real }.push(key);
+        }
+        if let ([work], [heir]) = (&invented[..], &real[..])
+            && run.batch.has_created(*heir)?
+        {
+            for scan in run.batch.members(*work)? {
+                hand_over(run, scan, *heir, run.batch.record(scan)?.sequence)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Makes a master, with its copies, a scan of a record or of a physical Image, unless a row speaks for it.
+fn hand_over(run: &mut Run, scan: Key, heir: Key, sequence: Option<u32>) -> Result<()> {
+    if run.seen.contains_key(&scan) || !run.batch.is_master(scan)? {
+        return Ok(());
+    }
+    let (before, record) = (run.batch.record(scan)?, run.batch.record(heir)?);
+    let (of, source) = record.of.filter(|_| record.kind == Kind::Image).map_or((heir, None), |of| (of, Some(heir)));
+    run.batch.change(scan, |scan| (scan.of, scan.made_from, scan.sequence) = (Some(of), source, sequence))?;
+    bring_copies(run, scan, &before)
 }
 
 /// Moves a lone scan's other forms to wherever it has gone. `before` is the scan as it was.

@@ -8,7 +8,7 @@ use crate::formats::sheet::column::Column;
 use crate::model::container::{BOX, FOLDER, Label};
 use crate::model::file::{folder_of, name_of, stem_of};
 use crate::model::id::Id;
-use crate::model::page_name::{PageName, family, meanings, numbered};
+use crate::model::page_name::{PageName, family, meanings, numbered, uninserted};
 use crate::model::pattern::Pattern;
 use crate::model::record::{Key, Kind};
 use crate::model::text::{caseless, listed, natural, quoted, tidy};
@@ -26,6 +26,17 @@ pub struct Options {
     pub set: Vec<Assignment>,
     pub replace: bool,
     pub profile: Option<String>,
+}
+
+impl Options {
+    /// Whether any flag says where the scans go or what they hold.
+    pub fn describes_scans(&self) -> bool {
+        self.of.is_some()
+            || self.made_from.is_some()
+            || self.unit.is_some()
+            || self.pattern.is_some()
+            || !self.set.is_empty()
+    }
 }
 
 /// The links that a scan is to have.
@@ -177,7 +188,8 @@ impl Numbering {
         }
         let pages = self.0.entry(of).or_default();
         let fits = |(run, number): &(String, u32)| {
-            pages.runs.iter().all(|other| other.as_ref() == Some(run)) && !pages.used.contains(number)
+            pages.runs.iter().all(|other| other.as_ref() == Some(run))
+                && (uninserted(path).is_some() || !pages.used.contains(number))
         };
         let sequence = numbered(path).filter(fits).map_or(pages.last.saturating_add(1), |(_, number)| number);
         pages.add(path, Some(sequence));

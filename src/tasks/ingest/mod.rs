@@ -25,6 +25,7 @@ use super::writing::{Listing, Writing};
 use super::{check, settings};
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
+use crate::model::text::counted;
 use crate::store::Catalog;
 
 const FILES_IN_A_PART: usize = 32;
@@ -42,6 +43,16 @@ pub fn ingest(writing: &Writing, paths: &[PathBuf], options: &Options, progress:
         let plan = Plan { reader: &reader, base: &base, catalog: &catalog, within: recorder.chosen_work() };
         (recorder, settings::profile(&reader, &base, options.profile.as_deref())?, plan.files(paths, &mut report)?)
     };
+    if report.unchanged > 0 && options.describes_scans() {
+        let message = format!(
+            "{} recorded already, and left as recorded, whatever the flags say",
+            counted(report.unchanged, "file")
+        );
+        report.warn(
+            Problem::new("already-recorded", message)
+                .hint("to change them, `vracat undo` their ingest and run this again, or use `vracat edit`"),
+        );
+    }
     progress.stage("Measuring", files.len() as u64);
     // A dry run is rolled back, so a second part would not see what the first had done.
     let mut parts = files.chunks(if writing.dry_run { usize::MAX } else { FILES_IN_A_PART }).peekable();

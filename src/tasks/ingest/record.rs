@@ -108,10 +108,10 @@ impl<'a> Recorder<'a> {
                 "duplicate-scan",
                 format!("it is the same as \"{path}\" ({}), so it was not recorded again", original.id),
             );
-            return pass_over(Some(problem.hint("if that file has moved here, run `vracat relink` on this folder")));
+            return pass_over(Some(problem.hint("if that file has moved here, run `vracat relink DIR`; to keep both, `vracat add image of=ID file=PATH`")));
         }
         let key = match &file.known {
-            Some((key, _)) => replace(batch, report, *key, content)?,
+            Some((key, _)) => replace(batch, report, &file.path, *key, content)?,
             None => self.add(batch, report, file, content)?,
         };
         self.recorded.push(key);
@@ -273,7 +273,14 @@ fn settle_place(
 }
 
 /// Gives a scan the facts of its new content. The verdict on the old scan goes with it.
-fn replace(batch: &mut Batch, report: &mut Report, key: Key, content: Box<Content>) -> Result<Key> {
+fn replace(batch: &mut Batch, report: &mut Report, path: &Path, key: Key, content: Box<Content>) -> Result<Key> {
+    if let Some(stated) = batch.record(key)?.texts("measurements.resolution").next() {
+        let problem = Problem::new(
+            "stated-resolution",
+            format!("its record still gives {} as its true resolution", quoted(stated)),
+        );
+        report.warn(problem.in_file(path).hint("if the new file is right, clear that with `vracat edit ID ppi=`"));
+    }
     report.updated += 1;
     batch.change(key, |scan| {
         scan.values.retain(|value| value.field.name() != "quality");
