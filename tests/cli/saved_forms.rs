@@ -68,8 +68,10 @@ fn xlsx(table: &Table) -> Vec<u8> {
 
 fn ods(table: &Table) -> Vec<u8> {
     let cell = |cell: &String| match cell.parse::<u32>() {
-        Ok(number) if !cell.starts_with('0') => {
-            format!("<table:table-cell office:value-type=\"float\" office:value=\"{number}\"/>")
+        Ok(number) => {
+            format!(
+                "<table:table-cell office:value-type=\"float\" office:value=\"{number}\"><text:p>{cell}</text:p></table:table-cell>"
+            )
         }
         _ => {
             let text = cell.replace('&', "&amp;").replace('\n', "</text:p><text:p>");
@@ -96,16 +98,19 @@ fn ods(table: &Table) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-/// The smallest BIFF8 workbook: one worksheet of LABEL and NUMBER records.
+/// The smallest BIFF8 workbook: one worksheet of LABEL and NUMBER records. Its second style pads with zeros.
 fn xls(table: &Table) -> Vec<u8> {
     let record = |kind: u16, body: &[u8]| [&kind.to_le_bytes(), &(body.len() as u16).to_le_bytes(), body].concat();
     let begin = |part: u8| record(0x809, &[0, 6, part, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
-    let mut stream = [begin(5), record(0x85, b"\x27\0\0\0\0\0\x03\0One"), record(0xa, &[]), begin(0x10)].concat();
+    let style = |format: u8| record(0xe0, &[&[0, 0, format][..], &[0; 17]].concat());
+    let mut stream = [begin(5), record(0x41e, b"\xa4\0\x04\0\x000000"), style(0), style(0xa4)].concat();
+    let sheet = [&(stream.len() as u32 + 19).to_le_bytes()[..], b"\0\0\x03\0One"].concat();
+    stream.extend([record(0x85, &sheet), record(0xa, &[]), begin(0x10)].concat());
     for (cells, row) in table.iter().zip(0_u16..) {
         for (cell, column) in cells.iter().zip(0_u16..).filter(|(cell, _)| !cell.is_empty()) {
-            let at = [row, column, 0].map(u16::to_le_bytes).concat();
+            let at = [row, column, u16::from(cell.starts_with('0'))].map(u16::to_le_bytes).concat();
             stream.extend(match cell.parse::<f64>() {
-                Ok(number) if !cell.starts_with('0') => record(0x203, &[&at[..], &number.to_le_bytes()].concat()),
+                Ok(number) => record(0x203, &[&at[..], &number.to_le_bytes()].concat()),
                 _ => record(
                     0x204,
                     &[&at[..], &(cell.chars().count() as u16).to_le_bytes(), &[1], &utf16(cell, u16::to_le_bytes)]

@@ -3,6 +3,7 @@
 mod delimited;
 mod encoding;
 mod header;
+mod number_formats;
 mod overrides;
 mod row;
 mod text;

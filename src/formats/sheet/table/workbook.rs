@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx};
 
 use super::header::{Recognise, Sample};
+use super::number_formats::{self, NumberFormats};
 use super::row::{RawRow, Take};
 use crate::error::{Error, Problem, Result};
 use crate::model::text::{caseless, listed, quoted};
@@ -21,6 +22,8 @@ const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
 pub struct Workbook {
     path: PathBuf,
     sheets: Sheets<BufReader<File>>,
+    /// For each sheet of an xls or ods workbook.
+    formats: Vec<NumberFormats>,
     sheet: String,
 }
 
@@ -47,10 +50,15 @@ impl Workbook {
         } else {
             Xlsx::new(open()?).map(Sheets::Xlsx).map_err(|cause| unreadable(path, &cause))?
         };
+        let formats = match sheets {
+            Sheets::Xls(_) => number_formats::of_xls(path).unwrap_or_default(),
+            Sheets::Ods(_) => number_formats::of_ods(path).unwrap_or_default(),
+            _ => Vec::new(),
+        };
         let all = sheets.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
         let all: Vec<(String, bool)> =
             all.map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible)).collect();
-        let mut workbook = Self { path: path.to_owned(), sheets, sheet: String::new() };
+        let mut workbook = Self { path: path.to_owned(), sheets, formats, sheet: String::new() };
         let mut with_data = Vec::new();
         for (name, is_visible) in &all {
             workbook.sheet.clone_from(name);
@@ -106,7 +114,7 @@ impl Workbook {
             row.set(column as usize, &text, path).map(ControlFlow::Continue)
         };
         if let Sheets::Xlsx(workbook) = &mut self.sheets {
-            // Only xlsx can be streamed, and only there can we learn how a cell is formatted.
+            // Only xlsx can be streamed.
             let mut cells = workbook.worksheet_cells_reader(&self.sheet).map_err(|cause| unreadable(path, &cause))?;
             while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(|cause| unreadable(path, &cause))? {
                 let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
@@ -118,8 +126,11 @@ impl Workbook {
         } else {
             let range = self.sheets.worksheet_range(&self.sheet).map_err(|cause| unreadable(path, &cause))?;
             let (top, left) = range.start().unwrap_or_default();
+            let nth = self.sheets.sheets_metadata().iter().position(|sheet| sheet.name == self.sheet);
+            let formats = nth.and_then(|nth| self.formats.get(nth));
             for (number, column, value) in range.used_cells() {
-                if put((top + number as u32, left + column as u32), shown(value.clone(), ""))?.is_break() {
+                let place = (top + number as u32, left + column as u32);
+                if put(place, shown(value.clone(), formats.map_or("", |formats| formats.at(place))))?.is_break() {
                     return Ok(());
                 }
             }
