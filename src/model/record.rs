@@ -171,6 +171,11 @@ impl Record {
         self.values.iter().filter(move |value| value.field.name() == field).map(|value| value.text.as_str())
     }
 
+    /// The Work or Intermediate Set that it shows, if it is an Image.
+    pub fn image_of(&self) -> Option<Key> {
+        self.of.filter(|_| self.kind == Kind::Image)
+    }
+
     pub fn is_digital(&self) -> bool {
         self.kind == Kind::Image && (self.file.is_some() || self.texts("type").any(is_digital_type))
     }

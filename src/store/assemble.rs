@@ -57,7 +57,7 @@ impl Reader<'_> {
         record: &Record,
         mut take: impl FnMut(&Value, &dyn Fn() -> Basis),
     ) -> Result<()> {
-        let Some(of) = record.of.filter(|_| record.kind == Kind::Image) else { return Ok(()) };
+        let Some(of) = record.image_of() else { return Ok(()) };
         let (of, sources) = (self.record(of)?, self.chain(record.made_from, |source| source.made_from)?);
         let sources: Vec<&Record> = sources.iter().map(|(_, source)| &**source).collect();
         let inherited = inherited(record, &of, &sources);

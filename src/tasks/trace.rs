@@ -145,7 +145,7 @@ pub fn holdings(reader: &Reader, key: Key) -> Result<Vec<Holding>> {
     let Some((first_key, first)) = sources.last().filter(|_| housed.is_empty()) else { return hold(housed, true) };
 
     // A scan with no source is of the thing that it shows; any other record is the thing itself.
-    let work = first.of.filter(|_| first.kind == Kind::Image).unwrap_or(*first_key);
+    let work = first.image_of().unwrap_or(*first_key);
     if let Some(holder) = nearest_housed(reader, if first.is_digital() { work } else { *first_key })? {
         return hold(vec![holder], true);
     }

@@ -105,7 +105,7 @@ pub fn add_scans(run: &mut Run, draft: &Draft, key: Key, files: Vec<FileRef>) ->
         return Ok(());
     }
     let record = run.batch.record(key)?;
-    let image_of = record.of.filter(|_| record.kind == Kind::Image);
+    let image_of = record.image_of();
     for (file, place) in files.iter().zip(1..) {
         let sequence = if image_of.is_some() { record.sequence } else { (files.len() > 1).then_some(place) };
         let of = image_of.unwrap_or(key);

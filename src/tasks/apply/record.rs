@@ -36,9 +36,12 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
     if !is_housed_later {
         record.containers = housing::containers(run, draft, key, &record)?;
     }
-    let unclaimed = present.clone().filter(|(_, before)| takeover::is_unclaimed(run, before).unwrap_or(false));
+    let unclaimed = match &present {
+        Some((_, before)) if takeover::is_unclaimed(run, before)? => Some(Rc::clone(before)),
+        _ => None,
+    };
     let key = store(run, draft, present, record)?;
-    if let Some((_, before)) = unclaimed {
+    if let Some(before) = unclaimed {
         run.taken_over.extend(before.provisional.then_some(key));
         takeover::bring_copies(run, key, &before)?;
     }
@@ -92,16 +95,15 @@ fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> S
     }
 
     // What the program wrote into a provisional record gives way to the first row that describes it.
-    let takes_over = record.provisional && !run.rules.update && draft.uuid.is_none();
+    let is_first_description = !run.rules.update && draft.uuid.is_none();
+    let takes_over = record.provisional && is_first_description;
     record.values = match before {
         _ if takes_over => draft.edits.applied_to(&[]),
         // What was set at ingest outlives the blanks of a sheet that comes after it.
-        Some(before) if is_unclaimed && !run.rules.update && draft.uuid.is_none() => {
-            draft.edits.without_blanks().applied_to(&before.values)
-        }
+        Some(before) if is_unclaimed && is_first_description => draft.edits.without_blanks().applied_to(&before.values),
         _ => draft.edits.applied_to(&record.values),
     };
-    if let Some(of) = record.of.filter(|_| record.kind == Kind::Image && draft.uuid.is_none()) {
+    if let Some(of) = record.image_of().filter(|_| draft.uuid.is_none()) {
         let owned = before.map_or(&[][..], |before| &before.values);
         drop_repeats(&mut record, &*run.batch.record(of)?, |value| owned.iter().any(|own| own.field == value.field));
     }

@@ -103,7 +103,7 @@ fn hand_over(run: &mut Run, scan: Key, heir: Key, sequence: Option<u32>) -> Resu
         return Ok(());
     }
     let (before, record) = (run.batch.record(scan)?, run.batch.record(heir)?);
-    let (of, source) = record.of.filter(|_| record.kind == Kind::Image).map_or((heir, None), |of| (of, Some(heir)));
+    let (of, source) = record.image_of().map_or((heir, None), |of| (of, Some(heir)));
     run.batch.change(scan, |scan| (scan.of, scan.made_from, scan.sequence) = (Some(of), source, sequence))?;
     bring_copies(run, scan, &before)
 }

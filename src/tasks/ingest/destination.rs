@@ -10,7 +10,7 @@ use crate::model::file::{folder_of, name_of, stem_of};
 use crate::model::id::Id;
 use crate::model::page_name::{PageName, family, meanings, numbered, uninserted};
 use crate::model::pattern::Pattern;
-use crate::model::record::{Key, Kind};
+use crate::model::record::Key;
 use crate::model::text::{caseless, listed, natural, quoted, tidy};
 use crate::store::Reader;
 use crate::tasks::list::{Branch, Filter, list};
@@ -50,10 +50,7 @@ impl Links {
     /// A scan of an Image is made from that, and is of whatever that is of.
     pub fn to(reader: &Reader, key: Key) -> Result<Self> {
         let record = reader.record(key)?;
-        Ok(record
-            .of
-            .filter(|_| record.kind == Kind::Image)
-            .map_or(Self { of: key, made_from: None }, |of| Self { of, made_from: Some(key) }))
+        Ok(record.image_of().map_or(Self { of: key, made_from: None }, |of| Self { of, made_from: Some(key) }))
     }
 }
 
