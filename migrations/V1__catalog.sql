@@ -167,6 +167,37 @@ CREATE TABLE file (
 CREATE INDEX file_by_stem ON file (stem_key);
 CREATE INDEX file_by_checksum ON file (sha256) WHERE sha256 IS NOT NULL;
 
+-- A term of a controlled vocabulary. Values find theirs through `term_label` when they are read.
+CREATE TABLE term (
+    key        INTEGER PRIMARY KEY AUTOINCREMENT,
+    vocabulary TEXT NOT NULL CHECK (vocabulary <> ''),
+    uri        TEXT,
+    note       TEXT,
+    fields     TEXT NOT NULL, -- a JSON array of those that it serves; empty for all
+    UNIQUE (vocabulary, uri)
+) STRICT;
+
+-- The label in position 0 is the preferred one.
+CREATE TABLE term_label (
+    term      INTEGER NOT NULL REFERENCES term ON DELETE CASCADE,
+    position  INTEGER NOT NULL,
+    text      TEXT NOT NULL CHECK (text <> ''),
+    -- Without case, accents or punctuation.
+    label_key TEXT NOT NULL,
+    PRIMARY KEY (term, position)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX term_by_label ON term_label (label_key);
+
+-- A broader term is named by its URI or a label_key, because it may be loaded later or never.
+CREATE TABLE term_broader (
+    term    INTEGER NOT NULL REFERENCES term ON DELETE CASCADE,
+    broader TEXT NOT NULL,
+    PRIMARY KEY (term, broader)
+) STRICT, WITHOUT ROWID;
+
+CREATE INDEX term_by_broader ON term_broader (broader);
+
 CREATE TABLE setting (
     name TEXT PRIMARY KEY,
     text TEXT NOT NULL
@@ -213,7 +244,7 @@ CREATE TABLE batch (
     part_of INTEGER REFERENCES batch
 ) STRICT;
 
--- One row for each record, container or set of settings that a batch touched.
+-- One row for each record, container, term or set of settings that a batch touched.
 CREATE TABLE change (
     batch      INTEGER NOT NULL REFERENCES batch,
     entity     TEXT NOT NULL,
@@ -233,7 +264,10 @@ CREATE TABLE derived (
     -- The day from which it is public: empty for always, NULL for never.
     public_from TEXT,
     -- The last batch that changed it, or anything that it inherits.
-    changed_in  INTEGER NOT NULL
+    changed_in  INTEGER NOT NULL,
+    -- The terms and the date bounds that it shows, a line each, for facets and for ranges of dates.
+    headings    TEXT NOT NULL,
+    dates       TEXT NOT NULL
 ) STRICT;
 
 CREATE INDEX derived_by_collection ON derived (collection) WHERE collection IS NOT NULL;
@@ -245,7 +279,11 @@ CREATE TABLE withdrawn (
 ) STRICT, WITHOUT ROWID;
 
 -- The rowid is the record's key. The program folds case and accents before the text gets here.
-CREATE VIRTUAL TABLE search USING fts5 (title, public, staff, content = '', contentless_delete = 1, tokenize = ascii);
+-- The elements that are most searched have a column each. What the public may not see is all in `staff`.
+CREATE VIRTUAL TABLE search USING fts5 (
+    title, subject, type, creator, material, technique, location, culture, description, rights, theme, other, staff,
+    content = '', contentless_delete = 1, tokenize = ascii
+);
 
 INSERT INTO search (search, rank) VALUES ('hashsize', 8388608);
 

@@ -7,6 +7,7 @@ mod cli;
 mod error;
 mod formats;
 mod model;
+mod pages;
 mod scan;
 mod store;
 mod tasks;

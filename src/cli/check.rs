@@ -5,36 +5,54 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::context::{Context, DryRun, Status};
+use super::findings::Findings;
 use super::outcome::{self, or_refusal};
-use super::search::Selecting;
+use super::selecting::Selecting;
 use super::terminal::{Bar, say};
 use crate::error::Result;
-use crate::model::quality::{Finding, Severity};
-use crate::model::text::counted;
+use crate::model::text::{counted, listed};
+use crate::tasks::house::House;
 use crate::tasks::paths::Base;
-use crate::tasks::{check, fixity, settings};
+use crate::tasks::{check, fixity};
 
 #[derive(Args)]
 pub struct Check {
     #[command(flatten)]
     selecting: Selecting,
-    /// A built-in profile such as fadgi-prints-3, or a TOML file [default: the catalog's own]
+    /// ala, lsu, queensland, minnesota, vermont, one such as fadgi-prints-3, or a TOML file [default: the catalog's own]
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
+    /// Only what is wrong with the scans themselves, and not with their description
+    #[arg(long)]
+    scans: bool,
+    /// List every finding, rather than the first 20 of each kind
+    #[arg(long)]
+    all: bool,
 }
 
 impl Check {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
         let reader = catalog.read(self.selecting.audience())?;
-        let profile = settings::profile(&reader, &Base::new(&catalog.folder()), self.profile.as_deref())?;
+        let house = House::open(&reader, &Base::new(&catalog.folder()), self.profile.as_deref())?;
         let keys = reader.in_order(&self.selecting.selection(&reader)?)?;
-        let status = print(
-            context,
-            &check::of_scans(&reader, &keys, &profile)?,
-            &format!("Checked {}", counted(keys.len() as u64, "record")),
-        )?;
-        if profile.name.starts_with("fadgi") {
+        let mut findings = Findings::listing(if self.all { usize::MAX } else { 20 });
+        let take = |finding| findings.add(context, finding);
+        match self.scans {
+            true => check::of_scans(&reader, &keys, &house.profile)?.into_iter().try_for_each(take)?,
+            false => check::check(&reader, &keys, &house, take)?,
+        }
+        let done = format!("Checked {} against {}", counted(keys.len() as u64, "record"), house.profile.name);
+        let status = findings.finish(context, &done)?;
+        if let unloaded @ [_, ..] = &check::unloaded(&reader, &house)?[..]
+            && !self.scans
+        {
+            say(format_args!(
+                "Terms were not held against {}; `vracat vocab load` loads a vocabulary.",
+                listed(unloaded, 10)
+            ));
+        }
+        if house.profile.name.starts_with("fadgi") {
             say(
                 "A file's headers can rule a FADGI level out, but never award it: stars also rest on tone, colour, noise and sharpness.",
             );
@@ -61,7 +79,9 @@ fn moment_ago(age: &str) -> Result<jiff::Timestamp, &'static str> {
 impl Verify {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let verified = fixity::verify(&mut context.open()?, self.older_than, self.dry_run.dry_run, &Bar::new())?;
-        print(context, &verified.findings, &format!("Verified {}", counted(verified.files, "file")))
+        let mut findings = Findings::listing(usize::MAX);
+        verified.findings.into_iter().try_for_each(|finding| findings.add(context, finding))?;
+        findings.finish(context, &format!("Verified {}", counted(verified.files, "file")))
     }
 }
 
@@ -79,34 +99,4 @@ impl Relink {
         let report = or_refusal(fixity::relink(&context.writing(&self.dry_run), &self.folders, &Bar::new()))?;
         outcome::print(context, &report, &format!("Looked for {}", counted(report.rows, "file")))
     }
-}
-
-/// For people, findings are grouped by code, with how to mend the first of each.
-fn print(context: &mut Context, findings: &[Finding], done: &str) -> Result<Status> {
-    let mut grouped: Vec<&Finding> = findings.iter().collect();
-    grouped.sort_by_key(|finding| (finding.severity != Severity::Error, finding.code));
-    let groups: Vec<&[&Finding]> = grouped.chunk_by(|a, b| a.code == b.code).collect();
-    if context.json {
-        findings.iter().try_for_each(|finding| context.object(finding))?;
-    } else {
-        for group in &groups {
-            let severity = if group[0].severity == Severity::Error { "error" } else { "warning" };
-            context.line(format_args!("{}: {}", group[0].code, counted(group.len() as u64, severity)))?;
-            for Finding { id, file, message, .. } in *group {
-                let file = file
-                    .as_ref()
-                    .filter(|file| !message.contains(*file))
-                    .map(|file| format!(" ({file})"))
-                    .unwrap_or_default();
-                context.line(format_args!("  {id}{file}: {message}"))?;
-            }
-            context.line(format_args!("  hint: {}", group[0].hint))?;
-        }
-    }
-    context.flush()?;
-    say(format_args!(
-        "{done}: {}.",
-        if findings.is_empty() { "nothing is wrong".to_owned() } else { counted(findings.len() as u64, "finding") }
-    ));
-    Ok(Status::unless(findings.iter().any(|finding| finding.severity == Severity::Error)))
 }

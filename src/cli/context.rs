@@ -7,10 +7,13 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde::Serialize;
 
-use super::terminal::{printable, shell_word};
+use super::terminal::{printable, problem};
 use crate::error::Result;
 use crate::formats::json;
-use crate::store::{Catalog, Stamp};
+use crate::model::text::shell_word;
+use crate::store::{Catalog, Reader, Stamp};
+use crate::tasks::house::House;
+use crate::tasks::paths::Base;
 use crate::tasks::writing::Writing;
 
 const DEFAULT_CATALOG: &str = "catalog.db";
@@ -58,6 +61,13 @@ impl Context {
 
     pub fn open(&self) -> Result<Catalog> {
         Catalog::open(&self.catalog)
+    }
+
+    /// The house rules for showing records.
+    pub fn house(&self, catalog: &Catalog, reader: &Reader, profile: Option<&str>) -> Result<House> {
+        let (house, warning) = House::open_leniently(reader, &Base::new(&catalog.folder()), profile)?;
+        warning.iter().for_each(|warning| problem("warning", warning));
+        Ok(house)
     }
 
     /// History gets the user's login name, or `VRACAT_USER`, and the command as typed.

@@ -28,17 +28,23 @@ pub fn row(entry: &Entry) -> [String; 3] {
     [entry.record.id.to_string(), nature(entry), title(entry) + &file]
 }
 
+/// The first date that it shows, other than the day of scanning.
+pub fn date(entry: &Entry) -> String {
+    let mut dates = entry.shown.iter().map(|shown| &shown.value).filter(|value| value.field.element() == "date");
+    dates.find(|date| date.field.name() != "date.digitized").map(|date| one_line(&date.text)).unwrap_or_default()
+}
+
 /// Where the original is, on one line.
-pub fn original(holdings: &[Holding]) -> String {
+pub fn places(holdings: &[Holding]) -> Option<String> {
     let mut places = Vec::new();
     for place in holdings.iter().flat_map(|holding| &holding.entry.location.places).map(|place| place.describe()) {
         if !places.contains(&place) {
             places.push(place);
         }
     }
-    match holdings.first() {
-        None => "Original: no box or folder is recorded".to_owned(),
-        Some(Holding { certain: true, .. }) => format!("Original: {}", places.join("; also ")),
-        Some(_) => format!("Original: Probably {}", places.join("; or ")),
-    }
+    Some(if holdings.first()?.certain { places.join("; also ") } else { format!("Probably {}", places.join("; or ")) })
+}
+
+pub fn original(holdings: &[Holding]) -> String {
+    format!("Original: {}", places(holdings).unwrap_or_else(|| "no box or folder is recorded".to_owned()))
 }

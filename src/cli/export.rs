@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::context::{Context, Status};
-use super::search::Selecting;
+use super::selecting::Selecting;
 use super::terminal::say;
 use crate::error::{Error, Result};
 use crate::model::record::Audience;
@@ -34,6 +34,9 @@ pub struct Export {
     format: Kind,
     #[command(flatten)]
     selecting: Selecting,
+    /// Follow this profile rather than the catalog's own
+    #[arg(long, value_name = "NAME")]
+    profile: Option<String>,
     /// Write to this file, rather than to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -61,14 +64,15 @@ impl Export {
         self.output.iter().try_for_each(|path| check_output(&catalog, path))?;
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
+        let house = context.house(&catalog, &reader, self.profile.as_deref())?;
         let paths = Paths { catalog: Base::new(&catalog.folder()), sheet: self.output.as_deref().map(Base::beside) };
         match &self.output {
             None if format == Format::Xlsx && std::io::stdout().is_terminal() => {
                 return Err(Error::usage("a workbook cannot be shown in a terminal", "add -o FILE.xlsx"));
             }
-            None => _ = export(&reader, &selection, format, &paths, &mut context.out)?,
+            None => _ = export(&reader, &house, &selection, format, &paths, &mut context.out)?,
             Some(path) => {
-                let count = write_file(path, |out| export(&reader, &selection, format, &paths, out))?;
+                let count = write_file(path, |out| export(&reader, &house, &selection, format, &paths, out))?;
                 say(format_args!(
                     "Wrote {} to {}.",
                     counted(count, if format == Format::Manifest { "checksum" } else { "record" }),

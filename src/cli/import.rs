@@ -43,6 +43,12 @@ pub struct Import {
     /// Import the good rows, and write the rest to SHEET.rejected.csv with their reasons
     #[arg(long)]
     skip_bad: bool,
+    /// Refuse any row that would add a shortfall against the profile, as `check` reports them
+    #[arg(long)]
+    strict: bool,
+    /// Be strict about this profile rather than the catalog's own
+    #[arg(long, value_name = "NAME", requires = "strict")]
+    profile: Option<String>,
     #[command(flatten)]
     dry_run: DryRun,
     /// Say where the columns go with this map
@@ -125,6 +131,8 @@ impl Import {
             id_prefix: id_prefix.map(|prefix| prefix.to_string()).unwrap_or_default(),
             box_scope: self.box_scope.clone(),
             skip_bad: self.skip_bad,
+            strict: self.strict,
+            profile: self.profile.clone(),
         };
         import(&context.writing(&self.dry_run), &mut self.open()?, &options, &Bar::new())
     }

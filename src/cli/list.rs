@@ -20,7 +20,7 @@ pub struct List {
     /// Only this box
     #[arg(long = "box", value_name = "LABEL")]
     box_label: Option<String>,
-    /// Only this folder
+    /// Only this folder; 3 also finds what is in folders 2-4
     #[arg(long, value_name = "LABEL")]
     folder: Option<String>,
 }
@@ -33,9 +33,10 @@ impl List {
         let is_overview = unit.is_none() && self.box_label.is_none() && self.folder.is_none();
         let branches = list(&reader, &Filter { unit, box_label: self.box_label, folder: self.folder })?;
         if context.json {
+            let house = context.house(&catalog, &reader, None)?;
             Branch::all_records(&branches)
                 .iter()
-                .try_for_each(|key| context.object(&json::record(&reader.entry(*key)?)))?;
+                .try_for_each(|key| context.object(&json::record(&house.entry(&reader, *key)?)))?;
         } else if branches.is_empty() {
             say(if is_overview { "There are no collections or boxes yet." } else { "Nothing is kept there." });
         } else {
@@ -57,7 +58,8 @@ fn print(context: &mut Context, reader: &Reader, branch: &Branch, indent: &str, 
             let count = reader.count_arranged(unit.key)?;
             (parts.into_iter().flatten().collect::<Vec<_>>().join(" "), count)
         }
-        Node::Container(container) => {
+        Node::Container(key) => {
+            let container = reader.container(*key)?;
             let marks = [("shelf", &container.shelf), ("barcode", &container.barcode)];
             let marks: String =
                 marks.iter().filter_map(|(name, text)| Some(format!(", {name} {}", text.as_ref()?))).collect();

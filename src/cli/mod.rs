@@ -6,6 +6,7 @@ mod context;
 mod describe;
 mod export;
 mod fields;
+mod findings;
 mod history;
 mod import;
 mod ingest;
@@ -13,16 +14,20 @@ mod list;
 mod outcome;
 mod preview;
 mod probe;
+mod rehouse;
+mod report;
 mod search;
+mod selecting;
 mod settings;
 mod show;
 mod stats;
 mod terminal;
 mod trace;
+mod vocab;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use context::{Context, Global, Status};
 
 use crate::error::{Error, Result};
@@ -51,7 +56,7 @@ enum Command {
     Probe(probe::Probe),
     /// Add one record
     Add(change::Add),
-    /// Change one record
+    /// Change one record, or all that a query finds
     Edit(change::Edit),
     /// Delete records; their files stay where they are
     Delete(change::Delete),
@@ -59,6 +64,10 @@ enum Command {
     Link(change::Relate),
     /// Remove a relation between two records
     Unlink(change::Relate),
+    /// Join two records of one thing
+    Merge(change::Merge),
+    /// Make "probably" certain, for scans that have only one physical Image to be made from
+    Confirm(change::Confirm),
     /// Show one record, whole
     Show(show::Show),
     /// Find the box and folder of the original, from an id, a file name or a copy of a scan
@@ -67,7 +76,16 @@ enum Command {
     Search(search::Search),
     /// Show the arrangement and what its boxes hold, in shelf order
     List(list::List),
-    /// Find what is wrong with scans
+    /// Rehouse records, a folder or a whole box
+    Move(rehouse::Move),
+    /// Give a container another label, a barcode or a shelf
+    Container(rehouse::Container),
+    /// Make a pull list, labels, a contact sheet or a report of progress, to print
+    Report(report::Report),
+    /// Load controlled vocabularies, look terms up, and mend headings
+    #[command(subcommand)]
+    Vocab(vocab::Vocab),
+    /// Find what falls short of the house rules, and what is wrong with scans
     Check(check::Check),
     /// Read every recorded file, and report those that have changed or gone
     Verify(check::Verify),
@@ -89,7 +107,8 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
-    let Arguments { global, command } = Arguments::parse();
+    let Arguments { global, command } =
+        Arguments::parse_from(selecting::shield_negations(&Arguments::command(), std::env::args_os()));
     let mut context = Context::new(global);
     let outcome = dispatch(command, &mut context);
     let flushed = context.flush();
@@ -125,6 +144,12 @@ fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
         Command::Export(export) => export.run(context),
         Command::History(history) => history.run(context),
         Command::Undo(undo) => undo.run(context),
+        Command::Merge(merge) => merge.run(context),
+        Command::Confirm(confirm) => confirm.run(context),
+        Command::Move(moving) => moving.run(context),
+        Command::Container(container) => container.run(context),
+        Command::Report(report) => report.run(context),
+        Command::Vocab(vocab) => vocab.run(context),
         Command::Stats => stats::run(context),
         Command::Fields => fields::run(context),
     }

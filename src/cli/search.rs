@@ -1,43 +1,29 @@
 //! `search`.
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 
 use super::context::{Context, Status};
 use super::describe;
+use super::selecting::Selecting;
 use super::terminal::{aligned, say};
 use crate::error::Result;
 use crate::formats::json;
-use crate::model::record::Audience;
+use crate::model::record::Key;
 use crate::model::text::{counted, grouped};
-use crate::store::{Reader, Selection};
+use crate::store::{Facet, Order, Reader, Selection};
+use crate::tasks::search::{Sort, search};
+use crate::tasks::trace::holdings;
 
 /// People get a screenful unless they ask for more. Scripts get everything.
 const SCREENFUL: usize = 50;
 
-#[derive(Args)]
-pub struct Selecting {
-    /// Words that must all be found; case and accents do not matter, and word* finds any ending
-    #[arg(value_name = "QUERY")]
-    query: Vec<String>,
-    /// Only within this collection: a path of codes such as 99/1/15, or an id
-    #[arg(long = "in", value_name = "UNIT")]
-    unit: Option<String>,
-    /// Only what the public may see
-    #[arg(long)]
-    public: bool,
-}
-
-impl Selecting {
-    pub fn audience(&self) -> Audience {
-        if self.public { Audience::Public } else { Audience::Staff }
-    }
-
-    pub fn selection(&self, reader: &Reader) -> Result<Selection> {
-        Ok(Selection {
-            words: self.query.join(" "),
-            within: self.unit.as_deref().map(|unit| reader.require_unit(unit)).transpose()?,
-        })
-    }
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum SortKey {
+    #[value(alias = "relevance")]
+    Rank,
+    Title,
+    Date,
+    Shelf,
 }
 
 #[derive(Args)]
@@ -50,6 +36,16 @@ pub struct Search {
     /// Only count them
     #[arg(long)]
     count: bool,
+    /// Count them by any field that holds terms, or by decade, series, kind or format
+    #[arg(long, value_name = "FIELD", conflicts_with = "count", value_parser = facet)]
+    facet: Vec<Facet>,
+    /// Their order
+    #[arg(long, value_name = "KEY", default_value = "rank")]
+    sort: SortKey,
+}
+
+fn facet(name: &str) -> Result<Facet, &'static str> {
+    Facet::parse(name).ok_or("write decade, series, kind, format, or a field that `vracat fields` marks as a list")
 }
 
 impl Search {
@@ -57,18 +53,24 @@ impl Search {
         let catalog = context.open()?;
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
+        let most = self.limit.unwrap_or(if context.json { usize::MAX } else { SCREENFUL });
         if self.count {
             let count = reader.count(&selection)?;
             if context.json { context.object(&serde_json::json!({ "count": count })) } else { context.line(count) }?;
             return Ok(Status::Done);
         }
-        let most = self.limit.unwrap_or(if context.json { usize::MAX } else { SCREENFUL });
-        let keys = reader.ranked(&selection, most)?;
+        if !self.facet.is_empty() {
+            return self.print_facets(context, &reader, &selection, most).map(|()| Status::Done);
+        }
+        let sort =
+            [Sort::By(Order::Rank), Sort::By(Order::Title), Sort::By(Order::Date), Sort::Shelf][self.sort as usize];
+        let keys = search(&reader, &selection, sort, most)?;
         if context.json {
-            keys.iter().try_for_each(|key| context.object(&json::record(&reader.entry(*key)?)))?;
+            let house = context.house(&catalog, &reader, None)?;
+            keys.iter().try_for_each(|key| context.object(&json::record(&house.entry(&reader, *key)?)))?;
             return Ok(Status::Done);
         }
-        let rows: Vec<_> = keys.iter().map(|key| Ok(describe::row(&reader.entry(*key)?))).collect::<Result<_>>()?;
+        let rows: Vec<_> = keys.iter().map(|key| self.row(&reader, *key)).collect::<Result<_>>()?;
         aligned(&rows).iter().try_for_each(|line| context.line(line))?;
         context.flush()?;
         let (shown, all) =
@@ -79,5 +81,40 @@ impl Search {
             say(format_args!("Found {}.", counted(all, "record")));
         }
         Ok(Status::Done)
+    }
+
+    /// With whatever it is sorted by, if that does not show already.
+    fn row(&self, reader: &Reader, key: Key) -> Result<[String; 4]> {
+        let entry = reader.entry(key)?;
+        let [id, nature, title] = describe::row(&entry);
+        let sorted_by = match self.sort {
+            SortKey::Date => describe::date(&entry),
+            SortKey::Shelf => describe::places(&holdings(reader, key)?).unwrap_or_default(),
+            SortKey::Rank | SortKey::Title => String::new(),
+        };
+        Ok([id, nature, title, sorted_by])
+    }
+
+    fn print_facets(&self, context: &mut Context, reader: &Reader, selection: &Selection, most: usize) -> Result<()> {
+        for facet in &self.facet {
+            let tallies = reader.facet(selection, facet)?;
+            if context.json {
+                tallies.iter().take(most).try_for_each(|tally| context.object(tally))?;
+                continue;
+            }
+            context.line(format_args!("{}:{}", facet.name(), if tallies.is_empty() { " none" } else { "" }))?;
+            tallies
+                .iter()
+                .take(most)
+                .try_for_each(|tally| context.line(format_args!("{:>9}  {}", grouped(tally.count), tally.text)))?;
+            if tallies.len() > most {
+                context.line(format_args!(
+                    "{:>9}  and {} more; --limit shows them",
+                    "",
+                    grouped((tallies.len() - most) as u64)
+                ))?;
+            }
+        }
+        Ok(())
     }
 }

@@ -4,16 +4,16 @@ use clap::Args;
 
 use super::context::{Context, DryRun, Status};
 use super::outcome;
-use super::terminal::say;
+use super::terminal::{aligned, say};
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
-use crate::model::settings::{NAMES, PROFILE};
+use crate::model::settings::{PROFILE, SETTINGS};
 use crate::store::Catalog;
 use crate::tasks::settings::set;
 
 #[derive(Args)]
 pub struct Init {
-    /// The profile that scans are judged by: a built-in one such as fadgi-prints-3, or a TOML file
+    /// The house rules: ala (the default), lsu, queensland, minnesota, vermont, or a TOML file
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
     #[command(flatten)]
@@ -38,7 +38,7 @@ impl Init {
 
 #[derive(Args)]
 pub struct Settings {
-    /// profile=NAME sets the profile, and profile= clears it. With none, the settings are shown
+    /// Such as profile=lsu or "repository=City Archives"; KEY= clears one. With none, all are shown
     #[arg(value_name = "KEY=TEXT")]
     assignments: Vec<String>,
     #[command(flatten)]
@@ -54,12 +54,14 @@ impl Settings {
         let settings = catalog.read(Audience::Staff)?.settings()?;
         if context.json {
             let all: std::collections::BTreeMap<_, _> =
-                NAMES.iter().map(|name| (name, settings.0.get(*name))).collect();
+                SETTINGS.iter().map(|(name, _)| (name, settings.get(name))).collect();
             return context.object(&all).map(|()| Status::Done);
         }
-        NAMES.iter().try_for_each(|name| {
-            context.line(format_args!("{name}={}", settings.0.get(*name).map_or("", String::as_str)))
-        })?;
+        let line = |(name, about): &(&str, &str)| match settings.get(name) {
+            Some(text) => [format!("{name}={text}"), String::new()],
+            None => [format!("{name}="), format!("({about})")],
+        };
+        aligned(&SETTINGS.each_ref().map(line)).iter().try_for_each(|line| context.line(line))?;
         Ok(Status::Done)
     }
 }

@@ -1,22 +1,35 @@
 //! `trace`.
 
+use std::path::{Path, PathBuf};
+
 use clap::Args;
 use serde_json::json;
 
 use super::context::{Context, Status};
 use super::describe::{nature, original, title};
 use super::terminal;
-use crate::error::Result;
-use crate::formats::json;
+use crate::error::{Error, Result};
+use crate::formats::{json, toml_file};
 use crate::model::entry::Entry;
 use crate::model::record::Audience;
+use crate::model::text::{counted, tidy};
 use crate::tasks::trace::{self, Holding, Likeness, MatchedBy};
 
 #[derive(Args)]
 pub struct Trace {
-    /// A record's id, a scan's file name, or the path of any copy of a scan, even a small or altered one
-    #[arg(required = true, value_name = "ID|FILE")]
+    /// A record's id, a scan's file name, a barcode, or the path of any copy of a scan, even a small or altered one
+    #[arg(required_unless_present = "from", value_name = "ID|FILE")]
     wanted: Vec<String>,
+    /// Also each line of this list; - for standard input
+    #[arg(long, value_name = "FILE")]
+    from: Option<PathBuf>,
+}
+
+/// The lines of a list that are not blank.
+pub fn lines_of(path: &Path) -> Result<Vec<String>> {
+    let typed = || std::io::read_to_string(std::io::stdin()).map_err(|cause| Error::reading(path, &cause));
+    let text = if path == Path::new("-") { typed() } else { toml_file::read(path) }?;
+    Ok(text.split(['\n', '\r']).map(|line| tidy(line).into_owned()).filter(|line| !line.is_empty()).collect())
 }
 
 impl Trace {
@@ -24,7 +37,8 @@ impl Trace {
         let catalog = context.open()?;
         let reader = catalog.read(Audience::Staff)?;
         let (mut has_faults, mut is_first) = (false, true);
-        for text in &self.wanted {
+        let listed = self.from.as_deref().map(lines_of).transpose()?;
+        for text in self.wanted.iter().chain(listed.iter().flatten()) {
             let traces = trace::trace(&reader, text).or_else(|error| {
                 let problem = error.into_refusal()?;
                 has_faults = true;
@@ -47,8 +61,9 @@ fn to_json(text: &str, found: &trace::Trace) -> serde_json::Value {
     let holding = |Holding { entry, certain }: &Holding| json!({ "id": entry.record.id, "certain": certain, "location": json::location(&entry.location) });
     let chain: Vec<_> = found.chain.iter().map(|entry| &entry.record.id).collect();
     let holdings: Vec<_> = found.holdings.iter().map(holding).collect();
+    let scans: Vec<_> = found.scans.iter().map(|entry| &entry.record.id).collect();
     let score = found.likeness.map(|likeness| (f64::from(likeness.score) * 100.0).round() / 100.0);
-    json!({ "id": chain.first(), "matched_by": found.matched_by, "chain": chain, "holdings": holdings, "asked": text, "score": score, "page": found.likeness.map(|likeness| likeness.page) })
+    json!({ "id": chain.first(), "matched_by": found.matched_by, "chain": chain, "holdings": holdings, "scans": scans, "asked": text, "score": score, "page": found.likeness.map(|likeness| likeness.page) })
 }
 
 /// The chain as a tree from the Primary Work down, then one plain line.
@@ -61,6 +76,7 @@ fn drawn(text: &str, found: &trace::Trace) -> String {
         let branch = if depth == 0 { String::new() } else { format!("{}└─ ", &indent[3..]) };
         let mark = match found.matched_by {
             MatchedBy::Checksum if is_match => format!("  ← the same content as {text}"),
+            MatchedBy::Barcode if is_match => format!("  ← in {text}"),
             MatchedBy::Name if is_match => "  ← matched by file name".to_owned(),
             _ => found.likeness.filter(|_| is_match).map_or(String::new(), |Likeness { score, page }| {
                 let page = if page > 1 { format!("page {page} ") } else { String::new() };
@@ -78,6 +94,8 @@ fn drawn(text: &str, found: &trace::Trace) -> String {
         above = Some(entry);
     }
     lines.push(original(&found.holdings));
+    lines.extend((!found.scans.is_empty()).then(|| format!("{} of it:", counted(found.scans.len() as u64, "scan"))));
+    lines.extend(found.scans.iter().map(|scan| format!("  {}", node(scan, above))));
     lines.join("\n")
 }
 

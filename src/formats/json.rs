@@ -1,5 +1,6 @@
 //! The JSON that scripts read. Its keys are promised: add to them, but rename none.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 
 use serde::Serialize;
@@ -12,8 +13,10 @@ use crate::model::field::Shape;
 use crate::model::file::Facts;
 use crate::model::id::Id;
 use crate::model::location::{Location, Place, Unit, codes};
+use crate::model::profile::CITATION;
 use crate::model::record::{Access, Kind};
 use crate::model::relation::RelationType;
+use crate::model::value::{URI, VOCABULARY};
 
 #[derive(Serialize)]
 pub struct RecordJson<'a> {
@@ -32,6 +35,9 @@ pub struct RecordJson<'a> {
     relations: Vec<RelationJson<'a>>,
     location: LocationJson<'a>,
     file: Option<FileJson<'a>>,
+    citation: Option<&'a str>,
+    /// The profile's other texts, by name.
+    composed: BTreeMap<&'a str, &'a str>,
 }
 
 #[derive(Serialize)]
@@ -102,6 +108,13 @@ pub fn record(entry: &Entry) -> RecordJson<'_> {
         values: entry.shown.iter().map(ValueJson).collect(),
         relations: relations.collect(),
         location: location(&entry.location),
+        citation: entry.composed(CITATION),
+        composed: entry
+            .composed
+            .iter()
+            .filter(|own| own.name != CITATION)
+            .map(|own| (&*own.name, &*own.text))
+            .collect(),
         file: record.file.as_ref().map(|file| FileJson {
             path: Some(file.path.as_str()).filter(|path| !path.is_empty()),
             facts: file.content.as_ref().map_or_else(unknown_facts, |content| FactsJson::Measured(&content.facts)),
@@ -142,7 +155,7 @@ struct ValueJson<'a>(&'a Shown);
 
 impl Serialize for ValueJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Shown { value, basis } = self.0;
+        let Shown { value, basis, term } = self.0;
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("field", &value.field)?;
         map.serialize_entry("text", value.label())?;
@@ -154,7 +167,14 @@ impl Serialize for ValueJson<'_> {
         if !value.details.cm.is_empty() {
             map.serialize_entry("cm", &value.details.cm)?;
         }
-        for (name, text) in &value.details.said {
+        let said = value.details.said.iter().filter(|(name, _)| ![VOCABULARY, URI].contains(&name.as_str()));
+        let linked = [
+            (VOCABULARY, self.0.vocabulary()),
+            (URI, self.0.uri()),
+            ("term", term.as_ref().map(|term| term.label.as_str())),
+        ];
+        let linked = linked.into_iter().filter_map(|(name, text)| Some((name, text?)));
+        for (name, text) in said.map(|(name, text)| (name.as_str(), text.as_str())).chain(linked) {
             map.serialize_entry(name, text)?;
         }
         if value.staff_only {

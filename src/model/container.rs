@@ -39,6 +39,15 @@ impl Label {
         self.kind == other.kind && natural(&self.label) == natural(&other.label)
     }
 
+    /// Whether it is the other, or a range such as `2-4` or `1, 5-7` that has a number in common with it.
+    pub fn meets(&self, other: &Self) -> bool {
+        let overlap = |(own, theirs): (Vec<[u64; 2]>, Vec<[u64; 2]>)| {
+            own.iter().any(|[first, last]| theirs.iter().any(|[from, to]| first <= to && from <= last))
+        };
+        self.is_same(other)
+            || (self.kind == other.kind && ranges(&self.label).zip(ranges(&other.label)).is_some_and(overlap))
+    }
+
     pub fn is_public(&self) -> bool {
         self.kind != SHELF
     }
@@ -53,6 +62,15 @@ impl Label {
             format!("{kind} \"{}\"", self.label)
         }
     }
+}
+
+/// The runs of numbers in a label that has nothing else. `12-3` is a box and a folder, not a run.
+fn ranges(label: &str) -> Option<Vec<[u64; 2]>> {
+    let range = |run: &str| {
+        let (first, last) = run.split_once(['-', '–']).or_else(|| run.split_once(" to ")).unwrap_or((run, run));
+        Some([first.trim().parse().ok()?, last.trim().parse().ok()?]).filter(|[first, last]| first <= last)
+    };
+    label.split([',', '&']).map(range).collect()
 }
 
 /// Short, and with a digit unless it is very short: `4`, `10a`, `OS 2`, `B`.
@@ -85,6 +103,13 @@ pub fn depth(kind: &str) -> u8 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_range_holds_its_numbers_and_no_others() {
+        let meets = |label, wanted| Label::new(FOLDER, label).meets(&Label::new(FOLDER, wanted));
+        assert!(meets("2-4", "3") && meets("1, 5–7", "07") && meets("3", "2-4") && meets("10a", "10A"));
+        assert!(!meets("2-4", "5") && !meets("12-3", "5") && !meets("10a", "10"));
+    }
 
     #[test]
     fn a_label_loses_its_type_word_and_padding_but_never_part_of_a_name() {

@@ -7,7 +7,9 @@ use super::id::{Id, short_digest};
 use super::location::Location;
 use super::record::{Key, Record};
 use super::relation::RelationType;
-use super::value::Value;
+use super::selector::Selector;
+use super::term::Term;
+use super::value::{URI, VOCABULARY, Value};
 
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -25,6 +27,8 @@ pub struct Entry {
     pub location: Location,
     /// What the last check of its file found, if it has one that has arrived.
     pub fixity: Option<Fixity>,
+    /// Empty until a profile has been applied.
+    pub composed: Vec<Composed>,
 }
 
 /// Another record, as an entry refers to it.
@@ -39,6 +43,27 @@ pub struct Named {
 pub struct Shown {
     pub value: Value,
     pub basis: Basis,
+    /// The term of a loaded vocabulary that it stands for.
+    pub term: Option<Term>,
+}
+
+impl Shown {
+    /// Its term's vocabulary, or else the one that it was said to be from.
+    pub fn vocabulary(&self) -> Option<&str> {
+        self.term.as_ref().map(|term| &term.vocabulary).or(self.value.details.said.get(VOCABULARY)).map(String::as_str)
+    }
+
+    pub fn uri(&self) -> Option<&str> {
+        self.value.details.said.get(URI).or(self.term.as_ref().and_then(|term| term.uri.as_ref())).map(String::as_str)
+    }
+}
+
+/// A text that the profile makes from a record, such as its citation.
+#[derive(Clone, Debug)]
+pub struct Composed {
+    pub name: String,
+    pub label: String,
+    pub text: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -60,6 +85,14 @@ pub struct Relation {
 impl Entry {
     pub fn text(&self, field: &str) -> Option<&str> {
         self.shown.iter().find(|shown| shown.value.field.name() == field).map(|shown| shown.value.text.as_str())
+    }
+
+    pub fn selected<'a>(&'a self, selector: &Selector) -> impl Iterator<Item = (&'a Shown, &'a str)> {
+        self.shown.iter().filter_map(|shown| Some((shown, selector.text(&shown.value)?)))
+    }
+
+    pub fn composed(&self, name: &str) -> Option<&str> {
+        self.composed.iter().find(|composed| composed.name == name).map(|composed| composed.text.as_str())
     }
 
     /// `awaited`, `present`, `missing` or `changed`.

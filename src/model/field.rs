@@ -55,22 +55,24 @@ pub const ELEMENTS: &[Element] = &[
         "location",
         Shape::Prose,
         "Where it stands, was made or is kept",
-        "current_site former_site creation_site discovery_site current_repository former_repository",
+        "current_site former_site creation_site discovery_site current_repository former_repository note",
     ),
     element(
         "id_number",
         Shape::Prose,
         "Other numbers that it is known by",
-        "current_repository former_repository current_accession former_accession",
+        "current_repository former_repository current_accession former_accession former_id call_number",
     ),
     element("style_period", Shape::Terms, "Its style or period", "style period group school dynasty movement"),
     element("culture", Shape::Terms, "The culture that it comes from", ""),
-    element("subject", Shape::Terms, "What it is about", "topic name place"),
+    element("subject", Shape::Terms, "What it is about", "topic name place corporate family title function"),
     element(
         "description",
         Shape::Prose,
         "Free text, and the archival notes",
-        "abstract scope biography arrangement custody acquisition processing condition transcript note",
+        "abstract scope biography arrangement custody acquisition processing condition transcript note \
+         chronology bibliography citation appraisal accruals copies originals finding_aids related_material \
+         separated_material technical physical",
     ),
     element("source", Shape::Prose, "Where it, or the information, came from", "donor"),
     element("rights", Shape::Prose, "Copyright and terms of use", "access use holder"),
@@ -84,8 +86,14 @@ pub const ELEMENTS: &[Element] = &[
     element("language", Shape::Terms, "The language that it is in", ""),
     element("inscription", Shape::Prose, "What is written on it", ""),
     element("quality", Shape::Prose, "The verdict on a scan: passed or rescan", ""),
-    element("related", Shape::Prose, "A relation to something outside the catalog", ""),
-    element("link", Shape::Prose, "A web address, or a file that is not an image", ""),
+    element("related", Shape::Prose, "A relation to something outside the catalog", "collection digital_collection"),
+    element("link", Shape::Prose, "A web address, or a file that is not an image", "guide collection"),
+    element(
+        "finding_aid",
+        Shape::Prose,
+        "Of a collection's finding aid, rather than of the collection",
+        "id title subtitle author sponsor publisher date encoder encoded language rules revision",
+    ),
 ];
 
 /// Donor and processing notes. Local fields are never public either.

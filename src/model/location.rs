@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::container::{BOX, ContainerKey, FOLDER, Label};
+use super::container::{BOX, ContainerKey, FOLDER, Label, SHELF};
 use super::id::Id;
 use super::record::{Audience, Key, Record};
-use super::text::bare;
+use super::text::{bare, natural};
 
 /// The levels that have a column of their own, from the top down.
 pub const CODED_LEVELS: [&str; 3] = ["group", "sub_group", "series"];
@@ -111,12 +111,30 @@ impl Place {
     /// `99/1/15, Box 4, Folder "Maryland"`. The path is that of the box, which is what finds it.
     pub fn describe(&self) -> String {
         let shelf = self.shelf().map(|shelf| format!(" (shelf {shelf})")).unwrap_or_default();
-        let path = if self.scope.iter().all(|unit| unit.provisional && unit.id.is_made()) {
-            String::new()
-        } else {
-            format!("{}, ", path(&self.scope))
-        };
+        let path = self.path().map(|path| format!("{path}, ")).unwrap_or_default();
         format!("{path}{}{shelf}", self.describe_containers())
+    }
+
+    /// The path of the collection that numbers it, unless that was only made up for loose boxes.
+    pub fn path(&self) -> Option<String> {
+        (!self.scope.iter().all(|unit| unit.provisional && unit.id.is_made())).then(|| path(&self.scope))
+    }
+
+    /// What a label's code says when there is no barcode. It leads back to the container wherever that is shelved.
+    pub fn address(&self) -> String {
+        let is_coded = self.scope.iter().all(|unit| unit.code.is_some());
+        let unit =
+            self.scope.last().filter(|_| !is_coded).map_or_else(|| path(&self.scope), |unit| unit.id.to_string());
+        format!("{unit}, {}", self.describe_containers())
+    }
+
+    /// Sorts places as one walks the stacks: by shelf, then collection, box and folder. What has no shelf comes last.
+    pub fn walking_order(&self) -> (bool, Vec<String>) {
+        let shelf = self.shelf().or(self.label(SHELF));
+        let containers =
+            self.containers.iter().map(|container| format!("{} {}", container.name.kind, container.name.label));
+        let steps = [shelf.unwrap_or_default().to_owned(), path(&self.scope)].into_iter().chain(containers);
+        (shelf.is_none(), steps.map(|step| natural(&step)).collect())
     }
 }
 

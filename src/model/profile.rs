@@ -2,12 +2,119 @@
 
 use serde::Deserialize;
 
+use super::form::Form;
+use super::location::level_name;
+use super::template::{Name, Template};
+
+/// The name of the text that cites a record.
+pub const CITATION: &str = "citation";
+
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Profile {
     /// What messages call it.
     pub name: String,
+    pub about: String,
+    /// A built-in profile whose rules it starts from.
+    pub based_on: Option<String>,
+    /// The codes of findings that are not to be reported.
+    pub ignore: Vec<String>,
     pub scans: Minimums,
+    #[serde(rename = "field")]
+    pub fields: Vec<Rule>,
+    #[serde(rename = "text")]
+    pub texts: Vec<Text>,
+}
+
+/// What is asked of one field.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Rule {
+    pub name: Name,
+    /// What the institution calls it.
+    pub label: Option<String>,
+    #[serde(default, rename = "for")]
+    pub scopes: Vec<Scope>,
+    /// Records of these types need not have it.
+    #[serde(default)]
+    pub except_types: Vec<String>,
+    #[serde(default)]
+    pub required: bool,
+    #[serde(default)]
+    pub recommended: bool,
+    /// What will do instead.
+    #[serde(default)]
+    pub or: Vec<Name>,
+    pub repeats: Option<bool>,
+    #[serde(default)]
+    pub vocabularies: Vec<String>,
+    #[serde(default)]
+    pub allowed: Vec<String>,
+    /// A field whose values must not be repeated in this one.
+    pub apart_from: Option<Name>,
+    pub form: Option<Form>,
+    /// How to supply it, where the usual advice will not do.
+    pub hint: Option<String>,
+    #[serde(default, rename = "offer")]
+    pub offers: Vec<Offer>,
+}
+
+/// A standard wording for a field, which staff may choose. The program never chooses for them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Offer {
+    pub name: String,
+    pub when: Template,
+    pub text: Template,
+}
+
+/// A text that is composed whenever a record is shown, from the first template that can be filled.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Text {
+    pub name: String,
+    pub label: Option<String>,
+    #[serde(default, rename = "for")]
+    pub scopes: Vec<Scope>,
+    pub from: Vec<Template>,
+}
+
+/// The records that a rule or a text is for. With none, a rule is for all but collections, and a text for all.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "String")]
+pub enum Scope {
+    Work,
+    Intermediate,
+    Physical,
+    Digital,
+    /// A physical thing, of whatever kind, that belongs in a box.
+    Original,
+    /// A collection with none above it.
+    Top,
+    /// A collection within another.
+    Component,
+    Level(String),
+}
+
+impl TryFrom<String> for Scope {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        Ok(match text.as_str() {
+            "work" => Self::Work,
+            "intermediate" => Self::Intermediate,
+            "physical" => Self::Physical,
+            "digital" => Self::Digital,
+            "original" => Self::Original,
+            "top" => Self::Top,
+            "component" => Self::Component,
+            _ => Self::Level(level_name(text.strip_prefix("level:").ok_or_else(|| {
+                format!(
+                    "\"{text}\" is not work, intermediate, physical, digital, original, top, component or level:NAME"
+                )
+            })?)),
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
@@ -30,8 +137,45 @@ const FADGI: [(&str, [(f64, u32); 4]); 6] = [
 ];
 
 impl Profile {
+    /// Adds the rules and texts of another, less those that it has its own of.
+    pub fn build_on(&mut self, mut base: Self) {
+        base.fields.retain(|theirs| !self.fields.iter().any(|own| own.name == theirs.name));
+        self.fields.splice(..0, base.fields);
+        // A text takes the place of the one that it replaces, since later ones may use it.
+        for own in std::mem::replace(&mut self.texts, base.texts) {
+            match self.texts.iter_mut().find(|theirs| theirs.name == own.name) {
+                Some(theirs) => *theirs = own,
+                None => self.texts.push(own),
+            }
+        }
+        self.ignore.extend(base.ignore);
+        self.scans.min_ppi = self.scans.min_ppi.or(base.scans.min_ppi);
+        self.scans.min_bits = self.scans.min_bits.or(base.scans.min_bits);
+    }
+
+    /// The name of a text that is used but not defined above the place that uses it.
+    pub fn undefined_text(&self) -> Option<&str> {
+        let in_texts = self.texts.iter().enumerate();
+        let in_texts =
+            in_texts.flat_map(|(at, text)| text.from.iter().flat_map(Template::names).map(move |name| (at, name)));
+        let in_rules = self.fields.iter().flat_map(|rule| {
+            let offered = rule.offers.iter().flat_map(|offer| [offer.when.names(), offer.text.names()].concat());
+            [&rule.name].into_iter().chain(&rule.or).chain(offered)
+        });
+        in_texts.chain(in_rules.map(|name| (self.texts.len(), name))).find_map(|(at, name)| match name {
+            Name::Text(name) if !self.texts[..at].iter().any(|text| text.name == *name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
+    /// What the institution calls a field.
+    pub fn label(&self, field: &str) -> Option<&str> {
+        let is_for_it = |rule: &&Rule| matches!(&rule.name, Name::Field(selector) if selector.to_string() == field);
+        self.fields.iter().filter(is_for_it).find_map(|rule| rule.label.as_deref())
+    }
+
     /// `fadgi-prints-3` and its kin.
-    pub fn built_in() -> impl Iterator<Item = Self> {
+    pub fn fadgi() -> impl Iterator<Item = Self> {
         let starred = FADGI.iter().flat_map(|(material, levels)| {
             levels.iter().zip(1..).map(move |(level, stars)| (format!("{material}-{stars}"), *level))
         });
@@ -39,6 +183,7 @@ impl Profile {
         all.map(|(name, (ppi, bits))| Self {
             name: format!("fadgi-{name}"),
             scans: Minimums { min_ppi: Some(ppi), min_bits: Some(bits) },
+            ..Self::default()
         })
     }
 }

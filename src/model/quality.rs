@@ -1,9 +1,7 @@
 //! What can be told against a scan without looking at it.
 
-use serde::Serialize;
-
 use super::file::{Facts, RESOLUTIONS_DISAGREE};
-use super::id::Id;
+use super::finding::{Finding, Severity};
 use super::page_name::numbered;
 use super::profile::Profile;
 use super::record::Record;
@@ -12,46 +10,6 @@ use super::text::{bare, listed};
 const CM_PER_INCH: f64 = 2.54;
 /// No scanner works below the first or above the second.
 const PLAUSIBLE_PPI: std::ops::RangeInclusive<f64> = 50.0..=12_800.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Severity {
-    Error,
-    Warning,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Finding {
-    pub code: &'static str,
-    pub severity: Severity,
-    pub id: Id,
-    pub field: &'static str,
-    pub message: String,
-    pub hint: String,
-    pub file: Option<String>,
-}
-
-impl Finding {
-    pub fn new(
-        code: &'static str,
-        severity: Severity,
-        record: &Record,
-        field: &'static str,
-        message: String,
-        hint: &str,
-    ) -> Self {
-        let file = record.file.as_ref().map(|file| file.path.clone());
-        Self {
-            code,
-            severity,
-            id: record.id.clone(),
-            field,
-            message,
-            hint: hint.replace("ID", record.id.as_str()),
-            file,
-        }
-    }
-}
 
 /// What staff have decided about a scan, in its `quality` field.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,9 +68,7 @@ impl Case<'_> {
 
     /// The resolution that staff have stated, which overrules the file's.
     fn stated_ppi(&self) -> Option<f64> {
-        let number =
-            |text: &str| text.split(|c: char| !c.is_ascii_digit() && c != '.').find_map(|part| part.parse().ok());
-        self.record.texts("measurements.resolution").find_map(number).filter(|ppi| *ppi > 0.0)
+        self.record.texts("measurements.resolution").find_map(stated_ppi)
     }
 
     fn ppi(&self) -> Option<(f64, f64)> {
@@ -195,7 +151,7 @@ impl Case<'_> {
     }
 
     fn minimums(&self) -> Vec<Finding> {
-        let Profile { name, scans } = self.profile;
+        let Profile { name, scans, .. } = self.profile;
         let short = |code, field, message| {
             Finding::new(
                 code,
@@ -224,6 +180,11 @@ impl Case<'_> {
         });
         ppi.into_iter().chain(bits).collect()
     }
+}
+
+/// The figure in a resolution that staff have typed, such as `600 dpi`.
+pub fn stated_ppi(text: &str) -> Option<f64> {
+    text.split(|c: char| !c.is_ascii_digit() && c != '.').find_map(|part| part.parse().ok()).filter(|ppi| *ppi > 0.0)
 }
 
 fn longer_first([a, b]: [f64; 2]) -> [f64; 2] {

@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::container::ContainerKey;
-use super::file::File;
+use super::file::{Content, File};
 use super::id::Id;
 use super::relation::RelationType;
 use super::text::bare;
+pub use super::value::Audience;
 use super::value::{Value, is_default};
 
 /// The most links in a chain of sources, or of collections within collections.
@@ -100,13 +101,6 @@ impl Access {
     }
 }
 
-/// Who is reading. The public sees neither staff-only records nor the private parts of others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Audience {
-    Staff,
-    Public,
-}
-
 /// A relation other than `of` and `made_from`, seen from one end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Link {
@@ -174,6 +168,16 @@ impl Record {
     /// The Work or Intermediate Set that it shows, if it is an Image.
     pub fn image_of(&self) -> Option<Key> {
         self.of.filter(|_| self.kind == Kind::Image)
+    }
+
+    /// The checksum and facts of its file, if it has one that has arrived.
+    pub fn content(&self) -> Option<&Content> {
+        self.file.as_ref()?.content.as_deref()
+    }
+
+    /// The first size that it states, in centimetres.
+    pub fn size(&self) -> Option<&[f64]> {
+        self.values.iter().map(|value| value.details.cm.as_slice()).find(|cm| !cm.is_empty())
     }
 
     pub fn is_digital(&self) -> bool {

@@ -6,8 +6,21 @@ use serde::{Deserialize, Serialize};
 
 pub const PROFILE: &str = "profile";
 
-/// Every setting there is.
-pub const NAMES: [&str; 1] = [PROFILE];
+/// Every setting there is, with what it holds. Templates can name each.
+pub const SETTINGS: [(&str, &str); 12] = [
+    (PROFILE, "A built-in profile, or a TOML file"),
+    ("repository", "The institution's name"),
+    ("repository.unit", "The archive or department within it"),
+    ("repository.parent", "The university or other body above it"),
+    ("repository.place", "Its town, as a citation gives it"),
+    ("repository.address", "Its postal address, with | between lines"),
+    ("repository.url", "Its web site"),
+    ("repository.email", "Where the public may write"),
+    ("repository.ordering", "The web page about ordering copies"),
+    ("repository.code", "Its MARC organization code, such as MnU"),
+    ("repository.country", "Its country's two-letter code"),
+    ("base_url", "The web address at which the catalog is published"),
+];
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Settings(pub BTreeMap<String, String>);
@@ -15,4 +28,8 @@ pub struct Settings(pub BTreeMap<String, String>);
 impl Settings {
     /// What history files them under.
     pub const KEY: i64 = 0;
+
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.0.get(name).map(String::as_str)
+    }
 }

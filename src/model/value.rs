@@ -36,9 +36,21 @@ pub struct Details {
     pub said: BTreeMap<String, String>,
 }
 
+/// Who is reading. The public sees neither staff-only records nor the private parts of others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Audience {
+    Staff,
+    Public,
+}
+
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
+
+/// What a standard may have said of a heading: its vocabulary, and its number and address there.
+pub const VOCABULARY: &str = "vocab";
+pub const NUMBER: &str = "refid";
+pub const URI: &str = "uri";
 
 /// What is recorded beside a creator's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -99,13 +111,36 @@ impl Value {
         }
     }
 
+    /// For a heading that has been reworded, and so is no longer the term that it was said to be.
+    pub fn forget_authority(&mut self) {
+        self.details.said.retain(|name, _| ![VOCABULARY, NUMBER, URI].contains(&name.as_str()));
+    }
+
     pub fn is_public(&self) -> bool {
         !self.staff_only && self.field.is_public()
+    }
+
+    /// As much of it as the audience may see.
+    pub fn shown_to(&self, audience: Audience) -> Option<Self> {
+        let mut shown = (audience == Audience::Staff || self.is_public()).then(|| self.clone())?;
+        if audience == Audience::Public {
+            shown.set_part(Part::Email, "");
+        }
+        Some(shown)
     }
 
     /// The text, or for a corporate body with no personal name, that body.
     pub fn label(&self) -> &str {
         if self.text.is_empty() { self.part(Part::Corporate).unwrap_or_default() } else { &self.text }
+    }
+
+    /// Its headings, each with the name of its field or part: a term, or a creator's name, role and body.
+    pub fn headings(&self) -> impl Iterator<Item = (&str, &str)> {
+        let name = self.field.name();
+        let own = (self.field.shape() == Shape::Terms && !self.text.is_empty()).then_some((name, self.text.as_str()));
+        let parts = [("creator.role", Part::Role), ("creator.corporate", Part::Corporate)].into_iter();
+        let parts = parts.filter(move |_| name == "creator").filter_map(|(name, part)| Some((name, self.part(part)?)));
+        own.into_iter().chain(parts)
     }
 
     /// The text with a creator's parts, as people read it: `Doe, J. (Photographer; Doe Studio)`.

@@ -12,28 +12,26 @@ use crate::model::location::{Location, Place, Unit};
 use crate::model::record::{Audience, Key, Kind, LONGEST_CHAIN, Link, Record};
 use crate::model::relation::RelationType;
 use crate::model::text::natural;
-use crate::model::value::{Part, Value};
+use crate::model::value::Value;
 
 impl Reader<'_> {
     pub fn entry(&self, key: Key) -> Result<Entry> {
         let whole = self.record(key)?;
         let mut record = Record::clone(&whole);
-        let mut shown: Vec<Shown> =
-            record.values.iter().map(|value| Shown { value: value.clone(), basis: Basis::Own }).collect();
-        self.each_borrowed(&whole, |value, basis| shown.push(Shown { value: value.clone(), basis: basis() }))?;
-        let content = record.file.as_ref().and_then(|file| file.content.as_ref());
-        let measured = content.map(|content| content.facts.measurements()).unwrap_or_default().into_iter();
+        let mut shown = Vec::new();
+        self.each_value(&whole, |value, basis| {
+            if let Some(value) = value.shown_to(self.audience) {
+                shown.push(Shown { basis: basis(), term: self.term_of(&value)?, value });
+            }
+            Ok(())
+        })?;
+        let measured = record.content().map(|content| content.facts.measurements()).unwrap_or_default().into_iter();
         let measured = measured.filter(|value| !record.values.contains(value));
-        shown.extend(measured.map(|value| Shown { value, basis: Basis::Measured }));
+        shown.extend(measured.map(|value| Shown { value, basis: Basis::Measured, term: None }));
         shown.sort_by(|a, b| a.value.field.cmp(&b.value.field));
 
         if self.audience == Audience::Public {
-            let publish = |value: &mut Value| {
-                value.set_part(Part::Email, "");
-                value.is_public()
-            };
-            shown.retain_mut(|shown| publish(&mut shown.value));
-            record.values.retain_mut(publish);
+            record.values = record.values.iter().filter_map(|value| value.shown_to(Audience::Public)).collect();
             record.file.iter_mut().for_each(|file| file.path.clear());
         }
         let named = |key: Option<Key>| key.map(|key| self.named(key)).transpose();
@@ -46,28 +44,29 @@ impl Reader<'_> {
             relations: self.relations(key, &record)?,
             location: self.location(key)?,
             fixity: whole.file.as_ref().map(|file| self.fixity(file)).transpose()?.flatten(),
+            composed: Vec::new(),
             shown,
             record,
         })
     }
 
-    /// Each value that the record shows but does not own: inherited, or else implied by its file.
-    pub(super) fn each_borrowed(
+    /// Each value that the record shows: its own, inherited, or else implied by its file.
+    pub(super) fn each_value(
         &self,
         record: &Record,
-        mut take: impl FnMut(&Value, &dyn Fn() -> Basis),
+        mut take: impl FnMut(&Value, &dyn Fn() -> Basis) -> Result<()>,
     ) -> Result<()> {
+        record.values.iter().try_for_each(|value| take(value, &|| Basis::Own))?;
         let Some(of) = record.image_of() else { return Ok(()) };
         let (of, sources) = (self.record(of)?, self.chain(record.made_from, |source| source.made_from)?);
         let sources: Vec<&Record> = sources.iter().map(|(_, source)| &**source).collect();
         let inherited = inherited(record, &of, &sources);
-        inherited.iter().for_each(|(value, owner)| take(value, &|| Basis::Inherited(owner.id.clone())));
+        inherited.iter().try_for_each(|(value, owner)| take(value, &|| Basis::Inherited(owner.id.clone())))?;
         let stated = || record.values.iter().chain(inherited.iter().map(|(value, _)| *value));
         let implied = record.file.iter().flat_map(|file| file.implied_values());
         implied
             .filter(|value| !stated().any(|other| other.field == value.field))
-            .for_each(|value| take(&value, &|| Basis::Measured));
-        Ok(())
+            .try_for_each(|value| take(&value, &|| Basis::Measured))
     }
 
     /// The records reached by following one kind of link, starting with `first`.

@@ -9,12 +9,13 @@ use super::db::{Db, now};
 use super::journal::{self, Entity};
 use super::observed::{self, Observation};
 use super::reader::Reader;
-use super::{container_rows, record_rows, refresh};
+use super::{container_rows, record_rows, refresh, term_rows};
 use crate::error::Result;
-use crate::model::container::ContainerKey;
+use crate::model::container::{ContainerKey, Label};
 use crate::model::location::Container;
 use crate::model::record::{Audience, Key, Record};
 use crate::model::settings::Settings;
+use crate::model::term::{Term, TermKey};
 
 /// The triggers only refuse cycles, which one new row cannot close, yet they double the cost of
 /// an insert. So they rest during a run of this many creations, until the next change or deletion.
@@ -108,7 +109,19 @@ impl<'a> Batch<'a> {
         Record::erase(self, key.0)
     }
 
-    pub fn create_container(&mut self, container: Container) -> Result<ContainerKey> {
+    /// The innermost of a line of containers, each of which is made if need be.
+    pub fn containers_for(&mut self, scope: Key, labels: Vec<Label>) -> Result<Option<ContainerKey>> {
+        let mut parent = None;
+        for name in labels {
+            parent = match self.find_container(scope, parent, &name)? {
+                None => Some(self.create_container(Container { scope, parent, name, barcode: None, shelf: None })?),
+                found => found,
+            };
+        }
+        Ok(parent)
+    }
+
+    fn create_container(&mut self, container: Container) -> Result<ContainerKey> {
         let key = container_rows::put(self.db, None, &container)?;
         self.note::<Container>(key.0, None)?;
         self.containers.put(key, container);
@@ -127,6 +140,23 @@ impl<'a> Batch<'a> {
             self.containers.put(key, container);
         }
         Ok(())
+    }
+
+    /// Stores a new term, or another state of an old one, and says whether that changed anything.
+    pub fn put_term(&mut self, key: Option<TermKey>, term: &Term) -> Result<bool> {
+        let before = key.map(|key| self.term(key)).transpose()?;
+        if before.as_ref() == Some(term) {
+            return Ok(false);
+        }
+        key.iter().try_for_each(|key| Term::erase(self, key.0))?;
+        let key = term_rows::insert(self.db, key, term)?;
+        self.forget_terms();
+        self.note(key.0, before.as_ref()).map(|()| true)
+    }
+
+    pub fn delete_term(&mut self, key: TermKey) -> Result<()> {
+        self.note(key.0, Some(&self.term(key)?))?;
+        Term::erase(self, key.0)
     }
 
     pub fn set_settings(&mut self, settings: &Settings) -> Result<()> {

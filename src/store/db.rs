@@ -4,12 +4,12 @@ use std::path::Path;
 use std::time::Duration;
 
 use rusqlite::config::DbConfig;
-use rusqlite::functions::FunctionFlags;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Params, Row, ToSql};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::functions;
 use crate::error::{Error, Problem, Result};
 use crate::model::container::ContainerKey;
 use crate::model::date::Bound;
@@ -18,7 +18,7 @@ use crate::model::file::Condition;
 use crate::model::id::Id;
 use crate::model::record::{Access, Key, Kind};
 use crate::model::relation::RelationType;
-use crate::model::text::natural;
+use crate::model::term::TermKey;
 
 /// How long to wait for another program that is writing to the catalog.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -35,10 +35,7 @@ impl Db {
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(128);
         connection.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -32768")?;
-        // For ordering in queries only: the schema must open without it.
-        connection.create_scalar_function("shelf_order", 1, FunctionFlags::SQLITE_DETERMINISTIC, |call| {
-            Ok(call.get_raw(0).as_str().ok().map(natural))
-        })?;
+        functions::register(&connection)?;
         Ok(Self(connection))
     }
 
@@ -68,6 +65,21 @@ impl Db {
         read: impl FnOnce(&Row) -> rusqlite::Result<T>,
     ) -> Result<Option<T>> {
         Ok(self.0.prepare_cached(sql)?.query_row(params, read).optional()?)
+    }
+
+    /// Goes through the rows without keeping them.
+    pub fn each(
+        &self,
+        sql: &str,
+        params: impl Params,
+        mut take: impl FnMut(&Row) -> rusqlite::Result<()>,
+    ) -> Result<()> {
+        let mut statement = self.0.prepare_cached(sql)?;
+        let mut rows = statement.query(params)?;
+        while let Some(row) = rows.next()? {
+            take(row)?;
+        }
+        Ok(())
     }
 
     pub fn rows<T>(
@@ -152,6 +164,7 @@ macro_rules! stored_as {
 
 stored_as!(Key, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
 stored_as!(ContainerKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
+stored_as!(TermKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
 stored_as!(Id, |id| id.as_str(), |sql| Some(Self::stored(sql.as_str()?.to_owned())));
 stored_as!(Field, |field| field.name(), |sql| Some(Self::named(sql.as_str()?)));
 stored_as!(Bound, |bound| bound.to_number(), |sql| Self::from_number(sql.as_i64()?));

@@ -1,5 +1,7 @@
 //! Reads history back as people want it: batches, and each one's changes column by column.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
 use super::journal::{self, Entity};
@@ -10,7 +12,11 @@ use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Access, Key, Record};
 use crate::model::settings::Settings;
+use crate::model::term::Term;
 use crate::model::text::caseless;
+
+/// In place of a batch's number: after the latest.
+pub const NOW: i64 = i64::MAX;
 
 #[derive(Clone, Debug, Serialize)]
 pub struct BatchInfo {
@@ -58,28 +64,49 @@ impl Reader<'_> {
         let mut changes: Vec<Change> =
             records.into_iter().take(most).map(|key| self.record_change(batch, Key(key))).collect::<Result<_>>()?;
         for key in journal::touched::<Settings>(self.db, batch)? {
-            let cells = |settings: &Settings| Ok(settings.0.clone().into_iter().collect());
+            let cells = |settings: &Settings, _| Ok(settings.0.clone().into_iter().collect());
             changes.push(self.change_of(batch, key, "settings".to_owned(), cells)?);
         }
         for key in journal::touched::<Container>(self.db, batch)? {
             if changes.len() >= most {
                 break;
             }
-            let name = self.describe_container(ContainerKey(key))?;
-            let change = self.change_of(batch, key, name, |container: &Container| self.container_cells(container))?;
+            let name = self.describe_container(ContainerKey(key), batch - 1)?;
+            let change =
+                self.change_of(batch, key, name, |container: &Container, at| self.container_cells(container, at))?;
             // That a box came or went already shows in the records that it holds.
             changes.extend(Some(change).filter(|change| change.action == Action::Updated));
+        }
+        for key in journal::touched::<Term>(self.db, batch)?.into_iter().take(most.saturating_sub(changes.len())) {
+            let name = format!("the term {}", self.known_label(key)?);
+            changes.push(self.change_of(batch, key, name, |term: &Term, _| Ok(term_cells(term)))?);
         }
         Ok(changes)
     }
 
-    /// Each batch that touched the record, latest first, with what it did.
+    /// Each batch that changed the record, or moved a container that it was in, latest first.
     pub fn record_history(&self, key: Key) -> Result<Vec<(i64, Change)>> {
-        let batches = journal::batches::<Record>(self.db, key.0)?;
-        batches
-            .into_iter()
-            .map(|batch| Ok((journal::whole(self.db, batch)?, self.record_change(batch, key)?)))
-            .collect()
+        let own = journal::batches::<Record>(self.db, key.0)?;
+        let mut batches: BTreeSet<i64> = own.iter().copied().collect();
+        let (mut pending, mut seen) = (Vec::<ContainerKey>::new(), BTreeSet::new());
+        for &batch in &own {
+            pending.extend(journal::after::<Record>(self, batch, key.0)?.iter().flat_map(|state| &state.containers));
+        }
+        while let Some(container) = pending.pop() {
+            for batch in journal::batches::<Container>(self.db, container.0)? {
+                let parent = journal::after::<Container>(self, batch, container.0)?.and_then(|state| state.parent);
+                pending.extend(parent.filter(|parent| seen.insert(*parent)));
+                batches.insert(batch);
+            }
+        }
+        let mut changes = Vec::new();
+        for batch in batches.into_iter().rev() {
+            let change = self.record_change(batch, key)?;
+            if own.contains(&batch) || !change.fields.is_empty() {
+                changes.push((journal::whole(self.db, batch)?, change));
+            }
+        }
+        Ok(changes)
     }
 
     /// The record that last had this id, before it was deleted or given another.
@@ -91,7 +118,7 @@ impl Reader<'_> {
     }
 
     fn record_change(&self, batch: i64, key: Key) -> Result<Change> {
-        self.change_of(batch, key.0, self.known_id(key)?, |record| self.cells(record))
+        self.change_of(batch, key.0, self.known_id(key)?, |record, at| self.cells_at(record, at))
     }
 
     fn change_of<T: Entity>(
@@ -99,10 +126,10 @@ impl Reader<'_> {
         batch: i64,
         key: i64,
         id: String,
-        cells: impl Fn(&T) -> Result<Cells>,
+        cells: impl Fn(&T, i64) -> Result<Cells>,
     ) -> Result<Change> {
-        let old = journal::before::<T>(self.db, batch, key)?.map(|state| cells(&state)).transpose()?;
-        let new = journal::after::<T>(self, batch, key)?.map(|state| cells(&state)).transpose()?;
+        let cells_at = |at: i64| journal::after::<T>(self, at, key)?.map(|state| cells(&state, at)).transpose();
+        let (old, new) = (cells_at(batch - 1)?, cells_at(batch)?);
         let action = match (&old, &new) {
             (None, _) => Action::Created,
             (_, None) => Action::Deleted,
@@ -113,11 +140,15 @@ impl Reader<'_> {
 
     /// A record's content by column, for showing how two states of it differ.
     pub fn cells(&self, record: &Record) -> Result<Cells> {
+        self.cells_at(record, NOW)
+    }
+
+    /// The same, with its containers as the batch `at` left them.
+    fn cells_at(&self, record: &Record, at: i64) -> Result<Cells> {
         let id = |key: Option<Key>| key.map(|key| self.known_id(key)).transpose();
         let joined = |texts: Vec<String>| Some(texts.join(" | "));
         let links = record.links.iter().map(|link| Ok(format!("{} {}", link.relation, self.known_id(link.target)?)));
-        let places = record.containers.iter().map(|key| self.describe_container(*key));
-        let content = record.file.as_ref().and_then(|file| file.content.as_ref());
+        let places = record.containers.iter().map(|key| self.describe_container(*key, at));
         let structure = [
             ("id", Some(record.id.to_string())),
             ("kind", Some(record.kind.name().to_owned())),
@@ -133,7 +164,7 @@ impl Reader<'_> {
             ("access_until", record.access_until.clone()),
             ("provisional", record.provisional.then(|| "yes".to_owned())),
             ("file", record.file.as_ref().map(|file| file.path.clone())),
-            ("sha256", content.map(|content| content.sha256.clone())),
+            ("sha256", record.content().map(|content| content.sha256.clone())),
             ("relation", joined(links.collect::<Result<_>>()?)),
         ];
         let values = record.values.chunk_by(|a, b| a.field == b.field);
@@ -142,10 +173,10 @@ impl Reader<'_> {
         Ok(filled(structure.into_iter().chain(values)))
     }
 
-    fn container_cells(&self, container: &Container) -> Result<Cells> {
+    fn container_cells(&self, container: &Container, at: i64) -> Result<Cells> {
         Ok(filled([
             ("label", Some(container.name.describe())),
-            ("inside", container.parent.map(|key| self.describe_container(key)).transpose()?),
+            ("inside", container.parent.map(|key| self.describe_container(key, at)).transpose()?),
             ("collection", Some(self.describe_collection(container.scope)?)),
             ("shelf", container.shelf.clone()),
             ("barcode", container.barcode.clone()),
@@ -170,14 +201,35 @@ impl Reader<'_> {
         Ok(steps.join("/"))
     }
 
-    pub(super) fn describe_container(&self, key: ContainerKey) -> Result<String> {
-        let Some(container) = journal::last_known::<Container>(self, key.0)? else { return Ok(String::new()) };
+    /// Where it was when the batch `at` had ended; or, if it was not there then, where it last was.
+    pub(super) fn describe_container(&self, key: ContainerKey, at: i64) -> Result<String> {
+        let then = journal::after::<Container>(self, at, key.0)?;
+        let Some(container) =
+            then.map_or_else(|| journal::last_known::<Container>(self, key.0), |then| Ok(Some(then)))?
+        else {
+            return Ok(String::new());
+        };
         let outside = match container.parent {
-            Some(parent) => self.describe_container(parent)?,
+            Some(parent) => self.describe_container(parent, at)?,
             None => self.describe_collection(container.scope)?,
         };
-        Ok(format!("{outside}, {}", container.name.describe()))
+        let shelf = container.shelf.as_ref().map(|shelf| format!(" (shelf {shelf})")).unwrap_or_default();
+        Ok(format!("{outside}, {}{shelf}", container.name.describe()))
     }
+
+    pub(super) fn known_label(&self, term: i64) -> Result<String> {
+        Ok(journal::last_known::<Term>(self, term)?.map(|term| term.label.clone()).unwrap_or_default())
+    }
+}
+
+fn term_cells(term: &Term) -> Cells {
+    filled([
+        ("vocabulary", Some(term.vocabulary.clone())),
+        ("label", Some(term.label.clone())),
+        ("variants", Some(term.variants.join(" | "))),
+        ("broader", Some(term.broader.join(" | "))),
+        ("uri", term.uri.clone()),
+    ])
 }
 
 fn filled<'a>(cells: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Cells {

@@ -11,12 +11,13 @@ use serde::{Deserialize, Serialize};
 
 use super::db::{Db, Json};
 use super::reader::Reader;
-use super::{container_rows, record_rows};
+use super::{container_rows, record_rows, term_rows};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Key, Record};
 use crate::model::settings::Settings;
+use crate::model::term::{Term, TermKey};
 
 /// Something that history tracks.
 pub trait Entity: Serialize + DeserializeOwned + Clone + PartialEq {
@@ -31,7 +32,9 @@ pub trait Entity: Serialize + DeserializeOwned + Clone + PartialEq {
     fn restore(&self, reader: &Reader, key: i64) -> Result<()>;
 
     /// The containers that it is directly inside.
-    fn containers(&self) -> &[ContainerKey];
+    fn containers(&self) -> &[ContainerKey] {
+        &[]
+    }
 }
 
 impl Entity for Record {
@@ -76,6 +79,24 @@ impl Entity for Container {
     }
 }
 
+impl Entity for Term {
+    const NAME: &'static str = "term";
+
+    fn current(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
+        Ok(term_rows::load(reader.db, TermKey(key))?.map(Rc::new))
+    }
+
+    fn erase(reader: &Reader, key: i64) -> Result<()> {
+        reader.forget_terms();
+        term_rows::delete(reader.db, TermKey(key))
+    }
+
+    fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
+        reader.forget_terms();
+        term_rows::insert(reader.db, Some(TermKey(key)), self).map(drop)
+    }
+}
+
 /// The settings are tracked as one thing, which always exists.
 impl Entity for Settings {
     const NAME: &'static str = "settings";
@@ -92,10 +113,6 @@ impl Entity for Settings {
         self.0
             .iter()
             .try_for_each(|(name, text)| reader.db.run("INSERT INTO setting VALUES (?, ?)", [name, text]).map(drop))
-    }
-
-    fn containers(&self) -> &[ContainerKey] {
-        &[]
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads records and containers one at a time, within one transaction and for one audience.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::hash::Hash;
 use std::rc::Rc;
 
@@ -17,6 +17,7 @@ use crate::model::id::Id;
 use crate::model::location::Container;
 use crate::model::record::{Audience, Key, Link, Record};
 use crate::model::settings::Settings;
+use crate::model::term::{Term, TermKey};
 use crate::model::text::{caseless, natural, nearest, quoted, tidy};
 
 pub struct Reader<'a> {
@@ -25,15 +26,20 @@ pub struct Reader<'a> {
     pub(super) today: String,
     pub(super) records: Cache<Key, Record>,
     pub(super) containers: Cache<ContainerKey, Container>,
+    /// By a heading's text, the terms that have it as a label.
+    pub(super) labels: Cache<String, Vec<(TermKey, Term)>>,
+    pub(super) has_terms: Cell<Option<bool>>,
 }
 
 /// What was read lately. An Image's Work and collections are asked for again and again.
-pub(super) struct Cache<K, T>(RefCell<HashMap<K, Rc<T>>>);
+pub(super) struct Cache<K, T>(RefCell<HashMap<K, Rc<T>>>, usize);
 
 impl<K: Eq + Hash, T> Cache<K, T> {
-    const CAPACITY: usize = 256;
+    fn new(capacity: usize) -> Self {
+        Self(RefCell::default(), capacity)
+    }
 
-    fn get(&self, key: K, load: impl FnOnce() -> Result<Option<T>>) -> Result<Option<Rc<T>>> {
+    pub fn get(&self, key: K, load: impl FnOnce() -> Result<Option<T>>) -> Result<Option<Rc<T>>> {
         if let Some(found) = self.0.borrow().get(&key) {
             return Ok(Some(Rc::clone(found)));
         }
@@ -42,7 +48,7 @@ impl<K: Eq + Hash, T> Cache<K, T> {
 
     pub fn put(&self, key: K, item: T) -> Rc<T> {
         let mut held = self.0.borrow_mut();
-        if held.len() >= Self::CAPACITY {
+        if held.len() >= self.1 {
             held.clear();
         }
         Rc::clone(held.entry(key).insert_entry(Rc::new(item)).get())
@@ -50,6 +56,10 @@ impl<K: Eq + Hash, T> Cache<K, T> {
 
     pub fn forget(&self, key: &K) {
         self.0.borrow_mut().remove(key);
+    }
+
+    pub fn clear(&self) {
+        self.0.borrow_mut().clear();
     }
 }
 
@@ -67,7 +77,13 @@ impl<'a> Reader<'a> {
     pub(super) fn begin(db: &'a Db, audience: Audience, begin: &str) -> Result<Self> {
         db.0.execute_batch(begin)?;
         let today = jiff::ZonedDateTime::now().date().to_string();
-        Ok(Self { db, audience, today, records: Cache(RefCell::default()), containers: Cache(RefCell::default()) })
+        let (records, containers, labels) = (Cache::new(256), Cache::new(256), Cache::new(20_000));
+        Ok(Self { db, audience, today, records, containers, labels, has_terms: Cell::new(None) })
+    }
+
+    pub(super) fn forget_terms(&self) {
+        self.labels.clear();
+        self.has_terms.set(None);
     }
 
     pub fn audience(&self) -> Audience {
@@ -120,7 +136,8 @@ impl<'a> Reader<'a> {
         self.find(id)?.map_or_else(by_uuid, |key| Ok(Some(key)))
     }
 
-    /// The record with this id or UUID, as a person has typed it; or the one scan with this file name.
+    /// The record with this id or UUID, as a person has typed it; or the one scan with this file name;
+    /// or the collection with this path of codes.
     pub fn require(&self, id: &str) -> Result<Key> {
         if let Some(key) = self.find_id_or_uuid(&tidy(id))? {
             return Ok(key);
@@ -129,7 +146,7 @@ impl<'a> Reader<'a> {
             [only] if self.record(only)?.file.as_ref().is_some_and(|file| shared_ending(&file.path, id) > 0) => {
                 Ok(only)
             }
-            _ => Err(self.unknown(id)?.into()),
+            _ => self.find_unit(id)?.map_or_else(|| Err(self.unknown(id)?.into()), Ok),
         }
     }
 

@@ -1,15 +1,16 @@
 //! The refresh that ends each batch. It alone writes what is derived: the search index, each
 //! record's resolved collection and publicity, and the note of a record withdrawn from the public.
 
+use foldhash::HashSet;
 use rusqlite::params;
 
-use super::journal;
+use super::index;
+use super::journal::{self, Entity};
 use super::reader::Reader;
+use super::summary::Summary;
 use crate::error::Result;
-use crate::model::container::looks_like_number;
 use crate::model::record::{Key, Record};
-use crate::model::text::push_searchable;
-use crate::model::value::{Part, Value};
+use crate::model::term::{Term, label_key};
 
 /// The records that the batch touched, and all that inherit from them or are in a container that
 /// it changed. Whatever depends on a new record was itself touched, so the search skips those.
@@ -31,6 +32,7 @@ const AFFECTED: &str = "
 
 pub fn run(reader: &Reader, batch: i64) -> Result<()> {
     let mut keys: Vec<Key> = reader.db.column(AFFECTED, [batch])?;
+    keys.extend(headed_by_changed_terms(reader, batch)?);
     keys.sort_unstable();
     keys.dedup();
     let last_derived = reader.db.value("SELECT record FROM derived ORDER BY record DESC LIMIT 1", [])?;
@@ -42,14 +44,19 @@ pub fn run(reader: &Reader, batch: i64) -> Result<()> {
         reader.db.run("DELETE FROM derived WHERE record = ?", [key])?;
     }
     old.iter().try_for_each(|key| reader.db.run("DELETE FROM search WHERE rowid = ?", [key]).map(drop))?;
-    let mut texts = Texts::default();
+    let (mut row, mut summary) = (index::Row::default(), Summary::default());
     for &key in &keys {
         let Some(record) = reader.record_if_any(key)? else { continue };
-        let derived = params![key, reader.collection_of(key)?, public_from(reader, &record)?, batch];
-        reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?)", derived)?;
-        texts.gather(reader, &record)?;
-        let row = params![key, texts.title, texts.public, texts.staff];
-        reader.db.run("INSERT INTO search (rowid, title, public, staff) VALUES (?, ?, ?, ?)", row)?;
+        row.start(reader, &record)?;
+        summary.clear();
+        reader.each_value(&record, |value, _| {
+            summary.add(value);
+            row.add(reader, value)
+        })?;
+        let (collection, public_from) = (reader.collection_of(key)?, public_from(reader, &record)?);
+        let derived = params![key, collection, public_from, batch, summary.headings, summary.dates];
+        reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?)", derived)?;
+        row.insert(reader, key)?;
     }
     let sql = "DELETE FROM withdrawn WHERE EXISTS (
                    SELECT 1 FROM record JOIN derived ON derived.record = key
@@ -90,44 +97,12 @@ fn note_if_was_public(reader: &Reader, batch: i64, key: Key) -> Result<()> {
     Ok(())
 }
 
-/// One record's row of the search index. A public search never looks in `staff`.
-#[derive(Default)]
-struct Texts {
-    title: String,
-    public: String,
-    staff: String,
-}
-
-impl Texts {
-    fn gather(&mut self, reader: &Reader, record: &Record) -> Result<()> {
-        [&mut self.title, &mut self.public, &mut self.staff].into_iter().for_each(String::clear);
-        push_searchable(&mut self.public, record.id.as_str());
-        record.values.iter().for_each(|value| self.add(value));
-        reader.each_borrowed(record, |value, _| self.add(value))?;
-        for innermost in &record.containers {
-            let label = &reader.container(*innermost)?.name;
-            if !looks_like_number(&label.label) {
-                push_searchable(if label.is_public() { &mut self.public } else { &mut self.staff }, &label.label);
-            }
-        }
-        if let Some(file) = &record.file {
-            push_searchable(&mut self.staff, file.name());
-        }
-        Ok(())
+/// The records that show a label of any term that the batch touched, before or after.
+fn headed_by_changed_terms(reader: &Reader, batch: i64) -> Result<Vec<Key>> {
+    let mut labels = HashSet::default();
+    for key in journal::touched::<Term>(reader.db, batch)? {
+        let (before, after) = (journal::before::<Term>(reader.db, batch, key)?, Term::current(reader, key)?);
+        labels.extend(before.iter().chain(after.as_deref()).flat_map(Term::labels).map(|label| label_key(label)));
     }
-
-    fn add(&mut self, value: &Value) {
-        let column = match value.field.element() {
-            _ if !value.is_public() => &mut self.staff,
-            "title" => &mut self.title,
-            _ => &mut self.public,
-        };
-        push_searchable(column, &value.text);
-        if !value.details.said.is_empty() {
-            for text in [Part::Role, Part::Corporate, Part::Attribution].iter().filter_map(|part| value.part(*part)) {
-                push_searchable(column, text);
-            }
-            push_searchable(&mut self.staff, value.part(Part::Email).unwrap_or_default());
-        }
-    }
+    if labels.is_empty() { Ok(Vec::new()) } else { reader.records_headed(&labels) }
 }

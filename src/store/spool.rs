@@ -58,6 +58,16 @@ impl<T: Serialize + DeserializeOwned> Spool<T> {
         self.find("SELECT ticket FROM item WHERE name = ? ORDER BY ticket", name)
     }
 
+    /// Each name once, in order of arrival.
+    pub fn names(&self) -> Result<Vec<String>> {
+        self.db.column("SELECT name FROM item WHERE name IS NOT NULL GROUP BY name ORDER BY min(ticket)", [])
+    }
+
+    pub fn items_named(&self, name: &str) -> Result<Vec<T>> {
+        let items: Vec<Json<T>> = self.db.column("SELECT content FROM item WHERE name = ? ORDER BY ticket", [name])?;
+        Ok(items.into_iter().map(|json| json.0).collect())
+    }
+
     pub fn tagged(&self, tag: &str) -> Result<Vec<i64>> {
         self.find("SELECT ticket FROM item WHERE tag = ? ORDER BY ticket", tag)
     }

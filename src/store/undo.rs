@@ -5,12 +5,14 @@
 
 use super::batch::Batch;
 use super::container_rows;
+use super::history::NOW;
 use super::journal::{self, Entity};
 use crate::error::{Error, Problem, Result};
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Key, Kind, Record};
 use crate::model::settings::Settings;
+use crate::model::term::Term;
 use crate::model::text::{listed, quoted};
 
 impl Batch<'_> {
@@ -42,6 +44,7 @@ impl Batch<'_> {
     fn undo_part(&mut self, undone: i64) -> Result<Vec<String>> {
         let records = journal::touched::<Record>(self.db, undone)?;
         let containers = journal::touched::<Container>(self.db, undone)?;
+        let terms = journal::touched::<Term>(self.db, undone)?;
         let settings = journal::touched::<Settings>(self.db, undone)?;
 
         let mut obstacles = Vec::new();
@@ -54,7 +57,10 @@ impl Batch<'_> {
             ));
         }
         for key in self.take_out::<Container>(undone, &containers)? {
-            obstacles.push(format!("{} has changed since", self.describe_container(ContainerKey(key))?));
+            obstacles.push(format!("{} has changed since", self.describe_container(ContainerKey(key), NOW)?));
+        }
+        for key in self.take_out::<Term>(undone, &terms)? {
+            obstacles.push(format!("the term {} has changed since", quoted(&self.known_label(key)?)));
         }
         if !self.take_out::<Settings>(undone, &settings)?.is_empty() {
             obstacles.push("the settings have changed since".to_owned());
@@ -63,6 +69,11 @@ impl Batch<'_> {
             return Ok(obstacles);
         }
         settings.iter().try_for_each(|key| self.put_back::<Settings>(undone, *key).map(drop))?;
+        for &key in &terms {
+            if !self.put_back::<Term>(undone, key)? {
+                obstacles.push(format!("the term {} has been loaded again since", quoted(&self.known_label(key)?)));
+            }
+        }
 
         // A row states the kind of what it is of, so that must be back first.
         let sql = "SELECT entity_key FROM change WHERE batch = ? AND entity = 'record' AND before IS NOT NULL
@@ -76,7 +87,8 @@ impl Batch<'_> {
         }
         for &key in &containers {
             if !self.put_back::<Container>(undone, key)? {
-                obstacles.push(format!("{} has been made anew since", self.describe_container(ContainerKey(key))?));
+                obstacles
+                    .push(format!("{} has been made anew since", self.describe_container(ContainerKey(key), NOW)?));
             }
         }
         if !obstacles.is_empty() {
@@ -155,7 +167,10 @@ impl Batch<'_> {
         }
         for &container in &record.containers {
             if self.container_if_any(container)?.is_none() {
-                return Ok(Some(format!("{id} was in {}, which has gone since", self.describe_container(container)?)));
+                return Ok(Some(format!(
+                    "{id} was in {}, which has gone since",
+                    self.describe_container(container, NOW)?
+                )));
             }
         }
         // Its kind may have gone back too, and those that are of it must be able to follow.

@@ -4,6 +4,7 @@ use std::io::Write;
 
 use foldhash::HashSet;
 
+use super::house::House;
 use super::paths::{Base, with_slashes};
 use crate::error::Result;
 use crate::formats::json;
@@ -44,6 +45,7 @@ impl Paths {
 /// Returns how many records it wrote.
 pub fn export(
     reader: &Reader,
+    house: &House,
     selection: &Selection,
     format: Format,
     paths: &Paths,
@@ -54,7 +56,9 @@ pub fn export(
         Format::Manifest => return manifest(reader, &keys, paths, out),
         Format::Csv => sheet(reader, &keys, paths, Box::new(Csv::new(out)?))?,
         Format::Xlsx => sheet(reader, &keys, paths, Box::new(Xlsx::new(out)?))?,
-        Format::Jsonl => keys.iter().try_for_each(|key| json::write_line(out, &json::record(&reader.entry(*key)?)))?,
+        Format::Jsonl => {
+            keys.iter().try_for_each(|key| json::write_line(out, &json::record(&house.entry(reader, *key)?)))?
+        }
     }
     Ok(keys.len() as u64)
 }

@@ -12,7 +12,7 @@ use super::writing::{Listing, Writing};
 use crate::error::{Error, Problem, Result};
 use crate::model::draft::Origin;
 use crate::model::file::{Condition, shared_ending};
-use crate::model::quality::{Finding, Severity};
+use crate::model::finding::{Finding, Severity};
 use crate::model::record::Audience;
 use crate::model::text::quoted;
 use crate::scan::{self, walk};

@@ -5,18 +5,23 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
-use super::apply::{Applier, Rules, Source};
+use foldhash::HashMap;
+
+use super::apply::{Applier, Rules, Seen, Source};
+use super::house::House;
 use super::locate::{Index, Locator};
 use super::paths::Base;
 use super::previews;
 use super::progress::Progress;
 use super::report::Report;
+use super::strict::Strict;
 use super::writing::{Listing, Writing};
 use crate::error::{Error, Problem, Result};
 use crate::formats::sheet::save::{Csv, Rows};
 use crate::formats::sheet::{Row, Sheet};
 use crate::model::draft::{Draft, Origin};
 use crate::model::id::Id;
+use crate::model::record::{Audience, Key};
 use crate::store::{Batch, Catalog};
 
 /// Rows pass from the thread that parses to the one that writes this many at a time.
@@ -30,6 +35,9 @@ pub struct Options {
     pub id_prefix: String,
     pub box_scope: Option<String>,
     pub skip_bad: bool,
+    pub strict: bool,
+    /// The profile to be strict about, if not the catalog's own.
+    pub profile: Option<String>,
 }
 
 pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progress: &dyn Progress) -> Result<Report> {
@@ -61,9 +69,18 @@ pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progre
     // of a batch: the batch is rolled back, and made again without them.
     let mut left_out = BTreeSet::new();
     let mut errors = Vec::new();
+    let house = || House::open(&catalog.read(Audience::Staff)?, &pass.base, options.profile.as_deref());
+    let mut strict = options.strict.then(house).transpose()?.map(Strict::new);
     loop {
-        let mut report = writing
-            .batch(&mut catalog, Listing::InDryRun, |batch, report| pass.run(batch, report, sheets, &left_out))?;
+        let mut report = writing.batch(&mut catalog, Listing::InDryRun, |batch, report| {
+            let seen = pass.run(batch, report, sheets, &left_out)?;
+            strict.iter_mut().try_for_each(|strict| strict.judge(batch, report, &pass.rules, &seen))
+        })?;
+        if let Some(strict) = &mut strict
+            && strict.learn(&catalog.read(Audience::Staff)?)?
+        {
+            continue;
+        }
         let can_skip = options.skip_bad && report.refused && !report.bad_rows.is_subset(&left_out);
         errors.append(&mut report.errors);
         left_out.append(&mut report.bad_rows);
@@ -94,7 +111,7 @@ impl Pass<'_> {
         report: &mut Report,
         sheets: &mut [Sheet],
         left_out: &BTreeSet<Origin>,
-    ) -> Result<()> {
+    ) -> Result<HashMap<Key, Seen>> {
         report.rows = sheets.iter().map(|sheet| sheet.rows).sum();
         for sheet in sheets.iter() {
             for warning in sheet.table.warnings.iter().chain(&sheet.mapping.warnings) {

@@ -4,8 +4,9 @@ use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::model::container::{BOX, ContainerKey, FOLDER, Label};
-use crate::model::location::{Container, Unit};
+use crate::model::location::Unit;
 use crate::model::record::Key;
+use crate::model::text::tidy;
 use crate::store::Reader;
 
 #[derive(Debug, Default)]
@@ -17,7 +18,7 @@ pub struct Filter {
 
 pub enum Node {
     Unit(Unit),
-    Container(Container),
+    Container(ContainerKey),
 }
 
 /// A collection or a container, with what is directly in it.
@@ -43,10 +44,16 @@ impl Branch {
     }
 }
 
+/// A box and a folder as flags give them, outermost first.
+pub fn labels(box_label: &Option<String>, folder: &Option<String>) -> Vec<Label> {
+    [(BOX, box_label), (FOLDER, folder)]
+        .iter()
+        .filter_map(|(kind, label)| Some(Label::new(kind, &tidy(label.as_ref()?))))
+        .collect()
+}
+
 pub fn list(reader: &Reader, filter: &Filter) -> Result<Vec<Branch>> {
-    let wanted = [(BOX, &filter.box_label), (FOLDER, &filter.folder)];
-    let wanted: Vec<Label> =
-        wanted.iter().filter_map(|(kind, label)| Some(Label::new(kind, label.as_ref()?))).collect();
+    let wanted = labels(&filter.box_label, &filter.folder);
     let walk = Walk { reader, wanted: &wanted };
     let Some(unit) = filter.unit else { return walk.units(&reader.collections(None)?) };
     let mut branches = walk.units(&[unit])?;
@@ -97,7 +104,7 @@ impl Walk<'_> {
             let container = self.reader.container(key)?;
             let (same_type, further): (Vec<Label>, Vec<Label>) =
                 wanted.iter().cloned().partition(|label| label.kind == container.name.kind);
-            if same_type.iter().any(|label| !label.is_same(&container.name)) {
+            if same_type.iter().any(|label| !container.name.meets(label)) {
                 continue;
             }
             let mut records = Vec::new();
@@ -111,7 +118,7 @@ impl Walk<'_> {
             }
             let branches = self.containers(scope, Some(key), &further, within)?;
             if !records.is_empty() || !branches.is_empty() {
-                found.push(Branch { node: Node::Container(Container::clone(&container)), branches, records });
+                found.push(Branch { node: Node::Container(key), branches, records });
             }
         }
         Ok(found)

@@ -124,11 +124,16 @@ fn observe_unseen(catalog: &mut Catalog, progress: &dyn Progress) -> Result<()> 
 pub fn preview(catalog: &Catalog, id: &str, page: u32, longest: u32) -> Result<Vec<u8>> {
     let reader = catalog.read(Audience::Staff)?;
     let (stored, sha256, page) = find_page(&reader, id, page)?;
-    let cached = Previews::of(catalog).path(&sha256, page, longest);
+    jpeg_of(catalog, &stored, &sha256, page, longest)
+}
+
+/// A JPEG of a page, counted from 0, of the file with this stored path and checksum.
+pub fn jpeg_of(catalog: &Catalog, stored: &str, sha256: &str, page: u32, longest: u32) -> Result<Vec<u8>> {
+    let cached = Previews::of(catalog).path(sha256, page, longest);
     if let Ok(jpeg) = fs::read(&cached) {
         return Ok(jpeg);
     }
-    let path = Base::new(&catalog.folder()).resolve(&stored);
+    let path = Base::new(&catalog.folder()).resolve(stored);
     let refuse = |code, message: String, hint: &str| Error::from(Problem::new(code, message).in_file(&path).hint(hint));
     if !path.exists() {
         return Err(refuse(

@@ -5,6 +5,7 @@ use std::path::Path;
 use foldhash::HashSet;
 use serde::Serialize;
 
+use super::originals::{Holders, holders, scans_of};
 use super::previews::THUMBNAIL;
 use crate::error::{Problem, Result};
 use crate::model::entry::Entry;
@@ -21,6 +22,8 @@ pub enum MatchedBy {
     Name,
     Checksum,
     Picture,
+    /// A container's barcode, or the code on its label.
+    Barcode,
 }
 
 pub struct Trace {
@@ -29,6 +32,8 @@ pub struct Trace {
     /// From the match, through its sources, up to the Primary Work.
     pub chain: Vec<Entry>,
     pub holdings: Vec<Holding>,
+    /// Every scan of the match, unless it is one itself.
+    pub scans: Vec<Entry>,
 }
 
 /// A record that is in a container, and is or may be the original.
@@ -69,14 +74,15 @@ pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
             is_compared = true;
         }
     }
-    let (matched_by, keys) = match reader.find_id_or_uuid(&tidy(text))? {
-        Some(key) => (MatchedBy::Id, vec![key]),
-        None => (MatchedBy::Name, reader.find_name(text)?),
+    let (matched_by, keys) = match (reader.find_id_or_uuid(&tidy(text))?, reader.find_labelled(&tidy(text))?) {
+        (Some(key), _) => (MatchedBy::Id, vec![key]),
+        (_, Some(container)) => (MatchedBy::Barcode, reader.housed_within(container)?),
+        _ => (MatchedBy::Name, reader.find_name(text)?),
     };
     let mut unseen = Vec::new();
     for &key in &keys {
         // A scan that has been seen to look different only shares its name.
-        let sha256 = reader.record(key)?.file.as_ref().and_then(|file| Some(file.content.as_ref()?.sha256.clone()));
+        let sha256 = reader.record(key)?.content().map(|content| content.sha256.clone());
         let is_seen =
             sha256.map(|sha256| reader.first_page(&sha256)).transpose()?.flatten().is_some_and(|page| page.is_ok());
         unseen.extend((!is_compared || !is_seen).then_some(key));
@@ -87,7 +93,7 @@ pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
     let problem = match keys.first() {
         _ if !path.is_file() => Problem {
             code: "no-match",
-            message: format!("no match: no record has the id or the file name {}", quoted(text)),
+            message: format!("no match: no record has the id, the file name or the barcode {}", quoted(text)),
             ..reader.unknown(text)?
         },
         Some(key) => Problem::new(
@@ -105,6 +111,13 @@ pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
         problem
     }
     .into())
+}
+
+/// The records that the text means. Of those that only look alike, the best.
+pub fn records(reader: &Reader, text: &str) -> Result<Vec<Key>> {
+    let traces = trace(reader, text)?;
+    let meant = traces.iter().enumerate().filter(|(at, found)| *at == 0 || found.likeness.is_none());
+    Ok(meant.filter_map(|(_, found)| Some(found.chain.first()?.key)).collect())
 }
 
 /// The scans that look like the picture. A master comes before its access copies.
@@ -132,36 +145,17 @@ fn follow(reader: &Reader, key: Key, matched_by: MatchedBy) -> Result<Trace> {
     keys.retain(|key| !above.iter().any(|(other, _)| other == key));
     keys.extend(above.iter().map(|(key, _)| *key));
     let chain = keys.into_iter().map(|key| reader.entry(key)).collect::<Result<_>>()?;
-    Ok(Trace { matched_by, likeness: None, chain, holdings: holdings(reader, key)? })
+    let mut scans = if reader.record(key)?.is_digital() { Vec::new() } else { scans_of(reader, key)? };
+    for member in reader.members(key)? {
+        if reader.record(member)?.kind == Kind::Intermediate {
+            scans.extend(scans_of(reader, member)?);
+        }
+    }
+    let scans = scans.into_iter().map(|key| reader.entry(key)).collect::<Result<_>>()?;
+    Ok(Trace { matched_by, likeness: None, chain, holdings: holdings(reader, key)?, scans })
 }
 
 pub fn holdings(reader: &Reader, key: Key) -> Result<Vec<Holding>> {
-    let hold = |keys: Vec<Key>, certain| {
-        keys.into_iter().map(|key| Ok(Holding { entry: reader.entry(key)?, certain })).collect()
-    };
-    let sources = reader.chain(Some(key), |record| record.made_from)?;
-    let housed: Vec<Key> =
-        sources.iter().filter(|(_, record)| !record.containers.is_empty()).map(|(key, _)| *key).collect();
-    let Some((first_key, first)) = sources.last().filter(|_| housed.is_empty()) else { return hold(housed, true) };
-
-    // A scan with no source is of the thing that it shows; any other record is the thing itself.
-    let work = first.image_of().unwrap_or(*first_key);
-    if let Some(holder) = nearest_housed(reader, if first.is_digital() { work } else { *first_key })? {
-        return hold(vec![holder], true);
-    }
-    let mut likely = Vec::new();
-    for key in reader.housed_members(work)?.into_iter().chain([work]) {
-        let record = reader.record(key)?;
-        // A Work's own scans may carry the box of an original that has no record.
-        let is_physical = record.kind != Kind::Intermediate && (!record.is_digital() || first.kind != Kind::Image);
-        likely.extend((is_physical && !record.containers.is_empty()).then_some(key));
-    }
-    hold(likely, false)
-}
-
-/// The record if it is in a container, or else the nearest collection above it that is.
-fn nearest_housed(reader: &Reader, key: Key) -> Result<Option<Key>> {
-    let record = reader.record(key)?;
-    let above = reader.chain(reader.collection_above(&record)?, |collection| collection.parent)?;
-    Ok([(key, record)].into_iter().chain(above).find(|(_, record)| !record.containers.is_empty()).map(|(key, _)| key))
+    let Holders { keys, certain } = holders(reader, key)?;
+    keys.into_iter().map(|key| Ok(Holding { entry: reader.entry(key)?, certain })).collect()
 }

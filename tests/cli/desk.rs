@@ -122,6 +122,25 @@ impl Desk {
         self.json(command).iter().map(|record| record["id"].as_str().unwrap().to_owned()).collect()
     }
 
+    /// The ids that a query finds, in order of id. It is passed as one word, so it may have quotes.
+    #[track_caller]
+    pub fn found(&self, query: &str, flags: &str) -> String {
+        let words = [vec!["search".into(), "--json".into(), query.to_owned()], words(flags)].concat();
+        let hits = self.run_words(&words).succeeds().objects();
+        let mut ids: Vec<&str> = hits.iter().map(|record| record["id"].as_str().unwrap()).collect();
+        ids.sort_unstable();
+        ids.join(" ")
+    }
+
+    /// Each finding, as `id code field`.
+    pub fn findings(&self, arguments: &str) -> Vec<String> {
+        self.run(&format!("check --json {arguments}"))
+            .objects()
+            .iter()
+            .map(|finding| pick(finding, &["id", "code", "field"]))
+            .collect()
+    }
+
     /// Every record, less its UUID and when its file was last verified.
     #[track_caller]
     pub fn records(&self) -> Vec<Value> {
@@ -180,6 +199,12 @@ pub fn values<'a>(record: &'a Value, field: &str) -> Vec<&'a Value> {
 
 pub fn texts<'a>(record: &'a Value, field: &str) -> Vec<&'a str> {
     values(record, field).iter().map(|value| value["text"].as_str().unwrap()).collect()
+}
+
+/// Some of an object's values, parted by spaces.
+pub fn pick(object: &Value, keys: &[&str]) -> String {
+    let text = |key: &&str| object[key].as_str().map_or_else(|| object[key].to_string(), String::from);
+    keys.iter().map(text).collect::<Vec<_>>().join(" ").trim().to_owned()
 }
 
 /// Each relation as `type id`.

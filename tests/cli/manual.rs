@@ -99,6 +99,41 @@ fn the_guide_to_scanning_works_as_printed() {
 }
 
 #[test]
+fn the_guide_for_archivists_works_as_printed() {
+    let desk = Desk::with_sample();
+    desk.write("request.txt", blocks(&page("docs/archivists.md"), "text")[0]);
+    follow(&desk, "docs/archivists.md");
+    assert!(desk.read("pull.html").contains("Shelf B-12"));
+}
+
+#[test]
+fn the_guides_to_searching_vocabularies_and_house_rules_work_as_printed() {
+    let desk = Desk::with_sample();
+    desk.write("subjects.csv", blocks(&page("docs/vocabularies.md"), "csv")[0]);
+    desk.write("house.toml", blocks(&page("docs/house-rules.md"), "toml")[0]);
+    ["docs/searching.md", "docs/vocabularies.md", "docs/house-rules.md"].iter().for_each(|name| follow(&desk, name));
+}
+
+#[test]
+fn every_code_of_a_finding_is_documented_and_tested() {
+    let tests: String = sources(&project("tests")).into_iter().map(|(_, source)| source).collect();
+    let documented = page("docs/house-rules.md") + &page("docs/scanning.md");
+    let rules = [page("src/model/form.rs"), page("src/model/quality.rs")].into_iter();
+    let mut count = 0;
+    for source in rules.chain(sources(&project("src/tasks/check")).into_iter().map(|(_, source)| source)) {
+        let is_code = |text: &&str| {
+            text.contains('-')
+                && text.split('-').all(|word| !word.is_empty() && word.bytes().all(|b| b.is_ascii_lowercase()))
+        };
+        for code in source.split('"').filter(is_code).filter(|text| *text != "kebab-case") {
+            assert!(documented.contains(&format!("`{code}`")) && tests.contains(code), "{code}");
+            count += 1;
+        }
+    }
+    assert!(count > 25);
+}
+
+#[test]
 fn the_tables_of_dates_and_sizes_are_true() {
     let (desk, page) = (Desk::with_sheet("id\na"), page("docs/dates-and-sizes.md"));
     let read = |field: &str, text: &str| {
@@ -130,7 +165,7 @@ fn the_tables_of_dates_and_sizes_are_true() {
 
 #[test]
 fn every_code_of_an_error_or_warning_is_documented() {
-    let documented = page("docs/scripts.md");
+    let documented = page("docs/scripts.md") + &page("docs/house-rules.md");
     let mut count = 0;
     for (path, source) in sources(&project("src")) {
         for after in source.replace("Finding::new(", "Problem::new(").split("Problem::new(").skip(1) {

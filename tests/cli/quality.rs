@@ -26,7 +26,7 @@ fn scanned(size: &str, name: &str, ppi: u32) -> Desk {
 }
 
 fn codes(desk: &Desk, flags: &str) -> Vec<String> {
-    desk.run(&format!("check --json {flags}"))
+    desk.run(&format!("check --scans --json {flags}"))
         .objects()
         .iter()
         .map(|finding| finding["code"].as_str().unwrap().to_owned())
@@ -44,7 +44,11 @@ fn a_scan_may_be_turned_and_have_a_margin() {
 #[test]
 fn a_wrong_resolution_is_caught_and_staff_can_state_the_true_one() {
     let desk = scanned("2 x 3 in", "a.tif", 72);
-    desk.run("check").succeeds().says("size-mismatch").says("which makes it 200 ppi").says("vracat edit s ppi=N");
+    desk.run("check --scans")
+        .succeeds()
+        .says("size-mismatch")
+        .says("which makes it 200 ppi")
+        .says("vracat edit s ppi=N");
     desk.ok("edit s ppi=200");
     assert_eq!(codes(&desk, ""), [""; 0]);
     let scan = desk.show("s");
@@ -77,7 +81,7 @@ fn a_profiles_minimums_are_errors_but_never_block_saving() {
     assert_eq!(codes(&desk, "--profile fadgi-prints-4"), ["below-minimum-ppi", "below-minimum-bits"]);
     desk.write("house.toml", "[scans]\nmin_ppi = 400");
     desk.ok("settings profile=house.toml");
-    desk.run("check").exits(1).says("300 ppi is below the 400");
+    desk.run("check --scans").exits(1).says("300 ppi is below the 400");
     scan(&desk, "b.tif", 300);
     assert_eq!(desk.run("ingest b.tif --json").succeeds().problems("warnings"), ["below-minimum-ppi"]);
     desk.ok("undo 2");

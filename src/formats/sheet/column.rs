@@ -1,6 +1,6 @@
 //! The columns of the native sheet. `add`, `edit` and `--set` take the same names.
 
-use super::cell::Separators;
+use super::cell::{Separators, join};
 use crate::error::Problem;
 use crate::model::container::{BOX, FOLDER};
 use crate::model::field::{Field, Shape};
@@ -35,10 +35,11 @@ pub enum Column {
     Uuid,
     Revision,
     Attributes,
+    LinkedTerms,
 }
 
 /// The columns that are neither a field nor one of a family, with what each holds.
-pub const PLAIN: [(&str, Column, &str); 21] = [
+pub const PLAIN: [(&str, Column, &str); 22] = [
     ("id", Column::Id, "The text that staff know the record by; unique, whatever its case"),
     ("kind", Column::Kind, "work, intermediate, image or collection"),
     ("of", Column::Of, "The record that an Image shows, or an Intermediate Set's Primary Work"),
@@ -60,6 +61,11 @@ pub const PLAIN: [(&str, Column, &str); 21] = [
     ("uuid", Column::Uuid, "Written by export: the permanent identity, which matches before the id"),
     ("revision", Column::Revision, "Written by export: catches an edit to a row that is out of date"),
     ("attributes", Column::Attributes, "Written by export: what has no column, as JSON"),
+    (
+        "linked_terms",
+        Column::LinkedTerms,
+        "Written by export, and passed over by import: each term's vocabulary and URI",
+    ),
 ];
 
 /// Other spellings, most of them the ALA paper's, in [`bare`] form.
@@ -133,6 +139,11 @@ impl Column {
     /// Whether a sheet can have it more than once, each adding to the others.
     pub fn repeats(&self) -> bool {
         matches!(self, Self::Value(_) | Self::Part(_) | Self::Relation(_) | Self::File)
+    }
+
+    /// The cell that holds this text as one value.
+    pub fn cell(&self, text: &str) -> String {
+        join(&[text], self.separators())
     }
 
     pub(super) fn separators(&self) -> Separators {

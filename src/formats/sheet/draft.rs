@@ -174,6 +174,7 @@ impl<'a> Builder<'a, '_> {
                 draft.housing.appended |= cell.appends;
                 draft.housing.labels.push((kind.clone(), lines().unwrap_or_default()));
             }
+            Column::LinkedTerms => {}
             Column::Attributes => {
                 let attributes = text.map(attributes).transpose()?.unwrap_or_default();
                 draft.provisional = Some(attributes.provisional);

@@ -6,7 +6,7 @@ use super::cell::{Separators, join};
 use super::column::{Column, PLAIN};
 use super::draft::Attributes;
 use crate::model::container::{BOX, FOLDER, SHELF, depth};
-use crate::model::entry::{Entry, Named};
+use crate::model::entry::{Basis, Entry, Named};
 use crate::model::field::Field;
 use crate::model::location::{CODED_LEVELS, Place, Unit, codes, numbering_unit};
 use crate::model::record::{Audience, Kind};
@@ -35,6 +35,7 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
         (Column::Uuid, is_staff.then(|| record.uuid.to_string())),
         (Column::Revision, is_staff.then(|| entry.revision())),
         (Column::Attributes, attributes(entry)),
+        (Column::LinkedTerms, Some(linked_terms(entry))),
     ];
     let units = &entry.location.units;
     let is_coded = |units: &[Unit]| {
@@ -57,6 +58,15 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
         }
     }
     cells.into_iter().filter_map(|(column, text)| Some((column, text.filter(|text| !text.is_empty())?))).collect()
+}
+
+/// `subject: Automobiles (tgm) http://…`, for each of its own values that has a term.
+fn linked_terms(entry: &Entry) -> String {
+    let linked = entry.shown.iter().filter(|shown| shown.basis == Basis::Own).filter_map(|shown| {
+        let (term, uri) = (shown.term.as_ref()?, shown.uri().unwrap_or_default());
+        Some(format!("{}: {} ({}) {uri}", shown.value.field.name(), term.label, term.vocabulary).trim_end().to_owned())
+    });
+    join(&linked.collect::<Vec<_>>(), Separators::Bar)
 }
 
 fn rank(unit: &Unit) -> usize {

@@ -3,7 +3,7 @@
 //! Reading has three steps: `table` gives the cells of any saved file, `mapping` says which
 //! native column each heading stands for, and `draft` turns native cells into a draft record.
 
-mod cell;
+pub mod cell;
 pub mod column;
 mod draft;
 pub mod export;

@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
+use serde::Serialize;
 
 use super::cell::guard;
 use crate::error::{Error, Problem, Result};
@@ -36,6 +37,22 @@ impl<W: Write> Rows for Csv<W> {
     fn finish(mut self: Box<Self>) -> Result<()> {
         Ok(self.0.flush()?)
     }
+}
+
+/// Flat objects as a CSV, under their keys.
+pub fn write_objects<T: Serialize + Default>(objects: &[T], out: impl Write) -> Result<()> {
+    let pairs = |object: &T| serde_json::json!(object).as_object().cloned().unwrap_or_default();
+    let mut csv = Box::new(Csv::new(out)?);
+    csv.row(&pairs(&T::default()).keys().map(String::as_str).collect::<Vec<_>>())?;
+    for object in objects {
+        let text = |value: &serde_json::Value| match value.as_bool() {
+            Some(is) => if is { "yes" } else { "no" }.to_owned(),
+            None => value.as_str().map_or_else(|| value.to_string(), String::from),
+        };
+        let cells: Vec<String> = pairs(object).values().map(text).collect();
+        csv.row(&cells.iter().map(String::as_str).collect::<Vec<_>>())?;
+    }
+    csv.finish()
 }
 
 /// Every cell is typed as text, and so is every column, for what staff type into it later.

@@ -46,6 +46,11 @@ impl Bound {
         Self::new(number.div_euclid(10_000).try_into().ok()?, (within_year / 100) as u8, (within_year % 100) as u8)
     }
 
+    /// The year, and the month and day or 0.
+    pub fn parts(self) -> (i32, u8, u8) {
+        (self.year, self.month, self.day)
+    }
+
     /// Orders bounds by their last day, so that 1950 ends after 1950-06.
     pub fn end(self) -> (i32, u8, u8) {
         (self.year, self.month.wrapping_sub(1), self.day.wrapping_sub(1))
@@ -54,6 +59,39 @@ impl Bound {
     /// Whether it begins only after `other` has ended.
     pub fn is_after(self, other: Self) -> bool {
         (self.year, self.month.saturating_sub(1), self.day.saturating_sub(1)) > other.end()
+    }
+}
+
+/// The first and last day that a date may mean, as `YYYYMMDD`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Span {
+    pub first: i64,
+    pub last: i64,
+}
+
+impl Span {
+    pub const ALWAYS: Self = Self { first: i64::MIN, last: i64::MAX };
+
+    pub fn of(earliest: Option<Bound>, latest: Option<Bound>) -> Option<Self> {
+        let filled = |bound: Bound, month: u8, day: u8| {
+            let known = |part: u8, otherwise| if part == 0 { otherwise } else { part };
+            Bound { month: known(bound.month, month), day: known(bound.day, day), ..bound }.to_number()
+        };
+        earliest.or(latest)?;
+        Some(Self {
+            first: earliest.map_or(i64::MIN, |bound| filled(bound, 1, 1)),
+            last: latest.map_or(i64::MAX, |bound| filled(bound, 12, 31)),
+        })
+    }
+
+    pub fn overlaps(self, other: Self) -> bool {
+        self.first <= other.last && other.first <= self.last
+    }
+
+    /// The span with an open end drawn in to the other, for sorting and counting.
+    pub fn closed(self) -> Self {
+        let first = if self.first == i64::MIN { self.last } else { self.first };
+        Self { first, last: if self.last == i64::MAX { first } else { self.last } }
     }
 }
 

@@ -10,11 +10,13 @@ mod numeric;
 #[cfg(test)]
 mod tests;
 mod token;
+mod words;
 
-pub use bound::Bound;
+pub use bound::{Bound, Span};
 pub use numeric::DayOrder;
 pub use token::Doubt;
 use token::Token;
+pub use words::in_words;
 
 /// Longer text is prose, whatever dates it mentions.
 const LONGEST_DATE: usize = 1000;

@@ -30,15 +30,7 @@ pub fn containers(run: &mut Run, draft: &Draft, key: Option<Key>, record: &Recor
         let Some(outermost) = labels.first() else { continue };
         let is_restated = outermost.kind == SHELF || housing.labels.iter().any(|(kind, _)| *kind == outermost.kind);
         let scope = scope(run, draft, (key, record), place.map(|place| place.containers[0].scope), at, is_restated)?;
-        let mut parent = None;
-        for name in labels {
-            parent = match run.batch.find_container(scope, parent, &name)? {
-                None => {
-                    Some(run.batch.create_container(Container { scope, parent, name, barcode: None, shelf: None })?)
-                }
-                found => found,
-            };
-        }
+        let parent = run.batch.containers_for(scope, labels)?;
         containers.extend(parent.filter(|innermost| !containers.contains(innermost)));
     }
     Ok(containers)
@@ -207,10 +199,8 @@ pub fn settle(run: &mut Run) -> Result<()> {
     }
     for (key, mark, new, by) in changes {
         let barcode = new.as_deref().filter(|_| mark == Mark::Barcode);
-        if let Some(holder) = barcode.map(|barcode| run.batch.find_barcode(barcode)).transpose()?.flatten() {
-            let message = format!("{} has this barcode already", run.batch.place(holder)?.describe());
-            let problem = Problem::new("duplicate-barcode", message).in_column("barcode");
-            run.error(run.seen[&by].origin, problem.hint("give each box a barcode of its own"));
+        if let Some(Err(error)) = barcode.map(|barcode| run.batch.check_barcode(barcode, key)) {
+            run.error(run.seen[&by].origin, error.into_refusal()?);
             continue;
         }
         run.batch.change_container(key, |container| *mark.of(container) = new)?;

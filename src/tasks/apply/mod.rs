@@ -17,16 +17,17 @@ mod targets;
 
 use std::collections::VecDeque;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 pub use matching::scan_id;
+pub use run::{Outcome, Rules, Seen, Source};
 use run::{Phase, Run, Stop};
-pub use run::{Rules, Source};
 
 use super::report::Report;
 use crate::error::{Problem, Result};
 use crate::formats::sheet::Notes;
 use crate::model::draft::{Draft, Origin};
 use crate::model::id::Id;
+use crate::model::record::Key;
 use crate::model::text::quoted;
 use crate::store::Batch;
 
@@ -51,7 +52,8 @@ impl<'r, 'b> Applier<'r, 'b> {
     }
 
     /// Settles everything that was waiting, and counts. Any error in a draft refuses the whole batch.
-    pub fn finish(mut self) -> Result<()> {
+    /// Returns the records that the drafts were about.
+    pub fn finish(mut self) -> Result<HashMap<Key, Seen>> {
         self.0.phase = Phase::Settling;
         loop {
             let waiting = self.0.waiting.len();
@@ -68,7 +70,7 @@ impl<'r, 'b> Applier<'r, 'b> {
         links::settle(&mut self.0)?;
         housing::settle(&mut self.0)?;
         takeover::settle(&mut self.0)?;
-        self.0.sum_up()
+        self.0.sum_up().map(|()| self.0.seen)
     }
 
     /// Tries waiting drafts again, and then those that were waiting for them.

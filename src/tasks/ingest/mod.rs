@@ -17,12 +17,13 @@ use plan::Plan;
 use rayon::prelude::*;
 use record::Recorder;
 
+use super::check;
+use super::house::House;
 use super::paths::Base;
 use super::previews::Previews;
 use super::progress::Progress;
 use super::report::Report;
 use super::writing::{Listing, Writing};
-use super::{check, settings};
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
 use crate::model::text::counted;
@@ -41,7 +42,7 @@ pub fn ingest(writing: &Writing, paths: &[PathBuf], options: &Options, progress:
         let reader = catalog.read(Audience::Staff)?;
         let recorder = Recorder::new(&reader, options)?;
         let plan = Plan { reader: &reader, base: &base, catalog: &catalog, within: recorder.chosen_work() };
-        (recorder, settings::profile(&reader, &base, options.profile.as_deref())?, plan.files(paths, &mut report)?)
+        (recorder, House::open(&reader, &base, options.profile.as_deref())?.profile, plan.files(paths, &mut report)?)
     };
     if report.unchanged > 0 && options.describes_scans() {
         let message = format!(

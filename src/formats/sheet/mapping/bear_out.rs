@@ -32,7 +32,12 @@ pub fn bear_out(slot: &mut Slot) {
             slot.send(Special::TreeLevel);
             bear_out(slot);
         }
-        Column::Kind | Column::Code | Column::Revision | Column::Attributes | Column::BoxScope => slot.keep_local(),
+        Column::Kind
+        | Column::Code
+        | Column::Revision
+        | Column::Attributes
+        | Column::LinkedTerms
+        | Column::BoxScope => slot.keep_local(),
         Column::Value(field)
             if field.name() == "quality" && profile.choices.iter().any(|cell| Verdict::parse(cell).is_none()) =>
         {

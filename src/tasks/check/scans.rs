@@ -3,13 +3,12 @@
 use std::collections::BTreeSet;
 
 use crate::error::Result;
+use crate::model::finding::{Finding, Severity};
 use crate::model::profile::Profile;
-use crate::model::quality::{Case, Finding, Severity, Verdict, gap};
+use crate::model::quality::{Case, Verdict, gap};
 use crate::model::record::{Key, Kind, Record};
 use crate::store::Reader;
-
-/// Anything longer, in centimetres, is what a picture shows and not what was scanned.
-const LARGEST_ORIGINAL: f64 = 500.0;
+use crate::tasks::originals::LARGEST_ORIGINAL;
 
 /// The findings about those of the records that are scans, then about their Works' pages.
 pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<Finding>> {
@@ -17,7 +16,7 @@ pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<
     let mut works = BTreeSet::new();
     for &key in keys {
         let record = reader.record(key)?;
-        let Some(content) = record.file.as_ref().and_then(|file| file.content.as_ref()) else { continue };
+        let Some(content) = record.content() else { continue };
         let original = original_size(reader, &record)?;
         findings.extend(
             Case {
@@ -49,15 +48,14 @@ pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<
         }
         findings.extend(gap(&*reader.record(work)?, &scans.iter().map(|scan| &**scan).collect::<Vec<_>>()));
     }
+    findings.retain(|finding| !profile.ignore.iter().any(|code| code == finding.code));
     Ok(findings)
 }
 
 /// The size recorded for what was scanned: the scan's source; else, on the scan, that of an
 /// original with no record; else its Work, unless the Work has physical Images that were scanned instead.
 fn original_size(reader: &Reader, scan: &Record) -> Result<Vec<f64>> {
-    let size = |record: &Record| {
-        record.values.iter().map(|value| &value.details.cm).find(|cm| !cm.is_empty()).cloned().unwrap_or_default()
-    };
+    let size = |record: &Record| record.size().unwrap_or_default().to_vec();
     let size = match (scan.made_from, scan.of) {
         (Some(source), _) => size(&*reader.record(source)?),
         (None, Some(of)) if size(scan).is_empty() => {

@@ -1,0 +1,177 @@
+//! `vocab`.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
+
+use super::change::print;
+use super::context::{Context, DryRun, Status};
+use super::outcome;
+use super::terminal::{Bar, aligned, say};
+use crate::error::Result;
+use crate::model::field::Shape;
+use crate::model::record::Audience;
+use crate::model::selector::Selector;
+use crate::model::term::TermKey;
+use crate::model::text::{counted, listed};
+use crate::store::Reader;
+use crate::tasks::report::Report;
+use crate::tasks::vocabulary::{Mending, Options, load, mend, remove};
+
+#[derive(Subcommand)]
+pub enum Vocab {
+    /// Load the TGM's text, SKOS or MADS from the Library of Congress, the Getty's RDF, or a list of your own
+    Load {
+        /// Files as they were downloaded, packed or not; a list is CSV or a workbook
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// What to call it [default: its published name, such as tgm or aat, or else its file's]
+        #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+        name: Option<String>,
+        /// The field that its terms are for [default: those that it is known to serve, or else any]
+        #[arg(long, value_name = "FIELD", value_parser = term_field)]
+        field: Vec<Selector>,
+        #[command(flatten)]
+        dry_run: DryRun,
+    },
+    /// List the loaded vocabularies, or the terms of one
+    List {
+        /// A vocabulary
+        name: Option<String>,
+    },
+    /// Look a term up by any of its labels
+    Find {
+        /// Words of a label, the last perhaps only begun
+        #[arg(required = true)]
+        words: Vec<String>,
+        /// Only in this vocabulary
+        #[arg(long, value_name = "NAME")]
+        vocab: Option<String>,
+        /// Show at most this many
+        #[arg(long, value_name = "N", default_value_t = 10)]
+        limit: usize,
+    },
+    /// Change a heading in every record, and in your own lists
+    Rename(Mend),
+    /// The same, and where both are terms, make the first a variant of the second
+    Merge(Mend),
+    /// Take a vocabulary out; the records keep their texts
+    Remove {
+        /// The vocabulary
+        name: String,
+        #[command(flatten)]
+        dry_run: DryRun,
+    },
+}
+
+#[derive(Args)]
+pub struct Mend {
+    /// The heading as it is, whatever its case and punctuation
+    old: String,
+    /// The heading as it should be
+    new: String,
+    /// Only in this field, and not in the vocabularies
+    #[arg(long, value_name = "FIELD", value_parser = term_field)]
+    field: Option<Selector>,
+    #[command(flatten)]
+    dry_run: DryRun,
+}
+
+fn term_field(name: &str) -> Result<Selector, &'static str> {
+    Selector::parse(name)
+        .filter(|selector| selector.shape() == Shape::Terms)
+        .ok_or("name a field that `vracat fields` marks as a list")
+}
+
+impl Mend {
+    fn run(self, context: &mut Context, merges: bool) -> Result<Status> {
+        let mending = Mending { old: &self.old, new: &self.new, field: self.field, merges };
+        print(context, mend(&context.writing(&self.dry_run), &mending))
+    }
+}
+
+impl Vocab {
+    pub fn run(self, context: &mut Context) -> Result<Status> {
+        match self {
+            Self::Load { files, name, field, dry_run } => {
+                let options = Options { name, fields: field.iter().map(ToString::to_string).collect() };
+                let loaded = load(&context.writing(&dry_run), &files, &options, &Bar::new());
+                let (report, names) = loaded
+                    .or_else(|error| error.into_refusal().map(|problem| (Report::refusal(problem), Vec::new())))?;
+                outcome::print(
+                    context,
+                    &report,
+                    &format!("Loaded {} into {}", counted(report.rows, "term"), listed(&names, 5)),
+                )
+            }
+            Self::Rename(mend) => mend.run(context, false),
+            Self::Merge(mend) => mend.run(context, true),
+            Self::Remove { name, dry_run } => print(context, remove(&context.writing(&dry_run), &name)),
+            Self::List { name } => list(context, name.as_deref()).map(|()| Status::Done),
+            Self::Find { words, vocab, limit } => {
+                let catalog = context.open()?;
+                let reader = catalog.read(Audience::Staff)?;
+                let keys =
+                    reader.find_terms(&words.join(" "), vocab.map(|name| name.to_lowercase()).as_deref(), limit)?;
+                if keys.is_empty() {
+                    say("No loaded term has such a label.");
+                }
+                keys.into_iter().try_for_each(|key| print_term(context, &reader, key)).map(|()| Status::Done)
+            }
+        }
+    }
+}
+
+fn list(context: &mut Context, name: Option<&str>) -> Result<()> {
+    let catalog = context.open()?;
+    let reader = catalog.read(Audience::Staff)?;
+    if let Some(name) = name {
+        return reader.require_vocabulary(name)?.into_iter().try_for_each(|key| match context.json {
+            true => print_term(context, &reader, key),
+            false => context.line(reader.term(key)?.label),
+        });
+    }
+    let vocabularies = reader.vocabularies()?;
+    if vocabularies.is_empty() {
+        say("No vocabulary is loaded; `vracat vocab load FILE` loads one.");
+    }
+    if context.json {
+        return vocabularies.iter().try_for_each(|vocabulary| context.object(vocabulary));
+    }
+    let rows = vocabularies.iter().map(|own| {
+        [own.vocabulary.clone(), counted(own.terms as u64, "term"), counted(own.variants as u64, "variant")]
+    });
+    aligned(&rows.collect::<Vec<_>>()).iter().try_for_each(|line| context.line(line))
+}
+
+fn print_term(context: &mut Context, reader: &Reader, key: TermKey) -> Result<()> {
+    let labels =
+        |keys: Vec<TermKey>| keys.into_iter().map(|key| Ok(reader.term(key)?.label)).collect::<Result<Vec<_>>>();
+    let (term, broader, narrower) = (reader.term(key)?, labels(reader.broader(key)?)?, labels(reader.narrower(key)?)?);
+    if context.json {
+        return context.object(&json!({
+            "term": term.label, "vocab": term.vocabulary, "uri": term.uri, "variants": term.variants,
+            "broader": broader, "narrower": narrower, "fields": term.fields, "note": term.note,
+        }));
+    }
+    context.line(format_args!("{}  ({})  {}", term.label, term.vocabulary, term.uri.unwrap_or_default()))?;
+    let note = Vec::from_iter(term.note);
+    let lines = [
+        ("used for", &term.variants),
+        ("broader", &broader),
+        ("narrower", &narrower),
+        ("serves", &term.fields),
+        ("note", &note),
+    ];
+    for (name, texts) in lines.into_iter().filter(|(_, texts)| !texts.is_empty()) {
+        let more = texts
+            .len()
+            .checked_sub(12)
+            .filter(|more| *more > 0)
+            .map(|more| format!("; and {more} more"))
+            .unwrap_or_default();
+        context.line(format_args!("  {name:<9} {}{more}", texts[..texts.len().min(12)].join("; ")))?;
+    }
+    Ok(())
+}

@@ -1,0 +1,67 @@
+//! Profiles as TOML: those that are built in, and a user's own.
+
+use std::path::Path;
+
+use super::toml_file;
+use crate::error::{Problem, Result};
+use crate::model::profile::{CITATION, Profile};
+use crate::model::text::{nearest, quoted};
+
+pub const DEFAULT: &str = "ala";
+
+const BUILT_IN: [(&str, &str); 5] = [
+    (DEFAULT, include_str!("../../import/profiles/ala.toml")),
+    ("lsu", include_str!("../../import/profiles/lsu.toml")),
+    ("queensland", include_str!("../../import/profiles/queensland.toml")),
+    ("minnesota", include_str!("../../import/profiles/minnesota.toml")),
+    ("vermont", include_str!("../../import/profiles/vermont.toml")),
+];
+
+const HINT: &str = "the manual's page on profiles lists what one can say";
+
+pub fn is_built_in(name: &str) -> bool {
+    names().any(|own| own.eq_ignore_ascii_case(name))
+}
+
+fn names() -> impl Iterator<Item = String> {
+    BUILT_IN.iter().map(|(name, _)| (*name).to_owned()).chain(Profile::fadgi().map(|profile| profile.name))
+}
+
+/// The built-in profile with this name, or else the file at `path`. Every profile can cite a record.
+pub fn load(name: &str, path: &Path) -> Result<Profile> {
+    let mut profile = if is_built_in(name) || !path.is_file() { built_in(name)? } else { own(name, path)? };
+    if !profile.texts.iter().any(|text| text.name == CITATION) {
+        profile.texts.extend(built_in(DEFAULT)?.texts.into_iter().filter(|text| text.name == CITATION));
+    }
+    Ok(profile)
+}
+
+fn own(name: &str, path: &Path) -> Result<Profile> {
+    let mut profile: Profile = toml_file::parse(&toml_file::read(path)?, path, HINT)?;
+    if let Some(base) = &profile.based_on {
+        profile.build_on(built_in(base).map_err(|error| {
+            error.into_refusal().map_or_else(|other| other, |problem| problem.in_file(path).into())
+        })?);
+    }
+    if let Some(text) = profile.undefined_text() {
+        let problem = Problem::new("bad-toml", format!("no [[text]] above its use has the name {}", quoted(text)));
+        return Err(problem.in_file(path).hint(HINT).into());
+    }
+    Ok(Profile { name: if profile.name.is_empty() { name.to_owned() } else { profile.name }, ..profile })
+}
+
+fn built_in(name: &str) -> Result<Profile> {
+    if let Some((name, text)) = BUILT_IN.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)) {
+        return toml_file::parse(text, Path::new(name), HINT);
+    }
+    Profile::fadgi().find(|profile| profile.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let hint = nearest(name, names()).map_or_else(
+            || {
+                "give ala, lsu, queensland, minnesota, vermont, one such as fadgi-prints-3, or the path of a TOML file"
+                    .into()
+            },
+            |near| format!("did you mean {near}?"),
+        );
+        Problem::new("unknown-profile", format!("there is no profile {}", quoted(name))).hint(hint).into()
+    })
+}

@@ -1,0 +1,93 @@
+//! The Thesaurus for Graphic Materials as tagged text: a term on a line of its own, and its fields indented beneath.
+
+use std::io::{BufRead, Read};
+use std::path::Path;
+
+use super::{Fact, Take, Wording, bad};
+use crate::error::{Error, Result};
+use crate::model::term::label_key;
+use crate::model::text::tidy;
+
+const ADDRESS: &str = "http://id.loc.gov/vocabulary/graphicMaterials/";
+const LONGEST_LINE: u64 = 100_000;
+
+pub fn is_tgm(start: &str) -> bool {
+    start.lines().any(|line| line.starts_with([' ', '\t']) && line.trim_start().starts_with("TNR:"))
+}
+
+#[derive(Default)]
+struct Entry {
+    label: String,
+    fields: Vec<(String, String)>,
+}
+
+pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
+    let (mut entry, mut bytes, mut indent) = (Entry::default(), Vec::new(), usize::MAX);
+    for number in 1_u64.. {
+        bytes.clear();
+        let length = content
+            .by_ref()
+            .take(LONGEST_LINE)
+            .read_until(b'\n', &mut bytes)
+            .map_err(|cause| Error::reading(path, &cause))?;
+        if length as u64 == LONGEST_LINE {
+            return Err(bad(
+                path,
+                format!("line {number} is longer than {LONGEST_LINE} bytes"),
+                "download the file again",
+            ));
+        }
+        // The Library's own file is in ISO-8859-1, but an editor may have saved it afresh.
+        let line = str::from_utf8(&bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(&bytes).0, Into::into);
+        let (text, depth) = (tidy(&line), line.len() - line.trim_start().len());
+        match (text.split_once(':'), entry.fields.last_mut()) {
+            _ if length == 0 => break,
+            _ if text.is_empty() => {}
+            _ if depth == 0 => {
+                std::mem::replace(&mut entry, Entry { label: text.into_owned(), fields: Vec::new() }).give(take)?
+            }
+            // A long text is wrapped, and goes on further in.
+            (_, Some((_, begun))) if depth > indent => begun.extend([" ", &text]),
+            (Some((tag, text)), _) => {
+                indent = depth;
+                entry.fields.push((tag.to_owned(), text.trim().to_owned()));
+            }
+            (None, _) => {
+                return Err(bad(
+                    path,
+                    format!("line {number} is indented, but has no tag such as BT:"),
+                    "download the file again",
+                ));
+            }
+        }
+    }
+    entry.give(take)
+}
+
+impl Entry {
+    fn texts<'a>(&'a self, wanted: &'a str) -> impl Iterator<Item = &'a String> {
+        self.fields.iter().filter(move |(tag, text)| tag == wanted && !text.is_empty()).map(|(_, text)| text)
+    }
+
+    /// The time stamp at the top has no fields, and so gives nothing.
+    fn give(self, take: Take) -> Result<()> {
+        let wording = |text: &String| Wording::Text(text.clone(), 0);
+        if self.fields.is_empty() || self.texts("USE").next().is_some() {
+            return self.texts("USE").try_for_each(|preferred| take(preferred, Fact::Variant(wording(&self.label))));
+        }
+        take(&self.label, Fact::Label(wording(&self.label)))?;
+        for (tag, text) in self.fields.iter().filter(|(_, text)| !text.is_empty()) {
+            let fact = match tag.as_str() {
+                "UF" => Fact::Variant(wording(text)),
+                "BT" => Fact::Broader(label_key(text)),
+                "SN" => Fact::Note(text.clone()),
+                "TNR" => Fact::Uri(format!("{ADDRESS}{text}")),
+                "TTCSubj" | "TTCSubd" => Fact::Serves("subject".to_owned()),
+                "TTCForm" => Fact::Serves("type".to_owned()),
+                _ => continue,
+            };
+            take(&self.label, fact)?;
+        }
+        Ok(())
+    }
+}

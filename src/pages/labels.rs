@@ -1,0 +1,102 @@
+//! Labels for boxes and folders, laid out for sheets that stationers sell.
+
+use maud::{Markup, html};
+use qrcode::{Color, QrCode};
+
+use super::printout::{Sticker, document};
+
+/// A sheet of labels. Lengths are in millimetres.
+pub struct Stock {
+    pub name: &'static str,
+    paper: &'static str,
+    columns: usize,
+    rows: usize,
+    width: f32,
+    height: f32,
+    left: f32,
+    top: f32,
+    gap: f32,
+}
+
+pub const STOCKS: [Stock; 3] = [
+    Stock {
+        name: "avery-5163",
+        paper: "letter",
+        columns: 2,
+        rows: 5,
+        width: 101.6,
+        height: 50.8,
+        left: 3.97,
+        top: 12.7,
+        gap: 4.76,
+    },
+    Stock {
+        name: "avery-5160",
+        paper: "letter",
+        columns: 3,
+        rows: 10,
+        width: 66.68,
+        height: 25.4,
+        left: 4.76,
+        top: 12.7,
+        gap: 3.18,
+    },
+    Stock {
+        name: "avery-l7163",
+        paper: "A4",
+        columns: 2,
+        rows: 7,
+        width: 99.1,
+        height: 38.1,
+        left: 4.65,
+        top: 15.15,
+        gap: 2.5,
+    },
+];
+
+/// `skip` labels at the start of the first sheet have been used already.
+pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
+    let Stock { paper, columns, width, height, left, top, gap, .. } = stock;
+    let style = format!(
+        "@page {{ size: {paper}; margin: 0; @bottom-right {{ content: none; }} }}
+         .sheet {{ padding: {top}mm 0 0 {left}mm; grid-template-columns: repeat({columns}, {width}mm);
+                   grid-auto-rows: {height}mm; column-gap: {gap}mm; font-size: {:.1}pt; }}
+         .label svg {{ width: {:.1}mm; }}",
+        2.0 + height / 5.6,
+        (height * 0.8).min(30.0)
+    );
+    let on_a_sheet = columns * stock.rows;
+    let places: Vec<Option<&Sticker>> =
+        std::iter::repeat_n(None, skip % on_a_sheet).chain(rows.iter().map(Some)).collect();
+    let body = html! {
+        @for sheet in places.chunks(on_a_sheet) {
+            div.sheet { @for place in sheet { div.label { @if let Some(sticker) = place { (label(sticker)) } } } }
+        }
+    };
+    document("Labels", &style, body)
+}
+
+fn label(sticker: &Sticker) -> Markup {
+    let is_box = sticker.folder.is_empty();
+    let name = if is_box { &sticker.box_label } else { &sticker.folder };
+    html! {
+        div {
+            @if !sticker.repository.is_empty() { p.line.quiet { (sticker.repository) } }
+            p.line { b { (sticker.collection) @if !is_box { @if !sticker.collection.is_empty() { ", " } (sticker.box_label) } } }
+            @if !sticker.collection.ends_with(&sticker.collection_title) { p.line[!is_box].brief[is_box] { (sticker.collection_title) } }
+            p.name.brief.long[name.chars().count() > 14] { (name) }
+            p.brief { (sticker.contents) (sticker.barcode) }
+        }
+        (qr(&sticker.code))
+    }
+}
+
+/// A text too long for any QR code gets none.
+fn qr(text: &str) -> Markup {
+    const QUIET: usize = 2;
+    let Ok(code) = QrCode::new(text) else { return html! {} };
+    let width = code.width();
+    let dark = code.to_colors().into_iter().enumerate().filter(|(_, colour)| *colour == Color::Dark);
+    let path: String = dark.map(|(at, _)| format!("M{} {}h1v1h-1z", at % width + QUIET, at / width + QUIET)).collect();
+    html! { svg viewBox={ "0 0 " (width + 2 * QUIET) " " (width + 2 * QUIET) } role="img" aria-label=(text) shape-rendering="crispEdges" { path d=(path) {} } }
+}

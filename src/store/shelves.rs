@@ -1,0 +1,125 @@
+//! Finds the way through the arrangement and the containers.
+
+use super::reader::Reader;
+use crate::error::{Problem, Result};
+use crate::model::container::ContainerKey;
+use crate::model::record::{Key, Kind};
+use crate::model::text::quoted;
+
+impl Reader<'_> {
+    /// The collection that a path of codes (`99/1/15`) or an id names.
+    pub fn find_unit(&self, unit: &str) -> Result<Option<Key>> {
+        match (self.follow_codes(None, unit.trim_matches('/'))?, self.find(unit)?) {
+            (None, Some(key)) => Ok((self.record(key)?.kind == Kind::Collection).then_some(key)),
+            (by_codes, _) => Ok(by_codes),
+        }
+    }
+
+    pub fn require_unit(&self, unit: &str) -> Result<Key> {
+        self.find_unit(unit)?.ok_or_else(|| {
+            Problem::new("unknown-unit", format!("no collection has the path or id {}", quoted(unit)))
+                .hint("`vracat list` shows the collections; a path looks like 99/1/15")
+                .into()
+        })
+    }
+
+    /// A code may itself hold a slash, so each way of cutting the path is tried.
+    fn follow_codes(&self, parent: Option<Key>, path: &str) -> Result<Option<Key>> {
+        for cut in path.match_indices('/').map(|(at, _)| at).chain([path.len()]) {
+            for key in self.find_code(parent, path[..cut].trim())? {
+                let found = path.get(cut + 1..).map_or(Ok(Some(key)), |rest| self.follow_codes(Some(key), rest))?;
+                if found.is_some() {
+                    return Ok(found);
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The collections directly beneath `parent`, in shelf order.
+    pub fn collections(&self, parent: Option<Key>) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ?
+             ORDER BY sequence, code_key IS NULL, code_key, shelf_order(id)",
+            [parent.map_or(0, |key| key.0)],
+        )
+    }
+
+    /// Whether any record is arranged directly in a collection.
+    pub fn has_children(&self, collection: Key) -> Result<bool> {
+        Ok(self.db.value::<bool>("SELECT 1 FROM record WHERE parent = ? LIMIT 1", [collection])?.is_some())
+    }
+
+    /// The containers directly inside `parent`, or the outermost that `scope` numbers, in shelf order.
+    pub fn containers_in(&self, scope: Key, parent: Option<ContainerKey>) -> Result<Vec<ContainerKey>> {
+        self.db.column(
+            "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? ORDER BY type, label_key",
+            [scope.0, parent.map_or(0, |key| key.0)],
+        )
+    }
+
+    /// The records directly inside a container, in shelf order.
+    pub fn housed_in(&self, container: ContainerKey) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT key FROM housing JOIN record ON key = housing.record LEFT JOIN file ON file.record = key
+             WHERE container = ? ORDER BY shelf_order(iif(id GLOB '_i-*', coalesce(path, id), id)), id",
+            [container],
+        )
+    }
+
+    /// A container and all that are inside it, in shelf order.
+    pub fn containers_within(&self, outermost: ContainerKey) -> Result<Vec<ContainerKey>> {
+        let mut found = vec![outermost];
+        for inner in self.containers_in(self.container(outermost)?.scope, Some(outermost))? {
+            found.extend(self.containers_within(inner)?);
+        }
+        Ok(found)
+    }
+
+    /// The records anywhere inside a container, once each.
+    pub fn housed_within(&self, container: ContainerKey) -> Result<Vec<Key>> {
+        let (mut found, mut seen) = (Vec::new(), foldhash::HashSet::default());
+        for container in self.containers_within(container)? {
+            found.extend(self.housed_in(container)?.into_iter().filter(|key| seen.insert(*key)));
+        }
+        Ok(found)
+    }
+
+    /// The container with this barcode, or with this [`Place::address`](crate::model::location::Place::address).
+    pub fn find_labelled(&self, text: &str) -> Result<Option<ContainerKey>> {
+        if let Some(found) = self.find_barcode(text)? {
+            return Ok(Some(found));
+        }
+        for (at, _) in text.match_indices(", ").take(10) {
+            let Some(scope) = self.find_unit(&text[..at])? else { continue };
+            let mut candidates = self.containers_in(scope, None)?;
+            while let Some(key) = candidates.pop() {
+                let own = self.place(key)?.describe_containers();
+                match text[at + 2..].strip_prefix(&own) {
+                    Some("") => return Ok(Some(key)),
+                    Some(_) => candidates.extend(self.containers_in(scope, Some(key))?),
+                    None => {}
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Refuses a barcode that another container has.
+    pub fn check_barcode(&self, barcode: &str, container: ContainerKey) -> Result<()> {
+        let Some(holder) = self.find_barcode(barcode)?.filter(|holder| *holder != container) else { return Ok(()) };
+        let problem =
+            Problem::new("duplicate-barcode", format!("{} has this barcode already", self.place(holder)?.describe()));
+        Err(problem.in_column("barcode").hint("give each box a barcode of its own").into())
+    }
+
+    /// How many digits the highest number has, among the containers of a type anywhere in a collection.
+    pub fn digits(&self, collection: Key, kind: &str) -> Result<usize> {
+        let sql = "WITH RECURSIVE below (key) AS (
+                       SELECT ? UNION ALL
+                       SELECT r.key FROM below CROSS JOIN record r ON r.kind = 'collection' AND coalesce(r.parent, 0) = +below.key
+                   )
+                   SELECT length(max(CAST(label AS INTEGER))) FROM container WHERE scope IN below AND type = ?";
+        Ok(self.db.value::<Option<u32>>(sql, rusqlite::params![collection, kind])?.flatten().unwrap_or(0) as usize)
+    }
+}

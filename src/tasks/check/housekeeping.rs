@@ -1,0 +1,157 @@
+//! What is amiss under any profile: Works with no Image, things with no box, duplicates and stray spellings.
+
+use foldhash::HashMap;
+
+use super::rules::renaming;
+use crate::error::Result;
+use crate::model::container::{BOX, ContainerKey};
+use crate::model::finding::{Finding, Severity};
+use crate::model::id::Id;
+use crate::model::record::{Key, Kind, Record};
+use crate::model::relation::RelationType;
+use crate::model::term::label_key;
+use crate::model::text::{counted, quoted, shell_word};
+use crate::model::value::Value;
+use crate::store::Reader;
+use crate::tasks::house::Case;
+use crate::tasks::originals::{holders, is_original};
+
+/// A Work is compared with this many earlier ones of the same title.
+const MOST_NAMESAKES: usize = 50;
+
+/// What has been seen of the records so far.
+#[derive(Default)]
+pub struct Survey {
+    works: HashMap<String, Vec<Likeness>>,
+    /// By element and [`label_key`], how often each spelling is used.
+    spellings: HashMap<(&'static str, String), Vec<(String, u64)>>,
+}
+
+/// What tells two Works of one title apart.
+struct Likeness {
+    id: Id,
+    /// Its date, creator and type.
+    marks: [Option<String>; 3],
+    container: Option<ContainerKey>,
+}
+
+impl Likeness {
+    fn of(record: &Record) -> Self {
+        let first = |element: &str| record.values.iter().find(|value| value.field.element() == element);
+        let year = |date: &Value| Some(date.earliest.or(date.latest)?.parts().0.to_string());
+        let name = |value: &Value| label_key(value.label());
+        let marks = [first("date").and_then(year), first("creator").map(name), first("type").map(name)];
+        Self { id: record.id.clone(), marks, container: record.containers.first().copied() }
+    }
+
+    /// Nothing speaks against it; and if they are kept apart, both the date and the creator speak for it.
+    fn may_be(&self, other: &Self) -> bool {
+        let pairs = || self.marks.iter().zip(&other.marks).map(|(own, theirs)| own.as_ref().zip(theirs.as_ref()));
+        let are_apart = self.container.zip(other.container).is_some_and(|(own, theirs)| own != theirs);
+        pairs().flatten().all(|(own, theirs)| own == theirs)
+            && (!are_apart || pairs().take(2).all(|pair| pair.is_some()))
+    }
+}
+
+/// A role is no spelling of a name.
+fn list_of(value: &Value, heading: &str) -> &'static str {
+    if heading == "creator.role" { "role" } else { value.field.element() }
+}
+
+impl Survey {
+    /// `reported` is what the profile has found, which is not said twice.
+    pub fn look_at(&mut self, case: &Case, reported: &[Finding]) -> Result<Vec<Finding>> {
+        let (reader, entry, record) = (case.reader, &case.entry, &case.entry.record);
+        let warn = |code, field: &str, message: &str, hint: &str| {
+            Finding::new(code, Severity::Warning, record, field, message.to_owned(), hint)
+        };
+        if record.provisional {
+            let hint =
+                "describe it with `vracat edit ID \"title=TEXT\"`, import a row for it, or `vracat merge ID INTO`";
+            return Ok(vec![warn("provisional", "title", "the program made it up, and nobody has described it", hint)]);
+        }
+        for value in &record.values {
+            for (field, text) in value.headings() {
+                let spellings = self.spellings.entry((list_of(value, field), label_key(text))).or_default();
+                match spellings.iter_mut().find(|(spelling, _)| spelling == text) {
+                    Some((_, count)) => *count += 1,
+                    None => spellings.push((text.to_owned(), 1)),
+                }
+            }
+        }
+        let mut findings = Vec::new();
+        let is_work = matches!(record.kind, Kind::Work | Kind::Intermediate);
+        if is_work && !entry.relations.iter().any(|link| link.relation == RelationType::IMAGE_OF.reciprocal()) {
+            findings.push(warn(
+                "no-image",
+                "relation",
+                "it has no Image",
+                "`vracat ingest --of ID FILE` records a scan of it",
+            ));
+        }
+        if is_original(reader, entry.key, record)? && !reported.iter().any(|finding| finding.field == BOX) {
+            let holders = holders(reader, entry.key)?;
+            if holders.keys.is_empty() || (!holders.certain && !is_work) {
+                findings.push(warn(
+                    "no-box",
+                    BOX,
+                    "it is a physical item, but in no container",
+                    "`vracat move ID --to-box LABEL`",
+                ));
+            }
+        }
+        if let Some(title) = record.texts("title").next().filter(|_| is_work) {
+            let (namesakes, own) = (self.works.entry(label_key(title)).or_default(), Likeness::of(record));
+            if let Some(twin) = namesakes.iter().rev().take(MOST_NAMESAKES).find(|other| own.may_be(other)) {
+                let message =
+                    format!("it may be the same as {}: both are called {}", quoted(twin.id.as_str()), quoted(title));
+                let hint = format!(
+                    "if so, `vracat merge ID {}`; if not, let the title or date tell them apart",
+                    shell_word(twin.id.as_str())
+                );
+                findings.push(warn("duplicate-work", "title", &message, &hint));
+            }
+            namesakes.push(own);
+        }
+        Ok(findings)
+    }
+
+    /// Each use of a heading that is more often written otherwise.
+    pub fn spellings(mut self, reader: &Reader, keys: &[Key]) -> Result<Vec<Finding>> {
+        self.spellings.retain(|_, spellings| spellings.len() > 1);
+        let mut findings = Vec::new();
+        for &key in keys.iter().filter(|_| !self.spellings.is_empty()) {
+            let record = reader.record(key)?;
+            for value in record.values.iter().filter_map(|value| value.shown_to(reader.audience())) {
+                for (field, text) in value.headings() {
+                    let Some(spellings) = self.spellings.get(&(list_of(&value, field), label_key(text))) else {
+                        continue;
+                    };
+                    let preferred = reader.term_for(field, text, |_| true)?.map(|term| term.label);
+                    let best = spellings
+                        .iter()
+                        .rev()
+                        .max_by_key(|(spelling, count)| (Some(spelling) == preferred.as_ref(), *count));
+                    if let Some((usual, count)) = best.filter(|(usual, _)| usual != text) {
+                        let message = format!(
+                            "{} is written {} in {}",
+                            quoted(text),
+                            quoted(usual),
+                            counted(*count, "other place")
+                        );
+                        let hint = renaming(text, usual);
+                        findings.push(Finding::new(
+                            "heading-spelling",
+                            Severity::Warning,
+                            &record,
+                            field,
+                            message,
+                            &hint,
+                        ));
+                    }
+                }
+            }
+        }
+        Ok(findings)
+    }
+}

@@ -1,0 +1,182 @@
+//! Holds one record against the profile's rules and the loaded vocabularies.
+
+use crate::error::Result;
+use crate::model::entry::{Basis, Shown};
+use crate::model::finding::{Finding, Severity};
+use crate::model::profile::Rule;
+use crate::model::record::{Kind, is_digital_type};
+use crate::model::template::{Name, Style};
+use crate::model::term::{label_key, main_heading};
+use crate::model::text::{bare, listed, quoted, shell_word};
+use crate::tasks::house::Case;
+
+/// Nothing is asked of what the program only made up, nor of its scans, until someone describes it.
+pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {
+    let record = &case.entry.record;
+    if record.provisional || record.of.map(|of| case.reader.record(of)).transpose()?.is_some_and(|of| of.provisional) {
+        return Ok(Vec::new());
+    }
+    let mut judge = Judge { case, findings: Vec::new() };
+    let mut rules = Vec::new();
+    for rule in &case.house.profile.fields {
+        rules.extend(case.is_under(rule)?.then_some(rule));
+    }
+    for rule in &rules {
+        judge.presence(rule)?;
+        judge.wording(rule)?;
+    }
+    judge.terms(&rules)?;
+    judge.findings.retain(|finding| !case.house.profile.ignore.iter().any(|code| code == finding.code));
+    Ok(judge.findings)
+}
+
+struct Judge<'a> {
+    case: &'a Case<'a>,
+    findings: Vec<Finding>,
+}
+
+pub fn renaming(old: &str, new: &str) -> String {
+    format!("mend it everywhere: `vracat vocab rename {} {}`", shell_word(old), shell_word(new))
+}
+
+fn label(rule: &Rule) -> String {
+    rule.label.clone().unwrap_or_else(|| rule.name.column())
+}
+
+impl<'a> Judge<'a> {
+    fn add(&mut self, code: &'static str, severity: Severity, field: &str, message: String, hint: &str) {
+        self.findings.push(Finding::new(code, severity, &self.case.entry.record, field, message, hint));
+    }
+
+    /// What is inherited is judged on the record that owns it.
+    fn own(&self, name: &Name) -> Vec<(&'a Shown, &'a str)> {
+        let Name::Field(selector) = name else { return Vec::new() };
+        self.case.entry.selected(selector).filter(|(shown, _)| shown.basis == Basis::Own).collect()
+    }
+
+    fn presence(&mut self, rule: &Rule) -> Result<()> {
+        let Case { entry, house, .. } = self.case;
+        let is_excused =
+            entry.record.texts("type").any(|own| rule.except_types.iter().any(|other| bare(other) == bare(own)));
+        if is_excused || !(rule.required || rule.recommended) {
+            return Ok(());
+        }
+        for name in [&rule.name].into_iter().chain(&rule.or) {
+            if self.case.look_up(name, Style::Plain)?.is_some() {
+                return Ok(());
+            }
+        }
+        let column = rule.name.column();
+        let is_inherited = matches!(&rule.name, Name::Field(selector) if selector.field().is_inherited());
+        let hint = match (&rule.hint, &entry.of) {
+            (Some(hint), _) => hint.clone(),
+            (_, Some(of)) if is_inherited && entry.record.kind == Kind::Image => {
+                format!("give it to its Work: `vracat edit {} \"{column}=TEXT\"`", shell_word(of.id.as_str()))
+            }
+            _ => format!("`vracat edit ID \"{column}=TEXT\"`; for many at once, `vracat edit --where QUERY`"),
+        };
+        let (code, severity, asks) = if rule.required {
+            ("missing-field", Severity::Error, "requires")
+        } else {
+            ("recommended-field", Severity::Warning, "recommends")
+        };
+        self.add(
+            code,
+            severity,
+            &column,
+            format!("it has no {}, which {} {asks}", label(rule), house.profile.name),
+            &hint,
+        );
+        Ok(())
+    }
+
+    fn wording(&mut self, rule: &Rule) -> Result<()> {
+        let (own, profile) = (self.own(&rule.name), &self.case.house.profile.name);
+        let is_repeated = |same: &&[_]| same.len() > 1 && rule.repeats == Some(false);
+        for same in own.chunk_by(|a, b| a.0.value.field == b.0.value.field).filter(is_repeated) {
+            let field = same[0].0.value.field.name();
+            let message = format!("it has {} values of {field}, but {profile} allows one", same.len());
+            self.add(
+                "repeated-field",
+                Severity::Error,
+                field,
+                message,
+                &format!("keep one: `vracat edit ID \"{field}=TEXT\"`"),
+            );
+        }
+        let others: Vec<String> =
+            rule.apart_from.iter().flat_map(|name| self.own(name)).map(|(_, text)| label_key(text)).collect();
+        for (Shown { value, .. }, text) in &own {
+            let field = value.field.name();
+            if let Some(fault) = rule.form.and_then(|form| form.fault(value)) {
+                let message = format!("its {} {} {}", label(rule), quoted(text), fault.says);
+                self.add(fault.code, Severity::Warning, field, message, &format!("write {}", fault.instead));
+            }
+            if let Some(other) = rule.apart_from.as_ref().filter(|_| others.contains(&label_key(text))) {
+                let message = format!("{} is in its {} already", quoted(text), other.column());
+                self.add("repeated-elsewhere", Severity::Warning, field, message, &format!("take it out of {field}"));
+            }
+        }
+        let texts = match rule.name {
+            _ if rule.allowed.is_empty() => Vec::new(),
+            Name::Field(_) => own.iter().map(|(_, text)| (*text).to_owned()).collect(),
+            _ => self.case.look_up(&rule.name, Style::Plain)?.into_iter().collect(),
+        };
+        for text in texts.iter().filter(|text| !rule.allowed.iter().any(|allowed| bare(allowed) == bare(text))) {
+            let message = format!("{} is not a {} that {profile} allows", quoted(text), label(rule));
+            let hint = format!("the choices are {}", listed(&rule.allowed, 20));
+            self.add("not-allowed", Severity::Warning, &rule.name.column(), message, &hint);
+        }
+        Ok(())
+    }
+
+    /// A variant is reported under any profile. Being in no vocabulary is, only where the profile names a loaded one.
+    fn terms(&mut self, rules: &[&Rule]) -> Result<()> {
+        let Case { reader, entry, .. } = self.case;
+        for (field, text) in entry.record.values.iter().flat_map(|value| value.headings()) {
+            let mut wanted: Vec<String> = Vec::new();
+            for rule in
+                rules.iter().filter(|rule| matches!(&rule.name, Name::Field(selector) if selector.covers(field)))
+            {
+                for name in &rule.vocabularies {
+                    wanted.extend(reader.has_vocabulary(name)?.then(|| name.clone()));
+                }
+            }
+            let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|own| own == name);
+            let look_up = |text: &'a str| {
+                let term = reader.term_for(field, text, is_wanted);
+                term.map(|term| term.map(|term| (text, term))).transpose()
+            };
+            match look_up(text).or_else(|| look_up(main_heading(text)?)).transpose()? {
+                Some((heading, term)) if !term.is_preferred(heading) => {
+                    let preferred = text.replacen(heading, &term.label, 1);
+                    let message = format!(
+                        "{} is a variant; {} prefers {}",
+                        quoted(heading),
+                        term.vocabulary,
+                        quoted(&term.label)
+                    );
+                    let hint = renaming(text, &preferred);
+                    self.add("variant-term", Severity::Warning, field, message, &hint);
+                }
+                None if !wanted.is_empty() && !is_digital_type(text) => {
+                    let message = format!("{} is not a term for {field} in {}", quoted(text), wanted.join(" or "));
+                    // Thesauri name things in the plural, and people seldom do.
+                    let hint = match reader.term_for(field, &format!("{text}s"), is_wanted)? {
+                        Some(term) => renaming(text, &term.label),
+                        None => {
+                            let word = text.split([' ', ',']).max_by_key(|word| word.len()).unwrap_or(text);
+                            format!(
+                                "look for one with `vracat vocab find {}`, then `vracat vocab rename`",
+                                shell_word(word)
+                            )
+                        }
+                    };
+                    self.add("unknown-term", Severity::Warning, field, message, &hint);
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

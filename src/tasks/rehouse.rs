@@ -1,0 +1,263 @@
+//! Moves records, folders and boxes, and changes what is written on a container.
+//!
+//! This is housing only: what is moved stays where it is in the arrangement.
+
+use super::list::{Branch, Filter, Node, labels, list};
+use super::report::Report;
+use super::search::Asking;
+use super::writing::{Listing, Writing};
+use crate::error::{Error, Problem, Result};
+use crate::model::container::{BOX, ContainerKey, Label, SHELF, depth};
+use crate::model::location::{Container, numbering_unit};
+use crate::model::record::Key;
+use crate::model::text::{listed, one_line, quoted, tidy};
+use crate::store::{Batch, Catalog, Reader};
+
+/// A container, by its barcode or by its collection and labels.
+#[derive(Default)]
+pub struct Named {
+    pub unit: Option<String>,
+    pub box_label: Option<String>,
+    pub folder: Option<String>,
+    pub barcode: Option<String>,
+}
+
+pub enum Load {
+    Records(Vec<String>),
+    /// Those of the selected records that are in a container.
+    Selected(Asking),
+    Container(Named),
+}
+
+/// Where things are to go. What is not stated stays as it is, and an empty label takes that container away.
+pub struct Destination {
+    /// The collection that numbers the box.
+    pub unit: Option<String>,
+    pub box_label: Option<String>,
+    pub folder: Option<String>,
+    pub shelf: Option<String>,
+    /// Whether a folder may be emptied into one with the same label that is there already.
+    pub joins: bool,
+}
+
+impl Named {
+    fn find(&self, reader: &Reader) -> Result<ContainerKey> {
+        let unknown = |message: String, hint: &str| Error::from(Problem::new("unknown-container", message).hint(hint));
+        if let Some(barcode) = &self.barcode {
+            let message = format!("no container has the barcode {}", quoted(barcode));
+            return reader
+                .find_labelled(&tidy(barcode))?
+                .ok_or_else(|| unknown(message, "`vracat list` shows the barcodes"));
+        }
+        let unit = self.unit.as_deref().map(|unit| reader.require_unit(unit)).transpose()?;
+        let wanted = labels(&self.box_label, &self.folder);
+        let mut pending: Vec<Branch> =
+            list(reader, &Filter { unit, box_label: self.box_label.clone(), folder: self.folder.clone() })?;
+        let (mut found, mut places) = (Vec::new(), Vec::new());
+        while let Some(branch) = pending.pop() {
+            pending.extend(branch.branches);
+            let Node::Container(key) = branch.node else { continue };
+            let place = reader.place(key)?;
+            let has = |label: &Label| place.containers.iter().any(|container| container.name.is_same(label));
+            if wanted.iter().all(has)
+                && place.containers.last().map(|own| &own.name.kind) == wanted.last().map(|own| &own.kind)
+            {
+                found.push(key);
+                places.insert(0, place.describe());
+            }
+        }
+        let name = wanted.iter().map(Label::describe).collect::<Vec<_>>().join(", ");
+        match found[..] {
+            [only] => Ok(only),
+            [] => Err(unknown(
+                format!("there is no {name} there"),
+                "`vracat list UNIT` shows the labels; give a range such as 2-4 whole",
+            )),
+            _ => Err(unknown(
+                format!("{name} could be {}", listed(&places, 5)),
+                "say which with --in UNIT and --box LABEL",
+            )),
+        }
+    }
+}
+
+pub fn rehouse(writing: &Writing, load: &Load, to: &Destination) -> Result<Report> {
+    writing.batch(&mut Catalog::open(&writing.catalog)?, Listing::Always, |batch, report| {
+        let scope =
+            to.unit.as_deref().map(|unit| box_numberer(batch, batch.require_unit(unit)?)).transpose()?.flatten();
+        let mut keys = match load {
+            Load::Container(named) => return move_container(batch, report, named.find(batch)?, scope, to),
+            Load::Records(ids) => ids.iter().map(|id| batch.require(id)).collect::<Result<_>>()?,
+            Load::Selected(asking) => batch.in_order(&asking.exactly(batch)?)?,
+        };
+        keys.dedup();
+        for key in keys {
+            if matches!(load, Load::Records(_)) || !batch.record(key)?.containers.is_empty() {
+                let is_moved = move_record(batch, key, scope, to)?;
+                *if is_moved { &mut report.updated } else { &mut report.unchanged } += 1;
+            }
+        }
+        Ok(())
+    })
+}
+
+fn box_numberer(reader: &Reader, collection: Key) -> Result<Option<Key>> {
+    Ok(numbering_unit(&reader.units(Some(collection))?).map(|unit| unit.key))
+}
+
+impl Destination {
+    /// The labels of a place once it has moved.
+    fn applied_to(&self, reader: &Reader, present: Option<ContainerKey>) -> Result<Vec<Label>> {
+        let stated = labels(&self.box_label, &self.folder);
+        let present = present.map(|key| reader.place(key)).transpose()?.into_iter().flat_map(|place| place.containers);
+        // A new box is not in the old one's drawer, nor on a bare shelf.
+        let is_left = |own: &Label| self.box_label.is_some() && (own.kind == SHELF || depth(&own.kind) < depth(BOX));
+        let mut path: Vec<Label> = present.map(|container| container.name).collect();
+        path.retain(|own| !is_left(own) && !stated.iter().any(|label| label.kind == own.kind));
+        path.extend(stated.into_iter().filter(|label| !label.label.is_empty()));
+        path.sort_by_key(|label| depth(&label.kind));
+        Ok(path)
+    }
+
+    fn shelve(&self, batch: &mut Batch, mut key: ContainerKey) -> Result<()> {
+        while let Some(parent) = batch.container(key)?.parent {
+            key = parent;
+        }
+        self.shelf.iter().try_for_each(|shelf| batch.change_container(key, |container| container.shelf = filled(shelf)))
+    }
+}
+
+fn filled(text: &str) -> Option<String> {
+    Some(one_line(&tidy(text))).filter(|text| !text.is_empty())
+}
+
+fn move_record(batch: &mut Batch, key: Key, scope: Option<Key>, to: &Destination) -> Result<bool> {
+    let record = batch.record(key)?;
+    let refuse = |fault: &str, hint: &str| {
+        Problem::new("bad-container", format!("{} {fault}", quoted(record.id.as_str()))).hint(hint)
+    };
+    if record.containers.len() > 1 {
+        return Err(refuse("is kept in several places", "give them all, as in `vracat edit ID \"box=4|9\"`").into());
+    }
+    let present = record.containers.first().copied();
+    let present_scope = present.map(|key| batch.container(key)).transpose()?.map(|container| container.scope);
+    let usual = batch.collection_of(key)?.map(|unit| box_numberer(batch, unit)).transpose()?.flatten();
+    let scope = scope
+        .or(present_scope)
+        .or(usual)
+        .ok_or_else(|| refuse("is in no collection to number its box", "name one with --to UNIT"))?;
+    let innermost = batch.containers_for(scope, to.applied_to(batch, present)?)?;
+    batch.change(key, |record| record.containers = innermost.into_iter().collect())?;
+    innermost.into_iter().try_for_each(|container| to.shelve(batch, container))?;
+    Ok(innermost != present)
+}
+
+fn move_container(
+    batch: &mut Batch,
+    report: &mut Report,
+    key: ContainerKey,
+    scope: Option<Key>,
+    to: &Destination,
+) -> Result<()> {
+    let (container, before) = (batch.container(key)?, batch.place(key)?);
+    let mut path = to.applied_to(batch, Some(key))?;
+    let Some(name) = path.pop().filter(|name| name.kind == container.name.kind) else {
+        let problem =
+            Problem::new("bad-container", format!("{} cannot become a container of another type", before.describe()));
+        return Err(problem.hint("move its records instead, with --where").into());
+    };
+    let scope = scope.unwrap_or(container.scope);
+    let parent = batch.containers_for(scope, path)?;
+    let count = batch.housed_within(key)?.len() as u64;
+    // A label that was typed is meant, whether or not it is in use.
+    let is_typed = labels(&to.box_label, &to.folder).iter().any(|label| label.kind == name.kind);
+    let now = Mover { batch, report, joins: to.joins }.relocate(
+        key,
+        Container { scope, parent, name, ..Container::clone(&container) },
+        is_typed,
+    )?;
+    to.shelve(batch, now)?;
+    *if batch.place(now)? == before { &mut report.unchanged } else { &mut report.updated } = count;
+    Ok(())
+}
+
+pub struct Mover<'a, 'b> {
+    pub batch: &'a mut Batch<'b>,
+    pub report: &'a mut Report,
+    pub joins: bool,
+}
+
+impl Mover<'_, '_> {
+    /// Gives a container another place or label, or empties it into the one that has those already.
+    pub fn relocate(&mut self, key: ContainerKey, wanted: Container, may_join: bool) -> Result<ContainerKey> {
+        let present = self.batch.container(key)?;
+        let inner = self.batch.containers_in(present.scope, Some(key))?;
+        let scope = wanted.scope;
+        let heir = self.batch.find_container(scope, wanted.parent, &wanted.name)?.unwrap_or(key);
+        if heir == key {
+            self.batch.change_container(key, |container| *container = wanted)?;
+        } else if may_join || self.joins {
+            self.pour(key, heir)?;
+        } else {
+            let problem =
+                Problem::new("container-exists", format!("there is a {} already", self.batch.place(heir)?.describe()));
+            return Err(problem
+                .hint(
+                    "give one of them another label first; or, to put their contents together, `vracat move … --join`",
+                )
+                .into());
+        }
+        for child in inner {
+            let moved = Container { scope, parent: Some(heir), ..Container::clone(&*self.batch.container(child)?) };
+            self.relocate(child, moved, false)?;
+        }
+        Ok(heir)
+    }
+
+    fn pour(&mut self, from: ContainerKey, into: ContainerKey) -> Result<()> {
+        if let Some(barcode) = &self.batch.container(from)?.barcode {
+            let message =
+                format!("{} is left empty, so it goes, with its barcode {barcode}", self.batch.place(from)?.describe());
+            self.report.warn(Problem::new("container-removed", message));
+        }
+        for key in self.batch.housed_in(from)? {
+            self.batch.change(key, |record| {
+                if record.containers.contains(&into) {
+                    record.containers.retain(|own| *own != from);
+                }
+                record.containers.iter_mut().filter(|own| **own == from).for_each(|own| *own = into);
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// Applies `label=`, `barcode=` and `shelf=` to a container.
+pub fn describe(writing: &Writing, named: &Named, assignments: &[String]) -> Result<Report> {
+    writing.batch(&mut Catalog::open(&writing.catalog)?, Listing::Always, |batch, report| {
+        let key = named.find(batch)?;
+        let before = batch.container(key)?;
+        let mut container = Container::clone(&before);
+        for typed in assignments {
+            match typed.split_once('=').map(|(name, text)| (name, filled(text))) {
+                Some(("label", Some(label))) => container.name = Label::new(&container.name.kind, &label),
+                Some(("barcode" | "shelf", _)) if container.parent.is_some() => {
+                    let problem =
+                        Problem::new("bad-container", "a barcode and a shelf belong to the outermost container");
+                    return Err(problem.hint("leave out --folder").into());
+                }
+                Some(("barcode", barcode)) => container.barcode = barcode,
+                Some(("shelf", shelf)) => container.shelf = shelf,
+                _ => {
+                    return Err(Error::usage(
+                        format!("{} cannot be set", quoted(typed)),
+                        "write label=TEXT, barcode=TEXT or shelf=TEXT",
+                    ));
+                }
+            }
+        }
+        container.barcode.iter().try_for_each(|barcode| batch.check_barcode(barcode, key))?;
+        *if container == *before { &mut report.unchanged } else { &mut report.updated } = 1;
+        Mover { batch, report, joins: false }.relocate(key, container, false).map(drop)
+    })
+}

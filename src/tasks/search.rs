@@ -1,0 +1,74 @@
+//! From what a person asks for to the records, in the order that they want.
+
+use foldhash::{HashMap, HashSet};
+
+use super::originals::holders;
+use crate::error::{Problem, Result};
+use crate::model::query::parse;
+use crate::model::record::{Key, Kind};
+use crate::store::{Order, Reader, Selection};
+
+/// A selection as it is typed.
+#[derive(Clone, Debug, Default)]
+pub struct Asking {
+    pub query: String,
+    pub unit: Option<String>,
+    pub narrower: bool,
+}
+
+impl Asking {
+    /// With a warning for each part that may not be what was meant.
+    pub fn selection(&self, reader: &Reader) -> Result<(Selection, Vec<Problem>)> {
+        let (query, warnings) = parse(&self.query)?;
+        let within = self.unit.as_deref().map(|unit| reader.require_unit(unit)).transpose()?;
+        Ok((Selection { query, within, narrower: self.narrower }, warnings))
+    }
+
+    /// For a change, which a query that is in doubt must not make.
+    pub fn exactly(&self, reader: &Reader) -> Result<Selection> {
+        let (selection, warnings) = self.selection(reader)?;
+        warnings.into_iter().next().map_or(Ok(selection), |warning| Err(warning.into()))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sort {
+    By(Order),
+    /// By where the original is kept.
+    Shelf,
+}
+
+pub fn search(reader: &Reader, selection: &Selection, sort: Sort, most: usize) -> Result<Vec<Key>> {
+    match sort {
+        Sort::By(order) => reader.sorted(selection, order, most),
+        Sort::Shelf => Ok(in_shelf_order(reader, reader.in_order(selection)?)?.into_iter().take(most).collect()),
+    }
+}
+
+/// Each record once, and after a collection all that is arranged in it.
+pub fn with_contents(reader: &Reader, named: Vec<Key>) -> Result<Vec<Key>> {
+    let mut keys = Vec::new();
+    for key in named {
+        keys.push(key);
+        if reader.record(key)?.kind == Kind::Collection {
+            keys.extend(reader.in_order(&Selection { within: Some(key), ..Selection::default() })?);
+        }
+    }
+    let mut seen = HashSet::default();
+    keys.retain(|key| seen.insert(*key));
+    Ok(keys)
+}
+
+/// Records with no known place come last, and those in one place keep their order.
+pub fn in_shelf_order(reader: &Reader, keys: Vec<Key>) -> Result<Vec<Key>> {
+    let (mut orders, mut placed) = (HashMap::default(), Vec::new());
+    for key in keys {
+        let container = holders(reader, key)?.containers(reader)?.first().map(|(container, _)| *container);
+        if let Some(container) = container.filter(|container| !orders.contains_key(container)) {
+            orders.insert(container, reader.place(container)?.walking_order());
+        }
+        placed.push((container, key));
+    }
+    placed.sort_by_key(|(container, _)| (container.is_none(), container.and_then(|container| orders.get(&container))));
+    Ok(placed.into_iter().map(|(_, key)| key).collect())
+}

@@ -1,0 +1,170 @@
+//! Puts terms together from the facts in their files, and stores them in one batch.
+
+use std::path::PathBuf;
+
+use foldhash::HashSet;
+
+use crate::error::{Problem, Result};
+use crate::formats::vocabulary::{self, Fact, Published, Wording, namespace};
+use crate::model::file::is_url;
+use crate::model::term::{Term, TermKey};
+use crate::store::{Batch, Catalog, Spool};
+use crate::tasks::progress::Progress;
+use crate::tasks::report::Report;
+use crate::tasks::writing::{Listing, Writing};
+
+pub struct Options {
+    /// What to call the vocabulary, in place of its published name or its file's.
+    pub name: Option<String>,
+    /// The fields that it serves, in place of those that it is known or says to serve.
+    pub fields: Vec<String>,
+}
+
+/// The counts are of terms. Also returns the names of the vocabularies that they went to.
+pub fn load(
+    writing: &Writing,
+    paths: &[PathBuf],
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<(Report, Vec<String>)> {
+    let mut catalog = Catalog::open(&writing.catalog)?;
+    progress.stage("Reading", 0);
+    let mut facts = Facts { spool: Spool::new()?, namespaces: HashSet::default(), options, paths };
+    let mut warnings = Vec::new();
+    for (source, path) in paths.iter().enumerate() {
+        warnings.extend(vocabulary::read(path, &mut |subject, fact| facts.add(source, subject, fact))?);
+    }
+    let subjects = facts.spool.names()?;
+    progress.stage("Storing terms", subjects.len() as u64);
+    let mut names = Vec::new();
+    let report = writing.batch(&mut catalog, Listing::InDryRun, |batch, report| {
+        warnings.into_iter().for_each(|warning| report.warn(warning));
+        for subject in &subjects {
+            progress.advance(1);
+            let Some(term) = facts.term(subject)? else { continue };
+            if store(batch, report, &term)? && !names.contains(&term.vocabulary) {
+                names.push(term.vocabulary);
+            }
+        }
+        if !names.is_empty() {
+            return Ok(());
+        }
+        let problem = Problem::new("no-terms", "there is no term with a label in it").in_file(&paths[0]);
+        Err(problem.hint("the Getty keeps labels apart from subjects: load the Subjects, Terms and HierarchicalRels files together").into())
+    })?;
+    Ok((report, names))
+}
+
+struct Facts<'a> {
+    /// Each with the file that it came from.
+    spool: Spool<(usize, Fact)>,
+    /// Those of the subjects that are members of a vocabulary. A file also labels the terms of others that it refers to.
+    namespaces: HashSet<(usize, String)>,
+    options: &'a Options,
+    paths: &'a [PathBuf],
+}
+
+impl Facts<'_> {
+    fn add(&mut self, source: usize, subject: &str, fact: Fact) -> Result<()> {
+        if fact == Fact::Member {
+            self.namespaces.insert((source, namespace(subject).to_owned()));
+            return Ok(());
+        }
+        self.spool.push(Some(subject), None, &(source, fact))
+    }
+
+    fn is_member(&self, source: usize, subject: &str) -> bool {
+        let stated = || self.namespaces.iter().filter(|(own, _)| *own == source);
+        stated().next().is_none() || stated().any(|(_, own)| own == namespace(subject))
+    }
+
+    /// The term that a subject is. It has no label if the files only add to one that may be loaded already.
+    fn term(&self, subject: &str) -> Result<Option<Term>> {
+        let mut facts = self.spool.items_named(subject)?;
+        facts.retain(|(source, fact)| !matches!(fact, Fact::Form(..)) && self.is_member(*source, subject));
+        let Some((source, _)) = facts.first().filter(|_| !subject.starts_with("_:")) else { return Ok(None) };
+        let file_name = self.paths[*source].file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        let mut term = Term {
+            uri: (is_url(subject) || subject.starts_with("urn:")).then(|| subject.to_owned()),
+            ..Term::default()
+        };
+        let (mut labels, mut more) = (Vec::new(), Term::default());
+        for (_, fact) in facts {
+            match fact {
+                Fact::Label(wording) => labels.extend(self.forms(wording)?),
+                Fact::Variant(wording) => more.variants.extend(self.forms(wording)?.into_iter().map(|(_, text)| text)),
+                Fact::Broader(broader) => more.broader.push(broader),
+                Fact::Serves(field) => more.fields.push(field),
+                Fact::Note(note) => term.note = term.note.or(Some(note)),
+                Fact::Uri(uri) => term.uri = Some(uri),
+                Fact::NoTerm => return Ok(None),
+                Fact::Form(..) | Fact::Member => {}
+            }
+        }
+        labels.sort_by_key(|(rank, _)| *rank);
+        term.label = labels.first().map(|(_, label)| label.clone()).unwrap_or_default();
+        labels.iter().for_each(|(_, label)| term.add_variant(label));
+        term.absorb(&more);
+        let published = term.uri.as_deref().and_then(Published::of);
+        term.vocabulary = match (&self.options.name, published) {
+            (Some(name), _) => name.to_lowercase(),
+            (_, Some(published)) => published.name.to_owned(),
+            _ => file_name.split('.').find(|part| !part.is_empty()).unwrap_or("local").to_owned(),
+        };
+        if !self.options.fields.is_empty() {
+            term.fields.clone_from(&self.options.fields);
+        } else if let Some(published) = published.filter(|_| term.fields.is_empty()) {
+            term.fields = published.fields();
+        }
+        Ok(Some(term))
+    }
+
+    /// The texts of a label, each with its rank.
+    fn forms(&self, wording: Wording) -> Result<Vec<(u8, String)>> {
+        let (node, is_chosen) = match wording {
+            Wording::Text(text, rank) => return Ok(vec![(rank, text)]),
+            Wording::Of(node, is_chosen) => (node, is_chosen),
+        };
+        let form = |(_, fact)| match fact {
+            Fact::Form(text, rank) => Some((if is_chosen && rank < u8::MAX { 0 } else { rank }, text)),
+            _ => None,
+        };
+        Ok(self.spool.items_named(&node)?.into_iter().filter_map(form).collect())
+    }
+}
+
+/// A term that is loaded again keeps what it had, since a file about another term may only mention it.
+/// Returns false if there was nothing to store.
+fn store(batch: &mut Batch, report: &mut Report, term: &Term) -> Result<bool> {
+    let key = find(batch, term)?;
+    let mut stored = match key {
+        Some(key) => batch.term(key)?,
+        None if term.label.is_empty() => return Ok(false),
+        None => term.clone(),
+    };
+    if !term.label.is_empty() {
+        stored.prefer(&term.label);
+    }
+    stored.fields.clear();
+    stored.absorb(term);
+    (stored.uri, stored.note) = (term.uri.clone().or(stored.uri), term.note.clone().or(stored.note));
+    report.rows += 1;
+    *match (batch.put_term(key, &stored)?, key) {
+        (false, _) => &mut report.unchanged,
+        (true, None) => &mut report.created,
+        (true, Some(_)) => &mut report.updated,
+    } += 1;
+    Ok(true)
+}
+
+fn find(batch: &Batch, term: &Term) -> Result<Option<TermKey>> {
+    if let Some(key) = term.uri.as_ref().map(|uri| batch.find_term_uri(&term.vocabulary, uri)).transpose()?.flatten() {
+        return Ok(Some(key));
+    }
+    let is_same = |other: &Term| {
+        other.vocabulary == term.vocabulary
+            && other.is_preferred(&term.label)
+            && (other.uri.is_none() || term.uri.is_none())
+    };
+    Ok(batch.terms_labelled(&term.label)?.iter().find(|(_, other)| is_same(other)).map(|(key, _)| *key))
+}

@@ -1,0 +1,161 @@
+//! The one query language.
+
+use crate::desk::{Desk, pick, texts};
+
+const SHEET: &str = "\
+id,kind,of,title,subject,subject.place,date,date.restoration,creator,creator.role,creator.email,rights,theme,local.Staff note,description,series,box,folder,shelf,access
+mill,work,,The mill at Łódź,Mills; Rivers,Poland,1932,1990,\"O'Brien, Pat\",Architect,pat@example.org,Free,Industry,haunted,,15,,,,
+print,image,mill,,,,,,,,,,,,A bridge stands behind it,,4,2-4,B2,
+tower,work,,東京タワー遠景,Towers,,1950-1965,,Sato,Photographer,,,,,,15,10,Tokyo views,A1,
+bridge,work,,Bridge 10,rivers,,before 1900,,,,,,Industry,,Poland Street,16,2,1,A1,
+secret,work,,Bridge 9,Rivers,,,,,,,,,,,16,2,5,,staff
+";
+
+#[test]
+fn words_phrases_and_operators_find_what_they_say() {
+    let desk = Desk::with_sheet(SHEET);
+    for (query, ids) in [
+        ("LODZ", "mill print"),
+        ("タワー", "tower"),
+        ("京タ", "tower"),
+        ("o'brien", "mill"),
+        ("\"mill at\" riv*", "mill print"),
+        ("\"at mill\"", ""),
+        ("\"mills rivers\"", ""),
+        ("rivers -lodz", "bridge secret"),
+        ("kind:work towers OR mills", "mill tower"),
+        ("(towers OR box:4) -kind:work", "print"),
+        ("title:bridge", "bridge secret"),
+        ("subject:poland", "mill print"),
+        ("subject.place:poland -subject.place:mills", "mill print"),
+        ("creator.role:architect", "mill"),
+        ("creator.role:sato", ""),
+        ("local.staff_note:haunted", "mill"),
+        ("theme:industry", "bridge mill"),
+        ("date:1930..1939", "mill print"),
+        ("date:1960s", "tower"),
+        ("date:..1850", "bridge"),
+        ("date:>1965", "mill"),
+        ("date.restoration:1932", ""),
+        ("box:04", "print"),
+        ("folder:3", "print"),
+        ("folder:tokyo", "tower"),
+        ("shelf:a1 series:16", "bridge secret"),
+        ("missing:rights kind:work", "bridge secret tower"),
+        ("has:subject.place", "mill print"),
+        ("has:image", "mill"),
+        ("of:MILL OR id:to*", "print tower"),
+        ("in:16 OR in:nonesuch kind:work", "bridge secret"),
+        ("access:staff", "secret"),
+    ] {
+        assert_eq!(desk.found(query, ""), ids, "{query}");
+    }
+    assert_eq!(desk.ids("search rivers -lodz -secret --limit 5"), ["bridge"]);
+}
+
+#[test]
+fn scans_are_found_by_what_was_measured_and_a_stated_resolution_overrules() {
+    let desk = Desk::with_sample();
+    assert_eq!(desk.found("format:tif", ""), "plan-1-back.tif plan-1-front.tif");
+    assert_eq!(desk.found("ppi:150 of:pratt", ""), "photo-1.jpg");
+    assert_eq!(desk.found("ppi:<150 of:pratt", ""), "");
+    desk.ok("edit photo-1.jpg ppi=600");
+    assert_eq!(desk.found("ppi:>=600", ""), "photo-1.jpg");
+    desk.ok("add image id=late of=pratt file=late.tif");
+    assert_eq!(desk.found("of:pratt has:file has:measurements", ""), "photo-1.jpg");
+    assert_eq!(desk.found("status:awaited", ""), "late");
+    assert_eq!(desk.found("97/1/21 -kind:collection", ""), "letter-1 manuscript-1.jpg");
+}
+
+#[test]
+fn an_image_is_found_at_once_by_what_its_work_now_says() {
+    let desk = Desk::with_sheet(SHEET);
+    desk.ok("edit mill title=Granary date=1801 subject=");
+    assert_eq!(desk.found("granary date:1801", ""), "mill print");
+    assert_eq!(desk.found("lodz OR subject:mills OR date:1932", ""), "");
+}
+
+#[test]
+fn no_typed_text_is_an_error_and_a_doubtful_one_is_said_to_be() {
+    let desk = Desk::with_sheet(SHEET);
+    for query in [
+        "\"",
+        "a\"b",
+        "99/1/15",
+        "*",
+        "NEAR(a b)",
+        "title:",
+        "title:\"",
+        "{title}: x",
+        "^a",
+        "a:b:c",
+        "'; --",
+        "((",
+        "OR",
+        "§title§",
+        "date:9..1",
+        "{conditions}",
+    ] {
+        desk.run_words(&["search", "--facet", "subject", "--", query]).succeeds();
+    }
+    desk.run("search subjct:rivers").succeeds().says("did you mean subject:?");
+    desk.run("edit --where -subjct:rivers rights=Free").exits(1).says("did you mean subject:?");
+    desk.run_words(&["search", &"a ".repeat(400)]).exits(1).says("more than 300 words");
+}
+
+#[test]
+fn the_public_cannot_search_or_count_what_it_cannot_see() {
+    let desk = Desk::with_sheet(SHEET);
+    for query in [
+        "haunted",
+        "local.staff_note:haunted",
+        "has:local.staff_note",
+        "creator.email:pat",
+        "has:creator.email",
+        "shelf:a1",
+        "has:shelf",
+        "id:secret",
+        "folder:5",
+    ] {
+        assert_ne!(desk.found(query, ""), "", "{query}");
+        assert_eq!(desk.found(query, "--public"), "", "{query}");
+    }
+    assert_eq!(desk.json("search --public --facet subject")[0]["count"], 3);
+}
+
+#[test]
+fn results_are_ranked_or_sorted() {
+    let desk = Desk::with_sheet(SHEET);
+    assert_eq!(desk.ids("search bridge")[2], "print");
+    assert_eq!(desk.ids("search kind:work --sort title"), ["secret", "bridge", "mill", "tower"]);
+    assert_eq!(desk.ids("search kind:work --sort date"), ["bridge", "mill", "tower", "secret"]);
+    assert_eq!(desk.ids("search kind:work --sort shelf"), ["tower", "bridge", "secret", "mill"]);
+}
+
+#[test]
+fn facets_count_inherited_values_and_join_spellings() {
+    let desk = Desk::with_sheet(SHEET);
+    let facet = |arguments: &str| -> Vec<String> {
+        desk.json(&format!("search {arguments}")).iter().map(|tally| pick(tally, &["text", "count"])).collect()
+    };
+    assert_eq!(facet("--facet subject"), ["Rivers 4", "Mills 2", "Poland 2", "Towers 1"]);
+    assert_eq!(facet("--facet decade -bridge"), ["1930s 1", "1950s 1", "1960s 1", "1990s 1"]);
+    assert_eq!(facet("rivers --facet series"), ["15 2", "16 2"]);
+    desk.run("search --facet title").exits(2);
+}
+
+#[test]
+fn export_check_and_edit_take_the_same_query() {
+    let desk = Desk::with_sheet(SHEET);
+    assert_eq!(desk.ids("export jsonl rivers -lodz"), ["bridge", "secret"]);
+    assert!(desk.findings("theme:industry -mill").iter().all(|finding| finding.starts_with("bridge ")));
+    let before = desk.records();
+    desk.ok("edit --where subject:rivers subject+=Water");
+    // The print gets it from its Work, and so goes on showing the Work's other subjects.
+    assert_eq!(texts(&desk.show("print"), "subject"), ["Mills", "Rivers", "Water"]);
+    assert_eq!(desk.found("water", ""), "bridge mill print secret");
+    desk.ok("undo");
+    assert_eq!(desk.records(), before);
+    desk.run("edit --where \"\" rights=Free").exits(2);
+    desk.run("edit --where rivers id=one").exits(2);
+}

@@ -1,0 +1,183 @@
+//! Controlled vocabularies: each form of file, linking, searching and mending.
+
+use std::io::Write;
+
+use crate::desk::{Desk, pick, texts, values};
+
+/// In ISO-8859-1, with a time stamp and wrapped lines.
+const TGM: &[u8] = b"9:00 AM 1/1/2009\n\nCaf\xe9s\n  SN:       Small places, to be told apart from\n            BT: nothing.\n  BT:       Buildings\n  TTCSubj:  Subject\n  TNR:      tgm000001\n\nCoffee houses\n  USE:      Caf\xe9s\n  TNR:      tgm000002\n\n\
+Buildings\n  TTCSubj:  Subject\n  TNR:      tgm000003\n\nEspresso bars\n  BT:       Caf\xe9s\n  TTCSubj:  Subject\n  TNR:      tgm000004\n\n\
+Cyanotypes\n  UF:       Blueprints\n  TTCForm:  Genre\n  TNR:      tgm000005\n";
+
+const SHEET: &str = "id,kind,of,title,subject,type\na,work,,One,Coffee houses,Blueprints\na1,image,a,,,\n\
+                     b,work,,Two,cafes.; Blueprints,\nc,work,,Three,Espresso bars--Rome,\nd,work,,Four,Teapots,";
+
+fn desk() -> Desk {
+    let desk = Desk::with_sheet(SHEET);
+    desk.write("tgm.txt", TGM);
+    assert_eq!(desk.run("vocab load tgm.txt --json").succeeds().counts(), [4, 0, 0]);
+    desk
+}
+
+#[test]
+fn values_entered_before_the_load_are_linked_and_exported_with_their_term() {
+    let desk = desk();
+    let linked = |id: &str, at: usize| pick(values(&desk.show(id), "subject")[at], &["text", "term", "vocab", "uri"]);
+    assert_eq!(linked("a1", 0), "Coffee houses Cafés tgm http://id.loc.gov/vocabulary/graphicMaterials/tgm000001");
+    // Blueprints is a genre term, and no subject.
+    assert_eq!(linked("b", 1), "Blueprints null null null");
+    desk.ok("export csv -o out.csv");
+    assert!(
+        desk.read("out.csv").contains("subject: Cafés (tgm) http://id.loc.gov/vocabulary/graphicMaterials/tgm000001")
+    );
+    assert_eq!(desk.run("import out.csv --json").succeeds().counts(), [0, 0, 5]);
+    assert_eq!(desk.json("vocab find coffee")[0]["note"], "Small places, to be told apart from BT: nothing.");
+}
+
+#[test]
+fn any_label_finds_the_record_and_narrower_terms_do_on_request() {
+    let desk = desk();
+    assert_eq!([desk.found("cafes", ""), desk.found("subject:\"coffee houses\"", "")], ["a a1 b"; 2]);
+    assert_eq!(desk.found("buildings", ""), "");
+    for (query, flags) in [
+        ("buildings", "--narrower"),
+        ("coffee houses", "--narrower"),
+        ("subject:cafes", "--narrower"),
+        ("under:buildings", "--public"),
+    ] {
+        assert_eq!(desk.found(query, flags), "a a1 b c", "{query}");
+    }
+    assert_eq!(pick(&desk.json("search --facet subject")[0], &["text", "count"]), "Cafés 3");
+    desk.ok("undo");
+    assert_eq!(desk.found("cafes", ""), "b");
+}
+
+#[test]
+fn a_variant_is_reported_with_its_preferred_term_and_a_stranger_as_unknown() {
+    let desk = desk();
+    let mut findings = desk.findings("");
+    findings.retain(|finding| finding.contains("-term"));
+    assert_eq!(
+        findings,
+        ["a variant-term type", "a variant-term subject", "b unknown-term subject", "d unknown-term subject"]
+    );
+    desk.run("check")
+        .says("\"Coffee houses\" is a variant; tgm prefers \"Cafés\"")
+        .says("vracat vocab rename \"Coffee houses\" Cafés");
+}
+
+#[test]
+fn loading_again_changes_nothing_however_the_file_was_saved_or_packed() {
+    let desk = desk();
+    let text: String = TGM.iter().map(|byte| char::from(*byte)).collect();
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packed.write_all(TGM).unwrap();
+    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for content in [text.replace('\n', "\r\n").into_bytes(), utf16, packed.finish().unwrap()] {
+        desk.write("again", content);
+        assert_eq!(desk.run("vocab load again --json").succeeds().counts(), [0, 0, 4]);
+    }
+}
+
+#[test]
+fn skos_mads_and_skos_xl_are_read_in_every_syntax() {
+    let (skos, mads, science) = (
+        "http://www.w3.org/2004/02/skos/core#",
+        "http://www.loc.gov/mads/rdf/v1#",
+        "http://id.loc.gov/authorities/subjects/sh1",
+    );
+    let files = [
+        format!(
+            "<{science}> <{mads}authoritativeLabel> \"Science\"@en .\n<{science}> <{mads}hasVariant> _:v .\n_:v <{mads}variantLabel> \"Natural science\" .\n\
+                 <{science}> <{mads}isMemberOfMADSScheme> <http://id.loc.gov/authorities/subjects> .\n<http://example.org/9> <{skos}prefLabel> \"Wissenschaft\" .\n"
+        ),
+        format!(
+            "PREFIX s: <{skos}>\nPREFIX x: <http://www.w3.org/2008/05/skos-xl#>\n<{science}> x:prefLabel [ x:literalForm \"Science\"@en ]; s:prefLabel \"Natural science\"@nl ."
+        ),
+        format!(
+            "<r:RDF xmlns:r=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\" xmlns=\"{skos}\"><Concept r:about=\"{science}\"><prefLabel>Science</prefLabel><altLabel>Natural science</altLabel></Concept></r:RDF>"
+        ),
+        format!(
+            "[{{\"@id\": \"{science}\", \"{skos}prefLabel\": \"Science\", \"{skos}altLabel\": \"Natural science\"}}]"
+        ),
+        format!(
+            "{{\"@context\": \"https://linked.art/ns/v1/linked-art.json\", \"id\": \"{science}\", \"_label\": \"Science\", \"identified_by\": [{{\"content\": \"Natural science\"}}]}}"
+        ),
+        format!("name,alt names,uri\nScience,Natural science,{science}"),
+    ];
+    for content in files {
+        let desk = Desk::with_sheet("id\na");
+        desk.write("download", &content);
+        desk.ok("vocab load download");
+        let terms: Vec<String> =
+            desk.json("vocab list lcsh").iter().map(|term| pick(term, &["term", "variants", "uri"])).collect();
+        assert_eq!(terms, [format!("Science [\"Natural science\"] {science}")], "{content}");
+        assert_eq!(desk.json("vocab list").len(), 1);
+    }
+}
+
+#[test]
+fn the_gettys_separate_files_are_put_together() {
+    let desk = Desk::with_sheet("id,material\na,oak");
+    let (aat, getty) = ("http://vocab.getty.edu/aat/", "http://vocab.getty.edu/ontology#");
+    let label = |key: u32, text: &str| {
+        format!(
+            "<{aat}{key}> <{getty}prefLabelGVP> <{aat}term/{key}> .\n<{aat}term/{key}> <http://www.w3.org/2008/05/skos-xl#literalForm> \"{text} (material)\"@en .\n<{aat}term/{key}> <{getty}term> \"{text}\"@en .\n"
+        )
+    };
+    desk.write("terms.nt", label(1, "wood") + &label(2, "oak"));
+    desk.write("tree.nt", format!("<{aat}2> <{getty}broaderPreferred> <{aat}1> ."));
+    desk.run("vocab load tree.nt").exits(1).says("load the Subjects, Terms and HierarchicalRels files together");
+    desk.ok("vocab load tree.nt terms.nt");
+    assert_eq!(desk.found("wood", "--narrower"), "a");
+    assert_eq!(values(&desk.show("a"), "material")[0]["term"], "oak (material)");
+}
+
+#[test]
+fn a_broken_file_is_refused_by_place_and_nothing_is_loaded() {
+    let desk = Desk::with_sheet("id\na");
+    for (content, says) in [
+        ("<http://a/1> <http://a/p> \"x\" .\n<http://a/1> <http://a/p> \"open .", "line 2"),
+        ("{\"@context\": \"http://example.org/context\", \"id\": \"a\"}", "uses no network"),
+        ("term,field\nOak,materail", "row 2"),
+        ("colour,size\nred,4", "no column of terms"),
+    ] {
+        desk.write("bad", content);
+        desk.run("vocab load bad").exits(1).says(says);
+    }
+    assert!(desk.json("vocab list").is_empty());
+}
+
+#[test]
+fn a_rename_mends_every_spelling_in_one_batch() {
+    let desk = desk();
+    desk.ok("edit b subject+=Coffee-houses");
+    let before = desk.records();
+    assert_eq!(desk.run("vocab rename \"coffee houses\" cafes. --json").succeeds().counts(), [0, 2, 0]);
+    assert_eq!(
+        (texts(&desk.show("a1"), "subject"), texts(&desk.show("b"), "subject")),
+        (vec!["cafes."], vec!["cafes.", "Blueprints"])
+    );
+    desk.ok("undo");
+    assert_eq!(desk.records(), before);
+    desk.ok("vocab rename \"Espresso bars\" Bars");
+    assert_eq!(texts(&desk.show("c"), "subject"), ["Bars--Rome"]);
+    desk.run("vocab rename Nonesuch Other").exits(1);
+}
+
+#[test]
+fn a_local_term_is_renamed_or_merged_and_its_old_label_still_finds_it() {
+    let desk = Desk::with_sheet("id,theme\na,Trains\nb,Railways\nc,Steam");
+    desk.write("themes.csv", "Theme,broader\nTrains,\nRailways,\nSteam,Trains");
+    desk.ok("vocab load themes.csv");
+    desk.ok("vocab merge Trains Railways");
+    desk.ok("vocab rename Railways Railroads");
+    let terms: Vec<String> =
+        desk.json("vocab list themes").iter().map(|term| pick(term, &["term", "variants", "narrower"])).collect();
+    assert_eq!(terms, [r#"Railroads ["Trains","Railways"] ["Steam"]"#, "Steam [] []"]);
+    assert_eq!((texts(&desk.show("a"), "theme"), desk.found("trains", "")), (vec!["Railroads"], "a b".to_owned()));
+    desk.ok("vocab remove themes");
+    assert_eq!(desk.found("trains", ""), "");
+    (0..3).for_each(|_| drop(desk.ok("undo")));
+    assert_eq!((texts(&desk.show("a"), "theme"), desk.json("vocab list themes").len()), (vec!["Trains"], 3));
+}
