@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 
 use super::context::{Context, Status};
 use super::selecting::Selecting;
-use super::terminal::say;
+use super::terminal::{problem, say};
 use crate::error::{Error, Result};
 use crate::model::record::Audience;
 use crate::model::text::counted;
@@ -27,6 +27,15 @@ enum Kind {
     /// Each file's checksum and path, for `sha256sum -c`
     #[value(aliases = ["sha256", "manifest"])]
     Sha256sum,
+    /// VRA Core 4 XML, which can be imported again
+    Vra,
+    /// An EAD 2002 finding aid for one collection
+    Ead,
+    /// Dublin Core, by the profile's crosswalk
+    Dc,
+    /// MARC 21, by the profile's crosswalk
+    #[value(alias = "marc")]
+    Marcxml,
 }
 
 #[derive(Args)]
@@ -34,9 +43,12 @@ pub struct Export {
     format: Kind,
     #[command(flatten)]
     selecting: Selecting,
-    /// Follow this profile rather than the catalog's own
+    /// Follow this profile rather than the catalog's own. With lsu, a sheet has that profile's columns
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
+    /// For ead: write for the DTD rather than the schema
+    #[arg(long)]
+    dtd: bool,
     /// Write to this file, rather than to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -44,17 +56,12 @@ pub struct Export {
 
 impl Export {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        let format = match self.format {
-            Kind::Csv => Format::Csv,
-            Kind::Xlsx => Format::Xlsx,
-            Kind::Jsonl => Format::Jsonl,
-            Kind::Sha256sum => Format::Manifest,
-        };
+        let is_workbook = matches!(self.format, Kind::Xlsx);
         let ending =
             self.output.as_deref().and_then(Path::extension).map(|ending| ending.to_string_lossy().to_lowercase());
-        if let Some(ending) = ending.filter(|ending| {
-            ["csv", "xlsx"].contains(&ending.as_str()) && (ending == "xlsx") != (format == Format::Xlsx)
-        }) {
+        if let Some(ending) =
+            ending.filter(|ending| ["csv", "xlsx"].contains(&ending.as_str()) && (ending == "xlsx") != is_workbook)
+        {
             return Err(Error::usage(
                 format!("a file ending in .{ending} would not open in this format"),
                 format!("use `export {ending}`, or another ending"),
@@ -65,21 +72,31 @@ impl Export {
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
         let house = context.house(&catalog, &reader, self.profile.as_deref())?;
+        let format = match self.format {
+            Kind::Csv | Kind::Xlsx => {
+                Format::Sheet { is_workbook, is_native: self.profile.is_none() || house.profile.sheet.is_empty() }
+            }
+            Kind::Jsonl => Format::Jsonl,
+            Kind::Sha256sum => Format::Manifest,
+            Kind::Vra => Format::Vra,
+            Kind::Ead => Format::Ead { is_dtd: self.dtd },
+            Kind::Dc => Format::Dc,
+            Kind::Marcxml => Format::Marc,
+        };
         let paths = Paths { catalog: Base::new(&catalog.folder()), sheet: self.output.as_deref().map(Base::beside) };
-        match &self.output {
-            None if format == Format::Xlsx && std::io::stdout().is_terminal() => {
+        let exported = match &self.output {
+            None if is_workbook && std::io::stdout().is_terminal() => {
                 return Err(Error::usage("a workbook cannot be shown in a terminal", "add -o FILE.xlsx"));
             }
-            None => _ = export(&reader, &house, &selection, format, &paths, &mut context.out)?,
-            Some(path) => {
-                let count = write_file(path, |out| export(&reader, &house, &selection, format, &paths, out))?;
-                say(format_args!(
-                    "Wrote {} to {}.",
-                    counted(count, if format == Format::Manifest { "checksum" } else { "record" }),
-                    path.display()
-                ));
-            }
-        }
+            None => export(&reader, &house, &selection, format, &paths, &mut context.out)?,
+            Some(path) => write_file(path, |out| export(&reader, &house, &selection, format, &paths, out))?,
+        };
+        context.flush()?;
+        exported.warnings.iter().for_each(|warning| problem("warning", warning));
+        let noun = if format == Format::Manifest { "checksum" } else { "record" };
+        self.output
+            .iter()
+            .for_each(|path| say(format_args!("Wrote {} to {}.", counted(exported.count, noun), path.display())));
         Ok(Status::Done)
     }
 }

@@ -10,6 +10,7 @@ use super::context::{Context, DryRun, Status};
 use super::outcome::{self, or_refusal};
 use super::terminal::{Bar, aligned, say};
 use crate::error::{Error, Problem, Result};
+use crate::formats::input::{Input, Standard};
 use crate::formats::sheet::Sheet;
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::mapping::Map;
@@ -22,7 +23,7 @@ use crate::tasks::report::Report;
 
 #[derive(Args)]
 pub struct Import {
-    /// CSV, tab-delimited text, xlsx, xls or ods
+    /// CSV, tab-delimited text, xlsx, xls or ods; or VRA Core 4 or EAD XML
     #[arg(required = true, value_name = "FILE")]
     sheets: Vec<PathBuf>,
     /// Look beneath this folder for scans that are not where the sheet says
@@ -138,7 +139,7 @@ impl Import {
     }
 
     /// Opens each sheet, and says how it is being read.
-    fn open(&self) -> Result<Vec<Sheet>> {
+    fn open(&self) -> Result<Vec<Input>> {
         let map = self.map.as_deref().map(Map::read).transpose()?;
         let constants = assignments(&self.set)?;
         let overrides = Overrides {
@@ -150,13 +151,13 @@ impl Import {
         };
         self.sheets
             .iter()
-            .map(|path| Sheet::open(path, &overrides, map.as_ref(), &constants).inspect(describe))
+            .map(|path| Input::open(path, &overrides, map.as_ref(), &constants).inspect(describe))
             .collect()
     }
 
     fn save_map(&self, path: &Path) -> Result<()> {
-        let [sheet] = &self.open()?[..] else {
-            return Err(Error::usage("--write-map takes one sheet", "name only one"));
+        let [Input::Sheet(sheet)] = &self.open()?[..] else {
+            return Err(Error::usage("--write-map takes one sheet", "name only one; XML needs no map"));
         };
         if path.exists() {
             let problem = Problem::new("exists", "this file exists already, and may have been edited").in_file(path);
@@ -170,7 +171,14 @@ impl Import {
     }
 }
 
-fn describe(Sheet { table, mapping, rows, .. }: &Sheet) {
+fn describe(input: &Input) {
+    let Sheet { table, mapping, rows, .. } = match input {
+        Input::Sheet(sheet) => &**sheet,
+        Input::Xml(xml) => {
+            let standard = if matches!(xml.standard, Standard::Ead(_)) { "an EAD finding aid" } else { "VRA Core 4" };
+            return say(format_args!("{}: {standard}; {}.", xml.path.display(), counted(input.rows(), "record")));
+        }
+    };
     say(format_args!("{}: {}; {}.", table.path.display(), table.detected.join(", "), counted(*rows, "row")));
     let is_own_name = |at: &usize| {
         Column::from_heading(&mapping.names[*at]).is_some_and(|own| own.name() == mapping.rules[*at].to_string())

@@ -48,7 +48,7 @@ enum Command {
     Init(settings::Init),
     /// Show or change the catalog's settings
     Settings(settings::Settings),
-    /// Load records from spreadsheets: all of them, or none
+    /// Load records from spreadsheets, VRA Core 4 or EAD: all of them, or none
     Import(import::Import),
     /// Record scans from files or folders
     Ingest(ingest::Ingest),

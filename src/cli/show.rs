@@ -97,5 +97,6 @@ fn value(Shown { value, basis, term }: &Shown) -> String {
         Basis::Inherited(id) => format!("  [from {id}]"),
         Basis::Measured => "  [from the file]".to_owned(),
     };
-    value.in_full() + &term + &mark
+    let said = ["display", "notes"].into_iter().filter_map(|name| Some(format!("\n  ({name}: {})", value.said(name)?)));
+    value.in_full() + &term + &mark + &said.collect::<String>()
 }

@@ -1,7 +1,13 @@
 //! Outside formats, to and from the model. There is no SQL here.
 
+pub mod dc;
+pub mod ead;
+pub mod input;
 pub mod json;
+pub mod marc;
 pub mod profile;
 pub mod sheet;
 pub mod toml_file;
 pub mod vocabulary;
+pub mod vra;
+pub mod xml;

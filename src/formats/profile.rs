@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::toml_file;
+use super::{dc, marc, toml_file};
 use crate::error::{Problem, Result};
 use crate::model::profile::{CITATION, Profile};
 use crate::model::text::{nearest, quoted};
@@ -27,12 +27,15 @@ fn names() -> impl Iterator<Item = String> {
     BUILT_IN.iter().map(|(name, _)| (*name).to_owned()).chain(Profile::fadgi().map(|profile| profile.name))
 }
 
-/// The built-in profile with this name, or else the file at `path`. Every profile can cite a record.
+/// The built-in profile with this name, or else the file at `path`. Every profile can cite a record
+/// and has crosswalks, if only the default's.
 pub fn load(name: &str, path: &Path) -> Result<Profile> {
     let mut profile = if is_built_in(name) || !path.is_file() { built_in(name)? } else { own(name, path)? };
+    let Profile { texts, dc, marc, .. } = built_in(DEFAULT)?;
     if !profile.texts.iter().any(|text| text.name == CITATION) {
-        profile.texts.extend(built_in(DEFAULT)?.texts.into_iter().filter(|text| text.name == CITATION));
+        profile.texts.extend(texts);
     }
+    profile.build_on(Profile { dc, marc, ..Profile::default() });
     Ok(profile)
 }
 
@@ -43,9 +46,20 @@ fn own(name: &str, path: &Path) -> Result<Profile> {
             error.into_refusal().map_or_else(|other| other, |problem| problem.in_file(path).into())
         })?);
     }
-    if let Some(text) = profile.undefined_text() {
-        let problem = Problem::new("bad-toml", format!("no [[text]] above its use has the name {}", quoted(text)));
-        return Err(problem.in_file(path).hint(HINT).into());
+    let undefined =
+        profile.undefined_text().map(|text| format!("no [[text]] above its use has the name {}", quoted(text)));
+    let dc = profile
+        .dc
+        .iter()
+        .find(|row| !dc::is_element(&row.to))
+        .map(|row| format!("{} is not in Dublin Core", quoted(&row.to)));
+    let marc = profile
+        .marc
+        .iter()
+        .find(|row| marc::place(row).is_none())
+        .map(|row| format!("{} is not a tag and subfield with two indicators, such as 245$a", quoted(&row.to)));
+    if let Some(fault) = undefined.or(dc).or(marc) {
+        return Err(Problem::new("bad-toml", fault).in_file(path).hint(HINT).into());
     }
     Ok(Profile { name: if profile.name.is_empty() { name.to_owned() } else { profile.name }, ..profile })
 }

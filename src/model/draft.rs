@@ -67,6 +67,10 @@ pub struct Draft {
     pub made_id: Option<Id>,
     /// Set when `id` is only the name of the row's file.
     pub id_from_file: bool,
+    /// Other ids under which a provisional record may have been standing in for it.
+    pub aliases: Vec<Id>,
+    /// Set when it is only to make sure that some record has its id.
+    pub stands_in: bool,
     pub uuid: Option<Uuid>,
     pub revision: Option<String>,
     /// `None` leaves a record's kind as it is, and makes a new record a Work.

@@ -5,7 +5,7 @@ use uuid::Uuid;
 use super::file::{Condition, Fixity};
 use super::id::{Id, short_digest};
 use super::location::Location;
-use super::record::{Key, Record};
+use super::record::{Key, Kind, Record};
 use super::relation::RelationType;
 use super::selector::Selector;
 use super::term::Term;
@@ -37,6 +37,7 @@ pub struct Named {
     pub key: Key,
     pub id: Id,
     pub uuid: Uuid,
+    pub kind: Kind,
 }
 
 #[derive(Clone, Debug)]
@@ -50,7 +51,7 @@ pub struct Shown {
 impl Shown {
     /// Its term's vocabulary, or else the one that it was said to be from.
     pub fn vocabulary(&self) -> Option<&str> {
-        self.term.as_ref().map(|term| &term.vocabulary).or(self.value.details.said.get(VOCABULARY)).map(String::as_str)
+        self.term.as_ref().map(|term| term.vocabulary.as_str()).or(self.value.said(VOCABULARY))
     }
 
     pub fn uri(&self) -> Option<&str> {

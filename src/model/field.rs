@@ -72,9 +72,9 @@ pub const ELEMENTS: &[Element] = &[
         "Free text, and the archival notes",
         "abstract scope biography arrangement custody acquisition processing condition transcript note \
          chronology bibliography citation appraisal accruals copies originals finding_aids related_material \
-         separated_material technical physical",
+         separated_material technical physical edition",
     ),
-    element("source", Shape::Prose, "Where it, or the information, came from", "donor"),
+    element("source", Shape::Prose, "Where it, or the information, came from", "donor reference"),
     element("rights", Shape::Prose, "Copyright and terms of use", "access use holder"),
     element("theme", Shape::Terms, "The exhibit that it belongs to", ""),
     element("sub_theme", Shape::Terms, "The section of that exhibit", ""),
@@ -92,7 +92,7 @@ pub const ELEMENTS: &[Element] = &[
         "finding_aid",
         Shape::Prose,
         "Of a collection's finding aid, rather than of the collection",
-        "id title subtitle author sponsor publisher date encoder encoded language rules revision",
+        "id title subtitle author sponsor publisher date encoder encoded language rules revision note",
     ),
 ];
 

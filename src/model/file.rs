@@ -84,6 +84,28 @@ pub struct Fixity {
     pub modified: Option<i64>,
 }
 
+/// The sizes in which a scan is shown, after the Queensland standard.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Size {
+    Thumbnail,
+    Preview,
+    Research,
+}
+
+impl Size {
+    pub const ALL: [Self; 3] = [Self::Thumbnail, Self::Preview, Self::Research];
+
+    pub fn name(self) -> &'static str {
+        ["thumbnail", "preview", "research"][self as usize]
+    }
+
+    /// Where a scan is published at this size. With no base, the address is relative to the site.
+    pub fn address(self, base_url: Option<&str>, scan: uuid::Uuid) -> String {
+        let base = base_url.map(|base| format!("{}/", base.trim_end_matches('/'))).unwrap_or_default();
+        format!("{base}images/{scan}/{}.jpg", self.name())
+    }
+}
+
 impl File {
     pub fn name(&self) -> &str {
         name_of(&self.path)

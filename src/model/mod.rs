@@ -2,6 +2,7 @@
 
 pub mod change;
 pub mod container;
+pub mod crosswalk;
 pub mod date;
 pub mod draft;
 pub mod entry;
@@ -11,6 +12,7 @@ pub mod finding;
 pub mod form;
 pub mod id;
 pub mod inherit;
+pub mod language;
 pub mod location;
 pub mod page_name;
 pub mod pattern;

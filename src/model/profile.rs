@@ -2,6 +2,7 @@
 
 use serde::Deserialize;
 
+use super::crosswalk::{EadShape, Row};
 use super::form::Form;
 use super::location::level_name;
 use super::template::{Name, Template};
@@ -24,6 +25,11 @@ pub struct Profile {
     pub fields: Vec<Rule>,
     #[serde(rename = "text")]
     pub texts: Vec<Text>,
+    pub dc: Vec<Row>,
+    pub marc: Vec<Row>,
+    /// The columns of a sheet of its own.
+    pub sheet: Vec<Row>,
+    pub ead: Option<EadShape>,
 }
 
 /// What is asked of one field.
@@ -148,6 +154,12 @@ impl Profile {
                 None => self.texts.push(own),
             }
         }
+        for (own, theirs) in [(&mut self.dc, base.dc), (&mut self.marc, base.marc), (&mut self.sheet, base.sheet)] {
+            if own.is_empty() {
+                *own = theirs;
+            }
+        }
+        self.ead = self.ead.take().or(base.ead);
         self.ignore.extend(base.ignore);
         self.scans.min_ppi = self.scans.min_ppi.or(base.scans.min_ppi);
         self.scans.min_bits = self.scans.min_bits.or(base.scans.min_bits);

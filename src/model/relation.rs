@@ -50,6 +50,8 @@ impl RelationType {
     pub const IMAGE_OF: Self = Self { pair: 0, reversed: false };
     pub const DERIVED_FROM: Self = Self { pair: 1, reversed: false };
     pub const RELATED_TO: Self = Self { pair: 2, reversed: false };
+    pub const PART_OF: Self = Self { pair: 3, reversed: false };
+    pub const DEPICTS: Self = Self { pair: 6, reversed: false };
 
     /// Reads `partOf`, `part of`, `PART_OF` and `Document for` alike.
     pub fn parse(text: &str) -> Option<Self> {

@@ -6,6 +6,7 @@
 use serde::Deserialize;
 
 use super::container::{BOX, FOLDER};
+use super::file::Size;
 use super::location::CODED_LEVELS;
 use super::selector::Selector;
 use super::settings::SETTINGS;
@@ -27,6 +28,19 @@ pub enum Name {
     /// The label of the container of this type that holds the original, or else all its containers.
     Container(Option<String>),
     Field(Selector),
+    /// Work, Image or Collection.
+    RecordType,
+    /// The ids of the records that it is linked to.
+    Relation,
+    /// The id of its Work, or else of its collection.
+    Whole,
+    /// The media type of its scan.
+    Mime,
+    /// The web address of its scan at one size.
+    Address(Size),
+    /// The days on which the record was made and last changed.
+    Created,
+    Modified,
     Setting(String),
     YearsAgo(i16),
     /// The same of a collection above it.
@@ -61,6 +75,15 @@ impl TryFrom<String> for Name {
             ("level", "") => Ok(Self::Level),
             ("file", "") => Ok(Self::File),
             ("path", "") => Ok(Self::Path),
+            ("record_type", "") => Ok(Self::RecordType),
+            ("relation", "") => Ok(Self::Relation),
+            ("whole", "") => Ok(Self::Whole),
+            ("mime", "") => Ok(Self::Mime),
+            ("created", "") => Ok(Self::Created),
+            ("modified", "") => Ok(Self::Modified),
+            ("address", size) => {
+                Size::ALL.into_iter().find(|own| own.name() == size).map(Self::Address).ok_or_else(unknown)
+            }
             ("container", "") => Ok(Self::Container(None)),
             (kind @ (BOX | FOLDER), "") | ("container", kind) => Ok(Self::Container(Some(kind.to_owned()))),
             ("years_ago", years) => years.parse().map(Self::YearsAgo).map_err(|_| unknown()),
@@ -84,7 +107,11 @@ impl Name {
             Self::Code => "code".to_owned(),
             Self::Level => "level".to_owned(),
             Self::File => "file".to_owned(),
-            Self::Path => "parent".to_owned(),
+            Self::RecordType => "kind".to_owned(),
+            Self::Relation => "relation".to_owned(),
+            Self::Mime | Self::Address(_) => "file".to_owned(),
+            Self::Created | Self::Modified => "revision".to_owned(),
+            Self::Path | Self::Whole => "parent".to_owned(),
             Self::Container(kind) => kind.clone().unwrap_or_else(|| BOX.to_owned()),
             Self::Field(selector) => selector.to_string(),
             Self::YearsAgo(years) => format!("years_ago.{years}"),
@@ -105,6 +132,10 @@ pub enum Style {
     Words,
     /// Every value, with semicolons between.
     All,
+    /// Without spaces or underscores, as an identifier.
+    Joined,
+    /// Without a final full stop.
+    Open,
 }
 
 #[derive(Clone, Debug)]
@@ -158,7 +189,9 @@ fn parse_slot(slot: &str) -> Result<Piece, String> {
         Some((names, "pad")) => (names, Style::Pad),
         Some((names, "words")) => (names, Style::Words),
         Some((names, "all")) => (names, Style::All),
-        Some((_, other)) => return Err(format!("\"{other}\" is not pad, words or all")),
+        Some((names, "joined")) => (names, Style::Joined),
+        Some((names, "open")) => (names, Style::Open),
+        Some((_, other)) => return Err(format!("\"{other}\" is not pad, words, all, joined or open")),
     };
     let names = names.split('|').map(|name| Name::try_from(name.trim().to_owned()));
     Ok(Piece::Slot(names.collect::<Result<_, _>>()?, style))
@@ -181,7 +214,10 @@ impl Template {
                 Piece::Text(text) => text.clone(),
                 Piece::Optional(inner) => inner.fill(look_up)?.unwrap_or_default(),
                 Piece::Slot(names, style) => match names.iter().find_map(|name| look_up(name, *style).transpose()) {
-                    Some(text) => text?.trim_end_matches([',', ' ']).to_owned(),
+                    Some(text) if *style == Style::Joined => text?.replace([' ', '_'], ""),
+                    Some(text) => text?
+                        .trim_end_matches(|c| matches!(c, ',' | ' ') || (c == '.' && *style == Style::Open))
+                        .to_owned(),
                     None => return Ok(None),
                 },
             };

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::date::{self, Bound, DayOrder, Doubt};
 use super::field::{Field, Shape};
 use super::size;
+use super::text::tidy;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Value {
@@ -51,6 +52,12 @@ pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 pub const VOCABULARY: &str = "vocab";
 pub const NUMBER: &str = "refid";
 pub const URI: &str = "uri";
+
+/// What is said of an access note that closes the scans which are made beneath it.
+pub const CLOSES_SCANS: &str = "closes_scans";
+
+/// The other keys of a value's JSON, beside which what is said of it stands.
+const TAKEN: &str = "field text earliest latest approximate cm staff_only term inherited_from measured";
 
 /// What is recorded beside a creator's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -99,7 +106,7 @@ impl Value {
     }
 
     pub fn part(&self, part: Part) -> Option<&str> {
-        self.details.said.get(part.name()).map(String::as_str)
+        self.said(part.name())
     }
 
     /// An empty text removes the part.
@@ -109,6 +116,25 @@ impl Value {
         } else {
             self.details.said.insert(part.name().to_owned(), text.to_owned());
         }
+    }
+
+    pub fn said(&self, name: &str) -> Option<&str> {
+        self.details.said.get(name).map(String::as_str)
+    }
+
+    /// Keeps something that a standard said of it. A second saying goes after the first.
+    pub fn say<'a>(&mut self, name: &str, text: impl Into<Option<&'a str>>) {
+        let Some(text) = text.into().map(tidy).filter(|text| !text.is_empty()) else { return };
+        let name = if TAKEN.split(' ').any(|taken| taken == name) { format!("its.{name}") } else { name.to_owned() };
+        match self.details.said.get_mut(&name) {
+            Some(said) if said.split("; ").any(|earlier| earlier == text) => {}
+            Some(said) => said.extend(["; ", &text]),
+            None => _ = self.details.said.insert(name, text.into_owned()),
+        }
+    }
+
+    pub fn is_corporate(&self) -> bool {
+        self.text.is_empty() || self.said("type") == Some("corporate") || self.field.name() == "subject.corporate"
     }
 
     /// For a heading that has been reworded, and so is no longer the term that it was said to be.

@@ -40,7 +40,9 @@ pub struct Sticker {
 
 #[derive(Debug, Default, Serialize)]
 pub struct Contact {
+    /// The collection and box of its original.
     pub place: String,
+    pub folder: String,
     pub id: String,
     pub title: String,
     pub file: String,

@@ -88,6 +88,7 @@ pub fn contact_sheet(heading: &Heading, rows: &[Contact]) -> Markup {
                 figcaption {
                     b { @if scan.id.starts_with("_i-") && !scan.file.is_empty() { (scan.file) } @else { (scan.id) } }
                     span.brief { (scan.title) }
+                    small.brief { (scan.folder) }
                     small { (scan.pixels) @if !scan.resolution.is_empty() { ", " (scan.resolution) } }
                 }
             } }

@@ -130,9 +130,9 @@ impl Reader<'_> {
         Ok(place)
     }
 
-    fn named(&self, key: Key) -> Result<Named> {
+    pub fn named(&self, key: Key) -> Result<Named> {
         let record = self.record(key)?;
-        Ok(Named { key, id: record.id.clone(), uuid: record.uuid })
+        Ok(Named { key, id: record.id.clone(), uuid: record.uuid, kind: record.kind })
     }
 
     fn relations(&self, key: Key, record: &Record) -> Result<Vec<Relation>> {

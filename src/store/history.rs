@@ -109,6 +109,14 @@ impl Reader<'_> {
         Ok(changes)
     }
 
+    /// The day on which a record was made, and the last on which it or anything that it inherits was changed.
+    pub fn days_changed(&self, key: Key) -> Result<Option<(String, String)>> {
+        let sql = "SELECT substr(first.at, 1, 10), substr(last.at, 1, 10) FROM derived JOIN batch last ON last.key = changed_in
+                   JOIN batch first ON first.key = (SELECT min(batch) FROM change WHERE entity = 'record' AND entity_key = ?1)
+                   WHERE record = ?1";
+        self.db.row(sql, [key], |row| row.try_into())
+    }
+
     /// The record that last had this id, before it was deleted or given another.
     pub fn find_in_history(&self, id: &str) -> Result<Option<Key>> {
         let sql =

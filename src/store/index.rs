@@ -123,6 +123,11 @@ impl Row {
         push_mark(&mut self.0[own], &value.field);
         self.0[own].push(' ');
         reader.push_words(&mut self.0[own], value, None)?;
+        // Display text and notes that came with it from VRA are for reading too.
+        for said in ["display", "notes"].into_iter().filter_map(|name| value.said(name)) {
+            self.0[own].push_str("§ ");
+            push_searchable(&mut self.0[own], said);
+        }
         for part in Part::ALL.into_iter().filter(|part| value.part(*part).is_some()) {
             let words = &mut self.0[if part == Part::Email { STAFF } else { own }];
             push_mark(words, &value.field);

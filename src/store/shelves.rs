@@ -45,6 +45,15 @@ impl Reader<'_> {
         )
     }
 
+    /// The records arranged directly in a collection: first those that have a sequence, then collections, then by id.
+    pub fn children(&self, collection: Key) -> Result<Vec<Key>> {
+        self.keys(
+            "SELECT key FROM record WHERE parent = ?
+             ORDER BY sequence NULLS LAST, kind <> 'collection', code_key NULLS LAST, shelf_order(id), id",
+            [collection],
+        )
+    }
+
     /// Whether any record is arranged directly in a collection.
     pub fn has_children(&self, collection: Key) -> Result<bool> {
         Ok(self.db.value::<bool>("SELECT 1 FROM record WHERE parent = ? LIMIT 1", [collection])?.is_some())

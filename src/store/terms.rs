@@ -70,7 +70,7 @@ impl Reader<'_> {
     /// A value that came with the name of its vocabulary is linked to no other.
     pub(super) fn term_of(&self, value: &Value) -> Result<Option<Term>> {
         let Some((field, text)) = value.headings().find(|(_, text)| *text == value.label()) else { return Ok(None) };
-        let stated = value.details.said.get(VOCABULARY);
+        let stated = value.said(VOCABULARY);
         self.term_for(field, text, |vocabulary| stated.is_none_or(|stated| stated.eq_ignore_ascii_case(vocabulary)))
     }
 

@@ -2,10 +2,11 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::path::Path;
+use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::originals::{holders, is_original};
+use super::originals::{holders, is_original, scans_of};
 use super::paths::Base;
 use crate::error::{Problem, Result};
 use crate::formats::profile;
@@ -126,7 +127,7 @@ impl Case<'_> {
         Ok(choices)
     }
 
-    fn fill(&self, template: &Template) -> Result<Option<String>> {
+    pub fn fill(&self, template: &Template) -> Result<Option<String>> {
         template.fill(&|name, style| self.look_up(name, style))
     }
 
@@ -147,6 +148,15 @@ impl Case<'_> {
             Name::YearsAgo(years) => {
                 Some((i32::from(jiff::ZonedDateTime::now().year()) - i32::from(*years)).to_string())
             }
+            Name::RecordType => Some(["Work", "Work", "Image", "Collection"][entry.record.kind as usize].to_owned()),
+            Name::Relation => entry.relations.first().map(|link| link.other.id.to_string()),
+            Name::Whole => entry.of.as_ref().or(entry.parent.as_ref()).map(|whole| whole.id.to_string()),
+            Name::Mime => self.first_scan()?.and_then(|scan| Some(scan.content()?.facts.mime.clone())),
+            Name::Address(size) => {
+                self.first_scan()?.map(|scan| size.address(self.house.settings.get("base_url"), scan.uuid))
+            }
+            Name::Created => self.reader.days_changed(entry.key)?.map(|(first, _)| first),
+            Name::Modified => self.reader.days_changed(entry.key)?.map(|(_, last)| last),
             Name::Text(name) => entry.composed(name).map(String::from),
             Name::Above(above, name) => {
                 let mut found = if *above == Above::Nearest { self.look_up(name, style)? } else { None };
@@ -165,6 +175,17 @@ impl Case<'_> {
             }
             _ => own(&entry.record, name, style, self.reader.audience()),
         })
+    }
+
+    /// The record itself, or else the first of its scans, that has a file.
+    fn first_scan(&self) -> Result<Option<Rc<Record>>> {
+        let key = self.entry.key;
+        for key in if self.entry.record.is_digital() { vec![key] } else { scans_of(self.reader, key)? } {
+            if let Some(scan) = Some(self.reader.record(key)?).filter(|scan| scan.content().is_some()) {
+                return Ok(Some(scan));
+            }
+        }
+        Ok(None)
     }
 
     /// Where the original certainly is.
@@ -218,6 +239,6 @@ fn written<'a>(values: impl Iterator<Item = (&'a Value, &'a str)>, style: Style)
     match style {
         Style::All => Some(values.map(|(_, text)| one_line(text)).collect::<Vec<_>>().join("; ")),
         Style::Words => in_words(text, (first.earliest, first.latest), first.details.approximate),
-        Style::Plain | Style::Pad => Some(text.to_owned()),
+        _ => Some(text.to_owned()),
     }
 }

@@ -1,4 +1,4 @@
-//! Imports sheets: all of them in one batch, or nothing.
+//! Imports sheets and XML: all of them in one batch, or nothing.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
@@ -17,12 +17,17 @@ use super::report::Report;
 use super::strict::Strict;
 use super::writing::{Listing, Writing};
 use crate::error::{Error, Problem, Result};
+use crate::formats::input::{Input, Standard};
 use crate::formats::sheet::save::{Csv, Rows};
 use crate::formats::sheet::{Row, Sheet};
+use crate::formats::vra::{Reference, Vra};
 use crate::model::draft::{Draft, Origin};
+use crate::model::field::Field;
 use crate::model::id::Id;
+use crate::model::query::{Phrase, Query, Test};
 use crate::model::record::{Audience, Key};
-use crate::store::{Batch, Catalog};
+use crate::model::selector::Selector;
+use crate::store::{Batch, Catalog, Reader, Selection};
 
 /// Rows pass from the thread that parses to the one that writes this many at a time.
 const ROWS_AT_ONCE: usize = 128;
@@ -40,11 +45,10 @@ pub struct Options {
     pub profile: Option<String>,
 }
 
-pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progress: &dyn Progress) -> Result<Report> {
+pub fn import(writing: &Writing, inputs: &mut [Input], options: &Options, progress: &dyn Progress) -> Result<Report> {
     // An update that cannot tell its rows apart would add every one of them again.
-    for Sheet { mapping, table, .. } in
-        sheets.iter().filter(|sheet| options.update && !sheet.headings().contains_key("id"))
-    {
+    let sheets = inputs.iter().filter_map(|input| if let Input::Sheet(sheet) = input { Some(&**sheet) } else { None });
+    for Sheet { mapping, table, .. } in sheets.filter(|sheet| options.update && !sheet.headings().contains_key("id")) {
         if let Some(repeat) = mapping.warnings.iter().find(|warning| warning.code == "id-not-unique") {
             return Err(repeat
                 .clone()
@@ -55,7 +59,14 @@ pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progre
     }
     let index = options.files.as_deref().map(Index::beneath).transpose()?;
     let mut catalog = Catalog::open_or_start(&writing.catalog)?;
-    let sources = sheets.iter().map(|sheet| Source { path: sheet.table.path.clone(), headings: sheet.headings() });
+    tie_loose_ends(&catalog.read(Audience::Staff)?, inputs)?;
+    let sources = inputs.iter().map(|input| {
+        let (headings, lines) = match input {
+            Input::Sheet(sheet) => (sheet.headings(), Vec::new()),
+            Input::Xml(xml) => (HashMap::default(), xml.lines.clone()),
+        };
+        Source { path: input.path().to_owned(), headings, lines }
+    });
     let rules = Rules {
         update: options.update,
         id_prefix: options.id_prefix.clone(),
@@ -73,7 +84,7 @@ pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progre
     let mut strict = options.strict.then(house).transpose()?.map(Strict::new);
     loop {
         let mut report = writing.batch(&mut catalog, Listing::InDryRun, |batch, report| {
-            let seen = pass.run(batch, report, sheets, &left_out)?;
+            let seen = pass.run(batch, report, inputs, &left_out)?;
             strict.iter_mut().try_for_each(|strict| strict.judge(batch, report, &pass.rules, &seen))
         })?;
         if let Some(strict) = &mut strict
@@ -90,11 +101,55 @@ pub fn import(writing: &Writing, sheets: &mut [Sheet], options: &Options, progre
         (report.errors, report.bad_rows) = (errors, left_out);
         report.close();
         if !report.refused && !writing.dry_run {
-            report.rejects = write_rejects(sheets, &report)?;
+            report.rejects = write_rejects(inputs, &report)?;
             previews::catch_up(&mut catalog, &mut report, progress);
         }
         return Ok(report);
     }
+}
+
+/// Looks for what a VRA file's relations name but it does not hold: in the other files, and then in the catalog.
+fn tie_loose_ends(reader: &Reader, inputs: &mut [Input]) -> Result<()> {
+    let mut files: Vec<&mut Vra> = Vec::new();
+    for input in inputs {
+        if let Input::Xml(xml) = input
+            && let Standard::Vra(vra) = &mut xml.standard
+        {
+            files.push(vra);
+        }
+    }
+    let mut learnt = Vec::new();
+    for (at, file) in files.iter().enumerate() {
+        for reference in file.loose_ends() {
+            let others = files.iter().enumerate().filter(|(other, _)| *other != at);
+            let mut found: Vec<_> = others.flat_map(|(_, other)| other.find(&reference)).collect();
+            for key in if found.is_empty() { recorded(reader, &reference)? } else { Vec::new() } {
+                found.extend(
+                    Some(reader.record(key)?)
+                        .filter(|record| !record.provisional)
+                        .map(|record| (record.id.clone(), record.kind)),
+                );
+            }
+            learnt.extend(found.into_iter().map(|target| (at, reference.clone(), target)));
+        }
+    }
+    learnt.into_iter().for_each(|(at, reference, (id, kind))| files[at].learn(reference, id, kind));
+    Ok(())
+}
+
+/// The records with this id, or that came from VRA with this number.
+fn recorded(reader: &Reader, reference: &Reference) -> Result<Vec<Key>> {
+    const NUMBER: &str = "id_number.former_id";
+    let (Reference::Id(name) | Reference::Number(name)) = reference;
+    let mut keys = Vec::new();
+    if let Some(phrase) = Phrase::new(name).filter(|_| matches!(reference, Reference::Number(_))) {
+        let query = Query::Is(Test::Field(Selector::Field(Field::named(NUMBER)), phrase));
+        for key in reader.in_order(&Selection { query, ..Selection::default() })? {
+            keys.extend(reader.record(key)?.texts(NUMBER).any(|number| number == name).then_some(key));
+        }
+    }
+    keys.extend(reader.find(name)?);
+    Ok(keys)
 }
 
 struct Pass<'a> {
@@ -109,13 +164,13 @@ impl Pass<'_> {
         &self,
         batch: &mut Batch,
         report: &mut Report,
-        sheets: &mut [Sheet],
+        inputs: &mut [Input],
         left_out: &BTreeSet<Origin>,
     ) -> Result<HashMap<Key, Seen>> {
-        report.rows = sheets.iter().map(|sheet| sheet.rows).sum();
-        for sheet in sheets.iter() {
-            for warning in sheet.table.warnings.iter().chain(&sheet.mapping.warnings) {
-                let file = warning.file.clone().unwrap_or_else(|| sheet.table.path.display().to_string());
+        report.rows = inputs.iter().map(Input::rows).sum();
+        for input in inputs.iter() {
+            for warning in input.warnings() {
+                let file = warning.file.clone().unwrap_or_else(|| input.path().display().to_string());
                 report.warn(Problem { file: Some(file), ..warning.clone() });
             }
         }
@@ -130,7 +185,7 @@ impl Pass<'_> {
                 // The writer hangs up only when it has an error of its own to give.
                 sender.send(rows).map_err(|_| Error::Closed)
             };
-            let parser = scope.spawn(move || self.parse(sheets, left_out, send));
+            let parser = scope.spawn(move || self.parse(inputs, left_out, send));
             for mut rows in receiver {
                 self.progress.advance(rows.len() as u64);
                 for Row { origin, drafts, notes } in &mut rows {
@@ -147,14 +202,14 @@ impl Pass<'_> {
 
     fn parse(
         &self,
-        sheets: &mut [Sheet],
+        inputs: &mut [Input],
         left_out: &BTreeSet<Origin>,
         send: impl Fn(Vec<Row>) -> Result<()>,
     ) -> Result<()> {
         let mut rows = Vec::new();
-        for (sheet, source) in sheets.iter_mut().zip(0..) {
-            let mut locator = Locator::new(&self.base, Base::beside(&sheet.table.path), self.index.as_ref());
-            sheet.each_row(
+        for (input, source) in inputs.iter_mut().zip(0..) {
+            let mut locator = Locator::new(&self.base, Base::beside(input.path()), self.index.as_ref());
+            input.each_row(
                 source,
                 |origin| left_out.contains(&origin),
                 |mut row| {
@@ -178,9 +233,10 @@ fn add_prefix(draft: &mut Draft, prefix: &str) {
 }
 
 /// Writes each sheet's bad rows beside it, where their file names still lead to the scans.
-fn write_rejects(sheets: &mut [Sheet], report: &Report) -> Result<Vec<PathBuf>> {
+fn write_rejects(inputs: &mut [Input], report: &Report) -> Result<Vec<PathBuf>> {
     let mut written = Vec::new();
-    for (sheet, source) in sheets.iter_mut().zip(0..) {
+    for (input, source) in inputs.iter_mut().zip(0..) {
+        let Input::Sheet(sheet) = input else { continue };
         let bad_rows = report.bad_rows.iter().filter(|origin| origin.source == source);
         let mut reasons: BTreeMap<u32, Vec<String>> = bad_rows.map(|origin| (origin.row, Vec::new())).collect();
         if reasons.is_empty() {

@@ -143,11 +143,19 @@ pub fn contact_sheet(catalog: &Catalog, reader: &Reader, keys: &[Key], with_pict
         let stored = record.file.as_ref().zip(record.content()).filter(|_| with_pictures);
         let picture =
             stored.and_then(|(file, content)| jpeg_of(catalog, &file.path, &content.sha256, 0, THUMBNAIL).ok());
+        let (box_label, folder) = place.as_ref().map(box_and_folder).unwrap_or_default();
         let facts = record.content().map(|content| &content.facts);
         Ok(Contact {
-            place: place
-                .map(|place| format!("{}{}", if holders.certain { "" } else { "Probably " }, place.describe()))
-                .unwrap_or_default(),
+            place: [place.as_ref().and_then(Place::path), Some(box_label)]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(", "),
+            folder: if holders.certain || place.is_none() {
+                folder
+            } else {
+                format!("Probably {folder}").trim().to_owned()
+            },
             id: record.id.to_string(),
             title: title(&entry),
             file: entry.record.file.as_ref().map(|file| file.name().to_owned()).unwrap_or_default(),

@@ -8,7 +8,7 @@ pub mod column;
 mod draft;
 pub mod export;
 pub mod mapping;
-mod place;
+pub mod place;
 mod reader;
 mod routing;
 pub mod save;

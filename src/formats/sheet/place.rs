@@ -36,7 +36,7 @@ impl Places {
         self.places.iter().flatten().any(|label| label.kind == kind)
     }
 
-    fn add(&mut self, kind: &str, label: &str) {
+    pub fn add(&mut self, kind: &str, label: &str) {
         let mut place = self.places.pop().unwrap_or_default();
         if let Some(at) = place.iter().position(|earlier| earlier.kind == kind) {
             // "Box 1, Folder 2, Folder 3": the second folder is in the same box.

@@ -38,6 +38,14 @@ pub fn find(run: &Run, draft: &Draft) -> Step<Option<Key>> {
         refuse_repeat(run, draft, key, if draft.id.is_none() && first_file(draft).is_some() { "file" } else { "id" })?;
         return Ok(Some(key));
     }
+    for alias in &draft.aliases {
+        if let Some(key) = run.batch.find(alias.as_str())?
+            && run.batch.record(key)?.provisional
+            && !run.seen.contains_key(&key)
+        {
+            return Ok(Some(key));
+        }
+    }
     let found = provisional_work(run, draft, &id)?.map_or_else(|| by_file(run, draft), |key| Ok(Some(key)))?;
     Ok(found.filter(|key| !run.seen.contains_key(key)))
 }

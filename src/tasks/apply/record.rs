@@ -15,6 +15,9 @@ use crate::model::text::{listed, quoted};
 type Present = Option<(Key, Rc<Record>)>;
 
 pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
+    if draft.stands_in && run.batch.find(matching::id_for(draft).as_str())?.is_some() {
+        return Ok(());
+    }
     let load = |run: &Run, key: Option<Key>| key.map(|key| Ok::<_, Stop>((key, run.batch.record(key)?))).transpose();
     let mut present = load(run, matching::find(run, draft)?)?;
     let targets = targets::resolve(run, draft, present.as_ref().map(|(_, record)| &**record))?;
@@ -208,8 +211,11 @@ fn check_new_kind(run: &Run, key: Key, before: &Record, kind: Kind) -> Step<()> 
     ))
 }
 
-fn store(run: &mut Run, draft: &Draft, present: Present, record: Record) -> Step<Key> {
+fn store(run: &mut Run, draft: &Draft, present: Present, mut record: Record) -> Step<Key> {
     let Some((key, before)) = present else {
+        if draft.access.is_none() {
+            files::close_if_restricted(run, draft.origin, &mut record)?;
+        }
         let key = run.batch.create(record)?;
         run.note(key, Seen { origin: draft.origin, outcome: Outcome::Created, permit: Permit::Granted });
         return Ok(key);

@@ -37,6 +37,14 @@ pub struct Source {
     pub path: PathBuf,
     /// The input's own heading for each native column.
     pub headings: HashMap<String, String>,
+    /// For XML, the line on which each record begins.
+    pub lines: Vec<u32>,
+}
+
+impl Source {
+    fn line(&self, origin: Origin) -> Option<u32> {
+        self.lines.get(origin.row.checked_sub(1)? as usize).copied()
+    }
 }
 
 impl Rules {
@@ -45,6 +53,10 @@ impl Rules {
         if let Some(source) = self.sources.get(origin.source as usize) {
             problem.column = problem.column.map(|column| source.headings.get(&column).cloned().unwrap_or(column));
             problem.row = Some(origin.row).filter(|row| *row > 0);
+            if let Some(line) = source.line(origin) {
+                let about = problem.column.take().map(|column| format!(", {column}")).unwrap_or_default();
+                (problem.message, problem.row) = (format!("line {line}{about}: {}", problem.message), None);
+            }
             problem = problem.in_file(&source.path);
         }
         problem
@@ -52,10 +64,13 @@ impl Rules {
 
     /// `row 4`, with its file if that is not the one being spoken of.
     pub fn describe(&self, origin: Origin, from: Origin) -> String {
-        match self.sources.get(origin.source as usize).filter(|_| origin.source != from.source) {
-            Some(source) => format!("{}, row {}", source.path.display(), origin.row),
-            None => format!("row {}", origin.row),
-        }
+        let source = self.sources.get(origin.source as usize);
+        let place = source
+            .and_then(|source| source.line(origin))
+            .map_or(format!("row {}", origin.row), |line| format!("line {line}"));
+        source
+            .filter(|_| origin.source != from.source)
+            .map_or(place.clone(), |source| format!("{}, {place}", source.path.display()))
     }
 }
 

@@ -1,7 +1,7 @@
 //! The headings and cells of a sheet, however it was saved.
 
 mod delimited;
-mod encoding;
+pub mod encoding;
 mod header;
 mod number_formats;
 mod overrides;

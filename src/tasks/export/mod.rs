@@ -1,26 +1,45 @@
 //! Writes records out, one at a time and in a fixed order.
 
+mod crosswalk;
+mod finding_aid;
+
 use std::io::Write;
 
 use foldhash::HashSet;
 
 use super::house::House;
 use super::paths::{Base, with_slashes};
-use crate::error::Result;
-use crate::formats::json;
+use crate::error::{Problem, Result};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::export::{cells, layout};
 use crate::formats::sheet::save::{Csv, Rows, Xlsx};
+use crate::formats::{json, vra};
+use crate::model::entry::Entry;
 use crate::model::file::File;
-use crate::model::record::Key;
+use crate::model::record::{Key, Kind};
 use crate::store::{Reader, Selection};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
-    Csv,
-    Xlsx,
+    /// `is_native` is false for the profile's own columns.
+    Sheet {
+        is_workbook: bool,
+        is_native: bool,
+    },
     Jsonl,
     Manifest,
+    Vra,
+    Ead {
+        is_dtd: bool,
+    },
+    Dc,
+    Marc,
+}
+
+#[derive(Default)]
+pub struct Exported {
+    pub count: u64,
+    pub warnings: Vec<Problem>,
 }
 
 /// Where a sheet's file paths start from.
@@ -40,9 +59,12 @@ impl Paths {
             None => Ok(with_slashes(&path)),
         }
     }
+
+    fn of(&self, entry: &Entry) -> Result<Option<String>> {
+        Ok(entry.record.file.as_ref().map(|file| self.written(file)).transpose()?.flatten())
+    }
 }
 
-/// Returns how many records it wrote.
 pub fn export(
     reader: &Reader,
     house: &House,
@@ -50,24 +72,51 @@ pub fn export(
     format: Format,
     paths: &Paths,
     out: &mut (dyn Write + Send),
-) -> Result<u64> {
+) -> Result<Exported> {
+    if let Format::Ead { is_dtd } = format {
+        return finding_aid::write(reader, house, selection, paths, is_dtd, out);
+    }
     let keys = reader.in_order(selection)?;
+    let mut exported = Exported { count: keys.len() as u64, ..Exported::default() };
     match format {
-        Format::Manifest => return manifest(reader, &keys, paths, out),
-        Format::Csv => sheet(reader, &keys, paths, Box::new(Csv::new(out)?))?,
-        Format::Xlsx => sheet(reader, &keys, paths, Box::new(Xlsx::new(out)?))?,
+        Format::Manifest => exported.count = manifest(reader, &keys, paths, out)?,
+        Format::Sheet { is_workbook, is_native } => {
+            let rows: Box<dyn Rows> = if is_workbook { Box::new(Xlsx::new(out)?) } else { Box::new(Csv::new(out)?) };
+            if is_native {
+                sheet(reader, &keys, paths, rows)?
+            } else {
+                exported.count = crosswalk::sheet(reader, house, &keys, rows)?
+            }
+        }
         Format::Jsonl => {
             keys.iter().try_for_each(|key| json::write_line(out, &json::record(&house.entry(reader, *key)?)))?
         }
+        Format::Vra => core(reader, &keys, paths, out)?,
+        Format::Dc => exported.warnings = crosswalk::dublin_core(reader, house, &keys, out)?,
+        Format::Marc => crosswalk::marc(reader, house, &keys, out)?,
+        Format::Ead { .. } => {}
     }
-    Ok(keys.len() as u64)
+    Ok(exported)
+}
+
+fn core(reader: &Reader, keys: &[Key], paths: &Paths, out: &mut dyn Write) -> Result<()> {
+    let written: HashSet<Key> = keys.iter().copied().collect();
+    let mut writer = vra::open(out)?;
+    for &key in keys {
+        let entry = reader.entry(key)?;
+        let members = if entry.record.kind == Kind::Collection { reader.children(key)? } else { Vec::new() };
+        let members = members.into_iter().map(|member| reader.named(member)).collect::<Result<Vec<_>>>()?;
+        writer.write(&vra::record(&entry, &members, paths.of(&entry)?, reader.audience(), &|other| {
+            written.contains(&other.key)
+        }))?;
+    }
+    writer.close()
 }
 
 fn sheet(reader: &Reader, keys: &[Key], paths: &Paths, mut rows: Box<dyn Rows + '_>) -> Result<()> {
     let cells_of = |key: Key| -> Result<Vec<(Column, String)>> {
         let entry = reader.entry(key)?;
-        let file = entry.record.file.as_ref().map(|file| paths.written(file)).transpose()?.flatten();
-        Ok(cells(&entry, file, reader.audience()))
+        Ok(cells(&entry, paths.of(&entry)?, reader.audience()))
     };
     // The headings come first, so the records are gone through once to learn which are needed.
     let mut used = HashSet::default();

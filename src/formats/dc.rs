@@ -1,0 +1,67 @@
+//! Dublin Core, simple or qualified.
+
+use super::xml::{Node, uri};
+use crate::model::crosswalk::{Row, Scheme, Taken};
+use crate::model::language;
+use crate::model::text::bare;
+
+const ELEMENTS: &str = "title creator subject description publisher contributor date type format identifier source language relation coverage rights";
+const REFINEMENTS: &str = "alternative abstract tableOfContents created valid available issued modified extent medium isVersionOf \
+    hasVersion isReplacedBy replaces isRequiredBy requires isPartOf hasPart isReferencedBy references isFormatOf hasFormat \
+    conformsTo spatial temporal accessRights license bibliographicCitation audience provenance rightsHolder";
+const TYPES: &str = "Collection Dataset Event Image MovingImage StillImage InteractiveResource Service Software Sound Text PhysicalObject";
+
+fn is_simple(name: &str) -> bool {
+    ELEMENTS.split(' ').any(|element| element == name)
+}
+
+pub fn is_element(name: &str) -> bool {
+    is_simple(name) || REFINEMENTS.split(' ').any(|element| element == name)
+}
+
+/// One record, with its own namespaces so that it can stand alone. It is qualified if the crosswalk is.
+pub fn record(crosswalk: &[Row], values: &[Taken]) -> Node {
+    let is_qualified = crosswalk.iter().any(|row| !is_simple(&row.to) || row.scheme.is_some());
+    let root = match is_qualified {
+        true => Node::new("qualifieddc")
+            .with("xmlns:dcterms", "http://purl.org/dc/terms/")
+            .with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"),
+        false => Node::new("oai_dc:dc").with("xmlns:oai_dc", "http://www.openarchives.org/OAI/2.0/oai_dc/"),
+    };
+    let mut elements: Vec<Node> = Vec::new();
+    for value in values {
+        let (text, scheme) = encoded(value)
+            .map_or((value.text.clone(), None), |(text, scheme)| (text, Some(format!("dcterms:{scheme}"))));
+        let name = format!("{}:{}", if is_simple(&value.row.to) { "dc" } else { "dcterms" }, value.row.to);
+        let element = Node::with_text(&name, &text).with("xsi:type", scheme.as_deref());
+        // Dublin Core has no attribute for a term's address, so that is a value of its own.
+        let address =
+            value.uri.as_deref().and_then(uri).map(|address| {
+                Node::with_text(&name, &address).with("xsi:type", is_qualified.then_some("dcterms:URI"))
+            });
+        for element in [element].into_iter().chain(address) {
+            elements.extend((!elements.contains(&element)).then_some(element));
+        }
+    }
+    root.with("xmlns:dc", "http://purl.org/dc/elements/1.1/").holding(elements)
+}
+
+/// The value as its row's scheme wants it, if it keeps to that scheme.
+fn encoded(value: &Taken) -> Option<(String, &'static str)> {
+    let text = value.text.as_str();
+    let is_from_lc = value
+        .vocabulary
+        .as_deref()
+        .is_some_and(|name| ["lcsh", "lcnaf"].iter().any(|own| own.eq_ignore_ascii_case(name)));
+    let (text, scheme) = match value.row.scheme? {
+        Scheme::Lcsh => (is_from_lc.then_some(text)?, "LCSH"),
+        Scheme::DcmiType => (TYPES.split(' ').find(|own| bare(own) == bare(text))?, "DCMIType"),
+        Scheme::Imt => (text.contains('/').then_some(text)?, "IMT"),
+        Scheme::Uri => return Some((uri(text)?, "URI")),
+        Scheme::Rfc3066 => (language::tag(text)?, "RFC3066"),
+        Scheme::W3cdtf => {
+            (text.parse::<jiff::civil::Date>().is_ok_and(|day| day.to_string() == text).then_some(text)?, "W3CDTF")
+        }
+    };
+    Some((text.to_owned(), scheme))
+}

@@ -1,0 +1,399 @@
+//! Streams a Core 4 file as drafts. It is read twice: once to learn what its records are called.
+
+use std::path::{Path, PathBuf};
+
+use foldhash::{HashMap, HashSet};
+
+use super::CELL;
+use super::links::{Directory, Reference, Stated, Target, relations, stated};
+use super::sets::Set;
+use super::values_in::{self, keep_attributes, prose};
+use crate::error::{Problem, Result};
+use crate::formats::sheet::column::Column;
+use crate::formats::sheet::{Assignment, Notes, draft_from};
+use crate::formats::xml::{Document, Node};
+use crate::model::draft::{Draft, Patch};
+use crate::model::field::Field;
+use crate::model::id::{Id, short_digest};
+use crate::model::record::Kind;
+use crate::model::relation::RelationType;
+use crate::model::text::{bare, quoted, tidy};
+use crate::model::value::Value;
+
+pub struct Vra {
+    path: PathBuf,
+    encoding: Option<String>,
+    records: Vec<Outline>,
+    directory: Directory,
+    /// By folded id, the records that name it as their Image or their part.
+    claims: HashMap<String, Vec<(RelationType, Target)>>,
+    only_work: Option<Id>,
+}
+
+/// What the first reading learns of a record.
+struct Outline {
+    own: Target,
+    line: u32,
+    /// The record that it is nested in.
+    around: Option<usize>,
+    links: Vec<Stated>,
+    /// Its titles, in [`bare`] form.
+    title: String,
+}
+
+fn kind_of(node: &Node) -> Option<Kind> {
+    Kind::parse(&node.name).filter(|kind| *kind != Kind::Intermediate)
+}
+
+/// Hands over each record in a node, outer ones first, with how deep it is among records.
+/// A wrapper, such as a harvester's, is looked through.
+fn each_record(node: &Node, depth: usize, take: &mut dyn FnMut(&Node, Kind, usize) -> Result<()>) -> Result<()> {
+    let kind = kind_of(node);
+    kind.iter().try_for_each(|kind| take(node, *kind, depth))?;
+    let mut inner = node.children().filter(|child| kind.is_none() || kind_of(child).is_some());
+    inner.try_for_each(|child| each_record(child, depth + usize::from(kind.is_some()), take))
+}
+
+fn each_in(mut document: Document, take: &mut dyn FnMut(&Node, Kind, usize) -> Result<()>) -> Result<Vec<Problem>> {
+    let mut root = document.root.clone();
+    while let Some(node) = document.next_child()? {
+        if kind_of(&root).is_some() { root = root.holding([node]) } else { each_record(&node, 0, take)? }
+    }
+    kind_of(&root).iter().try_for_each(|_| each_record(&root, 0, take))?;
+    Ok(document.warnings)
+}
+
+/// The native cells that a record carries, as a column's name and its text.
+fn cells(record: &Node) -> Vec<(String, String)> {
+    let all = record
+        .named("textrefSet")
+        .flat_map(|set| set.named("textref"))
+        .filter(|textref| textref.attribute("source") == Some(CELL));
+    all.filter_map(|textref| Some((textref.child("name")?.text(), textref.child("refid")?.own_text()))).collect()
+}
+
+fn title_of(record: &Node) -> String {
+    record.named("titleSet").flat_map(Node::children).map(Node::text).collect::<Vec<_>>().join(" ")
+}
+
+impl Vra {
+    /// Also returns the file's warnings.
+    pub fn open(document: Document, path: &Path, encoding: Option<&str>) -> Result<(Self, Vec<Problem>)> {
+        let (mut records, mut names, mut around) = (Vec::<Outline>::new(), Vec::new(), Vec::new());
+        let (mut used, mut whole) = (HashSet::default(), String::new());
+        let mut warnings = each_in(document, &mut |node, kind, depth| {
+            let native = cells(node).into_iter().find(|(name, _)| name == "id").map(|(_, id)| id);
+            let given = native.as_deref().or(node.attribute("id")).or(node.attribute("refid"));
+            let digest = short_digest([node.text().as_str()]);
+            whole = short_digest([whole.as_str(), &digest]);
+            let id = given
+                .and_then(|id| Id::parse(&tidy(id)).ok())
+                .or_else(|| (!node.text().is_empty()).then(|| Id::made(kind.letter(), [&*digest])));
+            let own = Target { id: id.unwrap_or_else(|| Id::stored(String::new())), kind };
+            around.truncate(depth);
+            let links = relations(node).flat_map(stated).collect();
+            records.push(Outline {
+                own,
+                line: node.line,
+                around: around.last().copied(),
+                links,
+                title: bare(&title_of(node)),
+            });
+            around.push(records.len() - 1);
+            names.push([
+                node.attribute("id").map(|id| Reference::Id(id.to_owned())),
+                node.attribute("refid").map(|id| Reference::Number(id.to_owned())),
+            ]);
+            Ok(())
+        })?;
+        let mut directory = Directory::default();
+        for (Outline { own, line, .. }, names) in records.iter_mut().zip(names) {
+            // A blank record is known only by the file that it is in.
+            if own.id.as_str().is_empty() {
+                own.id = Id::made(own.kind.letter(), [whole.as_str()]);
+            }
+            let given = own.id.clone();
+            while !used.insert(own.id.folded()) {
+                own.id = Id::made(own.kind.letter(), [own.id.as_str()]);
+            }
+            if own.id != given && !given.is_made() {
+                let message = format!(
+                    "line {line}: an earlier record has the id {}, so this one is {}",
+                    quoted(given.as_str()),
+                    own.id
+                );
+                warnings.push(Problem::new("id-not-unique", message));
+            }
+            names.into_iter().flatten().for_each(|name| directory.add(name, own.clone()));
+        }
+        let mut claims: HashMap<String, Vec<_>> = HashMap::default();
+        for Outline { own, links, .. } in &records {
+            for (link, target) in links.iter().filter_map(|link| Some((link.relation?, directory.find(link, &own.id)?)))
+            {
+                claims.entry(target.id.folded()).or_default().push((link.reciprocal(), own.clone()));
+            }
+        }
+        let mut works = records.iter().filter(|record| record.own.kind == Kind::Work);
+        let only_work = works.next().filter(|_| works.next().is_none()).map(|work| work.own.id.clone());
+        Ok((
+            Self { path: path.to_owned(), encoding: encoding.map(String::from), records, directory, claims, only_work },
+            warnings,
+        ))
+    }
+
+    /// The line on which each record begins.
+    pub fn lines(&self) -> Vec<u32> {
+        self.records.iter().map(|record| record.line).collect()
+    }
+
+    /// The records in this file that a reference means.
+    pub fn find(&self, reference: &Reference) -> Vec<(Id, Kind)> {
+        self.directory.all(reference).iter().map(|target| (target.id.clone(), target.kind)).collect()
+    }
+
+    /// The references that lead to no record in the file.
+    pub fn loose_ends(&self) -> Vec<Reference> {
+        let loose = self
+            .records
+            .iter()
+            .flat_map(|record| record.links.iter().filter(|link| self.directory.find(link, &record.own.id).is_none()));
+        let mut seen = HashSet::default();
+        loose.flat_map(|link| link.references.clone()).filter(|reference| seen.insert(reference.clone())).collect()
+    }
+
+    /// Tells it of a record outside the file that a reference means.
+    pub fn learn(&mut self, reference: Reference, id: Id, kind: Kind) {
+        self.directory.add(reference, Target { id, kind });
+    }
+
+    /// Hands over each record's drafts. One for a provisional Work may come before its own.
+    pub fn each(&self, mut take: impl FnMut(Vec<Draft>, Notes) -> Result<()>) -> Result<()> {
+        let titles: HashMap<String, &str> =
+            self.records.iter().map(|record| (record.own.id.folded(), record.title.as_str())).collect();
+        let (mut outlines, mut made_up) = (self.records.iter(), HashSet::default());
+        let mut read = |node: &Node, _, _| {
+            let Some(outline) = outlines.next() else { return Ok(()) };
+            let mut reading = Reading {
+                file: self,
+                titles: &titles,
+                outline,
+                draft: Draft::default(),
+                notes: Notes::default(),
+                stand_in: None,
+            };
+            let is_native = reading.values(node);
+            reading.links(node, is_native);
+            let stand_in = reading.stand_in.filter(|work| made_up.insert(work.id.as_ref().map(Id::folded)));
+            take(stand_in.into_iter().chain([reading.draft]).collect(), reading.notes)
+        };
+        each_in(Document::open(&self.path, self.encoding.as_deref())?, &mut read).map(drop)
+    }
+}
+
+struct Reading<'a> {
+    file: &'a Vra,
+    titles: &'a HashMap<String, &'a str>,
+    outline: &'a Outline,
+    draft: Draft,
+    notes: Notes,
+    stand_in: Option<Draft>,
+}
+
+impl Reading<'_> {
+    /// Returns whether the record is one that this program wrote.
+    fn values(&mut self, node: &Node) -> bool {
+        let mut assignments = Vec::new();
+        for (name, text) in cells(node) {
+            match Column::require(&name) {
+                Ok(column) => assignments.push(Assignment::new(column, &text)),
+                Err(problem) => self.notes.errors.push(problem),
+            }
+        }
+        let is_native = !assignments.is_empty();
+        let own = &self.outline.own;
+        let given = draft_from(&assignments, &mut self.notes);
+        self.draft =
+            Draft { id: Some(own.id.clone()), kind: given.kind.or(Some(own.kind)), links_guessed: true, ..given };
+        let in_cells: Vec<&str> = self.draft.edits.replaced.iter().filter_map(Set::of).map(|set| set.name).collect();
+        let mut values = Vec::new();
+        for child in node.children().filter(|child| kind_of(child).is_none()) {
+            match Set::named(&child.name) {
+                Some(set) if in_cells.contains(&set.name) => {}
+                Some(set) => values.extend(values_in::values(set, child)),
+                None => values.extend(
+                    Some(child.text())
+                        .filter(|text| !text.is_empty())
+                        .map(|text| Value::new(Field::local(&child.name), text)),
+                ),
+            }
+        }
+        if !is_native {
+            let number = node.attribute("refid").filter(|number| *number != own.id.as_str());
+            let mut number =
+                number.map(|number| Value::new(Field::named("id_number.former_id"), tidy(number).into_owned()));
+            match (&mut number, node.attribute("source")) {
+                (Some(number), source) => number.say("source", source),
+                (None, source) => {
+                    values.extend(source.map(|source| Value::new(Field::named("source"), tidy(source).into_owned())))
+                }
+            }
+            let link = node.attribute("href").map(|href| Value::new(Field::named("link"), tidy(href).into_owned()));
+            values.extend(number.into_iter().chain(link));
+            let number = node.attribute("refid").filter(|_| own.kind != Kind::Image);
+            self.draft.aliases.extend(number.map(|number| Reference::Number(number.to_owned()).stand_in()));
+        }
+        values.into_iter().for_each(|value| self.add(value));
+        is_native
+    }
+
+    fn add(&mut self, value: Value) {
+        if !self.draft.edits.values.contains(&value) {
+            self.draft.edits.replace(value);
+        }
+    }
+
+    fn links(&mut self, node: &Node, is_native: bool) {
+        let Outline { own, around, .. } = self.outline;
+        let has_texts = self.draft.edits.replaced.contains(&Field::named("related"));
+        self.draft.links.replace_all = is_native;
+        let mut links: Vec<(RelationType, Target)> = Vec::new();
+        let mut loose = Vec::new();
+        for element in relations(node) {
+            for link in stated(element) {
+                let target = self.file.directory.find(&link, &own.id);
+                let relation = link.relation.unwrap_or(RelationType::RELATED_TO);
+                links.extend(target.map(|target| (relation, target.clone())));
+                let text = bare(&element.text());
+                match target {
+                    None if link.references.is_empty() && is_native && has_texts => {}
+                    None => loose.push((element, link)),
+                    // Its text is most often the other record's title, which is then not worth keeping.
+                    Some(target)
+                        if !self
+                            .titles
+                            .get(&target.id.folded())
+                            .map_or(text.is_empty(), |title| title.contains(&text)) =>
+                    {
+                        self.add(related(element, &link));
+                    }
+                    Some(_) => {}
+                }
+            }
+        }
+        if !is_native {
+            let claimed = self.file.claims.get(&own.id.folded()).into_iter().flatten().cloned();
+            let outer = around.map(|at| self.file.records[at].own.clone());
+            let nested = outer.map(|outer| {
+                (if own.kind == Kind::Image { RelationType::IMAGE_OF } else { RelationType::PART_OF }, outer)
+            });
+            let all: Vec<_> = links.iter().cloned().chain(claimed).chain(nested.clone()).collect();
+            self.place(&all, &mut loose);
+            links.extend(nested);
+            links.retain(|link| {
+                !is_arrangement(own.kind, link) || self.draft.arrangement.parent.get() != Some(&link.1.id)
+            });
+            // The other end makes this its parent, unless it has another, and then says so itself.
+            links.retain(|(relation, target)| !is_arrangement(target.kind, &(relation.reciprocal(), own.clone())));
+        }
+        for (relation, target) in links {
+            self.draft.links.stated.push((possible(own.kind, relation, target.kind), target.id));
+        }
+        for (element, link) in loose {
+            let value = related(element, &link);
+            if !value.text.is_empty() {
+                let message =
+                    format!("the relation to {} leads to no record, so it is kept as text", quoted(&value.text));
+                self.notes.warn("relation", Problem::new("link-kept-as-text", message));
+                self.add(value);
+            }
+        }
+    }
+
+    /// Gives an Image its Work, and anything else its collection.
+    fn place(&mut self, links: &[(RelationType, Target)], loose: &mut Vec<(&Node, Stated)>) {
+        let own = &self.outline.own;
+        if let Some((_, parent)) = links.iter().find(|link| is_arrangement(own.kind, link)) {
+            self.draft.arrangement.parent = Patch::Set(parent.id.clone());
+        }
+        if own.kind != Kind::Image {
+            return;
+        }
+        let shown = |wanted| {
+            links
+                .iter()
+                .find(|(relation, target)| *relation == wanted && target.kind != Kind::Image)
+                .map(|(_, work)| work.id.clone())
+        };
+        let absent = loose.iter().position(|(_, link)| link.relation == Some(RelationType::IMAGE_OF));
+        // A Work that is named but is not here is not the one that happens to be.
+        let is_named = absent.is_some_and(|at| matches!(loose[at].1.references.first(), Some(Reference::Id(_))));
+        let found = shown(RelationType::IMAGE_OF)
+            .or_else(|| self.file.only_work.clone().filter(|_| !is_named))
+            .or_else(|| shown(RelationType::DEPICTS).filter(|_| !is_named));
+        let of = found.unwrap_or_else(|| {
+            let named = absent.map(|at| loose.remove(at));
+            let id = named
+                .as_ref()
+                .and_then(|(_, link)| link.references.first())
+                .map_or_else(|| Id::made('w', [own.id.as_str()]), Reference::stand_in);
+            let text = named.map(|(element, _)| prose(element)).filter(|text| !text.is_empty());
+            let mut work = Draft {
+                id: Some(id.clone()),
+                kind: Some(Kind::Work),
+                provisional: Some(true),
+                stands_in: true,
+                ..Draft::default()
+            };
+            let own_title = self
+                .draft
+                .edits
+                .values
+                .iter()
+                .find(|value| value.field.name() == "title")
+                .map(|title| title.text.clone());
+            // The Image keeps its own title, which the real Work may not share.
+            let title = text.or(own_title.map(|title| format!("[{title}]"))).unwrap_or_else(|| id.to_string());
+            work.edits.replace(Value::new(Field::named("title"), title));
+            let problem = Problem::new(
+                "provisional-parent",
+                "its Work is not in the file, so a provisional one stands in for it",
+            );
+            self.notes.warn("relation", problem.hint("importing the Work later fills it in"));
+            self.stand_in = Some(work);
+            id
+        });
+        self.draft.of = Patch::Set(of);
+    }
+}
+
+fn is_arrangement(own: Kind, (relation, target): &(RelationType, Target)) -> bool {
+    *relation == RelationType::PART_OF && target.kind == Kind::Collection && own != Kind::Image
+}
+
+/// Only an Image can be an image of something, and never of an Image. What such a link means has another name.
+fn possible(own: Kind, relation: RelationType, other: Kind) -> RelationType {
+    let (forward, [first, second]) =
+        if relation.is_reversed() { (relation.reciprocal(), [other, own]) } else { (relation, [own, other]) };
+    let meant = match (first == Kind::Image, second == Kind::Image) {
+        _ if forward != RelationType::IMAGE_OF => forward,
+        (true, false) => forward,
+        (true, true) => RelationType::DERIVED_FROM,
+        (false, _) => RelationType::DEPICTS,
+    };
+    if relation.is_reversed() { meant.reciprocal() } else { meant }
+}
+
+/// A relation as text: its own words, or else whatever it names its target by.
+fn related(element: &Node, link: &Stated) -> Value {
+    let named = link
+        .references
+        .last()
+        .map(|(Reference::Id(name) | Reference::Number(name))| name.as_str())
+        .or(element.attribute("href"));
+    let text = Some(prose(element))
+        .filter(|text| !text.is_empty())
+        .unwrap_or_else(|| tidy(named.unwrap_or_default()).into_owned());
+    let mut value = Value::new(Field::named("related"), text);
+    keep_attributes(&mut value, element, "", &[]);
+    value
+}

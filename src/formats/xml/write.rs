@@ -1,0 +1,112 @@
+//! Writes a document as it goes. All text is escaped, and what XML forbids is left out.
+
+use std::io::Write;
+
+use super::node::{Content, Node};
+use crate::error::Result;
+
+pub fn is_allowed(c: char) -> bool {
+    !matches!(c, '\0'..='\u{8}' | '\u{b}' | '\u{c}' | '\u{e}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// The text as an NMTOKEN, which some attributes must be. Only ASCII is the same to every validator.
+pub fn token(text: &str) -> String {
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !"-.:".contains(c)).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("_")
+}
+
+/// The text as a URI, with what cannot stand in one percent-encoded; or `None` if that is not enough.
+pub fn uri(text: &str) -> Option<String> {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~:/?#@!$&'()*+,;=%".contains(&byte);
+    let encoded: String = text
+        .bytes()
+        .map(|byte| if is_plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") })
+        .collect();
+    (!encoded.is_empty() && !encoded.ends_with(':') && oxiri::IriRef::parse(encoded.as_str()).is_ok())
+        .then_some(encoded)
+}
+
+pub struct Writer<'a> {
+    out: &'a mut dyn Write,
+    open: Vec<String>,
+    text: String,
+}
+
+impl<'a> Writer<'a> {
+    /// `prolog` is the program's own, such as a DOCTYPE.
+    pub fn new(out: &'a mut dyn Write, prolog: &str) -> Self {
+        Self { out, open: Vec::new(), text: format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>{prolog}") }
+    }
+
+    /// Writes an element that has only elements in it, and leaves it open for more.
+    pub fn open(&mut self, node: &Node) -> Result<()> {
+        self.new_line(self.open.len());
+        self.start_tag(node, ">");
+        self.open.push(node.name.clone());
+        node.children().try_for_each(|child| self.write(child))
+    }
+
+    pub fn write(&mut self, node: &Node) -> Result<()> {
+        self.element(node, Some(self.open.len()));
+        self.flush()
+    }
+
+    pub fn close(&mut self) -> Result<()> {
+        let name = self.open.pop().unwrap_or_default();
+        self.new_line(self.open.len());
+        self.text.extend(["</", &name, ">", if self.open.is_empty() { "\n" } else { "" }]);
+        self.flush()
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.out.write_all(self.text.as_bytes())?;
+        self.text.clear();
+        Ok(())
+    }
+
+    /// There is no indent within text, where it would become part of it.
+    fn element(&mut self, node: &Node, indent: Option<usize>) {
+        indent.into_iter().for_each(|indent| self.new_line(indent));
+        if node.content.is_empty() {
+            return self.start_tag(node, "/>");
+        }
+        self.start_tag(node, ">");
+        let indent = indent.filter(|_| node.children().count() == node.content.len());
+        for content in &node.content {
+            match content {
+                Content::Text(text) => self.escape(text, false),
+                Content::Node(child) => self.element(child, indent.map(|indent| indent + 1)),
+            }
+        }
+        indent.into_iter().for_each(|indent| self.new_line(indent));
+        self.text.extend(["</", &node.name, ">"]);
+    }
+
+    fn start_tag(&mut self, node: &Node, end: &str) {
+        self.text.extend(["<", &node.name]);
+        for (name, value) in &node.attributes {
+            self.text.extend([" ", name, "=\""]);
+            self.escape(value, true);
+            self.text.push('"');
+        }
+        self.text.push_str(end);
+    }
+
+    fn new_line(&mut self, indent: usize) {
+        self.text.push('\n');
+        self.text.extend(std::iter::repeat_n("  ", indent));
+    }
+
+    fn escape(&mut self, text: &str, is_attribute: bool) {
+        for c in text.chars().filter(|c| is_allowed(*c)) {
+            match c {
+                '&' => self.text.push_str("&amp;"),
+                '<' => self.text.push_str("&lt;"),
+                '>' => self.text.push_str("&gt;"),
+                '"' if is_attribute => self.text.push_str("&quot;"),
+                '\t' | '\n' | '\r' if is_attribute || c == '\r' => self.text.push_str(&format!("&#{};", u32::from(c))),
+                _ => self.text.push(c),
+            }
+        }
+    }
+}
