@@ -99,12 +99,10 @@ impl Import {
             return self.save_map(path).map(|()| Status::Done);
         }
         let report = or_refusal(self.import(context))?;
-        let status = outcome::print(
-            context,
-            &report,
-            &format!("Imported {}", counted(report.rows - report.bad_rows.len() as u64, "row")),
-        )?;
         let (bad, good) = (report.bad_rows.len() as u64, report.rows.saturating_sub(report.bad_rows.len() as u64));
+        let is_xml = |path: &PathBuf| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xml"));
+        let noun = if self.sheets.iter().all(is_xml) { "record" } else { "row" };
+        let status = outcome::print(context, &report, &format!("Imported {}", counted(good, noun)))?;
         let rows = if report.errors.len() == 1 { "row" } else { "rows" };
         match (report.refused, &report.id) {
             (true, _) if bad > 0 && good > 0 && !self.skip_bad => {

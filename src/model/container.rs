@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::text::{natural, one_line};
+use super::text::{capitalised, natural, one_line};
 
 pub const BOX: &str = "box";
 pub const FOLDER: &str = "folder";
@@ -54,8 +54,7 @@ impl Label {
 
     /// `Box 4`, or `Folder "Maryland"` for a label that is a name.
     pub fn describe(&self) -> String {
-        let mut letters = self.kind.chars();
-        let kind: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
+        let kind = capitalised(&self.kind);
         if looks_like_number(&self.label) {
             format!("{kind} {}", self.label)
         } else {

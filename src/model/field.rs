@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use foldhash::HashMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::text::{bare, one_line};
+use super::text::{bare, capitalised, one_line};
 
 /// What an element holds, which decides how its cells are split and read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,6 +162,17 @@ impl Field {
         match self {
             Self::Listed(index) => &TABLE.fields[usize::from(*index)].0,
             Self::Local(name) => name,
+        }
+    }
+
+    /// The name as a heading: `Date (creation)`.
+    pub fn label(&self) -> String {
+        let words =
+            |name: &str| name.replace("style_period", "style or period").replace("sub_", "sub-").replace('_', " ");
+        match self.name().split_once('.') {
+            Some((_, own)) if matches!(self, Self::Local(_)) => own.to_owned(),
+            Some((element, qualifier)) => format!("{} ({})", Self::named(element).label(), words(qualifier)),
+            None => capitalised(&words(self.name())).replace("Id ", "ID "),
         }
     }
 

@@ -32,7 +32,7 @@ pub enum Name {
     RecordType,
     /// The ids of the records that it is linked to.
     Relation,
-    /// The id of its Work, or else of its collection.
+    /// Its Work, or else its collection: by the id that staff gave, or else by title or path.
     Whole,
     /// The media type of its scan.
     Mime,

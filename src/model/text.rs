@@ -24,6 +24,11 @@ pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
 /// Equal for texts that differ only in letter case or Unicode form.
 pub fn caseless(text: &str) -> String {
     if text.is_ascii() {

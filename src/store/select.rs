@@ -79,7 +79,8 @@ impl Reader<'_> {
     /// How many records, other than collections, are arranged in a collection or beneath it.
     pub fn count_arranged(&self, collection: Key) -> Result<u64> {
         let selection = Selection { within: Some(collection), ..Selection::default() };
-        self.count_where(&selection, "AND d.record <> d.collection")
+        let is_housed = "EXISTS (SELECT 1 FROM housing WHERE housing.record = d.record)";
+        self.count_where(&selection, &format!("AND (d.record <> d.collection OR {is_housed})"))
     }
 
     fn count_where(&self, selection: &Selection, more: &str) -> Result<u64> {

@@ -150,7 +150,14 @@ impl Case<'_> {
             }
             Name::RecordType => Some(["Work", "Work", "Image", "Collection"][entry.record.kind as usize].to_owned()),
             Name::Relation => entry.relations.first().map(|link| link.other.id.to_string()),
-            Name::Whole => entry.of.as_ref().or(entry.parent.as_ref()).map(|whole| whole.id.to_string()),
+            Name::Whole => match entry.of.as_ref().or(entry.parent.as_ref()) {
+                Some(whole) if whole.id.is_made() => {
+                    let whole = self.reader.entry(whole.key)?;
+                    Some(whole.title().map_or_else(|| path(&whole.location.units), String::from))
+                        .filter(|name| !name.is_empty())
+                }
+                whole => whole.map(|whole| whole.id.to_string()),
+            },
             Name::Mime => self.first_scan()?.and_then(|scan| Some(scan.content()?.facts.mime.clone())),
             Name::Address(size) => {
                 self.first_scan()?.map(|scan| size.address(self.house.settings.get("base_url"), scan.uuid))

@@ -112,6 +112,22 @@ impl Desk {
         self.run(&format!("import sheet.csv --json {flags}"))
     }
 
+    /// The same for an XML file.
+    pub fn import_xml(&self, xml: impl AsRef<[u8]>, flags: &str) -> Run {
+        self.write("in.xml", xml);
+        self.run(&format!("import in.xml --json {flags}"))
+    }
+
+    /// The one record with this title of its own.
+    #[track_caller]
+    pub fn titled(&self, title: &str) -> Value {
+        let is_own = |value: &&Value| value["text"] == title && value["inherited_from"].is_null();
+        let mut records = self.json("export jsonl");
+        records.retain(|record| values(record, "title").iter().any(is_own));
+        assert_eq!(records.len(), 1, "{title}");
+        records.remove(0)
+    }
+
     #[track_caller]
     pub fn show(&self, id: &str) -> Value {
         self.json(&format!("show \"{id}\"")).remove(0)
@@ -231,4 +247,33 @@ pub fn blotches(seed: u64, width: u32, height: u32) -> image::RgbImage {
         let covering = discs.iter().find(|([a, b, radius], _)| (x - a).hypot(y - b) < *radius);
         image::Rgb(covering.map_or([200; 3], |(_, colour)| *colour))
     })
+}
+
+/// Each element on a line, in document order: its name, its attributes by name, and after a colon its own text.
+pub fn elements(xml: &str) -> Vec<String> {
+    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    let document = roxmltree::Document::parse_with_options(xml, options).unwrap();
+    let line = |node: roxmltree::Node| {
+        let mut attributes: Vec<String> =
+            node.attributes().map(|own| format!(" {}={:?}", own.name(), own.value())).collect();
+        attributes.sort();
+        let text: String = node.children().filter(|child| child.is_text()).filter_map(|child| child.text()).collect();
+        let text = if text.trim().is_empty() { String::new() } else { format!(": {}", text.trim()) };
+        format!("{}{}{text}", node.tag_name().name(), attributes.concat())
+    };
+    document.descendants().filter(|node| node.is_element()).map(line).collect()
+}
+
+/// Checks that lines which begin with these stand in this order among the document's [`elements`]. `…` is any text.
+#[track_caller]
+pub fn has_in_order(xml: &str, wanted: &[&str]) {
+    let all = elements(xml);
+    let mut rest = all.iter();
+    for line in wanted {
+        let fits = |own: &String| {
+            line.split('…').try_fold(own.as_str(), |own, part| Some(own.split_once(part)?.1)).is_some()
+                && own.starts_with(line.split('…').next().unwrap())
+        };
+        assert!(rest.any(fits), "no {line:?} at its place in:\n{}", all.join("\n"));
+    }
 }

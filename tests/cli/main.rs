@@ -1,9 +1,13 @@
 //! Uses the program as staff and scripts do. All in one binary, which builds fastest.
 
 mod bad_input;
+mod core_xml;
+mod crosswalks;
 mod database;
 mod desk;
 mod editing;
+mod finding_aids_in;
+mod finding_aids_out;
 mod fixity;
 mod history;
 mod house_rules;

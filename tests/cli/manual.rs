@@ -70,6 +70,38 @@ fn the_field_reference_is_the_programs_own_table() {
 }
 
 #[test]
+fn the_crosswalks_are_the_profiles_own_tables() {
+    let mut text = String::from(
+        "# Crosswalks\n\nThese are the tables in `import/profiles/`. A value goes to the first row that takes it. A profile with no table of its\n\
+         own uses `ala`'s. [House rules](house-rules.md#your-own-profile) explains the names, and how to write a table.\n",
+    );
+    for name in ["ala", "lsu", "queensland", "minnesota", "vermont"] {
+        let profile: toml::Table = page(&format!("import/profiles/{name}.toml")).parse().unwrap();
+        for (key, heading) in [("dc", "Dublin Core"), ("marc", "MARC"), ("sheet", "its own sheet")] {
+            let Some(rows) = profile.get(key).and_then(toml::Value::as_array) else { continue };
+            text += &format!("\n## `{name}` to {heading}\n\n| To | From | |\n|---|---|---|\n");
+            for row in rows.iter().map(|row| row.as_table().unwrap()) {
+                let from: Vec<&str> =
+                    row["from"].as_array().unwrap().iter().map(|name| name.as_str().unwrap()).collect();
+                let say = |(key, value): (&String, &toml::Value)| {
+                    value.as_str().map_or(key.clone(), |text| format!("{key} {}", text.replace(' ', "#")))
+                };
+                let marks: Vec<String> =
+                    row.iter().filter(|(key, _)| !["to", "from"].contains(&key.as_str())).map(say).collect();
+                text +=
+                    &format!("| `{}` | {} | {} |\n", row["to"].as_str().unwrap(), from.join(", "), marks.join(", "));
+            }
+        }
+    }
+    is_current("docs/crosswalks.md", &text);
+}
+
+#[test]
+fn the_guide_to_standards_works_as_printed() {
+    follow(&Desk::with_sample(), "docs/standards.md");
+}
+
+#[test]
 fn the_readme_works_as_printed() {
     let desk = Desk::with_sample_files();
     let readme = page("README.md");

@@ -23,7 +23,8 @@ fn no_private_text_is_in_a_public_export_or_found_by_a_public_search() {
          b,Loose,,,,,,,1,,zzrack,,,\n\
          zzhidden,zztitle,,,,,,,,,,,,staff",
     );
-    for format in ["jsonl", "csv"] {
+    for format in ["jsonl", "csv", "vra", "ead --in 1", "dc", "marcxml", "dc --profile queensland", "csv --profile lsu"]
+    {
         let public = desk.ok(&format!("export {format} --public"));
         assert!(public.contains("Ames") && !public.contains("zz"), "{public}");
     }

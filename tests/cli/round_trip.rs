@@ -67,7 +67,7 @@ fn an_export_changes_nothing_and_rebuilds_the_same_catalog() {
         let desk = awkward_catalog(seed);
         let original = desk.ok("export jsonl");
         assert!(original.lines().count() > 8, "seed {seed}");
-        for format in ["csv", "xlsx"] {
+        for format in ["csv", "xlsx", "vra"] {
             desk.ok(&format!("export {format} -o out.{format}"));
             let again = desk.run(&format!("import out.{format} --dry-run")).succeeds().out;
             assert!(again.starts_with("Dry run: 0 created, 0 updated"), "seed {seed}, {format}: {again}");

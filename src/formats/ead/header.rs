@@ -6,6 +6,7 @@ use crate::model::date::{self, Bound};
 use crate::model::entry::Entry;
 use crate::model::field::Field;
 use crate::model::language;
+use crate::model::location::path;
 use crate::model::settings::Settings;
 use crate::model::value::Value;
 
@@ -77,7 +78,8 @@ pub fn header(top: &Entry, settings: &Settings, publicid: Option<&str>, dress: &
         let reading = date::read(text, None);
         element.with("normal", normal(reading.earliest, reading.latest).as_deref())
     };
-    let id = texts("id").first().copied().unwrap_or(top.record.id.as_str());
+    let known_as = if top.record.id.is_made() { path(&top.location.units) } else { top.record.id.to_string() };
+    let id = texts("id").first().copied().unwrap_or(&known_as);
     let eadid = Node::with_text("eadid", id)
         .with("countrycode", settings.get("repository.country").map(token).as_deref())
         .with("mainagencycode", settings.get("repository.code").map(token).as_deref())

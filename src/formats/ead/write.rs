@@ -130,7 +130,8 @@ impl<'a> FindingAid<'a> {
         let usual =
             NOTES.iter().find(|(name, ..)| *name == element).map(|(.., head)| *head).filter(|_| self.depth == 0);
         let given = self.shape.heads.get(element).map(String::as_str);
-        own.or(given).or(usual).map(|head| Node::with_text("head", head))
+        // A profile's heads for the whole are required ones.
+        given.filter(|_| self.depth == 0).or(own).or(given).or(usual).map(|head| Node::with_text("head", head))
     }
 
     fn unit(&self, node: Node, unit: &Component) -> Node {
@@ -353,7 +354,8 @@ impl<'a> FindingAid<'a> {
         let field = value.field.name();
         let own = NOTES.iter().find(|(_, own, _)| *own == field).map(|(name, ..)| *name);
         let name = own.or(WRITTEN_AS.iter().find(|(own, _)| *own == field).map(|(_, name)| *name));
-        let head = value.said("head").or(name.is_none().then(|| field.trim_start_matches("local.")));
+        let label = value.field.label();
+        let head = value.said("head").or(name.is_none().then_some(&label));
         let node = self.dress(Node::new(name.unwrap_or("odd"))).with("type", name.is_none().then_some(field));
         let listed = chronology(&value.text).filter(|_| field == "description.chronology");
         let node = node.holding(self.head(name.unwrap_or("odd"), head.filter(|_| listed.is_none())));

@@ -211,10 +211,18 @@ impl Reading<'_> {
         }
         let is_native = !assignments.is_empty();
         let own = &self.outline.own;
-        let given = draft_from(&assignments, &mut self.notes);
+        let mut given = draft_from(&assignments, &mut self.notes);
+        // Empty cells are not written, and a path of codes is whole.
+        if given.arrangement.codes.iter().any(|code| !code.is_keep()) {
+            given.arrangement.codes.iter_mut().filter(|code| code.is_keep()).for_each(|code| *code = Patch::Clear);
+        }
         self.draft =
             Draft { id: Some(own.id.clone()), kind: given.kind.or(Some(own.kind)), links_guessed: true, ..given };
-        let in_cells: Vec<&str> = self.draft.edits.replaced.iter().filter_map(Set::of).map(|set| set.name).collect();
+        // A corporate body with no personal name has only cells for its parts.
+        let by_parts =
+            cells(node).iter().any(|(name, _)| name.starts_with("creator.")).then(|| Field::named("creator"));
+        let in_cells: Vec<&str> =
+            self.draft.edits.replaced.iter().chain(&by_parts).filter_map(Set::of).map(|set| set.name).collect();
         let mut values = Vec::new();
         for child in node.children().filter(|child| kind_of(child).is_none()) {
             match Set::named(&child.name) {
@@ -242,7 +250,7 @@ impl Reading<'_> {
             let number = node.attribute("refid").filter(|_| own.kind != Kind::Image);
             self.draft.aliases.extend(number.map(|number| Reference::Number(number.to_owned()).stand_in()));
         }
-        values.into_iter().for_each(|value| self.add(value));
+        values.into_iter().for_each(|value| if is_native { self.draft.edits.replace(value) } else { self.add(value) });
         is_native
     }
 

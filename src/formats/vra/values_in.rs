@@ -38,7 +38,10 @@ pub fn values(set: &Set, node: &Node) -> Vec<Value> {
     let field = Field::named(set.fields[0]);
     let is_told = |texts: Vec<String>| bare(&texts.concat()) == bare(&display);
     let is_linked = set.name == "relation" && is_told(own.iter().map(|element| element.text()).collect());
-    if !is_linked && !is_told(values.iter().map(shown).collect()) {
+    if !is_linked
+        && !is_told(values.iter().map(shown).collect())
+        && !is_told(values.iter().map(|value| value.text.clone()).collect())
+    {
         match values.first_mut() {
             Some(first) => first.say("display", &*display),
             None if field.shape() == Shape::Terms => {

@@ -54,7 +54,14 @@ fn indexed(set: &Set, shown: &Shown) -> Vec<Node> {
                 .part(Part::Role)
                 .or(Some(field).filter(|field| *field != "creator"))
                 .map(|role| Node::with_text("role", role));
-            element.holding([said("attribution"), said("culture"), Some(name), role].into_iter().flatten())
+            let person =
+                element.holding([said("attribution"), said("culture"), Some(name), role].into_iter().flatten());
+            let body = value.part(Part::Corporate).filter(|_| !value.text.is_empty()).map(|body| {
+                Node::new("agent")
+                    .with("rules", DERIVED)
+                    .holding([Node::with_text("name", body).with("type", "corporate")])
+            });
+            return [person].into_iter().chain(body).collect();
         }
         ("location", field) if field.starts_with("id_number") => {
             let kind = (field == "id_number.current_accession").then_some("accession");

@@ -201,6 +201,10 @@ impl Writing<'_> {
                 case.entry.text(field).is_none() && !(field == "rights.use" && case.entry.text("rights").is_some());
             case.entry.shown.extend(case.fill(template)?.filter(|_| is_lacking).map(|text| own(field, text)));
         }
+        // It is part of a file's name there.
+        for shown in case.entry.shown.iter_mut().filter(|shown| shown.value.field.name() == "finding_aid.id") {
+            shown.value.text.retain(|c| self.shape.publicid.is_none() || !matches!(c, ' ' | '_'));
+        }
         let fill = |template: &Option<_>| {
             template.as_ref().map(|template| case.fill(template)).transpose().map(Option::flatten)
         };
@@ -272,17 +276,7 @@ impl Writing<'_> {
         };
         Ok(Component {
             anchor: Some(format!("{}_{}", record.kind.letter(), record.uuid)),
-            level: if is_collection {
-                record.level.clone().or(self
-                    .house
-                    .profile
-                    .ead
-                    .as_ref()
-                    .filter(|_| record.parent.is_some())
-                    .map(|_| "component".to_owned()))
-            } else {
-                Some("item".to_owned())
-            },
+            level: if is_collection { record.level.clone() } else { Some("item".to_owned()) },
             number: if is_collection {
                 record.code.clone()
             } else {

@@ -5,7 +5,7 @@
 
 use super::rule::{Rule, Target};
 use crate::formats::sheet::place;
-use crate::model::text::searchable;
+use crate::model::text::{capitalised, searchable};
 
 /// Words that say nothing about what a column holds.
 const NOISE: &str = "dc dcterms dublin core metadata mods field display text tab value values pref preferred main primary \
@@ -231,7 +231,7 @@ impl Heading {
         let mut rule = Rule::to(Target::parse(&self.meaning()?).ok()?);
         if rule.to[0].field().is_some_and(|field| field.name() == "creator") {
             let role = ROLES.split(' ').find(|role| self.has(role));
-            rule.role = role.map(|role| role[..1].to_uppercase() + &role[1..]);
+            rule.role = role.map(|role| capitalised(role));
         }
         Some(rule)
     }
