@@ -203,6 +203,14 @@ CREATE TABLE setting (
     text TEXT NOT NULL
 ) STRICT, WITHOUT ROWID;
 
+-- Who may log in to the web interface. It is outside history, which must never keep or restore a password.
+CREATE TABLE account (
+    name_key TEXT PRIMARY KEY,
+    name     TEXT NOT NULL,
+    role     TEXT NOT NULL CHECK (role IN ('viewer', 'cataloguer', 'admin')),
+    hash     TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+
 -- ---------------------------------------------------------------- What is observed, outside history
 
 -- What was last found at a recorded file's path. `modified` is its time then, in nanoseconds.
@@ -259,6 +267,8 @@ CREATE INDEX change_by_entity ON change (entity, entity_key);
 
 CREATE TABLE derived (
     record      INTEGER PRIMARY KEY,
+    -- Repeated here, since every search is counted by it.
+    kind        TEXT NOT NULL,
     -- The collection that it is arranged in, its own or inherited. A collection is in itself.
     collection  INTEGER,
     -- The day from which it is public: empty for always, NULL for never.

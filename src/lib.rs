@@ -11,5 +11,6 @@ mod pages;
 mod scan;
 mod store;
 mod tasks;
+mod web;
 
 pub use cli::run;

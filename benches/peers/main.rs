@@ -8,7 +8,9 @@ mod import;
 mod ingest;
 mod likeness;
 mod probe;
+mod sheet;
 mod timing;
+mod web;
 
 fn main() -> timing::Outcome<()> {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
@@ -23,6 +25,9 @@ fn main() -> timing::Outcome<()> {
     }
     if is_wanted("likeness") {
         likeness::run(scratch()?.path(), argument)?;
+    }
+    if is_wanted("web") {
+        web::run(scratch()?.path(), argument.map_or(Ok(100_000), str::parse)?)?;
     }
     if is_wanted("import") {
         import::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?)?;

@@ -48,6 +48,11 @@ impl Status {
     }
 }
 
+pub fn login_name() -> String {
+    let name = ["VRACAT_USER", "USER", "USERNAME", "LOGNAME"].iter().find_map(|name| std::env::var(name).ok());
+    name.unwrap_or_else(|| "unknown".to_owned())
+}
+
 pub struct Context {
     pub catalog: PathBuf,
     pub json: bool,
@@ -70,9 +75,8 @@ impl Context {
         Ok(house)
     }
 
-    /// History gets the user's login name, or `VRACAT_USER`, and the command as typed.
+    /// History gets the user's name, and the command as typed.
     pub fn writing(&self, DryRun { dry_run }: &DryRun) -> Writing {
-        let who = ["VRACAT_USER", "USER", "USERNAME", "LOGNAME"].iter().find_map(|name| std::env::var(name).ok());
         let mut words = Vec::new();
         let mut typed = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
         while let Some(word) = typed.next() {
@@ -84,7 +88,7 @@ impl Context {
             }
         }
         let what = words.join(" ").chars().take(500).collect();
-        let stamp = Stamp { who: who.unwrap_or_else(|| "unknown".to_owned()), what, part_of: None };
+        let stamp = Stamp { who: login_name(), what, part_of: None };
         Writing { catalog: self.catalog.clone(), stamp, dry_run: *dry_run }
     }
 

@@ -1,17 +1,8 @@
 //! Records in a few words, for the commands that list them.
 
 use crate::model::entry::Entry;
-use crate::model::record::Kind;
 use crate::model::text::one_line;
 use crate::tasks::trace::Holding;
-
-/// `Image, Photograph`, or `series` for a collection.
-pub fn nature(entry: &Entry) -> String {
-    let record = &entry.record;
-    let kind = record.level.as_deref().filter(|_| record.kind == Kind::Collection).unwrap_or(record.kind.label());
-    let provisional = record.provisional.then_some("provisional");
-    [Some(kind), entry.text("type"), provisional].into_iter().flatten().map(one_line).collect::<Vec<_>>().join(", ")
-}
 
 /// The title on one line, cut short if it is long.
 pub fn title(entry: &Entry) -> String {
@@ -25,13 +16,18 @@ pub fn row(entry: &Entry) -> [String; 3] {
     let file =
         entry.record.file.as_ref().filter(|file| !file.path.is_empty() && file.name() != entry.record.id.as_str());
     let file = file.map(|file| format!("  [{}]", file.name())).unwrap_or_default();
-    [entry.record.id.to_string(), nature(entry), title(entry) + &file]
+    [entry.record.id.to_string(), entry.nature(), title(entry) + &file]
 }
 
 /// The first date that it shows, other than the day of scanning.
 pub fn date(entry: &Entry) -> String {
-    let mut dates = entry.shown.iter().map(|shown| &shown.value).filter(|value| value.field.element() == "date");
-    dates.find(|date| date.field.name() != "date.digitized").map(|date| one_line(&date.text)).unwrap_or_default()
+    entry
+        .shown
+        .iter()
+        .map(|shown| &shown.value)
+        .find(|value| value.field.is_dating())
+        .map(|date| one_line(&date.text))
+        .unwrap_or_default()
 }
 
 /// Where the original is, on one line.

@@ -7,10 +7,9 @@ use super::context::{Context, DryRun, Status};
 use super::outcome::{self, print_change};
 use super::terminal::say;
 use crate::error::Result;
-use crate::model::change::Change;
+use crate::model::change::{BatchInfo, Change};
 use crate::model::record::Audience;
 use crate::model::text::counted;
-use crate::store::BatchInfo;
 use crate::tasks::history;
 use crate::tasks::writing::MOST_CHANGES_LISTED;
 
@@ -61,22 +60,13 @@ impl History {
 }
 
 fn describe(info: &BatchInfo) -> String {
-    let local = |moment: jiff::Timestamp| {
-        moment.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M").to_string()
-    };
     let notes = [
         Some(counted(info.touched as u64, "change")),
         info.undoes.map(|batch| format!("reverses batch {batch}")),
         info.undone_by.map(|batch| format!("undone by batch {batch}")),
     ];
     let notes = notes.into_iter().flatten().collect::<Vec<_>>().join(", ");
-    format!(
-        "batch {}  {}  {}  {}  ({notes})",
-        info.batch,
-        info.at.parse().map_or(info.at.clone(), local),
-        info.who,
-        info.what
-    )
+    format!("batch {}  {}  {}  {}  ({notes})", info.batch, info.local_time(), info.who, info.what)
 }
 
 #[derive(Args)]

@@ -126,6 +126,7 @@ impl Import {
         let id_prefix = self.id_prefix.as_deref().filter(|prefix| !prefix.is_empty()).map(Id::parse).transpose()?;
         let options = Options {
             files: self.files.clone(),
+            fences: Vec::new(),
             update: self.update,
             id_prefix: id_prefix.map(|prefix| prefix.to_string()).unwrap_or_default(),
             box_scope: self.box_scope.clone(),

@@ -18,11 +18,13 @@ mod rehouse;
 mod report;
 mod search;
 mod selecting;
+mod serve;
 mod settings;
 mod show;
 mod stats;
 mod terminal;
 mod trace;
+mod user;
 mod vocab;
 
 use std::process::ExitCode;
@@ -95,6 +97,11 @@ enum Command {
     Preview(preview::Preview),
     /// Write records out
     Export(export::Export),
+    /// Open the catalog to web browsers
+    Serve(serve::Serve),
+    /// Make and change the accounts of the web interface
+    #[command(subcommand)]
+    User(user::User),
     /// Show who changed what
     History(history::History),
     /// Reverse a batch of changes
@@ -150,6 +157,8 @@ fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
         Command::Container(container) => container.run(context),
         Command::Report(report) => report.run(context),
         Command::Vocab(vocab) => vocab.run(context),
+        Command::Serve(serve) => serve.run(context),
+        Command::User(user) => user.run(context),
         Command::Stats => stats::run(context),
         Command::Fields => fields::run(context),
     }

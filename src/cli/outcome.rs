@@ -40,16 +40,7 @@ pub fn print_problems(context: &mut Context, report: &Report) -> Result<Status> 
 }
 
 fn summary(report: &Report, done: &str) -> String {
-    let counts = [
-        (report.created, "created"),
-        (report.updated, "updated"),
-        (report.deleted, "deleted"),
-        (report.unchanged, "unchanged"),
-    ];
-    let is_told = |(count, name): &&(u64, &str)| *count > 0 || (report.rows > 0 && *name != "deleted");
-    let counts: Vec<String> =
-        counts.iter().filter(is_told).map(|(count, name)| format!("{} {name}", grouped(*count))).collect();
-    let counts = if counts.is_empty() { "no record changed".to_owned() } else { counts.join(", ") };
+    let counts = report.counts();
     match report.batch {
         _ if report.dry_run => format!("Dry run: {counts}. Nothing was stored."),
         Some(batch) => format!("{done}: {counts} (batch {batch})."),

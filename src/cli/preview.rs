@@ -7,7 +7,8 @@ use clap::{Args, ValueEnum};
 use super::context::{Context, Status};
 use super::export::{check_output, write_file};
 use crate::error::Result;
-use crate::tasks::previews::{PREVIEW, RESEARCH, THUMBNAIL, preview};
+use crate::model::file;
+use crate::tasks::previews::preview;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Size {
@@ -38,7 +39,7 @@ impl Preview {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
         check_output(&catalog, &self.output)?;
-        let jpeg = preview(&catalog, &self.id, self.page, [THUMBNAIL, PREVIEW, RESEARCH][self.size as usize])?;
+        let jpeg = preview(&catalog, &self.id, self.page, file::Size::ALL[self.size as usize].longest())?;
         write_file(&self.output, |out| Ok(out.write_all(&jpeg)?))?;
         if context.json {
             context.object(&serde_json::json!({ "path": self.output.to_string_lossy(), "bytes": jpeg.len() }))?;

@@ -19,7 +19,7 @@ use crate::formats::sheet::save::write_objects;
 use crate::model::query::{NOT, Query, Test};
 use crate::model::record::Key;
 use crate::model::text::counted;
-use crate::pages::labels::{STOCKS, labels};
+use crate::pages::labels::{STOCKS, Stock, labels};
 use crate::pages::reports::{self, Heading};
 use crate::store::{Reader, Selection};
 use crate::tasks::search::with_contents;
@@ -88,11 +88,7 @@ impl Report {
         self.output.iter().try_for_each(|path| check_output(&catalog, path))?;
         let reader = catalog.read(self.selecting.audience())?;
         let (keys, status) = self.records(&reader)?;
-        let heading = Heading {
-            repository: reader.settings()?.get("repository").map(String::from),
-            selection: self.in_words(),
-            day: jiff::ZonedDateTime::now().date().to_string(),
-        };
+        let heading = Heading::today(&reader.settings()?, self.in_words());
         match self.report {
             Kind::PullList => {
                 self.write(context, &printouts::pull_list(&reader, &keys)?, |rows| reports::pull_list(&heading, rows))
@@ -108,8 +104,7 @@ impl Report {
             Kind::Labels => {
                 let mut rows = printouts::labels(&reader, &keys)?;
                 rows.retain(|row| self.only.is_none_or(|only| row.folder.is_empty() == (only == Only::Boxes)));
-                let stock = STOCKS.iter().find(|stock| stock.name == self.sheet).unwrap_or(&STOCKS[0]);
-                self.write(context, &rows, |rows| labels(stock, self.skip, rows))
+                self.write(context, &rows, |rows| labels(Stock::named(&self.sheet), self.skip, rows))
             }
         }?;
         Ok(status)

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::context::{Context, Status};
-use super::describe::{nature, original};
+use super::describe::original;
 use super::terminal::aligned;
 use crate::error::Result;
 use crate::formats::json;
@@ -32,7 +32,7 @@ impl Show {
         if context.json {
             return context.object(&json::record(entry)).map(|()| Status::Done);
         }
-        context.line(format_args!("{}  ({})\n", entry.record.id, nature(entry)))?;
+        context.line(format_args!("{}  ({})\n", entry.record.id, entry.nature()))?;
         let mut rows: Vec<[String; 2]> = Vec::new();
         let mut last_label = String::new();
         for (label, text) in lines(entry, &house.profile) {
@@ -73,14 +73,7 @@ fn lines(entry: &Entry, profile: &Profile) -> Vec<(String, String)> {
         add("last whole", entry.fixity.as_ref().and_then(|fixity| fixity.whole_at.clone()));
         add("sha256", file.content.as_ref().map(|content| content.sha256.clone()));
     }
-    let access = match (record.own_public_from(), &record.access_until) {
-        _ if entry.public => "public".to_owned(),
-        (None, _) if record.provisional => "staff only, until it is described".to_owned(),
-        (None, _) => "staff only".to_owned(),
-        (_, Some(day)) => format!("staff only until {day}"),
-        _ => "staff only, because a record above it is".to_owned(),
-    };
-    add("access", Some(access));
+    add("access", Some(entry.access_in_words()));
     add("uuid", Some(record.uuid.to_string()));
     entry.composed.iter().for_each(|composed| add(&composed.label, Some(composed.text.clone())));
     lines

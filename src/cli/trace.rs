@@ -6,7 +6,7 @@ use clap::Args;
 use serde_json::json;
 
 use super::context::{Context, Status};
-use super::describe::{nature, original, title};
+use super::describe::{original, title};
 use super::terminal;
 use crate::error::{Error, Result};
 use crate::formats::{json, toml_file};
@@ -102,7 +102,7 @@ fn drawn(text: &str, found: &trace::Trace) -> String {
 /// A title is given only where it differs from the one above.
 fn node(entry: &Entry, above: Option<&Entry>) -> String {
     let id = &entry.record.id;
-    let mut parts = vec![format!("{id}  ({})", nature(entry))];
+    let mut parts = vec![format!("{id}  ({})", entry.nature())];
     parts.extend(above.is_none_or(|above| above.title() != entry.title()).then(|| title(entry)));
     parts.extend(
         entry

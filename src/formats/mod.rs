@@ -2,6 +2,7 @@
 
 pub mod dc;
 pub mod ead;
+pub mod form;
 pub mod input;
 pub mod json;
 pub mod marc;

@@ -23,7 +23,7 @@ pub fn is_built_in(name: &str) -> bool {
     names().any(|own| own.eq_ignore_ascii_case(name))
 }
 
-fn names() -> impl Iterator<Item = String> {
+pub fn names() -> impl Iterator<Item = String> {
     BUILT_IN.iter().map(|(name, _)| (*name).to_owned()).chain(Profile::fadgi().map(|profile| profile.name))
 }
 

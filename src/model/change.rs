@@ -32,6 +32,29 @@ pub struct Difference {
     pub new: Option<String>,
 }
 
+#[derive(Clone, Debug, Serialize)]
+pub struct BatchInfo {
+    pub batch: i64,
+    pub at: String,
+    pub who: String,
+    pub what: String,
+    /// How many records and containers it touched.
+    pub touched: i64,
+    pub undoes: Option<i64>,
+    /// The undo that reversed it, unless that was itself undone.
+    pub undone_by: Option<i64>,
+}
+
+impl BatchInfo {
+    /// When it was made, by this computer's clock.
+    pub fn local_time(&self) -> String {
+        let local = |moment: jiff::Timestamp| {
+            moment.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M").to_string()
+        };
+        self.at.parse().map_or(self.at.clone(), local)
+    }
+}
+
 pub fn differences(old: &Cells, new: &Cells) -> Vec<Difference> {
     let text = |cells: &Cells, field: &str| cells.iter().find(|(name, _)| name == field).map(|(_, text)| text.clone());
     let gone = old.iter().filter(|(field, _)| text(new, field).is_none());

@@ -9,6 +9,7 @@ use super::record::{Key, Kind, Record};
 use super::relation::RelationType;
 use super::selector::Selector;
 use super::term::Term;
+use super::text::one_line;
 use super::value::{URI, VOCABULARY, Value};
 
 #[derive(Clone, Debug)]
@@ -106,6 +107,25 @@ impl Entry {
 
     pub fn title(&self) -> Option<&str> {
         self.text("title")
+    }
+
+    /// `Image, Photograph`, or `series` for a collection.
+    pub fn nature(&self) -> String {
+        let record = &self.record;
+        let kind = record.level.as_deref().filter(|_| record.kind == Kind::Collection).unwrap_or(record.kind.label());
+        let provisional = record.provisional.then_some("provisional");
+        [Some(kind), self.text("type"), provisional].into_iter().flatten().map(one_line).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Who may see it, and why.
+    pub fn access_in_words(&self) -> String {
+        match (self.record.own_public_from(), &self.record.access_until) {
+            _ if self.public => "public".to_owned(),
+            (None, _) if self.record.provisional => "staff only, until it is described".to_owned(),
+            (None, _) => "staff only".to_owned(),
+            (_, Some(day)) => format!("staff only until {day}"),
+            _ => "staff only, because a record above it is".to_owned(),
+        }
     }
 
     /// A digest of the record's own content, which sheets carry to catch stale edits. It names

@@ -171,6 +171,7 @@ impl Field {
             |name: &str| name.replace("style_period", "style or period").replace("sub_", "sub-").replace('_', " ");
         match self.name().split_once('.') {
             Some((_, own)) if matches!(self, Self::Local(_)) => own.to_owned(),
+            Some(("description" | "measurements", qualifier)) => capitalised(&words(qualifier)),
             Some((element, qualifier)) => format!("{} ({})", Self::named(element).label(), words(qualifier)),
             None => capitalised(&words(self.name())).replace("Id ", "ID "),
         }
@@ -187,6 +188,11 @@ impl Field {
 
     pub fn is_public(&self) -> bool {
         matches!(self, Self::Listed(_)) && !NEVER_PUBLIC.contains(&self.name())
+    }
+
+    /// Whether it says when a thing is from. The day of scanning does not.
+    pub fn is_dating(&self) -> bool {
+        self.element() == "date" && self.name() != "date.digitized"
     }
 
     /// Whether an Image without this field shows its Work's.

@@ -99,10 +99,27 @@ impl Size {
         ["thumbnail", "preview", "research"][self as usize]
     }
 
+    /// The most pixels on its longer side.
+    pub const fn longest(self) -> u32 {
+        [400, 1600, 3000][self as usize]
+    }
+
+    /// The name of a page's picture, counted from 0, among its scan's.
+    pub fn file_name(self, page: u32) -> String {
+        if page == 0 { format!("{}.jpg", self.name()) } else { format!("{}-{}.jpg", self.name(), page + 1) }
+    }
+
+    /// The size and the page that such a name stands for.
+    pub fn of_file(name: &str) -> Option<(Self, u32)> {
+        let number = name.strip_suffix(".jpg")?.split_once('-').map_or(Some(1), |(_, number)| number.parse().ok())?;
+        let page = u32::checked_sub(number, 1)?;
+        Self::ALL.into_iter().find(|size| size.file_name(page) == name).map(|size| (size, page))
+    }
+
     /// Where a scan is published at this size. With no base, the address is relative to the site.
     pub fn address(self, base_url: Option<&str>, scan: uuid::Uuid) -> String {
         let base = base_url.map(|base| format!("{}/", base.trim_end_matches('/'))).unwrap_or_default();
-        format!("{base}images/{scan}/{}.jpg", self.name())
+        format!("{base}images/{scan}/{}", self.file_name(0))
     }
 }
 
@@ -148,6 +165,11 @@ impl Facts {
     /// Width and height as the picture is seen, once turned upright.
     pub fn upright(&self) -> (u32, u32) {
         if self.orientation > Some(4) { (self.height, self.width) } else { (self.width, self.height) }
+    }
+
+    /// How many of its pages can be shown. The further frames of a GIF cannot.
+    pub fn pictures(&self) -> u32 {
+        if self.format == "TIFF" { self.pages } else { 1 }
     }
 
     pub fn resolution(&self) -> Option<String> {

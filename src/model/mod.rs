@@ -1,11 +1,13 @@
 //! Records, fields, relations, locations, dates and sizes: types and rules, with no I/O.
 
+pub mod account;
 pub mod change;
 pub mod container;
 pub mod crosswalk;
 pub mod date;
 pub mod draft;
 pub mod entry;
+pub mod exhibit;
 pub mod field;
 pub mod file;
 pub mod finding;

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::crosswalk::{EadShape, Row};
 use super::form::Form;
 use super::location::level_name;
+use super::record::Kind;
 use super::template::{Name, Template};
 
 /// The name of the text that cites a record.
@@ -63,6 +64,23 @@ pub struct Rule {
     pub hint: Option<String>,
     #[serde(default, rename = "offer")]
     pub offers: Vec<Offer>,
+}
+
+impl Rule {
+    /// Whether it will hold for a record of this kind that is being typed in, as far as can be known yet.
+    pub fn is_for_new(&self, kind: Kind) -> bool {
+        let own: &[Scope] = match kind {
+            Kind::Work => &[Scope::Work],
+            Kind::Intermediate => &[Scope::Intermediate, Scope::Original],
+            Kind::Image => &[Scope::Physical, Scope::Original],
+            Kind::Collection => &[Scope::Top],
+        };
+        if self.scopes.is_empty() {
+            kind != Kind::Collection
+        } else {
+            self.scopes.iter().any(|scope| own.contains(scope))
+        }
+    }
 }
 
 /// A standard wording for a field, which staff may choose. The program never chooses for them.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::text::{bare, nearest, quoted};
+use super::text::{bare, capitalised, nearest, quoted};
 use crate::error::Problem;
 
 /// Each type with its reciprocal. A link is stored once, under the first name of its pair.
@@ -73,6 +73,12 @@ impl RelationType {
 
     pub fn name(self) -> &'static str {
         PAIRS[usize::from(self.pair)][usize::from(self.reversed)]
+    }
+
+    /// `Part of`, for `partOf`.
+    pub fn label(self) -> String {
+        let spaced = self.name().chars().flat_map(|c| c.is_ascii_uppercase().then_some(' ').into_iter().chain([c]));
+        capitalised(&spaced.collect::<String>().to_lowercase())
     }
 
     pub fn is_symmetric(self) -> bool {

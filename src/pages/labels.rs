@@ -18,6 +18,17 @@ pub struct Stock {
     gap: f32,
 }
 
+impl Stock {
+    /// The first, if none has the name.
+    pub fn named(name: &str) -> &'static Self {
+        STOCKS.iter().find(|stock| stock.name == name).unwrap_or(&STOCKS[0])
+    }
+
+    pub fn describe(&self) -> String {
+        format!("{}: {} on {} paper", self.name, self.columns * self.rows, self.paper)
+    }
+}
+
 pub const STOCKS: [Stock; 3] = [
     Stock {
         name: "avery-5163",

@@ -5,14 +5,25 @@ use base64::engine::general_purpose::STANDARD;
 use maud::{Markup, html};
 
 use super::printout::{Contact, Headway, Pull, document};
+use crate::model::settings::Settings;
 use crate::model::text::{counted, grouped};
 
 /// What stands beneath a report's title.
 pub struct Heading {
-    pub repository: Option<String>,
-    /// What was asked for, in words.
-    pub selection: String,
-    pub day: String,
+    repository: Option<String>,
+    selection: String,
+    day: String,
+}
+
+impl Heading {
+    /// `selection` is what was asked for, in words.
+    pub fn today(settings: &Settings, selection: String) -> Self {
+        Self {
+            repository: settings.get("repository").map(String::from),
+            selection,
+            day: jiff::ZonedDateTime::now().date().to_string(),
+        }
+    }
 }
 
 fn report(title: &str, heading: &Heading, summary: String, body: Markup) -> Markup {
@@ -55,7 +66,7 @@ fn pull_box(items: &[Pull]) -> Markup {
         table.pull {
             colgroup { col.tick; col.folder; col; col.id; }
             thead { tr.band {
-                th.tick { span {} }
+                td.tick { span {} }
                 th colspan="3" {
                     span.barcode.quiet { (first.barcode) }
                     @if !first.collection.is_empty() { (first.collection) ", " }
@@ -97,7 +108,7 @@ pub fn contact_sheet(heading: &Heading, rows: &[Contact]) -> Markup {
     report("Contact sheet", heading, counted(rows.len() as u64, "scan"), body)
 }
 
-fn total(rows: &[Headway]) -> Headway {
+pub fn total(rows: &[Headway]) -> Headway {
     rows.iter().fold(Headway::default(), |sum, row| Headway {
         items: sum.items + row.items,
         scanned: sum.scanned + row.scanned,

@@ -51,7 +51,7 @@ impl Reader<'_> {
     }
 
     /// Each value that the record shows: its own, inherited, or else implied by its file.
-    pub(super) fn each_value(
+    pub fn each_value(
         &self,
         record: &Record,
         mut take: impl FnMut(&Value, &dyn Fn() -> Basis) -> Result<()>,

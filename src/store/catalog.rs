@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use tempfile::TempPath;
@@ -15,7 +16,7 @@ use crate::error::{Error, Problem, Result};
 use crate::model::record::Audience;
 
 pub struct Catalog {
-    db: Db,
+    pub(super) db: Db,
     path: PathBuf,
     /// A new catalog is built under another name, so that a refused or dry first run leaves
     /// nothing behind. It is declared after `db` because Windows deletes only a closed file.
@@ -30,9 +31,19 @@ impl Catalog {
                 .hint("name yours with --catalog, or start one with `vracat init` or `vracat import`")
                 .into());
         }
+        // On Unix, closing a file drops every lock that the process has on it. So its header is read
+        // only before the first connection, and a server's other connections keep theirs.
+        static OPENED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+        let mut opened = OPENED.lock().unwrap_or_else(PoisonError::into_inner);
+        if opened.iter().any(|earlier| earlier == path) {
+            return Ok(Self { db: Db::open(path)?, path: path.to_owned(), unsaved: None });
+        }
         schema::check_is_catalog(path)?;
         let mut db = Db::open(path)?;
         schema::update(&mut db, path, schema::runner())?;
+        // A server that was killed has left it so.
+        db.leave_wal()?;
+        opened.push(path.to_owned());
         Ok(Self { db, path: path.to_owned(), unsaved: None })
     }
 
@@ -61,6 +72,26 @@ impl Catalog {
         })?;
         self.db = Db::open(&self.path)?;
         Ok(true)
+    }
+
+    /// Lets readers go on while someone writes, until [`Catalog::stop_sharing`]. On read-only media nobody will.
+    pub fn share(&self) -> Result<()> {
+        match self.db.value::<String>("PRAGMA journal_mode = WAL", []) {
+            Err(Error::Failed(problem)) if problem.code == "read-only" => Ok(()),
+            // Only once it has read does this connection keep other programs from switching back.
+            outcome => outcome.and_then(|_| self.read(Audience::Staff)?.latest_batch()).map(drop),
+        }
+    }
+
+    /// Makes the catalog one file again. Every other connection must have been closed.
+    pub fn stop_sharing(&self) -> Result<()> {
+        self.db.leave_wal()
+    }
+
+    /// Stops any query that is still running once `is_overdue` holds.
+    pub fn cut_off(&mut self, is_overdue: impl Fn() -> bool + Send + 'static) -> Result<()> {
+        const STEPS: i32 = 1000;
+        Ok(self.db.0.progress_handler(STEPS, Some(is_overdue))?)
     }
 
     /// The folder that stored paths are relative to.
@@ -100,6 +131,11 @@ impl Catalog {
     pub fn preview_folder(&self) -> PathBuf {
         let real = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
         self.folder().join(real.file_name().unwrap_or_default()).with_added_extension("previews")
+    }
+
+    /// The folder of the scans that came through a browser, beside the catalog.
+    pub fn upload_folder(&self) -> PathBuf {
+        self.preview_folder().with_extension("uploads")
     }
 
     pub fn write(&mut self, stamp: &Stamp) -> Result<Batch<'_>> {

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::model::query::{Feature, Phrase, Query, Test};
 use crate::model::record::{Access, Audience, Key};
 use crate::model::selector::Selector;
+use crate::model::term::{Term, label_key};
 use crate::model::text::{caseless, natural};
 
 #[derive(Clone, Debug, Default)]
@@ -216,11 +217,12 @@ impl Compiler<'_> {
                 return self.or_narrower(clause, &phrase.typed, Some(selector));
             }
             Test::Has(selector) => return Ok(Clause::Match(index::marks(selector))),
+            Test::Heading(selector, text) => return self.heading(selector, text),
             Test::Under(label) => self.under(label, None)?.unwrap_or_else(|| "0".to_owned()),
             Test::Date(selector, span) => {
                 format!("has_date(d.dates, {is_public}, {}, {}, {})", self.bind(selector.to_string()), self.bind(span.first), self.bind(span.last))
             }
-            Test::Kind(kind) => record_where(&format!("kind = '{}'", kind.name())),
+            Test::Kind(kind) => format!("d.kind = '{}'", kind.name()),
             Test::Access(Access::Public) => self.public("d.record"),
             Test::Access(Access::Staff) => format!("NOT {}", self.public("d.record")),
             Test::Id(id) => format!("d.record IN ({})", self.with_id(id)),
@@ -338,6 +340,19 @@ impl Compiler<'_> {
             clauses.push(Clause::Where(format!("d.record IN (SELECT value FROM json_each({keys}))")));
         }
         Ok(self.join(clauses, " OR "))
+    }
+
+    /// The index gives those that have its words, and the headings that each shows settle it.
+    fn heading(&mut self, selector: &Selector, text: &str) -> Result<Clause> {
+        let term = self.reader.term_for(&selector.to_string(), text, |_| true)?;
+        let labels = term.iter().flat_map(Term::labels).map(String::as_str).chain([text]);
+        let keys = self.bind(labels.map(label_key).collect::<Vec<_>>().join("\n"));
+        let exactly =
+            format!("has_heading(d.headings, {}, {}, {keys})", self.is_public(), self.bind(selector.to_string()));
+        let columns = format!("{{{} {}}}", COLUMNS[index::column(&selector.field())], COLUMNS[STAFF]);
+        let candidates = Phrase::new(text.trim_end_matches('*'))
+            .map(|phrase| Clause::Match(format!("{columns}: {}", words(&phrase))));
+        Ok(self.join(candidates.into_iter().chain([Clause::Where(exactly)]).collect(), " AND "))
     }
 
     fn or_narrower(&mut self, clause: Clause, label: &str, field: Option<&Selector>) -> Result<Clause> {

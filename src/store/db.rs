@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::functions;
 use crate::error::{Error, Problem, Result};
+use crate::model::account::Role;
 use crate::model::container::ContainerKey;
 use crate::model::date::Bound;
 use crate::model::field::Field;
@@ -37,6 +38,16 @@ impl Db {
         connection.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -32768")?;
         functions::register(&connection)?;
         Ok(Self(connection))
+    }
+
+    /// Goes back to the rollback journal, unless a server still has the file.
+    pub fn leave_wal(&self) -> Result<()> {
+        if self.value::<String>("PRAGMA journal_mode", [])?.as_deref() == Some("wal") {
+            self.0.busy_timeout(Duration::ZERO)?;
+            let _ = self.value::<String>("PRAGMA journal_mode = DELETE", []);
+            self.0.busy_timeout(PATIENCE)?;
+        }
+        Ok(())
     }
 
     pub fn set_triggers(&self, on: bool) -> Result<()> {
@@ -110,6 +121,10 @@ impl From<rusqlite::Error> for Error {
             Some(ErrorCode::ConstraintViolation) => {
                 ("constraint", "the catalog refused the change", "nothing was changed; please report this as a fault")
             }
+            Some(ErrorCode::OperationInterrupted) => {
+                let problem = Problem::new("too-slow", "this was taking too long, so it was stopped");
+                return Self::failed(problem.hint("ask for less at a time, or use words rather than wildcards"));
+            }
             _ => return damaged(&cause),
         };
         Self::failed(Problem::new(code, format!("{message} ({cause})")).hint(hint))
@@ -172,5 +187,6 @@ stored_as!(Kind, |kind| kind.name(), |sql| Self::parse(sql.as_str()?));
 stored_as!(Condition, |condition| condition.name(), |sql| Self::ALL
     .into_iter()
     .find(|own| sql.as_str().ok() == Some(own.name())));
+stored_as!(Role, |role| role.name(), |sql| Self::parse(sql.as_str()?));
 stored_as!(Access, |access| access.name(), |sql| Self::parse(sql.as_str()?));
 stored_as!(RelationType, |relation| relation.name(), |sql| Self::parse(sql.as_str()?));

@@ -68,7 +68,7 @@ impl Reader<'_> {
             Facet::Heading(selector) => self.by_heading(selection, selector)?,
             Facet::Decade => self.by_decade(selection)?,
             Facet::Level(level) => self.by_level(selection, level)?,
-            Facet::Kind => self.by(selection, "(SELECT kind FROM record WHERE key = d.record)")?,
+            Facet::Kind => self.by(selection, "d.kind")?,
             Facet::Format => self.by(selection, "(SELECT facts ->> 'format' FROM file WHERE record = d.record)")?,
         };
         if *facet != Facet::Decade {

@@ -3,12 +3,14 @@
 use rusqlite::Connection;
 use rusqlite::functions::{Context, FunctionFlags};
 
-use super::summary::spans;
+use super::summary::{lines, spans};
 use crate::model::container::{Label, looks_like_number};
 use crate::model::date::Span;
 use crate::model::quality::stated_ppi;
 use crate::model::query::Phrase;
 use crate::model::record::Audience;
+use crate::model::selector::Selector;
+use crate::model::term::label_key;
 use crate::model::text::{natural, searchable};
 
 pub fn register(connection: &Connection) -> rusqlite::Result<()> {
@@ -32,6 +34,17 @@ pub fn register(connection: &Connection) -> rusqlite::Result<()> {
         let wanted = Span { first: call.get(3)?, last: call.get(4)? };
         let (dates, field) = (text(call, 0).unwrap_or_default(), text(call, 2).unwrap_or_default());
         Ok(spans(dates, field, audience(call)?).any(|span| span.overlaps(wanted)))
+    })?;
+    // has_heading(headings, is_public, selector, keys), with a line for each key
+    connection.create_scalar_function("has_heading", 4, flags, |call| {
+        let selector = call.get_or_create_aux(2, |name| name.as_str().map(Selector::parse))?;
+        let is_wanted = |(field, heading): (&str, &str)| {
+            Option::as_ref(&selector).is_some_and(|selector| selector.covers(field)) && {
+                let key = label_key(heading);
+                text(call, 3).unwrap_or_default().lines().any(|wanted| wanted == key)
+            }
+        };
+        Ok(lines(text(call, 0).unwrap_or_default(), audience(call)?).any(is_wanted))
     })?;
     // first_day(dates, is_public)
     connection.create_scalar_function("first_day", 2, flags, |call| {

@@ -2,12 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use serde::Serialize;
-
 use super::journal::{self, Entity};
 use super::reader::Reader;
 use crate::error::Result;
-use crate::model::change::{Action, Cells, Change, differences};
+use crate::model::change::{Action, BatchInfo, Cells, Change, differences};
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Access, Key, Record};
@@ -17,19 +15,6 @@ use crate::model::text::caseless;
 
 /// In place of a batch's number: after the latest.
 pub const NOW: i64 = i64::MAX;
-
-#[derive(Clone, Debug, Serialize)]
-pub struct BatchInfo {
-    pub batch: i64,
-    pub at: String,
-    pub who: String,
-    pub what: String,
-    /// How many records and containers it touched.
-    pub touched: i64,
-    pub undoes: Option<i64>,
-    /// The undo that reversed it, unless that was itself undone.
-    pub undone_by: Option<i64>,
-}
 
 impl Reader<'_> {
     /// Every batch, latest first.

@@ -1,5 +1,6 @@
 //! The catalog file. All the SQL is here, and every write passes through a [`Batch`].
 
+mod accounts;
 mod assemble;
 mod batch;
 mod catalog;
@@ -8,6 +9,7 @@ mod container_rows;
 mod db;
 mod facets;
 mod functions;
+mod glance;
 mod history;
 mod index;
 mod journal;
@@ -29,7 +31,6 @@ pub use batch::{Batch, Stamp};
 pub use catalog::Catalog;
 pub use compile::Selection;
 pub use facets::Facet;
-pub use history::BatchInfo;
 pub use observed::{Observation, Recorded};
 pub use reader::Reader;
 pub use select::Order;

@@ -54,8 +54,8 @@ pub fn run(reader: &Reader, batch: i64) -> Result<()> {
             row.add(reader, value)
         })?;
         let (collection, public_from) = (reader.collection_of(key)?, public_from(reader, &record)?);
-        let derived = params![key, collection, public_from, batch, summary.headings, summary.dates];
-        reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?)", derived)?;
+        let derived = params![key, record.kind, collection, public_from, batch, summary.headings, summary.dates];
+        reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?, ?)", derived)?;
         row.insert(reader, key)?;
     }
     let sql = "DELETE FROM withdrawn WHERE EXISTS (

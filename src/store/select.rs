@@ -13,6 +13,7 @@ use crate::model::record::{Audience, Key, Kind};
 pub enum Order {
     /// The best match first; or, with no words to match, as they were entered.
     Rank,
+    Entered,
     Title,
     Date,
 }
@@ -57,26 +58,36 @@ impl Reader<'_> {
             )
         };
         let key = match order {
-            Order::Rank if compiled.is_ranked => format!("{RANK},"),
-            Order::Rank => String::new(),
-            Order::Date => format!("first_day(d.dates, {is_public}) NULLS LAST,"),
+            Order::Rank if compiled.is_ranked => format!("{RANK}, d.record"),
+            // The index gives them in this order already, which spares a sort.
+            Order::Rank | Order::Entered if compiled.is_ranked => "search.rowid".to_owned(),
+            Order::Rank | Order::Entered => "d.record".to_owned(),
+            Order::Date => format!("first_day(d.dates, {is_public}) NULLS LAST, d.record"),
             Order::Title => {
                 let of = "(SELECT of_key FROM record WHERE key = d.record AND kind = 'image')";
-                format!("title_order(coalesce({}, {})) NULLS LAST,", title("d.record"), title(of))
+                format!("title_order(coalesce({}, {})) NULLS LAST, d.record", title("d.record"), title(of))
             }
         };
-        self.select(
-            &compiled,
-            "d.record",
-            &format!("WHERE {{conditions}} ORDER BY {key} d.record LIMIT {}", most as i64),
-        )
+        self.select(&compiled, "d.record", &format!("WHERE {{conditions}} ORDER BY {key} LIMIT {}", most as i64))
     }
 
     pub fn count(&self, selection: &Selection) -> Result<u64> {
         self.count_where(selection, "")
     }
 
-    /// How many records, other than collections, are arranged in a collection or beneath it.
+    /// How many are Works or Intermediate Sets, how many Images, and how many collections.
+    pub fn count_kinds(&self, selection: &Selection) -> Result<[u64; 3]> {
+        let compiled = self.compile(selection)?;
+        let what = "count(*), count(*) FILTER (WHERE d.kind = 'image'), count(*) FILTER (WHERE d.kind = 'collection')";
+        let counts =
+            self.db.row(&compiled.sql(what, "WHERE {conditions}"), params_from_iter(&compiled.params), |row| {
+                row.try_into()
+            })?;
+        let (all, images, collections): (i64, i64, i64) = counts.unwrap_or_default();
+        Ok([all - images - collections, images, collections].map(|count| count as u64))
+    }
+
+    /// How many records are arranged in a collection or beneath it. A collection counts only if it is in a container.
     pub fn count_arranged(&self, collection: Key) -> Result<u64> {
         let selection = Selection { within: Some(collection), ..Selection::default() };
         let is_housed = "EXISTS (SELECT 1 FROM housing WHERE housing.record = d.record)";

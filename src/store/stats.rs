@@ -3,9 +3,9 @@
 use rusqlite::named_params;
 use serde::Serialize;
 
+use super::glance::VISIBLE;
 use super::reader::Reader;
 use crate::error::Result;
-use crate::model::record::Audience;
 
 #[derive(Debug, Serialize)]
 pub struct Stats {
@@ -20,12 +20,9 @@ pub struct Stats {
     pub folders: u64,
 }
 
-/// Holds of `derived d` when the audience may see the record.
-const VISIBLE: &str = "(:today IS NULL OR d.public_from <= :today)";
-
 impl Reader<'_> {
     pub fn stats(&self) -> Result<Stats> {
-        let today = (self.audience == Audience::Public).then_some(&self.today);
+        let today = self.public_today();
         let count = |from: &str| -> Result<u64> {
             let sql =
                 format!("SELECT count(DISTINCT counted) FROM ({from}) JOIN derived d USING (record) WHERE {VISIBLE}");

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use foldhash::HashSet;
+use uuid::Uuid;
 
 use super::apply::{Applier, Rules, links};
 use super::house::{Choice, House};
@@ -64,6 +65,23 @@ pub fn edit(writing: &Writing, which: &Which, assignments: &[Assignment], choice
             edits.push((Draft { uuid: Some(record.uuid), id: Some(record.id.clone()), ..Draft::default() }, own));
         }
         Ok(edits)
+    })
+}
+
+/// Numbers Images in the order given. An access copy keeps to its master.
+pub fn reorder(writing: &Writing, images: &[Uuid]) -> Result<Report> {
+    writing.batch(&mut Catalog::open(&writing.catalog)?, Listing::InDryRun, |batch, _| {
+        for (uuid, sequence) in images.iter().zip(1..) {
+            let key = batch.require(&uuid.to_string())?;
+            let image = batch.record(key)?;
+            let copies = if image.file.is_some() { batch.derivatives(key)? } else { Vec::new() };
+            [key].into_iter().chain(copies).try_for_each(|key| {
+                batch.change(key, |record| {
+                    record.sequence = if record.of == image.of { Some(sequence) } else { record.sequence }
+                })
+            })?;
+        }
+        Ok(())
     })
 }
 

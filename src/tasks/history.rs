@@ -3,8 +3,9 @@
 use super::report::Report;
 use super::writing::{Listing, Writing};
 use crate::error::{Problem, Result};
-use crate::model::change::Change;
-use crate::store::{BatchInfo, Catalog, Reader};
+use crate::model::change::{BatchInfo, Change};
+use crate::model::record::Key;
+use crate::store::{Catalog, Reader};
 
 /// Each batch that touched a record, latest first. A deleted record is found by its last id.
 pub fn of_record(reader: &Reader, id: &str) -> Result<Vec<(BatchInfo, Change)>> {
@@ -12,6 +13,10 @@ pub fn of_record(reader: &Reader, id: &str) -> Result<Vec<(BatchInfo, Change)>> 
         Ok(key) => key,
         Err(unknown) => reader.find_in_history(id)?.ok_or(unknown)?,
     };
+    of_key(reader, key)
+}
+
+pub fn of_key(reader: &Reader, key: Key) -> Result<Vec<(BatchInfo, Change)>> {
     let batches = reader.batches()?;
     let changes = reader.record_history(key)?.into_iter();
     Ok(changes

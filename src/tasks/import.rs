@@ -36,6 +36,8 @@ const ROWS_AT_ONCE: usize = 128;
 pub struct Options {
     /// A folder to look in, by name, for files that are not where the sheet says.
     pub files: Option<PathBuf>,
+    /// For a sheet that came from elsewhere: the only folders in which its scans may be. Its paths start from the first.
+    pub fences: Vec<Base>,
     pub update: bool,
     pub id_prefix: String,
     pub box_scope: Option<String>,
@@ -75,7 +77,7 @@ pub fn import(writing: &Writing, inputs: &mut [Input], options: &Options, progre
         sources: sources.collect(),
         ..Rules::default()
     };
-    let pass = Pass { base: Base::new(&catalog.folder()), index, rules, progress };
+    let pass = Pass { base: Base::new(&catalog.folder()), index, fences: &options.fences, rules, progress };
     // A fault may show only at the end, after its row was written. So bad rows are not picked out
     // of a batch: the batch is rolled back, and made again without them.
     let mut left_out = BTreeSet::new();
@@ -155,6 +157,7 @@ fn recorded(reader: &Reader, reference: &Reference) -> Result<Vec<Key>> {
 struct Pass<'a> {
     base: Base,
     index: Option<Index>,
+    fences: &'a [Base],
     rules: Rules,
     progress: &'a dyn Progress,
 }
@@ -208,7 +211,8 @@ impl Pass<'_> {
     ) -> Result<()> {
         let mut rows = Vec::new();
         for (input, source) in inputs.iter_mut().zip(0..) {
-            let mut locator = Locator::new(&self.base, Base::beside(input.path()), self.index.as_ref());
+            let here = self.fences.first().cloned().unwrap_or_else(|| Base::beside(input.path()));
+            let mut locator = Locator::new(&self.base, here, self.index.as_ref()).within(self.fences);
             input.each_row(
                 source,
                 |origin| left_out.contains(&origin),

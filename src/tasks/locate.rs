@@ -57,13 +57,19 @@ pub struct Locator<'a> {
     /// The folder that the names are relative to.
     here: Base,
     elsewhere: Option<&'a Index>,
+    /// If there are any, only image files beneath these are seen.
+    fences: &'a [Base],
     /// Each folder as written, with where it really is and what it holds.
     folders: HashMap<String, (Base, Index)>,
 }
 
 impl<'a> Locator<'a> {
     pub fn new(catalog: &'a Base, here: Base, elsewhere: Option<&'a Index>) -> Self {
-        Self { catalog, here, elsewhere, folders: HashMap::default() }
+        Self { catalog, here, elsewhere, fences: &[], folders: HashMap::default() }
+    }
+
+    pub fn within(self, fences: &'a [Base]) -> Self {
+        Self { fences, ..self }
     }
 
     /// Turns the draft's file names into stored paths. Addresses and other files become links.
@@ -107,9 +113,16 @@ impl<'a> Locator<'a> {
             self.folders.insert(folder.to_owned(), (real, index));
         }
         let (real, beside) = &self.folders[folder];
+        let is_seen = |file: &&PathBuf| {
+            let is_within = self.fences.iter().any(|fence| file.starts_with(fence.folder()));
+            self.fences.is_empty() || (is_within && has_image_ending(&name(file)))
+        };
         let search = |exactly| {
-            let found = Some(beside.fitting(wanted, exactly)).filter(|found| !found.is_empty());
-            found.or_else(|| Some(closest(self.elsewhere?.fitting(wanted, exactly), folder)).filter(|f| !f.is_empty()))
+            let mut indexes = [Some(beside), self.elsewhere].into_iter().flatten();
+            indexes.find_map(|index| {
+                let seen = index.fitting(wanted, exactly).into_iter().filter(is_seen).collect();
+                Some(closest(seen, folder)).filter(|found| !found.is_empty())
+            })
         };
         let exact = search(true);
         let Some(mut found) = exact.clone().or_else(|| search(false)) else {

@@ -1,5 +1,6 @@
 //! What staff do. Nothing here prints: each task returns plain data for a face to show.
 
+pub mod accounts;
 pub mod apply;
 pub mod check;
 pub mod edit;
@@ -24,5 +25,6 @@ pub mod search;
 pub mod settings;
 mod strict;
 pub mod trace;
+pub mod views;
 pub mod vocabulary;
 pub mod writing;

@@ -10,17 +10,15 @@ use super::paths::{Base, modified};
 use super::progress::Progress;
 use super::report::Report;
 use crate::error::{Error, Problem, Result};
-use crate::model::file::Condition;
+use crate::model::file::{Condition, Size};
 use crate::model::record::Audience;
 use crate::model::text::{counted, quoted};
 use crate::scan::fingerprint::Fingerprint;
 use crate::scan::{Picture, Scan};
 use crate::store::{Catalog, Observation, Reader, Recorded};
 
-/// The longest side of each size, as in the Queensland standard.
-pub const THUMBNAIL: u32 = 400;
-pub const PREVIEW: u32 = 1600;
-pub const RESEARCH: u32 = 3000;
+pub const THUMBNAIL: u32 = Size::Thumbnail.longest();
+const PREVIEW: u32 = Size::Preview.longest();
 
 /// Further pages of one file are decoded only when they are asked for.
 const MOST_PAGES_AT_INGEST: u32 = 200;
@@ -67,8 +65,7 @@ impl Pages {
                 .collect::<Result<_, String>>()?;
             Ok(Page { fingerprint: Fingerprint::of(&thumbnail), jpegs })
         };
-        let count = if scan.facts().format == "TIFF" { scan.facts().pages.min(MOST_PAGES_AT_INGEST) } else { 1 };
-        Self((0..count).map(page).collect())
+        Self((0..scan.facts().pictures().min(MOST_PAGES_AT_INGEST)).map(page).collect())
     }
 
     /// Writes the previews to the cache, if there is one, and gives what the catalog is to keep.

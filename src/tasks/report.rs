@@ -67,6 +67,20 @@ impl Report {
         Self { errors: vec![problem], refused: true, ..Self::default() }
     }
 
+    /// `3 created, 1 updated`.
+    pub fn counts(&self) -> String {
+        let counts = [
+            (self.created, "created"),
+            (self.updated, "updated"),
+            (self.deleted, "deleted"),
+            (self.unchanged, "unchanged"),
+        ];
+        let is_told = |(count, name): &&(u64, &str)| *count > 0 || (self.rows > 0 && *name != "deleted");
+        let counts: Vec<String> =
+            counts.iter().filter(is_told).map(|(count, name)| format!("{} {name}", grouped(*count))).collect();
+        if counts.is_empty() { "no record changed".to_owned() } else { counts.join(", ") }
+    }
+
     pub fn error(&mut self, origin: Origin, problem: Problem) {
         self.bad_rows.insert(origin);
         if self.errors.len() < MOST_ERRORS {

@@ -57,11 +57,15 @@ const MOST_OFFERED: usize = 10;
 
 /// Each record that the text could mean, best first.
 pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
+    trace_copy(reader, text, Some(Path::new(text)).filter(|path| path.is_file()))
+}
+
+/// The same, with no file read but `copy`, of which the text is then the name.
+pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Vec<Trace>> {
     let follow_all = |keys: Vec<Key>, matched_by| keys.into_iter().map(|key| follow(reader, key, matched_by)).collect();
-    let path = Path::new(text);
     let mut is_compared = false;
     // What a file holds says more than what it is called.
-    if path.is_file() {
+    if let Some(path) = copy {
         let same = reader.find_checksum(&scan::sha256(path)?)?;
         if !same.is_empty() {
             return follow_all(same, MatchedBy::Checksum);
@@ -91,7 +95,7 @@ pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
         return follow_all(unseen, matched_by);
     }
     let problem = match keys.first() {
-        _ if !path.is_file() => Problem {
+        _ if copy.is_none() => Problem {
             code: "no-match",
             message: format!("no match: no record has the id, the file name or the barcode {}", quoted(text)),
             ..reader.unknown(text)?
@@ -105,8 +109,8 @@ pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
         ),
         None => Problem::new("no-match", "no match: no recorded scan has this content, this name or this look"),
     };
-    Err(if path.is_file() {
-        problem.in_file(path).hint("a copy that is cropped closely, mirrored or blank cannot be known")
+    Err(if copy.is_some() {
+        problem.in_file(Path::new(text)).hint("a copy that is cropped closely, mirrored or blank cannot be known")
     } else {
         problem
     }

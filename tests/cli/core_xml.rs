@@ -17,9 +17,8 @@ fn related(attributes: &str) -> String {
 #[test]
 fn an_export_has_both_ends_of_each_link_and_the_measurements_of_scans() {
     let desk = Desk::with_sample();
-    let uuid = |id: &str| desk.show(id)["uuid"].as_str().unwrap().to_owned();
     let xml = desk.ok("export vra");
-    let (work, photograph) = (uuid("pratt"), uuid("photo-1"));
+    let (work, photograph) = (desk.uuid("pratt"), desk.uuid("photo-1"));
     has_in_order(
         &xml,
         &[

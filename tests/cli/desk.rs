@@ -87,9 +87,7 @@ impl Desk {
     }
 
     pub fn run_words<S: AsRef<std::ffi::OsStr>>(&self, words: &[S]) -> Run {
-        let output = self.command().args(words).output().unwrap();
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Run { status: output.status.code().unwrap(), out: text(&output.stdout), err: text(&output.stderr) }
+        Run::of(self.command().args(words))
     }
 
     pub fn run(&self, command: &str) -> Run {
@@ -104,6 +102,16 @@ impl Desk {
     #[track_caller]
     pub fn json(&self, command: &str) -> Vec<Value> {
         self.run(&format!("{command} --json")).succeeds().objects()
+    }
+
+    /// With this on its standard input.
+    pub fn run_with_input(&self, command: &str, input: &str) -> Run {
+        self.write("input.txt", input);
+        Run::of(self.command().args(words(command)).stdin(fs::File::open(self.path("input.txt")).unwrap()))
+    }
+
+    pub fn uuid(&self, id: &str) -> String {
+        pick(&self.show(id), &["uuid"])
     }
 
     /// Saves the text as `sheet.csv` and imports it, with a report in JSON.
@@ -174,6 +182,12 @@ impl Desk {
 }
 
 impl Run {
+    fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: output.status.code().unwrap(), out: text(&output.stdout), err: text(&output.stderr) }
+    }
+
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
         assert_eq!(self.status, status, "{}{}", self.out, self.err);

@@ -148,7 +148,7 @@ fn the_guides_to_searching_vocabularies_and_house_rules_work_as_printed() {
 
 #[test]
 fn every_code_of_a_finding_is_documented_and_tested() {
-    let tests: String = sources(&project("tests")).into_iter().map(|(_, source)| source).collect();
+    let tests: String = sources(&project("tests/cli")).into_iter().map(|(_, source)| source).collect();
     let documented = page("docs/house-rules.md") + &page("docs/scanning.md");
     let rules = [page("src/model/form.rs"), page("src/model/quality.rs")].into_iter();
     let mut count = 0;

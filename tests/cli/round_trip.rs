@@ -14,7 +14,7 @@ fn text(rng: &mut Rng) -> String {
 }
 
 /// A catalog with awkward text in every kind of cell.
-fn awkward_catalog(seed: u64) -> Desk {
+pub fn awkward_catalog(seed: u64) -> Desk {
     let (desk, mut rng) = (Desk::new(), Rng::with_seed(seed));
     let columns = "id kind of made_from parent level relation file sequence access access_until group series box folder container.drawer \
                    shelf title subject description local.Note creator creator.role creator.corporate date measurements.dimensions";

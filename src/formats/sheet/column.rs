@@ -146,7 +146,7 @@ impl Column {
         join(&[text], self.separators())
     }
 
-    pub(super) fn separators(&self) -> Separators {
+    pub fn separators(&self) -> Separators {
         match self {
             Self::Value(field) if field.shape() == Shape::Terms => Separators::Any,
             Self::Part(_) | Self::Relation(_) => Separators::Any,

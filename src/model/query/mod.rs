@@ -6,7 +6,7 @@ mod test;
 mod tests;
 
 pub use parse::{NOT, parse};
-pub use test::{Feature, Phrase, Test};
+pub use test::{Feature, Phrase, Test, named};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Query {
@@ -20,9 +20,13 @@ impl Query {
     pub const NOTHING: Self = Self::Any(Vec::new());
 
     pub fn and(self, test: Test) -> Self {
+        self.both(Self::Is(test))
+    }
+
+    pub fn both(self, other: Self) -> Self {
         match self {
-            Self::All(parts) => Self::All(parts.into_iter().chain([Self::Is(test)]).collect()),
-            other => Self::All(vec![other, Self::Is(test)]),
+            Self::All(parts) => Self::All(parts.into_iter().chain([other]).collect()),
+            own => Self::All(vec![own, other]),
         }
     }
 }

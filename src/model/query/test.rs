@@ -36,6 +36,8 @@ pub enum Test {
     Words(Phrase),
     Field(Selector, Phrase),
     Has(Selector),
+    /// With this very heading, or another label of its term, as a facet counts them.
+    Heading(Selector, String),
     Date(Selector, Span),
     /// Linked to the term with this label, or to a narrower one.
     Under(String),

@@ -7,7 +7,7 @@ mod scans;
 pub use rules::shortfalls;
 pub use scans::of_scans;
 
-use super::house::House;
+use super::house::{Case, House};
 use crate::error::Result;
 use crate::model::finding::Finding;
 use crate::model::record::Key;
@@ -28,6 +28,15 @@ pub fn check(reader: &Reader, keys: &[Key], house: &House, mut take: impl FnMut(
     }
     take_all(survey.spellings(reader, keys)?)?;
     take_all(of_scans(reader, keys, &house.profile)?)
+}
+
+/// What can be seen in one record alone.
+pub fn of_record(case: &Case) -> Result<Vec<Finding>> {
+    let mut findings = shortfalls(case)?;
+    findings.extend(housekeeping::Survey::default().look_at(case, &findings)?);
+    findings.extend(of_scans(case.reader, &[case.entry.key], &case.house.profile)?);
+    findings.retain(|finding| !case.house.profile.ignore.iter().any(|code| code == finding.code));
+    Ok(findings)
 }
 
 /// The vocabularies that the profile names but that are not loaded, and so cannot be enforced.

@@ -74,6 +74,11 @@ impl Map {
         Ok(Self { source: source.to_owned(), ..toml_file::parse(text, Path::new(source), hint)? })
     }
 
+    /// Sends a column to one target, whatever its rule was.
+    pub fn send(&mut self, name: &str, target: &str) {
+        self.columns.insert(name.to_owned(), Entry::Plain(Several::One(target.to_owned())));
+    }
+
     fn fault(&self, problem: Problem) -> Error {
         problem.in_file(Path::new(&self.source)).into()
     }

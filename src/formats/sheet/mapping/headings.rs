@@ -231,7 +231,7 @@ impl Heading {
         let mut rule = Rule::to(Target::parse(&self.meaning()?).ok()?);
         if rule.to[0].field().is_some_and(|field| field.name() == "creator") {
             let role = ROLES.split(' ').find(|role| self.has(role));
-            rule.role = role.map(|role| capitalised(role));
+            rule.role = role.map(capitalised);
         }
         Some(rule)
     }

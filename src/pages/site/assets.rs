@@ -1,0 +1,29 @@
+//! The style sheet, scripts and icon, which are part of the program.
+
+pub struct Asset {
+    pub name: &'static str,
+    pub mime: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! asset {
+    ($name:literal, $mime:literal) => {
+        asset!($name, $mime, [$name])
+    };
+    ($name:literal, $mime:literal, [$($part:literal),+]) => {
+        Asset {
+            name: $name,
+            mime: concat!($mime, "; charset=utf-8"),
+            text: concat!($(include_str!(concat!("../assets/", $part))),+),
+        }
+    };
+}
+
+pub const ASSETS: [Asset; 6] = [
+    asset!("site.css", "text/css", ["base.css", "lists.css", "record.css", "narrow.css"]),
+    asset!("icon.svg", "image/svg+xml"),
+    asset!("viewer.js", "text/javascript"),
+    asset!("desk.css", "text/css"),
+    asset!("live.js", "text/javascript"),
+    asset!("forms.js", "text/javascript"),
+];

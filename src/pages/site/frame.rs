@@ -1,0 +1,190 @@
+//! What stands around every page, and how pages address one another.
+
+use maud::{DOCTYPE, Markup, html};
+use uuid::Uuid;
+
+use super::search::Asked;
+use super::view::Heading;
+use crate::model::account::Role;
+use crate::model::container::ContainerKey;
+use crate::model::exhibit::slug;
+use crate::model::file::Size;
+use crate::model::settings::Settings;
+
+/// Where a page is being shown, and to whom.
+#[derive(Clone, Default)]
+pub struct Site {
+    pub settings: Settings,
+    /// For a page that is a file, the way up from it to the top of the site.
+    pub up: Option<String>,
+    pub staff: Option<Staff>,
+    pub has_logins: bool,
+    /// What a form sends back to prove that it is ours.
+    pub token: String,
+    /// The page's own path and query.
+    pub here: String,
+}
+
+#[derive(Clone)]
+pub struct Staff {
+    pub name: String,
+    pub role: Role,
+    pub pull_list: Vec<Uuid>,
+}
+
+#[derive(Default)]
+pub struct Page {
+    pub title: String,
+    /// The first step of the address of its item in the menu.
+    pub section: &'static str,
+    pub head: Markup,
+    pub body: Markup,
+}
+
+impl Page {
+    pub fn new(title: &str, section: &'static str, body: Markup) -> Self {
+        Self { title: title.to_owned(), section, head: Markup::default(), body }
+    }
+}
+
+impl Site {
+    pub fn name(&self) -> &str {
+        self.settings.get("repository.unit").or(self.settings.get("repository")).unwrap_or("Archive catalog")
+    }
+
+    pub fn is_static(&self) -> bool {
+        self.up.is_some()
+    }
+
+    pub fn may(&self, role: Role) -> bool {
+        self.staff.as_ref().is_some_and(|staff| staff.role >= role)
+    }
+
+    pub fn file(&self, path: &str) -> String {
+        format!("{}{path}", self.up.as_deref().unwrap_or("/"))
+    }
+
+    /// The file that holds a page of a list, counted from 1. It is named in links, so that they work on any host and on a disk.
+    pub fn file_of(path: &str, page: usize) -> String {
+        let name = if page > 1 { format!("page-{page}.html") } else { "index.html".to_owned() };
+        if path.is_empty() { name } else { format!("{path}/{name}") }
+    }
+
+    pub fn paged(&self, path: &str, page: usize) -> String {
+        match page {
+            _ if self.is_static() => self.file(&Self::file_of(path, page)),
+            1 => self.file(path),
+            _ => self.file(&format!("{path}?page={page}")),
+        }
+    }
+
+    pub fn link(&self, path: &str) -> String {
+        self.paged(path, 1)
+    }
+
+    pub fn record(&self, uuid: Uuid) -> String {
+        self.link(&format!("records/{uuid}"))
+    }
+
+    pub fn container(&self, key: ContainerKey) -> String {
+        self.link(&format!("containers/{}", key.0))
+    }
+
+    pub fn picture(&self, scan: Uuid, page: u32, size: Size) -> String {
+        self.file(&format!("images/{scan}/{}", size.file_name(page)))
+    }
+
+    /// The records under a heading. With no server to search, only some fields have a page for each.
+    pub fn heading(&self, Heading { field, text }: &Heading) -> Option<String> {
+        match field.as_str() {
+            "theme" => Some(self.link(&format!("exhibits/{}", slug(text)))),
+            "subject" | "decade" if self.is_static() => Some(self.link(&format!("{field}s/{}", slug(text)))),
+            _ if self.is_static() => None,
+            _ => Some(Asked::default().narrowed(field, text).address("search")),
+        }
+    }
+
+    /// The hidden input that every form which changes something begins with.
+    pub fn proof(&self) -> Markup {
+        html! { input type="hidden" name="token" value=(self.token); }
+    }
+
+    /// A form that is only a button.
+    pub fn button(&self, action: &str, name: &str, value: &str, label: Markup) -> Markup {
+        html! {
+            form.inline method="post" action=(action) {
+                (self.proof())
+                input type="hidden" name="back" value=(self.here);
+                button name=(name) value=(value) { (label) }
+            }
+        }
+    }
+
+    /// `notice` is what came of the last thing that the visitor did.
+    pub fn frame(&self, page: Page, notice: Markup) -> Markup {
+        let script = |name: &str| html! { script src=(self.file(&format!("assets/{name}"))) defer {} };
+        html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { @if page.title != self.name() { (page.title) " · " } (self.name()) }
+                    link rel="icon" href=(self.file("assets/icon.svg"));
+                    link rel="stylesheet" href=(self.file("assets/site.css"));
+                    (script("viewer.js"))
+                    @if !self.is_static() {
+                        link rel="stylesheet" href="/assets/desk.css";
+                        (script("live.js"))
+                    }
+                    @if self.staff.is_some() { (script("forms.js")) }
+                    (page.head)
+                }
+                body {
+                    (self.banner(page.section))
+                    main #main { (notice) (page.body) }
+                    footer { (self.contact()) }
+                }
+            }
+        }
+    }
+
+    fn banner(&self, section: &str) -> Markup {
+        let item = |path: &str, label: &str| {
+            html! { li { a href=(self.link(path)) aria-current=[(path == section).then_some("page")] { (label) } } }
+        };
+        html! {
+            header.banner {
+                a.skip href="#main" { "Skip to the content" }
+                div.bar {
+                    a.name href=(self.link("")) { (self.name()) }
+                    @if section != "login" {
+                        nav aria-label="Catalog" { ul {
+                            (item("search", "Search")) (item("browse", "Collections")) (item("exhibits", "Exhibits"))
+                            (item("subjects", "Subjects")) (item("decades", "Decades"))
+                            @if self.has_logins && self.staff.is_none() { (item("login", "Log in")) }
+                        } }
+                    }
+                }
+                @if let Some(staff) = &self.staff {
+                    nav.desk aria-label="Staff" { ul {
+                        (item("dashboard", "Dashboard")) (item("trace", "Trace"))
+                        (item("pull-list", &match staff.pull_list.len() {
+                            0 => "Pull list".to_owned(),
+                            count => format!("Pull list ({count})"),
+                        }))
+                        @if self.may(Role::Cataloguer) { (item("new", "Add a record")) (item("scans", "Record scans")) (item("import", "Import")) }
+                        @if self.may(Role::Admin) { (item("settings", "Settings")) }
+                        @if self.has_logins { li.who { (staff.name) " " (self.button("/logout", "leave", "", html! { "Log out" })) } }
+                    } }
+                }
+            }
+        }
+    }
+
+    fn contact(&self) -> Markup {
+        let lines = ["repository.unit", "repository", "repository.address"].map(|name| self.settings.get(name));
+        let lines: Vec<&str> = lines.into_iter().flatten().flat_map(|text| text.split('|')).map(str::trim).collect();
+        html! { p { (lines.join(" · ")) } }
+    }
+}

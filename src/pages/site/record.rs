@@ -1,0 +1,157 @@
+//! A record's page.
+
+use maud::{Markup, html};
+
+use super::browse::contents;
+use super::frame::{Page, Site};
+use super::parts::{self, crumbs, dotted, is_web_address, privacy, prose, thumbnail};
+use super::view::{Kin, RecordView, Row, Said};
+use crate::model::account::Role;
+use crate::model::change::Action;
+use crate::model::file::Size;
+use crate::model::record::Kind;
+use crate::model::text::{capitalised, grouped};
+
+/// `tools` is what staff can do with it, and `more` stands at the end of its side column.
+pub fn page(site: &Site, view: &RecordView, tools: Markup, more: Markup) -> Page {
+    let RecordView { entry, card, .. } = view;
+    let is_placed = !view.originals.places.is_empty();
+    let body = html! {
+        header.heading {
+            (crumbs(site, &view.above, &[]))
+            h1 { (card.title) }
+            p.byline { (dotted(&[&card.nature, &card.creator, &card.date])) (privacy(card.is_public)) }
+            @if view.contents.is_some() && view.rows.len() > 6 { p { a href="#contents" { "Go to the contents" } } }
+            @if is_placed || (card.kind != Kind::Collection && site.may(Role::Viewer)) { (parts::original(site, card.uuid, &view.originals)) }
+        }
+        @if !view.leaves.is_empty() { (viewer(site, view)) }
+        (tools)
+        div.columns {
+            div {
+                @if !view.rows.is_empty() { section { h2 { "Description" } (rows(site, &view.rows)) } }
+                @if let Some(own) = &view.contents { div #contents { (contents(site, own, &format!("records/{}", card.uuid))) } }
+                @if !view.technical.is_empty() { section { h2 { "Technical facts" } (rows(site, &view.technical)) } }
+                @if !view.history.is_empty() { (history(view)) }
+            }
+            div.side {
+                @if let Some(family) = &view.family {
+                    section { h2 { "Family" } ul.tree { (kin(site, family, view)) } }
+                }
+                @if !view.related.is_empty() { section {
+                    h2 { "Related" }
+                    ul.plain { @for (relation, other) in &view.related {
+                        li { span.quiet { (relation) } " " a href=(site.record(other.uuid)) { (other.title) } }
+                    } }
+                } }
+                @if !view.findings.is_empty() { section {
+                    h2 { "Findings" }
+                    ul.problems { @for finding in &view.findings { li { (capitalised(&finding.message)) } } }
+                } }
+                @for composed in &entry.composed { section { h2 { (capitalised(&composed.label.replace('_', " "))) } (prose(&composed.text)) } }
+                @if site.staff.is_none() { (asking(site, is_placed)) }
+                (more)
+            }
+        }
+    };
+    Page::new(&card.title, "", body)
+}
+
+/// With no script, it is a picture and links to the other pages.
+fn viewer(site: &Site, RecordView { leaves, card, .. }: &RecordView) -> Markup {
+    let first = &leaves[0];
+    let tools = [
+        ("out", "−", "Zoom out"),
+        ("in", "+", "Zoom in"),
+        ("fit", "Fit", "Fit the whole picture"),
+        ("full", "Full screen", "Full screen"),
+    ];
+    html! {
+        section.viewer aria-label="Pictures" {
+            div.stage tabindex="0" role="group" aria-label="Picture. Plus and minus zoom, and the arrow keys move it or turn the page." {
+                img src=(site.picture(first.scan, first.page, Size::Preview)) alt=(card.title) draggable="false"
+                    data-large=(site.picture(first.scan, first.page, Size::Research));
+            }
+            div.caption {
+                p aria-live="polite" { a href=(site.record(first.scan)) { (first.label) } " " span { (first.facts) } }
+                div.zoom hidden { @for (name, sign, label) in tools { button type="button" data-zoom=(name) aria-label=(label) { (sign) } } }
+            }
+            @if leaves.len() > 1 { ol.strip { @for (at, leaf) in leaves.iter().enumerate() { li {
+                a href=(site.picture(leaf.scan, leaf.page, Size::Research)) aria-current=[(at == 0).then_some("true")]
+                    data-preview=(site.picture(leaf.scan, leaf.page, Size::Preview)) data-record=(site.record(leaf.scan)) data-facts=(leaf.facts) {
+                    img src=(site.picture(leaf.scan, leaf.page, Size::Thumbnail)) alt=(leaf.label) loading="lazy";
+                }
+            } } } }
+        }
+    }
+}
+
+fn rows(site: &Site, rows: &[Row]) -> Markup {
+    html! { dl.fields { @for row in rows { div { dt { (row.label) } @for value in &row.values { dd { (said(site, value)) } } } } } }
+}
+
+fn said(site: &Site, value: &Said) -> Markup {
+    html! {
+        @match value.heading.as_ref().and_then(|heading| site.heading(heading)) {
+            Some(address) => { a href=(address) { (value.text) } }
+            None => { span.prose { (parts::linked(&value.text)) } }
+        }
+        @if !value.aside.is_empty() { " " span.quiet { (value.aside) } }
+        @if let Some(owner) = &value.inherited_from {
+            " " a.tag href=(site.record(owner.uuid)) { "Inherited from the " (owner.nature.to_lowercase()) }
+        }
+        (privacy(!value.is_private))
+    }
+}
+
+fn kin(site: &Site, Kin { card, within, more }: &Kin, view: &RecordView) -> Markup {
+    let kind = if card.kind == Kind::Collection { "Collection" } else { card.kind.label() };
+    html! {
+        li {
+            a href=(site.record(card.uuid)) aria-current=[(card.uuid == view.card.uuid).then_some("page")] {
+                (thumbnail(site, card.cover, ""))
+                span {
+                    span.title { @if card.kind == Kind::Image { (dotted(&[&card.nature, &card.id])) } @else { (card.title) } }
+                    span.quiet { (dotted(&[kind, &card.place])) }
+                }
+            }
+            @if !within.is_empty() { ul {
+                @for inner in within { (kin(site, inner, view)) }
+                @if *more > 0 { li.quiet { "and " (grouped(*more as u64)) " more" } }
+            } }
+        }
+    }
+}
+
+fn history(view: &RecordView) -> Markup {
+    html! {
+        section {
+            h2 { "History" }
+            @for (batch, change) in &view.history { details {
+                summary {
+                    @if change.action == Action::Created { "Created" } @else { "Changed" }
+                    " by " (batch.who) " " span.quiet { (batch.local_time()) }
+                }
+                (parts::change(change))
+                p { a href={ "/batches/" (batch.batch) } { "Batch " (batch.batch) } " " span.quiet { (batch.what) } }
+            } }
+        }
+    }
+}
+
+fn asking(site: &Site, is_placed: bool) -> Markup {
+    let setting = |name| site.settings.get(name);
+    let address: Vec<&str> = ["repository.unit", "repository", "repository.address", "repository.email"]
+        .into_iter()
+        .filter_map(setting)
+        .flat_map(|text| text.split('|'))
+        .collect();
+    let links = [("repository.ordering", "Ordering copies"), ("repository.url", "Our web site")];
+    html! {
+        @if !address.is_empty() { section {
+            h2 { "To see the original" }
+            p { "Ask us, quoting " @if is_placed { "the box and folder above" } @else { "the citation" } ":" }
+            p.prose { (address.join("\n")) }
+            @for (name, label) in links { @if let Some(url) = setting(name).filter(|url| is_web_address(url)) { p { a href=(url) { (label) } } } }
+        } }
+    }
+}

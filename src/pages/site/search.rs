@@ -1,0 +1,192 @@
+//! The search page, and what its address says.
+
+use maud::{Markup, html};
+
+use super::frame::{Page, Site};
+use super::parts::{self, column_label, pager, problems};
+use super::view::{Card, Heading, Paged};
+use crate::error::Problem;
+use crate::model::account::Role;
+use crate::model::text::{counted, grouped};
+
+/// What can be shown, with its tab's label. The first three are in the order of a search's counts.
+pub const KINDS: [(&str, &str); 4] =
+    [("works", "Works"), ("images", "Images"), ("collections", "Collections"), ("all", "All")];
+const SORTS: [(&str, &str); 4] = [("", "Best match"), ("title", "Title"), ("date", "Date"), ("shelf", "Shelf order")];
+
+/// A search, as its address has it.
+#[derive(Clone, Default)]
+pub struct Asked {
+    pub q: String,
+    /// The values of facets that have been chosen.
+    pub chosen: Vec<Heading>,
+    pub from: String,
+    pub to: String,
+    /// One of [`KINDS`], or else the first of them that has any.
+    pub show: String,
+    pub sort: String,
+    pub view: String,
+    pub page: usize,
+}
+
+impl Asked {
+    pub fn read(pairs: &[(String, String)]) -> Self {
+        let text = |name: &str| {
+            pairs.iter().find(|(own, _)| own == name).map(|(_, text)| text.trim().to_owned()).unwrap_or_default()
+        };
+        let chosen = pairs.iter().filter(|(name, _)| name == "f").filter_map(|(_, text)| text.split_once(':')).take(20);
+        Self {
+            q: text("q"),
+            chosen: chosen.map(|(field, text)| Heading { field: field.to_owned(), text: text.to_owned() }).collect(),
+            from: text("from"),
+            to: text("to"),
+            show: text("show"),
+            sort: text("sort"),
+            view: text("view"),
+            page: text("page").parse().unwrap_or(1),
+        }
+    }
+
+    fn pairs(&self) -> Vec<(&'static str, String)> {
+        let plain = [
+            ("q", &self.q),
+            ("from", &self.from),
+            ("to", &self.to),
+            ("show", &self.show),
+            ("sort", &self.sort),
+            ("view", &self.view),
+        ];
+        let plain = plain.into_iter().filter(|(_, text)| !text.is_empty()).map(|(name, text)| (name, text.clone()));
+        let chosen = self.chosen.iter().map(|Heading { field, text }| ("f", format!("{field}:{text}")));
+        plain.chain(chosen).chain((self.page > 1).then(|| ("page", self.page.to_string()))).collect()
+    }
+
+    pub fn address(&self, path: &str) -> String {
+        format!("/{path}?{}", form_urlencoded::Serializer::new(String::new()).extend_pairs(self.pairs()).finish())
+    }
+
+    pub fn narrowed(&self, field: &str, text: &str) -> Self {
+        let mut narrower = Self { page: 1, ..self.clone() };
+        narrower.chosen.push(Heading { field: field.to_owned(), text: text.to_owned() });
+        narrower
+    }
+
+    /// The address of the first page of the same search, with a change.
+    fn but(&self, change: impl FnOnce(&mut Self)) -> String {
+        let mut other = Self { page: 1, ..self.clone() };
+        change(&mut other);
+        other.address("search")
+    }
+}
+
+/// Each facet's name, with its commonest values and their counts.
+pub type Facets = Vec<(String, Vec<(String, u64)>)>;
+
+pub struct Found {
+    /// With `show` settled.
+    pub asked: Asked,
+    pub counts: [u64; 3],
+    pub cards: Paged<Card>,
+    /// `None` if they take too long to count for the page to wait.
+    pub facets: Option<Facets>,
+    pub notes: Vec<Problem>,
+}
+
+pub fn words(typed: &str) -> Markup {
+    html! {
+        input type="search" name="q" value=(typed) aria-label="Search the catalog" placeholder="A title, a name, a place, a subject" data-suggest="search";
+        button.primary { "Search" }
+    }
+}
+
+pub fn page(site: &Site, found: &Found) -> Page {
+    let Found { asked, counts, cards, .. } = found;
+    let all: u64 = counts.iter().sum();
+    let is_list =
+        asked.view == "list" || (asked.view.is_empty() && cards.items.iter().all(|card| card.cover.is_none()));
+    let current = |is: bool| is.then_some("true");
+    let body = html! {
+        h1.unseen { "Search" }
+        form #ask .ask action="/search" role="search" {
+            (words(&asked.q))
+            @for (name, text) in asked.pairs() { @if matches!(name, "f" | "view") { input type="hidden" name=(name) value=(text); } }
+        }
+        @if !found.notes.is_empty() { div.notice { (problems(&found.notes)) } }
+        div.results {
+            details.facets open {
+                summary { "Narrow the search" }
+                div {
+                    fieldset.years {
+                        legend { "Date" }
+                        label { "From" input name="from" form="ask" value=(asked.from) inputmode="numeric" size="5"; }
+                        label { "To" input name="to" form="ask" value=(asked.to) inputmode="numeric" size="5"; }
+                        button form="ask" { "Apply" }
+                    }
+                    @match &found.facets {
+                        Some(counted) => (facets(asked, counted)),
+                        None => { div data-later=(asked.address("facets")) { p.quiet { "Counting…" } } }
+                    }
+                }
+            }
+            section {
+                h2.unseen { "Results" }
+                @if !asked.chosen.is_empty() { ul.chips { @for (at, Heading { field, text }) in asked.chosen.iter().enumerate() {
+                    li { a href=(asked.but(|other| _ = other.chosen.remove(at))) { span.unseen { "Remove " } (column_label(field)) ": " (text) " ×" } }
+                } } }
+                @if all == 0 { (nothing()) } @else {
+                    div.toolbar {
+                        nav.tabs aria-label="Kinds of record" {
+                            @for ((name, label), count) in KINDS.iter().zip(counts.iter().chain([&all])).filter(|(_, count)| **count > 0) {
+                                a href=(asked.but(|other| other.show = (*name).into())) aria-current=[current(asked.show == *name)] {
+                                    (label) " " span.quiet { (grouped(*count)) }
+                                }
+                            }
+                        }
+                        div {
+                            select name="sort" form="ask" aria-label="Order" {
+                                @for (name, label) in SORTS { option value=(name) selected[asked.sort == name] { (label) } }
+                            }
+                            button form="ask" name="show" value=(asked.show) { "Sort" }
+                        }
+                        nav.tabs aria-label="Layout" {
+                            a href=(asked.but(|other| other.view = "grid".into())) aria-current=[current(!is_list)] { "Grid" }
+                            a href=(asked.but(|other| other.view = "list".into())) aria-current=[current(is_list)] { "List" }
+                        }
+                    }
+                    @if is_list { (parts::list(site, &cards.items, |_| html! {})) } @else { (parts::grid(site, &cards.items)) }
+                    (pager(cards, |page| asked.but(|other| other.page = page)))
+                    p.quiet {
+                        "Download these results as " a href=(asked.address("search.xlsx")) { "Excel" } " or "
+                        a href=(asked.address("search.csv")) { "CSV" } "."
+                        @if site.may(Role::Cataloguer) { " You can edit that sheet and import it again." }
+                    }
+                }
+            }
+        }
+    };
+    let title =
+        if asked.q.is_empty() { "Search".to_owned() } else { format!("{}: {}", asked.q, counted(all, "record")) };
+    Page::new(&title, "search", body)
+}
+
+pub fn nothing() -> Markup {
+    html! {
+        p.byline { "Nothing was found." }
+        p { "Try fewer words, or the start of a word and a star, as in " code { "librar*" } "." }
+    }
+}
+
+pub fn facets(asked: &Asked, facets: &Facets) -> Markup {
+    html! {
+        @for (field, values) in facets.iter().filter(|(_, values)| !values.is_empty()) {
+            h2 { (column_label(field)) }
+            ul { @for (text, count) in values {
+                @let is_chosen = asked.chosen.iter().any(|own| own.field == *field && own.text == *text);
+                li {
+                    @if is_chosen { b { (text) } } @else { a href=(asked.narrowed(field, text).address("search")) { (text) } }
+                    span.quiet { (grouped(*count)) }
+                }
+            } }
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Gathers what the pages show, for the reader's audience.
+
+pub mod browse;
+pub mod cards;
+pub mod dashboard;
+pub mod exhibits;
+pub mod record;
+pub mod search;
+pub mod suggest;

@@ -1,0 +1,101 @@
+//! What is not a page: JSON, sheets, pictures, and the pages' own style and scripts.
+
+use std::io::{BufWriter, Seek, Write};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::formats::json;
+use crate::model::file::Size;
+use crate::model::id::short_digest;
+use crate::pages::site::assets::ASSETS;
+use crate::pages::site::search::Asked;
+use crate::tasks::export::{Format, Paths, export};
+use crate::tasks::paths::Base;
+use crate::tasks::previews::jpeg_of;
+use crate::tasks::views;
+use crate::web::reply::{JSON, Reply, not_found};
+use crate::web::visit::Visit;
+
+const USUAL_HITS: usize = 100;
+const MOST_HITS: usize = 1000;
+
+fn object(object: &impl serde::Serialize) -> Result<Reply> {
+    let mut bytes = Vec::new();
+    json::write_line(&mut bytes, object).map(|()| Reply::data(JSON, bytes))
+}
+
+pub fn asset(visit: &Visit) -> Result<Reply> {
+    let asset = ASSETS.iter().find(|asset| asset.name == visit.steps[0]).ok_or_else(not_found)?;
+    Reply::tagged(&short_digest([asset.text]), &visit.cached, asset.mime, || Ok(asset.text.into()))
+}
+
+/// Only ever a JPEG that the program has made, found by its record.
+pub fn picture(visit: &Visit) -> Result<Reply> {
+    let scan = visit.read().and_then(|reader| reader.record(visit.record(&reader)?))?;
+    let (file, content) = scan.file.as_ref().zip(scan.content()).ok_or_else(not_found)?;
+    let (size, page) =
+        Size::of_file(&visit.steps[1]).filter(|(_, page)| *page < content.facts.pictures()).ok_or_else(not_found)?;
+    let jpeg = || jpeg_of(&visit.catalog, &file.path, &content.sha256, page, size.longest());
+    Reply::tagged(&content.sha256, &visit.cached, "image/jpeg", jpeg)
+}
+
+pub fn record(visit: &Visit) -> Result<Reply> {
+    let reader = visit.read()?;
+    object(&json::record(&visit.house(&reader)?.entry(&reader, visit.record(&reader)?)?))
+}
+
+/// A record on each line, as `search --json` prints them.
+pub fn search(visit: &Visit) -> Result<Reply> {
+    let (reader, asked) = (visit.read()?, Asked::read(&visit.query.0));
+    let (house, selection) = (visit.house(&reader)?, views::search::selection(&reader, &asked)?);
+    let limit = visit.query.get("limit").parse().unwrap_or(USUAL_HITS).min(MOST_HITS);
+    let (count, before) = (reader.count(&selection)?, asked.page.saturating_sub(1).saturating_mul(limit));
+    let mut lines = Vec::new();
+    for key in views::search::hits(&reader, &selection, &asked.sort, count, before.saturating_add(limit))?
+        .0
+        .into_iter()
+        .skip(before)
+    {
+        json::write_line(&mut lines, &json::record(&house.entry(&reader, key)?))?;
+    }
+    Ok(Reply::data("application/x-ndjson", lines).with("x-total-count", count.to_string()))
+}
+
+pub fn suggest(visit: &Visit) -> Result<Reply> {
+    let [what, typed, unit] = ["for", "q", "in"].map(|name| visit.query.get(name).trim());
+    object(&views::suggest::suggest(&visit.read()?, what, typed, unit)?)
+}
+
+pub fn date(visit: &Visit) -> Result<Reply> {
+    object(&serde_json::json!({ "reading": views::suggest::reading(visit.query.get("q")) }))
+}
+
+pub fn csv(visit: &Visit) -> Result<Reply> {
+    Ok(Reply::Download("records.csv", "text/csv; charset=utf-8", sheet(visit, false)?))
+}
+
+pub fn xlsx(visit: &Visit) -> Result<Reply> {
+    let mime = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+    Ok(Reply::Download("records.xlsx", mime, sheet(visit, true)?))
+}
+
+/// It is written whole first, so that a failure is an error and never a short sheet.
+fn sheet(visit: &Visit, is_workbook: bool) -> Result<std::fs::File> {
+    visit.take_time();
+    let reader = visit.read()?;
+    let selection = views::search::selection(&reader, &Asked::read(&visit.query.0))?;
+    let unwritten = |cause| Error::writing(Path::new("a temporary file"), &cause);
+    let mut file = tempfile::tempfile().map_err(unwritten)?;
+    let (mut out, paths) = (BufWriter::new(&file), Paths { catalog: Base::new(&visit.catalog.folder()), sheet: None });
+    export(
+        &reader,
+        &visit.house(&reader)?,
+        &selection,
+        Format::Sheet { is_workbook, is_native: true },
+        &paths,
+        &mut out,
+    )?;
+    out.flush().map_err(unwritten)?;
+    drop(out);
+    file.rewind().map_err(unwritten).map(|()| file)
+}

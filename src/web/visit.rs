@@ -1,0 +1,155 @@
+//! One request that has been let in, with what its handler needs.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use super::app::{App, Desk, Lent};
+use super::reply::{Reply, not_found};
+use super::upload::Upload;
+use crate::error::{Error, Problem, Result};
+use crate::model::record::{Audience, Key};
+use crate::pages::desk::outcome::{MOST_CHANGES, Outcome};
+use crate::pages::site::Site;
+use crate::store::{Reader, Stamp};
+use crate::tasks::house::House;
+use crate::tasks::paths::Base;
+use crate::tasks::report::Report;
+use crate::tasks::writing::Writing;
+
+/// A query string or a form, in its order.
+#[derive(Clone, Default)]
+pub struct Fields(pub Vec<(String, String)>);
+
+impl Fields {
+    pub fn parse(encoded: &[u8]) -> Self {
+        Self(form_urlencoded::parse(encoded).into_owned().collect())
+    }
+
+    pub fn encode(pairs: &[(&str, &str)]) -> String {
+        form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
+    }
+
+    pub fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
+        self.0.iter().filter(move |(own, _)| own == name).map(|(_, text)| text.as_str())
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.all(name).next().is_some()
+    }
+
+    /// Empty if there is none.
+    pub fn get(&self, name: &str) -> &str {
+        self.all(name).next().unwrap_or_default()
+    }
+}
+
+/// What the request said.
+pub struct Asking {
+    /// The parts of the path that its route leaves open.
+    pub steps: Vec<String>,
+    pub query: Fields,
+    pub form: Fields,
+    pub upload: Option<Arc<Upload>>,
+    pub from: IpAddr,
+    /// The scheme and host by which the browser knows this server.
+    pub origin: String,
+    pub cookie: String,
+    /// The tag of the copy that the browser has.
+    pub cached: String,
+}
+
+pub struct Visit<'a> {
+    pub app: &'a Arc<App>,
+    pub catalog: Lent<'a>,
+    pub site: Site,
+    pub asking: Asking,
+}
+
+impl std::ops::Deref for Visit<'_> {
+    type Target = Asking;
+
+    fn deref(&self) -> &Asking {
+        &self.asking
+    }
+}
+
+impl Visit<'_> {
+    /// The only way for a handler to read, so it cannot choose the audience wrongly.
+    pub fn read(&self) -> Result<Reader<'_>> {
+        self.catalog.read(if self.site.staff.is_some() { Audience::Staff } else { Audience::Public })
+    }
+
+    pub fn house(&self, reader: &Reader) -> Result<House> {
+        Ok(House::open_leniently(reader, &Base::new(&self.catalog.folder()), None)?.0)
+    }
+
+    /// Lifts the time limit, for staff.
+    pub fn take_time(&self) {
+        if self.site.staff.is_some() {
+            self.catalog.lift_time_limit();
+        }
+    }
+
+    /// The first open part of the path, as a number or a UUID.
+    pub fn step<T: std::str::FromStr>(&self) -> Result<T> {
+        self.steps.first().and_then(|step| step.parse().ok()).ok_or_else(not_found)
+    }
+
+    /// The record that the path names. A hidden one is answered as one that is not there.
+    pub fn record(&self, reader: &Reader) -> Result<Key> {
+        reader.find_uuid(self.step()?)?.ok_or_else(not_found)
+    }
+
+    pub fn page_number(&self) -> usize {
+        self.query.get("page").parse().unwrap_or(1)
+    }
+
+    pub fn name(&self) -> &str {
+        self.site.staff.as_ref().map_or("", |staff| &staff.name)
+    }
+
+    pub fn at_desk<T>(&self, work: impl FnOnce(&mut Desk) -> T) -> T {
+        work(self.app.desks.lock().entry(self.name().to_owned()).or_default())
+    }
+
+    /// `what` is what history will call it.
+    pub fn writing(&self, what: &str) -> Writing {
+        let stamp = Stamp { who: self.name().to_owned(), what: what.chars().take(500).collect(), part_of: None };
+        Writing { catalog: self.app.options.catalog.clone(), stamp, dry_run: false }
+    }
+
+    /// Where the form says that it came from, if that is on this server.
+    pub fn back(&self) -> String {
+        let is_own = |path: &&str| {
+            path.starts_with('/') && !path.starts_with("//") && path.bytes().all(|b| b.is_ascii_graphic() && b != b'\\')
+        };
+        Some(self.form.get("back")).filter(is_own).unwrap_or("/").to_owned()
+    }
+
+    /// Sends the visitor on, with the outcome at the top of the page.
+    pub fn then(&self, address: String, outcome: Outcome) -> Reply {
+        self.at_desk(|desk| desk.notice = Some(outcome));
+        Reply::See(address)
+    }
+}
+
+/// A failure, such as a locked catalog, is told like a refusal, so that the form can be sent again.
+pub fn settled(outcome: Result<Report>) -> Report {
+    outcome.unwrap_or_else(|error| Report::refusal(problem_of(error)))
+}
+
+pub fn problem_of(error: Error) -> Problem {
+    match error {
+        Error::Refused(problem) | Error::Usage(problem) | Error::Failed(problem) => *problem,
+        Error::Closed => Problem::new("internal", error.to_string()),
+    }
+}
+
+/// `done` is its summary, if anything was changed.
+pub fn outcome(mut report: Report, done: &str) -> Outcome {
+    report.changes.truncate(MOST_CHANGES + 1);
+    let summary =
+        if report.refused || (report.batch.is_none() && !report.dry_run) { "Nothing was changed." } else { done };
+    let Report { errors, warnings, changes, batch, .. } = report;
+    Outcome { summary: summary.to_owned(), errors, warnings, changes, batch, ..Outcome::default() }
+}
