@@ -273,7 +273,7 @@ CREATE TABLE derived (
     collection  INTEGER,
     -- The day from which it is public: empty for always, NULL for never.
     public_from TEXT,
-    -- The last batch that changed it, or anything that it inherits.
+    -- The last batch that changed it, anything that it inherits, or a public record that it lists.
     changed_in  INTEGER NOT NULL,
     -- The terms and the date bounds that it shows, a line each, for facets and for ranges of dates.
     headings    TEXT NOT NULL,
@@ -285,7 +285,9 @@ CREATE INDEX derived_by_collection ON derived (collection) WHERE collection IS N
 -- Records that were public once and have been deleted or hidden since, for harvesters.
 CREATE TABLE withdrawn (
     uuid  BLOB PRIMARY KEY,
-    batch INTEGER NOT NULL
+    batch INTEGER NOT NULL,
+    -- The UUIDs of the collections that it was in, from the top down, with colons between.
+    sets  TEXT NOT NULL
 ) STRICT, WITHOUT ROWID;
 
 -- The rowid is the record's key. The program folds case and accents before the text gets here.

@@ -115,6 +115,13 @@ impl Error {
         )
     }
 
+    pub fn into_problem(self) -> Problem {
+        match self {
+            Self::Refused(problem) | Self::Usage(problem) | Self::Failed(problem) => *problem,
+            Self::Closed => Problem::new("internal", self.to_string()),
+        }
+    }
+
     /// Parts a refusal, after which the rest of the input can still be checked, from a failure.
     pub fn into_refusal(self) -> Result<Problem> {
         match self {

@@ -14,6 +14,7 @@ mod list;
 mod outcome;
 mod preview;
 mod probe;
+mod publish;
 mod rehouse;
 mod report;
 mod search;
@@ -97,6 +98,8 @@ enum Command {
     Preview(preview::Preview),
     /// Write records out
     Export(export::Export),
+    /// Write what is public as a web site that needs no server
+    Publish(publish::Publish),
     /// Open the catalog to web browsers
     Serve(serve::Serve),
     /// Make and change the accounts of the web interface
@@ -157,6 +160,7 @@ fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
         Command::Container(container) => container.run(context),
         Command::Report(report) => report.run(context),
         Command::Vocab(vocab) => vocab.run(context),
+        Command::Publish(publish) => publish.run(context),
         Command::Serve(serve) => serve.run(context),
         Command::User(user) => user.run(context),
         Command::Stats => stats::run(context),

@@ -6,34 +6,54 @@ use crate::model::language;
 use crate::model::text::bare;
 
 const ELEMENTS: &str = "title creator subject description publisher contributor date type format identifier source language relation coverage rights";
-const REFINEMENTS: &str = "alternative abstract tableOfContents created valid available issued modified extent medium isVersionOf \
-    hasVersion isReplacedBy replaces isRequiredBy requires isPartOf hasPart isReferencedBy references isFormatOf hasFormat \
-    conformsTo spatial temporal accessRights license bibliographicCitation audience provenance rightsHolder";
+/// Each element, with the terms that refine it.
+const REFINEMENTS: [(&str, &str); 9] = [
+    ("title", "alternative"),
+    ("description", "abstract tableOfContents audience provenance"),
+    ("date", "created valid available issued modified"),
+    ("format", "extent medium"),
+    ("relation", "isVersionOf hasVersion isReplacedBy replaces isRequiredBy requires isPartOf hasPart"),
+    ("relation", "isReferencedBy references isFormatOf hasFormat conformsTo"),
+    ("coverage", "spatial temporal"),
+    ("rights", "accessRights license rightsHolder"),
+    ("identifier", "bibliographicCitation"),
+];
+pub const OAI_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/oai_dc/";
 const TYPES: &str = "Collection Dataset Event Image MovingImage StillImage InteractiveResource Service Software Sound Text PhysicalObject";
 
 fn is_simple(name: &str) -> bool {
     ELEMENTS.split(' ').any(|element| element == name)
 }
 
-pub fn is_element(name: &str) -> bool {
-    is_simple(name) || REFINEMENTS.split(' ').any(|element| element == name)
+fn refined(name: &str) -> Option<&'static str> {
+    REFINEMENTS.iter().find(|(_, terms)| terms.split(' ').any(|term| term == name)).map(|(element, _)| *element)
 }
 
-/// One record, with its own namespaces so that it can stand alone. It is qualified if the crosswalk is.
-pub fn record(crosswalk: &[Row], values: &[Taken]) -> Node {
-    let is_qualified = crosswalk.iter().any(|row| !is_simple(&row.to) || row.scheme.is_some());
+pub fn is_element(name: &str) -> bool {
+    is_simple(name) || refined(name).is_some()
+}
+
+pub fn is_qualified(crosswalk: &[Row]) -> bool {
+    crosswalk.iter().any(|row| !is_simple(&row.to) || row.scheme.is_some())
+}
+
+/// One record, with its own namespaces so that it can stand alone. In a simple one, a term gives way to what it refines.
+pub fn record(values: &[Taken], is_qualified: bool) -> Node {
     let root = match is_qualified {
         true => Node::new("qualifieddc")
             .with("xmlns:dcterms", "http://purl.org/dc/terms/")
             .with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"),
-        false => Node::new("oai_dc:dc").with("xmlns:oai_dc", "http://www.openarchives.org/OAI/2.0/oai_dc/"),
+        false => Node::new("oai_dc:dc").with("xmlns:oai_dc", OAI_NAMESPACE),
     };
     let mut elements: Vec<Node> = Vec::new();
     for value in values {
         let (text, scheme) = encoded(value)
             .map_or((value.text.clone(), None), |(text, scheme)| (text, Some(format!("dcterms:{scheme}"))));
-        let name = format!("{}:{}", if is_simple(&value.row.to) { "dc" } else { "dcterms" }, value.row.to);
-        let element = Node::with_text(&name, &text).with("xsi:type", scheme.as_deref());
+        let name = match refined(&value.row.to) {
+            Some(_) if is_qualified => format!("dcterms:{}", value.row.to),
+            element => format!("dc:{}", element.unwrap_or(&value.row.to)),
+        };
+        let element = Node::with_text(&name, &text).with("xsi:type", scheme.as_deref().filter(|_| is_qualified));
         // Dublin Core has no attribute for a term's address, so that is a value of its own.
         let address =
             value.uri.as_deref().and_then(uri).map(|address| {

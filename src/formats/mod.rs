@@ -3,10 +3,13 @@
 pub mod dc;
 pub mod ead;
 pub mod form;
+pub mod iiif;
 pub mod input;
 pub mod json;
 pub mod marc;
+pub mod oai;
 pub mod profile;
+pub mod schema_org;
 pub mod sheet;
 pub mod toml_file;
 pub mod vocabulary;

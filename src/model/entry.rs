@@ -9,7 +9,7 @@ use super::record::{Key, Kind, Record};
 use super::relation::RelationType;
 use super::selector::Selector;
 use super::term::Term;
-use super::text::one_line;
+use super::text::{capitalised, one_line};
 use super::value::{URI, VOCABULARY, Value};
 
 #[derive(Clone, Debug)]
@@ -68,6 +68,12 @@ pub struct Composed {
     pub text: String,
 }
 
+impl Composed {
+    pub fn heading(&self) -> String {
+        capitalised(&self.label.replace('_', " "))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Basis {
     Own,
@@ -91,6 +97,10 @@ impl Entry {
 
     pub fn selected<'a>(&'a self, selector: &Selector) -> impl Iterator<Item = (&'a Shown, &'a str)> {
         self.shown.iter().filter_map(|shown| Some((shown, selector.text(&shown.value)?)))
+    }
+
+    pub fn rights(&self) -> impl Iterator<Item = &str> {
+        self.shown.iter().filter(|shown| shown.value.field.is_terms_of_use()).map(|shown| shown.value.text.as_str())
     }
 
     pub fn composed(&self, name: &str) -> Option<&str> {

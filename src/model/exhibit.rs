@@ -24,7 +24,8 @@ pub fn slug(heading: &str) -> String {
     if is_plain && (5..=80).contains(&words.join("-").len()) {
         words.join("-")
     } else {
-        format!("_{}", short_digest([key.as_str()]))
+        // GitHub Pages leaves out a folder whose name begins with an underscore, so a digit marks these.
+        format!("0-{}", short_digest([key.as_str()]))
     }
 }
 

@@ -190,6 +190,11 @@ impl Field {
         matches!(self, Self::Listed(_)) && !NEVER_PUBLIC.contains(&self.name())
     }
 
+    /// Whether it says what may be done with a copy.
+    pub fn is_terms_of_use(&self) -> bool {
+        matches!(self.name(), "rights" | "rights.use")
+    }
+
     /// Whether it says when a thing is from. The day of scanning does not.
     pub fn is_dating(&self) -> bool {
         self.element() == "date" && self.name() != "date.digitized"

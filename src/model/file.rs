@@ -119,7 +119,12 @@ impl Size {
     /// Where a scan is published at this size. With no base, the address is relative to the site.
     pub fn address(self, base_url: Option<&str>, scan: uuid::Uuid) -> String {
         let base = base_url.map(|base| format!("{}/", base.trim_end_matches('/'))).unwrap_or_default();
-        format!("{base}images/{scan}/{}", self.file_name(0))
+        base + &self.path(scan, 0)
+    }
+
+    /// A page's picture, from the top of the site.
+    pub fn path(self, scan: uuid::Uuid, page: u32) -> String {
+        format!("images/{scan}/{}", self.file_name(page))
     }
 }
 

@@ -72,6 +72,7 @@ pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
         "@page {{ size: {paper}; margin: 0; @bottom-right {{ content: none; }} }}
          .sheet {{ padding: {top}mm 0 0 {left}mm; grid-template-columns: repeat({columns}, {width}mm);
                    grid-auto-rows: {height}mm; column-gap: {gap}mm; font-size: {:.1}pt; }}
+         main {{ max-width: none; margin: 0; }}
          .label svg {{ width: {:.1}mm; }}",
         2.0 + height / 5.6,
         (height * 0.8).min(30.0)
@@ -80,8 +81,11 @@ pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
     let places: Vec<Option<&Sticker>> =
         std::iter::repeat_n(None, skip % on_a_sheet).chain(rows.iter().map(Some)).collect();
     let body = html! {
-        @for sheet in places.chunks(on_a_sheet) {
-            div.sheet { @for place in sheet { div.label { @if let Some(sticker) = place { (label(sticker)) } } } }
+        main {
+            h1.unseen { "Labels" }
+            @for sheet in places.chunks(on_a_sheet) {
+                div.sheet { @for place in sheet { div.label { @if let Some(sticker) = place { (label(sticker)) } } } }
+            }
         }
     };
     document("Labels", &style, body)

@@ -15,7 +15,7 @@ use fault::Fault;
 pub use fault::NOT_AN_IMAGE;
 use headers::Headers;
 use master::Master;
-pub use pixels::Picture;
+pub use pixels::{Picture, first_size};
 use source::Source;
 
 use crate::error::{Error, Result};
@@ -65,6 +65,12 @@ impl<'a> Scan<'a> {
 /// A file's facts, from its headers alone.
 pub fn probe(path: &Path) -> Result<Facts> {
     Ok(Scan::open(path)?.headers.facts)
+}
+
+/// The width and height of a picture that is in memory.
+pub fn size_of(bytes: &[u8]) -> Option<(u32, u32)> {
+    let headers = Source::new(&mut std::io::Cursor::new(bytes)).and_then(|mut source| headers::read(&mut source));
+    headers.ok().map(|headers| headers.facts.upright())
 }
 
 /// Any file's digest, as `sha256sum` prints it.

@@ -193,6 +193,8 @@ impl<'a> Batch<'a> {
             return Ok(None);
         }
         refresh::run(self, self.number)?;
+        // A harvester who came while it ran has not seen it, so it is dated by its end.
+        self.db.run("UPDATE batch SET at = ? WHERE key = ?", params![now(), self.number])?;
         Ok(Some(self.number))
     }
 

@@ -1,5 +1,7 @@
 //! Quick answers for pages, which must not grow slower with the size of a Work or a box.
 
+use std::rc::Rc;
+
 use rusqlite::{named_params, params};
 
 use super::reader::Reader;
@@ -33,6 +35,10 @@ impl Reader<'_> {
 
     /// The scan whose picture stands for a record: itself, its first page, or that of one of its Intermediate Sets.
     pub fn cover(&self, key: Key) -> Result<Option<Key>> {
+        Ok(self.covers.get(key, || self.find_cover(key).map(Some))?.and_then(|cover| *cover))
+    }
+
+    fn find_cover(&self, key: Key) -> Result<Option<Key>> {
         let sql = format!(
             "SELECT r.key FROM (
                  SELECT :key AS key, 0 AS remove
@@ -45,6 +51,29 @@ impl Reader<'_> {
              WHERE {PICTURED} AND {VISIBLE} ORDER BY remove, r.sequence, r.key LIMIT 1"
         );
         self.db.value(&sql, named_params! { ":key": key, ":today": self.public_today() })
+    }
+
+    /// What hangs from a record in its family tree. An Image hangs from its source, if that shows the same thing.
+    pub fn branches(&self, key: Key) -> Result<Rc<Vec<Key>>> {
+        let find = || {
+            let image_of = self.record(key)?.image_of();
+            let (of, mut branches) = (image_of.unwrap_or(key), Vec::new());
+            for next in if image_of.is_some() { self.derivatives(key)? } else { self.members(key)? } {
+                let record = self.record(next)?;
+                let source = record.made_from.map(|source| self.record(source)).transpose()?;
+                let has_source_here = source.is_some_and(|source| source.image_of() == Some(of));
+                branches.extend((record.of == Some(of) && has_source_here == image_of.is_some()).then_some(next));
+            }
+            Ok(Some(branches))
+        };
+        Ok(self.branches.get(key, find)?.unwrap_or_default())
+    }
+
+    /// Every scan that has a picture to show.
+    pub fn pictured(&self) -> Result<Vec<Key>> {
+        let sql =
+            format!("SELECT record FROM file f CROSS JOIN derived d USING (record) WHERE {PICTURED} AND {VISIBLE}");
+        self.db.column(&sql, named_params! { ":today": self.public_today() })
     }
 
     /// What the latest scans show, latest first.

@@ -28,6 +28,9 @@ pub struct Reader<'a> {
     pub(super) containers: Cache<ContainerKey, Container>,
     /// By a heading's text, the terms that have it as a label.
     pub(super) labels: Cache<String, Vec<(TermKey, Term)>>,
+    /// These two are for pages, and so are not kept up with a batch.
+    pub(super) covers: Cache<Key, Option<Key>>,
+    pub(super) branches: Cache<Key, Vec<Key>>,
     pub(super) has_terms: Cell<Option<bool>>,
 }
 
@@ -78,7 +81,8 @@ impl<'a> Reader<'a> {
         db.0.execute_batch(begin)?;
         let today = jiff::ZonedDateTime::now().date().to_string();
         let (records, containers, labels) = (Cache::new(256), Cache::new(256), Cache::new(20_000));
-        Ok(Self { db, audience, today, records, containers, labels, has_terms: Cell::new(None) })
+        let (covers, branches) = (Cache::new(4096), Cache::new(4096));
+        Ok(Self { db, audience, today, records, containers, labels, covers, branches, has_terms: Cell::new(None) })
     }
 
     pub(super) fn forget_terms(&self) {

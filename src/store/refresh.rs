@@ -8,6 +8,7 @@ use super::index;
 use super::journal::{self, Entity};
 use super::reader::Reader;
 use super::summary::Summary;
+use super::withdrawals::Withdrawals;
 use crate::error::Result;
 use crate::model::record::{Key, Record};
 use crate::model::term::{Term, label_key};
@@ -39,8 +40,9 @@ pub fn run(reader: &Reader, batch: i64) -> Result<()> {
     let old = &keys[..keys.partition_point(|key| Some(*key) <= last_derived)];
     // FTS5 writes out its pending terms whenever keys go backwards or a statement needs a journal.
     // So everything old goes first, and the last loop has nothing but plain inserts.
+    let mut withdrawals = Withdrawals::new(reader, batch, &keys);
     for &key in old {
-        note_if_was_public(reader, batch, key)?;
+        withdrawals.note_earlier(key)?;
         reader.db.run("DELETE FROM derived WHERE record = ?", [key])?;
     }
     old.iter().try_for_each(|key| reader.db.run("DELETE FROM search WHERE rowid = ?", [key]).map(drop))?;
@@ -57,11 +59,11 @@ pub fn run(reader: &Reader, batch: i64) -> Result<()> {
         let derived = params![key, record.kind, collection, public_from, batch, summary.headings, summary.dates];
         reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?, ?)", derived)?;
         row.insert(reader, key)?;
+        if public_from.is_some_and(|day| day <= reader.today) {
+            withdrawals.note_links(&record);
+        }
     }
-    let sql = "DELETE FROM withdrawn WHERE EXISTS (
-                   SELECT 1 FROM record JOIN derived ON derived.record = key
-                   WHERE uuid = withdrawn.uuid AND public_from <= ?)";
-    reader.db.run(sql, [&reader.today]).map(drop)
+    withdrawals.finish()
 }
 
 /// A record is public only from the day on which everything above it is.
@@ -85,16 +87,6 @@ fn public_from(reader: &Reader, record: &Record) -> Result<Option<String>> {
         done += 1;
     }
     Ok(Some(latest))
-}
-
-/// Notes a public record as withdrawn, until the end of the refresh finds it public still.
-fn note_if_was_public(reader: &Reader, batch: i64, key: Key) -> Result<()> {
-    if reader.is_public(key)?
-        && let Some(record) = journal::last_known::<Record>(reader, key.0)?
-    {
-        reader.db.run("INSERT OR REPLACE INTO withdrawn VALUES (?, ?)", params![record.uuid.as_bytes(), batch])?;
-    }
-    Ok(())
 }
 
 /// The records that show a label of any term that the batch touched, before or after.

@@ -110,7 +110,7 @@ mod tests {
         let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap().count();
         let checksums: Vec<u64> = runner().get_migrations().iter().map(Migration::checksum).collect();
         assert_eq!(checksums.len(), files);
-        assert_eq!(checksums, [15433426794404292128]);
+        assert_eq!(checksums, [6643159951335406698]);
     }
 
     #[test]

@@ -1,8 +1,10 @@
 //! Previews: a cache beside the catalog, named by checksum and rebuilt when absent.
 
+use std::cell::Cell;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use rayon::prelude::*;
 
@@ -10,8 +12,8 @@ use super::paths::{Base, modified};
 use super::progress::Progress;
 use super::report::Report;
 use crate::error::{Error, Problem, Result};
-use crate::model::file::{Condition, Size};
-use crate::model::record::Audience;
+use crate::model::file::{Condition, Content, Size};
+use crate::model::record::{Audience, Record};
 use crate::model::text::{counted, quoted};
 use crate::scan::fingerprint::Fingerprint;
 use crate::scan::{Picture, Scan};
@@ -23,15 +25,24 @@ const PREVIEW: u32 = Size::Preview.longest();
 /// Further pages of one file are decoded only when they are asked for.
 const MOST_PAGES_AT_INGEST: u32 = 200;
 
-pub struct Previews(PathBuf);
+pub struct Previews {
+    folder: PathBuf,
+    base: Base,
+}
 
 impl Previews {
     pub fn of(catalog: &Catalog) -> Self {
-        Self(catalog.preview_folder())
+        Self { folder: catalog.preview_folder(), base: Base::new(&catalog.folder()) }
+    }
+
+    /// `None` if the record has no file that has arrived.
+    pub fn of_scan<'a>(&'a self, scan: &'a Record) -> Option<Pictures<'a>> {
+        let (file, content) = scan.file.as_ref().zip(scan.content())?;
+        Some(Pictures { previews: self, path: self.base.resolve(&file.path), content, is_verified: Cell::new(false) })
     }
 
     fn path(&self, sha256: &str, page: u32, longest: u32) -> PathBuf {
-        self.0.join(&sha256[..2]).join(format!("{sha256}-{}-{longest}.jpg", page + 1))
+        self.folder.join(&sha256[..2]).join(format!("{sha256}-{}-{longest}.jpg", page + 1))
     }
 
     /// Appears whole or not at all, so that an interruption leaves no broken picture to be served.
@@ -93,11 +104,11 @@ pub fn catch_up(catalog: &mut Catalog, report: &mut Report, progress: &dyn Progr
 }
 
 fn observe_unseen(catalog: &mut Catalog, progress: &dyn Progress) -> Result<()> {
-    let (base, previews) = (Base::new(&catalog.folder()), Previews::of(catalog));
+    let previews = Previews::of(catalog);
     let files = catalog.read(Audience::Staff)?.files_unobserved()?;
     progress.stage("Making previews", files.len() as u64);
     let observe = |file: &Recorded| {
-        let path = base.resolve(&file.path);
+        let path = previews.base.resolve(&file.path);
         let modified = path.metadata().ok().as_ref().and_then(modified);
         let read = Scan::open_to_record(&path).and_then(|scan| Ok((Pages::of(&scan), scan.content()?)));
         progress.advance(1);
@@ -120,45 +131,57 @@ fn observe_unseen(catalog: &mut Catalog, progress: &dyn Progress) -> Result<()> 
 /// A JPEG of a record's page, counted from 1: from its own file, or else through its scans in order.
 pub fn preview(catalog: &Catalog, id: &str, page: u32, longest: u32) -> Result<Vec<u8>> {
     let reader = catalog.read(Audience::Staff)?;
-    let (stored, sha256, page) = find_page(&reader, id, page)?;
-    jpeg_of(catalog, &stored, &sha256, page, longest)
+    let (previews, (scan, page)) = (Previews::of(catalog), find_page(&reader, id, page)?);
+    previews.of_scan(&scan).map_or(Ok(Vec::new()), |pictures| pictures.jpeg(page, longest))
 }
 
-/// A JPEG of a page, counted from 0, of the file with this stored path and checksum.
-pub fn jpeg_of(catalog: &Catalog, stored: &str, sha256: &str, page: u32, longest: u32) -> Result<Vec<u8>> {
-    let cached = Previews::of(catalog).path(sha256, page, longest);
-    if let Ok(jpeg) = fs::read(&cached) {
-        return Ok(jpeg);
-    }
-    let path = Base::new(&catalog.folder()).resolve(stored);
-    let refuse = |code, message: String, hint: &str| Error::from(Problem::new(code, message).in_file(&path).hint(hint));
-    if !path.exists() {
-        return Err(refuse(
-            "file-missing",
-            "the scan is not where it was recorded".into(),
-            "if it has moved, run `vracat relink DIR`",
-        ));
-    }
-    let scan = Scan::open_to_record(&path)?;
-    let jpeg = scan.picture(page, longest).and_then(|picture| picture.jpeg());
-    let jpeg = jpeg.map_err(|reason| {
-        refuse("no-preview", format!("it has no preview: {reason}"), "ingest a TIFF or JPEG copy beside it")
-    })?;
-    // A picture of other content must never be cached under this checksum.
-    if scan.content()?.sha256 != sha256 {
-        return Err(refuse(
-            "file-changed",
-            "the scan has changed since it was recorded".into(),
-            "restore it, or `vracat ingest FILE --replace`",
-        ));
-    }
-    // A catalog on read-only media can still show its pictures.
-    let _ = Previews::put(&cached, &jpeg);
-    Ok(jpeg)
+/// The JPEGs of one scan. Its pages are counted from 0.
+pub struct Pictures<'a> {
+    previews: &'a Previews,
+    path: PathBuf,
+    pub content: &'a Content,
+    is_verified: Cell<bool>,
 }
 
-/// The path and checksum of the file that holds the page, and the page's place in it from 0.
-fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(String, String, u32)> {
+impl Pictures<'_> {
+    pub fn cached(&self, page: u32, longest: u32) -> Option<Vec<u8>> {
+        fs::read(self.previews.path(&self.content.sha256, page, longest)).ok()
+    }
+
+    pub fn jpeg(&self, page: u32, longest: u32) -> Result<Vec<u8>> {
+        let make_and_keep = || {
+            let jpeg = self.make(page, longest)?;
+            // A catalog on read-only media can still show its pictures.
+            let _ = Previews::put(&self.previews.path(&self.content.sha256, page, longest), &jpeg);
+            Ok(jpeg)
+        };
+        self.cached(page, longest).map_or_else(make_and_keep, Ok)
+    }
+
+    /// From the master, whatever the cache holds.
+    pub fn make(&self, page: u32, longest: u32) -> Result<Vec<u8>> {
+        let refuse =
+            |code, message: &str, hint: &str| Error::from(Problem::new(code, message).in_file(&self.path).hint(hint));
+        if !self.path.exists() {
+            let hint = "if it has moved, run `vracat relink DIR`";
+            return Err(refuse("file-missing", "the scan is not where it was recorded", hint));
+        }
+        let scan = if self.is_verified.get() { Scan::open(&self.path) } else { Scan::open_to_record(&self.path) }?;
+        let jpeg = scan.picture(page, longest).and_then(|picture| picture.jpeg()).map_err(|reason| {
+            refuse("no-preview", &format!("it has no preview: {reason}"), "ingest a TIFF or JPEG copy beside it")
+        })?;
+        // A picture of other content must never pass for this one.
+        if !self.is_verified.get() && scan.content()?.sha256 != self.content.sha256 {
+            let hint = "restore it, or `vracat ingest FILE --replace`";
+            return Err(refuse("file-changed", "the scan has changed since it was recorded", hint));
+        }
+        self.is_verified.set(true);
+        Ok(jpeg)
+    }
+}
+
+/// The scan that holds the page, and the page's place in it from 0.
+fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(Rc<Record>, u32)> {
     let key = reader.require(id)?;
     let record = reader.record(key)?;
     let scans =
@@ -166,12 +189,12 @@ fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(String, String, u3
     let mut before = 0;
     for (at, &scan) in scans.iter().enumerate() {
         let is_further = !scans[..at].contains(&scan) && (scan == key || reader.is_master(scan)?);
-        let file = reader.record(scan)?.file.clone().filter(|_| is_further);
-        let Some((path, content)) = file.and_then(|file| Some((file.path, file.content?))) else { continue };
-        if (before + 1..=before + content.facts.pages).contains(&page) {
-            return Ok((path, content.sha256, page - before - 1));
+        let scan = reader.record(scan)?;
+        let Some(pages) = scan.content().filter(|_| is_further).map(|content| content.facts.pages) else { continue };
+        if (before + 1..=before + pages).contains(&page) {
+            return Ok((scan, page - before - 1));
         }
-        before += content.facts.pages;
+        before += pages;
     }
     let id = quoted(record.id.as_str());
     let message = if before == 0 {

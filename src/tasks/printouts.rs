@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 
 use super::originals::{holders, is_original, scans_of};
-use super::previews::{THUMBNAIL, jpeg_of};
+use super::previews::{Previews, THUMBNAIL};
 use super::search::in_shelf_order;
 use crate::error::{Problem, Result};
 use crate::model::container::{ContainerKey, SHELF};
@@ -137,12 +137,12 @@ pub fn contact_sheet(catalog: &Catalog, reader: &Reader, keys: &[Key], with_pict
             .hint("print a series or a box at a time, with --in and --box")
             .into());
     }
+    let previews = Previews::of(catalog);
     let contact = |key: Key| {
         let (record, entry, holders) = (reader.record(key)?, reader.entry(key)?, holders(reader, key)?);
         let place = holders.containers(reader)?.first().map(|(container, _)| reader.place(*container)).transpose()?;
-        let stored = record.file.as_ref().zip(record.content()).filter(|_| with_pictures);
-        let picture =
-            stored.and_then(|(file, content)| jpeg_of(catalog, &file.path, &content.sha256, 0, THUMBNAIL).ok());
+        let pictures = previews.of_scan(&record).filter(|_| with_pictures);
+        let picture = pictures.and_then(|pictures| pictures.jpeg(0, THUMBNAIL).ok());
         let (box_label, folder) = place.as_ref().map(box_and_folder).unwrap_or_default();
         let facts = record.content().map(|content| &content.facts);
         Ok(Contact {

@@ -7,6 +7,7 @@ use axum::Router;
 use axum::extract::{ConnectInfo, DefaultBodyLimit, RawPathParams, Request};
 use axum::http::header::{COOKIE, HOST, ORIGIN};
 use axum::http::{HeaderMap, Method};
+use axum::middleware::map_response;
 use axum::response::Response;
 use axum::routing::{MethodFilter, on};
 
@@ -33,7 +34,13 @@ pub fn router(app: &Arc<App>) -> Router {
         let handler = move |ConnectInfo(from): ConnectInfo<SocketAddr>, steps: RawPathParams, request: Request| {
             admit(app, route, from.ip(), steps.iter().map(|(_, step)| step.to_owned()).collect(), request)
         };
-        router.route(route.path, on(method, handler))
+        let methods = on(method, handler);
+        let methods = if route.is_for_any_site() {
+            methods.options(async || ()).layer(map_response(reply::for_any_site))
+        } else {
+            methods
+        };
+        router.route(route.path, methods)
     };
     let app = Arc::clone(app);
     let nowhere = move |ConnectInfo(from): ConnectInfo<SocketAddr>, request: Request| {
@@ -93,12 +100,13 @@ async fn admit(app: Arc<App>, route: &'static Route, from: IpAddr, steps: Vec<St
     };
     let name = cookie_name(&app);
     let cookies = headers.get_all(COOKIE).iter().filter_map(|line| line.to_str().ok()).flat_map(|line| line.split(';'));
+    let is_same_site = is_same_site(&app, headers, host);
     let is_https = header(headers, "x-forwarded-proto") == Some("https")
-        || header(headers, ORIGIN.as_str()).is_some_and(|origin| origin.starts_with("https:"));
+        || header(headers, ORIGIN.as_str()).is_some_and(|origin| is_same_site && origin.starts_with("https:"));
+    let base = format!("{}://{host}", if is_https { "https" } else { "http" });
     let mut asking = Asking {
         steps,
         from,
-        origin: format!("{}://{host}", if is_https { "https" } else { "http" }),
         cookie: cookies
             .filter_map(|cookie| cookie.trim().strip_prefix(&name)?.strip_prefix('='))
             .next()
@@ -109,11 +117,10 @@ async fn admit(app: Arc<App>, route: &'static Route, from: IpAddr, steps: Vec<St
         form: Fields::default(),
         upload: None,
     };
-    let is_same_site = is_same_site(&app, headers, host);
     let here = request.uri().path_and_query().map_or("/", |path| path.as_str()).to_owned();
     let is_read = request.method() != Method::POST;
     let (own, cookie) = (Arc::clone(&app), asking.cookie.clone());
-    let site = match blocking(move || identify(&own, &cookie, here)).await {
+    let site = match blocking(move || identify(&own, &cookie, base, here)).await {
         Ok(site) => site,
         Err(error) => return reply::respond(&app, &Site::default(), Err(error)),
     };
@@ -167,7 +174,7 @@ async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + '
 }
 
 /// The account is read afresh each time, so a new password or role counts at once.
-fn identify(app: &App, cookie: &str, here: String) -> Result<Site> {
+fn identify(app: &App, cookie: &str, base: String, here: String) -> Result<Site> {
     let catalog = app.lend()?;
     catalog.lift_time_limit();
     let reader = catalog.read(Audience::Staff)?;
@@ -185,7 +192,7 @@ fn identify(app: &App, cookie: &str, here: String) -> Result<Site> {
         Staff { name, role, pull_list }
     });
     let token = app.logins.token(staff.as_ref().map_or("", |staff| &staff.name));
-    Ok(Site { settings: reader.settings()?, up: None, staff, has_logins, token, here })
+    Ok(Site { settings: reader.settings()?, base, up: None, staff, has_logins, token, here })
 }
 
 /// Reads a POST's body. No file is written before the token has been seen.
@@ -214,5 +221,5 @@ async fn receive(
     asking.form = Fields::parse(
         &body.map_err(|_| refuse("too-large", "the form holds more than 16 MB", "go back and shorten it"))?,
     );
-    prove(&asking.form)
+    if route.takes == Takes::Question { Ok(()) } else { prove(&asking.form) }
 }

@@ -11,12 +11,12 @@ use maud::{Markup, html};
 use sha2::{Digest, Sha256};
 
 use super::app::App;
-use super::visit::problem_of;
 use crate::error::{Error, Problem, Result};
 use crate::pages::desk::{door, outcome};
 use crate::pages::site::{Page, Site};
 
 const HTML: &str = "text/html; charset=utf-8";
+pub const XML: &str = "text/xml; charset=utf-8";
 pub const JSON: &str = "application/json";
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
@@ -93,7 +93,7 @@ impl Reply {
     }
 
     pub fn trouble_as_json(error: Error) -> Result<Self> {
-        let problem = Problem { file: None, ..problem_of(error) };
+        let problem = Problem { file: None, ..error.into_problem() };
         Ok(Self::Data(status(&problem), JSON, serde_json::json!({ "error": problem }).to_string().into_bytes()))
     }
 }
@@ -121,7 +121,7 @@ fn plain(status: StatusCode, mime: &'static str, body: Body) -> Response {
 
 pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> Response {
     let reply = reply.unwrap_or_else(|error| {
-        let problem = problem_of(error);
+        let problem = error.into_problem();
         // A path on the server is for staff only.
         let problem = Problem { file: problem.file.filter(|_| site.staff.is_some()), ..problem };
         let title = if status(&problem) == StatusCode::NOT_FOUND { "Not found" } else { "That could not be done" };
@@ -160,6 +160,10 @@ pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> Response {
         }
         Reply::With(name, text, reply) => with(again(*reply), name, &text),
     }
+}
+
+pub async fn for_any_site(response: Response) -> Response {
+    with(with(response, "access-control-allow-origin", "*"), "access-control-allow-headers", "accept")
 }
 
 fn with(mut response: Response, name: &'static str, text: &str) -> Response {

@@ -1,6 +1,6 @@
 //! Every address, with who may ask for it.
 
-use super::handlers::{api, arranging, changes, door, editing, importing, looking, scans, stacks};
+use super::handlers::{api, arranging, changes, door, editing, importing, looking, partners, scans, stacks};
 use super::jobs;
 use super::reply::Reply;
 use super::visit::Visit;
@@ -21,6 +21,8 @@ pub enum Takes {
     /// One of our own forms, with its token.
     Form,
     Files,
+    /// Any program's form, which changes nothing.
+    Question,
 }
 
 type Handler = fn(&Visit) -> Result<Reply>;
@@ -35,7 +37,12 @@ pub struct Route {
 impl Route {
     /// Whether its errors are JSON, rather than pages.
     pub fn is_for_programs(&self) -> bool {
-        ["/api/", "/images/"].iter().any(|start| self.path.starts_with(start))
+        ["/api/", "/images/", "/iiif/", "/oai"].iter().any(|start| self.path.starts_with(start))
+    }
+
+    /// Whether a viewer on someone else's page may read it.
+    pub fn is_for_any_site(&self) -> bool {
+        self.path.starts_with("/iiif/")
     }
 }
 
@@ -49,6 +56,10 @@ const fn post(path: &'static str, need: Need, handler: Handler) -> Route {
 
 const fn upload(path: &'static str, need: Need, handler: Handler) -> Route {
     Route { path, takes: Takes::Files, need, handler }
+}
+
+const fn question(path: &'static str, need: Need, handler: Handler) -> Route {
+    Route { path, takes: Takes::Question, need, handler }
 }
 
 const ANYONE: Need = Need::Nobody;
@@ -75,6 +86,14 @@ pub static ROUTES: &[Route] = &[
     get("/containers/{container}", VISITOR, looking::container),
     get("/records/{uuid}", VISITOR, looking::record),
     get("/images/{scan}/{picture}", VISITOR, api::picture),
+    get("/records/{uuid}/{file}", VISITOR, api::download),
+    get("/iiif/{uuid}/manifest.json", VISITOR, partners::manifest),
+    get("/iiif/{collection}/collection.json", VISITOR, partners::collection),
+    get("/iiif/exhibits/{theme}/collection.json", VISITOR, partners::exhibit),
+    get("/iiif/{scan}/{page}/info.json", VISITOR, partners::image),
+    get("/iiif/{scan}/{page}/full/{size}/0/default.jpg", VISITOR, partners::image),
+    get("/oai", VISITOR, partners::oai),
+    question("/oai", VISITOR, partners::oai),
     get("/api/records/{uuid}", VISITOR, api::record),
     get("/api/search", VISITOR, api::search),
     get("/api/suggest", VISITOR, api::suggest),

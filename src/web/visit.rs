@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::app::{App, Desk, Lent};
 use super::reply::{Reply, not_found};
 use super::upload::Upload;
-use crate::error::{Error, Problem, Result};
+use crate::error::Result;
 use crate::model::record::{Audience, Key};
 use crate::pages::desk::outcome::{MOST_CHANGES, Outcome};
 use crate::pages::site::Site;
@@ -51,8 +51,6 @@ pub struct Asking {
     pub form: Fields,
     pub upload: Option<Arc<Upload>>,
     pub from: IpAddr,
-    /// The scheme and host by which the browser knows this server.
-    pub origin: String,
     pub cookie: String,
     /// The tag of the copy that the browser has.
     pub cached: String,
@@ -74,13 +72,19 @@ impl std::ops::Deref for Visit<'_> {
 }
 
 impl Visit<'_> {
-    /// The only way for a handler to read, so it cannot choose the audience wrongly.
+    /// A handler never names the audience, so it cannot choose one that is too wide.
     pub fn read(&self) -> Result<Reader<'_>> {
-        self.catalog.read(if self.site.staff.is_some() { Audience::Staff } else { Audience::Public })
+        if self.site.staff.is_some() { self.catalog.read(Audience::Staff) } else { self.read_as_public() }
+    }
+
+    pub fn read_as_public(&self) -> Result<Reader<'_>> {
+        self.catalog.read(Audience::Public)
     }
 
     pub fn house(&self, reader: &Reader) -> Result<House> {
-        Ok(House::open_leniently(reader, &Base::new(&self.catalog.folder()), None)?.0)
+        let (mut house, _) = House::open_leniently(reader, &Base::new(&self.catalog.folder()), None)?;
+        house.settings.0.entry("base_url".to_owned()).or_insert_with(|| self.site.base.clone());
+        Ok(house)
     }
 
     /// Lifts the time limit, for staff.
@@ -135,14 +139,7 @@ impl Visit<'_> {
 
 /// A failure, such as a locked catalog, is told like a refusal, so that the form can be sent again.
 pub fn settled(outcome: Result<Report>) -> Report {
-    outcome.unwrap_or_else(|error| Report::refusal(problem_of(error)))
-}
-
-pub fn problem_of(error: Error) -> Problem {
-    match error {
-        Error::Refused(problem) | Error::Usage(problem) | Error::Failed(problem) => *problem,
-        Error::Closed => Problem::new("internal", error.to_string()),
-    }
+    outcome.unwrap_or_else(|error| Report::refusal(error.into_problem()))
 }
 
 /// `done` is its summary, if anything was changed.

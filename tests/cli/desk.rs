@@ -1,5 +1,6 @@
 //! A scratch folder with a catalog in it, and the program to run there.
 
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -64,6 +65,14 @@ impl Desk {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Every file beneath a folder, by its path from there.
+    pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let top = self.path(folder);
+        let paths = walkdir::WalkDir::new(&top).into_iter().map(|entry| entry.unwrap().into_path());
+        let name = |path: &Path| path.strip_prefix(&top).unwrap().to_str().unwrap().replace('\\', "/");
+        paths.filter(|path| path.is_file()).map(|path| (name(&path), fs::read(path).unwrap())).collect()
     }
 
     /// Draws a small picture, in the format that its name says. Each seed gives another.

@@ -97,8 +97,9 @@ fn the_crosswalks_are_the_profiles_own_tables() {
 }
 
 #[test]
-fn the_guide_to_standards_works_as_printed() {
+fn the_guides_to_standards_and_publishing_work_as_printed() {
     follow(&Desk::with_sample(), "docs/standards.md");
+    follow(&Desk::with_sample(), "docs/publishing.md");
 }
 
 #[test]

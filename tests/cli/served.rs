@@ -151,8 +151,8 @@ impl Client {
             for link in
                 links.map(|link| link.split('#').next().unwrap().to_owned()).filter(|link| link.starts_with('/'))
             {
-                let is_new =
-                    !addresses.contains(&link) && !(address.starts_with("/search?") && link.starts_with("/search"));
+                let is_narrower = address.starts_with("/search?") && link.starts_with("/search");
+                let is_new = !(is_narrower || addresses.contains(&link));
                 addresses.extend(is_new.then_some(link));
             }
             pages.push((address, page));

@@ -24,7 +24,7 @@ fn documented_routes() -> Vec<(String, String, String)> {
 fn every_route_admits_its_role_and_those_above_and_no_other() {
     let routes = documented_routes();
     let source = std::fs::read_to_string(project("src/web/routes.rs")).unwrap();
-    assert_eq!(routes.len(), source.matches("(\"/").count());
+    assert_eq!(routes.len(), source.split_once("static ROUTES").unwrap().1.matches("(\"/").count());
     let ranks = ["anyone", "visitor", "viewer", "cataloguer", "admin"];
     let desk = Desk::with_sample();
     desk.ok("edit pratt theme=Buildings");
@@ -40,6 +40,10 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
         ("{batch}", "999"),
         ("{sheet}", "none"),
         ("{job}", "none"),
+        ("{file}", "vra.xml"),
+        ("{collection}", &desk.uuid("99")),
+        ("{page}", "1"),
+        ("{size}", "max"),
     ];
     let (closed, open) = (desk.serve("--scan-root sample_data"), desk.serve("--public"));
     for (rank, role) in ranks.iter().enumerate() {

@@ -13,7 +13,7 @@ mod write;
 
 pub use links::Reference;
 pub use read::Vra;
-pub use write::{open, record};
+pub use write::{NAMESPACE, SCHEMA, record, root};
 
 /// The `source` of a textref that is a cell.
 const CELL: &str = "vracat";

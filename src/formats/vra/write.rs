@@ -1,28 +1,21 @@
 //! A record as a Core 4 element.
 
-use std::io::Write;
-
 use super::sets::{SETS, Set, element_of};
 use super::{CELL, DERIVED, values_in, values_out};
-use crate::error::Result;
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::export::cells;
-use crate::formats::xml::{Node, Writer, uri};
+use crate::formats::xml::{Node, uri};
 use crate::model::entry::{Basis, Entry, Named, Shown};
 use crate::model::field::Field;
 use crate::model::record::{Audience, Kind};
 use crate::model::relation::RelationType;
 use crate::model::value::Value;
 
-const NAMESPACE: &str = "http://www.vraweb.org/vracore4.htm";
+pub const NAMESPACE: &str = "http://www.vraweb.org/vracore4.htm";
+pub const SCHEMA: &str = "http://www.loc.gov/standards/vracore/vra-strict.xsd";
 
-pub fn open(out: &mut dyn Write) -> Result<Writer<'_>> {
-    let mut writer = Writer::new(out, "");
-    let root = Node::new("vra").with("xmlns", NAMESPACE).with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance");
-    writer.open(
-        &root.with("xsi:schemaLocation", &*format!("{NAMESPACE} http://www.loc.gov/standards/vracore/vra-strict.xsd")),
-    )?;
-    Ok(writer)
+pub fn root() -> Node {
+    Node::new("vra").with("xmlns", NAMESPACE).with_schema(NAMESPACE, SCHEMA)
 }
 
 /// Staff's own ids are seldom legal in XML, so they go in `refid`.

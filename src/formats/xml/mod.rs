@@ -7,4 +7,4 @@ mod write;
 
 pub use node::{Content, Node};
 pub use read::{Document, is_xml};
-pub use write::{Writer, token, uri};
+pub use write::{Writer, document, token, uri};

@@ -42,6 +42,11 @@ impl Node {
         self
     }
 
+    pub fn with_schema(self, namespace: &str, schema: &str) -> Self {
+        self.with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
+            .with("xsi:schemaLocation", &*format!("{namespace} {schema}"))
+    }
+
     pub fn holding(mut self, children: impl IntoIterator<Item = Self>) -> Self {
         self.content.extend(children.into_iter().map(Content::Node));
         self

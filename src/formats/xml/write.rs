@@ -26,6 +26,14 @@ pub fn uri(text: &str) -> Option<String> {
         .then_some(encoded)
 }
 
+/// A whole document that is small enough to hold.
+pub fn document(root: &Node) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    Writer::new(&mut bytes, "").write(root)?;
+    bytes.push(b'\n');
+    Ok(bytes)
+}
+
 pub struct Writer<'a> {
     out: &'a mut dyn Write,
     open: Vec<String>,

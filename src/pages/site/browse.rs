@@ -137,3 +137,13 @@ pub fn index(site: &Site, title: &str, path: &'static str, headings: &Paged<(Hea
     };
     Page::new(title, path, body)
 }
+
+/// The records under one of those, where there is no server to search for them.
+pub fn under(site: &Site, heading: &str, section: &'static str, path: &str, count: usize, cards: &Paged<Card>) -> Page {
+    let body = html! {
+        header.heading { h1 { (heading) } p.byline { (counted(count as u64, "record")) } }
+        section { h2.unseen { "Records" } (parts::cards(site, &cards.items)) }
+        (pager(cards, |page| site.paged(path, page)))
+    };
+    Page::new(heading, section, body)
+}

@@ -5,6 +5,7 @@ use maud::{Markup, html};
 use super::frame::{Page, Site};
 use super::parts::{dotted, pager, privacy, prose, thumbnail};
 use super::view::{Card, ExhibitView, Poster};
+use crate::formats::iiif::collection_path;
 use crate::model::account::Role;
 use crate::model::exhibit::slug;
 use crate::model::file::Size;
@@ -49,6 +50,7 @@ pub fn one(site: &Site, view: &ExhibitView) -> Page {
             @for card in &section.cards { (piece(site, card)) }
         } }
         (pager(&view.sections, |page| site.paged(&path, page)))
+        @if site.staff.is_none() { section.exhibit { a href=(site.file(&collection_path(&path))) { "This exhibit as a IIIF collection" } } }
     };
     Page::new(&view.theme, "exhibits", body)
 }

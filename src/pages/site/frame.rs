@@ -15,6 +15,8 @@ use crate::model::settings::Settings;
 #[derive(Clone, Default)]
 pub struct Site {
     pub settings: Settings,
+    /// The whole address of its top, with no slash at the end.
+    pub base: String,
     /// For a page that is a file, the way up from it to the top of the site.
     pub up: Option<String>,
     pub staff: Option<Staff>,
@@ -64,6 +66,16 @@ impl Site {
         format!("{}{path}", self.up.as_deref().unwrap_or("/"))
     }
 
+    /// An address that leads here from anywhere.
+    pub fn whole(&self, path: &str) -> String {
+        format!("{}/{path}", self.base)
+    }
+
+    /// The same for a page, which in a published site is a folder.
+    pub fn permalink(&self, path: &str) -> String {
+        self.whole(path) + if self.is_static() && !path.is_empty() { "/" } else { "" }
+    }
+
     /// The file that holds a page of a list, counted from 1. It is named in links, so that they work on any host and on a disk.
     pub fn file_of(path: &str, page: usize) -> String {
         let name = if page > 1 { format!("page-{page}.html") } else { "index.html".to_owned() };
@@ -91,7 +103,7 @@ impl Site {
     }
 
     pub fn picture(&self, scan: Uuid, page: u32, size: Size) -> String {
-        self.file(&format!("images/{scan}/{}", size.file_name(page)))
+        self.file(&size.path(scan, page))
     }
 
     /// The records under a heading. With no server to search, only some fields have a page for each.

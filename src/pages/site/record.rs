@@ -1,13 +1,16 @@
 //! A record's page.
 
-use maud::{Markup, html};
+use maud::{Markup, PreEscaped, html};
 
 use super::browse::contents;
 use super::frame::{Page, Site};
 use super::parts::{self, crumbs, dotted, is_web_address, privacy, prose, thumbnail};
 use super::view::{Kin, RecordView, Row, Said};
+use crate::formats::iiif::{collection_path, manifest_path};
+use crate::formats::schema_org::{self, Links};
 use crate::model::account::Role;
 use crate::model::change::Action;
+use crate::model::crosswalk::Download;
 use crate::model::file::Size;
 use crate::model::record::Kind;
 use crate::model::text::{capitalised, grouped};
@@ -47,13 +50,51 @@ pub fn page(site: &Site, view: &RecordView, tools: Markup, more: Markup) -> Page
                     h2 { "Findings" }
                     ul.problems { @for finding in &view.findings { li { (capitalised(&finding.message)) } } }
                 } }
-                @for composed in &entry.composed { section { h2 { (capitalised(&composed.label.replace('_', " "))) } (prose(&composed.text)) } }
+                @for composed in &entry.composed { section { h2 { (composed.heading()) } (prose(&composed.text)) } }
                 @if site.staff.is_none() { (asking(site, is_placed)) }
                 (more)
+                (downloads(site, view))
             }
         }
     };
-    Page::new(&card.title, "", body)
+    Page { head: for_search_engines(site, view), ..Page::new(&card.title, "", body) }
+}
+
+fn for_search_engines(site: &Site, RecordView { entry, card, above, .. }: &RecordView) -> Markup {
+    let page = |uuid| site.permalink(&format!("records/{uuid}"));
+    let links = Links {
+        page: page(card.uuid),
+        picture: card.cover.map(|scan| site.whole(&Size::Preview.path(scan, 0))),
+        whole: entry.of.as_ref().map(|of| of.uuid).or(above.last().map(|unit| unit.uuid)).map(page),
+    };
+    html! {
+        @if site.staff.is_none() {
+            meta property="og:title" content=(card.title);
+            @if let Some(picture) = &links.picture { meta property="og:image" content=(picture); }
+            script type="application/ld+json" {
+                (PreEscaped(schema_org::script(entry, &card.title, site.settings.get("repository"), &links)))
+            }
+        }
+    }
+}
+
+/// IIIF is only ever the public's view.
+fn downloads(site: &Site, RecordView { entry, card, leaves, .. }: &RecordView) -> Markup {
+    let files = Download::of(&entry.record)
+        .iter()
+        .map(|own| (format!("records/{}/{}", card.uuid, own.file_name()), own.label()));
+    let iiif = [
+        leaves.iter().any(|leaf| leaf.is_public).then(|| (manifest_path(card.uuid), "IIIF manifest")),
+        (card.kind == Kind::Collection).then(|| (collection_path(card.uuid), "IIIF collection")),
+    ];
+    html! {
+        @if card.kind != Kind::Image { section {
+            h2 { "Download" }
+            ul.chips { @for (path, label) in files.chain(iiif.into_iter().flatten().filter(|_| card.is_public)) {
+                li { a href=(site.file(&path)) { (label) } }
+            } }
+        } }
+    }
 }
 
 /// With no script, it is a picture and links to the other pages.

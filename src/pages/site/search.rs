@@ -14,6 +14,9 @@ pub const KINDS: [(&str, &str); 4] =
     [("works", "Works"), ("images", "Images"), ("collections", "Collections"), ("all", "All")];
 const SORTS: [(&str, &str); 4] = [("", "Best match"), ("title", "Title"), ("date", "Date"), ("shelf", "Shelf order")];
 
+/// A published site keeps a card in the file whose number is its record's divided by this.
+pub const CARDS_IN_A_FILE: i64 = 128;
+
 /// A search, as its address has it.
 #[derive(Clone, Default)]
 pub struct Asked {
@@ -169,7 +172,24 @@ pub fn page(site: &Site, found: &Found) -> Page {
     Page::new(&title, "search", body)
 }
 
-pub fn nothing() -> Markup {
+/// For a published site, in which `finder.js` looks through an index of so many files.
+pub fn without_server(site: &Site, shards: usize) -> Page {
+    let body = html! {
+        h1.unseen { "Search" }
+        form.ask action=(site.link("search")) role="search" { (words("")) }
+        noscript { p { "Searching needs JavaScript. You can also " a href=(site.link("browse")) { "browse the collections" } "." } }
+        section #found data-shards=(shards) data-cards=(CARDS_IN_A_FILE) {
+            h2.unseen { "Results" }
+            p.byline role="status" {}
+            ul.list {}
+            p { button hidden { "Show more" } }
+            p.quiet { "Every word must be there. " code { "librar*" } " finds how a word starts, and " code { "-postcard" } " leaves one out." }
+        }
+    };
+    Page { head: html! { script src=(site.file("assets/finder.js")) defer {} }, ..Page::new("Search", "search", body) }
+}
+
+fn nothing() -> Markup {
     html! {
         p.byline { "Nothing was found." }
         p { "Try fewer words, or the start of a word and a star, as in " code { "librar*" } "." }

@@ -50,6 +50,8 @@ pub struct Leaf {
     pub label: String,
     /// Its pixels, format and resolution.
     pub facts: String,
+    pub rights: Vec<String>,
+    pub is_public: bool,
 }
 
 /// A record in its family tree.

@@ -18,6 +18,13 @@ pub use picture::Picture;
 
 use super::headers::Headers;
 use super::master::Master;
+use crate::model::file::Facts;
+
+/// The size that [`decode`] gives the first page.
+pub fn first_size(facts: &Facts, longest: u32) -> (u32, u32) {
+    let (width, height) = picture::fitted((facts.width, facts.height), facts.x_ppi.zip(facts.y_ppi), longest);
+    if facts.orientation > Some(4) { (height, width) } else { (width, height) }
+}
 
 pub fn decode(master: &Master, headers: &Headers, page: u32, longest: u32) -> Result<Picture, String> {
     let facts = &headers.facts;

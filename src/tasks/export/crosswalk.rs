@@ -57,12 +57,17 @@ fn take<'a>(case: &Case, crosswalk: &'a [Row]) -> Result<Vec<Taken<'a>>> {
     Ok(taken)
 }
 
+/// As every harvester takes it, whatever the profile's own.
+pub fn simple_dublin_core(case: &Case) -> Result<Node> {
+    Ok(dc::record(&take(case, &case.house.profile.dc)?, false))
+}
+
 pub fn dublin_core(reader: &Reader, house: &House, keys: &[Key], out: &mut dyn Write) -> Result<Vec<Problem>> {
     let crosswalk = &house.profile.dc;
     let mut writer = Writer::new(out, "");
     writer.open(&Node::new("records"))?;
     for &key in keys {
-        writer.write(&dc::record(crosswalk, &take(&house.case(reader, key)?, crosswalk)?))?;
+        writer.write(&dc::record(&take(&house.case(reader, key)?, crosswalk)?, dc::is_qualified(crosswalk)))?;
     }
     writer.close()?;
     let has_addresses = crosswalk.iter().flat_map(|row| &row.from).any(|name| matches!(name, Name::Address(_)));

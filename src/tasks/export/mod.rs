@@ -5,6 +5,7 @@ mod finding_aid;
 
 use std::io::Write;
 
+pub use crosswalk::simple_dublin_core;
 use foldhash::HashSet;
 
 use super::house::House;
@@ -13,11 +14,13 @@ use crate::error::{Problem, Result};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::export::{cells, layout};
 use crate::formats::sheet::save::{Csv, Rows, Xlsx};
+use crate::formats::xml::{Node, Writer};
 use crate::formats::{json, vra};
-use crate::model::entry::Entry;
+use crate::model::crosswalk::Download;
+use crate::model::entry::{Entry, Named};
 use crate::model::file::File;
 use crate::model::record::{Key, Kind};
-use crate::store::{Reader, Selection};
+use crate::store::{Catalog, Reader, Selection};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
@@ -50,6 +53,10 @@ pub struct Paths {
 }
 
 impl Paths {
+    pub fn in_full(catalog: &Catalog) -> Self {
+        Self { catalog: Base::new(&catalog.folder()), sheet: None }
+    }
+
     /// A file's path as the export gives it. The public is given none.
     fn written(&self, file: &File) -> Result<Option<String>> {
         let path = self.catalog.resolve(&file.path);
@@ -101,16 +108,34 @@ pub fn export(
 
 fn core(reader: &Reader, keys: &[Key], paths: &Paths, out: &mut dyn Write) -> Result<()> {
     let written: HashSet<Key> = keys.iter().copied().collect();
-    let mut writer = vra::open(out)?;
+    let mut writer = Writer::new(out, "");
+    writer.open(&vra::root())?;
     for &key in keys {
-        let entry = reader.entry(key)?;
-        let members = if entry.record.kind == Kind::Collection { reader.children(key)? } else { Vec::new() };
-        let members = members.into_iter().map(|member| reader.named(member)).collect::<Result<Vec<_>>>()?;
-        writer.write(&vra::record(&entry, &members, paths.of(&entry)?, reader.audience(), &|other| {
-            written.contains(&other.key)
-        }))?;
+        writer.write(&core_record(reader, key, paths, &|other| written.contains(&other.key))?)?;
     }
     writer.close()
+}
+
+/// `is_written` says whether another record is in the same file.
+pub fn core_record(reader: &Reader, key: Key, paths: &Paths, is_written: &dyn Fn(&Named) -> bool) -> Result<Node> {
+    let entry = reader.entry(key)?;
+    let members = if entry.record.kind == Kind::Collection { reader.children(key)? } else { Vec::new() };
+    let members = members.into_iter().map(|member| reader.named(member)).collect::<Result<Vec<_>>>()?;
+    Ok(vra::record(&entry, &members, paths.of(&entry)?, reader.audience(), is_written))
+}
+
+/// One of the files that a record's page offers. VRA has the record's Images with it.
+pub fn download(reader: &Reader, house: &House, key: Key, download: Download, paths: &Paths) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    match download {
+        Download::Vra => core(reader, &[vec![key], reader.members(key)?].concat(), paths, &mut bytes)?,
+        Download::Dc => _ = crosswalk::dublin_core(reader, house, &[key], &mut bytes)?,
+        Download::Ead => {
+            let selection = Selection { within: Some(key), ..Selection::default() };
+            finding_aid::write(reader, house, &selection, paths, false, &mut bytes)?;
+        }
+    }
+    Ok(bytes)
 }
 
 fn sheet(reader: &Reader, keys: &[Key], paths: &Paths, mut rows: Box<dyn Rows + '_>) -> Result<()> {

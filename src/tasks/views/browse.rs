@@ -66,14 +66,21 @@ fn holders(reader: &Reader, scope: Key, parent: Option<ContainerKey>) -> Result<
     Ok(found)
 }
 
+/// The records arranged directly in a collection, less its parts.
+pub fn items_of(reader: &Reader, collection: Key) -> Result<Vec<Key>> {
+    let parts: foldhash::HashSet<Key> = reader.collections(Some(collection))?.into_iter().collect();
+    Ok(reader.children(collection)?.into_iter().filter(|key| !parts.contains(key)).collect())
+}
+
+pub fn items_in(reader: &Reader, container: ContainerKey) -> Result<Vec<Key>> {
+    without_scans(reader, reader.housed_within(container)?)
+}
+
 pub fn contents_of(reader: &Reader, collection: Key, page: usize) -> Result<Contents> {
-    let (parts, mut items) = (reader.collections(Some(collection))?, reader.children(collection)?);
-    let parts: foldhash::HashSet<Key> = parts.into_iter().collect();
-    items.retain(|key| !parts.contains(key));
     Ok(Contents {
         parts: outline(reader, Some(collection))?,
         holders: holders(reader, collection, None)?,
-        items: page_of_cards(reader, &items, page)?,
+        items: page_of_cards(reader, &items_of(reader, collection)?, page)?,
     })
 }
 
@@ -91,7 +98,7 @@ pub fn container(reader: &Reader, key: ContainerKey, page: usize) -> Result<Opti
     let marks = [("Shelf", place.shelf()), ("Barcode", barcode)]
         .into_iter()
         .filter_map(|(name, text)| Some(format!("{name} {}", text?)));
-    let items = page_of_cards(reader, &without_scans(reader, reader.housed_within(key)?)?, page)?;
+    let items = page_of_cards(reader, &items_in(reader, key)?, page)?;
     Ok(Some(ContainerView {
         key,
         name: own.name.describe(),

@@ -4,6 +4,7 @@ pub mod browse;
 pub mod cards;
 pub mod dashboard;
 pub mod exhibits;
+pub mod iiif;
 pub mod record;
 pub mod search;
 pub mod suggest;

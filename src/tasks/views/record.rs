@@ -31,13 +31,20 @@ pub fn view(reader: &Reader, house: &House, key: Key, page: usize) -> Result<Rec
     let (mut rows, mut technical) =
         (rows(reader, &house.profile, entry, &described)?, rows(reader, &house.profile, entry, &measured)?);
     let (own, of_file) = facts(entry, is_staff);
+    let leaves = leaves(reader, key)?;
+    let mut rights: Vec<&String> = Vec::new();
+    for text in leaves.iter().flat_map(|leaf| &leaf.rights) {
+        rights.extend((!rights.contains(&text) && !entry.rights().any(|own| own == text)).then_some(text));
+    }
+    let values: Vec<Said> = rights.into_iter().map(|text| Said { text: text.clone(), ..Said::default() }).collect();
+    rows.extend((!values.is_empty()).then(|| Row { label: "Rights in the pictures".to_owned(), values }));
     rows.extend(own);
     technical.extend(of_file);
     Ok(RecordView {
         card: card(reader, key)?,
         above: cards(reader, &above)?,
         originals: originals(reader, key)?,
-        leaves: leaves(reader, key)?,
+        leaves,
         family: family(reader, entry)?,
         related: related
             .map(|link| Ok((link.relation.label(), card(reader, link.other.key)?)))
@@ -77,11 +84,16 @@ pub fn leaves(reader: &Reader, key: Key) -> Result<Vec<Leaf>> {
         let about =
             dotted(&[&format!("{width} × {height} pixels"), &facts.format, &facts.resolution().unwrap_or_default()]);
         let title = scan.values.iter().find(|value| value.field.name() == "title" && value.is_public());
+        let (mut rights, is_public) = (Vec::new(), reader.is_public(master)?);
+        reader.each_value(&scan, |value, _| {
+            rights.extend((value.is_public() && value.field.is_terms_of_use()).then(|| value.text.clone()));
+            Ok(())
+        })?;
         for page in 0..facts.pictures() {
             let label = title
                 .filter(|_| facts.pictures() == 1)
                 .map_or_else(|| format!("Page {}", leaves.len() + 1), |title| title.text.clone());
-            leaves.push(Leaf { scan: scan.uuid, page, label, facts: about.clone() });
+            leaves.push(Leaf { scan: scan.uuid, page, label, facts: about.clone(), rights: rights.clone(), is_public });
         }
     }
     Ok(leaves)
@@ -162,17 +174,8 @@ fn family(reader: &Reader, entry: &Entry) -> Result<Option<Kin>> {
 
 /// Those in `line` lead to the page's own record, so they are always drawn.
 fn kin(reader: &Reader, key: Key, line: &[Key]) -> Result<Kin> {
-    let own = reader.record(key)?;
-    let of = own.image_of().unwrap_or(key);
-    let (mut within, mut more) = (Vec::new(), 0);
-    for next in if own.kind == Kind::Image { reader.derivatives(key)? } else { reader.members(key)? } {
-        let record = reader.record(next)?;
-        let source = record.made_from.map(|source| reader.record(source)).transpose()?;
-        let has_source_here = source.is_some_and(|source| source.image_of() == Some(of));
-        match record.of == Some(of) && has_source_here == (own.kind == Kind::Image) {
-            true if within.len() < MOST_KIN || line.contains(&next) => within.push(kin(reader, next, line)?),
-            is_here => more += usize::from(is_here),
-        }
-    }
-    Ok(Kin { card: card(reader, key)?, within, more })
+    let branches = reader.branches(key)?;
+    let drawn = branches.iter().enumerate().filter(|(at, next)| *at < MOST_KIN || line.contains(next));
+    let within: Vec<Kin> = drawn.map(|(_, next)| kin(reader, *next, line)).collect::<Result<_>>()?;
+    Ok(Kin { card: card(reader, key)?, more: branches.len() - within.len(), within })
 }

@@ -5,15 +5,15 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::formats::json;
+use crate::model::crosswalk::Download;
 use crate::model::file::Size;
 use crate::model::id::short_digest;
-use crate::pages::site::assets::ASSETS;
+use crate::pages::site::assets::{FOR_SERVERS, FOR_SITES};
 use crate::pages::site::search::Asked;
-use crate::tasks::export::{Format, Paths, export};
-use crate::tasks::paths::Base;
-use crate::tasks::previews::jpeg_of;
+use crate::tasks::export::{self, Format, Paths, export};
+use crate::tasks::previews::{Pictures, Previews};
 use crate::tasks::views;
-use crate::web::reply::{JSON, Reply, not_found};
+use crate::web::reply::{JSON, Reply, XML, not_found};
 use crate::web::visit::Visit;
 
 const USUAL_HITS: usize = 100;
@@ -25,18 +25,33 @@ fn object(object: &impl serde::Serialize) -> Result<Reply> {
 }
 
 pub fn asset(visit: &Visit) -> Result<Reply> {
-    let asset = ASSETS.iter().find(|asset| asset.name == visit.steps[0]).ok_or_else(not_found)?;
+    let asset =
+        FOR_SITES.iter().chain(&FOR_SERVERS).find(|asset| asset.name == visit.steps[0]).ok_or_else(not_found)?;
     Reply::tagged(&short_digest([asset.text]), &visit.cached, asset.mime, || Ok(asset.text.into()))
 }
 
 /// Only ever a JPEG that the program has made, found by its record.
 pub fn picture(visit: &Visit) -> Result<Reply> {
     let scan = visit.read().and_then(|reader| reader.record(visit.record(&reader)?))?;
-    let (file, content) = scan.file.as_ref().zip(scan.content()).ok_or_else(not_found)?;
-    let (size, page) =
-        Size::of_file(&visit.steps[1]).filter(|(_, page)| *page < content.facts.pictures()).ok_or_else(not_found)?;
-    let jpeg = || jpeg_of(&visit.catalog, &file.path, &content.sha256, page, size.longest());
-    Reply::tagged(&content.sha256, &visit.cached, "image/jpeg", jpeg)
+    let (previews, (size, page)) =
+        (Previews::of(&visit.catalog), Size::of_file(&visit.steps[1]).ok_or_else(not_found)?);
+    jpeg(visit, &previews.of_scan(&scan).ok_or_else(not_found)?, page, size)
+}
+
+pub fn jpeg(visit: &Visit, pictures: &Pictures, page: u32, size: Size) -> Result<Reply> {
+    if page >= pictures.content.facts.pictures() {
+        return Err(not_found());
+    }
+    Reply::tagged(&pictures.content.sha256, &visit.cached, "image/jpeg", || pictures.jpeg(page, size.longest()))
+}
+
+pub fn download(visit: &Visit) -> Result<Reply> {
+    visit.take_time();
+    let reader = visit.read()?;
+    let key = visit.record(&reader)?;
+    let wanted = Download::of(&*reader.record(key)?).iter().find(|own| own.file_name() == visit.steps[1]);
+    let (house, paths) = (visit.house(&reader)?, Paths::in_full(&visit.catalog));
+    Ok(Reply::data(XML, export::download(&reader, &house, key, *wanted.ok_or_else(not_found)?, &paths)?))
 }
 
 pub fn record(visit: &Visit) -> Result<Reply> {
@@ -86,7 +101,7 @@ fn sheet(visit: &Visit, is_workbook: bool) -> Result<std::fs::File> {
     let selection = views::search::selection(&reader, &Asked::read(&visit.query.0))?;
     let unwritten = |cause| Error::writing(Path::new("a temporary file"), &cause);
     let mut file = tempfile::tempfile().map_err(unwritten)?;
-    let (mut out, paths) = (BufWriter::new(&file), Paths { catalog: Base::new(&visit.catalog.folder()), sheet: None });
+    let (mut out, paths) = (BufWriter::new(&file), Paths::in_full(&visit.catalog));
     export(
         &reader,
         &visit.house(&reader)?,

@@ -9,7 +9,7 @@ use crate::store::Catalog;
 use crate::tasks;
 use crate::web::gate::cookie_name;
 use crate::web::reply::Reply;
-use crate::web::visit::{Visit, outcome, problem_of, settled};
+use crate::web::visit::{Visit, outcome, settled};
 
 pub fn login_page(visit: &Visit) -> Result<Reply> {
     let page = || Reply::Page(door::login(&visit.site, "", visit.query.get("back"), &[]));
@@ -17,7 +17,7 @@ pub fn login_page(visit: &Visit) -> Result<Reply> {
 }
 
 fn with_cookie(visit: &Visit, reply: Reply, cookie: &str, seconds: u64) -> Reply {
-    let secure = if visit.origin.starts_with("https:") { "; Secure" } else { "" };
+    let secure = if visit.site.base.starts_with("https:") { "; Secure" } else { "" };
     reply.with(
         "set-cookie",
         format!("{}={cookie}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}", cookie_name(visit.app)),
@@ -32,7 +32,7 @@ pub fn login(visit: &Visit) -> Result<Reply> {
             Ok(with_cookie(visit, Reply::See(visit.back()), &logins.begin(account, length)?, length.as_secs().max(1)))
         }
         Err(error) => {
-            let errors = [problem_of(error)];
+            let errors = [error.into_problem()];
             Ok(Reply::form(door::login(&visit.site, name, &visit.back(), &errors), &errors))
         }
     }

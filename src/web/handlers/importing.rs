@@ -18,7 +18,7 @@ use crate::web::jobs;
 use crate::web::logins::random_text;
 use crate::web::reply::{Reply, not_found};
 use crate::web::upload::Upload;
-use crate::web::visit::{Fields, Visit, outcome, problem_of, settled};
+use crate::web::visit::{Fields, Visit, outcome, settled};
 
 /// So many of a user's files wait to be imported; an older one must be sent again.
 const MOST_WAITING: usize = 5;
@@ -87,7 +87,7 @@ pub fn step(visit: &Visit) -> Result<Reply> {
         _ => {
             return Ok(match open(&upload.files[0], &Fields::default()) {
                 Ok(input) => Reply::Page(importing::mapping(&visit.site, &action, &name, &input, &choices.0)),
-                Err(error) => refused(visit, problem_of(error)),
+                Err(error) => refused(visit, error.into_problem()),
             });
         }
     };

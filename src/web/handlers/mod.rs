@@ -7,5 +7,6 @@ pub mod door;
 pub mod editing;
 pub mod importing;
 pub mod looking;
+pub mod partners;
 pub mod scans;
 pub mod stacks;

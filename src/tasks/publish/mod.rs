@@ -1,0 +1,74 @@
+//! Writes what is public as a site that needs no server. It reads only as the public, so it has nothing to hide.
+
+mod finder;
+mod folder;
+mod pictures;
+mod press;
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use self::folder::{Counts, Folder};
+use self::pictures::Gallery;
+use self::press::Press;
+use super::export::Paths;
+use super::house::House;
+use super::previews::Previews;
+use super::progress::Progress;
+use super::report::Report;
+use crate::error::{Error, Problem, Result};
+use crate::formats::xml::uri;
+use crate::model::record::Audience;
+use crate::model::text::quoted;
+use crate::pages::site::Site;
+use crate::pages::site::parts::is_web_address;
+use crate::store::Catalog;
+
+#[derive(Serialize)]
+pub struct Published {
+    pub url: String,
+    pub records: u64,
+    #[serde(flatten)]
+    pub files: Counts,
+    pub warnings: Vec<Problem>,
+    pub dry_run: bool,
+}
+
+/// With no `base_url`, the catalog's setting is used.
+pub fn publish(
+    catalog: &Catalog,
+    top: &Path,
+    base_url: Option<&str>,
+    dry_run: bool,
+    progress: &dyn Progress,
+) -> Result<Published> {
+    let (reader, paths) = (catalog.read(Audience::Public)?, Paths::in_full(catalog));
+    let mut house = House::open(&reader, &paths.catalog, None)?;
+    let base = base_of(base_url.or(house.settings.get("base_url")))?;
+    house.settings.0.insert("base_url".to_owned(), base.clone());
+    let site = Site { settings: house.settings.clone(), base, up: Some(String::new()), ..Site::default() };
+    let (mut folder, mut report, url) = (Folder::open(top, dry_run)?, Report::default(), site.whole(""));
+    if house.settings.get("repository").is_none() {
+        let problem =
+            Problem::new("no-repository", "the site does not say whose it is, or where to ask for an original");
+        report.warn(problem.hint("`vracat settings \"repository=NAME\" repository.email=ADDRESS`, and publish again"));
+    }
+    let previews = &Previews::of(catalog);
+    let gallery =
+        Gallery { site: &site, previews, folder: &mut folder, report: &mut report, measures: Default::default() };
+    let measures = gallery.hang(&reader, progress)?;
+    let press =
+        Press { reader: &reader, house: &house, paths, site, folder: &mut folder, measures, printed: Vec::new() };
+    let records = press.run(progress)?;
+    report.close();
+    Ok(Published { url, records, files: folder.finish()?, warnings: report.warnings, dry_run })
+}
+
+fn base_of(typed: Option<&str>) -> Result<String> {
+    let hint = "give the address that the folder will have, as in --base-url https://example.org/archive";
+    let typed = typed.ok_or_else(|| Error::usage("the site's web address is not known", hint))?;
+    let is_folder = |base: &String| is_web_address(base) && !base.contains(['?', '#']);
+    let base = uri(typed.trim().trim_end_matches("/index.html").trim_end_matches('/')).filter(is_folder);
+    base.ok_or_else(|| Error::usage(format!("{} is not the web address of a folder", quoted(typed)), hint))
+}
