@@ -6,9 +6,12 @@
 mod cli;
 mod error;
 mod formats;
+#[cfg(test)]
+mod fuzz;
 mod model;
 mod pages;
 mod scan;
+mod stop;
 mod store;
 mod tasks;
 mod web;

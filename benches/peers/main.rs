@@ -1,13 +1,14 @@
 //! Times vracat beside other programs doing the same work, and prints the ratios.
 //!
-//! `cargo bench` runs everything; `cargo bench -- probe` or `cargo bench -- import 100000` runs one.
+//! `cargo bench` runs everything; `cargo bench -- probe` or `cargo bench -- scale 100000` runs one.
 //! `probe` and `likeness` take a folder of images. It needs these Debian packages: time, openssl,
-//! sqlite3, libimage-exiftool-perl and libvips-tools.
+//! sqlite3, libimage-exiftool-perl and libvips-tools; and sqlite-utils from PyPI.
 
-mod import;
 mod ingest;
 mod likeness;
+mod lopsided;
 mod probe;
+mod scale;
 mod sheet;
 mod timing;
 mod web;
@@ -29,8 +30,14 @@ fn main() -> timing::Outcome<()> {
     if is_wanted("web") {
         web::run(scratch()?.path(), argument.map_or(Ok(100_000), str::parse)?)?;
     }
-    if is_wanted("import") {
-        import::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?)?;
+    if is_wanted("lopsided") {
+        lopsided::run(scratch()?.path())?;
+    }
+    if is_wanted("publish") {
+        scale::publish(scratch()?.path(), argument.map_or(Ok(100_000), str::parse)?)?;
+    }
+    if is_wanted("scale") {
+        scale::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?)?;
     }
     Ok(())
 }

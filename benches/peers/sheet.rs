@@ -34,8 +34,8 @@ pub fn generate(path: &Path, rows: usize) -> Outcome<()> {
                 ("subject", format!("{}; {}", text.among(3000, 2), text.among(3000, 1))),
                 ("description", text.phrase(24)),
                 ("style_period", text.among(20, 1)),
-                ("group", (item / 50_000 + 1).to_string()),
-                ("sub_group", (item / 10_000 % 5 + 1).to_string()),
+                ("group", "1".into()),
+                ("sub_group", (item / 10_000 + 1).to_string()),
                 ("series", (item / 2000 % 5 + 1).to_string()),
             ],
             1 => vec![
@@ -86,6 +86,11 @@ impl Words {
         let mut rng = Rng::with_seed(1);
         let all = (0..50_000).map(|_| (0..rng.usize(3..10)).map(|_| rng.lowercase()).collect()).collect();
         Self { rng, all }
+    }
+
+    /// The word of this rank, from 0 for the commonest.
+    pub fn ranked(&self, rank: usize) -> &str {
+        &self.all[rank]
     }
 
     fn among(&mut self, commonest: usize, count: usize) -> String {

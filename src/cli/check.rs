@@ -1,19 +1,16 @@
-//! `check`, `verify` and `relink`.
-
-use std::path::PathBuf;
+//! `check`.
 
 use clap::Args;
 
-use super::context::{Context, DryRun, Status};
+use super::context::{Context, Status};
 use super::findings::Findings;
-use super::outcome::{self, or_refusal};
 use super::selecting::Selecting;
-use super::terminal::{Bar, say};
+use super::terminal::say;
 use crate::error::Result;
 use crate::model::text::{counted, listed};
+use crate::tasks::check;
 use crate::tasks::house::House;
 use crate::tasks::paths::Base;
-use crate::tasks::{check, fixity};
 
 #[derive(Args)]
 pub struct Check {
@@ -58,45 +55,5 @@ impl Check {
             );
         }
         Ok(status)
-    }
-}
-
-#[derive(Args)]
-pub struct Verify {
-    /// Only files not seen whole within this time, such as 30d, 12h or 6mo; a bare number is days
-    #[arg(long, value_name = "AGE", value_parser = moment_ago)]
-    older_than: Option<jiff::Timestamp>,
-    #[command(flatten)]
-    dry_run: DryRun,
-}
-
-fn moment_ago(age: &str) -> Result<jiff::Timestamp, &'static str> {
-    let age = if age.parse::<u32>().is_ok() { format!("{age}d") } else { age.to_owned() };
-    let moment = age.parse::<jiff::Span>().and_then(|age| jiff::ZonedDateTime::now().checked_sub(age.abs()));
-    moment.map(|moment| moment.timestamp()).map_err(|_| "write an age such as 30d, 12h or 6mo")
-}
-
-impl Verify {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let verified = fixity::verify(&mut context.open()?, self.older_than, self.dry_run.dry_run, &Bar::new())?;
-        let mut findings = Findings::listing(usize::MAX);
-        verified.findings.into_iter().try_for_each(|finding| findings.add(context, finding))?;
-        findings.finish(context, &format!("Verified {}", counted(verified.files, "file")))
-    }
-}
-
-#[derive(Args)]
-pub struct Relink {
-    /// Where the files may be now
-    #[arg(required = true, value_name = "DIR")]
-    folders: Vec<PathBuf>,
-    #[command(flatten)]
-    dry_run: DryRun,
-}
-
-impl Relink {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let report = or_refusal(fixity::relink(&context.writing(&self.dry_run), &self.folders, &Bar::new()))?;
-        outcome::print(context, &report, &format!("Looked for {}", counted(report.rows, "file")))
     }
 }

@@ -11,6 +11,7 @@ use super::terminal::{printable, problem};
 use crate::error::Result;
 use crate::formats::json;
 use crate::model::text::shell_word;
+use crate::stop;
 use crate::store::{Catalog, Reader, Stamp};
 use crate::tasks::house::House;
 use crate::tasks::paths::Base;
@@ -75,8 +76,9 @@ impl Context {
         Ok(house)
     }
 
-    /// History gets the user's name, and the command as typed.
+    /// History gets the user's name, and the command as typed. From here on, Ctrl-C stops it cleanly.
     pub fn writing(&self, DryRun { dry_run }: &DryRun) -> Writing {
+        stop::watch();
         let mut words = Vec::new();
         let mut typed = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
         while let Some(word) = typed.next() {

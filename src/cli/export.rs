@@ -124,6 +124,7 @@ pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) ->
     if path.exists() && !path.is_file() {
         return write_to(&File::create(path).map_err(failed)?);
     }
+    crate::stop::watch();
     let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let unfinished =
         tempfile::Builder::new().make_in(Base::beside(path).folder(), |at| File::create_new(at)).map_err(failed)?;

@@ -10,6 +10,7 @@ mod findings;
 mod history;
 mod import;
 mod ingest;
+mod keeping;
 mod list;
 mod outcome;
 mod preview;
@@ -28,12 +29,14 @@ mod trace;
 mod user;
 mod vocab;
 
+use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use context::{Context, Global, Status};
 
 use crate::error::{Error, Result};
+use crate::stop;
 
 /// A VRA Core Work/Image catalog for archives: what is this scan, and where is the original?
 #[derive(Parser)]
@@ -47,7 +50,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Make an empty catalog
+    /// Make a catalog: an empty one, or one with the sample in it
     Init(settings::Init),
     /// Show or change the catalog's settings
     Settings(settings::Settings),
@@ -90,10 +93,14 @@ enum Command {
     Vocab(vocab::Vocab),
     /// Find what falls short of the house rules, and what is wrong with scans
     Check(check::Check),
-    /// Read every recorded file, and report those that have changed or gone
-    Verify(check::Verify),
+    /// Check that the catalog is sound, and report each recorded file that has changed or gone
+    Verify(keeping::Verify),
+    /// Write a checked copy of the catalog, even while it is in use
+    Backup(keeping::Backup),
+    /// Make the search index and the previews afresh
+    Rebuild(keeping::Rebuild),
     /// Find files that have been moved or renamed, by their content
-    Relink(check::Relink),
+    Relink(keeping::Relink),
     /// Write a scan as an upright sRGB JPEG
     Preview(preview::Preview),
     /// Write records out
@@ -113,6 +120,8 @@ enum Command {
     Stats,
     /// List the columns, fields and relation types that sheets and commands can use
     Fields,
+    /// Print a script that completes commands and flags in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Runs the command that the process was started with.
@@ -122,13 +131,15 @@ pub fn run() -> ExitCode {
     let mut context = Context::new(global);
     let outcome = dispatch(command, &mut context);
     let flushed = context.flush();
-    ExitCode::from(match outcome.and_then(|status| flushed.map(|()| status)) {
+    let status = match outcome.and_then(|status| flushed.map(|()| status)) {
         Ok(Status::Done) | Err(Error::Closed) => 0,
         Ok(Status::Faults) => 1,
         Err(Error::Refused(problem)) => terminal::fail(&problem, 1),
         Err(Error::Usage(problem)) => terminal::fail(&problem, 2),
         Err(Error::Failed(problem)) => terminal::fail(&problem, 3),
-    })
+    };
+    stop::pass_on();
+    ExitCode::from(status)
 }
 
 fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
@@ -163,6 +174,14 @@ fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
         Command::Publish(publish) => publish.run(context),
         Command::Serve(serve) => serve.run(context),
         Command::User(user) => user.run(context),
+        Command::Backup(backup) => backup.run(context),
+        Command::Rebuild(rebuild) => rebuild.run(context),
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write, as to a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "vracat", &mut script);
+            Ok(context.out.write_all(&script).map(|()| Status::Done)?)
+        }
         Command::Stats => stats::run(context),
         Command::Fields => fields::run(context),
     }

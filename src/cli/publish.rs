@@ -24,6 +24,7 @@ pub struct Publish {
 
 impl Publish {
     pub fn run(self, context: &mut Context) -> Result<Status> {
+        crate::stop::watch();
         let done =
             publish(&context.open()?, &self.folder, self.base_url.as_deref(), self.dry_run.dry_run, &Bar::new())?;
         if context.json {

@@ -5,13 +5,13 @@ use clap::{Args, ValueEnum};
 use super::context::{Context, Status};
 use super::describe;
 use super::selecting::Selecting;
-use super::terminal::{aligned, say};
-use crate::error::Result;
+use super::terminal::{aligned, problem, say};
+use crate::error::{Error, Result};
 use crate::formats::json;
 use crate::model::record::Key;
 use crate::model::text::{counted, grouped};
-use crate::store::{Facet, Order, Reader, Selection};
-use crate::tasks::search::{Sort, search};
+use crate::store::{Facet, Order, Reader, Selection, Tally};
+use crate::tasks::search::{MOST_WEIGHED, Sort, not_ranked, only_first_counted, search};
 use crate::tasks::trace::holdings;
 
 /// People get a screenful unless they ask for more. Scripts get everything.
@@ -42,6 +42,9 @@ pub struct Search {
     /// Their order
     #[arg(long, value_name = "KEY", default_value = "rank")]
     sort: SortKey,
+    /// Rank and count every hit, even past 100,000
+    #[arg(long)]
+    exact: bool,
 }
 
 fn facet(name: &str) -> Result<Facet, &'static str> {
@@ -59,11 +62,17 @@ impl Search {
             if context.json { context.object(&serde_json::json!({ "count": count })) } else { context.line(count) }?;
             return Ok(Status::Done);
         }
+        let is_capped = || Ok::<_, Error>(!self.exact && reader.exceeds(&selection, MOST_WEIGHED)?);
         if !self.facet.is_empty() {
+            let selection = Selection { most_counted: is_capped()?.then_some(MOST_WEIGHED), ..selection };
             return self.print_facets(context, &reader, &selection, most).map(|()| Status::Done);
         }
-        let sort =
+        let mut sort =
             [Sort::By(Order::Rank), Sort::By(Order::Title), Sort::By(Order::Date), Sort::Shelf][self.sort as usize];
+        if self.sort == SortKey::Rank && most < usize::MAX && is_capped()? {
+            sort = Sort::By(Order::Entered);
+            problem("note", &not_ranked(MOST_WEIGHED));
+        }
         let keys = search(&reader, &selection, sort, most)?;
         if context.json {
             let house = context.house(&catalog, &reader, None)?;
@@ -99,7 +108,11 @@ impl Search {
         for facet in &self.facet {
             let tallies = reader.facet(selection, facet)?;
             if context.json {
-                tallies.iter().take(most).try_for_each(|tally| context.object(tally))?;
+                for Tally { field, text, count } in tallies.iter().take(most) {
+                    let mut line = serde_json::json!({ "field": field, "text": text, "count": count });
+                    selection.most_counted.into_iter().for_each(|most| line["among_first"] = most.into());
+                    context.object(&line)?;
+                }
                 continue;
             }
             context.line(format_args!("{}:{}", facet.name(), if tallies.is_empty() { " none" } else { "" }))?;
@@ -115,6 +128,8 @@ impl Search {
                 ))?;
             }
         }
+        context.flush()?;
+        selection.most_counted.iter().for_each(|_| problem("note", &only_first_counted()));
         Ok(())
     }
 }

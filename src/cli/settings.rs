@@ -4,11 +4,12 @@ use clap::Args;
 
 use super::context::{Context, DryRun, Status};
 use super::outcome;
-use super::terminal::{aligned, say};
+use super::terminal::{Bar, aligned, say};
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
 use crate::model::settings::{PROFILE, SETTINGS};
 use crate::store::Catalog;
+use crate::tasks::sample;
 use crate::tasks::settings::set;
 
 #[derive(Args)]
@@ -16,6 +17,9 @@ pub struct Init {
     /// The house rules: ala (the default), lsu, queensland, minnesota, vermont, or a TOML file
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
+    /// Also write the sample sheet and its scans to sample_data, beside the catalog, and import them
+    #[arg(long)]
+    sample: bool,
     #[command(flatten)]
     dry_run: DryRun,
 }
@@ -28,11 +32,18 @@ impl Init {
             return Err(problem.in_file(&context.catalog).hint("for another, give --catalog a new name").into());
         }
         let assignments: Vec<String> = self.profile.iter().map(|name| format!("{PROFILE}={name}")).collect();
-        let report = set(&context.writing(&self.dry_run), Catalog::open_or_start(&context.catalog)?, &assignments)?;
+        let writing = context.writing(&self.dry_run);
+        let sheet = (self.sample && !writing.dry_run).then(|| sample::write(&context.catalog)).transpose()?;
+        let report = set(&writing, Catalog::open_or_start(&context.catalog)?, &assignments)?;
         if report.dry_run && !report.refused {
             say(format_args!("Dry run: would create the catalog {}.", context.catalog.display()));
         }
-        outcome::print_problems(context, &report)
+        let Some(sheet) = sheet.filter(|_| !report.refused) else { return outcome::print_problems(context, &report) };
+        let mut report = sample::load(&writing, &sheet, &Bar::new())?;
+        report.started_catalog = true;
+        let status = outcome::print(context, &report, &format!("Wrote and imported {}", sheet.display()))?;
+        say(format_args!("Try: {}", context.command(&["serve"])));
+        Ok(status)
     }
 }
 

@@ -104,14 +104,17 @@ const SPELLINGS: [(&str, &str); 1] = [("measurement", "measurements")];
 
 const LOCAL: &str = "local.";
 
+#[derive(Default)]
 struct Table {
     fields: Vec<(String, &'static Element)>,
+    /// By field: whether it is public, and whether it is inherited.
+    marks: Vec<(bool, bool)>,
     by_name: HashMap<String, u16>,
     by_heading: HashMap<String, u16>,
 }
 
 static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    let mut table = Table { fields: Vec::new(), by_name: HashMap::default(), by_heading: HashMap::default() };
+    let mut table = Table::default();
     for element in ELEMENTS {
         let endings = element.qualifiers().map(|qualifier| format!(".{qualifier}"));
         for ending in std::iter::once(String::new()).chain(endings) {
@@ -121,6 +124,8 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
             }
             table.by_heading.insert(bare(&name), index);
             table.by_name.insert(name.clone(), index);
+            let is_inherited = matches!(name.as_str(), "title" | "date" | "culture") || element.name == "subject";
+            table.marks.push((!NEVER_PUBLIC.contains(&name.as_str()), is_inherited));
             table.fields.push((name, element));
         }
     }
@@ -187,7 +192,7 @@ impl Field {
     }
 
     pub fn is_public(&self) -> bool {
-        matches!(self, Self::Listed(_)) && !NEVER_PUBLIC.contains(&self.name())
+        matches!(self, Self::Listed(index) if TABLE.marks[usize::from(*index)].0)
     }
 
     /// Whether it says what may be done with a copy.
@@ -202,7 +207,7 @@ impl Field {
 
     /// Whether an Image without this field shows its Work's.
     pub fn is_inherited(&self) -> bool {
-        matches!(self.name(), "title" | "date" | "culture") || self.element() == "subject"
+        matches!(self, Self::Listed(index) if TABLE.marks[usize::from(*index)].1)
     }
 
     fn definition(&self) -> Option<&'static Element> {

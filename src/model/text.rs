@@ -61,14 +61,12 @@ pub fn push_searchable(words: &mut String, text: &str) {
         }
     }
     if text.is_ascii() {
-        for byte in text.bytes() {
-            if byte.is_ascii_alphanumeric() {
-                words.push(char::from(byte.to_ascii_lowercase()));
-            } else {
-                end_word(words);
-            }
+        let start = words.len();
+        for word in text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()) {
+            words.push_str(word);
+            words.push(' ');
         }
-        return end_word(words);
+        return words[start..].make_ascii_lowercase();
     }
     let unaccented = text.nfkd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).nfc();
     for c in unaccented.flat_map(char::to_lowercase) {

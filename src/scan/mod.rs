@@ -67,10 +67,14 @@ pub fn probe(path: &Path) -> Result<Facts> {
     Ok(Scan::open(path)?.headers.facts)
 }
 
-/// The width and height of a picture that is in memory.
-pub fn size_of(bytes: &[u8]) -> Option<(u32, u32)> {
+/// The same, of a file that is in memory.
+pub fn facts_of(bytes: &[u8]) -> Option<Facts> {
     let headers = Source::new(&mut std::io::Cursor::new(bytes)).and_then(|mut source| headers::read(&mut source));
-    headers.ok().map(|headers| headers.facts.upright())
+    headers.ok().map(|headers| headers.facts)
+}
+
+pub fn size_of(bytes: &[u8]) -> Option<(u32, u32)> {
+    facts_of(bytes).map(|facts| facts.upright())
 }
 
 /// Any file's digest, as `sha256sum` prints it.

@@ -79,6 +79,10 @@ impl<'a> Batch<'a> {
         }
         let key = record_rows::insert(self.db, None, &record)?;
         self.note::<Record>(key.0, None)?;
+        self.ids.put(record.id.to_string(), key);
+        if record.code.is_some() {
+            self.codes.clear();
+        }
         self.records.put(key, record);
         Ok(key)
     }
@@ -240,8 +244,11 @@ impl<'a> Batch<'a> {
         if !journal::note(self.db, self.number, key, before)? {
             self.retouch::<T>(key);
         }
-        if before.is_some() && std::mem::take(&mut self.created_in_a_row) >= RUN_OF_CREATIONS {
-            self.db.set_triggers(true)?;
+        if before.is_some() {
+            self.forget_lookups();
+            if std::mem::take(&mut self.created_in_a_row) >= RUN_OF_CREATIONS {
+                self.db.set_triggers(true)?;
+            }
         }
         Ok(())
     }

@@ -1,17 +1,17 @@
 //! Opens a catalog file, or starts one.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use tempfile::TempPath;
 
+use super::backup::{folder_of, unfinished_beside};
 use super::batch::{Batch, Stamp};
-use super::db::Db;
+use super::db::{Db, STEPS_BETWEEN_LOOKS};
 use super::observed::{self, Observation};
 use super::reader::Reader;
-use super::schema;
+use super::{backup, refresh, schema};
 use crate::error::{Error, Problem, Result};
 use crate::model::record::Audience;
 
@@ -47,13 +47,17 @@ impl Catalog {
         Ok(Self { db, path: path.to_owned(), unsaved: None })
     }
 
+    /// Refuses any other kind of file, without opening it as a database.
+    pub fn check_is_one(path: &Path) -> Result<()> {
+        schema::check_is_catalog(path)
+    }
+
     /// A catalog that is started here takes its name only at [`Catalog::save_new`].
     pub fn open_or_start(path: &Path) -> Result<Self> {
         if path.exists() {
             return Self::open(path);
         }
-        let made = tempfile::Builder::new().prefix(".vracat-new-").make_in(folder_of(path), |at| File::create_new(at));
-        let unsaved = made.map_err(|cause| Error::writing(path, &cause.kind()))?.into_temp_path();
+        let unsaved = unfinished_beside(path)?;
         let mut db = Db::open(&unsaved)?;
         schema::migrate(&mut db, schema::runner())?;
         Ok(Self { db, path: path.to_owned(), unsaved: Some(unsaved) })
@@ -90,8 +94,7 @@ impl Catalog {
 
     /// Stops any query that is still running once `is_overdue` holds.
     pub fn cut_off(&mut self, is_overdue: impl Fn() -> bool + Send + 'static) -> Result<()> {
-        const STEPS: i32 = 1000;
-        Ok(self.db.0.progress_handler(STEPS, Some(is_overdue))?)
+        Ok(self.db.0.progress_handler(STEPS_BETWEEN_LOOKS, Some(is_overdue))?)
     }
 
     /// The folder that stored paths are relative to.
@@ -138,11 +141,20 @@ impl Catalog {
         self.preview_folder().with_extension("uploads")
     }
 
+    /// Writes a checked copy, whole or not at all, over whatever has that name.
+    pub fn back_up(&self, copy: &Path) -> Result<()> {
+        backup::write(&self.db, copy)
+    }
+
+    /// Makes all that is derived afresh, and says for how many records. That is no change to any, so it is in no batch.
+    pub fn rebuild(&mut self, is_kept: bool) -> Result<u64> {
+        let reader = Reader::begin(&self.db, Audience::Staff, "BEGIN IMMEDIATE")?;
+        let count = refresh::rebuild(&reader)?;
+        self.db.0.execute_batch(if is_kept { "COMMIT" } else { "ROLLBACK" })?;
+        Ok(count)
+    }
+
     pub fn write(&mut self, stamp: &Stamp) -> Result<Batch<'_>> {
         Batch::begin(&self.db, stamp)
     }
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

@@ -18,6 +18,8 @@ pub struct Selection {
     pub within: Option<Key>,
     /// Whether words that name a term also find what is under its narrower terms.
     pub narrower: bool,
+    /// Facets count no more than the first so many hits.
+    pub most_counted: Option<u64>,
 }
 
 pub struct Compiled {
@@ -307,13 +309,11 @@ impl Compiler<'_> {
     fn in_field(&mut self, selector: &Selector, phrase: &Phrase) -> Result<Clause> {
         let column = index::column(&selector.field());
         let is_indexed = column < OTHER && matches!(selector, Selector::Element(_));
-        let elsewhere = format!(
-            "{{{} {}}}: ({} AND {})",
-            COLUMNS[if is_indexed { STAFF } else { column }],
-            COLUMNS[STAFF],
-            words(phrase),
-            index::marks(selector)
-        );
+        let columns = format!("{{{} {}}}", COLUMNS[if is_indexed { STAFF } else { column }], COLUMNS[STAFF]);
+        let (words, marks) = (words(phrase), index::marks(selector));
+        // Words that come straight after a value's mark are certainly its own.
+        let certain = format!("({columns}: {marks} + {words})");
+        let elsewhere = format!("({columns}: ({words} AND {marks})) NOT {certain}");
         let part = if let Selector::Part(part) = selector { Some(*part) } else { None };
         let mut found = Vec::new();
         for key in self
@@ -331,10 +331,8 @@ impl Compiler<'_> {
             })?;
             found.extend(phrase.is_in(&text).then_some(key.0));
         }
-        let mut clauses: Vec<Clause> = is_indexed
-            .then(|| Clause::Match(format!("({}: {})", COLUMNS[column], words(phrase))))
-            .into_iter()
-            .collect();
+        let mut clauses = vec![Clause::Match(certain)];
+        clauses.extend(is_indexed.then(|| Clause::Match(format!("({}: {words})", COLUMNS[column]))));
         if !found.is_empty() {
             let keys = self.bind(serde_json::json!(found).to_string());
             clauses.push(Clause::Where(format!("d.record IN (SELECT value FROM json_each({keys}))")));

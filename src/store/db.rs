@@ -20,9 +20,13 @@ use crate::model::id::Id;
 use crate::model::record::{Access, Key, Kind};
 use crate::model::relation::RelationType;
 use crate::model::term::TermKey;
+use crate::stop;
 
 /// How long to wait for another program that is writing to the catalog.
 const PATIENCE: Duration = Duration::from_secs(10);
+
+/// How often a running statement looks whether it should stop.
+pub const STEPS_BETWEEN_LOOKS: i32 = 1000;
 
 pub struct Db(pub Connection);
 
@@ -30,7 +34,27 @@ impl Db {
     /// Opens a file that exists. On read-only media SQLite falls back to reading.
     pub fn open(path: &Path) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let connection = Connection::open_with_flags(path, flags)?;
+        let has_log = || ["-wal", "-journal"].iter().any(|end| Path::new(&format!("{}{end}", path.display())).exists());
+        match Self::set_up(Connection::open_with_flags(path, flags)?) {
+            // A copy that was taken from under a server wants a log beside it, unless it is said never to change.
+            Err(Error::Failed(problem)) if problem.code == "read-only" && !has_log() => {
+                let name: String = form_urlencoded::byte_serialize(path.as_os_str().as_encoded_bytes()).collect();
+                let address = format!("file:{}?immutable=1", name.replace('+', "%20"));
+                Self::set_up(Connection::open_with_flags(address, flags | OpenFlags::SQLITE_OPEN_URI)?)
+            }
+            opened => opened,
+        }
+    }
+
+    /// A database of its own in the temporary folder, which vanishes with it.
+    pub fn scratch(schema: &str) -> Result<Self> {
+        let connection = Connection::open("")?;
+        connection.execute_batch(&format!("PRAGMA journal_mode = OFF; PRAGMA cache_size = -8192; BEGIN; {schema}"))?;
+        Ok(Self(connection))
+    }
+
+    fn set_up(mut connection: Connection) -> Result<Self> {
+        connection.progress_handler(STEPS_BETWEEN_LOOKS, Some(stop::is_asked))?;
         connection.busy_timeout(PATIENCE)?;
         // Or SQLite compiles a statement afresh whenever a bound value might change its plan.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
@@ -109,9 +133,11 @@ impl From<rusqlite::Error> for Error {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
                 ("locked", "another program is using the catalog", "wait until it has finished, then try again")
             }
-            Some(ErrorCode::DiskFull) => {
-                ("disk-full", "the disk is full", "make room and try again; nothing was changed")
-            }
+            Some(ErrorCode::DiskFull) => (
+                "disk-full",
+                "the disk is full",
+                "make room beside the catalog and in the temporary folder, and try again",
+            ),
             Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
                 ("read-only", "the catalog cannot be written", "check that you may write to the file and its folder")
             }
@@ -121,6 +147,7 @@ impl From<rusqlite::Error> for Error {
             Some(ErrorCode::ConstraintViolation) => {
                 ("constraint", "the catalog refused the change", "nothing was changed; please report this as a fault")
             }
+            Some(ErrorCode::OperationInterrupted) if stop::is_asked() => return stop::stopped(),
             Some(ErrorCode::OperationInterrupted) => {
                 let problem = Problem::new("too-slow", "this was taking too long, so it was stopped");
                 return Self::failed(problem.hint("ask for less at a time, or use words rather than wildcards"));
@@ -139,7 +166,7 @@ pub fn now() -> String {
 pub fn damaged(cause: &dyn std::fmt::Display) -> Error {
     Error::failed(
         Problem::new("damaged-catalog", format!("the catalog is damaged ({cause})"))
-            .hint("keep this file as it is, and go back to your latest copy of it"),
+            .hint("keep this file as it is, and go back to your latest backup"),
     )
 }
 

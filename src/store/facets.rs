@@ -1,8 +1,9 @@
 //! Counts the selected records by heading, decade, collection, kind or format.
 
+use std::hash::Hash;
+
 use foldhash::HashMap;
 use rusqlite::{Row, params_from_iter};
-use serde::Serialize;
 
 use super::compile::Selection;
 use super::reader::Reader;
@@ -54,7 +55,6 @@ impl Facet {
     }
 }
 
-#[derive(Debug, Serialize)]
 pub struct Tally {
     pub field: String,
     pub text: String,
@@ -72,7 +72,7 @@ impl Reader<'_> {
             Facet::Format => self.by(selection, "(SELECT facts ->> 'format' FROM file WHERE record = d.record)")?,
         };
         if *facet != Facet::Decade {
-            counts.sort_by_cached_key(|(text, count)| (std::cmp::Reverse(*count), natural(text)));
+            counts.sort_by_cached_key(|(text, count)| (std::cmp::Reverse(*count), natural(text), text.clone()));
         }
         Ok(counts.into_iter().map(|(text, count)| Tally { field: facet.name(), text, count }).collect())
     }
@@ -81,25 +81,23 @@ impl Reader<'_> {
         &self,
         selection: &Selection,
         what: &str,
-        rest: &str,
         take: impl FnMut(&Row) -> rusqlite::Result<()>,
     ) -> Result<()> {
-        let compiled = self.compile(selection)?;
+        let (compiled, most) = (self.compile(selection)?, selection.most_counted.map_or(-1, |most| most as i64));
         self.db.each(
-            &compiled.sql(what, &format!("WHERE {{conditions}} {rest}")),
+            &compiled.sql(what, &format!("WHERE {{conditions}} LIMIT {most}")),
             params_from_iter(&compiled.params),
             take,
         )
     }
 
-    fn by<T: rusqlite::types::FromSql>(&self, selection: &Selection, what: &str) -> Result<Vec<(T, u64)>> {
-        let mut counts = Vec::new();
-        self.each_hit(selection, &format!("{what}, count(*)"), "GROUP BY 1", |row| {
-            let count: i64 = row.get(1)?;
-            counts.extend(row.get::<_, Option<T>>(0)?.map(|value| (value, count as u64)));
+    fn by<T: rusqlite::types::FromSql + Eq + Hash>(&self, selection: &Selection, what: &str) -> Result<Vec<(T, u64)>> {
+        let mut counts = HashMap::default();
+        self.each_hit(selection, what, |row| {
+            row.get::<_, Option<T>>(0)?.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
             Ok(())
         })?;
-        Ok(counts)
+        Ok(counts.into_iter().collect())
     }
 
     fn by_level(&self, selection: &Selection, level: &str) -> Result<Vec<(String, u64)>> {
@@ -117,7 +115,7 @@ impl Reader<'_> {
     fn by_decade(&self, selection: &Selection) -> Result<Vec<(String, u64)>> {
         let mut counts = std::collections::BTreeMap::<i64, u64>::new();
         let mut decades = Vec::new();
-        self.each_hit(selection, "d.dates", "", |row| {
+        self.each_hit(selection, "d.dates", |row| {
             for span in summary::spans(row.get_ref(0)?.as_str()?, "date", self.audience) {
                 let [first, last] = [span.closed().first, span.closed().last].map(|day| day.div_euclid(100_000));
                 decades.extend((first..=last).take(MOST_DECADES));
@@ -139,7 +137,7 @@ impl Reader<'_> {
         // Records are first counted by their whole set of headings, so that none is counted twice under one term.
         let mut sets: HashMap<String, u64> = HashMap::default();
         let mut set = String::new();
-        self.each_hit(selection, "d.headings", "", |row| {
+        self.each_hit(selection, "d.headings", |row| {
             set.clear();
             for (field, text) in summary::lines(row.get_ref(0)?.as_str()?, self.audience) {
                 set.extend([field, "\t", text, "\n"].into_iter().filter(|_| selector.covers(field)));

@@ -4,7 +4,9 @@
 //! a mark for that term. The marks answer `has:` and narrower terms, and keep a phrase within one value.
 
 use std::fmt::Write;
+use std::sync::LazyLock;
 
+use super::db::Db;
 use super::reader::Reader;
 use crate::error::Result;
 use crate::model::container::looks_like_number;
@@ -37,19 +39,27 @@ pub const STAFF: usize = COLUMNS.len() - 1;
 /// A word in a title counts most, then one in a subject.
 pub const RANK: &str = "bm25(search, 8, 3, 2, 2)";
 
+/// By listed field, its column and its mark.
+static LISTED: LazyLock<Vec<(usize, String)>> = LazyLock::new(|| {
+    let describe = |field: Field| {
+        let own = COLUMNS[..OTHER].iter().position(|name| *name == field.element());
+        let qualifier = field.name().split_once('.').map_or("", |(_, qualifier)| qualifier);
+        let mark = format!("§{}§{qualifier}", field.element()).replace('_', "");
+        (if field.is_public() { own.unwrap_or(OTHER) } else { STAFF }, mark)
+    };
+    Field::listed().map(describe).collect()
+});
+
 /// The column that holds a field's public values.
 pub fn column(field: &Field) -> usize {
-    let own = COLUMNS[..OTHER].iter().position(|name| *name == field.element());
-    if field.is_public() { own.unwrap_or(OTHER) } else { STAFF }
+    if let Field::Listed(at) = field { LISTED[usize::from(*at)].0 } else { STAFF }
 }
 
 /// `§date§creation`. Folding leaves no § in users' text.
 fn push_mark(words: &mut String, field: &Field) {
-    let qualifier = field.name().split_once('.').map_or("", |(_, qualifier)| qualifier);
-    words.extend(["§"].into_iter().chain(field.element().split('_')).chain(["§"]));
     match field {
-        Field::Listed(_) => words.extend(qualifier.split('_')),
-        Field::Local(_) => words.push_str(&bare(qualifier)),
+        Field::Listed(at) => words.push_str(&LISTED[usize::from(*at)].1),
+        Field::Local(name) => words.extend(["§local§", &bare(name.split_once('.').map_or("", |(_, own)| own))]),
     }
 }
 
@@ -123,6 +133,9 @@ impl Row {
         push_mark(&mut self.0[own], &value.field);
         self.0[own].push(' ');
         reader.push_words(&mut self.0[own], value, None)?;
+        if value.details.said.is_empty() {
+            return Ok(());
+        }
         // Display text and notes that came with it from VRA are for reading too.
         for said in ["display", "notes"].into_iter().filter_map(|name| value.said(name)) {
             self.0[own].push_str("§ ");
@@ -137,16 +150,21 @@ impl Row {
         Ok(())
     }
 
-    pub fn insert(&self, reader: &Reader, key: Key) -> Result<()> {
-        let sql =
-            "INSERT INTO search (title, subject, type, creator, material, technique, location, culture, description,
-                                       rights, theme, other, staff, rowid)
-                   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
-        let mut statement = reader.db.0.prepare_cached(sql)?;
-        for (words, at) in self.0.iter().zip(1_usize..) {
-            statement.raw_bind_parameter(at, Some(words).filter(|words| !words.is_empty()))?;
-        }
-        statement.raw_bind_parameter(COLUMNS.len() + 1, key)?;
-        Ok(statement.raw_execute().map(drop)?)
+    /// No column has a line break in it.
+    pub fn columns(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(String::as_str)
     }
+}
+
+/// Takes as many columns as a row has.
+pub fn insert<'a>(db: &Db, key: Key, columns: impl Iterator<Item = &'a str>) -> Result<()> {
+    let sql = "INSERT INTO search (title, subject, type, creator, material, technique, location, culture, description,
+                                   rights, theme, other, staff, rowid)
+               VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+    let mut statement = db.0.prepare_cached(sql)?;
+    for (at, words) in (1..=COLUMNS.len()).zip(columns) {
+        statement.raw_bind_parameter(at, Some(words).filter(|words| !words.is_empty()))?;
+    }
+    statement.raw_bind_parameter(COLUMNS.len() + 1, key)?;
+    Ok(statement.raw_execute().map(drop)?)
 }

@@ -1,7 +1,10 @@
 //! The catalog file. All the SQL is here, and every write passes through a [`Batch`].
 
 mod accounts;
+mod aside;
 mod assemble;
+mod audit;
+mod backup;
 mod batch;
 mod catalog;
 mod compile;
@@ -29,11 +32,12 @@ mod terms;
 mod undo;
 mod withdrawals;
 
+pub use audit::Audit;
 pub use batch::{Batch, Stamp};
 pub use catalog::Catalog;
 pub use compile::Selection;
 pub use db::now;
-pub use facets::Facet;
+pub use facets::{Facet, Tally};
 pub use harvest::{Item, Window};
 pub use observed::{Observation, Recorded};
 pub use reader::Reader;

@@ -98,7 +98,9 @@ impl Reader<'_> {
         let sql = "SELECT key, outline FROM picture WHERE outline IS NOT NULL";
         let mut near: Vec<(i64, f32)> =
             self.db.rows(sql, [], |row| Ok((row.get(0)?, nearness(row.get_ref(1)?.as_blob()?))))?;
-        near.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
+        if near.len() > most {
+            near.select_nth_unstable_by(most, |a, b| b.1.total_cmp(&a.1));
+        }
         let sql = "SELECT sha256, page, grid FROM picture JOIN fingerprint ON picture = key WHERE key = ?";
         near.iter()
             .take(most)

@@ -28,6 +28,10 @@ pub struct Reader<'a> {
     pub(super) containers: Cache<ContainerKey, Container>,
     /// By a heading's text, the terms that have it as a label.
     pub(super) labels: Cache<String, Vec<(TermKey, Term)>>,
+    /// What the rows of a sheet ask for again and again. A batch forgets them when it changes or deletes anything.
+    pub(super) ids: Cache<String, Key>,
+    pub(super) codes: Cache<(Option<Key>, String), Vec<Key>>,
+    pub(super) labelled: Cache<(Key, Option<ContainerKey>, Label), ContainerKey>,
     /// These two are for pages, and so are not kept up with a batch.
     pub(super) covers: Cache<Key, Option<Key>>,
     pub(super) branches: Cache<Key, Vec<Key>>,
@@ -79,10 +83,26 @@ impl Drop for Reader<'_> {
 impl<'a> Reader<'a> {
     pub(super) fn begin(db: &'a Db, audience: Audience, begin: &str) -> Result<Self> {
         db.0.execute_batch(begin)?;
-        let today = jiff::ZonedDateTime::now().date().to_string();
-        let (records, containers, labels) = (Cache::new(256), Cache::new(256), Cache::new(20_000));
-        let (covers, branches) = (Cache::new(4096), Cache::new(4096));
-        Ok(Self { db, audience, today, records, containers, labels, covers, branches, has_terms: Cell::new(None) })
+        Ok(Self {
+            db,
+            audience,
+            today: jiff::ZonedDateTime::now().date().to_string(),
+            records: Cache::new(256),
+            containers: Cache::new(256),
+            labels: Cache::new(20_000),
+            ids: Cache::new(256),
+            codes: Cache::new(256),
+            labelled: Cache::new(256),
+            covers: Cache::new(4096),
+            branches: Cache::new(4096),
+            has_terms: Cell::new(None),
+        })
+    }
+
+    pub(super) fn forget_lookups(&self) {
+        self.ids.clear();
+        self.codes.clear();
+        self.labelled.clear();
     }
 
     pub(super) fn forget_terms(&self) {
@@ -132,7 +152,8 @@ impl<'a> Reader<'a> {
     }
 
     pub fn find(&self, id: &str) -> Result<Option<Key>> {
-        Ok(self.keys("SELECT key FROM record WHERE id_key = ?", [caseless(id)])?.pop())
+        let find = || Ok(self.keys("SELECT key FROM record WHERE id_key = ?", [caseless(id)])?.pop());
+        Ok(self.ids.get(id.to_owned(), find)?.map(|key| *key))
     }
 
     pub fn find_id_or_uuid(&self, id: &str) -> Result<Option<Key>> {
@@ -242,10 +263,9 @@ impl<'a> Reader<'a> {
 
     /// The collections with this code directly beneath `parent`, at any level.
     pub fn find_code(&self, parent: Option<Key>, code: &str) -> Result<Vec<Key>> {
-        self.keys(
-            "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ? AND code_key = ?",
-            params![parent.map_or(0, |key| key.0), natural(code)],
-        )
+        let sql = "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ? AND code_key = ?";
+        let find = || self.keys(sql, params![parent.map_or(0, |key| key.0), natural(code)]).map(Some);
+        Ok(self.codes.get((parent, code.to_owned()), find)?.map(Rc::unwrap_or_clone).unwrap_or_default())
     }
 
     pub fn find_container(
@@ -254,10 +274,11 @@ impl<'a> Reader<'a> {
         parent: Option<ContainerKey>,
         name: &Label,
     ) -> Result<Option<ContainerKey>> {
-        self.db.value(
-            "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? AND type = ? AND label_key = ?",
-            params![scope, parent.map_or(0, |key| key.0), name.kind, natural(&name.label)],
-        )
+        let sql =
+            "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? AND type = ? AND label_key = ?";
+        let find =
+            || self.db.value(sql, params![scope, parent.map_or(0, |key| key.0), name.kind, natural(&name.label)]);
+        Ok(self.labelled.get((scope, parent, name.clone()), find)?.map(|key| *key))
     }
 
     pub fn find_barcode(&self, barcode: &str) -> Result<Option<ContainerKey>> {

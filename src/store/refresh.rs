@@ -4,6 +4,7 @@
 use foldhash::HashSet;
 use rusqlite::params;
 
+use super::aside::Aside;
 use super::index;
 use super::journal::{self, Entity};
 use super::reader::Reader;
@@ -38,32 +39,75 @@ pub fn run(reader: &Reader, batch: i64) -> Result<()> {
     keys.dedup();
     let last_derived = reader.db.value("SELECT record FROM derived ORDER BY record DESC LIMIT 1", [])?;
     let old = &keys[..keys.partition_point(|key| Some(*key) <= last_derived)];
-    // FTS5 writes out its pending terms whenever keys go backwards or a statement needs a journal.
-    // So everything old goes first, and the last loop has nothing but plain inserts.
     let mut withdrawals = Withdrawals::new(reader, batch, &keys);
     for &key in old {
         withdrawals.note_earlier(key)?;
         reader.db.run("DELETE FROM derived WHERE record = ?", [key])?;
     }
-    old.iter().try_for_each(|key| reader.db.run("DELETE FROM search WHERE rowid = ?", [key]).map(drop))?;
-    let (mut row, mut summary) = (index::Row::default(), Summary::default());
-    for &key in &keys {
-        let Some(record) = reader.record_if_any(key)? else { continue };
-        row.start(reader, &record)?;
-        summary.clear();
-        reader.each_value(&record, |value, _| {
-            summary.add(value);
-            row.add(reader, value)
-        })?;
-        let (collection, public_from) = (reader.collection_of(key)?, public_from(reader, &record)?);
-        let derived = params![key, record.kind, collection, public_from, batch, summary.headings, summary.dates];
-        reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?, ?)", derived)?;
-        row.insert(reader, key)?;
-        if public_from.is_some_and(|day| day <= reader.today) {
-            withdrawals.note_links(&record);
-        }
-    }
+    write(reader, &keys, old, |_| batch, |record| withdrawals.note_links(record))?;
     withdrawals.finish()
+}
+
+/// Derives everything afresh. Each record keeps the batch of its last change, which harvesters go by.
+pub fn rebuild(reader: &Reader) -> Result<u64> {
+    let sql = "SELECT key, coalesce(changed_in, ?) FROM record LEFT JOIN derived ON record = key ORDER BY key";
+    let changed: Vec<(Key, i64)> = reader.db.rows(sql, [reader.latest_batch()?], |row| row.try_into())?;
+    let keys: Vec<Key> = changed.iter().map(|(key, _)| *key).collect();
+    reader.db.run("DELETE FROM derived", [])?;
+    write(reader, &keys, &[], |at| changed[at].1, |_| ()).map(|()| keys.len() as u64)
+}
+
+/// `keys` are in order and have no derived row, and `old` are those of them that may be in the index.
+fn write(
+    reader: &Reader,
+    keys: &[Key],
+    old: &[Key],
+    changed_in: impl Fn(usize) -> i64,
+    mut if_public: impl FnMut(&Record),
+) -> Result<()> {
+    let db = reader.db;
+    let is_whole = db.value::<bool>("SELECT 1 FROM derived LIMIT 1", [])?.is_none();
+    let mut aside = is_whole.then(|| Aside::begin(db)).transpose()?;
+    // FTS5 writes out its pending terms whenever keys go backwards or a statement needs a journal.
+    // So everything old goes first, and the last loop has nothing but plain inserts.
+    old.iter()
+        .filter(|_| !is_whole)
+        .try_for_each(|key| db.run("DELETE FROM search WHERE rowid = ?", [key]).map(drop))?;
+    let mut derived = Derived::default();
+    for (at, &key) in keys.iter().enumerate() {
+        let Some(record) = reader.record_if_any(key)? else { continue };
+        let Derived { row, summary, collection, public_from } = derived.of(reader, key, &record)?;
+        let cells = params![key, record.kind, collection, public_from, changed_in(at), summary.headings, summary.dates];
+        db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?, ?)", cells)?;
+        match &mut aside {
+            Some(aside) => aside.add(key, row),
+            None => index::insert(db, key, row.columns())?,
+        }
+        public_from.iter().filter(|day| **day <= reader.today).for_each(|_| if_public(&record));
+    }
+    aside.map_or(Ok(()), |aside| aside.finish(db))
+}
+
+/// All that is derived for one record. It is filled again and again, to keep its memory.
+#[derive(Default)]
+pub struct Derived {
+    pub row: index::Row,
+    pub summary: Summary,
+    pub collection: Option<Key>,
+    pub public_from: Option<String>,
+}
+
+impl Derived {
+    pub fn of(&mut self, reader: &Reader, key: Key, record: &Record) -> Result<&Self> {
+        self.row.start(reader, record)?;
+        self.summary.clear();
+        reader.each_value(record, |value, _| {
+            self.summary.add(value);
+            self.row.add(reader, value)
+        })?;
+        (self.collection, self.public_from) = (reader.collection_of(key)?, public_from(reader, record)?);
+        Ok(self)
+    }
 }
 
 /// A record is public only from the day on which everything above it is.

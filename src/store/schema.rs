@@ -6,6 +6,7 @@ use std::path::Path;
 
 use refinery::Runner;
 
+use super::backup;
 use super::db::{Db, damaged};
 use crate::error::{Error, Problem, Result};
 
@@ -60,10 +61,7 @@ pub fn update(db: &mut Db, path: &Path, runner: Runner) -> Result<()> {
     }
     if applied.len() < known.len() {
         // The check of keys comes after refinery has committed, so only a copy can undo a failure.
-        let copy = path.with_added_extension(format!("v{}.bak", applied.len()));
-        if !copy.exists() {
-            db.run("VACUUM INTO ?", [copy.to_string_lossy()])?;
-        }
+        backup::write(db, &path.with_added_extension(format!("v{}.bak", applied.len())))?;
         migrate(db, runner)?;
     }
     Ok(())
@@ -143,6 +141,52 @@ mod tests {
         let (_folder, path, mut db) = fresh();
         assert!(update(&mut db, &path, with_next("CREATE TABLE a (b); no such statement")).is_err());
         update(&mut db, &path, with_next("CREATE TABLE a (b)")).unwrap();
+    }
+
+    const SLOW: &str = "CREATE TABLE a (b); CREATE INDEX c ON a (b);
+        WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n LIMIT 60000) INSERT INTO a SELECT randomblob(60) FROM n";
+
+    fn is_whole_or_not_begun(path: &Path) {
+        let mut db = Db::open(path).unwrap();
+        assert!(backup::faults(&db).unwrap().is_empty());
+        update(&mut db, path, with_next(SLOW)).unwrap();
+        assert_eq!(db.value("SELECT count(*) FROM a", []).unwrap(), Some(60_000));
+        let copy = Db::open(&path.with_added_extension("v1.bak")).unwrap();
+        assert_eq!(copy.value("SELECT count(*) FROM refinery_schema_history", []).unwrap(), Some(1));
+    }
+
+    /// The program has only one migration, so this test runs itself as the upgrade that it kills.
+    #[test]
+    fn an_upgrade_that_is_killed_is_whole_or_not_begun() {
+        if let Some(path) = std::env::var_os("VRACAT_UPGRADE").map(std::path::PathBuf::from) {
+            return update(&mut Db::open(&path).unwrap(), &path, with_next(SLOW)).unwrap();
+        }
+        let start = |path: &Path| {
+            let mut own = std::process::Command::new(std::env::current_exe().unwrap());
+            own.arg("an_upgrade_that_is_killed")
+                .env("VRACAT_UPGRADE", path)
+                .stdout(std::process::Stdio::null())
+                .spawn()
+                .unwrap()
+        };
+        let ((_folder, path, _), begun) = (fresh(), std::time::Instant::now());
+        assert!(start(&path).wait().unwrap().success());
+        let (whole, mut rng) = (begun.elapsed(), fastrand::Rng::with_seed(1));
+        for _ in 0..std::env::var("VRACAT_KILLS").map_or(6, |count| count.parse().unwrap()) {
+            let (_folder, path, _) = fresh();
+            let mut upgrade = start(&path);
+            std::thread::sleep(whole.mul_f64(rng.f64()));
+            upgrade.kill().and_then(|()| upgrade.wait()).unwrap();
+            is_whole_or_not_begun(&path);
+        }
+    }
+
+    #[test]
+    fn an_upgrade_that_fills_the_disk_is_not_begun() {
+        let (_folder, path, mut db) = fresh();
+        db.value::<i64>("PRAGMA max_page_count = 300", []).unwrap();
+        assert!(update(&mut db, &path, with_next(SLOW)).is_err());
+        is_whole_or_not_begun(&path);
     }
 
     #[test]

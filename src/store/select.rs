@@ -75,6 +75,17 @@ impl Reader<'_> {
         self.count_where(selection, "")
     }
 
+    /// Whether there are more hits than these, which is known without going through them all.
+    pub fn exceeds(&self, selection: &Selection, most: u64) -> Result<bool> {
+        Ok(!self
+            .select::<Key>(
+                &self.compile(selection)?,
+                "d.record",
+                &format!("WHERE {{conditions}} LIMIT 1 OFFSET {most}"),
+            )?
+            .is_empty())
+    }
+
     /// How many are Works or Intermediate Sets, how many Images, and how many collections.
     pub fn count_kinds(&self, selection: &Selection) -> Result<[u64; 3]> {
         let compiled = self.compile(selection)?;

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use rusqlite::{Connection, params};
+use rusqlite::params;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -19,14 +19,12 @@ pub struct Spool<T> {
 
 impl<T: Serialize + DeserializeOwned> Spool<T> {
     pub fn new() -> Result<Self> {
-        let connection = Connection::open("")?;
-        connection.execute_batch(
-            "PRAGMA journal_mode = OFF; PRAGMA cache_size = -8192; BEGIN;
-             CREATE TABLE item (ticket INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, tag TEXT, content TEXT);
+        let db = Db::scratch(
+            "CREATE TABLE item (ticket INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, tag TEXT, content TEXT);
              CREATE INDEX by_name ON item (name) WHERE name IS NOT NULL;
              CREATE INDEX by_tag ON item (tag) WHERE tag IS NOT NULL",
         )?;
-        Ok(Self { db: Db(connection), length: 0, item: PhantomData })
+        Ok(Self { db, length: 0, item: PhantomData })
     }
 
     pub fn len(&self) -> usize {

@@ -23,12 +23,10 @@ impl Summary {
     pub fn add(&mut self, value: &Value) {
         let mark = if value.is_public() { "" } else { "!" };
         for (field, text) in value.headings() {
-            self.headings.extend([mark, field, "\t"]);
-            self.headings.extend(
-                text.split_inclusive('\n')
-                    .flat_map(|line| line.strip_suffix('\n').map_or([line, ""], |line| [line, " "])),
-            );
-            self.headings.push('\n');
+            let text = if text.contains('\n') { &text.replace('\n', " ") } else { text };
+            for piece in [mark, field, "\t", text, "\n"] {
+                self.headings.push_str(piece);
+            }
         }
         if let Some(span) = Span::of(value.earliest, value.latest).filter(|_| value.field.shape() == Shape::Date) {
             let line = format!("{mark}{}\t{} {}\n", value.field.name(), span.first, span.last);

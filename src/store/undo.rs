@@ -120,6 +120,7 @@ impl Batch<'_> {
 
     /// Restores a thing as it was before `batch`. Returns false if the database will not have it.
     fn put_back<T: Entity>(&self, batch: i64, key: i64) -> Result<bool> {
+        self.forget_lookups();
         match journal::before::<T>(self.db, batch, key)?.map(|state| state.restore(self, key)) {
             Some(Err(Error::Failed(problem))) if problem.code == "constraint" => Ok(false),
             outcome => outcome.transpose().map(|_| true),

@@ -21,6 +21,7 @@ use crate::store::{Batch, Catalog, Observation, Recorded};
 /// What has been found is stored this often, so that an interrupted run is not lost.
 const FILES_AT_ONCE: usize = 256;
 
+#[derive(Default)]
 pub struct Verified {
     pub files: u64,
     pub findings: Vec<Finding>,
@@ -37,6 +38,7 @@ pub fn verify(
     let files = catalog.read(Audience::Staff)?.files_unseen_since(since)?;
     progress.stage("Verifying", files.len() as u64);
     let examine = |file: &Recorded| {
+        crate::stop::check()?;
         let path = base.resolve(&file.path);
         let Ok(metadata) = path.metadata() else { return Ok((Condition::Missing, None)) };
         let is_whole = metadata.len() == file.bytes && scan::sha256(&path)? == file.sha256;
@@ -78,8 +80,10 @@ pub fn verify(
                 Finding::new(code, Severity::Error, &record, "file", format!("{} {message}", file.path), hint)
             }));
         }
-        if !dry_run {
-            catalog.observe(&observations)?;
+        match if dry_run { Ok(()) } else { catalog.observe(&observations) } {
+            // A copy on read-only media is worth verifying too.
+            Err(Error::Failed(problem)) if problem.code == "read-only" => {}
+            stored => stored?,
         }
     }
     Ok(Verified { files: files.len() as u64, findings })
@@ -116,12 +120,14 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
     progress.stage("Comparing", candidates.len() as u64);
     let hashed = candidates
         .par_iter()
+        .filter(|_| !crate::stop::is_asked())
         .map(|(metadata, stored, path)| Some((scan::sha256(path).ok()?, (stored, modified(metadata)))));
     let mut found: HashMap<String, Vec<_>> = HashMap::default();
     for (sha256, file) in hashed.inspect(|_| progress.advance(1)).flatten().collect::<Vec<_>>() {
         found.entry(sha256).or_default().push(file);
     }
 
+    crate::stop::check()?;
     let mut observations = Vec::new();
     let report = writing.batch(&mut catalog, Listing::Always, |batch, report| {
         report.rows = lost.len() as u64;

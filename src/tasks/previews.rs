@@ -41,6 +41,10 @@ impl Previews {
         Some(Pictures { previews: self, path: self.base.resolve(&file.path), content, is_verified: Cell::new(false) })
     }
 
+    pub fn has(&self, sha256: &str) -> bool {
+        [THUMBNAIL, PREVIEW].iter().all(|longest| self.path(sha256, 0, *longest).is_file())
+    }
+
     fn path(&self, sha256: &str, page: u32, longest: u32) -> PathBuf {
         self.folder.join(&sha256[..2]).join(format!("{sha256}-{}-{longest}.jpg", page + 1))
     }
@@ -97,17 +101,19 @@ impl Pages {
 /// Makes the previews and fingerprints of the files that have none, such as those that a sheet attached.
 /// The records are stored already, so a failure here is only a warning, and the next call tries again.
 pub fn catch_up(catalog: &mut Catalog, report: &mut Report, progress: &dyn Progress) {
-    if let Err(error) = observe_unseen(catalog, progress) {
+    let unseen = catalog.read(Audience::Staff).and_then(|reader| reader.files_unobserved());
+    if let Err(error) = unseen.and_then(|files| observe(catalog, &files, progress)) {
         let problem = Problem::new("no-preview", format!("previews were not made: {error}"));
-        report.warnings.push(problem.hint("the records are stored; importing again will make them"));
+        report.warnings.push(problem.hint("the records are stored; `vracat rebuild` will make them"));
     }
 }
 
-fn observe_unseen(catalog: &mut Catalog, progress: &dyn Progress) -> Result<()> {
-    let previews = Previews::of(catalog);
-    let files = catalog.read(Audience::Staff)?.files_unobserved()?;
+/// Makes the previews and fingerprints of these files, and says how many of them were there to be read.
+pub fn observe(catalog: &mut Catalog, files: &[Recorded], progress: &dyn Progress) -> Result<u64> {
+    let (previews, mut count) = (Previews::of(catalog), 0);
     progress.stage("Making previews", files.len() as u64);
     let observe = |file: &Recorded| {
+        crate::stop::check()?;
         let path = previews.base.resolve(&file.path);
         let modified = path.metadata().ok().as_ref().and_then(modified);
         let read = Scan::open_to_record(&path).and_then(|scan| Ok((Pages::of(&scan), scan.content()?)));
@@ -123,9 +129,10 @@ fn observe_unseen(catalog: &mut Catalog, progress: &dyn Progress) -> Result<()> 
     };
     for part in files.chunks(64) {
         let observations: Vec<Vec<Observation>> = part.par_iter().map(observe).collect::<Result<_>>()?;
+        count += observations.iter().filter(|own| !own.is_empty()).count() as u64;
         catalog.observe(&observations.into_iter().flatten().collect::<Vec<_>>())?;
     }
-    Ok(())
+    Ok(count)
 }
 
 /// A JPEG of a record's page, counted from 1: from its own file, or else through its scans in order.

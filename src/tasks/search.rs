@@ -6,7 +6,11 @@ use super::originals::holders;
 use crate::error::{Problem, Result};
 use crate::model::query::parse;
 use crate::model::record::{Key, Kind};
+use crate::model::text::grouped;
 use crate::store::{Order, Reader, Selection};
+
+/// Of more hits than these, facets count only the first, and a screenful is not ranked.
+pub const MOST_WEIGHED: u64 = 100_000;
 
 /// A selection as it is typed.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +25,7 @@ impl Asking {
     pub fn selection(&self, reader: &Reader) -> Result<(Selection, Vec<Problem>)> {
         let (query, warnings) = parse(&self.query)?;
         let within = self.unit.as_deref().map(|unit| reader.require_unit(unit)).transpose()?;
-        Ok((Selection { query, within, narrower: self.narrower }, warnings))
+        Ok((Selection { query, within, narrower: self.narrower, most_counted: None }, warnings))
     }
 
     /// For a change, which a query that is in doubt must not make.
@@ -36,6 +40,16 @@ pub enum Sort {
     By(Order),
     /// By where the original is kept.
     Shelf,
+}
+
+pub fn only_first_counted() -> Problem {
+    let message = format!("there are more than {0} hits, so facets count only the first {0}", grouped(MOST_WEIGHED));
+    Problem::new("facets-capped", message).hint("narrow the search, or pass --exact")
+}
+
+pub fn not_ranked(most: u64) -> Problem {
+    let message = format!("there are more than {} hits, so they stand in the order of their entry", grouped(most));
+    Problem::new("not-ranked", message).hint("add a word to see the best matches first")
 }
 
 pub fn search(reader: &Reader, selection: &Selection, sort: Sort, most: usize) -> Result<Vec<Key>> {

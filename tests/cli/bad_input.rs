@@ -129,22 +129,6 @@ fn what_is_not_a_sheet_is_refused_by_name() {
 }
 
 #[test]
-fn input_past_a_limit_is_refused() {
-    let desk = Desk::new();
-    let long_cell = format!("id,title\na,{}", "x".repeat(1_000_001));
-    assert_eq!(desk.import(&long_cell, "").exits(1).problems("errors"), ["cell-too-large@2"]);
-    assert_eq!(desk.import(&"title,".repeat(2001), "").exits(1).problems("errors"), ["too-many-columns@1"]);
-
-    let mut workbook = rust_xlsxwriter::Workbook::new();
-    workbook.add_worksheet().write(0, 0, "id").unwrap();
-    let mut bytes = workbook.save_to_buffer().unwrap();
-    let entry = bytes.windows(4).position(|mark| mark == b"PK\x01\x02").unwrap();
-    bytes[entry + 24..entry + 28].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
-    desk.write("huge.xlsx", bytes);
-    desk.run("import huge.xlsx").exits(1).says("unpacks to more than");
-}
-
-#[test]
 fn a_closed_pipe_is_not_an_error() {
     let rows: String = (0..2000).map(|row| format!("w{row}\n")).collect();
     let desk = Desk::with_sheet(&format!("id\n{rows}"));

@@ -95,6 +95,14 @@ impl Desk {
         command
     }
 
+    /// The program, started by a shell that first runs some `ulimit`s. A file that grows too large is then a full disk.
+    #[cfg(unix)]
+    pub fn run_limited(&self, limits: &str, command: &str) -> Run {
+        let (own, mut shell) = (self.command(), Command::new("sh"));
+        shell.args(["-c", &format!("trap '' XFSZ; {limits}; exec \"$0\" \"$@\"")]).arg(own.get_program());
+        Run::of(shell.args(words(command)).current_dir(self.0.path()).env_remove("VRACAT_CATALOG"))
+    }
+
     pub fn run_words<S: AsRef<std::ffi::OsStr>>(&self, words: &[S]) -> Run {
         Run::of(self.command().args(words))
     }
@@ -191,7 +199,7 @@ impl Desk {
 }
 
 impl Run {
-    fn of(command: &mut Command) -> Self {
+    pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Self { status: output.status.code().unwrap(), out: text(&output.stdout), err: text(&output.stderr) }

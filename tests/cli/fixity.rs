@@ -25,7 +25,7 @@ fn found(desk: &Desk, flags: &str) -> Vec<String> {
 #[test]
 fn verify_finds_one_flipped_bit_and_a_missing_file_and_remembers_when_each_was_whole() {
     let desk = two_scans();
-    desk.run("verify").succeeds().says("Verified 2 files: nothing is wrong");
+    desk.run("verify").succeeds().says("Verified 2 files and the catalog: nothing is wrong");
     let whole_at = desk.show("a")["file"]["verified"].clone();
     assert!(whole_at.is_string());
     let mut bytes = fs::read(desk.path("scans/a.tif")).unwrap();

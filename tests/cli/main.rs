@@ -2,6 +2,8 @@
 
 mod bad_input;
 mod core_xml;
+#[cfg(unix)]
+mod crashes;
 mod crosswalks;
 mod database;
 mod desk;
@@ -14,6 +16,9 @@ mod history;
 mod house_rules;
 mod import;
 mod ingest;
+mod keeping;
+#[cfg(unix)]
+mod limits;
 mod manual;
 mod mapping;
 mod paper;

@@ -97,9 +97,34 @@ fn the_crosswalks_are_the_profiles_own_tables() {
 }
 
 #[test]
-fn the_guides_to_standards_and_publishing_work_as_printed() {
-    follow(&Desk::with_sample(), "docs/standards.md");
-    follow(&Desk::with_sample(), "docs/publishing.md");
+fn the_guides_to_standards_publishing_and_keeping_work_as_printed() {
+    ["standards", "publishing", "keeping"]
+        .iter()
+        .for_each(|name| follow(&Desk::with_sample(), &format!("docs/{name}.md")));
+}
+
+/// These blocks start servers or ask for passwords, so only their commands and flags are looked up.
+#[test]
+fn every_other_command_in_the_manual_is_one_that_there_is_and_every_link_leads_somewhere() {
+    let (desk, mut count) = (Desk::new(), 0);
+    let mut pages = fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
+    pages.retain(|path| path.extension().unwrap() == "md");
+    for path in pages.into_iter().chain([project("README.md")]) {
+        let page = fs::read_to_string(&path).unwrap();
+        for line in
+            blocks(&page, "sh").iter().flat_map(|block| block.lines()).filter_map(|line| line.strip_prefix("vracat "))
+        {
+            desk.ok(&format!("{} --help", line.split(" >").next().unwrap()));
+            count += 1;
+        }
+        for link in page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            let text = String::from_utf8_lossy(&fs::read(&target).expect(link)).to_lowercase().replace(' ', "-");
+            assert!(anchor.is_empty() || text.contains(&format!("#-{anchor}\n")), "{link}");
+        }
+    }
+    assert!(count > 5);
 }
 
 #[test]

@@ -28,6 +28,7 @@ pub struct Measured {
 
 /// With no `previews`, none is kept.
 pub fn measure(file: &Pending, replace: bool, previews: Option<&Previews>) -> Result<Measured> {
+    crate::stop::check()?;
     let state = || file.path.metadata().map_err(|cause| Error::reading(&file.path, &cause));
     let before = state()?;
     let measured = read(file, replace, previews, modified(&before));

@@ -61,6 +61,7 @@ pub fn ingest(writing: &Writing, paths: &[PathBuf], options: &Options, progress:
         let files = parts.next().unwrap_or_default();
         let measured = files.par_iter().map(|file| measure(file, options.replace, previews.as_ref()));
         let mut measured: Vec<_> = measured.inspect(|_| progress.advance(1)).collect();
+        crate::stop::check()?;
         let is_last = parts.peek().is_none();
         let observations: Vec<_> =
             measured.iter_mut().flatten().flat_map(|scan| std::mem::take(&mut scan.observations)).collect();

@@ -75,6 +75,7 @@ impl Gallery<'_> {
     }
 
     fn make(&mut self, wanted: &[(Record, Vec<u32>)]) -> Result<()> {
+        crate::stop::check()?;
         let previews = self.previews;
         let make_all = |(scan, pages): &(Record, Vec<u32>)| -> Vec<Made> {
             previews.of_scan(scan).iter().flat_map(|pictures| pages.iter().map(|page| make(pictures, *page))).collect()

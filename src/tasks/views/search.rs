@@ -4,11 +4,10 @@ use super::cards::{CARDS_ON_A_PAGE, cards};
 use crate::error::{Problem, Result};
 use crate::model::query::{Query, Test, named};
 use crate::model::record::{Key, Kind};
-use crate::model::text::grouped;
 use crate::pages::site::search::{Asked, Facets, Found, KINDS};
 use crate::pages::site::view::{Heading, Paged};
 use crate::store::{Facet, Order, Reader, Selection};
-use crate::tasks::search::{Asking, Sort, search};
+use crate::tasks::search::{Asking, MOST_WEIGHED, Sort, not_ranked, only_first_counted, search};
 
 const FACETS: [&str; 7] = ["type", "subject", "creator", "decade", "series", "theme", "format"];
 const VALUES_OF_A_FACET: usize = 10;
@@ -73,10 +72,9 @@ pub fn find(reader: &Reader, mut asked: Asked) -> Result<Found> {
     asked.page = asked.page.clamp(1, pages);
     let (keys, is_unranked) = hits(reader, &selection, &asked.sort, count, asked.page * CARDS_ON_A_PAGE)?;
     if is_unranked && !asked.q.is_empty() {
-        let message =
-            format!("there are more than {}, so they stand in the order of their entry", grouped(MOST_RANKED));
-        notes.push(Problem::new("not-ranked", message).hint("add a word to see the best matches first"));
+        notes.push(not_ranked(MOST_RANKED));
     }
+    notes.extend((count > MOST_WEIGHED).then(|| only_first_counted().hint("narrow the search to count them all")));
     let items = cards(reader, keys.get((asked.page - 1) * CARDS_ON_A_PAGE..).unwrap_or_default())?;
     let is_quick = count <= MOST_COUNTED_AT_ONCE && counts.iter().sum::<u64>() <= MOST_COUNTED_AT_ONCE * 3;
     let facets = is_quick.then(|| facets(reader, &selection)).transpose()?;
@@ -84,6 +82,7 @@ pub fn find(reader: &Reader, mut asked: Asked) -> Result<Found> {
 }
 
 pub fn facets(reader: &Reader, selection: &Selection) -> Result<Facets> {
+    let selection = &Selection { most_counted: Some(MOST_WEIGHED), ..selection.clone() };
     let count = |facet: Facet| {
         let mut tallies = reader.facet(selection, &facet)?;
         // Decades keep their own order, so the rarest are taken out, and of those the earliest.

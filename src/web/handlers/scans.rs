@@ -12,8 +12,8 @@ use crate::pages::desk::outcome::Outcome;
 use crate::pages::desk::scanning::{self, Folder};
 use crate::pages::site::search::Asked;
 use crate::store::Catalog;
-use crate::tasks::fixity;
 use crate::tasks::ingest::{Options, ingest};
+use crate::tasks::keeping;
 use crate::tasks::paths::Base;
 use crate::web::jobs;
 use crate::web::reply::{Reply, not_found};
@@ -96,9 +96,9 @@ fn record(visit: &Visit, folder: PathBuf, what: &str, is_uploaded: bool) -> Resu
 pub fn verify(visit: &Visit) -> Result<Reply> {
     let path = visit.app.options.catalog.clone();
     jobs::start(visit, "Check every file", move |progress| {
-        let verified = fixity::verify(&mut Catalog::open(&path)?, None, false, progress)?;
+        let verified = keeping::verify(&mut Catalog::open(&path)?, None, false, progress)?;
         let summary = format!(
-            "Read {}, and found {}.",
+            "Checked the catalog and {}, and found {}.",
             counted(verified.files, "file"),
             counted(verified.findings.len() as u64, "fault")
         );

@@ -105,6 +105,7 @@ impl Table {
         let mut above = vec![String::new(); carried_down.len()];
         let mut is_first = true;
         cells.each(&mut |row| {
+            crate::stop::check()?;
             if row.number > *header_row && !row.is_empty() && !row.repeats(headings) {
                 is_first = is_first && captions.iter().any(|caption| bare(caption) == bare(row.cell(0)));
                 if !is_first {

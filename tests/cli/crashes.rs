@@ -1,0 +1,176 @@
+//! Whatever stops a change, the catalog is sound, and holds each batch wholly or not at all.
+//!
+//! `VRACAT_KILLS=COUNT` says how often each command is killed.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+
+use crate::desk::{Desk, Run, texts, words};
+
+const ITEMS: u64 = 600;
+const SCANS: u64 = 70;
+
+/// With one Work in the catalog, and a sheet and a folder of scans beside it.
+fn ready() -> Desk {
+    let desk = Desk::with_sheet("id,title\nfirst,First");
+    let rows: String = (0..ITEMS).map(|n| format!("w{n},work,,Hall {n},1,\np{n},image,w{n},,,{}\n", n / 50)).collect();
+    desk.write("big.csv", format!("id,kind,of,title,series,box\n{rows}"));
+    (0..SCANS).for_each(|n| desk.picture(&format!("scans/page{n}.png"), n));
+    desk
+}
+
+fn start(desk: &Desk, command: &str) -> Child {
+    desk.command().args(words(command)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+}
+
+/// Its Images, once it has passed every check of ours and of SQLite's.
+#[track_caller]
+fn images_if_sound(desk: &Desk) -> u64 {
+    desk.ok("verify --only catalog");
+    let sql = desk.sql();
+    assert_eq!(sql.query_one("PRAGMA integrity_check", [], |row| row.get::<_, String>(0)).unwrap(), "ok");
+    assert!(!sql.prepare("PRAGMA foreign_key_check").unwrap().exists([]).unwrap());
+    desk.json("stats")[0]["images"].as_u64().unwrap()
+}
+
+/// Kills the command at random moments. It must leave one of the counts of Images, and the last is that of success.
+fn kill_often(desk: &Desk, command: &str, counts: &[u64]) {
+    let (before, begun) = (fs::read(desk.path("catalog.db")).unwrap(), Instant::now());
+    desk.ok(command);
+    let (whole, mut rng, mut killed) = (begun.elapsed(), Rng::with_seed(1), 0);
+    let kills = std::env::var("VRACAT_KILLS").map_or(6, |count| count.parse().unwrap());
+    for turn in 0..kills {
+        let _ = fs::remove_file(desk.path("catalog.db-journal"));
+        desk.write("catalog.db", &before);
+        let mut child = start(desk, command);
+        // The commit is at the end, so most blows fall there.
+        std::thread::sleep(whole.mul_f64(if turn == 0 { 0.0 } else { rng.f64().sqrt() }));
+        child.kill().unwrap();
+        killed += u64::from(child.wait().unwrap().signal().is_some());
+        let count = images_if_sound(desk);
+        assert!(counts.contains(&count), "{command} left {count}");
+        if Some(&count) != counts.last() && turn % 3 == 0 {
+            desk.ok(command);
+            assert_eq!(Some(&images_if_sound(desk)), counts.last());
+        }
+    }
+    println!("{command}: {killed} of {kills} runs were cut short");
+    assert!(killed > 0);
+}
+
+#[test]
+fn an_import_that_is_killed_is_whole_or_absent() {
+    kill_often(&ready(), "import big.csv", &[0, ITEMS]);
+}
+
+#[test]
+fn an_undo_that_is_killed_is_whole_or_absent() {
+    let desk = ready();
+    desk.ok("import big.csv");
+    kill_often(&desk, "undo 2", &[ITEMS, 0]);
+}
+
+#[test]
+fn an_ingest_that_is_killed_keeps_whole_parts_and_goes_on() {
+    kill_often(&ready(), "ingest scans --of first", &[0, 32, 64, SCANS]);
+}
+
+#[test]
+fn a_full_disk_is_said_to_be_and_loses_nothing() {
+    let desk = ready();
+    let steps =
+        [("import big.csv", ITEMS), ("undo 2", 0), ("ingest scans --of first", SCANS), ("backup copy.db", SCANS)];
+    for (command, after) in steps {
+        let (before, mut blocks, mut refusals) = (images_if_sound(&desk), 64, 0);
+        loop {
+            let run = desk.run_limited(&format!("ulimit -f {blocks}"), command);
+            let count = images_if_sound(&desk);
+            if run.status == 0 {
+                assert_eq!((count, refusals > 0), (after, true));
+                break;
+            }
+            run.exits(3).says("disk");
+            assert!(
+                count == before || (command.starts_with("ingest") && count.is_multiple_of(32)),
+                "{command} left {count}"
+            );
+            assert!(!desk.path("copy.db").exists());
+            (blocks, refusals) = (blocks * 8 / 5, refusals + 1);
+        }
+    }
+}
+
+#[test]
+fn ctrl_c_leaves_no_journal_and_no_half_made_catalog() {
+    let rows: String = (0..200_000).map(|n| format!("w{n},Hall {n}\n")).collect();
+    for desk in [Desk::new(), Desk::with_sheet("id\nfirst")] {
+        desk.write("big.csv", format!("id,title\n{rows}"));
+        let (before, mut child) = (desk.files(""), start(&desk, "import big.csv"));
+        while !fs::read_dir(desk.path(""))
+            .unwrap()
+            .flatten()
+            .any(|entry| entry.path().to_string_lossy().ends_with("-journal"))
+        {
+            assert!(child.try_wait().unwrap().is_none());
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        assert_eq!(child.wait().unwrap().signal(), Some(2));
+        assert!(desk.files("") == before);
+    }
+}
+
+#[test]
+fn two_writers_lose_no_change() {
+    let desk = Desk::with_sheet("id\na");
+    std::thread::scope(|scope| {
+        for writer in ["left", "right"] {
+            let desk = &desk;
+            scope.spawn(move || (0..15).for_each(|n| _ = desk.ok(&format!("edit a subject+={writer}{n}"))));
+        }
+    });
+    assert_eq!(
+        (texts(&desk.show("a"), "subject").len(), desk.json("history").len(), images_if_sound(&desk)),
+        (30, 31, 0)
+    );
+}
+
+#[test]
+fn a_catalog_that_cannot_be_written_can_be_read() {
+    let desk = Desk::with_sample();
+    fs::remove_dir_all(desk.path("catalog.db.previews")).unwrap();
+    let served = desk.serve("");
+    served.client().get("/").is(200);
+    desk.write("from a server.db", fs::read(desk.path("catalog.db")).unwrap());
+    served.interrupt();
+    // Permissions do not bind root, so then the program runs as nobody, from where nobody can reach it.
+    fs::copy(desk.command().get_program(), desk.path("program")).unwrap();
+    let is_root = std::os::unix::fs::MetadataExt::uid(&desk.path("program").metadata().unwrap()) == 0;
+    let allow = |mode| {
+        ["catalog.db", "from a server.db", ""]
+            .map(|name| fs::set_permissions(desk.path(name), PermissionsExt::from_mode(mode)).unwrap())
+    };
+    allow(0o555);
+    for catalog in ["catalog.db", "from a server.db"] {
+        let run = |command: &str| {
+            let mut program = Command::new("sh");
+            if is_root {
+                program.uid(65534);
+            }
+            program.args(["-c", &format!("./program --catalog '{catalog}' {command}")]);
+            Run::of(program.current_dir(desk.path("")))
+        };
+        for command in ["show pratt", "search library", "export vra", "trace sample_data/scans/photo-1.jpg"] {
+            run(command).succeeds().says("Central Hall");
+        }
+        run("verify").succeeds().says("6 files");
+        run("preview pratt -o /dev/null").succeeds();
+        run("edit pratt title=New").exits(3).says("cannot be written");
+    }
+    allow(0o755);
+}

@@ -1,0 +1,180 @@
+//! Backups, the check of the catalog itself, rebuilding, and catalogs from earlier releases.
+
+use std::fs;
+
+use fastrand::Rng;
+use serde_json::Value;
+
+use crate::desk::{Desk, project};
+
+#[test]
+fn a_backup_taken_from_under_a_server_is_one_file_with_the_latest_change() {
+    let desk = Desk::with_sample();
+    let _served = desk.serve("");
+    desk.ok("edit pratt title=Latest");
+    fs::create_dir(desk.path("safe")).unwrap();
+    desk.ok("backup safe/copy.db");
+    let copies = desk.files("safe");
+    assert_eq!((copies.len(), copies["copy.db"][18]), (1, 1), "it must use the rollback journal");
+    assert_eq!(desk.ok("export jsonl --catalog safe/copy.db"), desk.ok("export jsonl"));
+    desk.ok("undo --catalog safe/copy.db");
+
+    desk.run("backup safe/copy.db").exits(1).says("--replace");
+    desk.ok("backup safe/copy.db --replace");
+    assert!(desk.ok("show pratt --catalog safe/copy.db").contains("Latest"));
+    for (other, cause) in
+        [("catalog.db", "itself"), ("sample_data/catalog.csv", "not a vracat catalog"), ("safe", "a folder")]
+    {
+        desk.run(&format!("backup {other} --replace")).exits(1).says(cause);
+    }
+}
+
+#[test]
+fn a_damaged_catalog_is_reported_and_never_replaces_a_good_backup() {
+    let desk = Desk::with_sample();
+    desk.ok("backup copy.db");
+    let good = fs::read(desk.path("copy.db")).unwrap();
+    desk.sql().execute_batch("PRAGMA foreign_keys = OFF; DELETE FROM container WHERE type = 'folder'").unwrap();
+    desk.run("verify").exits(1).says("damaged-catalog").says("housing");
+    desk.run("backup copy.db --replace").exits(3).says("no copy was kept");
+    assert!(fs::read(desk.path("copy.db")).unwrap() == good);
+
+    let mut torn = good.clone();
+    torn[good.len() / 4096 / 2 * 4096..][..4096].fill(7);
+    desk.write("catalog.db", torn);
+    desk.run("verify").exits(1).says("damaged-catalog");
+}
+
+#[test]
+fn whatever_is_wrong_in_what_is_derived_is_found_and_rebuilt() {
+    let desk = Desk::with_sample();
+    let spoilers = [
+        "UPDATE derived SET public_from = NULL WHERE record = 4",
+        "UPDATE derived SET headings = '' WHERE kind = 'work'",
+        "DELETE FROM derived WHERE record = 5",
+        "INSERT INTO derived VALUES (999, 'work', NULL, '', 1, '', '')",
+        "DELETE FROM search WHERE rowid = 6",
+        "INSERT INTO search (rowid, title) VALUES (999, 'library')",
+        "UPDATE value SET text = 'By hand' WHERE field = 'description'",
+        "DELETE FROM search_data WHERE id > 10",
+    ];
+    for sql in spoilers {
+        desk.sql().execute(sql, []).unwrap();
+        desk.run("verify --only catalog").exits(1).says("vracat rebuild");
+        desk.ok("rebuild");
+        desk.ok("verify");
+    }
+    assert_eq!((desk.found("pratt kind:work", ""), desk.json("history").len()), ("pratt".to_owned(), 1));
+}
+
+#[test]
+fn previews_and_fingerprints_are_made_again() {
+    let desk = Desk::with_sample();
+    let before = desk.files("catalog.db.previews");
+    assert_eq!(desk.json("rebuild")[0]["previews"], 0);
+    desk.ok("preview pratt --size thumbnail -o copy.jpg");
+    fs::remove_dir_all(desk.path("catalog.db.previews")).unwrap();
+    desk.sql().execute("DELETE FROM picture", []).unwrap();
+    assert_eq!(desk.json("rebuild")[0]["previews"], 6);
+    assert!(desk.files("catalog.db.previews") == before);
+    assert_eq!(desk.ids("trace copy.jpg")[0], "photo-1.jpg");
+}
+
+#[test]
+fn after_any_edits_what_is_derived_is_what_a_rebuild_would_give() {
+    let edits = [
+        "edit WORK title=WORD",
+        "edit WORK subject+=WORD date=19NUMBER0",
+        "edit ANY access=staff",
+        "edit ANY access=public",
+        "edit ANY access_until=2NUMBER00-01-01",
+        "edit WORK series=NUMBER",
+        "edit IMAGE of=WORK",
+        "edit IMAGE made_from=IMAGE",
+        "edit ANY rights=WORD",
+        "edit ANY box=NUMBER folder=WORD",
+        "edit 99/1 access=staff",
+        "edit 99/1/15 parent=5",
+        "delete ANY",
+        "merge WORK WORK",
+        "link ANY partOf ANY",
+        "undo",
+        "undo NUMBER",
+        "vocab load terms.csv",
+        "vocab rename WORD WORD",
+        "add image of=WORK type=Digital",
+        "container --in 99/1/15 --box 4 label=WORD",
+    ];
+    let works = ["pratt", "beauregard", "workshop", "letter-1", "plan-1"];
+    let images = ["photo-1", "photo-1.jpg", "postcard-1", "poster-1.jpg", "plan-1-back.tif"];
+    let fillers: [(&str, &[&str]); 5] = [
+        ("ANY", &["WORK", "IMAGE"]),
+        ("WORK", &works),
+        ("IMAGE", &images),
+        ("WORD", &["Łódź", "東京", "Halls", "Rooms"]),
+        ("NUMBER", &["0", "2", "3", "7"]),
+    ];
+    let mut done = 0;
+    for seed in 0..4 {
+        let (desk, mut rng, mut commands) = (Desk::with_sample(), Rng::with_seed(seed), Vec::new());
+        desk.write("terms.csv", "term,variants\nHalls,Rooms\n");
+        for _ in 0..30 {
+            let mut command = edits[rng.usize(..edits.len())].to_owned();
+            while let Some((blank, words)) = fillers.iter().find(|(blank, _)| command.contains(blank)) {
+                command = command.replacen(blank, words[rng.usize(..words.len())], 1);
+            }
+            let status = desk.run(&command).status;
+            commands.push(command);
+            done += u32::from(status == 0);
+            assert!(status <= 1 && desk.run("verify --only catalog").status == 0, "{commands:?}");
+        }
+    }
+    assert!(done > 60, "{done}");
+}
+
+/// A later release may add keys, but must keep each that an earlier one gave.
+fn holds(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => {
+            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| holds(now, then)))
+        }
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| holds(now, then))
+        }
+        _ => now == then,
+    }
+}
+
+#[test]
+fn a_catalog_of_every_schema_version_opens_whole() {
+    for version in 1..=fs::read_dir(project("migrations")).unwrap().count() {
+        let (desk, kept) = (Desk::with_sample_files(), project(&format!("tests/catalogs/v{version}")));
+        desk.write("catalog.db", fs::read(kept.with_extension("db")).unwrap());
+        let expected = fs::read_to_string(kept.with_extension("jsonl")).unwrap();
+        let expected: Value = expected.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
+        assert!(holds(&desk.json("export jsonl").into(), &expected), "version {version}");
+        desk.ok("verify");
+        assert!(desk.ok("user list").contains("keeper"));
+        assert_eq!(desk.found("subject:libraries kind:work", ""), "beauregard pratt");
+        // Its history is whole if every batch can be taken back.
+        (0..desk.json("history").len()).for_each(|_| _ = desk.ok("undo"));
+        assert!(desk.json("export jsonl").is_empty());
+    }
+}
+
+#[test]
+fn the_program_carries_the_sample_and_writes_over_nothing() {
+    let desk = Desk::new();
+    desk.run("init --sample").succeeds().says("14 created");
+    assert!(desk.files("sample_data") == Desk::with_sample_files().files("sample_data"));
+    desk.write("sample_data/catalog.csv", "mine");
+    desk.run("init --sample --catalog other.db").exits(1).says("catalog.csv");
+    assert!(desk.read("sample_data/catalog.csv") == "mine" && !desk.path("other.db").exists());
+}
+
+#[test]
+fn each_shell_is_told_of_commands_and_flags() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        Desk::new().run(&format!("completions {shell}")).succeeds().says("publish").says("base-url");
+    }
+}
