@@ -6,11 +6,11 @@ use super::context::{Context, Status};
 use super::describe;
 use super::selecting::Selecting;
 use super::terminal::{aligned, problem, say};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::json;
 use crate::model::record::Key;
 use crate::model::text::{counted, grouped};
-use crate::store::{Facet, Order, Reader, Selection, Tally};
+use crate::store::{Facet, Order, Reader, Selection};
 use crate::tasks::search::{MOST_WEIGHED, Sort, not_ranked, only_first_counted, search};
 use crate::tasks::trace::holdings;
 
@@ -62,14 +62,12 @@ impl Search {
             if context.json { context.object(&serde_json::json!({ "count": count })) } else { context.line(count) }?;
             return Ok(Status::Done);
         }
-        let is_capped = || Ok::<_, Error>(!self.exact && reader.exceeds(&selection, MOST_WEIGHED)?);
         if !self.facet.is_empty() {
-            let selection = Selection { most_counted: is_capped()?.then_some(MOST_WEIGHED), ..selection };
             return self.print_facets(context, &reader, &selection, most).map(|()| Status::Done);
         }
         let mut sort =
             [Sort::By(Order::Rank), Sort::By(Order::Title), Sort::By(Order::Date), Sort::Shelf][self.sort as usize];
-        if self.sort == SortKey::Rank && most < usize::MAX && is_capped()? {
+        if self.sort == SortKey::Rank && most < usize::MAX && !self.exact && reader.exceeds(&selection, MOST_WEIGHED)? {
             sort = Sort::By(Order::Entered);
             problem("note", &not_ranked(MOST_WEIGHED));
         }
@@ -105,14 +103,13 @@ impl Search {
     }
 
     fn print_facets(&self, context: &mut Context, reader: &Reader, selection: &Selection, most: usize) -> Result<()> {
+        let mut is_capped = false;
         for facet in &self.facet {
-            let tallies = reader.facet(selection, facet)?;
+            let tallies;
+            (tallies, is_capped) =
+                reader.facet_of_first(selection, facet, if self.exact { u64::MAX } else { MOST_WEIGHED })?;
             if context.json {
-                for Tally { field, text, count } in tallies.iter().take(most) {
-                    let mut line = serde_json::json!({ "field": field, "text": text, "count": count });
-                    selection.most_counted.into_iter().for_each(|most| line["among_first"] = most.into());
-                    context.object(&line)?;
-                }
+                tallies.iter().take(most).try_for_each(|tally| context.object(tally))?;
                 continue;
             }
             context.line(format_args!("{}:{}", facet.name(), if tallies.is_empty() { " none" } else { "" }))?;
@@ -129,7 +126,9 @@ impl Search {
             }
         }
         context.flush()?;
-        selection.most_counted.iter().for_each(|_| problem("note", &only_first_counted()));
+        if is_capped {
+            problem("note", &only_first_counted());
+        }
         Ok(())
     }
 }

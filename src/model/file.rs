@@ -128,6 +128,18 @@ impl Size {
     }
 }
 
+/// The fields of [`File::implied_values`], in its order.
+pub const IMPLIED: [&str; 8] = [
+    "type",
+    "technique",
+    "technique.scanner",
+    "technique.software",
+    "date.digitized",
+    "description",
+    "creator",
+    "rights",
+];
+
 impl File {
     pub fn name(&self) -> &str {
         name_of(&self.path)
@@ -142,23 +154,18 @@ impl File {
     /// What a scan's record shows where staff have said nothing. It is never stored, so it can
     /// overwrite nothing, and is the same however the file came to be attached.
     pub fn implied_values(&self) -> Vec<Value> {
-        let value = |field, text: &str| Value::new(Field::named(field), text.to_owned());
-        let mut values = vec![value("type", "Digital")];
+        let mut texts = vec![Some("Digital")];
         if let Some(Embedded { scanner, software, scan_date, caption, creator, rights }) =
             self.facts().map(|facts| &facts.embedded)
         {
-            let said = [
-                ("technique.scanner", scanner),
-                ("technique.software", software),
-                ("date.digitized", scan_date),
-                ("description", caption),
-                ("creator", creator),
-                ("rights", rights),
-            ];
-            values.push(value("technique", "Scanning"));
-            values.extend(said.into_iter().filter_map(|(field, text)| Some(value(field, text.as_ref()?))));
+            texts.push(Some("Scanning"));
+            texts.extend([scanner, software, scan_date, caption, creator, rights].map(Option::as_deref));
         }
-        values
+        IMPLIED
+            .iter()
+            .zip(texts)
+            .filter_map(|(field, text)| Some(Value::new(Field::named(field), text?.to_owned())))
+            .collect()
     }
 
     pub fn facts(&self) -> Option<&Facts> {

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::field::{Field, Shape};
+use super::file::IMPLIED;
 use super::text::bare;
 use super::value::{Part, Value};
 
@@ -45,6 +46,13 @@ impl Selector {
             Self::Field(field) => field.name() == name,
             Self::Part(part) => name.strip_prefix("creator.") == Some(part.name()),
         }
+    }
+
+    /// Whether a record shows only what it stores there, and nothing from its Work, its source or its file.
+    pub fn is_always_own(&self) -> bool {
+        let comes_from_elsewhere = |field: &Field| field.is_inherited() || IMPLIED.contains(&field.name());
+        !matches!(self, Self::Part(_))
+            && !Field::listed().filter(comes_from_elsewhere).any(|field| self.covers(field.name()))
     }
 
     /// The text that it picks from a value, if any.

@@ -5,6 +5,7 @@ use rusqlite::types::Value as Sql;
 use super::index::{self, COLUMNS, OTHER, STAFF};
 use super::reader::Reader;
 use crate::error::Result;
+use crate::model::field::Shape;
 use crate::model::query::{Feature, Phrase, Query, Test};
 use crate::model::record::{Access, Audience, Key};
 use crate::model::selector::Selector;
@@ -18,8 +19,6 @@ pub struct Selection {
     pub within: Option<Key>,
     /// Whether words that name a term also find what is under its narrower terms.
     pub narrower: bool,
-    /// Facets count no more than the first so many hits.
-    pub most_counted: Option<u64>,
 }
 
 pub struct Compiled {
@@ -41,6 +40,8 @@ impl Compiled {
 enum Clause {
     Match(String),
     Where(String),
+    /// The index gives candidates, and a condition settles each as it comes.
+    Sifted(String, String),
 }
 
 impl Reader<'_> {
@@ -55,6 +56,10 @@ impl Reader<'_> {
             match part {
                 Clause::Match(words) => matches.push(words),
                 Clause::Where(condition) => conditions.push(condition),
+                Clause::Sifted(words, condition) => {
+                    matches.push(words);
+                    conditions.push(condition);
+                }
             }
         }
         conditions.extend(selection.within.map(|unit| within(&format!("SELECT {}", unit.0))));
@@ -145,6 +150,7 @@ impl Compiler<'_> {
         match clause {
             Clause::Match(words) => format!("d.record IN (SELECT rowid FROM search WHERE {})", self.matching(&words)),
             Clause::Where(condition) => condition,
+            Clause::Sifted(words, condition) => format!("({} AND {condition})", self.condition(Clause::Match(words))),
         }
     }
 
@@ -311,6 +317,15 @@ impl Compiler<'_> {
         let is_indexed = column < OTHER && matches!(selector, Selector::Element(_));
         let columns = format!("{{{} {}}}", COLUMNS[if is_indexed { STAFF } else { column }], COLUMNS[STAFF]);
         let (words, marks) = (words(phrase), index::marks(selector));
+        if !is_indexed && selector.is_always_own() && !(selector.shape() == Shape::Terms && self.reader.has_terms()?) {
+            let (is_public, name, typed) =
+                (self.is_public(), self.bind(selector.to_string()), self.bind(phrase.typed.clone()));
+            let is_there = format!(
+                "EXISTS (SELECT 1 FROM value WHERE record = d.record AND is_chosen(field, {is_public}, {name})
+                         AND NOT (staff_only AND {is_public}) AND has_words(text, {typed}))"
+            );
+            return Ok(Clause::Sifted(format!("({columns}: ({words} AND {marks}))"), is_there));
+        }
         // Words that come straight after a value's mark are certainly its own.
         let certain = format!("({columns}: {marks} + {words})");
         let elsewhere = format!("({columns}: ({words} AND {marks})) NOT {certain}");
@@ -348,9 +363,10 @@ impl Compiler<'_> {
         let exactly =
             format!("has_heading(d.headings, {}, {}, {keys})", self.is_public(), self.bind(selector.to_string()));
         let columns = format!("{{{} {}}}", COLUMNS[index::column(&selector.field())], COLUMNS[STAFF]);
-        let candidates = Phrase::new(text.trim_end_matches('*'))
-            .map(|phrase| Clause::Match(format!("{columns}: {}", words(&phrase))));
-        Ok(self.join(candidates.into_iter().chain([Clause::Where(exactly)]).collect(), " AND "))
+        Ok(match Phrase::new(text.trim_end_matches('*')) {
+            Some(phrase) => Clause::Sifted(format!("({columns}: {})", words(&phrase)), exactly),
+            None => Clause::Where(exactly),
+        })
     }
 
     fn or_narrower(&mut self, clause: Clause, label: &str, field: Option<&Selector>) -> Result<Clause> {

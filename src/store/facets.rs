@@ -1,9 +1,11 @@
 //! Counts the selected records by heading, decade, collection, kind or format.
 
+use std::cell::Cell;
 use std::hash::Hash;
 
 use foldhash::HashMap;
 use rusqlite::{Row, params_from_iter};
+use serde::Serialize;
 
 use super::compile::Selection;
 use super::reader::Reader;
@@ -55,55 +57,74 @@ impl Facet {
     }
 }
 
+#[derive(Serialize)]
 pub struct Tally {
     pub field: String,
     pub text: String,
     pub count: u64,
+    /// If there were more hits than were counted, how many were.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub among_first: Option<u64>,
+}
+
+/// The hits that are to be counted.
+struct Hits<'a> {
+    selection: &'a Selection,
+    most: u64,
+    has_more: Cell<bool>,
 }
 
 impl Reader<'_> {
     /// The commonest first, but decades in their own order.
     pub fn facet(&self, selection: &Selection, facet: &Facet) -> Result<Vec<Tally>> {
+        Ok(self.facet_of_first(selection, facet, u64::MAX)?.0)
+    }
+
+    /// The same among the first so many hits, and whether there were more.
+    pub fn facet_of_first(&self, selection: &Selection, facet: &Facet, most: u64) -> Result<(Vec<Tally>, bool)> {
+        let hits = &Hits { selection, most, has_more: Cell::new(false) };
         let mut counts = match facet {
-            Facet::Heading(selector) => self.by_heading(selection, selector)?,
-            Facet::Decade => self.by_decade(selection)?,
-            Facet::Level(level) => self.by_level(selection, level)?,
-            Facet::Kind => self.by(selection, "d.kind")?,
-            Facet::Format => self.by(selection, "(SELECT facts ->> 'format' FROM file WHERE record = d.record)")?,
+            Facet::Heading(selector) => self.by_heading(hits, selector)?,
+            Facet::Decade => self.by_decade(hits)?,
+            Facet::Level(level) => self.by_level(hits, level)?,
+            Facet::Kind => self.by(hits, "d.kind")?,
+            Facet::Format => self.by(hits, "(SELECT facts ->> 'format' FROM file WHERE record = d.record)")?,
         };
         if *facet != Facet::Decade {
             counts.sort_by_cached_key(|(text, count)| (std::cmp::Reverse(*count), natural(text), text.clone()));
         }
-        Ok(counts.into_iter().map(|(text, count)| Tally { field: facet.name(), text, count }).collect())
+        let among_first = hits.has_more.get().then_some(most);
+        let tally = |(text, count)| Tally { field: facet.name(), text, count, among_first };
+        Ok((counts.into_iter().map(tally).collect(), hits.has_more.get()))
     }
 
-    fn each_hit(
-        &self,
-        selection: &Selection,
-        what: &str,
-        take: impl FnMut(&Row) -> rusqlite::Result<()>,
-    ) -> Result<()> {
-        let (compiled, most) = (self.compile(selection)?, selection.most_counted.map_or(-1, |most| most as i64));
+    fn each_hit(&self, hits: &Hits, what: &str, mut take: impl FnMut(&Row) -> rusqlite::Result<()>) -> Result<()> {
+        let (compiled, limit, mut count) =
+            (self.compile(hits.selection)?, i64::try_from(hits.most).map_or(-1, |most| most + 1), 0);
         self.db.each(
-            &compiled.sql(what, &format!("WHERE {{conditions}} LIMIT {most}")),
+            &compiled.sql(what, &format!("WHERE {{conditions}} LIMIT {limit}")),
             params_from_iter(&compiled.params),
-            take,
+            |row| {
+                count += 1;
+                hits.has_more.set(count > hits.most);
+                if count > hits.most { Ok(()) } else { take(row) }
+            },
         )
     }
 
-    fn by<T: rusqlite::types::FromSql + Eq + Hash>(&self, selection: &Selection, what: &str) -> Result<Vec<(T, u64)>> {
+    fn by<T: rusqlite::types::FromSql + Eq + Hash>(&self, hits: &Hits, what: &str) -> Result<Vec<(T, u64)>> {
         let mut counts = HashMap::default();
-        self.each_hit(selection, what, |row| {
+        self.each_hit(hits, what, |row| {
             row.get::<_, Option<T>>(0)?.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
             Ok(())
         })?;
         Ok(counts.into_iter().collect())
     }
 
-    fn by_level(&self, selection: &Selection, level: &str) -> Result<Vec<(String, u64)>> {
+    fn by_level(&self, hits: &Hits, level: &str) -> Result<Vec<(String, u64)>> {
         let mut counts: HashMap<String, u64> = HashMap::default();
         // A collection is not one of its own records.
-        for (collection, count) in self.by::<Key>(selection, "nullif(d.collection, d.record)")? {
+        for (collection, count) in self.by::<Key>(hits, "nullif(d.collection, d.record)")? {
             let units = self.units(Some(collection))?;
             if let Some(at) = units.iter().rposition(|unit| unit.level.as_deref() == Some(level)) {
                 *counts.entry(path(&units[..=at])).or_default() += count;
@@ -112,10 +133,10 @@ impl Reader<'_> {
         Ok(counts.into_iter().collect())
     }
 
-    fn by_decade(&self, selection: &Selection) -> Result<Vec<(String, u64)>> {
+    fn by_decade(&self, hits: &Hits) -> Result<Vec<(String, u64)>> {
         let mut counts = std::collections::BTreeMap::<i64, u64>::new();
         let mut decades = Vec::new();
-        self.each_hit(selection, "d.dates", |row| {
+        self.each_hit(hits, "d.dates", |row| {
             for span in summary::spans(row.get_ref(0)?.as_str()?, "date", self.audience) {
                 let [first, last] = [span.closed().first, span.closed().last].map(|day| day.div_euclid(100_000));
                 decades.extend((first..=last).take(MOST_DECADES));
@@ -133,11 +154,11 @@ impl Reader<'_> {
     }
 
     /// A term's variants are counted under its preferred label, and other spellings under the commonest.
-    fn by_heading(&self, selection: &Selection, selector: &Selector) -> Result<Vec<(String, u64)>> {
+    fn by_heading(&self, hits: &Hits, selector: &Selector) -> Result<Vec<(String, u64)>> {
         // Records are first counted by their whole set of headings, so that none is counted twice under one term.
         let mut sets: HashMap<String, u64> = HashMap::default();
         let mut set = String::new();
-        self.each_hit(selection, "d.headings", |row| {
+        self.each_hit(hits, "d.headings", |row| {
             set.clear();
             for (field, text) in summary::lines(row.get_ref(0)?.as_str()?, self.audience) {
                 set.extend([field, "\t", text, "\n"].into_iter().filter(|_| selector.covers(field)));

@@ -6,6 +6,7 @@ use rusqlite::functions::{Context, FunctionFlags};
 use super::summary::{lines, spans};
 use crate::model::container::{Label, looks_like_number};
 use crate::model::date::Span;
+use crate::model::field::Field;
 use crate::model::quality::stated_ppi;
 use crate::model::query::Phrase;
 use crate::model::record::Audience;
@@ -21,13 +22,23 @@ pub fn register(connection: &Connection) -> rusqlite::Result<()> {
     })?;
     connection.create_scalar_function("stated_ppi", 1, flags, |call| Ok(text(call, 0).and_then(stated_ppi)))?;
     // has_words(text, typed)
-    connection.create_scalar_function("has_words", 2, flags, |call| Ok(has_words(text(call, 0), text(call, 1))))?;
+    connection.create_scalar_function("has_words", 2, flags, |call| {
+        let phrase = call.get_or_create_aux(1, |typed| typed.as_str().map(Phrase::new))?;
+        Ok(has_words(text(call, 0), Option::as_ref(&phrase)))
+    })?;
+    // is_chosen(field, is_public, selector)
+    connection.create_scalar_function("is_chosen", 3, flags, |call| {
+        let (name, selector) =
+            (text(call, 0).unwrap_or_default(), call.get_or_create_aux(2, |name| name.as_str().map(Selector::parse))?);
+        let is_covered = Option::as_ref(&selector).is_some_and(|selector| selector.covers(name));
+        Ok(is_covered && (audience(call)? == Audience::Staff || Field::named(name).is_public()))
+    })?;
     // label_meets(label, typed): a number may fall in a range, and a word may be part of a name.
     connection.create_scalar_function("label_meets", 2, flags, |call| {
         let [own, typed] =
             [0, 1].map(|at| Label { kind: String::new(), label: text(call, at).unwrap_or_default().into() });
         let are_names = !looks_like_number(&own.label) && typed.label.contains(char::is_alphabetic);
-        Ok(own.meets(&typed) || (are_names && has_words(Some(&own.label), Some(&typed.label))))
+        Ok(own.meets(&typed) || (are_names && has_words(Some(&own.label), Phrase::new(&typed.label).as_ref())))
     })?;
     // has_date(dates, is_public, field, first, last)
     connection.create_scalar_function("has_date", 5, flags, |call| {
@@ -60,6 +71,6 @@ fn audience(call: &Context) -> rusqlite::Result<Audience> {
     Ok(if call.get(1)? { Audience::Public } else { Audience::Staff })
 }
 
-fn has_words(text: Option<&str>, typed: Option<&str>) -> bool {
-    text.zip(typed.and_then(Phrase::new)).is_some_and(|(text, phrase)| phrase.is_in(&searchable(text)))
+fn has_words(text: Option<&str>, phrase: Option<&Phrase>) -> bool {
+    text.zip(phrase).is_some_and(|(text, phrase)| phrase.is_in(&searchable(text)))
 }

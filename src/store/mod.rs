@@ -37,7 +37,7 @@ pub use batch::{Batch, Stamp};
 pub use catalog::Catalog;
 pub use compile::Selection;
 pub use db::now;
-pub use facets::{Facet, Tally};
+pub use facets::Facet;
 pub use harvest::{Item, Window};
 pub use observed::{Observation, Recorded};
 pub use reader::Reader;

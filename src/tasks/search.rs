@@ -25,7 +25,7 @@ impl Asking {
     pub fn selection(&self, reader: &Reader) -> Result<(Selection, Vec<Problem>)> {
         let (query, warnings) = parse(&self.query)?;
         let within = self.unit.as_deref().map(|unit| reader.require_unit(unit)).transpose()?;
-        Ok((Selection { query, within, narrower: self.narrower, most_counted: None }, warnings))
+        Ok((Selection { query, within, narrower: self.narrower }, warnings))
     }
 
     /// For a change, which a query that is in doubt must not make.

@@ -159,3 +159,31 @@ fn export_check_and_edit_take_the_same_query() {
     desk.run("edit --where \"\" rights=Free").exits(2);
     desk.run("edit --where rivers id=one").exits(2);
 }
+
+#[test]
+fn a_word_is_found_in_its_own_field_only_and_never_in_a_private_one_by_the_public() {
+    let desk = Desk::with_sheet(
+        "id,source,source.donor,inscription,location.creation_site,location.former_repository\n\
+         a,Old mill,,,,\nb,Town,The mill owner,Mill,Upper mill race,\nc,Town,,,Race,A mill",
+    );
+    assert_eq!(desk.found("source:mill", ""), "a b");
+    assert_eq!(desk.found("source:mill", "--public"), "a");
+    assert_eq!(desk.found("location.creation_site:\"mill ra*\" OR source:old", ""), "a b");
+    assert_eq!(desk.found("-location.creation_site:mill source:town", ""), "c");
+}
+
+#[test]
+fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
+    let desk = Desk::with_sheet("id,subject\na,Maps");
+    // Facets read only what is derived, so that is multiplied.
+    let copies = "WITH RECURSIVE n (i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n LIMIT 100000)
+                  INSERT INTO derived SELECT i, kind, collection, public_from, changed_in, headings, dates FROM n, derived";
+    desk.sql().execute(copies, []).unwrap();
+    let capped = desk.run("search --facet subject --json").says("only the first 100,000").objects().remove(0);
+    assert_eq!([&capped["count"], &capped["among_first"]], [100_000, 100_000]);
+    assert_eq!(
+        desk.json("search --facet subject --exact"),
+        [serde_json::json!({ "field": "subject", "text": "Maps", "count": 100_001 })]
+    );
+    desk.run("search --limit 1").succeeds().says("order of their entry");
+}

@@ -67,7 +67,7 @@ pub struct Xlsx<W> {
 impl<W: Write + Send> Xlsx<W> {
     pub fn new(out: W) -> Result<Self> {
         let mut workbook = Workbook::new();
-        workbook.add_worksheet_with_low_memory().map_err(std::io::Error::other)?;
+        workbook.add_worksheet_with_constant_memory().map_err(std::io::Error::other)?;
         Ok(Self { out, workbook, text: Format::new().set_num_format("@"), headings: Vec::new(), rows: 0 })
     }
 

@@ -82,9 +82,8 @@ pub fn find(reader: &Reader, mut asked: Asked) -> Result<Found> {
 }
 
 pub fn facets(reader: &Reader, selection: &Selection) -> Result<Facets> {
-    let selection = &Selection { most_counted: Some(MOST_WEIGHED), ..selection.clone() };
     let count = |facet: Facet| {
-        let mut tallies = reader.facet(selection, &facet)?;
+        let (mut tallies, _) = reader.facet_of_first(selection, &facet, MOST_WEIGHED)?;
         // Decades keep their own order, so the rarest are taken out, and of those the earliest.
         while facet == Facet::Decade && tallies.len() > VALUES_OF_A_FACET {
             tallies.remove((0..tallies.len()).min_by_key(|at| tallies[*at].count).unwrap_or(0));
