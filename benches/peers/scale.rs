@@ -93,6 +93,8 @@ fn look_up(folder: &Path) -> Outcome<()> {
         (format!("search {common}"), 5),
         ("search --facet series".to_owned(), 5),
         ("search date:1930..1931 --facet decade".to_owned(), 5),
+        (format!("search --facet type -- -{common}"), 2),
+        ("search 'ppi:<300' --facet type".to_owned(), 2),
         ("search creator.role:scanner --facet type".to_owned(), 5),
         ("search location.current_repository:archives --facet type".to_owned(), 2),
     ];

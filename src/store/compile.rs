@@ -97,7 +97,7 @@ fn record_where(condition: &str) -> String {
 }
 
 fn file_where(condition: &str) -> String {
-    format!("EXISTS (SELECT 1 FROM file f WHERE f.record = d.record AND {condition})")
+    format!("(d.kind = 'image' AND EXISTS (SELECT 1 FROM file f WHERE f.record = d.record AND {condition}))")
 }
 
 fn words(phrase: &Phrase) -> String {

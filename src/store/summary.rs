@@ -40,16 +40,27 @@ impl Summary {
 
 /// Each line that the audience may see, as a field's name and the rest.
 pub fn lines(stored: &str, audience: Audience) -> impl Iterator<Item = (&str, &str)> {
-    let visible =
-        stored.split_terminator('\n').filter(move |line| audience == Audience::Staff || !line.starts_with('!'));
-    visible.filter_map(|line| line.trim_start_matches('!').split_once('\t'))
+    let mut rest = stored;
+    let all = std::iter::from_fn(move || {
+        let line;
+        (line, rest) = cut(rest, b'\n')?;
+        Some(line)
+    });
+    all.filter_map(move |line| {
+        cut(line.strip_prefix('!').map_or(Some(line), |own| (audience == Audience::Staff).then_some(own))?, b'\t')
+    })
+}
+
+/// On texts this short it is much quicker than `split_once`, and a search may go through millions.
+fn cut(text: &str, mark: u8) -> Option<(&str, &str)> {
+    text.bytes().position(|byte| byte == mark).map(|at| (&text[..at], &text[at + 1..]))
 }
 
 /// The dates in a field. `date` stands for all but the day of scanning, which dates no picture.
 pub fn spans<'a>(stored: &'a str, field: &'a str, audience: Audience) -> impl Iterator<Item = Span> + 'a {
     let is_wanted = move |own: &str| own == field || (field == "date" && own != "date.digitized");
     lines(stored, audience).filter(move |(own, _)| is_wanted(own)).filter_map(|(_, ends)| {
-        let (first, last) = ends.split_once(' ')?;
+        let (first, last) = cut(ends, b' ')?;
         Some(Span { first: first.parse().ok()?, last: last.parse().ok()? })
     })
 }
