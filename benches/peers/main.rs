@@ -37,7 +37,7 @@ fn main() -> timing::Outcome<()> {
         scale::publish(scratch()?.path(), argument.map_or(Ok(100_000), str::parse)?)?;
     }
     if is_wanted("scale") {
-        scale::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?)?;
+        scale::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?, words.get(2..).unwrap_or_default())?;
     }
     Ok(())
 }

@@ -1,19 +1,48 @@
 //! A catalog's whole life at two sizes, one ten times the other, beside `sqlite3` and `sqlite-utils`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::sheet::{COLUMNS, Words, generate};
 use crate::timing::{Cost, Outcome, in_turns, print, time};
 
-const EXPORTS: [&str; 7] = ["csv", "xlsx", "jsonl", "vra", "ead", "dc", "marcxml"];
+/// Each step's name and command. The sheet gives its Works no rights, so `check` has findings.
+const STEPS: [(&str, &str); 10] = [
+    ("again", "import sheet.csv"),
+    ("csv", "export csv"),
+    ("xlsx", "export xlsx"),
+    ("jsonl", "export jsonl"),
+    ("vra", "export vra"),
+    ("ead", "export ead"),
+    ("dc", "export dc"),
+    ("marcxml", "export marcxml"),
+    ("check", "check || [ $? = 1 ]"),
+    ("undo", "undo --catalog spare.db"),
+];
 
-type Costs = Vec<(String, Cost)>;
-
-pub fn run(folder: &Path, rows: usize) -> Outcome<()> {
-    let (small, large) = (at_size(folder, rows / 10, 3)?, at_size(folder, rows, 2)?);
-    println!("ten times the rows");
-    for ((name, small), (_, large)) in small.iter().zip(&large) {
-        println!("  {name:<34} {:>5.1} times the wall time", large.wall / small.wall);
+/// `only` names the steps to take: `import`, `look-up`, or those of [`STEPS`]. With none, all are taken.
+pub fn run(folder: &Path, rows: usize, only: &[String]) -> Outcome<()> {
+    let is_wanted = |step: &str| only.is_empty() || only.iter().any(|own| own == step);
+    let prepare = |rows: usize, rounds: u32| -> Outcome<PathBuf> {
+        let own = folder.join(rows.to_string());
+        std::fs::create_dir(&own)?;
+        generate(&own.join("sheet.csv"), rows)?;
+        println!("{rows} rows");
+        if is_wanted("import") { import(&own, rounds) } else { time(&own, "$VRACAT import sheet.csv", 1).map(drop) }?;
+        if is_wanted("look-up") { look_up(&own) } else { Ok(()) }.map(|()| own)
+    };
+    let (small, large) = (prepare(rows / 10, 7)?, prepare(rows, 2)?);
+    println!("{rows} rows, against a tenth of them");
+    for (name, command) in STEPS.into_iter().filter(|(name, _)| is_wanted(name)) {
+        let take = |folder: &Path| -> Outcome<Cost> {
+            if name == "undo" {
+                time(folder, "cp catalog.db spare.db && sync", 1)?;
+            }
+            time(folder, &format!("$VRACAT > /dev/null {command}"), 1)
+        };
+        // The machine's speed drifts, so the short runs stand on both sides of the long one.
+        let [a, b, long, c, d] = [&small, &small, &large, &small, &small].map(|folder| take(folder));
+        let (short, long) = ((a?.wall + b?.wall + c?.wall + d?.wall) / 4.0, long?);
+        print(&format!("{name}, {:.1} times {short:.1} s", long.wall / short), long);
     }
     Ok(())
 }
@@ -35,24 +64,7 @@ pub fn publish(folder: &Path, rows: usize) -> Outcome<()> {
     Ok(())
 }
 
-fn at_size(folder: &Path, rows: usize, rounds: u32) -> Outcome<Costs> {
-    generate(&folder.join("sheet.csv"), rows)?;
-    let mut costs = vec![("import".to_owned(), import(folder, rows, rounds)?)];
-    look_up(folder)?;
-    let mut steps = vec![("the same import again".to_owned(), "import sheet.csv".to_owned())];
-    steps.extend(EXPORTS.map(|format| (format!("export {format}"), format!("export {format} > /dev/null"))));
-    // The sheet has no rights on its Works, so there are findings.
-    steps.push(("check".to_owned(), "check > /dev/null || [ $? = 1 ]".to_owned()));
-    steps.push(("undo".to_owned(), "undo".to_owned()));
-    for (name, command) in steps {
-        let cost = time(folder, &format!("$VRACAT {command}"), 1)?;
-        print(&name, cost);
-        costs.push((name, cost));
-    }
-    Ok(costs)
-}
-
-fn import(folder: &Path, rows: usize, rounds: u32) -> Outcome<Cost> {
+fn import(folder: &Path, rounds: u32) -> Outcome<()> {
     let columns: Vec<String> = COLUMNS.split_whitespace().map(|name| format!("[{name}]")).collect();
     let index = format!(
         "CREATE VIRTUAL TABLE search USING fts5({}, content=sheet); INSERT INTO search(search) VALUES('rebuild')",
@@ -65,7 +77,7 @@ fn import(folder: &Path, rows: usize, rounds: u32) -> Outcome<Cost> {
     );
     let utils = time(folder, &utils, 1)?;
     let megabytes = |name: &str| folder.join(name).metadata().map(|file| file.len() / 1_000_000);
-    println!("{rows} rows: a {} MB sheet, a {} MB catalog", megabytes("sheet.csv")?, megabytes("catalog.db")?);
+    println!("  a {} MB sheet, a {} MB catalog", megabytes("sheet.csv")?, megabytes("catalog.db")?);
     print("sqlite3 .import and FTS5", shell);
     print("sqlite-utils insert and enable-fts", utils);
     print("import", ours);
@@ -74,7 +86,7 @@ fn import(folder: &Path, rows: usize, rounds: u32) -> Outcome<Cost> {
         ours.wall / shell.wall,
         ours.wall / utils.wall
     );
-    Ok(ours)
+    Ok(())
 }
 
 /// Each is a whole process. The peer only opens the catalog and reads one row.

@@ -47,11 +47,6 @@ impl Catalog {
         Ok(Self { db, path: path.to_owned(), unsaved: None })
     }
 
-    /// Refuses any other kind of file, without opening it as a database.
-    pub fn check_is_one(path: &Path) -> Result<()> {
-        schema::check_is_catalog(path)
-    }
-
     /// A catalog that is started here takes its name only at [`Catalog::save_new`].
     pub fn open_or_start(path: &Path) -> Result<Self> {
         if path.exists() {

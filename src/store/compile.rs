@@ -97,7 +97,7 @@ fn record_where(condition: &str) -> String {
 }
 
 fn file_where(condition: &str) -> String {
-    format!("(d.kind = 'image' AND EXISTS (SELECT 1 FROM file f WHERE f.record = d.record AND {condition}))")
+    format!("d.record IN (SELECT record FROM file f WHERE {condition})")
 }
 
 fn words(phrase: &Phrase) -> String {
@@ -106,7 +106,7 @@ fn words(phrase: &Phrase) -> String {
 
 /// What staff have stated overrules the file.
 const PPI: &str = "coalesce(
-    (SELECT max(stated_ppi(text)) FROM value WHERE record = d.record AND field = 'measurements.resolution'),
+    (SELECT max(stated_ppi(text)) FROM value WHERE record = f.record AND field = 'measurements.resolution'),
     min(f.facts ->> 'x_ppi', f.facts ->> 'y_ppi'))";
 
 struct Compiler<'r> {

@@ -5,9 +5,11 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::fixity::{self, Verified};
+use super::paths::Base;
 use super::previews::{self, Previews};
 use super::progress::Progress;
-use crate::error::{Problem, Result};
+use super::publish;
+use crate::error::{Error, Problem, Result};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
 use crate::model::record::Audience;
@@ -53,25 +55,31 @@ pub fn verify(
     Ok(Verified { findings, ..files })
 }
 
-/// Only another catalog is ever replaced, and only if that is asked for.
+/// Only an older copy of the same catalog is ever replaced, and only if that is asked for.
 pub fn back_up(catalog: &Catalog, copy: &Path, may_replace: bool, dry_run: bool) -> Result<()> {
-    if let Ok(real) = copy.canonicalize() {
-        let refuse = |message, hint| Err(Problem::new("exists", message).in_file(copy).hint(hint).into());
-        if catalog.owns(&real) && real.extension().is_none_or(|ending| ending != "bak") {
-            return refuse("this is the catalog itself", "give the copy another name");
+    let folder = Base::beside(copy);
+    let real = copy.canonicalize().unwrap_or_else(|_| folder.folder().join(copy.file_name().unwrap_or_default()));
+    let is_older_copy = || {
+        let began = |own: &Catalog| own.read(Audience::Staff)?.first_moment();
+        match Catalog::open(copy).and_then(|older| began(&older)) {
+            Ok(then) => Ok::<_, Error>(then.is_none() || then == began(catalog)?),
+            Err(error) => Ok(error.into_problem().code == "damaged-catalog"),
         }
-        if copy.is_dir() {
-            return refuse("this is a folder", "name a file in it, such as catalog-2026-01-31.db");
-        }
-        if !may_replace {
-            return refuse(
-                "there is a file here already",
-                "give another name; or, for an older backup, pass --replace",
-            );
-        }
-        Catalog::check_is_one(copy)?;
-    }
-    if dry_run { Ok(()) } else { catalog.back_up(copy) }
+    };
+    let (message, hint) = if catalog.owns(&real) && real.extension().is_none_or(|ending| ending != "bak") {
+        ("this name is that of the catalog itself, or of a file that it needs", "give the copy another name")
+    } else if real.ancestors().any(publish::is_site) {
+        ("this is in a published site, and a backup holds what is not public", "keep it somewhere else")
+    } else if copy.is_dir() {
+        ("this is a folder", "name a file in it, such as catalog-2026-01-31.db")
+    } else if copy.exists() && !may_replace {
+        ("there is a file here already", "give another name; or, for an older backup, pass --replace")
+    } else if copy.exists() && !is_older_copy()? {
+        ("this is not a backup of this catalog, so it was left untouched", "give the copy another name")
+    } else {
+        return if dry_run { Ok(()) } else { catalog.back_up(copy) };
+    };
+    Err(Problem::new("exists", message).in_file(copy).hint(hint).into())
 }
 
 #[derive(Serialize)]
@@ -94,7 +102,7 @@ pub fn rebuild(catalog: &mut Catalog, every_preview: bool, dry_run: bool, progre
     drop(reader);
     let previews = if dry_run { files.len() as u64 } else { previews::observe(catalog, &files, progress)? };
     let unmade = Some(files.len() as u64 - previews).filter(|count| *count > 0).map(|count| {
-        let message = format!("no preview was made of {}, which has gone or changed", counted(count, "scan"));
+        let message = format!("{} had gone or changed, and got no preview", counted(count, "scan"));
         Problem::new("no-preview", message).hint("`vracat verify` names them")
     });
     Ok(Rebuilt { records, previews, warnings: unmade.into_iter().collect(), dry_run })

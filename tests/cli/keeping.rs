@@ -22,11 +22,15 @@ fn a_backup_taken_from_under_a_server_is_one_file_with_the_latest_change() {
     desk.run("backup safe/copy.db").exits(1).says("--replace");
     desk.ok("backup safe/copy.db --replace");
     assert!(desk.ok("show pratt --catalog safe/copy.db").contains("Latest"));
-    for (other, cause) in
-        [("catalog.db", "itself"), ("sample_data/catalog.csv", "not a vracat catalog"), ("safe", "a folder")]
+    for (other, cause) in [("catalog.db", "itself"), ("sample_data/catalog.csv", "not a backup"), ("safe", "a folder")]
     {
         desk.run(&format!("backup {other} --replace")).exits(1).says(cause);
     }
+    desk.run("backup catalog.db-journal").exits(1).says("a file that it needs");
+    desk.ok("init --catalog empty.db");
+    desk.run("backup safe/copy.db --replace --catalog empty.db").exits(1).says("not a backup");
+    desk.run("publish site --base-url https://example.org --catalog empty.db").succeeds().says("no record is public");
+    desk.run("backup site/assets/copy.db").exits(1).says("published site");
 }
 
 #[test]

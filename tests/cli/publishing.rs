@@ -118,7 +118,7 @@ fn nothing_that_it_did_not_make_is_ever_changed() {
     desk.write("site/subjects/coasts/index.html", "mine");
     publish(&desk);
     desk.ok("edit a subject=Coasts");
-    desk.run(PUBLISH).exits(1).says("not its own");
+    desk.run(PUBLISH).exits(1).says("not its own").says("no longer public");
     assert_eq!([desk.read("notes.txt"), desk.read("site/subjects/coasts/index.html")], ["mine", "mine"]);
     desk.run("publish other --base-url example.org").exits(2).says("not the web address");
     desk.run("publish other").exits(2).says("--base-url");

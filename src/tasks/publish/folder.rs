@@ -41,6 +41,10 @@ pub struct Folder {
     counts: Counts,
 }
 
+pub fn is_site(folder: &Path) -> bool {
+    folder.join(LIST).is_file()
+}
+
 fn not_ours(path: &Path, message: &str, hint: &str) -> Error {
     Problem::new("not-a-site", message).in_file(path).hint(hint).into()
 }

@@ -9,6 +9,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+pub use self::folder::is_site;
 use self::folder::{Counts, Folder};
 use self::pictures::Gallery;
 use self::press::Press;
@@ -57,12 +58,25 @@ pub fn publish(
     let previews = &Previews::of(catalog);
     let gallery =
         Gallery { site: &site, previews, folder: &mut folder, report: &mut report, measures: Default::default() };
-    let measures = gallery.hang(&reader, progress)?;
+    let measures = gallery.hang(&reader, progress).map_err(unfinished)?;
     let press =
         Press { reader: &reader, house: &house, paths, site, folder: &mut folder, measures, printed: Vec::new() };
-    let records = press.run(progress)?;
+    let records = press.run(progress).map_err(unfinished)?;
+    if records == 0 {
+        let problem = Problem::new("nothing-public", "no record is public, so the site is empty");
+        report
+            .warn(problem.hint("`vracat search access:staff` lists those that are not, and `vracat show ID` says why"));
+    }
     report.close();
     Ok(Published { url, records, files: folder.finish()?, warnings: report.warnings, dry_run })
+}
+
+fn unfinished(mut error: Error) -> Error {
+    if let Error::Refused(problem) | Error::Failed(problem) = &mut error {
+        let warning = "until publishing succeeds, the folder may still hold records that are no longer public";
+        problem.hint = Some(problem.hint.iter().map(|hint| format!("{hint}; ")).chain([warning.to_owned()]).collect());
+    }
+    error
 }
 
 fn base_of(typed: Option<&str>) -> Result<String> {
