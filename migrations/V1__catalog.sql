@@ -87,6 +87,8 @@ CREATE TABLE value (
     PRIMARY KEY (record, position)
 ) STRICT, WITHOUT ROWID;
 
+CREATE INDEX stated_resolution ON value (record) WHERE field = 'measurements.resolution';
+
 -- Each VRA Core 4 type that a link is stored under, and how it reads from the other end.
 CREATE TABLE relation_type (
     name       TEXT PRIMARY KEY,
@@ -166,6 +168,7 @@ CREATE TABLE file (
 
 CREATE INDEX file_by_stem ON file (stem_key);
 CREATE INDEX file_by_checksum ON file (sha256) WHERE sha256 IS NOT NULL;
+CREATE INDEX file_by_ppi ON file (min(facts ->> 'x_ppi', facts ->> 'y_ppi')) WHERE facts IS NOT NULL;
 
 -- A term of a controlled vocabulary. Values find theirs through `term_label` when they are read.
 CREATE TABLE term (

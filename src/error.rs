@@ -1,8 +1,9 @@
 //! What went wrong, in the form that staff read: the place, the cause and the cure.
 
-use std::fmt;
-use std::io;
+use std::cell::Cell;
 use std::path::Path;
+use std::sync::Once;
+use std::{fmt, io, panic};
 
 use serde::Serialize;
 
@@ -148,4 +149,22 @@ impl From<io::Error> for Error {
             _ => Self::writing(Path::new("the output"), &cause),
         }
     }
+}
+
+/// For another crate's code that panics on bad input or a full disk. The caller says why, so the panic prints nothing.
+pub fn unless_it_panics<T>(work: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static IS_EXPECTED: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let usual = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_EXPECTED.get() {
+                usual(info)
+            }
+        }));
+    });
+    let was_expected = IS_EXPECTED.replace(true);
+    let outcome = panic::catch_unwind(panic::AssertUnwindSafe(work));
+    IS_EXPECTED.set(was_expected);
+    outcome.ok()
 }

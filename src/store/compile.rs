@@ -2,7 +2,7 @@
 
 use rusqlite::types::Value as Sql;
 
-use super::index::{self, COLUMNS, OTHER, STAFF};
+use super::index::{self, COLUMNS, EVERY, OTHER, STAFF};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::model::field::Shape;
@@ -22,7 +22,9 @@ pub struct Selection {
 }
 
 pub struct Compiled {
-    /// Whether the search index drives it, and so can rank it.
+    /// Whether the search index drives it.
+    pub is_indexed: bool,
+    /// Whether it also has words to rank by, and not only words to leave out.
     pub is_ranked: bool,
     conditions: String,
     pub params: Vec<Sql>,
@@ -31,7 +33,7 @@ pub struct Compiled {
 impl Compiled {
     /// `rest` follows `FROM … derived d`, and has `{conditions}` in its `WHERE`.
     pub fn sql(&self, what: &str, rest: &str) -> String {
-        let from = if self.is_ranked { "search CROSS JOIN derived d ON d.record = search.rowid" } else { "derived d" };
+        let from = if self.is_indexed { "search CROSS JOIN derived d ON d.record = search.rowid" } else { "derived d" };
         format!("SELECT {what} FROM {from} {}", rest.replace("{conditions}", &self.conditions))
     }
 }
@@ -66,7 +68,13 @@ impl Reader<'_> {
         if !matches.is_empty() {
             conditions.push(compiler.matching(&matches.join(" AND ")));
         }
-        Ok(Compiled { is_ranked: !matches.is_empty(), conditions: conditions.join(" AND "), params: compiler.params })
+        let is_ranked = matches.iter().any(|words| !words.starts_with(&format!("({EVERY}")));
+        Ok(Compiled {
+            is_indexed: !matches.is_empty(),
+            is_ranked,
+            conditions: conditions.join(" AND "),
+            params: compiler.params,
+        })
     }
 }
 
@@ -104,10 +112,17 @@ fn words(phrase: &Phrase) -> String {
     format!("\"{}\"{}", phrase.words, if phrase.is_open { "*" } else { "" })
 }
 
-/// What staff have stated overrules the file.
-const PPI: &str = "coalesce(
-    (SELECT max(stated_ppi(text)) FROM value WHERE record = f.record AND field = 'measurements.resolution'),
-    min(f.facts ->> 'x_ppi', f.facts ->> 'y_ppi'))";
+/// Scans of whose resolution a test holds. What staff have stated overrules the file.
+fn with_ppi(test: &str) -> String {
+    let stated = "SELECT record FROM value INDEXED BY stated_resolution CROSS JOIN file USING (record)
+                  WHERE field = 'measurements.resolution' GROUP BY record HAVING max(stated_ppi(text))";
+    format!(
+        "d.record IN (
+            {stated} {test} UNION ALL
+            SELECT record FROM file INDEXED BY file_by_ppi WHERE facts IS NOT NULL
+                AND min(facts ->> 'x_ppi', facts ->> 'y_ppi') {test} AND record NOT IN ({stated} IS NOT NULL))"
+    )
+}
 
 struct Compiler<'r> {
     reader: &'r Reader<'r>,
@@ -197,10 +212,10 @@ impl Compiler<'_> {
                 let clauses = parts.iter().map(|part| self.clause(part)).collect::<Result<_>>()?;
                 self.join(clauses, " OR ")
             }
-            Query::Not(query) => {
-                let clause = self.clause(query)?;
-                Clause::Where(format!("NOT ({})", self.condition(clause)))
-            }
+            Query::Not(query) => match self.clause(query)? {
+                Clause::Match(words) => Clause::Match(format!("({EVERY} NOT ({words}))")),
+                clause => Clause::Where(format!("NOT ({})", self.condition(clause))),
+            },
             Query::Is(test) => self.test(test)?,
         })
     }
@@ -261,7 +276,7 @@ impl Compiler<'_> {
             Test::Number(key, range) => {
                 file_where(&format!("facts ->> '{key}' BETWEEN {} AND {}", self.bind(*range.start()), self.bind(*range.end())))
             }
-            Test::Ppi(range) => file_where(&format!("{PPI} BETWEEN {} AND {}", self.bind(*range.start()), self.bind(*range.end()))),
+            Test::Ppi(range) => with_ppi(&format!("BETWEEN {} AND {}", self.bind(*range.start()), self.bind(*range.end()))),
             Test::Feature(feature) => self.feature(feature),
         }))
     }
@@ -272,7 +287,7 @@ impl Compiler<'_> {
         };
         match feature {
             Feature::File => file_where("sha256 IS NOT NULL"),
-            Feature::Ppi => file_where(&format!("{PPI} IS NOT NULL")),
+            Feature::Ppi => with_ppi(">= 0"),
             Feature::Source => record_where("made_from IS NOT NULL"),
             Feature::Provisional => record_where("provisional"),
             Feature::Image => format!(

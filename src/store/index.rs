@@ -36,6 +36,9 @@ pub const COLUMNS: [&str; 13] = [
 pub const OTHER: usize = COLUMNS.len() - 2;
 pub const STAFF: usize = COLUMNS.len() - 1;
 
+/// A word that every record has, since FTS5 can only take hits away from others.
+pub const EVERY: &str = "¶";
+
 /// A word in a title counts most, then one in a subject.
 pub const RANK: &str = "bm25(search, 8, 3, 2, 2)";
 
@@ -109,6 +112,7 @@ impl Row {
     /// Begins afresh, with what finds a record besides its values.
     pub fn start(&mut self, reader: &Reader, record: &Record) -> Result<()> {
         self.0.iter_mut().for_each(String::clear);
+        self.0[OTHER].extend([EVERY, " "]);
         push_searchable(&mut self.0[OTHER], record.id.as_str());
         push_searchable(&mut self.0[OTHER], record.code.as_deref().unwrap_or_default());
         for innermost in &record.containers {

@@ -60,7 +60,7 @@ impl Reader<'_> {
         let key = match order {
             Order::Rank if compiled.is_ranked => format!("{RANK}, d.record"),
             // The index gives them in this order already, which spares a sort.
-            Order::Rank | Order::Entered if compiled.is_ranked => "search.rowid".to_owned(),
+            Order::Rank | Order::Entered if compiled.is_indexed => "search.rowid".to_owned(),
             Order::Rank | Order::Entered => "d.record".to_owned(),
             Order::Date => format!("first_day(d.dates, {is_public}) NULLS LAST, d.record"),
             Order::Title => {

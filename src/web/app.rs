@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::net::SocketAddr;
 use std::ops::Deref;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
@@ -14,6 +14,7 @@ use uuid::Uuid;
 
 use super::jobs::Jobs;
 use super::logins::Logins;
+use super::shared::Shared;
 use super::upload::Upload;
 use crate::error::Result;
 use crate::pages::desk::dashboard::Survey;
@@ -61,16 +62,6 @@ pub struct Desk {
     pub notice: Option<Outcome>,
     /// The latest files that they have sent to be imported.
     pub sheets: VecDeque<(String, Arc<Upload>)>,
-}
-
-/// A lock that one failed request does not spoil for the rest.
-#[derive(Default)]
-pub struct Shared<T>(Mutex<T>);
-
-impl<T> Shared<T> {
-    pub fn lock(&self) -> MutexGuard<'_, T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
 }
 
 /// A connection for reading, which goes back when it is dropped.

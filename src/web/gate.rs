@@ -12,11 +12,12 @@ use axum::response::Response;
 use axum::routing::{MethodFilter, on};
 
 use super::app::App;
+use super::fields::Fields;
 use super::logins::Logins;
 use super::reply::{self, Reply, not_found};
 use super::routes::{Need, ROUTES, Route, Takes};
 use super::upload;
-use super::visit::{Asking, Fields, Visit};
+use super::visit::{Asking, Visit};
 use crate::error::{Error, Problem, Result};
 use crate::model::account::Role;
 use crate::model::record::Audience;
@@ -213,7 +214,7 @@ async fn receive(
         )),
     };
     if route.takes == Takes::Files {
-        let (form, upload) = upload::receive(app, request, prove).await?;
+        let (form, upload) = upload::receive(app.uploads.folder(), app.options.upload_limit, request, prove).await?;
         (asking.form, asking.upload) = (form, Some(Arc::new(upload)));
         return Ok(());
     }

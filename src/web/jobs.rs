@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock, mpsc};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::app::Shared;
 use super::logins::random_text;
 use super::reply::{Reply, internal, not_found};
+use super::shared::Shared;
 use super::visit::{Visit, outcome, settled};
 use crate::error::Result;
 use crate::pages::desk::outcome::{Outcome, finished, under_way};

@@ -10,7 +10,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
-use super::app::Shared;
+use super::shared::Shared;
 use crate::error::{Error, Problem, Result};
 use crate::model::account::Account;
 use crate::model::text::{caseless, counted, tidy};

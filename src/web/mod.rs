@@ -4,6 +4,7 @@
 //! function from the table in `routes` takes a [`visit::Visit`] on a thread of its own, and gives a [`reply::Reply`].
 
 mod app;
+mod fields;
 mod gate;
 mod handlers;
 mod jobs;
@@ -11,6 +12,7 @@ mod logins;
 mod reply;
 mod routes;
 mod server;
+mod shared;
 mod upload;
 mod visit;
 

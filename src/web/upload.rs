@@ -8,8 +8,7 @@ use axum::extract::{FromRequest, Multipart, Request};
 use tempfile::TempDir;
 use tokio::io::AsyncWriteExt;
 
-use super::app::App;
-use super::visit::Fields;
+use super::fields::Fields;
 use crate::error::{Error, Problem, Result};
 use crate::model::text::{grouped, tidy};
 
@@ -43,8 +42,12 @@ fn safe_name(sent: &str) -> String {
 }
 
 /// `prove` is given the inputs that came before each file, and all of them at the end.
-pub async fn receive(app: &App, request: Request, prove: impl Fn(&Fields) -> Result<()>) -> Result<(Fields, Upload)> {
-    let limit = app.options.upload_limit;
+pub async fn receive(
+    folder: &Path,
+    limit: u64,
+    request: Request,
+    prove: impl Fn(&Fields) -> Result<()>,
+) -> Result<(Fields, Upload)> {
     let too_large = || {
         let problem = Problem::new(
             "too-large",
@@ -81,7 +84,7 @@ pub async fn receive(app: &App, request: Request, prove: impl Fn(&Fields) -> Res
         }
         let upload = match &mut upload {
             Some(upload) => upload,
-            none => none.insert(Upload::new(app.uploads.folder())?),
+            none => none.insert(Upload::new(folder)?),
         };
         let path = upload.free_path(&safe_name(&name));
         let unwritten = |cause| Error::writing(&path, &cause);

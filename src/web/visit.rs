@@ -4,6 +4,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use super::app::{App, Desk, Lent};
+use super::fields::Fields;
 use super::reply::{Reply, not_found};
 use super::upload::Upload;
 use crate::error::Result;
@@ -15,33 +16,6 @@ use crate::tasks::house::House;
 use crate::tasks::paths::Base;
 use crate::tasks::report::Report;
 use crate::tasks::writing::Writing;
-
-/// A query string or a form, in its order.
-#[derive(Clone, Default)]
-pub struct Fields(pub Vec<(String, String)>);
-
-impl Fields {
-    pub fn parse(encoded: &[u8]) -> Self {
-        Self(form_urlencoded::parse(encoded).into_owned().collect())
-    }
-
-    pub fn encode(pairs: &[(&str, &str)]) -> String {
-        form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
-    }
-
-    pub fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
-        self.0.iter().filter(move |(own, _)| own == name).map(|(_, text)| text.as_str())
-    }
-
-    pub fn has(&self, name: &str) -> bool {
-        self.all(name).next().is_some()
-    }
-
-    /// Empty if there is none.
-    pub fn get(&self, name: &str) -> &str {
-        self.all(name).next().unwrap_or_default()
-    }
-}
 
 /// What the request said.
 pub struct Asking {

@@ -129,6 +129,15 @@ fn what_is_not_a_sheet_is_refused_by_name() {
 }
 
 #[test]
+fn each_file_that_fuzzing_has_found_is_refused_by_name() {
+    for find in fs::read_dir(crate::desk::project("tests/finds")).unwrap().flatten() {
+        let run =
+            Desk::new().run_words(&["import".into(), find.path()]).exits(1).says(find.file_name().to_str().unwrap());
+        assert!(!run.err.contains("panicked"), "{}", run.err);
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_not_an_error() {
     let rows: String = (0..2000).map(|row| format!("w{row}\n")).collect();
     let desk = Desk::with_sheet(&format!("id\n{rows}"));

@@ -106,6 +106,17 @@ fn a_full_disk_is_said_to_be_and_loses_nothing() {
 }
 
 #[test]
+fn an_export_that_fills_the_disk_keeps_the_file_that_was_there() {
+    let desk = ready();
+    desk.ok("import big.csv");
+    for name in ["csv", "xlsx", "vra"] {
+        desk.write(name, "earlier");
+        let run = desk.run_limited("ulimit -f 16", &format!("export {name} -o {name}")).exits(3).says("room");
+        assert!(!run.err.contains("panicked") && desk.read(name) == "earlier", "{}", run.err);
+    }
+}
+
+#[test]
 fn ctrl_c_leaves_no_journal_and_no_half_made_catalog() {
     let rows: String = (0..200_000).map(|n| format!("w{n},Hall {n}\n")).collect();
     for desk in [Desk::new(), Desk::with_sheet("id\nfirst")] {

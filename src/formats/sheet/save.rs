@@ -64,10 +64,16 @@ pub struct Xlsx<W> {
     rows: u32,
 }
 
+/// The crate keeps its rows in a temporary file, and panics if it cannot write that.
+fn spooling<T>(work: impl FnOnce() -> T) -> Result<T> {
+    crate::error::unless_it_panics(work)
+        .ok_or_else(|| Error::writing(&std::env::temp_dir(), &"it has no room for the rows"))
+}
+
 impl<W: Write + Send> Xlsx<W> {
     pub fn new(out: W) -> Result<Self> {
         let mut workbook = Workbook::new();
-        workbook.add_worksheet_with_constant_memory().map_err(std::io::Error::other)?;
+        spooling(|| workbook.add_worksheet_with_constant_memory().map(drop))?.map_err(std::io::Error::other)?;
         Ok(Self { out, workbook, text: Format::new().set_num_format("@"), headings: Vec::new(), rows: 0 })
     }
 
@@ -89,7 +95,7 @@ impl<W: Write + Send> Xlsx<W> {
 impl<W: Write + Send> Rows for Xlsx<W> {
     fn row(&mut self, cells: &[&str]) -> Result<()> {
         for (cell, column) in cells.iter().zip(0..) {
-            self.write(column, cell).map_err(|cause| {
+            spooling(|| self.write(column, cell))?.map_err(|cause| {
                 let heading = self.headings.get(usize::from(column)).cloned().unwrap_or_default();
                 let problem =
                     Problem::new("too-large-for-xlsx", format!("\"{}\" does not fit in a workbook: {cause}", cells[0]));
@@ -101,7 +107,7 @@ impl<W: Write + Send> Rows for Xlsx<W> {
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        self.workbook.save_to_writer(&mut self.out).map_err(|cause| match cause {
+        spooling(|| self.workbook.save_to_writer(&mut self.out))?.map_err(|cause| match cause {
             XlsxError::IoError(cause) => Error::from(cause),
             other => std::io::Error::other(other).into(),
         })?;

@@ -7,8 +7,8 @@ use crate::model::account::Role;
 use crate::model::finding::{Finding, Severity};
 use crate::model::text::{capitalised, counted, grouped};
 use crate::pages::printout::Headway;
+use crate::pages::site::asked::Asked;
 use crate::pages::site::parts::column_label;
-use crate::pages::site::search::Asked;
 use crate::pages::site::{Page, Site};
 
 /// What takes a look at every record to know.

@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, html};
 use uuid::Uuid;
 
-use super::search::Asked;
+use super::asked::Asked;
 use super::view::Heading;
 use crate::model::account::Role;
 use crate::model::container::ContainerKey;

@@ -1,5 +1,6 @@
 //! The pages that anyone may be shown. The server and the published site draw the same ones.
 
+pub mod asked;
 pub mod assets;
 pub mod browse;
 pub mod exhibits;

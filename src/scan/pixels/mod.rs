@@ -12,12 +12,11 @@ mod shrink;
 mod tests;
 mod tiff;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 pub use picture::Picture;
 
 use super::headers::Headers;
 use super::master::Master;
+use crate::error::unless_it_panics;
 use crate::model::file::Facts;
 
 /// The size that [`decode`] gives the first page.
@@ -46,6 +45,6 @@ pub fn decode(master: &Master, headers: &Headers, page: u32, longest: u32) -> Re
     };
     // One damaged scan must not stop a day's ingest, even if it trips up a decoder.
     let outcome: shrink::Decoded<Picture> =
-        catch_unwind(AssertUnwindSafe(decode)).unwrap_or_else(|_| Err("its pixels are damaged".into()));
+        unless_it_panics(decode).unwrap_or_else(|| Err("its pixels are damaged".into()));
     outcome.map_err(|cause| cause.to_string())
 }

@@ -12,8 +12,9 @@ use crate::pages::desk::editing::{Form, page};
 use crate::tasks::edit::{self, Which};
 use crate::tasks::house::Case;
 use crate::tasks::report::Report;
+use crate::web::fields::Fields;
 use crate::web::reply::{Reply, not_found};
-use crate::web::visit::{Fields, Visit, outcome, settled};
+use crate::web::visit::{Visit, outcome, settled};
 
 /// What "Save and add next" carries to the next form, besides the containers.
 const KEPT: [&str; 7] = ["group", "sub_group", "series", "parent", "of", "level", "access"];

@@ -14,11 +14,12 @@ use crate::pages::desk::importing;
 use crate::pages::desk::outcome::Outcome;
 use crate::tasks::import::{Options, import};
 use crate::tasks::writing::Writing;
+use crate::web::fields::Fields;
 use crate::web::jobs;
 use crate::web::logins::random_text;
 use crate::web::reply::{Reply, not_found};
 use crate::web::upload::Upload;
-use crate::web::visit::{Fields, Visit, outcome, settled};
+use crate::web::visit::{Visit, outcome, settled};
 
 /// So many of a user's files wait to be imported; an older one must be sent again.
 const MOST_WAITING: usize = 5;

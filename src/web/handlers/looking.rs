@@ -4,7 +4,7 @@ use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::pages::desk::editing;
 use crate::pages::site as pages;
-use crate::pages::site::search::Asked;
+use crate::pages::site::asked::Asked;
 use crate::store::Facet;
 use crate::tasks::views::{self, browse};
 use crate::web::reply::{Reply, not_found};

@@ -10,7 +10,7 @@ use crate::model::record::Audience;
 use crate::model::text::{counted, natural};
 use crate::pages::desk::outcome::Outcome;
 use crate::pages::desk::scanning::{self, Folder};
-use crate::pages::site::search::Asked;
+use crate::pages::site::asked::Asked;
 use crate::store::Catalog;
 use crate::tasks::ingest::{Options, ingest};
 use crate::tasks::keeping;

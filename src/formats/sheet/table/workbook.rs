@@ -10,7 +10,7 @@ use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx};
 use super::header::{Recognise, Sample};
 use super::number_formats::{self, NumberFormats};
 use super::row::{RawRow, Take};
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, Result, unless_it_panics};
 use crate::model::text::{caseless, listed, quoted};
 
 /// The most that a workbook may unpack to, in megabytes. 100,000 rows unpack to about 100.
@@ -35,6 +35,11 @@ fn signature(path: &Path) -> Result<Vec<u8>> {
     Ok(start)
 }
 
+/// A damaged workbook can make the crate panic.
+fn read<T, E: std::fmt::Display>(path: &Path, work: impl FnOnce() -> Result<T, E>) -> Result<T> {
+    unless_it_panics(work).ok_or_else(|| unreadable(path, &"it is damaged"))?.map_err(|cause| unreadable(path, &cause))
+}
+
 pub fn is_workbook(path: &Path) -> Result<bool> {
     Ok([ZIP, COMPOUND_FILE].contains(&signature(path)?.as_slice()))
 }
@@ -43,12 +48,13 @@ impl Workbook {
     /// Opens the named worksheet, or else the first whose headings are known.
     pub fn open(path: &Path, wanted: Option<&str>, recognise: Recognise, warnings: &mut Vec<Problem>) -> Result<Self> {
         let open = || File::open(path).map(BufReader::new).map_err(|cause| Error::reading(path, &cause));
+        let file = open()?;
         let sheets = if signature(path)? == COMPOUND_FILE {
-            Xls::new(open()?).map(Sheets::Xls).map_err(|cause| unreadable(path, &cause))?
+            Sheets::Xls(read(path, || Xls::new(file))?)
         } else if check_unpacked_size(path, open()?)?.iter().any(|name| name == "content.xml") {
-            Ods::new(open()?).map(Sheets::Ods).map_err(|cause| unreadable(path, &cause))?
+            Sheets::Ods(read(path, || Ods::new(file))?)
         } else {
-            Xlsx::new(open()?).map(Sheets::Xlsx).map_err(|cause| unreadable(path, &cause))?
+            Sheets::Xlsx(read(path, || Xlsx::new(file))?)
         };
         let formats = match sheets {
             Sheets::Xls(_) => number_formats::of_xls(path).unwrap_or_default(),
@@ -115,8 +121,8 @@ impl Workbook {
         };
         if let Sheets::Xlsx(workbook) = &mut self.sheets {
             // Only xlsx can be streamed.
-            let mut cells = workbook.worksheet_cells_reader(&self.sheet).map_err(|cause| unreadable(path, &cause))?;
-            while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(|cause| unreadable(path, &cause))? {
+            let mut cells = read(path, || workbook.worksheet_cells_reader(&self.sheet))?;
+            while let Some((cell, style)) = read(path, || cells.next_cell_with_style_id())? {
                 let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
                 let text = shown(cell.get_value().clone().into(), format.map_or("", |format| &format.format_code));
                 if put(cell.get_position(), text)?.is_break() {
@@ -124,7 +130,7 @@ impl Workbook {
                 }
             }
         } else {
-            let range = self.sheets.worksheet_range(&self.sheet).map_err(|cause| unreadable(path, &cause))?;
+            let range = read(path, || self.sheets.worksheet_range(&self.sheet))?;
             let (top, left) = range.start().unwrap_or_default();
             let nth = self.sheets.sheets_metadata().iter().position(|sheet| sheet.name == self.sheet);
             let formats = nth.and_then(|nth| self.formats.get(nth));
