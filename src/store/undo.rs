@@ -105,7 +105,8 @@ impl Batch<'_> {
     /// Removes each thing, and returns those that no longer stood as the batch left them.
     fn take_out<T: Entity>(&mut self, undone: i64, keys: &[i64]) -> Result<Vec<i64>> {
         let mut changed = Vec::new();
-        for &key in keys.iter().rev() {
+        // Forwards, so that a disk can read ahead.
+        for &key in keys {
             let current = T::current(self, key)?;
             if journal::after::<T>(self, undone, key)? != current {
                 changed.push(key);
@@ -114,7 +115,6 @@ impl Batch<'_> {
             self.left_containers.extend(current.iter().flat_map(|state| state.containers()));
             T::erase(self, key)?;
         }
-        changed.reverse();
         Ok(changed)
     }
 
