@@ -89,8 +89,7 @@ impl Context {
                 other => words.push(shell_word(other)),
             }
         }
-        let what = words.join(" ").chars().take(500).collect();
-        let stamp = Stamp { who: login_name(), what, part_of: None };
+        let stamp = Stamp::new(login_name(), &words.join(" "));
         Writing { catalog: self.catalog.clone(), stamp, dry_run: *dry_run }
     }
 

@@ -30,6 +30,13 @@ pub struct Stamp {
     pub part_of: Option<i64>,
 }
 
+impl Stamp {
+    /// A long command is cut short.
+    pub fn new(who: String, what: &str) -> Self {
+        Self { who, what: what.chars().take(500).collect(), part_of: None }
+    }
+}
+
 /// Drops a thing's change row from a batch, if it has ended up as it began.
 type Forget = fn(&Reader, i64, i64) -> Result<()>;
 

@@ -79,7 +79,7 @@ impl Reader<'_> {
 }
 
 /// Arranged in or beneath any of the collections that a `SELECT` gives.
-fn within(units: &str) -> String {
+pub(super) fn within(units: &str) -> String {
     format!(
         "d.collection IS NOT NULL AND d.collection IN (
             WITH RECURSIVE below (key) AS (

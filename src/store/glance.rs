@@ -7,7 +7,7 @@ use rusqlite::{named_params, params};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::model::container::ContainerKey;
-use crate::model::record::{Audience, Key};
+use crate::model::record::{Audience, Key, Record};
 use crate::model::text::{caseless, natural};
 
 /// What the last check of each file found.
@@ -34,8 +34,9 @@ impl Reader<'_> {
     }
 
     /// The scan whose picture stands for a record: itself, its first page, or that of one of its Intermediate Sets.
-    pub fn cover(&self, key: Key) -> Result<Option<Key>> {
-        Ok(self.covers.get(key, || self.find_cover(key).map(Some))?.and_then(|cover| *cover))
+    pub fn cover(&self, key: Key) -> Result<Option<Rc<Record>>> {
+        let cover = self.covers.get(key, || self.find_cover(key).map(Some))?.and_then(|cover| *cover);
+        cover.map(|scan| self.record(scan)).transpose()
     }
 
     fn find_cover(&self, key: Key) -> Result<Option<Key>> {

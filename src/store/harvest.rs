@@ -3,6 +3,7 @@
 use rusqlite::{named_params, params};
 use uuid::Uuid;
 
+use super::compile::within;
 use super::reader::Reader;
 use crate::error::Result;
 use crate::model::record::Key;
@@ -33,15 +34,12 @@ const MOMENT: &str = "max(b.at, coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', nullif(d
 impl Reader<'_> {
     /// In the order of their UUIDs, which no change disturbs.
     pub fn items(&self, window: &Window, most: usize) -> Result<Vec<Item>> {
+        let in_set = within("SELECT :unit");
         let sql = format!(
-            "WITH RECURSIVE below (key) AS (
-                 SELECT :unit UNION ALL
-                 SELECT r.key FROM below CROSS JOIN record r ON r.kind = 'collection' AND coalesce(r.parent, 0) = +below.key
-             )
-             SELECT uuid, {MOMENT}, r.key, '' FROM record r CROSS JOIN derived d ON d.record = r.key
+            "SELECT uuid, {MOMENT}, r.key, '' FROM record r CROSS JOIN derived d ON d.record = r.key
              CROSS JOIN batch b ON b.key = d.changed_in
              WHERE uuid >= :first AND d.public_from <= :today AND {MOMENT} BETWEEN :from AND :until
-                 AND (:set = '' OR d.collection IN below)
+                 AND (:set = '' OR ({in_set}))
              UNION ALL
              SELECT uuid, b.at, NULL, sets FROM withdrawn w CROSS JOIN batch b ON b.key = w.batch
              WHERE uuid >= :first AND b.at BETWEEN :from AND :until AND (:set = '' OR instr(sets || ':', :set || ':') = 1)

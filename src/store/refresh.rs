@@ -70,9 +70,9 @@ fn write(
     let mut aside = is_whole.then(|| Aside::begin(db)).transpose()?;
     // FTS5 writes out its pending terms whenever keys go backwards or a statement needs a journal.
     // So everything old goes first, and the last loop has nothing but plain inserts.
-    old.iter()
-        .filter(|_| !is_whole)
-        .try_for_each(|key| db.run("DELETE FROM search WHERE rowid = ?", [key]).map(drop))?;
+    if !is_whole {
+        old.iter().try_for_each(|key| db.run("DELETE FROM search WHERE rowid = ?", [key]).map(drop))?;
+    }
     let mut derived = Derived::default();
     for (at, &key) in keys.iter().enumerate() {
         let Some(record) = reader.record_if_any(key)? else { continue };
@@ -83,7 +83,9 @@ fn write(
             Some(aside) => aside.add(key, row),
             None => index::insert(db, key, row.columns())?,
         }
-        public_from.iter().filter(|day| **day <= reader.today).for_each(|_| if_public(&record));
+        if public_from.as_ref().is_some_and(|day| *day <= reader.today) {
+            if_public(&record);
+        }
     }
     aside.map_or(Ok(()), |aside| aside.finish(db))
 }

@@ -89,7 +89,7 @@ impl Reply {
         } else {
             Self::data(mime, bytes()?)
         };
-        Ok(reply.with("etag", tag).with("cache-control", "private, no-cache"))
+        Ok(reply.with("etag", tag))
     }
 
     pub fn trouble_as_json(error: Error) -> Result<Self> {

@@ -92,7 +92,7 @@ impl Visit<'_> {
 
     /// `what` is what history will call it.
     pub fn writing(&self, what: &str) -> Writing {
-        let stamp = Stamp { who: self.name().to_owned(), what: what.chars().take(500).collect(), part_of: None };
+        let stamp = Stamp::new(self.name().to_owned(), what);
         Writing { catalog: self.app.options.catalog.clone(), stamp, dry_run: false }
     }
 

@@ -16,8 +16,7 @@ use crate::store::Reader;
 /// Hands over each finding: record by record, and then those that take several records to see.
 pub fn check(reader: &Reader, keys: &[Key], house: &House, mut take: impl FnMut(Finding) -> Result<()>) -> Result<()> {
     let mut take_all = |findings: Vec<Finding>| {
-        let is_wanted = |finding: &Finding| !house.profile.ignore.iter().any(|code| code == finding.code);
-        findings.into_iter().filter(is_wanted).try_for_each(&mut take)
+        findings.into_iter().filter(|finding| is_wanted(house, finding)).try_for_each(&mut take)
     };
     let mut survey = housekeeping::Survey::default();
     for &key in keys {
@@ -30,12 +29,16 @@ pub fn check(reader: &Reader, keys: &[Key], house: &House, mut take: impl FnMut(
     take_all(of_scans(reader, keys, &house.profile)?)
 }
 
+fn is_wanted(house: &House, finding: &Finding) -> bool {
+    !house.profile.ignore.iter().any(|code| code == finding.code)
+}
+
 /// What can be seen in one record alone.
 pub fn of_record(case: &Case) -> Result<Vec<Finding>> {
     let mut findings = shortfalls(case)?;
     findings.extend(housekeeping::Survey::default().look_at(case, &findings)?);
     findings.extend(of_scans(case.reader, &[case.entry.key], &case.house.profile)?);
-    findings.retain(|finding| !case.house.profile.ignore.iter().any(|code| code == finding.code));
+    findings.retain(|finding| is_wanted(case.house, finding));
     Ok(findings)
 }
 

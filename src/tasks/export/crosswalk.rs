@@ -64,10 +64,11 @@ pub fn simple_dublin_core(case: &Case) -> Result<Node> {
 
 pub fn dublin_core(reader: &Reader, house: &House, keys: &[Key], out: &mut dyn Write) -> Result<Vec<Problem>> {
     let crosswalk = &house.profile.dc;
+    let is_qualified = dc::is_qualified(crosswalk);
     let mut writer = Writer::new(out, "");
     writer.open(&Node::new("records"))?;
     for &key in keys {
-        writer.write(&dc::record(&take(&house.case(reader, key)?, crosswalk)?, dc::is_qualified(crosswalk)))?;
+        writer.write(&dc::record(&take(&house.case(reader, key)?, crosswalk)?, is_qualified))?;
     }
     writer.close()?;
     let has_addresses = crosswalk.iter().flat_map(|row| &row.from).any(|name| matches!(name, Name::Address(_)));

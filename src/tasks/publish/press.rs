@@ -105,12 +105,12 @@ impl Press<'_> {
         let reader = self.reader;
         let mut view = views::record::view(reader, self.house, key, 1)?;
         let (uuid, path) = (view.card.uuid, format!("records/{}", view.card.uuid));
-        let items = view.contents.as_ref().map_or(Ok(Vec::new()), |_| browse::items_of(reader, key))?;
+        let count = view.contents.as_ref().map_or(1, |contents| contents.items.pages);
+        let items = if count > 1 { browse::items_of(reader, key)? } else { Vec::new() };
         self.pages(&path, |site, number| {
             if let Some(contents) = view.contents.as_mut().filter(|_| number > 1) {
                 contents.items = page_of_cards(reader, &items, number)?;
             }
-            let count = view.contents.as_ref().map_or(1, |contents| contents.items.pages);
             Ok((pages::record::page(site, &view, Markup::default(), Markup::default()), count))
         })?;
         for &own in Download::of(&view.entry.record) {

@@ -52,7 +52,7 @@ pub fn card(reader: &Reader, key: Key) -> Result<Card> {
         kind: record.kind,
         title: if title.is_empty() { known_as() } else { one_line(&title) },
         place: reader.places(&record)?.iter().map(Place::describe_containers).collect::<Vec<_>>().join("; "),
-        cover: reader.cover(key)?.map(|scan| reader.record(scan)).transpose()?.map(|scan| scan.uuid),
+        cover: reader.cover(key)?.map(|scan| scan.uuid),
         is_public: reader.is_public(key)?,
         nature,
         date,

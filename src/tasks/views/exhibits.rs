@@ -42,7 +42,7 @@ pub fn posters(reader: &Reader, most: usize) -> Result<Vec<Poster>> {
         let mut cover = None;
         for key in members(reader, &theme, &exhibit)?.into_iter().take(CARDS_ON_A_PAGE) {
             if cover.is_none() {
-                cover = reader.cover(key)?.map(|scan| reader.record(scan)).transpose()?.map(|scan| scan.uuid);
+                cover = reader.cover(key)?.map(|scan| scan.uuid);
             }
         }
         posters.push(Poster { theme, introduction: one_line(&exhibit.introduction), count, cover });

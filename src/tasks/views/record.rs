@@ -78,7 +78,7 @@ pub fn masters(reader: &Reader, key: Key) -> Result<Vec<Key>> {
 pub fn leaves(reader: &Reader, key: Key) -> Result<Vec<Leaf>> {
     let mut leaves = Vec::new();
     for master in masters(reader, key)? {
-        let Some(scan) = reader.cover(master)?.map(|scan| reader.record(scan)).transpose()? else { continue };
+        let Some(scan) = reader.cover(master)? else { continue };
         let Some(facts) = scan.content().map(|content| &content.facts) else { continue };
         let (width, height) = facts.upright();
         let about =

@@ -83,7 +83,8 @@ fn form_for<'a>(case: &'a Case) -> Result<Form<'a>> {
     }
     let offers =
         case.choices()?.into_iter().filter_map(|choice| Some([choice.field, choice.when, choice.text?])).collect();
-    let (cells, base) = (cells_of(entry), (cells_of(entry), entry.revision()));
+    let cells = cells_of(entry);
+    let base = (cells.clone(), entry.revision());
     Ok(Form {
         kind: entry.record.kind,
         entry: Some(entry),
