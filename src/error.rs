@@ -110,12 +110,9 @@ impl Error {
     /// An output file that cannot be written.
     pub fn writing(path: &Path, cause: &impl fmt::Display) -> Self {
         Self::failed(
-            Problem::new(
-                "unwritable",
-                format!("cannot be written: {cause}").replace("entity not found", "there is no such folder"),
-            )
-            .in_file(path)
-            .hint("check that its folder exists, that you may write there, and that the disk has room"),
+            Problem::new("unwritable", format!("cannot be written: {cause}"))
+                .in_file(path)
+                .hint("check that its folder exists, that you may write there, and that the disk has room"),
         )
     }
 

@@ -14,6 +14,7 @@ mod scan;
 mod stop;
 mod store;
 mod tasks;
+mod unfinished;
 mod web;
 
 pub use cli::run;

@@ -15,6 +15,7 @@ use crate::model::text::counted;
 use crate::store::Catalog;
 use crate::tasks::export::{Format, Paths, export};
 use crate::tasks::paths::Base;
+use crate::unfinished;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
@@ -114,7 +115,7 @@ pub fn check_output(catalog: &Catalog, path: &Path) -> Result<()> {
 
 /// Writes a file whole or not at all, so that a failure never costs the one that was there.
 pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<T> {
-    let failed = |cause: std::io::Error| Error::writing(path, &cause.kind());
+    let failed = |cause: std::io::Error| Error::writing(path, &cause);
     let write_to = |file: &File| {
         let mut out = BufWriter::new(file);
         let outcome = write(&mut out)?;
@@ -125,10 +126,5 @@ pub fn write_file<T>(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) ->
         return write_to(&File::create(path).map_err(failed)?);
     }
     crate::stop::watch();
-    let path = &path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let unfinished =
-        tempfile::Builder::new().make_in(Base::beside(path).folder(), |at| File::create_new(at)).map_err(failed)?;
-    let outcome = write_to(unfinished.as_file())?;
-    unfinished.persist(path).map_err(|cause| failed(cause.error))?;
-    Ok(outcome)
+    unfinished::write(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), write_to)
 }

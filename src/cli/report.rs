@@ -16,7 +16,7 @@ use super::trace::lines_of;
 use crate::error::Result;
 use crate::formats::json;
 use crate::formats::sheet::save::write_objects;
-use crate::model::query::{NOT, Query, Test};
+use crate::model::query::{Feature, NOT, Query, Test};
 use crate::model::record::Key;
 use crate::model::text::counted;
 use crate::pages::labels::{STOCKS, Stock, labels};
@@ -132,7 +132,8 @@ impl Report {
                 Some(keys) => with_contents(reader, keys)?,
                 None => {
                     let selection = self.selecting.selection(reader)?;
-                    let query = labels.into_iter().map(Test::Container).fold(selection.query, Query::and);
+                    let query =
+                        labels.into_iter().map(Feature::Container).map(Test::Feature).fold(selection.query, Query::and);
                     reader.in_order(&Selection { query, ..selection })?
                 }
             };

@@ -3,32 +3,20 @@
 use std::fs::File;
 use std::path::Path;
 
-use tempfile::TempPath;
-
 use super::db::{Db, damaged};
 use crate::error::{Error, Result};
-
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// An empty file, which is removed unless it is given the name.
-pub fn unfinished_beside(path: &Path) -> Result<TempPath> {
-    let made = tempfile::Builder::new().prefix(".vracat-new-").make_in(folder_of(path), |at| File::create_new(at));
-    Ok(made.map_err(|cause| Error::writing(path, &cause.kind()))?.into_temp_path())
-}
+use crate::unfinished;
 
 pub fn write(db: &Db, copy: &Path) -> Result<()> {
-    let unfinished = unfinished_beside(copy)?;
+    let unfinished = unfinished::beside(copy)?.into_temp_path();
     let name = unfinished.to_str().ok_or_else(|| Error::writing(copy, &"its folder's name is not valid Unicode"))?;
     db.run("VACUUM INTO ?", [name])?;
     if let Some(fault) = faults(&Db::open(&unfinished)?)?.first() {
         return Err(damaged(&format!("no copy was kept: {fault}")));
     }
     let synced = File::options().write(true).open(&unfinished).and_then(|file| file.sync_all());
-    synced
-        .and_then(|()| unfinished.persist(copy).map_err(|cause| cause.error))
-        .map_err(|cause| Error::writing(copy, &cause))
+    synced.map_err(|cause| Error::writing(copy, &cause))?;
+    unfinished::finish(unfinished, copy)
 }
 
 /// The first things that SQLite's own checks of its pages, indexes, constraints and keys find.

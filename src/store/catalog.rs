@@ -6,7 +6,6 @@ use std::sync::{Mutex, PoisonError};
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use tempfile::TempPath;
 
-use super::backup::{folder_of, unfinished_beside};
 use super::batch::{Batch, Stamp};
 use super::db::{Db, STEPS_BETWEEN_LOOKS};
 use super::observed::{self, Observation};
@@ -14,6 +13,7 @@ use super::reader::Reader;
 use super::{backup, refresh, schema};
 use crate::error::{Error, Problem, Result};
 use crate::model::record::Audience;
+use crate::unfinished::{self, folder_of};
 
 pub struct Catalog {
     pub(super) db: Db,
@@ -52,7 +52,7 @@ impl Catalog {
         if path.exists() {
             return Self::open(path);
         }
-        let unsaved = unfinished_beside(path)?;
+        let unsaved = unfinished::beside(path)?.into_temp_path();
         let mut db = Db::open(&unsaved)?;
         schema::migrate(&mut db, schema::runner())?;
         Ok(Self { db, path: path.to_owned(), unsaved: Some(unsaved) })

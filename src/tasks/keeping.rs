@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::fixity::{self, Verified};
 use super::paths::Base;
-use super::previews::{self, Previews};
+use super::previews::{self, Observed, Previews};
 use super::progress::Progress;
 use super::publish;
 use crate::error::{Error, Problem, Result};
@@ -100,10 +100,16 @@ pub fn rebuild(catalog: &mut Catalog, every_preview: bool, dry_run: bool, progre
         files.extend((every_preview || !is_settled).then_some(file));
     }
     drop(reader);
-    let previews = if dry_run { files.len() as u64 } else { previews::observe(catalog, &files, progress)? };
-    let unmade = Some(files.len() as u64 - previews).filter(|count| *count > 0).map(|count| {
-        let message = format!("{} had gone or changed, and got no preview", counted(count, "scan"));
-        Problem::new("no-preview", message).hint("`vracat verify` names them")
+    let Observed { made, undecodable, gone } = match dry_run {
+        true => Observed { made: files.len() as u64, ..Observed::default() },
+        false => previews::observe(catalog, &files, progress)?,
+    };
+    let unmade = [
+        (gone, "had gone or changed", "`vracat verify` names them"),
+        (undecodable, "could not be decoded", "`vracat check --scans` names them"),
+    ];
+    let warnings = unmade.into_iter().filter(|(count, ..)| *count > 0).map(|(count, reason, hint)| {
+        Problem::new("no-preview", format!("{} {reason}, and got no preview", counted(count, "scan"))).hint(hint)
     });
-    Ok(Rebuilt { records, previews, warnings: unmade.into_iter().collect(), dry_run })
+    Ok(Rebuilt { records, previews: made, warnings: warnings.collect(), dry_run })
 }

@@ -1,7 +1,7 @@
 //! Previews: a cache beside the catalog, named by checksum and rebuilt when absent.
 
 use std::cell::Cell;
-use std::fs::{self, File};
+use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -18,6 +18,7 @@ use crate::model::text::{counted, quoted};
 use crate::scan::fingerprint::Fingerprint;
 use crate::scan::{Picture, Scan};
 use crate::store::{Catalog, Observation, Reader, Recorded};
+use crate::unfinished;
 
 pub const THUMBNAIL: u32 = Size::Thumbnail.longest();
 const PREVIEW: u32 = Size::Preview.longest();
@@ -50,12 +51,10 @@ impl Previews {
     }
 
     /// Appears whole or not at all, so that an interruption leaves no broken picture to be served.
-    fn put(path: &Path, jpeg: &[u8]) -> std::io::Result<()> {
-        let folder = path.parent().unwrap_or(path);
-        fs::create_dir_all(folder)?;
-        let mut unfinished = tempfile::Builder::new().make_in(folder, |at| File::create_new(at))?;
-        unfinished.write_all(jpeg)?;
-        unfinished.persist(path).map(drop).map_err(|failure| failure.error)
+    fn put(path: &Path, jpeg: &[u8]) -> Result<()> {
+        let failed = |cause| Error::writing(path, &cause);
+        fs::create_dir_all(unfinished::folder_of(path)).map_err(failed)?;
+        unfinished::write(path, |mut file| file.write_all(jpeg).map_err(failed))
     }
 }
 
@@ -89,8 +88,7 @@ impl Pages {
             for (previews, (longest, jpeg)) in
                 previews.iter().cycle().zip(decoded.iter().flat_map(|decoded| &decoded.jpegs))
             {
-                let path = previews.path(sha256, page, *longest);
-                Previews::put(&path, jpeg).map_err(|cause| Error::writing(&path, &cause))?;
+                Previews::put(&previews.path(sha256, page, *longest), jpeg)?;
             }
             Ok(Observation::Page { sha256: sha256.to_owned(), page, seen: decoded.map(|decoded| decoded.fingerprint) })
         };
@@ -108,9 +106,18 @@ pub fn catch_up(catalog: &mut Catalog, report: &mut Report, progress: &dyn Progr
     }
 }
 
-/// Makes the previews and fingerprints of these files, and says how many of them were there to be read.
-pub fn observe(catalog: &mut Catalog, files: &[Recorded], progress: &dyn Progress) -> Result<u64> {
-    let (previews, mut count) = (Previews::of(catalog), 0);
+/// What became of the files whose previews were wanted.
+#[derive(Default)]
+pub struct Observed {
+    pub made: u64,
+    pub undecodable: u64,
+    /// Or changed.
+    pub gone: u64,
+}
+
+/// Makes the previews and fingerprints of these files.
+pub fn observe(catalog: &mut Catalog, files: &[Recorded], progress: &dyn Progress) -> Result<Observed> {
+    let (previews, mut counts) = (Previews::of(catalog), Observed::default());
     progress.stage("Making previews", files.len() as u64);
     let observe = |file: &Recorded| {
         crate::stop::check()?;
@@ -129,10 +136,16 @@ pub fn observe(catalog: &mut Catalog, files: &[Recorded], progress: &dyn Progres
     };
     for part in files.chunks(64) {
         let observations: Vec<Vec<Observation>> = part.par_iter().map(observe).collect::<Result<_>>()?;
-        count += observations.iter().filter(|own| !own.is_empty()).count() as u64;
+        for own in &observations {
+            *match own.first() {
+                None => &mut counts.gone,
+                Some(Observation::Page { seen: Ok(_), .. }) => &mut counts.made,
+                Some(_) => &mut counts.undecodable,
+            } += 1;
+        }
         catalog.observe(&observations.into_iter().flatten().collect::<Vec<_>>())?;
     }
-    Ok(count)
+    Ok(counts)
 }
 
 /// A JPEG of a record's page, counted from 1: from its own file, or else through its scans in order.
