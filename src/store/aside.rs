@@ -65,7 +65,6 @@ impl Aside {
         let _ = self.sender.send(self.rows);
         drop(self.sender);
         let own = self.builder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-        // This also makes FTS5 forget what it knew of its tables, so it reads the new ones when it is next used.
         catalog.run("INSERT INTO search (search) VALUES ('delete-all')", [])?;
         for (table, places) in [("search_data", "?, ?"), ("search_idx", "?, ?, ?"), ("search_docsize", "?, ?, ?")] {
             let mut insert = catalog.0.prepare(&format!("INSERT OR REPLACE INTO {table} VALUES ({places})"))?;
@@ -74,6 +73,7 @@ impl Aside {
                 insert.execute(params_from_iter(cells.collect::<Result<Vec<_>, _>>()?)).map(drop)
             })?;
         }
-        Ok(())
+        // FTS5 remembers its tables as empty, and only a rollback makes it read them again.
+        Ok(catalog.0.execute_batch("SAVEPOINT copied; ROLLBACK TO copied; RELEASE copied")?)
     }
 }

@@ -149,6 +149,17 @@ fn after_any_edits_what_is_derived_is_what_a_rebuild_would_give() {
     assert!(done > 60, "{done}");
 }
 
+#[test]
+fn an_index_that_was_built_aside_takes_more_rows_from_the_same_process() {
+    let desk = Desk::new();
+    desk.ok("init");
+    // An ingest commits in parts, and only the first of them finds the catalog empty.
+    (0..70).for_each(|seed| desk.picture(&format!("day/leaf-{seed}.png"), seed));
+    desk.ok("ingest day");
+    assert_eq!(desk.ids("search leaf kind:image").len(), 70);
+    desk.ok("verify");
+}
+
 /// A later release may add keys, but must keep each that an earlier one gave.
 fn holds(now: &Value, then: &Value) -> bool {
     match (now, then) {
