@@ -7,9 +7,9 @@ use foldhash::fast::FixedState;
 use rusqlite::params;
 
 use super::backup::faults;
+use super::derive::Derived;
 use super::index::COLUMNS;
 use super::reader::Reader;
-use super::refresh::Derived;
 use crate::error::Result;
 use crate::model::record::Key;
 

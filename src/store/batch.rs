@@ -6,10 +6,12 @@ use std::ops::Deref;
 use rusqlite::params;
 
 use super::db::{Db, now};
+use super::derive::{Deriver, last_derived};
 use super::journal::{self, Entity};
 use super::observed::{self, Observation};
 use super::reader::Reader;
-use super::{container_rows, record_rows, refresh, term_rows};
+use super::refresh::{self, HeadStart};
+use super::{container_rows, record_rows, term_rows};
 use crate::error::Result;
 use crate::model::container::{ContainerKey, Label};
 use crate::model::location::Container;
@@ -45,6 +47,9 @@ pub struct Batch<'a> {
     reader: Reader<'a>,
     pub(super) number: i64,
     created_in_a_row: u64,
+    was_empty: bool,
+    /// For the refresh's [`HeadStart`].
+    deriver: Option<Deriver>,
     /// What may have ended up as it began, having been touched more than once.
     retouched: BTreeMap<(&'static str, i64), Forget>,
     /// What has lost a dependant or an occupant, and may now stand for nothing.
@@ -73,6 +78,8 @@ impl<'a> Batch<'a> {
             reader,
             number: db.0.last_insert_rowid(),
             created_in_a_row: 0,
+            was_empty: last_derived(db)?.is_none(),
+            deriver: None,
             retouched: BTreeMap::new(),
             left_records: BTreeSet::new(),
             left_containers: BTreeSet::new(),
@@ -90,7 +97,13 @@ impl<'a> Batch<'a> {
         if record.code.is_some() {
             self.codes.clear();
         }
-        self.records.put(key, record);
+        let record = self.records.put(key, record);
+        if std::mem::take(&mut self.was_empty) {
+            self.deriver = Some(Deriver::begin(self.db, &[])?);
+        }
+        if let Some(deriver) = &mut self.deriver {
+            deriver.add(&self.reader, key, &record, self.number)?;
+        }
         Ok(key)
     }
 
@@ -192,6 +205,10 @@ impl<'a> Batch<'a> {
     /// number, or `None` if it changed nothing and is not worth committing.
     pub fn finish(&mut self) -> Result<Option<i64>> {
         self.clear_away()?;
+        let head_start = self
+            .deriver
+            .take()
+            .map(|deriver| HeadStart { deriver, retouched: self.retouched.keys().copied().collect() });
         for ((_, key), forget) in std::mem::take(&mut self.retouched) {
             forget(self, self.number, key)?;
         }
@@ -203,7 +220,7 @@ impl<'a> Batch<'a> {
         if counted == 0 {
             return Ok(None);
         }
-        refresh::run(self, self.number)?;
+        refresh::run(self, self.number, head_start)?;
         // A harvester who came while it ran has not seen it, so it is dated by its end.
         self.db.run("UPDATE batch SET at = ? WHERE key = ?", params![now(), self.number])?;
         Ok(Some(self.number))

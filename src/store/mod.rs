@@ -10,6 +10,7 @@ mod catalog;
 mod compile;
 mod container_rows;
 mod db;
+mod derive;
 mod facets;
 mod functions;
 mod glance;

@@ -29,8 +29,10 @@ impl<'a> Withdrawals<'a> {
 
     /// Notes a record that was public as withdrawn, until [`Withdrawals::finish`] finds it public still.
     pub fn note_earlier(&mut self, key: Key) -> Result<()> {
-        let sql = "SELECT collection FROM derived WHERE record = ? AND public_from <= ?";
-        let Some(collection) = self.reader.db.value(sql, params![key, self.reader.today])? else { return Ok(()) };
+        // Nobody has seen what the batch's own head start derived.
+        let sql = "SELECT collection FROM derived WHERE record = ? AND public_from <= ? AND changed_in <> ?";
+        let seen = self.reader.db.value(sql, params![key, self.reader.today, self.batch])?;
+        let Some(collection) = seen else { return Ok(()) };
         let Some(record) = self.earlier(key)? else { return Ok(()) };
         self.note_links(&record);
         self.note_others(self.reader.links_to(key)?.into_iter().map(|link| link.target));

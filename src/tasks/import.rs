@@ -180,7 +180,7 @@ impl Pass<'_> {
         self.progress.stage("Importing", report.rows);
         let mut applier = Applier::new(batch, report, &self.rules)?;
         std::thread::scope(|scope| {
-            let (sender, receiver) = mpsc::sync_channel::<Vec<Row>>(4);
+            let (sender, receiver) = mpsc::sync_channel::<Vec<Row>>(16);
             // Used rows go back to be freed, which spares the busier thread.
             let (give_back, used) = mpsc::channel();
             let send = move |rows: Vec<Row>| {

@@ -150,6 +150,23 @@ fn after_any_edits_what_is_derived_is_what_a_rebuild_would_give() {
 }
 
 #[test]
+fn a_first_import_derives_again_what_its_later_rows_change() {
+    // The series is made for the first row, and described by the last. With few others, all is derived afresh.
+    for others in [0, 40] {
+        let others: String = (0..others).map(|at| format!("w{at},work,,Other,,,2,\n")).collect();
+        let desk = Desk::with_sheet(&format!(
+            "id,kind,of,title,level,code,series,access\nmill,work,,Mill,,,1,\nprint,image,mill,,,,,\n\
+             {others}papers,collection,,Closed papers,series,1,,staff"
+        ));
+        desk.ok("verify");
+        assert_eq!(desk.found("access:staff", ""), "mill papers print");
+        assert_eq!([desk.found("closed OR mill", ""), desk.found("mill", "--public")], ["mill papers print", ""]);
+        // Harvesters must not hear of a record that was never public.
+        assert_eq!(desk.sql().query_row("SELECT count(*) FROM withdrawn", [], |row| row.get(0)), Ok(0));
+    }
+}
+
+#[test]
 fn an_index_that_was_built_aside_takes_more_rows_from_the_same_process() {
     let desk = Desk::new();
     desk.ok("init");

@@ -1,0 +1,96 @@
+//! What is derived for one record, and the writing of it. Only the refresh and its head start write it.
+
+use rusqlite::params;
+
+use super::aside::Aside;
+use super::db::Db;
+use super::index;
+use super::reader::Reader;
+use super::summary::Summary;
+use crate::error::Result;
+use crate::model::record::{Key, Record};
+
+/// All that is derived for one record. It is filled again and again, to keep its memory.
+#[derive(Default)]
+pub struct Derived {
+    pub row: index::Row,
+    pub summary: Summary,
+    pub collection: Option<Key>,
+    pub public_from: Option<String>,
+}
+
+impl Derived {
+    pub fn of(&mut self, reader: &Reader, key: Key, record: &Record) -> Result<&Self> {
+        self.row.start(reader, record)?;
+        self.summary.clear();
+        reader.each_value(record, |value, _| {
+            self.summary.add(value);
+            self.row.add(reader, value)
+        })?;
+        (self.collection, self.public_from) = (reader.collection_of(key)?, public_from(reader, record)?);
+        Ok(self)
+    }
+}
+
+/// Takes records that have no derived row, in the order of their keys.
+pub struct Deriver {
+    /// If nothing had been derived, the whole index is to be made.
+    aside: Option<Aside>,
+    derived: Derived,
+}
+
+pub fn last_derived(db: &Db) -> Result<Option<Key>> {
+    db.value("SELECT record FROM derived ORDER BY record DESC LIMIT 1", [])
+}
+
+impl Deriver {
+    /// `indexed` are those of the records to come that may still be in the index.
+    pub fn begin(db: &Db, indexed: &[Key]) -> Result<Self> {
+        let aside = last_derived(db)?.is_none().then(|| Aside::begin(db)).transpose()?;
+        // FTS5 writes out its pending terms whenever keys go backwards or a statement needs a journal.
+        // So everything old goes first, and what follows is nothing but plain inserts.
+        if aside.is_none() {
+            indexed.iter().try_for_each(|key| db.run("DELETE FROM search WHERE rowid = ?", [key]).map(drop))?;
+        }
+        Ok(Self { aside, derived: Derived::default() })
+    }
+
+    /// Says whether the record is public today.
+    pub fn add(&mut self, reader: &Reader, key: Key, record: &Record, changed_in: i64) -> Result<bool> {
+        let Derived { row, summary, collection, public_from } = self.derived.of(reader, key, record)?;
+        let cells = params![key, record.kind, collection, public_from, changed_in, summary.headings, summary.dates];
+        reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?, ?)", cells)?;
+        match &mut self.aside {
+            Some(aside) => aside.add(key, row),
+            None => index::insert(reader.db, key, row.columns())?,
+        }
+        Ok(public_from.as_ref().is_some_and(|day| *day <= reader.today))
+    }
+
+    pub fn finish(self, db: &Db) -> Result<()> {
+        self.aside.map_or(Ok(()), |aside| aside.finish(db))
+    }
+}
+
+/// A record is public only from the day on which everything above it is.
+fn public_from(reader: &Reader, record: &Record) -> Result<Option<String>> {
+    let above = |record: &Record| [record.parent, record.of, record.made_from].into_iter().flatten();
+    let Some(mut latest) = record.own_public_from().map(str::to_owned) else { return Ok(None) };
+    let mut keys: Vec<Key> = above(record).collect();
+    let mut done = 0;
+    while let Some(&key) = keys.get(done) {
+        let record = reader.record(key)?;
+        match record.own_public_from() {
+            None => return Ok(None),
+            Some(day) if *day > *latest => day.clone_into(&mut latest),
+            Some(_) => {}
+        }
+        for next in above(&record) {
+            if !keys.contains(&next) {
+                keys.push(next);
+            }
+        }
+        done += 1;
+    }
+    Ok(Some(latest))
+}
