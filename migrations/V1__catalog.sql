@@ -163,12 +163,22 @@ CREATE TABLE file (
     stem_key    TEXT NOT NULL,
     sha256      TEXT CHECK (length(sha256) = 64),
     facts       TEXT CHECK ((facts IS NULL) = (sha256 IS NULL)), -- the JSON that `vracat probe` prints
+    -- The facts that a search can ask for. They are stored only in `file_by_facts`, which is quick to read whole.
+    format      TEXT AS (facts ->> 'format'),
+    compression TEXT AS (facts ->> 'compression'),
+    color       TEXT AS (facts ->> 'color'),
+    width       INTEGER AS (facts ->> 'width'),
+    height      INTEGER AS (facts ->> 'height'),
+    bits        INTEGER AS (facts ->> 'bits_per_sample'),
+    pages       INTEGER AS (facts ->> 'pages'),
+    ppi         REAL AS (min(facts ->> 'x_ppi', facts ->> 'y_ppi')),
     FOREIGN KEY (record, record_kind) REFERENCES record (key, kind) ON DELETE CASCADE
 ) STRICT;
 
 CREATE INDEX file_by_stem ON file (stem_key);
 CREATE INDEX file_by_checksum ON file (sha256) WHERE sha256 IS NOT NULL;
-CREATE INDEX file_by_ppi ON file (min(facts ->> 'x_ppi', facts ->> 'y_ppi')) WHERE facts IS NOT NULL;
+CREATE INDEX file_by_facts ON file (record, format, compression, color, width, height, bits, pages, ppi)
+    WHERE facts IS NOT NULL;
 
 -- A term of a controlled vocabulary. Values find theirs through `term_label` when they are read.
 CREATE TABLE term (
@@ -225,6 +235,8 @@ CREATE TABLE fixity (
     modified  INTEGER,
     PRIMARY KEY (path, sha256)
 ) STRICT, WITHOUT ROWID;
+
+CREATE INDEX fixity_in_trouble ON fixity (condition) WHERE condition <> 'present';
 
 -- Each page that has been decoded, or could not be. A blank page has no outline.
 -- The outline is kept apart from the rest of the fingerprint, because a search reads every one.
@@ -284,6 +296,7 @@ CREATE TABLE derived (
 ) STRICT;
 
 CREATE INDEX derived_by_collection ON derived (collection) WHERE collection IS NOT NULL;
+CREATE INDEX not_always_public ON derived (public_from) WHERE public_from IS NOT '';
 
 -- Records that were public once and have been deleted or hidden since, for harvesters.
 CREATE TABLE withdrawn (
@@ -357,8 +370,8 @@ CREATE VIEW images AS
 SELECT id, title, "group", sub_group, series, box, folder,
        (SELECT id FROM record WHERE key = p.of_key) AS "of",
        (SELECT id FROM record WHERE key = p.made_from) AS made_from,
-       sequence, f.path AS file, f.sha256, f.facts ->> 'format' AS format, f.facts ->> 'width' AS width,
-       f.facts ->> 'height' AS height, f.facts ->> 'x_ppi' AS x_ppi, f.facts ->> 'y_ppi' AS y_ppi
+       sequence, f.path AS file, f.sha256, f.format, f.width, f.height,
+       f.facts ->> 'x_ppi' AS x_ppi, f.facts ->> 'y_ppi' AS y_ppi
 FROM _placed p LEFT JOIN file f ON f.record = p.key
 WHERE kind = 'image' AND coalesce(position, 0) = 0;
 

@@ -9,6 +9,7 @@ mod likeness;
 mod lopsided;
 mod probe;
 mod scale;
+mod search;
 mod sheet;
 mod timing;
 mod web;
@@ -32,6 +33,9 @@ fn main() -> timing::Outcome<()> {
     }
     if is_wanted("lopsided") {
         lopsided::run(scratch()?.path())?;
+    }
+    if is_wanted("search") {
+        search::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?)?;
     }
     if is_wanted("publish") {
         scale::publish(scratch()?.path(), argument.map_or(Ok(100_000), str::parse)?)?;

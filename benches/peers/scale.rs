@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::sheet::{COLUMNS, Words, generate};
+use crate::sheet::{COLUMNS, generate};
 use crate::timing::{Cost, Outcome, in_turns, print, time};
 
 /// Each step's name and command. The sheet gives its Works no rights, so `check` has findings.
@@ -89,30 +89,19 @@ fn import(folder: &Path, rounds: u32) -> Outcome<()> {
     Ok(())
 }
 
-/// Each is a whole process. The peer only opens the catalog and reads one row.
-fn look_up(folder: &Path) -> Outcome<()> {
+/// The peer of a look-up only opens the catalog and reads one row.
+pub fn one_row(folder: &Path) -> Outcome<Cost> {
     let floor = time(folder, "sqlite3 catalog.db \"SELECT * FROM record WHERE id_key = 's0000007'\"", 100)?;
     print("sqlite3, one row", floor);
-    let words = Words::new();
-    let [common, usual, rare] = [0, 100, 5000].map(|rank| words.ranked(rank));
-    let commands = [
-        ("show s0000007".to_owned(), 100),
-        ("trace 0000007.tif".to_owned(), 100),
-        ("list 1/1/1 --box 2".to_owned(), 100),
-        (format!("search {rare} --facet subject"), 5),
-        (format!("search {usual} --facet creator"), 5),
-        (format!("search {common} --facet subject"), 5),
-        (format!("search {common}"), 5),
-        ("search --facet series".to_owned(), 5),
-        ("search date:1930..1931 --facet decade".to_owned(), 5),
-        (format!("search --facet type -- -{common}"), 2),
-        ("search 'ppi:<300' --facet type".to_owned(), 2),
-        ("search creator.role:scanner --facet type".to_owned(), 5),
-        ("search location.current_repository:archives --facet type".to_owned(), 2),
-    ];
-    for (command, runs) in commands {
-        let cost = time(folder, &format!("$VRACAT {command}"), runs)?;
-        println!("  {command:<58} {:>7.1} ms, {:>6.1} times that", cost.wall * 1000.0, cost.wall / floor.wall);
+    Ok(floor)
+}
+
+/// Each is a whole process.
+fn look_up(folder: &Path) -> Outcome<()> {
+    let floor = one_row(folder)?;
+    for command in ["show s0000007", "trace 0000007.tif", "list 1/1/1 --box 2"] {
+        let cost = time(folder, &format!("$VRACAT {command}"), 100)?;
+        println!("  {command:<34} {:>7.1} ms, {:>6.1} times that", cost.wall * 1000.0, cost.wall / floor.wall);
     }
     Ok(())
 }

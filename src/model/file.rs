@@ -129,7 +129,7 @@ impl Size {
 }
 
 /// The fields of [`File::implied_values`], in its order.
-pub const IMPLIED: [&str; 8] = [
+const IMPLIED: [&str; 8] = [
     "type",
     "technique",
     "technique.scanner",

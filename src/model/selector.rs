@@ -3,7 +3,6 @@
 use std::fmt;
 
 use super::field::{Field, Shape};
-use super::file::IMPLIED;
 use super::text::bare;
 use super::value::{Part, Value};
 
@@ -41,18 +40,13 @@ impl Selector {
     pub fn covers(&self, name: &str) -> bool {
         match self {
             Self::Element(field) if field.name() == "creator" => name == "creator" || name == "creator.corporate",
-            Self::Element(field) => name.split('.').next() == Some(field.name()),
+            Self::Element(field) => {
+                name.strip_prefix(field.name()).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+            }
             Self::Field(Field::Local(own)) => name.starts_with("local.") && bare(own) == bare(name),
             Self::Field(field) => field.name() == name,
             Self::Part(part) => name.strip_prefix("creator.") == Some(part.name()),
         }
-    }
-
-    /// Whether a record shows only what it stores there, and nothing from its Work, its source or its file.
-    pub fn is_always_own(&self) -> bool {
-        let comes_from_elsewhere = |field: &Field| field.is_inherited() || IMPLIED.contains(&field.name());
-        !matches!(self, Self::Part(_))
-            && !Field::listed().filter(comes_from_elsewhere).any(|field| self.covers(field.name()))
     }
 
     /// The text that it picks from a value, if any.

@@ -1,6 +1,7 @@
 //! Counts the selected records by heading, decade, collection, kind or format.
 
 use std::cell::Cell;
+use std::cmp::Reverse;
 use std::hash::Hash;
 
 use foldhash::HashMap;
@@ -8,6 +9,7 @@ use rusqlite::{Row, params_from_iter};
 use serde::Serialize;
 
 use super::compile::Selection;
+use super::features::ARRIVED;
 use super::reader::Reader;
 use super::summary;
 use crate::error::Result;
@@ -88,10 +90,10 @@ impl Reader<'_> {
             Facet::Decade => self.by_decade(hits)?,
             Facet::Level(level) => self.by_level(hits, level)?,
             Facet::Kind => self.by(hits, "d.kind")?,
-            Facet::Format => self.by(hits, "(SELECT facts ->> 'format' FROM file WHERE record = d.record)")?,
+            Facet::Format => self.by(hits, &format!("(SELECT format FROM {ARRIVED} AND record = d.record)"))?,
         };
         if *facet != Facet::Decade {
-            counts.sort_by_cached_key(|(text, count)| (std::cmp::Reverse(*count), natural(text), text.clone()));
+            counts.sort_by_cached_key(|(text, count)| (Reverse(*count), natural(text), text.clone()));
         }
         let among_first = hits.has_more.get().then_some(most);
         let tally = |(text, count)| Tally { field: facet.name(), text, count, among_first };
@@ -155,36 +157,51 @@ impl Reader<'_> {
 
     /// A term's variants are counted under its preferred label, and other spellings under the commonest.
     fn by_heading(&self, hits: &Hits, selector: &Selector) -> Result<Vec<(String, u64)>> {
-        // Records are first counted by their whole set of headings, so that none is counted twice under one term.
-        let mut sets: HashMap<String, u64> = HashMap::default();
-        let mut set = String::new();
+        // Each distinct heading gets a number, so that its term is looked up once.
+        let (mut numbers, mut shown, mut line) = (HashMap::<String, usize>::default(), Vec::new(), String::new());
+        let mut hit = 0;
         self.each_hit(hits, "d.headings", |row| {
-            set.clear();
-            for (field, text) in summary::lines(row.get_ref(0)?.as_str()?, self.audience) {
-                set.extend([field, "\t", text, "\n"].into_iter().filter(|_| selector.covers(field)));
-            }
-            match sets.get_mut(&set) {
-                Some(count) => *count += 1,
-                None => _ = sets.insert(set.clone(), 1),
+            hit += 1;
+            let lines = summary::lines(row.get_ref(0)?.as_str()?, self.audience);
+            for (field, text) in lines.filter(|(field, _)| selector.covers(field)) {
+                line.clear();
+                line.extend([field, "\t", text]);
+                let next = numbers.len();
+                shown.push((
+                    hit,
+                    numbers.get(&line).copied().unwrap_or_else(|| *numbers.entry(line.clone()).or_insert(next)),
+                ));
             }
             Ok(())
         })?;
-        let mut groups: HashMap<String, HashMap<String, u64>> = HashMap::default();
-        for (set, count) in sets {
-            let mut counted = Vec::new();
-            for (field, text) in summary::lines(&set, self.audience) {
-                let text = self.term_for(field, text, |_| true)?.map_or_else(|| text.to_owned(), |term| term.label);
-                let key = label_key(&text);
-                if !counted.contains(&key) {
-                    *groups.entry(key.clone()).or_default().entry(text).or_default() += count;
-                    counted.push(key);
-                }
-            }
+        let (mut spellings, mut groups) = (vec![Spelling::default(); numbers.len()], HashMap::default());
+        for (line, number) in &numbers {
+            let (field, text) = line.split_once('\t').unwrap_or_default();
+            let text = self.term_for(field, text, |_| true)?.map_or_else(|| text.to_owned(), |term| term.label);
+            let next = groups.len();
+            spellings[*number] = Spelling { group: *groups.entry(label_key(&text)).or_insert(next), text, count: 0 };
         }
-        let commonest = |spellings: HashMap<String, u64>| {
-            let all = spellings.values().sum();
-            spellings.into_iter().min_by(|a, b| (b.1, &a.0).cmp(&(a.1, &b.0))).map(|(text, _)| (text, all))
+        // No record is counted twice in one group.
+        let mut last_hits = vec![0; groups.len()];
+        for (hit, number) in shown {
+            let Spelling { group, count, .. } = &mut spellings[number];
+            *count += u64::from(std::mem::replace(&mut last_hits[*group], hit) != hit);
+        }
+        spellings.sort_unstable();
+        let total = |spellings: &[Spelling]| spellings.iter().map(|spelling| spelling.count).sum::<u64>();
+        let commonest = |group: &[Spelling]| {
+            let same = group.chunk_by(|a, b| a.text == b.text).min_by_key(|same| Reverse(total(same)))?;
+            Some((same[0].text.clone(), total(group)))
         };
-        Ok(groups.into_values().filter_map(commonest).collect())
+        Ok(spellings.chunk_by(|a, b| a.group == b.group).filter_map(commonest).collect())
     }
+}
+
+/// A heading in one field, as it is written or as its term prefers it.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Spelling {
+    /// The same for all that differ only in case, accents or punctuation.
+    group: usize,
+    text: String,
+    count: u64,
 }

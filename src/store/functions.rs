@@ -3,10 +3,10 @@
 use rusqlite::Connection;
 use rusqlite::functions::{Context, FunctionFlags};
 
+use super::key_set;
 use super::summary::{lines, spans};
 use crate::model::container::{Label, looks_like_number};
 use crate::model::date::Span;
-use crate::model::field::Field;
 use crate::model::quality::stated_ppi;
 use crate::model::query::Phrase;
 use crate::model::record::Audience;
@@ -26,12 +26,9 @@ pub fn register(connection: &Connection) -> rusqlite::Result<()> {
         let phrase = call.get_or_create_aux(1, |typed| typed.as_str().map(Phrase::new))?;
         Ok(has_words(text(call, 0), Option::as_ref(&phrase)))
     })?;
-    // is_chosen(field, is_public, selector)
-    connection.create_scalar_function("is_chosen", 3, flags, |call| {
-        let (name, selector) =
-            (text(call, 0).unwrap_or_default(), call.get_or_create_aux(2, |name| name.as_str().map(Selector::parse))?);
-        let is_covered = Option::as_ref(&selector).is_some_and(|selector| selector.covers(name));
-        Ok(is_covered && (audience(call)? == Audience::Staff || Field::named(name).is_public()))
+    // is_among(key, set)
+    connection.create_scalar_function("is_among", 2, flags, |call| {
+        Ok(key_set::holds(call.get_raw(1).as_blob()?, call.get(0)?))
     })?;
     // label_meets(label, typed): a number may fall in a range, and a word may be part of a name.
     connection.create_scalar_function("label_meets", 2, flags, |call| {

@@ -173,6 +173,58 @@ fn a_word_is_found_in_its_own_field_only_and_never_in_a_private_one_by_the_publi
 }
 
 #[test]
+fn a_qualified_field_is_searched_through_inheritance_and_every_label_of_a_term() {
+    let desk = Desk::with_sheet(
+        "id,kind,of,subject.topic,subject.place\n\
+         a,work,,University of Illinois,Upper Town|Old Mill\na1,image,a,,\nb,work,,Mills,\"Urbana, Illinois\"\nb1,image,b,,",
+    );
+    desk.write("terms.csv", "term,variants\nUpper Town,The High Quarter\n");
+    desk.ok("vocab load terms.csv");
+    for (query, ids) in [
+        ("subject.place:illinois", "b b1"),
+        ("subject.topic:illin*", "a a1"),
+        ("subject:illinois", "a a1 b b1"),
+        ("subject.place:\"high quarter\"", "a a1"),
+        ("subject.topic:quarter", ""),
+        ("subject.place:\"town the\"", ""),
+        ("subject.place:\"quarter old\"", ""),
+        ("subject", ""),
+        ("plac*", ""),
+    ] {
+        assert_eq!(desk.found(query, ""), ids, "{query}");
+    }
+}
+
+#[test]
+fn links_containers_and_files_combine_and_a_hidden_record_lends_the_public_nothing() {
+    let desk = Desk::new();
+    ["open.png", "closed.png", "gone.png"].into_iter().zip(1..).for_each(|(name, seed)| desk.picture(name, seed));
+    let sheet = "id,kind,of,made_from,file,access,relation.partOf,series,box,barcode\n\
+                 a,work,,,,,,1,,\nprint,image,a,,,,,,1,77\nopen,image,a,print,open.png,,,,,\n\
+                 gone,image,a,,gone.png,,,,,\nlate,image,a,,late.png,,,,,\n\
+                 b,work,,,,,,1,,\nclosed,image,b,,closed.png,staff,,,,\n\
+                 c,work,,,,,d,1,,\nd,work,,,,staff,,1,,\ne,work,,,,,,,,";
+    desk.import(sheet, "").succeeds();
+    std::fs::remove_file(desk.path("gone.png")).unwrap();
+    desk.run("verify").exits(1);
+    for (query, for_staff, for_the_public) in [
+        ("has:scan", "a b print", "a print"),
+        ("kind:work missing:image", "c d e", "b c e"),
+        ("kind:work missing:relation", "e", "b c e"),
+        ("kind:work missing:series", "e", "e"),
+        ("has:made_from OR has:container", "open print", "open print"),
+        ("made_from:pr* OR barcode:77", "open print", "open"),
+        ("status:present", "closed open", "open"),
+        ("status:missing OR status:awaited OR status:changed", "gone late", "gone late"),
+        ("format:png width:>1 pages:1 bits:8 color:RGB -of:a", "closed", ""),
+        ("kind:image missing:file -file:late", "print", "late print"),
+        ("-(has:file OR kind:work OR level:series OR late)", "print", "print"),
+    ] {
+        assert_eq!([desk.found(query, ""), desk.found(query, "--public")], [for_staff, for_the_public], "{query}");
+    }
+}
+
+#[test]
 fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
     let desk = Desk::with_sheet("id,subject\na,Maps");
     // Facets read only what is derived, so that is multiplied.

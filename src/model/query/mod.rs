@@ -8,6 +8,8 @@ mod tests;
 pub use parse::{NOT, parse};
 pub use test::{Feature, Phrase, Test, named};
 
+use super::record::Kind;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Query {
     All(Vec<Query>),
@@ -18,6 +20,10 @@ pub enum Query {
 
 impl Query {
     pub const NOTHING: Self = Self::Any(Vec::new());
+
+    pub fn of_kinds(kinds: &[Kind]) -> Self {
+        Self::Any(kinds.iter().map(|kind| Self::Is(Test::Kind(*kind))).collect())
+    }
 
     pub fn and(self, test: Test) -> Self {
         self.both(Self::Is(test))

@@ -27,7 +27,9 @@ impl Phrase {
     }
 
     pub fn is_in(&self, searchable: &str) -> bool {
-        format!(" {searchable} ").contains(&format!(" {}{}", self.words, if self.is_open { "" } else { " " }))
+        let starts = std::iter::successors(Some(searchable), |rest| Some(rest.split_once(' ')?.1));
+        let mut ends = starts.filter_map(|start| start.strip_prefix(&self.words));
+        ends.any(|end| self.is_open || end.is_empty() || end.starts_with(' '))
     }
 }
 
@@ -43,41 +45,52 @@ pub enum Test {
     Under(String),
     Kind(Kind),
     Access(Access),
+    /// Arranged in the collection with this path or id.
+    In(String),
+    /// Arranged in a collection of this level that has this code or path.
+    Coded(&'static str, String),
+    /// Arranged in any collection, or in any of this level.
+    Arranged(Option<&'static str>),
     Feature(Feature),
+}
+
+/// Something about a record's links, containers or file. Those that begin with `Any` are named by `has:` and `missing:`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Feature {
     /// These three end in a star for any id that begins so.
     Id(String),
     Of(String),
     MadeFrom(String),
     Level(String),
-    /// Arranged in the collection with this path or id.
-    In(String),
-    /// Arranged in a collection of this level that has this code or path.
-    Coded(&'static str, String),
+    Provisional,
+    AnySource,
+    AnyImage,
+    AnyScan,
+    AnyRelation,
     Container(Label),
     Shelf(String),
     Barcode(String),
-    File(Phrase),
+    AnyContainer(Option<String>),
+    AnyShelf,
+    AnyBarcode,
+    Path(Phrase),
     Status(String),
-    /// A text or a number that was measured in a file, by its key in the JSON.
+    /// A text or a number that was measured in a file, by its column in the store.
     Fact(&'static str, String),
     Number(&'static str, RangeInclusive<f64>),
     Ppi(RangeInclusive<f64>),
+    AnyFile,
 }
 
-/// What `has:` and `missing:` can name besides a field.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Feature {
-    File,
-    Image,
-    Scan,
-    Source,
-    Relation,
-    Ppi,
-    Provisional,
-    Collection(Option<&'static str>),
-    Container(Option<String>),
-    Shelf,
-    Barcode,
+impl Feature {
+    /// Whether the public may ask for it.
+    pub fn is_public(&self) -> bool {
+        match self {
+            Self::Shelf(_) | Self::Barcode(_) | Self::AnyShelf | Self::AnyBarcode | Self::Path(_) => false,
+            Self::Container(label) => label.is_public(),
+            _ => true,
+        }
+    }
 }
 
 const NAMES: &str = "kind has missing is id of made_from level in group sub_group series box folder shelf barcode file \
@@ -87,41 +100,21 @@ const NAMES: &str = "kind has missing is id of made_from level in group sub_grou
 pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Query> {
     let mut warn = |message: String, hint: String| warnings.push(Problem::new("doubtful-query", message).hint(hint));
     let (plain, own) = (bare(name), || text.to_owned());
-    let number = |key| numbers(text).map(|range| Test::Number(key, range)).ok_or("write 300, <300, >=300 or 300..600");
     let test = match plain.as_str() {
+        _ if let Some(feature) = feature(&plain, text) => feature.map(Test::Feature),
         "kind" | "recordtype" => {
             Kind::parse(text).map(Test::Kind).ok_or("write work, intermediate, image or collection")
         }
         "access" => Access::parse(text).map(Test::Access).ok_or("write public or staff"),
         "has" | "missing" => has(text).ok_or("name a field, or file, image, scan, source, box or the like"),
-        "is" if bare(text) == "provisional" => Ok(Test::Feature(Feature::Provisional)),
-        "id" => Ok(Test::Id(own())),
-        "of" => Ok(Test::Of(own())),
-        "madefrom" => Ok(Test::MadeFrom(own())),
-        "level" => Ok(Test::Level(level_name(text))),
         "in" => Ok(Test::In(own())),
         "under" => Ok(Test::Under(own())),
-        "shelf" => Ok(Test::Shelf(own())),
-        "barcode" => Ok(Test::Barcode(own())),
-        "file" => Phrase::new(text).map(Test::File).ok_or("write a word of its name or folder"),
-        "status" => Some(bare(text))
-            .filter(|status| ["present", "awaited", "missing", "changed"].contains(&status.as_str()))
-            .map(Test::Status)
-            .ok_or("write present, awaited, missing or changed"),
-        "format" => Ok(Test::Fact("format", format_name(text))),
-        "compression" => Ok(Test::Fact("compression", own())),
-        "color" | "colour" => Ok(Test::Fact("color", own())),
-        "ppi" | "dpi" => numbers(text).map(Test::Ppi).ok_or("write 300, <300, >=300 or 300..600"),
-        "width" => number("width"),
-        "height" => number("height"),
-        "bits" => number("bits_per_sample"),
-        "pages" => number("pages"),
         "decade" => {
             span(text).map(|span| Test::Date(Selector::Element(Field::named("date")), span)).ok_or("write 1930s")
         }
         _ => match (coded_level(name), container_kind(name), Selector::parse(name)) {
             (Some(level), ..) => Ok(Test::Coded(level, own())),
-            (_, Some(kind), _) => Ok(Test::Container(Label::new(&kind, text))),
+            (_, Some(kind), _) => Ok(Test::Feature(Feature::Container(Label::new(&kind, text)))),
             (.., Some(selector)) => in_field(selector, text),
             _ => {
                 let names = NAMES.split(' ').map(String::from).chain(Field::listed().map(|field| field.name().into()));
@@ -146,6 +139,33 @@ pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Quer
     })
 }
 
+/// `None` if the name is not that of a feature, and an error is a hint.
+fn feature(name: &str, text: &str) -> Option<Result<Feature, &'static str>> {
+    let (own, range) = (text.to_owned(), numbers(text).ok_or("write 300, <300, >=300 or 300..600"));
+    Some(match name {
+        "is" if bare(text) == "provisional" => Ok(Feature::Provisional),
+        "id" => Ok(Feature::Id(own)),
+        "of" => Ok(Feature::Of(own)),
+        "madefrom" => Ok(Feature::MadeFrom(own)),
+        "level" => Ok(Feature::Level(level_name(text))),
+        "shelf" => Ok(Feature::Shelf(own)),
+        "barcode" => Ok(Feature::Barcode(own)),
+        "file" => Phrase::new(text).map(Feature::Path).ok_or("write a word of its name or folder"),
+        "status" => Some(bare(text))
+            .filter(|status| ["present", "awaited", "missing", "changed"].contains(&status.as_str()))
+            .map(Feature::Status)
+            .ok_or("write present, awaited, missing or changed"),
+        "format" => Ok(Feature::Fact("format", format_name(text))),
+        "compression" => Ok(Feature::Fact("compression", own)),
+        "color" | "colour" => Ok(Feature::Fact("color", own)),
+        "ppi" | "dpi" => range.map(Feature::Ppi),
+        _ => {
+            let column = ["width", "height", "bits", "pages"].into_iter().find(|column| *column == name)?;
+            range.map(|range| Feature::Number(column, range))
+        }
+    })
+}
+
 fn in_field(selector: Selector, text: &str) -> Result<Test, &'static str> {
     match (span(text).filter(|_| selector.shape() == Shape::Date), Phrase::new(text)) {
         (Some(span), _) => Ok(Test::Date(selector, span)),
@@ -158,18 +178,18 @@ fn in_field(selector: Selector, text: &str) -> Result<Test, &'static str> {
 
 fn has(name: &str) -> Option<Test> {
     Some(Test::Feature(match bare(name).as_str() {
-        "file" => Feature::File,
-        "image" | "images" => Feature::Image,
-        "scan" | "scans" => Feature::Scan,
-        "madefrom" => Feature::Source,
-        "relation" => Feature::Relation,
-        "ppi" | "dpi" => Feature::Ppi,
-        "collection" => Feature::Collection(None),
-        "container" => Feature::Container(None),
-        "shelf" => Feature::Shelf,
-        "barcode" => Feature::Barcode,
-        _ if coded_level(name).is_some() => Feature::Collection(coded_level(name)),
-        _ if container_kind(name).is_some() => Feature::Container(container_kind(name)),
+        "file" => Feature::AnyFile,
+        "image" | "images" => Feature::AnyImage,
+        "scan" | "scans" => Feature::AnyScan,
+        "madefrom" => Feature::AnySource,
+        "relation" => Feature::AnyRelation,
+        "ppi" | "dpi" => Feature::Ppi(0.0..=f64::MAX),
+        "container" => Feature::AnyContainer(None),
+        "shelf" => Feature::AnyShelf,
+        "barcode" => Feature::AnyBarcode,
+        "collection" => return Some(Test::Arranged(None)),
+        _ if coded_level(name).is_some() => return Some(Test::Arranged(coded_level(name))),
+        _ if container_kind(name).is_some() => Feature::AnyContainer(container_kind(name)),
         _ => return Selector::parse(name).map(Test::Has),
     }))
 }

@@ -42,8 +42,7 @@ fn of_kind(selection: Selection, show: &str) -> Selection {
         Some(2) => &[Kind::Collection],
         _ => return selection,
     };
-    let any = Query::Any(kinds.iter().map(|kind| Query::Is(Test::Kind(*kind))).collect());
-    Selection { query: selection.query.both(any), ..selection }
+    Selection { query: selection.query.both(Query::of_kinds(kinds)), ..selection }
 }
 
 pub fn selection(reader: &Reader, asked: &Asked) -> Result<Selection> {

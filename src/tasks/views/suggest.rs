@@ -52,10 +52,9 @@ fn begun(typed: &str) -> Option<Phrase> {
 fn records(reader: &Reader, typed: &str, kinds: &[Kind]) -> Result<Vec<Suggestion>> {
     let mut keys = Vec::from_iter(reader.find_unit(typed)?);
     keys.extend(reader.ids_starting(typed, MOST * 3)?);
-    let of_kind = Query::Any(kinds.iter().map(|kind| Query::Is(Test::Kind(*kind))).collect());
     let titled = begun(typed).map(|phrase| Query::Is(Test::Field(Selector::Element(Field::named("title")), phrase)));
     keys.extend(reader.sorted(
-        &Selection { query: titled.into_iter().fold(of_kind, Query::both), ..Selection::default() },
+        &Selection { query: titled.into_iter().fold(Query::of_kinds(kinds), Query::both), ..Selection::default() },
         Order::Entered,
         MOST,
     )?);

@@ -1,0 +1,87 @@
+//! A set of records as a bit for each key. SQLite's own `IN` builds a tree, which is slow for a million.
+
+use rusqlite::Params;
+
+use super::db::Db;
+use crate::error::Result;
+
+/// The last byte stands for all the keys beyond it too, so that a set can be turned inside out.
+#[derive(Clone, Debug)]
+pub struct KeySet(Vec<u8>);
+
+impl Default for KeySet {
+    fn default() -> Self {
+        Self(vec![0])
+    }
+}
+
+fn byte(bits: &[u8], at: usize) -> u8 {
+    bits.get(at).or(bits.last()).copied().unwrap_or(0)
+}
+
+/// For the bits of a set, as SQL is given them.
+pub fn holds(bits: &[u8], key: u32) -> bool {
+    byte(bits, key as usize / 8) & (1 << (key % 8)) != 0
+}
+
+impl KeySet {
+    /// The keys in every column of a query.
+    pub fn select(db: &Db, sql: &str, params: impl Params) -> Result<Self> {
+        let (mut set, mut columns) = (Self::default(), None);
+        db.each(sql, params, |row| {
+            for column in 0..*columns.get_or_insert_with(|| row.as_ref().column_count()) {
+                let Some(key) = row.get::<_, Option<u32>>(column)? else { continue };
+                set.0.resize(set.0.len().max(key as usize / 8 + 2), 0);
+                set.0[key as usize / 8] |= 1 << (key % 8);
+            }
+            Ok(())
+        })?;
+        Ok(set)
+    }
+
+    pub fn not(self) -> Self {
+        Self(self.0.into_iter().map(|byte| !byte).collect())
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self((0..self.0.len().max(other.0.len())).map(|at| byte(&self.0, at) & byte(&other.0, at)).collect())
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        self.not().and(other.not()).not()
+    }
+
+    /// Its keys, unless there are more than `most`.
+    pub fn keys(&self, most: usize) -> Option<Vec<u32>> {
+        let count: usize = self.0.iter().map(|byte| byte.count_ones() as usize).sum();
+        let all = 0..self.0.len() as u32 * 8;
+        (count <= most && self.0.last() == Some(&0)).then(|| all.filter(|key| holds(&self.0, *key)).collect())
+    }
+
+    pub fn into_bits(self) -> Vec<u8> {
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn set(keys: &str) -> KeySet {
+        KeySet::select(&Db::scratch("").unwrap(), "SELECT value, NULL FROM json_each(?)", [keys]).unwrap()
+    }
+
+    #[test]
+    fn sets_of_unlike_length_combine() {
+        assert_eq!(set("[1, 7, 8]").and(set("[7, 900]")).keys(9).unwrap(), [7]);
+        assert_eq!(set("[1, 7]").or(set("[7, 900]")).keys(9).unwrap(), [1, 7, 900]);
+        assert_eq!(set("[7]").not().and(set("[7, 900]")).keys(9).unwrap(), [900]);
+    }
+
+    #[test]
+    fn what_is_outside_a_set_has_no_end_and_is_never_listed() {
+        let outside = set("[7]").not();
+        assert_eq!(outside.keys(usize::MAX), None);
+        assert_eq!([6, 7, 5_000_000].map(|key| holds(&outside.0, key)), [true, false, true]);
+    }
+}
