@@ -290,13 +290,19 @@ CREATE TABLE derived (
     public_from TEXT,
     -- The last batch that changed it, anything that it inherits, or a public record that it lists.
     changed_in  INTEGER NOT NULL,
-    -- The terms and the date bounds that it shows, a line each, for facets and for ranges of dates.
-    headings    TEXT NOT NULL,
+    -- The bounds of the dates that it shows, a line each; and a bit for each decade that any of them touches.
+    decades     INTEGER NOT NULL,
     dates       TEXT NOT NULL
 ) STRICT;
 
 CREATE INDEX derived_by_collection ON derived (collection) WHERE collection IS NOT NULL;
 CREATE INDEX not_always_public ON derived (public_from) WHERE public_from IS NOT '';
+
+-- The terms that a record shows, a line each. They stand apart because a search may read all of `derived`.
+CREATE TABLE derived_headings (
+    record INTEGER PRIMARY KEY,
+    lines  TEXT NOT NULL
+) STRICT;
 
 -- Records that were public once and have been deleted or hidden since, for harvesters.
 CREATE TABLE withdrawn (

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use crate::scale::one_row;
 use crate::sheet::{Words, generate};
-use crate::timing::{Outcome, time};
+use crate::timing::{Outcome, in_turns, time};
 
 /// Each is counted by subject, which has the most values. The capitals stand for words of that frequency.
 const QUERIES: &str = "
-    RARE | USUAL | COMMON | COMMON SECOND | RARE OR USUAL | \"COMMON SECOND\" | -COMMON | BEGUN* | COMMON kind:collection
+    RARE | USUAL | COMMON | COMMON SECOND | RARE OR USUAL | \"COMMON SECOND\" | -COMMON | BEGUN* | COMMON kind:collection | \"COMMON SECOND\" access:staff
     title:COMMON | theme:COMMON | description:USUAL | creator.role:scanner | style_period:COMMON | date.creation:ca
     location.current_repository:archives | subject.place:illinois | subject.topic:illinois | -subject.place:county
     date:1930..1931 | date:1700 | date.creation:1932-04 | kind:intermediate | level:series | access:staff | is:provisional
@@ -72,8 +72,8 @@ pub fn run(folder: &Path, rows: usize) -> Outcome<()> {
             .fold(command.replace("BEGUN", &words.ranked(0)[..3]), |typed, (name, rank)| {
                 typed.replace(name, words.ranked(rank))
             });
-        let wall = time(folder, &format!("$VRACAT search {typed}"), 5)?.wall;
-        println!("  {command:<66} {:>7.1} ms, {:>6.1} times that", wall * 1000.0, wall / floor.wall);
+        let wall = in_turns(folder, [&format!("$VRACAT search {typed}")], 5)?[0].wall;
+        println!("  {command:<66} {:>5.0} ms, {:>4.0} times that", wall * 1000.0, wall / floor.wall);
         walls.push(wall * 1000.0);
     }
     walls.sort_by(f64::total_cmp);

@@ -11,7 +11,7 @@ use crate::formats::json;
 use crate::model::record::Key;
 use crate::model::text::{counted, grouped};
 use crate::store::{Facet, Order, Reader, Selection};
-use crate::tasks::search::{MOST_WEIGHED, Sort, not_ranked, only_first_counted, search};
+use crate::tasks::search::{MOST_WEIGHED, Sort, most_counted, not_ranked, only_first_counted, search};
 use crate::tasks::trace::holdings;
 
 /// People get a screenful unless they ask for more. Scripts get everything.
@@ -42,7 +42,7 @@ pub struct Search {
     /// Their order
     #[arg(long, value_name = "KEY", default_value = "rank")]
     sort: SortKey,
-    /// Rank and count every hit, even past 100,000
+    /// Rank and count every hit, however many there are
     #[arg(long)]
     exact: bool,
 }
@@ -54,6 +54,9 @@ fn facet(name: &str) -> Result<Facet, &'static str> {
 impl Search {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
+        if self.count || !self.facet.is_empty() {
+            catalog.expect_one_pass()?;
+        }
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
         let most = self.limit.unwrap_or(if context.json { usize::MAX } else { SCREENFUL });
@@ -103,11 +106,10 @@ impl Search {
     }
 
     fn print_facets(&self, context: &mut Context, reader: &Reader, selection: &Selection, most: usize) -> Result<()> {
-        let mut is_capped = false;
+        let (cap, mut is_capped) = (if self.exact { u64::MAX } else { most_counted(reader)? }, false);
         for facet in &self.facet {
             let tallies;
-            (tallies, is_capped) =
-                reader.facet_of_first(selection, facet, if self.exact { u64::MAX } else { MOST_WEIGHED })?;
+            (tallies, is_capped) = reader.facet_of_first(selection, facet, cap)?;
             if context.json {
                 tallies.iter().take(most).try_for_each(|tally| context.object(tally))?;
                 continue;
@@ -127,7 +129,7 @@ impl Search {
         }
         context.flush()?;
         if is_capped {
-            problem("note", &only_first_counted());
+            problem("note", &only_first_counted(cap));
         }
         Ok(())
     }

@@ -34,14 +34,17 @@ impl Reader<'_> {
         if !damage.is_empty() {
             return Ok(Audit { damage, stale: Vec::new() });
         }
-        let left_over = "SELECT record FROM derived WHERE record NOT IN (SELECT key FROM record)";
+        let left_over =
+            "SELECT record FROM derived UNION SELECT record FROM derived_headings EXCEPT SELECT key FROM record";
         let (mut stale, mut sums, mut derived) =
             (self.db.column(left_over, [])?, HashMap::default(), Derived::default());
         for key in self.db.column::<Key>("SELECT key FROM record ORDER BY key", [])? {
             let record = self.record(key)?;
             let Derived { row, summary, collection, public_from } = derived.of(self, key, &record)?;
-            let sql = "SELECT 1 FROM derived WHERE (record, kind, collection, public_from, headings, dates) IS (?, ?, ?, ?, ?, ?)";
-            let cells = params![key, record.kind, collection, public_from, summary.headings, summary.dates];
+            let sql = "SELECT 1 FROM derived JOIN derived_headings USING (record)
+                       WHERE (record, kind, collection, public_from, lines, decades, dates) IS (?, ?, ?, ?, ?, ?, ?)";
+            let cells =
+                params![key, record.kind, collection, public_from, summary.headings, summary.decades, summary.dates];
             stale.extend(self.db.value::<bool>(sql, cells)?.is_none().then_some(key));
             let weights = row.columns().zip(COLUMNS).flat_map(|(words, column)| {
                 words

@@ -47,6 +47,8 @@ pub struct Batch<'a> {
     reader: Reader<'a>,
     pub(super) number: i64,
     created_in_a_row: u64,
+    /// The first of the latest creations. Their change rows are written together, before any other record's.
+    unnoted: Option<Key>,
     was_empty: bool,
     /// For the refresh's [`HeadStart`].
     deriver: Option<Deriver>,
@@ -78,6 +80,7 @@ impl<'a> Batch<'a> {
             reader,
             number: db.0.last_insert_rowid(),
             created_in_a_row: 0,
+            unnoted: None,
             was_empty: last_derived(db)?.is_none(),
             deriver: None,
             retouched: BTreeMap::new(),
@@ -92,7 +95,7 @@ impl<'a> Batch<'a> {
             self.db.set_triggers(false)?;
         }
         let key = record_rows::insert(self.db, None, &record)?;
-        self.note::<Record>(key.0, None)?;
+        self.unnoted.get_or_insert(key);
         self.ids.put(record.id.to_string(), key);
         if record.code.is_some() {
             self.codes.clear();
@@ -198,12 +201,14 @@ impl<'a> Batch<'a> {
     /// Whether this batch created the record.
     pub fn has_created(&self, key: Key) -> Result<bool> {
         let sql = "SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = ? AND before IS NULL";
-        Ok(self.db.value::<bool>(sql, params![self.number, key])?.is_some())
+        Ok(self.unnoted.is_some_and(|first| key >= first)
+            || self.db.value::<bool>(sql, params![self.number, key])?.is_some())
     }
 
     /// Clears away what the changes have left empty, and runs the refresh. Returns the batch's
     /// number, or `None` if it changed nothing and is not worth committing.
     pub fn finish(&mut self) -> Result<Option<i64>> {
+        self.note_created()?;
         self.clear_away()?;
         let head_start = self
             .deriver
@@ -264,7 +269,14 @@ impl<'a> Batch<'a> {
         self.left_records.extend([before.of, before.made_from, before.parent].into_iter().flatten());
     }
 
+    fn note_created(&mut self) -> Result<()> {
+        self.unnoted.take().map_or(Ok(()), |first| journal::note_created(self.db, self.number, first))
+    }
+
     pub(super) fn note<T: Entity>(&mut self, key: i64, before: Option<&T>) -> Result<()> {
+        if T::NAME == Record::NAME {
+            self.note_created()?;
+        }
         if !journal::note(self.db, self.number, key, before)? {
             self.retouch::<T>(key);
         }

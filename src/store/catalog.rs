@@ -54,6 +54,8 @@ impl Catalog {
         }
         let unsaved = unfinished::beside(path)?.into_temp_path();
         let mut db = Db::open(&unsaved)?;
+        // Twice SQLite's usual size takes about a tenth off an import, and more off a long search.
+        db.0.execute_batch("PRAGMA page_size = 8192")?;
         schema::migrate(&mut db, schema::runner())?;
         Ok(Self { db, path: path.to_owned(), unsaved: Some(unsaved) })
     }
@@ -85,6 +87,11 @@ impl Catalog {
     /// Makes the catalog one file again. Every other connection must have been closed.
     pub fn stop_sharing(&self) -> Result<()> {
         self.db.leave_wal()
+    }
+
+    /// For work that reads each page once, and would spend longer in filling a large cache than it saved.
+    pub fn expect_one_pass(&self) -> Result<()> {
+        Ok(self.db.0.execute_batch("PRAGMA cache_size = -2048")?)
     }
 
     /// Stops any query that is still running once `is_overdue` holds.

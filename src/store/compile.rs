@@ -5,6 +5,7 @@ use rusqlite::types::Value as Sql;
 use super::index::{self, COLUMNS, EVERY, STAFF};
 use super::key_set::KeySet;
 use super::reader::Reader;
+use super::summary::{HEADINGS, decades};
 use crate::error::Result;
 use crate::model::query::{Phrase, Query, Test};
 use crate::model::record::{Access, Audience, Key};
@@ -115,7 +116,8 @@ impl Reader<'_> {
                     )
                 }
             };
-            conditions.insert(0, condition);
+            // SQLite tests them in order, and a column is cheaper than a set.
+            conditions.push(condition);
         }
         conditions.extend(
             words.iter().map(|words| format!("search MATCH {}", compiler.bind(self.for_audience(&words.query)))),
@@ -269,7 +271,10 @@ impl Compiler<'_> {
             Test::Date(selector, span) => {
                 let (field, first, last) =
                     (self.bind(selector.to_string()), self.bind(span.first), self.bind(span.last));
-                format!("has_date(d.dates, {is_public}, {field}, {first}, {last})")
+                format!(
+                    "(d.decades & {} AND has_date(d.dates, {is_public}, {field}, {first}, {last}))",
+                    self.bind(decades(*span))
+                )
             }
             Test::Kind(kind) => format!("d.kind = '{}'", kind.name()),
             Test::Access(Access::Public) => self.public(),
@@ -296,7 +301,7 @@ impl Compiler<'_> {
         let labels = term.iter().flat_map(Term::labels).map(String::as_str).chain([text]);
         let keys = self.bind(labels.map(label_key).collect::<Vec<_>>().join("\n"));
         let exactly =
-            format!("has_heading(d.headings, {}, {}, {keys})", self.is_public(), self.bind(selector.to_string()));
+            format!("has_heading({HEADINGS}, {}, {}, {keys})", self.is_public(), self.bind(selector.to_string()));
         let columns = format!("{{{} {}}}", COLUMNS[index::column(&selector.field())], COLUMNS[STAFF]);
         Ok(match Phrase::new(text.trim_end_matches('*')) {
             Some(phrase) => {

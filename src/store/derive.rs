@@ -43,6 +43,16 @@ pub fn last_derived(db: &Db) -> Result<Option<Key>> {
     db.value("SELECT record FROM derived ORDER BY record DESC LIMIT 1", [])
 }
 
+/// A [`Deriver`] that is begun afterwards clears the index.
+pub fn forget(db: &Db, key: Key) -> Result<()> {
+    db.run("DELETE FROM derived WHERE record = ?", [key])?;
+    db.run("DELETE FROM derived_headings WHERE record = ?", [key]).map(drop)
+}
+
+pub fn forget_all(db: &Db) -> Result<()> {
+    Ok(db.0.execute_batch("DELETE FROM derived; DELETE FROM derived_headings")?)
+}
+
 impl Deriver {
     /// `indexed` are those of the records to come that may still be in the index.
     pub fn begin(db: &Db, indexed: &[Key]) -> Result<Self> {
@@ -58,8 +68,9 @@ impl Deriver {
     /// Says whether the record is public today.
     pub fn add(&mut self, reader: &Reader, key: Key, record: &Record, changed_in: i64) -> Result<bool> {
         let Derived { row, summary, collection, public_from } = self.derived.of(reader, key, record)?;
-        let cells = params![key, record.kind, collection, public_from, changed_in, summary.headings, summary.dates];
+        let cells = params![key, record.kind, collection, public_from, changed_in, summary.decades, summary.dates];
         reader.db.run("INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?, ?)", cells)?;
+        reader.db.run("INSERT OR FAIL INTO derived_headings VALUES (?, ?)", params![key, summary.headings])?;
         match &mut self.aside {
             Some(aside) => aside.add(key, row),
             None => index::insert(reader.db, key, row.columns())?,

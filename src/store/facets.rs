@@ -160,7 +160,7 @@ impl Reader<'_> {
         // Each distinct heading gets a number, so that its term is looked up once.
         let (mut numbers, mut shown, mut line) = (HashMap::<String, usize>::default(), Vec::new(), String::new());
         let mut hit = 0;
-        self.each_hit(hits, "d.headings", |row| {
+        self.each_hit(hits, summary::HEADINGS, |row| {
             hit += 1;
             let lines = summary::lines(row.get_ref(0)?.as_str()?, self.audience);
             for (field, text) in lines.filter(|(field, _)| selector.covers(field)) {

@@ -75,8 +75,10 @@ impl Reader<'_> {
     }
 
     fn linked_to(&self, column: &str, id: &str) -> Result<KeySet> {
-        let sql = format!("SELECT r.key FROM ({WITH_ID}) named CROSS JOIN record r ON r.{column} = named.key");
-        self.set(&sql, id_bounds(id))
+        let named = self.set(WITH_ID, id_bounds(id))?;
+        let (first, last) = (named.listed().next(), named.listed().next_back());
+        let sql = format!("SELECT key FROM record WHERE {column} BETWEEN ? AND ? AND is_among({column}, ?)");
+        self.set(&sql, params![first, last, named.into_bits()])
     }
 
     /// Gives the query the records that the public may not see, or NULL for staff.

@@ -133,6 +133,12 @@ pub fn note<T: Entity>(db: &Db, batch: i64, key: i64, before: Option<&T>) -> Res
     Ok(db.run("INSERT OR IGNORE INTO change VALUES (?, ?, ?, ?)", params![batch, T::NAME, key, before])? > 0)
 }
 
+/// Notes that the batch created every record from this one on.
+pub fn note_created(db: &Db, batch: i64, first: Key) -> Result<()> {
+    let sql = "INSERT INTO change SELECT ?, ?, key, NULL FROM record WHERE key >= ?";
+    db.run(sql, params![batch, Record::NAME, first]).map(drop)
+}
+
 /// Drops the change row of a thing that has ended up as it began.
 pub fn forget_if_unchanged<T: Entity>(reader: &Reader, batch: i64, key: i64) -> Result<()> {
     if before::<T>(reader.db, batch, key)?.as_ref() == T::current(reader, key)?.as_deref() {

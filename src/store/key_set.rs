@@ -54,8 +54,12 @@ impl KeySet {
     /// Its keys, unless there are more than `most`.
     pub fn keys(&self, most: usize) -> Option<Vec<u32>> {
         let count: usize = self.0.iter().map(|byte| byte.count_ones() as usize).sum();
-        let all = 0..self.0.len() as u32 * 8;
-        (count <= most && self.0.last() == Some(&0)).then(|| all.filter(|key| holds(&self.0, *key)).collect())
+        (count <= most && self.0.last() == Some(&0)).then(|| self.listed().collect())
+    }
+
+    /// Its keys in order, which is all of them unless it has been turned inside out.
+    pub fn listed(&self) -> impl DoubleEndedIterator<Item = u32> {
+        (0..self.0.len() as u32 * 8).filter(|key| holds(&self.0, *key))
     }
 
     pub fn into_bits(self) -> Vec<u8> {

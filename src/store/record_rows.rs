@@ -166,10 +166,15 @@ fn insert_values(db: &Db, key: Key, values: &[Value]) -> Result<()> {
             statement.raw_bind_parameter(first, positions.next())?;
             statement.raw_bind_parameter(first + 1, &value.field)?;
             statement.raw_bind_parameter(first + 2, &value.text)?;
-            statement.raw_bind_parameter(first + 3, value.earliest)?;
-            statement.raw_bind_parameter(first + 4, value.latest)?;
             statement.raw_bind_parameter(first + 5, value.staff_only)?;
-            statement.raw_bind_parameter(first + 6, (!is_default(&value.details)).then_some(Json(&value.details)))?;
+            // A statement comes from the cache with NULL in every place.
+            if value.earliest.or(value.latest).is_some() {
+                statement.raw_bind_parameter(first + 3, value.earliest)?;
+                statement.raw_bind_parameter(first + 4, value.latest)?;
+            }
+            if !is_default(&value.details) {
+                statement.raw_bind_parameter(first + 6, Json(&value.details))?;
+            }
         }
         statement.raw_execute()?;
     }

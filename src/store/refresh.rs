@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use rusqlite::params;
 
 use super::db::Json;
-use super::derive::{Deriver, last_derived};
+use super::derive::{self, Deriver, last_derived};
 use super::journal::{self, Entity};
 use super::reader::Reader;
 use super::withdrawals::Withdrawals;
@@ -60,14 +60,14 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
         );
         stale = Some(in_order(db.column(&sql, params![Json(retouched)])?))
             .filter(|stale| stale.len() * ONE_STALE_IN <= keys.len());
-        if stale.is_some() { deriver.finish(db) } else { db.run("DELETE FROM derived", []).map(drop) }?;
+        if stale.is_some() { deriver.finish(db) } else { derive::forget_all(db) }?;
     }
     let (due, last) = (stale.as_ref().unwrap_or(&keys), last_derived(db)?);
     let old = &due[..due.partition_point(|key| Some(*key) <= last)];
     let mut withdrawals = Withdrawals::new(reader, batch, &keys);
     for &key in old {
         withdrawals.note_earlier(key)?;
-        db.run("DELETE FROM derived WHERE record = ?", [key])?;
+        derive::forget(db, key)?;
     }
     let mut deriver = Deriver::begin(db, old)?;
     for &key in due {
@@ -85,7 +85,7 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
 pub fn rebuild(reader: &Reader) -> Result<u64> {
     let sql = "SELECT key, coalesce(changed_in, ?) FROM record LEFT JOIN derived ON record = key ORDER BY key";
     let changed: Vec<(Key, i64)> = reader.db.rows(sql, [reader.latest_batch()?], |row| row.try_into())?;
-    reader.db.run("DELETE FROM derived", [])?;
+    derive::forget_all(reader.db)?;
     let mut deriver = Deriver::begin(reader.db, &[])?;
     for &(key, changed_in) in &changed {
         deriver.add(reader, key, &*reader.record(key)?, changed_in)?;

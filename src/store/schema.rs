@@ -108,7 +108,7 @@ mod tests {
         let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap().count();
         let checksums: Vec<u64> = runner().get_migrations().iter().map(Migration::checksum).collect();
         assert_eq!(checksums.len(), files);
-        assert_eq!(checksums, [15234497249265946223]);
+        assert_eq!(checksums, [16401127782254423073]);
     }
 
     #[test]

@@ -4,6 +4,7 @@ use foldhash::HashMap;
 use rusqlite::params_from_iter;
 
 use super::compile::{Compiled, Selection};
+use super::derive::last_derived;
 use super::index::RANK;
 use super::reader::Reader;
 use crate::error::Result;
@@ -69,6 +70,11 @@ impl Reader<'_> {
             }
         };
         self.select(&compiled, "d.record", &format!("WHERE {{conditions}} ORDER BY {key} LIMIT {}", most as i64))
+    }
+
+    /// The count of records, with any that were deleted before the newest came. It takes no counting.
+    pub fn rough_size(&self) -> Result<u64> {
+        Ok(last_derived(self.db)?.map_or(0, |key| key.0 as u64))
     }
 
     pub fn count(&self, selection: &Selection) -> Result<u64> {

@@ -8,16 +8,21 @@ use crate::model::field::Shape;
 use crate::model::record::Audience;
 use crate::model::value::Value;
 
+/// The headings of `derived d`, in SQL.
+pub const HEADINGS: &str = "coalesce((SELECT lines FROM derived_headings h WHERE h.record = d.record), '')";
+
 #[derive(Default)]
 pub struct Summary {
     pub headings: String,
     pub dates: String,
+    pub decades: i64,
 }
 
 impl Summary {
     pub fn clear(&mut self) {
         self.headings.clear();
         self.dates.clear();
+        self.decades = 0;
     }
 
     pub fn add(&mut self, value: &Value) {
@@ -34,8 +39,16 @@ impl Summary {
             let is_first =
                 value.field.name() == "date" && lines(&self.dates, Audience::Staff).all(|(field, _)| field != "date");
             self.dates.insert_str(if is_first { 0 } else { self.dates.len() }, &line);
+            self.decades |= decades(span);
         }
     }
+}
+
+/// A bit for each decade from the 1490s to the 2110s, of which the first and last stand for all beyond.
+/// Spans that share none do not overlap, which spares a search the reading of most dates.
+pub fn decades(span: Span) -> i64 {
+    let bit = |day: i64| (day.div_euclid(100_000) - 149).clamp(0, 62);
+    (-1 << bit(span.first.min(span.last))) & (i64::MAX >> (62 - bit(span.first.max(span.last))))
 }
 
 /// Each line that the audience may see, as a field's name and the rest.
@@ -63,4 +76,22 @@ pub fn spans<'a>(stored: &'a str, field: &'a str, audience: Audience) -> impl It
         let (first, last) = cut(ends, b' ')?;
         Some(Span { first: first.parse().ok()?, last: last.parse().ok()? })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spans_that_overlap_share_a_decade_and_distant_ones_do_not() {
+        let days = [i64::MIN, -5_000_101, 14_991_231, 15_000_101, 19_391_231, 19_400_101, 25_000_101, i64::MAX];
+        let spans = || days.into_iter().flat_map(|first| days.map(|last| Span { first, last }));
+        for (a, b) in spans().flat_map(|a| spans().map(move |b| (a, b))).filter(|(a, b)| a.overlaps(*b)) {
+            assert_ne!(decades(a) & decades(b), 0, "{a:?} {b:?}");
+        }
+        assert_eq!(
+            decades(Span { first: days[0], last: days[4] }) & decades(Span { first: days[5], last: days[7] }),
+            0
+        );
+    }
 }

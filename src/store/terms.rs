@@ -153,7 +153,7 @@ impl Reader<'_> {
                 *known.entry(text.to_owned()).or_insert(is)
             }
         };
-        self.db.each("SELECT record, headings FROM derived", [], |row| {
+        self.db.each("SELECT record, lines FROM derived_headings", [], |row| {
             if summary::lines(row.get_ref(1)?.as_str()?, Audience::Staff).any(|(_, text)| is_wanted(text)) {
                 found.push(row.get(0)?);
             }

@@ -9,7 +9,7 @@ use crate::model::record::{Key, Kind};
 use crate::model::text::grouped;
 use crate::store::{Order, Reader, Selection};
 
-/// Of more hits than these, facets count only the first, and a screenful is not ranked.
+/// Of more hits than these, a screenful is not ranked.
 pub const MOST_WEIGHED: u64 = 100_000;
 
 /// A selection as it is typed.
@@ -42,8 +42,13 @@ pub enum Sort {
     Shelf,
 }
 
-pub fn only_first_counted() -> Problem {
-    let message = format!("there are more than {0} hits, so facets count only the first {0}", grouped(MOST_WEIGHED));
+/// How many hits a facet counts. In a large catalog they lie far apart on the disk, and each costs more.
+pub fn most_counted(reader: &Reader) -> Result<u64> {
+    Ok(if reader.rough_size()? > 250_000 { 20_000 } else { 100_000 })
+}
+
+pub fn only_first_counted(most: u64) -> Problem {
+    let message = format!("there are more than {0} hits, so facets count only the first {0}", grouped(most));
     Problem::new("facets-capped", message).hint("narrow the search, or pass --exact")
 }
 

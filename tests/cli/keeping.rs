@@ -44,7 +44,7 @@ fn a_damaged_catalog_is_reported_and_never_replaces_a_good_backup() {
     assert!(fs::read(desk.path("copy.db")).unwrap() == good);
 
     let mut torn = good.clone();
-    torn[good.len() / 4096 / 2 * 4096..][..4096].fill(7);
+    torn[good.len() / 8192 / 2 * 8192..][..8192].fill(7);
     desk.write("catalog.db", torn);
     desk.run("verify").exits(1).says("damaged-catalog");
 }
@@ -54,9 +54,11 @@ fn whatever_is_wrong_in_what_is_derived_is_found_and_rebuilt() {
     let desk = Desk::with_sample();
     let spoilers = [
         "UPDATE derived SET public_from = NULL WHERE record = 4",
-        "UPDATE derived SET headings = '' WHERE kind = 'work'",
+        "UPDATE derived_headings SET lines = ''",
+        "UPDATE derived SET decades = 0",
+        "INSERT INTO derived_headings VALUES (999, '')",
         "DELETE FROM derived WHERE record = 5",
-        "INSERT INTO derived VALUES (999, 'work', NULL, '', 1, '', '')",
+        "INSERT INTO derived VALUES (999, 'work', NULL, '', 1, 0, '')",
         "DELETE FROM search WHERE rowid = 6",
         "INSERT INTO search (rowid, title) VALUES (999, 'library')",
         "UPDATE value SET text = 'By hand' WHERE field = 'description'",

@@ -229,8 +229,9 @@ fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
     let desk = Desk::with_sheet("id,subject\na,Maps");
     // Facets read only what is derived, so that is multiplied.
     let copies = "WITH RECURSIVE n (i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n LIMIT 100000)
-                  INSERT INTO derived SELECT i, kind, collection, public_from, changed_in, headings, dates FROM n, derived";
-    desk.sql().execute(copies, []).unwrap();
+                  INSERT INTO derived SELECT i, kind, collection, public_from, changed_in, decades, dates FROM n, derived;
+                  REPLACE INTO derived_headings SELECT d.record, lines FROM derived d, derived_headings";
+    desk.sql().execute_batch(copies).unwrap();
     let capped = desk.run("search --facet subject --json").says("only the first 100,000").objects().remove(0);
     assert_eq!([&capped["count"], &capped["among_first"]], [100_000, 100_000]);
     assert_eq!(
@@ -238,4 +239,7 @@ fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
         [serde_json::json!({ "field": "subject", "text": "Maps", "count": 100_001 })]
     );
     desk.run("search --limit 1").succeeds().says("order of their entry");
+    desk.sql().execute("UPDATE derived SET record = 250001 WHERE record = 100001", []).unwrap();
+    let capped = desk.run("search --facet subject --json").says("only the first 20,000").objects().remove(0);
+    assert_eq!([&capped["count"], &capped["among_first"]], [20_000, 20_000]);
 }

@@ -8,7 +8,7 @@ use crate::pages::site::asked::Asked;
 use crate::pages::site::search::{Facets, Found, KINDS};
 use crate::pages::site::view::{Heading, Paged};
 use crate::store::{Facet, Order, Reader, Selection};
-use crate::tasks::search::{Asking, MOST_WEIGHED, Sort, not_ranked, only_first_counted, search};
+use crate::tasks::search::{Asking, Sort, most_counted, not_ranked, only_first_counted, search};
 
 const FACETS: [&str; 7] = ["type", "subject", "creator", "decade", "series", "theme", "format"];
 const VALUES_OF_A_FACET: usize = 10;
@@ -74,7 +74,8 @@ pub fn find(reader: &Reader, mut asked: Asked) -> Result<Found> {
     if is_unranked && !asked.q.is_empty() {
         notes.push(not_ranked(MOST_RANKED));
     }
-    notes.extend((count > MOST_WEIGHED).then(|| only_first_counted().hint("narrow the search to count them all")));
+    let most = most_counted(reader)?;
+    notes.extend((count > most).then(|| only_first_counted(most).hint("narrow the search to count them all")));
     let items = cards(reader, keys.get((asked.page - 1) * CARDS_ON_A_PAGE..).unwrap_or_default())?;
     let is_quick = count <= MOST_COUNTED_AT_ONCE && counts.iter().sum::<u64>() <= MOST_COUNTED_AT_ONCE * 3;
     let facets = is_quick.then(|| facets(reader, &selection)).transpose()?;
@@ -83,7 +84,7 @@ pub fn find(reader: &Reader, mut asked: Asked) -> Result<Found> {
 
 pub fn facets(reader: &Reader, selection: &Selection) -> Result<Facets> {
     let count = |facet: Facet| {
-        let (mut tallies, _) = reader.facet_of_first(selection, &facet, MOST_WEIGHED)?;
+        let (mut tallies, _) = reader.facet_of_first(selection, &facet, most_counted(reader)?)?;
         // Decades keep their own order, so the rarest are taken out, and of those the earliest.
         while facet == Facet::Decade && tallies.len() > VALUES_OF_A_FACET {
             tallies.remove((0..tallies.len()).min_by_key(|at| tallies[*at].count).unwrap_or(0));
