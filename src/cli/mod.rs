@@ -32,7 +32,7 @@ mod vocab;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use context::{Context, Global, Status};
 
 use crate::error::{Error, Result};
@@ -126,8 +126,10 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
+    let program = Arguments::command();
+    let words = selecting::shield_negations(&program, std::env::args_os());
     let Arguments { global, command } =
-        Arguments::parse_from(selecting::shield_negations(&Arguments::command(), std::env::args_os()));
+        Arguments::from_arg_matches(&program.get_matches_from(words)).unwrap_or_else(|error| error.exit());
     let mut context = Context::new(global);
     let outcome = dispatch(command, &mut context);
     let flushed = context.flush();

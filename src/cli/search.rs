@@ -95,7 +95,7 @@ impl Search {
 
     /// With whatever it is sorted by, if that does not show already.
     fn row(&self, reader: &Reader, key: Key) -> Result<[String; 4]> {
-        let entry = reader.entry(key)?;
+        let entry = reader.values_only(key)?;
         let [id, nature, title] = describe::row(&entry);
         let sorted_by = match self.sort {
             SortKey::Date => describe::date(&entry),

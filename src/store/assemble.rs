@@ -16,6 +16,22 @@ use crate::model::value::Value;
 
 impl Reader<'_> {
     pub fn entry(&self, key: Key) -> Result<Entry> {
+        let (whole, entry) = (self.record(key)?, self.values_only(key)?);
+        let named = |key: Option<Key>| key.map(|key| self.named(key)).transpose();
+        Ok(Entry {
+            of: named(whole.of)?,
+            made_from: named(whole.made_from)?,
+            parent: named(whole.parent)?,
+            public: self.is_public(key)?,
+            relations: self.relations(key, &entry.record)?,
+            location: self.location(key)?,
+            fixity: whole.file.as_ref().map(|file| self.fixity(file)).transpose()?.flatten(),
+            ..entry
+        })
+    }
+
+    /// An entry with nothing but the record and what it shows, which is enough for a line in a list.
+    pub fn values_only(&self, key: Key) -> Result<Entry> {
         let whole = self.record(key)?;
         let mut record = Record::clone(&whole);
         let mut shown = Vec::new();
@@ -34,16 +50,15 @@ impl Reader<'_> {
             record.values = record.values.iter().filter_map(|value| value.shown_to(Audience::Public)).collect();
             record.file.iter_mut().for_each(|file| file.path.clear());
         }
-        let named = |key: Option<Key>| key.map(|key| self.named(key)).transpose();
         Ok(Entry {
             key,
-            of: named(record.of)?,
-            made_from: named(record.made_from)?,
-            parent: named(record.parent)?,
-            public: self.is_public(key)?,
-            relations: self.relations(key, &record)?,
-            location: self.location(key)?,
-            fixity: whole.file.as_ref().map(|file| self.fixity(file)).transpose()?.flatten(),
+            of: None,
+            made_from: None,
+            parent: None,
+            public: false,
+            relations: Vec::new(),
+            location: Location::default(),
+            fixity: None,
             composed: Vec::new(),
             shown,
             record,
