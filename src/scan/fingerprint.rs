@@ -19,6 +19,10 @@ pub const LEAST_LIKENESS: f32 = 0.6;
 
 type Grid = Vec<f32>;
 
+/// A grid scaled to the length [`WHOLE`]. Whole numbers multiply several times as fast as fractions.
+type Pattern = Vec<i16>;
+const WHOLE: i16 = 127 << 7;
+
 #[derive(Clone, Debug)]
 pub struct Fingerprint {
     /// The grid at 8 x 8, by which the likeliest few are picked from many.
@@ -31,7 +35,7 @@ impl Fingerprint {
     pub fn of(picture: &Picture) -> Option<Self> {
         let grid = Areas::of(picture).grid([0.0; 4]);
         detail(&grid)?;
-        let outline = outline(&grid).iter().map(|share| (share * 127.0).round() as i8 as u8).collect();
+        let outline = outline(&grid).iter().map(|share| ((share + (1 << 6)) >> 7) as u8).collect();
         Some(Self { outline, grid: grid.iter().map(|level| level.round() as u8).collect() })
     }
 
@@ -50,34 +54,37 @@ impl Fingerprint {
 
 /// A picture that is being looked for.
 pub struct Wanted {
-    outlines: Vec<Grid>,
-    details: Vec<Grid>,
+    /// In each turn.
+    outlines: Vec<Pattern>,
+    /// In each trimming. They are many, so it is the stored one that is turned.
+    details: Vec<Pattern>,
 }
 
 impl Wanted {
     /// `None` for a blank page.
     pub fn of(picture: &Picture) -> Option<Self> {
         let areas = Areas::of(picture);
-        let turns = |grid: Grid| std::iter::successors(Some(grid), |grid| Some(turned(grid))).take(4);
         let outlines =
             [0.0, TRIMS[2]].into_iter().flat_map(|trim| turns(areas.grid([trim; 4]))).map(|grid| outline(&grid));
         let trimmings = (0..TRIMS.len().pow(4))
             .map(|way| [0, 1, 2, 3].map(|side| TRIMS[way / TRIMS.len().pow(side) % TRIMS.len()]));
-        let details: Vec<Grid> = trimmings.filter_map(|trims| detail(&areas.grid(trims))).flat_map(turns).collect();
+        let details: Vec<Pattern> = trimmings.filter_map(|trims| detail(&areas.grid(trims))).collect();
         (!details.is_empty()).then(|| Self { outlines: outlines.collect(), details })
     }
 
     /// A quick, rough likeness to a stored outline. Higher is nearer.
     pub fn nearness(&self, stored: &[u8]) -> f32 {
-        let stored: Grid = stored.iter().map(|share| f32::from(*share as i8)).collect();
+        let Some(stored) = stored.first_chunk::<{ SIDE * SIDE / 16 }>() else { return f32::MIN };
+        let stored = stored.map(|share| i16::from(share as i8) << 7);
         self.outlines.iter().map(|own| dot(own, &stored)).fold(f32::MIN, f32::max)
     }
 
     /// The likeness to a stored grid, from 0 to 1.
     pub fn likeness(&self, stored: &[u8]) -> f32 {
         let Some(stored) = stored_detail(stored) else { return 0.0 };
-        let best = self.details.iter().map(|own| (dot(own, &stored), own)).max_by(|a, b| a.0.total_cmp(&b.0));
-        best.map_or(0.0, |(_, own)| agreement(own, &stored))
+        let turns: Vec<Pattern> = turns(stored).collect();
+        let pairs = self.details.iter().flat_map(|own| turns.iter().map(move |stored| (dot(own, stored), own, stored)));
+        pairs.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, own, stored)| agreement(own, stored))
     }
 }
 
@@ -134,18 +141,22 @@ impl Areas {
     }
 }
 
-fn turned(grid: &[f32]) -> Grid {
+fn turns<T: Copy>(grid: Vec<T>) -> impl Iterator<Item = Vec<T>> {
+    std::iter::successors(Some(grid), |grid| Some(turned(grid))).take(4)
+}
+
+fn turned<T: Copy>(grid: &[T]) -> Vec<T> {
     (0..SIDE * SIDE).map(|cell| grid[(SIDE - 1 - cell % SIDE) * SIDE + cell / SIDE]).collect()
 }
 
-fn outline(grid: &[f32]) -> Grid {
+fn outline(grid: &[f32]) -> Pattern {
     let mut blocks = vec![0.0; SIDE * SIDE / 16];
     grid.iter().enumerate().for_each(|(cell, level)| blocks[cell / SIDE / 4 * (SIDE / 4) + cell % SIDE / 4] += level);
     let mean = blocks.iter().sum::<f32>() / blocks.len() as f32;
-    unit(blocks.iter().map(|level| level - mean).collect())
+    pattern(blocks.iter().map(|level| level - mean).collect())
 }
 
-fn stored_detail(grid: &[u8]) -> Option<Grid> {
+fn stored_detail(grid: &[u8]) -> Option<Pattern> {
     detail(&levels(grid))
 }
 
@@ -155,7 +166,7 @@ fn levels(stored: &[u8]) -> Grid {
 
 /// How each cell differs from those about it, along its row and then along its column. That
 /// leaves nothing of a gradient, a ruled line or a straight edge. `None` if nothing else is left.
-fn detail(grid: &[f32]) -> Option<Grid> {
+fn detail(grid: &[f32]) -> Option<Pattern> {
     let along_rows = |grid: &[f32]| -> Grid {
         let against_neighbours = |row: &[f32], at: usize| {
             let near = &row[at.saturating_sub(2)..(at + 3).min(SIDE)];
@@ -169,17 +180,18 @@ fn detail(grid: &[f32]) -> Option<Grid> {
     let detail = along_rows(&turned(&along_rows(grid)));
     // The root keeps a few strong marks, such as a stamp on every page, from outweighing the rest.
     let tempered = |level: &f32| level / (level.abs() + 2.0).sqrt();
-    detail.iter().any(|level| level.abs() >= FAINTEST).then(|| unit(detail.iter().map(tempered).collect()))
+    detail.iter().any(|level| level.abs() >= FAINTEST).then(|| pattern(detail.iter().map(tempered).collect()))
 }
 
 /// How alike two details are: as wholes, and also region by region with each counting the same,
 /// since two letters may share a letterhead that is stronger than all their words.
-fn agreement(a: &[f32], b: &[f32]) -> f32 {
+fn agreement(a: &[i16], b: &[i16]) -> f32 {
     const REGION: usize = 4;
     // A region with less of the whole's detail than this holds only noise.
     const FAINT: f32 = 0.001;
     let mut sums = [[0.0_f32; 3]; (SIDE / REGION).pow(2)];
     for (cell, (a, b)) in a.iter().zip(b).enumerate() {
+        let [a, b] = [a, b].map(|share| f32::from(*share) / f32::from(WHOLE));
         let [own, theirs, shared] = &mut sums[cell / SIDE / REGION * (SIDE / REGION) + cell % SIDE / REGION];
         (*own, *theirs, *shared) = (*own + a * a, *theirs + b * b, *shared + a * b);
     }
@@ -191,16 +203,16 @@ fn agreement(a: &[f32], b: &[f32]) -> f32 {
     dot(a, b).min(worse.iter().sum::<f32>() / worse.len().max(1) as f32).clamp(0.0, 1.0)
 }
 
-fn unit(mut grid: Grid) -> Grid {
-    let length = dot(&grid, &grid).sqrt().max(f32::EPSILON);
-    grid.iter_mut().for_each(|level| *level /= length);
-    grid
+fn pattern(grid: Grid) -> Pattern {
+    let length = grid.iter().map(|level| level * level).sum::<f32>().sqrt().max(f32::EPSILON);
+    grid.iter().map(|level| (level / length * f32::from(WHOLE)).round() as i16).collect()
 }
 
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let mut lanes = [0.0; 8];
-    for (a, b) in a.as_chunks::<8>().0.iter().zip(b.as_chunks::<8>().0) {
-        lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]);
-    }
-    lanes.iter().sum()
+/// From -1 to 1. Only a damaged outline could make the sum wrap. Runs of a fixed length become vector instructions.
+fn dot(a: &[i16], b: &[i16]) -> f32 {
+    let along = |(a, b): (&[i16; 32], &[i16; 32])| {
+        a.iter().zip(b).map(|(a, b)| i32::from(*a) * i32::from(*b)).fold(0, i32::wrapping_add)
+    };
+    let sum = a.as_chunks().0.iter().zip(b.as_chunks().0).map(along).fold(0, i32::wrapping_add);
+    sum as f32 / f32::from(WHOLE).powi(2)
 }
