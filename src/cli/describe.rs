@@ -1,33 +1,21 @@
 //! Records in a few words, for the commands that list them.
 
-use crate::model::entry::Entry;
+use crate::model::entry::Brief;
 use crate::model::text::one_line;
 use crate::tasks::trace::Holding;
 
 /// The title on one line, cut short if it is long.
-pub fn title(entry: &Entry) -> String {
+pub fn title(brief: &Brief) -> String {
     const LONGEST: usize = 70;
-    let title = one_line(entry.title().or(entry.record.code.as_deref()).unwrap_or("(no title)"));
+    let title = one_line(brief.title.as_deref().unwrap_or("(no title)"));
     if title.chars().count() > LONGEST { title.chars().take(LONGEST - 1).chain(['…']).collect() } else { title }
 }
 
 /// The id, what it is, and its title; for a scan, its file too.
-pub fn row(entry: &Entry) -> [String; 3] {
-    let file =
-        entry.record.file.as_ref().filter(|file| !file.path.is_empty() && file.name() != entry.record.id.as_str());
-    let file = file.map(|file| format!("  [{}]", file.name())).unwrap_or_default();
-    [entry.record.id.to_string(), entry.nature(), title(entry) + &file]
-}
-
-/// The first date that it shows, other than the day of scanning.
-pub fn date(entry: &Entry) -> String {
-    entry
-        .shown
-        .iter()
-        .map(|shown| &shown.value)
-        .find(|value| value.field.is_dating())
-        .map(|date| one_line(&date.text))
-        .unwrap_or_default()
+pub fn row(brief: &Brief) -> [String; 3] {
+    let file = brief.file_name.as_ref().filter(|name| *name != brief.id.as_str());
+    let file = file.map(|name| format!("  [{name}]")).unwrap_or_default();
+    [brief.id.to_string(), brief.nature.clone(), title(brief) + &file]
 }
 
 /// Where the original is, on one line.

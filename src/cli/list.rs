@@ -72,7 +72,7 @@ fn print(context: &mut Context, reader: &Reader, branch: &Branch, indent: &str, 
     }
     let indent = format!("{indent}  ");
     let rows: Vec<_> =
-        branch.records.iter().map(|key| Ok(describe::row(&reader.values_only(*key)?))).collect::<Result<_>>()?;
+        branch.records.iter().map(|key| Ok(describe::row(&reader.brief(*key)?))).collect::<Result<_>>()?;
     aligned(&rows).iter().try_for_each(|line| context.line(format_args!("{indent}{line}")))?;
     branch.branches.iter().try_for_each(|branch| print(context, reader, branch, &indent, is_overview))
 }

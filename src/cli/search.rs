@@ -9,7 +9,7 @@ use super::terminal::{aligned, problem, say};
 use crate::error::Result;
 use crate::formats::json;
 use crate::model::record::Key;
-use crate::model::text::{counted, grouped};
+use crate::model::text::{counted, grouped, one_line};
 use crate::store::{Facet, Order, Reader, Selection};
 use crate::tasks::search::{MOST_WEIGHED, Sort, most_counted, not_ranked, only_first_counted, search};
 use crate::tasks::trace::holdings;
@@ -95,10 +95,10 @@ impl Search {
 
     /// With whatever it is sorted by, if that does not show already.
     fn row(&self, reader: &Reader, key: Key) -> Result<[String; 4]> {
-        let entry = reader.values_only(key)?;
-        let [id, nature, title] = describe::row(&entry);
+        let brief = reader.brief(key)?;
+        let [id, nature, title] = describe::row(&brief);
         let sorted_by = match self.sort {
-            SortKey::Date => describe::date(&entry),
+            SortKey::Date => brief.date.as_deref().map(one_line).unwrap_or_default(),
             SortKey::Shelf => describe::places(&holdings(reader, key)?).unwrap_or_default(),
             SortKey::Rank | SortKey::Title => String::new(),
         };
@@ -106,10 +106,9 @@ impl Search {
     }
 
     fn print_facets(&self, context: &mut Context, reader: &Reader, selection: &Selection, most: usize) -> Result<()> {
-        let (cap, mut is_capped) = (if self.exact { u64::MAX } else { most_counted(reader)? }, false);
-        for facet in &self.facet {
-            let tallies;
-            (tallies, is_capped) = reader.facet_of_first(selection, facet, cap)?;
+        let cap = if self.exact { u64::MAX } else { most_counted(reader)? };
+        let counted = reader.facets(selection, &self.facet, cap)?;
+        for (facet, tallies) in self.facet.iter().zip(&counted.tallies) {
             if context.json {
                 tallies.iter().take(most).try_for_each(|tally| context.object(tally))?;
                 continue;
@@ -128,7 +127,7 @@ impl Search {
             }
         }
         context.flush()?;
-        if is_capped {
+        if counted.is_capped {
             problem("note", &only_first_counted(cap));
         }
         Ok(())

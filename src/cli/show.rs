@@ -32,7 +32,7 @@ impl Show {
         if context.json {
             return context.object(&json::record(entry)).map(|()| Status::Done);
         }
-        context.line(format_args!("{}  ({})\n", entry.record.id, entry.nature()))?;
+        context.line(format_args!("{}  ({})\n", entry.record.id, entry.brief().nature))?;
         let mut rows: Vec<[String; 2]> = Vec::new();
         let mut last_label = String::new();
         for (label, text) in lines(entry, &house.profile) {

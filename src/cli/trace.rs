@@ -35,6 +35,9 @@ pub fn lines_of(path: &Path) -> Result<Vec<String>> {
 impl Trace {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
+        if self.from.is_none() && self.wanted.len() == 1 {
+            catalog.expect_one_pass()?;
+        }
         let reader = catalog.read(Audience::Staff)?;
         let (mut has_faults, mut is_first) = (false, true);
         let listed = self.from.as_deref().map(lines_of).transpose()?;
@@ -101,9 +104,9 @@ fn drawn(text: &str, found: &trace::Trace) -> String {
 
 /// A title is given only where it differs from the one above.
 fn node(entry: &Entry, above: Option<&Entry>) -> String {
-    let id = &entry.record.id;
-    let mut parts = vec![format!("{id}  ({})", entry.nature())];
-    parts.extend(above.is_none_or(|above| above.title() != entry.title()).then(|| title(entry)));
+    let (id, brief) = (&entry.record.id, entry.brief());
+    let mut parts = vec![format!("{id}  ({})", brief.nature)];
+    parts.extend(above.is_none_or(|above| above.title() != entry.title()).then(|| title(&brief)));
     parts.extend(
         entry
             .record

@@ -2,6 +2,7 @@
 
 use uuid::Uuid;
 
+use super::field::Field;
 use super::file::{Condition, Fixity};
 use super::id::{Id, short_digest};
 use super::location::Location;
@@ -30,6 +31,40 @@ pub struct Entry {
     pub fixity: Option<Fixity>,
     /// Empty until a profile has been applied.
     pub composed: Vec<Composed>,
+}
+
+/// Enough of a record for a line in a list.
+pub struct Brief {
+    pub id: Id,
+    /// `Image, Photograph`, or `series` for a collection.
+    pub nature: String,
+    /// Or else its code.
+    pub title: Option<String>,
+    /// The first that it shows, other than the day of scanning.
+    pub date: Option<String>,
+    pub file_name: Option<String>,
+}
+
+impl Brief {
+    pub fn needs(field: &Field) -> bool {
+        matches!(field.name(), "title" | "type") || field.is_dating()
+    }
+
+    /// `shown` is in the field table's order.
+    pub fn of<'a>(record: &Record, shown: impl Iterator<Item = &'a Value> + Clone) -> Self {
+        let first = |is_wanted: fn(&Field) -> bool| {
+            shown.clone().find(|value| is_wanted(&value.field)).map(|value| value.text.as_str())
+        };
+        let kind = record.level.as_deref().filter(|_| record.kind == Kind::Collection).unwrap_or(record.kind.label());
+        let nature = [Some(kind), first(|field| field.name() == "type"), record.provisional.then_some("provisional")];
+        Self {
+            id: record.id.clone(),
+            nature: nature.into_iter().flatten().map(one_line).collect::<Vec<_>>().join(", "),
+            title: first(|field| field.name() == "title").or(record.code.as_deref()).map(str::to_owned),
+            date: first(Field::is_dating).map(str::to_owned),
+            file_name: record.file.as_ref().map(|file| file.name().to_owned()).filter(|name| !name.is_empty()),
+        }
+    }
 }
 
 /// Another record, as an entry refers to it.
@@ -119,12 +154,8 @@ impl Entry {
         self.text("title")
     }
 
-    /// `Image, Photograph`, or `series` for a collection.
-    pub fn nature(&self) -> String {
-        let record = &self.record;
-        let kind = record.level.as_deref().filter(|_| record.kind == Kind::Collection).unwrap_or(record.kind.label());
-        let provisional = record.provisional.then_some("provisional");
-        [Some(kind), self.text("type"), provisional].into_iter().flatten().map(one_line).collect::<Vec<_>>().join(", ")
+    pub fn brief(&self) -> Brief {
+        Brief::of(&self.record, self.shown.iter().map(|shown| &shown.value))
     }
 
     /// Who may see it, and why.

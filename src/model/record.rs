@@ -46,6 +46,10 @@ impl Kind {
         }
     }
 
+    pub fn relation_to_its_of(self) -> RelationType {
+        if self == Self::Image { RelationType::IMAGE_OF } else { RelationType::RELATED_TO }
+    }
+
     pub fn label(self) -> &'static str {
         match self {
             Self::Work => "Primary Work",
@@ -198,9 +202,10 @@ impl Record {
 
     /// The links that `of` and `made_from` stand for.
     pub fn structural_links(&self) -> impl Iterator<Item = Link> {
-        let of = if self.kind == Kind::Image { RelationType::IMAGE_OF } else { RelationType::RELATED_TO };
         let link = |relation, target: Option<Key>| target.map(|target| Link { relation, target });
-        link(of, self.of).into_iter().chain(link(RelationType::DERIVED_FROM, self.made_from))
+        link(self.kind.relation_to_its_of(), self.of)
+            .into_iter()
+            .chain(link(RelationType::DERIVED_FROM, self.made_from))
     }
 
     /// The day from which the record itself may be public: empty for always, `None` for never.

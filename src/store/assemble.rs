@@ -2,11 +2,13 @@
 
 use std::rc::Rc;
 
+use uuid::Uuid;
+
 use super::db::damaged;
-use super::reader::Reader;
+use super::reader::{Reader, dangling};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
-use crate::model::entry::{Basis, Entry, Named, Relation, Shown};
+use crate::model::entry::{Basis, Brief, Entry, Named, Relation, Shown};
 use crate::model::inherit::inherited;
 use crate::model::location::{Location, Place, Unit};
 use crate::model::record::{Audience, Key, Kind, LONGEST_CHAIN, Link, Record};
@@ -16,22 +18,6 @@ use crate::model::value::Value;
 
 impl Reader<'_> {
     pub fn entry(&self, key: Key) -> Result<Entry> {
-        let (whole, entry) = (self.record(key)?, self.values_only(key)?);
-        let named = |key: Option<Key>| key.map(|key| self.named(key)).transpose();
-        Ok(Entry {
-            of: named(whole.of)?,
-            made_from: named(whole.made_from)?,
-            parent: named(whole.parent)?,
-            public: self.is_public(key)?,
-            relations: self.relations(key, &entry.record)?,
-            location: self.location(key)?,
-            fixity: whole.file.as_ref().map(|file| self.fixity(file)).transpose()?.flatten(),
-            ..entry
-        })
-    }
-
-    /// An entry with nothing but the record and what it shows, which is enough for a line in a list.
-    pub fn values_only(&self, key: Key) -> Result<Entry> {
         let whole = self.record(key)?;
         let mut record = Record::clone(&whole);
         let mut shown = Vec::new();
@@ -50,19 +36,31 @@ impl Reader<'_> {
             record.values = record.values.iter().filter_map(|value| value.shown_to(Audience::Public)).collect();
             record.file.iter_mut().for_each(|file| file.path.clear());
         }
+        let named = |key: Option<Key>| key.map(|key| self.named(key)).transpose();
         Ok(Entry {
             key,
-            of: None,
-            made_from: None,
-            parent: None,
-            public: false,
-            relations: Vec::new(),
-            location: Location::default(),
-            fixity: None,
+            of: named(whole.of)?,
+            made_from: named(whole.made_from)?,
+            parent: named(whole.parent)?,
+            public: self.is_public(key)?,
+            relations: self.relations(key, &record)?,
+            location: self.location(key)?,
+            fixity: whole.file.as_ref().map(|file| self.fixity(file)).transpose()?.flatten(),
             composed: Vec::new(),
             shown,
             record,
         })
+    }
+
+    pub fn brief(&self, key: Key) -> Result<Brief> {
+        let (record, mut shown) = (self.record(key)?, Vec::new());
+        self.each_value(&record, |value, _| {
+            shown.extend(Brief::needs(&value.field).then(|| value.shown_to(self.audience)).flatten());
+            Ok(())
+        })?;
+        shown.sort_by(|a, b| a.field.cmp(&b.field));
+        let brief = Brief::of(&record, shown.iter());
+        Ok(Brief { file_name: brief.file_name.filter(|_| self.audience == Audience::Staff), ..brief })
     }
 
     /// Each value that the record shows: its own, inherited, or else implied by its file.
@@ -145,9 +143,15 @@ impl Reader<'_> {
         Ok(place)
     }
 
+    /// A record that is not in hand is not read whole for this, since a Work may name thousands.
     pub fn named(&self, key: Key) -> Result<Named> {
-        let record = self.record(key)?;
-        Ok(Named { key, id: record.id.clone(), uuid: record.uuid, kind: record.kind })
+        if let Some(record) = self.records.held(&key) {
+            return Ok(Named { key, id: record.id.clone(), uuid: record.uuid, kind: record.kind });
+        }
+        let named = self.db.row("SELECT id, uuid, kind FROM record WHERE key = ?", [key], |row| {
+            Ok(Named { key, id: row.get(0)?, uuid: Uuid::from_bytes(row.get(1)?), kind: row.get(2)? })
+        })?;
+        named.ok_or_else(dangling)
     }
 
     fn relations(&self, key: Key, record: &Record) -> Result<Vec<Relation>> {
@@ -159,22 +163,23 @@ impl Reader<'_> {
         }
         stated.sort_by_cached_key(|link| (link.relation, natural(link.other.id.as_str()), link.other.id.folded()));
 
-        let mut structural: Vec<Link> = record.structural_links().collect();
-        if record.kind != Kind::Image {
-            for member in self.members(key)? {
-                let of = self.record(member)?.structural_links().next();
-                structural.extend(of.map(|link| Link { relation: link.relation.reciprocal(), target: member }));
-            }
+        let mut structural = Vec::new();
+        let mut add = |relation, other| structural.push(Relation { relation, other, structural: true });
+        for Link { relation, target } in record.structural_links() {
+            add(relation, self.named(target)?);
         }
-        let source_for = RelationType::DERIVED_FROM.reciprocal();
-        structural.extend(self.derivatives(key)?.into_iter().map(|target| Link { relation: source_for, target }));
+        for member in if record.kind == Kind::Image { Vec::new() } else { self.members(key)? } {
+            let member = self.named(member)?;
+            add(member.kind.relation_to_its_of().reciprocal(), member);
+        }
+        for made in self.derivatives(key)? {
+            add(RelationType::DERIVED_FROM.reciprocal(), self.named(made)?);
+        }
         // An Intermediate Set is "relatedTo" its Primary Work only until a type is stated.
         structural.retain(|link| {
-            link.relation != RelationType::RELATED_TO || !stated.iter().any(|typed| typed.other.key == link.target)
+            link.relation != RelationType::RELATED_TO || !stated.iter().any(|typed| typed.other.key == link.other.key)
         });
-        let structural = structural
-            .into_iter()
-            .map(|Link { relation, target }| Ok(Relation { relation, other: self.named(target)?, structural: true }));
-        structural.chain(stated.into_iter().map(Ok)).collect()
+        structural.extend(stated);
+        Ok(structural)
     }
 }

@@ -40,7 +40,7 @@ impl Catalog {
         }
         schema::check_is_catalog(path)?;
         let mut db = Db::open(path)?;
-        schema::update(&mut db, path, schema::runner())?;
+        schema::update(&mut db, path)?;
         // A server that was killed has left it so.
         db.leave_wal()?;
         opened.push(path.to_owned());

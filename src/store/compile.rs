@@ -72,18 +72,18 @@ impl Words {
 /// Clauses sorted by what answers them.
 struct Parts {
     matches: Vec<Words>,
-    set: Option<KeySet>,
+    sets: Vec<KeySet>,
     conditions: Vec<String>,
 }
 
 impl Parts {
-    /// For clauses that must all hold.
+    /// A sifted clause is split, which is right only if all must hold.
     fn of(clauses: Vec<Clause>) -> Self {
-        let mut parts = Self { matches: Vec::new(), set: None, conditions: Vec::new() };
+        let mut parts = Self { matches: Vec::new(), sets: Vec::new(), conditions: Vec::new() };
         for clause in clauses {
             match clause {
                 Clause::Match(words) => parts.matches.push(words),
-                Clause::Among(set) => parts.set = parts.set.take().into_iter().chain([set]).reduce(KeySet::and),
+                Clause::Among(set) => parts.sets.push(set),
                 Clause::Where(condition) => parts.conditions.push(condition),
                 Clause::Sifted(words, condition) => {
                     parts.matches.push(words);
@@ -98,14 +98,14 @@ impl Parts {
 impl Reader<'_> {
     pub(super) fn compile(&self, selection: &Selection) -> Result<Compiled> {
         let mut compiler = Compiler { reader: self, narrower: selection.narrower, params: Vec::new() };
-        let Parts { matches, set, mut conditions } = Parts::of(match &selection.query {
+        let Parts { matches, sets, mut conditions } = Parts::of(match &selection.query {
             Query::All(parts) => compiler.conjuncts(parts)?,
             single => vec![compiler.clause(single)?],
         });
         let words = Words::joined(matches, " AND ");
         conditions.push(if compiler.is_public() { compiler.public() } else { "1".to_owned() });
         conditions.extend(selection.within.map(|unit| within(&format!("SELECT {}", unit.0))));
-        if let Some(set) = set {
+        if let Some(set) = sets.into_iter().reduce(KeySet::and) {
             let condition = match (&words, set.keys(MOST_FETCHED)) {
                 (Some(_), _) => compiler.among("search.rowid", set),
                 (None, None) => compiler.among("d.record", set),
@@ -171,7 +171,7 @@ impl Compiler<'_> {
     }
 
     fn public(&mut self) -> String {
-        format!("(d.public_from <= {}) IS TRUE", self.bind(self.reader.today.clone()))
+        format!("(d.public_from <= {}) IS TRUE", self.bind(self.reader.today().to_owned()))
     }
 
     fn among(&mut self, key: &str, set: KeySet) -> String {
@@ -188,14 +188,11 @@ impl Compiler<'_> {
     }
 
     fn join(&mut self, clauses: Vec<Clause>, joint: &str) -> Result<Clause> {
-        let (mut matches, mut sets, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
-        for clause in clauses {
-            match clause {
-                Clause::Match(words) => matches.push(words),
-                Clause::Among(set) => sets.push(set),
-                other => conditions.push(self.condition(other)?),
-            }
-        }
+        let unsplit = clauses.into_iter().map(|clause| match clause {
+            Clause::Sifted(..) => self.condition(clause).map(Clause::Where),
+            other => Ok(other),
+        });
+        let Parts { matches, mut sets, mut conditions } = Parts::of(unsplit.collect::<Result<_>>()?);
         match Words::joined(matches, joint) {
             Some(words) if sets.is_empty() && conditions.is_empty() => return Ok(Clause::Match(words)),
             Some(words) => sets.push(self.reader.found_by([words.query])?),

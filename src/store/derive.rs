@@ -43,7 +43,7 @@ pub fn last_derived(db: &Db) -> Result<Option<Key>> {
     db.value("SELECT record FROM derived ORDER BY record DESC LIMIT 1", [])
 }
 
-/// A [`Deriver`] that is begun afterwards clears the index.
+/// The record stays in the index until its key is given to [`Deriver::begin`].
 pub fn forget(db: &Db, key: Key) -> Result<()> {
     db.run("DELETE FROM derived WHERE record = ?", [key])?;
     db.run("DELETE FROM derived_headings WHERE record = ?", [key]).map(drop)
@@ -75,7 +75,7 @@ impl Deriver {
             Some(aside) => aside.add(key, row),
             None => index::insert(reader.db, key, row.columns())?,
         }
-        Ok(public_from.as_ref().is_some_and(|day| *day <= reader.today))
+        Ok(reader.has_come(public_from.as_deref()))
     }
 
     pub fn finish(self, db: &Db) -> Result<()> {

@@ -1,11 +1,11 @@
 //! Counts the selected records by heading, decade, collection, kind or format.
 
-use std::cell::Cell;
 use std::cmp::Reverse;
-use std::hash::Hash;
+use std::collections::BTreeMap;
 
 use foldhash::HashMap;
-use rusqlite::{Row, params_from_iter};
+use rusqlite::params_from_iter;
+use rusqlite::types::{FromSqlResult, ValueRef};
 use serde::Serialize;
 
 use super::compile::Selection;
@@ -15,7 +15,7 @@ use super::summary;
 use crate::error::Result;
 use crate::model::field::Shape;
 use crate::model::location::{CODED_LEVELS, level_name, path};
-use crate::model::record::Key;
+use crate::model::record::{Audience, Key};
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
 use crate::model::text::{bare, natural};
@@ -69,121 +69,156 @@ pub struct Tally {
     pub among_first: Option<u64>,
 }
 
-/// The hits that are to be counted.
-struct Hits<'a> {
-    selection: &'a Selection,
-    most: u64,
-    has_more: Cell<bool>,
+/// The tallies of each facet that was asked for: the commonest first, but decades in their own order.
+pub struct Counted {
+    pub tallies: Vec<Vec<Tally>>,
+    /// Whether there were more hits than were counted.
+    pub is_capped: bool,
 }
 
 impl Reader<'_> {
-    /// The commonest first, but decades in their own order.
+    /// One facet, among all the hits.
     pub fn facet(&self, selection: &Selection, facet: &Facet) -> Result<Vec<Tally>> {
-        Ok(self.facet_of_first(selection, facet, u64::MAX)?.0)
+        Ok(self.facets(selection, std::slice::from_ref(facet), u64::MAX)?.tallies.pop().unwrap_or_default())
     }
 
-    /// The same among the first so many hits, and whether there were more.
-    pub fn facet_of_first(&self, selection: &Selection, facet: &Facet, most: u64) -> Result<(Vec<Tally>, bool)> {
-        let hits = &Hits { selection, most, has_more: Cell::new(false) };
-        let mut counts = match facet {
-            Facet::Heading(selector) => self.by_heading(hits, selector)?,
-            Facet::Decade => self.by_decade(hits)?,
-            Facet::Level(level) => self.by_level(hits, level)?,
-            Facet::Kind => self.by(hits, "d.kind")?,
-            Facet::Format => self.by(hits, &format!("(SELECT format FROM {ARRIVED} AND record = d.record)"))?,
-        };
-        if *facet != Facet::Decade {
-            counts.sort_by_cached_key(|(text, count)| (Reverse(*count), natural(text), text.clone()));
+    /// Counts the first so many hits by every facet, in one pass.
+    pub fn facets(&self, selection: &Selection, facets: &[Facet], most: u64) -> Result<Counted> {
+        let (mut columns, mut counters) = (Vec::new(), Vec::new());
+        for (column, counter) in facets.iter().map(Counter::of) {
+            let at = columns.iter().position(|other| *other == column);
+            counters.push((at.unwrap_or(columns.len()), counter));
+            columns.extend(at.is_none().then_some(column));
         }
-        let among_first = hits.has_more.get().then_some(most);
-        let tally = |(text, count)| Tally { field: facet.name(), text, count, among_first };
-        Ok((counts.into_iter().map(tally).collect(), hits.has_more.get()))
-    }
-
-    fn each_hit(&self, hits: &Hits, what: &str, mut take: impl FnMut(&Row) -> rusqlite::Result<()>) -> Result<()> {
-        let (compiled, limit, mut count) =
-            (self.compile(hits.selection)?, i64::try_from(hits.most).map_or(-1, |most| most + 1), 0);
-        self.db.each(
-            &compiled.sql(what, &format!("WHERE {{conditions}} LIMIT {limit}")),
-            params_from_iter(&compiled.params),
-            |row| {
-                count += 1;
-                hits.has_more.set(count > hits.most);
-                if count > hits.most { Ok(()) } else { take(row) }
-            },
-        )
-    }
-
-    fn by<T: rusqlite::types::FromSql + Eq + Hash>(&self, hits: &Hits, what: &str) -> Result<Vec<(T, u64)>> {
-        let mut counts = HashMap::default();
-        self.each_hit(hits, what, |row| {
-            row.get::<_, Option<T>>(0)?.into_iter().for_each(|value| *counts.entry(value).or_default() += 1);
-            Ok(())
+        let (compiled, limit) = (self.compile(selection)?, i64::try_from(most).map_or(-1, |most| most + 1));
+        let sql = compiled.sql(&columns.join(", "), &format!("WHERE {{conditions}} LIMIT {limit}"));
+        let mut hits = 0;
+        self.db.each(&sql, params_from_iter(&compiled.params), |row| {
+            hits += 1;
+            let mut counters = counters.iter_mut().filter(|_| hits <= most);
+            counters.try_for_each(|(at, counter)| Ok(counter.add(row.get_ref(*at)?, self.audience)?))
         })?;
-        Ok(counts.into_iter().collect())
+        let among_first = (hits > most).then_some(most);
+        let tallies = facets.iter().zip(counters).map(|(facet, (_, counter))| {
+            let mut counts = counter.finish(self)?;
+            if *facet != Facet::Decade {
+                counts.sort_by_cached_key(|(text, count)| (Reverse(*count), natural(text), text.clone()));
+            }
+            Ok(counts
+                .into_iter()
+                .map(|(text, count)| Tally { field: facet.name(), text, count, among_first })
+                .collect())
+        });
+        Ok(Counted { tallies: tallies.collect::<Result<_>>()?, is_capped: among_first.is_some() })
     }
+}
 
-    fn by_level(&self, hits: &Hits, level: &str) -> Result<Vec<(String, u64)>> {
-        let mut counts: HashMap<String, u64> = HashMap::default();
-        // A collection is not one of its own records.
-        for (collection, count) in self.by::<Key>(hits, "nullif(d.collection, d.record)")? {
-            let units = self.units(Some(collection))?;
-            if let Some(at) = units.iter().rposition(|unit| unit.level.as_deref() == Some(level)) {
-                *counts.entry(path(&units[..=at])).or_default() += count;
+/// What one facet has seen of the hits so far.
+enum Counter<'a> {
+    Headings(Headings<'a>),
+    Decades(BTreeMap<i64, u64>),
+    Collections(&'a str, HashMap<Key, u64>),
+    Texts(HashMap<String, u64>),
+}
+
+impl<'a> Counter<'a> {
+    /// With what it needs of each hit, in SQL.
+    fn of(facet: &'a Facet) -> (String, Self) {
+        match facet {
+            Facet::Heading(selector) => {
+                let headings = Headings { selector, numbers: HashMap::default(), shown: Vec::new(), hits: 0 };
+                (summary::HEADINGS.to_owned(), Self::Headings(headings))
+            }
+            Facet::Decade => ("d.dates".to_owned(), Self::Decades(BTreeMap::new())),
+            // A collection is not one of its own records.
+            Facet::Level(level) => {
+                ("nullif(d.collection, d.record)".to_owned(), Self::Collections(level, HashMap::default()))
+            }
+            Facet::Kind => ("d.kind".to_owned(), Self::Texts(HashMap::default())),
+            Facet::Format => {
+                (format!("(SELECT format FROM {ARRIVED} AND record = d.record)"), Self::Texts(HashMap::default()))
             }
         }
-        Ok(counts.into_iter().collect())
     }
 
-    fn by_decade(&self, hits: &Hits) -> Result<Vec<(String, u64)>> {
-        let mut counts = std::collections::BTreeMap::<i64, u64>::new();
-        let mut decades = Vec::new();
-        self.each_hit(hits, "d.dates", |row| {
-            for span in summary::spans(row.get_ref(0)?.as_str()?, "date", self.audience) {
-                let [first, last] = [span.closed().first, span.closed().last].map(|day| day.div_euclid(100_000));
-                decades.extend((first..=last).take(MOST_DECADES));
+    fn add(&mut self, cell: ValueRef, audience: Audience) -> FromSqlResult<()> {
+        match self {
+            _ if cell == ValueRef::Null => {}
+            Self::Headings(headings) => headings.add(cell.as_str()?, audience),
+            Self::Decades(counts) => {
+                let mut decades = Vec::new();
+                for span in summary::spans(cell.as_str()?, "date", audience) {
+                    let [first, last] = [span.closed().first, span.closed().last].map(|day| day.div_euclid(100_000));
+                    decades.extend((first..=last).take(MOST_DECADES));
+                }
+                decades.sort_unstable();
+                decades.dedup();
+                decades.into_iter().for_each(|decade| *counts.entry(decade).or_default() += 1);
             }
-            decades.sort_unstable();
-            decades.dedup();
-            decades.drain(..).for_each(|decade| *counts.entry(decade).or_default() += 1);
-            Ok(())
-        })?;
-        let name = |decade: i64| match decade {
-            0.. => format!("{}s", decade * 10),
-            _ => format!("{}-{} BCE", -decade * 10, -decade * 10 - 9),
-        };
-        Ok(counts.into_iter().map(|(decade, count)| (name(decade), count)).collect())
+            Self::Collections(_, counts) => *counts.entry(Key(cell.as_i64()?)).or_default() += 1,
+            Self::Texts(counts) => *counts.entry(cell.as_str()?.to_owned()).or_default() += 1,
+        }
+        Ok(())
+    }
+
+    fn finish(self, reader: &Reader) -> Result<Vec<(String, u64)>> {
+        match self {
+            Self::Headings(headings) => headings.finish(reader),
+            Self::Decades(counts) => {
+                let name = |decade: i64| match decade {
+                    0.. => format!("{}s", decade * 10),
+                    _ => format!("{}-{} BCE", -decade * 10, -decade * 10 - 9),
+                };
+                Ok(counts.into_iter().map(|(decade, count)| (name(decade), count)).collect())
+            }
+            Self::Collections(level, collections) => {
+                let mut counts: HashMap<String, u64> = HashMap::default();
+                for (collection, count) in collections {
+                    let units = reader.units(Some(collection))?;
+                    if let Some(at) = units.iter().rposition(|unit| unit.level.as_deref() == Some(level)) {
+                        *counts.entry(path(&units[..=at])).or_default() += count;
+                    }
+                }
+                Ok(counts.into_iter().collect())
+            }
+            Self::Texts(counts) => Ok(counts.into_iter().collect()),
+        }
+    }
+}
+
+struct Headings<'a> {
+    selector: &'a Selector,
+    /// Each distinct heading, after its field and a tab, has a number, so that its term is looked up once.
+    numbers: HashMap<String, usize>,
+    /// A hit's number and a heading's.
+    shown: Vec<(usize, usize)>,
+    hits: usize,
+}
+
+impl Headings<'_> {
+    fn add(&mut self, stored: &str, audience: Audience) {
+        self.hits += 1;
+        let mut line = String::new();
+        for (field, text) in summary::lines(stored, audience).filter(|(field, _)| self.selector.covers(field)) {
+            line.clear();
+            line.extend([field, "\t", text]);
+            let (known, next) = (self.numbers.get(&line).copied(), self.numbers.len());
+            self.shown.push((self.hits, known.unwrap_or_else(|| *self.numbers.entry(line.clone()).or_insert(next))));
+        }
     }
 
     /// A term's variants are counted under its preferred label, and other spellings under the commonest.
-    fn by_heading(&self, hits: &Hits, selector: &Selector) -> Result<Vec<(String, u64)>> {
-        // Each distinct heading gets a number, so that its term is looked up once.
-        let (mut numbers, mut shown, mut line) = (HashMap::<String, usize>::default(), Vec::new(), String::new());
-        let mut hit = 0;
-        self.each_hit(hits, summary::HEADINGS, |row| {
-            hit += 1;
-            let lines = summary::lines(row.get_ref(0)?.as_str()?, self.audience);
-            for (field, text) in lines.filter(|(field, _)| selector.covers(field)) {
-                line.clear();
-                line.extend([field, "\t", text]);
-                let next = numbers.len();
-                shown.push((
-                    hit,
-                    numbers.get(&line).copied().unwrap_or_else(|| *numbers.entry(line.clone()).or_insert(next)),
-                ));
-            }
-            Ok(())
-        })?;
-        let (mut spellings, mut groups) = (vec![Spelling::default(); numbers.len()], HashMap::default());
-        for (line, number) in &numbers {
+    fn finish(self, reader: &Reader) -> Result<Vec<(String, u64)>> {
+        let (mut spellings, mut groups) = (vec![Spelling::default(); self.numbers.len()], HashMap::default());
+        for (line, number) in &self.numbers {
             let (field, text) = line.split_once('\t').unwrap_or_default();
-            let text = self.term_for(field, text, |_| true)?.map_or_else(|| text.to_owned(), |term| term.label);
+            let text = reader.term_for(field, text, |_| true)?.map_or_else(|| text.to_owned(), |term| term.label);
             let next = groups.len();
             spellings[*number] = Spelling { group: *groups.entry(label_key(&text)).or_insert(next), text, count: 0 };
         }
         // No record is counted twice in one group.
         let mut last_hits = vec![0; groups.len()];
-        for (hit, number) in shown {
+        for (hit, number) in self.shown {
             let Spelling { group, count, .. } = &mut spellings[number];
             *count += u64::from(std::mem::replace(&mut last_hits[*group], hit) != hit);
         }

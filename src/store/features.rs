@@ -84,7 +84,7 @@ impl Reader<'_> {
     /// Gives the query the records that the public may not see, or NULL for staff.
     fn through_visible(&self, sql: &str) -> Result<KeySet> {
         let hidden = "SELECT record FROM derived WHERE public_from IS NOT '' AND (public_from <= ?) IS NOT TRUE";
-        let hidden = (self.audience == Audience::Public).then(|| self.set(hidden, [&self.today])).transpose()?;
+        let hidden = (self.audience == Audience::Public).then(|| self.set(hidden, [self.today()])).transpose()?;
         self.set(sql, [hidden.map(KeySet::into_bits)])
     }
 

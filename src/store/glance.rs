@@ -30,7 +30,7 @@ const PICTURED: &str = "f.sha256 IS NOT NULL AND NOT EXISTS (SELECT 1 FROM pictu
 impl Reader<'_> {
     /// What to bind as the `:today` of [`VISIBLE`].
     pub(super) fn public_today(&self) -> Option<&str> {
-        (self.audience == Audience::Public).then_some(&self.today)
+        (self.audience == Audience::Public).then(|| self.today())
     }
 
     /// The scan whose picture stands for a record: itself, its first page, or that of one of its Intermediate Sets.

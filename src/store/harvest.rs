@@ -49,7 +49,7 @@ impl Reader<'_> {
         let until = if window.until.is_empty() { "~" } else { window.until };
         let bound = named_params! {
             ":unit": self.find_set(window.set)?, ":set": window.set, ":from": window.from, ":until": until,
-            ":first": window.first.as_bytes(), ":today": self.today, ":most": most as i64,
+            ":first": window.first.as_bytes(), ":today": self.today(), ":most": most as i64,
         };
         let mut items = self.db.rows(&sql, bound, |row| {
             Ok(Item { uuid: Uuid::from_bytes(row.get(0)?), moment: row.get(1)?, key: row.get(2)?, sets: row.get(3)? })
@@ -78,7 +78,7 @@ impl Reader<'_> {
     pub fn collections_from(&self, first: Uuid, most: usize) -> Result<Vec<Key>> {
         let sql = "SELECT key FROM record r INDEXED BY collection_by_code CROSS JOIN derived ON record = key
                    WHERE r.kind = 'collection' AND uuid >= ? AND public_from <= ? ORDER BY uuid LIMIT ?";
-        self.db.column(sql, params![first.as_bytes(), self.today, most as i64])
+        self.db.column(sql, params![first.as_bytes(), self.today(), most as i64])
     }
 
     pub fn first_moment(&self) -> Result<Option<String>> {

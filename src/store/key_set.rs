@@ -1,6 +1,7 @@
 //! A set of records as a bit for each key. SQLite's own `IN` builds a tree, which is slow for a million.
 
 use rusqlite::Params;
+use rusqlite::types::{FromSqlError, ValueRef};
 
 use super::db::Db;
 use crate::error::Result;
@@ -30,13 +31,20 @@ impl KeySet {
         let (mut set, mut columns) = (Self::default(), None);
         db.each(sql, params, |row| {
             for column in 0..*columns.get_or_insert_with(|| row.as_ref().column_count()) {
-                let Some(key) = row.get::<_, Option<u32>>(column)? else { continue };
-                set.0.resize(set.0.len().max(key as usize / 8 + 2), 0);
-                set.0[key as usize / 8] |= 1 << (key % 8);
+                if let ValueRef::Integer(key) = row.get_ref(column)? {
+                    set.insert(u32::try_from(key).map_err(|_| FromSqlError::OutOfRange(key))? as usize);
+                }
             }
             Ok(())
         })?;
         Ok(set)
+    }
+
+    fn insert(&mut self, key: usize) {
+        if self.0.len() < key / 8 + 2 {
+            self.0.resize(key / 8 + 2, 0);
+        }
+        self.0[key / 8] |= 1 << (key % 8);
     }
 
     pub fn not(self) -> Self {

@@ -1,6 +1,6 @@
 //! Reads records and containers one at a time, within one transaction and for one audience.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::hash::Hash;
 use std::rc::Rc;
 
@@ -10,7 +10,7 @@ use uuid::Uuid;
 
 use super::db::{Db, damaged};
 use super::{container_rows, record_rows};
-use crate::error::{Problem, Result};
+use crate::error::{Error, Problem, Result};
 use crate::model::container::{ContainerKey, Label};
 use crate::model::file::{name_of, shared_ending, stem_of};
 use crate::model::id::Id;
@@ -23,7 +23,7 @@ use crate::model::text::{caseless, natural, nearest, quoted, tidy};
 pub struct Reader<'a> {
     pub(super) db: &'a Db,
     pub(super) audience: Audience,
-    pub(super) today: String,
+    today: OnceCell<String>,
     pub(super) records: Cache<Key, Record>,
     pub(super) containers: Cache<ContainerKey, Container>,
     /// By a heading's text, the terms that have it as a label.
@@ -46,9 +46,13 @@ impl<K: Eq + Hash, T> Cache<K, T> {
         Self(RefCell::default(), capacity)
     }
 
+    pub fn held(&self, key: &K) -> Option<Rc<T>> {
+        self.0.borrow().get(key).cloned()
+    }
+
     pub fn get(&self, key: K, load: impl FnOnce() -> Result<Option<T>>) -> Result<Option<Rc<T>>> {
-        if let Some(found) = self.0.borrow().get(&key) {
-            return Ok(Some(Rc::clone(found)));
+        if let Some(found) = self.held(&key) {
+            return Ok(Some(found));
         }
         Ok(load()?.map(|loaded| self.put(key, loaded)))
     }
@@ -70,6 +74,10 @@ impl<K: Eq + Hash, T> Cache<K, T> {
     }
 }
 
+pub(super) fn dangling() -> Error {
+    damaged(&"a link leads to no record")
+}
+
 /// Ends the transaction. A batch that was not committed is rolled back here.
 impl Drop for Reader<'_> {
     fn drop(&mut self) {
@@ -86,7 +94,7 @@ impl<'a> Reader<'a> {
         Ok(Self {
             db,
             audience,
-            today: jiff::ZonedDateTime::now().date().to_string(),
+            today: OnceCell::new(),
             records: Cache::new(256),
             containers: Cache::new(256),
             labels: Cache::new(20_000),
@@ -97,6 +105,16 @@ impl<'a> Reader<'a> {
             branches: Cache::new(4096),
             has_terms: Cell::new(None),
         })
+    }
+
+    /// It is found only when it is needed, since finding the time zone is a good part of a short command.
+    pub(super) fn today(&self) -> &str {
+        self.today.get_or_init(|| jiff::ZonedDateTime::now().date().to_string())
+    }
+
+    /// Whether a record that is public from this day, or always if it is empty, is so today.
+    pub(super) fn has_come(&self, public_from: Option<&str>) -> bool {
+        public_from.is_some_and(|day| day.is_empty() || day <= self.today())
     }
 
     pub(super) fn forget_lookups(&self) {
@@ -116,7 +134,7 @@ impl<'a> Reader<'a> {
 
     /// A record's own content, whole. What is shown to an audience comes from [`Reader::entry`].
     pub fn record(&self, key: Key) -> Result<Rc<Record>> {
-        self.record_if_any(key)?.ok_or_else(|| damaged(&"a link leads to no record"))
+        self.record_if_any(key)?.ok_or_else(dangling)
     }
 
     pub fn record_if_any(&self, key: Key) -> Result<Option<Rc<Record>>> {
@@ -132,8 +150,8 @@ impl<'a> Reader<'a> {
     }
 
     pub fn is_public(&self, key: Key) -> Result<bool> {
-        let sql = "SELECT 1 FROM derived WHERE record = ? AND public_from <= ?";
-        Ok(self.db.value::<bool>(sql, params![key, self.today])?.is_some())
+        let day = self.db.value::<Option<String>>("SELECT public_from FROM derived WHERE record = ?", [key])?;
+        Ok(self.has_come(day.flatten().as_deref()))
     }
 
     pub fn may_see(&self, key: Key) -> Result<bool> {

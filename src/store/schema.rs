@@ -16,6 +16,9 @@ mod embedded {
 
 const APPLICATION_ID: &[u8] = b"VRAC";
 
+/// The checksum of each migration, in order. To make the runner takes a tenth of a short command's time.
+const CHECKSUMS: [u64; 1] = [16401127782254423073];
+
 pub fn runner() -> Runner {
     embedded::migrations::runner()
 }
@@ -37,10 +40,12 @@ pub fn check_is_catalog(path: &Path) -> Result<()> {
 }
 
 /// Runs whatever migrations the catalog lacks, after copying it.
-pub fn update(db: &mut Db, path: &Path, runner: Runner) -> Result<()> {
-    let mut known: Vec<(i64, String)> =
-        runner.get_migrations().iter().map(|step| (step.version().into(), step.checksum().to_string())).collect();
-    known.sort();
+pub fn update(db: &mut Db, path: &Path) -> Result<()> {
+    update_to(db, path, &CHECKSUMS, runner)
+}
+
+fn update_to(db: &mut Db, path: &Path, checksums: &[u64], runner: impl FnOnce() -> Runner) -> Result<()> {
+    let known: Vec<(i64, String)> = (1..).zip(checksums.iter().map(u64::to_string)).collect();
     // Read here because refinery calls a newer catalog's migrations "missing", and panics on a bad row.
     let sql = "SELECT version, checksum, applied_on FROM refinery_schema_history ORDER BY version";
     let applied: Vec<(i64, String, String)> = db.rows(sql, [], |row| row.try_into())?;
@@ -62,7 +67,7 @@ pub fn update(db: &mut Db, path: &Path, runner: Runner) -> Result<()> {
     if applied.len() < known.len() {
         // The check of keys comes after refinery has committed, so only a copy can undo a failure.
         backup::write(db, &path.with_added_extension(format!("v{}.bak", applied.len())))?;
-        migrate(db, runner)?;
+        migrate(db, runner())?;
     }
     Ok(())
 }
@@ -97,18 +102,24 @@ mod tests {
         (folder, path, db)
     }
 
-    fn with_next(sql: &str) -> Runner {
+    fn in_order() -> Vec<Migration> {
         let mut steps = runner().get_migrations().clone();
-        steps.push(Migration::unapplied(&format!("V{}__next", steps.len() + 1), sql).unwrap());
-        Runner::new(&steps)
+        steps.sort();
+        steps
+    }
+
+    fn update_with(db: &mut Db, path: &Path, next: &str) -> Result<()> {
+        let mut steps = in_order();
+        steps.push(Migration::unapplied(&format!("V{}__next", steps.len() + 1), next).unwrap());
+        update_to(db, path, &steps.iter().map(Migration::checksum).collect::<Vec<_>>(), || Runner::new(&steps))
     }
 
     #[test]
     fn every_migration_file_is_embedded_with_the_bytes_it_was_released_with() {
         let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap().count();
-        let checksums: Vec<u64> = runner().get_migrations().iter().map(Migration::checksum).collect();
-        assert_eq!(checksums.len(), files);
-        assert_eq!(checksums, [16401127782254423073]);
+        let embedded: Vec<_> = in_order().iter().map(|step| (i64::from(step.version()), step.checksum())).collect();
+        assert_eq!(embedded.len(), files);
+        assert_eq!(embedded, (1..).zip(CHECKSUMS).collect::<Vec<_>>());
     }
 
     #[test]
@@ -130,7 +141,7 @@ mod tests {
         .unwrap();
         let rebuild = "CREATE TABLE c (key INTEGER PRIMARY KEY); INSERT INTO c SELECT * FROM a;
                        DROP TABLE a; ALTER TABLE c RENAME TO a";
-        update(&mut db, &path, with_next(rebuild)).unwrap();
+        update_with(&mut db, &path, rebuild).unwrap();
         assert_eq!(db.column::<i64>("SELECT a FROM b", []).unwrap(), [1]);
         assert_eq!(db.value("PRAGMA foreign_keys", []).unwrap(), Some(true));
         check_is_catalog(&path.with_added_extension("v1.bak")).unwrap();
@@ -139,8 +150,8 @@ mod tests {
     #[test]
     fn a_failed_upgrade_can_be_tried_again() {
         let (_folder, path, mut db) = fresh();
-        assert!(update(&mut db, &path, with_next("CREATE TABLE a (b); no such statement")).is_err());
-        update(&mut db, &path, with_next("CREATE TABLE a (b)")).unwrap();
+        assert!(update_with(&mut db, &path, "CREATE TABLE a (b); no such statement").is_err());
+        update_with(&mut db, &path, "CREATE TABLE a (b)").unwrap();
     }
 
     const SLOW: &str = "CREATE TABLE a (b); CREATE INDEX c ON a (b);
@@ -149,7 +160,7 @@ mod tests {
     fn is_whole_or_not_begun(path: &Path) {
         let mut db = Db::open(path).unwrap();
         assert!(backup::faults(&db).unwrap().is_empty());
-        update(&mut db, path, with_next(SLOW)).unwrap();
+        update_with(&mut db, path, SLOW).unwrap();
         assert_eq!(db.value("SELECT count(*) FROM a", []).unwrap(), Some(60_000));
         let copy = Db::open(&path.with_added_extension("v1.bak")).unwrap();
         assert_eq!(copy.value("SELECT count(*) FROM refinery_schema_history", []).unwrap(), Some(1));
@@ -159,7 +170,7 @@ mod tests {
     #[test]
     fn an_upgrade_that_is_killed_is_whole_or_not_begun() {
         if let Some(path) = std::env::var_os("VRACAT_UPGRADE").map(std::path::PathBuf::from) {
-            return update(&mut Db::open(&path).unwrap(), &path, with_next(SLOW)).unwrap();
+            return update_with(&mut Db::open(&path).unwrap(), &path, SLOW).unwrap();
         }
         let start = |path: &Path| {
             let mut own = std::process::Command::new(std::env::current_exe().unwrap());
@@ -185,7 +196,7 @@ mod tests {
     fn an_upgrade_that_fills_the_disk_is_not_begun() {
         let (_folder, path, mut db) = fresh();
         db.value::<i64>("PRAGMA max_page_count = 300", []).unwrap();
-        assert!(update(&mut db, &path, with_next(SLOW)).is_err());
+        assert!(update_with(&mut db, &path, SLOW).is_err());
         is_whole_or_not_begun(&path);
     }
 
@@ -193,6 +204,6 @@ mod tests {
     fn a_garbled_history_row_is_an_error_not_a_panic() {
         let (_folder, path, mut db) = fresh();
         db.run("UPDATE refinery_schema_history SET applied_on = 'Tuesday'", []).unwrap();
-        assert!(matches!(update(&mut db, &path, with_next("CREATE TABLE a (b)")), Err(Error::Failed(_))));
+        assert!(matches!(update_with(&mut db, &path, "CREATE TABLE a (b)"), Err(Error::Failed(_))));
     }
 }

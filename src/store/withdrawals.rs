@@ -31,7 +31,7 @@ impl<'a> Withdrawals<'a> {
     pub fn note_earlier(&mut self, key: Key) -> Result<()> {
         // Nobody has seen what the batch's own head start derived.
         let sql = "SELECT collection FROM derived WHERE record = ? AND public_from <= ? AND changed_in <> ?";
-        let seen = self.reader.db.value(sql, params![key, self.reader.today, self.batch])?;
+        let seen = self.reader.db.value(sql, params![key, self.reader.today(), self.batch])?;
         let Some(collection) = seen else { return Ok(()) };
         let Some(record) = self.earlier(key)? else { return Ok(()) };
         self.note_links(&record);
@@ -50,7 +50,7 @@ impl<'a> Withdrawals<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Reader { db, today, .. } = self.reader;
+        let (db, today) = (self.reader.db, self.reader.today());
         for neighbour in self.neighbours {
             db.run("UPDATE derived SET changed_in = ? WHERE record = ?", params![self.batch, neighbour])?;
         }

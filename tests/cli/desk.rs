@@ -82,6 +82,15 @@ impl Desk {
         self.settle(name);
     }
 
+    /// A PNG whose header is whole and whose pixels cannot be decoded.
+    pub fn spoilt_picture(&self, name: &str) {
+        self.picture(name, 1);
+        let mut bytes = fs::read(self.path(name)).unwrap();
+        bytes[60..200].fill(0xff);
+        self.write(name, bytes);
+        self.settle(name);
+    }
+
     /// Dates a file back, so that an ingest need not wait to see whether it is still growing.
     pub fn settle(&self, name: &str) {
         let file = fs::File::options().write(true).open(self.path(name)).unwrap();

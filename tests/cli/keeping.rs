@@ -90,9 +90,7 @@ fn previews_and_fingerprints_are_made_again() {
 fn a_scan_that_cannot_be_decoded_is_not_counted_among_the_previews() {
     let desk = Desk::new();
     desk.picture("whole.png", 1);
-    let mut bytes = fs::read(desk.path("whole.png")).unwrap();
-    bytes[100..150].fill(0);
-    desk.write("spoilt.png", bytes);
+    desk.spoilt_picture("spoilt.png");
     desk.ok("ingest whole.png spoilt.png");
     let rebuilt = desk.run("rebuild --previews --json").succeeds().objects().remove(0);
     assert_eq!(rebuilt["previews"], 1);

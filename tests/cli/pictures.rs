@@ -63,10 +63,7 @@ fn the_cache_serves_a_scan_that_is_away_and_is_rebuilt_only_from_the_true_file()
 #[test]
 fn a_file_that_cannot_be_decoded_is_recorded_with_the_reason() {
     let desk = Desk::new();
-    desk.picture("a.png", 1);
-    let mut bytes = fs::read(desk.path("a.png")).unwrap();
-    bytes[60..200].fill(0xff);
-    desk.write("a.png", bytes);
+    desk.spoilt_picture("a.png");
     desk.run("ingest a.png --dry-run").succeeds().says("it has no preview");
     assert_eq!(desk.run("ingest a.png --json").succeeds().says("no-preview").counts(), [2, 0, 0]);
     desk.run("check").succeeds().says("it has no preview");
@@ -86,7 +83,8 @@ fn an_altered_copy_traces_by_likeness_to_its_own_page() {
             crop_imm(original, width * 3 / 100, height * 3 / 100, width * 94 / 100, height * 97 / 100).to_image();
         let small =
             resize(&trimmed, 300 * width / width.max(height), 300 * height / width.max(height), FilterType::Triangle);
-        DynamicImage::from(grayscale(&rotate90(&brighten(&small, 30)))).save(desk.path("sent.jpg")).unwrap();
+        let turned = (0..number).fold(brighten(&small, 30), |picture, _| rotate90(&picture));
+        DynamicImage::from(grayscale(&turned)).save(desk.path("sent.jpg")).unwrap();
         let found = desk.json("trace sent.jpg");
         assert_eq!(found.len(), 1);
         assert_eq!(found[0]["matched_by"], "picture");

@@ -145,6 +145,26 @@ fn facets_count_inherited_values_and_join_spellings() {
 }
 
 #[test]
+fn facets_that_are_asked_for_together_count_as_each_does_alone() {
+    let desk = Desk::with_sheet(SHEET);
+    let flags =
+        ["subject", "decade", "creator", "series", "format", "kind", "theme"].map(|name| format!("--facet {name}"));
+    let alone: Vec<_> = flags.iter().flat_map(|flag| desk.json(&format!("search {flag}"))).collect();
+    assert_eq!(pick(alone.last().unwrap(), &["field", "text", "count"]), "theme Industry 2");
+    assert_eq!(desk.json(&format!("search {}", flags.join(" "))), alone);
+}
+
+#[test]
+fn a_line_of_results_has_what_is_inherited_and_gives_the_public_no_file_name() {
+    let desk = Desk::with_sheet("id,kind,of,title,date,file\nw,work,,A mill,1932,\ns,image,w,,,shelf-b2.tif");
+    let line = |flags: &str| {
+        desk.ok(&format!("search id:s --sort date {flags}")).split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(line(""), "s Image, Digital A mill [shelf-b2.tif] 1932");
+    assert_eq!(line("--public"), "s Image, Digital A mill 1932");
+}
+
+#[test]
 fn export_check_and_edit_take_the_same_query() {
     let desk = Desk::with_sheet(SHEET);
     assert_eq!(desk.ids("export jsonl rivers -lodz"), ["bridge", "secret"]);

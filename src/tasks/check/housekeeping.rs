@@ -53,6 +53,11 @@ impl Likeness {
     }
 }
 
+/// Most titles and spellings stand alone, and a list otherwise starts with room for four.
+fn room_for_one<T>() -> Vec<T> {
+    Vec::with_capacity(1)
+}
+
 /// A role is no spelling of a name.
 fn list_of(value: &Value, heading: &str) -> &'static str {
     if heading == "creator.role" { "role" } else { value.field.element() }
@@ -72,7 +77,8 @@ impl Survey {
         }
         for value in &record.values {
             for (field, text) in value.headings() {
-                let spellings = self.spellings.entry((list_of(value, field), label_key(text))).or_default();
+                let spellings =
+                    self.spellings.entry((list_of(value, field), label_key(text))).or_insert_with(room_for_one);
                 match spellings.iter_mut().find(|(spelling, _)| spelling == text) {
                     Some((_, count)) => *count += 1,
                     None => spellings.push((text.to_owned(), 1)),
@@ -101,7 +107,8 @@ impl Survey {
             }
         }
         if let Some(title) = record.texts("title").next().filter(|_| is_work) {
-            let (namesakes, own) = (self.works.entry(label_key(title)).or_default(), Likeness::of(record));
+            let (namesakes, own) =
+                (self.works.entry(label_key(title)).or_insert_with(room_for_one), Likeness::of(record));
             if let Some(twin) = namesakes.iter().rev().take(MOST_NAMESAKES).find(|other| own.may_be(other)) {
                 let message =
                     format!("it may be the same as {}: both are called {}", quoted(twin.id.as_str()), quoted(title));

@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use crate::error::{Error, Problem, Result};
 use crate::model::text::quoted;
+use crate::unfinished;
 
 /// A line for each file: its path, a tab, and for a picture a tag of what it was made from.
 /// A file is listed before it is written, so a run that is broken off leaves none unlisted.
@@ -152,19 +153,18 @@ impl Folder {
         }
         // Only an empty one can be removed.
         folders.into_iter().rev().for_each(|folder| _ = fs::remove_dir(self.top.join(folder)));
-        self.rewrite_list().map_err(|cause| Error::writing(&self.top.join(LIST), &cause))?;
+        let list = self.top.join(LIST);
+        unfinished::write(&list, |file| self.write_list(file).map_err(|cause| Error::writing(&list, &cause)))?;
         Ok(self.counts)
     }
 
-    fn rewrite_list(&self) -> io::Result<()> {
+    fn write_list(&self, file: &File) -> io::Result<()> {
         let mut wanted: Vec<_> = self.files.iter().filter(|(_, listed)| listed.is_wanted).collect();
         wanted.sort_unstable_by_key(|(name, _)| *name);
-        let unfinished = self.top.join(LIST).with_added_extension("new");
-        let mut out = BufWriter::new(File::create(&unfinished)?);
+        let mut out = BufWriter::new(file);
         writeln!(out, "{HEADING}")?;
         wanted.into_iter().try_for_each(|(name, listed)| writeln!(out, "{name}\t{}", listed.tag))?;
-        out.into_inner()?.sync_all()?;
-        fs::rename(unfinished, self.top.join(LIST))
+        out.into_inner()?.sync_all()
     }
 }
 

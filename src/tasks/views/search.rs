@@ -83,13 +83,14 @@ pub fn find(reader: &Reader, mut asked: Asked) -> Result<Found> {
 }
 
 pub fn facets(reader: &Reader, selection: &Selection) -> Result<Facets> {
-    let count = |facet: Facet| {
-        let (mut tallies, _) = reader.facet_of_first(selection, &facet, most_counted(reader)?)?;
+    let facets: Vec<Facet> = FACETS.into_iter().filter_map(Facet::parse).collect();
+    let counted = reader.facets(selection, &facets, most_counted(reader)?)?;
+    let shown = facets.into_iter().zip(counted.tallies).map(|(facet, mut tallies)| {
         // Decades keep their own order, so the rarest are taken out, and of those the earliest.
         while facet == Facet::Decade && tallies.len() > VALUES_OF_A_FACET {
             tallies.remove((0..tallies.len()).min_by_key(|at| tallies[*at].count).unwrap_or(0));
         }
-        Ok((facet.name(), tallies.into_iter().take(VALUES_OF_A_FACET).map(|tally| (tally.text, tally.count)).collect()))
-    };
-    FACETS.into_iter().filter_map(Facet::parse).map(count).collect()
+        (facet.name(), tallies.into_iter().take(VALUES_OF_A_FACET).map(|tally| (tally.text, tally.count)).collect())
+    });
+    Ok(shown.collect())
 }
