@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::text::{capitalised, natural, one_line};
+use super::text::{capitalised, narrow, natural, one_line};
 
 pub const BOX: &str = "box";
 pub const FOLDER: &str = "folder";
@@ -69,11 +69,12 @@ fn ranges(label: &str) -> Option<Vec<[u64; 2]>> {
         let (first, last) = run.split_once(['-', '–']).or_else(|| run.split_once(" to ")).unwrap_or((run, run));
         Some([first.trim().parse().ok()?, last.trim().parse().ok()?]).filter(|[first, last]| first <= last)
     };
-    label.split([',', '&']).map(range).collect()
+    narrow(label).split([',', '&']).map(range).collect()
 }
 
 /// Short, and with a digit unless it is very short: `4`, `10a`, `OS 2`, `B`.
 pub fn looks_like_number(label: &str) -> bool {
+    let label = narrow(label);
     label.len() <= 2 || (label.len() <= 8 && label.contains(|c: char| c.is_ascii_digit()))
 }
 

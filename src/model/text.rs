@@ -105,9 +105,15 @@ fn is_unspaced_script(c: char) -> bool {
     matches!(u32::from(c), 0x0e01..=0x0e4e | 0x3041..=0x30fa | 0x30fc..=0x30ff | 0x3400..=0x9fff | 0x2_0000..=0x3_ffff)
 }
 
+/// `10a` for `１０ａ`, which is how a keyboard that is set for Chinese or Japanese types it.
+pub fn narrow(text: &str) -> Cow<'_, str> {
+    let plain = |c: char| ('！'..='～').contains(&c).then(|| char::from((c as u32 - '！' as u32) as u8 + b'!'));
+    if text.is_ascii() { text.into() } else { text.chars().map(|c| plain(c).unwrap_or(c)).collect() }
+}
+
 /// A key under which plain comparison gives shelf order (2, 10, 10a), and `04` equals `4`.
 pub fn natural(text: &str) -> String {
-    let folded = caseless(text);
+    let folded = caseless(&narrow(text));
     let mut key = String::with_capacity(folded.len() + 4);
     let mut rest = folded.as_str();
     while let Some(start) = rest.find(|c: char| c.is_ascii_digit()) {

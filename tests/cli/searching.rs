@@ -124,6 +124,15 @@ fn the_public_cannot_search_or_count_what_it_cannot_see() {
 }
 
 #[test]
+fn a_number_typed_in_full_width_is_the_same_number() {
+    let desk = Desk::with_sheet("id,series,box,folder\na,15,10,1\nb,１５,１０,２－４\nc,15,９,1");
+    assert_eq!(desk.found("series:15 box:10", ""), "a b");
+    assert_eq!(desk.found("folder:3", ""), "b");
+    assert_eq!(desk.ids("list 15"), ["c", "a", "b"]);
+    assert_eq!(desk.show("a")["location"]["containers"][0], desk.show("b")["location"]["containers"][0]);
+}
+
+#[test]
 fn results_are_ranked_or_sorted() {
     let desk = Desk::with_sheet(SHEET);
     assert_eq!(desk.ids("search bridge")[2], "print");
