@@ -22,7 +22,14 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(code: &'static str, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), file: None, row: None, column: None, hint: None }
+        Self {
+            code,
+            message: message.into(),
+            file: None,
+            row: None,
+            column: None,
+            hint: None,
+        }
     }
 
     pub fn hint(mut self, hint: impl Into<String>) -> Self {
@@ -37,7 +44,12 @@ impl Problem {
 
     /// Turns a problem with a file into one with the cell that names the file.
     pub fn about_cell(self, column: &str, text: &str) -> Self {
-        Self { message: format!("\"{text}\": {}", self.message), file: None, ..self }.in_column(column)
+        Self {
+            message: format!("\"{text}\": {}", self.message),
+            file: None,
+            ..self
+        }
+        .in_column(column)
     }
 
     pub fn in_row(mut self, row: u32) -> Self {
@@ -54,11 +66,17 @@ impl Problem {
 /// The place and the cause, on one line. The hint is left to whoever prints it.
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let noun = if self.file.is_some() { "column" } else { "field" };
+        let noun = if self.file.is_some() {
+            "column"
+        } else {
+            "field"
+        };
         let place: Vec<String> = [
             self.file.clone(),
             self.row.map(|row| format!("row {row}")),
-            self.column.as_ref().map(|column| format!("{noun} \"{column}\"")),
+            self.column
+                .as_ref()
+                .map(|column| format!("{noun} \"{column}\"")),
         ]
         .into_iter()
         .flatten()

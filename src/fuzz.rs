@@ -67,16 +67,26 @@ fn mutated(rng: &mut Rng, seeds: &[Vec<u8>]) -> Vec<u8> {
 
 /// The project's own files with these endings, and any real ones.
 fn files(endings: &str) -> Vec<Vec<u8>> {
-    let own =
-        ["sample_data", "import", "tests/catalogs"].map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
-    let folders = own.into_iter().chain(std::env::var_os("VRACAT_FUZZ_FILES").map(Into::into));
+    let own = ["sample_data", "import", "tests/catalogs"]
+        .map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+    let folders = own
+        .into_iter()
+        .chain(std::env::var_os("VRACAT_FUZZ_FILES").map(Into::into));
     let is_wanted = |entry: &walkdir::DirEntry| {
-        endings.split(' ').any(|ending| entry.path().extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)))
-            && entry.metadata().unwrap().len() < LARGEST_SEED
+        endings.split(' ').any(|ending| {
+            entry
+                .path()
+                .extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case(ending))
+        }) && entry.metadata().unwrap().len() < LARGEST_SEED
     };
-    let entries =
-        folders.flat_map(|folder| walkdir::WalkDir::new(folder).sort_by_file_name()).flatten().filter(is_wanted);
-    entries.map(|entry| std::fs::read(entry.path()).unwrap()).collect()
+    let entries = folders
+        .flat_map(|folder| walkdir::WalkDir::new(folder).sort_by_file_name())
+        .flatten()
+        .filter(is_wanted);
+    entries
+        .map(|entry| std::fs::read(entry.path()).unwrap())
+        .collect()
 }
 
 fn texts(examples: &str) -> Vec<Vec<u8>> {
@@ -85,16 +95,29 @@ fn texts(examples: &str) -> Vec<Vec<u8>> {
 
 /// `parse` says whether it made anything of the input, and it must of some.
 fn fuzz(name: &str, seeds: &[Vec<u8>], mut parse: impl FnMut(&[u8], &Path) -> bool) {
-    let length = std::env::var("VRACAT_FUZZ").ok().map(|seconds| Duration::from_secs(seconds.parse().unwrap()));
-    let (mut rng, begun) = (length.map_or(Rng::with_seed(1), |_| Rng::new()), Instant::now());
-    let (_, path) =
-        tempfile::Builder::new().prefix(&format!("vracat-fuzz-{name}-")).tempfile().unwrap().keep().unwrap();
+    let length = std::env::var("VRACAT_FUZZ")
+        .ok()
+        .map(|seconds| Duration::from_secs(seconds.parse().unwrap()));
+    let (mut rng, begun) = (
+        length.map_or(Rng::with_seed(1), |_| Rng::new()),
+        Instant::now(),
+    );
+    let (_, path) = tempfile::Builder::new()
+        .prefix(&format!("vracat-fuzz-{name}-"))
+        .tempfile()
+        .unwrap()
+        .keep()
+        .unwrap();
     let (mut turns, mut understood) = (0, 0);
     while length.map_or(turns < TURNS, |length| begun.elapsed() < length) {
         let bytes = mutated(&mut rng, seeds);
         match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| parse(&bytes, &path))) {
             Ok(is_understood) => understood += u64::from(is_understood),
-            Err(_) => panic!("see {}: {:?}", path.display(), std::fs::write(&path, &bytes)),
+            Err(_) => panic!(
+                "see {}: {:?}",
+                path.display(),
+                std::fs::write(&path, &bytes)
+            ),
         }
         turns += 1;
     }
@@ -106,14 +129,20 @@ fn fuzz(name: &str, seeds: &[Vec<u8>], mut parse: impl FnMut(&[u8], &Path) -> bo
 fn import(bytes: &[u8], path: &Path) -> bool {
     std::fs::write(path, bytes).unwrap();
     let input = Input::open(path, &Default::default(), None, &[]);
-    input.and_then(|mut input| input.each_row(0, |_| false, |_| Ok(()))).is_ok()
+    input
+        .and_then(|mut input| input.each_row(0, |_| false, |_| Ok(())))
+        .is_ok()
 }
 
 #[test]
 fn image_headers() {
-    fuzz("images", &files("tif tiff jpg jpeg jp2 j2k png gif bmp webp dng heic"), |bytes, _| {
-        crate::scan::facts_of(bytes).is_some_and(|facts| !facts.measurements().is_empty())
-    });
+    fuzz(
+        "images",
+        &files("tif tiff jpg jpeg jp2 j2k png gif bmp webp dng heic"),
+        |bytes, _| {
+            crate::scan::facts_of(bytes).is_some_and(|facts| !facts.measurements().is_empty())
+        },
+    );
 }
 
 #[test]
@@ -132,8 +161,15 @@ fn dates() {
                     1920-25, 1931|Spring 1944|bulk 1900/1910|2nd half of 3rd c. B.C.|19500403|between 1 and 9 May 1900|1985-XX~|n.d.";
     fuzz("dates", &texts(examples), |bytes, _| {
         let text = String::from_utf8_lossy(bytes);
-        let reading = date::read(&text, [None, Some(DayOrder::DayFirst), date::proven_order(&text)][bytes.len() % 3]);
-        date::in_words(&text, (reading.earliest, reading.latest), reading.approximate);
+        let reading = date::read(
+            &text,
+            [None, Some(DayOrder::DayFirst), date::proven_order(&text)][bytes.len() % 3],
+        );
+        date::in_words(
+            &text,
+            (reading.earliest, reading.latest),
+            reading.approximate,
+        );
         reading.earliest.is_some()
     });
 }
@@ -155,9 +191,17 @@ fn queries() {
     let folder = tempfile::tempdir().unwrap();
     let catalog = Catalog::open_or_start(&folder.path().join("catalog.db")).unwrap();
     fuzz("queries", &texts(examples), |bytes, _| {
-        let Ok((query, doubts)) = query::parse(&String::from_utf8_lossy(bytes)) else { return false };
-        let reader = catalog.read([Audience::Staff, Audience::Public][bytes.len() % 2]).unwrap();
-        let selection = Selection { query, narrower: bytes.len() % 3 == 0, ..Selection::default() };
+        let Ok((query, doubts)) = query::parse(&String::from_utf8_lossy(bytes)) else {
+            return false;
+        };
+        let reader = catalog
+            .read([Audience::Staff, Audience::Public][bytes.len() % 2])
+            .unwrap();
+        let selection = Selection {
+            query,
+            narrower: bytes.len() % 3 == 0,
+            ..Selection::default()
+        };
         reader.sorted(&selection, Order::Rank, 1).unwrap();
         doubts.is_empty()
     });

@@ -31,7 +31,10 @@ pub fn is_asked() -> bool {
 }
 
 pub fn stopped() -> Error {
-    let problem = Problem::new("interrupted", "it was stopped, and the change in hand was taken back");
+    let problem = Problem::new(
+        "interrupted",
+        "it was stopped, and the change in hand was taken back",
+    );
     Error::failed(problem.hint("run it again to finish the work"))
 }
 

@@ -15,13 +15,17 @@ pub fn run(folder: &Path) -> Outcome<()> {
     std::fs::create_dir(folder.join("book"))?;
     for page in 1..=PAGES {
         let blocks: Vec<u8> = (0..144).map(|_| rng.u8(..)).collect();
-        let picture = image::GrayImage::from_fn(96, 96, |x, y| [blocks[(y / 8 * 12 + x / 8) as usize]].into());
+        let picture = image::GrayImage::from_fn(96, 96, |x, y| {
+            [blocks[(y / 8 * 12 + x / 8) as usize]].into()
+        });
         picture.save(folder.join(format!("book/page_{page:04}.png")))?;
         if page == 77 {
             picture.save(folder.join("copy.jpg"))?;
         }
     }
-    let items: String = (0..ITEMS).map(|item| format!("i{item},Item {item},Maps,1,1,1\n")).collect();
+    let items: String = (0..ITEMS)
+        .map(|item| format!("i{item},Item {item},Maps,1,1,1\n"))
+        .collect();
     std::fs::write(
         folder.join("sheet.csv"),
         format!("id,title,subject,series,box,folder\nbook,A book,Maps,1,2,\n{items}"),
@@ -54,6 +58,9 @@ pub fn run(folder: &Path) -> Outcome<()> {
          SELECT hex(randomblob(32)), 0, (SELECT outline FROM picture WHERE key = 100 + i % 4000) FROM n;
          INSERT INTO fingerprint SELECT key, randomblob(1024) FROM picture WHERE key NOT IN (SELECT picture FROM fingerprint)"
     ))?;
-    print(&format!("trace by picture, {SCANS} scans"), time(folder, "$VRACAT trace copy.jpg | grep page_0077", 5)?);
+    print(
+        &format!("trace by picture, {SCANS} scans"),
+        time(folder, "$VRACAT trace copy.jpg | grep page_0077", 5)?,
+    );
     Ok(())
 }

@@ -15,7 +15,10 @@ mod timing;
 mod web;
 
 fn main() -> timing::Outcome<()> {
-    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with("--")).collect();
+    let words: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with("--"))
+        .collect();
     let is_wanted = |name: &str| words.first().is_none_or(|first| first == name);
     let argument = words.get(1).map(String::as_str);
     let scratch = || tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"));
@@ -35,13 +38,20 @@ fn main() -> timing::Outcome<()> {
         lopsided::run(scratch()?.path())?;
     }
     if is_wanted("search") {
-        search::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?)?;
+        search::run(
+            scratch()?.path(),
+            argument.map_or(Ok(1_000_000), str::parse)?,
+        )?;
     }
     if is_wanted("publish") {
         scale::publish(scratch()?.path(), argument.map_or(Ok(100_000), str::parse)?)?;
     }
     if is_wanted("scale") {
-        scale::run(scratch()?.path(), argument.map_or(Ok(1_000_000), str::parse)?, words.get(2..).unwrap_or_default())?;
+        scale::run(
+            scratch()?.path(),
+            argument.map_or(Ok(1_000_000), str::parse)?,
+            words.get(2..).unwrap_or_default(),
+        )?;
     }
     Ok(())
 }

@@ -45,11 +45,19 @@ pub fn run(folder: &Path, rows: usize) -> Outcome<()> {
     let words = Words::new();
     generate(&folder.join("sheet.csv"), rows)?;
     // A tree beneath the commonest word, in which each term has ten narrower ones.
-    let term =
-        |rank: usize| format!("{0},old {0},{1}\n", words.ranked(rank), words.ranked(rank.saturating_sub(1) / 10));
+    let term = |rank: usize| {
+        format!(
+            "{0},old {0},{1}\n",
+            words.ranked(rank),
+            words.ranked(rank.saturating_sub(1) / 10)
+        )
+    };
     std::fs::write(
         folder.join("terms.csv"),
-        format!("subject,variants,broader\n{}", (0..3000).map(term).collect::<String>()),
+        format!(
+            "subject,variants,broader\n{}",
+            (0..3000).map(term).collect::<String>()
+        ),
     )?;
     image::RgbImage::new(8, 8).save(folder.join("real.tif"))?;
     let steps = [
@@ -58,22 +66,37 @@ pub fn run(folder: &Path, rows: usize) -> Outcome<()> {
         "ingest real.tif --of w0000001",
         "edit 1/1/2 access=staff",
     ];
-    time(folder, &format!("$VRACAT init && $VRACAT {}", steps.join(" && $VRACAT ")), 1)?;
+    time(
+        folder,
+        &format!("$VRACAT init && $VRACAT {}", steps.join(" && $VRACAT ")),
+        1,
+    )?;
     rusqlite::Connection::open(folder.join("catalog.db"))?.execute_batch(ARRIVAL)?;
     time(folder, "$VRACAT rebuild", 1)?;
 
     println!("search, {rows} rows");
     let floor = one_row(folder)?;
-    let queries = QUERIES.split(['|', '\n']).map(str::trim).filter(|query| !query.is_empty());
+    let queries = QUERIES
+        .split(['|', '\n'])
+        .map(str::trim)
+        .filter(|query| !query.is_empty());
     let mut walls = Vec::new();
-    for command in queries.map(|query| format!("--facet subject -- '{query}'")).chain(COMMANDS.map(String::from)) {
+    for command in queries
+        .map(|query| format!("--facet subject -- '{query}'"))
+        .chain(COMMANDS.map(String::from))
+    {
         let typed = [("COMMON", 0), ("SECOND", 1), ("USUAL", 100), ("RARE", 5000)]
             .into_iter()
-            .fold(command.replace("BEGUN", &words.ranked(0)[..3]), |typed, (name, rank)| {
-                typed.replace(name, words.ranked(rank))
-            });
+            .fold(
+                command.replace("BEGUN", &words.ranked(0)[..3]),
+                |typed, (name, rank)| typed.replace(name, words.ranked(rank)),
+            );
         let wall = in_turns(folder, [&format!("$VRACAT search {typed}")], 5)?[0].wall;
-        println!("  {command:<66} {:>5.0} ms, {:>4.0} times that", wall * 1000.0, wall / floor.wall);
+        println!(
+            "  {command:<66} {:>5.0} ms, {:>4.0} times that",
+            wall * 1000.0,
+            wall / floor.wall
+        );
         walls.push(wall * 1000.0);
     }
     walls.sort_by(f64::total_cmp);

@@ -28,10 +28,21 @@ pub fn generate(path: &Path, rows: usize) -> Outcome<()> {
                 ("material", text.among(30, 1)),
                 ("creator", text.among(5000, 2)),
                 ("creator.role", "Architect".into()),
-                ("date", [format!("{year}"), format!("ca. {year}"), format!("{year}-{}", year + 5)][item % 3].clone()),
+                (
+                    "date",
+                    [
+                        format!("{year}"),
+                        format!("ca. {year}"),
+                        format!("{year}-{}", year + 5),
+                    ][item % 3]
+                        .clone(),
+                ),
                 ("location.creation_site", text.among(2000, 1)),
                 ("culture", "North American".into()),
-                ("subject", format!("{}; {}", text.among(3000, 2), text.among(3000, 1))),
+                (
+                    "subject",
+                    format!("{}; {}", text.among(3000, 2), text.among(3000, 1)),
+                ),
                 ("description", text.phrase(24)),
                 ("style_period", text.among(20, 1)),
                 ("group", "1".into()),
@@ -43,7 +54,10 @@ pub fn generate(path: &Path, rows: usize) -> Outcome<()> {
                 ("kind", "image".into()),
                 ("of", work),
                 ("type", "Photograph".into()),
-                ("measurements.dimensions", format!("{}.5 x {} cm", text.rng.u32(9..30), text.rng.u32(9..30))),
+                (
+                    "measurements.dimensions",
+                    format!("{}.5 x {} cm", text.rng.u32(9..30), text.rng.u32(9..30)),
+                ),
                 ("material", "Photographic paper".into()),
                 ("technique", "Photography".into()),
                 ("creator", text.among(800, 2)),
@@ -65,11 +79,19 @@ pub fn generate(path: &Path, rows: usize) -> Outcome<()> {
                 ("technique", "Scanning".into()),
                 ("creator", text.among(12, 2)),
                 ("creator.role", "Scanner".into()),
-                ("date.creation", format!("2019-{:02}-{:02}", text.rng.u32(1..13), text.rng.u32(1..29))),
+                (
+                    "date.creation",
+                    format!("2019-{:02}-{:02}", text.rng.u32(1..13), text.rng.u32(1..29)),
+                ),
                 ("location.current_repository", "University Archives".into()),
             ],
         };
-        let cell = |column: &str| cells.iter().find(|(name, _)| *name == column).map_or("", |(_, text)| text.as_str());
+        let cell = |column: &str| {
+            cells
+                .iter()
+                .find(|(name, _)| *name == column)
+                .map_or("", |(_, text)| text.as_str())
+        };
         sheet.write_record(COLUMNS.split_whitespace().map(cell))?;
     }
     Ok(sheet.flush()?)
@@ -84,7 +106,9 @@ pub struct Words {
 impl Words {
     pub fn new() -> Self {
         let mut rng = Rng::with_seed(1);
-        let all = (0..50_000).map(|_| (0..rng.usize(3..10)).map(|_| rng.lowercase()).collect()).collect();
+        let all = (0..50_000)
+            .map(|_| (0..rng.usize(3..10)).map(|_| rng.lowercase()).collect())
+            .collect();
         Self { rng, all }
     }
 

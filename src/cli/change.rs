@@ -36,7 +36,10 @@ pub struct Add {
 impl Add {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let writing = context.writing(&self.dry_run);
-        print(context, assignments(&self.fields).and_then(|fields| edit::add(&writing, self.kind, &fields)))
+        print(
+            context,
+            assignments(&self.fields).and_then(|fields| edit::add(&writing, self.kind, &fields)),
+        )
     }
 }
 
@@ -64,9 +67,16 @@ pub struct Edit {
 /// A query for a change. A blank one may be a script's empty variable, so it must not mean everything.
 pub fn asking(query: &str, unit: &Option<String>) -> Result<Asking> {
     if query.trim().is_empty() && unit.is_none() {
-        return Err(Error::usage("the query is empty", "to change every record, write --where \"id:*\""));
+        return Err(Error::usage(
+            "the query is empty",
+            "to change every record, write --where \"id:*\"",
+        ));
     }
-    Ok(Asking { query: query.to_owned(), unit: unit.clone(), narrower: false })
+    Ok(Asking {
+        query: query.to_owned(),
+        unit: unit.clone(),
+        narrower: false,
+    })
 }
 
 impl Edit {
@@ -77,10 +87,17 @@ impl Edit {
             (None, none) => (None, none),
         };
         let Some(which) = which.filter(|_| !fields.is_empty() || !self.choose.is_empty()) else {
-            return Err(Error::usage("there is nothing to change", "give an ID or --where QUERY, and then FIELD=TEXT"));
+            return Err(Error::usage(
+                "there is nothing to change",
+                "give an ID or --where QUERY, and then FIELD=TEXT",
+            ));
         };
         let writing = context.writing(&self.dry_run);
-        print(context, assignments(fields).and_then(|fields| edit::edit(&writing, &which, &fields, &self.choose)))
+        print(
+            context,
+            assignments(fields)
+                .and_then(|fields| edit::edit(&writing, &which, &fields, &self.choose)),
+        )
     }
 }
 
@@ -95,7 +112,10 @@ pub struct Delete {
 
 impl Delete {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        print(context, edit::delete(&context.writing(&self.dry_run), &self.ids))
+        print(
+            context,
+            edit::delete(&context.writing(&self.dry_run), &self.ids),
+        )
     }
 }
 
@@ -116,7 +136,16 @@ pub struct Relate {
 
 impl Relate {
     pub fn run(self, context: &mut Context, keep: bool) -> Result<Status> {
-        print(context, edit::relate(&context.writing(&self.dry_run), &self.from, &self.relation, &self.to, keep))
+        print(
+            context,
+            edit::relate(
+                &context.writing(&self.dry_run),
+                &self.from,
+                &self.relation,
+                &self.to,
+                keep,
+            ),
+        )
     }
 }
 
@@ -132,7 +161,10 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        print(context, merge::merge(&context.writing(&self.dry_run), &self.id, &self.into))
+        print(
+            context,
+            merge::merge(&context.writing(&self.dry_run), &self.id, &self.into),
+        )
     }
 }
 
@@ -146,6 +178,9 @@ pub struct Confirm {
 
 impl Confirm {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        print(context, merge::confirm(&context.writing(&self.dry_run), &self.querying.asking()))
+        print(
+            context,
+            merge::confirm(&context.writing(&self.dry_run), &self.querying.asking()),
+        )
     }
 }

@@ -31,15 +31,25 @@ impl Check {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
         let reader = catalog.read(self.selecting.audience())?;
-        let house = House::open(&reader, &Base::new(&catalog.folder()), self.profile.as_deref())?;
+        let house = House::open(
+            &reader,
+            &Base::new(&catalog.folder()),
+            self.profile.as_deref(),
+        )?;
         let keys = reader.in_order(&self.selecting.selection(&reader)?)?;
         let mut findings = Findings::listing(if self.all { usize::MAX } else { 20 });
         let take = |finding| findings.add(context, finding);
         match self.scans {
-            true => check::of_scans(&reader, &keys, &house.profile)?.into_iter().try_for_each(take)?,
+            true => check::of_scans(&reader, &keys, &house.profile)?
+                .into_iter()
+                .try_for_each(take)?,
             false => check::check(&reader, &keys, &house, take)?,
         }
-        let done = format!("Checked {} against {}", counted(keys.len() as u64, "record"), house.profile.name);
+        let done = format!(
+            "Checked {} against {}",
+            counted(keys.len() as u64, "record"),
+            house.profile.name
+        );
         let status = findings.finish(context, &done)?;
         if let unloaded @ [_, ..] = &check::unloaded(&reader, &house)?[..]
             && !self.scans

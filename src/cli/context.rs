@@ -50,7 +50,9 @@ impl Status {
 }
 
 pub fn login_name() -> String {
-    let name = ["VRACAT_USER", "USER", "USERNAME", "LOGNAME"].iter().find_map(|name| std::env::var(name).ok());
+    let name = ["VRACAT_USER", "USER", "USERNAME", "LOGNAME"]
+        .iter()
+        .find_map(|name| std::env::var(name).ok());
     name.unwrap_or_else(|| "unknown".to_owned())
 }
 
@@ -62,7 +64,11 @@ pub struct Context {
 
 impl Context {
     pub fn new(Global { catalog, json }: Global) -> Self {
-        Self { catalog, json, out: BufWriter::with_capacity(1 << 16, std::io::stdout()) }
+        Self {
+            catalog,
+            json,
+            out: BufWriter::with_capacity(1 << 16, std::io::stdout()),
+        }
     }
 
     pub fn open(&self) -> Result<Catalog> {
@@ -70,9 +76,17 @@ impl Context {
     }
 
     /// The house rules for showing records.
-    pub fn house(&self, catalog: &Catalog, reader: &Reader, profile: Option<&str>) -> Result<House> {
-        let (house, warning) = House::open_leniently(reader, &Base::new(&catalog.folder()), profile)?;
-        warning.iter().for_each(|warning| problem("warning", warning));
+    pub fn house(
+        &self,
+        catalog: &Catalog,
+        reader: &Reader,
+        profile: Option<&str>,
+    ) -> Result<House> {
+        let (house, warning) =
+            House::open_leniently(reader, &Base::new(&catalog.folder()), profile)?;
+        warning
+            .iter()
+            .for_each(|warning| problem("warning", warning));
         Ok(house)
     }
 
@@ -80,7 +94,9 @@ impl Context {
     pub fn writing(&self, DryRun { dry_run }: &DryRun) -> Writing {
         stop::watch();
         let mut words = Vec::new();
-        let mut typed = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        let mut typed = std::env::args_os()
+            .skip(1)
+            .map(|word| word.to_string_lossy().into_owned());
         while let Some(word) = typed.next() {
             match word.as_str() {
                 "--catalog" => _ = typed.next(),
@@ -90,17 +106,28 @@ impl Context {
             }
         }
         let stamp = Stamp::new(login_name(), &words.join(" "));
-        Writing { catalog: self.catalog.clone(), stamp, dry_run: *dry_run }
+        Writing {
+            catalog: self.catalog.clone(),
+            stamp,
+            dry_run: *dry_run,
+        }
     }
 
     /// A command on this catalog that can be pasted into the shell.
     pub fn command(&self, words: &[&str]) -> String {
         let usual = std::env::var_os("VRACAT_CATALOG").unwrap_or_else(|| DEFAULT_CATALOG.into());
         let catalog = self.catalog.to_string_lossy();
-        let flag = ["--catalog", &catalog].into_iter().filter(|_| self.catalog != Path::new(&usual));
+        let flag = ["--catalog", &catalog]
+            .into_iter()
+            .filter(|_| self.catalog != Path::new(&usual));
         // Someone trying it from a checkout has no `vracat` to call yet.
-        let is_cargo_run = std::env::var("CARGO_PKG_NAME").is_ok_and(|name| name == env!("CARGO_PKG_NAME"));
-        let program = if is_cargo_run { "cargo run --release --" } else { "vracat" };
+        let is_cargo_run =
+            std::env::var("CARGO_PKG_NAME").is_ok_and(|name| name == env!("CARGO_PKG_NAME"));
+        let program = if is_cargo_run {
+            "cargo run --release --"
+        } else {
+            "vracat"
+        };
         [program.to_owned()]
             .into_iter()
             .chain(words.iter().copied().chain(flag).map(shell_word))
@@ -110,7 +137,11 @@ impl Context {
 
     /// A line for people.
     pub fn line(&mut self, text: impl Display) -> Result<()> {
-        Ok(writeln!(self.out, "{}", printable(text.to_string().trim_end()))?)
+        Ok(writeln!(
+            self.out,
+            "{}",
+            printable(text.to_string().trim_end())
+        )?)
     }
 
     /// A line for scripts.

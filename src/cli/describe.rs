@@ -8,27 +8,49 @@ use crate::tasks::trace::Holding;
 pub fn title(brief: &Brief) -> String {
     const LONGEST: usize = 70;
     let title = one_line(brief.title.as_deref().unwrap_or("(no title)"));
-    if title.chars().count() > LONGEST { title.chars().take(LONGEST - 1).chain(['…']).collect() } else { title }
+    if title.chars().count() > LONGEST {
+        title.chars().take(LONGEST - 1).chain(['…']).collect()
+    } else {
+        title
+    }
 }
 
 /// The id, what it is, and its title; for a scan, its file too.
 pub fn row(brief: &Brief) -> [String; 3] {
-    let file = brief.file_name.as_ref().filter(|name| *name != brief.id.as_str());
+    let file = brief
+        .file_name
+        .as_ref()
+        .filter(|name| *name != brief.id.as_str());
     let file = file.map(|name| format!("  [{name}]")).unwrap_or_default();
-    [brief.id.to_string(), brief.nature.clone(), title(brief) + &file]
+    [
+        brief.id.to_string(),
+        brief.nature.clone(),
+        title(brief) + &file,
+    ]
 }
 
 /// Where the original is, on one line.
 pub fn places(holdings: &[Holding]) -> Option<String> {
     let mut places = Vec::new();
-    for place in holdings.iter().flat_map(|holding| &holding.entry.location.places).map(|place| place.describe()) {
+    for place in holdings
+        .iter()
+        .flat_map(|holding| &holding.entry.location.places)
+        .map(|place| place.describe())
+    {
         if !places.contains(&place) {
             places.push(place);
         }
     }
-    Some(if holdings.first()?.certain { places.join("; also ") } else { format!("Probably {}", places.join("; or ")) })
+    Some(if holdings.first()?.certain {
+        places.join("; also ")
+    } else {
+        format!("Probably {}", places.join("; or "))
+    })
 }
 
 pub fn original(holdings: &[Holding]) -> String {
-    format!("Original: {}", places(holdings).unwrap_or_else(|| "no box or folder is recorded".to_owned()))
+    format!(
+        "Original: {}",
+        places(holdings).unwrap_or_else(|| "no box or folder is recorded".to_owned())
+    )
 }

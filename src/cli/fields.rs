@@ -12,10 +12,22 @@ use crate::model::relation::PAIRS;
 const FAMILIES: [(&str, &str); 8] = [
     ("box", "The box that it is in"),
     ("folder", "The folder that it is in"),
-    ("container.TYPE", "Any other container, such as container.drawer"),
-    ("relation.TYPE", "Links of one type, as ids: relation.partOf"),
-    ("creator.role", "Parallel to creator; a single value serves every name"),
-    ("creator.corporate", "Likewise; a corporate body needs no personal name"),
+    (
+        "container.TYPE",
+        "Any other container, such as container.drawer",
+    ),
+    (
+        "relation.TYPE",
+        "Links of one type, as ids: relation.partOf",
+    ),
+    (
+        "creator.role",
+        "Parallel to creator; a single value serves every name",
+    ),
+    (
+        "creator.corporate",
+        "Likewise; a corporate body needs no personal name",
+    ),
     ("creator.attribution", "Likewise"),
     ("creator.email", "Likewise; never public"),
 ];
@@ -29,24 +41,60 @@ struct Line {
 }
 
 pub fn run(context: &mut Context) -> Result<Status> {
-    let line = |section, name, about: String| Line { section, name, about, qualifiers: Vec::new() };
-    let columns = PLAIN.iter().map(|(name, _, about)| (*name, *about)).chain(FAMILIES);
-    let mut lines: Vec<Line> = columns.map(|(name, about)| line("Columns", name, about.to_owned())).collect();
+    let line = |section, name, about: String| Line {
+        section,
+        name,
+        about,
+        qualifiers: Vec::new(),
+    };
+    let columns = PLAIN
+        .iter()
+        .map(|(name, _, about)| (*name, *about))
+        .chain(FAMILIES);
+    let mut lines: Vec<Line> = columns
+        .map(|(name, about)| line("Columns", name, about.to_owned()))
+        .collect();
     for element in ELEMENTS {
-        let list = if element.shape == Shape::Terms { " (a list)" } else { "" };
-        let inherited = if Field::named(element.name).is_inherited() { " (inherited)" } else { "" };
+        let list = if element.shape == Shape::Terms {
+            " (a list)"
+        } else {
+            ""
+        };
+        let inherited = if Field::named(element.name).is_inherited() {
+            " (inherited)"
+        } else {
+            ""
+        };
         let about = format!("{}{list}{inherited}", element.about);
-        lines.push(Line { qualifiers: element.qualifiers().collect(), ..line("Fields", element.name, about) });
+        lines.push(Line {
+            qualifiers: element.qualifiers().collect(),
+            ..line("Fields", element.name, about)
+        });
     }
-    lines.push(line("Fields", "local.NAME", "Any field of your own; never public".to_owned()));
-    lines.extend(
-        PAIRS.map(|[name, reciprocal]| line("Relation types, and their reciprocals", name, reciprocal.to_owned())),
-    );
+    lines.push(line(
+        "Fields",
+        "local.NAME",
+        "Any field of your own; never public".to_owned(),
+    ));
+    lines.extend(PAIRS.map(|[name, reciprocal]| {
+        line(
+            "Relation types, and their reciprocals",
+            name,
+            reciprocal.to_owned(),
+        )
+    }));
     if context.json {
-        return lines.iter().try_for_each(|line| context.object(line)).map(|()| Status::Done);
+        return lines
+            .iter()
+            .try_for_each(|line| context.object(line))
+            .map(|()| Status::Done);
     }
     for (at, section) in lines.chunk_by(|a, b| a.section == b.section).enumerate() {
-        context.line(format_args!("{}{}:", if at > 0 { "\n" } else { "" }, section[0].section))?;
+        context.line(format_args!(
+            "{}{}:",
+            if at > 0 { "\n" } else { "" },
+            section[0].section
+        ))?;
         for line in section {
             context.line(format_args!("  {:<21}{}", line.name, line.about))?;
             for qualifiers in line.qualifiers.chunks(4) {

@@ -36,13 +36,23 @@ impl History {
         let lines: Vec<Line> = match (&self.id, self.batch) {
             (Some(id), _) => history::of_record(&reader, id)?
                 .into_iter()
-                .map(|(info, change)| Line { info, changes: vec![change] })
+                .map(|(info, change)| Line {
+                    info,
+                    changes: vec![change],
+                })
                 .collect(),
             (_, Some(batch)) => vec![Line {
                 info: history::find(&reader, Some(batch))?,
                 changes: reader.changes(batch, MOST_CHANGES_LISTED)?,
             }],
-            _ => reader.batches()?.into_iter().map(|info| Line { info, changes: Vec::new() }).collect(),
+            _ => reader
+                .batches()?
+                .into_iter()
+                .map(|info| Line {
+                    info,
+                    changes: Vec::new(),
+                })
+                .collect(),
         };
         if lines.is_empty() {
             say("Nothing has been changed yet.");
@@ -52,7 +62,9 @@ impl History {
                 context.object(line)?;
             } else {
                 context.line(describe(&line.info))?;
-                line.changes.iter().try_for_each(|change| print_change(context, change))?;
+                line.changes
+                    .iter()
+                    .try_for_each(|change| print_change(context, change))?;
             }
         }
         Ok(Status::Done)
@@ -63,10 +75,17 @@ fn describe(info: &BatchInfo) -> String {
     let notes = [
         Some(counted(info.touched as u64, "change")),
         info.undoes.map(|batch| format!("reverses batch {batch}")),
-        info.undone_by.map(|batch| format!("undone by batch {batch}")),
+        info.undone_by
+            .map(|batch| format!("undone by batch {batch}")),
     ];
     let notes = notes.into_iter().flatten().collect::<Vec<_>>().join(", ");
-    format!("batch {}  {}  {}  {}  ({notes})", info.batch, info.local_time(), info.who, info.what)
+    format!(
+        "batch {}  {}  {}  {}  ({notes})",
+        info.batch,
+        info.local_time(),
+        info.who,
+        info.what
+    )
 }
 
 #[derive(Args)]
@@ -80,7 +99,9 @@ pub struct Undo {
 impl Undo {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let (report, undone) = history::undo(&context.writing(&self.dry_run), self.batch)?;
-        let done = undone.map(|info| format!("Undid batch {} ({})", info.batch, info.what)).unwrap_or_default();
+        let done = undone
+            .map(|info| format!("Undid batch {} ({})", info.batch, info.what))
+            .unwrap_or_default();
         outcome::print(context, &report, &done)
     }
 }

@@ -87,7 +87,15 @@ fn delimiter(text: &str) -> Result<u8, &'static str> {
 }
 
 fn box_scope(text: &str) -> Result<String, &'static str> {
-    let levels = ["collection", "fonds", "accession", "group", "sub_group", "series", "subseries"];
+    let levels = [
+        "collection",
+        "fonds",
+        "accession",
+        "group",
+        "sub_group",
+        "series",
+        "subseries",
+    ];
     Some(level_name(text))
         .filter(|level| levels.contains(&level.as_str()))
         .ok_or("write series, sub_group, group or collection")
@@ -99,11 +107,29 @@ impl Import {
             return self.save_map(path).map(|()| Status::Done);
         }
         let report = or_refusal(self.import(context))?;
-        let (bad, good) = (report.bad_rows.len() as u64, report.rows.saturating_sub(report.bad_rows.len() as u64));
-        let is_xml = |path: &PathBuf| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("xml"));
-        let noun = if self.sheets.iter().all(is_xml) { "record" } else { "row" };
-        let status = outcome::print(context, &report, &format!("Imported {}", counted(good, noun)))?;
-        let rows = if report.errors.len() == 1 { "row" } else { "rows" };
+        let (bad, good) = (
+            report.bad_rows.len() as u64,
+            report.rows.saturating_sub(report.bad_rows.len() as u64),
+        );
+        let is_xml = |path: &PathBuf| {
+            path.extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("xml"))
+        };
+        let noun = if self.sheets.iter().all(is_xml) {
+            "record"
+        } else {
+            "row"
+        };
+        let status = outcome::print(
+            context,
+            &report,
+            &format!("Imported {}", counted(good, noun)),
+        )?;
+        let rows = if report.errors.len() == 1 {
+            "row"
+        } else {
+            "rows"
+        };
         match (report.refused, &report.id) {
             (true, _) if bad > 0 && good > 0 && !self.skip_bad => {
                 say(format_args!(
@@ -112,29 +138,48 @@ impl Import {
             }
             (true, _) => say("Nothing was imported."),
             (false, Some(id)) if report.batch.is_some() && !context.json && report.created > 0 => {
-                context.line(format_args!("Try: {}", context.command(&["trace", id.as_str()])))?;
+                context.line(format_args!(
+                    "Try: {}",
+                    context.command(&["trace", id.as_str()])
+                ))?;
             }
             _ => {}
         }
         for path in &report.rejects {
-            say(format_args!("Left out {}: mend and import {}.", counted(bad, "row"), path.display()));
+            say(format_args!(
+                "Left out {}: mend and import {}.",
+                counted(bad, "row"),
+                path.display()
+            ));
         }
         Ok(status)
     }
 
     fn import(&self, context: &Context) -> Result<Report> {
-        let id_prefix = self.id_prefix.as_deref().filter(|prefix| !prefix.is_empty()).map(Id::parse).transpose()?;
+        let id_prefix = self
+            .id_prefix
+            .as_deref()
+            .filter(|prefix| !prefix.is_empty())
+            .map(Id::parse)
+            .transpose()?;
         let options = Options {
             files: self.files.clone(),
             fences: Vec::new(),
             update: self.update,
-            id_prefix: id_prefix.map(|prefix| prefix.to_string()).unwrap_or_default(),
+            id_prefix: id_prefix
+                .map(|prefix| prefix.to_string())
+                .unwrap_or_default(),
             box_scope: self.box_scope.clone(),
             skip_bad: self.skip_bad,
             strict: self.strict,
             profile: self.profile.clone(),
         };
-        import(&context.writing(&self.dry_run), &mut self.open()?, &options, &Bar::new())
+        import(
+            &context.writing(&self.dry_run),
+            &mut self.open()?,
+            &options,
+            &Bar::new(),
+        )
     }
 
     /// Opens each sheet, and says how it is being read.
@@ -156,50 +201,114 @@ impl Import {
 
     fn save_map(&self, path: &Path) -> Result<()> {
         let [Input::Sheet(sheet)] = &self.open()?[..] else {
-            return Err(Error::usage("--write-map takes one sheet", "name only one; XML needs no map"));
+            return Err(Error::usage(
+                "--write-map takes one sheet",
+                "name only one; XML needs no map",
+            ));
         };
         if path.exists() {
-            let problem = Problem::new("exists", "this file exists already, and may have been edited").in_file(path);
-            return Err(problem.hint("delete it, or give --write-map another name").into());
+            let problem = Problem::new(
+                "exists",
+                "this file exists already, and may have been edited",
+            )
+            .in_file(path);
+            return Err(problem
+                .hint("delete it, or give --write-map another name")
+                .into());
         }
-        let toml = sheet.mapping.to_toml(&sheet.table.captions, &sheet.table.sample);
-        let written = std::fs::File::create_new(path).and_then(|mut file| file.write_all(toml.as_bytes()));
+        let toml = sheet
+            .mapping
+            .to_toml(&sheet.table.captions, &sheet.table.sample);
+        let written =
+            std::fs::File::create_new(path).and_then(|mut file| file.write_all(toml.as_bytes()));
         written.map_err(|cause| Error::writing(path, &cause))?;
-        say(format_args!("Wrote {0}, and imported nothing. Edit it, then import with --map {0}.", path.display()));
+        say(format_args!(
+            "Wrote {0}, and imported nothing. Edit it, then import with --map {0}.",
+            path.display()
+        ));
         Ok(())
     }
 }
 
 fn describe(input: &Input) {
-    let Sheet { table, mapping, rows, .. } = match input {
+    let Sheet {
+        table,
+        mapping,
+        rows,
+        ..
+    } = match input {
         Input::Sheet(sheet) => &**sheet,
         Input::Xml(xml) => {
-            let standard = if matches!(xml.standard, Standard::Ead(_)) { "an EAD finding aid" } else { "VRA Core 4" };
-            return say(format_args!("{}: {standard}; {}.", xml.path.display(), counted(input.rows(), "record")));
+            let standard = if matches!(xml.standard, Standard::Ead(_)) {
+                "an EAD finding aid"
+            } else {
+                "VRA Core 4"
+            };
+            return say(format_args!(
+                "{}: {standard}; {}.",
+                xml.path.display(),
+                counted(input.rows(), "record")
+            ));
         }
     };
-    say(format_args!("{}: {}; {}.", table.path.display(), table.detected.join(", "), counted(*rows, "row")));
+    say(format_args!(
+        "{}: {}; {}.",
+        table.path.display(),
+        table.detected.join(", "),
+        counted(*rows, "row")
+    ));
     let is_own_name = |at: &usize| {
-        Column::from_heading(&mapping.names[*at]).is_some_and(|own| own.name() == mapping.rules[*at].to_string())
+        Column::from_heading(&mapping.names[*at])
+            .is_some_and(|own| own.name() == mapping.rules[*at].to_string())
     };
     let is_used = |at: &usize| mapping.filled.as_ref().is_none_or(|filled| filled[*at]);
     let (used, empty): (Vec<usize>, Vec<usize>) = (0..mapping.rules.len()).partition(is_used);
     if used.iter().all(is_own_name) && mapping.joins.is_empty() {
         return say("Its headings are all the catalog's own.");
     }
-    let kind = mapping.recognised.as_ref().map(|name| format!(", by the map for {name}")).unwrap_or_default();
-    say(format_args!("Its columns go to these fields{kind} (--write-map saves this to edit):"));
+    let kind = mapping
+        .recognised
+        .as_ref()
+        .map(|name| format!(", by the map for {name}"))
+        .unwrap_or_default();
+    say(format_args!(
+        "Its columns go to these fields{kind} (--write-map saves this to edit):"
+    ));
     let short = |name: &String| {
-        if name.chars().count() > 44 { name.chars().take(43).chain(['…']).collect() } else { name.clone() }
+        if name.chars().count() > 44 {
+            name.chars().take(43).chain(['…']).collect()
+        } else {
+            name.clone()
+        }
     };
-    let mut lines: Vec<[String; 2]> =
-        used.iter().map(|at| [short(&mapping.names[*at]), format!("→ {}", mapping.rules[*at])]).collect();
-    lines.extend(mapping.joins.iter().map(|join| [join.template(&mapping.names), format!("→ {}", join.to)]));
+    let mut lines: Vec<[String; 2]> = used
+        .iter()
+        .map(|at| {
+            [
+                short(&mapping.names[*at]),
+                format!("→ {}", mapping.rules[*at]),
+            ]
+        })
+        .collect();
     lines.extend(
-        mapping.constants.iter().map(|constant| [format!("\"{}\"", constant.text), format!("→ {}", constant.name)]),
+        mapping
+            .joins
+            .iter()
+            .map(|join| [join.template(&mapping.names), format!("→ {}", join.to)]),
     );
-    aligned(&lines).iter().for_each(|line| say(format_args!("  {}", line.trim_end())));
+    lines.extend(mapping.constants.iter().map(|constant| {
+        [
+            format!("\"{}\"", constant.text),
+            format!("→ {}", constant.name),
+        ]
+    }));
+    aligned(&lines)
+        .iter()
+        .for_each(|line| say(format_args!("  {}", line.trim_end())));
     if !empty.is_empty() {
-        say(format_args!("  and {}", counted(empty.len() as u64, "empty column")));
+        say(format_args!(
+            "  and {}",
+            counted(empty.len() as u64, "empty column")
+        ));
     }
 }

@@ -52,12 +52,38 @@ pub struct Ingest {
 
 impl Ingest {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        let Self { paths, of, made_from, unit, box_label, folder, pattern, set, replace, profile, dry_run } = self;
+        let Self {
+            paths,
+            of,
+            made_from,
+            unit,
+            box_label,
+            folder,
+            pattern,
+            set,
+            replace,
+            profile,
+            dry_run,
+        } = self;
         let pattern = pattern.as_deref().map(Pattern::parse).transpose()?;
         let report = or_refusal(assignments(&set).and_then(|set| {
-            let options = Options { of, made_from, unit, box_label, folder, pattern, set, replace, profile };
+            let options = Options {
+                of,
+                made_from,
+                unit,
+                box_label,
+                folder,
+                pattern,
+                set,
+                replace,
+                profile,
+            };
             ingest(&context.writing(&dry_run), &paths, &options, &Bar::new())
         }))?;
-        outcome::print(context, &report, &format!("Read {}", counted(report.rows, "file")))
+        outcome::print(
+            context,
+            &report,
+            &format!("Read {}", counted(report.rows, "file")),
+        )
     }
 }

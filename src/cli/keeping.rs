@@ -33,9 +33,17 @@ pub struct Verify {
 }
 
 fn moment_ago(age: &str) -> Result<jiff::Timestamp, &'static str> {
-    let age = if age.parse::<u32>().is_ok() { format!("{age}d") } else { age.to_owned() };
-    let moment = age.parse::<jiff::Span>().and_then(|age| jiff::ZonedDateTime::now().checked_sub(age.abs()));
-    moment.map(|moment| moment.timestamp()).map_err(|_| "write an age such as 30d, 12h or 6mo")
+    let age = if age.parse::<u32>().is_ok() {
+        format!("{age}d")
+    } else {
+        age.to_owned()
+    };
+    let moment = age
+        .parse::<jiff::Span>()
+        .and_then(|age| jiff::ZonedDateTime::now().checked_sub(age.abs()));
+    moment
+        .map(|moment| moment.timestamp())
+        .map_err(|_| "write an age such as 30d, 12h or 6mo")
 }
 
 impl Verify {
@@ -43,12 +51,23 @@ impl Verify {
         stop::watch();
         let (mut catalog, dry_run) = (context.open()?, self.dry_run.dry_run);
         let verified = match self.only {
-            Some(Half::Catalog) => Verified { files: 0, findings: keeping::audit(&catalog, &Bar::new())? },
-            Some(Half::Files) => fixity::verify(&mut catalog, self.older_than, dry_run, &Bar::new())?,
+            Some(Half::Catalog) => Verified {
+                files: 0,
+                findings: keeping::audit(&catalog, &Bar::new())?,
+            },
+            Some(Half::Files) => {
+                fixity::verify(&mut catalog, self.older_than, dry_run, &Bar::new())?
+            }
             None => keeping::verify(&mut catalog, self.older_than, dry_run, &Bar::new())?,
         };
-        let (mut findings, files) = (Findings::listing(usize::MAX), counted(verified.files, "file"));
-        verified.findings.into_iter().try_for_each(|finding| findings.add(context, finding))?;
+        let (mut findings, files) = (
+            Findings::listing(usize::MAX),
+            counted(verified.files, "file"),
+        );
+        verified
+            .findings
+            .into_iter()
+            .try_for_each(|finding| findings.add(context, finding))?;
         let what = match self.only {
             Some(Half::Catalog) => "the catalog".to_owned(),
             Some(Half::Files) => files,
@@ -69,8 +88,16 @@ pub struct Relink {
 
 impl Relink {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        let report = or_refusal(fixity::relink(&context.writing(&self.dry_run), &self.folders, &Bar::new()))?;
-        outcome::print(context, &report, &format!("Looked for {}", counted(report.rows, "file")))
+        let report = or_refusal(fixity::relink(
+            &context.writing(&self.dry_run),
+            &self.folders,
+            &Bar::new(),
+        ))?;
+        outcome::print(
+            context,
+            &report,
+            &format!("Looked for {}", counted(report.rows, "file")),
+        )
     }
 }
 
@@ -91,9 +118,13 @@ impl Backup {
         let (DryRun { dry_run }, name) = (self.dry_run, self.file.display());
         keeping::back_up(&context.open()?, &self.file, self.replace, dry_run)?;
         match (context.json, dry_run) {
-            (true, _) => context.object(&serde_json::json!({ "file": name.to_string(), "dry_run": dry_run })),
+            (true, _) => {
+                context.object(&serde_json::json!({ "file": name.to_string(), "dry_run": dry_run }))
+            }
             (_, true) => context.line(format_args!("Dry run: would copy the catalog to {name}.")),
-            _ => context.line(format_args!("Copied the catalog to {name}, and checked the copy. Scans are not in it.")),
+            _ => context.line(format_args!(
+                "Copied the catalog to {name}, and checked the copy. Scans are not in it."
+            )),
         }
         .map(|()| Status::Done)
     }
@@ -111,14 +142,30 @@ pub struct Rebuild {
 impl Rebuild {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         stop::watch();
-        let done = keeping::rebuild(&mut context.open()?, self.previews, self.dry_run.dry_run, &Bar::new())?;
-        done.warnings.iter().for_each(|warning| problem("warning", warning));
-        let verb = if done.dry_run { "Dry run: would rebuild" } else { "Rebuilt" };
+        let done = keeping::rebuild(
+            &mut context.open()?,
+            self.previews,
+            self.dry_run.dry_run,
+            &Bar::new(),
+        )?;
+        done.warnings
+            .iter()
+            .for_each(|warning| problem("warning", warning));
+        let verb = if done.dry_run {
+            "Dry run: would rebuild"
+        } else {
+            "Rebuilt"
+        };
         let line = format!(
             "{verb} the index of {}, and the previews of {}.",
             counted(done.records, "record"),
             counted(done.previews, "scan")
         );
-        if context.json { context.object(&done) } else { context.line(line) }.map(|()| Status::Done)
+        if context.json {
+            context.object(&done)
+        } else {
+            context.line(line)
+        }
+        .map(|()| Status::Done)
     }
 }

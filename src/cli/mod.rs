@@ -129,7 +129,8 @@ pub fn run() -> ExitCode {
     let program = Arguments::command();
     let words = selecting::shield_negations(&program, std::env::args_os());
     let Arguments { global, command } =
-        Arguments::from_arg_matches(&program.get_matches_from(words)).unwrap_or_else(|error| error.exit());
+        Arguments::from_arg_matches(&program.get_matches_from(words))
+            .unwrap_or_else(|error| error.exit());
     let mut context = Context::new(global);
     let outcome = dispatch(command, &mut context);
     let flushed = context.flush();

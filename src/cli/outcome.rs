@@ -17,9 +17,15 @@ pub fn or_refusal(outcome: Result<Report>) -> Result<Report> {
 pub fn print(context: &mut Context, report: &Report, done: &str) -> Result<Status> {
     let status = print_problems(context, report)?;
     if !context.json && !report.refused {
-        report.changes.iter().try_for_each(|change| print_change(context, change))?;
+        report
+            .changes
+            .iter()
+            .try_for_each(|change| print_change(context, change))?;
         if report.changes.len() == MOST_CHANGES_LISTED {
-            context.line(format_args!("Only the first {} changes are listed.", grouped(MOST_CHANGES_LISTED as u64)))?;
+            context.line(format_args!(
+                "Only the first {} changes are listed.",
+                grouped(MOST_CHANGES_LISTED as u64)
+            ))?;
         }
         context.line(summary(report, done))?;
     }
@@ -28,10 +34,19 @@ pub fn print(context: &mut Context, report: &Report, done: &str) -> Result<Statu
 
 /// Prints the messages, and for scripts the report itself.
 pub fn print_problems(context: &mut Context, report: &Report) -> Result<Status> {
-    report.warnings.iter().for_each(|warning| terminal::problem("warning", warning));
-    report.errors.iter().for_each(|error| terminal::problem("error", error));
+    report
+        .warnings
+        .iter()
+        .for_each(|warning| terminal::problem("warning", warning));
+    report
+        .errors
+        .iter()
+        .for_each(|error| terminal::problem("error", error));
     if report.started_catalog {
-        say(format_args!("Created the catalog {}.", context.catalog.display()));
+        say(format_args!(
+            "Created the catalog {}.",
+            context.catalog.display()
+        ));
     }
     if context.json {
         context.object(report)?;
@@ -56,14 +71,24 @@ pub fn print_change(context: &mut Context, change: &Change) -> Result<()> {
     };
     context.line(format_args!("{verb} {}", change.id))?;
     let is_news = |field: &str| change.action == Action::Updated || field != "id";
-    for difference in change.fields.iter().filter(|difference| is_news(&difference.field)) {
+    for difference in change
+        .fields
+        .iter()
+        .filter(|difference| is_news(&difference.field))
+    {
         let text = match (&difference.old, &difference.new) {
             (Some(old), Some(new)) => format!("\"{old}\" → \"{new}\""),
-            (Some(old), None) if change.action == Action::Updated => format!("cleared (was \"{old}\")"),
+            (Some(old), None) if change.action == Action::Updated => {
+                format!("cleared (was \"{old}\")")
+            }
             (None, Some(new)) if change.action == Action::Updated => format!("(empty) → \"{new}\""),
             (old, new) => old.clone().or(new.clone()).unwrap_or_default(),
         };
-        context.line(format_args!("    {}: {}", difference.field, text.replace('\n', "\n        ")))?;
+        context.line(format_args!(
+            "    {}: {}",
+            difference.field,
+            text.replace('\n', "\n        ")
+        ))?;
     }
     Ok(())
 }

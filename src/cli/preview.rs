@@ -39,10 +39,17 @@ impl Preview {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
         check_output(&catalog, &self.output)?;
-        let jpeg = preview(&catalog, &self.id, self.page, file::Size::ALL[self.size as usize].longest())?;
+        let jpeg = preview(
+            &catalog,
+            &self.id,
+            self.page,
+            file::Size::ALL[self.size as usize].longest(),
+        )?;
         write_file(&self.output, |out| Ok(out.write_all(&jpeg)?))?;
         if context.json {
-            context.object(&serde_json::json!({ "path": self.output.to_string_lossy(), "bytes": jpeg.len() }))?;
+            context.object(
+                &serde_json::json!({ "path": self.output.to_string_lossy(), "bytes": jpeg.len() }),
+            )?;
         }
         Ok(Status::Done)
     }

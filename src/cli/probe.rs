@@ -31,15 +31,15 @@ impl Probe {
         let mut has_faults = false;
         for probed in probe(&self.paths) {
             match probed? {
-                Ok((path, facts)) if context.json => {
-                    context.object(&Probed { path: &path.to_string_lossy(), facts: &facts })?
-                }
+                Ok((path, facts)) if context.json => context.object(&Probed {
+                    path: &path.to_string_lossy(),
+                    facts: &facts,
+                })?,
                 Ok((path, facts)) => {
                     context.line(format_args!("{}\n    {}", path.display(), describe(&facts)))?;
-                    facts
-                        .warnings
-                        .iter()
-                        .try_for_each(|warning| context.line(format_args!("    warning: {warning}")))?;
+                    facts.warnings.iter().try_for_each(|warning| {
+                        context.line(format_args!("    warning: {warning}"))
+                    })?;
                 }
                 Err(problem) => {
                     has_faults = true;
@@ -59,14 +59,29 @@ fn describe(facts: &Facts) -> String {
     let parts = [
         Some(facts.format.clone()),
         Some(format!("{} x {} pixels", facts.width, facts.height)),
-        Some(facts.resolution().unwrap_or_else(|| "no resolution stated".to_owned())),
-        facts.bits_per_sample.map(|bits| format!("{bits}-bit {}", facts.color.as_deref().unwrap_or("samples"))),
+        Some(
+            facts
+                .resolution()
+                .unwrap_or_else(|| "no resolution stated".to_owned()),
+        ),
         facts
-            .compression
+            .bits_per_sample
+            .map(|bits| format!("{bits}-bit {}", facts.color.as_deref().unwrap_or("samples"))),
+        facts.compression.as_ref().map(|name| {
+            if name == "none" {
+                "uncompressed".to_owned()
+            } else {
+                format!("{name} compression")
+            }
+        }),
+        facts
+            .icc_profile
             .as_ref()
-            .map(|name| if name == "none" { "uncompressed".to_owned() } else { format!("{name} compression") }),
-        facts.icc_profile.as_ref().map(|name| format!("profile \"{name}\"")),
-        facts.orientation.filter(|turn| *turn > 1).map(|turn| format!("orientation {turn}")),
+            .map(|name| format!("profile \"{name}\"")),
+        facts
+            .orientation
+            .filter(|turn| *turn > 1)
+            .map(|turn| format!("orientation {turn}")),
         (facts.pages > 1).then(|| format!("{} pages", facts.pages)),
         Some(format!("{} bytes", grouped(facts.bytes))),
     ];

@@ -25,16 +25,33 @@ pub struct Publish {
 impl Publish {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         crate::stop::watch();
-        let done =
-            publish(&context.open()?, &self.folder, self.base_url.as_deref(), self.dry_run.dry_run, &Bar::new())?;
+        let done = publish(
+            &context.open()?,
+            &self.folder,
+            self.base_url.as_deref(),
+            self.dry_run.dry_run,
+            &Bar::new(),
+        )?;
         if context.json {
             return context.object(&done).map(|()| Status::Done);
         }
-        let Published { url, records, files, warnings, dry_run } = done;
-        warnings.iter().for_each(|warning| problem("warning", warning));
+        let Published {
+            url,
+            records,
+            files,
+            warnings,
+            dry_run,
+        } = done;
+        warnings
+            .iter()
+            .for_each(|warning| problem("warning", warning));
         context.line(format_args!(
             "{} {}: {} written, {} unchanged, {} removed.",
-            if dry_run { "Dry run: would publish" } else { "Published" },
+            if dry_run {
+                "Dry run: would publish"
+            } else {
+                "Published"
+            },
             counted(records, "record"),
             counted(files.written, "file"),
             grouped(files.unchanged),
@@ -42,7 +59,10 @@ impl Publish {
         ))?;
         if !dry_run {
             let home = self.folder.join("index.html");
-            context.line(format_args!("Open {} to look it over, then copy the folder to {url}", home.display()))?;
+            context.line(format_args!(
+                "Open {} to look it over, then copy the folder to {url}",
+                home.display()
+            ))?;
         }
         Ok(Status::Done)
     }

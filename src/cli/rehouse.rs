@@ -24,8 +24,20 @@ struct Naming {
 }
 
 impl From<Naming> for Named {
-    fn from(Naming { unit, box_label, folder, barcode }: Naming) -> Self {
-        Self { unit, box_label, folder, barcode }
+    fn from(
+        Naming {
+            unit,
+            box_label,
+            folder,
+            barcode,
+        }: Naming,
+    ) -> Self {
+        Self {
+            unit,
+            box_label,
+            folder,
+            barcode,
+        }
     }
 }
 
@@ -77,7 +89,10 @@ impl Move {
             shelf: self.to_shelf,
             joins: self.join,
         };
-        print(context, rehouse(&context.writing(&self.dry_run), &load, &to))
+        print(
+            context,
+            rehouse(&context.writing(&self.dry_run), &load, &to),
+        )
     }
 }
 
@@ -95,6 +110,13 @@ pub struct Container {
 
 impl Container {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        print(context, describe(&context.writing(&self.dry_run), &self.naming.into(), &self.assignments))
+        print(
+            context,
+            describe(
+                &context.writing(&self.dry_run),
+                &self.naming.into(),
+                &self.assignments,
+            ),
+        )
     }
 }

@@ -50,7 +50,9 @@ enum Only {
 }
 
 #[derive(Args)]
-#[command(after_help = "If every word of the QUERY is a record's id, the report is of just those records.")]
+#[command(
+    after_help = "If every word of the QUERY is a record's id, the report is of just those records."
+)]
 pub struct Report {
     report: Kind,
     #[command(flatten)]
@@ -85,26 +87,39 @@ pub struct Report {
 impl Report {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
-        self.output.iter().try_for_each(|path| check_output(&catalog, path))?;
+        self.output
+            .iter()
+            .try_for_each(|path| check_output(&catalog, path))?;
         let reader = catalog.read(self.selecting.audience())?;
         let (keys, status) = self.records(&reader)?;
         let heading = Heading::today(&reader.settings()?, self.in_words());
         match self.report {
-            Kind::PullList => {
-                self.write(context, &printouts::pull_list(&reader, &keys)?, |rows| reports::pull_list(&heading, rows))
-            }
-            Kind::Progress => {
-                self.write(context, &printouts::progress(&reader, &keys)?, |rows| reports::progress(&heading, rows))
-            }
+            Kind::PullList => self.write(context, &printouts::pull_list(&reader, &keys)?, |rows| {
+                reports::pull_list(&heading, rows)
+            }),
+            Kind::Progress => self.write(context, &printouts::progress(&reader, &keys)?, |rows| {
+                reports::progress(&heading, rows)
+            }),
             Kind::ContactSheet => {
-                let rows =
-                    printouts::contact_sheet(&catalog, &reader, &keys, !context.json && self.format() == Format::Html)?;
-                self.write(context, &rows, |rows| reports::contact_sheet(&heading, rows))
+                let rows = printouts::contact_sheet(
+                    &catalog,
+                    &reader,
+                    &keys,
+                    !context.json && self.format() == Format::Html,
+                )?;
+                self.write(context, &rows, |rows| {
+                    reports::contact_sheet(&heading, rows)
+                })
             }
             Kind::Labels => {
                 let mut rows = printouts::labels(&reader, &keys)?;
-                rows.retain(|row| self.only.is_none_or(|only| row.folder.is_empty() == (only == Only::Boxes)));
-                self.write(context, &rows, |rows| labels(Stock::named(&self.sheet), self.skip, rows))
+                rows.retain(|row| {
+                    self.only
+                        .is_none_or(|only| row.folder.is_empty() == (only == Only::Boxes))
+                });
+                self.write(context, &rows, |rows| {
+                    labels(Stock::named(&self.sheet), self.skip, rows)
+                })
             }
         }?;
         Ok(status)
@@ -118,34 +133,57 @@ impl Report {
                 match trace::records(reader, &line) {
                     Ok(found) => keys.extend(found),
                     Err(error) => {
-                        has_faults =
-                            error.into_refusal().map(|problem| terminal::problem("error", &problem)).map(|()| true)?
+                        has_faults = error
+                            .into_refusal()
+                            .map(|problem| terminal::problem("error", &problem))
+                            .map(|()| true)?
                     }
                 }
             }
             return Ok((with_contents(reader, keys)?, Status::unless(has_faults)));
         }
-        let (querying, labels) = (&self.selecting.querying, list::labels(&self.box_label, &self.folder));
-        let named: Option<Result<Vec<Key>>> = querying.query.iter().map(|word| reader.find(word).transpose()).collect();
-        let keys =
-            match named.transpose()?.filter(|keys| !keys.is_empty() && querying.unit.is_none() && labels.is_empty()) {
-                Some(keys) => with_contents(reader, keys)?,
-                None => {
-                    let selection = self.selecting.selection(reader)?;
-                    let query =
-                        labels.into_iter().map(Feature::Container).map(Test::Feature).fold(selection.query, Query::and);
-                    reader.in_order(&Selection { query, ..selection })?
-                }
-            };
+        let (querying, labels) = (
+            &self.selecting.querying,
+            list::labels(&self.box_label, &self.folder),
+        );
+        let named: Option<Result<Vec<Key>>> = querying
+            .query
+            .iter()
+            .map(|word| reader.find(word).transpose())
+            .collect();
+        let keys = match named
+            .transpose()?
+            .filter(|keys| !keys.is_empty() && querying.unit.is_none() && labels.is_empty())
+        {
+            Some(keys) => with_contents(reader, keys)?,
+            None => {
+                let selection = self.selecting.selection(reader)?;
+                let query = labels
+                    .into_iter()
+                    .map(Feature::Container)
+                    .map(Test::Feature)
+                    .fold(selection.query, Query::and);
+                reader.in_order(&Selection { query, ..selection })?
+            }
+        };
         Ok((keys, Status::Done))
     }
 
     fn in_words(&self) -> String {
         let querying = &self.selecting.querying;
-        let containers = list::labels(&self.box_label, &self.folder).into_iter().map(|label| label.describe());
-        let query =
-            Some(querying.query.join(" ").replace(NOT, "-")).filter(|query| !query.is_empty() && query.len() < 100);
-        querying.unit.clone().into_iter().chain(containers).chain(query).collect::<Vec<_>>().join(", ")
+        let containers = list::labels(&self.box_label, &self.folder)
+            .into_iter()
+            .map(|label| label.describe());
+        let query = Some(querying.query.join(" ").replace(NOT, "-"))
+            .filter(|query| !query.is_empty() && query.len() < 100);
+        querying
+            .unit
+            .clone()
+            .into_iter()
+            .chain(containers)
+            .chain(query)
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     fn format(&self) -> Format {
@@ -154,7 +192,8 @@ impl Report {
             .as_ref()
             .and_then(|path| path.extension())
             .is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
-        self.format.unwrap_or(if is_csv { Format::Csv } else { Format::Html })
+        self.format
+            .unwrap_or(if is_csv { Format::Csv } else { Format::Html })
     }
 
     fn write<T: Serialize + Default>(
@@ -169,7 +208,9 @@ impl Report {
             Format::Csv => write_objects(rows, out),
             Format::Html => Ok(writeln!(out, "{}", page(rows).into_string())?),
         };
-        let Some(path) = &self.output else { return write(&mut context.out) };
+        let Some(path) = &self.output else {
+            return write(&mut context.out);
+        };
         write_file(path, write)?;
         let noun = ["item", "label", "scan", "box"][self.report as usize];
         let advice = match self.report {
@@ -177,7 +218,11 @@ impl Report {
             Kind::Labels => " Open it in a browser, and print it at 100% with no margins.",
             _ => " Open it in a browser to print it.",
         };
-        say(format_args!("Wrote {} to {}.{advice}", counted(rows.len() as u64, noun), path.display()));
+        say(format_args!(
+            "Wrote {} to {}.{advice}",
+            counted(rows.len() as u64, noun),
+            path.display()
+        ));
         Ok(())
     }
 }

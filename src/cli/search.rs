@@ -11,7 +11,9 @@ use crate::formats::json;
 use crate::model::record::Key;
 use crate::model::text::{counted, grouped, one_line};
 use crate::store::{Facet, Order, Reader, Selection};
-use crate::tasks::search::{MOST_WEIGHED, Sort, most_counted, not_ranked, only_first_counted, search};
+use crate::tasks::search::{
+    MOST_WEIGHED, Sort, most_counted, not_ranked, only_first_counted, search,
+};
 use crate::tasks::trace::holdings;
 
 /// People get a screenful unless they ask for more. Scripts get everything.
@@ -48,7 +50,9 @@ pub struct Search {
 }
 
 fn facet(name: &str) -> Result<Facet, &'static str> {
-    Facet::parse(name).ok_or("write decade, series, kind, format, or a field that `vracat fields` marks as a list")
+    Facet::parse(name).ok_or(
+        "write decade, series, kind, format, or a field that `vracat fields` marks as a list",
+    )
 }
 
 impl Search {
@@ -59,34 +63,66 @@ impl Search {
         }
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
-        let most = self.limit.unwrap_or(if context.json { usize::MAX } else { SCREENFUL });
+        let most = self
+            .limit
+            .unwrap_or(if context.json { usize::MAX } else { SCREENFUL });
         if self.count {
             let count = reader.count(&selection)?;
-            if context.json { context.object(&serde_json::json!({ "count": count })) } else { context.line(count) }?;
+            if context.json {
+                context.object(&serde_json::json!({ "count": count }))
+            } else {
+                context.line(count)
+            }?;
             return Ok(Status::Done);
         }
         if !self.facet.is_empty() {
-            return self.print_facets(context, &reader, &selection, most).map(|()| Status::Done);
+            return self
+                .print_facets(context, &reader, &selection, most)
+                .map(|()| Status::Done);
         }
-        let mut sort =
-            [Sort::By(Order::Rank), Sort::By(Order::Title), Sort::By(Order::Date), Sort::Shelf][self.sort as usize];
-        if self.sort == SortKey::Rank && most < usize::MAX && !self.exact && reader.exceeds(&selection, MOST_WEIGHED)? {
+        let mut sort = [
+            Sort::By(Order::Rank),
+            Sort::By(Order::Title),
+            Sort::By(Order::Date),
+            Sort::Shelf,
+        ][self.sort as usize];
+        if self.sort == SortKey::Rank
+            && most < usize::MAX
+            && !self.exact
+            && reader.exceeds(&selection, MOST_WEIGHED)?
+        {
             sort = Sort::By(Order::Entered);
             problem("note", &not_ranked(MOST_WEIGHED));
         }
         let keys = search(&reader, &selection, sort, most)?;
         if context.json {
             let house = context.house(&catalog, &reader, None)?;
-            keys.iter().try_for_each(|key| context.object(&json::record(&house.entry(&reader, *key)?)))?;
+            keys.iter()
+                .try_for_each(|key| context.object(&json::record(&house.entry(&reader, *key)?)))?;
             return Ok(Status::Done);
         }
-        let rows: Vec<_> = keys.iter().map(|key| self.row(&reader, *key)).collect::<Result<_>>()?;
-        aligned(&rows).iter().try_for_each(|line| context.line(line))?;
+        let rows: Vec<_> = keys
+            .iter()
+            .map(|key| self.row(&reader, *key))
+            .collect::<Result<_>>()?;
+        aligned(&rows)
+            .iter()
+            .try_for_each(|line| context.line(line))?;
         context.flush()?;
-        let (shown, all) =
-            (keys.len() as u64, if keys.len() < most { keys.len() as u64 } else { reader.count(&selection)? });
+        let (shown, all) = (
+            keys.len() as u64,
+            if keys.len() < most {
+                keys.len() as u64
+            } else {
+                reader.count(&selection)?
+            },
+        );
         if shown < all {
-            say(format_args!("The first {} of {}; --limit shows more.", grouped(shown), counted(all, "record")));
+            say(format_args!(
+                "The first {} of {}; --limit shows more.",
+                grouped(shown),
+                counted(all, "record")
+            ));
         } else {
             say(format_args!("Found {}.", counted(all, "record")));
         }
@@ -105,19 +141,35 @@ impl Search {
         Ok([id, nature, title, sorted_by])
     }
 
-    fn print_facets(&self, context: &mut Context, reader: &Reader, selection: &Selection, most: usize) -> Result<()> {
-        let cap = if self.exact { u64::MAX } else { most_counted(reader)? };
+    fn print_facets(
+        &self,
+        context: &mut Context,
+        reader: &Reader,
+        selection: &Selection,
+        most: usize,
+    ) -> Result<()> {
+        let cap = if self.exact {
+            u64::MAX
+        } else {
+            most_counted(reader)?
+        };
         let counted = reader.facets(selection, &self.facet, cap)?;
         for (facet, tallies) in self.facet.iter().zip(&counted.tallies) {
             if context.json {
-                tallies.iter().take(most).try_for_each(|tally| context.object(tally))?;
+                tallies
+                    .iter()
+                    .take(most)
+                    .try_for_each(|tally| context.object(tally))?;
                 continue;
             }
-            context.line(format_args!("{}:{}", facet.name(), if tallies.is_empty() { " none" } else { "" }))?;
-            tallies
-                .iter()
-                .take(most)
-                .try_for_each(|tally| context.line(format_args!("{:>9}  {}", grouped(tally.count), tally.text)))?;
+            context.line(format_args!(
+                "{}:{}",
+                facet.name(),
+                if tallies.is_empty() { " none" } else { "" }
+            ))?;
+            tallies.iter().take(most).try_for_each(|tally| {
+                context.line(format_args!("{:>9}  {}", grouped(tally.count), tally.text))
+            })?;
             if tallies.len() > most {
                 context.line(format_args!(
                     "{:>9}  and {} more; --limit shows them",

@@ -27,7 +27,11 @@ pub struct Querying {
 
 impl Querying {
     pub fn asking(&self) -> Asking {
-        Asking { query: self.query.join(" "), unit: self.unit.clone(), narrower: self.narrower }
+        Asking {
+            query: self.query.join(" "),
+            unit: self.unit.clone(),
+            narrower: self.narrower,
+        }
     }
 }
 
@@ -42,33 +46,50 @@ pub struct Selecting {
 
 impl Selecting {
     pub fn audience(&self) -> Audience {
-        if self.public { Audience::Public } else { Audience::Staff }
+        if self.public {
+            Audience::Public
+        } else {
+            Audience::Staff
+        }
     }
 
     pub fn selection(&self, reader: &Reader) -> Result<Selection> {
         let (selection, warnings) = self.querying.asking().selection(reader)?;
-        warnings.iter().for_each(|warning| terminal::problem("warning", warning));
+        warnings
+            .iter()
+            .for_each(|warning| terminal::problem("warning", warning));
         Ok(selection)
     }
 }
 
 /// Keeps `-postcard` in a query from being read as flags, by writing it with a minus sign.
 /// `-o` stays a flag alone, or with a file's name joined to it.
-pub fn shield_negations(program: &clap::Command, words: impl Iterator<Item = OsString>) -> Vec<OsString> {
+pub fn shield_negations(
+    program: &clap::Command,
+    words: impl Iterator<Item = OsString>,
+) -> Vec<OsString> {
     let mut command: Option<&clap::Command> = None;
     let mut before = String::new();
     let shield = |word: OsString| {
-        let Some(text) = word.to_str() else { return word };
+        let Some(text) = word.to_str() else {
+            return word;
+        };
         let previous = std::mem::replace(&mut before, text.to_owned());
         let Some(own) = command else {
-            command = program.find_subcommand(text).filter(|_| previous != "--catalog");
+            command = program
+                .find_subcommand(text)
+                .filter(|_| previous != "--catalog");
             return word;
         };
         let has = |id: &str| own.get_arguments().any(|argument| argument.get_id() == id);
-        let is_output =
-            has("output") && text.starts_with("-o") && text.contains(['.', '/', '=']) && !text.contains([':', ' ']);
+        let is_output = has("output")
+            && text.starts_with("-o")
+            && text.contains(['.', '/', '='])
+            && !text.contains([':', ' ']);
         match text.strip_prefix('-') {
-            Some(rest) if has("query") && rest.len() > 1 && !rest.starts_with('-') && !is_output => {
+            Some(rest)
+                if has("query") && rest.len() > 1 && !rest.starts_with('-') && !is_output =>
+            {
                 format!("{NOT}{rest}").into()
             }
             _ => word,

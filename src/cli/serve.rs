@@ -40,14 +40,28 @@ pub struct Serve {
 
 fn address(text: &str) -> Result<SocketAddr, &'static str> {
     let whole = || text.to_socket_addrs().ok()?.min();
-    let port = text.trim_start_matches(':').parse().ok().map(|port| SocketAddr::from(([127, 0, 0, 1], port)));
-    let alone = text.parse::<IpAddr>().ok().map(|ip| SocketAddr::new(ip, PORT));
-    port.or(alone).or_else(whole).ok_or("write an address and a port, such as 127.0.0.1:8420")
+    let port = text
+        .trim_start_matches(':')
+        .parse()
+        .ok()
+        .map(|port| SocketAddr::from(([127, 0, 0, 1], port)));
+    let alone = text
+        .parse::<IpAddr>()
+        .ok()
+        .map(|ip| SocketAddr::new(ip, PORT));
+    port.or(alone)
+        .or_else(whole)
+        .ok_or("write an address and a port, such as 127.0.0.1:8420")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let number = text.parse().ok().filter(|number| (0.0..=100_000.0).contains(number));
-    number.map(Duration::from_secs_f64).ok_or("write a number from 0 to 100000")
+    let number = text
+        .parse()
+        .ok()
+        .filter(|number| (0.0..=100_000.0).contains(number));
+    number
+        .map(Duration::from_secs_f64)
+        .ok_or("write a number from 0 to 100000")
 }
 
 impl Serve {
@@ -64,9 +78,16 @@ impl Serve {
             owner: login_name(),
         })?;
         let url = server.url();
-        if context.json { context.object(&serde_json::json!({ "url": url })) } else { context.line(&url) }?;
+        if context.json {
+            context.object(&serde_json::json!({ "url": url }))
+        } else {
+            context.line(&url)
+        }?;
         context.flush()?;
-        say(format_args!("Open that address in a browser. {} Ctrl-C stops it.", server.who_may_come()));
+        say(format_args!(
+            "Open that address in a browser. {} Ctrl-C stops it.",
+            server.who_may_come()
+        ));
         server
             .run(|| say("Stopping, once the work in hand is done. Ctrl-C again gives that up."))
             .map(|()| Status::Done)

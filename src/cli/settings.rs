@@ -28,20 +28,45 @@ impl Init {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         if context.catalog.exists() {
             context.open()?;
-            let problem = Problem::new("exists", "there is a catalog here already; it was left untouched");
-            return Err(problem.in_file(&context.catalog).hint("for another, give --catalog a new name").into());
+            let problem = Problem::new(
+                "exists",
+                "there is a catalog here already; it was left untouched",
+            );
+            return Err(problem
+                .in_file(&context.catalog)
+                .hint("for another, give --catalog a new name")
+                .into());
         }
-        let assignments: Vec<String> = self.profile.iter().map(|name| format!("{PROFILE}={name}")).collect();
+        let assignments: Vec<String> = self
+            .profile
+            .iter()
+            .map(|name| format!("{PROFILE}={name}"))
+            .collect();
         let writing = context.writing(&self.dry_run);
-        let sheet = (self.sample && !writing.dry_run).then(|| sample::write(&context.catalog)).transpose()?;
-        let report = set(&writing, Catalog::open_or_start(&context.catalog)?, &assignments)?;
+        let sheet = (self.sample && !writing.dry_run)
+            .then(|| sample::write(&context.catalog))
+            .transpose()?;
+        let report = set(
+            &writing,
+            Catalog::open_or_start(&context.catalog)?,
+            &assignments,
+        )?;
         if report.dry_run && !report.refused {
-            say(format_args!("Dry run: would create the catalog {}.", context.catalog.display()));
+            say(format_args!(
+                "Dry run: would create the catalog {}.",
+                context.catalog.display()
+            ));
         }
-        let Some(sheet) = sheet.filter(|_| !report.refused) else { return outcome::print_problems(context, &report) };
+        let Some(sheet) = sheet.filter(|_| !report.refused) else {
+            return outcome::print_problems(context, &report);
+        };
         let mut report = sample::load(&writing, &sheet, &Bar::new())?;
         report.started_catalog = true;
-        let status = outcome::print(context, &report, &format!("Wrote and imported {}", sheet.display()))?;
+        let status = outcome::print(
+            context,
+            &report,
+            &format!("Wrote and imported {}", sheet.display()),
+        )?;
         say(format_args!("Try: {}", context.command(&["serve"])));
         Ok(status)
     }
@@ -60,19 +85,27 @@ impl Settings {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
         if !self.assignments.is_empty() {
-            return outcome::print(context, &set(&context.writing(&self.dry_run), catalog, &self.assignments)?, "Done");
+            return outcome::print(
+                context,
+                &set(&context.writing(&self.dry_run), catalog, &self.assignments)?,
+                "Done",
+            );
         }
         let settings = catalog.read(Audience::Staff)?.settings()?;
         if context.json {
-            let all: std::collections::BTreeMap<_, _> =
-                SETTINGS.iter().map(|(name, _)| (name, settings.get(name))).collect();
+            let all: std::collections::BTreeMap<_, _> = SETTINGS
+                .iter()
+                .map(|(name, _)| (name, settings.get(name)))
+                .collect();
             return context.object(&all).map(|()| Status::Done);
         }
         let line = |(name, about): &(&str, &str)| match settings.get(name) {
             Some(text) => [format!("{name}={text}"), String::new()],
             None => [format!("{name}="), format!("({about})")],
         };
-        aligned(&SETTINGS.each_ref().map(line)).iter().try_for_each(|line| context.line(line))?;
+        aligned(&SETTINGS.each_ref().map(line))
+            .iter()
+            .try_for_each(|line| context.line(line))?;
         Ok(Status::Done)
     }
 }

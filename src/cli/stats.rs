@@ -20,6 +20,8 @@ pub fn run(context: &mut Context) -> Result<Status> {
         ("Boxes", stats.boxes),
         ("Folders", stats.folders),
     ];
-    counts.iter().try_for_each(|(name, count)| context.line(format_args!("{name:<18}{:>10}", grouped(*count))))?;
+    counts.iter().try_for_each(|(name, count)| {
+        context.line(format_args!("{name:<18}{:>10}", grouped(*count)))
+    })?;
     Ok(Status::Done)
 }

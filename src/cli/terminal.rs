@@ -10,7 +10,15 @@ use crate::tasks::progress::Progress;
 
 /// Replaces control characters, which in a record's text could otherwise command the terminal.
 pub fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() && !matches!(c, '\n' | '\t') { '\u{fffd}' } else { c }).collect()
+    text.chars()
+        .map(|c| {
+            if c.is_control() && !matches!(c, '\n' | '\t') {
+                '\u{fffd}'
+            } else {
+                c
+            }
+        })
+        .collect()
 }
 
 /// A message that cannot be shown is no reason to stop.
@@ -20,7 +28,10 @@ pub fn say(text: impl Display) {
 
 pub fn problem(severity: &str, problem: &Problem) {
     say(format_args!("{severity}: {problem}"));
-    problem.hint.iter().for_each(|hint| say(format_args!("  hint: {hint}")));
+    problem
+        .hint
+        .iter()
+        .for_each(|hint| say(format_args!("  hint: {hint}")));
 }
 
 pub fn fail(error: &Problem, status: u8) -> u8 {
@@ -32,12 +43,22 @@ pub fn fail(error: &Problem, status: u8) -> u8 {
 pub fn aligned<const N: usize>(rows: &[[String; N]]) -> Vec<String> {
     const WIDEST: usize = 48;
     let width = |column: usize| {
-        rows.iter().map(|row| row[column].chars().count()).filter(|width| *width <= WIDEST).max().unwrap_or(0)
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .filter(|width| *width <= WIDEST)
+            .max()
+            .unwrap_or(0)
     };
     let widths: [usize; N] = std::array::from_fn(width);
     let line = |row: &[String; N]| {
-        let cells = row.iter().zip(widths).filter(|(cell, width)| *width > 0 || !cell.is_empty());
-        cells.map(|(cell, width)| format!("{cell:<width$}")).collect::<Vec<_>>().join("  ")
+        let cells = row
+            .iter()
+            .zip(widths)
+            .filter(|(cell, width)| *width > 0 || !cell.is_empty());
+        cells
+            .map(|(cell, width)| format!("{cell:<width$}"))
+            .collect::<Vec<_>>()
+            .join("  ")
     };
     rows.iter().map(line).collect()
 }
@@ -53,8 +74,11 @@ impl Bar {
 
 impl Progress for Bar {
     fn stage(&self, name: &str, total: u64) {
-        let template =
-            if total > 0 { "{msg} [{bar:30}] {human_pos} of {human_len}, {eta} to go" } else { "{msg} {spinner}" };
+        let template = if total > 0 {
+            "{msg} [{bar:30}] {human_pos} of {human_len}, {eta} to go"
+        } else {
+            "{msg} {spinner}"
+        };
         self.0.set_style(
             ProgressStyle::with_template(template)
                 .unwrap_or_else(|_| ProgressStyle::default_bar())
@@ -63,7 +87,8 @@ impl Progress for Bar {
         self.0.set_message(name.to_owned());
         self.0.set_length(total);
         self.0.reset();
-        self.0.enable_steady_tick(std::time::Duration::from_millis(200));
+        self.0
+            .enable_steady_tick(std::time::Duration::from_millis(200));
     }
 
     fn advance(&self, steps: u64) {

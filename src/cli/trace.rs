@@ -27,9 +27,18 @@ pub struct Trace {
 
 /// The lines of a list that are not blank.
 pub fn lines_of(path: &Path) -> Result<Vec<String>> {
-    let typed = || std::io::read_to_string(std::io::stdin()).map_err(|cause| Error::reading(path, &cause));
-    let text = if path == Path::new("-") { typed() } else { toml_file::read(path) }?;
-    Ok(text.split(['\n', '\r']).map(|line| tidy(line).into_owned()).filter(|line| !line.is_empty()).collect())
+    let typed =
+        || std::io::read_to_string(std::io::stdin()).map_err(|cause| Error::reading(path, &cause));
+    let text = if path == Path::new("-") {
+        typed()
+    } else {
+        toml_file::read(path)
+    }?;
+    Ok(text
+        .split(['\n', '\r'])
+        .map(|line| tidy(line).into_owned())
+        .filter(|line| !line.is_empty())
+        .collect())
 }
 
 impl Trace {
@@ -45,13 +54,20 @@ impl Trace {
             let traces = trace::trace(&reader, text).or_else(|error| {
                 let problem = error.into_refusal()?;
                 has_faults = true;
-                context.flush().map(|()| terminal::problem("error", &problem)).map(|()| Vec::new())
+                context
+                    .flush()
+                    .map(|()| terminal::problem("error", &problem))
+                    .map(|()| Vec::new())
             })?;
             for found in &traces {
                 if context.json {
                     context.object(&to_json(text, found))?;
                 } else {
-                    let gap = if std::mem::take(&mut is_first) { "" } else { "\n" };
+                    let gap = if std::mem::take(&mut is_first) {
+                        ""
+                    } else {
+                        "\n"
+                    };
                     context.line(format_args!("{gap}{}", drawn(text, found)))?;
                 }
             }
@@ -65,40 +81,75 @@ fn to_json(text: &str, found: &trace::Trace) -> serde_json::Value {
     let chain: Vec<_> = found.chain.iter().map(|entry| &entry.record.id).collect();
     let holdings: Vec<_> = found.holdings.iter().map(holding).collect();
     let scans: Vec<_> = found.scans.iter().map(|entry| &entry.record.id).collect();
-    let score = found.likeness.map(|likeness| (f64::from(likeness.score) * 100.0).round() / 100.0);
+    let score = found
+        .likeness
+        .map(|likeness| (f64::from(likeness.score) * 100.0).round() / 100.0);
     json!({ "id": chain.first(), "matched_by": found.matched_by, "chain": chain, "holdings": holdings, "scans": scans, "asked": text, "score": score, "page": found.likeness.map(|likeness| likeness.page) })
 }
 
 /// The chain as a tree from the Primary Work down, then one plain line.
 fn drawn(text: &str, found: &trace::Trace) -> String {
     let mut lines = Vec::new();
-    let is_in_chain = |holding: &&Holding| found.chain.iter().any(|entry| entry.key == holding.entry.key);
+    let is_in_chain = |holding: &&Holding| {
+        found
+            .chain
+            .iter()
+            .any(|entry| entry.key == holding.entry.key)
+    };
     let mut above: Option<&Entry> = None;
     for (depth, entry) in found.chain.iter().rev().enumerate() {
         let (indent, is_match) = ("   ".repeat(depth), depth + 1 == found.chain.len());
-        let branch = if depth == 0 { String::new() } else { format!("{}└─ ", &indent[3..]) };
+        let branch = if depth == 0 {
+            String::new()
+        } else {
+            format!("{}└─ ", &indent[3..])
+        };
         let mark = match found.matched_by {
             MatchedBy::Checksum if is_match => format!("  ← the same content as {text}"),
             MatchedBy::Barcode if is_match => format!("  ← in {text}"),
             MatchedBy::Name if is_match => "  ← matched by file name".to_owned(),
-            _ => found.likeness.filter(|_| is_match).map_or(String::new(), |Likeness { score, page }| {
-                let page = if page > 1 { format!("page {page} ") } else { String::new() };
-                format!("  ← {page}matched by likeness to {text}, score {score:.2}")
-            }),
+            _ => found.likeness.filter(|_| is_match).map_or(
+                String::new(),
+                |Likeness { score, page }| {
+                    let page = if page > 1 {
+                        format!("page {page} ")
+                    } else {
+                        String::new()
+                    };
+                    format!("  ← {page}matched by likeness to {text}, score {score:.2}")
+                },
+            ),
         };
         lines.push(format!("{branch}{}{mark}", node(entry, above)));
-        let beside =
-            found.holdings.iter().filter(|holding| !is_in_chain(holding) && holding.entry.record.of == Some(entry.key));
+        let beside = found
+            .holdings
+            .iter()
+            .filter(|holding| !is_in_chain(holding) && holding.entry.record.of == Some(entry.key));
         let beside: Vec<&Holding> = beside.collect();
         for (at, holding) in beside.iter().enumerate() {
-            let branch = if is_match && at + 1 == beside.len() { "└─" } else { "├─" };
-            lines.push(format!("{indent}{branch} {}", node(&holding.entry, Some(entry))));
+            let branch = if is_match && at + 1 == beside.len() {
+                "└─"
+            } else {
+                "├─"
+            };
+            lines.push(format!(
+                "{indent}{branch} {}",
+                node(&holding.entry, Some(entry))
+            ));
         }
         above = Some(entry);
     }
     lines.push(original(&found.holdings));
-    lines.extend((!found.scans.is_empty()).then(|| format!("{} of it:", counted(found.scans.len() as u64, "scan"))));
-    lines.extend(found.scans.iter().map(|scan| format!("  {}", node(scan, above))));
+    lines.extend(
+        (!found.scans.is_empty())
+            .then(|| format!("{} of it:", counted(found.scans.len() as u64, "scan"))),
+    );
+    lines.extend(
+        found
+            .scans
+            .iter()
+            .map(|scan| format!("  {}", node(scan, above))),
+    );
     lines.join("\n")
 }
 
@@ -106,14 +157,28 @@ fn drawn(text: &str, found: &trace::Trace) -> String {
 fn node(entry: &Entry, above: Option<&Entry>) -> String {
     let (id, brief) = (&entry.record.id, entry.brief());
     let mut parts = vec![format!("{id}  ({})", brief.nature)];
-    parts.extend(above.is_none_or(|above| above.title() != entry.title()).then(|| title(&brief)));
+    parts.extend(
+        above
+            .is_none_or(|above| above.title() != entry.title())
+            .then(|| title(&brief)),
+    );
+    parts.extend(entry.record.file.as_ref().map(|file| {
+        format!(
+            "{}{}",
+            file.path,
+            if file.content.is_none() {
+                " (awaited)"
+            } else {
+                ""
+            }
+        )
+    }));
     parts.extend(
         entry
-            .record
-            .file
-            .as_ref()
-            .map(|file| format!("{}{}", file.path, if file.content.is_none() { " (awaited)" } else { "" })),
+            .location
+            .places
+            .iter()
+            .map(|place| place.describe_containers()),
     );
-    parts.extend(entry.location.places.iter().map(|place| place.describe_containers()));
     parts.join("  ")
 }

@@ -54,20 +54,34 @@ fn role(text: &str) -> Result<Role, &'static str> {
 fn password() -> Result<String> {
     let unread = |cause| Error::reading(Path::new("the password"), &cause);
     if !std::io::stdin().is_terminal() {
-        return Ok(std::io::stdin().lines().next().transpose().map_err(unread)?.unwrap_or_default());
+        return Ok(std::io::stdin()
+            .lines()
+            .next()
+            .transpose()
+            .map_err(unread)?
+            .unwrap_or_default());
     }
     let first = rpassword::prompt_password("Password: ").map_err(unread)?;
     let is_sure = first == rpassword::prompt_password("The same again: ").map_err(unread)?;
-    is_sure.then_some(first).ok_or_else(|| Error::usage("the two passwords differ", "run the command again"))
+    is_sure
+        .then_some(first)
+        .ok_or_else(|| Error::usage("the two passwords differ", "run the command again"))
 }
 
 fn print(context: &mut Context, accounts: &[Account]) -> Result<()> {
     if context.json {
         let object = |account: &Account| serde_json::json!({ "name": account.name, "role": account.role.name() });
-        return accounts.iter().try_for_each(|account| context.object(&object(account)));
+        return accounts
+            .iter()
+            .try_for_each(|account| context.object(&object(account)));
     }
-    let rows: Vec<_> = accounts.iter().map(|account| [account.name.clone(), account.role.name().to_owned()]).collect();
-    aligned(&rows).iter().try_for_each(|line| context.line(line))
+    let rows: Vec<_> = accounts
+        .iter()
+        .map(|account| [account.name.clone(), account.role.name().to_owned()])
+        .collect();
+    aligned(&rows)
+        .iter()
+        .try_for_each(|line| context.line(line))
 }
 
 impl User {
@@ -83,20 +97,37 @@ impl User {
             }
             Self::Add { named, role } => {
                 let name = accounts::free_name(&catalog.read(Audience::Staff)?, &named.name)?;
-                let role = role.map_or_else(|| accounts::usual_role(&catalog.read(Audience::Staff)?), Ok)?;
+                let role =
+                    role.map_or_else(|| accounts::usual_role(&catalog.read(Audience::Staff)?), Ok)?;
                 (
                     named,
-                    Account { name, role, hash: accounts::hash(&password()?)? },
+                    Account {
+                        name,
+                        role,
+                        hash: accounts::hash(&password()?)?,
+                    },
                     "Added. The web interface now asks everyone to log in.",
                 )
             }
             Self::Password(named) => {
                 let account = accounts::require(&catalog, &named.name)?;
-                (named, Account { hash: accounts::hash(&password()?)?, ..account }, "Changed.")
+                (
+                    named,
+                    Account {
+                        hash: accounts::hash(&password()?)?,
+                        ..account
+                    },
+                    "Changed.",
+                )
             }
-            Self::Role { named, role } => {
-                (named, Account { role: *role, ..accounts::require(&catalog, &named.name)? }, "Changed.")
-            }
+            Self::Role { named, role } => (
+                named,
+                Account {
+                    role: *role,
+                    ..accounts::require(&catalog, &named.name)?
+                },
+                "Changed.",
+            ),
             Self::Remove(named) => (named, accounts::require(&catalog, &named.name)?, "Removed."),
         };
         match self {
@@ -106,7 +137,11 @@ impl User {
         }
         print(context, &[account])?;
         context.flush()?;
-        say(if named.dry_run.dry_run { "Dry run: nothing was stored." } else { done });
+        say(if named.dry_run.dry_run {
+            "Dry run: nothing was stored."
+        } else {
+            done
+        });
         Ok(Status::Done)
     }
 }

@@ -86,7 +86,12 @@ fn term_field(name: &str) -> Result<Selector, &'static str> {
 
 impl Mend {
     fn run(self, context: &mut Context, merges: bool) -> Result<Status> {
-        let mending = Mending { old: &self.old, new: &self.new, field: self.field, merges };
+        let mending = Mending {
+            old: &self.old,
+            new: &self.new,
+            field: self.field,
+            merges,
+        };
         print(context, mend(&context.writing(&self.dry_run), &mending))
     }
 }
@@ -94,30 +99,56 @@ impl Mend {
 impl Vocab {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         match self {
-            Self::Load { files, name, field, dry_run } => {
-                let options = Options { name, fields: field.iter().map(ToString::to_string).collect() };
+            Self::Load {
+                files,
+                name,
+                field,
+                dry_run,
+            } => {
+                let options = Options {
+                    name,
+                    fields: field.iter().map(ToString::to_string).collect(),
+                };
                 let loaded = load(&context.writing(&dry_run), &files, &options, &Bar::new());
-                let (report, names) = loaded
-                    .or_else(|error| error.into_refusal().map(|problem| (Report::refusal(problem), Vec::new())))?;
+                let (report, names) = loaded.or_else(|error| {
+                    error
+                        .into_refusal()
+                        .map(|problem| (Report::refusal(problem), Vec::new()))
+                })?;
                 outcome::print(
                     context,
                     &report,
-                    &format!("Loaded {} into {}", counted(report.rows, "term"), listed(&names, 5)),
+                    &format!(
+                        "Loaded {} into {}",
+                        counted(report.rows, "term"),
+                        listed(&names, 5)
+                    ),
                 )
             }
             Self::Rename(mend) => mend.run(context, false),
             Self::Merge(mend) => mend.run(context, true),
-            Self::Remove { name, dry_run } => print(context, remove(&context.writing(&dry_run), &name)),
+            Self::Remove { name, dry_run } => {
+                print(context, remove(&context.writing(&dry_run), &name))
+            }
             Self::List { name } => list(context, name.as_deref()).map(|()| Status::Done),
-            Self::Find { words, vocab, limit } => {
+            Self::Find {
+                words,
+                vocab,
+                limit,
+            } => {
                 let catalog = context.open()?;
                 let reader = catalog.read(Audience::Staff)?;
-                let keys =
-                    reader.find_terms(&words.join(" "), vocab.map(|name| name.to_lowercase()).as_deref(), limit)?;
+                let keys = reader.find_terms(
+                    &words.join(" "),
+                    vocab.map(|name| name.to_lowercase()).as_deref(),
+                    limit,
+                )?;
                 if keys.is_empty() {
                     say("No loaded term has such a label.");
                 }
-                keys.into_iter().try_for_each(|key| print_term(context, &reader, key)).map(|()| Status::Done)
+                keys.into_iter()
+                    .try_for_each(|key| print_term(context, &reader, key))
+                    .map(|()| Status::Done)
             }
         }
     }
@@ -127,35 +158,58 @@ fn list(context: &mut Context, name: Option<&str>) -> Result<()> {
     let catalog = context.open()?;
     let reader = catalog.read(Audience::Staff)?;
     if let Some(name) = name {
-        return reader.require_vocabulary(name)?.into_iter().try_for_each(|key| match context.json {
-            true => print_term(context, &reader, key),
-            false => context.line(reader.term(key)?.label),
-        });
+        return reader
+            .require_vocabulary(name)?
+            .into_iter()
+            .try_for_each(|key| match context.json {
+                true => print_term(context, &reader, key),
+                false => context.line(reader.term(key)?.label),
+            });
     }
     let vocabularies = reader.vocabularies()?;
     if vocabularies.is_empty() {
         say("No vocabulary is loaded; `vracat vocab load FILE` loads one.");
     }
     if context.json {
-        return vocabularies.iter().try_for_each(|vocabulary| context.object(vocabulary));
+        return vocabularies
+            .iter()
+            .try_for_each(|vocabulary| context.object(vocabulary));
     }
     let rows = vocabularies.iter().map(|own| {
-        [own.vocabulary.clone(), counted(own.terms as u64, "term"), counted(own.variants as u64, "variant")]
+        [
+            own.vocabulary.clone(),
+            counted(own.terms as u64, "term"),
+            counted(own.variants as u64, "variant"),
+        ]
     });
-    aligned(&rows.collect::<Vec<_>>()).iter().try_for_each(|line| context.line(line))
+    aligned(&rows.collect::<Vec<_>>())
+        .iter()
+        .try_for_each(|line| context.line(line))
 }
 
 fn print_term(context: &mut Context, reader: &Reader, key: TermKey) -> Result<()> {
-    let labels =
-        |keys: Vec<TermKey>| keys.into_iter().map(|key| Ok(reader.term(key)?.label)).collect::<Result<Vec<_>>>();
-    let (term, broader, narrower) = (reader.term(key)?, labels(reader.broader(key)?)?, labels(reader.narrower(key)?)?);
+    let labels = |keys: Vec<TermKey>| {
+        keys.into_iter()
+            .map(|key| Ok(reader.term(key)?.label))
+            .collect::<Result<Vec<_>>>()
+    };
+    let (term, broader, narrower) = (
+        reader.term(key)?,
+        labels(reader.broader(key)?)?,
+        labels(reader.narrower(key)?)?,
+    );
     if context.json {
         return context.object(&json!({
             "term": term.label, "vocab": term.vocabulary, "uri": term.uri, "variants": term.variants,
             "broader": broader, "narrower": narrower, "fields": term.fields, "note": term.note,
         }));
     }
-    context.line(format_args!("{}  ({})  {}", term.label, term.vocabulary, term.uri.unwrap_or_default()))?;
+    context.line(format_args!(
+        "{}  ({})  {}",
+        term.label,
+        term.vocabulary,
+        term.uri.unwrap_or_default()
+    ))?;
     let note = Vec::from_iter(term.note);
     let lines = [
         ("used for", &term.variants),
@@ -171,7 +225,10 @@ fn print_term(context: &mut Context, reader: &Reader, key: TermKey) -> Result<()
             .filter(|more| *more > 0)
             .map(|more| format!("; and {more} more"))
             .unwrap_or_default();
-        context.line(format_args!("  {name:<9} {}{more}", texts[..texts.len().min(12)].join("; ")))?;
+        context.line(format_args!(
+            "  {name:<9} {}{more}",
+            texts[..texts.len().min(12)].join("; ")
+        ))?;
     }
     Ok(())
 }

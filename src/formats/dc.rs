@@ -9,11 +9,20 @@ const ELEMENTS: &str = "title creator subject description publisher contributor 
 /// Each element, with the terms that refine it.
 const REFINEMENTS: [(&str, &str); 9] = [
     ("title", "alternative"),
-    ("description", "abstract tableOfContents audience provenance"),
+    (
+        "description",
+        "abstract tableOfContents audience provenance",
+    ),
     ("date", "created valid available issued modified"),
     ("format", "extent medium"),
-    ("relation", "isVersionOf hasVersion isReplacedBy replaces isRequiredBy requires isPartOf hasPart"),
-    ("relation", "isReferencedBy references isFormatOf hasFormat conformsTo"),
+    (
+        "relation",
+        "isVersionOf hasVersion isReplacedBy replaces isRequiredBy requires isPartOf hasPart",
+    ),
+    (
+        "relation",
+        "isReferencedBy references isFormatOf hasFormat conformsTo",
+    ),
     ("coverage", "spatial temporal"),
     ("rights", "accessRights license rightsHolder"),
     ("identifier", "bibliographicCitation"),
@@ -26,7 +35,10 @@ fn is_simple(name: &str) -> bool {
 }
 
 fn refined(name: &str) -> Option<&'static str> {
-    REFINEMENTS.iter().find(|(_, terms)| terms.split(' ').any(|term| term == name)).map(|(element, _)| *element)
+    REFINEMENTS
+        .iter()
+        .find(|(_, terms)| terms.split(' ').any(|term| term == name))
+        .map(|(element, _)| *element)
 }
 
 pub fn is_element(name: &str) -> bool {
@@ -34,7 +46,9 @@ pub fn is_element(name: &str) -> bool {
 }
 
 pub fn is_qualified(crosswalk: &[Row]) -> bool {
-    crosswalk.iter().any(|row| !is_simple(&row.to) || row.scheme.is_some())
+    crosswalk
+        .iter()
+        .any(|row| !is_simple(&row.to) || row.scheme.is_some())
 }
 
 /// One record, with its own namespaces so that it can stand alone. In a simple one, a term gives way to what it refines.
@@ -47,41 +61,50 @@ pub fn record(values: &[Taken], is_qualified: bool) -> Node {
     };
     let mut elements: Vec<Node> = Vec::new();
     for value in values {
-        let (text, scheme) = encoded(value)
-            .map_or((value.text.clone(), None), |(text, scheme)| (text, Some(format!("dcterms:{scheme}"))));
+        let (text, scheme) = encoded(value).map_or((value.text.clone(), None), |(text, scheme)| {
+            (text, Some(format!("dcterms:{scheme}")))
+        });
         let name = match refined(&value.row.to) {
             Some(_) if is_qualified => format!("dcterms:{}", value.row.to),
             element => format!("dc:{}", element.unwrap_or(&value.row.to)),
         };
-        let element = Node::with_text(&name, &text).with("xsi:type", scheme.as_deref().filter(|_| is_qualified));
+        let element = Node::with_text(&name, &text)
+            .with("xsi:type", scheme.as_deref().filter(|_| is_qualified));
         // Dublin Core has no attribute for a term's address, so that is a value of its own.
-        let address =
-            value.uri.as_deref().and_then(uri).map(|address| {
-                Node::with_text(&name, &address).with("xsi:type", is_qualified.then_some("dcterms:URI"))
-            });
+        let address = value.uri.as_deref().and_then(uri).map(|address| {
+            Node::with_text(&name, &address).with("xsi:type", is_qualified.then_some("dcterms:URI"))
+        });
         for element in [element].into_iter().chain(address) {
             elements.extend((!elements.contains(&element)).then_some(element));
         }
     }
-    root.with("xmlns:dc", "http://purl.org/dc/elements/1.1/").holding(elements)
+    root.with("xmlns:dc", "http://purl.org/dc/elements/1.1/")
+        .holding(elements)
 }
 
 /// The value as its row's scheme wants it, if it keeps to that scheme.
 fn encoded(value: &Taken) -> Option<(String, &'static str)> {
     let text = value.text.as_str();
-    let is_from_lc = value
-        .vocabulary
-        .as_deref()
-        .is_some_and(|name| ["lcsh", "lcnaf"].iter().any(|own| own.eq_ignore_ascii_case(name)));
+    let is_from_lc = value.vocabulary.as_deref().is_some_and(|name| {
+        ["lcsh", "lcnaf"]
+            .iter()
+            .any(|own| own.eq_ignore_ascii_case(name))
+    });
     let (text, scheme) = match value.row.scheme? {
         Scheme::Lcsh => (is_from_lc.then_some(text)?, "LCSH"),
-        Scheme::DcmiType => (TYPES.split(' ').find(|own| bare(own) == bare(text))?, "DCMIType"),
+        Scheme::DcmiType => (
+            TYPES.split(' ').find(|own| bare(own) == bare(text))?,
+            "DCMIType",
+        ),
         Scheme::Imt => (text.contains('/').then_some(text)?, "IMT"),
         Scheme::Uri => return Some((uri(text)?, "URI")),
         Scheme::Rfc3066 => (language::tag(text)?, "RFC3066"),
-        Scheme::W3cdtf => {
-            (text.parse::<jiff::civil::Date>().is_ok_and(|day| day.to_string() == text).then_some(text)?, "W3CDTF")
-        }
+        Scheme::W3cdtf => (
+            text.parse::<jiff::civil::Date>()
+                .is_ok_and(|day| day.to_string() == text)
+                .then_some(text)?,
+            "W3CDTF",
+        ),
     };
     Some((text.to_owned(), scheme))
 }

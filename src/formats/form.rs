@@ -27,7 +27,11 @@ pub struct Line {
 
 impl Line {
     pub fn blank(field: Field) -> Self {
-        Self { field, text: String::new(), parts: Default::default() }
+        Self {
+            field,
+            text: String::new(),
+            parts: Default::default(),
+        }
     }
 }
 
@@ -56,15 +60,24 @@ fn is_creator(column: &Column) -> bool {
 }
 
 pub fn cell<'a>(cells: &'a Cells, name: &str) -> &'a str {
-    cells.iter().find(|(own, _)| own == name).map_or("", |(_, text)| text)
+    cells
+        .iter()
+        .find(|(own, _)| own == name)
+        .map_or("", |(_, text)| text)
 }
 
 /// As the form would send them back untouched.
 pub fn cells_of(entry: &Entry) -> Cells {
     let is_shown = |column: &Column| {
-        is_input(column) || matches!(column, Column::Value(_) | Column::Part(_) | Column::Relation(_))
+        is_input(column)
+            || matches!(
+                column,
+                Column::Value(_) | Column::Part(_) | Column::Relation(_)
+            )
     };
-    let cells = export::cells(entry, None, Audience::Staff).into_iter().filter(|(column, _)| is_shown(column));
+    let cells = export::cells(entry, None, Audience::Staff)
+        .into_iter()
+        .filter(|(column, _)| is_shown(column));
     cells.map(|(column, text)| (column.name(), text)).collect()
 }
 
@@ -72,12 +85,27 @@ pub fn cells_of(entry: &Entry) -> Cells {
 pub fn lines(cells: &Cells, element: &str) -> Vec<Line> {
     if element == "creator" {
         let each = |name: &str| {
-            Some(cell(cells, name)).filter(|text| !text.is_empty()).map(|text| parts(text, Separators::Any))
+            Some(cell(cells, name))
+                .filter(|text| !text.is_empty())
+                .map(|text| parts(text, Separators::Any))
         };
-        let (names, others) = (each("creator"), Part::ALL.map(|part| each(&Column::Part(part).name())));
-        let count = others.iter().chain([&names]).flatten().map(Vec::len).max().unwrap_or(0);
+        let (names, others) = (
+            each("creator"),
+            Part::ALL.map(|part| each(&Column::Part(part).name())),
+        );
+        let count = others
+            .iter()
+            .chain([&names])
+            .flatten()
+            .map(Vec::len)
+            .max()
+            .unwrap_or(0);
         let at = |texts: &Option<Vec<String>>, at: usize| {
-            texts.as_ref().and_then(|texts| texts.get(at)).cloned().unwrap_or_default()
+            texts
+                .as_ref()
+                .and_then(|texts| texts.get(at))
+                .cloned()
+                .unwrap_or_default()
         };
         let line = |place| Line {
             field: Field::named(element),
@@ -90,7 +118,10 @@ pub fn lines(cells: &Cells, element: &str) -> Vec<Line> {
     for (name, text) in cells {
         if let Some(field) = Field::from_heading(name).filter(|field| field.element() == element) {
             let texts = values(text, Column::Value(field.clone()).separators());
-            lines.extend(texts.into_iter().map(|text| Line { text, ..Line::blank(field.clone()) }));
+            lines.extend(texts.into_iter().map(|text| Line {
+                text,
+                ..Line::blank(field.clone())
+            }));
         }
     }
     lines
@@ -98,9 +129,14 @@ pub fn lines(cells: &Cells, element: &str) -> Vec<Line> {
 
 /// Each link's type, and the id at its other end.
 pub fn relations(cells: &Cells) -> Vec<(RelationType, String)> {
-    let read =
-        |link: String| link.split_once(' ').and_then(|(kind, id)| Some((RelationType::parse(kind)?, id.to_owned())));
-    values(cell(cells, "relation"), Separators::Any).into_iter().filter_map(read).collect()
+    let read = |link: String| {
+        link.split_once(' ')
+            .and_then(|(kind, id)| Some((RelationType::parse(kind)?, id.to_owned())))
+    };
+    values(cell(cells, "relation"), Separators::Any)
+        .into_iter()
+        .filter_map(read)
+        .collect()
 }
 
 pub fn read(posted: &[(String, String)]) -> Cells {
@@ -109,8 +145,14 @@ pub fn read(posted: &[(String, String)]) -> Cells {
     for (name, text) in posted {
         let text = tidy(text).into_owned();
         match (name.as_str(), Column::from_heading(name), lines.last_mut()) {
-            ("field", ..) => lines.push(Line::blank(Field::from_heading(&text).unwrap_or_else(|| Field::local(&text)))),
-            ("local", ..) => lines.push(Line::blank(Field::local(if text.is_empty() { "Note" } else { &text }))),
+            ("field", ..) => lines.push(Line::blank(
+                Field::from_heading(&text).unwrap_or_else(|| Field::local(&text)),
+            )),
+            ("local", ..) => lines.push(Line::blank(Field::local(if text.is_empty() {
+                "Note"
+            } else {
+                &text
+            }))),
             ("text", _, Some(line)) => line.text = text,
             (_, Some(Column::Part(part)), Some(line)) => line.parts[part as usize] = text,
             ("relation", ..) => relation = RelationType::parse(&text).unwrap_or(relation),
@@ -124,10 +166,18 @@ pub fn read(posted: &[(String, String)]) -> Cells {
     lines.sort_by(|a, b| a.field.cmp(&b.field));
     for lines in lines.chunk_by(|a, b| a.field == b.field) {
         let column = Column::Value(lines[0].field.clone());
-        cells
-            .push((column.name(), join(&lines.iter().map(|line| &line.text).collect::<Vec<_>>(), column.separators())));
+        cells.push((
+            column.name(),
+            join(
+                &lines.iter().map(|line| &line.text).collect::<Vec<_>>(),
+                column.separators(),
+            ),
+        ));
         for part in Part::ALL {
-            let texts: Vec<&String> = lines.iter().map(|line| &line.parts[part as usize]).collect();
+            let texts: Vec<&String> = lines
+                .iter()
+                .map(|line| &line.parts[part as usize])
+                .collect();
             cells.extend(
                 texts
                     .iter()
@@ -142,12 +192,31 @@ pub fn read(posted: &[(String, String)]) -> Cells {
 
 /// What was changed in a form, and nothing else. Cells that are read together are all given if any is.
 pub fn changes(before: &Cells, after: &Cells) -> Result<Vec<Assignment>> {
-    let columns = |names: Vec<&str>| names.into_iter().map(Column::require).collect::<Result<Vec<_>, _>>();
+    let columns = |names: Vec<&str>| {
+        names
+            .into_iter()
+            .map(Column::require)
+            .collect::<Result<Vec<_>, _>>()
+    };
     let differing = differences(before, after);
-    let mut changed = columns(differing.iter().map(|difference| difference.field.as_str()).collect())?;
-    let mut all = columns(before.iter().chain(after).map(|(name, _)| name.as_str()).chain(["creator"]).collect())?;
+    let mut changed = columns(
+        differing
+            .iter()
+            .map(|difference| difference.field.as_str())
+            .collect(),
+    )?;
+    let mut all = columns(
+        before
+            .iter()
+            .chain(after)
+            .map(|(name, _)| name.as_str())
+            .chain(["creator"])
+            .collect(),
+    )?;
     all.extend(Part::ALL.map(Column::Part));
-    for is_kin in [is_creator, |column: &Column| matches!(column, Column::Container(_))] {
+    for is_kin in [is_creator, |column: &Column| {
+        matches!(column, Column::Container(_))
+    }] {
         for column in all.iter().filter(|column| is_kin(column)) {
             if changed.iter().any(is_kin) && !changed.contains(column) {
                 changed.push(column.clone());
@@ -155,9 +224,16 @@ pub fn changes(before: &Cells, after: &Cells) -> Result<Vec<Assignment>> {
         }
     }
     changed.retain(|column| {
-        is_input(column) || matches!(column, Column::Value(_) | Column::Part(_) | Column::Relation(None))
+        is_input(column)
+            || matches!(
+                column,
+                Column::Value(_) | Column::Part(_) | Column::Relation(None)
+            )
     });
-    Ok(changed.into_iter().map(|column| Assignment::new(column.clone(), cell(after, &column.name()))).collect())
+    Ok(changed
+        .into_iter()
+        .map(|column| Assignment::new(column.clone(), cell(after, &column.name())))
+        .collect())
 }
 
 /// The cells with those changes made to them.

@@ -44,7 +44,11 @@ pub fn service_path(scan: Uuid, page: u32) -> String {
 
 /// Each size that a service answers to, with the picture that it gives. `sizes` are those of [`Size::ALL`].
 pub fn size_names(sizes: &[Pixels; 3]) -> Vec<(String, Size)> {
-    let mut names: Vec<_> = sizes.iter().zip(Size::ALL).map(|((w, h), size)| (format!("{w},{h}"), size)).collect();
+    let mut names: Vec<_> = sizes
+        .iter()
+        .zip(Size::ALL)
+        .map(|((w, h), size)| (format!("{w},{h}"), size))
+        .collect();
     names.dedup_by(|a, b| a.0 == b.0);
     names.push(("max".to_owned(), Size::Research));
     names
@@ -71,8 +75,21 @@ pub fn manifest(about: &About, canvases: &[Canvas]) -> Json {
 
 /// A member is a collection if its address is that of one.
 pub fn collection(about: &About, members: &[About]) -> Json {
-    let kind = |member: &About| if member.id.ends_with("/collection.json") { "Collection" } else { "Manifest" };
-    top("Collection", about, members.iter().map(|member| described(kind(member), member, Json::Null)).collect())
+    let kind = |member: &About| {
+        if member.id.ends_with("/collection.json") {
+            "Collection"
+        } else {
+            "Manifest"
+        }
+    };
+    top(
+        "Collection",
+        about,
+        members
+            .iter()
+            .map(|member| described(kind(member), member, Json::Null))
+            .collect(),
+    )
 }
 
 fn top(kind: &str, about: &About, items: Json) -> Json {
@@ -81,7 +98,13 @@ fn top(kind: &str, about: &About, items: Json) -> Json {
     whole
 }
 
-fn canvas(Canvas { about, service, size: (width, height) }: &Canvas) -> Json {
+fn canvas(
+    Canvas {
+        about,
+        service,
+        size: (width, height),
+    }: &Canvas,
+) -> Json {
     let body = json!({
         "id": format!("{service}/full/max/0/default.jpg"),
         "type": "Image",
@@ -94,7 +117,8 @@ fn canvas(Canvas { about, service, size: (width, height) }: &Canvas) -> Json {
     let painting = json!({ "id": format!("{id}/painting"), "type": "Annotation", "motivation": "painting", "body": body, "target": id });
     let mut canvas = described("Canvas", about, Json::Null);
     (canvas["width"], canvas["height"]) = (json!(width), json!(height));
-    canvas["items"] = json!([{ "id": format!("{id}/page"), "type": "AnnotationPage", "items": [painting] }]);
+    canvas["items"] =
+        json!([{ "id": format!("{id}/page"), "type": "AnnotationPage", "items": [painting] }]);
     canvas
 }
 
@@ -106,7 +130,11 @@ fn described(kind: &str, about: &About, mut own: Json) -> Json {
         own["summary"] = json!({ "none": [as_text(&about.summary)] });
     }
     if !about.metadata.is_empty() {
-        own["metadata"] = about.metadata.iter().map(|(label, texts)| pair(label, texts)).collect();
+        own["metadata"] = about
+            .metadata
+            .iter()
+            .map(|(label, texts)| pair(label, texts))
+            .collect();
     }
     if !about.rights.is_empty() {
         own["requiredStatement"] = pair("Rights", &about.rights);
@@ -118,7 +146,8 @@ fn described(kind: &str, about: &About, mut own: Json) -> Json {
         own["thumbnail"] = json!([{ "id": thumbnail, "type": "Image", "format": "image/jpeg" }]);
     }
     if let Some(page) = &about.homepage {
-        own["homepage"] = json!([{ "id": page, "type": "Text", "label": label, "format": "text/html" }]);
+        own["homepage"] =
+            json!([{ "id": page, "type": "Text", "label": label, "format": "text/html" }]);
     }
     own
 }
@@ -128,17 +157,31 @@ fn as_text(text: &str) -> String {
     if !text.contains(['<', '&']) {
         return text.to_owned();
     }
-    format!("<span>{}</span>", text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"))
+    format!(
+        "<span>{}</span>",
+        text.replace('&', "&amp;")
+            .replace('<', "&lt;")
+            .replace('>', "&gt;")
+    )
 }
 
 /// The address in a text of a Creative Commons licence or a standard rights statement, in the one form that IIIF allows.
 pub fn rights_statement(text: &str) -> Option<String> {
-    const STARTS: [&str; 3] =
-        ["creativecommons.org/licenses/", "creativecommons.org/publicdomain/", "rightsstatements.org/vocab/"];
+    const STARTS: [&str; 3] = [
+        "creativecommons.org/licenses/",
+        "creativecommons.org/publicdomain/",
+        "rightsstatements.org/vocab/",
+    ];
     let text = text.replace("rightsstatements.org/page/", STARTS[2]);
-    let (start, rest) = STARTS.iter().find_map(|start| Some((start, text.split_once(start)?.1)))?;
-    let path = rest.split(|c: char| !c.is_ascii_alphanumeric() && !"-./".contains(c)).next()?.trim_end_matches('.');
-    let is_page = |step: &&str| step.is_empty() || step.starts_with("deed") || step.starts_with("legalcode");
+    let (start, rest) = STARTS
+        .iter()
+        .find_map(|start| Some((start, text.split_once(start)?.1)))?;
+    let path = rest
+        .split(|c: char| !c.is_ascii_alphanumeric() && !"-./".contains(c))
+        .next()?
+        .trim_end_matches('.');
+    let is_page =
+        |step: &&str| step.is_empty() || step.starts_with("deed") || step.starts_with("legalcode");
     let steps: Vec<&str> = path.split('/').take_while(|step| !is_page(step)).collect();
     (steps.len() > 1).then(|| format!("http://{start}{}/", steps.join("/")))
 }

@@ -31,9 +31,15 @@ pub enum Standard {
 }
 
 impl Input {
-    pub fn open(path: &Path, overrides: &Overrides, map: Option<&Map>, constants: &[Assignment]) -> Result<Self> {
+    pub fn open(
+        path: &Path,
+        overrides: &Overrides,
+        map: Option<&Map>,
+        constants: &[Assignment],
+    ) -> Result<Self> {
         if !is_xml(path)? {
-            return Sheet::open(path, overrides, map, constants).map(|sheet| Self::Sheet(sheet.into()));
+            return Sheet::open(path, overrides, map, constants)
+                .map(|sheet| Self::Sheet(sheet.into()));
         }
         let encoding = overrides.encoding.as_deref();
         let document = Document::open(path, encoding)?;
@@ -48,14 +54,27 @@ impl Input {
             (Standard::Vra(vra), lines, warnings)
         };
         if lines.is_empty() && root != "vra" {
-            let problem =
-                Problem::new("unknown-xml", format!("this is <{root}>, with no VRA Core 4 record in it, and not EAD"));
+            let problem = Problem::new(
+                "unknown-xml",
+                format!("this is <{root}>, with no VRA Core 4 record in it, and not EAD"),
+            );
             return Err(problem
                 .in_file(path)
-                .hint("`import` takes VRA Core 4, EAD and spreadsheets; save a table as CSV or xlsx")
+                .hint(
+                    "`import` takes VRA Core 4, EAD and spreadsheets; save a table as CSV or xlsx",
+                )
                 .into());
         }
-        Ok(Self::Xml(Xml { path: path.to_owned(), standard, lines, warnings, constants: constants.to_vec() }.into()))
+        Ok(Self::Xml(
+            Xml {
+                path: path.to_owned(),
+                standard,
+                lines,
+                warnings,
+                constants: constants.to_vec(),
+            }
+            .into(),
+        ))
     }
 
     pub fn path(&self) -> &Path {
@@ -76,7 +95,12 @@ impl Input {
     /// Those about the file as a whole.
     pub fn warnings(&self) -> Vec<&Problem> {
         match self {
-            Self::Sheet(sheet) => sheet.table.warnings.iter().chain(&sheet.mapping.warnings).collect(),
+            Self::Sheet(sheet) => sheet
+                .table
+                .warnings
+                .iter()
+                .chain(&sheet.mapping.warnings)
+                .collect(),
             Self::Xml(xml) => xml.warnings.iter().collect(),
         }
     }
@@ -100,15 +124,23 @@ impl Input {
                 fill(own, draft_from(&xml.constants, &mut notes));
             }
             for draft in &mut drafts {
-                (draft.origin, draft.faulty) = (origin, draft.faulty || is_faulty || !notes.errors.is_empty());
+                (draft.origin, draft.faulty) = (
+                    origin,
+                    draft.faulty || is_faulty || !notes.errors.is_empty(),
+                );
             }
-            take(Row { origin, drafts, notes: if is_faulty { Notes::default() } else { notes } })
+            take(Row {
+                origin,
+                drafts,
+                notes: if is_faulty { Notes::default() } else { notes },
+            })
         };
         match &xml.standard {
             Standard::Vra(vra) => vra.each(give),
-            Standard::Ead(ead) => {
-                ead.drafts.iter().try_for_each(|(_, draft)| give(vec![draft.clone()], Notes::default()))
-            }
+            Standard::Ead(ead) => ead
+                .drafts
+                .iter()
+                .try_for_each(|(_, draft)| give(vec![draft.clone()], Notes::default())),
         }
     }
 }
@@ -127,8 +159,12 @@ fn fill(draft: &mut Draft, given: Draft) {
         draft.access_until = given.access_until;
     }
     let arrangement = &mut draft.arrangement;
-    if draft.of.is_keep() && arrangement.parent.is_keep() && arrangement.codes.iter().all(|code| code.is_keep()) {
-        (arrangement.parent, arrangement.codes) = (given.arrangement.parent, given.arrangement.codes);
+    if draft.of.is_keep()
+        && arrangement.parent.is_keep()
+        && arrangement.codes.iter().all(|code| code.is_keep())
+    {
+        (arrangement.parent, arrangement.codes) =
+            (given.arrangement.parent, given.arrangement.codes);
     }
     if draft.housing.labels.is_empty() && draft.of.is_keep() {
         draft.housing = given.housing;

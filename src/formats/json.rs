@@ -92,7 +92,10 @@ pub fn record(entry: &Entry) -> RecordJson<'_> {
         named.as_ref().map(|named| &named.id)
     }
     let record = &entry.record;
-    let relations = entry.relations.iter().map(|link| RelationJson { relation: link.relation, id: &link.other.id });
+    let relations = entry.relations.iter().map(|link| RelationJson {
+        relation: link.relation,
+        id: &link.other.id,
+    });
     RecordJson {
         id: &record.id,
         uuid: record.uuid,
@@ -117,10 +120,16 @@ pub fn record(entry: &Entry) -> RecordJson<'_> {
             .collect(),
         file: record.file.as_ref().map(|file| FileJson {
             path: Some(file.path.as_str()).filter(|path| !path.is_empty()),
-            facts: file.content.as_ref().map_or_else(unknown_facts, |content| FactsJson::Measured(&content.facts)),
+            facts: file
+                .content
+                .as_ref()
+                .map_or_else(unknown_facts, |content| FactsJson::Measured(&content.facts)),
             sha256: file.content.as_ref().map(|content| content.sha256.as_str()),
             status: entry.file_status(),
-            verified: entry.fixity.as_ref().and_then(|fixity| fixity.whole_at.as_deref()?.get(..10)),
+            verified: entry
+                .fixity
+                .as_ref()
+                .and_then(|fixity| fixity.whole_at.as_deref()?.get(..10)),
         }),
     }
 }
@@ -128,8 +137,13 @@ pub fn record(entry: &Entry) -> RecordJson<'_> {
 /// An awaited file has the same keys as any other, with nothing known.
 fn unknown_facts<'a>() -> FactsJson<'a> {
     let mut facts = serde_json::json!(Facts::default());
-    let values = facts.as_object_mut().into_iter().flat_map(|facts| facts.values_mut());
-    values.filter(|value| !value.is_array()).for_each(|value| *value = serde_json::Value::Null);
+    let values = facts
+        .as_object_mut()
+        .into_iter()
+        .flat_map(|facts| facts.values_mut());
+    values
+        .filter(|value| !value.is_array())
+        .for_each(|value| *value = serde_json::Value::Null);
     FactsJson::Awaited(facts)
 }
 
@@ -145,9 +159,16 @@ pub fn location(location: &Location) -> LocationJson<'_> {
         folder: location.folder_label(),
         shelf: first.and_then(Place::shelf),
         barcode: first.and_then(|place| place.containers.first()?.barcode.as_deref()),
-        box_scope: first.and_then(|place| place.scope.last()).map(|unit| &unit.id),
+        box_scope: first
+            .and_then(|place| place.scope.last())
+            .map(|unit| &unit.id),
         units: &location.units,
-        containers: location.places.iter().flat_map(|place| &place.containers).map(|c| &c.name).collect(),
+        containers: location
+            .places
+            .iter()
+            .flat_map(|place| &place.containers)
+            .map(|c| &c.name)
+            .collect(),
     }
 }
 
@@ -167,14 +188,23 @@ impl Serialize for ValueJson<'_> {
         if !value.details.cm.is_empty() {
             map.serialize_entry("cm", &value.details.cm)?;
         }
-        let said = value.details.said.iter().filter(|(name, _)| ![VOCABULARY, URI].contains(&name.as_str()));
+        let said = value
+            .details
+            .said
+            .iter()
+            .filter(|(name, _)| ![VOCABULARY, URI].contains(&name.as_str()));
         let linked = [
             (VOCABULARY, self.0.vocabulary()),
             (URI, self.0.uri()),
             ("term", term.as_ref().map(|term| term.label.as_str())),
         ];
-        let linked = linked.into_iter().filter_map(|(name, text)| Some((name, text?)));
-        for (name, text) in said.map(|(name, text)| (name.as_str(), text.as_str())).chain(linked) {
+        let linked = linked
+            .into_iter()
+            .filter_map(|(name, text)| Some((name, text?)));
+        for (name, text) in said
+            .map(|(name, text)| (name.as_str(), text.as_str()))
+            .chain(linked)
+        {
             map.serialize_entry(name, text)?;
         }
         if value.staff_only {

@@ -15,11 +15,21 @@ pub fn collection() -> Node {
 pub fn place(row: &Row) -> Option<(&str, &str, [char; 2])> {
     let is_code = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit();
     let (tag, code) = row.to.split_once('$')?;
-    let indicators =
-        <[char; 2]>::try_from(row.indicators.as_deref().unwrap_or("  ").chars().collect::<Vec<_>>()).ok()?;
-    let is_tag = tag.len() == 3 && tag.bytes().all(|byte| byte.is_ascii_digit()) && !tag.starts_with("00");
-    (is_tag && code.len() == 1 && code.chars().all(is_code) && indicators.iter().all(|c| *c == ' ' || is_code(*c)))
-        .then_some((tag, code, indicators))
+    let indicators = <[char; 2]>::try_from(
+        row.indicators
+            .as_deref()
+            .unwrap_or("  ")
+            .chars()
+            .collect::<Vec<_>>(),
+    )
+    .ok()?;
+    let is_tag =
+        tag.len() == 3 && tag.bytes().all(|byte| byte.is_ascii_digit()) && !tag.starts_with("00");
+    (is_tag
+        && code.len() == 1
+        && code.chars().all(is_code)
+        && indicators.iter().all(|c| *c == ' ' || is_code(*c)))
+    .then_some((tag, code, indicators))
 }
 
 fn subfield(code: &str, text: &str) -> Node {
@@ -31,12 +41,17 @@ pub fn record(entry: &Entry, values: &[Taken], created: &str) -> Node {
     let has_main_entry = values.iter().any(|value| value.row.to.starts_with('1'));
     let mut fields: Vec<(&str, Node)> = Vec::new();
     for value in values {
-        let Some((mut tag, code, [mut first, mut second])) = place(value.row) else { continue };
+        let Some((mut tag, code, [mut first, mut second])) = place(value.row) else {
+            continue;
+        };
         // A record has one main entry, and any other name is an added one.
         if tag.starts_with('1') && fields.iter().any(|(own, _)| own.starts_with('1')) {
             tag = if tag == "110" { "710" } else { "700" };
         }
-        if let Some((_, field)) = fields.iter_mut().rfind(|(own, _)| *own == tag && value.row.continues) {
+        if let Some((_, field)) = fields
+            .iter_mut()
+            .rfind(|(own, _)| *own == tag && value.row.continues)
+        {
             *field = std::mem::take(field).holding([subfield(code, &value.text)]);
             continue;
         }
@@ -50,27 +65,58 @@ pub fn record(entry: &Entry, values: &[Taken], created: &str) -> Node {
                 .vocabulary
                 .as_deref()
                 .map(str::to_lowercase)
-                .map(|name| if name == "tgm" { "lctgm".to_owned() } else { name });
+                .map(|name| {
+                    if name == "tgm" {
+                        "lctgm".to_owned()
+                    } else {
+                        name
+                    }
+                });
             second = match vocabulary.as_deref() {
                 _ if matches!(tag, "656" | "657") => '7',
                 Some("lcsh" | "lcnaf" | "naf") => '0',
                 Some(_) => '7',
                 None => '4',
             };
-            more.extend((second == '7').then(|| subfield("2", vocabulary.as_deref().unwrap_or("local"))));
+            more.extend(
+                (second == '7').then(|| subfield("2", vocabulary.as_deref().unwrap_or("local"))),
+            );
         }
         let is_name = matches!(tag, "100" | "110" | "700" | "710" | "720");
-        let role = value.role.as_deref().filter(|_| is_name).map(|role| subfield("e", role));
-        more.extend(value.uri.as_deref().filter(|_| is_name || tag.starts_with('6')).map(|uri| subfield("0", uri)));
+        let role = value
+            .role
+            .as_deref()
+            .filter(|_| is_name)
+            .map(|role| subfield("e", role));
+        more.extend(
+            value
+                .uri
+                .as_deref()
+                .filter(|_| is_name || tag.starts_with('6'))
+                .map(|uri| subfield("0", uri)),
+        );
         let mut field = Node::new("datafield").with("tag", tag);
-        field
-            .attributes
-            .extend([("ind1", first), ("ind2", second)].map(|(name, mark)| (name.to_owned(), mark.to_string())));
-        fields.push((tag, field.holding([subfield(code, &value.text)].into_iter().chain(role).chain(more))));
+        field.attributes.extend(
+            [("ind1", first), ("ind2", second)]
+                .map(|(name, mark)| (name.to_owned(), mark.to_string())),
+        );
+        fields.push((
+            tag,
+            field.holding(
+                [subfield(code, &value.text)]
+                    .into_iter()
+                    .chain(role)
+                    .chain(more),
+            ),
+        ));
     }
     fields.sort_by_key(|(tag, _)| *tag);
     // Mixed materials as a collection, or else a two-dimensional graphic as an item.
-    let nature = if entry.record.kind == Kind::Collection { "pca" } else { "km " };
+    let nature = if entry.record.kind == Kind::Collection {
+        "pca"
+    } else {
+        "km "
+    };
     let control = |tag, text: &str| Node::with_text("controlfield", text).with("tag", tag);
     Node::new("record")
         .holding([
@@ -83,25 +129,37 @@ pub fn record(entry: &Entry, values: &[Taken], created: &str) -> Node {
 
 /// The forty characters of field 008. A bar says that no attempt was made to code a position.
 fn fixed(entry: &Entry, created: &str) -> String {
-    let dated = entry
-        .shown
-        .iter()
-        .map(|shown| &shown.value)
-        .find(|value| value.earliest.or(value.latest).is_some() && value.field.name() != "date.digitized");
-    let years = dated.map(|date| [date.earliest, date.latest].map(|bound| bound.map(|bound| bound.parts().0)));
-    let digits =
-        |year: Option<i32>| year.filter(|year| *year <= 9999).map_or("uuuu".to_owned(), |year| format!("{year:04}"));
+    let dated = entry.shown.iter().map(|shown| &shown.value).find(|value| {
+        value.earliest.or(value.latest).is_some() && value.field.name() != "date.digitized"
+    });
+    let years = dated
+        .map(|date| [date.earliest, date.latest].map(|bound| bound.map(|bound| bound.parts().0)));
+    let digits = |year: Option<i32>| {
+        year.filter(|year| *year <= 9999)
+            .map_or("uuuu".to_owned(), |year| format!("{year:04}"))
+    };
     let dates = match years {
         None => "nuuuuuuuu".to_owned(),
         Some(years) if years.iter().flatten().any(|year| *year < 0) => format!("b{:8}", ""),
         Some([first, last]) if first == last => format!("s{}    ", digits(first)),
         Some([first, last]) => format!(
             "{}{}{}",
-            if entry.record.kind == Kind::Collection { 'i' } else { 'q' },
+            if entry.record.kind == Kind::Collection {
+                'i'
+            } else {
+                'q'
+            },
             digits(first),
             digits(last)
         ),
     };
-    let language = entry.text("language").and_then(language::marc_code).unwrap_or("|||");
-    format!("{:6}{dates}xx {}{language} d", created.replace('-', "").get(2..).unwrap_or_default(), "|".repeat(17))
+    let language = entry
+        .text("language")
+        .and_then(language::marc_code)
+        .unwrap_or("|||");
+    format!(
+        "{:6}{dates}xx {}{language} d",
+        created.replace('-', "").get(2..).unwrap_or_default(),
+        "|".repeat(17)
+    )
 }

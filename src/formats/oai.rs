@@ -21,11 +21,31 @@ pub enum Verb {
 /// Each verb, with the arguments that it needs and those that it may have.
 const VERBS: [(Verb, &str, &[&str], &[&str]); 6] = [
     (Verb::Identify, "Identify", &[], &[]),
-    (Verb::ListMetadataFormats, "ListMetadataFormats", &[], &["identifier"]),
+    (
+        Verb::ListMetadataFormats,
+        "ListMetadataFormats",
+        &[],
+        &["identifier"],
+    ),
     (Verb::ListSets, "ListSets", &[], &[TOKEN]),
-    (Verb::GetRecord, "GetRecord", &["identifier", "metadataPrefix"], &[]),
-    (Verb::ListIdentifiers, "ListIdentifiers", &["metadataPrefix"], &["from", "until", "set", TOKEN]),
-    (Verb::ListRecords, "ListRecords", &["metadataPrefix"], &["from", "until", "set", TOKEN]),
+    (
+        Verb::GetRecord,
+        "GetRecord",
+        &["identifier", "metadataPrefix"],
+        &[],
+    ),
+    (
+        Verb::ListIdentifiers,
+        "ListIdentifiers",
+        &["metadataPrefix"],
+        &["from", "until", "set", TOKEN],
+    ),
+    (
+        Verb::ListRecords,
+        "ListRecords",
+        &["metadataPrefix"],
+        &["from", "until", "set", TOKEN],
+    ),
 ];
 
 pub struct Format {
@@ -34,14 +54,27 @@ pub struct Format {
     pub namespace: &'static str,
 }
 
-pub const DC: Format =
-    Format { prefix: "oai_dc", schema: "http://www.openarchives.org/OAI/2.0/oai_dc.xsd", namespace: dc::OAI_NAMESPACE };
-pub const FORMATS: [Format; 2] = [DC, Format { prefix: "vra", schema: vra::SCHEMA, namespace: vra::NAMESPACE }];
+pub const DC: Format = Format {
+    prefix: "oai_dc",
+    schema: "http://www.openarchives.org/OAI/2.0/oai_dc.xsd",
+    namespace: dc::OAI_NAMESPACE,
+};
+pub const FORMATS: [Format; 2] = [
+    DC,
+    Format {
+        prefix: "vra",
+        schema: vra::SCHEMA,
+        namespace: vra::NAMESPACE,
+    },
+];
 
 /// One of the protocol's own errors: its code, and its reason.
 pub struct Fault(pub &'static str, pub &'static str);
 
-pub const BAD_TOKEN: Fault = Fault("badResumptionToken", "This server did not give that token. Begin the list again.");
+pub const BAD_TOKEN: Fault = Fault(
+    "badResumptionToken",
+    "This server did not give that token. Begin the list again.",
+);
 
 /// An argument that was not given is empty.
 #[derive(Clone)]
@@ -60,65 +93,125 @@ pub struct Request {
 
 impl Request {
     pub fn read(arguments: &[(String, String)]) -> Result<Self, Fault> {
-        let all =
-            |name: &'static str| arguments.iter().filter(move |(own, _)| own == name).map(|(_, text)| text.as_str());
+        let all = |name: &'static str| {
+            arguments
+                .iter()
+                .filter(move |(own, _)| own == name)
+                .map(|(_, text)| text.as_str())
+        };
         let get = |name| all(name).next().unwrap_or_default();
         let known = VERBS.iter().find(|(_, name, ..)| all("verb").eq([*name]));
-        let &(verb, _, needed, allowed) = known.ok_or(Fault("badVerb", "Give one of the six verbs, once."))?;
-        let given = needed.iter().chain(allowed).filter(|name| !get(name).is_empty()).count();
+        let &(verb, _, needed, allowed) =
+            known.ok_or(Fault("badVerb", "Give one of the six verbs, once."))?;
+        let given = needed
+            .iter()
+            .chain(allowed)
+            .filter(|name| !get(name).is_empty())
+            .count();
         if given + 1 != arguments.len() {
-            return Err(Fault("badArgument", "An argument is empty, repeated, or not one that this verb takes."));
+            return Err(Fault(
+                "badArgument",
+                "An argument is empty, repeated, or not one that this verb takes.",
+            ));
         }
         match get(TOKEN) {
             "" if needed.iter().any(|name| get(name).is_empty()) => {
                 Err(Fault("badArgument", "An argument is missing."))
             }
-            "" => Self::checked(verb, ["identifier", "metadataPrefix", "from", "until", "set"].map(get)),
+            "" => Self::checked(
+                verb,
+                ["identifier", "metadataPrefix", "from", "until", "set"].map(get),
+            ),
             _ if given > 1 => Err(Fault("badArgument", "A resumptionToken must stand alone.")),
             token => Self::resumed(verb, token).ok_or(BAD_TOKEN),
         }
     }
 
-    fn checked(verb: Verb, [identifier, prefix, from, until, set]: [&str; 5]) -> Result<Self, Fault> {
+    fn checked(
+        verb: Verb,
+        [identifier, prefix, from, until, set]: [&str; 5],
+    ) -> Result<Self, Fault> {
         let is_name = |name: &str| {
-            !name.is_empty() && name.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&b))
+            !name.is_empty()
+                && name
+                    .bytes()
+                    .all(|b| b.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&b))
         };
         let is_legal = (identifier.is_empty() || uri(identifier).as_deref() == Some(identifier))
             && (prefix.is_empty() || is_name(prefix))
             && (set.is_empty() || set.split(':').all(is_name));
         if !is_legal {
-            return Err(Fault("badArgument", "An argument has a character that it may not have."));
+            return Err(Fault(
+                "badArgument",
+                "An argument has a character that it may not have.",
+            ));
         }
         let moments = moment(from, "T00:00:00Z").zip(moment(until, "T23:59:59Z"));
-        let is_ordered = from.is_empty() || until.is_empty() || (from.len() == until.len() && from <= until);
+        let is_ordered =
+            from.is_empty() || until.is_empty() || (from.len() == until.len() && from <= until);
         let reason = "Write from and until in order, and both as YYYY-MM-DD or both as YYYY-MM-DDThh:mm:ssZ.";
-        let (from, until) = moments.filter(|_| is_ordered).ok_or(Fault("badArgument", reason))?;
+        let (from, until) = moments
+            .filter(|_| is_ordered)
+            .ok_or(Fault("badArgument", reason))?;
         let [identifier, prefix, set] = [identifier, prefix, set].map(String::from);
-        Ok(Self { verb, identifier, prefix, from, until, set, first: Uuid::nil(), cursor: 0 })
+        Ok(Self {
+            verb,
+            identifier,
+            prefix,
+            from,
+            until,
+            set,
+            first: Uuid::nil(),
+            cursor: 0,
+        })
     }
 
     fn resumed(verb: Verb, token: &str) -> Option<Self> {
-        let [prefix, from, until, set, first, cursor] = token.split(',').collect::<Vec<_>>().try_into().ok()?;
-        let is_its_own =
-            if verb == Verb::ListSets { prefix.is_empty() } else { FORMATS.iter().any(|own| own.prefix == prefix) };
-        let begun = Self::checked(verb, ["", prefix, from, until, set]).ok().filter(|_| is_its_own)?;
-        Some(Self { first: first.parse().ok()?, cursor: cursor.parse().ok().filter(|cursor| *cursor > 0)?, ..begun })
+        let [prefix, from, until, set, first, cursor] =
+            token.split(',').collect::<Vec<_>>().try_into().ok()?;
+        let is_its_own = if verb == Verb::ListSets {
+            prefix.is_empty()
+        } else {
+            FORMATS.iter().any(|own| own.prefix == prefix)
+        };
+        let begun = Self::checked(verb, ["", prefix, from, until, set])
+            .ok()
+            .filter(|_| is_its_own)?;
+        Some(Self {
+            first: first.parse().ok()?,
+            cursor: cursor.parse().ok().filter(|cursor| *cursor > 0)?,
+            ..begun
+        })
     }
 
     /// What ends a part of a list. A token holds the whole request, so it never expires.
     pub fn resumption(&self, listed: usize, next: Option<Uuid>) -> Option<Node> {
-        let Self { prefix, from, until, set, cursor, .. } = self;
-        let token =
-            next.map(|next| format!("{prefix},{from},{until},{set},{next},{}", cursor.saturating_add(listed as u32)));
-        (token.is_some() || *cursor > 0)
-            .then(|| Node::with_text(TOKEN, &token.unwrap_or_default()).with("cursor", &*cursor.to_string()))
+        let Self {
+            prefix,
+            from,
+            until,
+            set,
+            cursor,
+            ..
+        } = self;
+        let token = next.map(|next| {
+            format!(
+                "{prefix},{from},{until},{set},{next},{}",
+                cursor.saturating_add(listed as u32)
+            )
+        });
+        (token.is_some() || *cursor > 0).then(|| {
+            Node::with_text(TOKEN, &token.unwrap_or_default()).with("cursor", &*cursor.to_string())
+        })
     }
 }
 
 /// A day stands for the time of it that is given.
 fn moment(text: &str, time: &str) -> Option<String> {
     let whole = format!("{text}{}", if text.len() == 10 { time } else { "" });
-    let read = whole.strip_suffix('Z').and_then(|civil| civil.parse::<jiff::civil::DateTime>().ok());
+    let read = whole
+        .strip_suffix('Z')
+        .and_then(|civil| civil.parse::<jiff::civil::DateTime>().ok());
     let is_exact = read.is_some_and(|read| read.year() > 0 && format!("{read:.0}Z") == whole);
     (text.is_empty() || is_exact).then_some(whole)
 }
@@ -133,18 +226,31 @@ pub fn uuid_of(text: &str) -> Option<Uuid> {
 
 /// An element that holds a text element for each pair.
 pub fn group<const N: usize>(name: &str, pairs: [(&str, &str); N]) -> Node {
-    Node::new(name)
-        .holding(pairs.into_iter().filter(|(_, text)| !text.is_empty()).map(|(name, text)| Node::with_text(name, text)))
+    Node::new(name).holding(
+        pairs
+            .into_iter()
+            .filter(|(_, text)| !text.is_empty())
+            .map(|(name, text)| Node::with_text(name, text)),
+    )
 }
 
-pub fn response(address: &str, arguments: &[(String, String)], moment: &str, answer: Result<Vec<Node>, Fault>) -> Node {
+pub fn response(
+    address: &str,
+    arguments: &[(String, String)],
+    moment: &str,
+    answer: Result<Vec<Node>, Fault>,
+) -> Node {
     let is_understood = !matches!(answer, Err(Fault("badVerb" | "badArgument", _)));
     let echoed = arguments.iter().filter(|_| is_understood);
-    let request = echoed.fold(Node::with_text("request", address), |node, (name, text)| node.with(name, text.as_str()));
+    let request = echoed.fold(Node::with_text("request", address), |node, (name, text)| {
+        node.with(name, text.as_str())
+    });
     let body = match answer {
         Ok(nodes) => Node::new(request.attribute("verb").unwrap_or_default()).holding(nodes),
         Err(Fault(code, reason)) => Node::with_text("error", reason).with("code", code),
     };
-    let root = Node::new("OAI-PMH").with("xmlns", NAMESPACE).with_schema(NAMESPACE, &format!("{NAMESPACE}OAI-PMH.xsd"));
+    let root = Node::new("OAI-PMH")
+        .with("xmlns", NAMESPACE)
+        .with_schema(NAMESPACE, &format!("{NAMESPACE}OAI-PMH.xsd"));
     root.holding([Node::with_text("responseDate", moment), request, body])
 }

@@ -12,9 +12,18 @@ pub const DEFAULT: &str = "ala";
 const BUILT_IN: [(&str, &str); 5] = [
     (DEFAULT, include_str!("../../import/profiles/ala.toml")),
     ("lsu", include_str!("../../import/profiles/lsu.toml")),
-    ("queensland", include_str!("../../import/profiles/queensland.toml")),
-    ("minnesota", include_str!("../../import/profiles/minnesota.toml")),
-    ("vermont", include_str!("../../import/profiles/vermont.toml")),
+    (
+        "queensland",
+        include_str!("../../import/profiles/queensland.toml"),
+    ),
+    (
+        "minnesota",
+        include_str!("../../import/profiles/minnesota.toml"),
+    ),
+    (
+        "vermont",
+        include_str!("../../import/profiles/vermont.toml"),
+    ),
 ];
 
 const HINT: &str = "the manual's page on profiles lists what one can say";
@@ -24,18 +33,31 @@ pub fn is_built_in(name: &str) -> bool {
 }
 
 pub fn names() -> impl Iterator<Item = String> {
-    BUILT_IN.iter().map(|(name, _)| (*name).to_owned()).chain(Profile::fadgi().map(|profile| profile.name))
+    BUILT_IN
+        .iter()
+        .map(|(name, _)| (*name).to_owned())
+        .chain(Profile::fadgi().map(|profile| profile.name))
 }
 
 /// The built-in profile with this name, or else the file at `path`. Every profile can cite a record
 /// and has crosswalks, if only the default's.
 pub fn load(name: &str, path: &Path) -> Result<Profile> {
-    let mut profile = if is_built_in(name) || !path.is_file() { built_in(name)? } else { own(name, path)? };
-    let Profile { texts, dc, marc, .. } = built_in(DEFAULT)?;
+    let mut profile = if is_built_in(name) || !path.is_file() {
+        built_in(name)?
+    } else {
+        own(name, path)?
+    };
+    let Profile {
+        texts, dc, marc, ..
+    } = built_in(DEFAULT)?;
     if !profile.texts.iter().any(|text| text.name == CITATION) {
         profile.texts.extend(texts);
     }
-    profile.build_on(Profile { dc, marc, ..Profile::default() });
+    profile.build_on(Profile {
+        dc,
+        marc,
+        ..Profile::default()
+    });
     Ok(profile)
 }
 
@@ -43,11 +65,14 @@ fn own(name: &str, path: &Path) -> Result<Profile> {
     let mut profile: Profile = toml_file::parse(&toml_file::read(path)?, path, HINT)?;
     if let Some(base) = &profile.based_on {
         profile.build_on(built_in(base).map_err(|error| {
-            error.into_refusal().map_or_else(|other| other, |problem| problem.in_file(path).into())
+            error
+                .into_refusal()
+                .map_or_else(|other| other, |problem| problem.in_file(path).into())
         })?);
     }
-    let undefined =
-        profile.undefined_text().map(|text| format!("no [[text]] above its use has the name {}", quoted(text)));
+    let undefined = profile
+        .undefined_text()
+        .map(|text| format!("no [[text]] above its use has the name {}", quoted(text)));
     let dc = profile
         .dc
         .iter()
@@ -57,15 +82,33 @@ fn own(name: &str, path: &Path) -> Result<Profile> {
         .marc
         .iter()
         .find(|row| marc::place(row).is_none())
-        .map(|row| format!("{} is not a tag and subfield with two indicators, such as 245$a", quoted(&row.to)));
+        .map(|row| {
+            format!(
+                "{} is not a tag and subfield with two indicators, such as 245$a",
+                quoted(&row.to)
+            )
+        });
     if let Some(fault) = undefined.or(dc).or(marc) {
-        return Err(Problem::new("bad-toml", fault).in_file(path).hint(HINT).into());
+        return Err(Problem::new("bad-toml", fault)
+            .in_file(path)
+            .hint(HINT)
+            .into());
     }
-    Ok(Profile { name: if profile.name.is_empty() { name.to_owned() } else { profile.name }, ..profile })
+    Ok(Profile {
+        name: if profile.name.is_empty() {
+            name.to_owned()
+        } else {
+            profile.name
+        },
+        ..profile
+    })
 }
 
 fn built_in(name: &str) -> Result<Profile> {
-    if let Some((name, text)) = BUILT_IN.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)) {
+    if let Some((name, text)) = BUILT_IN
+        .iter()
+        .find(|(own, _)| own.eq_ignore_ascii_case(name))
+    {
         return toml_file::parse(text, Path::new(name), HINT);
     }
     Profile::fadgi().find(|profile| profile.name.eq_ignore_ascii_case(name)).ok_or_else(|| {

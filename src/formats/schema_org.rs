@@ -16,11 +16,19 @@ pub struct Links {
 
 /// As the text of a script element, which nothing in it can close.
 pub fn script(entry: &Entry, title: &str, repository: Option<&str>, links: &Links) -> String {
-    let values = || entry.shown.iter().map(|shown| &shown.value).filter(|value| value.is_public());
+    let values = || {
+        entry
+            .shown
+            .iter()
+            .map(|shown| &shown.value)
+            .filter(|value| value.is_public())
+    };
     let of = |element: &'static str| values().filter(move |value| value.field.element() == element);
     let texts = |element| of(element).map(Value::label).collect::<Json>();
     let agent = |value: &Value| json!({ "@type": if value.is_corporate() { "Organization" } else { "Person" }, "name": value.label() });
-    let day = values().find(|value| value.field.is_dating()).filter(|date| date.earliest == date.latest);
+    let day = values()
+        .find(|value| value.field.is_dating())
+        .filter(|date| date.earliest == date.latest);
     let kind = match entry.record.kind {
         Kind::Collection => "Collection",
         _ if entry.record.is_digital() => "ImageObject",

@@ -9,13 +9,22 @@ use crate::error::{Error, Problem, Result};
 /// The file's text. Notepad may have saved it as UTF-16 or Windows-1252.
 pub fn read(path: &Path) -> Result<String> {
     let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, &cause))?;
-    let unless_marked = if str::from_utf8(&bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
+    let unless_marked = if str::from_utf8(&bytes).is_ok() {
+        encoding_rs::UTF_8
+    } else {
+        encoding_rs::WINDOWS_1252
+    };
     Ok(unless_marked.decode(&bytes).0.into_owned())
 }
 
 pub fn parse<T: DeserializeOwned>(text: &str, path: &Path, hint: &str) -> Result<T> {
     toml::from_str(text).map_err(|cause| {
-        let line = cause.span().map_or(1, |span| text[..span.start].matches('\n').count() + 1);
-        Problem::new("bad-toml", format!("line {line}: {}", cause.message())).in_file(path).hint(hint).into()
+        let line = cause
+            .span()
+            .map_or(1, |span| text[..span.start].matches('\n').count() + 1);
+        Problem::new("bad-toml", format!("line {line}: {}", cause.message()))
+            .in_file(path)
+            .hint(hint)
+            .into()
     })
 }

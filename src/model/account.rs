@@ -11,7 +11,9 @@ pub enum Role {
 impl Role {
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.to_lowercase().replace("cataloger", "cataloguer");
-        [Self::Viewer, Self::Cataloguer, Self::Admin].into_iter().find(|role| role.name() == text)
+        [Self::Viewer, Self::Cataloguer, Self::Admin]
+            .into_iter()
+            .find(|role| role.name() == text)
     }
 
     pub fn name(self) -> &'static str {

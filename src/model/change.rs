@@ -49,18 +49,30 @@ impl BatchInfo {
     /// When it was made, by this computer's clock.
     pub fn local_time(&self) -> String {
         let local = |moment: jiff::Timestamp| {
-            moment.to_zoned_datetime(jiff::tz::TimeZone::system()).strftime("%Y-%m-%d %H:%M").to_string()
+            moment
+                .to_zoned_datetime(jiff::tz::TimeZone::system())
+                .strftime("%Y-%m-%d %H:%M")
+                .to_string()
         };
         self.at.parse().map_or(self.at.clone(), local)
     }
 }
 
 pub fn differences(old: &Cells, new: &Cells) -> Vec<Difference> {
-    let text = |cells: &Cells, field: &str| cells.iter().find(|(name, _)| name == field).map(|(_, text)| text.clone());
+    let text = |cells: &Cells, field: &str| {
+        cells
+            .iter()
+            .find(|(name, _)| name == field)
+            .map(|(_, text)| text.clone())
+    };
     let gone = old.iter().filter(|(field, _)| text(new, field).is_none());
     new.iter()
         .chain(gone)
-        .map(|(field, _)| Difference { field: field.clone(), old: text(old, field), new: text(new, field) })
+        .map(|(field, _)| Difference {
+            field: field.clone(),
+            old: text(old, field),
+            new: text(new, field),
+        })
         .filter(|difference| difference.old != difference.new)
         .collect()
 }
@@ -69,7 +81,10 @@ pub fn differences(old: &Cells, new: &Cells) -> Vec<Difference> {
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let field = &self.field;
-        match (self.old.as_deref().map(quoted), self.new.as_deref().map(quoted)) {
+        match (
+            self.old.as_deref().map(quoted),
+            self.new.as_deref().map(quoted),
+        ) {
             (Some(old), Some(new)) => write!(f, "{field} from {old} to {new}"),
             (Some(old), None) => write!(f, "{field} from {old} to nothing"),
             (None, new) => write!(f, "{field} from nothing to {}", new.unwrap_or_default()),

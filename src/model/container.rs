@@ -29,10 +29,20 @@ impl Label {
             label = rest;
         }
         let digits = label.bytes().take_while(u8::is_ascii_digit).count();
-        if digits > 0 && label.len() - digits <= 2 && label[digits..].bytes().all(|b| b.is_ascii_alphabetic()) {
-            label = &label[label.bytes().take(digits - 1).take_while(|b| *b == b'0').count()..];
+        if digits > 0
+            && label.len() - digits <= 2
+            && label[digits..].bytes().all(|b| b.is_ascii_alphabetic())
+        {
+            label = &label[label
+                .bytes()
+                .take(digits - 1)
+                .take_while(|b| *b == b'0')
+                .count()..];
         }
-        Self { kind: kind.to_owned(), label: label.to_owned() }
+        Self {
+            kind: kind.to_owned(),
+            label: label.to_owned(),
+        }
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
@@ -42,10 +52,14 @@ impl Label {
     /// Whether it is the other, or a range such as `2-4` or `1, 5-7` that has a number in common with it.
     pub fn meets(&self, other: &Self) -> bool {
         let overlap = |(own, theirs): (Vec<[u64; 2]>, Vec<[u64; 2]>)| {
-            own.iter().any(|[first, last]| theirs.iter().any(|[from, to]| first <= to && from <= last))
+            own.iter()
+                .any(|[first, last]| theirs.iter().any(|[from, to]| first <= to && from <= last))
         };
         self.is_same(other)
-            || (self.kind == other.kind && ranges(&self.label).zip(ranges(&other.label)).is_some_and(overlap))
+            || (self.kind == other.kind
+                && ranges(&self.label)
+                    .zip(ranges(&other.label))
+                    .is_some_and(overlap))
     }
 
     pub fn is_public(&self) -> bool {
@@ -66,8 +80,12 @@ impl Label {
 /// The runs of numbers in a label that has nothing else. `12-3` is a box and a folder, not a run.
 fn ranges(label: &str) -> Option<Vec<[u64; 2]>> {
     let range = |run: &str| {
-        let (first, last) = run.split_once(['-', '–']).or_else(|| run.split_once(" to ")).unwrap_or((run, run));
-        Some([first.trim().parse().ok()?, last.trim().parse().ok()?]).filter(|[first, last]| first <= last)
+        let (first, last) = run
+            .split_once(['-', '–'])
+            .or_else(|| run.split_once(" to "))
+            .unwrap_or((run, run));
+        Some([first.trim().parse().ok()?, last.trim().parse().ok()?])
+            .filter(|[first, last]| first <= last)
     };
     narrow(label).split([',', '&']).map(range).collect()
 }
@@ -82,8 +100,13 @@ pub fn looks_like_number(label: &str) -> bool {
 fn without_type_word<'a>(label: &'a str, kind: &str) -> Option<&'a str> {
     let (word, after) = label.split_at_checked(kind.len())?;
     let rest = after.trim_start_matches([' ', '#', ':', '.', '-']);
-    let is_label = after.starts_with(':') || rest.starts_with(|c: char| c.is_ascii_digit()) || looks_like_number(rest);
-    (word.eq_ignore_ascii_case(kind) && !after.starts_with(char::is_alphabetic) && !rest.is_empty() && is_label)
+    let is_label = after.starts_with(':')
+        || rest.starts_with(|c: char| c.is_ascii_digit())
+        || looks_like_number(rest);
+    (word.eq_ignore_ascii_case(kind)
+        && !after.starts_with(char::is_alphabetic)
+        && !rest.is_empty()
+        && is_label)
         .then_some(rest)
 }
 
@@ -107,7 +130,9 @@ mod tests {
     #[test]
     fn a_range_holds_its_numbers_and_no_others() {
         let meets = |label, wanted| Label::new(FOLDER, label).meets(&Label::new(FOLDER, wanted));
-        assert!(meets("2-4", "3") && meets("1, 5–7", "07") && meets("3", "2-4") && meets("10a", "10A"));
+        assert!(
+            meets("2-4", "3") && meets("1, 5–7", "07") && meets("3", "2-4") && meets("10a", "10A")
+        );
         assert!(!meets("2-4", "5") && !meets("12-3", "5") && !meets("10a", "10"));
     }
 

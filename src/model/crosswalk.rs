@@ -20,7 +20,9 @@ impl Download {
     pub fn of(record: &Record) -> &'static [Self] {
         match record.kind {
             Kind::Image => &[],
-            Kind::Collection if record.parent.is_none() || record.level.as_deref() == Some("series") => {
+            Kind::Collection
+                if record.parent.is_none() || record.level.as_deref() == Some("series") =>
+            {
                 &[Self::Ead, Self::Vra, Self::Dc]
             }
             _ => &[Self::Vra, Self::Dc],

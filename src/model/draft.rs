@@ -51,7 +51,9 @@ impl<T> From<Option<T>> for Patch<T> {
 }
 
 /// Where a draft came from: which of the command's inputs, and which row of it (0 for none).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Origin {
     pub source: u32,
     pub row: u32,
@@ -124,17 +126,30 @@ pub fn nth<T>(texts: &[T], at: usize) -> Option<&T> {
 impl Housing {
     /// How many places the labels speak of.
     pub fn count(&self) -> usize {
-        self.labels.iter().map(|(_, texts)| texts.len()).max().unwrap_or(0)
+        self.labels
+            .iter()
+            .map(|(_, texts)| texts.len())
+            .max()
+            .unwrap_or(0)
     }
 
     /// The containers that are stated for one place.
     pub fn place(&self, at: usize) -> Vec<Label> {
-        let stated = self.labels.iter().filter_map(|(kind, texts)| Some((kind, nth(texts, at)?)));
-        stated.filter(|(_, text)| !text.is_empty()).map(|(kind, text)| Label::new(kind, text)).collect()
+        let stated = self
+            .labels
+            .iter()
+            .filter_map(|(kind, texts)| Some((kind, nth(texts, at)?)));
+        stated
+            .filter(|(_, text)| !text.is_empty())
+            .map(|(kind, text)| Label::new(kind, text))
+            .collect()
     }
 
     pub fn places(&self) -> Vec<Vec<Label>> {
-        (0..self.count()).map(|at| self.place(at)).filter(|place| !place.is_empty()).collect()
+        (0..self.count())
+            .map(|at| self.place(at))
+            .filter(|place| !place.is_empty())
+            .collect()
     }
 
     /// States more containers. They go inside the last place, unless it has one of their type.
@@ -143,7 +158,10 @@ impl Housing {
         for place in more {
             match places.last_mut() {
                 Some(last)
-                    if more.len() == 1 && !place.iter().any(|new| last.iter().any(|old| old.kind == new.kind)) =>
+                    if more.len() == 1
+                        && !place
+                            .iter()
+                            .any(|new| last.iter().any(|old| old.kind == new.kind)) =>
                 {
                     last.extend_from_slice(place);
                 }
@@ -156,9 +174,16 @@ impl Housing {
             }
         }
         for (kind, texts) in &mut self.labels {
-            let label =
-                |place: &Vec<Label>| place.iter().find(|label| label.kind == *kind).map(|label| label.label.clone());
-            *texts = places.iter().map(|place| label(place).unwrap_or_default()).collect();
+            let label = |place: &Vec<Label>| {
+                place
+                    .iter()
+                    .find(|label| label.kind == *kind)
+                    .map(|label| label.label.clone())
+            };
+            *texts = places
+                .iter()
+                .map(|place| label(place).unwrap_or_default())
+                .collect();
         }
     }
 }
@@ -195,7 +220,10 @@ impl LinkEdits {
     }
 
     pub fn first(&self, relation: RelationType) -> Option<&Id> {
-        self.stated.iter().find(|(stated, _)| *stated == relation).map(|(_, id)| id)
+        self.stated
+            .iter()
+            .find(|(stated, _)| *stated == relation)
+            .map(|(_, id)| id)
     }
 }
 
@@ -209,28 +237,58 @@ impl Draft {
             }
         }
         self.links.stated.extend(later.links.stated);
-        self.access = self.access.filter(|access| *access == Access::Staff).or(later.access).or(self.access);
-        for (own, later) in self.arrangement.codes.iter_mut().zip(later.arrangement.codes) {
+        self.access = self
+            .access
+            .filter(|access| *access == Access::Staff)
+            .or(later.access)
+            .or(self.access);
+        for (own, later) in self
+            .arrangement
+            .codes
+            .iter_mut()
+            .zip(later.arrangement.codes)
+        {
             if own.get().is_none() {
                 *own = later;
             }
         }
         let places = later.housing.places();
         let stated = self.housing.places();
-        self.housing.add_places(&places.into_iter().filter(|place| !stated.contains(place)).collect::<Vec<_>>());
+        self.housing.add_places(
+            &places
+                .into_iter()
+                .filter(|place| !stated.contains(place))
+                .collect::<Vec<_>>(),
+        );
         if let Patch::Set(files) = later.files {
-            self.files =
-                Patch::Set(std::mem::take(&mut self.files).over(None).into_iter().flatten().chain(files).collect());
+            self.files = Patch::Set(
+                std::mem::take(&mut self.files)
+                    .over(None)
+                    .into_iter()
+                    .flatten()
+                    .chain(files)
+                    .collect(),
+            );
         }
     }
 
     /// The draft's own id, and every one that it links to.
     pub fn ids_mut(&mut self) -> impl Iterator<Item = &mut Id> {
-        [&mut self.of, &mut self.made_from, &mut self.arrangement.parent]
-            .into_iter()
-            .filter_map(|patch| if let Patch::Set(id) = patch { Some(id) } else { None })
-            .chain(&mut self.id)
-            .chain(self.housing.scopes.iter_mut().flatten())
-            .chain(self.links.stated.iter_mut().map(|(_, id)| id))
+        [
+            &mut self.of,
+            &mut self.made_from,
+            &mut self.arrangement.parent,
+        ]
+        .into_iter()
+        .filter_map(|patch| {
+            if let Patch::Set(id) = patch {
+                Some(id)
+            } else {
+                None
+            }
+        })
+        .chain(&mut self.id)
+        .chain(self.housing.scopes.iter_mut().flatten())
+        .chain(self.links.stated.iter_mut().map(|(_, id)| id))
     }
 }

@@ -53,16 +53,38 @@ impl Brief {
     /// `shown` is in the field table's order.
     pub fn of<'a>(record: &Record, shown: impl Iterator<Item = &'a Value> + Clone) -> Self {
         let first = |is_wanted: fn(&Field) -> bool| {
-            shown.clone().find(|value| is_wanted(&value.field)).map(|value| value.text.as_str())
+            shown
+                .clone()
+                .find(|value| is_wanted(&value.field))
+                .map(|value| value.text.as_str())
         };
-        let kind = record.level.as_deref().filter(|_| record.kind == Kind::Collection).unwrap_or(record.kind.label());
-        let nature = [Some(kind), first(|field| field.name() == "type"), record.provisional.then_some("provisional")];
+        let kind = record
+            .level
+            .as_deref()
+            .filter(|_| record.kind == Kind::Collection)
+            .unwrap_or(record.kind.label());
+        let nature = [
+            Some(kind),
+            first(|field| field.name() == "type"),
+            record.provisional.then_some("provisional"),
+        ];
         Self {
             id: record.id.clone(),
-            nature: nature.into_iter().flatten().map(one_line).collect::<Vec<_>>().join(", "),
-            title: first(|field| field.name() == "title").or(record.code.as_deref()).map(str::to_owned),
+            nature: nature
+                .into_iter()
+                .flatten()
+                .map(one_line)
+                .collect::<Vec<_>>()
+                .join(", "),
+            title: first(|field| field.name() == "title")
+                .or(record.code.as_deref())
+                .map(str::to_owned),
             date: first(Field::is_dating).map(str::to_owned),
-            file_name: record.file.as_ref().map(|file| file.name().to_owned()).filter(|name| !name.is_empty()),
+            file_name: record
+                .file
+                .as_ref()
+                .map(|file| file.name().to_owned())
+                .filter(|name| !name.is_empty()),
         }
     }
 }
@@ -87,11 +109,19 @@ pub struct Shown {
 impl Shown {
     /// Its term's vocabulary, or else the one that it was said to be from.
     pub fn vocabulary(&self) -> Option<&str> {
-        self.term.as_ref().map(|term| term.vocabulary.as_str()).or(self.value.said(VOCABULARY))
+        self.term
+            .as_ref()
+            .map(|term| term.vocabulary.as_str())
+            .or(self.value.said(VOCABULARY))
     }
 
     pub fn uri(&self) -> Option<&str> {
-        self.value.details.said.get(URI).or(self.term.as_ref().and_then(|term| term.uri.as_ref())).map(String::as_str)
+        self.value
+            .details
+            .said
+            .get(URI)
+            .or(self.term.as_ref().and_then(|term| term.uri.as_ref()))
+            .map(String::as_str)
     }
 }
 
@@ -127,27 +157,50 @@ pub struct Relation {
 
 impl Entry {
     pub fn text(&self, field: &str) -> Option<&str> {
-        self.shown.iter().find(|shown| shown.value.field.name() == field).map(|shown| shown.value.text.as_str())
+        self.shown
+            .iter()
+            .find(|shown| shown.value.field.name() == field)
+            .map(|shown| shown.value.text.as_str())
     }
 
-    pub fn selected<'a>(&'a self, selector: &Selector) -> impl Iterator<Item = (&'a Shown, &'a str)> {
-        self.shown.iter().filter_map(|shown| Some((shown, selector.text(&shown.value)?)))
+    pub fn selected<'a>(
+        &'a self,
+        selector: &Selector,
+    ) -> impl Iterator<Item = (&'a Shown, &'a str)> {
+        self.shown
+            .iter()
+            .filter_map(|shown| Some((shown, selector.text(&shown.value)?)))
     }
 
     pub fn rights(&self) -> impl Iterator<Item = &str> {
-        self.shown.iter().filter(|shown| shown.value.field.is_terms_of_use()).map(|shown| shown.value.text.as_str())
+        self.shown
+            .iter()
+            .filter(|shown| shown.value.field.is_terms_of_use())
+            .map(|shown| shown.value.text.as_str())
     }
 
     pub fn composed(&self, name: &str) -> Option<&str> {
-        self.composed.iter().find(|composed| composed.name == name).map(|composed| composed.text.as_str())
+        self.composed
+            .iter()
+            .find(|composed| composed.name == name)
+            .map(|composed| composed.text.as_str())
     }
 
     /// `awaited`, `present`, `missing` or `changed`.
     pub fn file_status(&self) -> &'static str {
-        let is_awaited = self.record.file.as_ref().is_some_and(|file| file.content.is_none());
-        self.fixity
+        let is_awaited = self
+            .record
+            .file
             .as_ref()
-            .map_or(if is_awaited { "awaited" } else { Condition::Present.name() }, |fixity| fixity.condition.name())
+            .is_some_and(|file| file.content.is_none());
+        self.fixity.as_ref().map_or(
+            if is_awaited {
+                "awaited"
+            } else {
+                Condition::Present.name()
+            },
+            |fixity| fixity.condition.name(),
+        )
     }
 
     pub fn title(&self) -> Option<&str> {
@@ -178,13 +231,31 @@ impl Entry {
         let mut links: Vec<_> = links.map(|link| (link.relation, link.other.uuid)).collect();
         links.sort();
         let places = self.location.places.iter();
-        let places: Vec<Vec<_>> =
-            places.map(|place| place.containers.iter().map(|c| (&c.name, &c.shelf, &c.barcode)).collect()).collect();
+        let places: Vec<Vec<_>> = places
+            .map(|place| {
+                place
+                    .containers
+                    .iter()
+                    .map(|c| (&c.name, &c.shelf, &c.barcode))
+                    .collect()
+            })
+            .collect();
         let content = serde_json::json!([
-            [&record.id, &record.kind, &record.sequence, &record.level, &record.code],
+            [
+                &record.id,
+                &record.kind,
+                &record.sequence,
+                &record.level,
+                &record.code
+            ],
             [&record.access, &record.access_until, &record.provisional],
             [uuid(&self.of), uuid(&self.made_from), uuid(&self.parent)],
-            [&record.values, &links, &places, &record.file.as_ref().map(|file| file.name())],
+            [
+                &record.values,
+                &links,
+                &places,
+                &record.file.as_ref().map(|file| file.name())
+            ],
         ]);
         // The letter keeps a spreadsheet from reading it as a number.
         format!("r{}", short_digest([content.to_string().as_str()]))

@@ -19,7 +19,9 @@ pub struct Exhibit {
 pub fn slug(heading: &str) -> String {
     let key = label_key(heading);
     let words: Vec<&str> = key.split_whitespace().collect();
-    let is_plain = words.iter().all(|word| word.bytes().all(|b| b.is_ascii_alphanumeric()));
+    let is_plain = words
+        .iter()
+        .all(|word| word.bytes().all(|b| b.is_ascii_alphanumeric()));
     // Windows keeps some short names, such as "con" and "com1", for devices.
     if is_plain && (5..=80).contains(&words.join("-").len()) {
         words.join("-")
@@ -31,25 +33,64 @@ pub fn slug(heading: &str) -> String {
 
 impl Settings {
     pub fn exhibit(&self, theme: &str) -> Exhibit {
-        let text = |part: &str| self.get(&format!("exhibit.{}.{part}", slug(theme))).unwrap_or_default();
-        let section = |name: &str| (name.to_owned(), text(&format!("section.{}", slug(name))).to_owned());
+        let text = |part: &str| {
+            self.get(&format!("exhibit.{}.{part}", slug(theme)))
+                .unwrap_or_default()
+        };
+        let section = |name: &str| {
+            (
+                name.to_owned(),
+                text(&format!("section.{}", slug(name))).to_owned(),
+            )
+        };
         Exhibit {
             introduction: text("introduction").to_owned(),
             sections: text("sections").lines().map(section).collect(),
-            order: text("order").lines().filter_map(|uuid| uuid.parse().ok()).collect(),
+            order: text("order")
+                .lines()
+                .filter_map(|uuid| uuid.parse().ok())
+                .collect(),
         }
     }
 
-    pub fn set_exhibit(&mut self, theme: &str, Exhibit { introduction, sections, order }: Exhibit) {
+    pub fn set_exhibit(
+        &mut self,
+        theme: &str,
+        Exhibit {
+            introduction,
+            sections,
+            order,
+        }: Exhibit,
+    ) {
         let start = format!("exhibit.{}.", slug(theme));
         self.0.retain(|name, _| !name.starts_with(&start));
         let whole = [
             ("introduction".to_owned(), introduction),
-            ("sections".to_owned(), sections.iter().map(|(name, _)| name.as_str()).collect::<Vec<_>>().join("\n")),
-            ("order".to_owned(), order.iter().map(Uuid::to_string).collect::<Vec<_>>().join("\n")),
+            (
+                "sections".to_owned(),
+                sections
+                    .iter()
+                    .map(|(name, _)| name.as_str())
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            ),
+            (
+                "order".to_owned(),
+                order
+                    .iter()
+                    .map(Uuid::to_string)
+                    .collect::<Vec<_>>()
+                    .join("\n"),
+            ),
         ];
-        let parts = sections.into_iter().map(|(name, introduction)| (format!("section.{}", slug(&name)), introduction));
-        let filled = whole.into_iter().chain(parts).filter(|(_, text)| !text.is_empty());
-        self.0.extend(filled.map(|(name, text)| (format!("{start}{name}"), text)));
+        let parts = sections
+            .into_iter()
+            .map(|(name, introduction)| (format!("section.{}", slug(&name)), introduction));
+        let filled = whole
+            .into_iter()
+            .chain(parts)
+            .filter(|(_, text)| !text.is_empty());
+        self.0
+            .extend(filled.map(|(name, text)| (format!("{start}{name}"), text)));
     }
 }

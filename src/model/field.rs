@@ -33,17 +33,52 @@ impl Element {
     }
 }
 
-const fn element(name: &'static str, shape: Shape, about: &'static str, qualifiers: &'static str) -> Element {
-    Element { name, shape, about, qualifiers }
+const fn element(
+    name: &'static str,
+    shape: Shape,
+    about: &'static str,
+    qualifiers: &'static str,
+) -> Element {
+    Element {
+        name,
+        shape,
+        about,
+        qualifiers,
+    }
 }
 
 /// In the order in which a record shows and exports them.
 pub const ELEMENTS: &[Element] = &[
-    element("type", Shape::Terms, "What it is: Building, Photograph, Digital", ""),
-    element("title", Shape::Prose, "Its name", "variant translation series larger_entity alternative former"),
-    element("measurements", Shape::Size, "Its size; a scan's is measured", "dimensions format resolution"),
-    element("material", Shape::Terms, "What it is made of", "medium support"),
-    element("technique", Shape::Terms, "How it was made", "scanner software"),
+    element(
+        "type",
+        Shape::Terms,
+        "What it is: Building, Photograph, Digital",
+        "",
+    ),
+    element(
+        "title",
+        Shape::Prose,
+        "Its name",
+        "variant translation series larger_entity alternative former",
+    ),
+    element(
+        "measurements",
+        Shape::Size,
+        "Its size; a scan's is measured",
+        "dimensions format resolution",
+    ),
+    element(
+        "material",
+        Shape::Terms,
+        "What it is made of",
+        "medium support",
+    ),
+    element(
+        "technique",
+        Shape::Terms,
+        "How it was made",
+        "scanner software",
+    ),
     element("creator", Shape::Terms, "Who made it", ""),
     element(
         "date",
@@ -63,9 +98,24 @@ pub const ELEMENTS: &[Element] = &[
         "Other numbers that it is known by",
         "current_repository former_repository current_accession former_accession former_id call_number",
     ),
-    element("style_period", Shape::Terms, "Its style or period", "style period group school dynasty movement"),
-    element("culture", Shape::Terms, "The culture that it comes from", ""),
-    element("subject", Shape::Terms, "What it is about", "topic name place corporate family title function"),
+    element(
+        "style_period",
+        Shape::Terms,
+        "Its style or period",
+        "style period group school dynasty movement",
+    ),
+    element(
+        "culture",
+        Shape::Terms,
+        "The culture that it comes from",
+        "",
+    ),
+    element(
+        "subject",
+        Shape::Terms,
+        "What it is about",
+        "topic name place corporate family title function",
+    ),
     element(
         "description",
         Shape::Prose,
@@ -74,20 +124,55 @@ pub const ELEMENTS: &[Element] = &[
          chronology bibliography citation appraisal accruals copies originals finding_aids related_material \
          separated_material technical physical edition",
     ),
-    element("source", Shape::Prose, "Where it, or the information, came from", "donor reference"),
-    element("rights", Shape::Prose, "Copyright and terms of use", "access use holder"),
+    element(
+        "source",
+        Shape::Prose,
+        "Where it, or the information, came from",
+        "donor reference",
+    ),
+    element(
+        "rights",
+        Shape::Prose,
+        "Copyright and terms of use",
+        "access use holder",
+    ),
     element("theme", Shape::Terms, "The exhibit that it belongs to", ""),
     element("sub_theme", Shape::Terms, "The section of that exhibit", ""),
     element("contributor", Shape::Terms, "Who else had a part in it", ""),
     element("publisher", Shape::Terms, "Who published it", ""),
-    element("coverage", Shape::Terms, "The place or time that it covers", "spatial temporal"),
-    element("occupation", Shape::Terms, "The occupations that it documents", ""),
+    element(
+        "coverage",
+        Shape::Terms,
+        "The place or time that it covers",
+        "spatial temporal",
+    ),
+    element(
+        "occupation",
+        Shape::Terms,
+        "The occupations that it documents",
+        "",
+    ),
     element("extent", Shape::Prose, "How much there is", ""),
     element("language", Shape::Terms, "The language that it is in", ""),
     element("inscription", Shape::Prose, "What is written on it", ""),
-    element("quality", Shape::Prose, "The verdict on a scan: passed or rescan", ""),
-    element("related", Shape::Prose, "A relation to something outside the catalog", "collection digital_collection"),
-    element("link", Shape::Prose, "A web address, or a file that is not an image", "guide collection"),
+    element(
+        "quality",
+        Shape::Prose,
+        "The verdict on a scan: passed or rescan",
+        "",
+    ),
+    element(
+        "related",
+        Shape::Prose,
+        "A relation to something outside the catalog",
+        "collection digital_collection",
+    ),
+    element(
+        "link",
+        Shape::Prose,
+        "A web address, or a file that is not an image",
+        "guide collection",
+    ),
     element(
         "finding_aid",
         Shape::Prose,
@@ -97,7 +182,12 @@ pub const ELEMENTS: &[Element] = &[
 ];
 
 /// Donor and processing notes. Local fields are never public either.
-const NEVER_PUBLIC: [&str; 4] = ["quality", "source.donor", "description.acquisition", "description.processing"];
+const NEVER_PUBLIC: [&str; 4] = [
+    "quality",
+    "source.donor",
+    "description.acquisition",
+    "description.processing",
+];
 
 /// Other spellings of an element, in [`bare`] form.
 const SPELLINGS: [(&str, &str); 1] = [("measurement", "measurements")];
@@ -116,16 +206,26 @@ struct Table {
 static TABLE: LazyLock<Table> = LazyLock::new(|| {
     let mut table = Table::default();
     for element in ELEMENTS {
-        let endings = element.qualifiers().map(|qualifier| format!(".{qualifier}"));
+        let endings = element
+            .qualifiers()
+            .map(|qualifier| format!(".{qualifier}"));
         for ending in std::iter::once(String::new()).chain(endings) {
-            let (index, name) = (table.fields.len() as u16, format!("{}{ending}", element.name));
+            let (index, name) = (
+                table.fields.len() as u16,
+                format!("{}{ending}", element.name),
+            );
             for (spelling, _) in SPELLINGS.iter().filter(|(_, of)| *of == element.name) {
-                table.by_heading.insert(bare(&format!("{spelling}{ending}")), index);
+                table
+                    .by_heading
+                    .insert(bare(&format!("{spelling}{ending}")), index);
             }
             table.by_heading.insert(bare(&name), index);
             table.by_name.insert(name.clone(), index);
-            let is_inherited = matches!(name.as_str(), "title" | "date" | "culture") || element.name == "subject";
-            table.marks.push((!NEVER_PUBLIC.contains(&name.as_str()), is_inherited));
+            let is_inherited =
+                matches!(name.as_str(), "title" | "date" | "culture") || element.name == "subject";
+            table
+                .marks
+                .push((!NEVER_PUBLIC.contains(&name.as_str()), is_inherited));
             table.fields.push((name, element));
         }
     }
@@ -142,7 +242,10 @@ pub enum Field {
 impl Field {
     /// The field with exactly this name, as code and the store spell it.
     pub fn named(name: &str) -> Self {
-        TABLE.by_name.get(name).map_or_else(|| Self::Local(name.into()), |index| Self::Listed(*index))
+        TABLE
+            .by_name
+            .get(name)
+            .map_or_else(|| Self::Local(name.into()), |index| Self::Listed(*index))
     }
 
     /// The field that a person means by this heading, whatever its case and punctuation.
@@ -151,7 +254,10 @@ impl Field {
             Some((start, rest)) if start.eq_ignore_ascii_case(LOCAL) && !rest.trim().is_empty() => {
                 Some(Self::local(rest))
             }
-            _ => TABLE.by_heading.get(&bare(heading)).map(|index| Self::Listed(*index)),
+            _ => TABLE
+                .by_heading
+                .get(&bare(heading))
+                .map(|index| Self::Listed(*index)),
         }
     }
 
@@ -172,12 +278,17 @@ impl Field {
 
     /// The name as a heading: `Date (creation)`.
     pub fn label(&self) -> String {
-        let words =
-            |name: &str| name.replace("style_period", "style or period").replace("sub_", "sub-").replace('_', " ");
+        let words = |name: &str| {
+            name.replace("style_period", "style or period")
+                .replace("sub_", "sub-")
+                .replace('_', " ")
+        };
         match self.name().split_once('.') {
             Some((_, own)) if matches!(self, Self::Local(_)) => own.to_owned(),
             Some(("description" | "measurements", qualifier)) => capitalised(&words(qualifier)),
-            Some((element, qualifier)) => format!("{} ({})", Self::named(element).label(), words(qualifier)),
+            Some((element, qualifier)) => {
+                format!("{} ({})", Self::named(element).label(), words(qualifier))
+            }
             None => capitalised(&words(self.name())).replace("Id ", "ID "),
         }
     }
@@ -188,7 +299,8 @@ impl Field {
     }
 
     pub fn shape(&self) -> Shape {
-        self.definition().map_or(Shape::Prose, |element| element.shape)
+        self.definition()
+            .map_or(Shape::Prose, |element| element.shape)
     }
 
     pub fn is_public(&self) -> bool {
@@ -243,10 +355,16 @@ mod tests {
     #[test]
     fn the_papers_spellings_name_fields() {
         let name = |heading| Field::from_heading(heading).map(|field| field.name().to_owned());
-        assert_eq!(name("MEASUREMENT.Dimensions").unwrap(), "measurements.dimensions");
+        assert_eq!(
+            name("MEASUREMENT.Dimensions").unwrap(),
+            "measurements.dimensions"
+        );
         assert_eq!(name("• STYLE/PERIOD.Style").unwrap(), "style_period.style");
         assert_eq!(name("TITLE.Larger_Entity").unwrap(), "title.larger_entity");
-        assert_eq!(name("Local.Staff  initials").unwrap(), "local.Staff initials");
+        assert_eq!(
+            name("Local.Staff  initials").unwrap(),
+            "local.Staff initials"
+        );
         assert_eq!(name("Staff initials"), None);
     }
 

@@ -106,19 +106,31 @@ impl Size {
 
     /// The name of a page's picture, counted from 0, among its scan's.
     pub fn file_name(self, page: u32) -> String {
-        if page == 0 { format!("{}.jpg", self.name()) } else { format!("{}-{}.jpg", self.name(), page + 1) }
+        if page == 0 {
+            format!("{}.jpg", self.name())
+        } else {
+            format!("{}-{}.jpg", self.name(), page + 1)
+        }
     }
 
     /// The size and the page that such a name stands for.
     pub fn of_file(name: &str) -> Option<(Self, u32)> {
-        let number = name.strip_suffix(".jpg")?.split_once('-').map_or(Some(1), |(_, number)| number.parse().ok())?;
+        let number = name
+            .strip_suffix(".jpg")?
+            .split_once('-')
+            .map_or(Some(1), |(_, number)| number.parse().ok())?;
         let page = u32::checked_sub(number, 1)?;
-        Self::ALL.into_iter().find(|size| size.file_name(page) == name).map(|size| (size, page))
+        Self::ALL
+            .into_iter()
+            .find(|size| size.file_name(page) == name)
+            .map(|size| (size, page))
     }
 
     /// Where a scan is published at this size. With no base, the address is relative to the site.
     pub fn address(self, base_url: Option<&str>, scan: uuid::Uuid) -> String {
-        let base = base_url.map(|base| format!("{}/", base.trim_end_matches('/'))).unwrap_or_default();
+        let base = base_url
+            .map(|base| format!("{}/", base.trim_end_matches('/')))
+            .unwrap_or_default();
         base + &self.path(scan, 0)
     }
 
@@ -155,11 +167,19 @@ impl File {
     /// overwrite nothing, and is the same however the file came to be attached.
     pub fn implied_values(&self) -> Vec<Value> {
         let mut texts = vec![Some("Digital")];
-        if let Some(Embedded { scanner, software, scan_date, caption, creator, rights }) =
-            self.facts().map(|facts| &facts.embedded)
+        if let Some(Embedded {
+            scanner,
+            software,
+            scan_date,
+            caption,
+            creator,
+            rights,
+        }) = self.facts().map(|facts| &facts.embedded)
         {
             texts.push(Some("Scanning"));
-            texts.extend([scanner, software, scan_date, caption, creator, rights].map(Option::as_deref));
+            texts.extend(
+                [scanner, software, scan_date, caption, creator, rights].map(Option::as_deref),
+            );
         }
         IMPLIED
             .iter()
@@ -176,7 +196,11 @@ impl File {
 impl Facts {
     /// Width and height as the picture is seen, once turned upright.
     pub fn upright(&self) -> (u32, u32) {
-        if self.orientation > Some(4) { (self.height, self.width) } else { (self.width, self.height) }
+        if self.orientation > Some(4) {
+            (self.height, self.width)
+        } else {
+            (self.width, self.height)
+        }
     }
 
     /// How many of its pages can be shown. The further frames of a GIF cannot.
@@ -186,11 +210,18 @@ impl Facts {
 
     pub fn resolution(&self) -> Option<String> {
         let (x, y) = (self.x_ppi?, self.y_ppi?);
-        Some(if (x - y).abs() < 0.1 { format!("{x} dpi") } else { format!("{x} x {y} dpi") })
+        Some(if (x - y).abs() < 0.1 {
+            format!("{x} dpi")
+        } else {
+            format!("{x} x {y} dpi")
+        })
     }
 
     pub fn bits_per_pixel(&self) -> Option<u32> {
-        Some(self.bits_per_sample?.saturating_mul(self.samples_per_pixel?))
+        Some(
+            self.bits_per_sample?
+                .saturating_mul(self.samples_per_pixel?),
+        )
     }
 
     /// The facts as a record's MEASUREMENTS, after the manner of the ALA paper's examples.
@@ -203,12 +234,19 @@ impl Facts {
         ];
         let format = [
             Some(self.format.clone()),
-            self.compression.as_ref().map(|compression| format!("{compression} (compression)")),
+            self.compression
+                .as_ref()
+                .map(|compression| format!("{compression} (compression)")),
             self.color.as_ref().map(|color| format!("{color} (colour)")),
-            self.bits_per_pixel().map(|bits| format!("{bits} bit/pixel")),
+            self.bits_per_pixel()
+                .map(|bits| format!("{bits} bit/pixel")),
         ];
         let values = |name: &str, texts: &[Option<String>]| -> Vec<Value> {
-            texts.iter().flatten().map(|text| Value::new(Field::named(name), text.clone())).collect()
+            texts
+                .iter()
+                .flatten()
+                .map(|text| Value::new(Field::named(name), text.clone()))
+                .collect()
         };
         [
             values("measurements.dimensions", &dimensions),
@@ -237,13 +275,20 @@ pub fn folder_of(path: &str) -> &str {
 
 /// How many names two paths end with in common, whatever their case.
 pub fn shared_ending(a: &str, b: &str) -> usize {
-    a.rsplit('/').zip(b.rsplit('/')).take_while(|(a, b)| !a.is_empty() && caseless(a) == caseless(b)).count()
+    a.rsplit('/')
+        .zip(b.rsplit('/'))
+        .take_while(|(a, b)| !a.is_empty() && caseless(a) == caseless(b))
+        .count()
 }
 
 /// How far from a master the name's ending puts it, or `None` if it is no image's ending.
 pub fn master_rank(name: &str) -> Option<usize> {
     let (_, ending) = name.rsplit_once('.')?;
-    IMAGE_ENDINGS.iter().position(|endings| endings.iter().any(|known| known.eq_ignore_ascii_case(ending)))
+    IMAGE_ENDINGS.iter().position(|endings| {
+        endings
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(ending))
+    })
 }
 
 pub fn has_image_ending(name: &str) -> bool {
@@ -252,17 +297,24 @@ pub fn has_image_ending(name: &str) -> bool {
 
 /// The name or path without an image's ending. Any other dot is part of the name.
 pub fn stem_of(name: &str) -> &str {
-    name.rsplit_once('.').filter(|_| has_image_ending(name)).map_or(name, |(stem, _)| stem)
+    name.rsplit_once('.')
+        .filter(|_| has_image_ending(name))
+        .map_or(name, |(stem, _)| stem)
 }
 
 /// Whether the name's ending says that it is a document, a recording or the like.
 pub fn is_document_name(name: &str) -> bool {
     const ENDINGS: &str = "pdf doc docx odt rtf txt md htm html xml json csv tsv xls xlsx ods ppt pptx epub zip cpd url \
                            mp3 wav flac ogg m4a aif aiff wma mp4 m4v mov avi mkv mpg mpeg wmv webm svg eps psd obj stl";
-    name.rsplit_once('.').is_some_and(|(_, ending)| ENDINGS.split(' ').any(|known| known.eq_ignore_ascii_case(ending)))
+    name.rsplit_once('.').is_some_and(|(_, ending)| {
+        ENDINGS
+            .split(' ')
+            .any(|known| known.eq_ignore_ascii_case(ending))
+    })
 }
 
 pub fn is_url(text: &str) -> bool {
-    text.split_once("://")
-        .is_some_and(|(scheme, _)| scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphabetic()))
+    text.split_once("://").is_some_and(|(scheme, _)| {
+        scheme.len() > 1 && scheme.bytes().all(|b| b.is_ascii_alphabetic())
+    })
 }

@@ -41,9 +41,15 @@ impl Finding {
             id: record.id.clone(),
             field: field.to_owned(),
             message,
-            hint: ["edit", "merge", "move", "--of"].iter().fold(hint.to_owned(), |hint, command| {
-                hint.replace(&format!("{command} ID "), &format!("{command} {} ", shell_word(record.id.as_str())))
-            }),
+            hint: ["edit", "merge", "move", "--of"].iter().fold(
+                hint.to_owned(),
+                |hint, command| {
+                    hint.replace(
+                        &format!("{command} ID "),
+                        &format!("{command} {} ", shell_word(record.id.as_str())),
+                    )
+                },
+            ),
             file,
         }
     }

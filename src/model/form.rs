@@ -40,21 +40,34 @@ impl Form {
         };
         let (is_right, code, says, instead) = match self {
             Self::Year => {
-                let year = value.earliest.or(value.latest).map(|bound| bound.parts().0.to_string());
-                (is_year(text), "date-not-year", "is not a year alone", or(year, "a year, such as 1932"))
+                let year = value
+                    .earliest
+                    .or(value.latest)
+                    .map(|bound| bound.parts().0.to_string());
+                (
+                    is_year(text),
+                    "date-not-year",
+                    "is not a year alone",
+                    or(year, "a year, such as 1932"),
+                )
             }
             Self::IsoDate => {
-                let is_century = text.get(..2).is_some_and(is_digits) && matches!(&text[2..], "--" | "—" | "–");
+                let is_century =
+                    text.get(..2).is_some_and(is_digits) && matches!(&text[2..], "--" | "—" | "–");
                 (
                     is_iso(text) || is_century,
                     "date-not-iso",
                     "is not in ISO form",
-                    or(value.earliest.map(|bound| bound.to_string()), "1924, 1956-06, 1993-01-21 or 19--"),
+                    or(
+                        value.earliest.map(|bound| bound.to_string()),
+                        "1924, 1956-06, 1993-01-21 or 19--",
+                    ),
                 )
             }
             Self::ControlledDate => {
                 let is_point = |point: &str| {
-                    is_year(point.strip_suffix('?').unwrap_or(point)) || (point.len() == 10 && is_iso(point))
+                    is_year(point.strip_suffix('?').unwrap_or(point))
+                        || (point.len() == 10 && is_iso(point))
                 };
                 let example = "1794-04-15, 1945, 1922?, 1843 - 1879 or 1860? - 1869?";
                 (
@@ -75,15 +88,26 @@ impl Form {
             }
             Self::NoDate => {
                 let last = text.rsplit_once(", ").map_or("", |(_, last)| last);
-                let is_dated = last.get(..4).is_some_and(is_digits) && !last.contains(char::is_alphabetic);
-                (!is_dated, "date-in-title", "ends in its dates", "the title alone, and the dates in date".to_owned())
+                let is_dated =
+                    last.get(..4).is_some_and(is_digits) && !last.contains(char::is_alphabetic);
+                (
+                    !is_dated,
+                    "date-in-title",
+                    "ends in its dates",
+                    "the title alone, and the dates in date".to_owned(),
+                )
             }
             Self::Unit => {
                 let is_unit = |word: &str| {
-                    OTHER_UNITS.split(' ').any(|unit| unit == word.trim_start_matches(|c: char| c.is_ascii_digit()))
+                    OTHER_UNITS
+                        .split(' ')
+                        .any(|unit| unit == word.trim_start_matches(|c: char| c.is_ascii_digit()))
                 };
                 let has_unit = !value.details.cm.is_empty() || words.split(' ').any(is_unit);
-                let needs_none = matches!(value.field.name(), "measurements.format" | "measurements.resolution");
+                let needs_none = matches!(
+                    value.field.name(),
+                    "measurements.format" | "measurements.resolution"
+                );
                 (
                     has_unit || needs_none,
                     "unit-missing",
@@ -92,14 +116,28 @@ impl Form {
                 )
             }
             Self::Count => {
-                let is_count = text.split_once(' ').is_some_and(|(number, _)| is_digits(&number.replace(',', "")));
-                (is_count, "not-a-count", "is not a number and a form", "\"35 items.\" or \"1 letter.\"".to_owned())
+                let is_count = text
+                    .split_once(' ')
+                    .is_some_and(|(number, _)| is_digits(&number.replace(',', "")));
+                (
+                    is_count,
+                    "not-a-count",
+                    "is not a number and a form",
+                    "\"35 items.\" or \"1 letter.\"".to_owned(),
+                )
             }
-            Self::OneParagraph => {
-                (!text.contains("\n\n"), "several-paragraphs", "has more than one paragraph", "just one".to_owned())
-            }
+            Self::OneParagraph => (
+                !text.contains("\n\n"),
+                "several-paragraphs",
+                "has more than one paragraph",
+                "just one".to_owned(),
+            ),
         };
-        (!is_right).then_some(Fault { code, says, instead })
+        (!is_right).then_some(Fault {
+            code,
+            says,
+            instead,
+        })
     }
 }
 
@@ -118,14 +156,18 @@ fn is_iso(text: &str) -> bool {
 /// A decade or a century is an estimate, as circa is.
 fn controlled(value: &Value) -> Option<String> {
     let (first, last) = (value.earliest?, value.latest?);
-    let is_estimate =
-        value.details.approximate || !value.text.contains(&last.parts().0.to_string()[..]) && first.parts().0 % 10 == 0;
+    let is_estimate = value.details.approximate
+        || !value.text.contains(&last.parts().0.to_string()[..]) && first.parts().0 % 10 == 0;
     let point = |bound: Bound| match bound.parts() {
         (year, ..) if is_estimate => format!("{year}?"),
         (year, _, 0) => year.to_string(),
         _ => bound.to_string(),
     };
-    Some(if point(first) == point(last) { point(first) } else { format!("{} - {}", point(first), point(last)) })
+    Some(if point(first) == point(last) {
+        point(first)
+    } else {
+        format!("{} - {}", point(first), point(last))
+    })
 }
 
 /// "Unknown" counts only where it stands for a date, and not in "Letter from an unknown soldier".
@@ -140,13 +182,17 @@ fn has_loose_date(title: &str) -> bool {
     };
     let is_capitalised = |word: &str| title.split(word).skip(1).any(is_number);
     words.windows(2).any(is_loose)
-        || words.iter().any(|word| matches!(*word, "circa" | "undated" | "nd"))
+        || words
+            .iter()
+            .any(|word| matches!(*word, "circa" | "undated" | "nd"))
         || title
             .split([',', '.', '(', ')', '[', ']'])
             .skip(1)
             .any(|clause| clause.trim().eq_ignore_ascii_case("unknown"))
         || words.last() == Some(&"unknown")
-        || ["Probably ", "Approximately "].into_iter().any(is_capitalised)
+        || ["Probably ", "Approximately "]
+            .into_iter()
+            .any(is_capitalised)
 }
 
 #[cfg(test)]
@@ -155,12 +201,19 @@ mod tests {
     use crate::model::field::Field;
 
     fn fault(form: Form, field: &str, text: &str) -> Option<String> {
-        form.fault(&Value::new(Field::named(field), text.to_owned())).map(|fault| fault.instead)
+        form.fault(&Value::new(Field::named(field), text.to_owned()))
+            .map(|fault| fault.instead)
     }
 
     #[test]
     fn the_date_field_takes_only_the_controlled_forms_and_the_right_one_is_offered() {
-        for right in ["1794-04-15", "1945", "1843 - 1879", "1922?", "1860? - 1869?"] {
+        for right in [
+            "1794-04-15",
+            "1945",
+            "1843 - 1879",
+            "1922?",
+            "1860? - 1869?",
+        ] {
             assert_eq!(fault(Form::ControlledDate, "date", right), None);
         }
         for (wrong, right) in [
@@ -169,7 +222,10 @@ mod tests {
             ("1860s", "1860? - 1869?"),
             ("April 15, 1794", "1794-04-15"),
         ] {
-            assert_eq!(fault(Form::ControlledDate, "date", wrong).unwrap(), format!("\"{right}\""));
+            assert_eq!(
+                fault(Form::ControlledDate, "date", wrong).unwrap(),
+                format!("\"{right}\"")
+            );
         }
         assert!(fault(Form::ControlledDate, "date", "n.d.").is_some());
         assert!(fault(Form::ControlledDate, "date", "1794-13-45").is_some());
@@ -177,7 +233,11 @@ mod tests {
 
     #[test]
     fn a_title_may_estimate_its_date_but_not_with_circa_or_unknown() {
-        for right in ["Will, probably 1929.", "Diary, approximately 1790s", "Letter from an unknown soldier, 1862"] {
+        for right in [
+            "Will, probably 1929.",
+            "Diary, approximately 1790s",
+            "Letter from an unknown soldier, 1862",
+        ] {
             assert_eq!(fault(Form::TitleDate, "title", right), None, "{right}");
         }
         for wrong in [

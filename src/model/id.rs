@@ -26,13 +26,19 @@ impl Id {
         } else {
             return Ok(Self(text.to_owned()));
         };
-        Err(Problem::new("bad-id", format!("{} cannot be an id: {fault}", quoted(text)))
-            .hint("use a short text on one line, such as photo-12")
-            .into())
+        Err(Problem::new(
+            "bad-id",
+            format!("{} cannot be an id: {fault}", quoted(text)),
+        )
+        .hint("use a short text on one line, such as photo-12")
+        .into())
     }
 
     pub fn unknown(text: &str) -> Problem {
-        Problem::new("unknown-id", format!("no record has the id {}", quoted(text)))
+        Problem::new(
+            "unknown-id",
+            format!("no record has the id {}", quoted(text)),
+        )
     }
 
     /// An id that was checked before it was stored.
@@ -82,7 +88,12 @@ pub fn short_digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
         hasher.update((part.len() as u64).to_le_bytes());
         hasher.update(part);
     }
-    hasher.finalize().iter().take(DIGEST_LENGTH).map(|byte| char::from(ALPHABET[usize::from(byte % 32)])).collect()
+    hasher
+        .finalize()
+        .iter()
+        .take(DIGEST_LENGTH)
+        .map(|byte| char::from(ALPHABET[usize::from(byte % 32)]))
+        .collect()
 }
 
 #[cfg(test)]

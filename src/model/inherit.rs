@@ -5,7 +5,11 @@ use super::value::Value;
 
 /// The values that an Image shows but does not own, each with the record that does.
 /// `sources` is its chain of `made_from` links, nearest first.
-pub fn inherited<'a>(record: &Record, work: &'a Record, sources: &[&'a Record]) -> Vec<(&'a Value, &'a Record)> {
+pub fn inherited<'a>(
+    record: &Record,
+    work: &'a Record,
+    sources: &[&'a Record],
+) -> Vec<(&'a Value, &'a Record)> {
     let lacks = |value: &&Value| !record.values.iter().any(|own| own.field == value.field);
     let mut shown: Vec<_> = work
         .values
@@ -17,10 +21,18 @@ pub fn inherited<'a>(record: &Record, work: &'a Record, sources: &[&'a Record]) 
 
     let is_rights = |value: &&Value| value.field.name() == "rights";
     if record.is_digital() && record.texts("rights").next().is_none() {
-        let holder = sources.iter().copied().chain([work]).find(|other| other.texts("rights").next().is_some());
-        shown.extend(
-            holder.into_iter().flat_map(|holder| holder.values.iter().filter(is_rights).map(move |v| (v, holder))),
-        );
+        let holder = sources
+            .iter()
+            .copied()
+            .chain([work])
+            .find(|other| other.texts("rights").next().is_some());
+        shown.extend(holder.into_iter().flat_map(|holder| {
+            holder
+                .values
+                .iter()
+                .filter(is_rights)
+                .map(move |v| (v, holder))
+        }));
     }
     shown
 }
@@ -32,7 +44,11 @@ pub fn drop_repeats(image: &mut Record, work: &Record, is_own: impl Fn(&Value) -
         let field = &theirs[0].field;
         if field.is_inherited()
             && !is_own(&theirs[0])
-            && image.values.iter().filter(|value| value.field == *field).eq(theirs)
+            && image
+                .values
+                .iter()
+                .filter(|value| value.field == *field)
+                .eq(theirs)
         {
             image.values.retain(|value| value.field != *field);
         }

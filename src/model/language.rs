@@ -14,16 +14,22 @@ const LANGUAGES: &str = "english eng en,french fre fr,german ger de,spanish spa 
 fn named(text: &str) -> Vec<[&'static str; 3]> {
     let words = searchable(text);
     let all = || {
-        LANGUAGES.split(',').filter_map(|language| <[&str; 3]>::try_from(language.split(' ').collect::<Vec<_>>()).ok())
+        LANGUAGES.split(',').filter_map(|language| {
+            <[&str; 3]>::try_from(language.split(' ').collect::<Vec<_>>()).ok()
+        })
     };
     let is_code = |language: &[&str; 3]| language[1..].contains(&words.as_str());
-    words.split(' ').filter_map(|word| all().find(|language| language[0] == word || is_code(language))).collect()
+    words
+        .split(' ')
+        .filter_map(|word| all().find(|language| language[0] == word || is_code(language)))
+        .collect()
 }
 
 /// `mul` where no language predominates, as one does in "English, with some material in French".
 pub fn marc_code(text: &str) -> Option<&'static str> {
-    let predominates =
-        [" with ", "mostly", "primarily", "chiefly"].iter().any(|word| text.to_lowercase().contains(word));
+    let predominates = [" with ", "mostly", "primarily", "chiefly"]
+        .iter()
+        .any(|word| text.to_lowercase().contains(word));
     match named(text)[..] {
         [] => None,
         [[_, code, _], ref others @ ..] if others.is_empty() || predominates => Some(code),
@@ -33,7 +39,10 @@ pub fn marc_code(text: &str) -> Option<&'static str> {
 
 /// The RFC 3066 tag, for a text that is one language's name or code and nothing more.
 pub fn tag(text: &str) -> Option<&'static str> {
-    named(text).first().filter(|_| !searchable(text).contains(' ')).map(|[.., tag]| *tag)
+    named(text)
+        .first()
+        .filter(|_| !searchable(text).contains(' '))
+        .map(|[.., tag]| *tag)
 }
 
 #[cfg(test)]
@@ -42,9 +51,17 @@ mod tests {
 
     #[test]
     fn a_code_is_given_only_for_what_is_named() {
-        let texts =
-            ["French", "fre", "English and Polish", "English, with some material in French and Latin", "Klingon"];
-        assert_eq!(texts.map(marc_code), [Some("fre"), Some("fre"), Some("mul"), Some("eng"), None]);
+        let texts = [
+            "French",
+            "fre",
+            "English and Polish",
+            "English, with some material in French and Latin",
+            "Klingon",
+        ];
+        assert_eq!(
+            texts.map(marc_code),
+            [Some("fre"), Some("fre"), Some("mul"), Some("eng"), None]
+        );
         assert_eq!(texts.map(tag), [Some("fr"), Some("fr"), None, None, None]);
     }
 }

@@ -49,7 +49,10 @@ pub struct Unit {
 
 impl Unit {
     pub fn of(key: Key, collection: &Record, audience: Audience) -> Self {
-        let mut titles = collection.values.iter().filter(|value| value.field.name() == "title");
+        let mut titles = collection
+            .values
+            .iter()
+            .filter(|value| value.field.name() == "title");
         Self {
             key,
             id: collection.id.clone(),
@@ -64,18 +67,34 @@ impl Unit {
     }
 
     pub fn is_coded_level(&self) -> bool {
-        self.code.is_some() && self.level.as_deref().is_some_and(|level| CODED_LEVELS.contains(&level))
+        self.code.is_some()
+            && self
+                .level
+                .as_deref()
+                .is_some_and(|level| CODED_LEVELS.contains(&level))
     }
 }
 
 /// The group, sub-group and series among a line of collections.
 pub fn codes(units: &[Unit]) -> [Option<&str>; 3] {
-    CODED_LEVELS.map(|level| units.iter().rev().find(|unit| unit.level.as_deref() == Some(level))?.code.as_deref())
+    CODED_LEVELS.map(|level| {
+        units
+            .iter()
+            .rev()
+            .find(|unit| unit.level.as_deref() == Some(level))?
+            .code
+            .as_deref()
+    })
 }
 
 /// `99/1/15`, with a title or an id for any step that has no code.
 pub fn path(units: &[Unit]) -> String {
-    let steps = units.iter().map(|unit| unit.code.as_deref().or(unit.title.as_deref()).unwrap_or(unit.id.as_str()));
+    let steps = units.iter().map(|unit| {
+        unit.code
+            .as_deref()
+            .or(unit.title.as_deref())
+            .unwrap_or(unit.id.as_str())
+    });
     steps.collect::<Vec<_>>().join("/")
 }
 
@@ -83,7 +102,10 @@ pub fn path(units: &[Unit]) -> String {
 /// else the series, else the nearest group or sub-group, else the top collection.
 pub fn numbering_unit(units: &[Unit]) -> Option<&Unit> {
     let upwards = || units.iter().rev();
-    upwards().find(|unit| unit.numbers_boxes).or_else(|| upwards().find(|unit| unit.is_coded_level())).or(units.first())
+    upwards()
+        .find(|unit| unit.numbers_boxes)
+        .or_else(|| upwards().find(|unit| unit.is_coded_level()))
+        .or(units.first())
 }
 
 /// One place in which a record is kept: containers within containers, outermost first.
@@ -96,44 +118,70 @@ pub struct Place {
 
 impl Place {
     pub fn label(&self, kind: &str) -> Option<&str> {
-        self.containers.iter().find(|container| container.name.kind == kind).map(|c| c.name.label.as_str())
+        self.containers
+            .iter()
+            .find(|container| container.name.kind == kind)
+            .map(|c| c.name.label.as_str())
     }
 
     pub fn shelf(&self) -> Option<&str> {
-        self.containers.iter().find_map(|container| container.shelf.as_deref())
+        self.containers
+            .iter()
+            .find_map(|container| container.shelf.as_deref())
     }
 
     /// `Box 4, Folder "Maryland"`.
     pub fn describe_containers(&self) -> String {
-        self.containers.iter().map(|container| container.name.describe()).collect::<Vec<_>>().join(", ")
+        self.containers
+            .iter()
+            .map(|container| container.name.describe())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// `99/1/15, Box 4, Folder "Maryland"`. The path is that of the box, which is what finds it.
     pub fn describe(&self) -> String {
-        let shelf = self.shelf().map(|shelf| format!(" (shelf {shelf})")).unwrap_or_default();
-        let path = self.path().map(|path| format!("{path}, ")).unwrap_or_default();
+        let shelf = self
+            .shelf()
+            .map(|shelf| format!(" (shelf {shelf})"))
+            .unwrap_or_default();
+        let path = self
+            .path()
+            .map(|path| format!("{path}, "))
+            .unwrap_or_default();
         format!("{path}{}{shelf}", self.describe_containers())
     }
 
     /// The path of the collection that numbers it, unless that was only made up for loose boxes.
     pub fn path(&self) -> Option<String> {
-        (!self.scope.iter().all(|unit| unit.provisional && unit.id.is_made())).then(|| path(&self.scope))
+        (!self
+            .scope
+            .iter()
+            .all(|unit| unit.provisional && unit.id.is_made()))
+        .then(|| path(&self.scope))
     }
 
     /// What a label's code says when there is no barcode. It leads back to the container wherever that is shelved.
     pub fn address(&self) -> String {
         let is_coded = self.scope.iter().all(|unit| unit.code.is_some());
-        let unit =
-            self.scope.last().filter(|_| !is_coded).map_or_else(|| path(&self.scope), |unit| unit.id.to_string());
+        let unit = self
+            .scope
+            .last()
+            .filter(|_| !is_coded)
+            .map_or_else(|| path(&self.scope), |unit| unit.id.to_string());
         format!("{unit}, {}", self.describe_containers())
     }
 
     /// Sorts places as one walks the stacks: by shelf, then collection, box and folder. What has no shelf comes last.
     pub fn walking_order(&self) -> (bool, Vec<String>) {
         let shelf = self.shelf().or(self.label(SHELF));
-        let containers =
-            self.containers.iter().map(|container| format!("{} {}", container.name.kind, container.name.label));
-        let steps = [shelf.unwrap_or_default().to_owned(), path(&self.scope)].into_iter().chain(containers);
+        let containers = self
+            .containers
+            .iter()
+            .map(|container| format!("{} {}", container.name.kind, container.name.label));
+        let steps = [shelf.unwrap_or_default().to_owned(), path(&self.scope)]
+            .into_iter()
+            .chain(containers);
         (shelf.is_none(), steps.map(|step| natural(&step)).collect())
     }
 }

@@ -26,24 +26,51 @@ impl<'a> PageName<'a> {
         let is_mark = |c: char| matches!(c, '_' | '-' | ' ' | '.');
         let before_letters = stem.trim_end_matches(|c: char| c.is_ascii_alphabetic());
         let word = &stem[before_letters.len()..];
-        let side = SIDES.iter().position(|words| words.split(' ').any(|known| known.eq_ignore_ascii_case(word)));
-        let side = side.filter(|_| !before_letters.trim_end_matches(is_mark).is_empty()).map(|side| side as u32);
-        let rest = if side.is_some() { before_letters.trim_end_matches(is_mark) } else { stem };
+        let side = SIDES.iter().position(|words| {
+            words
+                .split(' ')
+                .any(|known| known.eq_ignore_ascii_case(word))
+        });
+        let side = side
+            .filter(|_| !before_letters.trim_end_matches(is_mark).is_empty())
+            .map(|side| side as u32);
+        let rest = if side.is_some() {
+            before_letters.trim_end_matches(is_mark)
+        } else {
+            stem
+        };
 
         let before_digits = rest.trim_end_matches(|c: char| c.is_ascii_digit());
         let digits = &rest[before_digits.len()..];
-        let before_word =
-            ["page", "pg", "p"].iter().find_map(|word| before_digits.strip_suffix(word)?.strip_suffix(is_mark));
-        let base = before_word.or(before_digits.strip_suffix(is_mark)).filter(|base| !base.is_empty());
+        let before_word = ["page", "pg", "p"]
+            .iter()
+            .find_map(|word| before_digits.strip_suffix(word)?.strip_suffix(is_mark));
+        let base = before_word
+            .or(before_digits.strip_suffix(is_mark))
+            .filter(|base| !base.is_empty());
         // In "card_12_r" the number belongs to the name; in "album_012r" it is a leaf.
-        let page =
-            digits.parse().ok().filter(|_| digits.len() <= 5 && (side.is_none() || rest.len() == before_letters.len()));
+        let page = digits.parse().ok().filter(|_| {
+            digits.len() <= 5 && (side.is_none() || rest.len() == before_letters.len())
+        });
         let Some((base, page)) = base.zip(page) else {
-            return Self { base: rest, page: None, side, is_plain: side.is_some() };
+            return Self {
+                base: rest,
+                page: None,
+                side,
+                is_plain: side.is_some(),
+            };
         };
-        let is_marked = before_word.is_some() || before_digits.ends_with('_') || digits.starts_with('0');
-        let is_counter = COUNTERS.split(' ').any(|counter| counter.eq_ignore_ascii_case(base));
-        Self { base, page: Some(page), side, is_plain: is_marked && !is_counter }
+        let is_marked =
+            before_word.is_some() || before_digits.ends_with('_') || digits.starts_with('0');
+        let is_counter = COUNTERS
+            .split(' ')
+            .any(|counter| counter.eq_ignore_ascii_case(base));
+        Self {
+            base,
+            page: Some(page),
+            side,
+            is_plain: is_marked && !is_counter,
+        }
     }
 
     /// Its place among the sides and pages that share its base.
@@ -57,7 +84,9 @@ impl<'a> PageName<'a> {
 
 /// What a file is called after, for sharing a Work with its other sides or pages.
 pub fn family(path: &str) -> &str {
-    Some(PageName::of(path)).filter(|name| name.is_plain).map_or(stem_of(name_of(path)), |name| name.base)
+    Some(PageName::of(path))
+        .filter(|name| name.is_plain)
+        .map_or(stem_of(name_of(path)), |name| name.base)
 }
 
 /// The ids that a file's name may mean, most exact first, each with the file's sequence under it.
@@ -65,21 +94,31 @@ pub fn meanings(path: &str) -> Vec<(&str, Option<u32>)> {
     let (stem, name) = (stem_of(name_of(path)), PageName::of(path));
     let mut meanings = vec![(stem, None)];
     if let Some(side) = name.side.filter(|_| name.page.is_some()) {
-        meanings.push((stem.trim_end_matches(|c: char| c.is_ascii_alphabetic()), Some(side + 1)));
+        meanings.push((
+            stem.trim_end_matches(|c: char| c.is_ascii_alphabetic()),
+            Some(side + 1),
+        ));
     }
     meanings.extend((name.base != stem).then(|| (name.base, name.sequence())));
     // In "album_012_r" the number may be a leaf after all.
-    let leaf = PageName { side: name.side, ..PageName::of(name.base) };
+    let leaf = PageName {
+        side: name.side,
+        ..PageName::of(name.base)
+    };
     meanings.extend(
-        (name.page.is_none() && leaf.page.is_some() && leaf.side.is_some()).then(|| (leaf.base, leaf.sequence())),
+        (name.page.is_none() && leaf.page.is_some() && leaf.side.is_some())
+            .then(|| (leaf.base, leaf.sequence())),
     );
     meanings
 }
 
 /// The path without the letter of a page that was put in after another, as `002a` is after `002`.
 pub fn uninserted(path: &str) -> Option<&str> {
-    let before = stem_of(path).strip_suffix(|c: char| matches!(c.to_ascii_lowercase(), 'a'..='h'))?;
-    before.ends_with(|c: char| c.is_ascii_digit()).then_some(before)
+    let before =
+        stem_of(path).strip_suffix(|c: char| matches!(c.to_ascii_lowercase(), 'a'..='h'))?;
+    before
+        .ends_with(|c: char| c.is_ascii_digit())
+        .then_some(before)
 }
 
 /// The name's final number, with what stands before it in caseless form: `p12` and `0012` count too.
@@ -89,16 +128,35 @@ pub fn numbered(path: &str) -> Option<(String, u32)> {
         return Some((caseless(name.base), sequence));
     }
     let start = name.base.trim_end_matches(|c: char| c.is_ascii_digit());
-    Some((caseless(start), name.base[start.len()..].parse().ok().filter(|number| *number < 100_000)?))
+    Some((
+        caseless(start),
+        name.base[start.len()..]
+            .parse()
+            .ok()
+            .filter(|number| *number < 100_000)?,
+    ))
 }
 
 /// A key for natural order, in which a front comes before its back.
 pub fn order(path: &str) -> (String, String, Option<u32>, String) {
     let name = PageName::of(uninserted(path).unwrap_or(path));
     let folder = &path[..path.len() - name_of(path).len()];
-    let bare_side = SIDES.iter().position(|words| words.split(' ').any(|word| word.eq_ignore_ascii_case(name.base)));
-    let base = if bare_side.is_some() { String::new() } else { natural(name.base) };
-    (natural(folder), base, name.sequence().or(bare_side.map(|side| side as u32)), natural(path))
+    let bare_side = SIDES.iter().position(|words| {
+        words
+            .split(' ')
+            .any(|word| word.eq_ignore_ascii_case(name.base))
+    });
+    let base = if bare_side.is_some() {
+        String::new()
+    } else {
+        natural(name.base)
+    };
+    (
+        natural(folder),
+        base,
+        name.sequence().or(bare_side.map(|side| side as u32)),
+        natural(path),
+    )
 }
 
 #[cfg(test)]
@@ -120,14 +178,35 @@ mod tests {
             ("river.tif", "river", None),
         ];
         for (path, base, sequence) in cases {
-            assert_eq!((family(path), PageName::of(path).sequence()), (base, sequence), "{path}");
+            assert_eq!(
+                (family(path), PageName::of(path).sequence()),
+                (base, sequence),
+                "{path}"
+            );
         }
     }
 
     #[test]
     fn fronts_come_before_backs_and_two_before_ten() {
-        let mut paths = ["x-back.tif", "p10.tif", "back.tif", "x-front.tif", "p2.tif", "front.tif"];
+        let mut paths = [
+            "x-back.tif",
+            "p10.tif",
+            "back.tif",
+            "x-front.tif",
+            "p2.tif",
+            "front.tif",
+        ];
         paths.sort_by_key(|path| order(path));
-        assert_eq!(paths, ["front.tif", "back.tif", "p2.tif", "p10.tif", "x-front.tif", "x-back.tif"]);
+        assert_eq!(
+            paths,
+            [
+                "front.tif",
+                "back.tif",
+                "p2.tif",
+                "p10.tif",
+                "x-front.tif",
+                "x-back.tif"
+            ]
+        );
     }
 }

@@ -153,17 +153,30 @@ pub struct Minimums {
 /// with their tolerance deducted. A ppi of 0 is a level that is not offered.
 const FADGI: [(&str, [(f64, u32); 4]); 6] = [
     ("prints", [(194.0, 8), (243.75, 8), (392.0, 8), (594.0, 16)]),
-    ("manuscripts", [(0.0, 0), (242.5, 8), (294.0, 8), (396.0, 16)]),
-    ("documents", [(190.0, 8), (242.5, 8), (294.0, 8), (396.0, 16)]),
+    (
+        "manuscripts",
+        [(0.0, 0), (242.5, 8), (294.0, 8), (396.0, 16)],
+    ),
+    (
+        "documents",
+        [(190.0, 8), (242.5, 8), (294.0, 8), (396.0, 16)],
+    ),
     ("oversize", [(190.0, 8), (242.5, 8), (294.0, 8), (396.0, 8)]),
-    ("small-film", [(970.0, 8), (1950.0, 8), (2940.0, 16), (3960.0, 16)]),
-    ("large-film", [(485.0, 8), (975.0, 8), (1470.0, 16), (1980.0, 16)]),
+    (
+        "small-film",
+        [(970.0, 8), (1950.0, 8), (2940.0, 16), (3960.0, 16)],
+    ),
+    (
+        "large-film",
+        [(485.0, 8), (975.0, 8), (1470.0, 16), (1980.0, 16)],
+    ),
 ];
 
 impl Profile {
     /// Adds the rules and texts of another, less those that it has its own of.
     pub fn build_on(&mut self, mut base: Self) {
-        base.fields.retain(|theirs| !self.fields.iter().any(|own| own.name == theirs.name));
+        base.fields
+            .retain(|theirs| !self.fields.iter().any(|own| own.name == theirs.name));
         self.fields.splice(..0, base.fields);
         // A text takes the place of the one that it replaces, since later ones may use it.
         for own in std::mem::replace(&mut self.texts, base.texts) {
@@ -172,7 +185,11 @@ impl Profile {
                 None => self.texts.push(own),
             }
         }
-        for (own, theirs) in [(&mut self.dc, base.dc), (&mut self.marc, base.marc), (&mut self.sheet, base.sheet)] {
+        for (own, theirs) in [
+            (&mut self.dc, base.dc),
+            (&mut self.marc, base.marc),
+            (&mut self.sheet, base.sheet),
+        ] {
             if own.is_empty() {
                 *own = theirs;
             }
@@ -186,33 +203,55 @@ impl Profile {
     /// The name of a text that is used but not defined above the place that uses it.
     pub fn undefined_text(&self) -> Option<&str> {
         let in_texts = self.texts.iter().enumerate();
-        let in_texts =
-            in_texts.flat_map(|(at, text)| text.from.iter().flat_map(Template::names).map(move |name| (at, name)));
+        let in_texts = in_texts.flat_map(|(at, text)| {
+            text.from
+                .iter()
+                .flat_map(Template::names)
+                .map(move |name| (at, name))
+        });
         let in_rules = self.fields.iter().flat_map(|rule| {
-            let offered = rule.offers.iter().flat_map(|offer| [offer.when.names(), offer.text.names()].concat());
+            let offered = rule
+                .offers
+                .iter()
+                .flat_map(|offer| [offer.when.names(), offer.text.names()].concat());
             [&rule.name].into_iter().chain(&rule.or).chain(offered)
         });
-        in_texts.chain(in_rules.map(|name| (self.texts.len(), name))).find_map(|(at, name)| match name {
-            Name::Text(name) if !self.texts[..at].iter().any(|text| text.name == *name) => Some(name.as_str()),
-            _ => None,
-        })
+        in_texts
+            .chain(in_rules.map(|name| (self.texts.len(), name)))
+            .find_map(|(at, name)| match name {
+                Name::Text(name) if !self.texts[..at].iter().any(|text| text.name == *name) => {
+                    Some(name.as_str())
+                }
+                _ => None,
+            })
     }
 
     /// What the institution calls a field.
     pub fn label(&self, field: &str) -> Option<&str> {
         let is_for_it = |rule: &&Rule| matches!(&rule.name, Name::Field(selector) if selector.to_string() == field);
-        self.fields.iter().filter(is_for_it).find_map(|rule| rule.label.as_deref())
+        self.fields
+            .iter()
+            .filter(is_for_it)
+            .find_map(|rule| rule.label.as_deref())
     }
 
     /// `fadgi-prints-3` and its kin.
     pub fn fadgi() -> impl Iterator<Item = Self> {
         let starred = FADGI.iter().flat_map(|(material, levels)| {
-            levels.iter().zip(1..).map(move |(level, stars)| (format!("{material}-{stars}"), *level))
+            levels
+                .iter()
+                .zip(1..)
+                .map(move |(level, stars)| (format!("{material}-{stars}"), *level))
         });
-        let all = starred.chain([("modern-text".to_owned(), (294.0, 8))]).filter(|(_, (ppi, _))| *ppi > 0.0);
+        let all = starred
+            .chain([("modern-text".to_owned(), (294.0, 8))])
+            .filter(|(_, (ppi, _))| *ppi > 0.0);
         all.map(|(name, (ppi, bits))| Self {
             name: format!("fadgi-{name}"),
-            scans: Minimums { min_ppi: Some(ppi), min_bits: Some(bits) },
+            scans: Minimums {
+                min_ppi: Some(ppi),
+                min_bits: Some(bits),
+            },
             ..Self::default()
         })
     }

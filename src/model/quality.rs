@@ -59,25 +59,38 @@ impl Case<'_> {
                     hint,
                 )]
             }
-            None if self.is_master => {
-                [self.ending(), self.resolution(), self.size()].into_iter().flatten().chain(self.minimums()).collect()
-            }
+            None if self.is_master => [self.ending(), self.resolution(), self.size()]
+                .into_iter()
+                .flatten()
+                .chain(self.minimums())
+                .collect(),
             None => self.ending().into_iter().collect(),
         }
     }
 
     /// The resolution that staff have stated, which overrules the file's.
     fn stated_ppi(&self) -> Option<f64> {
-        self.record.texts("measurements.resolution").find_map(stated_ppi)
+        self.record
+            .texts("measurements.resolution")
+            .find_map(stated_ppi)
     }
 
     fn ppi(&self) -> Option<(f64, f64)> {
-        self.stated_ppi().map(|ppi| (ppi, ppi)).or(self.facts.x_ppi.zip(self.facts.y_ppi))
+        self.stated_ppi()
+            .map(|ppi| (ppi, ppi))
+            .or(self.facts.x_ppi.zip(self.facts.y_ppi))
     }
 
     fn about_resolution(&self, code: &'static str, message: String) -> Option<Finding> {
         let hint = "state the true figure with `vracat edit ID ppi=N`, or accept the scan with `vracat edit ID quality=passed`";
-        Some(Finding::new(code, Severity::Warning, self.record, "measurements.resolution", message, hint))
+        Some(Finding::new(
+            code,
+            Severity::Warning,
+            self.record,
+            "measurements.resolution",
+            message,
+            hint,
+        ))
     }
 
     fn ending(&self) -> Option<Finding> {
@@ -89,17 +102,36 @@ impl Case<'_> {
             other => other,
         };
         let (_, ending) = self.record.file.as_ref()?.name().rsplit_once('.')?;
-        let message = format!("its name ends in .{ending}, but it is a {} file", self.facts.format);
+        let message = format!(
+            "its name ends in .{ending}, but it is a {} file",
+            self.facts.format
+        );
         let hint = "rename the file, then `vracat relink` its folder";
-        (!endings.split(' ').any(|known| known.eq_ignore_ascii_case(ending)))
-            .then(|| Finding::new("wrong-extension", Severity::Warning, self.record, "file", message, hint))
+        (!endings
+            .split(' ')
+            .any(|known| known.eq_ignore_ascii_case(ending)))
+        .then(|| {
+            Finding::new(
+                "wrong-extension",
+                Severity::Warning,
+                self.record,
+                "file",
+                message,
+                hint,
+            )
+        })
     }
 
     fn resolution(&self) -> Option<Finding> {
         let Some((x, y)) = self.ppi() else {
-            let effective =
-                self.effective_ppi().map(|ppi| format!("; the original's size gives {ppi:.0} ppi")).unwrap_or_default();
-            return self.about_resolution("resolution-missing", format!("the file states no resolution{effective}"));
+            let effective = self
+                .effective_ppi()
+                .map(|ppi| format!("; the original's size gives {ppi:.0} ppi"))
+                .unwrap_or_default();
+            return self.about_resolution(
+                "resolution-missing",
+                format!("the file states no resolution{effective}"),
+            );
         };
         if !PLAUSIBLE_PPI.contains(&x) || !PLAUSIBLE_PPI.contains(&y) {
             return self.about_resolution(
@@ -107,7 +139,11 @@ impl Case<'_> {
                 format!("{} ppi is not one that a scanner would use", x.min(y)),
             );
         }
-        let conflict = self.facts.warnings.iter().find(|warning| warning.starts_with(RESOLUTIONS_DISAGREE));
+        let conflict = self
+            .facts
+            .warnings
+            .iter()
+            .find(|warning| warning.starts_with(RESOLUTIONS_DISAGREE));
         self.about_resolution(
             "resolution-conflict",
             format!("its {}", conflict.filter(|_| self.stated_ppi().is_none())?),
@@ -137,17 +173,30 @@ impl Case<'_> {
             f64::from(self.facts.height) / y * CM_PER_INCH,
         ]);
         // A scan may have a border around the original; sizes are often rounded to whole centimetres.
-        let fits = |scanned: f64, original: f64| (original * 0.95 - 0.5..=original * 1.15 + 2.0).contains(&scanned);
-        let agrees = match *self.original {
-            [a, b, ..] => scanned.iter().zip(longer_first([a, b])).all(|(scanned, original)| fits(*scanned, original)),
-            _ => scanned.iter().any(|scanned| fits(*scanned, self.original[0])),
+        let fits = |scanned: f64, original: f64| {
+            (original * 0.95 - 0.5..=original * 1.15 + 2.0).contains(&scanned)
         };
-        let original: Vec<String> = self.original.iter().take(2).map(|cm| format!("{cm:.1}")).collect();
+        let agrees = match *self.original {
+            [a, b, ..] => scanned
+                .iter()
+                .zip(longer_first([a, b]))
+                .all(|(scanned, original)| fits(*scanned, original)),
+            _ => scanned
+                .iter()
+                .any(|scanned| fits(*scanned, self.original[0])),
+        };
+        let original: Vec<String> = self
+            .original
+            .iter()
+            .take(2)
+            .map(|cm| format!("{cm:.1}"))
+            .collect();
         let ([long, short], original) = (scanned, original.join(" x "));
         let message = format!(
             "at {x} ppi it shows {long:.1} x {short:.1} cm, but the original is {original} cm, which makes it {effective:.0} ppi"
         );
-        self.about_resolution("size-mismatch", message).filter(|_| !agrees)
+        self.about_resolution("size-mismatch", message)
+            .filter(|_| !agrees)
     }
 
     fn minimums(&self) -> Vec<Finding> {
@@ -162,8 +211,16 @@ impl Case<'_> {
                 "scan it again, or accept it with `vracat edit ID quality=passed`",
             )
         };
-        let ppi = self.ppi().map(|(x, y)| x.min(y)).zip(scans.min_ppi).filter(|(ppi, least)| ppi + 0.05 < *least);
-        let bits = self.facts.bits_per_sample.zip(scans.min_bits).filter(|(bits, least)| bits < least);
+        let ppi = self
+            .ppi()
+            .map(|(x, y)| x.min(y))
+            .zip(scans.min_ppi)
+            .filter(|(ppi, least)| ppi + 0.05 < *least);
+        let bits = self
+            .facts
+            .bits_per_sample
+            .zip(scans.min_bits)
+            .filter(|(bits, least)| bits < least);
         let ppi = ppi.map(|(ppi, least)| {
             short(
                 "below-minimum-ppi",
@@ -184,7 +241,9 @@ impl Case<'_> {
 
 /// The figure in a resolution that staff have typed, such as `600 dpi`.
 pub fn stated_ppi(text: &str) -> Option<f64> {
-    text.split(|c: char| !c.is_ascii_digit() && c != '.').find_map(|part| part.parse().ok()).filter(|ppi| *ppi > 0.0)
+    text.split(|c: char| !c.is_ascii_digit() && c != '.')
+        .find_map(|part| part.parse().ok())
+        .filter(|ppi| *ppi > 0.0)
 }
 
 fn longer_first([a, b]: [f64; 2]) -> [f64; 2] {
@@ -194,23 +253,47 @@ fn longer_first([a, b]: [f64; 2]) -> [f64; 2] {
 /// The pages missing among the master scans of a record, by their file names if those are
 /// numbered alike, or else by their sequence.
 pub fn gap(work: &Record, scans: &[&Record]) -> Option<Finding> {
-    let named: Option<Vec<(String, u32)>> = scans.iter().map(|scan| numbered(&scan.file.as_ref()?.path)).collect();
+    let named: Option<Vec<(String, u32)>> = scans
+        .iter()
+        .map(|scan| numbered(&scan.file.as_ref()?.path))
+        .collect();
     let named = named.filter(|named| named.windows(2).all(|pair| pair[0].0 == pair[1].0));
     let mut pages: Vec<u32> = match named {
         Some(named) => named.into_iter().map(|(_, page)| page).collect(),
         None => scans.iter().filter_map(|scan| scan.sequence).collect(),
     };
     pages.sort_unstable();
-    let gaps: Vec<(u32, u32)> =
-        pages.windows(2).filter(|pair| pair[1] - pair[0] > 1).map(|pair| (pair[0] + 1, pair[1] - 1)).collect();
+    let gaps: Vec<(u32, u32)> = pages
+        .windows(2)
+        .filter(|pair| pair[1] - pair[0] > 1)
+        .map(|pair| (pair[0] + 1, pair[1] - 1))
+        .collect();
     // Numbers that are mostly gaps were never a sequence.
-    let missing: u64 = gaps.iter().map(|(first, last)| u64::from(last - first) + 1).sum();
+    let missing: u64 = gaps
+        .iter()
+        .map(|(first, last)| u64::from(last - first) + 1)
+        .sum();
     let gaps: Vec<String> = gaps
         .iter()
-        .map(|(first, last)| if first == last { first.to_string() } else { format!("{first} to {last}") })
+        .map(|(first, last)| {
+            if first == last {
+                first.to_string()
+            } else {
+                format!("{first} to {last}")
+            }
+        })
         .collect();
     let message = format!("its pages skip {}", listed(&gaps, 10));
     let hint = "scan what is missing, or if nothing is, `vracat edit ID quality=passed`";
     (missing > 0 && missing <= pages.len() as u64 + 8 && Verdict::of(work) != Some(Verdict::Passed))
-        .then(|| Finding::new("sequence-gap", Severity::Warning, work, "sequence", message, hint))
+        .then(|| {
+            Finding::new(
+                "sequence-gap",
+                Severity::Warning,
+                work,
+                "sequence",
+                message,
+                hint,
+            )
+        })
 }

@@ -28,13 +28,23 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] = [Self::Work, Self::Intermediate, Self::Image, Self::Collection];
+    pub const ALL: [Self; 4] = [
+        Self::Work,
+        Self::Intermediate,
+        Self::Image,
+        Self::Collection,
+    ];
 
     pub fn parse(text: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(text)).or_else(|| {
-            let typed = bare(text);
-            Self::ALL.into_iter().find(|kind| bare(kind.label()) == typed)
-        })
+        Self::ALL
+            .into_iter()
+            .find(|kind| kind.name().eq_ignore_ascii_case(text))
+            .or_else(|| {
+                let typed = bare(text);
+                Self::ALL
+                    .into_iter()
+                    .find(|kind| bare(kind.label()) == typed)
+            })
     }
 
     pub fn name(self) -> &'static str {
@@ -47,7 +57,11 @@ impl Kind {
     }
 
     pub fn relation_to_its_of(self) -> RelationType {
-        if self == Self::Image { RelationType::IMAGE_OF } else { RelationType::RELATED_TO }
+        if self == Self::Image {
+            RelationType::IMAGE_OF
+        } else {
+            RelationType::RELATED_TO
+        }
     }
 
     pub fn label(self) -> &'static str {
@@ -61,7 +75,11 @@ impl Kind {
 
     /// The label with its article.
     pub fn one(self) -> String {
-        let article = if matches!(self, Self::Intermediate | Self::Image) { "an" } else { "a" };
+        let article = if matches!(self, Self::Intermediate | Self::Image) {
+            "an"
+        } else {
+            "a"
+        };
         format!("{article} {}", self.label())
     }
 
@@ -85,7 +103,9 @@ pub enum Access {
 
 impl Access {
     pub fn parse(text: &str) -> Option<Self> {
-        [Self::Public, Self::Staff].into_iter().find(|access| access.name().eq_ignore_ascii_case(text))
+        [Self::Public, Self::Staff]
+            .into_iter()
+            .find(|access| access.name().eq_ignore_ascii_case(text))
     }
 
     /// What other programs call the two, in caseless form.
@@ -94,7 +114,10 @@ impl Access {
         const CLOSED: &str = "staff,private,restricted,closed,draft,unpublished,hidden,internal,suppressed,staff only,\
                               authenticated,institution,registered,campus,embargo,embargoed";
         let lists = [(OPEN, Self::Public), (CLOSED, Self::Staff)];
-        lists.into_iter().find(|(words, _)| words.split(',').any(|known| known == word)).map(|(_, access)| access)
+        lists
+            .into_iter()
+            .find(|(words, _)| words.split(',').any(|known| known == word))
+            .map(|(_, access)| access)
     }
 
     pub fn name(self) -> &'static str {
@@ -166,7 +189,10 @@ impl Record {
     }
 
     pub fn texts<'a>(&'a self, field: &'a str) -> impl Iterator<Item = &'a str> {
-        self.values.iter().filter(move |value| value.field.name() == field).map(|value| value.text.as_str())
+        self.values
+            .iter()
+            .filter(move |value| value.field.name() == field)
+            .map(|value| value.text.as_str())
     }
 
     /// The Work or Intermediate Set that it shows, if it is an Image.
@@ -181,7 +207,10 @@ impl Record {
 
     /// The first size that it states, in centimetres.
     pub fn size(&self) -> Option<&[f64]> {
-        self.values.iter().map(|value| value.details.cm.as_slice()).find(|cm| !cm.is_empty())
+        self.values
+            .iter()
+            .map(|value| value.details.cm.as_slice())
+            .find(|cm| !cm.is_empty())
     }
 
     pub fn is_digital(&self) -> bool {
@@ -191,7 +220,8 @@ impl Record {
     /// Whether the program made it only to hold other records: it is provisional, or a
     /// collection of which nothing is known but its code.
     pub fn is_scaffolding(&self) -> bool {
-        let is_bare = self.values.is_empty() && self.containers.is_empty() && self.access == Access::Public;
+        let is_bare =
+            self.values.is_empty() && self.containers.is_empty() && self.access == Access::Public;
         self.provisional || (self.kind == Kind::Collection && self.id.is_made() && is_bare)
     }
 

@@ -37,8 +37,11 @@ pub const PAIRS: [[&str; 2]; 25] = [
 ];
 
 /// The ALA paper's names, and a misspelling that one official schema has.
-const OTHER_NAMES: [(&str, &str); 3] =
-    [("documentfor", "imageOf"), ("hasdocument", "imageIs"), ("prepatoryfor", "preparatoryFor")];
+const OTHER_NAMES: [(&str, &str); 3] = [
+    ("documentfor", "imageOf"),
+    ("hasdocument", "imageIs"),
+    ("prepatoryfor", "preparatoryFor"),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RelationType {
@@ -47,18 +50,42 @@ pub struct RelationType {
 }
 
 impl RelationType {
-    pub const IMAGE_OF: Self = Self { pair: 0, reversed: false };
-    pub const DERIVED_FROM: Self = Self { pair: 1, reversed: false };
-    pub const RELATED_TO: Self = Self { pair: 2, reversed: false };
-    pub const PART_OF: Self = Self { pair: 3, reversed: false };
-    pub const DEPICTS: Self = Self { pair: 6, reversed: false };
+    pub const IMAGE_OF: Self = Self {
+        pair: 0,
+        reversed: false,
+    };
+    pub const DERIVED_FROM: Self = Self {
+        pair: 1,
+        reversed: false,
+    };
+    pub const RELATED_TO: Self = Self {
+        pair: 2,
+        reversed: false,
+    };
+    pub const PART_OF: Self = Self {
+        pair: 3,
+        reversed: false,
+    };
+    pub const DEPICTS: Self = Self {
+        pair: 6,
+        reversed: false,
+    };
 
     /// Reads `partOf`, `part of`, `PART_OF` and `Document for` alike.
     pub fn parse(text: &str) -> Option<Self> {
         let typed = bare(text);
-        let name = OTHER_NAMES.iter().find(|(other, _)| *other == typed).map_or(typed.as_str(), |(_, name)| name);
-        let at = PAIRS.as_flattened().iter().position(|known| known.eq_ignore_ascii_case(name))?;
-        Some(Self { pair: (at / 2) as u8, reversed: at % 2 == 1 })
+        let name = OTHER_NAMES
+            .iter()
+            .find(|(other, _)| *other == typed)
+            .map_or(typed.as_str(), |(_, name)| name);
+        let at = PAIRS
+            .as_flattened()
+            .iter()
+            .position(|known| known.eq_ignore_ascii_case(name))?;
+        Some(Self {
+            pair: (at / 2) as u8,
+            reversed: at % 2 == 1,
+        })
     }
 
     pub fn unknown(text: &str) -> Problem {
@@ -68,7 +95,11 @@ impl RelationType {
                 "use a type such as \"Document for\", partOf, depicts or relatedTo; `vracat fields` lists them".into()
             }
         };
-        Problem::new("unknown-relation", format!("{} is not a relation type", quoted(text))).hint(hint)
+        Problem::new(
+            "unknown-relation",
+            format!("{} is not a relation type", quoted(text)),
+        )
+        .hint(hint)
     }
 
     pub fn name(self) -> &'static str {
@@ -77,7 +108,10 @@ impl RelationType {
 
     /// `Part of`, for `partOf`.
     pub fn label(self) -> String {
-        let spaced = self.name().chars().flat_map(|c| c.is_ascii_uppercase().then_some(' ').into_iter().chain([c]));
+        let spaced = self
+            .name()
+            .chars()
+            .flat_map(|c| c.is_ascii_uppercase().then_some(' ').into_iter().chain([c]));
         capitalised(&spaced.collect::<String>().to_lowercase())
     }
 
@@ -91,7 +125,10 @@ impl RelationType {
     }
 
     pub fn reciprocal(self) -> Self {
-        Self { reversed: !self.reversed && !self.is_symmetric(), ..self }
+        Self {
+            reversed: !self.reversed && !self.is_symmetric(),
+            ..self
+        }
     }
 }
 
@@ -131,7 +168,13 @@ mod tests {
 
     #[test]
     fn the_papers_names_are_image_links() {
-        assert_eq!(RelationType::parse("Document for"), Some(RelationType::IMAGE_OF));
-        assert_eq!(RelationType::parse("HAS DOCUMENT"), Some(RelationType::IMAGE_OF.reciprocal()));
+        assert_eq!(
+            RelationType::parse("Document for"),
+            Some(RelationType::IMAGE_OF)
+        );
+        assert_eq!(
+            RelationType::parse("HAS DOCUMENT"),
+            Some(RelationType::IMAGE_OF.reciprocal())
+        );
     }
 }

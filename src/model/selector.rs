@@ -17,7 +17,11 @@ pub enum Selector {
 
 impl Selector {
     pub fn parse(name: &str) -> Option<Self> {
-        let part = || Part::ALL.into_iter().find(|part| bare(name) == format!("creator{}", part.name()));
+        let part = || {
+            Part::ALL
+                .into_iter()
+                .find(|part| bare(name) == format!("creator{}", part.name()))
+        };
         match Field::from_heading(name) {
             Some(field) if field.name() == field.element() => Some(Self::Element(field)),
             Some(field) => Some(Self::Field(field)),
@@ -39,10 +43,12 @@ impl Selector {
     /// Whether it takes in the field or the creator's part of this name.
     pub fn covers(&self, name: &str) -> bool {
         match self {
-            Self::Element(field) if field.name() == "creator" => name == "creator" || name == "creator.corporate",
-            Self::Element(field) => {
-                name.strip_prefix(field.name()).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+            Self::Element(field) if field.name() == "creator" => {
+                name == "creator" || name == "creator.corporate"
             }
+            Self::Element(field) => name
+                .strip_prefix(field.name())
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('.')),
             Self::Field(Field::Local(own)) => name.starts_with("local.") && bare(own) == bare(name),
             Self::Field(field) => field.name() == name,
             Self::Part(part) => name.strip_prefix("creator.") == Some(part.name()),
@@ -52,8 +58,11 @@ impl Selector {
     /// The text that it picks from a value, if any.
     pub fn text<'a>(&self, value: &'a Value) -> Option<&'a str> {
         match self {
-            Self::Part(part) => value.part(*part).filter(|_| value.field.name() == "creator"),
-            _ => Some(value.label()).filter(|text| !text.is_empty() && self.covers(value.field.name())),
+            Self::Part(part) => value
+                .part(*part)
+                .filter(|_| value.field.name() == "creator"),
+            _ => Some(value.label())
+                .filter(|text| !text.is_empty() && self.covers(value.field.name())),
         }
     }
 }

@@ -13,13 +13,19 @@ pub const SETTINGS: [(&str, &str); 12] = [
     ("repository.unit", "The archive or department within it"),
     ("repository.parent", "The university or other body above it"),
     ("repository.place", "Its town, as a citation gives it"),
-    ("repository.address", "Its postal address, with | between lines"),
+    (
+        "repository.address",
+        "Its postal address, with | between lines",
+    ),
     ("repository.url", "Its web site"),
     ("repository.email", "Where the public may write"),
     ("repository.ordering", "The web page about ordering copies"),
     ("repository.code", "Its MARC organization code, such as MnU"),
     ("repository.country", "Its country's two-letter code"),
-    ("base_url", "The web address at which the catalog is published"),
+    (
+        "base_url",
+        "The web address at which the catalog is published",
+    ),
 ];
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -57,10 +57,16 @@ fn size(tokens: &mut &[Token]) -> Vec<f64> {
     loop {
         let labelled = matches!(tokens, [Label, Number(_), ..]);
         let (amount, unit, length) = match tokens[usize::from(labelled)..] {
-            [Number(feet), Unit(FOOT), Number(inches), Unit(INCH), ..] => (feet * 12.0 + inches, Some(INCH), 4),
-            [Number(metres), Unit(100.0), Number(cm), Unit(1.0), ..] => (metres * 100.0 + cm, Some(1.0), 4),
+            [Number(feet), Unit(FOOT), Number(inches), Unit(INCH), ..] => {
+                (feet * 12.0 + inches, Some(INCH), 4)
+            }
+            [Number(metres), Unit(100.0), Number(cm), Unit(1.0), ..] => {
+                (metres * 100.0 + cm, Some(1.0), 4)
+            }
             // The "in" of "40 in 2 boxes" is no unit.
-            [Number(amount), Unit(INCH), Number(_), Break, ..] if dimensions.is_empty() => (amount, None, 2),
+            [Number(amount), Unit(INCH), Number(_), Break, ..] if dimensions.is_empty() => {
+                (amount, None, 2)
+            }
             [Number(amount), Unit(unit), ..] => (amount, Some(unit), 2),
             [Number(amount), Label, Unit(unit), ..] => (amount, Some(unit), 3),
             [Number(amount), ..] => (amount, None, 1),
@@ -75,21 +81,34 @@ fn size(tokens: &mut &[Token]) -> Vec<f64> {
             [By, rest @ ..] | [Label, By, rest @ ..] => rest,
             [Break, rest @ ..] if labelled && matches!(rest, [Label, Number(_), ..]) => rest,
             rest @ [Label, Number(_), ..] if labelled => rest,
-            [Label, Break, rest @ ..] | [Label, rest @ ..] if matches!(rest, [Number(_), Unit(_), Label, ..]) => rest,
+            [Label, Break, rest @ ..] | [Label, rest @ ..]
+                if matches!(rest, [Number(_), Unit(_), Label, ..]) =>
+            {
+                rest
+            }
             _ => break,
         };
     }
     let unit_near = |at: usize| {
-        dimensions[at..].iter().chain(dimensions[..at].iter().rev()).find_map(|(_, unit)| *unit).or(leading)
+        dimensions[at..]
+            .iter()
+            .chain(dimensions[..at].iter().rev())
+            .find_map(|(_, unit)| *unit)
+            .or(leading)
     };
-    let converted = (0..dimensions.len()).map(|at| Some((dimensions[at].0 * unit_near(at)? * 1e4).round() / 1e4));
-    converted.map(|cm| cm.filter(|cm| cm.is_finite() && *cm > 0.0)).collect::<Option<_>>().unwrap_or_default()
+    let converted = (0..dimensions.len())
+        .map(|at| Some((dimensions[at].0 * unit_near(at)? * 1e4).round() / 1e4));
+    converted
+        .map(|cm| cm.filter(|cm| cm.is_finite() && *cm > 0.0))
+        .collect::<Option<_>>()
+        .unwrap_or_default()
 }
 
 fn split(text: &str) -> Vec<Token> {
     let lower = text.to_lowercase();
     let mut tokens = Vec::new();
-    let is_in_millimetres = lower.trim_end_matches(['.', ')']).ends_with("mm") && !lower.contains(['"', '(', ';']);
+    let is_in_millimetres =
+        lower.trim_end_matches(['.', ')']).ends_with("mm") && !lower.contains(['"', '(', ';']);
     let mut rest = lower.as_str();
     while let Some(c) = rest.chars().next() {
         let mut length = c.len_utf8();
@@ -98,13 +117,20 @@ fn split(text: &str) -> Vec<Token> {
             length = taken;
         } else if let Some(remark) = remark(rest) {
             // "(height)" and "(cm)" count; "(without frame)" must not part the dimensions.
-            let first = remark[1..].split(|c: char| !c.is_alphabetic()).next().map(word);
+            let first = remark[1..]
+                .split(|c: char| !c.is_alphabetic())
+                .next()
+                .map(word);
             tokens.extend(first.filter(|token| matches!(token, Token::Label | Token::Unit(_))));
             length = remark.len();
         } else if c.is_alphabetic() {
-            length = rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len());
+            length = rest
+                .find(|c: char| !c.is_alphabetic())
+                .unwrap_or(rest.len());
             match rest[..length].strip_suffix('x').map(word) {
-                Some(before @ (Token::Unit(_) | Token::Label)) => tokens.extend([before, Token::By]),
+                Some(before @ (Token::Unit(_) | Token::Label)) => {
+                    tokens.extend([before, Token::By])
+                }
                 _ => tokens.push(word(&rest[..length])),
             }
         } else if rest.starts_with("''") {
@@ -134,14 +160,16 @@ fn remark(text: &str) -> Option<&str> {
 fn word(word: &str) -> Token {
     match word {
         "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres" => Token::Unit(0.1),
-        "cm" | "cms" | "centimeter" | "centimeters" | "centimetre" | "centimetres" => Token::Unit(1.0),
+        "cm" | "cms" | "centimeter" | "centimeters" | "centimetre" | "centimetres" => {
+            Token::Unit(1.0)
+        }
         "m" | "meter" | "meters" | "metre" | "metres" => Token::Unit(100.0),
         "in" | "ins" | "inch" | "inches" => Token::Unit(INCH),
         "ft" | "foot" | "feet" => Token::Unit(FOOT),
         "x" | "by" => Token::By,
-        "h" | "w" | "d" | "l" | "ht" | "height" | "width" | "depth" | "length" | "diameter" | "diam" | "dia"
-        | "high" | "tall" | "wide" | "deep" | "long" | "thick" | "höhe" | "breite" | "tiefe" | "hauteur"
-        | "largeur" | "alto" | "ancho" => Token::Label,
+        "h" | "w" | "d" | "l" | "ht" | "height" | "width" | "depth" | "length" | "diameter"
+        | "diam" | "dia" | "high" | "tall" | "wide" | "deep" | "long" | "thick" | "höhe"
+        | "breite" | "tiefe" | "hauteur" | "largeur" | "alto" | "ancho" => Token::Label,
         _ => Token::Break,
     }
 }
@@ -157,9 +185,15 @@ fn number(text: &str, is_in_millimetres: bool) -> Option<(f64, usize)> {
     let mut plain = text[..length].to_owned();
     while let Some(mark @ (b'.' | b',' | b' ')) = text.as_bytes().get(length) {
         let digits = digits_at(length + 1);
-        let marks_thousands =
-            digits == 3 && (1..=2).contains(&plain.len()) && plain != "0" && (*mark == b',' || is_in_millimetres);
-        if digits == 0 || (*mark == b' ' && !marks_thousands) || plain.contains('.') || (length == 0 && *mark == b',') {
+        let marks_thousands = digits == 3
+            && (1..=2).contains(&plain.len())
+            && plain != "0"
+            && (*mark == b',' || is_in_millimetres);
+        if digits == 0
+            || (*mark == b' ' && !marks_thousands)
+            || plain.contains('.')
+            || (length == 0 && *mark == b',')
+        {
             break;
         }
         if !marks_thousands {
@@ -170,12 +204,23 @@ fn number(text: &str, is_in_millimetres: bool) -> Option<(f64, usize)> {
     }
     let whole: f64 = plain.parse().ok()?;
     let gap = usize::from(text[length..].starts_with([' ', '-']));
-    Some(fraction(&text[length + gap..]).map_or((whole, length), |(part, taken)| (whole + part, length + gap + taken)))
+    Some(
+        fraction(&text[length + gap..]).map_or((whole, length), |(part, taken)| {
+            (whole + part, length + gap + taken)
+        }),
+    )
 }
 
 fn fraction(text: &str) -> Option<(f64, usize)> {
-    const SIGNS: [(char, f64); 7] =
-        [('½', 0.5), ('¼', 0.25), ('¾', 0.75), ('⅛', 0.125), ('⅜', 0.375), ('⅝', 0.625), ('⅞', 0.875)];
+    const SIGNS: [(char, f64); 7] = [
+        ('½', 0.5),
+        ('¼', 0.25),
+        ('¾', 0.75),
+        ('⅛', 0.125),
+        ('⅜', 0.375),
+        ('⅝', 0.625),
+        ('⅞', 0.875),
+    ];
     if let Some((sign, part)) = SIGNS.iter().find(|(sign, _)| text.starts_with(*sign)) {
         return Some((*part, sign.len_utf8()));
     }
@@ -184,7 +229,9 @@ fn fraction(text: &str) -> Option<(f64, usize)> {
     let from_bottom = after_top.strip_prefix(['/', '⁄'])?;
     let after = from_bottom.trim_start_matches(is_digit);
     let top: f64 = text[..text.len() - after_top.len()].parse().ok()?;
-    let bottom: f64 = from_bottom[..from_bottom.len() - after.len()].parse().ok()?;
+    let bottom: f64 = from_bottom[..from_bottom.len() - after.len()]
+        .parse()
+        .ok()?;
     (top < bottom).then(|| (top / bottom, text.len() - after.len()))
 }
 
@@ -211,7 +258,10 @@ mod tests {
             ("8 1/2 by 11 in.", &[21.59, 27.94]),
             ("2¼ x 3-1/4 inches", &[5.715, 8.255]),
             ("5' 6\" x 2 ft", &[167.64, 60.96]),
-            ("18 cm (height) x 24 cm (width, unframed) x 2 cm (depth)", &[18.0, 24.0, 2.0]),
+            (
+                "18 cm (height) x 24 cm (width, unframed) x 2 cm (depth)",
+                &[18.0, 24.0, 2.0],
+            ),
             ("H: 18 cm; W: 24 cm", &[18.0, 24.0]),
             ("18 cm high, 24 cm wide", &[18.0, 24.0]),
             ("2 prints : b&w ; 4 x 5 in. (10 x 13 cm)", &[10.16, 12.7]),
@@ -225,7 +275,14 @@ mod tests {
 
     #[test]
     fn a_size_without_a_unit_of_length_is_not_guessed() {
-        for text in ["8 x 10", "142 x 178 pixels", "3 linear feet", "40 in 2 boxes", "300 dpi", "0 cm"] {
+        for text in [
+            "8 x 10",
+            "142 x 178 pixels",
+            "3 linear feet",
+            "40 in 2 boxes",
+            "300 dpi",
+            "0 cm",
+        ] {
             assert_eq!(centimetres(text), [] as [f64; 0], "{text}");
         }
     }

@@ -61,9 +61,19 @@ impl TryFrom<String> for Name {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let level = |name: &str| CODED_LEVELS.into_iter().find(|level| *level == name).map(Above::Level);
+        let level = |name: &str| {
+            CODED_LEVELS
+                .into_iter()
+                .find(|level| *level == name)
+                .map(Above::Level)
+        };
         let unknown = || format!("\"{text}\" is not a field, a setting or text.NAME");
-        let above = |above, name: &str| Ok(Self::Above(above, Box::new(Self::try_from(name.to_owned())?)));
+        let above = |above, name: &str| {
+            Ok(Self::Above(
+                above,
+                Box::new(Self::try_from(name.to_owned())?),
+            ))
+        };
         if SETTINGS.iter().any(|(name, _)| *name == text) {
             return Ok(Self::Setting(text));
         }
@@ -81,11 +91,15 @@ impl TryFrom<String> for Name {
             ("mime", "") => Ok(Self::Mime),
             ("created", "") => Ok(Self::Created),
             ("modified", "") => Ok(Self::Modified),
-            ("address", size) => {
-                Size::ALL.into_iter().find(|own| own.name() == size).map(Self::Address).ok_or_else(unknown)
-            }
+            ("address", size) => Size::ALL
+                .into_iter()
+                .find(|own| own.name() == size)
+                .map(Self::Address)
+                .ok_or_else(unknown),
             ("container", "") => Ok(Self::Container(None)),
-            (kind @ (BOX | FOLDER), "") | ("container", kind) => Ok(Self::Container(Some(kind.to_owned()))),
+            (kind @ (BOX | FOLDER), "") | ("container", kind) => {
+                Ok(Self::Container(Some(kind.to_owned())))
+            }
             ("years_ago", years) => years.parse().map(Self::YearsAgo).map_err(|_| unknown()),
             ("text", name) => Ok(Self::Text(name.to_owned())),
             ("collection", name) => above(Above::Top, name),
@@ -175,11 +189,19 @@ impl TryFrom<String> for Template {
                     let optional = Piece::Optional(Self(std::mem::replace(&mut pieces, before)));
                     pieces.push(optional);
                 }
-                _ => return Err("square brackets must pair, and cannot nest; double one to print it".into()),
+                _ => {
+                    return Err(
+                        "square brackets must pair, and cannot nest; double one to print it".into(),
+                    );
+                }
             }
         }
         pieces.push(Piece::Text(rest.to_owned()));
-        if outer.is_some() { Err("a [ is never closed".into()) } else { Ok(Self(pieces)) }
+        if outer.is_some() {
+            Err("a [ is never closed".into())
+        } else {
+            Ok(Self(pieces))
+        }
     }
 }
 
@@ -191,9 +213,15 @@ fn parse_slot(slot: &str) -> Result<Piece, String> {
         Some((names, "all")) => (names, Style::All),
         Some((names, "joined")) => (names, Style::Joined),
         Some((names, "open")) => (names, Style::Open),
-        Some((_, other)) => return Err(format!("\"{other}\" is not pad, words, all, joined or open")),
+        Some((_, other)) => {
+            return Err(format!(
+                "\"{other}\" is not pad, words, all, joined or open"
+            ));
+        }
     };
-    let names = names.split('|').map(|name| Name::try_from(name.trim().to_owned()));
+    let names = names
+        .split('|')
+        .map(|name| Name::try_from(name.trim().to_owned()));
     Ok(Piece::Slot(names.collect::<Result<_, _>>()?, style))
 }
 
@@ -207,21 +235,33 @@ impl Template {
         names.collect()
     }
 
-    pub fn fill(&self, look_up: &dyn Fn(&Name, Style) -> Result<Option<String>>) -> Result<Option<String>> {
+    pub fn fill(
+        &self,
+        look_up: &dyn Fn(&Name, Style) -> Result<Option<String>>,
+    ) -> Result<Option<String>> {
         let mut filled = String::new();
         for piece in &self.0 {
             let text = match piece {
                 Piece::Text(text) => text.clone(),
                 Piece::Optional(inner) => inner.fill(look_up)?.unwrap_or_default(),
-                Piece::Slot(names, style) => match names.iter().find_map(|name| look_up(name, *style).transpose()) {
+                Piece::Slot(names, style) => match names
+                    .iter()
+                    .find_map(|name| look_up(name, *style).transpose())
+                {
                     Some(text) if *style == Style::Joined => text?.replace([' ', '_'], ""),
                     Some(text) => text?
-                        .trim_end_matches(|c| matches!(c, ',' | ' ') || (c == '.' && *style == Style::Open))
+                        .trim_end_matches(|c| {
+                            matches!(c, ',' | ' ') || (c == '.' && *style == Style::Open)
+                        })
                         .to_owned(),
                     None => return Ok(None),
                 },
             };
-            if matches!(piece, Piece::Slot(..)) { filled.push_str(&text) } else { push_wording(&mut filled, &text) }
+            if matches!(piece, Piece::Slot(..)) {
+                filled.push_str(&text)
+            } else {
+                push_wording(&mut filled, &text)
+            }
         }
         Ok(Some(filled))
     }
@@ -245,20 +285,29 @@ mod tests {
 
     fn fill(template: &str) -> Option<String> {
         let look_up = |name: &Name, _| Ok((*name == Name::Id).then(|| "La.".to_owned()));
-        Template::try_from(template.to_owned()).unwrap().fill(&look_up).unwrap()
+        Template::try_from(template.to_owned())
+            .unwrap()
+            .fill(&look_up)
+            .unwrap()
     }
 
     #[test]
     fn what_is_not_known_is_left_out_and_never_invented() {
         assert_eq!(fill("[[x]] {title|id}[, Box {box}].").unwrap(), "[x] La.");
-        assert_eq!(fill("{id}. [{title}][, {id}]. [{id}, ][{title}].").unwrap(), "La. La. La.");
+        assert_eq!(
+            fill("{id}. [{title}][, {id}]. [{id}, ][{title}].").unwrap(),
+            "La. La. La."
+        );
         assert_eq!(fill("{id}, Box {box}"), None);
     }
 
     #[test]
     fn a_slip_in_a_template_is_refused() {
         for template in ["{titel}", "{title", "[a [b]]", "[a", "{box:padded}"] {
-            assert!(Template::try_from(template.to_owned()).is_err(), "{template}");
+            assert!(
+                Template::try_from(template.to_owned()).is_err(),
+                "{template}"
+            );
         }
     }
 }

@@ -27,12 +27,16 @@ pub struct Term {
 
 /// Equal for headings that differ only in case, accents or punctuation.
 pub fn label_key(text: &str) -> String {
-    Some(searchable(text)).filter(|key| !key.is_empty()).unwrap_or_else(|| text.to_owned())
+    Some(searchable(text))
+        .filter(|key| !key.is_empty())
+        .unwrap_or_else(|| text.to_owned())
 }
 
 /// `Ducks` of `Ducks--Migration--Maps`.
 pub fn main_heading(text: &str) -> Option<&str> {
-    text.split_once("--").or_else(|| text.split_once('—')).map(|(main, _)| main.trim())
+    text.split_once("--")
+        .or_else(|| text.split_once('—'))
+        .map(|(main, _)| main.trim())
 }
 
 impl Term {
@@ -49,7 +53,10 @@ impl Term {
     pub fn serves(&self, field: &str) -> bool {
         let element = field.split('.').next().filter(|_| field != "creator.role");
         (self.fields.is_empty() && element.is_some())
-            || self.fields.iter().any(|served| served == field || Some(served.as_str()) == element)
+            || self
+                .fields
+                .iter()
+                .any(|served| served == field || Some(served.as_str()) == element)
     }
 
     pub fn add_variant(&mut self, text: &str) {
@@ -69,8 +76,14 @@ impl Term {
 
     /// Takes in another's labels as variants, and its broader terms and fields.
     pub fn absorb(&mut self, other: &Self) {
-        other.labels().filter(|label| !label.is_empty()).for_each(|label| self.add_variant(label));
-        for (own, theirs) in [(&mut self.broader, &other.broader), (&mut self.fields, &other.fields)] {
+        other
+            .labels()
+            .filter(|label| !label.is_empty())
+            .for_each(|label| self.add_variant(label));
+        for (own, theirs) in [
+            (&mut self.broader, &other.broader),
+            (&mut self.fields, &other.fields),
+        ] {
             own.extend_from_slice(theirs);
             own.sort();
             own.dedup();
@@ -81,7 +94,13 @@ impl Term {
 /// Which of the terms that have a text among their labels it means: one that prefers it, the very
 /// spelling first; or else the only one in its vocabulary that has it as a variant.
 pub fn meant<'a>(text: &str, candidates: &[&'a Term]) -> Option<&'a Term> {
-    let is_alone = |term: &&&Term| candidates.iter().filter(|other| other.vocabulary == term.vocabulary).count() == 1;
+    let is_alone = |term: &&&Term| {
+        candidates
+            .iter()
+            .filter(|other| other.vocabulary == term.vocabulary)
+            .count()
+            == 1
+    };
     let exact = candidates.iter().find(|term| term.label == text);
     exact
         .or_else(|| candidates.iter().find(|term| term.is_preferred(text)))
@@ -94,7 +113,11 @@ mod tests {
     use super::*;
 
     fn term(label: &str, variant: &str) -> Term {
-        Term { label: label.into(), variants: vec![variant.into()], ..Term::default() }
+        Term {
+            label: label.into(),
+            variants: vec![variant.into()],
+            ..Term::default()
+        }
     }
 
     #[test]
@@ -103,6 +126,9 @@ mod tests {
         assert_eq!(meant("cranes", &[&birds]), Some(&birds));
         assert_eq!(meant("cranes", &[&birds, &machines]), None);
         let preferring = term("Cranes", "Gruidae");
-        assert_eq!(meant("cranes.", &[&machines, &preferring]), Some(&preferring));
+        assert_eq!(
+            meant("cranes.", &[&machines, &preferring]),
+            Some(&preferring)
+        );
     }
 }

@@ -7,7 +7,8 @@ use unicode_normalization::UnicodeNormalization;
 /// Removes what a save or a paste adds unseen: outer spaces, non-breaking spaces, carriage
 /// returns and decomposed accents. Every text passes through here on its way in.
 pub fn tidy(text: &str) -> Cow<'_, str> {
-    let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+    let text =
+        text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
     if text.is_ascii() && !text.contains('\r') {
         return Cow::Borrowed(text);
     }
@@ -16,7 +17,13 @@ pub fn tidy(text: &str) -> Cow<'_, str> {
         '\u{a0}' | '\u{202f}' => ' ',
         other => other,
     };
-    Cow::Owned(text.replace("\r\n", "\n").chars().map(plain).nfc().collect())
+    Cow::Owned(
+        text.replace("\r\n", "\n")
+            .chars()
+            .map(plain)
+            .nfc()
+            .collect(),
+    )
 }
 
 /// The text on one line, with single spaces.
@@ -26,7 +33,12 @@ pub fn one_line(text: &str) -> String {
 
 pub fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
 }
 
 /// Equal for texts that differ only in letter case or Unicode form.
@@ -34,7 +46,11 @@ pub fn caseless(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
-    text.nfd().flat_map(char::to_uppercase).flat_map(char::to_lowercase).nfc().collect()
+    text.nfd()
+        .flat_map(char::to_uppercase)
+        .flat_map(char::to_lowercase)
+        .nfc()
+        .collect()
 }
 
 /// Only the letters and digits, for names that match however they are punctuated.
@@ -62,13 +78,19 @@ pub fn push_searchable(words: &mut String, text: &str) {
     }
     if text.is_ascii() {
         let start = words.len();
-        for word in text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()) {
+        for word in text
+            .split(|c: char| !c.is_ascii_alphanumeric())
+            .filter(|word| !word.is_empty())
+        {
             words.push_str(word);
             words.push(' ');
         }
         return words[start..].make_ascii_lowercase();
     }
-    let unaccented = text.nfkd().filter(|c| !('\u{300}'..='\u{36f}').contains(c)).nfc();
+    let unaccented = text
+        .nfkd()
+        .filter(|c| !('\u{300}'..='\u{36f}').contains(c))
+        .nfc();
     for c in unaccented.flat_map(char::to_lowercase) {
         if let Some(plain) = plain_letters(c) {
             words.push_str(plain);
@@ -107,8 +129,16 @@ fn is_unspaced_script(c: char) -> bool {
 
 /// `10a` for `１０ａ`, which is how a keyboard that is set for Chinese or Japanese types it.
 pub fn narrow(text: &str) -> Cow<'_, str> {
-    let plain = |c: char| ('！'..='～').contains(&c).then(|| char::from((c as u32 - '！' as u32) as u8 + b'!'));
-    if text.is_ascii() { text.into() } else { text.chars().map(|c| plain(c).unwrap_or(c)).collect() }
+    let plain = |c: char| {
+        ('！'..='～')
+            .contains(&c)
+            .then(|| char::from((c as u32 - '！' as u32) as u8 + b'!'))
+    };
+    if text.is_ascii() {
+        text.into()
+    } else {
+        text.chars().map(|c| plain(c).unwrap_or(c)).collect()
+    }
 }
 
 /// A key under which plain comparison gives shelf order (2, 10, 10a), and `04` equals `4`.
@@ -118,7 +148,8 @@ pub fn natural(text: &str) -> String {
     let mut rest = folded.as_str();
     while let Some(start) = rest.find(|c: char| c.is_ascii_digit()) {
         let (before, from_digits) = rest.split_at(start);
-        let (digits, after) = from_digits.split_at(from_digits.bytes().take_while(u8::is_ascii_digit).count());
+        let (digits, after) =
+            from_digits.split_at(from_digits.bytes().take_while(u8::is_ascii_digit).count());
         let number = digits.trim_start_matches('0');
         key.push_str(before);
         // The count of digits goes first, so that a longer number sorts later.
@@ -132,14 +163,26 @@ pub fn natural(text: &str) -> String {
 /// The text in quotes and on one line, cut short if it is long, for a message.
 pub fn quoted(text: &str) -> String {
     const MOST: usize = 70;
-    let start: String = text.chars().take(MOST).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    let cut = if text.chars().nth(MOST).is_some() { "…" } else { "" };
+    let start: String = text
+        .chars()
+        .take(MOST)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
+    let cut = if text.chars().nth(MOST).is_some() {
+        "…"
+    } else {
+        ""
+    };
     format!("\"{start}{cut}\"")
 }
 
 /// The text as one word of a shell command.
 pub fn shell_word(text: &str) -> String {
-    if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "-_./:=+,@".contains(c)) {
+    if !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-_./:=+,@".contains(c))
+    {
         text.to_owned()
     } else if !text.contains(['"', '$', '`', '\\', '!']) {
         format!("\"{text}\"")
@@ -170,7 +213,11 @@ pub fn counted(count: u64, noun: &str) -> String {
 pub fn listed(items: &[String], most: usize) -> String {
     match items {
         _ if items.len() > most => {
-            format!("{} and {} more", items[..most].join(", "), grouped((items.len() - most) as u64))
+            format!(
+                "{} and {} more",
+                items[..most].join(", "),
+                grouped((items.len() - most) as u64)
+            )
         }
         [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
         _ => items.concat(),
@@ -181,11 +228,20 @@ pub fn listed(items: &[String], most: usize) -> String {
 pub fn nearest<T: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = T>) -> Option<T> {
     let typed = caseless(typed);
     let length = typed.chars().count();
-    let allowed = if length > 4 { 2 } else { usize::from(length > 1) };
+    let allowed = if length > 4 {
+        2
+    } else {
+        usize::from(length > 1)
+    };
     candidates
         .into_iter()
         .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= allowed)
-        .map(|candidate| (strsim::osa_distance(&typed, &caseless(candidate.as_ref())), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&typed, &caseless(candidate.as_ref())),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= allowed)
         .min_by_key(|(distance, _)| *distance)
         .map(|(_, candidate)| candidate)
@@ -205,13 +261,19 @@ mod tests {
 
     #[test]
     fn search_ignores_case_accents_and_punctuation() {
-        assert_eq!(searchable("Łódź, Ørsted & Straße; O'Brien"), "lodz orsted strasse o brien");
+        assert_eq!(
+            searchable("Łódź, Ørsted & Straße; O'Brien"),
+            "lodz orsted strasse o brien"
+        );
         assert_eq!(searchable("東京タワー 1958"), "東 京 タ ワ ー 1958");
     }
 
     #[test]
     fn tidying_removes_only_what_cannot_be_seen() {
-        assert_eq!(tidy("\u{a0} Cafe\u{301}\u{a0}noir\r\n a  b "), "Café noir\n a  b");
+        assert_eq!(
+            tidy("\u{a0} Cafe\u{301}\u{a0}noir\r\n a  b "),
+            "Café noir\n a  b"
+        );
     }
 
     #[test]

@@ -57,7 +57,8 @@ pub const URI: &str = "uri";
 pub const CLOSES_SCANS: &str = "closes_scans";
 
 /// The other keys of a value's JSON, beside which what is said of it stands.
-const TAKEN: &str = "field text earliest latest approximate cm staff_only term inherited_from measured";
+const TAKEN: &str =
+    "field text earliest latest approximate cm staff_only term inherited_from measured";
 
 /// What is recorded beside a creator's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -89,8 +90,14 @@ impl Value {
 
     /// Reads a date's bounds or a size's centimetres from the text, and says what was in doubt.
     pub fn read(field: Field, text: String, order: Option<DayOrder>) -> (Self, Option<Doubt>) {
-        let mut value =
-            Self { field, text, earliest: None, latest: None, staff_only: false, details: Details::default() };
+        let mut value = Self {
+            field,
+            text,
+            earliest: None,
+            latest: None,
+            staff_only: false,
+            details: Details::default(),
+        };
         let mut doubt = None;
         match value.field.shape() {
             Shape::Date => {
@@ -114,7 +121,9 @@ impl Value {
         if text.is_empty() {
             self.details.said.remove(part.name());
         } else {
-            self.details.said.insert(part.name().to_owned(), text.to_owned());
+            self.details
+                .said
+                .insert(part.name().to_owned(), text.to_owned());
         }
     }
 
@@ -124,8 +133,14 @@ impl Value {
 
     /// Keeps something that a standard said of it. A second saying goes after the first.
     pub fn say<'a>(&mut self, name: &str, text: impl Into<Option<&'a str>>) {
-        let Some(text) = text.into().map(tidy).filter(|text| !text.is_empty()) else { return };
-        let name = if TAKEN.split(' ').any(|taken| taken == name) { format!("its.{name}") } else { name.to_owned() };
+        let Some(text) = text.into().map(tidy).filter(|text| !text.is_empty()) else {
+            return;
+        };
+        let name = if TAKEN.split(' ').any(|taken| taken == name) {
+            format!("its.{name}")
+        } else {
+            name.to_owned()
+        };
         match self.details.said.get_mut(&name) {
             Some(said) if said.split("; ").any(|earlier| earlier == text) => {}
             Some(said) => said.extend(["; ", &text]),
@@ -134,12 +149,16 @@ impl Value {
     }
 
     pub fn is_corporate(&self) -> bool {
-        self.text.is_empty() || self.said("type") == Some("corporate") || self.field.name() == "subject.corporate"
+        self.text.is_empty()
+            || self.said("type") == Some("corporate")
+            || self.field.name() == "subject.corporate"
     }
 
     /// For a heading that has been reworded, and so is no longer the term that it was said to be.
     pub fn forget_authority(&mut self) {
-        self.details.said.retain(|name, _| ![VOCABULARY, NUMBER, URI].contains(&name.as_str()));
+        self.details
+            .said
+            .retain(|name, _| ![VOCABULARY, NUMBER, URI].contains(&name.as_str()));
     }
 
     pub fn is_public(&self) -> bool {
@@ -157,22 +176,41 @@ impl Value {
 
     /// The text, or for a corporate body with no personal name, that body.
     pub fn label(&self) -> &str {
-        if self.text.is_empty() { self.part(Part::Corporate).unwrap_or_default() } else { &self.text }
+        if self.text.is_empty() {
+            self.part(Part::Corporate).unwrap_or_default()
+        } else {
+            &self.text
+        }
     }
 
     /// Its headings, each with the name of its field or part: a term, or a creator's name, role and body.
     pub fn headings(&self) -> impl Iterator<Item = (&str, &str)> {
         let name = self.field.name();
-        let own = (self.field.shape() == Shape::Terms && !self.text.is_empty()).then_some((name, self.text.as_str()));
-        let parts = [("creator.role", Part::Role), ("creator.corporate", Part::Corporate)].into_iter();
-        let parts = parts.filter(move |_| name == "creator").filter_map(|(name, part)| Some((name, self.part(part)?)));
+        let own = (self.field.shape() == Shape::Terms && !self.text.is_empty())
+            .then_some((name, self.text.as_str()));
+        let parts = [
+            ("creator.role", Part::Role),
+            ("creator.corporate", Part::Corporate),
+        ]
+        .into_iter();
+        let parts = parts
+            .filter(move |_| name == "creator")
+            .filter_map(|(name, part)| Some((name, self.part(part)?)));
         own.into_iter().chain(parts)
     }
 
     /// The text with a creator's parts, as people read it: `Doe, J. (Photographer; Doe Studio)`.
     pub fn in_full(&self) -> String {
         let label = self.label();
-        let parts: Vec<&str> = Part::ALL.iter().filter_map(|part| self.part(*part)).filter(|p| *p != label).collect();
-        if parts.is_empty() { label.to_owned() } else { format!("{label} ({})", parts.join("; ")).trim().to_owned() }
+        let parts: Vec<&str> = Part::ALL
+            .iter()
+            .filter_map(|part| self.part(*part))
+            .filter(|p| *p != label)
+            .collect();
+        if parts.is_empty() {
+            label.to_owned()
+        } else {
+            format!("{label} ({})", parts.join("; ")).trim().to_owned()
+        }
     }
 }

@@ -31,8 +31,12 @@ impl ValueEdits {
     /// The same edits, less those that only clear a field.
     pub fn without_blanks(&self) -> Self {
         let mut edits = self.clone();
-        edits.replaced.retain(|field| self.values.iter().any(|value| value.field == *field));
-        edits.stated_parts.retain(|_| edits.replaced.contains(&Field::named("creator")));
+        edits
+            .replaced
+            .retain(|field| self.values.iter().any(|value| value.field == *field));
+        edits
+            .stated_parts
+            .retain(|_| edits.replaced.contains(&Field::named("creator")));
         edits
     }
 
@@ -42,16 +46,28 @@ impl ValueEdits {
         let mut kept = Vec::new();
         let mut displaced = Vec::new();
         for value in present {
-            if self.replaced.iter().any(|field| same_field(field, &value.field)) {
+            if self
+                .replaced
+                .iter()
+                .any(|field| same_field(field, &value.field))
+            {
                 displaced.push(value);
             } else {
                 kept.push(value.clone());
             }
-            for new in given.iter_mut().filter(|new| new.field != value.field && same_field(&new.field, &value.field)) {
+            for new in given
+                .iter_mut()
+                .filter(|new| new.field != value.field && same_field(&new.field, &value.field))
+            {
                 new.field = value.field.clone();
             }
         }
-        displaced.retain(|old| !self.exported.iter().any(|exported| exported.field == old.field));
+        displaced.retain(|old| {
+            !self
+                .exported
+                .iter()
+                .any(|exported| exported.field == old.field)
+        });
         displaced.extend(&self.exported);
         self.carry_attributes(&displaced, &mut given);
         given.retain(|new| !kept.contains(new));
@@ -71,11 +87,18 @@ impl ValueEdits {
         }
         new.sort_by(|a, b| a.field.cmp(&b.field));
         for group in new.chunk_by_mut(|a, b| a.field == b.field) {
-            let mut old: Vec<Option<&Value>> =
-                old.iter().filter(|old| old.field == group[0].field).map(|old| Some(*old)).collect();
+            let mut old: Vec<Option<&Value>> = old
+                .iter()
+                .filter(|old| old.field == group[0].field)
+                .map(|old| Some(*old))
+                .collect();
             let same_text: Vec<Option<&Value>> = group
                 .iter()
-                .map(|new| old.iter_mut().find(|old| old.is_some_and(|old| old.text == new.text))?.take())
+                .map(|new| {
+                    old.iter_mut()
+                        .find(|old| old.is_some_and(|old| old.text == new.text))?
+                        .take()
+                })
                 .collect();
             for (place, new) in group.iter_mut().enumerate() {
                 if let Some(forerunner) = same_text[place].or_else(|| old.get_mut(place)?.take()) {
@@ -89,11 +112,16 @@ impl ValueEdits {
         new.staff_only |= old.staff_only;
         for (name, text) in &old.details.said {
             if !self.stated_parts.iter().any(|part| part.name() == name) {
-                new.details.said.entry(name.clone()).or_insert_with(|| text.clone());
+                new.details
+                    .said
+                    .entry(name.clone())
+                    .or_insert_with(|| text.clone());
             }
         }
         // The old reading may rest on more than the text, such as the day-month order of its sheet.
-        if old.text == new.text && *new == Value::new(new.field.clone(), new.text.clone()).with_attributes_of(new) {
+        if old.text == new.text
+            && *new == Value::new(new.field.clone(), new.text.clone()).with_attributes_of(new)
+        {
             (new.earliest, new.latest) = (old.earliest, old.latest);
             new.details.approximate = old.details.approximate;
             new.details.cm.clone_from(&old.details.cm);
@@ -112,7 +140,9 @@ impl Value {
 /// Headings match whatever their case, so `local.notes` is the record's `local.Notes`.
 fn same_field(a: &Field, b: &Field) -> bool {
     match (a, b) {
-        (Field::Local(a), Field::Local(b)) => a == b || (a.len() == b.len() && caseless(a) == caseless(b)),
+        (Field::Local(a), Field::Local(b)) => {
+            a == b || (a.len() == b.len() && caseless(a) == caseless(b))
+        }
         _ => a == b,
     }
 }
@@ -122,9 +152,17 @@ fn same_field(a: &Field, b: &Field) -> bool {
 pub fn set_parts(values: &mut Vec<Value>, parts: &[(Part, Vec<String>)]) {
     let creator = Field::named("creator");
     let named = values.iter().filter(|value| value.field == creator).count();
-    let wanted = parts.iter().map(|(_, texts)| texts.len()).max().unwrap_or(0);
+    let wanted = parts
+        .iter()
+        .map(|(_, texts)| texts.len())
+        .max()
+        .unwrap_or(0);
     values.extend((named..wanted).map(|_| Value::new(creator.clone(), String::new())));
-    for (place, value) in values.iter_mut().filter(|value| value.field == creator).enumerate() {
+    for (place, value) in values
+        .iter_mut()
+        .filter(|value| value.field == creator)
+        .enumerate()
+    {
         for (part, texts) in parts {
             let text = texts.get(if texts.len() == 1 { 0 } else { place });
             value.set_part(*part, text.map_or("", String::as_str));
@@ -143,13 +181,20 @@ mod tests {
 
     fn replacing(field: &str, texts: &[&str]) -> ValueEdits {
         let values = texts.iter().map(|text| value(field, text)).collect();
-        ValueEdits { replaced: vec![Field::named(field)], values, ..ValueEdits::default() }
+        ValueEdits {
+            replaced: vec![Field::named(field)],
+            values,
+            ..ValueEdits::default()
+        }
     }
 
     #[test]
     fn a_role_follows_its_name_when_names_are_reordered() {
         let mut present = vec![value("creator", "Ames"), value("creator", "Bell")];
-        set_parts(&mut present, &[(Part::Role, vec!["Architect".into(), "Builder".into()])]);
+        set_parts(
+            &mut present,
+            &[(Part::Role, vec!["Architect".into(), "Builder".into()])],
+        );
         let after = replacing("creator", &["Cole", "Bell", "Ames"]).applied_to(&present);
         let roles: Vec<_> = after.iter().map(|value| value.part(Part::Role)).collect();
         assert_eq!(roles, [None, Some("Builder"), Some("Architect")]);
@@ -157,7 +202,10 @@ mod tests {
 
     #[test]
     fn a_corrected_note_stays_staff_only() {
-        let present = [Value { staff_only: true, ..value("description", "Donor's adress") }];
+        let present = [Value {
+            staff_only: true,
+            ..value("description", "Donor's adress")
+        }];
         assert!(replacing("description", &["Donor's address"]).applied_to(&present)[0].staff_only);
     }
 

@@ -21,11 +21,19 @@ pub struct Stock {
 impl Stock {
     /// The first, if none has the name.
     pub fn named(name: &str) -> &'static Self {
-        STOCKS.iter().find(|stock| stock.name == name).unwrap_or(&STOCKS[0])
+        STOCKS
+            .iter()
+            .find(|stock| stock.name == name)
+            .unwrap_or(&STOCKS[0])
     }
 
     pub fn describe(&self) -> String {
-        format!("{}: {} on {} paper", self.name, self.columns * self.rows, self.paper)
+        format!(
+            "{}: {} on {} paper",
+            self.name,
+            self.columns * self.rows,
+            self.paper
+        )
     }
 }
 
@@ -67,7 +75,16 @@ pub const STOCKS: [Stock; 3] = [
 
 /// `skip` labels at the start of the first sheet have been used already.
 pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
-    let Stock { paper, columns, width, height, left, top, gap, .. } = stock;
+    let Stock {
+        paper,
+        columns,
+        width,
+        height,
+        left,
+        top,
+        gap,
+        ..
+    } = stock;
     let style = format!(
         "@page {{ size: {paper}; margin: 0; @bottom-right {{ content: none; }} }}
          .sheet {{ padding: {top}mm 0 0 {left}mm; grid-template-columns: repeat({columns}, {width}mm);
@@ -78,8 +95,9 @@ pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
         (height * 0.8).min(30.0)
     );
     let on_a_sheet = columns * stock.rows;
-    let places: Vec<Option<&Sticker>> =
-        std::iter::repeat_n(None, skip % on_a_sheet).chain(rows.iter().map(Some)).collect();
+    let places: Vec<Option<&Sticker>> = std::iter::repeat_n(None, skip % on_a_sheet)
+        .chain(rows.iter().map(Some))
+        .collect();
     let body = html! {
         main {
             h1.unseen { "Labels" }
@@ -93,7 +111,11 @@ pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
 
 fn label(sticker: &Sticker) -> Markup {
     let is_box = sticker.folder.is_empty();
-    let name = if is_box { &sticker.box_label } else { &sticker.folder };
+    let name = if is_box {
+        &sticker.box_label
+    } else {
+        &sticker.folder
+    };
     html! {
         div {
             @if !sticker.repository.is_empty() { p.line.quiet { (sticker.repository) } }
@@ -109,9 +131,17 @@ fn label(sticker: &Sticker) -> Markup {
 /// A text too long for any QR code gets none.
 fn qr(text: &str) -> Markup {
     const QUIET: usize = 2;
-    let Ok(code) = QrCode::new(text) else { return html! {} };
+    let Ok(code) = QrCode::new(text) else {
+        return html! {};
+    };
     let width = code.width();
-    let dark = code.to_colors().into_iter().enumerate().filter(|(_, colour)| *colour == Color::Dark);
-    let path: String = dark.map(|(at, _)| format!("M{} {}h1v1h-1z", at % width + QUIET, at / width + QUIET)).collect();
+    let dark = code
+        .to_colors()
+        .into_iter()
+        .enumerate()
+        .filter(|(_, colour)| *colour == Color::Dark);
+    let path: String = dark
+        .map(|(at, _)| format!("M{} {}h1v1h-1z", at % width + QUIET, at / width + QUIET))
+        .collect();
     html! { svg viewBox={ "0 0 " (width + 2 * QUIET) " " (width + 2 * QUIET) } role="img" aria-label=(text) shape-rendering="crispEdges" { path d=(path) {} } }
 }

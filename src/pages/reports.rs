@@ -27,8 +27,17 @@ impl Heading {
 }
 
 fn report(title: &str, heading: &Heading, summary: String, body: Markup) -> Markup {
-    let about = [heading.repository.as_ref(), Some(&heading.selection), Some(&heading.day)];
-    let about: Vec<&str> = about.into_iter().flatten().map(String::as_str).filter(|text| !text.is_empty()).collect();
+    let about = [
+        heading.repository.as_ref(),
+        Some(&heading.selection),
+        Some(&heading.day),
+    ];
+    let about: Vec<&str> = about
+        .into_iter()
+        .flatten()
+        .map(String::as_str)
+        .filter(|text| !text.is_empty())
+        .collect();
     let page = html! {
         main {
             header { h1 { (title) } p { (summary) " " span.quiet { "· " (about.join(" · ")) } } }
@@ -40,8 +49,9 @@ fn report(title: &str, heading: &Heading, summary: String, body: Markup) -> Mark
 
 pub fn pull_list(heading: &Heading, rows: &[Pull]) -> Markup {
     let (found, lost) = rows.split_at(rows.partition_point(|row| !row.box_label.is_empty()));
-    let is_same_box =
-        |a: &Pull, b: &Pull| (&a.shelf, &a.collection, &a.box_label) == (&b.shelf, &b.collection, &b.box_label);
+    let is_same_box = |a: &Pull, b: &Pull| {
+        (&a.shelf, &a.collection, &a.box_label) == (&b.shelf, &b.collection, &b.box_label)
+    };
     let summary = format!(
         "{} in {}",
         counted(found.len() as u64, "item"),
@@ -105,7 +115,12 @@ pub fn contact_sheet(heading: &Heading, rows: &[Contact]) -> Markup {
             } }
         } }
     };
-    report("Contact sheet", heading, counted(rows.len() as u64, "scan"), body)
+    report(
+        "Contact sheet",
+        heading,
+        counted(rows.len() as u64, "scan"),
+        body,
+    )
 }
 
 pub fn total(rows: &[Headway]) -> Headway {
@@ -160,7 +175,11 @@ pub fn progress(heading: &Heading, rows: &[Headway]) -> Markup {
     report(
         "Digitization progress",
         heading,
-        format!("{} of {} scanned", grouped(all.scanned), counted(all.items, "item")),
+        format!(
+            "{} of {} scanned",
+            grouped(all.scanned),
+            counted(all.items, "item")
+        ),
         body,
     )
 }

@@ -21,11 +21,14 @@ impl Fault {
     pub fn about(self, path: &Path) -> Error {
         const COPY_AGAIN: &str = "copy or scan it again";
         let problem = match self {
-            Self::NotAnImage(instead) => Problem::new(NOT_AN_IMAGE, format!("not an image: {instead}"))
-                .hint("scans can be TIFF, JPEG, JPEG 2000, PNG, GIF, BMP, WebP, DNG or HEIC"),
+            Self::NotAnImage(instead) => {
+                Problem::new(NOT_AN_IMAGE, format!("not an image: {instead}"))
+                    .hint("scans can be TIFF, JPEG, JPEG 2000, PNG, GIF, BMP, WebP, DNG or HEIC")
+            }
             Self::CutShort => Problem::new("truncated", "the file is cut short").hint(COPY_AGAIN),
             Self::Damaged(how) => {
-                Problem::new("damaged-image", format!("the image is damaged: {how}")).hint(COPY_AGAIN)
+                Problem::new("damaged-image", format!("the image is damaged: {how}"))
+                    .hint(COPY_AGAIN)
             }
             Self::Io(cause) => return Error::reading(path, &cause),
         };
@@ -35,6 +38,10 @@ impl Fault {
 
 impl From<io::Error> for Fault {
     fn from(cause: io::Error) -> Self {
-        if cause.kind() == io::ErrorKind::UnexpectedEof { Self::CutShort } else { Self::Io(cause) }
+        if cause.kind() == io::ErrorKind::UnexpectedEof {
+            Self::CutShort
+        } else {
+            Self::Io(cause)
+        }
     }
 }

@@ -35,8 +35,14 @@ impl Fingerprint {
     pub fn of(picture: &Picture) -> Option<Self> {
         let grid = Areas::of(picture).grid([0.0; 4]);
         detail(&grid)?;
-        let outline = outline(&grid).iter().map(|share| ((share + (1 << 6)) >> 7) as u8).collect();
-        Some(Self { outline, grid: grid.iter().map(|level| level.round() as u8).collect() })
+        let outline = outline(&grid)
+            .iter()
+            .map(|share| ((share + (1 << 6)) >> 7) as u8)
+            .collect();
+        Some(Self {
+            outline,
+            grid: grid.iter().map(|level| level.round() as u8).collect(),
+        })
     }
 
     /// Whether two grids have their light and dark in roughly the same places, as a picture still
@@ -48,7 +54,9 @@ impl Fingerprint {
 
     /// How alike two untrimmed, unturned pictures are.
     pub fn likeness(a: &[u8], b: &[u8]) -> f32 {
-        stored_detail(a).zip(stored_detail(b)).map_or(0.0, |(a, b)| agreement(&a, &b))
+        stored_detail(a)
+            .zip(stored_detail(b))
+            .map_or(0.0, |(a, b)| agreement(&a, &b))
     }
 }
 
@@ -64,27 +72,47 @@ impl Wanted {
     /// `None` for a blank page.
     pub fn of(picture: &Picture) -> Option<Self> {
         let areas = Areas::of(picture);
-        let outlines =
-            [0.0, TRIMS[2]].into_iter().flat_map(|trim| turns(areas.grid([trim; 4]))).map(|grid| outline(&grid));
+        let outlines = [0.0, TRIMS[2]]
+            .into_iter()
+            .flat_map(|trim| turns(areas.grid([trim; 4])))
+            .map(|grid| outline(&grid));
         let trimmings = (0..TRIMS.len().pow(4))
             .map(|way| [0, 1, 2, 3].map(|side| TRIMS[way / TRIMS.len().pow(side) % TRIMS.len()]));
-        let details: Vec<Pattern> = trimmings.filter_map(|trims| detail(&areas.grid(trims))).collect();
-        (!details.is_empty()).then(|| Self { outlines: outlines.collect(), details })
+        let details: Vec<Pattern> = trimmings
+            .filter_map(|trims| detail(&areas.grid(trims)))
+            .collect();
+        (!details.is_empty()).then(|| Self {
+            outlines: outlines.collect(),
+            details,
+        })
     }
 
     /// A quick, rough likeness to a stored outline. Higher is nearer.
     pub fn nearness(&self, stored: &[u8]) -> f32 {
-        let Some(stored) = stored.first_chunk::<{ SIDE * SIDE / 16 }>() else { return f32::MIN };
+        let Some(stored) = stored.first_chunk::<{ SIDE * SIDE / 16 }>() else {
+            return f32::MIN;
+        };
         let stored = stored.map(|share| i16::from(share as i8) << 7);
-        self.outlines.iter().map(|own| dot(own, &stored)).fold(f32::MIN, f32::max)
+        self.outlines
+            .iter()
+            .map(|own| dot(own, &stored))
+            .fold(f32::MIN, f32::max)
     }
 
     /// The likeness to a stored grid, from 0 to 1.
     pub fn likeness(&self, stored: &[u8]) -> f32 {
-        let Some(stored) = stored_detail(stored) else { return 0.0 };
+        let Some(stored) = stored_detail(stored) else {
+            return 0.0;
+        };
         let turns: Vec<Pattern> = turns(stored).collect();
-        let pairs = self.details.iter().flat_map(|own| turns.iter().map(move |stored| (dot(own, stored), own, stored)));
-        pairs.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, own, stored)| agreement(own, stored))
+        let pairs = self.details.iter().flat_map(|own| {
+            turns
+                .iter()
+                .map(move |stored| (dot(own, stored), own, stored))
+        });
+        pairs
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(0.0, |(_, own, stored)| agreement(own, stored))
     }
 }
 
@@ -99,17 +127,27 @@ impl Areas {
     fn of(picture: &Picture) -> Self {
         let (width, height) = (picture.width as usize, picture.height as usize);
         let mut sums = vec![0.0; (width + 1) * (height + 1)];
-        for (y, row) in picture.samples.chunks_exact(width * picture.channels).enumerate() {
+        for (y, row) in picture
+            .samples
+            .chunks_exact(width * picture.channels)
+            .enumerate()
+        {
             let mut along = 0.0;
             for (x, pixel) in row.chunks_exact(picture.channels).enumerate() {
                 along += match *pixel {
-                    [red, green, blue] => 0.299 * f64::from(red) + 0.587 * f64::from(green) + 0.114 * f64::from(blue),
+                    [red, green, blue] => {
+                        0.299 * f64::from(red) + 0.587 * f64::from(green) + 0.114 * f64::from(blue)
+                    }
                     _ => f64::from(pixel[0]),
                 };
                 sums[(y + 1) * (width + 1) + x + 1] = sums[y * (width + 1) + x + 1] + along;
             }
         }
-        Self { width, height, sums }
+        Self {
+            width,
+            height,
+            sums,
+        }
     }
 
     /// The grid of the whole picture, given that this one has lost these shares of its left,
@@ -118,20 +156,35 @@ impl Areas {
         let lines = |length: usize, before: f32, after: f32| -> Vec<f64> {
             let in_whole = |line: usize| MARGIN + (1.0 - 2.0 * MARGIN) * line as f32 / SIDE as f32;
             (0..=SIDE)
-                .map(|line| f64::from((in_whole(line) - before) / (1.0 - before - after)) * length as f64)
+                .map(|line| {
+                    f64::from((in_whole(line) - before) / (1.0 - before - after)) * length as f64
+                })
                 .collect()
         };
-        let (xs, ys) = (lines(self.width, left, right), lines(self.height, top, bottom));
-        let corners: Vec<f64> = ys.iter().flat_map(|y| xs.iter().map(|x| self.sum_up_to(*x, *y))).collect();
+        let (xs, ys) = (
+            lines(self.width, left, right),
+            lines(self.height, top, bottom),
+        );
+        let corners: Vec<f64> = ys
+            .iter()
+            .flat_map(|y| xs.iter().map(|x| self.sum_up_to(*x, *y)))
+            .collect();
         let area = (xs[1] - xs[0]) * (ys[1] - ys[0]);
-        let corner =
-            |cell: usize, right: usize, down: usize| corners[(cell / SIDE + down) * (SIDE + 1) + cell % SIDE + right];
-        let mean = |cell| (corner(cell, 1, 1) - corner(cell, 0, 1) - corner(cell, 1, 0) + corner(cell, 0, 0)) / area;
+        let corner = |cell: usize, right: usize, down: usize| {
+            corners[(cell / SIDE + down) * (SIDE + 1) + cell % SIDE + right]
+        };
+        let mean = |cell| {
+            (corner(cell, 1, 1) - corner(cell, 0, 1) - corner(cell, 1, 0) + corner(cell, 0, 0))
+                / area
+        };
         (0..SIDE * SIDE).map(|cell| mean(cell) as f32).collect()
     }
 
     fn sum_up_to(&self, x: f64, y: f64) -> f64 {
-        let (column, row) = ((x as usize).min(self.width - 1), (y as usize).min(self.height - 1));
+        let (column, row) = (
+            (x as usize).min(self.width - 1),
+            (y as usize).min(self.height - 1),
+        );
         let between = |a: f64, b: f64, share: f64| a + (b - a) * share;
         let along = |row: usize| {
             let sums = &self.sums[row * (self.width + 1) + column..];
@@ -146,12 +199,16 @@ fn turns<T: Copy>(grid: Vec<T>) -> impl Iterator<Item = Vec<T>> {
 }
 
 fn turned<T: Copy>(grid: &[T]) -> Vec<T> {
-    (0..SIDE * SIDE).map(|cell| grid[(SIDE - 1 - cell % SIDE) * SIDE + cell / SIDE]).collect()
+    (0..SIDE * SIDE)
+        .map(|cell| grid[(SIDE - 1 - cell % SIDE) * SIDE + cell / SIDE])
+        .collect()
 }
 
 fn outline(grid: &[f32]) -> Pattern {
     let mut blocks = vec![0.0; SIDE * SIDE / 16];
-    grid.iter().enumerate().for_each(|(cell, level)| blocks[cell / SIDE / 4 * (SIDE / 4) + cell % SIDE / 4] += level);
+    grid.iter()
+        .enumerate()
+        .for_each(|(cell, level)| blocks[cell / SIDE / 4 * (SIDE / 4) + cell % SIDE / 4] += level);
     let mean = blocks.iter().sum::<f32>() / blocks.len() as f32;
     pattern(blocks.iter().map(|level| level - mean).collect())
 }
@@ -161,7 +218,11 @@ fn stored_detail(grid: &[u8]) -> Option<Pattern> {
 }
 
 fn levels(stored: &[u8]) -> Grid {
-    stored.iter().take(SIDE * SIDE).map(|level| f32::from(*level)).collect()
+    stored
+        .iter()
+        .take(SIDE * SIDE)
+        .map(|level| f32::from(*level))
+        .collect()
 }
 
 /// How each cell differs from those about it, along its row and then along its column. That
@@ -172,7 +233,9 @@ fn detail(grid: &[f32]) -> Option<Pattern> {
             let near = &row[at.saturating_sub(2)..(at + 3).min(SIDE)];
             row[at] - near.iter().sum::<f32>() / near.len() as f32
         };
-        grid.chunks(SIDE).flat_map(|row| (0..SIDE).map(move |at| against_neighbours(row, at))).collect()
+        grid.chunks(SIDE)
+            .flat_map(|row| (0..SIDE).map(move |at| against_neighbours(row, at)))
+            .collect()
     };
     if grid.len() != SIDE * SIDE {
         return None;
@@ -180,7 +243,10 @@ fn detail(grid: &[f32]) -> Option<Pattern> {
     let detail = along_rows(&turned(&along_rows(grid)));
     // The root keeps a few strong marks, such as a stamp on every page, from outweighing the rest.
     let tempered = |level: &f32| level / (level.abs() + 2.0).sqrt();
-    detail.iter().any(|level| level.abs() >= FAINTEST).then(|| pattern(detail.iter().map(tempered).collect()))
+    detail
+        .iter()
+        .any(|level| level.abs() >= FAINTEST)
+        .then(|| pattern(detail.iter().map(tempered).collect()))
 }
 
 /// How alike two details are: as wholes, and also region by region with each counting the same,
@@ -192,27 +258,50 @@ fn agreement(a: &[i16], b: &[i16]) -> f32 {
     let mut sums = [[0.0_f32; 3]; (SIDE / REGION).pow(2)];
     for (cell, (a, b)) in a.iter().zip(b).enumerate() {
         let [a, b] = [a, b].map(|share| f32::from(*share) / f32::from(WHOLE));
-        let [own, theirs, shared] = &mut sums[cell / SIDE / REGION * (SIDE / REGION) + cell % SIDE / REGION];
+        let [own, theirs, shared] =
+            &mut sums[cell / SIDE / REGION * (SIDE / REGION) + cell % SIDE / REGION];
         (*own, *theirs, *shared) = (*own + a * a, *theirs + b * b, *shared + a * b);
     }
-    let marked = sums.iter().filter(|[own, theirs, _]| own.min(*theirs) > FAINT);
-    let mut regions: Vec<f32> = marked.map(|[own, theirs, shared]| shared / (own * theirs).sqrt()).collect();
+    let marked = sums
+        .iter()
+        .filter(|[own, theirs, _]| own.min(*theirs) > FAINT);
+    let mut regions: Vec<f32> = marked
+        .map(|[own, theirs, shared]| shared / (own * theirs).sqrt())
+        .collect();
     regions.sort_by(f32::total_cmp);
     // The worse half decides: a copy agrees everywhere, and a stranger only where it is printed alike.
     let worse = &regions[..regions.len().div_ceil(2)];
-    dot(a, b).min(worse.iter().sum::<f32>() / worse.len().max(1) as f32).clamp(0.0, 1.0)
+    dot(a, b)
+        .min(worse.iter().sum::<f32>() / worse.len().max(1) as f32)
+        .clamp(0.0, 1.0)
 }
 
 fn pattern(grid: Grid) -> Pattern {
-    let length = grid.iter().map(|level| level * level).sum::<f32>().sqrt().max(f32::EPSILON);
-    grid.iter().map(|level| (level / length * f32::from(WHOLE)).round() as i16).collect()
+    let length = grid
+        .iter()
+        .map(|level| level * level)
+        .sum::<f32>()
+        .sqrt()
+        .max(f32::EPSILON);
+    grid.iter()
+        .map(|level| (level / length * f32::from(WHOLE)).round() as i16)
+        .collect()
 }
 
 /// From -1 to 1. Only a damaged outline could make the sum wrap. Runs of a fixed length become vector instructions.
 fn dot(a: &[i16], b: &[i16]) -> f32 {
     let along = |(a, b): (&[i16; 32], &[i16; 32])| {
-        a.iter().zip(b).map(|(a, b)| i32::from(*a) * i32::from(*b)).fold(0, i32::wrapping_add)
+        a.iter()
+            .zip(b)
+            .map(|(a, b)| i32::from(*a) * i32::from(*b))
+            .fold(0, i32::wrapping_add)
     };
-    let sum = a.as_chunks().0.iter().zip(b.as_chunks().0).map(along).fold(0, i32::wrapping_add);
+    let sum = a
+        .as_chunks()
+        .0
+        .iter()
+        .zip(b.as_chunks().0)
+        .map(along)
+        .fold(0, i32::wrapping_add);
     sum as f32 / f32::from(WHOLE).powi(2)
 }

@@ -25,13 +25,24 @@ struct State {
 impl Master {
     pub fn new(file: File, wants_checksum: bool) -> io::Result<Self> {
         let length = file.metadata()?.len();
-        Ok(Self { length, state: RefCell::new(State { file, hasher: wants_checksum.then(Sha256::new), hashed: 0 }) })
+        Ok(Self {
+            length,
+            state: RefCell::new(State {
+                file,
+                hasher: wants_checksum.then(Sha256::new),
+                hashed: 0,
+            }),
+        })
     }
 
     /// A reader of part of the file. Any number can be in use at once.
     pub fn part(&self, start: u64, length: u64) -> Part<'_> {
         let end = start.saturating_add(length).min(self.length);
-        Part { master: self, at: start.min(end), end }
+        Part {
+            master: self,
+            at: start.min(end),
+            end,
+        }
     }
 
     pub fn whole(&self) -> Part<'_> {
@@ -42,7 +53,13 @@ impl Master {
     pub fn checksum(self) -> io::Result<String> {
         let mut state = self.state.into_inner();
         state.hash_up_to(self.length)?;
-        Ok(state.hasher.unwrap_or_default().finalize().iter().map(|byte| format!("{byte:02x}")).collect())
+        Ok(state
+            .hasher
+            .unwrap_or_default()
+            .finalize()
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect())
     }
 }
 
@@ -59,9 +76,14 @@ impl State {
     fn read(&mut self, start: u64, buffer: &mut [u8]) -> io::Result<()> {
         self.file.seek(SeekFrom::Start(start))?;
         self.file.read_exact(buffer)?;
-        let fresh = self.hashed.checked_sub(start).and_then(|known| buffer.get(usize::try_from(known).ok()?..));
+        let fresh = self
+            .hashed
+            .checked_sub(start)
+            .and_then(|known| buffer.get(usize::try_from(known).ok()?..));
         if let Some(fresh) = fresh {
-            self.hasher.iter_mut().for_each(|hasher| hasher.update(fresh));
+            self.hasher
+                .iter_mut()
+                .for_each(|hasher| hasher.update(fresh));
             self.hashed += fresh.len() as u64;
         }
         Ok(())
@@ -83,7 +105,9 @@ impl Part<'_> {
 
 impl Read for Part<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = buffer.len().min(usize::try_from(self.end.saturating_sub(self.at)).unwrap_or(usize::MAX));
+        let count = buffer
+            .len()
+            .min(usize::try_from(self.end.saturating_sub(self.at)).unwrap_or(usize::MAX));
         let mut state = self.master.state.borrow_mut();
         if state.hasher.is_some() && self.at <= self.end && self.at <= state.hashed + LONGEST_JUMP {
             state.hash_up_to(self.at)?;

@@ -37,13 +37,22 @@ impl<'a> Scan<'a> {
     /// Opens a file to record, which it must be whole for. [`Scan::content`] then gives its checksum.
     pub fn open_to_record(path: &'a Path) -> Result<Self> {
         let scan = Self::new(path, true)?;
-        if scan.headers.truncated { Err(Fault::CutShort.about(path)) } else { Ok(scan) }
+        if scan.headers.truncated {
+            Err(Fault::CutShort.about(path))
+        } else {
+            Ok(scan)
+        }
     }
 
     fn new(path: &'a Path, wants_checksum: bool) -> Result<Self> {
         let master = open(path, wants_checksum)?;
-        let headers = Source::new(&mut master.whole()).and_then(|mut source| headers::read(&mut source));
-        Ok(Self { path, headers: headers.map_err(|fault| fault.about(path))?, master })
+        let headers =
+            Source::new(&mut master.whole()).and_then(|mut source| headers::read(&mut source));
+        Ok(Self {
+            path,
+            headers: headers.map_err(|fault| fault.about(path))?,
+            master,
+        })
     }
 
     pub fn facts(&self) -> &Facts {
@@ -57,8 +66,14 @@ impl<'a> Scan<'a> {
     }
 
     pub fn content(self) -> Result<Content> {
-        let sha256 = self.master.checksum().map_err(|cause| Error::reading(self.path, &cause))?;
-        Ok(Content { sha256, facts: self.headers.facts })
+        let sha256 = self
+            .master
+            .checksum()
+            .map_err(|cause| Error::reading(self.path, &cause))?;
+        Ok(Content {
+            sha256,
+            facts: self.headers.facts,
+        })
     }
 }
 
@@ -69,7 +84,8 @@ pub fn probe(path: &Path) -> Result<Facts> {
 
 /// The same, of a file that is in memory.
 pub fn facts_of(bytes: &[u8]) -> Option<Facts> {
-    let headers = Source::new(&mut std::io::Cursor::new(bytes)).and_then(|mut source| headers::read(&mut source));
+    let headers = Source::new(&mut std::io::Cursor::new(bytes))
+        .and_then(|mut source| headers::read(&mut source));
     headers.ok().map(|headers| headers.facts)
 }
 
@@ -79,13 +95,17 @@ pub fn size_of(bytes: &[u8]) -> Option<(u32, u32)> {
 
 /// Any file's digest, as `sha256sum` prints it.
 pub fn sha256(path: &Path) -> Result<String> {
-    open(path, true)?.checksum().map_err(|cause| Error::reading(path, &cause))
+    open(path, true)?
+        .checksum()
+        .map_err(|cause| Error::reading(path, &cause))
 }
 
 /// Opens an ordinary file. Opening a pipe or a device could wait for ever.
 fn open(path: &Path, wants_checksum: bool) -> Result<Master> {
     match path.metadata() {
-        Ok(metadata) if !metadata.is_file() => Err(Fault::NotAnImage("it is not an ordinary file").about(path)),
+        Ok(metadata) if !metadata.is_file() => {
+            Err(Fault::NotAnImage("it is not an ordinary file").about(path))
+        }
         found => found
             .and_then(|_| Master::new(File::open(path)?, wants_checksum))
             .map_err(|cause| Error::reading(path, &cause)),

@@ -28,7 +28,13 @@ pub struct Source<'a> {
 impl<'a> Source<'a> {
     pub fn new(input: &'a mut dyn Input) -> Parsed<Self> {
         let length = input.seek(SeekFrom::End(0))?;
-        Ok(Self { input, length, block: Vec::new(), block_start: 0, allowance: length.saturating_mul(8) + BLOCK })
+        Ok(Self {
+            input,
+            length,
+            block: Vec::new(),
+            block_start: 0,
+            allowance: length.saturating_mul(8) + BLOCK,
+        })
     }
 
     pub fn length(&self) -> u64 {
@@ -36,14 +42,20 @@ impl<'a> Source<'a> {
     }
 
     pub fn read(&mut self, start: u64, count: u64) -> Parsed<&[u8]> {
-        let end = start.checked_add(count).filter(|end| *end <= self.length).ok_or(Fault::CutShort)?;
+        let end = start
+            .checked_add(count)
+            .filter(|end| *end <= self.length)
+            .ok_or(Fault::CutShort)?;
         if count > LARGEST_READ {
             return Err(Fault::Damaged("a header claims an impossible size"));
         }
-        self.allowance =
-            self.allowance.checked_sub(count + 1).ok_or(Fault::Damaged("its headers go round in a loop"))?;
+        self.allowance = self
+            .allowance
+            .checked_sub(count + 1)
+            .ok_or(Fault::Damaged("its headers go round in a loop"))?;
         if start < self.block_start || end > self.block_start + self.block.len() as u64 {
-            self.block.resize(count.max(BLOCK).min(self.length - start) as usize, 0);
+            self.block
+                .resize(count.max(BLOCK).min(self.length - start) as usize, 0);
             self.block_start = start;
             self.input.seek(SeekFrom::Start(start))?;
             self.input.read_exact(&mut self.block)?;
@@ -68,16 +80,21 @@ impl<'a> Source<'a> {
 
     /// The four letters that name a chunk or a box.
     pub fn name(&mut self, start: u64) -> Parsed<[u8; 4]> {
-        self.big(start, 4).map(|number| (number as u32).to_be_bytes())
+        self.big(start, 4)
+            .map(|number| (number as u32).to_be_bytes())
     }
 }
 
 pub fn big(bytes: &[u8]) -> u64 {
-    bytes.iter().fold(0, |number, byte| number << 8 | u64::from(*byte))
+    bytes
+        .iter()
+        .fold(0, |number, byte| number << 8 | u64::from(*byte))
 }
 
 pub fn little(bytes: &[u8]) -> u64 {
-    bytes.iter().rfold(0, |number, byte| number << 8 | u64::from(*byte))
+    bytes
+        .iter()
+        .rfold(0, |number, byte| number << 8 | u64::from(*byte))
 }
 
 /// A big-endian number within bytes already read, if they reach that far.

@@ -16,12 +16,22 @@ pub fn files(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf>> {
 fn beneath(root: &Path) -> impl Iterator<Item = Result<PathBuf>> {
     WalkDir::new(root)
         .follow_links(true)
-        .sort_by_key(|entry| (natural(&entry.file_name().to_string_lossy()), entry.file_name().to_owned()))
+        .sort_by_key(|entry| {
+            (
+                natural(&entry.file_name().to_string_lossy()),
+                entry.file_name().to_owned(),
+            )
+        })
         .into_iter()
-        .filter_entry(|entry| entry.depth() == 0 || !is_system_name(&entry.file_name().to_string_lossy()))
+        .filter_entry(|entry| {
+            entry.depth() == 0 || !is_system_name(&entry.file_name().to_string_lossy())
+        })
         .filter_map(|entry| match entry {
             Ok(entry) => (!entry.file_type().is_dir()).then(|| Ok(entry.into_path())),
-            Err(fault) => Some(Err(Error::reading(fault.path().unwrap_or(root), fault.io_error()?))),
+            Err(fault) => Some(Err(Error::reading(
+                fault.path().unwrap_or(root),
+                fault.io_error()?,
+            ))),
         })
 }
 
@@ -39,7 +49,11 @@ fn is_system_name(name: &str) -> bool {
         "Icon\r",
     ];
     let is_sidecar = name.rsplit_once('.').is_some_and(|(_, ending)| {
-        ["md5", "sha1", "sha256", "xmp"].iter().any(|known| known.eq_ignore_ascii_case(ending))
+        ["md5", "sha1", "sha256", "xmp"]
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(ending))
     });
-    is_sidecar || name.starts_with('.') || NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
+    is_sidecar
+        || name.starts_with('.')
+        || NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
 }

@@ -30,11 +30,15 @@ pub struct Aside {
 
 impl Aside {
     pub fn begin(catalog: &Db) -> Result<Self> {
-        let schema: String =
-            catalog.value("SELECT sql FROM sqlite_schema WHERE name = 'search'", [])?.unwrap_or_default();
+        let schema: String = catalog
+            .value("SELECT sql FROM sqlite_schema WHERE name = 'search'", [])?
+            .unwrap_or_default();
         let own = Db::scratch(&schema)?;
-        let settings: Vec<(String, Value)> =
-            catalog.rows("SELECT k, v FROM search_config WHERE k <> 'version'", [], |row| row.try_into())?;
+        let settings: Vec<(String, Value)> = catalog.rows(
+            "SELECT k, v FROM search_config WHERE k <> 'version'",
+            [],
+            |row| row.try_into(),
+        )?;
         for setting in settings {
             own.run("INSERT INTO search (search, rank) VALUES (?, ?)", setting)?;
         }
@@ -43,17 +47,24 @@ impl Aside {
         let builder = std::thread::spawn(move || {
             for Rows { keys, text } in receiver {
                 let mut columns = text.split('\n');
-                keys.into_iter().try_for_each(|key| index::insert(&own, key, &mut columns))?;
+                keys.into_iter()
+                    .try_for_each(|key| index::insert(&own, key, &mut columns))?;
             }
             own.0.execute_batch("COMMIT")?;
             Ok(own)
         });
-        Ok(Self { rows: Rows::default(), sender, builder })
+        Ok(Self {
+            rows: Rows::default(),
+            sender,
+            builder,
+        })
     }
 
     pub fn add(&mut self, key: Key, row: &Row) {
         self.rows.keys.push(key);
-        self.rows.text.extend(row.columns().flat_map(|words| [words, "\n"]));
+        self.rows
+            .text
+            .extend(row.columns().flat_map(|words| [words, "\n"]));
         if self.rows.keys.len() == ROWS_AT_ONCE {
             // The builder hangs up only with an error, which `finish` gives.
             let _ = self.sender.send(std::mem::take(&mut self.rows));
@@ -64,16 +75,29 @@ impl Aside {
     pub fn finish(self, catalog: &Db) -> Result<()> {
         let _ = self.sender.send(self.rows);
         drop(self.sender);
-        let own = self.builder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        let own = self
+            .builder
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         catalog.run("INSERT INTO search (search) VALUES ('delete-all')", [])?;
-        for (table, places) in [("search_data", "?, ?"), ("search_idx", "?, ?, ?"), ("search_docsize", "?, ?, ?")] {
-            let mut insert = catalog.0.prepare(&format!("INSERT OR REPLACE INTO {table} VALUES ({places})"))?;
+        for (table, places) in [
+            ("search_data", "?, ?"),
+            ("search_idx", "?, ?, ?"),
+            ("search_docsize", "?, ?, ?"),
+        ] {
+            let mut insert = catalog
+                .0
+                .prepare(&format!("INSERT OR REPLACE INTO {table} VALUES ({places})"))?;
             own.each(&format!("SELECT * FROM {table}"), [], |row| {
                 let cells = (0..insert.parameter_count()).map(|at| row.get::<_, Value>(at));
-                insert.execute(params_from_iter(cells.collect::<Result<Vec<_>, _>>()?)).map(drop)
+                insert
+                    .execute(params_from_iter(cells.collect::<Result<Vec<_>, _>>()?))
+                    .map(drop)
             })?;
         }
         // FTS5 remembers its tables as empty, and only a rollback makes it read them again.
-        Ok(catalog.0.execute_batch("SAVEPOINT copied; ROLLBACK TO copied; RELEASE copied")?)
+        Ok(catalog
+            .0
+            .execute_batch("SAVEPOINT copied; ROLLBACK TO copied; RELEASE copied")?)
     }
 }

@@ -32,19 +32,39 @@ impl Reader<'_> {
     pub fn audit(&self) -> Result<Audit> {
         let damage = faults(self.db)?;
         if !damage.is_empty() {
-            return Ok(Audit { damage, stale: Vec::new() });
+            return Ok(Audit {
+                damage,
+                stale: Vec::new(),
+            });
         }
-        let left_over =
-            "SELECT record FROM derived UNION SELECT record FROM derived_headings EXCEPT SELECT key FROM record";
-        let (mut stale, mut sums, mut derived) =
-            (self.db.column(left_over, [])?, HashMap::default(), Derived::default());
-        for key in self.db.column::<Key>("SELECT key FROM record ORDER BY key", [])? {
+        let left_over = "SELECT record FROM derived UNION SELECT record FROM derived_headings EXCEPT SELECT key FROM record";
+        let (mut stale, mut sums, mut derived) = (
+            self.db.column(left_over, [])?,
+            HashMap::default(),
+            Derived::default(),
+        );
+        for key in self
+            .db
+            .column::<Key>("SELECT key FROM record ORDER BY key", [])?
+        {
             let record = self.record(key)?;
-            let Derived { row, summary, collection, public_from } = derived.of(self, key, &record)?;
+            let Derived {
+                row,
+                summary,
+                collection,
+                public_from,
+            } = derived.of(self, key, &record)?;
             let sql = "SELECT 1 FROM derived JOIN derived_headings USING (record)
                        WHERE (record, kind, collection, public_from, lines, decades, dates) IS (?, ?, ?, ?, ?, ?, ?)";
-            let cells =
-                params![key, record.kind, collection, public_from, summary.headings, summary.decades, summary.dates];
+            let cells = params![
+                key,
+                record.kind,
+                collection,
+                public_from,
+                summary.headings,
+                summary.decades,
+                summary.dates
+            ];
             stale.extend(self.db.value::<bool>(sql, cells)?.is_none().then_some(key));
             let weights = row.columns().zip(COLUMNS).flat_map(|(words, column)| {
                 words
@@ -54,15 +74,24 @@ impl Reader<'_> {
             });
             sums.insert(key, weights.fold(0, u64::wrapping_add));
         }
+        self.db.0.execute_batch(
+            "CREATE VIRTUAL TABLE IF NOT EXISTS temp.word USING fts5vocab (main, search, instance)",
+        )?;
         self.db
-            .0
-            .execute_batch("CREATE VIRTUAL TABLE IF NOT EXISTS temp.word USING fts5vocab (main, search, instance)")?;
-        self.db.each("SELECT doc, term, col, offset FROM temp.word", [], |row| {
-            let sum: &mut u64 = sums.entry(row.get(0)?).or_default();
-            *sum = sum.wrapping_sub(weight(row.get_ref(1)?.as_bytes()?, row.get_ref(2)?.as_bytes()?, row.get(3)?));
-            Ok(())
-        })?;
-        stale.extend(sums.into_iter().filter(|(_, sum)| *sum != 0).map(|(key, _)| key));
+            .each("SELECT doc, term, col, offset FROM temp.word", [], |row| {
+                let sum: &mut u64 = sums.entry(row.get(0)?).or_default();
+                *sum = sum.wrapping_sub(weight(
+                    row.get_ref(1)?.as_bytes()?,
+                    row.get_ref(2)?.as_bytes()?,
+                    row.get(3)?,
+                ));
+                Ok(())
+            })?;
+        stale.extend(
+            sums.into_iter()
+                .filter(|(_, sum)| *sum != 0)
+                .map(|(key, _)| key),
+        );
         stale.sort_unstable();
         stale.dedup();
         Ok(Audit { damage, stale })

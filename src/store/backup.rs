@@ -9,12 +9,17 @@ use crate::unfinished;
 
 pub fn write(db: &Db, copy: &Path) -> Result<()> {
     let unfinished = unfinished::beside(copy)?.into_temp_path();
-    let name = unfinished.to_str().ok_or_else(|| Error::writing(copy, &"its folder's name is not valid Unicode"))?;
+    let name = unfinished
+        .to_str()
+        .ok_or_else(|| Error::writing(copy, &"its folder's name is not valid Unicode"))?;
     db.run("VACUUM INTO ?", [name])?;
     if let Some(fault) = faults(&Db::open(&unfinished)?)?.first() {
         return Err(damaged(&format!("no copy was kept: {fault}")));
     }
-    let synced = File::options().write(true).open(&unfinished).and_then(|file| file.sync_all());
+    let synced = File::options()
+        .write(true)
+        .open(&unfinished)
+        .and_then(|file| file.sync_all());
     synced.map_err(|cause| Error::writing(copy, &cause))?;
     unfinished::finish(unfinished, copy)
 }
@@ -25,7 +30,9 @@ pub fn faults(db: &Db) -> Result<Vec<String>> {
     let mut faults = Vec::new();
     for sql in ["PRAGMA integrity_check(20)", keys] {
         match db.column::<String>(sql, []) {
-            Err(Error::Failed(problem)) if problem.code == "damaged-catalog" => faults.push(problem.message),
+            Err(Error::Failed(problem)) if problem.code == "damaged-catalog" => {
+                faults.push(problem.message)
+            }
             found => faults.extend(found?.into_iter().filter(|line| line != "ok")),
         }
     }

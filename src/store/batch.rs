@@ -35,7 +35,11 @@ pub struct Stamp {
 impl Stamp {
     /// A long command is cut short.
     pub fn new(who: String, what: &str) -> Self {
-        Self { who, what: what.chars().take(500).collect(), part_of: None }
+        Self {
+            who,
+            what: what.chars().take(500).collect(),
+            part_of: None,
+        }
     }
 }
 
@@ -70,7 +74,11 @@ impl<'a> Deref for Batch<'a> {
 impl<'a> Batch<'a> {
     pub(super) fn begin(db: &'a Db, stamp: &Stamp) -> Result<Self> {
         // A statement may keep a small journal of its own, which need never touch the disk.
-        let reader = Reader::begin(db, Audience::Staff, "PRAGMA temp_store = MEMORY; BEGIN IMMEDIATE")?;
+        let reader = Reader::begin(
+            db,
+            Audience::Staff,
+            "PRAGMA temp_store = MEMORY; BEGIN IMMEDIATE",
+        )?;
         db.set_triggers(true)?;
         db.run(
             "INSERT INTO batch (at, who, what, part_of) VALUES (?, ?, ?, ?)",
@@ -128,7 +136,9 @@ impl<'a> Batch<'a> {
     pub fn delete(&mut self, key: Key) -> Result<()> {
         self.defer_keys()?;
         for link in self.links_to(key)? {
-            self.change(link.target, |other| other.links.retain(|link| link.target != key))?;
+            self.change(link.target, |other| {
+                other.links.retain(|link| link.target != key)
+            })?;
         }
         let before = self.record(key)?;
         self.note(key.0, Some(&*before))?;
@@ -137,11 +147,21 @@ impl<'a> Batch<'a> {
     }
 
     /// The innermost of a line of containers, each of which is made if need be.
-    pub fn containers_for(&mut self, scope: Key, labels: Vec<Label>) -> Result<Option<ContainerKey>> {
+    pub fn containers_for(
+        &mut self,
+        scope: Key,
+        labels: Vec<Label>,
+    ) -> Result<Option<ContainerKey>> {
         let mut parent = None;
         for name in labels {
             parent = match self.find_container(scope, parent, &name)? {
-                None => Some(self.create_container(Container { scope, parent, name, barcode: None, shelf: None })?),
+                None => Some(self.create_container(Container {
+                    scope,
+                    parent,
+                    name,
+                    barcode: None,
+                    shelf: None,
+                })?),
                 found => found,
             };
         }
@@ -155,7 +175,11 @@ impl<'a> Batch<'a> {
         Ok(key)
     }
 
-    pub fn change_container(&mut self, key: ContainerKey, change: impl FnOnce(&mut Container)) -> Result<()> {
+    pub fn change_container(
+        &mut self,
+        key: ContainerKey,
+        change: impl FnOnce(&mut Container),
+    ) -> Result<()> {
         let before = self.container(key)?;
         let mut container = Container::clone(&before);
         change(&mut container);
@@ -202,7 +226,10 @@ impl<'a> Batch<'a> {
     pub fn has_created(&self, key: Key) -> Result<bool> {
         let sql = "SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = ? AND before IS NULL";
         Ok(self.unnoted.is_some_and(|first| key >= first)
-            || self.db.value::<bool>(sql, params![self.number, key])?.is_some())
+            || self
+                .db
+                .value::<bool>(sql, params![self.number, key])?
+                .is_some())
     }
 
     /// Clears away what the changes have left empty, and runs the refresh. Returns the batch's
@@ -210,10 +237,10 @@ impl<'a> Batch<'a> {
     pub fn finish(&mut self) -> Result<Option<i64>> {
         self.note_created()?;
         self.clear_away()?;
-        let head_start = self
-            .deriver
-            .take()
-            .map(|deriver| HeadStart { deriver, retouched: self.retouched.keys().copied().collect() });
+        let head_start = self.deriver.take().map(|deriver| HeadStart {
+            deriver,
+            retouched: self.retouched.keys().copied().collect(),
+        });
         for ((_, key), forget) in std::mem::take(&mut self.retouched) {
             forget(self, self.number, key)?;
         }
@@ -227,13 +254,19 @@ impl<'a> Batch<'a> {
         }
         refresh::run(self, self.number, head_start)?;
         // A harvester who came while it ran has not seen it, so it is dated by its end.
-        self.db.run("UPDATE batch SET at = ? WHERE key = ?", params![now(), self.number])?;
+        self.db.run(
+            "UPDATE batch SET at = ? WHERE key = ?",
+            params![now(), self.number],
+        )?;
         Ok(Some(self.number))
     }
 
     /// Ends a finished batch, and makes it permanent if it is worth keeping.
     pub fn commit_if(self, keep: bool) -> Result<()> {
-        Ok(self.db.0.execute_batch(if keep { "COMMIT" } else { "ROLLBACK" })?)
+        Ok(self
+            .db
+            .0
+            .execute_batch(if keep { "COMMIT" } else { "ROLLBACK" })?)
     }
 
     /// An empty container is not kept, nor a record that the program made only to hold others.
@@ -242,8 +275,13 @@ impl<'a> Batch<'a> {
             if let Some(key) = self.left_containers.pop_last() {
                 self.delete_container_if_empty(key)?;
             } else if let Some(key) = self.left_records.pop_last() {
-                let is_scaffolding = self.record_if_any(key)?.is_some_and(|record| record.is_scaffolding());
-                if is_scaffolding && self.dependants(key, 1)?.is_empty() && self.links(key)?.is_empty() {
+                let is_scaffolding = self
+                    .record_if_any(key)?
+                    .is_some_and(|record| record.is_scaffolding());
+                if is_scaffolding
+                    && self.dependants(key, 1)?.is_empty()
+                    && self.links(key)?.is_empty()
+                {
                     self.delete(key)?;
                 }
             } else {
@@ -266,11 +304,17 @@ impl<'a> Batch<'a> {
 
     fn note_departure(&mut self, before: &Record) {
         self.left_containers.extend(&before.containers);
-        self.left_records.extend([before.of, before.made_from, before.parent].into_iter().flatten());
+        self.left_records.extend(
+            [before.of, before.made_from, before.parent]
+                .into_iter()
+                .flatten(),
+        );
     }
 
     fn note_created(&mut self) -> Result<()> {
-        self.unnoted.take().map_or(Ok(()), |first| journal::note_created(self.db, self.number, first))
+        self.unnoted.take().map_or(Ok(()), |first| {
+            journal::note_created(self.db, self.number, first)
+        })
     }
 
     pub(super) fn note<T: Entity>(&mut self, key: i64, before: Option<&T>) -> Result<()> {
@@ -290,7 +334,8 @@ impl<'a> Batch<'a> {
     }
 
     pub(super) fn retouch<T: Entity>(&mut self, key: i64) {
-        self.retouched.insert((T::NAME, key), journal::forget_if_unchanged::<T>);
+        self.retouched
+            .insert((T::NAME, key), journal::forget_if_unchanged::<T>);
     }
 
     /// Lets links dangle until the commit, which then checks them all.

@@ -28,7 +28,9 @@ impl Catalog {
         if !path.exists() {
             return Err(Problem::new("no-catalog", "there is no catalog here")
                 .in_file(path)
-                .hint("name yours with --catalog, or start one with `vracat init` or `vracat import`")
+                .hint(
+                    "name yours with --catalog, or start one with `vracat init` or `vracat import`",
+                )
                 .into());
         }
         // On Unix, closing a file drops every lock that the process has on it. So its header is read
@@ -36,7 +38,11 @@ impl Catalog {
         static OPENED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
         let mut opened = OPENED.lock().unwrap_or_else(PoisonError::into_inner);
         if opened.iter().any(|earlier| earlier == path) {
-            return Ok(Self { db: Db::open(path)?, path: path.to_owned(), unsaved: None });
+            return Ok(Self {
+                db: Db::open(path)?,
+                path: path.to_owned(),
+                unsaved: None,
+            });
         }
         schema::check_is_catalog(path)?;
         let mut db = Db::open(path)?;
@@ -44,7 +50,11 @@ impl Catalog {
         // A server that was killed has left it so.
         db.leave_wal()?;
         opened.push(path.to_owned());
-        Ok(Self { db, path: path.to_owned(), unsaved: None })
+        Ok(Self {
+            db,
+            path: path.to_owned(),
+            unsaved: None,
+        })
     }
 
     /// A catalog that is started here takes its name only at [`Catalog::save_new`].
@@ -57,18 +67,29 @@ impl Catalog {
         // Twice SQLite's usual size takes about a tenth off an import, and more off a long search.
         db.0.execute_batch("PRAGMA page_size = 8192")?;
         schema::migrate(&mut db, schema::runner())?;
-        Ok(Self { db, path: path.to_owned(), unsaved: Some(unsaved) })
+        Ok(Self {
+            db,
+            path: path.to_owned(),
+            unsaved: Some(unsaved),
+        })
     }
 
     /// Gives a newly started catalog its name, and says whether there was one to give.
     pub fn save_new(&mut self) -> Result<bool> {
-        let Some(unsaved) = self.unsaved.take() else { return Ok(false) };
+        let Some(unsaved) = self.unsaved.take() else {
+            return Ok(false);
+        };
         // Windows renames only a closed file.
         self.db = Db(Connection::open_in_memory()?);
         unsaved.persist_noclobber(&self.path).map_err(|cause| {
-            let problem = Problem::new("unwritable", format!("the new catalog could not be saved: {}", cause.error));
+            let problem = Problem::new(
+                "unwritable",
+                format!("the new catalog could not be saved: {}", cause.error),
+            );
             Error::failed(
-                problem.in_file(&self.path).hint("if someone else has just created it, run the command again"),
+                problem
+                    .in_file(&self.path)
+                    .hint("if someone else has just created it, run the command again"),
             )
         })?;
         self.db = Db::open(&self.path)?;
@@ -80,7 +101,9 @@ impl Catalog {
         match self.db.value::<String>("PRAGMA journal_mode = WAL", []) {
             Err(Error::Failed(problem)) if problem.code == "read-only" => Ok(()),
             // Only once it has read does this connection keep other programs from switching back.
-            outcome => outcome.and_then(|_| self.read(Audience::Staff)?.latest_batch()).map(drop),
+            outcome => outcome
+                .and_then(|_| self.read(Audience::Staff)?.latest_batch())
+                .map(drop),
         }
     }
 
@@ -96,13 +119,20 @@ impl Catalog {
 
     /// Stops any query that is still running once `is_overdue` holds.
     pub fn cut_off(&mut self, is_overdue: impl Fn() -> bool + Send + 'static) -> Result<()> {
-        Ok(self.db.0.progress_handler(STEPS_BETWEEN_LOOKS, Some(is_overdue))?)
+        Ok(self
+            .db
+            .0
+            .progress_handler(STEPS_BETWEEN_LOOKS, Some(is_overdue))?)
     }
 
     /// The folder that stored paths are relative to.
     pub fn folder(&self) -> PathBuf {
-        let real = self.path.canonicalize().map(|path| folder_of(&path).to_owned());
-        real.or_else(|_| folder_of(&self.path).canonicalize()).unwrap_or_default()
+        let real = self
+            .path
+            .canonicalize()
+            .map(|path| folder_of(&path).to_owned());
+        real.or_else(|_| folder_of(&self.path).canonicalize())
+            .unwrap_or_default()
     }
 
     /// One steady view of the catalog, for as long as the reader lives.
@@ -124,18 +154,30 @@ impl Catalog {
     pub fn owns(&self, path: &Path) -> bool {
         let previews = self.preview_folder();
         let is_named_after_it = |name: &str| {
-            let ending = previews.file_stem().and_then(|own| name.strip_prefix(own.to_str()?));
-            ending.is_some_and(|ending| ["", "-journal", "-wal", "-shm"].contains(&ending) || ending.ends_with(".bak"))
+            let ending = previews
+                .file_stem()
+                .and_then(|own| name.strip_prefix(own.to_str()?));
+            ending.is_some_and(|ending| {
+                ["", "-journal", "-wal", "-shm"].contains(&ending) || ending.ends_with(".bak")
+            })
         };
         path.starts_with(&previews)
             || (path.parent() == previews.parent()
-                && path.file_name().and_then(|name| name.to_str()).is_some_and(is_named_after_it))
+                && path
+                    .file_name()
+                    .and_then(|name| name.to_str())
+                    .is_some_and(is_named_after_it))
     }
 
     /// The folder of previews, beside the catalog.
     pub fn preview_folder(&self) -> PathBuf {
-        let real = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
-        self.folder().join(real.file_name().unwrap_or_default()).with_added_extension("previews")
+        let real = self
+            .path
+            .canonicalize()
+            .unwrap_or_else(|_| self.path.clone());
+        self.folder()
+            .join(real.file_name().unwrap_or_default())
+            .with_added_extension("previews")
     }
 
     /// The folder of the scans that came through a browser, beside the catalog.
@@ -152,7 +194,9 @@ impl Catalog {
     pub fn rebuild(&mut self, is_kept: bool) -> Result<u64> {
         let reader = Reader::begin(&self.db, Audience::Staff, "BEGIN IMMEDIATE")?;
         let count = refresh::rebuild(&reader)?;
-        self.db.0.execute_batch(if is_kept { "COMMIT" } else { "ROLLBACK" })?;
+        self.db
+            .0
+            .execute_batch(if is_kept { "COMMIT" } else { "ROLLBACK" })?;
         Ok(count)
     }
 

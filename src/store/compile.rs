@@ -37,8 +37,15 @@ pub struct Compiled {
 impl Compiled {
     /// `rest` follows `FROM … derived d`, and has `{conditions}` in its `WHERE`.
     pub fn sql(&self, what: &str, rest: &str) -> String {
-        let from = if self.is_indexed { "search CROSS JOIN derived d ON d.record = search.rowid" } else { "derived d" };
-        format!("SELECT {what} FROM {from} {}", rest.replace("{conditions}", &self.conditions))
+        let from = if self.is_indexed {
+            "search CROSS JOIN derived d ON d.record = search.rowid"
+        } else {
+            "derived d"
+        };
+        format!(
+            "SELECT {what} FROM {from} {}",
+            rest.replace("{conditions}", &self.conditions)
+        )
     }
 }
 
@@ -59,13 +66,19 @@ struct Words {
 
 impl Words {
     fn ranked(query: String) -> Self {
-        Self { query, is_ranked: true }
+        Self {
+            query,
+            is_ranked: true,
+        }
     }
 
     fn joined(all: Vec<Self>, joint: &str) -> Option<Self> {
         let queries: Vec<&str> = all.iter().map(|words| words.query.as_str()).collect();
         let is_ranked = all.iter().any(|words| words.is_ranked);
-        (!all.is_empty()).then(|| Self { query: format!("({})", queries.join(joint)), is_ranked })
+        (!all.is_empty()).then(|| Self {
+            query: format!("({})", queries.join(joint)),
+            is_ranked,
+        })
     }
 }
 
@@ -79,7 +92,11 @@ struct Parts {
 impl Parts {
     /// A sifted clause is split, which is right only if all must hold.
     fn of(clauses: Vec<Clause>) -> Self {
-        let mut parts = Self { matches: Vec::new(), sets: Vec::new(), conditions: Vec::new() };
+        let mut parts = Self {
+            matches: Vec::new(),
+            sets: Vec::new(),
+            conditions: Vec::new(),
+        };
         for clause in clauses {
             match clause {
                 Clause::Match(words) => parts.matches.push(words),
@@ -97,14 +114,30 @@ impl Parts {
 
 impl Reader<'_> {
     pub(super) fn compile(&self, selection: &Selection) -> Result<Compiled> {
-        let mut compiler = Compiler { reader: self, narrower: selection.narrower, params: Vec::new() };
-        let Parts { matches, sets, mut conditions } = Parts::of(match &selection.query {
+        let mut compiler = Compiler {
+            reader: self,
+            narrower: selection.narrower,
+            params: Vec::new(),
+        };
+        let Parts {
+            matches,
+            sets,
+            mut conditions,
+        } = Parts::of(match &selection.query {
             Query::All(parts) => compiler.conjuncts(parts)?,
             single => vec![compiler.clause(single)?],
         });
         let words = Words::joined(matches, " AND ");
-        conditions.push(if compiler.is_public() { compiler.public() } else { "1".to_owned() });
-        conditions.extend(selection.within.map(|unit| within(&format!("SELECT {}", unit.0))));
+        conditions.push(if compiler.is_public() {
+            compiler.public()
+        } else {
+            "1".to_owned()
+        });
+        conditions.extend(
+            selection
+                .within
+                .map(|unit| within(&format!("SELECT {}", unit.0))),
+        );
         if let Some(set) = sets.into_iter().reduce(KeySet::and) {
             let condition = match (&words, set.keys(MOST_FETCHED)) {
                 (Some(_), _) => compiler.among("search.rowid", set),
@@ -119,9 +152,12 @@ impl Reader<'_> {
             // SQLite tests them in order, and a column is cheaper than a set.
             conditions.push(condition);
         }
-        conditions.extend(
-            words.iter().map(|words| format!("search MATCH {}", compiler.bind(self.for_audience(&words.query)))),
-        );
+        conditions.extend(words.iter().map(|words| {
+            format!(
+                "search MATCH {}",
+                compiler.bind(self.for_audience(&words.query))
+            )
+        }));
         Ok(Compiled {
             is_indexed: words.is_some(),
             is_ranked: words.is_some_and(|words| words.is_ranked),
@@ -132,13 +168,21 @@ impl Reader<'_> {
 
     /// The public never searches the `staff` column.
     fn for_audience(&self, query: &str) -> String {
-        if self.audience == Audience::Public { format!("- {{staff}}: ({query})") } else { query.to_owned() }
+        if self.audience == Audience::Public {
+            format!("- {{staff}}: ({query})")
+        } else {
+            query.to_owned()
+        }
     }
 
     /// The records that any of these FTS5 queries finds.
     fn found_by(&self, queries: impl IntoIterator<Item = String>) -> Result<KeySet> {
-        let queries: Vec<String> = queries.into_iter().map(|query| self.for_audience(&query)).collect();
-        let sql = "SELECT search.rowid FROM json_each(?) CROSS JOIN search WHERE search MATCH value";
+        let queries: Vec<String> = queries
+            .into_iter()
+            .map(|query| self.for_audience(&query))
+            .collect();
+        let sql =
+            "SELECT search.rowid FROM json_each(?) CROSS JOIN search WHERE search MATCH value";
         KeySet::select(self.db, sql, [serde_json::json!(queries).to_string()])
     }
 }
@@ -171,7 +215,10 @@ impl Compiler<'_> {
     }
 
     fn public(&mut self) -> String {
-        format!("(d.public_from <= {}) IS TRUE", self.bind(self.reader.today().to_owned()))
+        format!(
+            "(d.public_from <= {}) IS TRUE",
+            self.bind(self.reader.today().to_owned())
+        )
     }
 
     fn among(&mut self, key: &str, set: KeySet) -> String {
@@ -183,7 +230,10 @@ impl Compiler<'_> {
             Clause::Match(words) => self.among("d.record", self.reader.found_by([words.query])?),
             Clause::Among(set) => self.among("d.record", set),
             Clause::Where(condition) => condition,
-            Clause::Sifted(words, condition) => format!("({} AND {condition})", self.condition(Clause::Match(words))?),
+            Clause::Sifted(words, condition) => format!(
+                "({} AND {condition})",
+                self.condition(Clause::Match(words))?
+            ),
         })
     }
 
@@ -192,20 +242,32 @@ impl Compiler<'_> {
             Clause::Sifted(..) => self.condition(clause).map(Clause::Where),
             other => Ok(other),
         });
-        let Parts { matches, mut sets, mut conditions } = Parts::of(unsplit.collect::<Result<_>>()?);
+        let Parts {
+            matches,
+            mut sets,
+            mut conditions,
+        } = Parts::of(unsplit.collect::<Result<_>>()?);
         match Words::joined(matches, joint) {
-            Some(words) if sets.is_empty() && conditions.is_empty() => return Ok(Clause::Match(words)),
+            Some(words) if sets.is_empty() && conditions.is_empty() => {
+                return Ok(Clause::Match(words));
+            }
             Some(words) => sets.push(self.reader.found_by([words.query])?),
             None => {}
         }
-        Ok(match sets.into_iter().reduce(if joint == " AND " { KeySet::and } else { KeySet::or }) {
-            Some(set) if conditions.is_empty() => Clause::Among(set),
-            None if conditions.is_empty() => Clause::Where((joint == " AND ").to_string()),
-            set => {
-                conditions.splice(..0, set.map(|set| self.among("d.record", set)));
-                Clause::Where(format!("({})", conditions.join(joint)))
-            }
-        })
+        Ok(
+            match sets.into_iter().reduce(if joint == " AND " {
+                KeySet::and
+            } else {
+                KeySet::or
+            }) {
+                Some(set) if conditions.is_empty() => Clause::Among(set),
+                None if conditions.is_empty() => Clause::Where((joint == " AND ").to_string()),
+                set => {
+                    conditions.splice(..0, set.map(|set| self.among("d.record", set)));
+                    Clause::Where(format!("({})", conditions.join(joint)))
+                }
+            },
+        )
     }
 
     /// The plain words of `library buildings kind:work` may together name a term that has narrower ones.
@@ -233,13 +295,17 @@ impl Compiler<'_> {
                 self.join(clauses, " AND ")?
             }
             Query::Any(parts) => {
-                let clauses = parts.iter().map(|part| self.clause(part)).collect::<Result<_>>()?;
+                let clauses = parts
+                    .iter()
+                    .map(|part| self.clause(part))
+                    .collect::<Result<_>>()?;
                 self.join(clauses, " OR ")?
             }
             Query::Not(query) => match self.clause(query)? {
-                Clause::Match(Words { query, .. }) => {
-                    Clause::Match(Words { query: format!("({EVERY} NOT ({query}))"), is_ranked: false })
-                }
+                Clause::Match(Words { query, .. }) => Clause::Match(Words {
+                    query: format!("({EVERY} NOT ({query}))"),
+                    is_ranked: false,
+                }),
                 Clause::Among(set) => Clause::Among(set.not()),
                 clause => Clause::Where(format!("NOT ({})", self.condition(clause)?)),
             },
@@ -262,12 +328,19 @@ impl Compiler<'_> {
                 let words = Clause::Match(Words::ranked(index::in_field(selector, phrase)));
                 return self.or_narrower(words, &phrase.typed, Some(selector));
             }
-            Test::Has(selector) => return Ok(Clause::Match(Words::ranked(index::having(selector)))),
+            Test::Has(selector) => {
+                return Ok(Clause::Match(Words::ranked(index::having(selector))));
+            }
             Test::Heading(selector, text) => return self.heading(selector, text),
-            Test::Under(label) => return Ok(Clause::Among(self.under(label, None)?.unwrap_or_default())),
+            Test::Under(label) => {
+                return Ok(Clause::Among(self.under(label, None)?.unwrap_or_default()));
+            }
             Test::Date(selector, span) => {
-                let (field, first, last) =
-                    (self.bind(selector.to_string()), self.bind(span.first), self.bind(span.last));
+                let (field, first, last) = (
+                    self.bind(selector.to_string()),
+                    self.bind(span.first),
+                    self.bind(span.last),
+                );
                 format!(
                     "(d.decades & {} AND has_date(d.dates, {is_public}, {field}, {first}, {last}))",
                     self.bind(decades(*span))
@@ -276,40 +349,63 @@ impl Compiler<'_> {
             Test::Kind(kind) => format!("d.kind = '{}'", kind.name()),
             Test::Access(Access::Public) => self.public(),
             Test::Access(Access::Staff) => format!("NOT {}", self.public()),
-            Test::In(unit) => {
-                reader.find_unit(unit)?.map_or("0".to_owned(), |key| within(&format!("SELECT {}", key.0)))
-            }
+            Test::In(unit) => reader
+                .find_unit(unit)?
+                .map_or("0".to_owned(), |key| within(&format!("SELECT {}", key.0))),
             Test::Coded(level, code) => within(&format!(
                 "SELECT key FROM record WHERE kind = 'collection' AND level = '{level}' AND (code_key = {} OR key = {})",
                 self.bind(natural(code)),
                 reader.find_unit(code)?.map_or(0, |key| key.0)
             )),
             Test::Arranged(None) => "d.collection IS NOT NULL".to_owned(),
-            Test::Arranged(Some(level)) => {
-                within(&format!("SELECT key FROM record WHERE kind = 'collection' AND level = '{level}'"))
-            }
+            Test::Arranged(Some(level)) => within(&format!(
+                "SELECT key FROM record WHERE kind = 'collection' AND level = '{level}'"
+            )),
             Test::Feature(feature) => return Ok(Clause::Among(reader.with_feature(feature)?)),
         }))
     }
 
     /// The index gives those that have its words, and the headings that each shows settle it.
     fn heading(&mut self, selector: &Selector, text: &str) -> Result<Clause> {
-        let term = self.reader.term_for(&selector.to_string(), text, |_| true)?;
-        let labels = term.iter().flat_map(Term::labels).map(String::as_str).chain([text]);
+        let term = self
+            .reader
+            .term_for(&selector.to_string(), text, |_| true)?;
+        let labels = term
+            .iter()
+            .flat_map(Term::labels)
+            .map(String::as_str)
+            .chain([text]);
         let keys = self.bind(labels.map(label_key).collect::<Vec<_>>().join("\n"));
-        let exactly =
-            format!("has_heading({HEADINGS}, {}, {}, {keys})", self.is_public(), self.bind(selector.to_string()));
-        let columns = format!("{{{} {}}}", COLUMNS[index::column(&selector.field())], COLUMNS[STAFF]);
+        let exactly = format!(
+            "has_heading({HEADINGS}, {}, {}, {keys})",
+            self.is_public(),
+            self.bind(selector.to_string())
+        );
+        let columns = format!(
+            "{{{} {}}}",
+            COLUMNS[index::column(&selector.field())],
+            COLUMNS[STAFF]
+        );
         Ok(match Phrase::new(text.trim_end_matches('*')) {
-            Some(phrase) => {
-                Clause::Sifted(Words::ranked(format!("({columns}: {})", index::anywhere(&phrase))), exactly)
-            }
+            Some(phrase) => Clause::Sifted(
+                Words::ranked(format!("({columns}: {})", index::anywhere(&phrase))),
+                exactly,
+            ),
             None => Clause::Where(exactly),
         })
     }
 
-    fn or_narrower(&mut self, clause: Clause, label: &str, field: Option<&Selector>) -> Result<Clause> {
-        let under = if self.narrower { self.under(label, field)? } else { None };
+    fn or_narrower(
+        &mut self,
+        clause: Clause,
+        label: &str,
+        field: Option<&Selector>,
+    ) -> Result<Clause> {
+        let under = if self.narrower {
+            self.under(label, field)?
+        } else {
+            None
+        };
         match under {
             Some(under) => self.join(vec![clause, Clause::Among(under)], " OR "),
             None => Ok(clause),
@@ -318,9 +414,15 @@ impl Compiler<'_> {
 
     /// A term may have thousands beneath it, which is too many for one expression. So each is its own search.
     fn under(&mut self, label: &str, field: Option<&Selector>) -> Result<Option<KeySet>> {
-        let column = field.map(|field| format!("{}: ", COLUMNS[index::column(&field.field())])).unwrap_or_default();
+        let column = field
+            .map(|field| format!("{}: ", COLUMNS[index::column(&field.field())]))
+            .unwrap_or_default();
         let terms = self.reader.terms_under(label)?;
-        let searches = terms.iter().map(|term| format!("{column}\"{}\"", index::term_mark(*term)));
-        (!terms.is_empty()).then(|| self.reader.found_by(searches)).transpose()
+        let searches = terms
+            .iter()
+            .map(|term| format!("{column}\"{}\"", index::term_mark(*term)));
+        (!terms.is_empty())
+            .then(|| self.reader.found_by(searches))
+            .transpose()
     }
 }

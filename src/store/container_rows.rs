@@ -9,15 +9,34 @@ use crate::model::location::Container;
 use crate::model::text::natural;
 
 pub fn load(db: &Db, key: ContainerKey) -> Result<Option<Container>> {
-    db.row("SELECT scope, parent, type, label, barcode, shelf FROM container WHERE key = ?", [key], |row| {
-        let name = Label { kind: row.get(2)?, label: row.get(3)? };
-        Ok(Container { scope: row.get(0)?, parent: row.get(1)?, name, barcode: row.get(4)?, shelf: row.get(5)? })
-    })
+    db.row(
+        "SELECT scope, parent, type, label, barcode, shelf FROM container WHERE key = ?",
+        [key],
+        |row| {
+            let name = Label {
+                kind: row.get(2)?,
+                label: row.get(3)?,
+            };
+            Ok(Container {
+                scope: row.get(0)?,
+                parent: row.get(1)?,
+                name,
+                barcode: row.get(4)?,
+                shelf: row.get(5)?,
+            })
+        },
+    )
 }
 
 /// Inserts under a new key, or writes the row that has or had this one.
 pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<ContainerKey> {
-    let Container { scope, parent, name, barcode, shelf } = container;
+    let Container {
+        scope,
+        parent,
+        name,
+        barcode,
+        shelf,
+    } = container;
     db.run(
         "INSERT INTO container (key, scope, parent, type, label, label_key, barcode, shelf)
          VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
@@ -29,7 +48,8 @@ pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<
 }
 
 pub fn delete(db: &Db, key: ContainerKey) -> Result<()> {
-    db.run("DELETE FROM container WHERE key = ?", [key]).map(drop)
+    db.run("DELETE FROM container WHERE key = ?", [key])
+        .map(drop)
 }
 
 /// Whether a record or another container is in it.

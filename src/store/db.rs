@@ -34,13 +34,21 @@ impl Db {
     /// Opens a file that exists. On read-only media SQLite falls back to reading.
     pub fn open(path: &Path) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let has_log = || ["-wal", "-journal"].iter().any(|end| Path::new(&format!("{}{end}", path.display())).exists());
+        let has_log = || {
+            ["-wal", "-journal"]
+                .iter()
+                .any(|end| Path::new(&format!("{}{end}", path.display())).exists())
+        };
         match Self::set_up(Connection::open_with_flags(path, flags)?) {
             // A copy that was taken from under a server wants a log beside it, unless it is said never to change.
             Err(Error::Failed(problem)) if problem.code == "read-only" && !has_log() => {
-                let name: String = form_urlencoded::byte_serialize(path.as_os_str().as_encoded_bytes()).collect();
+                let name: String =
+                    form_urlencoded::byte_serialize(path.as_os_str().as_encoded_bytes()).collect();
                 let address = format!("file:{}?immutable=1", name.replace('+', "%20"));
-                Self::set_up(Connection::open_with_flags(address, flags | OpenFlags::SQLITE_OPEN_URI)?)
+                Self::set_up(Connection::open_with_flags(
+                    address,
+                    flags | OpenFlags::SQLITE_OPEN_URI,
+                )?)
             }
             opened => opened,
         }
@@ -49,7 +57,9 @@ impl Db {
     /// A database of its own in the temporary folder, which vanishes with it.
     pub fn scratch(schema: &str) -> Result<Self> {
         let connection = Connection::open("")?;
-        connection.execute_batch(&format!("PRAGMA journal_mode = OFF; PRAGMA cache_size = -8192; BEGIN; {schema}"))?;
+        connection.execute_batch(&format!(
+            "PRAGMA journal_mode = OFF; PRAGMA cache_size = -8192; BEGIN; {schema}"
+        ))?;
         Ok(Self(connection))
     }
 
@@ -59,7 +69,9 @@ impl Db {
         // Or SQLite compiles a statement afresh whenever a bound value might change its plan.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(128);
-        connection.execute_batch("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -32768")?;
+        connection.execute_batch(
+            "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -32768",
+        )?;
         functions::register(&connection)?;
         Ok(Self(connection))
     }
@@ -75,7 +87,10 @@ impl Db {
     }
 
     pub fn set_triggers(&self, on: bool) -> Result<()> {
-        Ok(self.0.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_TRIGGER, on).map(drop)?)
+        Ok(self
+            .0
+            .set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_TRIGGER, on)
+            .map(drop)?)
     }
 
     /// Returns how many rows it changed.
@@ -99,7 +114,11 @@ impl Db {
         params: impl Params,
         read: impl FnOnce(&Row) -> rusqlite::Result<T>,
     ) -> Result<Option<T>> {
-        Ok(self.0.prepare_cached(sql)?.query_row(params, read).optional()?)
+        Ok(self
+            .0
+            .prepare_cached(sql)?
+            .query_row(params, read)
+            .optional()?)
     }
 
     /// Goes through the rows without keeping them.
@@ -123,34 +142,49 @@ impl Db {
         params: impl Params,
         read: impl FnMut(&Row) -> rusqlite::Result<T>,
     ) -> Result<Vec<T>> {
-        Ok(self.0.prepare_cached(sql)?.query_map(params, read)?.collect::<rusqlite::Result<_>>()?)
+        Ok(self
+            .0
+            .prepare_cached(sql)?
+            .query_map(params, read)?
+            .collect::<rusqlite::Result<_>>()?)
     }
 }
 
 impl From<rusqlite::Error> for Error {
     fn from(cause: rusqlite::Error) -> Self {
         let (code, message, hint) = match cause.sqlite_error_code() {
-            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
-                ("locked", "another program is using the catalog", "wait until it has finished, then try again")
-            }
+            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => (
+                "locked",
+                "another program is using the catalog",
+                "wait until it has finished, then try again",
+            ),
             Some(ErrorCode::DiskFull) => (
                 "disk-full",
                 "the disk is full",
                 "make room beside the catalog and in the temporary folder, and try again",
             ),
-            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
-                ("read-only", "the catalog cannot be written", "check that you may write to the file and its folder")
-            }
-            Some(ErrorCode::SystemIoFailure) => {
-                ("disk-error", "the catalog's disk failed or is full", "check the disk or the network, then try again")
-            }
-            Some(ErrorCode::ConstraintViolation) => {
-                ("constraint", "the catalog refused the change", "nothing was changed; please report this as a fault")
-            }
+            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => (
+                "read-only",
+                "the catalog cannot be written",
+                "check that you may write to the file and its folder",
+            ),
+            Some(ErrorCode::SystemIoFailure) => (
+                "disk-error",
+                "the catalog's disk failed or is full",
+                "check the disk or the network, then try again",
+            ),
+            Some(ErrorCode::ConstraintViolation) => (
+                "constraint",
+                "the catalog refused the change",
+                "nothing was changed; please report this as a fault",
+            ),
             Some(ErrorCode::OperationInterrupted) if stop::is_asked() => return stop::stopped(),
             Some(ErrorCode::OperationInterrupted) => {
-                let problem = Problem::new("too-slow", "this was taking too long, so it was stopped");
-                return Self::failed(problem.hint("ask for less at a time, or use words rather than wildcards"));
+                let problem =
+                    Problem::new("too-slow", "this was taking too long, so it was stopped");
+                return Self::failed(
+                    problem.hint("ask for less at a time, or use words rather than wildcards"),
+                );
             }
             _ => return damaged(&cause),
         };
@@ -165,8 +199,11 @@ pub fn now() -> String {
 
 pub fn damaged(cause: &dyn std::fmt::Display) -> Error {
     Error::failed(
-        Problem::new("damaged-catalog", format!("the catalog is damaged ({cause})"))
-            .hint("keep this file as it is, and go back to your latest backup"),
+        Problem::new(
+            "damaged-catalog",
+            format!("the catalog is damaged ({cause})"),
+        )
+        .hint("keep this file as it is, and go back to your latest backup"),
     )
 }
 
@@ -176,13 +213,17 @@ pub struct Json<T>(pub T);
 impl<T: Serialize> ToSql for Json<T> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
         let text = serde_json::to_string(&self.0);
-        Ok(text.map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?.into())
+        Ok(text
+            .map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?
+            .into())
     }
 }
 
 impl<T: DeserializeOwned> FromSql for Json<T> {
     fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
-        serde_json::from_str(value.as_str()?).map(Self).map_err(|cause| FromSqlError::Other(cause.into()))
+        serde_json::from_str(value.as_str()?)
+            .map(Self)
+            .map_err(|cause| FromSqlError::Other(cause.into()))
     }
 }
 
@@ -207,13 +248,23 @@ macro_rules! stored_as {
 stored_as!(Key, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
 stored_as!(ContainerKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
 stored_as!(TermKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
-stored_as!(Id, |id| id.as_str(), |sql| Some(Self::stored(sql.as_str()?.to_owned())));
-stored_as!(Field, |field| field.name(), |sql| Some(Self::named(sql.as_str()?)));
-stored_as!(Bound, |bound| bound.to_number(), |sql| Self::from_number(sql.as_i64()?));
+stored_as!(Id, |id| id.as_str(), |sql| Some(Self::stored(
+    sql.as_str()?.to_owned()
+)));
+stored_as!(Field, |field| field.name(), |sql| Some(Self::named(
+    sql.as_str()?
+)));
+stored_as!(Bound, |bound| bound.to_number(), |sql| Self::from_number(
+    sql.as_i64()?
+));
 stored_as!(Kind, |kind| kind.name(), |sql| Self::parse(sql.as_str()?));
 stored_as!(Condition, |condition| condition.name(), |sql| Self::ALL
     .into_iter()
     .find(|own| sql.as_str().ok() == Some(own.name())));
 stored_as!(Role, |role| role.name(), |sql| Self::parse(sql.as_str()?));
-stored_as!(Access, |access| access.name(), |sql| Self::parse(sql.as_str()?));
-stored_as!(RelationType, |relation| relation.name(), |sql| Self::parse(sql.as_str()?));
+stored_as!(Access, |access| access.name(), |sql| Self::parse(
+    sql.as_str()?
+));
+stored_as!(RelationType, |relation| relation.name(), |sql| Self::parse(
+    sql.as_str()?
+));

@@ -43,8 +43,11 @@ impl Facet {
             "decade" | "date" => Some(Self::Decade),
             "kind" => Some(Self::Kind),
             "format" => Some(Self::Format),
-            _ => (CODED_LEVELS.into_iter().find(|level| *level == level_name(name)).map(Self::Level))
-                .or_else(|| Selector::parse(name).filter(is_terms).map(Self::Heading)),
+            _ => (CODED_LEVELS
+                .into_iter()
+                .find(|level| *level == level_name(name))
+                .map(Self::Level))
+            .or_else(|| Selector::parse(name).filter(is_terms).map(Self::Heading)),
         }
     }
 
@@ -79,7 +82,11 @@ pub struct Counted {
 impl Reader<'_> {
     /// One facet, among all the hits.
     pub fn facet(&self, selection: &Selection, facet: &Facet) -> Result<Vec<Tally>> {
-        Ok(self.facets(selection, std::slice::from_ref(facet), u64::MAX)?.tallies.pop().unwrap_or_default())
+        Ok(self
+            .facets(selection, std::slice::from_ref(facet), u64::MAX)?
+            .tallies
+            .pop()
+            .unwrap_or_default())
     }
 
     /// Counts the first so many hits by every facet, in one pass.
@@ -90,26 +97,45 @@ impl Reader<'_> {
             counters.push((at.unwrap_or(columns.len()), counter));
             columns.extend(at.is_none().then_some(column));
         }
-        let (compiled, limit) = (self.compile(selection)?, i64::try_from(most).map_or(-1, |most| most + 1));
-        let sql = compiled.sql(&columns.join(", "), &format!("WHERE {{conditions}} LIMIT {limit}"));
+        let (compiled, limit) = (
+            self.compile(selection)?,
+            i64::try_from(most).map_or(-1, |most| most + 1),
+        );
+        let sql = compiled.sql(
+            &columns.join(", "),
+            &format!("WHERE {{conditions}} LIMIT {limit}"),
+        );
         let mut hits = 0;
-        self.db.each(&sql, params_from_iter(&compiled.params), |row| {
-            hits += 1;
-            let mut counters = counters.iter_mut().filter(|_| hits <= most);
-            counters.try_for_each(|(at, counter)| Ok(counter.add(row.get_ref(*at)?, self.audience)?))
-        })?;
+        self.db
+            .each(&sql, params_from_iter(&compiled.params), |row| {
+                hits += 1;
+                let mut counters = counters.iter_mut().filter(|_| hits <= most);
+                counters.try_for_each(|(at, counter)| {
+                    Ok(counter.add(row.get_ref(*at)?, self.audience)?)
+                })
+            })?;
         let among_first = (hits > most).then_some(most);
         let tallies = facets.iter().zip(counters).map(|(facet, (_, counter))| {
             let mut counts = counter.finish(self)?;
             if *facet != Facet::Decade {
-                counts.sort_by_cached_key(|(text, count)| (Reverse(*count), natural(text), text.clone()));
+                counts.sort_by_cached_key(|(text, count)| {
+                    (Reverse(*count), natural(text), text.clone())
+                });
             }
             Ok(counts
                 .into_iter()
-                .map(|(text, count)| Tally { field: facet.name(), text, count, among_first })
+                .map(|(text, count)| Tally {
+                    field: facet.name(),
+                    text,
+                    count,
+                    among_first,
+                })
                 .collect())
         });
-        Ok(Counted { tallies: tallies.collect::<Result<_>>()?, is_capped: among_first.is_some() })
+        Ok(Counted {
+            tallies: tallies.collect::<Result<_>>()?,
+            is_capped: among_first.is_some(),
+        })
     }
 }
 
@@ -126,18 +152,25 @@ impl<'a> Counter<'a> {
     fn of(facet: &'a Facet) -> (String, Self) {
         match facet {
             Facet::Heading(selector) => {
-                let headings = Headings { selector, numbers: HashMap::default(), shown: Vec::new(), hits: 0 };
+                let headings = Headings {
+                    selector,
+                    numbers: HashMap::default(),
+                    shown: Vec::new(),
+                    hits: 0,
+                };
                 (summary::HEADINGS.to_owned(), Self::Headings(headings))
             }
             Facet::Decade => ("d.dates".to_owned(), Self::Decades(BTreeMap::new())),
             // A collection is not one of its own records.
-            Facet::Level(level) => {
-                ("nullif(d.collection, d.record)".to_owned(), Self::Collections(level, HashMap::default()))
-            }
+            Facet::Level(level) => (
+                "nullif(d.collection, d.record)".to_owned(),
+                Self::Collections(level, HashMap::default()),
+            ),
             Facet::Kind => ("d.kind".to_owned(), Self::Texts(HashMap::default())),
-            Facet::Format => {
-                (format!("(SELECT format FROM {ARRIVED} AND record = d.record)"), Self::Texts(HashMap::default()))
-            }
+            Facet::Format => (
+                format!("(SELECT format FROM {ARRIVED} AND record = d.record)"),
+                Self::Texts(HashMap::default()),
+            ),
         }
     }
 
@@ -148,12 +181,15 @@ impl<'a> Counter<'a> {
             Self::Decades(counts) => {
                 let mut decades = Vec::new();
                 for span in summary::spans(cell.as_str()?, "date", audience) {
-                    let [first, last] = [span.closed().first, span.closed().last].map(|day| day.div_euclid(100_000));
+                    let [first, last] = [span.closed().first, span.closed().last]
+                        .map(|day| day.div_euclid(100_000));
                     decades.extend((first..=last).take(MOST_DECADES));
                 }
                 decades.sort_unstable();
                 decades.dedup();
-                decades.into_iter().for_each(|decade| *counts.entry(decade).or_default() += 1);
+                decades
+                    .into_iter()
+                    .for_each(|decade| *counts.entry(decade).or_default() += 1);
             }
             Self::Collections(_, counts) => *counts.entry(Key(cell.as_i64()?)).or_default() += 1,
             Self::Texts(counts) => *counts.entry(cell.as_str()?.to_owned()).or_default() += 1,
@@ -169,13 +205,19 @@ impl<'a> Counter<'a> {
                     0.. => format!("{}s", decade * 10),
                     _ => format!("{}-{} BCE", -decade * 10, -decade * 10 - 9),
                 };
-                Ok(counts.into_iter().map(|(decade, count)| (name(decade), count)).collect())
+                Ok(counts
+                    .into_iter()
+                    .map(|(decade, count)| (name(decade), count))
+                    .collect())
             }
             Self::Collections(level, collections) => {
                 let mut counts: HashMap<String, u64> = HashMap::default();
                 for (collection, count) in collections {
                     let units = reader.units(Some(collection))?;
-                    if let Some(at) = units.iter().rposition(|unit| unit.level.as_deref() == Some(level)) {
+                    if let Some(at) = units
+                        .iter()
+                        .rposition(|unit| unit.level.as_deref() == Some(level))
+                    {
                         *counts.entry(path(&units[..=at])).or_default() += count;
                     }
                 }
@@ -199,22 +241,36 @@ impl Headings<'_> {
     fn add(&mut self, stored: &str, audience: Audience) {
         self.hits += 1;
         let mut line = String::new();
-        for (field, text) in summary::lines(stored, audience).filter(|(field, _)| self.selector.covers(field)) {
+        for (field, text) in
+            summary::lines(stored, audience).filter(|(field, _)| self.selector.covers(field))
+        {
             line.clear();
             line.extend([field, "\t", text]);
             let (known, next) = (self.numbers.get(&line).copied(), self.numbers.len());
-            self.shown.push((self.hits, known.unwrap_or_else(|| *self.numbers.entry(line.clone()).or_insert(next))));
+            self.shown.push((
+                self.hits,
+                known.unwrap_or_else(|| *self.numbers.entry(line.clone()).or_insert(next)),
+            ));
         }
     }
 
     /// A term's variants are counted under its preferred label, and other spellings under the commonest.
     fn finish(self, reader: &Reader) -> Result<Vec<(String, u64)>> {
-        let (mut spellings, mut groups) = (vec![Spelling::default(); self.numbers.len()], HashMap::default());
+        let (mut spellings, mut groups) = (
+            vec![Spelling::default(); self.numbers.len()],
+            HashMap::default(),
+        );
         for (line, number) in &self.numbers {
             let (field, text) = line.split_once('\t').unwrap_or_default();
-            let text = reader.term_for(field, text, |_| true)?.map_or_else(|| text.to_owned(), |term| term.label);
+            let text = reader
+                .term_for(field, text, |_| true)?
+                .map_or_else(|| text.to_owned(), |term| term.label);
             let next = groups.len();
-            spellings[*number] = Spelling { group: *groups.entry(label_key(&text)).or_insert(next), text, count: 0 };
+            spellings[*number] = Spelling {
+                group: *groups.entry(label_key(&text)).or_insert(next),
+                text,
+                count: 0,
+            };
         }
         // No record is counted twice in one group.
         let mut last_hits = vec![0; groups.len()];
@@ -223,12 +279,18 @@ impl Headings<'_> {
             *count += u64::from(std::mem::replace(&mut last_hits[*group], hit) != hit);
         }
         spellings.sort_unstable();
-        let total = |spellings: &[Spelling]| spellings.iter().map(|spelling| spelling.count).sum::<u64>();
+        let total =
+            |spellings: &[Spelling]| spellings.iter().map(|spelling| spelling.count).sum::<u64>();
         let commonest = |group: &[Spelling]| {
-            let same = group.chunk_by(|a, b| a.text == b.text).min_by_key(|same| Reverse(total(same)))?;
+            let same = group
+                .chunk_by(|a, b| a.text == b.text)
+                .min_by_key(|same| Reverse(total(same)))?;
             Some((same[0].text.clone(), total(group)))
         };
-        Ok(spellings.chunk_by(|a, b| a.group == b.group).filter_map(commonest).collect())
+        Ok(spellings
+            .chunk_by(|a, b| a.group == b.group)
+            .filter_map(commonest)
+            .collect())
     }
 }
 

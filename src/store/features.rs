@@ -19,7 +19,9 @@ const WITH_ID: &str = "SELECT key FROM record WHERE id_key BETWEEN ? AND ?";
 
 /// The bounds of an id, or of all that begin as `photo-*` does.
 fn id_bounds(id: &str) -> [String; 2] {
-    let (start, end) = id.strip_suffix('*').map_or((id, ""), |start| (start, "\u{10ffff}"));
+    let (start, end) = id
+        .strip_suffix('*')
+        .map_or((id, ""), |start| (start, "\u{10ffff}"));
     [caseless(start), caseless(start) + end]
 }
 
@@ -77,14 +79,18 @@ impl Reader<'_> {
     fn linked_to(&self, column: &str, id: &str) -> Result<KeySet> {
         let named = self.set(WITH_ID, id_bounds(id))?;
         let (first, last) = (named.listed().next(), named.listed().next_back());
-        let sql = format!("SELECT key FROM record WHERE {column} BETWEEN ? AND ? AND is_among({column}, ?)");
+        let sql = format!(
+            "SELECT key FROM record WHERE {column} BETWEEN ? AND ? AND is_among({column}, ?)"
+        );
         self.set(&sql, params![first, last, named.into_bits()])
     }
 
     /// Gives the query the records that the public may not see, or NULL for staff.
     fn through_visible(&self, sql: &str) -> Result<KeySet> {
         let hidden = "SELECT record FROM derived WHERE public_from IS NOT '' AND (public_from <= ?) IS NOT TRUE";
-        let hidden = (self.audience == Audience::Public).then(|| self.set(hidden, [self.today()])).transpose()?;
+        let hidden = (self.audience == Audience::Public)
+            .then(|| self.set(hidden, [self.today()]))
+            .transpose()?;
         self.set(sql, [hidden.map(KeySet::into_bits)])
     }
 
@@ -100,15 +106,22 @@ impl Reader<'_> {
     }
 
     fn arrived(&self, condition: &str, params: impl Params) -> Result<KeySet> {
-        self.set(&format!("SELECT record FROM {ARRIVED} AND {condition}"), params)
+        self.set(
+            &format!("SELECT record FROM {ARRIVED} AND {condition}"),
+            params,
+        )
     }
 
     fn with_status(&self, status: &str) -> Result<KeySet> {
         let in_trouble = "SELECT record FROM fixity INDEXED BY fixity_in_trouble CROSS JOIN file USING (path, sha256)
                           WHERE condition <> 'present' AND ? IN (condition, 'present')";
         Ok(match status {
-            "awaited" => self.set("SELECT record FROM file", [])?.and(self.arrived("1", [])?.not()),
-            "present" => self.arrived("1", [])?.and(self.set(in_trouble, [status])?.not()),
+            "awaited" => self
+                .set("SELECT record FROM file", [])?
+                .and(self.arrived("1", [])?.not()),
+            "present" => self
+                .arrived("1", [])?
+                .and(self.set(in_trouble, [status])?.not()),
             _ => self.set(in_trouble, [status])?,
         })
     }
@@ -118,6 +131,8 @@ impl Reader<'_> {
         let stated = "SELECT record FROM value INDEXED BY stated_resolution CROSS JOIN file USING (record)
                       WHERE field = 'measurements.resolution' GROUP BY record HAVING max(stated_ppi(text)) BETWEEN ? AND ?";
         let measured = self.arrived("ppi BETWEEN ? AND ?", [low, high])?;
-        Ok(measured.and(self.set(stated, params![0, f64::MAX])?.not()).or(self.set(stated, [low, high])?))
+        Ok(measured
+            .and(self.set(stated, params![0, f64::MAX])?.not())
+            .or(self.set(stated, [low, high])?))
     }
 }

@@ -35,7 +35,10 @@ impl Reader<'_> {
 
     /// The scan whose picture stands for a record: itself, its first page, or that of one of its Intermediate Sets.
     pub fn cover(&self, key: Key) -> Result<Option<Rc<Record>>> {
-        let cover = self.covers.get(key, || self.find_cover(key).map(Some))?.and_then(|cover| *cover);
+        let cover = self
+            .covers
+            .get(key, || self.find_cover(key).map(Some))?
+            .and_then(|cover| *cover);
         cover.map(|scan| self.record(scan)).transpose()
     }
 
@@ -51,7 +54,10 @@ impl Reader<'_> {
              CROSS JOIN derived d ON d.record = near.key
              WHERE {PICTURED} AND {VISIBLE} ORDER BY remove, r.sequence, r.key LIMIT 1"
         );
-        self.db.value(&sql, named_params! { ":key": key, ":today": self.public_today() })
+        self.db.value(
+            &sql,
+            named_params! { ":key": key, ":today": self.public_today() },
+        )
     }
 
     /// What hangs from a record in its family tree. An Image hangs from its source, if that shows the same thing.
@@ -59,11 +65,21 @@ impl Reader<'_> {
         let find = || {
             let image_of = self.record(key)?.image_of();
             let (of, mut branches) = (image_of.unwrap_or(key), Vec::new());
-            for next in if image_of.is_some() { self.derivatives(key)? } else { self.members(key)? } {
+            for next in if image_of.is_some() {
+                self.derivatives(key)?
+            } else {
+                self.members(key)?
+            } {
                 let record = self.record(next)?;
-                let source = record.made_from.map(|source| self.record(source)).transpose()?;
+                let source = record
+                    .made_from
+                    .map(|source| self.record(source))
+                    .transpose()?;
                 let has_source_here = source.is_some_and(|source| source.image_of() == Some(of));
-                branches.extend((record.of == Some(of) && has_source_here == image_of.is_some()).then_some(next));
+                branches.extend(
+                    (record.of == Some(of) && has_source_here == image_of.is_some())
+                        .then_some(next),
+                );
             }
             Ok(Some(branches))
         };
@@ -72,9 +88,11 @@ impl Reader<'_> {
 
     /// Every scan that has a picture to show.
     pub fn pictured(&self) -> Result<Vec<Key>> {
-        let sql =
-            format!("SELECT record FROM file f CROSS JOIN derived d USING (record) WHERE {PICTURED} AND {VISIBLE}");
-        self.db.column(&sql, named_params! { ":today": self.public_today() })
+        let sql = format!(
+            "SELECT record FROM file f CROSS JOIN derived d USING (record) WHERE {PICTURED} AND {VISIBLE}"
+        );
+        self.db
+            .column(&sql, named_params! { ":today": self.public_today() })
     }
 
     /// What the latest scans show, latest first.
@@ -85,7 +103,10 @@ impl Reader<'_> {
                  WHERE {PICTURED} AND {VISIBLE} ORDER BY f.record DESC LIMIT 2000
              ) GROUP BY of_key ORDER BY max(key) DESC LIMIT :most"
         );
-        self.db.column(&sql, named_params! { ":most": most as i64, ":today": self.public_today() })
+        self.db.column(
+            &sql,
+            named_params! { ":most": most as i64, ":today": self.public_today() },
+        )
     }
 
     /// How many records are anywhere inside a container.
@@ -95,13 +116,18 @@ impl Reader<'_> {
              SELECT count(DISTINCT record) FROM inside CROSS JOIN housing ON container = inside.key CROSS JOIN derived d USING (record)
              WHERE {VISIBLE}"
         );
-        let count = self.db.value::<i64>(&sql, named_params! { ":key": container, ":today": self.public_today() })?;
+        let count = self.db.value::<i64>(
+            &sql,
+            named_params! { ":key": container, ":today": self.public_today() },
+        )?;
         Ok(count.unwrap_or(0) as u64)
     }
 
     /// Whether there is such a container, and it is not a shelf that the audience may not know of.
     pub fn may_see_container(&self, key: ContainerKey) -> Result<bool> {
-        Ok(self.container_if_any(key)?.is_some_and(|own| self.audience == Audience::Staff || own.name.is_public()))
+        Ok(self
+            .container_if_any(key)?
+            .is_some_and(|own| self.audience == Audience::Staff || own.name.is_public()))
     }
 
     pub fn ids_starting(&self, start: &str, most: usize) -> Result<Vec<Key>> {
@@ -110,10 +136,19 @@ impl Reader<'_> {
     }
 
     /// The labels of a type of container that begin so, in one collection's numbering or in any.
-    pub fn labels_starting(&self, scope: Option<Key>, kind: &str, start: &str, most: usize) -> Result<Vec<String>> {
+    pub fn labels_starting(
+        &self,
+        scope: Option<Key>,
+        kind: &str,
+        start: &str,
+        most: usize,
+    ) -> Result<Vec<String>> {
         let sql = "SELECT label FROM container WHERE coalesce(?1, scope) = scope AND type = ?2
                        AND (instr(lower(label), lower(?3)) = 1 OR label_key = ?4) GROUP BY label_key LIMIT ?5";
-        self.db.column(sql, params![scope, kind, start, natural(start), most as i64])
+        self.db.column(
+            sql,
+            params![scope, kind, start, natural(start), most as i64],
+        )
     }
 
     pub fn wholeness(&self) -> Result<Wholeness> {
@@ -135,6 +170,9 @@ impl Reader<'_> {
 
     /// The number of the latest change, or part of one. It is 0 in a catalog that has never been changed.
     pub fn latest_batch(&self) -> Result<i64> {
-        Ok(self.db.value("SELECT coalesce(max(key), 0) FROM batch", [])?.unwrap_or(0))
+        Ok(self
+            .db
+            .value("SELECT coalesce(max(key), 0) FROM batch", [])?
+            .unwrap_or(0))
     }
 }

@@ -29,7 +29,8 @@ pub struct Window<'a> {
 }
 
 /// An embargo ends at midnight on this computer's clock.
-const MOMENT: &str = "max(b.at, coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', nullif(d.public_from, ''), 'utc'), ''))";
+const MOMENT: &str =
+    "max(b.at, coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', nullif(d.public_from, ''), 'utc'), ''))";
 
 impl Reader<'_> {
     /// In the order of their UUIDs, which no change disturbs.
@@ -46,13 +47,22 @@ impl Reader<'_> {
                  AND NOT EXISTS (SELECT 1 FROM record JOIN derived ON record = key WHERE uuid = w.uuid AND public_from <= :today)
              ORDER BY 1 LIMIT :most"
         );
-        let until = if window.until.is_empty() { "~" } else { window.until };
+        let until = if window.until.is_empty() {
+            "~"
+        } else {
+            window.until
+        };
         let bound = named_params! {
             ":unit": self.find_set(window.set)?, ":set": window.set, ":from": window.from, ":until": until,
             ":first": window.first.as_bytes(), ":today": self.today(), ":most": most as i64,
         };
         let mut items = self.db.rows(&sql, bound, |row| {
-            Ok(Item { uuid: Uuid::from_bytes(row.get(0)?), moment: row.get(1)?, key: row.get(2)?, sets: row.get(3)? })
+            Ok(Item {
+                uuid: Uuid::from_bytes(row.get(0)?),
+                moment: row.get(1)?,
+                key: row.get(2)?,
+                sets: row.get(3)?,
+            })
         })?;
         for Item { key, sets, .. } in &mut items {
             if let Some(key) = key {
@@ -65,7 +75,12 @@ impl Reader<'_> {
     /// A collection's name for harvesters, which no correction of a code or an id changes.
     pub fn sets(&self, collection: Option<Key>) -> Result<String> {
         let line = self.chain(collection, |record| record.parent)?;
-        Ok(line.iter().rev().map(|(_, record)| record.uuid.to_string()).collect::<Vec<_>>().join(":"))
+        Ok(line
+            .iter()
+            .rev()
+            .map(|(_, record)| record.uuid.to_string())
+            .collect::<Vec<_>>()
+            .join(":"))
     }
 
     fn find_set(&self, set: &str) -> Result<Option<Key>> {
@@ -78,7 +93,8 @@ impl Reader<'_> {
     pub fn collections_from(&self, first: Uuid, most: usize) -> Result<Vec<Key>> {
         let sql = "SELECT key FROM record r INDEXED BY collection_by_code CROSS JOIN derived ON record = key
                    WHERE r.kind = 'collection' AND uuid >= ? AND public_from <= ? ORDER BY uuid LIMIT ?";
-        self.db.column(sql, params![first.as_bytes(), self.today(), most as i64])
+        self.db
+            .column(sql, params![first.as_bytes(), self.today(), most as i64])
     }
 
     pub fn first_moment(&self) -> Result<Option<String>> {

@@ -19,14 +19,28 @@ pub const NOW: i64 = i64::MAX;
 impl Reader<'_> {
     /// Every batch, latest first.
     pub fn batches(&self) -> Result<Vec<BatchInfo>> {
-        let sql = "SELECT coalesce(part_of, key), min(at), who, what, sum(changes), undoes FROM batch
+        let sql =
+            "SELECT coalesce(part_of, key), min(at), who, what, sum(changes), undoes FROM batch
                    WHERE changes > 0 GROUP BY 1 ORDER BY 1 DESC";
         let mut batches = self.db.rows(sql, [], |row| {
             let (batch, at, who, what, touched, undoes) = row.try_into()?;
-            Ok(BatchInfo { batch, at, who, what, touched, undoes, undone_by: None })
+            Ok(BatchInfo {
+                batch,
+                at,
+                who,
+                what,
+                touched,
+                undoes,
+                undone_by: None,
+            })
         })?;
         for at in 0..batches.len() {
-            if let BatchInfo { batch, undoes: Some(undone), undone_by: None, .. } = batches[at]
+            if let BatchInfo {
+                batch,
+                undoes: Some(undone),
+                undone_by: None,
+                ..
+            } = batches[at]
                 && let Ok(found) = batches.binary_search_by(|other| undone.cmp(&other.batch))
             {
                 batches[found].undone_by = Some(batch);
@@ -46,8 +60,11 @@ impl Reader<'_> {
 
     fn changes_in_part(&self, batch: i64, most: usize) -> Result<Vec<Change>> {
         let records = journal::touched::<Record>(self.db, batch)?;
-        let mut changes: Vec<Change> =
-            records.into_iter().take(most).map(|key| self.record_change(batch, Key(key))).collect::<Result<_>>()?;
+        let mut changes: Vec<Change> = records
+            .into_iter()
+            .take(most)
+            .map(|key| self.record_change(batch, Key(key)))
+            .collect::<Result<_>>()?;
         for key in journal::touched::<Settings>(self.db, batch)? {
             let cells = |settings: &Settings, _| Ok(settings.0.clone().into_iter().collect());
             changes.push(self.change_of(batch, key, "settings".to_owned(), cells)?);
@@ -57,12 +74,16 @@ impl Reader<'_> {
                 break;
             }
             let name = self.describe_container(ContainerKey(key), batch - 1)?;
-            let change =
-                self.change_of(batch, key, name, |container: &Container, at| self.container_cells(container, at))?;
+            let change = self.change_of(batch, key, name, |container: &Container, at| {
+                self.container_cells(container, at)
+            })?;
             // That a box came or went already shows in the records that it holds.
             changes.extend(Some(change).filter(|change| change.action == Action::Updated));
         }
-        for key in journal::touched::<Term>(self.db, batch)?.into_iter().take(most.saturating_sub(changes.len())) {
+        for key in journal::touched::<Term>(self.db, batch)?
+            .into_iter()
+            .take(most.saturating_sub(changes.len()))
+        {
             let name = format!("the term {}", self.known_label(key)?);
             changes.push(self.change_of(batch, key, name, |term: &Term, _| Ok(term_cells(term)))?);
         }
@@ -75,11 +96,16 @@ impl Reader<'_> {
         let mut batches: BTreeSet<i64> = own.iter().copied().collect();
         let (mut pending, mut seen) = (Vec::<ContainerKey>::new(), BTreeSet::new());
         for &batch in &own {
-            pending.extend(journal::after::<Record>(self, batch, key.0)?.iter().flat_map(|state| &state.containers));
+            pending.extend(
+                journal::after::<Record>(self, batch, key.0)?
+                    .iter()
+                    .flat_map(|state| &state.containers),
+            );
         }
         while let Some(container) = pending.pop() {
             for batch in journal::batches::<Container>(self.db, container.0)? {
-                let parent = journal::after::<Container>(self, batch, container.0)?.and_then(|state| state.parent);
+                let parent = journal::after::<Container>(self, batch, container.0)?
+                    .and_then(|state| state.parent);
                 pending.extend(parent.filter(|parent| seen.insert(*parent)));
                 batches.insert(batch);
             }
@@ -111,7 +137,9 @@ impl Reader<'_> {
     }
 
     fn record_change(&self, batch: i64, key: Key) -> Result<Change> {
-        self.change_of(batch, key.0, self.known_id(key)?, |record, at| self.cells_at(record, at))
+        self.change_of(batch, key.0, self.known_id(key)?, |record, at| {
+            self.cells_at(record, at)
+        })
     }
 
     fn change_of<T: Entity>(
@@ -121,14 +149,22 @@ impl Reader<'_> {
         id: String,
         cells: impl Fn(&T, i64) -> Result<Cells>,
     ) -> Result<Change> {
-        let cells_at = |at: i64| journal::after::<T>(self, at, key)?.map(|state| cells(&state, at)).transpose();
+        let cells_at = |at: i64| {
+            journal::after::<T>(self, at, key)?
+                .map(|state| cells(&state, at))
+                .transpose()
+        };
         let (old, new) = (cells_at(batch - 1)?, cells_at(batch)?);
         let action = match (&old, &new) {
             (None, _) => Action::Created,
             (_, None) => Action::Deleted,
             _ => Action::Updated,
         };
-        Ok(Change { id, action, fields: differences(&old.unwrap_or_default(), &new.unwrap_or_default()) })
+        Ok(Change {
+            id,
+            action,
+            fields: differences(&old.unwrap_or_default(), &new.unwrap_or_default()),
+        })
     }
 
     /// A record's content by column, for showing how two states of it differ.
@@ -140,54 +176,102 @@ impl Reader<'_> {
     fn cells_at(&self, record: &Record, at: i64) -> Result<Cells> {
         let id = |key: Option<Key>| key.map(|key| self.known_id(key)).transpose();
         let joined = |texts: Vec<String>| Some(texts.join(" | "));
-        let links = record.links.iter().map(|link| Ok(format!("{} {}", link.relation, self.known_id(link.target)?)));
-        let places = record.containers.iter().map(|key| self.describe_container(*key, at));
+        let links = record
+            .links
+            .iter()
+            .map(|link| Ok(format!("{} {}", link.relation, self.known_id(link.target)?)));
+        let places = record
+            .containers
+            .iter()
+            .map(|key| self.describe_container(*key, at));
         let structure = [
             ("id", Some(record.id.to_string())),
             ("kind", Some(record.kind.name().to_owned())),
             ("of", id(record.of)?),
             ("made_from", id(record.made_from)?),
-            ("sequence", record.sequence.map(|sequence| sequence.to_string())),
-            ("collection", record.parent.map(|key| self.describe_collection(key)).transpose()?),
+            (
+                "sequence",
+                record.sequence.map(|sequence| sequence.to_string()),
+            ),
+            (
+                "collection",
+                record
+                    .parent
+                    .map(|key| self.describe_collection(key))
+                    .transpose()?,
+            ),
             ("level", record.level.clone()),
             ("code", record.code.clone()),
-            ("numbers_boxes", record.numbers_boxes.then(|| "yes".to_owned())),
+            (
+                "numbers_boxes",
+                record.numbers_boxes.then(|| "yes".to_owned()),
+            ),
             ("place", joined(places.collect::<Result<_>>()?)),
-            ("access", (record.access != Access::Public).then(|| record.access.name().to_owned())),
+            (
+                "access",
+                (record.access != Access::Public).then(|| record.access.name().to_owned()),
+            ),
             ("access_until", record.access_until.clone()),
             ("provisional", record.provisional.then(|| "yes".to_owned())),
             ("file", record.file.as_ref().map(|file| file.path.clone())),
-            ("sha256", record.content().map(|content| content.sha256.clone())),
+            (
+                "sha256",
+                record.content().map(|content| content.sha256.clone()),
+            ),
             ("relation", joined(links.collect::<Result<_>>()?)),
         ];
         let values = record.values.chunk_by(|a, b| a.field == b.field);
-        let values =
-            values.map(|values| (values[0].field.name(), joined(values.iter().map(|v| v.in_full()).collect())));
+        let values = values.map(|values| {
+            (
+                values[0].field.name(),
+                joined(values.iter().map(|v| v.in_full()).collect()),
+            )
+        });
         Ok(filled(structure.into_iter().chain(values)))
     }
 
     fn container_cells(&self, container: &Container, at: i64) -> Result<Cells> {
         Ok(filled([
             ("label", Some(container.name.describe())),
-            ("inside", container.parent.map(|key| self.describe_container(key, at)).transpose()?),
-            ("collection", Some(self.describe_collection(container.scope)?)),
+            (
+                "inside",
+                container
+                    .parent
+                    .map(|key| self.describe_container(key, at))
+                    .transpose()?,
+            ),
+            (
+                "collection",
+                Some(self.describe_collection(container.scope)?),
+            ),
             ("shelf", container.shelf.clone()),
             ("barcode", container.barcode.clone()),
         ]))
     }
 
     pub(super) fn known_id(&self, key: Key) -> Result<String> {
-        Ok(journal::last_known::<Record>(self, key.0)?.map(|record| record.id.to_string()).unwrap_or_default())
+        Ok(journal::last_known::<Record>(self, key.0)?
+            .map(|record| record.id.to_string())
+            .unwrap_or_default())
     }
 
     /// Like a location's own description, but it also reaches what has been deleted since.
     fn describe_collection(&self, key: Key) -> Result<String> {
         let mut steps = Vec::new();
         let mut next = Some(key);
-        while let Some(record) = next.map(|key| journal::last_known::<Record>(self, key.0)).transpose()?.flatten() {
+        while let Some(record) = next
+            .map(|key| journal::last_known::<Record>(self, key.0))
+            .transpose()?
+            .flatten()
+        {
             steps.insert(
                 0,
-                record.code.as_deref().or(record.texts("title").next()).unwrap_or(record.id.as_str()).to_owned(),
+                record
+                    .code
+                    .as_deref()
+                    .or(record.texts("title").next())
+                    .unwrap_or(record.id.as_str())
+                    .to_owned(),
             );
             next = record.parent.filter(|_| steps.len() < 100);
         }
@@ -197,8 +281,10 @@ impl Reader<'_> {
     /// Where it was when the batch `at` had ended; or, if it was not there then, where it last was.
     pub(super) fn describe_container(&self, key: ContainerKey, at: i64) -> Result<String> {
         let then = journal::after::<Container>(self, at, key.0)?;
-        let Some(container) =
-            then.map_or_else(|| journal::last_known::<Container>(self, key.0), |then| Ok(Some(then)))?
+        let Some(container) = then.map_or_else(
+            || journal::last_known::<Container>(self, key.0),
+            |then| Ok(Some(then)),
+        )?
         else {
             return Ok(String::new());
         };
@@ -206,12 +292,18 @@ impl Reader<'_> {
             Some(parent) => self.describe_container(parent, at)?,
             None => self.describe_collection(container.scope)?,
         };
-        let shelf = container.shelf.as_ref().map(|shelf| format!(" (shelf {shelf})")).unwrap_or_default();
+        let shelf = container
+            .shelf
+            .as_ref()
+            .map(|shelf| format!(" (shelf {shelf})"))
+            .unwrap_or_default();
         Ok(format!("{outside}, {}{shelf}", container.name.describe()))
     }
 
     pub(super) fn known_label(&self, term: i64) -> Result<String> {
-        Ok(journal::last_known::<Term>(self, term)?.map(|term| term.label.clone()).unwrap_or_default())
+        Ok(journal::last_known::<Term>(self, term)?
+            .map(|term| term.label.clone())
+            .unwrap_or_default())
     }
 }
 
@@ -226,6 +318,8 @@ fn term_cells(term: &Term) -> Cells {
 }
 
 fn filled<'a>(cells: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Cells {
-    let filled = cells.into_iter().filter_map(|(column, text)| Some((column.to_owned(), text?)));
+    let filled = cells
+        .into_iter()
+        .filter_map(|(column, text)| Some((column.to_owned(), text?)));
     filled.filter(|(_, text)| !text.is_empty()).collect()
 }

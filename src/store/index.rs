@@ -47,31 +47,55 @@ pub const RANK: &str = "bm25(search, 8, 3, 2, 2)";
 /// By listed field, its column and its mark.
 static LISTED: LazyLock<Vec<(usize, String)>> = LazyLock::new(|| {
     let describe = |field: Field| {
-        let own = COLUMNS[..OTHER].iter().position(|name| *name == field.element());
-        let qualifier = field.name().split_once('.').map_or("", |(_, qualifier)| qualifier);
+        let own = COLUMNS[..OTHER]
+            .iter()
+            .position(|name| *name == field.element());
+        let qualifier = field
+            .name()
+            .split_once('.')
+            .map_or("", |(_, qualifier)| qualifier);
         let mark = format!("§{}§{qualifier}", field.element()).replace('_', "");
-        (if field.is_public() { own.unwrap_or(OTHER) } else { STAFF }, mark)
+        (
+            if field.is_public() {
+                own.unwrap_or(OTHER)
+            } else {
+                STAFF
+            },
+            mark,
+        )
     };
     Field::listed().map(describe).collect()
 });
 
 /// The column that holds a field's public values.
 pub fn column(field: &Field) -> usize {
-    if let Field::Listed(at) = field { LISTED[usize::from(*at)].0 } else { STAFF }
+    if let Field::Listed(at) = field {
+        LISTED[usize::from(*at)].0
+    } else {
+        STAFF
+    }
 }
 
 /// `§date§creation`, or `§creator§§role`. Folding leaves no § or ¦ in users' text.
 fn push_mark(words: &mut String, field: &Field, part: Option<Part>) {
     match field {
         Field::Listed(at) => words.push_str(&LISTED[usize::from(*at)].1),
-        Field::Local(name) => words.extend(["§local§", &bare(name.split_once('.').map_or("", |(_, own)| own))]),
+        Field::Local(name) => words.extend([
+            "§local§",
+            &bare(name.split_once('.').map_or("", |(_, own)| own)),
+        ]),
     }
     words.extend(part.into_iter().flat_map(|part| ["§", part.name()]));
 }
 
 fn push_tied(tied: &mut String, mark: &str, words: &str) {
-    for word in words.split_ascii_whitespace().filter(|word| !word.starts_with('¤')) {
-        ["¦", mark, "¦", word, " "].into_iter().for_each(|piece| tied.push_str(piece));
+    for word in words
+        .split_ascii_whitespace()
+        .filter(|word| !word.starts_with('¤'))
+    {
+        ["¦", mark, "¦", word, " "]
+            .into_iter()
+            .for_each(|piece| tied.push_str(piece));
     }
 }
 
@@ -79,9 +103,10 @@ fn push_tied(tied: &mut String, mark: &str, words: &str) {
 fn marks(selector: &Selector, with_parts: bool) -> Vec<String> {
     let own = selector.field();
     let mut marked: Vec<(Field, Option<Part>)> = match selector {
-        Selector::Element(_) => {
-            Field::listed().filter(|field| selector.covers(field.name())).map(|field| (field, None)).collect()
-        }
+        Selector::Element(_) => Field::listed()
+            .filter(|field| selector.covers(field.name()))
+            .map(|field| (field, None))
+            .collect(),
         Selector::Field(_) => vec![(own.clone(), None)],
         Selector::Part(part) => vec![(own.clone(), Some(*part))],
     };
@@ -132,7 +157,9 @@ pub fn term_mark(term: TermKey) -> String {
 impl Reader<'_> {
     /// The words by which a value's own text is found, or those of one of its parts.
     fn push_words(&self, words: &mut String, value: &Value, part: Option<Part>) -> Result<()> {
-        let text = part.map_or(Some(value.text.as_str()), |part| value.part(part)).unwrap_or_default();
+        let text = part
+            .map_or(Some(value.text.as_str()), |part| value.part(part))
+            .unwrap_or_default();
         push_searchable(words, text);
         if !self.has_terms()? {
             return Ok(());
@@ -167,18 +194,28 @@ impl Row {
         columns.iter_mut().for_each(String::clear);
         columns[OTHER].extend([EVERY, " "]);
         push_searchable(&mut columns[OTHER], record.id.as_str());
-        push_searchable(&mut columns[OTHER], record.code.as_deref().unwrap_or_default());
+        push_searchable(
+            &mut columns[OTHER],
+            record.code.as_deref().unwrap_or_default(),
+        );
         for innermost in &record.containers {
             let label = &reader.container(*innermost)?.name;
             if !looks_like_number(&label.label) {
-                push_searchable(&mut columns[if label.is_public() { OTHER } else { STAFF }], &label.label);
+                push_searchable(
+                    &mut columns[if label.is_public() { OTHER } else { STAFF }],
+                    &label.label,
+                );
             }
         }
         if let Some(file) = &record.file {
             push_searchable(&mut columns[STAFF], file.name());
         }
         // A scan's pixels would be found as years, so its measurements are only marked.
-        for value in record.content().into_iter().flat_map(|content| content.facts.measurements()) {
+        for value in record
+            .content()
+            .into_iter()
+            .flat_map(|content| content.facts.measurements())
+        {
             push_mark(&mut columns[OTHER], &value.field, None);
             columns[OTHER].push(' ');
         }
@@ -186,15 +223,33 @@ impl Row {
     }
 
     pub fn add(&mut self, reader: &Reader, value: &Value) -> Result<()> {
-        let own = if value.staff_only { STAFF } else { column(&value.field) };
+        let own = if value.staff_only {
+            STAFF
+        } else {
+            column(&value.field)
+        };
         self.add_to(own, reader, value, None)?;
-        for part in Part::ALL.into_iter().filter(|part| value.part(*part).is_some()) {
-            self.add_to(if part == Part::Email { STAFF } else { own }, reader, value, Some(part))?;
+        for part in Part::ALL
+            .into_iter()
+            .filter(|part| value.part(*part).is_some())
+        {
+            self.add_to(
+                if part == Part::Email { STAFF } else { own },
+                reader,
+                value,
+                Some(part),
+            )?;
         }
         Ok(())
     }
 
-    fn add_to(&mut self, column: usize, reader: &Reader, value: &Value, part: Option<Part>) -> Result<()> {
+    fn add_to(
+        &mut self,
+        column: usize,
+        reader: &Reader,
+        value: &Value,
+        part: Option<Part>,
+    ) -> Result<()> {
         let words = &mut self.value;
         words.clear();
         push_mark(words, &value.field, part);
@@ -202,13 +257,21 @@ impl Row {
         words.push(' ');
         reader.push_words(words, value, part)?;
         // Display text and notes that came with it from VRA are for reading too.
-        for said in ["display", "notes"].into_iter().filter_map(|name| value.said(name)).filter(|_| part.is_none()) {
+        for said in ["display", "notes"]
+            .into_iter()
+            .filter_map(|name| value.said(name))
+            .filter(|_| part.is_none())
+        {
             words.push_str("§ ");
             push_searchable(words, said);
         }
         self.columns[column].push_str(words);
         if part.is_some() || value.field.name() != COLUMNS[column] {
-            push_tied(&mut self.columns[column], &words[..mark_ends], &words[mark_ends..]);
+            push_tied(
+                &mut self.columns[column],
+                &words[..mark_ends],
+                &words[mark_ends..],
+            );
         }
         Ok(())
     }

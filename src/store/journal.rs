@@ -110,9 +110,12 @@ impl Entity for Settings {
     }
 
     fn restore(&self, reader: &Reader, _: i64) -> Result<()> {
-        self.0
-            .iter()
-            .try_for_each(|(name, text)| reader.db.run("INSERT INTO setting VALUES (?, ?)", [name, text]).map(drop))
+        self.0.iter().try_for_each(|(name, text)| {
+            reader
+                .db
+                .run("INSERT INTO setting VALUES (?, ?)", [name, text])
+                .map(drop)
+        })
     }
 }
 
@@ -130,7 +133,10 @@ fn unwrap<T>(stored: Option<Json<Versioned<T>>>) -> Option<T> {
 /// Notes a thing's earlier state. Returns false if the batch had already touched it.
 pub fn note<T: Entity>(db: &Db, batch: i64, key: i64, before: Option<&T>) -> Result<bool> {
     let before = before.map(|state| Json(Versioned::V1(state)));
-    Ok(db.run("INSERT OR IGNORE INTO change VALUES (?, ?, ?, ?)", params![batch, T::NAME, key, before])? > 0)
+    Ok(db.run(
+        "INSERT OR IGNORE INTO change VALUES (?, ?, ?, ?)",
+        params![batch, T::NAME, key, before],
+    )? > 0)
 }
 
 /// Notes that the batch created every record from this one on.
@@ -157,7 +163,9 @@ pub fn touched<T: Entity>(db: &Db, batch: i64) -> Result<Vec<i64>> {
 
 pub fn before<T: Entity>(db: &Db, batch: i64, key: i64) -> Result<Option<T>> {
     let sql = "SELECT before FROM change WHERE batch = ? AND entity = ? AND entity_key = ?";
-    Ok(unwrap(db.value(sql, params![batch, T::NAME, key])?.flatten()))
+    Ok(unwrap(
+        db.value(sql, params![batch, T::NAME, key])?.flatten(),
+    ))
 }
 
 /// The thing as the batch left it.
@@ -174,22 +182,32 @@ pub fn last_known<T: Entity>(reader: &Reader, key: i64) -> Result<Option<Rc<T>>>
     if let Some(current) = T::current(reader, key)? {
         return Ok(Some(current));
     }
-    let sql =
-        "SELECT before FROM change WHERE entity = ? AND entity_key = ? AND before IS NOT NULL ORDER BY batch DESC";
+    let sql = "SELECT before FROM change WHERE entity = ? AND entity_key = ? AND before IS NOT NULL ORDER BY batch DESC";
     Ok(unwrap(reader.db.value(sql, params![T::NAME, key])?).map(Rc::new))
 }
 
 /// The batches that touched a thing, latest first.
 pub fn batches<T: Entity>(db: &Db, key: i64) -> Result<Vec<i64>> {
-    db.column("SELECT batch FROM change WHERE entity = ? AND entity_key = ? ORDER BY batch DESC", params![T::NAME, key])
+    db.column(
+        "SELECT batch FROM change WHERE entity = ? AND entity_key = ? ORDER BY batch DESC",
+        params![T::NAME, key],
+    )
 }
 
 /// A batch and the parts that went on with it, in order.
 pub fn parts(db: &Db, batch: i64) -> Result<Vec<i64>> {
-    db.column("SELECT key FROM batch WHERE key >= ?1 AND ?1 IN (key, part_of) ORDER BY key", [batch])
+    db.column(
+        "SELECT key FROM batch WHERE key >= ?1 AND ?1 IN (key, part_of) ORDER BY key",
+        [batch],
+    )
 }
 
 /// The batch that a part belongs to.
 pub fn whole(db: &Db, part: i64) -> Result<i64> {
-    Ok(db.value("SELECT coalesce(part_of, key) FROM batch WHERE key = ?", [part])?.unwrap_or(part))
+    Ok(db
+        .value(
+            "SELECT coalesce(part_of, key) FROM batch WHERE key = ?",
+            [part],
+        )?
+        .unwrap_or(part))
 }

@@ -32,7 +32,9 @@ impl KeySet {
         db.each(sql, params, |row| {
             for column in 0..*columns.get_or_insert_with(|| row.as_ref().column_count()) {
                 if let ValueRef::Integer(key) = row.get_ref(column)? {
-                    set.insert(u32::try_from(key).map_err(|_| FromSqlError::OutOfRange(key))? as usize);
+                    set.insert(
+                        u32::try_from(key).map_err(|_| FromSqlError::OutOfRange(key))? as usize,
+                    );
                 }
             }
             Ok(())
@@ -52,7 +54,11 @@ impl KeySet {
     }
 
     pub fn and(self, other: Self) -> Self {
-        Self((0..self.0.len().max(other.0.len())).map(|at| byte(&self.0, at) & byte(&other.0, at)).collect())
+        Self(
+            (0..self.0.len().max(other.0.len()))
+                .map(|at| byte(&self.0, at) & byte(&other.0, at))
+                .collect(),
+        )
     }
 
     pub fn or(self, other: Self) -> Self {
@@ -80,20 +86,34 @@ mod tests {
     use super::*;
 
     fn set(keys: &str) -> KeySet {
-        KeySet::select(&Db::scratch("").unwrap(), "SELECT value, NULL FROM json_each(?)", [keys]).unwrap()
+        KeySet::select(
+            &Db::scratch("").unwrap(),
+            "SELECT value, NULL FROM json_each(?)",
+            [keys],
+        )
+        .unwrap()
     }
 
     #[test]
     fn sets_of_unlike_length_combine() {
         assert_eq!(set("[1, 7, 8]").and(set("[7, 900]")).keys(9).unwrap(), [7]);
-        assert_eq!(set("[1, 7]").or(set("[7, 900]")).keys(9).unwrap(), [1, 7, 900]);
-        assert_eq!(set("[7]").not().and(set("[7, 900]")).keys(9).unwrap(), [900]);
+        assert_eq!(
+            set("[1, 7]").or(set("[7, 900]")).keys(9).unwrap(),
+            [1, 7, 900]
+        );
+        assert_eq!(
+            set("[7]").not().and(set("[7, 900]")).keys(9).unwrap(),
+            [900]
+        );
     }
 
     #[test]
     fn what_is_outside_a_set_has_no_end_and_is_never_listed() {
         let outside = set("[7]").not();
         assert_eq!(outside.keys(usize::MAX), None);
-        assert_eq!([6, 7, 5_000_000].map(|key| holds(&outside.0, key)), [true, false, true]);
+        assert_eq!(
+            [6, 7, 5_000_000].map(|key| holds(&outside.0, key)),
+            [true, false, true]
+        );
     }
 }

@@ -109,7 +109,8 @@ impl<'a> Reader<'a> {
 
     /// It is found only when it is needed, since finding the time zone is a good part of a short command.
     pub(super) fn today(&self) -> &str {
-        self.today.get_or_init(|| jiff::ZonedDateTime::now().date().to_string())
+        self.today
+            .get_or_init(|| jiff::ZonedDateTime::now().date().to_string())
     }
 
     /// Whether a record that is public from this day, or always if it is empty, is so today.
@@ -142,15 +143,19 @@ impl<'a> Reader<'a> {
     }
 
     pub fn container(&self, key: ContainerKey) -> Result<Rc<Container>> {
-        self.container_if_any(key)?.ok_or_else(|| damaged(&"a link leads to no container"))
+        self.container_if_any(key)?
+            .ok_or_else(|| damaged(&"a link leads to no container"))
     }
 
     pub(super) fn container_if_any(&self, key: ContainerKey) -> Result<Option<Rc<Container>>> {
-        self.containers.get(key, || container_rows::load(self.db, key))
+        self.containers
+            .get(key, || container_rows::load(self.db, key))
     }
 
     pub fn is_public(&self, key: Key) -> Result<bool> {
-        let day = self.db.value::<Option<String>>("SELECT public_from FROM derived WHERE record = ?", [key])?;
+        let day = self
+            .db
+            .value::<Option<String>>("SELECT public_from FROM derived WHERE record = ?", [key])?;
         Ok(self.has_come(day.flatten().as_deref()))
     }
 
@@ -170,7 +175,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn find(&self, id: &str) -> Result<Option<Key>> {
-        let find = || Ok(self.keys("SELECT key FROM record WHERE id_key = ?", [caseless(id)])?.pop());
+        let find = || {
+            Ok(self
+                .keys("SELECT key FROM record WHERE id_key = ?", [caseless(id)])?
+                .pop())
+        };
         Ok(self.ids.get(id.to_owned(), find)?.map(|key| *key))
     }
 
@@ -186,10 +195,18 @@ impl<'a> Reader<'a> {
             return Ok(key);
         }
         match self.find_name(id)?[..] {
-            [only] if self.record(only)?.file.as_ref().is_some_and(|file| shared_ending(&file.path, id) > 0) => {
+            [only]
+                if self
+                    .record(only)?
+                    .file
+                    .as_ref()
+                    .is_some_and(|file| shared_ending(&file.path, id) > 0) =>
+            {
                 Ok(only)
             }
-            _ => self.find_unit(id)?.map_or_else(|| Err(self.unknown(id)?.into()), Ok),
+            _ => self
+                .find_unit(id)?
+                .map_or_else(|| Err(self.unknown(id)?.into()), Ok),
         }
     }
 
@@ -198,10 +215,20 @@ impl<'a> Reader<'a> {
         let path = tidy(typed).replace('\\', "/");
         let mut found = Vec::new();
         for key in self.find_stem(stem_of(name_of(&path)))? {
-            found.push((key, self.record(key)?.file.as_ref().map_or(0, |file| shared_ending(&file.path, &path))));
+            found.push((
+                key,
+                self.record(key)?
+                    .file
+                    .as_ref()
+                    .map_or(0, |file| shared_ending(&file.path, &path)),
+            ));
         }
         let best = found.iter().map(|(_, agreement)| *agreement).max();
-        Ok(found.into_iter().filter(|(_, agreement)| Some(*agreement) == best).map(|(key, _)| key).collect())
+        Ok(found
+            .into_iter()
+            .filter(|(_, agreement)| Some(*agreement) == best)
+            .map(|(key, _)| key)
+            .collect())
     }
 
     /// That no record has the id, with a near miss if there is one.
@@ -214,8 +241,12 @@ impl<'a> Reader<'a> {
 
     /// The id that `typed` is most likely a slip for, among the latest records.
     pub fn nearest_id(&self, typed: &str) -> Result<Option<(Key, Id)>> {
-        let ids: Vec<Id> = self.db.column("SELECT id FROM record ORDER BY key DESC LIMIT 50000", [])?;
-        let Some(near) = nearest(typed, ids.into_iter().rev()) else { return Ok(None) };
+        let ids: Vec<Id> = self
+            .db
+            .column("SELECT id FROM record ORDER BY key DESC LIMIT 50000", [])?;
+        let Some(near) = nearest(typed, ids.into_iter().rev()) else {
+            return Ok(None);
+        };
         Ok(self.find(near.as_str())?.map(|key| (key, near)))
     }
 
@@ -228,16 +259,23 @@ impl<'a> Reader<'a> {
     }
 
     pub fn find_uuid(&self, uuid: Uuid) -> Result<Option<Key>> {
-        Ok(self.keys("SELECT key FROM record WHERE uuid = ?", [uuid.as_bytes()])?.pop())
+        Ok(self
+            .keys("SELECT key FROM record WHERE uuid = ?", [uuid.as_bytes()])?
+            .pop())
     }
 
     pub fn find_file(&self, path: &str) -> Result<Option<Key>> {
-        Ok(self.keys("SELECT record FROM file WHERE path = ?", [path])?.pop())
+        Ok(self
+            .keys("SELECT record FROM file WHERE path = ?", [path])?
+            .pop())
     }
 
     /// The scans whose file has this name, whatever its folder, ending or letter case.
     pub fn find_stem(&self, stem: &str) -> Result<Vec<Key>> {
-        self.keys("SELECT record FROM file WHERE stem_key = ? ORDER BY record", [caseless(stem)])
+        self.keys(
+            "SELECT record FROM file WHERE stem_key = ? ORDER BY record",
+            [caseless(stem)],
+        )
     }
 
     /// The same, among the scans of one record.
@@ -249,7 +287,10 @@ impl<'a> Reader<'a> {
     /// The same, with their paths: those that have arrived, or else those that are awaited.
     pub fn paths_with_stem(&self, stem: &str, have_arrived: bool) -> Result<Vec<(Key, String)>> {
         let sql = "SELECT record, path FROM file WHERE stem_key = ? AND (sha256 IS NOT NULL) = ? ORDER BY record";
-        self.db.rows(sql, params![caseless(stem), have_arrived], |row| row.try_into())
+        self.db
+            .rows(sql, params![caseless(stem), have_arrived], |row| {
+                row.try_into()
+            })
     }
 
     pub fn paths_starting(&self, start: &str, most: u32) -> Result<Vec<Key>> {
@@ -261,7 +302,8 @@ impl<'a> Reader<'a> {
 
     /// The scan that has just been given this path.
     pub fn require_file(&self, path: &str) -> Result<Key> {
-        self.find_file(path)?.ok_or_else(|| damaged(&"a file has no record"))
+        self.find_file(path)?
+            .ok_or_else(|| damaged(&"a file has no record"))
     }
 
     /// Whether the record has a file that is not made from another file.
@@ -276,14 +318,24 @@ impl<'a> Reader<'a> {
     }
 
     pub fn find_checksum(&self, sha256: &str) -> Result<Vec<Key>> {
-        self.keys("SELECT record FROM file WHERE sha256 = ? ORDER BY record", [sha256])
+        self.keys(
+            "SELECT record FROM file WHERE sha256 = ? ORDER BY record",
+            [sha256],
+        )
     }
 
     /// The collections with this code directly beneath `parent`, at any level.
     pub fn find_code(&self, parent: Option<Key>, code: &str) -> Result<Vec<Key>> {
         let sql = "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ? AND code_key = ?";
-        let find = || self.keys(sql, params![parent.map_or(0, |key| key.0), natural(code)]).map(Some);
-        Ok(self.codes.get((parent, code.to_owned()), find)?.map(Rc::unwrap_or_clone).unwrap_or_default())
+        let find = || {
+            self.keys(sql, params![parent.map_or(0, |key| key.0), natural(code)])
+                .map(Some)
+        };
+        Ok(self
+            .codes
+            .get((parent, code.to_owned()), find)?
+            .map(Rc::unwrap_or_clone)
+            .unwrap_or_default())
     }
 
     pub fn find_container(
@@ -292,15 +344,28 @@ impl<'a> Reader<'a> {
         parent: Option<ContainerKey>,
         name: &Label,
     ) -> Result<Option<ContainerKey>> {
-        let sql =
-            "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? AND type = ? AND label_key = ?";
-        let find =
-            || self.db.value(sql, params![scope, parent.map_or(0, |key| key.0), name.kind, natural(&name.label)]);
-        Ok(self.labelled.get((scope, parent, name.clone()), find)?.map(|key| *key))
+        let sql = "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? AND type = ? AND label_key = ?";
+        let find = || {
+            self.db.value(
+                sql,
+                params![
+                    scope,
+                    parent.map_or(0, |key| key.0),
+                    name.kind,
+                    natural(&name.label)
+                ],
+            )
+        };
+        Ok(self
+            .labelled
+            .get((scope, parent, name.clone()), find)?
+            .map(|key| *key))
     }
 
     pub fn find_barcode(&self, barcode: &str) -> Result<Option<ContainerKey>> {
-        let found = self.db.value("SELECT key FROM container WHERE barcode = ?", [barcode])?;
+        let found = self
+            .db
+            .value("SELECT key FROM container WHERE barcode = ?", [barcode])?;
         Ok(found.filter(|_| self.audience == Audience::Staff))
     }
 
@@ -324,7 +389,10 @@ impl<'a> Reader<'a> {
 
     /// The Images made from a record.
     pub fn derivatives(&self, source: Key) -> Result<Vec<Key>> {
-        self.keys("SELECT key FROM record WHERE made_from = ? ORDER BY sequence, shelf_order(id), id", [source])
+        self.keys(
+            "SELECT key FROM record WHERE made_from = ? ORDER BY sequence, shelf_order(id), id",
+            [source],
+        )
     }
 
     /// The records that cannot stand without this one: those that are of it, are made from it,
@@ -351,14 +419,32 @@ impl<'a> Reader<'a> {
 
     /// The links to a record that are stored at their other end.
     pub fn links_to(&self, key: Key) -> Result<Vec<Link>> {
-        let stored = self.db.rows("SELECT type, record FROM link WHERE target = ?", [key], |row| {
-            Ok(Link { relation: row.get(0)?, target: row.get(1)? })
-        })?;
-        Ok(stored.into_iter().map(|link| Link { relation: link.relation.reciprocal(), ..link }).collect())
+        let stored = self.db.rows(
+            "SELECT type, record FROM link WHERE target = ?",
+            [key],
+            |row| {
+                Ok(Link {
+                    relation: row.get(0)?,
+                    target: row.get(1)?,
+                })
+            },
+        )?;
+        Ok(stored
+            .into_iter()
+            .map(|link| Link {
+                relation: link.relation.reciprocal(),
+                ..link
+            })
+            .collect())
     }
 
     pub fn settings(&self) -> Result<Settings> {
-        Ok(Settings(self.db.rows("SELECT name, text FROM setting", [], |row| row.try_into())?.into_iter().collect()))
+        Ok(Settings(
+            self.db
+                .rows("SELECT name, text FROM setting", [], |row| row.try_into())?
+                .into_iter()
+                .collect(),
+        ))
     }
 
     /// The scans whose file's name starts so, and whose Work is provisional.
@@ -371,10 +457,17 @@ impl<'a> Reader<'a> {
     }
 
     pub fn has_files(&self) -> Result<bool> {
-        Ok(!self.keys("SELECT record FROM file WHERE sha256 IS NOT NULL LIMIT 1", [])?.is_empty())
+        Ok(!self
+            .keys(
+                "SELECT record FROM file WHERE sha256 IS NOT NULL LIMIT 1",
+                [],
+            )?
+            .is_empty())
     }
 
     pub fn has_provisional(&self) -> Result<bool> {
-        Ok(!self.keys("SELECT key FROM record WHERE provisional LIMIT 1", [])?.is_empty())
+        Ok(!self
+            .keys("SELECT key FROM record WHERE provisional LIMIT 1", [])?
+            .is_empty())
     }
 }

@@ -18,7 +18,9 @@ pub fn load(db: &Db, key: Key) -> Result<Option<Record>> {
                       EXISTS (SELECT 1 FROM link WHERE record = key), EXISTS (SELECT 1 FROM housing WHERE record = key)
                FROM record LEFT JOIN file ON file.record = key WHERE key = ?";
     let found = db.row(sql, [key], |row| {
-        let content = row.get::<_, Option<String>>(14)?.zip(row.get::<_, Option<Json<_>>>(15)?);
+        let content = row
+            .get::<_, Option<String>>(14)?
+            .zip(row.get::<_, Option<Json<_>>>(15)?);
         let content = content.map(|(sha256, Json(facts))| Box::new(Content { sha256, facts }));
         let record = Record {
             uuid: Uuid::from_bytes(row.get(0)?),
@@ -37,19 +39,31 @@ pub fn load(db: &Db, key: Key) -> Result<Option<Record>> {
             values: Vec::new(),
             links: Vec::new(),
             containers: Vec::new(),
-            file: row.get::<_, Option<String>>(13)?.map(|path| File { path, content }),
+            file: row
+                .get::<_, Option<String>>(13)?
+                .map(|path| File { path, content }),
         };
         Ok((record, row.get(16)?, row.get(17)?))
     })?;
-    let Some((mut record, is_linked, is_housed)) = found else { return Ok(None) };
+    let Some((mut record, is_linked, is_housed)) = found else {
+        return Ok(None);
+    };
     record.values = load_values(db, key)?;
     if is_linked {
         let sql = "SELECT type, target FROM link WHERE record = ?";
-        record.links = db.rows(sql, [key], |row| Ok(Link { relation: row.get(0)?, target: row.get(1)? }))?;
+        record.links = db.rows(sql, [key], |row| {
+            Ok(Link {
+                relation: row.get(0)?,
+                target: row.get(1)?,
+            })
+        })?;
         record.links.sort();
     }
     if is_housed {
-        record.containers = db.column("SELECT container FROM housing WHERE record = ? ORDER BY position", [key])?;
+        record.containers = db.column(
+            "SELECT container FROM housing WHERE record = ? ORDER BY position",
+            [key],
+        )?;
     }
     Ok(Some(record))
 }
@@ -63,7 +77,10 @@ fn load_values(db: &Db, key: Key) -> Result<Vec<Value>> {
             earliest: row.get(2)?,
             latest: row.get(3)?,
             staff_only: row.get(4)?,
-            details: row.get::<_, Option<Json<Details>>>(5)?.map(|json| json.0).unwrap_or_default(),
+            details: row
+                .get::<_, Option<Json<Details>>>(5)?
+                .map(|json| json.0)
+                .unwrap_or_default(),
         })
     })?;
     // The field table's order may change between releases.
@@ -132,17 +149,32 @@ fn write_row(db: &Db, sql: &str, key: Option<Key>, record: &Record) -> Result<us
 fn insert_parts(db: &Db, key: Key, record: &Record) -> Result<()> {
     insert_values(db, key, &record.values)?;
     for link in &record.links {
-        db.run("INSERT INTO link VALUES (?, ?, ?)", params![key, link.relation, link.target])?;
+        db.run(
+            "INSERT INTO link VALUES (?, ?, ?)",
+            params![key, link.relation, link.target],
+        )?;
     }
     for (container, position) in record.containers.iter().zip(0_u32..) {
-        db.run("INSERT INTO housing VALUES (?, ?, ?)", params![key, position, container])?;
+        db.run(
+            "INSERT INTO housing VALUES (?, ?, ?)",
+            params![key, position, container],
+        )?;
     }
     if let Some(file) = &record.file {
         let content = file.content.as_deref();
-        let (sha256, facts) = (content.map(|content| &content.sha256), content.map(|content| Json(&content.facts)));
+        let (sha256, facts) = (
+            content.map(|content| &content.sha256),
+            content.map(|content| Json(&content.facts)),
+        );
         db.run(
             "INSERT INTO file (record, path, stem_key, sha256, facts) VALUES (?, ?, ?, ?, ?)",
-            params![key, file.path, caseless(stem_of(file.name())), sha256, facts],
+            params![
+                key,
+                file.path,
+                caseless(stem_of(file.name())),
+                sha256,
+                facts
+            ],
         )?;
     }
     Ok(())
@@ -154,7 +186,9 @@ const VALUES_AT_ONCE: usize = 24;
 
 static INSERT_VALUES: LazyLock<Vec<String>> = LazyLock::new(|| {
     let rows = |count| vec!["(?1,?,?,?,?,?,?,?)"; count].join(",");
-    (1..=VALUES_AT_ONCE).map(|count| format!("INSERT OR FAIL INTO value VALUES {}", rows(count))).collect()
+    (1..=VALUES_AT_ONCE)
+        .map(|count| format!("INSERT OR FAIL INTO value VALUES {}", rows(count)))
+        .collect()
 });
 
 fn insert_values(db: &Db, key: Key, values: &[Value]) -> Result<()> {

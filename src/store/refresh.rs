@@ -60,7 +60,11 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
         );
         stale = Some(in_order(db.column(&sql, params![Json(retouched)])?))
             .filter(|stale| stale.len() * ONE_STALE_IN <= keys.len());
-        if stale.is_some() { deriver.finish(db) } else { derive::forget_all(db) }?;
+        if stale.is_some() {
+            deriver.finish(db)
+        } else {
+            derive::forget_all(db)
+        }?;
     }
     let (due, last) = (stale.as_ref().unwrap_or(&keys), last_derived(db)?);
     let old = &due[..due.partition_point(|key| Some(*key) <= last)];
@@ -84,7 +88,9 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
 /// Derives everything afresh. Each record keeps the batch of its last change, which harvesters go by.
 pub fn rebuild(reader: &Reader) -> Result<u64> {
     let sql = "SELECT key, coalesce(changed_in, ?) FROM record LEFT JOIN derived ON record = key ORDER BY key";
-    let changed: Vec<(Key, i64)> = reader.db.rows(sql, [reader.latest_batch()?], |row| row.try_into())?;
+    let changed: Vec<(Key, i64)> = reader
+        .db
+        .rows(sql, [reader.latest_batch()?], |row| row.try_into())?;
     derive::forget_all(reader.db)?;
     let mut deriver = Deriver::begin(reader.db, &[])?;
     for &(key, changed_in) in &changed {
@@ -97,8 +103,21 @@ pub fn rebuild(reader: &Reader) -> Result<u64> {
 fn headed_by_changed_terms(reader: &Reader, batch: i64) -> Result<Vec<Key>> {
     let mut labels = HashSet::default();
     for key in journal::touched::<Term>(reader.db, batch)? {
-        let (before, after) = (journal::before::<Term>(reader.db, batch, key)?, Term::current(reader, key)?);
-        labels.extend(before.iter().chain(after.as_deref()).flat_map(Term::labels).map(|label| label_key(label)));
+        let (before, after) = (
+            journal::before::<Term>(reader.db, batch, key)?,
+            Term::current(reader, key)?,
+        );
+        labels.extend(
+            before
+                .iter()
+                .chain(after.as_deref())
+                .flat_map(Term::labels)
+                .map(|label| label_key(label)),
+        );
     }
-    if labels.is_empty() { Ok(Vec::new()) } else { reader.records_headed(&labels) }
+    if labels.is_empty() {
+        Ok(Vec::new())
+    } else {
+        reader.records_headed(&labels)
+    }
 }

@@ -33,10 +33,13 @@ pub fn check_is_catalog(path: &Path) -> Result<()> {
     if header.starts_with(b"SQLite format 3\0") && header.get(68..) == Some(APPLICATION_ID) {
         return Ok(());
     }
-    Err(Problem::new("not-a-catalog", "this is not a vracat catalog; it was left untouched")
-        .in_file(path)
-        .hint("give --catalog the name of a catalog, or a new name to start one")
-        .into())
+    Err(Problem::new(
+        "not-a-catalog",
+        "this is not a vracat catalog; it was left untouched",
+    )
+    .in_file(path)
+    .hint("give --catalog the name of a catalog, or a new name to start one")
+    .into())
 }
 
 /// Runs whatever migrations the catalog lacks, after copying it.
@@ -44,7 +47,12 @@ pub fn update(db: &mut Db, path: &Path) -> Result<()> {
     update_to(db, path, &CHECKSUMS, runner)
 }
 
-fn update_to(db: &mut Db, path: &Path, checksums: &[u64], runner: impl FnOnce() -> Runner) -> Result<()> {
+fn update_to(
+    db: &mut Db,
+    path: &Path,
+    checksums: &[u64],
+    runner: impl FnOnce() -> Runner,
+) -> Result<()> {
     let known: Vec<(i64, String)> = (1..).zip(checksums.iter().map(u64::to_string)).collect();
     // Read here because refinery calls a newer catalog's migrations "missing", and panics on a bad row.
     let sql = "SELECT version, checksum, applied_on FROM refinery_schema_history ORDER BY version";
@@ -61,12 +69,18 @@ fn update_to(db: &mut Db, path: &Path, checksums: &[u64], runner: impl FnOnce() 
     let is_ours = |((version, checksum, day), ours): (&(i64, String, String), &(i64, String))| {
         *version == ours.0 && *checksum == ours.1 && day.parse::<jiff::Timestamp>().is_ok()
     };
-    if applied.is_empty() || applied.len() > known.len() || !applied.iter().zip(&known).all(is_ours) {
-        return Err(damaged(&"its record of schema versions is not one that vracat wrote"));
+    if applied.is_empty() || applied.len() > known.len() || !applied.iter().zip(&known).all(is_ours)
+    {
+        return Err(damaged(
+            &"its record of schema versions is not one that vracat wrote",
+        ));
     }
     if applied.len() < known.len() {
         // The check of keys comes after refinery has committed, so only a copy can undo a failure.
-        backup::write(db, &path.with_added_extension(format!("v{}.bak", applied.len())))?;
+        backup::write(
+            db,
+            &path.with_added_extension(format!("v{}.bak", applied.len())),
+        )?;
         migrate(db, runner())?;
     }
     Ok(())
@@ -77,11 +91,16 @@ fn update_to(db: &mut Db, path: &Path, checksums: &[u64], runner: impl FnOnce() 
 pub fn migrate(db: &mut Db, runner: Runner) -> Result<()> {
     db.0.execute_batch("PRAGMA foreign_keys = OFF")?;
     runner.set_grouped(true).run(&mut db.0).map_err(|cause| {
-        let problem = Problem::new("migration", format!("the catalog could not be set up or upgraded: {cause}"));
+        let problem = Problem::new(
+            "migration",
+            format!("the catalog could not be set up or upgraded: {cause}"),
+        );
         Error::failed(problem.hint("check that the disk has room, then try again"))
     })?;
     if let Some(table) = db.value::<String>("PRAGMA foreign_key_check", [])? {
-        return Err(damaged(&format!("the upgrade left a dangling link in {table}; the .bak file beside it is whole")));
+        return Err(damaged(&format!(
+            "the upgrade left a dangling link in {table}; the .bak file beside it is whole"
+        )));
     }
     Ok(db.0.execute_batch("PRAGMA foreign_keys = ON")?)
 }
@@ -111,13 +130,23 @@ mod tests {
     fn update_with(db: &mut Db, path: &Path, next: &str) -> Result<()> {
         let mut steps = in_order();
         steps.push(Migration::unapplied(&format!("V{}__next", steps.len() + 1), next).unwrap());
-        update_to(db, path, &steps.iter().map(Migration::checksum).collect::<Vec<_>>(), || Runner::new(&steps))
+        update_to(
+            db,
+            path,
+            &steps.iter().map(Migration::checksum).collect::<Vec<_>>(),
+            || Runner::new(&steps),
+        )
     }
 
     #[test]
     fn every_migration_file_is_embedded_with_the_bytes_it_was_released_with() {
-        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations")).unwrap().count();
-        let embedded: Vec<_> = in_order().iter().map(|step| (i64::from(step.version()), step.checksum())).collect();
+        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/migrations"))
+            .unwrap()
+            .count();
+        let embedded: Vec<_> = in_order()
+            .iter()
+            .map(|step| (i64::from(step.version()), step.checksum()))
+            .collect();
         assert_eq!(embedded.len(), files);
         assert_eq!(embedded, (1..).zip(CHECKSUMS).collect::<Vec<_>>());
     }
@@ -125,7 +154,9 @@ mod tests {
     #[test]
     fn the_schema_and_the_model_agree_on_reciprocals() {
         let (_folder, _, db) = fresh();
-        let stored = db.rows("SELECT * FROM relation_type", [], |row| Ok([row.get::<_, String>(0)?, row.get(1)?]));
+        let stored = db.rows("SELECT * FROM relation_type", [], |row| {
+            Ok([row.get::<_, String>(0)?, row.get(1)?])
+        });
         let mut pairs = PAIRS;
         pairs.sort_unstable();
         assert_eq!(stored.unwrap(), pairs);
@@ -161,9 +192,16 @@ mod tests {
         let mut db = Db::open(path).unwrap();
         assert!(backup::faults(&db).unwrap().is_empty());
         update_with(&mut db, path, SLOW).unwrap();
-        assert_eq!(db.value("SELECT count(*) FROM a", []).unwrap(), Some(60_000));
+        assert_eq!(
+            db.value("SELECT count(*) FROM a", []).unwrap(),
+            Some(60_000)
+        );
         let copy = Db::open(&path.with_added_extension("v1.bak")).unwrap();
-        assert_eq!(copy.value("SELECT count(*) FROM refinery_schema_history", []).unwrap(), Some(1));
+        assert_eq!(
+            copy.value("SELECT count(*) FROM refinery_schema_history", [])
+                .unwrap(),
+            Some(1)
+        );
     }
 
     /// The program has only one migration, so this test runs itself as the upgrade that it kills.
@@ -203,7 +241,14 @@ mod tests {
     #[test]
     fn a_garbled_history_row_is_an_error_not_a_panic() {
         let (_folder, path, mut db) = fresh();
-        db.run("UPDATE refinery_schema_history SET applied_on = 'Tuesday'", []).unwrap();
-        assert!(matches!(update_with(&mut db, &path, "CREATE TABLE a (b)"), Err(Error::Failed(_))));
+        db.run(
+            "UPDATE refinery_schema_history SET applied_on = 'Tuesday'",
+            [],
+        )
+        .unwrap();
+        assert!(matches!(
+            update_with(&mut db, &path, "CREATE TABLE a (b)"),
+            Err(Error::Failed(_))
+        ));
     }
 }

@@ -35,9 +35,12 @@ const FAMILY_ORDER: &str = "
 impl Reader<'_> {
     /// The selected records, in the fixed order of an export: collections down the arrangement, then families.
     pub fn in_order(&self, selection: &Selection) -> Result<Vec<Key>> {
-        let mut keys: Vec<Key> = self.select(&self.compile(selection)?, "d.record", FAMILY_ORDER)?;
-        let collections =
-            keys.partition_point(|key| self.record(*key).is_ok_and(|record| record.kind == Kind::Collection));
+        let mut keys: Vec<Key> =
+            self.select(&self.compile(selection)?, "d.record", FAMILY_ORDER)?;
+        let collections = keys.partition_point(|key| {
+            self.record(*key)
+                .is_ok_and(|record| record.kind == Kind::Collection)
+        });
         let mut ranks = HashMap::default();
         let mut pending = self.collections(None)?;
         pending.reverse();
@@ -66,10 +69,18 @@ impl Reader<'_> {
             Order::Date => format!("first_day(d.dates, {is_public}) NULLS LAST, d.record"),
             Order::Title => {
                 let of = "(SELECT of_key FROM record WHERE key = d.record AND kind = 'image')";
-                format!("title_order(coalesce({}, {})) NULLS LAST, d.record", title("d.record"), title(of))
+                format!(
+                    "title_order(coalesce({}, {})) NULLS LAST, d.record",
+                    title("d.record"),
+                    title(of)
+                )
             }
         };
-        self.select(&compiled, "d.record", &format!("WHERE {{conditions}} ORDER BY {key} LIMIT {}", most as i64))
+        self.select(
+            &compiled,
+            "d.record",
+            &format!("WHERE {{conditions}} ORDER BY {key} LIMIT {}", most as i64),
+        )
     }
 
     /// The count of records, with any that were deleted before the newest came. It takes no counting.
@@ -96,28 +107,46 @@ impl Reader<'_> {
     pub fn count_kinds(&self, selection: &Selection) -> Result<[u64; 3]> {
         let compiled = self.compile(selection)?;
         let what = "count(*), count(*) FILTER (WHERE d.kind = 'image'), count(*) FILTER (WHERE d.kind = 'collection')";
-        let counts =
-            self.db.row(&compiled.sql(what, "WHERE {conditions}"), params_from_iter(&compiled.params), |row| {
-                row.try_into()
-            })?;
+        let counts = self.db.row(
+            &compiled.sql(what, "WHERE {conditions}"),
+            params_from_iter(&compiled.params),
+            |row| row.try_into(),
+        )?;
         let (all, images, collections): (i64, i64, i64) = counts.unwrap_or_default();
         Ok([all - images - collections, images, collections].map(|count| count as u64))
     }
 
     /// How many records are arranged in a collection or beneath it. A collection counts only if it is in a container.
     pub fn count_arranged(&self, collection: Key) -> Result<u64> {
-        let selection = Selection { within: Some(collection), ..Selection::default() };
+        let selection = Selection {
+            within: Some(collection),
+            ..Selection::default()
+        };
         let is_housed = "EXISTS (SELECT 1 FROM housing WHERE housing.record = d.record)";
-        self.count_where(&selection, &format!("AND (d.record <> d.collection OR {is_housed})"))
+        self.count_where(
+            &selection,
+            &format!("AND (d.record <> d.collection OR {is_housed})"),
+        )
     }
 
     fn count_where(&self, selection: &Selection, more: &str) -> Result<u64> {
-        let counts =
-            self.select::<i64>(&self.compile(selection)?, "count(*)", &format!("WHERE {{conditions}} {more}"))?;
+        let counts = self.select::<i64>(
+            &self.compile(selection)?,
+            "count(*)",
+            &format!("WHERE {{conditions}} {more}"),
+        )?;
         Ok(counts.iter().sum::<i64>() as u64)
     }
 
-    fn select<T: rusqlite::types::FromSql>(&self, compiled: &Compiled, what: &str, rest: &str) -> Result<Vec<T>> {
-        self.db.column(&compiled.sql(what, rest), params_from_iter(&compiled.params))
+    fn select<T: rusqlite::types::FromSql>(
+        &self,
+        compiled: &Compiled,
+        what: &str,
+        rest: &str,
+    ) -> Result<Vec<T>> {
+        self.db.column(
+            &compiled.sql(what, rest),
+            params_from_iter(&compiled.params),
+        )
     }
 }

@@ -9,7 +9,10 @@ use crate::model::text::quoted;
 impl Reader<'_> {
     /// The collection that a path of codes (`99/1/15`) or an id names.
     pub fn find_unit(&self, unit: &str) -> Result<Option<Key>> {
-        match (self.follow_codes(None, unit.trim_matches('/'))?, self.find(unit)?) {
+        match (
+            self.follow_codes(None, unit.trim_matches('/'))?,
+            self.find(unit)?,
+        ) {
             (None, Some(key)) => Ok((self.record(key)?.kind == Kind::Collection).then_some(key)),
             (by_codes, _) => Ok(by_codes),
         }
@@ -17,17 +20,26 @@ impl Reader<'_> {
 
     pub fn require_unit(&self, unit: &str) -> Result<Key> {
         self.find_unit(unit)?.ok_or_else(|| {
-            Problem::new("unknown-unit", format!("no collection has the path or id {}", quoted(unit)))
-                .hint("`vracat list` shows the collections; a path looks like 99/1/15")
-                .into()
+            Problem::new(
+                "unknown-unit",
+                format!("no collection has the path or id {}", quoted(unit)),
+            )
+            .hint("`vracat list` shows the collections; a path looks like 99/1/15")
+            .into()
         })
     }
 
     /// A code may itself hold a slash, so each way of cutting the path is tried.
     fn follow_codes(&self, parent: Option<Key>, path: &str) -> Result<Option<Key>> {
-        for cut in path.match_indices('/').map(|(at, _)| at).chain([path.len()]) {
+        for cut in path
+            .match_indices('/')
+            .map(|(at, _)| at)
+            .chain([path.len()])
+        {
             for key in self.find_code(parent, path[..cut].trim())? {
-                let found = path.get(cut + 1..).map_or(Ok(Some(key)), |rest| self.follow_codes(Some(key), rest))?;
+                let found = path
+                    .get(cut + 1..)
+                    .map_or(Ok(Some(key)), |rest| self.follow_codes(Some(key), rest))?;
                 if found.is_some() {
                     return Ok(found);
                 }
@@ -56,11 +68,21 @@ impl Reader<'_> {
 
     /// Whether any record is arranged directly in a collection.
     pub fn has_children(&self, collection: Key) -> Result<bool> {
-        Ok(self.db.value::<bool>("SELECT 1 FROM record WHERE parent = ? LIMIT 1", [collection])?.is_some())
+        Ok(self
+            .db
+            .value::<bool>(
+                "SELECT 1 FROM record WHERE parent = ? LIMIT 1",
+                [collection],
+            )?
+            .is_some())
     }
 
     /// The containers directly inside `parent`, or the outermost that `scope` numbers, in shelf order.
-    pub fn containers_in(&self, scope: Key, parent: Option<ContainerKey>) -> Result<Vec<ContainerKey>> {
+    pub fn containers_in(
+        &self,
+        scope: Key,
+        parent: Option<ContainerKey>,
+    ) -> Result<Vec<ContainerKey>> {
         self.db.column(
             "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? ORDER BY type, label_key",
             [scope.0, parent.map_or(0, |key| key.0)],
@@ -89,7 +111,11 @@ impl Reader<'_> {
     pub fn housed_within(&self, container: ContainerKey) -> Result<Vec<Key>> {
         let (mut found, mut seen) = (Vec::new(), foldhash::HashSet::default());
         for container in self.containers_within(container)? {
-            found.extend(self.housed_in(container)?.into_iter().filter(|key| seen.insert(*key)));
+            found.extend(
+                self.housed_in(container)?
+                    .into_iter()
+                    .filter(|key| seen.insert(*key)),
+            );
         }
         Ok(found)
     }
@@ -100,7 +126,9 @@ impl Reader<'_> {
             return Ok(Some(found));
         }
         for (at, _) in text.match_indices(", ").take(10) {
-            let Some(scope) = self.find_unit(&text[..at])? else { continue };
+            let Some(scope) = self.find_unit(&text[..at])? else {
+                continue;
+            };
             let mut candidates = self.containers_in(scope, None)?;
             while let Some(key) = candidates.pop() {
                 let own = self.place(key)?.describe_containers();
@@ -116,10 +144,23 @@ impl Reader<'_> {
 
     /// Refuses a barcode that another container has.
     pub fn check_barcode(&self, barcode: &str, container: ContainerKey) -> Result<()> {
-        let Some(holder) = self.find_barcode(barcode)?.filter(|holder| *holder != container) else { return Ok(()) };
-        let problem =
-            Problem::new("duplicate-barcode", format!("{} has this barcode already", self.place(holder)?.describe()));
-        Err(problem.in_column("barcode").hint("give each box a barcode of its own").into())
+        let Some(holder) = self
+            .find_barcode(barcode)?
+            .filter(|holder| *holder != container)
+        else {
+            return Ok(());
+        };
+        let problem = Problem::new(
+            "duplicate-barcode",
+            format!(
+                "{} has this barcode already",
+                self.place(holder)?.describe()
+            ),
+        );
+        Err(problem
+            .in_column("barcode")
+            .hint("give each box a barcode of its own")
+            .into())
     }
 
     /// How many digits the highest number has, among the containers of a type anywhere in a collection.
@@ -129,6 +170,10 @@ impl Reader<'_> {
                        SELECT r.key FROM below CROSS JOIN record r ON r.kind = 'collection' AND coalesce(r.parent, 0) = +below.key
                    )
                    SELECT length(max(CAST(label AS INTEGER))) FROM container WHERE scope IN below AND type = ?";
-        Ok(self.db.value::<Option<u32>>(sql, rusqlite::params![collection, kind])?.flatten().unwrap_or(0) as usize)
+        Ok(self
+            .db
+            .value::<Option<u32>>(sql, rusqlite::params![collection, kind])?
+            .flatten()
+            .unwrap_or(0) as usize)
     }
 }

@@ -24,7 +24,11 @@ impl<T: Serialize + DeserializeOwned> Spool<T> {
              CREATE INDEX by_name ON item (name) WHERE name IS NOT NULL;
              CREATE INDEX by_tag ON item (tag) WHERE tag IS NOT NULL",
         )?;
-        Ok(Self { db, length: 0, item: PhantomData })
+        Ok(Self {
+            db,
+            length: 0,
+            item: PhantomData,
+        })
     }
 
     pub fn len(&self) -> usize {
@@ -32,37 +36,55 @@ impl<T: Serialize + DeserializeOwned> Spool<T> {
     }
 
     pub fn push(&mut self, name: Option<&str>, tag: Option<&str>, item: &T) -> Result<()> {
-        self.length += self.db.run("INSERT INTO item VALUES (NULL, ?, ?, ?)", params![name, tag, Json(item)])?;
+        self.length += self.db.run(
+            "INSERT INTO item VALUES (NULL, ?, ?, ?)",
+            params![name, tag, Json(item)],
+        )?;
         Ok(())
     }
 
     pub fn get(&self, ticket: i64) -> Result<T> {
-        let item: Option<Json<T>> = self.db.value("SELECT content FROM item WHERE ticket = ?", [ticket])?;
-        item.map(|json| json.0).ok_or_else(|| damaged(&"a waiting row has vanished"))
+        let item: Option<Json<T>> = self
+            .db
+            .value("SELECT content FROM item WHERE ticket = ?", [ticket])?;
+        item.map(|json| json.0)
+            .ok_or_else(|| damaged(&"a waiting row has vanished"))
     }
 
     /// Removes an item, unless it has been taken already.
     pub fn take(&mut self, ticket: i64) -> Result<Option<T>> {
-        let item: Option<Json<T>> = self.db.value("SELECT content FROM item WHERE ticket = ?", [ticket])?;
+        let item: Option<Json<T>> = self
+            .db
+            .value("SELECT content FROM item WHERE ticket = ?", [ticket])?;
         self.length -= self.db.run("DELETE FROM item WHERE ticket = ?", [ticket])?;
         Ok(item.map(|json| json.0))
     }
 
     pub fn tickets(&self) -> Result<Vec<i64>> {
-        self.db.column("SELECT ticket FROM item ORDER BY ticket", [])
+        self.db
+            .column("SELECT ticket FROM item ORDER BY ticket", [])
     }
 
     pub fn named(&self, name: &str) -> Result<Vec<i64>> {
-        self.find("SELECT ticket FROM item WHERE name = ? ORDER BY ticket", name)
+        self.find(
+            "SELECT ticket FROM item WHERE name = ? ORDER BY ticket",
+            name,
+        )
     }
 
     /// Each name once, in order of arrival.
     pub fn names(&self) -> Result<Vec<String>> {
-        self.db.column("SELECT name FROM item WHERE name IS NOT NULL GROUP BY name ORDER BY min(ticket)", [])
+        self.db.column(
+            "SELECT name FROM item WHERE name IS NOT NULL GROUP BY name ORDER BY min(ticket)",
+            [],
+        )
     }
 
     pub fn items_named(&self, name: &str) -> Result<Vec<T>> {
-        let items: Vec<Json<T>> = self.db.column("SELECT content FROM item WHERE name = ? ORDER BY ticket", [name])?;
+        let items: Vec<Json<T>> = self.db.column(
+            "SELECT content FROM item WHERE name = ? ORDER BY ticket",
+            [name],
+        )?;
         Ok(items.into_iter().map(|json| json.0).collect())
     }
 
@@ -71,10 +93,17 @@ impl<T: Serialize + DeserializeOwned> Spool<T> {
     }
 
     pub fn tag_of(&self, ticket: i64) -> Result<Option<String>> {
-        Ok(self.db.value("SELECT tag FROM item WHERE ticket = ?", [ticket])?.flatten())
+        Ok(self
+            .db
+            .value("SELECT tag FROM item WHERE ticket = ?", [ticket])?
+            .flatten())
     }
 
     fn find(&self, sql: &str, text: &str) -> Result<Vec<i64>> {
-        if self.length == 0 { Ok(Vec::new()) } else { self.db.column(sql, [text]) }
+        if self.length == 0 {
+            Ok(Vec::new())
+        } else {
+            self.db.column(sql, [text])
+        }
     }
 }

@@ -24,14 +24,24 @@ impl Reader<'_> {
     pub fn stats(&self) -> Result<Stats> {
         let today = self.public_today();
         let count = |from: &str| -> Result<u64> {
-            let sql =
-                format!("SELECT count(DISTINCT counted) FROM ({from}) JOIN derived d USING (record) WHERE {VISIBLE}");
-            Ok(self.db.value::<i64>(&sql, named_params! { ":today": today })?.unwrap_or(0) as u64)
+            let sql = format!(
+                "SELECT count(DISTINCT counted) FROM ({from}) JOIN derived d USING (record) WHERE {VISIBLE}"
+            );
+            Ok(self
+                .db
+                .value::<i64>(&sql, named_params! { ":today": today })?
+                .unwrap_or(0) as u64)
         };
-        let kind =
-            |kind: &str| count(&format!("SELECT key AS counted, key AS record FROM record WHERE kind = '{kind}'"));
-        let containers =
-            |kind: &str| count(&format!("SELECT key AS counted, scope AS record FROM container WHERE type = '{kind}'"));
+        let kind = |kind: &str| {
+            count(&format!(
+                "SELECT key AS counted, key AS record FROM record WHERE kind = '{kind}'"
+            ))
+        };
+        let containers = |kind: &str| {
+            count(&format!(
+                "SELECT key AS counted, scope AS record FROM container WHERE type = '{kind}'"
+            ))
+        };
         Ok(Stats {
             works: kind("work")?,
             intermediates: kind("intermediate")?,

@@ -9,7 +9,8 @@ use crate::model::record::Audience;
 use crate::model::value::Value;
 
 /// The headings of `derived d`, in SQL.
-pub const HEADINGS: &str = "coalesce((SELECT lines FROM derived_headings h WHERE h.record = d.record), '')";
+pub const HEADINGS: &str =
+    "coalesce((SELECT lines FROM derived_headings h WHERE h.record = d.record), '')";
 
 #[derive(Default)]
 pub struct Summary {
@@ -28,17 +29,29 @@ impl Summary {
     pub fn add(&mut self, value: &Value) {
         let mark = if value.is_public() { "" } else { "!" };
         for (field, text) in value.headings() {
-            let text = if text.contains('\n') { &text.replace('\n', " ") } else { text };
+            let text = if text.contains('\n') {
+                &text.replace('\n', " ")
+            } else {
+                text
+            };
             for piece in [mark, field, "\t", text, "\n"] {
                 self.headings.push_str(piece);
             }
         }
-        if let Some(span) = Span::of(value.earliest, value.latest).filter(|_| value.field.shape() == Shape::Date) {
-            let line = format!("{mark}{}\t{} {}\n", value.field.name(), span.first, span.last);
+        if let Some(span) =
+            Span::of(value.earliest, value.latest).filter(|_| value.field.shape() == Shape::Date)
+        {
+            let line = format!(
+                "{mark}{}\t{} {}\n",
+                value.field.name(),
+                span.first,
+                span.last
+            );
             // The plain date goes first, even an inherited one, since the first is what sorts a record.
-            let is_first =
-                value.field.name() == "date" && lines(&self.dates, Audience::Staff).all(|(field, _)| field != "date");
-            self.dates.insert_str(if is_first { 0 } else { self.dates.len() }, &line);
+            let is_first = value.field.name() == "date"
+                && lines(&self.dates, Audience::Staff).all(|(field, _)| field != "date");
+            self.dates
+                .insert_str(if is_first { 0 } else { self.dates.len() }, &line);
             self.decades |= decades(span);
         }
     }
@@ -60,22 +73,38 @@ pub fn lines(stored: &str, audience: Audience) -> impl Iterator<Item = (&str, &s
         Some(line)
     });
     all.filter_map(move |line| {
-        cut(line.strip_prefix('!').map_or(Some(line), |own| (audience == Audience::Staff).then_some(own))?, b'\t')
+        cut(
+            line.strip_prefix('!').map_or(Some(line), |own| {
+                (audience == Audience::Staff).then_some(own)
+            })?,
+            b'\t',
+        )
     })
 }
 
 /// On texts this short it is much quicker than `split_once`, and a search may go through millions.
 fn cut(text: &str, mark: u8) -> Option<(&str, &str)> {
-    text.bytes().position(|byte| byte == mark).map(|at| (&text[..at], &text[at + 1..]))
+    text.bytes()
+        .position(|byte| byte == mark)
+        .map(|at| (&text[..at], &text[at + 1..]))
 }
 
 /// The dates in a field. `date` stands for all but the day of scanning, which dates no picture.
-pub fn spans<'a>(stored: &'a str, field: &'a str, audience: Audience) -> impl Iterator<Item = Span> + 'a {
+pub fn spans<'a>(
+    stored: &'a str,
+    field: &'a str,
+    audience: Audience,
+) -> impl Iterator<Item = Span> + 'a {
     let is_wanted = move |own: &str| own == field || (field == "date" && own != "date.digitized");
-    lines(stored, audience).filter(move |(own, _)| is_wanted(own)).filter_map(|(_, ends)| {
-        let (first, last) = cut(ends, b' ')?;
-        Some(Span { first: first.parse().ok()?, last: last.parse().ok()? })
-    })
+    lines(stored, audience)
+        .filter(move |(own, _)| is_wanted(own))
+        .filter_map(|(_, ends)| {
+            let (first, last) = cut(ends, b' ')?;
+            Some(Span {
+                first: first.parse().ok()?,
+                last: last.parse().ok()?,
+            })
+        })
 }
 
 #[cfg(test)]
@@ -84,13 +113,34 @@ mod tests {
 
     #[test]
     fn spans_that_overlap_share_a_decade_and_distant_ones_do_not() {
-        let days = [i64::MIN, -5_000_101, 14_991_231, 15_000_101, 19_391_231, 19_400_101, 25_000_101, i64::MAX];
-        let spans = || days.into_iter().flat_map(|first| days.map(|last| Span { first, last }));
-        for (a, b) in spans().flat_map(|a| spans().map(move |b| (a, b))).filter(|(a, b)| a.overlaps(*b)) {
+        let days = [
+            i64::MIN,
+            -5_000_101,
+            14_991_231,
+            15_000_101,
+            19_391_231,
+            19_400_101,
+            25_000_101,
+            i64::MAX,
+        ];
+        let spans = || {
+            days.into_iter()
+                .flat_map(|first| days.map(|last| Span { first, last }))
+        };
+        for (a, b) in spans()
+            .flat_map(|a| spans().map(move |b| (a, b)))
+            .filter(|(a, b)| a.overlaps(*b))
+        {
             assert_ne!(decades(a) & decades(b), 0, "{a:?} {b:?}");
         }
         assert_eq!(
-            decades(Span { first: days[0], last: days[4] }) & decades(Span { first: days[5], last: days[7] }),
+            decades(Span {
+                first: days[0],
+                last: days[4]
+            }) & decades(Span {
+                first: days[5],
+                last: days[7]
+            }),
             0
         );
     }

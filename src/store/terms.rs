@@ -29,7 +29,11 @@ impl Reader<'_> {
 
     pub(super) fn has_terms(&self) -> Result<bool> {
         if self.has_terms.get().is_none() {
-            self.has_terms.set(Some(self.db.value::<bool>("SELECT 1 FROM term LIMIT 1", [])?.is_some()));
+            self.has_terms.set(Some(
+                self.db
+                    .value::<bool>("SELECT 1 FROM term LIMIT 1", [])?
+                    .is_some(),
+            ));
         }
         Ok(self.has_terms.get() == Some(true))
     }
@@ -39,7 +43,10 @@ impl Reader<'_> {
         let load = || {
             let sql = "SELECT DISTINCT term FROM term_label WHERE label_key = ? ORDER BY term";
             let keys: Vec<TermKey> = self.db.column(sql, [label_key(text)])?;
-            keys.into_iter().map(|key| Ok((key, self.term(key)?))).collect::<Result<_>>().map(Some)
+            keys.into_iter()
+                .map(|key| Ok((key, self.term(key)?)))
+                .collect::<Result<_>>()
+                .map(Some)
         };
         Ok(self.labels.get(text.to_owned(), load)?.unwrap_or_default())
     }
@@ -49,37 +56,58 @@ impl Reader<'_> {
         let labelled = self.terms_labelled(text)?;
         let serving = || labelled.iter().filter(|(_, term)| term.serves(field));
         let is_meant = |(_, term): &&(TermKey, Term)| {
-            let rivals: Vec<&Term> =
-                serving().map(|(_, other)| other).filter(|other| other.vocabulary == term.vocabulary).collect();
+            let rivals: Vec<&Term> = serving()
+                .map(|(_, other)| other)
+                .filter(|other| other.vocabulary == term.vocabulary)
+                .collect();
             meant(text, &rivals).is_some_and(|meant| std::ptr::eq(meant, term))
         };
         Ok(serving().filter(is_meant).cloned().collect())
     }
 
     /// The one term for a heading, among the vocabularies that are `allowed`.
-    pub fn term_for(&self, field: &str, text: &str, allowed: impl Fn(&str) -> bool) -> Result<Option<Term>> {
+    pub fn term_for(
+        &self,
+        field: &str,
+        text: &str,
+        allowed: impl Fn(&str) -> bool,
+    ) -> Result<Option<Term>> {
         if !self.has_terms()? {
             return Ok(None);
         }
         let labelled = self.terms_labelled(text)?;
-        let serving =
-            labelled.iter().map(|(_, term)| term).filter(|term| term.serves(field) && allowed(&term.vocabulary));
+        let serving = labelled
+            .iter()
+            .map(|(_, term)| term)
+            .filter(|term| term.serves(field) && allowed(&term.vocabulary));
         Ok(meant(text, &serving.collect::<Vec<_>>()).cloned())
     }
 
     /// A value that came with the name of its vocabulary is linked to no other.
     pub(super) fn term_of(&self, value: &Value) -> Result<Option<Term>> {
-        let Some((field, text)) = value.headings().find(|(_, text)| *text == value.label()) else { return Ok(None) };
+        let Some((field, text)) = value.headings().find(|(_, text)| *text == value.label()) else {
+            return Ok(None);
+        };
         let stated = value.said(VOCABULARY);
-        self.term_for(field, text, |vocabulary| stated.is_none_or(|stated| stated.eq_ignore_ascii_case(vocabulary)))
+        self.term_for(field, text, |vocabulary| {
+            stated.is_none_or(|stated| stated.eq_ignore_ascii_case(vocabulary))
+        })
     }
 
     pub fn find_term_uri(&self, vocabulary: &str, uri: &str) -> Result<Option<TermKey>> {
-        self.db.value("SELECT key FROM term WHERE vocabulary = ? AND uri = ?", [vocabulary, uri])
+        self.db.value(
+            "SELECT key FROM term WHERE vocabulary = ? AND uri = ?",
+            [vocabulary, uri],
+        )
     }
 
     /// The terms with a label that has a word beginning so, the likeliest first.
-    pub fn find_terms(&self, text: &str, vocabulary: Option<&str>, most: usize) -> Result<Vec<TermKey>> {
+    pub fn find_terms(
+        &self,
+        text: &str,
+        vocabulary: Option<&str>,
+        most: usize,
+    ) -> Result<Vec<TermKey>> {
         self.db.column(
             "SELECT key FROM term JOIN term_label ON term = key
              WHERE (instr(' ' || label_key, ' ' || ?1) OR uri = ?2) AND coalesce(?3, vocabulary) = vocabulary
@@ -93,20 +121,35 @@ impl Reader<'_> {
     /// The terms of a vocabulary that must be loaded, in the order of their labels.
     pub fn require_vocabulary(&self, name: &str) -> Result<Vec<TermKey>> {
         let sql = "SELECT key FROM term JOIN term_label ON term = key AND position = 0 WHERE vocabulary = ? ORDER BY label_key";
-        Some(self.db.column(sql, [name.to_lowercase()])?).filter(|keys| !keys.is_empty()).ok_or_else(|| {
-            let problem = Problem::new("unknown-vocabulary", format!("no vocabulary {} is loaded", quoted(name)));
-            problem.hint("`vracat vocab list` shows those that are").into()
-        })
+        Some(self.db.column(sql, [name.to_lowercase()])?)
+            .filter(|keys| !keys.is_empty())
+            .ok_or_else(|| {
+                let problem = Problem::new(
+                    "unknown-vocabulary",
+                    format!("no vocabulary {} is loaded", quoted(name)),
+                );
+                problem
+                    .hint("`vracat vocab list` shows those that are")
+                    .into()
+            })
     }
 
     pub fn vocabularies(&self) -> Result<Vec<Vocabulary>> {
         let sql = "SELECT vocabulary, sum(position = 0), sum(position > 0) FROM term JOIN term_label ON term = key GROUP BY 1";
-        self.db
-            .rows(sql, [], |row| Ok(Vocabulary { vocabulary: row.get(0)?, terms: row.get(1)?, variants: row.get(2)? }))
+        self.db.rows(sql, [], |row| {
+            Ok(Vocabulary {
+                vocabulary: row.get(0)?,
+                terms: row.get(1)?,
+                variants: row.get(2)?,
+            })
+        })
     }
 
     pub fn has_vocabulary(&self, name: &str) -> Result<bool> {
-        Ok(self.db.value::<bool>("SELECT 1 FROM term WHERE vocabulary = ? LIMIT 1", [name])?.is_some())
+        Ok(self
+            .db
+            .value::<bool>("SELECT 1 FROM term WHERE vocabulary = ? LIMIT 1", [name])?
+            .is_some())
     }
 
     pub fn broader(&self, key: TermKey) -> Result<Vec<TermKey>> {
@@ -131,11 +174,19 @@ impl Reader<'_> {
 
     /// The terms with this label, and all that are narrower than them.
     pub(super) fn terms_under(&self, text: &str) -> Result<Vec<TermKey>> {
-        let mut keys: Vec<TermKey> = self.terms_labelled(text)?.iter().map(|(key, _)| *key).collect();
+        let mut keys: Vec<TermKey> = self
+            .terms_labelled(text)?
+            .iter()
+            .map(|(key, _)| *key)
+            .collect();
         let mut seen: HashSet<TermKey> = keys.iter().copied().collect();
         let mut done = 0;
         while let Some(&key) = keys.get(done) {
-            keys.extend(self.narrower(key)?.into_iter().filter(|narrower| seen.insert(*narrower)));
+            keys.extend(
+                self.narrower(key)?
+                    .into_iter()
+                    .filter(|narrower| seen.insert(*narrower)),
+            );
             done += 1;
         }
         Ok(keys)
@@ -148,17 +199,22 @@ impl Reader<'_> {
         let mut is_wanted = |text: &str| match known.get(text) {
             Some(known) => *known,
             None => {
-                let is =
-                    [Some(text), main_heading(text)].into_iter().flatten().any(|text| keys.contains(&label_key(text)));
+                let is = [Some(text), main_heading(text)]
+                    .into_iter()
+                    .flatten()
+                    .any(|text| keys.contains(&label_key(text)));
                 *known.entry(text.to_owned()).or_insert(is)
             }
         };
-        self.db.each("SELECT record, lines FROM derived_headings", [], |row| {
-            if summary::lines(row.get_ref(1)?.as_str()?, Audience::Staff).any(|(_, text)| is_wanted(text)) {
-                found.push(row.get(0)?);
-            }
-            Ok(())
-        })?;
+        self.db
+            .each("SELECT record, lines FROM derived_headings", [], |row| {
+                if summary::lines(row.get_ref(1)?.as_str()?, Audience::Staff)
+                    .any(|(_, text)| is_wanted(text))
+                {
+                    found.push(row.get(0)?);
+                }
+                Ok(())
+            })?;
         Ok(found)
     }
 }

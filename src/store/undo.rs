@@ -20,11 +20,17 @@ impl Batch<'_> {
     /// Returns how many records it brought back, changed back and removed.
     pub fn undo(&mut self, undone: i64) -> Result<[u64; 3]> {
         self.defer_keys()?;
-        self.db.run("UPDATE batch SET undoes = ? WHERE key = ?", [undone, self.number])?;
+        self.db.run(
+            "UPDATE batch SET undoes = ? WHERE key = ?",
+            [undone, self.number],
+        )?;
         for part in journal::parts(self.db, undone)?.into_iter().rev() {
             let obstacles = self.undo_part(part)?;
             if !obstacles.is_empty() {
-                let message = format!("batch {undone} cannot be undone: {}", listed(&obstacles, 10));
+                let message = format!(
+                    "batch {undone} cannot be undone: {}",
+                    listed(&obstacles, 10)
+                );
                 let hint = "`vracat history ID` shows what changed a record; undo those later batches first";
                 return Err(Problem::new("undo-blocked", message).hint(hint).into());
             }
@@ -36,7 +42,8 @@ impl Batch<'_> {
         self.left_records.clear();
         let sql = "SELECT total(before IS NULL AND key IS NOT NULL), total(before IS NOT NULL AND key IS NOT NULL), total(key IS NULL)
                    FROM change LEFT JOIN record ON key = entity_key WHERE batch = ? AND entity = 'record'";
-        let counts: Option<(f64, f64, f64)> = self.db.row(sql, [self.number], |row| row.try_into())?;
+        let counts: Option<(f64, f64, f64)> =
+            self.db.row(sql, [self.number], |row| row.try_into())?;
         Ok(<[f64; 3]>::from(counts.unwrap_or_default()).map(|count| count as u64))
     }
 
@@ -49,7 +56,9 @@ impl Batch<'_> {
 
         let mut obstacles = Vec::new();
         for key in self.take_out::<Record>(undone, &records)? {
-            let latest = journal::batches::<Record>(self.db, key)?.into_iter().find(|batch| *batch != self.number);
+            let latest = journal::batches::<Record>(self.db, key)?
+                .into_iter()
+                .find(|batch| *batch != self.number);
             obstacles.push(format!(
                 "{} was changed by batch {}",
                 self.quoted_id(key)?,
@@ -57,10 +66,16 @@ impl Batch<'_> {
             ));
         }
         for key in self.take_out::<Container>(undone, &containers)? {
-            obstacles.push(format!("{} has changed since", self.describe_container(ContainerKey(key), NOW)?));
+            obstacles.push(format!(
+                "{} has changed since",
+                self.describe_container(ContainerKey(key), NOW)?
+            ));
         }
         for key in self.take_out::<Term>(undone, &terms)? {
-            obstacles.push(format!("the term {} has changed since", quoted(&self.known_label(key)?)));
+            obstacles.push(format!(
+                "the term {} has changed since",
+                quoted(&self.known_label(key)?)
+            ));
         }
         if !self.take_out::<Settings>(undone, &settings)?.is_empty() {
             obstacles.push("the settings have changed since".to_owned());
@@ -68,10 +83,15 @@ impl Batch<'_> {
         if !obstacles.is_empty() {
             return Ok(obstacles);
         }
-        settings.iter().try_for_each(|key| self.put_back::<Settings>(undone, *key).map(drop))?;
+        settings
+            .iter()
+            .try_for_each(|key| self.put_back::<Settings>(undone, *key).map(drop))?;
         for &key in &terms {
             if !self.put_back::<Term>(undone, key)? {
-                obstacles.push(format!("the term {} has been loaded again since", quoted(&self.known_label(key)?)));
+                obstacles.push(format!(
+                    "the term {} has been loaded again since",
+                    quoted(&self.known_label(key)?)
+                ));
             }
         }
 
@@ -82,13 +102,18 @@ impl Batch<'_> {
         for &key in &restored {
             if !self.put_back::<Record>(undone, key)? {
                 let clash = "its id, its file or a record that it links to has changed since";
-                obstacles.push(format!("{} cannot be put back: {clash}", self.quoted_id(key)?));
+                obstacles.push(format!(
+                    "{} cannot be put back: {clash}",
+                    self.quoted_id(key)?
+                ));
             }
         }
         for &key in &containers {
             if !self.put_back::<Container>(undone, key)? {
-                obstacles
-                    .push(format!("{} has been made anew since", self.describe_container(ContainerKey(key), NOW)?));
+                obstacles.push(format!(
+                    "{} has been made anew since",
+                    self.describe_container(ContainerKey(key), NOW)?
+                ));
             }
         }
         if !obstacles.is_empty() {
@@ -112,7 +137,8 @@ impl Batch<'_> {
                 changed.push(key);
             }
             self.note(key, current.as_deref())?;
-            self.left_containers.extend(current.iter().flat_map(|state| state.containers()));
+            self.left_containers
+                .extend(current.iter().flat_map(|state| state.containers()));
             T::erase(self, key)?;
         }
         Ok(changed)
@@ -130,7 +156,9 @@ impl Batch<'_> {
     /// A box or a bare series that the batch made stays, if later batches have put things in it.
     fn keep_shared(&mut self, records: &[i64], containers: &[i64]) -> Result<()> {
         for &key in containers.iter().rev() {
-            if Container::current(self, key)?.is_none() && container_rows::is_in_use(self.db, ContainerKey(key))? {
+            if Container::current(self, key)?.is_none()
+                && container_rows::is_in_use(self.db, ContainerKey(key))?
+            {
                 self.put_back::<Container>(self.number, key)?;
                 self.retouch::<Container>(key);
             }
@@ -138,8 +166,9 @@ impl Batch<'_> {
         for &key in records.iter().rev() {
             if Record::current(self, key)?.is_none()
                 && !self.dependants(Key(key), 1)?.is_empty()
-                && journal::before::<Record>(self.db, self.number, key)?
-                    .is_some_and(|record| record.kind == Kind::Collection && record.is_scaffolding())
+                && journal::before::<Record>(self.db, self.number, key)?.is_some_and(|record| {
+                    record.kind == Kind::Collection && record.is_scaffolding()
+                })
             {
                 self.put_back::<Record>(self.number, key)?;
                 self.retouch::<Record>(key);
@@ -153,17 +182,31 @@ impl Batch<'_> {
         let Some(record) = self.record_if_any(key)? else {
             let mut others = self.dependants(key, 5)?;
             others.extend(self.links_to(key)?.iter().map(|link| link.target));
-            let others: Vec<String> = others.iter().map(|other| self.quoted_id(other.0)).collect::<Result<_>>()?;
+            let others: Vec<String> = others
+                .iter()
+                .map(|other| self.quoted_id(other.0))
+                .collect::<Result<_>>()?;
             if others.is_empty() {
                 return Ok(None);
             }
-            return Ok(Some(format!("{} is linked to by {}", self.quoted_id(key.0)?, listed(&others, 5))));
+            return Ok(Some(format!(
+                "{} is linked to by {}",
+                self.quoted_id(key.0)?,
+                listed(&others, 5)
+            )));
         };
         let id = quoted(record.id.as_str());
         let links = record.links.iter().map(|link| link.target);
-        for target in [record.made_from, record.parent].into_iter().flatten().chain(links) {
+        for target in [record.made_from, record.parent]
+            .into_iter()
+            .flatten()
+            .chain(links)
+        {
             if self.record_if_any(target)?.is_none() {
-                return Ok(Some(format!("{id} links to {}, which has been deleted", self.quoted_id(target.0)?)));
+                return Ok(Some(format!(
+                    "{id} links to {}, which has been deleted",
+                    self.quoted_id(target.0)?
+                )));
             }
         }
         for &container in &record.containers {
@@ -179,7 +222,9 @@ impl Batch<'_> {
         self.db.run(sql, rusqlite::params![key, record.kind])?;
         let sql = "SELECT key FROM record WHERE of_key = ?1 AND of_kind <> ?2";
         let stranded: Option<i64> = self.db.value(sql, rusqlite::params![key, record.kind])?;
-        stranded.map(|other| Ok(format!("{id} is linked to by {}", self.quoted_id(other)?))).transpose()
+        stranded
+            .map(|other| Ok(format!("{id} is linked to by {}", self.quoted_id(other)?)))
+            .transpose()
     }
 
     fn quoted_id(&self, key: i64) -> Result<String> {

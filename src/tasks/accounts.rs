@@ -21,24 +21,39 @@ fn refuse(message: String, hint: &str) -> Error {
 pub fn free_name(reader: &Reader, typed: &str) -> Result<String> {
     let name = tidy(typed).into_owned();
     if name.is_empty() || name.chars().count() > LONGEST_NAME || name.contains(char::is_control) {
-        return Err(refuse(format!("{} cannot be a name", quoted(&name)), "use up to 100 characters, on one line"));
+        return Err(refuse(
+            format!("{} cannot be a name", quoted(&name)),
+            "use up to 100 characters, on one line",
+        ));
     }
     match reader.account(&name)? {
-        Some(_) => Err(Problem::new("exists", format!("{} has an account already", quoted(&name)))
-            .hint("`vracat user password` and `vracat user role` change it")
-            .into()),
+        Some(_) => Err(Problem::new(
+            "exists",
+            format!("{} has an account already", quoted(&name)),
+        )
+        .hint("`vracat user password` and `vracat user role` change it")
+        .into()),
         None => Ok(name),
     }
 }
 
 pub fn require(catalog: &Catalog, name: &str) -> Result<Account> {
     let account = catalog.read(Audience::Staff)?.account(&tidy(name))?;
-    account.ok_or_else(|| refuse(format!("there is no account {}", quoted(name)), "`vracat user list` shows them"))
+    account.ok_or_else(|| {
+        refuse(
+            format!("there is no account {}", quoted(name)),
+            "`vracat user list` shows them",
+        )
+    })
 }
 
 /// The first account can manage the catalog.
 pub fn usual_role(reader: &Reader) -> Result<Role> {
-    Ok(if reader.accounts()?.is_empty() { Role::Admin } else { Role::Cataloguer })
+    Ok(if reader.accounts()?.is_empty() {
+        Role::Admin
+    } else {
+        Role::Cataloguer
+    })
 }
 
 pub fn hash(password: &str) -> Result<String> {
@@ -48,14 +63,20 @@ pub fn hash(password: &str) -> Result<String> {
         return Err(refuse(message, "a few unrelated words make a good one"));
     }
     let hash = Argon2::default().hash_password(password.as_bytes());
-    hash.map(|hash| hash.to_string())
-        .map_err(|cause| refuse(format!("the password cannot be kept: {cause}"), "try another"))
+    hash.map(|hash| hash.to_string()).map_err(|cause| {
+        refuse(
+            format!("the password cannot be kept: {cause}"),
+            "try another",
+        )
+    })
 }
 
 /// It takes as long with no account, so that the wait does not tell which names there are.
 pub fn admit(account: Option<Account>, password: &str) -> Option<Account> {
     static NOBODY: LazyLock<String> = LazyLock::new(|| hash("of no account").unwrap_or_default());
     let hash = PasswordHash::new(account.as_ref().map_or(&NOBODY, |account| &account.hash)).ok()?;
-    let is_right = Argon2::default().verify_password(tidy(password).as_bytes(), &hash).is_ok();
+    let is_right = Argon2::default()
+        .verify_password(tidy(password).as_bytes(), &hash)
+        .is_ok();
     account.filter(|_| is_right)
 }

@@ -20,33 +20,57 @@ pub fn of_key(reader: &Reader, key: Key) -> Result<Vec<(BatchInfo, Change)>> {
     let batches = reader.batches()?;
     let changes = reader.record_history(key)?.into_iter();
     Ok(changes
-        .filter_map(|(number, change)| Some((batches.iter().find(|info| info.batch == number)?.clone(), change)))
+        .filter_map(|(number, change)| {
+            Some((
+                batches.iter().find(|info| info.batch == number)?.clone(),
+                change,
+            ))
+        })
         .collect())
 }
 
 /// The numbered batch, or else the latest that is neither an undo nor undone.
 pub fn find(reader: &Reader, number: Option<i64>) -> Result<BatchInfo> {
     let is_wanted = |info: &BatchInfo| {
-        number.map_or(info.undoes.is_none() && info.undone_by.is_none(), |number| info.batch == number)
+        number.map_or(
+            info.undoes.is_none() && info.undone_by.is_none(),
+            |number| info.batch == number,
+        )
     };
-    reader.batches()?.into_iter().find(is_wanted).ok_or_else(|| {
-        let message =
-            number.map_or("there is nothing to undo".to_owned(), |number| format!("there is no batch {number}"));
-        Problem::new("unknown-batch", message).hint("`vracat history` lists the batches").into()
-    })
+    reader
+        .batches()?
+        .into_iter()
+        .find(is_wanted)
+        .ok_or_else(|| {
+            let message = number.map_or("there is nothing to undo".to_owned(), |number| {
+                format!("there is no batch {number}")
+            });
+            Problem::new("unknown-batch", message)
+                .hint("`vracat history` lists the batches")
+                .into()
+        })
 }
 
 /// Reverses a batch, and returns it with the report.
 pub fn undo(writing: &Writing, number: Option<i64>) -> Result<(Report, Option<BatchInfo>)> {
     let mut undone = None;
-    let report = writing.batch(&mut Catalog::open(&writing.catalog)?, Listing::InDryRun, |batch, report| {
-        let info = undone.insert(find(batch, number)?);
-        if let Some(undo) = info.undone_by {
-            let problem = Problem::new("already-undone", format!("batch {} was undone by batch {undo}", info.batch));
-            return Err(problem.hint(format!("to bring it back, `vracat undo {undo}`")).into());
-        }
-        [report.created, report.updated, report.deleted] = batch.undo(info.batch)?;
-        Ok(())
-    })?;
+    let report = writing.batch(
+        &mut Catalog::open(&writing.catalog)?,
+        Listing::InDryRun,
+        |batch, report| {
+            let info = undone.insert(find(batch, number)?);
+            if let Some(undo) = info.undone_by {
+                let problem = Problem::new(
+                    "already-undone",
+                    format!("batch {} was undone by batch {undo}", info.batch),
+                );
+                return Err(problem
+                    .hint(format!("to bring it back, `vracat undo {undo}`"))
+                    .into());
+            }
+            [report.created, report.updated, report.deleted] = batch.undo(info.batch)?;
+            Ok(())
+        },
+    )?;
     Ok((report, undone))
 }

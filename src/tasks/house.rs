@@ -48,15 +48,26 @@ impl House {
                 profile::load(name, &base.resolve(name))?
             }
         };
-        Ok(Self { profile, settings, digits: RefCell::default() })
+        Ok(Self {
+            profile,
+            settings,
+            digits: RefCell::default(),
+        })
     }
 
     /// For showing records, which must stay within reach when the catalog's profile file has gone.
-    pub fn open_leniently(reader: &Reader, base: &Base, named: Option<&str>) -> Result<(Self, Option<Problem>)> {
+    pub fn open_leniently(
+        reader: &Reader,
+        base: &Base,
+        named: Option<&str>,
+    ) -> Result<(Self, Option<Problem>)> {
         match Self::open(reader, base, named) {
             Err(error) if named.is_none() => {
                 let hint = "the default profile is used meanwhile; mend the file, or `vracat settings profile=NAME`";
-                Ok((Self::open(reader, base, Some(profile::DEFAULT))?, Some(error.into_refusal()?.hint(hint))))
+                Ok((
+                    Self::open(reader, base, Some(profile::DEFAULT))?,
+                    Some(error.into_refusal()?.hint(hint)),
+                ))
             }
             opened => Ok((opened?, None)),
         }
@@ -68,14 +79,30 @@ impl House {
     }
 
     pub fn case<'a>(&'a self, reader: &'a Reader, key: Key) -> Result<Case<'a>> {
-        let mut case = Case { house: self, reader, entry: reader.entry(key)?, place: OnceCell::new() };
+        let mut case = Case {
+            house: self,
+            reader,
+            entry: reader.entry(key)?,
+            place: OnceCell::new(),
+        };
         for text in &self.profile.texts {
-            if case.entry.composed(&text.name).is_some() || !(text.scopes.is_empty() || case.is_in(&text.scopes)?) {
+            if case.entry.composed(&text.name).is_some()
+                || !(text.scopes.is_empty() || case.is_in(&text.scopes)?)
+            {
                 continue;
             }
-            if let Some(filled) = text.from.iter().find_map(|template| case.fill(template).transpose()).transpose()? {
+            if let Some(filled) = text
+                .from
+                .iter()
+                .find_map(|template| case.fill(template).transpose())
+                .transpose()?
+            {
                 let label = text.label.clone().unwrap_or_else(|| text.name.clone());
-                case.entry.composed.push(Composed { name: text.name.clone(), label, text: filled });
+                case.entry.composed.push(Composed {
+                    name: text.name.clone(),
+                    label,
+                    text: filled,
+                });
             }
         }
         Ok(case)
@@ -92,7 +119,11 @@ pub struct Case<'a> {
 
 impl Case<'_> {
     pub fn is_under(&self, rule: &Rule) -> Result<bool> {
-        if rule.scopes.is_empty() { Ok(self.entry.record.kind != Kind::Collection) } else { self.is_in(&rule.scopes) }
+        if rule.scopes.is_empty() {
+            Ok(self.entry.record.kind != Kind::Collection)
+        } else {
+            self.is_in(&rule.scopes)
+        }
     }
 
     fn is_in(&self, scopes: &[Scope]) -> Result<bool> {
@@ -119,9 +150,21 @@ impl Case<'_> {
     pub fn choices(&self) -> Result<Vec<Choice>> {
         let mut choices = Vec::new();
         for rule in &self.house.profile.fields {
-            for offer in if !rule.offers.is_empty() && self.is_under(rule)? { &rule.offers[..] } else { &[] } {
-                let (when, text) = (self.fill(&offer.when)?.unwrap_or_default(), self.fill(&offer.text)?);
-                choices.push(Choice { field: rule.name.column(), name: offer.name.clone(), when, text });
+            for offer in if !rule.offers.is_empty() && self.is_under(rule)? {
+                &rule.offers[..]
+            } else {
+                &[]
+            } {
+                let (when, text) = (
+                    self.fill(&offer.when)?.unwrap_or_default(),
+                    self.fill(&offer.text)?,
+                );
+                choices.push(Choice {
+                    field: rule.name.column(),
+                    name: offer.name.clone(),
+                    when,
+                    text,
+                });
             }
         }
         Ok(choices)
@@ -135,38 +178,68 @@ impl Case<'_> {
         let entry = &self.entry;
         let units = &entry.location.units;
         Ok(match name {
-            Name::Field(selector) => written(entry.selected(selector).map(|(shown, text)| (&shown.value, text)), style),
+            Name::Field(selector) => written(
+                entry
+                    .selected(selector)
+                    .map(|(shown, text)| (&shown.value, text)),
+                style,
+            ),
             Name::Path => Some(path(units)).filter(|path| !path.is_empty()),
             Name::Container(None) => self.place()?.map(Place::describe_containers),
             Name::Container(Some(kind)) => {
                 let label = self.place()?.and_then(|place| place.label(kind));
                 label
-                    .map(|label| if style == Style::Pad { self.padded(kind, label) } else { Ok(label.to_owned()) })
+                    .map(|label| {
+                        if style == Style::Pad {
+                            self.padded(kind, label)
+                        } else {
+                            Ok(label.to_owned())
+                        }
+                    })
                     .transpose()?
             }
-            Name::Setting(name) => self.house.settings.get(name).map(|text| text.trim_end_matches('/').to_owned()),
+            Name::Setting(name) => self
+                .house
+                .settings
+                .get(name)
+                .map(|text| text.trim_end_matches('/').to_owned()),
             Name::YearsAgo(years) => {
                 Some((i32::from(jiff::ZonedDateTime::now().year()) - i32::from(*years)).to_string())
             }
-            Name::RecordType => Some(["Work", "Work", "Image", "Collection"][entry.record.kind as usize].to_owned()),
-            Name::Relation => entry.relations.first().map(|link| link.other.id.to_string()),
+            Name::RecordType => {
+                Some(["Work", "Work", "Image", "Collection"][entry.record.kind as usize].to_owned())
+            }
+            Name::Relation => entry
+                .relations
+                .first()
+                .map(|link| link.other.id.to_string()),
             Name::Whole => match entry.of.as_ref().or(entry.parent.as_ref()) {
                 Some(whole) if whole.id.is_made() => {
                     let whole = self.reader.entry(whole.key)?;
-                    Some(whole.title().map_or_else(|| path(&whole.location.units), String::from))
-                        .filter(|name| !name.is_empty())
+                    Some(
+                        whole
+                            .title()
+                            .map_or_else(|| path(&whole.location.units), String::from),
+                    )
+                    .filter(|name| !name.is_empty())
                 }
                 whole => whole.map(|whole| whole.id.to_string()),
             },
-            Name::Mime => self.first_scan()?.and_then(|scan| Some(scan.content()?.facts.mime.clone())),
-            Name::Address(size) => {
-                self.first_scan()?.map(|scan| size.address(self.house.settings.get("base_url"), scan.uuid))
-            }
+            Name::Mime => self
+                .first_scan()?
+                .and_then(|scan| Some(scan.content()?.facts.mime.clone())),
+            Name::Address(size) => self
+                .first_scan()?
+                .map(|scan| size.address(self.house.settings.get("base_url"), scan.uuid)),
             Name::Created => self.reader.days_changed(entry.key)?.map(|(first, _)| first),
             Name::Modified => self.reader.days_changed(entry.key)?.map(|(_, last)| last),
             Name::Text(name) => entry.composed(name).map(String::from),
             Name::Above(above, name) => {
-                let mut found = if *above == Above::Nearest { self.look_up(name, style)? } else { None };
+                let mut found = if *above == Above::Nearest {
+                    self.look_up(name, style)?
+                } else {
+                    None
+                };
                 for (at, unit) in units.iter().enumerate().rev() {
                     let is_meant = match above {
                         Above::Top => at == 0,
@@ -187,8 +260,14 @@ impl Case<'_> {
     /// The record itself, or else the first of its scans, that has a file.
     fn first_scan(&self) -> Result<Option<Rc<Record>>> {
         let key = self.entry.key;
-        for key in if self.entry.record.is_digital() { vec![key] } else { scans_of(self.reader, key)? } {
-            if let Some(scan) = Some(self.reader.record(key)?).filter(|scan| scan.content().is_some()) {
+        for key in if self.entry.record.is_digital() {
+            vec![key]
+        } else {
+            scans_of(self.reader, key)?
+        } {
+            if let Some(scan) =
+                Some(self.reader.record(key)?).filter(|scan| scan.content().is_some())
+            {
                 return Ok(Some(scan));
             }
         }
@@ -199,24 +278,41 @@ impl Case<'_> {
     fn place(&self) -> Result<Option<&Place>> {
         if self.place.get().is_none() {
             let holders = holders(self.reader, self.entry.key)?;
-            let first = holders.containers(self.reader)?.into_iter().find(|_| holders.certain);
-            let place = first.map(|(container, _)| self.reader.place(container)).transpose()?;
-            self.place.get_or_init(|| place.filter(|place| !place.containers.is_empty()));
+            let first = holders
+                .containers(self.reader)?
+                .into_iter()
+                .find(|_| holders.certain);
+            let place = first
+                .map(|(container, _)| self.reader.place(container))
+                .transpose()?;
+            self.place
+                .get_or_init(|| place.filter(|place| !place.containers.is_empty()));
         }
         Ok(self.place.get().and_then(Option::as_ref))
     }
 
     /// Each number in the label gets at least two digits, and as many as the highest in its collection.
     fn padded(&self, kind: &str, label: &str) -> Result<String> {
-        let Some(top) = self.place()?.and_then(|place| place.scope.first()) else { return Ok(label.to_owned()) };
+        let Some(top) = self.place()?.and_then(|place| place.scope.first()) else {
+            return Ok(label.to_owned());
+        };
         let mut known = self.house.digits.borrow_mut();
         let width = match known.get(&(top.key, kind.to_owned())) {
             Some(width) => *width,
-            None => *known.entry((top.key, kind.to_owned())).or_insert(self.reader.digits(top.key, kind)?.clamp(2, 9)),
+            None => *known
+                .entry((top.key, kind.to_owned()))
+                .or_insert(self.reader.digits(top.key, kind)?.clamp(2, 9)),
         };
         let pad = |part: &str| {
             let digits = part.bytes().take_while(u8::is_ascii_digit).count();
-            format!("{}{part}", "0".repeat(if digits > 0 { width.saturating_sub(digits) } else { 0 }))
+            format!(
+                "{}{part}",
+                "0".repeat(if digits > 0 {
+                    width.saturating_sub(digits)
+                } else {
+                    0
+                })
+            )
         };
         Ok(label.split('-').map(pad).collect::<Vec<_>>().join("-"))
     }
@@ -230,10 +326,23 @@ fn own(record: &Record, name: &Name, style: Style, audience: Audience) -> Option
         Name::Uuid => Some(record.uuid.to_string()),
         Name::Code => record.code.clone(),
         Name::Level => record.level.clone(),
-        Name::File => record.file.as_ref().map(|file| file.name().to_owned()).filter(|name| !name.is_empty()),
+        Name::File => record
+            .file
+            .as_ref()
+            .map(|file| file.name().to_owned())
+            .filter(|name| !name.is_empty()),
         Name::Field(selector) => {
-            let visible = record.values.iter().filter_map(|value| value.shown_to(audience)).collect::<Vec<_>>();
-            written(visible.iter().filter_map(|value| Some((value, selector.text(value)?))), style)
+            let visible = record
+                .values
+                .iter()
+                .filter_map(|value| value.shown_to(audience))
+                .collect::<Vec<_>>();
+            written(
+                visible
+                    .iter()
+                    .filter_map(|value| Some((value, selector.text(value)?))),
+                style,
+            )
         }
         _ => None,
     }
@@ -241,11 +350,22 @@ fn own(record: &Record, name: &Name, style: Style, audience: Audience) -> Option
 
 /// The day of scanning is not the date of what a scan shows.
 fn written<'a>(values: impl Iterator<Item = (&'a Value, &'a str)>, style: Style) -> Option<String> {
-    let mut values = values.filter(|(value, _)| value.field.name() != "date.digitized").peekable();
+    let mut values = values
+        .filter(|(value, _)| value.field.name() != "date.digitized")
+        .peekable();
     let (first, text) = *values.peek()?;
     match style {
-        Style::All => Some(values.map(|(_, text)| one_line(text)).collect::<Vec<_>>().join("; ")),
-        Style::Words => in_words(text, (first.earliest, first.latest), first.details.approximate),
+        Style::All => Some(
+            values
+                .map(|(_, text)| one_line(text))
+                .collect::<Vec<_>>()
+                .join("; "),
+        ),
+        Style::Words => in_words(
+            text,
+            (first.earliest, first.latest),
+            first.details.approximate,
+        ),
         _ => Some(text.to_owned()),
     }
 }

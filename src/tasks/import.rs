@@ -47,11 +47,28 @@ pub struct Options {
     pub profile: Option<String>,
 }
 
-pub fn import(writing: &Writing, inputs: &mut [Input], options: &Options, progress: &dyn Progress) -> Result<Report> {
+pub fn import(
+    writing: &Writing,
+    inputs: &mut [Input],
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Report> {
     // An update that cannot tell its rows apart would add every one of them again.
-    let sheets = inputs.iter().filter_map(|input| if let Input::Sheet(sheet) = input { Some(&**sheet) } else { None });
-    for Sheet { mapping, table, .. } in sheets.filter(|sheet| options.update && !sheet.headings().contains_key("id")) {
-        if let Some(repeat) = mapping.warnings.iter().find(|warning| warning.code == "id-not-unique") {
+    let sheets = inputs.iter().filter_map(|input| {
+        if let Input::Sheet(sheet) = input {
+            Some(&**sheet)
+        } else {
+            None
+        }
+    });
+    for Sheet { mapping, table, .. } in
+        sheets.filter(|sheet| options.update && !sheet.headings().contains_key("id"))
+    {
+        if let Some(repeat) = mapping
+            .warnings
+            .iter()
+            .find(|warning| warning.code == "id-not-unique")
+        {
             return Err(repeat
                 .clone()
                 .in_file(&table.path)
@@ -67,7 +84,11 @@ pub fn import(writing: &Writing, inputs: &mut [Input], options: &Options, progre
             Input::Sheet(sheet) => (sheet.headings(), Vec::new()),
             Input::Xml(xml) => (HashMap::default(), xml.lines.clone()),
         };
-        Source { path: input.path().to_owned(), headings, lines }
+        Source {
+            path: input.path().to_owned(),
+            headings,
+            lines,
+        }
     });
     let rules = Rules {
         update: options.update,
@@ -77,17 +98,31 @@ pub fn import(writing: &Writing, inputs: &mut [Input], options: &Options, progre
         sources: sources.collect(),
         ..Rules::default()
     };
-    let pass = Pass { base: Base::new(&catalog.folder()), index, fences: &options.fences, rules, progress };
+    let pass = Pass {
+        base: Base::new(&catalog.folder()),
+        index,
+        fences: &options.fences,
+        rules,
+        progress,
+    };
     // A fault may show only at the end, after its row was written. So bad rows are not picked out
     // of a batch: the batch is rolled back, and made again without them.
     let mut left_out = BTreeSet::new();
     let mut errors = Vec::new();
-    let house = || House::open(&catalog.read(Audience::Staff)?, &pass.base, options.profile.as_deref());
+    let house = || {
+        House::open(
+            &catalog.read(Audience::Staff)?,
+            &pass.base,
+            options.profile.as_deref(),
+        )
+    };
     let mut strict = options.strict.then(house).transpose()?.map(Strict::new);
     loop {
         let mut report = writing.batch(&mut catalog, Listing::InDryRun, |batch, report| {
             let seen = pass.run(batch, report, inputs, &left_out)?;
-            strict.iter_mut().try_for_each(|strict| strict.judge(batch, report, &pass.rules, &seen))
+            strict
+                .iter_mut()
+                .try_for_each(|strict| strict.judge(batch, report, &pass.rules, &seen))
         })?;
         if let Some(strict) = &mut strict
             && strict.learn(&catalog.read(Audience::Staff)?)?
@@ -124,18 +159,30 @@ fn tie_loose_ends(reader: &Reader, inputs: &mut [Input]) -> Result<()> {
     for (at, file) in files.iter().enumerate() {
         for reference in file.loose_ends() {
             let others = files.iter().enumerate().filter(|(other, _)| *other != at);
-            let mut found: Vec<_> = others.flat_map(|(_, other)| other.find(&reference)).collect();
-            for key in if found.is_empty() { recorded(reader, &reference)? } else { Vec::new() } {
+            let mut found: Vec<_> = others
+                .flat_map(|(_, other)| other.find(&reference))
+                .collect();
+            for key in if found.is_empty() {
+                recorded(reader, &reference)?
+            } else {
+                Vec::new()
+            } {
                 found.extend(
                     Some(reader.record(key)?)
                         .filter(|record| !record.provisional)
                         .map(|record| (record.id.clone(), record.kind)),
                 );
             }
-            learnt.extend(found.into_iter().map(|target| (at, reference.clone(), target)));
+            learnt.extend(
+                found
+                    .into_iter()
+                    .map(|target| (at, reference.clone(), target)),
+            );
         }
     }
-    learnt.into_iter().for_each(|(at, reference, (id, kind))| files[at].learn(reference, id, kind));
+    learnt
+        .into_iter()
+        .for_each(|(at, reference, (id, kind))| files[at].learn(reference, id, kind));
     Ok(())
 }
 
@@ -146,8 +193,17 @@ fn recorded(reader: &Reader, reference: &Reference) -> Result<Vec<Key>> {
     let mut keys = Vec::new();
     if let Some(phrase) = Phrase::new(name).filter(|_| matches!(reference, Reference::Number(_))) {
         let query = Query::Is(Test::Field(Selector::Field(Field::named(NUMBER)), phrase));
-        for key in reader.in_order(&Selection { query, ..Selection::default() })? {
-            keys.extend(reader.record(key)?.texts(NUMBER).any(|number| number == name).then_some(key));
+        for key in reader.in_order(&Selection {
+            query,
+            ..Selection::default()
+        })? {
+            keys.extend(
+                reader
+                    .record(key)?
+                    .texts(NUMBER)
+                    .any(|number| number == name)
+                    .then_some(key),
+            );
         }
     }
     keys.extend(reader.find(name)?);
@@ -173,8 +229,14 @@ impl Pass<'_> {
         report.rows = inputs.iter().map(Input::rows).sum();
         for input in inputs.iter() {
             for warning in input.warnings() {
-                let file = warning.file.clone().unwrap_or_else(|| input.path().display().to_string());
-                report.warn(Problem { file: Some(file), ..warning.clone() });
+                let file = warning
+                    .file
+                    .clone()
+                    .unwrap_or_else(|| input.path().display().to_string());
+                report.warn(Problem {
+                    file: Some(file),
+                    ..warning.clone()
+                });
             }
         }
         self.progress.stage("Importing", report.rows);
@@ -191,13 +253,20 @@ impl Pass<'_> {
             let parser = scope.spawn(move || self.parse(inputs, left_out, send));
             for mut rows in receiver {
                 self.progress.advance(rows.len() as u64);
-                for Row { origin, drafts, notes } in &mut rows {
+                for Row {
+                    origin,
+                    drafts,
+                    notes,
+                } in &mut rows
+                {
                     applier.note(*origin, std::mem::take(notes));
                     drafts.iter().try_for_each(|draft| applier.offer(draft))?;
                 }
                 let _ = give_back.send(rows);
             }
-            parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            parser
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
         self.progress.stage("Linking and indexing", 0);
         applier.finish()
@@ -211,8 +280,13 @@ impl Pass<'_> {
     ) -> Result<()> {
         let mut rows = Vec::new();
         for (input, source) in inputs.iter_mut().zip(0..) {
-            let here = self.fences.first().cloned().unwrap_or_else(|| Base::beside(input.path()));
-            let mut locator = Locator::new(&self.base, here, self.index.as_ref()).within(self.fences);
+            let here = self
+                .fences
+                .first()
+                .cloned()
+                .unwrap_or_else(|| Base::beside(input.path()));
+            let mut locator =
+                Locator::new(&self.base, here, self.index.as_ref()).within(self.fences);
             input.each_row(
                 source,
                 |origin| left_out.contains(&origin),
@@ -222,7 +296,11 @@ impl Pass<'_> {
                         add_prefix(draft, &self.rules.id_prefix);
                     }
                     rows.push(row);
-                    if rows.len() < ROWS_AT_ONCE { Ok(()) } else { send(std::mem::take(&mut rows)) }
+                    if rows.len() < ROWS_AT_ONCE {
+                        Ok(())
+                    } else {
+                        send(std::mem::take(&mut rows))
+                    }
                 },
             )?;
         }
@@ -232,7 +310,10 @@ impl Pass<'_> {
 
 fn add_prefix(draft: &mut Draft, prefix: &str) {
     if !prefix.is_empty() {
-        draft.ids_mut().filter(|id| !id.is_made()).for_each(|id| *id = Id::stored(format!("{prefix}{id}")));
+        draft
+            .ids_mut()
+            .filter(|id| !id.is_made())
+            .for_each(|id| *id = Id::stored(format!("{prefix}{id}")));
     }
 }
 
@@ -241,32 +322,71 @@ fn write_rejects(inputs: &mut [Input], report: &Report) -> Result<Vec<PathBuf>> 
     let mut written = Vec::new();
     for (input, source) in inputs.iter_mut().zip(0..) {
         let Input::Sheet(sheet) = input else { continue };
-        let bad_rows = report.bad_rows.iter().filter(|origin| origin.source == source);
-        let mut reasons: BTreeMap<u32, Vec<String>> = bad_rows.map(|origin| (origin.row, Vec::new())).collect();
+        let bad_rows = report
+            .bad_rows
+            .iter()
+            .filter(|origin| origin.source == source);
+        let mut reasons: BTreeMap<u32, Vec<String>> =
+            bad_rows.map(|origin| (origin.row, Vec::new())).collect();
         if reasons.is_empty() {
             continue;
         }
         let name = sheet.table.path.display().to_string();
-        for error in report.errors.iter().filter(|error| error.file.as_ref() == Some(&name)) {
-            let hint = error.hint.as_ref().map(|hint| format!(" ({hint})")).unwrap_or_default();
-            let reason = format!("{}{hint}", Problem { file: None, row: None, ..error.clone() });
-            error.row.and_then(|row| reasons.get_mut(&row)).into_iter().for_each(|row| row.push(reason.clone()));
+        for error in report
+            .errors
+            .iter()
+            .filter(|error| error.file.as_ref() == Some(&name))
+        {
+            let hint = error
+                .hint
+                .as_ref()
+                .map(|hint| format!(" ({hint})"))
+                .unwrap_or_default();
+            let reason = format!(
+                "{}{hint}",
+                Problem {
+                    file: None,
+                    row: None,
+                    ..error.clone()
+                }
+            );
+            error
+                .row
+                .and_then(|row| reasons.get_mut(&row))
+                .into_iter()
+                .for_each(|row| row.push(reason.clone()));
         }
         let (path, file) = new_rejects_file(&sheet.table.path)?;
         let mut csv = Box::new(Csv::new(file)?);
         // The reasons go first, so that a row with too many cells cannot run into them.
-        let kept: Vec<usize> =
-            (0..sheet.table.headings.len()).filter(|at| sheet.table.headings[*at] != REASONS).collect();
+        let kept: Vec<usize> = (0..sheet.table.headings.len())
+            .filter(|at| sheet.table.headings[*at] != REASONS)
+            .collect();
         let headings = sheet.table.headings.clone();
-        csv.row(&[REASONS].into_iter().chain(kept.iter().map(|at| headings[*at].as_str())).collect::<Vec<_>>())?;
+        csv.row(
+            &[REASONS]
+                .into_iter()
+                .chain(kept.iter().map(|at| headings[*at].as_str()))
+                .collect::<Vec<_>>(),
+        )?;
         sheet.table.each_row(|row| {
-            let Some(reasons) =
-                reasons.get(&row.number).map(|reasons| format!("row {}: {}", row.number, reasons.join("; ")))
+            let Some(reasons) = reasons
+                .get(&row.number)
+                .map(|reasons| format!("row {}: {}", row.number, reasons.join("; ")))
             else {
                 return Ok(());
             };
-            let cells = kept.iter().copied().chain(headings.len()..row.cells.len()).map(|at| row.cell(at));
-            csv.row(&[reasons.as_str()].into_iter().chain(cells).collect::<Vec<_>>())
+            let cells = kept
+                .iter()
+                .copied()
+                .chain(headings.len()..row.cells.len())
+                .map(|at| row.cell(at));
+            csv.row(
+                &[reasons.as_str()]
+                    .into_iter()
+                    .chain(cells)
+                    .collect::<Vec<_>>(),
+            )
         })?;
         csv.finish()?;
         written.push(path);
@@ -280,13 +400,21 @@ const REASONS: &str = "import_errors";
 /// A file that does not exist yet, beside the sheet or failing that in the current folder.
 fn new_rejects_file(sheet: &Path) -> Result<(PathBuf, File)> {
     let stem = sheet.file_stem().unwrap_or_default().to_string_lossy();
-    let create =
-        |folder: &Path| {
-            let names = (1..).map(|count| {
-                if count == 1 { format!("{stem}.rejected.csv") } else { format!("{stem}.rejected-{count}.csv") }
-            });
-            let path = names.map(|name| folder.join(name)).find(|path| !path.exists()).unwrap_or_default();
-            File::create_new(&path).map(|file| (path.clone(), file)).map_err(|cause| Error::writing(&path, &cause))
-        };
+    let create = |folder: &Path| {
+        let names = (1..).map(|count| {
+            if count == 1 {
+                format!("{stem}.rejected.csv")
+            } else {
+                format!("{stem}.rejected-{count}.csv")
+            }
+        });
+        let path = names
+            .map(|name| folder.join(name))
+            .find(|path| !path.exists())
+            .unwrap_or_default();
+        File::create_new(&path)
+            .map(|file| (path.clone(), file))
+            .map_err(|cause| Error::writing(&path, &cause))
+    };
     create(sheet.parent().unwrap_or(Path::new(""))).or_else(|_| create(Path::new("")))
 }

@@ -34,7 +34,10 @@ impl Branch {
     pub fn all_records(branches: &[Self]) -> Vec<Key> {
         fn gather(branch: &Branch, keys: &mut Vec<Key>) {
             keys.extend(&branch.records);
-            branch.branches.iter().for_each(|branch| gather(branch, keys));
+            branch
+                .branches
+                .iter()
+                .for_each(|branch| gather(branch, keys));
         }
         let mut keys = Vec::new();
         branches.iter().for_each(|branch| gather(branch, &mut keys));
@@ -54,8 +57,13 @@ pub fn labels(box_label: &Option<String>, folder: &Option<String>) -> Vec<Label>
 
 pub fn list(reader: &Reader, filter: &Filter) -> Result<Vec<Branch>> {
     let wanted = labels(&filter.box_label, &filter.folder);
-    let walk = Walk { reader, wanted: &wanted };
-    let Some(unit) = filter.unit else { return walk.units(&reader.collections(None)?) };
+    let walk = Walk {
+        reader,
+        wanted: &wanted,
+    };
+    let Some(unit) = filter.unit else {
+        return walk.units(&reader.collections(None)?);
+    };
     let mut branches = walk.units(&[unit])?;
     // Its records may be in boxes that a collection above it numbers.
     let line = reader.units(Some(unit))?;
@@ -63,9 +71,11 @@ pub fn list(reader: &Reader, filter: &Filter) -> Result<Vec<Branch>> {
         let shared = walk.containers(above.key, None, &wanted, Some(unit))?;
         match (branches.first_mut(), line.last()) {
             (Some(branch), _) => branch.branches.extend(shared),
-            (None, Some(own)) if !shared.is_empty() => {
-                branches.push(Branch { node: Node::Unit(own.clone()), branches: shared, records: Vec::new() })
-            }
+            (None, Some(own)) if !shared.is_empty() => branches.push(Branch {
+                node: Node::Unit(own.clone()),
+                branches: shared,
+                records: Vec::new(),
+            }),
             _ => {}
         }
     }
@@ -85,7 +95,11 @@ impl Walk<'_> {
             branches.extend(self.units(&self.reader.collections(Some(key))?)?);
             if !branches.is_empty() || self.wanted.is_empty() {
                 let unit = self.reader.units(Some(key))?.pop();
-                found.extend(unit.map(|unit| Branch { node: Node::Unit(unit), branches, records: Vec::new() }));
+                found.extend(unit.map(|unit| Branch {
+                    node: Node::Unit(unit),
+                    branches,
+                    records: Vec::new(),
+                }));
             }
         }
         Ok(found)
@@ -102,23 +116,36 @@ impl Walk<'_> {
         let mut found = Vec::new();
         for key in self.reader.containers_in(scope, parent)? {
             let container = self.reader.container(key)?;
-            let (same_type, further): (Vec<Label>, Vec<Label>) =
-                wanted.iter().cloned().partition(|label| label.kind == container.name.kind);
+            let (same_type, further): (Vec<Label>, Vec<Label>) = wanted
+                .iter()
+                .cloned()
+                .partition(|label| label.kind == container.name.kind);
             if same_type.iter().any(|label| !container.name.meets(label)) {
                 continue;
             }
             let mut records = Vec::new();
-            for record in if further.is_empty() { self.reader.housed_in(key)? } else { Vec::new() } {
+            for record in if further.is_empty() {
+                self.reader.housed_in(key)?
+            } else {
+                Vec::new()
+            } {
                 let is_within = |unit| {
                     Ok::<_, crate::error::Error>(
-                        self.reader.units(self.reader.collection_of(record)?)?.iter().any(|above| above.key == unit),
+                        self.reader
+                            .units(self.reader.collection_of(record)?)?
+                            .iter()
+                            .any(|above| above.key == unit),
                     )
                 };
                 records.extend(within.map_or(Ok(true), is_within)?.then_some(record));
             }
             let branches = self.containers(scope, Some(key), &further, within)?;
             if !records.is_empty() || !branches.is_empty() {
-                found.push(Branch { node: Node::Container(key), branches, records });
+                found.push(Branch {
+                    node: Node::Container(key),
+                    branches,
+                    records,
+                });
             }
         }
         Ok(found)

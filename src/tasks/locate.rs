@@ -13,7 +13,8 @@ use crate::formats::sheet::Notes;
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
 use crate::model::file::{
-    folder_of, has_image_ending, is_document_name, is_url, master_rank, name_of, shared_ending, stem_of,
+    folder_of, has_image_ending, is_document_name, is_url, master_rank, name_of, shared_ending,
+    stem_of,
 };
 use crate::model::text::{caseless, listed, quoted, tidy};
 use crate::model::value::Value;
@@ -26,14 +27,22 @@ pub struct Index(HashMap<String, Vec<PathBuf>>);
 impl Index {
     /// Every file beneath the folder that `--files` names.
     pub fn beneath(folder: &Path) -> Result<Self> {
-        folder.read_dir().map_err(|cause| Error::reading(folder, &cause))?;
-        Ok(Self::of(walk::files(&[Base::new(folder).folder().to_owned()]).flatten()))
+        folder
+            .read_dir()
+            .map_err(|cause| Error::reading(folder, &cause))?;
+        Ok(Self::of(
+            walk::files(&[Base::new(folder).folder().to_owned()]).flatten(),
+        ))
     }
 
     fn of(files: impl Iterator<Item = PathBuf>) -> Self {
         let mut index = Self::default();
         for file in files {
-            index.0.entry(caseless(stem_of(&name(&file)))).or_default().push(file);
+            index
+                .0
+                .entry(caseless(stem_of(&name(&file))))
+                .or_default()
+                .push(file);
         }
         index
     }
@@ -42,9 +51,18 @@ impl Index {
     fn fitting(&self, written: &str, exactly: bool) -> Vec<&PathBuf> {
         let fits = |file: &&PathBuf| {
             let name = name(file);
-            if exactly { name == written } else { !has_image_ending(written) || caseless(&name) == caseless(written) }
+            if exactly {
+                name == written
+            } else {
+                !has_image_ending(written) || caseless(&name) == caseless(written)
+            }
         };
-        self.0.get(&caseless(stem_of(written))).into_iter().flatten().filter(fits).collect()
+        self.0
+            .get(&caseless(stem_of(written)))
+            .into_iter()
+            .flatten()
+            .filter(fits)
+            .collect()
     }
 }
 
@@ -65,7 +83,13 @@ pub struct Locator<'a> {
 
 impl<'a> Locator<'a> {
     pub fn new(catalog: &'a Base, here: Base, elsewhere: Option<&'a Index>) -> Self {
-        Self { catalog, here, elsewhere, fences: &[], folders: HashMap::default() }
+        Self {
+            catalog,
+            here,
+            elsewhere,
+            fences: &[],
+            folders: HashMap::default(),
+        }
     }
 
     pub fn within(self, fences: &'a [Base]) -> Self {
@@ -74,10 +98,15 @@ impl<'a> Locator<'a> {
 
     /// Turns the draft's file names into stored paths. Addresses and other files become links.
     pub fn resolve(&mut self, draft: &mut Draft, notes: &mut Notes) -> Result<()> {
-        let Patch::Set(written) = &mut draft.files else { return Ok(()) };
+        let Patch::Set(written) = &mut draft.files else {
+            return Ok(());
+        };
         let mut files = Vec::new();
         for FileRef { path: written, .. } in std::mem::take(written) {
-            let link = |staff_only| Value { staff_only, ..Value::new(Field::named("link"), written.clone()) };
+            let link = |staff_only| Value {
+                staff_only,
+                ..Value::new(Field::named("link"), written.clone())
+            };
             if is_url(&written) {
                 draft.edits.values.push(link(false));
                 continue;
@@ -85,7 +114,10 @@ impl<'a> Locator<'a> {
             match self.locate(&written.replace('\\', "/"), notes) {
                 Ok(Some(file)) => files.push(file),
                 Ok(None) => {
-                    let message = format!("{} is not an image, so it is kept as a link", quoted(&written));
+                    let message = format!(
+                        "{} is not an image, so it is kept as a link",
+                        quoted(&written)
+                    );
                     notes.warn("file", Problem::new("file-not-image", message));
                     draft.edits.values.push(link(true));
                 }
@@ -95,7 +127,11 @@ impl<'a> Locator<'a> {
                 }
             }
         }
-        draft.files = if files.is_empty() { Patch::Keep } else { Patch::Set(files) };
+        draft.files = if files.is_empty() {
+            Patch::Keep
+        } else {
+            Patch::Set(files)
+        };
         Ok(())
     }
 
@@ -108,19 +144,32 @@ impl<'a> Locator<'a> {
                 self.folders.clear();
             }
             let real = real_folder(self.here.folder(), folder);
-            let entries = real.folder().read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+            let entries = real
+                .folder()
+                .read_dir()
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|entry| entry.path());
             let index = Index::of(entries.filter(|path| path.is_file()));
             self.folders.insert(folder.to_owned(), (real, index));
         }
         let (real, beside) = &self.folders[folder];
         let is_seen = |file: &&PathBuf| {
-            let is_within = self.fences.iter().any(|fence| file.starts_with(fence.folder()));
+            let is_within = self
+                .fences
+                .iter()
+                .any(|fence| file.starts_with(fence.folder()));
             self.fences.is_empty() || (is_within && has_image_ending(&name(file)))
         };
         let search = |exactly| {
             let mut indexes = [Some(beside), self.elsewhere].into_iter().flatten();
             indexes.find_map(|index| {
-                let seen = index.fitting(wanted, exactly).into_iter().filter(is_seen).collect();
+                let seen = index
+                    .fitting(wanted, exactly)
+                    .into_iter()
+                    .filter(is_seen)
+                    .collect();
                 Some(closest(seen, folder)).filter(|found| !found.is_empty())
             })
         };
@@ -130,22 +179,37 @@ impl<'a> Locator<'a> {
                 return Ok(None);
             }
             let path = self.catalog.store_real(&real.folder().join(wanted))?;
-            return Ok(Some(FileRef { path, ..FileRef::default() }));
+            return Ok(Some(FileRef {
+                path,
+                ..FileRef::default()
+            }));
         };
         found.sort_by_key(|file| (master_rank(&name(file)), *file));
-        let paths: Vec<String> = found.iter().map(|file| self.catalog.store_real(file)).collect::<Result<_>>()?;
+        let paths: Vec<String> = found
+            .iter()
+            .map(|file| self.catalog.store_real(file))
+            .collect::<Result<_>>()?;
         if !are_master_and_copies(&found) {
             let paths: Vec<String> = paths.iter().map(|path| format!("\"{path}\"")).collect();
-            return Err(Problem::new("file-ambiguous", format!("{} could be {}", quoted(written), listed(&paths, 4)))
-                .hint("write its exact name, with its folder")
-                .into());
+            return Err(Problem::new(
+                "file-ambiguous",
+                format!("{} could be {}", quoted(written), listed(&paths, 4)),
+            )
+            .hint("write its exact name, with its folder")
+            .into());
         }
         if exact.is_none() {
-            let message = format!("no file is named exactly {}; {} was used", quoted(written), quoted(&name(found[0])));
+            let message = format!(
+                "no file is named exactly {}; {} was used",
+                quoted(written),
+                quoted(&name(found[0]))
+            );
             notes.warn("file", Problem::new("file-loose-match", message));
         }
         match scan::probe(found[0]) {
-            Err(Error::Refused(problem)) if problem.code == scan::NOT_AN_IMAGE && !has_image_ending(&paths[0]) => {
+            Err(Error::Refused(problem))
+                if problem.code == scan::NOT_AN_IMAGE && !has_image_ending(&paths[0]) =>
+            {
                 return Ok(None);
             }
             Err(Error::Refused(problem)) => return Err(problem.about_cell("file", written).into()),
@@ -156,28 +220,50 @@ impl<'a> Locator<'a> {
             found: Some(file.clone()),
             ..FileRef::default()
         });
-        Ok(files.next().map(|master| FileRef { copies: files.collect(), ..master }))
+        Ok(files.next().map(|master| FileRef {
+            copies: files.collect(),
+            ..master
+        }))
     }
 }
 
 /// The folder that a sheet means, allowing for letter case as Windows and macOS do.
 fn real_folder(start: &Path, written: &str) -> Base {
-    let mut folder = if Path::new(written).has_root() { PathBuf::from("/") } else { start.to_owned() };
+    let mut folder = if Path::new(written).has_root() {
+        PathBuf::from("/")
+    } else {
+        start.to_owned()
+    };
     if start.join(written).is_dir() {
         return Base::new(&start.join(written));
     }
     for part in written.split('/').filter(|part| !part.is_empty()) {
-        let entries = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-        let alike: Vec<PathBuf> = entries.filter(|path| caseless(&name(path)) == caseless(part)).collect();
-        folder = if let [only] = &alike[..] { only.clone() } else { folder.join(part) };
+        let entries = folder
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        let alike: Vec<PathBuf> = entries
+            .filter(|path| caseless(&name(path)) == caseless(part))
+            .collect();
+        folder = if let [only] = &alike[..] {
+            only.clone()
+        } else {
+            folder.join(part)
+        };
     }
     Base::new(&folder)
 }
 
 /// Those whose folders end most like the written one: every folder has a `0001.tif`.
 fn closest<'a>(mut files: Vec<&'a PathBuf>, folder: &str) -> Vec<&'a PathBuf> {
-    let agreement =
-        |file: &Path| shared_ending(folder.trim_end_matches('/'), folder_of(&with_slashes(file).unwrap_or_default()));
+    let agreement = |file: &Path| {
+        shared_ending(
+            folder.trim_end_matches('/'),
+            folder_of(&with_slashes(file).unwrap_or_default()),
+        )
+    };
     let best = files.iter().map(|file| agreement(file)).max();
     files.retain(|file| Some(agreement(file)) == best);
     files

@@ -17,32 +17,53 @@ pub struct Holders {
 
 pub fn holders(reader: &Reader, key: Key) -> Result<Holders> {
     let sources = reader.chain(Some(key), |record| record.made_from)?;
-    let housed: Vec<Key> =
-        sources.iter().filter(|(_, record)| !record.containers.is_empty()).map(|(key, _)| *key).collect();
+    let housed: Vec<Key> = sources
+        .iter()
+        .filter(|(_, record)| !record.containers.is_empty())
+        .map(|(key, _)| *key)
+        .collect();
     let Some((first_key, first)) = sources.last().filter(|_| housed.is_empty()) else {
-        return Ok(Holders { keys: housed, certain: true });
+        return Ok(Holders {
+            keys: housed,
+            certain: true,
+        });
     };
 
     // A scan with no source is of the thing that it shows; any other record is the thing itself.
     let work = first.image_of().unwrap_or(*first_key);
-    if let Some(holder) = nearest_housed(reader, if first.is_digital() { work } else { *first_key })? {
-        return Ok(Holders { keys: vec![holder], certain: true });
+    if let Some(holder) =
+        nearest_housed(reader, if first.is_digital() { work } else { *first_key })?
+    {
+        return Ok(Holders {
+            keys: vec![holder],
+            certain: true,
+        });
     }
     let mut likely = Vec::new();
     for key in reader.housed_members(work)?.into_iter().chain([work]) {
         let record = reader.record(key)?;
         // A Work's own scans may carry the box of an original that has no record.
-        let is_physical = record.kind != Kind::Intermediate && (!record.is_digital() || first.kind != Kind::Image);
+        let is_physical = record.kind != Kind::Intermediate
+            && (!record.is_digital() || first.kind != Kind::Image);
         likely.extend((is_physical && !record.containers.is_empty()).then_some(key));
     }
-    Ok(Holders { keys: likely, certain: false })
+    Ok(Holders {
+        keys: likely,
+        certain: false,
+    })
 }
 
 /// The record if it is in a container, or else the nearest collection above it that is.
 fn nearest_housed(reader: &Reader, key: Key) -> Result<Option<Key>> {
     let record = reader.record(key)?;
-    let above = reader.chain(reader.collection_above(&record)?, |collection| collection.parent)?;
-    Ok([(key, record)].into_iter().chain(above).find(|(_, record)| !record.containers.is_empty()).map(|(key, _)| key))
+    let above = reader.chain(reader.collection_above(&record)?, |collection| {
+        collection.parent
+    })?;
+    Ok([(key, record)]
+        .into_iter()
+        .chain(above)
+        .find(|(_, record)| !record.containers.is_empty())
+        .map(|(key, _)| key))
 }
 
 impl Holders {
@@ -50,7 +71,13 @@ impl Holders {
     pub fn containers(&self, reader: &Reader) -> Result<Vec<(ContainerKey, Key)>> {
         let mut containers = Vec::new();
         for &key in &self.keys {
-            containers.extend(reader.record(key)?.containers.iter().map(|container| (*container, key)));
+            containers.extend(
+                reader
+                    .record(key)?
+                    .containers
+                    .iter()
+                    .map(|container| (*container, key)),
+            );
         }
         Ok(containers)
     }
@@ -69,7 +96,11 @@ pub fn physical_images(reader: &Reader, of: Key) -> Result<Vec<Key>> {
 /// Whether the record stands for a thing that belongs in a box. A letter does, as its size shows; a
 /// building does not, nor any Work that has physical Images to stand for it.
 pub fn is_original(reader: &Reader, key: Key, record: &Record) -> Result<bool> {
-    let is_small = || record.size().is_some_and(|size| size.iter().all(|cm| *cm <= LARGEST_ORIGINAL));
+    let is_small = || {
+        record
+            .size()
+            .is_some_and(|size| size.iter().all(|cm| *cm <= LARGEST_ORIGINAL))
+    };
     Ok(match record.kind {
         Kind::Collection => false,
         Kind::Image => !record.is_digital(),
@@ -81,8 +112,10 @@ pub fn is_original(reader: &Reader, key: Key, record: &Record) -> Result<bool> {
 
 /// The digital Images of a record, or made from it however indirectly, in their order.
 pub fn scans_of(reader: &Reader, key: Key) -> Result<Vec<Key>> {
-    let shown_in =
-        reader.links_to(key)?.into_iter().filter(|link| link.relation == RelationType::IMAGE_OF.reciprocal());
+    let shown_in = reader
+        .links_to(key)?
+        .into_iter()
+        .filter(|link| link.relation == RelationType::IMAGE_OF.reciprocal());
     let mut found = reader.members(key)?;
     found.extend(shown_in.map(|link| link.target));
     let mut seen: foldhash::HashSet<Key> = found.iter().copied().collect();

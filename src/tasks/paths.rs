@@ -28,24 +28,44 @@ impl Base {
 
     /// The stored form of a file's path. A link to a file counts as a file of its own.
     pub fn store(&self, file: &Path) -> Result<String> {
-        self.store_real(&Self::beside(file).0.join(file.file_name().unwrap_or_default()))
+        self.store_real(
+            &Self::beside(file)
+                .0
+                .join(file.file_name().unwrap_or_default()),
+        )
     }
 
     /// The same, for a path that is already absolute and free of links.
     pub fn store_real(&self, file: &Path) -> Result<String> {
-        let shared = self.0.components().zip(file.components()).take_while(|(a, b)| a == b).count();
-        let shares_a_folder = self.0.components().take(shared).any(|part| matches!(part, Component::Normal(_)));
+        let shared = self
+            .0
+            .components()
+            .zip(file.components())
+            .take_while(|(a, b)| a == b)
+            .count();
+        let shares_a_folder = self
+            .0
+            .components()
+            .take(shared)
+            .any(|part| matches!(part, Component::Normal(_)));
         let path = if shares_a_folder || self.0.parent().is_none() && shared > 0 {
-            let up = self.0.components().skip(shared).map(|_| Component::ParentDir);
+            let up = self
+                .0
+                .components()
+                .skip(shared)
+                .map(|_| Component::ParentDir);
             up.chain(file.components().skip(shared)).collect()
         } else {
             file.to_owned()
         };
         with_slashes(&path).ok_or_else(|| {
-            Problem::new("bad-file-name", "its name or folder is not valid Unicode, so it cannot be recorded")
-                .in_file(file)
-                .hint("rename it")
-                .into()
+            Problem::new(
+                "bad-file-name",
+                "its name or folder is not valid Unicode, so it cannot be recorded",
+            )
+            .in_file(file)
+            .hint("rename it")
+            .into()
         })
     }
 
@@ -57,7 +77,14 @@ impl Base {
 
 /// A file's time of modification, in nanoseconds.
 pub fn modified(metadata: &std::fs::Metadata) -> Option<i64> {
-    metadata.modified().ok()?.duration_since(std::time::UNIX_EPOCH).ok()?.as_nanos().try_into().ok()
+    metadata
+        .modified()
+        .ok()?
+        .duration_since(std::time::UNIX_EPOCH)
+        .ok()?
+        .as_nanos()
+        .try_into()
+        .ok()
 }
 
 pub fn with_slashes(path: &Path) -> Option<String> {
@@ -66,12 +93,17 @@ pub fn with_slashes(path: &Path) -> Option<String> {
         return Some(text.to_owned());
     }
     // Windows resolves to a "verbatim" form, in which a slash would not part folders.
-    Some(text.replacen(r"\\?\UNC\", r"\\", 1).replacen(r"\\?\", "", 1).replace('\\', "/"))
+    Some(
+        text.replacen(r"\\?\UNC\", r"\\", 1)
+            .replacen(r"\\?\", "", 1)
+            .replace('\\', "/"),
+    )
 }
 
 /// The absolute path with links followed, as far as it exists.
 fn real(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
+    let absolute =
+        std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
     let resolved = absolute.ancestors().find_map(|start| {
         let rest = absolute.strip_prefix(start).ok()?;
         Some(start.canonicalize().ok()?.join(rest))

@@ -33,21 +33,33 @@ pub struct Previews {
 
 impl Previews {
     pub fn of(catalog: &Catalog) -> Self {
-        Self { folder: catalog.preview_folder(), base: Base::new(&catalog.folder()) }
+        Self {
+            folder: catalog.preview_folder(),
+            base: Base::new(&catalog.folder()),
+        }
     }
 
     /// `None` if the record has no file that has arrived.
     pub fn of_scan<'a>(&'a self, scan: &'a Record) -> Option<Pictures<'a>> {
         let (file, content) = scan.file.as_ref().zip(scan.content())?;
-        Some(Pictures { previews: self, path: self.base.resolve(&file.path), content, is_verified: Cell::new(false) })
+        Some(Pictures {
+            previews: self,
+            path: self.base.resolve(&file.path),
+            content,
+            is_verified: Cell::new(false),
+        })
     }
 
     pub fn has(&self, sha256: &str) -> bool {
-        [THUMBNAIL, PREVIEW].iter().all(|longest| self.path(sha256, 0, *longest).is_file())
+        [THUMBNAIL, PREVIEW]
+            .iter()
+            .all(|longest| self.path(sha256, 0, *longest).is_file())
     }
 
     fn path(&self, sha256: &str, page: u32, longest: u32) -> PathBuf {
-        self.folder.join(&sha256[..2]).join(format!("{sha256}-{}-{longest}.jpg", page + 1))
+        self.folder
+            .join(&sha256[..2])
+            .join(format!("{sha256}-{}-{longest}.jpg", page + 1))
     }
 
     /// Appears whole or not at all, so that an interruption leaves no broken picture to be served.
@@ -69,28 +81,47 @@ struct Page {
 impl Pages {
     pub fn of(scan: &Scan) -> Self {
         let page = |number: u32| {
-            let preview = (number == 0).then(|| scan.picture(0, PREVIEW)).transpose()?;
-            let thumbnail = preview
-                .as_ref()
-                .map_or_else(|| scan.picture(number, THUMBNAIL), |preview| preview.within(THUMBNAIL))?;
-            let sizes = preview.iter().map(|preview| (PREVIEW, preview)).chain([(THUMBNAIL, &thumbnail)]);
+            let preview = (number == 0)
+                .then(|| scan.picture(0, PREVIEW))
+                .transpose()?;
+            let thumbnail = preview.as_ref().map_or_else(
+                || scan.picture(number, THUMBNAIL),
+                |preview| preview.within(THUMBNAIL),
+            )?;
+            let sizes = preview
+                .iter()
+                .map(|preview| (PREVIEW, preview))
+                .chain([(THUMBNAIL, &thumbnail)]);
             let jpegs = sizes
                 .map(|(longest, picture): (u32, &Picture)| Ok((longest, picture.jpeg()?)))
                 .collect::<Result<_, String>>()?;
-            Ok(Page { fingerprint: Fingerprint::of(&thumbnail), jpegs })
+            Ok(Page {
+                fingerprint: Fingerprint::of(&thumbnail),
+                jpegs,
+            })
         };
-        Self((0..scan.facts().pictures().min(MOST_PAGES_AT_INGEST)).map(page).collect())
+        Self(
+            (0..scan.facts().pictures().min(MOST_PAGES_AT_INGEST))
+                .map(page)
+                .collect(),
+        )
     }
 
     /// Writes the previews to the cache, if there is one, and gives what the catalog is to keep.
     pub fn keep(self, sha256: &str, previews: Option<&Previews>) -> Result<Vec<Observation>> {
         let keep = |(decoded, page): (Result<Page, String>, u32)| {
-            for (previews, (longest, jpeg)) in
-                previews.iter().cycle().zip(decoded.iter().flat_map(|decoded| &decoded.jpegs))
+            for (previews, (longest, jpeg)) in previews
+                .iter()
+                .cycle()
+                .zip(decoded.iter().flat_map(|decoded| &decoded.jpegs))
             {
                 Previews::put(&previews.path(sha256, page, *longest), jpeg)?;
             }
-            Ok(Observation::Page { sha256: sha256.to_owned(), page, seen: decoded.map(|decoded| decoded.fingerprint) })
+            Ok(Observation::Page {
+                sha256: sha256.to_owned(),
+                page,
+                seen: decoded.map(|decoded| decoded.fingerprint),
+            })
         };
         self.0.into_iter().zip(0..).map(keep).collect()
     }
@@ -99,10 +130,14 @@ impl Pages {
 /// Makes the previews and fingerprints of the files that have none, such as those that a sheet attached.
 /// The records are stored already, so a failure here is only a warning, and the next call tries again.
 pub fn catch_up(catalog: &mut Catalog, report: &mut Report, progress: &dyn Progress) {
-    let unseen = catalog.read(Audience::Staff).and_then(|reader| reader.files_unobserved());
+    let unseen = catalog
+        .read(Audience::Staff)
+        .and_then(|reader| reader.files_unobserved());
     if let Err(error) = unseen.and_then(|files| observe(catalog, &files, progress)) {
         let problem = Problem::new("no-preview", format!("previews were not made: {error}"));
-        report.warnings.push(problem.hint("the records are stored; `vracat rebuild` will make them"));
+        report
+            .warnings
+            .push(problem.hint("the records are stored; `vracat rebuild` will make them"));
     }
 }
 
@@ -116,26 +151,40 @@ pub struct Observed {
 }
 
 /// Makes the previews and fingerprints of these files.
-pub fn observe(catalog: &mut Catalog, files: &[Recorded], progress: &dyn Progress) -> Result<Observed> {
+pub fn observe(
+    catalog: &mut Catalog,
+    files: &[Recorded],
+    progress: &dyn Progress,
+) -> Result<Observed> {
     let (previews, mut counts) = (Previews::of(catalog), Observed::default());
     progress.stage("Making previews", files.len() as u64);
     let observe = |file: &Recorded| {
         crate::stop::check()?;
         let path = previews.base.resolve(&file.path);
         let modified = path.metadata().ok().as_ref().and_then(modified);
-        let read = Scan::open_to_record(&path).and_then(|scan| Ok((Pages::of(&scan), scan.content()?)));
+        let read =
+            Scan::open_to_record(&path).and_then(|scan| Ok((Pages::of(&scan), scan.content()?)));
         progress.advance(1);
         // A file that has gone or changed is for `verify` to report.
-        let Some((pages, content)) = read.ok().filter(|(_, content)| content.sha256 == file.sha256) else {
+        let Some((pages, content)) = read
+            .ok()
+            .filter(|(_, content)| content.sha256 == file.sha256)
+        else {
             return Ok(Vec::new());
         };
         let mut observations = pages.keep(&file.sha256, Some(&previews))?;
         let (path, condition) = (file.path.clone(), Condition::Present);
-        observations.push(Observation::File { path, sha256: content.sha256, condition, modified });
+        observations.push(Observation::File {
+            path,
+            sha256: content.sha256,
+            condition,
+            modified,
+        });
         Ok(observations)
     };
     for part in files.chunks(64) {
-        let observations: Vec<Vec<Observation>> = part.par_iter().map(observe).collect::<Result<_>>()?;
+        let observations: Vec<Vec<Observation>> =
+            part.par_iter().map(observe).collect::<Result<_>>()?;
         for own in &observations {
             *match own.first() {
                 None => &mut counts.gone,
@@ -152,7 +201,9 @@ pub fn observe(catalog: &mut Catalog, files: &[Recorded], progress: &dyn Progres
 pub fn preview(catalog: &Catalog, id: &str, page: u32, longest: u32) -> Result<Vec<u8>> {
     let reader = catalog.read(Audience::Staff)?;
     let (previews, (scan, page)) = (Previews::of(catalog), find_page(&reader, id, page)?);
-    previews.of_scan(&scan).map_or(Ok(Vec::new()), |pictures| pictures.jpeg(page, longest))
+    previews
+        .of_scan(&scan)
+        .map_or(Ok(Vec::new()), |pictures| pictures.jpeg(page, longest))
 }
 
 /// The JPEGs of one scan. Its pages are counted from 0.
@@ -172,7 +223,10 @@ impl Pictures<'_> {
         let make_and_keep = || {
             let jpeg = self.make(page, longest)?;
             // A catalog on read-only media can still show its pictures.
-            let _ = Previews::put(&self.previews.path(&self.content.sha256, page, longest), &jpeg);
+            let _ = Previews::put(
+                &self.previews.path(&self.content.sha256, page, longest),
+                &jpeg,
+            );
             Ok(jpeg)
         };
         self.cached(page, longest).map_or_else(make_and_keep, Ok)
@@ -180,20 +234,40 @@ impl Pictures<'_> {
 
     /// From the master, whatever the cache holds.
     pub fn make(&self, page: u32, longest: u32) -> Result<Vec<u8>> {
-        let refuse =
-            |code, message: &str, hint: &str| Error::from(Problem::new(code, message).in_file(&self.path).hint(hint));
+        let refuse = |code, message: &str, hint: &str| {
+            Error::from(Problem::new(code, message).in_file(&self.path).hint(hint))
+        };
         if !self.path.exists() {
             let hint = "if it has moved, run `vracat relink DIR`";
-            return Err(refuse("file-missing", "the scan is not where it was recorded", hint));
+            return Err(refuse(
+                "file-missing",
+                "the scan is not where it was recorded",
+                hint,
+            ));
         }
-        let scan = if self.is_verified.get() { Scan::open(&self.path) } else { Scan::open_to_record(&self.path) }?;
-        let jpeg = scan.picture(page, longest).and_then(|picture| picture.jpeg()).map_err(|reason| {
-            refuse("no-preview", &format!("it has no preview: {reason}"), "ingest a TIFF or JPEG copy beside it")
-        })?;
+        let scan = if self.is_verified.get() {
+            Scan::open(&self.path)
+        } else {
+            Scan::open_to_record(&self.path)
+        }?;
+        let jpeg = scan
+            .picture(page, longest)
+            .and_then(|picture| picture.jpeg())
+            .map_err(|reason| {
+                refuse(
+                    "no-preview",
+                    &format!("it has no preview: {reason}"),
+                    "ingest a TIFF or JPEG copy beside it",
+                )
+            })?;
         // A picture of other content must never pass for this one.
         if !self.is_verified.get() && scan.content()?.sha256 != self.content.sha256 {
             let hint = "restore it, or `vracat ingest FILE --replace`";
-            return Err(refuse("file-changed", "the scan has changed since it was recorded", hint));
+            return Err(refuse(
+                "file-changed",
+                "the scan has changed since it was recorded",
+                hint,
+            ));
         }
         self.is_verified.set(true);
         Ok(jpeg)
@@ -204,13 +278,22 @@ impl Pictures<'_> {
 fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(Rc<Record>, u32)> {
     let key = reader.require(id)?;
     let record = reader.record(key)?;
-    let scans =
-        if record.file.is_some() { vec![key] } else { [reader.members(key)?, reader.derivatives(key)?].concat() };
+    let scans = if record.file.is_some() {
+        vec![key]
+    } else {
+        [reader.members(key)?, reader.derivatives(key)?].concat()
+    };
     let mut before = 0;
     for (at, &scan) in scans.iter().enumerate() {
         let is_further = !scans[..at].contains(&scan) && (scan == key || reader.is_master(scan)?);
         let scan = reader.record(scan)?;
-        let Some(pages) = scan.content().filter(|_| is_further).map(|content| content.facts.pages) else { continue };
+        let Some(pages) = scan
+            .content()
+            .filter(|_| is_further)
+            .map(|content| content.facts.pages)
+        else {
+            continue;
+        };
         if (before + 1..=before + pages).contains(&page) {
             return Ok((scan, page - before - 1));
         }
@@ -222,5 +305,7 @@ fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(Rc<Record>, u32)> 
     } else {
         format!("{id} has only {}", counted(before.into(), "page"))
     };
-    Err(Problem::new("no-preview", message).hint("`vracat show ID` lists its Images").into())
+    Err(Problem::new("no-preview", message)
+        .hint("`vracat show ID` lists its Images")
+        .into())
 }

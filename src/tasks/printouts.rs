@@ -36,8 +36,14 @@ fn name_of(units: &[Unit]) -> String {
 
 /// The outermost container, and those inside it.
 fn box_and_folder(place: &Place) -> (String, String) {
-    let mut names = place.containers.iter().map(|container| container.name.describe());
-    (names.next().unwrap_or_default(), names.collect::<Vec<_>>().join(", "))
+    let mut names = place
+        .containers
+        .iter()
+        .map(|container| container.name.describe());
+    (
+        names.next().unwrap_or_default(),
+        names.collect::<Vec<_>>().join(", "),
+    )
 }
 
 /// Each original once for each place that it is in, as one walks the stacks; then what cannot be found.
@@ -54,7 +60,11 @@ pub fn pull_list(reader: &Reader, keys: &[Key]) -> Result<Vec<Pull>> {
             asked.extend((holder != key).then(|| record.id.to_string()));
         }
         if holders.keys.is_empty() && record.kind != Kind::Collection {
-            lost.push(Pull { id: record.id.to_string(), title: title(&reader.entry(key)?), ..Pull::default() });
+            lost.push(Pull {
+                id: record.id.to_string(),
+                title: title(&reader.entry(key)?),
+                ..Pull::default()
+            });
         }
     }
     let mut rows = Vec::new();
@@ -62,10 +72,18 @@ pub fn pull_list(reader: &Reader, keys: &[Key]) -> Result<Vec<Pull>> {
         let (place, entry) = (reader.place(container)?, reader.entry(key)?);
         let (box_label, folder) = box_and_folder(&place);
         let pull = Pull {
-            shelf: place.shelf().or(place.label(SHELF)).unwrap_or_default().to_owned(),
+            shelf: place
+                .shelf()
+                .or(place.label(SHELF))
+                .unwrap_or_default()
+                .to_owned(),
             collection: place.path().unwrap_or_default(),
             collection_title: name_of(&place.scope),
-            barcode: place.containers.first().and_then(|container| container.barcode.clone()).unwrap_or_default(),
+            barcode: place
+                .containers
+                .first()
+                .and_then(|container| container.barcode.clone())
+                .unwrap_or_default(),
             id: entry.record.id.to_string(),
             title: title(&entry),
             kind: entry.text("type").unwrap_or_default().to_owned(),
@@ -92,11 +110,17 @@ pub fn labels(reader: &Reader, keys: &[Key]) -> Result<Vec<Sticker>> {
             }
         }
     }
-    let repository = reader.settings()?.get("repository").unwrap_or_default().to_owned();
+    let repository = reader
+        .settings()?
+        .get("repository")
+        .unwrap_or_default()
+        .to_owned();
     let mut rows = Vec::new();
     for key in containers {
         let place = reader.place(key)?;
-        let Some(own) = place.containers.last().filter(|own| own.name.kind != SHELF) else { continue };
+        let Some(own) = place.containers.last().filter(|own| own.name.kind != SHELF) else {
+            continue;
+        };
         // A numbered folder is known by the title of the one thing that it holds.
         let contents = match reader.housed_in(key)?[..] {
             [only] if place.containers.len() > 1 => title(&reader.entry(only)?),
@@ -120,10 +144,19 @@ pub fn labels(reader: &Reader, keys: &[Key]) -> Result<Vec<Sticker>> {
 }
 
 /// The scans among the records and of them, in shelf order, without access copies.
-pub fn contact_sheet(catalog: &Catalog, reader: &Reader, keys: &[Key], with_pictures: bool) -> Result<Vec<Contact>> {
+pub fn contact_sheet(
+    catalog: &Catalog,
+    reader: &Reader,
+    keys: &[Key],
+    with_pictures: bool,
+) -> Result<Vec<Contact>> {
     let (mut scans, mut seen) = (Vec::new(), HashSet::default());
     for &key in keys {
-        for scan in if reader.record(key)?.is_digital() { vec![key] } else { scans_of(reader, key)? } {
+        for scan in if reader.record(key)?.is_digital() {
+            vec![key]
+        } else {
+            scans_of(reader, key)?
+        } {
             scans.extend((seen.insert(scan) && reader.is_master(scan)?).then_some(scan));
         }
     }
@@ -139,8 +172,16 @@ pub fn contact_sheet(catalog: &Catalog, reader: &Reader, keys: &[Key], with_pict
     }
     let previews = Previews::of(catalog);
     let contact = |key: Key| {
-        let (record, entry, holders) = (reader.record(key)?, reader.entry(key)?, holders(reader, key)?);
-        let place = holders.containers(reader)?.first().map(|(container, _)| reader.place(*container)).transpose()?;
+        let (record, entry, holders) = (
+            reader.record(key)?,
+            reader.entry(key)?,
+            holders(reader, key)?,
+        );
+        let place = holders
+            .containers(reader)?
+            .first()
+            .map(|(container, _)| reader.place(*container))
+            .transpose()?;
         let pictures = previews.of_scan(&record).filter(|_| with_pictures);
         let picture = pictures.and_then(|pictures| pictures.jpeg(0, THUMBNAIL).ok());
         let (box_label, folder) = place.as_ref().map(box_and_folder).unwrap_or_default();
@@ -158,14 +199,27 @@ pub fn contact_sheet(catalog: &Catalog, reader: &Reader, keys: &[Key], with_pict
             },
             id: record.id.to_string(),
             title: title(&entry),
-            file: entry.record.file.as_ref().map(|file| file.name().to_owned()).unwrap_or_default(),
-            pixels: facts.map(|facts| format!("{} x {}", facts.upright().0, facts.upright().1)).unwrap_or_default(),
-            resolution: entry.text("measurements.resolution").unwrap_or_default().to_owned(),
+            file: entry
+                .record
+                .file
+                .as_ref()
+                .map(|file| file.name().to_owned())
+                .unwrap_or_default(),
+            pixels: facts
+                .map(|facts| format!("{} x {}", facts.upright().0, facts.upright().1))
+                .unwrap_or_default(),
+            resolution: entry
+                .text("measurements.resolution")
+                .unwrap_or_default()
+                .to_owned(),
             status: entry.file_status(),
             picture,
         })
     };
-    in_shelf_order(reader, scans)?.into_iter().map(contact).collect()
+    in_shelf_order(reader, scans)?
+        .into_iter()
+        .map(contact)
+        .collect()
 }
 
 /// For each series and box, how many of its items have been scanned.
@@ -177,14 +231,23 @@ pub fn progress(reader: &Reader, keys: &[Key]) -> Result<Vec<Headway>> {
     let mut unrecorded = HashSet::default();
     for &key in keys {
         let (record, holders) = (reader.record(key)?, holders(reader, key)?);
-        let container =
-            holders.containers(reader)?.first().map(|(container, _)| *container).filter(|_| holders.certain);
+        let container = holders
+            .containers(reader)?
+            .first()
+            .map(|(container, _)| *container)
+            .filter(|_| holders.certain);
         let is_item = match record.kind {
             Kind::Collection => !record.containers.is_empty() && !reader.has_children(key)?,
             Kind::Image if record.is_digital() => {
                 let has_no_record = record.made_from.is_none()
-                    && record.of.map(|of| reader.record(of)).transpose()?.is_some_and(|of| of.containers.is_empty());
-                !record.containers.is_empty() && has_no_record && unrecorded.insert((record.of, container))
+                    && record
+                        .of
+                        .map(|of| reader.record(of))
+                        .transpose()?
+                        .is_some_and(|of| of.containers.is_empty());
+                !record.containers.is_empty()
+                    && has_no_record
+                    && unrecorded.insert((record.of, container))
             }
             _ => container.is_some() || is_original(reader, key, &record)?,
         };
@@ -192,15 +255,30 @@ pub fn progress(reader: &Reader, keys: &[Key]) -> Result<Vec<Headway>> {
             continue;
         }
         let mut units = reader.units(reader.collection_of(key)?)?;
-        let place = container.map(|container| reader.place(container)).transpose()?;
-        let series = units.iter().position(|unit| unit.level.as_deref() == Some("series"));
+        let place = container
+            .map(|container| reader.place(container))
+            .transpose()?;
+        let series = units
+            .iter()
+            .position(|unit| unit.level.as_deref() == Some("series"));
         let numbering = place.as_ref().map_or(1, |place| place.scope.len());
-        units.truncate(
-            series.map_or(numbering.max(units.iter().filter(|unit| unit.is_coded_level()).count()), |at| at + 1),
+        units.truncate(series.map_or(
+            numbering.max(units.iter().filter(|unit| unit.is_coded_level()).count()),
+            |at| at + 1,
+        ));
+        let (series, box_label) = (
+            path(&units),
+            place
+                .as_ref()
+                .map(|place| box_and_folder(place).0)
+                .unwrap_or_default(),
         );
-        let (series, box_label) =
-            (path(&units), place.as_ref().map(|place| box_and_folder(place).0).unwrap_or_default());
-        let order = (series.is_empty(), natural(&series), box_label.is_empty(), natural(&box_label));
+        let order = (
+            series.is_empty(),
+            natural(&series),
+            box_label.is_empty(),
+            natural(&box_label),
+        );
         let row = rows.entry(order).or_insert_with(|| Headway {
             series,
             series_title: name_of(&units),
@@ -229,7 +307,11 @@ enum State {
 
 fn state(reader: &Reader, item: Key) -> Result<State> {
     let record = reader.record(item)?;
-    let scans = if record.is_digital() { vec![item] } else { scans_of(reader, item)? };
+    let scans = if record.is_digital() {
+        vec![item]
+    } else {
+        scans_of(reader, item)?
+    };
     let mut found = State::Waiting;
     for scan in scans {
         if reader.record(scan)?.content().is_some() {
@@ -245,7 +327,10 @@ fn state(reader: &Reader, item: Key) -> Result<State> {
         .unwrap_or_default()
     {
         let scan = reader.record(other)?;
-        if scan.is_digital() && scan.made_from.is_none() && holders(reader, other)?.keys.contains(&item) {
+        if scan.is_digital()
+            && scan.made_from.is_none()
+            && holders(reader, other)?.keys.contains(&item)
+        {
             // With nothing else that it could be made from, there is no doubt worth a column.
             found = match (holders(reader, other)?.keys.len(), scan.content()) {
                 (1, Some(_)) => return Ok(State::Scanned),

@@ -8,8 +8,10 @@ use crate::scan::{self, walk};
 
 /// The facts of each file at or beneath the paths, or why it has none.
 pub fn probe(paths: &[PathBuf]) -> impl Iterator<Item = Result<Result<(PathBuf, Facts), Problem>>> {
-    walk::files(paths).map(|found| match found.and_then(|path| Ok((scan::probe(&path)?, path))) {
-        Ok((facts, path)) => Ok(Ok((path, facts))),
-        Err(error) => error.into_refusal().map(Err),
-    })
+    walk::files(paths).map(
+        |found| match found.and_then(|path| Ok((scan::probe(&path)?, path))) {
+            Ok((facts, path)) => Ok(Ok((path, facts))),
+            Err(error) => error.into_refusal().map(Err),
+        },
+    )
 }

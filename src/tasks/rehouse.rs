@@ -42,31 +42,55 @@ pub struct Destination {
 
 impl Named {
     fn find(&self, reader: &Reader) -> Result<ContainerKey> {
-        let unknown = |message: String, hint: &str| Error::from(Problem::new("unknown-container", message).hint(hint));
+        let unknown = |message: String, hint: &str| {
+            Error::from(Problem::new("unknown-container", message).hint(hint))
+        };
         if let Some(barcode) = &self.barcode {
             let message = format!("no container has the barcode {}", quoted(barcode));
             return reader
                 .find_labelled(&tidy(barcode))?
                 .ok_or_else(|| unknown(message, "`vracat list` shows the barcodes"));
         }
-        let unit = self.unit.as_deref().map(|unit| reader.require_unit(unit)).transpose()?;
+        let unit = self
+            .unit
+            .as_deref()
+            .map(|unit| reader.require_unit(unit))
+            .transpose()?;
         let wanted = labels(&self.box_label, &self.folder);
-        let mut pending: Vec<Branch> =
-            list(reader, &Filter { unit, box_label: self.box_label.clone(), folder: self.folder.clone() })?;
+        let mut pending: Vec<Branch> = list(
+            reader,
+            &Filter {
+                unit,
+                box_label: self.box_label.clone(),
+                folder: self.folder.clone(),
+            },
+        )?;
         let (mut found, mut places) = (Vec::new(), Vec::new());
         while let Some(branch) = pending.pop() {
             pending.extend(branch.branches);
-            let Node::Container(key) = branch.node else { continue };
+            let Node::Container(key) = branch.node else {
+                continue;
+            };
             let place = reader.place(key)?;
-            let has = |label: &Label| place.containers.iter().any(|container| container.name.is_same(label));
+            let has = |label: &Label| {
+                place
+                    .containers
+                    .iter()
+                    .any(|container| container.name.is_same(label))
+            };
             if wanted.iter().all(has)
-                && place.containers.last().map(|own| &own.name.kind) == wanted.last().map(|own| &own.kind)
+                && place.containers.last().map(|own| &own.name.kind)
+                    == wanted.last().map(|own| &own.kind)
             {
                 found.push(key);
                 places.insert(0, place.describe());
             }
         }
-        let name = wanted.iter().map(Label::describe).collect::<Vec<_>>().join(", ");
+        let name = wanted
+            .iter()
+            .map(Label::describe)
+            .collect::<Vec<_>>()
+            .join(", ");
         match found[..] {
             [only] => Ok(only),
             [] => Err(unknown(
@@ -82,23 +106,40 @@ impl Named {
 }
 
 pub fn rehouse(writing: &Writing, load: &Load, to: &Destination) -> Result<Report> {
-    writing.batch(&mut Catalog::open(&writing.catalog)?, Listing::Always, |batch, report| {
-        let scope =
-            to.unit.as_deref().map(|unit| box_numberer(batch, batch.require_unit(unit)?)).transpose()?.flatten();
-        let mut keys = match load {
-            Load::Container(named) => return move_container(batch, report, named.find(batch)?, scope, to),
-            Load::Records(ids) => ids.iter().map(|id| batch.require(id)).collect::<Result<_>>()?,
-            Load::Selected(asking) => batch.in_order(&asking.exactly(batch)?)?,
-        };
-        keys.dedup();
-        for key in keys {
-            if matches!(load, Load::Records(_)) || !batch.record(key)?.containers.is_empty() {
-                let is_moved = move_record(batch, key, scope, to)?;
-                *if is_moved { &mut report.updated } else { &mut report.unchanged } += 1;
+    writing.batch(
+        &mut Catalog::open(&writing.catalog)?,
+        Listing::Always,
+        |batch, report| {
+            let scope = to
+                .unit
+                .as_deref()
+                .map(|unit| box_numberer(batch, batch.require_unit(unit)?))
+                .transpose()?
+                .flatten();
+            let mut keys = match load {
+                Load::Container(named) => {
+                    return move_container(batch, report, named.find(batch)?, scope, to);
+                }
+                Load::Records(ids) => ids
+                    .iter()
+                    .map(|id| batch.require(id))
+                    .collect::<Result<_>>()?,
+                Load::Selected(asking) => batch.in_order(&asking.exactly(batch)?)?,
+            };
+            keys.dedup();
+            for key in keys {
+                if matches!(load, Load::Records(_)) || !batch.record(key)?.containers.is_empty() {
+                    let is_moved = move_record(batch, key, scope, to)?;
+                    *if is_moved {
+                        &mut report.updated
+                    } else {
+                        &mut report.unchanged
+                    } += 1;
+                }
             }
-        }
-        Ok(())
-    })
+            Ok(())
+        },
+    )
 }
 
 fn box_numberer(reader: &Reader, collection: Key) -> Result<Option<Key>> {
@@ -109,9 +150,15 @@ impl Destination {
     /// The labels of a place once it has moved.
     fn applied_to(&self, reader: &Reader, present: Option<ContainerKey>) -> Result<Vec<Label>> {
         let stated = labels(&self.box_label, &self.folder);
-        let present = present.map(|key| reader.place(key)).transpose()?.into_iter().flat_map(|place| place.containers);
+        let present = present
+            .map(|key| reader.place(key))
+            .transpose()?
+            .into_iter()
+            .flat_map(|place| place.containers);
         // A new box is not in the old one's drawer, nor on a bare shelf.
-        let is_left = |own: &Label| self.box_label.is_some() && (own.kind == SHELF || depth(&own.kind) < depth(BOX));
+        let is_left = |own: &Label| {
+            self.box_label.is_some() && (own.kind == SHELF || depth(&own.kind) < depth(BOX))
+        };
         let mut path: Vec<Label> = present.map(|container| container.name).collect();
         path.retain(|own| !is_left(own) && !stated.iter().any(|label| label.kind == own.kind));
         path.extend(stated.into_iter().filter(|label| !label.label.is_empty()));
@@ -123,7 +170,9 @@ impl Destination {
         while let Some(parent) = batch.container(key)?.parent {
             key = parent;
         }
-        self.shelf.iter().try_for_each(|shelf| batch.change_container(key, |container| container.shelf = filled(shelf)))
+        self.shelf.iter().try_for_each(|shelf| {
+            batch.change_container(key, |container| container.shelf = filled(shelf))
+        })
     }
 }
 
@@ -134,21 +183,42 @@ fn filled(text: &str) -> Option<String> {
 fn move_record(batch: &mut Batch, key: Key, scope: Option<Key>, to: &Destination) -> Result<bool> {
     let record = batch.record(key)?;
     let refuse = |fault: &str, hint: &str| {
-        Problem::new("bad-container", format!("{} {fault}", quoted(record.id.as_str()))).hint(hint)
+        Problem::new(
+            "bad-container",
+            format!("{} {fault}", quoted(record.id.as_str())),
+        )
+        .hint(hint)
     };
     if record.containers.len() > 1 {
-        return Err(refuse("is kept in several places", "give them all, as in `vracat edit ID \"box=4|9\"`").into());
+        return Err(refuse(
+            "is kept in several places",
+            "give them all, as in `vracat edit ID \"box=4|9\"`",
+        )
+        .into());
     }
     let present = record.containers.first().copied();
-    let present_scope = present.map(|key| batch.container(key)).transpose()?.map(|container| container.scope);
-    let usual = batch.collection_of(key)?.map(|unit| box_numberer(batch, unit)).transpose()?.flatten();
-    let scope = scope
-        .or(present_scope)
-        .or(usual)
-        .ok_or_else(|| refuse("is in no collection to number its box", "name one with --to UNIT"))?;
+    let present_scope = present
+        .map(|key| batch.container(key))
+        .transpose()?
+        .map(|container| container.scope);
+    let usual = batch
+        .collection_of(key)?
+        .map(|unit| box_numberer(batch, unit))
+        .transpose()?
+        .flatten();
+    let scope = scope.or(present_scope).or(usual).ok_or_else(|| {
+        refuse(
+            "is in no collection to number its box",
+            "name one with --to UNIT",
+        )
+    })?;
     let innermost = batch.containers_for(scope, to.applied_to(batch, present)?)?;
-    batch.change(key, |record| record.containers = innermost.into_iter().collect())?;
-    innermost.into_iter().try_for_each(|container| to.shelve(batch, container))?;
+    batch.change(key, |record| {
+        record.containers = innermost.into_iter().collect()
+    })?;
+    innermost
+        .into_iter()
+        .try_for_each(|container| to.shelve(batch, container))?;
     Ok(innermost != present)
 }
 
@@ -162,22 +232,45 @@ fn move_container(
     let (container, before) = (batch.container(key)?, batch.place(key)?);
     let mut path = to.applied_to(batch, Some(key))?;
     let Some(name) = path.pop().filter(|name| name.kind == container.name.kind) else {
-        let problem =
-            Problem::new("bad-container", format!("{} cannot become a container of another type", before.describe()));
-        return Err(problem.hint("move its records instead, with --where").into());
+        let problem = Problem::new(
+            "bad-container",
+            format!(
+                "{} cannot become a container of another type",
+                before.describe()
+            ),
+        );
+        return Err(problem
+            .hint("move its records instead, with --where")
+            .into());
     };
     let scope = scope.unwrap_or(container.scope);
     let parent = batch.containers_for(scope, path)?;
     let count = batch.housed_within(key)?.len() as u64;
     // A label that was typed is meant, whether or not it is in use.
-    let is_typed = labels(&to.box_label, &to.folder).iter().any(|label| label.kind == name.kind);
-    let now = Mover { batch, report, joins: to.joins }.relocate(
+    let is_typed = labels(&to.box_label, &to.folder)
+        .iter()
+        .any(|label| label.kind == name.kind);
+    let now = Mover {
+        batch,
+        report,
+        joins: to.joins,
+    }
+    .relocate(
         key,
-        Container { scope, parent, name, ..Container::clone(&container) },
+        Container {
+            scope,
+            parent,
+            name,
+            ..Container::clone(&container)
+        },
         is_typed,
     )?;
     to.shelve(batch, now)?;
-    *if batch.place(now)? == before { &mut report.unchanged } else { &mut report.updated } = count;
+    *if batch.place(now)? == before {
+        &mut report.unchanged
+    } else {
+        &mut report.updated
+    } = count;
     Ok(())
 }
 
@@ -189,18 +282,29 @@ pub struct Mover<'a, 'b> {
 
 impl Mover<'_, '_> {
     /// Gives a container another place or label, or empties it into the one that has those already.
-    pub fn relocate(&mut self, key: ContainerKey, wanted: Container, may_join: bool) -> Result<ContainerKey> {
+    pub fn relocate(
+        &mut self,
+        key: ContainerKey,
+        wanted: Container,
+        may_join: bool,
+    ) -> Result<ContainerKey> {
         let present = self.batch.container(key)?;
         let inner = self.batch.containers_in(present.scope, Some(key))?;
         let scope = wanted.scope;
-        let heir = self.batch.find_container(scope, wanted.parent, &wanted.name)?.unwrap_or(key);
+        let heir = self
+            .batch
+            .find_container(scope, wanted.parent, &wanted.name)?
+            .unwrap_or(key);
         if heir == key {
-            self.batch.change_container(key, |container| *container = wanted)?;
+            self.batch
+                .change_container(key, |container| *container = wanted)?;
         } else if may_join || self.joins {
             self.pour(key, heir)?;
         } else {
-            let problem =
-                Problem::new("container-exists", format!("there is a {} already", self.batch.place(heir)?.describe()));
+            let problem = Problem::new(
+                "container-exists",
+                format!("there is a {} already", self.batch.place(heir)?.describe()),
+            );
             return Err(problem
                 .hint(
                     "give one of them another label first; or, to put their contents together, `vracat move … --join`",
@@ -208,7 +312,11 @@ impl Mover<'_, '_> {
                 .into());
         }
         for child in inner {
-            let moved = Container { scope, parent: Some(heir), ..Container::clone(&*self.batch.container(child)?) };
+            let moved = Container {
+                scope,
+                parent: Some(heir),
+                ..Container::clone(&*self.batch.container(child)?)
+            };
             self.relocate(child, moved, false)?;
         }
         Ok(heir)
@@ -216,8 +324,10 @@ impl Mover<'_, '_> {
 
     fn pour(&mut self, from: ContainerKey, into: ContainerKey) -> Result<()> {
         if let Some(barcode) = &self.batch.container(from)?.barcode {
-            let message =
-                format!("{} is left empty, so it goes, with its barcode {barcode}", self.batch.place(from)?.describe());
+            let message = format!(
+                "{} is left empty, so it goes, with its barcode {barcode}",
+                self.batch.place(from)?.describe()
+            );
             self.report.warn(Problem::new("container-removed", message));
         }
         for key in self.batch.housed_in(from)? {
@@ -225,7 +335,11 @@ impl Mover<'_, '_> {
                 if record.containers.contains(&into) {
                     record.containers.retain(|own| *own != from);
                 }
-                record.containers.iter_mut().filter(|own| **own == from).for_each(|own| *own = into);
+                record
+                    .containers
+                    .iter_mut()
+                    .filter(|own| **own == from)
+                    .for_each(|own| *own = into);
             })?;
         }
         Ok(())
@@ -234,30 +348,54 @@ impl Mover<'_, '_> {
 
 /// Applies `label=`, `barcode=` and `shelf=` to a container.
 pub fn describe(writing: &Writing, named: &Named, assignments: &[String]) -> Result<Report> {
-    writing.batch(&mut Catalog::open(&writing.catalog)?, Listing::Always, |batch, report| {
-        let key = named.find(batch)?;
-        let before = batch.container(key)?;
-        let mut container = Container::clone(&before);
-        for typed in assignments {
-            match typed.split_once('=').map(|(name, text)| (name, filled(text))) {
-                Some(("label", Some(label))) => container.name = Label::new(&container.name.kind, &label),
-                Some(("barcode" | "shelf", _)) if container.parent.is_some() => {
-                    let problem =
-                        Problem::new("bad-container", "a barcode and a shelf belong to the outermost container");
-                    return Err(problem.hint("leave out --folder").into());
-                }
-                Some(("barcode", barcode)) => container.barcode = barcode,
-                Some(("shelf", shelf)) => container.shelf = shelf,
-                _ => {
-                    return Err(Error::usage(
-                        format!("{} cannot be set", quoted(typed)),
-                        "write label=TEXT, barcode=TEXT or shelf=TEXT",
-                    ));
+    writing.batch(
+        &mut Catalog::open(&writing.catalog)?,
+        Listing::Always,
+        |batch, report| {
+            let key = named.find(batch)?;
+            let before = batch.container(key)?;
+            let mut container = Container::clone(&before);
+            for typed in assignments {
+                match typed
+                    .split_once('=')
+                    .map(|(name, text)| (name, filled(text)))
+                {
+                    Some(("label", Some(label))) => {
+                        container.name = Label::new(&container.name.kind, &label)
+                    }
+                    Some(("barcode" | "shelf", _)) if container.parent.is_some() => {
+                        let problem = Problem::new(
+                            "bad-container",
+                            "a barcode and a shelf belong to the outermost container",
+                        );
+                        return Err(problem.hint("leave out --folder").into());
+                    }
+                    Some(("barcode", barcode)) => container.barcode = barcode,
+                    Some(("shelf", shelf)) => container.shelf = shelf,
+                    _ => {
+                        return Err(Error::usage(
+                            format!("{} cannot be set", quoted(typed)),
+                            "write label=TEXT, barcode=TEXT or shelf=TEXT",
+                        ));
+                    }
                 }
             }
-        }
-        container.barcode.iter().try_for_each(|barcode| batch.check_barcode(barcode, key))?;
-        *if container == *before { &mut report.unchanged } else { &mut report.updated } = 1;
-        Mover { batch, report, joins: false }.relocate(key, container, false).map(drop)
-    })
+            container
+                .barcode
+                .iter()
+                .try_for_each(|barcode| batch.check_barcode(barcode, key))?;
+            *if container == *before {
+                &mut report.unchanged
+            } else {
+                &mut report.updated
+            } = 1;
+            Mover {
+                batch,
+                report,
+                joins: false,
+            }
+            .relocate(key, container, false)
+            .map(drop)
+        },
+    )
 }

@@ -58,13 +58,21 @@ struct Tally {
 
 impl Tally {
     fn most(&self) -> usize {
-        if self.first.row.is_some() { MOST_ROW_WARNINGS } else { MOST_FILE_WARNINGS }
+        if self.first.row.is_some() {
+            MOST_ROW_WARNINGS
+        } else {
+            MOST_FILE_WARNINGS
+        }
     }
 }
 
 impl Report {
     pub fn refusal(problem: Problem) -> Self {
-        Self { errors: vec![problem], refused: true, ..Self::default() }
+        Self {
+            errors: vec![problem],
+            refused: true,
+            ..Self::default()
+        }
     }
 
     /// `3 created, 1 updated`.
@@ -75,10 +83,18 @@ impl Report {
             (self.deleted, "deleted"),
             (self.unchanged, "unchanged"),
         ];
-        let is_told = |(count, name): &&(u64, &str)| *count > 0 || (self.rows > 0 && *name != "deleted");
-        let counts: Vec<String> =
-            counts.iter().filter(is_told).map(|(count, name)| format!("{} {name}", grouped(*count))).collect();
-        if counts.is_empty() { "no record changed".to_owned() } else { counts.join(", ") }
+        let is_told =
+            |(count, name): &&(u64, &str)| *count > 0 || (self.rows > 0 && *name != "deleted");
+        let counts: Vec<String> = counts
+            .iter()
+            .filter(is_told)
+            .map(|(count, name)| format!("{} {name}", grouped(*count)))
+            .collect();
+        if counts.is_empty() {
+            "no record changed".to_owned()
+        } else {
+            counts.join(", ")
+        }
     }
 
     pub fn error(&mut self, origin: Origin, problem: Problem) {
@@ -91,42 +107,72 @@ impl Report {
     }
 
     pub fn warn(&mut self, problem: Problem) {
-        let is_alike = |tally: &&mut Tally| tally.first.code == problem.code && tally.first.column == problem.column;
+        let is_alike = |tally: &&mut Tally| {
+            tally.first.code == problem.code && tally.first.column == problem.column
+        };
         let Some(tally) = self.tallies.iter_mut().find(is_alike) else {
-            self.tallies.push(Tally { first: problem.clone(), count: 1, further_rows: Vec::new() });
+            self.tallies.push(Tally {
+                first: problem.clone(),
+                count: 1,
+                further_rows: Vec::new(),
+            });
             return self.warnings.push(problem);
         };
         tally.count += 1;
         if tally.count <= tally.most() {
-            self.warnings.push(Problem { hint: None, ..problem });
+            self.warnings.push(Problem {
+                hint: None,
+                ..problem
+            });
         } else if tally.further_rows.len() < 8 {
-            tally.further_rows.extend(problem.row.map(|row| row.to_string()));
+            tally
+                .further_rows
+                .extend(problem.row.map(|row| row.to_string()));
         }
     }
 
     /// Puts the problems in order, and sums up those that were too many to list.
     pub fn close(&mut self) {
-        self.errors.sort_by(|a, b| (a.row.and(a.file.as_ref()), a.row).cmp(&(b.row.and(b.file.as_ref()), b.row)));
+        self.errors.sort_by(|a, b| {
+            (a.row.and(a.file.as_ref()), a.row).cmp(&(b.row.and(b.file.as_ref()), b.row))
+        });
         if self.unlisted_errors > 0 {
             let count = grouped(std::mem::take(&mut self.unlisted_errors));
-            self.errors.push(Problem::new("more-errors", format!("{count} more errors are not listed")));
+            self.errors.push(Problem::new(
+                "more-errors",
+                format!("{count} more errors are not listed"),
+            ));
         }
         let mut ordered = Vec::new();
         for tally in std::mem::take(&mut self.tallies) {
             let Problem { code, column, .. } = &tally.first;
-            ordered.extend(self.warnings.extract_if(.., |warning| warning.code == *code && warning.column == *column));
+            ordered.extend(self.warnings.extract_if(.., |warning| {
+                warning.code == *code && warning.column == *column
+            }));
             if let Some(more @ 1..) = tally.count.checked_sub(tally.most()) {
                 let rows = match tally.further_rows.len() {
                     0 => String::new(),
-                    known if known < more => format!(" (rows {}, …)", tally.further_rows.join(", ")),
+                    known if known < more => {
+                        format!(" (rows {}, …)", tally.further_rows.join(", "))
+                    }
                     known => {
-                        format!(" (row{} {})", if known > 1 { "s" } else { "" }, listed(&tally.further_rows, known))
+                        format!(
+                            " (row{} {})",
+                            if known > 1 { "s" } else { "" },
+                            listed(&tally.further_rows, known)
+                        )
                     }
                 };
                 let (more, all) = (grouped(more as u64), grouped(tally.count as u64));
                 let message = format!("{more} more like that{rows}, {all} in all");
                 let file = tally.first.row.and(tally.first.file.clone());
-                ordered.push(Problem { message, file, row: None, hint: None, ..tally.first });
+                ordered.push(Problem {
+                    message,
+                    file,
+                    row: None,
+                    hint: None,
+                    ..tally.first
+                });
             }
         }
         self.warnings.append(&mut ordered);

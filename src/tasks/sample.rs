@@ -30,18 +30,35 @@ const FILES: &[(&str, &[u8])] = carried!(
 /// Writes `sample_data` beside a catalog, over nothing, and returns the sheet's path.
 pub fn write(catalog: &Path) -> Result<PathBuf> {
     let path_of = |name: &str| catalog.with_file_name("sample_data").join(name);
-    let differs = |(name, bytes): &&(&str, &[u8])| fs::read(path_of(name)).is_ok_and(|held| held != *bytes);
+    let differs =
+        |(name, bytes): &&(&str, &[u8])| fs::read(path_of(name)).is_ok_and(|held| held != *bytes);
     if let Some((name, _)) = FILES.iter().find(differs) {
-        let problem = Problem::new("exists", "the sample has a file of this name, but this is another");
-        return Err(problem.in_file(&path_of(name)).hint("move it away, or start in an empty folder").into());
+        let problem = Problem::new(
+            "exists",
+            "the sample has a file of this name, but this is another",
+        );
+        return Err(problem
+            .in_file(&path_of(name))
+            .hint("move it away, or start in an empty folder")
+            .into());
     }
-    for (path, bytes) in FILES.iter().map(|(name, bytes)| (path_of(name), bytes)).filter(|(path, _)| !path.exists()) {
-        let written = fs::create_dir_all(path.parent().unwrap_or(&path)).and_then(|()| fs::write(&path, bytes));
+    for (path, bytes) in FILES
+        .iter()
+        .map(|(name, bytes)| (path_of(name), bytes))
+        .filter(|(path, _)| !path.exists())
+    {
+        let written = fs::create_dir_all(path.parent().unwrap_or(&path))
+            .and_then(|()| fs::write(&path, bytes));
         written.map_err(|cause| Error::writing(&path, &cause))?;
     }
     Ok(path_of(FILES[0].0))
 }
 
 pub fn load(writing: &Writing, sheet: &Path, progress: &dyn Progress) -> Result<Report> {
-    import(writing, &mut [Input::open(sheet, &Default::default(), None, &[])?], &Options::default(), progress)
+    import(
+        writing,
+        &mut [Input::open(sheet, &Default::default(), None, &[])?],
+        &Options::default(),
+        progress,
+    )
 }

@@ -24,14 +24,28 @@ impl Asking {
     /// With a warning for each part that may not be what was meant.
     pub fn selection(&self, reader: &Reader) -> Result<(Selection, Vec<Problem>)> {
         let (query, warnings) = parse(&self.query)?;
-        let within = self.unit.as_deref().map(|unit| reader.require_unit(unit)).transpose()?;
-        Ok((Selection { query, within, narrower: self.narrower }, warnings))
+        let within = self
+            .unit
+            .as_deref()
+            .map(|unit| reader.require_unit(unit))
+            .transpose()?;
+        Ok((
+            Selection {
+                query,
+                within,
+                narrower: self.narrower,
+            },
+            warnings,
+        ))
     }
 
     /// For a change, which a query that is in doubt must not make.
     pub fn exactly(&self, reader: &Reader) -> Result<Selection> {
         let (selection, warnings) = self.selection(reader)?;
-        warnings.into_iter().next().map_or(Ok(selection), |warning| Err(warning.into()))
+        warnings
+            .into_iter()
+            .next()
+            .map_or(Ok(selection), |warning| Err(warning.into()))
     }
 }
 
@@ -44,23 +58,36 @@ pub enum Sort {
 
 /// How many hits a facet counts. In a large catalog they lie far apart on the disk, and each costs more.
 pub fn most_counted(reader: &Reader) -> Result<u64> {
-    Ok(if reader.rough_size()? > 250_000 { 20_000 } else { 100_000 })
+    Ok(if reader.rough_size()? > 250_000 {
+        20_000
+    } else {
+        100_000
+    })
 }
 
 pub fn only_first_counted(most: u64) -> Problem {
-    let message = format!("there are more than {0} hits, so facets count only the first {0}", grouped(most));
+    let message = format!(
+        "there are more than {0} hits, so facets count only the first {0}",
+        grouped(most)
+    );
     Problem::new("facets-capped", message).hint("narrow the search, or pass --exact")
 }
 
 pub fn not_ranked(most: u64) -> Problem {
-    let message = format!("there are more than {} hits, so they stand in the order of their entry", grouped(most));
+    let message = format!(
+        "there are more than {} hits, so they stand in the order of their entry",
+        grouped(most)
+    );
     Problem::new("not-ranked", message).hint("add a word to see the best matches first")
 }
 
 pub fn search(reader: &Reader, selection: &Selection, sort: Sort, most: usize) -> Result<Vec<Key>> {
     match sort {
         Sort::By(order) => reader.sorted(selection, order, most),
-        Sort::Shelf => Ok(in_shelf_order(reader, reader.in_order(selection)?)?.into_iter().take(most).collect()),
+        Sort::Shelf => Ok(in_shelf_order(reader, reader.in_order(selection)?)?
+            .into_iter()
+            .take(most)
+            .collect()),
     }
 }
 
@@ -70,7 +97,10 @@ pub fn with_contents(reader: &Reader, named: Vec<Key>) -> Result<Vec<Key>> {
     for key in named {
         keys.push(key);
         if reader.record(key)?.kind == Kind::Collection {
-            keys.extend(reader.in_order(&Selection { within: Some(key), ..Selection::default() })?);
+            keys.extend(reader.in_order(&Selection {
+                within: Some(key),
+                ..Selection::default()
+            })?);
         }
     }
     let mut seen = HashSet::default();
@@ -82,12 +112,20 @@ pub fn with_contents(reader: &Reader, named: Vec<Key>) -> Result<Vec<Key>> {
 pub fn in_shelf_order(reader: &Reader, keys: Vec<Key>) -> Result<Vec<Key>> {
     let (mut orders, mut placed) = (HashMap::default(), Vec::new());
     for key in keys {
-        let container = holders(reader, key)?.containers(reader)?.first().map(|(container, _)| *container);
+        let container = holders(reader, key)?
+            .containers(reader)?
+            .first()
+            .map(|(container, _)| *container);
         if let Some(container) = container.filter(|container| !orders.contains_key(container)) {
             orders.insert(container, reader.place(container)?.walking_order());
         }
         placed.push((container, key));
     }
-    placed.sort_by_key(|(container, _)| (container.is_none(), container.and_then(|container| orders.get(&container))));
+    placed.sort_by_key(|(container, _)| {
+        (
+            container.is_none(),
+            container.and_then(|container| orders.get(&container)),
+        )
+    });
     Ok(placed.into_iter().map(|(_, key)| key).collect())
 }

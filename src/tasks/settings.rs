@@ -17,16 +17,23 @@ pub fn set(writing: &Writing, mut catalog: Catalog, assignments: &[String]) -> R
     writing.batch(&mut catalog, Listing::Always, |batch, _| {
         let mut settings = batch.settings()?;
         for typed in assignments {
-            let known = |(name, text)| Some((SETTINGS.iter().find(|(own, _)| bare(own) == bare(name))?.0, text));
+            let known = |(name, text)| {
+                Some((
+                    SETTINGS.iter().find(|(own, _)| bare(own) == bare(name))?.0,
+                    text,
+                ))
+            };
             let Some((name, text)) = typed.split_once('=').and_then(known) else {
                 let hint = "write KEY=TEXT; `vracat settings` lists the keys";
-                return Err(Error::usage(format!("{} is not a setting", quoted(typed)), hint));
+                return Err(Error::usage(
+                    format!("{} is not a setting", quoted(typed)),
+                    hint,
+                ));
             };
             let text = match name {
                 PROFILE if profile::is_built_in(text) => text.to_lowercase(),
-                PROFILE if !text.is_empty() => {
-                    profile::load(text, Path::new(text)).and_then(|_| base.store(Path::new(text)))?
-                }
+                PROFILE if !text.is_empty() => profile::load(text, Path::new(text))
+                    .and_then(|_| base.store(Path::new(text)))?,
                 _ => tidy(text).into_owned(),
             };
             if text.is_empty() {

@@ -24,7 +24,11 @@ pub struct Strict {
 
 impl Strict {
     pub fn new(house: House) -> Self {
-        Self { house, known: HashMap::default(), unknown: Vec::new() }
+        Self {
+            house,
+            known: HashMap::default(),
+            unknown: Vec::new(),
+        }
     }
 
     fn findings(&self, reader: &Reader, key: Key) -> Result<Vec<Finding>> {
@@ -57,20 +61,28 @@ impl Strict {
             let is_old = !batch.has_created(key)?;
             for finding in self.findings(batch, key)? {
                 match self.known.get(&key) {
-                    Some(known) if known.contains(&(finding.code, finding.message.clone())) => continue,
+                    Some(known) if known.contains(&(finding.code, finding.message.clone())) => {
+                        continue;
+                    }
                     None if is_old => self.unknown.push(key),
                     _ => {
-                        let message = format!("{}: {}", quoted(finding.id.as_str()), finding.message);
+                        let message =
+                            format!("{}: {}", quoted(finding.id.as_str()), finding.message);
                         // Advice to edit the record would be of no use, as it is not being stored.
                         let hint = if finding.hint.contains("vracat edit") {
-                            "mend the row, or give every row a value with --set FIELD=TEXT".to_owned()
+                            "mend the row, or give every row a value with --set FIELD=TEXT"
+                                .to_owned()
                         } else {
                             finding.hint
                         };
                         report.error(
                             origin,
-                            rules
-                                .place(origin, Problem::new(finding.code, message).in_column(finding.field).hint(hint)),
+                            rules.place(
+                                origin,
+                                Problem::new(finding.code, message)
+                                    .in_column(finding.field)
+                                    .hint(hint),
+                            ),
                         );
                     }
                 }
@@ -86,7 +98,13 @@ impl Strict {
         unknown.dedup();
         for &key in &unknown {
             let findings = self.findings(before, key)?;
-            self.known.insert(key, findings.into_iter().map(|finding| (finding.code, finding.message)).collect());
+            self.known.insert(
+                key,
+                findings
+                    .into_iter()
+                    .map(|finding| (finding.code, finding.message))
+                    .collect(),
+            );
         }
         Ok(!unknown.is_empty())
     }

@@ -57,12 +57,20 @@ const MOST_OFFERED: usize = 10;
 
 /// Each record that the text could mean, best first.
 pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
-    trace_copy(reader, text, Some(Path::new(text)).filter(|path| path.is_file()))
+    trace_copy(
+        reader,
+        text,
+        Some(Path::new(text)).filter(|path| path.is_file()),
+    )
 }
 
 /// The same, with no file read but `copy`, of which the text is then the name.
 pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Vec<Trace>> {
-    let follow_all = |keys: Vec<Key>, matched_by| keys.into_iter().map(|key| follow(reader, key, matched_by)).collect();
+    let follow_all = |keys: Vec<Key>, matched_by| {
+        keys.into_iter()
+            .map(|key| follow(reader, key, matched_by))
+            .collect()
+    };
     let mut is_compared = false;
     // What a file holds says more than what it is called.
     if let Some(path) = copy {
@@ -70,15 +78,22 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
         if !same.is_empty() {
             return follow_all(same, MatchedBy::Checksum);
         }
-        if let Some(picture) = Scan::open(path).ok().and_then(|scan| scan.picture(0, THUMBNAIL).ok()) {
-            let alike = Wanted::of(&picture).map_or(Ok(Vec::new()), |wanted| alike(reader, &wanted))?;
+        if let Some(picture) = Scan::open(path)
+            .ok()
+            .and_then(|scan| scan.picture(0, THUMBNAIL).ok())
+        {
+            let alike =
+                Wanted::of(&picture).map_or(Ok(Vec::new()), |wanted| alike(reader, &wanted))?;
             if !alike.is_empty() {
                 return Ok(alike);
             }
             is_compared = true;
         }
     }
-    let (matched_by, keys) = match (reader.find_id_or_uuid(&tidy(text))?, reader.find_labelled(&tidy(text))?) {
+    let (matched_by, keys) = match (
+        reader.find_id_or_uuid(&tidy(text))?,
+        reader.find_labelled(&tidy(text))?,
+    ) {
         (Some(key), _) => (MatchedBy::Id, vec![key]),
         (_, Some(container)) => (MatchedBy::Barcode, reader.housed_within(container)?),
         _ => (MatchedBy::Name, reader.find_name(text)?),
@@ -86,9 +101,15 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
     let mut unseen = Vec::new();
     for &key in &keys {
         // A scan that has been seen to look different only shares its name.
-        let sha256 = reader.record(key)?.content().map(|content| content.sha256.clone());
-        let is_seen =
-            sha256.map(|sha256| reader.first_page(&sha256)).transpose()?.flatten().is_some_and(|page| page.is_ok());
+        let sha256 = reader
+            .record(key)?
+            .content()
+            .map(|content| content.sha256.clone());
+        let is_seen = sha256
+            .map(|sha256| reader.first_page(&sha256))
+            .transpose()?
+            .flatten()
+            .is_some_and(|page| page.is_ok());
         unseen.extend((!is_compared || !is_seen).then_some(key));
     }
     if !unseen.is_empty() {
@@ -97,7 +118,10 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
     let problem = match keys.first() {
         _ if copy.is_none() => Problem {
             code: "no-match",
-            message: format!("no match: no record has the id, the file name or the barcode {}", quoted(text)),
+            message: format!(
+                "no match: no record has the id, the file name or the barcode {}",
+                quoted(text)
+            ),
             ..reader.unknown(text)?
         },
         Some(key) => Problem::new(
@@ -107,10 +131,15 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
                 quoted(reader.record(*key)?.id.as_str())
             ),
         ),
-        None => Problem::new("no-match", "no match: no recorded scan has this content, this name or this look"),
+        None => Problem::new(
+            "no-match",
+            "no match: no recorded scan has this content, this name or this look",
+        ),
     };
     Err(if copy.is_some() {
-        problem.in_file(Path::new(text)).hint("a copy that is cropped closely, mirrored or blank cannot be known")
+        problem
+            .in_file(Path::new(text))
+            .hint("a copy that is cropped closely, mirrored or blank cannot be known")
     } else {
         problem
     }
@@ -120,46 +149,96 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
 /// The records that the text means. Of those that only look alike, the best.
 pub fn records(reader: &Reader, text: &str) -> Result<Vec<Key>> {
     let traces = trace(reader, text)?;
-    let meant = traces.iter().enumerate().filter(|(at, found)| *at == 0 || found.likeness.is_none());
-    Ok(meant.filter_map(|(_, found)| Some(found.chain.first()?.key)).collect())
+    let meant = traces
+        .iter()
+        .enumerate()
+        .filter(|(at, found)| *at == 0 || found.likeness.is_none());
+    Ok(meant
+        .filter_map(|(_, found)| Some(found.chain.first()?.key))
+        .collect())
 }
 
 /// The scans that look like the picture. A master comes before its access copies.
 fn alike(reader: &Reader, wanted: &Wanted) -> Result<Vec<Trace>> {
     let mut found: Vec<(Key, Likeness, bool)> = Vec::new();
-    for (sha256, page, grid) in reader.nearest_pages(MOST_COMPARED, |outline| wanted.nearness(outline))? {
-        let likeness = Likeness { score: wanted.likeness(&grid), page: page + 1 };
-        for key in reader.find_checksum(&sha256)?.into_iter().filter(|_| likeness.score >= LEAST_LIKENESS) {
+    for (sha256, page, grid) in
+        reader.nearest_pages(MOST_COMPARED, |outline| wanted.nearness(outline))?
+    {
+        let likeness = Likeness {
+            score: wanted.likeness(&grid),
+            page: page + 1,
+        };
+        for key in reader
+            .find_checksum(&sha256)?
+            .into_iter()
+            .filter(|_| likeness.score >= LEAST_LIKENESS)
+        {
             found.push((key, likeness, reader.is_master(key)?));
         }
     }
     // Forms of one picture differ in score by less than this.
-    let merit = |(_, likeness, is_master): &(Key, Likeness, bool)| likeness.score + if *is_master { 0.03 } else { 0.0 };
+    let merit = |(_, likeness, is_master): &(Key, Likeness, bool)| {
+        likeness.score + if *is_master { 0.03 } else { 0.0 }
+    };
     found.sort_by(|a, b| merit(b).total_cmp(&merit(a)).then(a.0.cmp(&b.0)));
     let mut offered = HashSet::default();
-    let best = found.into_iter().filter(|(key, ..)| offered.insert(*key)).take(MOST_OFFERED);
-    best.map(|(key, likeness, _)| Ok(Trace { likeness: Some(likeness), ..follow(reader, key, MatchedBy::Picture)? }))
-        .collect()
+    let best = found
+        .into_iter()
+        .filter(|(key, ..)| offered.insert(*key))
+        .take(MOST_OFFERED);
+    best.map(|(key, likeness, _)| {
+        Ok(Trace {
+            likeness: Some(likeness),
+            ..follow(reader, key, MatchedBy::Picture)?
+        })
+    })
+    .collect()
 }
 
 fn follow(reader: &Reader, key: Key, matched_by: MatchedBy) -> Result<Trace> {
     let sources = reader.chain(Some(key), |record| record.made_from)?;
     let mut keys: Vec<Key> = sources.iter().map(|(key, _)| *key).collect();
-    let above = reader.chain(sources.first().and_then(|(_, record)| record.of), |record| record.of)?;
+    let above = reader.chain(
+        sources.first().and_then(|(_, record)| record.of),
+        |record| record.of,
+    )?;
     keys.retain(|key| !above.iter().any(|(other, _)| other == key));
     keys.extend(above.iter().map(|(key, _)| *key));
-    let chain = keys.into_iter().map(|key| reader.entry(key)).collect::<Result<_>>()?;
-    let mut scans = if reader.record(key)?.is_digital() { Vec::new() } else { scans_of(reader, key)? };
+    let chain = keys
+        .into_iter()
+        .map(|key| reader.entry(key))
+        .collect::<Result<_>>()?;
+    let mut scans = if reader.record(key)?.is_digital() {
+        Vec::new()
+    } else {
+        scans_of(reader, key)?
+    };
     for member in reader.members(key)? {
         if reader.record(member)?.kind == Kind::Intermediate {
             scans.extend(scans_of(reader, member)?);
         }
     }
-    let scans = scans.into_iter().map(|key| reader.entry(key)).collect::<Result<_>>()?;
-    Ok(Trace { matched_by, likeness: None, chain, holdings: holdings(reader, key)?, scans })
+    let scans = scans
+        .into_iter()
+        .map(|key| reader.entry(key))
+        .collect::<Result<_>>()?;
+    Ok(Trace {
+        matched_by,
+        likeness: None,
+        chain,
+        holdings: holdings(reader, key)?,
+        scans,
+    })
 }
 
 pub fn holdings(reader: &Reader, key: Key) -> Result<Vec<Holding>> {
     let Holders { keys, certain } = holders(reader, key)?;
-    keys.into_iter().map(|key| Ok(Holding { entry: reader.entry(key)?, certain })).collect()
+    keys.into_iter()
+        .map(|key| {
+            Ok(Holding {
+                entry: reader.entry(key)?,
+                certain,
+            })
+        })
+        .collect()
 }

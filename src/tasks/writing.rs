@@ -46,13 +46,22 @@ impl Writing {
         work: impl FnOnce(&mut Batch, &mut Report) -> Result<()>,
     ) -> Result<()> {
         report.dry_run = self.dry_run;
-        let mut batch = catalog.write(&Stamp { part_of: report.batch, ..self.stamp.clone() })?;
+        let mut batch = catalog.write(&Stamp {
+            part_of: report.batch,
+            ..self.stamp.clone()
+        })?;
         if let Err(error) = work(&mut batch, report) {
             report.errors.push(error.into_refusal()?);
             report.refused = true;
         }
         if report.refused {
-            (report.created, report.updated, report.unchanged, report.deleted, report.id) = (0, 0, 0, 0, None);
+            (
+                report.created,
+                report.updated,
+                report.unchanged,
+                report.deleted,
+                report.id,
+            ) = (0, 0, 0, 0, None);
             return Ok(());
         }
         let number = batch.finish()?;

@@ -76,10 +76,17 @@ impl App {
     pub fn lend(&self) -> Result<Lent<'_>> {
         let idle = self.idle.lock().pop();
         let mut catalog = idle.map_or_else(|| Catalog::open(&self.options.catalog), Ok)?;
-        let (deadline, is_limited) = (Instant::now() + self.options.time_limit, Arc::new(AtomicBool::new(true)));
+        let (deadline, is_limited) = (
+            Instant::now() + self.options.time_limit,
+            Arc::new(AtomicBool::new(true)),
+        );
         let own = Arc::clone(&is_limited);
         catalog.cut_off(move || own.load(Relaxed) && Instant::now() > deadline)?;
-        Ok(Lent { catalog: Some(catalog), app: self, is_limited })
+        Ok(Lent {
+            catalog: Some(catalog),
+            app: self,
+            is_limited,
+        })
     }
 }
 
@@ -93,7 +100,9 @@ impl Deref for Lent<'_> {
     type Target = Catalog;
 
     fn deref(&self) -> &Catalog {
-        self.catalog.as_ref().expect("it is taken only when this is dropped")
+        self.catalog
+            .as_ref()
+            .expect("it is taken only when this is dropped")
     }
 }
 

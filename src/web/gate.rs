@@ -26,18 +26,37 @@ use crate::pages::site::{Site, Staff};
 /// The most that a form without files may hold, in bytes.
 pub const LARGEST_FORM: usize = 16_000_000;
 
-static NOWHERE: Route = Route { path: "", takes: Takes::Nothing, need: Need::Visitor, handler: |_| Err(not_found()) };
+static NOWHERE: Route = Route {
+    path: "",
+    takes: Takes::Nothing,
+    need: Need::Visitor,
+    handler: |_| Err(not_found()),
+};
 
 pub fn router(app: &Arc<App>) -> Router {
     let add = |router: Router, route: &'static Route| {
         let app = Arc::clone(app);
-        let method = if route.takes == Takes::Nothing { MethodFilter::GET } else { MethodFilter::POST };
-        let handler = move |ConnectInfo(from): ConnectInfo<SocketAddr>, steps: RawPathParams, request: Request| {
-            admit(app, route, from.ip(), steps.iter().map(|(_, step)| step.to_owned()).collect(), request)
+        let method = if route.takes == Takes::Nothing {
+            MethodFilter::GET
+        } else {
+            MethodFilter::POST
+        };
+        let handler = move |ConnectInfo(from): ConnectInfo<SocketAddr>,
+                            steps: RawPathParams,
+                            request: Request| {
+            admit(
+                app,
+                route,
+                from.ip(),
+                steps.iter().map(|(_, step)| step.to_owned()).collect(),
+                request,
+            )
         };
         let methods = on(method, handler);
         let methods = if route.is_for_any_site() {
-            methods.options(async || ()).layer(map_response(reply::for_any_site))
+            methods
+                .options(async || ())
+                .layer(map_response(reply::for_any_site))
         } else {
             methods
         };
@@ -48,7 +67,11 @@ pub fn router(app: &Arc<App>) -> Router {
         admit(app, &NOWHERE, from.ip(), Vec::new(), request)
     };
     // Each kind of body is counted against its own limit as it is read.
-    ROUTES.iter().fold(Router::new(), add).fallback(nowhere).layer(DefaultBodyLimit::disable())
+    ROUTES
+        .iter()
+        .fold(Router::new(), add)
+        .fallback(nowhere)
+        .layer(DefaultBodyLimit::disable())
 }
 
 fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
@@ -64,25 +87,33 @@ fn without_port(host: &str) -> &str {
 }
 
 fn is_named(app: &App, host: &str) -> bool {
-    app.options.hosts.iter().any(|own| without_port(own).eq_ignore_ascii_case(without_port(host)))
+    app.options
+        .hosts
+        .iter()
+        .any(|own| without_port(own).eq_ignore_ascii_case(without_port(host)))
 }
 
 /// A stranger's site can point its own name at this computer, but not a bare address.
 fn is_own_host(app: &App, host: &str) -> bool {
     let name = without_port(host);
-    let is_address = name.parse::<IpAddr>().is_ok_and(|address| address.is_loopback() || !app.began_open);
+    let is_address = name
+        .parse::<IpAddr>()
+        .is_ok_and(|address| address.is_loopback() || !app.began_open);
     is_address || name.eq_ignore_ascii_case("localhost") || is_named(app, host)
 }
 
 /// A proxy may have changed the host, but the browser's origin is then one of the server's names.
 fn is_same_site(app: &App, headers: &HeaderMap, host: &str) -> bool {
     let is_own = |origin: &str| {
-        origin
-            .split_once("://")
-            .is_some_and(|(_, own)| own.eq_ignore_ascii_case(host) || (!is_named(app, host) && is_named(app, own)))
+        origin.split_once("://").is_some_and(|(_, own)| {
+            own.eq_ignore_ascii_case(host) || (!is_named(app, host) && is_named(app, own))
+        })
     };
-    headers.get(ORIGIN).is_none_or(|origin| origin.to_str().is_ok_and(is_own))
-        && header(headers, "sec-fetch-site").is_none_or(|site| matches!(site, "same-origin" | "none"))
+    headers
+        .get(ORIGIN)
+        .is_none_or(|origin| origin.to_str().is_ok_and(is_own))
+        && header(headers, "sec-fetch-site")
+            .is_none_or(|site| matches!(site, "same-origin" | "none"))
 }
 
 /// Cookies do not tell ports apart, so the name does.
@@ -94,16 +125,27 @@ fn refuse(code: &'static str, message: &str, hint: &str) -> Error {
     Problem::new(code, message).hint(hint).into()
 }
 
-async fn admit(app: Arc<App>, route: &'static Route, from: IpAddr, steps: Vec<String>, request: Request) -> Response {
+async fn admit(
+    app: Arc<App>,
+    route: &'static Route,
+    from: IpAddr,
+    steps: Vec<String>,
+    request: Request,
+) -> Response {
     let headers = request.headers();
     let Some(host) = header(headers, HOST.as_str()).filter(|host| is_own_host(&app, host)) else {
         return reply::wrong_host();
     };
     let name = cookie_name(&app);
-    let cookies = headers.get_all(COOKIE).iter().filter_map(|line| line.to_str().ok()).flat_map(|line| line.split(';'));
+    let cookies = headers
+        .get_all(COOKIE)
+        .iter()
+        .filter_map(|line| line.to_str().ok())
+        .flat_map(|line| line.split(';'));
     let is_same_site = is_same_site(&app, headers, host);
     let is_https = header(headers, "x-forwarded-proto") == Some("https")
-        || header(headers, ORIGIN.as_str()).is_some_and(|origin| is_same_site && origin.starts_with("https:"));
+        || header(headers, ORIGIN.as_str())
+            .is_some_and(|origin| is_same_site && origin.starts_with("https:"));
     let base = format!("{}://{host}", if is_https { "https" } else { "http" });
     let mut asking = Asking {
         steps,
@@ -113,12 +155,18 @@ async fn admit(app: Arc<App>, route: &'static Route, from: IpAddr, steps: Vec<St
             .next()
             .unwrap_or_default()
             .to_owned(),
-        cached: header(headers, "if-none-match").unwrap_or_default().to_owned(),
+        cached: header(headers, "if-none-match")
+            .unwrap_or_default()
+            .to_owned(),
         query: Fields::parse(request.uri().query().unwrap_or_default().as_bytes()),
         form: Fields::default(),
         upload: None,
     };
-    let here = request.uri().path_and_query().map_or("/", |path| path.as_str()).to_owned();
+    let here = request
+        .uri()
+        .path_and_query()
+        .map_or("/", |path| path.as_str())
+        .to_owned();
     let is_read = request.method() != Method::POST;
     let (own, cookie) = (Arc::clone(&app), asking.cookie.clone());
     let site = match blocking(move || identify(&own, &cookie, base, here)).await {
@@ -132,7 +180,10 @@ async fn admit(app: Arc<App>, route: &'static Route, from: IpAddr, steps: Vec<St
             return reply::respond(
                 &app,
                 &site,
-                Ok(Reply::See(format!("/login?{}", Fields::encode(&[("back", &site.here)])))),
+                Ok(Reply::See(format!(
+                    "/login?{}",
+                    Fields::encode(&[("back", &site.here)])
+                ))),
             );
         }
         _ if site.staff.is_none() => Err(refuse(
@@ -140,9 +191,11 @@ async fn admit(app: Arc<App>, route: &'static Route, from: IpAddr, steps: Vec<St
             "this is for staff, and you are not logged in",
             "log in from another tab, then reload this one; nothing that you typed is lost",
         )),
-        Need::Staff(role) if !site.may(role) => {
-            Err(refuse("forbidden", &format!("this needs the role of {}", role.name()), "ask whoever runs the catalog"))
-        }
+        Need::Staff(role) if !site.may(role) => Err(refuse(
+            "forbidden",
+            &format!("this needs the role of {}", role.name()),
+            "ask whoever runs the catalog",
+        )),
         _ => Ok(()),
     };
     let received = match allowed {
@@ -153,25 +206,45 @@ async fn admit(app: Arc<App>, route: &'static Route, from: IpAddr, steps: Vec<St
     };
     // A page that is refused says nothing of the catalog to one who may see nothing of it.
     let site = if site.staff.is_none() && !app.options.is_public {
-        Site { settings: Default::default(), ..site }
+        Site {
+            settings: Default::default(),
+            ..site
+        }
     } else {
         site
     };
     let (own, plain) = (Arc::clone(&app), site.clone());
     let handle = move || {
-        let visit = received.and_then(|()| Ok(Visit { app: &own, catalog: own.lend()?, site: site.clone(), asking }));
+        let visit = received.and_then(|()| {
+            Ok(Visit {
+                app: &own,
+                catalog: own.lend()?,
+                site: site.clone(),
+                asking,
+            })
+        });
         let outcome = visit.and_then(|visit| (route.handler)(&visit));
         Ok(reply::respond(
             &own,
             &site,
-            if route.is_for_programs() { outcome.or_else(Reply::trouble_as_json) } else { outcome },
+            if route.is_for_programs() {
+                outcome.or_else(Reply::trouble_as_json)
+            } else {
+                outcome
+            },
         ))
     };
-    blocking(handle).await.unwrap_or_else(|error| reply::respond(&app, &plain, Err(error)))
+    blocking(handle)
+        .await
+        .unwrap_or_else(|error| reply::respond(&app, &plain, Err(error)))
 }
 
-async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.unwrap_or_else(|_| Err(reply::internal()))
+async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T> + Send + 'static,
+) -> Result<T> {
+    tokio::task::spawn_blocking(work)
+        .await
+        .unwrap_or_else(|_| Err(reply::internal()))
 }
 
 /// The account is read afresh each time, so a new password or role counts at once.
@@ -182,18 +255,39 @@ fn identify(app: &App, cookie: &str, base: String, here: String) -> Result<Site>
     let accounts = reader.accounts()?;
     let has_logins = !app.began_open || !accounts.is_empty();
     let known = match app.logins.find(cookie) {
-        _ if !has_logins => (!app.options.is_public).then(|| (app.options.owner.clone(), Role::Admin)),
+        _ if !has_logins => {
+            (!app.options.is_public).then(|| (app.options.owner.clone(), Role::Admin))
+        }
         login => accounts
             .into_iter()
             .find(|own| login.as_ref().is_some_and(|then| then.hash == own.hash))
             .map(|own| (own.name, own.role)),
     };
     let staff = known.map(|(name, role)| {
-        let pull_list = app.desks.lock().get(&name).map(|desk| desk.pull_list.clone()).unwrap_or_default();
-        Staff { name, role, pull_list }
+        let pull_list = app
+            .desks
+            .lock()
+            .get(&name)
+            .map(|desk| desk.pull_list.clone())
+            .unwrap_or_default();
+        Staff {
+            name,
+            role,
+            pull_list,
+        }
     });
-    let token = app.logins.token(staff.as_ref().map_or("", |staff| &staff.name));
-    Ok(Site { settings: reader.settings()?, base, up: None, staff, has_logins, token, here })
+    let token = app
+        .logins
+        .token(staff.as_ref().map_or("", |staff| &staff.name));
+    Ok(Site {
+        settings: reader.settings()?,
+        base,
+        up: None,
+        staff,
+        has_logins,
+        token,
+        here,
+    })
 }
 
 /// Reads a POST's body. No file is written before the token has been seen.
@@ -205,7 +299,9 @@ async fn receive(
     request: Request,
     asking: &mut Asking,
 ) -> Result<()> {
-    let prove = |form: &Fields| match is_same_site && Logins::is_token(&site.token, form.get("token")) {
+    let prove = |form: &Fields| match is_same_site
+        && Logins::is_token(&site.token, form.get("token"))
+    {
         true => Ok(()),
         false => Err(refuse(
             "forbidden",
@@ -214,13 +310,27 @@ async fn receive(
         )),
     };
     if route.takes == Takes::Files {
-        let (form, upload) = upload::receive(app.uploads.folder(), app.options.upload_limit, request, prove).await?;
+        let (form, upload) = upload::receive(
+            app.uploads.folder(),
+            app.options.upload_limit,
+            request,
+            prove,
+        )
+        .await?;
         (asking.form, asking.upload) = (form, Some(Arc::new(upload)));
         return Ok(());
     }
     let body = axum::body::to_bytes(request.into_body(), LARGEST_FORM).await;
-    asking.form = Fields::parse(
-        &body.map_err(|_| refuse("too-large", "the form holds more than 16 MB", "go back and shorten it"))?,
-    );
-    if route.takes == Takes::Question { Ok(()) } else { prove(&asking.form) }
+    asking.form = Fields::parse(&body.map_err(|_| {
+        refuse(
+            "too-large",
+            "the form holds more than 16 MB",
+            "go back and shorten it",
+        )
+    })?);
+    if route.takes == Takes::Question {
+        Ok(())
+    } else {
+        prove(&asking.form)
+    }
 }

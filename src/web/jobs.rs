@@ -53,14 +53,20 @@ pub fn start(
     title: &str,
     work: impl FnOnce(&dyn Progress) -> Result<Outcome> + Send + 'static,
 ) -> Result<Reply> {
-    let job =
-        Arc::new(Job { id: random_text()?, owner: visit.name().to_owned(), title: title.to_owned(), ..Job::default() });
+    let job = Arc::new(Job {
+        id: random_text()?,
+        owner: visit.name().to_owned(),
+        title: title.to_owned(),
+        ..Job::default()
+    });
     job.stage("Starting", 0);
     let (address, own) = (format!("/jobs/{}", job.id), Arc::clone(&job));
     let (running, ended) = mpsc::channel::<()>();
     let thread = std::thread::spawn(move || {
-        let done = catch_unwind(AssertUnwindSafe(|| work(&*own))).unwrap_or_else(|_| Err(internal()));
-        own.outcome.get_or_init(|| done.unwrap_or_else(|error| outcome(settled(Err(error)), "")));
+        let done =
+            catch_unwind(AssertUnwindSafe(|| work(&*own))).unwrap_or_else(|_| Err(internal()));
+        own.outcome
+            .get_or_init(|| done.unwrap_or_else(|error| outcome(settled(Err(error)), "")));
         drop(running);
     });
     {
@@ -77,7 +83,10 @@ pub fn start(
 pub fn watch(visit: &Visit) -> Result<Reply> {
     let id: String = visit.step()?;
     let jobs = visit.app.jobs.0.lock();
-    let (job, _) = jobs.iter().find(|(job, _)| job.id == id && job.owner == visit.name()).ok_or_else(not_found)?;
+    let (job, _) = jobs
+        .iter()
+        .find(|(job, _)| job.id == id && job.owner == visit.name())
+        .ok_or_else(not_found)?;
     let (stage, done, total) = job.progress.lock().clone();
     Ok(Reply::Page(match job.outcome.get() {
         Some(outcome) => finished(&visit.site, &job.title, outcome),

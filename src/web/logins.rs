@@ -34,7 +34,10 @@ pub struct Logins {
 pub fn random_text() -> Result<String> {
     let mut bytes = [0; 24];
     getrandom::fill(&mut bytes).map_err(|cause| {
-        Error::failed(Problem::new("internal", format!("there is no source of random numbers: {cause}")))
+        Error::failed(Problem::new(
+            "internal",
+            format!("there is no source of random numbers: {cause}"),
+        ))
     })?;
     Ok(URL_SAFE_NO_PAD.encode(bytes))
 }
@@ -46,7 +49,11 @@ fn digest(text: &str) -> String {
 
 impl Logins {
     pub fn new() -> Result<Self> {
-        Ok(Self { secret: random_text()?, open: Shared::default(), failures: Shared::default() })
+        Ok(Self {
+            secret: random_text()?,
+            open: Shared::default(),
+            failures: Shared::default(),
+        })
     }
 
     /// It outlives a login, so a form that was open when one ended can be sent again after the next.
@@ -79,17 +86,34 @@ impl Logins {
     }
 
     /// One password is tried at a time, so that neither the count nor the memory of hashing can be outrun.
-    pub fn admit(&self, account: Option<Account>, name: &str, password: &str, from: IpAddr) -> Result<Account> {
+    pub fn admit(
+        &self,
+        account: Option<Account>,
+        name: &str,
+        password: &str,
+        from: IpAddr,
+    ) -> Result<Account> {
         let mut failures = self.failures.lock();
         failures.retain(|_, (_, last)| last.elapsed() < FORGOTTEN_AFTER);
-        let keys = [(digest(&caseless(&tidy(name))), TRIES_FOR_A_NAME), (from.to_string(), TRIES_FOR_AN_ADDRESS)];
+        let keys = [
+            (digest(&caseless(&tidy(name))), TRIES_FOR_A_NAME),
+            (from.to_string(), TRIES_FOR_AN_ADDRESS),
+        ];
         let wait = |(key, free): &(String, u32)| {
             let (count, last) = failures.get(key)?;
-            (FIRST_WAIT * (1 << count.checked_sub(*free)?.min(10))).min(LONGEST_WAIT).checked_sub(last.elapsed())
+            (FIRST_WAIT * (1 << count.checked_sub(*free)?.min(10)))
+                .min(LONGEST_WAIT)
+                .checked_sub(last.elapsed())
         };
         if let Some(wait) = keys.iter().filter_map(wait).max() {
-            let problem = Problem::new("too-many-tries", "too many wrong passwords have been tried");
-            return Err(problem.hint(format!("try again in {}", counted(wait.as_secs() + 1, "second"))).into());
+            let problem =
+                Problem::new("too-many-tries", "too many wrong passwords have been tried");
+            return Err(problem
+                .hint(format!(
+                    "try again in {}",
+                    counted(wait.as_secs() + 1, "second")
+                ))
+                .into());
         }
         if let Some(account) = accounts::admit(account, password) {
             failures.remove(&keys[0].0);
@@ -100,6 +124,8 @@ impl Logins {
             failures.insert(key, (count + 1, Instant::now()));
         }
         let problem = Problem::new("wrong-password", "the name or the password is wrong");
-        Err(problem.hint("whoever runs the catalog can give you a new password").into())
+        Err(problem
+            .hint("whoever runs the catalog can give you a new password")
+            .into())
     }
 }

@@ -44,20 +44,27 @@ pub fn not_found() -> Error {
 }
 
 pub fn internal() -> Error {
-    Error::failed(Problem::new("internal", "the program failed").hint("please report what you were doing as a fault"))
+    Error::failed(
+        Problem::new("internal", "the program failed")
+            .hint("please report what you were doing as a fault"),
+    )
 }
 
 /// The status that goes with a problem.
 pub fn status(problem: &Problem) -> StatusCode {
     match problem.code {
-        "not-found" | "unknown-batch" | "no-preview" | "file-missing" | "file-changed" => StatusCode::NOT_FOUND,
+        "not-found" | "unknown-batch" | "no-preview" | "file-missing" | "file-changed" => {
+            StatusCode::NOT_FOUND
+        }
         "not-logged-in" | "wrong-password" => StatusCode::UNAUTHORIZED,
         "forbidden" => StatusCode::FORBIDDEN,
         "conflict" => StatusCode::CONFLICT,
         "too-large" => StatusCode::PAYLOAD_TOO_LARGE,
         "too-many-tries" => StatusCode::TOO_MANY_REQUESTS,
         "locked" | "too-slow" => StatusCode::SERVICE_UNAVAILABLE,
-        "internal" | "damaged-catalog" | "disk-error" | "disk-full" | "unwritable" => StatusCode::INTERNAL_SERVER_ERROR,
+        "internal" | "damaged-catalog" | "disk-error" | "disk-full" | "unwritable" => {
+            StatusCode::INTERNAL_SERVER_ERROR
+        }
         _ => StatusCode::UNPROCESSABLE_ENTITY,
     }
 }
@@ -93,14 +100,27 @@ impl Reply {
     }
 
     pub fn trouble_as_json(error: Error) -> Result<Self> {
-        let problem = Problem { file: None, ..error.into_problem() };
-        Ok(Self::Data(status(&problem), JSON, serde_json::json!({ "error": problem }).to_string().into_bytes()))
+        let problem = Problem {
+            file: None,
+            ..error.into_problem()
+        };
+        Ok(Self::Data(
+            status(&problem),
+            JSON,
+            serde_json::json!({ "error": problem })
+                .to_string()
+                .into_bytes(),
+        ))
     }
 }
 
 pub fn wrong_host() -> Response {
     let text = "This server does not answer to that name. Start it with --host NAME to let it.\n";
-    plain(StatusCode::MISDIRECTED_REQUEST, "text/plain; charset=utf-8", text.into())
+    plain(
+        StatusCode::MISDIRECTED_REQUEST,
+        "text/plain; charset=utf-8",
+        text.into(),
+    )
 }
 
 fn plain(status: StatusCode, mime: &'static str, body: Body) -> Response {
@@ -113,9 +133,11 @@ fn plain(status: StatusCode, mime: &'static str, body: Body) -> Response {
         ("referrer-policy", "same-origin"),
         ("cache-control", "private, no-cache"),
     ];
-    headers
-        .into_iter()
-        .for_each(|(name, text)| _ = response.headers_mut().insert(name, HeaderValue::from_static(text)));
+    headers.into_iter().for_each(|(name, text)| {
+        _ = response
+            .headers_mut()
+            .insert(name, HeaderValue::from_static(text))
+    });
     response
 }
 
@@ -123,15 +145,25 @@ pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> Response {
     let reply = reply.unwrap_or_else(|error| {
         let problem = error.into_problem();
         // A path on the server is for staff only.
-        let problem = Problem { file: problem.file.filter(|_| site.staff.is_some()), ..problem };
-        let title = if status(&problem) == StatusCode::NOT_FOUND { "Not found" } else { "That could not be done" };
+        let problem = Problem {
+            file: problem.file.filter(|_| site.staff.is_some()),
+            ..problem
+        };
+        let title = if status(&problem) == StatusCode::NOT_FOUND {
+            "Not found"
+        } else {
+            "That could not be done"
+        };
         Reply::Again(status(&problem), door::trouble(title, &problem))
     });
     let again = |reply: Reply| respond(app, site, Ok(reply));
     match reply {
         Reply::Page(page) => again(Reply::Again(StatusCode::OK, page)),
         Reply::Again(status, page) => {
-            let notice = site.staff.as_ref().and_then(|staff| app.desks.lock().get_mut(&staff.name)?.notice.take());
+            let notice = site
+                .staff
+                .as_ref()
+                .and_then(|staff| app.desks.lock().get_mut(&staff.name)?.notice.take());
             let notice = html! { @if let Some(own) = &notice { (outcome::notice(site, own)) } };
             plain(status, HTML, site.frame(page, notice).into_string().into())
         }
@@ -142,28 +174,47 @@ pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> Response {
                 .split_once("<style>")
                 .and_then(|(_, rest)| rest.split_once("</style>"))
                 .map_or("", |(style, _)| style);
-            let policy = POLICY
-                .replace("style-src 'self'", &format!("style-src 'sha256-{}'", STANDARD.encode(Sha256::digest(style))));
+            let policy = POLICY.replace(
+                "style-src 'self'",
+                &format!(
+                    "style-src 'sha256-{}'",
+                    STANDARD.encode(Sha256::digest(style))
+                ),
+            );
             again(Reply::Piece(markup).with("content-security-policy", policy))
         }
-        Reply::See(address) => again(Reply::Data(StatusCode::SEE_OTHER, HTML, Vec::new()).with("location", address)),
+        Reply::See(address) => {
+            again(Reply::Data(StatusCode::SEE_OTHER, HTML, Vec::new()).with("location", address))
+        }
         Reply::Data(status, mime, bytes) => plain(status, mime, bytes.into()),
         Reply::Download(name, mime, file) => {
             let length = file.metadata().map(|metadata| metadata.len().to_string());
             let response = plain(
                 StatusCode::OK,
                 mime,
-                Body::from_stream(tokio_util::io::ReaderStream::new(tokio::fs::File::from_std(file))),
+                Body::from_stream(tokio_util::io::ReaderStream::new(
+                    tokio::fs::File::from_std(file),
+                )),
             );
-            let response = with(response, "content-disposition", &format!("attachment; filename=\"{name}\""));
-            length.into_iter().fold(response, |response, length| with(response, "content-length", &length))
+            let response = with(
+                response,
+                "content-disposition",
+                &format!("attachment; filename=\"{name}\""),
+            );
+            length.into_iter().fold(response, |response, length| {
+                with(response, "content-length", &length)
+            })
         }
         Reply::With(name, text, reply) => with(again(*reply), name, &text),
     }
 }
 
 pub async fn for_any_site(response: Response) -> Response {
-    with(with(response, "access-control-allow-origin", "*"), "access-control-allow-headers", "accept")
+    with(
+        with(response, "access-control-allow-origin", "*"),
+        "access-control-allow-headers",
+        "accept",
+    )
 }
 
 fn with(mut response: Response, name: &'static str, text: &str) -> Response {

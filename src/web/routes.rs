@@ -1,6 +1,8 @@
 //! Every address, with who may ask for it.
 
-use super::handlers::{api, arranging, changes, door, editing, importing, looking, partners, scans, stacks};
+use super::handlers::{
+    api, arranging, changes, door, editing, importing, looking, partners, scans, stacks,
+};
 use super::jobs;
 use super::reply::Reply;
 use super::visit::Visit;
@@ -37,7 +39,9 @@ pub struct Route {
 impl Route {
     /// Whether its errors are JSON, rather than pages.
     pub fn is_for_programs(&self) -> bool {
-        ["/api/", "/images/", "/iiif/", "/oai"].iter().any(|start| self.path.starts_with(start))
+        ["/api/", "/images/", "/iiif/", "/oai"]
+            .iter()
+            .any(|start| self.path.starts_with(start))
     }
 
     /// Whether a viewer on someone else's page may read it.
@@ -47,19 +51,39 @@ impl Route {
 }
 
 const fn get(path: &'static str, need: Need, handler: Handler) -> Route {
-    Route { path, takes: Takes::Nothing, need, handler }
+    Route {
+        path,
+        takes: Takes::Nothing,
+        need,
+        handler,
+    }
 }
 
 const fn post(path: &'static str, need: Need, handler: Handler) -> Route {
-    Route { path, takes: Takes::Form, need, handler }
+    Route {
+        path,
+        takes: Takes::Form,
+        need,
+        handler,
+    }
 }
 
 const fn upload(path: &'static str, need: Need, handler: Handler) -> Route {
-    Route { path, takes: Takes::Files, need, handler }
+    Route {
+        path,
+        takes: Takes::Files,
+        need,
+        handler,
+    }
 }
 
 const fn question(path: &'static str, need: Need, handler: Handler) -> Route {
-    Route { path, takes: Takes::Question, need, handler }
+    Route {
+        path,
+        takes: Takes::Question,
+        need,
+        handler,
+    }
 }
 
 const ANYONE: Need = Need::Nobody;
@@ -88,10 +112,22 @@ pub static ROUTES: &[Route] = &[
     get("/images/{scan}/{picture}", VISITOR, api::picture),
     get("/records/{uuid}/{file}", VISITOR, api::download),
     get("/iiif/{uuid}/manifest.json", VISITOR, partners::manifest),
-    get("/iiif/{collection}/collection.json", VISITOR, partners::collection),
-    get("/iiif/exhibits/{theme}/collection.json", VISITOR, partners::exhibit),
+    get(
+        "/iiif/{collection}/collection.json",
+        VISITOR,
+        partners::collection,
+    ),
+    get(
+        "/iiif/exhibits/{theme}/collection.json",
+        VISITOR,
+        partners::exhibit,
+    ),
     get("/iiif/{scan}/{page}/info.json", VISITOR, partners::image),
-    get("/iiif/{scan}/{page}/full/{size}/0/default.jpg", VISITOR, partners::image),
+    get(
+        "/iiif/{scan}/{page}/full/{size}/0/default.jpg",
+        VISITOR,
+        partners::image,
+    ),
     get("/oai", VISITOR, partners::oai),
     question("/oai", VISITOR, partners::oai),
     get("/api/records/{uuid}", VISITOR, api::record),
@@ -118,7 +154,11 @@ pub static ROUTES: &[Route] = &[
     get("/records/{uuid}/order", CATALOGUER, arranging::pages),
     post("/records/{uuid}/order", CATALOGUER, arranging::save_pages),
     get("/exhibits/{theme}/edit", CATALOGUER, arranging::exhibit),
-    post("/exhibits/{theme}/edit", CATALOGUER, arranging::save_exhibit),
+    post(
+        "/exhibits/{theme}/edit",
+        CATALOGUER,
+        arranging::save_exhibit,
+    ),
     get("/scans", CATALOGUER, scans::page),
     upload("/scans", CATALOGUER, scans::upload),
     post("/scans/folder", CATALOGUER, scans::folder),

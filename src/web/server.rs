@@ -22,8 +22,15 @@ pub struct Server {
 }
 
 fn cannot_listen(address: SocketAddr, cause: &std::io::Error) -> Error {
-    let problem = Problem::new("cannot-listen", format!("cannot listen on {address}: {cause}"));
-    Error::failed(problem.hint("it may be running already; or choose another port, as in --listen 127.0.0.1:8421"))
+    let problem = Problem::new(
+        "cannot-listen",
+        format!("cannot listen on {address}: {cause}"),
+    );
+    Error::failed(
+        problem.hint(
+            "it may be running already; or choose another port, as in --listen 127.0.0.1:8421",
+        ),
+    )
 }
 
 impl Server {
@@ -31,16 +38,21 @@ impl Server {
         let keeper = Catalog::open(&options.catalog)?;
         let began_open = keeper.read(Audience::Staff)?.accounts()?.is_empty();
         if began_open && !(options.listen.ip().is_loopback() && options.hosts.is_empty()) {
-            let problem =
-                Problem::new("no-accounts", "with no accounts it listens on this computer's loopback address only");
+            let problem = Problem::new(
+                "no-accounts",
+                "with no accounts it listens on this computer's loopback address only",
+            );
             return Err(problem
-                .hint("make an account with `vracat user add NAME`, or leave out --listen and --host")
+                .hint(
+                    "make an account with `vracat user add NAME`, or leave out --listen and --host",
+                )
                 .into());
         }
-        options
-            .scan_root
-            .iter()
-            .try_for_each(|root| root.read_dir().map(drop).map_err(|cause| Error::reading(root, &cause)))?;
+        options.scan_root.iter().try_for_each(|root| {
+            root.read_dir()
+                .map(drop)
+                .map_err(|cause| Error::reading(root, &cause))
+        })?;
         let listener = TcpListener::bind(options.listen).and_then(|listener| {
             options.listen = listener.local_addr()?;
             listener.set_nonblocking(true).map(|()| listener)
@@ -58,7 +70,11 @@ impl Server {
             survey: Default::default(),
             idle: Default::default(),
         };
-        Ok(Self { app: Arc::new(app), listener, keeper })
+        Ok(Self {
+            app: Arc::new(app),
+            listener,
+            keeper,
+        })
     }
 
     pub fn url(&self) -> String {
@@ -72,8 +88,12 @@ impl Server {
 
     pub fn who_may_come(&self) -> &'static str {
         match (self.app.began_open, self.app.options.is_public) {
-            (true, false) => "There are no accounts, so only this computer can reach it, and it may change anything.",
-            (true, true) => "There are no accounts, so it shows only what is public, and only to this computer.",
+            (true, false) => {
+                "There are no accounts, so only this computer can reach it, and it may change anything."
+            }
+            (true, true) => {
+                "There are no accounts, so it shows only what is public, and only to this computer."
+            }
             (false, false) => "Everyone must log in.",
             (false, true) => "Visitors see what is public, and staff can log in.",
         }
@@ -81,7 +101,11 @@ impl Server {
 
     /// Serves until it is told to stop, when it calls `stopping`.
     pub fn run(self, stopping: impl FnOnce() + Send + 'static) -> Result<()> {
-        let Self { app, listener, keeper } = self;
+        let Self {
+            app,
+            listener,
+            keeper,
+        } = self;
         let failed = |cause| cannot_listen(app.options.listen, &cause);
         let runtime = tokio::runtime::Builder::new_multi_thread()
             .max_blocking_threads(MOST_AT_ONCE)
@@ -99,10 +123,13 @@ impl Server {
                     std::process::exit(3)
                 });
             };
-            let listener = axum::serve::ListenerExt::tap_io(tokio::net::TcpListener::from_std(listener)?, |stream| {
-                _ = stream.set_nodelay(true)
-            });
-            axum::serve(listener, service).with_graceful_shutdown(stop).await
+            let listener = axum::serve::ListenerExt::tap_io(
+                tokio::net::TcpListener::from_std(listener)?,
+                |stream| _ = stream.set_nodelay(true),
+            );
+            axum::serve(listener, service)
+                .with_graceful_shutdown(stop)
+                .await
         });
         app.jobs.wait_for_all();
         drop(runtime);

@@ -26,7 +26,12 @@ pub struct Upload {
 }
 
 fn broken(cause: &dyn std::fmt::Display) -> Error {
-    Problem::new("bad-upload", format!("the upload did not arrive whole: {cause}")).hint("send it again").into()
+    Problem::new(
+        "bad-upload",
+        format!("the upload did not arrive whole: {cause}"),
+    )
+    .hint("send it again")
+    .into()
 }
 
 /// The last step of what the browser called it, as any system can store it.
@@ -34,10 +39,20 @@ fn safe_name(sent: &str) -> String {
     let name = tidy(sent.rsplit(['/', '\\']).next().unwrap_or_default())
         .replace(|c: char| c.is_control() || "<>:\"|?*".contains(c), "_");
     let name = name.trim_matches(['.', ' ']);
-    let (stem, ending) = name.rfind('.').filter(|at| name.len() - at < 10).map_or((name, ""), |at| name.split_at(at));
-    let device = stem.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();
-    let mark =
-        if stem.is_empty() || ["con", "prn", "aux", "nul", "com", "lpt"].contains(&device.as_str()) { "_" } else { "" };
+    let (stem, ending) = name
+        .rfind('.')
+        .filter(|at| name.len() - at < 10)
+        .map_or((name, ""), |at| name.split_at(at));
+    let device = stem
+        .trim_end_matches(|c: char| c.is_ascii_digit())
+        .to_lowercase();
+    let mark = if stem.is_empty()
+        || ["con", "prn", "aux", "nul", "com", "lpt"].contains(&device.as_str())
+    {
+        "_"
+    } else {
+        ""
+    };
     format!("{mark}{}{ending}", &stem[..stem.floor_char_boundary(180)])
 }
 
@@ -51,16 +66,27 @@ pub async fn receive(
     let too_large = || {
         let problem = Problem::new(
             "too-large",
-            format!("no more than {} MB, in 10,000 files, may be sent at once", grouped(limit / 1_000_000)),
+            format!(
+                "no more than {} MB, in 10,000 files, may be sent at once",
+                grouped(limit / 1_000_000)
+            ),
         );
-        Error::from(problem.hint("send fewer at a time, or pick them from the scan folder; nothing was kept"))
+        Error::from(
+            problem
+                .hint("send fewer at a time, or pick them from the scan folder; nothing was kept"),
+        )
     };
-    let stated = request.headers().get("content-length").and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    let stated = request
+        .headers()
+        .get("content-length")
+        .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
     // A browser always states it, and the server then reads no more than that.
     if stated.is_none_or(|length| length > limit + WRAPPING) {
         return Err(too_large());
     }
-    let mut parts = Multipart::from_request(request, &()).await.map_err(|cause| broken(&cause))?;
+    let mut parts = Multipart::from_request(request, &())
+        .await
+        .map_err(|cause| broken(&cause))?;
     let (mut form, mut upload, mut size) = (Fields::default(), None::<Upload>, 0);
     let cut = |cause: MultipartError| broken(&cause);
     while let Some(mut part) = parts.next_field().await.map_err(cut)? {
@@ -75,7 +101,8 @@ pub async fn receive(
                     return Err(broken(&"one of its inputs is too long"));
                 }
             }
-            form.0.push((name, String::from_utf8_lossy(&text).into_owned()));
+            form.0
+                .push((name, String::from_utf8_lossy(&text).into_owned()));
             continue;
         };
         prove(&form)?;
@@ -88,7 +115,9 @@ pub async fn receive(
         };
         let path = upload.free_path(&safe_name(&name));
         let unwritten = |cause| Error::writing(&path, &cause);
-        let mut file = tokio::fs::File::create_new(&path).await.map_err(unwritten)?;
+        let mut file = tokio::fs::File::create_new(&path)
+            .await
+            .map_err(unwritten)?;
         while let Some(chunk) = part.chunk().await.map_err(cut)? {
             size += chunk.len() as u64;
             if size > limit {
@@ -101,21 +130,37 @@ pub async fn receive(
         upload.files.push(path);
     }
     prove(&form)?;
-    Ok((form, upload.ok_or_else(|| Problem::new("bad-upload", "no file was chosen").hint("go back and choose one"))?))
+    Ok((
+        form,
+        upload.ok_or_else(|| {
+            Problem::new("bad-upload", "no file was chosen").hint("go back and choose one")
+        })?,
+    ))
 }
 
 impl Upload {
     /// Beside a catalog that cannot be written, a picture can still be traced.
     fn new(uploads: &Path) -> Result<Self> {
-        let beside = std::fs::create_dir_all(uploads).and_then(|()| TempDir::with_prefix_in(INCOMING, uploads));
-        let folder = beside.or_else(|_| TempDir::new()).map_err(|cause| Error::writing(uploads, &cause))?;
-        Ok(Self { folder, files: Vec::new() })
+        let beside = std::fs::create_dir_all(uploads)
+            .and_then(|()| TempDir::with_prefix_in(INCOMING, uploads));
+        let folder = beside
+            .or_else(|_| TempDir::new())
+            .map_err(|cause| Error::writing(uploads, &cause))?;
+        Ok(Self {
+            folder,
+            files: Vec::new(),
+        })
     }
 
     fn free_path(&self, name: &str) -> PathBuf {
         let (stem, ending) = name.split_at(name.rfind('.').unwrap_or(name.len()));
-        let names = [name.to_owned()].into_iter().chain((2..).map(|count| format!("{stem} ({count}){ending}")));
-        names.map(|name| self.folder.path().join(name)).find(|path| !path.exists()).unwrap_or_default()
+        let names = [name.to_owned()]
+            .into_iter()
+            .chain((2..).map(|count| format!("{stem} ({count}){ending}")));
+        names
+            .map(|name| self.folder.path().join(name))
+            .find(|path| !path.exists())
+            .unwrap_or_default()
     }
 
     /// Moves the files to a folder that is made for them, such as `2026-03-14/2`, and returns that.
@@ -126,11 +171,15 @@ impl Upload {
         let mut tries = (1..)
             .map(|count: u32| day.join(count.to_string()))
             .map(|folder| std::fs::create_dir(&folder).map(|()| folder));
-        let made =
-            tries.find(|made| !made.as_ref().is_err_and(|cause| cause.kind() == std::io::ErrorKind::AlreadyExists));
+        let made = tries.find(|made| {
+            !made
+                .as_ref()
+                .is_err_and(|cause| cause.kind() == std::io::ErrorKind::AlreadyExists)
+        });
         let folder = made.transpose().map_err(unwritten)?.unwrap_or_default();
         for file in &self.files {
-            std::fs::rename(file, folder.join(file.file_name().unwrap_or_default())).map_err(unwritten)?;
+            std::fs::rename(file, folder.join(file.file_name().unwrap_or_default()))
+                .map_err(unwritten)?;
         }
         Ok(folder)
     }
@@ -140,8 +189,11 @@ impl Upload {
 pub fn clear_away(uploads: &Path) {
     const DAY: Duration = Duration::from_secs(24 * 60 * 60);
     for entry in uploads.read_dir().into_iter().flatten().flatten() {
-        let age =
-            entry.metadata().and_then(|metadata| metadata.modified()).ok().and_then(|moment| moment.elapsed().ok());
+        let age = entry
+            .metadata()
+            .and_then(|metadata| metadata.modified())
+            .ok()
+            .and_then(|moment| moment.elapsed().ok());
         if entry.file_name().to_string_lossy().starts_with(INCOMING) && age > Some(DAY) {
             let _ = std::fs::remove_dir_all(entry.path());
         }

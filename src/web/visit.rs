@@ -48,7 +48,11 @@ impl std::ops::Deref for Visit<'_> {
 impl Visit<'_> {
     /// A handler never names the audience, so it cannot choose one that is too wide.
     pub fn read(&self) -> Result<Reader<'_>> {
-        if self.site.staff.is_some() { self.catalog.read(Audience::Staff) } else { self.read_as_public() }
+        if self.site.staff.is_some() {
+            self.catalog.read(Audience::Staff)
+        } else {
+            self.read_as_public()
+        }
     }
 
     pub fn read_as_public(&self) -> Result<Reader<'_>> {
@@ -56,8 +60,13 @@ impl Visit<'_> {
     }
 
     pub fn house(&self, reader: &Reader) -> Result<House> {
-        let (mut house, _) = House::open_leniently(reader, &Base::new(&self.catalog.folder()), None)?;
-        house.settings.0.entry("base_url".to_owned()).or_insert_with(|| self.site.base.clone());
+        let (mut house, _) =
+            House::open_leniently(reader, &Base::new(&self.catalog.folder()), None)?;
+        house
+            .settings
+            .0
+            .entry("base_url".to_owned())
+            .or_insert_with(|| self.site.base.clone());
         Ok(house)
     }
 
@@ -70,7 +79,10 @@ impl Visit<'_> {
 
     /// The first open part of the path, as a number or a UUID.
     pub fn step<T: std::str::FromStr>(&self) -> Result<T> {
-        self.steps.first().and_then(|step| step.parse().ok()).ok_or_else(not_found)
+        self.steps
+            .first()
+            .and_then(|step| step.parse().ok())
+            .ok_or_else(not_found)
     }
 
     /// The record that the path names. A hidden one is answered as one that is not there.
@@ -87,21 +99,36 @@ impl Visit<'_> {
     }
 
     pub fn at_desk<T>(&self, work: impl FnOnce(&mut Desk) -> T) -> T {
-        work(self.app.desks.lock().entry(self.name().to_owned()).or_default())
+        work(
+            self.app
+                .desks
+                .lock()
+                .entry(self.name().to_owned())
+                .or_default(),
+        )
     }
 
     /// `what` is what history will call it.
     pub fn writing(&self, what: &str) -> Writing {
         let stamp = Stamp::new(self.name().to_owned(), what);
-        Writing { catalog: self.app.options.catalog.clone(), stamp, dry_run: false }
+        Writing {
+            catalog: self.app.options.catalog.clone(),
+            stamp,
+            dry_run: false,
+        }
     }
 
     /// Where the form says that it came from, if that is on this server.
     pub fn back(&self) -> String {
         let is_own = |path: &&str| {
-            path.starts_with('/') && !path.starts_with("//") && path.bytes().all(|b| b.is_ascii_graphic() && b != b'\\')
+            path.starts_with('/')
+                && !path.starts_with("//")
+                && path.bytes().all(|b| b.is_ascii_graphic() && b != b'\\')
         };
-        Some(self.form.get("back")).filter(is_own).unwrap_or("/").to_owned()
+        Some(self.form.get("back"))
+            .filter(is_own)
+            .unwrap_or("/")
+            .to_owned()
     }
 
     /// Sends the visitor on, with the outcome at the top of the page.
@@ -119,8 +146,24 @@ pub fn settled(outcome: Result<Report>) -> Report {
 /// `done` is its summary, if anything was changed.
 pub fn outcome(mut report: Report, done: &str) -> Outcome {
     report.changes.truncate(MOST_CHANGES + 1);
-    let summary =
-        if report.refused || (report.batch.is_none() && !report.dry_run) { "Nothing was changed." } else { done };
-    let Report { errors, warnings, changes, batch, .. } = report;
-    Outcome { summary: summary.to_owned(), errors, warnings, changes, batch, ..Outcome::default() }
+    let summary = if report.refused || (report.batch.is_none() && !report.dry_run) {
+        "Nothing was changed."
+    } else {
+        done
+    };
+    let Report {
+        errors,
+        warnings,
+        changes,
+        batch,
+        ..
+    } = report;
+    Outcome {
+        summary: summary.to_owned(),
+        errors,
+        warnings,
+        changes,
+        batch,
+        ..Outcome::default()
+    }
 }

@@ -7,7 +7,10 @@ use crate::desk::Desk;
 #[test]
 fn an_error_names_the_place_the_cause_and_the_cure() {
     let desk = Desk::new();
-    desk.write("scans.csv", "id,kind,OF\r\npratt,work,\r\n\r\nphoto,image,prat\r\n");
+    desk.write(
+        "scans.csv",
+        "id,kind,OF\r\npratt,work,\r\n\r\nphoto,image,prat\r\n",
+    );
     let run = desk.run("import scans.csv").exits(1);
     let expected = "error: scans.csv, row 4, column \"OF\": no record has the id \"prat\"\n  \
                     hint: did you mean \"pratt\" (row 2)?\n\
@@ -55,7 +58,12 @@ fn every_error_of_a_sheet_comes_in_one_run_and_nothing_is_stored() {
 
 #[test]
 fn a_quote_that_swallows_the_next_row_is_refused() {
-    let run = Desk::new().import("id,title,extent\na,\"Harbour,1 print\nb,Print 8 x 10\",2 prints\n", "").exits(1);
+    let run = Desk::new()
+        .import(
+            "id,title,extent\na,\"Harbour,1 print\nb,Print 8 x 10\",2 prints\n",
+            "",
+        )
+        .exits(1);
     assert_eq!(run.problems("errors"), ["quote-swallows-row@2"]);
     assert_eq!(run.objects()[0]["errors"][0]["column"], "title");
 }
@@ -65,7 +73,16 @@ fn links_between_the_wrong_kinds_are_refused() {
     let sheet = "id,kind,of,made_from,parent\nw,work,,,\ni,image,w,,\nm,work,w,,\n\
                  a,image,i,,\nb,work,m,,\nc,collection,w,,\nd,work,,i,\ne,work,,,w";
     let errors = Desk::new().import(sheet, "").exits(1).problems("errors");
-    assert_eq!(errors, ["bad-link@5", "bad-link@6", "bad-link@7", "bad-link@8", "bad-link@9"]);
+    assert_eq!(
+        errors,
+        [
+            "bad-link@5",
+            "bad-link@6",
+            "bad-link@7",
+            "bad-link@8",
+            "bad-link@9"
+        ]
+    );
 }
 
 #[test]
@@ -73,11 +90,16 @@ fn a_file_that_is_not_a_catalog_is_refused_untouched() {
     let desk = Desk::new();
     desk.write("notes.txt", "my notes");
     desk.write("sheet.csv", "id\na");
-    rusqlite::Connection::open(desk.path("other.db")).unwrap().execute_batch("CREATE TABLE mine (a)").unwrap();
+    rusqlite::Connection::open(desk.path("other.db"))
+        .unwrap()
+        .execute_batch("CREATE TABLE mine (a)")
+        .unwrap();
     for name in ["notes.txt", "other.db"] {
         let before = fs::read(desk.path(name)).unwrap();
         for command in ["init", "stats", "import sheet.csv"] {
-            desk.run(&format!("--catalog {name} {command}")).exits(1).says("not a vracat catalog");
+            desk.run(&format!("--catalog {name} {command}"))
+                .exits(1)
+                .says("not a vracat catalog");
         }
         assert_eq!(fs::read(desk.path(name)).unwrap(), before);
     }
@@ -87,7 +109,10 @@ fn a_file_that_is_not_a_catalog_is_refused_untouched() {
 fn a_catalog_from_a_newer_version_is_refused_untouched() {
     let desk = Desk::with_sheet("id\na");
     desk.sql()
-        .execute("INSERT INTO refinery_schema_history VALUES (99, 'later', '2040-01-01T00:00:00Z', '1')", [])
+        .execute(
+            "INSERT INTO refinery_schema_history VALUES (99, 'later', '2040-01-01T00:00:00Z', '1')",
+            [],
+        )
         .unwrap();
     let before = fs::read(desk.path("catalog.db")).unwrap();
     desk.run("add work id=b").exits(1).says("upgrade vracat");
@@ -115,7 +140,10 @@ fn what_is_not_a_sheet_is_refused_by_name() {
     desk.picture("scan.png", 1);
     desk.write("empty.csv", "\n\n");
     desk.write("broken.xlsx", b"PK\x03\x04 and no more");
-    desk.write("mixed.csv", b"id,title\na,Caf\xc3\xa9\nb,Z\xc3\xbcrich\nc,Caf\xe9\n");
+    desk.write(
+        "mixed.csv",
+        b"id,title\na,Caf\xc3\xa9\nb,Z\xc3\xbcrich\nc,Caf\xe9\n",
+    );
     let cases = [
         ("scan.png", "not a spreadsheet"),
         ("empty.csv", "empty"),
@@ -124,15 +152,23 @@ fn what_is_not_a_sheet_is_refused_by_name() {
         ("gone.csv", "no such file"),
     ];
     for (name, cause) in cases {
-        desk.run(&format!("import {name}")).exits(1).says(name).says(cause);
+        desk.run(&format!("import {name}"))
+            .exits(1)
+            .says(name)
+            .says(cause);
     }
 }
 
 #[test]
 fn each_file_that_fuzzing_has_found_is_refused_by_name() {
-    for find in fs::read_dir(crate::desk::project("tests/finds")).unwrap().flatten() {
-        let run =
-            Desk::new().run_words(&["import".into(), find.path()]).exits(1).says(find.file_name().to_str().unwrap());
+    for find in fs::read_dir(crate::desk::project("tests/finds"))
+        .unwrap()
+        .flatten()
+    {
+        let run = Desk::new()
+            .run_words(&["import".into(), find.path()])
+            .exits(1)
+            .says(find.file_name().to_str().unwrap());
         assert!(!run.err.contains("panicked"), "{}", run.err);
     }
 }
@@ -143,7 +179,12 @@ fn a_closed_pipe_is_not_an_error() {
     let desk = Desk::with_sheet(&format!("id\n{rows}"));
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let output = desk.command().args(["export", "jsonl"]).stdout(writer).output().unwrap();
+    let output = desk
+        .command()
+        .args(["export", "jsonl"])
+        .stdout(writer)
+        .output()
+        .unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
 

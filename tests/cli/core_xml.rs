@@ -28,25 +28,46 @@ fn an_export_has_both_ends_of_each_link_and_the_measurements_of_scans() {
     );
     has_in_order(
         &xml,
-        &[&format!("image id=\"i_{photograph}\""), &format!("relation…relids=\"w_{work}\"…type=\"imageOf\"")],
+        &[
+            &format!("image id=\"i_{photograph}\""),
+            &format!("relation…relids=\"w_{work}\"…type=\"imageOf\""),
+        ],
     );
     let width = desk.show("photo-1.jpg")["file"]["width"].clone();
-    has_in_order(&xml, &["image…refid=\"photo-1.jpg\"", &format!("measurements…type=\"width\" unit=\"px\": {width}")]);
+    has_in_order(
+        &xml,
+        &[
+            "image…refid=\"photo-1.jpg\"",
+            &format!("measurements…type=\"width\" unit=\"px\": {width}"),
+        ],
+    );
 }
 
 #[test]
 fn a_link_to_a_record_outside_the_selection_names_no_xml_id() {
     let xml = Desk::with_sample().ok("export vra id:photo-1");
-    let links: Vec<String> = elements(&xml).into_iter().filter(|line| line.starts_with("relation ")).collect();
-    assert!(links.len() > 1 && links.iter().all(|link| !link.contains("relids")), "{links:?}");
+    let links: Vec<String> = elements(&xml)
+        .into_iter()
+        .filter(|line| line.starts_with("relation "))
+        .collect();
+    assert!(
+        links.len() > 1 && links.iter().all(|link| !link.contains("relids")),
+        "{links:?}"
+    );
 }
 
 #[test]
 fn a_creators_corporate_body_is_an_agent_too() {
-    let desk = Desk::with_sheet("id,creator,creator.role,creator.corporate\na,\"Doe, J.\",Photographer,Doe Studio");
+    let desk = Desk::with_sheet(
+        "id,creator,creator.role,creator.corporate\na,\"Doe, J.\",Photographer,Doe Studio",
+    );
     has_in_order(
         &desk.ok("export vra"),
-        &["name: Doe, J.", "role: Photographer", "name type=\"corporate\": Doe Studio"],
+        &[
+            "name: Doe, J.",
+            "role: Photographer",
+            "name type=\"corporate\": Doe Studio",
+        ],
     );
 }
 
@@ -55,33 +76,66 @@ fn an_image_finds_its_work_by_relids_then_refid_then_nesting() {
     let desk = Desk::new();
     let records = [
         format!("<work id='w1' refid='7'>{}</work>", titled("One")),
-        format!("<work id='w2' refid='8'>{}<image>{}</image></work>", titled("Two"), titled("Nested")),
-        format!("<image id='i1'>{}{}</image>", titled("By relids"), related("type='imageOf' relids='w1' refid='8'")),
-        format!("<image id='i2'>{}{}</image>", titled("By refid"), related("type='imageOf' refid='8'")),
+        format!(
+            "<work id='w2' refid='8'>{}<image>{}</image></work>",
+            titled("Two"),
+            titled("Nested")
+        ),
+        format!(
+            "<image id='i1'>{}{}</image>",
+            titled("By relids"),
+            related("type='imageOf' relids='w1' refid='8'")
+        ),
+        format!(
+            "<image id='i2'>{}{}</image>",
+            titled("By refid"),
+            related("type='imageOf' refid='8'")
+        ),
     ];
     desk.import_xml(vra(&records.concat()), "").succeeds();
     for (image, work) in [("By relids", "One"), ("By refid", "Two"), ("Nested", "Two")] {
         assert_eq!(desk.titled(image)["of"], desk.titled(work)["id"], "{image}");
     }
-    assert_eq!(desk.import_xml(vra(&records.concat()), "").succeeds().counts(), [0, 0, 5]);
+    assert_eq!(
+        desk.import_xml(vra(&records.concat()), "")
+            .succeeds()
+            .counts(),
+        [0, 0, 5]
+    );
 }
 
 #[test]
 fn the_only_work_in_a_file_takes_its_unlinked_images() {
     let desk = Desk::new();
-    desk.import_xml(format!("<vra><image>{}</image><work>{}</work></vra>", titled("View"), titled("Tower")), "")
-        .succeeds();
+    desk.import_xml(
+        format!(
+            "<vra><image>{}</image><work>{}</work></vra>",
+            titled("View"),
+            titled("Tower")
+        ),
+        "",
+    )
+    .succeeds();
     assert_eq!(desk.titled("View")["of"], desk.titled("Tower")["id"]);
 }
 
 #[test]
 fn an_absent_work_is_provisional_until_a_later_file_gives_it() {
-    let image = vra(&format!("<image id='i1'>{}{}</image>", titled("View"), related("type='imageOf' relids='w9'")));
+    let image = vra(&format!(
+        "<image id='i1'>{}{}</image>",
+        titled("View"),
+        related("type='imageOf' relids='w9'")
+    ));
     let work = vra(&format!("<work id='w9'>{}</work>", titled("Tower")));
     for files in [[&image, &work], [&work, &image]] {
         let desk = Desk::new();
         desk.import_xml(files[0], "").succeeds();
-        assert_eq!(desk.records().iter().any(|record| record["provisional"] == true), files[0] == &image);
+        assert_eq!(
+            desk.records()
+                .iter()
+                .any(|record| record["provisional"] == true),
+            files[0] == &image
+        );
         desk.import_xml(files[1], "").succeeds();
         assert_eq!(desk.records().len(), 2);
         assert_eq!(desk.titled("View")["of"], desk.titled("Tower")["id"]);
@@ -93,7 +147,12 @@ fn an_absent_work_is_provisional_until_a_later_file_gives_it() {
 fn a_link_with_no_target_is_kept_as_text() {
     let desk = Desk::new();
     let link = "<relationSet><relation type='partOf' relids='w404'>The old palace</relation></relationSet>";
-    let run = desk.import_xml(vra(&format!("<work id='w1'>{}{link}</work>", titled("Gate"))), "").succeeds();
+    let run = desk
+        .import_xml(
+            vra(&format!("<work id='w1'>{}{link}</work>", titled("Gate"))),
+            "",
+        )
+        .succeeds();
     assert!(run.problems("warnings")[0].starts_with("link-kept-as-text"));
     let gate = desk.titled("Gate");
     assert!(relations(&gate).is_empty() && texts(&gate, "related")[0].contains("The old palace"));
@@ -105,10 +164,14 @@ fn what_is_only_displayed_or_noted_or_unknown_is_kept() {
     let sets = "<dateSet><display>ca. 1932</display></dateSet><materialSet><display>oak; iron</display></materialSet>\
         <subjectSet><notes>from the mount</notes><subject><term vocab='AAT' refid='300004792'>towers</term></subject></subjectSet>\
         <houseSet><house>a dialect's own</house></houseSet>";
-    desk.import_xml(vra(&format!("<work>{}{sets}</work>", titled("Gate"))), "").succeeds();
+    desk.import_xml(vra(&format!("<work>{}{sets}</work>", titled("Gate"))), "")
+        .succeeds();
     let gate = desk.titled("Gate");
     assert_eq!(
-        (&values(&gate, "date")[0]["earliest"], texts(&gate, "material")),
+        (
+            &values(&gate, "date")[0]["earliest"],
+            texts(&gate, "material")
+        ),
         (&"1932".into(), vec!["oak", "iron"])
     );
     for kept in ["300004792", "AAT", "from the mount", "a dialect's own"] {
@@ -120,7 +183,10 @@ fn what_is_only_displayed_or_noted_or_unknown_is_kept() {
 fn xml_that_is_of_no_known_standard_is_refused() {
     let desk = Desk::new();
     assert!(
-        desk.import_xml("<?xml version='1.0'?><mods/>", "").exits(1).problems("errors")[0].starts_with("unknown-xml")
+        desk.import_xml("<?xml version='1.0'?><mods/>", "")
+            .exits(1)
+            .problems("errors")[0]
+            .starts_with("unknown-xml")
     );
     assert!(!desk.path("catalog.db").exists());
 }

@@ -18,14 +18,21 @@ const SCANS: u64 = 70;
 /// With one Work in the catalog, and a sheet and a folder of scans beside it.
 fn ready() -> Desk {
     let desk = Desk::with_sheet("id,title\nfirst,First");
-    let rows: String = (0..ITEMS).map(|n| format!("w{n},work,,Hall {n},1,\np{n},image,w{n},,,{}\n", n / 50)).collect();
+    let rows: String = (0..ITEMS)
+        .map(|n| format!("w{n},work,,Hall {n},1,\np{n},image,w{n},,,{}\n", n / 50))
+        .collect();
     desk.write("big.csv", format!("id,kind,of,title,series,box\n{rows}"));
     (0..SCANS).for_each(|n| desk.picture(&format!("scans/page{n}.png"), n));
     desk
 }
 
 fn start(desk: &Desk, command: &str) -> Child {
-    desk.command().args(words(command)).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    desk.command()
+        .args(words(command))
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap()
 }
 
 /// Its Images, once it has passed every check of ours and of SQLite's.
@@ -33,8 +40,17 @@ fn start(desk: &Desk, command: &str) -> Child {
 fn images_if_sound(desk: &Desk) -> u64 {
     desk.ok("verify --only catalog");
     let sql = desk.sql();
-    assert_eq!(sql.query_one("PRAGMA integrity_check", [], |row| row.get::<_, String>(0)).unwrap(), "ok");
-    assert!(!sql.prepare("PRAGMA foreign_key_check").unwrap().exists([]).unwrap());
+    assert_eq!(
+        sql.query_one("PRAGMA integrity_check", [], |row| row.get::<_, String>(0))
+            .unwrap(),
+        "ok"
+    );
+    assert!(
+        !sql.prepare("PRAGMA foreign_key_check")
+            .unwrap()
+            .exists([])
+            .unwrap()
+    );
     desk.json("stats")[0]["images"].as_u64().unwrap()
 }
 
@@ -83,8 +99,12 @@ fn an_ingest_that_is_killed_keeps_whole_parts_and_goes_on() {
 #[test]
 fn a_full_disk_is_said_to_be_and_loses_nothing() {
     let desk = ready();
-    let steps =
-        [("import big.csv", ITEMS), ("undo 2", 0), ("ingest scans --of first", SCANS), ("backup copy.db", SCANS)];
+    let steps = [
+        ("import big.csv", ITEMS),
+        ("undo 2", 0),
+        ("ingest scans --of first", SCANS),
+        ("backup copy.db", SCANS),
+    ];
     for (command, after) in steps {
         let (before, mut blocks, mut refusals) = (images_if_sound(&desk), 64, 0);
         loop {
@@ -111,8 +131,15 @@ fn an_export_that_fills_the_disk_keeps_the_file_that_was_there() {
     desk.ok("import big.csv");
     for name in ["csv", "xlsx", "vra"] {
         desk.write(name, "earlier");
-        let run = desk.run_limited("ulimit -f 16", &format!("export {name} -o {name}")).exits(3).says("room");
-        assert!(!run.err.contains("panicked") && desk.read(name) == "earlier", "{}", run.err);
+        let run = desk
+            .run_limited("ulimit -f 16", &format!("export {name} -o {name}"))
+            .exits(3)
+            .says("room");
+        assert!(
+            !run.err.contains("panicked") && desk.read(name) == "earlier",
+            "{}",
+            run.err
+        );
     }
 }
 
@@ -130,7 +157,10 @@ fn ctrl_c_leaves_no_journal_and_no_half_made_catalog() {
             assert!(child.try_wait().unwrap().is_none());
             std::thread::sleep(Duration::from_millis(5));
         }
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+        Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", child.id())])
+            .status()
+            .unwrap();
         assert_eq!(child.wait().unwrap().signal(), Some(2));
         assert!(desk.files("") == before);
     }
@@ -142,11 +172,17 @@ fn two_writers_lose_no_change() {
     std::thread::scope(|scope| {
         for writer in ["left", "right"] {
             let desk = &desk;
-            scope.spawn(move || (0..15).for_each(|n| _ = desk.ok(&format!("edit a subject+={writer}{n}"))));
+            scope.spawn(move || {
+                (0..15).for_each(|n| _ = desk.ok(&format!("edit a subject+={writer}{n}")))
+            });
         }
     });
     assert_eq!(
-        (texts(&desk.show("a"), "subject").len(), desk.json("history").len(), images_if_sound(&desk)),
+        (
+            texts(&desk.show("a"), "subject").len(),
+            desk.json("history").len(),
+            images_if_sound(&desk)
+        ),
         (30, 31, 0)
     );
 }
@@ -157,14 +193,19 @@ fn a_catalog_that_cannot_be_written_can_be_read() {
     fs::remove_dir_all(desk.path("catalog.db.previews")).unwrap();
     let served = desk.serve("");
     served.client().get("/").is(200);
-    desk.write("from a server.db", fs::read(desk.path("catalog.db")).unwrap());
+    desk.write(
+        "from a server.db",
+        fs::read(desk.path("catalog.db")).unwrap(),
+    );
     served.interrupt();
     // Permissions do not bind root, so then the program runs as nobody, from where nobody can reach it.
     fs::copy(desk.command().get_program(), desk.path("program")).unwrap();
-    let is_root = std::os::unix::fs::MetadataExt::uid(&desk.path("program").metadata().unwrap()) == 0;
+    let is_root =
+        std::os::unix::fs::MetadataExt::uid(&desk.path("program").metadata().unwrap()) == 0;
     let allow = |mode| {
-        ["catalog.db", "from a server.db", ""]
-            .map(|name| fs::set_permissions(desk.path(name), PermissionsExt::from_mode(mode)).unwrap())
+        ["catalog.db", "from a server.db", ""].map(|name| {
+            fs::set_permissions(desk.path(name), PermissionsExt::from_mode(mode)).unwrap()
+        })
     };
     allow(0o555);
     for catalog in ["catalog.db", "from a server.db"] {
@@ -176,12 +217,19 @@ fn a_catalog_that_cannot_be_written_can_be_read() {
             program.args(["-c", &format!("./program --catalog '{catalog}' {command}")]);
             Run::of(program.current_dir(desk.path("")))
         };
-        for command in ["show pratt", "search library", "export vra", "trace sample_data/scans/photo-1.jpg"] {
+        for command in [
+            "show pratt",
+            "search library",
+            "export vra",
+            "trace sample_data/scans/photo-1.jpg",
+        ] {
             run(command).succeeds().says("Central Hall");
         }
         run("verify").succeeds().says("6 files");
         run("preview pratt -o /dev/null").succeeds();
-        run("edit pratt title=New").exits(3).says("cannot be written");
+        run("edit pratt title=New")
+            .exits(3)
+            .says("cannot be written");
     }
     allow(0o755);
 }

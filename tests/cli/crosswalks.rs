@@ -31,10 +31,13 @@ fn queenslands_dublin_core_has_qualifiers_schemes_and_three_addresses() {
     let desk = letters();
     desk.picture("front.png", 1);
     desk.ok("ingest front.png --of a");
-    desk.run("export dc id:a --profile queensland").succeeds().says("base_url");
+    desk.run("export dc id:a --profile queensland")
+        .succeeds()
+        .says("base_url");
     desk.ok("settings base_url=https://example.org/archive/");
-    let address =
-        |size: &str| format!("identifier type=\"dcterms:URI\": https://example.org/archive/images/…/{size}.jpg");
+    let address = |size: &str| {
+        format!("identifier type=\"dcterms:URI\": https://example.org/archive/images/…/{size}.jpg")
+    };
     let [thumbnail, preview, research] = ["thumbnail", "preview", "research"].map(address);
     let wanted = [
         "created type=\"dcterms:W3CDTF\"",
@@ -53,21 +56,37 @@ fn queenslands_dublin_core_has_qualifiers_schemes_and_three_addresses() {
 #[test]
 fn marc_has_the_tags_of_the_profile() {
     let desk = letters();
-    let creator = |tag: &str| [format!("datafield…tag=\"{tag}\""), "subfield code=\"a\": Doe, Jane".to_owned()];
+    let creator = |tag: &str| {
+        [
+            format!("datafield…tag=\"{tag}\""),
+            "subfield code=\"a\": Doe, Jane".to_owned(),
+        ]
+    };
     for (profile, tag) in [("minnesota", "100"), ("lsu", "720")] {
         let xml = desk.ok(&format!("export marcxml id:a --profile {profile}"));
         has_in_order(&xml, &creator(tag).each_ref().map(String::as_str));
-        assert_eq!(elements(&xml).iter().find_map(|line| line.strip_prefix("leader: ")).unwrap().len(), 24);
+        assert_eq!(
+            elements(&xml)
+                .iter()
+                .find_map(|line| line.strip_prefix("leader: "))
+                .unwrap()
+                .len(),
+            24
+        );
     }
 }
 
 #[test]
 fn lsus_sheet_has_its_labels_and_punctuation() {
     let sheet = letters().ok("export csv --profile lsu");
-    assert!(sheet.starts_with("\u{feff}Title,Creator,Contributors,Date,Physical Description,"), "{sheet}");
+    assert!(
+        sheet.starts_with("\u{feff}Title,Creator,Contributors,Date,Physical Description,"),
+        "{sheet}"
+    );
     assert_eq!(sheet.lines().count(), 2);
     assert!(
-        sheet.contains("Letters.,\"Doe, Jane.\",,1922,35 items.,") && sheet.contains("Harbors.; Ships."),
+        sheet.contains("Letters.,\"Doe, Jane.\",,1922,35 items.,")
+            && sheet.contains("Harbors.; Ships."),
         "{sheet}"
     );
 }
@@ -78,7 +97,9 @@ fn markup_stays_text_and_what_xml_forbids_is_left_out() {
     for format in ["vra", "ead", "dc", "marcxml"] {
         let lines = elements(&desk.ok(&format!("export {format}")));
         assert!(
-            lines.iter().any(|line| line.contains(": <b>&amp;]]> x") && line.ends_with("yz")),
+            lines
+                .iter()
+                .any(|line| line.contains(": <b>&amp;]]> x") && line.ends_with("yz")),
             "{format}: {lines:?}"
         );
     }

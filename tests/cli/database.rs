@@ -15,16 +15,32 @@ fn rows(desk: &Desk, sql: &str) -> Vec<String> {
         rusqlite::types::Value::Integer(number) => number.to_string(),
         _ => "-".to_owned(),
     };
-    let row = |row: &rusqlite::Row| Ok((0..width).map(|at| cell(row.get_unwrap(at))).collect::<Vec<_>>().join(" "));
-    statement.query_map([], row).unwrap().map(Result::unwrap).collect()
+    let row = |row: &rusqlite::Row| {
+        Ok((0..width)
+            .map(|at| cell(row.get_unwrap(at)))
+            .collect::<Vec<_>>()
+            .join(" "))
+    };
+    statement
+        .query_map([], row)
+        .unwrap()
+        .map(Result::unwrap)
+        .collect()
 }
 
 #[test]
 fn raw_sql_cannot_break_the_model() {
     let desk = Desk::with_sample();
-    let (pratt, photo, scan, plan) = (key("pratt"), key("photo-1"), key("photo-1.jpg"), key("plan-1"));
+    let (pratt, photo, scan, plan) = (
+        key("pratt"),
+        key("photo-1"),
+        key("photo-1.jpg"),
+        key("plan-1"),
+    );
     let insert = |rest: &str| {
-        format!("INSERT INTO record (uuid, key, id, kind, of_key, of_kind, made_from) VALUES (randomblob(16), {rest})")
+        format!(
+            "INSERT INTO record (uuid, key, id, kind, of_key, of_kind, made_from) VALUES (randomblob(16), {rest})"
+        )
     };
     let (foreign_key, check, cycle) = ("FOREIGN KEY", "CHECK", "cycle");
     let cases = [
@@ -57,12 +73,25 @@ fn raw_sql_cannot_break_the_model() {
         ("DELETE FROM container WHERE type = 'folder'".to_owned(), foreign_key),
     ];
     let connection = desk.sql();
-    connection.execute_batch("PRAGMA foreign_keys = ON").unwrap();
+    connection
+        .execute_batch("PRAGMA foreign_keys = ON")
+        .unwrap();
     for (sql, refusal) in cases {
-        let outcome = connection.execute(&sql, []).map_err(|error| error.to_string());
-        assert!(outcome.as_ref().is_err_and(|error| error.contains(refusal)), "{sql}: {outcome:?}");
+        let outcome = connection
+            .execute(&sql, [])
+            .map_err(|error| error.to_string());
+        assert!(
+            outcome.as_ref().is_err_and(|error| error.contains(refusal)),
+            "{sql}: {outcome:?}"
+        );
     }
-    assert_eq!(connection.execute(&insert(&format!("NULL, 'x', 'image', {pratt}, 'work', {photo}")), []), Ok(1));
+    assert_eq!(
+        connection.execute(
+            &insert(&format!("NULL, 'x', 'image', {pratt}, 'work', {photo}")),
+            []
+        ),
+        Ok(1)
+    );
 }
 
 #[test]
@@ -70,25 +99,45 @@ fn the_views_give_plain_rows() {
     let desk = Desk::with_sample();
     let common = "id, \"group\", sub_group, series, box, folder";
     assert_eq!(
-        rows(&desk, &format!("SELECT {common} FROM works WHERE title LIKE 'Letter%'")),
+        rows(
+            &desk,
+            &format!("SELECT {common} FROM works WHERE title LIKE 'Letter%'")
+        ),
         ["letter-1 97 1 21 1 Colorado"]
     );
     assert_eq!(
-        rows(&desk, &format!("SELECT {common}, \"of\" FROM intermediate_sets")),
+        rows(
+            &desk,
+            &format!("SELECT {common}, \"of\" FROM intermediate_sets")
+        ),
         ["plan-1 99 1 15 9 Plans pratt"]
     );
     assert_eq!(
         rows(
             &desk,
-            &format!("SELECT {common}, made_from, width FROM images WHERE title LIKE 'The Fourth%' ORDER BY id")
+            &format!(
+                "SELECT {common}, made_from, width FROM images WHERE title LIKE 'The Fourth%' ORDER BY id"
+            )
         ),
-        ["poster-1 5 1 1 9 - - -", "poster-1.jpg 5 1 1 - - poster-1 1102"]
+        [
+            "poster-1 5 1 1 9 - - -",
+            "poster-1.jpg 5 1 1 - - poster-1 1102"
+        ]
     );
     assert_eq!(
-        rows(&desk, "SELECT type, related_id FROM relations WHERE id = 'pratt' ORDER BY 2"),
+        rows(
+            &desk,
+            "SELECT type, related_id FROM relations WHERE id = 'pratt' ORDER BY 2"
+        ),
         ["imageIs photo-1", "imageIs photo-1.jpg", "planIs plan-1"]
     );
-    assert_eq!(rows(&desk, "SELECT id FROM locations WHERE box = '4' ORDER BY id"), ["photo-1", "postcard-1"]);
+    assert_eq!(
+        rows(
+            &desk,
+            "SELECT id FROM locations WHERE box = '4' ORDER BY id"
+        ),
+        ["photo-1", "postcard-1"]
+    );
 }
 
 #[test]

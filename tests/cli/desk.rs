@@ -22,7 +22,11 @@ pub fn project(path: &str) -> PathBuf {
 /// Splits a command at spaces, except within double quotes.
 pub fn words(command: &str) -> Vec<String> {
     let split = |(at, part): (usize, &str)| {
-        if at % 2 == 1 { vec![part.to_owned()] } else { part.split_whitespace().map(String::from).collect() }
+        if at % 2 == 1 {
+            vec![part.to_owned()]
+        } else {
+            part.split_whitespace().map(String::from).collect()
+        }
     };
     command.split('"').enumerate().flat_map(split).collect()
 }
@@ -35,9 +39,18 @@ impl Desk {
     /// With a copy of `sample_data`, not yet imported.
     pub fn with_sample_files() -> Self {
         let desk = Self::new();
-        desk.write("sample_data/catalog.csv", fs::read(project("sample_data/catalog.csv")).unwrap());
-        for scan in fs::read_dir(project("sample_data/scans")).unwrap().flatten() {
-            desk.write(&format!("sample_data/scans/{}", scan.file_name().display()), fs::read(scan.path()).unwrap());
+        desk.write(
+            "sample_data/catalog.csv",
+            fs::read(project("sample_data/catalog.csv")).unwrap(),
+        );
+        for scan in fs::read_dir(project("sample_data/scans"))
+            .unwrap()
+            .flatten()
+        {
+            desk.write(
+                &format!("sample_data/scans/{}", scan.file_name().display()),
+                fs::read(scan.path()).unwrap(),
+            );
         }
         desk
     }
@@ -70,9 +83,20 @@ impl Desk {
     /// Every file beneath a folder, by its path from there.
     pub fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let top = self.path(folder);
-        let paths = walkdir::WalkDir::new(&top).into_iter().map(|entry| entry.unwrap().into_path());
-        let name = |path: &Path| path.strip_prefix(&top).unwrap().to_str().unwrap().replace('\\', "/");
-        paths.filter(|path| path.is_file()).map(|path| (name(&path), fs::read(path).unwrap())).collect()
+        let paths = walkdir::WalkDir::new(&top)
+            .into_iter()
+            .map(|entry| entry.unwrap().into_path());
+        let name = |path: &Path| {
+            path.strip_prefix(&top)
+                .unwrap()
+                .to_str()
+                .unwrap()
+                .replace('\\', "/")
+        };
+        paths
+            .filter(|path| path.is_file())
+            .map(|path| (name(&path), fs::read(path).unwrap()))
+            .collect()
     }
 
     /// Draws a small picture, in the format that its name says. Each seed gives another.
@@ -93,13 +117,20 @@ impl Desk {
 
     /// Dates a file back, so that an ingest need not wait to see whether it is still growing.
     pub fn settle(&self, name: &str) {
-        let file = fs::File::options().write(true).open(self.path(name)).unwrap();
-        file.set_modified(std::time::SystemTime::now() - std::time::Duration::from_secs(60)).unwrap();
+        let file = fs::File::options()
+            .write(true)
+            .open(self.path(name))
+            .unwrap();
+        file.set_modified(std::time::SystemTime::now() - std::time::Duration::from_secs(60))
+            .unwrap();
     }
 
     pub fn command(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_vracat"));
-        command.current_dir(self.0.path()).env_remove("VRACAT_CATALOG").env_remove("CARGO_PKG_NAME");
+        command
+            .current_dir(self.0.path())
+            .env_remove("VRACAT_CATALOG")
+            .env_remove("CARGO_PKG_NAME");
         command.env("VRACAT_USER", "tester");
         command
     }
@@ -108,8 +139,15 @@ impl Desk {
     #[cfg(unix)]
     pub fn run_limited(&self, limits: &str, command: &str) -> Run {
         let (own, mut shell) = (self.command(), Command::new("sh"));
-        shell.args(["-c", &format!("trap '' XFSZ; {limits}; exec \"$0\" \"$@\"")]).arg(own.get_program());
-        Run::of(shell.args(words(command)).current_dir(self.0.path()).env_remove("VRACAT_CATALOG"))
+        shell
+            .args(["-c", &format!("trap '' XFSZ; {limits}; exec \"$0\" \"$@\"")])
+            .arg(own.get_program());
+        Run::of(
+            shell
+                .args(words(command))
+                .current_dir(self.0.path())
+                .env_remove("VRACAT_CATALOG"),
+        )
     }
 
     pub fn run_words<S: AsRef<std::ffi::OsStr>>(&self, words: &[S]) -> Run {
@@ -133,7 +171,11 @@ impl Desk {
     /// With this on its standard input.
     pub fn run_with_input(&self, command: &str, input: &str) -> Run {
         self.write("input.txt", input);
-        Run::of(self.command().args(words(command)).stdin(fs::File::open(self.path("input.txt")).unwrap()))
+        Run::of(
+            self.command()
+                .args(words(command))
+                .stdin(fs::File::open(self.path("input.txt")).unwrap()),
+        )
     }
 
     pub fn uuid(&self, id: &str) -> String {
@@ -169,15 +211,25 @@ impl Desk {
 
     #[track_caller]
     pub fn ids(&self, command: &str) -> Vec<String> {
-        self.json(command).iter().map(|record| record["id"].as_str().unwrap().to_owned()).collect()
+        self.json(command)
+            .iter()
+            .map(|record| record["id"].as_str().unwrap().to_owned())
+            .collect()
     }
 
     /// The ids that a query finds, in order of id. It is passed as one word, so it may have quotes.
     #[track_caller]
     pub fn found(&self, query: &str, flags: &str) -> String {
-        let words = [vec!["search".into(), "--json".into(), query.to_owned()], words(flags)].concat();
+        let words = [
+            vec!["search".into(), "--json".into(), query.to_owned()],
+            words(flags),
+        ]
+        .concat();
         let hits = self.run_words(&words).succeeds().objects();
-        let mut ids: Vec<&str> = hits.iter().map(|record| record["id"].as_str().unwrap()).collect();
+        let mut ids: Vec<&str> = hits
+            .iter()
+            .map(|record| record["id"].as_str().unwrap())
+            .collect();
         ids.sort_unstable();
         ids.join(" ")
     }
@@ -197,7 +249,9 @@ impl Desk {
         let mut records = self.json("export jsonl");
         for record in &mut records {
             record["uuid"] = Value::Null;
-            record["file"].as_object_mut().map(|file| file.remove("verified"));
+            record["file"]
+                .as_object_mut()
+                .map(|file| file.remove("verified"));
         }
         records
     }
@@ -211,7 +265,11 @@ impl Run {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { status: output.status.code().unwrap(), out: text(&output.stdout), err: text(&output.stderr) }
+        Self {
+            status: output.status.code().unwrap(),
+            out: text(&output.stdout),
+            err: text(&output.stderr),
+        }
     }
 
     #[track_caller]
@@ -227,12 +285,20 @@ impl Run {
 
     #[track_caller]
     pub fn says(self, text: &str) -> Self {
-        assert!(self.err.contains(text) || self.out.contains(text), "no {text:?} in:\n{}{}", self.out, self.err);
+        assert!(
+            self.err.contains(text) || self.out.contains(text),
+            "no {text:?} in:\n{}{}",
+            self.out,
+            self.err
+        );
         self
     }
 
     pub fn objects(&self) -> Vec<Value> {
-        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.out
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 
     /// Created, updated and unchanged.
@@ -243,36 +309,71 @@ impl Run {
 
     /// Each error or warning of a report, as `code@row`.
     pub fn problems(&self, key: &str) -> Vec<String> {
-        let describe =
-            |problem: &Value| format!("{}@{}", problem["code"].as_str().unwrap(), problem["row"]).replace("@null", "");
-        self.objects()[0][key].as_array().unwrap().iter().map(describe).collect()
+        let describe = |problem: &Value| {
+            format!("{}@{}", problem["code"].as_str().unwrap(), problem["row"]).replace("@null", "")
+        };
+        self.objects()[0][key]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(describe)
+            .collect()
     }
 }
 
 pub fn values<'a>(record: &'a Value, field: &str) -> Vec<&'a Value> {
-    record["values"].as_array().unwrap().iter().filter(|value| value["field"] == field).collect()
+    record["values"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|value| value["field"] == field)
+        .collect()
 }
 
 pub fn texts<'a>(record: &'a Value, field: &str) -> Vec<&'a str> {
-    values(record, field).iter().map(|value| value["text"].as_str().unwrap()).collect()
+    values(record, field)
+        .iter()
+        .map(|value| value["text"].as_str().unwrap())
+        .collect()
 }
 
 /// Some of an object's values, parted by spaces.
 pub fn pick(object: &Value, keys: &[&str]) -> String {
-    let text = |key: &&str| object[key].as_str().map_or_else(|| object[key].to_string(), String::from);
-    keys.iter().map(text).collect::<Vec<_>>().join(" ").trim().to_owned()
+    let text = |key: &&str| {
+        object[key]
+            .as_str()
+            .map_or_else(|| object[key].to_string(), String::from)
+    };
+    keys.iter()
+        .map(text)
+        .collect::<Vec<_>>()
+        .join(" ")
+        .trim()
+        .to_owned()
 }
 
 /// Each relation as `type id`.
 pub fn relations(record: &Value) -> Vec<String> {
-    let describe = |link: &Value| format!("{} {}", link["type"].as_str().unwrap(), link["id"].as_str().unwrap());
-    record["relations"].as_array().unwrap().iter().map(describe).collect()
+    let describe = |link: &Value| {
+        format!(
+            "{} {}",
+            link["type"].as_str().unwrap(),
+            link["id"].as_str().unwrap()
+        )
+    };
+    record["relations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(describe)
+        .collect()
 }
 
 /// `group/sub_group/series box folder`, with `-` for what it lacks.
 pub fn place(record: &Value) -> String {
     let [group, sub_group, series, box_label, folder] =
-        ["group", "sub_group", "series", "box", "folder"].map(|key| record["location"][key].as_str().unwrap_or("-"));
+        ["group", "sub_group", "series", "box", "folder"]
+            .map(|key| record["location"][key].as_str().unwrap_or("-"));
     format!("{group}/{sub_group}/{series} {box_label} {folder}")
 }
 
@@ -280,28 +381,52 @@ pub fn place(record: &Value) -> String {
 pub fn blotches(seed: u64, width: u32, height: u32) -> image::RgbImage {
     let mut rng = fastrand::Rng::with_seed(seed);
     let discs: Vec<([f32; 3], [u8; 3])> = (0..40)
-        .map(|_| ([rng.f32(), rng.f32(), 0.05 + rng.f32() / 6.0], [rng.u8(..), rng.u8(..), rng.u8(..)]))
+        .map(|_| {
+            (
+                [rng.f32(), rng.f32(), 0.05 + rng.f32() / 6.0],
+                [rng.u8(..), rng.u8(..), rng.u8(..)],
+            )
+        })
         .collect();
     image::RgbImage::from_fn(width, height, |x, y| {
         let (x, y) = (x as f32 / width as f32, y as f32 / height as f32);
-        let covering = discs.iter().find(|([a, b, radius], _)| (x - a).hypot(y - b) < *radius);
+        let covering = discs
+            .iter()
+            .find(|([a, b, radius], _)| (x - a).hypot(y - b) < *radius);
         image::Rgb(covering.map_or([200; 3], |(_, colour)| *colour))
     })
 }
 
 /// Each element on a line, in document order: its name, its attributes by name, and after a colon its own text.
 pub fn elements(xml: &str) -> Vec<String> {
-    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    let options = roxmltree::ParsingOptions {
+        allow_dtd: true,
+        ..Default::default()
+    };
     let document = roxmltree::Document::parse_with_options(xml, options).unwrap();
     let line = |node: roxmltree::Node| {
-        let mut attributes: Vec<String> =
-            node.attributes().map(|own| format!(" {}={:?}", own.name(), own.value())).collect();
+        let mut attributes: Vec<String> = node
+            .attributes()
+            .map(|own| format!(" {}={:?}", own.name(), own.value()))
+            .collect();
         attributes.sort();
-        let text: String = node.children().filter(|child| child.is_text()).filter_map(|child| child.text()).collect();
-        let text = if text.trim().is_empty() { String::new() } else { format!(": {}", text.trim()) };
+        let text: String = node
+            .children()
+            .filter(|child| child.is_text())
+            .filter_map(|child| child.text())
+            .collect();
+        let text = if text.trim().is_empty() {
+            String::new()
+        } else {
+            format!(": {}", text.trim())
+        };
         format!("{}{}{text}", node.tag_name().name(), attributes.concat())
     };
-    document.descendants().filter(|node| node.is_element()).map(line).collect()
+    document
+        .descendants()
+        .filter(|node| node.is_element())
+        .map(line)
+        .collect()
 }
 
 /// Checks that lines which begin with these stand in this order among the document's [`elements`]. `…` is any text.
@@ -311,9 +436,15 @@ pub fn has_in_order(xml: &str, wanted: &[&str]) {
     let mut rest = all.iter();
     for line in wanted {
         let fits = |own: &String| {
-            line.split('…').try_fold(own.as_str(), |own, part| Some(own.split_once(part)?.1)).is_some()
+            line.split('…')
+                .try_fold(own.as_str(), |own, part| Some(own.split_once(part)?.1))
+                .is_some()
                 && own.starts_with(line.split('…').next().unwrap())
         };
-        assert!(rest.any(fits), "no {line:?} at its place in:\n{}", all.join("\n"));
+        assert!(
+            rest.any(fits),
+            "no {line:?} at its place in:\n{}",
+            all.join("\n")
+        );
     }
 }

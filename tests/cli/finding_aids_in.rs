@@ -22,7 +22,9 @@ fn imported(components: &str) -> Desk {
 fn containers(desk: &Desk, title: &str) -> String {
     let record = desk.titled(title);
     let all = record["location"]["containers"].as_array().unwrap().iter();
-    all.map(|container| pick(container, &["type", "label"])).collect::<Vec<_>>().join(", ")
+    all.map(|container| pick(container, &["type", "label"]))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 #[test]
@@ -31,27 +33,43 @@ fn each_component_is_one_record_and_only_a_leaf_item_is_a_work() {
     let twins = component("file", "Letters", "", "").repeat(2);
     let components = component("series", "Pictures", "", &(album + &twins));
     let desk = imported(&components);
-    let kinds = ["Papers", "Pictures", "Album", "Print"].map(|title| pick(&desk.titled(title), &["kind"]));
+    let kinds =
+        ["Papers", "Pictures", "Album", "Print"].map(|title| pick(&desk.titled(title), &["kind"]));
     assert_eq!(kinds, ["collection", "collection", "collection", "work"]);
-    assert_eq!(desk.import_xml(ead(&components), "").succeeds().counts(), [0, 0, 6]);
+    assert_eq!(
+        desk.import_xml(ead(&components), "").succeeds().counts(),
+        [0, 0, 6]
+    );
 }
 
 #[test]
 fn containers_are_read_as_real_files_state_them() {
     let cases = [
-        ("<container type='Box'>1</container><container type='folder'>2-4</container>", "box 1, folder 2-4"),
+        (
+            "<container type='Box'>1</container><container type='folder'>2-4</container>",
+            "box 1, folder 2-4",
+        ),
         ("<container type='folder'>5</container>", "box 1, folder 5"),
-        ("<container type='box-folder'>2:7</container>", "box 2, folder 7"),
+        (
+            "<container type='box-folder'>2:7</container>",
+            "box 2, folder 7",
+        ),
         (
             "<container id='b' type='box'>3</container><container parent='b' type='folder'>1</container>",
             "box 3, folder 1",
         ),
         ("<container type='box'>4</container>", "box 4"),
-        ("<container parent='b' type='folder'>9</container>", "box 3, folder 9"),
+        (
+            "<container parent='b' type='folder'>9</container>",
+            "box 3, folder 9",
+        ),
         ("<container>Box 5, Folder 6</container>", "box 5, folder 6"),
         ("<container>12</container>", "container 12"),
     ];
-    let all = cases.iter().enumerate().map(|(at, (did, _))| component("file", &format!("F{at}"), did, ""));
+    let all = cases
+        .iter()
+        .enumerate()
+        .map(|(at, (did, _))| component("file", &format!("F{at}"), did, ""));
     let desk = imported(&all.collect::<String>());
     for (at, (did, wanted)) in cases.iter().enumerate() {
         assert_eq!(containers(&desk, &format!("F{at}")), *wanted, "{did}");
@@ -62,19 +80,36 @@ fn containers_are_read_as_real_files_state_them() {
 #[test]
 fn ead3_and_the_namespace_of_2002_give_the_same_records() {
     let did = |date: &str, kind: &str| format!("{date}<container {kind}='box'>1</container>");
-    let old = ead(&component("file", "Letters", &did("<unitdate>1920-1925</unitdate>", "type"), ""));
+    let old = ead(&component(
+        "file",
+        "Letters",
+        &did("<unitdate>1920-1925</unitdate>", "type"),
+        "",
+    ));
     let range = "<unitdatestructured><daterange><fromdate>1920</fromdate><todate>1925</todate></daterange></unitdatestructured>";
     let new = ead(&component("file", "Letters", &did(range, "localtype"), ""))
         .replace("<ead>", "<ead xmlns='http://ead3.archivists.org/schema/'>")
         .replace("eadheader", "control")
         .replace("eadid", "recordid");
-    for xml in [old.replace("<ead>", "<ead xmlns='urn:isbn:1-931666-22-9'>"), old, new] {
+    for xml in [
+        old.replace("<ead>", "<ead xmlns='urn:isbn:1-931666-22-9'>"),
+        old,
+        new,
+    ] {
         let desk = Desk::new();
         desk.import_xml(&xml, "").succeeds();
         let letters = desk.titled("Letters");
-        let date = letters["values"].as_array().unwrap().iter().find(|value| value["earliest"].is_string()).unwrap();
+        let date = letters["values"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|value| value["earliest"].is_string())
+            .unwrap();
         assert_eq!(
-            (pick(date, &["earliest", "latest"]), containers(&desk, "Letters")),
+            (
+                pick(date, &["earliest", "latest"]),
+                containers(&desk, "Letters")
+            ),
             ("1920 1925".into(), "box 1".into())
         );
         assert_eq!(desk.show("ms1")["title"], "Papers");
@@ -84,16 +119,27 @@ fn ead3_and_the_namespace_of_2002_give_the_same_records() {
 #[test]
 fn notes_keep_their_paragraphs_and_lists_on_the_way_in_and_out() {
     let note = "<scopecontent><p>First <emph>part</emph>.</p><p>Second.</p><list><item>One</item><item>Two</item></list></scopecontent>";
-    let rest =
-        "<controlaccess><subject source='lcsh'>Harbors</subject></controlaccess><dao href='https://example.org/a'/>";
+    let rest = "<controlaccess><subject source='lcsh'>Harbors</subject></controlaccess><dao href='https://example.org/a'/>";
     let desk = imported(&component("file", "Letters", "", &format!("{note}{rest}")));
     let letters = desk.titled("Letters");
     assert!(texts(&letters, "description.scope")[0].starts_with("First part.\n\nSecond.\n\n"));
     assert_eq!(
-        (&values(&letters, "subject")[0]["vocab"], texts(&letters, "link")),
+        (
+            &values(&letters, "subject")[0]["vocab"],
+            texts(&letters, "link")
+        ),
         (&"lcsh".into(), vec!["https://example.org/a"])
     );
-    has_in_order(&desk.ok("export ead"), &["p: First part.", "p: Second.", "list", "item: One", "item: Two"]);
+    has_in_order(
+        &desk.ok("export ead"),
+        &[
+            "p: First part.",
+            "p: Second.",
+            "list",
+            "item: One",
+            "item: Two",
+        ],
+    );
 }
 
 #[test]
@@ -103,47 +149,90 @@ fn what_is_internal_is_for_staff_only() {
         "<c audience='internal' ",
         1,
     );
-    let noted = component("file", "Open", "", "<odd audience='internal'><p>zznote</p></odd>");
+    let noted = component(
+        "file",
+        "Open",
+        "",
+        "<odd audience='internal'><p>zznote</p></odd>",
+    );
     let desk = imported(&(hidden + &noted));
     assert_eq!(desk.ok("export ead").matches("zz").count(), 3);
     for format in ["ead", "vra", "dc", "marcxml", "csv"] {
         let public = desk.ok(&format!("export {format} --public"));
-        assert!(public.contains("Open") && !public.contains("zz"), "{format}");
+        assert!(
+            public.contains("Open") && !public.contains("zz"),
+            "{format}"
+        );
     }
 }
 
 #[test]
 fn scans_beneath_a_restricted_component_start_as_staff_only() {
-    let folder =
-        |number: u8| format!("<container type='box'>2</container><container type='folder'>{number}</container>");
-    let closed = component("file", "Cases", &folder(3), "<accessrestrict><p>Closed for 75 years.</p></accessrestrict>");
+    let folder = |number: u8| {
+        format!("<container type='box'>2</container><container type='folder'>{number}</container>")
+    };
+    let closed = component(
+        "file",
+        "Cases",
+        &folder(3),
+        "<accessrestrict><p>Closed for 75 years.</p></accessrestrict>",
+    );
     let desk = imported(&(closed + &component("file", "Minutes", &folder(4), "")));
     for (number, title, is_public) in [(3, "Cases", false), (4, "Minutes", true)] {
         let name = format!("{title}/page-1.png");
         desk.picture(&name, number);
-        let run = desk.run(&format!("ingest {title} --in ms1 --box 2 --folder {number} --json")).succeeds();
+        let run = desk
+            .run(&format!(
+                "ingest {title} --in ms1 --box 2 --folder {number} --json"
+            ))
+            .succeeds();
         assert_eq!(run.out.contains("scan-restricted"), !is_public);
         let traced = desk.json(&format!("trace {name}")).remove(0);
         let scan = desk.show(traced["id"].as_str().unwrap());
-        assert_eq!((&scan["public"], &scan["of"]), (&is_public.into(), &desk.titled(title)["id"]));
-        assert_eq!(pick(&traced["holdings"][0]["location"], &["box", "folder"]), format!("2 {number}"));
+        assert_eq!(
+            (&scan["public"], &scan["of"]),
+            (&is_public.into(), &desk.titled(title)["id"])
+        );
+        assert_eq!(
+            pick(&traced["holdings"][0]["location"], &["box", "folder"]),
+            format!("2 {number}")
+        );
     }
     has_in_order(
         &desk.ok("export ead"),
-        &["unittitle: Cases", "daoloc…Cases/page-1.png", "unittitle: Minutes", "daoloc…Minutes/page-1.png"],
+        &[
+            "unittitle: Cases",
+            "daoloc…Cases/page-1.png",
+            "unittitle: Minutes",
+            "daoloc…Minutes/page-1.png",
+        ],
     );
 }
 
 #[test]
 fn declared_encodings_and_internal_entities_work() {
     let xml = ead(&component("file", "Café &place; &#x141;", "", ""));
-    let declared =
-        |name: &str| format!("<?xml version='1.0' encoding='{name}'?><!DOCTYPE ead [<!ENTITY place 'Orléans'>]>{xml}");
-    let latin = encoding_rs::WINDOWS_1252.encode(&declared("ISO-8859-1")).0.into_owned();
-    let wide = format!("\u{feff}{}", declared("UTF-16")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let declared = |name: &str| {
+        format!(
+            "<?xml version='1.0' encoding='{name}'?><!DOCTYPE ead [<!ENTITY place 'Orléans'>]>{xml}"
+        )
+    };
+    let latin = encoding_rs::WINDOWS_1252
+        .encode(&declared("ISO-8859-1"))
+        .0
+        .into_owned();
+    let wide = format!("\u{feff}{}", declared("UTF-16"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     for bytes in [declared("UTF-8").into_bytes(), latin, wide] {
         let desk = Desk::new();
-        assert!(desk.import_xml(bytes, "").succeeds().problems("warnings").is_empty());
+        assert!(
+            desk.import_xml(bytes, "")
+                .succeeds()
+                .problems("warnings")
+                .is_empty()
+        );
         desk.titled("Café Orléans Ł");
     }
 }
@@ -152,35 +241,66 @@ fn declared_encodings_and_internal_entities_work() {
 fn nothing_outside_the_file_is_opened() {
     let desk = Desk::new();
     desk.write("beside.txt", "zzsecret");
-    let include = "<xi:include xmlns:xi='http://www.w3.org/2001/XInclude' href='beside.txt' parse='text'/>";
-    let xml = ead(&component("file", "Letters &beside;", "", &format!("<odd><p>See{include}</p></odd>")));
+    let include =
+        "<xi:include xmlns:xi='http://www.w3.org/2001/XInclude' href='beside.txt' parse='text'/>";
+    let xml = ead(&component(
+        "file",
+        "Letters &beside;",
+        "",
+        &format!("<odd><p>See{include}</p></odd>"),
+    ));
     let run = desk
-        .import_xml(format!("<!DOCTYPE ead SYSTEM 'ead.dtd' [<!ENTITY beside SYSTEM 'beside.txt'>]>{xml}"), "")
+        .import_xml(
+            format!("<!DOCTYPE ead SYSTEM 'ead.dtd' [<!ENTITY beside SYSTEM 'beside.txt'>]>{xml}"),
+            "",
+        )
         .succeeds();
-    assert!(run.problems("warnings").iter().filter(|code| code.starts_with("not-fetched")).count() >= 2, "{}", run.out);
+    assert!(
+        run.problems("warnings")
+            .iter()
+            .filter(|code| code.starts_with("not-fetched"))
+            .count()
+            >= 2,
+        "{}",
+        run.out
+    );
     assert!(!desk.ok("export jsonl").contains("zzsecret"));
 }
 
 #[test]
 fn ill_formed_xml_is_refused_with_its_line_and_column() {
     let desk = Desk::new();
-    let run = desk.import_xml(ead("<c><did></c>"), "").exits(1).says("line 3").says("column");
+    let run = desk
+        .import_xml(ead("<c><did></c>"), "")
+        .exits(1)
+        .says("line 3")
+        .says("column");
     assert!(run.problems("errors")[0].starts_with("bad-xml"));
     let whole = ead("");
-    desk.import_xml(&whole[..whole.len() - 10], "").exits(1).says("bad-xml");
+    desk.import_xml(&whole[..whole.len() - 10], "")
+        .exits(1)
+        .says("bad-xml");
     assert!(!desk.path("catalog.db").exists());
 }
 
 #[test]
 fn entities_that_multiply_and_elements_nested_too_deep_are_refused() {
-    let laughs: String =
-        (1..12).map(|at| format!("<!ENTITY e{at} '{}'>", format!("&e{};", at - 1).repeat(10))).collect();
-    let swollen =
-        format!("<!DOCTYPE ead [<!ENTITY e0 'laughter'>{laughs}]>{}", ead(&component("file", "&e11;", "", "")));
-    let circular =
-        format!("<!DOCTYPE ead [<!ENTITY a '&b;'><!ENTITY b '&a;'>]>{}", ead(&component("file", "&a;", "", "")));
+    let laughs: String = (1..12)
+        .map(|at| format!("<!ENTITY e{at} '{}'>", format!("&e{};", at - 1).repeat(10)))
+        .collect();
+    let swollen = format!(
+        "<!DOCTYPE ead [<!ENTITY e0 'laughter'>{laughs}]>{}",
+        ead(&component("file", "&e11;", "", ""))
+    );
+    let circular = format!(
+        "<!DOCTYPE ead [<!ENTITY a '&b;'><!ENTITY b '&a;'>]>{}",
+        ead(&component("file", "&a;", "", ""))
+    );
     let deep = ead(&("<c>".repeat(5000) + &"</c>".repeat(5000)));
     for xml in [swollen, circular, deep] {
-        assert!(Desk::new().import_xml(xml, "").exits(1).problems("errors")[0].starts_with("xml-too-large"));
+        assert!(
+            Desk::new().import_xml(xml, "").exits(1).problems("errors")[0]
+                .starts_with("xml-too-large")
+        );
     }
 }

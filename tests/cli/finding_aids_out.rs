@@ -37,18 +37,33 @@ fn minnesotas_own_example_comes_out_element_by_element() {
     assert_eq!(run.err, "");
     let without_id = |line: String| {
         line.split_once(" id=\"")
-            .map_or(line.clone(), |(start, rest)| start.to_owned() + rest.split_once('"').unwrap().1)
+            .map_or(line.clone(), |(start, rest)| {
+                start.to_owned() + rest.split_once('"').unwrap().1
+            })
     };
     let lines: Vec<String> = elements(&run.out).into_iter().map(without_id).collect();
-    assert_eq!(lines, include_str!("alliance.txt").lines().collect::<Vec<_>>(), "{}", lines.join("\n"));
+    assert_eq!(
+        lines,
+        include_str!("alliance.txt").lines().collect::<Vec<_>>(),
+        "{}",
+        lines.join("\n")
+    );
 }
 
 #[test]
 fn a_required_element_with_no_data_is_reported_and_not_invented() {
     let desk = alliance();
     desk.ok("edit alliance description.abstract= finding_aid.author=");
-    let run = desk.run("export ead").succeeds().says("Abstract").says("Author of the finding aid");
-    assert!(!elements(&run.out).iter().any(|line| line.starts_with("abstract") || line.starts_with("author")));
+    let run = desk
+        .run("export ead")
+        .succeeds()
+        .says("Abstract")
+        .says("Author of the finding aid");
+    assert!(
+        !elements(&run.out)
+            .iter()
+            .any(|line| line.starts_with("abstract") || line.starts_with("author"))
+    );
 }
 
 #[test]
@@ -84,7 +99,10 @@ fn queenslands_elements_are_marked_as_isad_at_every_level() {
         "id,kind,parent,level,title,description.scope\nacc,collection,,accession,Papers,All.\ns,collection,acc,series,Diaries,Some.\ni,work,s,,Diary,One.",
     );
     let level = |title: &str| {
-        [format!("unittitle encodinganalog=\"3.1.2\": {title}"), "scopecontent encodinganalog=\"3.3.1\"".to_owned()]
+        [
+            format!("unittitle encodinganalog=\"3.1.2\": {title}"),
+            "scopecontent encodinganalog=\"3.3.1\"".to_owned(),
+        ]
     };
     let wanted = ["Papers", "Diaries", "Diary"].map(level).concat();
     let xml = desk.ok("export ead --profile queensland");
@@ -122,11 +140,17 @@ fn works_from_a_sheet_are_grouped_by_folder_and_dates_and_extent_are_worked_out(
     desk.ok("edit 9/4 date.inclusive=1900-1999 date.bulk=1920-1930");
     has_in_order(
         &desk.ok("export ead --in 9/4"),
-        &["unitdate normal=\"1900/1999\" type=\"inclusive\"", "unitdate normal=\"1920/1930\" type=\"bulk\""],
+        &[
+            "unitdate normal=\"1900/1999\" type=\"inclusive\"",
+            "unitdate normal=\"1920/1930\" type=\"bulk\"",
+        ],
     );
 }
 
 #[test]
 fn one_of_several_top_collections_must_be_named() {
-    Desk::with_sheet("id,group\na,1\nb,2").run("export ead").exits(2).says("--in UNIT");
+    Desk::with_sheet("id,group\na,1\nb,2")
+        .run("export ead")
+        .exits(2)
+        .says("--in UNIT");
 }

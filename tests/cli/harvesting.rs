@@ -8,9 +8,16 @@ const LIST: &str = "verb=ListIdentifiers&metadataPrefix=oai_dc";
 /// The text of each element with this name, and its attribute if one is named.
 fn found(xml: &str, name: &str, attribute: Option<&str>) -> Vec<String> {
     let document = roxmltree::Document::parse(xml).unwrap();
-    let named = document.descendants().filter(|node| node.has_tag_name(name));
+    let named = document
+        .descendants()
+        .filter(|node| node.has_tag_name(name));
     named
-        .map(|node| attribute.map_or(node.text(), |name| node.attribute(name)).unwrap_or_default().to_owned())
+        .map(|node| {
+            attribute
+                .map_or(node.text(), |name| node.attribute(name))
+                .unwrap_or_default()
+                .to_owned()
+        })
         .collect()
 }
 
@@ -22,17 +29,25 @@ fn ask(client: &Client, query: &str) -> String {
 fn listed(client: &Client, names: &[(&str, String)], more: &str) -> Vec<String> {
     let xml = ask(client, &format!("{LIST}{more}"));
     let name = |(urn, status): (String, String)| {
-        let (id, _) = names.iter().find(|(_, uuid)| urn == format!("urn:uuid:{uuid}")).unwrap();
+        let (id, _) = names
+            .iter()
+            .find(|(_, uuid)| urn == format!("urn:uuid:{uuid}"))
+            .unwrap();
         format!("{}{id}", if status == "deleted" { "-" } else { "" })
     };
-    let mut ids: Vec<String> =
-        found(&xml, "identifier", None).into_iter().zip(found(&xml, "header", Some("status"))).map(name).collect();
+    let mut ids: Vec<String> = found(&xml, "identifier", None)
+        .into_iter()
+        .zip(found(&xml, "header", Some("status")))
+        .map(name)
+        .collect();
     ids.sort();
     ids
 }
 
 fn backdate(desk: &Desk) {
-    desk.sql().execute("UPDATE batch SET at = '2001-02-03T04:05:06Z'", []).unwrap();
+    desk.sql()
+        .execute("UPDATE batch SET at = '2001-02-03T04:05:06Z'", [])
+        .unwrap();
 }
 
 #[test]
@@ -42,11 +57,17 @@ fn a_datestamp_moves_with_what_is_inherited_and_a_closed_record_is_deleted() {
          a,work,,part,A,,\nprint,image,a,,,,\nb,work,,top,B,,\nnever,work,,,,staff,\nlate,work,,,,staff,2010-06-15",
     );
     let names = ["top", "part", "a", "print", "b", "late"].map(|id| (id, desk.uuid(id)));
-    let (served, part) = (desk.serve(""), format!("&set={}:{}", names[0].1, names[1].1));
+    let (served, part) = (
+        desk.serve(""),
+        format!("&set={}:{}", names[0].1, names[1].1),
+    );
     let list = |more: &str| listed(&served.client(), &names, more);
     backdate(&desk);
     assert_eq!(list("&from=2010-06-14&until=2010-06-16"), ["late"]);
-    assert_eq!(list("&from=2001-02-03T04:05:06Z&until=2001-02-03T04:05:06Z"), ["a", "b", "part", "print", "top"]);
+    assert_eq!(
+        list("&from=2001-02-03T04:05:06Z&until=2001-02-03T04:05:06Z"),
+        ["a", "b", "part", "print", "top"]
+    );
     assert_eq!(list(&part), ["a", "part", "print"]);
     desk.ok("edit a title=New");
     assert_eq!(list("&from=2020-01-01"), ["a", "print"]);
@@ -56,8 +77,17 @@ fn a_datestamp_moves_with_what_is_inherited_and_a_closed_record_is_deleted() {
     assert_eq!(list("&from=2020-01-01"), ["-print", "a"]);
     desk.ok("edit part access=staff");
     assert_eq!(list(&part), ["-a", "-part", "-print"]);
-    assert_eq!(list(&format!("&set={}", names[0].1)), ["-a", "-part", "-print", "b", "top"]);
-    let gone = ask(&served.client(), &format!("verb=GetRecord&metadataPrefix=vra&identifier=urn:uuid:{}", names[2].1));
+    assert_eq!(
+        list(&format!("&set={}", names[0].1)),
+        ["-a", "-part", "-print", "b", "top"]
+    );
+    let gone = ask(
+        &served.client(),
+        &format!(
+            "verb=GetRecord&metadataPrefix=vra&identifier=urn:uuid:{}",
+            names[2].1
+        ),
+    );
     assert!(gone.contains("deleted") && !gone.contains("<metadata>"));
     desk.ok("undo");
     assert_eq!(list(&part), ["-print", "a", "part"]);
@@ -68,10 +98,18 @@ fn a_list_comes_in_parts_and_loses_nothing_to_a_change_meanwhile() {
     let rows: String = (0..230).map(|n| format!("c{n},collection\n")).collect();
     let desk = Desk::with_sheet(&format!("id,kind\n{rows}"));
     let served = desk.serve("");
-    for (verb, more, each) in [("ListSets", "", "setSpec"), ("ListRecords", "&metadataPrefix=vra", "header")] {
+    for (verb, more, each) in [
+        ("ListSets", "", "setSpec"),
+        ("ListRecords", "&metadataPrefix=vra", "header"),
+    ] {
         let (mut query, mut counts) = (Some(format!("verb={verb}{more}")), Vec::new());
         while let Some(asked) = query {
-            let answer = served.client().send("POST", "/oai", "application/x-www-form-urlencoded", asked.as_bytes());
+            let answer = served.client().send(
+                "POST",
+                "/oai",
+                "application/x-www-form-urlencoded",
+                asked.as_bytes(),
+            );
             let token = found(&answer.text(), "resumptionToken", None).remove(0);
             counts.push(found(&answer.text(), each, None).len());
             desk.ok(&format!("edit c1 title={}", counts.len()));
@@ -86,38 +124,82 @@ fn each_wrong_request_gets_the_protocols_own_error() {
     let desk = Desk::with_sheet("id,access\na,\nb,staff");
     let served = desk.serve("");
     let get = |id: &str, prefix: &str| {
-        format!("verb=GetRecord&identifier=urn:uuid:{}&metadataPrefix={prefix}", desk.uuid(id))
+        format!(
+            "verb=GetRecord&identifier=urn:uuid:{}&metadataPrefix={prefix}",
+            desk.uuid(id)
+        )
     };
     let wrong = [
-        ("badVerb", vec![String::new(), "verb=identify".into(), "verb=Identify&verb=Identify".into()]),
         (
-            "badArgument",
-            vec!["verb=Identify&set=a".into(), "verb=ListRecords".into(), format!("{LIST}&metadataPrefix=vra")],
+            "badVerb",
+            vec![
+                String::new(),
+                "verb=identify".into(),
+                "verb=Identify&verb=Identify".into(),
+            ],
         ),
         (
             "badArgument",
-            ["from=2001-02-30", "from=2001", "until=2001-01-01T00:00:00", "set=", "set=a%20b", "resumptionToken=a"]
-                .map(|more| format!("{LIST}&{more}"))
+            vec![
+                "verb=Identify&set=a".into(),
+                "verb=ListRecords".into(),
+                format!("{LIST}&metadataPrefix=vra"),
+            ],
+        ),
+        (
+            "badArgument",
+            [
+                "from=2001-02-30",
+                "from=2001",
+                "until=2001-01-01T00:00:00",
+                "set=",
+                "set=a%20b",
+                "resumptionToken=a",
+            ]
+            .map(|more| format!("{LIST}&{more}"))
+            .into(),
+        ),
+        (
+            "badArgument",
+            ["2002-01-01", "2001-01-01T00:00:00Z"]
+                .map(|from| format!("{LIST}&from={from}&until=2001-01-01"))
                 .into(),
         ),
         (
-            "badArgument",
-            ["2002-01-01", "2001-01-01T00:00:00Z"].map(|from| format!("{LIST}&from={from}&until=2001-01-01")).into(),
+            "badResumptionToken",
+            vec![
+                "verb=ListRecords&resumptionToken=a".into(),
+                "verb=ListSets&resumptionToken=,,,,,".into(),
+            ],
         ),
         (
-            "badResumptionToken",
-            vec!["verb=ListRecords&resumptionToken=a".into(), "verb=ListSets&resumptionToken=,,,,,".into()],
+            "cannotDisseminateFormat",
+            vec![
+                get("a", "mods"),
+                "verb=ListRecords&metadataPrefix=mods".into(),
+            ],
         ),
-        ("cannotDisseminateFormat", vec![get("a", "mods"), "verb=ListRecords&metadataPrefix=mods".into()]),
-        ("idDoesNotExist", vec![get("b", "vra"), "verb=ListMetadataFormats&identifier=a".into()]),
+        (
+            "idDoesNotExist",
+            vec![
+                get("b", "vra"),
+                "verb=ListMetadataFormats&identifier=a".into(),
+            ],
+        ),
         ("noRecordsMatch", vec![format!("{LIST}&until=1999-01-01")]),
-        ("noSetHierarchy", vec!["verb=ListSets".into(), format!("{LIST}&set=a")]),
+        (
+            "noSetHierarchy",
+            vec!["verb=ListSets".into(), format!("{LIST}&set=a")],
+        ),
     ];
     for (code, queries) in wrong {
         for query in queries {
             let xml = ask(&served.client(), &query);
             assert_eq!(found(&xml, "error", Some("code")), [code], "{query}");
-            assert_eq!(found(&xml, "request", Some("verb")) == [""], matches!(code, "badVerb" | "badArgument"));
+            assert_eq!(
+                found(&xml, "request", Some("verb")) == [""],
+                matches!(code, "badVerb" | "badArgument")
+            );
         }
     }
 }

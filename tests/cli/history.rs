@@ -11,11 +11,20 @@ fn history_says_who_changed_what_even_of_a_deleted_record() {
     desk.ok("delete a");
     let history = desk.json("history a");
     assert_eq!(
-        history.iter().map(|line| &line["changes"][0]["action"]).collect::<Vec<_>>(),
+        history
+            .iter()
+            .map(|line| &line["changes"][0]["action"])
+            .collect::<Vec<_>>(),
         ["deleted", "updated", "created"]
     );
-    assert_eq!((&history[1]["who"], &history[1]["what"]), (&json!("tester"), &json!("edit a title=New")));
-    assert_eq!(history[1]["changes"][0]["fields"], json!([{"field": "title", "old": "Old", "new": "New"}]));
+    assert_eq!(
+        (&history[1]["who"], &history[1]["what"]),
+        (&json!("tester"), &json!("edit a title=New"))
+    );
+    assert_eq!(
+        history[1]["changes"][0]["fields"],
+        json!([{"field": "title", "old": "Old", "new": "New"}])
+    );
 }
 
 #[test]
@@ -45,24 +54,39 @@ fn an_earlier_batch_can_be_undone_past_a_colleagues_work_in_the_same_box() {
 fn undo_refuses_to_lose_later_work_and_names_the_records() {
     let desk = Desk::with_sheet("id,title\na,A\nb,B");
     desk.ok("add image id=scan of=b");
-    desk.run("undo 1").exits(1).says("\"b\" is linked to by \"scan\"");
+    desk.run("undo 1")
+        .exits(1)
+        .says("\"b\" is linked to by \"scan\"");
     desk.ok("edit a title=Changed");
     let before = desk.ok("export jsonl");
-    desk.run("undo 1").exits(1).says("\"a\" was changed by batch 3");
+    desk.run("undo 1")
+        .exits(1)
+        .says("\"a\" was changed by batch 3");
     assert_eq!(desk.ok("export jsonl"), before);
 }
 
 #[test]
 fn undo_refuses_to_bring_back_a_record_whose_id_or_work_is_no_longer_there_for_it() {
     let desk = Desk::with_sheet("id,kind,of\na,work,\nw,work,\ni,image,w");
-    ["delete a", "add work id=A", "delete i", "delete w"].iter().for_each(|command| _ = desk.ok(command));
+    ["delete a", "add work id=A", "delete i", "delete w"]
+        .iter()
+        .for_each(|command| _ = desk.ok(command));
     desk.run("undo 2").exits(1).says("\"a\" cannot be put back");
     desk.run("undo 4").exits(1).says("\"i\" cannot be put back");
 }
 
 /// A command that may well be refused, on records that may well be gone.
 fn any_change(rng: &mut fastrand::Rng, desk: &Desk) -> String {
-    const IDS: [&str; 8] = ["pratt", "photo-1", "photo-1.jpg", "plan-1", "workshop", "poster-1.jpg", "letter-1", "new"];
+    const IDS: [&str; 8] = [
+        "pratt",
+        "photo-1",
+        "photo-1.jpg",
+        "plan-1",
+        "workshop",
+        "poster-1.jpg",
+        "letter-1",
+        "new",
+    ];
     let [a, b] = [(); 2].map(|()| IDS[rng.usize(..IDS.len())]);
     let number = rng.u8(1..5);
     match rng.u8(..11) {
@@ -92,8 +116,14 @@ fn undoing_any_changes_restores_each_export_byte_for_byte() {
     for seed in 0..8 {
         let (desk, mut rng) = (Desk::with_sample(), fastrand::Rng::with_seed(seed));
         desk.picture("loose.png", seed);
-        let state =
-            || [desk.ok("export jsonl"), desk.ok("export csv"), desk.ok("search library --json"), desk.ok("stats")];
+        let state = || {
+            [
+                desk.ok("export jsonl"),
+                desk.ok("export csv"),
+                desk.ok("search library --json"),
+                desk.ok("stats"),
+            ]
+        };
         let mut earlier = Vec::new();
         for _ in 0..10 {
             let (before, command) = (state(), any_change(&mut rng, &desk));

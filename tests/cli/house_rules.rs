@@ -12,21 +12,43 @@ s,image,w,p,Digital,,,Cole,,Archives,,,,,,,,
 
 #[test]
 fn ala_counts_what_is_inherited_and_asks_no_box_or_description_of_a_scan() {
-    Desk::with_sheet(WHOLE).run("check").succeeds().says("nothing is wrong");
+    Desk::with_sheet(WHOLE)
+        .run("check")
+        .succeeds()
+        .says("nothing is wrong");
 }
 
 #[test]
 fn the_papers_own_examples_lack_rights() {
     let desk = Desk::with_sample();
-    assert_eq!(desk.findings("").iter().filter(|finding| finding.ends_with("missing-field rights")).count(), 14);
-    desk.run("check").exits(1).says("missing-field (rights): 14 errors").says("  missing-field (error)");
+    assert_eq!(
+        desk.findings("")
+            .iter()
+            .filter(|finding| finding.ends_with("missing-field rights"))
+            .count(),
+        14
+    );
+    desk.run("check")
+        .exits(1)
+        .says("missing-field (rights): 14 errors")
+        .says("  missing-field (error)");
 }
 
 #[test]
 fn each_of_alas_shortfalls_has_its_code() {
     for (change, findings) in [
-        ("edit w subject=", &["w missing-field subject", "p missing-field subject", "s missing-field subject"][..]),
-        ("edit p box= folder=", &["p missing-field box", "p missing-field folder"]),
+        (
+            "edit w subject=",
+            &[
+                "w missing-field subject",
+                "p missing-field subject",
+                "s missing-field subject",
+            ][..],
+        ),
+        (
+            "edit p box= folder=",
+            &["p missing-field box", "p missing-field folder"],
+        ),
         ("edit w series=", &["w missing-field series"]),
         ("edit w date+=1940", &["w repeated-field date"]),
         ("edit w date=1932-04-01", &["w date-not-year date"]),
@@ -58,7 +80,10 @@ fn any_profile_finds_bare_works_unboxed_items_duplicates_and_stray_spellings() {
             "c heading-spelling subject"
         ]
     );
-    desk.run("check --profile none.toml").succeeds().says("`vracat merge b a`").says("vocab rename mills. Mills");
+    desk.run("check --profile none.toml")
+        .succeeds()
+        .says("`vracat merge b a`")
+        .says("vocab rename mills. Mills");
 }
 
 fn lsu() -> Desk {
@@ -75,11 +100,23 @@ fn lsu() -> Desk {
 fn lsu_composes_its_texts_and_pads_numbers_to_the_largest_in_the_collection() {
     let desk = lsu();
     let folder = desk.show("f");
-    assert_eq!(folder["composed"]["folder_title"], "Savoy Family Papers. Letters. Folder 02-007, 1851-1852.");
-    assert_eq!(folder["composed"]["part_of"], "Savoy Family Papers, Mss. 3022, City Libraries.");
+    assert_eq!(
+        folder["composed"]["folder_title"],
+        "Savoy Family Papers. Letters. Folder 02-007, 1851-1852."
+    );
+    assert_eq!(
+        folder["composed"]["part_of"],
+        "Savoy Family Papers, Mss. 3022, City Libraries."
+    );
     assert_eq!(folder["composed"]["call_number"], "Mss. 3022, Box 2");
-    assert_eq!(folder["citation"], "Savoy Family Papers, Mss. 3022, City Libraries, Baton Rouge, La.");
-    desk.run("show w").says("Subjects  ").says("Cite As  ").says("email ask@example.org.");
+    assert_eq!(
+        folder["citation"],
+        "Savoy Family Papers, Mss. 3022, City Libraries, Baton Rouge, La."
+    );
+    desk.run("show w")
+        .says("Subjects  ")
+        .says("Cite As  ")
+        .says("email ask@example.org.");
     assert_eq!(desk.findings(""), ["w no-image relation"]);
 }
 
@@ -87,7 +124,10 @@ fn lsu_composes_its_texts_and_pads_numbers_to_the_largest_in_the_collection() {
 fn each_of_lsus_shortfalls_has_its_code() {
     for (change, finding) in [
         ("edit f \"date=circa 1851\"", "f date-not-controlled date"),
-        ("edit f \"title=Letters, n.d.\"", "f title-date-wording title"),
+        (
+            "edit f \"title=Letters, n.d.\"",
+            "f title-date-wording title",
+        ),
         ("edit f type=Letter", "f not-allowed type"),
         ("edit f extent=several", "f not-a-count extent"),
         ("edit f occupation=Slavery.", "f repeated-elsewhere subject"),
@@ -110,8 +150,9 @@ fn lsus_rights_statements_are_offered_and_staff_choose() {
     assert!(texts(&desk.show("w"), "rights").is_empty());
     desk.ok("edit --where date:..1893 --choose public-domain");
     assert!(
-        texts(&desk.show("f"), "rights")[0]
-            .starts_with("Physical rights are retained by the City Libraries. Copyright has expired")
+        texts(&desk.show("f"), "rights")[0].starts_with(
+            "Physical rights are retained by the City Libraries. Copyright has expired"
+        )
     );
     assert!(!desk.ok("show f").contains("--choose"));
     desk.run("edit w --choose free").exits(1);
@@ -132,9 +173,16 @@ fn queensland_asks_for_isad_g_at_each_level() {
         "w missing-field creator",
         "w date-not-iso date",
     ] {
-        assert!(findings.contains(&finding.to_owned()), "{finding}: {findings:?}");
+        assert!(
+            findings.contains(&finding.to_owned()),
+            "{finding}: {findings:?}"
+        );
     }
-    assert!(!findings.iter().any(|finding| finding.ends_with(" level") || finding.ends_with(" code")));
+    assert!(
+        !findings
+            .iter()
+            .any(|finding| finding.ends_with(" level") || finding.ends_with(" code"))
+    );
 }
 
 #[test]
@@ -147,15 +195,28 @@ fn minnesota_and_vermont_ask_for_what_their_own_finding_aids_need() {
         "s missing-field title",
     ];
     let asks = |profile: &str| {
-        asked.map(|finding| desk.findings(&format!("--profile {profile}")).contains(&finding.to_owned()))
+        asked.map(|finding| {
+            desk.findings(&format!("--profile {profile}"))
+                .contains(&finding.to_owned())
+        })
     };
-    assert_eq!((asks("minnesota"), asks("vermont")), ([true, true, false, true], [false, false, true, true]));
+    assert_eq!(
+        (asks("minnesota"), asks("vermont")),
+        ([true, true, false, true], [false, false, true, true])
+    );
 }
 
 #[test]
 fn every_record_has_a_citation_under_every_profile() {
     let desk = Desk::with_sheet("id,kind,series\nbare,work,\nw,work,2");
-    for profile in ["ala", "lsu", "queensland", "minnesota", "vermont", "fadgi-prints-3"] {
+    for profile in [
+        "ala",
+        "lsu",
+        "queensland",
+        "minnesota",
+        "vermont",
+        "fadgi-prints-3",
+    ] {
         for record in desk.json(&format!("export jsonl --profile {profile}")) {
             let citation = record["citation"].as_str().unwrap();
             assert!(
@@ -164,7 +225,10 @@ fn every_record_has_a_citation_under_every_profile() {
             );
         }
     }
-    assert_eq!(Desk::with_sheet(WHOLE).show("s")["citation"], "Mill, 1932. 9/1/2, Box 4, Folder 1.");
+    assert_eq!(
+        Desk::with_sheet(WHOLE).show("s")["citation"],
+        "Mill, 1932. 9/1/2, Box 4, Folder 1."
+    );
 }
 
 #[test]
@@ -177,27 +241,51 @@ fn a_sixth_profile_needs_only_a_file() {
          [[text]]\nname = \"citation\"\nfrom = [\"{creator}, {title}[ ({local.gallery})]\"]",
     );
     desk.ok("settings profile=museum.toml");
-    desk.run("check").exits(1).says("it has no Gallery, which museum requires");
+    desk.run("check")
+        .exits(1)
+        .says("it has no Gallery, which museum requires");
     desk.ok("edit p local.gallery=North date=1930s");
-    assert_eq!(desk.findings(""), ["p date-not-year date", "p not-allowed local.Gallery"]);
+    assert_eq!(
+        desk.findings(""),
+        ["p date-not-year date", "p not-allowed local.Gallery"]
+    );
     assert_eq!(desk.show("p")["citation"], "Bell, Mill (North)");
-    assert_eq!(desk.json("search id:p --public")[0]["citation"], "Bell, Mill");
+    assert_eq!(
+        desk.json("search id:p --public")[0]["citation"],
+        "Bell, Mill"
+    );
 
-    desk.write("museum.toml", "[[field]]\nname = \"title\"\n[[field]]\nname = \"titel\"");
-    desk.run("check").exits(1).says("line 4").says("\"titel\" is not a field");
-    desk.run("show p").succeeds().says("the default profile is used meanwhile");
+    desk.write(
+        "museum.toml",
+        "[[field]]\nname = \"title\"\n[[field]]\nname = \"titel\"",
+    );
+    desk.run("check")
+        .exits(1)
+        .says("line 4")
+        .says("\"titel\" is not a field");
+    desk.run("show p")
+        .succeeds()
+        .says("the default profile is used meanwhile");
 }
 
 #[test]
 fn a_strict_import_refuses_only_the_shortfalls_that_it_would_add() {
     let desk = Desk::new();
-    let run = desk.import(&WHOLE.replace("A print,Free", "A print,"), "--strict").exits(1);
-    assert_eq!((run.problems("errors"), desk.path("catalog.db").exists()), (vec!["missing-field@3".to_owned()], false));
+    let run = desk
+        .import(&WHOLE.replace("A print,Free", "A print,"), "--strict")
+        .exits(1);
+    assert_eq!(
+        (run.problems("errors"), desk.path("catalog.db").exists()),
+        (vec!["missing-field@3".to_owned()], false)
+    );
     desk.import(WHOLE, "--strict").succeeds();
     desk.ok("edit w creator=");
-    desk.import("id,title\nw,Granary", "--strict --update").succeeds();
+    desk.import("id,title\nw,Granary", "--strict --update")
+        .succeeds();
     assert_eq!(
-        desk.import("id,title,date\nw,Barn,1930s", "--strict --update").exits(1).problems("errors"),
+        desk.import("id,title,date\nw,Barn,1930s", "--strict --update")
+            .exits(1)
+            .problems("errors"),
         ["date-not-year@2"]
     );
     assert_eq!(desk.show("w")["title"], "Granary");

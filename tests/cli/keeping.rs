@@ -15,22 +15,45 @@ fn a_backup_taken_from_under_a_server_is_one_file_with_the_latest_change() {
     fs::create_dir(desk.path("safe")).unwrap();
     desk.ok("backup safe/copy.db");
     let copies = desk.files("safe");
-    assert_eq!((copies.len(), copies["copy.db"][18]), (1, 1), "it must use the rollback journal");
-    assert_eq!(desk.ok("export jsonl --catalog safe/copy.db"), desk.ok("export jsonl"));
+    assert_eq!(
+        (copies.len(), copies["copy.db"][18]),
+        (1, 1),
+        "it must use the rollback journal"
+    );
+    assert_eq!(
+        desk.ok("export jsonl --catalog safe/copy.db"),
+        desk.ok("export jsonl")
+    );
     desk.ok("undo --catalog safe/copy.db");
 
     desk.run("backup safe/copy.db").exits(1).says("--replace");
     desk.ok("backup safe/copy.db --replace");
-    assert!(desk.ok("show pratt --catalog safe/copy.db").contains("Latest"));
-    for (other, cause) in [("catalog.db", "itself"), ("sample_data/catalog.csv", "not a backup"), ("safe", "a folder")]
-    {
-        desk.run(&format!("backup {other} --replace")).exits(1).says(cause);
+    assert!(
+        desk.ok("show pratt --catalog safe/copy.db")
+            .contains("Latest")
+    );
+    for (other, cause) in [
+        ("catalog.db", "itself"),
+        ("sample_data/catalog.csv", "not a backup"),
+        ("safe", "a folder"),
+    ] {
+        desk.run(&format!("backup {other} --replace"))
+            .exits(1)
+            .says(cause);
     }
-    desk.run("backup catalog.db-journal").exits(1).says("a file that it needs");
+    desk.run("backup catalog.db-journal")
+        .exits(1)
+        .says("a file that it needs");
     desk.ok("init --catalog empty.db");
-    desk.run("backup safe/copy.db --replace --catalog empty.db").exits(1).says("not a backup");
-    desk.run("publish site --base-url https://example.org --catalog empty.db").succeeds().says("no record is public");
-    desk.run("backup site/assets/copy.db").exits(1).says("published site");
+    desk.run("backup safe/copy.db --replace --catalog empty.db")
+        .exits(1)
+        .says("not a backup");
+    desk.run("publish site --base-url https://example.org --catalog empty.db")
+        .succeeds()
+        .says("no record is public");
+    desk.run("backup site/assets/copy.db")
+        .exits(1)
+        .says("published site");
 }
 
 #[test]
@@ -38,9 +61,16 @@ fn a_damaged_catalog_is_reported_and_never_replaces_a_good_backup() {
     let desk = Desk::with_sample();
     desk.ok("backup copy.db");
     let good = fs::read(desk.path("copy.db")).unwrap();
-    desk.sql().execute_batch("PRAGMA foreign_keys = OFF; DELETE FROM container WHERE type = 'folder'").unwrap();
-    desk.run("verify").exits(1).says("damaged-catalog").says("housing");
-    desk.run("backup copy.db --replace").exits(3).says("no copy was kept");
+    desk.sql()
+        .execute_batch("PRAGMA foreign_keys = OFF; DELETE FROM container WHERE type = 'folder'")
+        .unwrap();
+    desk.run("verify")
+        .exits(1)
+        .says("damaged-catalog")
+        .says("housing");
+    desk.run("backup copy.db --replace")
+        .exits(3)
+        .says("no copy was kept");
     assert!(fs::read(desk.path("copy.db")).unwrap() == good);
 
     let mut torn = good.clone();
@@ -66,11 +96,19 @@ fn whatever_is_wrong_in_what_is_derived_is_found_and_rebuilt() {
     ];
     for sql in spoilers {
         desk.sql().execute(sql, []).unwrap();
-        desk.run("verify --only catalog").exits(1).says("vracat rebuild");
+        desk.run("verify --only catalog")
+            .exits(1)
+            .says("vracat rebuild");
         desk.ok("rebuild");
         desk.ok("verify");
     }
-    assert_eq!((desk.found("pratt kind:work", ""), desk.json("history").len()), ("pratt".to_owned(), 1));
+    assert_eq!(
+        (
+            desk.found("pratt kind:work", ""),
+            desk.json("history").len()
+        ),
+        ("pratt".to_owned(), 1)
+    );
 }
 
 #[test]
@@ -92,9 +130,16 @@ fn a_scan_that_cannot_be_decoded_is_not_counted_among_the_previews() {
     desk.picture("whole.png", 1);
     desk.spoilt_picture("spoilt.png");
     desk.ok("ingest whole.png spoilt.png");
-    let rebuilt = desk.run("rebuild --previews --json").succeeds().objects().remove(0);
+    let rebuilt = desk
+        .run("rebuild --previews --json")
+        .succeeds()
+        .objects()
+        .remove(0);
     assert_eq!(rebuilt["previews"], 1);
-    assert_eq!(rebuilt["warnings"][0]["message"], "1 scan could not be decoded, and got no preview");
+    assert_eq!(
+        rebuilt["warnings"][0]["message"],
+        "1 scan could not be decoded, and got no preview"
+    );
 }
 
 #[test]
@@ -123,7 +168,13 @@ fn after_any_edits_what_is_derived_is_what_a_rebuild_would_give() {
         "container --in 99/1/15 --box 4 label=WORD",
     ];
     let works = ["pratt", "beauregard", "workshop", "letter-1", "plan-1"];
-    let images = ["photo-1", "photo-1.jpg", "postcard-1", "poster-1.jpg", "plan-1-back.tif"];
+    let images = [
+        "photo-1",
+        "photo-1.jpg",
+        "postcard-1",
+        "poster-1.jpg",
+        "plan-1-back.tif",
+    ];
     let fillers: [(&str, &[&str]); 5] = [
         ("ANY", &["WORK", "IMAGE"]),
         ("WORK", &works),
@@ -137,13 +188,18 @@ fn after_any_edits_what_is_derived_is_what_a_rebuild_would_give() {
         desk.write("terms.csv", "term,variants\nHalls,Rooms\n");
         for _ in 0..30 {
             let mut command = edits[rng.usize(..edits.len())].to_owned();
-            while let Some((blank, words)) = fillers.iter().find(|(blank, _)| command.contains(blank)) {
+            while let Some((blank, words)) =
+                fillers.iter().find(|(blank, _)| command.contains(blank))
+            {
                 command = command.replacen(blank, words[rng.usize(..words.len())], 1);
             }
             let status = desk.run(&command).status;
             commands.push(command);
             done += u32::from(status == 0);
-            assert!(status <= 1 && desk.run("verify --only catalog").status == 0, "{commands:?}");
+            assert!(
+                status <= 1 && desk.run("verify --only catalog").status == 0,
+                "{commands:?}"
+            );
         }
     }
     assert!(done > 60, "{done}");
@@ -153,16 +209,28 @@ fn after_any_edits_what_is_derived_is_what_a_rebuild_would_give() {
 fn a_first_import_derives_again_what_its_later_rows_change() {
     // The series is made for the first row, and described by the last. With few others, all is derived afresh.
     for others in [0, 40] {
-        let others: String = (0..others).map(|at| format!("w{at},work,,Other,,,2,\n")).collect();
+        let others: String = (0..others)
+            .map(|at| format!("w{at},work,,Other,,,2,\n"))
+            .collect();
         let desk = Desk::with_sheet(&format!(
             "id,kind,of,title,level,code,series,access\nmill,work,,Mill,,,1,\nprint,image,mill,,,,,\n\
              {others}papers,collection,,Closed papers,series,1,,staff"
         ));
         desk.ok("verify");
         assert_eq!(desk.found("access:staff", ""), "mill papers print");
-        assert_eq!([desk.found("closed OR mill", ""), desk.found("mill", "--public")], ["mill papers print", ""]);
+        assert_eq!(
+            [
+                desk.found("closed OR mill", ""),
+                desk.found("mill", "--public")
+            ],
+            ["mill papers print", ""]
+        );
         // Harvesters must not hear of a record that was never public.
-        assert_eq!(desk.sql().query_row("SELECT count(*) FROM withdrawn", [], |row| row.get(0)), Ok(0));
+        assert_eq!(
+            desk.sql()
+                .query_row("SELECT count(*) FROM withdrawn", [], |row| row.get(0)),
+            Ok(0)
+        );
     }
 }
 
@@ -180,9 +248,9 @@ fn an_index_that_was_built_aside_takes_more_rows_from_the_same_process() {
 /// A later release may add keys, but must keep each that an earlier one gave.
 fn holds(now: &Value, then: &Value) -> bool {
     match (now, then) {
-        (Value::Object(now), Value::Object(then)) => {
-            then.iter().all(|(key, then)| now.get(key).is_some_and(|now| holds(now, then)))
-        }
+        (Value::Object(now), Value::Object(then)) => then
+            .iter()
+            .all(|(key, then)| now.get(key).is_some_and(|now| holds(now, then))),
         (Value::Array(now), Value::Array(then)) => {
             now.len() == then.len() && now.iter().zip(then).all(|(now, then)| holds(now, then))
         }
@@ -193,14 +261,26 @@ fn holds(now: &Value, then: &Value) -> bool {
 #[test]
 fn a_catalog_of_every_schema_version_opens_whole() {
     for version in 1..=fs::read_dir(project("migrations")).unwrap().count() {
-        let (desk, kept) = (Desk::with_sample_files(), project(&format!("tests/catalogs/v{version}")));
+        let (desk, kept) = (
+            Desk::with_sample_files(),
+            project(&format!("tests/catalogs/v{version}")),
+        );
         desk.write("catalog.db", fs::read(kept.with_extension("db")).unwrap());
         let expected = fs::read_to_string(kept.with_extension("jsonl")).unwrap();
-        let expected: Value = expected.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
-        assert!(holds(&desk.json("export jsonl").into(), &expected), "version {version}");
+        let expected: Value = expected
+            .lines()
+            .map(|line| serde_json::from_str::<Value>(line).unwrap())
+            .collect();
+        assert!(
+            holds(&desk.json("export jsonl").into(), &expected),
+            "version {version}"
+        );
         desk.ok("verify");
         assert!(desk.ok("user list").contains("keeper"));
-        assert_eq!(desk.found("subject:libraries kind:work", ""), "beauregard pratt");
+        assert_eq!(
+            desk.found("subject:libraries kind:work", ""),
+            "beauregard pratt"
+        );
         // Its history is whole if every batch can be taken back.
         (0..desk.json("history").len()).for_each(|_| _ = desk.ok("undo"));
         assert!(desk.json("export jsonl").is_empty());
@@ -213,13 +293,19 @@ fn the_program_carries_the_sample_and_writes_over_nothing() {
     desk.run("init --sample").succeeds().says("14 created");
     assert!(desk.files("sample_data") == Desk::with_sample_files().files("sample_data"));
     desk.write("sample_data/catalog.csv", "mine");
-    desk.run("init --sample --catalog other.db").exits(1).says("catalog.csv");
+    desk.run("init --sample --catalog other.db")
+        .exits(1)
+        .says("catalog.csv");
     assert!(desk.read("sample_data/catalog.csv") == "mine" && !desk.path("other.db").exists());
 }
 
 #[test]
 fn each_shell_is_told_of_commands_and_flags() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
-        Desk::new().run(&format!("completions {shell}")).succeeds().says("publish").says("base-url");
+        Desk::new()
+            .run(&format!("completions {shell}"))
+            .succeeds()
+            .says("publish")
+            .says("base-url");
     }
 }

@@ -8,42 +8,87 @@ fn workbook_that_claims_2000_mb() -> Vec<u8> {
     let mut workbook = rust_xlsxwriter::Workbook::new();
     workbook.add_worksheet().write(0, 0, "id").unwrap();
     let mut bytes = workbook.save_to_buffer().unwrap();
-    let entry = bytes.windows(4).position(|mark| mark == b"PK\x01\x02").unwrap();
+    let entry = bytes
+        .windows(4)
+        .position(|mark| mark == b"PK\x01\x02")
+        .unwrap();
     bytes[entry + 24..entry + 28].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
     bytes
 }
 
 #[test]
 fn a_file_past_a_limit_is_refused() {
-    let chain: String = (1..103).map(|n| format!("c{n},collection,c{}\n", n - 1)).collect();
+    let chain: String = (1..103)
+        .map(|n| format!("c{n},collection,c{}\n", n - 1))
+        .collect();
     let entities = |count: usize, each: usize| {
-        let nested: String =
-            (1..count).map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(each))).collect();
-        format!("<!DOCTYPE ead [<!ENTITY e0 'laugh'>{nested}]><ead>&e{};</ead>", count - 1)
+        let nested: String = (1..count)
+            .map(|n| format!("<!ENTITY e{n} '{}'>", format!("&e{};", n - 1).repeat(each)))
+            .collect();
+        format!(
+            "<!DOCTYPE ead [<!ENTITY e0 'laugh'>{nested}]><ead>&e{};</ead>",
+            count - 1
+        )
     };
     let cases: [(&str, Vec<u8>, &str); 9] = [
-        ("cell.csv", format!("id,title\na,{}", "x".repeat(1_000_001)).into(), "cell-too-large@2"),
-        ("row.csv", format!("id,title\na,{}", "x".repeat(6_000_000)).into(), "cell-too-large"),
-        ("wide.csv", "title,".repeat(2001).into(), "too-many-columns@1"),
-        ("huge.xlsx", workbook_that_claims_2000_mb(), "workbook-too-large"),
-        ("id.csv", format!("id,kind\n{},work", "x".repeat(501)).into(), "bad-id@2"),
-        ("chain.csv", format!("id,kind,parent\nc0,collection,\n{chain}").into(), "too-deep"),
-        ("deep.xml", format!("<?xml version='1.0'?><ead>{}", "<c>".repeat(100_000)).into(), "xml-too-large"),
+        (
+            "cell.csv",
+            format!("id,title\na,{}", "x".repeat(1_000_001)).into(),
+            "cell-too-large@2",
+        ),
+        (
+            "row.csv",
+            format!("id,title\na,{}", "x".repeat(6_000_000)).into(),
+            "cell-too-large",
+        ),
+        (
+            "wide.csv",
+            "title,".repeat(2001).into(),
+            "too-many-columns@1",
+        ),
+        (
+            "huge.xlsx",
+            workbook_that_claims_2000_mb(),
+            "workbook-too-large",
+        ),
+        (
+            "id.csv",
+            format!("id,kind\n{},work", "x".repeat(501)).into(),
+            "bad-id@2",
+        ),
+        (
+            "chain.csv",
+            format!("id,kind,parent\nc0,collection,\n{chain}").into(),
+            "too-deep",
+        ),
+        (
+            "deep.xml",
+            format!("<?xml version='1.0'?><ead>{}", "<c>".repeat(100_000)).into(),
+            "xml-too-large",
+        ),
         ("nested.xml", entities(20, 1).into(), "xml-too-large"),
         ("swollen.xml", entities(12, 10).into(), "xml-too-large"),
     ];
     let desk = Desk::new();
     for (name, bytes, code) in cases {
         desk.write(name, bytes);
-        let errors = desk.run_limited(CAPS, &format!("import {name} --json")).exits(1).problems("errors");
+        let errors = desk
+            .run_limited(CAPS, &format!("import {name} --json"))
+            .exits(1)
+            .problems("errors");
         assert!(errors[0].starts_with(code), "{name}: {errors:?}");
     }
 }
 
 #[test]
 fn a_request_past_a_limit_is_refused() {
-    let scans: String = (0..2001).map(|n| format!("s{n},image,a,{n}.tif,\n")).collect();
-    let desk = Desk::with_sheet(&format!("id,kind,of,file,description\na,work,,,{}\n{scans}", "x".repeat(32_768)));
+    let scans: String = (0..2001)
+        .map(|n| format!("s{n},image,a,{n}.tif,\n"))
+        .collect();
+    let desk = Desk::with_sheet(&format!(
+        "id,kind,of,file,description\na,work,,,{}\n{scans}",
+        "x".repeat(32_768)
+    ));
     let cases = [
         (format!("search {}", "word ".repeat(301)), "300"),
         (format!("search {}a", "(".repeat(21)), "20"),
@@ -66,10 +111,16 @@ fn a_picture_that_claims_to_be_vast_is_recorded_without_a_preview() {
     for (name, mark, after, size) in claims {
         desk.picture(name, 1);
         let mut bytes = std::fs::read(desk.path(name)).unwrap();
-        let at = bytes.windows(mark.len()).position(|own| own == mark).unwrap() + after;
+        let at = bytes
+            .windows(mark.len())
+            .position(|own| own == mark)
+            .unwrap()
+            + after;
         bytes[at..at + size.len()].copy_from_slice(size);
         desk.write(name, bytes);
         desk.settle(name);
-        desk.run_limited(CAPS, &format!("ingest {name}")).succeeds().says("no preview");
+        desk.run_limited(CAPS, &format!("ingest {name}"))
+            .succeeds()
+            .says("no preview");
     }
 }

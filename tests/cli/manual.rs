@@ -13,18 +13,28 @@ fn is_current(name: &str, text: &str) {
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(project(name), text).unwrap();
     }
-    assert!(page(name) == text, "{name} is out of date; run UPDATE_DOCS=1 cargo test manual");
+    assert!(
+        page(name) == text,
+        "{name} is out of date; run UPDATE_DOCS=1 cargo test manual"
+    );
 }
 
 /// The text of each fenced block in a language.
 fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
-    page.split("```").skip(1).step_by(2).filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+    page.split("```")
+        .skip(1)
+        .step_by(2)
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .collect()
 }
 
 /// Runs each `$ vracat` line, and looks for the lines beneath it in what it prints.
 fn follow(desk: &Desk, name: &str) {
     let page = page(name);
-    let steps: Vec<&str> = blocks(&page, "console").iter().flat_map(|block| block.split("$ vracat ").skip(1)).collect();
+    let steps: Vec<&str> = blocks(&page, "console")
+        .iter()
+        .flat_map(|block| block.split("$ vracat ").skip(1))
+        .collect();
     assert!(!steps.is_empty());
     for step in steps {
         let mut lines = step.lines();
@@ -35,28 +45,54 @@ fn follow(desk: &Desk, name: &str) {
 
 fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
     let read = |path: PathBuf| {
-        if path.is_dir() { sources(&path) } else { vec![(path.clone(), fs::read_to_string(path).unwrap())] }
+        if path.is_dir() {
+            sources(&path)
+        } else {
+            vec![(path.clone(), fs::read_to_string(path).unwrap())]
+        }
     };
-    fs::read_dir(folder).unwrap().flat_map(|entry| read(entry.unwrap().path())).collect()
+    fs::read_dir(folder)
+        .unwrap()
+        .flat_map(|entry| read(entry.unwrap().path()))
+        .collect()
 }
 
 #[test]
 fn the_command_reference_is_the_programs_own_help() {
     let desk = Desk::new();
     let help = |command: &str| {
-        let output = desk.command().args(command.split_whitespace()).arg("-h").env("COLUMNS", "100").output().unwrap();
-        let help = String::from_utf8(output.stdout).unwrap().replace("vracat.exe", "vracat");
-        help.lines().map(|line| format!("{}\n", line.trim_end())).collect::<String>()
+        let output = desk
+            .command()
+            .args(command.split_whitespace())
+            .arg("-h")
+            .env("COLUMNS", "100")
+            .output()
+            .unwrap();
+        let help = String::from_utf8(output.stdout)
+            .unwrap()
+            .replace("vracat.exe", "vracat");
+        help.lines()
+            .map(|line| format!("{}\n", line.trim_end()))
+            .collect::<String>()
     };
     let top = help("");
-    let mut text = format!("# Commands\n\n`vracat COMMAND --help` prints the same.\n\n```text\n{top}```\n");
-    let listed = top.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    for command in
-        listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).filter(|name| !["", "help"].contains(name))
+    let mut text =
+        format!("# Commands\n\n`vracat COMMAND --help` prints the same.\n\n```text\n{top}```\n");
+    let listed = top
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    for command in listed
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|name| !["", "help"].contains(name))
     {
         let help = help(command);
-        let own: Vec<&str> =
-            help.split("\n\n").map(str::trim_end).filter(|part| !part.starts_with("Everywhere:")).collect();
+        let own: Vec<&str> = help
+            .split("\n\n")
+            .map(str::trim_end)
+            .filter(|part| !part.starts_with("Everywhere:"))
+            .collect();
         text += &format!("\n## {command}\n\n```text\n{}\n```\n", own.join("\n\n"));
     }
     is_current("docs/commands.md", &text);
@@ -66,7 +102,10 @@ fn the_command_reference_is_the_programs_own_help() {
 fn the_field_reference_is_the_programs_own_table() {
     let preface = "# Fields\n\n`vracat fields` prints this. Each name is a column of the native sheet, and works in `add`, `edit` and `--set`.\n\
                    A field can take one of the qualifiers beneath it, as in `date.creation`.\n";
-    is_current("docs/fields.md", &format!("{preface}\n```text\n{}```\n", Desk::new().ok("fields")));
+    is_current(
+        "docs/fields.md",
+        &format!("{preface}\n```text\n{}```\n", Desk::new().ok("fields")),
+    );
 }
 
 #[test]
@@ -76,20 +115,41 @@ fn the_crosswalks_are_the_profiles_own_tables() {
          own uses `ala`'s. [House rules](house-rules.md#your-own-profile) explains the names, and how to write a table.\n",
     );
     for name in ["ala", "lsu", "queensland", "minnesota", "vermont"] {
-        let profile: toml::Table = page(&format!("import/profiles/{name}.toml")).parse().unwrap();
-        for (key, heading) in [("dc", "Dublin Core"), ("marc", "MARC"), ("sheet", "its own sheet")] {
-            let Some(rows) = profile.get(key).and_then(toml::Value::as_array) else { continue };
+        let profile: toml::Table = page(&format!("import/profiles/{name}.toml"))
+            .parse()
+            .unwrap();
+        for (key, heading) in [
+            ("dc", "Dublin Core"),
+            ("marc", "MARC"),
+            ("sheet", "its own sheet"),
+        ] {
+            let Some(rows) = profile.get(key).and_then(toml::Value::as_array) else {
+                continue;
+            };
             text += &format!("\n## `{name}` to {heading}\n\n| To | From | |\n|---|---|---|\n");
             for row in rows.iter().map(|row| row.as_table().unwrap()) {
-                let from: Vec<&str> =
-                    row["from"].as_array().unwrap().iter().map(|name| name.as_str().unwrap()).collect();
+                let from: Vec<&str> = row["from"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(|name| name.as_str().unwrap())
+                    .collect();
                 let say = |(key, value): (&String, &toml::Value)| {
-                    value.as_str().map_or(key.clone(), |text| format!("{key} {}", text.replace(' ', "#")))
+                    value.as_str().map_or(key.clone(), |text| {
+                        format!("{key} {}", text.replace(' ', "#"))
+                    })
                 };
-                let marks: Vec<String> =
-                    row.iter().filter(|(key, _)| !["to", "from"].contains(&key.as_str())).map(say).collect();
-                text +=
-                    &format!("| `{}` | {} | {} |\n", row["to"].as_str().unwrap(), from.join(", "), marks.join(", "));
+                let marks: Vec<String> = row
+                    .iter()
+                    .filter(|(key, _)| !["to", "from"].contains(&key.as_str()))
+                    .map(say)
+                    .collect();
+                text += &format!(
+                    "| `{}` | {} | {} |\n",
+                    row["to"].as_str().unwrap(),
+                    from.join(", "),
+                    marks.join(", ")
+                );
             }
         }
     }
@@ -107,21 +167,39 @@ fn the_guides_to_standards_publishing_and_keeping_work_as_printed() {
 #[test]
 fn every_other_command_in_the_manual_is_one_that_there_is_and_every_link_leads_somewhere() {
     let (desk, mut count) = (Desk::new(), 0);
-    let mut pages = fs::read_dir(project("docs")).unwrap().map(|entry| entry.unwrap().path()).collect::<Vec<_>>();
+    let mut pages = fs::read_dir(project("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect::<Vec<_>>();
     pages.retain(|path| path.extension().unwrap() == "md");
     for path in pages.into_iter().chain([project("README.md")]) {
         let page = fs::read_to_string(&path).unwrap();
-        for line in
-            blocks(&page, "sh").iter().flat_map(|block| block.lines()).filter_map(|line| line.strip_prefix("vracat "))
+        for line in blocks(&page, "sh")
+            .iter()
+            .flat_map(|block| block.lines())
+            .filter_map(|line| line.strip_prefix("vracat "))
         {
             desk.ok(&format!("{} --help", line.split(" >").next().unwrap()));
             count += 1;
         }
-        for link in page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+        for link in page
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split(')').next().unwrap())
+        {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
-            let target = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
-            let text = String::from_utf8_lossy(&fs::read(&target).expect(link)).to_lowercase().replace(' ', "-");
-            assert!(anchor.is_empty() || text.contains(&format!("#-{anchor}\n")), "{link}");
+            let target = if file.is_empty() {
+                path.clone()
+            } else {
+                path.with_file_name(file)
+            };
+            let text = String::from_utf8_lossy(&fs::read(&target).expect(link))
+                .to_lowercase()
+                .replace(' ', "-");
+            assert!(
+                anchor.is_empty() || text.contains(&format!("#-{anchor}\n")),
+                "{link}"
+            );
         }
     }
     assert!(count > 5);
@@ -131,9 +209,14 @@ fn every_other_command_in_the_manual_is_one_that_there_is_and_every_link_leads_s
 fn the_readme_works_as_printed() {
     let desk = Desk::with_sample_files();
     let readme = page("README.md");
-    let main_job = blocks(&readme, "sh")[0].strip_prefix("cargo run --release -- ").unwrap();
-    let suggested =
-        desk.ok(main_job).lines().find_map(|line| line.strip_prefix("Try: vracat ").map(String::from)).unwrap();
+    let main_job = blocks(&readme, "sh")[0]
+        .strip_prefix("cargo run --release -- ")
+        .unwrap();
+    let suggested = desk
+        .ok(main_job)
+        .lines()
+        .find_map(|line| line.strip_prefix("Try: vracat ").map(String::from))
+        .unwrap();
     assert!(desk.ok(&suggested).contains("Original: 99/1/15, Box 4"));
     follow(&desk, "README.md");
 }
@@ -148,18 +231,29 @@ fn the_guide_to_importing_works_as_printed() {
 #[test]
 fn the_guide_to_scanning_works_as_printed() {
     let desk = Desk::with_sample();
-    for (name, seed) in [("letter-1_002.tif", 1), ("harbour-front.tif", 2), ("harbour-back.tif", 3)] {
+    for (name, seed) in [
+        ("letter-1_002.tif", 1),
+        ("harbour-front.tif", 2),
+        ("harbour-back.tif", 3),
+    ] {
         desk.picture(&format!("monday/{name}"), seed);
     }
     let photograph = image::open(desk.path("sample_data/scans/photo-1.jpg")).unwrap();
-    photograph.thumbnail(300, 300).grayscale().save(desk.path("from-a-researcher.jpg")).unwrap();
+    photograph
+        .thumbnail(300, 300)
+        .grayscale()
+        .save(desk.path("from-a-researcher.jpg"))
+        .unwrap();
     follow(&desk, "docs/scanning.md");
 }
 
 #[test]
 fn the_guide_for_archivists_works_as_printed() {
     let desk = Desk::with_sample();
-    desk.write("request.txt", blocks(&page("docs/archivists.md"), "text")[0]);
+    desk.write(
+        "request.txt",
+        blocks(&page("docs/archivists.md"), "text")[0],
+    );
     follow(&desk, "docs/archivists.md");
     assert!(desk.read("pull.html").contains("Shelf B-12"));
 }
@@ -167,24 +261,52 @@ fn the_guide_for_archivists_works_as_printed() {
 #[test]
 fn the_guides_to_searching_vocabularies_and_house_rules_work_as_printed() {
     let desk = Desk::with_sample();
-    desk.write("subjects.csv", blocks(&page("docs/vocabularies.md"), "csv")[0]);
-    desk.write("house.toml", blocks(&page("docs/house-rules.md"), "toml")[0]);
-    ["docs/searching.md", "docs/vocabularies.md", "docs/house-rules.md"].iter().for_each(|name| follow(&desk, name));
+    desk.write(
+        "subjects.csv",
+        blocks(&page("docs/vocabularies.md"), "csv")[0],
+    );
+    desk.write(
+        "house.toml",
+        blocks(&page("docs/house-rules.md"), "toml")[0],
+    );
+    [
+        "docs/searching.md",
+        "docs/vocabularies.md",
+        "docs/house-rules.md",
+    ]
+    .iter()
+    .for_each(|name| follow(&desk, name));
 }
 
 #[test]
 fn every_code_of_a_finding_is_documented_and_tested() {
-    let tests: String = sources(&project("tests/cli")).into_iter().map(|(_, source)| source).collect();
+    let tests: String = sources(&project("tests/cli"))
+        .into_iter()
+        .map(|(_, source)| source)
+        .collect();
     let documented = page("docs/house-rules.md") + &page("docs/scanning.md");
     let rules = [page("src/model/form.rs"), page("src/model/quality.rs")].into_iter();
     let mut count = 0;
-    for source in rules.chain(sources(&project("src/tasks/check")).into_iter().map(|(_, source)| source)) {
+    for source in rules.chain(
+        sources(&project("src/tasks/check"))
+            .into_iter()
+            .map(|(_, source)| source),
+    ) {
         let is_code = |text: &&str| {
             text.contains('-')
-                && text.split('-').all(|word| !word.is_empty() && word.bytes().all(|b| b.is_ascii_lowercase()))
+                && text
+                    .split('-')
+                    .all(|word| !word.is_empty() && word.bytes().all(|b| b.is_ascii_lowercase()))
         };
-        for code in source.split('"').filter(is_code).filter(|text| *text != "kebab-case") {
-            assert!(documented.contains(&format!("`{code}`")) && tests.contains(code), "{code}");
+        for code in source
+            .split('"')
+            .filter(is_code)
+            .filter(|text| *text != "kebab-case")
+        {
+            assert!(
+                documented.contains(&format!("`{code}`")) && tests.contains(code),
+                "{code}"
+            );
             count += 1;
         }
     }
@@ -195,28 +317,45 @@ fn every_code_of_a_finding_is_documented_and_tested() {
 fn the_tables_of_dates_and_sizes_are_true() {
     let (desk, page) = (Desk::with_sheet("id\na"), page("docs/dates-and-sizes.md"));
     let read = |field: &str, text: &str| {
-        desk.run_words(&["edit", "a", &format!("{field}={}", text.trim_matches('`'))]).succeeds();
+        desk.run_words(&["edit", "a", &format!("{field}={}", text.trim_matches('`'))])
+            .succeeds();
         values(&desk.show("a"), field)[0].clone()
     };
     let table = |heading: &str| -> Vec<Vec<&str>> {
-        let rows =
-            page.lines().skip_while(|line| !line.contains(heading)).skip(2).take_while(|line| line.starts_with('|'));
-        rows.map(|row| row.split('|').skip(1).map(str::trim).collect()).collect()
+        let rows = page
+            .lines()
+            .skip_while(|line| !line.contains(heading))
+            .skip(2)
+            .take_while(|line| line.starts_with('|'));
+        rows.map(|row| row.split('|').skip(1).map(str::trim).collect())
+            .collect()
     };
     let (dates, sizes) = (table("| Earliest |"), table("| Centimetres |"));
     assert!(dates.len() > 5 && sizes.len() > 5);
     for row in dates {
         let date = read("date", row[0]);
-        let approximate = if date["approximate"] == true { "yes" } else { "" };
+        let approximate = if date["approximate"] == true {
+            "yes"
+        } else {
+            ""
+        };
         assert_eq!(
-            [date["earliest"].as_str().unwrap_or(""), date["latest"].as_str().unwrap_or(""), approximate],
+            [
+                date["earliest"].as_str().unwrap_or(""),
+                date["latest"].as_str().unwrap_or(""),
+                approximate
+            ],
             row[1..4]
         );
     }
     for row in sizes {
         let size = read("measurements", row[0]);
-        let cm: Vec<String> =
-            size["cm"].as_array().into_iter().flatten().map(|cm| cm.as_f64().unwrap().to_string()).collect();
+        let cm: Vec<String> = size["cm"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .map(|cm| cm.as_f64().unwrap().to_string())
+            .collect();
         assert_eq!(cm.join(", "), row[1]);
     }
 }
@@ -226,9 +365,21 @@ fn every_code_of_an_error_or_warning_is_documented() {
     let documented = page("docs/scripts.md") + &page("docs/house-rules.md");
     let mut count = 0;
     for (path, source) in sources(&project("src")) {
-        for after in source.replace("Finding::new(", "Problem::new(").split("Problem::new(").skip(1) {
-            if let Some((code, _)) = after.trim_start().strip_prefix('"').and_then(|rest| rest.split_once('"')) {
-                assert!(documented.contains(&format!("`{code}`")), "{code}, in {}", path.display());
+        for after in source
+            .replace("Finding::new(", "Problem::new(")
+            .split("Problem::new(")
+            .skip(1)
+        {
+            if let Some((code, _)) = after
+                .trim_start()
+                .strip_prefix('"')
+                .and_then(|rest| rest.split_once('"'))
+            {
+                assert!(
+                    documented.contains(&format!("`{code}`")),
+                    "{code}, in {}",
+                    path.display()
+                );
                 count += 1;
             }
         }
@@ -239,17 +390,29 @@ fn every_code_of_an_error_or_warning_is_documented() {
 #[test]
 fn each_layer_imports_only_from_those_above_it_on_the_architecture_page() {
     let page = page("docs/architecture.md");
-    let layers: Vec<&str> =
-        page.lines().filter_map(|line| Some(line.strip_prefix("| `")?.split_once("/` |")?.0)).collect();
+    let layers: Vec<&str> = page
+        .lines()
+        .filter_map(|line| Some(line.strip_prefix("| `")?.split_once("/` |")?.0))
+        .collect();
     assert_eq!(
         layers.len(),
-        fs::read_dir(project("src")).unwrap().flatten().filter(|entry| entry.path().is_dir()).count()
+        fs::read_dir(project("src"))
+            .unwrap()
+            .flatten()
+            .filter(|entry| entry.path().is_dir())
+            .count()
     );
     for (at, layer) in layers.iter().enumerate() {
         for (path, source) in sources(&project("src").join(layer)) {
-            let below = layers[at + 1..].iter().find(|below| source.contains(&format!("crate::{below}")));
+            let below = layers[at + 1..]
+                .iter()
+                .find(|below| source.contains(&format!("crate::{below}")));
             assert_eq!(below, None, "{}", path.display());
-            assert!(*layer == "store" || !source.contains("rusqlite"), "{}", path.display());
+            assert!(
+                *layer == "store" || !source.contains("rusqlite"),
+                "{}",
+                path.display()
+            );
         }
     }
 }

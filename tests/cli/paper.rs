@@ -16,7 +16,12 @@ const TABLE: [[&str; 4]; 17] = [
     ["DATE", "1932", "1932", "1932"],
     ["• ID_NUMBER.Current_Repository", "", "", "room.jpg"],
     ["• STYLE/PERIOD.Style", "Art Deco", "", ""],
-    ["RELATION", "Has Document B Has Document C", "Document for A", "Document for A"],
+    [
+        "RELATION",
+        "Has Document B Has Document C",
+        "Document for A",
+        "Document for A",
+    ],
     ["GROUP", "99", "99", "99"],
     ["SUB_GROUP", "1", "1", "1"],
     ["SERIES", "15", "15", "15"],
@@ -26,20 +31,37 @@ const TABLE: [[&str; 4]; 17] = [
 
 fn in_rows() -> String {
     let ids = ["id", "A", "B", "C"];
-    let row = |at: usize| [&ids].into_iter().chain(&TABLE).map(|line| line[at]).collect::<Vec<_>>().join("\t");
+    let row = |at: usize| {
+        [&ids]
+            .into_iter()
+            .chain(&TABLE)
+            .map(|line| line[at])
+            .collect::<Vec<_>>()
+            .join("\t")
+    };
     (0..4).map(row).collect::<Vec<_>>().join("\n")
 }
 
 fn check(desk: &Desk) {
     let scan = desk.show("C");
-    assert_eq!((&scan["of"], &scan["file"]["status"]), (&json!("A"), &json!("present")));
+    assert_eq!(
+        (&scan["of"], &scan["file"]["status"]),
+        (&json!("A"), &json!("present"))
+    );
     assert_eq!(values(&scan, "title")[0]["inherited_from"], "A");
-    assert_eq!(texts(&scan, "measurements.dimensions")[0], "120 x 90 pixels");
+    assert_eq!(
+        texts(&scan, "measurements.dimensions")[0],
+        "120 x 90 pixels"
+    );
     assert_eq!(texts(&desk.show("A"), "style_period.style"), ["Art Deco"]);
     let holding = &desk.json("trace room.jpg")[0]["holdings"][0];
-    assert_eq!((&holding["id"], &holding["certain"]), (&json!("B"), &json!(false)));
+    assert_eq!(
+        (&holding["id"], &holding["certain"]),
+        (&json!("B"), &json!(false))
+    );
     assert_eq!(place(holding), "99/1/15 4 Buildings. Maryland");
-    desk.run("trace C").says("Original: Probably 99/1/15, Box 4, Folder \"Buildings. Maryland\"\n");
+    desk.run("trace C")
+        .says("Original: Probably 99/1/15, Box 4, Folder \"Buildings. Maryland\"\n");
 }
 
 #[test]
@@ -60,15 +82,30 @@ fn the_papers_own_layout_imports_when_transposed() {
         " Has Document C\tDocument for A\tDocument for A",
         "\tDocument for A\tDocument for A\n\tHas Document C",
     );
-    desk.import(&format!("{top}{}", lines.replace("\nGROUP", &format!("\n\n{top}GROUP"))), "--transpose").succeeds();
+    desk.import(
+        &format!(
+            "{top}{}",
+            lines.replace("\nGROUP", &format!("\n\n{top}GROUP"))
+        ),
+        "--transpose",
+    )
+    .succeeds();
     check(&desk);
 }
 
 #[test]
 fn two_examples_with_the_same_letters_are_kept_apart_by_a_prefix() {
     let desk = Desk::with_sheet(&in_rows());
-    let other = in_rows().replace("Reading room", "Lobby").replace("room.jpg", "lobby.jpg");
+    let other = in_rows()
+        .replace("Reading room", "Lobby")
+        .replace("room.jpg", "lobby.jpg");
     desk.import(&other, "").exits(1).says("--id-prefix");
-    assert_eq!(desk.import(&other, "--id-prefix 2-").succeeds().counts(), [3, 0, 0]);
-    assert_eq!((&desk.show("2-C")["of"], &desk.show("C")["title"]), (&json!("2-A"), &json!("Reading room")));
+    assert_eq!(
+        desk.import(&other, "--id-prefix 2-").succeeds().counts(),
+        [3, 0, 0]
+    );
+    assert_eq!(
+        (&desk.show("2-C")["of"], &desk.show("C")["title"]),
+        (&json!("2-A"), &json!("Reading room"))
+    );
 }

@@ -23,27 +23,51 @@ fn page_of_text(seed: u64) -> RgbImage {
             && x % 10 < 7
             && inked[(y / 20 * 60 + x / 10) as usize]
     };
-    RgbImage::from_fn(600, 800, |x, y| image::Rgb(if is_ink(x, y) { [40; 3] } else { [235, 228, 210] }))
+    RgbImage::from_fn(600, 800, |x, y| {
+        image::Rgb(if is_ink(x, y) {
+            [40; 3]
+        } else {
+            [235, 228, 210]
+        })
+    })
 }
 
 #[test]
 fn previews_come_in_three_sizes_never_enlarged_and_with_nothing_embedded() {
     let desk = Desk::with_sample();
-    assert_eq!(size_of(&desk, "postcard-1.jpg --size thumbnail"), (400, 256));
+    assert_eq!(
+        size_of(&desk, "postcard-1.jpg --size thumbnail"),
+        (400, 256)
+    );
     assert_eq!(size_of(&desk, "postcard-1.jpg"), (1600, 1024));
-    assert_eq!(size_of(&desk, "postcard-1.jpg --size research"), (1624, 1039));
+    assert_eq!(
+        size_of(&desk, "postcard-1.jpg --size research"),
+        (1624, 1039)
+    );
     let jpeg = fs::read(desk.path("out.jpg")).unwrap();
-    assert!(!jpeg[..600].windows(2).any(|marker| matches!(marker, [0xff, 0xe1..=0xef | 0xfe])));
-    desk.run("preview photo-1.jpg -o sample_data/scans/poster-1.jpg").exits(2).says("a recorded scan");
+    assert!(
+        !jpeg[..600]
+            .windows(2)
+            .any(|marker| matches!(marker, [0xff, 0xe1..=0xef | 0xfe]))
+    );
+    desk.run("preview photo-1.jpg -o sample_data/scans/poster-1.jpg")
+        .exits(2)
+        .says("a recorded scan");
 }
 
 #[test]
 fn a_records_pages_are_its_scans_in_order() {
     let desk = Desk::with_sample();
-    let preview =
-        |command: &str| (desk.ok(&format!("preview {command} -o out.jpg")), fs::read(desk.path("out.jpg")).unwrap());
+    let preview = |command: &str| {
+        (
+            desk.ok(&format!("preview {command} -o out.jpg")),
+            fs::read(desk.path("out.jpg")).unwrap(),
+        )
+    };
     assert!(preview("plan-1 --page 2") == preview("plan-1-back.tif"));
-    desk.run("preview plan-1 --page 3 -o out.jpg").exits(1).says("only 2 pages");
+    desk.run("preview plan-1 --page 3 -o out.jpg")
+        .exits(1)
+        .says("only 2 pages");
 }
 
 #[test]
@@ -55,7 +79,9 @@ fn the_cache_serves_a_scan_that_is_away_and_is_rebuilt_only_from_the_true_file()
     assert_eq!(size_of(&desk, "w"), (120, 90));
     fs::remove_dir_all(desk.path("catalog.db.previews")).unwrap();
     desk.picture("a.png", 2);
-    desk.run("preview w -o out.jpg").exits(1).says("has changed");
+    desk.run("preview w -o out.jpg")
+        .exits(1)
+        .says("has changed");
     fs::rename(desk.path("away.png"), desk.path("a.png")).unwrap();
     assert_eq!(size_of(&desk, "w"), (120, 90));
 }
@@ -64,33 +90,59 @@ fn the_cache_serves_a_scan_that_is_away_and_is_rebuilt_only_from_the_true_file()
 fn a_file_that_cannot_be_decoded_is_recorded_with_the_reason() {
     let desk = Desk::new();
     desk.spoilt_picture("a.png");
-    desk.run("ingest a.png --dry-run").succeeds().says("it has no preview");
-    assert_eq!(desk.run("ingest a.png --json").succeeds().says("no-preview").counts(), [2, 0, 0]);
+    desk.run("ingest a.png --dry-run")
+        .succeeds()
+        .says("it has no preview");
+    assert_eq!(
+        desk.run("ingest a.png --json")
+            .succeeds()
+            .says("no-preview")
+            .counts(),
+        [2, 0, 0]
+    );
     desk.run("check").succeeds().says("it has no preview");
 }
 
 #[test]
 fn an_altered_copy_traces_by_likeness_to_its_own_page() {
     let desk = Desk::new();
-    let originals: Vec<RgbImage> = (0..4).flat_map(|seed| [page_of_text(seed), blotches(seed, 900, 600)]).collect();
+    let originals: Vec<RgbImage> = (0..4)
+        .flat_map(|seed| [page_of_text(seed), blotches(seed, 900, 600)])
+        .collect();
     for (number, original) in originals.iter().enumerate() {
         original.save(desk.path(&format!("{number}.png"))).unwrap();
     }
     desk.ok("ingest .");
     for (number, original) in originals.iter().enumerate().take(4) {
         let (width, height) = original.dimensions();
-        let trimmed =
-            crop_imm(original, width * 3 / 100, height * 3 / 100, width * 94 / 100, height * 97 / 100).to_image();
-        let small =
-            resize(&trimmed, 300 * width / width.max(height), 300 * height / width.max(height), FilterType::Triangle);
+        let trimmed = crop_imm(
+            original,
+            width * 3 / 100,
+            height * 3 / 100,
+            width * 94 / 100,
+            height * 97 / 100,
+        )
+        .to_image();
+        let small = resize(
+            &trimmed,
+            300 * width / width.max(height),
+            300 * height / width.max(height),
+            FilterType::Triangle,
+        );
         let turned = (0..number).fold(brighten(&small, 30), |picture, _| rotate90(&picture));
-        DynamicImage::from(grayscale(&turned)).save(desk.path("sent.jpg")).unwrap();
+        DynamicImage::from(grayscale(&turned))
+            .save(desk.path("sent.jpg"))
+            .unwrap();
         let found = desk.json("trace sent.jpg");
         assert_eq!(found.len(), 1);
         assert_eq!(found[0]["matched_by"], "picture");
-        assert_eq!(desk.show(found[0]["id"].as_str().unwrap())["file"]["path"], format!("{number}.png"));
+        assert_eq!(
+            desk.show(found[0]["id"].as_str().unwrap())["file"]["path"],
+            format!("{number}.png")
+        );
     }
-    desk.run("trace sent.jpg").says("matched by likeness to sent.jpg, score 0.");
+    desk.run("trace sent.jpg")
+        .says("matched by likeness to sent.jpg, score 0.");
     page_of_text(9).save(desk.path("stranger.jpg")).unwrap();
     desk.run("trace stranger.jpg").exits(1).says("no match");
 }
@@ -113,7 +165,9 @@ fn a_blank_page_matches_nothing_and_nor_does_a_name_alone() {
     let desk = Desk::new();
     let blank = |seed: u64| {
         let mut rng = fastrand::Rng::with_seed(seed);
-        RgbImage::from_fn(300, 400, |x, _| image::Rgb([220 + (x / 30) as u8 + rng.u8(..6); 3]))
+        RgbImage::from_fn(300, 400, |x, _| {
+            image::Rgb([220 + (x / 30) as u8 + rng.u8(..6); 3])
+        })
     };
     blank(1).save(desk.path("blank.png")).unwrap();
     desk.picture("0001.png", 1);
@@ -121,7 +175,9 @@ fn a_blank_page_matches_nothing_and_nor_does_a_name_alone() {
     blank(1).save(desk.path("blank-copy.jpg")).unwrap();
     desk.run("trace blank-copy.jpg").exits(1).says("no match");
     desk.picture("mail/0001.png", 2);
-    desk.run("trace mail/0001.png").exits(1).says("looks different");
+    desk.run("trace mail/0001.png")
+        .exits(1)
+        .says("looks different");
 }
 
 #[test]
@@ -138,7 +194,9 @@ fn a_letter_is_not_known_by_its_letterhead() {
     letter(1).save(desk.path("letter.png")).unwrap();
     desk.ok("ingest letter.png");
     for (seed, status) in [(1, 0), (2, 1)] {
-        resize(&letter(seed), 225, 300, FilterType::Triangle).save(desk.path("sent.jpg")).unwrap();
+        resize(&letter(seed), 225, 300, FilterType::Triangle)
+            .save(desk.path("sent.jpg"))
+            .unwrap();
         desk.run("trace sent.jpg").exits(status);
     }
 }

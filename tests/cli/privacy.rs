@@ -21,7 +21,10 @@ fn a_record_is_public_only_if_everything_above_it_is() {
 fn planted() -> Desk {
     let desk = Desk::new();
     let scans = ["zzqpath", "zzqbeneath", "zzqunder", "zzqlater", "zzqpage"];
-    scans.iter().zip(1..).for_each(|(name, seed)| desk.picture(&format!("{name}.png"), seed));
+    scans
+        .iter()
+        .zip(1..)
+        .for_each(|(name, seed)| desk.picture(&format!("{name}.png"), seed));
     let sheet = "id,kind,of,parent,title,subject,theme,sub_theme,date,file,box,relation,access,access_until\n\
         top,collection,,,Town,,,,,,,,,\n\
         zzqseries,collection,,top,zzqa,,,,,,,,staff,\n\
@@ -48,8 +51,14 @@ fn planted() -> Desk {
 #[test]
 fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
     let desk = planted();
-    let mut markers = ["zzq", "rescan", "1710s", "1720s", "1730s"].map(String::from).to_vec();
-    markers.extend(desk.json("search access:staff").iter().map(|record| pick(record, &["uuid"])));
+    let mut markers = ["zzq", "rescan", "1710s", "1720s", "1730s"]
+        .map(String::from)
+        .to_vec();
+    markers.extend(
+        desk.json("search access:staff")
+            .iter()
+            .map(|record| pick(record, &["uuid"])),
+    );
     assert_eq!(markers.len(), 5 + 8);
     let mut outputs: Vec<(String, Vec<u8>)> = Vec::new();
 
@@ -57,7 +66,15 @@ fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
     outputs.extend(desk.files("site"));
     assert_eq!(desk.files("site/images").len(), 3);
     for profile in ["ala", "lsu", "queensland", "minnesota", "vermont"] {
-        for format in ["jsonl", "csv", "vra", "ead --in top", "dc", "marcxml", "sha256sum"] {
+        for format in [
+            "jsonl",
+            "csv",
+            "vra",
+            "ead --in top",
+            "dc",
+            "marcxml",
+            "sha256sum",
+        ] {
             let command = format!("export {format} --profile {profile} --public");
             outputs.push((command.clone(), desk.ok(&command).into()));
         }
@@ -82,15 +99,29 @@ fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
     ];
     let (visitor, admin) = (served.client(), served.log_in("admin"));
     outputs.extend(
-        visitor.crawl(&[&for_anyone[..], &for_visitors].concat()).into_iter().map(|(path, page)| (path, page.body)),
+        visitor
+            .crawl(&[&for_anyone[..], &for_visitors].concat())
+            .into_iter()
+            .map(|(path, page)| (path, page.body)),
     );
     let manifest = format!("/iiif/{}/manifest.json", desk.uuid("open"));
-    outputs.extend(for_anyone.into_iter().chain([&*manifest]).map(|path| (path.to_owned(), admin.get(path).body)));
+    outputs.extend(
+        for_anyone
+            .into_iter()
+            .chain([&*manifest])
+            .map(|path| (path.to_owned(), admin.get(path).body)),
+    );
     for uuid in &markers[5..] {
-        for path in
-            ["records/_", "records/_/vra.xml", "images/_/preview.jpg", "iiif/_/manifest.json", "iiif/_/1/info.json"]
-        {
-            visitor.get(&format!("/{}", path.replace('_', uuid))).is(404);
+        for path in [
+            "records/_",
+            "records/_/vra.xml",
+            "images/_/preview.jpg",
+            "iiif/_/manifest.json",
+            "iiif/_/1/info.json",
+        ] {
+            visitor
+                .get(&format!("/{}", path.replace('_', uuid)))
+                .is(404);
         }
     }
 
@@ -98,7 +129,11 @@ fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
     for (name, bytes) in outputs {
         let text = name + &readable(bytes).to_lowercase();
         with_text += usize::from(text.contains("ames"));
-        assert_eq!(markers.iter().find(|marker| text.contains(*marker)), None, "{text}");
+        assert_eq!(
+            markers.iter().find(|marker| text.contains(*marker)),
+            None,
+            "{text}"
+        );
     }
     assert!(with_text > 40, "{with_text}");
     assert_eq!(desk.json("search zzq* --public --count")[0]["count"], 0);
@@ -109,10 +144,21 @@ fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
 fn readable(mut bytes: Vec<u8>) -> String {
     if let Ok(mut workbook) = zip::ZipArchive::new(std::io::Cursor::new(bytes.clone())) {
         bytes.clear();
-        (0..workbook.len()).for_each(|at| _ = workbook.by_index(at).unwrap().read_to_end(&mut bytes).unwrap());
+        (0..workbook.len()).for_each(|at| {
+            _ = workbook
+                .by_index(at)
+                .unwrap()
+                .read_to_end(&mut bytes)
+                .unwrap()
+        });
     }
     if bytes.starts_with(b"\xff\xd8") {
-        bytes.truncate(bytes.windows(2).position(|pair| pair == b"\xff\xda").unwrap());
+        bytes.truncate(
+            bytes
+                .windows(2)
+                .position(|pair| pair == b"\xff\xda")
+                .unwrap(),
+        );
     }
     String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -21,25 +21,55 @@ fn desk() -> Desk {
 }
 
 fn rows(desk: &Desk, arguments: &str, keys: &[&str]) -> Vec<String> {
-    desk.json(&format!("report {arguments}")).iter().map(|row| pick(row, keys)).collect()
+    desk.json(&format!("report {arguments}"))
+        .iter()
+        .map(|row| pick(row, keys))
+        .collect()
 }
 
 #[test]
 fn a_pull_list_walks_the_shelves_and_names_each_box_and_item_once() {
     let desk = desk();
     let pulled = rows(&desk, "pull-list", &["shelf", "box", "folder", "id"]);
-    assert_eq!(pulled, ["A9 Box 1  m", "B1 Box 2 Folder 1 n", "B1 Box 10 Folder 2 p", "B1 Box 10 Folder 10 l", "lost"]);
+    assert_eq!(
+        pulled,
+        [
+            "A9 Box 1  m",
+            "B1 Box 2 Folder 1 n",
+            "B1 Box 10 Folder 2 p",
+            "B1 Box 10 Folder 10 l",
+            "lost"
+        ]
+    );
     let page = desk.ok("report pull-list");
-    assert_eq!((page.matches("Box 10").count(), page.matches("Restricted").count()), (1, 1));
-    assert_eq!(rows(&desk, "pull-list s m", &["id", "asked_for"]), ["m", "p s"]);
+    assert_eq!(
+        (
+            page.matches("Box 10").count(),
+            page.matches("Restricted").count()
+        ),
+        (1, 1)
+    );
+    assert_eq!(
+        rows(&desk, "pull-list s m", &["id", "asked_for"]),
+        ["m", "p s"]
+    );
 }
 
 #[test]
 fn a_list_with_a_line_that_matches_nothing_is_printed_and_the_line_reported() {
     let desk = desk();
     desk.write("asked.txt", "s.png\nnonesuch\n3001");
-    let run = desk.run("report pull-list --from asked.txt --json").exits(1).says("nonesuch");
-    assert_eq!(run.objects().iter().map(|row| pick(row, &["id"])).collect::<Vec<_>>(), ["n", "p"]);
+    let run = desk
+        .run("report pull-list --from asked.txt --json")
+        .exits(1)
+        .says("nonesuch");
+    assert_eq!(
+        run.objects()
+            .iter()
+            .map(|row| pick(row, &["id"]))
+            .collect::<Vec<_>>(),
+        ["n", "p"]
+    );
 }
 
 #[test]
@@ -47,7 +77,10 @@ fn text_stays_text_in_a_page_and_in_a_sheet() {
     let desk = desk();
     for report in ["pull-list", "labels", "contact-sheet"] {
         let page = desk.ok(&format!("report {report}"));
-        assert!(page.contains("&lt;script&gt;Mill") && !page.contains("<script>"), "{report}");
+        assert!(
+            page.contains("&lt;script&gt;Mill") && !page.contains("<script>"),
+            "{report}"
+        );
     }
     desk.ok("report pull-list -o list.csv");
     assert!(desk.read("list.csv").contains(",l,'=1+1,"));
@@ -57,25 +90,60 @@ fn text_stays_text_in_a_page_and_in_a_sheet() {
 fn the_code_on_a_label_leads_back_to_its_container() {
     let desk = desk();
     let codes = rows(&desk, "labels --in 1", &["code"]);
-    assert_eq!(codes, ["3001", "1, Box 2, Folder 1", "1, Box 10", "1, Box 10, Folder 2", "1, Box 10, Folder 10"]);
-    let traced: Vec<Vec<String>> = codes.iter().map(|code| desk.ids(&format!("trace \"{code}\""))).collect();
-    assert_eq!(traced, [vec!["n"], vec!["n"], vec!["p", "l"], vec!["p"], vec!["l"]]);
+    assert_eq!(
+        codes,
+        [
+            "3001",
+            "1, Box 2, Folder 1",
+            "1, Box 10",
+            "1, Box 10, Folder 2",
+            "1, Box 10, Folder 10"
+        ]
+    );
+    let traced: Vec<Vec<String>> = codes
+        .iter()
+        .map(|code| desk.ids(&format!("trace \"{code}\"")))
+        .collect();
+    assert_eq!(
+        traced,
+        [vec!["n"], vec!["n"], vec!["p", "l"], vec!["p"], vec!["l"]]
+    );
     let page = desk.ok("report labels --only boxes --skip 8");
-    assert_eq!((page.matches("<svg").count(), page.matches("class=\"sheet\"").count()), (3, 2));
+    assert_eq!(
+        (
+            page.matches("<svg").count(),
+            page.matches("class=\"sheet\"").count()
+        ),
+        (3, 2)
+    );
 }
 
 #[test]
 fn a_contact_sheet_holds_the_pictures_of_what_is_in_a_box() {
     let desk = desk();
-    assert_eq!(rows(&desk, "contact-sheet --box 10", &["file", "status"]), ["s.png present", "l.png awaited"]);
-    assert_eq!(desk.ok("report contact-sheet").matches("data:image/jpeg;base64,/9j/").count(), 1);
-    assert_eq!(rows(&desk, "contact-sheet --public", &["id", "file"]), ["s"]);
+    assert_eq!(
+        rows(&desk, "contact-sheet --box 10", &["file", "status"]),
+        ["s.png present", "l.png awaited"]
+    );
+    assert_eq!(
+        desk.ok("report contact-sheet")
+            .matches("data:image/jpeg;base64,/9j/")
+            .count(),
+        1
+    );
+    assert_eq!(
+        rows(&desk, "contact-sheet --public", &["id", "file"]),
+        ["s"]
+    );
 }
 
 #[test]
 fn progress_counts_items_rather_than_scans() {
     let keys = ["series", "box", "items", "scanned", "awaited", "remaining"];
-    assert_eq!(rows(&desk(), "progress", &keys), ["1 Box 2 1 0 0 1", "1 Box 10 2 1 1 0", "2 Box 1 1 0 0 1"]);
+    assert_eq!(
+        rows(&desk(), "progress", &keys),
+        ["1 Box 2 1 0 0 1", "1 Box 10 2 1 1 0", "2 Box 1 1 0 0 1"]
+    );
     assert_eq!(
         rows(&Desk::with_sample(), "progress --in 99", &keys),
         ["99/1/15 Box 4 2 2 0 0", "99/1/15 Box 9 1 1 0 0"]

@@ -5,12 +5,14 @@ use fastrand::Rng;
 use crate::desk::{Desk, texts, values};
 
 const AWKWARD: [&str; 22] = [
-    "a", "Łódź", "東京", " ", ",", ";", "\\|", "\\;", "\\", "\"", "'", "\n", "\t", "=1+1", "+", "-", "@", "007", "1E5",
-    "_x000D_", "<b>&amp;", "Box 4",
+    "a", "Łódź", "東京", " ", ",", ";", "\\|", "\\;", "\\", "\"", "'", "\n", "\t", "=1+1", "+",
+    "-", "@", "007", "1E5", "_x000D_", "<b>&amp;", "Box 4",
 ];
 
 fn text(rng: &mut Rng) -> String {
-    (0..rng.usize(1..5)).map(|_| AWKWARD[rng.usize(..AWKWARD.len())]).collect()
+    (0..rng.usize(1..5))
+        .map(|_| AWKWARD[rng.usize(..AWKWARD.len())])
+        .collect()
 }
 
 /// A catalog with awkward text in every kind of cell.
@@ -45,19 +47,29 @@ pub fn awkward_catalog(seed: u64) -> Desk {
             ("access", _) => "staff".to_owned(),
             ("box" | "container.drawer", _) => ["1", "2|3", "|1"][rng.usize(..3)].to_owned(),
             ("shelf", _) if row == 6 => "S".to_owned() + &text(&mut rng),
-            ("date", _) => ["3/4/1950", "25/4/1950", "ca. 1900", "sometime"][rng.usize(..4)].to_owned(),
+            ("date", _) => {
+                ["3/4/1950", "25/4/1950", "ca. 1900", "sometime"][rng.usize(..4)].to_owned()
+            }
             ("measurements.dimensions", _) => "8 1/3 x 10 in".to_owned(),
             (
-                "folder" | "title" | "subject" | "description" | "local.Note" | "creator" | "creator.role"
-                | "creator.corporate",
+                "folder" | "title" | "subject" | "description" | "local.Note" | "creator"
+                | "creator.role" | "creator.corporate",
                 _,
-            ) => (0..rng.usize(1..3)).map(|_| text(&mut rng)).collect::<Vec<_>>().join("|"),
+            ) => (0..rng.usize(1..3))
+                .map(|_| text(&mut rng))
+                .collect::<Vec<_>>()
+                .join("|"),
             _ => String::new(),
         };
-        sheet.write_record(columns.split_whitespace().map(cell).collect::<Vec<_>>()).unwrap();
+        sheet
+            .write_record(columns.split_whitespace().map(cell).collect::<Vec<_>>())
+            .unwrap();
     }
     sheet.flush().unwrap();
-    desk.run(&format!("import start.csv --skip-bad {}", ["", "--box-scope group"][seed as usize % 2]));
+    desk.run(&format!(
+        "import start.csv --skip-bad {}",
+        ["", "--box-scope group"][seed as usize % 2]
+    ));
     desk
 }
 
@@ -69,15 +81,27 @@ fn an_export_changes_nothing_and_rebuilds_the_same_catalog() {
         assert!(original.lines().count() > 8, "seed {seed}");
         for format in ["csv", "xlsx", "vra"] {
             desk.ok(&format!("export {format} -o out.{format}"));
-            let again = desk.run(&format!("import out.{format} --dry-run")).succeeds().out;
-            assert!(again.starts_with("Dry run: 0 created, 0 updated"), "seed {seed}, {format}: {again}");
+            let again = desk
+                .run(&format!("import out.{format} --dry-run"))
+                .succeeds()
+                .out;
+            assert!(
+                again.starts_with("Dry run: 0 created, 0 updated"),
+                "seed {seed}, {format}: {again}"
+            );
             desk.ok(&format!("--catalog {format}.db import out.{format}"));
-            for (rebuilt, original) in
-                desk.ok(&format!("--catalog {format}.db export jsonl")).lines().zip(original.lines())
+            for (rebuilt, original) in desk
+                .ok(&format!("--catalog {format}.db export jsonl"))
+                .lines()
+                .zip(original.lines())
             {
                 assert_eq!(rebuilt, original, "seed {seed}, {format}");
             }
-            assert_eq!(desk.ok(&format!("--catalog {format}.db export csv")), desk.ok("export csv"), "seed {seed}");
+            assert_eq!(
+                desk.ok(&format!("--catalog {format}.db export csv")),
+                desk.ok("export csv"),
+                "seed {seed}"
+            );
         }
     }
 }
@@ -92,9 +116,15 @@ fn the_csv_is_marked_as_utf8_and_has_no_cell_that_a_spreadsheet_would_run() {
         .flat_map(|row| row.unwrap().iter().map(String::from).collect::<Vec<_>>())
         .collect();
     assert!(
-        cells.contains(&"'=SUM(A1)".to_owned()) && !cells.iter().any(|cell| cell.starts_with(['=', '+', '-', '@']))
+        cells.contains(&"'=SUM(A1)".to_owned())
+            && !cells
+                .iter()
+                .any(|cell| cell.starts_with(['=', '+', '-', '@']))
     );
-    assert_eq!(texts(&Desk::with_sheet(&sheet).show("b"), "description"), ["'=quoted"]);
+    assert_eq!(
+        texts(&Desk::with_sheet(&sheet).show("b"), "description"),
+        ["'=quoted"]
+    );
 }
 
 #[test]
@@ -109,7 +139,10 @@ fn an_export_that_has_left_its_scans_behind_unmakes_nothing() {
     let desk = Desk::with_sample();
     desk.ok("export csv -o out.csv");
     desk.write("mail/out.csv", desk.read("out.csv"));
-    assert_eq!(desk.run("import mail/out.csv --json").succeeds().counts()[..2], [0, 0]);
+    assert_eq!(
+        desk.run("import mail/out.csv --json").succeeds().counts()[..2],
+        [0, 0]
+    );
 }
 
 #[test]
@@ -117,6 +150,15 @@ fn a_date_keeps_the_reading_that_its_column_gave_it() {
     let desk = Desk::with_sheet("id,date\na,3/4/1950\nb,25/4/1950");
     desk.ok("delete b");
     let rebuilt = Desk::new();
-    assert!(rebuilt.import(&desk.ok("export csv"), "").succeeds().problems("warnings").is_empty());
-    assert_eq!(values(&rebuilt.show("a"), "date")[0]["earliest"], "1950-04-03");
+    assert!(
+        rebuilt
+            .import(&desk.ok("export csv"), "")
+            .succeeds()
+            .problems("warnings")
+            .is_empty()
+    );
+    assert_eq!(
+        values(&rebuilt.show("a"), "date")[0]["earliest"],
+        "1950-04-03"
+    );
 }

@@ -10,25 +10,43 @@ type Table = Vec<Vec<String>>;
 
 /// The sample sheet, with accents, a quote, a line break and a padded number added.
 fn table() -> Table {
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).from_path(project("sample_data/catalog.csv")).unwrap();
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .from_path(project("sample_data/catalog.csv"))
+        .unwrap();
     let awkward = |cell: &str| {
         cell.replace("Cement", "Béton armé")
             .replace("Front", "The \"façade\" – front\nin two lines")
             .replace("letter-1", "0042")
     };
-    reader.records().map(|row| row.unwrap().iter().map(awkward).collect()).collect()
+    reader
+        .records()
+        .map(|row| row.unwrap().iter().map(awkward).collect())
+        .collect()
 }
 
 fn delimited(table: &Table, delimiter: u8, ending: &str) -> String {
     let line = |row: &Vec<String>| {
         let cell = |cell: &String| {
             let needs_quotes = cell.contains([char::from(delimiter), '"', '\n']);
-            if needs_quotes { format!("\"{}\"", cell.replace('"', "\"\"")) } else { cell.clone() }
+            if needs_quotes {
+                format!("\"{}\"", cell.replace('"', "\"\""))
+            } else {
+                cell.clone()
+            }
         };
-        row.iter().map(cell).collect::<Vec<_>>().join(&char::from(delimiter).to_string())
+        row.iter()
+            .map(cell)
+            .collect::<Vec<_>>()
+            .join(&char::from(delimiter).to_string())
     };
-    table.iter().map(line).collect::<Vec<_>>().join("\n").replace('\n', ending) + ending
+    table
+        .iter()
+        .map(line)
+        .collect::<Vec<_>>()
+        .join("\n")
+        .replace('\n', ending)
+        + ending
 }
 
 fn csv(table: &Table) -> Vec<u8> {
@@ -42,7 +60,12 @@ fn changed(change: impl Fn(&mut Table)) -> Table {
 }
 
 fn each_cell(change: impl Fn(&str) -> String) -> Vec<u8> {
-    csv(&changed(|table| table.iter_mut().flatten().for_each(|cell| *cell = change(cell))))
+    csv(&changed(|table| {
+        table
+            .iter_mut()
+            .flatten()
+            .for_each(|cell| *cell = change(cell))
+    }))
 }
 
 fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -55,7 +78,11 @@ fn xlsx(table: &Table) -> Vec<u8> {
     let sheet = workbook.add_worksheet();
     for (cells, row) in table.iter().zip(0..) {
         for (cell, column) in cells.iter().zip(0..) {
-            let padded = Format::new().set_num_format(if cell.starts_with('0') { "0000" } else { "General" });
+            let padded = Format::new().set_num_format(if cell.starts_with('0') {
+                "0000"
+            } else {
+                "General"
+            });
             match cell.parse::<f64>() {
                 Ok(number) => sheet.write_with_format(row, column, number, &padded),
                 Err(_) => sheet.write(row, column, cell),
@@ -74,13 +101,22 @@ fn ods(table: &Table) -> Vec<u8> {
             )
         }
         _ => {
-            let text = cell.replace('&', "&amp;").replace('\n', "</text:p><text:p>");
-            format!("<table:table-cell office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>")
+            let text = cell
+                .replace('&', "&amp;")
+                .replace('\n', "</text:p><text:p>");
+            format!(
+                "<table:table-cell office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>"
+            )
         }
     };
     let rows: String = table
         .iter()
-        .map(|row| format!("<table:table-row>{}</table:table-row>", row.iter().map(cell).collect::<String>()))
+        .map(|row| {
+            format!(
+                "<table:table-row>{}</table:table-row>",
+                row.iter().map(cell).collect::<String>()
+            )
+        })
         .collect();
     let content = format!(
         "<office:document-content><office:body><office:spreadsheet><table:table table:name=\"One\">{rows}</table:table></office:spreadsheet></office:body></office:document-content>"
@@ -92,7 +128,9 @@ fn ods(table: &Table) -> Vec<u8> {
         ("content.xml", &content),
     ];
     for (name, text) in parts {
-        archive.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive
+            .start_file(name, zip::write::SimpleFileOptions::default())
+            .unwrap();
         archive.write_all(text.as_bytes()).unwrap();
     }
     archive.finish().unwrap().into_inner()
@@ -100,37 +138,82 @@ fn ods(table: &Table) -> Vec<u8> {
 
 /// The smallest BIFF8 workbook: one worksheet of LABEL and NUMBER records. Its second style pads with zeros.
 fn xls(table: &Table) -> Vec<u8> {
-    let record = |kind: u16, body: &[u8]| [&kind.to_le_bytes(), &(body.len() as u16).to_le_bytes(), body].concat();
+    let record = |kind: u16, body: &[u8]| {
+        [
+            &kind.to_le_bytes(),
+            &(body.len() as u16).to_le_bytes(),
+            body,
+        ]
+        .concat()
+    };
     let begin = |part: u8| record(0x809, &[0, 6, part, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
     let style = |format: u8| record(0xe0, &[&[0, 0, format][..], &[0; 17]].concat());
-    let mut stream = [begin(5), record(0x41e, b"\xa4\0\x04\0\x000000"), style(0), style(0xa4)].concat();
-    let sheet = [&(stream.len() as u32 + 19).to_le_bytes()[..], b"\0\0\x03\0One"].concat();
+    let mut stream = [
+        begin(5),
+        record(0x41e, b"\xa4\0\x04\0\x000000"),
+        style(0),
+        style(0xa4),
+    ]
+    .concat();
+    let sheet = [
+        &(stream.len() as u32 + 19).to_le_bytes()[..],
+        b"\0\0\x03\0One",
+    ]
+    .concat();
     stream.extend([record(0x85, &sheet), record(0xa, &[]), begin(0x10)].concat());
     for (cells, row) in table.iter().zip(0_u16..) {
-        for (cell, column) in cells.iter().zip(0_u16..).filter(|(cell, _)| !cell.is_empty()) {
-            let at = [row, column, u16::from(cell.starts_with('0'))].map(u16::to_le_bytes).concat();
+        for (cell, column) in cells
+            .iter()
+            .zip(0_u16..)
+            .filter(|(cell, _)| !cell.is_empty())
+        {
+            let at = [row, column, u16::from(cell.starts_with('0'))]
+                .map(u16::to_le_bytes)
+                .concat();
             stream.extend(match cell.parse::<f64>() {
                 Ok(number) => record(0x203, &[&at[..], &number.to_le_bytes()].concat()),
                 _ => record(
                     0x204,
-                    &[&at[..], &(cell.chars().count() as u16).to_le_bytes(), &[1], &utf16(cell, u16::to_le_bytes)]
-                        .concat(),
+                    &[
+                        &at[..],
+                        &(cell.chars().count() as u16).to_le_bytes(),
+                        &[1],
+                        &utf16(cell, u16::to_le_bytes),
+                    ]
+                    .concat(),
                 ),
             });
         }
     }
     stream.extend(record(0xa, &[]));
-    let mut file = cfb::CompoundFile::create_with_version(cfb::Version::V3, std::io::Cursor::new(Vec::new())).unwrap();
-    file.create_stream("Workbook").unwrap().write_all(&stream).unwrap();
+    let mut file =
+        cfb::CompoundFile::create_with_version(cfb::Version::V3, std::io::Cursor::new(Vec::new()))
+            .unwrap();
+    file.create_stream("Workbook")
+        .unwrap()
+        .write_all(&stream)
+        .unwrap();
     file.into_inner().into_inner()
 }
 
 fn forms() -> Vec<(&'static str, Vec<u8>)> {
     let clean = delimited(&table(), b',', "\r\n");
     let tabs = delimited(&table(), b'\t', "\r\n");
-    let row = |cells: &[&str]| cells.iter().map(|cell| (*cell).to_owned()).collect::<Vec<_>>();
+    let row = |cells: &[&str]| {
+        cells
+            .iter()
+            .map(|cell| (*cell).to_owned())
+            .collect::<Vec<_>>()
+    };
     let titled = changed(|table| {
-        _ = table.splice(..0, [row(&["Scans of the photograph series"]), row(&["Date", "2020"]), row(&[""])])
+        _ = table.splice(
+            ..0,
+            [
+                row(&["Scans of the photograph series"]),
+                row(&["Date", "2020"]),
+                row(&[""]),
+            ],
+        )
     });
     let second_subject = |heading: &'static str| {
         csv(&changed(|table| {
@@ -138,7 +221,9 @@ fn forms() -> Vec<(&'static str, Vec<u8>)> {
             for cells in table.iter_mut() {
                 let (first, second) = cells[at]
                     .split_once("; ")
-                    .map_or((cells[at].clone(), String::new()), |(a, b)| (a.into(), b.into()));
+                    .map_or((cells[at].clone(), String::new()), |(a, b)| {
+                        (a.into(), b.into())
+                    });
                 cells.splice(at..=at, [first, second]);
             }
             heading.clone_into(&mut table[0][at + 1]);
@@ -150,40 +235,79 @@ fn forms() -> Vec<(&'static str, Vec<u8>)> {
         ("semicolons", delimited(&table(), b';', "\n").into_bytes()),
         ("tabs", tabs.clone().into_bytes()),
         ("pipes", delimited(&table(), b'|', "\n").into_bytes()),
-        ("sep line", format!("sep=;\r\n{}", delimited(&table(), b';', "\r\n")).into_bytes()),
+        (
+            "sep line",
+            format!("sep=;\r\n{}", delimited(&table(), b';', "\r\n")).into_bytes(),
+        ),
         ("utf-8 with a mark", format!("\u{feff}{clean}").into_bytes()),
-        ("utf-16 with a mark", utf16(&format!("\u{feff}{tabs}"), u16::to_le_bytes)),
+        (
+            "utf-16 with a mark",
+            utf16(&format!("\u{feff}{tabs}"), u16::to_le_bytes),
+        ),
         ("utf-16 without", utf16(&clean, u16::to_le_bytes)),
         ("utf-16 big-endian", utf16(&clean, u16::to_be_bytes)),
-        ("windows-1252", encoding_rs::WINDOWS_1252.encode(&clean).0.into_owned()),
-        ("mac roman", encoding_rs::MACINTOSH.encode(&clean).0.into_owned()),
+        (
+            "windows-1252",
+            encoding_rs::WINDOWS_1252.encode(&clean).0.into_owned(),
+        ),
+        (
+            "mac roman",
+            encoding_rs::MACINTOSH.encode(&clean).0.into_owned(),
+        ),
         ("xlsx", xlsx(&table())),
         ("xlsx with a title", xlsx(&titled)),
         ("xls", xls(&table())),
         ("ods", ods(&table())),
         ("title rows", csv(&titled)),
-        ("empty rows", csv(&changed(|table| _ = table.splice(3..3, [row(&[""]), row(&["", " ", ""])])))),
+        (
+            "empty rows",
+            csv(&changed(|table| {
+                _ = table.splice(3..3, [row(&[""]), row(&["", " ", ""])])
+            })),
+        ),
         (
             "ragged rows",
             csv(&changed(|table| {
-                table.iter_mut().for_each(|row| while row.pop_if(|cell| cell.is_empty()).is_some() {})
+                table
+                    .iter_mut()
+                    .for_each(|row| while row.pop_if(|cell| cell.is_empty()).is_some() {})
             })),
         ),
         (
             "empty columns",
-            csv(&changed(|table| table.iter_mut().for_each(|cells| _ = cells.splice(..0, row(&["", ""]))))),
+            csv(&changed(|table| {
+                table
+                    .iter_mut()
+                    .for_each(|cells| _ = cells.splice(..0, row(&["", ""])))
+            })),
         ),
-        ("repeated header", csv(&changed(|table| table.insert(6, table[0].clone())))),
+        (
+            "repeated header",
+            csv(&changed(|table| table.insert(6, table[0].clone()))),
+        ),
         ("repeated heading", second_subject("subject")),
         ("numbered heading", second_subject("Subject 2")),
-        ("identical rows", csv(&changed(|table| table.push(table[2].clone())))),
+        (
+            "identical rows",
+            csv(&changed(|table| table.push(table[2].clone()))),
+        ),
         (
             "shouted headings",
-            csv(&changed(|table| table[0].iter_mut().for_each(|cell| *cell = cell.to_uppercase().replace('_', " ")))),
+            csv(&changed(|table| {
+                table[0]
+                    .iter_mut()
+                    .for_each(|cell| *cell = cell.to_uppercase().replace('_', " "))
+            })),
         ),
         ("stray spaces", each_cell(|cell| format!(" {cell}\u{a0} "))),
-        ("non-breaking spaces", each_cell(|cell| cell.replace(' ', "\u{a0}"))),
-        ("decomposed accents", each_cell(|cell| cell.replace('é', "e\u{301}").replace('ç', "c\u{327}"))),
+        (
+            "non-breaking spaces",
+            each_cell(|cell| cell.replace(' ', "\u{a0}")),
+        ),
+        (
+            "decomposed accents",
+            each_cell(|cell| cell.replace('é', "e\u{301}").replace('ç', "c\u{327}")),
+        ),
     ]
 }
 
@@ -203,7 +327,9 @@ fn every_ordinary_save_gives_the_same_catalog() {
         assert!(records_from(&desk, &bytes, "") == clean, "{form}");
     }
     let table = table();
-    let turned: Table = (0..table[0].len()).map(|at| table.iter().map(|row| row[at].clone()).collect()).collect();
+    let turned: Table = (0..table[0].len())
+        .map(|at| table.iter().map(|row| row[at].clone()).collect())
+        .collect();
     assert_eq!(records_from(&desk, &csv(&turned), "--transpose"), clean);
 }
 
@@ -211,7 +337,9 @@ fn every_ordinary_save_gives_the_same_catalog() {
 fn what_was_detected_is_said_and_can_be_overruled() {
     let desk = Desk::new();
     desk.write("sheet.txt", b"Name;Place\nid;title\na;Caf\xe9, bar");
-    desk.run("import sheet.txt --dry-run").succeeds().says("Windows-1252 text parted by semicolons, headings in row 1");
+    desk.run("import sheet.txt --dry-run")
+        .succeeds()
+        .says("Windows-1252 text parted by semicolons, headings in row 1");
     desk.ok("import sheet.txt --encoding mac-roman --delimiter semicolon --header-row 2");
     assert_eq!(desk.show("a")["title"], "CafÈ, bar");
 }
@@ -220,7 +348,12 @@ fn what_was_detected_is_said_and_can_be_overruled() {
 fn workbook_dates_are_dates_and_an_unread_worksheet_is_named() {
     let desk = Desk::new();
     let mut workbook = Workbook::new();
-    workbook.add_worksheet().set_name("Read me").unwrap().write(0, 0, "Fill in the next worksheet").unwrap();
+    workbook
+        .add_worksheet()
+        .set_name("Read me")
+        .unwrap()
+        .write(0, 0, "Fill in the next worksheet")
+        .unwrap();
     let sheet = workbook.add_worksheet().set_name("Items").unwrap();
     sheet
         .write_row(0, 0, ["id", "date", "date.creation", "series", "box"])
@@ -239,15 +372,29 @@ fn workbook_dates_are_dates_and_an_unread_worksheet_is_named() {
             )
             .unwrap();
     }
-    workbook.add_worksheet().set_name("More").unwrap().write_column(0, 0, ["id", "b"]).unwrap();
+    workbook
+        .add_worksheet()
+        .set_name("More")
+        .unwrap()
+        .write_column(0, 0, ["id", "b"])
+        .unwrap();
     workbook.add_worksheet().set_name("Blank").unwrap();
     workbook.save(desk.path("book.xlsx")).unwrap();
-    let run = desk.run("import book.xlsx").succeeds().says("\"Read me\" has data").says("\"More\" has data");
+    let run = desk
+        .run("import book.xlsx")
+        .succeeds()
+        .says("\"Read me\" has data")
+        .says("\"More\" has data");
     assert!(!run.err.contains("Blank"));
     let record = desk.show("a");
-    assert_eq!([texts(&record, "date"), texts(&record, "date.creation")], [["1953-05-01"], ["1953-05"]]);
+    assert_eq!(
+        [texts(&record, "date"), texts(&record, "date.creation")],
+        [["1953-05-01"], ["1953-05"]]
+    );
     assert_eq!(place(&record), "-/-/1 4 -");
     desk.ok("import book.xlsx --sheet more");
     assert_eq!(desk.json("stats")[0]["works"], 2);
-    desk.run("import book.xlsx --sheet Gone").exits(1).says("\"Items\"");
+    desk.run("import book.xlsx --sheet Gone")
+        .exits(1)
+        .says("\"Items\"");
 }

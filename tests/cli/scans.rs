@@ -27,22 +27,38 @@ fn probe_gives_facts_without_a_catalog_and_goes_on_past_a_bad_file() {
 #[test]
 fn a_scans_facts_are_its_measurements() {
     let scan = Desk::with_sample().show("postcard-1.jpg");
-    assert_eq!(texts(&scan, "measurements.dimensions")[0], "1624 x 1039 pixels");
-    assert_eq!(texts(&scan, "measurements.format"), ["JPEG", "jpeg (compression)", "rgb (colour)", "24 bit/pixel"]);
+    assert_eq!(
+        texts(&scan, "measurements.dimensions")[0],
+        "1624 x 1039 pixels"
+    );
+    assert_eq!(
+        texts(&scan, "measurements.format"),
+        ["JPEG", "jpeg (compression)", "rgb (colour)", "24 bit/pixel"]
+    );
     assert_eq!(texts(&scan, "measurements.resolution"), ["300 dpi"]);
 }
 
 #[test]
 fn the_sample_scans_agree_with_the_size_of_their_originals() {
     let desk = Desk::with_sample();
-    let scans: Vec<_> = desk.records().into_iter().filter(|record| !record["file"].is_null()).collect();
+    let scans: Vec<_> = desk
+        .records()
+        .into_iter()
+        .filter(|record| !record["file"].is_null())
+        .collect();
     assert_eq!(scans.len(), 6);
     for scan in scans {
         let original = desk.show(scan["made_from"].as_str().or(scan["of"].as_str()).unwrap());
         let size = &crate::desk::values(&original, "measurements.dimensions")[0]["cm"];
-        let scanned = ["width", "height"]
-            .map(|side| scan["file"][side].as_f64().unwrap() / scan["file"]["x_ppi"].as_f64().unwrap() * 2.54);
-        assert!(scanned.iter().all(|cm| (0..2).any(|side| (size[side].as_f64().unwrap() - cm).abs() < 0.05)), "{scan}");
+        let scanned = ["width", "height"].map(|side| {
+            scan["file"][side].as_f64().unwrap() / scan["file"]["x_ppi"].as_f64().unwrap() * 2.54
+        });
+        assert!(
+            scanned
+                .iter()
+                .all(|cm| (0..2).any(|side| (size[side].as_f64().unwrap() - cm).abs() < 0.05)),
+            "{scan}"
+        );
     }
 }
 
@@ -50,12 +66,21 @@ fn the_sample_scans_agree_with_the_size_of_their_originals() {
 fn an_awaited_file_is_attached_by_importing_again_once_it_has_come() {
     let desk = Desk::new();
     let sheet = "id,title,file\nw,A work,a.png";
-    assert_eq!(desk.import(sheet, "").succeeds().problems("warnings"), ["file-awaited@2"]);
+    assert_eq!(
+        desk.import(sheet, "").succeeds().problems("warnings"),
+        ["file-awaited@2"]
+    );
     assert_eq!(desk.records()[1]["file"]["status"], "awaited");
     desk.picture("day1/a.png", 1);
-    assert_eq!(desk.import(sheet, "--files day1").succeeds().counts(), [0, 1, 1]);
+    assert_eq!(
+        desk.import(sheet, "--files day1").succeeds().counts(),
+        [0, 1, 1]
+    );
     let scan = desk.records().remove(1);
-    assert_eq!((&scan["file"]["path"], &scan["file"]["width"]), (&json!("day1/a.png"), &json!(120)));
+    assert_eq!(
+        (&scan["file"]["path"], &scan["file"]["width"]),
+        (&json!("day1/a.png"), &json!(120))
+    );
     assert_eq!(desk.import(sheet, "").succeeds().counts(), [0, 0, 2]);
 }
 
@@ -70,19 +95,38 @@ fn a_file_matches_exactly_first_then_by_case_or_a_missing_ending() {
         "id,kind,of,file\nw,work,,\na,image,w,Scans\\exact.png\nb,image,w,scans/upper.png\nc,image,w,Scans/bare",
         "",
     );
-    assert_eq!(run.succeeds().problems("warnings"), ["file-loose-match@4", "file-loose-match@5"]);
+    assert_eq!(
+        run.succeeds().problems("warnings"),
+        ["file-loose-match@4", "file-loose-match@5"]
+    );
     let paths = ["a", "b", "c"].map(|id| desk.show(id)["file"]["path"].clone());
-    assert_eq!(paths, ["Scans/exact.png", "Scans/UPPER.PNG", "Scans/bare.png"]);
+    assert_eq!(
+        paths,
+        ["Scans/exact.png", "Scans/UPPER.PNG", "Scans/bare.png"]
+    );
 }
 
 #[test]
 fn two_files_that_fit_are_refused_unless_they_are_a_master_and_its_copy() {
     let desk = Desk::new();
-    ["in/one/x.png", "in/two/x.png", "in/m.tif", "in/m.jpg"].iter().for_each(|name| desk.picture(name, 1));
-    assert_eq!(desk.import("id,file\nw,x.png", "--files in").exits(1).problems("errors"), ["file-ambiguous@2"]);
-    desk.import("id,file\nw,m\nv,two/x.png", "--files in").succeeds();
+    ["in/one/x.png", "in/two/x.png", "in/m.tif", "in/m.jpg"]
+        .iter()
+        .for_each(|name| desk.picture(name, 1));
+    assert_eq!(
+        desk.import("id,file\nw,x.png", "--files in")
+            .exits(1)
+            .problems("errors"),
+        ["file-ambiguous@2"]
+    );
+    desk.import("id,file\nw,m\nv,two/x.png", "--files in")
+        .succeeds();
     let records = desk.records();
-    let scan = |path: &str| records.iter().find(|record| record["file"]["path"] == path).unwrap();
+    let scan = |path: &str| {
+        records
+            .iter()
+            .find(|record| record["file"]["path"] == path)
+            .unwrap()
+    };
     assert_eq!(scan("in/m.jpg")["made_from"], scan("in/m.tif")["id"]);
     assert_eq!(scan("in/two/x.png")["of"], "v");
 }
@@ -91,13 +135,24 @@ fn two_files_that_fit_are_refused_unless_they_are_a_master_and_its_copy() {
 fn a_document_or_an_address_is_kept_as_a_link() {
     let desk = Desk::new();
     desk.write("minutes.pdf", "%PDF-1.4");
-    let run = desk.import("id,file\na,minutes.pdf\nb,https://example.org/b.jpg", "").succeeds();
-    assert_eq!((run.counts(), run.problems("warnings")), ([2, 0, 0], vec!["file-not-image@2".to_owned()]));
+    let run = desk
+        .import("id,file\na,minutes.pdf\nb,https://example.org/b.jpg", "")
+        .succeeds();
     assert_eq!(
-        [texts(&desk.show("a"), "link"), texts(&desk.show("b"), "link")],
+        (run.counts(), run.problems("warnings")),
+        ([2, 0, 0], vec!["file-not-image@2".to_owned()])
+    );
+    assert_eq!(
+        [
+            texts(&desk.show("a"), "link"),
+            texts(&desk.show("b"), "link")
+        ],
         [["minutes.pdf"], ["https://example.org/b.jpg"]]
     );
-    assert_eq!(desk.run("import sheet.csv --json").succeeds().counts(), [0, 0, 2]);
+    assert_eq!(
+        desk.run("import sheet.csv --json").succeeds().counts(),
+        [0, 0, 2]
+    );
 }
 
 #[test]
@@ -114,7 +169,12 @@ fn the_catalog_moves_together_with_its_scans() {
     desk.write("here/sheet.csv", "id,file\nw,scans/a.png");
     desk.ok("--catalog here/catalog.db import here/sheet.csv");
     fs::rename(desk.path("here"), desk.path("there")).unwrap();
-    assert_eq!(desk.run("--catalog there/catalog.db import there/sheet.csv --json").succeeds().counts(), [0, 0, 2]);
+    assert_eq!(
+        desk.run("--catalog there/catalog.db import there/sheet.csv --json")
+            .succeeds()
+            .counts(),
+        [0, 0, 2]
+    );
 }
 
 #[test]
@@ -124,9 +184,17 @@ fn ingest_records_scans_of_a_work_and_lists_what_is_not_an_image() {
     desk.picture("day/p2.png", 2);
     desk.write("day/notes.pdf", "%PDF-1.4");
     let run = desk.run("ingest day --of w --json").exits(1);
-    assert_eq!((run.counts(), run.problems("errors")), ([2, 0, 0], vec!["not-an-image".to_owned()]));
-    let paths: Vec<_> = desk.records()[1..].iter().map(|scan| scan["file"]["path"].clone()).collect();
+    assert_eq!(
+        (run.counts(), run.problems("errors")),
+        ([2, 0, 0], vec!["not-an-image".to_owned()])
+    );
+    let paths: Vec<_> = desk.records()[1..]
+        .iter()
+        .map(|scan| scan["file"]["path"].clone())
+        .collect();
     assert_eq!(paths, ["day/p2.png", "day/p10.png"]);
     assert_eq!(desk.run("ingest day --of w --json").counts(), [0, 0, 2]);
-    desk.run("ingest day --of nobody").exits(1).says("no record has the id");
+    desk.run("ingest day --of nobody")
+        .exits(1)
+        .says("no record has the id");
 }

@@ -50,21 +50,33 @@ fn words_phrases_and_operators_find_what_they_say() {
     ] {
         assert_eq!(desk.found(query, ""), ids, "{query}");
     }
-    assert_eq!(desk.ids("search rivers -lodz -secret --limit 5"), ["bridge"]);
+    assert_eq!(
+        desk.ids("search rivers -lodz -secret --limit 5"),
+        ["bridge"]
+    );
 }
 
 #[test]
 fn scans_are_found_by_what_was_measured_and_a_stated_resolution_overrules() {
     let desk = Desk::with_sample();
-    assert_eq!(desk.found("format:tif", ""), "plan-1-back.tif plan-1-front.tif");
+    assert_eq!(
+        desk.found("format:tif", ""),
+        "plan-1-back.tif plan-1-front.tif"
+    );
     assert_eq!(desk.found("ppi:150 of:pratt", ""), "photo-1.jpg");
     assert_eq!(desk.found("ppi:<150 of:pratt", ""), "");
     desk.ok("edit photo-1.jpg ppi=600");
     assert_eq!(desk.found("ppi:>=600", ""), "photo-1.jpg");
     desk.ok("add image id=late of=pratt file=late.tif");
-    assert_eq!(desk.found("of:pratt has:file has:measurements", ""), "photo-1.jpg");
+    assert_eq!(
+        desk.found("of:pratt has:file has:measurements", ""),
+        "photo-1.jpg"
+    );
     assert_eq!(desk.found("status:awaited", ""), "late");
-    assert_eq!(desk.found("97/1/21 -kind:collection", ""), "letter-1 manuscript-1.jpg");
+    assert_eq!(
+        desk.found("97/1/21 -kind:collection", ""),
+        "letter-1 manuscript-1.jpg"
+    );
 }
 
 #[test]
@@ -96,11 +108,18 @@ fn no_typed_text_is_an_error_and_a_doubtful_one_is_said_to_be() {
         "date:9..1",
         "{conditions}",
     ] {
-        desk.run_words(&["search", "--facet", "subject", "--", query]).succeeds();
+        desk.run_words(&["search", "--facet", "subject", "--", query])
+            .succeeds();
     }
-    desk.run("search subjct:rivers").succeeds().says("did you mean subject:?");
-    desk.run("edit --where -subjct:rivers rights=Free").exits(1).says("did you mean subject:?");
-    desk.run_words(&["search", &"a ".repeat(400)]).exits(1).says("more than 300 words");
+    desk.run("search subjct:rivers")
+        .succeeds()
+        .says("did you mean subject:?");
+    desk.run("edit --where -subjct:rivers rights=Free")
+        .exits(1)
+        .says("did you mean subject:?");
+    desk.run_words(&["search", &"a ".repeat(400)])
+        .exits(1)
+        .says("more than 300 words");
 }
 
 #[test]
@@ -129,26 +148,47 @@ fn a_number_typed_in_full_width_is_the_same_number() {
     assert_eq!(desk.found("series:15 box:10", ""), "a b");
     assert_eq!(desk.found("folder:3", ""), "b");
     assert_eq!(desk.ids("list 15"), ["c", "a", "b"]);
-    assert_eq!(desk.show("a")["location"]["containers"][0], desk.show("b")["location"]["containers"][0]);
+    assert_eq!(
+        desk.show("a")["location"]["containers"][0],
+        desk.show("b")["location"]["containers"][0]
+    );
 }
 
 #[test]
 fn results_are_ranked_or_sorted() {
     let desk = Desk::with_sheet(SHEET);
     assert_eq!(desk.ids("search bridge")[2], "print");
-    assert_eq!(desk.ids("search kind:work --sort title"), ["secret", "bridge", "mill", "tower"]);
-    assert_eq!(desk.ids("search kind:work --sort date"), ["bridge", "mill", "tower", "secret"]);
-    assert_eq!(desk.ids("search kind:work --sort shelf"), ["tower", "bridge", "secret", "mill"]);
+    assert_eq!(
+        desk.ids("search kind:work --sort title"),
+        ["secret", "bridge", "mill", "tower"]
+    );
+    assert_eq!(
+        desk.ids("search kind:work --sort date"),
+        ["bridge", "mill", "tower", "secret"]
+    );
+    assert_eq!(
+        desk.ids("search kind:work --sort shelf"),
+        ["tower", "bridge", "secret", "mill"]
+    );
 }
 
 #[test]
 fn facets_count_inherited_values_and_join_spellings() {
     let desk = Desk::with_sheet(SHEET);
     let facet = |arguments: &str| -> Vec<String> {
-        desk.json(&format!("search {arguments}")).iter().map(|tally| pick(tally, &["text", "count"])).collect()
+        desk.json(&format!("search {arguments}"))
+            .iter()
+            .map(|tally| pick(tally, &["text", "count"]))
+            .collect()
     };
-    assert_eq!(facet("--facet subject"), ["Rivers 4", "Mills 2", "Poland 2", "Towers 1"]);
-    assert_eq!(facet("--facet decade -bridge"), ["1930s 1", "1950s 1", "1960s 1", "1990s 1"]);
+    assert_eq!(
+        facet("--facet subject"),
+        ["Rivers 4", "Mills 2", "Poland 2", "Towers 1"]
+    );
+    assert_eq!(
+        facet("--facet decade -bridge"),
+        ["1930s 1", "1950s 1", "1960s 1", "1990s 1"]
+    );
     assert_eq!(facet("rivers --facet series"), ["15 2", "16 2"]);
     desk.run("search --facet title").exits(2);
 }
@@ -156,18 +196,31 @@ fn facets_count_inherited_values_and_join_spellings() {
 #[test]
 fn facets_that_are_asked_for_together_count_as_each_does_alone() {
     let desk = Desk::with_sheet(SHEET);
-    let flags =
-        ["subject", "decade", "creator", "series", "format", "kind", "theme"].map(|name| format!("--facet {name}"));
-    let alone: Vec<_> = flags.iter().flat_map(|flag| desk.json(&format!("search {flag}"))).collect();
-    assert_eq!(pick(alone.last().unwrap(), &["field", "text", "count"]), "theme Industry 2");
+    let flags = [
+        "subject", "decade", "creator", "series", "format", "kind", "theme",
+    ]
+    .map(|name| format!("--facet {name}"));
+    let alone: Vec<_> = flags
+        .iter()
+        .flat_map(|flag| desk.json(&format!("search {flag}")))
+        .collect();
+    assert_eq!(
+        pick(alone.last().unwrap(), &["field", "text", "count"]),
+        "theme Industry 2"
+    );
     assert_eq!(desk.json(&format!("search {}", flags.join(" "))), alone);
 }
 
 #[test]
 fn a_line_of_results_has_what_is_inherited_and_gives_the_public_no_file_name() {
-    let desk = Desk::with_sheet("id,kind,of,title,date,file\nw,work,,A mill,1932,\ns,image,w,,,shelf-b2.tif");
+    let desk = Desk::with_sheet(
+        "id,kind,of,title,date,file\nw,work,,A mill,1932,\ns,image,w,,,shelf-b2.tif",
+    );
     let line = |flags: &str| {
-        desk.ok(&format!("search id:s --sort date {flags}")).split_whitespace().collect::<Vec<_>>().join(" ")
+        desk.ok(&format!("search id:s --sort date {flags}"))
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     assert_eq!(line(""), "s Image, Digital A mill [shelf-b2.tif] 1932");
     assert_eq!(line("--public"), "s Image, Digital A mill 1932");
@@ -177,11 +230,18 @@ fn a_line_of_results_has_what_is_inherited_and_gives_the_public_no_file_name() {
 fn export_check_and_edit_take_the_same_query() {
     let desk = Desk::with_sheet(SHEET);
     assert_eq!(desk.ids("export jsonl rivers -lodz"), ["bridge", "secret"]);
-    assert!(desk.findings("theme:industry -mill").iter().all(|finding| finding.starts_with("bridge ")));
+    assert!(
+        desk.findings("theme:industry -mill")
+            .iter()
+            .all(|finding| finding.starts_with("bridge "))
+    );
     let before = desk.records();
     desk.ok("edit --where subject:rivers subject+=Water");
     // The print gets it from its Work, and so goes on showing the Work's other subjects.
-    assert_eq!(texts(&desk.show("print"), "subject"), ["Mills", "Rivers", "Water"]);
+    assert_eq!(
+        texts(&desk.show("print"), "subject"),
+        ["Mills", "Rivers", "Water"]
+    );
     assert_eq!(desk.found("water", ""), "bridge mill print secret");
     desk.ok("undo");
     assert_eq!(desk.records(), before);
@@ -197,8 +257,14 @@ fn a_word_is_found_in_its_own_field_only_and_never_in_a_private_one_by_the_publi
     );
     assert_eq!(desk.found("source:mill", ""), "a b");
     assert_eq!(desk.found("source:mill", "--public"), "a");
-    assert_eq!(desk.found("location.creation_site:\"mill ra*\" OR source:old", ""), "a b");
-    assert_eq!(desk.found("-location.creation_site:mill source:town", ""), "c");
+    assert_eq!(
+        desk.found("location.creation_site:\"mill ra*\" OR source:old", ""),
+        "a b"
+    );
+    assert_eq!(
+        desk.found("-location.creation_site:mill source:town", ""),
+        "c"
+    );
 }
 
 #[test]
@@ -227,7 +293,10 @@ fn a_qualified_field_is_searched_through_inheritance_and_every_label_of_a_term()
 #[test]
 fn links_containers_and_files_combine_and_a_hidden_record_lends_the_public_nothing() {
     let desk = Desk::new();
-    ["open.png", "closed.png", "gone.png"].into_iter().zip(1..).for_each(|(name, seed)| desk.picture(name, seed));
+    ["open.png", "closed.png", "gone.png"]
+        .into_iter()
+        .zip(1..)
+        .for_each(|(name, seed)| desk.picture(name, seed));
     let sheet = "id,kind,of,made_from,file,access,relation.partOf,series,box,barcode\n\
                  a,work,,,,,,1,,\nprint,image,a,,,,,,1,77\nopen,image,a,print,open.png,,,,,\n\
                  gone,image,a,,gone.png,,,,,\nlate,image,a,,late.png,,,,,\n\
@@ -244,12 +313,28 @@ fn links_containers_and_files_combine_and_a_hidden_record_lends_the_public_nothi
         ("has:made_from OR has:container", "open print", "open print"),
         ("made_from:pr* OR barcode:77", "open print", "open"),
         ("status:present", "closed open", "open"),
-        ("status:missing OR status:awaited OR status:changed", "gone late", "gone late"),
-        ("format:png width:>1 pages:1 bits:8 color:RGB -of:a", "closed", ""),
+        (
+            "status:missing OR status:awaited OR status:changed",
+            "gone late",
+            "gone late",
+        ),
+        (
+            "format:png width:>1 pages:1 bits:8 color:RGB -of:a",
+            "closed",
+            "",
+        ),
         ("kind:image missing:file -file:late", "print", "late print"),
-        ("-(has:file OR kind:work OR level:series OR late)", "print", "print"),
+        (
+            "-(has:file OR kind:work OR level:series OR late)",
+            "print",
+            "print",
+        ),
     ] {
-        assert_eq!([desk.found(query, ""), desk.found(query, "--public")], [for_staff, for_the_public], "{query}");
+        assert_eq!(
+            [desk.found(query, ""), desk.found(query, "--public")],
+            [for_staff, for_the_public],
+            "{query}"
+        );
     }
 }
 
@@ -261,14 +346,32 @@ fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
                   INSERT INTO derived SELECT i, kind, collection, public_from, changed_in, decades, dates FROM n, derived;
                   REPLACE INTO derived_headings SELECT d.record, lines FROM derived d, derived_headings";
     desk.sql().execute_batch(copies).unwrap();
-    let capped = desk.run("search --facet subject --json").says("only the first 100,000").objects().remove(0);
-    assert_eq!([&capped["count"], &capped["among_first"]], [100_000, 100_000]);
+    let capped = desk
+        .run("search --facet subject --json")
+        .says("only the first 100,000")
+        .objects()
+        .remove(0);
+    assert_eq!(
+        [&capped["count"], &capped["among_first"]],
+        [100_000, 100_000]
+    );
     assert_eq!(
         desk.json("search --facet subject --exact"),
         [serde_json::json!({ "field": "subject", "text": "Maps", "count": 100_001 })]
     );
-    desk.run("search --limit 1").succeeds().says("order of their entry");
-    desk.sql().execute("UPDATE derived SET record = 250001 WHERE record = 100001", []).unwrap();
-    let capped = desk.run("search --facet subject --json").says("only the first 20,000").objects().remove(0);
+    desk.run("search --limit 1")
+        .succeeds()
+        .says("order of their entry");
+    desk.sql()
+        .execute(
+            "UPDATE derived SET record = 250001 WHERE record = 100001",
+            [],
+        )
+        .unwrap();
+    let capped = desk
+        .run("search --facet subject --json")
+        .says("only the first 20,000")
+        .objects()
+        .remove(0);
     assert_eq!([&capped["count"], &capped["among_first"]], [20_000, 20_000]);
 }

@@ -44,28 +44,50 @@ impl Desk {
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
         let (mut child, mut line) = (command.spawn().unwrap(), String::new());
-        BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
-        Served { child, address: line.trim().trim_start_matches("http://").trim_end_matches('/').to_owned() }
+        BufReader::new(child.stdout.take().unwrap())
+            .read_line(&mut line)
+            .unwrap();
+        Served {
+            child,
+            address: line
+                .trim()
+                .trim_start_matches("http://")
+                .trim_end_matches('/')
+                .to_owned(),
+        }
     }
 
     /// An account that is named for its role.
     pub fn add_user(&self, role: &str) {
-        self.run_with_input(&format!("user add {role} --role {role}"), PASSWORD).succeeds();
+        self.run_with_input(&format!("user add {role} --role {role}"), PASSWORD)
+            .succeeds();
     }
 }
 
 impl Served {
     /// The one user of a catalog with no accounts, or else a visitor.
     pub fn client(&self) -> Client {
-        let mut client = Client { address: self.address.clone(), headers: Vec::new(), token: String::new() };
-        client.token = client.token_on("/login").or_else(|| client.token_on("/import")).unwrap_or_default();
+        let mut client = Client {
+            address: self.address.clone(),
+            headers: Vec::new(),
+            token: String::new(),
+        };
+        client.token = client
+            .token_on("/login")
+            .or_else(|| client.token_on("/import"))
+            .unwrap_or_default();
         client
     }
 
     pub fn log_in(&self, name: &str) -> Client {
         let mut client = self.client();
-        let cookie = client.post("/login", &[("name", name), ("password", PASSWORD)]).is(303).header("set-cookie");
-        client.headers.push(("Cookie".into(), cookie.split(';').next().unwrap().into()));
+        let cookie = client
+            .post("/login", &[("name", name), ("password", PASSWORD)])
+            .is(303)
+            .header("set-cookie");
+        client
+            .headers
+            .push(("Cookie".into(), cookie.split(';').next().unwrap().into()));
         client.token = client.token_on("/trace").unwrap_or_default();
         client
     }
@@ -73,7 +95,10 @@ impl Served {
     /// As Ctrl-C would.
     #[cfg(unix)]
     pub fn interrupt(mut self) {
-        std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", self.child.id())]).status().unwrap();
+        std::process::Command::new("sh")
+            .args(["-c", &format!("kill -INT {}", self.child.id())])
+            .status()
+            .unwrap();
         assert!(self.child.wait().unwrap().success());
     }
 }
@@ -91,22 +116,47 @@ impl Client {
     }
 
     pub fn with(&self, name: &str, text: &str) -> Self {
-        Self { headers: [self.headers.clone(), vec![(name.into(), text.into())]].concat(), ..self.clone() }
+        Self {
+            headers: [self.headers.clone(), vec![(name.into(), text.into())]].concat(),
+            ..self.clone()
+        }
     }
 
     pub fn send(&self, method: &str, path: &str, mime: &str, body: &[u8]) -> Answer {
-        let usual =
-            [("Host", self.address.clone()), ("Content-Type", mime.into()), ("Content-Length", body.len().to_string())];
-        let usual = usual.into_iter().filter(|(name, _)| !self.headers.iter().any(|(own, _)| own == name));
-        let headers = usual.map(|(name, text)| (name.to_owned(), text)).chain(self.headers.clone());
-        let headers: String = headers.map(|(name, text)| format!("{name}: {text}\r\n")).collect();
+        let usual = [
+            ("Host", self.address.clone()),
+            ("Content-Type", mime.into()),
+            ("Content-Length", body.len().to_string()),
+        ];
+        let usual = usual
+            .into_iter()
+            .filter(|(name, _)| !self.headers.iter().any(|(own, _)| own == name));
+        let headers = usual
+            .map(|(name, text)| (name.to_owned(), text))
+            .chain(self.headers.clone());
+        let headers: String = headers
+            .map(|(name, text)| format!("{name}: {text}\r\n"))
+            .collect();
         let (mut stream, mut whole) = (TcpStream::connect(&self.address).unwrap(), Vec::new());
         // A server that refuses a body may hang up before it has all been sent.
-        let _ = stream.write_all(&[format!("{method} {path} HTTP/1.0\r\n{headers}\r\n").as_bytes(), body].concat());
+        let _ = stream.write_all(
+            &[
+                format!("{method} {path} HTTP/1.0\r\n{headers}\r\n").as_bytes(),
+                body,
+            ]
+            .concat(),
+        );
         let _ = stream.read_to_end(&mut whole);
-        let end = whole.windows(4).position(|bytes| bytes == b"\r\n\r\n").unwrap();
+        let end = whole
+            .windows(4)
+            .position(|bytes| bytes == b"\r\n\r\n")
+            .unwrap();
         let head = String::from_utf8_lossy(&whole[..end]).into_owned();
-        Answer { status: head[9..12].parse().unwrap(), head, body: whole.split_off(end + 4) }
+        Answer {
+            status: head[9..12].parse().unwrap(),
+            head,
+            body: whole.split_off(end + 4),
+        }
     }
 
     pub fn get(&self, path: &str) -> Answer {
@@ -118,38 +168,68 @@ impl Client {
             .append_pair("token", &self.token)
             .extend_pairs(inputs)
             .finish();
-        self.send("POST", path, "application/x-www-form-urlencoded", body.as_bytes())
+        self.send(
+            "POST",
+            path,
+            "application/x-www-form-urlencoded",
+            body.as_bytes(),
+        )
     }
 
     pub fn submit(&self, form: &Form) -> Answer {
         self.post(
             &form.action,
-            &form.inputs.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>(),
+            &form
+                .inputs
+                .iter()
+                .map(|(name, text)| (name.as_str(), text.as_str()))
+                .collect::<Vec<_>>(),
         )
     }
 
     pub fn upload(&self, path: &str, inputs: &[(&str, &str)], files: &[(&str, &[u8])]) -> Answer {
         let part = |about: String, bytes: &[u8]| {
-            [format!("--cut\r\nContent-Disposition: form-data; {about}\r\n\r\n").as_bytes(), bytes, b"\r\n"].concat()
+            [
+                format!("--cut\r\nContent-Disposition: form-data; {about}\r\n\r\n").as_bytes(),
+                bytes,
+                b"\r\n",
+            ]
+            .concat()
         };
         let token = [("token", self.token.as_str())];
-        let inputs = token.iter().chain(inputs).map(|(name, text)| part(format!("name=\"{name}\""), text.as_bytes()));
-        let files = files.iter().map(|(name, bytes)| part(format!("name=\"file\"; filename=\"{name}\""), bytes));
-        let body: Vec<u8> = inputs.chain(files).flatten().chain(*b"--cut--\r\n").collect();
+        let inputs = token
+            .iter()
+            .chain(inputs)
+            .map(|(name, text)| part(format!("name=\"{name}\""), text.as_bytes()));
+        let files = files
+            .iter()
+            .map(|(name, bytes)| part(format!("name=\"file\"; filename=\"{name}\""), bytes));
+        let body: Vec<u8> = inputs
+            .chain(files)
+            .flatten()
+            .chain(*b"--cut--\r\n")
+            .collect();
         self.send("POST", path, "multipart/form-data; boundary=cut", &body)
     }
 
     /// Everything that links lead to from these addresses, each of which must be there. A search is narrowed only once.
     pub fn crawl(&self, starts: &[&str]) -> Vec<(String, Answer)> {
-        let (mut addresses, mut pages) =
-            (starts.iter().map(|start| (*start).to_owned()).collect::<Vec<_>>(), Vec::new());
+        let (mut addresses, mut pages) = (
+            starts
+                .iter()
+                .map(|start| (*start).to_owned())
+                .collect::<Vec<_>>(),
+            Vec::new(),
+        );
         while let Some(address) = addresses.get(pages.len()).cloned() {
             let page = self.get(&address);
             assert_eq!(page.status, 200, "{address}");
-            let links =
-                ["href", "src", "data-large"].into_iter().flat_map(|name| page.attributes(&format!("[{name}]"), name));
-            for link in
-                links.map(|link| link.split('#').next().unwrap().to_owned()).filter(|link| link.starts_with('/'))
+            let links = ["href", "src", "data-large"]
+                .into_iter()
+                .flat_map(|name| page.attributes(&format!("[{name}]"), name));
+            for link in links
+                .map(|link| link.split('#').next().unwrap().to_owned())
+                .filter(|link| link.starts_with('/'))
             {
                 let is_narrower = address.starts_with("/search?") && link.starts_with("/search");
                 let is_new = !(is_narrower || addresses.contains(&link));
@@ -177,7 +257,13 @@ impl Client {
 impl Answer {
     #[track_caller]
     pub fn is(self, status: u16) -> Self {
-        assert_eq!(self.status, status, "{}\n{:?}", self.head, self.texts("main"));
+        assert_eq!(
+            self.status,
+            status,
+            "{}\n{:?}",
+            self.head,
+            self.texts("main")
+        );
         self
     }
 
@@ -189,7 +275,11 @@ impl Answer {
     }
 
     pub fn header(&self, name: &str) -> String {
-        self.head.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")).unwrap_or_default().to_owned()
+        self.head
+            .lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
+            .unwrap_or_default()
+            .to_owned()
     }
 
     pub fn text(&self) -> String {
@@ -201,11 +291,16 @@ impl Answer {
     }
 
     fn each<T>(&self, selector: &str, read: impl FnMut(ElementRef) -> Option<T>) -> Vec<T> {
-        Html::parse_document(&self.text()).select(&Selector::parse(selector).unwrap()).filter_map(read).collect()
+        Html::parse_document(&self.text())
+            .select(&Selector::parse(selector).unwrap())
+            .filter_map(read)
+            .collect()
     }
 
     pub fn texts(&self, selector: &str) -> Vec<String> {
-        self.each(selector, |element| Some(element.text().collect::<String>().trim().to_owned()))
+        self.each(selector, |element| {
+            Some(element.text().collect::<String>().trim().to_owned())
+        })
     }
 
     pub fn attributes(&self, selector: &str, name: &str) -> Vec<String> {
@@ -214,20 +309,29 @@ impl Answer {
 
     /// As a browser would send it untouched, which is with CRLF for each line break.
     pub fn form(&self, selector: &str) -> Form {
-        let [chosen, any] = ["option[selected]", "option"].map(|option| Selector::parse(option).unwrap());
-        let inputs = self.each(&format!("{selector} :is(input, select, textarea)"), |input| {
-            let text = match (input.value().name(), input.attr("type")) {
-                ("textarea", _) => input.text().collect::<String>().replace('\n', "\r\n"),
-                ("select", _) => {
-                    let option = input.select(&chosen).chain(input.select(&any)).next()?;
-                    option.attr("value").map_or_else(|| option.text().collect(), String::from)
-                }
-                (_, Some("checkbox")) => input.attr("checked").map(|_| "on")?.to_owned(),
-                _ => input.attr("value").unwrap_or_default().replace('\n', ""),
-            };
-            Some((input.attr("name")?.to_owned(), text))
-        });
-        Form { action: self.attributes(selector, "action").remove(0), inputs }
+        let [chosen, any] =
+            ["option[selected]", "option"].map(|option| Selector::parse(option).unwrap());
+        let inputs = self.each(
+            &format!("{selector} :is(input, select, textarea)"),
+            |input| {
+                let text = match (input.value().name(), input.attr("type")) {
+                    ("textarea", _) => input.text().collect::<String>().replace('\n', "\r\n"),
+                    ("select", _) => {
+                        let option = input.select(&chosen).chain(input.select(&any)).next()?;
+                        option
+                            .attr("value")
+                            .map_or_else(|| option.text().collect(), String::from)
+                    }
+                    (_, Some("checkbox")) => input.attr("checked").map(|_| "on")?.to_owned(),
+                    _ => input.attr("value").unwrap_or_default().replace('\n', ""),
+                };
+                Some((input.attr("name")?.to_owned(), text))
+            },
+        );
+        Form {
+            action: self.attributes(selector, "action").remove(0),
+            inputs,
+        }
     }
 }
 
@@ -235,8 +339,18 @@ impl Form {
     /// Fills the input of this name, or else the first line of this field.
     #[track_caller]
     pub fn with(mut self, name: &str, text: &str) -> Self {
-        let line = || self.inputs.iter().position(|(own, field)| own == "field" && field == name).map(|at| at + 1);
-        match self.inputs.iter().position(|(own, _)| own == name).or_else(line) {
+        let line = || {
+            self.inputs
+                .iter()
+                .position(|(own, field)| own == "field" && field == name)
+                .map(|at| at + 1)
+        };
+        match self
+            .inputs
+            .iter()
+            .position(|(own, _)| own == name)
+            .or_else(line)
+        {
             Some(at) => text.clone_into(&mut self.inputs[at].1),
             None => self.inputs.push((name.to_owned(), text.to_owned())),
         }
@@ -244,6 +358,8 @@ impl Form {
     }
 
     pub fn holds(&self, text: &str) -> bool {
-        self.inputs.iter().any(|(name, own)| name != "base" && own == text)
+        self.inputs
+            .iter()
+            .any(|(name, own)| name != "base" && own == text)
     }
 }

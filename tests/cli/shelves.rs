@@ -12,7 +12,9 @@ e,Plans,9,2,4,1,,
 ";
 
 fn places(desk: &Desk) -> Vec<String> {
-    ["a", "b", "c", "d", "e"].map(|id| place(&desk.show(id))).to_vec()
+    ["a", "b", "c", "d", "e"]
+        .map(|id| place(&desk.show(id)))
+        .to_vec()
 }
 
 #[test]
@@ -29,12 +31,23 @@ fn a_record_a_folder_and_a_box_each_move_in_one_batch_that_can_be_undone() {
     let before = desk.records();
     for (command, moved) in [
         ("move a --to-box 7 --to-folder 2", vec![(0, "9/-/1 7 2")]),
-        ("move --in 9/1 --box 4 --folder 10 --to-box 7", vec![(2, "9/-/1 7 10")]),
-        ("move --barcode 3001 --to-box 12", vec![(0, "9/-/1 12 1"), (1, "9/-/1 12 2-4"), (2, "9/-/1 12 10")]),
-        ("move --where plans --to-folder \"\"", vec![(4, "9/-/2 4 -")]),
+        (
+            "move --in 9/1 --box 4 --folder 10 --to-box 7",
+            vec![(2, "9/-/1 7 10")],
+        ),
+        (
+            "move --barcode 3001 --to-box 12",
+            vec![(0, "9/-/1 12 1"), (1, "9/-/1 12 2-4"), (2, "9/-/1 12 10")],
+        ),
+        (
+            "move --where plans --to-folder \"\"",
+            vec![(4, "9/-/2 4 -")],
+        ),
     ] {
         let mut expected = places(&desk);
-        moved.iter().for_each(|(at, place)| expected[*at] = (*place).to_owned());
+        moved
+            .iter()
+            .for_each(|(at, place)| expected[*at] = (*place).to_owned());
         desk.ok(command);
         assert_eq!(places(&desk), expected, "{command}");
         desk.ok("undo");
@@ -46,16 +59,28 @@ fn a_record_a_folder_and_a_box_each_move_in_one_batch_that_can_be_undone() {
 fn a_box_keeps_its_barcode_and_its_records_their_series_when_it_is_renumbered_elsewhere() {
     let desk = Desk::with_sheet(SHEET);
     desk.ok("move --in 9/1 --box 4 --to 9/2 --to-box 5 --to-shelf C3");
-    assert_eq!(pick(&desk.show("b")["location"], &["series", "box", "shelf", "barcode"]), "1 5 C3 3001");
+    assert_eq!(
+        pick(
+            &desk.show("b")["location"],
+            &["series", "box", "shelf", "barcode"]
+        ),
+        "1 5 C3 3001"
+    );
     assert_eq!(desk.ids("list 9/2 --box 5"), ["a", "b", "c"]);
 }
 
 #[test]
 fn a_move_never_guesses_a_box_or_mixes_two_folders_unasked() {
     let desk = Desk::with_sheet(SHEET);
-    desk.run("move --box 4 --to-box 5").exits(1).says("could be 9/1, Box 4 (shelf A1) and 9/2, Box 4");
-    desk.run("move --in 9/1 --box 4 --to-box 7").exits(1).says("there is a 9/1, Box 7, Folder 1");
-    desk.run("move --in 9/1 --box 4 --to-box 7 --join").succeeds().says("with its barcode 3001");
+    desk.run("move --box 4 --to-box 5")
+        .exits(1)
+        .says("could be 9/1, Box 4 (shelf A1) and 9/2, Box 4");
+    desk.run("move --in 9/1 --box 4 --to-box 7")
+        .exits(1)
+        .says("there is a 9/1, Box 7, Folder 1");
+    desk.run("move --in 9/1 --box 4 --to-box 7 --join")
+        .succeeds()
+        .says("with its barcode 3001");
     assert_eq!(desk.ids("list 9/1 --box 7 --folder 1"), ["a", "d"]);
     assert_eq!(desk.json("stats")[0]["boxes"], 2);
 }
@@ -68,23 +93,40 @@ fn history_tells_where_a_thing_used_to_be_even_when_only_its_box_moved() {
     desk.ok("container --in 9/1 --box 5 label=6");
     let place = |line: &serde_json::Value| {
         let fields = line["changes"][0]["fields"].as_array().unwrap();
-        pick(fields.iter().find(|field| field["field"] == "place").unwrap(), &["new"])
+        pick(
+            fields
+                .iter()
+                .find(|field| field["field"] == "place")
+                .unwrap(),
+            &["new"],
+        )
     };
     assert_eq!(
         desk.json("history a").iter().map(place).collect::<Vec<_>>(),
-        ["9/1, Box 7 (shelf B2), Folder 2", "9/1, Box 5 (shelf C3), Folder 1", "9/1, Box 4 (shelf A1), Folder 1"]
+        [
+            "9/1, Box 7 (shelf B2), Folder 2",
+            "9/1, Box 5 (shelf C3), Folder 1",
+            "9/1, Box 4 (shelf A1), Folder 1"
+        ]
     );
 }
 
 #[test]
 fn a_container_cannot_take_anothers_label_or_barcode() {
     let desk = Desk::with_sheet(SHEET);
-    desk.run("container --in 9/1 --box 4 label=7").exits(1).says("already");
-    desk.run("container --in 9/2 --box 4 barcode=3002").exits(1).says("has this barcode already");
+    desk.run("container --in 9/1 --box 4 label=7")
+        .exits(1)
+        .says("already");
+    desk.run("container --in 9/2 --box 4 barcode=3002")
+        .exits(1)
+        .says("has this barcode already");
     desk.ok("container --in 9/2 --box 4 barcode=3003");
     let traced = desk.json("trace 3003 3001");
     assert_eq!(
-        traced.iter().map(|line| pick(line, &["id", "matched_by"])).collect::<Vec<_>>(),
+        traced
+            .iter()
+            .map(|line| pick(line, &["id", "matched_by"]))
+            .collect::<Vec<_>>(),
         ["e barcode", "a barcode", "b barcode", "c barcode"]
     );
 }
@@ -95,7 +137,8 @@ fn collections_are_added_described_renamed_and_given_another_parent_by_their_pat
     desk.ok("add collection level=group code=10 title=Schools");
     desk.ok("edit 9/1 title=Correspondence code=3 parent=10");
     assert_eq!(place(&desk.show("a")), "10/-/3 4 1");
-    desk.run("list").says("series 3  Correspondence  (4 records)");
+    desk.run("list")
+        .says("series 3  Correspondence  (4 records)");
     desk.run("edit 10 parent=10/3").exits(1).says("cycle");
 }
 
@@ -110,13 +153,30 @@ fn a_merge_loses_nothing_and_can_be_undone() {
     let before = desk.records();
     desk.ok("merge twin keep");
     let kept = desk.show("keep");
-    assert_eq!((texts(&kept, "title"), texts(&kept, "subject")), (vec!["Mill", "The mill"], vec!["Mills", "Rivers"]));
-    assert_eq!(relations(&kept), ["imageIs k1", "imageIs t1", "relatedTo plan", "partOf town", "depictedIn town"]);
-    assert_eq!((&kept["public"], &desk.show("t1")["sequence"]), (&false.into(), &2.into()));
+    assert_eq!(
+        (texts(&kept, "title"), texts(&kept, "subject")),
+        (vec!["Mill", "The mill"], vec!["Mills", "Rivers"])
+    );
+    assert_eq!(
+        relations(&kept),
+        [
+            "imageIs k1",
+            "imageIs t1",
+            "relatedTo plan",
+            "partOf town",
+            "depictedIn town"
+        ]
+    );
+    assert_eq!(
+        (&kept["public"], &desk.show("t1")["sequence"]),
+        (&false.into(), &2.into())
+    );
     assert_eq!(desk.found("twin", ""), "keep");
     desk.ok("undo");
     assert_eq!(desk.records(), before);
-    desk.run("merge k1 keep").exits(1).says("one is an Image and the other a Primary Work");
+    desk.run("merge k1 keep")
+        .exits(1)
+        .says("one is an Image and the other a Primary Work");
     desk.run("merge keep keep").exits(1);
 }
 
@@ -125,13 +185,21 @@ fn two_records_of_one_group_become_one_with_their_series_and_boxes() {
     let desk = Desk::with_sheet("id,group,series,box\na,9,1,4\nb,IX,1,4\nc,IX,2,1");
     desk.ok("merge IX 9");
     assert_eq!(desk.ids("list 9/1 --box 4"), ["a", "b"]);
-    assert_eq!(pick(&desk.json("stats")[0], &["collections", "boxes"]), "3 2");
-    desk.run("merge 9 9/1").exits(1).says("one is beneath the other");
+    assert_eq!(
+        pick(&desk.json("stats")[0], &["collections", "boxes"]),
+        "3 2"
+    );
+    desk.run("merge 9 9/1")
+        .exits(1)
+        .says("one is beneath the other");
 }
 
 #[test]
 fn two_scans_that_each_have_a_file_are_not_merged() {
-    Desk::with_sample().run("merge plan-1-front.tif plan-1-back.tif").exits(1).says("each has a file");
+    Desk::with_sample()
+        .run("merge plan-1-front.tif plan-1-back.tif")
+        .exits(1)
+        .says("each has a file");
 }
 
 #[test]
@@ -141,7 +209,10 @@ fn probable_sources_are_confirmed_only_where_there_is_one_candidate() {
          w,work,,,1,\nwp,image,w,Print,,4\nwn,image,w,Negative,,5\nws,image,w,Digital,,",
     );
     let run = desk.run("confirm --json").succeeds();
-    assert_eq!((run.counts(), run.problems("warnings")), ([0, 1, 1], vec!["several-sources".to_owned()]));
+    assert_eq!(
+        (run.counts(), run.problems("warnings")),
+        ([0, 1, 1], vec!["several-sources".to_owned()])
+    );
     assert_eq!(desk.json("trace vs")[0]["holdings"][0]["certain"], true);
     assert!(desk.show("ws")["made_from"].is_null());
 }
@@ -150,6 +221,17 @@ fn probable_sources_are_confirmed_only_where_there_is_one_candidate() {
 fn a_trace_from_a_work_or_an_original_shows_its_scans() {
     let desk = Desk::with_sample();
     desk.write("asked.txt", "pratt\r\n\r\nphoto-1\r\nphoto-1.jpg\r\n");
-    let scans: Vec<String> = desk.json("trace --from asked.txt").iter().map(|line| line["scans"].to_string()).collect();
-    assert_eq!(scans, [r#"["photo-1.jpg","plan-1-front.tif","plan-1-back.tif"]"#, r#"["photo-1.jpg"]"#, "[]"]);
+    let scans: Vec<String> = desk
+        .json("trace --from asked.txt")
+        .iter()
+        .map(|line| line["scans"].to_string())
+        .collect();
+    assert_eq!(
+        scans,
+        [
+            r#"["photo-1.jpg","plan-1-front.tif","plan-1-back.tif"]"#,
+            r#"["photo-1.jpg"]"#,
+            "[]"
+        ]
+    );
 }

@@ -15,29 +15,54 @@ const SHEET: &str = "id,kind,of,title,subject,type\na,work,,One,Coffee houses,Bl
 fn desk() -> Desk {
     let desk = Desk::with_sheet(SHEET);
     desk.write("tgm.txt", TGM);
-    assert_eq!(desk.run("vocab load tgm.txt --json").succeeds().counts(), [4, 0, 0]);
+    assert_eq!(
+        desk.run("vocab load tgm.txt --json").succeeds().counts(),
+        [4, 0, 0]
+    );
     desk
 }
 
 #[test]
 fn values_entered_before_the_load_are_linked_and_exported_with_their_term() {
     let desk = desk();
-    let linked = |id: &str, at: usize| pick(values(&desk.show(id), "subject")[at], &["text", "term", "vocab", "uri"]);
-    assert_eq!(linked("a1", 0), "Coffee houses Cafés tgm http://id.loc.gov/vocabulary/graphicMaterials/tgm000001");
+    let linked = |id: &str, at: usize| {
+        pick(
+            values(&desk.show(id), "subject")[at],
+            &["text", "term", "vocab", "uri"],
+        )
+    };
+    assert_eq!(
+        linked("a1", 0),
+        "Coffee houses Cafés tgm http://id.loc.gov/vocabulary/graphicMaterials/tgm000001"
+    );
     // Blueprints is a genre term, and no subject.
     assert_eq!(linked("b", 1), "Blueprints null null null");
     desk.ok("export csv -o out.csv");
     assert!(
-        desk.read("out.csv").contains("subject: Cafés (tgm) http://id.loc.gov/vocabulary/graphicMaterials/tgm000001")
+        desk.read("out.csv").contains(
+            "subject: Cafés (tgm) http://id.loc.gov/vocabulary/graphicMaterials/tgm000001"
+        )
     );
-    assert_eq!(desk.run("import out.csv --json").succeeds().counts(), [0, 0, 5]);
-    assert_eq!(desk.json("vocab find coffee")[0]["note"], "Small places, to be told apart from BT: nothing.");
+    assert_eq!(
+        desk.run("import out.csv --json").succeeds().counts(),
+        [0, 0, 5]
+    );
+    assert_eq!(
+        desk.json("vocab find coffee")[0]["note"],
+        "Small places, to be told apart from BT: nothing."
+    );
 }
 
 #[test]
 fn any_label_finds_the_record_and_narrower_terms_do_on_request() {
     let desk = desk();
-    assert_eq!([desk.found("cafes", ""), desk.found("subject:\"coffee houses\"", "")], ["a a1 b"; 2]);
+    assert_eq!(
+        [
+            desk.found("cafes", ""),
+            desk.found("subject:\"coffee houses\"", "")
+        ],
+        ["a a1 b"; 2]
+    );
     assert_eq!(desk.found("buildings", ""), "");
     for (query, flags) in [
         ("buildings", "--narrower"),
@@ -47,7 +72,10 @@ fn any_label_finds_the_record_and_narrower_terms_do_on_request() {
     ] {
         assert_eq!(desk.found(query, flags), "a a1 b c", "{query}");
     }
-    assert_eq!(pick(&desk.json("search --facet subject")[0], &["text", "count"]), "Cafés 3");
+    assert_eq!(
+        pick(&desk.json("search --facet subject")[0], &["text", "count"]),
+        "Cafés 3"
+    );
     desk.ok("undo");
     assert_eq!(desk.found("cafes", ""), "b");
 }
@@ -59,7 +87,12 @@ fn a_variant_is_reported_with_its_preferred_term_and_a_stranger_as_unknown() {
     findings.retain(|finding| finding.contains("-term"));
     assert_eq!(
         findings,
-        ["a variant-term type", "a variant-term subject", "b unknown-term subject", "d unknown-term subject"]
+        [
+            "a variant-term type",
+            "a variant-term subject",
+            "b unknown-term subject",
+            "d unknown-term subject"
+        ]
     );
     desk.run("check")
         .says("\"Coffee houses\" is a variant; tgm prefers \"Cafés\"")
@@ -72,10 +105,20 @@ fn loading_again_changes_nothing_however_the_file_was_saved_or_packed() {
     let text: String = TGM.iter().map(|byte| char::from(*byte)).collect();
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     packed.write_all(TGM).unwrap();
-    let utf16: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for content in [text.replace('\n', "\r\n").into_bytes(), utf16, packed.finish().unwrap()] {
+    let utf16: Vec<u8> = format!("\u{feff}{text}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for content in [
+        text.replace('\n', "\r\n").into_bytes(),
+        utf16,
+        packed.finish().unwrap(),
+    ] {
         desk.write("again", content);
-        assert_eq!(desk.run("vocab load again --json").succeeds().counts(), [0, 0, 4]);
+        assert_eq!(
+            desk.run("vocab load again --json").succeeds().counts(),
+            [0, 0, 4]
+        );
     }
 }
 
@@ -109,9 +152,16 @@ fn skos_mads_and_skos_xl_are_read_in_every_syntax() {
         let desk = Desk::with_sheet("id\na");
         desk.write("download", &content);
         desk.ok("vocab load download");
-        let terms: Vec<String> =
-            desk.json("vocab list lcsh").iter().map(|term| pick(term, &["term", "variants", "uri"])).collect();
-        assert_eq!(terms, [format!("Science [\"Natural science\"] {science}")], "{content}");
+        let terms: Vec<String> = desk
+            .json("vocab list lcsh")
+            .iter()
+            .map(|term| pick(term, &["term", "variants", "uri"]))
+            .collect();
+        assert_eq!(
+            terms,
+            [format!("Science [\"Natural science\"] {science}")],
+            "{content}"
+        );
         assert_eq!(desk.json("vocab list").len(), 1);
     }
 }
@@ -119,26 +169,43 @@ fn skos_mads_and_skos_xl_are_read_in_every_syntax() {
 #[test]
 fn the_gettys_separate_files_are_put_together() {
     let desk = Desk::with_sheet("id,material\na,oak");
-    let (aat, getty) = ("http://vocab.getty.edu/aat/", "http://vocab.getty.edu/ontology#");
+    let (aat, getty) = (
+        "http://vocab.getty.edu/aat/",
+        "http://vocab.getty.edu/ontology#",
+    );
     let label = |key: u32, text: &str| {
         format!(
             "<{aat}{key}> <{getty}prefLabelGVP> <{aat}term/{key}> .\n<{aat}term/{key}> <http://www.w3.org/2008/05/skos-xl#literalForm> \"{text} (material)\"@en .\n<{aat}term/{key}> <{getty}term> \"{text}\"@en .\n"
         )
     };
     desk.write("terms.nt", label(1, "wood") + &label(2, "oak"));
-    desk.write("tree.nt", format!("<{aat}2> <{getty}broaderPreferred> <{aat}1> ."));
-    desk.run("vocab load tree.nt").exits(1).says("load the Subjects, Terms and HierarchicalRels files together");
+    desk.write(
+        "tree.nt",
+        format!("<{aat}2> <{getty}broaderPreferred> <{aat}1> ."),
+    );
+    desk.run("vocab load tree.nt")
+        .exits(1)
+        .says("load the Subjects, Terms and HierarchicalRels files together");
     desk.ok("vocab load tree.nt terms.nt");
     assert_eq!(desk.found("wood", "--narrower"), "a");
-    assert_eq!(values(&desk.show("a"), "material")[0]["term"], "oak (material)");
+    assert_eq!(
+        values(&desk.show("a"), "material")[0]["term"],
+        "oak (material)"
+    );
 }
 
 #[test]
 fn a_broken_file_is_refused_by_place_and_nothing_is_loaded() {
     let desk = Desk::with_sheet("id\na");
     for (content, says) in [
-        ("<http://a/1> <http://a/p> \"x\" .\n<http://a/1> <http://a/p> \"open .", "line 2"),
-        ("{\"@context\": \"http://example.org/context\", \"id\": \"a\"}", "uses no network"),
+        (
+            "<http://a/1> <http://a/p> \"x\" .\n<http://a/1> <http://a/p> \"open .",
+            "line 2",
+        ),
+        (
+            "{\"@context\": \"http://example.org/context\", \"id\": \"a\"}",
+            "uses no network",
+        ),
         ("term,field\nOak,materail", "row 2"),
         ("colour,size\nred,4", "no column of terms"),
     ] {
@@ -153,9 +220,17 @@ fn a_rename_mends_every_spelling_in_one_batch() {
     let desk = desk();
     desk.ok("edit b subject+=Coffee-houses");
     let before = desk.records();
-    assert_eq!(desk.run("vocab rename \"coffee houses\" cafes. --json").succeeds().counts(), [0, 2, 0]);
     assert_eq!(
-        (texts(&desk.show("a1"), "subject"), texts(&desk.show("b"), "subject")),
+        desk.run("vocab rename \"coffee houses\" cafes. --json")
+            .succeeds()
+            .counts(),
+        [0, 2, 0]
+    );
+    assert_eq!(
+        (
+            texts(&desk.show("a1"), "subject"),
+            texts(&desk.show("b"), "subject")
+        ),
         (vec!["cafes."], vec!["cafes.", "Blueprints"])
     );
     desk.ok("undo");
@@ -168,16 +243,37 @@ fn a_rename_mends_every_spelling_in_one_batch() {
 #[test]
 fn a_local_term_is_renamed_or_merged_and_its_old_label_still_finds_it() {
     let desk = Desk::with_sheet("id,theme\na,Trains\nb,Railways\nc,Steam");
-    desk.write("themes.csv", "Theme,broader\nTrains,\nRailways,\nSteam,Trains");
+    desk.write(
+        "themes.csv",
+        "Theme,broader\nTrains,\nRailways,\nSteam,Trains",
+    );
     desk.ok("vocab load themes.csv");
     desk.ok("vocab merge Trains Railways");
     desk.ok("vocab rename Railways Railroads");
-    let terms: Vec<String> =
-        desk.json("vocab list themes").iter().map(|term| pick(term, &["term", "variants", "narrower"])).collect();
-    assert_eq!(terms, [r#"Railroads ["Trains","Railways"] ["Steam"]"#, "Steam [] []"]);
-    assert_eq!((texts(&desk.show("a"), "theme"), desk.found("trains", "")), (vec!["Railroads"], "a b".to_owned()));
+    let terms: Vec<String> = desk
+        .json("vocab list themes")
+        .iter()
+        .map(|term| pick(term, &["term", "variants", "narrower"]))
+        .collect();
+    assert_eq!(
+        terms,
+        [
+            r#"Railroads ["Trains","Railways"] ["Steam"]"#,
+            "Steam [] []"
+        ]
+    );
+    assert_eq!(
+        (texts(&desk.show("a"), "theme"), desk.found("trains", "")),
+        (vec!["Railroads"], "a b".to_owned())
+    );
     desk.ok("vocab remove themes");
     assert_eq!(desk.found("trains", ""), "");
     (0..3).for_each(|_| drop(desk.ok("undo")));
-    assert_eq!((texts(&desk.show("a"), "theme"), desk.json("vocab list themes").len()), (vec!["Trains"], 3));
+    assert_eq!(
+        (
+            texts(&desk.show("a"), "theme"),
+            desk.json("vocab list themes").len()
+        ),
+        (vec!["Trains"], 3)
+    );
 }

@@ -12,10 +12,14 @@ fn documented_routes() -> Vec<(String, String, String)> {
         .filter(|line| line.contains("`GET /"))
         .map(|line| line.split('|').map(str::trim).collect::<Vec<_>>())
     {
-        let own = cells[2]
-            .split('`')
-            .filter_map(|route| route.split_once(" /").filter(|(method, _)| ["GET", "POST"].contains(method)));
-        routes.extend(own.map(|(method, path)| (method.to_owned(), format!("/{path}"), cells[1].to_owned())));
+        let own = cells[2].split('`').filter_map(|route| {
+            route
+                .split_once(" /")
+                .filter(|(method, _)| ["GET", "POST"].contains(method))
+        });
+        routes.extend(
+            own.map(|(method, path)| (method.to_owned(), format!("/{path}"), cells[1].to_owned())),
+        );
     }
     routes
 }
@@ -24,7 +28,15 @@ fn documented_routes() -> Vec<(String, String, String)> {
 fn every_route_admits_its_role_and_those_above_and_no_other() {
     let routes = documented_routes();
     let source = std::fs::read_to_string(project("src/web/routes.rs")).unwrap();
-    assert_eq!(routes.len(), source.split_once("static ROUTES").unwrap().1.matches("(\"/").count());
+    assert_eq!(
+        routes.len(),
+        source
+            .split_once("static ROUTES")
+            .unwrap()
+            .1
+            .matches("(\"/")
+            .count()
+    );
     let ranks = ["anyone", "visitor", "viewer", "cataloguer", "admin"];
     let desk = Desk::with_sample();
     desk.ok("edit pratt theme=Buildings");
@@ -45,30 +57,52 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
         ("{page}", "1"),
         ("{size}", "max"),
     ];
-    let (closed, open) = (desk.serve("--scan-root sample_data"), desk.serve("--public"));
+    let (closed, open) = (
+        desk.serve("--scan-root sample_data"),
+        desk.serve("--public"),
+    );
     for (rank, role) in ranks.iter().enumerate() {
-        let client = [closed.client(), open.client()].into_iter().nth(rank).unwrap_or_else(|| closed.log_in(role));
-        let (leaving, staying): (Vec<_>, Vec<_>) = routes.iter().partition(|(_, path, _)| path == "/logout");
+        let client = [closed.client(), open.client()]
+            .into_iter()
+            .nth(rank)
+            .unwrap_or_else(|| closed.log_in(role));
+        let (leaving, staying): (Vec<_>, Vec<_>) =
+            routes.iter().partition(|(_, path, _)| path == "/logout");
         for (method, pattern, least) in staying.into_iter().chain(leaving) {
             assert!(source.contains(&format!("(\"{pattern}\"")), "{pattern}");
-            let path = steps.iter().fold(pattern.clone(), |path, (step, text)| path.replace(step, text));
+            let path = steps.iter().fold(pattern.clone(), |path, (step, text)| {
+                path.replace(step, text)
+            });
             let answer = match (method.as_str(), pattern.as_str()) {
                 ("GET", _) => client.get(&path),
                 (_, "/login") => client.post(&path, &[("name", "viewer"), ("password", PASSWORD)]),
-                (_, "/trace" | "/scans" | "/import") => client.upload(&path, &[], &[("a.txt", b"id\n1")]),
+                (_, "/trace" | "/scans" | "/import") => {
+                    client.upload(&path, &[], &[("a.txt", b"id\n1")])
+                }
                 _ => client.post(&path, &[]),
             };
-            let is_turned_away = matches!(answer.status, 401 | 403) || answer.header("location").starts_with("/login?");
+            let is_turned_away = matches!(answer.status, 401 | 403)
+                || answer.header("location").starts_with("/login?");
             let may = rank >= ranks.iter().position(|own| own == least).unwrap();
-            assert_eq!(is_turned_away, !may, "{role}, {method} {path}: {}", answer.status);
-            let is_there =
-                method == "GET" && !["{batch}", "{sheet}", "{job}"].iter().any(|step| pattern.contains(step));
+            assert_eq!(
+                is_turned_away, !may,
+                "{role}, {method} {path}: {}",
+                answer.status
+            );
+            let is_there = method == "GET"
+                && !["{batch}", "{sheet}", "{job}"]
+                    .iter()
+                    .any(|step| pattern.contains(step));
             assert!(
                 answer.status < 500 && (!may || !is_there || answer.status == 200),
                 "{role}, {method} {path}: {}",
                 answer.status
             );
-            assert!(answer.header("content-security-policy").starts_with("default-src 'none'"));
+            assert!(
+                answer
+                    .header("content-security-policy")
+                    .starts_with("default-src 'none'")
+            );
             assert!(may || rank > 0 || !answer.text().contains("Pratt"));
         }
     }
@@ -77,8 +111,13 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
 #[test]
 fn with_no_accounts_it_is_for_this_computer_only() {
     let desk = Desk::with_sheet("id\na");
-    for flags in ["--listen 0.0.0.0:0", "--listen 127.0.0.1:0 --host archive.example.org"] {
-        desk.run(&format!("serve {flags}")).exits(1).says("vracat user add");
+    for flags in [
+        "--listen 0.0.0.0:0",
+        "--listen 127.0.0.1:0 --host archive.example.org",
+    ] {
+        desk.run(&format!("serve {flags}"))
+            .exits(1)
+            .says("vracat user add");
     }
     let served = desk.serve("");
     for (host, status) in [
@@ -123,7 +162,9 @@ fn a_write_from_another_site_is_refused() {
         stranger.upload("/scans", &[], &[("a.png", b"x")]).is(403);
     }
     assert!(desk.found("", "") == "a" && !desk.path("catalog.db.uploads").exists());
-    own.with("Origin", &format!("http://{}", served.address)).post("/new", &[("id", "b")]).is(303);
+    own.with("Origin", &format!("http://{}", served.address))
+        .post("/new", &[("id", "b")])
+        .is(303);
 }
 
 #[test]
@@ -132,11 +173,25 @@ fn behind_a_proxy_its_name_is_answered_to_and_the_cookie_is_secure() {
     desk.add_user("admin");
     let served = desk.serve("--host archive.example.org");
     for host in ["archive.example.org", &served.address] {
-        let client = served.client().with("Host", host).with("Origin", "https://archive.example.org");
+        let client = served
+            .client()
+            .with("Host", host)
+            .with("Origin", "https://archive.example.org");
         let answer = client
-            .post("/login", &[("name", "ADMIN"), ("password", PASSWORD), ("back", "//elsewhere.example/")])
+            .post(
+                "/login",
+                &[
+                    ("name", "ADMIN"),
+                    ("password", PASSWORD),
+                    ("back", "//elsewhere.example/"),
+                ],
+            )
             .is(303);
-        assert!(answer.header("set-cookie").ends_with("HttpOnly; SameSite=Lax; Secure"));
+        assert!(
+            answer
+                .header("set-cookie")
+                .ends_with("HttpOnly; SameSite=Lax; Secure")
+        );
         assert_eq!(answer.header("location"), "/");
     }
 }
@@ -145,7 +200,10 @@ fn behind_a_proxy_its_name_is_answered_to_and_the_cookie_is_secure() {
 fn a_login_ends_with_time_or_logging_out_or_a_new_password_and_a_role_counts_at_once() {
     let desk = Desk::with_sheet("id\na");
     desk.add_user("admin");
-    desk.serve("--login-hours 0").log_in("admin").get("/dashboard").is(303);
+    desk.serve("--login-hours 0")
+        .log_in("admin")
+        .get("/dashboard")
+        .is(303);
     let served = desk.serve("");
     let [leaving, staying] = [(); 2].map(|()| served.log_in("admin"));
     leaving.post("/logout", &[]).is(303);
@@ -153,7 +211,8 @@ fn a_login_ends_with_time_or_logging_out_or_a_new_password_and_a_role_counts_at_
     staying.get("/settings").is(200);
     desk.ok("user role admin viewer");
     staying.get("/settings").is(403);
-    desk.run_with_input("user password admin", "other plain words").succeeds();
+    desk.run_with_input("user password admin", "other plain words")
+        .succeeds();
     staying.get("/dashboard").is(303);
 }
 
@@ -163,7 +222,11 @@ fn wrong_passwords_are_throttled_alike_for_any_name() {
     desk.add_user("admin");
     let served = desk.serve("");
     for name in ["admin", "nobody"] {
-        let try_it = |password| served.client().post("/login", &[("name", name), ("password", password)]);
+        let try_it = |password| {
+            served
+                .client()
+                .post("/login", &[("name", name), ("password", password)])
+        };
         (0..5).for_each(|_| _ = try_it("wrong").is(401).says("the password is wrong"));
         try_it(PASSWORD).is(429).says("Try again in");
     }
@@ -172,21 +235,38 @@ fn wrong_passwords_are_throttled_alike_for_any_name() {
 #[test]
 fn a_password_is_kept_only_as_an_argon2_hash() {
     let desk = Desk::with_sheet("id\na");
-    desk.run_with_input("user add ann", "short").exits(1).says("8 characters");
-    desk.run_with_input("user add ann --dry-run", PASSWORD).succeeds();
+    desk.run_with_input("user add ann", "short")
+        .exits(1)
+        .says("8 characters");
+    desk.run_with_input("user add ann --dry-run", PASSWORD)
+        .succeeds();
     assert!(desk.json("user list").is_empty());
-    ["ann", "ben"].iter().for_each(|name| _ = desk.run_with_input(&format!("user add {name}"), PASSWORD).succeeds());
-    desk.run_with_input("user add ANN", PASSWORD).exits(1).says("already");
+    ["ann", "ben"].iter().for_each(|name| {
+        _ = desk
+            .run_with_input(&format!("user add {name}"), PASSWORD)
+            .succeeds()
+    });
+    desk.run_with_input("user add ANN", PASSWORD)
+        .exits(1)
+        .says("already");
     assert_eq!(desk.ok("user list"), "ann  admin\nben  cataloguer\n");
-    let hashes: String =
-        desk.sql().query_row("SELECT group_concat(DISTINCT hash) FROM account", [], |row| row.get(0)).unwrap();
+    let hashes: String = desk
+        .sql()
+        .query_row(
+            "SELECT group_concat(DISTINCT hash) FROM account",
+            [],
+            |row| row.get(0),
+        )
+        .unwrap();
     assert!(hashes.matches("$argon2id$").count() == 2 && !hashes.contains(PASSWORD));
 }
 
 #[test]
 fn history_names_the_user_and_only_an_admin_undoes_anothers_work() {
     let desk = Desk::with_sheet("id\na");
-    ["cataloguer", "admin"].iter().for_each(|role| desk.add_user(role));
+    ["cataloguer", "admin"]
+        .iter()
+        .for_each(|role| desk.add_user(role));
     let served = desk.serve("");
     let cataloguer = served.log_in("cataloguer");
     cataloguer.post("/new", &[("id", "b")]).is(303);

@@ -6,12 +6,17 @@ use crate::desk::{Desk, blotches, pick, texts};
 
 fn png(seed: u64) -> Vec<u8> {
     let mut bytes = std::io::Cursor::new(Vec::new());
-    blotches(seed, 240, 180).write_to(&mut bytes, image::ImageFormat::Png).unwrap();
+    blotches(seed, 240, 180)
+        .write_to(&mut bytes, image::ImageFormat::Png)
+        .unwrap();
     bytes.into_inner()
 }
 
 fn uploaded(desk: &Desk) -> Vec<String> {
-    let files = walkdir::WalkDir::new(desk.path("catalog.db.uploads")).sort_by_file_name().into_iter().flatten();
+    let files = walkdir::WalkDir::new(desk.path("catalog.db.uploads"))
+        .sort_by_file_name()
+        .into_iter()
+        .flatten();
     files
         .filter(|file| file.file_type().is_file())
         .map(|file| file.file_name().to_string_lossy().into_owned())
@@ -23,10 +28,16 @@ fn uploads_land_beside_the_catalog_and_never_overwrite() {
     let desk = Desk::with_sheet("id,title,series,box\na,Letter,1,4");
     let served = desk.serve("");
     let client = served.client();
-    let send = |files: &[(&str, &[u8])]| client.follow(client.upload("/scans", &[("of", &desk.uuid("a"))], files));
-    send(&[("../../page.png", &png(1)), ("page.png", &png(2)), ("notes.txt", b"no picture")])
-        .says("2 created")
-        .says("notes.txt: not an image");
+    let send = |files: &[(&str, &[u8])]| {
+        client.follow(client.upload("/scans", &[("of", &desk.uuid("a"))], files))
+    };
+    send(&[
+        ("../../page.png", &png(1)),
+        ("page.png", &png(2)),
+        ("notes.txt", b"no picture"),
+    ])
+    .says("2 created")
+    .says("notes.txt: not an image");
     send(&[("page.png", &png(3))]).says("1 created");
     assert_eq!(uploaded(&desk), ["page (2).png", "page.png", "page.png"]);
     assert!(desk.ids("search of:a").len() == 3 && desk.ok("verify --json").is_empty());
@@ -38,7 +49,10 @@ fn uploads_land_beside_the_catalog_and_never_overwrite() {
         .grayscale()
         .write_to(&mut copy, image::ImageFormat::Jpeg)
         .unwrap();
-    client.upload("/trace", &[], &[("copy.jpg", copy.get_ref())]).says("alike").says("Original 1, Box 4");
+    client
+        .upload("/trace", &[], &[("copy.jpg", copy.get_ref())])
+        .says("alike")
+        .says("Original 1, Box 4");
     assert_eq!(uploaded(&desk).len(), 3);
 }
 
@@ -46,8 +60,20 @@ fn uploads_land_beside_the_catalog_and_never_overwrite() {
 fn an_upload_past_the_limit_is_refused_and_nothing_is_kept() {
     let desk = Desk::with_sheet("id\na");
     let served = desk.serve("--upload-limit 1");
-    served.client().with("Content-Length", "9000000000").upload("/scans", &[], &[]).is(413).says("1 MB");
-    served.client().upload("/scans", &[], &[("a.png", &png(1)), ("b.tif", &vec![0; 999_999])]).is(413);
+    served
+        .client()
+        .with("Content-Length", "9000000000")
+        .upload("/scans", &[], &[])
+        .is(413)
+        .says("1 MB");
+    served
+        .client()
+        .upload(
+            "/scans",
+            &[],
+            &[("a.png", &png(1)), ("b.tif", &vec![0; 999_999])],
+        )
+        .is(413);
     assert!(uploaded(&desk).is_empty());
 }
 
@@ -60,14 +86,25 @@ fn a_folder_is_picked_only_beneath_the_scan_root() {
     std::os::unix::fs::symlink(desk.path("outside"), desk.path("root/link")).unwrap();
     let served = desk.serve("--scan-root root");
     let client = served.client();
-    for path in ["../outside", "monday/../../outside", "link", desk.path("outside").to_str().unwrap()] {
+    for path in [
+        "../outside",
+        "monday/../../outside",
+        "link",
+        desk.path("outside").to_str().unwrap(),
+    ] {
         client.get(&format!("/scans?folder={path}")).is(404);
         client.post("/scans/folder", &[("folder", path)]).is(404);
     }
-    let form = client.get("/scans?folder=monday").says("1 image file").form("[action='/scans/folder']");
+    let form = client
+        .get("/scans?folder=monday")
+        .says("1 image file")
+        .form("[action='/scans/folder']");
     client.follow(client.submit(&form)).says("1 created");
     assert_eq!(pick(&desk.show("a_1.png"), &["of"]), "a");
-    desk.serve("").client().post("/scans/folder", &[("folder", "")]).is(404);
+    desk.serve("")
+        .client()
+        .post("/scans/folder", &[("folder", "")])
+        .is(404);
 }
 
 #[test]
@@ -84,11 +121,22 @@ fn no_request_reads_a_file_by_its_path() {
     ] {
         client.get(path).is(404);
     }
-    fs::copy(desk.path("sample_data/scans/photo-1.jpg"), desk.path("copy.jpg")).unwrap();
+    fs::copy(
+        desk.path("sample_data/scans/photo-1.jpg"),
+        desk.path("copy.jpg"),
+    )
+    .unwrap();
     client.get("/trace?q=copy.jpg").says("No match");
-    let sheet = format!("id,file\nx,../outside/b.png\ny,{}", desk.path("copy.jpg").display());
-    let form = client.follow(client.upload("/import", &[], &[("s.csv", sheet.as_bytes())])).form("main form");
-    client.follow(client.submit(&form.with("step", "import"))).says("Imported");
+    let sheet = format!(
+        "id,file\nx,../outside/b.png\ny,{}",
+        desk.path("copy.jpg").display()
+    );
+    let form = client
+        .follow(client.upload("/import", &[], &[("s.csv", sheet.as_bytes())]))
+        .form("main form");
+    client
+        .follow(client.submit(&form.with("step", "import")))
+        .says("Imported");
     assert_eq!(desk.ids("search status:awaited").len(), 2);
 }
 
@@ -98,8 +146,15 @@ fn a_picture_is_a_jpeg_that_the_browser_may_keep_until_it_is_closed() {
     let served = desk.serve("--public");
     let address = format!("/images/{}/thumbnail.jpg", desk.uuid("plan-1-front.tif"));
     let picture = served.client().get(&address).is(200);
-    assert_eq!(image::load_from_memory_with_format(&picture.body, image::ImageFormat::Jpeg).unwrap().width(), 400);
-    let returning = served.client().with("If-None-Match", &picture.header("etag"));
+    assert_eq!(
+        image::load_from_memory_with_format(&picture.body, image::ImageFormat::Jpeg)
+            .unwrap()
+            .width(),
+        400
+    );
+    let returning = served
+        .client()
+        .with("If-None-Match", &picture.header("etag"));
     returning.get(&address).is(304);
     desk.ok("edit pratt access=staff");
     returning.get(&address).is(404);
@@ -111,25 +166,51 @@ fn a_sheet_is_mapped_tried_imported_and_undone() {
     desk.picture("root/deep/one.png", 1);
     let served = desk.serve("--scan-root root");
     let client = served.client();
-    let sheet = "Identifier,Title,Whatnot,Filename,Photographer\n1,Pier,Ships,one.png,Doe\nold,Clash,,,";
-    let mapping = client.follow(client.upload("/import", &[], &[("my list.csv", sheet.as_bytes())])).says("2 rows");
+    let sheet =
+        "Identifier,Title,Whatnot,Filename,Photographer\n1,Pier,Ships,one.png,Doe\nold,Clash,,,";
+    let mapping = client
+        .follow(client.upload("/import", &[], &[("my list.csv", sheet.as_bytes())]))
+        .says("2 rows");
     assert_eq!(mapping.texts("tbody tr:nth-child(3) .sample"), ["Ships"]);
-    let form = mapping.form("main form").with("to.2", "subject").with("step", "try");
-    let refused = client.follow(client.submit(&form)).says("my list.csv, row 3").says("“Change existing records”");
+    let form = mapping
+        .form("main form")
+        .with("to.2", "subject")
+        .with("step", "try");
+    let refused = client
+        .follow(client.submit(&form))
+        .says("my list.csv, row 3")
+        .says("“Change existing records”");
     assert!(refused.texts("[value=import]").is_empty());
-    let again = client.submit(&refused.form(".notice form").with("step", "map")).form("main form");
+    let again = client
+        .submit(&refused.form(".notice form").with("step", "map"))
+        .form("main form");
     assert!(again.holds("subject"));
     let tried = client
         .follow(client.submit(&again.with("skip_bad", "on").with("step", "try")))
         .says("Nothing is stored yet")
         .says("Pier");
     assert_eq!(desk.found("", ""), "old");
-    let done =
-        client.follow(client.submit(&tried.form(".notice form").with("step", "import"))).says("Imported: 2 created");
-    assert_eq!((texts(&desk.show("1"), "subject"), texts(&desk.show("1"), "creator")), (vec!["Ships"], vec!["Doe"]));
+    let done = client
+        .follow(client.submit(&tried.form(".notice form").with("step", "import")))
+        .says("Imported: 2 created");
+    assert_eq!(
+        (
+            texts(&desk.show("1"), "subject"),
+            texts(&desk.show("1"), "creator")
+        ),
+        (vec!["Ships"], vec!["Doe"])
+    );
     assert_eq!(desk.show("one.png")["file"]["status"], "present");
-    assert!(client.get(&done.attributes("[href$=rejected]", "href")[0]).text().contains("Clash"));
+    assert!(
+        client
+            .get(&done.attributes("[href$=rejected]", "href")[0])
+            .text()
+            .contains("Clash")
+    );
     client.submit(&done.form(".notice form")).is(303);
     assert_eq!(desk.found("", ""), "old");
-    client.follow(client.upload("/import", &[], &[("a.png", &png(1))])).is(422).says("a.png");
+    client
+        .follow(client.upload("/import", &[], &[("a.png", &png(1))]))
+        .is(422)
+        .says("a.png");
 }

@@ -7,20 +7,42 @@ fn an_empty_catalog_explains_the_first_step() {
     let desk = Desk::new();
     desk.run("serve").exits(1).says("vracat init");
     desk.ok("init");
-    desk.serve("").client().get("/").says("This catalog is empty").says("Import a spreadsheet");
+    desk.serve("")
+        .client()
+        .get("/")
+        .says("This catalog is empty")
+        .says("Import a spreadsheet");
 }
 
 #[test]
 fn a_records_page_has_its_original_its_family_and_what_it_inherits() {
     let desk = Desk::with_sample();
     let served = desk.serve("");
-    let page = served.client().get(&format!("/records/{}", desk.uuid("photo-1.jpg"))).is(200);
-    assert_eq!(page.texts(".original a"), ["99/1/15, Box 4, Folder \"Library Buildings. Maryland. Baltimore\""]);
-    assert_eq!(page.texts(".tree > li > ul > li > ul [aria-current] .title"), ["Scan · photo-1.jpg"]);
-    assert!(page.texts(".fields dd").contains(&"1932 Inherited from the building".to_owned()));
-    page.says("150 dpi").says("It has no rights").says("Created by tester").says("Citation");
-    let plan = served.client().get(&format!("/records/{}", desk.uuid("plan-1")));
-    let pages = ["plan-1-front.tif", "plan-1-back.tif"].map(|id| format!("/images/{}/thumbnail.jpg", desk.uuid(id)));
+    let page = served
+        .client()
+        .get(&format!("/records/{}", desk.uuid("photo-1.jpg")))
+        .is(200);
+    assert_eq!(
+        page.texts(".original a"),
+        ["99/1/15, Box 4, Folder \"Library Buildings. Maryland. Baltimore\""]
+    );
+    assert_eq!(
+        page.texts(".tree > li > ul > li > ul [aria-current] .title"),
+        ["Scan · photo-1.jpg"]
+    );
+    assert!(
+        page.texts(".fields dd")
+            .contains(&"1932 Inherited from the building".to_owned())
+    );
+    page.says("150 dpi")
+        .says("It has no rights")
+        .says("Created by tester")
+        .says("Citation");
+    let plan = served
+        .client()
+        .get(&format!("/records/{}", desk.uuid("plan-1")));
+    let pages = ["plan-1-front.tif", "plan-1-back.tif"]
+        .map(|id| format!("/images/{}/thumbnail.jpg", desk.uuid(id)));
     assert_eq!(plan.attributes(".strip img", "src"), pages);
 }
 
@@ -28,11 +50,23 @@ fn a_records_page_has_its_original_its_family_and_what_it_inherits() {
 fn the_json_is_that_of_the_command_line() {
     let desk = Desk::with_sample();
     let served = desk.serve("");
-    assert_eq!(served.client().get(&format!("/api/records/{}", desk.uuid("pratt"))).json(), desk.show("pratt"));
+    assert_eq!(
+        served
+            .client()
+            .get(&format!("/api/records/{}", desk.uuid("pratt")))
+            .json(),
+        desk.show("pratt")
+    );
     let hits = served.client().get("/api/search?q=library+-postcard");
     assert_eq!(hits.text(), desk.ok("search library -postcard --json"));
-    assert_eq!(hits.header("x-total-count"), hits.text().lines().count().to_string());
-    assert_eq!(served.client().get("/api/records/none").is(404).json()["error"]["code"], "not-found");
+    assert_eq!(
+        hits.header("x-total-count"),
+        hits.text().lines().count().to_string()
+    );
+    assert_eq!(
+        served.client().get("/api/records/none").is(404).json()["error"]["code"],
+        "not-found"
+    );
 }
 
 #[test]
@@ -45,25 +79,60 @@ fn a_facet_finds_just_the_records_that_it_counted() {
     let served = desk.serve("");
     let page = served.client().get("/search");
     let counts = page.texts(".facets li span");
-    assert!(counts.len() > 10 && page.texts(".facets li").contains(&"Automobiles2".to_owned()));
+    assert!(
+        counts.len() > 10
+            && page
+                .texts(".facets li")
+                .contains(&"Automobiles2".to_owned())
+    );
     for (address, count) in page.attributes(".facets li a", "href").iter().zip(counts) {
-        assert_eq!(served.client().get(address).texts(".list > li").len().to_string(), count, "{address}");
+        assert_eq!(
+            served
+                .client()
+                .get(address)
+                .texts(".list > li")
+                .len()
+                .to_string(),
+            count,
+            "{address}"
+        );
     }
-    assert_eq!(served.client().get("/search?from=1930&to=1939&sort=date").texts(".list .title"), ["B", "D"]);
+    assert_eq!(
+        served
+            .client()
+            .get("/search?from=1930&to=1939&sort=date")
+            .texts(".list .title"),
+        ["B", "D"]
+    );
 }
 
 #[test]
 fn many_hits_are_paged_and_counted_afterwards_and_download_whole() {
-    let rows: String = (0..600).map(|at| format!("\nw{at},Harbor {at},Ships")).collect();
+    let rows: String = (0..600)
+        .map(|at| format!("\nw{at},Harbor {at},Ships"))
+        .collect();
     let desk = Desk::with_sheet(&format!("id,title,subject{rows}\nother,Hill,"));
     let served = desk.serve("");
-    let (client, page) =
-        (served.client(), served.client().get("/search?q=harbor&sort=title&page=99").says("Page 13 of 13"));
+    let (client, page) = (
+        served.client(),
+        served
+            .client()
+            .get("/search?q=harbor&sort=title&page=99")
+            .says("Page 13 of 13"),
+    );
     assert_eq!(page.texts(".list .title").last().unwrap(), "Harbor 599");
-    client.get(&page.attributes("[data-later]", "data-later")[0]).says("Ships600");
-    assert_eq!(client.get("/search.csv?q=harbor").text(), desk.ok("export csv harbor"));
+    client
+        .get(&page.attributes("[data-later]", "data-later")[0])
+        .says("Ships600");
+    assert_eq!(
+        client.get("/search.csv?q=harbor").text(),
+        desk.ok("export csv harbor")
+    );
     desk.write("got.xlsx", client.get("/search.xlsx?q=harbor").body);
-    assert_eq!(desk.run("import got.xlsx --json").succeeds().counts(), [0, 0, 600]);
+    assert_eq!(
+        desk.run("import got.xlsx --json").succeeds().counts(),
+        [0, 0, 600]
+    );
 }
 
 #[test]
@@ -72,22 +141,45 @@ fn browsing_leads_down_to_a_folder_and_on_to_the_pull_list_and_labels() {
     let served = desk.serve("");
     let client = served.client();
     let open = |page: crate::served::Answer, name: &str| {
-        let at = page.texts("main a").iter().position(|text| text.starts_with(name)).unwrap();
+        let at = page
+            .texts("main a")
+            .iter()
+            .position(|text| text.starts_with(name))
+            .unwrap();
         client.get(&page.attributes("main a", "href")[at]).is(200)
     };
-    let folder =
-        ["Series 15", "Box 4", "Folder \"Library Buildings. Mary"].into_iter().fold(client.get("/browse"), open);
-    assert_eq!(folder.texts(".grid .title"), ["Central Hall, Enoch Pratt Free Library, Baltimore"]);
+    let folder = ["Series 15", "Box 4", "Folder \"Library Buildings. Mary"]
+        .into_iter()
+        .fold(client.get("/browse"), open);
+    assert_eq!(
+        folder.texts(".grid .title"),
+        ["Central Hall, Enoch Pratt Free Library, Baltimore"]
+    );
     client
         .post(
             "/pull-list",
-            &[("container", &folder.attributes("[name=container]", "value")[0]), ("add", &desk.uuid("poster-1.jpg"))],
+            &[
+                (
+                    "container",
+                    &folder.attributes("[name=container]", "value")[0],
+                ),
+                ("add", &desk.uuid("poster-1.jpg")),
+            ],
         )
         .is(303);
-    let printout = client.get("/pull-list/print").says("2 items in 2 boxes").says("5/1/1, Box 9");
-    assert!(printout.header("content-security-policy").contains("style-src 'sha256-"));
+    let printout = client
+        .get("/pull-list/print")
+        .says("2 items in 2 boxes")
+        .says("5/1/1, Box 9");
+    assert!(
+        printout
+            .header("content-security-policy")
+            .contains("style-src 'sha256-")
+    );
     assert_eq!(client.get("/labels").texts(".label svg").len(), 3);
-    client.post("/pull-list", &[("remove", &desk.uuid("photo-1"))]).is(303);
+    client
+        .post("/pull-list", &[("remove", &desk.uuid("photo-1"))])
+        .is(303);
     client.get("/pull-list/print").says("1 item in 1 box");
 }
 
@@ -104,31 +196,54 @@ fn the_dashboard_follows_changes_and_checks_files() {
         .says("import sample_data");
     desk.ok("add image of=pratt box=5");
     std::fs::remove_file(desk.path("sample_data/scans/photo-1.jpg")).unwrap();
-    client.follow(client.post("/verify", &[])).says("found 1 fault");
-    client.get("/dashboard").says("99/1/153 of 4").says("1 missing");
+    client
+        .follow(client.post("/verify", &[]))
+        .says("found 1 fault");
+    client
+        .get("/dashboard")
+        .says("99/1/153 of 4")
+        .says("1 missing");
 }
 
 #[test]
 fn inputs_are_offered_terms_records_and_containers_and_a_dates_reading() {
     let desk = Desk::with_sample();
-    desk.write("terms.csv", "term,variants\nPublic libraries,Free libraries");
+    desk.write(
+        "terms.csv",
+        "term,variants\nPublic libraries,Free libraries",
+    );
     desk.ok("vocab load terms.csv");
     let served = desk.serve("");
     let cases = [
-        ("subject&q=librar", "Library Buildings, Library Material Exchange, Public libraries"),
+        (
+            "subject&q=librar",
+            "Library Buildings, Library Material Exchange, Public libraries",
+        ),
         ("subject&q=free", "Public libraries"),
         ("work&q=camp", "beauregard"),
         ("collection&q=99/1/15", "99/1/15"),
         ("box&q=&in=99/1/15", "4, 9"),
     ];
     for (query, wanted) in cases {
-        let offered = served.client().get(&format!("/api/suggest?for={query}")).json();
+        let offered = served
+            .client()
+            .get(&format!("/api/suggest?for={query}"))
+            .json();
         assert_eq!(
-            offered.as_array().unwrap().iter().map(|one| pick(one, &["text"])).collect::<Vec<_>>().join(", "),
+            offered
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|one| pick(one, &["text"]))
+                .collect::<Vec<_>>()
+                .join(", "),
             wanted
         );
     }
-    assert_eq!(served.client().get("/api/date?q=ca.+May+1932").json()["reading"], "Read as about May 1932");
+    assert_eq!(
+        served.client().get("/api/date?q=ca.+May+1932").json()["reading"],
+        "Read as about May 1932"
+    );
 }
 
 #[test]
@@ -138,15 +253,31 @@ fn text_stays_text_on_every_page_and_only_web_addresses_are_links() {
     let desk = Desk::with_sheet(&format!(
         "link,id,title,subject,theme,sub_theme,description,series,box,local.Note\njavascript:alert(1)|https://example.org/a{cells}"
     ));
-    desk.run_words(&["settings", &format!("repository={markup}"), "repository.url=javascript:alert(1)"]).succeeds();
+    desk.run_words(&[
+        "settings",
+        &format!("repository={markup}"),
+        "repository.url=javascript:alert(1)",
+    ])
+    .succeeds();
     let served = desk.serve("");
     let typed: String = form_urlencoded::byte_serialize(markup.as_bytes()).collect();
-    let pages = served.client().crawl(&["/", &format!("/search?q={typed}&from={typed}"), &format!("/trace?q={typed}")]);
+    let pages = served.client().crawl(&[
+        "/",
+        &format!("/search?q={typed}&from={typed}"),
+        &format!("/trace?q={typed}"),
+    ]);
     assert!(pages.len() > 25);
-    for (address, page) in pages.iter().filter(|(_, page)| page.header("content-type").starts_with("text/html")) {
-        assert!(page.texts("#planted, [href^=javascript]").is_empty(), "{address}");
+    for (address, page) in pages
+        .iter()
+        .filter(|(_, page)| page.header("content-type").starts_with("text/html"))
+    {
+        assert!(
+            page.texts("#planted, [href^=javascript]").is_empty(),
+            "{address}"
+        );
     }
-    assert!(
-        pages.iter().any(|(_, page)| page.attributes("dd a", "href").contains(&"https://example.org/a".to_owned()))
-    );
+    assert!(pages.iter().any(|(_, page)| {
+        page.attributes("dd a", "href")
+            .contains(&"https://example.org/a".to_owned())
+    }));
 }

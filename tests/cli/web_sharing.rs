@@ -3,7 +3,9 @@
 use crate::desk::Desk;
 
 fn journal(desk: &Desk) -> String {
-    desk.sql().query_row("PRAGMA journal_mode", [], |row| row.get(0)).unwrap()
+    desk.sql()
+        .query_row("PRAGMA journal_mode", [], |row| row.get(0))
+        .unwrap()
 }
 
 #[test]
@@ -11,10 +13,16 @@ fn reading_goes_on_while_another_writes_and_a_second_writer_is_told_and_loses_no
     let desk = Desk::with_sheet("id,title\na,Harbor");
     let served = desk.serve("");
     let (client, writer) = (served.client(), desk.sql());
-    writer.execute_batch("BEGIN EXCLUSIVE; DELETE FROM value").unwrap();
+    writer
+        .execute_batch("BEGIN EXCLUSIVE; DELETE FROM value")
+        .unwrap();
     client.get("/search?q=harbor").says("Harbor");
     let form = client.get("/new").form(".editor").with("title", "Patient");
-    let again = client.submit(&form).is(503).says("program is using the catalog").form(".editor");
+    let again = client
+        .submit(&form)
+        .is(503)
+        .says("program is using the catalog")
+        .form(".editor");
     let waiting = std::thread::spawn(move || client.submit(&again).status);
     std::thread::sleep(std::time::Duration::from_millis(300));
     writer.execute_batch("ROLLBACK").unwrap();
@@ -27,7 +35,11 @@ fn a_query_past_the_time_limit_is_cut_off() {
     let rows: String = (0..2000).map(|at| format!("\nw{at},Harbor")).collect();
     let desk = Desk::with_sheet(&format!("id,title{rows}"));
     let served = desk.serve("--time-limit 0");
-    served.client().get("/search?q=harbor").is(503).says("taking too long");
+    served
+        .client()
+        .get("/search?q=harbor")
+        .is(503)
+        .says("taking too long");
     served.client().get("/search.csv?q=harbor").is(200);
 }
 

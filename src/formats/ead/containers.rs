@@ -20,13 +20,19 @@ pub struct Shelver {
 
 /// `box`, from `Box` or `Boxes`; `oversize folder`, from `oversize_folder`.
 fn kind_of(written: &str) -> String {
-    type_of(written).map_or_else(|| written.replace('_', " ").trim().to_lowercase(), String::from)
+    type_of(written).map_or_else(
+        || written.replace('_', " ").trim().to_lowercase(),
+        String::from,
+    )
 }
 
 /// The two types in `box-folder`, but not the one in `map-case`.
 fn pair_of(kind: &str) -> Option<[String; 2]> {
-    let halves = <[&str; 2]>::from(kind.split_once(['-', '/', ':', ' '])?).map(|half| kind_of(half.trim()));
-    let is_container = |half: &String| half != "oversize" && (type_of(half).is_some() || depth(half) > depth(FOLDER));
+    let halves =
+        <[&str; 2]>::from(kind.split_once(['-', '/', ':', ' '])?).map(|half| kind_of(half.trim()));
+    let is_container = |half: &String| {
+        half != "oversize" && (type_of(half).is_some() || depth(half) > depth(FOLDER))
+    };
     halves.iter().all(is_container).then_some(halves)
 }
 
@@ -46,23 +52,34 @@ impl Shelver {
                 .or(labelled)
                 .map(kind_of)
                 .filter(|kind| !kind.is_empty());
-            let parent = element.attribute("parent").and_then(|parents| self.places.get(parents.split(' ').next()?));
-            if let Some(parent) =
-                parent.filter(|parent| !found.places.last().is_some_and(|last| last.starts_with(parent)))
-            {
+            let parent = element
+                .attribute("parent")
+                .and_then(|parents| self.places.get(parents.split(' ').next()?));
+            if let Some(parent) = parent.filter(|parent| {
+                !found
+                    .places
+                    .last()
+                    .is_some_and(|last| last.starts_with(parent))
+            }) {
                 found.places.push(parent.clone());
             }
             match kind.as_deref().map(|kind| (kind, pair_of(kind))) {
                 _ if text.is_empty() => continue,
                 Some((_, Some([outer, inner]))) => {
-                    let (first, second) =
-                        split_pair(&text).or_else(|| text.split_once([':', ','])).unwrap_or((&text, ""));
+                    let (first, second) = split_pair(&text)
+                        .or_else(|| text.split_once([':', ',']))
+                        .unwrap_or((&text, ""));
                     [(outer, first), (inner, second)]
                         .iter()
                         .filter(|(_, text)| !text.trim().is_empty())
                         .for_each(|(kind, text)| found.add(kind, text));
                 }
-                Some((kind, None)) => add(&mut found, kind, &text, element.attribute("parent").is_some()),
+                Some((kind, None)) => add(
+                    &mut found,
+                    kind,
+                    &text,
+                    element.attribute("parent").is_some(),
+                ),
                 None => match place::read(&text) {
                     read if read.places.is_empty() => {
                         found.add(["container", "subcontainer"][untyped.min(1)], &text);
@@ -70,18 +87,28 @@ impl Shelver {
                     }
                     read => {
                         more.extend(read.has_more.then_some(text));
-                        read.places.iter().flatten().for_each(|label| found.add(&label.kind, &label.label));
+                        read.places
+                            .iter()
+                            .flatten()
+                            .for_each(|label| found.add(&label.kind, &label.label));
                     }
                 },
             }
-            self.places.extend(element.attribute("id").map(String::from).zip(found.places.last().cloned()));
+            self.places.extend(
+                element
+                    .attribute("id")
+                    .map(String::from)
+                    .zip(found.places.last().cloned()),
+            );
             self.note_barcode(element, found.places.last());
         }
         let mut places: Vec<Vec<Label>> = Vec::new();
         for mut place in found.places {
             place.sort_by(|a, b| (depth(&a.kind), &a.kind).cmp(&(depth(&b.kind), &b.kind)));
             match place.first() {
-                Some(first) if depth(&first.kind) >= depth(FOLDER) => _ = place.splice(..0, self.last_box.clone()),
+                Some(first) if depth(&first.kind) >= depth(FOLDER) => {
+                    _ = place.splice(..0, self.last_box.clone())
+                }
                 Some(first) if depth(&first.kind) <= depth(BOX) || first.kind.contains(BOX) => {
                     self.last_box = Some(first.clone())
                 }
@@ -92,10 +119,18 @@ impl Shelver {
         let mut housing = Housing::default();
         housing.add_places(&places);
         let barcode = |place: &Vec<Label>| {
-            self.barcodes.iter().find(|(_, own)| own.is_same(&place[0])).map(|(barcode, _)| barcode.clone())
+            self.barcodes
+                .iter()
+                .find(|(_, own)| own.is_same(&place[0]))
+                .map(|(barcode, _)| barcode.clone())
         };
         if places.iter().any(|place| barcode(place).is_some()) {
-            housing.barcodes = Patch::Set(places.iter().map(|place| barcode(place).unwrap_or_default()).collect());
+            housing.barcodes = Patch::Set(
+                places
+                    .iter()
+                    .map(|place| barcode(place).unwrap_or_default())
+                    .collect(),
+            );
         }
         (housing, more)
     }
@@ -106,8 +141,13 @@ impl Shelver {
             .attribute("label")
             .and_then(|label| label.strip_suffix(']')?.rsplit_once('['))
             .map(|(_, barcode)| barcode.trim());
-        if let (Some(barcode), Some([only])) = (barcode.filter(|barcode| !barcode.is_empty()), place.map(Vec::as_slice))
-            && !self.barcodes.iter().any(|(known, own)| known == barcode || own.is_same(only))
+        if let (Some(barcode), Some([only])) = (
+            barcode.filter(|barcode| !barcode.is_empty()),
+            place.map(Vec::as_slice),
+        ) && !self
+            .barcodes
+            .iter()
+            .any(|(known, own)| known == barcode || own.is_same(only))
         {
             self.barcodes.push((barcode.to_owned(), only.clone()));
         }
@@ -116,15 +156,18 @@ impl Shelver {
 
 /// A box that follows a folder is not around that folder, unless the folder has nothing else around it.
 fn add(found: &mut Places, kind: &str, text: &str, has_parent: bool) {
-    let is_whole = found.places.last().is_some_and(|last| last.iter().any(|label| depth(&label.kind) <= depth(BOX)));
+    let is_whole = found
+        .places
+        .last()
+        .is_some_and(|last| last.iter().any(|label| depth(&label.kind) <= depth(BOX)));
     let is_outer = depth(kind) <= depth(BOX) || kind.contains(BOX);
     if is_whole
         && is_outer
         && !has_parent
-        && found
-            .places
-            .last()
-            .is_some_and(|last| last.iter().any(|label| depth(&label.kind) > depth(kind) || kind != BOX))
+        && found.places.last().is_some_and(|last| {
+            last.iter()
+                .any(|label| depth(&label.kind) > depth(kind) || kind != BOX)
+        })
     {
         found.places.push(Vec::new());
     }

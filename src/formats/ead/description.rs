@@ -10,7 +10,9 @@ use crate::model::text::{one_line, searchable};
 use crate::model::value::{NUMBER, Part, URI, VOCABULARY, Value};
 
 pub fn is_component(node: &Node) -> bool {
-    node.name.strip_prefix('c').is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
+    node.name
+        .strip_prefix('c')
+        .is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 #[derive(Default)]
@@ -38,20 +40,34 @@ fn note_field(name: &str) -> Option<&'static str> {
 impl Description {
     pub fn of(unit: &Node) -> Vec<Value> {
         let mut description = Self::default();
-        unit.children().for_each(|child| description.element(child, &unit.name));
+        unit.children()
+            .for_each(|child| description.element(child, &unit.name));
         description.values
     }
 
     pub fn add(&mut self, field: &str, text: String) -> Option<&mut Value> {
-        let value = Value { staff_only: self.hidden > 0, ..Value::new(Field::named(field), text) };
-        (!value.text.is_empty()).then(|| self.values.push(value)).and(self.values.last_mut())
+        let value = Value {
+            staff_only: self.hidden > 0,
+            ..Value::new(Field::named(field), text)
+        };
+        (!value.text.is_empty())
+            .then(|| self.values.push(value))
+            .and(self.values.last_mut())
     }
 
     /// Adds a node's text, less the parts for which `is_apart` holds, which are then read for themselves.
     /// A part that is for staff only becomes a staff-only value of the same field.
-    fn add_text(&mut self, field: &str, node: &Node, is_apart: &dyn Fn(&Node) -> bool) -> Option<usize> {
+    fn add_text(
+        &mut self,
+        field: &str,
+        node: &Node,
+        is_apart: &dyn Fn(&Node) -> bool,
+    ) -> Option<usize> {
         let skip = |part: &Node| is_apart(part) || (self.hidden == 0 && is_internal(part));
-        let at = self.add(field, prose::text(node, &skip)).is_some().then(|| self.values.len() - 1);
+        let at = self
+            .add(field, prose::text(node, &skip))
+            .is_some()
+            .then(|| self.values.len() - 1);
         let mut pending: Vec<&Node> = node.children().collect();
         pending.reverse();
         while let Some(part) = pending.pop() {
@@ -68,10 +84,18 @@ impl Description {
         at
     }
 
-    fn add_line(&mut self, field: &str, node: &Node, is_apart: &dyn Fn(&Node) -> bool) -> Option<&mut Value> {
+    fn add_line(
+        &mut self,
+        field: &str,
+        node: &Node,
+        is_apart: &dyn Fn(&Node) -> bool,
+    ) -> Option<&mut Value> {
         let at = self.add_text(field, node, is_apart)?;
         let value = &mut self.values[at];
-        *value = Value { staff_only: value.staff_only, ..Value::new(value.field.clone(), one_line(&value.text)) };
+        *value = Value {
+            staff_only: value.staff_only,
+            ..Value::new(value.field.clone(), one_line(&value.text))
+        };
         Some(value)
     }
 
@@ -81,9 +105,10 @@ impl Description {
         match node.name.as_str() {
             "container" | "head" | "thead" => {}
             _ if is_component(node) => {}
-            "did" | "descgrp" | "dsc" | "admininfo" | "add" | "controlaccess" | "physdescset" | "daoset"
-            | "dateset" => {
-                node.children().for_each(|child| self.element(child, &node.name));
+            "did" | "descgrp" | "dsc" | "admininfo" | "add" | "controlaccess" | "physdescset"
+            | "daoset" | "dateset" => {
+                node.children()
+                    .for_each(|child| self.element(child, &node.name));
             }
             "unittitle" => self.title(node),
             "unitdate" | "unitdatestructured" => self.date(node),
@@ -102,9 +127,12 @@ impl Description {
             "genreform" => self.heading(node),
             "p" | "note" if within == "controlaccess" => {
                 let at = self.add_text("description.note", node, &|_| false);
-                at.into_iter().for_each(|at| self.values[at].say("in", within));
+                at.into_iter()
+                    .for_each(|at| self.values[at].say("in", within));
             }
-            _ if within == "controlaccess" && !matches!(&*node.name, "list" | "table" | "blockquote") => {
+            _ if within == "controlaccess"
+                && !matches!(&*node.name, "list" | "table" | "blockquote") =>
+            {
                 self.heading(node)
             }
             name => {
@@ -113,7 +141,12 @@ impl Description {
                     .attribute("type")
                     .filter(|_| name == "odd")
                     .and_then(|kind| Field::listed().find(|field| field.name() == kind));
-                self.note(typed.as_ref().map_or(note_field(name).unwrap_or("description.note"), Field::name), node);
+                self.note(
+                    typed
+                        .as_ref()
+                        .map_or(note_field(name).unwrap_or("description.note"), Field::name),
+                    node,
+                );
             }
         }
         self.hidden -= is_hidden;
@@ -126,18 +159,30 @@ impl Description {
                 || note_field(&part.name).is_some()
                 || matches!(&*part.name, "chronlist" | "dao" | "daogrp")
         };
-        let head = head.map(Node::text).or(node.attribute("label").map(String::from));
+        let head = head
+            .map(Node::text)
+            .or(node.attribute("label").map(String::from));
         if let Some(at) = self.add_text(field, node, &is_apart) {
             self.values[at].say("head", head.as_deref());
         }
     }
 
     fn labelled(&mut self, field: &str, node: &Node) {
-        let unit = node.attribute("unit").map(|unit| format!(" {unit}")).unwrap_or_default();
-        let node = &node.clone().saying(if node.text().parse::<f64>().is_ok() { &unit } else { "" });
+        let unit = node
+            .attribute("unit")
+            .map(|unit| format!(" {unit}"))
+            .unwrap_or_default();
+        let node = &node.clone().saying(if node.text().parse::<f64>().is_ok() {
+            &unit
+        } else {
+            ""
+        });
         if let Some(value) = self.add_line(field, node, &|_| false) {
             value.say("label", node.attribute("label"));
-            value.say("type", node.attribute("type").or(node.attribute("localtype")));
+            value.say(
+                "type",
+                node.attribute("type").or(node.attribute("localtype")),
+            );
         }
     }
 
@@ -155,13 +200,18 @@ impl Description {
             }
         }
         self.values.retain(|value| !value.text.is_empty());
-        dates.into_iter().for_each(|date| self.element(date, "unittitle"));
+        dates
+            .into_iter()
+            .for_each(|date| self.element(date, "unittitle"));
     }
 
     fn date(&mut self, node: &Node) {
-        let is_bulk = [node.attribute("type"), node.attribute("unitdatetype")].contains(&Some("bulk"));
-        let ends: Vec<&Node> =
-            node.all().filter(|part| matches!(&*part.name, "fromdate" | "todate" | "datesingle")).collect();
+        let is_bulk =
+            [node.attribute("type"), node.attribute("unitdatetype")].contains(&Some("bulk"));
+        let ends: Vec<&Node> = node
+            .all()
+            .filter(|part| matches!(&*part.name, "fromdate" | "todate" | "datesingle"))
+            .collect();
         let word = |(at, end): (usize, &&Node)| {
             let joint = if at == 0 {
                 ""
@@ -179,22 +229,35 @@ impl Description {
                     .unwrap_or_default()
             )
         };
-        let text: String = if ends.is_empty() { node.text() } else { ends.iter().enumerate().map(word).collect() };
-        let normal = node.attribute("normal").map(|normal| normal.split_once('/').unwrap_or((normal, normal)));
-        let normal =
-            normal.or_else(|| ends.first()?.attribute("standarddate").zip(ends.last()?.attribute("standarddate")));
+        let text: String = if ends.is_empty() {
+            node.text()
+        } else {
+            ends.iter().enumerate().map(word).collect()
+        };
+        let normal = node
+            .attribute("normal")
+            .map(|normal| normal.split_once('/').unwrap_or((normal, normal)));
+        let normal = normal.or_else(|| {
+            ends.first()?
+                .attribute("standarddate")
+                .zip(ends.last()?.attribute("standarddate"))
+        });
         let text = Some(text)
             .filter(|text| !text.is_empty())
             .or(node.attribute("normal").map(String::from))
             .unwrap_or_default();
-        let Some(value) = self.add(if is_bulk { "date.bulk" } else { "date" }, text) else { return };
+        let Some(value) = self.add(if is_bulk { "date.bulk" } else { "date" }, text) else {
+            return;
+        };
         if let Some((first, last)) = normal
             .and_then(|(first, last)| bound(first).zip(bound(last)))
             .filter(|(first, last)| !first.is_after(*last))
         {
             (value.earliest, value.latest) = (Some(first), Some(last));
         }
-        value.details.approximate |= node.attribute("certainty").is_some_and(|certainty| certainty != "exact");
+        value.details.approximate |= node
+            .attribute("certainty")
+            .is_some_and(|certainty| certainty != "exact");
     }
 
     fn origination(&mut self, node: &Node) {
@@ -215,7 +278,10 @@ impl Description {
             Some(last) => last.say("notes", &*rest),
             None => _ = self.add("creator", rest),
         }
-        for creator in self.values[before..].iter_mut().filter(|creator| creator.part(Part::Role).is_none()) {
+        for creator in self.values[before..]
+            .iter_mut()
+            .filter(|creator| creator.part(Part::Role).is_none())
+        {
             creator.say("label", role);
         }
     }
@@ -223,9 +289,13 @@ impl Description {
     fn heading(&mut self, node: &Node) {
         let role = node.attribute("role").or(node.attribute("relator"));
         let is_maker = role.is_some_and(|role| !role.eq_ignore_ascii_case("subject"))
-            || node.attribute("encodinganalog").is_some_and(|tag| tag.starts_with('7'));
+            || node
+                .attribute("encodinganalog")
+                .is_some_and(|tag| tag.starts_with('7'));
         let field = match HEADINGS.iter().find(|(name, ..)| *name == node.name) {
-            _ if is_maker && node.name.ends_with("name") && node.name != "geogname" => "contributor",
+            _ if is_maker && node.name.ends_with("name") && node.name != "geogname" => {
+                "contributor"
+            }
             Some((_, field, _)) => field,
             None if node.name == "date" => "coverage.temporal",
             None => "subject",
@@ -238,7 +308,9 @@ impl Description {
         let part = |(at, part): (usize, &Node)| {
             let is_subdivision = part
                 .attribute("localtype")
-                .map_or(!node.name.ends_with("name"), |kind| "vxyz".contains(kind) || node.name == "subject");
+                .map_or(!node.name.ends_with("name"), |kind| {
+                    "vxyz".contains(kind) || node.name == "subject"
+                });
             format!(
                 "{}{}",
                 if at == 0 {
@@ -252,21 +324,47 @@ impl Description {
             )
         };
         let parted: String = node.named("part").enumerate().map(part).collect();
-        let text = if parted.is_empty() { prose::line(node, &|_| false) } else { parted };
-        let Some(value) = self.add(field, text) else { return };
-        let number = node.attribute("authfilenumber").or(node.attribute("identifier"));
-        value.say(if number.is_some_and(is_url) { URI } else { NUMBER }, number);
+        let text = if parted.is_empty() {
+            prose::line(node, &|_| false)
+        } else {
+            parted
+        };
+        let Some(value) = self.add(field, text) else {
+            return;
+        };
+        let number = node
+            .attribute("authfilenumber")
+            .or(node.attribute("identifier"));
+        value.say(
+            if number.is_some_and(is_url) {
+                URI
+            } else {
+                NUMBER
+            },
+            number,
+        );
         value.say(VOCABULARY, node.attribute("source"));
-        ["rules", "normal"].into_iter().for_each(|name| value.say(name, node.attribute(name)));
+        ["rules", "normal"]
+            .into_iter()
+            .for_each(|name| value.say(name, node.attribute(name)));
         if matches!(field, "creator" | "contributor") {
             value.say("role", node.attribute("role").or(node.attribute("relator")));
-            value.say("type", AGENTS.iter().find(|(name, ..)| *name == node.name).map(|(_, kind, _)| *kind));
+            value.say(
+                "type",
+                AGENTS
+                    .iter()
+                    .find(|(name, ..)| *name == node.name)
+                    .map(|(_, kind, _)| *kind),
+            );
         }
     }
 
     fn repository(&mut self, node: &Node) {
         let text = prose::line(node, &|part| part.name == "address");
-        let address = node.all().find(|part| part.name == "address").map(|address| prose::text(address, &|_| false));
+        let address = node
+            .all()
+            .find(|part| part.name == "address")
+            .map(|address| prose::text(address, &|_| false));
         match self.add("location.current_repository", text) {
             Some(value) => value.say("address", address.as_deref()),
             None => _ = self.add("location.current_repository", address.unwrap_or_default()),
@@ -275,14 +373,24 @@ impl Description {
 
     fn physical(&mut self, node: &Node) {
         let is_apart = |part: &Node| {
-            matches!(&*part.name, "extent" | "dimensions" | "physfacet" | "genreform" | "descriptivenote")
+            matches!(
+                &*part.name,
+                "extent" | "dimensions" | "physfacet" | "genreform" | "descriptivenote"
+            )
         };
         let before = self.values.len();
-        let field = if node.child("extent").is_some() { "description.physical" } else { "extent" };
+        let field = if node.child("extent").is_some() {
+            "description.physical"
+        } else {
+            "extent"
+        };
         self.add_line(field, node, &is_apart);
         // What stood between the parts may be only a comma.
-        let kept: Vec<Value> =
-            self.values.drain(before..).filter(|value| !searchable(&value.text).is_empty()).collect();
+        let kept: Vec<Value> = self
+            .values
+            .drain(before..)
+            .filter(|value| !searchable(&value.text).is_empty())
+            .collect();
         self.values.extend(kept);
     }
 
@@ -290,12 +398,20 @@ impl Description {
         let languages = || node.all().filter(|part| part.name == "language");
         let names = || {
             languages().filter_map(|own| {
-                Some(own.text()).filter(|text| !text.is_empty()).or(own.attribute("langcode").map(String::from))
+                Some(own.text())
+                    .filter(|text| !text.is_empty())
+                    .or(own.attribute("langcode").map(String::from))
             })
         };
-        let is_only_names =
-            searchable(&prose::line(node, &|part| matches!(&*part.name, "language" | "script"))).is_empty();
-        let text = if is_only_names { names().collect::<Vec<_>>().join(", ") } else { prose::line(node, &|_| false) };
+        let is_only_names = searchable(&prose::line(node, &|part| {
+            matches!(&*part.name, "language" | "script")
+        }))
+        .is_empty();
+        let text = if is_only_names {
+            names().collect::<Vec<_>>().join(", ")
+        } else {
+            prose::line(node, &|_| false)
+        };
         if let Some(value) = self.add("language", text) {
             languages().for_each(|own| value.say("code", own.attribute("langcode")));
         }
@@ -303,15 +419,22 @@ impl Description {
 
     fn link(&mut self, node: &Node) {
         let about = prose::line(node, &|part| matches!(&*part.name, "head" | "daoloc"));
-        let href = node.attribute("href").or(node.attribute("entityref")).unwrap_or_default();
+        let href = node
+            .attribute("href")
+            .or(node.attribute("entityref"))
+            .unwrap_or_default();
         match self.add("link", href.to_owned()) {
             Some(link) => {
-                link.say("title", node.attribute("title").or(node.attribute("linktitle")));
+                link.say(
+                    "title",
+                    node.attribute("title").or(node.attribute("linktitle")),
+                );
                 link.say("notes", &*about);
             }
             None => _ = self.add("description.copies", about),
         }
-        node.named("daoloc").for_each(|place| self.element(place, "daogrp"));
+        node.named("daoloc")
+            .for_each(|place| self.element(place, "daogrp"));
     }
 }
 
@@ -319,6 +442,10 @@ impl Description {
 fn bound(text: &str) -> Option<Bound> {
     let text = text.trim();
     let is_compact = text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit());
-    let bound = if is_compact { Bound::from_number(text.parse().ok()?) } else { Bound::parse(text) };
+    let bound = if is_compact {
+        Bound::from_number(text.parse().ok()?)
+    } else {
+        Bound::parse(text)
+    };
     bound.filter(|bound| bound.parts().0 != 0 && bound.parts().0 < 3000)
 }

@@ -2,24 +2,64 @@
 
 /// Each note with its field and its usual heading, in the order in which they are written.
 pub const NOTES: [(&str, &str, &str); 19] = [
-    ("accessrestrict", "rights.access", "Conditions Governing Access"),
+    (
+        "accessrestrict",
+        "rights.access",
+        "Conditions Governing Access",
+    ),
     ("userestrict", "rights.use", "Conditions Governing Use"),
     ("prefercite", "description.citation", "Preferred Citation"),
-    ("acqinfo", "description.acquisition", "Acquisition Information"),
-    ("processinfo", "description.processing", "Processing Information"),
+    (
+        "acqinfo",
+        "description.acquisition",
+        "Acquisition Information",
+    ),
+    (
+        "processinfo",
+        "description.processing",
+        "Processing Information",
+    ),
     ("custodhist", "description.custody", "Custodial History"),
     ("appraisal", "description.appraisal", "Appraisal"),
     ("accruals", "description.accruals", "Accruals"),
-    ("altformavail", "description.copies", "Other Forms Available"),
+    (
+        "altformavail",
+        "description.copies",
+        "Other Forms Available",
+    ),
     ("arrangement", "description.arrangement", "Arrangement"),
-    ("bioghist", "description.biography", "Biographical or Historical Note"),
+    (
+        "bioghist",
+        "description.biography",
+        "Biographical or Historical Note",
+    ),
     ("bibliography", "description.bibliography", "Bibliography"),
     ("scopecontent", "description.scope", "Scope and Content"),
-    ("phystech", "description.technical", "Physical Characteristics and Technical Requirements"),
-    ("originalsloc", "description.originals", "Location of Originals"),
-    ("otherfindaid", "description.finding_aids", "Other Finding Aids"),
-    ("relatedmaterial", "description.related_material", "Related Material"),
-    ("separatedmaterial", "description.separated_material", "Separated Material"),
+    (
+        "phystech",
+        "description.technical",
+        "Physical Characteristics and Technical Requirements",
+    ),
+    (
+        "originalsloc",
+        "description.originals",
+        "Location of Originals",
+    ),
+    (
+        "otherfindaid",
+        "description.finding_aids",
+        "Other Finding Aids",
+    ),
+    (
+        "relatedmaterial",
+        "description.related_material",
+        "Related Material",
+    ),
+    (
+        "separatedmaterial",
+        "description.separated_material",
+        "Separated Material",
+    ),
     ("odd", "description.note", "Note"),
 ];
 
@@ -49,12 +89,17 @@ pub const HEADINGS: [(&str, &str, &str); 9] = [
 ];
 
 /// Each kind of name, with what VRA calls it and the last digits of its MARC tag.
-pub const AGENTS: [(&str, &str, &str); 3] =
-    [("persname", "personal", "00"), ("corpname", "corporate", "10"), ("famname", "family", "00 3")];
+pub const AGENTS: [(&str, &str, &str); 3] = [
+    ("persname", "personal", "00"),
+    ("corpname", "corporate", "10"),
+    ("famname", "family", "00 3"),
+];
 
 /// The levels that EAD 2002 has a word for, by the catalog's.
 pub fn level_word(level: &str) -> Option<&'static str> {
-    let own = "class collection file fonds item series subfonds subseries".split(' ').find(|word| *word == level);
+    let own = "class collection file fonds item series subfonds subseries"
+        .split(' ')
+        .find(|word| *word == level);
     own.or([("group", "recordgrp"), ("sub_group", "subgrp")]
         .into_iter()
         .find(|(own, _)| *own == level)

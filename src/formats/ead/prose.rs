@@ -28,19 +28,28 @@ pub fn line(node: &Node, skip: &dyn Fn(&Node) -> bool) -> String {
 }
 
 fn gather(node: &Node, skip: &dyn Fn(&Node) -> bool, raw: &mut String) {
-    let is_numbered = [node.attribute("type"), node.attribute("listtype")].contains(&Some("ordered"));
+    let is_numbered =
+        [node.attribute("type"), node.attribute("listtype")].contains(&Some("ordered"));
     let mut count = 0;
     for content in &node.content {
         let child = match content {
             Content::Text(text) => {
-                raw.extend(text.chars().map(|c| if c.is_whitespace() { ' ' } else { c }));
+                raw.extend(
+                    text.chars()
+                        .map(|c| if c.is_whitespace() { ' ' } else { c }),
+                );
                 continue;
             }
             Content::Node(child) if skip(child) => continue,
             Content::Node(child) => child,
         };
         let parts = |joint: &str| {
-            child.children().filter(|part| !skip(part)).map(|part| line(part, skip)).collect::<Vec<_>>().join(joint)
+            child
+                .children()
+                .filter(|part| !skip(part))
+                .map(|part| line(part, skip))
+                .collect::<Vec<_>>()
+                .join(joint)
         };
         let new_line = |raw: &mut String, start: &str| {
             raw.truncate(raw.trim_end_matches(' ').len());
@@ -53,18 +62,24 @@ fn gather(node: &Node, skip: &dyn Fn(&Node) -> bool, raw: &mut String) {
             "defitem" | "indexentry" => new_line(raw, &format!("- {}", parts(": "))),
             "item" | "addressline" | "event" => {
                 count += 1;
-                let mark = if is_numbered { format!("{count}. ") } else { "- ".to_owned() };
+                let mark = if is_numbered {
+                    format!("{count}. ")
+                } else {
+                    "- ".to_owned()
+                };
                 new_line(raw, if child.name == "item" { &mark } else { "" });
                 gather(child, skip, raw);
             }
-            "p" | "list" | "table" | "chronlist" | "blockquote" | "head" | "address" | "note" | "div" => {
+            "p" | "list" | "table" | "chronlist" | "blockquote" | "head" | "address" | "note"
+            | "div" => {
                 raw.push_str("\n\n");
                 gather(child, skip, raw);
                 raw.push_str("\n\n");
             }
             name => {
                 // Emphasis may fall within a word. Any other element is a word of its own.
-                let is_block = matches!(name, "bibref" | "archref") && node.name != "p" && node.name != "item";
+                let is_block =
+                    matches!(name, "bibref" | "archref") && node.name != "p" && node.name != "item";
                 let gap = if is_block {
                     "\n\n"
                 } else if raw.ends_with(char::is_alphanumeric) && name != "emph" {
@@ -75,7 +90,10 @@ fn gather(node: &Node, skip: &dyn Fn(&Node) -> bool, raw: &mut String) {
                 raw.push_str(gap);
                 let start = raw.len();
                 gather(child, skip, raw);
-                if let Some(href) = child.attribute("href").filter(|href| !raw[start..].contains(href)) {
+                if let Some(href) = child
+                    .attribute("href")
+                    .filter(|href| !raw[start..].contains(href))
+                {
                     raw.extend([" <", href, ">"]);
                 }
             }
@@ -91,29 +109,55 @@ pub fn blocks(text: &str) -> Vec<Node> {
                 .or_else(|| line.strip_prefix(&format!("{}. ", at + 1)))
                 .map(|item| Node::with_text("item", item))
         };
-        match lines.lines().enumerate().map(marked).collect::<Option<Vec<Node>>>() {
-            Some(items) if lines.starts_with('-') || items.len() > 1 => {
-                Node::new("list").with("type", if lines.starts_with('-') { "simple" } else { "ordered" }).holding(items)
-            }
+        match lines
+            .lines()
+            .enumerate()
+            .map(marked)
+            .collect::<Option<Vec<Node>>>()
+        {
+            Some(items) if lines.starts_with('-') || items.len() > 1 => Node::new("list")
+                .with(
+                    "type",
+                    if lines.starts_with('-') {
+                        "simple"
+                    } else {
+                        "ordered"
+                    },
+                )
+                .holding(items),
             _ => with_breaks("p", lines),
         }
     };
-    text.split("\n\n").map(|lines| lines.trim_matches('\n')).filter(|lines| !lines.is_empty()).map(block).collect()
+    text.split("\n\n")
+        .map(|lines| lines.trim_matches('\n'))
+        .filter(|lines| !lines.is_empty())
+        .map(block)
+        .collect()
 }
 
 pub fn with_breaks(name: &str, text: &str) -> Node {
     let mut lines = text.lines();
     let first = Node::with_text(name, lines.next().unwrap_or_default());
-    lines.fold(first, |node, line| node.holding([Node::new("lb")]).saying(line))
+    lines.fold(first, |node, line| {
+        node.holding([Node::new("lb")]).saying(line)
+    })
 }
 
 /// Lines of `DATE: EVENT` as a chronology, if they all are.
 pub fn chronology(text: &str) -> Option<Node> {
     let item = |line: &str| {
         let (date, event) = line.split_once(": ")?;
-        Some(Node::new("chronitem").holding([Node::with_text("date", date), Node::with_text("event", event)]))
+        Some(Node::new("chronitem").holding([
+            Node::with_text("date", date),
+            Node::with_text("event", event),
+        ]))
     };
     Node::new("chronlist")
-        .holding(text.lines().filter(|line| !line.is_empty()).map(item).collect::<Option<Vec<_>>>()?)
+        .holding(
+            text.lines()
+                .filter(|line| !line.is_empty())
+                .map(item)
+                .collect::<Option<Vec<_>>>()?,
+        )
         .unless_empty()
 }

@@ -31,7 +31,11 @@ pub struct Ead {
 fn components(unit: &Node) -> Vec<&Node> {
     unit.children()
         .flat_map(|child| {
-            if child.name == "dsc" { components(child) } else { Vec::from_iter(is_component(child).then_some(child)) }
+            if child.name == "dsc" {
+                components(child)
+            } else {
+                Vec::from_iter(is_component(child).then_some(child))
+            }
         })
         .collect()
 }
@@ -40,7 +44,9 @@ fn components(unit: &Node) -> Vec<&Node> {
 fn hidden_within(unit: &Node, component: &Node) -> bool {
     unit.named("dsc").any(|dsc| {
         dsc.all().any(|inner| {
-            inner.name == "dsc" && is_internal(inner) && inner.children().any(|own| std::ptr::eq(own, component))
+            inner.name == "dsc"
+                && is_internal(inner)
+                && inner.children().any(|own| std::ptr::eq(own, component))
         })
     })
 }
@@ -57,32 +63,64 @@ impl Ead {
     pub fn open(mut document: Document, path: &Path) -> Result<(Self, Vec<Problem>)> {
         let (mut about, mut whole) = (Vec::new(), None);
         while let Some(node) = document.next_child()? {
-            if node.name == "archdesc" { whole = Some(node) } else { about.extend(header::values(&node)) }
+            if node.name == "archdesc" {
+                whole = Some(node)
+            } else {
+                about.extend(header::values(&node))
+            }
         }
-        let problem = Problem::new("unknown-xml", "this finding aid has no archdesc, so it describes nothing");
+        let problem = Problem::new(
+            "unknown-xml",
+            "this finding aid has no archdesc, so it describes nothing",
+        );
         let whole = whole.ok_or_else(|| problem.in_file(path).hint("export it afresh"))?;
         let mut ead = Self::default();
         let mut top = ead.unit(&whole, is_internal(&document.root));
         about.into_iter().for_each(|value| top.edits.replace(value));
         let text = |field: &str| {
-            top.edits.values.iter().find(|value| value.field.name() == field).map(|value| value.text.as_str())
+            top.edits
+                .values
+                .iter()
+                .find(|value| value.field.name() == field)
+                .map(|value| value.text.as_str())
         };
-        let given = text("finding_aid.id").or(text("id_number")).and_then(|id| Id::parse(id).ok());
-        let id = given
-            .unwrap_or_else(|| Id::made('c', [text("title").unwrap_or_default(), text("date").unwrap_or_default()]));
+        let given = text("finding_aid.id")
+            .or(text("id_number"))
+            .and_then(|id| Id::parse(id).ok());
+        let id = given.unwrap_or_else(|| {
+            Id::made(
+                'c',
+                [
+                    text("title").unwrap_or_default(),
+                    text("date").unwrap_or_default(),
+                ],
+            )
+        });
         take_code(&mut top, &mut HashSet::default(), |code| code.len() <= 40);
         top.arrangement.level = level_of(&whole).into();
         top.arrangement.numbers_boxes = Some(true);
-        ead.drafts.push((whole.line, Draft { id: Some(id.clone()), kind: Some(Kind::Collection), ..top }));
+        ead.drafts.push((
+            whole.line,
+            Draft {
+                id: Some(id.clone()),
+                kind: Some(Kind::Collection),
+                ..top
+            },
+        ));
         ead.components(&whole, &id, &id);
         Ok((ead, document.warnings))
     }
 
     fn unit(&mut self, unit: &Node, is_hidden: bool) -> Draft {
         let mut draft = Draft::default();
-        let containers: Vec<&Node> = unit.named("did").flat_map(|did| did.named("container")).collect();
+        let containers: Vec<&Node> = unit
+            .named("did")
+            .flat_map(|did| did.named("container"))
+            .collect();
         let (housing, more) = self.shelver.housing(&containers);
-        let more = more.into_iter().map(|text| Value::new(Field::named("location.note"), text));
+        let more = more
+            .into_iter()
+            .map(|text| Value::new(Field::named("location.note"), text));
         for value in Description::of(unit).into_iter().chain(more) {
             if !draft.edits.values.contains(&value) {
                 draft.edits.replace(value);
@@ -90,12 +128,19 @@ impl Ead {
         }
         // A file that says nothing leaves alone what staff have closed since.
         let is_hidden = is_hidden || is_internal(unit) || unit.named("did").any(is_internal);
-        Draft { housing, access: is_hidden.then_some(Access::Staff), ..draft }
+        Draft {
+            housing,
+            access: is_hidden.then_some(Access::Staff),
+            ..draft
+        }
     }
 
     fn components(&mut self, unit: &Node, top: &Id, parent: &Id) {
         let mut codes = HashSet::default();
-        let has_hidden = unit.named("dsc").flat_map(Node::all).any(|inner| inner.name == "dsc" && is_internal(inner));
+        let has_hidden = unit
+            .named("dsc")
+            .flat_map(Node::all)
+            .any(|inner| inner.name == "dsc" && is_internal(inner));
         for (component, sequence) in components(unit).into_iter().zip(1..) {
             let mut draft = self.unit(component, has_hidden && hidden_within(unit, component));
             let level = level_of(component);
@@ -112,7 +157,10 @@ impl Ead {
                 .filter(|value| value.field.name() == "rights.access")
                 .for_each(|note| note.say(CLOSES_SCANS, "yes"));
             if kind == Kind::Collection {
-                if level.as_deref().is_some_and(|level| !matches!(level, "file" | "item")) {
+                if level
+                    .as_deref()
+                    .is_some_and(|level| !matches!(level, "file" | "item"))
+                {
                     take_code(&mut draft, &mut codes, looks_like_number);
                 }
                 draft.arrangement.level = level.into();
@@ -120,7 +168,12 @@ impl Ead {
             draft.arrangement.parent = Patch::Set(parent.clone());
             self.drafts.push((
                 component.line,
-                Draft { id: Some(id.clone()), kind: Some(kind), sequence: Patch::Set(sequence), ..draft },
+                Draft {
+                    id: Some(id.clone()),
+                    kind: Some(kind),
+                    sequence: Patch::Set(sequence),
+                    ..draft
+                },
             ));
             self.components(component, top, &id);
         }
@@ -128,26 +181,42 @@ impl Ead {
 
     /// From its XML id, which is its own only within the file; or else from where it is and what it is called.
     fn id_for(&mut self, component: &Node, draft: &Draft, kind: Kind, top: &Id, parent: &Id) -> Id {
-        let named =
-            draft.edits.values.iter().filter(|value| matches!(value.field.name(), "title" | "date" | "id_number"));
+        let named = draft
+            .edits
+            .values
+            .iter()
+            .filter(|value| matches!(value.field.name(), "title" | "date" | "id_number"));
         let places = draft.housing.places();
-        let parts =
-            named.map(|value| value.text.as_str()).chain(places.iter().flatten().map(|label| label.label.as_str()));
+        let parts = named
+            .map(|value| value.text.as_str())
+            .chain(places.iter().flatten().map(|label| label.label.as_str()));
         let id = match component.attribute("id") {
             Some(own) => Id::made(kind.letter(), [top.as_str(), own]),
             None => Id::made(kind.letter(), [parent.as_str()].into_iter().chain(parts)),
         };
-        let count = self.repeats.entry(id.to_string()).and_modify(|count| *count += 1).or_insert(1);
-        if *count == 1 { id } else { Id::made(kind.letter(), [id.as_str(), &count.to_string()]) }
+        let count = self
+            .repeats
+            .entry(id.to_string())
+            .and_modify(|count| *count += 1)
+            .or_insert(1);
+        if *count == 1 {
+            id
+        } else {
+            Id::made(kind.letter(), [id.as_str(), &count.to_string()])
+        }
     }
 }
 
 /// A collection's first number becomes its code, if it is fit for one and no sibling has it.
 fn take_code(draft: &mut Draft, used: &mut HashSet<String>, is_fit: impl Fn(&str) -> bool) {
-    let first = draft.edits.values.iter().position(|value| value.field.name() == "id_number" && !value.staff_only);
-    if let Some(at) =
-        first.filter(|at| is_fit(&draft.edits.values[*at].text) && used.insert(natural(&draft.edits.values[*at].text)))
-    {
+    let first = draft
+        .edits
+        .values
+        .iter()
+        .position(|value| value.field.name() == "id_number" && !value.staff_only);
+    if let Some(at) = first.filter(|at| {
+        is_fit(&draft.edits.values[*at].text) && used.insert(natural(&draft.edits.values[*at].text))
+    }) {
         draft.arrangement.code = Patch::Set(draft.edits.values.remove(at).text);
     }
 }

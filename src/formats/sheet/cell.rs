@@ -42,7 +42,11 @@ pub fn parts(cell: &str, separators: Separators) -> Vec<String> {
         }
         rest = &rest[at + 1..];
     }
-    parts.push(if part.is_empty() { tidy(rest).into_owned() } else { tidy(&(part + rest)).into_owned() });
+    parts.push(if part.is_empty() {
+        tidy(rest).into_owned()
+    } else {
+        tidy(&(part + rest)).into_owned()
+    });
     parts
 }
 
@@ -77,18 +81,25 @@ pub fn join<T: AsRef<str>>(texts: &[T], separators: Separators) -> String {
 }
 
 fn looks_like_formula(text: &str) -> bool {
-    text.trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
+    text.trim_start_matches('\'')
+        .starts_with(['=', '+', '-', '@'])
 }
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula. Where cells have
 /// types, only text that already starts with one needs it, for [`unguard`] to take off.
 pub fn guard(text: &str, is_typed: bool) -> Cow<'_, str> {
     let is_needed = looks_like_formula(text) && (!is_typed || text.starts_with('\''));
-    if is_needed { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) }
+    if is_needed {
+        Cow::Owned(format!("'{text}"))
+    } else {
+        Cow::Borrowed(text)
+    }
 }
 
 pub fn unguard(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(text)
+    text.strip_prefix('\'')
+        .filter(|rest| looks_like_formula(rest))
+        .unwrap_or(text)
 }
 
 #[cfg(test)]
@@ -100,13 +111,19 @@ mod tests {
 
     #[test]
     fn semicolons_and_line_breaks_part_only_lists() {
-        assert_eq!(values("a; b\nc | d;", Separators::Any), ["a", "b", "c", "d"]);
+        assert_eq!(
+            values("a; b\nc | d;", Separators::Any),
+            ["a", "b", "c", "d"]
+        );
         assert_eq!(values("a; b\nc | d;", Separators::Bar), ["a; b\nc", "d;"]);
     }
 
     #[test]
     fn a_backslash_escapes_a_separator_and_nothing_else() {
-        assert_eq!(values(r"a\|b\;c|\\server\x", Separators::Any), ["a|b;c", r"\\server\x"]);
+        assert_eq!(
+            values(r"a\|b\;c|\\server\x", Separators::Any),
+            ["a|b;c", r"\\server\x"]
+        );
     }
 
     proptest! {

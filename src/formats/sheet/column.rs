@@ -40,27 +40,83 @@ pub enum Column {
 
 /// The columns that are neither a field nor one of a family, with what each holds.
 pub const PLAIN: [(&str, Column, &str); 22] = [
-    ("id", Column::Id, "The text that staff know the record by; unique, whatever its case"),
-    ("kind", Column::Kind, "work, intermediate, image or collection"),
-    ("of", Column::Of, "The record that an Image shows, or an Intermediate Set's Primary Work"),
-    ("made_from", Column::MadeFrom, "The physical item or earlier file that an Image was made from"),
-    ("sequence", Column::Sequence, "A whole number that orders the Images of one record"),
-    ("file", Column::File, "A scan's file, relative to the sheet; on any other record, adds an Image for each"),
-    ("relation", Column::Relation(None), "Links, each a type and an id: partOf album-1"),
+    (
+        "id",
+        Column::Id,
+        "The text that staff know the record by; unique, whatever its case",
+    ),
+    (
+        "kind",
+        Column::Kind,
+        "work, intermediate, image or collection",
+    ),
+    (
+        "of",
+        Column::Of,
+        "The record that an Image shows, or an Intermediate Set's Primary Work",
+    ),
+    (
+        "made_from",
+        Column::MadeFrom,
+        "The physical item or earlier file that an Image was made from",
+    ),
+    (
+        "sequence",
+        Column::Sequence,
+        "A whole number that orders the Images of one record",
+    ),
+    (
+        "file",
+        Column::File,
+        "A scan's file, relative to the sheet; on any other record, adds an Image for each",
+    ),
+    (
+        "relation",
+        Column::Relation(None),
+        "Links, each a type and an id: partOf album-1",
+    ),
     ("group", Column::Coded(0), "The record group's code"),
     ("sub_group", Column::Coded(1), "The sub-group's code"),
     ("series", Column::Coded(2), "The series' code"),
-    ("parent", Column::Parent, "The id of the collection that it is in, instead of those three"),
-    ("level", Column::Level, "A collection's level: group, sub_group, series, subseries, file or any other"),
+    (
+        "parent",
+        Column::Parent,
+        "The id of the collection that it is in, instead of those three",
+    ),
+    (
+        "level",
+        Column::Level,
+        "A collection's level: group, sub_group, series, subseries, file or any other",
+    ),
     ("code", Column::Code, "A collection's code"),
     ("shelf", Column::Shelf, "Where its box stands"),
     ("barcode", Column::Barcode, "Its box's barcode"),
-    ("box_scope", Column::BoxScope, "The id of the collection that numbers its box, if not its series"),
+    (
+        "box_scope",
+        Column::BoxScope,
+        "The id of the collection that numbers its box, if not its series",
+    ),
     ("access", Column::Access, "public or staff"),
-    ("access_until", Column::AccessUntil, "The day on which a staff-only record becomes public"),
-    ("uuid", Column::Uuid, "Written by export: the permanent identity, which matches before the id"),
-    ("revision", Column::Revision, "Written by export: catches an edit to a row that is out of date"),
-    ("attributes", Column::Attributes, "Written by export: what has no column, as JSON"),
+    (
+        "access_until",
+        Column::AccessUntil,
+        "The day on which a staff-only record becomes public",
+    ),
+    (
+        "uuid",
+        Column::Uuid,
+        "Written by export: the permanent identity, which matches before the id",
+    ),
+    (
+        "revision",
+        Column::Revision,
+        "Written by export: catches an edit to a row that is out of date",
+    ),
+    (
+        "attributes",
+        Column::Attributes,
+        "Written by export: what has no column, as JSON",
+    ),
     (
         "linked_terms",
         Column::LinkedTerms,
@@ -87,22 +143,37 @@ impl Column {
         if let Some((_, name)) = SPELLINGS.iter().find(|(spelling, _)| *spelling == plain) {
             return Self::from_heading(name);
         }
-        let container = heading.trim().split_once('.').filter(|(start, _)| start.eq_ignore_ascii_case("container"));
-        let container = container.map(|(_, kind)| one_line(kind).to_lowercase()).filter(|kind| !kind.is_empty());
+        let container = heading
+            .trim()
+            .split_once('.')
+            .filter(|(start, _)| start.eq_ignore_ascii_case("container"));
+        let container = container
+            .map(|(_, kind)| one_line(kind).to_lowercase())
+            .filter(|kind| !kind.is_empty());
         let part = |name| Part::ALL.into_iter().find(|part| part.name() == name);
-        (PLAIN.iter().find(|(name, ..)| name.replace('_', "") == plain).map(|(_, column, _)| column.clone()))
-            .or_else(|| Field::from_heading(heading).map(Self::Value))
-            .or_else(|| {
-                container.or(matches!(plain.as_str(), BOX | FOLDER).then(|| plain.clone())).map(Self::Container)
-            })
-            .or_else(|| part(plain.strip_prefix("creator")?).map(Self::Part))
-            .or_else(|| Some(Self::Relation(Some(RelationType::parse(plain.strip_prefix("relation")?)?))))
+        (PLAIN
+            .iter()
+            .find(|(name, ..)| name.replace('_', "") == plain)
+            .map(|(_, column, _)| column.clone()))
+        .or_else(|| Field::from_heading(heading).map(Self::Value))
+        .or_else(|| {
+            container
+                .or(matches!(plain.as_str(), BOX | FOLDER).then(|| plain.clone()))
+                .map(Self::Container)
+        })
+        .or_else(|| part(plain.strip_prefix("creator")?).map(Self::Part))
+        .or_else(|| {
+            Some(Self::Relation(Some(RelationType::parse(
+                plain.strip_prefix("relation")?,
+            )?)))
+        })
     }
 
     /// The same, allowing for a number after a heading that repeats: `subject 2`, `creator.role_2`.
     pub fn from_numbered_heading(heading: &str) -> Option<Self> {
-        let unnumbered =
-            heading.trim_end_matches(|c: char| c.is_ascii_digit() || matches!(c, ' ' | '(' | ')' | '[' | ']'));
+        let unnumbered = heading.trim_end_matches(|c: char| {
+            c.is_ascii_digit() || matches!(c, ' ' | '(' | ')' | '[' | ']')
+        });
         Self::from_heading(heading).or_else(|| Self::from_heading(unnumbered).filter(Self::repeats))
     }
 
@@ -110,13 +181,27 @@ impl Column {
     pub fn require(name: &str) -> Result<Self, Problem> {
         Self::from_heading(name).ok_or_else(|| {
             let parts = Part::ALL.map(Self::Part);
-            let columns =
-                PLAIN.iter().map(|(_, column, _)| column.clone()).chain(Field::listed().map(Self::Value)).chain(parts);
-            let hint = match nearest(name, columns.map(|column| column.name()).chain([BOX, FOLDER].map(String::from))) {
+            let columns = PLAIN
+                .iter()
+                .map(|(_, column, _)| column.clone())
+                .chain(Field::listed().map(Self::Value))
+                .chain(parts);
+            let hint = match nearest(
+                name,
+                columns
+                    .map(|column| column.name())
+                    .chain([BOX, FOLDER].map(String::from)),
+            ) {
                 Some(near) => format!("did you mean \"{near}\"?"),
-                None => format!("`vracat fields` lists them; for one of your own, write local.{name}"),
+                None => {
+                    format!("`vracat fields` lists them; for one of your own, write local.{name}")
+                }
             };
-            Problem::new("unknown-field", format!("there is no field {}", quoted(name))).hint(hint)
+            Problem::new(
+                "unknown-field",
+                format!("there is no field {}", quoted(name)),
+            )
+            .hint(hint)
         })
     }
 
@@ -132,13 +217,20 @@ impl Column {
             Self::Coded(at) => CODED_LEVELS[*at].to_owned(),
             Self::Container(kind) if kind == BOX || kind == FOLDER => kind.clone(),
             Self::Container(kind) => format!("container.{kind}"),
-            plain => PLAIN.iter().find(|(_, column, _)| column == plain).map_or("", |(name, ..)| name).to_owned(),
+            plain => PLAIN
+                .iter()
+                .find(|(_, column, _)| column == plain)
+                .map_or("", |(name, ..)| name)
+                .to_owned(),
         }
     }
 
     /// Whether a sheet can have it more than once, each adding to the others.
     pub fn repeats(&self) -> bool {
-        matches!(self, Self::Value(_) | Self::Part(_) | Self::Relation(_) | Self::File)
+        matches!(
+            self,
+            Self::Value(_) | Self::Part(_) | Self::Relation(_) | Self::File
+        )
     }
 
     /// The cell that holds this text as one value.

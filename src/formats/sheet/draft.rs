@@ -22,8 +22,7 @@ use crate::model::value::{Part, Value, is_default};
 use crate::model::value_edit::set_parts;
 
 /// What people write in a file column when there is no file. It is kept, in a local field.
-const NO_FILE: &str =
-    "none,n/a,na,no,-,?,tbd,unknown,missing,pending,not scanned,no scan,no file,no image,not digitized";
+const NO_FILE: &str = "none,n/a,na,no,-,?,tbd,unknown,missing,pending,not scanned,no scan,no file,no image,not digitized";
 
 /// The problems found in one row.
 #[derive(Debug, Default)]
@@ -71,7 +70,15 @@ pub struct Cell<'a> {
 
 impl<'a> Cell<'a> {
     pub fn new(column: &'a Column, heading: &'a str, text: &'a str) -> Self {
-        Self { column, heading, text, group: 0, role: None, order: None, appends: false }
+        Self {
+            column,
+            heading,
+            text,
+            group: 0,
+            role: None,
+            order: None,
+            appends: false,
+        }
     }
 }
 
@@ -86,24 +93,41 @@ pub struct Assignment {
 
 impl Assignment {
     pub fn new(column: Column, text: &str) -> Self {
-        Self { name: column.name(), column, text: tidy(text).into_owned(), appends: false }
+        Self {
+            name: column.name(),
+            column,
+            text: tidy(text).into_owned(),
+            appends: false,
+        }
     }
 
     pub fn parse(typed: &str) -> Result<Self> {
         let Some((name, text)) = typed.split_once('=') else {
             let hint = "write FIELD=TEXT, in quotes if it has spaces: \"title=Central Hall\"";
-            return Err(Error::usage(format!("{} has no \"=\"", quoted(typed)), hint));
+            return Err(Error::usage(
+                format!("{} has no \"=\"", quoted(typed)),
+                hint,
+            ));
         };
         let column = Column::require(name.trim_end_matches('+'))?;
         let appends = name.ends_with('+');
         if appends && !column.repeats() && !matches!(column, Column::Container(_)) {
-            return Err(Error::usage(format!("a record has only one {}", column.name()), "use = rather than +="));
+            return Err(Error::usage(
+                format!("a record has only one {}", column.name()),
+                "use = rather than +=",
+            ));
         }
-        Ok(Self { appends, ..Self::new(column, text) })
+        Ok(Self {
+            appends,
+            ..Self::new(column, text)
+        })
     }
 
     pub(super) fn cell(&self) -> Cell<'_> {
-        Cell { appends: self.appends, ..Cell::new(&self.column, &self.name, &self.text) }
+        Cell {
+            appends: self.appends,
+            ..Cell::new(&self.column, &self.name, &self.text)
+        }
     }
 }
 
@@ -112,7 +136,11 @@ pub fn draft_from(assignments: &[Assignment], notes: &mut Notes) -> Draft {
 }
 
 pub fn build<'a>(cells: impl Iterator<Item = Cell<'a>>, notes: &mut Notes) -> Draft {
-    let mut builder = Builder { draft: Draft::default(), creators: Vec::new(), notes };
+    let mut builder = Builder {
+        draft: Draft::default(),
+        creators: Vec::new(),
+        notes,
+    };
     let errors_before = builder.notes.errors.len();
     for cell in cells {
         if let Err(Error::Refused(problem)) = builder.take(cell) {
@@ -120,13 +148,25 @@ pub fn build<'a>(cells: impl Iterator<Item = Cell<'a>>, notes: &mut Notes) -> Dr
         }
     }
     // An export says how each of its dates is to be read.
-    for value in builder.draft.edits.exported.iter().filter(|value| value.earliest.is_some()) {
-        builder.notes.warnings.retain(|warning| !warning.message.starts_with(&quoted(&value.text)));
+    for value in builder
+        .draft
+        .edits
+        .exported
+        .iter()
+        .filter(|value| value.earliest.is_some())
+    {
+        builder
+            .notes
+            .warnings
+            .retain(|warning| !warning.message.starts_with(&quoted(&value.text)));
     }
     builder.finish_creators();
     builder.finish_place();
     builder.find_file_among_numbers();
-    Draft { faulty: builder.notes.errors.len() > errors_before, ..builder.draft }
+    Draft {
+        faulty: builder.notes.errors.len() > errors_before,
+        ..builder.draft
+    }
 }
 
 struct Builder<'a, 'n> {
@@ -138,27 +178,50 @@ struct Builder<'a, 'n> {
 
 impl<'a> Builder<'a, '_> {
     fn take(&mut self, cell: Cell<'a>) -> Result<()> {
-        if matches!(cell.column, Column::Id | Column::Container(_) | Column::Coded(_) | Column::Barcode) {
+        if matches!(
+            cell.column,
+            Column::Id | Column::Container(_) | Column::Coded(_) | Column::Barcode
+        ) {
             self.warn_of_damage(cell);
         }
-        if matches!(cell.text, "#N/A" | "#REF!" | "#VALUE!" | "#DIV/0!" | "#NAME?" | "#NUM!") {
-            let problem = Problem::new("spreadsheet-damage", format!("{} is what a broken formula shows", cell.text));
-            self.notes.warn(cell.heading, problem.hint("mend the formula, or type the value"));
+        if matches!(
+            cell.text,
+            "#N/A" | "#REF!" | "#VALUE!" | "#DIV/0!" | "#NAME?" | "#NUM!"
+        ) {
+            let problem = Problem::new(
+                "spreadsheet-damage",
+                format!("{} is what a broken formula shows", cell.text),
+            );
+            self.notes.warn(
+                cell.heading,
+                problem.hint("mend the formula, or type the value"),
+            );
         }
         let draft = &mut self.draft;
         let text = Some(cell.text).filter(|text| !text.is_empty());
         let id = || text.map(Id::parse).transpose();
         let line = || Patch::from(text.map(label));
-        let lines = || text.map(|text| cell::parts(text, Separators::Bar).iter().map(|part| label(part)).collect());
+        let lines = || {
+            text.map(|text| {
+                cell::parts(text, Separators::Bar)
+                    .iter()
+                    .map(|part| label(part))
+                    .collect()
+            })
+        };
         match cell.column {
             Column::Id => draft.id = id()?,
-            Column::Kind => (draft.kind_blank, draft.kind) = (text.is_none(), text.map(kind).transpose()?),
+            Column::Kind => {
+                (draft.kind_blank, draft.kind) = (text.is_none(), text.map(kind).transpose()?)
+            }
             Column::Of => draft.of = id()?.into(),
             Column::MadeFrom => draft.made_from = id()?.into(),
             Column::Parent => draft.arrangement.parent = id()?.into(),
             Column::Sequence => draft.sequence = text.map(sequence).transpose()?.into(),
             Column::Access => draft.access = text.map(access).transpose()?,
-            Column::AccessUntil => draft.access_until = text.map(|text| day(text, cell.order)).transpose()?.into(),
+            Column::AccessUntil => {
+                draft.access_until = text.map(|text| day(text, cell.order)).transpose()?.into()
+            }
             Column::Uuid => draft.uuid = text.map(uuid).transpose()?,
             Column::Revision => draft.revision = text.map(String::from),
             Column::Coded(at) => draft.arrangement.codes[*at] = line(),
@@ -172,7 +235,10 @@ impl<'a> Builder<'a, '_> {
             }
             Column::Container(kind) => {
                 draft.housing.appended |= cell.appends;
-                draft.housing.labels.push((kind.clone(), lines().unwrap_or_default()));
+                draft
+                    .housing
+                    .labels
+                    .push((kind.clone(), lines().unwrap_or_default()));
             }
             Column::LinkedTerms => {}
             Column::Attributes => {
@@ -181,17 +247,29 @@ impl<'a> Builder<'a, '_> {
                 draft.arrangement.numbers_boxes = Some(attributes.numbers_boxes);
                 draft.edits.exported = attributes.values;
             }
-            Column::File if NO_FILE.split(',').any(|word| word.eq_ignore_ascii_case(cell.text)) => {
-                draft.edits.replace(Value::new(Field::local(cell.heading), cell.text.to_owned()));
+            Column::File
+                if NO_FILE
+                    .split(',')
+                    .any(|word| word.eq_ignore_ascii_case(cell.text)) =>
+            {
+                draft
+                    .edits
+                    .replace(Value::new(Field::local(cell.heading), cell.text.to_owned()));
             }
             Column::File => self.add_files(cell.text),
             Column::Relation(relation) => self.add_relations(cell, *relation)?,
             Column::Part(_) => self.creators.push(cell),
             Column::Value(field) if field.name() == "creator" => self.creators.push(cell),
             Column::Value(field)
-                if field.name() == "quality" && text.is_some_and(|text| Verdict::parse(text).is_none()) =>
+                if field.name() == "quality"
+                    && text.is_some_and(|text| Verdict::parse(text).is_none()) =>
             {
-                return Err(refuse("bad-quality", cell.text, "a verdict on a scan", "write passed or rescan"));
+                return Err(refuse(
+                    "bad-quality",
+                    cell.text,
+                    "a verdict on a scan",
+                    "write passed or rescan",
+                ));
             }
             Column::Value(field) => {
                 let values = self.read_values(cell, field);
@@ -202,12 +280,17 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn read_values(&mut self, cell: Cell, field: &Field) -> Vec<Value> {
-        let texts = if cell.text.is_empty() { Vec::new() } else { cell::values(cell.text, cell.column.separators()) };
+        let texts = if cell.text.is_empty() {
+            Vec::new()
+        } else {
+            cell::values(cell.text, cell.column.separators())
+        };
         let read = |text| {
             let (mut value, doubt) = Value::read(field.clone(), text, cell.order);
             value.set_part(Part::Role, cell.role.unwrap_or_default());
             if let Some(doubt) = doubt {
-                self.notes.warn(cell.heading, date_warning(&value.text, doubt));
+                self.notes
+                    .warn(cell.heading, date_warning(&value.text, doubt));
             }
             value
         };
@@ -229,17 +312,26 @@ impl<'a> Builder<'a, '_> {
         let creator = Field::named("creator");
         let mut cells = std::mem::take(&mut self.creators);
         cells.sort_by_key(|cell| cell.group);
-        let has_names = cells.iter().any(|cell| matches!(cell.column, Column::Value(_)));
+        let has_names = cells
+            .iter()
+            .any(|cell| matches!(cell.column, Column::Value(_)));
         for group in cells.chunk_by(|a, b| a.group == b.group) {
-            let names: Vec<Cell> =
-                group.iter().filter(|cell| matches!(cell.column, Column::Value(_))).copied().collect();
-            let has_parts = group.iter().any(|cell| matches!(cell.column, Column::Part(_)) && !cell.text.is_empty());
+            let names: Vec<Cell> = group
+                .iter()
+                .filter(|cell| matches!(cell.column, Column::Value(_)))
+                .copied()
+                .collect();
+            let has_parts = group
+                .iter()
+                .any(|cell| matches!(cell.column, Column::Part(_)) && !cell.text.is_empty());
             let mut values = Vec::new();
             for cell in &names {
                 // An empty name between bars keeps its place, for a corporate body.
                 if has_parts && cell.text.contains('|') && cell.role.is_none() {
                     values.extend(
-                        parallel(cell.text, usize::MAX).into_iter().map(|name| Value::new(creator.clone(), name)),
+                        parallel(cell.text, usize::MAX)
+                            .into_iter()
+                            .map(|name| Value::new(creator.clone(), name)),
                     );
                 } else {
                     values.extend(self.read_values(*cell, &creator));
@@ -247,13 +339,18 @@ impl<'a> Builder<'a, '_> {
             }
             let mut parts = Vec::new();
             for cell in group {
-                let Column::Part(part) = cell.column else { continue };
+                let Column::Part(part) = cell.column else {
+                    continue;
+                };
                 let texts = parallel(cell.text, if has_names { values.len() } else { usize::MAX });
                 if texts.len() > 1 && values.len() > 1 && texts.len() != values.len() {
-                    let message =
-                        format!("it has {} parts for {} names; they were paired in order", texts.len(), values.len());
-                    let problem =
-                        Problem::new("creator-parts", message).hint("leave a gap with |, as in Architect||Builder");
+                    let message = format!(
+                        "it has {} parts for {} names; they were paired in order",
+                        texts.len(),
+                        values.len()
+                    );
+                    let problem = Problem::new("creator-parts", message)
+                        .hint("leave a gap with |, as in Architect||Builder");
                     self.notes.warn(cell.heading, problem);
                 }
                 self.draft.edits.stated_parts.push(*part);
@@ -272,11 +369,19 @@ impl<'a> Builder<'a, '_> {
         let mut names = cell::values(text, Separators::Bar);
         // A semicolon may be part of a name, so it parts only what are plainly several.
         let listed = cell::values(text, Separators::Any);
-        if listed.iter().all(|name| has_image_ending(name) || is_url(name)) {
+        if listed
+            .iter()
+            .all(|name| has_image_ending(name) || is_url(name))
+        {
             names = listed;
         }
-        let mut files = std::mem::take(&mut self.draft.files).over(None).unwrap_or_default();
-        files.extend(names.into_iter().map(|path| FileRef { path, ..FileRef::default() }));
+        let mut files = std::mem::take(&mut self.draft.files)
+            .over(None)
+            .unwrap_or_default();
+        files.extend(names.into_iter().map(|path| FileRef {
+            path,
+            ..FileRef::default()
+        }));
         self.draft.files = Some(files).filter(|files| !files.is_empty()).into();
     }
 
@@ -289,7 +394,11 @@ impl<'a> Builder<'a, '_> {
         }
         for text in cell::values(cell.text, Separators::Any) {
             match relation {
-                _ if is_url(&text) => self.draft.edits.values.push(Value::new(Field::named("related"), text)),
+                _ if is_url(&text) => self
+                    .draft
+                    .edits
+                    .values
+                    .push(Value::new(Field::named("related"), text)),
                 Some(relation) => links.stated.push((relation, Id::parse(&text)?)),
                 None => match relations(&text) {
                     Ok(stated) => links.stated.extend(stated),
@@ -303,12 +412,19 @@ impl<'a> Builder<'a, '_> {
     /// "Box 55, Folder 3" in a box cell is a box and a folder.
     fn finish_place(&mut self) {
         let labels = &mut self.draft.housing.labels;
-        let has_folder = labels.iter().any(|(kind, texts)| kind == FOLDER && texts.iter().any(|text| !text.is_empty()));
-        let boxes = labels.iter().filter(|(kind, _)| kind == BOX && !has_folder).flat_map(|(_, texts)| texts);
+        let has_folder = labels
+            .iter()
+            .any(|(kind, texts)| kind == FOLDER && texts.iter().any(|text| !text.is_empty()));
+        let boxes = labels
+            .iter()
+            .filter(|(kind, _)| kind == BOX && !has_folder)
+            .flat_map(|(_, texts)| texts);
         if boxes.clone().all(|text| text.len() < 6) {
             return;
         }
-        let boxes: Vec<String> = boxes.map(|text| format!("Box {}", Label::new(BOX, text).label)).collect();
+        let boxes: Vec<String> = boxes
+            .map(|text| format!("Box {}", Label::new(BOX, text).label))
+            .collect();
         let found = place::read(&boxes.join("; "));
         if found.has(FOLDER) && !found.has_more {
             labels.retain(|(kind, _)| kind != BOX);
@@ -323,26 +439,37 @@ impl<'a> Builder<'a, '_> {
         if draft.kind == Some(Kind::Image)
             && draft.files.get().is_none()
             && draft.uuid.is_none()
-            && let Some(number) =
-                values().find(|value| value.field.element() == "id_number" && has_image_ending(&value.text))
+            && let Some(number) = values()
+                .find(|value| value.field.element() == "id_number" && has_image_ending(&value.text))
             && values().any(|value| value.field.name() == "type" && is_digital_type(&value.text))
         {
-            draft.files = Patch::Set(vec![FileRef { path: number.text.clone(), ..FileRef::default() }]);
+            draft.files = Patch::Set(vec![FileRef {
+                path: number.text.clone(),
+                ..FileRef::default()
+            }]);
         }
     }
 
     fn warn_of_damage(&mut self, cell: Cell) {
-        let is_exponent = (cell.text.contains("E+") || cell.text.contains("e+")) && cell.text.parse::<f64>().is_ok();
+        let is_exponent = (cell.text.contains("E+") || cell.text.contains("e+"))
+            && cell.text.parse::<f64>().is_ok();
         // A workbook's date cell reads as 2024-03-04, where someone typed 3-4.
         let is_dated = *cell.column != Column::Id
             && cell.text.starts_with("20")
             && cell.text.len() == 10
             && date::Bound::parse(cell.text).is_some();
         if is_exponent || is_dated || date::is_spreadsheet_date(cell.text) {
-            let taken_for = if is_exponent { "a number, and rounded it" } else { "a date" };
-            let message = format!("{} looks as if a spreadsheet took it for {taken_for}", quoted(cell.text));
-            let problem =
-                Problem::new("spreadsheet-damage", message).hint("format the column as Text, and type it again");
+            let taken_for = if is_exponent {
+                "a number, and rounded it"
+            } else {
+                "a date"
+            };
+            let message = format!(
+                "{} looks as if a spreadsheet took it for {taken_for}",
+                quoted(cell.text)
+            );
+            let problem = Problem::new("spreadsheet-damage", message)
+                .hint("format the column as Text, and type it again");
             self.notes.warn(cell.heading, problem);
         }
     }
@@ -353,14 +480,29 @@ impl<'a> Builder<'a, '_> {
 fn parallel(text: &str, names: usize) -> Vec<String> {
     match text.contains('|') {
         _ if text.is_empty() => Vec::new(),
-        true => cell::parts(text, if names > 1 { Separators::Any } else { Separators::Bar }),
-        false => cell::values(text, if names > 1 { Separators::Any } else { Separators::Bar }),
+        true => cell::parts(
+            text,
+            if names > 1 {
+                Separators::Any
+            } else {
+                Separators::Bar
+            },
+        ),
+        false => cell::values(
+            text,
+            if names > 1 {
+                Separators::Any
+            } else {
+                Separators::Bar
+            },
+        ),
     }
 }
 
 fn attributes(text: &str) -> Result<Attributes> {
     let hint = |cause| format!("leave the cell as the export wrote it ({cause})");
-    serde_json::from_str(text).map_err(|cause| refuse("bad-attributes", text, "a record's attributes", hint(cause)))
+    serde_json::from_str(text)
+        .map_err(|cause| refuse("bad-attributes", text, "a record's attributes", hint(cause)))
 }
 
 fn date_warning(text: &str, doubt: Doubt) -> Problem {

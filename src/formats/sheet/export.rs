@@ -17,15 +17,23 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
     let record = &entry.record;
     let id = |named: &Option<Named>| named.as_ref().map(|named| named.id.to_string());
     let links = entry.relations.iter().filter(|link| !link.structural);
-    let links: Vec<String> = links.map(|link| format!("{} {}", link.relation, link.other.id)).collect();
+    let links: Vec<String> = links
+        .map(|link| format!("{} {}", link.relation, link.other.id))
+        .collect();
     let is_staff = audience == Audience::Staff;
     let mut cells = vec![
         (Column::Id, Some(record.id.to_string())),
         (Column::Kind, Some(record.kind.name().to_owned())),
         (Column::Of, id(&entry.of)),
         (Column::MadeFrom, id(&entry.made_from)),
-        (Column::Sequence, record.sequence.map(|sequence| sequence.to_string())),
-        (Column::File, file.map(|file| join(&[file], Separators::Any))),
+        (
+            Column::Sequence,
+            record.sequence.map(|sequence| sequence.to_string()),
+        ),
+        (
+            Column::File,
+            file.map(|file| join(&[file], Separators::Any)),
+        ),
         (Column::Relation(None), Some(join(&links, Separators::Any))),
         (Column::Level, record.level.clone()),
         (Column::Code, record.code.clone()),
@@ -39,12 +47,19 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
     ];
     let units = &entry.location.units;
     let is_coded = |units: &[Unit]| {
-        let ranks: Option<Vec<usize>> = units.iter().map(|unit| unit.is_coded_level().then(|| rank(unit))).collect();
+        let ranks: Option<Vec<usize>> = units
+            .iter()
+            .map(|unit| unit.is_coded_level().then(|| rank(unit)))
+            .collect();
         ranks.is_some_and(|ranks| ranks.is_sorted_by(|a, b| a < b))
     };
     if record.kind != Kind::Collection && record.parent.is_some() && is_coded(units) {
-        cells
-            .extend(codes(units).into_iter().enumerate().map(|(at, code)| (Column::Coded(at), code.map(String::from))));
+        cells.extend(
+            codes(units)
+                .into_iter()
+                .enumerate()
+                .map(|(at, code)| (Column::Coded(at), code.map(String::from))),
+        );
     } else {
         cells.push((Column::Parent, id(&entry.parent)));
     }
@@ -53,41 +68,86 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
         let column = Column::Value(values[0].field.clone());
         let texts: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
         cells.push((column.clone(), Some(join(&texts, column.separators()))));
-        for part in Part::ALL.into_iter().filter(|_| values[0].field.name() == "creator") {
-            cells.push((Column::Part(part), parallel(values.iter().map(|value| value.part(part)), Separators::Any)));
+        for part in Part::ALL
+            .into_iter()
+            .filter(|_| values[0].field.name() == "creator")
+        {
+            cells.push((
+                Column::Part(part),
+                parallel(values.iter().map(|value| value.part(part)), Separators::Any),
+            ));
         }
     }
-    cells.into_iter().filter_map(|(column, text)| Some((column, text.filter(|text| !text.is_empty())?))).collect()
+    cells
+        .into_iter()
+        .filter_map(|(column, text)| Some((column, text.filter(|text| !text.is_empty())?)))
+        .collect()
 }
 
 /// `subject: Automobiles (tgm) http://…`, for each of its own values that has a term.
 fn linked_terms(entry: &Entry) -> String {
-    let linked = entry.shown.iter().filter(|shown| shown.basis == Basis::Own).filter_map(|shown| {
-        let (term, uri) = (shown.term.as_ref()?, shown.uri().unwrap_or_default());
-        Some(format!("{}: {} ({}) {uri}", shown.value.field.name(), term.label, term.vocabulary).trim_end().to_owned())
-    });
+    let linked = entry
+        .shown
+        .iter()
+        .filter(|shown| shown.basis == Basis::Own)
+        .filter_map(|shown| {
+            let (term, uri) = (shown.term.as_ref()?, shown.uri().unwrap_or_default());
+            Some(
+                format!(
+                    "{}: {} ({}) {uri}",
+                    shown.value.field.name(),
+                    term.label,
+                    term.vocabulary
+                )
+                .trim_end()
+                .to_owned(),
+            )
+        });
     join(&linked.collect::<Vec<_>>(), Separators::Bar)
 }
 
 fn rank(unit: &Unit) -> usize {
-    CODED_LEVELS.iter().position(|level| unit.level.as_deref() == Some(level)).unwrap_or(0)
+    CODED_LEVELS
+        .iter()
+        .position(|level| unit.level.as_deref() == Some(level))
+        .unwrap_or(0)
 }
 
 /// A text for each of several things, with gaps kept; or nothing, if none has any.
-fn parallel<'a>(texts: impl Iterator<Item = Option<&'a str>>, separators: Separators) -> Option<String> {
+fn parallel<'a>(
+    texts: impl Iterator<Item = Option<&'a str>>,
+    separators: Separators,
+) -> Option<String> {
     let texts: Vec<&str> = texts.map(Option::unwrap_or_default).collect();
-    texts.iter().any(|text| !text.is_empty()).then(|| join(&texts, separators))
+    texts
+        .iter()
+        .any(|text| !text.is_empty())
+        .then(|| join(&texts, separators))
 }
 
 fn add_housing(entry: &Entry, cells: &mut Vec<(Column, Option<String>)>) {
     let places = &entry.location.places;
-    let each = |text: &dyn Fn(&Place) -> Option<&str>| parallel(places.iter().map(text), Separators::Bar);
-    let kinds: BTreeSet<&String> = places.iter().flat_map(|place| &place.containers).map(|c| &c.name.kind).collect();
+    let each =
+        |text: &dyn Fn(&Place) -> Option<&str>| parallel(places.iter().map(text), Separators::Bar);
+    let kinds: BTreeSet<&String> = places
+        .iter()
+        .flat_map(|place| &place.containers)
+        .map(|c| &c.name.kind)
+        .collect();
     for kind in kinds.into_iter().filter(|kind| *kind != SHELF) {
-        cells.push((Column::Container(kind.clone()), each(&|place| place.label(kind))));
+        cells.push((
+            Column::Container(kind.clone()),
+            each(&|place| place.label(kind)),
+        ));
     }
-    cells.push((Column::Shelf, each(&|place| place.shelf().or(place.label(SHELF)))));
-    cells.push((Column::Barcode, each(&|place| place.containers.first()?.barcode.as_deref())));
+    cells.push((
+        Column::Shelf,
+        each(&|place| place.shelf().or(place.label(SHELF))),
+    ));
+    cells.push((
+        Column::Barcode,
+        each(&|place| place.containers.first()?.barcode.as_deref()),
+    ));
     let mut units = entry.location.units.as_slice();
     if entry.record.kind == Kind::Collection && !entry.record.may_number_boxes() {
         units = &units[..units.len() - 1];
@@ -95,7 +155,13 @@ fn add_housing(entry: &Entry, cells: &mut Vec<(Column, Option<String>)>) {
     let usual = numbering_unit(units).map(|unit| unit.key);
     cells.push((
         Column::BoxScope,
-        each(&|place| place.scope.last().filter(|unit| Some(unit.key) != usual).map(|unit| unit.id.as_str())),
+        each(&|place| {
+            place
+                .scope
+                .last()
+                .filter(|unit| Some(unit.key) != usual)
+                .map(|unit| unit.id.as_str())
+        }),
     ));
 }
 
@@ -103,27 +169,65 @@ fn attributes(entry: &Entry) -> Option<String> {
     let record = &entry.record;
     let is_said_by_cells = |value: &Value| {
         let mut plain = Value::new(value.field.clone(), value.text.clone());
-        for part in Part::ALL.into_iter().filter(|_| value.field.name() == "creator") {
+        for part in Part::ALL
+            .into_iter()
+            .filter(|_| value.field.name() == "creator")
+        {
             plain.set_part(part, value.part(part).unwrap_or_default());
         }
         plain == *value
     };
-    let fields =
-        record.values.chunk_by(|a, b| a.field == b.field).filter(|values| !values.iter().all(is_said_by_cells));
+    let fields = record
+        .values
+        .chunk_by(|a, b| a.field == b.field)
+        .filter(|values| !values.iter().all(is_said_by_cells));
     let values = fields.flatten().cloned().collect();
-    let attributes = Attributes { provisional: record.provisional, numbers_boxes: record.numbers_boxes, values };
-    serde_json::to_string(&attributes).ok().filter(|_| !is_default(&attributes))
+    let attributes = Attributes {
+        provisional: record.provisional,
+        numbers_boxes: record.numbers_boxes,
+        values,
+    };
+    serde_json::to_string(&attributes)
+        .ok()
+        .filter(|_| !is_default(&attributes))
 }
 
 /// The columns that every export has, so that there is somewhere to type, and any others in use.
 pub fn layout(used: impl IntoIterator<Item = Column>, audience: Audience) -> Vec<Column> {
     use Column::{
-        Access, Attributes, Coded, Container, File, Id, Kind, MadeFrom, Of, Relation, Revision, Sequence, Uuid,
+        Access, Attributes, Coded, Container, File, Id, Kind, MadeFrom, Of, Relation, Revision,
+        Sequence, Uuid,
     };
-    let mut columns = vec![Id, Kind, Of, MadeFrom, Sequence, Relation(None), Coded(0), Coded(1), Coded(2), Access];
+    let mut columns = vec![
+        Id,
+        Kind,
+        Of,
+        MadeFrom,
+        Sequence,
+        Relation(None),
+        Coded(0),
+        Coded(1),
+        Coded(2),
+        Access,
+    ];
     columns.extend([BOX, FOLDER].map(|kind| Container(kind.to_owned())));
-    columns.extend(["type", "title", "creator", "date", "subject", "description", "rights"].map(Column::field));
-    columns.extend([File, Uuid, Revision, Attributes].into_iter().filter(|_| audience == Audience::Staff));
+    columns.extend(
+        [
+            "type",
+            "title",
+            "creator",
+            "date",
+            "subject",
+            "description",
+            "rights",
+        ]
+        .map(Column::field),
+    );
+    columns.extend(
+        [File, Uuid, Revision, Attributes]
+            .into_iter()
+            .filter(|_| audience == Audience::Staff),
+    );
     for column in used {
         if !columns.contains(&column) {
             columns.push(column);
@@ -134,13 +238,32 @@ pub fn layout(used: impl IntoIterator<Item = Column>, audience: Audience) -> Vec
 }
 
 fn order(column: &Column) -> (usize, Option<Field>, usize, String) {
-    let plain = PLAIN.iter().position(|(_, known, _)| known == column).unwrap_or(0);
-    let before_fields = PLAIN.iter().position(|(name, ..)| *name == "file").unwrap_or(0);
-    let before_containers = PLAIN.iter().position(|(name, ..)| *name == "code").unwrap_or(0);
+    let plain = PLAIN
+        .iter()
+        .position(|(_, known, _)| known == column)
+        .unwrap_or(0);
+    let before_fields = PLAIN
+        .iter()
+        .position(|(name, ..)| *name == "file")
+        .unwrap_or(0);
+    let before_containers = PLAIN
+        .iter()
+        .position(|(name, ..)| *name == "code")
+        .unwrap_or(0);
     match column {
         Column::Value(field) => (before_fields, Some(field.clone()), 0, String::new()),
-        Column::Part(part) => (before_fields, Some(Field::named("creator")), *part as usize + 1, String::new()),
-        Column::Container(kind) => (before_containers, None, usize::from(depth(kind)) + 1, kind.clone()),
+        Column::Part(part) => (
+            before_fields,
+            Some(Field::named("creator")),
+            *part as usize + 1,
+            String::new(),
+        ),
+        Column::Container(kind) => (
+            before_containers,
+            None,
+            usize::from(depth(kind)) + 1,
+            kind.clone(),
+        ),
         _ => (plain, None, 0, String::new()),
     }
 }

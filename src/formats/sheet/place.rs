@@ -52,7 +52,11 @@ impl Places {
 pub fn type_of(word: &str) -> Option<&'static str> {
     TYPES
         .iter()
-        .find(|(_, words)| words.split(' ').any(|known| known.eq_ignore_ascii_case(word)))
+        .find(|(_, words)| {
+            words
+                .split(' ')
+                .any(|known| known.eq_ignore_ascii_case(word))
+        })
         .map(|(kind, _)| *kind)
 }
 
@@ -64,7 +68,8 @@ pub fn read(text: &str) -> Places {
     while let Some(start) = rest.find(char::is_alphanumeric) {
         let (word, after) = split_word(&rest[start..]);
         // "File" names a folder only after a box.
-        let kind = type_of(word).or((word.eq_ignore_ascii_case("file") && found.has(BOX)).then_some(FOLDER));
+        let kind = type_of(word)
+            .or((word.eq_ignore_ascii_case("file") && found.has(BOX)).then_some(FOLDER));
         rest = if let Some((box_label, folder, after)) = pair(kind, after) {
             found.add(BOX, box_label);
             found.add(FOLDER, folder);
@@ -83,7 +88,9 @@ pub fn read(text: &str) -> Places {
             after
         };
         size = "";
-        is_postal = ["o", "po"].iter().any(|postal| postal.eq_ignore_ascii_case(word));
+        is_postal = ["o", "po"]
+            .iter()
+            .any(|postal| postal.eq_ignore_ascii_case(word));
     }
     found
 }
@@ -91,20 +98,26 @@ pub fn read(text: &str) -> Places {
 /// A run of letters, or else of digits, and what follows it.
 fn split_word(text: &str) -> (&str, &str) {
     let is_lettered = text.starts_with(char::is_alphabetic);
-    text.split_at(text.find(|c: char| !c.is_alphanumeric() || c.is_alphabetic() != is_lettered).unwrap_or(text.len()))
+    text.split_at(
+        text.find(|c: char| !c.is_alphanumeric() || c.is_alphabetic() != is_lettered)
+            .unwrap_or(text.len()),
+    )
 }
 
 /// "Box-folder 1:3", once "Box" has been read.
 fn pair<'a>(kind: Option<&str>, after: &'a str) -> Option<(&'a str, &'a str, &'a str)> {
     let (second, after) = split_word(after.trim_start_matches(['-', '/', ':', '_', ' ']));
-    let (both, after) = label(after).filter(|_| kind == Some(BOX) && type_of(second) == Some(FOLDER))?;
+    let (both, after) =
+        label(after).filter(|_| kind == Some(BOX) && type_of(second) == Some(FOLDER))?;
     let (box_label, folder) = split_pair(both)?;
     Some((box_label, folder, after))
 }
 
 /// The two halves of `1:3`, `1/3`, `1.3` or `01-03`.
 pub fn split_pair(text: &str) -> Option<(&str, &str)> {
-    let (first, second) = [':', '/', '.', '-'].iter().find_map(|mark| text.split_once(*mark))?;
+    let (first, second) = [':', '/', '.', '-']
+        .iter()
+        .find_map(|mark| text.split_once(*mark))?;
     [first, second]
         .iter()
         .all(|half| !half.trim().is_empty() && looks_like_number(half.trim()))
@@ -117,22 +130,42 @@ fn label(after_word: &str) -> Option<(&str, &str)> {
     if let ("no" | "No" | "NO" | "number" | "Number", after) = split_word(text) {
         text = after.trim_start_matches([' ', '.', ':']);
     }
-    if let Some((name, after)) = text.strip_prefix(['"', '“']).and_then(|inside| inside.split_once(['"', '”'])) {
+    if let Some((name, after)) = text
+        .strip_prefix(['"', '“'])
+        .and_then(|inside| inside.split_once(['"', '”']))
+    {
         return Some((name.trim(), after)).filter(|(name, _)| !name.is_empty());
     }
-    let mut end = text.find([',', ';', '(', ')', '[', ']', '|', '\n']).unwrap_or(text.len());
+    let mut end = text
+        .find([',', ';', '(', ')', '[', ']', '|', '\n'])
+        .unwrap_or(text.len());
     let starts_word = |at: &usize| *at == 0 || !text[..*at].ends_with(char::is_alphabetic);
-    let is_container = |at: &usize| type_of(split_word(&text[*at..]).0).is_some() && label_follows(&text[*at..]);
-    end = text[..end].char_indices().map(|(at, _)| at).filter(starts_word).find(is_container).unwrap_or(end);
+    let is_container =
+        |at: &usize| type_of(split_word(&text[*at..]).0).is_some() && label_follows(&text[*at..]);
+    end = text[..end]
+        .char_indices()
+        .map(|(at, _)| at)
+        .filter(starts_word)
+        .find(is_container)
+        .unwrap_or(end);
     let whole = text[..end].trim_end_matches([' ', '.', '-', '/', ':', '_']);
-    let first = whole.split(' ').next().filter(|first| first.contains(|c: char| c.is_ascii_digit()));
-    let is_range = whole.bytes().all(|b| b.is_ascii_digit() || matches!(b, b' ' | b'-'));
+    let first = whole
+        .split(' ')
+        .next()
+        .filter(|first| first.contains(|c: char| c.is_ascii_digit()));
+    let is_range = whole
+        .bytes()
+        .all(|b| b.is_ascii_digit() || matches!(b, b' ' | b'-'));
     let label = match first {
         _ if whole.is_empty() => return None,
         Some(number) if !is_range => number.trim_end_matches(['.', ':']),
         _ if is_range || after_word.trim_start().starts_with(':') => whole,
         // Not the "of" in "Box of letters".
-        _ if looks_like_number(whole) && (whole.len() == 1 || !whole.chars().all(char::is_lowercase)) => whole,
+        _ if looks_like_number(whole)
+            && (whole.len() == 1 || !whole.chars().all(char::is_lowercase)) =>
+        {
+            whole
+        }
         _ => return None,
     };
     Some((label, &text[label.len()..]))
@@ -148,8 +181,17 @@ mod tests {
 
     fn described(text: &str) -> String {
         let found = read(text);
-        let places = found.places.iter().map(|place| place.iter().map(Label::describe).collect::<Vec<_>>().join(", "));
-        places.chain(found.has_more.then(|| "…".to_owned())).collect::<Vec<_>>().join(" + ")
+        let places = found.places.iter().map(|place| {
+            place
+                .iter()
+                .map(Label::describe)
+                .collect::<Vec<_>>()
+                .join(", ")
+        });
+        places
+            .chain(found.has_more.then(|| "…".to_owned()))
+            .collect::<Vec<_>>()
+            .join(" + ")
     }
 
     #[test]
@@ -161,10 +203,19 @@ mod tests {
             ("Bx 8 File 22", "Box 8, Folder 22"),
             ("Box-folder 1:3", "Box 1, Folder 3"),
             ("Box OS 2, Folders 2-4", "Box OS 2, Folder 2-4"),
-            ("Box \"Family papers\" Folder \"Box Hill\"", "Box \"Family papers\", Folder \"Box Hill\""),
+            (
+                "Box \"Family papers\" Folder \"Box Hill\"",
+                "Box \"Family papers\", Folder \"Box Hill\"",
+            ),
             ("Folder: Harbour views", "Folder \"Harbour views\""),
-            ("Box 1, Folder 2; Folder 3; Box 4", "Box 1, Folder 2 + Box 1, Folder 3 + Box 4"),
-            ("MS 12, Mill Papers, Series 3, Box 9b, Folder 1, Image 4", "Box 9b, Folder 1 + …"),
+            (
+                "Box 1, Folder 2; Folder 3; Box 4",
+                "Box 1, Folder 2 + Box 1, Folder 3 + Box 4",
+            ),
+            (
+                "MS 12, Mill Papers, Series 3, Box 9b, Folder 1, Image 4",
+                "Box 9b, Folder 1 + …",
+            ),
             ("Box 15 Item 38", "Box 15 + …"),
             ("Oversize Box 1, Folder 2", "Box \"Oversize 1\", Folder 2"),
             ("Drawer 3", "Drawer 3"),
@@ -176,7 +227,13 @@ mod tests {
 
     #[test]
     fn other_boxes_are_not_containers() {
-        for text in ["P.O. Box 120, Springfield", "Box of letters", "Box Elder County", "Boxing match, 1931", "box"] {
+        for text in [
+            "P.O. Box 120, Springfield",
+            "Box of letters",
+            "Box Elder County",
+            "Boxing match, 1931",
+            "box",
+        ] {
             assert_eq!(described(text), "…", "{text}");
         }
     }

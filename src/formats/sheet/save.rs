@@ -21,17 +21,24 @@ impl<W: Write> Csv<W> {
     /// Starts with a byte order mark, without which Excel garbles every accent.
     pub fn new(mut out: W) -> Result<Self> {
         out.write_all("\u{feff}".as_bytes())?;
-        Ok(Self(csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).flexible(true).from_writer(out)))
+        Ok(Self(
+            csv::WriterBuilder::new()
+                .terminator(csv::Terminator::CRLF)
+                .flexible(true)
+                .from_writer(out),
+        ))
     }
 }
 
 impl<W: Write> Rows for Csv<W> {
     fn row(&mut self, cells: &[&str]) -> Result<()> {
         let cells: Vec<_> = cells.iter().map(|cell| guard(cell, false)).collect();
-        self.0.write_record(cells.iter().map(|cell| cell.as_bytes())).map_err(|cause| match cause.into_kind() {
-            csv::ErrorKind::Io(cause) => cause.into(),
-            other => std::io::Error::other(format!("{other:?}")).into(),
-        })
+        self.0
+            .write_record(cells.iter().map(|cell| cell.as_bytes()))
+            .map_err(|cause| match cause.into_kind() {
+                csv::ErrorKind::Io(cause) => cause.into(),
+                other => std::io::Error::other(format!("{other:?}")).into(),
+            })
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
@@ -41,13 +48,25 @@ impl<W: Write> Rows for Csv<W> {
 
 /// Flat objects as a CSV, under their keys.
 pub fn write_objects<T: Serialize + Default>(objects: &[T], out: impl Write) -> Result<()> {
-    let pairs = |object: &T| serde_json::json!(object).as_object().cloned().unwrap_or_default();
+    let pairs = |object: &T| {
+        serde_json::json!(object)
+            .as_object()
+            .cloned()
+            .unwrap_or_default()
+    };
     let mut csv = Box::new(Csv::new(out)?);
-    csv.row(&pairs(&T::default()).keys().map(String::as_str).collect::<Vec<_>>())?;
+    csv.row(
+        &pairs(&T::default())
+            .keys()
+            .map(String::as_str)
+            .collect::<Vec<_>>(),
+    )?;
     for object in objects {
         let text = |value: &serde_json::Value| match value.as_bool() {
             Some(is) => if is { "yes" } else { "no" }.to_owned(),
-            None => value.as_str().map_or_else(|| value.to_string(), String::from),
+            None => value
+                .as_str()
+                .map_or_else(|| value.to_string(), String::from),
         };
         let cells: Vec<String> = pairs(object).values().map(text).collect();
         csv.row(&cells.iter().map(String::as_str).collect::<Vec<_>>())?;
@@ -73,17 +92,30 @@ fn spooling<T>(work: impl FnOnce() -> T) -> Result<T> {
 impl<W: Write + Send> Xlsx<W> {
     pub fn new(out: W) -> Result<Self> {
         let mut workbook = Workbook::new();
-        spooling(|| workbook.add_worksheet_with_constant_memory().map(drop))?.map_err(std::io::Error::other)?;
-        Ok(Self { out, workbook, text: Format::new().set_num_format("@"), headings: Vec::new(), rows: 0 })
+        spooling(|| workbook.add_worksheet_with_constant_memory().map(drop))?
+            .map_err(std::io::Error::other)?;
+        Ok(Self {
+            out,
+            workbook,
+            text: Format::new().set_num_format("@"),
+            headings: Vec::new(),
+            rows: 0,
+        })
     }
 
     fn write(&mut self, column: u16, cell: &str) -> Result<(), XlsxError> {
         let sheet = self.workbook.worksheet_from_index(0)?;
         if self.rows == 0 {
             self.headings.push(cell.to_owned());
-            let width = if ["title", "description"].contains(&cell) { 45 } else { (cell.len() as u32 + 3).max(14) };
+            let width = if ["title", "description"].contains(&cell) {
+                45
+            } else {
+                (cell.len() as u32 + 3).max(14)
+            };
             sheet.set_name("catalog")?.set_freeze_panes(1, 1)?;
-            sheet.set_column_format(column, &self.text)?.set_column_width(column, width)?;
+            sheet
+                .set_column_format(column, &self.text)?
+                .set_column_width(column, width)?;
             sheet.write_string_with_format(0, column, cell, &self.text.clone().set_bold())?;
         } else if !cell.is_empty() {
             sheet.write_string_with_format(self.rows, column, guard(cell, true), &self.text)?;
@@ -96,10 +128,18 @@ impl<W: Write + Send> Rows for Xlsx<W> {
     fn row(&mut self, cells: &[&str]) -> Result<()> {
         for (cell, column) in cells.iter().zip(0..) {
             spooling(|| self.write(column, cell))?.map_err(|cause| {
-                let heading = self.headings.get(usize::from(column)).cloned().unwrap_or_default();
-                let problem =
-                    Problem::new("too-large-for-xlsx", format!("\"{}\" does not fit in a workbook: {cause}", cells[0]));
-                problem.in_column(heading).hint("export csv instead, which has no such limits")
+                let heading = self
+                    .headings
+                    .get(usize::from(column))
+                    .cloned()
+                    .unwrap_or_default();
+                let problem = Problem::new(
+                    "too-large-for-xlsx",
+                    format!("\"{}\" does not fit in a workbook: {cause}", cells[0]),
+                );
+                problem
+                    .in_column(heading)
+                    .hint("export csv instead, which has no such limits")
             })?;
         }
         self.rows += 1;

@@ -52,28 +52,51 @@ pub struct Tree {
 
 impl Tree {
     pub fn new(rows: HashMap<String, Position>) -> Self {
-        let mut parents: HashMap<String, bool> =
-            rows.values().filter_map(|row| Some((row.parent.as_ref()?.folded(), true))).collect();
-        let holds_more =
-            |(id, row): &(&String, &Position)| parents.contains_key(*id) || stated_kind(row) == Some(Kind::Collection);
-        let grandparents: Vec<String> =
-            rows.iter().filter(holds_more).filter_map(|(_, row)| Some(row.parent.as_ref()?.folded())).collect();
+        let mut parents: HashMap<String, bool> = rows
+            .values()
+            .filter_map(|row| Some((row.parent.as_ref()?.folded(), true)))
+            .collect();
+        let holds_more = |(id, row): &(&String, &Position)| {
+            parents.contains_key(*id) || stated_kind(row) == Some(Kind::Collection)
+        };
+        let grandparents: Vec<String> = rows
+            .iter()
+            .filter(holds_more)
+            .filter_map(|(_, row)| Some(row.parent.as_ref()?.folded()))
+            .collect();
         parents.extend(grandparents.into_iter().map(|id| (id, false)));
-        Self { rows, parents, images: HashMap::default() }
+        Self {
+            rows,
+            parents,
+            images: HashMap::default(),
+        }
     }
 
     /// A record with nothing but leaves beneath it is a Work, and any deeper one a collection.
     fn kind_of_holder(&self, id: &str) -> Option<Kind> {
         let row = self.rows.get(id)?;
-        let by_shape = if self.parents.get(id) == Some(&false) { Kind::Collection } else { Kind::Work };
-        Some(stated_kind(row).filter(|kind| *kind != Kind::Image).unwrap_or(by_shape))
+        let by_shape = if self.parents.get(id) == Some(&false) {
+            Kind::Collection
+        } else {
+            Kind::Work
+        };
+        Some(
+            stated_kind(row)
+                .filter(|kind| *kind != Kind::Image)
+                .unwrap_or(by_shape),
+        )
     }
 
     /// Gives a draft its kind, and its link to the row above it.
     pub fn place(&mut self, draft: &mut Draft, id: &Id, row: Position) {
-        let above = row.parent.as_ref().map(|parent| self.kind_of_holder(&parent.folded()));
+        let above = row
+            .parent
+            .as_ref()
+            .map(|parent| self.kind_of_holder(&parent.folded()));
         let kind = match (stated_kind(&row), above) {
-            _ if self.parents.contains_key(&id.folded()) => self.kind_of_holder(&id.folded()).unwrap_or(Kind::Work),
+            _ if self.parents.contains_key(&id.folded()) => {
+                self.kind_of_holder(&id.folded()).unwrap_or(Kind::Work)
+            }
             (Some(Kind::Image), None) | (None, None | Some(Some(Kind::Collection))) => Kind::Work,
             (Some(kind), _) => kind,
             (None, Some(_)) if row.has_file || row.depth.is_none() => Kind::Image,
@@ -81,8 +104,11 @@ impl Tree {
         };
         (draft.kind, draft.links_guessed) = (Some(kind), true);
         if kind == Kind::Collection {
-            draft.arrangement.level =
-                Patch::Set(level_name(if stated_kind(&row).is_some() { &row.level } else { "collection" }));
+            draft.arrangement.level = Patch::Set(level_name(if stated_kind(&row).is_some() {
+                &row.level
+            } else {
+                "collection"
+            }));
         }
         let Some(parent) = row.parent else { return };
         if kind == Kind::Image {
@@ -91,7 +117,10 @@ impl Tree {
             draft.sequence = Patch::Set(draft.sequence.get().copied().unwrap_or(*count));
             draft.of = Patch::Set(parent);
         } else if above == Some(Some(Kind::Work)) {
-            draft.links.stated.extend(RelationType::parse("partOf").map(|part_of| (part_of, parent)));
+            draft
+                .links
+                .stated
+                .extend(RelationType::parse("partOf").map(|part_of| (part_of, parent)));
         } else {
             draft.arrangement.parent = Patch::Set(parent);
         }
@@ -102,6 +131,9 @@ fn stated_kind(row: &Position) -> Option<Kind> {
     match bare(&row.level).as_str() {
         "item" => Some(Kind::Work),
         "page" => Some(Kind::Image),
-        level => COLLECTION_LEVELS.split(' ').any(|known| known == level).then_some(Kind::Collection),
+        level => COLLECTION_LEVELS
+            .split(' ')
+            .any(|known| known == level)
+            .then_some(Kind::Collection),
     }
 }

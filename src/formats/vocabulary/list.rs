@@ -26,54 +26,105 @@ enum Column {
 
 /// In [`bare`] form.
 const HEADINGS: [(Column, &str); 7] = [
-    (Column::Term, "term terms label name heading preferred preferredterm preferredlabel preflabel"),
-    (Column::Variants, "variant variants altlabel altlabels altnames alternatives synonyms usedfor usefor uf"),
+    (
+        Column::Term,
+        "term terms label name heading preferred preferredterm preferredlabel preflabel",
+    ),
+    (
+        Column::Variants,
+        "variant variants altlabel altlabels altnames alternatives synonyms usedfor usefor uf",
+    ),
     (Column::Use, "use see"),
-    (Column::Broader, "broader broaderterm broaderterms bt parent"),
+    (
+        Column::Broader,
+        "broader broaderterm broaderterms bt parent",
+    ),
     (Column::Uri, "uri url"),
-    (Column::Note, "note notes scopenote sn description definition"),
+    (
+        Column::Note,
+        "note notes scopenote sn description definition",
+    ),
     (Column::Field, "field fields"),
 ];
 
-const HINT: &str = "give the list a row of headings: term, and if you wish variants, broader, uri, note and field";
+const HINT: &str =
+    "give the list a row of headings: term, and if you wish variants, broader, uri, note and field";
 
 fn column(heading: &str) -> Option<Column> {
-    HEADINGS.iter().find(|(_, names)| names.split(' ').any(|name| name == bare(heading))).map(|(column, _)| *column)
+    HEADINGS
+        .iter()
+        .find(|(_, names)| names.split(' ').any(|name| name == bare(heading)))
+        .map(|(column, _)| *column)
 }
 
 fn term_field(name: &str) -> Option<String> {
-    Selector::parse(name).filter(|selector| selector.shape() == Shape::Terms).map(|selector| selector.to_string())
+    Selector::parse(name)
+        .filter(|selector| selector.shape() == Shape::Terms)
+        .map(|selector| selector.to_string())
 }
 
 pub fn read(path: &Path, take: Take) -> Result<Vec<Problem>> {
-    let recognise =
-        |cells: &[String]| cells.iter().filter(|cell| column(cell).is_some() || term_field(cell).is_some()).count();
+    let recognise = |cells: &[String]| {
+        cells
+            .iter()
+            .filter(|cell| column(cell).is_some() || term_field(cell).is_some())
+            .count()
+    };
     let mut table = Table::open(path, &Overrides::default(), &recognise)?;
-    let mut columns: Vec<Option<Column>> = table.headings.iter().map(|heading| column(heading)).collect();
+    let mut columns: Vec<Option<Column>> = table
+        .headings
+        .iter()
+        .map(|heading| column(heading))
+        .collect();
     // A list that is headed "Subject" is of subjects.
     let mut headed = None;
     if !columns.contains(&Some(Column::Term)) {
-        let at = table.headings.iter().position(|heading| term_field(heading).is_some());
+        let at = table
+            .headings
+            .iter()
+            .position(|heading| term_field(heading).is_some());
         let at = at.ok_or_else(|| {
-            bad(path, "it is not RDF or the TGM, and as a list it has no column of terms".into(), HINT)
+            bad(
+                path,
+                "it is not RDF or the TGM, and as a list it has no column of terms".into(),
+                HINT,
+            )
         })?;
         (columns[at], headed) = (Some(Column::Term), term_field(&table.headings[at]));
     }
     let mut warnings = std::mem::take(&mut table.warnings);
-    let unused =
-        table.headings.iter().zip(&columns).filter(|(heading, column)| column.is_none() && !heading.is_empty());
-    if let unused @ [_, ..] = &unused.map(|(heading, _)| quoted(heading)).collect::<Vec<_>>()[..] {
+    let unused = table
+        .headings
+        .iter()
+        .zip(&columns)
+        .filter(|(heading, column)| column.is_none() && !heading.is_empty());
+    if let unused @ [_, ..] = &unused
+        .map(|(heading, _)| quoted(heading))
+        .collect::<Vec<_>>()[..]
+    {
         let message = format!("a vocabulary has no place for {}", listed(unused, 10));
-        warnings.push(Problem::new("unused-column", message).in_file(path).hint(HINT));
+        warnings.push(
+            Problem::new("unused-column", message)
+                .in_file(path)
+                .hint(HINT),
+        );
     }
     table.each_row(|row| {
         let refuse = |message: String, hint: &str| {
-            Problem::new("bad-vocabulary", message).in_file(path).in_row(row.number).hint(hint)
+            Problem::new("bad-vocabulary", message)
+                .in_file(path)
+                .in_row(row.number)
+                .hint(hint)
         };
         if let Some(fault) = &row.fault {
             return Err(fault.clone().in_file(path).in_row(row.number).into());
         }
-        if row.cells.iter().skip(columns.len()).any(|cell| !cell.is_empty()) {
+        if row
+            .cells
+            .iter()
+            .skip(columns.len())
+            .any(|cell| !cell.is_empty())
+        {
             return Err(refuse(
                 "it has more cells than there are headings".into(),
                 "put a term that has a comma in quotes",
@@ -81,8 +132,12 @@ pub fn read(path: &Path, take: Take) -> Result<Vec<Problem>> {
             .into());
         }
         let cells = |wanted| {
-            let own = columns.iter().enumerate().filter(move |(_, column)| **column == Some(wanted));
-            own.map(|(at, _)| row.cell(at)).filter(|cell| !cell.is_empty())
+            let own = columns
+                .iter()
+                .enumerate()
+                .filter(move |(_, column)| **column == Some(wanted));
+            own.map(|(at, _)| row.cell(at))
+                .filter(|cell| !cell.is_empty())
         };
         let each = |wanted| cells(wanted).flat_map(|cell| values(cell, Separators::Any));
         let text = |text: &str| Wording::Text(one_line(text), 0);
@@ -92,10 +147,13 @@ pub fn read(path: &Path, take: Take) -> Result<Vec<Problem>> {
         let label = one_line(cells(Column::Use).next().unwrap_or(term));
         let mut facts = vec![Fact::Label(text(&label)), Fact::Variant(text(term))];
         facts.extend(each(Column::Variants).map(|variant| Fact::Variant(text(&variant))));
-        facts.extend(
-            each(Column::Broader)
-                .map(|broader| Fact::Broader(if is_url(&broader) { broader } else { label_key(&broader) })),
-        );
+        facts.extend(each(Column::Broader).map(|broader| {
+            Fact::Broader(if is_url(&broader) {
+                broader
+            } else {
+                label_key(&broader)
+            })
+        }));
         facts.extend(cells(Column::Uri).map(|uri| Fact::Uri(uri.to_owned())));
         facts.extend(cells(Column::Note).map(|note| Fact::Note(note.to_owned())));
         facts.extend(headed.clone().map(Fact::Serves));

@@ -61,16 +61,25 @@ pub fn read(path: &Path, take: Take) -> Result<Vec<Problem>> {
         };
     }
     let mut archive = zip::ZipArchive::new(file).map_err(|cause| unreadable(cause.into()))?;
-    if ["[Content_Types].xml", "mimetype"].iter().any(|name| archive.index_for_name(name).is_some()) {
+    if ["[Content_Types].xml", "mimetype"]
+        .iter()
+        .any(|name| archive.index_for_name(name).is_some())
+    {
         return list::read(path, take);
     }
     let mut warnings = Vec::new();
     for at in 0..archive.len() {
-        let member = archive.by_index(at).map_err(|cause| unreadable(cause.into()))?;
+        let member = archive
+            .by_index(at)
+            .map_err(|cause| unreadable(cause.into()))?;
         let inner = path.join(member.mangled_name().unwrap_or_default());
         if member.is_file() && !stream(&inner, member, take)? {
             warnings.push(
-                Problem::new("not-a-vocabulary", "it was passed over, being neither RDF nor TGM").in_file(&inner),
+                Problem::new(
+                    "not-a-vocabulary",
+                    "it was passed over, being neither RDF nor TGM",
+                )
+                .in_file(&inner),
             );
         }
     }
@@ -81,18 +90,30 @@ fn unpacked(path: &Path, content: impl Read, take: Take) -> Result<Vec<Problem>>
     if stream(path, content, take)? {
         return Ok(Vec::new());
     }
-    Err(Problem::new("not-a-vocabulary", "it holds neither RDF nor TGM")
-        .in_file(path)
-        .hint("if it is a list, unpack it first")
-        .into())
+    Err(
+        Problem::new("not-a-vocabulary", "it holds neither RDF nor TGM")
+            .in_file(path)
+            .hint("if it is a list, unpack it first")
+            .into(),
+    )
 }
 
 /// Returns false if the content is neither RDF nor TGM.
 fn stream(path: &Path, content: impl Read, take: Take) -> Result<bool> {
-    let mut content = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(content);
+    let mut content = DecodeReaderBytesBuilder::new()
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(content);
     let mut start = Vec::new();
-    content.by_ref().take(16_384).read_to_end(&mut start).map_err(|cause| Error::reading(path, &cause))?;
-    let (text, content) = (String::from_utf8_lossy(&start), BufReader::new(start.as_slice().chain(content)));
+    content
+        .by_ref()
+        .take(16_384)
+        .read_to_end(&mut start)
+        .map_err(|cause| Error::reading(path, &cause))?;
+    let (text, content) = (
+        String::from_utf8_lossy(&start),
+        BufReader::new(start.as_slice().chain(content)),
+    );
     match rdf::Syntax::of(&text) {
         Some(syntax) => rdf::read(path, syntax, content, take)?,
         None if tgm::is_tgm(&text) => tgm::read(path, content, take)?,
@@ -102,5 +123,8 @@ fn stream(path: &Path, content: impl Read, take: Take) -> Result<bool> {
 }
 
 fn bad(path: &Path, message: String, hint: &str) -> Error {
-    Problem::new("bad-vocabulary", message).in_file(path).hint(hint).into()
+    Problem::new("bad-vocabulary", message)
+        .in_file(path)
+        .hint(hint)
+        .into()
 }

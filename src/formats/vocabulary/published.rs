@@ -9,17 +9,33 @@ pub struct Published {
 }
 
 const fn published(name: &'static str, address: &'static str, fields: &'static str) -> Published {
-    Published { name, address, fields }
+    Published {
+        name,
+        address,
+        fields,
+    }
 }
 
 const NAMES: &str = "contributor coverage creator publisher subject";
 
 const PUBLISHED: [Published; 10] = [
-    published("tgm", "id.loc.gov/vocabulary/graphicMaterials/", "subject type"),
-    published("lcsh", "id.loc.gov/authorities/subjects/", "coverage occupation subject type"),
+    published(
+        "tgm",
+        "id.loc.gov/vocabulary/graphicMaterials/",
+        "subject type",
+    ),
+    published(
+        "lcsh",
+        "id.loc.gov/authorities/subjects/",
+        "coverage occupation subject type",
+    ),
     published("lcnaf", "id.loc.gov/authorities/names/", NAMES),
     published("lcgft", "id.loc.gov/authorities/genreForms/", "type"),
-    published("relators", "id.loc.gov/vocabulary/relators/", "creator.role"),
+    published(
+        "relators",
+        "id.loc.gov/vocabulary/relators/",
+        "creator.role",
+    ),
     published("iso639-2", "id.loc.gov/vocabulary/iso639-2/", "language"),
     published("languages", "id.loc.gov/vocabulary/languages/", "language"),
     published(
@@ -34,12 +50,16 @@ const PUBLISHED: [Published; 10] = [
 /// A URI without its protocol and its last step.
 pub fn namespace(uri: &str) -> &str {
     let address = uri.split_once("://").map_or(uri, |(_, address)| address);
-    address.rfind(['/', '#', ':']).map_or("", |at| &address[..=at])
+    address
+        .rfind(['/', '#', ':'])
+        .map_or("", |at| &address[..=at])
 }
 
 impl Published {
     pub fn of(uri: &str) -> Option<&'static Self> {
-        PUBLISHED.iter().find(|published| published.address == namespace(uri))
+        PUBLISHED
+            .iter()
+            .find(|published| published.address == namespace(uri))
     }
 
     pub fn fields(&self) -> Vec<String> {

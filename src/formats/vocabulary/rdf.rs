@@ -4,7 +4,9 @@ use std::io::Read;
 use std::path::Path;
 
 use oxrdf::{NamedOrBlankNode, Term};
-use oxrdfio::{JsonLdProfile, JsonLdProfileSet, LoadedDocument, RdfFormat, RdfParseError, RdfParser};
+use oxrdfio::{
+    JsonLdProfile, JsonLdProfileSet, LoadedDocument, RdfFormat, RdfParseError, RdfParser,
+};
 use serde::Deserialize;
 
 use super::{Fact, Take, Wording, bad};
@@ -20,23 +22,38 @@ pub enum Syntax {
 
 impl Syntax {
     pub fn of(start: &str) -> Option<Self> {
-        let first = start.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'))?;
+        let first = start
+            .lines()
+            .map(str::trim)
+            .find(|line| !line.is_empty() && !line.starts_with('#'))?;
         let begins = |words: &[&str]| {
-            words.iter().any(|word| first.get(..word.len()).is_some_and(|own| own.eq_ignore_ascii_case(word)))
+            words.iter().any(|word| {
+                first
+                    .get(..word.len())
+                    .is_some_and(|own| own.eq_ignore_ascii_case(word))
+            })
         };
-        let is_json =
-            (first.starts_with('{') || first.starts_with('[')) && start.contains("\":") | start.contains("\" :");
+        let is_json = (first.starts_with('{') || first.starts_with('['))
+            && start.contains("\":") | start.contains("\" :");
         Some(match first.split(['>', ' ']).next()? {
             _ if is_json && start.contains("\"vars\"") => Self::SparqlJson,
-            _ if is_json => Self::Rdf(RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() }),
+            _ if is_json => Self::Rdf(RdfFormat::JsonLd {
+                profile: JsonLdProfileSet::empty(),
+            }),
             // Turtle takes in N-Triples.
-            word if word.starts_with('<') && (word.contains("://") || word.starts_with("<urn:")) => {
+            word if word.starts_with('<')
+                && (word.contains("://") || word.starts_with("<urn:")) =>
+            {
                 Self::Rdf(RdfFormat::Turtle)
             }
-            _ if begins(&["@prefix", "@base", "_:"]) || (begins(&["prefix ", "base "]) && first.contains('<')) => {
+            _ if begins(&["@prefix", "@base", "_:"])
+                || (begins(&["prefix ", "base "]) && first.contains('<')) =>
+            {
                 Self::Rdf(RdfFormat::Turtle)
             }
-            _ if begins(&["<?xml", "<!", "<rdf"]) || (first.starts_with('<') && start.contains("xmlns")) => {
+            _ if begins(&["<?xml", "<!", "<rdf"])
+                || (first.starts_with('<') && start.contains("xmlns")) =>
+            {
                 Self::Rdf(RdfFormat::RdfXml)
             }
             _ => return None,
@@ -49,16 +66,27 @@ enum Object<'a> {
     Text(&'a str, Option<&'a str>),
 }
 
-const HINT: &str = "download it again, as N-Triples, Turtle, RDF/XML or JSON-LD; the TGM may also be tagged text";
+const HINT: &str =
+    "download it again, as N-Triples, Turtle, RDF/XML or JSON-LD; the TGM may also be tagged text";
 
 pub fn read(path: &Path, syntax: Syntax, content: impl Read, take: Take) -> Result<()> {
-    let Syntax::Rdf(format) = syntax else { return read_results(path, content, take) };
+    let Syntax::Rdf(format) = syntax else {
+        return read_results(path, content, take);
+    };
     // Each file has blank nodes of its own.
     let blank = |name: &str| format!("_:{}#{name}", path.display());
-    for quad in RdfParser::from_format(format).lenient().for_reader(content).with_document_loader(context) {
+    for quad in RdfParser::from_format(format)
+        .lenient()
+        .for_reader(content)
+        .with_document_loader(context)
+    {
         let quad = quad.map_err(|cause| match cause {
             RdfParseError::Io(cause) => Error::reading(path, &cause),
-            RdfParseError::Syntax(cause) => bad(path, format!("it is not sound {}: {cause}", format.name()), HINT),
+            RdfParseError::Syntax(cause) => bad(
+                path,
+                format!("it is not sound {}: {cause}", format.name()),
+                HINT,
+            ),
         })?;
         let subject = match &quad.subject {
             NamedOrBlankNode::NamedNode(node) => node.as_str(),
@@ -82,8 +110,14 @@ fn context(url: &str) -> Result<LoadedDocument, Box<dyn std::error::Error + Send
     if !url.contains("://linked.art/") {
         return Err("its context is on the web, and vracat uses no network".into());
     }
-    let format = RdfFormat::JsonLd { profile: JsonLdProfile::Context.into() };
-    Ok(LoadedDocument { url: url.to_owned(), content: LINKED_ART.into(), format })
+    let format = RdfFormat::JsonLd {
+        profile: JsonLdProfile::Context.into(),
+    };
+    Ok(LoadedDocument {
+        url: url.to_owned(),
+        content: LINKED_ART.into(),
+        format,
+    })
 }
 
 fn read_results(path: &Path, content: impl Read, take: Take) -> Result<()> {
@@ -109,29 +143,54 @@ fn read_results(path: &Path, content: impl Read, take: Take) -> Result<()> {
         #[serde(rename = "xml:lang")]
         language: Option<String>,
     }
-    let answer: Answer = serde_json::from_reader(content)
-        .map_err(|cause| bad(path, format!("it is not rows of Subject, Predicate and Object: {cause}"), HINT))?;
-    answer.results.bindings.into_iter().try_for_each(|Row { subject, predicate, object }| {
-        let is_text = object.r#type.ends_with("literal");
-        let own = if is_text {
-            Object::Text(&object.value, object.language.as_deref())
-        } else {
-            Object::Node(object.value.clone())
-        };
-        give(&subject.value, &predicate.value, own, take)
-    })
+    let answer: Answer = serde_json::from_reader(content).map_err(|cause| {
+        bad(
+            path,
+            format!("it is not rows of Subject, Predicate and Object: {cause}"),
+            HINT,
+        )
+    })?;
+    answer.results.bindings.into_iter().try_for_each(
+        |Row {
+             subject,
+             predicate,
+             object,
+         }| {
+            let is_text = object.r#type.ends_with("literal");
+            let own = if is_text {
+                Object::Text(&object.value, object.language.as_deref())
+            } else {
+                Object::Node(object.value.clone())
+            };
+            give(&subject.value, &predicate.value, own, take)
+        },
+    )
 }
 
 fn give(subject: &str, predicate: &str, object: Object, take: Take) -> Result<()> {
-    const ONTOLOGIES: [&str; 5] =
-        ["/skos/core", "/skos-xl", "/mads/rdf/v1", "vocab.getty.edu/ontology", "22-rdf-syntax-ns"];
-    let known =
-        predicate.split_once('#').filter(|(ontology, _)| ONTOLOGIES.iter().any(|known| ontology.ends_with(known)));
-    let Some((_, name)) = known else { return Ok(()) };
+    const ONTOLOGIES: [&str; 5] = [
+        "/skos/core",
+        "/skos-xl",
+        "/mads/rdf/v1",
+        "vocab.getty.edu/ontology",
+        "22-rdf-syntax-ns",
+    ];
+    let known = predicate
+        .split_once('#')
+        .filter(|(ontology, _)| ONTOLOGIES.iter().any(|known| ontology.ends_with(known)));
+    let Some((_, name)) = known else {
+        return Ok(());
+    };
     let fact = match object {
         Object::Text(text, language) => {
             let language = language.map(str::to_ascii_lowercase);
-            let rank = language.map_or(2, |language| if language.split('-').next() == Some("en") { 1 } else { 3 });
+            let rank = language.map_or(2, |language| {
+                if language.split('-').next() == Some("en") {
+                    1
+                } else {
+                    3
+                }
+            });
             let text = one_line(&tidy(text));
             match name {
                 _ if text.is_empty() => return Ok(()),
@@ -140,7 +199,9 @@ fn give(subject: &str, predicate: &str, object: Object, take: Take) -> Result<()
                 "literalForm" | "variantLabel" => Fact::Form(text, rank),
                 // The Getty's label without its qualifier.
                 "term" => Fact::Form(text, u8::MAX),
-                "scopeNote" | "definition" | "definitionNote" | "note" if rank < 3 => Fact::Note(text),
+                "scopeNote" | "definition" | "definitionNote" | "note" if rank < 3 => {
+                    Fact::Note(text)
+                }
                 _ => return Ok(()),
             }
         }
@@ -148,14 +209,23 @@ fn give(subject: &str, predicate: &str, object: Object, take: Take) -> Result<()
             "prefLabelGVP" => Fact::Label(Wording::Of(node, true)),
             "prefLabel" => Fact::Label(Wording::Of(node, false)),
             "altLabel" | "hiddenLabel" | "hasVariant" => Fact::Variant(Wording::Of(node, false)),
-            "broader" | "broaderPreferred" | "broaderGeneric" | "hasBroaderAuthority" => Fact::Broader(node),
-            "narrower" | "hasNarrowerAuthority" => return take(&node, Fact::Broader(subject.to_owned())),
+            "broader" | "broaderPreferred" | "broaderGeneric" | "hasBroaderAuthority" => {
+                Fact::Broader(node)
+            }
+            "narrower" | "hasNarrowerAuthority" => {
+                return take(&node, Fact::Broader(subject.to_owned()));
+            }
             "inScheme" | "isMemberOfMADSScheme" | "topConceptOf" => Fact::Member,
             "hasMADSSchemeMember" | "hasTopConcept" => return take(&node, Fact::Member),
             "type"
-                if ["Scheme", "#ObsoleteSubject", "#DeprecatedAuthority", "#MADSCollection"]
-                    .iter()
-                    .any(|end| node.ends_with(end)) =>
+                if [
+                    "Scheme",
+                    "#ObsoleteSubject",
+                    "#DeprecatedAuthority",
+                    "#MADSCollection",
+                ]
+                .iter()
+                .any(|end| node.ends_with(end)) =>
             {
                 Fact::NoTerm
             }

@@ -12,7 +12,9 @@ const ADDRESS: &str = "http://id.loc.gov/vocabulary/graphicMaterials/";
 const LONGEST_LINE: u64 = 100_000;
 
 pub fn is_tgm(start: &str) -> bool {
-    start.lines().any(|line| line.starts_with([' ', '\t']) && line.trim_start().starts_with("TNR:"))
+    start
+        .lines()
+        .any(|line| line.starts_with([' ', '\t']) && line.trim_start().starts_with("TNR:"))
 }
 
 #[derive(Default)]
@@ -38,14 +40,20 @@ pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
             ));
         }
         // The Library's own file is in ISO-8859-1, but an editor may have saved it afresh.
-        let line = str::from_utf8(&bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(&bytes).0, Into::into);
+        let line = str::from_utf8(&bytes)
+            .map_or_else(|_| encoding_rs::WINDOWS_1252.decode(&bytes).0, Into::into);
         let (text, depth) = (tidy(&line), line.len() - line.trim_start().len());
         match (text.split_once(':'), entry.fields.last_mut()) {
             _ if length == 0 => break,
             _ if text.is_empty() => {}
-            _ if depth == 0 => {
-                std::mem::replace(&mut entry, Entry { label: text.into_owned(), fields: Vec::new() }).give(take)?
-            }
+            _ if depth == 0 => std::mem::replace(
+                &mut entry,
+                Entry {
+                    label: text.into_owned(),
+                    fields: Vec::new(),
+                },
+            )
+            .give(take)?,
             // A long text is wrapped, and goes on further in.
             (_, Some((_, begun))) if depth > indent => begun.extend([" ", &text]),
             (Some((tag, text)), _) => {
@@ -66,14 +74,19 @@ pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
 
 impl Entry {
     fn texts<'a>(&'a self, wanted: &'a str) -> impl Iterator<Item = &'a String> {
-        self.fields.iter().filter(move |(tag, text)| tag == wanted && !text.is_empty()).map(|(_, text)| text)
+        self.fields
+            .iter()
+            .filter(move |(tag, text)| tag == wanted && !text.is_empty())
+            .map(|(_, text)| text)
     }
 
     /// The time stamp at the top has no fields, and so gives nothing.
     fn give(self, take: Take) -> Result<()> {
         let wording = |text: &String| Wording::Text(text.clone(), 0);
         if self.fields.is_empty() || self.texts("USE").next().is_some() {
-            return self.texts("USE").try_for_each(|preferred| take(preferred, Fact::Variant(wording(&self.label))));
+            return self
+                .texts("USE")
+                .try_for_each(|preferred| take(preferred, Fact::Variant(wording(&self.label))));
         }
         take(&self.label, Fact::Label(wording(&self.label)))?;
         for (tag, text) in self.fields.iter().filter(|(_, text)| !text.is_empty()) {

@@ -43,7 +43,9 @@ pub struct Stated {
 /// A relation element may name several records.
 pub fn stated(element: &Node) -> Vec<Stated> {
     let relation = element.attribute("type").and_then(RelationType::parse);
-    let number = element.attribute("refid").map(|number| Reference::Number(number.to_owned()));
+    let number = element
+        .attribute("refid")
+        .map(|number| Reference::Number(number.to_owned()));
     let ids: Vec<Reference> = element
         .attribute("relids")
         .unwrap_or_default()
@@ -51,13 +53,25 @@ pub fn stated(element: &Node) -> Vec<Stated> {
         .map(|id| Reference::Id(id.to_owned()))
         .collect();
     if ids.len() > 1 {
-        return ids.into_iter().map(|id| Stated { relation, references: vec![id] }).collect();
+        return ids
+            .into_iter()
+            .map(|id| Stated {
+                relation,
+                references: vec![id],
+            })
+            .collect();
     }
-    vec![Stated { relation, references: ids.into_iter().chain(number).collect() }]
+    vec![Stated {
+        relation,
+        references: ids.into_iter().chain(number).collect(),
+    }]
 }
 
 pub fn relations(record: &Node) -> impl Iterator<Item = &Node> {
-    let all = record.named("relationSet").flat_map(|set| set.named("relation")).chain(record.named("relation"));
+    let all = record
+        .named("relationSet")
+        .flat_map(|set| set.named("relation"))
+        .chain(record.named("relation"));
     all.filter(|element| element.attribute("rules") != Some(DERIVED))
 }
 
@@ -79,10 +93,16 @@ impl Directory {
     pub fn find(&self, stated: &Stated, own: &Id) -> Option<&Target> {
         let wants_image = stated.relation == Some(RelationType::IMAGE_OF.reciprocal());
         stated.references.iter().find_map(|reference| {
-            let others = || self.all(reference).iter().filter(|target| target.id != *own);
+            let others = || {
+                self.all(reference)
+                    .iter()
+                    .filter(|target| target.id != *own)
+            };
             let suited = others().find(|target| (target.kind == Kind::Image) == wants_image);
             let is_unmistakable = matches!(reference, Reference::Id(_))
-                || others().next().is_some_and(|target| *reference == Reference::Number(target.id.to_string()));
+                || others()
+                    .next()
+                    .is_some_and(|target| *reference == Reference::Number(target.id.to_string()));
             suited.or_else(|| others().next().filter(|_| is_unmistakable))
         })
     }

@@ -47,19 +47,34 @@ fn kind_of(node: &Node) -> Option<Kind> {
 
 /// Hands over each record in a node, outer ones first, with how deep it is among records.
 /// A wrapper, such as a harvester's, is looked through.
-fn each_record(node: &Node, depth: usize, take: &mut dyn FnMut(&Node, Kind, usize) -> Result<()>) -> Result<()> {
+fn each_record(
+    node: &Node,
+    depth: usize,
+    take: &mut dyn FnMut(&Node, Kind, usize) -> Result<()>,
+) -> Result<()> {
     let kind = kind_of(node);
     kind.iter().try_for_each(|kind| take(node, *kind, depth))?;
-    let mut inner = node.children().filter(|child| kind.is_none() || kind_of(child).is_some());
+    let mut inner = node
+        .children()
+        .filter(|child| kind.is_none() || kind_of(child).is_some());
     inner.try_for_each(|child| each_record(child, depth + usize::from(kind.is_some()), take))
 }
 
-fn each_in(mut document: Document, take: &mut dyn FnMut(&Node, Kind, usize) -> Result<()>) -> Result<Vec<Problem>> {
+fn each_in(
+    mut document: Document,
+    take: &mut dyn FnMut(&Node, Kind, usize) -> Result<()>,
+) -> Result<Vec<Problem>> {
     let mut root = document.root.clone();
     while let Some(node) = document.next_child()? {
-        if kind_of(&root).is_some() { root = root.holding([node]) } else { each_record(&node, 0, take)? }
+        if kind_of(&root).is_some() {
+            root = root.holding([node])
+        } else {
+            each_record(&node, 0, take)?
+        }
     }
-    kind_of(&root).iter().try_for_each(|_| each_record(&root, 0, take))?;
+    kind_of(&root)
+        .iter()
+        .try_for_each(|_| each_record(&root, 0, take))?;
     Ok(document.warnings)
 }
 
@@ -69,27 +84,51 @@ fn cells(record: &Node) -> Vec<(String, String)> {
         .named("textrefSet")
         .flat_map(|set| set.named("textref"))
         .filter(|textref| textref.attribute("source") == Some(CELL));
-    all.filter_map(|textref| Some((textref.child("name")?.text(), textref.child("refid")?.own_text()))).collect()
+    all.filter_map(|textref| {
+        Some((
+            textref.child("name")?.text(),
+            textref.child("refid")?.own_text(),
+        ))
+    })
+    .collect()
 }
 
 fn title_of(record: &Node) -> String {
-    record.named("titleSet").flat_map(Node::children).map(Node::text).collect::<Vec<_>>().join(" ")
+    record
+        .named("titleSet")
+        .flat_map(Node::children)
+        .map(Node::text)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 impl Vra {
     /// Also returns the file's warnings.
-    pub fn open(document: Document, path: &Path, encoding: Option<&str>) -> Result<(Self, Vec<Problem>)> {
+    pub fn open(
+        document: Document,
+        path: &Path,
+        encoding: Option<&str>,
+    ) -> Result<(Self, Vec<Problem>)> {
         let (mut records, mut names, mut around) = (Vec::<Outline>::new(), Vec::new(), Vec::new());
         let (mut used, mut whole) = (HashSet::default(), String::new());
         let mut warnings = each_in(document, &mut |node, kind, depth| {
-            let native = cells(node).into_iter().find(|(name, _)| name == "id").map(|(_, id)| id);
-            let given = native.as_deref().or(node.attribute("id")).or(node.attribute("refid"));
+            let native = cells(node)
+                .into_iter()
+                .find(|(name, _)| name == "id")
+                .map(|(_, id)| id);
+            let given = native
+                .as_deref()
+                .or(node.attribute("id"))
+                .or(node.attribute("refid"));
             let digest = short_digest([node.text().as_str()]);
             whole = short_digest([whole.as_str(), &digest]);
             let id = given
                 .and_then(|id| Id::parse(&tidy(id)).ok())
                 .or_else(|| (!node.text().is_empty()).then(|| Id::made(kind.letter(), [&*digest])));
-            let own = Target { id: id.unwrap_or_else(|| Id::stored(String::new())), kind };
+            let own = Target {
+                id: id.unwrap_or_else(|| Id::stored(String::new())),
+                kind,
+            };
             around.truncate(depth);
             let links = relations(node).flat_map(stated).collect();
             records.push(Outline {
@@ -102,7 +141,8 @@ impl Vra {
             around.push(records.len() - 1);
             names.push([
                 node.attribute("id").map(|id| Reference::Id(id.to_owned())),
-                node.attribute("refid").map(|id| Reference::Number(id.to_owned())),
+                node.attribute("refid")
+                    .map(|id| Reference::Number(id.to_owned())),
             ]);
             Ok(())
         })?;
@@ -124,19 +164,39 @@ impl Vra {
                 );
                 warnings.push(Problem::new("id-not-unique", message));
             }
-            names.into_iter().flatten().for_each(|name| directory.add(name, own.clone()));
+            names
+                .into_iter()
+                .flatten()
+                .for_each(|name| directory.add(name, own.clone()));
         }
         let mut claims: HashMap<String, Vec<_>> = HashMap::default();
         for Outline { own, links, .. } in &records {
-            for (link, target) in links.iter().filter_map(|link| Some((link.relation?, directory.find(link, &own.id)?)))
+            for (link, target) in links
+                .iter()
+                .filter_map(|link| Some((link.relation?, directory.find(link, &own.id)?)))
             {
-                claims.entry(target.id.folded()).or_default().push((link.reciprocal(), own.clone()));
+                claims
+                    .entry(target.id.folded())
+                    .or_default()
+                    .push((link.reciprocal(), own.clone()));
             }
         }
-        let mut works = records.iter().filter(|record| record.own.kind == Kind::Work);
-        let only_work = works.next().filter(|_| works.next().is_none()).map(|work| work.own.id.clone());
+        let mut works = records
+            .iter()
+            .filter(|record| record.own.kind == Kind::Work);
+        let only_work = works
+            .next()
+            .filter(|_| works.next().is_none())
+            .map(|work| work.own.id.clone());
         Ok((
-            Self { path: path.to_owned(), encoding: encoding.map(String::from), records, directory, claims, only_work },
+            Self {
+                path: path.to_owned(),
+                encoding: encoding.map(String::from),
+                records,
+                directory,
+                claims,
+                only_work,
+            },
             warnings,
         ))
     }
@@ -148,17 +208,26 @@ impl Vra {
 
     /// The records in this file that a reference means.
     pub fn find(&self, reference: &Reference) -> Vec<(Id, Kind)> {
-        self.directory.all(reference).iter().map(|target| (target.id.clone(), target.kind)).collect()
+        self.directory
+            .all(reference)
+            .iter()
+            .map(|target| (target.id.clone(), target.kind))
+            .collect()
     }
 
     /// The references that lead to no record in the file.
     pub fn loose_ends(&self) -> Vec<Reference> {
-        let loose = self
-            .records
-            .iter()
-            .flat_map(|record| record.links.iter().filter(|link| self.directory.find(link, &record.own.id).is_none()));
+        let loose = self.records.iter().flat_map(|record| {
+            record
+                .links
+                .iter()
+                .filter(|link| self.directory.find(link, &record.own.id).is_none())
+        });
         let mut seen = HashSet::default();
-        loose.flat_map(|link| link.references.clone()).filter(|reference| seen.insert(reference.clone())).collect()
+        loose
+            .flat_map(|link| link.references.clone())
+            .filter(|reference| seen.insert(reference.clone()))
+            .collect()
     }
 
     /// Tells it of a record outside the file that a reference means.
@@ -168,11 +237,16 @@ impl Vra {
 
     /// Hands over each record's drafts. One for a provisional Work may come before its own.
     pub fn each(&self, mut take: impl FnMut(Vec<Draft>, Notes) -> Result<()>) -> Result<()> {
-        let titles: HashMap<String, &str> =
-            self.records.iter().map(|record| (record.own.id.folded(), record.title.as_str())).collect();
+        let titles: HashMap<String, &str> = self
+            .records
+            .iter()
+            .map(|record| (record.own.id.folded(), record.title.as_str()))
+            .collect();
         let (mut outlines, mut made_up) = (self.records.iter(), HashSet::default());
         let mut read = |node: &Node, _, _| {
-            let Some(outline) = outlines.next() else { return Ok(()) };
+            let Some(outline) = outlines.next() else {
+                return Ok(());
+            };
             let mut reading = Reading {
                 file: self,
                 titles: &titles,
@@ -183,10 +257,19 @@ impl Vra {
             };
             let is_native = reading.values(node);
             reading.links(node, is_native);
-            let stand_in = reading.stand_in.filter(|work| made_up.insert(work.id.as_ref().map(Id::folded)));
-            take(stand_in.into_iter().chain([reading.draft]).collect(), reading.notes)
+            let stand_in = reading
+                .stand_in
+                .filter(|work| made_up.insert(work.id.as_ref().map(Id::folded)));
+            take(
+                stand_in.into_iter().chain([reading.draft]).collect(),
+                reading.notes,
+            )
         };
-        each_in(Document::open(&self.path, self.encoding.as_deref())?, &mut read).map(drop)
+        each_in(
+            Document::open(&self.path, self.encoding.as_deref())?,
+            &mut read,
+        )
+        .map(drop)
     }
 }
 
@@ -214,15 +297,33 @@ impl Reading<'_> {
         let mut given = draft_from(&assignments, &mut self.notes);
         // Empty cells are not written, and a path of codes is whole.
         if given.arrangement.codes.iter().any(|code| !code.is_keep()) {
-            given.arrangement.codes.iter_mut().filter(|code| code.is_keep()).for_each(|code| *code = Patch::Clear);
+            given
+                .arrangement
+                .codes
+                .iter_mut()
+                .filter(|code| code.is_keep())
+                .for_each(|code| *code = Patch::Clear);
         }
-        self.draft =
-            Draft { id: Some(own.id.clone()), kind: given.kind.or(Some(own.kind)), links_guessed: true, ..given };
+        self.draft = Draft {
+            id: Some(own.id.clone()),
+            kind: given.kind.or(Some(own.kind)),
+            links_guessed: true,
+            ..given
+        };
         // A corporate body with no personal name has only cells for its parts.
-        let by_parts =
-            cells(node).iter().any(|(name, _)| name.starts_with("creator.")).then(|| Field::named("creator"));
-        let in_cells: Vec<&str> =
-            self.draft.edits.replaced.iter().chain(&by_parts).filter_map(Set::of).map(|set| set.name).collect();
+        let by_parts = cells(node)
+            .iter()
+            .any(|(name, _)| name.starts_with("creator."))
+            .then(|| Field::named("creator"));
+        let in_cells: Vec<&str> = self
+            .draft
+            .edits
+            .replaced
+            .iter()
+            .chain(&by_parts)
+            .filter_map(Set::of)
+            .map(|set| set.name)
+            .collect();
         let mut values = Vec::new();
         for child in node.children().filter(|child| kind_of(child).is_none()) {
             match Set::named(&child.name) {
@@ -236,21 +337,39 @@ impl Reading<'_> {
             }
         }
         if !is_native {
-            let number = node.attribute("refid").filter(|number| *number != own.id.as_str());
-            let mut number =
-                number.map(|number| Value::new(Field::named("id_number.former_id"), tidy(number).into_owned()));
+            let number = node
+                .attribute("refid")
+                .filter(|number| *number != own.id.as_str());
+            let mut number = number.map(|number| {
+                Value::new(
+                    Field::named("id_number.former_id"),
+                    tidy(number).into_owned(),
+                )
+            });
             match (&mut number, node.attribute("source")) {
                 (Some(number), source) => number.say("source", source),
                 (None, source) => {
-                    values.extend(source.map(|source| Value::new(Field::named("source"), tidy(source).into_owned())))
+                    values.extend(source.map(|source| {
+                        Value::new(Field::named("source"), tidy(source).into_owned())
+                    }))
                 }
             }
-            let link = node.attribute("href").map(|href| Value::new(Field::named("link"), tidy(href).into_owned()));
+            let link = node
+                .attribute("href")
+                .map(|href| Value::new(Field::named("link"), tidy(href).into_owned()));
             values.extend(number.into_iter().chain(link));
             let number = node.attribute("refid").filter(|_| own.kind != Kind::Image);
-            self.draft.aliases.extend(number.map(|number| Reference::Number(number.to_owned()).stand_in()));
+            self.draft
+                .aliases
+                .extend(number.map(|number| Reference::Number(number.to_owned()).stand_in()));
         }
-        values.into_iter().for_each(|value| if is_native { self.draft.edits.replace(value) } else { self.add(value) });
+        values.into_iter().for_each(|value| {
+            if is_native {
+                self.draft.edits.replace(value)
+            } else {
+                self.add(value)
+            }
+        });
         is_native
     }
 
@@ -289,29 +408,56 @@ impl Reading<'_> {
             }
         }
         if !is_native {
-            let claimed = self.file.claims.get(&own.id.folded()).into_iter().flatten().cloned();
+            let claimed = self
+                .file
+                .claims
+                .get(&own.id.folded())
+                .into_iter()
+                .flatten()
+                .cloned();
             let outer = around.map(|at| self.file.records[at].own.clone());
             let nested = outer.map(|outer| {
-                (if own.kind == Kind::Image { RelationType::IMAGE_OF } else { RelationType::PART_OF }, outer)
+                (
+                    if own.kind == Kind::Image {
+                        RelationType::IMAGE_OF
+                    } else {
+                        RelationType::PART_OF
+                    },
+                    outer,
+                )
             });
-            let all: Vec<_> = links.iter().cloned().chain(claimed).chain(nested.clone()).collect();
+            let all: Vec<_> = links
+                .iter()
+                .cloned()
+                .chain(claimed)
+                .chain(nested.clone())
+                .collect();
             self.place(&all, &mut loose);
             links.extend(nested);
             links.retain(|link| {
-                !is_arrangement(own.kind, link) || self.draft.arrangement.parent.get() != Some(&link.1.id)
+                !is_arrangement(own.kind, link)
+                    || self.draft.arrangement.parent.get() != Some(&link.1.id)
             });
             // The other end makes this its parent, unless it has another, and then says so itself.
-            links.retain(|(relation, target)| !is_arrangement(target.kind, &(relation.reciprocal(), own.clone())));
+            links.retain(|(relation, target)| {
+                !is_arrangement(target.kind, &(relation.reciprocal(), own.clone()))
+            });
         }
         for (relation, target) in links {
-            self.draft.links.stated.push((possible(own.kind, relation, target.kind), target.id));
+            self.draft
+                .links
+                .stated
+                .push((possible(own.kind, relation, target.kind), target.id));
         }
         for (element, link) in loose {
             let value = related(element, &link);
             if !value.text.is_empty() {
-                let message =
-                    format!("the relation to {} leads to no record, so it is kept as text", quoted(&value.text));
-                self.notes.warn("relation", Problem::new("link-kept-as-text", message));
+                let message = format!(
+                    "the relation to {} leads to no record, so it is kept as text",
+                    quoted(&value.text)
+                );
+                self.notes
+                    .warn("relation", Problem::new("link-kept-as-text", message));
                 self.add(value);
             }
         }
@@ -332,9 +478,12 @@ impl Reading<'_> {
                 .find(|(relation, target)| *relation == wanted && target.kind != Kind::Image)
                 .map(|(_, work)| work.id.clone())
         };
-        let absent = loose.iter().position(|(_, link)| link.relation == Some(RelationType::IMAGE_OF));
+        let absent = loose
+            .iter()
+            .position(|(_, link)| link.relation == Some(RelationType::IMAGE_OF));
         // A Work that is named but is not here is not the one that happens to be.
-        let is_named = absent.is_some_and(|at| matches!(loose[at].1.references.first(), Some(Reference::Id(_))));
+        let is_named = absent
+            .is_some_and(|at| matches!(loose[at].1.references.first(), Some(Reference::Id(_))));
         let found = shown(RelationType::IMAGE_OF)
             .or_else(|| self.file.only_work.clone().filter(|_| !is_named))
             .or_else(|| shown(RelationType::DEPICTS).filter(|_| !is_named));
@@ -344,7 +493,9 @@ impl Reading<'_> {
                 .as_ref()
                 .and_then(|(_, link)| link.references.first())
                 .map_or_else(|| Id::made('w', [own.id.as_str()]), Reference::stand_in);
-            let text = named.map(|(element, _)| prose(element)).filter(|text| !text.is_empty());
+            let text = named
+                .map(|(element, _)| prose(element))
+                .filter(|text| !text.is_empty());
             let mut work = Draft {
                 id: Some(id.clone()),
                 kind: Some(Kind::Work),
@@ -360,13 +511,18 @@ impl Reading<'_> {
                 .find(|value| value.field.name() == "title")
                 .map(|title| title.text.clone());
             // The Image keeps its own title, which the real Work may not share.
-            let title = text.or(own_title.map(|title| format!("[{title}]"))).unwrap_or_else(|| id.to_string());
+            let title = text
+                .or(own_title.map(|title| format!("[{title}]")))
+                .unwrap_or_else(|| id.to_string());
             work.edits.replace(Value::new(Field::named("title"), title));
             let problem = Problem::new(
                 "provisional-parent",
                 "its Work is not in the file, so a provisional one stands in for it",
             );
-            self.notes.warn("relation", problem.hint("importing the Work later fills it in"));
+            self.notes.warn(
+                "relation",
+                problem.hint("importing the Work later fills it in"),
+            );
             self.stand_in = Some(work);
             id
         });
@@ -380,15 +536,22 @@ fn is_arrangement(own: Kind, (relation, target): &(RelationType, Target)) -> boo
 
 /// Only an Image can be an image of something, and never of an Image. What such a link means has another name.
 fn possible(own: Kind, relation: RelationType, other: Kind) -> RelationType {
-    let (forward, [first, second]) =
-        if relation.is_reversed() { (relation.reciprocal(), [other, own]) } else { (relation, [own, other]) };
+    let (forward, [first, second]) = if relation.is_reversed() {
+        (relation.reciprocal(), [other, own])
+    } else {
+        (relation, [own, other])
+    };
     let meant = match (first == Kind::Image, second == Kind::Image) {
         _ if forward != RelationType::IMAGE_OF => forward,
         (true, false) => forward,
         (true, true) => RelationType::DERIVED_FROM,
         (false, _) => RelationType::DEPICTS,
     };
-    if relation.is_reversed() { meant.reciprocal() } else { meant }
+    if relation.is_reversed() {
+        meant.reciprocal()
+    } else {
+        meant
+    }
 }
 
 /// A relation as text: its own words, or else whatever it names its target by.

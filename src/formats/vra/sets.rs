@@ -17,7 +17,13 @@ pub struct Set {
 }
 
 const fn set(name: &'static str, fields: &'static [&'static str]) -> Set {
-    Set { name, fields, types: &[], other_types: "", texts: &[] }
+    Set {
+        name,
+        fields,
+        types: &[],
+        other_types: "",
+        texts: &[],
+    }
 }
 
 /// In the schema's order.
@@ -61,14 +67,25 @@ pub const SETS: [Set; 18] = [
         ..set("location", &["location", "id_number"])
     },
     Set {
-        types: &[("medium", "material.medium"), ("support", "material.support")],
+        types: &[
+            ("medium", "material.medium"),
+            ("support", "material.support"),
+        ],
         other_types: "other",
         ..set("material", &["material"])
     },
     set("measurements", &["measurements"]),
     set("relation", &["related"]),
-    Set { texts: &["text"], other_types: "copyrighted publicDomain undetermined other", ..set("rights", &["rights"]) },
-    Set { texts: &["name"], other_types: "book donor electronic serial vendor other", ..set("source", &["source"]) },
+    Set {
+        texts: &["text"],
+        other_types: "copyrighted publicDomain undetermined other",
+        ..set("rights", &["rights"])
+    },
+    Set {
+        texts: &["name"],
+        other_types: "book donor electronic serial vendor other",
+        ..set("source", &["source"])
+    },
     Set {
         texts: &["name"],
         other_types: "edition impression state other",
@@ -94,7 +111,11 @@ pub const SETS: [Set; 18] = [
         ..set("textref", &["source.reference"])
     },
     Set {
-        types: &[("translated", "title.translation"), ("former", "title.former"), ("other", "title.variant")],
+        types: &[
+            ("translated", "title.translation"),
+            ("former", "title.former"),
+            ("other", "title.variant"),
+        ],
         other_types: "brandName cited creator descriptive generalView inscribed owner partialView popular repository",
         ..set("title", &["title"])
     },
@@ -103,7 +124,11 @@ pub const SETS: [Set; 18] = [
 
 impl Set {
     pub fn named(name: &str) -> Option<&'static Self> {
-        SETS.iter().find(|set| name.strip_suffix("Set").unwrap_or(name).eq_ignore_ascii_case(set.name))
+        SETS.iter().find(|set| {
+            name.strip_suffix("Set")
+                .unwrap_or(name)
+                .eq_ignore_ascii_case(set.name)
+        })
     }
 
     /// A set that names the very field wins over one that names its element.
@@ -114,10 +139,17 @@ impl Set {
 
     /// Whether its `type` is on the element that holds the text, rather than around it.
     pub fn is_typed_within(&self) -> bool {
-        matches!(self.name, "agent" | "inscription" | "source" | "subject" | "textref")
+        matches!(
+            self.name,
+            "agent" | "inscription" | "source" | "subject" | "textref"
+        )
     }
 }
 
 pub fn element_of(kind: Kind) -> &'static str {
-    if kind == Kind::Intermediate { Kind::Work.name() } else { kind.name() }
+    if kind == Kind::Intermediate {
+        Kind::Work.name()
+    } else {
+        kind.name()
+    }
 }

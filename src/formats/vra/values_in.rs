@@ -15,29 +15,46 @@ pub fn values(set: &Set, node: &Node) -> Vec<Value> {
     let all: Vec<&Node> = if is_bare {
         vec![node]
     } else {
-        node.children().filter(|child| !matches!(&*child.name, "display" | "notes")).collect()
+        node.children()
+            .filter(|child| !matches!(&*child.name, "display" | "notes"))
+            .collect()
     };
     let own: Vec<&Node> = all
         .iter()
         .copied()
-        .filter(|element| element.attribute("source") != Some(CELL) && element.attribute("rules") != Some(DERIVED))
+        .filter(|element| {
+            element.attribute("source") != Some(CELL) && element.attribute("rules") != Some(DERIVED)
+        })
         .collect();
     let said = |name| {
-        node.named(name).filter(|_| !is_bare).map(prose).filter(|text| !text.is_empty()).collect::<Vec<_>>().join("; ")
+        node.named(name)
+            .filter(|_| !is_bare)
+            .map(prose)
+            .filter(|text| !text.is_empty())
+            .collect::<Vec<_>>()
+            .join("; ")
     };
     // A display that tells of what is not the record's own tells nothing new.
-    let display = if own.len() < all.len() { String::new() } else { said("display") };
+    let display = if own.len() < all.len() {
+        String::new()
+    } else {
+        said("display")
+    };
     let mut values = match set.name {
         "date" => dates(set, &own, &display),
         "measurements" => measurements(&own, &display),
         // Links are made from the elements, and what stays text is added then.
         "relation" => Vec::new(),
-        _ => own.iter().flat_map(|element| indexed(set, element)).collect(),
+        _ => own
+            .iter()
+            .flat_map(|element| indexed(set, element))
+            .collect(),
     };
     values.sort_by_key(|value| value.said("pref") != Some("true"));
     let field = Field::named(set.fields[0]);
     let is_told = |texts: Vec<String>| bare(&texts.concat()) == bare(&display);
-    let is_linked = set.name == "relation" && is_told(own.iter().map(|element| element.text()).collect());
+    let is_linked =
+        set.name == "relation" && is_told(own.iter().map(|element| element.text()).collect());
     if !is_linked
         && !is_told(values.iter().map(shown).collect())
         && !is_told(values.iter().map(|value| value.text.clone()).collect())
@@ -53,13 +70,18 @@ pub fn values(set: &Set, node: &Node) -> Vec<Value> {
                         .map(|text| Value::new(field.clone(), text.to_owned())),
                 );
             }
-            None => values.extend((!display.is_empty()).then(|| Value::new(field, display.clone()))),
+            None => {
+                values.extend((!display.is_empty()).then(|| Value::new(field, display.clone())))
+            }
         }
     }
     match (values.first_mut(), said("notes")) {
         (_, notes) if notes.is_empty() => {}
         (Some(first), notes) => first.say("notes", &*notes),
-        (None, notes) => values.push(Value::new(Field::named("description.note"), format!("{}: {notes}", set.name))),
+        (None, notes) => values.push(Value::new(
+            Field::named("description.note"),
+            format!("{}: {notes}", set.name),
+        )),
     }
     values
 }
@@ -88,7 +110,11 @@ pub fn prose(node: &Node) -> String {
 
 /// Keeps an element's attributes, under their own names or after a prefix.
 pub fn keep_attributes(value: &mut Value, node: &Node, prefix: &str, except: &[&str]) {
-    let looked_up: &[&str] = if node.attribute("rules") == Some(LINKED) { &["rules", "vocab", "href"] } else { &[] };
+    let looked_up: &[&str] = if node.attribute("rules") == Some(LINKED) {
+        &["rules", "vocab", "href"]
+    } else {
+        &[]
+    };
     for (name, text) in &node.attributes {
         if !except.iter().chain(looked_up).any(|other| other == name) {
             value.say(&format!("{prefix}{name}"), text.as_str());
@@ -101,18 +127,28 @@ fn keep_child(value: &mut Value, child: &Node) {
     // A template's empty element says nothing, whatever its attributes.
     if !text.is_empty() {
         value.say(&child.name, &*text);
-        child.all().for_each(|inner| keep_attributes(value, inner, &format!("{}.", inner.name), &[]));
+        child
+            .all()
+            .for_each(|inner| keep_attributes(value, inner, &format!("{}.", inner.name), &[]));
     }
 }
 
 fn typed_field(set: &Set, kind: Option<&str>) -> Option<Field> {
-    set.types.iter().find(|(own, _)| Some(*own) == kind).map(|(_, field)| Field::named(field))
+    set.types
+        .iter()
+        .find(|(own, _)| Some(*own) == kind)
+        .map(|(_, field)| Field::named(field))
 }
 
 fn indexed(set: &Set, element: &Node) -> Vec<Value> {
-    let is_main =
-        |child: &&Node| set.texts.contains(&child.name.as_str()) || (set.texts.is_empty() && child.name == "text");
-    let mains: Vec<&Node> = element.children().filter(is_main).filter(|main| !main.text().is_empty()).collect();
+    let is_main = |child: &&Node| {
+        set.texts.contains(&child.name.as_str()) || (set.texts.is_empty() && child.name == "text")
+    };
+    let mains: Vec<&Node> = element
+        .children()
+        .filter(is_main)
+        .filter(|main| !main.text().is_empty())
+        .collect();
     let apart = |child: &Node| match (set.name, child.name.as_str(), child.attribute("type")) {
         ("rights", "rightsHolder", _) => Some("rights.holder"),
         ("location", "refid", Some("accession")) => Some("id_number.current_accession"),
@@ -120,11 +156,18 @@ fn indexed(set: &Set, element: &Node) -> Vec<Value> {
         _ => None,
     };
     // Several terms are several subjects, but several names are one place.
-    let groups: Vec<&[&Node]> =
-        if set.name == "location" || mains.is_empty() { vec![&mains] } else { mains.chunks(1).collect() };
+    let groups: Vec<&[&Node]> = if set.name == "location" || mains.is_empty() {
+        vec![&mains]
+    } else {
+        mains.chunks(1).collect()
+    };
     let mut values = Vec::new();
     for (at, group) in groups.into_iter().enumerate() {
-        let typed = group.first().copied().filter(|_| set.is_typed_within()).unwrap_or(element);
+        let typed = group
+            .first()
+            .copied()
+            .filter(|_| set.is_typed_within())
+            .unwrap_or(element);
         let field = typed_field(set, typed.attribute("type"));
         let loose = Node::with_text("", &element.own_text());
         let texts: Vec<String> = group
@@ -134,10 +177,21 @@ fn indexed(set: &Set, element: &Node) -> Vec<Value> {
             .map(prose)
             .filter(|text| !text.is_empty())
             .collect();
-        let mut value = Value::new(field.clone().unwrap_or_else(|| Field::named(set.fields[0])), texts.join(", "));
-        let others = || element.children().filter(|child| at == 0 && !is_main(child) && apart(child).is_none());
+        let mut value = Value::new(
+            field.clone().unwrap_or_else(|| Field::named(set.fields[0])),
+            texts.join(", "),
+        );
+        let others = || {
+            element
+                .children()
+                .filter(|child| at == 0 && !is_main(child) && apart(child).is_none())
+        };
         if value.text.is_empty() && set.name != "agent" {
-            value.text = others().map(Node::text).filter(|text| !text.is_empty()).collect::<Vec<_>>().join(", ");
+            value.text = others()
+                .map(Node::text)
+                .filter(|text| !text.is_empty())
+                .collect::<Vec<_>>()
+                .join(", ");
         } else {
             others().for_each(|child| keep_child(&mut value, child));
         }
@@ -151,7 +205,11 @@ fn indexed(set: &Set, element: &Node) -> Vec<Value> {
             keep_attributes(
                 &mut value,
                 main,
-                if is_own || group.len() == 1 && main.attribute("type").is_none() { "" } else { "name." },
+                if is_own || group.len() == 1 && main.attribute("type").is_none() {
+                    ""
+                } else {
+                    "name."
+                },
                 if is_own { spent } else { &[] },
             );
         }
@@ -163,7 +221,12 @@ fn indexed(set: &Set, element: &Node) -> Vec<Value> {
         .filter(|(child, _)| !child.text().is_empty())
     {
         let mut value = Value::new(Field::named(field), child.text());
-        keep_attributes(&mut value, child, "", if field == "id_number" { &[] } else { &["type"] });
+        keep_attributes(
+            &mut value,
+            child,
+            "",
+            if field == "id_number" { &[] } else { &["type"] },
+        );
         // A shelf mark is never public.
         value.staff_only = matches!(child.attribute("type"), Some("barcode" | "shelfList"));
         values.push(value);
@@ -173,24 +236,39 @@ fn indexed(set: &Set, element: &Node) -> Vec<Value> {
 
 /// The display words the dates, if it can be shared out among them.
 fn dates(set: &Set, elements: &[&Node], display: &str) -> Vec<Value> {
-    let worded: Vec<&str> =
-        if elements.len() == 1 { vec![display] } else { display.split(';').map(str::trim).collect() };
+    let worded: Vec<&str> = if elements.len() == 1 {
+        vec![display]
+    } else {
+        display.split(';').map(str::trim).collect()
+    };
     let mut values = Vec::new();
     for (at, element) in elements.iter().enumerate() {
         let ends = ["earliestDate", "latestDate"].map(|name| element.child(name));
-        let [first, last] = ends.map(|end| end.map(Node::text).filter(|text| !text.is_empty() && text != "0000"));
-        let is_circa = element.all().any(|node| matches!(node.attribute("circa"), Some("true" | "1")));
+        let [first, last] = ends.map(|end| {
+            end.map(Node::text)
+                .filter(|text| !text.is_empty() && text != "0000")
+        });
+        let is_circa = element
+            .all()
+            .any(|node| matches!(node.attribute("circa"), Some("true" | "1")));
         let bound = |text: &Option<String>| text.as_deref().and_then(Bound::parse);
         let word = |text: &String| {
-            text.strip_prefix('-').map_or(text.clone(), |year| format!("{} BCE", year.trim_start_matches('0')))
+            text.strip_prefix('-').map_or(text.clone(), |year| {
+                format!("{} BCE", year.trim_start_matches('0'))
+            })
         };
         let stated = match (&first, &last) {
-            (Some(first), Some(last)) if first != last => format!("{} - {}", word(first), word(last)),
+            (Some(first), Some(last)) if first != last => {
+                format!("{} - {}", word(first), word(last))
+            }
             (Some(only), _) => word(only),
             (None, Some(last)) => format!("before {}", word(last)),
             (None, None) => one_line(&element.own_text()),
         };
-        let text = match worded.get(at).filter(|text| worded.len() == elements.len() && !text.is_empty()) {
+        let text = match worded
+            .get(at)
+            .filter(|text| worded.len() == elements.len() && !text.is_empty())
+        {
             Some(text) => (*text).to_owned(),
             None if stated.is_empty() => continue,
             None => format!("{}{stated}", if is_circa { "ca. " } else { "" }),
@@ -202,13 +280,22 @@ fn dates(set: &Set, elements: &[&Node], display: &str) -> Vec<Value> {
         if last.is_none() && value.latest.is_some() {
             latest = earliest;
         }
-        if earliest.or(latest).is_some() && !earliest.zip(latest).is_some_and(|(first, last)| first.is_after(last)) {
+        if earliest.or(latest).is_some()
+            && !earliest
+                .zip(latest)
+                .is_some_and(|(first, last)| first.is_after(last))
+        {
             (value.earliest, value.latest) = (earliest, latest);
             value.details.approximate |= is_circa;
         } else if !value.text.contains(&stated) {
             value.say("stated", &*stated);
         }
-        keep_attributes(&mut value, element, "", if field.is_some() { &["type"] } else { &[] });
+        keep_attributes(
+            &mut value,
+            element,
+            "",
+            if field.is_some() { &["type"] } else { &[] },
+        );
         values.push(value);
     }
     values
@@ -217,8 +304,12 @@ fn dates(set: &Set, elements: &[&Node], display: &str) -> Vec<Value> {
 /// A set gives one size, in the words of its display if it has one.
 fn measurements(elements: &[&Node], display: &str) -> Vec<Value> {
     let part = |element: &&Node| {
-        let about = [element.attribute("type").filter(|kind| *kind != "other"), element.attribute("extent")];
-        let about = Some(about.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|about| !about.is_empty());
+        let about = [
+            element.attribute("type").filter(|kind| *kind != "other"),
+            element.attribute("extent"),
+        ];
+        let about = Some(about.into_iter().flatten().collect::<Vec<_>>().join(", "))
+            .filter(|about| !about.is_empty());
         let parts = [
             Some(element.text()),
             element.attribute("unit").map(String::from),
@@ -226,10 +317,16 @@ fn measurements(elements: &[&Node], display: &str) -> Vec<Value> {
         ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
     };
-    let is_length =
-        |element: &&Node| matches!(element.attribute("type"), Some("height" | "width" | "depth" | "length"));
-    let (lengths, others): (Vec<&Node>, Vec<&Node>) =
-        elements.iter().filter(|element| !element.text().is_empty()).partition(|element| is_length(element));
+    let is_length = |element: &&Node| {
+        matches!(
+            element.attribute("type"),
+            Some("height" | "width" | "depth" | "length")
+        )
+    };
+    let (lengths, others): (Vec<&Node>, Vec<&Node>) = elements
+        .iter()
+        .filter(|element| !element.text().is_empty())
+        .partition(|element| is_length(element));
     let lengths = lengths.iter().map(part).collect::<Vec<_>>().join(" x ");
     let stated = [lengths.clone()]
         .into_iter()
@@ -240,8 +337,14 @@ fn measurements(elements: &[&Node], display: &str) -> Vec<Value> {
     if stated.is_empty() {
         return Vec::new();
     }
-    let mut value =
-        Value::new(Field::named("measurements"), if display.is_empty() { stated.clone() } else { display.to_owned() });
+    let mut value = Value::new(
+        Field::named("measurements"),
+        if display.is_empty() {
+            stated.clone()
+        } else {
+            display.to_owned()
+        },
+    );
     let cm = size::centimetres(&lengths);
     if value.text != stated && (cm.is_empty() || cm != value.details.cm || !others.is_empty()) {
         value.say("stated", &*stated);
@@ -249,6 +352,8 @@ fn measurements(elements: &[&Node], display: &str) -> Vec<Value> {
     if value.details.cm.is_empty() {
         value.details.cm = cm;
     }
-    elements.iter().for_each(|element| keep_attributes(&mut value, element, "", &["type", "unit", "extent", "pref"]));
+    elements.iter().for_each(|element| {
+        keep_attributes(&mut value, element, "", &["type", "unit", "extent", "pref"])
+    });
     vec![value]
 }

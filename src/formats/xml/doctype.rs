@@ -20,13 +20,19 @@ struct Rest<'a>(&'a str);
 
 impl<'a> Rest<'a> {
     fn skip(&mut self, start: &str) -> bool {
-        self.0.trim_start().strip_prefix(start).map(|rest| self.0 = rest).is_some()
+        self.0
+            .trim_start()
+            .strip_prefix(start)
+            .map(|rest| self.0 = rest)
+            .is_some()
     }
 
     fn word(&mut self) -> &'a str {
         let text = self.0.trim_start();
-        let (word, rest) =
-            text.split_at(text.find(|c: char| c.is_whitespace() || "[>\"'".contains(c)).unwrap_or(text.len()));
+        let (word, rest) = text.split_at(
+            text.find(|c: char| c.is_whitespace() || "[>\"'".contains(c))
+                .unwrap_or(text.len()),
+        );
         self.0 = rest;
         word
     }
@@ -38,7 +44,9 @@ impl<'a> Rest<'a> {
             .next()
             .filter(|c| matches!(c, '"' | '\''))
             .ok_or("a file's name or a text in quotes is missing")?;
-        let (literal, rest) = text[1..].split_once(quote).ok_or("a quote is never closed")?;
+        let (literal, rest) = text[1..]
+            .split_once(quote)
+            .ok_or("a quote is never closed")?;
         self.0 = rest;
         Ok(literal)
     }
@@ -53,13 +61,21 @@ impl<'a> Rest<'a> {
     }
 
     fn skip_past(&mut self, end: &str) -> Result<(), &'static str> {
-        self.0 = self.0.split_once(end).ok_or("a declaration is never closed")?.1;
+        self.0 = self
+            .0
+            .split_once(end)
+            .ok_or("a declaration is never closed")?
+            .1;
         Ok(())
     }
 
     /// Passes over the rest of a declaration, in whose quotes a `>` ends nothing.
     fn finish(&mut self) -> Result<(), &'static str> {
-        while let Some(at) = self.0.find(['"', '\'', '>']).filter(|at| !self.0[*at..].starts_with('>')) {
+        while let Some(at) = self
+            .0
+            .find(['"', '\'', '>'])
+            .filter(|at| !self.0[*at..].starts_with('>'))
+        {
             self.0 = &self.0[at..];
             self.literal()?;
         }
@@ -76,7 +92,10 @@ impl Doctype {
 
     fn read(rest: &mut Rest) -> Result<Self, &'static str> {
         rest.word();
-        let mut doctype = Self { dtd: rest.external()?.map(String::from), ..Self::default() };
+        let mut doctype = Self {
+            dtd: rest.external()?.map(String::from),
+            ..Self::default()
+        };
         let has_subset = rest.skip("[");
         while has_subset && !rest.skip("]") {
             if rest.skip("<!--") {
@@ -100,6 +119,10 @@ impl Doctype {
                 return Err("it has something that is not a declaration");
             }
         }
-        if rest.0.trim().is_empty() { Ok(doctype) } else { Err("it has something that is not a declaration") }
+        if rest.0.trim().is_empty() {
+            Ok(doctype)
+        } else {
+            Err("it has something that is not a declaration")
+        }
     }
 }

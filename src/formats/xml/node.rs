@@ -19,7 +19,10 @@ pub enum Content {
 
 impl Node {
     pub fn new(name: &str) -> Self {
-        Self { name: name.to_owned(), ..Self::default() }
+        Self {
+            name: name.to_owned(),
+            ..Self::default()
+        }
     }
 
     pub fn with_text(name: &str, text: &str) -> Self {
@@ -37,8 +40,11 @@ impl Node {
 
     /// Sets an attribute, unless it has no value or is set already.
     pub fn with<'a>(mut self, name: &str, value: impl Into<Option<&'a str>>) -> Self {
-        let value = value.into().filter(|value| !value.is_empty() && self.attribute(name).is_none());
-        self.attributes.extend(value.map(|value| (name.to_owned(), value.to_owned())));
+        let value = value
+            .into()
+            .filter(|value| !value.is_empty() && self.attribute(name).is_none());
+        self.attributes
+            .extend(value.map(|value| (name.to_owned(), value.to_owned())));
         self
     }
 
@@ -66,7 +72,13 @@ impl Node {
     }
 
     pub fn children(&self) -> impl Iterator<Item = &Self> {
-        self.content.iter().filter_map(|content| if let Content::Node(node) = content { Some(node) } else { None })
+        self.content.iter().filter_map(|content| {
+            if let Content::Node(node) = content {
+                Some(node)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
@@ -91,7 +103,13 @@ impl Node {
     pub fn own_text(&self) -> String {
         self.content
             .iter()
-            .filter_map(|content| if let Content::Text(text) = content { Some(text.as_str()) } else { None })
+            .filter_map(|content| {
+                if let Content::Text(text) = content {
+                    Some(text.as_str())
+                } else {
+                    None
+                }
+            })
             .collect()
     }
 

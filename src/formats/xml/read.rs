@@ -28,15 +28,25 @@ fn start_of(path: &Path) -> Result<String> {
     File::open(path)
         .and_then(|file| file.take(1024).read_to_end(&mut start))
         .map_err(|cause| Error::reading(path, &cause))?;
-    Ok(UTF_8.decode(&start).0.replace('\0', "").trim_start().to_owned())
+    Ok(UTF_8
+        .decode(&start)
+        .0
+        .replace('\0', "")
+        .trim_start()
+        .to_owned())
 }
 
 /// A sheet's first heading may begin with `<` too, but is then followed by a delimiter.
 pub fn is_xml(path: &Path) -> Result<bool> {
     let start = start_of(path)?;
-    let after_tag = start.split_once('>').map_or("", |(_, after)| after.trim_start());
+    let after_tag = start
+        .split_once('>')
+        .map_or("", |(_, after)| after.trim_start());
     Ok(start.starts_with('<')
-        && (after_tag.is_empty() || after_tag.starts_with('<') || start.starts_with("<?") || start.starts_with("<!")))
+        && (after_tag.is_empty()
+            || after_tag.starts_with('<')
+            || start.starts_with("<?")
+            || start.starts_with("<!")))
 }
 
 /// An editor may save a file afresh and leave its declaration, so bytes that are plainly Unicode overrule that.
@@ -46,25 +56,35 @@ fn encoding_of(
     warnings: &mut Vec<Problem>,
 ) -> Result<&'static Encoding> {
     let start = start_of(path)?;
-    let declaration =
-        start.split_once("?>").filter(|_| start.starts_with("<?xml")).map_or("", |(declaration, _)| declaration);
-    let label = declaration.split_once("encoding").and_then(|(_, after)| after.split(['"', '\'']).nth(1));
+    let declaration = start
+        .split_once("?>")
+        .filter(|_| start.starts_with("<?xml"))
+        .map_or("", |(declaration, _)| declaration);
+    let label = declaration
+        .split_once("encoding")
+        .and_then(|(_, after)| after.split(['"', '\'']).nth(1));
     let is_unicode = |encoding: &&'static Encoding| [UTF_8, UTF_16LE, UTF_16BE].contains(encoding);
-    let declared = label.and_then(|label| Encoding::for_label(label.as_bytes())).filter(|own| !is_unicode(own));
+    let declared = label
+        .and_then(|label| Encoding::for_label(label.as_bytes()))
+        .filter(|own| !is_unicode(own));
     match (encoding::of(path, stated), declared) {
         (Ok(found), _) if is_unicode(&found) || stated.is_some() => Ok(found),
         (_, Some(declared)) => encoding::of(path, Some(declared)),
         (Ok(found), None) => {
-            let message =
-                format!("it is not in the encoding that it declares, and was read as {}", encoding::describe(found));
+            let message = format!(
+                "it is not in the encoding that it declares, and was read as {}",
+                encoding::describe(found)
+            );
             warnings.push(
-                Problem::new("doubtful-encoding", message).hint("if its accents are wrong, undo, and pass --encoding"),
+                Problem::new("doubtful-encoding", message)
+                    .hint("if its accents are wrong, undo, and pass --encoding"),
             );
             Ok(found)
         }
-        (Err(error), None) => {
-            Err(error.into_refusal()?.hint("save it as UTF-8, or name its encoding with --encoding").into())
-        }
+        (Err(error), None) => Err(error
+            .into_refusal()?
+            .hint("save it as UTF-8, or name its encoding with --encoding")
+            .into()),
     }
 }
 
@@ -78,9 +98,15 @@ impl Position {
     fn advance(&mut self, bytes: &[u8]) {
         for byte in bytes.iter().filter(|byte| !(0x80..0xc0).contains(*byte)) {
             *self = if *byte == b'\n' {
-                Self { line: self.line.saturating_add(1), column: 1 }
+                Self {
+                    line: self.line.saturating_add(1),
+                    column: 1,
+                }
             } else {
-                Self { column: self.column.saturating_add(1), ..*self }
+                Self {
+                    column: self.column.saturating_add(1),
+                    ..*self
+                }
             };
         }
     }
@@ -91,7 +117,9 @@ struct Counted(BufReader<Box<dyn Read + Send>>, Position);
 
 impl Read for Counted {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|length| self.1.advance(&buffer[..*length]))
+        self.0
+            .read(buffer)
+            .inspect(|length| self.1.advance(&buffer[..*length]))
     }
 }
 
@@ -107,8 +135,10 @@ impl BufRead for Counted {
 }
 
 fn parser(content: impl Read + Send + 'static) -> quick_xml::Reader<Counted> {
-    let mut parser =
-        quick_xml::Reader::from_reader(Counted(BufReader::new(Box::new(content)), Position { line: 1, column: 1 }));
+    let mut parser = quick_xml::Reader::from_reader(Counted(
+        BufReader::new(Box::new(content)),
+        Position { line: 1, column: 1 },
+    ));
     parser.config_mut().expand_empty_elements = true;
     parser
 }
@@ -137,10 +167,17 @@ pub struct Document {
 impl Document {
     pub fn open(path: &Path, stated: Option<&str>) -> Result<Self> {
         let mut warnings = Vec::new();
-        let encoding = encoding_of(path, stated.map(encoding::named).transpose()?, &mut warnings)?;
+        let encoding = encoding_of(
+            path,
+            stated.map(encoding::named).transpose()?,
+            &mut warnings,
+        )?;
         let file = File::open(path).map_err(|cause| Error::reading(path, &cause))?;
-        let content =
-            DecodeReaderBytesBuilder::new().encoding(Some(encoding)).bom_override(true).strip_bom(true).build(file);
+        let content = DecodeReaderBytesBuilder::new()
+            .encoding(Some(encoding))
+            .bom_override(true)
+            .strip_bom(true)
+            .build(file);
         let mut document = Self {
             path: path.to_owned(),
             parsers: vec![parser(content)],
@@ -151,7 +188,9 @@ impl Document {
             root: Node::default(),
             warnings,
         };
-        document.root = document.outside_root()?.ok_or_else(|| document.ill_formed("it has no element"))?;
+        document.root = document
+            .outside_root()?
+            .ok_or_else(|| document.ill_formed("it has no element"))?;
         Ok(document)
     }
 
@@ -161,7 +200,9 @@ impl Document {
         loop {
             match (self.piece()?, open.pop()) {
                 (Piece::Start(_), _) if open.len() + 2 >= DEEPEST => {
-                    return Err(self.past_limit(format!("its elements are more than {DEEPEST} deep")));
+                    return Err(
+                        self.past_limit(format!("its elements are more than {DEEPEST} deep"))
+                    );
                 }
                 (Piece::Start(node), outer) => open.extend(outer.into_iter().chain([node])),
                 (Piece::Text(text), node) => open.extend(node.map(|node| node.saying(&text))),
@@ -172,13 +213,15 @@ impl Document {
                     None => return Ok(Some(node)),
                 },
                 (Piece::End, None) => {
-                    return self
-                        .outside_root()?
-                        .map_or(Ok(None), |_| Err(self.ill_formed("it has a second root element")));
+                    return self.outside_root()?.map_or(Ok(None), |_| {
+                        Err(self.ill_formed("it has a second root element"))
+                    });
                 }
                 (Piece::Finish, node) => {
                     let Node { name, line, .. } = node.as_ref().unwrap_or(&self.root);
-                    return Err(self.ill_formed(&format!("the file ends, but <{name}> of line {line} is still open")));
+                    return Err(self.ill_formed(&format!(
+                        "the file ends, but <{name}> of line {line} is still open"
+                    )));
                 }
             }
         }
@@ -190,7 +233,9 @@ impl Document {
                 Piece::Text(text) if text.trim().is_empty() => {}
                 Piece::Start(node) => return Ok(Some(node)),
                 Piece::Finish => return Ok(None),
-                Piece::Text(_) | Piece::End => return Err(self.ill_formed("it has text outside its root element")),
+                Piece::Text(_) | Piece::End => {
+                    return Err(self.ill_formed("it has text outside its root element"));
+                }
             }
         }
     }
@@ -203,16 +248,22 @@ impl Document {
             if inner == 0 {
                 self.at = self.parsers[0].get_ref().1;
             }
-            let event = self.parsers[inner].read_event_into(&mut buffer).map_err(|cause| match cause {
-                quick_xml::Error::Io(cause) => Error::reading(&self.path, &cause),
-                quick_xml::Error::IllFormed(fault) => self.ill_formed(&fault.to_string()),
-                other => self.ill_formed(&other.to_string()),
-            })?;
+            let event = self.parsers[inner]
+                .read_event_into(&mut buffer)
+                .map_err(|cause| match cause {
+                    quick_xml::Error::Io(cause) => Error::reading(&self.path, &cause),
+                    quick_xml::Error::IllFormed(fault) => self.ill_formed(&fault.to_string()),
+                    other => self.ill_formed(&other.to_string()),
+                })?;
             match event {
                 Event::Start(start) => break Piece::Start(self.element(&start)?),
                 Event::End(_) => break Piece::End,
-                Event::Text(text) => break Piece::Text(self.checked(text.xml10_content().into_owned())?),
-                Event::CData(text) => break Piece::Text(self.checked(text.xml10_content().into_owned())?),
+                Event::Text(text) => {
+                    break Piece::Text(self.checked(text.xml10_content().into_owned())?);
+                }
+                Event::CData(text) => {
+                    break Piece::Text(self.checked(text.xml10_content().into_owned())?);
+                }
                 Event::GeneralRef(name) => match self.declared(&name, inner)? {
                     Some(text) => self.parsers.push(parser(io::Cursor::new(text))),
                     None => break Piece::Text(self.character(&name)?),
@@ -232,12 +283,26 @@ impl Document {
             self.at.advance(format!("<!DOCTYPE {before}").as_bytes());
             self.ill_formed(&format!("in its DOCTYPE, {fault}"))
         })?;
-        let dtds = self.doctype.entities.iter().filter_map(|(name, entity)| match entity {
-            Entity::External(place) if name.starts_with('%') => Some(place.clone()),
-            _ => None,
-        });
-        for place in self.doctype.dtd.clone().into_iter().chain(dtds).collect::<Vec<_>>() {
-            self.not_read(format!("the DTD {}", quoted(&place)), "that does no harm, unless it declares entities");
+        let dtds = self
+            .doctype
+            .entities
+            .iter()
+            .filter_map(|(name, entity)| match entity {
+                Entity::External(place) if name.starts_with('%') => Some(place.clone()),
+                _ => None,
+            });
+        for place in self
+            .doctype
+            .dtd
+            .clone()
+            .into_iter()
+            .chain(dtds)
+            .collect::<Vec<_>>()
+        {
+            self.not_read(
+                format!("the DTD {}", quoted(&place)),
+                "that does no harm, unless it declares entities",
+            );
         }
         Ok(())
     }
@@ -245,24 +310,41 @@ impl Document {
     fn element(&mut self, start: &BytesStart) -> Result<Node> {
         let is_name = |name: &str| {
             name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-                && name.chars().all(|c| c.is_alphanumeric() || "-_.:·".contains(c))
+                && name
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || "-_.:·".contains(c))
         };
         let local = |name: &str| name.rsplit(':').next().unwrap_or(name).to_owned();
-        let mut node = Node { line: self.at.line, ..Node::new(&local(start.name().0)) };
+        let mut node = Node {
+            line: self.at.line,
+            ..Node::new(&local(start.name().0))
+        };
         let mut names = vec![start.name().0];
         for attribute in start.attributes() {
-            let attribute = attribute.map_err(|cause| self.ill_formed(&format!("in <{}>, {cause}", node.name)))?;
+            let attribute = attribute
+                .map_err(|cause| self.ill_formed(&format!("in <{}>, {cause}", node.name)))?;
             names.push(attribute.key.0);
             if !attribute.key.0.starts_with("xmlns") {
-                node.attributes.push((local(attribute.key.0), self.attribute_text(&attribute.value, 0)?));
+                node.attributes.push((
+                    local(attribute.key.0),
+                    self.attribute_text(&attribute.value, 0)?,
+                ));
             }
         }
         if let Some(bad) = names.iter().find(|name| !is_name(name)) {
-            return Err(self.ill_formed(&format!("{} is not a name; a < in text is written &lt;", quoted(bad))));
+            return Err(self.ill_formed(&format!(
+                "{} is not a name; a < in text is written &lt;",
+                quoted(bad)
+            )));
         }
-        if node.name == "include" && (node.attribute("href").is_some() || node.attribute("xpointer").is_some()) {
+        if node.name == "include"
+            && (node.attribute("href").is_some() || node.attribute("xpointer").is_some())
+        {
             self.not_read(
-                format!("the included {}", quoted(node.attribute("href").unwrap_or_default())),
+                format!(
+                    "the included {}",
+                    quoted(node.attribute("href").unwrap_or_default())
+                ),
                 "paste its content in, if it is wanted",
             );
             XINCLUDE.clone_into(&mut node.name);
@@ -275,8 +357,9 @@ impl Document {
         let mut parts = raw.split('&');
         let mut text = parts.next().unwrap_or_default().to_owned();
         for part in parts {
-            let (name, after) =
-                part.split_once(';').ok_or_else(|| self.ill_formed("an & in an attribute must be written &amp;"))?;
+            let (name, after) = part
+                .split_once(';')
+                .ok_or_else(|| self.ill_formed("an & in an attribute must be written &amp;"))?;
             text += &match self.declared(name, depth)? {
                 Some(inner) => self.attribute_text(&inner, depth + 1)?,
                 None => self.character(name)?,
@@ -306,14 +389,14 @@ impl Document {
         };
         self.expanded += text.len().max(20);
         match self.expanded {
-            _ if depth >= DEEPEST_ENTITY => {
-                Err(self
-                    .past_limit(format!("its entities are more than {DEEPEST_ENTITY} deep, or refer to themselves")))
-            }
+            _ if depth >= DEEPEST_ENTITY => Err(self.past_limit(format!(
+                "its entities are more than {DEEPEST_ENTITY} deep, or refer to themselves"
+            ))),
             0..=MOST_EXPANDED => Ok(Some(text)),
-            _ => {
-                Err(self.past_limit(format!("its entities come to more than {} bytes", grouped(MOST_EXPANDED as u64))))
-            }
+            _ => Err(self.past_limit(format!(
+                "its entities come to more than {} bytes",
+                grouped(MOST_EXPANDED as u64)
+            ))),
         }
     }
 
@@ -323,37 +406,62 @@ impl Document {
         if let Ok(text) = quick_xml::escape::unescape(&written) {
             return self.checked(text.into_owned());
         }
-        match entities::ENTITIES.iter().find(|known| known.entity == written) {
+        match entities::ENTITIES
+            .iter()
+            .find(|known| known.entity == written)
+        {
             Some(known) => Ok(known.characters.to_owned()),
-            None if self.doctype.dtd.is_some() && name.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c)) => {
-                self.not_read(format!("the entity {written} in the DTD"), "it is kept as written");
+            None if self.doctype.dtd.is_some()
+                && name
+                    .chars()
+                    .all(|c| c.is_alphanumeric() || "-_.".contains(c)) =>
+            {
+                self.not_read(
+                    format!("the entity {written} in the DTD"),
+                    "it is kept as written",
+                );
                 Ok(written)
             }
-            None => {
-                Err(self
-                    .ill_formed(&format!("{} is not a known entity; an & in text is written &amp;", quoted(&written))))
-            }
+            None => Err(self.ill_formed(&format!(
+                "{} is not a known entity; an & in text is written &amp;",
+                quoted(&written)
+            ))),
         }
     }
 
     fn checked(&mut self, text: String) -> Result<String> {
-        let Some((at, c)) = text.char_indices().find(|(_, c)| !is_allowed(*c)) else { return Ok(text) };
+        let Some((at, c)) = text.char_indices().find(|(_, c)| !is_allowed(*c)) else {
+            return Ok(text);
+        };
         self.at.advance(&text.as_bytes()[..at]);
-        Err(self.ill_formed(&format!("it has the character U+{:04X}, which XML forbids", u32::from(c))))
+        Err(self.ill_formed(&format!(
+            "it has the character U+{:04X}, which XML forbids",
+            u32::from(c)
+        )))
     }
 
     fn not_read(&mut self, what: String, hint: &str) {
         let message = format!("{what} is outside the file, and was not read");
-        if self.warnings.len() < 100 && !self.warnings.iter().any(|known| known.message.ends_with(&message)) {
-            self.warnings.push(Problem::new("not-fetched", format!("line {}: {message}", self.at.line)).hint(hint));
+        if self.warnings.len() < 100
+            && !self
+                .warnings
+                .iter()
+                .any(|known| known.message.ends_with(&message))
+        {
+            self.warnings.push(
+                Problem::new("not-fetched", format!("line {}: {message}", self.at.line)).hint(hint),
+            );
         }
     }
 
     fn placed(&self, problem: Problem) -> Error {
         let Position { line, column } = self.at;
-        Problem { message: format!("line {line}, column {column}: {}", problem.message), ..problem }
-            .in_file(&self.path)
-            .into()
+        Problem {
+            message: format!("line {line}, column {column}: {}", problem.message),
+            ..problem
+        }
+        .in_file(&self.path)
+        .into()
     }
 
     fn ill_formed(&self, fault: &str) -> Error {
@@ -363,7 +471,8 @@ impl Document {
 
     fn past_limit(&self, fault: String) -> Error {
         self.placed(
-            Problem::new("xml-too-large", fault).hint("no real record needs that; check where the file came from"),
+            Problem::new("xml-too-large", fault)
+                .hint("no real record needs that; check where the file came from"),
         )
     }
 }

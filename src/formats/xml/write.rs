@@ -11,19 +11,30 @@ pub fn is_allowed(c: char) -> bool {
 
 /// The text as an NMTOKEN, which some attributes must be. Only ASCII is the same to every validator.
 pub fn token(text: &str) -> String {
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric() && !"-.:".contains(c)).filter(|word| !word.is_empty());
+    let words = text
+        .split(|c: char| !c.is_ascii_alphanumeric() && !"-.:".contains(c))
+        .filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("_")
 }
 
 /// The text as a URI, with what cannot stand in one percent-encoded; or `None` if that is not enough.
 pub fn uri(text: &str) -> Option<String> {
-    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-._~:/?#@!$&'()*+,;=%".contains(&byte);
+    let is_plain =
+        |byte: u8| byte.is_ascii_alphanumeric() || b"-._~:/?#@!$&'()*+,;=%".contains(&byte);
     let encoded: String = text
         .bytes()
-        .map(|byte| if is_plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") })
+        .map(|byte| {
+            if is_plain(byte) {
+                char::from(byte).to_string()
+            } else {
+                format!("%{byte:02X}")
+            }
+        })
         .collect();
-    (!encoded.is_empty() && !encoded.ends_with(':') && oxiri::IriRef::parse(encoded.as_str()).is_ok())
-        .then_some(encoded)
+    (!encoded.is_empty()
+        && !encoded.ends_with(':')
+        && oxiri::IriRef::parse(encoded.as_str()).is_ok())
+    .then_some(encoded)
 }
 
 /// A whole document that is small enough to hold.
@@ -43,7 +54,11 @@ pub struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// `prolog` is the program's own, such as a DOCTYPE.
     pub fn new(out: &'a mut dyn Write, prolog: &str) -> Self {
-        Self { out, open: Vec::new(), text: format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>{prolog}") }
+        Self {
+            out,
+            open: Vec::new(),
+            text: format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>{prolog}"),
+        }
     }
 
     /// Writes an element that has only elements in it, and leaves it open for more.
@@ -62,7 +77,12 @@ impl<'a> Writer<'a> {
     pub fn close(&mut self) -> Result<()> {
         let name = self.open.pop().unwrap_or_default();
         self.new_line(self.open.len());
-        self.text.extend(["</", &name, ">", if self.open.is_empty() { "\n" } else { "" }]);
+        self.text.extend([
+            "</",
+            &name,
+            ">",
+            if self.open.is_empty() { "\n" } else { "" },
+        ]);
         self.flush()
     }
 
@@ -112,7 +132,9 @@ impl<'a> Writer<'a> {
                 '<' => self.text.push_str("&lt;"),
                 '>' => self.text.push_str("&gt;"),
                 '"' if is_attribute => self.text.push_str("&quot;"),
-                '\t' | '\n' | '\r' if is_attribute || c == '\r' => self.text.push_str(&format!("&#{};", u32::from(c))),
+                '\t' | '\n' | '\r' if is_attribute || c == '\r' => {
+                    self.text.push_str(&format!("&#{};", u32::from(c)))
+                }
                 _ => self.text.push(c),
             }
         }

@@ -29,7 +29,9 @@ impl Bound {
 
     /// Reads `YYYY`, `YYYY-MM` or `YYYY-MM-DD`, with a minus sign for BCE.
     pub fn parse(text: &str) -> Option<Self> {
-        let (sign, digits) = text.strip_prefix('-').map_or((1, text), |digits| (-1, digits));
+        let (sign, digits) = text
+            .strip_prefix('-')
+            .map_or((1, text), |digits| (-1, digits));
         let mut parts = digits.splitn(3, '-');
         let year: i32 = parts.next()?.parse().ok()?;
         let mut next = || parts.next().map_or(Some(0), |part| part.parse().ok());
@@ -43,7 +45,11 @@ impl Bound {
 
     pub fn from_number(number: i64) -> Option<Self> {
         let within_year = number.rem_euclid(10_000);
-        Self::new(number.div_euclid(10_000).try_into().ok()?, (within_year / 100) as u8, (within_year % 100) as u8)
+        Self::new(
+            number.div_euclid(10_000).try_into().ok()?,
+            (within_year / 100) as u8,
+            (within_year % 100) as u8,
+        )
     }
 
     /// The year, and the month and day or 0.
@@ -53,12 +59,20 @@ impl Bound {
 
     /// Orders bounds by their last day, so that 1950 ends after 1950-06.
     pub fn end(self) -> (i32, u8, u8) {
-        (self.year, self.month.wrapping_sub(1), self.day.wrapping_sub(1))
+        (
+            self.year,
+            self.month.wrapping_sub(1),
+            self.day.wrapping_sub(1),
+        )
     }
 
     /// Whether it begins only after `other` has ended.
     pub fn is_after(self, other: Self) -> bool {
-        (self.year, self.month.saturating_sub(1), self.day.saturating_sub(1)) > other.end()
+        (
+            self.year,
+            self.month.saturating_sub(1),
+            self.day.saturating_sub(1),
+        ) > other.end()
     }
 }
 
@@ -70,12 +84,20 @@ pub struct Span {
 }
 
 impl Span {
-    pub const ALWAYS: Self = Self { first: i64::MIN, last: i64::MAX };
+    pub const ALWAYS: Self = Self {
+        first: i64::MIN,
+        last: i64::MAX,
+    };
 
     pub fn of(earliest: Option<Bound>, latest: Option<Bound>) -> Option<Self> {
         let filled = |bound: Bound, month: u8, day: u8| {
             let known = |part: u8, otherwise| if part == 0 { otherwise } else { part };
-            Bound { month: known(bound.month, month), day: known(bound.day, day), ..bound }.to_number()
+            Bound {
+                month: known(bound.month, month),
+                day: known(bound.day, day),
+                ..bound
+            }
+            .to_number()
         };
         earliest.or(latest)?;
         Some(Self {
@@ -90,15 +112,34 @@ impl Span {
 
     /// The span with an open end drawn in to the other, for sorting and counting.
     pub fn closed(self) -> Self {
-        let first = if self.first == i64::MIN { self.last } else { self.first };
-        Self { first, last: if self.last == i64::MAX { first } else { self.last } }
+        let first = if self.first == i64::MIN {
+            self.last
+        } else {
+            self.first
+        };
+        Self {
+            first,
+            last: if self.last == i64::MAX {
+                first
+            } else {
+                self.last
+            },
+        }
     }
 }
 
 impl fmt::Display for Bound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{:04}", if self.year < 0 { "-" } else { "" }, self.year.unsigned_abs())?;
-        [self.month, self.day].iter().filter(|part| **part > 0).try_for_each(|part| write!(f, "-{part:02}"))
+        write!(
+            f,
+            "{}{:04}",
+            if self.year < 0 { "-" } else { "" },
+            self.year.unsigned_abs()
+        )?;
+        [self.month, self.day]
+            .iter()
+            .filter(|part| **part > 0)
+            .try_for_each(|part| write!(f, "-{part:02}"))
     }
 }
 
@@ -111,6 +152,8 @@ impl Serialize for Bound {
 impl<'de> Deserialize<'de> for Bound {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = String::deserialize(deserializer)?;
-        Self::parse(&text).ok_or_else(|| de::Error::custom(format!("\"{text}\" is not YYYY, YYYY-MM or YYYY-MM-DD")))
+        Self::parse(&text).ok_or_else(|| {
+            de::Error::custom(format!("\"{text}\" is not YYYY, YYYY-MM or YYYY-MM-DD"))
+        })
     }
 }

@@ -76,8 +76,12 @@ fn points(tokens: &[Token]) -> Option<Vec<Point>> {
             }
             Token::Number(small, 1..=2) | Token::Ordinal(small) => point.small = Some(small),
             Token::Number(year, _) => point.year = Some(year as i32),
-            Token::Years(first, count) if first < 100 => (point.small, point.further) = (Some(first), count as i32 - 1),
-            Token::Years(first, count) => (point.year, point.further) = (Some(first as i32), count as i32 - 1),
+            Token::Years(first, count) if first < 100 => {
+                (point.small, point.further) = (Some(first), count as i32 - 1)
+            }
+            Token::Years(first, count) => {
+                (point.year, point.further) = (Some(first as i32), count as i32 - 1)
+            }
             Token::Month(month) => point.month = month,
             Token::Season => point.season = true,
             Token::Century => point.century = true,
@@ -85,10 +89,20 @@ fn points(tokens: &[Token]) -> Option<Vec<Point>> {
             Token::OtherEra => return None,
             Token::Between => between = true,
             Token::Before | Token::After | Token::Earlier | Token::Later => {
-                let trails = !rest.iter().any(|token| token.is_dateable() || matches!(token, Token::Calendar(..)));
-                let target = if point.is_empty() && trails { points.last_mut()? } else { &mut point };
+                let trails = !rest
+                    .iter()
+                    .any(|token| token.is_dateable() || matches!(token, Token::Calendar(..)));
+                let target = if point.is_empty() && trails {
+                    points.last_mut()?
+                } else {
+                    &mut point
+                };
                 let opens_start = matches!(token, Token::Before | Token::Earlier) != negated;
-                *if opens_start { &mut target.open_start } else { &mut target.open_end } = true;
+                *if opens_start {
+                    &mut target.open_start
+                } else {
+                    &mut target.open_end
+                } = true;
             }
             Token::To | Token::Open if points.is_empty() => point.open_start = true,
             Token::To | Token::Open => point.ends_range = true,
@@ -109,13 +123,20 @@ fn points(tokens: &[Token]) -> Option<Vec<Point>> {
 }
 
 fn starts_new_point(point: &Point, token: &Token, rest: &[Token]) -> bool {
-    let is_year = |token: &Token| matches!(token, Token::Number(_, 3..) | Token::Calendar(..) | Token::Years(..));
+    let is_year = |token: &Token| {
+        matches!(
+            token,
+            Token::Number(_, 3..) | Token::Calendar(..) | Token::Years(..)
+        )
+    };
     !point.is_empty()
         && match token {
             // "April 15, 1794" and "1794, April 15" are one point each; "1939, 1940" is two.
             Token::Comma => match rest.first() {
                 Some(Token::Number(_, 3..) | Token::Circa) => point.year.is_some() || point.century,
-                Some(Token::Month(_)) if point.month == 0 => point.year.is_some() && rest.iter().any(is_year),
+                Some(Token::Month(_)) if point.month == 0 => {
+                    point.year.is_some() && rest.iter().any(is_year)
+                }
                 _ => true,
             },
             // "19th-century"
@@ -139,12 +160,21 @@ fn read_small_numbers(points: &mut [Point]) -> Option<()> {
         }
     }
     for at in 0..points.len() {
-        let Some(small) = points[at].small.take() else { continue };
+        let Some(small) = points[at].small.take() else {
+            continue;
+        };
         let previous = at.checked_sub(1).map(|before| points[before]);
-        let month_after = points[at..].iter().map(|point| point.month).find(|month| *month > 0);
+        let month_after = points[at..]
+            .iter()
+            .map(|point| point.month)
+            .find(|month| *month > 0);
         let point = &mut points[at];
-        let day = u8::try_from(small).ok().filter(|day| (1..=31).contains(day) && point.further == 0);
-        let month_before = previous.filter(|previous| previous.day > 0).map(|previous| previous.month);
+        let day = u8::try_from(small)
+            .ok()
+            .filter(|day| (1..=31).contains(day) && point.further == 0);
+        let month_before = previous
+            .filter(|previous| previous.day > 0)
+            .map(|previous| previous.month);
         if point.century {
             (point.year, point.further) = (Some((small.checked_sub(1)? * 100) as i32), 99);
         } else if point.bce.is_some() && point.year.is_none() && point.month == 0 {
@@ -153,13 +183,28 @@ fn read_small_numbers(points: &mut [Point]) -> Option<()> {
             point.day = day?;
         } else if let (Some(day), Some(month)) = (day, month_before.or(month_after)) {
             (point.month, point.day) = (month, day);
-        } else if point.year.is_none() && small <= 12 && previous.is_some_and(|previous| previous.month > 0) {
+        } else if point.year.is_none()
+            && small <= 12
+            && previous.is_some_and(|previous| previous.month > 0)
+        {
             (point.year, point.month) = (previous?.year, small as u8);
         } else if point.year.is_none() {
-            let (earlier, unit) = (previous?.year?, if small < 10 && point.further == 0 { 10 } else { 100 });
+            let (earlier, unit) = (
+                previous?.year?,
+                if small < 10 && point.further == 0 {
+                    10
+                } else {
+                    100
+                },
+            );
             // Only the turn of a century, as in 1999-00, lets the short year be the smaller.
-            let turn = if small == 0 && earlier % 100 == 99 { unit } else { 0 };
-            point.year = Some(earlier - earlier % unit + turn + small as i32).filter(|year| *year > earlier);
+            let turn = if small == 0 && earlier % 100 == 99 {
+                unit
+            } else {
+                0
+            };
+            point.year =
+                Some(earlier - earlier % unit + turn + small as i32).filter(|year| *year > earlier);
             point.year?;
         } else {
             return None;
@@ -174,9 +219,16 @@ fn borrow_from_neighbours(points: &mut [Point]) -> Option<()> {
     let years_lead = points.first()?.year.is_some() && points.last()?.year.is_none();
     for at in 0..points.len() {
         if points[at].year.is_none() {
-            let lender = if years_lead { points[at - 1] } else { *points[at..].iter().find(|p| p.year.is_some())? };
+            let lender = if years_lead {
+                points[at - 1]
+            } else {
+                *points[at..].iter().find(|p| p.year.is_some())?
+            };
             // "December-January 1941" began in the year before.
-            let wraps = !years_lead && lender.ends_range && lender.month > 0 && points[at].month > lender.month;
+            let wraps = !years_lead
+                && lender.ends_range
+                && lender.month > 0
+                && points[at].month > lender.month;
             points[at].year = lender.year.map(|year| year - i32::from(wraps));
         }
     }
@@ -187,9 +239,17 @@ fn bounds(point: &Point, has_strange_words: bool) -> Option<(Bound, Bound)> {
     let (year, last) = (point.year?, point.year? + point.further);
     // Beside words that mean nothing to us, only an ordinary year is taken for one.
     let lowest = if has_strange_words { 1000 } else { 1 };
-    if last == 0 || (point.bce.is_none() && !point.century && !(lowest..=LAST_YEAR).contains(&year)) {
+    if last == 0 || (point.bce.is_none() && !point.century && !(lowest..=LAST_YEAR).contains(&year))
+    {
         return None;
     }
-    let (first, last) = if point.bce == Some(true) { (-last, (-year).min(-1)) } else { (year, last) };
-    Some((Bound::new(first, point.month, point.day)?, Bound::new(last, point.month, point.day)?))
+    let (first, last) = if point.bce == Some(true) {
+        (-last, (-year).min(-1))
+    } else {
+        (year, last)
+    };
+    Some((
+        Bound::new(first, point.month, point.day)?,
+        Bound::new(last, point.month, point.day)?,
+    ))
 }

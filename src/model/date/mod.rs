@@ -31,19 +31,28 @@ pub struct Reading {
 
 /// `order` settles a date such as 3/4/1950. Without it, only the year of such a date is kept.
 pub fn read(text: &str, order: Option<DayOrder>) -> Reading {
-    let unread = |doubt| Reading { doubt, ..Reading::default() };
+    let unread = |doubt| Reading {
+        doubt,
+        ..Reading::default()
+    };
     if text.len() > LONGEST_DATE {
         return unread(Some(Doubt::NotUnderstood));
     }
     let tokens = token::split(text);
     if !tokens.iter().any(Token::is_dateable) {
-        let says_undated = tokens.contains(&Token::Undated) || !text.contains(char::is_alphanumeric);
+        let says_undated =
+            tokens.contains(&Token::Undated) || !text.contains(char::is_alphanumeric);
         return unread((!says_undated).then_some(Doubt::NotUnderstood));
     }
     let approximate = tokens.contains(&Token::Circa);
     let (tokens, doubt) = numeric::gather(&tokens, order);
     match grammar::span(&tokens) {
-        Some((earliest, latest)) => Reading { earliest, latest, approximate, doubt },
+        Some((earliest, latest)) => Reading {
+            earliest,
+            latest,
+            approximate,
+            doubt,
+        },
         None if is_spreadsheet_date(text) || is_serial_number(text) => unread(Some(Doubt::Damaged)),
         None => unread(Some(Doubt::NotUnderstood)),
     }
@@ -51,8 +60,9 @@ pub fn read(text: &str, order: Option<DayOrder>) -> Reading {
 
 /// The order of day and month that the text proves, as 24/12/1954 does.
 pub fn proven_order(text: &str) -> Option<DayOrder> {
-    let could_be_numeric =
-        text.len() <= LONGEST_DATE && text.matches(['/', '-', '.']).nth(1).is_some() && !is_iso(text);
+    let could_be_numeric = text.len() <= LONGEST_DATE
+        && text.matches(['/', '-', '.']).nth(1).is_some()
+        && !is_iso(text);
     could_be_numeric.then(|| numeric::proven_order(&token::split(text)))?
 }
 
@@ -65,8 +75,20 @@ pub fn is_spreadsheet_date(text: &str) -> bool {
             token::split(text)[..],
             [Month(_), Joint('-'), Number(_, 1..=2)]
                 | [Number(_, 1..=2), Joint('-'), Month(_)]
-                | [Number(_, 1..=2), Joint('-'), Month(_), Joint('-'), Number(_, 2)]
-                | [Number(1..=31, _), Joint('/'), Number(1..=31, _), Joint('/'), Number(_, 2)]
+                | [
+                    Number(_, 1..=2),
+                    Joint('-'),
+                    Month(_),
+                    Joint('-'),
+                    Number(_, 2)
+                ]
+                | [
+                    Number(1..=31, _),
+                    Joint('/'),
+                    Number(1..=31, _),
+                    Joint('/'),
+                    Number(_, 2)
+                ]
         )
 }
 
@@ -76,5 +98,6 @@ fn is_iso(text: &str) -> bool {
 
 /// Spreadsheets count days from 1900, and show the count when a cell loses its format.
 fn is_serial_number(text: &str) -> bool {
-    text.parse::<f64>().is_ok_and(|days| (3000.0..80_000.0).contains(&days))
+    text.parse::<f64>()
+        .is_ok_and(|days| (3000.0..80_000.0).contains(&days))
 }

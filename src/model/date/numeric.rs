@@ -21,13 +21,21 @@ pub fn gather(tokens: &[Token], order: Option<DayOrder>) -> (Vec<Token>, Option<
     while let Some(&first) = rest.first() {
         let after_month = matches!(gathered.last(), Some(Month(_)));
         let (token, length) = match *rest {
-            [To, Number(year @ 1..=999, 3..=4)] if gathered.is_empty() => (Calendar(-(year as i32), 0, 0), 2),
-            [Number(digits @ 10_000_000..=21_001_231, 8), ..] => {
-                (calendar(digits / 10_000, digits / 100 % 100, digits % 100), 1)
+            [To, Number(year @ 1..=999, 3..=4)] if gathered.is_empty() => {
+                (Calendar(-(year as i32), 0, 0), 2)
             }
-            [Number(year, 4), Joint(a), Number(month, 1..=2), Joint(b), Number(day, 1..=2), ..] if a == b => {
-                (calendar(year, month, day), 5)
-            }
+            [Number(digits @ 10_000_000..=21_001_231, 8), ..] => (
+                calendar(digits / 10_000, digits / 100 % 100, digits % 100),
+                1,
+            ),
+            [
+                Number(year, 4),
+                Joint(a),
+                Number(month, 1..=2),
+                Joint(b),
+                Number(day, 1..=2),
+                ..,
+            ] if a == b => (calendar(year, month, day), 5),
             // 1952-3 is how two years are written, since a month would be 03.
             [Number(year, 4), Joint(_), Number(short, 1), ref after @ ..]
                 if short > year % 10 && !matches!(after, [Month(_), ..]) =>
@@ -35,16 +43,29 @@ pub fn gather(tokens: &[Token], order: Option<DayOrder>) -> (Vec<Token>, Option<
                 doubt = Some(Doubt::MonthOrYears);
                 (first, 1)
             }
-            [Number(year, 4), Joint(joint), Number(short, 1..=2), ref after @ ..]
-                if !matches!(after, [Month(_), ..]) && !is_range_end(year, joint, short) =>
-            {
+            [
+                Number(year, 4),
+                Joint(joint),
+                Number(short, 1..=2),
+                ref after @ ..,
+            ] if !matches!(after, [Month(_), ..]) && !is_range_end(year, joint, short) => {
                 if short == year % 100 + 1 || (short > 12 && short > year % 100) {
                     doubt = Some(Doubt::MonthOrYears);
                 }
                 // EDTF numbers its seasons and quarters from 21 to 41.
-                (calendar(year, if (21..=41).contains(&short) { 0 } else { short }, 0), 3)
+                (
+                    calendar(year, if (21..=41).contains(&short) { 0 } else { short }, 0),
+                    3,
+                )
             }
-            [Number(a, 1..=2), Joint(x), Number(b, 1..=2), Joint(y), Number(year, 4), ..] if x == y => {
+            [
+                Number(a, 1..=2),
+                Joint(x),
+                Number(b, 1..=2),
+                Joint(y),
+                Number(year, 4),
+                ..,
+            ] if x == y => {
                 let date = match order_of(a, b).or(order) {
                     Some(DayOrder::DayFirst) => calendar(year, b, a),
                     Some(DayOrder::MonthFirst) => calendar(year, a, b),
@@ -59,12 +80,33 @@ pub fn gather(tokens: &[Token], order: Option<DayOrder>) -> (Vec<Token>, Option<
             [Number(month @ 1..=12, 1..=2), Joint(_), Number(year, 4), ..] if !after_month => {
                 (calendar(year, month, 0), 3)
             }
-            [Number(day, 1..=2), Joint(_), Month(month), Joint(_), Number(year, 4), ..]
-            | [Number(year, 4), Joint(_), Month(month), Joint(_), Number(day, 1..=2), ..]
-            | [Month(month), Joint(_), Number(day, 1..=2), Joint(_), Number(year, 4), ..] => {
-                (calendar(year, month.into(), day), 5)
-            }
-            [Month(month), Joint(_), Number(year, 4), ..] if !matches!(gathered.last(), Some(Number(_, 4))) => {
+            [
+                Number(day, 1..=2),
+                Joint(_),
+                Month(month),
+                Joint(_),
+                Number(year, 4),
+                ..,
+            ]
+            | [
+                Number(year, 4),
+                Joint(_),
+                Month(month),
+                Joint(_),
+                Number(day, 1..=2),
+                ..,
+            ]
+            | [
+                Month(month),
+                Joint(_),
+                Number(day, 1..=2),
+                Joint(_),
+                Number(year, 4),
+                ..,
+            ] => (calendar(year, month.into(), day), 5),
+            [Month(month), Joint(_), Number(year, 4), ..]
+                if !matches!(gathered.last(), Some(Number(_, 4))) =>
+            {
                 (calendar(year, month.into(), 0), 3)
             }
             [Joint('.'), ..] => (Token::Comma, 1),
@@ -104,7 +146,14 @@ pub fn proven_order(tokens: &[Token]) -> Option<DayOrder> {
     (0..tokens.len()).find_map(|at| match tokens[at..] {
         // In 1968-01-13-1970 the middle numbers belong to the year before them.
         _ if at >= 2 && matches!(tokens[at - 2..at], [Number(_, 4), Joint(_)]) => None,
-        [Number(a, 1..=2), Joint(x), Number(b, 1..=2), Joint(y), Number(_, 4), ..] if x == y => order_of(a, b),
+        [
+            Number(a, 1..=2),
+            Joint(x),
+            Number(b, 1..=2),
+            Joint(y),
+            Number(_, 4),
+            ..,
+        ] if x == y => order_of(a, b),
         _ => None,
     })
 }

@@ -7,13 +7,21 @@ use super::*;
 fn span(text: &str, order: Option<DayOrder>) -> String {
     let reading = read(text, order);
     let bound = |bound: Option<Bound>| bound.map(|bound| bound.to_string()).unwrap_or_default();
-    format!("{}..{}{}", bound(reading.earliest), bound(reading.latest), if reading.approximate { "~" } else { "" })
+    format!(
+        "{}..{}{}",
+        bound(reading.earliest),
+        bound(reading.latest),
+        if reading.approximate { "~" } else { "" }
+    )
 }
 
 #[track_caller]
 fn all_read(cases: &[(&str, &str)]) {
-    let wrong: Vec<_> =
-        cases.iter().map(|(text, want)| (text, want, span(text, None))).filter(|c| *c.1 != c.2).collect();
+    let wrong: Vec<_> = cases
+        .iter()
+        .map(|(text, want)| (text, want, span(text, None)))
+        .filter(|c| *c.1 != c.2)
+        .collect();
     assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
@@ -157,8 +165,14 @@ fn bce_years_are_negative_with_no_shift() {
 fn day_and_month_are_never_guessed() {
     assert_eq!(span("3/4/1931", None), "1931..1931");
     assert_eq!(read("3/4/1931", None).doubt, Some(Doubt::DayOrMonth));
-    assert_eq!(span("3/4/1931", Some(DayOrder::DayFirst)), "1931-04-03..1931-04-03");
-    assert_eq!(span("3/4/1931", Some(DayOrder::MonthFirst)), "1931-03-04..1931-03-04");
+    assert_eq!(
+        span("3/4/1931", Some(DayOrder::DayFirst)),
+        "1931-04-03..1931-04-03"
+    );
+    assert_eq!(
+        span("3/4/1931", Some(DayOrder::MonthFirst)),
+        "1931-03-04..1931-03-04"
+    );
     assert_eq!(proven_order("13/4/1931"), Some(DayOrder::DayFirst));
     assert_eq!(proven_order("1931-01-13-1940"), None);
 }
@@ -179,7 +193,10 @@ fn what_is_not_understood_has_no_bounds_and_says_why() {
         ("see folder", Some(Doubt::NotUnderstood)),
     ];
     for (text, doubt) in cases {
-        assert_eq!((text, span(text, None).as_str(), read(text, None).doubt), (text, "..", doubt));
+        assert_eq!(
+            (text, span(text, None).as_str(), read(text, None).doubt),
+            (text, "..", doubt)
+        );
     }
 }
 

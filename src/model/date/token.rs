@@ -59,7 +59,10 @@ pub enum Token {
 
 impl Token {
     pub fn is_dateable(&self) -> bool {
-        matches!(self, Self::Number(..) | Self::Ordinal(_) | Self::Years(..) | Self::Month(_))
+        matches!(
+            self,
+            Self::Number(..) | Self::Ordinal(_) | Self::Years(..) | Self::Month(_)
+        )
     }
 }
 
@@ -80,11 +83,26 @@ const MONTHS: [&str; 12] = [
 ];
 
 const WORDS: [(Token, &str); 18] = [
-    (Token::Circa, "c ca cca cir circ circa about abt approx approximately approximate around probably prob"),
-    (Token::Circa, "possibly perhaps likely maybe est estimated vers env environ hacia um aprox"),
-    (Token::Undated, "undated unknown nd sd sf na none unk unavailable unidentified"),
-    (Token::Season, "spring summer autumn fall winter christmas easter"),
-    (Token::Century, "century centuries cent siecle siglo jahrhundert jh"),
+    (
+        Token::Circa,
+        "c ca cca cir circ circa about abt approx approximately approximate around probably prob",
+    ),
+    (
+        Token::Circa,
+        "possibly perhaps likely maybe est estimated vers env environ hacia um aprox",
+    ),
+    (
+        Token::Undated,
+        "undated unknown nd sd sf na none unk unavailable unidentified",
+    ),
+    (
+        Token::Season,
+        "spring summer autumn fall winter christmas easter",
+    ),
+    (
+        Token::Century,
+        "century centuries cent siecle siglo jahrhundert jh",
+    ),
     (Token::Decade, "annees anos anni decada"),
     (Token::OtherEra, "ah hijri showa meiji taisho heisei"),
     (Token::Bce, "bce bc"),
@@ -92,7 +110,10 @@ const WORDS: [(Token, &str); 18] = [
     (Token::To, "to through thru bis hasta"),
     (Token::And, "and or et y und ou"),
     (Token::Between, "between entre zwischen"),
-    (Token::Before, "before bef pre ante prior by until till avant antes vor"),
+    (
+        Token::Before,
+        "before bef pre ante prior by until till avant antes vor",
+    ),
     (Token::After, "after aft post since apres despues nach"),
     (Token::Earlier, "earlier"),
     (Token::Later, "later onward onwards"),
@@ -117,7 +138,9 @@ pub fn split(text: &str) -> Vec<Token> {
     while let Some(&c) = chars.get(at) {
         let rest = &chars[at..];
         let after_digit = at > 0 && chars[at - 1].is_ascii_digit();
-        at += if let Some(length) = clock_time(rest).filter(|_| at > 0 && matches!(chars[at - 1], ' ' | 't')) {
+        at += if let Some(length) =
+            clock_time(rest).filter(|_| at > 0 && matches!(chars[at - 1], ' ' | 't'))
+        {
             length
         } else if c.is_ascii_digit() {
             number(rest, &mut tokens)
@@ -125,14 +148,23 @@ pub fn split(text: &str) -> Vec<Token> {
             1
         } else if c.is_alphabetic() {
             word(rest, &mut tokens)
-        } else if let Some(sign) = [&['±'][..], &['+', '/', '-']].into_iter().find(|sign| rest.starts_with(sign)) {
+        } else if let Some(sign) = [&['±'][..], &['+', '/', '-']]
+            .into_iter()
+            .find(|sign| rest.starts_with(sign))
+        {
             tokens.push(Token::Circa);
-            sign.len() + rest[sign.len()..].iter().take_while(|c| c.is_ascii_digit() || **c == ' ').count()
+            sign.len()
+                + rest[sign.len()..]
+                    .iter()
+                    .take_while(|c| c.is_ascii_digit() || **c == ' ')
+                    .count()
         } else if rest.starts_with(&['.', '.']) {
             tokens.push(Token::Open);
             2
         } else {
-            let tight = at > 0 && !chars[at - 1].is_whitespace() && rest.get(1).is_some_and(|c| c.is_alphanumeric());
+            let tight = at > 0
+                && !chars[at - 1].is_whitespace()
+                && rest.get(1).is_some_and(|c| c.is_alphanumeric());
             tokens.extend(mark(c, tight, after_digit));
             1
         };
@@ -158,13 +190,20 @@ fn mark(c: char, tight: bool, after_digit: bool) -> Option<Token> {
 /// The length of a time of day with its zone, such as `10:30:00-05:00`, which adds nothing to a date.
 fn clock_time(chars: &[char]) -> Option<usize> {
     let hour = chars.iter().take_while(|c| c.is_ascii_digit()).count();
-    (matches!(hour, 1 | 2) && chars.get(hour) == Some(&':'))
-        .then(|| chars.iter().take_while(|c| c.is_ascii_digit() || matches!(c, ':' | '.' | '+' | '-')).count())
+    (matches!(hour, 1 | 2) && chars.get(hour) == Some(&':')).then(|| {
+        chars
+            .iter()
+            .take_while(|c| c.is_ascii_digit() || matches!(c, ':' | '.' | '+' | '-'))
+            .count()
+    })
 }
 
 fn number(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     let digits = chars.iter().take_while(|c| c.is_ascii_digit()).count();
-    let value = chars[..digits].iter().filter_map(|c| c.to_digit(10)).fold(0, |n: u32, d| (n * 10 + d).min(99_999_999));
+    let value = chars[..digits]
+        .iter()
+        .filter_map(|c| c.to_digit(10))
+        .fold(0, |n: u32, d| (n * 10 + d).min(99_999_999));
     let after = &chars[digits..];
     let ends_at = |length: usize| !after.get(length).is_some_and(|c| c.is_alphanumeric());
 
@@ -173,8 +212,14 @@ fn number(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     let is_blank = |c: &&char| matches!(c, '?' | '-' | '_' | 'x' | 'u' | '–' | '—');
     let blanks = after.iter().take(wanted).take_while(is_blank).count();
     let long_dash = blanks == 1 && after[0] == '—';
-    let range_follows = after.get(blanks..).is_some_and(|rest| matches!(rest, [' ', '0'..='9', ..]));
-    if matches!(digits, 2 | 3) && (blanks == wanted || long_dash) && ends_at(blanks) && !range_follows {
+    let range_follows = after
+        .get(blanks..)
+        .is_some_and(|rest| matches!(rest, [' ', '0'..='9', ..]));
+    if matches!(digits, 2 | 3)
+        && (blanks == wanted || long_dash)
+        && ends_at(blanks)
+        && !range_follows
+    {
         let count = 10_u32.pow(wanted as u32);
         tokens.push(Token::Years(value * count, count));
         return digits + blanks;
@@ -182,13 +227,27 @@ fn number(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     let plural = [&['s'][..], &['\'', 's'], &['’', 's'], &['e', 'r']]
         .into_iter()
         .find(|s| after.starts_with(s) && ends_at(s.len()));
-    let plural = plural.or(tokens.pop_if(|last| *last == Token::Decade).map(|_| &[][..]));
+    let plural = plural.or(tokens
+        .pop_if(|last| *last == Token::Decade)
+        .map(|_| &[][..]));
     if let Some(ending) = plural.filter(|_| value % 10 == 0) {
         // "The 1800s" is a century, but in archives "the 1900s" and "the 2000s" are decades.
-        tokens.push(Token::Years(value, if value % 100 == 0 && (100..1900).contains(&value) { 100 } else { 10 }));
+        tokens.push(Token::Years(
+            value,
+            if value % 100 == 0 && (100..1900).contains(&value) {
+                100
+            } else {
+                10
+            },
+        ));
         return digits + ending.len();
     }
-    if matches!(after, ['s', 't', ..] | ['n', 'd', ..] | ['r', 'd', ..] | ['t', 'h', ..]) && ends_at(2) && digits <= 2 {
+    if matches!(
+        after,
+        ['s', 't', ..] | ['n', 'd', ..] | ['r', 'd', ..] | ['t', 'h', ..]
+    ) && ends_at(2)
+        && digits <= 2
+    {
         tokens.push(Token::Ordinal(value));
         // "C19th"
         if after.len() == 2 && tokens == &[Token::Circa, Token::Ordinal(value)] {
@@ -204,7 +263,10 @@ fn word(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     let letters = |chars: &[char]| chars.iter().take_while(|c| c.is_alphabetic()).count();
     let mut length = letters(chars);
     // Initials are one word: n.d., B.C.E., n/a.
-    while letters(chars) == 1 && matches!(chars.get(length), Some('.' | '/')) && letters(&chars[length + 1..]) == 1 {
+    while letters(chars) == 1
+        && matches!(chars.get(length), Some('.' | '/'))
+        && letters(&chars[length + 1..]) == 1
+    {
         length += 2;
     }
     let word = searchable(&chars[..length].iter().collect::<String>()).replace(' ', "");
@@ -222,8 +284,9 @@ fn word(chars: &[char], tokens: &mut Vec<Token>) -> usize {
         tokens.push(Token::Circa);
     } else if matches!(word.as_str(), "later" | "earlier") && previous == Some(Token::Word) {
         // "printed later"
-    } else if let Some(at) =
-        ROMAN.split(' ').position(|numeral| numeral == word.trim_end_matches("eme").trim_end_matches('e'))
+    } else if let Some(at) = ROMAN
+        .split(' ')
+        .position(|numeral| numeral == word.trim_end_matches("eme").trim_end_matches('e'))
     {
         tokens.push(Token::Ordinal(at as u32 + 11));
     } else if word == "to" && previous == Some(Token::Before) {
@@ -234,18 +297,34 @@ fn word(chars: &[char], tokens: &mut Vec<Token>) -> usize {
         tokens.push(Token::Ordinal(at as u32 + 1));
     } else if is_in(FILLERS) {
         // "first half of", "mid-": neither the ordinal nor the hyphen belongs to a date.
-        tokens.pop_if(|last| matches!(last, Token::Ordinal(_)) && matches!(word.as_str(), "half" | "quarter"));
-        let joints =
-            ["-to-", " to ", "-", "/"].into_iter().filter(|_| matches!(word.as_str(), "early" | "mid" | "late"));
+        tokens.pop_if(|last| {
+            matches!(last, Token::Ordinal(_)) && matches!(word.as_str(), "half" | "quarter")
+        });
+        let joints = ["-to-", " to ", "-", "/"]
+            .into_iter()
+            .filter(|_| matches!(word.as_str(), "early" | "mid" | "late"));
         length += joints
             .into_iter()
-            .find(|joint| joint.chars().eq(chars[length..].iter().copied().take(joint.len())))
+            .find(|joint| {
+                joint
+                    .chars()
+                    .eq(chars[length..].iter().copied().take(joint.len()))
+            })
             .map_or(0, str::len);
     } else {
-        let abbreviates = |names: &&str| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(&word));
-        tokens.push(MONTHS.iter().position(abbreviates).map_or(Token::Word, |at| Token::Month(at as u8 + 1)));
+        let abbreviates =
+            |names: &&str| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(&word));
+        tokens.push(
+            MONTHS
+                .iter()
+                .position(abbreviates)
+                .map_or(Token::Word, |at| Token::Month(at as u8 + 1)),
+        );
     }
     // "pre-1900" is no range.
-    let is_prefix = matches!(tokens.last(), Some(Token::Before | Token::After | Token::Circa));
+    let is_prefix = matches!(
+        tokens.last(),
+        Some(Token::Before | Token::After | Token::Circa)
+    );
     length + usize::from(is_prefix && chars.get(length) == Some(&'-'))
 }

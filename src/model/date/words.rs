@@ -19,12 +19,25 @@ const MONTHS: [&str; 12] = [
 
 /// `1860 January 20`, `1856 January-May`, `probably 1929`, `approximately 1885-1900`, `before 1865`.
 /// `written` is the date's own text, which tells a doubt from an estimate.
-pub fn in_words(written: &str, bounds: (Option<Bound>, Option<Bound>), approximate: bool) -> Option<String> {
+pub fn in_words(
+    written: &str,
+    bounds: (Option<Bound>, Option<Bound>),
+    approximate: bool,
+) -> Option<String> {
     let parts = |bound: Bound| {
         let (year, month, day) = bound.parts();
-        let month = usize::from(month).checked_sub(1).map(|month| MONTHS[month].to_owned());
-        let year = if year < 0 { format!("{} BCE", -year) } else { year.to_string() };
-        [Some(year), month, (day > 0).then(|| day.to_string())].into_iter().flatten().collect::<Vec<_>>()
+        let month = usize::from(month)
+            .checked_sub(1)
+            .map(|month| MONTHS[month].to_owned());
+        let year = if year < 0 {
+            format!("{} BCE", -year)
+        } else {
+            year.to_string()
+        };
+        [Some(year), month, (day > 0).then(|| day.to_string())]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
     };
     let (first, last) = match bounds {
         (Some(first), Some(last)) => (parts(first), parts(last)),
@@ -38,8 +51,11 @@ pub fn in_words(written: &str, bounds: (Option<Bound>, Option<Bound>), approxima
         true if is_doubted && first == last => "probably ",
         true => "approximately ",
     };
-    let until =
-        if first == last { String::new() } else { format!("-{}", last[shared.min(last.len() - 1)..].join(" ")) };
+    let until = if first == last {
+        String::new()
+    } else {
+        format!("-{}", last[shared.min(last.len() - 1)..].join(" "))
+    };
     Some(format!("{qualifier}{}{until}", first.join(" ")))
 }
 
@@ -60,7 +76,10 @@ mod tests {
             ("before 1865", "before 1865"),
         ] {
             let date = read(controlled, None);
-            assert_eq!(in_words(controlled, (date.earliest, date.latest), date.approximate).unwrap(), loose);
+            assert_eq!(
+                in_words(controlled, (date.earliest, date.latest), date.approximate).unwrap(),
+                loose
+            );
         }
     }
 }

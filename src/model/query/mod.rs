@@ -22,7 +22,12 @@ impl Query {
     pub const NOTHING: Self = Self::Any(Vec::new());
 
     pub fn of_kinds(kinds: &[Kind]) -> Self {
-        Self::Any(kinds.iter().map(|kind| Self::Is(Test::Kind(*kind))).collect())
+        Self::Any(
+            kinds
+                .iter()
+                .map(|kind| Self::Is(Test::Kind(*kind)))
+                .collect(),
+        )
     }
 
     pub fn and(self, test: Test) -> Self {

@@ -14,10 +14,18 @@ const DEEPEST: usize = 20;
 /// The query, with a warning for each part of it that may not be what was meant.
 pub fn parse(text: &str) -> Result<(Query, Vec<Problem>)> {
     let text = tidy(text).replace(['“', '”', '„'], "\"");
-    let mut parser = Parser { rest: &text, terms: 0, warnings: Vec::new() };
+    let mut parser = Parser {
+        rest: &text,
+        terms: 0,
+        warnings: Vec::new(),
+    };
     let query = parser.all(0)?;
     // Text with no word in it finds nothing, rather than everything.
-    let query = query.unwrap_or(if text.is_empty() { Query::default() } else { Query::NOTHING });
+    let query = query.unwrap_or(if text.is_empty() {
+        Query::default()
+    } else {
+        Query::NOTHING
+    });
     Ok((query, parser.warnings))
 }
 
@@ -47,8 +55,11 @@ impl Parser<'_> {
                 _ => is_negated |= self.skip('-') || self.skip(NOT),
             }
             let found = self.one(depth)?;
-            let found =
-                if std::mem::take(&mut is_negated) { found.map(|query| Query::Not(query.into())) } else { found };
+            let found = if std::mem::take(&mut is_negated) {
+                found.map(|query| Query::Not(query.into()))
+            } else {
+                found
+            };
             match (found, groups.last_mut()) {
                 (None, _) => continue,
                 (Some(query), Some(group)) if is_alternative => group.push(query),
@@ -57,16 +68,30 @@ impl Parser<'_> {
             is_alternative = false;
         }
         let joined = |mut parts: Vec<Query>, join: fn(Vec<Query>) -> Query| {
-            if parts.len() > 1 { Some(join(parts)) } else { parts.pop() }
+            if parts.len() > 1 {
+                Some(join(parts))
+            } else {
+                parts.pop()
+            }
         };
-        Ok(joined(groups.into_iter().filter_map(|group| joined(group, Query::Any)).collect(), Query::All))
+        Ok(joined(
+            groups
+                .into_iter()
+                .filter_map(|group| joined(group, Query::Any))
+                .collect(),
+            Query::All,
+        ))
     }
 
     fn one(&mut self, depth: usize) -> Result<Option<Query>> {
         self.terms += 1;
         if self.terms > MOST_TERMS || depth > DEEPEST {
-            let message = format!("the query has more than {MOST_TERMS} words, or more than {DEEPEST} brackets open");
-            return Err(Problem::new("query-too-long", message).hint("ask for less at a time").into());
+            let message = format!(
+                "the query has more than {MOST_TERMS} words, or more than {DEEPEST} brackets open"
+            );
+            return Err(Problem::new("query-too-long", message)
+                .hint("ask for less at a time")
+                .into());
         }
         if self.skip('(') {
             return self.all(depth + 1);
@@ -75,7 +100,10 @@ impl Parser<'_> {
         if let Some(quoted) = self.quoted() {
             return Ok(words(&quoted));
         }
-        let end = self.rest.find(|c: char| c.is_whitespace() || (c == ')' && depth > 0)).unwrap_or(self.rest.len());
+        let end = self
+            .rest
+            .find(|c: char| c.is_whitespace() || (c == ')' && depth > 0))
+            .unwrap_or(self.rest.len());
         let (word, after) = self.rest.split_at(end);
         // The name of a local field may have spaces, which are left out or written as underscores.
         let Some((name, text)) = word.split_once(':') else {
@@ -88,7 +116,9 @@ impl Parser<'_> {
             text.trim_matches('"').to_owned()
         });
         // In "Annual report: 1950" a colon is only punctuation.
-        let query = (!text.is_empty()).then(|| named(name, &text, &mut self.warnings)).flatten();
+        let query = (!text.is_empty())
+            .then(|| named(name, &text, &mut self.warnings))
+            .flatten();
         Ok(query.or_else(|| words(&format!("{name} {text}"))))
     }
 
@@ -96,10 +126,17 @@ impl Parser<'_> {
     fn quoted(&mut self) -> Option<String> {
         let (text, after) = self.rest.strip_prefix('"')?.split_once('"')?;
         self.rest = after;
-        Some(format!("{}{}", text.trim(), if self.skip('*') { "*" } else { "" }))
+        Some(format!(
+            "{}{}",
+            text.trim(),
+            if self.skip('*') { "*" } else { "" }
+        ))
     }
 
     fn skip(&mut self, mark: char) -> bool {
-        self.rest.strip_prefix(mark).map(|rest| self.rest = rest).is_some()
+        self.rest
+            .strip_prefix(mark)
+            .map(|rest| self.rest = rest)
+            .is_some()
     }
 }

@@ -23,7 +23,11 @@ pub struct Phrase {
 impl Phrase {
     pub fn new(typed: &str) -> Option<Self> {
         let words = Some(searchable(typed)).filter(|words| !words.is_empty())?;
-        Some(Self { typed: typed.to_owned(), words, is_open: typed.ends_with('*') })
+        Some(Self {
+            typed: typed.to_owned(),
+            words,
+            is_open: typed.ends_with('*'),
+        })
     }
 
     pub fn is_in(&self, searchable: &str) -> bool {
@@ -86,7 +90,11 @@ impl Feature {
     /// Whether the public may ask for it.
     pub fn is_public(&self) -> bool {
         match self {
-            Self::Shelf(_) | Self::Barcode(_) | Self::AnyShelf | Self::AnyBarcode | Self::Path(_) => false,
+            Self::Shelf(_)
+            | Self::Barcode(_)
+            | Self::AnyShelf
+            | Self::AnyBarcode
+            | Self::Path(_) => false,
             Self::Container(label) => label.is_public(),
             _ => true,
         }
@@ -98,30 +106,47 @@ const NAMES: &str = "kind has missing is id of made_from level in group sub_grou
 
 /// What `name:text` asks, or `None` if the name means nothing and they are only words.
 pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Query> {
-    let mut warn = |message: String, hint: String| warnings.push(Problem::new("doubtful-query", message).hint(hint));
+    let mut warn = |message: String, hint: String| {
+        warnings.push(Problem::new("doubtful-query", message).hint(hint))
+    };
     let (plain, own) = (bare(name), || text.to_owned());
     let test = match plain.as_str() {
         _ if let Some(feature) = feature(&plain, text) => feature.map(Test::Feature),
-        "kind" | "recordtype" => {
-            Kind::parse(text).map(Test::Kind).ok_or("write work, intermediate, image or collection")
+        "kind" | "recordtype" => Kind::parse(text)
+            .map(Test::Kind)
+            .ok_or("write work, intermediate, image or collection"),
+        "access" => Access::parse(text)
+            .map(Test::Access)
+            .ok_or("write public or staff"),
+        "has" | "missing" => {
+            has(text).ok_or("name a field, or file, image, scan, source, box or the like")
         }
-        "access" => Access::parse(text).map(Test::Access).ok_or("write public or staff"),
-        "has" | "missing" => has(text).ok_or("name a field, or file, image, scan, source, box or the like"),
         "in" => Ok(Test::In(own())),
         "under" => Ok(Test::Under(own())),
-        "decade" => {
-            span(text).map(|span| Test::Date(Selector::Element(Field::named("date")), span)).ok_or("write 1930s")
-        }
-        _ => match (coded_level(name), container_kind(name), Selector::parse(name)) {
+        "decade" => span(text)
+            .map(|span| Test::Date(Selector::Element(Field::named("date")), span))
+            .ok_or("write 1930s"),
+        _ => match (
+            coded_level(name),
+            container_kind(name),
+            Selector::parse(name),
+        ) {
             (Some(level), ..) => Ok(Test::Coded(level, own())),
             (_, Some(kind), _) => Ok(Test::Feature(Feature::Container(Label::new(&kind, text)))),
             (.., Some(selector)) => in_field(selector, text),
             _ => {
-                let names = NAMES.split(' ').map(String::from).chain(Field::listed().map(|field| field.name().into()));
-                if name.len() > 2 && name.starts_with(char::is_alphabetic) && !text.starts_with('/') {
+                let names = NAMES
+                    .split(' ')
+                    .map(String::from)
+                    .chain(Field::listed().map(|field| field.name().into()));
+                if name.len() > 2 && name.starts_with(char::is_alphabetic) && !text.starts_with('/')
+                {
                     let hint = nearest(name, names).map(|near| format!("did you mean {near}:?"));
                     warn(
-                        format!("there is no field {}, so it was searched for as a word", quoted(name)),
+                        format!(
+                            "there is no field {}, so it was searched for as a word",
+                            quoted(name)
+                        ),
                         hint.unwrap_or_else(|| "`vracat fields` lists them".into()),
                     );
                 }
@@ -133,7 +158,10 @@ pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Quer
         Ok(test) if plain == "missing" => Query::Not(Query::Is(test).into()),
         Ok(test) => Query::Is(test),
         Err(hint) => {
-            warn(format!("{} matches nothing", quoted(&format!("{name}:{text}"))), hint.to_owned());
+            warn(
+                format!("{} matches nothing", quoted(&format!("{name}:{text}"))),
+                hint.to_owned(),
+            );
             Query::NOTHING
         }
     })
@@ -141,7 +169,10 @@ pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Quer
 
 /// `None` if the name is not that of a feature, and an error is a hint.
 fn feature(name: &str, text: &str) -> Option<Result<Feature, &'static str>> {
-    let (own, range) = (text.to_owned(), numbers(text).ok_or("write 300, <300, >=300 or 300..600"));
+    let (own, range) = (
+        text.to_owned(),
+        numbers(text).ok_or("write 300, <300, >=300 or 300..600"),
+    );
     Some(match name {
         "is" if bare(text) == "provisional" => Ok(Feature::Provisional),
         "id" => Ok(Feature::Id(own)),
@@ -150,9 +181,13 @@ fn feature(name: &str, text: &str) -> Option<Result<Feature, &'static str>> {
         "level" => Ok(Feature::Level(level_name(text))),
         "shelf" => Ok(Feature::Shelf(own)),
         "barcode" => Ok(Feature::Barcode(own)),
-        "file" => Phrase::new(text).map(Feature::Path).ok_or("write a word of its name or folder"),
+        "file" => Phrase::new(text)
+            .map(Feature::Path)
+            .ok_or("write a word of its name or folder"),
         "status" => Some(bare(text))
-            .filter(|status| ["present", "awaited", "missing", "changed"].contains(&status.as_str()))
+            .filter(|status| {
+                ["present", "awaited", "missing", "changed"].contains(&status.as_str())
+            })
             .map(Feature::Status)
             .ok_or("write present, awaited, missing or changed"),
         "format" => Ok(Feature::Fact("format", format_name(text))),
@@ -160,16 +195,23 @@ fn feature(name: &str, text: &str) -> Option<Result<Feature, &'static str>> {
         "color" | "colour" => Ok(Feature::Fact("color", own)),
         "ppi" | "dpi" => range.map(Feature::Ppi),
         _ => {
-            let column = ["width", "height", "bits", "pages"].into_iter().find(|column| *column == name)?;
+            let column = ["width", "height", "bits", "pages"]
+                .into_iter()
+                .find(|column| *column == name)?;
             range.map(|range| Feature::Number(column, range))
         }
     })
 }
 
 fn in_field(selector: Selector, text: &str) -> Result<Test, &'static str> {
-    match (span(text).filter(|_| selector.shape() == Shape::Date), Phrase::new(text)) {
+    match (
+        span(text).filter(|_| selector.shape() == Shape::Date),
+        Phrase::new(text),
+    ) {
         (Some(span), _) => Ok(Test::Date(selector, span)),
-        _ if selector.shape() == Shape::Date && text.contains("..") => Err("write 1930..1939, the earlier date first"),
+        _ if selector.shape() == Shape::Date && text.contains("..") => {
+            Err("write 1930..1939, the earlier date first")
+        }
         (_, Some(phrase)) => Ok(Test::Field(selector, phrase)),
         _ if text == "*" => Ok(Test::Has(selector)),
         _ => Err("write a word after the colon"),
@@ -195,18 +237,30 @@ fn has(name: &str) -> Option<Test> {
 }
 
 fn coded_level(name: &str) -> Option<&'static str> {
-    CODED_LEVELS.into_iter().find(|level| *level == level_name(name))
+    CODED_LEVELS
+        .into_iter()
+        .find(|level| *level == level_name(name))
 }
 
 fn container_kind(name: &str) -> Option<String> {
     let name = name.to_lowercase();
-    name.strip_prefix("container.").or([BOX, FOLDER].into_iter().find(|kind| *kind == name)).map(String::from)
+    name.strip_prefix("container.")
+        .or([BOX, FOLDER].into_iter().find(|kind| *kind == name))
+        .map(String::from)
 }
 
 fn format_name(typed: &str) -> String {
     let name = bare(typed.rsplit('/').next().unwrap_or(typed));
-    let others = [("tif", "tiff"), ("jpg", "jpeg"), ("jpeg2000", "jp2"), ("heif", "heic")];
-    others.iter().find(|(other, _)| *other == name).map_or(name.clone(), |(_, own)| (*own).to_owned())
+    let others = [
+        ("tif", "tiff"),
+        ("jpg", "jpeg"),
+        ("jpeg2000", "jp2"),
+        ("heif", "heic"),
+    ];
+    others
+        .iter()
+        .find(|(other, _)| *other == name)
+        .map_or(name.clone(), |(_, own)| (*own).to_owned())
 }
 
 /// The two ends of `a..b`, `<b`, `>=a` or `a`, and whether an end is itself left out.
@@ -215,10 +269,18 @@ fn ends(text: &str) -> (&str, &str, bool) {
         return (low, high, false);
     }
     let Some(limit) = text.strip_prefix(['<', '>']) else {
-        return (text.trim_start_matches('='), text.trim_start_matches('='), false);
+        return (
+            text.trim_start_matches('='),
+            text.trim_start_matches('='),
+            false,
+        );
     };
     let (is_strict, limit) = (!limit.starts_with('='), limit.trim_start_matches('='));
-    if text.starts_with('<') { ("", limit, is_strict) } else { (limit, "", is_strict) }
+    if text.starts_with('<') {
+        ("", limit, is_strict)
+    } else {
+        (limit, "", is_strict)
+    }
 }
 
 /// A resolution that a file states in centimetres is never quite whole, so a near miss counts as equal.
@@ -226,7 +288,11 @@ fn numbers(text: &str) -> Option<RangeInclusive<f64>> {
     let (low, high, is_strict) = ends(text);
     let leeway = if is_strict { -0.051 } else { 0.05 };
     let end = |text: &str, open: f64| {
-        if text.is_empty() { Some(open) } else { text.parse().ok().filter(|n: &f64| n.is_finite()) }
+        if text.is_empty() {
+            Some(open)
+        } else {
+            text.parse().ok().filter(|n: &f64| n.is_finite())
+        }
     };
     Some(end(low, f64::MIN)? - leeway..=end(high, f64::MAX)? + leeway)
 }
@@ -235,13 +301,26 @@ fn span(text: &str) -> Option<Span> {
     let (low, high, is_strict) = ends(text);
     let end = |text: &str| {
         let reading = date::read(text, None);
-        if text.is_empty() { Some(Span::ALWAYS) } else { Span::of(reading.earliest, reading.latest) }
+        if text.is_empty() {
+            Some(Span::ALWAYS)
+        } else {
+            Span::of(reading.earliest, reading.latest)
+        }
     };
     let (from, to) = (end(low)?, end(high)?);
     let span = match is_strict {
-        false => Span { first: from.first, last: to.last },
-        true if low.is_empty() => Span { last: to.first.saturating_sub(1), ..Span::ALWAYS },
-        true => Span { first: from.last.saturating_add(1), ..Span::ALWAYS },
+        false => Span {
+            first: from.first,
+            last: to.last,
+        },
+        true if low.is_empty() => Span {
+            last: to.first.saturating_sub(1),
+            ..Span::ALWAYS
+        },
+        true => Span {
+            first: from.last.saturating_add(1),
+            ..Span::ALWAYS
+        },
     };
     (span.first <= span.last).then_some(span)
 }

@@ -4,12 +4,19 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn shape(query: &Query) -> String {
-    let each = |parts: &[Query], joint| format!("({})", parts.iter().map(shape).collect::<Vec<_>>().join(joint));
+    let each = |parts: &[Query], joint| {
+        format!(
+            "({})",
+            parts.iter().map(shape).collect::<Vec<_>>().join(joint)
+        )
+    };
     match query {
         Query::All(parts) => each(parts, " & "),
         Query::Any(parts) => each(parts, " | "),
         Query::Not(query) => format!("!{}", shape(query)),
-        Query::Is(Test::Words(phrase)) => format!("{}{}", phrase.words, if phrase.is_open { "…" } else { "" }),
+        Query::Is(Test::Words(phrase)) => {
+            format!("{}{}", phrase.words, if phrase.is_open { "…" } else { "" })
+        }
         Query::Is(Test::Field(field, phrase)) => format!("{field}={}", phrase.words),
         Query::Is(other) => format!("{other:?}"),
     }
@@ -21,7 +28,10 @@ fn or_binds_tightly_and_stray_marks_are_only_punctuation() {
         ("a b OR c -d", "(a & (b | c) & !d)"),
         ("-(a OR b) NOT c", "(!(a | b) & !c)"),
         ("“central hall” lib*", "(central hall & lib…)"),
-        ("SUBJECT:\"Library Buildings\" O'Brien", "(subject=library buildings & o brien)"),
+        (
+            "SUBJECT:\"Library Buildings\" O'Brien",
+            "(subject=library buildings & o brien)",
+        ),
         ("\"central hall", "(central & hall)"),
         ("OR a OR ) (b", "(a | b)"),
         ("rock - roll", "(rock & roll)"),

@@ -43,7 +43,13 @@ fn form(site: &Site, title: &str, back: &str, errors: &[Problem], inputs: Markup
 }
 
 pub fn pages(site: &Site, of: &Card, images: &[Card], errors: &[Problem]) -> Page {
-    form(site, &format!("Order the pages of {}", of.title), &site.record(of.uuid), errors, sortable(site, images))
+    form(
+        site,
+        &format!("Order the pages of {}", of.title),
+        &site.record(of.uuid),
+        errors,
+        sortable(site, images),
+    )
 }
 
 /// `revision` is that of the exhibit which the visitor began from.
@@ -60,5 +66,11 @@ pub fn exhibit(site: &Site, view: &ExhibitView, revision: &str, errors: &[Proble
             } }
         } }
     };
-    form(site, &format!("Edit {}", view.theme), &format!("/exhibits/{}", slug(&view.theme)), errors, inputs)
+    form(
+        site,
+        &format!("Edit {}", view.theme),
+        &format!("/exhibits/{}", slug(&view.theme)),
+        errors,
+        inputs,
+    )
 }

@@ -30,7 +30,11 @@ pub struct Findings {
 impl Findings {
     fn name(&self) -> String {
         let Finding { code, field, .. } = &self.first[0].2;
-        format!("{}: {}", capitalised(&code.replace('-', " ")), column_label(field))
+        format!(
+            "{}: {}",
+            capitalised(&code.replace('-', " ")),
+            column_label(field)
+        )
     }
 }
 
@@ -43,7 +47,12 @@ pub struct Files {
 
 /// With no `survey`, the page fetches it afterwards.
 pub fn page(site: &Site, survey: Option<&Survey>, files: &Files, batches: Markup) -> Page {
-    let states = [("present", "whole"), ("missing", "missing"), ("changed", "changed"), ("awaited", "awaited")];
+    let states = [
+        ("present", "whole"),
+        ("missing", "missing"),
+        ("changed", "changed"),
+        ("awaited", "awaited"),
+    ];
     let body = html! {
         header.heading { h1 { "Dashboard" } }
         div.columns {

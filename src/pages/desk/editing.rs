@@ -43,13 +43,22 @@ pub fn page(site: &Site, form: &Form) -> Page {
         None => format!("Add {}", form.kind.one()),
     };
     let is_wanted = |element: &&Element| {
-        USUAL.contains(&element.name) || form.is_expected(element.name) || !lines(&form.cells, element.name).is_empty()
+        USUAL.contains(&element.name)
+            || form.is_expected(element.name)
+            || !lines(&form.cells, element.name).is_empty()
     };
     let mut elements: Vec<&Element> = ELEMENTS
         .iter()
-        .filter(|element| element.name != "finding_aid" || form.kind == Kind::Collection || is_wanted(element))
+        .filter(|element| {
+            element.name != "finding_aid" || form.kind == Kind::Collection || is_wanted(element)
+        })
         .collect();
-    elements.sort_by_key(|element| USUAL.iter().position(|name| *name == element.name).unwrap_or(USUAL.len()));
+    elements.sort_by_key(|element| {
+        USUAL
+            .iter()
+            .position(|name| *name == element.name)
+            .unwrap_or(USUAL.len())
+    });
     let (first, rest): (Vec<&Element>, Vec<&Element>) = elements.into_iter().partition(is_wanted);
     let body = html! {
         header.heading {
@@ -95,21 +104,30 @@ fn group(legend: Markup, noun: &str, lines: Markup) -> Markup {
 
 impl Form<'_> {
     fn rules_for<'a>(&'a self, element: &'a str) -> impl Iterator<Item = &'a Rule> {
-        self.rules.iter().copied().filter(move |rule| rule.name.column().split('.').next() == Some(element))
+        self.rules
+            .iter()
+            .copied()
+            .filter(move |rule| rule.name.column().split('.').next() == Some(element))
     }
 
     fn is_expected(&self, element: &str) -> bool {
-        self.rules_for(element).any(|rule| rule.required || rule.recommended)
+        self.rules_for(element)
+            .any(|rule| rule.required || rule.recommended)
     }
 
     /// As the profile calls it, if it does.
     fn label(&self, field: &Field) -> Option<&str> {
-        self.rules.iter().filter(|rule| rule.name.column() == field.name()).find_map(|rule| rule.label.as_deref())
+        self.rules
+            .iter()
+            .filter(|rule| rule.name.column() == field.name())
+            .find_map(|rule| rule.label.as_deref())
     }
 
     fn element(&self, element: &Element) -> Markup {
         let whole = Field::named(element.name);
-        let label = self.label(&whole).map_or_else(|| whole.label(), String::from);
+        let label = self
+            .label(&whole)
+            .map_or_else(|| whole.label(), String::from);
         let mut own = lines(&self.cells, element.name);
         // A line stands ready for each field that the profile expects.
         let expected = self
@@ -124,9 +142,14 @@ impl Form<'_> {
             .entry
             .iter()
             .flat_map(|entry| &entry.shown)
-            .filter(|shown| shown.basis != Basis::Own && shown.value.field.element() == element.name);
+            .filter(|shown| {
+                shown.basis != Basis::Own && shown.value.field.element() == element.name
+            });
         let inherited: Vec<&str> = inherited.map(|shown| shown.value.label()).collect();
-        let allowed: Vec<&String> = self.rules_for(element.name).flat_map(|rule| &rule.allowed).collect();
+        let allowed: Vec<&String> = self
+            .rules_for(element.name)
+            .flat_map(|rule| &rule.allowed)
+            .collect();
         let legend = html! {
             (label) " " @if self.rules_for(element.name).any(|rule| rule.required) { span.tag { "Expected" } " " }
             span.quiet { (element.about) }
@@ -143,11 +166,13 @@ impl Form<'_> {
     }
 
     fn line(&self, element: &Element, label: &str, line: &Line, list: Option<&str>) -> Markup {
-        let is_long = ["description", "rights", "inscription"].contains(&element.name) || line.text.contains('\n');
+        let is_long = ["description", "rights", "inscription"].contains(&element.name)
+            || line.text.contains('\n');
         let own = self.entry.iter().flat_map(|entry| &entry.record.values);
         // The mark stays with a value only while it stays in its field.
-        let is_private =
-            own.clone().any(|value| value.staff_only && value.field == line.field && value.text == line.text);
+        let is_private = own
+            .clone()
+            .any(|value| value.staff_only && value.field == line.field && value.text == line.text);
         let is_creator = element.name == "creator";
         let suggest = (element.shape == Shape::Terms && list.is_none()).then_some(element.name);
         html! {
@@ -188,7 +213,11 @@ impl Form<'_> {
             input.name name="local" aria-label="The name of your own field" value=(line.field.label());
             textarea name="text" aria-label="Its text" rows="1" { "\n" (line.text) }
         } } };
-        group(html! { "Your own fields " span.quiet { "Never public" } }, "field of your own", lines)
+        group(
+            html! { "Your own fields " span.quiet { "Never public" } },
+            "field of your own",
+            lines,
+        )
     }
 
     /// One cell's input, with suggestions of some sort. A plain input would lose a line break.
@@ -214,7 +243,11 @@ impl Form<'_> {
     }
 
     fn place(&self) -> Markup {
-        let others = self.cells.iter().map(|(name, _)| name).filter(|name| name.starts_with("container."));
+        let others = self
+            .cells
+            .iter()
+            .map(|(name, _)| name)
+            .filter(|name| name.starts_with("container."));
         html! {
             fieldset {
                 legend { "Where it is" }
@@ -231,9 +264,15 @@ impl Form<'_> {
 
     fn links(&self) -> Markup {
         let mut own = relations(&self.cells);
-        own.extend(own.is_empty().then(|| (RelationType::RELATED_TO, String::new())));
-        let mut types: Vec<RelationType> =
-            PAIRS.as_flattened().iter().filter_map(|name| RelationType::parse(name)).collect();
+        own.extend(
+            own.is_empty()
+                .then(|| (RelationType::RELATED_TO, String::new())),
+        );
+        let mut types: Vec<RelationType> = PAIRS
+            .as_flattened()
+            .iter()
+            .filter_map(|name| RelationType::parse(name))
+            .collect();
         types.dedup();
         let lines = html! { @for (relation, id) in own { div.line {
             select name="relation" aria-label="What this is to the other record" {
@@ -261,7 +300,16 @@ impl Form<'_> {
 }
 
 /// What a cataloguer can do with a record, for its page: buttons, and a place to drop scans.
-pub fn tools(site: &Site, RecordView { entry, card, leaves, .. }: &RecordView, most_bytes: u64) -> (Markup, Markup) {
+pub fn tools(
+    site: &Site,
+    RecordView {
+        entry,
+        card,
+        leaves,
+        ..
+    }: &RecordView,
+    most_bytes: u64,
+) -> (Markup, Markup) {
     if !site.may(Role::Cataloguer) {
         return Default::default();
     }
@@ -270,11 +318,16 @@ pub fn tools(site: &Site, RecordView { entry, card, leaves, .. }: &RecordView, m
         let mut query = form_urlencoded::Serializer::new(String::new());
         format!(
             "/new?{}",
-            query.append_pair("kind", kind.name()).append_pair(column, entry.record.id.as_str()).finish()
+            query
+                .append_pair("kind", kind.name())
+                .append_pair(column, entry.record.id.as_str())
+                .finish()
         )
     };
-    let images =
-        entry.relations.iter().filter(|link| link.structural && link.relation == RelationType::IMAGE_OF.reciprocal());
+    let images = entry
+        .relations
+        .iter()
+        .filter(|link| link.structural && link.relation == RelationType::IMAGE_OF.reciprocal());
     let buttons = html! {
         div.tools {
             a.button.primary href={ (own) "/edit" } { "Edit" }

@@ -34,12 +34,23 @@ pub fn start(site: &Site, errors: &[Problem], most_bytes: u64) -> Page {
 
 /// `input` is the file as the program would read it by itself.
 pub fn mapping(site: &Site, action: &str, name: &str, input: &Input, choices: &Choices) -> Page {
-    let chosen = |name: &str| choices.iter().find(|(own, _)| own == name).map(|(_, text)| text.as_str());
+    let chosen = |name: &str| {
+        choices
+            .iter()
+            .find(|(own, _)| own == name)
+            .map(|(_, text)| text.as_str())
+    };
     let tick = |name: &str, label: &str, hint: &str| {
         html! { label.tick { input type="checkbox" name=(name) checked[chosen(name).is_some()]; span { (label) " " span.quiet { (hint) } } } }
     };
-    let warnings: Vec<Problem> =
-        input.warnings().into_iter().map(|warning| Problem { file: None, ..warning.clone() }).collect();
+    let warnings: Vec<Problem> = input
+        .warnings()
+        .into_iter()
+        .map(|warning| Problem {
+            file: None,
+            ..warning.clone()
+        })
+        .collect();
     let body = html! {
         header.heading {
             h1 { "Import " (name) }
@@ -65,15 +76,26 @@ pub fn mapping(site: &Site, action: &str, name: &str, input: &Input, choices: &C
     Page::new("Import", "import", body)
 }
 
-fn columns<'a>(Sheet { table, mapping, .. }: &Sheet, chosen: &dyn Fn(&str) -> Option<&'a str>) -> Markup {
-    let structure =
-        PLAIN.iter().filter(|(.., about)| !about.starts_with("Written by export")).map(|(name, ..)| (*name).to_owned());
-    let fields =
-        Field::listed().map(|field| field.name().to_owned()).chain(Part::ALL.map(|part| Column::Part(part).name()));
+fn columns<'a>(
+    Sheet { table, mapping, .. }: &Sheet,
+    chosen: &dyn Fn(&str) -> Option<&'a str>,
+) -> Markup {
+    let structure = PLAIN
+        .iter()
+        .filter(|(.., about)| !about.starts_with("Written by export"))
+        .map(|(name, ..)| (*name).to_owned());
+    let fields = Field::listed()
+        .map(|field| field.name().to_owned())
+        .chain(Part::ALL.map(|part| Column::Part(part).name()));
     let mut fields: Vec<String> = fields.collect();
     fields.sort_by_cached_key(|name| column_label(name));
-    let groups =
-        [("Structure and place", structure.chain([BOX, FOLDER].map(String::from)).collect()), ("Description", fields)];
+    let groups = [
+        (
+            "Structure and place",
+            structure.chain([BOX, FOLDER].map(String::from)).collect(),
+        ),
+        ("Description", fields),
+    ];
     let ignore = Target::from(Special::Ignore).to_string();
     html! {
         table.mapping {

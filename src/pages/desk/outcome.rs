@@ -24,7 +24,12 @@ pub struct Outcome {
 }
 
 fn undo(site: &Site, batch: i64) -> Markup {
-    site.button(&format!("/batches/{batch}/undo"), "undo", "", html! { "Undo" span.unseen { " batch " (batch) } })
+    site.button(
+        &format!("/batches/{batch}/undo"),
+        "undo",
+        "",
+        html! { "Undo" span.unseen { " batch " (batch) } },
+    )
 }
 
 pub fn notice(site: &Site, outcome: &Outcome) -> Markup {
@@ -40,10 +45,16 @@ pub fn notice(site: &Site, outcome: &Outcome) -> Markup {
 
 fn changes(changes: &[Change], is_future: bool) -> Markup {
     let verb = |action: Action| {
-        [["Created", "Changed", "Deleted"], ["Create", "Change", "Delete"]][usize::from(is_future)][action as usize]
+        [
+            ["Created", "Changed", "Deleted"],
+            ["Create", "Change", "Delete"],
+        ][usize::from(is_future)][action as usize]
     };
     let title = |own: &Change| {
-        own.fields.iter().find(|difference| difference.field == "title").and_then(|title| title.new.clone())
+        own.fields
+            .iter()
+            .find(|difference| difference.field == "title")
+            .and_then(|title| title.new.clone())
     };
     html! {
         @if !changes.is_empty() { section {
@@ -77,7 +88,11 @@ pub fn under_way(site: &Site, title: &str, stage: &str, done: u64, total: u64) -
 }
 
 /// `may_undo` says whether the visitor may reverse a batch.
-pub fn batches(site: &Site, batches: &[BatchInfo], may_undo: impl Fn(&BatchInfo) -> bool) -> Markup {
+pub fn batches(
+    site: &Site,
+    batches: &[BatchInfo],
+    may_undo: impl Fn(&BatchInfo) -> bool,
+) -> Markup {
     html! {
         ul.list.batches { @for batch in batches { li {
             div {

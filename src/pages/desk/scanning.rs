@@ -68,7 +68,14 @@ pub fn page(site: &Site, of: &str, folder: Option<&Folder>, most_bytes: u64) -> 
     Page::new("Record scans", "scans", body)
 }
 
-fn picker(Folder { path, folders, images }: &Folder, of: &str) -> Markup {
+fn picker(
+    Folder {
+        path,
+        folders,
+        images,
+    }: &Folder,
+    of: &str,
+) -> Markup {
     let address = |steps: &[&str]| {
         let query = form_urlencoded::Serializer::new(String::new())
             .append_pair("folder", &steps.join("/"))

@@ -17,7 +17,13 @@ pub struct Traced {
     pub originals: Originals,
 }
 
-pub fn trace(site: &Site, typed: &str, found: &[Traced], errors: &[Problem], most_bytes: u64) -> Page {
+pub fn trace(
+    site: &Site,
+    typed: &str,
+    found: &[Traced],
+    errors: &[Problem],
+    most_bytes: u64,
+) -> Page {
     let body = html! {
         header.heading { h1 { "Where is the original?" } }
         div.pair {
@@ -45,7 +51,12 @@ pub fn trace(site: &Site, typed: &str, found: &[Traced], errors: &[Problem], mos
 
 pub fn pull_list(site: &Site, cards: &[Card]) -> Page {
     let remove = |card: &Card| -> Markup {
-        site.button("/pull-list", "remove", &card.uuid.to_string(), html! { "Remove" span.unseen { " " (card.title) } })
+        site.button(
+            "/pull-list",
+            "remove",
+            &card.uuid.to_string(),
+            html! { "Remove" span.unseen { " " (card.title) } },
+        )
     };
     let body = html! {
         header.heading { h1 { "Pull list" } }

@@ -21,12 +21,19 @@ macro_rules! asset {
 
 /// Those that a published site has.
 pub const FOR_SITES: [Asset; 4] = [
-    asset!("site.css", "text/css", ["base.css", "lists.css", "record.css", "narrow.css"]),
+    asset!(
+        "site.css",
+        "text/css",
+        ["base.css", "lists.css", "record.css", "narrow.css"]
+    ),
     asset!("icon.svg", "image/svg+xml"),
     asset!("viewer.js", "text/javascript"),
     asset!("finder.js", "text/javascript"),
 ];
 
 /// Those that only the server needs.
-pub const FOR_SERVERS: [Asset; 3] =
-    [asset!("desk.css", "text/css"), asset!("live.js", "text/javascript"), asset!("forms.js", "text/javascript")];
+pub const FOR_SERVERS: [Asset; 3] = [
+    asset!("desk.css", "text/css"),
+    asset!("live.js", "text/javascript"),
+    asset!("forms.js", "text/javascript"),
+];

@@ -46,7 +46,11 @@ fn first_step(site: &Site) -> Markup {
             "Record scans",
             "Drop image files. Each is measured and gets a record, which you can describe later.",
         ),
-        ("/new", "Add a record", "Describe one building, letter or photograph, and say which box it is in."),
+        (
+            "/new",
+            "Add a record",
+            "Describe one building, letter or photograph, and say which box it is in.",
+        ),
     ];
     html! {
         header.hero {
@@ -90,7 +94,15 @@ fn outline(site: &Site, parts: &[Part]) -> Markup {
 }
 
 /// `path` is that of the page which it stands on.
-pub fn contents(site: &Site, Contents { parts, holders, items }: &Contents, path: &str) -> Markup {
+pub fn contents(
+    site: &Site,
+    Contents {
+        parts,
+        holders,
+        items,
+    }: &Contents,
+    path: &str,
+) -> Markup {
     html! {
         @if !parts.is_empty() { section { h2 { "Arrangement" } (outline(site, parts)) } }
         @if !holders.is_empty() { section {
@@ -125,7 +137,12 @@ pub fn container(site: &Site, view: &ContainerView) -> Page {
 }
 
 /// Every subject, or every decade, with how many records it has.
-pub fn index(site: &Site, title: &str, path: &'static str, headings: &Paged<(Heading, u64)>) -> Page {
+pub fn index(
+    site: &Site,
+    title: &str,
+    path: &'static str,
+    headings: &Paged<(Heading, u64)>,
+) -> Page {
     let body = html! {
         header.heading { h1 { (title) } }
         @if headings.items.is_empty() { p { "There are none yet." } } @else {
@@ -139,7 +156,14 @@ pub fn index(site: &Site, title: &str, path: &'static str, headings: &Paged<(Hea
 }
 
 /// The records under one of those, where there is no server to search for them.
-pub fn under(site: &Site, heading: &str, section: &'static str, path: &str, count: usize, cards: &Paged<Card>) -> Page {
+pub fn under(
+    site: &Site,
+    heading: &str,
+    section: &'static str,
+    path: &str,
+    count: usize,
+    cards: &Paged<Card>,
+) -> Page {
     let body = html! {
         header.heading { h1 { (heading) } p.byline { (counted(count as u64, "record")) } }
         section { h2.unseen { "Records" } (parts::cards(site, &cards.items)) }

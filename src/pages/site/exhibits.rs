@@ -34,7 +34,12 @@ pub fn all(site: &Site, all: &[Poster]) -> Page {
 
 pub fn one(site: &Site, view: &ExhibitView) -> Page {
     let path = format!("exhibits/{}", slug(&view.theme));
-    let named = || view.sections.items.iter().filter(|section| !section.name.is_empty());
+    let named = || {
+        view.sections
+            .items
+            .iter()
+            .filter(|section| !section.name.is_empty())
+    };
     let body = html! {
         header.hero {
             h1 { (view.theme) }

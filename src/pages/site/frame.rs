@@ -45,13 +45,21 @@ pub struct Page {
 
 impl Page {
     pub fn new(title: &str, section: &'static str, body: Markup) -> Self {
-        Self { title: title.to_owned(), section, head: Markup::default(), body }
+        Self {
+            title: title.to_owned(),
+            section,
+            head: Markup::default(),
+            body,
+        }
     }
 }
 
 impl Site {
     pub fn name(&self) -> &str {
-        self.settings.get("repository.unit").or(self.settings.get("repository")).unwrap_or("Archive catalog")
+        self.settings
+            .get("repository.unit")
+            .or(self.settings.get("repository"))
+            .unwrap_or("Archive catalog")
     }
 
     pub fn is_static(&self) -> bool {
@@ -73,13 +81,26 @@ impl Site {
 
     /// The same for a page, which in a published site is a folder.
     pub fn permalink(&self, path: &str) -> String {
-        self.whole(path) + if self.is_static() && !path.is_empty() { "/" } else { "" }
+        self.whole(path)
+            + if self.is_static() && !path.is_empty() {
+                "/"
+            } else {
+                ""
+            }
     }
 
     /// The file that holds a page of a list, counted from 1. It is named in links, so that they work on any host and on a disk.
     pub fn file_of(path: &str, page: usize) -> String {
-        let name = if page > 1 { format!("page-{page}.html") } else { "index.html".to_owned() };
-        if path.is_empty() { name } else { format!("{path}/{name}") }
+        let name = if page > 1 {
+            format!("page-{page}.html")
+        } else {
+            "index.html".to_owned()
+        };
+        if path.is_empty() {
+            name
+        } else {
+            format!("{path}/{name}")
+        }
     }
 
     pub fn paged(&self, path: &str, page: usize) -> String {
@@ -110,7 +131,9 @@ impl Site {
     pub fn heading(&self, Heading { field, text }: &Heading) -> Option<String> {
         match field.as_str() {
             "theme" => Some(self.link(&format!("exhibits/{}", slug(text)))),
-            "subject" | "decade" if self.is_static() => Some(self.link(&format!("{field}s/{}", slug(text)))),
+            "subject" | "decade" if self.is_static() => {
+                Some(self.link(&format!("{field}s/{}", slug(text))))
+            }
             _ if self.is_static() => None,
             _ => Some(Asked::default().narrowed(field, text).address("search")),
         }
@@ -134,7 +157,8 @@ impl Site {
 
     /// `notice` is what came of the last thing that the visitor did.
     pub fn frame(&self, page: Page, notice: Markup) -> Markup {
-        let script = |name: &str| html! { script src=(self.file(&format!("assets/{name}"))) defer {} };
+        let script =
+            |name: &str| html! { script src=(self.file(&format!("assets/{name}"))) defer {} };
         html! {
             (DOCTYPE)
             html lang="en" {
@@ -195,8 +219,14 @@ impl Site {
     }
 
     fn contact(&self) -> Markup {
-        let lines = ["repository.unit", "repository", "repository.address"].map(|name| self.settings.get(name));
-        let lines: Vec<&str> = lines.into_iter().flatten().flat_map(|text| text.split('|')).map(str::trim).collect();
+        let lines = ["repository.unit", "repository", "repository.address"]
+            .map(|name| self.settings.get(name));
+        let lines: Vec<&str> = lines
+            .into_iter()
+            .flatten()
+            .flat_map(|text| text.split('|'))
+            .map(str::trim)
+            .collect();
         html! { p { (lines.join(" · ")) } }
     }
 }

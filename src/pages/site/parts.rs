@@ -15,7 +15,9 @@ use crate::model::text::{capitalised, grouped};
 /// Only these are ever made into links, so no text can run a script.
 pub fn is_web_address(text: &str) -> bool {
     let is_from = |scheme: &str| {
-        text.get(..scheme.len()).is_some_and(|start| start.eq_ignore_ascii_case(scheme)) && text.len() > scheme.len()
+        text.get(..scheme.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(scheme))
+            && text.len() > scheme.len()
     };
     (is_from("http://") || is_from("https://")) && !text.contains(char::is_whitespace)
 }
@@ -36,7 +38,12 @@ pub fn prose(text: &str) -> Markup {
 
 /// The texts that are not empty, with dots between.
 pub fn dotted(texts: &[&str]) -> String {
-    texts.iter().filter(|text| !text.is_empty()).copied().collect::<Vec<_>>().join(" · ")
+    texts
+        .iter()
+        .filter(|text| !text.is_empty())
+        .copied()
+        .collect::<Vec<_>>()
+        .join(" · ")
 }
 
 /// It stands beside a title that says what it shows, so it has no words of its own.
@@ -79,7 +86,11 @@ pub fn line(site: &Site, card: &Card) -> Markup {
 
 /// A list with no pictures in it reads better as lines.
 pub fn cards(site: &Site, cards: &[Card]) -> Markup {
-    if cards.iter().any(|card| card.cover.is_some()) { grid(site, cards) } else { list(site, cards, |_| html! {}) }
+    if cards.iter().any(|card| card.cover.is_some()) {
+        grid(site, cards)
+    } else {
+        list(site, cards, |_| html! {})
+    }
 }
 
 pub fn pager<T>(Paged { page, pages, .. }: &Paged<T>, address: impl Fn(usize) -> String) -> Markup {
@@ -104,7 +115,10 @@ pub fn crumbs(site: &Site, above: &[Card], around: &[Holder]) -> Markup {
 
 /// The box and folder, with a button that puts the record on the pull list or takes it off.
 pub fn original(site: &Site, uuid: Uuid, Originals { places, certain }: &Originals) -> Markup {
-    let is_listed = site.staff.as_ref().is_some_and(|staff| staff.pull_list.contains(&uuid));
+    let is_listed = site
+        .staff
+        .as_ref()
+        .is_some_and(|staff| staff.pull_list.contains(&uuid));
     html! {
         div.original {
             p {
@@ -134,7 +148,9 @@ fn advice(hint: &str) -> Markup {
             "it is attached when you record a scan of that name",
         ),
     ];
-    let hint = FLAGS.iter().fold(hint.to_owned(), |hint, (flag, words)| hint.replace(flag, words));
+    let hint = FLAGS.iter().fold(hint.to_owned(), |hint, (flag, words)| {
+        hint.replace(flag, words)
+    });
     html! { @for (at, piece) in capitalised(&hint).split('`').enumerate() { @if at % 2 == 1 { code { (piece) } } @else { (piece) } } }
 }
 

@@ -57,15 +57,30 @@ pub fn page(site: &Site, view: &RecordView, tools: Markup, more: Markup) -> Page
             }
         }
     };
-    Page { head: for_search_engines(site, view), ..Page::new(&card.title, "", body) }
+    Page {
+        head: for_search_engines(site, view),
+        ..Page::new(&card.title, "", body)
+    }
 }
 
-fn for_search_engines(site: &Site, RecordView { entry, card, above, .. }: &RecordView) -> Markup {
+fn for_search_engines(
+    site: &Site,
+    RecordView {
+        entry, card, above, ..
+    }: &RecordView,
+) -> Markup {
     let page = |uuid| site.permalink(&format!("records/{uuid}"));
     let links = Links {
         page: page(card.uuid),
-        picture: card.cover.map(|scan| site.whole(&Size::Preview.path(scan, 0))),
-        whole: entry.of.as_ref().map(|of| of.uuid).or(above.last().map(|unit| unit.uuid)).map(page),
+        picture: card
+            .cover
+            .map(|scan| site.whole(&Size::Preview.path(scan, 0))),
+        whole: entry
+            .of
+            .as_ref()
+            .map(|of| of.uuid)
+            .or(above.last().map(|unit| unit.uuid))
+            .map(page),
     };
     html! {
         @if site.staff.is_none() {
@@ -79,12 +94,26 @@ fn for_search_engines(site: &Site, RecordView { entry, card, above, .. }: &Recor
 }
 
 /// IIIF is only ever the public's view.
-fn downloads(site: &Site, RecordView { entry, card, leaves, .. }: &RecordView) -> Markup {
-    let files = Download::of(&entry.record)
-        .iter()
-        .map(|own| (format!("records/{}/{}", card.uuid, own.file_name()), own.label()));
+fn downloads(
+    site: &Site,
+    RecordView {
+        entry,
+        card,
+        leaves,
+        ..
+    }: &RecordView,
+) -> Markup {
+    let files = Download::of(&entry.record).iter().map(|own| {
+        (
+            format!("records/{}/{}", card.uuid, own.file_name()),
+            own.label(),
+        )
+    });
     let iiif = [
-        leaves.iter().any(|leaf| leaf.is_public).then(|| (manifest_path(card.uuid), "IIIF manifest")),
+        leaves
+            .iter()
+            .any(|leaf| leaf.is_public)
+            .then(|| (manifest_path(card.uuid), "IIIF manifest")),
         (card.kind == Kind::Collection).then(|| (collection_path(card.uuid), "IIIF collection")),
     ];
     html! {
@@ -145,7 +174,11 @@ fn said(site: &Site, value: &Said) -> Markup {
 }
 
 fn kin(site: &Site, Kin { card, within, more }: &Kin, view: &RecordView) -> Markup {
-    let kind = if card.kind == Kind::Collection { "Collection" } else { card.kind.label() };
+    let kind = if card.kind == Kind::Collection {
+        "Collection"
+    } else {
+        card.kind.label()
+    };
     html! {
         li {
             a href=(site.record(card.uuid)) aria-current=[(card.uuid == view.card.uuid).then_some("page")] {
@@ -181,12 +214,20 @@ fn history(view: &RecordView) -> Markup {
 
 fn asking(site: &Site, is_placed: bool) -> Markup {
     let setting = |name| site.settings.get(name);
-    let address: Vec<&str> = ["repository.unit", "repository", "repository.address", "repository.email"]
-        .into_iter()
-        .filter_map(setting)
-        .flat_map(|text| text.split('|'))
-        .collect();
-    let links = [("repository.ordering", "Ordering copies"), ("repository.url", "Our web site")];
+    let address: Vec<&str> = [
+        "repository.unit",
+        "repository",
+        "repository.address",
+        "repository.email",
+    ]
+    .into_iter()
+    .filter_map(setting)
+    .flat_map(|text| text.split('|'))
+    .collect();
+    let links = [
+        ("repository.ordering", "Ordering copies"),
+        ("repository.url", "Our web site"),
+    ];
     html! {
         @if !address.is_empty() { section {
             h2 { "To see the original" }

@@ -11,9 +11,18 @@ use crate::model::account::Role;
 use crate::model::text::{counted, grouped};
 
 /// What can be shown, with its tab's label. The first three are in the order of a search's counts.
-pub const KINDS: [(&str, &str); 4] =
-    [("works", "Works"), ("images", "Images"), ("collections", "Collections"), ("all", "All")];
-const SORTS: [(&str, &str); 4] = [("", "Best match"), ("title", "Title"), ("date", "Date"), ("shelf", "Shelf order")];
+pub const KINDS: [(&str, &str); 4] = [
+    ("works", "Works"),
+    ("images", "Images"),
+    ("collections", "Collections"),
+    ("all", "All"),
+];
+const SORTS: [(&str, &str); 4] = [
+    ("", "Best match"),
+    ("title", "Title"),
+    ("date", "Date"),
+    ("shelf", "Shelf order"),
+];
 
 /// A published site keeps a card in the file whose number is its record's divided by this.
 pub const CARDS_IN_A_FILE: i64 = 128;
@@ -39,10 +48,15 @@ pub fn words(typed: &str) -> Markup {
 }
 
 pub fn page(site: &Site, found: &Found) -> Page {
-    let Found { asked, counts, cards, .. } = found;
+    let Found {
+        asked,
+        counts,
+        cards,
+        ..
+    } = found;
     let all: u64 = counts.iter().sum();
-    let is_list =
-        asked.view == "list" || (asked.view.is_empty() && cards.items.iter().all(|card| card.cover.is_none()));
+    let is_list = asked.view == "list"
+        || (asked.view.is_empty() && cards.items.iter().all(|card| card.cover.is_none()));
     let current = |is: bool| is.then_some("true");
     let body = html! {
         h1.unseen { "Search" }
@@ -103,8 +117,11 @@ pub fn page(site: &Site, found: &Found) -> Page {
             }
         }
     };
-    let title =
-        if asked.q.is_empty() { "Search".to_owned() } else { format!("{}: {}", asked.q, counted(all, "record")) };
+    let title = if asked.q.is_empty() {
+        "Search".to_owned()
+    } else {
+        format!("{}: {}", asked.q, counted(all, "record"))
+    };
     Page::new(&title, "search", body)
 }
 
@@ -122,7 +139,10 @@ pub fn without_server(site: &Site, shards: usize) -> Page {
             p.quiet { "Every word must be there. " code { "librar*" } " finds how a word starts, and " code { "-postcard" } " leaves one out." }
         }
     };
-    Page { head: html! { script src=(site.file("assets/finder.js")) defer {} }, ..Page::new("Search", "search", body) }
+    Page {
+        head: html! { script src=(site.file("assets/finder.js")) defer {} },
+        ..Page::new("Search", "search", body)
+    }
 }
 
 fn nothing() -> Markup {

@@ -10,13 +10,26 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     let mut method = 0;
     if header_size >= 40 {
         method = signed(30)?;
-        headers.resolution(PpiSource::Bmp, signed(38)?.into(), signed(42)?.into(), METRE);
+        headers.resolution(
+            PpiSource::Bmp,
+            signed(38)?.into(),
+            signed(42)?.into(),
+            METRE,
+        );
     }
     let (width, height, bits) = if header_size == 12 {
-        (source.little(18, 2)?, source.little(20, 2)?, source.little(24, 2)?)
+        (
+            source.little(18, 2)?,
+            source.little(20, 2)?,
+            source.little(24, 2)?,
+        )
     } else {
         // A negative height means that the rows run from the top.
-        (signed(18)?.max(0) as u64, signed(22)?.unsigned_abs().into(), source.little(28, 2)?)
+        (
+            signed(18)?.max(0) as u64,
+            signed(22)?.unsigned_abs().into(),
+            source.little(28, 2)?,
+        )
     };
     headers.size(width, height);
     match bits {
@@ -25,7 +38,11 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
         64 => headers.samples(16, 4),
         _ => headers.samples(bits, 1),
     }
-    headers.color(if (1..=8).contains(&bits) { "palette" } else { "rgb" });
+    headers.color(if (1..=8).contains(&bits) {
+        "palette"
+    } else {
+        "rgb"
+    });
     let compression = match method {
         1 => "rle8",
         2 => "rle4",
@@ -35,7 +52,10 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     };
     headers.compression(compression);
     // The last row's padding is often left off.
-    let pixel_bytes = ((width * bits).div_ceil(32) * 4).saturating_mul(height).saturating_sub(3);
-    headers.truncated = compression == "none" && source.little(10, 4)?.saturating_add(pixel_bytes) > source.length();
+    let pixel_bytes = ((width * bits).div_ceil(32) * 4)
+        .saturating_mul(height)
+        .saturating_sub(3);
+    headers.truncated = compression == "none"
+        && source.little(10, 4)?.saturating_add(pixel_bytes) > source.length();
     Ok(())
 }

@@ -26,7 +26,10 @@ pub fn within(source: &mut Source, stretch: Range<u64>) -> Parsed<Vec<Part>> {
             break;
         }
         let next = at.saturating_add(length);
-        parts.push(Part { name: source.name(at + 4)?, body: at + header..next });
+        parts.push(Part {
+            name: source.name(at + 4)?,
+            body: at + header..next,
+        });
         at = next;
     }
     Ok(parts)

@@ -12,7 +12,15 @@ use crate::scan::source::{Source, big_at};
 const LONGEST_TEXT: usize = 5000;
 
 /// What cameras write where a caption should be.
-const NOT_CAPTIONS: [&str; 7] = ["digital camera", "sony dsc", "exif_jpeg", "imagej=", "{\"", "<?xml", "created with"];
+const NOT_CAPTIONS: [&str; 7] = [
+    "digital camera",
+    "sony dsc",
+    "exif_jpeg",
+    "imagej=",
+    "{\"",
+    "<?xml",
+    "created with",
+];
 
 /// What each of the three standards says. The newest is the likeliest to have been kept up.
 #[derive(Debug, Default)]
@@ -25,12 +33,19 @@ pub struct Statements {
 impl Statements {
     pub fn settle(self) -> Embedded {
         let Self { xmp, iptc, exif } = self;
-        let is_caption = |text: &String| !NOT_CAPTIONS.iter().any(|junk| text.to_lowercase().contains(junk));
+        let is_caption = |text: &String| {
+            !NOT_CAPTIONS
+                .iter()
+                .any(|junk| text.to_lowercase().contains(junk))
+        };
         Embedded {
             scanner: exif.scanner,
             software: exif.software.or(xmp.software),
             scan_date: exif.scan_date.or(xmp.scan_date),
-            caption: [xmp.caption, iptc.caption, exif.caption].into_iter().flatten().find(is_caption),
+            caption: [xmp.caption, iptc.caption, exif.caption]
+                .into_iter()
+                .flatten()
+                .find(is_caption),
             creator: xmp.creator.or(iptc.creator).or(exif.creator),
             rights: xmp.rights.or(iptc.rights).or(exif.rights),
         }
@@ -38,10 +53,13 @@ impl Statements {
 
     /// The text tags of a TIFF directory or an EXIF block.
     pub fn tags(&mut self, source: &mut Source, directory: &Directory) {
-        let details = directory.number(source, tag::EXIF_DIRECTORY).and_then(|start| directory.beneath(source, start));
+        let details = directory
+            .number(source, tag::EXIF_DIRECTORY)
+            .and_then(|start| directory.beneath(source, start));
         let mut read = |directory: &Directory, tag| text(directory.bytes(source, tag)?);
-        let made =
-            details.and_then(|details| read(&details, tag::DATE_DIGITIZED).or(read(&details, tag::DATE_ORIGINAL)));
+        let made = details.and_then(|details| {
+            read(&details, tag::DATE_DIGITIZED).or(read(&details, tag::DATE_ORIGINAL))
+        });
         let scanner = match (read(directory, tag::MAKE), read(directory, tag::MODEL)) {
             // The model often repeats its maker.
             (Some(make), Some(model)) if !model.to_lowercase().starts_with(&first_word(&make)) => {
@@ -55,7 +73,9 @@ impl Statements {
             (&mut said.software, read(directory, tag::SOFTWARE)),
             (
                 &mut said.scan_date,
-                made.as_deref().and_then(day).or(read(directory, tag::DATE_TIME).as_deref().and_then(day)),
+                made.as_deref()
+                    .and_then(day)
+                    .or(read(directory, tag::DATE_TIME).as_deref().and_then(day)),
             ),
             (&mut said.caption, read(directory, tag::DESCRIPTION)),
             (&mut said.creator, read(directory, tag::ARTIST)),
@@ -63,8 +83,14 @@ impl Statements {
         ] {
             *slot = slot.take().or(stated);
         }
-        directory.bytes(source, tag::IPTC).into_iter().for_each(|block| _ = self.iptc(block));
-        directory.bytes(source, tag::XMP).into_iter().for_each(|packet| self.xmp(packet));
+        directory
+            .bytes(source, tag::IPTC)
+            .into_iter()
+            .for_each(|block| _ = self.iptc(block));
+        directory
+            .bytes(source, tag::XMP)
+            .into_iter()
+            .for_each(|packet| self.xmp(packet));
     }
 
     pub fn iptc(&mut self, mut rest: &[u8]) -> Option<()> {
@@ -104,7 +130,8 @@ impl Statements {
             match reader.read_event() {
                 Ok(Event::Start(element) | Event::Empty(element)) => {
                     for attribute in element.attributes().flatten() {
-                        let value = quick_xml::escape::unescape(&attribute.value).unwrap_or_default();
+                        let value =
+                            quick_xml::escape::unescape(&attribute.value).unwrap_or_default();
                         self.property(attribute.key.as_ref(), &value);
                     }
                     if !element.name().as_ref().starts_with("rdf:") {
@@ -114,9 +141,9 @@ impl Statements {
                 }
                 Ok(Event::Text(piece)) => content.push_str(&piece),
                 Ok(Event::CData(piece)) => content.push_str(&piece),
-                Ok(Event::GeneralRef(name)) => {
-                    content.push_str(&quick_xml::escape::unescape(&format!("&{};", &*name)).unwrap_or_default())
-                }
+                Ok(Event::GeneralRef(name)) => content.push_str(
+                    &quick_xml::escape::unescape(&format!("&{};", &*name)).unwrap_or_default(),
+                ),
                 Ok(Event::End(_)) => self.property(&property, &std::mem::take(&mut content)),
                 Ok(Event::Eof) | Err(_) => return,
                 Ok(_) => {}
@@ -154,14 +181,23 @@ fn first_word(text: &str) -> String {
 
 /// Text in UTF-8 or, from older programs, Windows-1252, up to the first zero byte.
 fn text(bytes: &[u8]) -> Option<String> {
-    let bytes = bytes.split(|byte| *byte == 0).find(|part| !part.trim_ascii().is_empty())?;
-    let decoded = str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Into::into);
-    let text: String = tidy(&decoded).chars().filter(|c| !c.is_control() || *c == '\n').take(LONGEST_TEXT).collect();
+    let bytes = bytes
+        .split(|byte| *byte == 0)
+        .find(|part| !part.trim_ascii().is_empty())?;
+    let decoded = str::from_utf8(bytes)
+        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Into::into);
+    let text: String = tidy(&decoded)
+        .chars()
+        .filter(|c| !c.is_control() || *c == '\n')
+        .take(LONGEST_TEXT)
+        .collect();
     Some(text).filter(|text| text.contains(char::is_alphanumeric))
 }
 
 /// The day of `2019:04:15 10:30:00` or `2019-04-15T10:30`. A clock that was never set gives none.
 fn day(moment: &str) -> Option<String> {
     let day = moment.get(..10)?.replace([':', '/'], "-");
-    Bound::parse(&day).map(|bound| bound.to_string()).filter(|read| *read == day && day.as_str() > "1970-01-02")
+    Bound::parse(&day)
+        .map(|bound| bound.to_string())
+        .filter(|read| *read == day && day.as_str() > "1970-01-02")
 }

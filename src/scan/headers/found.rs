@@ -24,7 +24,16 @@ pub enum PpiSource {
 
 impl PpiSource {
     fn name(self) -> &'static str {
-        ["tiff", "phys", "jp2-capture", "jp2-display", "bmp", "exif", "jfif", "photoshop"][self as usize]
+        [
+            "tiff",
+            "phys",
+            "jp2-capture",
+            "jp2-display",
+            "bmp",
+            "exif",
+            "jfif",
+            "photoshop",
+        ][self as usize]
     }
 }
 
@@ -45,7 +54,14 @@ pub struct Headers {
 
 impl Headers {
     pub fn new(bytes: u64) -> Self {
-        Self { facts: Facts { bytes, pages: 1, ..Facts::default() }, ..Self::default() }
+        Self {
+            facts: Facts {
+                bytes,
+                pages: 1,
+                ..Facts::default()
+            },
+            ..Self::default()
+        }
     }
 
     pub fn format(&mut self, format: &str, mime: &str) {
@@ -53,7 +69,10 @@ impl Headers {
     }
 
     pub fn size(&mut self, width: u64, height: u64) {
-        (self.facts.width, self.facts.height) = (width.try_into().unwrap_or(0), height.try_into().unwrap_or(0));
+        (self.facts.width, self.facts.height) = (
+            width.try_into().unwrap_or(0),
+            height.try_into().unwrap_or(0),
+        );
     }
 
     pub fn samples(&mut self, bits: u64, count: u64) {
@@ -80,8 +99,13 @@ impl Headers {
     /// Takes the tags that a TIFF directory and an EXIF block have in common.
     pub fn tags(&mut self, source: &mut Source, directory: &Directory, stated_in: PpiSource) {
         self.said.tags(source, directory);
-        let orientation = directory.number(source, tag::ORIENTATION).filter(|turn| (1..=8).contains(turn));
-        self.facts.orientation = self.facts.orientation.or(orientation.map(|turn| turn as u32));
+        let orientation = directory
+            .number(source, tag::ORIENTATION)
+            .filter(|turn| (1..=8).contains(turn));
+        self.facts.orientation = self
+            .facts
+            .orientation
+            .or(orientation.map(|turn| turn as u32));
         let length = match directory.number(source, tag::RESOLUTION_UNIT) {
             None | Some(2) => INCH,
             Some(3) => CENTIMETRE,
@@ -103,7 +127,9 @@ impl Headers {
             Ok(())
         });
         if read.is_err() {
-            self.facts.warnings.push("its EXIF block is damaged and was not read".to_owned());
+            self.facts
+                .warnings
+                .push("its EXIF block is damaged and was not read".to_owned());
         }
     }
 
@@ -119,13 +145,14 @@ impl Headers {
             self.facts.ppi_source = Some(source.name().to_owned());
             // A display resolution is meant to differ from the capture's, and JFIF holds only whole numbers.
             let disagrees = |(other, other_x, other_y): &&(PpiSource, f64, f64)| {
-                *other != PpiSource::Jp2Display && (x - other_x).abs().max((y - other_y).abs()) > 1.5
+                *other != PpiSource::Jp2Display
+                    && (x - other_x).abs().max((y - other_y).abs()) > 1.5
             };
             for (other, other_x, _) in self.resolutions.iter().filter(disagrees) {
                 let (used, unused) = (source.name(), other.name());
-                self.facts
-                    .warnings
-                    .push(format!("{RESOLUTIONS_DISAGREE}: {used} says {x} ppi, {unused} says {other_x}"));
+                self.facts.warnings.push(format!(
+                    "{RESOLUTIONS_DISAGREE}: {used} says {x} ppi, {unused} says {other_x}"
+                ));
             }
         }
         if self.truncated {

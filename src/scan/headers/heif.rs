@@ -19,7 +19,8 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     } else {
         return Err(Fault::NotAnImage("it is a video or a recording"));
     }
-    headers.truncated = boxes::named(&top, b"mdat").is_some_and(|pixels| pixels.body.end > source.length());
+    headers.truncated =
+        boxes::named(&top, b"mdat").is_some_and(|pixels| pixels.body.end > source.length());
     let meta = required(&top, b"meta")?.body.clone();
     let meta = boxes::within(source, meta.start + 4..meta.end)?;
 
@@ -27,22 +28,33 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     let primary = primary.take(if primary.version == 0 { 2 } else { 4 })?;
     let store = required(&meta, b"iprp")?.children(source)?;
     let properties = required(&store, b"ipco")?.children(source)?;
-    let own: Vec<&Part> = property_numbers(Fields::of(source, required(&store, b"ipma")?)?, primary)?
-        .into_iter()
-        .filter_map(|number| properties.get((number as usize).checked_sub(1)?))
-        .collect();
+    let own: Vec<&Part> =
+        property_numbers(Fields::of(source, required(&store, b"ipma")?)?, primary)?
+            .into_iter()
+            .filter_map(|number| properties.get((number as usize).checked_sub(1)?))
+            .collect();
 
     // A grid states no depth of its own, but its tiles' decoder settings do.
     if let Some(settings) = boxes::named(&properties, b"hvcC").map(|part| part.body.start) {
         let is_grey = source.big(settings + 16, 1)? & 3 == 0;
-        headers.samples((source.big(settings + 17, 1)? & 7) + 8, if is_grey { 1 } else { 3 });
+        headers.samples(
+            (source.big(settings + 17, 1)? & 7) + 8,
+            if is_grey { 1 } else { 3 },
+        );
     }
     let (mut quarter_turns, mut mirror) = (0, None);
     for property in own {
         match (&property.name, property.bytes(source)?) {
-            (b"ispe", [_, _, _, _, size @ ..]) if size.len() >= 8 => headers.size(big(&size[..4]), big(&size[4..8])),
-            (b"pixi", [_, _, _, _, channels, bits, ..]) => headers.samples((*bits).into(), (*channels).into()),
-            (b"colr", [b'p', b'r', b'o', b'f', profile @ ..] | [b'r', b'I', b'C', b'C', profile @ ..]) => {
+            (b"ispe", [_, _, _, _, size @ ..]) if size.len() >= 8 => {
+                headers.size(big(&size[..4]), big(&size[4..8]))
+            }
+            (b"pixi", [_, _, _, _, channels, bits, ..]) => {
+                headers.samples((*bits).into(), (*channels).into())
+            }
+            (
+                b"colr",
+                [b'p', b'r', b'o', b'f', profile @ ..] | [b'r', b'I', b'C', b'C', profile @ ..],
+            ) => {
                 headers.icc = profile.to_vec();
             }
             (b"irot", [angle, ..]) => quarter_turns = usize::from(angle & 3),
@@ -50,7 +62,11 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
             _ => {}
         }
     }
-    headers.color(if headers.facts.samples_per_pixel == Some(1) { "grey" } else { "rgb" });
+    headers.color(if headers.facts.samples_per_pixel == Some(1) {
+        "grey"
+    } else {
+        "rgb"
+    });
     // Turns are anticlockwise and come before the mirror. They overrule what EXIF says.
     headers.facts.orientation = match mirror {
         None => [None, Some(8), Some(3), Some(6)][quarter_turns],
@@ -76,13 +92,21 @@ struct Fields {
 
 impl Fields {
     fn of(source: &mut Source, part: &Part) -> Parsed<Self> {
-        let mut fields = Self { version: 0, flags: 0, bytes: part.bytes(source)?.to_vec(), at: 0 };
+        let mut fields = Self {
+            version: 0,
+            flags: 0,
+            bytes: part.bytes(source)?.to_vec(),
+            at: 0,
+        };
         (fields.version, fields.flags) = (fields.take(1)?, fields.take(3)?);
         Ok(fields)
     }
 
     fn take(&mut self, size: u64) -> Parsed<u64> {
-        let bytes = self.bytes.get(self.at..self.at + size as usize).ok_or(Fault::Damaged("a table ends too soon"))?;
+        let bytes = self
+            .bytes
+            .get(self.at..self.at + size as usize)
+            .ok_or(Fault::Damaged("a table ends too soon"))?;
         self.at += bytes.len();
         Ok(big(bytes))
     }
@@ -90,10 +114,16 @@ impl Fields {
 
 /// Which properties, counted from 1, belong to the item.
 fn property_numbers(mut table: Fields, item: u64) -> Parsed<Vec<u64>> {
-    let (size, mask) = if table.flags & 1 == 1 { (2, 0x7fff) } else { (1, 0x7f) };
+    let (size, mask) = if table.flags & 1 == 1 {
+        (2, 0x7fff)
+    } else {
+        (1, 0x7f)
+    };
     for _ in 0..table.take(4)? {
         let owner = table.take(if table.version == 0 { 2 } else { 4 })?;
-        let numbers = (0..table.take(1)?).map(|_| Ok(table.take(size)? & mask)).collect();
+        let numbers = (0..table.take(1)?)
+            .map(|_| Ok(table.take(size)? & mask))
+            .collect();
         if owner == item {
             return numbers;
         }
@@ -103,16 +133,29 @@ fn property_numbers(mut table: Fields, item: u64) -> Parsed<Vec<u64>> {
 
 fn exif(source: &mut Source, meta: &[Part]) -> Parsed<Option<Vec<u8>>> {
     let list = required(meta, b"iinf")?.body.clone();
-    let first_entry = list.start + if source.big(list.start, 1)? == 0 { 6 } else { 8 };
+    let first_entry = list.start
+        + if source.big(list.start, 1)? == 0 {
+            6
+        } else {
+            8
+        };
     for entry in boxes::within(source, first_entry..list.end)? {
         let mut fields = Fields::of(source, &entry)?;
         let item = fields.take(if fields.version < 3 { 2 } else { 4 })?;
-        if fields.bytes.get(fields.at + 2..).is_some_and(|rest| rest.starts_with(b"Exif"))
-            && let Some((start, length)) = extent(Fields::of(source, required(meta, b"iloc")?)?, item)?
+        if fields
+            .bytes
+            .get(fields.at + 2..)
+            .is_some_and(|rest| rest.starts_with(b"Exif"))
+            && let Some((start, length)) =
+                extent(Fields::of(source, required(meta, b"iloc")?)?, item)?
         {
             // The item opens with the distance to its TIFF header.
             let skipped = source.big(start, 4)? + 4;
-            return Ok(Some(source.read(start + skipped, length.saturating_sub(skipped))?.to_vec()));
+            return Ok(Some(
+                source
+                    .read(start + skipped, length.saturating_sub(skipped))?
+                    .to_vec(),
+            ));
         }
     }
     Ok(None)
@@ -131,7 +174,10 @@ fn extent(mut table: Fields, item: u64) -> Parsed<Option<(u64, u64)>> {
         let (base, extents) = (table.take(base_size)?, table.take(2)?);
         if owner == item && is_in_file && extents > 0 {
             table.take(index_size)?;
-            return Ok(Some((base.saturating_add(table.take(offset_size)?), table.take(length_size)?)));
+            return Ok(Some((
+                base.saturating_add(table.take(offset_size)?),
+                table.take(length_size)?,
+            )));
         }
         table.take(extents * (index_size + offset_size + length_size))?;
     }

@@ -81,8 +81,15 @@ impl Tiff {
             [b'M', b'M', 0, version] => (true, if *version == 43 { 8 } else { 4 }),
             _ => return Err(Fault::Damaged("it has no TIFF header")),
         };
-        let tiff = Self { big_endian, word, first: 0 };
-        Ok(Self { first: tiff.number(source.read(word, word)?), ..tiff })
+        let tiff = Self {
+            big_endian,
+            word,
+            first: 0,
+        };
+        Ok(Self {
+            first: tiff.number(source.read(word, word)?),
+            ..tiff
+        })
     }
 
     pub fn directory(self, source: &mut Source, start: u64) -> Parsed<Directory> {
@@ -91,20 +98,46 @@ impl Tiff {
         let entry_size = 4 + 2 * self.word;
         let table_start = start + count_size;
         let table = source.read(table_start, count.saturating_mul(entry_size))?;
-        let entries = table.chunks_exact(entry_size as usize).zip(0..).map(|(bytes, at): (&[u8], u64)| {
-            let (kind, count) = (self.number(&bytes[2..4]) as u16, self.number(&bytes[4..4 + word]));
-            let fits_in_place = count.saturating_mul(size_of_kind(kind)) <= self.word;
-            let in_place = table_start + at * entry_size + 4 + self.word;
-            let start = if fits_in_place { in_place } else { self.number(&bytes[4 + word..]) };
-            Entry { tag: self.number(&bytes[..2]) as u16, kind, count, start }
-        });
+        let entries =
+            table
+                .chunks_exact(entry_size as usize)
+                .zip(0..)
+                .map(|(bytes, at): (&[u8], u64)| {
+                    let (kind, count) = (
+                        self.number(&bytes[2..4]) as u16,
+                        self.number(&bytes[4..4 + word]),
+                    );
+                    let fits_in_place = count.saturating_mul(size_of_kind(kind)) <= self.word;
+                    let in_place = table_start + at * entry_size + 4 + self.word;
+                    let start = if fits_in_place {
+                        in_place
+                    } else {
+                        self.number(&bytes[4 + word..])
+                    };
+                    Entry {
+                        tag: self.number(&bytes[..2]) as u16,
+                        kind,
+                        count,
+                        start,
+                    }
+                });
         let entries = entries.collect();
-        let next = source.read(table_start + count * entry_size, self.word).map_or(0, |bytes| self.number(bytes));
-        Ok(Directory { tiff: self, entries, next })
+        let next = source
+            .read(table_start + count * entry_size, self.word)
+            .map_or(0, |bytes| self.number(bytes));
+        Ok(Directory {
+            tiff: self,
+            entries,
+            next,
+        })
     }
 
     fn number(self, bytes: &[u8]) -> u64 {
-        if self.big_endian { big(bytes) } else { little(bytes) }
+        if self.big_endian {
+            big(bytes)
+        } else {
+            little(bytes)
+        }
     }
 }
 
@@ -134,18 +167,31 @@ impl Directory {
 
     pub fn bytes<'s>(&self, source: &'s mut Source, tag: u16) -> Option<&'s [u8]> {
         let entry = self.entry(tag)?;
-        source.read(entry.start, entry.count.checked_mul(size_of_kind(entry.kind))?).ok()
+        source
+            .read(
+                entry.start,
+                entry.count.checked_mul(size_of_kind(entry.kind))?,
+            )
+            .ok()
     }
 
     /// Whole numbers, whichever integer type they were stored as.
     pub fn numbers(&self, source: &mut Source, tag: u16) -> Option<Vec<u64>> {
         let size = size_of_kind(self.entry(tag)?.kind) as usize;
-        Some(self.bytes(source, tag)?.chunks_exact(size).map(|bytes| self.tiff.number(bytes)).collect())
+        Some(
+            self.bytes(source, tag)?
+                .chunks_exact(size)
+                .map(|bytes| self.tiff.number(bytes))
+                .collect(),
+        )
     }
 
     pub fn number(&self, source: &mut Source, tag: u16) -> Option<u64> {
         let entry = self.entry(tag)?;
-        source.read(entry.start, size_of_kind(entry.kind)).ok().map(|bytes| self.tiff.number(bytes))
+        source
+            .read(entry.start, size_of_kind(entry.kind))
+            .ok()
+            .map(|bytes| self.tiff.number(bytes))
     }
 
     /// A fraction, or a number of any other type.
@@ -161,6 +207,8 @@ impl Directory {
     }
 
     fn entry(&self, tag: u16) -> Option<&Entry> {
-        self.entries.iter().find(|entry| entry.tag == tag && entry.count > 0)
+        self.entries
+            .iter()
+            .find(|entry| entry.tag == tag && entry.count > 0)
     }
 }

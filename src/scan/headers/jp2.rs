@@ -9,8 +9,13 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     headers.format("JP2", "image/jp2");
     headers.compression("jpeg2000");
     let top = boxes::within(source, 0..source.length())?;
-    let header = boxes::named(&top, b"jp2h").ok_or(Fault::Damaged("it has no JP2 header"))?.children(source)?;
-    let image = boxes::named(&header, b"ihdr").ok_or(Fault::Damaged("it has no image header"))?.body.start;
+    let header = boxes::named(&top, b"jp2h")
+        .ok_or(Fault::Damaged("it has no JP2 header"))?
+        .children(source)?;
+    let image = boxes::named(&header, b"ihdr")
+        .ok_or(Fault::Damaged("it has no image header"))?
+        .body
+        .start;
     // Where the components differ in depth, a box of its own lists them.
     let depth_at = boxes::named(&header, b"bpcc").map_or(image + 10, |depths| depths.body.start);
     samples(headers, source.big(depth_at, 1)?, source.big(image + 8, 2)?);
@@ -29,12 +34,23 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     }
     // Some writers put the resolution after the header rather than in it.
     let stated = boxes::named(&header, b"res ").or(boxes::named(&top, b"res "));
-    for part in stated.map(|part| part.children(source)).transpose()?.unwrap_or_default() {
+    for part in stated
+        .map(|part| part.children(source))
+        .transpose()?
+        .unwrap_or_default()
+    {
         resolution(source, &part, headers)?;
     }
-    for part in top.iter().filter(|part| matches!(&part.name, b"uuid" | b"xml ")) {
+    for part in top
+        .iter()
+        .filter(|part| matches!(&part.name, b"uuid" | b"xml "))
+    {
         let content = part.bytes(source).unwrap_or_default();
-        headers.said.xmp(content.get(if part.name == *b"uuid" { 16 } else { 0 }..).unwrap_or_default());
+        headers.said.xmp(
+            content
+                .get(if part.name == *b"uuid" { 16 } else { 0 }..)
+                .unwrap_or_default(),
+        );
     }
     let codestream = boxes::named(&top, b"jp2c").ok_or(Fault::CutShort)?;
     // A box may say only that it runs to the end of the file, and then the end marker must tell.
@@ -47,7 +63,8 @@ pub fn read_codestream(source: &mut Source, headers: &mut Headers) -> Parsed<()>
     headers.format("JP2", "image/j2c");
     headers.compression("jpeg2000");
     samples(headers, source.big(42, 1)?, source.big(40, 2)?);
-    let mut side = |far: u64| Ok::<u64, Fault>(source.big(far, 4)?.saturating_sub(source.big(far + 8, 4)?));
+    let mut side =
+        |far: u64| Ok::<u64, Fault>(source.big(far, 4)?.saturating_sub(source.big(far + 8, 4)?));
     headers.size(side(8)?, side(12)?);
     headers.truncated = !has_end_marker(source)?;
     Ok(())
@@ -78,7 +95,10 @@ fn resolution(source: &mut Source, part: &Part, headers: &mut Headers) -> Parsed
     let at = part.body.start;
     let mut axis = |fraction: u64, power: u64| -> Parsed<f64> {
         let power = i32::from(source.big(power, 1)? as i8);
-        Ok(source.big(fraction, 2)? as f64 / source.big(fraction + 2, 2)? as f64 * 10_f64.powi(power))
+        Ok(
+            source.big(fraction, 2)? as f64 / source.big(fraction + 2, 2)? as f64
+                * 10_f64.powi(power),
+        )
     };
     headers.resolution(stated_in, axis(at + 4, at + 9)?, axis(at, at + 8)?, METRE);
     Ok(())

@@ -26,22 +26,31 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
         let body = source.read(at + 4, length - 2)?;
         match marker {
             0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf => {
-                frame(marker, body, headers).ok_or(Fault::Damaged("its frame header is too short"))?;
+                frame(marker, body, headers)
+                    .ok_or(Fault::Damaged("its frame header is too short"))?;
             }
             0xe0 if body.starts_with(b"JFIF") => _ = jfif(body, headers),
             0xe1 if body.starts_with(b"Exif\0") => headers.exif(body.get(6..).unwrap_or_default()),
-            0xe1 => {
-                body.strip_prefix(b"http://ns.adobe.com/xap/1.0/\0").into_iter().for_each(|xmp| headers.said.xmp(xmp))
-            }
+            0xe1 => body
+                .strip_prefix(b"http://ns.adobe.com/xap/1.0/\0")
+                .into_iter()
+                .for_each(|xmp| headers.said.xmp(xmp)),
             0xe2 => profile_parts.extend(body.strip_prefix(b"ICC_PROFILE\0").map(<[u8]>::to_vec)),
-            0xed => _ = body.strip_prefix(b"Photoshop 3.0\0").and_then(|resources| photoshop(resources, headers)),
+            0xed => {
+                _ = body
+                    .strip_prefix(b"Photoshop 3.0\0")
+                    .and_then(|resources| photoshop(resources, headers))
+            }
             _ => {}
         }
         at += 2 + length;
     }
     // Each part opens with its number and the count of parts.
     profile_parts.sort();
-    headers.icc = profile_parts.iter().flat_map(|part| part.iter().skip(2).copied()).collect();
+    headers.icc = profile_parts
+        .iter()
+        .flat_map(|part| part.iter().skip(2).copied())
+        .collect();
 
     headers.truncated = last_marker(source, at, END_OF_IMAGE)?.is_none();
     // Some sheet-fed scanners learn the height only at the end of the page.
@@ -74,7 +83,12 @@ fn frame(marker: u8, body: &[u8], headers: &mut Headers) -> Option<()> {
 fn jfif(body: &[u8], headers: &mut Headers) -> Option<()> {
     // Unit 0 gives only the shape of a pixel.
     let length = *[INCH, CENTIMETRE].get((big_at(body, 7, 1)? as usize).checked_sub(1)?)?;
-    headers.resolution(PpiSource::Jfif, big_at(body, 8, 2)? as f64, big_at(body, 10, 2)? as f64, length);
+    headers.resolution(
+        PpiSource::Jfif,
+        big_at(body, 8, 2)? as f64,
+        big_at(body, 10, 2)? as f64,
+        length,
+    );
     Some(())
 }
 
@@ -103,7 +117,11 @@ fn last_marker(source: &mut Source, floor: u64, marker: u8) -> Parsed<Option<u64
     let mut end = source.length();
     while end > floor + 1 {
         let start = end.saturating_sub(4096).max(floor);
-        if let Some(at) = source.read(start, end - start)?.windows(2).rposition(|pair| pair == [0xff, marker]) {
+        if let Some(at) = source
+            .read(start, end - start)?
+            .windows(2)
+            .rposition(|pair| pair == [0xff, marker])
+        {
             return Ok(Some(start + at as u64));
         }
         end = start + 1;

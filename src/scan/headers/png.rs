@@ -39,16 +39,30 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
                     METRE,
                 );
             }
-            b"iCCP" => headers.icc = after_zero(source.read(body, length)?).1.get(1..).map(inflate).unwrap_or_default(),
+            b"iCCP" => {
+                headers.icc = after_zero(source.read(body, length)?)
+                    .1
+                    .get(1..)
+                    .map(inflate)
+                    .unwrap_or_default()
+            }
             b"tEXt" => {
                 let (keyword, text) = after_zero(source.read(body, length)?);
                 headers.said.keyword(keyword, text);
             }
             b"iTXt" => {
                 // After the keyword: whether it is packed, how, its language, and the keyword translated.
-                if let (keyword, [is_packed, _, rest @ ..]) = after_zero(source.read(body, length)?) {
+                if let (keyword, [is_packed, _, rest @ ..]) = after_zero(source.read(body, length)?)
+                {
                     let text = after_zero(after_zero(rest).1).1;
-                    headers.said.keyword(keyword, &if *is_packed == 1 { inflate(text) } else { text.to_vec() });
+                    headers.said.keyword(
+                        keyword,
+                        &if *is_packed == 1 {
+                            inflate(text)
+                        } else {
+                            text.to_vec()
+                        },
+                    );
                 }
             }
             b"eXIf" => headers.exif(source.read(body, length)?),
@@ -61,12 +75,17 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
 
 /// What comes before the first zero byte, and what after.
 fn after_zero(bytes: &[u8]) -> (&[u8], &[u8]) {
-    bytes.iter().position(|byte| *byte == 0).map_or((bytes, &[]), |at| (&bytes[..at], &bytes[at + 1..]))
+    bytes
+        .iter()
+        .position(|byte| *byte == 0)
+        .map_or((bytes, &[]), |at| (&bytes[..at], &bytes[at + 1..]))
 }
 
 /// As much as can be unpacked.
 fn inflate(packed: &[u8]) -> Vec<u8> {
     let mut unpacked = Vec::new();
-    let _ = flate2::bufread::ZlibDecoder::new(packed).take(LARGEST_UNPACKED).read_to_end(&mut unpacked);
+    let _ = flate2::bufread::ZlibDecoder::new(packed)
+        .take(LARGEST_UNPACKED)
+        .read_to_end(&mut unpacked);
     unpacked
 }

@@ -18,17 +18,28 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     let (pages, cut_short) = pages(source, tiff)?;
     let main = pages.first().unwrap_or(&first);
     headers.facts.pages = pages.len().max(1) as u32;
-    headers.truncated = cut_short || pages.iter().any(|page| pixels_end(source, page) > source.length());
+    headers.truncated = cut_short
+        || pages
+            .iter()
+            .any(|page| pixels_end(source, page) > source.length());
 
     let mut number = |tag| main.number(source, tag);
-    headers.size(number(tag::WIDTH).unwrap_or(0), number(tag::HEIGHT).unwrap_or(0));
+    headers.size(
+        number(tag::WIDTH).unwrap_or(0),
+        number(tag::HEIGHT).unwrap_or(0),
+    );
     let bits = number(tag::BITS_PER_SAMPLE).unwrap_or(1);
     headers.samples(bits, number(tag::SAMPLES_PER_PIXEL).unwrap_or(1));
     headers.compression(&compression(number(tag::COMPRESSION).unwrap_or(1)));
-    headers.facts.color = number(tag::PHOTOMETRIC).and_then(|photometric| color(photometric, bits)).map(String::from);
+    headers.facts.color = number(tag::PHOTOMETRIC)
+        .and_then(|photometric| color(photometric, bits))
+        .map(String::from);
     headers.tags(source, main, PpiSource::Tiff);
     headers.tags(source, &first, PpiSource::Tiff);
-    headers.icc = main.bytes(source, tag::ICC_PROFILE).unwrap_or_default().to_vec();
+    headers.icc = main
+        .bytes(source, tag::ICC_PROFILE)
+        .unwrap_or_default()
+        .to_vec();
     Ok(())
 }
 
@@ -48,7 +59,10 @@ pub fn pages(source: &mut Source, tiff: Tiff) -> Parsed<(Vec<Directory>, bool)> 
             pages.push(directory);
         } else if pages.is_empty() {
             // A raw file puts a thumbnail first, and the picture in a directory beneath it.
-            for start in directory.numbers(source, tag::SUB_DIRECTORIES).unwrap_or_default() {
+            for start in directory
+                .numbers(source, tag::SUB_DIRECTORIES)
+                .unwrap_or_default()
+            {
                 let below = tiff.directory(source, start)?;
                 if is_page(source, &below) {
                     pages.push(below);
@@ -70,11 +84,30 @@ fn is_page(source: &mut Source, directory: &Directory) -> bool {
 /// Where the page's last strip or tile ends.
 fn pixels_end(source: &mut Source, page: &Directory) -> u64 {
     let tiled = page.has(tag::TILE_OFFSETS);
-    let Some(starts) = page.numbers(source, if tiled { tag::TILE_OFFSETS } else { tag::STRIP_OFFSETS }) else {
+    let Some(starts) = page.numbers(
+        source,
+        if tiled {
+            tag::TILE_OFFSETS
+        } else {
+            tag::STRIP_OFFSETS
+        },
+    ) else {
         return u64::MAX;
     };
-    let sizes = page.numbers(source, if tiled { tag::TILE_BYTE_COUNTS } else { tag::STRIP_BYTE_COUNTS });
-    starts.iter().zip(sizes.unwrap_or_default()).map(|(start, size)| start.saturating_add(size)).max().unwrap_or(0)
+    let sizes = page.numbers(
+        source,
+        if tiled {
+            tag::TILE_BYTE_COUNTS
+        } else {
+            tag::STRIP_BYTE_COUNTS
+        },
+    );
+    starts
+        .iter()
+        .zip(sizes.unwrap_or_default())
+        .map(|(start, size)| start.saturating_add(size))
+        .max()
+        .unwrap_or(0)
 }
 
 fn compression(code: u64) -> String {

@@ -17,16 +17,31 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
         match &name {
             b"VP8X" => {
                 let has_alpha = source.little(body, 1)? & 0x10 != 0;
-                canvas(headers, source.little(body + 4, 3)? + 1, source.little(body + 7, 3)? + 1, has_alpha);
+                canvas(
+                    headers,
+                    source.little(body + 4, 3)? + 1,
+                    source.little(body + 7, 3)? + 1,
+                    has_alpha,
+                );
             }
             b"VP8 " => {
                 headers.compression("vp8");
-                canvas(headers, source.little(body + 6, 2)? & 0x3fff, source.little(body + 8, 2)? & 0x3fff, false);
+                canvas(
+                    headers,
+                    source.little(body + 6, 2)? & 0x3fff,
+                    source.little(body + 8, 2)? & 0x3fff,
+                    false,
+                );
             }
             b"VP8L" => {
                 headers.compression("vp8l");
                 let bits = source.little(body + 1, 4)?;
-                canvas(headers, (bits & 0x3fff) + 1, (bits >> 14 & 0x3fff) + 1, bits >> 28 & 1 == 1);
+                canvas(
+                    headers,
+                    (bits & 0x3fff) + 1,
+                    (bits >> 14 & 0x3fff) + 1,
+                    bits >> 28 & 1 == 1,
+                );
             }
             b"ANMF" => {
                 frames += 1;

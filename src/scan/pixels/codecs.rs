@@ -25,11 +25,22 @@ impl Codec {
     }
 
     pub fn open<'a>(&self, part: Part<'a>, width: u32, rows: u32) -> Decoded<Box<dyn Read + 'a>> {
-        let mut packed: Box<dyn Read + 'a> =
-            if self.is_reversed && !self.is_jpeg() { Box::new(Reversed(part)) } else { Box::new(part) };
+        let mut packed: Box<dyn Read + 'a> = if self.is_reversed && !self.is_jpeg() {
+            Box::new(Reversed(part))
+        } else {
+            Box::new(part)
+        };
         let mut held = || -> Decoded<Vec<u8>> {
             let mut bytes = Vec::new();
-            check_size(width, rows, if self.is_jpeg() { LARGEST_HELD } else { 4 * LARGEST_HELD })?;
+            check_size(
+                width,
+                rows,
+                if self.is_jpeg() {
+                    LARGEST_HELD
+                } else {
+                    4 * LARGEST_HELD
+                },
+            )?;
             Ok(packed.read_to_end(&mut bytes).map(|_| bytes)?)
         };
         Ok(match self.compression {
@@ -38,7 +49,11 @@ impl Codec {
             5 => Box::new(Lzw::new(BufReader::with_capacity(1 << 15, packed))?),
             7 => Box::new(Cursor::new(self.jpeg(&held()?, width)?)),
             8 | 32946 => Box::new(flate2::read::ZlibDecoder::new(packed)),
-            32773 => Box::new(PackBits { packed: BufReader::new(packed), count: 0, repeated: None }),
+            32773 => Box::new(PackBits {
+                packed: BufReader::new(packed),
+                count: 0,
+                repeated: None,
+            }),
             6 => return Err("the old style of JPEG in TIFF cannot be decoded".into()),
             other => return Err(format!("TIFF compression {other} cannot be decoded").into()),
         })
@@ -61,7 +76,10 @@ impl Codec {
             strict: false,
             cancel: None,
         };
-        let mut page = FaxRows { bits: Vec::new(), width: width as usize };
+        let mut page = FaxRows {
+            bits: Vec::new(),
+            width: width as usize,
+        };
         let outcome = hayro_ccitt::decode(packed, &mut page, &settings);
         // A fax that breaks off near its end is still worth seeing.
         let length = page.width.div_ceil(8) * rows as usize;
@@ -73,7 +91,10 @@ impl Codec {
     }
 
     fn jpeg(&self, strip: &[u8], width: u32) -> Decoded<Vec<u8>> {
-        let bytes = match (self.jpeg_tables.strip_suffix(b"\xff\xd9"), strip.strip_prefix(b"\xff\xd8")) {
+        let bytes = match (
+            self.jpeg_tables.strip_suffix(b"\xff\xd9"),
+            strip.strip_prefix(b"\xff\xd8"),
+        ) {
             (Some(tables), Some(strip)) => [tables, strip].concat(),
             _ => strip.to_vec(),
         };
@@ -97,7 +118,9 @@ struct Reversed<R>(R);
 impl<R: Read> Read for Reversed<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
-        buffer[..count].iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+        buffer[..count]
+            .iter_mut()
+            .for_each(|byte| *byte = byte.reverse_bits());
         Ok(count)
     }
 }
@@ -113,7 +136,11 @@ impl hayro_ccitt::Decoder for FaxRows {
         let start = self.bits.len();
         self.bits.resize(start + self.width.div_ceil(8), 0);
         for run in changes.chunks(2) {
-            for x in run[0] as usize..run.get(1).map_or(self.width, |end| self.width.min(*end as usize)) {
+            for x in run[0] as usize
+                ..run
+                    .get(1)
+                    .map_or(self.width, |end| self.width.min(*end as usize))
+            {
                 self.bits[start + x / 8] |= 0x80 >> (x % 8);
             }
         }
@@ -129,11 +156,16 @@ impl<R: BufRead> Lzw<R> {
     fn new(mut packed: R) -> io::Result<Self> {
         // Before 1992 the codes were packed from the other end.
         let configuration = match packed.fill_buf()? {
-            [0, second, ..] if second & 1 == 1 => weezl::decode::Configuration::new(weezl::BitOrder::Lsb, 8),
+            [0, second, ..] if second & 1 == 1 => {
+                weezl::decode::Configuration::new(weezl::BitOrder::Lsb, 8)
+            }
             _ => weezl::decode::Configuration::with_tiff_size_switch(weezl::BitOrder::Msb, 8),
         };
         // Stopping at a full buffer lets a strip do without its end code.
-        Ok(Self { packed, decoder: configuration.with_yield_on_full_buffer(true).build() })
+        Ok(Self {
+            packed,
+            decoder: configuration.with_yield_on_full_buffer(true).build(),
+        })
     }
 }
 
@@ -167,7 +199,10 @@ impl<R: Read> Read for PackBits<R> {
             (self.count, self.repeated) = match byte[0] {
                 code @ 0..128 => (usize::from(code) + 1, None),
                 128 => (0, None),
-                code => (257 - usize::from(code), Some(self.packed.read_exact(&mut byte).map(|()| byte[0])?)),
+                code => (
+                    257 - usize::from(code),
+                    Some(self.packed.read_exact(&mut byte).map(|()| byte[0])?),
+                ),
             };
         }
         let count = self.count.min(buffer.len());

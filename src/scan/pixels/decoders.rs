@@ -8,7 +8,9 @@ use zune_jpeg::zune_core::options::DecoderOptions;
 use zune_jpeg::{JpegDecoder, JpegScale};
 
 use super::picture::fitted;
-use super::shrink::{Alpha, Decoded, LARGEST_HELD, LARGEST_STREAMED, Model, Shrinker, Shrunk, check_size};
+use super::shrink::{
+    Alpha, Decoded, LARGEST_HELD, LARGEST_STREAMED, Model, Shrinker, Shrunk, check_size,
+};
 use crate::model::file::Facts;
 use crate::scan::master::Master;
 
@@ -16,7 +18,10 @@ use crate::scan::master::Master;
 /// Three components are taken for YCbCr unless `is_rgb`, which a TIFF can say of its own JPEGs.
 pub fn jpeg_decoder(bytes: &[u8], is_rgb: bool) -> Decoded<(JpegDecoder<ZCursor<&[u8]>>, Model)> {
     // The default refuses maps and panoramas.
-    let options = DecoderOptions::default().set_max_width(65_535).set_max_height(65_535).set_strict_mode(false);
+    let options = DecoderOptions::default()
+        .set_max_width(65_535)
+        .set_max_height(65_535)
+        .set_strict_mode(false);
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers()?;
     let (space, model) = match decoder.input_colorspace() {
@@ -32,26 +37,52 @@ pub fn jpeg_decoder(bytes: &[u8], is_rgb: bool) -> Decoded<(JpegDecoder<ZCursor<
 pub fn jpeg(master: &Master, facts: &Facts, longest: u32) -> Decoded<Shrunk> {
     // A progressive JPEG is held whole, whatever the scale at which it is decoded.
     let is_plain = facts.compression.as_deref() == Some("jpeg");
-    check_size(facts.width, facts.height, if is_plain { 4 * LARGEST_HELD } else { LARGEST_HELD })?;
+    check_size(
+        facts.width,
+        facts.height,
+        if is_plain {
+            4 * LARGEST_HELD
+        } else {
+            LARGEST_HELD
+        },
+    )?;
     let bytes = master.whole().into_bytes()?;
     let (mut decoder, model) = jpeg_decoder(&bytes, false)?;
-    let scales = [JpegScale::Eighth, JpegScale::Quarter, JpegScale::ThreeEighths, JpegScale::Half];
-    let scaled = scales.into_iter().filter_map(|scale| Some((scale, decoder.scaled_dimensions(scale)?)));
-    let (mut samples, (width, height)) =
-        match scaled.into_iter().find(|(_, (width, height))| *width.max(height) >= longest as usize) {
-            Some((scale, size)) => {
-                let mut samples = vec![0; size.0 * size.1 * model.white().len()];
-                decoder.decode_scaled_into(scale, &mut samples)?;
-                (samples, size)
-            }
-            None => (decoder.decode()?, decoder.dimensions().unwrap_or_default()),
-        };
+    let scales = [
+        JpegScale::Eighth,
+        JpegScale::Quarter,
+        JpegScale::ThreeEighths,
+        JpegScale::Half,
+    ];
+    let scaled = scales
+        .into_iter()
+        .filter_map(|scale| Some((scale, decoder.scaled_dimensions(scale)?)));
+    let (mut samples, (width, height)) = match scaled
+        .into_iter()
+        .find(|(_, (width, height))| *width.max(height) >= longest as usize)
+    {
+        Some((scale, size)) => {
+            let mut samples = vec![0; size.0 * size.1 * model.white().len()];
+            decoder.decode_scaled_into(scale, &mut samples)?;
+            (samples, size)
+        }
+        None => (decoder.decode()?, decoder.dimensions().unwrap_or_default()),
+    };
     if model == Model::Cmyk {
         // Photoshop stores the inks inverted, and every other program has followed it.
         samples.iter_mut().for_each(|ink| *ink = !*ink);
     }
-    let shrinker = Shrinker::new((width as u32, height as u32), model, model.white().len(), Alpha::None, longest)?;
-    Ok(Shrunk { full_size: (facts.width, facts.height), ..shrinker.push_all(&samples)? })
+    let shrinker = Shrinker::new(
+        (width as u32, height as u32),
+        model,
+        model.white().len(),
+        Alpha::None,
+        longest,
+    )?;
+    Ok(Shrunk {
+        full_size: (facts.width, facts.height),
+        ..shrinker.push_all(&samples)?
+    })
 }
 
 pub fn png(master: &Master, facts: &Facts, longest: u32) -> Decoded<Shrunk> {
@@ -64,7 +95,13 @@ pub fn png(master: &Master, facts: &Facts, longest: u32) -> Decoded<Shrunk> {
     }
     let stride = reader.output_color_type().0.samples();
     let model = if stride < 3 { Model::Grey } else { Model::Rgb };
-    let mut shrinker = Shrinker::new(reader.info().size(), model, stride, Alpha::Straight, longest)?;
+    let mut shrinker = Shrinker::new(
+        reader.info().size(),
+        model,
+        stride,
+        Alpha::Straight,
+        longest,
+    )?;
     while let Some(row) = reader.next_row()? {
         shrinker.push(row.data());
     }
@@ -78,31 +115,48 @@ pub fn jpeg2000(master: &Master, facts: &Facts, longest: u32) -> Decoded<Shrunk>
     let target_resolution = Some(fitted((facts.width, facts.height), None, longest));
     let image = hayro_jpeg2000::Image::new(
         &bytes,
-        &hayro_jpeg2000::DecodeSettings { target_resolution, ..Default::default() },
+        &hayro_jpeg2000::DecodeSettings {
+            target_resolution,
+            ..Default::default()
+        },
     )?;
     check_size(image.width(), image.height(), LARGEST_HELD)?;
-    let samples =
-        image.decode(&mut hayro_jpeg2000::DecoderContext::default())?.data_u8().map_err(|_| "decoding was stopped")?;
+    let samples = image
+        .decode(&mut hayro_jpeg2000::DecoderContext::default())?
+        .data_u8()
+        .map_err(|_| "decoding was stopped")?;
     let channels = usize::from(image.color_space().num_channels());
     let model = match channels {
         1 | 2 => Model::Grey,
         4 if facts.color.as_deref() == Some("cmyk")
-            || !matches!(image.color_space(), hayro_jpeg2000::ColorSpace::Unknown { .. }) =>
+            || !matches!(
+                image.color_space(),
+                hayro_jpeg2000::ColorSpace::Unknown { .. }
+            ) =>
         {
             Model::Cmyk
         }
         _ => Model::Rgb,
     };
     let stride = channels + usize::from(image.has_alpha());
-    let shrinker = Shrinker::new((image.width(), image.height()), model, stride, Alpha::Straight, longest)?;
-    Ok(Shrunk { full_size: (facts.width, facts.height), ..shrinker.push_all(&samples)? })
+    let shrinker = Shrinker::new(
+        (image.width(), image.height()),
+        model,
+        stride,
+        Alpha::Straight,
+        longest,
+    )?;
+    Ok(Shrunk {
+        full_size: (facts.width, facts.height),
+        ..shrinker.push_all(&samples)?
+    })
 }
 
 /// For the formats that masters are not kept in.
 pub fn whole(master: &Master, facts: &Facts, longest: u32) -> Decoded<Shrunk> {
     check_size(facts.width, facts.height, LARGEST_HELD)?;
-    let mut reader =
-        image::ImageReader::new(BufReader::with_capacity(1 << 16, master.whole())).with_guessed_format()?;
+    let mut reader = image::ImageReader::new(BufReader::with_capacity(1 << 16, master.whole()))
+        .with_guessed_format()?;
     let mut limits = image::Limits::default();
     limits.max_alloc = Some(LARGEST_HELD * 8_000_000);
     reader.limits(limits);

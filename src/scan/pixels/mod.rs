@@ -21,15 +21,31 @@ use crate::model::file::Facts;
 
 /// The size that [`decode`] gives the first page.
 pub fn first_size(facts: &Facts, longest: u32) -> (u32, u32) {
-    let (width, height) = picture::fitted((facts.width, facts.height), facts.x_ppi.zip(facts.y_ppi), longest);
-    if facts.orientation > Some(4) { (height, width) } else { (width, height) }
+    let (width, height) = picture::fitted(
+        (facts.width, facts.height),
+        facts.x_ppi.zip(facts.y_ppi),
+        longest,
+    );
+    if facts.orientation > Some(4) {
+        (height, width)
+    } else {
+        (width, height)
+    }
 }
 
-pub fn decode(master: &Master, headers: &Headers, page: u32, longest: u32) -> Result<Picture, String> {
+pub fn decode(
+    master: &Master,
+    headers: &Headers,
+    page: u32,
+    longest: u32,
+) -> Result<Picture, String> {
     let facts = &headers.facts;
     let decode = || {
-        let mut look =
-            tiff::Look { orientation: facts.orientation, ppi: facts.x_ppi.zip(facts.y_ppi), icc: headers.icc.clone() };
+        let mut look = tiff::Look {
+            orientation: facts.orientation,
+            ppi: facts.x_ppi.zip(facts.y_ppi),
+            icc: headers.icc.clone(),
+        };
         let shrunk = match facts.format.as_str() {
             "TIFF" => tiff::decode(master, page, longest, &mut look),
             _ if page > 0 => Err("only the first frame of an animation is decoded".into()),

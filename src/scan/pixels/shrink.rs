@@ -13,10 +13,18 @@ const LONGEST_SIDE: u32 = 200_000;
 
 pub fn check_size(width: u32, height: u32, megapixels: u64) -> Decoded<()> {
     if u64::from(width) * u64::from(height) > megapixels * 1_000_000 {
-        return Err(format!("it is over the limit of {} megapixels for a preview", grouped(megapixels)).into());
+        return Err(format!(
+            "it is over the limit of {} megapixels for a preview",
+            grouped(megapixels)
+        )
+        .into());
     }
     if width.max(height) > LONGEST_SIDE || width.min(height) == 0 {
-        return Err(format!("a side must be from 1 to {} pixels for a preview", grouped(LONGEST_SIDE.into())).into());
+        return Err(format!(
+            "a side must be from 1 to {} pixels for a preview",
+            grouped(LONGEST_SIDE.into())
+        )
+        .into());
     }
     Ok(())
 }
@@ -70,7 +78,13 @@ pub struct Shrinker {
 
 impl Shrinker {
     /// The result is no smaller than `longest`, and less than twice that.
-    pub fn new(size: (u32, u32), model: Model, stride: usize, alpha: Alpha, longest: u32) -> Decoded<Self> {
+    pub fn new(
+        size: (u32, u32),
+        model: Model,
+        stride: usize,
+        alpha: Alpha,
+        longest: u32,
+    ) -> Decoded<Self> {
         let channels = model.white().len();
         check_size(size.0, size.1, LARGEST_STREAMED)?;
         if stride < channels {
@@ -81,9 +95,22 @@ impl Shrinker {
         let (width, height) = (size.0.div_ceil(factor), size.1.div_ceil(factor));
         let samples = Vec::with_capacity(width as usize * height as usize * channels);
         Ok(Self {
-            shrunk: Shrunk { picture: Picture { width, height, channels, samples }, model, full_size: size },
+            shrunk: Shrunk {
+                picture: Picture {
+                    width,
+                    height,
+                    channels,
+                    samples,
+                },
+                model,
+                full_size: size,
+            },
             stride,
-            alpha: if stride > channels { alpha } else { Alpha::None },
+            alpha: if stride > channels {
+                alpha
+            } else {
+                Alpha::None
+            },
             factor: factor as usize,
             sums: vec![0; size.0 as usize * channels],
             waiting: 0,
@@ -96,19 +123,39 @@ impl Shrinker {
         if self.stride > white.len() {
             self.flattened.clear();
             for pixel in row.chunks_exact(self.stride) {
-                let opacity = if self.alpha == Alpha::None { 255 } else { u32::from(pixel[white.len()]) };
-                let weight = if self.alpha == Alpha::Straight { opacity } else { 255 };
+                let opacity = if self.alpha == Alpha::None {
+                    255
+                } else {
+                    u32::from(pixel[white.len()])
+                };
+                let weight = if self.alpha == Alpha::Straight {
+                    opacity
+                } else {
+                    255
+                };
                 let on_white = |(sample, white): (&u8, &u8)| {
                     (u32::from(*sample) * weight + u32::from(*white) * (255 - opacity) + 127) / 255
                 };
-                self.flattened.extend(pixel.iter().zip(white).map(|pair| on_white(pair).min(255) as u8));
+                self.flattened.extend(
+                    pixel
+                        .iter()
+                        .zip(white)
+                        .map(|pair| on_white(pair).min(255) as u8),
+                );
             }
         }
-        let row = if self.stride > white.len() { &self.flattened } else { row };
+        let row = if self.stride > white.len() {
+            &self.flattened
+        } else {
+            row
+        };
         if self.factor == 1 {
             return self.shrunk.picture.samples.extend_from_slice(row);
         }
-        self.sums.iter_mut().zip(row).for_each(|(sum, sample)| *sum = sum.wrapping_add(u16::from(*sample)));
+        self.sums
+            .iter_mut()
+            .zip(row)
+            .for_each(|(sum, sample)| *sum = sum.wrapping_add(u16::from(*sample)));
         self.waiting += 1;
         if self.waiting == self.factor {
             self.emit();
@@ -128,11 +175,14 @@ impl Shrinker {
     fn emit_pixels<const CHANNELS: usize>(&mut self) {
         let whole_share = 1.0 / (self.factor * self.waiting) as f32;
         for block in self.sums.as_chunks::<CHANNELS>().0.chunks(self.factor) {
-            let totals = block
-                .iter()
-                .fold([0_u32; CHANNELS], |totals, pixel| std::array::from_fn(|at| totals[at] + u32::from(pixel[at])));
-            let share =
-                if block.len() == self.factor { whole_share } else { 1.0 / (block.len() * self.waiting) as f32 };
+            let totals = block.iter().fold([0_u32; CHANNELS], |totals, pixel| {
+                std::array::from_fn(|at| totals[at] + u32::from(pixel[at]))
+            });
+            let share = if block.len() == self.factor {
+                whole_share
+            } else {
+                1.0 / (block.len() * self.waiting) as f32
+            };
             self.shrunk
                 .picture
                 .samples
@@ -142,7 +192,9 @@ impl Shrinker {
 
     /// Takes every row of a picture that is held whole.
     pub fn push_all(mut self, samples: &[u8]) -> Decoded<Shrunk> {
-        samples.chunks_exact(self.shrunk.full_size.0 as usize * self.stride).for_each(|row| self.push(row));
+        samples
+            .chunks_exact(self.shrunk.full_size.0 as usize * self.stride)
+            .for_each(|row| self.push(row));
         self.finish()
     }
 
@@ -150,7 +202,12 @@ impl Shrinker {
         if self.waiting > 0 {
             self.emit();
         }
-        let Picture { width, height, channels, samples } = &self.shrunk.picture;
+        let Picture {
+            width,
+            height,
+            channels,
+            samples,
+        } = &self.shrunk.picture;
         if samples.len() == *width as usize * *height as usize * channels {
             Ok(self.shrunk)
         } else {

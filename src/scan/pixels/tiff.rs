@@ -51,14 +51,26 @@ pub fn decode(master: &Master, page: u32, longest: u32, look: &mut Look) -> Deco
     let mut source = Source::new(&mut file).map_err(|_| DAMAGED)?;
     let source = &mut source;
     let tiff = Tiff::open(source).map_err(|_| DAMAGED)?;
-    let directory = match pages(source, tiff).map_err(|_| DAMAGED)?.0.into_iter().nth(page as usize) {
+    let directory = match pages(source, tiff)
+        .map_err(|_| DAMAGED)?
+        .0
+        .into_iter()
+        .nth(page as usize)
+    {
         None if page == 0 => tiff.directory(source, tiff.first).map_err(|_| DAMAGED)?,
         found => found.ok_or("it has no such page")?,
     };
     if page > 0 {
-        look.orientation = directory.number(source, tag::ORIENTATION).map(|turn| turn as u32);
-        look.ppi = directory.real(source, tag::X_RESOLUTION).zip(directory.real(source, tag::Y_RESOLUTION));
-        look.icc = directory.bytes(source, tag::ICC_PROFILE).unwrap_or_default().to_vec();
+        look.orientation = directory
+            .number(source, tag::ORIENTATION)
+            .map(|turn| turn as u32);
+        look.ppi = directory
+            .real(source, tag::X_RESOLUTION)
+            .zip(directory.real(source, tag::Y_RESOLUTION));
+        look.icc = directory
+            .bytes(source, tag::ICC_PROFILE)
+            .unwrap_or_default()
+            .to_vec();
     }
     let mut samples = Samples::of(source, &directory)?;
     let layout = Layout::of(source, &directory, samples.per_pixel)?;
@@ -66,7 +78,10 @@ pub fn decode(master: &Master, page: u32, longest: u32, look: &mut Look) -> Deco
         compression: directory.number(source, tag::COMPRESSION).unwrap_or(1),
         is_reversed: directory.number(source, tag::FILL_ORDER) == Some(2),
         t4_options: directory.number(source, tag::T4_OPTIONS).unwrap_or(0),
-        jpeg_tables: directory.bytes(source, tag::JPEG_TABLES).unwrap_or_default().to_vec(),
+        jpeg_tables: directory
+            .bytes(source, tag::JPEG_TABLES)
+            .unwrap_or_default()
+            .to_vec(),
         is_ycbcr: samples.photometric == 6,
         samples: samples.per_pixel / layout.planes,
     };
@@ -89,26 +104,51 @@ pub fn decode(master: &Master, page: u32, longest: u32, look: &mut Look) -> Deco
     let (model, stride) = samples.model()?;
     let mut shrinker = Shrinker::new(layout.size, model, stride, alpha, longest)?;
     let mut coloured = Vec::new();
-    layout.each_row(master, &codec, &samples, |row| shrinker.push(samples.colours(row, &mut coloured)))?;
+    layout.each_row(master, &codec, &samples, |row| {
+        shrinker.push(samples.colours(row, &mut coloured))
+    })?;
     shrinker.finish()
 }
 
 impl Layout {
     fn of(source: &mut Source, page: &Directory, samples: usize) -> Decoded<Self> {
-        let mut side =
-            |tag| page.number(source, tag).and_then(|side| u32::try_from(side).ok()).filter(|side| *side > 0);
+        let mut side = |tag| {
+            page.number(source, tag)
+                .and_then(|side| u32::try_from(side).ok())
+                .filter(|side| *side > 0)
+        };
         let size = side(tag::WIDTH).zip(side(tag::HEIGHT)).ok_or(DAMAGED)?;
-        let strip = (size.0, side(tag::ROWS_PER_STRIP).unwrap_or(size.1).min(size.1));
-        let tile = side(tag::TILE_WIDTH).zip(side(tag::TILE_LENGTH)).unwrap_or(strip);
-        let planes = if side(tag::PLANAR_CONFIGURATION) == Some(2) { samples } else { 1 };
+        let strip = (
+            size.0,
+            side(tag::ROWS_PER_STRIP).unwrap_or(size.1).min(size.1),
+        );
+        let tile = side(tag::TILE_WIDTH)
+            .zip(side(tag::TILE_LENGTH))
+            .unwrap_or(strip);
+        let planes = if side(tag::PLANAR_CONFIGURATION) == Some(2) {
+            samples
+        } else {
+            1
+        };
         // Some early writers listed their tiles under the tags for strips.
-        let mut either = |tiles, strips| page.numbers(source, tiles).or_else(|| page.numbers(source, strips));
+        let mut either = |tiles, strips| {
+            page.numbers(source, tiles)
+                .or_else(|| page.numbers(source, strips))
+        };
         let starts = either(tag::TILE_OFFSETS, tag::STRIP_OFFSETS).ok_or(DAMAGED)?;
         let lengths = either(tag::TILE_BYTE_COUNTS, tag::STRIP_BYTE_COUNTS).unwrap_or_default();
-        if size.0.div_ceil(tile.0) as usize * planes > MOST_OPEN || tile.0 > size.0.saturating_add(65_536) {
+        if size.0.div_ceil(tile.0) as usize * planes > MOST_OPEN
+            || tile.0 > size.0.saturating_add(65_536)
+        {
             return Err(DAMAGED.into());
         }
-        Ok(Self { size, tile, planes, starts, lengths })
+        Ok(Self {
+            size,
+            tile,
+            planes,
+            starts,
+            lengths,
+        })
     }
 
     /// Hands over each row as 8-bit samples, pixel by pixel.
@@ -119,7 +159,10 @@ impl Layout {
         samples: &Samples,
         mut take: impl FnMut(&mut [u8]),
     ) -> Decoded<()> {
-        let (across, down) = (self.size.0.div_ceil(self.tile.0) as usize, self.size.1.div_ceil(self.tile.1) as usize);
+        let (across, down) = (
+            self.size.0.div_ceil(self.tile.0) as usize,
+            self.size.1.div_ceil(self.tile.1) as usize,
+        );
         let (tile_width, in_tile) = (self.tile.0 as usize, samples.per_pixel / self.planes);
         let mut stored = vec![0; (tile_width * in_tile * samples.bits).div_ceil(8)];
         let mut unpacked = vec![0; tile_width * in_tile];
@@ -129,15 +172,28 @@ impl Layout {
             let open = |at: usize| {
                 let index = (at / across * down + band) * across + at % across;
                 // A byte count that is absent or wrong does no harm where there is nothing to unpack.
-                let length = self.lengths.get(index).copied().filter(|_| codec.compression != 1).unwrap_or(u64::MAX);
-                codec.open(master.part(*self.starts.get(index).ok_or(DAMAGED)?, length), self.tile.0, rows)
+                let length = self
+                    .lengths
+                    .get(index)
+                    .copied()
+                    .filter(|_| codec.compression != 1)
+                    .unwrap_or(u64::MAX);
+                codec.open(
+                    master.part(*self.starts.get(index).ok_or(DAMAGED)?, length),
+                    self.tile.0,
+                    rows,
+                )
             };
-            let mut tiles: Vec<Box<dyn Read>> = (0..across * self.planes).map(open).collect::<Decoded<_>>()?;
+            let mut tiles: Vec<Box<dyn Read>> = (0..across * self.planes)
+                .map(open)
+                .collect::<Decoded<_>>()?;
             for _ in 0..rows {
                 for (at, tile) in tiles.iter_mut().enumerate() {
-                    tile.read_exact(&mut stored).map_err(|cause| format!("a strip or tile is damaged: {cause}"))?;
+                    tile.read_exact(&mut stored)
+                        .map_err(|cause| format!("a strip or tile is damaged: {cause}"))?;
                     let piece = samples.unpack(&mut stored, in_tile, &mut unpacked);
-                    let place = &mut row[at % across * tile_width * samples.per_pixel + at / across..];
+                    let place =
+                        &mut row[at % across * tile_width * samples.per_pixel + at / across..];
                     if self.planes > 1 {
                         place
                             .iter_mut()
@@ -160,20 +216,40 @@ impl Samples {
     fn of(source: &mut Source, page: &Directory) -> Decoded<Self> {
         let map = page.numbers(source, tag::COLOR_MAP).unwrap_or_default();
         // The map should have 16 bits, but some writers fill only the lower 8.
-        let shift = if map.iter().any(|level| *level > 255) { 8 } else { 0 };
-        let palette =
-            (0..map.len() / 3).map(|at| [0, 1, 2].map(|colour| (map[colour * (map.len() / 3) + at] >> shift) as u8));
+        let shift = if map.iter().any(|level| *level > 255) {
+            8
+        } else {
+            0
+        };
+        let palette = (0..map.len() / 3)
+            .map(|at| [0, 1, 2].map(|colour| (map[colour * (map.len() / 3) + at] >> shift) as u8));
         let mut number = |tag, default| page.number(source, tag).unwrap_or(default);
-        let (bits, per_pixel, predictor) =
-            (number(tag::BITS_PER_SAMPLE, 1), number(tag::SAMPLES_PER_PIXEL, 1), number(tag::PREDICTOR, 1));
+        let (bits, per_pixel, predictor) = (
+            number(tag::BITS_PER_SAMPLE, 1),
+            number(tag::SAMPLES_PER_PIXEL, 1),
+            number(tag::PREDICTOR, 1),
+        );
         let (format, photometric) = (
             number(tag::SAMPLE_FORMAT, 1),
-            number(tag::PHOTOMETRIC, if per_pixel < 3 { u64::from(bits > 1) } else { 2 }),
+            number(
+                tag::PHOTOMETRIC,
+                if per_pixel < 3 {
+                    u64::from(bits > 1)
+                } else {
+                    2
+                },
+            ),
         );
-        let is_readable =
-            if format == 3 { bits == 32 && predictor != 3 && photometric <= 2 } else { (1..=32).contains(&bits) };
+        let is_readable = if format == 3 {
+            bits == 32 && predictor != 3 && photometric <= 2
+        } else {
+            (1..=32).contains(&bits)
+        };
         if !is_readable || !(1..=16).contains(&per_pixel) || (photometric == 3 && bits > 8) {
-            return Err(format!("{per_pixel} samples of {bits} bits, in this form, cannot be decoded").into());
+            return Err(format!(
+                "{per_pixel} samples of {bits} bits, in this form, cannot be decoded"
+            )
+            .into());
         }
         Ok(Self {
             bits: bits as usize,
@@ -211,7 +287,10 @@ impl Samples {
             1 => {
                 let one = if self.photometric == 3 { 1 } else { 255 };
                 for (eight, byte) in unpacked.chunks_mut(8).zip(stored.iter()) {
-                    eight.iter_mut().zip(0..).for_each(|(sample, bit)| *sample = (byte >> (7 - bit) & 1) * one);
+                    eight
+                        .iter_mut()
+                        .zip(0..)
+                        .for_each(|(sample, bit)| *sample = (byte >> (7 - bit) & 1) * one);
                 }
             }
             bits => {
@@ -221,7 +300,11 @@ impl Samples {
                         window << 8 | u64::from(*stored.get(at * bits / 8 + byte).unwrap_or(&0))
                     });
                     let value = window >> (40 - at * bits % 8 - bits) & largest;
-                    *sample = if self.photometric == 3 { value } else { value * 255 / largest } as u8;
+                    *sample = if self.photometric == 3 {
+                        value
+                    } else {
+                        value * 255 / largest
+                    } as u8;
                 }
             }
         }
@@ -239,9 +322,17 @@ impl Samples {
                 .for_each(|(sample, word)| *sample = (u16::from_le_bytes(*word) >> shift) as u8);
         }
         let mut left = vec![0_u32; stride];
-        for (at, (sample, bytes)) in unpacked.iter_mut().zip(stored.chunks_exact(size)).enumerate() {
+        for (at, (sample, bytes)) in unpacked
+            .iter_mut()
+            .zip(stored.chunks_exact(size))
+            .enumerate()
+        {
             let push = |word: u32, byte: &u8| word << 8 | u32::from(*byte);
-            let mut word = if self.big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) };
+            let mut word = if self.big_endian {
+                bytes.iter().fold(0, push)
+            } else {
+                bytes.iter().rfold(0, push)
+            };
             if self.is_differenced {
                 word = word.wrapping_add(left[at % stride]);
                 left[at % stride] = word;
@@ -263,16 +354,28 @@ impl Samples {
             3 => {
                 coloured.clear();
                 for pixel in pixels {
-                    coloured
-                        .extend(self.palette.get(usize::from(pixel[0])).unwrap_or(&[0; 3]).iter().chain(&pixel[1..]));
+                    coloured.extend(
+                        self.palette
+                            .get(usize::from(pixel[0]))
+                            .unwrap_or(&[0; 3])
+                            .iter()
+                            .chain(&pixel[1..]),
+                    );
                 }
                 return coloured;
             }
             6 => {
                 for pixel in pixels {
-                    let [luma, blue, red] =
-                        [f32::from(pixel[0]), f32::from(pixel[1]) - 128.0, f32::from(pixel[2]) - 128.0];
-                    let rgb = [luma + 1.402 * red, luma - 0.344 * blue - 0.714 * red, luma + 1.772 * blue];
+                    let [luma, blue, red] = [
+                        f32::from(pixel[0]),
+                        f32::from(pixel[1]) - 128.0,
+                        f32::from(pixel[2]) - 128.0,
+                    ];
+                    let rgb = [
+                        luma + 1.402 * red,
+                        luma - 0.344 * blue - 0.714 * red,
+                        luma + 1.772 * blue,
+                    ];
                     pixel[..3].copy_from_slice(&rgb.map(|level| level.round() as u8));
                 }
             }

@@ -11,12 +11,31 @@ use crate::model::text::{natural, quoted};
 type Codes = [Option<String>; 3];
 
 /// Sets the record's parent, and a collection's level and code. `parent` is the draft's, resolved.
-pub fn arrange(run: &mut Run, draft: &Draft, key: Option<Key>, parent: Patch<Key>, record: &mut Record) -> Step<()> {
-    let Arrangement { codes: cells, level, code, numbers_boxes, .. } = &draft.arrangement;
+pub fn arrange(
+    run: &mut Run,
+    draft: &Draft,
+    key: Option<Key>,
+    parent: Patch<Key>,
+    record: &mut Record,
+) -> Step<()> {
+    let Arrangement {
+        codes: cells,
+        level,
+        code,
+        numbers_boxes,
+        ..
+    } = &draft.arrangement;
     if record.kind != Kind::Collection {
-        if let Some(column) = [("level", level), ("code", code)].iter().find(|(_, cell)| cell.get().is_some()) {
-            let problem = Problem::new("bad-level", format!("only a collection has a {}", column.0));
-            return Err(problem.in_column(column.0).hint("set the kind to collection, or empty this cell").into());
+        if let Some(column) = [("level", level), ("code", code)]
+            .iter()
+            .find(|(_, cell)| cell.get().is_some())
+        {
+            let problem =
+                Problem::new("bad-level", format!("only a collection has a {}", column.0));
+            return Err(problem
+                .in_column(column.0)
+                .hint("set the kind to collection, or empty this cell")
+                .into());
         }
         (record.level, record.code, record.numbers_boxes) = (None, None, false);
     } else {
@@ -34,7 +53,9 @@ pub fn arrange(run: &mut Run, draft: &Draft, key: Option<Key>, parent: Patch<Key
         let present = codes_of(run, record.parent)?;
         if stated_over(cells, &present) != present {
             record.parent = make(run, &stated_over(cells, &present))?;
-        } else if parent == Patch::Clear && (present.iter().all(Option::is_none) || cells.iter().all(Patch::is_keep)) {
+        } else if parent == Patch::Clear
+            && (present.iter().all(Option::is_none) || cells.iter().all(Patch::is_keep))
+        {
             record.parent = None;
         }
     }
@@ -45,16 +66,28 @@ fn check_parent(run: &Run, parent: Key, cells: &[Patch<String>; 3]) -> Step<()> 
     let above = run.batch.record(parent)?;
     let id = quoted(above.id.as_str());
     if above.kind != Kind::Collection {
-        let problem = Problem::new("bad-link", format!("a parent is a collection, but {id} is {}", above.kind.one()));
+        let problem = Problem::new(
+            "bad-link",
+            format!("a parent is a collection, but {id} is {}", above.kind.one()),
+        );
         return Err(problem
             .in_column("parent")
             .hint("use \"of\" for an Image, or the relation partOf for a part")
             .into());
     }
     let theirs = codes_of(run, Some(parent))?;
-    let disagrees = |at: &usize| cells[*at].get().is_some_and(|code| !same(Some(code), theirs[*at].as_ref()));
-    let Some(at) = (0..3).find(disagrees) else { return Ok(()) };
-    let problem = Problem::new("bad-arrangement", format!("the parent {id} is not in this {}", CODED_LEVELS[at]));
+    let disagrees = |at: &usize| {
+        cells[*at]
+            .get()
+            .is_some_and(|code| !same(Some(code), theirs[*at].as_ref()))
+    };
+    let Some(at) = (0..3).find(disagrees) else {
+        return Ok(());
+    };
+    let problem = Problem::new(
+        "bad-arrangement",
+        format!("the parent {id} is not in this {}", CODED_LEVELS[at]),
+    );
     Err(problem
         .in_column(CODED_LEVELS[at])
         .hint("fill in either the parent, or the group, sub-group and series")
@@ -62,24 +95,47 @@ fn check_parent(run: &Run, parent: Key, cells: &[Patch<String>; 3]) -> Step<()> 
 }
 
 /// The parent that the group, sub-group and series cells name. An absent column keeps its code.
-fn by_codes(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Record) -> Result<Option<Key>> {
+fn by_codes(
+    run: &mut Run,
+    draft: &Draft,
+    key: Option<Key>,
+    record: &mut Record,
+) -> Result<Option<Key>> {
     let cells = &draft.arrangement.codes;
     let is_collection = record.kind == Kind::Collection;
-    let inherited = record.of.map(|of| run.batch.collection_of(of)).transpose()?.flatten();
-    let present = codes_of(run, key.filter(|_| is_collection).or(record.parent).or(inherited))?;
+    let inherited = record
+        .of
+        .map(|of| run.batch.collection_of(of))
+        .transpose()?
+        .flatten();
+    let present = codes_of(
+        run,
+        key.filter(|_| is_collection)
+            .or(record.parent)
+            .or(inherited),
+    )?;
     let mut wanted = stated_over(cells, &present);
     if is_collection {
         // A collection's row may name the collection itself by its last code.
-        let own = CODED_LEVELS.iter().position(|level| record.level.as_deref() == Some(level));
+        let own = CODED_LEVELS
+            .iter()
+            .position(|level| record.level.as_deref() == Some(level));
         let unnamed = record.level.is_none() && record.code.is_none();
-        if let Some(at) = own.or_else(|| wanted.iter().rposition(Option::is_some).filter(|_| unnamed)) {
-            let stated = wanted[at].take().filter(|_| draft.arrangement.code.get().is_none());
+        if let Some(at) =
+            own.or_else(|| wanted.iter().rposition(Option::is_some).filter(|_| unnamed))
+        {
+            let stated = wanted[at]
+                .take()
+                .filter(|_| draft.arrangement.code.get().is_none());
             record.level = Some(CODED_LEVELS[at].to_owned());
-            record.code = stated.filter(|code| !same(Some(code), record.code.as_ref())).or(record.code.take());
+            record.code = stated
+                .filter(|code| !same(Some(code), record.code.as_ref()))
+                .or(record.code.take());
             wanted[at..].fill(None);
         }
     }
-    let are_same = |a: &Codes, b: &Codes| a.iter().zip(b).all(|(a, b)| same(a.as_ref(), b.as_ref()));
+    let are_same =
+        |a: &Codes, b: &Codes| a.iter().zip(b).all(|(a, b)| same(a.as_ref(), b.as_ref()));
     if record.parent.is_some()
         && draft.arrangement.parent.is_keep()
         && are_same(&wanted, &codes_of(run, record.parent)?)
@@ -88,7 +144,11 @@ fn by_codes(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Record)
     }
     // What merely repeats the Work's is not stored, so that moving the Work moves its Images.
     let repeats_work = inherited.is_some() && are_same(&wanted, &codes_of(run, inherited)?);
-    if repeats_work && draft.uuid.is_none() { Ok(None) } else { make(run, &wanted) }
+    if repeats_work && draft.uuid.is_none() {
+        Ok(None)
+    } else {
+        make(run, &wanted)
+    }
 }
 
 fn stated_over(cells: &[Patch<String>; 3], present: &Codes) -> Codes {
@@ -112,9 +172,16 @@ fn make(run: &mut Run, codes: &Codes) -> Result<Option<Key>> {
         path = format!("{path}/{level}={}", natural(code));
         parent = match find(run, parent, Some(level), code)? {
             None => {
-                let id = run.batch.free_id(Id::made(Kind::Collection.letter(), [path.as_str()]))?;
+                let id = run
+                    .batch
+                    .free_id(Id::made(Kind::Collection.letter(), [path.as_str()]))?;
                 let (level, code) = (Some((*level).to_owned()), Some(code.clone()));
-                Some(run.batch.create(Record { parent, level, code, ..Record::new(id, Kind::Collection) })?)
+                Some(run.batch.create(Record {
+                    parent,
+                    level,
+                    code,
+                    ..Record::new(id, Kind::Collection)
+                })?)
             }
             found => found,
         };
@@ -133,11 +200,16 @@ fn find(run: &Run, parent: Option<Key>, level: Option<&str>, code: &str) -> Resu
 
 /// The collection that a new record would duplicate, by parent, level and code.
 pub fn twin(run: &Run, record: &Record, key: Option<Key>) -> Step<Option<Key>> {
-    let Some(code) = &record.code else { return Ok(None) };
+    let Some(code) = &record.code else {
+        return Ok(None);
+    };
     match find(run, record.parent, record.level.as_deref(), code)? {
         Some(twin) if key.is_some_and(|key| key != twin) => {
             let id = quoted(run.batch.record(twin)?.id.as_str());
-            let problem = Problem::new("duplicate-code", format!("{id} has the code {} there already", quoted(code)));
+            let problem = Problem::new(
+                "duplicate-code",
+                format!("{id} has the code {} there already", quoted(code)),
+            );
             Err(run.unless_it_passes(problem.in_column("code").hint("choose a code that is free")))
         }
         twin => Ok(twin.filter(|_| key.is_none())),

@@ -13,15 +13,26 @@ use crate::scan::Scan;
 
 /// Gives an Image the draft's file. `key` is the Image's, if it is stored already.
 pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Record) -> Step<()> {
-    let refuse = |code, message: String, hint: &str| Problem::new(code, message).in_column("file").hint(hint);
+    let refuse = |code, message: String, hint: &str| {
+        Problem::new(code, message).in_column("file").hint(hint)
+    };
     match (&draft.files, record.kind) {
         (Patch::Set(files), Kind::Image) if files.len() > 1 => {
             let message = format!("an Image has one file, but this names {}", files.len());
-            return Err(refuse("several-files", message, "give each file a row, or list them on the Work's row").into());
+            return Err(refuse(
+                "several-files",
+                message,
+                "give each file a row, or list them on the Work's row",
+            )
+            .into());
         }
         (Patch::Set(files), Kind::Image) => {
             for file in files {
-                if let Some(holder) = run.batch.find_file(&file.path)?.filter(|holder| Some(*holder) != key) {
+                if let Some(holder) = run
+                    .batch
+                    .find_file(&file.path)?
+                    .filter(|holder| Some(*holder) != key)
+                {
                     let holder = quoted(run.batch.record(holder)?.id.as_str());
                     let message = format!("{} is the file of {holder} already", quoted(&file.path));
                     let hint = "a file has one record, which can show further Works by the relation imageOf";
@@ -43,50 +54,86 @@ pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Recor
 
 fn give(run: &mut Run, origin: Origin, record: &mut Record, file: &FileRef) -> Result<()> {
     let held = record.file.as_ref();
-    let content = held.filter(|held| held.path == file.path).and_then(|held| held.content.as_ref());
+    let content = held
+        .filter(|held| held.path == file.path)
+        .and_then(|held| held.content.as_ref());
     if let (Some(content), Some(found)) = (content, &file.found) {
-        if found.metadata().is_ok_and(|now| now.len() != content.facts.bytes) {
-            let message = format!("{} has changed since it was recorded; its old facts are kept", quoted(&file.path));
-            run.warn(origin, Problem::new("file-changed", message).in_column("file"));
+        if found
+            .metadata()
+            .is_ok_and(|now| now.len() != content.facts.bytes)
+        {
+            let message = format!(
+                "{} has changed since it was recorded; its old facts are kept",
+                quoted(&file.path)
+            );
+            run.warn(
+                origin,
+                Problem::new("file-changed", message).in_column("file"),
+            );
         }
         return Ok(());
     }
     // A sheet that has been moved away from its scans must not unmake what was measured.
-    let is_kept = file.found.is_none() && held.is_some_and(|held| held.answers_to(name_of(&file.path)));
+    let is_kept =
+        file.found.is_none() && held.is_some_and(|held| held.answers_to(name_of(&file.path)));
     if !is_kept {
-        if held.is_some_and(|held| held.content.is_none() && record.id == matching::scan_id(&held.path)) {
+        if held.is_some_and(|held| {
+            held.content.is_none() && record.id == matching::scan_id(&held.path)
+        }) {
             record.id = matching::scan_id(&file.path);
         }
-        record.file = Some(File { path: file.path.clone(), content: measured(file)?.content });
+        record.file = Some(File {
+            path: file.path.clone(),
+            content: measured(file)?.content,
+        });
     }
     if let Some(awaited @ File { content: None, .. }) = &record.file {
-        let message = format!("{} is not there, so it is recorded as awaited", quoted(awaited.name()));
+        let message = format!(
+            "{} is not there, so it is recorded as awaited",
+            quoted(awaited.name())
+        );
         let problem = Problem::new("file-awaited", message).in_column("file");
-        run.warn(origin, problem.hint("if the scans are in another folder, name it with --files DIR"));
+        run.warn(
+            origin,
+            problem.hint("if the scans are in another folder, name it with --files DIR"),
+        );
     }
     Ok(())
 }
 
 fn measured(file: &FileRef) -> Result<FileRef> {
     let content = match (&file.content, &file.found) {
-        (None, Some(found)) => {
-            Some(Box::new(Scan::open_to_record(found).and_then(Scan::content).map_err(|error| match error {
-                Error::Refused(problem) => problem.about_cell("file", &file.path).into(),
-                other => other,
-            })?))
-        }
+        (None, Some(found)) => Some(Box::new(
+            Scan::open_to_record(found)
+                .and_then(Scan::content)
+                .map_err(|error| match error {
+                    Error::Refused(problem) => problem.about_cell("file", &file.path).into(),
+                    other => other,
+                })?,
+        )),
         (content, _) => content.clone(),
     };
-    Ok(FileRef { content, ..file.clone() })
+    Ok(FileRef {
+        content,
+        ..file.clone()
+    })
 }
 
 /// A new scan starts as staff-only beneath a finding aid's component that has an access note of its own.
 pub fn close_if_restricted(run: &mut Run, origin: Origin, scan: &mut Record) -> Result<()> {
-    let Some(of) = scan.of.filter(|_| scan.is_digital()) else { return Ok(()) };
-    let mut above = run.batch.chain(Some(of), |record| record.parent.or(record.of))?.into_iter();
-    if let Some((_, closed)) =
-        above.find(|(_, record)| record.values.iter().any(|value| value.said(CLOSES_SCANS).is_some()))
-    {
+    let Some(of) = scan.of.filter(|_| scan.is_digital()) else {
+        return Ok(());
+    };
+    let mut above = run
+        .batch
+        .chain(Some(of), |record| record.parent.or(record.of))?
+        .into_iter();
+    if let Some((_, closed)) = above.find(|(_, record)| {
+        record
+            .values
+            .iter()
+            .any(|value| value.said(CLOSES_SCANS).is_some())
+    }) {
         scan.access = Access::Staff;
         let name = quoted(closed.texts("title").next().unwrap_or(closed.id.as_str()));
         let problem = Problem::new(
@@ -95,7 +142,10 @@ pub fn close_if_restricted(run: &mut Run, origin: Origin, scan: &mut Record) -> 
         );
         run.warn(
             origin,
-            problem.hint(format!("if it may be shown, `vracat edit {} access=public`", shell_word(scan.id.as_str()))),
+            problem.hint(format!(
+                "if it may be shown, `vracat edit {} access=public`",
+                shell_word(scan.id.as_str())
+            )),
         );
     }
     Ok(())
@@ -103,20 +153,44 @@ pub fn close_if_restricted(run: &mut Run, origin: Origin, scan: &mut Record) -> 
 
 /// Whether the only change is that an awaited file has arrived, which overwrites nothing.
 pub fn only_arrived(before: &Record, after: &Record) -> bool {
-    let (Some(awaited @ File { content: None, .. }), Some(file)) = (&before.file, &after.file) else { return false };
-    let id = if before.id.is_made() { &after.id } else { &before.id };
-    awaited.answers_to(file.name()) && Record { id: id.clone(), file: after.file.clone(), ..before.clone() } == *after
+    let (Some(awaited @ File { content: None, .. }), Some(file)) = (&before.file, &after.file)
+    else {
+        return false;
+    };
+    let id = if before.id.is_made() {
+        &after.id
+    } else {
+        &before.id
+    };
+    awaited.answers_to(file.name())
+        && Record {
+            id: id.clone(),
+            file: after.file.clone(),
+            ..before.clone()
+        } == *after
 }
 
 /// The files that are to become Images of their own, measured before anything is written.
 pub fn measure_scans(run: &Run, draft: &Draft, record: &Record) -> Result<Vec<FileRef>> {
-    let measure =
-        |file: &FileRef| if run.batch.find_file(&file.path)?.is_some() { Ok(file.clone()) } else { measured(file) };
+    let measure = |file: &FileRef| {
+        if run.batch.find_file(&file.path)?.is_some() {
+            Ok(file.clone())
+        } else {
+            measured(file)
+        }
+    };
     let files = draft.files.get().into_iter().flatten();
     files
         .map(|file| {
-            let master = if record.kind == Kind::Image { file.clone() } else { measure(file)? };
-            Ok(FileRef { copies: file.copies.iter().map(measure).collect::<Result<_>>()?, ..master })
+            let master = if record.kind == Kind::Image {
+                file.clone()
+            } else {
+                measure(file)?
+            };
+            Ok(FileRef {
+                copies: file.copies.iter().map(measure).collect::<Result<_>>()?,
+                ..master
+            })
         })
         .collect()
 }
@@ -129,9 +203,17 @@ pub fn add_scans(run: &mut Run, draft: &Draft, key: Key, files: Vec<FileRef>) ->
     let record = run.batch.record(key)?;
     let image_of = record.image_of();
     for (file, place) in files.iter().zip(1..) {
-        let sequence = if image_of.is_some() { record.sequence } else { (files.len() > 1).then_some(place) };
+        let sequence = if image_of.is_some() {
+            record.sequence
+        } else {
+            (files.len() > 1).then_some(place)
+        };
         let of = image_of.unwrap_or(key);
-        let master = if image_of.is_some() { key } else { add_scan(run, draft.origin, file, (of, None, sequence))? };
+        let master = if image_of.is_some() {
+            key
+        } else {
+            add_scan(run, draft.origin, file, (of, None, sequence))?
+        };
         for copy in &file.copies {
             add_scan(run, draft.origin, copy, (of, Some(master), sequence))?;
         }
@@ -145,12 +227,23 @@ fn add_scan(
     file: &FileRef,
     (of, made_from, sequence): (Key, Option<Key>, Option<u32>),
 ) -> Result<Key> {
-    let seen = |outcome| Seen { origin, outcome, permit: Permit::Granted };
-    let Some(key) =
-        run.batch.find_file(&file.path)?.map_or_else(|| matching::namesake(run, of, file), |key| Ok(Some(key)))?
+    let seen = |outcome| Seen {
+        origin,
+        outcome,
+        permit: Permit::Granted,
+    };
+    let Some(key) = run
+        .batch
+        .find_file(&file.path)?
+        .map_or_else(|| matching::namesake(run, of, file), |key| Ok(Some(key)))?
     else {
         let id = run.batch.free_id(matching::scan_id(&file.path))?;
-        let mut record = Record { of: Some(of), made_from, sequence, ..Record::new(id, Kind::Image) };
+        let mut record = Record {
+            of: Some(of),
+            made_from,
+            sequence,
+            ..Record::new(id, Kind::Image)
+        };
         give(run, origin, &mut record, file)?;
         close_if_restricted(run, origin, &mut record)?;
         let key = run.batch.create(record)?;
@@ -170,7 +263,21 @@ fn add_scan(
         takeover::bring_copies(run, key, &before)?;
     }
     // A file that two rows name shows both their Works.
-    is_changed |= links::connect(run.batch, key, Link { relation: RelationType::IMAGE_OF, target: of })?;
-    run.note(key, seen(if is_changed { Outcome::Updated } else { Outcome::Unchanged }));
+    is_changed |= links::connect(
+        run.batch,
+        key,
+        Link {
+            relation: RelationType::IMAGE_OF,
+            target: of,
+        },
+    )?;
+    run.note(
+        key,
+        seen(if is_changed {
+            Outcome::Updated
+        } else {
+            Outcome::Unchanged
+        }),
+    );
     Ok(key)
 }

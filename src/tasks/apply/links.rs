@@ -14,19 +14,40 @@ use crate::store::{Batch, Reader};
 /// The end at which a link is stored, and the link as that end reads it. A link that is its own
 /// reciprocal goes to the lower UUID, which a rebuilt catalog agrees with.
 fn stored_form(reader: &Reader, from: Key, link: Link) -> Result<(Key, Link)> {
-    let is_higher = || Ok::<_, crate::error::Error>(reader.record(from)?.uuid > reader.record(link.target)?.uuid);
+    let is_higher = || {
+        Ok::<_, crate::error::Error>(reader.record(from)?.uuid > reader.record(link.target)?.uuid)
+    };
     let turn = link.relation.is_reversed() || (link.relation.is_symmetric() && is_higher()?);
-    Ok(if turn { (link.target, Link { relation: link.relation.reciprocal(), target: from }) } else { (from, link) })
+    Ok(if turn {
+        (
+            link.target,
+            Link {
+                relation: link.relation.reciprocal(),
+                target: from,
+            },
+        )
+    } else {
+        (from, link)
+    })
 }
 
 /// Whether the link only says what an `of` or a `made_from` does.
 fn is_structural(reader: &Reader, owner: Key, link: Link) -> Result<bool> {
     let (record, other) = (reader.record(owner)?, reader.record(link.target)?);
-    let back = Link { relation: link.relation.reciprocal(), target: owner };
+    let back = Link {
+        relation: link.relation.reciprocal(),
+        target: owner,
+    };
     // In the paper's wording an Intermediate Set is a "Document for" its Primary Work too.
-    Ok((link.relation == RelationType::IMAGE_OF && record.of == Some(link.target))
-        || record.structural_links().any(|structural| structural == link)
-        || other.structural_links().any(|structural| structural == back))
+    Ok(
+        (link.relation == RelationType::IMAGE_OF && record.of == Some(link.target))
+            || record
+                .structural_links()
+                .any(|structural| structural == link)
+            || other
+                .structural_links()
+                .any(|structural| structural == back),
+    )
 }
 
 fn exists(reader: &Reader, owner: Key, link: Link) -> Result<bool> {
@@ -50,11 +71,15 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
     let (record, other) = (batch.record(owner)?, batch.record(link.target)?);
     let (id, other_id) = (quoted(record.id.as_str()), quoted(other.id.as_str()));
     if owner == link.target {
-        return Err(Problem::new("cycle", format!("{id} cannot be related to itself"))
-            .hint("name another record")
-            .into());
+        return Err(
+            Problem::new("cycle", format!("{id} cannot be related to itself"))
+                .hint("name another record")
+                .into(),
+        );
     }
-    if link.relation == RelationType::IMAGE_OF && (record.kind != Kind::Image || other.kind == Kind::Image) {
+    if link.relation == RelationType::IMAGE_OF
+        && (record.kind != Kind::Image || other.kind == Kind::Image)
+    {
         let message = format!(
             "{id} is {} and {other_id} is {}, so the first cannot be an image of the second",
             record.kind.one(),
@@ -64,10 +89,19 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
             .hint("use depicts between Works, and derivedFrom between Images")
             .into());
     }
-    let is_source =
-        link.relation == RelationType::DERIVED_FROM && record.kind == Kind::Image && record.made_from.is_none();
-    if is_source && batch.chain(Some(link.target), |step| step.made_from)?.iter().any(|(step, _)| *step == owner) {
-        let problem = Problem::new("cycle", format!("{other_id} is made from {id}, so the reverse would be a cycle"));
+    let is_source = link.relation == RelationType::DERIVED_FROM
+        && record.kind == Kind::Image
+        && record.made_from.is_none();
+    if is_source
+        && batch
+            .chain(Some(link.target), |step| step.made_from)?
+            .iter()
+            .any(|(step, _)| *step == owner)
+    {
+        let problem = Problem::new(
+            "cycle",
+            format!("{other_id} is made from {id}, so the reverse would be a cycle"),
+        );
         return Err(problem.hint("remove one of the links").into());
     }
     batch.change(owner, |record| {
@@ -85,11 +119,22 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
 pub fn disconnect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
     let (owner, link) = stored_form(batch, from, link)?;
     let record = batch.record(owner)?;
-    let is_source = link.relation == RelationType::DERIVED_FROM && record.made_from == Some(link.target);
+    let is_source =
+        link.relation == RelationType::DERIVED_FROM && record.made_from == Some(link.target);
     if !is_source && is_structural(batch, owner, link)? {
-        let member = if record.of == Some(link.target) { record } else { batch.record(link.target)? };
-        let message = format!("{} is {}, and must be of something", quoted(member.id.as_str()), member.kind.one());
-        return Err(Problem::new("missing-of", message).hint("give it another with `vracat edit ID of=OTHER`").into());
+        let member = if record.of == Some(link.target) {
+            record
+        } else {
+            batch.record(link.target)?
+        };
+        let message = format!(
+            "{} is {}, and must be of something",
+            quoted(member.id.as_str()),
+            member.kind.one()
+        );
+        return Err(Problem::new("missing-of", message)
+            .hint("give it another with `vracat edit ID of=OTHER`")
+            .into());
     }
     batch.change(owner, |record| {
         record.made_from.take_if(|_| is_source);
@@ -119,7 +164,10 @@ pub(super) fn settle(run: &mut Run) -> Result<()> {
                 targets::report_absent(run, run.seen[&key].origin, id, "relation")?;
                 continue;
             };
-            let link = Link { relation: *relation, target };
+            let link = Link {
+                relation: *relation,
+                target,
+            };
             let (owner, stored) = stored_form(run.batch, key, link)?;
             if !is_structural(run.batch, owner, stored)? {
                 stated.insert((owner, stored.relation, stored.target));
@@ -129,11 +177,22 @@ pub(super) fn settle(run: &mut Run) -> Result<()> {
             }
         }
         if edits.is_replacing() && run.seen[&key].outcome != Outcome::Created {
-            replacing.push((key, LinkEdits { stated: Vec::new(), ..edits }));
+            replacing.push((
+                key,
+                LinkEdits {
+                    stated: Vec::new(),
+                    ..edits
+                },
+            ));
         }
     }
     for (key, edits) in replacing {
-        for link in run.batch.links(key)?.into_iter().filter(|link| edits.replaces(link.relation)) {
+        for link in run
+            .batch
+            .links(key)?
+            .into_iter()
+            .filter(|link| edits.replaces(link.relation))
+        {
             let (owner, stored) = stored_form(run.batch, key, link)?;
             // An Image's further Works may have come from the file cells of their rows.
             let is_by_file = link.relation.reciprocal() == RelationType::IMAGE_OF
@@ -150,14 +209,34 @@ pub(super) fn settle(run: &mut Run) -> Result<()> {
 /// Adds or removes a link for the row that is about `key`, if that row may.
 fn change(run: &mut Run, key: Key, link: Link, add: bool) -> Result<()> {
     let seen = run.seen[&key];
-    let (id, other) = (run.batch.record(key)?.id.clone(), run.batch.record(link.target)?.id.clone());
-    let describe =
-        || Ok(format!("relations, {} \"{} {other}\"", if add { "adding" } else { "removing" }, link.relation));
+    let (id, other) = (
+        run.batch.record(key)?.id.clone(),
+        run.batch.record(link.target)?.id.clone(),
+    );
+    let describe = || {
+        Ok(format!(
+            "relations, {} \"{} {other}\"",
+            if add { "adding" } else { "removing" },
+            link.relation
+        ))
+    };
     // A link to a new record overwrites nothing.
     let is_harmless = add && run.batch.has_created(link.target)?;
-    let permitted = if is_harmless { Ok(()) } else { seen.permit.check(&id, describe) };
-    match permitted.and_then(|()| if add { connect(run.batch, key, link) } else { disconnect(run.batch, key, link) }) {
-        Ok(_) => [key, link.target].into_iter().for_each(|end| run.note_update(end)),
+    let permitted = if is_harmless {
+        Ok(())
+    } else {
+        seen.permit.check(&id, describe)
+    };
+    match permitted.and_then(|()| {
+        if add {
+            connect(run.batch, key, link)
+        } else {
+            disconnect(run.batch, key, link)
+        }
+    }) {
+        Ok(_) => [key, link.target]
+            .into_iter()
+            .for_each(|end| run.note_update(end)),
         Err(error) => run.error(seen.origin, error.into_refusal()?.in_column("relation")),
     }
     Ok(())

@@ -15,8 +15,17 @@ pub fn first_file(draft: &Draft) -> Option<&FileRef> {
 
 /// The id that the draft's record has if it is new.
 pub fn id_for(draft: &Draft) -> Id {
-    let from_file = || first_file(draft).filter(|_| draft.kind == Some(Kind::Image)).map(|file| scan_id(&file.path));
-    draft.id.clone().or_else(from_file).or_else(|| draft.made_id.clone()).unwrap_or_else(|| Id::made('w', []))
+    let from_file = || {
+        first_file(draft)
+            .filter(|_| draft.kind == Some(Kind::Image))
+            .map(|file| scan_id(&file.path))
+    };
+    draft
+        .id
+        .clone()
+        .or_else(from_file)
+        .or_else(|| draft.made_id.clone())
+        .unwrap_or_else(|| Id::made('w', []))
 }
 
 /// The id of a scan that staff have not named. It is the same whether a sheet or an ingest came first.
@@ -26,16 +35,34 @@ pub fn scan_id(stored_path: &str) -> Id {
 
 /// Matches by UUID, then by id, then by file.
 pub fn find(run: &Run, draft: &Draft) -> Step<Option<Key>> {
-    if let Some(key) = draft.uuid.map(|uuid| run.batch.find_uuid(uuid)).transpose()?.flatten() {
+    if let Some(key) = draft
+        .uuid
+        .map(|uuid| run.batch.find_uuid(uuid))
+        .transpose()?
+        .flatten()
+    {
         refuse_repeat(run, draft, key, "uuid")?;
         return Ok(Some(key));
     }
     let id = id_for(draft);
-    if let Some(row) = run.failed.get(&id.folded()).filter(|row| **row < draft.origin && draft.id.is_some()) {
+    if let Some(row) = run
+        .failed
+        .get(&id.folded())
+        .filter(|row| **row < draft.origin && draft.id.is_some())
+    {
         return Err(repeated(&id, "id", &run.rules.describe(*row, draft.origin)).into());
     }
     if let Some(key) = run.batch.find(id.as_str())? {
-        refuse_repeat(run, draft, key, if draft.id.is_none() && first_file(draft).is_some() { "file" } else { "id" })?;
+        refuse_repeat(
+            run,
+            draft,
+            key,
+            if draft.id.is_none() && first_file(draft).is_some() {
+                "file"
+            } else {
+                "id"
+            },
+        )?;
         return Ok(Some(key));
     }
     for alias in &draft.aliases {
@@ -46,15 +73,24 @@ pub fn find(run: &Run, draft: &Draft) -> Step<Option<Key>> {
             return Ok(Some(key));
         }
     }
-    let found = provisional_work(run, draft, &id)?.map_or_else(|| by_file(run, draft), |key| Ok(Some(key)))?;
+    let found = provisional_work(run, draft, &id)?
+        .map_or_else(|| by_file(run, draft), |key| Ok(Some(key)))?;
     Ok(found.filter(|key| !run.seen.contains_key(key)))
 }
 
 fn by_file(run: &Run, draft: &Draft) -> Result<Option<Key>> {
-    let Some(file) = first_file(draft) else { return Ok(None) };
+    let Some(file) = first_file(draft) else {
+        return Ok(None);
+    };
     let Some(scan) = run.batch.find_file(&file.path)? else {
-        let of = draft.of.get().filter(|_| draft.id.is_none() && draft.kind == Some(Kind::Image));
-        let of = of.map(|of| run.batch.find(of.as_str())).transpose()?.flatten();
+        let of = draft
+            .of
+            .get()
+            .filter(|_| draft.id.is_none() && draft.kind == Some(Kind::Image));
+        let of = of
+            .map(|of| run.batch.find(of.as_str()))
+            .transpose()?
+            .flatten();
         return of.map_or(Ok(None), |of| namesake(run, of, file));
     };
     let work = run.batch.record(scan)?.of.unwrap_or(scan);
@@ -86,33 +122,63 @@ pub fn namesake(run: &Run, of: Key, file: &FileRef) -> Result<Option<Key>> {
 
 /// Two rows cannot be about one record.
 pub fn refuse_repeat(run: &Run, draft: &Draft, key: Key, column: &str) -> Step<()> {
-    let Some(seen) = run.seen.get(&key) else { return Ok(()) };
+    let Some(seen) = run.seen.get(&key) else {
+        return Ok(());
+    };
     let record = run.batch.record(key)?;
     let named = match (column, &record.file) {
         ("file", Some(file)) => Id::stored(file.path.clone()),
         _ => record.id.clone(),
     };
-    Err(repeated(&named, column, &run.rules.describe(seen.origin, draft.origin)).into())
+    Err(repeated(
+        &named,
+        column,
+        &run.rules.describe(seen.origin, draft.origin),
+    )
+    .into())
 }
 
 fn repeated(id: &Id, column: &str, row: &str) -> Problem {
     let id = quoted(id.as_str());
     let (code, message, hint) = match column {
-        "uuid" => ("duplicate-uuid", format!("{row} ({id}) has the same uuid"), "in a copied row, empty the uuid cell"),
-        "file" => ("duplicate-file", format!("{row} also names the file {id}"), "give each file one row"),
-        "code" => ("duplicate-code", format!("{row} ({id}) describes the same collection"), "give it one row"),
-        _ => ("duplicate-id", format!("the id {id} is also used in {row}"), "give each record an id of its own"),
+        "uuid" => (
+            "duplicate-uuid",
+            format!("{row} ({id}) has the same uuid"),
+            "in a copied row, empty the uuid cell",
+        ),
+        "file" => (
+            "duplicate-file",
+            format!("{row} also names the file {id}"),
+            "give each file one row",
+        ),
+        "code" => (
+            "duplicate-code",
+            format!("{row} ({id}) describes the same collection"),
+            "give it one row",
+        ),
+        _ => (
+            "duplicate-id",
+            format!("the id {id} is also used in {row}"),
+            "give each record an id of its own",
+        ),
     };
     Problem::new(code, message).in_column(column).hint(hint)
 }
 
 pub fn permit(run: &Run, draft: &Draft, key: Key, present: &Record) -> Result<Permit> {
     let is_same_record = draft.uuid == Some(present.uuid);
-    if let Some(revision) = draft.revision.as_ref().filter(|_| is_same_record || draft.uuid.is_none())
+    if let Some(revision) = draft
+        .revision
+        .as_ref()
+        .filter(|_| is_same_record || draft.uuid.is_none())
         && *revision != run.batch.entry(key)?.revision()
     {
         return Ok(Permit::Stale);
     }
     let is_free = is_same_record || run.rules.update || is_unclaimed(run, present)?;
-    Ok(if is_free { Permit::Granted } else { Permit::NeedsUpdate })
+    Ok(if is_free {
+        Permit::Granted
+    } else {
+        Permit::NeedsUpdate
+    })
 }

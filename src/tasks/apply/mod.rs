@@ -40,8 +40,14 @@ impl<'r, 'b> Applier<'r, 'b> {
 
     /// Reports what the reader found in a row.
     pub fn note(&mut self, origin: Origin, notes: Notes) {
-        notes.errors.into_iter().for_each(|error| self.0.error(origin, error));
-        notes.warnings.into_iter().for_each(|warning| self.0.warn(origin, warning));
+        notes
+            .errors
+            .into_iter()
+            .for_each(|error| self.0.error(origin, error));
+        notes
+            .warnings
+            .into_iter()
+            .for_each(|warning| self.0.warn(origin, warning));
     }
 
     /// Applies the draft, now or when its turn comes. A fault in it goes to the report.
@@ -90,7 +96,8 @@ impl<'r, 'b> Applier<'r, 'b> {
         match record::apply(run, draft) {
             Ok(()) => {}
             Err(Stop::Wait(awaited)) => {
-                run.waiting.push(name(draft).as_deref(), awaited.as_deref(), draft)?;
+                run.waiting
+                    .push(name(draft).as_deref(), awaited.as_deref(), draft)?;
                 return Ok(Vec::new());
             }
             Err(Stop::Reported) => run.note_failure(draft),
@@ -99,7 +106,11 @@ impl<'r, 'b> Applier<'r, 'b> {
                 run.note_failure(draft);
             }
         }
-        if run.waiting.len() == 0 { Ok(Vec::new()) } else { self.waiting_for(draft) }
+        if run.waiting.len() == 0 {
+            Ok(Vec::new())
+        } else {
+            self.waiting_for(draft)
+        }
     }
 
     fn waiting_for(&self, draft: &Draft) -> Result<Vec<i64>> {
@@ -118,14 +129,33 @@ impl<'r, 'b> Applier<'r, 'b> {
         }
         let awaited = waiting.tag_of(ticket)?;
         let mut cycle = Vec::new();
-        for member in path.iter().skip_while(|member| **member != ticket).take(10).chain([&ticket]) {
+        for member in path
+            .iter()
+            .skip_while(|member| **member != ticket)
+            .take(10)
+            .chain([&ticket])
+        {
             cycle.extend(waiting.get(*member)?.id.map(|id| quoted(id.as_str())));
         }
-        let Some(draft) = waiting.take(ticket)? else { return Ok(()) };
-        let links = [("made_from", &draft.made_from), ("parent", &draft.arrangement.parent)];
-        let column = links.iter().find(|(_, link)| link.get().map(Id::folded) == awaited).map_or("of", |link| link.0);
-        let problem = Problem::new("cycle", format!("these links go round in a cycle: {}", cycle.join(" → ")));
-        self.0.error(draft.origin, problem.in_column(column).hint("remove one of the links"));
+        let Some(draft) = waiting.take(ticket)? else {
+            return Ok(());
+        };
+        let links = [
+            ("made_from", &draft.made_from),
+            ("parent", &draft.arrangement.parent),
+        ];
+        let column = links
+            .iter()
+            .find(|(_, link)| link.get().map(Id::folded) == awaited)
+            .map_or("of", |link| link.0);
+        let problem = Problem::new(
+            "cycle",
+            format!("these links go round in a cycle: {}", cycle.join(" → ")),
+        );
+        self.0.error(
+            draft.origin,
+            problem.in_column(column).hint("remove one of the links"),
+        );
         self.0.note_failure(&draft);
         self.release(self.waiting_for(&draft)?)
     }

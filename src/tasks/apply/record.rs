@@ -18,7 +18,10 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
     if draft.stands_in && run.batch.find(matching::id_for(draft).as_str())?.is_some() {
         return Ok(());
     }
-    let load = |run: &Run, key: Option<Key>| key.map(|key| Ok::<_, Stop>((key, run.batch.record(key)?))).transpose();
+    let load = |run: &Run, key: Option<Key>| {
+        key.map(|key| Ok::<_, Stop>((key, run.batch.record(key)?)))
+            .transpose()
+    };
     let mut present = load(run, matching::find(run, draft)?)?;
     let targets = targets::resolve(run, draft, present.as_ref().map(|(_, record)| &**record))?;
     if draft.faulty {
@@ -50,7 +53,8 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
     }
     if is_housed_later {
         let containers = housing::containers(run, draft, Some(key), &*run.batch.record(key)?)?;
-        run.batch.change(key, |record| record.containers = containers)?;
+        run.batch
+            .change(key, |record| record.containers = containers)?;
     }
     housing::note_marks(run, draft, key)?;
     links::defer(run, draft, key)?;
@@ -64,17 +68,28 @@ fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> S
     let is_unclaimed = before.map_or(Ok(true), |record| takeover::is_unclaimed(run, record))?;
     let mut record = match before {
         Some(before) if run.rules.only_new && !is_unclaimed => {
-            let problem = Problem::new("exists", format!("{} exists already", quoted(before.id.as_str())));
-            return Err(problem.hint("give the new record another id, or change that one with `vracat edit`").into());
+            let problem = Problem::new(
+                "exists",
+                format!("{} exists already", quoted(before.id.as_str())),
+            );
+            return Err(problem
+                .hint("give the new record another id, or change that one with `vracat edit`")
+                .into());
         }
         Some(before) => before.clone(),
         None if draft.kind_blank => {
             let problem = Problem::new("missing-kind", "the kind is empty").in_column("kind");
-            return Err(problem.hint("write work, intermediate, image or collection").into());
+            return Err(problem
+                .hint("write work, intermediate, image or collection")
+                .into());
         }
         None => Record::new(matching::id_for(draft), Kind::Work),
     };
-    if let Some(id) = draft.id.as_ref().filter(|_| !draft.id_from_file || record.provisional) {
+    if let Some(id) = draft
+        .id
+        .as_ref()
+        .filter(|_| !draft.id_from_file || record.provisional)
+    {
         // Another spelling of the same id is a correction only when the row is known by its UUID.
         if draft.uuid.is_some() || is_unclaimed || id.folded() != record.id.folded() {
             record.id = id.clone();
@@ -89,12 +104,26 @@ fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> S
         kind => kind,
     };
     record.sequence = draft.sequence.clone().over(record.sequence);
-    record.access =
-        draft.access.unwrap_or(if draft.access_until.get().is_some() { Access::Staff } else { record.access });
+    record.access = draft
+        .access
+        .unwrap_or(if draft.access_until.get().is_some() {
+            Access::Staff
+        } else {
+            record.access
+        });
     record.access_until = draft.access_until.clone().over(record.access_until);
-    if record.access == Access::Public && record.access_until.take().is_some() && draft.access_until.get().is_some() {
-        let problem = Problem::new("bad-access", "a public record cannot have a day on which it becomes public");
-        return Err(problem.in_column("access_until").hint("set access to staff, or empty this cell").into());
+    if record.access == Access::Public
+        && record.access_until.take().is_some()
+        && draft.access_until.get().is_some()
+    {
+        let problem = Problem::new(
+            "bad-access",
+            "a public record cannot have a day on which it becomes public",
+        );
+        return Err(problem
+            .in_column("access_until")
+            .hint("set access to staff, or empty this cell")
+            .into());
     }
 
     // What the program wrote into a provisional record gives way to the first row that describes it.
@@ -103,36 +132,66 @@ fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> S
     record.values = match before {
         _ if takes_over => draft.edits.applied_to(&[]),
         // What was set at ingest outlives the blanks of a sheet that comes after it.
-        Some(before) if is_unclaimed && is_first_description => draft.edits.without_blanks().applied_to(&before.values),
+        Some(before) if is_unclaimed && is_first_description => {
+            draft.edits.without_blanks().applied_to(&before.values)
+        }
         _ => draft.edits.applied_to(&record.values),
     };
     if let Some(of) = record.image_of().filter(|_| draft.uuid.is_none()) {
         let owned = before.map_or(&[][..], |before| &before.values);
-        drop_repeats(&mut record, &*run.batch.record(of)?, |value| owned.iter().any(|own| own.field == value.field));
+        drop_repeats(&mut record, &*run.batch.record(of)?, |value| {
+            owned.iter().any(|own| own.field == value.field)
+        });
     }
-    arrangement::arrange(run, draft, present.as_ref().map(|(key, _)| *key), targets.parent, &mut record)?;
-    record.provisional = draft.provisional == Some(true) && before.is_none_or(|before| before.values == record.values);
+    arrangement::arrange(
+        run,
+        draft,
+        present.as_ref().map(|(key, _)| *key),
+        targets.parent,
+        &mut record,
+    )?;
+    record.provisional = draft.provisional == Some(true)
+        && before.is_none_or(|before| before.values == record.values);
     links::drop_restated(&mut record);
     Ok(record)
 }
 
 /// The database would refuse all of these too, but not in words that help.
 fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
-    let refuse =
-        |column: &str, message: String, hint: &str| Problem::new("bad-link", message).in_column(column).hint(hint);
+    let refuse = |column: &str, message: String, hint: &str| {
+        Problem::new("bad-link", message)
+            .in_column(column)
+            .hint(hint)
+    };
     let key = present.as_ref().map(|(key, _)| *key);
     let of = record.of.map(|of| run.batch.record(of)).transpose()?;
     match (record.kind, of.as_deref()) {
         (Kind::Image | Kind::Intermediate, None) => {
             let message = format!("{} must say which record it is of", record.kind.one());
             let hint = "give the id of its Work as \"of\", or the relation \"Document for ID\"";
-            return Err(Problem::new("missing-of", message).in_column("of").hint(hint).into());
+            return Err(Problem::new("missing-of", message)
+                .in_column("of")
+                .hint(hint)
+                .into());
         }
-        (Kind::Image, Some(of @ Record { kind: Kind::Image, .. })) => {
-            let message = format!("{} is an Image, and an Image cannot be of another", quoted(of.id.as_str()));
-            return Err(
-                refuse("of", message, "name its Work here, and the Image that it copies in \"made_from\"").into()
+        (
+            Kind::Image,
+            Some(
+                of @ Record {
+                    kind: Kind::Image, ..
+                },
+            ),
+        ) => {
+            let message = format!(
+                "{} is an Image, and an Image cannot be of another",
+                quoted(of.id.as_str())
             );
+            return Err(refuse(
+                "of",
+                message,
+                "name its Work here, and the Image that it copies in \"made_from\"",
+            )
+            .into());
         }
         (Kind::Intermediate, Some(of)) if of.kind != Kind::Work || record.of == key => {
             let message = format!(
@@ -154,14 +213,27 @@ fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
         _ => {}
     }
     if record.made_from.is_some() && record.kind != Kind::Image {
-        let message = format!("only an Image is made from something, and this is {}", record.kind.one());
-        return Err(refuse("made_from", message, "set its kind to image, or use the relation derivedFrom").into());
+        let message = format!(
+            "only an Image is made from something, and this is {}",
+            record.kind.one()
+        );
+        return Err(refuse(
+            "made_from",
+            message,
+            "set its kind to image, or use the relation derivedFrom",
+        )
+        .into());
     }
     check_chain(run, record, key, "made_from", |record| record.made_from)?;
     check_chain(run, record, key, "parent", |record| record.parent)?;
-    let Some((key, before)) = present else { return Ok(()) };
+    let Some((key, before)) = present else {
+        return Ok(());
+    };
     if before.id.folded() != record.id.folded() && run.batch.find(record.id.as_str())?.is_some() {
-        let problem = Problem::new("duplicate-id", format!("another record has the id {}", quoted(record.id.as_str())));
+        let problem = Problem::new(
+            "duplicate-id",
+            format!("another record has the id {}", quoted(record.id.as_str())),
+        );
         return Err(run.unless_it_passes(problem.in_column("id").hint("choose an id that is free")));
     }
     if before.kind != record.kind {
@@ -179,14 +251,25 @@ fn check_chain(
 ) -> Step<()> {
     let chain = run.batch.chain(link(record), link)?;
     if let Some(end) = chain.iter().position(|(step, _)| Some(*step) == key) {
-        let ids = [record].into_iter().chain(chain[..=end].iter().map(|(_, step)| &**step));
+        let ids = [record]
+            .into_iter()
+            .chain(chain[..=end].iter().map(|(_, step)| &**step));
         let ids: Vec<String> = ids.map(|step| quoted(step.id.as_str())).collect();
-        let problem = Problem::new("cycle", format!("these links would go round in a cycle: {}", ids.join(" → ")));
+        let problem = Problem::new(
+            "cycle",
+            format!("these links would go round in a cycle: {}", ids.join(" → ")),
+        );
         return Err(run.unless_it_passes(problem.in_column(column).hint("remove one of the links")));
     }
     if chain.len() > LONGEST_CHAIN {
-        let problem = Problem::new("too-deep", format!("this makes a chain of more than {LONGEST_CHAIN} links"));
-        return Err(problem.in_column(column).hint("link it to the original rather than to the copy before it").into());
+        let problem = Problem::new(
+            "too-deep",
+            format!("this makes a chain of more than {LONGEST_CHAIN} links"),
+        );
+        return Err(problem
+            .in_column(column)
+            .hint("link it to the original rather than to the copy before it")
+            .into());
     }
     Ok(())
 }
@@ -197,17 +280,26 @@ fn check_new_kind(run: &Run, key: Key, before: &Record, kind: Kind) -> Step<()> 
     for dependant in run.batch.dependants(key, 1000)? {
         let other = run.batch.record(dependant)?;
         let is_of_it = other.of == Some(key);
-        let relies =
-            if is_of_it { kind == Kind::Image || other.kind != Kind::Image } else { other.made_from != Some(key) };
+        let relies = if is_of_it {
+            kind == Kind::Image || other.kind != Kind::Image
+        } else {
+            other.made_from != Some(key)
+        };
         reliant.extend(relies.then(|| quoted(other.id.as_str())));
     }
     if reliant.is_empty() {
         return Ok(());
     }
     let (id, reliant) = (quoted(before.id.as_str()), listed(&reliant, 5));
-    let message = format!("{id} cannot become {}, as it is {} to {reliant}", kind.one(), before.kind.one());
+    let message = format!(
+        "{id} cannot become {}, as it is {} to {reliant}",
+        kind.one(),
+        before.kind.one()
+    );
     Err(run.unless_it_passes(
-        Problem::new("bad-kind", message).in_column("kind").hint("link those to another record first"),
+        Problem::new("bad-kind", message)
+            .in_column("kind")
+            .hint("link those to another record first"),
     ))
 }
 
@@ -217,7 +309,14 @@ fn store(run: &mut Run, draft: &Draft, present: Present, mut record: Record) -> 
             files::close_if_restricted(run, draft.origin, &mut record)?;
         }
         let key = run.batch.create(record)?;
-        run.note(key, Seen { origin: draft.origin, outcome: Outcome::Created, permit: Permit::Granted });
+        run.note(
+            key,
+            Seen {
+                origin: draft.origin,
+                outcome: Outcome::Created,
+                permit: Permit::Granted,
+            },
+        );
         return Ok(key);
     };
     let permit = matching::permit(run, draft, key, &before)?;
@@ -230,24 +329,44 @@ fn store(run: &mut Run, draft: &Draft, present: Present, mut record: Record) -> 
             warn_of_lost_zeros(run, draft, &before, &record);
             run.renamed.insert(before.id.folded(), key);
         }
-        outcome = if run.batch.has_created(key)? { Outcome::Created } else { Outcome::Updated };
+        outcome = if run.batch.has_created(key)? {
+            Outcome::Created
+        } else {
+            Outcome::Updated
+        };
         run.batch.change(key, |stored| *stored = record)?;
     }
-    run.note(key, Seen { origin: draft.origin, outcome, permit });
+    run.note(
+        key,
+        Seen {
+            origin: draft.origin,
+            outcome,
+            permit,
+        },
+    );
     Ok(key)
 }
 
 fn describe(run: &Run, before: &Record, after: &Record) -> Result<String> {
     let changes = differences(&run.batch.cells(before)?, &run.batch.cells(after)?);
     let changes: Vec<String> = changes.iter().map(ToString::to_string).collect();
-    Ok(if changes.is_empty() { "values' attributes".to_owned() } else { listed(&changes, 3) })
+    Ok(if changes.is_empty() {
+        "values' attributes".to_owned()
+    } else {
+        listed(&changes, 3)
+    })
 }
 
 fn warn_of_lost_zeros(run: &mut Run, draft: &Draft, before: &Record, after: &Record) {
     if before.id.as_str().trim_start_matches('0') == after.id.as_str() {
-        let message =
-            format!("the id \"{}\" became \"{}\"; a spreadsheet may have dropped its zeros", before.id, after.id);
+        let message = format!(
+            "the id \"{}\" became \"{}\"; a spreadsheet may have dropped its zeros",
+            before.id, after.id
+        );
         let problem = Problem::new("spreadsheet-damage", message).in_column("id");
-        run.warn(draft.origin, problem.hint("if so, `vracat undo`, and edit an xlsx export instead of a CSV"));
+        run.warn(
+            draft.origin,
+            problem.hint("if so, `vracat undo`, and edit an xlsx export instead of a CSV"),
+        );
     }
 }

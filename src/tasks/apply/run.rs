@@ -51,11 +51,18 @@ impl Rules {
     /// Gives a problem its file and row, and the heading that the user knows its column by.
     pub fn place(&self, origin: Origin, mut problem: Problem) -> Problem {
         if let Some(source) = self.sources.get(origin.source as usize) {
-            problem.column = problem.column.map(|column| source.headings.get(&column).cloned().unwrap_or(column));
+            problem.column = problem
+                .column
+                .map(|column| source.headings.get(&column).cloned().unwrap_or(column));
             problem.row = Some(origin.row).filter(|row| *row > 0);
             if let Some(line) = source.line(origin) {
-                let about = problem.column.take().map(|column| format!(", {column}")).unwrap_or_default();
-                (problem.message, problem.row) = (format!("line {line}{about}: {}", problem.message), None);
+                let about = problem
+                    .column
+                    .take()
+                    .map(|column| format!(", {column}"))
+                    .unwrap_or_default();
+                (problem.message, problem.row) =
+                    (format!("line {line}{about}: {}", problem.message), None);
             }
             problem = problem.in_file(&source.path);
         }
@@ -70,7 +77,9 @@ impl Rules {
             .map_or(format!("row {}", origin.row), |line| format!("line {line}"));
         source
             .filter(|_| origin.source != from.source)
-            .map_or(place.clone(), |source| format!("{}, {place}", source.path.display()))
+            .map_or(place.clone(), |source| {
+                format!("{}, {place}", source.path.display())
+            })
     }
 }
 
@@ -255,16 +264,30 @@ impl<'r, 'b> Run<'r, 'b> {
 
     /// A fault that a later row may yet remove, as by giving up an id, waits until none can.
     pub fn unless_it_passes(&self, problem: Problem) -> Stop {
-        if self.phase == Phase::Last { problem.into() } else { Stop::Wait(None) }
+        if self.phase == Phase::Last {
+            problem.into()
+        } else {
+            Stop::Wait(None)
+        }
     }
 
     /// Gives the report its counts, and one record to point to: the first scan, if one is near the top.
     pub fn sum_up(&mut self) -> Result<()> {
-        let near_top = self.seen.iter().filter(|(_, seen)| seen.origin.source == 0 && seen.origin.row < 30);
-        let mut near_top: Vec<(Origin, Key)> = near_top.map(|(key, seen)| (seen.origin, *key)).collect();
+        let near_top = self
+            .seen
+            .iter()
+            .filter(|(_, seen)| seen.origin.source == 0 && seen.origin.row < 30);
+        let mut near_top: Vec<(Origin, Key)> =
+            near_top.map(|(key, seen)| (seen.origin, *key)).collect();
         near_top.sort();
-        let records = near_top.iter().take(30).map(|(_, key)| self.batch.record(*key)).collect::<Result<Vec<_>>>()?;
-        let scan = records.iter().find(|record| record.file.is_some() && !self.rules.sources.is_empty());
+        let records = near_top
+            .iter()
+            .take(30)
+            .map(|(_, key)| self.batch.record(*key))
+            .collect::<Result<Vec<_>>>()?;
+        let scan = records
+            .iter()
+            .find(|record| record.file.is_some() && !self.rules.sources.is_empty());
         self.report.id = scan.or(records.first()).map(|record| record.id.clone());
         for seen in self.seen.values() {
             *match seen.outcome {

@@ -17,7 +17,11 @@ pub fn is_unclaimed(run: &Run, record: &Record) -> Result<bool> {
             && record.file.is_some()
             && (run.taken_over.contains(&of) || run.batch.record(of)?.provisional))
     };
-    if record.is_scaffolding() { Ok(true) } else { record.of.map_or(Ok(false), is_lone_scan) }
+    if record.is_scaffolding() {
+        Ok(true)
+    } else {
+        record.of.map_or(Ok(false), is_lone_scan)
+    }
 }
 
 /// The provisional Work that a new Work's row names by one of its files, or by what they are called.
@@ -28,8 +32,8 @@ pub fn provisional_work(run: &Run, draft: &Draft, id: &Id) -> Result<Option<Key>
     let mut scans = Vec::new();
     for file in draft.files.get().into_iter().flatten() {
         // A row that is called after one page is about that page, and leaves the others alone.
-        let is_one_page =
-            caseless(stem_of(name_of(&file.path))) == id.folded() && caseless(family(&file.path)) != id.folded();
+        let is_one_page = caseless(stem_of(name_of(&file.path))) == id.folded()
+            && caseless(family(&file.path)) != id.folded();
         scans.extend(run.batch.find_file(&file.path)?.filter(|_| !is_one_page));
     }
     for scan in run.batch.lone_scans(id.as_str())? {
@@ -59,18 +63,39 @@ pub fn adopt(run: &mut Run, key: Key) -> Result<()> {
     if record.provisional || record.id.is_made() || !run.had_files {
         return Ok(());
     }
-    run.housed.extend(record.containers.iter().filter(|_| run.had_provisional));
-    let mut scans = if run.had_provisional { run.batch.lone_scans(record.id.as_str())? } else { Vec::new() };
+    run.housed
+        .extend(record.containers.iter().filter(|_| run.had_provisional));
+    let mut scans = if run.had_provisional {
+        run.batch.lone_scans(record.id.as_str())?
+    } else {
+        Vec::new()
+    };
     for scan in run.batch.find_stem(record.id.as_str())? {
         let page = run.batch.record(scan)?;
-        let Some((holder, file)) = page.made_from.or(page.of).zip(page.file.as_ref()) else { continue };
+        let Some((holder, file)) = page.made_from.or(page.of).zip(page.file.as_ref()) else {
+            continue;
+        };
         let holder = run.batch.record(holder)?.id.folded();
-        let is_by_suffix = meanings(&file.path).iter().skip(1).any(|(id, _)| caseless(id) == holder);
-        scans.extend((is_by_suffix && page.id.is_made() && run.batch.has_created(key)?).then_some(scan));
+        let is_by_suffix = meanings(&file.path)
+            .iter()
+            .skip(1)
+            .any(|(id, _)| caseless(id) == holder);
+        scans.extend(
+            (is_by_suffix && page.id.is_made() && run.batch.has_created(key)?).then_some(scan),
+        );
     }
     for scan in scans {
-        let path = run.batch.record(scan)?.file.as_ref().map(|file| file.path.clone()).unwrap_or_default();
-        if let Some((_, sequence)) = meanings(&path).into_iter().find(|(id, _)| caseless(id) == record.id.folded()) {
+        let path = run
+            .batch
+            .record(scan)?
+            .file
+            .as_ref()
+            .map(|file| file.path.clone())
+            .unwrap_or_default();
+        if let Some((_, sequence)) = meanings(&path)
+            .into_iter()
+            .find(|(id, _)| caseless(id) == record.id.folded())
+        {
             hand_over(run, scan, key, sequence)?;
         }
     }
@@ -84,7 +109,12 @@ pub fn settle(run: &mut Run) -> Result<()> {
         let (mut invented, mut real) = (Vec::new(), Vec::new());
         for key in run.batch.housed_in(container)? {
             let record = run.batch.record(key)?;
-            if record.provisional && record.id.is_made() { &mut invented } else { &mut real }.push(key);
+            if record.provisional && record.id.is_made() {
+                &mut invented
+            } else {
+                &mut real
+            }
+            .push(key);
         }
         if let ([work], [heir]) = (&invented[..], &real[..])
             && run.batch.has_created(*heir)?
@@ -103,18 +133,33 @@ fn hand_over(run: &mut Run, scan: Key, heir: Key, sequence: Option<u32>) -> Resu
         return Ok(());
     }
     let (before, record) = (run.batch.record(scan)?, run.batch.record(heir)?);
-    let (of, source) = record.image_of().map_or((heir, None), |of| (of, Some(heir)));
-    run.batch.change(scan, |scan| (scan.of, scan.made_from, scan.sequence) = (Some(of), source, sequence))?;
+    let (of, source) = record
+        .image_of()
+        .map_or((heir, None), |of| (of, Some(heir)));
+    run.batch.change(scan, |scan| {
+        (scan.of, scan.made_from, scan.sequence) = (Some(of), source, sequence)
+    })?;
     bring_copies(run, scan, &before)
 }
 
 /// Moves a lone scan's other forms to wherever it has gone. `before` is the scan as it was.
 pub fn bring_copies(run: &mut Run, scan: Key, before: &Record) -> Result<()> {
     let now = run.batch.record(scan)?;
-    for other in run.batch.derivatives(scan)?.into_iter().chain(before.made_from) {
+    for other in run
+        .batch
+        .derivatives(scan)?
+        .into_iter()
+        .chain(before.made_from)
+    {
         let form = run.batch.record(other)?;
-        if form.of == before.of && form.file.is_some() && form.id.is_made() && !run.seen.contains_key(&other) {
-            run.batch.change(other, |form| (form.of, form.sequence) = (now.of, now.sequence))?;
+        if form.of == before.of
+            && form.file.is_some()
+            && form.id.is_made()
+            && !run.seen.contains_key(&other)
+        {
+            run.batch.change(other, |form| {
+                (form.of, form.sequence) = (now.of, now.sequence)
+            })?;
         }
     }
     Ok(())

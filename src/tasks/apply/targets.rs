@@ -22,10 +22,13 @@ pub struct Targets {
 pub fn note_claims(run: &mut Run, draft: &Draft) -> Result<()> {
     for (relation, claimed) in &draft.links.stated {
         let relation = relation.reciprocal();
-        if let Some(by) =
-            draft.id.clone().filter(|_| [RelationType::IMAGE_OF, RelationType::DERIVED_FROM].contains(&relation))
+        if let Some(by) = draft
+            .id
+            .clone()
+            .filter(|_| [RelationType::IMAGE_OF, RelationType::DERIVED_FROM].contains(&relation))
         {
-            run.claims.push(Some(&claimed.folded()), None, &Claim { relation, by })?;
+            run.claims
+                .push(Some(&claimed.folded()), None, &Claim { relation, by })?;
         }
     }
     Ok(())
@@ -35,28 +38,68 @@ pub fn note_claims(run: &mut Run, draft: &Draft) -> Result<()> {
 pub fn resolve(run: &mut Run, draft: &Draft, present: Option<&Record>) -> Step<Targets> {
     let kind = draft.kind.or(present.map(|record| record.kind));
     let is_image = kind == Some(Kind::Image);
-    let needs_of = is_image && (present.and_then(|record| record.of).is_none() || !draft.of.is_keep());
-    let mut of = stated(run, draft, (&draft.of, "of"), RelationType::IMAGE_OF, needs_of, present.and_then(|r| r.of))?;
-    if kind == Some(Kind::Intermediate) && of.0.get().is_none() && present.is_none_or(|record| record.of.is_none()) {
+    let needs_of =
+        is_image && (present.and_then(|record| record.of).is_none() || !draft.of.is_keep());
+    let mut of = stated(
+        run,
+        draft,
+        (&draft.of, "of"),
+        RelationType::IMAGE_OF,
+        needs_of,
+        present.and_then(|r| r.of),
+    )?;
+    if kind == Some(Kind::Intermediate)
+        && of.0.get().is_none()
+        && present.is_none_or(|record| record.of.is_none())
+    {
         // "planFor A" says whose Intermediate Set it is.
-        of = draft.links.stated.first().map_or(of, |(_, id)| (Patch::Set(id.clone()), "relation"));
+        of = draft
+            .links
+            .stated
+            .first()
+            .map_or(of, |(_, id)| (Patch::Set(id.clone()), "relation"));
     }
     let source = present.and_then(|record| record.made_from);
     let loses_source = source.is_some() && draft.made_from == Patch::Clear;
     let made_from = if is_image {
-        stated(run, draft, (&draft.made_from, "made_from"), RelationType::DERIVED_FROM, loses_source, source)?
+        stated(
+            run,
+            draft,
+            (&draft.made_from, "made_from"),
+            RelationType::DERIVED_FROM,
+            loses_source,
+            source,
+        )?
     } else {
         (draft.made_from.clone(), "made_from")
     };
 
-    let scopes = draft.housing.scopes.iter().flatten().filter(|scope| Some(*scope) != draft.id.as_ref());
+    let scopes = draft
+        .housing
+        .scopes
+        .iter()
+        .flatten()
+        .filter(|scope| Some(*scope) != draft.id.as_ref());
     let scopes: Vec<Patch<Id>> = scopes.cloned().map(Patch::Set).collect();
-    let links = [(&of.0, of.1), (&made_from.0, made_from.1), (&draft.arrangement.parent, "parent")];
-    let links = links.into_iter().chain(scopes.iter().map(|scope| (scope, "box_scope")));
+    let links = [
+        (&of.0, of.1),
+        (&made_from.0, made_from.1),
+        (&draft.arrangement.parent, "parent"),
+    ];
+    let links = links
+        .into_iter()
+        .chain(scopes.iter().map(|scope| (scope, "box_scope")));
     // Nothing is reported until nothing is awaited, or each fault would be reported at every try.
     let mut found = Vec::with_capacity(3);
     for (link, column) in links {
-        found.push((link, column, link.get().map(|id| when_ready(run, draft, id)).transpose()?.flatten()));
+        found.push((
+            link,
+            column,
+            link.get()
+                .map(|id| when_ready(run, draft, id))
+                .transpose()?
+                .flatten(),
+        ));
     }
     let mut keys = Vec::with_capacity(3);
     let mut is_sound = true;
@@ -65,11 +108,23 @@ pub fn resolve(run: &mut Run, draft: &Draft, present: Option<&Record>) -> Step<T
             key = stand_in(run, draft, id, column)?;
             is_sound &= key.is_some();
         }
-        keys.push(if link.is_keep() { Patch::Keep } else { Patch::from(key) });
+        keys.push(if link.is_keep() {
+            Patch::Keep
+        } else {
+            Patch::from(key)
+        });
     }
     let mut keys = keys.into_iter();
     let mut next = || keys.next().unwrap_or_default();
-    if is_sound { Ok(Targets { of: next(), made_from: next(), parent: next() }) } else { Err(Stop::Reported) }
+    if is_sound {
+        Ok(Targets {
+            of: next(),
+            made_from: next(),
+            parent: next(),
+        })
+    } else {
+        Err(Stop::Reported)
+    }
 }
 
 /// The link as its own column states it, else as the row's relations do, else, if it is `needed`,
@@ -120,9 +175,16 @@ fn when_ready(run: &Run, draft: &Draft, id: &Id) -> Step<Option<Key>> {
 
 /// The record that a link means, allowing for a corrected id and for `--id-prefix`.
 pub fn find(run: &Run, id: &Id) -> Result<Option<Key>> {
-    let found = run.batch.find(id.as_str())?.or_else(|| run.renamed.get(&id.folded()).copied());
+    let found = run
+        .batch
+        .find(id.as_str())?
+        .or_else(|| run.renamed.get(&id.folded()).copied());
     match id.as_str().strip_prefix(&run.rules.id_prefix) {
-        Some(plain) if found.is_none() && plain != id.as_str() && !run.failed.contains_key(&id.folded()) => {
+        Some(plain)
+            if found.is_none()
+                && plain != id.as_str()
+                && !run.failed.contains_key(&id.folded()) =>
+        {
             run.batch.find(plain)
         }
         _ => Ok(found),
@@ -134,12 +196,31 @@ fn stand_in(run: &mut Run, draft: &Draft, id: &Id, column: &str) -> Result<Optio
     if !draft.links_guessed || run.failed.contains_key(&id.folded()) {
         return report_absent(run, draft.origin, id, column).map(|()| None);
     }
-    let kind = if column == "parent" { Kind::Collection } else { Kind::Work };
+    let kind = if column == "parent" {
+        Kind::Collection
+    } else {
+        Kind::Work
+    };
     let values = vec![Value::new(Field::named("title"), id.to_string())];
-    let key = run.batch.create(Record { provisional: true, values, ..Record::new(id.clone(), kind) })?;
-    run.note(key, Seen { origin: draft.origin, outcome: Outcome::Created, permit: Permit::Granted });
-    let message = format!("no record has the id {}, so a provisional one stands in for it", quoted(id.as_str()));
-    let problem = Problem::new("provisional-parent", message).hint("a later row with that id takes it over");
+    let key = run.batch.create(Record {
+        provisional: true,
+        values,
+        ..Record::new(id.clone(), kind)
+    })?;
+    run.note(
+        key,
+        Seen {
+            origin: draft.origin,
+            outcome: Outcome::Created,
+            permit: Permit::Granted,
+        },
+    );
+    let message = format!(
+        "no record has the id {}, so a provisional one stands in for it",
+        quoted(id.as_str())
+    );
+    let problem =
+        Problem::new("provisional-parent", message).hint("a later row with that id takes it over");
     run.warn(draft.origin, problem.in_column(column));
     Ok(Some(key))
 }
@@ -149,19 +230,39 @@ pub fn report_absent(run: &mut Run, origin: Origin, id: &Id, column: &str) -> Re
         run.report.bad_rows.insert(origin);
         if run.rules.explains_dependants {
             let row = run.rules.describe(row, origin);
-            let message = format!("it links to {} ({row}), which was left out", quoted(id.as_str()));
-            run.error(origin, Problem::new("links-to-bad-row", message).in_column(column).hint("mend that row"));
+            let message = format!(
+                "it links to {} ({row}), which was left out",
+                quoted(id.as_str())
+            );
+            run.error(
+                origin,
+                Problem::new("links-to-bad-row", message)
+                    .in_column(column)
+                    .hint("mend that row"),
+            );
         }
         return Ok(());
     }
     run.suggestions_left = run.suggestions_left.saturating_sub(1);
-    let near = if run.suggestions_left > 0 { run.batch.nearest_id(id.as_str())? } else { None };
+    let near = if run.suggestions_left > 0 {
+        run.batch.nearest_id(id.as_str())?
+    } else {
+        None
+    };
     let near = near.filter(|(_, near)| caseless(near.as_str()) != id.folded());
-    let hint = near.map_or("correct the id, or add a record that has it".to_owned(), |(key, near)| {
-        let seen = run.seen.get(&key).filter(|seen| seen.origin.row > 0);
-        let row = seen.map(|seen| format!(" ({})", run.rules.describe(seen.origin, origin))).unwrap_or_default();
-        format!("did you mean {}{row}?", quoted(near.as_str()))
-    });
-    run.error(origin, Id::unknown(id.as_str()).in_column(column).hint(hint));
+    let hint = near.map_or(
+        "correct the id, or add a record that has it".to_owned(),
+        |(key, near)| {
+            let seen = run.seen.get(&key).filter(|seen| seen.origin.row > 0);
+            let row = seen
+                .map(|seen| format!(" ({})", run.rules.describe(seen.origin, origin)))
+                .unwrap_or_default();
+            format!("did you mean {}{row}?", quoted(near.as_str()))
+        },
+    );
+    run.error(
+        origin,
+        Id::unknown(id.as_str()).in_column(column).hint(hint),
+    );
     Ok(())
 }

@@ -37,17 +37,38 @@ struct Likeness {
 
 impl Likeness {
     fn of(record: &Record) -> Self {
-        let first = |element: &str| record.values.iter().find(|value| value.field.element() == element);
+        let first = |element: &str| {
+            record
+                .values
+                .iter()
+                .find(|value| value.field.element() == element)
+        };
         let year = |date: &Value| Some(date.earliest.or(date.latest)?.parts().0.to_string());
         let name = |value: &Value| label_key(value.label());
-        let marks = [first("date").and_then(year), first("creator").map(name), first("type").map(name)];
-        Self { id: record.id.clone(), marks, container: record.containers.first().copied() }
+        let marks = [
+            first("date").and_then(year),
+            first("creator").map(name),
+            first("type").map(name),
+        ];
+        Self {
+            id: record.id.clone(),
+            marks,
+            container: record.containers.first().copied(),
+        }
     }
 
     /// Nothing speaks against it; and if they are kept apart, both the date and the creator speak for it.
     fn may_be(&self, other: &Self) -> bool {
-        let pairs = || self.marks.iter().zip(&other.marks).map(|(own, theirs)| own.as_ref().zip(theirs.as_ref()));
-        let are_apart = self.container.zip(other.container).is_some_and(|(own, theirs)| own != theirs);
+        let pairs = || {
+            self.marks
+                .iter()
+                .zip(&other.marks)
+                .map(|(own, theirs)| own.as_ref().zip(theirs.as_ref()))
+        };
+        let are_apart = self
+            .container
+            .zip(other.container)
+            .is_some_and(|(own, theirs)| own != theirs);
         pairs().flatten().all(|(own, theirs)| own == theirs)
             && (!are_apart || pairs().take(2).all(|pair| pair.is_some()))
     }
@@ -60,7 +81,11 @@ fn room_for_one<T>() -> Vec<T> {
 
 /// A role is no spelling of a name.
 fn list_of(value: &Value, heading: &str) -> &'static str {
-    if heading == "creator.role" { "role" } else { value.field.element() }
+    if heading == "creator.role" {
+        "role"
+    } else {
+        value.field.element()
+    }
 }
 
 impl Survey {
@@ -68,17 +93,30 @@ impl Survey {
     pub fn look_at(&mut self, case: &Case, reported: &[Finding]) -> Result<Vec<Finding>> {
         let (reader, entry, record) = (case.reader, &case.entry, &case.entry.record);
         let warn = |code, field: &str, message: &str, hint: &str| {
-            Finding::new(code, Severity::Warning, record, field, message.to_owned(), hint)
+            Finding::new(
+                code,
+                Severity::Warning,
+                record,
+                field,
+                message.to_owned(),
+                hint,
+            )
         };
         if record.provisional {
-            let hint =
-                "describe it with `vracat edit ID \"title=TEXT\"`, import a row for it, or `vracat merge ID INTO`";
-            return Ok(vec![warn("provisional", "title", "the program made it up, and nobody has described it", hint)]);
+            let hint = "describe it with `vracat edit ID \"title=TEXT\"`, import a row for it, or `vracat merge ID INTO`";
+            return Ok(vec![warn(
+                "provisional",
+                "title",
+                "the program made it up, and nobody has described it",
+                hint,
+            )]);
         }
         for value in &record.values {
             for (field, text) in value.headings() {
-                let spellings =
-                    self.spellings.entry((list_of(value, field), label_key(text))).or_insert_with(room_for_one);
+                let spellings = self
+                    .spellings
+                    .entry((list_of(value, field), label_key(text)))
+                    .or_insert_with(room_for_one);
                 match spellings.iter_mut().find(|(spelling, _)| spelling == text) {
                     Some((_, count)) => *count += 1,
                     None => spellings.push((text.to_owned(), 1)),
@@ -87,7 +125,12 @@ impl Survey {
         }
         let mut findings = Vec::new();
         let is_work = matches!(record.kind, Kind::Work | Kind::Intermediate);
-        if is_work && !entry.relations.iter().any(|link| link.relation == RelationType::IMAGE_OF.reciprocal()) {
+        if is_work
+            && !entry
+                .relations
+                .iter()
+                .any(|link| link.relation == RelationType::IMAGE_OF.reciprocal())
+        {
             findings.push(warn(
                 "no-image",
                 "relation",
@@ -95,7 +138,9 @@ impl Survey {
                 "`vracat ingest --of ID FILE` records a scan of it",
             ));
         }
-        if is_original(reader, entry.key, record)? && !reported.iter().any(|finding| finding.field == BOX) {
+        if is_original(reader, entry.key, record)?
+            && !reported.iter().any(|finding| finding.field == BOX)
+        {
             let holders = holders(reader, entry.key)?;
             if holders.keys.is_empty() || (!holders.certain && !is_work) {
                 findings.push(warn(
@@ -107,11 +152,23 @@ impl Survey {
             }
         }
         if let Some(title) = record.texts("title").next().filter(|_| is_work) {
-            let (namesakes, own) =
-                (self.works.entry(label_key(title)).or_insert_with(room_for_one), Likeness::of(record));
-            if let Some(twin) = namesakes.iter().rev().take(MOST_NAMESAKES).find(|other| own.may_be(other)) {
-                let message =
-                    format!("it may be the same as {}: both are called {}", quoted(twin.id.as_str()), quoted(title));
+            let (namesakes, own) = (
+                self.works
+                    .entry(label_key(title))
+                    .or_insert_with(room_for_one),
+                Likeness::of(record),
+            );
+            if let Some(twin) = namesakes
+                .iter()
+                .rev()
+                .take(MOST_NAMESAKES)
+                .find(|other| own.may_be(other))
+            {
+                let message = format!(
+                    "it may be the same as {}: both are called {}",
+                    quoted(twin.id.as_str()),
+                    quoted(title)
+                );
                 let hint = format!(
                     "if so, `vracat merge ID {}`; if not, let the title or date tell them apart",
                     shell_word(twin.id.as_str())
@@ -129,16 +186,24 @@ impl Survey {
         let mut findings = Vec::new();
         for &key in keys.iter().filter(|_| !self.spellings.is_empty()) {
             let record = reader.record(key)?;
-            for value in record.values.iter().filter_map(|value| value.shown_to(reader.audience())) {
+            for value in record
+                .values
+                .iter()
+                .filter_map(|value| value.shown_to(reader.audience()))
+            {
                 for (field, text) in value.headings() {
-                    let Some(spellings) = self.spellings.get(&(list_of(&value, field), label_key(text))) else {
+                    let Some(spellings) = self
+                        .spellings
+                        .get(&(list_of(&value, field), label_key(text)))
+                    else {
                         continue;
                     };
-                    let preferred = reader.term_for(field, text, |_| true)?.map(|term| term.label);
-                    let best = spellings
-                        .iter()
-                        .rev()
-                        .max_by_key(|(spelling, count)| (Some(spelling) == preferred.as_ref(), *count));
+                    let preferred = reader
+                        .term_for(field, text, |_| true)?
+                        .map(|term| term.label);
+                    let best = spellings.iter().rev().max_by_key(|(spelling, count)| {
+                        (Some(spelling) == preferred.as_ref(), *count)
+                    });
                     if let Some((usual, count)) = best.filter(|(usual, _)| usual != text) {
                         let message = format!(
                             "{} is written {} in {}",

@@ -14,9 +14,17 @@ use crate::model::record::Key;
 use crate::store::Reader;
 
 /// Hands over each finding: record by record, and then those that take several records to see.
-pub fn check(reader: &Reader, keys: &[Key], house: &House, mut take: impl FnMut(Finding) -> Result<()>) -> Result<()> {
+pub fn check(
+    reader: &Reader,
+    keys: &[Key],
+    house: &House,
+    mut take: impl FnMut(Finding) -> Result<()>,
+) -> Result<()> {
     let mut take_all = |findings: Vec<Finding>| {
-        findings.into_iter().filter(|finding| is_wanted(house, finding)).try_for_each(&mut take)
+        findings
+            .into_iter()
+            .filter(|finding| is_wanted(house, finding))
+            .try_for_each(&mut take)
     };
     let mut survey = housekeeping::Survey::default();
     for &key in keys {
@@ -37,14 +45,23 @@ fn is_wanted(house: &House, finding: &Finding) -> bool {
 pub fn of_record(case: &Case) -> Result<Vec<Finding>> {
     let mut findings = shortfalls(case)?;
     findings.extend(housekeeping::Survey::default().look_at(case, &findings)?);
-    findings.extend(of_scans(case.reader, &[case.entry.key], &case.house.profile)?);
+    findings.extend(of_scans(
+        case.reader,
+        &[case.entry.key],
+        &case.house.profile,
+    )?);
     findings.retain(|finding| is_wanted(case.house, finding));
     Ok(findings)
 }
 
 /// The vocabularies that the profile names but that are not loaded, and so cannot be enforced.
 pub fn unloaded(reader: &Reader, house: &House) -> Result<Vec<String>> {
-    let mut names: Vec<String> = house.profile.fields.iter().flat_map(|rule| rule.vocabularies.clone()).collect();
+    let mut names: Vec<String> = house
+        .profile
+        .fields
+        .iter()
+        .flat_map(|rule| rule.vocabularies.clone())
+        .collect();
     let loaded = reader.vocabularies()?;
     names.retain(|name| !loaded.iter().any(|loaded| loaded.vocabulary == *name));
     names.sort();

@@ -13,10 +13,19 @@ use crate::tasks::house::Case;
 /// Nothing is asked of what the program only made up, nor of its scans, until someone describes it.
 pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {
     let record = &case.entry.record;
-    if record.provisional || record.of.map(|of| case.reader.record(of)).transpose()?.is_some_and(|of| of.provisional) {
+    if record.provisional
+        || record
+            .of
+            .map(|of| case.reader.record(of))
+            .transpose()?
+            .is_some_and(|of| of.provisional)
+    {
         return Ok(Vec::new());
     }
-    let mut judge = Judge { case, findings: Vec::new() };
+    let mut judge = Judge {
+        case,
+        findings: Vec::new(),
+    };
     let mut rules = Vec::new();
     for rule in &case.house.profile.fields {
         rules.extend(case.is_under(rule)?.then_some(rule));
@@ -26,7 +35,14 @@ pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {
         judge.wording(rule)?;
     }
     judge.terms(&rules)?;
-    judge.findings.retain(|finding| !case.house.profile.ignore.iter().any(|code| code == finding.code));
+    judge.findings.retain(|finding| {
+        !case
+            .house
+            .profile
+            .ignore
+            .iter()
+            .any(|code| code == finding.code)
+    });
     Ok(judge.findings)
 }
 
@@ -36,7 +52,11 @@ struct Judge<'a> {
 }
 
 pub fn renaming(old: &str, new: &str) -> String {
-    format!("mend it everywhere: `vracat vocab rename {} {}`", shell_word(old), shell_word(new))
+    format!(
+        "mend it everywhere: `vracat vocab rename {} {}`",
+        shell_word(old),
+        shell_word(new)
+    )
 }
 
 fn label(rule: &Rule) -> String {
@@ -44,20 +64,43 @@ fn label(rule: &Rule) -> String {
 }
 
 impl<'a> Judge<'a> {
-    fn add(&mut self, code: &'static str, severity: Severity, field: &str, message: String, hint: &str) {
-        self.findings.push(Finding::new(code, severity, &self.case.entry.record, field, message, hint));
+    fn add(
+        &mut self,
+        code: &'static str,
+        severity: Severity,
+        field: &str,
+        message: String,
+        hint: &str,
+    ) {
+        self.findings.push(Finding::new(
+            code,
+            severity,
+            &self.case.entry.record,
+            field,
+            message,
+            hint,
+        ));
     }
 
     /// What is inherited is judged on the record that owns it.
     fn own(&self, name: &Name) -> Vec<(&'a Shown, &'a str)> {
-        let Name::Field(selector) = name else { return Vec::new() };
-        self.case.entry.selected(selector).filter(|(shown, _)| shown.basis == Basis::Own).collect()
+        let Name::Field(selector) = name else {
+            return Vec::new();
+        };
+        self.case
+            .entry
+            .selected(selector)
+            .filter(|(shown, _)| shown.basis == Basis::Own)
+            .collect()
     }
 
     fn presence(&mut self, rule: &Rule) -> Result<()> {
         let Case { entry, house, .. } = self.case;
-        let is_excused =
-            entry.record.texts("type").any(|own| rule.except_types.iter().any(|other| bare(other) == bare(own)));
+        let is_excused = entry.record.texts("type").any(|own| {
+            rule.except_types
+                .iter()
+                .any(|other| bare(other) == bare(own))
+        });
         if is_excused || !(rule.required || rule.recommended) {
             return Ok(());
         }
@@ -67,13 +110,19 @@ impl<'a> Judge<'a> {
             }
         }
         let column = rule.name.column();
-        let is_inherited = matches!(&rule.name, Name::Field(selector) if selector.field().is_inherited());
+        let is_inherited =
+            matches!(&rule.name, Name::Field(selector) if selector.field().is_inherited());
         let hint = match (&rule.hint, &entry.of) {
             (Some(hint), _) => hint.clone(),
             (_, Some(of)) if is_inherited && entry.record.kind == Kind::Image => {
-                format!("give it to its Work: `vracat edit {} \"{column}=TEXT\"`", shell_word(of.id.as_str()))
+                format!(
+                    "give it to its Work: `vracat edit {} \"{column}=TEXT\"`",
+                    shell_word(of.id.as_str())
+                )
             }
-            _ => format!("`vracat edit ID \"{column}=TEXT\"`; for many at once, `vracat edit --where QUERY`"),
+            _ => format!(
+                "`vracat edit ID \"{column}=TEXT\"`; for many at once, `vracat edit --where QUERY`"
+            ),
         };
         let (code, severity, asks) = if rule.required {
             ("missing-field", Severity::Error, "requires")
@@ -84,7 +133,11 @@ impl<'a> Judge<'a> {
             code,
             severity,
             &column,
-            format!("it has no {}, which {} {asks}", label(rule), house.profile.name),
+            format!(
+                "it has no {}, which {} {asks}",
+                label(rule),
+                house.profile.name
+            ),
             &hint,
         );
         Ok(())
@@ -93,9 +146,15 @@ impl<'a> Judge<'a> {
     fn wording(&mut self, rule: &Rule) -> Result<()> {
         let (own, profile) = (self.own(&rule.name), &self.case.house.profile.name);
         let is_repeated = |same: &&[_]| same.len() > 1 && rule.repeats == Some(false);
-        for same in own.chunk_by(|a, b| a.0.value.field == b.0.value.field).filter(is_repeated) {
+        for same in own
+            .chunk_by(|a, b| a.0.value.field == b.0.value.field)
+            .filter(is_repeated)
+        {
             let field = same[0].0.value.field.name();
-            let message = format!("it has {} values of {field}, but {profile} allows one", same.len());
+            let message = format!(
+                "it has {} values of {field}, but {profile} allows one",
+                same.len()
+            );
             self.add(
                 "repeated-field",
                 Severity::Error,
@@ -104,28 +163,67 @@ impl<'a> Judge<'a> {
                 &format!("keep one: `vracat edit ID \"{field}=TEXT\"`"),
             );
         }
-        let others: Vec<String> =
-            rule.apart_from.iter().flat_map(|name| self.own(name)).map(|(_, text)| label_key(text)).collect();
+        let others: Vec<String> = rule
+            .apart_from
+            .iter()
+            .flat_map(|name| self.own(name))
+            .map(|(_, text)| label_key(text))
+            .collect();
         for (Shown { value, .. }, text) in &own {
             let field = value.field.name();
             if let Some(fault) = rule.form.and_then(|form| form.fault(value)) {
                 let message = format!("its {} {} {}", label(rule), quoted(text), fault.says);
-                self.add(fault.code, Severity::Warning, field, message, &format!("write {}", fault.instead));
+                self.add(
+                    fault.code,
+                    Severity::Warning,
+                    field,
+                    message,
+                    &format!("write {}", fault.instead),
+                );
             }
-            if let Some(other) = rule.apart_from.as_ref().filter(|_| others.contains(&label_key(text))) {
+            if let Some(other) = rule
+                .apart_from
+                .as_ref()
+                .filter(|_| others.contains(&label_key(text)))
+            {
                 let message = format!("{} is in its {} already", quoted(text), other.column());
-                self.add("repeated-elsewhere", Severity::Warning, field, message, &format!("take it out of {field}"));
+                self.add(
+                    "repeated-elsewhere",
+                    Severity::Warning,
+                    field,
+                    message,
+                    &format!("take it out of {field}"),
+                );
             }
         }
         let texts = match rule.name {
             _ if rule.allowed.is_empty() => Vec::new(),
             Name::Field(_) => own.iter().map(|(_, text)| (*text).to_owned()).collect(),
-            _ => self.case.look_up(&rule.name, Style::Plain)?.into_iter().collect(),
+            _ => self
+                .case
+                .look_up(&rule.name, Style::Plain)?
+                .into_iter()
+                .collect(),
         };
-        for text in texts.iter().filter(|text| !rule.allowed.iter().any(|allowed| bare(allowed) == bare(text))) {
-            let message = format!("{} is not a {} that {profile} allows", quoted(text), label(rule));
+        for text in texts.iter().filter(|text| {
+            !rule
+                .allowed
+                .iter()
+                .any(|allowed| bare(allowed) == bare(text))
+        }) {
+            let message = format!(
+                "{} is not a {} that {profile} allows",
+                quoted(text),
+                label(rule)
+            );
             let hint = format!("the choices are {}", listed(&rule.allowed, 20));
-            self.add("not-allowed", Severity::Warning, &rule.name.column(), message, &hint);
+            self.add(
+                "not-allowed",
+                Severity::Warning,
+                &rule.name.column(),
+                message,
+                &hint,
+            );
         }
         Ok(())
     }
@@ -133,11 +231,16 @@ impl<'a> Judge<'a> {
     /// A variant is reported under any profile. Being in no vocabulary is, only where the profile names a loaded one.
     fn terms(&mut self, rules: &[&Rule]) -> Result<()> {
         let Case { reader, entry, .. } = self.case;
-        for (field, text) in entry.record.values.iter().flat_map(|value| value.headings()) {
+        for (field, text) in entry
+            .record
+            .values
+            .iter()
+            .flat_map(|value| value.headings())
+        {
             let mut wanted: Vec<String> = Vec::new();
-            for rule in
-                rules.iter().filter(|rule| matches!(&rule.name, Name::Field(selector) if selector.covers(field)))
-            {
+            for rule in rules.iter().filter(
+                |rule| matches!(&rule.name, Name::Field(selector) if selector.covers(field)),
+            ) {
                 for name in &rule.vocabularies {
                     wanted.extend(reader.has_vocabulary(name)?.then(|| name.clone()));
                 }
@@ -147,7 +250,10 @@ impl<'a> Judge<'a> {
                 let term = reader.term_for(field, text, is_wanted);
                 term.map(|term| term.map(|term| (text, term))).transpose()
             };
-            match look_up(text).or_else(|| look_up(main_heading(text)?)).transpose()? {
+            match look_up(text)
+                .or_else(|| look_up(main_heading(text)?))
+                .transpose()?
+            {
                 Some((heading, term)) if !term.is_preferred(heading) => {
                     let preferred = text.replacen(heading, &term.label, 1);
                     let message = format!(
@@ -160,12 +266,19 @@ impl<'a> Judge<'a> {
                     self.add("variant-term", Severity::Warning, field, message, &hint);
                 }
                 None if !wanted.is_empty() && !is_digital_type(text) => {
-                    let message = format!("{} is not a term for {field} in {}", quoted(text), wanted.join(" or "));
+                    let message = format!(
+                        "{} is not a term for {field} in {}",
+                        quoted(text),
+                        wanted.join(" or ")
+                    );
                     // Thesauri name things in the plural, and people seldom do.
                     let hint = match reader.term_for(field, &format!("{text}s"), is_wanted)? {
                         Some(term) => renaming(text, &term.label),
                         None => {
-                            let word = text.split([' ', ',']).max_by_key(|word| word.len()).unwrap_or(text);
+                            let word = text
+                                .split([' ', ','])
+                                .max_by_key(|word| word.len())
+                                .unwrap_or(text);
                             format!(
                                 "look for one with `vracat vocab find {}`, then `vracat vocab rename`",
                                 shell_word(word)

@@ -16,7 +16,9 @@ pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<
     let mut works = BTreeSet::new();
     for &key in keys {
         let record = reader.record(key)?;
-        let Some(content) = record.content() else { continue };
+        let Some(content) = record.content() else {
+            continue;
+        };
         let original = original_size(reader, &record)?;
         findings.extend(
             Case {
@@ -28,8 +30,12 @@ pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<
             }
             .findings(),
         );
-        if let Some(Err(reason)) = reader.first_page(&content.sha256)?.filter(|_| Verdict::of(&record).is_none()) {
-            let hint = "it is recorded all the same; for a picture, ingest a TIFF or JPEG copy beside it";
+        if let Some(Err(reason)) = reader
+            .first_page(&content.sha256)?
+            .filter(|_| Verdict::of(&record).is_none())
+        {
+            let hint =
+                "it is recorded all the same; for a picture, ingest a TIFF or JPEG copy beside it";
             findings.push(Finding::new(
                 "no-preview",
                 Severity::Warning,
@@ -44,9 +50,17 @@ pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<
     for work in works {
         let mut scans = Vec::new();
         for member in reader.members(work)? {
-            scans.extend(reader.is_master(member)?.then(|| reader.record(member)).transpose()?);
+            scans.extend(
+                reader
+                    .is_master(member)?
+                    .then(|| reader.record(member))
+                    .transpose()?,
+            );
         }
-        findings.extend(gap(&*reader.record(work)?, &scans.iter().map(|scan| &**scan).collect::<Vec<_>>()));
+        findings.extend(gap(
+            &*reader.record(work)?,
+            &scans.iter().map(|scan| &**scan).collect::<Vec<_>>(),
+        ));
     }
     findings.retain(|finding| !profile.ignore.iter().any(|code| code == finding.code));
     Ok(findings)
@@ -61,8 +75,11 @@ fn original_size(reader: &Reader, scan: &Record) -> Result<Vec<f64>> {
         (None, Some(of)) if size(scan).is_empty() => {
             let work = reader.record(of)?;
             let stated = size(&work);
-            let is_scanned_itself =
-                || Ok::<_, crate::error::Error>(!work.containers.is_empty() || reader.housed_members(of)?.is_empty());
+            let is_scanned_itself = || {
+                Ok::<_, crate::error::Error>(
+                    !work.containers.is_empty() || reader.housed_members(of)?.is_empty(),
+                )
+            };
             if !stated.is_empty() && work.kind != Kind::Collection && is_scanned_itself()? {
                 stated
             } else {
@@ -71,5 +88,9 @@ fn original_size(reader: &Reader, scan: &Record) -> Result<Vec<f64>> {
         }
         _ => size(scan),
     };
-    Ok(if size.iter().all(|cm| *cm <= LARGEST_ORIGINAL) { size } else { Vec::new() })
+    Ok(if size.iter().all(|cm| *cm <= LARGEST_ORIGINAL) {
+        size
+    } else {
+        Vec::new()
+    })
 }

@@ -54,23 +54,43 @@ pub fn write(
     let top = match (selection.within, &tops(reader)?[..]) {
         (Some(top), _) | (None, &[top]) => top,
         (None, all) => {
-            let message = format!("a finding aid is of one collection, and the catalog has {} at the top", all.len());
-            return Err(Error::usage(message, "name one with --in UNIT; `vracat list` shows them"));
+            let message = format!(
+                "a finding aid is of one collection, and the catalog has {} at the top",
+                all.len()
+            );
+            return Err(Error::usage(
+                message,
+                "name one with --in UNIT; `vracat list` shows them",
+            ));
         }
     };
-    let mut layout =
-        Layout { reader, kept: kept(reader, selection)?, describing: HashMap::default(), adopted: HashMap::default() };
+    let mut layout = Layout {
+        reader,
+        kept: kept(reader, selection)?,
+        describing: HashMap::default(),
+        adopted: HashMap::default(),
+    };
     layout.survey(top)?;
     let mut tree = layout.branch(top)?;
     layout.adopt(&mut tree);
     let plain = EadShape::default();
     let shape = house.profile.ead.as_ref().unwrap_or(&plain);
     let aid = FindingAid::new(out, shape, &house.settings, is_dtd, depth(&tree) - 1);
-    let mut writing = Writing { reader, house, shape, paths, aid, report: Report::default() };
+    let mut writing = Writing {
+        reader,
+        house,
+        shape,
+        paths,
+        aid,
+        report: Report::default(),
+    };
     writing.whole(top, &tree)?;
     writing.aid.finish()?;
     writing.report.close();
-    Ok(Exported { count: writing.report.rows, warnings: writing.report.warnings })
+    Ok(Exported {
+        count: writing.report.rows,
+        warnings: writing.report.warnings,
+    })
 }
 
 /// A collection that only numbers loose boxes has nothing to describe.
@@ -91,7 +111,10 @@ fn kept(reader: &Reader, selection: &Selection) -> Result<Option<HashSet<Key>>> 
     while let Some(key) = pending.pop() {
         let record = reader.record(key)?;
         pending.extend(
-            [record.parent, record.of, record.made_from].into_iter().flatten().filter(|_| !kept.contains(&key)),
+            [record.parent, record.of, record.made_from]
+                .into_iter()
+                .flatten()
+                .filter(|_| !kept.contains(&key)),
         );
         kept.insert(key);
     }
@@ -117,12 +140,18 @@ impl Layout<'_> {
         let mut parts = Vec::new();
         let children = self.reader.children(key)?;
         let arranged = children.len();
-        for (at, part) in children.into_iter().chain(self.reader.members(key)?).enumerate() {
+        for (at, part) in children
+            .into_iter()
+            .chain(self.reader.members(key)?)
+            .enumerate()
+        {
             let record = self.reader.record(part)?;
             let is_here = at < arranged || record.parent.is_none();
             parts.extend(
-                (is_here && !record.is_digital() && self.kept.as_ref().is_none_or(|kept| kept.contains(&part)))
-                    .then_some(part),
+                (is_here
+                    && !record.is_digital()
+                    && self.kept.as_ref().is_none_or(|kept| kept.contains(&part)))
+                .then_some(part),
             );
         }
         Ok(parts)
@@ -131,24 +160,33 @@ impl Layout<'_> {
     fn survey(&mut self, key: Key) -> Result<()> {
         let record = self.reader.record(key)?;
         if record.kind == Kind::Collection {
-            record.containers.iter().for_each(|container| _ = self.describing.insert(*container, key));
-            self.parts(key)?.into_iter().try_for_each(|part| self.survey(part))?;
+            record
+                .containers
+                .iter()
+                .for_each(|container| _ = self.describing.insert(*container, key));
+            self.parts(key)?
+                .into_iter()
+                .try_for_each(|part| self.survey(part))?;
         }
         Ok(())
     }
 
     /// The folder to put a record under. One that came from a finding aid has its place already.
     fn folder_of(&self, record: &Record) -> Result<Option<ContainerKey>> {
-        let is_placed = record.kind == Kind::Collection || (record.id.is_made() && record.sequence.is_some());
+        let is_placed =
+            record.kind == Kind::Collection || (record.id.is_made() && record.sequence.is_some());
         match record.containers[..] {
-            [only] if !is_placed && self.reader.container(only)?.name.kind == FOLDER => Ok(Some(only)),
+            [only] if !is_placed && self.reader.container(only)?.name.kind == FOLDER => {
+                Ok(Some(only))
+            }
             _ => Ok(None),
         }
     }
 
     fn branch(&mut self, key: Key) -> Result<Branch> {
         let own = self.reader.record(key)?;
-        let (mut within, mut folders) = (Vec::new(), HashMap::<ContainerKey, Vec<Branch>>::default());
+        let (mut within, mut folders) =
+            (Vec::new(), HashMap::<ContainerKey, Vec<Branch>>::default());
         for part in self.parts(key)? {
             let branch = self.branch(part)?;
             let folder = self
@@ -156,22 +194,38 @@ impl Layout<'_> {
                 .filter(|folder| own.kind == Kind::Collection && !own.containers.contains(folder));
             match folder.map(|folder| (folder, self.describing.get(&folder))) {
                 None => within.push(branch),
-                Some((_, Some(component))) => self.adopted.entry(*component).or_default().push(branch),
+                Some((_, Some(component))) => {
+                    self.adopted.entry(*component).or_default().push(branch)
+                }
                 Some((folder, None)) => folders.entry(folder).or_default().push(branch),
             }
         }
         let mut folders = folders
             .into_iter()
-            .map(|(folder, works)| Ok((self.reader.place(folder)?.walking_order().1[1..].to_vec(), folder, works)))
+            .map(|(folder, works)| {
+                Ok((
+                    self.reader.place(folder)?.walking_order().1[1..].to_vec(),
+                    folder,
+                    works,
+                ))
+            })
             .collect::<Result<Vec<_>>>()?;
         folders.sort_by(|a, b| a.0.cmp(&b.0));
-        within.extend(folders.into_iter().map(|(_, folder, within)| Branch { part: Part::Folder(folder), within }));
-        Ok(Branch { part: Part::Record(key), within })
+        within.extend(folders.into_iter().map(|(_, folder, within)| Branch {
+            part: Part::Folder(folder),
+            within,
+        }));
+        Ok(Branch {
+            part: Part::Record(key),
+            within,
+        })
     }
 
     fn adopt(&mut self, branch: &mut Branch) {
         if let Part::Record(key) = branch.part {
-            branch.within.extend(self.adopted.remove(&key).unwrap_or_default());
+            branch
+                .within
+                .extend(self.adopted.remove(&key).unwrap_or_default());
         }
         branch.within.iter_mut().for_each(|inner| self.adopt(inner));
     }
@@ -187,7 +241,11 @@ struct Writing<'a> {
 }
 
 fn own(field: &str, text: String) -> Shown {
-    Shown { value: Value::new(Field::named(field), text), basis: Basis::Own, term: None }
+    Shown {
+        value: Value::new(Field::named(field), text),
+        basis: Basis::Own,
+        term: None,
+    }
 }
 
 impl Writing<'_> {
@@ -197,24 +255,47 @@ impl Writing<'_> {
         case.entry.record.parent = None;
         self.work_out(&mut case.entry.shown, tree)?;
         for (field, template) in &self.shape.defaults {
-            let is_lacking =
-                case.entry.text(field).is_none() && !(field == "rights.use" && case.entry.text("rights").is_some());
-            case.entry.shown.extend(case.fill(template)?.filter(|_| is_lacking).map(|text| own(field, text)));
+            let is_lacking = case.entry.text(field).is_none()
+                && !(field == "rights.use" && case.entry.text("rights").is_some());
+            case.entry.shown.extend(
+                case.fill(template)?
+                    .filter(|_| is_lacking)
+                    .map(|text| own(field, text)),
+            );
         }
         // It is part of a file's name there.
-        for shown in case.entry.shown.iter_mut().filter(|shown| shown.value.field.name() == "finding_aid.id") {
-            shown.value.text.retain(|c| self.shape.publicid.is_none() || !matches!(c, ' ' | '_'));
+        for shown in case
+            .entry
+            .shown
+            .iter_mut()
+            .filter(|shown| shown.value.field.name() == "finding_aid.id")
+        {
+            shown
+                .value
+                .text
+                .retain(|c| self.shape.publicid.is_none() || !matches!(c, ' ' | '_'));
         }
         let fill = |template: &Option<_>| {
-            template.as_ref().map(|template| case.fill(template)).transpose().map(Option::flatten)
+            template
+                .as_ref()
+                .map(|template| case.fill(template))
+                .transpose()
+                .map(Option::flatten)
         };
         let (publicid, index_note) = (fill(&self.shape.publicid)?, fill(&self.shape.index_note)?);
         if self.shape.publicid.is_some() && publicid.is_none() {
-            let problem = Problem::new("missing-field", "the eadid has no publicid, for want of a setting or a title");
-            self.report.warn(problem.hint("`vracat settings` lists the repository's name, unit, code and country"));
+            let problem = Problem::new(
+                "missing-field",
+                "the eadid has no publicid, for want of a setting or a title",
+            );
+            self.report.warn(
+                problem
+                    .hint("`vracat settings` lists the repository's name, unit, code and country"),
+            );
         }
         let whole = self.component(&case, tree)?;
-        self.aid.begin(&case.entry, &whole, publicid.as_deref(), index_note)?;
+        self.aid
+            .begin(&case.entry, &whole, publicid.as_deref(), index_note)?;
         self.within(tree, case.entry.title())
     }
 
@@ -238,7 +319,9 @@ impl Writing<'_> {
                     .map(|shown| shown.value.text.clone())
             };
             if title_of(&component).is_none() && self.shape.repeats_titles {
-                component.values.extend(title_above.map(|title| own("title", title.to_owned())));
+                component
+                    .values
+                    .extend(title_above.map(|title| own("title", title.to_owned())));
             }
             self.aid.open(&component)?;
             self.within(inner, title_of(&component).as_deref().or(title_above))?;
@@ -248,19 +331,37 @@ impl Writing<'_> {
     }
 
     fn folder(&self, place: &Place, branch: &Branch) -> Result<Component> {
-        let labels: Vec<_> = place.containers.iter().map(|container| container.name.clone()).collect();
-        let name =
-            labels.last().map(|name| if looks_like_number(&name.label) { name.describe() } else { name.label.clone() });
+        let labels: Vec<_> = place
+            .containers
+            .iter()
+            .map(|container| container.name.clone())
+            .collect();
+        let name = labels.last().map(|name| {
+            if looks_like_number(&name.label) {
+                name.describe()
+            } else {
+                name.label.clone()
+            }
+        });
         let mut values = vec![own("title", name.unwrap_or_default())];
         self.work_out(&mut values, branch)?;
-        Ok(Component { level: Some("file".to_owned()), values, places: vec![labels], ..Component::default() })
+        Ok(Component {
+            level: Some("file".to_owned()),
+            values,
+            places: vec![labels],
+            ..Component::default()
+        })
     }
 
     /// Also reports what the profile requires of it and it lacks.
     fn component(&mut self, case: &Case, branch: &Branch) -> Result<Component> {
         let (entry, record) = (&case.entry, &case.entry.record);
         self.report.rows += 1;
-        for finding in if self.house.profile.ead.is_some() { shortfalls(case)? } else { Vec::new() } {
+        for finding in if self.house.profile.ead.is_some() {
+            shortfalls(case)?
+        } else {
+            Vec::new()
+        } {
             if finding.code == "missing-field" {
                 let name = quoted(entry.title().unwrap_or(record.id.as_str()));
                 self.report.warn(
@@ -272,11 +373,20 @@ impl Writing<'_> {
         }
         let is_collection = record.kind == Kind::Collection;
         let labels = |place: &Place| {
-            place.containers.iter().map(|container| container.name.clone()).filter(|label| label.is_public()).collect()
+            place
+                .containers
+                .iter()
+                .map(|container| container.name.clone())
+                .filter(|label| label.is_public())
+                .collect()
         };
         Ok(Component {
             anchor: Some(format!("{}_{}", record.kind.letter(), record.uuid)),
-            level: if is_collection { record.level.clone() } else { Some("item".to_owned()) },
+            level: if is_collection {
+                record.level.clone()
+            } else {
+                Some("item".to_owned())
+            },
             number: if is_collection {
                 record.code.clone()
             } else {
@@ -305,7 +415,10 @@ impl Writing<'_> {
                 keys.retain(|scan| !theirs.contains(scan));
             }
         }
-        let (base_url, is_staff) = (self.house.settings.get("base_url"), self.reader.audience() == Audience::Staff);
+        let (base_url, is_staff) = (
+            self.house.settings.get("base_url"),
+            self.reader.audience() == Audience::Staff,
+        );
         for key in keys {
             let entry = self.reader.entry(key)?;
             let title = if entry.record.id.is_made() && is_staff {
@@ -319,28 +432,49 @@ impl Writing<'_> {
                 title: title.unwrap_or(entry.record.id.as_str()).to_owned(),
                 is_hidden,
             };
-            let is_shown =
-                entry.record.content().is_some() && (base_url.is_some() || !is_staff) && self.reader.is_master(key)?;
+            let is_shown = entry.record.content().is_some()
+                && (base_url.is_some() || !is_staff)
+                && self.reader.is_master(key)?;
             let sizes = Size::ALL.into_iter().filter(|_| is_shown);
-            scans.extend(sizes.map(|size| scan(size.name(), size.address(base_url, entry.record.uuid), !entry.public)));
-            scans.extend(
-                self.paths
-                    .of(&entry)?
-                    .map(|path| scan("file", path.replace('%', "%25").replace('#', "%23").replace('?', "%3F"), true)),
-            );
+            scans.extend(sizes.map(|size| {
+                scan(
+                    size.name(),
+                    size.address(base_url, entry.record.uuid),
+                    !entry.public,
+                )
+            }));
+            scans.extend(self.paths.of(&entry)?.map(|path| {
+                scan(
+                    "file",
+                    path.replace('%', "%25")
+                        .replace('#', "%23")
+                        .replace('?', "%3F"),
+                    true,
+                )
+            }));
         }
         Ok(scans)
     }
 
     /// Adds the dates and the extent of what a branch holds, where nobody has typed them.
     fn work_out(&self, values: &mut Vec<Shown>, branch: &Branch) -> Result<()> {
-        let has = |names: &[&str]| values.iter().any(|shown| names.contains(&shown.value.field.name()));
-        let (has_date, has_extent) = (has(&["date", "date.inclusive", "date.creation"]), has(&["extent"]));
+        let has = |names: &[&str]| {
+            values
+                .iter()
+                .any(|shown| names.contains(&shown.value.field.name()))
+        };
+        let (has_date, has_extent) = (
+            has(&["date", "date.inclusive", "date.creation"]),
+            has(&["extent"]),
+        );
         if branch.within.is_empty() || (has_date && has_extent) {
             return Ok(());
         }
         let mut contents = Contents::default();
-        branch.within.iter().try_for_each(|inner| self.gather(inner, &mut contents))?;
+        branch
+            .within
+            .iter()
+            .try_for_each(|inner| self.gather(inner, &mut contents))?;
         if let Some(span) = contents.span.filter(|_| !has_date) {
             let year = |day: i64| match day.div_euclid(10_000) {
                 year @ ..0 => format!("{} BCE", -year),
@@ -354,11 +488,21 @@ impl Writing<'_> {
         for container in &contents.containers {
             boxes += u64::from(self.reader.container(*container)?.name.kind == BOX);
         }
-        let counts = [(boxes, BOX), (contents.containers.len() as u64 - boxes, FOLDER), (contents.items, "item")];
-        let is_told =
-            |(count, noun): &&(u64, &str)| *count > 0 && !(matches!(branch.part, Part::Folder(_)) && *noun != "item");
-        let counts: Vec<String> = counts.iter().filter(is_told).map(|(count, noun)| counted(*count, noun)).collect();
-        values.extend((!has_extent && !counts.is_empty()).then(|| own("extent", counts.join(", "))));
+        let counts = [
+            (boxes, BOX),
+            (contents.containers.len() as u64 - boxes, FOLDER),
+            (contents.items, "item"),
+        ];
+        let is_told = |(count, noun): &&(u64, &str)| {
+            *count > 0 && !(matches!(branch.part, Part::Folder(_)) && *noun != "item")
+        };
+        let counts: Vec<String> = counts
+            .iter()
+            .filter(is_told)
+            .map(|(count, noun)| counted(*count, noun))
+            .collect();
+        values
+            .extend((!has_extent && !counts.is_empty()).then(|| own("extent", counts.join(", "))));
         Ok(())
     }
 
@@ -366,7 +510,11 @@ impl Writing<'_> {
         if let Part::Record(key) = branch.part {
             let record = self.reader.record(key)?;
             let is_dating = |value: &&Value| {
-                value.is_public() && matches!(value.field.name(), "date" | "date.inclusive" | "date.creation")
+                value.is_public()
+                    && matches!(
+                        value.field.name(),
+                        "date" | "date.inclusive" | "date.creation"
+                    )
             };
             for span in record
                 .values
@@ -376,18 +524,29 @@ impl Writing<'_> {
                 .map(Span::closed)
             {
                 let known = contents.span.unwrap_or(span);
-                contents.span = Some(Span { first: known.first.min(span.first), last: known.last.max(span.last) });
+                contents.span = Some(Span {
+                    first: known.first.min(span.first),
+                    last: known.last.max(span.last),
+                });
             }
             contents.items += u64::from(
-                record.kind != Kind::Collection && (!record.containers.is_empty() || branch.within.is_empty()),
+                record.kind != Kind::Collection
+                    && (!record.containers.is_empty() || branch.within.is_empty()),
             );
             let mut pending = record.containers.clone();
             while let Some(key) = pending.pop() {
                 let container = self.reader.container(key)?;
-                contents.containers.extend([BOX, FOLDER].contains(&container.name.kind.as_str()).then_some(key));
+                contents.containers.extend(
+                    [BOX, FOLDER]
+                        .contains(&container.name.kind.as_str())
+                        .then_some(key),
+                );
                 pending.extend(container.parent);
             }
         }
-        branch.within.iter().try_for_each(|inner| self.gather(inner, contents))
+        branch
+            .within
+            .iter()
+            .try_for_each(|inner| self.gather(inner, contents))
     }
 }

@@ -54,7 +54,10 @@ pub struct Paths {
 
 impl Paths {
     pub fn in_full(catalog: &Catalog) -> Self {
-        Self { catalog: Base::new(&catalog.folder()), sheet: None }
+        Self {
+            catalog: Base::new(&catalog.folder()),
+            sheet: None,
+        }
     }
 
     /// A file's path as the export gives it. The public is given none.
@@ -68,7 +71,13 @@ impl Paths {
     }
 
     fn of(&self, entry: &Entry) -> Result<Option<String>> {
-        Ok(entry.record.file.as_ref().map(|file| self.written(file)).transpose()?.flatten())
+        Ok(entry
+            .record
+            .file
+            .as_ref()
+            .map(|file| self.written(file))
+            .transpose()?
+            .flatten())
     }
 }
 
@@ -84,20 +93,30 @@ pub fn export(
         return finding_aid::write(reader, house, selection, paths, is_dtd, out);
     }
     let keys = reader.in_order(selection)?;
-    let mut exported = Exported { count: keys.len() as u64, ..Exported::default() };
+    let mut exported = Exported {
+        count: keys.len() as u64,
+        ..Exported::default()
+    };
     match format {
         Format::Manifest => exported.count = manifest(reader, &keys, paths, out)?,
-        Format::Sheet { is_workbook, is_native } => {
-            let rows: Box<dyn Rows> = if is_workbook { Box::new(Xlsx::new(out)?) } else { Box::new(Csv::new(out)?) };
+        Format::Sheet {
+            is_workbook,
+            is_native,
+        } => {
+            let rows: Box<dyn Rows> = if is_workbook {
+                Box::new(Xlsx::new(out)?)
+            } else {
+                Box::new(Csv::new(out)?)
+            };
             if is_native {
                 sheet(reader, &keys, paths, rows)?
             } else {
                 exported.count = crosswalk::sheet(reader, house, &keys, rows)?
             }
         }
-        Format::Jsonl => {
-            keys.iter().try_for_each(|key| json::write_line(out, &json::record(&house.entry(reader, *key)?)))?
-        }
+        Format::Jsonl => keys.iter().try_for_each(|key| {
+            json::write_line(out, &json::record(&house.entry(reader, *key)?))
+        })?,
         Format::Vra => core(reader, &keys, paths, out)?,
         Format::Dc => exported.warnings = crosswalk::dublin_core(reader, house, &keys, out)?,
         Format::Marc => crosswalk::marc(reader, house, &keys, out)?,
@@ -111,27 +130,61 @@ fn core(reader: &Reader, keys: &[Key], paths: &Paths, out: &mut dyn Write) -> Re
     let mut writer = Writer::new(out, "");
     writer.open(&vra::root())?;
     for &key in keys {
-        writer.write(&core_record(reader, key, paths, &|other| written.contains(&other.key))?)?;
+        writer.write(&core_record(reader, key, paths, &|other| {
+            written.contains(&other.key)
+        })?)?;
     }
     writer.close()
 }
 
 /// `is_written` says whether another record is in the same file.
-pub fn core_record(reader: &Reader, key: Key, paths: &Paths, is_written: &dyn Fn(&Named) -> bool) -> Result<Node> {
+pub fn core_record(
+    reader: &Reader,
+    key: Key,
+    paths: &Paths,
+    is_written: &dyn Fn(&Named) -> bool,
+) -> Result<Node> {
     let entry = reader.entry(key)?;
-    let members = if entry.record.kind == Kind::Collection { reader.children(key)? } else { Vec::new() };
-    let members = members.into_iter().map(|member| reader.named(member)).collect::<Result<Vec<_>>>()?;
-    Ok(vra::record(&entry, &members, paths.of(&entry)?, reader.audience(), is_written))
+    let members = if entry.record.kind == Kind::Collection {
+        reader.children(key)?
+    } else {
+        Vec::new()
+    };
+    let members = members
+        .into_iter()
+        .map(|member| reader.named(member))
+        .collect::<Result<Vec<_>>>()?;
+    Ok(vra::record(
+        &entry,
+        &members,
+        paths.of(&entry)?,
+        reader.audience(),
+        is_written,
+    ))
 }
 
 /// One of the files that a record's page offers. VRA has the record's Images with it.
-pub fn download(reader: &Reader, house: &House, key: Key, download: Download, paths: &Paths) -> Result<Vec<u8>> {
+pub fn download(
+    reader: &Reader,
+    house: &House,
+    key: Key,
+    download: Download,
+    paths: &Paths,
+) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     match download {
-        Download::Vra => core(reader, &[vec![key], reader.members(key)?].concat(), paths, &mut bytes)?,
+        Download::Vra => core(
+            reader,
+            &[vec![key], reader.members(key)?].concat(),
+            paths,
+            &mut bytes,
+        )?,
         Download::Dc => _ = crosswalk::dublin_core(reader, house, &[key], &mut bytes)?,
         Download::Ead => {
-            let selection = Selection { within: Some(key), ..Selection::default() };
+            let selection = Selection {
+                within: Some(key),
+                ..Selection::default()
+            };
             finding_aid::write(reader, house, &selection, paths, false, &mut bytes)?;
         }
     }
@@ -153,7 +206,12 @@ fn sheet(reader: &Reader, keys: &[Key], paths: &Paths, mut rows: Box<dyn Rows + 
     rows.row(&headings.iter().map(String::as_str).collect::<Vec<_>>())?;
     for key in keys {
         let cells = cells_of(*key)?;
-        let text = |column: &Column| cells.iter().find(|(own, _)| own == column).map_or("", |(_, text)| text.as_str());
+        let text = |column: &Column| {
+            cells
+                .iter()
+                .find(|(own, _)| own == column)
+                .map_or("", |(_, text)| text.as_str())
+        };
         rows.row(&columns.iter().map(text).collect::<Vec<_>>())?;
     }
     rows.finish()
@@ -163,10 +221,20 @@ fn sheet(reader: &Reader, keys: &[Key], paths: &Paths, mut rows: Box<dyn Rows + 
 fn manifest(reader: &Reader, keys: &[Key], paths: &Paths, out: &mut dyn Write) -> Result<u64> {
     let mut count = 0;
     for key in keys {
-        let Some(file) = reader.entry(*key)?.record.file else { continue };
+        let Some(file) = reader.entry(*key)?.record.file else {
+            continue;
+        };
         if let Some((path, content)) = paths.written(&file)?.zip(file.content) {
-            let escaped = path.replace('\\', "\\\\").replace('\n', "\\n").replace('\r', "\\r");
-            writeln!(out, "{}{}  {escaped}", if escaped == path { "" } else { "\\" }, content.sha256)?;
+            let escaped = path
+                .replace('\\', "\\\\")
+                .replace('\n', "\\n")
+                .replace('\r', "\\r");
+            writeln!(
+                out,
+                "{}{}  {escaped}",
+                if escaped == path { "" } else { "\\" },
+                content.sha256
+            )?;
             count += 1;
         }
     }

@@ -50,7 +50,16 @@ impl Links {
     /// A scan of an Image is made from that, and is of whatever that is of.
     pub fn to(reader: &Reader, key: Key) -> Result<Self> {
         let record = reader.record(key)?;
-        Ok(record.image_of().map_or(Self { of: key, made_from: None }, |of| Self { of, made_from: Some(key) }))
+        Ok(record.image_of().map_or(
+            Self {
+                of: key,
+                made_from: None,
+            },
+            |of| Self {
+                of,
+                made_from: Some(key),
+            },
+        ))
     }
 }
 
@@ -64,8 +73,14 @@ pub enum Destination {
 pub fn chosen(reader: &Reader, options: &Options) -> Result<Option<Links>> {
     let find = |id: &Option<String>| id.as_deref().map(|id| reader.require(id)).transpose();
     let (of, source) = (find(&options.of)?, find(&options.made_from)?);
-    let links = of.or(source).map(|key| Links::to(reader, key)).transpose()?;
-    Ok(links.map(|links| Links { made_from: source.or(links.made_from), ..links }))
+    let links = of
+        .or(source)
+        .map(|key| Links::to(reader, key))
+        .transpose()?;
+    Ok(links.map(|links| Links {
+        made_from: source.or(links.made_from),
+        ..links
+    }))
 }
 
 /// The cells that say where `--in`, `--box` and `--folder` are.
@@ -73,14 +88,32 @@ pub fn place(reader: &Reader, options: &Options) -> Result<Vec<Assignment>> {
     let labels = [(BOX, &options.box_label), (FOLDER, &options.folder)];
     let mut cells: Vec<Assignment> = labels
         .iter()
-        .filter_map(|(kind, label)| Some(Assignment::new(Column::Container((*kind).to_owned()), label.as_ref()?)))
+        .filter_map(|(kind, label)| {
+            Some(Assignment::new(
+                Column::Container((*kind).to_owned()),
+                label.as_ref()?,
+            ))
+        })
         .collect();
-    let Some(unit) = &options.unit else { return Ok(cells) };
-    match (reader.require_unit(unit), &unit.split('/').collect::<Vec<_>>()[..]) {
-        (Ok(key), _) => cells.push(Assignment::new(Column::Parent, reader.record(key)?.id.as_str())),
+    let Some(unit) = &options.unit else {
+        return Ok(cells);
+    };
+    match (
+        reader.require_unit(unit),
+        &unit.split('/').collect::<Vec<_>>()[..],
+    ) {
+        (Ok(key), _) => cells.push(Assignment::new(
+            Column::Parent,
+            reader.record(key)?.id.as_str(),
+        )),
         // Only a whole path is sure enough to make a new series from.
         (Err(Error::Refused(_)), codes @ [_, _, _]) => {
-            cells.extend(codes.iter().enumerate().map(|(at, code)| Assignment::new(Column::Coded(at), code)));
+            cells.extend(
+                codes
+                    .iter()
+                    .enumerate()
+                    .map(|(at, code)| Assignment::new(Column::Coded(at), code)),
+            );
         }
         (Err(error), _) => return Err(error),
     }
@@ -89,34 +122,76 @@ pub fn place(reader: &Reader, options: &Options) -> Result<Vec<Assignment>> {
 
 /// The record that is housed at the place which the cells give.
 pub fn housed(reader: &Reader, cells: &[Assignment]) -> Result<Destination> {
-    let text = |wanted: &Column| cells.iter().find(|cell| cell.column == *wanted).map(|cell| cell.text.clone());
+    let text = |wanted: &Column| {
+        cells
+            .iter()
+            .find(|cell| cell.column == *wanted)
+            .map(|cell| cell.text.clone())
+    };
     let [box_label, folder] = [BOX, FOLDER].map(|kind| text(&Column::Container(kind.to_owned())));
-    let labels =
-        [(BOX, &box_label), (FOLDER, &folder)].map(|(kind, label)| label.as_ref().map(|label| Label::new(kind, label)));
-    let name = labels.iter().flatten().map(Label::describe).collect::<Vec<_>>().join(", ");
-    let path = text(&Column::Parent)
-        .unwrap_or_else(|| (0..3).filter_map(|at| text(&Column::Coded(at))).collect::<Vec<_>>().join("/"));
+    let labels = [(BOX, &box_label), (FOLDER, &folder)]
+        .map(|(kind, label)| label.as_ref().map(|label| Label::new(kind, label)));
+    let name = labels
+        .iter()
+        .flatten()
+        .map(Label::describe)
+        .collect::<Vec<_>>()
+        .join(", ");
+    let path = text(&Column::Parent).unwrap_or_else(|| {
+        (0..3)
+            .filter_map(|at| text(&Column::Coded(at)))
+            .collect::<Vec<_>>()
+            .join("/")
+    });
     let unit = reader.find_unit(&path)?;
     let mut found: Vec<Links> = Vec::new();
     let mut ids = Vec::new();
-    let branches =
-        if unit.is_some() { list(reader, &Filter { unit, box_label, folder: folder.clone() })? } else { Vec::new() };
+    let branches = if unit.is_some() {
+        list(
+            reader,
+            &Filter {
+                unit,
+                box_label,
+                folder: folder.clone(),
+            },
+        )?
+    } else {
+        Vec::new()
+    };
     for key in Branch::all_records(&branches) {
         let record = reader.record(key)?;
         // A scan that carries the box itself stands for its Work.
-        let links = Links::to(reader, record.of.filter(|_| record.is_digital()).unwrap_or(key))?;
-        let is_there = folder.is_some() || reader.places(&record)?.iter().any(|place| place.label(FOLDER).is_none());
+        let links = Links::to(
+            reader,
+            record.of.filter(|_| record.is_digital()).unwrap_or(key),
+        )?;
+        let is_there = folder.is_some()
+            || reader
+                .places(&record)?
+                .iter()
+                .any(|place| place.label(FOLDER).is_none());
         if is_there && !found.contains(&links) {
             found.push(links);
-            ids.push(quoted(reader.record(links.made_from.unwrap_or(links.of))?.id.as_str()));
+            ids.push(quoted(
+                reader
+                    .record(links.made_from.unwrap_or(links.of))?
+                    .id
+                    .as_str(),
+            ));
         }
     }
     match found[..] {
-        [] => Ok(Destination::Provisional(Id::made('w', ["place", &natural(&path), &natural(&name)]), name)),
+        [] => Ok(Destination::Provisional(
+            Id::made('w', ["place", &natural(&path), &natural(&name)]),
+            name,
+        )),
         [only] => Ok(Destination::Known(only)),
-        _ => Err(Problem::new("several-records", format!("{name} holds several records: {}", listed(&ids, 10)))
-            .hint("say which the scans show, with --of ID")
-            .into()),
+        _ => Err(Problem::new(
+            "several-records",
+            format!("{name} holds several records: {}", listed(&ids, 10)),
+        )
+        .hint("say which the scans show, with --of ID")
+        .into()),
     }
 }
 
@@ -130,25 +205,49 @@ pub fn named(reader: &Reader, path: &str) -> Result<(Destination, Option<u32>)> 
     }
     let name = PageName::of(path);
     let sequence = name.sequence().filter(|_| name.is_plain);
-    let start = format!("{}{}", &path[..path.len() - name_of(path).len()], family(path));
+    let start = format!(
+        "{}{}",
+        &path[..path.len() - name_of(path).len()],
+        family(path)
+    );
     // Another side or page may have been given to a record already, which is then this one's too.
     let mut siblings: Vec<Links> = Vec::new();
-    for key in reader.paths_starting(&start, 100)?.into_iter().filter(|_| name.is_plain) {
+    for key in reader
+        .paths_starting(&start, 100)?
+        .into_iter()
+        .filter(|_| name.is_plain)
+    {
         let scan = reader.record(key)?;
-        let (Some(file), Some(of)) = (&scan.file, scan.of) else { continue };
-        let source =
-            scan.made_from.map(|source| Ok::<_, Error>((source, reader.record(source)?.is_digital()))).transpose()?;
-        let links = Links { of, made_from: source.map(|(source, _)| source) };
-        let is_alone = reader.record(links.made_from.unwrap_or(of))?.id.folded() == caseless(stem_of(file.name()));
-        let is_sibling = family(&file.path) == family(path) && folder_of(&file.path) == folder_of(path);
-        if is_sibling && !is_alone && !source.is_some_and(|(_, is_file)| is_file) && !siblings.contains(&links) {
+        let (Some(file), Some(of)) = (&scan.file, scan.of) else {
+            continue;
+        };
+        let source = scan
+            .made_from
+            .map(|source| Ok::<_, Error>((source, reader.record(source)?.is_digital())))
+            .transpose()?;
+        let links = Links {
+            of,
+            made_from: source.map(|(source, _)| source),
+        };
+        let is_alone = reader.record(links.made_from.unwrap_or(of))?.id.folded()
+            == caseless(stem_of(file.name()));
+        let is_sibling =
+            family(&file.path) == family(path) && folder_of(&file.path) == folder_of(path);
+        if is_sibling
+            && !is_alone
+            && !source.is_some_and(|(_, is_file)| is_file)
+            && !siblings.contains(&links)
+        {
             siblings.push(links);
         }
     }
     Ok(match siblings[..] {
         [only] => (Destination::Known(only), sequence),
         _ => (
-            Destination::Provisional(Id::made('w', [caseless(&start).as_str()]), tidy(family(path)).into_owned()),
+            Destination::Provisional(
+                Id::made('w', [caseless(&start).as_str()]),
+                tidy(family(path)).into_owned(),
+            ),
             sequence,
         ),
     })
@@ -180,7 +279,10 @@ impl Numbering {
             let pages = slot.insert(Pages::default());
             for member in reader.members(of)? {
                 let member = reader.record(member)?;
-                member.file.iter().for_each(|file| pages.add(&file.path, member.sequence));
+                member
+                    .file
+                    .iter()
+                    .for_each(|file| pages.add(&file.path, member.sequence));
             }
         }
         let pages = self.0.entry(of).or_default();
@@ -188,7 +290,9 @@ impl Numbering {
             pages.runs.iter().all(|other| other.as_ref() == Some(run))
                 && (uninserted(path).is_some() || !pages.used.contains(number))
         };
-        let sequence = numbered(path).filter(fits).map_or(pages.last.saturating_add(1), |(_, number)| number);
+        let sequence = numbered(path)
+            .filter(fits)
+            .map_or(pages.last.saturating_add(1), |(_, number)| number);
         pages.add(path, Some(sequence));
         Ok(sequence)
     }

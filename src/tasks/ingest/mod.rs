@@ -32,7 +32,12 @@ use crate::store::Catalog;
 const FILES_IN_A_PART: usize = 32;
 
 /// One bad file never stops the rest: it is listed among the report's errors.
-pub fn ingest(writing: &Writing, paths: &[PathBuf], options: &Options, progress: &dyn Progress) -> Result<Report> {
+pub fn ingest(
+    writing: &Writing,
+    paths: &[PathBuf],
+    options: &Options,
+    progress: &dyn Progress,
+) -> Result<Report> {
     let mut catalog = Catalog::open_or_start(&writing.catalog)?;
     let base = Base::new(&catalog.folder());
     let previews = (!writing.dry_run).then(|| Previews::of(&catalog));
@@ -41,51 +46,75 @@ pub fn ingest(writing: &Writing, paths: &[PathBuf], options: &Options, progress:
     let (mut recorder, profile, files) = {
         let reader = catalog.read(Audience::Staff)?;
         let recorder = Recorder::new(&reader, options)?;
-        let plan = Plan { reader: &reader, base: &base, catalog: &catalog, within: recorder.chosen_work() };
-        (recorder, House::open(&reader, &base, options.profile.as_deref())?.profile, plan.files(paths, &mut report)?)
+        let plan = Plan {
+            reader: &reader,
+            base: &base,
+            catalog: &catalog,
+            within: recorder.chosen_work(),
+        };
+        (
+            recorder,
+            House::open(&reader, &base, options.profile.as_deref())?.profile,
+            plan.files(paths, &mut report)?,
+        )
     };
     if report.unchanged > 0 && options.describes_scans() {
         let message = format!(
             "{} recorded already, and left as recorded, whatever the flags say",
             counted(report.unchanged, "file")
         );
-        report.warn(
-            Problem::new("already-recorded", message)
-                .hint("to change them, `vracat undo` their ingest and run this again, or use `vracat edit`"),
-        );
+        report.warn(Problem::new("already-recorded", message).hint(
+            "to change them, `vracat undo` their ingest and run this again, or use `vracat edit`",
+        ));
     }
     progress.stage("Measuring", files.len() as u64);
     // A dry run is rolled back, so a second part would not see what the first had done.
-    let mut parts = files.chunks(if writing.dry_run { usize::MAX } else { FILES_IN_A_PART }).peekable();
+    let mut parts = files
+        .chunks(if writing.dry_run {
+            usize::MAX
+        } else {
+            FILES_IN_A_PART
+        })
+        .peekable();
     loop {
         let files = parts.next().unwrap_or_default();
-        let measured = files.par_iter().map(|file| measure(file, options.replace, previews.as_ref()));
+        let measured = files
+            .par_iter()
+            .map(|file| measure(file, options.replace, previews.as_ref()));
         let mut measured: Vec<_> = measured.inspect(|_| progress.advance(1)).collect();
         crate::stop::check()?;
         let is_last = parts.peek().is_none();
-        let observations: Vec<_> =
-            measured.iter_mut().flatten().flat_map(|scan| std::mem::take(&mut scan.observations)).collect();
+        let observations: Vec<_> = measured
+            .iter_mut()
+            .flatten()
+            .flat_map(|scan| std::mem::take(&mut scan.observations))
+            .collect();
         if !writing.dry_run {
             catalog.observe(&observations)?;
         }
-        writing.part(&mut catalog, &mut report, Listing::InDryRun, |batch, report| {
-            if writing.dry_run {
-                batch.observe(&observations)?;
-            }
-            for (file, scan) in files.iter().zip(measured) {
-                recorder.record(batch, report, file, scan)?;
-            }
-            if is_last {
-                for finding in check::of_scans(batch, &recorder.recorded, &profile)? {
-                    let file = finding.file.unwrap_or_else(|| finding.id.to_string());
-                    report.warn(Problem {
-                        file: Some(file),
-                        ..Problem::new(finding.code, finding.message).hint(finding.hint)
-                    });
+        writing.part(
+            &mut catalog,
+            &mut report,
+            Listing::InDryRun,
+            |batch, report| {
+                if writing.dry_run {
+                    batch.observe(&observations)?;
                 }
-            }
-            Ok(())
-        })?;
+                for (file, scan) in files.iter().zip(measured) {
+                    recorder.record(batch, report, file, scan)?;
+                }
+                if is_last {
+                    for finding in check::of_scans(batch, &recorder.recorded, &profile)? {
+                        let file = finding.file.unwrap_or_else(|| finding.id.to_string());
+                        report.warn(Problem {
+                            file: Some(file),
+                            ..Problem::new(finding.code, finding.message).hint(finding.hint)
+                        });
+                    }
+                }
+                Ok(())
+            },
+        )?;
         if is_last {
             report.close();
             return Ok(report);

@@ -20,17 +20,34 @@ pub struct Twin {
 /// In one folder they need only be roughly alike, as a copy may have been cropped or straightened.
 /// In folders apart, such as `masters` and `access`, they must match, or both be blank with no rival.
 pub fn twin(reader: &Reader, path: &str, sha256: &str) -> Result<Option<Twin>> {
-    let Some(rank) = master_rank(path) else { return Ok(None) };
+    let Some(rank) = master_rank(path) else {
+        return Ok(None);
+    };
     let mut others = reader.paths_with_stem(stem_of(&tidy(name_of(path))), true)?;
     others.retain(|(_, other)| master_rank(other).is_some_and(|other| other != rank));
-    let grid = if others.is_empty() { None } else { grid_of(reader, sha256)? };
-    let shared = |other: &str| other.split('/').filter(|part| path.split('/').any(|own| own == *part)).count();
+    let grid = if others.is_empty() {
+        None
+    } else {
+        grid_of(reader, sha256)?
+    };
+    let shared = |other: &str| {
+        other
+            .split('/')
+            .filter(|part| path.split('/').any(|own| own == *part))
+            .count()
+    };
     others.sort_by_cached_key(|(_, other)| {
-        (folder_of(other) != folder_of(path), Reverse(shared(other)), master_rank(other))
+        (
+            folder_of(other) != folder_of(path),
+            Reverse(shared(other)),
+            master_rank(other),
+        )
     });
     for (key, other) in others.iter().take(MOST_COMPARED) {
         let record = reader.record(*key)?;
-        let Some(content) = record.file.as_ref().and_then(|file| file.content.as_ref()) else { continue };
+        let Some(content) = record.file.as_ref().and_then(|file| file.content.as_ref()) else {
+            continue;
+        };
         let theirs = grid_of(reader, &content.sha256)?;
         let is_beside = folder_of(other) == folder_of(path);
         let is_same_picture = match (&grid, theirs) {
@@ -39,12 +56,17 @@ pub fn twin(reader: &Reader, path: &str, sha256: &str) -> Result<Option<Twin>> {
                     || Fingerprint::likeness(own, &theirs) >= LEAST_LIKENESS
             }
             (None, None) => {
-                is_beside || (others.len() == 1 && folder_of(folder_of(other)) == folder_of(folder_of(path)))
+                is_beside
+                    || (others.len() == 1
+                        && folder_of(folder_of(other)) == folder_of(folder_of(path)))
             }
             _ => is_beside,
         };
         if is_same_picture {
-            return Ok(Some(Twin { key: *key, is_master: master_rank(other) < Some(rank) }));
+            return Ok(Some(Twin {
+                key: *key,
+                is_master: master_rank(other) < Some(rank),
+            }));
         }
     }
     Ok(None)

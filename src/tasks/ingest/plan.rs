@@ -7,7 +7,9 @@ use foldhash::HashMap;
 
 use crate::error::{Problem, Result};
 use crate::model::draft::Origin;
-use crate::model::file::{Condition, File, folder_of, master_rank, name_of, shared_ending, stem_of};
+use crate::model::file::{
+    Condition, File, folder_of, master_rank, name_of, shared_ending, stem_of,
+};
 use crate::model::page_name;
 use crate::model::record::Key;
 use crate::model::text::{caseless, listed, quoted, tidy};
@@ -56,11 +58,20 @@ impl Plan<'_> {
         let mut files = Vec::new();
         for (stored, path) in found {
             let holder = self.reader.find_file(&stored)?;
-            let held = holder.map(|key| self.reader.record(key)).transpose()?.and_then(|record| record.file.clone());
-            let fixity = held.as_ref().map(|file| self.reader.fixity(file)).transpose()?.flatten();
+            let held = holder
+                .map(|key| self.reader.record(key))
+                .transpose()?
+                .and_then(|record| record.file.clone());
+            let fixity = held
+                .as_ref()
+                .map(|file| self.reader.fixity(file))
+                .transpose()?
+                .flatten();
             let content = held.and_then(|file| file.content);
-            let is_untouched =
-                fixity.zip(content.as_ref()).zip(path.metadata().ok()).is_some_and(|((fixity, content), now)| {
+            let is_untouched = fixity
+                .zip(content.as_ref())
+                .zip(path.metadata().ok())
+                .is_some_and(|((fixity, content), now)| {
                     fixity.condition == Condition::Present
                         && fixity.modified == modified(&now)
                         && content.facts.bytes == now.len()
@@ -80,22 +91,37 @@ impl Plan<'_> {
         // What a record awaits goes first and access copies last, so that each finds what it belongs with.
         let stem = |file: &Pending| caseless(stem_of(name_of(&file.stored)));
         let mut best: HashMap<String, usize> = HashMap::default();
-        for (file, rank) in files.iter().filter_map(|file| Some((file, master_rank(&file.stored)?))) {
-            best.entry(stem(file)).and_modify(|best| *best = rank.min(*best)).or_insert(rank);
+        for (file, rank) in files
+            .iter()
+            .filter_map(|file| Some((file, master_rank(&file.stored)?)))
+        {
+            best.entry(stem(file))
+                .and_modify(|best| *best = rank.min(*best))
+                .or_insert(rank);
         }
         files.sort_by_cached_key(|file| {
-            (file.awaited_by.is_none(), master_rank(&file.stored) > best.get(&stem(file)).copied())
+            (
+                file.awaited_by.is_none(),
+                master_rank(&file.stored) > best.get(&stem(file)).copied(),
+            )
         });
         Ok(files)
     }
 
     /// A file goes to a record when each is the other's best fit. A tie is refused, as in an import.
     fn match_awaited(&self, files: Vec<Pending>, report: &mut Report) -> Result<Vec<Pending>> {
-        let fits: Vec<Vec<(Key, Fit)>> = files.iter().map(|file| self.fits(file)).collect::<Result<_>>()?;
+        let fits: Vec<Vec<(Key, Fit)>> = files
+            .iter()
+            .map(|file| self.fits(file))
+            .collect::<Result<_>>()?;
         let mut best: HashMap<Key, (Fit, usize)> = HashMap::default();
         for (key, fit) in fits.iter().flatten() {
             let (best, count) = best.entry(*key).or_insert((*fit, 0));
-            (*best, *count) = if *fit > *best { (*fit, 1) } else { (*best, *count + usize::from(fit == best)) };
+            (*best, *count) = if *fit > *best {
+                (*fit, 1)
+            } else {
+                (*best, *count + usize::from(fit == best))
+            };
         }
         let mut kept = Vec::new();
         for (file, mut fits) in files.into_iter().zip(fits) {
@@ -106,21 +132,34 @@ impl Plan<'_> {
                 [] => kept.push(file),
                 [(key, (is_same_path, is_same_name, ..))] if best[&key].1 == 1 => {
                     if !is_same_path && !is_same_name {
-                        let message = format!("{} awaits a file of nearly this name, and was given it", self.id(key)?);
+                        let message = format!(
+                            "{} awaits a file of nearly this name, and was given it",
+                            self.id(key)?
+                        );
                         report.warn(Problem::new("file-loose-match", message).in_file(&file.path));
                     }
-                    kept.push(Pending { awaited_by: Some(key), ..file });
+                    kept.push(Pending {
+                        awaited_by: Some(key),
+                        ..file
+                    });
                 }
                 _ => {
-                    let ids: Vec<String> = fits.iter().map(|(key, _)| self.id(*key)).collect::<Result<_>>()?;
+                    let ids: Vec<String> = fits
+                        .iter()
+                        .map(|(key, _)| self.id(*key))
+                        .collect::<Result<_>>()?;
                     let doubt = if ids.len() > 1 {
                         "each await a file of this name"
                     } else {
                         "awaits a file of this name, and others fit as well"
                     };
                     let problem =
-                        Problem::new("file-ambiguous", format!("{} {doubt}", listed(&ids, 5))).in_file(&file.path);
-                    report.error(Origin::default(), problem.hint("say which with `vracat edit ID file=PATH`"));
+                        Problem::new("file-ambiguous", format!("{} {doubt}", listed(&ids, 5)))
+                            .in_file(&file.path);
+                    report.error(
+                        Origin::default(),
+                        problem.hint("say which with `vracat edit ID file=PATH`"),
+                    );
                 }
             }
         }
@@ -130,18 +169,30 @@ impl Plan<'_> {
     fn fits(&self, file: &Pending) -> Result<Vec<(Key, Fit)>> {
         let name = tidy(name_of(&file.stored));
         let mut fits = Vec::new();
-        for (key, path) in
-            self.reader.paths_with_stem(stem_of(&name), false)?.into_iter().filter(|_| file.known.is_none())
+        for (key, path) in self
+            .reader
+            .paths_with_stem(stem_of(&name), false)?
+            .into_iter()
+            .filter(|_| file.known.is_none())
         {
-            let awaited = File { path, content: None };
+            let awaited = File {
+                path,
+                content: None,
+            };
             let is_same_path = awaited.path == file.stored;
             if is_same_path
-                || (awaited.answers_to(&name) && (self.within.is_none() || self.reader.record(key)?.of == self.within))
+                || (awaited.answers_to(&name)
+                    && (self.within.is_none() || self.reader.record(key)?.of == self.within))
             {
                 let folders = shared_ending(folder_of(&awaited.path), folder_of(&file.stored));
                 fits.push((
                     key,
-                    (is_same_path, awaited.name() == name, folders, Reverse(master_rank(&name).or(Some(usize::MAX)))),
+                    (
+                        is_same_path,
+                        awaited.name() == name,
+                        folders,
+                        Reverse(master_rank(&name).or(Some(usize::MAX))),
+                    ),
                 ));
             }
         }

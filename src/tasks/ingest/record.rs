@@ -36,7 +36,11 @@ fn is_container(cell: &Assignment) -> bool {
 }
 
 fn is_place(cell: &Assignment) -> bool {
-    is_container(cell) || matches!(cell.column, Column::Coded(_) | Column::Parent | Column::Shelf | Column::Barcode)
+    is_container(cell)
+        || matches!(
+            cell.column,
+            Column::Coded(_) | Column::Parent | Column::Shelf | Column::Barcode
+        )
 }
 
 impl<'a> Recorder<'a> {
@@ -45,11 +49,17 @@ impl<'a> Recorder<'a> {
         let names = options.pattern.iter().flat_map(|pattern| pattern.names());
         let columns = names.map(Column::require).collect::<Result<Vec<_>, _>>()?;
         let is_ours = |column: &&Column| {
-            matches!(column, Column::Kind | Column::Of | Column::MadeFrom | Column::File | Column::Uuid)
+            matches!(
+                column,
+                Column::Kind | Column::Of | Column::MadeFrom | Column::File | Column::Uuid
+            )
         };
         let set = options.set.iter().map(|cell| &cell.column);
-        if let Some(column) =
-            set.clone().chain(&columns).find(is_ours).or(set.into_iter().find(|column| **column == Column::Id))
+        if let Some(column) = set
+            .clone()
+            .chain(&columns)
+            .find(is_ours)
+            .or(set.into_iter().find(|column| **column == Column::Id))
         {
             return Err(Error::usage(
                 format!("ingest gives each scan its {} itself", column.name()),
@@ -65,7 +75,13 @@ impl<'a> Recorder<'a> {
         {
             chosen = Some(links);
         }
-        Ok(Self { options, chosen, place, numbering: Numbering::default(), recorded: Vec::new() })
+        Ok(Self {
+            options,
+            chosen,
+            place,
+            numbering: Numbering::default(),
+            recorded: Vec::new(),
+        })
     }
 
     pub fn chosen_work(&self) -> Option<Key> {
@@ -80,15 +96,25 @@ impl<'a> Recorder<'a> {
         file: &Pending,
         measured: Result<Measured>,
     ) -> Result<()> {
-        if let Err(error) = measured.and_then(|measured| self.take(batch, report, file, measured.found)) {
+        if let Err(error) =
+            measured.and_then(|measured| self.take(batch, report, file, measured.found))
+        {
             report.error(Origin::default(), error.into_refusal()?.in_file(&file.path));
         }
         Ok(())
     }
 
-    fn take(&mut self, batch: &mut Batch, report: &mut Report, file: &Pending, found: Found) -> Result<()> {
+    fn take(
+        &mut self,
+        batch: &mut Batch,
+        report: &mut Report,
+        file: &Pending,
+        found: Found,
+    ) -> Result<()> {
         let mut pass_over = |problem: Option<Problem>| {
-            problem.into_iter().for_each(|problem| report.warn(problem.in_file(&file.path)));
+            problem
+                .into_iter()
+                .for_each(|problem| report.warn(problem.in_file(&file.path)));
             report.unchanged += 1;
             Ok(())
         };
@@ -96,17 +122,30 @@ impl<'a> Recorder<'a> {
             Found::New(content) => content,
             Found::Same => return pass_over(None),
             Found::Rescanned => {
-                let problem =
-                    Problem::new("rescanned", "it has other content than when it was recorded; the old facts are kept");
-                return pass_over(Some(problem.hint("if it was scanned again on purpose, pass --replace")));
+                let problem = Problem::new(
+                    "rescanned",
+                    "it has other content than when it was recorded; the old facts are kept",
+                );
+                return pass_over(Some(
+                    problem.hint("if it was scanned again on purpose, pass --replace"),
+                ));
             }
         };
-        let original = batch.find_checksum(&content.sha256)?.first().map(|key| batch.record(*key)).transpose()?;
-        if let Some(original) = original.filter(|_| file.known.is_none() && file.awaited_by.is_none()) {
+        let original = batch
+            .find_checksum(&content.sha256)?
+            .first()
+            .map(|key| batch.record(*key))
+            .transpose()?;
+        if let Some(original) =
+            original.filter(|_| file.known.is_none() && file.awaited_by.is_none())
+        {
             let path = original.file.as_ref().map_or("", |file| &file.path);
             let problem = Problem::new(
                 "duplicate-scan",
-                format!("it is the same as \"{path}\" ({}), so it was not recorded again", original.id),
+                format!(
+                    "it is the same as \"{path}\" ({}), so it was not recorded again",
+                    original.id
+                ),
             );
             return pass_over(Some(problem.hint("if that file has moved here, run `vracat relink DIR`; to keep both, `vracat add image of=ID file=PATH`")));
         }
@@ -121,8 +160,17 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
-    fn add(&mut self, batch: &mut Batch, report: &mut Report, file: &Pending, content: Box<Content>) -> Result<Key> {
-        let (sha256, caption) = (content.sha256.clone(), content.facts.embedded.caption.clone());
+    fn add(
+        &mut self,
+        batch: &mut Batch,
+        report: &mut Report,
+        file: &Pending,
+        content: Box<Content>,
+    ) -> Result<Key> {
+        let (sha256, caption) = (
+            content.sha256.clone(),
+            content.facts.embedded.caption.clone(),
+        );
         let files = Patch::Set(vec![FileRef {
             path: file.stored.clone(),
             found: Some(file.path.clone()),
@@ -133,16 +181,23 @@ impl<'a> Recorder<'a> {
         if let Some(key) = file.awaited_by {
             let awaiting = batch.record(key)?;
             let is_unsaid = |cell: &&Assignment| match &cell.column {
-                Column::Value(field) => cell.appends || awaiting.texts(field.name()).next().is_none(),
+                Column::Value(field) => {
+                    cell.appends || awaiting.texts(field.name()).next().is_none()
+                }
                 Column::Part(_) => awaiting.texts("creator").next().is_none(),
                 other => *other == Column::Access,
             };
-            let unsaid: Vec<Assignment> = self.options.set.iter().filter(is_unsaid).cloned().collect();
+            let unsaid: Vec<Assignment> =
+                self.options.set.iter().filter(is_unsaid).cloned().collect();
             return apply(
                 batch,
                 report,
                 &file.path,
-                Draft { uuid: Some(awaiting.uuid), files, ..drafted(&unsaid, &mut notes)? },
+                Draft {
+                    uuid: Some(awaiting.uuid),
+                    files,
+                    ..drafted(&unsaid, &mut notes)?
+                },
                 notes,
             )
             .map(|()| key);
@@ -153,12 +208,23 @@ impl<'a> Recorder<'a> {
         let twin = twin(batch, &file.stored, &sha256)?
             .map(|twin| Ok::<_, Error>((batch.record(twin.key)?, twin)))
             .transpose()?;
-        let twin = twin.filter(|(other, _)| self.chosen.is_none_or(|links| other.of == Some(links.of)));
+        let twin =
+            twin.filter(|(other, _)| self.chosen.is_none_or(|links| other.of == Some(links.of)));
         let (links, sequence) = match &twin {
             Some((other, twin)) => {
                 cells.clear();
-                let made_from = if twin.is_master { Some(twin.key) } else { other.made_from };
-                (Links { of: other.of.unwrap_or(twin.key), made_from }, other.sequence)
+                let made_from = if twin.is_master {
+                    Some(twin.key)
+                } else {
+                    other.made_from
+                };
+                (
+                    Links {
+                        of: other.of.unwrap_or(twin.key),
+                        made_from,
+                    },
+                    other.sequence,
+                )
             }
             None => self.place_scan(batch, report, file, &mut cells, caption)?,
         };
@@ -176,7 +242,8 @@ impl<'a> Recorder<'a> {
         apply(batch, report, &file.path, scan, notes)?;
         let key = batch.require_file(&file.stored)?;
         // A copy that came before its master is made from it, unless staff have described it otherwise.
-        if let Some((_, copy)) = twin.filter(|(other, twin)| !twin.is_master && other.id.is_made()) {
+        if let Some((_, copy)) = twin.filter(|(other, twin)| !twin.is_master && other.id.is_made())
+        {
             batch.change(copy.key, |copy| copy.made_from = Some(key))?;
         }
         Ok(key)
@@ -184,15 +251,26 @@ impl<'a> Recorder<'a> {
 
     /// The cells that `--pattern` finds in the file's path.
     fn read_path(&self, path: &Path) -> Result<Vec<Assignment>> {
-        let Some(pattern) = &self.options.pattern else { return Ok(Vec::new()) };
-        let whole =
-            with_slashes(&Base::beside(path).folder().join(path.file_name().unwrap_or_default())).unwrap_or_default();
-        let Some(fields) = pattern.read(&whole) else {
-            return Err(Problem::new("pattern-mismatch", "its path does not fit the pattern")
-                .hint("rename it, or ingest it without --pattern")
-                .into());
+        let Some(pattern) = &self.options.pattern else {
+            return Ok(Vec::new());
         };
-        fields.into_iter().map(|(name, text)| Ok(Assignment::new(Column::require(name)?, text))).collect()
+        let whole = with_slashes(
+            &Base::beside(path)
+                .folder()
+                .join(path.file_name().unwrap_or_default()),
+        )
+        .unwrap_or_default();
+        let Some(fields) = pattern.read(&whole) else {
+            return Err(
+                Problem::new("pattern-mismatch", "its path does not fit the pattern")
+                    .hint("rename it, or ingest it without --pattern")
+                    .into(),
+            );
+        };
+        fields
+            .into_iter()
+            .map(|(name, text)| Ok(Assignment::new(Column::require(name)?, text)))
+            .collect()
     }
 
     /// Finds or makes the record that a master is of. A new Work takes the cells that describe it,
@@ -213,20 +291,25 @@ impl<'a> Recorder<'a> {
         let (destination, by_name) = match (self.chosen, id) {
             (Some(links), _) => (Destination::Known(links), None),
             (None, Some(id)) => (Destination::Provisional(id.clone(), id.to_string()), None),
-            (None, None) if cells.iter().any(is_container) => (destination::housed(batch, cells)?, None),
-            (None, None) => {
-                destination::named(batch, &file.stored).map(|(destination, sequence)| (destination, Some(sequence)))?
+            (None, None) if cells.iter().any(is_container) => {
+                (destination::housed(batch, cells)?, None)
             }
+            (None, None) => destination::named(batch, &file.stored)
+                .map(|(destination, sequence)| (destination, Some(sequence)))?,
         };
         let links = match destination {
             Destination::Known(links) => links,
             Destination::Provisional(id, title) => {
                 if batch.find(id.as_str())?.is_none() {
-                    let described: Vec<Assignment> =
-                        cells.extract_if(.., |cell| cell.column != Column::Sequence).collect();
+                    let described: Vec<Assignment> = cells
+                        .extract_if(.., |cell| cell.column != Column::Sequence)
+                        .collect();
                     let mut notes = Notes::default();
-                    let mut work =
-                        Draft { id: Some(id.clone()), provisional: Some(true), ..drafted(&described, &mut notes)? };
+                    let mut work = Draft {
+                        id: Some(id.clone()),
+                        provisional: Some(true),
+                        ..drafted(&described, &mut notes)?
+                    };
                     if !work.edits.replaced.contains(&Field::named("title")) {
                         work.edits.replace(Value::new(
                             Field::named("title"),
@@ -239,7 +322,10 @@ impl<'a> Recorder<'a> {
             }
         };
         settle_place(batch, report, file, links, cells)?;
-        let sequence = by_name.map_or_else(|| self.numbering.next(batch, links.of, &file.stored).map(Some), Ok)?;
+        let sequence = by_name.map_or_else(
+            || self.numbering.next(batch, links.of, &file.stored).map(Some),
+            Ok,
+        )?;
         Ok((links, sequence))
     }
 }
@@ -255,11 +341,17 @@ fn settle_place(
     let original = batch.record(links.made_from.unwrap_or(links.of))?;
     let places = batch.places(&original)?;
     let stated = draft_from(cells, &mut Notes::default()).housing.place(0);
-    let is_elsewhere =
-        |place: &Place| stated.iter().any(|label| !place.containers.iter().any(|own| own.name.is_same(label)));
+    let is_elsewhere = |place: &Place| {
+        stated
+            .iter()
+            .any(|label| !place.containers.iter().any(|own| own.name.is_same(label)))
+    };
     if let Some(place) = places.first().filter(|_| places.iter().all(is_elsewhere)) {
-        let message =
-            format!("it is said to be from elsewhere, but {} is in {}", quoted(original.id.as_str()), place.describe());
+        let message = format!(
+            "it is said to be from elsewhere, but {} is in {}",
+            quoted(original.id.as_str()),
+            place.describe()
+        );
         report.warn(
             Problem::new("place-differs", message)
                 .in_file(&file.path)
@@ -273,29 +365,54 @@ fn settle_place(
 }
 
 /// Gives a scan the facts of its new content. The verdict on the old scan goes with it.
-fn replace(batch: &mut Batch, report: &mut Report, path: &Path, key: Key, content: Box<Content>) -> Result<Key> {
+fn replace(
+    batch: &mut Batch,
+    report: &mut Report,
+    path: &Path,
+    key: Key,
+    content: Box<Content>,
+) -> Result<Key> {
     if let Some(stated) = batch.record(key)?.texts("measurements.resolution").next() {
         let problem = Problem::new(
             "stated-resolution",
-            format!("its record still gives {} as its true resolution", quoted(stated)),
+            format!(
+                "its record still gives {} as its true resolution",
+                quoted(stated)
+            ),
         );
-        report.warn(problem.in_file(path).hint("if the new file is right, clear that with `vracat edit ID ppi=`"));
+        report.warn(
+            problem
+                .in_file(path)
+                .hint("if the new file is right, clear that with `vracat edit ID ppi=`"),
+        );
     }
     report.updated += 1;
     batch.change(key, |scan| {
         scan.values.retain(|value| value.field.name() != "quality");
-        scan.file.iter_mut().for_each(|file| file.content = Some(content.clone()));
+        scan.file
+            .iter_mut()
+            .for_each(|file| file.content = Some(content.clone()));
     })?;
     Ok(key)
 }
 
 fn drafted(cells: &[Assignment], notes: &mut Notes) -> Result<Draft> {
     let draft = draft_from(cells, notes);
-    notes.errors.drain(..).next().map_or(Ok(draft), |problem| Err(problem.into()))
+    notes
+        .errors
+        .drain(..)
+        .next()
+        .map_or(Ok(draft), |problem| Err(problem.into()))
 }
 
 /// Applies one draft at once, so that the next file can find its record.
-fn apply(batch: &mut Batch, report: &mut Report, path: &Path, draft: Draft, notes: Notes) -> Result<()> {
+fn apply(
+    batch: &mut Batch,
+    report: &mut Report,
+    path: &Path,
+    draft: Draft,
+    notes: Notes,
+) -> Result<()> {
     let (rules, mut own) = (Rules::default(), Report::default());
     let mut applier = Applier::new(batch, &mut own, &rules)?;
     applier.note(draft.origin, notes);
@@ -303,6 +420,11 @@ fn apply(batch: &mut Batch, report: &mut Report, path: &Path, draft: Draft, note
     applier.finish()?;
     report.created += own.created;
     report.updated += own.updated;
-    own.warnings.into_iter().for_each(|warning| report.warn(warning.in_file(path)));
-    own.errors.into_iter().next().map_or(Ok(()), |problem| Err(problem.into()))
+    own.warnings
+        .into_iter()
+        .for_each(|warning| report.warn(warning.in_file(path)));
+    own.errors
+        .into_iter()
+        .next()
+        .map_or(Ok(()), |problem| Err(problem.into()))
 }

@@ -15,7 +15,8 @@ use crate::unfinished;
 /// A line for each file: its path, a tab, and for a picture a tag of what it was made from.
 /// A file is listed before it is written, so a run that is broken off leaves none unlisted.
 const LIST: &str = ".vracat-site";
-const HEADING: &str = "# The files that `vracat publish` made here. Keep this list, or it cannot publish here again.";
+const HEADING: &str =
+    "# The files that `vracat publish` made here. Keep this list, or it cannot publish here again.";
 
 /// What a file manager leaves in any folder that it has shown.
 const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
@@ -47,13 +48,20 @@ pub fn is_site(folder: &Path) -> bool {
 }
 
 fn not_ours(path: &Path, message: &str, hint: &str) -> Error {
-    Problem::new("not-a-site", message).in_file(path).hint(hint).into()
+    Problem::new("not-a-site", message)
+        .in_file(path)
+        .hint(hint)
+        .into()
 }
 
 /// A list that someone has altered must not lead out of the folder.
 fn is_inside(path: &str) -> bool {
-    let is_plain = |step: &str| step.bytes().all(|b| b.is_ascii_alphanumeric() || b"-_.,".contains(&b));
-    path.split('/').all(|step| !step.is_empty() && !step.starts_with('.') && is_plain(step))
+    let is_plain = |step: &str| {
+        step.bytes()
+            .all(|b| b.is_ascii_alphanumeric() || b"-_.,".contains(&b))
+    };
+    path.split('/')
+        .all(|step| !step.is_empty() && !step.starts_with('.') && is_plain(step))
 }
 
 impl Folder {
@@ -61,18 +69,36 @@ impl Folder {
         let (path, mut files) = (top.join(LIST), HashMap::default());
         let lines = fs::read(&path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         if lines.is_err() && top.exists() {
-            let is_litter = |entry: &fs::DirEntry| LITTER.iter().any(|name| entry.file_name() == *name);
-            let mut entries = top.read_dir().map_err(|cause| Error::reading(top, &cause))?.flatten();
+            let is_litter =
+                |entry: &fs::DirEntry| LITTER.iter().any(|name| entry.file_name() == *name);
+            let mut entries = top
+                .read_dir()
+                .map_err(|cause| Error::reading(top, &cause))?
+                .flatten();
             if let Some(other) = entries.find(|entry| !is_litter(entry)) {
                 let name = quoted(&other.file_name().to_string_lossy());
-                let message =
-                    format!("this folder holds {name}, and is not a site that vracat made; it was left untouched");
-                return Err(not_ours(top, &message, "name a new folder, or an empty one"));
+                let message = format!(
+                    "this folder holds {name}, and is not a site that vracat made; it was left untouched"
+                );
+                return Err(not_ours(
+                    top,
+                    &message,
+                    "name a new folder, or an empty one",
+                ));
             }
         }
-        let listed = lines.iter().flat_map(|text| text.lines()).filter_map(|line| line.split_once('\t'));
+        let listed = lines
+            .iter()
+            .flat_map(|text| text.lines())
+            .filter_map(|line| line.split_once('\t'));
         for (name, tag) in listed.filter(|(name, _)| is_inside(name)) {
-            files.insert(name.into(), Listed { tag: tag.into(), is_wanted: false });
+            files.insert(
+                name.into(),
+                Listed {
+                    tag: tag.into(),
+                    is_wanted: false,
+                },
+            );
         }
         let open = || {
             fs::create_dir_all(top)?;
@@ -80,8 +106,16 @@ impl Folder {
             // This also ends a line that was cut short.
             writeln!(list, "\n{HEADING}").map(|()| list)
         };
-        let list = (!is_dry_run).then(open).transpose().map_err(|cause| Error::writing(&path, &cause))?;
-        Ok(Self { top: top.to_owned(), files, list, counts: Counts::default() })
+        let list = (!is_dry_run)
+            .then(open)
+            .transpose()
+            .map_err(|cause| Error::writing(&path, &cause))?;
+        Ok(Self {
+            top: top.to_owned(),
+            files,
+            list,
+            counts: Counts::default(),
+        })
     }
 
     /// Writes a file, unless it holds just this already.
@@ -90,26 +124,52 @@ impl Folder {
     }
 
     /// `twin` is a file of the site that has the same bytes, and can share its room on the disk.
-    pub fn put_tagged(&mut self, name: &str, tag: &str, bytes: &[u8], twin: Option<&str>) -> Result<()> {
+    pub fn put_tagged(
+        &mut self,
+        name: &str,
+        tag: &str,
+        bytes: &[u8],
+        twin: Option<&str>,
+    ) -> Result<()> {
         let (path, is_listed) = (self.top.join(name), self.files.contains_key(name));
         if !is_listed && path.symlink_metadata().is_ok() {
-            return Err(not_ours(&path, "the site needs this name, but the file is not its own", "move the file away"));
+            return Err(not_ours(
+                &path,
+                "the site needs this name, but the file is not its own",
+                "move the file away",
+            ));
         }
         if is_listed && fs::read(&path).is_ok_and(|held| held == bytes) {
             self.counts.unchanged += 1;
         } else {
             self.counts.written += 1;
-            self.write(name, is_listed, bytes, twin).map_err(|cause| Error::writing(&path, &cause))?;
+            self.write(name, is_listed, bytes, twin)
+                .map_err(|cause| Error::writing(&path, &cause))?;
         }
         if let Some(list) = self.list.as_mut().filter(|_| !tag.is_empty()) {
-            list.write_all(format!("{name}\t{tag}\n").as_bytes()).map_err(|cause| Error::writing(&path, &cause))?;
+            list.write_all(format!("{name}\t{tag}\n").as_bytes())
+                .map_err(|cause| Error::writing(&path, &cause))?;
         }
-        self.files.insert(name.into(), Listed { tag: tag.into(), is_wanted: true });
+        self.files.insert(
+            name.into(),
+            Listed {
+                tag: tag.into(),
+                is_wanted: true,
+            },
+        );
         Ok(())
     }
 
-    fn write(&mut self, name: &str, is_listed: bool, bytes: &[u8], twin: Option<&str>) -> io::Result<()> {
-        let Some(list) = &mut self.list else { return Ok(()) };
+    fn write(
+        &mut self,
+        name: &str,
+        is_listed: bool,
+        bytes: &[u8],
+        twin: Option<&str>,
+    ) -> io::Result<()> {
+        let Some(list) = &mut self.list else {
+            return Ok(());
+        };
         let path = self.top.join(name);
         list.write_all(format!("{name}\t\n").as_bytes())?;
         // To write over it would change its twins too.
@@ -122,25 +182,36 @@ impl Folder {
     }
 
     pub fn has(&self, name: &str, tag: &str) -> bool {
-        self.files.get(name).is_some_and(|listed| *listed.tag == *tag) && self.top.join(name).is_file()
+        self.files
+            .get(name)
+            .is_some_and(|listed| *listed.tag == *tag)
+            && self.top.join(name).is_file()
     }
 
     /// Leaves a file that it [has](Folder::has) as it is.
     pub fn keep(&mut self, name: &str) {
-        self.files.get_mut(name).into_iter().for_each(|listed| listed.is_wanted = true);
+        self.files
+            .get_mut(name)
+            .into_iter()
+            .for_each(|listed| listed.is_wanted = true);
         self.counts.unchanged += 1;
     }
 
     /// Enough of a picture to hold its headers.
     pub fn start_of(&self, name: &str) -> Vec<u8> {
         let mut bytes = Vec::new();
-        let _ = File::open(self.top.join(name)).and_then(|file| file.take(4096).read_to_end(&mut bytes));
+        let _ = File::open(self.top.join(name))
+            .and_then(|file| file.take(4096).read_to_end(&mut bytes));
         bytes
     }
 
     /// Removes what this run has not put or kept.
     pub fn finish(mut self) -> Result<Counts> {
-        let unwanted = self.files.iter().filter(|(_, listed)| !listed.is_wanted).map(|(name, _)| Path::new(&**name));
+        let unwanted = self
+            .files
+            .iter()
+            .filter(|(_, listed)| !listed.is_wanted)
+            .map(|(name, _)| Path::new(&**name));
         self.counts.removed = unwanted.clone().count() as u64;
         if self.list.take().is_none() {
             return Ok(self.counts);
@@ -149,25 +220,47 @@ impl Folder {
         for name in unwanted {
             let path = self.top.join(name);
             remove(&path).map_err(|cause| Error::writing(&path, &cause))?;
-            folders.extend(name.ancestors().skip(1).filter(|folder| *folder != Path::new("")));
+            folders.extend(
+                name.ancestors()
+                    .skip(1)
+                    .filter(|folder| *folder != Path::new("")),
+            );
         }
         // Only an empty one can be removed.
-        folders.into_iter().rev().for_each(|folder| _ = fs::remove_dir(self.top.join(folder)));
+        folders
+            .into_iter()
+            .rev()
+            .for_each(|folder| _ = fs::remove_dir(self.top.join(folder)));
         let list = self.top.join(LIST);
-        unfinished::write(&list, |file| self.write_list(file).map_err(|cause| Error::writing(&list, &cause)))?;
+        unfinished::write(&list, |file| {
+            self.write_list(file)
+                .map_err(|cause| Error::writing(&list, &cause))
+        })?;
         Ok(self.counts)
     }
 
     fn write_list(&self, file: &File) -> io::Result<()> {
-        let mut wanted: Vec<_> = self.files.iter().filter(|(_, listed)| listed.is_wanted).collect();
+        let mut wanted: Vec<_> = self
+            .files
+            .iter()
+            .filter(|(_, listed)| listed.is_wanted)
+            .collect();
         wanted.sort_unstable_by_key(|(name, _)| *name);
         let mut out = BufWriter::new(file);
         writeln!(out, "{HEADING}")?;
-        wanted.into_iter().try_for_each(|(name, listed)| writeln!(out, "{name}\t{}", listed.tag))?;
+        wanted
+            .into_iter()
+            .try_for_each(|(name, listed)| writeln!(out, "{name}\t{}", listed.tag))?;
         out.into_inner()?.sync_all()
     }
 }
 
 fn remove(path: &Path) -> io::Result<()> {
-    fs::remove_file(path).or_else(|cause| if cause.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(cause) })
+    fs::remove_file(path).or_else(|cause| {
+        if cause.kind() == io::ErrorKind::NotFound {
+            Ok(())
+        } else {
+            Err(cause)
+        }
+    })
 }

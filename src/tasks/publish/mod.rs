@@ -48,41 +48,93 @@ pub fn publish(
     let mut house = House::open(&reader, &paths.catalog, None)?;
     let base = base_of(base_url.or(house.settings.get("base_url")))?;
     house.settings.0.insert("base_url".to_owned(), base.clone());
-    let site = Site { settings: house.settings.clone(), base, up: Some(String::new()), ..Site::default() };
-    let (mut folder, mut report, url) = (Folder::open(top, dry_run)?, Report::default(), site.whole(""));
+    let site = Site {
+        settings: house.settings.clone(),
+        base,
+        up: Some(String::new()),
+        ..Site::default()
+    };
+    let (mut folder, mut report, url) = (
+        Folder::open(top, dry_run)?,
+        Report::default(),
+        site.whole(""),
+    );
     if house.settings.get("repository").is_none() {
-        let problem =
-            Problem::new("no-repository", "the site does not say whose it is, or where to ask for an original");
-        report.warn(problem.hint("`vracat settings \"repository=NAME\" repository.email=ADDRESS`, and publish again"));
+        let problem = Problem::new(
+            "no-repository",
+            "the site does not say whose it is, or where to ask for an original",
+        );
+        report.warn(problem.hint(
+            "`vracat settings \"repository=NAME\" repository.email=ADDRESS`, and publish again",
+        ));
     }
     let previews = &Previews::of(catalog);
-    let gallery =
-        Gallery { site: &site, previews, folder: &mut folder, report: &mut report, measures: Default::default() };
+    let gallery = Gallery {
+        site: &site,
+        previews,
+        folder: &mut folder,
+        report: &mut report,
+        measures: Default::default(),
+    };
     let measures = gallery.hang(&reader, progress).map_err(unfinished)?;
-    let press =
-        Press { reader: &reader, house: &house, paths, site, folder: &mut folder, measures, printed: Vec::new() };
+    let press = Press {
+        reader: &reader,
+        house: &house,
+        paths,
+        site,
+        folder: &mut folder,
+        measures,
+        printed: Vec::new(),
+    };
     let records = press.run(progress).map_err(unfinished)?;
     if records == 0 {
-        let problem = Problem::new("nothing-public", "no record is public, so the site is empty");
-        report
-            .warn(problem.hint("`vracat search access:staff` lists those that are not, and `vracat show ID` says why"));
+        let problem = Problem::new(
+            "nothing-public",
+            "no record is public, so the site is empty",
+        );
+        report.warn(problem.hint(
+            "`vracat search access:staff` lists those that are not, and `vracat show ID` says why",
+        ));
     }
     report.close();
-    Ok(Published { url, records, files: folder.finish()?, warnings: report.warnings, dry_run })
+    Ok(Published {
+        url,
+        records,
+        files: folder.finish()?,
+        warnings: report.warnings,
+        dry_run,
+    })
 }
 
 fn unfinished(mut error: Error) -> Error {
     if let Error::Refused(problem) | Error::Failed(problem) = &mut error {
         let warning = "until publishing succeeds, the folder may still hold records that are no longer public";
-        problem.hint = Some(problem.hint.iter().map(|hint| format!("{hint}; ")).chain([warning.to_owned()]).collect());
+        problem.hint = Some(
+            problem
+                .hint
+                .iter()
+                .map(|hint| format!("{hint}; "))
+                .chain([warning.to_owned()])
+                .collect(),
+        );
     }
     error
 }
 
 fn base_of(typed: Option<&str>) -> Result<String> {
-    let hint = "give the address that the folder will have, as in --base-url https://example.org/archive";
+    let hint =
+        "give the address that the folder will have, as in --base-url https://example.org/archive";
     let typed = typed.ok_or_else(|| Error::usage("the site's web address is not known", hint))?;
     let is_folder = |base: &String| is_web_address(base) && !base.contains(['?', '#']);
-    let base = uri(typed.trim().trim_end_matches("/index.html").trim_end_matches('/')).filter(is_folder);
-    base.ok_or_else(|| Error::usage(format!("{} is not the web address of a folder", quoted(typed)), hint))
+    let base = uri(typed
+        .trim()
+        .trim_end_matches("/index.html")
+        .trim_end_matches('/'))
+    .filter(is_folder);
+    base.ok_or_else(|| {
+        Error::usage(
+            format!("{} is not the web address of a folder", quoted(typed)),
+            hint,
+        )
+    })
 }

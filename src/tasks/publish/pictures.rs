@@ -40,8 +40,16 @@ fn tag(scan: &Record) -> String {
 
 /// Each file of a page, with the picture that it holds.
 fn files(scan: Uuid, page: u32, sizes: &[Pixels; 3]) -> impl Iterator<Item = (String, Size)> {
-    let served = move |(name, size)| (format!("{}/full/{name}/0/default.jpg", service_path(scan, page)), size);
-    Size::ALL.map(|size| (size.path(scan, page), size)).into_iter().chain(size_names(sizes).into_iter().map(served))
+    let served = move |(name, size)| {
+        (
+            format!("{}/full/{name}/0/default.jpg", service_path(scan, page)),
+            size,
+        )
+    };
+    Size::ALL
+        .map(|size| (size.path(scan, page), size))
+        .into_iter()
+        .chain(size_names(sizes).into_iter().map(served))
 }
 
 impl Gallery<'_> {
@@ -64,8 +72,9 @@ impl Gallery<'_> {
 
     /// Says whether the site has the page already.
     fn keep(&mut self, scan: &Record, page: u32) -> Result<bool> {
-        let sizes =
-            Size::ALL.map(|size| size_of(&self.folder.start_of(&size.path(scan.uuid, page))).unwrap_or_default());
+        let sizes = Size::ALL.map(|size| {
+            size_of(&self.folder.start_of(&size.path(scan.uuid, page))).unwrap_or_default()
+        });
         let tag = tag(scan);
         if !files(scan.uuid, page, &sizes).all(|(name, _)| self.folder.has(&name, &tag)) {
             return Ok(false);
@@ -78,17 +87,31 @@ impl Gallery<'_> {
         crate::stop::check()?;
         let previews = self.previews;
         let make_all = |(scan, pages): &(Record, Vec<u32>)| -> Vec<Made> {
-            previews.of_scan(scan).iter().flat_map(|pictures| pages.iter().map(|page| make(pictures, *page))).collect()
+            previews
+                .of_scan(scan)
+                .iter()
+                .flat_map(|pictures| pages.iter().map(|page| make(pictures, *page)))
+                .collect()
         };
-        for ((scan, pages), made) in wanted.iter().zip(wanted.par_iter().map(make_all).collect::<Vec<_>>()) {
+        for ((scan, pages), made) in wanted
+            .iter()
+            .zip(wanted.par_iter().map(make_all).collect::<Vec<_>>())
+        {
             for (&page, Made(jpegs, fault)) in pages.iter().zip(made) {
                 // With no tag, a stand-in is tried again next time.
-                let tag = if fault.is_none() { tag(scan) } else { String::new() };
+                let tag = if fault.is_none() {
+                    tag(scan)
+                } else {
+                    String::new()
+                };
                 fault.into_iter().for_each(|fault| self.report.warn(fault));
-                let sizes = jpegs.each_ref().map(|jpeg| size_of(jpeg).unwrap_or_default());
+                let sizes = jpegs
+                    .each_ref()
+                    .map(|jpeg| size_of(jpeg).unwrap_or_default());
                 for (name, size) in files(scan.uuid, page, &sizes) {
                     let twin = Some(size.path(scan.uuid, page)).filter(|twin| *twin != name);
-                    self.folder.put_tagged(&name, &tag, &jpegs[size as usize], twin.as_deref())?;
+                    self.folder
+                        .put_tagged(&name, &tag, &jpegs[size as usize], twin.as_deref())?;
                 }
                 self.describe(scan.uuid, page, &sizes)?;
             }
@@ -100,7 +123,10 @@ impl Gallery<'_> {
         let service = service_path(scan, page);
         self.measures.insert((scan, page), sizes[2]);
         let information = image_information(&self.site.whole(&service), sizes);
-        self.folder.put(&format!("{service}/info.json"), information.to_string().as_bytes())
+        self.folder.put(
+            &format!("{service}/info.json"),
+            information.to_string().as_bytes(),
+        )
     }
 }
 
@@ -109,16 +135,33 @@ fn make(pictures: &Pictures, page: u32) -> Made {
     let (mut jpegs, mut fault): ([Vec<u8>; 3], _) = Default::default();
     for (at, size) in Size::ALL.into_iter().enumerate() {
         let longest = size.longest();
-        jpegs[at] = match pictures.cached(page, longest).map_or_else(|| pictures.make(page, longest), Ok) {
+        jpegs[at] = match pictures
+            .cached(page, longest)
+            .map_or_else(|| pictures.make(page, longest), Ok)
+        {
             Ok(jpeg) => jpeg,
             Err(error) => {
                 let problem = error.into_problem();
                 fault = Some(Problem {
-                    message: format!("{}, so the site has a poorer picture or none", problem.message),
+                    message: format!(
+                        "{}, so the site has a poorer picture or none",
+                        problem.message
+                    ),
                     ..problem
                 });
-                let grey = || Picture { width: 400, height: 300, channels: 1, samples: vec![200; 400 * 300] }.jpeg();
-                jpegs[..at].last().cloned().unwrap_or_else(|| grey().unwrap_or_default())
+                let grey = || {
+                    Picture {
+                        width: 400,
+                        height: 300,
+                        channels: 1,
+                        samples: vec![200; 400 * 300],
+                    }
+                    .jpeg()
+                };
+                jpegs[..at]
+                    .last()
+                    .cloned()
+                    .unwrap_or_else(|| grey().unwrap_or_default())
             }
         };
     }

@@ -18,26 +18,47 @@ const HEADINGS_ON_A_PAGE: usize = 600;
 
 /// A search by heading counts and lists these, since an Image repeats its Work's.
 pub fn no_images() -> Selection {
-    Selection { query: Query::Not(Query::Is(Test::Kind(Kind::Image)).into()), ..Selection::default() }
+    Selection {
+        query: Query::Not(Query::Is(Test::Kind(Kind::Image)).into()),
+        ..Selection::default()
+    }
 }
 
 pub fn home(site: &Site, reader: &Reader) -> Result<Page> {
     let mut lately = reader.lately_scanned(CARDS_ON_A_PAGE / 4)?;
     if lately.is_empty() {
-        let works = Selection { query: Query::Is(Test::Kind(Kind::Work)), ..Selection::default() };
+        let works = Selection {
+            query: Query::Is(Test::Kind(Kind::Work)),
+            ..Selection::default()
+        };
         lately = reader.sorted(&works, Order::Entered, CARDS_ON_A_PAGE / 4)?;
     }
-    Ok(browse::home(site, reader.count_kinds(&Selection::default())?, &cards(reader, &lately)?, &posters(reader, 4)?))
+    Ok(browse::home(
+        site,
+        reader.count_kinds(&Selection::default())?,
+        &cards(reader, &lately)?,
+        &posters(reader, 4)?,
+    ))
 }
 
 /// The collections beneath one, or the top ones, with as many levels as make a readable page.
 pub fn outline(reader: &Reader, parent: Option<Key>) -> Result<Vec<Part>> {
     let (mut level, mut depth, mut lines) = (reader.collections(parent)?, 0, 0);
     while !level.is_empty()
-        && (depth == 0 || lines + level.len() <= if parent.is_some() { MOST_PARTS } else { MOST_PARTS / 10 })
+        && (depth == 0
+            || lines + level.len()
+                <= if parent.is_some() {
+                    MOST_PARTS
+                } else {
+                    MOST_PARTS / 10
+                })
     {
         (depth, lines) = (depth + 1, lines + level.len());
-        level = level.iter().map(|key| reader.collections(Some(*key))).collect::<Result<Vec<_>>>()?.concat();
+        level = level
+            .iter()
+            .map(|key| reader.collections(Some(*key)))
+            .collect::<Result<Vec<_>>>()?
+            .concat();
     }
     parts(reader, parent, depth)
 }
@@ -45,13 +66,26 @@ pub fn outline(reader: &Reader, parent: Option<Key>) -> Result<Vec<Part>> {
 fn parts(reader: &Reader, parent: Option<Key>, depth: usize) -> Result<Vec<Part>> {
     let part = |key: Key| {
         let (card, code) = (card(reader, key)?, reader.record(key)?.code.clone());
-        Ok(Part { card, code, count: reader.count_arranged(key)?, within: parts(reader, Some(key), depth - 1)? })
+        Ok(Part {
+            card,
+            code,
+            count: reader.count_arranged(key)?,
+            within: parts(reader, Some(key), depth - 1)?,
+        })
     };
-    if depth == 0 { Ok(Vec::new()) } else { reader.collections(parent)?.into_iter().map(part).collect() }
+    if depth == 0 {
+        Ok(Vec::new())
+    } else {
+        reader.collections(parent)?.into_iter().map(part).collect()
+    }
 }
 
 fn holder(reader: &Reader, key: ContainerKey) -> Result<Holder> {
-    Ok(Holder { key, name: reader.container(key)?.name.describe(), count: reader.count_housed(key)? })
+    Ok(Holder {
+        key,
+        name: reader.container(key)?.name.describe(),
+        count: reader.count_housed(key)?,
+    })
 }
 
 /// Those that hold anything which the audience may see.
@@ -69,7 +103,11 @@ fn holders(reader: &Reader, scope: Key, parent: Option<ContainerKey>) -> Result<
 /// The records arranged directly in a collection, less its parts.
 pub fn items_of(reader: &Reader, collection: Key) -> Result<Vec<Key>> {
     let parts: foldhash::HashSet<Key> = reader.collections(Some(collection))?.into_iter().collect();
-    Ok(reader.children(collection)?.into_iter().filter(|key| !parts.contains(key)).collect())
+    Ok(reader
+        .children(collection)?
+        .into_iter()
+        .filter(|key| !parts.contains(key))
+        .collect())
 }
 
 pub fn items_in(reader: &Reader, container: ContainerKey) -> Result<Vec<Key>> {
@@ -91,10 +129,19 @@ pub fn container(reader: &Reader, key: ContainerKey, page: usize) -> Result<Opti
     let (own, place) = (reader.container(key)?, reader.place(key)?);
     let (mut around, mut next) = (Vec::new(), own.parent);
     while let Some(outer) = next {
-        around.splice(..0, reader.may_see_container(outer)?.then(|| holder(reader, outer)).transpose()?);
+        around.splice(
+            ..0,
+            reader
+                .may_see_container(outer)?
+                .then(|| holder(reader, outer))
+                .transpose()?,
+        );
         next = reader.container(outer)?.parent;
     }
-    let barcode = place.containers.last().and_then(|own| own.barcode.as_deref());
+    let barcode = place
+        .containers
+        .last()
+        .and_then(|own| own.barcode.as_deref());
     let marks = [("Shelf", place.shelf()), ("Barcode", barcode)]
         .into_iter()
         .filter_map(|(name, text)| Some(format!("{name} {}", text?)));
@@ -102,10 +149,17 @@ pub fn container(reader: &Reader, key: ContainerKey, page: usize) -> Result<Opti
     Ok(Some(ContainerView {
         key,
         name: own.name.describe(),
-        above: cards(reader, &place.scope.iter().map(|unit| unit.key).collect::<Vec<_>>())?,
+        above: cards(
+            reader,
+            &place.scope.iter().map(|unit| unit.key).collect::<Vec<_>>(),
+        )?,
         around,
         marks: marks.collect(),
-        contents: Contents { parts: Vec::new(), holders: holders(reader, own.scope, Some(key))?, items },
+        contents: Contents {
+            parts: Vec::new(),
+            holders: holders(reader, own.scope, Some(key))?,
+            items,
+        },
     }))
 }
 
@@ -115,7 +169,18 @@ pub fn headings(reader: &Reader, facet: &Facet) -> Result<Vec<(Heading, u64)>> {
     if *facet != Facet::Decade {
         tallies.sort_by_cached_key(|tally| natural(&label_key(&tally.text)));
     }
-    Ok(tallies.into_iter().map(|tally| (Heading { field: tally.field, text: tally.text }, tally.count)).collect())
+    Ok(tallies
+        .into_iter()
+        .map(|tally| {
+            (
+                Heading {
+                    field: tally.field,
+                    text: tally.text,
+                },
+                tally.count,
+            )
+        })
+        .collect())
 }
 
 pub fn page_of_headings(all: &[(Heading, u64)], page: usize) -> Result<Paged<(Heading, u64)>> {

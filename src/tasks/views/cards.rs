@@ -15,7 +15,13 @@ pub const CARDS_ON_A_PAGE: usize = 48;
 
 pub fn card(reader: &Reader, key: Key) -> Result<Card> {
     let record = reader.record(key)?;
-    let [mut title, mut nature, mut creator, mut date, mut description] = [const { String::new() }; 5];
+    let [
+        mut title,
+        mut nature,
+        mut creator,
+        mut date,
+        mut description,
+    ] = [const { String::new() }; 5];
     reader.each_value(&record, |value, _| {
         let slot = match value.field.name() {
             _ if !value.is_public() && reader.audience() == Audience::Public => return Ok(()),
@@ -33,14 +39,28 @@ pub fn card(reader: &Reader, key: Key) -> Result<Card> {
         Ok(())
     })?;
     if record.kind == Kind::Collection {
-        nature = capitalised(&record.level.as_deref().unwrap_or("collection").replace('_', "-"));
+        nature = capitalised(
+            &record
+                .level
+                .as_deref()
+                .unwrap_or("collection")
+                .replace('_', "-"),
+        );
     } else if record.is_digital() {
         "Scan".clone_into(&mut nature);
     } else if nature.is_empty() {
         record.kind.label().clone_into(&mut nature);
     }
-    let file = record.file.as_ref().filter(|_| reader.audience() == Audience::Staff).map(|file| file.name());
-    let id = if record.id.is_made() { file.unwrap_or_default() } else { record.id.as_str() };
+    let file = record
+        .file
+        .as_ref()
+        .filter(|_| reader.audience() == Audience::Staff)
+        .map(|file| file.name());
+    let id = if record.id.is_made() {
+        file.unwrap_or_default()
+    } else {
+        record.id.as_str()
+    };
     let known_as = || match &record.code {
         Some(code) => format!("{nature} {code}"),
         None if id.is_empty() => "Untitled".to_owned(),
@@ -50,8 +70,17 @@ pub fn card(reader: &Reader, key: Key) -> Result<Card> {
         uuid: record.uuid,
         id: id.to_owned(),
         kind: record.kind,
-        title: if title.is_empty() { known_as() } else { one_line(&title) },
-        place: reader.places(&record)?.iter().map(Place::describe_containers).collect::<Vec<_>>().join("; "),
+        title: if title.is_empty() {
+            known_as()
+        } else {
+            one_line(&title)
+        },
+        place: reader
+            .places(&record)?
+            .iter()
+            .map(Place::describe_containers)
+            .collect::<Vec<_>>()
+            .join("; "),
         cover: reader.cover(key)?.map(|scan| scan.uuid),
         is_public: reader.is_public(key)?,
         nature,
@@ -66,10 +95,24 @@ pub fn cards(reader: &Reader, keys: &[Key]) -> Result<Vec<Card>> {
 }
 
 /// A page past the end is the last.
-pub fn page_of<T, U>(all: &[T], page: usize, size: usize, each: impl FnMut(&T) -> Result<U>) -> Result<Paged<U>> {
+pub fn page_of<T, U>(
+    all: &[T],
+    page: usize,
+    size: usize,
+    each: impl FnMut(&T) -> Result<U>,
+) -> Result<Paged<U>> {
     let pages = all.len().div_ceil(size).max(1);
     let page = page.clamp(1, pages);
-    Ok(Paged { items: all.iter().skip((page - 1) * size).take(size).map(each).collect::<Result<_>>()?, page, pages })
+    Ok(Paged {
+        items: all
+            .iter()
+            .skip((page - 1) * size)
+            .take(size)
+            .map(each)
+            .collect::<Result<_>>()?,
+        page,
+        pages,
+    })
 }
 
 pub fn page_of_cards(reader: &Reader, keys: &[Key], page: usize) -> Result<Paged<Card>> {
@@ -81,7 +124,10 @@ pub fn without_scans(reader: &Reader, keys: Vec<Key>) -> Result<Vec<Key>> {
     let (mut kept, mut seen) = (Vec::new(), HashSet::default());
     for key in keys {
         let record = reader.record(key)?;
-        kept.extend(Some(record.of.filter(|_| record.is_digital()).unwrap_or(key)).filter(|key| seen.insert(*key)));
+        kept.extend(
+            Some(record.of.filter(|_| record.is_digital()).unwrap_or(key))
+                .filter(|key| seen.insert(*key)),
+        );
     }
     Ok(kept)
 }
@@ -92,10 +138,15 @@ pub fn originals(reader: &Reader, key: Key) -> Result<Originals> {
     for (container, _) in holders.containers(reader)? {
         if places.len() < MOST && !places.iter().any(|(own, _)| *own == container) {
             places.extend(
-                reader.may_see_container(container)?.then_some((container, reader.place(container)?.describe())),
+                reader
+                    .may_see_container(container)?
+                    .then_some((container, reader.place(container)?.describe())),
             );
         }
     }
     // Whoever asks for a Work is asking for its physical Images, and there is nothing to doubt.
-    Ok(Originals { places, certain: holders.certain || reader.record(key)?.kind != Kind::Image })
+    Ok(Originals {
+        places,
+        certain: holders.certain || reader.record(key)?.kind != Kind::Image,
+    })
 }

@@ -22,29 +22,48 @@ pub fn survey(reader: &Reader, house: &House) -> Result<Survey> {
     };
     let mut findings: Vec<Findings> = Vec::new();
     check(reader, &keys, house, |finding| {
-        let known = findings
-            .iter()
-            .position(|own| (own.first[0].2.code, &own.first[0].2.field) == (finding.code, &finding.field));
+        let known = findings.iter().position(|own| {
+            (own.first[0].2.code, &own.first[0].2.field) == (finding.code, &finding.field)
+        });
         let is_listed = known.is_none_or(|at| findings[at].first.len() < MOST_LISTED);
-        let key = if is_listed { reader.find(finding.id.as_str())? } else { None };
-        let listed = key
-            .map(|key| card(reader, key))
-            .transpose()?
-            .map(|card| (card.uuid, format!("{} ({})", card.title, card.nature), finding));
+        let key = if is_listed {
+            reader.find(finding.id.as_str())?
+        } else {
+            None
+        };
+        let listed = key.map(|key| card(reader, key)).transpose()?.map(|card| {
+            (
+                card.uuid,
+                format!("{} ({})", card.title, card.nature),
+                finding,
+            )
+        });
         match known {
             Some(at) => {
                 findings[at].count += 1;
                 findings[at].first.extend(listed);
             }
-            None => findings.extend(listed.map(|first| Findings { count: 1, first: vec![first] })),
+            None => findings.extend(listed.map(|first| Findings {
+                count: 1,
+                first: vec![first],
+            })),
         }
         Ok(())
     })?;
     findings.sort_by_key(|own| (own.first[0].2.severity, std::cmp::Reverse(own.count)));
-    Ok(Survey { progress: boxes.chunk_by(|a, b| a.series == b.series).map(series).collect(), findings })
+    Ok(Survey {
+        progress: boxes
+            .chunk_by(|a, b| a.series == b.series)
+            .map(series)
+            .collect(),
+        findings,
+    })
 }
 
 pub fn files(reader: &Reader) -> Result<Files> {
     let whole = reader.wholeness()?;
-    Ok(Files { counts: [whole.present, whole.missing, whole.changed, whole.awaited], oldest: whole.oldest })
+    Ok(Files {
+        counts: [whole.present, whole.missing, whole.changed, whole.awaited],
+        oldest: whole.oldest,
+    })
 }

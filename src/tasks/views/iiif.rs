@@ -7,7 +7,9 @@ use super::browse::items_of;
 use super::cards::card;
 use super::record::leaves;
 use crate::error::Result;
-use crate::formats::iiif::{self, About, Canvas, Pixels, collection_path, manifest_path, service_path};
+use crate::formats::iiif::{
+    self, About, Canvas, Pixels, collection_path, manifest_path, service_path,
+};
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::file::Size;
 use crate::model::record::Key;
@@ -16,14 +18,31 @@ use crate::pages::site::view::{Card, Leaf, RecordView, Row};
 use crate::store::Reader;
 
 fn in_brief(site: &Site, path: &str, card: &Card) -> About {
-    let thumbnail = card.cover.map(|scan| site.whole(&Size::Thumbnail.path(scan, 0)));
-    About { id: site.whole(path), label: card.title.clone(), thumbnail, ..About::default() }
+    let thumbnail = card
+        .cover
+        .map(|scan| site.whole(&Size::Thumbnail.path(scan, 0)));
+    About {
+        id: site.whole(path),
+        label: card.title.clone(),
+        thumbnail,
+        ..About::default()
+    }
 }
 
 fn in_full(site: &Site, path: &str, view: &RecordView) -> About {
-    let row = |row: &Row| (row.label.clone(), row.values.iter().map(|said| said.text.clone()).collect());
+    let row = |row: &Row| {
+        (
+            row.label.clone(),
+            row.values.iter().map(|said| said.text.clone()).collect(),
+        )
+    };
     let mut metadata: Vec<(String, Vec<String>)> = view.rows.iter().map(row).collect();
-    metadata.extend(view.entry.composed.iter().map(|own| (own.heading(), vec![own.text.clone()])));
+    metadata.extend(
+        view.entry
+            .composed
+            .iter()
+            .map(|own| (own.heading(), vec![own.text.clone()])),
+    );
     About {
         summary: view.card.description.clone(),
         metadata,
@@ -34,7 +53,11 @@ fn in_full(site: &Site, path: &str, view: &RecordView) -> About {
 }
 
 /// The record must have pictures. `measure` gives the size of the largest that is made of a page.
-pub fn manifest(site: &Site, view: &RecordView, measure: impl Fn(&Leaf) -> Result<Pixels>) -> Result<Json> {
+pub fn manifest(
+    site: &Site,
+    view: &RecordView,
+    measure: impl Fn(&Leaf) -> Result<Pixels>,
+) -> Result<Json> {
     let mut whole = in_full(site, &manifest_path(view.card.uuid), view);
     if let [first, rest @ ..] = &view.leaves[..]
         && whole.rights.is_empty()
@@ -47,13 +70,24 @@ pub fn manifest(site: &Site, view: &RecordView, measure: impl Fn(&Leaf) -> Resul
         let about = About {
             id: format!("{service}/canvas"),
             label: leaf.label.clone(),
-            rights: if leaf.rights == whole.rights { Vec::new() } else { leaf.rights.clone() },
+            rights: if leaf.rights == whole.rights {
+                Vec::new()
+            } else {
+                leaf.rights.clone()
+            },
             thumbnail: Some(site.whole(&Size::Thumbnail.path(leaf.scan, leaf.page))),
             ..About::default()
         };
-        Ok(Canvas { about, service, size: measure(leaf)? })
+        Ok(Canvas {
+            about,
+            service,
+            size: measure(leaf)?,
+        })
     };
-    Ok(iiif::manifest(&whole, &view.leaves.iter().map(canvas).collect::<Result<Vec<_>>>()?))
+    Ok(iiif::manifest(
+        &whole,
+        &view.leaves.iter().map(canvas).collect::<Result<Vec<_>>>()?,
+    ))
 }
 
 /// A collection's own pictures, its parts, and its Works with their Intermediate Sets.
@@ -70,12 +104,23 @@ pub fn collection(reader: &Reader, site: &Site, view: &RecordView) -> Result<Jso
         items.extend(reader.members(item)?);
     }
     members.extend(
-        manifests(reader, site, items)?.into_iter().filter(|own| own.id != site.whole(&manifest_path(view.card.uuid))),
+        manifests(reader, site, items)?
+            .into_iter()
+            .filter(|own| own.id != site.whole(&manifest_path(view.card.uuid))),
     );
-    Ok(iiif::collection(&in_full(site, &collection_path(view.card.uuid), view), &members))
+    Ok(iiif::collection(
+        &in_full(site, &collection_path(view.card.uuid), view),
+        &members,
+    ))
 }
 
-pub fn exhibit(reader: &Reader, site: &Site, theme: &str, exhibit: &Exhibit, hung: &[(String, Key)]) -> Result<Json> {
+pub fn exhibit(
+    reader: &Reader,
+    site: &Site,
+    theme: &str,
+    exhibit: &Exhibit,
+    hung: &[(String, Key)],
+) -> Result<Json> {
     let path = format!("exhibits/{}", slug(theme));
     let about = About {
         id: site.whole(&collection_path(&path)),
@@ -84,11 +129,18 @@ pub fn exhibit(reader: &Reader, site: &Site, theme: &str, exhibit: &Exhibit, hun
         homepage: Some(site.permalink(&path)),
         ..About::default()
     };
-    Ok(iiif::collection(&about, &manifests(reader, site, hung.iter().map(|(_, key)| *key))?))
+    Ok(iiif::collection(
+        &about,
+        &manifests(reader, site, hung.iter().map(|(_, key)| *key))?,
+    ))
 }
 
 /// Each that there is, once. An Image is in that of what it shows.
-fn manifests(reader: &Reader, site: &Site, keys: impl IntoIterator<Item = Key>) -> Result<Vec<About>> {
+fn manifests(
+    reader: &Reader,
+    site: &Site,
+    keys: impl IntoIterator<Item = Key>,
+) -> Result<Vec<About>> {
     let (mut found, mut seen) = (Vec::new(), HashSet::default());
     for key in keys {
         let key = reader.record(key)?.image_of().unwrap_or(key);

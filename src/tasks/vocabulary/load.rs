@@ -29,10 +29,17 @@ pub fn load(
 ) -> Result<(Report, Vec<String>)> {
     let mut catalog = Catalog::open(&writing.catalog)?;
     progress.stage("Reading", 0);
-    let mut facts = Facts { spool: Spool::new()?, namespaces: HashSet::default(), options, paths };
+    let mut facts = Facts {
+        spool: Spool::new()?,
+        namespaces: HashSet::default(),
+        options,
+        paths,
+    };
     let mut warnings = Vec::new();
     for (source, path) in paths.iter().enumerate() {
-        warnings.extend(vocabulary::read(path, &mut |subject, fact| facts.add(source, subject, fact))?);
+        warnings.extend(vocabulary::read(path, &mut |subject, fact| {
+            facts.add(source, subject, fact)
+        })?);
     }
     let subjects = facts.spool.names()?;
     progress.stage("Storing terms", subjects.len() as u64);
@@ -67,7 +74,8 @@ struct Facts<'a> {
 impl Facts<'_> {
     fn add(&mut self, source: usize, subject: &str, fact: Fact) -> Result<()> {
         if fact == Fact::Member {
-            self.namespaces.insert((source, namespace(subject).to_owned()));
+            self.namespaces
+                .insert((source, namespace(subject).to_owned()));
             return Ok(());
         }
         self.spool.push(Some(subject), None, &(source, fact))
@@ -81,9 +89,17 @@ impl Facts<'_> {
     /// The term that a subject is. It has no label if the files only add to one that may be loaded already.
     fn term(&self, subject: &str) -> Result<Option<Term>> {
         let mut facts = self.spool.items_named(subject)?;
-        facts.retain(|(source, fact)| !matches!(fact, Fact::Form(..)) && self.is_member(*source, subject));
-        let Some((source, _)) = facts.first().filter(|_| !subject.starts_with("_:")) else { return Ok(None) };
-        let file_name = self.paths[*source].file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        facts.retain(|(source, fact)| {
+            !matches!(fact, Fact::Form(..)) && self.is_member(*source, subject)
+        });
+        let Some((source, _)) = facts.first().filter(|_| !subject.starts_with("_:")) else {
+            return Ok(None);
+        };
+        let file_name = self.paths[*source]
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
         let mut term = Term {
             uri: (is_url(subject) || subject.starts_with("urn:")).then(|| subject.to_owned()),
             ..Term::default()
@@ -92,7 +108,9 @@ impl Facts<'_> {
         for (_, fact) in facts {
             match fact {
                 Fact::Label(wording) => labels.extend(self.forms(wording)?),
-                Fact::Variant(wording) => more.variants.extend(self.forms(wording)?.into_iter().map(|(_, text)| text)),
+                Fact::Variant(wording) => more
+                    .variants
+                    .extend(self.forms(wording)?.into_iter().map(|(_, text)| text)),
                 Fact::Broader(broader) => more.broader.push(broader),
                 Fact::Serves(field) => more.fields.push(field),
                 Fact::Note(note) => term.note = term.note.or(Some(note)),
@@ -102,14 +120,21 @@ impl Facts<'_> {
             }
         }
         labels.sort_by_key(|(rank, _)| *rank);
-        term.label = labels.first().map(|(_, label)| label.clone()).unwrap_or_default();
+        term.label = labels
+            .first()
+            .map(|(_, label)| label.clone())
+            .unwrap_or_default();
         labels.iter().for_each(|(_, label)| term.add_variant(label));
         term.absorb(&more);
         let published = term.uri.as_deref().and_then(Published::of);
         term.vocabulary = match (&self.options.name, published) {
             (Some(name), _) => name.to_lowercase(),
             (_, Some(published)) => published.name.to_owned(),
-            _ => file_name.split('.').find(|part| !part.is_empty()).unwrap_or("local").to_owned(),
+            _ => file_name
+                .split('.')
+                .find(|part| !part.is_empty())
+                .unwrap_or("local")
+                .to_owned(),
         };
         if !self.options.fields.is_empty() {
             term.fields.clone_from(&self.options.fields);
@@ -126,10 +151,17 @@ impl Facts<'_> {
             Wording::Of(node, is_chosen) => (node, is_chosen),
         };
         let form = |(_, fact)| match fact {
-            Fact::Form(text, rank) => Some((if is_chosen && rank < u8::MAX { 0 } else { rank }, text)),
+            Fact::Form(text, rank) => {
+                Some((if is_chosen && rank < u8::MAX { 0 } else { rank }, text))
+            }
             _ => None,
         };
-        Ok(self.spool.items_named(&node)?.into_iter().filter_map(form).collect())
+        Ok(self
+            .spool
+            .items_named(&node)?
+            .into_iter()
+            .filter_map(form)
+            .collect())
     }
 }
 
@@ -147,7 +179,10 @@ fn store(batch: &mut Batch, report: &mut Report, term: &Term) -> Result<bool> {
     }
     stored.fields.clear();
     stored.absorb(term);
-    (stored.uri, stored.note) = (term.uri.clone().or(stored.uri), term.note.clone().or(stored.note));
+    (stored.uri, stored.note) = (
+        term.uri.clone().or(stored.uri),
+        term.note.clone().or(stored.note),
+    );
     report.rows += 1;
     *match (batch.put_term(key, &stored)?, key) {
         (false, _) => &mut report.unchanged,
@@ -158,7 +193,13 @@ fn store(batch: &mut Batch, report: &mut Report, term: &Term) -> Result<bool> {
 }
 
 fn find(batch: &Batch, term: &Term) -> Result<Option<TermKey>> {
-    if let Some(key) = term.uri.as_ref().map(|uri| batch.find_term_uri(&term.vocabulary, uri)).transpose()?.flatten() {
+    if let Some(key) = term
+        .uri
+        .as_ref()
+        .map(|uri| batch.find_term_uri(&term.vocabulary, uri))
+        .transpose()?
+        .flatten()
+    {
         return Ok(Some(key));
     }
     let is_same = |other: &Term| {
@@ -166,5 +207,9 @@ fn find(batch: &Batch, term: &Term) -> Result<Option<TermKey>> {
             && other.is_preferred(&term.label)
             && (other.uri.is_none() || term.uri.is_none())
     };
-    Ok(batch.terms_labelled(&term.label)?.iter().find(|(_, other)| is_same(other)).map(|(key, _)| *key))
+    Ok(batch
+        .terms_labelled(&term.label)?
+        .iter()
+        .find(|(_, other)| is_same(other))
+        .map(|(key, _)| *key))
 }

@@ -21,42 +21,64 @@ pub struct Mending<'a> {
 
 pub fn mend(writing: &Writing, mending: &Mending) -> Result<Report> {
     let (old, new) = (tidy(mending.old), one_line(&tidy(mending.new)));
-    writing.batch(&mut Catalog::open(&writing.catalog)?, Listing::Always, |batch, report| {
-        if new.is_empty() {
-            let problem = Problem::new("usage", "a heading cannot be empty");
-            return Err(problem.hint("to clear a field, use `vracat edit --where QUERY FIELD=`").into());
-        }
-        let key = label_key(&old);
-        let reword = |field: &str, text: &str| match main_heading(text).filter(|main| label_key(main) == key) {
-            _ if mending.field.as_ref().is_some_and(|only| !only.covers(field)) => None,
-            _ if label_key(text) == key => Some(new.clone()),
-            main => main.map(|main| text.replacen(main, &new, 1)),
-        };
-        let records = batch.records_headed(&[key.clone()].into_iter().collect())?;
-        for &key in &records {
-            let mut record = Record::clone(&*batch.record(key)?);
-            if mend_values(&mut record.values, reword) {
-                batch.change(key, |stored| *stored = record)?;
-                report.updated += 1;
+    writing.batch(
+        &mut Catalog::open(&writing.catalog)?,
+        Listing::Always,
+        |batch, report| {
+            if new.is_empty() {
+                let problem = Problem::new("usage", "a heading cannot be empty");
+                return Err(problem
+                    .hint("to clear a field, use `vracat edit --where QUERY FIELD=`")
+                    .into());
             }
-        }
-        let is_term = mending.field.is_none() && mend_terms(batch, &old, &new, mending.merges)?;
-        if records.is_empty() && !is_term {
-            let problem = Problem::new(
-                "unknown-heading",
-                format!("no record and no vocabulary has the heading {}", quoted(&old)),
-            );
-            return Err(problem.hint("`vracat search --facet subject` lists the subjects in use").into());
-        }
-        Ok(())
-    })
+            let key = label_key(&old);
+            let reword = |field: &str, text: &str| match main_heading(text)
+                .filter(|main| label_key(main) == key)
+            {
+                _ if mending
+                    .field
+                    .as_ref()
+                    .is_some_and(|only| !only.covers(field)) =>
+                {
+                    None
+                }
+                _ if label_key(text) == key => Some(new.clone()),
+                main => main.map(|main| text.replacen(main, &new, 1)),
+            };
+            let records = batch.records_headed(&[key.clone()].into_iter().collect())?;
+            for &key in &records {
+                let mut record = Record::clone(&*batch.record(key)?);
+                if mend_values(&mut record.values, reword) {
+                    batch.change(key, |stored| *stored = record)?;
+                    report.updated += 1;
+                }
+            }
+            let is_term = mending.field.is_none() && mend_terms(batch, &old, &new, mending.merges)?;
+            if records.is_empty() && !is_term {
+                let problem = Problem::new(
+                    "unknown-heading",
+                    format!(
+                        "no record and no vocabulary has the heading {}",
+                        quoted(&old)
+                    ),
+                );
+                return Err(problem
+                    .hint("`vracat search --facet subject` lists the subjects in use")
+                    .into());
+            }
+            Ok(())
+        },
+    )
 }
 
 /// A record that had both headings is left with one.
 fn mend_values(values: &mut Vec<Value>, reword: impl Fn(&str, &str) -> Option<String>) -> bool {
     let before = values.clone();
     for (value, was) in values.iter_mut().zip(&before) {
-        for (field, old, new) in was.headings().filter_map(|(field, text)| Some((field, text, reword(field, text)?))) {
+        for (field, old, new) in was
+            .headings()
+            .filter_map(|(field, text)| Some((field, text, reword(field, text)?)))
+        {
             match field {
                 "creator.role" => value.set_part(Part::Role, &new),
                 "creator.corporate" => value.set_part(Part::Corporate, &new),
@@ -79,19 +101,37 @@ fn mend_values(values: &mut Vec<Value>, reword: impl Fn(&str, &str) -> Option<St
 /// Returns whether `old` was the preferred label of any term.
 fn mend_terms(batch: &mut Batch, old: &str, new: &str, merges: bool) -> Result<bool> {
     let preferring = |batch: &Batch, text: &str| -> Result<Vec<(TermKey, Term)>> {
-        Ok(batch.terms_labelled(text)?.iter().filter(|(_, term)| term.is_preferred(text)).cloned().collect())
+        Ok(batch
+            .terms_labelled(text)?
+            .iter()
+            .filter(|(_, term)| term.is_preferred(text))
+            .cloned()
+            .collect())
     };
     let (olds, heirs) = (preferring(batch, old)?, preferring(batch, new)?);
     for (key, mut term) in olds.iter().cloned() {
-        match heirs.iter().find(|(other, heir)| *other != key && heir.vocabulary == term.vocabulary) {
+        match heirs
+            .iter()
+            .find(|(other, heir)| *other != key && heir.vocabulary == term.vocabulary)
+        {
             Some((heir_key, _)) if merges => {
                 let mut heir = batch.term(*heir_key)?;
-                for narrower in batch.narrower(key)?.into_iter().filter(|narrower| narrower != heir_key) {
+                for narrower in batch
+                    .narrower(key)?
+                    .into_iter()
+                    .filter(|narrower| narrower != heir_key)
+                {
                     let mut child = batch.term(narrower)?;
-                    child.absorb(&Term { broader: vec![label_key(&heir.label)], ..Term::default() });
+                    child.absorb(&Term {
+                        broader: vec![label_key(&heir.label)],
+                        ..Term::default()
+                    });
                     batch.put_term(Some(narrower), &child)?;
                 }
-                heir.absorb(&Term { broader: Vec::new(), ..term });
+                heir.absorb(&Term {
+                    broader: Vec::new(),
+                    ..term
+                });
                 batch.delete_term(key)?;
                 batch.put_term(Some(*heir_key), &heir)?;
             }
@@ -108,9 +148,13 @@ fn mend_terms(batch: &mut Batch, old: &str, new: &str, merges: bool) -> Result<b
 
 /// Takes a vocabulary out. The records keep their texts.
 pub fn remove(writing: &Writing, name: &str) -> Result<Report> {
-    writing.batch(&mut Catalog::open(&writing.catalog)?, Listing::InDryRun, |batch, report| {
-        let keys = batch.require_vocabulary(name)?;
-        report.deleted = keys.len() as u64;
-        keys.into_iter().try_for_each(|key| batch.delete_term(key))
-    })
+    writing.batch(
+        &mut Catalog::open(&writing.catalog)?,
+        Listing::InDryRun,
+        |batch, report| {
+            let keys = batch.require_vocabulary(name)?;
+            report.deleted = keys.len() as u64;
+            keys.into_iter().try_for_each(|key| batch.delete_term(key))
+        },
+    )
 }

@@ -25,51 +25,99 @@ fn object(object: &impl serde::Serialize) -> Result<Reply> {
 }
 
 pub fn asset(visit: &Visit) -> Result<Reply> {
-    let asset =
-        FOR_SITES.iter().chain(&FOR_SERVERS).find(|asset| asset.name == visit.steps[0]).ok_or_else(not_found)?;
-    Reply::tagged(&short_digest([asset.text]), &visit.cached, asset.mime, || Ok(asset.text.into()))
+    let asset = FOR_SITES
+        .iter()
+        .chain(&FOR_SERVERS)
+        .find(|asset| asset.name == visit.steps[0])
+        .ok_or_else(not_found)?;
+    Reply::tagged(
+        &short_digest([asset.text]),
+        &visit.cached,
+        asset.mime,
+        || Ok(asset.text.into()),
+    )
 }
 
 /// Only ever a JPEG that the program has made, found by its record.
 pub fn picture(visit: &Visit) -> Result<Reply> {
-    let scan = visit.read().and_then(|reader| reader.record(visit.record(&reader)?))?;
-    let (previews, (size, page)) =
-        (Previews::of(&visit.catalog), Size::of_file(&visit.steps[1]).ok_or_else(not_found)?);
-    jpeg(visit, &previews.of_scan(&scan).ok_or_else(not_found)?, page, size)
+    let scan = visit
+        .read()
+        .and_then(|reader| reader.record(visit.record(&reader)?))?;
+    let (previews, (size, page)) = (
+        Previews::of(&visit.catalog),
+        Size::of_file(&visit.steps[1]).ok_or_else(not_found)?,
+    );
+    jpeg(
+        visit,
+        &previews.of_scan(&scan).ok_or_else(not_found)?,
+        page,
+        size,
+    )
 }
 
 pub fn jpeg(visit: &Visit, pictures: &Pictures, page: u32, size: Size) -> Result<Reply> {
     if page >= pictures.content.facts.pictures() {
         return Err(not_found());
     }
-    Reply::tagged(&pictures.content.sha256, &visit.cached, "image/jpeg", || pictures.jpeg(page, size.longest()))
+    Reply::tagged(
+        &pictures.content.sha256,
+        &visit.cached,
+        "image/jpeg",
+        || pictures.jpeg(page, size.longest()),
+    )
 }
 
 pub fn download(visit: &Visit) -> Result<Reply> {
     visit.take_time();
     let reader = visit.read()?;
     let key = visit.record(&reader)?;
-    let wanted = Download::of(&*reader.record(key)?).iter().find(|own| own.file_name() == visit.steps[1]);
+    let wanted = Download::of(&*reader.record(key)?)
+        .iter()
+        .find(|own| own.file_name() == visit.steps[1]);
     let (house, paths) = (visit.house(&reader)?, Paths::in_full(&visit.catalog));
-    Ok(Reply::data(XML, export::download(&reader, &house, key, *wanted.ok_or_else(not_found)?, &paths)?))
+    Ok(Reply::data(
+        XML,
+        export::download(&reader, &house, key, *wanted.ok_or_else(not_found)?, &paths)?,
+    ))
 }
 
 pub fn record(visit: &Visit) -> Result<Reply> {
     let reader = visit.read()?;
-    object(&json::record(&visit.house(&reader)?.entry(&reader, visit.record(&reader)?)?))
+    object(&json::record(
+        &visit
+            .house(&reader)?
+            .entry(&reader, visit.record(&reader)?)?,
+    ))
 }
 
 /// A record on each line, as `search --json` prints them.
 pub fn search(visit: &Visit) -> Result<Reply> {
     let (reader, asked) = (visit.read()?, Asked::read(&visit.query.0));
-    let (house, selection) = (visit.house(&reader)?, views::search::selection(&reader, &asked)?);
-    let limit = visit.query.get("limit").parse().unwrap_or(USUAL_HITS).min(MOST_HITS);
-    let (count, before) = (reader.count(&selection)?, asked.page.saturating_sub(1).saturating_mul(limit));
+    let (house, selection) = (
+        visit.house(&reader)?,
+        views::search::selection(&reader, &asked)?,
+    );
+    let limit = visit
+        .query
+        .get("limit")
+        .parse()
+        .unwrap_or(USUAL_HITS)
+        .min(MOST_HITS);
+    let (count, before) = (
+        reader.count(&selection)?,
+        asked.page.saturating_sub(1).saturating_mul(limit),
+    );
     let mut lines = Vec::new();
-    for key in views::search::hits(&reader, &selection, &asked.sort, count, before.saturating_add(limit))?
-        .0
-        .into_iter()
-        .skip(before)
+    for key in views::search::hits(
+        &reader,
+        &selection,
+        &asked.sort,
+        count,
+        before.saturating_add(limit),
+    )?
+    .0
+    .into_iter()
+    .skip(before)
     {
         json::write_line(&mut lines, &json::record(&house.entry(&reader, key)?))?;
     }
@@ -86,7 +134,11 @@ pub fn date(visit: &Visit) -> Result<Reply> {
 }
 
 pub fn csv(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::Download("records.csv", "text/csv; charset=utf-8", sheet(visit, false)?))
+    Ok(Reply::Download(
+        "records.csv",
+        "text/csv; charset=utf-8",
+        sheet(visit, false)?,
+    ))
 }
 
 pub fn xlsx(visit: &Visit) -> Result<Reply> {
@@ -106,7 +158,10 @@ fn sheet(visit: &Visit, is_workbook: bool) -> Result<std::fs::File> {
         &reader,
         &visit.house(&reader)?,
         &selection,
-        Format::Sheet { is_workbook, is_native: true },
+        Format::Sheet {
+            is_workbook,
+            is_native: true,
+        },
         &paths,
         &mut out,
     )?;

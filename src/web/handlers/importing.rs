@@ -25,7 +25,10 @@ use crate::web::visit::{Visit, outcome, settled};
 const MOST_WAITING: usize = 5;
 
 fn name_of(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    path.file_name()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 /// A problem names the file as the visitor knows it.
@@ -36,15 +39,26 @@ fn by_name(problem: &mut Problem) {
 fn refused(visit: &Visit, mut problem: Problem) -> Reply {
     by_name(&mut problem);
     let errors = [problem];
-    Reply::form(importing::start(&visit.site, &errors, visit.app.options.upload_limit), &errors)
+    Reply::form(
+        importing::start(&visit.site, &errors, visit.app.options.upload_limit),
+        &errors,
+    )
 }
 
 pub fn start(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::Page(importing::start(&visit.site, &[], visit.app.options.upload_limit)))
+    Ok(Reply::Page(importing::start(
+        &visit.site,
+        &[],
+        visit.app.options.upload_limit,
+    )))
 }
 
 pub fn upload(visit: &Visit) -> Result<Reply> {
-    let Some(upload) = visit.upload.clone().filter(|upload| upload.files.len() == 1) else {
+    let Some(upload) = visit
+        .upload
+        .clone()
+        .filter(|upload| upload.files.len() == 1)
+    else {
         return Ok(refused(
             visit,
             Problem::new("bad-upload", "several files were sent")
@@ -60,57 +74,109 @@ pub fn upload(visit: &Visit) -> Result<Reply> {
 }
 
 fn waiting(visit: &Visit) -> Result<Arc<Upload>> {
-    let found = visit
-        .at_desk(|desk| desk.sheets.iter().find(|(id, _)| *id == visit.steps[0]).map(|(_, upload)| Arc::clone(upload)));
+    let found = visit.at_desk(|desk| {
+        desk.sheets
+            .iter()
+            .find(|(id, _)| *id == visit.steps[0])
+            .map(|(_, upload)| Arc::clone(upload))
+    });
     found.ok_or_else(not_found)
 }
 
 /// As the program reads it by itself, but for the columns that the visitor has sent elsewhere.
 fn open(path: &Path, choices: &Fields) -> Result<Input> {
     let input = Input::open(path, &Overrides::default(), None, &[])?;
-    let Input::Sheet(sheet) = &input else { return Ok(input) };
-    let sent = sheet.mapping.names.iter().enumerate().map(|(at, name)| (name, choices.get(&format!("to.{at}"))));
+    let Input::Sheet(sheet) = &input else {
+        return Ok(input);
+    };
+    let sent = sheet
+        .mapping
+        .names
+        .iter()
+        .enumerate()
+        .map(|(at, name)| (name, choices.get(&format!("to.{at}"))));
     let sent: Vec<_> = sent.filter(|(_, target)| !target.is_empty()).collect();
     if sent.is_empty() {
         return Ok(input);
     }
-    let mut map = Map::parse(&sheet.mapping.to_toml(&sheet.table.captions, &[]), &name_of(path))?;
-    sent.into_iter().for_each(|(name, target)| map.send(name, target));
+    let mut map = Map::parse(
+        &sheet.mapping.to_toml(&sheet.table.captions, &[]),
+        &name_of(path),
+    )?;
+    sent.into_iter()
+        .for_each(|(name, target)| map.send(name, target));
     Input::open(path, &Overrides::default(), Some(&map), &[])
 }
 
 pub fn step(visit: &Visit) -> Result<Reply> {
-    let (upload, action, choices) = (waiting(visit)?, format!("/import/{}", visit.steps[0]), visit.form.clone());
+    let (upload, action, choices) = (
+        waiting(visit)?,
+        format!("/import/{}", visit.steps[0]),
+        visit.form.clone(),
+    );
     let name = name_of(&upload.files[0]);
     let dry_run = match choices.get("step") {
         "try" => true,
         "import" => false,
         _ => {
             return Ok(match open(&upload.files[0], &Fields::default()) {
-                Ok(input) => Reply::Page(importing::mapping(&visit.site, &action, &name, &input, &choices.0)),
+                Ok(input) => Reply::Page(importing::mapping(
+                    &visit.site,
+                    &action,
+                    &name,
+                    &input,
+                    &choices.0,
+                )),
                 Err(error) => refused(visit, error.into_problem()),
             });
         }
     };
-    let (writing, site) = (Writing { dry_run, ..visit.writing(&format!("import {name}")) }, visit.site.clone());
+    let (writing, site) = (
+        Writing {
+            dry_run,
+            ..visit.writing(&format!("import {name}"))
+        },
+        visit.site.clone(),
+    );
     let mut options = Options {
         files: visit.app.options.scan_root.clone(),
-        fences: visit.app.scan_root.iter().chain([&visit.app.uploads]).cloned().collect(),
+        fences: visit
+            .app
+            .scan_root
+            .iter()
+            .chain([&visit.app.uploads])
+            .cloned()
+            .collect(),
         update: choices.has("update"),
         skip_bad: choices.has("skip_bad"),
         strict: choices.has("strict"),
         ..Options::default()
     };
-    let title = if dry_run { format!("What importing {name} would do") } else { format!("Import {name}") };
+    let title = if dry_run {
+        format!("What importing {name} would do")
+    } else {
+        format!("Import {name}")
+    };
     jobs::start(visit, &title, move |progress| {
         progress.stage("Reading the file", 0);
-        let prefix =
-            Some(choices.get("id_prefix").trim()).filter(|prefix| !prefix.is_empty()).map(Id::parse).transpose();
+        let prefix = Some(choices.get("id_prefix").trim())
+            .filter(|prefix| !prefix.is_empty())
+            .map(Id::parse)
+            .transpose();
         let mut report = settled(prefix.and_then(|prefix| {
             options.id_prefix = prefix.map(|prefix| prefix.to_string()).unwrap_or_default();
-            import(&writing, &mut [open(&upload.files[0], &choices)?], &options, progress)
+            import(
+                &writing,
+                &mut [open(&upload.files[0], &choices)?],
+                &options,
+                progress,
+            )
         }));
-        report.errors.iter_mut().chain(&mut report.warnings).for_each(by_name);
+        report
+            .errors
+            .iter_mut()
+            .chain(&mut report.warnings)
+            .for_each(by_name);
         let summary = if dry_run {
             format!("Nothing is stored yet. It would be: {}.", report.counts())
         } else {
@@ -122,17 +188,31 @@ pub fn step(visit: &Visit) -> Result<Reply> {
                 @if !report.rejects.is_empty() { a.button href={ (action) "/rejected" } { "Download the rows that were left out" } }
             }
         };
-        Ok(Outcome { next, ..outcome(report, &summary) })
+        Ok(Outcome {
+            next,
+            ..outcome(report, &summary)
+        })
     })
 }
 
 /// The latest sheet of bad rows that an import wrote beside the file.
 pub fn rejected(visit: &Visit) -> Result<Reply> {
     let upload = waiting(visit)?;
-    let beside = upload.files[0].parent().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
+    let beside = upload.files[0]
+        .parent()
+        .and_then(|folder| folder.read_dir().ok())
+        .into_iter()
+        .flatten()
+        .flatten();
     let latest = beside
         .filter(|entry| entry.path() != upload.files[0])
         .max_by_key(|entry| entry.metadata().and_then(|own| own.modified()).ok());
-    let file = latest.and_then(|entry| std::fs::File::open(entry.path()).ok()).ok_or_else(not_found)?;
-    Ok(Reply::Download("rejected.csv", "text/csv; charset=utf-8", file))
+    let file = latest
+        .and_then(|entry| std::fs::File::open(entry.path()).ok())
+        .ok_or_else(not_found)?;
+    Ok(Reply::Download(
+        "rejected.csv",
+        "text/csv; charset=utf-8",
+        file,
+    ))
 }

@@ -11,7 +11,11 @@ use crate::web::reply::{Reply, not_found};
 use crate::web::visit::Visit;
 
 pub fn home(visit: &Visit) -> Result<Reply> {
-    if visit.query.has("q") { search(visit) } else { browse::home(&visit.site, &visit.read()?).map(Reply::Page) }
+    if visit.query.has("q") {
+        search(visit)
+    } else {
+        browse::home(&visit.site, &visit.read()?).map(Reply::Page)
+    }
 }
 
 pub fn search(visit: &Visit) -> Result<Reply> {
@@ -27,24 +31,52 @@ pub fn facets(visit: &Visit) -> Result<Reply> {
 
 pub fn record(visit: &Visit) -> Result<Reply> {
     let reader = visit.read()?;
-    let view = views::record::view(&reader, &visit.house(&reader)?, visit.record(&reader)?, visit.page_number())?;
+    let view = views::record::view(
+        &reader,
+        &visit.house(&reader)?,
+        visit.record(&reader)?,
+        visit.page_number(),
+    )?;
     let (tools, scans) = editing::tools(&visit.site, &view, visit.app.options.upload_limit);
-    Ok(Reply::Page(pages::record::page(&visit.site, &view, tools, scans)))
+    Ok(Reply::Page(pages::record::page(
+        &visit.site,
+        &view,
+        tools,
+        scans,
+    )))
 }
 
 pub fn arrangement(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::Page(pages::browse::arrangement(&visit.site, &browse::outline(&visit.read()?, None)?)))
+    Ok(Reply::Page(pages::browse::arrangement(
+        &visit.site,
+        &browse::outline(&visit.read()?, None)?,
+    )))
 }
 
 pub fn container(visit: &Visit) -> Result<Reply> {
-    let view = browse::container(&visit.read()?, ContainerKey(visit.step()?), visit.page_number())?;
-    Ok(Reply::Page(pages::browse::container(&visit.site, &view.ok_or_else(not_found)?)))
+    let view = browse::container(
+        &visit.read()?,
+        ContainerKey(visit.step()?),
+        visit.page_number(),
+    )?;
+    Ok(Reply::Page(pages::browse::container(
+        &visit.site,
+        &view.ok_or_else(not_found)?,
+    )))
 }
 
 fn index(visit: &Visit, title: &str, path: &'static str) -> Result<Reply> {
     let facet = Facet::parse(path.trim_end_matches('s')).ok_or_else(not_found)?;
-    let headings = browse::page_of_headings(&browse::headings(&visit.read()?, &facet)?, visit.page_number())?;
-    Ok(Reply::Page(pages::browse::index(&visit.site, title, path, &headings)))
+    let headings = browse::page_of_headings(
+        &browse::headings(&visit.read()?, &facet)?,
+        visit.page_number(),
+    )?;
+    Ok(Reply::Page(pages::browse::index(
+        &visit.site,
+        title,
+        path,
+        &headings,
+    )))
 }
 
 pub fn subjects(visit: &Visit) -> Result<Reply> {
@@ -56,7 +88,10 @@ pub fn decades(visit: &Visit) -> Result<Reply> {
 }
 
 pub fn exhibits(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::Page(pages::exhibits::all(&visit.site, &views::exhibits::posters(&visit.read()?, usize::MAX)?)))
+    Ok(Reply::Page(pages::exhibits::all(
+        &visit.site,
+        &views::exhibits::posters(&visit.read()?, usize::MAX)?,
+    )))
 }
 
 pub fn exhibit(visit: &Visit) -> Result<Reply> {

@@ -20,9 +20,14 @@ fn json(document: &serde_json::Value) -> Reply {
 }
 
 fn view(visit: &Visit, reader: &Reader, is_wanted: fn(&RecordView) -> bool) -> Result<RecordView> {
-    Some(views::record::view(reader, &visit.house(reader)?, visit.record(reader)?, 1)?)
-        .filter(is_wanted)
-        .ok_or_else(not_found)
+    Some(views::record::view(
+        reader,
+        &visit.house(reader)?,
+        visit.record(reader)?,
+        1,
+    )?)
+    .filter(is_wanted)
+    .ok_or_else(not_found)
 }
 
 fn measure(pictures: &Pictures, page: u32, size: Size) -> Result<Pixels> {
@@ -43,7 +48,11 @@ pub fn manifest(visit: &Visit) -> Result<Reply> {
     let view = view(visit, &reader, |view| !view.leaves.is_empty())?;
     let largest = |leaf: &Leaf| {
         let scan = reader.record(reader.find_uuid(leaf.scan)?.ok_or_else(not_found)?)?;
-        measure(&previews.of_scan(&scan).ok_or_else(not_found)?, leaf.page, Size::Research)
+        measure(
+            &previews.of_scan(&scan).ok_or_else(not_found)?,
+            leaf.page,
+            Size::Research,
+        )
     };
     visit.catalog.lift_time_limit();
     Ok(json(&iiif::manifest(&visit.site, &view, largest)?))
@@ -59,21 +68,36 @@ pub fn exhibit(visit: &Visit) -> Result<Reply> {
     let reader = visit.read_as_public()?;
     let theme = exhibits::find(&reader, &visit.step::<String>()?)?.ok_or_else(not_found)?;
     let exhibit = visit.site.settings.exhibit(&theme);
-    Ok(json(&iiif::exhibit(&reader, &visit.site, &theme, &exhibit, &exhibits::hung(&reader, &theme, &exhibit)?)?))
+    Ok(json(&iiif::exhibit(
+        &reader,
+        &visit.site,
+        &theme,
+        &exhibit,
+        &exhibits::hung(&reader, &theme, &exhibit)?,
+    )?))
 }
 
 /// A page's `info.json`, or with a size in the path its picture.
 pub fn image(visit: &Visit) -> Result<Reply> {
-    let scan = visit.read_as_public().and_then(|reader| reader.record(visit.record(&reader)?))?;
+    let scan = visit
+        .read_as_public()
+        .and_then(|reader| reader.record(visit.record(&reader)?))?;
     let previews = Previews::of(&visit.catalog);
     let pictures = previews.of_scan(&scan).ok_or_else(not_found)?;
-    let page = (0..pictures.content.facts.pictures()).find(|page| (page + 1).to_string() == visit.steps[1]);
+    let page = (0..pictures.content.facts.pictures())
+        .find(|page| (page + 1).to_string() == visit.steps[1]);
     let page = page.ok_or_else(not_found)?;
     let sizes = sizes(&pictures, page)?;
     let Some(wanted) = visit.steps.get(2) else {
-        return Ok(json(&image_information(&visit.site.whole(&service_path(scan.uuid, page)), &sizes)));
+        return Ok(json(&image_information(
+            &visit.site.whole(&service_path(scan.uuid, page)),
+            &sizes,
+        )));
     };
-    let (_, size) = size_names(&sizes).into_iter().find(|(name, _)| name == wanted).ok_or_else(not_found)?;
+    let (_, size) = size_names(&sizes)
+        .into_iter()
+        .find(|(name, _)| name == wanted)
+        .ok_or_else(not_found)?;
     jpeg(visit, &pictures, page, size)
 }
 
@@ -81,5 +105,14 @@ pub fn oai(visit: &Visit) -> Result<Reply> {
     let reader = &visit.read_as_public()?;
     let (house, paths) = (&visit.house(reader)?, &Paths::in_full(&visit.catalog));
     let arguments = [&visit.query.0[..], &visit.form.0].concat();
-    Ok(Reply::data(XML, Repository { reader, house, site: &visit.site, paths }.answer(&arguments)?))
+    Ok(Reply::data(
+        XML,
+        Repository {
+            reader,
+            house,
+            site: &visit.site,
+            paths,
+        }
+        .answer(&arguments)?,
+    ))
 }

@@ -22,16 +22,35 @@ use crate::web::visit::{Visit, outcome, settled};
 /// A folder beneath the scan root. A link that leads out of it is not one.
 fn beneath_root(visit: &Visit, path: &str) -> Result<PathBuf> {
     let root = visit.app.scan_root.as_ref().ok_or_else(not_found)?.folder();
-    let is_plain = Path::new(path).components().all(|step| matches!(step, Component::Normal(_)));
-    let real = is_plain.then(|| root.join(path).canonicalize().ok()).flatten();
-    real.filter(|real| real.starts_with(root) && real.is_dir()).ok_or_else(not_found)
+    let is_plain = Path::new(path)
+        .components()
+        .all(|step| matches!(step, Component::Normal(_)));
+    let real = is_plain
+        .then(|| root.join(path).canonicalize().ok())
+        .flatten();
+    real.filter(|real| real.starts_with(root) && real.is_dir())
+        .ok_or_else(not_found)
 }
 
 fn listing(visit: &Visit, path: &str) -> Result<Folder> {
-    let (real, mut folder) =
-        (beneath_root(visit, path)?, Folder { path: path.to_owned(), folders: Vec::new(), images: 0 });
-    for entry in real.read_dir().map_err(|cause| Error::reading(&real, &cause))?.flatten() {
-        match entry.file_name().to_str().filter(|name| !name.starts_with('.') && !visit.catalog.owns(&entry.path())) {
+    let (real, mut folder) = (
+        beneath_root(visit, path)?,
+        Folder {
+            path: path.to_owned(),
+            folders: Vec::new(),
+            images: 0,
+        },
+    );
+    for entry in real
+        .read_dir()
+        .map_err(|cause| Error::reading(&real, &cause))?
+        .flatten()
+    {
+        match entry
+            .file_name()
+            .to_str()
+            .filter(|name| !name.starts_with('.') && !visit.catalog.owns(&entry.path()))
+        {
             Some(name) if entry.path().is_dir() => folder.folders.push(name.to_owned()),
             name => folder.images += u64::from(name.is_some_and(has_image_ending)),
         }
@@ -41,13 +60,30 @@ fn listing(visit: &Visit, path: &str) -> Result<Folder> {
 }
 
 pub fn page(visit: &Visit) -> Result<Reply> {
-    let folder = visit.app.scan_root.is_some().then(|| listing(visit, visit.query.get("folder"))).transpose()?;
-    Ok(Reply::Page(scanning::page(&visit.site, visit.query.get("of"), folder.as_ref(), visit.app.options.upload_limit)))
+    let folder = visit
+        .app
+        .scan_root
+        .is_some()
+        .then(|| listing(visit, visit.query.get("folder")))
+        .transpose()?;
+    Ok(Reply::Page(scanning::page(
+        &visit.site,
+        visit.query.get("of"),
+        folder.as_ref(),
+        visit.app.options.upload_limit,
+    )))
 }
 
 pub fn folder(visit: &Visit) -> Result<Reply> {
     let path = visit.form.get("folder");
-    let what = format!("record the scans in {}", if path.is_empty() { "the scan folder" } else { path });
+    let what = format!(
+        "record the scans in {}",
+        if path.is_empty() {
+            "the scan folder"
+        } else {
+            path
+        }
+    );
     record(visit, beneath_root(visit, path)?, &what, false)
 }
 
@@ -65,12 +101,21 @@ fn record(visit: &Visit, folder: PathBuf, what: &str, is_uploaded: bool) -> Resu
         let mut report = settled(ingest(
             &writing,
             std::slice::from_ref(&folder),
-            &Options { of: of.clone(), ..Options::default() },
+            &Options {
+                of: of.clone(),
+                ..Options::default()
+            },
             progress,
         ));
         let catalog = Catalog::open(&writing.catalog)?;
         let (reader, base) = (catalog.read(Audience::Staff)?, Base::new(&catalog.folder()));
-        for file in folder.read_dir().into_iter().flatten().flatten().filter(|_| is_uploaded) {
+        for file in folder
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|_| is_uploaded)
+        {
             if reader.find_file(&base.store(&file.path())?)?.is_none() {
                 let _ = std::fs::remove_file(file.path());
             }
@@ -78,18 +123,34 @@ fn record(visit: &Visit, folder: PathBuf, what: &str, is_uploaded: bool) -> Resu
         if is_uploaded {
             let _ = std::fs::remove_dir(&folder);
         }
-        for file in report.errors.iter_mut().chain(&mut report.warnings).filter_map(|problem| problem.file.as_mut()) {
-            *file =
-                base.resolve(file).strip_prefix(&folder).map_or(file.clone(), |within| within.display().to_string());
+        for file in report
+            .errors
+            .iter_mut()
+            .chain(&mut report.warnings)
+            .filter_map(|problem| problem.file.as_mut())
+        {
+            *file = base
+                .resolve(file)
+                .strip_prefix(&folder)
+                .map_or(file.clone(), |within| within.display().to_string());
         }
-        let shown = of.or(report.id.as_ref().map(ToString::to_string)).and_then(|id| reader.require(&id).ok());
+        let shown = of
+            .or(report.id.as_ref().map(ToString::to_string))
+            .and_then(|id| reader.require(&id).ok());
         let shown = shown.map(|key| reader.record(key)).transpose()?;
-        let summary = format!("Read {}: {}.", counted(report.rows, "file"), report.counts());
+        let summary = format!(
+            "Read {}: {}.",
+            counted(report.rows, "file"),
+            report.counts()
+        );
         let next = html! {
             @if let Some(record) = shown { a.button.primary href=(site.record(record.uuid)) { "Open the record" } }
             a.button href="/scans" { "Record more" }
         };
-        Ok(Outcome { next, ..outcome(report, &summary) })
+        Ok(Outcome {
+            next,
+            ..outcome(report, &summary)
+        })
     })
 }
 
@@ -102,12 +163,20 @@ pub fn verify(visit: &Visit) -> Result<Reply> {
             counted(verified.files, "file"),
             counted(verified.findings.len() as u64, "fault")
         );
-        let faulty = Asked { q: "status:missing OR status:changed".to_owned(), ..Asked::default() };
+        let faulty = Asked {
+            q: "status:missing OR status:changed".to_owned(),
+            ..Asked::default()
+        };
         let next = html! { @if !verified.findings.is_empty() { a.button href=(faulty.address("search")) { "Show their records" } } };
         let errors = verified.findings.into_iter().map(|finding| Problem {
             file: finding.file,
             ..Problem::new(finding.code, finding.message).hint(finding.hint)
         });
-        Ok(Outcome { summary, errors: errors.collect(), next, ..Outcome::default() })
+        Ok(Outcome {
+            summary,
+            errors: errors.collect(),
+            next,
+            ..Outcome::default()
+        })
     })
 }

@@ -36,7 +36,10 @@ enum Several {
 }
 
 #[derive(Debug, Deserialize)]
-#[serde(untagged, expecting = "a field in quotes, a list of them, or { to = …, split = …, role = …, values = … }")]
+#[serde(
+    untagged,
+    expecting = "a field in quotes, a list of them, or { to = …, split = …, role = …, values = … }"
+)]
 enum Entry {
     Plain(Several),
     Full(FullEntry),
@@ -69,14 +72,19 @@ impl Map {
     }
 
     pub fn parse(text: &str, source: &str) -> Result<Self> {
-        let hint =
-            "a line looks like \"Heading\" = \"title\", with straight quotes; --write-map writes a map to start from";
-        Ok(Self { source: source.to_owned(), ..toml_file::parse(text, Path::new(source), hint)? })
+        let hint = "a line looks like \"Heading\" = \"title\", with straight quotes; --write-map writes a map to start from";
+        Ok(Self {
+            source: source.to_owned(),
+            ..toml_file::parse(text, Path::new(source), hint)?
+        })
     }
 
     /// Sends a column to one target, whatever its rule was.
     pub fn send(&mut self, name: &str, target: &str) {
-        self.columns.insert(name.to_owned(), Entry::Plain(Several::One(target.to_owned())));
+        self.columns.insert(
+            name.to_owned(),
+            Entry::Plain(Several::One(target.to_owned())),
+        );
     }
 
     fn fault(&self, problem: Problem) -> Error {
@@ -85,15 +93,33 @@ impl Map {
 
     /// The rule for a column, by its numbered name or else its heading.
     pub(super) fn rule(&self, name: &str, heading: &str) -> Result<Option<Rule>> {
-        let loosely =
-            |wanted: &str| self.columns.iter().find(|(key, _)| bare(key) == bare(wanted)).map(|(_, entry)| entry);
-        let Some(entry) = self.columns.get(name).or_else(|| loosely(name)).or_else(|| loosely(heading)) else {
+        let loosely = |wanted: &str| {
+            self.columns
+                .iter()
+                .find(|(key, _)| bare(key) == bare(wanted))
+                .map(|(_, entry)| entry)
+        };
+        let Some(entry) = self
+            .columns
+            .get(name)
+            .or_else(|| loosely(name))
+            .or_else(|| loosely(heading))
+        else {
             return Ok(None);
         };
         let (to, mut rule) = match entry {
             Entry::Plain(to) => (to, Rule::default()),
-            Entry::Full(FullEntry { to, split, role, fill_down, values }) => {
-                let values = values.iter().map(|(cell, read)| (caseless(cell), read.clone())).collect();
+            Entry::Full(FullEntry {
+                to,
+                split,
+                role,
+                fill_down,
+                values,
+            }) => {
+                let values = values
+                    .iter()
+                    .map(|(cell, read)| (caseless(cell), read.clone()))
+                    .collect();
                 (
                     to,
                     Rule {
@@ -107,27 +133,38 @@ impl Map {
             }
         };
         for target in to.texts() {
-            let parsed = if target == "local" { Ok(Target::local(heading)) } else { Target::parse(target) };
-            rule.to.push(parsed.map_err(|problem| self.fault(problem.in_column(heading)))?);
+            let parsed = if target == "local" {
+                Ok(Target::local(heading))
+            } else {
+                Target::parse(target)
+            };
+            rule.to
+                .push(parsed.map_err(|problem| self.fault(problem.in_column(heading)))?);
         }
         Ok(Some(rule).filter(|rule| !rule.to.is_empty()))
     }
 
     /// Each join, or the error that it names a column which the sheet lacks.
     pub(super) fn joins(&self, names: &[String]) -> impl Iterator<Item = Result<Join>> {
-        let templates =
-            self.join.iter().flat_map(|(target, templates)| templates.texts().iter().map(move |t| (target, t)));
+        let templates = self
+            .join
+            .iter()
+            .flat_map(|(target, templates)| templates.texts().iter().map(move |t| (target, t)));
         templates.map(|(target, template)| {
             let mut parts = Vec::new();
             let mut rest = template.as_str();
-            while let Some((before, (name, after))) =
-                rest.split_once('{').and_then(|(b, r)| Some((b, r.split_once('}')?)))
+            while let Some((before, (name, after))) = rest
+                .split_once('{')
+                .and_then(|(b, r)| Some((b, r.split_once('}')?)))
             {
                 let column = names
                     .iter()
                     .position(|known| known == name)
                     .or_else(|| names.iter().position(|known| bare(known) == bare(name)));
-                parts.push((before.to_owned(), column.ok_or_else(|| self.fault(no_such_column(name, names)))?));
+                parts.push((
+                    before.to_owned(),
+                    column.ok_or_else(|| self.fault(no_such_column(name, names)))?,
+                ));
                 rest = after;
             }
             Ok(Join {
@@ -140,22 +177,33 @@ impl Map {
 
     pub(super) fn constants(&self) -> Result<Vec<Assignment>> {
         let parse = |(name, text)| {
-            Assignment::parse(&format!("{name}={text}")).or_else(|error| Err(self.fault(error.into_refusal()?)))
+            Assignment::parse(&format!("{name}={text}"))
+                .or_else(|error| Err(self.fault(error.into_refusal()?)))
         };
         self.set.iter().map(parse).collect()
     }
 
     /// A warning for each heading in the map that the sheet does not have.
     pub(super) fn unused(&self, names: &[String]) -> Vec<Problem> {
-        let unused = self.columns.keys().filter(|key| !names.iter().any(|name| bare(name) == bare(key)));
-        unused.map(|key| no_such_column(key, names).in_file(Path::new(&self.source))).collect()
+        let unused = self
+            .columns
+            .keys()
+            .filter(|key| !names.iter().any(|name| bare(name) == bare(key)));
+        unused
+            .map(|key| no_such_column(key, names).in_file(Path::new(&self.source)))
+            .collect()
     }
 }
 
 fn no_such_column(name: &str, names: &[String]) -> Problem {
-    let hint = nearest(name, names)
-        .map_or("use a heading of the sheet".to_owned(), |near| format!("did you mean {}?", quoted(near)));
-    Problem::new("unknown-heading", format!("the sheet has no column {}", quoted(name))).hint(hint)
+    let hint = nearest(name, names).map_or("use a heading of the sheet".to_owned(), |near| {
+        format!("did you mean {}?", quoted(near))
+    });
+    Problem::new(
+        "unknown-heading",
+        format!("the sheet has no column {}", quoted(name)),
+    )
+    .hint(hint)
 }
 
 const PREFACE: &str = r#"# Where each column of the sheet goes. Edit it, then: vracat import SHEET --map THIS-FILE
@@ -179,35 +227,63 @@ impl Mapping {
         let text = |text: &str| serde_json::Value::from(text).to_string();
         let list = |texts: Vec<String>| match &texts[..] {
             [one] => text(one),
-            many => format!("[{}]", many.iter().map(|one| text(one)).collect::<Vec<_>>().join(", ")),
+            many => format!(
+                "[{}]",
+                many.iter()
+                    .map(|one| text(one))
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            ),
         };
         let mut toml = PREFACE.to_owned();
         let mut line = |line: String| _ = writeln!(toml, "{line}");
-        Special::ALL.iter().for_each(|(_, name, about)| line(format!("#   {name:<17} {about}")));
+        Special::ALL
+            .iter()
+            .for_each(|(_, name, about)| line(format!("#   {name:<17} {about}")));
         if !captions.is_empty() {
             line(format!(
                 "\ncaptions = [{}]",
-                captions.iter().map(|caption| text(caption)).collect::<Vec<_>>().join(", ")
+                captions
+                    .iter()
+                    .map(|caption| text(caption))
+                    .collect::<Vec<_>>()
+                    .join(", ")
             ));
         }
         line("\n[columns]".to_owned());
         for (column, (name, rule)) in self.names.iter().zip(&self.rules).enumerate() {
             let to = list(rule.to.iter().map(Target::to_string).collect());
-            let values: Vec<String> =
-                rule.values.iter().map(|(cell, read)| format!("{} = {}", text(cell), text(read))).collect();
+            let values: Vec<String> = rule
+                .values
+                .iter()
+                .map(|(cell, read)| format!("{} = {}", text(cell), text(read)))
+                .collect();
             let options = [
-                rule.split.as_deref().map(|mark| format!(", split = {}", text(mark))),
-                rule.role.as_deref().map(|role| format!(", role = {}", text(role))),
+                rule.split
+                    .as_deref()
+                    .map(|mark| format!(", split = {}", text(mark))),
+                rule.role
+                    .as_deref()
+                    .map(|role| format!(", role = {}", text(role))),
                 rule.fill_down.then(|| ", fill_down = true".to_owned()),
                 (!values.is_empty()).then(|| format!(", values = {{ {} }}", values.join(", "))),
             ];
             let options: String = options.into_iter().flatten().collect();
-            let entry = if options.is_empty() { to } else { format!("{{ to = {to}{options} }}") };
-            let example = sample.iter().map(|row| row.cell(column)).find(|cell| !cell.is_empty());
+            let entry = if options.is_empty() {
+                to
+            } else {
+                format!("{{ to = {to}{options} }}")
+            };
+            let example = sample
+                .iter()
+                .map(|row| row.cell(column))
+                .find(|cell| !cell.is_empty());
             line(format!(
                 "{} = {entry}{}",
                 text(name),
-                example.map(|cell| format!("  # {}", quoted(cell))).unwrap_or_default()
+                example
+                    .map(|cell| format!("  # {}", quoted(cell)))
+                    .unwrap_or_default()
             ));
         }
         line(
@@ -215,12 +291,23 @@ impl Mapping {
                 .to_owned(),
         );
         let mut joins: BTreeMap<String, Vec<String>> = BTreeMap::new();
-        self.joins
-            .iter()
-            .for_each(|join| joins.entry(join.to.to_string()).or_default().push(join.template(&self.names)));
-        joins.into_iter().for_each(|(target, templates)| line(format!("{} = {}", text(&target), list(templates))));
+        self.joins.iter().for_each(|join| {
+            joins
+                .entry(join.to.to_string())
+                .or_default()
+                .push(join.template(&self.names))
+        });
+        joins.into_iter().for_each(|(target, templates)| {
+            line(format!("{} = {}", text(&target), list(templates)))
+        });
         line("\n# For every row that has nothing of its own there: \"rights\" = \"In copyright\"\n[set]".to_owned());
-        self.constants.iter().for_each(|constant| line(format!("{} = {}", text(&constant.name), text(&constant.text))));
+        self.constants.iter().for_each(|constant| {
+            line(format!(
+                "{} = {}",
+                text(&constant.name),
+                text(&constant.text)
+            ))
+        });
         toml
     }
 }

@@ -20,53 +20,119 @@ const PHRASES: &[(&str, &str)] = &[
                date entered, date added, date cataloged, date catalogued, metadata creator, dob, active dates, guide date, \
                related item, relateditem, record info, cataloging, thumbnail, thumb, image small, project, contact",
     ),
-    ("date.approximate", "date approximate, date circa, date approx, date uncertain"),
+    (
+        "date.approximate",
+        "date approximate, date circa, date approx, date uncertain",
+    ),
     (
         "date.earliest",
         "date earliest, date start, dates start, date begin, date from, year start, year begin, year from",
     ),
-    ("date.latest", "date latest, date end, dates end, date to, year end, year to"),
+    (
+        "date.latest",
+        "date latest, date end, dates end, date to, year end, year to",
+    ),
     (
         "date.digitized",
         "date digital, date digitized, date digitised, date digitization, date scanned, date scan, \
                         date capture, date captured, file creation date",
     ),
-    ("date.publication", "date publication, date published, date issued"),
+    (
+        "date.publication",
+        "date publication, date published, date issued",
+    ),
     ("date.creation", "date creation, date created"),
     ("local", "series dates, series date, subseries, sub series"),
-    ("title.alternative", "title alt, title alternate, title alternative, title other, title parallel, subtitle"),
+    (
+        "title.alternative",
+        "title alt, title alternate, title alternative, title other, title parallel, subtitle",
+    ),
     ("title.variant", "title variant"),
     ("title.translation", "title translated, title translation"),
     ("title.series", "series title, series name"),
-    ("local", "collection title, collection name, collection information"),
+    (
+        "local",
+        "collection title, collection name, collection information",
+    ),
     ("title", "titleproper, unittitle, object name, item name"),
-    ("tree.parent", "parentid, parent id, parent identifier, parent objectid, parent number"),
+    (
+        "tree.parent",
+        "parentid, parent id, parent identifier, parent objectid, parent number",
+    ),
     ("tree.level", "level description, archival level, model"),
     ("tree.depth", "hierarchy, hierarchical relationship"),
-    ("sub_theme", "exhibit subcategory, exhibit section, subtheme"),
+    (
+        "sub_theme",
+        "exhibit subcategory, exhibit section, subtheme",
+    ),
     ("theme", "exhibit category, exhibit name"),
-    ("rights.holder", "rights holder, copyright holder, copyright owner, rightsholder"),
-    ("rights.access", "conditions access, access restrictions, accessrestrict, access rights"),
-    ("rights.use", "conditions reproduction, conditions use, use restrictions, userestrict, terms use"),
-    ("rights", "rightsstatement, access condition, copyright notice, copyright status, rights statement"),
-    ("description.scope", "scopecontent, scope content, scope contents, scope note"),
-    ("description.biography", "bioghist, biographical note, biographical history, administrative history"),
-    ("description.custody", "archival history, custodial history, custodhist, provenance"),
+    (
+        "rights.holder",
+        "rights holder, copyright holder, copyright owner, rightsholder",
+    ),
+    (
+        "rights.access",
+        "conditions access, access restrictions, accessrestrict, access rights",
+    ),
+    (
+        "rights.use",
+        "conditions reproduction, conditions use, use restrictions, userestrict, terms use",
+    ),
+    (
+        "rights",
+        "rightsstatement, access condition, copyright notice, copyright status, rights statement",
+    ),
+    (
+        "description.scope",
+        "scopecontent, scope content, scope contents, scope note",
+    ),
+    (
+        "description.biography",
+        "bioghist, biographical note, biographical history, administrative history",
+    ),
+    (
+        "description.custody",
+        "archival history, custodial history, custodhist, provenance",
+    ),
     ("description.acquisition", "acqinfo, acquisition"),
-    ("description.processing", "processinfo, processing note, internal note, staff note, private note"),
+    (
+        "description.processing",
+        "processinfo, processing note, internal note, staff note, private note",
+    ),
     ("description.note", "public note"),
     ("extent", "physdesc, physical description, extent medium"),
     ("measurements.dimensions", "original format, original size"),
-    ("measurements.format", "digitization specifications, digital format, mime type, mimetype, bit depth"),
+    (
+        "measurements.format",
+        "digitization specifications, digital format, mime type, mimetype, bit depth",
+    ),
     ("source", "credit line"),
-    ("type", "worktype, work type, type resource, object type, media type"),
-    ("subject.name", "subject name, name access, subject person, persname, corpname, famname"),
-    ("subject.place", "subject geographic, subject place, place access, geogname"),
+    (
+        "type",
+        "worktype, work type, type resource, object type, media type",
+    ),
+    (
+        "subject.name",
+        "subject name, name access, subject person, persname, corpname, famname",
+    ),
+    (
+        "subject.place",
+        "subject geographic, subject place, place access, geogname",
+    ),
     ("culture", "cultural context"),
     ("style_period", "style period, styleperiod"),
-    ("location.current_repository", "physical location, holding institution, contributing institution"),
-    ("shelf", "shelf locator, shelf location, storage location, physloc"),
-    ("file", "filename, filenames, file name, file path, filepath, image file, digital object path, object location"),
+    (
+        "location.current_repository",
+        "physical location, holding institution, contributing institution",
+    ),
+    (
+        "shelf",
+        "shelf locator, shelf location, storage location, physloc",
+    ),
+    (
+        "file",
+        "filename, filenames, file name, file path, filepath, image file, digital object path, object location",
+    ),
     ("id_number.current_accession", "accession"),
     (
         "id_number",
@@ -74,13 +140,19 @@ const PHRASES: &[(&str, &str)] = &[
                    object number, item number, photo number, image number, negative number, neg number, inv number, ref number, unitid, objectid, shelfmark",
     ),
     ("sub_group", "subgroup, sub group"),
-    ("group", "record group, collection id, collection identifier, collection number, collection code"),
+    (
+        "group",
+        "record group, collection id, collection identifier, collection number, collection code",
+    ),
     ("series", "series number, series id, series code"),
 ];
 
 /// Each target, with the nouns that mean it, in the languages most met.
 const NOUNS: &[(&str, &str)] = &[
-    ("title", "title titles caption titulo titre titel titolo intitule"),
+    (
+        "title",
+        "title titles caption titulo titre titel titolo intitule",
+    ),
     ("type", "type types genre genres form tipo classification"),
     (
         "creator",
@@ -89,19 +161,37 @@ const NOUNS: &[(&str, &str)] = &[
     ),
     ("creator.role", "role roles"),
     ("creator.attribution", "attribution"),
-    ("date", "date dates year years unitdate fecha datum datierung annee ano"),
-    ("measurements.dimensions", "dimensions dimension dims size measurements measurement medidas"),
+    (
+        "date",
+        "date dates year years unitdate fecha datum datierung annee ano",
+    ),
+    (
+        "measurements.dimensions",
+        "dimensions dimension dims size measurements measurement medidas",
+    ),
     ("measurements.format", "format formato"),
     ("measurements.resolution", "resolution dpi ppi"),
     ("material", "material materials medium"),
     ("technique", "technique techniques process"),
-    ("location", "location locations place places site city country state county lugar lieu ort"),
+    (
+        "location",
+        "location locations place places site city country state county lugar lieu ort",
+    ),
     ("location.current_repository", "repository"),
-    ("id_number", "id identifier identifiers pid identificador identifiant ref reference signatur signatura cote"),
+    (
+        "id_number",
+        "id identifier identifiers pid identificador identifiant ref reference signatur signatura cote",
+    ),
     ("style_period", "style period"),
     ("culture", "culture"),
-    ("subject", "subject subjects topic topics keyword keywords tag tags category materia sujet tema"),
-    ("description", "description descriptions descript desc contents descripcion beschreibung"),
+    (
+        "subject",
+        "subject subjects topic topics keyword keywords tag tags category materia sujet tema",
+    ),
+    (
+        "description",
+        "description descriptions descript desc contents descripcion beschreibung",
+    ),
     ("description.abstract", "abstract summary"),
     ("description.transcript", "transcript transcription"),
     ("description.condition", "condition"),
@@ -153,18 +243,34 @@ impl Heading {
         let mut spaced = String::new();
         let chars: Vec<char> = heading.chars().take(200).collect();
         for (at, c) in chars.iter().enumerate() {
-            let (before, after) = (chars[at.saturating_sub(1)], chars.get(at + 1).copied().unwrap_or(' '));
+            let (before, after) = (
+                chars[at.saturating_sub(1)],
+                chars.get(at + 1).copied().unwrap_or(' '),
+            );
             let starts_word = c.is_uppercase()
-                && (before.is_lowercase() || (before.is_uppercase() && after.is_lowercase() && after != 's'));
-            spaced.extend((starts_word || c.is_ascii_digit() != before.is_ascii_digit()).then_some(' '));
+                && (before.is_lowercase()
+                    || (before.is_uppercase() && after.is_lowercase() && after != 's'));
+            spaced.extend(
+                (starts_word || c.is_ascii_digit() != before.is_ascii_digit()).then_some(' '),
+            );
             spaced.push(*c);
         }
-        let spaced = searchable(&spaced.replace("#text", "").replace('#', " number ")).replace("ref id", "refid");
-        let (numbers, words): (Vec<&str>, Vec<&str>) = spaced.split(' ').partition(|word| word.parse::<u32>().is_ok());
+        let spaced = searchable(&spaced.replace("#text", "").replace('#', " number "))
+            .replace("ref id", "refid");
+        let (numbers, words): (Vec<&str>, Vec<&str>) = spaced
+            .split(' ')
+            .partition(|word| word.parse::<u32>().is_ok());
         Self {
             words: words
                 .into_iter()
-                .map(|word| if matches!(word, "no" | "num" | "nr") { "number" } else { word }.to_owned())
+                .map(|word| {
+                    if matches!(word, "no" | "num" | "nr") {
+                        "number"
+                    } else {
+                        word
+                    }
+                    .to_owned()
+                })
                 .collect(),
             number: numbers.first().and_then(|number| number.parse().ok()),
             is_attribute: heading.contains('@'),
@@ -181,10 +287,20 @@ impl Heading {
 
     /// The words that matter, up to any "of" or "about".
     pub fn gist(&self) -> Vec<&str> {
-        let words =
-            self.words.iter().map(String::as_str).take_while(|word| !matches!(*word, "of" | "about" | "ex" | "eg"));
-        let gist: Vec<&str> = words.clone().filter(|word| !NOISE.split(' ').any(|noise| noise == *word)).collect();
-        if gist.is_empty() { words.collect() } else { gist }
+        let words = self
+            .words
+            .iter()
+            .map(String::as_str)
+            .take_while(|word| !matches!(*word, "of" | "about" | "ex" | "eg"));
+        let gist: Vec<&str> = words
+            .clone()
+            .filter(|word| !NOISE.split(' ').any(|noise| noise == *word))
+            .collect();
+        if gist.is_empty() {
+            words.collect()
+        } else {
+            gist
+        }
     }
 
     /// The name of the target that the words suggest.
@@ -193,43 +309,76 @@ impl Heading {
         gist.retain(|word| !matches!(*word, "cm" | "mm" | "in" | "inches" | "hx" | "w" | "hxw"));
         let (&head, before) = gist.split_last()?;
         let is_aside = ASIDES.split(' ').any(|aside| aside == head);
-        let speaks_of = before.iter().rev().find_map(|word| noun(word).or((*word == "name").then_some("creator")));
-        if self.is_attribute || (self.has_any("uri uris vocab refid authority") && !before.is_empty()) {
+        let speaks_of = before
+            .iter()
+            .rev()
+            .find_map(|word| noun(word).or((*word == "name").then_some("creator")));
+        if self.is_attribute
+            || (self.has_any("uri uris vocab refid authority") && !before.is_empty())
+        {
             return None;
         }
         let fits = |phrase: &str| phrase.split_whitespace().all(|word| self.has(word));
-        let phrase = PHRASES.iter().find(|(_, phrases)| phrases.split(',').any(fits));
-        let is_about_kind = matches!(head, "type" | "source" | "notes" | "status") && self.words.len() > 2;
-        if let Some((target, _)) = phrase.filter(|(target, _)| !is_about_kind || ["type", "rights"].contains(target)) {
+        let phrase = PHRASES
+            .iter()
+            .find(|(_, phrases)| phrases.split(',').any(fits));
+        let is_about_kind =
+            matches!(head, "type" | "source" | "notes" | "status") && self.words.len() > 2;
+        if let Some((target, _)) =
+            phrase.filter(|(target, _)| !is_about_kind || ["type", "rights"].contains(target))
+        {
             return Some((*target).to_owned());
         }
-        let containers: Vec<&str> = self.words.iter().filter_map(|word| place::type_of(word)).collect();
-        let is_label = place::type_of(head).is_some() || matches!(head, "number" | "name" | "id" | "label");
+        let containers: Vec<&str> = self
+            .words
+            .iter()
+            .filter_map(|word| place::type_of(word))
+            .collect();
+        let is_label =
+            place::type_of(head).is_some() || matches!(head, "number" | "name" | "id" | "label");
         match (speaks_of, &containers[..]) {
             (_, [first, second, ..]) if first != second => Some("place".to_owned()),
             (_, [kind, ..]) if is_label => Some(format!("container.{kind}")),
-            (Some("creator"), _) if matches!(head, "role" | "attribution") => noun(head).map(String::from),
+            (Some("creator"), _) if matches!(head, "role" | "attribution") => {
+                noun(head).map(String::from)
+            }
             (Some("creator"), _) if matches!(head, "name" | "names") => Some("creator".to_owned()),
             (Some("creator"), _) if head == "title" => None,
             _ if gist == ["number"] => Some("id_number".to_owned()),
-            (Some("file" | "location"), _) if matches!(head, "dates" | "date" | "id") => noun(head).map(String::from),
+            (Some("file" | "location"), _) if matches!(head, "dates" | "date" | "id") => {
+                noun(head).map(String::from)
+            }
             (Some(other), _) if is_aside && noun(head) != Some(other) => None,
             (_, [_, ..]) if head == "type" => None,
             _ if head == "type" && self.has_any("instance container relation") => None,
             _ => {
-                let leading = noun(gist[0])
-                    .filter(|target| ["title", "date", "subject", "description", "rights", "related"].contains(target));
-                noun(head).or(leading).or((gist == ["name"]).then_some("creator")).map(String::from)
+                let leading = noun(gist[0]).filter(|target| {
+                    [
+                        "title",
+                        "date",
+                        "subject",
+                        "description",
+                        "rights",
+                        "related",
+                    ]
+                    .contains(target)
+                });
+                noun(head)
+                    .or(leading)
+                    .or((gist == ["name"]).then_some("creator"))
+                    .map(String::from)
             }
         }
     }
 
     /// The rule that the heading suggests, before its cells have been looked at.
     pub fn proposal(&self) -> Option<Rule> {
-        const ROLES: &str =
-            "photographer architect illustrator cartographer engraver designer interviewer author artist";
+        const ROLES: &str = "photographer architect illustrator cartographer engraver designer interviewer author artist";
         let mut rule = Rule::to(Target::parse(&self.meaning()?).ok()?);
-        if rule.to[0].field().is_some_and(|field| field.name() == "creator") {
+        if rule.to[0]
+            .field()
+            .is_some_and(|field| field.name() == "creator")
+        {
             let role = ROLES.split(' ').find(|role| self.has(role));
             rule.role = role.map(capitalised);
         }
@@ -239,18 +388,30 @@ impl Heading {
 
 /// What a noun means. Flattened paths glue words together, so a long one may only end the word.
 fn noun(word: &str) -> Option<&'static str> {
-    let find = |fits: &dyn Fn(&str) -> bool| NOUNS.iter().find(|(_, nouns)| nouns.split_whitespace().any(fits));
-    let glued = |noun: &str| {
-        matches!(noun, "title" | "topic" | "abstract" | "identifier" | "description") && word.ends_with(noun)
+    let find = |fits: &dyn Fn(&str) -> bool| {
+        NOUNS
+            .iter()
+            .find(|(_, nouns)| nouns.split_whitespace().any(fits))
     };
-    find(&|noun| noun == word).or_else(|| find(&glued)).map(|(target, _)| *target)
+    let glued = |noun: &str| {
+        matches!(
+            noun,
+            "title" | "topic" | "abstract" | "identifier" | "description"
+        ) && word.ends_with(noun)
+    };
+    find(&|noun| noun == word)
+        .or_else(|| find(&glued))
+        .map(|(target, _)| *target)
 }
 
 /// Whether the text could be a heading. "Box 4" could not, nor could a sentence.
 pub fn is_known(text: &str) -> bool {
     let heading = Heading::new(text);
-    let is_label =
-        heading.number.is_some() && heading.words.iter().any(|word| place::type_of(word).is_some() || word == "series");
+    let is_label = heading.number.is_some()
+        && heading
+            .words
+            .iter()
+            .any(|word| place::type_of(word).is_some() || word == "series");
     heading.words.len() <= 6 && !is_label && !text.contains("://") && heading.meaning().is_some()
 }
 
@@ -280,7 +441,10 @@ mod tests {
         ];
         for (heading, target) in cases {
             assert_eq!(
-                Heading::new(heading).proposal().map(|rule| rule.to_string()).as_deref(),
+                Heading::new(heading)
+                    .proposal()
+                    .map(|rule| rule.to_string())
+                    .as_deref(),
                 Some(target),
                 "{heading}"
             );
@@ -289,16 +453,25 @@ mod tests {
 
     #[test]
     fn a_heading_that_only_qualifies_another_is_not_taken_for_it() {
-        for heading in
-            ["Subject URI", "Title Type", "Creator dates", "name@authority", "Date modified", "Staff initials"]
-        {
+        for heading in [
+            "Subject URI",
+            "Title Type",
+            "Creator dates",
+            "name@authority",
+            "Date modified",
+            "Staff initials",
+        ] {
             assert_eq!(Heading::new(heading).proposal(), None, "{heading}");
         }
     }
 
     #[test]
     fn every_rule_names_a_real_target() {
-        for (target, _) in PHRASES.iter().chain(NOUNS).filter(|(target, _)| *target != "local") {
+        for (target, _) in PHRASES
+            .iter()
+            .chain(NOUNS)
+            .filter(|(target, _)| *target != "local")
+        {
             assert!(Target::parse(target).is_ok(), "{target}");
         }
     }

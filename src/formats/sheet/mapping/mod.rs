@@ -25,7 +25,8 @@ pub fn recognise(cells: &[String]) -> usize {
     if shipped::recognise(cells).is_some() {
         return usize::MAX / 8;
     }
-    let is_known =
-        |cell: &&String| cell.len() <= 60 && (Column::from_heading(cell).is_some() || headings::is_known(cell));
+    let is_known = |cell: &&String| {
+        cell.len() <= 60 && (Column::from_heading(cell).is_some() || headings::is_known(cell))
+    };
     cells.iter().filter(is_known).count()
 }

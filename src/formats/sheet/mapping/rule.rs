@@ -26,14 +26,42 @@ pub enum Special {
 
 impl Special {
     pub const ALL: [(Self, &str, &str); 10] = [
-        (Self::Place, "place", "containers in one cell, such as \"Box 55, Folder 3\""),
-        (Self::FileId, "file_id", "a file's name, which without its ending is the id"),
-        (Self::TreeParent, "tree.parent", "the id of the row above this one in a hierarchy"),
-        (Self::TreeDepth, "tree.depth", "1, 2, 3: each row is beneath the last with a lower number"),
-        (Self::TreeLevel, "tree.level", "series, file, item or page: what a row in a hierarchy is"),
-        (Self::Earliest, "date.earliest", "the earliest bound, for a date that is absent or not understood"),
+        (
+            Self::Place,
+            "place",
+            "containers in one cell, such as \"Box 55, Folder 3\"",
+        ),
+        (
+            Self::FileId,
+            "file_id",
+            "a file's name, which without its ending is the id",
+        ),
+        (
+            Self::TreeParent,
+            "tree.parent",
+            "the id of the row above this one in a hierarchy",
+        ),
+        (
+            Self::TreeDepth,
+            "tree.depth",
+            "1, 2, 3: each row is beneath the last with a lower number",
+        ),
+        (
+            Self::TreeLevel,
+            "tree.level",
+            "series, file, item or page: what a row in a hierarchy is",
+        ),
+        (
+            Self::Earliest,
+            "date.earliest",
+            "the earliest bound, for a date that is absent or not understood",
+        ),
         (Self::Latest, "date.latest", "the latest bound, likewise"),
-        (Self::Approximate, "date.approximate", "yes if the date is approximate"),
+        (
+            Self::Approximate,
+            "date.approximate",
+            "yes if the date is approximate",
+        ),
         (Self::Joined, "joined", "used only in a join"),
         (Self::Ignore, "ignore", "left out"),
     ];
@@ -57,12 +85,24 @@ pub struct Target {
 
 impl Target {
     pub fn parse(text: &str) -> Result<Self, Problem> {
-        let (image, name) = text.strip_prefix("image:").map_or((false, text), |name| (true, name));
-        let numbered = name.rsplit_once('#').filter(|_| name.starts_with("creator"));
-        let (name, group) = numbered.and_then(|(name, group)| Some((name, group.parse().ok()?))).unwrap_or((name, 0));
-        let special =
-            Special::ALL.iter().find(|(_, known, _)| *known == name).map(|(special, ..)| To::Special(*special));
-        Ok(Self { to: special.map_or_else(|| Column::require(name).map(To::Column), Ok)?, image, group })
+        let (image, name) = text
+            .strip_prefix("image:")
+            .map_or((false, text), |name| (true, name));
+        let numbered = name
+            .rsplit_once('#')
+            .filter(|_| name.starts_with("creator"));
+        let (name, group) = numbered
+            .and_then(|(name, group)| Some((name, group.parse().ok()?)))
+            .unwrap_or((name, 0));
+        let special = Special::ALL
+            .iter()
+            .find(|(_, known, _)| *known == name)
+            .map(|(special, ..)| To::Special(*special));
+        Ok(Self {
+            to: special.map_or_else(|| Column::require(name).map(To::Column), Ok)?,
+            image,
+            group,
+        })
     }
 
     pub fn local(heading: &str) -> Self {
@@ -70,11 +110,19 @@ impl Target {
     }
 
     pub fn column(&self) -> Option<&Column> {
-        if let To::Column(column) = &self.to { Some(column) } else { None }
+        if let To::Column(column) = &self.to {
+            Some(column)
+        } else {
+            None
+        }
     }
 
     pub fn field(&self) -> Option<&Field> {
-        if let Some(Column::Value(field)) = self.column() { Some(field) } else { None }
+        if let Some(Column::Value(field)) = self.column() {
+            Some(field)
+        } else {
+            None
+        }
     }
 
     pub fn is(&self, special: Special) -> bool {
@@ -84,19 +132,29 @@ impl Target {
     /// Whether a sheet can have more than one column for it.
     pub fn repeats(&self) -> bool {
         self.column().is_some_and(Column::repeats)
-            || [Special::Place, Special::Joined, Special::Ignore].iter().any(|s| self.is(*s))
+            || [Special::Place, Special::Joined, Special::Ignore]
+                .iter()
+                .any(|s| self.is(*s))
     }
 }
 
 impl From<Column> for Target {
     fn from(column: Column) -> Self {
-        Self { to: To::Column(column), image: false, group: 0 }
+        Self {
+            to: To::Column(column),
+            image: false,
+            group: 0,
+        }
     }
 }
 
 impl From<Special> for Target {
     fn from(special: Special) -> Self {
-        Self { to: To::Special(special), image: false, group: 0 }
+        Self {
+            to: To::Special(special),
+            image: false,
+            group: 0,
+        }
     }
 }
 
@@ -107,7 +165,11 @@ impl fmt::Display for Target {
             To::Column(column) => f.write_str(&column.name())?,
             To::Special(special) => f.write_str(Special::ALL[*special as usize].1)?,
         }
-        if self.group > 0 { write!(f, "#{}", self.group) } else { Ok(()) }
+        if self.group > 0 {
+            write!(f, "#{}", self.group)
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -130,22 +192,37 @@ pub struct Rule {
 
 impl Rule {
     pub fn to(target: impl Into<Target>) -> Self {
-        Self { to: vec![target.into()], ..Self::default() }
+        Self {
+            to: vec![target.into()],
+            ..Self::default()
+        }
     }
 
     /// Each target with the text that it gets from the cell.
     pub fn apply<'a>(&'a self, cell: &'a str, mut take: impl FnMut(&'a Target, &'a str)) {
-        let translated =
-            || self.values.get(&caseless(cell)).or(self.values.get(OTHERWISE).filter(|_| !cell.is_empty()));
-        let text = if self.values.is_empty() { cell } else { translated().map_or(cell, String::as_str) };
+        let translated = || {
+            self.values
+                .get(&caseless(cell))
+                .or(self.values.get(OTHERWISE).filter(|_| !cell.is_empty()))
+        };
+        let text = if self.values.is_empty() {
+            cell
+        } else {
+            translated().map_or(cell, String::as_str)
+        };
         match (&self.split, &self.to[..]) {
-            (None, targets) => {
-                targets.iter().enumerate().for_each(|(at, target)| take(target, if at == 0 { text } else { cell }))
-            }
-            (Some(mark), [only]) => text.split(mark.as_str()).for_each(|part| take(only, part.trim())),
+            (None, targets) => targets
+                .iter()
+                .enumerate()
+                .for_each(|(at, target)| take(target, if at == 0 { text } else { cell })),
+            (Some(mark), [only]) => text
+                .split(mark.as_str())
+                .for_each(|part| take(only, part.trim())),
             (Some(mark), targets) => {
                 let mut parts = text.splitn(targets.len(), mark.as_str());
-                targets.iter().for_each(|target| take(target, parts.next().unwrap_or_default().trim()));
+                targets
+                    .iter()
+                    .for_each(|target| take(target, parts.next().unwrap_or_default().trim()));
             }
         }
     }
@@ -153,15 +230,32 @@ impl Rule {
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.to.iter().map(Target::to_string).collect::<Vec<_>>().join(" and "))?;
-        self.split.iter().try_for_each(|mark| write!(f, ", split at \"{mark}\""))?;
-        self.role.iter().try_for_each(|role| write!(f, ", with the role {role}"))?;
-        f.write_str(if self.fill_down { ", an empty cell repeating the one above" } else { "" })?;
-        self.values.iter().try_for_each(|(cell, read)| match cell.as_str() {
-            "" => write!(f, ", empty as {read}"),
-            OTHERWISE => write!(f, ", anything unclear as {read}"),
-            _ => write!(f, ", {cell} as {read}"),
-        })
+        f.write_str(
+            &self
+                .to
+                .iter()
+                .map(Target::to_string)
+                .collect::<Vec<_>>()
+                .join(" and "),
+        )?;
+        self.split
+            .iter()
+            .try_for_each(|mark| write!(f, ", split at \"{mark}\""))?;
+        self.role
+            .iter()
+            .try_for_each(|role| write!(f, ", with the role {role}"))?;
+        f.write_str(if self.fill_down {
+            ", an empty cell repeating the one above"
+        } else {
+            ""
+        })?;
+        self.values
+            .iter()
+            .try_for_each(|(cell, read)| match cell.as_str() {
+                "" => write!(f, ", empty as {read}"),
+                OTHERWISE => write!(f, ", anything unclear as {read}"),
+                _ => write!(f, ", {cell} as {read}"),
+            })
     }
 }
 
@@ -178,11 +272,23 @@ impl Join {
     /// An empty cell is left out, with the text that would have joined it on.
     pub fn text<'a>(&self, cell: impl Fn(usize) -> &'a str) -> String {
         let mut text = String::new();
-        for (before, column) in self.parts.iter().filter(|(_, column)| !cell(*column).is_empty()) {
-            text.push_str(if text.is_empty() { &self.parts[0].0 } else { before });
+        for (before, column) in self
+            .parts
+            .iter()
+            .filter(|(_, column)| !cell(*column).is_empty())
+        {
+            text.push_str(if text.is_empty() {
+                &self.parts[0].0
+            } else {
+                before
+            });
             text.push_str(cell(*column));
         }
-        if text.is_empty() { text } else { text + &self.ending }
+        if text.is_empty() {
+            text
+        } else {
+            text + &self.ending
+        }
     }
 
     pub fn template(&self, names: &[String]) -> String {
@@ -211,6 +317,9 @@ pub struct Mapping {
 
 impl Mapping {
     pub fn targets(&self) -> impl Iterator<Item = &Target> {
-        self.rules.iter().flat_map(|rule| &rule.to).chain(self.joins.iter().map(|join| &join.to))
+        self.rules
+            .iter()
+            .flat_map(|rule| &rule.to)
+            .chain(self.joins.iter().map(|join| &join.to))
     }
 }

@@ -34,7 +34,10 @@ impl Slot {
 
     /// Sends the column elsewhere, on the same record.
     pub fn send(&mut self, target: impl Into<Target>) {
-        self.rule = Rule::to(Target { image: self.target().image, ..target.into() });
+        self.rule = Rule::to(Target {
+            image: self.target().image,
+            ..target.into()
+        });
     }
 
     pub fn keep_local(&mut self) {

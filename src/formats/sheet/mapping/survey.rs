@@ -72,20 +72,30 @@ pub fn survey(table: &mut Table, wanted: &[bool], may_identify: &[bool]) -> Resu
         if !rows.insert(digest(&row.cells)) {
             return Ok(());
         }
-        for (at, (cell, profile)) in
-            row.cells.iter().zip(&mut columns).enumerate().filter(|(_, (cell, _))| !cell.is_empty())
+        for (at, (cell, profile)) in row
+            .cells
+            .iter()
+            .zip(&mut columns)
+            .enumerate()
+            .filter(|(_, (cell, _))| !cell.is_empty())
         {
             profile.filled += 1;
             if wanted[at] {
                 count(profile, cell);
             }
-            if may_identify[at] && profile.repeated.is_none() && !cells.insert(digest((at, caseless(stem_of(cell))))) {
+            if may_identify[at]
+                && profile.repeated.is_none()
+                && !cells.insert(digest((at, caseless(stem_of(cell)))))
+            {
                 profile.repeated = Some(cell.clone());
             }
         }
         Ok(())
     })?;
-    Ok(Survey { rows: rows.len(), columns })
+    Ok(Survey {
+        rows: rows.len(),
+        columns,
+    })
 }
 
 fn count(profile: &mut Profile, cell: &str) {
@@ -98,22 +108,31 @@ fn count(profile: &mut Profile, cell: &str) {
     if cell.len() > 500 {
         return;
     }
-    profile.numbers += usize::from(cell.bytes().all(|byte| byte.is_ascii_digit() || b" .,/".contains(&byte)));
-    profile.sizes += usize::from(cell.len() < 60 && profile.filled < 1000 && !centimetres(cell).is_empty());
+    profile.numbers += usize::from(
+        cell.bytes()
+            .all(|byte| byte.is_ascii_digit() || b" .,/".contains(&byte)),
+    );
+    profile.sizes +=
+        usize::from(cell.len() < 60 && profile.filled < 1000 && !centimetres(cell).is_empty());
     profile.whole_numbers += usize::from(cell.parse::<u32>().is_ok());
     profile.image_names += usize::from(has_image_ending(cell) && !is_url(cell));
     profile.document_names += usize::from(is_document_name(cell) && !is_url(cell));
-    profile.plain +=
-        usize::from(cell.len() <= 200 && !cell.contains(|c: char| c.is_control() || matches!(c, '<' | '|')));
+    profile.plain += usize::from(
+        cell.len() <= 200 && !cell.contains(|c: char| c.is_control() || matches!(c, '<' | '|')),
+    );
     profile.pairs += usize::from(place::split_pair(cell).is_some());
     // One cell that is no relation or no place settles it, which saves reading a million more.
     if profile.relations + 1 == profile.filled {
-        profile.relations +=
-            usize::from(values(cell, Separators::Any).iter().all(|text| scalar::relations(text).is_ok()));
+        profile.relations += usize::from(
+            values(cell, Separators::Any)
+                .iter()
+                .all(|text| scalar::relations(text).is_ok()),
+        );
     }
     if profile.filled <= 1000 || profile.places > 0 {
         let found = place::read(cell);
-        let is_place = found.has(BOX) || found.has(FOLDER) || (!found.places.is_empty() && !found.has_more);
+        let is_place =
+            found.has(BOX) || found.has(FOLDER) || (!found.places.is_empty() && !found.has_more);
         profile.places += usize::from(is_place);
         profile.only_places += usize::from(is_place && !found.has_more);
     }
@@ -121,7 +140,12 @@ fn count(profile: &mut Profile, cell: &str) {
 
 /// Whether a column says only one thing for each box, as its shelf or its barcode would.
 /// `keys` are the columns that tell boxes apart, the box's own first.
-pub fn belongs_to_box(table: &mut Table, column: usize, keys: &[usize], is_unique: bool) -> Result<bool> {
+pub fn belongs_to_box(
+    table: &mut Table,
+    column: usize,
+    keys: &[usize],
+    is_unique: bool,
+) -> Result<bool> {
     let mut said = foldhash::HashMap::default();
     let mut owners = foldhash::HashMap::default();
     let mut belongs = true;
@@ -129,13 +153,20 @@ pub fn belongs_to_box(table: &mut Table, column: usize, keys: &[usize], is_uniqu
         let cell = row.cell(column);
         if !cell.is_empty() {
             let label = row.cell(keys[0]);
-            let label = place::read(label)
-                .places
-                .first()
-                .map_or_else(|| natural(&Label::new(BOX, label).label), |place| natural(&place[0].label));
-            let owner = digest((&label, keys[1..].iter().map(|key| caseless(row.cell(*key))).collect::<Vec<_>>()));
-            belongs &=
-                !label.is_empty() && !cell.contains('|') && *said.entry(owner).or_insert(digest(cell)) == digest(cell);
+            let label = place::read(label).places.first().map_or_else(
+                || natural(&Label::new(BOX, label).label),
+                |place| natural(&place[0].label),
+            );
+            let owner = digest((
+                &label,
+                keys[1..]
+                    .iter()
+                    .map(|key| caseless(row.cell(*key)))
+                    .collect::<Vec<_>>(),
+            ));
+            belongs &= !label.is_empty()
+                && !cell.contains('|')
+                && *said.entry(owner).or_insert(digest(cell)) == digest(cell);
             belongs &= !is_unique || *owners.entry(digest(cell)).or_insert(owner) == owner;
         }
         Ok(())

@@ -27,7 +27,11 @@ pub struct Line<'a> {
 impl Splitter {
     /// The first row of the text.
     pub fn line<'a>(&mut self, mut text: &'a str) -> Line<'a> {
-        let mut line = Line { cells: Vec::with_capacity(self.width), fault: None, rest: None };
+        let mut line = Line {
+            cells: Vec::with_capacity(self.width),
+            fault: None,
+            rest: None,
+        };
         loop {
             let (cell, after) = self.cell(text, &mut line);
             line.cells.push(cell);
@@ -50,18 +54,34 @@ impl Splitter {
 
     /// A cell, and the text from its delimiter or line end onwards.
     fn cell<'a>(&self, text: &'a str, line: &mut Line) -> (Cow<'a, str>, &'a str) {
-        let plain = || text.split_at(text.bytes().position(|byte| self.ends_cell(byte)).unwrap_or(text.len()));
+        let plain = || {
+            text.split_at(
+                text.bytes()
+                    .position(|byte| self.ends_cell(byte))
+                    .unwrap_or(text.len()),
+            )
+        };
         let Some(inside) = text.trim_start_matches(' ').strip_prefix('"') else {
             return (plain().0.into(), plain().1);
         };
         let column = line.cells.len();
         let fault = match self.closing_quote(inside) {
             Some((cell, after)) if !self.swallows_a_row(cell, after, column) => {
-                return (if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() }, after);
+                return (
+                    if cell.contains('"') {
+                        cell.replace("\"\"", "\"").into()
+                    } else {
+                        cell.into()
+                    },
+                    after,
+                );
             }
             // Programs that write tabs do not quote, and `"Main" Hall` leaves nothing in doubt.
             _ if self.delimiter == b'\t' || plain().0.matches('"').count() % 2 == 0 => None,
-            Some(_) => Some(("quote-swallows-row", "is not closed in this row, and so swallows the next")),
+            Some(_) => Some((
+                "quote-swallows-row",
+                "is not closed in this row, and so swallows the next",
+            )),
             None => Some(("unclosed-quote", "is never closed")),
         };
         if let Some((code, fault)) = fault.filter(|_| line.fault.is_none()) {
@@ -83,7 +103,11 @@ impl Splitter {
             at += inside[at..].find('"')?;
             if !inside[at + 1..].starts_with('"') {
                 let after = inside[at + 1..].trim_start_matches(' ');
-                return after.bytes().next().is_none_or(|byte| self.ends_cell(byte)).then(|| (&inside[..at], after));
+                return after
+                    .bytes()
+                    .next()
+                    .is_none_or(|byte| self.ends_cell(byte))
+                    .then(|| (&inside[..at], after));
             }
             at += 2;
             if at > 2 * LARGEST_CELL {
@@ -101,7 +125,9 @@ impl Splitter {
         }
         let delimiters = |text: &str| {
             let bytes = text.as_bytes();
-            (0..bytes.len()).filter(|at| bytes[*at] == self.delimiter && bytes.get(at + 1) != Some(&b' ')).count()
+            (0..bytes.len())
+                .filter(|at| bytes[*at] == self.delimiter && bytes.get(at + 1) != Some(&b' '))
+                .count()
         };
         let mut lines = cell.split(['\n', '\r']);
         let first = lines.next().unwrap_or_default();
@@ -118,7 +144,9 @@ impl Splitter {
 
     /// How many more cells the line has, allowing for quoted ones.
     fn cells_in(&self, rest_of_line: &str) -> usize {
-        let line = rest_of_line.bytes().take_while(|byte| !matches!(byte, b'\n' | b'\r'));
+        let line = rest_of_line
+            .bytes()
+            .take_while(|byte| !matches!(byte, b'\n' | b'\r'));
         let mut is_quoted = false;
         line.filter(|byte| {
             is_quoted ^= *byte == b'"';
@@ -134,36 +162,63 @@ mod tests {
 
     /// Each row's cells joined by `¦`, or its fault's code.
     fn rows(delimiter: u8, text: &str) -> Vec<String> {
-        let mut splitter = Splitter { delimiter, width: 0 };
+        let mut splitter = Splitter {
+            delimiter,
+            width: 0,
+        };
         let mut rest = Some(text);
         let lines = std::iter::from_fn(|| {
             let line = splitter.line(rest.filter(|rest| !rest.is_empty())?);
             rest = line.rest;
-            Some(line.fault.map_or(line.cells.join("¦"), |fault| fault.code.to_owned()))
+            Some(
+                line.fault
+                    .map_or(line.cells.join("¦"), |fault| fault.code.to_owned()),
+            )
         });
         lines.collect()
     }
 
     #[test]
     fn quoted_cells_hold_delimiters_quotes_and_line_breaks() {
-        assert_eq!(rows(b',', "a,b\r\n\"x, \"\"y\"\"\", \"1\n2, 3\" \r\rc"), ["a¦b", "x, \"y\"¦1\n2, 3", "", "c"]);
+        assert_eq!(
+            rows(b',', "a,b\r\n\"x, \"\"y\"\"\", \"1\n2, 3\" \r\rc"),
+            ["a¦b", "x, \"y\"¦1\n2, 3", "", "c"]
+        );
     }
 
     #[test]
     fn quotes_that_do_not_wrap_a_cell_are_text() {
-        assert_eq!(rows(b',', "\"Main\" Hall,8 x 10\""), ["\"Main\" Hall¦8 x 10\""]);
-        assert_eq!(rows(b'\t', "a\tb\n\"Old Main\tx\nc\t5 x 7\"\n"), ["a¦b", "\"Old Main¦x", "c¦5 x 7\""]);
+        assert_eq!(
+            rows(b',', "\"Main\" Hall,8 x 10\""),
+            ["\"Main\" Hall¦8 x 10\""]
+        );
+        assert_eq!(
+            rows(b'\t', "a\tb\n\"Old Main\tx\nc\t5 x 7\"\n"),
+            ["a¦b", "\"Old Main¦x", "c¦5 x 7\""]
+        );
     }
 
     #[test]
     fn an_unclosed_quote_spoils_only_its_own_row() {
-        assert_eq!(rows(b',', "a,b\n1,\"x\n2,y\n"), ["a¦b", "unclosed-quote", "2¦y"]);
-        assert_eq!(rows(b',', "a,b\n1,\"x\n2,\"y\"\n"), ["a¦b", "unclosed-quote", "2¦y"]);
+        assert_eq!(
+            rows(b',', "a,b\n1,\"x\n2,y\n"),
+            ["a¦b", "unclosed-quote", "2¦y"]
+        );
+        assert_eq!(
+            rows(b',', "a,b\n1,\"x\n2,\"y\"\n"),
+            ["a¦b", "unclosed-quote", "2¦y"]
+        );
     }
 
     #[test]
     fn a_quote_closed_by_chance_in_a_later_row_is_caught() {
-        assert_eq!(rows(b',', "a,b,c\n1,\"x,p\n2,5 x 7\",q\n"), ["a¦b¦c", "quote-swallows-row", "2¦5 x 7\"¦q"]);
-        assert_eq!(rows(b',', "a,b\n1,\"x\n2,y\n3,z\"\n"), ["a¦b", "quote-swallows-row", "2¦y", "3¦z\""]);
+        assert_eq!(
+            rows(b',', "a,b,c\n1,\"x,p\n2,5 x 7\",q\n"),
+            ["a¦b¦c", "quote-swallows-row", "2¦5 x 7\"¦q"]
+        );
+        assert_eq!(
+            rows(b',', "a,b\n1,\"x\n2,y\n3,z\"\n"),
+            ["a¦b", "quote-swallows-row", "2¦y", "3¦z\""]
+        );
     }
 }

@@ -39,17 +39,36 @@ pub fn describe(encoding: &'static Encoding) -> &'static str {
 pub fn of(path: &Path, stated: Option<&'static Encoding>) -> Result<&'static Encoding> {
     let reading = |cause| Error::reading(path, &cause);
     let mut start = Vec::new();
-    File::open(path).and_then(|file| file.take(4096).read_to_end(&mut start)).map_err(reading)?;
-    let certain = Encoding::for_bom(&start).map(|(encoding, _)| encoding).or(stated).or_else(|| utf16(&start));
-    if certain.is_none() && start.iter().filter(|byte| matches!(**byte, 0..=8 | 14..=25)).count() * 50 > start.len()
+    File::open(path)
+        .and_then(|file| file.take(4096).read_to_end(&mut start))
+        .map_err(reading)?;
+    let certain = Encoding::for_bom(&start)
+        .map(|(encoding, _)| encoding)
+        .or(stated)
+        .or_else(|| utf16(&start));
+    if certain.is_none()
+        && start
+            .iter()
+            .filter(|byte| matches!(**byte, 0..=8 | 14..=25))
+            .count()
+            * 50
+            > start.len()
         || start.starts_with(b"%PDF")
     {
         let problem = Problem::new("not-a-sheet", "this is not a spreadsheet").in_file(path);
-        return Err(problem.hint("`import` takes CSV, text, xlsx, xls and ods; `ingest` records scans").into());
+        return Err(problem
+            .hint("`import` takes CSV, text, xlsx, xls and ods; `ingest` records scans")
+            .into());
     }
     let encoding = certain.unwrap_or(UTF_8);
-    let Some(line) = first_bad_line(path, encoding).map_err(reading)? else { return Ok(encoding) };
-    let legacy = if certain.is_none() { legacy(&lines_beyond_ascii(path).map_err(reading)?) } else { None };
+    let Some(line) = first_bad_line(path, encoding).map_err(reading)? else {
+        return Ok(encoding);
+    };
+    let legacy = if certain.is_none() {
+        legacy(&lines_beyond_ascii(path).map_err(reading)?)
+    } else {
+        None
+    };
     if let Some(legacy) = legacy
         && first_bad_line(path, legacy).map_err(reading)?.is_none()
     {
@@ -63,9 +82,17 @@ pub fn of(path: &Path, stated: Option<&'static Encoding>) -> Result<&'static Enc
 
 /// Without its mark, UTF-16 shows in the zero byte that goes with each plain letter.
 fn utf16(start: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |side: usize| start.chunks_exact(2).filter(|pair| pair[side] == 0 && pair[1 - side] >= 9).count();
+    let zeros = |side: usize| {
+        start
+            .chunks_exact(2)
+            .filter(|pair| pair[side] == 0 && pair[1 - side] >= 9)
+            .count()
+    };
     let is_common = |side| zeros(side) * 20 > start.len() && zeros(side) > zeros(1 - side) * 4;
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|(side, _)| is_common(*side)).map(|(_, encoding)| encoding)
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|(side, _)| is_common(*side))
+        .map(|(_, encoding)| encoding)
 }
 
 fn first_bad_line(path: &Path, encoding: &'static Encoding) -> io::Result<Option<usize>> {
@@ -76,13 +103,19 @@ fn first_bad_line(path: &Path, encoding: &'static Encoding) -> io::Result<Option
     loop {
         let block = reader.fill_buf()?;
         let is_last = block.is_empty();
-        let (result, read, written) = decoder.decode_to_utf8_without_replacement(block, &mut decoded, is_last);
+        let (result, read, written) =
+            decoder.decode_to_utf8_without_replacement(block, &mut decoded, is_last);
         reader.consume(read);
         for (count, end) in lines.iter_mut().zip([b'\n', b'\r']) {
-            *count += decoded[..written].iter().filter(|byte| **byte == end).count();
+            *count += decoded[..written]
+                .iter()
+                .filter(|byte| **byte == end)
+                .count();
         }
         match result {
-            DecoderResult::Malformed(..) => return Ok(Some(1 + if lines[0] > 0 { lines[0] } else { lines[1] })),
+            DecoderResult::Malformed(..) => {
+                return Ok(Some(1 + if lines[0] > 0 { lines[0] } else { lines[1] }));
+            }
             _ if is_last => return Ok(None),
             _ => {}
         }
@@ -92,7 +125,12 @@ fn first_bad_line(path: &Path, encoding: &'static Encoding) -> io::Result<Option
 fn lines_beyond_ascii(path: &Path) -> io::Result<Vec<u8>> {
     let mut reader = BufReader::new(File::open(path)?);
     let (mut evidence, mut line) = (Vec::new(), Vec::new());
-    while evidence.len() < EVIDENCE && (&mut reader).take(EVIDENCE as u64).read_until(b'\n', &mut line)? > 0 {
+    while evidence.len() < EVIDENCE
+        && (&mut reader)
+            .take(EVIDENCE as u64)
+            .read_until(b'\n', &mut line)?
+            > 0
+    {
         if !line.is_ascii() {
             evidence.extend_from_slice(&line);
         }
@@ -104,7 +142,8 @@ fn lines_beyond_ascii(path: &Path) -> io::Result<Vec<u8>> {
 /// The older encoding that the bytes read best in, or `None` if they are UTF-8 with some damage.
 fn legacy(bytes: &[u8]) -> Option<&'static Encoding> {
     let runs = || bytes.split(u8::is_ascii).filter(|run| !run.is_empty());
-    let (sound, broken): (Vec<&[u8]>, Vec<&[u8]>) = runs().partition(|run| str::from_utf8(run).is_ok());
+    let (sound, broken): (Vec<&[u8]>, Vec<&[u8]>) =
+        runs().partition(|run| str::from_utf8(run).is_ok());
     if sound.len() >= broken.len() {
         return None;
     }
@@ -115,13 +154,19 @@ fn legacy(bytes: &[u8]) -> Option<&'static Encoding> {
         return Some(detector.guess(None, chardetng::Utf8Detection::Deny));
     }
     let score = |encoding: &'static Encoding| {
-        let text: Vec<char> = format!(" {} ", encoding.decode_without_bom_handling(bytes).0).chars().collect();
+        let text: Vec<char> = format!(" {} ", encoding.decode_without_bom_handling(bytes).0)
+            .chars()
+            .collect();
         text.windows(3)
             .filter(|near| !near[1].is_ascii())
             .map(|near| plausibility(near[0], near[1], near[2]))
             .sum::<i64>()
     };
-    Some(if score(MACINTOSH) > score(WINDOWS_1252) { MACINTOSH } else { WINDOWS_1252 })
+    Some(if score(MACINTOSH) > score(WINDOWS_1252) {
+        MACINTOSH
+    } else {
+        WINDOWS_1252
+    })
 }
 
 /// How likely a character is between its neighbours. The two Western encodings give each other's
@@ -145,14 +190,20 @@ fn plausibility(before: char, c: char, after: char) -> i64 {
         {
             2
         }
-        'é' | 'è' | 'á' | 'à' | 'ó' | 'ñ' | 'ü' | 'ö' | 'ä' | 'ç' | 'í' | 'ú' | 'ø' | 'å' | 'ã' | 'ß'
+        'é' | 'è' | 'á' | 'à' | 'ó' | 'ñ' | 'ü' | 'ö' | 'ä' | 'ç' | 'í' | 'ú' | 'ø' | 'å' | 'ã'
+        | 'ß'
             if after_letter || after.is_lowercase() =>
         {
             2 + i64::from(c == 'é')
         }
         'à' => 1,
         _ if c.is_lowercase() && (before.is_lowercase() || after.is_lowercase()) => 1,
-        _ if c.is_uppercase() && !before.is_lowercase() && (before.is_uppercase() || before_letter) => 1,
+        _ if c.is_uppercase()
+            && !before.is_lowercase()
+            && (before.is_uppercase() || before_letter) =>
+        {
+            1
+        }
         _ => -2,
     }
 }
@@ -181,6 +232,13 @@ mod tests {
     #[test]
     fn other_scripts_are_recognised() {
         let encoding = encoding_rs::WINDOWS_1251;
-        assert_eq!(legacy(&encoding.encode("Центральный зал городской библиотеки, вид с улицы").0), Some(encoding));
+        assert_eq!(
+            legacy(
+                &encoding
+                    .encode("Центральный зал городской библиотеки, вид с улицы")
+                    .0
+            ),
+            Some(encoding)
+        );
     }
 }

@@ -21,7 +21,11 @@ pub struct Sample(pub Vec<RawRow>);
 impl Sample {
     pub fn take(&mut self, row: &RawRow) -> ControlFlow<()> {
         self.0.extend((!row.is_empty()).then(|| row.clone()));
-        if self.0.len() < SAMPLED { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if self.0.len() < SAMPLED {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
     }
 
     /// The likeliest row of headings, and how many of them are known.
@@ -31,18 +35,31 @@ impl Sample {
     pub fn best(&self, recognise: Recognise) -> Option<(usize, usize)> {
         let rows = &self.0[..self.0.len().min(SEARCHED)];
         let widest = rows.iter().map(RawRow::filled).max()?;
-        let is_wide = |row: &RawRow| row.filled() * 2 > widest || (row.filled() > 1 && row.filled() * 2 == widest);
-        let is_plain = |row: &RawRow, known: usize| known * 5 >= row.filled() * 2 && (known >= 2 || rows.len() == 1);
+        let is_wide = |row: &RawRow| {
+            row.filled() * 2 > widest || (row.filled() > 1 && row.filled() * 2 == widest)
+        };
+        let is_plain = |row: &RawRow, known: usize| {
+            known * 5 >= row.filled() * 2 && (known >= 2 || rows.len() == 1)
+        };
         let known: Vec<usize> = rows.iter().map(|row| recognise(&row.cells)).collect();
         let is_headings = |at: &usize| {
             let row = &rows[*at];
             (is_plain(row, known[*at]) && !row.has_number()) || (known[*at] >= 3 && is_wide(row))
         };
-        let plainest = (0..rows.len()).rev().filter(is_headings).max_by_key(|at| known[*at]);
+        let plainest = (0..rows.len())
+            .rev()
+            .filter(is_headings)
+            .max_by_key(|at| known[*at]);
         // One column of titles, some with a stray delimiter, has a narrow heading.
         let is_single = known[0] == 1 && rows[0].cells.len() == 1 && rows[0].cells[0].len() <= 12;
-        let first = rows.iter().position(is_wide).filter(|at| !is_single || known[*at] > 0).unwrap_or(0);
-        let at = plainest.filter(|at| *at < first || known[*at] > known[first] * 2).unwrap_or(first);
+        let first = rows
+            .iter()
+            .position(is_wide)
+            .filter(|at| !is_single || known[*at] > 0)
+            .unwrap_or(0);
+        let at = plainest
+            .filter(|at| *at < first || known[*at] > known[first] * 2)
+            .unwrap_or(first);
         Some((at, known[at]))
     }
 
@@ -59,23 +76,37 @@ impl Sample {
         };
         let Some(at) = at else {
             let problem = match stated {
-                Some(number) => {
-                    Problem::new("no-headings", format!("row {number} is empty, or too far down to hold headings"))
-                        .hint("give --header-row the number that the spreadsheet shows")
-                }
+                Some(number) => Problem::new(
+                    "no-headings",
+                    format!("row {number} is empty, or too far down to hold headings"),
+                )
+                .hint("give --header-row the number that the spreadsheet shows"),
                 None => Problem::new("no-headings", "the sheet is empty")
                     .hint("it needs a row of headings, then a row for each record"),
             };
             return Err(problem.in_file(path).into());
         };
-        let side: Vec<String> = self.0.iter().take(SEARCHED).map(|row| row.cell(0).to_owned()).collect();
-        let is_sideways = |known: usize| known >= 6 && known * 2 > side.len() && known > recognise(&self.0[at].cells);
+        let side: Vec<String> = self
+            .0
+            .iter()
+            .take(SEARCHED)
+            .map(|row| row.cell(0).to_owned())
+            .collect();
+        let is_sideways = |known: usize| {
+            known >= 6 && known * 2 > side.len() && known > recognise(&self.0[at].cells)
+        };
         if stated.is_none()
             && side.iter().collect::<HashSet<_>>().len() * 10 > side.len() * 8
             && is_sideways(recognise(&side))
         {
-            let problem = Problem::new("no-headings", "the headings seem to run down the first column").in_file(path);
-            return Err(problem.hint("pass --transpose; or, if they do not, --header-row N").into());
+            let problem = Problem::new(
+                "no-headings",
+                "the headings seem to run down the first column",
+            )
+            .in_file(path);
+            return Err(problem
+                .hint("pass --transpose; or, if they do not, --header-row N")
+                .into());
         }
         let below = self.0.split_off(at + 1);
         let header = self.0.remove(at);

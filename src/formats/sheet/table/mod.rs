@@ -47,7 +47,8 @@ impl Table {
     pub fn open(path: &Path, overrides: &Overrides, recognise: Recognise) -> Result<Self> {
         let mut warnings = Vec::new();
         let (mut cells, mut detected) = if workbook::is_workbook(path)? {
-            let workbook = Workbook::open(path, overrides.sheet.as_deref(), recognise, &mut warnings)?;
+            let workbook =
+                Workbook::open(path, overrides.sheet.as_deref(), recognise, &mut warnings)?;
             let detected = workbook.describe();
             (Cells::Workbook(Box::new(workbook)), detected)
         } else {
@@ -64,23 +65,42 @@ impl Table {
         let (header, above, sample) = sample.split(path, overrides.header_row, recognise)?;
         detected.push(format!("headings in row {}", header.number));
         if header.has_number() && recognise(&header.cells) < 2 && overrides.header_row.is_none() {
-            let problem =
-                Problem::new("doubtful-headings", "this looks like a record, but it was read as the headings");
-            warnings
-                .push(problem.in_row(header.number).hint("if the sheet has no headings, add a row of them at the top"));
+            let problem = Problem::new(
+                "doubtful-headings",
+                "this looks like a record, but it was read as the headings",
+            );
+            warnings.push(
+                problem
+                    .in_row(header.number)
+                    .hint("if the sheet has no headings, add a row of them at the top"),
+            );
         }
         if let Some(first) = above.first() {
-            let start = first.cells.iter().find(|cell| !cell.is_empty()).map_or(String::new(), |cell| quoted(cell));
-            let message =
-                format!("passed over {} above the headings, starting {start}", counted(above.len() as u64, "row"));
+            let start = first
+                .cells
+                .iter()
+                .find(|cell| !cell.is_empty())
+                .map_or(String::new(), |cell| quoted(cell));
+            let message = format!(
+                "passed over {} above the headings, starting {start}",
+                counted(above.len() as u64, "row")
+            );
             warnings.push(
-                Problem::new("rows-above-headings", message).hint("if the headings are elsewhere, pass --header-row N"),
+                Problem::new("rows-above-headings", message)
+                    .hint("if the headings are elsewhere, pass --header-row N"),
             );
         }
         Ok(Self {
             path: path.to_owned(),
-            headings: header.cells.iter().map(|heading| one_line(heading)).collect(),
-            warnings: warnings.into_iter().map(|warning| warning.in_file(path)).collect(),
+            headings: header
+                .cells
+                .iter()
+                .map(|heading| one_line(heading))
+                .collect(),
+            warnings: warnings
+                .into_iter()
+                .map(|warning| warning.in_file(path))
+                .collect(),
             captions: Vec::new(),
             carried_down: Vec::new(),
             header_row: header.number,
@@ -101,13 +121,23 @@ impl Table {
 
     /// Each row of data. Empty rows and repeats of the headings are not data.
     pub fn each_row(&mut self, mut take: impl FnMut(&RawRow) -> Result<()>) -> Result<()> {
-        let Self { headings, header_row, captions, carried_down, cells, .. } = self;
+        let Self {
+            headings,
+            header_row,
+            captions,
+            carried_down,
+            cells,
+            ..
+        } = self;
         let mut above = vec![String::new(); carried_down.len()];
         let mut is_first = true;
         cells.each(&mut |row| {
             crate::stop::check()?;
             if row.number > *header_row && !row.is_empty() && !row.repeats(headings) {
-                is_first = is_first && captions.iter().any(|caption| bare(caption) == bare(row.cell(0)));
+                is_first = is_first
+                    && captions
+                        .iter()
+                        .any(|caption| bare(caption) == bare(row.cell(0)));
                 if !is_first {
                     take(&row.carrying_down(carried_down, &mut above))?;
                 }
@@ -142,7 +172,13 @@ impl Cells {
         })?;
         // A title above the table fills only one cell.
         let title_lines = lines.iter().take_while(|line| line.filled() == 1).count();
-        lines.drain(..if title_lines < lines.len() { title_lines } else { 0 });
+        lines.drain(
+            ..if title_lines < lines.len() {
+                title_lines
+            } else {
+                0
+            },
+        );
         let width = lines.iter().map(|line| line.cells.len()).max().unwrap_or(0);
         let turn = |at: usize| RawRow {
             number: at as u32 + 1,
@@ -158,9 +194,13 @@ impl Cells {
                 }
             }
         }
-        let is_unused = |row: &mut RawRow| lines.len() > 2 && row.filled() == 1 && !row.cell(0).is_empty();
+        let is_unused =
+            |row: &mut RawRow| lines.len() > 2 && row.filled() == 1 && !row.cell(0).is_empty();
         for unused in rows.extract_if(.., is_unused) {
-            let message = format!("passed over {}, which has nothing beneath it", quoted(unused.cell(0)));
+            let message = format!(
+                "passed over {}, which has nothing beneath it",
+                quoted(unused.cell(0))
+            );
             warnings.push(Problem::new("empty-record", message));
         }
         Ok(rows)

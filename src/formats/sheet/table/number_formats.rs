@@ -24,7 +24,8 @@ impl NumberFormats {
 /// The formats of each sheet, in the workbook's order.
 pub fn of_ods(path: &Path) -> Option<Vec<NumberFormats>> {
     let mut archive = zip::ZipArchive::new(BufReader::new(std::fs::File::open(path).ok()?)).ok()?;
-    let mut reader = quick_xml::Reader::from_reader(BufReader::new(archive.by_name("content.xml").ok()?));
+    let mut reader =
+        quick_xml::Reader::from_reader(BufReader::new(archive.by_name("content.xml").ok()?));
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().check_end_names = false;
     let mut sheets: Vec<NumberFormats> = Vec::new();
@@ -41,12 +42,15 @@ pub fn of_ods(path: &Path) -> Option<Vec<NumberFormats>> {
                 }
                 "table:table-row" => {
                     (row, next_column) = (next_row, 0);
-                    next_row = row.saturating_add(attribute(&element, "table:number-rows-repeated").unwrap_or(1));
+                    next_row = row.saturating_add(
+                        attribute(&element, "table:number-rows-repeated").unwrap_or(1),
+                    );
                 }
                 "table:table-cell" | "table:covered-table-cell" => {
                     column = next_column;
-                    next_column =
-                        column.saturating_add(attribute(&element, "table:number-columns-repeated").unwrap_or(1));
+                    next_column = column.saturating_add(
+                        attribute(&element, "table:number-columns-repeated").unwrap_or(1),
+                    );
                     number = attribute(&element, "office:value");
                     if number.is_some() {
                         sheets.last_mut()?.0.insert((row, column), String::new());
@@ -56,7 +60,10 @@ pub fn of_ods(path: &Path) -> Option<Vec<NumberFormats>> {
             },
             // A cell holds its number as it is shown, so the code is that text with noughts for digits.
             Event::Text(shown) if number.is_some() && shown.parse::<f64>().ok() == number => {
-                sheets.last_mut()?.0.insert((row, column), shown.replace(|sign: char| sign.is_ascii_digit(), "0"));
+                sheets.last_mut()?.0.insert(
+                    (row, column),
+                    shown.replace(|sign: char| sign.is_ascii_digit(), "0"),
+                );
             }
             Event::Eof => return Some(sheets),
             _ => {}
@@ -65,7 +72,13 @@ pub fn of_ods(path: &Path) -> Option<Vec<NumberFormats>> {
 }
 
 fn attribute<T: std::str::FromStr>(element: &BytesStart, name: &str) -> Option<T> {
-    element.attributes().flatten().find(|attribute| attribute.key.as_ref() == name)?.value.parse().ok()
+    element
+        .attributes()
+        .flatten()
+        .find(|attribute| attribute.key.as_ref() == name)?
+        .value
+        .parse()
+        .ok()
 }
 
 // The kinds of record, from Microsoft's [MS-XLS].
@@ -83,16 +96,25 @@ const EXCEL_97: u16 = 0x600;
 pub fn of_xls(path: &Path) -> Option<Vec<NumberFormats>> {
     let mut file = cfb::open(path).ok()?;
     let mut stream = Vec::new();
-    file.open_stream("Workbook").or_else(|_| file.open_stream("Book")).ok()?.read_to_end(&mut stream).ok()?;
+    file.open_stream("Workbook")
+        .or_else(|_| file.open_stream("Book"))
+        .ok()?
+        .read_to_end(&mut stream)
+        .ok()?;
     let code_start = if word(&stream, 4)? == EXCEL_97 { 5 } else { 3 };
     // A workbook does not spell out Excel's built-in formats. These two change how a cell is read.
-    let mut codes: HashMap<u16, String> = HashMap::from([(2, "0.00".into()), (17, "mmm-yy".into())]);
+    let mut codes: HashMap<u16, String> =
+        HashMap::from([(2, "0.00".into()), (17, "mmm-yy".into())]);
     let (mut styles, mut starts) = (Vec::new(), Vec::new());
     for (kind, body) in records(&stream) {
         match kind {
             // The signs that matter are ASCII, so dropping noughts serves for UTF-16 too.
             FORMAT => {
-                let signs = body.iter().skip(code_start).filter(|byte| **byte != 0).map(|byte| char::from(*byte));
+                let signs = body
+                    .iter()
+                    .skip(code_start)
+                    .filter(|byte| **byte != 0)
+                    .map(|byte| char::from(*byte));
                 codes.insert(word(body, 0)?, signs.collect());
             }
             STYLE => styles.push(word(body, 2)?),
@@ -109,8 +131,13 @@ pub fn of_xls(path: &Path) -> Option<Vec<NumberFormats>> {
                 _ => 0,
             };
             for nth in 0..count {
-                let code = styles.get(usize::from(word(body, 4 + 6 * nth)?)).and_then(|format| codes.get(format));
-                let place = (u32::from(word(body, 0)?), u32::from(word(body, 2)?) + nth as u32);
+                let code = styles
+                    .get(usize::from(word(body, 4 + 6 * nth)?))
+                    .and_then(|format| codes.get(format));
+                let place = (
+                    u32::from(word(body, 0)?),
+                    u32::from(word(body, 2)?) + nth as u32,
+                );
                 formats.0.insert(place, code.cloned().unwrap_or_default());
             }
         }
@@ -123,12 +150,18 @@ pub fn of_xls(path: &Path) -> Option<Vec<NumberFormats>> {
 fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(move || {
         let kind = word(stream, 0).filter(|kind| *kind != END)?;
-        let (body, rest) = stream.get(4..)?.split_at_checked(usize::from(word(stream, 2)?))?;
+        let (body, rest) = stream
+            .get(4..)?
+            .split_at_checked(usize::from(word(stream, 2)?))?;
         stream = rest;
         Some((kind, body))
     })
 }
 
 fn word(bytes: &[u8], at: usize) -> Option<u16> {
-    bytes.get(at..)?.first_chunk().copied().map(u16::from_le_bytes)
+    bytes
+        .get(at..)?
+        .first_chunk()
+        .copied()
+        .map(u16::from_le_bytes)
 }

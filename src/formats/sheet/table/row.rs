@@ -34,9 +34,9 @@ impl RawRow {
     }
 
     pub fn has_number(&self) -> bool {
-        self.cells
-            .iter()
-            .any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(char::is_alphabetic))
+        self.cells.iter().any(|cell| {
+            cell.starts_with(|c: char| c.is_ascii_digit()) && !cell.contains(char::is_alphabetic)
+        })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -44,11 +44,17 @@ impl RawRow {
     }
 
     /// The row with what it repeats from those before it written out. `above` is kept up to date.
-    pub(super) fn carrying_down(&self, columns: &[(usize, bool)], above: &mut [String]) -> Cow<'_, Self> {
+    pub(super) fn carrying_down(
+        &self,
+        columns: &[(usize, bool)],
+        above: &mut [String],
+    ) -> Cow<'_, Self> {
         let mut row = Cow::Borrowed(self);
         for (&(column, fills_blanks), above) in columns.iter().zip(above) {
             let cell = self.cell(column);
-            let is_ditto = ["\"", "''", "”", "〃", "ditto"].iter().any(|mark| mark.eq_ignore_ascii_case(cell));
+            let is_ditto = ["\"", "''", "”", "〃", "ditto"]
+                .iter()
+                .any(|mark| mark.eq_ignore_ascii_case(cell));
             if (is_ditto || (fills_blanks && cell.is_empty())) && !above.is_empty() {
                 let cells = &mut row.to_mut().cells;
                 cells.resize(cells.len().max(column + 1), String::new());
@@ -64,13 +70,17 @@ impl RawRow {
     pub fn is_total(&self) -> bool {
         let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
         let is_word = |cell: &String| {
-            ["total", "totals", "total:", "grand total"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+            ["total", "totals", "total:", "grand total"]
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(cell))
         };
         filled.next().is_some_and(is_word) && filled.all(|cell| !cell.contains(char::is_alphabetic))
     }
 
     pub fn repeats(&self, headings: &[String]) -> bool {
-        let is_same = |(cell, heading): (&String, &String)| cell.split_whitespace().eq(heading.split_whitespace());
+        let is_same = |(cell, heading): (&String, &String)| {
+            cell.split_whitespace().eq(heading.split_whitespace())
+        };
         self.cells.len() == headings.len() && self.cells.iter().zip(headings).all(is_same)
     }
 
@@ -104,7 +114,11 @@ pub fn each_of(rows: &[RawRow], take: Take) -> Result<()> {
 pub fn column_name(column: usize) -> String {
     fn letters(column: usize) -> String {
         let last = char::from(b'A' + (column % 26) as u8);
-        if column < 26 { last.to_string() } else { format!("{}{last}", letters(column / 26 - 1)) }
+        if column < 26 {
+            last.to_string()
+        } else {
+            format!("{}{last}", letters(column / 26 - 1))
+        }
     }
     format!("column {}", letters(column))
 }
@@ -113,14 +127,31 @@ pub fn check_width(columns: usize, path: &Path, row: u32) -> Result<()> {
     if columns <= MOST_COLUMNS {
         return Ok(());
     }
-    let problem =
-        Problem::new("too-many-columns", format!("there are more than {} columns", grouped(MOST_COLUMNS as u64)));
-    Err(problem.in_file(path).in_row(row).hint("a sheet has a column for each field and a row for each record").into())
+    let problem = Problem::new(
+        "too-many-columns",
+        format!(
+            "there are more than {} columns",
+            grouped(MOST_COLUMNS as u64)
+        ),
+    );
+    Err(problem
+        .in_file(path)
+        .in_row(row)
+        .hint("a sheet has a column for each field and a row for each record")
+        .into())
 }
 
 pub fn too_large(path: &Path, row: u32, column: usize) -> Error {
-    let message =
-        format!("the cell in {} is over the limit of {} bytes", column_name(column), grouped(LARGEST_CELL as u64));
-    let hint = "look for a quote that is never closed; keep a very long text in a file, and link to it";
-    Problem::new("cell-too-large", message).in_file(path).in_row(row).hint(hint).into()
+    let message = format!(
+        "the cell in {} is over the limit of {} bytes",
+        column_name(column),
+        grouped(LARGEST_CELL as u64)
+    );
+    let hint =
+        "look for a quote that is never closed; keep a very long text in a file, and link to it";
+    Problem::new("cell-too-large", message)
+        .in_file(path)
+        .in_row(row)
+        .hint(hint)
+        .into()
 }

@@ -13,7 +13,12 @@ use super::overrides::Overrides;
 use super::row::{LARGEST_CELL, RawRow, Take, too_large};
 use crate::error::{Error, Problem, Result};
 
-const DELIMITERS: [(u8, &str); 4] = [(b',', "commas"), (b'\t', "tabs"), (b';', "semicolons"), (b'|', "pipes")];
+const DELIMITERS: [(u8, &str); 4] = [
+    (b',', "commas"),
+    (b'\t', "tabs"),
+    (b';', "semicolons"),
+    (b'|', "pipes"),
+];
 
 /// The text in hand reaches at least this far past the start of a row, which limits a row's size.
 const LOOKAHEAD: usize = 4 * LARGEST_CELL;
@@ -26,15 +31,29 @@ pub struct Text {
 
 impl Text {
     pub fn open(path: &Path, overrides: &Overrides, recognise: Recognise) -> Result<Self> {
-        let stated = overrides.encoding.as_deref().map(encoding::named).transpose()?;
-        let mut text = Self { path: path.to_owned(), encoding: encoding::of(path, stated)?, delimiter: b',' };
+        let stated = overrides
+            .encoding
+            .as_deref()
+            .map(encoding::named)
+            .transpose()?;
+        let mut text = Self {
+            path: path.to_owned(),
+            encoding: encoding::of(path, stated)?,
+            delimiter: b',',
+        };
         let mut start = Decoded::open(&text)?;
         start.fill(256)?;
         if start.text.trim_start().starts_with("<?xml") {
-            let problem = Problem::new("not-a-sheet", "this is XML, not a spreadsheet").in_file(path);
-            return Err(problem.hint("`import` takes CSV, text, xlsx, xls and ods").into());
+            let problem =
+                Problem::new("not-a-sheet", "this is XML, not a spreadsheet").in_file(path);
+            return Err(problem
+                .hint("`import` takes CSV, text, xlsx, xls and ods")
+                .into());
         }
-        text.delimiter = match overrides.delimiter.or(declared_delimiter(&start.text).map(|(delimiter, _)| delimiter)) {
+        text.delimiter = match overrides
+            .delimiter
+            .or(declared_delimiter(&start.text).map(|(delimiter, _)| delimiter))
+        {
             Some(delimiter) => delimiter,
             None => text.likeliest_delimiter(recognise),
         };
@@ -42,9 +61,17 @@ impl Text {
     }
 
     pub fn describe(&self) -> Vec<String> {
-        let known = DELIMITERS.iter().find(|(delimiter, _)| *delimiter == self.delimiter);
-        let delimiter = known.map_or(format!("\"{}\"", char::from(self.delimiter)), |(_, name)| (*name).to_owned());
-        vec![format!("{} text parted by {delimiter}", encoding::describe(self.encoding))]
+        let known = DELIMITERS
+            .iter()
+            .find(|(delimiter, _)| *delimiter == self.delimiter);
+        let delimiter = known.map_or(
+            format!("\"{}\"", char::from(self.delimiter)),
+            |(_, name)| (*name).to_owned(),
+        );
+        vec![format!(
+            "{} text parted by {delimiter}",
+            encoding::describe(self.encoding)
+        )]
     }
 
     /// The one that gives the most headings that are known, or else the most rows of one width.
@@ -56,7 +83,10 @@ impl Text {
             let _ = self.each(&mut |row| Ok(sample.take(row)));
             let (at, known) = sample.best(recognise)?;
             let width = sample.0[at].cells.len();
-            let regular = sample.0[at..].iter().filter(|row| row.cells.len() <= width && row.filled() > 1).count();
+            let regular = sample.0[at..]
+                .iter()
+                .filter(|row| row.cells.len() <= width && row.filled() > 1)
+                .count();
             (width > 1).then_some((known, regular, width))
         };
         DELIMITERS
@@ -69,7 +99,10 @@ impl Text {
 
     pub fn each(&self, take: Take) -> Result<()> {
         let mut decoded = Decoded::open(self)?;
-        let mut splitter = Splitter { delimiter: self.delimiter, width: 0 };
+        let mut splitter = Splitter {
+            delimiter: self.delimiter,
+            width: 0,
+        };
         let mut row = RawRow::default();
         decoded.fill(256)?;
         // Excel shows no row for its own "sep=" line.
@@ -103,10 +136,18 @@ impl Text {
 fn declared_delimiter(text: &str) -> Option<(u8, usize)> {
     let line = text.split(['\r', '\n']).next()?;
     let (start, declared) = line.trim_matches('"').split_at_checked(4)?;
-    let ending = if text[line.len()..].starts_with("\r\n") { 2 } else { usize::from(text.len() > line.len()) };
-    let delimiter =
-        declared.bytes().next().filter(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric() && *byte != b'"')?;
-    start.eq_ignore_ascii_case("sep=").then_some((delimiter, line.len() + ending))
+    let ending = if text[line.len()..].starts_with("\r\n") {
+        2
+    } else {
+        usize::from(text.len() > line.len())
+    };
+    let delimiter = declared
+        .bytes()
+        .next()
+        .filter(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric() && *byte != b'"')?;
+    start
+        .eq_ignore_ascii_case("sep=")
+        .then_some((delimiter, line.len() + ending))
 }
 
 /// A window on the file's text.
@@ -123,7 +164,14 @@ impl<'a> Decoded<'a> {
     fn open(sheet: &'a Text) -> Result<Self> {
         let file = File::open(&sheet.path).map_err(|cause| Error::reading(&sheet.path, &cause))?;
         let decoder = sheet.encoding.new_decoder_with_bom_removal();
-        Ok(Self { path: &sheet.path, file, decoder, text: String::new(), start: 0, is_whole: false })
+        Ok(Self {
+            path: &sheet.path,
+            file,
+            decoder,
+            text: String::new(),
+            start: 0,
+            is_whole: false,
+        })
     }
 
     /// Makes sure of at least `wanted` bytes of text, or the rest of the file.
@@ -133,8 +181,14 @@ impl<'a> Decoded<'a> {
             let mut bytes = Vec::new();
             let read = (&mut self.file).take(wanted as u64).read_to_end(&mut bytes);
             self.is_whole = read.map_err(|cause| Error::reading(self.path, &cause))? < wanted;
-            self.text.reserve(self.decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
-            let _ = self.decoder.decode_to_string(&bytes, &mut self.text, self.is_whole);
+            self.text.reserve(
+                self.decoder
+                    .max_utf8_buffer_length(bytes.len())
+                    .unwrap_or(0),
+            );
+            let _ = self
+                .decoder
+                .decode_to_string(&bytes, &mut self.text, self.is_whole);
         }
         Ok(())
     }

@@ -37,7 +37,9 @@ fn signature(path: &Path) -> Result<Vec<u8>> {
 
 /// A damaged workbook can make the crate panic.
 fn read<T, E: std::fmt::Display>(path: &Path, work: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    unless_it_panics(work).ok_or_else(|| unreadable(path, &"it is damaged"))?.map_err(|cause| unreadable(path, &cause))
+    unless_it_panics(work)
+        .ok_or_else(|| unreadable(path, &"it is damaged"))?
+        .map_err(|cause| unreadable(path, &cause))
 }
 
 pub fn is_workbook(path: &Path) -> Result<bool> {
@@ -46,12 +48,24 @@ pub fn is_workbook(path: &Path) -> Result<bool> {
 
 impl Workbook {
     /// Opens the named worksheet, or else the first whose headings are known.
-    pub fn open(path: &Path, wanted: Option<&str>, recognise: Recognise, warnings: &mut Vec<Problem>) -> Result<Self> {
-        let open = || File::open(path).map(BufReader::new).map_err(|cause| Error::reading(path, &cause));
+    pub fn open(
+        path: &Path,
+        wanted: Option<&str>,
+        recognise: Recognise,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Self> {
+        let open = || {
+            File::open(path)
+                .map(BufReader::new)
+                .map_err(|cause| Error::reading(path, &cause))
+        };
         let file = open()?;
         let sheets = if signature(path)? == COMPOUND_FILE {
             Sheets::Xls(read(path, || Xls::new(file))?)
-        } else if check_unpacked_size(path, open()?)?.iter().any(|name| name == "content.xml") {
+        } else if check_unpacked_size(path, open()?)?
+            .iter()
+            .any(|name| name == "content.xml")
+        {
             Sheets::Ods(read(path, || Ods::new(file))?)
         } else {
             Sheets::Xlsx(read(path, || Xlsx::new(file))?)
@@ -61,10 +75,19 @@ impl Workbook {
             Sheets::Ods(_) => number_formats::of_ods(path).unwrap_or_default(),
             _ => Vec::new(),
         };
-        let all = sheets.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
-        let all: Vec<(String, bool)> =
-            all.map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible)).collect();
-        let mut workbook = Self { path: path.to_owned(), sheets, formats, sheet: String::new() };
+        let all = sheets
+            .sheets_metadata()
+            .iter()
+            .filter(|sheet| sheet.typ == SheetType::WorkSheet);
+        let all: Vec<(String, bool)> = all
+            .map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible))
+            .collect();
+        let mut workbook = Self {
+            path: path.to_owned(),
+            sheets,
+            formats,
+            sheet: String::new(),
+        };
         let mut with_data = Vec::new();
         for (name, is_visible) in &all {
             workbook.sheet.clone_from(name);
@@ -72,20 +95,34 @@ impl Workbook {
             // A worksheet past a limit matters only if it is the one to be read.
             let is_whole = workbook.each(&mut |row| Ok(sample.take(row))).is_ok();
             let best = sample.best(recognise).or((!is_whole).then_some((0, 0)));
-            with_data.extend(best.map(|(at, known)| (name, (*is_visible, sample.0.len() > at + 1, known.min(2)))));
+            with_data.extend(
+                best.map(|(at, known)| {
+                    (name, (*is_visible, sample.0.len() > at + 1, known.min(2)))
+                }),
+            );
         }
         let names = || all.iter().map(|(name, _)| name);
         let chosen = match wanted {
-            None => with_data.iter().rev().max_by_key(|(_, merit)| *merit).map(|(name, _)| *name).or(names().next()),
+            None => with_data
+                .iter()
+                .rev()
+                .max_by_key(|(_, merit)| *merit)
+                .map(|(name, _)| *name)
+                .or(names().next()),
             Some(wanted) => names()
                 .find(|name| caseless(name) == caseless(wanted))
                 .or_else(|| names().nth(wanted.parse::<usize>().ok()?.checked_sub(1)?)),
         };
         let Some(chosen) = chosen else {
             let names: Vec<String> = names().map(|name| quoted(name)).collect();
-            let problem =
-                Problem::new("unknown-worksheet", format!("there is no worksheet {}", quoted(wanted.unwrap_or(""))));
-            return Err(problem.in_file(path).hint(format!("it has {}", listed(&names, 20))).into());
+            let problem = Problem::new(
+                "unknown-worksheet",
+                format!("there is no worksheet {}", quoted(wanted.unwrap_or(""))),
+            );
+            return Err(problem
+                .in_file(path)
+                .hint(format!("it has {}", listed(&names, 20)))
+                .into());
         };
         for (other, _) in with_data.iter().filter(|(name, _)| *name != chosen) {
             let problem = Problem::new(
@@ -104,7 +141,10 @@ impl Workbook {
             Sheets::Ods(_) => "ods",
             _ => "xlsx",
         };
-        vec![format!("{kind} workbook"), format!("worksheet {}", quoted(&self.sheet))]
+        vec![
+            format!("{kind} workbook"),
+            format!("worksheet {}", quoted(&self.sheet)),
+        ]
     }
 
     pub fn each(&mut self, take: Take) -> Result<()> {
@@ -115,16 +155,26 @@ impl Workbook {
                 if row.number > 0 && take(&row)?.is_break() {
                     return Ok(ControlFlow::Break(()));
                 }
-                row = RawRow { number: number.saturating_add(1), ..RawRow::default() };
+                row = RawRow {
+                    number: number.saturating_add(1),
+                    ..RawRow::default()
+                };
             }
-            row.set(column as usize, &text, path).map(ControlFlow::Continue)
+            row.set(column as usize, &text, path)
+                .map(ControlFlow::Continue)
         };
         if let Sheets::Xlsx(workbook) = &mut self.sheets {
             // Only xlsx can be streamed.
             let mut cells = read(path, || workbook.worksheet_cells_reader(&self.sheet))?;
             while let Some((cell, style)) = read(path, || cells.next_cell_with_style_id())? {
-                let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
-                let text = shown(cell.get_value().clone().into(), format.map_or("", |format| &format.format_code));
+                let format = cells
+                    .styles()
+                    .get(style)
+                    .and_then(|style| style.number_format.as_ref());
+                let text = shown(
+                    cell.get_value().clone().into(),
+                    format.map_or("", |format| &format.format_code),
+                );
                 if put(cell.get_position(), text)?.is_break() {
                     return Ok(());
                 }
@@ -132,11 +182,23 @@ impl Workbook {
         } else {
             let range = read(path, || self.sheets.worksheet_range(&self.sheet))?;
             let (top, left) = range.start().unwrap_or_default();
-            let nth = self.sheets.sheets_metadata().iter().position(|sheet| sheet.name == self.sheet);
+            let nth = self
+                .sheets
+                .sheets_metadata()
+                .iter()
+                .position(|sheet| sheet.name == self.sheet);
             let formats = nth.and_then(|nth| self.formats.get(nth));
             for (number, column, value) in range.used_cells() {
                 let place = (top + number as u32, left + column as u32);
-                if put(place, shown(value.clone(), formats.map_or("", |formats| formats.at(place))))?.is_break() {
+                if put(
+                    place,
+                    shown(
+                        value.clone(),
+                        formats.map_or("", |formats| formats.at(place)),
+                    ),
+                )?
+                .is_break()
+                {
                     return Ok(());
                 }
             }
@@ -153,21 +215,39 @@ fn shown(value: Data, format: &str) -> String {
         Data::Float(number) => {
             // A spreadsheet keeps 15 digits; any more are the noise of binary fractions.
             let number: f64 = format!("{number:.14e}").parse().unwrap_or(number);
-            let is_plain = !format.is_empty() && format.bytes().all(|byte| matches!(byte, b'0' | b'.'));
-            let decimals = format.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+            let is_plain =
+                !format.is_empty() && format.bytes().all(|byte| matches!(byte, b'0' | b'.'));
+            let decimals = format
+                .split_once('.')
+                .map_or(0, |(_, decimals)| decimals.len());
             let padded = format!("{number:0width$.decimals$}", width = format.len());
-            if is_plain && padded.parse() == Ok(number) { padded } else { number.to_string() }
+            if is_plain && padded.parse() == Ok(number) {
+                padded
+            } else {
+                number.to_string()
+            }
         }
         Data::Int(number) => shown(Data::Float(number as f64), format),
         Data::DateTime(moment) if moment.is_datetime() => {
             let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
             let time = format!("{hour:02}:{minute:02}:{second:02}");
-            let plain: String = format.split(['[', ']', '"']).step_by(2).collect::<String>().to_lowercase();
-            match (plain.contains('y'), plain.contains('m'), plain.contains('d')) {
+            let plain: String = format
+                .split(['[', ']', '"'])
+                .step_by(2)
+                .collect::<String>()
+                .to_lowercase();
+            match (
+                plain.contains('y'),
+                plain.contains('m'),
+                plain.contains('d'),
+            ) {
                 _ if moment.as_f64() < 1.0 => time,
                 (true, false, false) => format!("{year:04}"),
                 (true, true, false) => format!("{year:04}-{month:02}"),
-                _ => shown(Data::DateTimeIso(format!("{year:04}-{month:02}-{day:02}T{time}")), format),
+                _ => shown(
+                    Data::DateTimeIso(format!("{year:04}-{month:02}-{day:02}T{time}")),
+                    format,
+                ),
             }
         }
         Data::DateTimeIso(moment) => moment.trim_end_matches("T00:00:00").replace('T', " "),
@@ -183,25 +263,35 @@ fn check_unpacked_size(path: &Path, file: BufReader<File>) -> Result<Vec<String>
     let mut allowance = LARGEST_UNPACKED * 1_000_000;
     let mut names = Vec::new();
     for at in 0..archive.len() {
-        let mut part = archive.by_index(at).map_err(|cause| unreadable(path, &cause))?;
+        let mut part = archive
+            .by_index(at)
+            .map_err(|cause| unreadable(path, &cause))?;
         names.push(String::from_utf8_lossy(part.name_raw()).into_owned());
         let unpacked = if part.size() > allowance {
             Ok(part.size())
         } else {
             io::copy(&mut (&mut part).take(allowance + 1), &mut io::sink())
         };
-        allowance = allowance.checked_sub(unpacked.map_err(|cause| unreadable(path, &cause))?).ok_or_else(|| {
-            Problem::new("workbook-too-large", format!("the workbook unpacks to more than {LARGEST_UNPACKED} MB"))
+        allowance = allowance
+            .checked_sub(unpacked.map_err(|cause| unreadable(path, &cause))?)
+            .ok_or_else(|| {
+                Problem::new(
+                    "workbook-too-large",
+                    format!("the workbook unpacks to more than {LARGEST_UNPACKED} MB"),
+                )
                 .in_file(path)
                 .hint("save the worksheet as CSV, which has no such limit")
-        })?;
+            })?;
     }
     Ok(names)
 }
 
 fn unreadable(path: &Path, cause: &dyn std::fmt::Display) -> Error {
-    Problem::new("bad-workbook", format!("this cannot be read as a workbook ({cause})"))
-        .in_file(path)
-        .hint("open it in a spreadsheet program and save it as xlsx or CSV, with no password")
-        .into()
+    Problem::new(
+        "bad-workbook",
+        format!("this cannot be read as a workbook ({cause})"),
+    )
+    .in_file(path)
+    .hint("open it in a spreadsheet program and save it as xlsx or CSV, with no password")
+    .into()
 }
