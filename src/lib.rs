@@ -3,18 +3,19 @@
 //! The crate offers a command line, not a Rust API, so [`run`] is all that it exports.
 //! `docs/architecture.md` says what each module is for, and which may import which.
 
+mod atomic_file;
 mod cli;
 mod error;
 mod formats;
 #[cfg(test)]
 mod fuzz;
+mod interrupt;
 mod model;
 mod pages;
 mod scan;
-mod stop;
 mod store;
 mod tasks;
-mod unfinished;
+mod views;
 mod web;
 
 pub use cli::run;

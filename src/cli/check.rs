@@ -4,13 +4,13 @@ use clap::Args;
 
 use super::context::{Context, Status};
 use super::findings::Findings;
-use super::selecting::Selecting;
+use super::selection::Selecting;
 use super::terminal::say;
 use crate::error::Result;
 use crate::model::text::{counted, listed};
+use crate::store::paths::Base;
 use crate::tasks::check;
-use crate::tasks::house::House;
-use crate::tasks::paths::Base;
+use crate::views::profile::House;
 
 #[derive(Args)]
 pub struct Check {

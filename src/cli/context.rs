@@ -10,12 +10,12 @@ use serde::Serialize;
 use super::terminal::{printable, problem};
 use crate::error::Result;
 use crate::formats::json;
+use crate::interrupt;
 use crate::model::text::shell_word;
-use crate::stop;
+use crate::store::paths::Base;
 use crate::store::{Catalog, Reader, Stamp};
-use crate::tasks::house::House;
-use crate::tasks::paths::Base;
-use crate::tasks::writing::Writing;
+use crate::tasks::write::transaction::Writing;
+use crate::views::profile::House;
 
 const DEFAULT_CATALOG: &str = "catalog.db";
 
@@ -92,7 +92,7 @@ impl Context {
 
     /// History gets the user's name, and the command as typed. From here on, Ctrl-C stops it cleanly.
     pub fn writing(&self, DryRun { dry_run }: &DryRun) -> Writing {
-        stop::watch();
+        interrupt::watch();
         let mut words = Vec::new();
         let mut typed = std::env::args_os()
             .skip(1)

@@ -7,15 +7,15 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::context::{Context, Status};
-use super::selecting::Selecting;
+use super::selection::Selecting;
 use super::terminal::{problem, say};
+use crate::atomic_file;
 use crate::error::{Error, Result};
 use crate::model::record::Audience;
 use crate::model::text::counted;
 use crate::store::Catalog;
+use crate::store::paths::Base;
 use crate::tasks::export::{Format, Paths, export};
-use crate::tasks::paths::Base;
-use crate::unfinished;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
@@ -172,8 +172,8 @@ pub fn write_file<T>(
     if path.exists() && !path.is_file() {
         return write_to(&File::create(path).map_err(failed)?);
     }
-    crate::stop::watch();
-    unfinished::write(
+    crate::interrupt::watch();
+    atomic_file::write(
         &path.canonicalize().unwrap_or_else(|_| path.to_owned()),
         write_to,
     )

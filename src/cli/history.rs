@@ -4,14 +4,14 @@ use clap::Args;
 use serde::Serialize;
 
 use super::context::{Context, DryRun, Status};
-use super::outcome::{self, print_change};
 use super::terminal::say;
+use super::write_report::{self, print_change};
 use crate::error::Result;
 use crate::model::change::{BatchInfo, Change};
 use crate::model::record::Audience;
 use crate::model::text::counted;
 use crate::tasks::history;
-use crate::tasks::writing::MOST_CHANGES_LISTED;
+use crate::tasks::write::transaction::MOST_CHANGES_LISTED;
 
 #[derive(Args)]
 pub struct History {
@@ -102,6 +102,6 @@ impl Undo {
         let done = undone
             .map(|info| format!("Undid batch {} ({})", info.batch, info.what))
             .unwrap_or_default();
-        outcome::print(context, &report, &done)
+        write_report::print(context, &report, &done)
     }
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::change::assignments;
 use super::context::{Context, DryRun, Status};
-use super::outcome::{self, or_refusal};
+use super::edit::assignments;
 use super::terminal::{Bar, aligned, say};
+use super::write_report::{self, or_refusal};
 use crate::error::{Error, Problem, Result};
 use crate::formats::input::{Input, Standard};
 use crate::formats::sheet::Sheet;
@@ -120,7 +120,7 @@ impl Import {
         } else {
             "row"
         };
-        let status = outcome::print(
+        let status = write_report::print(
             context,
             &report,
             &format!("Imported {}", counted(good, noun)),

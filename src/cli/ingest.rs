@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use super::change::assignments;
 use super::context::{Context, DryRun, Status};
-use super::outcome::{self, or_refusal};
+use super::edit::assignments;
 use super::terminal::Bar;
+use super::write_report::{self, or_refusal};
 use crate::error::Result;
 use crate::model::pattern::Pattern;
 use crate::model::text::counted;
@@ -80,7 +80,7 @@ impl Ingest {
             };
             ingest(&context.writing(&dry_run), &paths, &options, &Bar::new())
         }))?;
-        outcome::print(
+        write_report::print(
             context,
             &report,
             &format!("Read {}", counted(report.rows, "file")),

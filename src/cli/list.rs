@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::context::{Context, Status};
-use super::describe;
+use super::record_summary;
 use super::terminal::{aligned, say};
 use crate::error::Result;
 use crate::formats::json;
@@ -108,7 +108,7 @@ fn print(
     let rows: Vec<_> = branch
         .records
         .iter()
-        .map(|key| Ok(describe::row(&reader.brief(*key)?)))
+        .map(|key| Ok(record_summary::row(&reader.brief(*key)?)))
         .collect::<Result<_>>()?;
     aligned(&rows)
         .iter()

@@ -1,25 +1,24 @@
 //! The command line: a thin face on the tasks. Help text is the doc comments on the arguments.
 
-mod change;
 mod check;
 mod context;
-mod describe;
+mod edit;
 mod export;
 mod fields;
 mod findings;
 mod history;
 mod import;
 mod ingest;
-mod keeping;
 mod list;
-mod outcome;
+mod maintenance;
 mod preview;
 mod probe;
 mod publish;
+mod record_summary;
 mod rehouse;
 mod report;
 mod search;
-mod selecting;
+mod selection;
 mod serve;
 mod settings;
 mod show;
@@ -28,6 +27,7 @@ mod terminal;
 mod trace;
 mod user;
 mod vocab;
+mod write_report;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -36,7 +36,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use context::{Context, Global, Status};
 
 use crate::error::{Error, Result};
-use crate::stop;
+use crate::interrupt;
 
 /// A VRA Core Work/Image catalog for archives: what is this scan, and where is the original?
 #[derive(Parser)]
@@ -61,19 +61,19 @@ enum Command {
     /// Measure image files or folders of them, without a catalog
     Probe(probe::Probe),
     /// Add one record
-    Add(change::Add),
+    Add(edit::Add),
     /// Change one record, or all that a query finds
-    Edit(change::Edit),
+    Edit(edit::Edit),
     /// Delete records; their files stay where they are
-    Delete(change::Delete),
+    Delete(edit::Delete),
     /// Relate two records
-    Link(change::Relate),
+    Link(edit::Relate),
     /// Remove a relation between two records
-    Unlink(change::Relate),
+    Unlink(edit::Relate),
     /// Join two records of one thing
-    Merge(change::Merge),
+    Merge(edit::Merge),
     /// Make "probably" certain, for scans that have only one physical Image to be made from
-    Confirm(change::Confirm),
+    Confirm(edit::Confirm),
     /// Show one record, whole
     Show(show::Show),
     /// Find the box and folder of the original, from an id, a file name or a copy of a scan
@@ -94,13 +94,13 @@ enum Command {
     /// Find what falls short of the house rules, and what is wrong with scans
     Check(check::Check),
     /// Check that the catalog is sound, and report each recorded file that has changed or gone
-    Verify(keeping::Verify),
+    Verify(maintenance::Verify),
     /// Write a checked copy of the catalog, even while it is in use
-    Backup(keeping::Backup),
+    Backup(maintenance::Backup),
     /// Make the search index and the previews afresh
-    Rebuild(keeping::Rebuild),
+    Rebuild(maintenance::Rebuild),
     /// Find files that have been moved or renamed, by their content
-    Relink(keeping::Relink),
+    Relink(maintenance::Relink),
     /// Write a scan as an upright sRGB JPEG
     Preview(preview::Preview),
     /// Write records out
@@ -127,7 +127,7 @@ enum Command {
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     let program = Arguments::command();
-    let words = selecting::shield_negations(&program, std::env::args_os());
+    let words = selection::shield_negations(&program, std::env::args_os());
     let Arguments { global, command } =
         Arguments::from_arg_matches(&program.get_matches_from(words))
             .unwrap_or_else(|error| error.exit());
@@ -141,7 +141,7 @@ pub fn run() -> ExitCode {
         Err(Error::Usage(problem)) => terminal::fail(&problem, 2),
         Err(Error::Failed(problem)) => terminal::fail(&problem, 3),
     };
-    stop::pass_on();
+    interrupt::pass_on();
     ExitCode::from(status)
 }
 

@@ -24,7 +24,7 @@ pub struct Publish {
 
 impl Publish {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        crate::stop::watch();
+        crate::interrupt::watch();
         let done = publish(
             &context.open()?,
             &self.folder,

@@ -2,8 +2,8 @@
 
 use clap::{ArgGroup, Args};
 
-use super::change::{asking, print};
 use super::context::{Context, DryRun, Status};
+use super::edit::{asking, print};
 use crate::error::Result;
 use crate::tasks::rehouse::{Destination, Load, Named, describe, rehouse};
 

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::context::{Context, Status};
 use super::export::{check_output, write_file};
-use super::selecting::Selecting;
+use super::selection::Selecting;
 use super::terminal::{self, say};
 use super::trace::lines_of;
 use crate::error::Result;
@@ -22,8 +22,9 @@ use crate::model::text::counted;
 use crate::pages::labels::{STOCKS, Stock, labels};
 use crate::pages::reports::{self, Heading};
 use crate::store::{Reader, Selection};
-use crate::tasks::search::with_contents;
-use crate::tasks::{list, printouts, trace};
+use crate::tasks::{list, trace};
+use crate::views::printouts;
+use crate::views::selection::with_contents;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {

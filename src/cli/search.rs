@@ -3,18 +3,18 @@
 use clap::{Args, ValueEnum};
 
 use super::context::{Context, Status};
-use super::describe;
-use super::selecting::Selecting;
+use super::record_summary;
+use super::selection::Selecting;
 use super::terminal::{aligned, problem, say};
 use crate::error::Result;
 use crate::formats::json;
 use crate::model::record::Key;
 use crate::model::text::{counted, grouped, one_line};
 use crate::store::{Facet, Order, Reader, Selection};
-use crate::tasks::search::{
+use crate::tasks::trace::holdings;
+use crate::views::selection::{
     MOST_WEIGHED, Sort, most_counted, not_ranked, only_first_counted, search,
 };
-use crate::tasks::trace::holdings;
 
 /// People get a screenful unless they ask for more. Scripts get everything.
 const SCREENFUL: usize = 50;
@@ -132,10 +132,10 @@ impl Search {
     /// With whatever it is sorted by, if that does not show already.
     fn row(&self, reader: &Reader, key: Key) -> Result<[String; 4]> {
         let brief = reader.brief(key)?;
-        let [id, nature, title] = describe::row(&brief);
+        let [id, nature, title] = record_summary::row(&brief);
         let sorted_by = match self.sort {
             SortKey::Date => brief.date.as_deref().map(one_line).unwrap_or_default(),
-            SortKey::Shelf => describe::places(&holdings(reader, key)?).unwrap_or_default(),
+            SortKey::Shelf => record_summary::places(&holdings(reader, key)?).unwrap_or_default(),
             SortKey::Rank | SortKey::Title => String::new(),
         };
         Ok([id, nature, title, sorted_by])

@@ -3,8 +3,8 @@
 use clap::Args;
 
 use super::context::{Context, DryRun, Status};
-use super::outcome;
 use super::terminal::{Bar, aligned, say};
+use super::write_report;
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
 use crate::model::settings::{PROFILE, SETTINGS};
@@ -58,11 +58,11 @@ impl Init {
             ));
         }
         let Some(sheet) = sheet.filter(|_| !report.refused) else {
-            return outcome::print_problems(context, &report);
+            return write_report::print_problems(context, &report);
         };
         let mut report = sample::load(&writing, &sheet, &Bar::new())?;
         report.started_catalog = true;
-        let status = outcome::print(
+        let status = write_report::print(
             context,
             &report,
             &format!("Wrote and imported {}", sheet.display()),
@@ -85,7 +85,7 @@ impl Settings {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         let catalog = context.open()?;
         if !self.assignments.is_empty() {
-            return outcome::print(
+            return write_report::print(
                 context,
                 &set(&context.writing(&self.dry_run), catalog, &self.assignments)?,
                 "Done",

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::context::{Context, Status};
-use super::describe::original;
+use super::record_summary::original;
 use super::terminal::aligned;
 use crate::error::Result;
 use crate::formats::json;

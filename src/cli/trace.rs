@@ -6,7 +6,7 @@ use clap::Args;
 use serde_json::json;
 
 use super::context::{Context, Status};
-use super::describe::{original, title};
+use super::record_summary::{original, title};
 use super::terminal;
 use crate::error::{Error, Result};
 use crate::formats::{json, toml_file};

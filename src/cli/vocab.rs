@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::change::print;
 use super::context::{Context, DryRun, Status};
-use super::outcome;
+use super::edit::print;
 use super::terminal::{Bar, aligned, say};
+use super::write_report;
 use crate::error::Result;
 use crate::model::field::Shape;
 use crate::model::record::Audience;
@@ -115,7 +115,7 @@ impl Vocab {
                         .into_refusal()
                         .map(|problem| (Report::refusal(problem), Vec::new()))
                 })?;
-                outcome::print(
+                write_report::print(
                     context,
                     &report,
                     &format!(

@@ -3,10 +3,10 @@
 use serde::Deserialize;
 
 use super::crosswalk::{EadShape, Row};
-use super::form::Form;
 use super::location::level_name;
 use super::record::Kind;
 use super::template::{Name, Template};
+use super::value_format::Form;
 
 /// The name of the text that cites a record.
 pub const CITATION: &str = "citation";

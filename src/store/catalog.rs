@@ -6,17 +6,18 @@ use std::sync::{Mutex, PoisonError};
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use tempfile::TempPath;
 
-use super::batch::{Batch, Stamp};
-use super::db::{Db, STEPS_BETWEEN_LOOKS};
-use super::observed::{self, Observation};
-use super::reader::Reader;
-use super::{backup, refresh, schema};
+use super::database::connection::{Db, STEPS_BETWEEN_LOOKS};
+use super::database::{backup, schema};
+use super::derived::refresh;
+use super::read::reader::Reader;
+use super::tables::observations::{self, Observation};
+use super::write::batch::{Batch, Stamp};
+use crate::atomic_file::{self, folder_of};
 use crate::error::{Error, Problem, Result};
 use crate::model::record::Audience;
-use crate::unfinished::{self, folder_of};
 
 pub struct Catalog {
-    pub(super) db: Db,
+    pub(in crate::store) db: Db,
     path: PathBuf,
     /// A new catalog is built under another name, so that a refused or dry first run leaves
     /// nothing behind. It is declared after `db` because Windows deletes only a closed file.
@@ -62,7 +63,7 @@ impl Catalog {
         if path.exists() {
             return Self::open(path);
         }
-        let unsaved = unfinished::beside(path)?.into_temp_path();
+        let unsaved = atomic_file::beside(path)?.into_temp_path();
         let mut db = Db::open(&unsaved)?;
         // Twice SQLite's usual size takes about a tenth off an import, and more off a long search.
         db.0.execute_batch("PRAGMA page_size = 8192")?;
@@ -146,7 +147,7 @@ impl Catalog {
             return Ok(());
         }
         let transaction = Transaction::new_unchecked(&self.db.0, TransactionBehavior::Immediate)?;
-        observed::store(&self.db, observations)?;
+        observations::store(&self.db, observations)?;
         Ok(transaction.commit()?)
     }
 

@@ -5,15 +5,12 @@ use std::path::Path;
 use foldhash::HashSet;
 use uuid::Uuid;
 
-use super::apply::{Applier, Rules, links};
-use super::house::{Choice, House};
 use super::locate::Locator;
-use super::paths::Base;
 use super::previews;
 use super::progress::Unseen;
 use super::report::Report;
-use super::search::Asking;
-use super::writing::{Listing, Writing};
+use super::write::apply::{Applier, Rules, links};
+use super::write::transaction::{Listing, Writing};
 use crate::error::{Error, Problem, Result};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::{Assignment, Notes, draft_from};
@@ -23,7 +20,10 @@ use crate::model::id::Id;
 use crate::model::record::{Key, Kind, Link, Record};
 use crate::model::relation::RelationType;
 use crate::model::text::{listed, quoted};
+use crate::store::paths::Base;
 use crate::store::{Batch, Catalog};
+use crate::views::profile::{Choice, House};
+use crate::views::selection::Asking;
 
 pub fn add(writing: &Writing, kind: Kind, assignments: &[Assignment]) -> Result<Report> {
     let texts = assignments

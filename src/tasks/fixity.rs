@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::paths::{Base, modified};
 use super::progress::Progress;
 use super::report::Report;
-use super::writing::{Listing, Writing};
+use super::write::transaction::{Listing, Writing};
 use crate::error::{Error, Problem, Result};
 use crate::model::draft::Origin;
 use crate::model::file::{Condition, shared_ending};
@@ -16,6 +15,7 @@ use crate::model::finding::{Finding, Severity};
 use crate::model::record::Audience;
 use crate::model::text::quoted;
 use crate::scan::{self, walk};
+use crate::store::paths::{Base, modified};
 use crate::store::{Batch, Catalog, Observation, Recorded};
 
 /// What has been found is stored this often, so that an interrupted run is not lost.
@@ -38,7 +38,7 @@ pub fn verify(
     let files = catalog.read(Audience::Staff)?.files_unseen_since(since)?;
     progress.stage("Verifying", files.len() as u64);
     let examine = |file: &Recorded| {
-        crate::stop::check()?;
+        crate::interrupt::check()?;
         let path = base.resolve(&file.path);
         let Ok(metadata) = path.metadata() else {
             return Ok((Condition::Missing, None));
@@ -166,7 +166,7 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
     progress.stage("Comparing", candidates.len() as u64);
     let hashed = candidates
         .par_iter()
-        .filter(|_| !crate::stop::is_asked())
+        .filter(|_| !crate::interrupt::is_asked())
         .map(|(metadata, stored, path)| {
             Some((scan::sha256(path).ok()?, (stored, modified(metadata))))
         });
@@ -179,7 +179,7 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
         found.entry(sha256).or_default().push(file);
     }
 
-    crate::stop::check()?;
+    crate::interrupt::check()?;
     let mut observations = Vec::new();
     let report = writing.batch(&mut catalog, Listing::Always, |batch, report| {
         report.rows = lost.len() as u64;

@@ -3,8 +3,6 @@
 use uuid::Uuid;
 
 use super::export::{Paths, core_record, simple_dublin_core};
-use super::house::House;
-use super::views::cards::card;
 use crate::error::Result;
 use crate::formats::oai::{self, BAD_TOKEN, DC, FORMATS, Fault, Format, Request, Verb, group};
 use crate::formats::vra;
@@ -12,6 +10,8 @@ use crate::formats::xml::{self, Node};
 use crate::model::record::Key;
 use crate::pages::site::Site;
 use crate::store::{Item, Reader, Window, now};
+use crate::views::cards::card;
+use crate::views::profile::House;
 
 const ON_A_PAGE: usize = 100;
 

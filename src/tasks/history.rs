@@ -1,7 +1,7 @@
 //! Who changed what, and taking a change back.
 
 use super::report::Report;
-use super::writing::{Listing, Writing};
+use super::write::transaction::{Listing, Writing};
 use crate::error::{Problem, Result};
 use crate::model::change::{BatchInfo, Change};
 use crate::model::record::Key;

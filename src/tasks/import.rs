@@ -7,15 +7,13 @@ use std::sync::mpsc;
 
 use foldhash::HashMap;
 
-use super::apply::{Applier, Rules, Seen, Source};
-use super::house::House;
 use super::locate::{Index, Locator};
-use super::paths::Base;
 use super::previews;
 use super::progress::Progress;
 use super::report::Report;
 use super::strict::Strict;
-use super::writing::{Listing, Writing};
+use super::write::apply::{Applier, Rules, Seen, Source};
+use super::write::transaction::{Listing, Writing};
 use crate::error::{Error, Problem, Result};
 use crate::formats::input::{Input, Standard};
 use crate::formats::sheet::save::{Csv, Rows};
@@ -27,7 +25,9 @@ use crate::model::id::Id;
 use crate::model::query::{Phrase, Query, Test};
 use crate::model::record::{Audience, Key};
 use crate::model::selector::Selector;
+use crate::store::paths::Base;
 use crate::store::{Batch, Catalog, Reader, Selection};
+use crate::views::profile::House;
 
 /// Rows pass from the thread that parses to the one that writes this many at a time.
 const ROWS_AT_ONCE: usize = 128;

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
-use super::paths::{Base, with_slashes};
 use crate::error::{Error, Problem, Result};
 use crate::formats::sheet::Notes;
 use crate::model::draft::{Draft, FileRef, Patch};
@@ -19,6 +18,7 @@ use crate::model::file::{
 use crate::model::text::{caseless, listed, quoted, tidy};
 use crate::model::value::Value;
 use crate::scan::{self, walk};
+use crate::store::paths::{Base, with_slashes};
 
 /// Files by the caseless stem of their name.
 #[derive(Default)]

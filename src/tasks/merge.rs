@@ -1,11 +1,9 @@
 //! Joins what was recorded apart: two records of one thing, and a scan with its probable source.
 
-use super::apply::links;
-use super::originals::holders;
 use super::rehouse::Mover;
 use super::report::Report;
-use super::search::Asking;
-use super::writing::{Listing, Writing};
+use super::write::apply::links;
+use super::write::transaction::{Listing, Writing};
 use crate::error::{Problem, Result};
 use crate::model::field::Field;
 use crate::model::inherit::drop_repeats;
@@ -14,6 +12,8 @@ use crate::model::record::{Access, Key, Kind, Link, Record};
 use crate::model::text::{listed, quoted};
 use crate::model::value::Value;
 use crate::store::{Batch, Catalog};
+use crate::views::originals::holders;
+use crate::views::selection::Asking;
 
 /// Gives `into` all that the other has and all that hangs from it, and deletes the other.
 pub fn merge(writing: &Writing, from: &str, into: &str) -> Result<Report> {

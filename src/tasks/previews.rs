@@ -8,17 +8,17 @@ use std::rc::Rc;
 
 use rayon::prelude::*;
 
-use super::paths::{Base, modified};
 use super::progress::Progress;
 use super::report::Report;
+use crate::atomic_file;
 use crate::error::{Error, Problem, Result};
 use crate::model::file::{Condition, Content, Size};
 use crate::model::record::{Audience, Record};
 use crate::model::text::{counted, quoted};
 use crate::scan::fingerprint::Fingerprint;
 use crate::scan::{Picture, Scan};
+use crate::store::paths::{Base, modified};
 use crate::store::{Catalog, Observation, Reader, Recorded};
-use crate::unfinished;
 
 pub const THUMBNAIL: u32 = Size::Thumbnail.longest();
 const PREVIEW: u32 = Size::Preview.longest();
@@ -65,8 +65,8 @@ impl Previews {
     /// Appears whole or not at all, so that an interruption leaves no broken picture to be served.
     fn put(path: &Path, jpeg: &[u8]) -> Result<()> {
         let failed = |cause| Error::writing(path, &cause);
-        fs::create_dir_all(unfinished::folder_of(path)).map_err(failed)?;
-        unfinished::write(path, |mut file| file.write_all(jpeg).map_err(failed))
+        fs::create_dir_all(atomic_file::folder_of(path)).map_err(failed)?;
+        atomic_file::write(path, |mut file| file.write_all(jpeg).map_err(failed))
     }
 }
 
@@ -159,7 +159,7 @@ pub fn observe(
     let (previews, mut counts) = (Previews::of(catalog), Observed::default());
     progress.stage("Making previews", files.len() as u64);
     let observe = |file: &Recorded| {
-        crate::stop::check()?;
+        crate::interrupt::check()?;
         let path = previews.base.resolve(&file.path);
         let modified = path.metadata().ok().as_ref().and_then(modified);
         let read =

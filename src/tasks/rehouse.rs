@@ -4,14 +4,14 @@
 
 use super::list::{Branch, Filter, Node, labels, list};
 use super::report::Report;
-use super::search::Asking;
-use super::writing::{Listing, Writing};
+use super::write::transaction::{Listing, Writing};
 use crate::error::{Error, Problem, Result};
 use crate::model::container::{BOX, ContainerKey, Label, SHELF, depth};
 use crate::model::location::{Container, numbering_unit};
 use crate::model::record::Key;
 use crate::model::text::{listed, one_line, quoted, tidy};
 use crate::store::{Batch, Catalog, Reader};
+use crate::views::selection::Asking;
 
 /// A container, by its barcode or by its collection and labels.
 #[derive(Default)]

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::import::{Options, import};
 use super::progress::Progress;
 use super::report::Report;
-use super::writing::Writing;
+use super::write::transaction::Writing;
 use crate::error::{Error, Problem, Result};
 use crate::formats::input::Input;
 

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use super::paths::Base;
 use super::report::Report;
-use super::writing::{Listing, Writing};
+use super::write::transaction::{Listing, Writing};
 use crate::error::{Error, Result};
 use crate::formats::profile;
 use crate::model::settings::{PROFILE, SETTINGS};
 use crate::model::text::{bare, quoted, tidy};
 use crate::store::Catalog;
+use crate::store::paths::Base;
 
 /// Applies each `KEY=TEXT`. An empty text clears the setting.
 pub fn set(writing: &Writing, mut catalog: Catalog, assignments: &[String]) -> Result<Report> {

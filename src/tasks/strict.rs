@@ -5,15 +5,15 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::apply::{Outcome, Rules, Seen};
 use super::check::{of_scans, shortfalls};
-use super::house::House;
 use super::report::Report;
+use super::write::apply::{Outcome, Rules, Seen};
 use crate::error::{Problem, Result};
 use crate::model::finding::Finding;
 use crate::model::record::Key;
 use crate::model::text::quoted;
 use crate::store::{Batch, Reader};
+use crate::views::profile::House;
 
 pub struct Strict {
     house: House,

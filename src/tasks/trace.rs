@@ -5,7 +5,6 @@ use std::path::Path;
 use foldhash::HashSet;
 use serde::Serialize;
 
-use super::originals::{Holders, holders, scans_of};
 use super::previews::THUMBNAIL;
 use crate::error::{Problem, Result};
 use crate::model::entry::Entry;
@@ -14,6 +13,7 @@ use crate::model::text::{quoted, tidy};
 use crate::scan::fingerprint::{LEAST_LIKENESS, Wanted};
 use crate::scan::{self, Scan};
 use crate::store::Reader;
+use crate::views::originals::{Holders, holders, scans_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]

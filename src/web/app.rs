@@ -13,14 +13,14 @@ use foldhash::HashMap;
 use uuid::Uuid;
 
 use super::jobs::Jobs;
-use super::logins::Logins;
-use super::shared::Shared;
+use super::lock::Shared;
+use super::sessions::Logins;
 use super::upload::Upload;
 use crate::error::Result;
-use crate::pages::desk::dashboard::Survey;
-use crate::pages::desk::outcome::Outcome;
+use crate::pages::staff::dashboard::Survey;
+use crate::pages::staff::write_report::Outcome;
 use crate::store::Catalog;
-use crate::tasks::paths::Base;
+use crate::store::paths::Base;
 
 /// Each keeps a cache of pages, so only a few are kept open.
 const MOST_IDLE: usize = 8;

@@ -6,12 +6,12 @@ use std::sync::{Arc, OnceLock, mpsc};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::logins::random_text;
-use super::reply::{Reply, internal, not_found};
-use super::shared::Shared;
-use super::visit::{Visit, outcome, settled};
+use super::lock::Shared;
+use super::request::{Visit, outcome, settled};
+use super::response::{Reply, internal, not_found};
+use super::sessions::random_text;
 use crate::error::Result;
-use crate::pages::desk::outcome::{Outcome, finished, under_way};
+use crate::pages::staff::write_report::{Outcome, finished, under_way};
 use crate::tasks::progress::Progress;
 
 /// A job that is done within this time is never seen under way.

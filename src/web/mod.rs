@@ -1,20 +1,20 @@
 //! The web interface: a thin face on the tasks.
 //!
 //! Every request passes through `gate`, which alone decides who is asking and whether they may. Then a plain
-//! function from the table in `routes` takes a [`visit::Visit`] on a thread of its own, and gives a [`reply::Reply`].
+//! function from the table in `routes` takes a [`request::Visit`] on a thread of its own, and gives a [`response::Reply`].
 
 mod app;
-mod fields;
-mod gate;
+mod auth;
 mod handlers;
 mod jobs;
-mod logins;
-mod reply;
+mod lock;
+mod params;
+mod request;
+mod response;
 mod routes;
 mod server;
-mod shared;
+mod sessions;
 mod upload;
-mod visit;
 
 pub use app::Options;
 pub use server::Server;

@@ -4,12 +4,12 @@ use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 
 use super::app::{App, Options};
-use super::logins::Logins;
-use super::{gate, upload};
+use super::sessions::Logins;
+use super::{auth, upload};
 use crate::error::{Error, Problem, Result};
 use crate::model::record::Audience;
 use crate::store::Catalog;
-use crate::tasks::paths::Base;
+use crate::store::paths::Base;
 
 /// Requests beyond these wait their turn.
 const MOST_AT_ONCE: usize = 32;
@@ -113,7 +113,7 @@ impl Server {
             .build()
             .map_err(failed)?;
         let served = runtime.block_on(async {
-            let service = gate::router(&app).into_make_service_with_connect_info::<SocketAddr>();
+            let service = auth::router(&app).into_make_service_with_connect_info::<SocketAddr>();
             let stop = async {
                 told_to_stop().await;
                 stopping();

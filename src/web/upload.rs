@@ -8,7 +8,7 @@ use axum::extract::{FromRequest, Multipart, Request};
 use tempfile::TempDir;
 use tokio::io::AsyncWriteExt;
 
-use super::fields::Fields;
+use super::params::Fields;
 use crate::error::{Error, Problem, Result};
 use crate::model::text::{grouped, tidy};
 

@@ -1,12 +1,12 @@
 //! The one search language, as a tree. Any text at all is a query: nothing typed is a syntax error.
 
+mod condition;
 mod parse;
-mod test;
 #[cfg(test)]
 mod tests;
 
+pub use condition::{Feature, Phrase, Test, named};
 pub use parse::{NOT, parse};
-pub use test::{Feature, Phrase, Test, named};
 
 use super::record::Kind;
 

@@ -2,8 +2,8 @@
 
 use maud::{Markup, html};
 
-use super::frame::{Page, Site};
-use super::parts::{self, crumbs, dotted, pager, privacy};
+use super::components::{self, crumbs, dotted, pager, privacy};
+use super::layout::{Page, Site};
 use super::view::{Card, ContainerView, Contents, Heading, Paged, Part, Poster};
 use super::{exhibits, search};
 use crate::model::account::Role;
@@ -27,7 +27,7 @@ pub fn home(site: &Site, counts: [u64; 3], lately: &[Card], posters: &[Poster]) 
             @if !posters.is_empty() { section { h2 { "Exhibits" } (exhibits::posters(site, posters)) } }
             @if !lately.is_empty() { section {
                 h2 { @if lately[0].cover.is_some() { "Lately scanned" } @else { "From the catalog" } }
-                (parts::cards(site, lately))
+                (components::cards(site, lately))
             } }
         }
     };
@@ -113,7 +113,7 @@ pub fn contents(
         } }
         @if !items.items.is_empty() { section {
             h2 #items { "Items" }
-            (parts::cards(site, &items.items))
+            (components::cards(site, &items.items))
             (pager(items, |page| site.paged(path, page) + "#items"))
         } }
     }
@@ -166,7 +166,7 @@ pub fn under(
 ) -> Page {
     let body = html! {
         header.heading { h1 { (heading) } p.byline { (counted(count as u64, "record")) } }
-        section { h2.unseen { "Records" } (parts::cards(site, &cards.items)) }
+        section { h2.unseen { "Records" } (components::cards(site, &cards.items)) }
         (pager(cards, |page| site.paged(path, page)))
     };
     Page::new(heading, section, body)

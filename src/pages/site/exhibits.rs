@@ -2,8 +2,8 @@
 
 use maud::{Markup, html};
 
-use super::frame::{Page, Site};
-use super::parts::{dotted, pager, privacy, prose, thumbnail};
+use super::components::{dotted, pager, privacy, prose, thumbnail};
+use super::layout::{Page, Site};
 use super::view::{Card, ExhibitView, Poster};
 use crate::formats::iiif::collection_path;
 use crate::model::account::Role;

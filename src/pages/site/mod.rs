@@ -3,11 +3,11 @@
 pub mod asked;
 pub mod assets;
 pub mod browse;
+pub mod components;
 pub mod exhibits;
-mod frame;
-pub mod parts;
+mod layout;
 pub mod record;
 pub mod search;
 pub mod view;
 
-pub use frame::{Page, Site, Staff};
+pub use layout::{Page, Site, Staff};

@@ -3,8 +3,8 @@
 use maud::{Markup, PreEscaped, html};
 
 use super::browse::contents;
-use super::frame::{Page, Site};
-use super::parts::{self, crumbs, dotted, is_web_address, privacy, prose, thumbnail};
+use super::components::{self, crumbs, dotted, is_web_address, privacy, prose, thumbnail};
+use super::layout::{Page, Site};
 use super::view::{Kin, RecordView, Row, Said};
 use crate::formats::iiif::{collection_path, manifest_path};
 use crate::formats::schema_org::{self, Links};
@@ -25,7 +25,7 @@ pub fn page(site: &Site, view: &RecordView, tools: Markup, more: Markup) -> Page
             h1 { (card.title) }
             p.byline { (dotted(&[&card.nature, &card.creator, &card.date])) (privacy(card.is_public)) }
             @if view.contents.is_some() && view.rows.len() > 6 { p { a href="#contents" { "Go to the contents" } } }
-            @if is_placed || (card.kind != Kind::Collection && site.may(Role::Viewer)) { (parts::original(site, card.uuid, &view.originals)) }
+            @if is_placed || (card.kind != Kind::Collection && site.may(Role::Viewer)) { (components::original(site, card.uuid, &view.originals)) }
         }
         @if !view.leaves.is_empty() { (viewer(site, view)) }
         (tools)
@@ -163,7 +163,7 @@ fn said(site: &Site, value: &Said) -> Markup {
     html! {
         @match value.heading.as_ref().and_then(|heading| site.heading(heading)) {
             Some(address) => { a href=(address) { (value.text) } }
-            None => { span.prose { (parts::linked(&value.text)) } }
+            None => { span.prose { (components::linked(&value.text)) } }
         }
         @if !value.aside.is_empty() { " " span.quiet { (value.aside) } }
         @if let Some(owner) = &value.inherited_from {
@@ -205,7 +205,7 @@ fn history(view: &RecordView) -> Markup {
                     @if change.action == Action::Created { "Created" } @else { "Changed" }
                     " by " (batch.who) " " span.quiet { (batch.local_time()) }
                 }
-                (parts::change(change))
+                (components::change(change))
                 p { a href={ "/batches/" (batch.batch) } { "Batch " (batch.batch) } " " span.quiet { (batch.what) } }
             } }
         }

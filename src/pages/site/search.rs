@@ -3,8 +3,8 @@
 use maud::{Markup, html};
 
 use super::asked::Asked;
-use super::frame::{Page, Site};
-use super::parts::{self, column_label, pager, problems};
+use super::components::{self, column_label, pager, problems};
+use super::layout::{Page, Site};
 use super::view::{Card, Heading, Paged};
 use crate::error::Problem;
 use crate::model::account::Role;
@@ -106,7 +106,7 @@ pub fn page(site: &Site, found: &Found) -> Page {
                             a href=(asked.but(|other| other.view = "list".into())) aria-current=[current(is_list)] { "List" }
                         }
                     }
-                    @if is_list { (parts::list(site, &cards.items, |_| html! {})) } @else { (parts::grid(site, &cards.items)) }
+                    @if is_list { (components::list(site, &cards.items, |_| html! {})) } @else { (components::grid(site, &cards.items)) }
                     (pager(cards, |page| asked.but(|other| other.page = page)))
                     p.quiet {
                         "Download these results as " a href=(asked.address("search.xlsx")) { "Excel" } " or "

@@ -13,8 +13,8 @@ use crate::model::term::label_key;
 use crate::model::text::{counted, quoted, shell_word};
 use crate::model::value::Value;
 use crate::store::Reader;
-use crate::tasks::house::Case;
-use crate::tasks::originals::{holders, is_original};
+use crate::views::originals::{holders, is_original};
+use crate::views::profile::Case;
 
 /// A Work is compared with this many earlier ones of the same title.
 const MOST_NAMESAKES: usize = 50;

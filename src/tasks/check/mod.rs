@@ -7,11 +7,11 @@ mod scans;
 pub use rules::shortfalls;
 pub use scans::of_scans;
 
-use super::house::{Case, House};
 use crate::error::Result;
 use crate::model::finding::Finding;
 use crate::model::record::Key;
 use crate::store::Reader;
+use crate::views::profile::{Case, House};
 
 /// Hands over each finding: record by record, and then those that take several records to see.
 pub fn check(

@@ -8,7 +8,7 @@ use crate::model::record::{Kind, is_digital_type};
 use crate::model::template::{Name, Style};
 use crate::model::term::{label_key, main_heading};
 use crate::model::text::{bare, listed, quoted, shell_word};
-use crate::tasks::house::Case;
+use crate::views::profile::Case;
 
 /// Nothing is asked of what the program only made up, nor of its scans, until someone describes it.
 pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {

@@ -8,7 +8,7 @@ use crate::model::profile::Profile;
 use crate::model::quality::{Case, Verdict, gap};
 use crate::model::record::{Key, Kind, Record};
 use crate::store::Reader;
-use crate::tasks::originals::LARGEST_ORIGINAL;
+use crate::views::originals::LARGEST_ORIGINAL;
 
 /// The findings about those of the records that are scans, then about their Works' pages.
 pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<Finding>> {

@@ -12,7 +12,7 @@ use crate::model::record::Key;
 use crate::model::template::{Name, Style};
 use crate::model::value::Part;
 use crate::store::Reader;
-use crate::tasks::house::{Case, House};
+use crate::views::profile::{Case, House};
 
 fn take<'a>(case: &Case, crosswalk: &'a [Row]) -> Result<Vec<Taken<'a>>> {
     let mut taken = Vec::new();

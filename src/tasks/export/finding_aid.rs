@@ -20,9 +20,9 @@ use crate::model::text::{counted, quoted};
 use crate::model::value::Value;
 use crate::store::{Reader, Selection};
 use crate::tasks::check::shortfalls;
-use crate::tasks::house::{Case, House};
-use crate::tasks::originals::scans_of;
 use crate::tasks::report::Report;
+use crate::views::originals::scans_of;
+use crate::views::profile::{Case, House};
 
 /// A component: a record, or a folder that none describes.
 enum Part {

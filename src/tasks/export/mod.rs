@@ -8,8 +8,6 @@ use std::io::Write;
 pub use crosswalk::simple_dublin_core;
 use foldhash::HashSet;
 
-use super::house::House;
-use super::paths::{Base, with_slashes};
 use crate::error::{Problem, Result};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::export::{cells, layout};
@@ -20,7 +18,9 @@ use crate::model::crosswalk::Download;
 use crate::model::entry::{Entry, Named};
 use crate::model::file::File;
 use crate::model::record::{Key, Kind};
+use crate::store::paths::{Base, with_slashes};
 use crate::store::{Catalog, Reader, Selection};
+use crate::views::profile::House;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {

@@ -7,7 +7,7 @@ use crate::error::{Error, Problem, Result};
 use crate::model::file::{Condition, Content};
 use crate::scan::{self, Scan};
 use crate::store::Observation;
-use crate::tasks::paths::modified;
+use crate::store::paths::modified;
 use crate::tasks::previews::{Pages, Previews};
 
 /// A file counts as finished once it has stayed the same for this long.
@@ -28,7 +28,7 @@ pub struct Measured {
 
 /// With no `previews`, none is kept.
 pub fn measure(file: &Pending, replace: bool, previews: Option<&Previews>) -> Result<Measured> {
-    crate::stop::check()?;
+    crate::interrupt::check()?;
     let state = || {
         file.path
             .metadata()

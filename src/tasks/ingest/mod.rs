@@ -18,16 +18,16 @@ use rayon::prelude::*;
 use record::Recorder;
 
 use super::check;
-use super::house::House;
-use super::paths::Base;
 use super::previews::Previews;
 use super::progress::Progress;
 use super::report::Report;
-use super::writing::{Listing, Writing};
+use super::write::transaction::{Listing, Writing};
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
 use crate::model::text::counted;
 use crate::store::Catalog;
+use crate::store::paths::Base;
+use crate::views::profile::House;
 
 const FILES_IN_A_PART: usize = 32;
 
@@ -82,7 +82,7 @@ pub fn ingest(
             .par_iter()
             .map(|file| measure(file, options.replace, previews.as_ref()));
         let mut measured: Vec<_> = measured.inspect(|_| progress.advance(1)).collect();
-        crate::stop::check()?;
+        crate::interrupt::check()?;
         let is_last = parts.peek().is_none();
         let observations: Vec<_> = measured
             .iter_mut()

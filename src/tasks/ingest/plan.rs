@@ -14,8 +14,8 @@ use crate::model::page_name;
 use crate::model::record::Key;
 use crate::model::text::{caseless, listed, quoted, tidy};
 use crate::scan::walk;
+use crate::store::paths::{Base, modified};
 use crate::store::{Catalog, Reader};
-use crate::tasks::paths::{Base, modified};
 use crate::tasks::report::Report;
 
 pub struct Pending {

@@ -17,10 +17,10 @@ use crate::model::location::Place;
 use crate::model::record::{Key, Kind};
 use crate::model::text::{one_line, quoted};
 use crate::model::value::Value;
+use crate::store::paths::{Base, with_slashes};
 use crate::store::{Batch, Reader};
-use crate::tasks::apply::{Applier, Rules, scan_id};
-use crate::tasks::paths::{Base, with_slashes};
 use crate::tasks::report::Report;
+use crate::tasks::write::apply::{Applier, Rules, scan_id};
 
 pub struct Recorder<'a> {
     options: &'a Options,

@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 use serde::Serialize;
 
+use crate::atomic_file;
 use crate::error::{Error, Problem, Result};
 use crate::model::text::quoted;
-use crate::unfinished;
 
 /// A line for each file: its path, a tab, and for a picture a tag of what it was made from.
 /// A file is listed before it is written, so a run that is broken off leaves none unlisted.
@@ -232,7 +232,7 @@ impl Folder {
             .rev()
             .for_each(|folder| _ = fs::remove_dir(self.top.join(folder)));
         let list = self.top.join(LIST);
-        unfinished::write(&list, |file| {
+        atomic_file::write(&list, |file| {
             self.write_list(file)
                 .map_err(|cause| Error::writing(&list, &cause))
         })?;

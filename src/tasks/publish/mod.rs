@@ -1,9 +1,9 @@
 //! Writes what is public as a site that needs no server. It reads only as the public, so it has nothing to hide.
 
-mod finder;
 mod folder;
 mod pictures;
-mod press;
+mod search_index;
+mod site_writer;
 
 use std::path::Path;
 
@@ -12,9 +12,7 @@ use serde::Serialize;
 pub use self::folder::is_site;
 use self::folder::{Counts, Folder};
 use self::pictures::Gallery;
-use self::press::Press;
 use super::export::Paths;
-use super::house::House;
 use super::previews::Previews;
 use super::progress::Progress;
 use super::report::Report;
@@ -23,8 +21,10 @@ use crate::formats::xml::uri;
 use crate::model::record::Audience;
 use crate::model::text::quoted;
 use crate::pages::site::Site;
-use crate::pages::site::parts::is_web_address;
+use crate::pages::site::components::is_web_address;
 use crate::store::Catalog;
+use crate::views::profile::House;
+use site_writer::Press;
 
 #[derive(Serialize)]
 pub struct Published {

@@ -84,7 +84,7 @@ impl Gallery<'_> {
     }
 
     fn make(&mut self, wanted: &[(Record, Vec<u32>)]) -> Result<()> {
-        crate::stop::check()?;
+        crate::interrupt::check()?;
         let previews = self.previews;
         let make_all = |(scan, pages): &(Record, Vec<u32>)| -> Vec<Made> {
             previews

@@ -11,7 +11,7 @@ use crate::model::term::{Term, TermKey};
 use crate::store::{Batch, Catalog, Spool};
 use crate::tasks::progress::Progress;
 use crate::tasks::report::Report;
-use crate::tasks::writing::{Listing, Writing};
+use crate::tasks::write::transaction::{Listing, Writing};
 
 pub struct Options {
     /// What to call the vocabulary, in place of its published name or its file's.

@@ -1,7 +1,7 @@
 //! Loads controlled vocabularies, and mends headings.
 
 mod load;
-mod mend;
+mod rename;
 
 pub use load::{Options, load};
-pub use mend::{Mending, mend, remove};
+pub use rename::{Mending, mend, remove};

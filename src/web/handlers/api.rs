@@ -12,9 +12,9 @@ use crate::pages::site::asked::Asked;
 use crate::pages::site::assets::{FOR_SERVERS, FOR_SITES};
 use crate::tasks::export::{self, Format, Paths, export};
 use crate::tasks::previews::{Pictures, Previews};
-use crate::tasks::views;
-use crate::web::reply::{JSON, Reply, XML, not_found};
-use crate::web::visit::Visit;
+use crate::views;
+use crate::web::request::Visit;
+use crate::web::response::{JSON, Reply, XML, not_found};
 
 const USUAL_HITS: usize = 100;
 const MOST_HITS: usize = 1000;

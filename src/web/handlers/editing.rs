@@ -8,13 +8,13 @@ use crate::formats::sheet::Assignment;
 use crate::formats::sheet::column::Column;
 use crate::model::change::{Cells, differences};
 use crate::model::record::Kind;
-use crate::pages::desk::editing::{Form, page};
+use crate::pages::staff::editing::{Form, page};
 use crate::tasks::edit::{self, Which};
-use crate::tasks::house::Case;
 use crate::tasks::report::Report;
-use crate::web::fields::Fields;
-use crate::web::reply::{Reply, not_found};
-use crate::web::visit::{Visit, outcome, settled};
+use crate::views::profile::Case;
+use crate::web::params::Fields;
+use crate::web::request::{Visit, outcome, settled};
+use crate::web::response::{Reply, not_found};
 
 /// What "Save and add next" carries to the next form, besides the containers.
 const KEPT: [&str; 7] = [

@@ -10,16 +10,16 @@ use crate::formats::input::Input;
 use crate::formats::sheet::mapping::Map;
 use crate::formats::sheet::table::Overrides;
 use crate::model::id::Id;
-use crate::pages::desk::importing;
-use crate::pages::desk::outcome::Outcome;
+use crate::pages::staff::importing;
+use crate::pages::staff::write_report::Outcome;
 use crate::tasks::import::{Options, import};
-use crate::tasks::writing::Writing;
-use crate::web::fields::Fields;
+use crate::tasks::write::transaction::Writing;
 use crate::web::jobs;
-use crate::web::logins::random_text;
-use crate::web::reply::{Reply, not_found};
+use crate::web::params::Fields;
+use crate::web::request::{Visit, outcome, settled};
+use crate::web::response::{Reply, not_found};
+use crate::web::sessions::random_text;
 use crate::web::upload::Upload;
-use crate::web::visit::{Visit, outcome, settled};
 
 /// So many of a user's files wait to be imported; an older one must be sent again.
 const MOST_WAITING: usize = 5;

@@ -1,12 +1,12 @@
 //! A function for each route, grouped by the work that it serves.
 
 pub mod api;
-pub mod arranging;
-pub mod changes;
-pub mod door;
+pub mod browse;
 pub mod editing;
+pub mod history;
+pub mod iiif_oai;
 pub mod importing;
-pub mod looking;
-pub mod partners;
+pub mod login;
+pub mod ordering;
 pub mod scans;
-pub mod stacks;
+pub mod trace;

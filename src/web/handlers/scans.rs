@@ -8,16 +8,16 @@ use crate::error::{Error, Problem, Result};
 use crate::model::file::has_image_ending;
 use crate::model::record::Audience;
 use crate::model::text::{counted, natural};
-use crate::pages::desk::outcome::Outcome;
-use crate::pages::desk::scanning::{self, Folder};
 use crate::pages::site::asked::Asked;
+use crate::pages::staff::scanning::{self, Folder};
+use crate::pages::staff::write_report::Outcome;
 use crate::store::Catalog;
+use crate::store::paths::Base;
 use crate::tasks::ingest::{Options, ingest};
-use crate::tasks::keeping;
-use crate::tasks::paths::Base;
+use crate::tasks::maintenance;
 use crate::web::jobs;
-use crate::web::reply::{Reply, not_found};
-use crate::web::visit::{Visit, outcome, settled};
+use crate::web::request::{Visit, outcome, settled};
+use crate::web::response::{Reply, not_found};
 
 /// A folder beneath the scan root. A link that leads out of it is not one.
 fn beneath_root(visit: &Visit, path: &str) -> Result<PathBuf> {
@@ -157,7 +157,7 @@ fn record(visit: &Visit, folder: PathBuf, what: &str, is_uploaded: bool) -> Resu
 pub fn verify(visit: &Visit) -> Result<Reply> {
     let path = visit.app.options.catalog.clone();
     jobs::start(visit, "Check every file", move |progress| {
-        let verified = keeping::verify(&mut Catalog::open(&path)?, None, false, progress)?;
+        let verified = maintenance::verify(&mut Catalog::open(&path)?, None, false, progress)?;
         let summary = format!(
             "Checked the catalog and {}, and found {}.",
             counted(verified.files, "file"),

@@ -1,17 +1,17 @@
 //! Decides a sheet's mapping. A guess stands only if the cells bear it out; a column that fits
 //! nowhere becomes a local field, so no cell is dropped and no guess makes an import fail.
 
-use super::bear_out::bear_out;
+use super::built_in;
 use super::file::Map;
 use super::headings::Heading;
-use super::rule::{Mapping, Rule, Special, Target};
-use super::shipped;
-use super::slot::Slot;
-use super::survey::{Profile, Survey, survey};
-use super::together::{
+use super::key_columns::{
     choose_file, choose_id, find_place, find_title, group_creators, join_pairs,
     keep_singles_single, read_box_list, settle_shelves, settle_tree,
 };
+use super::rule::{Mapping, Rule, Special, Target};
+use super::slot::Slot;
+use super::survey::{Profile, Survey, survey};
+use super::validate::bear_out;
 use crate::error::Result;
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::table::Table;
@@ -35,7 +35,7 @@ pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
         names: headings.iter().enumerate().map(numbered).collect(),
         ..Mapping::default()
     };
-    let shipped = shipped::recognise(&headings);
+    let shipped = built_in::recognise(&headings);
     table.captions = stated
         .into_iter()
         .chain(shipped)

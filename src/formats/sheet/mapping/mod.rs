@@ -3,15 +3,15 @@
 //! A user's map is obeyed. A native sheet needs none. For any other column, a shipped map or the
 //! general rules (`headings`) propose a target, and `guess` keeps it only if the cells bear it out.
 
-mod bear_out;
+mod built_in;
 mod file;
 mod guess;
 mod headings;
+mod key_columns;
 mod rule;
-mod shipped;
 mod slot;
 mod survey;
-mod together;
+mod validate;
 
 pub use file::Map;
 pub use guess::decide;
@@ -22,7 +22,7 @@ use super::column::Column;
 
 /// How many of a row's cells are headings that we know.
 pub fn recognise(cells: &[String]) -> usize {
-    if shipped::recognise(cells).is_some() {
+    if built_in::recognise(cells).is_some() {
         return usize::MAX / 8;
     }
     let is_known = |cell: &&String| {

@@ -132,7 +132,7 @@ impl Table {
         let mut above = vec![String::new(); carried_down.len()];
         let mut is_first = true;
         cells.each(&mut |row| {
-            crate::stop::check()?;
+            crate::interrupt::check()?;
             if row.number > *header_row && !row.is_empty() && !row.repeats(headings) {
                 is_first = is_first
                     && captions

@@ -1,0 +1,188 @@
+//! The pieces that several pages are made of.
+
+use maud::{Markup, html};
+use uuid::Uuid;
+
+use super::layout::Site;
+use super::view::{Card, Holder, Originals, Paged};
+use crate::error::Problem;
+use crate::model::account::Role;
+use crate::model::change::{Action, Change};
+use crate::model::field::Field;
+use crate::model::file::Size;
+use crate::model::text::{capitalised, grouped};
+
+/// Only these are ever made into links, so no text can run a script.
+pub fn is_web_address(text: &str) -> bool {
+    let is_from = |scheme: &str| {
+        text.get(..scheme.len())
+            .is_some_and(|start| start.eq_ignore_ascii_case(scheme))
+            && text.len() > scheme.len()
+    };
+    (is_from("http://") || is_from("https://")) && !text.contains(char::is_whitespace)
+}
+
+/// Text with its web addresses as links.
+pub fn linked(text: &str) -> Markup {
+    html! {
+        @for word in text.split_inclusive(char::is_whitespace) {
+            @let address = word.trim_end().trim_end_matches(['.', ',', ';', ')']);
+            @if is_web_address(address) { a href=(address) rel="noreferrer nofollow" { (address) } (word[address.len()..]) } @else { (word) }
+        }
+    }
+}
+
+pub fn prose(text: &str) -> Markup {
+    html! { @for paragraph in text.split("\n\n").filter(|paragraph| !paragraph.is_empty()) { p.prose { (linked(paragraph)) } } }
+}
+
+/// The texts that are not empty, with dots between.
+pub fn dotted(texts: &[&str]) -> String {
+    texts
+        .iter()
+        .filter(|text| !text.is_empty())
+        .copied()
+        .collect::<Vec<_>>()
+        .join(" · ")
+}
+
+/// It stands beside a title that says what it shows, so it has no words of its own.
+pub fn thumbnail(site: &Site, cover: Option<Uuid>, otherwise: &str) -> Markup {
+    html! {
+        span.mount { @match cover {
+            Some(scan) => { img src=(site.picture(scan, 0, Size::Thumbnail)) alt="" loading="lazy"; }
+            None => { span.none aria-hidden="true" { (otherwise) } }
+        } }
+    }
+}
+
+pub fn privacy(is_public: bool) -> Markup {
+    html! { @if !is_public { " " span.tag { "Staff only" } } }
+}
+
+pub fn grid(site: &Site, cards: &[Card]) -> Markup {
+    html! {
+        ul.grid { @for card in cards { li {
+            a href=(site.record(card.uuid)) { (thumbnail(site, card.cover, "No picture")) span.title { (card.title) } }
+            span.quiet { (dotted(&[&card.nature, &card.date])) (privacy(card.is_public)) }
+        } } }
+    }
+}
+
+/// `after` is what stands at the end of each line.
+pub fn list(site: &Site, cards: &[Card], after: impl Fn(&Card) -> Markup) -> Markup {
+    html! { ul.list { @for card in cards { li { (line(site, card)) (after(card)) } } } }
+}
+
+pub fn line(site: &Site, card: &Card) -> Markup {
+    html! {
+        (thumbnail(site, card.cover, ""))
+        div {
+            a.title href=(site.record(card.uuid)) { (card.title) } (privacy(card.is_public))
+            p.quiet { (dotted(&[&card.nature, &card.creator, &card.date, &card.id, &card.place])) }
+        }
+    }
+}
+
+/// A list with no pictures in it reads better as lines.
+pub fn cards(site: &Site, cards: &[Card]) -> Markup {
+    if cards.iter().any(|card| card.cover.is_some()) {
+        grid(site, cards)
+    } else {
+        list(site, cards, |_| html! {})
+    }
+}
+
+pub fn pager<T>(Paged { page, pages, .. }: &Paged<T>, address: impl Fn(usize) -> String) -> Markup {
+    html! {
+        @if *pages > 1 { nav.pager aria-label="Pages" {
+            @if *page > 1 { a.button href=(address(page - 1)) rel="prev" { "Previous" } }
+            span { "Page " (grouped(*page as u64)) " of " (grouped(*pages as u64)) }
+            @if page < pages { a.button href=(address(page + 1)) rel="next" { "Next" } }
+        } }
+    }
+}
+
+pub fn crumbs(site: &Site, above: &[Card], around: &[Holder]) -> Markup {
+    html! {
+        nav.crumbs aria-label="Where this is" { ol {
+            li { a href=(site.link("browse")) { "Collections" } }
+            @for card in above { li { a href=(site.record(card.uuid)) { (card.title) } } }
+            @for holder in around { li { a href=(site.container(holder.key)) { (holder.name) } } }
+        } }
+    }
+}
+
+/// The box and folder, with a button that puts the record on the pull list or takes it off.
+pub fn original(site: &Site, uuid: Uuid, Originals { places, certain }: &Originals) -> Markup {
+    let is_listed = site
+        .staff
+        .as_ref()
+        .is_some_and(|staff| staff.pull_list.contains(&uuid));
+    html! {
+        div.original {
+            p {
+                span.label { "Original" } " "
+                @if places.is_empty() { "No box or folder is recorded." } @else if !certain { "Probably " }
+                @for (at, (key, place)) in places.iter().enumerate() {
+                    @if at > 0 { @if *certain { "; also " } @else { "; or " } }
+                    a href=(site.container(*key)) { (place) }
+                }
+            }
+            @if site.may(Role::Viewer) && !places.is_empty() {
+                @let (name, label) = if is_listed { ("remove", "Take off the pull list") } else { ("add", "Add to pull list") };
+                (site.button("/pull-list", name, &uuid.to_string(), html! { (label) }))
+            }
+        }
+    }
+}
+
+/// The cure, as it is done in a browser. One that only the command line can carry out is shown as a command.
+fn advice(hint: &str) -> Markup {
+    const FLAGS: [(&str, &str); 4] = [
+        ("--update", "“Change existing records”"),
+        ("--id-prefix", "“Put before every id”"),
+        ("--skip-bad", "“Leave out rows with errors”"),
+        (
+            "if the scans are in another folder, name it with --files DIR",
+            "it is attached when you record a scan of that name",
+        ),
+    ];
+    let hint = FLAGS.iter().fold(hint.to_owned(), |hint, (flag, words)| {
+        hint.replace(flag, words)
+    });
+    html! { @for (at, piece) in capitalised(&hint).split('`').enumerate() { @if at % 2 == 1 { code { (piece) } } @else { (piece) } } }
+}
+
+pub fn problems(problems: &[Problem]) -> Markup {
+    const MOST: usize = 200;
+    html! {
+        @if !problems.is_empty() { ul.problems {
+            @for problem in problems.iter().take(MOST) { li {
+                @if problem.file.is_some() { (problem) } @else { (capitalised(&problem.to_string())) }
+                @if let Some(hint) = &problem.hint { span.quiet { (advice(hint)) } }
+            } }
+            @if problems.len() > MOST { li { "And " (grouped((problems.len() - MOST) as u64)) " more." } }
+        } }
+    }
+}
+
+/// A sheet's column as a form labels it.
+pub fn column_label(name: &str) -> String {
+    match Field::from_heading(name) {
+        Some(field) => field.label(),
+        None => capitalised(&name.replace(['_', '.'], " ")),
+    }
+}
+
+pub fn change(Change { action, fields, .. }: &Change) -> Markup {
+    html! {
+        dl.change { @for difference in fields {
+            dt { (column_label(&difference.field)) }
+            dd {
+                @if let Some(old) = &difference.old { del { (old) } " " }
+                @if let Some(new) = &difference.new { @if *action == Action::Updated { ins { (new) } } @else { (new) } }
+            }
+        } }
+    }
+}

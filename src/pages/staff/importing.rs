@@ -1,0 +1,139 @@
+//! Importing: choosing a file, and saying where its columns go.
+
+use maud::{Markup, html};
+
+use super::scanning::drop_zone;
+use crate::error::Problem;
+use crate::formats::input::Input;
+use crate::formats::sheet::Sheet;
+use crate::formats::sheet::column::{Column, PLAIN};
+use crate::formats::sheet::mapping::{Special, Target, To};
+use crate::model::container::{BOX, FOLDER};
+use crate::model::field::Field;
+use crate::model::text::{capitalised, counted, one_line};
+use crate::model::value::Part;
+use crate::pages::site::components::{column_label, problems};
+use crate::pages::site::{Page, Site};
+
+/// The inputs of the form, by name. A column's is `to.` and its number.
+pub type Choices = [(String, String)];
+
+pub fn start(site: &Site, errors: &[Problem], most_bytes: u64) -> Page {
+    let body = html! {
+        form.narrow method="post" action="/import" enctype="multipart/form-data" {
+            h1 { "Import" }
+            p { "Take the spreadsheet that you have, with its own headings. You will see where each column goes, and what would happen, before anything is stored." }
+            @if !errors.is_empty() { div.notice.error role="alert" { (problems(errors)) } }
+            (site.proof())
+            (drop_zone("Drop a file here, or choose one", "Excel, CSV or OpenDocument; or VRA Core 4 or EAD XML.", most_bytes))
+            button { "Upload" }
+        }
+    };
+    Page::new("Import", "import", body)
+}
+
+/// `input` is the file as the program would read it by itself.
+pub fn mapping(site: &Site, action: &str, name: &str, input: &Input, choices: &Choices) -> Page {
+    let chosen = |name: &str| {
+        choices
+            .iter()
+            .find(|(own, _)| own == name)
+            .map(|(_, text)| text.as_str())
+    };
+    let tick = |name: &str, label: &str, hint: &str| {
+        html! { label.tick { input type="checkbox" name=(name) checked[chosen(name).is_some()]; span { (label) " " span.quiet { (hint) } } } }
+    };
+    let warnings: Vec<Problem> = input
+        .warnings()
+        .into_iter()
+        .map(|warning| Problem {
+            file: None,
+            ..warning.clone()
+        })
+        .collect();
+    let body = html! {
+        header.heading {
+            h1 { "Import " (name) }
+            p.byline { @match input {
+                Input::Sheet(sheet) => { (counted(sheet.rows, "row")) " · " (sheet.table.detected.join(", ")) }
+                Input::Xml(_) => (counted(input.rows(), "record")),
+            } }
+        }
+        @if !warnings.is_empty() { div.notice { (problems(&warnings)) } }
+        form method="post" action=(action) {
+            (site.proof())
+            @if let Input::Sheet(sheet) = input { (columns(sheet, &chosen)) }
+            fieldset.narrow {
+                legend { "Options" }
+                (tick("update", "Change existing records", "A row changes the record that has its id, and an empty cell clears its field."))
+                (tick("skip_bad", "Leave out rows with errors", "You get them back as a sheet to mend."))
+                (tick("strict", "Hold to the house rules", "Refuse a row that falls short of them."))
+                label { "Put before every id " span.quiet { "To keep apart two sheets that use the same ids." } input name="id_prefix" value=[chosen("id_prefix")]; }
+            }
+            div.tools.foot { button.primary name="step" value="try" { "Show what would happen" } }
+        }
+    };
+    Page::new("Import", "import", body)
+}
+
+fn columns<'a>(
+    Sheet { table, mapping, .. }: &Sheet,
+    chosen: &dyn Fn(&str) -> Option<&'a str>,
+) -> Markup {
+    let structure = PLAIN
+        .iter()
+        .filter(|(.., about)| !about.starts_with("Written by export"))
+        .map(|(name, ..)| (*name).to_owned());
+    let fields = Field::listed()
+        .map(|field| field.name().to_owned())
+        .chain(Part::ALL.map(|part| Column::Part(part).name()));
+    let mut fields: Vec<String> = fields.collect();
+    fields.sort_by_cached_key(|name| column_label(name));
+    let groups = [
+        (
+            "Structure and place",
+            structure.chain([BOX, FOLDER].map(String::from)).collect(),
+        ),
+        ("Description", fields),
+    ];
+    let ignore = Target::from(Special::Ignore).to_string();
+    html! {
+        table.mapping {
+            thead { tr { th { "Your column" } th { "It holds" } th { "It goes to" } } }
+            tbody { @for (at, (heading, rule)) in mapping.names.iter().zip(&mapping.rules).enumerate() {
+                @let name = format!("to.{at}");
+                @let option = |value: &str, label: &str| html! { option value=(value) selected[chosen(&name) == Some(value)] { (label) } };
+                @let samples = table.sample.iter().map(|row| one_line(row.cell(at))).filter(|cell| !cell.is_empty());
+                tr {
+                    th scope="row" { label for=(name) { (heading) @if heading.is_empty() { "No heading" } } }
+                    td { @for sample in samples.take(3) { span.sample { (sample) } } }
+                    td { select id=(name) name=(name) {
+                        option value="" { @match &rule.to[..] {
+                            [only] if only.field().is_some_and(|field| field.element() == "local") => "A field of its own, for staff only",
+                            [only] if only.column().is_some_and(|column| column.name() == rule.to_string()) => (column_label(&rule.to_string())),
+                            [Target { to: To::Special(special), .. }, ..] => (capitalised(Special::ALL[*special as usize].2)),
+                            _ => (rule),
+                        } }
+                        (option("local", "Keep as a field of its own"))
+                        (option(&ignore, "Leave out"))
+                        @for (label, names) in &groups { optgroup label=(label) { @for name in names { (option(name, &column_label(name))) } } }
+                    } }
+                }
+            } }
+        }
+    }
+}
+
+/// The buttons beneath a dry run, which carry the choices on.
+pub fn confirm(site: &Site, action: &str, choices: &Choices, may_go_on: bool) -> Markup {
+    html! {
+        form.tools method="post" action=(action) {
+            (site.proof())
+            @for (name, text) in choices.iter().filter(|(name, text)| !text.is_empty() && !["token", "step"].contains(&name.as_str())) {
+                input type="hidden" name=(name) value=(text);
+            }
+            @if may_go_on { button.primary name="step" value="import" { "Import" } }
+            button name="step" value="map" { "Change the columns or options" }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Tracing, and the pull list.
+
+use maud::{Markup, html};
+
+use super::scanning::drop_zone;
+use crate::error::Problem;
+use crate::model::text::counted;
+use crate::pages::labels::STOCKS;
+use crate::pages::site::components::{self, problems};
+use crate::pages::site::view::{Card, Originals};
+use crate::pages::site::{Page, Site};
+
+pub struct Traced {
+    pub card: Card,
+    /// In words, how it was found.
+    pub how: String,
+    pub originals: Originals,
+}
+
+pub fn trace(
+    site: &Site,
+    typed: &str,
+    found: &[Traced],
+    errors: &[Problem],
+    most_bytes: u64,
+) -> Page {
+    let body = html! {
+        header.heading { h1 { "Where is the original?" } }
+        div.pair {
+            form action="/trace" {
+                label for="wanted" { "An id, a file name or a barcode" }
+                div.ask { input #wanted name="q" value=(typed) required autofocus[found.is_empty()] data-suggest="record"; button.primary { "Trace" } }
+            }
+            form method="post" action="/trace" enctype="multipart/form-data" {
+                (site.proof())
+                (drop_zone("Or drop any copy of a picture here", "It may be small, grey or turned.", most_bytes))
+                button { "Trace the picture" }
+            }
+        }
+        @if !errors.is_empty() { div.notice.error role="alert" { (problems(errors)) } }
+        @if !found.is_empty() { section {
+            h2 { (counted(found.len() as u64, "match")) }
+            @for traced in found { article.traced {
+                (components::list(site, std::slice::from_ref(&traced.card), |_| html! { span.tag { (traced.how) } }))
+                (components::original(site, traced.card.uuid, &traced.originals))
+            } }
+        } }
+    };
+    Page::new("Trace", "trace", body)
+}
+
+pub fn pull_list(site: &Site, cards: &[Card]) -> Page {
+    let remove = |card: &Card| -> Markup {
+        site.button(
+            "/pull-list",
+            "remove",
+            &card.uuid.to_string(),
+            html! { "Remove" span.unseen { " " (card.title) } },
+        )
+    };
+    let body = html! {
+        header.heading { h1 { "Pull list" } }
+        @if cards.is_empty() {
+            p { "It is empty. Add to it from a record, from a box or a folder, or from " a href="/trace" { "a trace" } "." }
+        } @else {
+            div.tools {
+                a.button.primary href="/pull-list/print" data-print { "Print the pull list" }
+                (site.button("/pull-list", "clear", "", html! { "Empty it" }))
+            }
+            (components::list(site, cards, remove))
+            section {
+                h2 { "Labels for these boxes and folders" }
+                form.tools action="/labels" data-print {
+                    label { "Sheet" select name="sheet" { @for stock in &STOCKS { option value=(stock.name) { (stock.describe()) } } } }
+                    label { "Labels already used" input type="number" name="skip" value="0" min="0" max="29"; }
+                    button { "Print labels" }
+                }
+            }
+        }
+    };
+    Page::new("Pull list", "pull-list", body)
+}

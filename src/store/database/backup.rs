@@ -1,0 +1,40 @@
+//! Copies a catalog that may be in use, and proves the copy before it takes its name.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::connection::{Db, damaged};
+use crate::atomic_file;
+use crate::error::{Error, Result};
+
+pub fn write(db: &Db, copy: &Path) -> Result<()> {
+    let unfinished = atomic_file::beside(copy)?.into_temp_path();
+    let name = unfinished
+        .to_str()
+        .ok_or_else(|| Error::writing(copy, &"its folder's name is not valid Unicode"))?;
+    db.run("VACUUM INTO ?", [name])?;
+    if let Some(fault) = faults(&Db::open(&unfinished)?)?.first() {
+        return Err(damaged(&format!("no copy was kept: {fault}")));
+    }
+    let synced = File::options()
+        .write(true)
+        .open(&unfinished)
+        .and_then(|file| file.sync_all());
+    synced.map_err(|cause| Error::writing(copy, &cause))?;
+    atomic_file::finish(unfinished, copy)
+}
+
+/// The first things that SQLite's own checks of its pages, indexes, constraints and keys find.
+pub fn faults(db: &Db) -> Result<Vec<String>> {
+    let keys = "SELECT DISTINCT 'a row of ' || \"table\" || ' names no ' || parent FROM pragma_foreign_key_check";
+    let mut faults = Vec::new();
+    for sql in ["PRAGMA integrity_check(20)", keys] {
+        match db.column::<String>(sql, []) {
+            Err(Error::Failed(problem)) if problem.code == "damaged-catalog" => {
+                faults.push(problem.message)
+            }
+            found => faults.extend(found?.into_iter().filter(|line| line != "ok")),
+        }
+    }
+    Ok(faults)
+}

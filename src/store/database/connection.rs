@@ -1,0 +1,272 @@
+//! The connection: its settings, short forms for cached statements, and SQLite's errors in our words.
+
+use std::path::Path;
+use std::time::Duration;
+
+use rusqlite::config::DbConfig;
+use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
+use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Params, Row, ToSql};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::functions;
+use crate::error::{Error, Problem, Result};
+use crate::interrupt;
+use crate::model::account::Role;
+use crate::model::container::ContainerKey;
+use crate::model::date::Bound;
+use crate::model::field::Field;
+use crate::model::file::Condition;
+use crate::model::id::Id;
+use crate::model::record::{Access, Key, Kind};
+use crate::model::relation::RelationType;
+use crate::model::term::TermKey;
+
+/// How long to wait for another program that is writing to the catalog.
+const PATIENCE: Duration = Duration::from_secs(10);
+
+/// How often a running statement looks whether it should stop.
+pub const STEPS_BETWEEN_LOOKS: i32 = 1000;
+
+pub struct Db(pub Connection);
+
+impl Db {
+    /// Opens a file that exists. On read-only media SQLite falls back to reading.
+    pub fn open(path: &Path) -> Result<Self> {
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        let has_log = || {
+            ["-wal", "-journal"]
+                .iter()
+                .any(|end| Path::new(&format!("{}{end}", path.display())).exists())
+        };
+        match Self::set_up(Connection::open_with_flags(path, flags)?) {
+            // A copy that was taken from under a server wants a log beside it, unless it is said never to change.
+            Err(Error::Failed(problem)) if problem.code == "read-only" && !has_log() => {
+                let name: String =
+                    form_urlencoded::byte_serialize(path.as_os_str().as_encoded_bytes()).collect();
+                let address = format!("file:{}?immutable=1", name.replace('+', "%20"));
+                Self::set_up(Connection::open_with_flags(
+                    address,
+                    flags | OpenFlags::SQLITE_OPEN_URI,
+                )?)
+            }
+            opened => opened,
+        }
+    }
+
+    /// A database of its own in the temporary folder, which vanishes with it.
+    pub fn scratch(schema: &str) -> Result<Self> {
+        let connection = Connection::open("")?;
+        connection.execute_batch(&format!(
+            "PRAGMA journal_mode = OFF; PRAGMA cache_size = -8192; BEGIN; {schema}"
+        ))?;
+        Ok(Self(connection))
+    }
+
+    fn set_up(mut connection: Connection) -> Result<Self> {
+        connection.progress_handler(STEPS_BETWEEN_LOOKS, Some(interrupt::is_asked))?;
+        connection.busy_timeout(PATIENCE)?;
+        // Or SQLite compiles a statement afresh whenever a bound value might change its plan.
+        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+        connection.set_prepared_statement_cache_capacity(128);
+        connection.execute_batch(
+            "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -32768",
+        )?;
+        functions::register(&connection)?;
+        Ok(Self(connection))
+    }
+
+    /// Goes back to the rollback journal, unless a server still has the file.
+    pub fn leave_wal(&self) -> Result<()> {
+        if self.value::<String>("PRAGMA journal_mode", [])?.as_deref() == Some("wal") {
+            self.0.busy_timeout(Duration::ZERO)?;
+            let _ = self.value::<String>("PRAGMA journal_mode = DELETE", []);
+            self.0.busy_timeout(PATIENCE)?;
+        }
+        Ok(())
+    }
+
+    pub fn set_triggers(&self, on: bool) -> Result<()> {
+        Ok(self
+            .0
+            .set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_TRIGGER, on)
+            .map(drop)?)
+    }
+
+    /// Returns how many rows it changed.
+    pub fn run(&self, sql: &str, params: impl Params) -> Result<usize> {
+        Ok(self.0.prepare_cached(sql)?.execute(params)?)
+    }
+
+    /// The first column of the first row, if there is one.
+    pub fn value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
+        self.row(sql, params, |row| row.get(0))
+    }
+
+    /// The first column of every row.
+    pub fn column<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
+        self.rows(sql, params, |row| row.get(0))
+    }
+
+    pub fn row<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnOnce(&Row) -> rusqlite::Result<T>,
+    ) -> Result<Option<T>> {
+        Ok(self
+            .0
+            .prepare_cached(sql)?
+            .query_row(params, read)
+            .optional()?)
+    }
+
+    /// Goes through the rows without keeping them.
+    pub fn each(
+        &self,
+        sql: &str,
+        params: impl Params,
+        mut take: impl FnMut(&Row) -> rusqlite::Result<()>,
+    ) -> Result<()> {
+        let mut statement = self.0.prepare_cached(sql)?;
+        let mut rows = statement.query(params)?;
+        while let Some(row) = rows.next()? {
+            take(row)?;
+        }
+        Ok(())
+    }
+
+    pub fn rows<T>(
+        &self,
+        sql: &str,
+        params: impl Params,
+        read: impl FnMut(&Row) -> rusqlite::Result<T>,
+    ) -> Result<Vec<T>> {
+        Ok(self
+            .0
+            .prepare_cached(sql)?
+            .query_map(params, read)?
+            .collect::<rusqlite::Result<_>>()?)
+    }
+}
+
+impl From<rusqlite::Error> for Error {
+    fn from(cause: rusqlite::Error) -> Self {
+        let (code, message, hint) = match cause.sqlite_error_code() {
+            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => (
+                "locked",
+                "another program is using the catalog",
+                "wait until it has finished, then try again",
+            ),
+            Some(ErrorCode::DiskFull) => (
+                "disk-full",
+                "the disk is full",
+                "make room beside the catalog and in the temporary folder, and try again",
+            ),
+            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => (
+                "read-only",
+                "the catalog cannot be written",
+                "check that you may write to the file and its folder",
+            ),
+            Some(ErrorCode::SystemIoFailure) => (
+                "disk-error",
+                "the catalog's disk failed or is full",
+                "check the disk or the network, then try again",
+            ),
+            Some(ErrorCode::ConstraintViolation) => (
+                "constraint",
+                "the catalog refused the change",
+                "nothing was changed; please report this as a fault",
+            ),
+            Some(ErrorCode::OperationInterrupted) if interrupt::is_asked() => {
+                return interrupt::stopped();
+            }
+            Some(ErrorCode::OperationInterrupted) => {
+                let problem =
+                    Problem::new("too-slow", "this was taking too long, so it was stopped");
+                return Self::failed(
+                    problem.hint("ask for less at a time, or use words rather than wildcards"),
+                );
+            }
+            _ => return damaged(&cause),
+        };
+        Self::failed(Problem::new(code, format!("{message} ({cause})")).hint(hint))
+    }
+}
+
+/// The present moment as the catalog writes it, to the second.
+pub fn now() -> String {
+    format!("{:.0}", jiff::Timestamp::now())
+}
+
+pub fn damaged(cause: &dyn std::fmt::Display) -> Error {
+    Error::failed(
+        Problem::new(
+            "damaged-catalog",
+            format!("the catalog is damaged ({cause})"),
+        )
+        .hint("keep this file as it is, and go back to your latest backup"),
+    )
+}
+
+/// A column that holds JSON.
+pub struct Json<T>(pub T);
+
+impl<T: Serialize> ToSql for Json<T> {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        let text = serde_json::to_string(&self.0);
+        Ok(text
+            .map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?
+            .into())
+    }
+}
+
+impl<T: DeserializeOwned> FromSql for Json<T> {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        serde_json::from_str(value.as_str()?)
+            .map(Self)
+            .map_err(|cause| FromSqlError::Other(cause.into()))
+    }
+}
+
+/// Stores a model type as a plain SQL value.
+macro_rules! stored_as {
+    ($type:ty, |$own:ident| $write:expr, |$sql:ident| $read:expr) => {
+        impl ToSql for $type {
+            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+                let $own = self;
+                Ok($write.into())
+            }
+        }
+
+        impl FromSql for $type {
+            fn column_result($sql: ValueRef<'_>) -> FromSqlResult<Self> {
+                $read.ok_or(FromSqlError::InvalidType)
+            }
+        }
+    };
+}
+
+stored_as!(Key, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
+stored_as!(ContainerKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
+stored_as!(TermKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
+stored_as!(Id, |id| id.as_str(), |sql| Some(Self::stored(
+    sql.as_str()?.to_owned()
+)));
+stored_as!(Field, |field| field.name(), |sql| Some(Self::named(
+    sql.as_str()?
+)));
+stored_as!(Bound, |bound| bound.to_number(), |sql| Self::from_number(
+    sql.as_i64()?
+));
+stored_as!(Kind, |kind| kind.name(), |sql| Self::parse(sql.as_str()?));
+stored_as!(Condition, |condition| condition.name(), |sql| Self::ALL
+    .into_iter()
+    .find(|own| sql.as_str().ok() == Some(own.name())));
+stored_as!(Role, |role| role.name(), |sql| Self::parse(sql.as_str()?));
+stored_as!(Access, |access| access.name(), |sql| Self::parse(
+    sql.as_str()?
+));
+stored_as!(RelationType, |relation| relation.name(), |sql| Self::parse(
+    sql.as_str()?
+));

@@ -1,0 +1,119 @@
+//! A set of records as a bit for each key. SQLite's own `IN` builds a tree, which is slow for a million.
+
+use rusqlite::Params;
+use rusqlite::types::{FromSqlError, ValueRef};
+
+use super::connection::Db;
+use crate::error::Result;
+
+/// The last byte stands for all the keys beyond it too, so that a set can be turned inside out.
+#[derive(Clone, Debug)]
+pub struct KeySet(Vec<u8>);
+
+impl Default for KeySet {
+    fn default() -> Self {
+        Self(vec![0])
+    }
+}
+
+fn byte(bits: &[u8], at: usize) -> u8 {
+    bits.get(at).or(bits.last()).copied().unwrap_or(0)
+}
+
+/// For the bits of a set, as SQL is given them.
+pub fn holds(bits: &[u8], key: u32) -> bool {
+    byte(bits, key as usize / 8) & (1 << (key % 8)) != 0
+}
+
+impl KeySet {
+    /// The keys in every column of a query.
+    pub fn select(db: &Db, sql: &str, params: impl Params) -> Result<Self> {
+        let (mut set, mut columns) = (Self::default(), None);
+        db.each(sql, params, |row| {
+            for column in 0..*columns.get_or_insert_with(|| row.as_ref().column_count()) {
+                if let ValueRef::Integer(key) = row.get_ref(column)? {
+                    set.insert(
+                        u32::try_from(key).map_err(|_| FromSqlError::OutOfRange(key))? as usize,
+                    );
+                }
+            }
+            Ok(())
+        })?;
+        Ok(set)
+    }
+
+    fn insert(&mut self, key: usize) {
+        if self.0.len() < key / 8 + 2 {
+            self.0.resize(key / 8 + 2, 0);
+        }
+        self.0[key / 8] |= 1 << (key % 8);
+    }
+
+    pub fn not(self) -> Self {
+        Self(self.0.into_iter().map(|byte| !byte).collect())
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self(
+            (0..self.0.len().max(other.0.len()))
+                .map(|at| byte(&self.0, at) & byte(&other.0, at))
+                .collect(),
+        )
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        self.not().and(other.not()).not()
+    }
+
+    /// Its keys, unless there are more than `most`.
+    pub fn keys(&self, most: usize) -> Option<Vec<u32>> {
+        let count: usize = self.0.iter().map(|byte| byte.count_ones() as usize).sum();
+        (count <= most && self.0.last() == Some(&0)).then(|| self.listed().collect())
+    }
+
+    /// Its keys in order, which is all of them unless it has been turned inside out.
+    pub fn listed(&self) -> impl DoubleEndedIterator<Item = u32> {
+        (0..self.0.len() as u32 * 8).filter(|key| holds(&self.0, *key))
+    }
+
+    pub fn into_bits(self) -> Vec<u8> {
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn set(keys: &str) -> KeySet {
+        KeySet::select(
+            &Db::scratch("").unwrap(),
+            "SELECT value, NULL FROM json_each(?)",
+            [keys],
+        )
+        .unwrap()
+    }
+
+    #[test]
+    fn sets_of_unlike_length_combine() {
+        assert_eq!(set("[1, 7, 8]").and(set("[7, 900]")).keys(9).unwrap(), [7]);
+        assert_eq!(
+            set("[1, 7]").or(set("[7, 900]")).keys(9).unwrap(),
+            [1, 7, 900]
+        );
+        assert_eq!(
+            set("[7]").not().and(set("[7, 900]")).keys(9).unwrap(),
+            [900]
+        );
+    }
+
+    #[test]
+    fn what_is_outside_a_set_has_no_end_and_is_never_listed() {
+        let outside = set("[7]").not();
+        assert_eq!(outside.keys(usize::MAX), None);
+        assert_eq!(
+            [6, 7, 5_000_000].map(|key| holds(&outside.0, key)),
+            [true, false, true]
+        );
+    }
+}

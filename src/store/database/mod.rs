@@ -1,0 +1,8 @@
+//! The SQLite connection, the schema and its migrations, and backups.
+
+pub mod backup;
+pub mod connection;
+pub mod functions;
+pub mod key_set;
+pub mod schema;
+pub mod spool;

@@ -1,0 +1,123 @@
+//! The refresh that ends each batch. It alone writes what is derived: the search index, each
+//! record's resolved collection and publicity, and the note of a record withdrawn from the public.
+
+use foldhash::HashSet;
+use rusqlite::params;
+
+use super::derive::{self, Deriver, last_derived};
+use super::withdrawals::Withdrawals;
+use crate::error::Result;
+use crate::model::record::Key;
+use crate::model::term::{Term, label_key};
+use crate::store::database::connection::Json;
+use crate::store::read::reader::Reader;
+use crate::store::write::journal::{self, Entity};
+
+/// Making a whole index on another core is quicker than replacing more than one in so many of its rows.
+const ONE_STALE_IN: usize = 4;
+
+/// Selects the `changed (entity, key)` records, all that inherit from them, and all that are in a changed container.
+const DEPENDING: &str = "
+    changed_container (key) AS (
+        SELECT key FROM changed WHERE entity = 'container'
+        UNION SELECT c.key FROM container c JOIN changed_container ON c.parent = changed_container.key
+    ),
+    affected (key) AS (
+        SELECT key FROM changed WHERE entity = 'record'
+        UNION SELECT r.key FROM record r JOIN affected ON r.of_key = affected.key
+        UNION SELECT r.key FROM record r JOIN affected ON r.made_from = affected.key
+        UNION SELECT r.key FROM record r JOIN affected ON r.parent = affected.key
+    )
+    SELECT key FROM affected
+    UNION ALL SELECT record FROM housing WHERE container IN changed_container";
+
+/// A batch that fills an empty catalog has each record derived as it is created. That spares reading
+/// them all back, and lets the other core build the index while the rows are still coming.
+pub struct HeadStart {
+    pub deriver: Deriver,
+    /// Each entity that the batch touched again after creating it.
+    pub retouched: Vec<(&'static str, i64)>,
+}
+
+pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result<()> {
+    let (db, headed) = (reader.db, headed_by_changed_terms(reader, batch)?);
+    let in_order = |mut keys: Vec<Key>| {
+        keys.extend(&headed);
+        keys.sort_unstable();
+        keys.dedup();
+        keys
+    };
+    // Whatever depends on a new record was itself touched, so the search skips those.
+    let sql = format!(
+        "WITH RECURSIVE changed (entity, key) AS (SELECT entity, entity_key FROM change WHERE batch = ?1 AND before IS NOT NULL),
+         {DEPENDING} UNION ALL SELECT entity_key FROM change WHERE batch = ?1 AND entity = 'record' AND before IS NULL"
+    );
+    let keys = in_order(db.column(&sql, [batch])?);
+    let mut stale = None;
+    if let Some(HeadStart { deriver, retouched }) = head_start {
+        let sql = format!(
+            "WITH RECURSIVE changed (entity, key) AS (SELECT value ->> 0, value ->> 1 FROM json_each(?)), {DEPENDING}"
+        );
+        stale = Some(in_order(db.column(&sql, params![Json(retouched)])?))
+            .filter(|stale| stale.len() * ONE_STALE_IN <= keys.len());
+        if stale.is_some() {
+            deriver.finish(db)
+        } else {
+            derive::forget_all(db)
+        }?;
+    }
+    let (due, last) = (stale.as_ref().unwrap_or(&keys), last_derived(db)?);
+    let old = &due[..due.partition_point(|key| Some(*key) <= last)];
+    let mut withdrawals = Withdrawals::new(reader, batch, &keys);
+    for &key in old {
+        withdrawals.note_earlier(key)?;
+        derive::forget(db, key)?;
+    }
+    let mut deriver = Deriver::begin(db, old)?;
+    for &key in due {
+        if let Some(record) = reader.record_if_any(key)?
+            && deriver.add(reader, key, &record, batch)?
+        {
+            withdrawals.note_links(&record);
+        }
+    }
+    deriver.finish(db)?;
+    withdrawals.finish()
+}
+
+/// Derives everything afresh. Each record keeps the batch of its last change, which harvesters go by.
+pub fn rebuild(reader: &Reader) -> Result<u64> {
+    let sql = "SELECT key, coalesce(changed_in, ?) FROM record LEFT JOIN derived ON record = key ORDER BY key";
+    let changed: Vec<(Key, i64)> = reader
+        .db
+        .rows(sql, [reader.latest_batch()?], |row| row.try_into())?;
+    derive::forget_all(reader.db)?;
+    let mut deriver = Deriver::begin(reader.db, &[])?;
+    for &(key, changed_in) in &changed {
+        deriver.add(reader, key, &*reader.record(key)?, changed_in)?;
+    }
+    deriver.finish(reader.db).map(|()| changed.len() as u64)
+}
+
+/// The records that show a label of any term that the batch touched, before or after.
+fn headed_by_changed_terms(reader: &Reader, batch: i64) -> Result<Vec<Key>> {
+    let mut labels = HashSet::default();
+    for key in journal::touched::<Term>(reader.db, batch)? {
+        let (before, after) = (
+            journal::before::<Term>(reader.db, batch, key)?,
+            Term::current(reader, key)?,
+        );
+        labels.extend(
+            before
+                .iter()
+                .chain(after.as_deref())
+                .flat_map(Term::labels)
+                .map(|label| label_key(label)),
+        );
+    }
+    if labels.is_empty() {
+        Ok(Vec::new())
+    } else {
+        reader.records_headed(&labels)
+    }
+}

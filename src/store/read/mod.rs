@@ -1,0 +1,10 @@
+//! Reads from the catalog, within one transaction and for one audience.
+
+pub mod assemble;
+pub mod harvest;
+pub mod history;
+pub mod locations;
+pub mod page_queries;
+pub mod reader;
+pub mod stats;
+pub mod terms;

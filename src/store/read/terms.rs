@@ -1,0 +1,221 @@
+//! Looks terms up, and the records that use a heading.
+
+use std::rc::Rc;
+
+use foldhash::{HashMap, HashSet};
+use rusqlite::params;
+use serde::Serialize;
+
+use super::reader::Reader;
+use crate::error::{Problem, Result};
+use crate::model::record::{Audience, Key};
+use crate::model::term::{Term, TermKey, label_key, main_heading, meant};
+use crate::model::text::quoted;
+use crate::model::value::{VOCABULARY, Value};
+use crate::store::database::connection::damaged;
+use crate::store::derived::summary;
+use crate::store::tables::terms;
+
+#[derive(Debug, Serialize)]
+pub struct Vocabulary {
+    pub vocabulary: String,
+    pub terms: i64,
+    pub variants: i64,
+}
+
+impl Reader<'_> {
+    pub fn term(&self, key: TermKey) -> Result<Term> {
+        terms::load(self.db, key)?.ok_or_else(|| damaged(&"a label has no term"))
+    }
+
+    pub(in crate::store) fn has_terms(&self) -> Result<bool> {
+        if self.has_terms.get().is_none() {
+            self.has_terms.set(Some(
+                self.db
+                    .value::<bool>("SELECT 1 FROM term LIMIT 1", [])?
+                    .is_some(),
+            ));
+        }
+        Ok(self.has_terms.get() == Some(true))
+    }
+
+    /// The terms that have this among their labels, in the order of their loading.
+    pub fn terms_labelled(&self, text: &str) -> Result<Rc<Vec<(TermKey, Term)>>> {
+        let load = || {
+            let sql = "SELECT DISTINCT term FROM term_label WHERE label_key = ? ORDER BY term";
+            let keys: Vec<TermKey> = self.db.column(sql, [label_key(text)])?;
+            keys.into_iter()
+                .map(|key| Ok((key, self.term(key)?)))
+                .collect::<Result<_>>()
+                .map(Some)
+        };
+        Ok(self.labels.get(text.to_owned(), load)?.unwrap_or_default())
+    }
+
+    /// What a heading in a field means, in each vocabulary that knows it.
+    pub fn terms_meant(&self, field: &str, text: &str) -> Result<Vec<(TermKey, Term)>> {
+        let labelled = self.terms_labelled(text)?;
+        let serving = || labelled.iter().filter(|(_, term)| term.serves(field));
+        let is_meant = |(_, term): &&(TermKey, Term)| {
+            let rivals: Vec<&Term> = serving()
+                .map(|(_, other)| other)
+                .filter(|other| other.vocabulary == term.vocabulary)
+                .collect();
+            meant(text, &rivals).is_some_and(|meant| std::ptr::eq(meant, term))
+        };
+        Ok(serving().filter(is_meant).cloned().collect())
+    }
+
+    /// The one term for a heading, among the vocabularies that are `allowed`.
+    pub fn term_for(
+        &self,
+        field: &str,
+        text: &str,
+        allowed: impl Fn(&str) -> bool,
+    ) -> Result<Option<Term>> {
+        if !self.has_terms()? {
+            return Ok(None);
+        }
+        let labelled = self.terms_labelled(text)?;
+        let serving = labelled
+            .iter()
+            .map(|(_, term)| term)
+            .filter(|term| term.serves(field) && allowed(&term.vocabulary));
+        Ok(meant(text, &serving.collect::<Vec<_>>()).cloned())
+    }
+
+    /// A value that came with the name of its vocabulary is linked to no other.
+    pub(in crate::store) fn term_of(&self, value: &Value) -> Result<Option<Term>> {
+        let Some((field, text)) = value.headings().find(|(_, text)| *text == value.label()) else {
+            return Ok(None);
+        };
+        let stated = value.said(VOCABULARY);
+        self.term_for(field, text, |vocabulary| {
+            stated.is_none_or(|stated| stated.eq_ignore_ascii_case(vocabulary))
+        })
+    }
+
+    pub fn find_term_uri(&self, vocabulary: &str, uri: &str) -> Result<Option<TermKey>> {
+        self.db.value(
+            "SELECT key FROM term WHERE vocabulary = ? AND uri = ?",
+            [vocabulary, uri],
+        )
+    }
+
+    /// The terms with a label that has a word beginning so, the likeliest first.
+    pub fn find_terms(
+        &self,
+        text: &str,
+        vocabulary: Option<&str>,
+        most: usize,
+    ) -> Result<Vec<TermKey>> {
+        self.db.column(
+            "SELECT key FROM term JOIN term_label ON term = key
+             WHERE (instr(' ' || label_key, ' ' || ?1) OR uri = ?2) AND coalesce(?3, vocabulary) = vocabulary
+             GROUP BY key
+             ORDER BY min((label_key <> ?1) * 4 + (instr(label_key, ?1) <> 1) * 2 + (position > 0)), min(length(text)), key
+             LIMIT ?4",
+            params![label_key(text), text, vocabulary, most as i64],
+        )
+    }
+
+    /// The terms of a vocabulary that must be loaded, in the order of their labels.
+    pub fn require_vocabulary(&self, name: &str) -> Result<Vec<TermKey>> {
+        let sql = "SELECT key FROM term JOIN term_label ON term = key AND position = 0 WHERE vocabulary = ? ORDER BY label_key";
+        Some(self.db.column(sql, [name.to_lowercase()])?)
+            .filter(|keys| !keys.is_empty())
+            .ok_or_else(|| {
+                let problem = Problem::new(
+                    "unknown-vocabulary",
+                    format!("no vocabulary {} is loaded", quoted(name)),
+                );
+                problem
+                    .hint("`vracat vocab list` shows those that are")
+                    .into()
+            })
+    }
+
+    pub fn vocabularies(&self) -> Result<Vec<Vocabulary>> {
+        let sql = "SELECT vocabulary, sum(position = 0), sum(position > 0) FROM term JOIN term_label ON term = key GROUP BY 1";
+        self.db.rows(sql, [], |row| {
+            Ok(Vocabulary {
+                vocabulary: row.get(0)?,
+                terms: row.get(1)?,
+                variants: row.get(2)?,
+            })
+        })
+    }
+
+    pub fn has_vocabulary(&self, name: &str) -> Result<bool> {
+        Ok(self
+            .db
+            .value::<bool>("SELECT 1 FROM term WHERE vocabulary = ? LIMIT 1", [name])?
+            .is_some())
+    }
+
+    pub fn broader(&self, key: TermKey) -> Result<Vec<TermKey>> {
+        self.db.column(
+            "SELECT o.key FROM term t JOIN term_broader b ON b.term = t.key
+             JOIN term o ON o.vocabulary = t.vocabulary AND o.uri = b.broader WHERE t.key = ?1
+             UNION SELECT o.key FROM term t JOIN term_broader b ON b.term = t.key
+             CROSS JOIN term_label l ON l.label_key = b.broader
+             CROSS JOIN term o ON o.key = l.term AND o.vocabulary = t.vocabulary WHERE t.key = ?1 AND o.key <> ?1",
+            [key],
+        )
+    }
+
+    pub fn narrower(&self, key: TermKey) -> Result<Vec<TermKey>> {
+        self.db.column(
+            "SELECT DISTINCT o.key FROM term_broader b CROSS JOIN term o ON o.key = b.term
+             WHERE b.broader IN (SELECT uri FROM term WHERE key = ?1 UNION SELECT label_key FROM term_label WHERE term = ?1)
+                 AND o.vocabulary = (SELECT vocabulary FROM term WHERE key = ?1) AND o.key <> ?1",
+            [key],
+        )
+    }
+
+    /// The terms with this label, and all that are narrower than them.
+    pub(in crate::store) fn terms_under(&self, text: &str) -> Result<Vec<TermKey>> {
+        let mut keys: Vec<TermKey> = self
+            .terms_labelled(text)?
+            .iter()
+            .map(|(key, _)| *key)
+            .collect();
+        let mut seen: HashSet<TermKey> = keys.iter().copied().collect();
+        let mut done = 0;
+        while let Some(&key) = keys.get(done) {
+            keys.extend(
+                self.narrower(key)?
+                    .into_iter()
+                    .filter(|narrower| seen.insert(*narrower)),
+            );
+            done += 1;
+        }
+        Ok(keys)
+    }
+
+    /// The records that show a heading with one of these [`label_key`]s, whole or before a subdivision.
+    pub fn records_headed(&self, keys: &HashSet<String>) -> Result<Vec<Key>> {
+        let mut found = Vec::new();
+        let mut known: HashMap<String, bool> = HashMap::default();
+        let mut is_wanted = |text: &str| match known.get(text) {
+            Some(known) => *known,
+            None => {
+                let is = [Some(text), main_heading(text)]
+                    .into_iter()
+                    .flatten()
+                    .any(|text| keys.contains(&label_key(text)));
+                *known.entry(text.to_owned()).or_insert(is)
+            }
+        };
+        self.db
+            .each("SELECT record, lines FROM derived_headings", [], |row| {
+                if summary::lines(row.get_ref(1)?.as_str()?, Audience::Staff)
+                    .any(|(_, text)| is_wanted(text))
+                {
+                    found.push(row.get(0)?);
+                }
+                Ok(())
+            })?;
+        Ok(found)
+    }
+}

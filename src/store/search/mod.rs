@@ -1,0 +1,6 @@
+//! Compiles queries to SQL, and selects and counts the records that match.
+
+pub mod compile;
+pub mod facets;
+pub mod features;
+pub mod select;

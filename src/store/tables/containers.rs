@@ -1,0 +1,59 @@
+//! A container to and from its row.
+
+use rusqlite::params;
+
+use crate::error::Result;
+use crate::model::container::{ContainerKey, Label};
+use crate::model::location::Container;
+use crate::model::text::natural;
+use crate::store::database::connection::Db;
+
+pub fn load(db: &Db, key: ContainerKey) -> Result<Option<Container>> {
+    db.row(
+        "SELECT scope, parent, type, label, barcode, shelf FROM container WHERE key = ?",
+        [key],
+        |row| {
+            let name = Label {
+                kind: row.get(2)?,
+                label: row.get(3)?,
+            };
+            Ok(Container {
+                scope: row.get(0)?,
+                parent: row.get(1)?,
+                name,
+                barcode: row.get(4)?,
+                shelf: row.get(5)?,
+            })
+        },
+    )
+}
+
+/// Inserts under a new key, or writes the row that has or had this one.
+pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<ContainerKey> {
+    let Container {
+        scope,
+        parent,
+        name,
+        barcode,
+        shelf,
+    } = container;
+    db.run(
+        "INSERT INTO container (key, scope, parent, type, label, label_key, barcode, shelf)
+         VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
+         ON CONFLICT (key) DO UPDATE
+         SET scope = ?2, parent = ?3, type = ?4, label = ?5, label_key = ?6, barcode = ?7, shelf = ?8",
+        params![key, scope, parent, name.kind, name.label, natural(&name.label), barcode, shelf],
+    )?;
+    Ok(key.unwrap_or_else(|| ContainerKey(db.0.last_insert_rowid())))
+}
+
+pub fn delete(db: &Db, key: ContainerKey) -> Result<()> {
+    db.run("DELETE FROM container WHERE key = ?", [key])
+        .map(drop)
+}
+
+/// Whether a record or another container is in it.
+pub fn is_in_use(db: &Db, key: ContainerKey) -> Result<bool> {
+    let sql = "SELECT 1 FROM housing WHERE container = ?1 UNION ALL SELECT 1 FROM container WHERE parent = ?1";
+    Ok(db.value::<bool>(sql, [key])?.is_some())
+}

@@ -1,0 +1,7 @@
+//! Converts between model types and table rows.
+
+pub mod accounts;
+pub mod containers;
+pub mod observations;
+pub mod records;
+pub mod terms;

@@ -1,0 +1,216 @@
+//! A record to and from its rows.
+
+use std::sync::LazyLock;
+
+use rusqlite::params;
+use uuid::Uuid;
+
+use crate::error::Result;
+use crate::model::file::{Content, File, stem_of};
+use crate::model::record::{Key, Link, Record};
+use crate::model::text::{caseless, natural};
+use crate::model::value::{Details, Value, is_default};
+use crate::store::database::connection::{Db, Json};
+
+pub fn load(db: &Db, key: Key) -> Result<Option<Record>> {
+    let sql = "SELECT uuid, id, kind, of_key, made_from, parent, sequence, level, code, numbers_boxes, access,
+                      access_until, provisional, path, sha256, facts,
+                      EXISTS (SELECT 1 FROM link WHERE record = key), EXISTS (SELECT 1 FROM housing WHERE record = key)
+               FROM record LEFT JOIN file ON file.record = key WHERE key = ?";
+    let found = db.row(sql, [key], |row| {
+        let content = row
+            .get::<_, Option<String>>(14)?
+            .zip(row.get::<_, Option<Json<_>>>(15)?);
+        let content = content.map(|(sha256, Json(facts))| Box::new(Content { sha256, facts }));
+        let record = Record {
+            uuid: Uuid::from_bytes(row.get(0)?),
+            id: row.get(1)?,
+            kind: row.get(2)?,
+            of: row.get(3)?,
+            made_from: row.get(4)?,
+            parent: row.get(5)?,
+            sequence: row.get(6)?,
+            level: row.get(7)?,
+            code: row.get(8)?,
+            numbers_boxes: row.get(9)?,
+            access: row.get(10)?,
+            access_until: row.get(11)?,
+            provisional: row.get(12)?,
+            values: Vec::new(),
+            links: Vec::new(),
+            containers: Vec::new(),
+            file: row
+                .get::<_, Option<String>>(13)?
+                .map(|path| File { path, content }),
+        };
+        Ok((record, row.get(16)?, row.get(17)?))
+    })?;
+    let Some((mut record, is_linked, is_housed)) = found else {
+        return Ok(None);
+    };
+    record.values = load_values(db, key)?;
+    if is_linked {
+        let sql = "SELECT type, target FROM link WHERE record = ?";
+        record.links = db.rows(sql, [key], |row| {
+            Ok(Link {
+                relation: row.get(0)?,
+                target: row.get(1)?,
+            })
+        })?;
+        record.links.sort();
+    }
+    if is_housed {
+        record.containers = db.column(
+            "SELECT container FROM housing WHERE record = ? ORDER BY position",
+            [key],
+        )?;
+    }
+    Ok(Some(record))
+}
+
+fn load_values(db: &Db, key: Key) -> Result<Vec<Value>> {
+    let sql = "SELECT field, text, earliest, latest, staff_only, details FROM value WHERE record = ? ORDER BY position";
+    let mut values = db.rows(sql, [key], |row| {
+        Ok(Value {
+            field: row.get(0)?,
+            text: row.get(1)?,
+            earliest: row.get(2)?,
+            latest: row.get(3)?,
+            staff_only: row.get(4)?,
+            details: row
+                .get::<_, Option<Json<Details>>>(5)?
+                .map(|json| json.0)
+                .unwrap_or_default(),
+        })
+    })?;
+    // The field table's order may change between releases.
+    values.sort_by(|a, b| a.field.cmp(&b.field));
+    Ok(values)
+}
+
+/// Inserts under a new key, or under the one that the record had before it was deleted.
+pub fn insert(db: &Db, key: Option<Key>, record: &Record) -> Result<Key> {
+    let sql = "INSERT INTO record (key, uuid, id, id_folded, kind, of_key, of_kind, made_from, parent, sequence, level,
+                                   code, code_key, numbers_boxes, access, access_until, provisional)
+               VALUES (?1, ?2, ?3, ?4, ?5, ?6, (SELECT kind FROM record WHERE key = ?6), ?7, ?8, ?9, ?10,
+                       ?11, ?12, ?13, ?14, ?15, ?16)";
+    write_row(db, sql, key, record)?;
+    let key = Key(db.0.last_insert_rowid());
+    insert_parts(db, key, record)?;
+    Ok(key)
+}
+
+pub fn update(db: &Db, key: Key, record: &Record) -> Result<()> {
+    for sql in [
+        "DELETE FROM value WHERE record = ?",
+        "DELETE FROM link WHERE record = ?",
+        "DELETE FROM housing WHERE record = ?",
+        "DELETE FROM file WHERE record = ?",
+    ] {
+        db.run(sql, [key])?;
+    }
+    let sql = "UPDATE record SET uuid = ?2, id = ?3, id_folded = ?4, kind = ?5, of_key = ?6,
+                   of_kind = (SELECT kind FROM record WHERE key = ?6), made_from = ?7, parent = ?8, sequence = ?9,
+                   level = ?10, code = ?11, code_key = ?12, numbers_boxes = ?13, access = ?14, access_until = ?15,
+                   provisional = ?16
+               WHERE key = ?1";
+    write_row(db, sql, Some(key), record)?;
+    insert_parts(db, key, record)
+}
+
+pub fn delete(db: &Db, key: Key) -> Result<()> {
+    db.run("DELETE FROM record WHERE key = ?", [key]).map(drop)
+}
+
+fn write_row(db: &Db, sql: &str, key: Option<Key>, record: &Record) -> Result<usize> {
+    db.run(
+        sql,
+        params![
+            key,
+            record.uuid.as_bytes(),
+            record.id,
+            (!record.id.as_str().is_ascii()).then(|| record.id.folded()),
+            record.kind,
+            record.of,
+            record.made_from,
+            record.parent,
+            record.sequence,
+            record.level,
+            record.code,
+            record.code.as_deref().map(natural),
+            record.numbers_boxes,
+            record.access,
+            record.access_until,
+            record.provisional,
+        ],
+    )
+}
+
+fn insert_parts(db: &Db, key: Key, record: &Record) -> Result<()> {
+    insert_values(db, key, &record.values)?;
+    for link in &record.links {
+        db.run(
+            "INSERT INTO link VALUES (?, ?, ?)",
+            params![key, link.relation, link.target],
+        )?;
+    }
+    for (container, position) in record.containers.iter().zip(0_u32..) {
+        db.run(
+            "INSERT INTO housing VALUES (?, ?, ?)",
+            params![key, position, container],
+        )?;
+    }
+    if let Some(file) = &record.file {
+        let content = file.content.as_deref();
+        let (sha256, facts) = (
+            content.map(|content| &content.sha256),
+            content.map(|content| Json(&content.facts)),
+        );
+        db.run(
+            "INSERT INTO file (record, path, stem_key, sha256, facts) VALUES (?, ?, ?, ?, ?)",
+            params![
+                key,
+                file.path,
+                caseless(stem_of(file.name())),
+                sha256,
+                facts
+            ],
+        )?;
+    }
+    Ok(())
+}
+
+/// A statement for each count of values up to this, since one insert of many rows is much
+/// cheaper than many of one.
+const VALUES_AT_ONCE: usize = 24;
+
+static INSERT_VALUES: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let rows = |count| vec!["(?1,?,?,?,?,?,?,?)"; count].join(",");
+    (1..=VALUES_AT_ONCE)
+        .map(|count| format!("INSERT OR FAIL INTO value VALUES {}", rows(count)))
+        .collect()
+});
+
+fn insert_values(db: &Db, key: Key, values: &[Value]) -> Result<()> {
+    let mut positions = 0_u32..;
+    for chunk in values.chunks(VALUES_AT_ONCE) {
+        let mut statement = db.0.prepare_cached(&INSERT_VALUES[chunk.len() - 1])?;
+        statement.raw_bind_parameter(1, key)?;
+        for (value, first) in chunk.iter().zip((2_usize..).step_by(7)) {
+            statement.raw_bind_parameter(first, positions.next())?;
+            statement.raw_bind_parameter(first + 1, &value.field)?;
+            statement.raw_bind_parameter(first + 2, &value.text)?;
+            statement.raw_bind_parameter(first + 5, value.staff_only)?;
+            // A statement comes from the cache with NULL in every place.
+            if value.earliest.or(value.latest).is_some() {
+                statement.raw_bind_parameter(first + 3, value.earliest)?;
+                statement.raw_bind_parameter(first + 4, value.latest)?;
+            }
+            if !is_default(&value.details) {
+                statement.raw_bind_parameter(first + 6, Json(&value.details))?;
+            }
+        }
+        statement.raw_execute()?;
+    }
+    Ok(())
+}

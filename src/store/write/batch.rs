@@ -1,0 +1,349 @@
+//! A batch: one transaction, with its history and the refresh that ends it.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Deref;
+
+use rusqlite::params;
+
+use super::journal::{self, Entity};
+use crate::error::Result;
+use crate::model::container::{ContainerKey, Label};
+use crate::model::location::Container;
+use crate::model::record::{Audience, Key, Record};
+use crate::model::settings::Settings;
+use crate::model::term::{Term, TermKey};
+use crate::store::database::connection::{Db, now};
+use crate::store::derived::derive::{Deriver, last_derived};
+use crate::store::derived::refresh::{self, HeadStart};
+use crate::store::read::reader::Reader;
+use crate::store::tables::observations::{self, Observation};
+use crate::store::tables::{containers, records, terms};
+
+/// The triggers only refuse cycles, which one new row cannot close, yet they double the cost of
+/// an insert. So they rest during a run of this many creations, until the next change or deletion.
+const RUN_OF_CREATIONS: u64 = 256;
+
+/// Who is making a change, and with what command.
+#[derive(Clone, Debug)]
+pub struct Stamp {
+    pub who: String,
+    pub what: String,
+    /// The batch that this one goes on with.
+    pub part_of: Option<i64>,
+}
+
+impl Stamp {
+    /// A long command is cut short.
+    pub fn new(who: String, what: &str) -> Self {
+        Self {
+            who,
+            what: what.chars().take(500).collect(),
+            part_of: None,
+        }
+    }
+}
+
+/// Drops a thing's change row from a batch, if it has ended up as it began.
+type Forget = fn(&Reader, i64, i64) -> Result<()>;
+
+/// Dropping a batch rolls it back, which is all that a dry run is.
+pub struct Batch<'a> {
+    reader: Reader<'a>,
+    pub(in crate::store) number: i64,
+    created_in_a_row: u64,
+    /// The first of the latest creations. Their change rows are written together, before any other record's.
+    unnoted: Option<Key>,
+    was_empty: bool,
+    /// For the refresh's [`HeadStart`].
+    deriver: Option<Deriver>,
+    /// What may have ended up as it began, having been touched more than once.
+    retouched: BTreeMap<(&'static str, i64), Forget>,
+    /// What has lost a dependant or an occupant, and may now stand for nothing.
+    pub(in crate::store) left_records: BTreeSet<Key>,
+    pub(in crate::store) left_containers: BTreeSet<ContainerKey>,
+}
+
+impl<'a> Deref for Batch<'a> {
+    type Target = Reader<'a>;
+
+    fn deref(&self) -> &Reader<'a> {
+        &self.reader
+    }
+}
+
+impl<'a> Batch<'a> {
+    pub(in crate::store) fn begin(db: &'a Db, stamp: &Stamp) -> Result<Self> {
+        // A statement may keep a small journal of its own, which need never touch the disk.
+        let reader = Reader::begin(
+            db,
+            Audience::Staff,
+            "PRAGMA temp_store = MEMORY; BEGIN IMMEDIATE",
+        )?;
+        db.set_triggers(true)?;
+        db.run(
+            "INSERT INTO batch (at, who, what, part_of) VALUES (?, ?, ?, ?)",
+            params![now(), stamp.who, stamp.what, stamp.part_of],
+        )?;
+        Ok(Self {
+            reader,
+            number: db.0.last_insert_rowid(),
+            created_in_a_row: 0,
+            unnoted: None,
+            was_empty: last_derived(db)?.is_none(),
+            deriver: None,
+            retouched: BTreeMap::new(),
+            left_records: BTreeSet::new(),
+            left_containers: BTreeSet::new(),
+        })
+    }
+
+    pub fn create(&mut self, record: Record) -> Result<Key> {
+        self.created_in_a_row += 1;
+        if self.created_in_a_row == RUN_OF_CREATIONS {
+            self.db.set_triggers(false)?;
+        }
+        let key = records::insert(self.db, None, &record)?;
+        self.unnoted.get_or_insert(key);
+        self.ids.put(record.id.to_string(), key);
+        if record.code.is_some() {
+            self.codes.clear();
+        }
+        let record = self.records.put(key, record);
+        if std::mem::take(&mut self.was_empty) {
+            self.deriver = Some(Deriver::begin(self.db, &[])?);
+        }
+        if let Some(deriver) = &mut self.deriver {
+            deriver.add(&self.reader, key, &record, self.number)?;
+        }
+        Ok(key)
+    }
+
+    /// Changes a record in place.
+    pub fn change(&mut self, key: Key, change: impl FnOnce(&mut Record)) -> Result<()> {
+        let before = self.record(key)?;
+        let mut record = Record::clone(&before);
+        change(&mut record);
+        if record != *before {
+            self.note(key.0, Some(&*before))?;
+            self.note_departure(&before);
+            records::update(self.db, key, &record)?;
+            self.records.put(key, record);
+        }
+        Ok(())
+    }
+
+    /// Deletes a record with its links. What depends on it must be deleted in the same batch.
+    pub fn delete(&mut self, key: Key) -> Result<()> {
+        self.defer_keys()?;
+        for link in self.links_to(key)? {
+            self.change(link.target, |other| {
+                other.links.retain(|link| link.target != key)
+            })?;
+        }
+        let before = self.record(key)?;
+        self.note(key.0, Some(&*before))?;
+        self.note_departure(&before);
+        Record::erase(self, key.0)
+    }
+
+    /// The innermost of a line of containers, each of which is made if need be.
+    pub fn containers_for(
+        &mut self,
+        scope: Key,
+        labels: Vec<Label>,
+    ) -> Result<Option<ContainerKey>> {
+        let mut parent = None;
+        for name in labels {
+            parent = match self.find_container(scope, parent, &name)? {
+                None => Some(self.create_container(Container {
+                    scope,
+                    parent,
+                    name,
+                    barcode: None,
+                    shelf: None,
+                })?),
+                found => found,
+            };
+        }
+        Ok(parent)
+    }
+
+    fn create_container(&mut self, container: Container) -> Result<ContainerKey> {
+        let key = containers::put(self.db, None, &container)?;
+        self.note::<Container>(key.0, None)?;
+        self.containers.put(key, container);
+        Ok(key)
+    }
+
+    pub fn change_container(
+        &mut self,
+        key: ContainerKey,
+        change: impl FnOnce(&mut Container),
+    ) -> Result<()> {
+        let before = self.container(key)?;
+        let mut container = Container::clone(&before);
+        change(&mut container);
+        if container != *before {
+            self.note(key.0, Some(&*before))?;
+            self.left_containers.extend(before.parent);
+            self.left_records.insert(before.scope);
+            containers::put(self.db, Some(key), &container)?;
+            self.containers.put(key, container);
+        }
+        Ok(())
+    }
+
+    /// Stores a new term, or another state of an old one, and says whether that changed anything.
+    pub fn put_term(&mut self, key: Option<TermKey>, term: &Term) -> Result<bool> {
+        let before = key.map(|key| self.term(key)).transpose()?;
+        if before.as_ref() == Some(term) {
+            return Ok(false);
+        }
+        key.iter().try_for_each(|key| Term::erase(self, key.0))?;
+        let key = terms::insert(self.db, key, term)?;
+        self.forget_terms();
+        self.note(key.0, before.as_ref()).map(|()| true)
+    }
+
+    pub fn delete_term(&mut self, key: TermKey) -> Result<()> {
+        self.note(key.0, Some(&self.term(key)?))?;
+        Term::erase(self, key.0)
+    }
+
+    pub fn set_settings(&mut self, settings: &Settings) -> Result<()> {
+        self.note(Settings::KEY, Some(&self.settings()?))?;
+        self.retouch::<Settings>(Settings::KEY);
+        Settings::erase(self, Settings::KEY)?;
+        settings.restore(self, Settings::KEY)
+    }
+
+    /// Lets a dry run see what it has observed, which is rolled back with the rest.
+    pub fn observe(&mut self, observations: &[Observation]) -> Result<()> {
+        observations::store(self.db, observations)
+    }
+
+    /// Whether this batch created the record.
+    pub fn has_created(&self, key: Key) -> Result<bool> {
+        let sql = "SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = ? AND before IS NULL";
+        Ok(self.unnoted.is_some_and(|first| key >= first)
+            || self
+                .db
+                .value::<bool>(sql, params![self.number, key])?
+                .is_some())
+    }
+
+    /// Clears away what the changes have left empty, and runs the refresh. Returns the batch's
+    /// number, or `None` if it changed nothing and is not worth committing.
+    pub fn finish(&mut self) -> Result<Option<i64>> {
+        self.note_created()?;
+        self.clear_away()?;
+        let head_start = self.deriver.take().map(|deriver| HeadStart {
+            deriver,
+            retouched: self.retouched.keys().copied().collect(),
+        });
+        for ((_, key), forget) in std::mem::take(&mut self.retouched) {
+            forget(self, self.number, key)?;
+        }
+        let counted = self.db.run(
+            "UPDATE batch SET changes = (SELECT count(*) FROM change WHERE batch = ?1)
+             WHERE key = ?1 AND EXISTS (SELECT 1 FROM change WHERE batch = ?1)",
+            [self.number],
+        )?;
+        if counted == 0 {
+            return Ok(None);
+        }
+        refresh::run(self, self.number, head_start)?;
+        // A harvester who came while it ran has not seen it, so it is dated by its end.
+        self.db.run(
+            "UPDATE batch SET at = ? WHERE key = ?",
+            params![now(), self.number],
+        )?;
+        Ok(Some(self.number))
+    }
+
+    /// Ends a finished batch, and makes it permanent if it is worth keeping.
+    pub fn commit_if(self, keep: bool) -> Result<()> {
+        Ok(self
+            .db
+            .0
+            .execute_batch(if keep { "COMMIT" } else { "ROLLBACK" })?)
+    }
+
+    /// An empty container is not kept, nor a record that the program made only to hold others.
+    fn clear_away(&mut self) -> Result<()> {
+        loop {
+            if let Some(key) = self.left_containers.pop_last() {
+                self.delete_container_if_empty(key)?;
+            } else if let Some(key) = self.left_records.pop_last() {
+                let is_scaffolding = self
+                    .record_if_any(key)?
+                    .is_some_and(|record| record.is_scaffolding());
+                if is_scaffolding
+                    && self.dependants(key, 1)?.is_empty()
+                    && self.links(key)?.is_empty()
+                {
+                    self.delete(key)?;
+                }
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    pub(in crate::store) fn delete_container_if_empty(&mut self, key: ContainerKey) -> Result<()> {
+        if let Some(before) = self.container_if_any(key)?
+            && !containers::is_in_use(self.db, key)?
+        {
+            self.note(key.0, Some(&*before))?;
+            self.left_containers.extend(before.parent);
+            self.left_records.insert(before.scope);
+            Container::erase(self, key.0)?;
+        }
+        Ok(())
+    }
+
+    fn note_departure(&mut self, before: &Record) {
+        self.left_containers.extend(&before.containers);
+        self.left_records.extend(
+            [before.of, before.made_from, before.parent]
+                .into_iter()
+                .flatten(),
+        );
+    }
+
+    fn note_created(&mut self) -> Result<()> {
+        self.unnoted.take().map_or(Ok(()), |first| {
+            journal::note_created(self.db, self.number, first)
+        })
+    }
+
+    pub(in crate::store) fn note<T: Entity>(&mut self, key: i64, before: Option<&T>) -> Result<()> {
+        if T::NAME == Record::NAME {
+            self.note_created()?;
+        }
+        if !journal::note(self.db, self.number, key, before)? {
+            self.retouch::<T>(key);
+        }
+        if before.is_some() {
+            self.forget_lookups();
+            if std::mem::take(&mut self.created_in_a_row) >= RUN_OF_CREATIONS {
+                self.db.set_triggers(true)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(in crate::store) fn retouch<T: Entity>(&mut self, key: i64) {
+        self.retouched
+            .insert((T::NAME, key), journal::forget_if_unchanged::<T>);
+    }
+
+    /// Lets links dangle until the commit, which then checks them all.
+    pub(in crate::store) fn defer_keys(&self) -> Result<()> {
+        // Setting it again would throw away every prepared statement.
+        if self.db.value("PRAGMA defer_foreign_keys", [])? != Some(true) {
+            self.db.0.execute_batch("PRAGMA defer_foreign_keys = ON")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,5 @@
+//! Batches: the transactions that change the catalog, with their history and undo.
+
+pub mod batch;
+pub mod journal;
+pub mod undo;

@@ -1,0 +1,160 @@
+//! Changes a heading in every record that has it, and in the vocabularies, as one batch.
+
+use crate::error::{Problem, Result};
+use crate::model::record::Record;
+use crate::model::selector::Selector;
+use crate::model::term::{Term, TermKey, label_key, main_heading};
+use crate::model::text::{one_line, quoted, tidy};
+use crate::model::value::{Part, Value};
+use crate::store::{Batch, Catalog};
+use crate::tasks::report::Report;
+use crate::tasks::write::transaction::{Listing, Writing};
+
+pub struct Mending<'a> {
+    pub old: &'a str,
+    pub new: &'a str,
+    /// Only in this field. The vocabularies are then left alone.
+    pub field: Option<Selector>,
+    /// Whether the old term is to become a variant of the new, where both are terms.
+    pub merges: bool,
+}
+
+pub fn mend(writing: &Writing, mending: &Mending) -> Result<Report> {
+    let (old, new) = (tidy(mending.old), one_line(&tidy(mending.new)));
+    writing.batch(
+        &mut Catalog::open(&writing.catalog)?,
+        Listing::Always,
+        |batch, report| {
+            if new.is_empty() {
+                let problem = Problem::new("usage", "a heading cannot be empty");
+                return Err(problem
+                    .hint("to clear a field, use `vracat edit --where QUERY FIELD=`")
+                    .into());
+            }
+            let key = label_key(&old);
+            let reword = |field: &str, text: &str| match main_heading(text)
+                .filter(|main| label_key(main) == key)
+            {
+                _ if mending
+                    .field
+                    .as_ref()
+                    .is_some_and(|only| !only.covers(field)) =>
+                {
+                    None
+                }
+                _ if label_key(text) == key => Some(new.clone()),
+                main => main.map(|main| text.replacen(main, &new, 1)),
+            };
+            let records = batch.records_headed(&[key.clone()].into_iter().collect())?;
+            for &key in &records {
+                let mut record = Record::clone(&*batch.record(key)?);
+                if mend_values(&mut record.values, reword) {
+                    batch.change(key, |stored| *stored = record)?;
+                    report.updated += 1;
+                }
+            }
+            let is_term = mending.field.is_none() && mend_terms(batch, &old, &new, mending.merges)?;
+            if records.is_empty() && !is_term {
+                let problem = Problem::new(
+                    "unknown-heading",
+                    format!(
+                        "no record and no vocabulary has the heading {}",
+                        quoted(&old)
+                    ),
+                );
+                return Err(problem
+                    .hint("`vracat search --facet subject` lists the subjects in use")
+                    .into());
+            }
+            Ok(())
+        },
+    )
+}
+
+/// A record that had both headings is left with one.
+fn mend_values(values: &mut Vec<Value>, reword: impl Fn(&str, &str) -> Option<String>) -> bool {
+    let before = values.clone();
+    for (value, was) in values.iter_mut().zip(&before) {
+        for (field, old, new) in was
+            .headings()
+            .filter_map(|(field, text)| Some((field, text, reword(field, text)?)))
+        {
+            match field {
+                "creator.role" => value.set_part(Part::Role, &new),
+                "creator.corporate" => value.set_part(Part::Corporate, &new),
+                _ => value.text.clone_from(&new),
+            }
+            if label_key(old) != label_key(&new) {
+                value.forget_authority();
+            }
+        }
+    }
+    if *values == before {
+        return false;
+    }
+    for value in std::mem::take(values) {
+        values.extend((!values.contains(&value)).then_some(value));
+    }
+    true
+}
+
+/// Returns whether `old` was the preferred label of any term.
+fn mend_terms(batch: &mut Batch, old: &str, new: &str, merges: bool) -> Result<bool> {
+    let preferring = |batch: &Batch, text: &str| -> Result<Vec<(TermKey, Term)>> {
+        Ok(batch
+            .terms_labelled(text)?
+            .iter()
+            .filter(|(_, term)| term.is_preferred(text))
+            .cloned()
+            .collect())
+    };
+    let (olds, heirs) = (preferring(batch, old)?, preferring(batch, new)?);
+    for (key, mut term) in olds.iter().cloned() {
+        match heirs
+            .iter()
+            .find(|(other, heir)| *other != key && heir.vocabulary == term.vocabulary)
+        {
+            Some((heir_key, _)) if merges => {
+                let mut heir = batch.term(*heir_key)?;
+                for narrower in batch
+                    .narrower(key)?
+                    .into_iter()
+                    .filter(|narrower| narrower != heir_key)
+                {
+                    let mut child = batch.term(narrower)?;
+                    child.absorb(&Term {
+                        broader: vec![label_key(&heir.label)],
+                        ..Term::default()
+                    });
+                    batch.put_term(Some(narrower), &child)?;
+                }
+                heir.absorb(&Term {
+                    broader: Vec::new(),
+                    ..term
+                });
+                batch.delete_term(key)?;
+                batch.put_term(Some(*heir_key), &heir)?;
+            }
+            // A published term keeps its publisher's label, which its URI vouches for.
+            None if term.uri.is_none() => {
+                term.prefer(new);
+                batch.put_term(Some(key), &term)?;
+            }
+            _ => {}
+        }
+    }
+    Ok(!olds.is_empty())
+}
+
+/// Takes a vocabulary out. The records keep their texts.
+pub fn remove(writing: &Writing, name: &str) -> Result<Report> {
+    writing.batch(
+        &mut Catalog::open(&writing.catalog)?,
+        Listing::InDryRun,
+        |batch, report| {
+            let keys = batch.require_vocabulary(name)?;
+            report.deleted = keys.len() as u64;
+            keys.into_iter().try_for_each(|key| batch.delete_term(key))
+        },
+    )
+}

@@ -1,0 +1,81 @@
+//! The frame around every change: open the catalog, begin a batch, and keep it or roll it back.
+
+use std::path::PathBuf;
+
+use crate::error::Result;
+use crate::store::{Batch, Catalog, Stamp};
+use crate::tasks::report::Report;
+
+/// A dry run lists the changes to this many records.
+pub const MOST_CHANGES_LISTED: usize = 10_000;
+
+#[derive(Clone, Debug)]
+pub struct Writing {
+    pub catalog: PathBuf,
+    pub stamp: Stamp,
+    pub dry_run: bool,
+}
+
+/// Which changes a report lists.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Listing {
+    Always,
+    InDryRun,
+}
+
+impl Writing {
+    /// Runs `work` in one batch. A dry run is the same work, rolled back; so is a refusal.
+    pub fn batch(
+        &self,
+        catalog: &mut Catalog,
+        listing: Listing,
+        work: impl FnOnce(&mut Batch, &mut Report) -> Result<()>,
+    ) -> Result<Report> {
+        let mut report = Report::default();
+        self.part(catalog, &mut report, listing, work)?;
+        report.close();
+        Ok(report)
+    }
+
+    /// The same, going on with whatever batch the report already has.
+    pub fn part(
+        &self,
+        catalog: &mut Catalog,
+        report: &mut Report,
+        listing: Listing,
+        work: impl FnOnce(&mut Batch, &mut Report) -> Result<()>,
+    ) -> Result<()> {
+        report.dry_run = self.dry_run;
+        let mut batch = catalog.write(&Stamp {
+            part_of: report.batch,
+            ..self.stamp.clone()
+        })?;
+        if let Err(error) = work(&mut batch, report) {
+            report.errors.push(error.into_refusal()?);
+            report.refused = true;
+        }
+        if report.refused {
+            (
+                report.created,
+                report.updated,
+                report.unchanged,
+                report.deleted,
+                report.id,
+            ) = (0, 0, 0, 0, None);
+            return Ok(());
+        }
+        let number = batch.finish()?;
+        if let Some(number) = number.filter(|_| self.dry_run || listing == Listing::Always) {
+            report.changes = batch.changes(number, MOST_CHANGES_LISTED)?;
+        }
+        if self.dry_run {
+            return Ok(());
+        }
+        report.batch = report.batch.or(number);
+        batch.commit_if(number.is_some())?;
+        if number.is_some() || report.errors.is_empty() {
+            report.started_catalog |= catalog.save_new()?;
+        }
+        Ok(())
+    }
+}

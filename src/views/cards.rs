@@ -1,0 +1,152 @@
+//! Records in brief, and long lists cut into pages.
+
+use foldhash::HashSet;
+
+use super::originals::holders;
+use crate::error::Result;
+use crate::model::location::Place;
+use crate::model::record::{Audience, Key, Kind};
+use crate::model::text::{capitalised, one_line};
+use crate::pages::site::view::{Card, Originals, Paged};
+use crate::store::Reader;
+
+/// It fills rows of two, three, four and six.
+pub const CARDS_ON_A_PAGE: usize = 48;
+
+pub fn card(reader: &Reader, key: Key) -> Result<Card> {
+    let record = reader.record(key)?;
+    let [
+        mut title,
+        mut nature,
+        mut creator,
+        mut date,
+        mut description,
+    ] = [const { String::new() }; 5];
+    reader.each_value(&record, |value, _| {
+        let slot = match value.field.name() {
+            _ if !value.is_public() && reader.audience() == Audience::Public => return Ok(()),
+            "title" => &mut title,
+            "type" => &mut nature,
+            "creator" if !record.is_digital() => &mut creator,
+            "description" | "description.abstract" | "description.scope" => &mut description,
+            _ if value.field.is_dating() => &mut date,
+            _ => return Ok(()),
+        };
+        // A scan's own date is that of the scanning, so the date that it inherits is the better one.
+        if slot.is_empty() || (record.is_digital() && value.field.name() == "date") {
+            value.label().clone_into(slot);
+        }
+        Ok(())
+    })?;
+    if record.kind == Kind::Collection {
+        nature = capitalised(
+            &record
+                .level
+                .as_deref()
+                .unwrap_or("collection")
+                .replace('_', "-"),
+        );
+    } else if record.is_digital() {
+        "Scan".clone_into(&mut nature);
+    } else if nature.is_empty() {
+        record.kind.label().clone_into(&mut nature);
+    }
+    let file = record
+        .file
+        .as_ref()
+        .filter(|_| reader.audience() == Audience::Staff)
+        .map(|file| file.name());
+    let id = if record.id.is_made() {
+        file.unwrap_or_default()
+    } else {
+        record.id.as_str()
+    };
+    let known_as = || match &record.code {
+        Some(code) => format!("{nature} {code}"),
+        None if id.is_empty() => "Untitled".to_owned(),
+        None => id.to_owned(),
+    };
+    Ok(Card {
+        uuid: record.uuid,
+        id: id.to_owned(),
+        kind: record.kind,
+        title: if title.is_empty() {
+            known_as()
+        } else {
+            one_line(&title)
+        },
+        place: reader
+            .places(&record)?
+            .iter()
+            .map(Place::describe_containers)
+            .collect::<Vec<_>>()
+            .join("; "),
+        cover: reader.cover(key)?.map(|scan| scan.uuid),
+        is_public: reader.is_public(key)?,
+        nature,
+        date,
+        creator,
+        description,
+    })
+}
+
+pub fn cards(reader: &Reader, keys: &[Key]) -> Result<Vec<Card>> {
+    keys.iter().map(|key| card(reader, *key)).collect()
+}
+
+/// A page past the end is the last.
+pub fn page_of<T, U>(
+    all: &[T],
+    page: usize,
+    size: usize,
+    each: impl FnMut(&T) -> Result<U>,
+) -> Result<Paged<U>> {
+    let pages = all.len().div_ceil(size).max(1);
+    let page = page.clamp(1, pages);
+    Ok(Paged {
+        items: all
+            .iter()
+            .skip((page - 1) * size)
+            .take(size)
+            .map(each)
+            .collect::<Result<_>>()?,
+        page,
+        pages,
+    })
+}
+
+pub fn page_of_cards(reader: &Reader, keys: &[Key], page: usize) -> Result<Paged<Card>> {
+    page_of(keys, page, CARDS_ON_A_PAGE, |key| card(reader, *key))
+}
+
+/// Each record once, with a scan replaced by what it shows.
+pub fn without_scans(reader: &Reader, keys: Vec<Key>) -> Result<Vec<Key>> {
+    let (mut kept, mut seen) = (Vec::new(), HashSet::default());
+    for key in keys {
+        let record = reader.record(key)?;
+        kept.extend(
+            Some(record.of.filter(|_| record.is_digital()).unwrap_or(key))
+                .filter(|key| seen.insert(*key)),
+        );
+    }
+    Ok(kept)
+}
+
+pub fn originals(reader: &Reader, key: Key) -> Result<Originals> {
+    const MOST: usize = 12;
+    let (holders, mut places) = (holders(reader, key)?, Vec::new());
+    for (container, _) in holders.containers(reader)? {
+        if places.len() < MOST && !places.iter().any(|(own, _)| *own == container) {
+            places.extend(
+                reader
+                    .may_see_container(container)?
+                    .then_some((container, reader.place(container)?.describe())),
+            );
+        }
+    }
+    // Whoever asks for a Work is asking for its physical Images, and there is nothing to doubt.
+    Ok(Originals {
+        places,
+        certain: holders.certain || reader.record(key)?.kind != Kind::Image,
+    })
+}

@@ -1,0 +1,344 @@
+//! Gathers the rows of the printed reports.
+
+use std::collections::BTreeMap;
+
+use foldhash::{HashMap, HashSet};
+
+use super::originals::{holders, is_original, scans_of};
+use super::selection::in_shelf_order;
+use crate::error::{Problem, Result};
+use crate::model::container::{ContainerKey, SHELF};
+use crate::model::entry::Entry;
+use crate::model::location::{Place, Unit, path};
+use crate::model::record::{Key, Kind};
+use crate::model::text::{grouped, natural, one_line};
+use crate::pages::printout::{Contact, Headway, Pull, Sticker};
+use crate::store::{Catalog, Reader};
+use crate::tasks::previews::{Previews, THUMBNAIL};
+
+/// Each picture is held in the page itself, so that it can be sent or kept as one file.
+const MOST_PICTURES: usize = 2_000;
+
+fn title(entry: &Entry) -> String {
+    one_line(entry.title().unwrap_or_default())
+}
+
+/// The title of the nearest collection that has one.
+fn name_of(units: &[Unit]) -> String {
+    units
+        .iter()
+        .rev()
+        .filter(|unit| !unit.provisional)
+        .find_map(|unit| unit.title.as_deref())
+        .map(one_line)
+        .unwrap_or_default()
+}
+
+/// The outermost container, and those inside it.
+fn box_and_folder(place: &Place) -> (String, String) {
+    let mut names = place
+        .containers
+        .iter()
+        .map(|container| container.name.describe());
+    (
+        names.next().unwrap_or_default(),
+        names.collect::<Vec<_>>().join(", "),
+    )
+}
+
+/// Each original once for each place that it is in, as one walks the stacks; then what cannot be found.
+pub fn pull_list(reader: &Reader, keys: &[Key]) -> Result<Vec<Pull>> {
+    let mut wanted: HashMap<(ContainerKey, Key), (bool, Vec<String>)> = HashMap::default();
+    let mut lost = Vec::new();
+    for &key in keys {
+        let (record, holders) = (reader.record(key)?, holders(reader, key)?);
+        // Whoever asks for a Work is asking for its physical Images, and there is nothing to doubt.
+        let is_certain = holders.certain || record.kind != Kind::Image;
+        for (container, holder) in holders.containers(reader)? {
+            let (certain, asked) = wanted.entry((container, holder)).or_default();
+            *certain |= is_certain;
+            asked.extend((holder != key).then(|| record.id.to_string()));
+        }
+        if holders.keys.is_empty() && record.kind != Kind::Collection {
+            lost.push(Pull {
+                id: record.id.to_string(),
+                title: title(&reader.entry(key)?),
+                ..Pull::default()
+            });
+        }
+    }
+    let mut rows = Vec::new();
+    for ((container, key), (certain, asked)) in wanted {
+        let (place, entry) = (reader.place(container)?, reader.entry(key)?);
+        let (box_label, folder) = box_and_folder(&place);
+        let pull = Pull {
+            shelf: place
+                .shelf()
+                .or(place.label(SHELF))
+                .unwrap_or_default()
+                .to_owned(),
+            collection: place.path().unwrap_or_default(),
+            collection_title: name_of(&place.scope),
+            barcode: place
+                .containers
+                .first()
+                .and_then(|container| container.barcode.clone())
+                .unwrap_or_default(),
+            id: entry.record.id.to_string(),
+            title: title(&entry),
+            kind: entry.text("type").unwrap_or_default().to_owned(),
+            restricted: !entry.public && !entry.record.provisional,
+            asked_for: asked.join(", "),
+            box_label,
+            folder,
+            certain,
+        };
+        rows.push(((place.walking_order(), natural(&pull.id)), pull));
+    }
+    rows.sort_by(|a, b| a.0.cmp(&b.0));
+    Ok(rows.into_iter().map(|(_, pull)| pull).chain(lost).collect())
+}
+
+/// A label for each container that holds any of the records: a box, and then its folders.
+pub fn labels(reader: &Reader, keys: &[Key]) -> Result<Vec<Sticker>> {
+    let mut containers = HashSet::default();
+    for &key in keys {
+        for (innermost, _) in holders(reader, key)?.containers(reader)? {
+            let mut next = Some(innermost);
+            while let Some(key) = next.filter(|key| containers.insert(*key)) {
+                next = reader.container(key)?.parent;
+            }
+        }
+    }
+    let repository = reader
+        .settings()?
+        .get("repository")
+        .unwrap_or_default()
+        .to_owned();
+    let mut rows = Vec::new();
+    for key in containers {
+        let place = reader.place(key)?;
+        let Some(own) = place.containers.last().filter(|own| own.name.kind != SHELF) else {
+            continue;
+        };
+        // A numbered folder is known by the title of the one thing that it holds.
+        let contents = match reader.housed_in(key)?[..] {
+            [only] if place.containers.len() > 1 => title(&reader.entry(only)?),
+            _ => String::new(),
+        };
+        let (box_label, folder) = box_and_folder(&place);
+        let sticker = Sticker {
+            repository: repository.clone(),
+            collection: place.path().unwrap_or_default(),
+            collection_title: name_of(&place.scope),
+            code: own.barcode.clone().unwrap_or_else(|| place.address()),
+            barcode: own.barcode.clone().unwrap_or_default(),
+            box_label,
+            folder,
+            contents,
+        };
+        rows.push((place.walking_order(), sticker));
+    }
+    rows.sort_by(|a, b| a.0.cmp(&b.0));
+    Ok(rows.into_iter().map(|(_, sticker)| sticker).collect())
+}
+
+/// The scans among the records and of them, in shelf order, without access copies.
+pub fn contact_sheet(
+    catalog: &Catalog,
+    reader: &Reader,
+    keys: &[Key],
+    with_pictures: bool,
+) -> Result<Vec<Contact>> {
+    let (mut scans, mut seen) = (Vec::new(), HashSet::default());
+    for &key in keys {
+        for scan in if reader.record(key)?.is_digital() {
+            vec![key]
+        } else {
+            scans_of(reader, key)?
+        } {
+            scans.extend((seen.insert(scan) && reader.is_master(scan)?).then_some(scan));
+        }
+    }
+    if with_pictures && scans.len() > MOST_PICTURES {
+        let message = format!(
+            "{} scans are more than the {} that one contact sheet can hold",
+            grouped(scans.len() as u64),
+            grouped(MOST_PICTURES as u64)
+        );
+        return Err(Problem::new("too-many-pictures", message)
+            .hint("print a series or a box at a time, with --in and --box")
+            .into());
+    }
+    let previews = Previews::of(catalog);
+    let contact = |key: Key| {
+        let (record, entry, holders) = (
+            reader.record(key)?,
+            reader.entry(key)?,
+            holders(reader, key)?,
+        );
+        let place = holders
+            .containers(reader)?
+            .first()
+            .map(|(container, _)| reader.place(*container))
+            .transpose()?;
+        let pictures = previews.of_scan(&record).filter(|_| with_pictures);
+        let picture = pictures.and_then(|pictures| pictures.jpeg(0, THUMBNAIL).ok());
+        let (box_label, folder) = place.as_ref().map(box_and_folder).unwrap_or_default();
+        let facts = record.content().map(|content| &content.facts);
+        Ok(Contact {
+            place: [place.as_ref().and_then(Place::path), Some(box_label)]
+                .into_iter()
+                .flatten()
+                .collect::<Vec<_>>()
+                .join(", "),
+            folder: if holders.certain || place.is_none() {
+                folder
+            } else {
+                format!("Probably {folder}").trim().to_owned()
+            },
+            id: record.id.to_string(),
+            title: title(&entry),
+            file: entry
+                .record
+                .file
+                .as_ref()
+                .map(|file| file.name().to_owned())
+                .unwrap_or_default(),
+            pixels: facts
+                .map(|facts| format!("{} x {}", facts.upright().0, facts.upright().1))
+                .unwrap_or_default(),
+            resolution: entry
+                .text("measurements.resolution")
+                .unwrap_or_default()
+                .to_owned(),
+            status: entry.file_status(),
+            picture,
+        })
+    };
+    in_shelf_order(reader, scans)?
+        .into_iter()
+        .map(contact)
+        .collect()
+}
+
+/// For each series and box, how many of its items have been scanned.
+///
+/// An item is a physical thing, or a folder described as a whole. A scan that carries its own box
+/// stands for an original that has no record, which is counted once for all its pages.
+pub fn progress(reader: &Reader, keys: &[Key]) -> Result<Vec<Headway>> {
+    let mut rows: BTreeMap<(bool, String, bool, String), Headway> = BTreeMap::new();
+    let mut unrecorded = HashSet::default();
+    for &key in keys {
+        let (record, holders) = (reader.record(key)?, holders(reader, key)?);
+        let container = holders
+            .containers(reader)?
+            .first()
+            .map(|(container, _)| *container)
+            .filter(|_| holders.certain);
+        let is_item = match record.kind {
+            Kind::Collection => !record.containers.is_empty() && !reader.has_children(key)?,
+            Kind::Image if record.is_digital() => {
+                let has_no_record = record.made_from.is_none()
+                    && record
+                        .of
+                        .map(|of| reader.record(of))
+                        .transpose()?
+                        .is_some_and(|of| of.containers.is_empty());
+                !record.containers.is_empty()
+                    && has_no_record
+                    && unrecorded.insert((record.of, container))
+            }
+            _ => container.is_some() || is_original(reader, key, &record)?,
+        };
+        if !is_item {
+            continue;
+        }
+        let mut units = reader.units(reader.collection_of(key)?)?;
+        let place = container
+            .map(|container| reader.place(container))
+            .transpose()?;
+        let series = units
+            .iter()
+            .position(|unit| unit.level.as_deref() == Some("series"));
+        let numbering = place.as_ref().map_or(1, |place| place.scope.len());
+        units.truncate(series.map_or(
+            numbering.max(units.iter().filter(|unit| unit.is_coded_level()).count()),
+            |at| at + 1,
+        ));
+        let (series, box_label) = (
+            path(&units),
+            place
+                .as_ref()
+                .map(|place| box_and_folder(place).0)
+                .unwrap_or_default(),
+        );
+        let order = (
+            series.is_empty(),
+            natural(&series),
+            box_label.is_empty(),
+            natural(&box_label),
+        );
+        let row = rows.entry(order).or_insert_with(|| Headway {
+            series,
+            series_title: name_of(&units),
+            box_label,
+            ..Headway::default()
+        });
+        row.items += 1;
+        *match state(reader, key)? {
+            State::Scanned => &mut row.scanned,
+            State::Awaited => &mut row.awaited,
+            State::Probable => &mut row.probably_scanned,
+            State::Waiting => &mut row.remaining,
+        } += 1;
+    }
+    Ok(rows.into_values().collect())
+}
+
+enum State {
+    Scanned,
+    /// A scan is recorded, but its file has not arrived.
+    Awaited,
+    /// Its Work has a scan that names no source.
+    Probable,
+    Waiting,
+}
+
+fn state(reader: &Reader, item: Key) -> Result<State> {
+    let record = reader.record(item)?;
+    let scans = if record.is_digital() {
+        vec![item]
+    } else {
+        scans_of(reader, item)?
+    };
+    let mut found = State::Waiting;
+    for scan in scans {
+        if reader.record(scan)?.content().is_some() {
+            return Ok(State::Scanned);
+        }
+        found = State::Awaited;
+    }
+    for other in record
+        .image_of()
+        .filter(|_| matches!(found, State::Waiting))
+        .map(|of| reader.members(of))
+        .transpose()?
+        .unwrap_or_default()
+    {
+        let scan = reader.record(other)?;
+        if scan.is_digital()
+            && scan.made_from.is_none()
+            && holders(reader, other)?.keys.contains(&item)
+        {
+            // With nothing else that it could be made from, there is no doubt worth a column.
+            found = match (holders(reader, other)?.keys.len(), scan.content()) {
+                (1, Some(_)) => return Ok(State::Scanned),
+                (1, None) => State::Awaited,
+                (_, Some(_)) => State::Probable,
+                (_, None) => found,
+            };
+        }
+    }
+    Ok(found)
+}
