@@ -245,8 +245,9 @@ fn describe(input: &Input) {
                 "VRA Core 4"
             };
             return say(format_args!(
-                "{}: {standard}; {}.",
+                "{}: {standard} in {}; {}.",
                 xml.path.display(),
+                xml.encoding_name,
                 counted(input.rows(), "record")
             ));
         }

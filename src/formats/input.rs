@@ -19,6 +19,8 @@ pub enum Input {
 pub struct Xml {
     pub path: PathBuf,
     pub standard: Standard,
+    /// The name of the encoding that it is read in.
+    pub encoding_name: &'static str,
     /// The line on which each record begins. Its origins count records, since several may share a line.
     pub lines: Vec<u32>,
     warnings: Vec<Problem>,
@@ -44,6 +46,7 @@ impl Input {
         let encoding = overrides.encoding.as_deref();
         let document = Document::open(path, encoding)?;
         let root = document.root.name.clone();
+        let encoding_name = document.encoding_name;
         let (standard, lines, warnings) = if root.eq_ignore_ascii_case("ead") {
             let (ead, warnings) = Ead::open(document, path)?;
             let lines: Vec<u32> = ead.drafts.iter().map(|(line, _)| *line).collect();
@@ -69,6 +72,7 @@ impl Input {
             Xml {
                 path: path.to_owned(),
                 standard,
+                encoding_name,
                 lines,
                 warnings,
                 constants: constants.to_vec(),

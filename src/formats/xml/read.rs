@@ -161,6 +161,7 @@ pub struct Document {
     at: Position,
     /// Without its content.
     pub root: Node,
+    pub encoding_name: &'static str,
     pub warnings: Vec<Problem>,
 }
 
@@ -186,6 +187,7 @@ impl Document {
             expanded: 0,
             at: Position { line: 1, column: 1 },
             root: Node::default(),
+            encoding_name: encoding::describe(encoding),
             warnings,
         };
         document.root = document
