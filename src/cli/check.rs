@@ -9,7 +9,7 @@ use super::terminal::say;
 use crate::error::Result;
 use crate::model::text::{counted, listed};
 use crate::store::paths::Base;
-use crate::tasks::check;
+use crate::views::check;
 use crate::views::profile::House;
 
 #[derive(Args)]

@@ -22,6 +22,7 @@ use crate::model::text::counted;
 use crate::pages::labels::{STOCKS, Stock, labels};
 use crate::pages::reports::{self, Heading};
 use crate::store::{Reader, Selection};
+use crate::tasks::previews::{Previews, THUMBNAIL};
 use crate::tasks::{list, trace};
 use crate::views::printouts;
 use crate::views::selection::with_contents;
@@ -102,11 +103,12 @@ impl Report {
                 reports::progress(&heading, rows)
             }),
             Kind::ContactSheet => {
+                let previews = Previews::of(&catalog);
                 let rows = printouts::contact_sheet(
-                    &catalog,
                     &reader,
                     &keys,
                     !context.json && self.format() == Format::Html,
+                    |scan| previews.of_scan(scan)?.jpeg(0, THUMBNAIL).ok(),
                 )?;
                 self.write(context, &rows, |rows| {
                     reports::contact_sheet(&heading, rows)

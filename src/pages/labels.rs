@@ -3,7 +3,8 @@
 use maud::{Markup, html};
 use qrcode::{Color, QrCode};
 
-use super::printout::{Sticker, document};
+use super::printout::document;
+use crate::views::printouts::Sticker;
 
 /// A sheet of labels. Lengths are in millimetres.
 pub struct Stock {

@@ -4,9 +4,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use maud::{Markup, html};
 
-use super::printout::{Contact, Headway, Pull, document};
+use super::printout::document;
 use crate::model::settings::Settings;
 use crate::model::text::{counted, grouped};
+use crate::views::printouts::{Contact, Headway, Pull, total};
 
 /// What stands beneath a report's title.
 pub struct Heading {
@@ -121,17 +122,6 @@ pub fn contact_sheet(heading: &Heading, rows: &[Contact]) -> Markup {
         counted(rows.len() as u64, "scan"),
         body,
     )
-}
-
-pub fn total(rows: &[Headway]) -> Headway {
-    rows.iter().fold(Headway::default(), |sum, row| Headway {
-        items: sum.items + row.items,
-        scanned: sum.scanned + row.scanned,
-        probably_scanned: sum.probably_scanned + row.probably_scanned,
-        awaited: sum.awaited + row.awaited,
-        remaining: sum.remaining + row.remaining,
-        ..sum
-    })
 }
 
 pub fn progress(heading: &Heading, rows: &[Headway]) -> Markup {

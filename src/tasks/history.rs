@@ -4,8 +4,8 @@ use super::report::Report;
 use super::write::transaction::{Listing, Writing};
 use crate::error::{Problem, Result};
 use crate::model::change::{BatchInfo, Change};
-use crate::model::record::Key;
 use crate::store::{Catalog, Reader};
+use crate::views;
 
 /// Each batch that touched a record, latest first. A deleted record is found by its last id.
 pub fn of_record(reader: &Reader, id: &str) -> Result<Vec<(BatchInfo, Change)>> {
@@ -13,20 +13,7 @@ pub fn of_record(reader: &Reader, id: &str) -> Result<Vec<(BatchInfo, Change)>> 
         Ok(key) => key,
         Err(unknown) => reader.find_in_history(id)?.ok_or(unknown)?,
     };
-    of_key(reader, key)
-}
-
-pub fn of_key(reader: &Reader, key: Key) -> Result<Vec<(BatchInfo, Change)>> {
-    let batches = reader.batches()?;
-    let changes = reader.record_history(key)?.into_iter();
-    Ok(changes
-        .filter_map(|(number, change)| {
-            Some((
-                batches.iter().find(|info| info.batch == number)?.clone(),
-                change,
-            ))
-        })
-        .collect())
+    views::history::of_record(reader, key)
 }
 
 /// The numbered batch, or else the latest that is neither an undo nor undone.

@@ -1,12 +1,13 @@
 //! What staff do. Nothing here prints: each task returns plain data for a face to show.
 
 pub mod accounts;
-pub mod check;
 pub mod edit;
+pub mod exhibits;
 pub mod export;
 pub mod fixity;
 pub mod harvest;
 pub mod history;
+pub mod iiif;
 pub mod import;
 pub mod ingest;
 pub mod list;
@@ -25,3 +26,5 @@ mod strict;
 pub mod trace;
 pub mod vocabulary;
 pub mod write;
+
+pub use crate::views::check;

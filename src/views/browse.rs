@@ -2,14 +2,13 @@
 
 use super::cards::{CARDS_ON_A_PAGE, card, cards, page_of, page_of_cards, without_scans};
 use super::exhibits::posters;
+use super::types::{ContainerView, Contents, Heading, Holder, HomeView, Paged, Part};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::query::{Query, Test};
 use crate::model::record::{Key, Kind};
 use crate::model::term::label_key;
 use crate::model::text::natural;
-use crate::pages::site::view::{ContainerView, Contents, Heading, Holder, Paged, Part};
-use crate::pages::site::{Page, Site, browse};
 use crate::store::{Facet, Order, Reader, Selection};
 
 /// An outline goes down a further level only while it stays within this many lines.
@@ -24,7 +23,7 @@ pub fn no_images() -> Selection {
     }
 }
 
-pub fn home(site: &Site, reader: &Reader) -> Result<Page> {
+pub fn home(reader: &Reader) -> Result<HomeView> {
     let mut lately = reader.lately_scanned(CARDS_ON_A_PAGE / 4)?;
     if lately.is_empty() {
         let works = Selection {
@@ -33,12 +32,11 @@ pub fn home(site: &Site, reader: &Reader) -> Result<Page> {
         };
         lately = reader.sorted(&works, Order::Entered, CARDS_ON_A_PAGE / 4)?;
     }
-    Ok(browse::home(
-        site,
-        reader.count_kinds(&Selection::default())?,
-        &cards(reader, &lately)?,
-        &posters(reader, 4)?,
-    ))
+    Ok(HomeView {
+        counts: reader.count_kinds(&Selection::default())?,
+        recent: cards(reader, &lately)?,
+        posters: posters(reader, 4)?,
+    })
 }
 
 /// The collections beneath one, or the top ones, with as many levels as make a readable page.

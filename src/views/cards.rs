@@ -3,11 +3,11 @@
 use foldhash::HashSet;
 
 use super::originals::holders;
+use super::types::{Card, Originals, Paged};
 use crate::error::Result;
 use crate::model::location::Place;
 use crate::model::record::{Audience, Key, Kind};
 use crate::model::text::{capitalised, one_line};
-use crate::pages::site::view::{Card, Originals, Paged};
 use crate::store::Reader;
 
 /// It fills rows of two, three, four and six.
@@ -149,4 +149,14 @@ pub fn originals(reader: &Reader, key: Key) -> Result<Originals> {
         places,
         certain: holders.certain || reader.record(key)?.kind != Kind::Image,
     })
+}
+
+/// The texts that are not empty, with dots between.
+pub fn dotted(texts: &[&str]) -> String {
+    texts
+        .iter()
+        .filter(|text| !text.is_empty())
+        .copied()
+        .collect::<Vec<_>>()
+        .join(" · ")
 }

@@ -1,16 +1,39 @@
 //! Looks through the whole catalog for the dashboard.
 
+use uuid::Uuid;
+
 use super::cards::card;
-use super::printouts;
+use super::check::check;
+use super::printouts::{self, Headway, total};
 use super::profile::House;
 use crate::error::Result;
-use crate::pages::printout::Headway;
-use crate::pages::reports::total;
-use crate::pages::staff::dashboard::{Files, Findings, Survey};
+use crate::model::finding::Finding;
 use crate::store::{Order, Reader, Selection};
-use crate::tasks::check::check;
 
 const MOST_LISTED: usize = 25;
+
+/// What takes a look at every record to know.
+#[derive(Default)]
+pub struct Survey {
+    /// A row for each series.
+    pub progress: Vec<Headway>,
+    /// Errors first, and then the commonest.
+    pub findings: Vec<Findings>,
+}
+
+/// Those with one code, about one field.
+pub struct Findings {
+    pub count: u64,
+    /// The first of them, each with its record's UUID and title.
+    pub first: Vec<(Uuid, String, Finding)>,
+}
+
+pub struct Files {
+    /// Those present, missing, changed and awaited.
+    pub counts: [u64; 4],
+    /// When the one that has waited longest was last seen whole.
+    pub oldest: Option<String>,
+}
 
 pub fn survey(reader: &Reader, house: &House) -> Result<Survey> {
     let keys = reader.sorted(&Selection::default(), Order::Entered, usize::MAX)?;

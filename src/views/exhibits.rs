@@ -3,18 +3,15 @@
 use foldhash::HashMap;
 
 use super::cards::{CARDS_ON_A_PAGE, card, page_of};
-use crate::error::{Problem, Result};
+use super::types::{ExhibitView, Paged, Poster, Section};
+use crate::error::Result;
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::field::Field;
-use crate::model::id::short_digest;
 use crate::model::query::{Query, Test};
 use crate::model::record::Key;
 use crate::model::selector::Selector;
 use crate::model::text::{natural, one_line};
-use crate::pages::site::view::{ExhibitView, Paged, Poster, Section};
-use crate::store::{Catalog, Facet, Order, Reader, Selection};
-use crate::tasks::report::Report;
-use crate::tasks::write::transaction::{Listing, Writing};
+use crate::store::{Facet, Order, Reader, Selection};
 
 fn selector() -> Selector {
     Selector::Element(Field::named("theme"))
@@ -155,32 +152,4 @@ pub fn view(
         introduction: exhibit.introduction.clone(),
         sections,
     })
-}
-
-pub fn revision(exhibit: &Exhibit) -> String {
-    short_digest([format!("{exhibit:?}").as_str()])
-}
-
-/// `from` is the [`revision`] that the change began from.
-pub fn save(writing: &Writing, theme: &str, from: &str, exhibit: Exhibit) -> Result<Report> {
-    writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::InDryRun,
-        |batch, _| {
-            let mut settings = batch.settings()?;
-            if revision(&settings.exhibit(theme)) != from {
-                let problem = Problem::new(
-                    "conflict",
-                    "someone has changed this exhibit since you opened it",
-                );
-                return Err(problem
-                    .hint(
-                        "look at it in another tab; saving again replaces their version with yours",
-                    )
-                    .into());
-            }
-            settings.set_exhibit(theme, exhibit);
-            batch.set_settings(&settings)
-        },
-    )
 }

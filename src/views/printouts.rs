@@ -1,8 +1,9 @@
-//! Gathers the rows of the printed reports.
+//! Gathers the rows of the printed reports. A row's field names are its CSV headings and JSON keys.
 
 use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
+use serde::Serialize;
 
 use super::originals::{holders, is_original, scans_of};
 use super::selection::in_shelf_order;
@@ -10,14 +11,87 @@ use crate::error::{Problem, Result};
 use crate::model::container::{ContainerKey, SHELF};
 use crate::model::entry::Entry;
 use crate::model::location::{Place, Unit, path};
-use crate::model::record::{Key, Kind};
+use crate::model::record::{Key, Kind, Record};
 use crate::model::text::{grouped, natural, one_line};
-use crate::pages::printout::{Contact, Headway, Pull, Sticker};
-use crate::store::{Catalog, Reader};
-use crate::tasks::previews::{Previews, THUMBNAIL};
+use crate::store::Reader;
 
 /// Each picture is held in the page itself, so that it can be sent or kept as one file.
 const MOST_PICTURES: usize = 2_000;
+
+/// An original to fetch. One that cannot be found has no box.
+#[derive(Debug, Default, Serialize)]
+pub struct Pull {
+    pub shelf: String,
+    pub collection: String,
+    pub collection_title: String,
+    #[serde(rename = "box")]
+    pub box_label: String,
+    pub barcode: String,
+    pub folder: String,
+    pub id: String,
+    pub title: String,
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub certain: bool,
+    pub restricted: bool,
+    /// The other records that led to it.
+    pub asked_for: String,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Sticker {
+    pub repository: String,
+    pub collection: String,
+    pub collection_title: String,
+    #[serde(rename = "box")]
+    pub box_label: String,
+    /// Empty on a box's own label.
+    pub folder: String,
+    pub contents: String,
+    pub barcode: String,
+    /// What its QR code says.
+    pub code: String,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Contact {
+    /// The collection and box of its original.
+    pub place: String,
+    pub folder: String,
+    pub id: String,
+    pub title: String,
+    pub file: String,
+    pub pixels: String,
+    pub resolution: String,
+    pub status: &'static str,
+    #[serde(skip)]
+    pub picture: Option<Vec<u8>>,
+}
+
+/// How far the scanning of one box has got. The last four counts add up to `items`.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Headway {
+    pub series: String,
+    pub series_title: String,
+    #[serde(rename = "box")]
+    pub box_label: String,
+    pub items: u64,
+    pub scanned: u64,
+    pub probably_scanned: u64,
+    pub awaited: u64,
+    pub remaining: u64,
+}
+
+pub fn total(rows: &[Headway]) -> Headway {
+    rows.iter().fold(Headway::default(), |sum, row| Headway {
+        items: sum.items + row.items,
+        scanned: sum.scanned + row.scanned,
+        probably_scanned: sum.probably_scanned + row.probably_scanned,
+        awaited: sum.awaited + row.awaited,
+        remaining: sum.remaining + row.remaining,
+        ..sum
+    })
+}
 
 fn title(entry: &Entry) -> String {
     one_line(entry.title().unwrap_or_default())
@@ -144,11 +218,12 @@ pub fn labels(reader: &Reader, keys: &[Key]) -> Result<Vec<Sticker>> {
 }
 
 /// The scans among the records and of them, in shelf order, without access copies.
+/// `thumbnail` gives the JPEG of a scan, and is called only `with_pictures`.
 pub fn contact_sheet(
-    catalog: &Catalog,
     reader: &Reader,
     keys: &[Key],
     with_pictures: bool,
+    thumbnail: impl Fn(&Record) -> Option<Vec<u8>>,
 ) -> Result<Vec<Contact>> {
     let (mut scans, mut seen) = (Vec::new(), HashSet::default());
     for &key in keys {
@@ -170,7 +245,6 @@ pub fn contact_sheet(
             .hint("print a series or a box at a time, with --in and --box")
             .into());
     }
-    let previews = Previews::of(catalog);
     let contact = |key: Key| {
         let (record, entry, holders) = (
             reader.record(key)?,
@@ -182,8 +256,11 @@ pub fn contact_sheet(
             .first()
             .map(|(container, _)| reader.place(*container))
             .transpose()?;
-        let pictures = previews.of_scan(&record).filter(|_| with_pictures);
-        let picture = pictures.and_then(|pictures| pictures.jpeg(0, THUMBNAIL).ok());
+        let picture = if with_pictures {
+            thumbnail(&record)
+        } else {
+            None
+        };
         let (box_label, folder) = place.as_ref().map(box_and_folder).unwrap_or_default();
         let facts = record.content().map(|content| &content.facts);
         Ok(Contact {

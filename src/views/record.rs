@@ -1,19 +1,18 @@
 //! All that a record's page shows.
 
 use super::browse::contents_of;
-use super::cards::{card, cards, originals};
+use super::cards::{card, cards, dotted, originals};
 use super::originals::scans_of;
 use super::profile::House;
+use super::types::{Heading, Kin, Leaf, RecordView, Row, Said};
+use super::{check, history};
 use crate::error::Result;
 use crate::model::entry::{Basis, Entry, Shown};
 use crate::model::profile::Profile;
 use crate::model::record::{Audience, Key, Kind};
 use crate::model::text::capitalised;
 use crate::model::value::Part;
-use crate::pages::site::components::dotted;
-use crate::pages::site::view::{Heading, Kin, Leaf, RecordView, Row, Said};
 use crate::store::Reader;
-use crate::tasks::{check, history};
 
 /// So many of a record's Images are drawn in its tree, and so many of its links and changes are listed.
 const MOST_KIN: usize = 12;
@@ -83,7 +82,7 @@ pub fn view(reader: &Reader, house: &House, key: Key, page: usize) -> Result<Rec
             Vec::new()
         },
         history: if is_staff {
-            history::of_key(reader, key)?
+            history::of_record(reader, key)?
                 .into_iter()
                 .take(MOST_CHANGES)
                 .collect()

@@ -1,14 +1,34 @@
 //! A search as a browser asks for it.
 
 use super::cards::{CARDS_ON_A_PAGE, cards};
+use super::search_params::Asked;
 use super::selection::{Asking, Sort, most_counted, not_ranked, only_first_counted, search};
+use super::types::{Card, Heading, Paged};
 use crate::error::{Problem, Result};
 use crate::model::query::{Query, Test, named};
 use crate::model::record::{Key, Kind};
-use crate::pages::site::asked::Asked;
-use crate::pages::site::search::{Facets, Found, KINDS};
-use crate::pages::site::view::{Heading, Paged};
 use crate::store::{Facet, Order, Reader, Selection};
+
+/// What can be shown, with its tab's label. The first three are in the order of a search's counts.
+pub const KINDS: [(&str, &str); 4] = [
+    ("works", "Works"),
+    ("images", "Images"),
+    ("collections", "Collections"),
+    ("all", "All"),
+];
+
+/// Each facet's name, with its commonest values and their counts.
+pub type Facets = Vec<(String, Vec<(String, u64)>)>;
+
+pub struct Found {
+    /// With `show` settled.
+    pub asked: Asked,
+    pub counts: [u64; 3],
+    pub cards: Paged<Card>,
+    /// `None` if they take too long to count for the page to wait.
+    pub facets: Option<Facets>,
+    pub notes: Vec<Problem>,
+}
 
 const FACETS: [&str; 7] = [
     "type", "subject", "creator", "decade", "series", "theme", "format",

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::cards::card;
+use super::cards::{card, dotted};
 use crate::error::Result;
 use crate::model::container::{BOX, FOLDER};
 use crate::model::date::{self, Bound};
@@ -13,7 +13,6 @@ use crate::model::record::{Audience, Kind};
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
 use crate::model::text::{counted, searchable};
-use crate::pages::site::components::dotted;
 use crate::store::{Facet, Order, Reader, Selection};
 
 const MOST: usize = 10;

@@ -12,15 +12,15 @@ use std::time::{Duration, Instant};
 use foldhash::HashMap;
 use uuid::Uuid;
 
-use super::jobs::Jobs;
+use super::job_list::JobList;
 use super::lock::Shared;
 use super::sessions::Logins;
 use super::upload::Upload;
 use crate::error::Result;
-use crate::pages::staff::dashboard::Survey;
 use crate::pages::staff::write_report::Outcome;
 use crate::store::Catalog;
 use crate::store::paths::Base;
+use crate::views::dashboard::Survey;
 
 /// Each keeps a cache of pages, so only a few are kept open.
 const MOST_IDLE: usize = 8;
@@ -46,7 +46,7 @@ pub struct App {
     pub scan_root: Option<Base>,
     pub uploads: Base,
     pub logins: Logins,
-    pub jobs: Jobs,
+    pub jobs: JobList,
     /// By user's name.
     pub desks: Shared<HashMap<String, Desk>>,
     /// With the number of the batch after which it was made.
@@ -72,6 +72,11 @@ pub struct Lent<'a> {
 }
 
 impl App {
+    /// The login cookie's name. It includes the port, because browsers share cookies between ports.
+    pub fn cookie_name(&self) -> String {
+        format!("vracat-{}", self.options.listen.port())
+    }
+
     /// Its queries stop at the time limit.
     pub fn lend(&self) -> Result<Lent<'_>> {
         let idle = self.idle.lock().pop();

@@ -116,11 +116,6 @@ fn is_same_site(app: &App, headers: &HeaderMap, host: &str) -> bool {
             .is_none_or(|site| matches!(site, "same-origin" | "none"))
 }
 
-/// Cookies do not tell ports apart, so the name does.
-pub fn cookie_name(app: &App) -> String {
-    format!("vracat-{}", app.options.listen.port())
-}
-
 fn refuse(code: &'static str, message: &str, hint: &str) -> Error {
     Problem::new(code, message).hint(hint).into()
 }
@@ -136,7 +131,7 @@ async fn admit(
     let Some(host) = header(headers, HOST.as_str()).filter(|host| is_own_host(&app, host)) else {
         return response::wrong_host();
     };
-    let name = cookie_name(&app);
+    let name = app.cookie_name();
     let cookies = headers
         .get_all(COOKIE)
         .iter()

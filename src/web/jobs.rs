@@ -1,12 +1,10 @@
 //! Work that may take longer than a browser waits. It runs on a thread of its own, and has a page to watch it on.
 
-use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, OnceLock, mpsc};
-use std::thread::JoinHandle;
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use super::lock::Shared;
+use super::job_list::Job;
 use super::request::{Visit, outcome, settled};
 use super::response::{Reply, internal, not_found};
 use super::sessions::random_text;
@@ -16,37 +14,6 @@ use crate::tasks::progress::Progress;
 
 /// A job that is done within this time is never seen under way.
 const MOMENT: Duration = Duration::from_millis(1500);
-const MOST_KEPT: usize = 100;
-
-#[derive(Default)]
-pub struct Jobs(Shared<VecDeque<(Arc<Job>, JoinHandle<()>)>>);
-
-#[derive(Default)]
-struct Job {
-    id: String,
-    owner: String,
-    title: String,
-    /// The stage's name, the steps done, and the steps in all.
-    progress: Shared<(String, u64, u64)>,
-    outcome: OnceLock<Outcome>,
-}
-
-impl Progress for Job {
-    fn stage(&self, name: &str, total: u64) {
-        *self.progress.lock() = (name.to_owned(), 0, total);
-    }
-
-    fn advance(&self, steps: u64) {
-        self.progress.lock().1 += steps;
-    }
-}
-
-impl Jobs {
-    pub fn wait_for_all(&self) {
-        let jobs = std::mem::take(&mut *self.0.lock());
-        jobs.into_iter().for_each(|(_, thread)| _ = thread.join());
-    }
-}
 
 pub fn start(
     visit: &Visit,
@@ -69,23 +36,17 @@ pub fn start(
             .get_or_init(|| done.unwrap_or_else(|error| outcome(settled(Err(error)), "")));
         drop(running);
     });
-    {
-        let mut jobs = visit.app.jobs.0.lock();
-        if jobs.len() >= MOST_KEPT && jobs[0].1.is_finished() {
-            jobs.pop_front();
-        }
-        jobs.push_back((job, thread));
-    }
+    visit.app.jobs.add(job, thread);
     let _ = ended.recv_timeout(MOMENT);
     Ok(Reply::See(address))
 }
 
 pub fn watch(visit: &Visit) -> Result<Reply> {
     let id: String = visit.step()?;
-    let jobs = visit.app.jobs.0.lock();
-    let (job, _) = jobs
-        .iter()
-        .find(|(job, _)| job.id == id && job.owner == visit.name())
+    let job = visit
+        .app
+        .jobs
+        .find(&id, visit.name())
         .ok_or_else(not_found)?;
     let (stage, done, total) = job.progress.lock().clone();
     Ok(Reply::Page(match job.outcome.get() {

@@ -2,15 +2,20 @@
 
 use maud::{Markup, html};
 
-use super::components::{self, crumbs, dotted, pager, privacy};
+use super::components::{self, crumbs, pager, privacy};
 use super::layout::{Page, Site};
-use super::view::{Card, ContainerView, Contents, Heading, Paged, Part, Poster};
 use super::{exhibits, search};
 use crate::model::account::Role;
 use crate::model::text::{counted, grouped};
+use crate::views::cards::dotted;
+use crate::views::types::{Card, ContainerView, Contents, Heading, HomeView, Paged, Part};
 
-/// `counts` are of Works, Images and collections.
-pub fn home(site: &Site, counts: [u64; 3], lately: &[Card], posters: &[Poster]) -> Page {
+pub fn home(site: &Site, view: &HomeView) -> Page {
+    let HomeView {
+        counts,
+        recent,
+        posters,
+    } = view;
     let counted: Vec<String> = counts
         .iter()
         .zip(["work", "image", "collection"])
@@ -25,9 +30,9 @@ pub fn home(site: &Site, counts: [u64; 3], lately: &[Card], posters: &[Poster]) 
                 form.ask action=(site.link("search")) role="search" { (search::words("")) }
             }
             @if !posters.is_empty() { section { h2 { "Exhibits" } (exhibits::posters(site, posters)) } }
-            @if !lately.is_empty() { section {
-                h2 { @if lately[0].cover.is_some() { "Lately scanned" } @else { "From the catalog" } }
-                (components::cards(site, lately))
+            @if !recent.is_empty() { section {
+                h2 { @if recent[0].cover.is_some() { "Lately scanned" } @else { "From the catalog" } }
+                (components::cards(site, recent))
             } }
         }
     };

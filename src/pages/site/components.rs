@@ -4,13 +4,14 @@ use maud::{Markup, html};
 use uuid::Uuid;
 
 use super::layout::Site;
-use super::view::{Card, Holder, Originals, Paged};
 use crate::error::Problem;
 use crate::model::account::Role;
 use crate::model::change::{Action, Change};
 use crate::model::field::Field;
 use crate::model::file::Size;
 use crate::model::text::{capitalised, grouped};
+use crate::views::cards::dotted;
+use crate::views::types::{Card, Holder, Originals, Paged};
 
 /// Only these are ever made into links, so no text can run a script.
 pub fn is_web_address(text: &str) -> bool {
@@ -34,16 +35,6 @@ pub fn linked(text: &str) -> Markup {
 
 pub fn prose(text: &str) -> Markup {
     html! { @for paragraph in text.split("\n\n").filter(|paragraph| !paragraph.is_empty()) { p.prose { (linked(paragraph)) } } }
-}
-
-/// The texts that are not empty, with dots between.
-pub fn dotted(texts: &[&str]) -> String {
-    texts
-        .iter()
-        .filter(|text| !text.is_empty())
-        .copied()
-        .collect::<Vec<_>>()
-        .join(" · ")
 }
 
 /// It stands beside a title that says what it shows, so it has no words of its own.

@@ -2,14 +2,15 @@
 
 use maud::{Markup, html};
 
-use super::components::{dotted, pager, privacy, prose, thumbnail};
+use super::components::{pager, privacy, prose, thumbnail};
 use super::layout::{Page, Site};
-use super::view::{Card, ExhibitView, Poster};
 use crate::formats::iiif::collection_path;
 use crate::model::account::Role;
 use crate::model::exhibit::slug;
 use crate::model::file::Size;
 use crate::model::text::counted;
+use crate::views::cards::dotted;
+use crate::views::types::{Card, ExhibitView, Poster};
 
 pub fn posters(site: &Site, posters: &[Poster]) -> Markup {
     html! {

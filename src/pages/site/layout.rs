@@ -3,13 +3,13 @@
 use maud::{DOCTYPE, Markup, html};
 use uuid::Uuid;
 
-use super::asked::Asked;
-use super::view::Heading;
 use crate::model::account::Role;
 use crate::model::container::ContainerKey;
 use crate::model::exhibit::slug;
 use crate::model::file::Size;
 use crate::model::settings::Settings;
+use crate::views::search_params::Asked;
+use crate::views::types::Heading;
 
 /// Where a page is being shown, and to whom.
 #[derive(Clone, Default)]

@@ -1,6 +1,5 @@
 //! The pages that anyone may be shown. The server and the published site draw the same ones.
 
-pub mod asked;
 pub mod assets;
 pub mod browse;
 pub mod components;
@@ -8,6 +7,7 @@ pub mod exhibits;
 mod layout;
 pub mod record;
 pub mod search;
-pub mod view;
 
 pub use layout::{Page, Site, Staff};
+
+pub use crate::views::types as view;

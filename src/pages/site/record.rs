@@ -3,9 +3,8 @@
 use maud::{Markup, PreEscaped, html};
 
 use super::browse::contents;
-use super::components::{self, crumbs, dotted, is_web_address, privacy, prose, thumbnail};
+use super::components::{self, crumbs, is_web_address, privacy, prose, thumbnail};
 use super::layout::{Page, Site};
-use super::view::{Kin, RecordView, Row, Said};
 use crate::formats::iiif::{collection_path, manifest_path};
 use crate::formats::schema_org::{self, Links};
 use crate::model::account::Role;
@@ -14,6 +13,8 @@ use crate::model::crosswalk::Download;
 use crate::model::file::Size;
 use crate::model::record::Kind;
 use crate::model::text::{capitalised, grouped};
+use crate::views::cards::dotted;
+use crate::views::types::{Kin, RecordView, Row, Said};
 
 /// `tools` is what staff can do with it, and `more` stands at the end of its side column.
 pub fn page(site: &Site, view: &RecordView, tools: Markup, more: Markup) -> Page {

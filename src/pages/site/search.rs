@@ -2,21 +2,14 @@
 
 use maud::{Markup, html};
 
-use super::asked::Asked;
 use super::components::{self, column_label, pager, problems};
 use super::layout::{Page, Site};
-use super::view::{Card, Heading, Paged};
-use crate::error::Problem;
 use crate::model::account::Role;
 use crate::model::text::{counted, grouped};
+use crate::views::search::{Facets, Found, KINDS};
+use crate::views::search_params::Asked;
+use crate::views::types::Heading;
 
-/// What can be shown, with its tab's label. The first three are in the order of a search's counts.
-pub const KINDS: [(&str, &str); 4] = [
-    ("works", "Works"),
-    ("images", "Images"),
-    ("collections", "Collections"),
-    ("all", "All"),
-];
 const SORTS: [(&str, &str); 4] = [
     ("", "Best match"),
     ("title", "Title"),
@@ -26,19 +19,6 @@ const SORTS: [(&str, &str); 4] = [
 
 /// A published site keeps a card in the file whose number is its record's divided by this.
 pub const CARDS_IN_A_FILE: i64 = 128;
-
-/// Each facet's name, with its commonest values and their counts.
-pub type Facets = Vec<(String, Vec<(String, u64)>)>;
-
-pub struct Found {
-    /// With `show` settled.
-    pub asked: Asked,
-    pub counts: [u64; 3],
-    pub cards: Paged<Card>,
-    /// `None` if they take too long to count for the page to wait.
-    pub facets: Option<Facets>,
-    pub notes: Vec<Problem>,
-}
 
 pub fn words(typed: &str) -> Markup {
     html! {

@@ -1,49 +1,14 @@
 //! How the work stands.
 
 use maud::{Markup, html};
-use uuid::Uuid;
 
 use crate::model::account::Role;
 use crate::model::finding::{Finding, Severity};
 use crate::model::text::{capitalised, counted, grouped};
-use crate::pages::printout::Headway;
-use crate::pages::site::asked::Asked;
 use crate::pages::site::components::column_label;
 use crate::pages::site::{Page, Site};
-
-/// What takes a look at every record to know.
-#[derive(Default)]
-pub struct Survey {
-    /// A row for each series.
-    pub progress: Vec<Headway>,
-    /// Errors first, and then the commonest.
-    pub findings: Vec<Findings>,
-}
-
-/// Those with one code, about one field.
-pub struct Findings {
-    pub count: u64,
-    /// The first of them, each with its record's UUID and title.
-    pub first: Vec<(Uuid, String, Finding)>,
-}
-
-impl Findings {
-    fn name(&self) -> String {
-        let Finding { code, field, .. } = &self.first[0].2;
-        format!(
-            "{}: {}",
-            capitalised(&code.replace('-', " ")),
-            column_label(field)
-        )
-    }
-}
-
-pub struct Files {
-    /// Those present, missing, changed and awaited.
-    pub counts: [u64; 4],
-    /// When the one that has waited longest was last seen whole.
-    pub oldest: Option<String>,
-}
+use crate::views::dashboard::{Files, Findings, Survey};
+use crate::views::search_params::Asked;
 
 /// With no `survey`, the page fetches it afterwards.
 pub fn page(site: &Site, survey: Option<&Survey>, files: &Files, batches: Markup) -> Page {
@@ -106,7 +71,7 @@ pub fn surveyed(survey: &Survey) -> Markup {
             @if survey.findings.is_empty() { p { "Nothing falls short of the house rules." } }
             @for findings in &survey.findings { details {
                 summary {
-                    (findings.name()) " " span.quiet { (counted(findings.count, "record")) }
+                    (heading(findings)) " " span.quiet { (counted(findings.count, "record")) }
                     @if findings.first[0].2.severity == Severity::Error { " " span.tag { "Required" } }
                 }
                 ul.problems {
@@ -118,4 +83,13 @@ pub fn surveyed(survey: &Survey) -> Markup {
             } }
         }
     }
+}
+
+fn heading(findings: &Findings) -> String {
+    let Finding { code, field, .. } = &findings.first[0].2;
+    format!(
+        "{}: {}",
+        capitalised(&code.replace('-', " ")),
+        column_label(field)
+    )
 }

@@ -5,8 +5,8 @@ use maud::{Markup, html};
 use crate::error::Problem;
 use crate::model::exhibit::slug;
 use crate::pages::site::components::{self, problems};
-use crate::pages::site::view::{Card, ExhibitView};
 use crate::pages::site::{Page, Site};
+use crate::views::types::{Card, ExhibitView};
 
 fn movers(name: &str) -> Markup {
     html! {

@@ -7,8 +7,8 @@ use crate::error::Problem;
 use crate::model::text::counted;
 use crate::pages::labels::STOCKS;
 use crate::pages::site::components::{self, problems};
-use crate::pages::site::view::{Card, Originals};
 use crate::pages::site::{Page, Site};
+use crate::views::types::{Card, Originals};
 
 pub struct Traced {
     pub card: Card,

@@ -19,8 +19,8 @@ use crate::model::record::{Audience, Key, Kind, Record};
 use crate::model::text::{counted, quoted};
 use crate::model::value::Value;
 use crate::store::{Reader, Selection};
-use crate::tasks::check::shortfalls;
 use crate::tasks::report::Report;
+use crate::views::check::shortfalls;
 use crate::views::originals::scans_of;
 use crate::views::profile::{Case, House};
 

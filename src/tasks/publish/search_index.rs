@@ -15,7 +15,7 @@ use crate::model::value::Part;
 use crate::pages::site::Site;
 use crate::pages::site::components::line;
 use crate::pages::site::search::CARDS_IN_A_FILE;
-use crate::pages::site::view::{Card, RecordView};
+use crate::views::types::{Card, RecordView};
 
 /// Each is prime, or letters would fall unevenly. A site takes the first that keeps its files small.
 const SHARDS: [usize; 4] = [1, 13, 127, 1021];

@@ -16,14 +16,15 @@ use crate::model::exhibit::slug;
 use crate::model::record::{Key, Kind};
 use crate::model::term::label_key;
 use crate::model::text::natural;
-use crate::pages::site::view::{Heading, RecordView};
 use crate::pages::site::{self as pages, Page, Site};
 use crate::store::{Facet, Order, Reader, Selection};
 use crate::tasks::export::{Paths, download};
+use crate::tasks::iiif;
 use crate::tasks::progress::Progress;
 use crate::views::cards::page_of_cards;
 use crate::views::profile::House;
-use crate::views::{self, browse, exhibits, iiif};
+use crate::views::types::{Heading, Leaf, RecordView};
+use crate::views::{self, browse, exhibits};
 
 /// The protocol's own limit.
 const ADDRESSES_IN_A_SITEMAP: usize = 50_000;
@@ -82,7 +83,9 @@ impl Press<'_> {
                 &browse::outline(reader, None)?,
             ))
         })?;
-        self.page("", 1, |site| browse::home(site, reader))?;
+        self.page("", 1, |site| {
+            Ok(pages::browse::home(site, &browse::home(reader)?))
+        })?;
         for asset in &pages::assets::FOR_SITES {
             self.folder
                 .put(&format!("assets/{}", asset.name), asset.text.as_bytes())?;
@@ -157,7 +160,7 @@ impl Press<'_> {
             )?;
         }
         if view.card.kind != Kind::Image && !view.leaves.is_empty() {
-            let measure = |leaf: &pages::view::Leaf| {
+            let measure = |leaf: &Leaf| {
                 Ok(self
                     .measures
                     .get(&(leaf.scan, leaf.page))

@@ -8,11 +8,11 @@ use crate::formats::json;
 use crate::model::crosswalk::Download;
 use crate::model::file::Size;
 use crate::model::id::short_digest;
-use crate::pages::site::asked::Asked;
 use crate::pages::site::assets::{FOR_SERVERS, FOR_SITES};
 use crate::tasks::export::{self, Format, Paths, export};
 use crate::tasks::previews::{Pictures, Previews};
 use crate::views;
+use crate::views::search_params::Asked;
 use crate::web::request::Visit;
 use crate::web::response::{JSON, Reply, XML, not_found};
 

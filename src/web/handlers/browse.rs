@@ -3,9 +3,9 @@
 use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::pages::site as pages;
-use crate::pages::site::asked::Asked;
 use crate::pages::staff::editing;
 use crate::store::Facet;
+use crate::views::search_params::Asked;
 use crate::views::{self, browse};
 use crate::web::request::Visit;
 use crate::web::response::{Reply, not_found};
@@ -14,7 +14,8 @@ pub fn home(visit: &Visit) -> Result<Reply> {
     if visit.query.has("q") {
         search(visit)
     } else {
-        browse::home(&visit.site, &visit.read()?).map(Reply::Page)
+        let view = browse::home(&visit.read()?)?;
+        Ok(Reply::Page(pages::browse::home(&visit.site, &view)))
     }
 }
 

@@ -5,13 +5,14 @@ use crate::error::Result;
 use crate::formats::iiif::{Pixels, image_information, service_path, size_names};
 use crate::model::file::Size;
 use crate::model::record::Kind;
-use crate::pages::site::view::{Leaf, RecordView};
 use crate::scan::{first_size, size_of};
 use crate::store::Reader;
 use crate::tasks::export::Paths;
 use crate::tasks::harvest::Repository;
+use crate::tasks::iiif;
 use crate::tasks::previews::{Pictures, Previews};
-use crate::views::{self, exhibits, iiif};
+use crate::views::types::{Leaf, RecordView};
+use crate::views::{self, exhibits};
 use crate::web::request::Visit;
 use crate::web::response::{JSON, Reply, XML, not_found};
 

@@ -7,7 +7,6 @@ use crate::model::text::tidy;
 use crate::pages::staff::login;
 use crate::store::Catalog;
 use crate::tasks;
-use crate::web::auth::cookie_name;
 use crate::web::request::{Visit, outcome, settled};
 use crate::web::response::Reply;
 
@@ -30,7 +29,7 @@ fn with_cookie(visit: &Visit, reply: Reply, cookie: &str, seconds: u64) -> Reply
         "set-cookie",
         format!(
             "{}={cookie}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}",
-            cookie_name(visit.app)
+            visit.app.cookie_name()
         ),
     )
 }

@@ -5,10 +5,10 @@ use uuid::Uuid;
 use crate::error::{Problem, Result};
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::text::tidy;
-use crate::pages::site::view::Card;
 use crate::pages::staff::ordering;
-use crate::tasks::edit;
+use crate::tasks::{self, edit};
 use crate::views::cards::{card, cards};
+use crate::views::types::Card;
 use crate::views::{exhibits, record};
 use crate::web::request::{Visit, outcome, settled};
 use crate::web::response::{Reply, not_found};
@@ -92,7 +92,12 @@ fn exhibit_form(
         None,
     )?;
     Ok(Reply::form(
-        ordering::exhibit(&visit.site, &view, &exhibits::revision(&stored), errors),
+        ordering::exhibit(
+            &visit.site,
+            &view,
+            &tasks::exhibits::revision(&stored),
+            errors,
+        ),
         errors,
     ))
 }
@@ -115,7 +120,7 @@ pub fn save_exhibit(visit: &Visit) -> Result<Reply> {
         order: order(visit),
     };
     let writing = visit.writing(&format!("edit the exhibit {theme}"));
-    let report = settled(exhibits::save(
+    let report = settled(tasks::exhibits::save(
         &writing,
         &theme,
         visit.form.get("revision"),

@@ -1,4 +1,4 @@
-//! What the pages are drawn from. It has been gathered for one audience, so a page may show all of it.
+//! The data that the catalog's pages show. It has been gathered for one audience, so a page may show all of it.
 
 use uuid::Uuid;
 
@@ -153,4 +153,12 @@ pub struct Poster {
     pub introduction: String,
     pub count: u64,
     pub cover: Option<Uuid>,
+}
+
+pub struct HomeView {
+    /// The numbers of Works, Images and collections.
+    pub counts: [u64; 3],
+    /// The records that were scanned, or else entered, most recently.
+    pub recent: Vec<Card>,
+    pub posters: Vec<Poster>,
 }

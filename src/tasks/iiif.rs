@@ -1,11 +1,8 @@
-//! A record's or an exhibit's view, as IIIF has it.
+//! Builds the IIIF manifests and collections of records and exhibits.
 
 use foldhash::HashSet;
 use serde_json::Value as Json;
 
-use super::browse::items_of;
-use super::cards::card;
-use super::record::leaves;
 use crate::error::Result;
 use crate::formats::iiif::{
     self, About, Canvas, Pixels, collection_path, manifest_path, service_path,
@@ -14,8 +11,11 @@ use crate::model::exhibit::{Exhibit, slug};
 use crate::model::file::Size;
 use crate::model::record::Key;
 use crate::pages::site::Site;
-use crate::pages::site::view::{Card, Leaf, RecordView, Row};
 use crate::store::Reader;
+use crate::views::browse::items_of;
+use crate::views::cards::card;
+use crate::views::record::leaves;
+use crate::views::types::{Card, Leaf, RecordView, Row};
 
 fn in_brief(site: &Site, path: &str, card: &Card) -> About {
     let thumbnail = card

@@ -1,6 +1,6 @@
-//! A search, as its address has it.
+//! The parameters of a search, read from and written to a query string.
 
-use super::view::Heading;
+use super::types::Heading;
 
 #[derive(Clone, Default)]
 pub struct Asked {
@@ -47,7 +47,7 @@ impl Asked {
         }
     }
 
-    pub(super) fn pairs(&self) -> Vec<(&'static str, String)> {
+    pub fn pairs(&self) -> Vec<(&'static str, String)> {
         let plain = [
             ("q", &self.q),
             ("from", &self.from),
@@ -92,7 +92,7 @@ impl Asked {
     }
 
     /// The address of the first page of the same search, with a change.
-    pub(super) fn but(&self, change: impl FnOnce(&mut Self)) -> String {
+    pub fn but(&self, change: impl FnOnce(&mut Self)) -> String {
         let mut other = Self {
             page: 1,
             ..self.clone()

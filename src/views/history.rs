@@ -1,0 +1,18 @@
+//! The changes made to one record.
+
+use crate::error::Result;
+use crate::model::change::{BatchInfo, Change};
+use crate::model::record::Key;
+use crate::store::Reader;
+
+/// Each batch that touched the record, with what it changed, latest first.
+pub fn of_record(reader: &Reader, key: Key) -> Result<Vec<(BatchInfo, Change)>> {
+    let batches = reader.batches()?;
+    let mut history = Vec::new();
+    for (number, change) in reader.record_history(key)? {
+        if let Some(batch) = batches.iter().find(|info| info.batch == number) {
+            history.push((batch.clone(), change));
+        }
+    }
+    Ok(history)
+}
