@@ -1,5 +1,6 @@
 //! Uses the program as staff and scripts do. All in one binary, which builds fastest.
 
+mod architecture;
 mod bad_input;
 mod core_xml;
 #[cfg(unix)]
@@ -33,6 +34,7 @@ mod scans;
 mod searching;
 mod served;
 mod shelves;
+mod source_tree;
 mod tracing;
 mod updating;
 mod vocabularies;

@@ -1,9 +1,9 @@
 //! The manual says what the program does.
 
 use std::fs;
-use std::path::{Path, PathBuf};
 
 use crate::desk::{Desk, project, values};
+use crate::source_tree::sources;
 
 fn page(name: &str) -> String {
     fs::read_to_string(project(name)).unwrap()
@@ -41,20 +41,6 @@ fn follow(desk: &Desk, name: &str) {
         let run = desk.run(lines.next().unwrap()).succeeds();
         lines.fold(run, |run, line| run.says(line));
     }
-}
-
-fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
-    let read = |path: PathBuf| {
-        if path.is_dir() {
-            sources(&path)
-        } else {
-            vec![(path.clone(), fs::read_to_string(path).unwrap())]
-        }
-    };
-    fs::read_dir(folder)
-        .unwrap()
-        .flat_map(|entry| read(entry.unwrap().path()))
-        .collect()
 }
 
 #[test]
@@ -280,18 +266,15 @@ fn the_guides_to_searching_vocabularies_and_house_rules_work_as_printed() {
 
 #[test]
 fn every_code_of_a_finding_is_documented_and_tested() {
-    let tests: String = sources(&project("tests/cli"))
-        .into_iter()
-        .map(|(_, source)| source)
-        .collect();
+    let tests: String = sources("tests/cli").into_values().collect();
     let documented = page("docs/house-rules.md") + &page("docs/scanning.md");
-    let rules = [page("src/model/form.rs"), page("src/model/quality.rs")].into_iter();
+    let rules = [
+        page("src/model/value_format.rs"),
+        page("src/model/quality.rs"),
+    ]
+    .into_iter();
     let mut count = 0;
-    for source in rules.chain(
-        sources(&project("src/tasks/check"))
-            .into_iter()
-            .map(|(_, source)| source),
-    ) {
+    for source in rules.chain(sources("src/views/check").into_values()) {
         let is_code = |text: &&str| {
             text.contains('-')
                 && text
@@ -364,7 +347,7 @@ fn the_tables_of_dates_and_sizes_are_true() {
 fn every_code_of_an_error_or_warning_is_documented() {
     let documented = page("docs/scripts.md") + &page("docs/house-rules.md");
     let mut count = 0;
-    for (path, source) in sources(&project("src")) {
+    for (path, source) in sources("src") {
         for after in source
             .replace("Finding::new(", "Problem::new(")
             .split("Problem::new(")
@@ -377,42 +360,11 @@ fn every_code_of_an_error_or_warning_is_documented() {
             {
                 assert!(
                     documented.contains(&format!("`{code}`")),
-                    "{code}, in {}",
-                    path.display()
+                    "{code}, in {path}"
                 );
                 count += 1;
             }
         }
     }
     assert!(count > 50);
-}
-
-#[test]
-fn each_layer_imports_only_from_those_above_it_on_the_architecture_page() {
-    let page = page("docs/architecture.md");
-    let layers: Vec<&str> = page
-        .lines()
-        .filter_map(|line| Some(line.strip_prefix("| `")?.split_once("/` |")?.0))
-        .collect();
-    assert_eq!(
-        layers.len(),
-        fs::read_dir(project("src"))
-            .unwrap()
-            .flatten()
-            .filter(|entry| entry.path().is_dir())
-            .count()
-    );
-    for (at, layer) in layers.iter().enumerate() {
-        for (path, source) in sources(&project("src").join(layer)) {
-            let below = layers[at + 1..]
-                .iter()
-                .find(|below| source.contains(&format!("crate::{below}")));
-            assert_eq!(below, None, "{}", path.display());
-            assert!(
-                *layer == "store" || !source.contains("rusqlite"),
-                "{}",
-                path.display()
-            );
-        }
-    }
 }

@@ -1,0 +1,148 @@
+//! The source keeps to the structure that `docs/architecture.md` describes.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::fs;
+
+use crate::desk::project;
+use crate::source_tree::{Imports, Sources, imports, sources};
+
+/// The folders in the architecture page's table, in its order.
+fn layers() -> Vec<String> {
+    let page = fs::read_to_string(project("docs/architecture.md")).unwrap();
+    let mut layers = Vec::new();
+    for line in page.lines() {
+        if let Some(row) = line.strip_prefix("| `")
+            && let Some((folder, _)) = row.split_once("/` |")
+        {
+            layers.push(folder.to_owned());
+        }
+    }
+    layers
+}
+
+fn folder_of(file: &str) -> Option<&str> {
+    file.split_once('/').map(|(folder, _)| folder)
+}
+
+/// The shortest chain of imports that leads from a file back to it.
+fn circle_through<'a>(imports: &'a Imports, start: &'a str) -> Option<Vec<&'a str>> {
+    let mut chains = VecDeque::from([vec![start]]);
+    let mut seen = BTreeSet::new();
+    while let Some(chain) = chains.pop_front() {
+        let Some(imported) = imports.get(chain[chain.len() - 1]) else {
+            continue;
+        };
+        for file in imported {
+            if file == start {
+                return Some(chain);
+            }
+            if seen.insert(file) {
+                chains.push_back([chain.as_slice(), &[file.as_str()]].concat());
+            }
+        }
+    }
+    None
+}
+
+/// Every file that is in a circle is in at least one of these.
+fn circles(sources: &Sources) -> Vec<String> {
+    let imports = imports(sources);
+    let mut reported = BTreeSet::new();
+    let mut circles = Vec::new();
+    for file in imports.keys() {
+        if !reported.contains(file.as_str())
+            && let Some(circle) = circle_through(&imports, file)
+        {
+            circles.push(format!("{} -> {file}", circle.join(" -> ")));
+            reported.extend(circle);
+        }
+    }
+    circles
+}
+
+fn circles_in(files: &[(&str, &str)]) -> Vec<String> {
+    let mut sources = Sources::from([("lib.rs".to_owned(), String::new())]);
+    for (file, text) in files {
+        sources.insert(file.to_string(), text.to_string());
+    }
+    circles(&sources)
+}
+
+#[test]
+fn the_architecture_page_lists_every_folder() {
+    let (layers, sources) = (layers(), sources("src"));
+    let listed: BTreeSet<&str> = layers.iter().map(String::as_str).collect();
+    let folders: BTreeSet<&str> = sources.keys().filter_map(|file| folder_of(file)).collect();
+    assert_eq!(listed, folders);
+}
+
+#[test]
+fn each_layer_imports_only_from_those_above_it_on_the_architecture_page() {
+    let layers = layers();
+    let rank = |file: &str| {
+        layers
+            .iter()
+            .position(|layer| folder_of(file) == Some(layer))
+    };
+    let mut wrong = Vec::new();
+    for (file, imported) in imports(&sources("src")) {
+        for other in imported {
+            // The files outside any folder have no rank. They stand above every layer.
+            if rank(&other) > rank(&file) && file != "fuzz.rs" {
+                wrong.push(format!("{file} imports {other}"));
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn only_the_store_uses_sqlite() {
+    for (file, text) in sources("src") {
+        if folder_of(&file).is_some_and(|folder| folder != "store") {
+            assert!(!text.contains("rusqlite"), "{file}");
+        }
+    }
+}
+
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let circles = circles(&sources("src"));
+    assert!(circles.is_empty(), "{circles:#?}");
+}
+
+#[test]
+fn a_circle_is_found_however_its_paths_are_written() {
+    let found = circles_in(&[
+        ("a.rs", "use crate::{b::{self as bee}}; fn f() { bee::g() }"),
+        ("b.rs", "pub fn g() { crate::c::Thing::new(); }"),
+        ("c/mod.rs", "mod d; pub use d::Thing;"),
+        ("c/d.rs", "use super::super::a::*; pub struct Thing;"),
+    ]);
+    assert_eq!(found, ["a.rs -> b.rs -> c/d.rs -> a.rs"]);
+}
+
+#[test]
+fn a_parent_that_uses_a_child_which_imports_from_it_is_in_a_circle() {
+    let child = ("a/b.rs", "use super::Shared; pub fn f() {}");
+    let reexporting = ("a/mod.rs", "mod b; pub use b::f; pub struct Shared;");
+    let calling = (
+        "a/mod.rs",
+        "mod b; pub use b::f; pub struct Shared; fn g() { f() }",
+    );
+    assert!(circles_in(&[reexporting, child]).is_empty());
+    assert_eq!(
+        circles_in(&[calling, child]),
+        ["a/b.rs -> a/mod.rs -> a/b.rs"]
+    );
+}
+
+#[test]
+fn comments_strings_and_unit_tests_import_nothing() {
+    let mentions = r#"
+        /// See crate::a::f.
+        const TEXT: &str = "crate::a::f";
+        mod tests { use crate::a::f; }
+    "#;
+    assert!(circles_in(&[("a.rs", "use crate::b::TEXT;"), ("b.rs", mentions)]).is_empty());
+}
