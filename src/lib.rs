@@ -6,6 +6,7 @@
 mod atomic_file;
 mod cli;
 mod error;
+mod file_system;
 mod formats;
 #[cfg(test)]
 mod fuzz;

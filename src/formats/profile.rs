@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::{dc, marc, toml_file};
 use crate::error::{Problem, Result};
+use crate::file_system;
 use crate::model::profile::{CITATION, Profile};
 use crate::model::text::{nearest, quoted};
 
@@ -42,7 +43,7 @@ pub fn names() -> impl Iterator<Item = String> {
 /// The built-in profile with this name, or else the file at `path`. Every profile can cite a record
 /// and has crosswalks, if only the default's.
 pub fn load(name: &str, path: &Path) -> Result<Profile> {
-    let mut profile = if is_built_in(name) || !path.is_file() {
+    let mut profile = if is_built_in(name) || !file_system::is_file(path)? {
         built_in(name)?
     } else {
         own(name, path)?

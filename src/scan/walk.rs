@@ -4,13 +4,41 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::model::text::natural;
+
+/// The hint for a place that a search could not read.
+pub const NOT_SEARCHED: &str =
+    "a scan that was not found may be there; check the disk, and that you may read it";
 
 /// Each named file, and every file beneath each named folder, in natural order.
 /// System files are passed over, and a link that leads back up the tree is not followed.
 pub fn files(paths: &[PathBuf]) -> impl Iterator<Item = Result<PathBuf>> {
     paths.iter().flat_map(|path| beneath(path))
+}
+
+/// The files that a search beneath the folders can see, and a warning for each place that it
+/// could not read. A link to nothing is neither.
+pub fn search(folders: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Problem>)> {
+    let mut paths = Vec::new();
+    let mut warnings = Vec::new();
+    for folder in folders {
+        folder
+            .metadata()
+            .map_err(|cause| Error::reading(folder, &cause))?;
+        for found in beneath(folder) {
+            match found {
+                Ok(path) => paths.push(path),
+                Err(error) => {
+                    let problem = error.into_refusal()?;
+                    if problem.code != "not-found" {
+                        warnings.push(problem.hint(NOT_SEARCHED));
+                    }
+                }
+            }
+        }
+    }
+    Ok((paths, warnings))
 }
 
 fn beneath(root: &Path) -> impl Iterator<Item = Result<PathBuf>> {

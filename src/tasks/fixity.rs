@@ -9,6 +9,7 @@ use super::progress::Progress;
 use super::report::Report;
 use super::write::transaction::{Listing, Writing};
 use crate::error::{Error, Problem, Result};
+use crate::file_system;
 use crate::model::draft::Origin;
 use crate::model::file::{Condition, shared_ending};
 use crate::model::finding::{Finding, Severity};
@@ -16,7 +17,7 @@ use crate::model::record::Audience;
 use crate::model::text::quoted;
 use crate::scan::{self, walk};
 use crate::store::paths::{Base, modified};
-use crate::store::{Batch, Catalog, Observation, Recorded};
+use crate::store::{Batch, Catalog, Observation, Reader, Recorded};
 
 /// What has been found is stored this often, so that an interrupted run is not lost.
 const FILES_AT_ONCE: usize = 256;
@@ -40,7 +41,7 @@ pub fn verify(
     let examine = |file: &Recorded| {
         crate::interrupt::check()?;
         let path = base.resolve(&file.path);
-        let Ok(metadata) = path.metadata() else {
+        let Some(metadata) = file_system::metadata(&path)? else {
             return Ok((Condition::Missing, None));
         };
         let is_whole = metadata.len() == file.bytes && scan::sha256(&path)? == file.sha256;
@@ -124,71 +125,23 @@ pub fn verify(
 pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -> Result<Report> {
     let mut catalog = Catalog::open(&writing.catalog)?;
     let base = Base::new(&catalog.folder());
-    let reader = catalog.read(Audience::Staff)?;
-    let is_lost = |file: &Recorded| {
-        let has_other_content = reader
-            .record(file.key)?
-            .file
-            .as_ref()
-            .map(|own| reader.fixity(own))
-            .transpose()?
-            .flatten();
-        let has_other_content =
-            has_other_content.is_some_and(|fixity| fixity.condition == Condition::Changed);
-        Ok(has_other_content || !base.resolve(&file.path).is_file())
-    };
-    let mut lost = Vec::new();
-    let mut held = HashSet::default();
-    for file in reader.files_unseen_since(None)? {
-        let is_lost: Result<bool> = is_lost(&file);
-        if is_lost? {
-            lost.push(file)
-        } else {
-            _ = held.insert(file.path)
-        }
-    }
-    drop(reader);
-    folders.iter().try_for_each(|folder| {
-        folder
-            .metadata()
-            .map(drop)
-            .map_err(|cause| Error::reading(folder, &cause))
-    })?;
+    let mut warnings = Vec::new();
+    let (lost, held) = lost_files(&catalog.read(Audience::Staff)?, &base, &mut warnings)?;
+    let candidates = candidates(folders, &base, &lost, &held, &mut warnings)?;
+    let mut found = by_checksum(&candidates, progress, &mut warnings)?;
 
-    // Only a file of the right size is worth reading.
-    let sizes: HashSet<u64> = lost.iter().map(|file| file.bytes).collect();
-    let sized = walk::files(folders)
-        .flatten()
-        .filter_map(|path| Some((path.metadata().ok()?, base.store(&path).ok()?, path)));
-    let candidates: Vec<_> = sized
-        .filter(|(metadata, stored, _)| sizes.contains(&metadata.len()) && !held.contains(stored))
-        .collect();
-    progress.stage("Comparing", candidates.len() as u64);
-    let hashed = candidates
-        .par_iter()
-        .filter(|_| !crate::interrupt::is_asked())
-        .map(|(metadata, stored, path)| {
-            Some((scan::sha256(path).ok()?, (stored, modified(metadata))))
-        });
-    let mut found: HashMap<String, Vec<_>> = HashMap::default();
-    for (sha256, file) in hashed
-        .inspect(|_| progress.advance(1))
-        .flatten()
-        .collect::<Vec<_>>()
-    {
-        found.entry(sha256).or_default().push(file);
-    }
-
-    crate::interrupt::check()?;
     let mut observations = Vec::new();
     let report = writing.batch(&mut catalog, Listing::Always, |batch, report| {
+        for warning in warnings {
+            report.warn(warning);
+        }
         report.rows = lost.len() as u64;
         let mut moves = Vec::new();
         for file in &lost {
             let copies = found.entry(file.sha256.clone()).or_default();
             let Some(best) = (0..copies.len())
                 .rev()
-                .max_by_key(|at| shared_ending(copies[*at].0, &file.path))
+                .max_by_key(|at| shared_ending(&copies[*at].stored_path, &file.path))
             else {
                 let problem = Problem::new(
                     "file-missing",
@@ -216,7 +169,8 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
         moves
             .iter()
             .try_for_each(|(file, _)| set_path(batch, file, &format!("\n{}", file.path)))?;
-        for (file, (path, modified)) in moves {
+        for (file, candidate) in moves {
+            let path = &candidate.stored_path;
             if let Some(holder) = batch.find_file(path)? {
                 let problem = Problem::new(
                     "duplicate-file",
@@ -241,7 +195,7 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
                 path: path.clone(),
                 sha256: file.sha256.clone(),
                 condition: Condition::Present,
-                modified,
+                modified: candidate.modified,
             });
         }
         Ok(())
@@ -250,4 +204,103 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
         catalog.observe(&observations)?;
     }
     Ok(report)
+}
+
+/// A file on disk that may be a lost one.
+struct Candidate {
+    path: PathBuf,
+    stored_path: String,
+    modified: Option<i64>,
+}
+
+/// The recorded files that are absent or have other content, and the stored paths of the rest.
+/// A file that cannot be reached may still be in place, so it is not lost.
+fn lost_files(
+    reader: &Reader,
+    base: &Base,
+    warnings: &mut Vec<Problem>,
+) -> Result<(Vec<Recorded>, HashSet<String>)> {
+    let mut lost = Vec::new();
+    let mut held = HashSet::default();
+    for file in reader.files_unseen_since(None)? {
+        let fixity = match &reader.record(file.key)?.file {
+            Some(own) => reader.fixity(own)?,
+            None => None,
+        };
+        let has_changed = fixity.is_some_and(|fixity| fixity.condition == Condition::Changed);
+        let is_lost = match file_system::is_file(&base.resolve(&file.path)) {
+            Ok(is_there) => has_changed || !is_there,
+            Err(error) => {
+                let hint = "it may still be there, so it was left alone; if it has moved, \
+                            say where with `vracat edit ID file=PATH`";
+                warnings.push(error.into_refusal()?.hint(hint));
+                false
+            }
+        };
+        if is_lost {
+            lost.push(file);
+        } else {
+            held.insert(file.path);
+        }
+    }
+    Ok((lost, held))
+}
+
+/// The files beneath the folders that no record holds and that have the size of a lost file.
+fn candidates(
+    folders: &[PathBuf],
+    base: &Base,
+    lost: &[Recorded],
+    held: &HashSet<String>,
+    warnings: &mut Vec<Problem>,
+) -> Result<Vec<Candidate>> {
+    let sizes: HashSet<u64> = lost.iter().map(|file| file.bytes).collect();
+    let (paths, unreadable) = walk::search(folders)?;
+    warnings.extend(unreadable);
+    let mut candidates = Vec::new();
+    for path in paths {
+        let metadata = match file_system::metadata(&path) {
+            Ok(Some(metadata)) if sizes.contains(&metadata.len()) => metadata,
+            Ok(_) => continue,
+            Err(error) => {
+                warnings.push(error.into_refusal()?.hint(walk::NOT_SEARCHED));
+                continue;
+            }
+        };
+        match base.store(&path) {
+            Ok(stored_path) if held.contains(&stored_path) => {}
+            Ok(stored_path) => candidates.push(Candidate {
+                path,
+                stored_path,
+                modified: modified(&metadata),
+            }),
+            Err(error) => warnings.push(error.into_refusal()?),
+        }
+    }
+    Ok(candidates)
+}
+
+/// Reads the candidates on every core, and groups them by their SHA-256.
+fn by_checksum<'a>(
+    candidates: &'a [Candidate],
+    progress: &dyn Progress,
+    warnings: &mut Vec<Problem>,
+) -> Result<HashMap<String, Vec<&'a Candidate>>> {
+    progress.stage("Comparing", candidates.len() as u64);
+    let checksum = |candidate: &Candidate| {
+        crate::interrupt::check()?;
+        let sha256 = scan::sha256(&candidate.path);
+        progress.advance(1);
+        sha256
+    };
+    let checksums: Vec<Result<String>> = candidates.par_iter().map(checksum).collect();
+    crate::interrupt::check()?;
+    let mut found: HashMap<String, Vec<&Candidate>> = HashMap::default();
+    for (candidate, checksum) in candidates.iter().zip(checksums) {
+        match checksum {
+            Ok(sha256) => found.entry(sha256).or_default().push(candidate),
+            Err(error) => warnings.push(error.into_refusal()?.hint(walk::NOT_SEARCHED)),
+        }
+    }
+    Ok(found)
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc;
 
@@ -239,6 +240,11 @@ impl Pass<'_> {
                 });
             }
         }
+        if let Some(index) = &self.index {
+            for warning in &index.unreadable {
+                report.warn(warning.clone());
+            }
+        }
         self.progress.stage("Importing", report.rows);
         let mut applier = Applier::new(batch, report, &self.rules)?;
         std::thread::scope(|scope| {
@@ -401,20 +407,18 @@ const REASONS: &str = "import_errors";
 fn new_rejects_file(sheet: &Path) -> Result<(PathBuf, File)> {
     let stem = sheet.file_stem().unwrap_or_default().to_string_lossy();
     let create = |folder: &Path| {
-        let names = (1..).map(|count| {
-            if count == 1 {
-                format!("{stem}.rejected.csv")
-            } else {
-                format!("{stem}.rejected-{count}.csv")
+        let mut path = folder.join(format!("{stem}.rejected.csv"));
+        let mut count = 1;
+        loop {
+            match File::create_new(&path) {
+                Ok(file) => return Ok((path, file)),
+                Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
+                    count += 1;
+                    path = folder.join(format!("{stem}.rejected-{count}.csv"));
+                }
+                Err(cause) => return Err(Error::writing(&path, &cause)),
             }
-        });
-        let path = names
-            .map(|name| folder.join(name))
-            .find(|path| !path.exists())
-            .unwrap_or_default();
-        File::create_new(&path)
-            .map(|file| (path.clone(), file))
-            .map_err(|cause| Error::writing(&path, &cause))
+        }
     };
     create(sheet.parent().unwrap_or(Path::new(""))).or_else(|_| create(Path::new("")))
 }

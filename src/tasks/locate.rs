@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 
 use crate::error::{Error, Problem, Result};
+use crate::file_system;
 use crate::formats::sheet::Notes;
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
@@ -22,7 +23,11 @@ use crate::store::paths::{Base, with_slashes};
 
 /// Files by the caseless stem of their name.
 #[derive(Default)]
-pub struct Index(HashMap<String, Vec<PathBuf>>);
+pub struct Index {
+    by_stem: HashMap<String, Vec<PathBuf>>,
+    /// The places that could not be read, whose files are therefore not in the index.
+    pub unreadable: Vec<Problem>,
+}
 
 impl Index {
     /// Every file beneath the folder that `--files` names.
@@ -30,21 +35,32 @@ impl Index {
         folder
             .read_dir()
             .map_err(|cause| Error::reading(folder, &cause))?;
-        Ok(Self::of(
-            walk::files(&[Base::new(folder).folder().to_owned()]).flatten(),
-        ))
+        let (files, unreadable) = walk::search(&[Base::new(folder).folder().to_owned()])?;
+        let mut index = Self {
+            unreadable,
+            ..Self::default()
+        };
+        for file in files {
+            index.add(file);
+        }
+        Ok(index)
     }
 
-    fn of(files: impl Iterator<Item = PathBuf>) -> Self {
+    /// The files directly in one folder.
+    fn of_folder(folder: &Path) -> Result<Self> {
         let mut index = Self::default();
-        for file in files {
-            index
-                .0
-                .entry(caseless(stem_of(&name(&file))))
-                .or_default()
-                .push(file);
+        for path in file_system::entries(folder)? {
+            // An entry that cannot be examined is kept, so that a row which names it gets the cause.
+            if file_system::is_file(&path).unwrap_or(true) {
+                index.add(path);
+            }
         }
-        index
+        Ok(index)
+    }
+
+    fn add(&mut self, file: PathBuf) {
+        let stem = caseless(stem_of(&name(&file)));
+        self.by_stem.entry(stem).or_default().push(file);
     }
 
     /// The files that fit the name exactly, or else loosely.
@@ -57,7 +73,7 @@ impl Index {
                 !has_image_ending(written) || caseless(&name) == caseless(written)
             }
         };
-        self.0
+        self.by_stem
             .get(&caseless(stem_of(written)))
             .into_iter()
             .flatten()
@@ -143,24 +159,17 @@ impl<'a> Locator<'a> {
             if self.folders.len() > 10_000 {
                 self.folders.clear();
             }
-            let real = real_folder(self.here.folder(), folder);
-            let entries = real
-                .folder()
-                .read_dir()
-                .into_iter()
-                .flatten()
-                .flatten()
-                .map(|entry| entry.path());
-            let index = Index::of(entries.filter(|path| path.is_file()));
-            self.folders.insert(folder.to_owned(), (real, index));
+            let listed = list_folder(self.here.folder(), folder)?;
+            self.folders.insert(folder.to_owned(), listed);
         }
         let (real, beside) = &self.folders[folder];
-        let is_seen = |file: &&PathBuf| {
-            let is_within = self
-                .fences
+        let is_within_fences = |path: &Path| {
+            self.fences
                 .iter()
-                .any(|fence| file.starts_with(fence.folder()));
-            self.fences.is_empty() || (is_within && has_image_ending(&name(file)))
+                .any(|fence| path.starts_with(fence.folder()))
+        };
+        let is_seen = |file: &&PathBuf| {
+            self.fences.is_empty() || (is_within_fences(file) && has_image_ending(&name(file)))
         };
         let search = |exactly| {
             let mut indexes = [Some(beside), self.elsewhere].into_iter().flatten();
@@ -177,6 +186,20 @@ impl<'a> Locator<'a> {
         let Some(mut found) = exact.clone().or_else(|| search(false)) else {
             if is_document_name(wanted) {
                 return Ok(None);
+            }
+            // A sheet from elsewhere learns nothing about folders outside the fences.
+            if self.fences.is_empty() || is_within_fences(real.folder()) {
+                for problem in &beside.unreadable {
+                    let message = format!(
+                        "{} could not be looked for, as its folder {}",
+                        quoted(written),
+                        problem.message
+                    );
+                    notes.warn(
+                        "file",
+                        Problem::new(problem.code, message).hint(walk::NOT_SEARCHED),
+                    );
+                }
             }
             let path = self.catalog.store_real(&real.folder().join(wanted))?;
             return Ok(Some(FileRef {
@@ -227,33 +250,48 @@ impl<'a> Locator<'a> {
     }
 }
 
+/// The folder that a sheet means, and its files. If it cannot be read, the index says why.
+fn list_folder(start: &Path, written: &str) -> Result<(Base, Index)> {
+    let listed = real_folder(start, written).and_then(|real| {
+        let index = Index::of_folder(real.folder())?;
+        Ok((real, index))
+    });
+    match listed {
+        Ok(listed) => Ok(listed),
+        Err(error) => {
+            let index = Index {
+                unreadable: vec![error.into_refusal()?],
+                ..Index::default()
+            };
+            Ok((Base::new(&start.join(written)), index))
+        }
+    }
+}
+
 /// The folder that a sheet means, allowing for letter case as Windows and macOS do.
-fn real_folder(start: &Path, written: &str) -> Base {
+fn real_folder(start: &Path, written: &str) -> Result<Base> {
+    if file_system::is_folder(&start.join(written))? {
+        return Ok(Base::new(&start.join(written)));
+    }
     let mut folder = if Path::new(written).has_root() {
         PathBuf::from("/")
     } else {
         start.to_owned()
     };
-    if start.join(written).is_dir() {
-        return Base::new(&start.join(written));
-    }
     for part in written.split('/').filter(|part| !part.is_empty()) {
-        let entries = folder
-            .read_dir()
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path());
-        let alike: Vec<PathBuf> = entries
-            .filter(|path| caseless(&name(path)) == caseless(part))
-            .collect();
-        folder = if let [only] = &alike[..] {
-            only.clone()
-        } else {
-            folder.join(part)
+        let as_written = folder.join(part);
+        if file_system::is_folder(&as_written)? {
+            folder = as_written;
+            continue;
+        }
+        let mut alike = file_system::entries(&folder)?;
+        alike.retain(|path| caseless(&name(path)) == caseless(part));
+        folder = match &alike[..] {
+            [only] => only.clone(),
+            _ => as_written,
         };
     }
-    Base::new(&folder)
+    Ok(Base::new(&folder))
 }
 
 /// Those whose folders end most like the written one: every folder has a `0001.tif`.

@@ -12,6 +12,7 @@ use super::progress::Progress;
 use super::report::Report;
 use crate::atomic_file;
 use crate::error::{Error, Problem, Result};
+use crate::file_system;
 use crate::model::file::{Condition, Content, Size};
 use crate::model::record::{Audience, Record};
 use crate::model::text::{counted, quoted};
@@ -146,7 +147,7 @@ pub fn catch_up(catalog: &mut Catalog, report: &mut Report, progress: &dyn Progr
 pub struct Observed {
     pub made: u64,
     pub undecodable: u64,
-    /// Or changed.
+    /// Missing, changed or unreadable.
     pub gone: u64,
 }
 
@@ -165,7 +166,7 @@ pub fn observe(
         let read =
             Scan::open_to_record(&path).and_then(|scan| Ok((Pages::of(&scan), scan.content()?)));
         progress.advance(1);
-        // A file that has gone or changed is for `verify` to report.
+        // A file that is missing, changed or unreadable is for `verify` to report.
         let Some((pages, content)) = read
             .ok()
             .filter(|(_, content)| content.sha256 == file.sha256)
@@ -237,7 +238,7 @@ impl Pictures<'_> {
         let refuse = |code, message: &str, hint: &str| {
             Error::from(Problem::new(code, message).in_file(&self.path).hint(hint))
         };
-        if !self.path.exists() {
+        if file_system::metadata(&self.path)?.is_none() {
             let hint = "if it has moved, run `vracat relink DIR`";
             return Err(refuse(
                 "file-missing",

@@ -36,6 +36,8 @@ mod served;
 mod shelves;
 mod source_tree;
 mod tracing;
+#[cfg(unix)]
+mod unreadable_files;
 mod updating;
 mod vocabularies;
 mod web_access;

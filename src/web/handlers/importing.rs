@@ -1,17 +1,20 @@
 //! Importing, in steps: the file, its columns, a dry run, and the import.
 
+use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
 use maud::html;
 
-use crate::error::{Problem, Result};
+use crate::error::{Error, Problem, Result};
+use crate::file_system;
 use crate::formats::input::Input;
 use crate::formats::sheet::mapping::Map;
 use crate::formats::sheet::table::Overrides;
 use crate::model::id::Id;
 use crate::pages::staff::importing;
 use crate::pages::staff::write_report::Outcome;
+use crate::store::paths::{Base, modified};
 use crate::tasks::import::{Options, import};
 use crate::tasks::write::transaction::Writing;
 use crate::web::jobs;
@@ -198,18 +201,19 @@ pub fn step(visit: &Visit) -> Result<Reply> {
 /// The latest sheet of bad rows that an import wrote beside the file.
 pub fn rejected(visit: &Visit) -> Result<Reply> {
     let upload = waiting(visit)?;
-    let beside = upload.files[0]
-        .parent()
-        .and_then(|folder| folder.read_dir().ok())
-        .into_iter()
-        .flatten()
-        .flatten();
-    let latest = beside
-        .filter(|entry| entry.path() != upload.files[0])
-        .max_by_key(|entry| entry.metadata().and_then(|own| own.modified()).ok());
-    let file = latest
-        .and_then(|entry| std::fs::File::open(entry.path()).ok())
-        .ok_or_else(not_found)?;
+    let sheet = &upload.files[0];
+    let mut written = Vec::new();
+    for path in file_system::entries(Base::beside(sheet).folder())? {
+        if path.file_name() != sheet.file_name()
+            && let Some(metadata) = file_system::metadata(&path)?
+        {
+            written.push((modified(&metadata), path));
+        }
+    }
+    let Some((_, latest)) = written.into_iter().max() else {
+        return Err(not_found());
+    };
+    let file = File::open(&latest).map_err(|cause| Error::reading(&latest, &cause))?;
     Ok(Reply::Download(
         "rejected.csv",
         "text/csv; charset=utf-8",
