@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Fact, Take, Wording, bad};
+use super::fact::{Fact, Take, Wording, bad};
 use crate::error::{Problem, Result};
 use crate::formats::sheet::cell::{Separators, values};
 use crate::formats::sheet::table::{Overrides, Table};

@@ -3,6 +3,7 @@
 //! In RDF, what is said of one term may lie anywhere in a file, or in several files. So every
 //! reader streams small facts, each about a subject, and a term is put together from its facts later.
 
+mod fact;
 mod list;
 mod published;
 mod rdf;
@@ -13,38 +14,11 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use fact::Take;
+pub use fact::{Fact, Wording};
 pub use published::{Published, namespace};
-use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Problem, Result};
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Fact {
-    /// A preferred label. Of several, the one with the lowest rank is preferred and the rest are variants.
-    Label(Wording),
-    Variant(Wording),
-    /// The text of a subject that is itself a label, as in SKOS-XL and MADS.
-    Form(String, u8),
-    /// A URI, or a label's key.
-    Broader(String),
-    Note(String),
-    Uri(String),
-    Serves(String),
-    /// It belongs to the vocabulary that the file is about, and is not merely mentioned.
-    Member,
-    /// It is the vocabulary itself, or has been withdrawn.
-    NoTerm,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Wording {
-    /// With its rank by language: English, then none stated, then any other.
-    Text(String, u8),
-    /// The subject that has its [`Fact::Form`]. The flag marks the publisher's own choice among all languages.
-    Of(String, bool),
-}
-
-pub type Take<'a> = &'a mut dyn FnMut(&str, Fact) -> Result<()>;
 
 /// Streams the facts in a file, which is known by its content and may be packed. Returns its warnings.
 pub fn read(path: &Path, take: Take) -> Result<Vec<Problem>> {
@@ -120,11 +94,4 @@ fn stream(path: &Path, content: impl Read, take: Take) -> Result<bool> {
         None => return Ok(false),
     }
     Ok(true)
-}
-
-fn bad(path: &Path, message: String, hint: &str) -> Error {
-    Problem::new("bad-vocabulary", message)
-        .in_file(path)
-        .hint(hint)
-        .into()
 }

@@ -9,7 +9,7 @@ use oxrdfio::{
 };
 use serde::Deserialize;
 
-use super::{Fact, Take, Wording, bad};
+use super::fact::{Fact, Take, Wording, bad};
 use crate::error::{Error, Result};
 use crate::model::text::{one_line, tidy};
 

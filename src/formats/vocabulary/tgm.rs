@@ -3,7 +3,7 @@
 use std::io::{BufRead, Read};
 use std::path::Path;
 
-use super::{Fact, Take, Wording, bad};
+use super::fact::{Fact, Take, Wording, bad};
 use crate::error::{Error, Result};
 use crate::model::term::label_key;
 use crate::model::text::tidy;
