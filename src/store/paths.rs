@@ -48,15 +48,10 @@ impl Base {
             .components()
             .take(shared)
             .any(|part| matches!(part, Component::Normal(_)));
-        let path = if shares_a_folder || self.0.parent().is_none() && shared > 0 {
-            let up = self
-                .0
-                .components()
-                .skip(shared)
-                .map(|_| Component::ParentDir);
-            up.chain(file.components().skip(shared)).collect()
-        } else {
-            file.to_owned()
+        let catalog_is_at_root = self.0.parent().is_none() && shared > 0;
+        let path = match pathdiff::diff_paths(file, &self.0) {
+            Some(relative) if shares_a_folder || catalog_is_at_root => relative,
+            _ => file.to_owned(),
         };
         with_slashes(&path).ok_or_else(|| {
             Problem::new(
@@ -71,7 +66,7 @@ impl Base {
 
     /// Where a stored path leads.
     pub fn resolve(&self, stored: &str) -> PathBuf {
-        without_dots(&self.0.join(stored))
+        path_clean::clean(self.0.join(stored))
     }
 }
 
@@ -108,19 +103,7 @@ fn real(path: &Path) -> PathBuf {
         let rest = absolute.strip_prefix(start).ok()?;
         Some(start.canonicalize().ok()?.join(rest))
     });
-    without_dots(&resolved.unwrap_or(absolute))
-}
-
-fn without_dots(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for part in path.components() {
-        match part {
-            Component::ParentDir => _ = plain.pop(),
-            Component::CurDir => {}
-            other => plain.push(other),
-        }
-    }
-    plain
+    path_clean::clean(resolved.unwrap_or(absolute))
 }
 
 #[cfg(all(test, unix))]
