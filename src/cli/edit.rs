@@ -6,11 +6,14 @@ use super::context::{Context, DryRun, Status};
 use super::selection::Querying;
 use super::write_report::{self, or_refusal};
 use crate::error::{Error, Result};
-use crate::formats::sheet::Assignment;
+use crate::formats::sheet::column::Column;
+use crate::formats::sheet::{Assignment, read_assignments};
+use crate::model::field::Field;
+use crate::model::id::Id;
 use crate::model::record::Kind;
-use crate::tasks::edit::{self, Which};
-use crate::tasks::merge;
+use crate::tasks::edit::{self, EditTarget};
 use crate::tasks::report::Report;
+use crate::tasks::{delete, link, merge};
 use crate::views::selection::Asking;
 
 pub fn assignments(typed: &[String]) -> Result<Vec<Assignment>> {
@@ -35,11 +38,19 @@ pub struct Add {
 
 impl Add {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        let writing = context.writing(&self.dry_run);
-        print(
-            context,
-            assignments(&self.fields).and_then(|fields| edit::add(&writing, self.kind, &fields)),
-        )
+        let outcome = self.add(context);
+        print(context, outcome)
+    }
+
+    fn add(&self, context: &Context) -> Result<Report> {
+        let fields = assignments(&self.fields)?;
+        let texts = fields
+            .iter()
+            .flat_map(|field| [field.name.as_str(), field.text.as_str()]);
+        let mut input = read_assignments(&fields);
+        input.draft.kind = Some(self.kind);
+        input.draft.made_id = Some(Id::made(self.kind.letter(), texts));
+        edit::add(&context.writing(&self.dry_run), input)
     }
 }
 
@@ -60,6 +71,12 @@ pub struct Edit {
     /// Use a wording that the profile offers, as `show` lists them
     #[arg(long, value_name = "NAME")]
     choose: Vec<String>,
+    /// Hide this field's values from the public
+    #[arg(long, value_name = "FIELD")]
+    staff_only: Vec<String>,
+    /// Remove the staff-only mark from this field's values
+    #[arg(long, value_name = "FIELD")]
+    public: Vec<String>,
     #[command(flatten)]
     dry_run: DryRun,
 }
@@ -79,25 +96,59 @@ pub fn asking(query: &str, unit: &Option<String>) -> Result<Asking> {
     })
 }
 
+/// The field for `--staff-only` or `--public`.
+fn markable_field(name: &str) -> Result<Field> {
+    match Column::require(name)? {
+        Column::Value(field) if field.is_public() => Ok(field),
+        Column::Value(field) => Err(Error::usage(
+            format!("{} is never public", field.name()),
+            "put text for the public in another field",
+        )),
+        other => Err(Error::usage(
+            format!("{} cannot be marked staff-only or public", other.name()),
+            "name a descriptive field, such as description; for the whole record, write access=staff or access=public",
+        )),
+    }
+}
+
 impl Edit {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        let (which, fields) = match (&self.selected, &self.words[..]) {
-            (Some(query), fields) => (Some(Which::Selected(asking(query, &self.unit)?)), fields),
-            (None, [id, fields @ ..]) => (Some(Which::One(id.clone())), fields),
-            (None, none) => (None, none),
-        };
-        let Some(which) = which.filter(|_| !fields.is_empty() || !self.choose.is_empty()) else {
-            return Err(Error::usage(
+        let nothing_to_change = || {
+            Error::usage(
                 "there is nothing to change",
                 "give an ID or --where QUERY, and then FIELD=TEXT",
-            ));
+            )
         };
-        let writing = context.writing(&self.dry_run);
-        print(
-            context,
-            assignments(fields)
-                .and_then(|fields| edit::edit(&writing, &which, &fields, &self.choose)),
-        )
+        let (target, fields) = match (&self.selected, &self.words[..]) {
+            (Some(query), fields) => (EditTarget::Selected(asking(query, &self.unit)?), fields),
+            (None, [id, fields @ ..]) => (EditTarget::One(id.clone()), fields),
+            (None, []) => return Err(nothing_to_change()),
+        };
+        if fields.is_empty()
+            && self.choose.is_empty()
+            && self.staff_only.is_empty()
+            && self.public.is_empty()
+        {
+            return Err(nothing_to_change());
+        }
+        let outcome = self.edit(context, &target, fields);
+        print(context, outcome)
+    }
+
+    fn edit(&self, context: &Context, target: &EditTarget, fields: &[String]) -> Result<Report> {
+        let mut marks = Vec::new();
+        for name in &self.staff_only {
+            marks.push((markable_field(name)?, true));
+        }
+        for name in &self.public {
+            marks.push((markable_field(name)?, false));
+        }
+        let edit = edit::Edit {
+            input: read_assignments(&assignments(fields)?),
+            wordings: self.choose.clone(),
+            marks,
+        };
+        edit::edit(&context.writing(&self.dry_run), target, edit)
     }
 }
 
@@ -114,7 +165,7 @@ impl Delete {
     pub fn run(self, context: &mut Context) -> Result<Status> {
         print(
             context,
-            edit::delete(&context.writing(&self.dry_run), &self.ids),
+            delete::delete(&context.writing(&self.dry_run), &self.ids),
         )
     }
 }
@@ -136,16 +187,14 @@ pub struct Relate {
 
 impl Relate {
     pub fn run(self, context: &mut Context, keep: bool) -> Result<Status> {
-        print(
-            context,
-            edit::relate(
-                &context.writing(&self.dry_run),
-                &self.from,
-                &self.relation,
-                &self.to,
-                keep,
-            ),
-        )
+        let task = if keep { link::link } else { link::unlink };
+        let outcome = task(
+            &context.writing(&self.dry_run),
+            &self.from,
+            &self.relation,
+            &self.to,
+        );
+        print(context, outcome)
     }
 }
 

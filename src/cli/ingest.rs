@@ -9,6 +9,7 @@ use super::edit::assignments;
 use super::terminal::Bar;
 use super::write_report::{self, or_refusal};
 use crate::error::Result;
+use crate::formats::sheet::read_assignments;
 use crate::model::pattern::Pattern;
 use crate::model::text::counted;
 use crate::tasks::ingest::{Options, ingest};
@@ -67,6 +68,11 @@ impl Ingest {
         } = self;
         let pattern = pattern.as_deref().map(Pattern::parse).transpose()?;
         let report = or_refusal(assignments(&set).and_then(|set| {
+            let set = if set.is_empty() {
+                None
+            } else {
+                Some(read_assignments(&set))
+            };
             let options = Options {
                 of,
                 made_from,

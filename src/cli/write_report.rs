@@ -28,6 +28,9 @@ pub fn print(context: &mut Context, report: &Report, done: &str) -> Result<Statu
             ))?;
         }
         context.line(summary(report, done))?;
+        if let Some(sentence) = report.made_public_sentence() {
+            context.line(sentence)?;
+        }
     }
     context.flush().map(|()| status)
 }

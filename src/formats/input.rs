@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use super::ead::Ead;
 use super::sheet::mapping::Map;
 use super::sheet::table::Overrides;
-use super::sheet::{Assignment, Notes, Row, Sheet, draft_from};
+use super::sheet::{Assignment, Row, Sheet, read_assignments};
 use super::vra::Vra;
 use super::xml::{Document, is_xml};
 use crate::error::{Problem, Result};
-use crate::model::draft::{Draft, Origin};
+use crate::model::draft::{Draft, Origin, ParsedDraft};
+use crate::model::input_problems::Notes;
 
 pub enum Input {
     Sheet(Box<Sheet>),
@@ -24,7 +25,8 @@ pub struct Xml {
     /// The line on which each record begins. Its origins count records, since several may share a line.
     pub lines: Vec<u32>,
     warnings: Vec<Problem>,
-    constants: Vec<Assignment>,
+    /// What is given for every record that does not state it.
+    defaults: Option<ParsedDraft>,
 }
 
 pub enum Standard {
@@ -68,6 +70,11 @@ impl Input {
                 )
                 .into());
         }
+        let defaults = if constants.is_empty() {
+            None
+        } else {
+            Some(read_assignments(constants))
+        };
         Ok(Self::Xml(
             Xml {
                 path: path.to_owned(),
@@ -75,7 +82,7 @@ impl Input {
                 encoding_name,
                 lines,
                 warnings,
-                constants: constants.to_vec(),
+                defaults,
             }
             .into(),
         ))
@@ -124,8 +131,10 @@ impl Input {
         let mut give = |mut drafts: Vec<Draft>, mut notes: Notes| {
             origin.row += 1;
             let is_faulty = is_left_out(origin);
-            if let Some(own) = drafts.last_mut().filter(|_| !xml.constants.is_empty()) {
-                fill(own, draft_from(&xml.constants, &mut notes));
+            if let (Some(own), Some(defaults)) = (drafts.last_mut(), &xml.defaults) {
+                fill(own, defaults.draft.clone());
+                notes.errors.extend_from_slice(&defaults.notes.errors);
+                notes.warnings.extend_from_slice(&defaults.notes.warnings);
             }
             for draft in &mut drafts {
                 (draft.origin, draft.faulty) = (

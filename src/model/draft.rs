@@ -2,6 +2,7 @@
 //!
 //! Every reader produces drafts, and one routine applies them to the store.
 
+use std::mem::take;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
@@ -10,9 +11,11 @@ use uuid::Uuid;
 use super::container::Label;
 use super::file::Content;
 use super::id::Id;
+use super::input_problems::Notes;
 use super::record::{Access, Kind};
 use super::relation::RelationType;
-use super::value_edit::ValueEdits;
+use super::stated_values::{StatedValues, nth};
+use super::value_edit::ValueEdit;
 
 /// What a draft says about a single thing. An absent column keeps it; an empty cell clears it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,6 +36,11 @@ impl<T> Patch<T> {
 
     pub fn is_keep(&self) -> bool {
         matches!(self, Self::Keep)
+    }
+
+    /// This patch, or `other` if this one keeps what is there.
+    pub fn or(self, other: Self) -> Self {
+        if self.is_keep() { other } else { self }
     }
 
     pub fn over(self, present: Option<T>) -> Option<T> {
@@ -91,8 +99,17 @@ pub struct Draft {
     pub housing: Housing,
     /// An Image has one file. Any other record gets a digital Image for each.
     pub files: Patch<Vec<FileRef>>,
-    pub edits: ValueEdits,
+    /// Edits from an input that knows the stored values. They are applied before the stated values.
+    pub value_edits: Vec<ValueEdit>,
+    pub edits: StatedValues,
     pub links: LinkEdits,
+}
+
+/// A draft, with the problems that were found in the input it was read from.
+#[derive(Clone, Debug, Default)]
+pub struct ParsedDraft {
+    pub draft: Draft,
+    pub notes: Notes,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -116,11 +133,6 @@ pub struct Housing {
     pub barcodes: Patch<Vec<String>>,
     /// For each place, the collection that numbers its containers, where that is not the usual one.
     pub scopes: Vec<Option<Id>>,
-}
-
-/// One of several parallel texts. A single text serves every place.
-pub fn nth<T>(texts: &[T], at: usize) -> Option<&T> {
-    texts.get(if texts.len() == 1 { 0 } else { at })
 }
 
 impl Housing {
@@ -262,7 +274,7 @@ impl Draft {
         );
         if let Patch::Set(files) = later.files {
             self.files = Patch::Set(
-                std::mem::take(&mut self.files)
+                take(&mut self.files)
                     .over(None)
                     .into_iter()
                     .flatten()
@@ -270,6 +282,44 @@ impl Draft {
                     .collect(),
             );
         }
+    }
+
+    /// Removes what it says of the collection that the record is in.
+    pub fn keep_collection(&mut self) {
+        self.arrangement.codes = Default::default();
+        self.arrangement.parent = Patch::Keep;
+    }
+
+    /// Adds the description, place and access that another draft states. Where both state a
+    /// property or a container, the other draft's is used.
+    pub fn overlay(&mut self, other: Self) {
+        self.sequence = other.sequence.or(take(&mut self.sequence));
+        self.access = other.access.or(self.access);
+        self.access_until = other.access_until.or(take(&mut self.access_until));
+
+        let arrangement = &mut self.arrangement;
+        for (code, other) in arrangement.codes.iter_mut().zip(other.arrangement.codes) {
+            *code = other.or(take(code));
+        }
+        arrangement.parent = other.arrangement.parent.or(take(&mut arrangement.parent));
+        arrangement.level = other.arrangement.level.or(take(&mut arrangement.level));
+        arrangement.code = other.arrangement.code.or(take(&mut arrangement.code));
+
+        let housing = &mut self.housing;
+        for (container_type, labels) in other.housing.labels {
+            housing
+                .labels
+                .retain(|(own_type, _)| *own_type != container_type);
+            housing.labels.push((container_type, labels));
+        }
+        housing.shelves = other.housing.shelves.or(take(&mut housing.shelves));
+        housing.barcodes = other.housing.barcodes.or(take(&mut housing.barcodes));
+        if !other.housing.scopes.is_empty() {
+            housing.scopes = other.housing.scopes;
+        }
+
+        self.edits.extend(other.edits);
+        self.links.stated.extend(other.links.stated);
     }
 
     /// The draft's own id, and every one that it links to.

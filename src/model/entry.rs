@@ -2,10 +2,11 @@
 
 use uuid::Uuid;
 
+use super::access::Access;
 use super::field::Field;
 use super::file::{Condition, Fixity};
 use super::id::{Id, short_digest};
-use super::location::Location;
+use super::location::{CODED_LEVELS, Location, codes};
 use super::record::{Key, Kind, Record};
 use super::relation::RelationType;
 use super::selector::Selector;
@@ -209,6 +210,32 @@ impl Entry {
 
     pub fn brief(&self) -> Brief {
         Brief::of(&self.record, self.shown.iter().map(|shown| &shown.value))
+    }
+
+    /// Its group, sub-group and series, if it has a collection of its own that those codes alone name.
+    pub fn own_codes(&self) -> Option<[Option<&str>; 3]> {
+        if self.record.kind == Kind::Collection || self.record.parent.is_none() {
+            return None;
+        }
+        let mut remaining_levels = CODED_LEVELS.iter();
+        for unit in &self.location.units {
+            let is_in_order = remaining_levels.any(|level| unit.level.as_deref() == Some(level));
+            if !is_in_order || unit.code.is_none() {
+                return None;
+            }
+        }
+        Some(codes(&self.location.units))
+    }
+
+    /// Why it is not public, if its own access setting does not say so.
+    pub fn reason_not_public(&self) -> Option<&'static str> {
+        if self.public || self.record.access == Access::Staff {
+            None
+        } else if self.record.provisional {
+            Some("it is provisional")
+        } else {
+            Some("a record above it is not public")
+        }
     }
 
     /// Who may see it, and why.

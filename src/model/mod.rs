@@ -1,6 +1,8 @@
 //! Records, fields, relations, locations, dates and sizes: types and rules, with no I/O.
 
+pub mod access;
 pub mod account;
+pub mod address;
 pub mod change;
 pub mod container;
 pub mod crosswalk;
@@ -13,11 +15,14 @@ pub mod file;
 pub mod finding;
 pub mod id;
 pub mod inherit;
+pub mod input_problems;
 pub mod language;
 pub mod location;
 pub mod page_name;
+pub mod parse;
 pub mod pattern;
 pub mod profile;
+pub mod property;
 pub mod quality;
 pub mod query;
 pub mod record;
@@ -25,6 +30,7 @@ pub mod relation;
 pub mod selector;
 pub mod settings;
 pub mod size;
+pub mod stated_values;
 pub mod template;
 pub mod term;
 pub mod text;

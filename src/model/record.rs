@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+pub use super::access::{Access, Audience};
 use super::container::ContainerKey;
 use super::file::{Content, File};
 use super::id::Id;
 use super::relation::RelationType;
 use super::text::bare;
-pub use super::value::Audience;
-use super::value::{Value, is_default};
+use super::value::{CLOSES_SCANS, Value, is_default};
 
 /// The most links in a chain of sources, or of collections within collections.
 pub const LONGEST_CHAIN: usize = 100;
@@ -93,41 +93,6 @@ impl Kind {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Access {
-    #[default]
-    Public,
-    Staff,
-}
-
-impl Access {
-    pub fn parse(text: &str) -> Option<Self> {
-        [Self::Public, Self::Staff]
-            .into_iter()
-            .find(|access| access.name().eq_ignore_ascii_case(text))
-    }
-
-    /// What other programs call the two, in caseless form.
-    pub fn from_word(word: &str) -> Option<Self> {
-        const OPEN: &str = "public,open,published,publish,visible,unrestricted,everyone";
-        const CLOSED: &str = "staff,private,restricted,closed,draft,unpublished,hidden,internal,suppressed,staff only,\
-                              authenticated,institution,registered,campus,embargo,embargoed";
-        let lists = [(OPEN, Self::Public), (CLOSED, Self::Staff)];
-        lists
-            .into_iter()
-            .find(|(words, _)| words.split(',').any(|known| known == word))
-            .map(|(_, access)| access)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Public => "public",
-            Self::Staff => "staff",
-        }
-    }
-}
-
 /// A relation other than `of` and `made_from`, seen from one end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Link {
@@ -195,6 +160,17 @@ impl Record {
             .map(|value| value.text.as_str())
     }
 
+    /// What a message calls it: its id, or its file name or title if the program made the id.
+    pub fn display_name(&self) -> &str {
+        if !self.id.is_made() {
+            return self.id.as_str();
+        }
+        match &self.file {
+            Some(file) => file.name(),
+            None => self.texts("title").next().unwrap_or(self.id.as_str()),
+        }
+    }
+
     /// The Work or Intermediate Set that it shows, if it is an Image.
     pub fn image_of(&self) -> Option<Key> {
         self.of.filter(|_| self.kind == Kind::Image)
@@ -225,6 +201,11 @@ impl Record {
         self.provisional || (self.kind == Kind::Collection && self.id.is_made() && is_bare)
     }
 
+    /// Whether any of its values is for staff only, such as a working note.
+    pub fn has_staff_notes(&self) -> bool {
+        self.values.iter().any(|value| !value.is_public())
+    }
+
     /// A folder is too small to number boxes, even with nothing above it.
     pub fn may_number_boxes(&self) -> bool {
         self.kind == Kind::Collection && !matches!(self.level.as_deref(), Some("file" | "item"))
@@ -238,12 +219,32 @@ impl Record {
             .chain(link(RelationType::DERIVED_FROM, self.made_from))
     }
 
-    /// The day from which the record itself may be public: empty for always, `None` for never.
-    pub fn own_public_from(&self) -> Option<&str> {
+    /// The records whose access it inherits: its collection, its `of` and its source.
+    pub fn above(&self) -> impl Iterator<Item = Key> + use<> {
+        [self.parent, self.of, self.made_from].into_iter().flatten()
+    }
+
+    /// Whether it has an access note that makes new scans beneath it staff-only.
+    pub fn closes_new_scans(&self) -> bool {
+        self.values
+            .iter()
+            .any(|value| value.said(CLOSES_SCANS).is_some())
+    }
+
+    /// The day from which its access setting allows it to be public: empty for always, `None` for never.
+    pub fn access_from(&self) -> Option<&str> {
         match self.access {
-            _ if self.provisional => None,
             Access::Public => Some(""),
             Access::Staff => self.access_until.as_deref(),
+        }
+    }
+
+    /// Like [`Record::access_from`], except that a provisional record is never public.
+    pub fn own_public_from(&self) -> Option<&str> {
+        if self.provisional {
+            None
+        } else {
+            self.access_from()
         }
     }
 }

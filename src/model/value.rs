@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::access::Audience;
+use super::address::{is_file_path, is_web_address};
 use super::date::{self, Bound, DayOrder, Doubt};
 use super::field::{Field, Shape};
 use super::size;
@@ -37,13 +39,6 @@ pub struct Details {
     pub said: BTreeMap<String, String>,
 }
 
-/// Who is reading. The public sees neither staff-only records nor the private parts of others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Audience {
-    Staff,
-    Public,
-}
-
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
@@ -52,6 +47,11 @@ pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 pub const VOCABULARY: &str = "vocab";
 pub const NUMBER: &str = "refid";
 pub const URI: &str = "uri";
+/// Those three, with the rules that a heading was formed by and its normal form.
+const AUTHORITY: [&str; 5] = [VOCABULARY, NUMBER, URI, "rules", "normal"];
+
+/// The attribute that holds a value as VRA Core 4 displayed it.
+pub const DISPLAY: &str = "display";
 
 /// What is said of an access note that closes the scans which are made beneath it.
 pub const CLOSES_SCANS: &str = "closes_scans";
@@ -59,6 +59,13 @@ pub const CLOSES_SCANS: &str = "closes_scans";
 /// The other keys of a value's JSON, beside which what is said of it stands.
 const TAKEN: &str =
     "field text earliest latest approximate cm staff_only term inherited_from measured";
+
+fn is_public_attribute(name: &str, text: &str) -> bool {
+    if name == Part::Email.name() || is_file_path(text) {
+        return false;
+    }
+    !name.ends_with("href") || is_web_address(text)
+}
 
 /// What is recorded beside a creator's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -154,23 +161,53 @@ impl Value {
             || self.field.name() == "subject.corporate"
     }
 
+    /// Whether it names a vocabulary, or a number or URI in one.
+    pub fn has_authority(&self) -> bool {
+        AUTHORITY
+            .iter()
+            .any(|name| self.details.said.contains_key(*name))
+    }
+
     /// For a heading that has been reworded, and so is no longer the term that it was said to be.
     pub fn forget_authority(&mut self) {
         self.details
             .said
-            .retain(|name, _| ![VOCABULARY, NUMBER, URI].contains(&name.as_str()));
+            .retain(|name, _| !AUTHORITY.contains(&name.as_str()));
     }
 
+    pub fn is_blank(&self) -> bool {
+        self.text.is_empty() && self.details.said.is_empty()
+    }
+
+    /// Whether the two have the same date bounds and the same size.
+    pub fn has_same_reading(&self, other: &Self) -> bool {
+        self.earliest == other.earliest
+            && self.latest == other.latest
+            && self.details.approximate == other.details.approximate
+            && self.details.cm == other.details.cm
+    }
+
+    /// A file path is never public, whatever its field. A link is public only if it is a web address.
     pub fn is_public(&self) -> bool {
-        !self.staff_only && self.field.is_public()
+        if self.staff_only || !self.field.is_public() || is_file_path(&self.text) {
+            return false;
+        }
+        self.field.element() != "link" || is_web_address(&self.text)
     }
 
     /// As much of it as the audience may see.
     pub fn shown_to(&self, audience: Audience) -> Option<Self> {
-        let mut shown = (audience == Audience::Staff || self.is_public()).then(|| self.clone())?;
-        if audience == Audience::Public {
-            shown.set_part(Part::Email, "");
+        if audience == Audience::Staff {
+            return Some(self.clone());
         }
+        if !self.is_public() {
+            return None;
+        }
+        let mut shown = self.clone();
+        shown
+            .details
+            .said
+            .retain(|name, text| is_public_attribute(name, text));
         Some(shown)
     }
 

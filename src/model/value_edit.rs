@@ -1,223 +1,127 @@
-//! How a row's cells change a record's values. What a row does not mention stays as it was.
+//! Typed edits to a record's values, and the one function that applies them.
+//!
+//! A form knows which stored value each input belongs to, so it makes these edits itself. Input
+//! that holds only text is first turned into edits by [`super::stated_values`].
 
 use serde::{Deserialize, Serialize};
 
 use super::field::Field;
-use super::text::caseless;
-use super::value::{Part, Value};
+use super::value::Value;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct ValueEdits {
-    /// Fields whose present values give way to those in `values`. Any other field is added to.
-    pub replaced: Vec<Field>,
-    pub values: Vec<Value>,
-    /// Creator parts that the row states, whether filled or blank.
-    pub stated_parts: Vec<Part>,
-    /// Parts for the creators already recorded, from a row that has no names of its own.
-    pub parts_alone: Vec<(Part, Vec<String>)>,
-    /// Values as an export wrote them, with the attributes that have no column.
-    pub exported: Vec<Value>,
+/// A position refers to the record's stored values. A stored value that no edit names is kept.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ValueEdit {
+    /// Keeps the value, at this place among the edited values of its field.
+    Keep(usize),
+    /// Gives the value new wording or attributes. It is still the same value.
+    Reword(usize, Value),
+    Add(Value),
+    Remove(usize),
 }
 
-impl ValueEdits {
-    /// States a value in place of the field's present ones.
-    pub fn replace(&mut self, value: Value) {
-        if !self.replaced.contains(&value.field) {
-            self.replaced.push(value.field.clone());
+/// A record's values after some edits.
+#[derive(Debug, Default)]
+pub struct EditedValues {
+    /// In the field table's order.
+    pub values: Vec<Value>,
+    /// The fields in which new text was marked staff-only, because it replaced staff-only text.
+    pub marked_fields: Vec<Field>,
+    /// Whether an edit removed a staff-only mark.
+    pub removes_mark: bool,
+}
+
+/// Text that is added to a field from which staff-only text is removed may be a correction of that
+/// text, so it is staff-only too. An edit that names no stored value is ignored.
+pub fn apply_edits(stored: &[Value], edits: Vec<ValueEdit>) -> EditedValues {
+    let mut is_edited = vec![false; stored.len()];
+    let mut fields_losing_staff_text = Vec::new();
+    for edit in &edits {
+        let (ValueEdit::Keep(position)
+        | ValueEdit::Reword(position, _)
+        | ValueEdit::Remove(position)) = edit
+        else {
+            continue;
+        };
+        let Some(value) = stored.get(*position) else {
+            continue;
+        };
+        is_edited[*position] = true;
+        let is_removed = matches!(edit, ValueEdit::Remove(_));
+        if is_removed && value.staff_only && !fields_losing_staff_text.contains(&&value.field) {
+            fields_losing_staff_text.push(&value.field);
         }
-        self.values.push(value);
     }
 
-    /// The same edits, less those that only clear a field.
-    pub fn without_blanks(&self) -> Self {
-        let mut edits = self.clone();
-        edits
-            .replaced
-            .retain(|field| self.values.iter().any(|value| value.field == *field));
-        edits
-            .stated_parts
-            .retain(|_| edits.replaced.contains(&Field::named("creator")));
-        edits
+    let mut result = EditedValues::default();
+    result.values.reserve(stored.len().max(edits.len()));
+    for (value, is_edited) in stored.iter().zip(is_edited) {
+        if !is_edited {
+            result.values.push(value.clone());
+        }
     }
-
-    /// The values that a record has after the edits, in the field table's order.
-    pub fn applied_to(&self, present: &[Value]) -> Vec<Value> {
-        let mut given = self.values.clone();
-        let mut kept = Vec::new();
-        let mut displaced = Vec::new();
-        for value in present {
-            if self
-                .replaced
-                .iter()
-                .any(|field| same_field(field, &value.field))
-            {
-                displaced.push(value);
-            } else {
-                kept.push(value.clone());
-            }
-            for new in given
-                .iter_mut()
-                .filter(|new| new.field != value.field && same_field(&new.field, &value.field))
-            {
-                new.field = value.field.clone();
-            }
-        }
-        displaced.retain(|old| {
-            !self
-                .exported
-                .iter()
-                .any(|exported| exported.field == old.field)
-        });
-        displaced.extend(&self.exported);
-        self.carry_attributes(&displaced, &mut given);
-        given.retain(|new| !kept.contains(new));
-        kept.append(&mut given);
-        if !self.parts_alone.is_empty() {
-            set_parts(&mut kept, &self.parts_alone);
-        }
-        kept.sort_by(|a, b| a.field.cmp(&b.field));
-        kept
-    }
-
-    /// A cell holds only text, so a value takes its other attributes from the one that it
-    /// replaces: the one with the same text, or else, for a correction, the one in its place.
-    fn carry_attributes(&self, old: &[&Value], new: &mut [Value]) {
-        if old.is_empty() {
-            return;
-        }
-        new.sort_by(|a, b| a.field.cmp(&b.field));
-        for group in new.chunk_by_mut(|a, b| a.field == b.field) {
-            let mut old: Vec<Option<&Value>> = old
-                .iter()
-                .filter(|old| old.field == group[0].field)
-                .map(|old| Some(*old))
-                .collect();
-            let same_text: Vec<Option<&Value>> = group
-                .iter()
-                .map(|new| {
-                    old.iter_mut()
-                        .find(|old| old.is_some_and(|old| old.text == new.text))?
-                        .take()
-                })
-                .collect();
-            for (place, new) in group.iter_mut().enumerate() {
-                if let Some(forerunner) = same_text[place].or_else(|| old.get_mut(place)?.take()) {
-                    self.carry(forerunner, new);
+    for edit in edits {
+        match edit {
+            ValueEdit::Keep(position) => result.values.extend(stored.get(position).cloned()),
+            ValueEdit::Reword(position, value) => {
+                if let Some(old) = stored.get(position) {
+                    result.removes_mark |= old.staff_only && !value.staff_only;
+                    result.values.push(value);
                 }
             }
-        }
-    }
-
-    fn carry(&self, old: &Value, new: &mut Value) {
-        new.staff_only |= old.staff_only;
-        for (name, text) in &old.details.said {
-            if !self.stated_parts.iter().any(|part| part.name() == name) {
-                new.details
-                    .said
-                    .entry(name.clone())
-                    .or_insert_with(|| text.clone());
+            ValueEdit::Add(mut value) => {
+                if !value.staff_only && fields_losing_staff_text.contains(&&value.field) {
+                    value.staff_only = true;
+                    if !result.marked_fields.contains(&value.field) {
+                        result.marked_fields.push(value.field.clone());
+                    }
+                }
+                result.values.push(value);
             }
-        }
-        // The old reading may rest on more than the text, such as the day-month order of its sheet.
-        if old.text == new.text
-            && *new == Value::new(new.field.clone(), new.text.clone()).with_attributes_of(new)
-        {
-            (new.earliest, new.latest) = (old.earliest, old.latest);
-            new.details.approximate = old.details.approximate;
-            new.details.cm.clone_from(&old.details.cm);
+            ValueEdit::Remove(_) => {}
         }
     }
-}
-
-impl Value {
-    fn with_attributes_of(mut self, other: &Self) -> Self {
-        self.staff_only = other.staff_only;
-        self.details.said.clone_from(&other.details.said);
-        self
-    }
-}
-
-/// Headings match whatever their case, so `local.notes` is the record's `local.Notes`.
-fn same_field(a: &Field, b: &Field) -> bool {
-    match (a, b) {
-        (Field::Local(a), Field::Local(b)) => {
-            a == b || (a.len() == b.len() && caseless(a) == caseless(b))
-        }
-        _ => a == b,
-    }
-}
-
-/// Gives each creator among `values` its parts. The texts run parallel to the names, a single
-/// text serves every name, and a text beyond the last name makes a creator without one.
-pub fn set_parts(values: &mut Vec<Value>, parts: &[(Part, Vec<String>)]) {
-    let creator = Field::named("creator");
-    let named = values.iter().filter(|value| value.field == creator).count();
-    let wanted = parts
-        .iter()
-        .map(|(_, texts)| texts.len())
-        .max()
-        .unwrap_or(0);
-    values.extend((named..wanted).map(|_| Value::new(creator.clone(), String::new())));
-    for (place, value) in values
-        .iter_mut()
-        .filter(|value| value.field == creator)
-        .enumerate()
-    {
-        for (part, texts) in parts {
-            let text = texts.get(if texts.len() == 1 { 0 } else { place });
-            value.set_part(*part, text.map_or("", String::as_str));
-        }
-    }
-    values.retain(|value| !value.text.is_empty() || !value.details.said.is_empty());
+    result.values.sort_by(|a, b| a.field.cmp(&b.field));
+    result
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn value(field: &str, text: &str) -> Value {
-        Value::new(Field::named(field), text.to_owned())
-    }
-
-    fn replacing(field: &str, texts: &[&str]) -> ValueEdits {
-        let values = texts.iter().map(|text| value(field, text)).collect();
-        ValueEdits {
-            replaced: vec![Field::named(field)],
-            values,
-            ..ValueEdits::default()
+    fn note(text: &str, staff_only: bool) -> Value {
+        Value {
+            staff_only,
+            ..Value::new(Field::named("description"), text.to_owned())
         }
     }
 
     #[test]
-    fn a_role_follows_its_name_when_names_are_reordered() {
-        let mut present = vec![value("creator", "Ames"), value("creator", "Bell")];
-        set_parts(
-            &mut present,
-            &[(Part::Role, vec!["Architect".into(), "Builder".into()])],
+    fn each_reworded_value_has_its_own_mark() {
+        let stored = [note("Leters", false), note("Donor's adress", true)];
+        let after = [note("Letters", false), note("Donor's address", true)];
+        let edits = vec![
+            ValueEdit::Reword(0, after[0].clone()),
+            ValueEdit::Reword(1, after[1].clone()),
+        ];
+        let edited = apply_edits(&stored, edits);
+        assert_eq!(edited.values, after);
+        assert!(!edited.removes_mark);
+    }
+
+    #[test]
+    fn text_added_in_place_of_staff_only_text_is_staff_only() {
+        let edits = vec![ValueEdit::Remove(0), ValueEdit::Add(note("New", false))];
+        let edited = apply_edits(&[note("Old", true)], edits);
+        assert_eq!(edited.values, [note("New", true)]);
+        assert_eq!(edited.marked_fields, [Field::named("description")]);
+    }
+
+    #[test]
+    fn text_added_beside_staff_only_text_is_public() {
+        let edited = apply_edits(
+            &[note("Old", true)],
+            vec![ValueEdit::Add(note("New", false))],
         );
-        let after = replacing("creator", &["Cole", "Bell", "Ames"]).applied_to(&present);
-        let roles: Vec<_> = after.iter().map(|value| value.part(Part::Role)).collect();
-        assert_eq!(roles, [None, Some("Builder"), Some("Architect")]);
-    }
-
-    #[test]
-    fn a_corrected_note_stays_staff_only() {
-        let present = [Value {
-            staff_only: true,
-            ..value("description", "Donor's adress")
-        }];
-        assert!(replacing("description", &["Donor's address"]).applied_to(&present)[0].staff_only);
-    }
-
-    #[test]
-    fn a_corrected_date_is_read_afresh() {
-        let after = replacing("date", &["1941"]).applied_to(&[value("date", "ca. 1932")]);
-        assert_eq!(after, [value("date", "1941")]);
-    }
-
-    #[test]
-    fn a_local_field_keeps_its_first_spelling() {
-        let after = replacing("local.notes", &["new"]).applied_to(&[value("local.Notes", "old")]);
-        assert_eq!(after, [value("local.Notes", "new")]);
+        assert_eq!(edited.values, [note("Old", true), note("New", false)]);
     }
 }

@@ -19,4 +19,5 @@ pub use search::compile::Selection;
 pub use search::facets::Facet;
 pub use search::select::Order;
 pub use tables::observations::{Observation, Recorded};
+pub use write::access::{Cause, OpenRequest, Restriction};
 pub use write::batch::{Batch, Stamp};

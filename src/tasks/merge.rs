@@ -1,5 +1,7 @@
 //! Joins what was recorded apart: two records of one thing, and a scan with its probable source.
 
+use foldhash::HashMap;
+
 use super::rehouse::Mover;
 use super::report::Report;
 use super::write::apply::links;
@@ -11,7 +13,7 @@ use crate::model::location::Container;
 use crate::model::record::{Access, Key, Kind, Link, Record};
 use crate::model::text::{listed, quoted};
 use crate::model::value::Value;
-use crate::store::{Batch, Catalog};
+use crate::store::{Batch, Catalog, OpenRequest};
 use crate::views::originals::holders;
 use crate::views::selection::Asking;
 
@@ -37,6 +39,9 @@ fn join(batch: &mut Batch, report: &mut Report, from: Key, into: Key) -> Result<
             fault.0
         );
         return Err(Problem::new("cannot-merge", message).hint(fault.1).into());
+    }
+    if heir.provisional && batch.is_public(from)? {
+        batch.request_opening(into, OpenRequest::Described);
     }
     let mut linked = batch.links(from)?;
     // The file is let go of first, since only one record can have it.
@@ -126,21 +131,30 @@ fn obstacle(
 fn joined(old: &Record, heir: &Record) -> Record {
     let mut joined = heir.clone();
     if heir.provisional && !old.provisional {
-        joined.values.clear();
+        joined.values.retain(|value| !value.is_public());
     }
-    let former_id = (!old.id.is_made())
-        .then(|| Value::new(Field::named("id_number.former_id"), old.id.to_string()));
-    for value in old
-        .values
-        .iter()
-        .cloned()
-        .chain(former_id)
-        .filter(|_| !old.provisional)
-    {
-        let is_same =
-            |own: &&mut Value| own.field == value.field && own.in_full() == value.in_full();
-        match joined.values.iter_mut().find(is_same) {
-            Some(own) => own.staff_only |= value.staff_only,
+    let mut offered = old.values.clone();
+    if old.provisional {
+        offered.retain(|value| !value.is_public());
+    } else if !old.id.is_made() {
+        offered.push(Value::new(
+            Field::named("id_number.former_id"),
+            old.id.to_string(),
+        ));
+    }
+    let mut positions = HashMap::default();
+    for (position, value) in joined.values.iter().enumerate() {
+        positions
+            .entry((value.field.clone(), value.in_full()))
+            .or_insert(position);
+    }
+    for value in offered {
+        let next = joined.values.len();
+        let position = *positions
+            .entry((value.field.clone(), value.in_full()))
+            .or_insert(next);
+        match joined.values.get_mut(position) {
+            Some(same) => same.staff_only |= value.staff_only,
             None => joined.values.push(value),
         }
     }

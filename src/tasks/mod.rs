@@ -1,6 +1,8 @@
 //! What staff do. Nothing here prints: each task returns plain data for a face to show.
 
 pub mod accounts;
+pub mod check;
+pub mod delete;
 pub mod edit;
 pub mod exhibits;
 pub mod export;
@@ -10,6 +12,7 @@ pub mod history;
 pub mod iiif;
 pub mod import;
 pub mod ingest;
+pub mod link;
 pub mod list;
 mod locate;
 pub mod maintenance;

@@ -9,7 +9,7 @@ use crate::error::Problem;
 use crate::model::change::Change;
 use crate::model::draft::Origin;
 use crate::model::id::Id;
-use crate::model::text::{grouped, listed};
+use crate::model::text::{counted, grouped, listed};
 
 /// Errors beyond this are counted but not listed.
 const MOST_ERRORS: usize = 10_000;
@@ -26,6 +26,8 @@ pub struct Report {
     pub updated: u64,
     pub unchanged: u64,
     pub deleted: u64,
+    /// How many records the public can see now and could not before, new ones included.
+    pub made_public: u64,
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
     pub dry_run: bool,
@@ -95,6 +97,22 @@ impl Report {
         } else {
             counts.join(", ")
         }
+    }
+
+    /// `12 records became public.`, if any did.
+    pub fn made_public_sentence(&self) -> Option<String> {
+        if self.made_public == 0 {
+            return None;
+        }
+        let verb = if self.dry_run {
+            "would become"
+        } else {
+            "became"
+        };
+        Some(format!(
+            "{} {verb} public.",
+            counted(self.made_public, "record")
+        ))
     }
 
     pub fn error(&mut self, origin: Origin, problem: Problem) {

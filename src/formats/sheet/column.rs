@@ -1,10 +1,11 @@
 //! The columns of the native sheet. `add`, `edit` and `--set` take the same names.
 
-use super::cell::{Separators, join};
+use super::cell::Separators;
 use crate::error::Problem;
 use crate::model::container::{BOX, FOLDER};
 use crate::model::field::{Field, Shape};
 use crate::model::location::CODED_LEVELS;
+use crate::model::property::Property;
 use crate::model::relation::RelationType;
 use crate::model::text::{bare, nearest, one_line, quoted};
 use crate::model::value::Part;
@@ -32,6 +33,7 @@ pub enum Column {
     BoxScope,
     Access,
     AccessUntil,
+    NotPublicBecause,
     Uuid,
     Revision,
     Attributes,
@@ -39,7 +41,7 @@ pub enum Column {
 }
 
 /// The columns that are neither a field nor one of a family, with what each holds.
-pub const PLAIN: [(&str, Column, &str); 22] = [
+pub const PLAIN: [(&str, Column, &str); 23] = [
     (
         "id",
         Column::Id,
@@ -101,6 +103,11 @@ pub const PLAIN: [(&str, Column, &str); 22] = [
         "access_until",
         Column::AccessUntil,
         "The day on which a staff-only record becomes public",
+    ),
+    (
+        "not_public_because",
+        Column::NotPublicBecause,
+        "Written by export, and ignored by import: why a record is not public although its own access is",
     ),
     (
         "uuid",
@@ -233,9 +240,22 @@ impl Column {
         )
     }
 
-    /// The cell that holds this text as one value.
-    pub fn cell(&self, text: &str) -> String {
-        join(&[text], self.separators())
+    /// The property that it holds, if it holds one.
+    pub fn property(&self) -> Option<Property> {
+        let property = match self {
+            Self::Id => Property::Id,
+            Self::Of => Property::Of,
+            Self::MadeFrom => Property::MadeFrom,
+            Self::Sequence => Property::Sequence,
+            Self::Coded(level) => Property::CODED[*level],
+            Self::Parent => Property::Parent,
+            Self::Level => Property::Level,
+            Self::Code => Property::Code,
+            Self::Access => Property::Access,
+            Self::AccessUntil => Property::AccessUntil,
+            _ => return None,
+        };
+        Some(property)
     }
 
     pub fn separators(&self) -> Separators {

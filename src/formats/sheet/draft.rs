@@ -5,41 +5,24 @@ use serde::{Deserialize, Serialize};
 use super::cell::{self, Separators};
 use super::column::Column;
 use super::place;
-use super::scalar::{access, day, kind, label, refuse, relations, sequence, uuid};
 use crate::error::{Error, Problem, Result};
 use crate::model::container::{BOX, FOLDER, Label};
-use crate::model::date::{self, DayOrder, Doubt};
+use crate::model::date::{self, DayOrder};
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
 use crate::model::file::{has_image_ending, is_url};
 use crate::model::id::Id;
-use crate::model::location::level_name;
-use crate::model::quality::Verdict;
+use crate::model::input_problems::Notes;
+use crate::model::parse::{self, label};
+
 use crate::model::record::{Kind, is_digital_type};
 use crate::model::relation::RelationType;
-use crate::model::text::{quoted, tidy};
+use crate::model::stated_values::set_parts;
+use crate::model::text::quoted;
 use crate::model::value::{Part, Value, is_default};
-use crate::model::value_edit::set_parts;
 
 /// What people write in a file column when there is no file. It is kept, in a local field.
 const NO_FILE: &str = "none,n/a,na,no,-,?,tbd,unknown,missing,pending,not scanned,no scan,no file,no image,not digitized";
-
-/// The problems found in one row.
-#[derive(Debug, Default)]
-pub struct Notes {
-    pub errors: Vec<Problem>,
-    pub warnings: Vec<Problem>,
-}
-
-impl Notes {
-    pub fn error(&mut self, column: &str, problem: Problem) {
-        self.errors.push(problem.in_column(column));
-    }
-
-    pub fn warn(&mut self, column: &str, problem: Problem) {
-        self.warnings.push(problem.in_column(column));
-    }
-}
 
 /// What the `attributes` column holds.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -80,59 +63,6 @@ impl<'a> Cell<'a> {
             appends: false,
         }
     }
-}
-
-/// `FIELD=TEXT` or `FIELD+=TEXT`, as typed in a command.
-#[derive(Clone, Debug)]
-pub struct Assignment {
-    pub column: Column,
-    pub name: String,
-    pub text: String,
-    pub appends: bool,
-}
-
-impl Assignment {
-    pub fn new(column: Column, text: &str) -> Self {
-        Self {
-            name: column.name(),
-            column,
-            text: tidy(text).into_owned(),
-            appends: false,
-        }
-    }
-
-    pub fn parse(typed: &str) -> Result<Self> {
-        let Some((name, text)) = typed.split_once('=') else {
-            let hint = "write FIELD=TEXT, in quotes if it has spaces: \"title=Central Hall\"";
-            return Err(Error::usage(
-                format!("{} has no \"=\"", quoted(typed)),
-                hint,
-            ));
-        };
-        let column = Column::require(name.trim_end_matches('+'))?;
-        let appends = name.ends_with('+');
-        if appends && !column.repeats() && !matches!(column, Column::Container(_)) {
-            return Err(Error::usage(
-                format!("a record has only one {}", column.name()),
-                "use = rather than +=",
-            ));
-        }
-        Ok(Self {
-            appends,
-            ..Self::new(column, text)
-        })
-    }
-
-    pub(super) fn cell(&self) -> Cell<'_> {
-        Cell {
-            appends: self.appends,
-            ..Cell::new(&self.column, &self.name, &self.text)
-        }
-    }
-}
-
-pub fn draft_from(assignments: &[Assignment], notes: &mut Notes) -> Draft {
-    build(assignments.iter().map(Assignment::cell), notes)
 }
 
 pub fn build<'a>(cells: impl Iterator<Item = Cell<'a>>, notes: &mut Notes) -> Draft {
@@ -199,8 +129,7 @@ impl<'a> Builder<'a, '_> {
         }
         let draft = &mut self.draft;
         let text = Some(cell.text).filter(|text| !text.is_empty());
-        let id = || text.map(Id::parse).transpose();
-        let line = || Patch::from(text.map(label));
+
         let lines = || {
             text.map(|text| {
                 cell::parts(text, Separators::Bar)
@@ -210,27 +139,20 @@ impl<'a> Builder<'a, '_> {
             })
         };
         match cell.column {
-            Column::Id => draft.id = id()?,
             Column::Kind => {
-                (draft.kind_blank, draft.kind) = (text.is_none(), text.map(kind).transpose()?)
+                draft.kind_blank = text.is_none();
+                draft.kind = text.map(parse::kind).transpose()?;
             }
-            Column::Of => draft.of = id()?.into(),
-            Column::MadeFrom => draft.made_from = id()?.into(),
-            Column::Parent => draft.arrangement.parent = id()?.into(),
-            Column::Sequence => draft.sequence = text.map(sequence).transpose()?.into(),
-            Column::Access => draft.access = text.map(access).transpose()?,
-            Column::AccessUntil => {
-                draft.access_until = text.map(|text| day(text, cell.order)).transpose()?.into()
+            Column::Uuid => draft.uuid = text.map(parse::uuid).transpose()?,
+            Column::Revision => {
+                draft.revision = text.map(String::from);
+                draft.edits.export_has_revision = text.is_some();
             }
-            Column::Uuid => draft.uuid = text.map(uuid).transpose()?,
-            Column::Revision => draft.revision = text.map(String::from),
-            Column::Coded(at) => draft.arrangement.codes[*at] = line(),
-            Column::Level => draft.arrangement.level = text.map(level_name).into(),
-            Column::Code => draft.arrangement.code = line(),
             Column::Shelf => draft.housing.shelves = lines().into(),
             Column::Barcode => draft.housing.barcodes = lines().into(),
             Column::BoxScope => {
-                let scopes = lines().unwrap_or_else(Vec::new).into_iter();
+                // An empty cell is one empty id, which asks for the usual collection.
+                let scopes = lines().unwrap_or_else(|| vec![String::new()]).into_iter();
                 draft.housing.scopes = scopes.map(|id| Id::parse(&id).ok()).collect();
             }
             Column::Container(kind) => {
@@ -240,7 +162,7 @@ impl<'a> Builder<'a, '_> {
                     .labels
                     .push((kind.clone(), lines().unwrap_or_default()));
             }
-            Column::LinkedTerms => {}
+            Column::LinkedTerms | Column::NotPublicBecause => {}
             Column::Attributes => {
                 let attributes = text.map(attributes).transpose()?.unwrap_or_default();
                 draft.provisional = Some(attributes.provisional);
@@ -260,20 +182,15 @@ impl<'a> Builder<'a, '_> {
             Column::Relation(relation) => self.add_relations(cell, *relation)?,
             Column::Part(_) => self.creators.push(cell),
             Column::Value(field) if field.name() == "creator" => self.creators.push(cell),
-            Column::Value(field)
-                if field.name() == "quality"
-                    && text.is_some_and(|text| Verdict::parse(text).is_none()) =>
-            {
-                return Err(refuse(
-                    "bad-quality",
-                    cell.text,
-                    "a verdict on a scan",
-                    "write passed or rescan",
-                ));
-            }
+
             Column::Value(field) => {
                 let values = self.read_values(cell, field);
                 self.add_values(cell, field, values);
+            }
+            column => {
+                if let Some(property) = column.property() {
+                    property.set(draft, cell.text, cell.order)?;
+                }
             }
         }
         Ok(())
@@ -286,12 +203,9 @@ impl<'a> Builder<'a, '_> {
             cell::values(cell.text, cell.column.separators())
         };
         let read = |text| {
-            let (mut value, doubt) = Value::read(field.clone(), text, cell.order);
+            let mut value = parse::value(field, text, cell.order, cell.heading, self.notes);
             value.set_part(Part::Role, cell.role.unwrap_or_default());
-            if let Some(doubt) = doubt {
-                self.notes
-                    .warn(cell.heading, date_warning(&value.text, doubt));
-            }
+
             value
         };
         texts.into_iter().map(read).collect()
@@ -400,7 +314,7 @@ impl<'a> Builder<'a, '_> {
                     .values
                     .push(Value::new(Field::named("related"), text)),
                 Some(relation) => links.stated.push((relation, Id::parse(&text)?)),
-                None => match relations(&text) {
+                None => match parse::relations(&text) {
                     Ok(stated) => links.stated.extend(stated),
                     Err(error) => self.notes.error(cell.heading, error.into_refusal()?),
                 },
@@ -501,32 +415,7 @@ fn parallel(text: &str, names: usize) -> Vec<String> {
 
 fn attributes(text: &str) -> Result<Attributes> {
     let hint = |cause| format!("leave the cell as the export wrote it ({cause})");
-    serde_json::from_str(text)
-        .map_err(|cause| refuse("bad-attributes", text, "a record's attributes", hint(cause)))
-}
-
-fn date_warning(text: &str, doubt: Doubt) -> Problem {
-    let (code, fault, hint) = match doubt {
-        Doubt::NotUnderstood => (
-            "date-not-understood",
-            "was not understood as a date, so it has no years to be found or sorted by",
-            "forms such as 1932, ca. 1932, 1930s, 1932-04-15 and 1930-1939 are understood",
-        ),
-        Doubt::DayOrMonth => (
-            "date-ambiguous",
-            "could have the day or the month first, so only its year was read",
-            "write it as YYYY-MM-DD, or with the month's name",
-        ),
-        Doubt::MonthOrYears => (
-            "date-month-or-years",
-            "could end in a month or in a second year",
-            "`vracat show ID --json` gives the reading; write a month by name, or both years in full",
-        ),
-        Doubt::Damaged => (
-            "spreadsheet-damage",
-            "looks like a date that a spreadsheet has rewritten, and its year is not certain",
-            "format the column as Text, and type the year in full",
-        ),
-    };
-    Problem::new(code, format!("{} {fault}", quoted(text))).hint(hint)
+    serde_json::from_str(text).map_err(|cause| {
+        parse::invalid("bad-attributes", text, "a record's attributes", hint(cause))
+    })
 }

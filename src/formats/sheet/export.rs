@@ -8,7 +8,7 @@ use super::draft::Attributes;
 use crate::model::container::{BOX, FOLDER, SHELF, depth};
 use crate::model::entry::{Basis, Entry, Named};
 use crate::model::field::Field;
-use crate::model::location::{CODED_LEVELS, Place, Unit, codes, numbering_unit};
+use crate::model::location::{Place, numbering_unit};
 use crate::model::record::{Audience, Kind};
 use crate::model::value::{Part, Value, is_default};
 
@@ -39,29 +39,23 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
         (Column::Code, record.code.clone()),
         (Column::Access, Some(record.access.name().to_owned())),
         (Column::AccessUntil, record.access_until.clone()),
+        (
+            Column::NotPublicBecause,
+            entry.reason_not_public().map(String::from),
+        ),
         // What the public may see is not the whole record, so it must never be imported over it.
         (Column::Uuid, is_staff.then(|| record.uuid.to_string())),
         (Column::Revision, is_staff.then(|| entry.revision())),
         (Column::Attributes, attributes(entry)),
         (Column::LinkedTerms, Some(linked_terms(entry))),
     ];
-    let units = &entry.location.units;
-    let is_coded = |units: &[Unit]| {
-        let ranks: Option<Vec<usize>> = units
-            .iter()
-            .map(|unit| unit.is_coded_level().then(|| rank(unit)))
-            .collect();
-        ranks.is_some_and(|ranks| ranks.is_sorted_by(|a, b| a < b))
-    };
-    if record.kind != Kind::Collection && record.parent.is_some() && is_coded(units) {
-        cells.extend(
-            codes(units)
-                .into_iter()
-                .enumerate()
-                .map(|(at, code)| (Column::Coded(at), code.map(String::from))),
-        );
-    } else {
-        cells.push((Column::Parent, id(&entry.parent)));
+    match entry.own_codes() {
+        Some(codes) => {
+            for (level, code) in codes.into_iter().enumerate() {
+                cells.push((Column::Coded(level), code.map(String::from)));
+            }
+        }
+        None => cells.push((Column::Parent, id(&entry.parent))),
     }
     add_housing(entry, &mut cells);
     for values in record.values.chunk_by(|a, b| a.field == b.field) {
@@ -104,13 +98,6 @@ fn linked_terms(entry: &Entry) -> String {
             )
         });
     join(&linked.collect::<Vec<_>>(), Separators::Bar)
-}
-
-fn rank(unit: &Unit) -> usize {
-    CODED_LEVELS
-        .iter()
-        .position(|level| unit.level.as_deref() == Some(level))
-        .unwrap_or(0)
 }
 
 /// A text for each of several things, with gaps kept; or nothing, if none has any.

@@ -3,6 +3,7 @@
 //! Reading has three steps: `table` gives the cells of any saved file, `mapping` says which
 //! native column each heading stands for, and `draft` turns native cells into a draft record.
 
+mod assignment;
 pub mod cell;
 pub mod column;
 mod draft;
@@ -12,9 +13,10 @@ pub mod place;
 mod reader;
 mod routing;
 pub mod save;
-mod scalar;
+
 pub mod table;
 mod tree;
 
-pub use draft::{Assignment, Notes, draft_from};
+pub use crate::model::input_problems::Notes;
+pub use assignment::{Assignment, read_assignments, read_embedded_row};
 pub use reader::{Row, Sheet};

@@ -4,8 +4,9 @@ use std::path::Path;
 
 use foldhash::{HashMap, HashSet};
 
+use super::assignment::Assignment;
 use super::column::Column;
-use super::draft::{Assignment, Cell, Notes, build};
+use super::draft::{Cell, build};
 use super::mapping::{self, Map, Mapping, Special, Target, To, digest};
 use super::place;
 use super::routing::{Namer, Routed, route};
@@ -17,6 +18,7 @@ use crate::model::date::{self, DayOrder};
 use crate::model::draft::{Draft, Origin, Patch};
 use crate::model::field::{Field, Shape};
 use crate::model::id::Id;
+use crate::model::input_problems::Notes;
 use crate::model::record::Kind;
 use crate::model::text::{bare, caseless, quoted};
 use crate::model::value::Value;

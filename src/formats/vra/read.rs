@@ -9,12 +9,13 @@ use super::links::{Directory, Reference, Stated, Target, relations, stated};
 use super::sets::Set;
 use super::values_in::{self, keep_attributes, prose};
 use crate::error::{Problem, Result};
-use crate::formats::sheet::column::Column;
-use crate::formats::sheet::{Assignment, Notes, draft_from};
+
+use crate::formats::sheet::read_embedded_row;
 use crate::formats::xml::{Document, Node};
 use crate::model::draft::{Draft, Patch};
 use crate::model::field::Field;
 use crate::model::id::{Id, short_digest};
+use crate::model::input_problems::Notes;
 use crate::model::record::Kind;
 use crate::model::relation::RelationType;
 use crate::model::text::{bare, quoted, tidy};
@@ -285,16 +286,10 @@ struct Reading<'a> {
 impl Reading<'_> {
     /// Returns whether the record is one that this program wrote.
     fn values(&mut self, node: &Node) -> bool {
-        let mut assignments = Vec::new();
-        for (name, text) in cells(node) {
-            match Column::require(&name) {
-                Ok(column) => assignments.push(Assignment::new(column, &text)),
-                Err(problem) => self.notes.errors.push(problem),
-            }
-        }
-        let is_native = !assignments.is_empty();
+        let row = cells(node);
+        let is_native = !row.is_empty();
         let own = &self.outline.own;
-        let mut given = draft_from(&assignments, &mut self.notes);
+        let mut given = read_embedded_row(&row, &mut self.notes);
         // Empty cells are not written, and a path of codes is whole.
         if given.arrangement.codes.iter().any(|code| !code.is_keep()) {
             given
@@ -311,7 +306,7 @@ impl Reading<'_> {
             ..given
         };
         // A corporate body with no personal name has only cells for its parts.
-        let by_parts = cells(node)
+        let by_parts = row
             .iter()
             .any(|(name, _)| name.starts_with("creator."))
             .then(|| Field::named("creator"));

@@ -97,7 +97,9 @@ pub fn record(
         .into_iter()
         .filter_map(|(column, text)| {
             let text = match column {
-                Column::Relation(_) | Column::LinkedTerms => return None,
+                Column::Relation(_) | Column::LinkedTerms | Column::NotPublicBecause => {
+                    return None;
+                }
                 Column::Revision => entry.revision(),
                 _ => text,
             };

@@ -18,11 +18,16 @@ function onPress(selector, work) {
 function addLine(group) {
   const last = /** @type {Element} */ (group.querySelector(".line:last-child"));
   const line = /** @type {Element} */ (last.cloneNode(true));
+  // The new line is a new value, so it takes nothing from the stored value that it was copied from.
+  line.querySelector(".stored")?.remove();
+  line.querySelector(".mark")?.removeAttribute("hidden");
   const inputs = /** @type {NodeListOf<HTMLInputElement>} */ (
     line.querySelectorAll("input:not([type=hidden]), textarea, output")
   );
-  for (const input of inputs) input.value = "";
-  line.querySelector(".tag")?.remove();
+  for (const input of inputs) {
+    if (input.type === "checkbox") input.checked = false;
+    else input.value = "";
+  }
   last.after(line);
   inputs[0].focus();
   return line;

@@ -4,16 +4,18 @@ use maud::{Markup, html};
 
 use super::scanning;
 use crate::error::Problem;
-use crate::formats::form::{Line, cell, lines, relations};
+use crate::formats::form::{AttributeChoice, FormBase, PlaceInputs, RecordForm, ValueInputs};
 use crate::model::account::Role;
-use crate::model::change::{Action, Cells, Change, Difference};
+use crate::model::change::{Action, Change, Difference};
+use crate::model::container::{BOX, FOLDER};
 use crate::model::entry::{Basis, Entry};
 use crate::model::field::{ELEMENTS, Element, Field, Shape};
 use crate::model::profile::Rule;
+use crate::model::property::Property;
 use crate::model::record::Kind;
 use crate::model::relation::{PAIRS, RelationType};
-use crate::model::text::capitalised;
-use crate::model::value::Part;
+use crate::model::text::{capitalised, listed};
+use crate::model::value::{Part, Value};
 use crate::pages::site::components::{change, column_label, problems};
 use crate::pages::site::view::RecordView;
 use crate::pages::site::{Page, Site};
@@ -21,36 +23,42 @@ use crate::pages::site::{Page, Site};
 /// These stand first in every form.
 const USUAL: [&str; 6] = ["title", "type", "creator", "date", "description", "subject"];
 
-pub struct Form<'a> {
+pub struct FormPage<'a> {
     pub kind: Kind,
     /// `None` for a new record.
     pub entry: Option<&'a Entry>,
     /// What the inputs hold.
-    pub cells: Cells,
-    /// The record's cells and revision when the visitor began.
-    pub base: (Cells, String),
+    pub form: RecordForm,
+    pub base: FormBase,
     pub rules: Vec<&'a Rule>,
-    /// Wordings to choose from: the field, when each applies, and its text.
-    pub offers: Vec<[String; 3]>,
+    pub wordings: Vec<Wording>,
     pub errors: Vec<Problem>,
-    /// What someone else changed meanwhile.
-    pub theirs: Vec<Difference>,
+    /// What someone else changed while the form was open.
+    pub their_changes: Vec<Difference>,
 }
 
-pub fn page(site: &Site, form: &Form) -> Page {
-    let title = match form.entry {
+/// A text that the profile offers for a field.
+pub struct Wording {
+    pub field: String,
+    /// The circumstance in which it applies.
+    pub when: String,
+    pub text: String,
+}
+
+pub fn page(site: &Site, page: &FormPage) -> Page {
+    let title = match page.entry {
         Some(entry) => format!("Edit {}", entry.title().unwrap_or(entry.record.id.as_str())),
-        None => format!("Add {}", form.kind.one()),
+        None => format!("Add {}", page.kind.one()),
     };
     let is_wanted = |element: &&Element| {
         USUAL.contains(&element.name)
-            || form.is_expected(element.name)
-            || !lines(&form.cells, element.name).is_empty()
+            || page.is_expected(element.name)
+            || !page.form.values_of(element.name).is_empty()
     };
     let mut elements: Vec<&Element> = ELEMENTS
         .iter()
         .filter(|element| {
-            element.name != "finding_aid" || form.kind == Kind::Collection || is_wanted(element)
+            element.name != "finding_aid" || page.kind == Kind::Collection || is_wanted(element)
         })
         .collect();
     elements.sort_by_key(|element| {
@@ -63,38 +71,38 @@ pub fn page(site: &Site, form: &Form) -> Page {
     let body = html! {
         header.heading {
             h1 { (title) }
-            @if form.entry.is_none() { nav.tabs aria-label="Kind of record" { @for kind in Kind::ALL {
-                a href={ "/new?kind=" (kind.name()) } aria-current=[(kind == form.kind).then_some("true")] { (capitalised(kind.label())) }
+            @if page.entry.is_none() { nav.tabs aria-label="Kind of record" { @for kind in Kind::ALL {
+                a href={ "/new?kind=" (kind.name()) } aria-current=[(kind == page.kind).then_some("true")] { (capitalised(kind.label())) }
             } } }
         }
-        @if !form.errors.is_empty() { div.notice.error role="alert" {
+        @if !page.errors.is_empty() { div.notice.error role="alert" {
             p { b { "Nothing was saved. What you typed is still below." } }
-            (problems(&form.errors))
-            @if !form.theirs.is_empty() { (change(&Change { id: String::new(), action: Action::Updated, fields: form.theirs.clone() })) }
+            (problems(&page.errors))
+            @if !page.their_changes.is_empty() { (change(&Change { id: String::new(), action: Action::Updated, fields: page.their_changes.clone() })) }
         } }
-        form.editor method="post" action=(form.entry.map_or("/new".to_owned(), |entry| format!("/records/{}/edit", entry.record.uuid))) {
+        form.editor method="post" action=(page.entry.map_or("/new".to_owned(), |entry| format!("/records/{}/edit", entry.record.uuid))) {
             (site.proof())
-            input type="hidden" name="kind" value=(form.kind.name());
-            input type="hidden" name="base" value=(serde_json::json!(form.base));
+            input type="hidden" name="kind" value=(page.kind.name());
+            input type="hidden" name="base" value=(serde_json::json!(page.base));
             div.columns {
                 div {
-                    @for element in first { (form.element(element)) }
-                    details open[!lines(&form.cells, "local").is_empty()] {
+                    @for element in first { (page.element(element)) }
+                    details open[!page.form.values_of("local").is_empty()] {
                         summary { "More fields" }
-                        (form.local())
-                        @for element in rest { (form.element(element)) }
+                        (page.local())
+                        @for element in rest { (page.element(element)) }
                     }
                 }
-                div.side { (form.identity()) (form.place()) (form.links()) (form.access()) }
+                div.side { (page.identity()) (page.place()) (page.links()) (page.access()) }
             }
             div.tools.foot {
                 button.primary { "Save" }
-                @if form.entry.is_none() { button name="then" value="next" { "Save and add next" } }
-                a href=(form.entry.map_or("/".to_owned(), |entry| site.record(entry.record.uuid))) { "Cancel" }
+                @if page.entry.is_none() { button name="then" value="next" { "Save and add next" } }
+                a href=(page.entry.map_or("/".to_owned(), |entry| site.record(entry.record.uuid))) { "Cancel" }
             }
         }
     };
-    Page::new(&title, if form.entry.is_none() { "new" } else { "" }, body)
+    Page::new(&title, if page.entry.is_none() { "new" } else { "" }, body)
 }
 
 /// The script copies a group's last line, and empties it.
@@ -102,7 +110,74 @@ fn group(legend: Markup, noun: &str, lines: Markup) -> Markup {
     html! { fieldset { legend { (legend) } div.lines { (lines) } button.more type="button" data-more { "Add another" span.unseen { " " (noun) } } } }
 }
 
-impl Form<'_> {
+/// A labelled input. Text with a line break gets a textarea, because an input would lose the break.
+fn text_input(name: &str, label: &str, text: &str, suggest: Option<&str>) -> Markup {
+    html! {
+        label {
+            (label)
+            @if text.contains('\n') {
+                textarea name=(name) { (text) }
+            } @else {
+                input name=(name) value=(text) data-suggest=[suggest];
+            }
+        }
+    }
+}
+
+fn place_inputs(place: &PlaceInputs) -> Markup {
+    let others = place
+        .labels
+        .iter()
+        .filter(|(container_type, _)| ![BOX, FOLDER].contains(&container_type.as_str()));
+    html! {
+        div.line.place {
+            div.row {
+                (text_input(BOX, "Box", place.label(BOX), Some(BOX)))
+                (text_input(FOLDER, "Folder", place.label(FOLDER), Some(FOLDER)))
+            }
+            @for (container_type, label) in others {
+                (text_input(&PlaceInputs::input_name(container_type), &column_label(container_type), label, None))
+            }
+            div.row {
+                (text_input("shelf", "The box’s shelf", &place.shelf, None))
+                (text_input("barcode", "The box’s barcode", &place.barcode, None))
+            }
+        }
+    }
+}
+
+/// A stored value's attributes that have no input of their own, with the choice to keep or remove them.
+fn attributes(value: &Value, chosen: AttributeChoice) -> Markup {
+    let has_input = |name: &str| {
+        value.field.name() == "creator" && Part::ALL.iter().any(|part| part.name() == name)
+    };
+    let shown: Vec<_> = value
+        .details
+        .said
+        .iter()
+        .filter(|(name, _)| !has_input(name))
+        .collect();
+    let label = |choice| match choice {
+        AttributeChoice::Automatic => "Keep them while they fit the text",
+        AttributeChoice::Keep => "Always keep them",
+        AttributeChoice::Remove => "Remove them",
+    };
+    html! {
+        @if !shown.is_empty() {
+            details.attributes open[chosen != AttributeChoice::Automatic] {
+                summary { "Details: " (listed(&shown.iter().map(|(name, _)| name.replace('_', " ")).collect::<Vec<_>>(), 4)) }
+                dl { @for (name, text) in shown { dt { (name.replace('_', " ")) } dd { (text) } } }
+                select name="attributes" aria-label="What to do with these details" {
+                    @for choice in AttributeChoice::ALL {
+                        option value=(choice.name()) selected[choice == chosen] { (label(choice)) }
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl FormPage<'_> {
     fn rules_for<'a>(&'a self, element: &'a str) -> impl Iterator<Item = &'a Rule> {
         self.rules
             .iter()
@@ -128,16 +203,18 @@ impl Form<'_> {
         let label = self
             .label(&whole)
             .map_or_else(|| whole.label(), String::from);
-        let mut own = lines(&self.cells, element.name);
+        let mut own = self.form.values_of(element.name);
         // A line stands ready for each field that the profile expects.
         let expected = self
             .rules_for(element.name)
             .filter(|rule| rule.required)
             .filter_map(|rule| Field::from_heading(&rule.name.column()));
         for field in expected.filter(|field| *field != whole) {
-            own.extend((!own.iter().any(|line| line.field == field)).then(|| Line::blank(field)));
+            own.extend(
+                (!own.iter().any(|line| line.field == field)).then(|| ValueInputs::blank(field)),
+            );
         }
-        own.extend(own.is_empty().then(|| Line::blank(whole.clone())));
+        own.extend(own.is_empty().then(|| ValueInputs::blank(whole.clone())));
         let inherited = self
             .entry
             .iter()
@@ -159,25 +236,26 @@ impl Form<'_> {
             (group(legend, &label, html! { @for line in &own { (self.line(element, &label, line, list.as_deref())) } }))
             @if !inherited.is_empty() { p.quiet.after { "It also shows, without being typed here: " (inherited.join("; ")) } }
             @if let Some(list) = list { datalist id=(list) { @for text in allowed { option value=(text) {} } } }
-            @for [field, when, text] in self.offers.iter().filter(|[field, ..]| Field::named(field).element() == element.name) {
+            @for Wording { field, when, text } in self.wordings.iter().filter(|wording| Field::named(&wording.field).element() == element.name) {
                 p.after { button type="button" data-offer=(text) data-field=(field) { "Use the wording for when " (when) } }
             }
         }
     }
 
-    fn line(&self, element: &Element, label: &str, line: &Line, list: Option<&str>) -> Markup {
+    fn line(
+        &self,
+        element: &Element,
+        label: &str,
+        line: &ValueInputs,
+        list: Option<&str>,
+    ) -> Markup {
         let is_long = ["description", "rights", "inscription"].contains(&element.name)
             || line.text.contains('\n');
-        let own = self.entry.iter().flat_map(|entry| &entry.record.values);
-        // The mark stays with a value only while it stays in its field.
-        let is_private = own
-            .clone()
-            .any(|value| value.staff_only && value.field == line.field && value.text == line.text);
         let is_creator = element.name == "creator";
         let suggest = (element.shape == Shape::Terms && list.is_none()).then_some(element.name);
         html! {
             div.line.creator[is_creator] {
-                @if element.qualifiers().next().is_none() || is_private { input type="hidden" name="field" value=(line.field.name()); } @else {
+                @if element.qualifiers().next().is_none()  { input type="hidden" name="field" value=(line.field.name()); } @else {
                     select name="field" aria-label={ "Kind of " (label) } {
                         option value=(element.name) { "General" }
                         @for qualifier in element.qualifiers() {
@@ -201,17 +279,53 @@ impl Form<'_> {
                     }
                 }
                 @if element.shape == Shape::Date { output.quiet {} }
-                @if is_private { span.tag { "Staff only" } }
+                (self.stored_value_inputs(line, is_long && line.field.is_public()))
+            }
+        }
+    }
+
+    /// The stored value that some inputs belong to.
+    fn stored_value(&self, inputs: &ValueInputs) -> Option<&Value> {
+        self.entry?.record.values.get(inputs.position?)
+    }
+
+    /// The inputs that say which stored value a line is, who may see it, and what becomes of its
+    /// attributes. Leaving out a checkbox never changes a mark.
+    fn stored_value_inputs(&self, inputs: &ValueInputs, offers_mark: bool) -> Markup {
+        let stored = self.stored_value(inputs);
+        let is_staff_only = stored.is_some_and(|value| value.staff_only);
+        let is_newly_marked = !is_staff_only && inputs.staff_only == Some(true);
+        html! {
+            @if offers_mark || is_newly_marked {
+                label.mark hidden[is_staff_only] { input type="checkbox" name="staff_only" checked[is_newly_marked]; " Staff only" }
+            }
+            @if let (Some(position), Some(value)) = (inputs.position, stored) {
+                div.stored {
+                    input type="hidden" name="position" value=(position);
+                    @if is_staff_only {
+                        span.tag { "Staff only" }
+                        @if value.field.is_public() {
+                            label.mark { input type="checkbox" name="make_public" checked[inputs.staff_only == Some(false)]; " Make public" }
+                        }
+                    } @else if value.field.is_public() && !value.is_public() {
+                        span.tag { "A file path is never public" }
+                    }
+                    (attributes(value, inputs.attributes))
+                }
             }
         }
     }
 
     fn local(&self) -> Markup {
-        let mut own = lines(&self.cells, "local");
-        own.extend(own.is_empty().then(|| Line::blank(Field::local("Note"))));
+        let mut own = self.form.values_of("local");
+        own.extend(
+            own.is_empty()
+                .then(|| ValueInputs::blank(Field::local("Note"))),
+        );
         let lines = html! { @for line in own { div.line {
             input.name name="local" aria-label="The name of your own field" value=(line.field.label());
             textarea name="text" aria-label="Its text" rows="1" { "\n" (line.text) }
+            (self.stored_value_inputs(&line, false))
         } } };
         group(
             html! { "Your own fields " span.quiet { "Never public" } },
@@ -220,50 +334,51 @@ impl Form<'_> {
         )
     }
 
-    /// One cell's input, with suggestions of some sort. A plain input would lose a line break.
-    fn input(&self, name: &str, label: &str, suggest: Option<&str>) -> Markup {
-        let text = cell(&self.cells, name);
-        html! { label { (label) @if text.contains('\n') { textarea name=(name) { (text) } } @else { input name=(name) value=(text) data-suggest=[suggest]; } } }
+    fn property(&self, property: Property, label: &str, suggest: Option<&str>) -> Markup {
+        text_input(
+            property.name(),
+            label,
+            self.form.property(property),
+            suggest,
+        )
     }
 
     fn identity(&self) -> Markup {
         html! {
             fieldset {
                 legend { "Identity" }
-                (self.input("id", if self.entry.is_some() { "Id" } else { "Id (one is made if you give none)" }, None))
+                (self.property(Property::Id, if self.entry.is_some() { "Id" } else { "Id (one is made if you give none)" }, None))
                 @match self.kind {
                     Kind::Work => {}
-                    Kind::Intermediate => (self.input("of", "Its Primary Work", Some("work"))),
-                    Kind::Image => { (self.input("of", "What it shows", Some("work"))) (self.input("made_from", "What it was made from", Some("record"))) }
-                    Kind::Collection => div.row { (self.input("level", "Level", Some("level"))) (self.input("code", "Code", None)) },
+                    Kind::Intermediate => (self.property(Property::Of, "Its Primary Work", Some("work"))),
+                    Kind::Image => { (self.property(Property::Of, "What it shows", Some("work"))) (self.property(Property::MadeFrom, "What it was made from", Some("record"))) }
+                    Kind::Collection => div.row { (self.property(Property::Level, "Level", Some("level"))) (self.property(Property::Code, "Code", None)) },
                 }
-                @if self.kind != Kind::Work || !cell(&self.cells, "sequence").is_empty() { (self.input("sequence", "Its number in order", None)) }
+                @if self.kind != Kind::Work || !self.form.property(Property::Sequence).is_empty() { (self.property(Property::Sequence, "Its number in order", None)) }
             }
         }
     }
 
     fn place(&self) -> Markup {
-        let others = self
-            .cells
-            .iter()
-            .map(|(name, _)| name)
-            .filter(|name| name.starts_with("container."));
+        let mut places = self.form.places.clone();
+        if places.is_empty() {
+            places.push(PlaceInputs::default());
+        }
+        let lines = html! { @for place in &places { (place_inputs(place)) } };
         html! {
             fieldset {
-                legend { "Where it is" }
+                legend { "Its collection" }
                 @if self.kind != Kind::Collection {
-                    div.row { (self.input("group", "Group", None)) (self.input("sub_group", "Sub-group", None)) (self.input("series", "Series", None)) }
+                    div.row { (self.property(Property::Group, "Group", None)) (self.property(Property::SubGroup, "Sub-group", None)) (self.property(Property::Series, "Series", None)) }
                 }
-                (self.input("parent", if self.kind == Kind::Collection { "Within the collection" } else { "Or in the collection" }, Some("collection")))
-                div.row { (self.input("box", "Box", Some("box"))) (self.input("folder", "Folder", Some("folder"))) }
-                @for name in others { (self.input(name, &column_label(name.trim_start_matches("container.")), None)) }
-                div.row { (self.input("shelf", "The box’s shelf", None)) (self.input("barcode", "The box’s barcode", None)) }
-            }
+                (self.property(Property::Parent, if self.kind == Kind::Collection { "Within the collection" } else { "Or in the collection" }, Some("collection")))
+                }
+            (group(html! { "Where it is kept" }, "place", lines))
         }
     }
 
     fn links(&self) -> Markup {
-        let mut own = relations(&self.cells);
+        let mut own = self.form.links.clone();
         own.extend(
             own.is_empty()
                 .then(|| (RelationType::RELATED_TO, String::new())),
@@ -290,9 +405,9 @@ impl Form<'_> {
                 div.row {
                     label { "Who may see it" select name="access" {
                         option value="public" { "Everyone" }
-                        option value="staff" selected[cell(&self.cells, "access") == "staff"] { "Staff only" }
+                        option value="staff" selected[self.form.property(Property::Access) == "staff"] { "Staff only" }
                     } }
-                    label { "Until" input type="date" name="access_until" value=(cell(&self.cells, "access_until")); }
+                    label { "Until" input type="date" name="access_until" value=(self.form.property(Property::AccessUntil)); }
                 }
             }
         }

@@ -5,6 +5,7 @@ use std::ops::Deref;
 
 use rusqlite::params;
 
+use super::access::{self, OpenRequest, OpenRequests, Restriction};
 use super::journal::{self, Entity};
 use crate::error::Result;
 use crate::model::container::{ContainerKey, Label};
@@ -46,6 +47,17 @@ impl Stamp {
 /// Drops a thing's change row from a batch, if it has ended up as it began.
 type Forget = fn(&Reader, i64, i64) -> Result<()>;
 
+/// What a batch did, once it has passed the access check and the refresh.
+#[derive(Default)]
+pub struct FinishedBatch {
+    /// `None` if it changed nothing, and so is not worth committing.
+    pub number: Option<i64>,
+    /// How many records the public can see now and could not before, new ones included.
+    pub made_public: u64,
+    /// What the access check kept closed.
+    pub restrictions: Vec<Restriction>,
+}
+
 /// Dropping a batch rolls it back, which is all that a dry run is.
 pub struct Batch<'a> {
     reader: Reader<'a>,
@@ -61,6 +73,7 @@ pub struct Batch<'a> {
     /// What has lost a dependant or an occupant, and may now stand for nothing.
     pub(in crate::store) left_records: BTreeSet<Key>,
     pub(in crate::store) left_containers: BTreeSet<ContainerKey>,
+    pub(in crate::store) open_requests: OpenRequests,
 }
 
 impl<'a> Deref for Batch<'a> {
@@ -94,6 +107,7 @@ impl<'a> Batch<'a> {
             retouched: BTreeMap::new(),
             left_records: BTreeSet::new(),
             left_containers: BTreeSet::new(),
+            open_requests: OpenRequests::default(),
         })
     }
 
@@ -232,11 +246,19 @@ impl<'a> Batch<'a> {
                 .is_some())
     }
 
-    /// Clears away what the changes have left empty, and runs the refresh. Returns the batch's
-    /// number, or `None` if it changed nothing and is not worth committing.
-    pub fn finish(&mut self) -> Result<Option<i64>> {
+    /// Tells the access check that the user asked for something that may make the record public.
+    pub fn request_opening(&mut self, key: Key, request: OpenRequest) {
+        self.open_requests.by_record.insert((key, request));
+    }
+
+    /// Removes what the changes have left empty, checks access, and runs the refresh.
+    pub fn finish(&mut self) -> Result<FinishedBatch> {
         self.note_created()?;
         self.clear_away()?;
+        let access = access::check(self, self.number, &self.open_requests)?;
+        for restriction in &access.restrictions {
+            self.change(restriction.key(), |record| restriction.apply_to(record))?;
+        }
         let head_start = self.deriver.take().map(|deriver| HeadStart {
             deriver,
             retouched: self.retouched.keys().copied().collect(),
@@ -250,7 +272,10 @@ impl<'a> Batch<'a> {
             [self.number],
         )?;
         if counted == 0 {
-            return Ok(None);
+            return Ok(FinishedBatch {
+                restrictions: access.restrictions,
+                ..FinishedBatch::default()
+            });
         }
         refresh::run(self, self.number, head_start)?;
         // A harvester who came while it ran has not seen it, so it is dated by its end.
@@ -258,7 +283,11 @@ impl<'a> Batch<'a> {
             "UPDATE batch SET at = ? WHERE key = ?",
             params![now(), self.number],
         )?;
-        Ok(Some(self.number))
+        Ok(FinishedBatch {
+            number: Some(self.number),
+            made_public: access.opened + access::count_created_public(self, self.number)?,
+            restrictions: access.restrictions,
+        })
     }
 
     /// Ends a finished batch, and makes it permanent if it is worth keeping.
@@ -277,7 +306,7 @@ impl<'a> Batch<'a> {
             } else if let Some(key) = self.left_records.pop_last() {
                 let is_scaffolding = self
                     .record_if_any(key)?
-                    .is_some_and(|record| record.is_scaffolding());
+                    .is_some_and(|record| record.is_scaffolding() && !record.has_staff_notes());
                 if is_scaffolding
                     && self.dependants(key, 1)?.is_empty()
                     && self.links(key)?.is_empty()

@@ -1,5 +1,6 @@
 //! Batches: the transactions that change the catalog, with their history and undo.
 
+pub mod access;
 pub mod batch;
 pub mod journal;
 pub mod undo;

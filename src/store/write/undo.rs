@@ -20,6 +20,7 @@ impl Batch<'_> {
     /// Returns how many records it brought back, changed back and removed.
     pub fn undo(&mut self, undone: i64) -> Result<[u64; 3]> {
         self.defer_keys()?;
+        self.open_requests.is_undo = true;
         self.db.run(
             "UPDATE batch SET undoes = ? WHERE key = ?",
             [undone, self.number],

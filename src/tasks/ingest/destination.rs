@@ -3,13 +3,14 @@
 use foldhash::{HashMap, HashSet};
 
 use crate::error::{Error, Problem, Result};
-use crate::formats::sheet::Assignment;
-use crate::formats::sheet::column::Column;
 use crate::model::container::{BOX, FOLDER, Label};
+use crate::model::draft::{Draft, ParsedDraft, Patch};
 use crate::model::file::{folder_of, name_of, stem_of};
 use crate::model::id::Id;
 use crate::model::page_name::{PageName, family, meanings, numbered, uninserted};
+use crate::model::parse;
 use crate::model::pattern::Pattern;
+use crate::model::property::Property;
 use crate::model::record::Key;
 use crate::model::text::{caseless, listed, natural, quoted, tidy};
 use crate::store::Reader;
@@ -23,7 +24,8 @@ pub struct Options {
     pub box_label: Option<String>,
     pub folder: Option<String>,
     pub pattern: Option<Pattern>,
-    pub set: Vec<Assignment>,
+    /// What to give every scan that has nothing of its own there.
+    pub set: Option<ParsedDraft>,
     pub replace: bool,
     pub profile: Option<String>,
 }
@@ -35,7 +37,7 @@ impl Options {
             || self.made_from.is_some()
             || self.unit.is_some()
             || self.pattern.is_some()
-            || !self.set.is_empty()
+            || self.set.is_some()
     }
 }
 
@@ -83,52 +85,44 @@ pub fn chosen(reader: &Reader, options: &Options) -> Result<Option<Links>> {
     }))
 }
 
-/// The cells that say where `--in`, `--box` and `--folder` are.
-pub fn place(reader: &Reader, options: &Options) -> Result<Vec<Assignment>> {
-    let labels = [(BOX, &options.box_label), (FOLDER, &options.folder)];
-    let mut cells: Vec<Assignment> = labels
-        .iter()
-        .filter_map(|(kind, label)| {
-            Some(Assignment::new(
-                Column::Container((*kind).to_owned()),
-                label.as_ref()?,
-            ))
-        })
-        .collect();
-    let Some(unit) = &options.unit else {
-        return Ok(cells);
-    };
-    match (
-        reader.require_unit(unit),
-        &unit.split('/').collect::<Vec<_>>()[..],
-    ) {
-        (Ok(key), _) => cells.push(Assignment::new(
-            Column::Parent,
-            reader.record(key)?.id.as_str(),
-        )),
-        // Only a whole path is sure enough to make a new series from.
-        (Err(Error::Refused(_)), codes @ [_, _, _]) => {
-            cells.extend(
-                codes
-                    .iter()
-                    .enumerate()
-                    .map(|(at, code)| Assignment::new(Column::Coded(at), code)),
-            );
+/// A draft that states the collection, box and folder in the options.
+pub fn place(reader: &Reader, options: &Options) -> Result<Draft> {
+    let mut draft = Draft::default();
+    for (container_type, label) in [(BOX, &options.box_label), (FOLDER, &options.folder)] {
+        if let Some(label) = label {
+            draft
+                .housing
+                .labels
+                .push((container_type.to_owned(), vec![parse::label(&tidy(label))]));
         }
-        (Err(error), _) => return Err(error),
     }
-    Ok(cells)
+    let Some(unit) = &options.unit else {
+        return Ok(draft);
+    };
+    let codes: Vec<&str> = unit.split('/').collect();
+    match reader.require_unit(unit) {
+        Ok(key) => draft.arrangement.parent = Patch::Set(reader.record(key)?.id.clone()),
+        // Only a full path of codes is enough to make a new series from.
+        Err(Error::Refused(_)) if codes.len() == Property::CODED.len() => {
+            for (property, code) in Property::CODED.into_iter().zip(codes) {
+                property.set(&mut draft, &tidy(code), None)?;
+            }
+        }
+        Err(error) => return Err(error),
+    }
+    Ok(draft)
 }
 
-/// The record that is housed at the place which the cells give.
-pub fn housed(reader: &Reader, cells: &[Assignment]) -> Result<Destination> {
-    let text = |wanted: &Column| {
-        cells
+/// The record that is housed at the place which the draft states.
+pub fn housed(reader: &Reader, draft: &Draft) -> Result<Destination> {
+    let [box_label, folder] = [BOX, FOLDER].map(|wanted| {
+        let (_, labels) = draft
+            .housing
+            .labels
             .iter()
-            .find(|cell| cell.column == *wanted)
-            .map(|cell| cell.text.clone())
-    };
-    let [box_label, folder] = [BOX, FOLDER].map(|kind| text(&Column::Container(kind.to_owned())));
+            .find(|(container_type, _)| container_type == wanted)?;
+        labels.first().cloned()
+    });
     let labels = [(BOX, &box_label), (FOLDER, &folder)]
         .map(|(kind, label)| label.as_ref().map(|label| Label::new(kind, label)));
     let name = labels
@@ -137,12 +131,13 @@ pub fn housed(reader: &Reader, cells: &[Assignment]) -> Result<Destination> {
         .map(Label::describe)
         .collect::<Vec<_>>()
         .join(", ");
-    let path = text(&Column::Parent).unwrap_or_else(|| {
-        (0..3)
-            .filter_map(|at| text(&Column::Coded(at)))
-            .collect::<Vec<_>>()
-            .join("/")
-    });
+    let path = match draft.arrangement.parent.get() {
+        Some(parent) => parent.to_string(),
+        None => {
+            let codes = draft.arrangement.codes.iter().filter_map(Patch::get);
+            codes.cloned().collect::<Vec<_>>().join("/")
+        }
+    };
     let unit = reader.find_unit(&path)?;
     let mut found: Vec<Links> = Vec::new();
     let mut ids = Vec::new();

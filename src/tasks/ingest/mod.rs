@@ -6,6 +6,7 @@
 mod destination;
 mod measure;
 mod pairing;
+mod path_fields;
 mod plan;
 mod record;
 

@@ -5,19 +5,20 @@ use std::path::Path;
 use super::destination::{self, Destination, Links, Numbering, Options};
 use super::measure::{Found, Measured};
 use super::pairing::twin;
+use super::path_fields;
 use super::plan::Pending;
 use crate::error::{Error, Problem, Result};
-use crate::formats::sheet::column::Column;
-use crate::formats::sheet::{Assignment, Notes, draft_from};
-use crate::model::draft::{Draft, FileRef, Origin, Patch};
+use crate::model::access::Access;
+use crate::model::draft::{Draft, FileRef, Housing, Origin, ParsedDraft, Patch};
 use crate::model::field::Field;
 use crate::model::file::Content;
-use crate::model::id::Id;
+use crate::model::input_problems::Notes;
+
 use crate::model::location::Place;
-use crate::model::record::{Key, Kind};
+use crate::model::record::{Key, Kind, Record};
 use crate::model::text::{one_line, quoted};
 use crate::model::value::Value;
-use crate::store::paths::{Base, with_slashes};
+
 use crate::store::{Batch, Reader};
 use crate::tasks::report::Report;
 use crate::tasks::write::apply::{Applier, Rules, scan_id};
@@ -25,52 +26,61 @@ use crate::tasks::write::apply::{Applier, Rules, scan_id};
 pub struct Recorder<'a> {
     options: &'a Options,
     chosen: Option<Links>,
-    /// The cells that say where `--in`, `--box` and `--folder` are.
-    place: Vec<Assignment>,
+    /// The collection, box and folder in the options.
+    place: Draft,
+    /// What the options give every scan.
+    set: ParsedDraft,
     numbering: Numbering,
     pub recorded: Vec<Key>,
 }
 
-fn is_container(cell: &Assignment) -> bool {
-    matches!(cell.column, Column::Container(_))
+/// Refuses defaults that have an error, or that state what only ingest may decide.
+fn check_defaults(ParsedDraft { draft, notes }: &ParsedDraft) -> Result<()> {
+    let stated = [
+        ("kind", draft.kind.is_some() || draft.kind_blank),
+        ("of", !draft.of.is_keep()),
+        ("made_from", !draft.made_from.is_keep()),
+        ("file", !draft.files.is_keep()),
+        ("uuid", draft.uuid.is_some()),
+        ("id", draft.id.is_some()),
+    ];
+    if let Some((name, _)) = stated.into_iter().find(|(_, is_stated)| *is_stated) {
+        return Err(path_fields::decided_by_ingest(name));
+    }
+    match notes.errors.first() {
+        Some(problem) => Err(problem.clone().into()),
+        None => Ok(()),
+    }
 }
 
-fn is_place(cell: &Assignment) -> bool {
-    is_container(cell)
-        || matches!(
-            cell.column,
-            Column::Coded(_) | Column::Parent | Column::Shelf | Column::Barcode
-        )
+/// Those of the defaults that a record which awaited its file has no value for.
+fn defaults_for(awaiting: &Record, set: &Draft) -> Draft {
+    let mut stated = set.edits.clone();
+    let is_appended = |field: &Field| {
+        !set.edits.replaced.contains(field)
+            && set.edits.values.iter().any(|value| value.field == *field)
+    };
+    stated
+        .drop_fields(|field| !is_appended(field) && awaiting.texts(field.name()).next().is_some());
+    Draft {
+        edits: stated,
+        access: set.access,
+        ..Draft::default()
+    }
 }
 
 impl<'a> Recorder<'a> {
     /// Refuses at once whatever would be wrong with every file.
     pub fn new(reader: &Reader, options: &'a Options) -> Result<Self> {
-        let names = options.pattern.iter().flat_map(|pattern| pattern.names());
-        let columns = names.map(Column::require).collect::<Result<Vec<_>, _>>()?;
-        let is_ours = |column: &&Column| {
-            matches!(
-                column,
-                Column::Kind | Column::Of | Column::MadeFrom | Column::File | Column::Uuid
-            )
-        };
-        let set = options.set.iter().map(|cell| &cell.column);
-        if let Some(column) = set
-            .clone()
-            .chain(&columns)
-            .find(is_ours)
-            .or(set.into_iter().find(|column| **column == Column::Id))
-        {
-            return Err(Error::usage(
-                format!("ingest gives each scan its {} itself", column.name()),
-                "use --of or --made-from to link the scans",
-            ));
+        if let Some(pattern) = &options.pattern {
+            path_fields::check_names(pattern)?;
         }
-        drafted(&options.set, &mut Notes::default())?;
+        let set = options.set.clone().unwrap_or_default();
+        check_defaults(&set)?;
         let place = destination::place(reader, options)?;
         let mut chosen = destination::chosen(reader, options)?;
         if chosen.is_none()
-            && place.iter().any(is_container)
+            && !place.housing.labels.is_empty()
             && let Destination::Known(links) = destination::housed(reader, &place)?
         {
             chosen = Some(links);
@@ -79,6 +89,7 @@ impl<'a> Recorder<'a> {
             options,
             chosen,
             place,
+            set,
             numbering: Numbering::default(),
             recorded: Vec::new(),
         })
@@ -177,34 +188,25 @@ impl<'a> Recorder<'a> {
             content: Some(content),
             ..FileRef::default()
         }]);
-        let mut notes = Notes::default();
+        let mut notes = self.set.notes.clone();
         if let Some(key) = file.awaited_by {
             let awaiting = batch.record(key)?;
-            let is_unsaid = |cell: &&Assignment| match &cell.column {
-                Column::Value(field) => {
-                    cell.appends || awaiting.texts(field.name()).next().is_none()
-                }
-                Column::Part(_) => awaiting.texts("creator").next().is_none(),
-                other => *other == Column::Access,
+            let draft = Draft {
+                uuid: Some(awaiting.uuid),
+                files,
+                ..defaults_for(&awaiting, &self.set.draft)
             };
-            let unsaid: Vec<Assignment> =
-                self.options.set.iter().filter(is_unsaid).cloned().collect();
-            return apply(
-                batch,
-                report,
-                &file.path,
-                Draft {
-                    uuid: Some(awaiting.uuid),
-                    files,
-                    ..drafted(&unsaid, &mut notes)?
-                },
-                notes,
-            )
-            .map(|()| key);
+            apply(batch, report, &file.path, draft, notes)?;
+            return Ok(key);
         }
 
-        let mut cells = [self.place.clone(), self.read_path(&file.path)?].concat();
-        drafted(&cells, &mut Notes::default())?;
+        let mut stated = self.place.clone();
+        if let Some(pattern) = &self.options.pattern {
+            let from_path = path_fields::read(pattern, &file.path)?;
+            notes.warnings.extend(from_path.notes.warnings);
+            stated.id.clone_from(&from_path.draft.id);
+            stated.overlay(from_path.draft);
+        }
         let twin = twin(batch, &file.stored, &sha256)?
             .map(|twin| Ok::<_, Error>((batch.record(twin.key)?, twin)))
             .transpose()?;
@@ -212,7 +214,12 @@ impl<'a> Recorder<'a> {
             twin.filter(|(other, _)| self.chosen.is_none_or(|links| other.of == Some(links.of)));
         let (links, sequence) = match &twin {
             Some((other, twin)) => {
-                cells.clear();
+                stated = Draft::default();
+                // Both files show one picture, so a new master is as restricted as its copy.
+                if other.access == Access::Staff && !twin.is_master {
+                    stated.access = Some(Access::Staff);
+                    stated.access_until = other.access_until.clone().into();
+                }
                 let made_from = if twin.is_master {
                     Some(twin.key)
                 } else {
@@ -226,9 +233,10 @@ impl<'a> Recorder<'a> {
                     other.sequence,
                 )
             }
-            None => self.place_scan(batch, report, file, &mut cells, caption)?,
+            None => self.place_scan(batch, report, file, &mut stated, caption)?,
         };
-        let scan = drafted(&[cells, self.options.set.clone()].concat(), &mut notes)?;
+        let mut scan = stated;
+        scan.overlay(self.set.draft.clone());
         let id = |key: Key| batch.record(key).map(|record| record.id.clone());
         let scan = Draft {
             id: Some(batch.free_id(scan_id(&file.stored))?),
@@ -249,50 +257,22 @@ impl<'a> Recorder<'a> {
         Ok(key)
     }
 
-    /// The cells that `--pattern` finds in the file's path.
-    fn read_path(&self, path: &Path) -> Result<Vec<Assignment>> {
-        let Some(pattern) = &self.options.pattern else {
-            return Ok(Vec::new());
-        };
-        let whole = with_slashes(
-            &Base::beside(path)
-                .folder()
-                .join(path.file_name().unwrap_or_default()),
-        )
-        .unwrap_or_default();
-        let Some(fields) = pattern.read(&whole) else {
-            return Err(
-                Problem::new("pattern-mismatch", "its path does not fit the pattern")
-                    .hint("rename it, or ingest it without --pattern")
-                    .into(),
-            );
-        };
-        fields
-            .into_iter()
-            .map(|(name, text)| Ok(Assignment::new(Column::require(name)?, text)))
-            .collect()
-    }
-
-    /// Finds or makes the record that a master is of. A new Work takes the cells that describe it,
-    /// and those that are left are the scan's.
+    /// Finds or makes the record that a master is of. A new Work takes the description out
+    /// of `stated`, and what is left there is the scan's.
     fn place_scan(
         &mut self,
         batch: &mut Batch,
         report: &mut Report,
         file: &Pending,
-        cells: &mut Vec<Assignment>,
+        stated: &mut Draft,
         caption: Option<String>,
     ) -> Result<(Links, Option<u32>)> {
-        let id = cells
-            .extract_if(.., |cell| cell.column == Column::Id)
-            .last()
-            .map(|cell| Id::parse(&cell.text))
-            .transpose()?;
+        let id = stated.id.take();
         let (destination, by_name) = match (self.chosen, id) {
             (Some(links), _) => (Destination::Known(links), None),
             (None, Some(id)) => (Destination::Provisional(id.clone(), id.to_string()), None),
-            (None, None) if cells.iter().any(is_container) => {
-                (destination::housed(batch, cells)?, None)
+            (None, None) if !stated.housing.labels.is_empty() => {
+                (destination::housed(batch, stated)?, None)
             }
             (None, None) => destination::named(batch, &file.stored)
                 .map(|(destination, sequence)| (destination, Some(sequence)))?,
@@ -301,27 +281,22 @@ impl<'a> Recorder<'a> {
             Destination::Known(links) => links,
             Destination::Provisional(id, title) => {
                 if batch.find(id.as_str())?.is_none() {
-                    let described: Vec<Assignment> = cells
-                        .extract_if(.., |cell| cell.column != Column::Sequence)
-                        .collect();
-                    let mut notes = Notes::default();
-                    let mut work = Draft {
-                        id: Some(id.clone()),
-                        provisional: Some(true),
-                        ..drafted(&described, &mut notes)?
-                    };
+                    let mut work = std::mem::take(stated);
+                    stated.sequence = std::mem::take(&mut work.sequence);
+                    work.id = Some(id.clone());
+                    work.provisional = Some(true);
                     if !work.edits.replaced.contains(&Field::named("title")) {
                         work.edits.replace(Value::new(
                             Field::named("title"),
                             caption.map_or(title, |caption| one_line(&caption)),
                         ));
                     }
-                    apply(batch, report, &file.path, work, notes)?;
+                    apply(batch, report, &file.path, work, Notes::default())?;
                 }
                 Links::to(batch, batch.require(id.as_str())?)?
             }
         };
-        settle_place(batch, report, file, links, cells)?;
+        settle_place(batch, report, file, links, stated)?;
         let sequence = by_name.map_or_else(
             || self.numbering.next(batch, links.of, &file.stored).map(Some),
             Ok,
@@ -336,13 +311,13 @@ fn settle_place(
     report: &mut Report,
     file: &Pending,
     links: Links,
-    cells: &mut Vec<Assignment>,
+    stated: &mut Draft,
 ) -> Result<()> {
     let original = batch.record(links.made_from.unwrap_or(links.of))?;
     let places = batch.places(&original)?;
-    let stated = draft_from(cells, &mut Notes::default()).housing.place(0);
+    let labels = stated.housing.place(0);
     let is_elsewhere = |place: &Place| {
-        stated
+        labels
             .iter()
             .any(|label| !place.containers.iter().any(|own| own.name.is_same(label)))
     };
@@ -358,8 +333,9 @@ fn settle_place(
                 .hint("the record's place was kept; check which is right"),
         );
     }
-    if !places.is_empty() || stated.is_empty() {
-        cells.retain(|cell| !is_place(cell));
+    if !places.is_empty() || labels.is_empty() {
+        stated.keep_collection();
+        stated.housing = Housing::default();
     }
     Ok(())
 }
@@ -394,15 +370,6 @@ fn replace(
             .for_each(|file| file.content = Some(content.clone()));
     })?;
     Ok(key)
-}
-
-fn drafted(cells: &[Assignment], notes: &mut Notes) -> Result<Draft> {
-    let draft = draft_from(cells, notes);
-    notes
-        .errors
-        .drain(..)
-        .next()
-        .map_or(Ok(draft), |problem| Err(problem.into()))
 }
 
 /// Applies one draft at once, so that the next file can find its record.

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::restrictions;
 use crate::error::Result;
 use crate::store::{Batch, Catalog, Stamp};
 use crate::tasks::report::Report;
@@ -64,7 +65,12 @@ impl Writing {
             ) = (0, 0, 0, 0, None);
             return Ok(());
         }
-        let number = batch.finish()?;
+        let finished = batch.finish()?;
+        let number = finished.number;
+        report.made_public += finished.made_public;
+        for warning in restrictions::warnings(&batch, &finished.restrictions)? {
+            report.warn(warning);
+        }
         if let Some(number) = number.filter(|_| self.dry_run || listing == Listing::Always) {
             report.changes = batch.changes(number, MOST_CHANGES_LISTED)?;
         }

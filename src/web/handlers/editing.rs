@@ -1,93 +1,96 @@
-//! Adding, editing and deleting a record.
+//! Adds, edits and deletes a record.
 
 use maud::html;
 
 use crate::error::{Problem, Result};
-use crate::formats::form::{self, cell, cells_of, changes, with_changes};
-use crate::formats::sheet::Assignment;
-use crate::formats::sheet::column::Column;
-use crate::model::change::{Cells, differences};
+use crate::formats::form::{FormBase, PlaceInputs, RecordForm};
+use crate::model::change::differences;
+use crate::model::id::Id;
+use crate::model::property::Property;
 use crate::model::record::Kind;
-use crate::pages::staff::editing::{Form, page};
-use crate::tasks::edit::{self, Which};
+use crate::pages::staff::editing::{FormPage, Wording, page};
+use crate::tasks::edit::{self, Edit, EditTarget};
 use crate::tasks::report::Report;
 use crate::views::profile::Case;
 use crate::web::params::Fields;
 use crate::web::request::{Visit, outcome, settled};
 use crate::web::response::{Reply, not_found};
 
-/// What "Save and add next" carries to the next form, besides the containers.
-const KEPT: [&str; 7] = [
-    "group",
-    "sub_group",
-    "series",
-    "parent",
-    "of",
-    "level",
-    "access",
+/// The properties that "Save and add next" carries to the next form, besides the containers.
+const CARRIED_PROPERTIES: [Property; 8] = [
+    Property::Group,
+    Property::SubGroup,
+    Property::Series,
+    Property::Parent,
+    Property::Of,
+    Property::Level,
+    Property::Access,
+    Property::AccessUntil,
 ];
 
 fn kind_of(fields: &Fields) -> Kind {
     Kind::parse(fields.get("kind")).unwrap_or(Kind::Work)
 }
 
-fn new_form(visit: &Visit, kind: Kind, cells: Cells, errors: Vec<Problem>) -> Result<Reply> {
+fn new_record_page(
+    visit: &Visit,
+    kind: Kind,
+    form: RecordForm,
+    errors: Vec<Problem>,
+) -> Result<Reply> {
     let house = visit.house(&visit.read()?)?;
-    let rules = house
-        .profile
-        .fields
-        .iter()
-        .filter(|rule| rule.is_for_new(kind))
-        .collect();
-    let form = Form {
+    let form_page = FormPage {
         kind,
         entry: None,
-        cells,
-        base: Default::default(),
-        rules,
-        offers: Vec::new(),
+        form,
+        base: FormBase::default(),
+        rules: house
+            .profile
+            .fields
+            .iter()
+            .filter(|rule| rule.is_for_new(kind))
+            .collect(),
+        wordings: Vec::new(),
         errors,
-        theirs: Vec::new(),
+        their_changes: Vec::new(),
     };
-    Ok(Reply::form(page(&visit.site, &form), &form.errors))
+    Ok(Reply::form(
+        page(&visit.site, &form_page),
+        &form_page.errors,
+    ))
 }
 
 pub fn blank(visit: &Visit) -> Result<Reply> {
-    new_form(
+    new_record_page(
         visit,
         kind_of(&visit.query),
-        form::read(&visit.query.0),
+        RecordForm::read(&visit.query.0),
         Vec::new(),
     )
 }
 
 pub fn add(visit: &Visit) -> Result<Reply> {
-    let (kind, cells) = (kind_of(&visit.form), form::read(&visit.form.0));
-    let name = [
-        cell(&cells, "title"),
-        cell(&cells, "id"),
-        kind.one().as_str(),
-    ]
-    .into_iter()
-    .find(|name| !name.is_empty())
-    .map(String::from)
-    .unwrap_or_default();
-    let added = changes(&Cells::new(), &cells).and_then(|mut assignments| {
-        assignments.retain(|assignment| !assignment.text.is_empty());
-        if assignments
-            .iter()
-            .all(|assignment| assignment.column == Column::Access)
-        {
-            return Err(Problem::new("empty-record", "the form is empty")
-                .hint("give the record a title, at least")
-                .into());
-        }
-        edit::add(&visit.writing(&format!("add {name}")), kind, &assignments)
-    });
-    let report = settled(added);
-    let Some(id) = report.id.clone().filter(|_| !report.refused) else {
-        return new_form(visit, kind, cells, report.errors);
+    let kind = kind_of(&visit.form);
+    let form = RecordForm::read(&visit.form.0);
+    if form.is_empty() {
+        let problem = Problem::new("empty-record", "the form is empty")
+            .hint("give the record a title, at least");
+        return new_record_page(visit, kind, form, vec![problem]);
+    }
+
+    let summary = form.summary();
+    let texts = summary
+        .iter()
+        .flat_map(|(name, text)| [name.as_str(), text.as_str()]);
+    let mut input = form.to_new_draft();
+    input.draft.kind = Some(kind);
+    input.draft.made_id = Some(Id::made(kind.letter(), texts));
+    let name = name_of_new_record(&form, kind);
+    let report = settled(edit::add(&visit.writing(&format!("add {name}")), input));
+    let (Some(id), false) = (report.id.clone(), report.refused) else {
+        return new_record_page(visit, kind, form, report.errors);
     };
+
     let reader = visit.read()?;
     let address = visit
         .site
@@ -97,141 +100,165 @@ pub fn add(visit: &Visit) -> Result<Reply> {
         return Ok(visit.then(address, saved));
     }
     saved.next = html! { a href=(address) { (name) } };
-    let is_kept = |name: &str| {
-        KEPT.contains(&name) || matches!(Column::from_heading(name), Some(Column::Container(_)))
-    };
-    let kept = cells
-        .iter()
-        .filter(|(name, _)| is_kept(name))
-        .map(|(name, text)| (name.as_str(), text.as_str()));
-    Ok(visit.then(
-        format!(
-            "/new?{}",
-            Fields::encode(&kept.chain([("kind", kind.name())]).collect::<Vec<_>>())
-        ),
-        saved,
-    ))
+    Ok(visit.then(next_form_address(&form, kind), saved))
 }
 
-/// The form for the record as it now is.
-fn form_for<'a>(case: &'a Case) -> Result<Form<'a>> {
-    let (entry, mut rules) = (&case.entry, Vec::new());
-    for rule in &case.house.profile.fields {
-        rules.extend(case.is_under(rule)?.then_some(rule));
+fn name_of_new_record(form: &RecordForm, kind: Kind) -> String {
+    let title = form
+        .values
+        .iter()
+        .find(|value| value.field.name() == "title");
+    match (title, form.property(Property::Id)) {
+        (Some(title), _) => title.text.clone(),
+        (None, "") => kind.one(),
+        (None, id) => id.to_owned(),
     }
-    let offers = case
-        .choices()?
-        .into_iter()
-        .filter_map(|choice| Some([choice.field, choice.when, choice.text?]))
-        .collect();
-    let cells = cells_of(entry);
-    let base = (cells.clone(), entry.revision());
-    Ok(Form {
+}
+
+/// The address of a new form that starts with this one's collection, access and containers.
+fn next_form_address(form: &RecordForm, kind: Kind) -> String {
+    let mut query = form_urlencoded::Serializer::new(String::new());
+    query.append_pair("kind", kind.name());
+    for (property, text) in &form.properties {
+        if CARRIED_PROPERTIES.contains(property) {
+            query.append_pair(property.name(), text);
+        }
+    }
+    for place in &form.places {
+        // An input that comes again begins the next place.
+        query.append_pair("shelf", "");
+        for (container_type, label) in &place.labels {
+            query.append_pair(&PlaceInputs::input_name(container_type), label);
+        }
+    }
+    format!("/new?{}", query.finish())
+}
+
+/// The form for the record as it is now.
+fn stored_record_page<'a>(case: &'a Case) -> Result<FormPage<'a>> {
+    let entry = &case.entry;
+    let mut rules = Vec::new();
+    for rule in &case.house.profile.fields {
+        if case.is_under(rule)? {
+            rules.push(rule);
+        }
+    }
+    let mut wordings = Vec::new();
+    for choice in case.choices()? {
+        if let Some(text) = choice.text {
+            wordings.push(Wording {
+                field: choice.field,
+                when: choice.when,
+                text,
+            });
+        }
+    }
+    let form = RecordForm::of(entry);
+    Ok(FormPage {
         kind: entry.record.kind,
         entry: Some(entry),
-        cells,
-        base,
+        base: FormBase {
+            form: form.clone(),
+            revision: entry.revision(),
+        },
+        form,
         rules,
-        offers,
+        wordings,
         errors: Vec::new(),
-        theirs: Vec::new(),
+        their_changes: Vec::new(),
     })
 }
 
 pub fn form(visit: &Visit) -> Result<Reply> {
     let reader = visit.read()?;
     let house = visit.house(&reader)?;
-    Ok(Reply::Page(page(
-        &visit.site,
-        &form_for(&house.case(&reader, visit.record(&reader)?)?)?,
-    )))
+    let case = house.case(&reader, visit.record(&reader)?)?;
+    Ok(Reply::Page(page(&visit.site, &stored_record_page(&case)?)))
 }
 
-/// Only what the visitor changed is saved. If the record has changed meanwhile, the form comes back with both sets of changes.
+/// Saves only what the user changed. If the record has changed meanwhile, nothing is saved, and the
+/// form comes back with both sets of changes.
 pub fn save(visit: &Visit) -> Result<Reply> {
-    let (base, revision): (Cells, String) =
-        serde_json::from_str(visit.form.get("base")).map_err(|_| not_found())?;
-    let own = changes(&base, &form::read(&visit.form.0))?;
-    let entry = visit
-        .read()
-        .and_then(|reader| reader.entry(visit.record(&reader)?))?;
-    // Even an empty edit would make a provisional record a real one.
-    if own.is_empty() {
-        return Ok(visit.then(
-            visit.site.record(entry.record.uuid),
-            outcome(Report::default(), ""),
-        ));
+    let base: FormBase = serde_json::from_str(visit.form.get("base")).map_err(|_| not_found())?;
+    let posted = RecordForm::read(&visit.form.0);
+    let entry = {
+        let reader = visit.read()?;
+        reader.entry(visit.record(&reader)?)?
+    };
+    let record_page = visit.site.record(entry.record.uuid);
+    if posted == base.form {
+        return Ok(visit.then(record_page, outcome(Report::default(), "")));
     }
+
     let mut errors = Vec::new();
-    if entry.revision() == revision {
-        // The batch checks it again, for a change that lands just now.
-        let assignments = [
-            own.clone(),
-            vec![Assignment::new(Column::Revision, &revision)],
-        ]
-        .concat();
+    if entry.revision() == base.revision {
+        let mut input = posted.to_draft(&base.form, &entry.record.values);
+        // The batch checks the revision again, in case another change is saved just now.
+        input.draft.revision = Some(base.revision.clone());
         let writing = visit.writing(&format!(
             "edit {}",
             entry.title().unwrap_or(entry.record.id.as_str())
         ));
+        let target = EditTarget::One(entry.record.uuid.to_string());
         let report = settled(edit::edit(
             &writing,
-            &Which::One(entry.record.uuid.to_string()),
-            &assignments,
-            &[],
+            &target,
+            Edit {
+                input,
+                ..Edit::default()
+            },
         ));
         if !report.refused {
-            return Ok(visit.then(
-                visit.site.record(entry.record.uuid),
-                outcome(report, "Saved."),
-            ));
+            return Ok(visit.then(record_page, outcome(report, "Saved.")));
         }
         errors = report.errors;
     }
+
     let reader = visit.read()?;
     let house = visit.house(&reader)?;
     let case = house.case(&reader, visit.record(&reader)?)?;
-    let mut form = Form {
-        errors,
-        ..form_for(&case)?
-    };
-    if form.base.1 != revision {
+    let mut form_page = stored_record_page(&case)?;
+    if form_page.base.revision == base.revision {
+        form_page.errors = errors;
+        form_page.form = posted;
+    } else {
         let problem = Problem::new(
             "conflict",
             "someone has changed this record since you opened it, as shown here",
-        );
-        form.errors = vec![
-            problem.hint("the form now has their changes, with yours laid over them; look it over, and save again"),
-        ];
-        form.theirs = differences(&base, &form.cells);
+        )
+        .hint("the form now has their changes and yours; check it, and save again");
+        form_page.errors = vec![problem];
+        form_page.their_changes = differences(&base.form.summary(), &form_page.form.summary());
+        form_page.form = posted.merged_with(&base.form, &form_page.form);
     }
-    form.cells = with_changes(form.cells, &own);
-    Ok(Reply::form(page(&visit.site, &form), &form.errors))
+    Ok(Reply::form(
+        page(&visit.site, &form_page),
+        &form_page.errors,
+    ))
 }
 
 pub fn delete(visit: &Visit) -> Result<Reply> {
-    let entry = visit
-        .read()
-        .and_then(|reader| reader.entry(visit.record(&reader)?))?;
-    let (uuid, name) = (
-        entry.record.uuid,
-        entry.title().unwrap_or(entry.record.id.as_str()),
-    );
-    let report = settled(edit::delete(
-        &visit.writing(&format!("delete {name}")),
-        &[uuid.to_string()],
-    ));
-    // What held it may have gone with it.
+    let entry = {
+        let reader = visit.read()?;
+        reader.entry(visit.record(&reader)?)?
+    };
+    let uuid = entry.record.uuid;
+    let name = entry.title().unwrap_or(entry.record.id.as_str());
+    let writing = visit.writing(&format!("delete {name}"));
+    let report = settled(crate::tasks::delete::delete(&writing, &[uuid.to_string()]));
+
+    // Go to the nearest record that still exists. A provisional one above it may have been deleted too.
+    let above = [&entry.of, &entry.parent]
+        .into_iter()
+        .flatten()
+        .map(|other| other.uuid);
     let reader = visit.read()?;
-    let near = [Some(uuid)]
-        .into_iter()
-        .chain([&entry.of, &entry.parent].map(|above| above.as_ref().map(|above| above.uuid)))
-        .flatten();
-    let left = near
-        .into_iter()
-        .find(|uuid| reader.find_uuid(*uuid).is_ok_and(|key| key.is_some()));
-    Ok(visit.then(
-        left.map_or("/".to_owned(), |uuid| visit.site.record(uuid)),
-        outcome(report, &format!("Deleted {name}.")),
-    ))
+    let mut address = "/".to_owned();
+    for candidate in std::iter::once(uuid).chain(above) {
+        if reader.find_uuid(candidate)?.is_some() {
+            address = visit.site.record(candidate);
+            break;
+        }
+    }
+    Ok(visit.then(address, outcome(report, &format!("Deleted {name}."))))
 }

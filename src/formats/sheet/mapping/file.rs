@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use super::rule::{Join, Mapping, Rule, Special, Target};
 use crate::error::{Error, Problem, Result};
-use crate::formats::sheet::draft::Assignment;
+use crate::formats::sheet::assignment::Assignment;
 use crate::formats::sheet::table::RawRow;
 use crate::formats::toml_file;
 use crate::model::text::{bare, caseless, nearest, quoted};

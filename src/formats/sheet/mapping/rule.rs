@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use crate::error::Problem;
+use crate::formats::sheet::assignment::Assignment;
 use crate::formats::sheet::column::Column;
-use crate::formats::sheet::draft::Assignment;
 use crate::model::field::Field;
 use crate::model::text::caseless;
 

@@ -8,10 +8,11 @@ use foldhash::quality::FixedState;
 
 use crate::error::Result;
 use crate::formats::sheet::cell::{Separators, values};
+use crate::formats::sheet::place;
 use crate::formats::sheet::table::Table;
-use crate::formats::sheet::{place, scalar};
 use crate::model::container::{BOX, FOLDER, Label};
 use crate::model::file::{has_image_ending, is_document_name, is_url, stem_of};
+use crate::model::parse;
 use crate::model::size::centimetres;
 use crate::model::text::{caseless, natural};
 
@@ -126,7 +127,7 @@ fn count(profile: &mut Profile, cell: &str) {
         profile.relations += usize::from(
             values(cell, Separators::Any)
                 .iter()
-                .all(|text| scalar::relations(text).is_ok()),
+                .all(|text| parse::relations(text).is_ok()),
         );
     }
     if profile.filled <= 1000 || profile.places > 0 {

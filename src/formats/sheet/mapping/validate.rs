@@ -46,6 +46,7 @@ pub fn bear_out(slot: &mut Slot) {
         | Column::Revision
         | Column::Attributes
         | Column::LinkedTerms
+        | Column::NotPublicBecause
         | Column::BoxScope => slot.keep_local(),
         Column::Value(field)
             if field.name() == "quality"

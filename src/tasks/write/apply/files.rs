@@ -1,15 +1,15 @@
 //! Attaches files: to an Image directly, and to any other record through a digital Image of it.
 
 use super::run::{Outcome, Permit, Run, Seen, Step};
-use super::{links, matching, takeover};
+use super::{access, links, matching, takeover};
 use crate::error::{Error, Problem, Result};
 use crate::model::draft::{Draft, FileRef, Origin, Patch};
 use crate::model::file::{File, name_of};
-use crate::model::record::{Access, Key, Kind, Link, Record};
+use crate::model::record::{Key, Kind, Link, Record};
 use crate::model::relation::RelationType;
-use crate::model::text::{quoted, shell_word};
-use crate::model::value::CLOSES_SCANS;
+use crate::model::text::quoted;
 use crate::scan::Scan;
+use crate::store::OpenRequest;
 
 /// Gives an Image the draft's file. `key` is the Image's, if it is stored already.
 pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Record) -> Step<()> {
@@ -119,38 +119,6 @@ fn measured(file: &FileRef) -> Result<FileRef> {
     })
 }
 
-/// A new scan starts as staff-only beneath a finding aid's component that has an access note of its own.
-pub fn close_if_restricted(run: &mut Run, origin: Origin, scan: &mut Record) -> Result<()> {
-    let Some(of) = scan.of.filter(|_| scan.is_digital()) else {
-        return Ok(());
-    };
-    let mut above = run
-        .batch
-        .chain(Some(of), |record| record.parent.or(record.of))?
-        .into_iter();
-    if let Some((_, closed)) = above.find(|(_, record)| {
-        record
-            .values
-            .iter()
-            .any(|value| value.said(CLOSES_SCANS).is_some())
-    }) {
-        scan.access = Access::Staff;
-        let name = quoted(closed.texts("title").next().unwrap_or(closed.id.as_str()));
-        let problem = Problem::new(
-            "scan-restricted",
-            format!("{name} has an access restriction, so the scan starts as staff-only"),
-        );
-        run.warn(
-            origin,
-            problem.hint(format!(
-                "if it may be shown, `vracat edit {} access=public`",
-                shell_word(scan.id.as_str())
-            )),
-        );
-    }
-    Ok(())
-}
-
 /// Whether the only change is that an awaited file has arrived, which overwrites nothing.
 pub fn only_arrived(before: &Record, after: &Record) -> bool {
     let (Some(awaited @ File { content: None, .. }), Some(file)) = (&before.file, &after.file)
@@ -245,7 +213,7 @@ fn add_scan(
             ..Record::new(id, Kind::Image)
         };
         give(run, origin, &mut record, file)?;
-        close_if_restricted(run, origin, &mut record)?;
+        access::close_if_restricted(run, origin, &mut record)?;
         let key = run.batch.create(record)?;
         run.note(key, seen(Outcome::Created));
         return Ok(key);
@@ -260,7 +228,8 @@ fn add_scan(
     let mut is_changed = record != *before;
     run.batch.change(key, |stored| *stored = record)?;
     if is_unclaimed {
-        takeover::bring_copies(run, key, &before)?;
+        run.batch.request_opening(key, OpenRequest::Described);
+        takeover::bring_copies(run, key, &before, &[OpenRequest::Described])?;
     }
     // A file that two rows name shows both their Works.
     is_changed |= links::connect(

@@ -1,14 +1,15 @@
 //! Puts a record in its containers, and settles their shelves and barcodes.
 
-use super::run::{Mark, Permit, Phase, Run, Statement, Step, Stop};
+use super::run::{Mark, Outcome, Permit, Phase, Run, Statement, Step, Stop};
 use super::targets;
 use crate::error::{Problem, Result};
 use crate::model::container::{ContainerKey, Label, SHELF, depth};
-use crate::model::draft::{Draft, Housing, Patch, nth};
+use crate::model::draft::{Draft, Housing, Patch};
 use crate::model::field::Field;
 use crate::model::id::Id;
 use crate::model::location::{Container, Place, Unit, numbering_unit};
 use crate::model::record::{Audience, Key, Kind, Record};
+use crate::model::stated_values::nth;
 use crate::model::text::quoted;
 use crate::model::value::Value;
 
@@ -40,6 +41,13 @@ pub fn containers(
                 .labels
                 .iter()
                 .any(|(kind, _)| *kind == outermost.kind);
+        let stays_in_its_box = match (key, place) {
+            (Some(key), Some(place)) => {
+                stays_in_its_box(run, draft, key, record, place, outermost)?
+            }
+            _ => false,
+        };
+        let is_restated = is_restated && !stays_in_its_box;
         let scope = scope(
             run,
             draft,
@@ -52,6 +60,30 @@ pub fn containers(
         containers.extend(parent.filter(|innermost| !containers.contains(innermost)));
     }
     Ok(containers)
+}
+
+/// Whether the draft only repeats the box that the record is in. That box may be numbered by a series
+/// that the record has since left, and the same number in its present series would be another box.
+fn stays_in_its_box(
+    run: &Run,
+    draft: &Draft,
+    key: Key,
+    record: &Record,
+    place: &Place,
+    outermost: &Label,
+) -> Result<bool> {
+    let states_scope = !draft.housing.scopes.is_empty()
+        || run.rules.box_scope.is_some()
+        || run.is_exported_row(draft);
+    let has_real_scope = place.scope.last().is_some_and(|unit| !unit.provisional);
+    if states_scope || !has_real_scope || !place.containers[0].name.is_same(outermost) {
+        return Ok(false);
+    }
+    let before = run.batch.record(key)?;
+    let is_rearranged = before.parent != record.parent || before.of != record.of;
+    let seen_of = record.of.and_then(|of| run.seen.get(&of));
+    let of_has_changed = seen_of.is_some_and(|seen| seen.outcome != Outcome::Unchanged);
+    Ok(!is_rearranged && !of_has_changed)
 }
 
 /// The containers of one place, outermost first: those that the row states, and those of the

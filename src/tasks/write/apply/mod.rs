@@ -5,6 +5,7 @@
 //! come yet waits on disk until it does. Other links, and the shelves of boxes, are settled at
 //! the end, when every row has had its say.
 
+mod access;
 mod arrangement;
 mod files;
 mod housing;
@@ -14,6 +15,7 @@ mod record;
 mod run;
 mod takeover;
 mod targets;
+mod values;
 
 use std::collections::VecDeque;
 
@@ -23,9 +25,9 @@ pub use run::{Outcome, Rules, Seen, Source};
 use run::{Phase, Run, Stop};
 
 use crate::error::{Problem, Result};
-use crate::formats::sheet::Notes;
 use crate::model::draft::{Draft, Origin};
 use crate::model::id::Id;
+use crate::model::input_problems::Notes;
 use crate::model::record::Key;
 use crate::model::text::quoted;
 use crate::store::Batch;

@@ -4,13 +4,15 @@ use std::rc::Rc;
 
 use super::run::{Outcome, Permit, Run, Seen, Step, Stop};
 use super::targets::Targets;
-use super::{arrangement, files, housing, links, matching, takeover, targets};
+use super::{access, arrangement, files, housing, links, matching, takeover, targets, values};
 use crate::error::{Problem, Result};
 use crate::model::change::differences;
 use crate::model::draft::Draft;
-use crate::model::inherit::drop_repeats;
 use crate::model::record::{Access, Key, Kind, LONGEST_CHAIN, Record};
 use crate::model::text::{listed, quoted};
+use crate::model::value_edit::EditedValues;
+use crate::store::OpenRequest;
+use crate::tasks::write::restrictions::values_warning;
 
 type Present = Option<(Key, Rc<Record>)>;
 
@@ -27,11 +29,11 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
     if draft.faulty {
         return Err(Stop::Reported);
     }
-    let mut record = shape(run, draft, &present, targets.clone())?;
+    let (mut record, mut edited) = shape(run, draft, &present, targets.clone())?;
     if let Some(twin) = arrangement::twin(run, &record, present.as_ref().map(|(key, _)| *key))? {
         matching::refuse_repeat(run, draft, twin, "code")?;
         present = load(run, Some(twin))?;
-        record = shape(run, draft, &present, targets)?;
+        (record, edited) = shape(run, draft, &present, targets)?;
     }
     check_links(run, &record, &present)?;
     let key = present.as_ref().map(|(key, _)| *key);
@@ -46,10 +48,30 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
         Some((_, before)) if takeover::is_unclaimed(run, before)? => Some(Rc::clone(before)),
         _ => None,
     };
+    let mut requests = match &present {
+        Some((_, before)) => {
+            access::open_requests(run, draft, before, &record, unclaimed.is_some())
+        }
+        None => Vec::new(),
+    };
+    if edited.removes_mark {
+        requests.push(OpenRequest::ValuesUnmarked);
+    }
+    let is_provisional = record.provisional;
     let key = store(run, draft, present, record)?;
+    for request in &requests {
+        run.batch.request_opening(key, *request);
+    }
+    if !edited.marked_fields.is_empty() {
+        let reason = "it replaces staff-only text";
+        let warning = values_warning(&*run.batch.record(key)?, &edited.marked_fields, reason);
+        run.warn(draft.origin, warning);
+    }
     if let Some(before) = unclaimed {
-        run.taken_over.extend(before.provisional.then_some(key));
-        takeover::bring_copies(run, key, &before)?;
+        if before.provisional && !is_provisional {
+            run.taken_over.insert(key);
+        }
+        takeover::bring_copies(run, key, &before, &requests)?;
     }
     if is_housed_later {
         let containers = housing::containers(run, draft, Some(key), &*run.batch.record(key)?)?;
@@ -59,11 +81,16 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
     housing::note_marks(run, draft, key)?;
     links::defer(run, draft, key)?;
     files::add_scans(run, draft, key, scans)?;
-    Ok(takeover::adopt(run, key)?)
+    Ok(takeover::adopt(run, draft, key)?)
 }
 
 /// The record as the draft would have it, less its file and its containers.
-fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> Step<Record> {
+fn shape(
+    run: &mut Run,
+    draft: &Draft,
+    present: &Present,
+    targets: Targets,
+) -> Step<(Record, EditedValues)> {
     let before = present.as_ref().map(|(_, record)| &**record);
     let is_unclaimed = before.map_or(Ok(true), |record| takeover::is_unclaimed(run, record))?;
     let mut record = match before {
@@ -126,23 +153,7 @@ fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> S
             .into());
     }
 
-    // What the program wrote into a provisional record gives way to the first row that describes it.
-    let is_first_description = !run.rules.update && draft.uuid.is_none();
-    let takes_over = record.provisional && is_first_description;
-    record.values = match before {
-        _ if takes_over => draft.edits.applied_to(&[]),
-        // What was set at ingest outlives the blanks of a sheet that comes after it.
-        Some(before) if is_unclaimed && is_first_description => {
-            draft.edits.without_blanks().applied_to(&before.values)
-        }
-        _ => draft.edits.applied_to(&record.values),
-    };
-    if let Some(of) = record.image_of().filter(|_| draft.uuid.is_none()) {
-        let owned = before.map_or(&[][..], |before| &before.values);
-        drop_repeats(&mut record, &*run.batch.record(of)?, |value| {
-            owned.iter().any(|own| own.field == value.field)
-        });
-    }
+    let edited = values::edit(run, draft, &mut record, is_unclaimed)?;
     arrangement::arrange(
         run,
         draft,
@@ -150,10 +161,9 @@ fn shape(run: &mut Run, draft: &Draft, present: &Present, targets: Targets) -> S
         targets.parent,
         &mut record,
     )?;
-    record.provisional = draft.provisional == Some(true)
-        && before.is_none_or(|before| before.values == record.values);
+    record.provisional = values::stays_provisional(run, draft, before, &record);
     links::drop_restated(&mut record);
-    Ok(record)
+    Ok((record, edited))
 }
 
 /// The database would refuse all of these too, but not in words that help.
@@ -306,7 +316,7 @@ fn check_new_kind(run: &Run, key: Key, before: &Record, kind: Kind) -> Step<()> 
 fn store(run: &mut Run, draft: &Draft, present: Present, mut record: Record) -> Step<Key> {
     let Some((key, before)) = present else {
         if draft.access.is_none() {
-            files::close_if_restricted(run, draft.origin, &mut record)?;
+            access::close_if_restricted(run, draft.origin, &mut record)?;
         }
         let key = run.batch.create(record)?;
         run.note(

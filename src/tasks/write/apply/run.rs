@@ -233,6 +233,16 @@ impl<'r, 'b> Run<'r, 'b> {
         })
     }
 
+    /// Whether the draft is a row of one of our exports, which repeats all that is stored.
+    pub fn is_exported_row(&self, draft: &Draft) -> bool {
+        draft.uuid.is_some() && !self.rules.sources.is_empty()
+    }
+
+    /// Whether the draft describes its record from nothing, rather than changing what is stored.
+    pub fn is_new_description(&self, draft: &Draft) -> bool {
+        draft.uuid.is_none() && !self.rules.update
+    }
+
     pub fn error(&mut self, origin: Origin, problem: Problem) {
         self.report.refused = true;
         self.report.error(origin, self.rules.place(origin, problem));

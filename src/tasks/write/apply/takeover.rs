@@ -9,6 +9,7 @@ use crate::model::id::Id;
 use crate::model::page_name::{family, meanings};
 use crate::model::record::{Key, Kind, Record};
 use crate::model::text::caseless;
+use crate::store::OpenRequest;
 
 /// Whether no one has described the record yet, so that the first row to name it takes it over.
 pub fn is_unclaimed(run: &Run, record: &Record) -> Result<bool> {
@@ -58,7 +59,7 @@ pub fn provisional_work(run: &Run, draft: &Draft, id: &Id) -> Result<Option<Key>
 
 /// Gives a record the scans that an ingest would have given it, had it been there: lone ones
 /// that are called after it, and one that has its very name but was taken for a page of another.
-pub fn adopt(run: &mut Run, key: Key) -> Result<()> {
+pub fn adopt(run: &mut Run, draft: &Draft, key: Key) -> Result<()> {
     let record = run.batch.record(key)?;
     if record.provisional || record.id.is_made() || !run.had_files {
         return Ok(());
@@ -84,6 +85,13 @@ pub fn adopt(run: &mut Run, key: Key) -> Result<()> {
             (is_by_suffix && page.id.is_made() && run.batch.has_created(key)?).then_some(scan),
         );
     }
+    // An edit that happens to give a record a scan's name does not describe that scan.
+    let is_description = draft.uuid.is_none() || run.batch.has_created(key)?;
+    let requests: &[OpenRequest] = if is_description {
+        &[OpenRequest::Described]
+    } else {
+        &[]
+    };
     for scan in scans {
         let path = run
             .batch
@@ -96,7 +104,7 @@ pub fn adopt(run: &mut Run, key: Key) -> Result<()> {
             .into_iter()
             .find(|(id, _)| caseless(id) == record.id.folded())
         {
-            hand_over(run, scan, key, sequence)?;
+            hand_over(run, scan, key, sequence, requests)?;
         }
     }
     Ok(())
@@ -120,7 +128,8 @@ pub fn settle(run: &mut Run) -> Result<()> {
             && run.batch.has_created(*heir)?
         {
             for scan in run.batch.members(*work)? {
-                hand_over(run, scan, *heir, run.batch.record(scan)?.sequence)?;
+                let sequence = run.batch.record(scan)?.sequence;
+                hand_over(run, scan, *heir, sequence, &[OpenRequest::Described])?;
             }
         }
     }
@@ -128,7 +137,13 @@ pub fn settle(run: &mut Run) -> Result<()> {
 }
 
 /// Makes a master, with its copies, a scan of a record or of a physical Image, unless a row speaks for it.
-fn hand_over(run: &mut Run, scan: Key, heir: Key, sequence: Option<u32>) -> Result<()> {
+fn hand_over(
+    run: &mut Run,
+    scan: Key,
+    heir: Key,
+    sequence: Option<u32>,
+    requests: &[OpenRequest],
+) -> Result<()> {
     if run.seen.contains_key(&scan) || !run.batch.is_master(scan)? {
         return Ok(());
     }
@@ -139,11 +154,20 @@ fn hand_over(run: &mut Run, scan: Key, heir: Key, sequence: Option<u32>) -> Resu
     run.batch.change(scan, |scan| {
         (scan.of, scan.made_from, scan.sequence) = (Some(of), source, sequence)
     })?;
-    bring_copies(run, scan, &before)
+    for request in requests {
+        run.batch.request_opening(scan, *request);
+    }
+    bring_copies(run, scan, &before, requests)
 }
 
-/// Moves a lone scan's other forms to wherever it has gone. `before` is the scan as it was.
-pub fn bring_copies(run: &mut Run, scan: Key, before: &Record) -> Result<()> {
+/// Moves a lone scan's other forms to wherever it has gone. `before` is the scan as it was, and
+/// `requests` are what was asked for it, which holds for them too.
+pub fn bring_copies(
+    run: &mut Run,
+    scan: Key,
+    before: &Record,
+    requests: &[OpenRequest],
+) -> Result<()> {
     let now = run.batch.record(scan)?;
     for other in run
         .batch
@@ -160,6 +184,9 @@ pub fn bring_copies(run: &mut Run, scan: Key, before: &Record) -> Result<()> {
             run.batch.change(other, |form| {
                 (form.of, form.sequence) = (now.of, now.sequence)
             })?;
+            for request in requests {
+                run.batch.request_opening(other, *request);
+            }
         }
     }
     Ok(())

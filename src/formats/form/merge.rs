@@ -1,0 +1,159 @@
+//! Merges a user's changes with those that someone else saved meanwhile, input by input.
+
+use std::collections::BTreeSet;
+
+use super::inputs::{PlaceInputs, RecordForm, ValueInputs};
+use crate::model::property::Property;
+
+/// The user's version if the user changed it, or else the other person's.
+fn pick<T: PartialEq + ToOwned + ?Sized>(base: &T, mine: &T, theirs: &T) -> T::Owned {
+    if mine == base {
+        theirs.to_owned()
+    } else {
+        mine.to_owned()
+    }
+}
+
+impl RecordForm {
+    /// `theirs`, with the changes that this form makes to `base`. The positions of its values refer to `theirs`.
+    pub fn merged_with(&self, base: &Self, theirs: &Self) -> Self {
+        let mut merged = Self::default();
+        for property in Property::ALL {
+            let text = pick(
+                base.property(property),
+                self.property(property),
+                theirs.property(property),
+            );
+            merged.set_property(property, text);
+        }
+        merged.values = merge_values(&base.values, &self.values, &theirs.values);
+        merged.places = merge_places(&base.places, &self.places, &theirs.places);
+
+        merged.links.clone_from(&theirs.links);
+        merged
+            .links
+            .retain(|link| self.links.contains(link) || !base.links.contains(link));
+        for link in &self.links {
+            if !base.links.contains(link) && !merged.links.contains(link) {
+                merged.links.push(link.clone());
+            }
+        }
+        merged
+    }
+}
+
+fn merge_places(
+    base: &[PlaceInputs],
+    mine: &[PlaceInputs],
+    theirs: &[PlaceInputs],
+) -> Vec<PlaceInputs> {
+    let blank = PlaceInputs::default();
+    let mut merged = Vec::new();
+    for (index, base) in base.iter().enumerate() {
+        let mine = mine.get(index).unwrap_or(&blank);
+        let theirs = theirs.get(index).unwrap_or(&blank);
+        let mut place = PlaceInputs {
+            shelf: pick(&base.shelf, &mine.shelf, &theirs.shelf),
+            barcode: pick(&base.barcode, &mine.barcode, &theirs.barcode),
+            ..PlaceInputs::default()
+        };
+        let types: BTreeSet<&String> = mine.labels.keys().chain(theirs.labels.keys()).collect();
+        for name in types {
+            let label = pick(base.label(name), mine.label(name), theirs.label(name));
+            if !label.is_empty() {
+                place.labels.insert(name.clone(), label);
+            }
+        }
+        if place != blank {
+            merged.push(place);
+        }
+    }
+    for added in theirs
+        .iter()
+        .skip(base.len())
+        .chain(mine.iter().skip(base.len()))
+    {
+        if !merged.contains(added) {
+            merged.push(added.clone());
+        }
+    }
+    merged
+}
+
+fn merge_values(
+    base: &[ValueInputs],
+    mine: &[ValueInputs],
+    theirs: &[ValueInputs],
+) -> Vec<ValueInputs> {
+    let mut merged: Vec<Option<ValueInputs>> = theirs.iter().cloned().map(Some).collect();
+    let mut added: Vec<ValueInputs> = mine
+        .iter()
+        .filter(|value| value.position.is_none())
+        .cloned()
+        .collect();
+    for (old, their_position) in base.iter().zip(match_values(base, theirs)) {
+        let my_value = mine.iter().find(|value| value.position == old.position);
+        match (my_value, their_position) {
+            (None, None) => {}
+            (None, Some(position)) => merged[position] = None,
+            (Some(my_value), Some(position)) => {
+                merged[position] = Some(merge_value(old, my_value, &theirs[position]))
+            }
+            (Some(my_value), None) if my_value == old => {}
+            // They removed a value that the user changed. It comes back as new, and its old
+            // staff-only mark is no longer known, so it is marked until the user says otherwise.
+            (Some(my_value), None) => added.push(ValueInputs {
+                position: None,
+                staff_only: my_value.staff_only.or(Some(true)),
+                ..my_value.clone()
+            }),
+        }
+    }
+    let mut merged: Vec<ValueInputs> = merged.into_iter().flatten().collect();
+    for value in added {
+        let is_same = |other: &ValueInputs| {
+            (&other.field, &other.text, &other.parts) == (&value.field, &value.text, &value.parts)
+        };
+        if !merged.iter().any(is_same) {
+            merged.push(value);
+        }
+    }
+    merged.sort_by(|a, b| a.field.cmp(&b.field));
+    merged
+}
+
+/// For each value of `base`, its position in `theirs`: that of the same text, or else that of the
+/// first value in its field that matches no other.
+fn match_values(base: &[ValueInputs], theirs: &[ValueInputs]) -> Vec<Option<usize>> {
+    let mut unmatched: Vec<usize> = (0..theirs.len()).collect();
+    let mut matches = vec![None; base.len()];
+    for must_have_same_text in [true, false] {
+        for (old, matched) in base.iter().zip(&mut matches) {
+            if matched.is_some() {
+                continue;
+            }
+            let fits = |position: &usize| {
+                let value = &theirs[*position];
+                value.field == old.field && (value.text == old.text || !must_have_same_text)
+            };
+            *matched = unmatched
+                .iter()
+                .position(fits)
+                .map(|index| unmatched.remove(index));
+        }
+    }
+    matches
+}
+
+fn merge_value(base: &ValueInputs, mine: &ValueInputs, theirs: &ValueInputs) -> ValueInputs {
+    ValueInputs {
+        position: theirs.position,
+        field: pick(&base.field, &mine.field, &theirs.field),
+        text: pick(&base.text, &mine.text, &theirs.text),
+        parts: std::array::from_fn(|index| {
+            pick(&base.parts[index], &mine.parts[index], &theirs.parts[index])
+        }),
+        staff_only: mine.staff_only,
+        attributes: mine.attributes,
+    }
+}

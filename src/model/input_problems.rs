@@ -1,0 +1,19 @@
+//! The errors and warnings found while reading one row, form or command.
+
+use crate::error::Problem;
+
+#[derive(Clone, Debug, Default)]
+pub struct Notes {
+    pub errors: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+}
+
+impl Notes {
+    pub fn error(&mut self, column: &str, problem: Problem) {
+        self.errors.push(problem.in_column(column));
+    }
+
+    pub fn warn(&mut self, column: &str, problem: Problem) {
+        self.warnings.push(problem.in_column(column));
+    }
+}

@@ -1,0 +1,184 @@
+//! Parses one text that a person has typed: a kind, a number, a day, a relation or a value.
+//!
+//! Sheets, forms and file names share these, so that each accepts the same things.
+
+use super::access::Access;
+use super::date::{self, DayOrder, Doubt};
+use super::field::Field;
+use super::id::Id;
+use super::input_problems::Notes;
+use super::quality::Verdict;
+use super::record::Kind;
+use super::relation::RelationType;
+use super::text::{nearest, one_line, quoted};
+use super::value::Value;
+use crate::error::{Error, Problem, Result};
+
+/// An error that says `"TEXT" is not EXPECTED`.
+pub fn invalid(code: &'static str, text: &str, expected: &str, hint: impl Into<String>) -> Error {
+    Problem::new(code, format!("{} is not {expected}", quoted(text)))
+        .hint(hint)
+        .into()
+}
+
+/// `partOf A`, `Document for A`, or the ALA paper's `Has Document B Has Document C`.
+pub fn relations(text: &str) -> Result<Vec<(RelationType, Id)>> {
+    let Some((relation, name, ids)) = split_relation_type(text) else {
+        if RelationType::parse(text).is_some() {
+            let message = format!("{} names no record", quoted(text));
+            return Err(Problem::new("unknown-id", message)
+                .hint("put an id after it")
+                .into());
+        }
+        let name = text.rsplit_once(' ').map_or(text, |(name, _)| name);
+        return Err(RelationType::unknown(name).into());
+    };
+    let ids = ids.strip_prefix(':').unwrap_or(ids);
+    // Only a type of several words, as the paper writes them, may be repeated between ids.
+    let separator = if name.contains(' ') {
+        format!(" {name} ")
+    } else {
+        "\n".to_owned()
+    };
+    let mut links = Vec::new();
+    for id in ids.split(&separator) {
+        links.push((relation, Id::parse(id.trim())?));
+    }
+    Ok(links)
+}
+
+/// The relation type at the start of the text, its name as written, and the rest of the text.
+fn split_relation_type(text: &str) -> Option<(RelationType, &str, &str)> {
+    const MAX_WORDS: usize = 5;
+    for (end, _) in text.match_indices([' ', ':']).take(MAX_WORDS) {
+        let (name, rest) = text.split_at(end);
+        if let Some(relation) = RelationType::parse(name) {
+            return Some((relation, name, rest));
+        }
+    }
+    None
+}
+
+/// A code or a container's label, on one line. Programs that keep numbers as fractions write 4 as `4.0`.
+pub fn label(text: &str) -> String {
+    match text.split_once('.') {
+        Some((integer, "0" | "00")) if integer.parse::<u32>().is_ok() => one_line(integer),
+        _ => one_line(text),
+    }
+}
+
+pub fn kind(text: &str) -> Result<Kind> {
+    Kind::parse(text).ok_or_else(|| {
+        let hint = match nearest(text, Kind::ALL.map(Kind::name)) {
+            Some(near) => format!("did you mean \"{near}\"?"),
+            None => {
+                "write work, intermediate, image or collection; what the thing is goes in \"type\""
+                    .to_owned()
+            }
+        };
+        invalid("unknown-kind", text, "a kind of record", hint)
+    })
+}
+
+pub fn sequence(text: &str) -> Result<u32> {
+    label(text).parse().map_err(|_| {
+        invalid(
+            "bad-sequence",
+            text,
+            "a whole number",
+            "number the Images 1, 2, 3",
+        )
+    })
+}
+
+pub fn access(text: &str) -> Result<Access> {
+    Access::from_word(&text.to_lowercase()).ok_or_else(|| {
+        invalid(
+            "bad-access",
+            text,
+            "a kind of access",
+            "write public or staff",
+        )
+    })
+}
+
+/// One day, as `YYYY-MM-DD`. A year or a month means its first day.
+pub fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
+    if text.len() == "YYYY-MM-DD".len()
+        && let Ok(day) = jiff::civil::Date::strptime("%Y-%m-%d", text)
+    {
+        return Ok(day.to_string());
+    }
+    let reading = date::read(text, order);
+    let is_exact =
+        reading.earliest == reading.latest && !reading.approximate && reading.doubt.is_none();
+    if is_exact
+        && let Some(bound) = reading.earliest
+        && let Some(padded) = format!("{bound}-01-01").get(.."YYYY-MM-DD".len())
+        && let Ok(day) = padded.parse::<jiff::civil::Date>()
+    {
+        return Ok(day.to_string());
+    }
+    Err(invalid(
+        "bad-access",
+        text,
+        "one exact day",
+        "write it as 2040-01-31",
+    ))
+}
+
+pub fn uuid(text: &str) -> Result<uuid::Uuid> {
+    let hint = "leave it as the export wrote it, or empty for a new record";
+    text.parse()
+        .map_err(|_| invalid("bad-uuid", text, "a UUID", hint))
+}
+
+/// Reads one value. Any problem with it is reported under the name `column`.
+pub fn value(
+    field: &Field,
+    text: String,
+    order: Option<DayOrder>,
+    column: &str,
+    notes: &mut Notes,
+) -> Value {
+    if field.name() == "quality" && Verdict::parse(&text).is_none() {
+        let error = invalid(
+            "bad-quality",
+            &text,
+            "a verdict on a scan",
+            "write passed or rescan",
+        );
+        notes.error(column, error.into_problem());
+    }
+    let (value, doubt) = Value::read(field.clone(), text, order);
+    if let Some(doubt) = doubt {
+        notes.warn(column, date_warning(&value.text, doubt));
+    }
+    value
+}
+
+fn date_warning(text: &str, doubt: Doubt) -> Problem {
+    let (code, cause, hint) = match doubt {
+        Doubt::NotUnderstood => (
+            "date-not-understood",
+            "was not understood as a date, so it has no years to be found or sorted by",
+            "forms such as 1932, ca. 1932, 1930s, 1932-04-15 and 1930-1939 are understood",
+        ),
+        Doubt::DayOrMonth => (
+            "date-ambiguous",
+            "could have the day or the month first, so only its year was read",
+            "write it as YYYY-MM-DD, or with the month's name",
+        ),
+        Doubt::MonthOrYears => (
+            "date-month-or-years",
+            "could end in a month or in a second year",
+            "write a month by name, or both years in full",
+        ),
+        Doubt::Damaged => (
+            "spreadsheet-damage",
+            "looks like a date that a spreadsheet has rewritten, and its year is not certain",
+            "format the column as Text, and type the year in full",
+        ),
+    };
+    Problem::new(code, format!("{} {cause}", quoted(text))).hint(hint)
+}

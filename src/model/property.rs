@@ -1,0 +1,96 @@
+//! A record's properties: the things that it has at most one of, such as its id and its access.
+
+use serde::{Deserialize, Serialize};
+
+use super::date::DayOrder;
+use super::draft::{Draft, Patch};
+use super::id::Id;
+use super::location::{CODED_LEVELS, level_name};
+use super::parse;
+use crate::error::Result;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Property {
+    Id,
+    Of,
+    MadeFrom,
+    Sequence,
+    Group,
+    SubGroup,
+    Series,
+    Parent,
+    Level,
+    Code,
+    Access,
+    AccessUntil,
+}
+
+impl Property {
+    pub const ALL: [Self; 12] = [
+        Self::Id,
+        Self::Of,
+        Self::MadeFrom,
+        Self::Sequence,
+        Self::Group,
+        Self::SubGroup,
+        Self::Series,
+        Self::Parent,
+        Self::Level,
+        Self::Code,
+        Self::Access,
+        Self::AccessUntil,
+    ];
+
+    /// In the order of [`CODED_LEVELS`].
+    pub const CODED: [Self; 3] = [Self::Group, Self::SubGroup, Self::Series];
+
+    /// Its name as a sheet's column and as a form's input.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Id => "id",
+            Self::Of => "of",
+            Self::MadeFrom => "made_from",
+            Self::Sequence => "sequence",
+            Self::Group => CODED_LEVELS[0],
+            Self::SubGroup => CODED_LEVELS[1],
+            Self::Series => CODED_LEVELS[2],
+            Self::Parent => "parent",
+            Self::Level => "level",
+            Self::Code => "code",
+            Self::Access => "access",
+            Self::AccessUntil => "access_until",
+        }
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL
+            .into_iter()
+            .find(|property| property.name() == name)
+    }
+
+    /// Parses the text into the draft. An empty text clears the property, except that it leaves
+    /// the id and the access as they are.
+    pub fn set(self, draft: &mut Draft, text: &str, order: Option<DayOrder>) -> Result<()> {
+        let text = if text.is_empty() { None } else { Some(text) };
+        let id = || text.map(Id::parse).transpose();
+        let label = || Patch::from(text.map(parse::label));
+        match self {
+            Self::Id => draft.id = id()?,
+            Self::Of => draft.of = id()?.into(),
+            Self::MadeFrom => draft.made_from = id()?.into(),
+            Self::Sequence => draft.sequence = text.map(parse::sequence).transpose()?.into(),
+            Self::Group => draft.arrangement.codes[0] = label(),
+            Self::SubGroup => draft.arrangement.codes[1] = label(),
+            Self::Series => draft.arrangement.codes[2] = label(),
+            Self::Parent => draft.arrangement.parent = id()?.into(),
+            Self::Level => draft.arrangement.level = text.map(level_name).into(),
+            Self::Code => draft.arrangement.code = label(),
+            Self::Access => draft.access = text.map(parse::access).transpose()?,
+            Self::AccessUntil => {
+                let day = text.map(|text| parse::day(text, order)).transpose()?;
+                draft.access_until = day.into();
+            }
+        }
+        Ok(())
+    }
+}

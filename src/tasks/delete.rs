@@ -1,0 +1,78 @@
+//! Deletes records, but never their files, and never one that another still depends on.
+
+use std::collections::BTreeSet;
+
+use super::report::Report;
+use super::write::transaction::{Listing, Writing};
+use crate::error::{Problem, Result};
+use crate::model::record::Key;
+use crate::model::text::{listed, quoted};
+use crate::store::{Batch, Catalog};
+
+const MAX_NAMED: usize = 20;
+
+pub fn delete(writing: &Writing, ids: &[String]) -> Result<Report> {
+    let mut catalog = Catalog::open(&writing.catalog)?;
+    writing.batch(&mut catalog, Listing::Always, |batch, report| {
+        let keys: BTreeSet<Key> = ids
+            .iter()
+            .map(|id| batch.require(id))
+            .collect::<Result<_>>()?;
+        for key in &keys {
+            report_remaining_links(batch, report, *key, &keys)?;
+        }
+        report.deleted = keys.len() as u64;
+        if !report.refused {
+            for key in keys {
+                batch.delete(key)?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Refuses if a record that stays depends on this one, and warns if one is only linked to it.
+fn report_remaining_links(
+    batch: &Batch,
+    report: &mut Report,
+    key: Key,
+    deleted: &BTreeSet<Key>,
+) -> Result<()> {
+    let name = quoted(batch.record(key)?.id.as_str());
+    let dependants = remaining_ids(batch, batch.dependants(key, u32::MAX)?, deleted)?;
+    if !dependants.is_empty() {
+        let verb = if dependants.len() == 1 {
+            "depends"
+        } else {
+            "depend"
+        };
+        let message = format!(
+            "{name} cannot be deleted: {} {verb} on it",
+            listed(&dependants, MAX_NAMED)
+        );
+        let hint = "delete those with it, or link them elsewhere first";
+        report
+            .errors
+            .push(Problem::new("has-dependants", message).hint(hint));
+        report.refused = true;
+        return Ok(());
+    }
+    let targets = batch.links(key)?.iter().map(|link| link.target).collect();
+    let linked = remaining_ids(batch, targets, deleted)?;
+    if !linked.is_empty() {
+        let message = format!(
+            "the links between {name} and {} go with it",
+            listed(&linked, MAX_NAMED)
+        );
+        report.warn(Problem::new("links-removed", message));
+    }
+    Ok(())
+}
+
+fn remaining_ids(batch: &Batch, keys: Vec<Key>, deleted: &BTreeSet<Key>) -> Result<Vec<String>> {
+    let mut ids = Vec::new();
+    for key in keys.into_iter().filter(|key| !deleted.contains(key)) {
+        ids.push(quoted(batch.record(key)?.id.as_str()));
+    }
+    Ok(ids)
+}

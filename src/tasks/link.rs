@@ -1,0 +1,55 @@
+//! Adds and removes a link between two records.
+
+use super::report::Report;
+use super::write::apply::links;
+use super::write::transaction::{Listing, Writing};
+use crate::error::{Problem, Result};
+use crate::model::record::{Key, Link};
+use crate::model::relation::RelationType;
+use crate::model::text::quoted;
+use crate::store::{Batch, Catalog};
+
+pub fn link(writing: &Writing, from: &str, relation: &str, to: &str) -> Result<Report> {
+    let mut catalog = Catalog::open(&writing.catalog)?;
+    writing.batch(&mut catalog, Listing::Always, |batch, report| {
+        let (key, link) = resolve(batch, from, relation, to)?;
+        if links::connect(batch, key, link)? {
+            report.updated = 1;
+        } else {
+            report.unchanged = 1;
+        }
+        Ok(())
+    })
+}
+
+pub fn unlink(writing: &Writing, from: &str, relation: &str, to: &str) -> Result<Report> {
+    let mut catalog = Catalog::open(&writing.catalog)?;
+    writing.batch(&mut catalog, Listing::Always, |batch, report| {
+        let (key, link) = resolve(batch, from, relation, to)?;
+        if !links::disconnect(batch, key, link)? {
+            let message = format!(
+                "there is no link {} {} {}",
+                quoted(from),
+                link.relation,
+                quoted(to)
+            );
+            return Err(Problem::new("no-such-link", message)
+                .hint("`vracat show ID` lists a record's links")
+                .into());
+        }
+        report.updated = 1;
+        Ok(())
+    })
+}
+
+fn resolve(batch: &Batch, from: &str, relation: &str, to: &str) -> Result<(Key, Link)> {
+    let relation = RelationType::parse(relation).ok_or_else(|| RelationType::unknown(relation))?;
+    let key = batch.require(from)?;
+    Ok((
+        key,
+        Link {
+            relation,
+            target: batch.require(to)?,
+        },
+    ))
+}

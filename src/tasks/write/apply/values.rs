@@ -1,0 +1,86 @@
+//! Applies a draft's edits and stated values to a record, and decides whether they describe it.
+
+use super::run::Run;
+use crate::error::Result;
+use crate::model::access::Access;
+use crate::model::draft::Draft;
+use crate::model::inherit::drop_repeats;
+use crate::model::record::Record;
+use crate::model::value::Value;
+use crate::model::value_edit::{EditedValues, apply_edits};
+
+/// Sets the record's values. The result says what the edits did to staff-only marks.
+/// `is_unclaimed` says whether no one has described the record yet.
+pub fn edit(
+    run: &Run,
+    draft: &Draft,
+    record: &mut Record,
+    is_unclaimed: bool,
+) -> Result<EditedValues> {
+    let mut stored = std::mem::take(&mut record.values);
+    let mut own_fields: Vec<_> = stored.iter().map(|value| value.field.clone()).collect();
+    own_fields.dedup();
+
+    let is_first_description = is_unclaimed && run.is_new_description(draft) && !stored.is_empty();
+    let mut edited = if is_first_description {
+        // What the program wrote into a provisional record is replaced, but staff's notes are not.
+        if record.provisional {
+            stored.retain(|value| !value.is_public());
+        }
+        // What was set at ingest is not cleared by the blanks of a sheet that comes after it.
+        apply_edits(&stored, draft.edits.without_blanks().edits_for(&stored))
+    } else if draft.value_edits.is_empty() {
+        apply_edits(&stored, draft.edits.edits_for(&stored))
+    } else {
+        let first = apply_edits(&stored, draft.value_edits.clone());
+        let mut second = apply_edits(&first.values, draft.edits.edits_for(&first.values));
+        second.removes_mark |= first.removes_mark;
+        second.marked_fields.extend(first.marked_fields);
+        second
+    };
+    record.values = std::mem::take(&mut edited.values);
+
+    if draft.uuid.is_none()
+        && let Some(of) = record.image_of()
+    {
+        drop_repeats(record, &*run.batch.record(of)?, |value| {
+            own_fields.contains(&value.field)
+        });
+    }
+    Ok(edited)
+}
+
+/// Whether the record is provisional once the draft has been applied.
+pub fn stays_provisional(
+    run: &Run,
+    draft: &Draft,
+    before: Option<&Record>,
+    after: &Record,
+) -> bool {
+    let is_stated_provisional = draft.provisional == Some(true);
+    match before {
+        None => is_stated_provisional,
+        Some(before) if before.provisional => {
+            draft.provisional != Some(false) && !describes(run, draft, before, after)
+        }
+        Some(before) => is_stated_provisional && before.values == after.values,
+    }
+}
+
+/// Whether the draft describes a provisional record. A working note or a new box does not.
+pub fn describes(run: &Run, draft: &Draft, before: &Record, after: &Record) -> bool {
+    let is_new_description = |value: &Value| value.is_public() && !before.values.contains(value);
+    if after.values.iter().any(is_new_description)
+        || (after.code.is_some() && after.code != before.code)
+    {
+        return true;
+    }
+    // An export repeats what is stored, so it describes the record only by changing it.
+    if draft.provisional == Some(true) || run.is_exported_row(draft) {
+        return false;
+    }
+    let is_named_by_row = draft.uuid.is_none() && (!run.rules.update || after.id != before.id);
+    is_named_by_row
+        || draft.access == Some(Access::Public)
+        || draft.edits.values.iter().any(Value::is_public)
+}

@@ -1,0 +1,81 @@
+//! Warns about what the access check kept closed, and says how to open it.
+
+use std::collections::BTreeMap;
+
+use crate::error::{Problem, Result};
+use crate::model::field::Field;
+use crate::model::record::{Key, Record};
+use crate::model::text::{listed, quoted, shell_word};
+use crate::store::{Batch, Cause, Restriction};
+
+const MAX_NAMED: usize = 5;
+
+pub fn warnings(batch: &Batch, restrictions: &[Restriction]) -> Result<Vec<Problem>> {
+    let mut warnings = Vec::new();
+    let mut records: BTreeMap<Cause, Vec<Key>> = BTreeMap::new();
+    for restriction in restrictions {
+        match restriction {
+            Restriction::Record { key, cause, .. } => records.entry(*cause).or_default().push(*key),
+            Restriction::Values { key, fields, .. } => {
+                let reason = "it was not public before";
+                warnings.push(values_warning(&*batch.record(*key)?, fields, reason));
+            }
+        }
+    }
+    for (cause, keys) in records {
+        warnings.push(records_warning(batch, cause, &keys)?);
+    }
+    Ok(warnings)
+}
+
+fn records_warning(batch: &Batch, cause: Cause, keys: &[Key]) -> Result<Problem> {
+    let mut names = Vec::new();
+    for key in keys {
+        names.push(quoted(batch.record(*key)?.display_name()));
+    }
+    let names = listed(&names, MAX_NAMED);
+    let (stays, it) = if keys.len() == 1 {
+        ("stays", "it")
+    } else {
+        ("stay", "them")
+    };
+    let problem = match cause {
+        Cause::NoLongerClosed => Problem::new(
+            "kept-closed",
+            format!(
+                "{names} {stays} staff-only, because nothing in this change asked to make {it} public"
+            ),
+        ),
+        Cause::ReceivedClosedMaterial => Problem::new(
+            "kept-closed",
+            format!(
+                "{names} received the file or the folder of a closed record, so the public no longer sees {it}"
+            ),
+        ),
+        Cause::RestrictionNote => Problem::new(
+            "scan-restricted",
+            format!(
+                "{names} {stays} staff-only, because a record above {it} has an access restriction"
+            ),
+        ),
+    };
+    let id = shell_word(batch.record(keys[0])?.id.as_str());
+    Ok(problem.hint(format!(
+        "if it may be shown, `vracat edit {id} access=public`"
+    )))
+}
+
+/// Says that new text in these fields has been marked staff-only.
+pub fn values_warning(record: &Record, fields: &[Field], reason: &str) -> Problem {
+    let names: Vec<String> = fields.iter().map(|field| field.name().to_owned()).collect();
+    let message = format!(
+        "new text in the {} of {} is marked staff-only, because {reason}",
+        listed(&names, MAX_NAMED),
+        quoted(record.display_name())
+    );
+    let id = shell_word(record.id.as_str());
+    Problem::new("kept-staff-only", message).hint(format!(
+        "if it may be shown, `vracat edit {id} --public {}`",
+        names[0]
+    ))
+}
