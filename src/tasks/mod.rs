@@ -1,7 +1,6 @@
 //! What staff do. Nothing here prints: each task returns plain data for a face to show.
 
 pub mod accounts;
-pub mod check;
 pub mod delete;
 pub mod edit;
 pub mod exhibits;
