@@ -16,6 +16,7 @@ mod pages;
 mod scan;
 mod store;
 mod tasks;
+mod text_encoding;
 mod views;
 mod web;
 

@@ -1,13 +1,14 @@
 //! `import`.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::context::{Context, DryRun, Status};
 use super::edit::assignments;
-use super::terminal::{Bar, aligned, say};
+use super::terminal::{self, Bar, aligned, say};
 use super::write_report::{self, or_refusal};
 use crate::error::{Error, Problem, Result};
 use crate::formats::input::{Input, Standard};
@@ -20,6 +21,7 @@ use crate::model::location::level_name;
 use crate::model::text::counted;
 use crate::tasks::import::{Options, import};
 use crate::tasks::report::Report;
+use crate::text_encoding;
 
 #[derive(Args)]
 pub struct Import {
@@ -206,22 +208,28 @@ impl Import {
                 "name only one; XML needs no map",
             ));
         };
-        if path.exists() {
-            let problem = Problem::new(
-                "exists",
-                "this file exists already, and may have been edited",
-            )
-            .in_file(path);
-            return Err(problem
-                .hint("delete it, or give --write-map another name")
-                .into());
+        // The map quotes the sheet's headings, which a wrong guess would garble.
+        for warning in &sheet.table.warnings {
+            if warning.code == text_encoding::GUESSED {
+                terminal::problem("warning", warning);
+            }
         }
+        let mut file = match File::create_new(path) {
+            Ok(file) => file,
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
+                let message = "this file exists already, and may have been edited";
+                let problem = Problem::new("exists", message)
+                    .in_file(path)
+                    .hint("delete it, or give --write-map another name");
+                return Err(problem.into());
+            }
+            Err(cause) => return Err(Error::writing(path, &cause)),
+        };
         let toml = sheet
             .mapping
             .to_toml(&sheet.table.captions, &sheet.table.sample);
-        let written =
-            std::fs::File::create_new(path).and_then(|mut file| file.write_all(toml.as_bytes()));
-        written.map_err(|cause| Error::writing(path, &cause))?;
+        file.write_all(toml.as_bytes())
+            .map_err(|cause| Error::writing(path, &cause))?;
         say(format_args!(
             "Wrote {0}, and imported nothing. Edit it, then import with --map {0}.",
             path.display()

@@ -32,6 +32,9 @@ pub enum Vocab {
         /// The field that its terms are for [default: those that it is known to serve, or else any]
         #[arg(long, value_name = "FIELD", value_parser = term_field)]
         field: Vec<Selector>,
+        /// The text's encoding, such as utf-8, windows-1252 or mac-roman
+        #[arg(long, value_name = "NAME")]
+        encoding: Option<String>,
         #[command(flatten)]
         dry_run: DryRun,
     },
@@ -103,18 +106,24 @@ impl Vocab {
                 files,
                 name,
                 field,
+                encoding,
                 dry_run,
             } => {
                 let options = Options {
                     name,
                     fields: field.iter().map(ToString::to_string).collect(),
+                    encoding,
                 };
                 let loaded = load(&context.writing(&dry_run), &files, &options, &Bar::new());
-                let (report, names) = loaded.or_else(|error| {
-                    error
-                        .into_refusal()
-                        .map(|problem| (Report::refusal(problem), Vec::new()))
-                })?;
+                let (report, names) = match loaded {
+                    Ok(loaded) => {
+                        for description in loaded.descriptions {
+                            say(description);
+                        }
+                        (loaded.report, loaded.vocabularies)
+                    }
+                    Err(error) => (Report::refusal(error.into_refusal()?), Vec::new()),
+                };
                 write_report::print(
                     context,
                     &report,

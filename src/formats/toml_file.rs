@@ -5,16 +5,12 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 
 use crate::error::{Error, Problem, Result};
+use crate::text_encoding;
 
 /// The file's text. Notepad may have saved it as UTF-16 or Windows-1252.
 pub fn read(path: &Path) -> Result<String> {
     let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, &cause))?;
-    let unless_marked = if str::from_utf8(&bytes).is_ok() {
-        encoding_rs::UTF_8
-    } else {
-        encoding_rs::WINDOWS_1252
-    };
-    Ok(unless_marked.decode(&bytes).0.into_owned())
+    Ok(text_encoding::decode_short(&bytes).into_owned())
 }
 
 pub fn parse<T: DeserializeOwned>(text: &str, path: &Path, hint: &str) -> Result<T> {

@@ -250,10 +250,6 @@ fn forms() -> Vec<(&'static str, Vec<u8>)> {
             "windows-1252",
             encoding_rs::WINDOWS_1252.encode(&clean).0.into_owned(),
         ),
-        (
-            "mac roman",
-            encoding_rs::MACINTOSH.encode(&clean).0.into_owned(),
-        ),
         ("xlsx", xlsx(&table())),
         ("xlsx with a title", xlsx(&titled)),
         ("xls", xls(&table())),
@@ -342,6 +338,74 @@ fn what_was_detected_is_said_and_can_be_overruled() {
         .says("Windows-1252 text parted by semicolons, headings in row 1");
     desk.ok("import sheet.txt --encoding mac-roman --delimiter semicolon --header-row 2");
     assert_eq!(desk.show("a")["title"], "CafÈ, bar");
+}
+
+#[test]
+fn a_mac_roman_sheet_gets_a_warning_that_names_the_cure() {
+    let desk = Desk::new();
+    desk.write(
+        "a.csv",
+        encoding_rs::MACINTOSH.encode("id,title\ra,Béton armé\r").0,
+    );
+    desk.run("import a.csv --dry-run")
+        .says("check these words")
+        .says("mac-roman for a file from a Mac");
+    desk.ok("import a.csv --encoding mac-roman");
+    assert_eq!(desk.show("a")["title"], "Béton armé");
+}
+
+#[test]
+fn a_guessed_encoding_is_reported_with_words_to_check() {
+    let cases = [
+        (
+            encoding_rs::WINDOWS_1250,
+            "Windows-1250",
+            "Kościół w Łęczycy, wieża",
+        ),
+        (
+            encoding_rs::WINDOWS_1254,
+            "Windows-1254",
+            "Boğazı ve Kız Kulesi, çarşı",
+        ),
+    ];
+    for (encoding, name, title) in cases {
+        let desk = Desk::new();
+        desk.write(
+            "a.csv",
+            encoding.encode(&format!("id;title\na;{title}\n")).0,
+        );
+        let first_word = title.split(' ').next().unwrap();
+        let run = desk.run("import a.csv --json").succeeds().says(&format!(
+            "guessed to be {name}; check these words: \"{first_word}\""
+        ));
+        assert_eq!(run.problems("warnings"), ["doubtful-encoding"]);
+        assert_eq!(desk.show("a")["title"], title);
+        let stated = desk.run(&format!("import a.csv --json --encoding {name}"));
+        assert_eq!(stated.counts(), [0, 0, 1]);
+        assert!(stated.problems("warnings").is_empty());
+    }
+}
+
+#[test]
+fn the_encoding_of_xml_is_said_and_can_be_overruled() {
+    let ead = "<ead><archdesc level='collection'><did><unitid>a</unitid>\
+               <unittitle>Городская библиотека</unittitle></did></archdesc></ead>";
+    let declaring = |name: &str| {
+        let xml = format!("<?xml version='1.0' encoding='{name}'?>{ead}");
+        encoding_rs::WINDOWS_1251.encode(&xml).0.into_owned()
+    };
+    let cases = [
+        ("windows-1251", "", false),
+        ("ISO-8859-1", "--encoding windows-1251", false),
+        ("UTF-8", "", true),
+    ];
+    for (declared, flags, is_guess) in cases {
+        let desk = Desk::new();
+        let run = desk.import_xml(declaring(declared), flags).succeeds();
+        let run = run.says("finding aid in Windows-1251");
+        assert_eq!(run.out.contains("doubtful-encoding"), is_guess);
+        desk.titled("Городская библиотека");
+    }
 }
 
 #[test]

@@ -100,6 +100,24 @@ fn a_variant_is_reported_with_its_preferred_term_and_a_stranger_as_unknown() {
 }
 
 #[test]
+fn the_encoding_of_a_vocabulary_is_said_and_can_be_overruled() {
+    let turtle =
+        "<http://example.org/t/1> <http://www.w3.org/2004/02/skos/core#prefLabel> \"Ēkas\" .";
+    for text in ["term\nĒkas\n", "Ēkas\n  TNR: tgm000001\n", turtle] {
+        let desk = Desk::new();
+        desk.ok("init");
+        desk.write("terms", encoding_rs::WINDOWS_1257.encode(text).0);
+        desk.run("vocab load terms --name own --encoding utf-8")
+            .exits(1)
+            .says("has bytes that are not UTF-8");
+        desk.run("vocab load terms --name own --encoding windows-1257")
+            .succeeds()
+            .says("windows-1257");
+        desk.run("vocab list own").says("Ēkas");
+    }
+}
+
+#[test]
 fn loading_again_changes_nothing_however_the_file_was_saved_or_packed() {
     let desk = desk();
     let text: String = TGM.iter().map(|byte| char::from(*byte)).collect();

@@ -161,6 +161,34 @@ fn a_picture_is_a_jpeg_that_the_browser_may_keep_until_it_is_closed() {
 }
 
 #[test]
+fn a_guessed_encoding_can_be_checked_and_changed_before_the_import() {
+    let desk = Desk::with_sheet("id\nold");
+    let served = desk.serve("");
+    let client = served.client();
+    let sheet = b"id,title\na,Caf\xe9";
+    let guessed = client
+        .follow(client.upload("/import", &[], &[("a.csv", sheet)]))
+        .says("guessed to be Windows-1252")
+        .says("Café");
+    assert!(!guessed.text().contains("--encoding"));
+    let form = guessed.form("main form").with("encoding", "utf-8");
+    let refused = client
+        .submit(&form.with("step", "map"))
+        .is(422)
+        .says("line 2 has bytes that are not UTF-8");
+    let form = refused.form("main form").with("encoding", "mac-roman");
+    let chosen = client
+        .submit(&form.with("step", "map"))
+        .says("Mac Roman text");
+    assert_eq!(chosen.texts("tbody tr:nth-child(2) .sample"), ["CafÈ"]);
+    let tried = client.follow(client.submit(&chosen.form("main form").with("step", "try")));
+    client
+        .follow(client.submit(&tried.form(".notice form").with("step", "import")))
+        .says("Imported: 1 created");
+    assert_eq!(desk.show("a")["title"], "CafÈ");
+}
+
+#[test]
 fn a_sheet_is_mapped_tried_imported_and_undone() {
     let desk = Desk::with_sheet("id\nold");
     desk.picture("root/deep/one.png", 1);

@@ -1,4 +1,4 @@
-//! What every vocabulary reader produces: facts about subjects, or an error.
+//! What every vocabulary reader produces: facts about subjects, how it read the file, or an error.
 
 use std::path::Path;
 
@@ -30,6 +30,14 @@ pub enum Wording {
     Text(String, u8),
     /// The subject that has its [`Fact::Form`]. The flag marks the publisher's own choice among all languages.
     Of(String, bool),
+}
+
+/// How a file was read.
+#[derive(Default)]
+pub struct Reading {
+    /// A line for each file or archive member, which names it and gives its format and encoding.
+    pub descriptions: Vec<String>,
+    pub warnings: Vec<Problem>,
 }
 
 pub type Take<'a> = &'a mut dyn FnMut(&str, Fact) -> Result<()>;

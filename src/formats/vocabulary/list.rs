@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::fact::{Fact, Take, Wording, bad};
+use super::fact::{Fact, Reading, Take, Wording, bad};
 use crate::error::{Problem, Result};
 use crate::formats::sheet::cell::{Separators, values};
 use crate::formats::sheet::table::{Overrides, Table};
@@ -63,14 +63,18 @@ fn term_field(name: &str) -> Option<String> {
         .map(|selector| selector.to_string())
 }
 
-pub fn read(path: &Path, take: Take) -> Result<Vec<Problem>> {
+pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> {
     let recognise = |cells: &[String]| {
         cells
             .iter()
             .filter(|cell| column(cell).is_some() || term_field(cell).is_some())
             .count()
     };
-    let mut table = Table::open(path, &Overrides::default(), &recognise)?;
+    let overrides = Overrides {
+        encoding: encoding.map(String::from),
+        ..Overrides::default()
+    };
+    let mut table = Table::open(path, &overrides, &recognise)?;
     let mut columns: Vec<Option<Column>> = table
         .headings
         .iter()
@@ -168,5 +172,9 @@ pub fn read(path: &Path, take: Take) -> Result<Vec<Problem>> {
         }
         facts.into_iter().try_for_each(|fact| take(&label, fact))
     })?;
-    Ok(warnings)
+    let description = format!("{}: {}.", path.display(), table.detected.join(", "));
+    Ok(Reading {
+        descriptions: vec![description],
+        warnings,
+    })
 }

@@ -3,12 +3,16 @@
 use std::io::{BufRead, Read};
 use std::path::Path;
 
+use encoding_rs::Encoding;
+
 use super::fact::{Fact, Take, Wording, bad};
 use crate::error::{Error, Result};
 use crate::model::term::label_key;
 use crate::model::text::tidy;
 
 const ADDRESS: &str = "http://id.loc.gov/vocabulary/graphicMaterials/";
+/// The Library of Congress publishes the file in ISO-8859-1, which this extends.
+pub const ENCODING: &Encoding = encoding_rs::WINDOWS_1252;
 const LONGEST_LINE: u64 = 100_000;
 
 pub fn is_tgm(start: &str) -> bool {
@@ -23,6 +27,7 @@ struct Entry {
     fields: Vec<(String, String)>,
 }
 
+/// `content` is UTF-8.
 pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
     let (mut entry, mut bytes, mut indent) = (Entry::default(), Vec::new(), usize::MAX);
     for number in 1_u64.. {
@@ -39,9 +44,7 @@ pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
                 "download the file again",
             ));
         }
-        // The Library's own file is in ISO-8859-1, but an editor may have saved it afresh.
-        let line = str::from_utf8(&bytes)
-            .map_or_else(|_| encoding_rs::WINDOWS_1252.decode(&bytes).0, Into::into);
+        let line = String::from_utf8_lossy(&bytes);
         let (text, depth) = (tidy(&line), line.len() - line.trim_start().len());
         match (text.split_once(':'), entry.fields.last_mut()) {
             _ if length == 0 => break,

@@ -5,15 +5,14 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use quick_xml::events::{BytesStart, Event};
 
 use super::doctype::{Doctype, Entity};
 use super::node::{Content, Node};
 use super::write::is_allowed;
 use crate::error::{Error, Problem, Result};
-use crate::formats::sheet::table::encoding;
 use crate::model::text::{grouped, quoted};
+use crate::text_encoding;
 
 const DEEPEST: usize = 200;
 const DEEPEST_ENTITY: usize = 16;
@@ -49,43 +48,16 @@ pub fn is_xml(path: &Path) -> Result<bool> {
             || start.starts_with("<!")))
 }
 
-/// An editor may save a file afresh and leave its declaration, so bytes that are plainly Unicode overrule that.
-fn encoding_of(
-    path: &Path,
-    stated: Option<&'static Encoding>,
-    warnings: &mut Vec<Problem>,
-) -> Result<&'static Encoding> {
-    let start = start_of(path)?;
-    let declaration = start
-        .split_once("?>")
-        .filter(|_| start.starts_with("<?xml"))
-        .map_or("", |(declaration, _)| declaration);
-    let label = declaration
-        .split_once("encoding")
-        .and_then(|(_, after)| after.split(['"', '\'']).nth(1));
-    let is_unicode = |encoding: &&'static Encoding| [UTF_8, UTF_16LE, UTF_16BE].contains(encoding);
-    let declared = label
-        .and_then(|label| Encoding::for_label(label.as_bytes()))
-        .filter(|own| !is_unicode(own));
-    match (encoding::of(path, stated), declared) {
-        (Ok(found), _) if is_unicode(&found) || stated.is_some() => Ok(found),
-        (_, Some(declared)) => encoding::of(path, Some(declared)),
-        (Ok(found), None) => {
-            let message = format!(
-                "it is not in the encoding that it declares, and was read as {}",
-                encoding::describe(found)
-            );
-            warnings.push(
-                Problem::new("doubtful-encoding", message)
-                    .hint("if its accents are wrong, undo, and pass --encoding"),
-            );
-            Ok(found)
-        }
-        (Err(error), None) => Err(error
-            .into_refusal()?
-            .hint("save it as UTF-8, or name its encoding with --encoding")
-            .into()),
+/// The legacy encoding that the XML declaration names. Unicode is known from the bytes alone.
+fn declared_encoding(start: &str) -> Option<&'static Encoding> {
+    let (declaration, _) = start.strip_prefix("<?xml")?.split_once("?>")?;
+    let (_, after_name) = declaration.split_once("encoding")?;
+    let label = after_name.split(['"', '\'']).nth(1)?;
+    let declared = Encoding::for_label(label.as_bytes())?;
+    if [UTF_8, UTF_16LE, UTF_16BE].contains(&declared) {
+        return None;
     }
+    Some(declared)
 }
 
 #[derive(Clone, Copy)]
@@ -167,18 +139,10 @@ pub struct Document {
 
 impl Document {
     pub fn open(path: &Path, stated: Option<&str>) -> Result<Self> {
-        let mut warnings = Vec::new();
-        let encoding = encoding_of(
-            path,
-            stated.map(encoding::named).transpose()?,
-            &mut warnings,
-        )?;
         let file = File::open(path).map_err(|cause| Error::reading(path, &cause))?;
-        let content = DecodeReaderBytesBuilder::new()
-            .encoding(Some(encoding))
-            .bom_override(true)
-            .strip_bom(true)
-            .build(file);
+        let declared = declared_encoding(&start_of(path)?);
+        let found = text_encoding::identify(&file, path, stated, declared)?;
+        let content = text_encoding::utf8_reader(file, found.encoding);
         let mut document = Self {
             path: path.to_owned(),
             parsers: vec![parser(content)],
@@ -187,8 +151,8 @@ impl Document {
             expanded: 0,
             at: Position { line: 1, column: 1 },
             root: Node::default(),
-            encoding_name: encoding::describe(encoding),
-            warnings,
+            encoding_name: text_encoding::name_of(found.encoding),
+            warnings: Vec::from_iter(found.warning),
         };
         document.root = document
             .outside_root()?

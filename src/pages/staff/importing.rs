@@ -14,9 +14,81 @@ use crate::model::text::{capitalised, counted, one_line};
 use crate::model::value::Part;
 use crate::pages::site::components::{column_label, problems};
 use crate::pages::site::{Page, Site};
+use crate::text_encoding;
 
 /// The inputs of the form, by name. A column's is `to.` and its number.
 pub type Choices = [(String, String)];
+
+/// The encodings on offer: each one's name, as `--encoding` takes it, and its label.
+const ENCODINGS: [(&str, &str); 19] = [
+    ("utf-8", "Unicode (UTF-8)"),
+    ("utf-16le", "Unicode (UTF-16)"),
+    ("windows-1252", "Western (Windows-1252)"),
+    ("mac-roman", "Western (Mac Roman)"),
+    ("windows-1256", "Arabic (Windows-1256)"),
+    ("windows-1257", "Baltic (Windows-1257)"),
+    ("windows-1250", "Central European (Windows-1250)"),
+    ("iso-8859-2", "Central European (ISO-8859-2)"),
+    ("gb18030", "Chinese, simplified (GB18030)"),
+    ("big5", "Chinese, traditional (Big5)"),
+    ("windows-1251", "Cyrillic (Windows-1251)"),
+    ("koi8-r", "Cyrillic (KOI8-R)"),
+    ("windows-1253", "Greek (Windows-1253)"),
+    ("windows-1255", "Hebrew (Windows-1255)"),
+    ("shift_jis", "Japanese (Shift JIS)"),
+    ("euc-kr", "Korean (EUC-KR)"),
+    ("windows-874", "Thai (Windows-874)"),
+    ("windows-1254", "Turkish (Windows-1254)"),
+    ("windows-1258", "Vietnamese (Windows-1258)"),
+];
+
+/// Gives a problem with the encoding a hint about the form, in place of one about a flag.
+pub fn point_to_encoding_choice(problem: &mut Problem) {
+    let hint = match problem.code {
+        text_encoding::GUESSED => {
+            "if they look wrong, choose the encoding among the options; a file from a Mac may be Mac Roman"
+        }
+        text_encoding::INVALID => {
+            "choose the encoding, or save the file as UTF-8 and upload it again"
+        }
+        _ => return,
+    };
+    problem.hint = Some(hint.to_owned());
+}
+
+fn encoding_select(chosen: &str) -> Markup {
+    html! {
+        label {
+            "Encoding " span.quiet { "Choose one if accented letters look wrong." }
+            select name="encoding" {
+                option value="" { "Detect it" }
+                @for (name, label) in ENCODINGS {
+                    option value=(name) selected[name == chosen] { (label) }
+                }
+            }
+        }
+    }
+}
+
+/// For a file that cannot be read in the encoding that was detected or chosen.
+pub fn choose_encoding(
+    site: &Site,
+    action: &str,
+    name: &str,
+    errors: &[Problem],
+    chosen: &str,
+) -> Page {
+    let body = html! {
+        form.narrow method="post" action=(action) {
+            h1 { "Import " (name) }
+            div.notice.error role="alert" { (problems(errors)) }
+            (site.proof())
+            (encoding_select(chosen))
+            button name="step" value="map" { "Read the file again" }
+        }
+    };
+    Page::new("Import", "import", body)
+}
 
 pub fn start(site: &Site, errors: &[Problem], most_bytes: u64) -> Page {
     let body = html! {
@@ -32,7 +104,7 @@ pub fn start(site: &Site, errors: &[Problem], most_bytes: u64) -> Page {
     Page::new("Import", "import", body)
 }
 
-/// `input` is the file as the program would read it by itself.
+/// `input` is the file with its columns mapped as the program would by itself.
 pub fn mapping(site: &Site, action: &str, name: &str, input: &Input, choices: &Choices) -> Page {
     let chosen = |name: &str| {
         choices
@@ -43,20 +115,17 @@ pub fn mapping(site: &Site, action: &str, name: &str, input: &Input, choices: &C
     let tick = |name: &str, label: &str, hint: &str| {
         html! { label.tick { input type="checkbox" name=(name) checked[chosen(name).is_some()]; span { (label) " " span.quiet { (hint) } } } }
     };
-    let warnings: Vec<Problem> = input
-        .warnings()
-        .into_iter()
-        .map(|warning| Problem {
-            file: None,
-            ..warning.clone()
-        })
-        .collect();
+    let mut warnings: Vec<Problem> = input.warnings().into_iter().cloned().collect();
+    for warning in &mut warnings {
+        warning.file = None;
+        point_to_encoding_choice(warning);
+    }
     let body = html! {
         header.heading {
             h1 { "Import " (name) }
             p.byline { @match input {
                 Input::Sheet(sheet) => { (counted(sheet.rows, "row")) " · " (sheet.table.detected.join(", ")) }
-                Input::Xml(_) => (counted(input.rows(), "record")),
+                Input::Xml(xml) => { (counted(input.rows(), "record")) " · XML in " (xml.encoding_name) }
             } }
         }
         @if !warnings.is_empty() { div.notice { (problems(&warnings)) } }
@@ -69,8 +138,12 @@ pub fn mapping(site: &Site, action: &str, name: &str, input: &Input, choices: &C
                 (tick("skip_bad", "Leave out rows with errors", "You get them back as a sheet to mend."))
                 (tick("strict", "Hold to the house rules", "Refuse a row that falls short of them."))
                 label { "Put before every id " span.quiet { "To keep apart two sheets that use the same ids." } input name="id_prefix" value=[chosen("id_prefix")]; }
+                (encoding_select(chosen("encoding").unwrap_or_default()))
             }
-            div.tools.foot { button.primary name="step" value="try" { "Show what would happen" } }
+            div.tools.foot {
+                button.primary name="step" value="try" { "Show what would happen" }
+                button name="step" value="map" { "Read the file again" }
+            }
         }
     };
     Page::new("Import", "import", body)
@@ -134,6 +207,18 @@ pub fn confirm(site: &Site, action: &str, choices: &Choices, may_go_on: bool) ->
             }
             @if may_go_on { button.primary name="step" value="import" { "Import" } }
             button name="step" value="map" { "Change the columns or options" }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_on_offer_is_known() {
+        for (name, _) in ENCODINGS {
+            assert!(text_encoding::named(name).is_ok(), "{name}");
         }
     }
 }

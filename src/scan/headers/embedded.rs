@@ -8,6 +8,7 @@ use crate::model::date::Bound;
 use crate::model::file::Embedded;
 use crate::model::text::tidy;
 use crate::scan::source::{Source, big_at};
+use crate::text_encoding;
 
 const LONGEST_TEXT: usize = 5000;
 
@@ -184,8 +185,7 @@ fn text(bytes: &[u8]) -> Option<String> {
     let bytes = bytes
         .split(|byte| *byte == 0)
         .find(|part| !part.trim_ascii().is_empty())?;
-    let decoded = str::from_utf8(bytes)
-        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode(bytes).0, Into::into);
+    let decoded = text_encoding::decode_short(bytes);
     let text: String = tidy(&decoded)
         .chars()
         .filter(|c| !c.is_control() || *c == '\n')

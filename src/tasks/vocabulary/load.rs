@@ -18,15 +18,25 @@ pub struct Options {
     pub name: Option<String>,
     /// The fields that it serves, in place of those that it is known or says to serve.
     pub fields: Vec<String>,
+    /// The user's name for the encoding of the files.
+    pub encoding: Option<String>,
 }
 
-/// The counts are of terms. Also returns the names of the vocabularies that they went to.
+pub struct Loaded {
+    /// Its counts are of terms.
+    pub report: Report,
+    /// The names of the vocabularies that the terms went to.
+    pub vocabularies: Vec<String>,
+    /// A line for each file, with its format and encoding.
+    pub descriptions: Vec<String>,
+}
+
 pub fn load(
     writing: &Writing,
     paths: &[PathBuf],
     options: &Options,
     progress: &dyn Progress,
-) -> Result<(Report, Vec<String>)> {
+) -> Result<Loaded> {
     let mut catalog = Catalog::open(&writing.catalog)?;
     progress.stage("Reading", 0);
     let mut facts = Facts {
@@ -36,10 +46,13 @@ pub fn load(
         paths,
     };
     let mut warnings = Vec::new();
+    let mut descriptions = Vec::new();
     for (source, path) in paths.iter().enumerate() {
-        warnings.extend(vocabulary::read(path, &mut |subject, fact| {
+        let reading = vocabulary::read(path, options.encoding.as_deref(), &mut |subject, fact| {
             facts.add(source, subject, fact)
-        })?);
+        })?;
+        descriptions.extend(reading.descriptions);
+        warnings.extend(reading.warnings);
     }
     let subjects = facts.spool.names()?;
     progress.stage("Storing terms", subjects.len() as u64);
@@ -59,7 +72,11 @@ pub fn load(
         let problem = Problem::new("no-terms", "there is no term with a label in it").in_file(&paths[0]);
         Err(problem.hint("the Getty keeps labels apart from subjects: load the Subjects, Terms and HierarchicalRels files together").into())
     })?;
-    Ok((report, names))
+    Ok(Loaded {
+        report,
+        vocabularies: names,
+        descriptions,
+    })
 }
 
 struct Facts<'a> {

@@ -17,6 +17,7 @@ use crate::pages::staff::write_report::Outcome;
 use crate::store::paths::{Base, modified};
 use crate::tasks::import::{Options, import};
 use crate::tasks::write::transaction::Writing;
+use crate::text_encoding;
 use crate::web::jobs;
 use crate::web::params::Fields;
 use crate::web::request::{Visit, outcome, settled};
@@ -34,13 +35,14 @@ fn name_of(path: &Path) -> String {
         .into_owned()
 }
 
-/// A problem names the file as the visitor knows it.
-fn by_name(problem: &mut Problem) {
+/// Words a problem for the browser, and names the file as the visitor knows it.
+fn for_browser(problem: &mut Problem) {
+    importing::point_to_encoding_choice(problem);
     problem.file = problem.file.as_deref().map(|file| name_of(Path::new(file)));
 }
 
 fn refused(visit: &Visit, mut problem: Problem) -> Reply {
-    by_name(&mut problem);
+    for_browser(&mut problem);
     let errors = [problem];
     Reply::form(
         importing::start(&visit.site, &errors, visit.app.options.upload_limit),
@@ -86,9 +88,49 @@ fn waiting(visit: &Visit) -> Result<Arc<Upload>> {
     found.ok_or_else(not_found)
 }
 
-/// As the program reads it by itself, but for the columns that the visitor has sent elsewhere.
+/// The encoding that the visitor has chosen, if any.
+fn overrides(choices: &Fields) -> Overrides {
+    let encoding = match choices.get("encoding") {
+        "" => None,
+        name => Some(name.to_owned()),
+    };
+    Overrides {
+        encoding,
+        ..Overrides::default()
+    }
+}
+
+/// The page for choosing where the columns go, or the reason why the file cannot be read.
+fn mapping_page(visit: &Visit, action: &str, path: &Path, choices: &Fields) -> Reply {
+    let name = name_of(path);
+    let mut problem = match Input::open(path, &overrides(choices), None, &[]) {
+        Ok(input) => {
+            return Reply::Page(importing::mapping(
+                &visit.site,
+                action,
+                &name,
+                &input,
+                &choices.0,
+            ));
+        }
+        Err(error) => error.into_problem(),
+    };
+    let encoding_may_help =
+        problem.code == text_encoding::INVALID || !choices.get("encoding").is_empty();
+    if !encoding_may_help {
+        return refused(visit, problem);
+    }
+    for_browser(&mut problem);
+    let errors = [problem];
+    let page =
+        importing::choose_encoding(&visit.site, action, &name, &errors, choices.get("encoding"));
+    Reply::form(page, &errors)
+}
+
+/// As the program reads it by itself, but for the visitor's choice of encoding and columns.
 fn open(path: &Path, choices: &Fields) -> Result<Input> {
-    let input = Input::open(path, &Overrides::default(), None, &[])?;
+    let overrides = overrides(choices);
+    let input = Input::open(path, &overrides, None, &[])?;
     let Input::Sheet(sheet) = &input else {
         return Ok(input);
     };
@@ -108,7 +150,7 @@ fn open(path: &Path, choices: &Fields) -> Result<Input> {
     )?;
     sent.into_iter()
         .for_each(|(name, target)| map.send(name, target));
-    Input::open(path, &Overrides::default(), Some(&map), &[])
+    Input::open(path, &overrides, Some(&map), &[])
 }
 
 pub fn step(visit: &Visit) -> Result<Reply> {
@@ -121,18 +163,7 @@ pub fn step(visit: &Visit) -> Result<Reply> {
     let dry_run = match choices.get("step") {
         "try" => true,
         "import" => false,
-        _ => {
-            return Ok(match open(&upload.files[0], &Fields::default()) {
-                Ok(input) => Reply::Page(importing::mapping(
-                    &visit.site,
-                    &action,
-                    &name,
-                    &input,
-                    &choices.0,
-                )),
-                Err(error) => refused(visit, error.into_problem()),
-            });
-        }
+        _ => return Ok(mapping_page(visit, &action, &upload.files[0], &choices)),
     };
     let (writing, site) = (
         Writing {
@@ -179,7 +210,7 @@ pub fn step(visit: &Visit) -> Result<Reply> {
             .errors
             .iter_mut()
             .chain(&mut report.warnings)
-            .for_each(by_name);
+            .for_each(for_browser);
         let summary = if dry_run {
             format!("Nothing is stored yet. It would be: {}.", report.counts())
         } else {

@@ -1,7 +1,6 @@
 //! The headings and cells of a sheet, however it was saved.
 
 mod delimited;
-pub mod encoding;
 mod header;
 mod number_formats;
 mod overrides;
@@ -52,7 +51,7 @@ impl Table {
             let detected = workbook.describe();
             (Cells::Workbook(Box::new(workbook)), detected)
         } else {
-            let text = Text::open(path, overrides, recognise)?;
+            let text = Text::open(path, overrides, recognise, &mut warnings)?;
             let detected = text.describe();
             (Cells::Text(text), detected)
         };

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use encoding_rs::Encoding;
 
 use super::delimited::Splitter;
-use super::encoding;
 use super::header::{Recognise, Sample};
 use super::overrides::Overrides;
 use super::row::{LARGEST_CELL, RawRow, Take, too_large};
 use crate::error::{Error, Problem, Result};
+use crate::text_encoding;
 
 const DELIMITERS: [(u8, &str); 4] = [
     (b',', "commas"),
@@ -30,15 +30,20 @@ pub struct Text {
 }
 
 impl Text {
-    pub fn open(path: &Path, overrides: &Overrides, recognise: Recognise) -> Result<Self> {
-        let stated = overrides
-            .encoding
-            .as_deref()
-            .map(encoding::named)
-            .transpose()?;
+    pub fn open(
+        path: &Path,
+        overrides: &Overrides,
+        recognise: Recognise,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Self> {
+        let file = File::open(path).map_err(|cause| Error::reading(path, &cause))?;
+        let found = text_encoding::identify(&file, path, overrides.encoding.as_deref(), None)?;
+        if let Some(warning) = found.warning {
+            warnings.push(warning);
+        }
         let mut text = Self {
             path: path.to_owned(),
-            encoding: encoding::of(path, stated)?,
+            encoding: found.encoding,
             delimiter: b',',
         };
         let mut start = Decoded::open(&text)?;
@@ -70,7 +75,7 @@ impl Text {
         );
         vec![format!(
             "{} text parted by {delimiter}",
-            encoding::describe(self.encoding)
+            text_encoding::name_of(self.encoding)
         )]
     }
 

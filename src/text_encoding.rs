@@ -1,0 +1,380 @@
+//! Turns the bytes of a file into text.
+//!
+//! The first of these decides a file's encoding: its byte order mark, the user's `--encoding`,
+//! its being valid UTF-8, what it declares, and last a guess by the `chardetng` crate.
+//! A guess comes with a warning that quotes a few words, so that staff can check it.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek};
+use std::path::Path;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{DecoderResult, Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::{Error, Problem, Result};
+use crate::model::text::{bare, quoted};
+
+/// The code of the warning that an encoding was guessed.
+pub const GUESSED: &str = "doubtful-encoding";
+/// The code of the error that a file's bytes do not fit its encoding.
+pub const INVALID: &str = "bad-encoding";
+
+/// How much of a file's start is examined for a byte order mark, UTF-16 or binary data.
+const START_BYTES: u64 = 4096;
+const MAX_SAMPLE_BYTES: usize = 1 << 20;
+const MAX_QUOTED_WORDS: usize = 5;
+
+pub struct FileEncoding {
+    pub encoding: &'static Encoding,
+    /// Present if the encoding is a guess.
+    pub warning: Option<Problem>,
+}
+
+/// The encoding that the user means by a name.
+pub fn named(label: &str) -> Result<&'static Encoding> {
+    let known = match bare(label).as_str() {
+        "macroman" => Some(MACINTOSH),
+        "ansi" | "windows1252" | "latin1" => Some(WINDOWS_1252),
+        "utf8sig" | "utf8bom" => Some(UTF_8),
+        "utf16le" | "utf16" => Some(UTF_16LE),
+        "utf16be" => Some(UTF_16BE),
+        _ => Encoding::for_label_no_replacement(label.as_bytes()),
+    };
+    let hint = "use a name such as utf-8, utf-16le, windows-1252, mac-roman or shift_jis";
+    known.ok_or_else(|| Error::usage(format!("{} is not an encoding", quoted(label)), hint))
+}
+
+/// An encoding's name for people. [`named`] accepts it.
+pub fn name_of(encoding: &'static Encoding) -> &'static str {
+    match encoding.name() {
+        "macintosh" => "Mac Roman",
+        "windows-1250" => "Windows-1250",
+        "windows-1251" => "Windows-1251",
+        "windows-1252" => "Windows-1252",
+        "windows-1253" => "Windows-1253",
+        "windows-1254" => "Windows-1254",
+        "windows-1255" => "Windows-1255",
+        "windows-1256" => "Windows-1256",
+        name => name,
+    }
+}
+
+/// Decides a file's encoding, and checks every byte against it, so that none is replaced later.
+///
+/// `stated` is the user's name for the encoding, and `declared` is what the file or its format
+/// says. `path` only names the file in messages. The file is left at its start.
+pub fn identify(
+    mut file: &File,
+    path: &Path,
+    stated: Option<&str>,
+    declared: Option<&'static Encoding>,
+) -> Result<FileEncoding> {
+    let stated = stated.map(named).transpose()?;
+    let unreadable = |cause| Error::reading(path, &cause);
+    let start = read_start(file).map_err(unreadable)?;
+    let known = match Encoding::for_bom(&start) {
+        Some((marked, _)) => Some(marked),
+        None => stated.or_else(|| unmarked_utf16(&start)),
+    };
+    if start.starts_with(b"%PDF") || (known.is_none() && is_binary(&start)) {
+        let problem = Problem::new("not-a-sheet", "this is not a spreadsheet")
+            .in_file(path)
+            .hint("`import` takes CSV, text, xlsx, xls and ods; `ingest` records scans");
+        return Err(problem.into());
+    }
+
+    let mut encoding = known.unwrap_or(UTF_8);
+    let mut warning = None;
+    let mut invalid_line = first_invalid_line(file, encoding).map_err(unreadable)?;
+    if known.is_none() && invalid_line.is_some() {
+        let sample = read_sample(file).map_err(unreadable)?;
+        if !is_mostly_utf8(&sample) {
+            if let Some(declared) = declared {
+                encoding = declared;
+            } else {
+                encoding = guess(&sample);
+                warning = Some(guess_warning(encoding, &sample).in_file(path));
+            }
+            invalid_line = first_invalid_line(file, encoding).map_err(unreadable)?;
+        }
+    }
+    if let Some(line) = invalid_line {
+        let message = format!("line {line} has bytes that are not {}", name_of(encoding));
+        let problem = Problem::new(INVALID, message).in_file(path).hint(
+            "type that line's accented letters again and save the file as UTF-8; \
+             or name the encoding with --encoding",
+        );
+        return Err(problem.into());
+    }
+    file.rewind().map_err(unreadable)?;
+    Ok(FileEncoding { encoding, warning })
+}
+
+/// The content as UTF-8, without its byte order mark. UTF-8 passes through unchecked.
+pub fn utf8_reader<R: Read>(content: R, encoding: &'static Encoding) -> impl Read + use<R> {
+    let source = if encoding == UTF_8 {
+        None
+    } else {
+        Some(encoding)
+    };
+    DecodeReaderBytesBuilder::new()
+        .encoding(source)
+        .bom_override(true)
+        .utf8_passthru(true)
+        .strip_bom(true)
+        .build(content)
+}
+
+/// Decodes a short text for which nobody could check a guess, such as a caption inside a scan.
+/// It is Unicode if it is marked so or is valid UTF-8, and otherwise Windows-1252.
+pub fn decode_short(bytes: &[u8]) -> Cow<'_, str> {
+    let unless_marked = match str::from_utf8(bytes) {
+        Ok(_) => UTF_8,
+        Err(_) => WINDOWS_1252,
+    };
+    unless_marked.decode(bytes).0
+}
+
+fn guess(sample: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    // The sample may stop in the middle of a character, so its end is not the end of the text.
+    detector.feed(sample, false);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+fn guess_warning(encoding: &'static Encoding, sample: &[u8]) -> Problem {
+    let (text, _) = encoding.decode_without_bom_handling(sample);
+    let mut words = Vec::new();
+    for word in text.split([' ', '\t', '\r', '\n', ',', ';', '|', '"', '<', '>']) {
+        if word.is_ascii() || words.contains(&quoted(word)) {
+            continue;
+        }
+        words.push(quoted(word));
+        if words.len() == MAX_QUOTED_WORDS {
+            break;
+        }
+    }
+    let message = format!(
+        "it is not UTF-8, so its encoding was guessed to be {}; check these words: {}",
+        name_of(encoding),
+        words.join(", ")
+    );
+    Problem::new(GUESSED, message).hint(
+        "if they look wrong, undo, and pass --encoding with its name: \
+         mac-roman for a file from a Mac, windows-1252 for Western text from Windows",
+    )
+}
+
+fn read_start(mut file: &File) -> io::Result<Vec<u8>> {
+    file.rewind()?;
+    let mut start = Vec::new();
+    file.take(START_BYTES).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+/// UTF-16 without a byte order mark, which shows in the zero byte beside each ASCII character.
+/// The detector does not know UTF-16.
+fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+    let mut little_endian = 0;
+    let mut big_endian = 0;
+    for pair in start.chunks_exact(2) {
+        match pair {
+            [b'\t'..=u8::MAX, 0] => little_endian += 1,
+            [0, b'\t'..=u8::MAX] => big_endian += 1,
+            _ => {}
+        }
+    }
+    let prevails = |count: usize, other: usize| count * 20 > start.len() && count > other * 4;
+    if prevails(little_endian, big_endian) {
+        Some(UTF_16LE)
+    } else if prevails(big_endian, little_endian) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
+}
+
+/// Whether more than one byte in fifty is a control character that text does not use.
+fn is_binary(start: &[u8]) -> bool {
+    let controls = start.iter().filter(|byte| matches!(byte, 0..=8 | 14..=25));
+    controls.count() * 50 > start.len()
+}
+
+/// Whether at least half of the runs of non-ASCII bytes are valid UTF-8. Such a file is UTF-8 with
+/// a few bad bytes, and any other encoding would garble the rest of it.
+fn is_mostly_utf8(sample: &[u8]) -> bool {
+    let runs = sample.split(u8::is_ascii).filter(|run| !run.is_empty());
+    let (valid, invalid): (Vec<&[u8]>, Vec<&[u8]>) =
+        runs.partition(|run| str::from_utf8(run).is_ok());
+    valid.len() >= invalid.len()
+}
+
+/// The first lines that are not ASCII. A long sheet may have its first accent near the end.
+fn read_sample(mut file: &File) -> io::Result<Vec<u8>> {
+    file.rewind()?;
+    let mut reader = BufReader::new(file);
+    let mut sample = Vec::new();
+    let mut line = Vec::new();
+    while sample.len() < MAX_SAMPLE_BYTES {
+        line.clear();
+        let mut limited = reader.by_ref().take(MAX_SAMPLE_BYTES as u64);
+        if limited.read_until(b'\n', &mut line)? == 0 {
+            break;
+        }
+        if !line.is_ascii() {
+            sample.extend_from_slice(&line);
+        }
+    }
+    Ok(sample)
+}
+
+/// The number of the first line with bytes that the encoding does not allow.
+fn first_invalid_line(mut file: &File, encoding: &'static Encoding) -> io::Result<Option<usize>> {
+    file.rewind()?;
+    let mut reader = BufReader::with_capacity(1 << 16, file);
+    let mut decoder = encoding.new_decoder_with_bom_removal();
+    let mut buffer = vec![0; 1 << 18];
+    let mut line_feeds = 0;
+    let mut carriage_returns = 0;
+    loop {
+        let block = reader.fill_buf()?;
+        let is_last = block.is_empty();
+        let (result, read, written) =
+            decoder.decode_to_utf8_without_replacement(block, &mut buffer, is_last);
+        reader.consume(read);
+        let decoded = &buffer[..written];
+        line_feeds += decoded.iter().filter(|byte| **byte == b'\n').count();
+        carriage_returns += decoded.iter().filter(|byte| **byte == b'\r').count();
+        if let DecoderResult::Malformed(..) = result {
+            // Old Mac programs end lines with a carriage return alone.
+            let lines_before = if line_feeds > 0 {
+                line_feeds
+            } else {
+                carriage_returns
+            };
+            return Ok(Some(lines_before + 1));
+        }
+        if is_last {
+            return Ok(None);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use encoding_rs::{
+        BIG5, EUC_KR, GBK, SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1253, WINDOWS_1254,
+    };
+
+    use super::*;
+
+    fn identified(bytes: &[u8]) -> Result<FileEncoding> {
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(bytes).unwrap();
+        identify(&file, Path::new("sheet.csv"), None, None)
+    }
+
+    fn sheet_of(titles: &[&str]) -> String {
+        let mut sheet = "id,title,date,box\r\n".to_owned();
+        for (number, title) in titles.iter().enumerate() {
+            sheet += &format!("P{number},{title},1930,4\r\n");
+        }
+        sheet
+    }
+
+    #[track_caller]
+    fn assert_reads_back(text: &str, saved_in: &'static Encoding) {
+        let (bytes, ..) = saved_in.encode(text);
+        let found = identified(&bytes).unwrap();
+        let read_as = found.encoding;
+        assert!(
+            read_as.decode(&bytes).0 == text,
+            "{saved_in:?} was read as {read_as:?}"
+        );
+        assert!(found.warning.is_some());
+    }
+
+    #[test]
+    fn a_western_sheet_with_one_or_two_accents_reads_right() {
+        for title in [
+            "Café",
+            "Müller family",
+            "São Paulo",
+            "Año Nuevo",
+            "1930–1939",
+            "The mayor’s “new” hall",
+            "© 1950 Doe Studio",
+            "Søren Holm",
+            "Bibliothèque",
+            "José Martí",
+        ] {
+            let sheet = sheet_of(&["Main library", title, "Reading room"]);
+            assert_reads_back(&sheet, WINDOWS_1252);
+            assert_reads_back(&format!("id,title\n1,{title}\n"), WINDOWS_1252);
+        }
+    }
+
+    #[test]
+    fn other_languages_are_recognised() {
+        let cases: [(&Encoding, &[&str]); 8] = [
+            (
+                WINDOWS_1250,
+                &[
+                    "Nádraží v Plzni",
+                    "Kostel svatého Jiří",
+                    "Řeka Vltava v zimě",
+                ],
+            ),
+            (WINDOWS_1251, &["Центральный зал библиотеки", "Вид с улицы"]),
+            (
+                WINDOWS_1253,
+                &["Η κεντρική βιβλιοθήκη", "Το λιμάνι του Πειραιά"],
+            ),
+            (WINDOWS_1254, &["İstanbul Boğazı", "Kız Kulesi ve çarşı"]),
+            (SHIFT_JIS, &["東京駅の正面", "図書館の閲覧室"]),
+            (GBK, &["北京大学图书馆", "上海的老照片"]),
+            (BIG5, &["臺北車站的老照片", "圖書館閱覽室"]),
+            (EUC_KR, &["서울역 광장", "도서관 열람실"]),
+        ];
+        for (encoding, titles) in cases {
+            assert_reads_back(&sheet_of(titles), encoding);
+        }
+    }
+
+    #[test]
+    fn accents_at_the_end_of_a_long_sheet_decide_the_guess() {
+        let mut titles = vec!["Reading room"; 20_000];
+        titles.extend(["Центральный зал библиотеки", "Вид с улицы"]);
+        let sheet = sheet_of(&titles);
+        assert_reads_back(&sheet, WINDOWS_1251);
+        assert_reads_back(&sheet.replace('\n', ""), WINDOWS_1251);
+    }
+
+    #[test]
+    fn utf16_needs_no_byte_order_mark() {
+        for text in ["id,title\na,Mill", "id,title\na,Центральный зал библиотеки"]
+        {
+            let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+            let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+            assert_eq!(identified(&little).unwrap().encoding, UTF_16LE);
+            assert_eq!(identified(&big).unwrap().encoding, UTF_16BE);
+        }
+    }
+
+    #[test]
+    fn valid_utf8_is_no_guess() {
+        let found = identified("id,title\na,Łódź".as_bytes()).unwrap();
+        assert_eq!((found.encoding, found.warning), (UTF_8, None));
+    }
+
+    #[test]
+    fn every_printed_name_can_be_passed_back() {
+        for encoding in [MACINTOSH, WINDOWS_1250, WINDOWS_1252, SHIFT_JIS, UTF_16BE] {
+            assert_eq!(named(name_of(encoding)).unwrap(), encoding);
+        }
+    }
+}
