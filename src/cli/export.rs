@@ -4,7 +4,8 @@ use std::fs::File;
 use std::io::{BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::context::{Context, Status};
 use super::selection::Selecting;
@@ -15,33 +16,21 @@ use crate::model::record::Audience;
 use crate::model::text::counted;
 use crate::store::Catalog;
 use crate::store::paths::Base;
-use crate::tasks::export::{Format, Paths, export};
+use crate::tasks::export::{ExportContext, ExportFormat, FORMATS, Paths, find_format};
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Kind {
-    /// The native sheet, which can be edited and imported again
-    Csv,
-    /// The same as a workbook, in which Excel leaves every cell as it is
-    Xlsx,
-    /// A JSON record on each line, as `show --json` prints it
-    Jsonl,
-    /// Each file's checksum and path, for `sha256sum -c`
-    #[value(aliases = ["sha256", "manifest"])]
-    Sha256sum,
-    /// VRA Core 4 XML, which can be imported again
-    Vra,
-    /// An EAD 2002 finding aid for one collection
-    Ead,
-    /// Dublin Core, by the profile's crosswalk
-    Dc,
-    /// MARC 21, by the profile's crosswalk
-    #[value(alias = "marc")]
-    Marcxml,
+fn format_parser() -> impl TypedValueParser<Value = &'static ExportFormat> {
+    let names = FORMATS.iter().map(|format| {
+        PossibleValue::new(format.name)
+            .aliases(format.aliases)
+            .help(format.description)
+    });
+    PossibleValuesParser::new(names).try_map(|name| find_format(&name).ok_or("no such format"))
 }
 
 #[derive(Args)]
 pub struct Export {
-    format: Kind,
+    #[arg(value_parser = format_parser())]
+    format: &'static ExportFormat,
     #[command(flatten)]
     selecting: Selecting,
     /// Follow this profile rather than the catalog's own. With lsu, a sheet has that profile's columns
@@ -57,7 +46,7 @@ pub struct Export {
 
 impl Export {
     pub fn run(self, context: &mut Context) -> Result<Status> {
-        let is_workbook = matches!(self.format, Kind::Xlsx);
+        let is_workbook = self.format.name == "xlsx";
         let ending = self
             .output
             .as_deref()
@@ -78,22 +67,16 @@ impl Export {
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
         let house = context.house(&catalog, &reader, self.profile.as_deref())?;
-        let format = match self.format {
-            Kind::Csv | Kind::Xlsx => Format::Sheet {
-                is_workbook,
-                is_native: self.profile.is_none() || house.profile.sheet.is_empty(),
-            },
-            Kind::Jsonl => Format::Jsonl,
-            Kind::Sha256sum => Format::Manifest,
-            Kind::Vra => Format::Vra,
-            Kind::Ead => Format::Ead { is_dtd: self.dtd },
-            Kind::Dc => Format::Dc,
-            Kind::Marcxml => Format::Marc,
-        };
         let paths = Paths {
             catalog: Base::new(&catalog.folder()),
             sheet: self.output.as_deref().map(Base::beside),
         };
+        let export = ExportContext {
+            profile_columns: self.profile.is_some(),
+            dtd: self.dtd,
+            ..ExportContext::new(&reader, &house, &paths)
+        };
+        let write = self.format.write;
         let exported = match &self.output {
             None if is_workbook && std::io::stdout().is_terminal() => {
                 return Err(Error::usage(
@@ -101,32 +84,18 @@ impl Export {
                     "add -o FILE.xlsx",
                 ));
             }
-            None => export(
-                &reader,
-                &house,
-                &selection,
-                format,
-                &paths,
-                &mut context.out,
-            )?,
-            Some(path) => write_file(path, |out| {
-                export(&reader, &house, &selection, format, &paths, out)
-            })?,
+            None => write(&export, &selection, &mut context.out)?,
+            Some(path) => write_file(path, |out| write(&export, &selection, out))?,
         };
         context.flush()?;
         exported
             .warnings
             .iter()
             .for_each(|warning| problem("warning", warning));
-        let noun = if format == Format::Manifest {
-            "checksum"
-        } else {
-            "record"
-        };
         self.output.iter().for_each(|path| {
             say(format_args!(
                 "Wrote {} to {}.",
-                counted(exported.count, noun),
+                counted(exported.count, self.format.unit),
                 path.display()
             ))
         });

@@ -1,9 +1,11 @@
 //! OAI-PMH 2.0: reads a request, and frames the answer.
 
+use std::borrow::Cow;
+
 use uuid::Uuid;
 
 use super::xml::{Node, uri};
-use super::{dc, vra};
+use crate::model::text::listed;
 
 const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
 const TOKEN: &str = "resumptionToken";
@@ -48,30 +50,31 @@ const VERBS: [(Verb, &str, &[&str], &[&str]); 6] = [
     ),
 ];
 
-pub struct Format {
-    pub prefix: &'static str,
-    pub schema: &'static str,
-    pub namespace: &'static str,
+/// One of the protocol's own errors: its code, and its reason.
+pub struct Fault {
+    code: &'static str,
+    reason: Cow<'static, str>,
 }
 
-pub const DC: Format = Format {
-    prefix: "oai_dc",
-    schema: "http://www.openarchives.org/OAI/2.0/oai_dc.xsd",
-    namespace: dc::OAI_NAMESPACE,
-};
-pub const FORMATS: [Format; 2] = [
-    DC,
-    Format {
-        prefix: "vra",
-        schema: vra::SCHEMA,
-        namespace: vra::NAMESPACE,
-    },
-];
+impl Fault {
+    pub const fn new(code: &'static str, reason: &'static str) -> Self {
+        Self {
+            code,
+            reason: Cow::Borrowed(reason),
+        }
+    }
 
-/// One of the protocol's own errors: its code, and its reason.
-pub struct Fault(pub &'static str, pub &'static str);
+    /// `prefixes` are those of the metadata formats on offer.
+    pub fn unknown_format(prefixes: &[&str]) -> Self {
+        let prefixes: Vec<String> = prefixes.iter().map(ToString::to_string).collect();
+        Self {
+            code: "cannotDisseminateFormat",
+            reason: format!("The formats are {}.", listed(&prefixes, usize::MAX)).into(),
+        }
+    }
+}
 
-pub const BAD_TOKEN: Fault = Fault(
+pub const BAD_TOKEN: Fault = Fault::new(
     "badResumptionToken",
     "This server did not give that token. Begin the list again.",
 );
@@ -92,7 +95,8 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn read(arguments: &[(String, String)]) -> Result<Self, Fault> {
+    /// `prefixes` are those of the metadata formats on offer.
+    pub fn read(arguments: &[(String, String)], prefixes: &[&str]) -> Result<Self, Fault> {
         let all = |name: &'static str| {
             arguments
                 .iter()
@@ -102,28 +106,31 @@ impl Request {
         let get = |name| all(name).next().unwrap_or_default();
         let known = VERBS.iter().find(|(_, name, ..)| all("verb").eq([*name]));
         let &(verb, _, needed, allowed) =
-            known.ok_or(Fault("badVerb", "Give one of the six verbs, once."))?;
+            known.ok_or(Fault::new("badVerb", "Give one of the six verbs, once."))?;
         let given = needed
             .iter()
             .chain(allowed)
             .filter(|name| !get(name).is_empty())
             .count();
         if given + 1 != arguments.len() {
-            return Err(Fault(
+            return Err(Fault::new(
                 "badArgument",
                 "An argument is empty, repeated, or not one that this verb takes.",
             ));
         }
         match get(TOKEN) {
             "" if needed.iter().any(|name| get(name).is_empty()) => {
-                Err(Fault("badArgument", "An argument is missing."))
+                Err(Fault::new("badArgument", "An argument is missing."))
             }
             "" => Self::checked(
                 verb,
                 ["identifier", "metadataPrefix", "from", "until", "set"].map(get),
             ),
-            _ if given > 1 => Err(Fault("badArgument", "A resumptionToken must stand alone.")),
-            token => Self::resumed(verb, token).ok_or(BAD_TOKEN),
+            _ if given > 1 => Err(Fault::new(
+                "badArgument",
+                "A resumptionToken must stand alone.",
+            )),
+            token => Self::resumed(verb, token, prefixes).ok_or(BAD_TOKEN),
         }
     }
 
@@ -141,7 +148,7 @@ impl Request {
             && (prefix.is_empty() || is_name(prefix))
             && (set.is_empty() || set.split(':').all(is_name));
         if !is_legal {
-            return Err(Fault(
+            return Err(Fault::new(
                 "badArgument",
                 "An argument has a character that it may not have.",
             ));
@@ -152,7 +159,7 @@ impl Request {
         let reason = "Write from and until in order, and both as YYYY-MM-DD or both as YYYY-MM-DDThh:mm:ssZ.";
         let (from, until) = moments
             .filter(|_| is_ordered)
-            .ok_or(Fault("badArgument", reason))?;
+            .ok_or(Fault::new("badArgument", reason))?;
         let [identifier, prefix, set] = [identifier, prefix, set].map(String::from);
         Ok(Self {
             verb,
@@ -166,13 +173,13 @@ impl Request {
         })
     }
 
-    fn resumed(verb: Verb, token: &str) -> Option<Self> {
+    fn resumed(verb: Verb, token: &str, prefixes: &[&str]) -> Option<Self> {
         let [prefix, from, until, set, first, cursor] =
             token.split(',').collect::<Vec<_>>().try_into().ok()?;
         let is_its_own = if verb == Verb::ListSets {
             prefix.is_empty()
         } else {
-            FORMATS.iter().any(|own| own.prefix == prefix)
+            prefixes.contains(&prefix)
         };
         let begun = Self::checked(verb, ["", prefix, from, until, set])
             .ok()
@@ -240,14 +247,20 @@ pub fn response(
     moment: &str,
     answer: Result<Vec<Node>, Fault>,
 ) -> Node {
-    let is_understood = !matches!(answer, Err(Fault("badVerb" | "badArgument", _)));
+    let is_understood = !matches!(
+        answer,
+        Err(Fault {
+            code: "badVerb" | "badArgument",
+            ..
+        })
+    );
     let echoed = arguments.iter().filter(|_| is_understood);
     let request = echoed.fold(Node::with_text("request", address), |node, (name, text)| {
         node.with(name, text.as_str())
     });
     let body = match answer {
         Ok(nodes) => Node::new(request.attribute("verb").unwrap_or_default()).holding(nodes),
-        Err(Fault(code, reason)) => Node::with_text("error", reason).with("code", code),
+        Err(Fault { code, reason }) => Node::with_text("error", &reason).with("code", code),
     };
     let root = Node::new("OAI-PMH")
         .with("xmlns", NAMESPACE)

@@ -4,39 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::record::{Kind, Record};
 use super::template::{Name, Template};
-
-/// A file that a record's page offers.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Download {
-    Vra,
-    Dc,
-    Ead,
-}
-
-impl Download {
-    /// An Image is in its Work's. A finding aid is of a top collection or a series.
-    pub fn of(record: &Record) -> &'static [Self] {
-        match record.kind {
-            Kind::Image => &[],
-            Kind::Collection
-                if record.parent.is_none() || record.level.as_deref() == Some("series") =>
-            {
-                &[Self::Ead, Self::Vra, Self::Dc]
-            }
-            _ => &[Self::Vra, Self::Dc],
-        }
-    }
-
-    pub fn file_name(self) -> &'static str {
-        ["vra.xml", "dc.xml", "ead.xml"][self as usize]
-    }
-
-    pub fn label(self) -> &'static str {
-        ["VRA Core 4", "Dublin Core", "EAD finding aid"][self as usize]
-    }
-}
 
 /// One row of a crosswalk. A value goes to the first row that takes it, and to no later one.
 #[derive(Clone, Debug, Deserialize)]

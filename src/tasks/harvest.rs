@@ -2,10 +2,9 @@
 
 use uuid::Uuid;
 
-use super::export::{Paths, core_record, simple_dublin_core};
+use super::export::{ExportContext, OaiFormat, Paths, oai_formats};
 use crate::error::Result;
-use crate::formats::oai::{self, BAD_TOKEN, DC, FORMATS, Fault, Format, Request, Verb, group};
-use crate::formats::vra;
+use crate::formats::oai::{self, BAD_TOKEN, Fault, Request, Verb, group};
 use crate::formats::xml::{self, Node};
 use crate::model::record::Key;
 use crate::pages::site::Site;
@@ -15,8 +14,8 @@ use crate::views::profile::House;
 
 const ON_A_PAGE: usize = 100;
 
-const NO_RECORD: Fault = Fault("idDoesNotExist", "No public record has that identifier.");
-const NO_SETS: Fault = Fault("noSetHierarchy", "This catalog has no public collections.");
+const NO_RECORD: Fault = Fault::new("idDoesNotExist", "No public record has that identifier.");
+const NO_SETS: Fault = Fault::new("noSetHierarchy", "This catalog has no public collections.");
 
 type Answer = Result<Result<Vec<Node>, Fault>>;
 
@@ -30,7 +29,7 @@ pub struct Repository<'a> {
 impl Repository<'_> {
     pub fn answer(&self, arguments: &[(String, String)]) -> Result<Vec<u8>> {
         let moment = now();
-        let answer = Request::read(arguments)
+        let answer = Request::read(arguments, &prefixes())
             .map_or_else(|fault| Ok(Err(fault)), |request| self.follow(&request))?;
         xml::document(&oai::response(
             &self.site.whole("oai"),
@@ -45,7 +44,7 @@ impl Repository<'_> {
             .map(|uuid| self.item(uuid))
             .transpose()?
             .flatten();
-        let describe = |own: &Format| {
+        let describe = |own: &OaiFormat| {
             group(
                 "metadataFormat",
                 [
@@ -58,14 +57,22 @@ impl Repository<'_> {
         match (request.verb, item) {
             (_, None) if !request.identifier.is_empty() => Ok(Err(NO_RECORD)),
             (Verb::Identify, _) => self.identify(),
-            (Verb::ListMetadataFormats, _) => Ok(Ok(FORMATS.iter().map(describe).collect())),
+            (Verb::ListMetadataFormats, _) => {
+                Ok(Ok(oai_formats().into_iter().map(describe).collect()))
+            }
             (Verb::ListSets, _) => self.sets(request),
-            _ if !FORMATS.iter().any(|own| own.prefix == request.prefix) => Ok(Err(Fault(
-                "cannotDisseminateFormat",
-                "The formats are oai_dc and vra.",
-            ))),
-            (_, Some(item)) => Ok(Ok(vec![self.record(request, &item)?])),
-            (_, None) => self.list(request),
+            (_, item) => {
+                let Some(format) = oai_formats()
+                    .into_iter()
+                    .find(|format| format.prefix == request.prefix)
+                else {
+                    return Ok(Err(Fault::unknown_format(&prefixes())));
+                };
+                match item {
+                    Some(item) => Ok(Ok(vec![self.record(format, &item)?])),
+                    None => self.list(request, format),
+                }
+            }
         }
     }
 
@@ -146,7 +153,7 @@ impl Repository<'_> {
         Ok(Ok(nodes))
     }
 
-    fn list(&self, request: &Request) -> Answer {
+    fn list(&self, request: &Request, format: &OaiFormat) -> Answer {
         let Request {
             from,
             until,
@@ -168,12 +175,12 @@ impl Repository<'_> {
             return Ok(Err(if has_no_sets {
                 NO_SETS
             } else {
-                Fault("noRecordsMatch", "No record matches.")
+                Fault::new("noRecordsMatch", "No record matches.")
             }));
         }
         let each = |item: &Item| {
             if request.verb == Verb::ListRecords {
-                self.record(request, item)
+                self.record(format, item)
             } else {
                 Ok(header(item))
             }
@@ -187,33 +194,21 @@ impl Repository<'_> {
         Ok(Ok(nodes))
     }
 
-    fn record(&self, request: &Request, item: &Item) -> Result<Node> {
-        let describe = |key: Key| -> Result<Node> {
-            if request.prefix != DC.prefix {
-                return Ok(vra::root().holding([core_record(
-                    self.reader,
-                    key,
-                    self.paths,
-                    &|_| false,
-                )?]));
-            }
-            // An aggregator links back by the identifier that is a web address.
-            let page = Node::with_text(
-                "dc:identifier",
-                &self.site.permalink(&format!("records/{}", item.uuid)),
-            );
-            let record = simple_dublin_core(&self.house.case(self.reader, key)?)?;
-            Ok(record.with_schema(DC.namespace, DC.schema).holding([page]))
+    /// A deleted record has only its header.
+    fn record(&self, format: &OaiFormat, item: &Item) -> Result<Node> {
+        let record = Node::new("record").holding([header(item)]);
+        let Some(key) = item.key else {
+            return Ok(record);
         };
-        let metadata = item
-            .key
-            .map(describe)
-            .transpose()?
-            .map(|node| Node::new("metadata").holding([node]));
-        Ok(Node::new("record")
-            .holding([header(item)])
-            .holding(metadata))
+        let context = ExportContext::new(self.reader, self.house, self.paths);
+        let page_url = self.site.permalink(&format!("records/{}", item.uuid));
+        let metadata = (format.record)(&context, key, &page_url)?;
+        Ok(record.holding([Node::new("metadata").holding([metadata])]))
     }
+}
+
+fn prefixes() -> Vec<&'static str> {
+    oai_formats().iter().map(|format| format.prefix).collect()
 }
 
 fn header(

@@ -162,3 +162,9 @@ pub struct HomeView {
     pub recent: Vec<Card>,
     pub posters: Vec<Poster>,
 }
+
+/// A file that a record's page offers.
+pub struct DownloadLink {
+    pub file_name: &'static str,
+    pub label: &'static str,
+}

@@ -43,6 +43,25 @@ fn follow(desk: &Desk, name: &str) {
     }
 }
 
+/// The formats as the long help describes them, in a table.
+fn export_formats(desk: &Desk) -> String {
+    let output = desk
+        .command()
+        .args(["export", "--help"])
+        .env("COLUMNS", "1000")
+        .output()
+        .unwrap();
+    let mut table = "\n| Format | What it writes |\n|---|---|\n".to_owned();
+    for line in String::from_utf8(output.stdout).unwrap().lines() {
+        if let Some(format) = line.trim().strip_prefix("- ")
+            && let Some((name, description)) = format.split_once(':')
+        {
+            table += &format!("| `{name}` | {} |\n", description.trim());
+        }
+    }
+    table
+}
+
 #[test]
 fn the_command_reference_is_the_programs_own_help() {
     let desk = Desk::new();
@@ -80,6 +99,9 @@ fn the_command_reference_is_the_programs_own_help() {
             .filter(|part| !part.starts_with("Everywhere:"))
             .collect();
         text += &format!("\n## {command}\n\n```text\n{}\n```\n", own.join("\n\n"));
+        if command == "export" {
+            text += &export_formats(&desk);
+        }
     }
     is_current("docs/commands.md", &text);
 }

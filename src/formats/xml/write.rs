@@ -2,8 +2,25 @@
 
 use std::io::Write;
 
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+
 use super::node::{Content, Node};
 use crate::error::Result;
+
+/// The ASCII characters that a URI cannot hold. Brackets are among them, since only an IPv6 host may have those.
+const NOT_IN_URIS: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'[')
+    .add(b'\\')
+    .add(b']')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'|')
+    .add(b'}');
 
 pub fn is_allowed(c: char) -> bool {
     !matches!(c, '\0'..='\u{8}' | '\u{b}' | '\u{c}' | '\u{e}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}')
@@ -19,22 +36,14 @@ pub fn token(text: &str) -> String {
 
 /// The text as a URI, with what cannot stand in one percent-encoded; or `None` if that is not enough.
 pub fn uri(text: &str) -> Option<String> {
-    let is_plain =
-        |byte: u8| byte.is_ascii_alphanumeric() || b"-._~:/?#@!$&'()*+,;=%".contains(&byte);
-    let encoded: String = text
-        .bytes()
-        .map(|byte| {
-            if is_plain(byte) {
-                char::from(byte).to_string()
-            } else {
-                format!("%{byte:02X}")
-            }
-        })
-        .collect();
-    (!encoded.is_empty()
-        && !encoded.ends_with(':')
-        && oxiri::IriRef::parse(encoded.as_str()).is_ok())
-    .then_some(encoded)
+    let encoded = utf8_percent_encode(text, NOT_IN_URIS).to_string();
+    if encoded.is_empty()
+        || encoded.ends_with(':')
+        || oxiri::IriRef::parse(encoded.as_str()).is_err()
+    {
+        return None;
+    }
+    Some(encoded)
 }
 
 /// A whole document that is small enough to hold.
@@ -138,5 +147,21 @@ impl<'a> Writer<'a> {
                 _ => self.text.push(c),
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::uri;
+
+    #[test]
+    fn a_uri_keeps_its_own_syntax_and_encodes_everything_else() {
+        let address = "https://u@example.org:1/a-._~!$&'()*+,;=%20?q#f";
+        assert_eq!(uri(address).as_deref(), Some(address));
+        assert_eq!(
+            uri("a \"<>[\\]^`{|}\t\u{7f}é").as_deref(),
+            Some("a%20%22%3C%3E%5B%5C%5D%5E%60%7B%7C%7D%09%7F%C3%A9")
+        );
+        assert_eq!([uri(""), uri("note:"), uri("100%")], [None, None, None]);
     }
 }

@@ -9,15 +9,20 @@ use crate::formats::iiif::{collection_path, manifest_path};
 use crate::formats::schema_org::{self, Links};
 use crate::model::account::Role;
 use crate::model::change::Action;
-use crate::model::crosswalk::Download;
 use crate::model::file::Size;
 use crate::model::record::Kind;
 use crate::model::text::{capitalised, grouped};
 use crate::views::cards::dotted;
-use crate::views::types::{Kin, RecordView, Row, Said};
+use crate::views::types::{DownloadLink, Kin, RecordView, Row, Said};
 
 /// `tools` is what staff can do with it, and `more` stands at the end of its side column.
-pub fn page(site: &Site, view: &RecordView, tools: Markup, more: Markup) -> Page {
+pub fn page(
+    site: &Site,
+    view: &RecordView,
+    files: &[DownloadLink],
+    tools: Markup,
+    more: Markup,
+) -> Page {
     let RecordView { entry, card, .. } = view;
     let is_placed = !view.originals.places.is_empty();
     let body = html! {
@@ -54,7 +59,7 @@ pub fn page(site: &Site, view: &RecordView, tools: Markup, more: Markup) -> Page
                 @for composed in &entry.composed { section { h2 { (composed.heading()) } (prose(&composed.text)) } }
                 @if site.staff.is_none() { (asking(site, is_placed)) }
                 (more)
-                (downloads(site, view))
+                (downloads(site, view, files))
             }
         }
     };
@@ -97,17 +102,13 @@ fn for_search_engines(
 /// IIIF is only ever the public's view.
 fn downloads(
     site: &Site,
-    RecordView {
-        entry,
-        card,
-        leaves,
-        ..
-    }: &RecordView,
+    RecordView { card, leaves, .. }: &RecordView,
+    files: &[DownloadLink],
 ) -> Markup {
-    let files = Download::of(&entry.record).iter().map(|own| {
+    let files = files.iter().map(|own| {
         (
-            format!("records/{}/{}", card.uuid, own.file_name()),
-            own.label(),
+            format!("records/{}/{}", card.uuid, own.file_name),
+            own.label,
         )
     });
     let iiif = [

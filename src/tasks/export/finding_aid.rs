@@ -1,10 +1,9 @@
 //! Lays a collection out as a finding aid: its components, and what is worked out from their contents.
 
-use std::io::Write;
-
 use foldhash::{HashMap, HashSet};
+use percent_encoding::{AsciiSet, utf8_percent_encode};
 
-use super::{Exported, Paths};
+use super::context::{ExportContext, Exported, Output, Paths};
 use crate::error::{Error, Problem, Result};
 use crate::formats::ead::{Component, FindingAid, Scan};
 use crate::model::container::{BOX, ContainerKey, FOLDER, looks_like_number};
@@ -23,6 +22,9 @@ use crate::tasks::report::Report;
 use crate::views::check::shortfalls;
 use crate::views::originals::scans_of;
 use crate::views::profile::{Case, House};
+
+/// Characters of a file's name that a URI would read as its own syntax.
+const URI_SYNTAX: &AsciiSet = &AsciiSet::EMPTY.add(b'%').add(b'#').add(b'?');
 
 /// A component: a record, or a folder that none describes.
 enum Part {
@@ -43,14 +45,14 @@ struct Contents {
     containers: HashSet<ContainerKey>,
 }
 
-pub fn write(
-    reader: &Reader,
-    house: &House,
-    selection: &Selection,
-    paths: &Paths,
-    is_dtd: bool,
-    out: &mut dyn Write,
-) -> Result<Exported> {
+pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -> Result<Exported> {
+    let ExportContext {
+        reader,
+        house,
+        paths,
+        dtd,
+        ..
+    } = *context;
     let top = match (selection.within, &tops(reader)?[..]) {
         (Some(top), _) | (None, &[top]) => top,
         (None, all) => {
@@ -75,7 +77,7 @@ pub fn write(
     layout.adopt(&mut tree);
     let plain = EadShape::default();
     let shape = house.profile.ead.as_ref().unwrap_or(&plain);
-    let aid = FindingAid::new(out, shape, &house.settings, is_dtd, depth(&tree) - 1);
+    let aid = FindingAid::new(out, shape, &house.settings, dtd, depth(&tree) - 1);
     let mut writing = Writing {
         reader,
         house,
@@ -91,6 +93,21 @@ pub fn write(
         count: writing.report.rows,
         warnings: writing.report.warnings,
     })
+}
+
+/// A collection's page offers a finding aid if it is at the top or is a series.
+pub fn is_offered_for(record: &Record) -> bool {
+    record.kind == Kind::Collection
+        && (record.parent.is_none() || record.level.as_deref() == Some("series"))
+}
+
+pub fn download(context: &ExportContext, key: Key, out: &mut Output) -> Result<()> {
+    let selection = Selection {
+        within: Some(key),
+        ..Selection::default()
+    };
+    write(context, &selection, out)?;
+    Ok(())
 }
 
 /// A collection that only numbers loose boxes has nothing to describe.
@@ -446,9 +463,7 @@ impl Writing<'_> {
             scans.extend(self.paths.of(&entry)?.map(|path| {
                 scan(
                     "file",
-                    path.replace('%', "%25")
-                        .replace('#', "%23")
-                        .replace('?', "%3F"),
+                    utf8_percent_encode(&path, URI_SYNTAX).to_string(),
                     true,
                 )
             }));

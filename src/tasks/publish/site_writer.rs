@@ -11,14 +11,13 @@ use crate::error::Result;
 use crate::formats::iiif::{collection_path, manifest_path};
 use crate::formats::xml::{self, Node};
 use crate::model::container::ContainerKey;
-use crate::model::crosswalk::Download;
 use crate::model::exhibit::slug;
 use crate::model::record::{Key, Kind};
 use crate::model::term::label_key;
 use crate::model::text::natural;
 use crate::pages::site::{self as pages, Page, Site};
 use crate::store::{Facet, Order, Reader, Selection};
-use crate::tasks::export::{Paths, download};
+use crate::tasks::export::{ExportContext, Paths, download_links, downloads_of};
 use crate::tasks::iiif;
 use crate::tasks::progress::Progress;
 use crate::views::cards::page_of_cards;
@@ -144,19 +143,21 @@ impl Press<'_> {
         } else {
             Vec::new()
         };
+        let links = download_links(&view.entry.record);
         self.pages(&path, |site, number| {
             if let Some(contents) = view.contents.as_mut().filter(|_| number > 1) {
                 contents.items = page_of_cards(reader, &items, number)?;
             }
             Ok((
-                pages::record::page(site, &view, Markup::default(), Markup::default()),
+                pages::record::page(site, &view, &links, Markup::default(), Markup::default()),
                 count,
             ))
         })?;
-        for &own in Download::of(&view.entry.record) {
+        let context = ExportContext::new(reader, self.house, &self.paths);
+        for (_, download) in downloads_of(&view.entry.record) {
             self.folder.put(
-                &format!("{path}/{}", own.file_name()),
-                &download(reader, self.house, key, own, &self.paths)?,
+                &format!("{path}/{}", download.file_name),
+                &download.bytes(&context, key)?,
             )?;
         }
         if view.card.kind != Kind::Image && !view.leaves.is_empty() {

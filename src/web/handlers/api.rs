@@ -5,16 +5,15 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::formats::json;
-use crate::model::crosswalk::Download;
 use crate::model::file::Size;
 use crate::model::id::short_digest;
 use crate::pages::site::assets::{FOR_SERVERS, FOR_SITES};
-use crate::tasks::export::{self, Format, Paths, export};
+use crate::tasks::export::{ExportContext, Paths, downloads_of, find_format};
 use crate::tasks::previews::{Pictures, Previews};
 use crate::views;
 use crate::views::search_params::Asked;
 use crate::web::request::Visit;
-use crate::web::response::{JSON, Reply, XML, not_found};
+use crate::web::response::{JSON, Reply, not_found};
 
 const USUAL_HITS: usize = 100;
 const MOST_HITS: usize = 1000;
@@ -71,13 +70,15 @@ pub fn download(visit: &Visit) -> Result<Reply> {
     visit.take_time();
     let reader = visit.read()?;
     let key = visit.record(&reader)?;
-    let wanted = Download::of(&*reader.record(key)?)
-        .iter()
-        .find(|own| own.file_name() == visit.steps[1]);
+    let (format, download) = downloads_of(&*reader.record(key)?)
+        .into_iter()
+        .find(|(_, download)| download.file_name == visit.steps[1])
+        .ok_or_else(not_found)?;
     let (house, paths) = (visit.house(&reader)?, Paths::in_full(&visit.catalog));
+    let context = ExportContext::new(&reader, &house, &paths);
     Ok(Reply::data(
-        XML,
-        export::download(&reader, &house, key, *wanted.ok_or_else(not_found)?, &paths)?,
+        format.media_type,
+        download.bytes(&context, key)?,
     ))
 }
 
@@ -134,38 +135,30 @@ pub fn date(visit: &Visit) -> Result<Reply> {
 }
 
 pub fn csv(visit: &Visit) -> Result<Reply> {
-    Ok(Reply::Download(
-        "records.csv",
-        "text/csv; charset=utf-8",
-        sheet(visit, false)?,
-    ))
+    search_results(visit, "csv", "records.csv")
 }
 
 pub fn xlsx(visit: &Visit) -> Result<Reply> {
-    let mime = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
-    Ok(Reply::Download("records.xlsx", mime, sheet(visit, true)?))
+    search_results(visit, "xlsx", "records.xlsx")
 }
 
-/// It is written whole first, so that a failure is an error and never a short sheet.
-fn sheet(visit: &Visit, is_workbook: bool) -> Result<std::fs::File> {
+/// The file is written whole first, so that a failure is an error and never a short download.
+fn search_results(visit: &Visit, format: &str, file_name: &'static str) -> Result<Reply> {
+    let format = find_format(format).ok_or_else(not_found)?;
     visit.take_time();
     let reader = visit.read()?;
     let selection = views::search::selection(&reader, &Asked::read(&visit.query.0))?;
+    let (house, paths) = (visit.house(&reader)?, Paths::in_full(&visit.catalog));
     let unwritten = |cause| Error::writing(Path::new("a temporary file"), &cause);
     let mut file = tempfile::tempfile().map_err(unwritten)?;
-    let (mut out, paths) = (BufWriter::new(&file), Paths::in_full(&visit.catalog));
-    export(
-        &reader,
-        &visit.house(&reader)?,
+    let mut out = BufWriter::new(&file);
+    (format.write)(
+        &ExportContext::new(&reader, &house, &paths),
         &selection,
-        Format::Sheet {
-            is_workbook,
-            is_native: true,
-        },
-        &paths,
         &mut out,
     )?;
     out.flush().map_err(unwritten)?;
     drop(out);
-    file.rewind().map_err(unwritten).map(|()| file)
+    file.rewind().map_err(unwritten)?;
+    Ok(Reply::Download(file_name, format.media_type, file))
 }

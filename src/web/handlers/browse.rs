@@ -5,6 +5,7 @@ use crate::model::container::ContainerKey;
 use crate::pages::site as pages;
 use crate::pages::staff::editing;
 use crate::store::Facet;
+use crate::tasks::export::download_links;
 use crate::views::search_params::Asked;
 use crate::views::{self, browse};
 use crate::web::request::Visit;
@@ -42,6 +43,7 @@ pub fn record(visit: &Visit) -> Result<Reply> {
     Ok(Reply::Page(pages::record::page(
         &visit.site,
         &view,
+        &download_links(&view.entry.record),
         tools,
         scans,
     )))

@@ -1,0 +1,239 @@
+//! Every export format. The `export` command, its help and completions, the downloads on
+//! pages and OAI-PMH all read this list, so a new format needs only a writer and an entry here.
+
+use super::context::{ExportContext, Exported, Output};
+use super::{checksums, dublin_core, finding_aid, json_lines, marc, sheet, vra};
+use crate::error::Result;
+use crate::formats;
+use crate::formats::xml::Node;
+use crate::model::record::{Key, Kind, Record};
+use crate::store::Selection;
+use crate::views::types::DownloadLink;
+
+pub struct ExportFormat {
+    /// As in `vracat export NAME`.
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    /// Its line in the help and the manual.
+    pub description: &'static str,
+    pub media_type: &'static str,
+    /// What the writer counts, as in "Wrote 3 records".
+    pub unit: &'static str,
+    pub write: fn(&ExportContext, &Selection, &mut Output) -> Result<Exported>,
+    pub download: Option<RecordDownload>,
+    pub oai: Option<OaiFormat>,
+}
+
+/// A file that a record's page offers, on the server and in a published site.
+pub struct RecordDownload {
+    pub file_name: &'static str,
+    pub label: &'static str,
+    /// The page lists the lowest first.
+    position: u8,
+    is_offered_for: fn(&Record) -> bool,
+    write: fn(&ExportContext, Key, &mut Output) -> Result<()>,
+}
+
+/// How OAI-PMH offers a format.
+pub struct OaiFormat {
+    pub prefix: &'static str,
+    pub schema: &'static str,
+    pub namespace: &'static str,
+    /// Builds one record's metadata. The text is the address of the record's page.
+    pub record: fn(&ExportContext, Key, &str) -> Result<Node>,
+}
+
+const XML: &str = "text/xml; charset=utf-8";
+
+/// In the order of the help.
+pub static FORMATS: &[ExportFormat] = &[
+    ExportFormat {
+        name: "csv",
+        aliases: &[],
+        description: "The native sheet, which can be edited and imported again",
+        media_type: "text/csv; charset=utf-8",
+        unit: "record",
+        write: sheet::write_csv,
+        download: None,
+        oai: None,
+    },
+    ExportFormat {
+        name: "xlsx",
+        aliases: &[],
+        description: "The same as a workbook, in which Excel leaves every cell as it is",
+        media_type: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+        unit: "record",
+        write: sheet::write_xlsx,
+        download: None,
+        oai: None,
+    },
+    ExportFormat {
+        name: "jsonl",
+        aliases: &[],
+        description: "A JSON record on each line, as `show --json` prints it",
+        media_type: "application/x-ndjson",
+        unit: "record",
+        write: json_lines::write,
+        download: None,
+        oai: None,
+    },
+    ExportFormat {
+        name: "sha256sum",
+        aliases: &["sha256", "manifest"],
+        description: "Each file's checksum and path, for `sha256sum -c`",
+        media_type: "text/plain; charset=utf-8",
+        unit: "checksum",
+        write: checksums::write,
+        download: None,
+        oai: None,
+    },
+    ExportFormat {
+        name: "vra",
+        aliases: &[],
+        description: "VRA Core 4 XML, which can be imported again",
+        media_type: XML,
+        unit: "record",
+        write: vra::write,
+        download: Some(RecordDownload {
+            file_name: "vra.xml",
+            label: "VRA Core 4",
+            position: 2,
+            is_offered_for: is_not_image,
+            write: vra::download,
+        }),
+        oai: Some(OaiFormat {
+            prefix: "vra",
+            schema: formats::vra::SCHEMA,
+            namespace: formats::vra::NAMESPACE,
+            record: vra::oai_record,
+        }),
+    },
+    ExportFormat {
+        name: "ead",
+        aliases: &[],
+        description: "An EAD 2002 finding aid for one collection",
+        media_type: XML,
+        unit: "record",
+        write: finding_aid::write,
+        download: Some(RecordDownload {
+            file_name: "ead.xml",
+            label: "EAD finding aid",
+            position: 1,
+            is_offered_for: finding_aid::is_offered_for,
+            write: finding_aid::download,
+        }),
+        oai: None,
+    },
+    ExportFormat {
+        name: "dc",
+        aliases: &[],
+        description: "Dublin Core, by the profile's crosswalk",
+        media_type: XML,
+        unit: "record",
+        write: dublin_core::write,
+        download: Some(RecordDownload {
+            file_name: "dc.xml",
+            label: "Dublin Core",
+            position: 3,
+            is_offered_for: is_not_image,
+            write: dublin_core::download,
+        }),
+        oai: Some(OaiFormat {
+            prefix: "oai_dc",
+            schema: dublin_core::OAI_SCHEMA,
+            namespace: formats::dc::OAI_NAMESPACE,
+            record: dublin_core::oai_record,
+        }),
+    },
+    ExportFormat {
+        name: "marcxml",
+        aliases: &["marc"],
+        description: "MARC 21, by the profile's crosswalk",
+        media_type: XML,
+        unit: "record",
+        write: marc::write,
+        download: None,
+        oai: None,
+    },
+];
+
+/// An Image has no download of its own, because it is in its Work's.
+fn is_not_image(record: &Record) -> bool {
+    record.kind != Kind::Image
+}
+
+/// Finds a format by its name or an alias.
+pub fn find_format(name: &str) -> Option<&'static ExportFormat> {
+    FORMATS
+        .iter()
+        .find(|format| format.name == name || format.aliases.contains(&name))
+}
+
+/// The files that a record's page offers, in their order, each with its format.
+pub fn downloads_of(record: &Record) -> Vec<(&'static ExportFormat, &'static RecordDownload)> {
+    let mut offered = Vec::new();
+    for format in FORMATS {
+        if let Some(download) = &format.download
+            && (download.is_offered_for)(record)
+        {
+            offered.push((format, download));
+        }
+    }
+    offered.sort_by_key(|(_, download)| download.position);
+    offered
+}
+
+/// The same files, as the page links to them.
+pub fn download_links(record: &Record) -> Vec<DownloadLink> {
+    let mut links = Vec::new();
+    for (_, download) in downloads_of(record) {
+        links.push(DownloadLink {
+            file_name: download.file_name,
+            label: download.label,
+        });
+    }
+    links
+}
+
+/// In the alphabetical order of their prefixes.
+pub fn oai_formats() -> Vec<&'static OaiFormat> {
+    let mut offered: Vec<_> = FORMATS
+        .iter()
+        .filter_map(|format| format.oai.as_ref())
+        .collect();
+    offered.sort_by_key(|format| format.prefix);
+    offered
+}
+
+impl RecordDownload {
+    pub fn bytes(&self, context: &ExportContext, key: Key) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        (self.write)(context, key, &mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::FORMATS;
+
+    #[test]
+    fn no_two_formats_share_a_name_a_file_name_or_a_prefix() {
+        let mut seen = std::collections::BTreeSet::new();
+        for format in FORMATS {
+            for name in format.aliases.iter().chain([&format.name]) {
+                assert!(seen.insert(("name", name)), "{name}");
+            }
+            if let Some(download) = &format.download {
+                assert!(
+                    seen.insert(("file", &download.file_name)),
+                    "{}",
+                    format.name
+                );
+            }
+            if let Some(oai) = &format.oai {
+                assert!(seen.insert(("prefix", &oai.prefix)), "{}", format.name);
+            }
+        }
+    }
+}
