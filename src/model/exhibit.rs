@@ -1,18 +1,65 @@
 //! What staff add to a theme to make an exhibit of it. It is kept among the settings, so it has a history and can be undone.
 
+use foldhash::HashSet;
 use uuid::Uuid;
 
 use super::id::short_digest;
 use super::settings::Settings;
 use super::term::label_key;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Exhibit {
     pub introduction: String,
     /// Sub-themes in their order, each with its introduction. Any others follow.
     pub sections: Vec<(String, String)>,
     /// Records in their order. Any others follow, by date.
     pub order: Vec<Uuid>,
+}
+
+impl Exhibit {
+    /// Adds another exhibit's introduction, sections and order after this one's.
+    pub fn merge(&mut self, other: Self) {
+        append_introduction(&mut self.introduction, &other.introduction);
+        for (name, introduction) in other.sections {
+            self.add_section(name, introduction);
+        }
+        let listed: HashSet<Uuid> = self.order.iter().copied().collect();
+        self.order.extend(
+            other
+                .order
+                .into_iter()
+                .filter(|uuid| !listed.contains(uuid)),
+        );
+    }
+
+    /// `new_name` gives `None` for a section that keeps its name. Sections that end with one name are joined.
+    pub fn rename_sections(&mut self, new_name: impl Fn(&str) -> Option<String>) {
+        for (name, introduction) in std::mem::take(&mut self.sections) {
+            self.add_section(new_name(&name).unwrap_or(name), introduction);
+        }
+    }
+
+    fn add_section(&mut self, name: String, introduction: String) {
+        match self
+            .sections
+            .iter_mut()
+            .find(|(own, _)| slug(own) == slug(&name))
+        {
+            Some((_, existing)) => append_introduction(existing, &introduction),
+            None => self.sections.push((name, introduction)),
+        }
+    }
+}
+
+/// Adds the text as a further paragraph, unless it is empty or the same.
+fn append_introduction(introduction: &mut String, text: &str) {
+    if text.is_empty() || introduction == text {
+        return;
+    }
+    if !introduction.is_empty() {
+        introduction.push_str("\n\n");
+    }
+    introduction.push_str(text);
 }
 
 /// A heading as one step of an address, which is the same for every spelling of it and is a legal file name anywhere.
@@ -32,9 +79,17 @@ pub fn slug(heading: &str) -> String {
 }
 
 impl Settings {
+    pub fn has_exhibits(&self) -> bool {
+        self.0.keys().any(|name| name.starts_with("exhibit."))
+    }
+
     pub fn exhibit(&self, theme: &str) -> Exhibit {
+        self.exhibit_by_slug(&slug(theme))
+    }
+
+    pub fn exhibit_by_slug(&self, theme_slug: &str) -> Exhibit {
         let text = |part: &str| {
-            self.get(&format!("exhibit.{}.{part}", slug(theme)))
+            self.get(&format!("exhibit.{theme_slug}.{part}"))
                 .unwrap_or_default()
         };
         let section = |name: &str| {
@@ -53,16 +108,20 @@ impl Settings {
         }
     }
 
-    pub fn set_exhibit(
+    pub fn set_exhibit(&mut self, theme: &str, exhibit: Exhibit) {
+        self.set_exhibit_by_slug(&slug(theme), exhibit);
+    }
+
+    pub fn set_exhibit_by_slug(
         &mut self,
-        theme: &str,
+        theme_slug: &str,
         Exhibit {
             introduction,
             sections,
             order,
         }: Exhibit,
     ) {
-        let start = format!("exhibit.{}.", slug(theme));
+        let start = format!("exhibit.{theme_slug}.");
         self.0.retain(|name, _| !name.starts_with(&start));
         let whole = [
             ("introduction".to_owned(), introduction),

@@ -9,6 +9,7 @@ mod crosswalks;
 mod database;
 mod desk;
 mod editing;
+mod exhibits;
 mod finding_aids_in;
 mod finding_aids_out;
 mod fixity;

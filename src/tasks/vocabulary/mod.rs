@@ -1,5 +1,6 @@
 //! Loads controlled vocabularies, and mends headings.
 
+mod exhibit_moves;
 mod load;
 mod rename;
 

@@ -1,5 +1,6 @@
 //! Changes a heading in every record that has it, and in the vocabularies, as one batch.
 
+use super::exhibit_moves::ThemesBefore;
 use crate::error::{Problem, Result};
 use crate::model::record::Record;
 use crate::model::selector::Selector;
@@ -45,6 +46,7 @@ pub fn mend(writing: &Writing, mending: &Mending) -> Result<Report> {
                 _ if label_key(text) == key => Some(new.clone()),
                 main => main.map(|main| text.replacen(main, &new, 1)),
             };
+            let themes = ThemesBefore::read(batch)?;
             let records = batch.records_headed(&[key.clone()].into_iter().collect())?;
             for &key in &records {
                 let mut record = Record::clone(&*batch.record(key)?);
@@ -66,7 +68,7 @@ pub fn mend(writing: &Writing, mending: &Mending) -> Result<Report> {
                     .hint("`vracat search --facet subject` lists the subjects in use")
                     .into());
             }
-            Ok(())
+            themes.move_exhibits(batch, reword)
         },
     )
 }
