@@ -1,5 +1,6 @@
 //! Uses the program as staff and scripts do. All in one binary, which builds fastest.
 
+mod access_check;
 mod architecture;
 mod bad_input;
 mod core_xml;
@@ -26,6 +27,7 @@ mod mapping;
 mod paper;
 mod pictures;
 mod privacy;
+mod privacy_property;
 mod publishing;
 mod quality;
 mod reports;
@@ -37,6 +39,7 @@ mod served;
 mod shelves;
 mod source_tree;
 mod tracing;
+mod typed_edits;
 #[cfg(unix)]
 mod unreadable_files;
 mod updating;

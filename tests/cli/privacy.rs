@@ -18,7 +18,7 @@ fn a_record_is_public_only_if_everything_above_it_is() {
 }
 
 /// Every private text begins with `zzq`, and the Work `open` is by Ames.
-fn planted() -> Desk {
+pub fn planted() -> Desk {
     let desk = Desk::new();
     let scans = ["zzqpath", "zzqbeneath", "zzqunder", "zzqlater", "zzqpage"];
     scans
@@ -60,21 +60,44 @@ fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
             .map(|record| pick(record, &["uuid"])),
     );
     assert_eq!(markers.len(), 5 + 8);
-    let mut outputs: Vec<(String, Vec<u8>)> = Vec::new();
+    let profiles = ["ala", "lsu", "queensland", "minnesota", "vermont"];
+    let outputs = public_outputs(&desk, &profiles);
+    assert_eq!(desk.files("site/images").len(), 3);
+    for (name, text) in &outputs {
+        assert_eq!(
+            markers.iter().find(|marker| text.contains(*marker)),
+            None,
+            "{name}: {text}"
+        );
+    }
+    let with_public_text = outputs
+        .iter()
+        .filter(|(_, text)| text.contains("ames"))
+        .count();
+    assert!(with_public_text > 40, "{with_public_text}");
+    assert_eq!(desk.json("search zzq* --public --count")[0]["count"], 0);
+    assert!(desk.ok("export jsonl").matches("zzq").count() > 30);
+}
 
+/// Everything that the public can get, each with its name and in lower case: the site, the exports
+/// under each profile, a harvest, and every page that a visitor can reach. Also checks that no
+/// address of a closed record answers.
+pub fn public_outputs(desk: &Desk, profiles: &[&str]) -> Vec<(String, String)> {
+    let mut outputs: Vec<(String, Vec<u8>)> = Vec::new();
     desk.ok("publish site --base-url https://example.org");
     outputs.extend(desk.files("site"));
-    assert_eq!(desk.files("site/images").len(), 3);
-    for profile in ["ala", "lsu", "queensland", "minnesota", "vermont"] {
-        for format in [
-            "jsonl",
-            "csv",
-            "vra",
-            "ead --in top",
-            "dc",
-            "marcxml",
-            "sha256sum",
-        ] {
+    let public = desk.json("export jsonl --public");
+    let mut formats = ["jsonl", "csv", "vra", "dc", "marcxml", "sha256sum"]
+        .map(String::from)
+        .to_vec();
+    for collection in public
+        .iter()
+        .filter(|record| record["kind"] == "collection")
+    {
+        formats.push(format!("ead --in {}", pick(collection, &["id"])));
+    }
+    for profile in profiles {
+        for format in &formats {
             let command = format!("export {format} --profile {profile} --public");
             outputs.push((command.clone(), desk.ok(&command).into()));
         }
@@ -104,14 +127,17 @@ fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
             .into_iter()
             .map(|(path, page)| (path, page.body)),
     );
-    let manifest = format!("/iiif/{}/manifest.json", desk.uuid("open"));
-    outputs.extend(
-        for_anyone
-            .into_iter()
-            .chain([&*manifest])
-            .map(|path| (path.to_owned(), admin.get(path).body)),
-    );
-    for uuid in &markers[5..] {
+    // Harvests and manifests show the public view even to staff.
+    let mut for_staff = for_anyone.map(String::from).to_vec();
+    for record in &public {
+        for_staff.push(format!("/iiif/{}/manifest.json", pick(record, &["uuid"])));
+    }
+    for path in for_staff {
+        let page = admin.get(&path);
+        outputs.push((path, page.body));
+    }
+    for closed in desk.json("search access:staff --limit 1000") {
+        let uuid = &pick(&closed, &["uuid"]);
         for path in [
             "records/_",
             "records/_/vra.xml",
@@ -125,19 +151,11 @@ fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
         }
     }
 
-    let mut with_text = 0;
-    for (name, bytes) in outputs {
-        let text = name + &readable(bytes).to_lowercase();
-        with_text += usize::from(text.contains("ames"));
-        assert_eq!(
-            markers.iter().find(|marker| text.contains(*marker)),
-            None,
-            "{text}"
-        );
-    }
-    assert!(with_text > 40, "{with_text}");
-    assert_eq!(desk.json("search zzq* --public --count")[0]["count"], 0);
-    assert!(desk.ok("export jsonl").matches("zzq").count() > 30);
+    let as_text = |(name, bytes): (String, Vec<u8>)| {
+        let text = format!("{name} {}", readable(bytes)).to_lowercase();
+        (name, text)
+    };
+    outputs.into_iter().map(as_text).collect()
 }
 
 /// A workbook is unpacked, and of a picture only the headers can hold text.
