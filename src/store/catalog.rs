@@ -8,7 +8,8 @@ use tempfile::TempPath;
 
 use super::database::connection::{Db, STEPS_BETWEEN_LOOKS};
 use super::database::{backup, schema};
-use super::derived::refresh;
+use super::derived::rebuild;
+use super::derived::version::DerivedVersions;
 use super::read::reader::Reader;
 use super::tables::observations::{self, Observation};
 use super::write::batch::{Batch, Stamp};
@@ -25,6 +26,7 @@ pub struct Catalog {
 }
 
 impl Catalog {
+    /// Leaves an older catalog as it is, so that reading never needs to write. See [`Catalog::upgrade`].
     pub fn open(path: &Path) -> Result<Self> {
         if !path.exists() {
             return Err(Problem::new("no-catalog", "there is no catalog here")
@@ -46,8 +48,9 @@ impl Catalog {
             });
         }
         schema::check_is_catalog(path)?;
-        let mut db = Db::open(path)?;
-        schema::update(&mut db, path)?;
+        let db = Db::open(path)?;
+        schema::check_version(&db, path)?;
+        DerivedVersions::load(&db)?;
         // A server that was killed has left it so.
         db.leave_wal()?;
         opened.push(path.to_owned());
@@ -68,11 +71,21 @@ impl Catalog {
         // Twice SQLite's usual size takes about a tenth off an import, and more off a long search.
         db.0.execute_batch("PRAGMA page_size = 8192")?;
         schema::migrate(&mut db, schema::runner())?;
+        DerivedVersions::store_current(&db)?;
         Ok(Self {
             db,
             path: path.to_owned(),
             unsaved: Some(unsaved),
         })
+    }
+
+    /// Migrates an older schema, and recomputes derived data that older code made. Every write begins with it.
+    pub(in crate::store) fn upgrade(&mut self) -> Result<()> {
+        schema::update(&mut self.db, &self.path)?;
+        if DerivedVersions::load(&self.db)? != DerivedVersions::CURRENT {
+            self.rebuild_derived(true)?;
+        }
+        Ok(())
     }
 
     /// Gives a newly started catalog its name, and says whether there was one to give.
@@ -146,6 +159,12 @@ impl Catalog {
         if observations.is_empty() {
             return Ok(());
         }
+        let has_fingerprints = observations
+            .iter()
+            .any(|observation| matches!(observation, Observation::Page { .. }));
+        if has_fingerprints {
+            self.upgrade()?;
+        }
         let transaction = Transaction::new_unchecked(&self.db.0, TransactionBehavior::Immediate)?;
         observations::store(&self.db, observations)?;
         Ok(transaction.commit()?)
@@ -193,8 +212,17 @@ impl Catalog {
 
     /// Makes all that is derived afresh, and says for how many records. That is no change to any, so it is in no batch.
     pub fn rebuild(&mut self, is_kept: bool) -> Result<u64> {
+        // This goes first, since a migration refuses a catalog whose search index is damaged.
+        let count = self.rebuild_derived(is_kept)?;
+        if is_kept {
+            self.upgrade()?;
+        }
+        Ok(count)
+    }
+
+    fn rebuild_derived(&self, is_kept: bool) -> Result<u64> {
         let reader = Reader::begin(&self.db, Audience::Staff, "BEGIN IMMEDIATE")?;
-        let count = refresh::rebuild(&reader)?;
+        let count = rebuild::run(&reader)?;
         self.db
             .0
             .execute_batch(if is_kept { "COMMIT" } else { "ROLLBACK" })?;
@@ -202,6 +230,7 @@ impl Catalog {
     }
 
     pub fn write(&mut self, stamp: &Stamp) -> Result<Batch<'_>> {
+        self.upgrade()?;
         Batch::begin(&self.db, stamp)
     }
 }

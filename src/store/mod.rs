@@ -12,7 +12,7 @@ mod write;
 pub use catalog::Catalog;
 pub use database::connection::now;
 pub use database::spool::Spool;
-pub use derived::verify::Audit;
+pub use derived::keys::{KeySource, WrongKey};
 pub use read::harvest::{Item, Window};
 pub use read::reader::Reader;
 pub use search::compile::Selection;

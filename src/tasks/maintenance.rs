@@ -12,45 +12,101 @@ use crate::error::{Error, Problem, Result};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
 use crate::model::record::Audience;
-use crate::model::text::counted;
+use crate::model::text::{counted, quoted};
 use crate::store::paths::Base;
-use crate::store::{Audit, Catalog};
+use crate::store::{Catalog, KeySource, Reader, WrongKey};
 
 /// What is wrong with the database, or with what has been derived in it.
 pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>> {
+    const REBUILD: &str = "`vracat rebuild` fixes this, and changes no record";
     progress.stage("Checking the catalog", 0);
     let reader = catalog.read(Audience::Staff)?;
-    let Audit { damage, stale } = reader.audit()?;
-    let finding = |code, id: Option<Id>, message: String, hint: &str| Finding {
+    let audit = reader.audit()?;
+    let mut findings = Vec::new();
+    for fault in audit.damage {
+        let hint = "keep a copy of it as it is, and try `vracat rebuild`; if this stays, go back to your latest backup";
+        findings.push(catalog_finding("damaged-catalog", fault, hint));
+    }
+    if let Some(&first) = audit.stale.first() {
+        let records = counted(audit.stale.len() as u64, "record");
+        let message = format!("searches or access are out of date for {records}");
+        let mut finding = catalog_finding("stale-index", message, REBUILD);
+        if let Some(record) = reader.record_if_any(first)? {
+            finding.id = record.id.clone();
+        }
+        findings.push(finding);
+    }
+    if audit.stale_key_count > 0 {
+        let names = counted(audit.stale_key_count as u64, "name");
+        let message =
+            format!("the index of ids, labels and other names is out of date for {names}");
+        findings.push(catalog_finding("stale-index", message, REBUILD));
+    }
+    for duplicate in &audit.duplicate_keys {
+        findings.push(duplicate_finding(&reader, duplicate)?);
+    }
+    if audit.stale_fingerprint_count > 0 {
+        let scans = counted(audit.stale_fingerprint_count.into(), "scan");
+        let message = format!(
+            "fingerprints are missing or out of date, so {scans} cannot be traced by picture"
+        );
+        findings.push(Finding {
+            severity: Severity::Warning,
+            ..catalog_finding("stale-fingerprints", message, REBUILD)
+        });
+    }
+    Ok(findings)
+}
+
+fn catalog_finding(code: &'static str, message: String, hint: &str) -> Finding {
+    Finding {
         code,
         severity: Severity::Error,
-        id: id.unwrap_or_else(|| Id::stored("catalog".to_owned())),
+        id: Id::stored("catalog".to_owned()),
         field: "catalog".to_owned(),
         message,
         hint: hint.to_owned(),
         file: None,
-    };
-    let hint = "keep a copy of it as it is, and try `vracat rebuild`; if this stays, go back to your latest backup";
-    let mut findings: Vec<Finding> = damage
-        .into_iter()
-        .map(|fault| finding("damaged-catalog", None, fault, hint))
-        .collect();
-    if let Some(first) = stale.first() {
-        let id = reader
-            .record_if_any(*first)?
-            .map(|record| record.id.clone());
-        let message = format!(
-            "searches or access are out of date for {}",
-            counted(stale.len() as u64, "record")
-        );
-        findings.push(finding(
-            "stale-index",
-            id,
-            message,
-            "`vracat rebuild` mends this, and changes no record",
-        ));
     }
-    Ok(findings)
+}
+
+/// Describes a name that an earlier release told apart from another, and this one does not.
+fn duplicate_finding(reader: &Reader, duplicate: &WrongKey) -> Result<Finding> {
+    let (field, noun, cure) = match duplicate.source {
+        KeySource::Id => (
+            "id",
+            "id",
+            "give the record another id with `vracat edit UUID id=NEW`, or merge the two",
+        ),
+        KeySource::CollectionCode => (
+            "code",
+            "code",
+            "give the collection another code with `vracat edit UUID code=NEW`",
+        ),
+        KeySource::ContainerLabel => (
+            "container",
+            "container label",
+            "`vracat list UUID` shows both; put this one's records in the other, or in a new one, with `vracat move ID...`",
+        ),
+        KeySource::AccountName => (
+            "account",
+            "account name",
+            "remove the account with `vracat user remove`, and add it under another name",
+        ),
+        KeySource::FileName | KeySource::TermLabel => ("catalog", "name", "run `vracat rebuild`"),
+    };
+    let message = format!(
+        "the {noun} {} now counts as the same as another; both are kept",
+        quoted(&duplicate.text)
+    );
+    let mut finding = catalog_finding("duplicate-name", message, cure);
+    finding.field = field.to_owned();
+    if let Some(key) = duplicate.record {
+        let record = reader.record(key)?;
+        finding.id = record.id.clone();
+        finding.message += &format!(" (UUID {})", record.uuid);
+    }
+    Ok(finding)
 }
 
 /// The catalog and then its files, unless the catalog is too damaged to say which they are.
@@ -149,6 +205,11 @@ pub fn rebuild(
             .is_some_and(|seen| seen.is_err() || cache.has(&file.sha256));
         files.extend((every_preview || !is_settled).then_some(file));
     }
+    let mut warnings = Vec::new();
+    for duplicate in reader.duplicate_keys()? {
+        let finding = duplicate_finding(&reader, &duplicate)?;
+        warnings.push(Problem::new(finding.code, finding.message).hint(finding.hint));
+    }
     drop(reader);
     let Observed {
         made,
@@ -169,21 +230,16 @@ pub fn rebuild(
             "`vracat check --scans` names them",
         ),
     ];
-    let warnings =
-        unmade
-            .into_iter()
-            .filter(|(count, ..)| *count > 0)
-            .map(|(count, reason, hint)| {
-                Problem::new(
-                    "no-preview",
-                    format!("{} {reason}, and got no preview", counted(count, "scan")),
-                )
-                .hint(hint)
-            });
+    for (count, reason, hint) in unmade {
+        if count > 0 {
+            let message = format!("{} {reason}, and got no preview", counted(count, "scan"));
+            warnings.push(Problem::new("no-preview", message).hint(hint));
+        }
+    }
     Ok(Rebuilt {
         records,
         previews: made,
-        warnings: warnings.collect(),
+        warnings,
         dry_run,
     })
 }

@@ -1,11 +1,10 @@
-//! Backups, the check of the catalog itself, rebuilding, and catalogs from earlier releases.
+//! Backups, the check of the catalog itself, and rebuilding.
 
 use std::fs;
 
 use fastrand::Rng;
-use serde_json::Value;
 
-use crate::desk::{Desk, project};
+use crate::desk::Desk;
 
 #[test]
 fn a_backup_taken_from_under_a_server_is_one_file_with_the_latest_change() {
@@ -243,48 +242,6 @@ fn an_index_that_was_built_aside_takes_more_rows_from_the_same_process() {
     desk.ok("ingest day");
     assert_eq!(desk.ids("search leaf kind:image").len(), 70);
     desk.ok("verify");
-}
-
-/// A later release may add keys, but must keep each that an earlier one gave.
-fn holds(now: &Value, then: &Value) -> bool {
-    match (now, then) {
-        (Value::Object(now), Value::Object(then)) => then
-            .iter()
-            .all(|(key, then)| now.get(key).is_some_and(|now| holds(now, then))),
-        (Value::Array(now), Value::Array(then)) => {
-            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| holds(now, then))
-        }
-        _ => now == then,
-    }
-}
-
-#[test]
-fn a_catalog_of_every_schema_version_opens_whole() {
-    for version in 1..=fs::read_dir(project("migrations")).unwrap().count() {
-        let (desk, kept) = (
-            Desk::with_sample_files(),
-            project(&format!("tests/catalogs/v{version}")),
-        );
-        desk.write("catalog.db", fs::read(kept.with_extension("db")).unwrap());
-        let expected = fs::read_to_string(kept.with_extension("jsonl")).unwrap();
-        let expected: Value = expected
-            .lines()
-            .map(|line| serde_json::from_str::<Value>(line).unwrap())
-            .collect();
-        assert!(
-            holds(&desk.json("export jsonl").into(), &expected),
-            "version {version}"
-        );
-        desk.ok("verify");
-        assert!(desk.ok("user list").contains("keeper"));
-        assert_eq!(
-            desk.found("subject:libraries kind:work", ""),
-            "beauregard pratt"
-        );
-        // Its history is whole if every batch can be taken back.
-        (0..desk.json("history").len()).for_each(|_| _ = desk.ok("undo"));
-        assert!(desk.json("export jsonl").is_empty());
-    }
 }
 
 #[test]

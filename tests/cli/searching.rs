@@ -375,3 +375,56 @@ fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
         .remove(0);
     assert_eq!([&capped["count"], &capped["among_first"]], [20_000, 20_000]);
 }
+
+#[test]
+fn a_query_of_any_depth_or_width_is_answered_or_refused_as_too_long() {
+    let desk = Desk::with_sheet(SHEET);
+    let answer = |query: &str, flags: &[&str]| {
+        let run = desk.run_words(&[&["search", "--json"], flags, &["--", query]].concat());
+        if run.status != 0 {
+            run.exits(1).says("the query has more than");
+            return None;
+        }
+        let hits = run.objects();
+        let mut ids: Vec<String> = hits.iter().map(|hit| pick(hit, &["id"])).collect();
+        ids.sort();
+        Some(ids)
+    };
+    // One test of each kind that the compiler treats differently.
+    for test in [
+        "mill",
+        "creator:pat",
+        "has:rights",
+        "date:1932",
+        "box:4",
+        "in:15",
+    ] {
+        for flags in [&[][..], &["--public", "--narrower"]] {
+            let expected = answer(test, flags);
+            assert!(
+                expected.as_ref().is_some_and(|ids| !ids.is_empty()),
+                "{test}"
+            );
+            // Each of these means the same as the test alone.
+            let openings = [
+                "-(".to_owned(),
+                format!("{test} -("),
+                format!("{test} nonesuch OR -("),
+                format!("{test} OR nonesuch {test} OR ("),
+            ];
+            for opening in openings {
+                let nested =
+                    |depth| format!("{}{test}{}", opening.repeat(depth), ")".repeat(depth));
+                assert_eq!(answer(&nested(20), flags), expected, "{opening}");
+                assert_eq!(answer(&nested(2000), flags), None, "{opening}");
+            }
+            for joint in [" ", " OR ", " -nonesuch "] {
+                let count = if joint.contains('-') { 150 } else { 300 };
+                let wide = vec![test; count].join(joint);
+                assert_eq!(answer(&wide, flags), expected, "{test}{joint}");
+            }
+        }
+    }
+    let long_phrase = format!("date:\"{}\"", "mill ".repeat(2000));
+    assert_eq!(answer(&long_phrase, &[]), Some(Vec::new()));
+}

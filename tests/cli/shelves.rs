@@ -235,3 +235,57 @@ fn a_trace_from_a_work_or_an_original_shows_its_scans() {
         ]
     );
 }
+
+fn listed_titles(desk: &Desk, command: &str) -> Vec<String> {
+    let records = desk.json(command);
+    records
+        .iter()
+        .map(|record| pick(record, &["title"]))
+        .collect()
+}
+
+#[test]
+fn records_in_one_folder_keep_the_order_of_their_finding_aid() {
+    let place = r#"<container type="box">1</container><container type="folder">1</container>"#;
+    let component = |level: &str, title: &str, inner: &str| {
+        format!(r#"<c level="{level}"><did>{place}<unittitle>{title}</unittitle></did>{inner}</c>"#)
+    };
+    let items = |titles: &[&str]| -> String {
+        titles
+            .iter()
+            .map(|title| component("item", title, ""))
+            .collect()
+    };
+    let finding_aid = |first: &[&str]| {
+        format!(
+            r#"<ead><eadheader><eadid>ms7</eadid></eadheader><archdesc level="collection">
+               <did><unitid>ms7</unitid><unittitle>Papers</unittitle></did><dsc>{}{}{}</dsc></archdesc></ead>"#,
+            items(first),
+            component("file", "Suit", &items(&["Writ", "Appeal", "Verdict"])),
+            items(&["Receipt", "Lease"])
+        )
+    };
+    let rest = ["Suit", "Writ", "Appeal", "Verdict", "Receipt", "Lease"];
+    let desk = Desk::new();
+    // The second edition adds an item in the middle, which is entered last.
+    for first in [&["Survey", "Deed"][..], &["Survey", "Mortgage", "Deed"]] {
+        desk.import_xml(finding_aid(first), "--update").succeeds();
+        assert_eq!(listed_titles(&desk, "list ms7"), [first, &rest].concat());
+    }
+}
+
+#[test]
+fn records_in_one_folder_follow_the_ids_that_staff_gave_or_else_their_entry() {
+    let titles = ["Survey", "Deed", "Mortgage", "Appeal", "Verdict", "Receipt"];
+    let rows = titles.map(|title| format!("{title},1,1,1\n")).concat();
+    let desk = Desk::with_sheet(&format!("title,series,box,folder\n{rows}"));
+    desk.import(
+        "id,title,series,box,folder\np10,Ten,1,1,1\np2,Two,1,1,1",
+        "",
+    )
+    .succeeds();
+    assert_eq!(
+        listed_titles(&desk, "list 1"),
+        [&["Two", "Ten"][..], &titles].concat()
+    );
+}

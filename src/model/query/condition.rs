@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::Query;
+use super::tree::{Feature, Phrase, Query, Test};
 use crate::error::Problem;
 use crate::model::container::{BOX, FOLDER, Label};
 use crate::model::date::{self, Span};
@@ -10,96 +10,7 @@ use crate::model::field::{Field, Shape};
 use crate::model::location::{CODED_LEVELS, level_name};
 use crate::model::record::{Access, Kind};
 use crate::model::selector::Selector;
-use crate::model::text::{bare, nearest, quoted, searchable};
-
-/// Searchable words that must stand together, the last perhaps only begun.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Phrase {
-    pub typed: String,
-    pub words: String,
-    pub is_open: bool,
-}
-
-impl Phrase {
-    pub fn new(typed: &str) -> Option<Self> {
-        let words = Some(searchable(typed)).filter(|words| !words.is_empty())?;
-        Some(Self {
-            typed: typed.to_owned(),
-            words,
-            is_open: typed.ends_with('*'),
-        })
-    }
-
-    pub fn is_in(&self, searchable: &str) -> bool {
-        let starts = std::iter::successors(Some(searchable), |rest| Some(rest.split_once(' ')?.1));
-        let mut ends = starts.filter_map(|start| start.strip_prefix(&self.words));
-        ends.any(|end| self.is_open || end.is_empty() || end.starts_with(' '))
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Test {
-    Words(Phrase),
-    Field(Selector, Phrase),
-    Has(Selector),
-    /// With this very heading, or another label of its term, as a facet counts them.
-    Heading(Selector, String),
-    Date(Selector, Span),
-    /// Linked to the term with this label, or to a narrower one.
-    Under(String),
-    Kind(Kind),
-    Access(Access),
-    /// Arranged in the collection with this path or id.
-    In(String),
-    /// Arranged in a collection of this level that has this code or path.
-    Coded(&'static str, String),
-    /// Arranged in any collection, or in any of this level.
-    Arranged(Option<&'static str>),
-    Feature(Feature),
-}
-
-/// Something about a record's links, containers or file. Those that begin with `Any` are named by `has:` and `missing:`.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Feature {
-    /// These three end in a star for any id that begins so.
-    Id(String),
-    Of(String),
-    MadeFrom(String),
-    Level(String),
-    Provisional,
-    AnySource,
-    AnyImage,
-    AnyScan,
-    AnyRelation,
-    Container(Label),
-    Shelf(String),
-    Barcode(String),
-    AnyContainer(Option<String>),
-    AnyShelf,
-    AnyBarcode,
-    Path(Phrase),
-    Status(String),
-    /// A text or a number that was measured in a file, by its column in the store.
-    Fact(&'static str, String),
-    Number(&'static str, RangeInclusive<f64>),
-    Ppi(RangeInclusive<f64>),
-    AnyFile,
-}
-
-impl Feature {
-    /// Whether the public may ask for it.
-    pub fn is_public(&self) -> bool {
-        match self {
-            Self::Shelf(_)
-            | Self::Barcode(_)
-            | Self::AnyShelf
-            | Self::AnyBarcode
-            | Self::Path(_) => false,
-            Self::Container(label) => label.is_public(),
-            _ => true,
-        }
-    }
-}
+use crate::model::text::{bare, nearest, quoted};
 
 const NAMES: &str = "kind has missing is id of made_from level in group sub_group series box folder shelf barcode file \
                      status format compression color ppi width height bits pages access under";

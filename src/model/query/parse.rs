@@ -1,7 +1,7 @@
 //! Reads a query. `OR` binds more tightly than the spaces around it, as in a web search.
 
-use super::Query;
-use super::condition::{Phrase, Test, named};
+use super::condition::named;
+use super::tree::{Phrase, Query, Test};
 use crate::error::{Problem, Result};
 use crate::model::text::tidy;
 

@@ -10,6 +10,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::functions;
+use super::key_set::KeySet;
 use crate::error::{Error, Problem, Result};
 use crate::interrupt;
 use crate::model::account::Role;
@@ -134,6 +135,22 @@ impl Db {
             take(row)?;
         }
         Ok(())
+    }
+
+    /// The keys in every column of every row. NULLs are skipped.
+    pub fn key_set(&self, sql: &str, params: impl Params) -> Result<KeySet> {
+        let mut statement = self.0.prepare_cached(sql)?;
+        let column_count = statement.column_count();
+        let mut rows = statement.query(params)?;
+        let mut set = KeySet::default();
+        while let Some(row) = rows.next()? {
+            for column in 0..column_count {
+                if let Some(key) = row.get(column)? {
+                    set.insert(key);
+                }
+            }
+        }
+        Ok(set)
     }
 
     pub fn rows<T>(

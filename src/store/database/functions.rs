@@ -4,20 +4,30 @@ use rusqlite::Connection;
 use rusqlite::functions::{Context, FunctionFlags};
 
 use super::key_set;
+use super::summary::{lines, spans};
 use crate::model::container::{Label, looks_like_number};
 use crate::model::date::Span;
+use crate::model::id::Id;
 use crate::model::quality::stated_ppi;
 use crate::model::query::Phrase;
 use crate::model::record::Audience;
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
 use crate::model::text::{natural, searchable};
-use crate::store::derived::summary::{lines, spans};
 
 pub fn register(connection: &Connection) -> rusqlite::Result<()> {
     let flags = FunctionFlags::SQLITE_DETERMINISTIC;
     connection.create_scalar_function("shelf_order", 1, flags, |call| {
         Ok(text(call, 0).map(natural))
+    })?;
+    // id_order(id): NULL for an id that the program made, whose order means nothing.
+    connection.create_scalar_function("id_order", 1, flags, |call| {
+        let id = Id::stored(call.get(0)?);
+        if id.is_made() {
+            Ok(None)
+        } else {
+            Ok(Some(natural(id.as_str())))
+        }
     })?;
     connection.create_scalar_function("title_order", 1, flags, |call| {
         Ok(text(call, 0).map(|title| natural(&searchable(title))))

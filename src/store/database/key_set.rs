@@ -1,11 +1,5 @@
 //! A set of records as a bit for each key. SQLite's own `IN` builds a tree, which is slow for a million.
 
-use rusqlite::Params;
-use rusqlite::types::{FromSqlError, ValueRef};
-
-use super::connection::Db;
-use crate::error::Result;
-
 /// The last byte stands for all the keys beyond it too, so that a set can be turned inside out.
 #[derive(Clone, Debug)]
 pub struct KeySet(Vec<u8>);
@@ -26,23 +20,8 @@ pub fn holds(bits: &[u8], key: u32) -> bool {
 }
 
 impl KeySet {
-    /// The keys in every column of a query.
-    pub fn select(db: &Db, sql: &str, params: impl Params) -> Result<Self> {
-        let (mut set, mut columns) = (Self::default(), None);
-        db.each(sql, params, |row| {
-            for column in 0..*columns.get_or_insert_with(|| row.as_ref().column_count()) {
-                if let ValueRef::Integer(key) = row.get_ref(column)? {
-                    set.insert(
-                        u32::try_from(key).map_err(|_| FromSqlError::OutOfRange(key))? as usize,
-                    );
-                }
-            }
-            Ok(())
-        })?;
-        Ok(set)
-    }
-
-    fn insert(&mut self, key: usize) {
+    pub fn insert(&mut self, key: u32) {
+        let key = key as usize;
         if self.0.len() < key / 8 + 2 {
             self.0.resize(key / 8 + 2, 0);
         }
@@ -85,31 +64,27 @@ impl KeySet {
 mod tests {
     use super::*;
 
-    fn set(keys: &str) -> KeySet {
-        KeySet::select(
-            &Db::scratch("").unwrap(),
-            "SELECT value, NULL FROM json_each(?)",
-            [keys],
-        )
-        .unwrap()
+    fn set(keys: &[u32]) -> KeySet {
+        let mut set = KeySet::default();
+        for &key in keys {
+            set.insert(key);
+        }
+        set
     }
 
     #[test]
     fn sets_of_unlike_length_combine() {
-        assert_eq!(set("[1, 7, 8]").and(set("[7, 900]")).keys(9).unwrap(), [7]);
+        assert_eq!(set(&[1, 7, 8]).and(set(&[7, 900])).keys(9).unwrap(), [7]);
         assert_eq!(
-            set("[1, 7]").or(set("[7, 900]")).keys(9).unwrap(),
+            set(&[1, 7]).or(set(&[7, 900])).keys(9).unwrap(),
             [1, 7, 900]
         );
-        assert_eq!(
-            set("[7]").not().and(set("[7, 900]")).keys(9).unwrap(),
-            [900]
-        );
+        assert_eq!(set(&[7]).not().and(set(&[7, 900])).keys(9).unwrap(), [900]);
     }
 
     #[test]
     fn what_is_outside_a_set_has_no_end_and_is_never_listed() {
-        let outside = set("[7]").not();
+        let outside = set(&[7]).not();
         assert_eq!(outside.keys(usize::MAX), None);
         assert_eq!(
             [6, 7, 5_000_000].map(|key| holds(&outside.0, key)),

@@ -6,3 +6,4 @@ pub mod functions;
 pub mod key_set;
 pub mod schema;
 pub mod spool;
+pub mod summary;

@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use refinery::Runner;
+use rusqlite::TransactionBehavior;
 
 use super::backup;
 use super::connection::{Db, damaged};
@@ -17,7 +18,7 @@ mod embedded {
 const APPLICATION_ID: &[u8] = b"VRAC";
 
 /// The checksum of each migration, in order. To make the runner takes a tenth of a short command's time.
-const CHECKSUMS: [u64; 1] = [16401127782254423073];
+const CHECKSUMS: [u64; 2] = [16401127782254423073, 409023760453646709];
 
 pub fn runner() -> Runner {
     embedded::migrations::runner()
@@ -42,17 +43,19 @@ pub fn check_is_catalog(path: &Path) -> Result<()> {
     .into())
 }
 
+/// Refuses a newer or garbled schema. An older one is read as it is.
+pub fn check_version(db: &Db, path: &Path) -> Result<()> {
+    applied_count(db, path, &CHECKSUMS)?;
+    Ok(())
+}
+
 /// Runs whatever migrations the catalog lacks, after copying it.
 pub fn update(db: &mut Db, path: &Path) -> Result<()> {
     update_to(db, path, &CHECKSUMS, runner)
 }
 
-fn update_to(
-    db: &mut Db,
-    path: &Path,
-    checksums: &[u64],
-    runner: impl FnOnce() -> Runner,
-) -> Result<()> {
+/// How many of the migrations with these checksums the catalog has had.
+fn applied_count(db: &Db, path: &Path, checksums: &[u64]) -> Result<usize> {
     let known: Vec<(i64, String)> = (1..).zip(checksums.iter().map(u64::to_string)).collect();
     // Read here because refinery calls a newer catalog's migrations "missing", and panics on a bad row.
     let sql = "SELECT version, checksum, applied_on FROM refinery_schema_history ORDER BY version";
@@ -75,22 +78,39 @@ fn update_to(
             &"its record of schema versions is not one that vracat wrote",
         ));
     }
-    if applied.len() < known.len() {
-        // The check of keys comes after refinery has committed, so only a copy can undo a failure.
-        backup::write(
-            db,
-            &path.with_added_extension(format!("v{}.bak", applied.len())),
-        )?;
-        migrate(db, runner())?;
+    Ok(applied.len())
+}
+
+fn update_to(
+    db: &mut Db,
+    path: &Path,
+    checksums: &[u64],
+    runner: impl FnOnce() -> Runner,
+) -> Result<()> {
+    if applied_count(db, path, checksums)? == checksums.len() {
+        return Ok(());
     }
-    Ok(())
+    // A trial write waits for another program's upgrade, and fails on a read-only catalog before a copy is made.
+    let trial =
+        db.0.transaction_with_behavior(TransactionBehavior::Immediate)?;
+    trial.execute("UPDATE refinery_schema_history SET name = ''", [])?;
+    trial.rollback()?;
+    let applied = applied_count(db, path, checksums)?;
+    if applied == checksums.len() {
+        return Ok(());
+    }
+    // The check of keys comes after refinery has committed, so only a copy can undo a failure.
+    backup::write(db, &path.with_added_extension(format!("v{applied}.bak")))?;
+    migrate(db, runner())
 }
 
 /// Keys are off meanwhile, or rebuilding a table would cascade and delete its children.
 /// Grouping commits each migration together with its history row.
 pub fn migrate(db: &mut Db, runner: Runner) -> Result<()> {
     db.0.execute_batch("PRAGMA foreign_keys = OFF")?;
-    runner.set_grouped(true).run(&mut db.0).map_err(|cause| {
+    let outcome = runner.set_grouped(true).run(&mut db.0);
+    db.0.execute_batch("PRAGMA foreign_keys = ON")?;
+    outcome.map_err(|cause| {
         let problem = Problem::new(
             "migration",
             format!("the catalog could not be set up or upgraded: {cause}"),
@@ -102,7 +122,7 @@ pub fn migrate(db: &mut Db, runner: Runner) -> Result<()> {
             "the upgrade left a dangling link in {table}; the .bak file beside it is whole"
         )));
     }
-    Ok(db.0.execute_batch("PRAGMA foreign_keys = ON")?)
+    Ok(())
 }
 
 #[cfg(test)]
@@ -175,7 +195,7 @@ mod tests {
         update_with(&mut db, &path, rebuild).unwrap();
         assert_eq!(db.column::<i64>("SELECT a FROM b", []).unwrap(), [1]);
         assert_eq!(db.value("PRAGMA foreign_keys", []).unwrap(), Some(true));
-        check_is_catalog(&path.with_added_extension("v1.bak")).unwrap();
+        check_is_catalog(&path.with_added_extension(format!("v{}.bak", CHECKSUMS.len()))).unwrap();
     }
 
     #[test]
@@ -196,15 +216,16 @@ mod tests {
             db.value("SELECT count(*) FROM a", []).unwrap(),
             Some(60_000)
         );
-        let copy = Db::open(&path.with_added_extension("v1.bak")).unwrap();
+        let copy =
+            Db::open(&path.with_added_extension(format!("v{}.bak", CHECKSUMS.len()))).unwrap();
         assert_eq!(
             copy.value("SELECT count(*) FROM refinery_schema_history", [])
                 .unwrap(),
-            Some(1)
+            Some(CHECKSUMS.len() as i64)
         );
     }
 
-    /// The program has only one migration, so this test runs itself as the upgrade that it kills.
+    /// The real migrations are too quick to interrupt, so this test runs itself as the upgrade that it kills.
     #[test]
     fn an_upgrade_that_is_killed_is_whole_or_not_begun() {
         if let Some(path) = std::env::var_os("VRACAT_UPGRADE").map(std::path::PathBuf::from) {

@@ -4,10 +4,10 @@ use rusqlite::params;
 
 use super::bulk_index::Aside;
 use super::search_index;
-use super::summary::Summary;
 use crate::error::Result;
 use crate::model::record::{Key, Record};
 use crate::store::database::connection::Db;
+use crate::store::database::summary::Summary;
 use crate::store::read::reader::Reader;
 
 /// All that is derived for one record. It is filled again and again, to keep its memory.

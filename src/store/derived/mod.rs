@@ -1,9 +1,12 @@
 //! Data that is computed from the records and stored, such as the search index.
 
+pub mod broader_keys;
 pub mod bulk_index;
 pub mod derive;
+pub mod keys;
+pub mod rebuild;
 pub mod refresh;
 pub mod search_index;
-pub mod summary;
 pub mod verify;
+pub mod version;
 pub mod withdrawals;

@@ -86,7 +86,7 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
 }
 
 /// Derives everything afresh. Each record keeps the batch of its last change, which harvesters go by.
-pub fn rebuild(reader: &Reader) -> Result<u64> {
+pub fn all(reader: &Reader) -> Result<u64> {
     let sql = "SELECT key, coalesce(changed_in, ?) FROM record LEFT JOIN derived ON record = key ORDER BY key";
     let changed: Vec<(Key, i64)> = reader
         .db

@@ -1,4 +1,4 @@
-//! Holds the catalog to SQLite's own checks, and all that is derived to what a rebuild would give. It writes nothing.
+//! Runs SQLite's own checks, and compares derived data with what a rebuild would give. It writes nothing.
 
 use std::hash::BuildHasher;
 
@@ -6,8 +6,11 @@ use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use rusqlite::params;
 
+use super::broader_keys;
 use super::derive::Derived;
+use super::keys::{self, WrongKey};
 use super::search_index::COLUMNS;
+use super::version::DerivedVersions;
 use crate::error::Result;
 use crate::model::record::Key;
 use crate::store::database::backup::faults;
@@ -19,6 +22,11 @@ pub struct Audit {
     pub damage: Vec<String>,
     /// The records whose derived rows are wrong, missing, or left over.
     pub stale: Vec<Key>,
+    /// How many lookup and sort keys a rebuild would change.
+    pub stale_key_count: usize,
+    pub duplicate_keys: Vec<WrongKey>,
+    /// How many scans were present when last seen, but have no fingerprint from the current code.
+    pub stale_fingerprint_count: u32,
 }
 
 /// The index can be read only word by word, so each record's words are summed on both sides.
@@ -34,9 +42,37 @@ impl Reader<'_> {
         if !damage.is_empty() {
             return Ok(Audit {
                 damage,
-                stale: Vec::new(),
+                ..Audit::default()
             });
         }
+        let (duplicate_keys, stale_keys): (Vec<_>, Vec<_>) = keys::wrong_keys(self.db)?
+            .into_iter()
+            .partition(|key| key.is_duplicate);
+        Ok(Audit {
+            damage,
+            stale: self.stale_records()?,
+            stale_key_count: stale_keys.len() + broader_keys::count_stale(self.db)?,
+            duplicate_keys,
+            stale_fingerprint_count: self.count_stale_fingerprints()?,
+        })
+    }
+
+    /// The rows that could not be given their key, because another row has it.
+    pub fn duplicate_keys(&self) -> Result<Vec<WrongKey>> {
+        let mut wrong_keys = keys::wrong_keys(self.db)?;
+        wrong_keys.retain(|key| key.is_duplicate);
+        Ok(wrong_keys)
+    }
+
+    fn count_stale_fingerprints(&self) -> Result<u32> {
+        let are_all_stale =
+            DerivedVersions::load(self.db)?.pictures < DerivedVersions::CURRENT.pictures;
+        let sql = "SELECT count(*) FROM file JOIN fixity USING (path, sha256)
+                   WHERE condition = 'present' AND (? OR sha256 NOT IN (SELECT sha256 FROM picture))";
+        Ok(self.db.value(sql, [are_all_stale])?.unwrap_or(0))
+    }
+
+    fn stale_records(&self) -> Result<Vec<Key>> {
         let left_over = "SELECT record FROM derived UNION SELECT record FROM derived_headings EXCEPT SELECT key FROM record";
         let (mut stale, mut sums, mut derived) = (
             self.db.column(left_over, [])?,
@@ -94,6 +130,6 @@ impl Reader<'_> {
         );
         stale.sort_unstable();
         stale.dedup();
-        Ok(Audit { damage, stale })
+        Ok(stale)
     }
 }

@@ -52,16 +52,17 @@ impl Reader<'_> {
     pub fn collections(&self, parent: Option<Key>) -> Result<Vec<Key>> {
         self.keys(
             "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ?
-             ORDER BY sequence, code_key IS NULL, code_key, shelf_order(id)",
+             ORDER BY sequence, code_key IS NULL, code_key, id_order(id) NULLS LAST, key",
             [parent.map_or(0, |key| key.0)],
         )
     }
 
-    /// The records arranged directly in a collection: first those that have a sequence, then collections, then by id.
+    /// The records arranged directly in a collection: first those that have a sequence, then collections,
+    /// then by the ids that staff gave, and then as they were entered.
     pub fn children(&self, collection: Key) -> Result<Vec<Key>> {
         self.keys(
             "SELECT key FROM record WHERE parent = ?
-             ORDER BY sequence NULLS LAST, kind <> 'collection', code_key NULLS LAST, shelf_order(id), id",
+             ORDER BY sequence NULLS LAST, kind <> 'collection', code_key NULLS LAST, id_order(id) NULLS LAST, key",
             [collection],
         )
     }
@@ -91,11 +92,13 @@ impl Reader<'_> {
 
     /// The records directly inside a container, in shelf order.
     pub fn housed_in(&self, container: ContainerKey) -> Result<Vec<Key>> {
-        self.keys(
-            "SELECT key FROM housing JOIN record ON key = housing.record LEFT JOIN file ON file.record = key
-             WHERE container = ? ORDER BY shelf_order(iif(id GLOB '_i-*', coalesce(path, id), id)), id",
-            [container],
-        )
+        let sql = "SELECT record FROM housing WHERE container = ?";
+        let mut ordered = Vec::new();
+        for key in self.keys(sql, [container])? {
+            ordered.push((self.item_order(key)?, key));
+        }
+        ordered.sort_unstable();
+        Ok(ordered.into_iter().map(|(_, key)| key).collect())
     }
 
     /// A container and all that are inside it, in shelf order.

@@ -3,6 +3,7 @@
 pub mod assemble;
 pub mod harvest;
 pub mod history;
+pub mod item_order;
 pub mod locations;
 pub mod page_queries;
 pub mod reader;

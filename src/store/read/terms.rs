@@ -13,7 +13,7 @@ use crate::model::term::{Term, TermKey, label_key, main_heading, meant};
 use crate::model::text::quoted;
 use crate::model::value::{VOCABULARY, Value};
 use crate::store::database::connection::damaged;
-use crate::store::derived::summary;
+use crate::store::database::summary;
 use crate::store::tables::terms;
 
 #[derive(Debug, Serialize)]

@@ -2,19 +2,26 @@
 
 use rusqlite::types::Value as Sql;
 
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::model::query::{Phrase, Query, Test};
 use crate::model::record::{Access, Audience, Key};
 use crate::model::selector::Selector;
 use crate::model::term::{Term, label_key};
 use crate::model::text::natural;
 use crate::store::database::key_set::KeySet;
+use crate::store::database::summary::{HEADINGS, decades};
 use crate::store::derived::search_index::{self, COLUMNS, EVERY, STAFF};
-use crate::store::derived::summary::{HEADINGS, decades};
 use crate::store::read::reader::Reader;
 
 /// The records of a set this small are fetched by key. For a larger one, it is quicker to go through them all.
 const MOST_FETCHED: usize = 30_000;
+
+/// SQLite allows an expression 1,000 levels, and each condition may add two. The parser limits typed
+/// queries, but a page adds any number of filters to them.
+const MAX_CONDITIONS: usize = 400;
+
+/// FTS5's parser has a stack of 100 entries, and each open bracket takes up to three.
+const MAX_MATCH_DEPTH: usize = 24;
 
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
@@ -72,6 +79,21 @@ impl Words {
         }
     }
 
+    /// How deeply its brackets nest. Folded words contain no brackets.
+    fn depth(&self) -> usize {
+        let mut open = 0;
+        let mut deepest = 0;
+        for byte in self.query.bytes() {
+            match byte {
+                b'(' => open += 1,
+                b')' => open -= 1,
+                _ => {}
+            }
+            deepest = deepest.max(open);
+        }
+        deepest
+    }
+
     fn joined(all: Vec<Self>, joint: &str) -> Option<Self> {
         let queries: Vec<&str> = all.iter().map(|words| words.query.as_str()).collect();
         let is_ranked = all.iter().any(|words| words.is_ranked);
@@ -114,6 +136,11 @@ impl Parts {
 
 impl Reader<'_> {
     pub(in crate::store) fn compile(&self, selection: &Selection) -> Result<Compiled> {
+        if selection.query.condition_count() > MAX_CONDITIONS {
+            let message = format!("the query has more than {MAX_CONDITIONS} words and filters");
+            let problem = Problem::new("query-too-long", message).hint("ask for less at a time");
+            return Err(problem.into());
+        }
         let mut compiler = Compiler {
             reader: self,
             narrower: selection.narrower,
@@ -183,7 +210,8 @@ impl Reader<'_> {
             .collect();
         let sql =
             "SELECT search.rowid FROM json_each(?) CROSS JOIN search WHERE search MATCH value";
-        KeySet::select(self.db, sql, [serde_json::json!(queries).to_string()])
+        self.db
+            .key_set(sql, [serde_json::json!(queries).to_string()])
     }
 }
 
@@ -289,7 +317,7 @@ impl Compiler<'_> {
     }
 
     fn clause(&mut self, query: &Query) -> Result<Clause> {
-        Ok(match query {
+        let clause = match query {
             Query::All(parts) => {
                 let clauses = self.conjuncts(parts)?;
                 self.join(clauses, " AND ")?
@@ -310,7 +338,14 @@ impl Compiler<'_> {
                 clause => Clause::Where(format!("NOT ({})", self.condition(clause)?)),
             },
             Query::Is(test) => self.test(test)?,
-        })
+        };
+        match clause {
+            // It is run now, and the rest of the query uses its hits.
+            Clause::Match(words) if words.depth() > MAX_MATCH_DEPTH => {
+                Ok(Clause::Among(self.reader.found_by([words.query])?))
+            }
+            clause => Ok(clause),
+        }
     }
 
     fn test(&mut self, test: &Test) -> Result<Clause> {

@@ -18,7 +18,7 @@ use crate::model::selector::Selector;
 use crate::model::term::label_key;
 use crate::model::text::{bare, natural};
 use crate::model::value::Part;
-use crate::store::derived::summary;
+use crate::store::database::summary;
 use crate::store::read::reader::Reader;
 
 /// A date that spans more decades than this is counted only in its first ones.

@@ -73,7 +73,7 @@ impl Reader<'_> {
     }
 
     fn set(&self, sql: &str, params: impl Params) -> Result<KeySet> {
-        KeySet::select(self.db, sql, params)
+        self.db.key_set(sql, params)
     }
 
     fn linked_to(&self, column: &str, id: &str) -> Result<KeySet> {

@@ -25,10 +25,11 @@ impl Reader<'_> {
         )
     }
 
+    /// The exact spelling wins, which tells apart two names that have come to share a key.
     pub fn account(&self, name: &str) -> Result<Option<Account>> {
         self.db.row(
-            "SELECT name, role, hash FROM account WHERE name_key = ?",
-            [caseless(name)],
+            "SELECT name, role, hash FROM account WHERE name = ?1 OR name_key = ?2 ORDER BY name = ?1 DESC",
+            [name, &caseless(name)],
             read,
         )
     }
@@ -36,17 +37,19 @@ impl Reader<'_> {
 
 impl Catalog {
     pub fn put_account(&mut self, Account { name, role, hash }: &Account) -> Result<()> {
+        self.upgrade()?;
+        let sql = "INSERT OR REPLACE INTO account
+                   VALUES (coalesce((SELECT name_key FROM account WHERE name = ?1), ?2), ?1, ?3, ?4)";
         self.db
-            .run(
-                "INSERT OR REPLACE INTO account VALUES (?, ?, ?, ?)",
-                params![caseless(name), name, role, hash],
-            )
-            .map(drop)
+            .run(sql, params![name, caseless(name), role, hash])?;
+        Ok(())
     }
 
     pub fn remove_account(&mut self, name: &str) -> Result<()> {
-        self.db
-            .run("DELETE FROM account WHERE name_key = ?", [caseless(name)])
-            .map(drop)
+        self.upgrade()?;
+        let sql = "DELETE FROM account
+                   WHERE name_key = coalesce((SELECT name_key FROM account WHERE name = ?1), ?2)";
+        self.db.run(sql, [name, &caseless(name)])?;
+        Ok(())
     }
 }

@@ -29,6 +29,7 @@ pub fn load(db: &Db, key: ContainerKey) -> Result<Option<Container>> {
 }
 
 /// Inserts under a new key, or writes the row that has or had this one.
+/// An unmoved container keeps its label key, since a duplicate's key has a suffix (see `derived::keys`).
 pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<ContainerKey> {
     let Container {
         scope,
@@ -41,8 +42,18 @@ pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<
         "INSERT INTO container (key, scope, parent, type, label, label_key, barcode, shelf)
          VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
          ON CONFLICT (key) DO UPDATE
-         SET scope = ?2, parent = ?3, type = ?4, label = ?5, label_key = ?6, barcode = ?7, shelf = ?8",
-        params![key, scope, parent, name.kind, name.label, natural(&name.label), barcode, shelf],
+         SET scope = ?2, parent = ?3, type = ?4, label = ?5, barcode = ?7, shelf = ?8,
+             label_key = iif((scope, parent, type, label) IS (?2, ?3, ?4, ?5), label_key, ?6)",
+        params![
+            key,
+            scope,
+            parent,
+            name.kind,
+            name.label,
+            natural(&name.label),
+            barcode,
+            shelf
+        ],
     )?;
     Ok(key.unwrap_or_else(|| ContainerKey(db.0.last_insert_rowid())))
 }

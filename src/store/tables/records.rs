@@ -109,9 +109,11 @@ pub fn update(db: &Db, key: Key, record: &Record) -> Result<()> {
     ] {
         db.run(sql, [key])?;
     }
-    let sql = "UPDATE record SET uuid = ?2, id = ?3, id_folded = ?4, kind = ?5, of_key = ?6,
+    // A key is kept while its text is, since a duplicate's key has a suffix (see `derived::keys`).
+    let sql = "UPDATE record SET uuid = ?2, id = ?3, id_folded = iif(id = ?3, id_folded, ?4), kind = ?5, of_key = ?6,
                    of_kind = (SELECT kind FROM record WHERE key = ?6), made_from = ?7, parent = ?8, sequence = ?9,
-                   level = ?10, code = ?11, code_key = ?12, numbers_boxes = ?13, access = ?14, access_until = ?15,
+                   level = ?10, code = ?11, code_key = iif((code, parent, level) IS (?11, ?8, ?10), code_key, ?12),
+                   numbers_boxes = ?13, access = ?14, access_until = ?15,
                    provisional = ?16
                WHERE key = ?1";
     write_row(db, sql, Some(key), record)?;

@@ -154,6 +154,28 @@ pub fn forget_if_unchanged<T: Entity>(reader: &Reader, batch: i64, key: i64) -> 
     Ok(())
 }
 
+/// Edits every stored earlier state of one kind of entity.
+pub fn rewrite<T: Entity>(db: &Db, edit: impl Fn(&mut T)) -> Result<()> {
+    let sql = "SELECT batch, entity_key FROM change WHERE entity = ? AND before IS NOT NULL";
+    let changes: Vec<(i64, i64)> = db.rows(sql, [T::NAME], |row| row.try_into())?;
+    for (batch, key) in changes {
+        let Some(stored) = before::<T>(db, batch, key)? else {
+            continue;
+        };
+        let mut edited = stored.clone();
+        edit(&mut edited);
+        if edited != stored {
+            let sql =
+                "UPDATE change SET before = ? WHERE batch = ? AND entity = ? AND entity_key = ?";
+            db.run(
+                sql,
+                params![Json(Versioned::V1(edited)), batch, T::NAME, key],
+            )?;
+        }
+    }
+    Ok(())
+}
+
 pub fn touched<T: Entity>(db: &Db, batch: i64) -> Result<Vec<i64>> {
     db.column(
         "SELECT entity_key FROM change WHERE batch = ? AND entity = ? ORDER BY entity_key",

@@ -1,0 +1,140 @@
+//! Checks and recomputes the key columns: the folded forms by which texts are looked up and sorted.
+//!
+//! New folding code may give two rows the same key where the schema wants it unique. Both rows are
+//! kept: the second gets the key with a suffix, and is reported until staff rename or merge it.
+
+use crate::error::Result;
+use crate::model::file::{name_of, stem_of};
+use crate::model::record::Key;
+use crate::model::term::label_key;
+use crate::model::text::{caseless, natural};
+use crate::store::database::connection::Db;
+
+/// Starts the suffix of a duplicate key. It sorts first, so the two rows stay side by side.
+const SUFFIX_MARK: char = '\u{1}';
+
+/// What a key column is computed from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum KeySource {
+    Id,
+    CollectionCode,
+    ContainerLabel,
+    FileName,
+    TermLabel,
+    AccountName,
+}
+
+pub struct KeyColumn {
+    source: KeySource,
+    /// Selects a text that identifies the row, the source text, the stored key, and the record concerned.
+    select: &'static str,
+    /// Sets the key `?2` in the row `?1`, unless a unique index forbids it.
+    update: &'static str,
+    pub compute: fn(&str) -> String,
+}
+
+/// Every key column but `term_broader.broader`, for which see [`super::broader_keys`].
+pub const KEY_COLUMNS: [KeyColumn; 6] = [
+    KeyColumn {
+        source: KeySource::Id,
+        // SQLite folds ASCII ids itself.
+        select: "SELECT CAST(key AS TEXT), id, id_folded, key FROM record WHERE id_folded IS NOT NULL",
+        update: "UPDATE OR IGNORE record SET id_folded = ?2 WHERE key = ?1",
+        compute: caseless,
+    },
+    KeyColumn {
+        source: KeySource::CollectionCode,
+        select: "SELECT CAST(key AS TEXT), code, code_key, key FROM record WHERE code IS NOT NULL",
+        update: "UPDATE OR IGNORE record SET code_key = ?2 WHERE key = ?1",
+        compute: natural,
+    },
+    KeyColumn {
+        source: KeySource::ContainerLabel,
+        select: "SELECT CAST(key AS TEXT), label, label_key, scope FROM container",
+        update: "UPDATE OR IGNORE container SET label_key = ?2 WHERE key = ?1",
+        compute: natural,
+    },
+    KeyColumn {
+        source: KeySource::FileName,
+        select: "SELECT CAST(record AS TEXT), path, stem_key, record FROM file",
+        update: "UPDATE file SET stem_key = ?2 WHERE record = ?1",
+        compute: |path| caseless(stem_of(name_of(path))),
+    },
+    KeyColumn {
+        source: KeySource::TermLabel,
+        select: "SELECT json_array(term, position), text, label_key, NULL FROM term_label",
+        update: "UPDATE term_label SET label_key = ?2 WHERE term = ?1 ->> 0 AND position = ?1 ->> 1",
+        compute: label_key,
+    },
+    KeyColumn {
+        source: KeySource::AccountName,
+        select: "SELECT name, name, name_key, NULL FROM account",
+        update: "UPDATE OR IGNORE account SET name_key = ?2 WHERE name = ?1",
+        compute: caseless,
+    },
+];
+
+/// A row whose stored key is not the one that its text gives.
+pub struct WrongKey {
+    pub source: KeySource,
+    pub text: String,
+    /// The record itself, or the collection that numbers a container.
+    pub record: Option<Key>,
+    /// Whether that is because another row has the key. Otherwise it is only stale.
+    pub is_duplicate: bool,
+    row: String,
+}
+
+fn suffixed(key: &str, row: &str) -> String {
+    format!("{key}{SUFFIX_MARK}{row}")
+}
+
+impl KeyColumn {
+    fn wrong_keys(&self, db: &Db) -> Result<Vec<WrongKey>> {
+        let mut wrong = Vec::new();
+        db.each(self.select, [], |row| {
+            let text = row.get_ref(1)?.as_str()?;
+            let stored = row.get_ref(2)?.as_str()?;
+            let expected = (self.compute)(text);
+            if stored != expected {
+                let row_name: String = row.get(0)?;
+                wrong.push(WrongKey {
+                    source: self.source,
+                    text: text.to_owned(),
+                    record: row.get(3)?,
+                    is_duplicate: stored == suffixed(&expected, &row_name),
+                    row: row_name,
+                });
+            }
+            Ok(())
+        })?;
+        Ok(wrong)
+    }
+
+    fn recompute(&self, db: &Db) -> Result<()> {
+        let wrong = self.wrong_keys(db)?;
+        // One row's stale key may be another's right key, so all of them are freed first.
+        for WrongKey { text, row, .. } in &wrong {
+            db.run(self.update, [row, &suffixed(&(self.compute)(text), row)])?;
+        }
+        for WrongKey { text, row, .. } in &wrong {
+            db.run(self.update, [row, &(self.compute)(text)])?;
+        }
+        Ok(())
+    }
+}
+
+pub fn wrong_keys(db: &Db) -> Result<Vec<WrongKey>> {
+    let mut wrong = Vec::new();
+    for column in &KEY_COLUMNS {
+        wrong.extend(column.wrong_keys(db)?);
+    }
+    Ok(wrong)
+}
+
+pub fn recompute(db: &Db) -> Result<()> {
+    for column in &KEY_COLUMNS {
+        column.recompute(db)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,20 @@
+//! Computes all derived data again, and records the version of the code that did it.
+
+use super::version::DerivedVersions;
+use super::{broader_keys, keys, refresh};
+use crate::error::Result;
+use crate::store::read::reader::Reader;
+
+/// Returns the number of records. Expects a write transaction.
+pub fn run(reader: &Reader) -> Result<u64> {
+    let db = reader.db;
+    if DerivedVersions::load(db)?.pictures < DerivedVersions::CURRENT.pictures {
+        // Decoding every scan may take hours, so that is left to `rebuild`, `import` and `ingest`.
+        db.run("DELETE FROM picture", [])?;
+    }
+    broader_keys::recompute(db)?;
+    keys::recompute(db)?;
+    let record_count = refresh::all(reader)?;
+    DerivedVersions::store_current(db)?;
+    Ok(record_count)
+}

@@ -1,0 +1,170 @@
+//! Catalogs from earlier releases, which are kept in `tests/catalogs`.
+
+use std::fs;
+
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use crate::desk::{Desk, project};
+
+/// A later release may add keys, but must keep each that an earlier one gave.
+fn holds(now: &Value, then: &Value) -> bool {
+    match (now, then) {
+        (Value::Object(now), Value::Object(then)) => then
+            .iter()
+            .all(|(key, then)| now.get(key).is_some_and(|now| holds(now, then))),
+        (Value::Array(now), Value::Array(then)) => {
+            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| holds(now, then))
+        }
+        _ => now == then,
+    }
+}
+
+#[test]
+fn a_catalog_of_every_schema_version_opens_whole() {
+    for version in 1..=fs::read_dir(project("migrations")).unwrap().count() {
+        let (desk, kept) = (
+            Desk::with_sample_files(),
+            project(&format!("tests/catalogs/v{version}")),
+        );
+        desk.write("catalog.db", fs::read(kept.with_extension("db")).unwrap());
+        let expected = fs::read_to_string(kept.with_extension("jsonl")).unwrap();
+        let expected: Value = expected
+            .lines()
+            .map(|line| serde_json::from_str::<Value>(line).unwrap())
+            .collect();
+        assert!(
+            holds(&desk.json("export jsonl").into(), &expected),
+            "version {version}"
+        );
+        desk.ok("verify");
+        assert!(desk.ok("user list").contains("keeper"));
+        assert_eq!(
+            desk.found("subject:libraries kind:work", ""),
+            "beauregard pratt"
+        );
+        // Its history is whole if every batch can be taken back.
+        (0..desk.json("history").len()).for_each(|_| _ = desk.ok("undo"));
+        assert!(desk.json("export jsonl").is_empty());
+    }
+}
+
+fn kept(name: &str) -> Vec<u8> {
+    fs::read(project(&format!("tests/catalogs/{name}"))).unwrap()
+}
+
+fn desk_with_full_catalog() -> Desk {
+    let desk = Desk::with_sample_files();
+    desk.write("catalog.db", kept("v1-full.db"));
+    for scan in ["scans/lone.png", "scans/ferry-1.png"] {
+        desk.write(scan, kept(scan));
+    }
+    desk
+}
+
+#[track_caller]
+fn assert_is_as_exported(desk: &Desk) {
+    let exported = String::from_utf8(kept("v1-full.jsonl")).unwrap();
+    let records = desk.json("export jsonl");
+    assert_eq!(records.len(), exported.lines().count());
+    for (record, line) in records.iter().zip(exported.lines()) {
+        let expected: Value = serde_json::from_str(line).unwrap();
+        assert!(holds(record, &expected), "{record}\n{expected}");
+    }
+    assert_eq!(desk.found("under:buildings id:ŁÓDŹ-1", ""), "Łódź-1");
+    assert_eq!(desk.found("diary OR lease OR minutes", "--public"), "lease");
+    assert_eq!(desk.ids("trace scans/lone.png").len(), 1);
+    assert_eq!(desk.json("verify --only catalog"), [Value::Null; 0]);
+}
+
+/// A migration that breaks this must also make older catalogs readable on read-only media.
+#[test]
+fn a_released_catalog_is_read_without_being_changed() {
+    let desk = desk_with_full_catalog();
+    assert_is_as_exported(&desk);
+    desk.ok("backup copy.db");
+    desk.ok("backup copy.db --replace");
+    assert!(fs::read(desk.path("catalog.db")).unwrap() == kept("v1-full.db"));
+    assert!(!desk.path("copy.db.v1.bak").exists());
+}
+
+#[test]
+fn a_released_catalog_is_copied_and_migrated_by_its_first_write_and_loses_nothing() {
+    let desk = desk_with_full_catalog();
+    desk.ok("user role ånna viewer");
+    let schema_version = |name: &str| -> i64 {
+        let connection = rusqlite::Connection::open(desk.path(name)).unwrap();
+        let sql = "SELECT max(version) FROM refinery_schema_history";
+        connection.query_row(sql, [], |row| row.get(0)).unwrap()
+    };
+    assert!(schema_version("catalog.db") > 1);
+    assert_eq!(schema_version("catalog.db.v1.bak"), 1);
+    assert_is_as_exported(&desk);
+    assert_eq!(desk.json("verify"), [Value::Null; 0]);
+}
+
+#[test]
+fn a_released_catalog_with_a_damaged_index_can_be_rebuilt() {
+    let desk = desk_with_full_catalog();
+    let damage = "DELETE FROM search_data WHERE id > 10";
+    desk.sql().execute(damage, []).unwrap();
+    desk.ok("rebuild");
+    assert_eq!(desk.json("verify"), [Value::Null; 0]);
+}
+
+#[test]
+fn every_batch_of_a_released_catalog_can_be_undone() {
+    let desk = desk_with_full_catalog();
+    assert_eq!(desk.json("history").len(), 20);
+    for batch in (1..=20).rev() {
+        desk.ok(&format!("undo {batch}"));
+        desk.ok("verify --only catalog");
+    }
+    assert!(desk.json("export jsonl").is_empty());
+    assert!(desk.json("vocab list").is_empty());
+}
+
+#[test]
+fn a_sheet_that_a_release_exported_imports_as_unchanged() {
+    let desk = desk_with_full_catalog();
+    desk.write("sheet.csv", kept("v1-full.csv"));
+    for flags in ["", "--update"] {
+        let run = desk.run(&format!("import sheet.csv --json {flags}"));
+        assert_eq!(run.succeeds().counts(), [0, 0, 43]);
+    }
+    assert_eq!(desk.json("history").len(), 20);
+}
+
+/// `src/store/derived/version.rs` does the same for keys and fingerprints.
+#[test]
+fn a_change_to_the_index_or_the_derived_tables_raises_the_text_version() {
+    let desk = desk_with_full_catalog();
+    desk.ok("rebuild");
+    let connection = desk.sql();
+    connection
+        .execute_batch("CREATE VIRTUAL TABLE temp.word USING fts5vocab (main, search, instance)")
+        .unwrap();
+    let mut statement = connection
+        .prepare(
+            "SELECT json_array(doc, col, offset, term) FROM word
+             UNION SELECT json_array(record, kind, collection, public_from, decades, dates) FROM derived
+             UNION SELECT json_array(record, lines) FROM derived_headings
+             ORDER BY 1",
+        )
+        .unwrap();
+    let mut hasher = Sha256::new();
+    for row in statement
+        .query_map([], |row| row.get::<_, String>(0))
+        .unwrap()
+    {
+        hasher.update(row.unwrap());
+    }
+    let digest = u64::from_be_bytes(hasher.finalize()[..8].try_into().unwrap());
+    let sql = "SELECT version FROM derived_version WHERE name = 'text'";
+    let version: i64 = connection.query_row(sql, [], |row| row.get(0)).unwrap();
+    assert_eq!(
+        (version, digest),
+        (1, 0),
+        "derived rows have changed: raise the text version, then pin the new pair here"
+    );
+}
