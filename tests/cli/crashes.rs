@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use crate::desk::{Desk, Run, texts, words};
+use crate::desk::{Desk, Run, project, texts, words};
 
 const ITEMS: u64 = 600;
 const SCANS: u64 = 70;
@@ -198,17 +198,19 @@ fn a_catalog_that_cannot_be_written_can_be_read() {
         fs::read(desk.path("catalog.db")).unwrap(),
     );
     served.interrupt();
+    let released = fs::read(project("tests/catalogs/v1.db")).unwrap();
+    desk.write("released.db", released);
     // Permissions do not bind root, so then the program runs as nobody, from where nobody can reach it.
     fs::copy(desk.command().get_program(), desk.path("program")).unwrap();
     let is_root =
         std::os::unix::fs::MetadataExt::uid(&desk.path("program").metadata().unwrap()) == 0;
     let allow = |mode| {
-        ["catalog.db", "from a server.db", ""].map(|name| {
+        ["catalog.db", "from a server.db", "released.db", ""].map(|name| {
             fs::set_permissions(desk.path(name), PermissionsExt::from_mode(mode)).unwrap()
         })
     };
     allow(0o555);
-    for catalog in ["catalog.db", "from a server.db"] {
+    for catalog in ["catalog.db", "from a server.db", "released.db"] {
         let run = |command: &str| {
             let mut program = Command::new("sh");
             if is_root {

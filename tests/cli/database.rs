@@ -59,9 +59,10 @@ fn raw_sql_cannot_break_the_model() {
             cycle,
         ),
         (format!("UPDATE record SET made_from = {scan} WHERE key = {photo}"), cycle),
+        (format!("UPDATE record SET made_from = {scan}, may_link_forward = 1 WHERE key = {photo}"), cycle),
         ("UPDATE record SET parent = (SELECT key FROM record WHERE code = '15') WHERE code = '99'".to_owned(), cycle),
-        (format!("UPDATE record SET made_from = 9999 WHERE key = {scan}"), foreign_key),
-        (format!("UPDATE record SET parent = {pratt} WHERE key = {plan}"), foreign_key),
+        (format!("UPDATE record SET made_from = 9999, may_link_forward = 1 WHERE key = {scan}"), foreign_key),
+        (format!("UPDATE record SET parent = {pratt}, may_link_forward = 1 WHERE key = {plan}"), foreign_key),
         (format!("UPDATE record SET kind = 'collection' WHERE key = {pratt}"), check),
         (format!("DELETE FROM record WHERE key = {pratt}"), foreign_key),
         (format!("DELETE FROM record WHERE key = {photo}"), foreign_key),
@@ -92,6 +93,18 @@ fn raw_sql_cannot_break_the_model() {
         ),
         Ok(1)
     );
+}
+
+#[test]
+fn an_undo_cannot_restore_a_link_that_would_close_a_cycle() {
+    let desk =
+        Desk::with_sheet("id,kind,of,made_from\nw,work,,\nprint,image,w,\ncopy,image,w,print");
+    desk.ok("edit copy made_from=");
+    desk.ok("edit print made_from=copy");
+    desk.run("undo 2").exits(1).says("cannot be undone");
+    desk.ok("undo 3");
+    desk.ok("undo 2");
+    desk.ok("verify");
 }
 
 #[test]

@@ -234,7 +234,18 @@ fn a_first_import_derives_again_what_its_later_rows_change() {
 }
 
 #[test]
-fn an_index_that_was_built_aside_takes_more_rows_from_the_same_process() {
+fn an_import_that_is_indexed_in_several_runs_loses_no_row() {
+    let description = "mill race and weir ".repeat(1000);
+    let rows: String = (0..250)
+        .map(|at| format!("w{at},{description}\n"))
+        .collect();
+    let desk = Desk::with_sheet(&format!("id,description\n{rows}"));
+    assert_eq!(desk.ids("search weir").len(), 250);
+    assert_eq!(desk.found("w0 OR w200 OR w249", ""), "w0 w200 w249");
+}
+
+#[test]
+fn every_part_of_a_first_ingest_is_indexed() {
     let desk = Desk::new();
     desk.ok("init");
     // An ingest commits in parts, and only the first of them finds the catalog empty.

@@ -87,13 +87,6 @@ impl Db {
         Ok(())
     }
 
-    pub fn set_triggers(&self, on: bool) -> Result<()> {
-        Ok(self
-            .0
-            .set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_TRIGGER, on)
-            .map(drop)?)
-    }
-
     /// Returns how many rows it changed.
     pub fn run(&self, sql: &str, params: impl Params) -> Result<usize> {
         Ok(self.0.prepare_cached(sql)?.execute(params)?)

@@ -18,7 +18,7 @@ mod embedded {
 const APPLICATION_ID: &[u8] = b"VRAC";
 
 /// The checksum of each migration, in order. To make the runner takes a tenth of a short command's time.
-const CHECKSUMS: [u64; 2] = [16401127782254423073, 409023760453646709];
+const CHECKSUMS: [u64; 2] = [16401127782254423073, 4729969768993416096];
 
 pub fn runner() -> Runner {
     embedded::migrations::runner()

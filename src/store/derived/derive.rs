@@ -1,43 +1,42 @@
-//! What is derived for one record, and the writing of it. Only the refresh and its head start write it.
+//! Computes what is derived for a record, and writes it: its rows of `derived`, `derived_headings` and `search`.
 
 use rusqlite::params;
 
-use super::bulk_index::Aside;
-use super::search_index;
+use super::index_writer::{self, IndexWriter};
+use super::search_index::UnfoldedRows;
 use crate::error::Result;
 use crate::model::record::{Key, Record};
 use crate::store::database::connection::Db;
 use crate::store::database::summary::Summary;
 use crate::store::read::reader::Reader;
 
-/// All that is derived for one record. It is filled again and again, to keep its memory.
+/// A record's rows of the `derived` tables. It is filled again and again, to keep its memory.
 #[derive(Default)]
 pub struct Derived {
-    pub row: search_index::Row,
     pub summary: Summary,
     pub collection: Option<Key>,
     pub public_from: Option<String>,
 }
 
 impl Derived {
-    pub fn of(&mut self, reader: &Reader, key: Key, record: &Record) -> Result<&Self> {
-        self.row.start(reader, record)?;
+    /// Also adds the record's row of the search index to `index_rows`.
+    pub fn fill(
+        &mut self,
+        reader: &Reader,
+        key: Key,
+        record: &Record,
+        index_rows: &mut UnfoldedRows,
+    ) -> Result<()> {
+        index_rows.start(reader, key, record)?;
         self.summary.clear();
         reader.each_value(record, |value, _| {
             self.summary.add(value);
-            self.row.add(reader, value)
+            index_rows.add(reader, value)
         })?;
-        (self.collection, self.public_from) =
-            (reader.collection_of(key)?, public_from(reader, record)?);
-        Ok(self)
+        self.collection = reader.collection_of(key)?;
+        self.public_from = public_from(reader, record)?;
+        Ok(())
     }
-}
-
-/// Takes records that have no derived row, in the order of their keys.
-pub struct Deriver {
-    /// If nothing had been derived, the whole index is to be made.
-    aside: Option<Aside>,
-    derived: Derived,
 }
 
 pub fn last_derived(db: &Db) -> Result<Option<Key>> {
@@ -47,40 +46,35 @@ pub fn last_derived(db: &Db) -> Result<Option<Key>> {
     )
 }
 
-/// The record stays in the index until its key is given to [`Deriver::begin`].
-pub fn forget(db: &Db, key: Key) -> Result<()> {
-    db.run("DELETE FROM derived WHERE record = ?", [key])?;
-    db.run("DELETE FROM derived_headings WHERE record = ?", [key])
-        .map(drop)
+/// Deletes all that is derived for these records, which must be in the order of their keys.
+pub fn delete(db: &Db, keys: &[Key]) -> Result<()> {
+    for key in keys {
+        db.run("DELETE FROM derived WHERE record = ?", [key])?;
+        db.run("DELETE FROM derived_headings WHERE record = ?", [key])?;
+    }
+    if last_derived(db)?.is_none() {
+        return index_writer::delete_all(db);
+    }
+    // FTS5 is much quicker when no other statement comes between its own.
+    for key in keys {
+        index_writer::delete(db, *key)?;
+    }
+    Ok(())
 }
 
-pub fn forget_all(db: &Db) -> Result<()> {
-    Ok(db
-        .0
-        .execute_batch("DELETE FROM derived; DELETE FROM derived_headings")?)
+pub fn delete_all(db: &Db) -> Result<()> {
+    db.0.execute_batch("DELETE FROM derived; DELETE FROM derived_headings")?;
+    index_writer::delete_all(db)
+}
+
+/// Takes records that have no derived rows, in the order of their keys.
+#[derive(Default)]
+pub struct Deriver {
+    index: IndexWriter,
+    derived: Derived,
 }
 
 impl Deriver {
-    /// `indexed` are those of the records to come that may still be in the index.
-    pub fn begin(db: &Db, indexed: &[Key]) -> Result<Self> {
-        let aside = last_derived(db)?
-            .is_none()
-            .then(|| Aside::begin(db))
-            .transpose()?;
-        // FTS5 writes out its pending terms whenever keys go backwards or a statement needs a journal.
-        // So everything old goes first, and what follows is nothing but plain inserts.
-        if aside.is_none() {
-            indexed.iter().try_for_each(|key| {
-                db.run("DELETE FROM search WHERE rowid = ?", [key])
-                    .map(drop)
-            })?;
-        }
-        Ok(Self {
-            aside,
-            derived: Derived::default(),
-        })
-    }
-
     /// Says whether the record is public today.
     pub fn add(
         &mut self,
@@ -89,12 +83,12 @@ impl Deriver {
         record: &Record,
         changed_in: i64,
     ) -> Result<bool> {
+        self.derived.fill(reader, key, record, self.index.rows())?;
         let Derived {
-            row,
             summary,
             collection,
             public_from,
-        } = self.derived.of(reader, key, record)?;
+        } = &self.derived;
         let cells = params![
             key,
             record.kind,
@@ -112,15 +106,12 @@ impl Deriver {
             "INSERT OR FAIL INTO derived_headings VALUES (?, ?)",
             params![key, summary.headings],
         )?;
-        match &mut self.aside {
-            Some(aside) => aside.add(key, row),
-            None => search_index::insert(reader.db, key, row.columns())?,
-        }
+        self.index.write_if_full(reader.db)?;
         Ok(reader.has_come(public_from.as_deref()))
     }
 
     pub fn finish(self, db: &Db) -> Result<()> {
-        self.aside.map_or(Ok(()), |aside| aside.finish(db))
+        self.index.finish(db)
     }
 }
 

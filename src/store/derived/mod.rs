@@ -1,8 +1,8 @@
 //! Data that is computed from the records and stored, such as the search index.
 
 pub mod broader_keys;
-pub mod bulk_index;
 pub mod derive;
+pub mod index_writer;
 pub mod keys;
 pub mod rebuild;
 pub mod refresh;

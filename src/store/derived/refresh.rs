@@ -13,9 +13,6 @@ use crate::store::database::connection::Json;
 use crate::store::read::reader::Reader;
 use crate::store::write::journal::{self, Entity};
 
-/// Making a whole index on another core is quicker than replacing more than one in so many of its rows.
-const ONE_STALE_IN: usize = 4;
-
 /// Selects the `changed (entity, key)` records, all that inherit from them, and all that are in a changed container.
 const DEPENDING: &str = "
     changed_container (key) AS (
@@ -31,8 +28,8 @@ const DEPENDING: &str = "
     SELECT key FROM affected
     UNION ALL SELECT record FROM housing WHERE container IN changed_container";
 
-/// A batch that fills an empty catalog has each record derived as it is created. That spares reading
-/// them all back, and lets the other core build the index while the rows are still coming.
+/// A batch that fills an empty catalog gives each record to the [`Deriver`] as it is created, which spares
+/// reading them all back. Other batches cannot, since the access check needs `derived` as it was before them.
 pub struct HeadStart {
     pub deriver: Deriver,
     /// Each entity that the batch touched again after creating it.
@@ -53,28 +50,29 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
          {DEPENDING} UNION ALL SELECT entity_key FROM change WHERE batch = ?1 AND entity = 'record' AND before IS NULL"
     );
     let keys = in_order(db.column(&sql, [batch])?);
-    let mut stale = None;
+    let mut due = keys.clone();
     if let Some(HeadStart { deriver, retouched }) = head_start {
         let sql = format!(
             "WITH RECURSIVE changed (entity, key) AS (SELECT value ->> 0, value ->> 1 FROM json_each(?)), {DEPENDING}"
         );
-        stale = Some(in_order(db.column(&sql, params![Json(retouched)])?))
-            .filter(|stale| stale.len() * ONE_STALE_IN <= keys.len());
-        if stale.is_some() {
-            deriver.finish(db)
+        let stale = in_order(db.column(&sql, params![Json(retouched)])?);
+        if stale.len() * 2 <= keys.len() {
+            deriver.finish(db)?;
+            due = stale;
         } else {
-            derive::forget_all(db)
-        }?;
+            // Starting again is quicker than replacing most of the rows.
+            derive::delete_all(db)?;
+        }
     }
-    let (due, last) = (stale.as_ref().unwrap_or(&keys), last_derived(db)?);
+    let last = last_derived(db)?;
     let old = &due[..due.partition_point(|key| Some(*key) <= last)];
     let mut withdrawals = Withdrawals::new(reader, batch, &keys);
     for &key in old {
         withdrawals.note_earlier(key)?;
-        derive::forget(db, key)?;
     }
-    let mut deriver = Deriver::begin(db, old)?;
-    for &key in due {
+    derive::delete(db, old)?;
+    let mut deriver = Deriver::default();
+    for key in due {
         if let Some(record) = reader.record_if_any(key)?
             && deriver.add(reader, key, &record, batch)?
         {
@@ -91,8 +89,8 @@ pub fn all(reader: &Reader) -> Result<u64> {
     let changed: Vec<(Key, i64)> = reader
         .db
         .rows(sql, [reader.latest_batch()?], |row| row.try_into())?;
-    derive::forget_all(reader.db)?;
-    let mut deriver = Deriver::begin(reader.db, &[])?;
+    derive::delete_all(reader.db)?;
+    let mut deriver = Deriver::default();
     for &(key, changed_in) in &changed {
         deriver.add(reader, key, &*reader.record(key)?, changed_in)?;
     }

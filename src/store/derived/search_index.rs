@@ -4,7 +4,7 @@
 //! a mark for that term. The marks answer `has:` and narrower terms, and keep a phrase within one value.
 //! Unless its column alone tells its field, its words then come again, each tied to the mark: `¦§date§creation¦1932`.
 
-use std::fmt::Write;
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use crate::error::Result;
@@ -16,7 +16,6 @@ use crate::model::selector::Selector;
 use crate::model::term::{TermKey, main_heading};
 use crate::model::text::{bare, push_searchable};
 use crate::model::value::{Part, Value};
-use crate::store::database::connection::Db;
 use crate::store::read::reader::Reader;
 
 /// As in the schema. All before [`OTHER`] are named for an element.
@@ -154,143 +153,191 @@ pub fn term_mark(term: TermKey) -> String {
     format!("¤{}", term.0)
 }
 
-impl Reader<'_> {
-    /// The words by which a value's own text is found, or those of one of its parts.
-    fn push_words(&self, words: &mut String, value: &Value, part: Option<Part>) -> Result<()> {
-        let text = part
-            .map_or(Some(value.text.as_str()), |part| value.part(part))
-            .unwrap_or_default();
-        push_searchable(words, text);
-        if !self.has_terms()? {
-            return Ok(());
-        }
-        for (field, _) in value.headings().filter(|(_, heading)| *heading == text) {
-            // A term of any vocabulary serves to find it, whichever one it is said to be from.
-            for text in [Some(text), main_heading(text)].into_iter().flatten() {
-                for (key, term) in self.terms_meant(field, text)? {
-                    for label in term.labels().filter(|label| *label != text) {
-                        words.push_str("§ ");
-                        push_searchable(words, label);
-                    }
-                    let _ = write!(words, "{} ", term_mark(key));
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
+/// Index rows as they are read from the catalog. Folding them needs no connection.
 #[derive(Default)]
-pub struct Row {
-    columns: [String; COLUMNS.len()],
-    /// The mark and the words in hand.
-    value: String,
+pub struct UnfoldedRows {
+    /// Each record, with the position of its first item.
+    records: Vec<(Key, usize)>,
+    items: Vec<Item>,
+    /// The text of all the items.
+    text: String,
 }
 
-impl Row {
-    /// Begins afresh, with what finds a record besides its values.
-    pub fn start(&mut self, reader: &Reader, record: &Record) -> Result<()> {
-        let columns = &mut self.columns;
-        columns.iter_mut().for_each(String::clear);
-        columns[OTHER].extend([EVERY, " "]);
-        push_searchable(&mut columns[OTHER], record.id.as_str());
-        push_searchable(
-            &mut columns[OTHER],
-            record.code.as_deref().unwrap_or_default(),
-        );
+/// One text by which a record is found.
+struct Item {
+    column: usize,
+    /// `None` for what is not a value, such as the id.
+    mark: Option<(Field, Option<Part>)>,
+    text: Range<usize>,
+    extras: Vec<Extra>,
+}
+
+/// What finds a value besides its own text.
+enum Extra {
+    Text(String),
+    Term(TermKey),
+}
+
+impl UnfoldedRows {
+    pub fn text_len(&self) -> usize {
+        self.text.len()
+    }
+
+    /// Begins a record's row, with what finds it besides its values.
+    pub fn start(&mut self, reader: &Reader, key: Key, record: &Record) -> Result<()> {
+        self.records.push((key, self.items.len()));
+        self.push(OTHER, record.id.as_str());
+        if let Some(code) = &record.code {
+            self.push(OTHER, code);
+        }
         for innermost in &record.containers {
             let label = &reader.container(*innermost)?.name;
             if !looks_like_number(&label.label) {
-                push_searchable(
-                    &mut columns[if label.is_public() { OTHER } else { STAFF }],
-                    &label.label,
-                );
+                let column = if label.is_public() { OTHER } else { STAFF };
+                self.push(column, &label.label);
             }
         }
         if let Some(file) = &record.file {
-            push_searchable(&mut columns[STAFF], file.name());
+            self.push(STAFF, file.name());
         }
-        // A scan's pixels would be found as years, so its measurements are only marked.
-        for value in record
-            .content()
-            .into_iter()
-            .flat_map(|content| content.facts.measurements())
-        {
-            push_mark(&mut columns[OTHER], &value.field, None);
-            columns[OTHER].push(' ');
+        if let Some(content) = record.content() {
+            // A scan's pixels would be found as years, so its measurements are only marked.
+            for value in content.facts.measurements() {
+                self.push(OTHER, "").mark = Some((value.field, None));
+            }
         }
         Ok(())
     }
 
+    /// Adds a value and its parts to the row that was begun last.
     pub fn add(&mut self, reader: &Reader, value: &Value) -> Result<()> {
-        let own = if value.staff_only {
+        let own_column = if value.staff_only {
             STAFF
         } else {
             column(&value.field)
         };
-        self.add_to(own, reader, value, None)?;
-        for part in Part::ALL
-            .into_iter()
-            .filter(|part| value.part(*part).is_some())
-        {
-            self.add_to(
-                if part == Part::Email { STAFF } else { own },
-                reader,
-                value,
-                Some(part),
-            )?;
+        let item = self.push(own_column, &value.text);
+        item.mark = Some((value.field.clone(), None));
+        item.extras = term_extras(reader, value, &value.text)?;
+        if value.details.said.is_empty() {
+            return Ok(());
+        }
+        // Display text and notes that came with it from VRA are searched too.
+        for name in ["display", "notes"] {
+            if let Some(text) = value.said(name) {
+                item.extras.push(Extra::Text(text.to_owned()));
+            }
+        }
+        for part in Part::ALL {
+            if let Some(text) = value.part(part) {
+                let column = if part == Part::Email {
+                    STAFF
+                } else {
+                    own_column
+                };
+                let item = self.push(column, text);
+                item.mark = Some((value.field.clone(), Some(part)));
+                item.extras = term_extras(reader, value, text)?;
+            }
         }
         Ok(())
     }
 
-    fn add_to(
-        &mut self,
-        column: usize,
-        reader: &Reader,
-        value: &Value,
-        part: Option<Part>,
-    ) -> Result<()> {
-        let words = &mut self.value;
+    fn push(&mut self, column: usize, text: &str) -> &mut Item {
+        let start = self.text.len();
+        self.text.push_str(text);
+        self.items.push_mut(Item {
+            column,
+            mark: None,
+            text: start..self.text.len(),
+            extras: Vec::new(),
+        })
+    }
+
+    pub fn fold(&self) -> FoldedRows {
+        let mut folded = FoldedRows::default();
+        let mut columns: [String; COLUMNS.len()] = Default::default();
+        let mut words = String::new();
+        for (position, &(key, first_item)) in self.records.iter().enumerate() {
+            let end = match self.records.get(position + 1) {
+                Some(&(_, next_first_item)) => next_first_item,
+                None => self.items.len(),
+            };
+            columns[OTHER].extend([EVERY, " "]);
+            for item in &self.items[first_item..end] {
+                self.fold_item(item, &mut columns[item.column], &mut words);
+            }
+            let ranges = columns.each_mut().map(|column| {
+                let start = folded.text.len();
+                folded.text.push_str(column);
+                column.clear();
+                start..folded.text.len()
+            });
+            folded.rows.push((key, ranges));
+        }
+        folded
+    }
+
+    /// `words` is only a buffer to reuse.
+    fn fold_item(&self, item: &Item, column: &mut String, words: &mut String) {
+        let text = &self.text[item.text.clone()];
+        let Some((field, part)) = &item.mark else {
+            push_searchable(column, text);
+            return;
+        };
         words.clear();
-        push_mark(words, &value.field, part);
-        let mark_ends = words.len();
+        push_mark(words, field, *part);
+        let mark_len = words.len();
         words.push(' ');
-        reader.push_words(words, value, part)?;
-        // Display text and notes that came with it from VRA are for reading too.
-        for said in ["display", "notes"]
-            .into_iter()
-            .filter_map(|name| value.said(name))
-            .filter(|_| part.is_none())
-        {
-            words.push_str("§ ");
-            push_searchable(words, said);
+        push_searchable(words, text);
+        for extra in &item.extras {
+            match extra {
+                Extra::Text(text) => {
+                    words.push_str("§ ");
+                    push_searchable(words, text);
+                }
+                Extra::Term(term) => words.extend([&term_mark(*term), " "]),
+            }
         }
-        self.columns[column].push_str(words);
-        if part.is_some() || value.field.name() != COLUMNS[column] {
-            push_tied(
-                &mut self.columns[column],
-                &words[..mark_ends],
-                &words[mark_ends..],
-            );
+        column.push_str(words);
+        if part.is_some() || field.name() != COLUMNS[item.column] {
+            push_tied(column, &words[..mark_len], &words[mark_len..]);
         }
-        Ok(())
-    }
-
-    /// No column has a line break in it.
-    pub fn columns(&self) -> impl Iterator<Item = &str> {
-        self.columns.iter().map(String::as_str)
     }
 }
 
-/// Takes as many columns as a row has.
-pub fn insert<'a>(db: &Db, key: Key, columns: impl Iterator<Item = &'a str>) -> Result<()> {
-    let sql = "INSERT INTO search (title, subject, type, creator, material, technique, location, culture, description,
-                                   rights, theme, other, staff, rowid)
-               VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
-    let mut statement = db.0.prepare_cached(sql)?;
-    for (at, words) in (1..=COLUMNS.len()).zip(columns) {
-        statement.raw_bind_parameter(at, Some(words).filter(|words| !words.is_empty()))?;
+/// The terms that a text of a value stands for, each after its other labels.
+fn term_extras(reader: &Reader, value: &Value, text: &str) -> Result<Vec<Extra>> {
+    let mut extras = Vec::new();
+    if !reader.has_terms()? {
+        return Ok(extras);
     }
-    statement.raw_bind_parameter(COLUMNS.len() + 1, key)?;
-    Ok(statement.raw_execute().map(drop)?)
+    for (field, _) in value.headings().filter(|(_, heading)| *heading == text) {
+        // A term of any vocabulary serves to find it, whichever one it is said to be from.
+        for text in [Some(text), main_heading(text)].into_iter().flatten() {
+            for (key, term) in reader.terms_meant(field, text)? {
+                for label in term.labels().filter(|label| *label != text) {
+                    extras.push(Extra::Text(label.clone()));
+                }
+                extras.push(Extra::Term(key));
+            }
+        }
+    }
+    Ok(extras)
+}
+
+/// Index rows that are ready for FTS5.
+#[derive(Default)]
+pub struct FoldedRows {
+    /// Each record, with where each of its columns is in `text`.
+    rows: Vec<(Key, [Range<usize>; COLUMNS.len()])>,
+    text: String,
+}
+
+impl FoldedRows {
+    pub fn iter(&self) -> impl Iterator<Item = (Key, [&str; COLUMNS.len()])> {
+        self.rows
+            .iter()
+            .map(|(key, ranges)| (*key, ranges.clone().map(|range| &self.text[range])))
+    }
 }

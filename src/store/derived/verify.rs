@@ -9,7 +9,7 @@ use rusqlite::params;
 use super::broader_keys;
 use super::derive::Derived;
 use super::keys::{self, WrongKey};
-use super::search_index::COLUMNS;
+use super::search_index::{COLUMNS, UnfoldedRows};
 use super::version::DerivedVersions;
 use crate::error::Result;
 use crate::model::record::Key;
@@ -34,6 +34,16 @@ fn weight(word: &[u8], column: &[u8], place: i64) -> u64 {
     // FTS5 cuts a word short at this many bytes.
     const LONGEST: usize = 32_768;
     FixedState::default().hash_one((&word[..word.len().min(LONGEST)], column, place))
+}
+
+fn row_weight(columns: [&str; COLUMNS.len()]) -> u64 {
+    let mut sum: u64 = 0;
+    for (words, column) in columns.into_iter().zip(COLUMNS) {
+        for (word, place) in words.split_ascii_whitespace().zip(0..) {
+            sum = sum.wrapping_add(weight(word.as_bytes(), column.as_bytes(), place));
+        }
+    }
+    sum
 }
 
 impl Reader<'_> {
@@ -84,12 +94,13 @@ impl Reader<'_> {
             .column::<Key>("SELECT key FROM record ORDER BY key", [])?
         {
             let record = self.record(key)?;
+            let mut index_row = UnfoldedRows::default();
+            derived.fill(self, key, &record, &mut index_row)?;
             let Derived {
-                row,
                 summary,
                 collection,
                 public_from,
-            } = derived.of(self, key, &record)?;
+            } = &derived;
             let sql = "SELECT 1 FROM derived JOIN derived_headings USING (record)
                        WHERE (record, kind, collection, public_from, lines, decades, dates) IS (?, ?, ?, ?, ?, ?, ?)";
             let cells = params![
@@ -101,14 +112,12 @@ impl Reader<'_> {
                 summary.decades,
                 summary.dates
             ];
-            stale.extend(self.db.value::<bool>(sql, cells)?.is_none().then_some(key));
-            let weights = row.columns().zip(COLUMNS).flat_map(|(words, column)| {
-                words
-                    .split_ascii_whitespace()
-                    .zip(0..)
-                    .map(|(word, place)| weight(word.as_bytes(), column.as_bytes(), place))
-            });
-            sums.insert(key, weights.fold(0, u64::wrapping_add));
+            if self.db.value::<bool>(sql, cells)?.is_none() {
+                stale.push(key);
+            }
+            for (key, columns) in index_row.fold().iter() {
+                sums.insert(key, row_weight(columns));
+            }
         }
         self.db.0.execute_batch(
             "CREATE VIRTUAL TABLE IF NOT EXISTS temp.word USING fts5vocab (main, search, instance)",

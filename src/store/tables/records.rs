@@ -91,10 +91,14 @@ fn load_values(db: &Db, key: Key) -> Result<Vec<Value>> {
 /// Inserts under a new key, or under the one that the record had before it was deleted.
 pub fn insert(db: &Db, key: Option<Key>, record: &Record) -> Result<Key> {
     let sql = "INSERT INTO record (key, uuid, id, id_folded, kind, of_key, of_kind, made_from, parent, sequence, level,
-                                   code, code_key, numbers_boxes, access, access_until, provisional)
+                                   code, code_key, numbers_boxes, access, access_until, provisional, may_link_forward)
                VALUES (?1, ?2, ?3, ?4, ?5, ?6, (SELECT kind FROM record WHERE key = ?6), ?7, ?8, ?9, ?10,
-                       ?11, ?12, ?13, ?14, ?15, ?16)";
+                       ?11, ?12, ?13, ?14, ?15, ?16, ?1 IS NOT NULL)";
     write_row(db, sql, key, record)?;
+    if let Some(key) = key {
+        // Other rows may link to a restored one, so the update trigger must look for a cycle.
+        db.run("UPDATE record SET parent = parent WHERE key = ?", [key])?;
+    }
     let key = Key(db.0.last_insert_rowid());
     insert_parts(db, key, record)?;
     Ok(key)
@@ -114,7 +118,7 @@ pub fn update(db: &Db, key: Key, record: &Record) -> Result<()> {
                    of_kind = (SELECT kind FROM record WHERE key = ?6), made_from = ?7, parent = ?8, sequence = ?9,
                    level = ?10, code = ?11, code_key = iif((code, parent, level) IS (?11, ?8, ?10), code_key, ?12),
                    numbers_boxes = ?13, access = ?14, access_until = ?15,
-                   provisional = ?16
+                   provisional = ?16, may_link_forward = 1
                WHERE key = ?1";
     write_row(db, sql, Some(key), record)?;
     insert_parts(db, key, record)

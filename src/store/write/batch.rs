@@ -20,10 +20,6 @@ use crate::store::read::reader::Reader;
 use crate::store::tables::observations::{self, Observation};
 use crate::store::tables::{containers, records, terms};
 
-/// The triggers only refuse cycles, which one new row cannot close, yet they double the cost of
-/// an insert. So they rest during a run of this many creations, until the next change or deletion.
-const RUN_OF_CREATIONS: u64 = 256;
-
 /// Who is making a change, and with what command.
 #[derive(Clone, Debug)]
 pub struct Stamp {
@@ -62,7 +58,6 @@ pub struct FinishedBatch {
 pub struct Batch<'a> {
     reader: Reader<'a>,
     pub(in crate::store) number: i64,
-    created_in_a_row: u64,
     /// The first of the latest creations. Their change rows are written together, before any other record's.
     unnoted: Option<Key>,
     was_empty: bool,
@@ -92,7 +87,6 @@ impl<'a> Batch<'a> {
             Audience::Staff,
             "PRAGMA temp_store = MEMORY; BEGIN IMMEDIATE",
         )?;
-        db.set_triggers(true)?;
         db.run(
             "INSERT INTO batch (at, who, what, part_of) VALUES (?, ?, ?, ?)",
             params![now(), stamp.who, stamp.what, stamp.part_of],
@@ -100,7 +94,6 @@ impl<'a> Batch<'a> {
         Ok(Self {
             reader,
             number: db.0.last_insert_rowid(),
-            created_in_a_row: 0,
             unnoted: None,
             was_empty: last_derived(db)?.is_none(),
             deriver: None,
@@ -112,10 +105,6 @@ impl<'a> Batch<'a> {
     }
 
     pub fn create(&mut self, record: Record) -> Result<Key> {
-        self.created_in_a_row += 1;
-        if self.created_in_a_row == RUN_OF_CREATIONS {
-            self.db.set_triggers(false)?;
-        }
         let key = records::insert(self.db, None, &record)?;
         self.unnoted.get_or_insert(key);
         self.ids.put(record.id.to_string(), key);
@@ -124,7 +113,7 @@ impl<'a> Batch<'a> {
         }
         let record = self.records.put(key, record);
         if std::mem::take(&mut self.was_empty) {
-            self.deriver = Some(Deriver::begin(self.db, &[])?);
+            self.deriver = Some(Deriver::default());
         }
         if let Some(deriver) = &mut self.deriver {
             deriver.add(&self.reader, key, &record, self.number)?;
@@ -355,9 +344,6 @@ impl<'a> Batch<'a> {
         }
         if before.is_some() {
             self.forget_lookups();
-            if std::mem::take(&mut self.created_in_a_row) >= RUN_OF_CREATIONS {
-                self.db.set_triggers(true)?;
-            }
         }
         Ok(())
     }
