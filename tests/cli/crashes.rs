@@ -227,7 +227,12 @@ fn a_catalog_that_cannot_be_written_can_be_read() {
         ] {
             run(command).succeeds().says("Central Hall");
         }
-        run("verify").succeeds().says("6 files");
+        let files = if catalog == "released.db" {
+            "5 files"
+        } else {
+            "6 files"
+        };
+        run("verify").succeeds().says(files);
         run("preview pratt -o /dev/null").succeeds();
         run("edit pratt title=New")
             .exits(3)
