@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock, Once};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 
 /// The signal that has come, or 0.
@@ -32,7 +33,7 @@ pub fn is_asked() -> bool {
 
 pub fn stopped() -> Error {
     let problem = Problem::new(
-        "interrupted",
+        ProblemKind::Interrupted,
         "it was stopped, and the change in hand was taken back",
     );
     Error::failed(problem.hint("run it again to finish the work"))

@@ -13,13 +13,10 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::text::{bare, quoted};
-
-/// The code of the warning that an encoding was guessed.
-pub const GUESSED: &str = "doubtful-encoding";
-/// The code of the error that a file's bytes do not fit its encoding.
-pub const INVALID: &str = "bad-encoding";
 
 /// How much of a file's start is examined for a byte order mark, UTF-16 or binary data.
 const START_BYTES: u64 = 4096;
@@ -79,7 +76,7 @@ pub fn identify(
         None => stated.or_else(|| unmarked_utf16(&start)),
     };
     if start.starts_with(b"%PDF") || (known.is_none() && is_binary(&start)) {
-        let problem = Problem::new("not-a-sheet", "this is not a spreadsheet")
+        let problem = Problem::new(ProblemKind::NotASheet, "this is not a spreadsheet")
             .in_file(path)
             .hint("`import` takes CSV, text, xlsx, xls and ods; `ingest` records scans");
         return Err(problem.into());
@@ -102,10 +99,12 @@ pub fn identify(
     }
     if let Some(line) = invalid_line {
         let message = format!("line {line} has bytes that are not {}", name_of(encoding));
-        let problem = Problem::new(INVALID, message).in_file(path).hint(
-            "type that line's accented letters again and save the file as UTF-8; \
-             or name the encoding with --encoding",
-        );
+        let problem = Problem::new(ProblemKind::BadEncoding, message)
+            .in_file(path)
+            .hint(
+                Hint::from("type that line's accented letters again, and save the file as UTF-8")
+                    .or("or say which encoding it is in", Remedy::ImportWithEncoding),
+            );
         return Err(problem.into());
     }
     file.rewind().map_err(unreadable)?;
@@ -161,9 +160,8 @@ fn guess_warning(encoding: &'static Encoding, sample: &[u8]) -> Problem {
         name_of(encoding),
         words.join(", ")
     );
-    Problem::new(GUESSED, message).hint(
-        "if they look wrong, undo, and pass --encoding with its name: \
-         mac-roman for a file from a Mac, windows-1252 for Western text from Windows",
+    Problem::new(ProblemKind::DoubtfulEncoding, message).hint(
+        Hint::new("if they look wrong, undo any import and choose the encoding: mac-roman for a Mac, windows-1252 for Western text from Windows", Remedy::ImportWithEncoding),
     )
 }
 

@@ -9,9 +9,9 @@ use serde::Serialize;
 
 use super::terminal::{printable, problem};
 use crate::error::Result;
+use crate::error::shell_word;
 use crate::formats::json;
 use crate::interrupt;
-use crate::model::text::shell_word;
 use crate::store::paths::Base;
 use crate::store::{Catalog, Reader, Stamp};
 use crate::tasks::write::transaction::Writing;

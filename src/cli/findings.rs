@@ -25,7 +25,7 @@ impl Findings {
     pub fn add(&mut self, context: &mut Context, finding: Finding) -> Result<()> {
         let (count, first) = self
             .groups
-            .entry((finding.severity, finding.code, finding.field.clone()))
+            .entry((finding.severity, finding.kind.code(), finding.field.clone()))
             .or_default();
         *count += 1;
         if context.json {

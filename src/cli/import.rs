@@ -10,6 +10,7 @@ use super::context::{Context, DryRun, Status};
 use super::edit::assignments;
 use super::terminal::{self, Bar, aligned, say};
 use super::write_report::{self, or_refusal};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::formats::input::{Input, Standard};
 use crate::formats::sheet::Sheet;
@@ -21,7 +22,6 @@ use crate::model::location::level_name;
 use crate::model::text::counted;
 use crate::tasks::import::{Options, import};
 use crate::tasks::report::Report;
-use crate::text_encoding;
 
 #[derive(Args)]
 pub struct Import {
@@ -210,7 +210,7 @@ impl Import {
         };
         // The map quotes the sheet's headings, which a wrong guess would garble.
         for warning in &sheet.table.warnings {
-            if warning.code == text_encoding::GUESSED {
+            if warning.kind == ProblemKind::DoubtfulEncoding {
                 terminal::problem("warning", warning);
             }
         }
@@ -218,7 +218,7 @@ impl Import {
             Ok(file) => file,
             Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {
                 let message = "this file exists already, and may have been edited";
-                let problem = Problem::new("exists", message)
+                let problem = Problem::new(ProblemKind::Exists, message)
                     .in_file(path)
                     .hint("delete it, or give --write-map another name");
                 return Err(problem.into());

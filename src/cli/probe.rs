@@ -44,7 +44,7 @@ impl Probe {
                 Err(problem) => {
                     has_faults = true;
                     if context.json {
-                        context.object(&serde_json::json!({ "path": problem.file, "error": problem.message, "code": problem.code }))?;
+                        context.object(&serde_json::json!({ "path": problem.file, "error": problem.message, "code": problem.kind }))?;
                     }
                     context.flush()?;
                     terminal::problem("error", &problem);

@@ -5,6 +5,7 @@ use clap::Args;
 use super::context::{Context, DryRun, Status};
 use super::terminal::{Bar, aligned, say};
 use super::write_report;
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
 use crate::model::settings::{PROFILE, SETTINGS};
@@ -29,7 +30,7 @@ impl Init {
         if context.catalog.exists() {
             context.open()?;
             let problem = Problem::new(
-                "exists",
+                ProblemKind::Exists,
                 "there is a catalog here already; it was left untouched",
             );
             return Err(problem

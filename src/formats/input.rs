@@ -8,6 +8,7 @@ use super::sheet::table::Overrides;
 use super::sheet::{Assignment, Row, Sheet, read_assignments};
 use super::vra::Vra;
 use super::xml::{Document, is_xml};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, Origin, ParsedDraft};
 use crate::model::input_problems::Notes;
@@ -60,7 +61,7 @@ impl Input {
         };
         if lines.is_empty() && root != "vra" {
             let problem = Problem::new(
-                "unknown-xml",
+                ProblemKind::UnknownXml,
                 format!("this is <{root}>, with no VRA Core 4 record in it, and not EAD"),
             );
             return Err(problem

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::{dc, marc, toml_file};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::file_system;
 use crate::model::profile::{CITATION, Profile};
@@ -90,7 +91,7 @@ fn own(name: &str, path: &Path) -> Result<Profile> {
             )
         });
     if let Some(fault) = undefined.or(dc).or(marc) {
-        return Err(Problem::new("bad-toml", fault)
+        return Err(Problem::new(ProblemKind::BadToml, fault)
             .in_file(path)
             .hint(HINT)
             .into());
@@ -120,6 +121,6 @@ fn built_in(name: &str) -> Result<Profile> {
             },
             |near| format!("did you mean {near}?"),
         );
-        Problem::new("unknown-profile", format!("there is no profile {}", quoted(name))).hint(hint).into()
+        Problem::new(ProblemKind::UnknownProfile, format!("there is no profile {}", quoted(name))).hint(hint).into()
     })
 }

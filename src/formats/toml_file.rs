@@ -4,6 +4,8 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
+use crate::error::Hint;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::text_encoding;
 
@@ -13,14 +15,17 @@ pub fn read(path: &Path) -> Result<String> {
     Ok(text_encoding::decode_short(&bytes).into_owned())
 }
 
-pub fn parse<T: DeserializeOwned>(text: &str, path: &Path, hint: &str) -> Result<T> {
+pub fn parse<T: DeserializeOwned>(text: &str, path: &Path, hint: impl Into<Hint>) -> Result<T> {
     toml::from_str(text).map_err(|cause| {
         let line = cause
             .span()
             .map_or(1, |span| text[..span.start].matches('\n').count() + 1);
-        Problem::new("bad-toml", format!("line {line}: {}", cause.message()))
-            .in_file(path)
-            .hint(hint)
-            .into()
+        Problem::new(
+            ProblemKind::BadToml,
+            format!("line {line}: {}", cause.message()),
+        )
+        .in_file(path)
+        .hint(hint)
+        .into()
     })
 }

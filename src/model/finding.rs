@@ -4,7 +4,8 @@ use serde::Serialize;
 
 use super::id::Id;
 use super::record::Record;
-use super::text::shell_word;
+use crate::error::Hint;
+use crate::error::ProblemKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -15,41 +16,34 @@ pub enum Severity {
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Finding {
-    pub code: &'static str,
+    #[serde(rename = "code")]
+    pub kind: ProblemKind,
     pub severity: Severity,
     pub id: Id,
     pub field: String,
     pub message: String,
-    pub hint: String,
+    pub hint: Hint,
     pub file: Option<String>,
 }
 
 impl Finding {
-    /// In a command in the hint, `ID` stands for the record's id.
+    /// The hint's remedies are for this record, unless they name another.
     pub fn new(
-        code: &'static str,
+        kind: ProblemKind,
         severity: Severity,
         record: &Record,
         field: &str,
         message: String,
-        hint: &str,
+        hint: impl Into<Hint>,
     ) -> Self {
         let file = record.file.as_ref().map(|file| file.path.clone());
         Self {
-            code,
+            kind,
             severity,
             id: record.id.clone(),
             field: field.to_owned(),
             message,
-            hint: ["edit", "merge", "move", "--of"].iter().fold(
-                hint.to_owned(),
-                |hint, command| {
-                    hint.replace(
-                        &format!("{command} ID "),
-                        &format!("{command} {} ", shell_word(record.id.as_str())),
-                    )
-                },
-            ),
+            hint: hint.into().about(record.id.as_str()),
             file,
         }
     }

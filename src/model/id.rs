@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::text::{caseless, quoted};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 
 pub const LONGEST_ID: usize = 500;
@@ -27,7 +28,7 @@ impl Id {
             return Ok(Self(text.to_owned()));
         };
         Err(Problem::new(
-            "bad-id",
+            ProblemKind::BadId,
             format!("{} cannot be an id: {fault}", quoted(text)),
         )
         .hint("use a short text on one line, such as photo-12")
@@ -36,7 +37,7 @@ impl Id {
 
     pub fn unknown(text: &str) -> Problem {
         Problem::new(
-            "unknown-id",
+            ProblemKind::UnknownId,
             format!("no record has the id {}", quoted(text)),
         )
     }

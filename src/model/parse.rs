@@ -12,11 +12,13 @@ use super::record::Kind;
 use super::relation::RelationType;
 use super::text::{nearest, one_line, quoted};
 use super::value::Value;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 
 /// An error that says `"TEXT" is not EXPECTED`.
-pub fn invalid(code: &'static str, text: &str, expected: &str, hint: impl Into<String>) -> Error {
-    Problem::new(code, format!("{} is not {expected}", quoted(text)))
+pub fn invalid(kind: ProblemKind, text: &str, expected: &str, hint: impl Into<Hint>) -> Error {
+    Problem::new(kind, format!("{} is not {expected}", quoted(text)))
         .hint(hint)
         .into()
 }
@@ -26,7 +28,7 @@ pub fn relations(text: &str) -> Result<Vec<(RelationType, Id)>> {
     let Some((relation, name, ids)) = split_relation_type(text) else {
         if RelationType::parse(text).is_some() {
             let message = format!("{} names no record", quoted(text));
-            return Err(Problem::new("unknown-id", message)
+            return Err(Problem::new(ProblemKind::UnknownId, message)
                 .hint("put an id after it")
                 .into());
         }
@@ -70,20 +72,20 @@ pub fn label(text: &str) -> String {
 pub fn kind(text: &str) -> Result<Kind> {
     Kind::parse(text).ok_or_else(|| {
         let hint = match nearest(text, Kind::ALL.map(Kind::name)) {
-            Some(near) => format!("did you mean \"{near}\"?"),
-            None => {
-                "write work, intermediate, image or collection; what the thing is goes in \"type\""
-                    .to_owned()
-            }
+            Some(near) => Hint::from(format!("did you mean \"{near}\"?")),
+            None => Hint::from("write work, intermediate, image or collection").or(
+                "if the column says what each thing is, send it to \"type\"",
+                Remedy::ImportWithMap,
+            ),
         };
-        invalid("unknown-kind", text, "a kind of record", hint)
+        invalid(ProblemKind::UnknownKind, text, "a kind of record", hint)
     })
 }
 
 pub fn sequence(text: &str) -> Result<u32> {
     label(text).parse().map_err(|_| {
         invalid(
-            "bad-sequence",
+            ProblemKind::BadSequence,
             text,
             "a whole number",
             "number the Images 1, 2, 3",
@@ -94,7 +96,7 @@ pub fn sequence(text: &str) -> Result<u32> {
 pub fn access(text: &str) -> Result<Access> {
     Access::from_word(&text.to_lowercase()).ok_or_else(|| {
         invalid(
-            "bad-access",
+            ProblemKind::BadAccess,
             text,
             "a kind of access",
             "write public or staff",
@@ -120,7 +122,7 @@ pub fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
         return Ok(day.to_string());
     }
     Err(invalid(
-        "bad-access",
+        ProblemKind::BadAccess,
         text,
         "one exact day",
         "write it as 2040-01-31",
@@ -130,7 +132,7 @@ pub fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
 pub fn uuid(text: &str) -> Result<uuid::Uuid> {
     let hint = "leave it as the export wrote it, or empty for a new record";
     text.parse()
-        .map_err(|_| invalid("bad-uuid", text, "a UUID", hint))
+        .map_err(|_| invalid(ProblemKind::BadUuid, text, "a UUID", hint))
 }
 
 /// Reads one value. Any problem with it is reported under the name `column`.
@@ -143,7 +145,7 @@ pub fn value(
 ) -> Value {
     if field.name() == "quality" && Verdict::parse(&text).is_none() {
         let error = invalid(
-            "bad-quality",
+            ProblemKind::BadQuality,
             &text,
             "a verdict on a scan",
             "write passed or rescan",
@@ -158,27 +160,27 @@ pub fn value(
 }
 
 fn date_warning(text: &str, doubt: Doubt) -> Problem {
-    let (code, cause, hint) = match doubt {
+    let (kind, cause, hint) = match doubt {
         Doubt::NotUnderstood => (
-            "date-not-understood",
+            ProblemKind::DateNotUnderstood,
             "was not understood as a date, so it has no years to be found or sorted by",
             "forms such as 1932, ca. 1932, 1930s, 1932-04-15 and 1930-1939 are understood",
         ),
         Doubt::DayOrMonth => (
-            "date-ambiguous",
+            ProblemKind::DateAmbiguous,
             "could have the day or the month first, so only its year was read",
             "write it as YYYY-MM-DD, or with the month's name",
         ),
         Doubt::MonthOrYears => (
-            "date-month-or-years",
+            ProblemKind::DateMonthOrYears,
             "could end in a month or in a second year",
             "write a month by name, or both years in full",
         ),
         Doubt::Damaged => (
-            "spreadsheet-damage",
+            ProblemKind::SpreadsheetDamage,
             "looks like a date that a spreadsheet has rewritten, and its year is not certain",
             "format the column as Text, and type the year in full",
         ),
     };
-    Problem::new(code, format!("{} {cause}", quoted(text))).hint(hint)
+    Problem::new(kind, format!("{} {cause}", quoted(text))).hint(hint)
 }

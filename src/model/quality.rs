@@ -6,6 +6,8 @@ use super::page_name::numbered;
 use super::profile::Profile;
 use super::record::Record;
 use super::text::{bare, listed};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 
 const CM_PER_INCH: f64 = 2.54;
 /// No scanner works below the first or above the second.
@@ -49,9 +51,12 @@ impl Case<'_> {
         match Verdict::of(self.record) {
             Some(Verdict::Passed) => Vec::new(),
             Some(Verdict::Rescan) => {
-                let hint = "scan it again under the same name, then `vracat ingest FILE --replace`";
+                let hint = Hint::new(
+                    "scan it again under the same name, and record the new file",
+                    Remedy::command("ingest", &["FILE", "--replace"]),
+                );
                 vec![Finding::new(
-                    "rescan-wanted",
+                    ProblemKind::RescanWanted,
                     Severity::Error,
                     self.record,
                     "quality",
@@ -81,10 +86,11 @@ impl Case<'_> {
             .or(self.facts.x_ppi.zip(self.facts.y_ppi))
     }
 
-    fn about_resolution(&self, code: &'static str, message: String) -> Option<Finding> {
-        let hint = "state the true figure with `vracat edit ID ppi=N`, or accept the scan with `vracat edit ID quality=passed`";
+    fn about_resolution(&self, kind: ProblemKind, message: String) -> Option<Finding> {
+        let hint = Hint::new("state the true resolution", Remedy::edit("ppi=N"))
+            .or("or accept the scan", Remedy::edit("quality=passed"));
         Some(Finding::new(
-            code,
+            kind,
             Severity::Warning,
             self.record,
             "measurements.resolution",
@@ -106,13 +112,16 @@ impl Case<'_> {
             "its name ends in .{ending}, but it is a {} file",
             self.facts.format
         );
-        let hint = "rename the file, then `vracat relink` its folder";
+        let hint = Hint::new(
+            "rename the file, and then relink its folder",
+            Remedy::command("relink", &["DIR"]),
+        );
         (!endings
             .split(' ')
             .any(|known| known.eq_ignore_ascii_case(ending)))
         .then(|| {
             Finding::new(
-                "wrong-extension",
+                ProblemKind::WrongExtension,
                 Severity::Warning,
                 self.record,
                 "file",
@@ -129,13 +138,13 @@ impl Case<'_> {
                 .map(|ppi| format!("; the original's size gives {ppi:.0} ppi"))
                 .unwrap_or_default();
             return self.about_resolution(
-                "resolution-missing",
+                ProblemKind::ResolutionMissing,
                 format!("the file states no resolution{effective}"),
             );
         };
         if !PLAUSIBLE_PPI.contains(&x) || !PLAUSIBLE_PPI.contains(&y) {
             return self.about_resolution(
-                "resolution-implausible",
+                ProblemKind::ResolutionImplausible,
                 format!("{} ppi is not one that a scanner would use", x.min(y)),
             );
         }
@@ -145,7 +154,7 @@ impl Case<'_> {
             .iter()
             .find(|warning| warning.starts_with(RESOLUTIONS_DISAGREE));
         self.about_resolution(
-            "resolution-conflict",
+            ProblemKind::ResolutionConflict,
             format!("its {}", conflict.filter(|_| self.stated_ppi().is_none())?),
         )
     }
@@ -195,20 +204,23 @@ impl Case<'_> {
         let message = format!(
             "at {x} ppi it shows {long:.1} x {short:.1} cm, but the original is {original} cm, which makes it {effective:.0} ppi"
         );
-        self.about_resolution("size-mismatch", message)
+        self.about_resolution(ProblemKind::SizeMismatch, message)
             .filter(|_| !agrees)
     }
 
     fn minimums(&self) -> Vec<Finding> {
         let Profile { name, scans, .. } = self.profile;
-        let short = |code, field, message| {
+        let short = |kind, field, message| {
             Finding::new(
-                code,
+                kind,
                 Severity::Error,
                 self.record,
                 field,
                 message,
-                "scan it again, or accept it with `vracat edit ID quality=passed`",
+                Hint::new(
+                    "scan it again, or accept it",
+                    Remedy::edit("quality=passed"),
+                ),
             )
         };
         let ppi = self
@@ -223,14 +235,14 @@ impl Case<'_> {
             .filter(|(bits, least)| bits < least);
         let ppi = ppi.map(|(ppi, least)| {
             short(
-                "below-minimum-ppi",
+                ProblemKind::BelowMinimumPpi,
                 "measurements.resolution",
                 format!("{ppi} ppi is below the {least} that {name} asks for"),
             )
         });
         let bits = bits.map(|(bits, least)| {
             short(
-                "below-minimum-bits",
+                ProblemKind::BelowMinimumBits,
                 "measurements.format",
                 format!("a depth of {bits} is below the {least} bits that {name} asks for"),
             )
@@ -284,11 +296,14 @@ pub fn gap(work: &Record, scans: &[&Record]) -> Option<Finding> {
         })
         .collect();
     let message = format!("its pages skip {}", listed(&gaps, 10));
-    let hint = "scan what is missing, or if nothing is, `vracat edit ID quality=passed`";
+    let hint = Hint::new(
+        "scan what is missing; or if nothing is, accept it",
+        Remedy::edit("quality=passed"),
+    );
     (missing > 0 && missing <= pages.len() as u64 + 8 && Verdict::of(work) != Some(Verdict::Passed))
         .then(|| {
             Finding::new(
-                "sequence-gap",
+                ProblemKind::SequenceGap,
                 Severity::Warning,
                 work,
                 "sequence",

@@ -6,6 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::text::{bare, capitalised, nearest, quoted};
 use crate::error::Problem;
+use crate::error::ProblemKind;
 
 /// Each type with its reciprocal. A link is stored once, under the first name of its pair.
 pub const PAIRS: [[&str; 2]; 25] = [
@@ -91,12 +92,10 @@ impl RelationType {
     pub fn unknown(text: &str) -> Problem {
         let hint = match nearest(text, PAIRS.as_flattened()) {
             Some(name) => format!("did you mean \"{name}\"?"),
-            None => {
-                "use a type such as \"Document for\", partOf, depicts or relatedTo; `vracat fields` lists them".into()
-            }
+            None => "use a type such as \"Document for\", partOf, depicts or relatedTo".into(),
         };
         Problem::new(
-            "unknown-relation",
+            ProblemKind::UnknownRelation,
             format!("{} is not a relation type", quoted(text)),
         )
         .hint(hint)

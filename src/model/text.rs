@@ -176,21 +176,6 @@ pub fn quoted(text: &str) -> String {
     format!("\"{start}{cut}\"")
 }
 
-/// The text as one word of a shell command.
-pub fn shell_word(text: &str) -> String {
-    if !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_alphanumeric() || "-_./:=+,@".contains(c))
-    {
-        text.to_owned()
-    } else if !text.contains(['"', '$', '`', '\\', '!']) {
-        format!("\"{text}\"")
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
-}
-
 /// `17081` as `17,081`.
 pub fn grouped(number: u64) -> String {
     match number / 1000 {

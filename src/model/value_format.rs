@@ -5,6 +5,7 @@ use serde::Deserialize;
 use super::date::Bound;
 use super::text::searchable;
 use super::value::Value;
+use crate::error::ProblemKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -21,7 +22,7 @@ pub enum Form {
 
 /// What is wrong with a value.
 pub struct Fault {
-    pub code: &'static str,
+    pub kind: ProblemKind,
     pub says: &'static str,
     /// What to write instead: the very text, where it can be told.
     pub instead: String,
@@ -38,7 +39,7 @@ impl Form {
         let or = |exact: Option<String>, example: &str| {
             exact.map_or_else(|| example.to_owned(), |exact| format!("\"{exact}\""))
         };
-        let (is_right, code, says, instead) = match self {
+        let (is_right, kind, says, instead) = match self {
             Self::Year => {
                 let year = value
                     .earliest
@@ -46,7 +47,7 @@ impl Form {
                     .map(|bound| bound.parts().0.to_string());
                 (
                     is_year(text),
-                    "date-not-year",
+                    ProblemKind::DateNotYear,
                     "is not a year alone",
                     or(year, "a year, such as 1932"),
                 )
@@ -56,7 +57,7 @@ impl Form {
                     text.get(..2).is_some_and(is_digits) && matches!(&text[2..], "--" | "—" | "–");
                 (
                     is_iso(text) || is_century,
-                    "date-not-iso",
+                    ProblemKind::DateNotIso,
                     "is not in ISO form",
                     or(
                         value.earliest.map(|bound| bound.to_string()),
@@ -72,7 +73,7 @@ impl Form {
                 let example = "1794-04-15, 1945, 1922?, 1843 - 1879 or 1860? - 1869?";
                 (
                     text.splitn(2, " - ").all(is_point),
-                    "date-not-controlled",
+                    ProblemKind::DateNotControlled,
                     "is not in a controlled form",
                     or(controlled(value), example),
                 )
@@ -81,7 +82,7 @@ impl Form {
                 let example = "\"probably 1929\", \"approximately 1885-1900\", \"before 1865\" or \"19th century\"";
                 (
                     !has_loose_date(text),
-                    "title-date-wording",
+                    ProblemKind::TitleDateWording,
                     "words its date in a way that is not allowed",
                     example.to_owned(),
                 )
@@ -92,7 +93,7 @@ impl Form {
                     last.get(..4).is_some_and(is_digits) && !last.contains(char::is_alphabetic);
                 (
                     !is_dated,
-                    "date-in-title",
+                    ProblemKind::DateInTitle,
                     "ends in its dates",
                     "the title alone, and the dates in date".to_owned(),
                 )
@@ -110,7 +111,7 @@ impl Form {
                 );
                 (
                     has_unit || needs_none,
-                    "unit-missing",
+                    ProblemKind::UnitMissing,
                     "has no unit that is allowed",
                     "it with inch, cm, m, sec. or min.".to_owned(),
                 )
@@ -121,20 +122,20 @@ impl Form {
                     .is_some_and(|(number, _)| is_digits(&number.replace(',', "")));
                 (
                     is_count,
-                    "not-a-count",
+                    ProblemKind::NotACount,
                     "is not a number and a form",
                     "\"35 items.\" or \"1 letter.\"".to_owned(),
                 )
             }
             Self::OneParagraph => (
                 !text.contains("\n\n"),
-                "several-paragraphs",
+                ProblemKind::SeveralParagraphs,
                 "has more than one paragraph",
                 "just one".to_owned(),
             ),
         };
         (!is_right).then_some(Fault {
-            code,
+            kind,
             says,
             instead,
         })

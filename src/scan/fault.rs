@@ -3,9 +3,8 @@
 use std::io;
 use std::path::Path;
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem};
-
-pub const NOT_AN_IMAGE: &str = "not-an-image";
 
 #[derive(Debug)]
 pub enum Fault {
@@ -22,14 +21,17 @@ impl Fault {
         const COPY_AGAIN: &str = "copy or scan it again";
         let problem = match self {
             Self::NotAnImage(instead) => {
-                Problem::new(NOT_AN_IMAGE, format!("not an image: {instead}"))
+                Problem::new(ProblemKind::NotAnImage, format!("not an image: {instead}"))
                     .hint("scans can be TIFF, JPEG, JPEG 2000, PNG, GIF, BMP, WebP, DNG or HEIC")
             }
-            Self::CutShort => Problem::new("truncated", "the file is cut short").hint(COPY_AGAIN),
-            Self::Damaged(how) => {
-                Problem::new("damaged-image", format!("the image is damaged: {how}"))
-                    .hint(COPY_AGAIN)
+            Self::CutShort => {
+                Problem::new(ProblemKind::Truncated, "the file is cut short").hint(COPY_AGAIN)
             }
+            Self::Damaged(how) => Problem::new(
+                ProblemKind::DamagedImage,
+                format!("the image is damaged: {how}"),
+            )
+            .hint(COPY_AGAIN),
             Self::Io(cause) => return Error::reading(path, &cause),
         };
         problem.in_file(path).into()

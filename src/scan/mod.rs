@@ -12,7 +12,7 @@ use std::fs::File;
 use std::path::Path;
 
 use fault::Fault;
-pub use fault::NOT_AN_IMAGE;
+
 use headers::Headers;
 use master::Master;
 pub use pixels::{Picture, first_size};

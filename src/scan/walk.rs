@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::text::natural;
 
@@ -31,7 +32,7 @@ pub fn search(folders: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Problem>)> {
                 Ok(path) => paths.push(path),
                 Err(error) => {
                     let problem = error.into_refusal()?;
-                    if problem.code != "not-found" {
+                    if problem.kind != ProblemKind::NotFound {
                         warnings.push(problem.hint(NOT_SEARCHED));
                     }
                 }

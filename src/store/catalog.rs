@@ -14,7 +14,9 @@ use super::read::reader::Reader;
 use super::tables::observations::{self, Observation};
 use super::write::batch::{Batch, Stamp};
 use crate::atomic_file::{self, folder_of};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::record::Audience;
 
 pub struct Catalog {
@@ -29,12 +31,15 @@ impl Catalog {
     /// Leaves an older catalog as it is, so that reading never needs to write. See [`Catalog::upgrade`].
     pub fn open(path: &Path) -> Result<Self> {
         if !path.exists() {
-            return Err(Problem::new("no-catalog", "there is no catalog here")
-                .in_file(path)
-                .hint(
-                    "name yours with --catalog, or start one with `vracat init` or `vracat import`",
-                )
-                .into());
+            return Err(
+                Problem::new(ProblemKind::NoCatalog, "there is no catalog here")
+                    .in_file(path)
+                    .hint(
+                        Hint::new("name your catalog", Remedy::Flag("--catalog PATH"))
+                            .or("or start one", Remedy::command("init", &[])),
+                    )
+                    .into(),
+            );
         }
         // On Unix, closing a file drops every lock that the process has on it. So its header is read
         // only before the first connection, and a server's other connections keep theirs.
@@ -97,7 +102,7 @@ impl Catalog {
         self.db = Db(Connection::open_in_memory()?);
         unsaved.persist_noclobber(&self.path).map_err(|cause| {
             let problem = Problem::new(
-                "unwritable",
+                ProblemKind::Unwritable,
                 format!("the new catalog could not be saved: {}", cause.error),
             );
             Error::failed(
@@ -113,7 +118,7 @@ impl Catalog {
     /// Lets readers go on while someone writes, until [`Catalog::stop_sharing`]. On read-only media nobody will.
     pub fn share(&self) -> Result<()> {
         match self.db.value::<String>("PRAGMA journal_mode = WAL", []) {
-            Err(Error::Failed(problem)) if problem.code == "read-only" => Ok(()),
+            Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly => Ok(()),
             // Only once it has read does this connection keep other programs from switching back.
             outcome => outcome
                 .and_then(|_| self.read(Audience::Staff)?.latest_batch())

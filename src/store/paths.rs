@@ -6,6 +6,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 
 /// The folder that stored paths, or a sheet's paths, are relative to.
@@ -55,7 +56,7 @@ impl Base {
         };
         with_slashes(&path).ok_or_else(|| {
             Problem::new(
-                "bad-file-name",
+                ProblemKind::BadFileName,
                 "its name or folder is not valid Unicode, so it cannot be recorded",
             )
             .in_file(file)

@@ -4,7 +4,9 @@ use std::sync::LazyLock;
 
 use argon2::{Argon2, PasswordHash, PasswordHasher, PasswordVerifier};
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::account::{Account, Role};
 use crate::model::record::Audience;
 use crate::model::text::{quoted, tidy};
@@ -13,8 +15,10 @@ use crate::store::{Catalog, Reader};
 const SHORTEST_PASSWORD: usize = 8;
 const LONGEST_NAME: usize = 100;
 
-fn refuse(message: String, hint: &str) -> Error {
-    Problem::new("bad-account", message).hint(hint).into()
+fn refuse(message: String, hint: Hint) -> Error {
+    Problem::new(ProblemKind::BadAccount, message)
+        .hint(hint)
+        .into()
 }
 
 /// A name that no account has yet.
@@ -23,15 +27,24 @@ pub fn free_name(reader: &Reader, typed: &str) -> Result<String> {
     if name.is_empty() || name.chars().count() > LONGEST_NAME || name.contains(char::is_control) {
         return Err(refuse(
             format!("{} cannot be a name", quoted(&name)),
-            "use up to 100 characters, on one line",
+            "use up to 100 characters, on one line".into(),
         ));
     }
     match reader.account(&name)? {
         Some(_) => Err(Problem::new(
-            "exists",
+            ProblemKind::Exists,
             format!("{} has an account already", quoted(&name)),
         )
-        .hint("`vracat user password` and `vracat user role` change it")
+        .hint(
+            Hint::new(
+                "change its password",
+                Remedy::command("user password", &["NAME"]),
+            )
+            .or(
+                "or its role",
+                Remedy::command("user role", &["NAME", "ROLE"]),
+            ),
+        )
         .into()),
         None => Ok(name),
     }
@@ -42,7 +55,7 @@ pub fn require(catalog: &Catalog, name: &str) -> Result<Account> {
     account.ok_or_else(|| {
         refuse(
             format!("there is no account {}", quoted(name)),
-            "`vracat user list` shows them",
+            Hint::new("list the accounts", Remedy::command("user list", &[])),
         )
     })
 }
@@ -60,13 +73,16 @@ pub fn hash(password: &str) -> Result<String> {
     let password = tidy(password);
     if password.chars().count() < SHORTEST_PASSWORD {
         let message = format!("the password has fewer than {SHORTEST_PASSWORD} characters");
-        return Err(refuse(message, "a few unrelated words make a good one"));
+        return Err(refuse(
+            message,
+            "a few unrelated words make a good one".into(),
+        ));
     }
     let hash = Argon2::default().hash_password(password.as_bytes());
     hash.map(|hash| hash.to_string()).map_err(|cause| {
         refuse(
             format!("the password cannot be kept: {cause}"),
-            "try another",
+            "try another".into(),
         )
     })
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::report::Report;
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::record::Key;
 use crate::model::text::{listed, quoted};
@@ -53,7 +54,7 @@ fn report_remaining_links(
         let hint = "delete those with it, or link them elsewhere first";
         report
             .errors
-            .push(Problem::new("has-dependants", message).hint(hint));
+            .push(Problem::new(ProblemKind::HasDependants, message).hint(hint));
         report.refused = true;
         return Ok(());
     }
@@ -64,7 +65,7 @@ fn report_remaining_links(
             "the links between {name} and {} go with it",
             listed(&linked, MAX_NAMED)
         );
-        report.warn(Problem::new("links-removed", message));
+        report.warn(Problem::new(ProblemKind::LinksRemoved, message));
     }
     Ok(())
 }

@@ -11,7 +11,9 @@ use super::progress::Unseen;
 use super::report::Report;
 use super::write::apply::{Applier, Rules};
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::draft::{Draft, Origin, ParsedDraft, Patch};
 use crate::model::field::Field;
 use crate::model::input_problems::Notes;
@@ -28,6 +30,7 @@ use crate::views::selection::Asking;
 pub enum EditTarget {
     /// An id, a UUID or anything else that names one record.
     One(String),
+    Several(Vec<String>),
     Selected(Asking),
 }
 
@@ -81,6 +84,10 @@ pub fn edit(writing: &Writing, target: &EditTarget, edit: Edit) -> Result<Report
         |batch, base| {
             let keys = match target {
                 EditTarget::One(id) => vec![batch.require(id)?],
+                EditTarget::Several(ids) => ids
+                    .iter()
+                    .map(|id| batch.require(id))
+                    .collect::<Result<_>>()?,
                 EditTarget::Selected(asking) => batch.in_order(&asking.exactly(batch)?)?,
             };
             let selected: HashSet<Key> = keys.iter().copied().collect();
@@ -200,14 +207,22 @@ fn chosen_wordings(
                 house.profile.name,
                 quoted(name)
             );
-            return Err(Problem::new("unknown-choice", message)
-                .hint("`vracat show ID` lists those that it does")
+            return Err(Problem::new(ProblemKind::UnknownChoice, message)
+                .hint(Hint::new(
+                    "see which wordings it does offer",
+                    Remedy::Show { id: None },
+                ))
                 .into());
         };
         let Some(text) = &choice.text else {
             let message = format!("the wording {} lacks a name to put in it", quoted(name));
-            return Err(Problem::new("unknown-choice", message)
-                .hint("`vracat settings \"repository=NAME\"`")
+            return Err(Problem::new(ProblemKind::UnknownChoice, message)
+                .hint(Hint::new(
+                    "name the repository",
+                    Remedy::Settings {
+                        arguments: &["repository=NAME"],
+                    },
+                ))
                 .into());
         };
         let Some(field) = Field::from_heading(&choice.field) else {
@@ -216,7 +231,7 @@ fn chosen_wordings(
                 quoted(name),
                 quoted(&choice.field)
             );
-            return Err(Problem::new("unknown-field", message)
+            return Err(Problem::new(ProblemKind::UnknownField, message)
                 .hint("correct the profile")
                 .into());
         };

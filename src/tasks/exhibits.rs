@@ -2,6 +2,7 @@
 
 use super::report::Report;
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::exhibit::Exhibit;
 use crate::model::id::short_digest;
@@ -20,7 +21,7 @@ pub fn save(writing: &Writing, theme: &str, from: &str, exhibit: Exhibit) -> Res
             let mut settings = batch.settings()?;
             if revision(&settings.exhibit(theme)) != from {
                 let problem = Problem::new(
-                    "conflict",
+                    ProblemKind::Conflict,
                     "someone has changed this exhibit since you opened it",
                 );
                 return Err(problem

@@ -8,7 +8,9 @@ use rayon::prelude::*;
 use super::progress::Progress;
 use super::report::Report;
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::file_system;
 use crate::model::draft::Origin;
 use crate::model::file::{Condition, shared_ending};
@@ -75,21 +77,27 @@ pub fn verify(
                     match condition {
                         Condition::Present => continue,
                         Condition::Missing => (
-                            "file-missing",
+                            ProblemKind::FileMissing,
                             "is missing".to_owned(),
-                            "if it has moved, run `vracat relink DIR`",
+                            Hint::new(
+                                "if it has moved, relink it",
+                                Remedy::command("relink", &["DIR"]),
+                            ),
                         ),
                         Condition::Changed => (
-                            "file-changed",
+                            ProblemKind::FileChanged,
                             "no longer matches its checksum".to_owned(),
-                            "restore it from a copy; or, if it was scanned again, `vracat ingest FILE --replace`",
+                            Hint::from("restore it from a copy").or(
+                                "if it was scanned again, record the new file",
+                                Remedy::command("ingest", &["FILE", "--replace"]),
+                            ),
                         ),
                     }
                 }
                 Err(error) => (
-                    "file-unreadable",
+                    ProblemKind::FileUnreadable,
                     error.into_refusal()?.message,
-                    "check the disk, and that you may read the file",
+                    "check the disk, and that you may read the file".into(),
                 ),
             };
             // The record may have been deleted while its file was being read.
@@ -111,7 +119,7 @@ pub fn verify(
             catalog.observe(&observations)
         } {
             // A copy on read-only media is worth verifying too.
-            Err(Error::Failed(problem)) if problem.code == "read-only" => {}
+            Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly => {}
             stored => stored?,
         }
     }
@@ -144,7 +152,7 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
                 .max_by_key(|at| shared_ending(&copies[*at].stored_path, &file.path))
             else {
                 let problem = Problem::new(
-                    "file-missing",
+                    ProblemKind::FileMissing,
                     format!(
                         "the file of {} was not found there",
                         quoted(batch.record(file.key)?.id.as_str())
@@ -173,7 +181,7 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
             let path = &candidate.stored_path;
             if let Some(holder) = batch.find_file(path)? {
                 let problem = Problem::new(
-                    "duplicate-file",
+                    ProblemKind::DuplicateFile,
                     format!(
                         "it has moved to \"{path}\", which {} names",
                         quoted(batch.record(holder)?.id.as_str())

@@ -2,6 +2,8 @@
 
 use super::report::Report;
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::change::{BatchInfo, Change};
 use crate::store::{Catalog, Reader};
@@ -32,8 +34,11 @@ pub fn find(reader: &Reader, number: Option<i64>) -> Result<BatchInfo> {
             let message = number.map_or("there is nothing to undo".to_owned(), |number| {
                 format!("there is no batch {number}")
             });
-            Problem::new("unknown-batch", message)
-                .hint("`vracat history` lists the batches")
+            Problem::new(ProblemKind::UnknownBatch, message)
+                .hint(Hint::new(
+                    "look for the batch in the history",
+                    Remedy::History,
+                ))
                 .into()
         })
 }
@@ -48,11 +53,14 @@ pub fn undo(writing: &Writing, number: Option<i64>) -> Result<(Report, Option<Ba
             let info = undone.insert(find(batch, number)?);
             if let Some(undo) = info.undone_by {
                 let problem = Problem::new(
-                    "already-undone",
+                    ProblemKind::AlreadyUndone,
                     format!("batch {} was undone by batch {undo}", info.batch),
                 );
                 return Err(problem
-                    .hint(format!("to bring it back, `vracat undo {undo}`"))
+                    .hint(Hint::new(
+                        "to bring it back, undo that batch",
+                        Remedy::Undo { batch: Some(undo) },
+                    ))
                     .into());
             }
             [report.created, report.updated, report.deleted] = batch.undo(info.batch)?;

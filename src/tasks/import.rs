@@ -15,6 +15,7 @@ use super::report::Report;
 use super::strict::Strict;
 use super::write::apply::{Applier, Rules, Seen, Source};
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::formats::input::{Input, Standard};
 use crate::formats::sheet::save::{Csv, Rows};
@@ -68,7 +69,7 @@ pub fn import(
         if let Some(repeat) = mapping
             .warnings
             .iter()
-            .find(|warning| warning.code == "id-not-unique")
+            .find(|warning| warning.kind == ProblemKind::IdNotUnique)
         {
             return Err(repeat
                 .clone()

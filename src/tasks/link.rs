@@ -3,6 +3,8 @@
 use super::report::Report;
 use super::write::apply::links;
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::record::{Key, Link};
 use crate::model::relation::RelationType;
@@ -33,8 +35,8 @@ pub fn unlink(writing: &Writing, from: &str, relation: &str, to: &str) -> Result
                 link.relation,
                 quoted(to)
             );
-            return Err(Problem::new("no-such-link", message)
-                .hint("`vracat show ID` lists a record's links")
+            return Err(Problem::new(ProblemKind::NoSuchLink, message)
+                .hint(Hint::new("see the record's links", Remedy::Show { id: None }).about(from))
                 .into());
         }
         report.updated = 1;

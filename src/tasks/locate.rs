@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::file_system;
 use crate::formats::sheet::Notes;
@@ -134,7 +135,7 @@ impl<'a> Locator<'a> {
                         "{} is not an image, so it is kept as a link",
                         quoted(&written)
                     );
-                    notes.warn("file", Problem::new("file-not-image", message));
+                    notes.warn("file", Problem::new(ProblemKind::FileNotImage, message));
                     draft.edits.values.push(link(true));
                 }
                 Err(error) => {
@@ -197,7 +198,7 @@ impl<'a> Locator<'a> {
                     );
                     notes.warn(
                         "file",
-                        Problem::new(problem.code, message).hint(walk::NOT_SEARCHED),
+                        Problem::new(problem.kind, message).hint(walk::NOT_SEARCHED),
                     );
                 }
             }
@@ -215,7 +216,7 @@ impl<'a> Locator<'a> {
         if !are_master_and_copies(&found) {
             let paths: Vec<String> = paths.iter().map(|path| format!("\"{path}\"")).collect();
             return Err(Problem::new(
-                "file-ambiguous",
+                ProblemKind::FileAmbiguous,
                 format!("{} could be {}", quoted(written), listed(&paths, 4)),
             )
             .hint("write its exact name, with its folder")
@@ -227,11 +228,11 @@ impl<'a> Locator<'a> {
                 quoted(written),
                 quoted(&name(found[0]))
             );
-            notes.warn("file", Problem::new("file-loose-match", message));
+            notes.warn("file", Problem::new(ProblemKind::FileLooseMatch, message));
         }
         match scan::probe(found[0]) {
             Err(Error::Refused(problem))
-                if problem.code == scan::NOT_AN_IMAGE && !has_image_ending(&paths[0]) =>
+                if problem.kind == ProblemKind::NotAnImage && !has_image_ending(&paths[0]) =>
             {
                 return Ok(None);
             }

@@ -8,7 +8,9 @@ use super::fixity::{self, Verified};
 use super::previews::{self, Observed, Previews};
 use super::progress::Progress;
 use super::publish;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
 use crate::model::record::Audience;
@@ -18,19 +20,22 @@ use crate::store::{Catalog, KeySource, Reader, WrongKey};
 
 /// What is wrong with the database, or with what has been derived in it.
 pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>> {
-    const REBUILD: &str = "`vracat rebuild` fixes this, and changes no record";
     progress.stage("Checking the catalog", 0);
     let reader = catalog.read(Audience::Staff)?;
     let audit = reader.audit()?;
     let mut findings = Vec::new();
     for fault in audit.damage {
-        let hint = "keep a copy of it as it is, and try `vracat rebuild`; if this stays, go back to your latest backup";
-        findings.push(catalog_finding("damaged-catalog", fault, hint));
+        let hint = Hint::new(
+            "keep a copy of it as it is, and try a rebuild",
+            Remedy::command("rebuild", &[]),
+        )
+        .or_advice("if this stays, go back to your latest backup");
+        findings.push(catalog_finding(ProblemKind::DamagedCatalog, fault, hint));
     }
     if let Some(&first) = audit.stale.first() {
         let records = counted(audit.stale.len() as u64, "record");
         let message = format!("searches or access are out of date for {records}");
-        let mut finding = catalog_finding("stale-index", message, REBUILD);
+        let mut finding = catalog_finding(ProblemKind::StaleIndex, message, rebuild_hint());
         if let Some(record) = reader.record_if_any(first)? {
             finding.id = record.id.clone();
         }
@@ -40,7 +45,11 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
         let names = counted(audit.stale_key_count as u64, "name");
         let message =
             format!("the index of ids, labels and other names is out of date for {names}");
-        findings.push(catalog_finding("stale-index", message, REBUILD));
+        findings.push(catalog_finding(
+            ProblemKind::StaleIndex,
+            message,
+            rebuild_hint(),
+        ));
     }
     for duplicate in &audit.duplicate_keys {
         findings.push(duplicate_finding(&reader, duplicate)?);
@@ -52,20 +61,20 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
         );
         findings.push(Finding {
             severity: Severity::Warning,
-            ..catalog_finding("stale-fingerprints", message, REBUILD)
+            ..catalog_finding(ProblemKind::StaleFingerprints, message, rebuild_hint())
         });
     }
     Ok(findings)
 }
 
-fn catalog_finding(code: &'static str, message: String, hint: &str) -> Finding {
+fn catalog_finding(kind: ProblemKind, message: String, hint: Hint) -> Finding {
     Finding {
-        code,
+        kind,
         severity: Severity::Error,
         id: Id::stored("catalog".to_owned()),
         field: "catalog".to_owned(),
         message,
-        hint: hint.to_owned(),
+        hint,
         file: None,
     }
 }
@@ -76,30 +85,42 @@ fn duplicate_finding(reader: &Reader, duplicate: &WrongKey) -> Result<Finding> {
         KeySource::Id => (
             "id",
             "id",
-            "give the record another id with `vracat edit UUID id=NEW`, or merge the two",
+            Hint::new(
+                "give the record another id, or merge the two",
+                Remedy::command("edit", &["UUID", "id=NEW"]),
+            ),
         ),
         KeySource::CollectionCode => (
             "code",
             "code",
-            "give the collection another code with `vracat edit UUID code=NEW`",
+            Hint::new(
+                "give the collection another code",
+                Remedy::command("edit", &["UUID", "code=NEW"]),
+            ),
         ),
         KeySource::ContainerLabel => (
             "container",
             "container label",
-            "`vracat list UUID` shows both; put this one's records in the other, or in a new one, with `vracat move ID...`",
+            Hint::new("list both", Remedy::command("list", &["UUID"])).or(
+                "then move this one's records to the other, or to a new one",
+                Remedy::command("move", &["ID", "--to-box", "LABEL"]),
+            ),
         ),
         KeySource::AccountName => (
             "account",
             "account name",
-            "remove the account with `vracat user remove`, and add it under another name",
+            Hint::new(
+                "remove the account, and add it under another name",
+                Remedy::command("user remove", &["NAME"]),
+            ),
         ),
-        KeySource::FileName | KeySource::TermLabel => ("catalog", "name", "run `vracat rebuild`"),
+        KeySource::FileName | KeySource::TermLabel => ("catalog", "name", rebuild_hint()),
     };
     let message = format!(
         "the {noun} {} now counts as the same as another; both are kept",
         quoted(&duplicate.text)
     );
-    let mut finding = catalog_finding("duplicate-name", message, cure);
+    let mut finding = catalog_finding(ProblemKind::DuplicateName, message, cure);
     finding.field = field.to_owned();
     if let Some(key) = duplicate.record {
         let record = reader.record(key)?;
@@ -119,7 +140,7 @@ pub fn verify(
     let mut findings = audit(catalog, progress)?;
     let is_damaged = findings
         .iter()
-        .any(|finding| finding.code == "damaged-catalog");
+        .any(|finding| finding.kind == ProblemKind::DamagedCatalog);
     let files = if is_damaged {
         Verified::default()
     } else {
@@ -139,34 +160,37 @@ pub fn back_up(catalog: &Catalog, copy: &Path, may_replace: bool, dry_run: bool)
         let began = |own: &Catalog| own.read(Audience::Staff)?.first_moment();
         match Catalog::open(copy).and_then(|older| began(&older)) {
             Ok(then) => Ok::<_, Error>(then.is_none() || then == began(catalog)?),
-            Err(error) => Ok(error.into_problem().code == "damaged-catalog"),
+            Err(error) => Ok(error.into_problem().kind == ProblemKind::DamagedCatalog),
         }
     };
     let (message, hint) =
         if catalog.owns(&real) && real.extension().is_none_or(|ending| ending != "bak") {
             (
                 "this name is that of the catalog itself, or of a file that it needs",
-                "give the copy another name",
+                "give the copy another name".into(),
             )
         } else if real.ancestors().any(publish::is_site) {
             (
                 "this is in a published site, and a backup holds what is not public",
-                "keep it somewhere else",
+                "keep it somewhere else".into(),
             )
         } else if copy.is_dir() {
             (
                 "this is a folder",
-                "name a file in it, such as catalog-2026-01-31.db",
+                "name a file in it, such as catalog-2026-01-31.db".into(),
             )
         } else if copy.exists() && !may_replace {
             (
                 "there is a file here already",
-                "give another name; or, for an older backup, pass --replace",
+                Hint::from("give another name").or(
+                    "or, to overwrite an older backup",
+                    Remedy::Flag("--replace"),
+                ),
             )
         } else if copy.exists() && !is_older_copy()? {
             (
                 "this is not a backup of this catalog, so it was left untouched",
-                "give the copy another name",
+                "give the copy another name".into(),
             )
         } else {
             return if dry_run {
@@ -175,7 +199,7 @@ pub fn back_up(catalog: &Catalog, copy: &Path, may_replace: bool, dry_run: bool)
                 catalog.back_up(copy)
             };
         };
-    Err(Problem::new("exists", message)
+    Err(Problem::new(ProblemKind::Exists, message)
         .in_file(copy)
         .hint(hint)
         .into())
@@ -208,7 +232,7 @@ pub fn rebuild(
     let mut warnings = Vec::new();
     for duplicate in reader.duplicate_keys()? {
         let finding = duplicate_finding(&reader, &duplicate)?;
-        warnings.push(Problem::new(finding.code, finding.message).hint(finding.hint));
+        warnings.push(Problem::new(finding.kind, finding.message).hint(finding.hint));
     }
     drop(reader);
     let Observed {
@@ -223,17 +247,24 @@ pub fn rebuild(
         false => previews::observe(catalog, &files, progress)?,
     };
     let unmade = [
-        (gone, "had gone or changed", "`vracat verify` names them"),
+        (
+            gone,
+            "had gone, had changed or could not be read",
+            Hint::new("to see which, check the files", Remedy::Verify),
+        ),
         (
             undecodable,
             "could not be decoded",
-            "`vracat check --scans` names them",
+            Hint::new(
+                "to see which, check the scans",
+                Remedy::command("check", &["--scans"]),
+            ),
         ),
     ];
     for (count, reason, hint) in unmade {
         if count > 0 {
             let message = format!("{} {reason}, and got no preview", counted(count, "scan"));
-            warnings.push(Problem::new("no-preview", message).hint(hint));
+            warnings.push(Problem::new(ProblemKind::NoPreview, message).hint(hint));
         }
     }
     Ok(Rebuilt {
@@ -242,4 +273,11 @@ pub fn rebuild(
         warnings,
         dry_run,
     })
+}
+
+fn rebuild_hint() -> Hint {
+    Hint::new(
+        "a rebuild fixes this, and changes no record",
+        Remedy::command("rebuild", &[]),
+    )
 }

@@ -6,6 +6,8 @@ use super::rehouse::Mover;
 use super::report::Report;
 use super::write::apply::links;
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::field::Field;
 use crate::model::inherit::drop_repeats;
@@ -38,7 +40,9 @@ fn join(batch: &mut Batch, report: &mut Report, from: Key, into: Key) -> Result<
             quoted(heir.id.as_str()),
             fault.0
         );
-        return Err(Problem::new("cannot-merge", message).hint(fault.1).into());
+        return Err(Problem::new(ProblemKind::CannotMerge, message)
+            .hint(fault.1)
+            .into());
     }
     if heir.provisional && batch.is_public(from)? {
         batch.request_opening(into, OpenRequest::Described);
@@ -105,7 +109,7 @@ fn obstacle(
                 old.kind.one(),
                 heir.kind.one()
             ),
-            "relate them with `vracat link` instead",
+            "link them instead",
         )
     } else if old.content().is_some() && heir.file.is_some() && heir.content().is_some() {
         (
@@ -283,8 +287,10 @@ pub fn confirm(writing: &Writing, asking: &Asking) -> Result<Report> {
                             listed(&ids, 5)
                         );
                         report.warn(
-                            Problem::new("several-sources", message)
-                                .hint("say which: `vracat edit ID made_from=SOURCE`"),
+                            Problem::new(ProblemKind::SeveralSources, message).hint(
+                                Hint::new("say which", Remedy::edit("made_from=SOURCE"))
+                                    .about(scan.id.as_str()),
+                            ),
                         );
                         report.unchanged += 1;
                     }

@@ -11,7 +11,9 @@ use rayon::prelude::*;
 use super::progress::Progress;
 use super::report::Report;
 use crate::atomic_file;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::file_system;
 use crate::model::file::{Condition, Content, Size};
 use crate::model::record::{Audience, Record};
@@ -135,10 +137,14 @@ pub fn catch_up(catalog: &mut Catalog, report: &mut Report, progress: &dyn Progr
         .read(Audience::Staff)
         .and_then(|reader| reader.files_unobserved());
     if let Err(error) = unseen.and_then(|files| observe(catalog, &files, progress)) {
-        let problem = Problem::new("no-preview", format!("previews were not made: {error}"));
-        report
-            .warnings
-            .push(problem.hint("the records are stored; `vracat rebuild` will make them"));
+        let problem = Problem::new(
+            ProblemKind::NoPreview,
+            format!("previews were not made: {error}"),
+        );
+        report.warnings.push(problem.hint(Hint::new(
+            "the records are stored; to make the previews, rebuild",
+            Remedy::command("rebuild", &[]),
+        )));
     }
 }
 
@@ -235,13 +241,16 @@ impl Pictures<'_> {
 
     /// From the master, whatever the cache holds.
     pub fn make(&self, page: u32, longest: u32) -> Result<Vec<u8>> {
-        let refuse = |code, message: &str, hint: &str| {
+        let refuse = |code, message: &str, hint: Hint| {
             Error::from(Problem::new(code, message).in_file(&self.path).hint(hint))
         };
         if file_system::metadata(&self.path)?.is_none() {
-            let hint = "if it has moved, run `vracat relink DIR`";
+            let hint = Hint::new(
+                "if it has moved, relink it",
+                Remedy::command("relink", &["DIR"]),
+            );
             return Err(refuse(
-                "file-missing",
+                ProblemKind::FileMissing,
                 "the scan is not where it was recorded",
                 hint,
             ));
@@ -256,16 +265,19 @@ impl Pictures<'_> {
             .and_then(|picture| picture.jpeg())
             .map_err(|reason| {
                 refuse(
-                    "no-preview",
+                    ProblemKind::NoPreview,
                     &format!("it has no preview: {reason}"),
-                    "ingest a TIFF or JPEG copy beside it",
+                    "ingest a TIFF or JPEG copy beside it".into(),
                 )
             })?;
         // A picture of other content must never pass for this one.
         if !self.is_verified.get() && scan.content()?.sha256 != self.content.sha256 {
-            let hint = "restore it, or `vracat ingest FILE --replace`";
+            let hint = Hint::from("restore it from a copy").or(
+                "if it was scanned again, record the new file",
+                Remedy::command("ingest", &["FILE", "--replace"]),
+            );
             return Err(refuse(
-                "file-changed",
+                ProblemKind::FileChanged,
                 "the scan has changed since it was recorded",
                 hint,
             ));
@@ -306,7 +318,10 @@ fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(Rc<Record>, u32)> 
     } else {
         format!("{id} has only {}", counted(before.into(), "page"))
     };
-    Err(Problem::new("no-preview", message)
-        .hint("`vracat show ID` lists its Images")
+    Err(Problem::new(ProblemKind::NoPreview, message)
+        .hint(Hint::new(
+            "see the record's Images",
+            Remedy::Show { id: None },
+        ))
         .into())
 }

@@ -5,7 +5,9 @@
 use super::list::{Branch, Filter, Node, labels, list};
 use super::report::Report;
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::container::{BOX, ContainerKey, Label, SHELF, depth};
 use crate::model::location::{Container, numbering_unit};
 use crate::model::record::Key;
@@ -42,14 +44,17 @@ pub struct Destination {
 
 impl Named {
     fn find(&self, reader: &Reader) -> Result<ContainerKey> {
-        let unknown = |message: String, hint: &str| {
-            Error::from(Problem::new("unknown-container", message).hint(hint))
+        let unknown = |message: String, hint: Hint| {
+            Error::from(Problem::new(ProblemKind::UnknownContainer, message).hint(hint))
         };
         if let Some(barcode) = &self.barcode {
             let message = format!("no container has the barcode {}", quoted(barcode));
-            return reader
-                .find_labelled(&tidy(barcode))?
-                .ok_or_else(|| unknown(message, "`vracat list` shows the barcodes"));
+            return reader.find_labelled(&tidy(barcode))?.ok_or_else(|| {
+                unknown(
+                    message,
+                    Hint::new("look the barcode up", Remedy::ListCollections),
+                )
+            });
         }
         let unit = self
             .unit
@@ -95,11 +100,12 @@ impl Named {
             [only] => Ok(only),
             [] => Err(unknown(
                 format!("there is no {name} there"),
-                "`vracat list UNIT` shows the labels; give a range such as 2-4 whole",
+                Hint::new("look the label up", Remedy::ListCollections)
+                    .or_advice("give a range such as 2-4 in full"),
             )),
             _ => Err(unknown(
                 format!("{name} could be {}", listed(&places, 5)),
-                "say which with --in UNIT and --box LABEL",
+                Hint::new("say which", Remedy::Flag("--in UNIT and --box LABEL")),
             )),
         }
     }
@@ -182,9 +188,9 @@ fn filled(text: &str) -> Option<String> {
 
 fn move_record(batch: &mut Batch, key: Key, scope: Option<Key>, to: &Destination) -> Result<bool> {
     let record = batch.record(key)?;
-    let refuse = |fault: &str, hint: &str| {
+    let refuse = |fault: &str, hint: Hint| {
         Problem::new(
-            "bad-container",
+            ProblemKind::BadContainer,
             format!("{} {fault}", quoted(record.id.as_str())),
         )
         .hint(hint)
@@ -192,7 +198,7 @@ fn move_record(batch: &mut Batch, key: Key, scope: Option<Key>, to: &Destination
     if record.containers.len() > 1 {
         return Err(refuse(
             "is kept in several places",
-            "give them all, as in `vracat edit ID \"box=4|9\"`",
+            Hint::new("give them all", Remedy::edit("box=4|9")),
         )
         .into());
     }
@@ -209,7 +215,7 @@ fn move_record(batch: &mut Batch, key: Key, scope: Option<Key>, to: &Destination
     let scope = scope.or(present_scope).or(usual).ok_or_else(|| {
         refuse(
             "is in no collection to number its box",
-            "name one with --to UNIT",
+            Hint::new("name one", Remedy::Flag("--to UNIT")),
         )
     })?;
     let innermost = batch.containers_for(scope, to.applied_to(batch, present)?)?;
@@ -233,14 +239,17 @@ fn move_container(
     let mut path = to.applied_to(batch, Some(key))?;
     let Some(name) = path.pop().filter(|name| name.kind == container.name.kind) else {
         let problem = Problem::new(
-            "bad-container",
+            ProblemKind::BadContainer,
             format!(
                 "{} cannot become a container of another type",
                 before.describe()
             ),
         );
         return Err(problem
-            .hint("move its records instead, with --where")
+            .hint(Hint::new(
+                "move its records instead",
+                Remedy::Flag("--where QUERY"),
+            ))
             .into());
     };
     let scope = scope.unwrap_or(container.scope);
@@ -302,12 +311,13 @@ impl Mover<'_, '_> {
             self.pour(key, heir)?;
         } else {
             let problem = Problem::new(
-                "container-exists",
+                ProblemKind::ContainerExists,
                 format!("there is a {} already", self.batch.place(heir)?.describe()),
             );
             return Err(problem
                 .hint(
-                    "give one of them another label first; or, to put their contents together, `vracat move … --join`",
+                    Hint::from("give one of them another label first")
+                        .or("or put their contents together", Remedy::Flag("--join")),
                 )
                 .into());
         }
@@ -328,7 +338,8 @@ impl Mover<'_, '_> {
                 "{} is left empty, so it goes, with its barcode {barcode}",
                 self.batch.place(from)?.describe()
             );
-            self.report.warn(Problem::new("container-removed", message));
+            self.report
+                .warn(Problem::new(ProblemKind::ContainerRemoved, message));
         }
         for key in self.batch.housed_in(from)? {
             self.batch.change(key, |record| {
@@ -365,10 +376,10 @@ pub fn describe(writing: &Writing, named: &Named, assignments: &[String]) -> Res
                     }
                     Some(("barcode" | "shelf", _)) if container.parent.is_some() => {
                         let problem = Problem::new(
-                            "bad-container",
+                            ProblemKind::BadContainer,
                             "a barcode and a shelf belong to the outermost container",
                         );
-                        return Err(problem.hint("leave out --folder").into());
+                        return Err(problem.hint("name the box alone, without a folder").into());
                     }
                     Some(("barcode", barcode)) => container.barcode = barcode,
                     Some(("shelf", shelf)) => container.shelf = shelf,

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use crate::error::Problem;
+use crate::error::ProblemKind;
 use crate::model::change::Change;
 use crate::model::draft::Origin;
 use crate::model::id::Id;
@@ -126,7 +127,7 @@ impl Report {
 
     pub fn warn(&mut self, problem: Problem) {
         let is_alike = |tally: &&mut Tally| {
-            tally.first.code == problem.code && tally.first.column == problem.column
+            tally.first.kind == problem.kind && tally.first.column == problem.column
         };
         let Some(tally) = self.tallies.iter_mut().find(is_alike) else {
             self.tallies.push(Tally {
@@ -157,15 +158,15 @@ impl Report {
         if self.unlisted_errors > 0 {
             let count = grouped(std::mem::take(&mut self.unlisted_errors));
             self.errors.push(Problem::new(
-                "more-errors",
+                ProblemKind::MoreErrors,
                 format!("{count} more errors are not listed"),
             ));
         }
         let mut ordered = Vec::new();
         for tally in std::mem::take(&mut self.tallies) {
-            let Problem { code, column, .. } = &tally.first;
+            let Problem { kind, column, .. } = &tally.first;
             ordered.extend(self.warnings.extract_if(.., |warning| {
-                warning.code == *code && warning.column == *column
+                warning.kind == *kind && warning.column == *column
             }));
             if let Some(more @ 1..) = tally.count.checked_sub(tally.most()) {
                 let rows = match tally.further_rows.len() {

@@ -7,6 +7,7 @@ use super::import::{Options, import};
 use super::progress::Progress;
 use super::report::Report;
 use super::write::transaction::Writing;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::formats::input::Input;
 
@@ -34,7 +35,7 @@ pub fn write(catalog: &Path) -> Result<PathBuf> {
         |(name, bytes): &&(&str, &[u8])| fs::read(path_of(name)).is_ok_and(|held| held != *bytes);
     if let Some((name, _)) = FILES.iter().find(differs) {
         let problem = Problem::new(
-            "exists",
+            ProblemKind::Exists,
             "the sample has a file of this name, but this is another",
         );
         return Err(problem

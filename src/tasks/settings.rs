@@ -5,6 +5,7 @@ use std::path::Path;
 use super::report::Report;
 use super::write::transaction::{Listing, Writing};
 use crate::error::{Error, Result};
+use crate::error::{Hint, Remedy};
 use crate::formats::profile;
 use crate::model::settings::{PROFILE, SETTINGS};
 use crate::model::text::{bare, quoted, tidy};
@@ -24,7 +25,10 @@ pub fn set(writing: &Writing, mut catalog: Catalog, assignments: &[String]) -> R
                 ))
             };
             let Some((name, text)) = typed.split_once('=').and_then(known) else {
-                let hint = "write KEY=TEXT; `vracat settings` lists the keys";
+                let hint = Hint::new(
+                    "write KEY=TEXT, with a key from the list of settings",
+                    Remedy::Settings { arguments: &[] },
+                );
                 return Err(Error::usage(
                     format!("{} is not a setting", quoted(typed)),
                     hint,

@@ -8,6 +8,8 @@ use foldhash::{HashMap, HashSet};
 use super::check::{of_scans, shortfalls};
 use super::report::Report;
 use super::write::apply::{Outcome, Rules, Seen};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::finding::Finding;
 use crate::model::record::Key;
@@ -18,7 +20,7 @@ use crate::views::profile::House;
 pub struct Strict {
     house: House,
     /// By record, the shortfalls that it had before the import.
-    known: HashMap<Key, HashSet<(&'static str, String)>>,
+    known: HashMap<Key, HashSet<(ProblemKind, String)>>,
     unknown: Vec<Key>,
 }
 
@@ -38,7 +40,12 @@ impl Strict {
             findings.extend(
                 of_scans(reader, &[key], &self.house.profile)?
                     .into_iter()
-                    .filter(|own| own.code.starts_with("below-minimum")),
+                    .filter(|own| {
+                        matches!(
+                            own.kind,
+                            ProblemKind::BelowMinimumPpi | ProblemKind::BelowMinimumBits
+                        )
+                    }),
             );
         }
         Ok(findings)
@@ -61,7 +68,7 @@ impl Strict {
             let is_old = !batch.has_created(key)?;
             for finding in self.findings(batch, key)? {
                 match self.known.get(&key) {
-                    Some(known) if known.contains(&(finding.code, finding.message.clone())) => {
+                    Some(known) if known.contains(&(finding.kind, finding.message.clone())) => {
                         continue;
                     }
                     None if is_old => self.unknown.push(key),
@@ -69,9 +76,11 @@ impl Strict {
                         let message =
                             format!("{}: {}", quoted(finding.id.as_str()), finding.message);
                         // Advice to edit the record would be of no use, as it is not being stored.
-                        let hint = if finding.hint.contains("vracat edit") {
-                            "mend the row, or give every row a value with --set FIELD=TEXT"
-                                .to_owned()
+                        let hint = if finding.hint.suggests_edit() {
+                            Hint::from("fix the row").or(
+                                "or give every row a value",
+                                Remedy::Flag("--set FIELD=TEXT"),
+                            )
                         } else {
                             finding.hint
                         };
@@ -79,7 +88,7 @@ impl Strict {
                             origin,
                             rules.place(
                                 origin,
-                                Problem::new(finding.code, message)
+                                Problem::new(finding.kind, message)
                                     .in_column(finding.field)
                                     .hint(hint),
                             ),
@@ -102,7 +111,7 @@ impl Strict {
                 key,
                 findings
                     .into_iter()
-                    .map(|finding| (finding.code, finding.message))
+                    .map(|finding| (finding.kind, finding.message))
                     .collect(),
             );
         }

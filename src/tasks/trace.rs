@@ -6,6 +6,7 @@ use foldhash::HashSet;
 use serde::Serialize;
 
 use super::previews::THUMBNAIL;
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::entry::Entry;
 use crate::model::record::{Key, Kind};
@@ -117,7 +118,7 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
     }
     let problem = match keys.first() {
         _ if copy.is_none() => Problem {
-            code: "no-match",
+            kind: ProblemKind::NoMatch,
             message: format!(
                 "no match: no record has the id, the file name or the barcode {}",
                 quoted(text)
@@ -125,14 +126,14 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
             ..reader.unknown(text)?
         },
         Some(key) => Problem::new(
-            "no-match",
+            ProblemKind::NoMatch,
             format!(
                 "no match: {} has a file of this name, but it looks different",
                 quoted(reader.record(*key)?.id.as_str())
             ),
         ),
         None => Problem::new(
-            "no-match",
+            ProblemKind::NoMatch,
             "no match: no recorded scan has this content, this name or this look",
         ),
     };

@@ -46,7 +46,7 @@ pub fn survey(reader: &Reader, house: &House) -> Result<Survey> {
     let mut findings: Vec<Findings> = Vec::new();
     check(reader, &keys, house, |finding| {
         let known = findings.iter().position(|own| {
-            (own.first[0].2.code, &own.first[0].2.field) == (finding.code, &finding.field)
+            (own.first[0].2.kind, &own.first[0].2.field) == (finding.kind, &finding.field)
         });
         let is_listed = known.is_none_or(|at| findings[at].first.len() < MOST_LISTED);
         let key = if is_listed {

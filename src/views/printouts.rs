@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::originals::{holders, is_original, scans_of};
 use super::selection::in_shelf_order;
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::container::{ContainerKey, SHELF};
 use crate::model::entry::Entry;
@@ -241,8 +242,8 @@ pub fn contact_sheet(
             grouped(scans.len() as u64),
             grouped(MOST_PICTURES as u64)
         );
-        return Err(Problem::new("too-many-pictures", message)
-            .hint("print a series or a box at a time, with --in and --box")
+        return Err(Problem::new(ProblemKind::TooManyPictures, message)
+            .hint("print one series or one box at a time")
             .into());
     }
     let contact = |key: Key| {

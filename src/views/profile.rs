@@ -7,6 +7,7 @@ use std::rc::Rc;
 use foldhash::HashMap;
 
 use super::originals::{holders, is_original, scans_of};
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::formats::profile;
 use crate::model::date::in_words;
@@ -63,7 +64,12 @@ impl House {
     ) -> Result<(Self, Option<Problem>)> {
         match Self::open(reader, base, named) {
             Err(error) if named.is_none() => {
-                let hint = "the default profile is used meanwhile; mend the file, or `vracat settings profile=NAME`";
+                let hint = Hint::new(
+                    "the default profile is used meanwhile; fix the file, or choose another profile",
+                    Remedy::Settings {
+                        arguments: &["profile=NAME"],
+                    },
+                );
                 Ok((
                     Self::open(reader, base, Some(profile::DEFAULT))?,
                     Some(error.into_refusal()?.hint(hint)),

@@ -3,6 +3,8 @@
 use foldhash::{HashMap, HashSet};
 
 use super::originals::holders;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::query::parse;
 use crate::model::record::{Key, Kind};
@@ -70,7 +72,8 @@ pub fn only_first_counted(most: u64) -> Problem {
         "there are more than {0} hits, so facets count only the first {0}",
         grouped(most)
     );
-    Problem::new("facets-capped", message).hint("narrow the search, or pass --exact")
+    Problem::new(ProblemKind::FacetsCapped, message)
+        .hint(Hint::from("narrow the search").or("or count every hit", Remedy::Flag("--exact")))
 }
 
 pub fn not_ranked(most: u64) -> Problem {
@@ -78,7 +81,7 @@ pub fn not_ranked(most: u64) -> Problem {
         "there are more than {} hits, so they stand in the order of their entry",
         grouped(most)
     );
-    Problem::new("not-ranked", message).hint("add a word to see the best matches first")
+    Problem::new(ProblemKind::NotRanked, message).hint("add a word to see the best matches first")
 }
 
 pub fn search(reader: &Reader, selection: &Selection, sort: Sort, most: usize) -> Result<Vec<Key>> {

@@ -18,6 +18,7 @@ use super::response::{self, Reply, not_found};
 use super::routes::{Need, ROUTES, Route, Takes};
 use super::sessions::Logins;
 use super::upload;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::account::Role;
 use crate::model::record::Audience;
@@ -116,8 +117,8 @@ fn is_same_site(app: &App, headers: &HeaderMap, host: &str) -> bool {
             .is_none_or(|site| matches!(site, "same-origin" | "none"))
 }
 
-fn refuse(code: &'static str, message: &str, hint: &str) -> Error {
-    Problem::new(code, message).hint(hint).into()
+fn refuse(kind: ProblemKind, message: &str, hint: &str) -> Error {
+    Problem::new(kind, message).hint(hint).into()
 }
 
 async fn admit(
@@ -182,12 +183,12 @@ async fn admit(
             );
         }
         _ if site.staff.is_none() => Err(refuse(
-            "not-logged-in",
+            ProblemKind::NotLoggedIn,
             "this is for staff, and you are not logged in",
             "log in from another tab, then reload this one; nothing that you typed is lost",
         )),
         Need::Staff(role) if !site.may(role) => Err(refuse(
-            "forbidden",
+            ProblemKind::Forbidden,
             &format!("this needs the role of {}", role.name()),
             "ask whoever runs the catalog",
         )),
@@ -299,7 +300,7 @@ async fn receive(
     {
         true => Ok(()),
         false => Err(refuse(
-            "forbidden",
+            ProblemKind::Forbidden,
             "this did not come from one of the catalog's own pages, or the server has been restarted since",
             "go back, copy anything that you typed, and reload the page",
         )),
@@ -318,7 +319,7 @@ async fn receive(
     let body = axum::body::to_bytes(request.into_body(), LARGEST_FORM).await;
     asking.form = Fields::parse(&body.map_err(|_| {
         refuse(
-            "too-large",
+            ProblemKind::TooLarge,
             "the form holds more than 16 MB",
             "go back and shorten it",
         )

@@ -146,11 +146,16 @@ pub fn settled(outcome: Result<Report>) -> Report {
 /// `done` is its summary, if anything was changed.
 pub fn outcome(mut report: Report, done: &str) -> Outcome {
     report.changes.truncate(MOST_CHANGES + 1);
-    let summary = if report.refused || (report.batch.is_none() && !report.dry_run) {
+    let is_unchanged = report.refused || (report.batch.is_none() && !report.dry_run);
+    let mut summary = if is_unchanged {
         "Nothing was changed."
     } else {
         done
-    };
+    }
+    .to_owned();
+    if let Some(sentence) = report.made_public_sentence() {
+        summary = format!("{summary} {sentence}");
+    }
     let Report {
         errors,
         warnings,
@@ -159,7 +164,7 @@ pub fn outcome(mut report: Report, done: &str) -> Outcome {
         ..
     } = report;
     Outcome {
-        summary: summary.to_owned(),
+        summary,
         errors,
         warnings,
         changes,

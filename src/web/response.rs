@@ -11,6 +11,7 @@ use maud::{Markup, html};
 use sha2::{Digest, Sha256};
 
 use super::app::App;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::pages::site::{Page, Site};
 use crate::pages::staff::{login, write_report};
@@ -38,33 +39,37 @@ pub enum Reply {
 }
 
 pub fn not_found() -> Error {
-    Problem::new("not-found", "there is nothing at this address")
+    Problem::new(ProblemKind::NotFound, "there is nothing at this address")
         .hint("it may have been deleted, or the address mistyped")
         .into()
 }
 
 pub fn internal() -> Error {
     Error::failed(
-        Problem::new("internal", "the program failed")
+        Problem::new(ProblemKind::Internal, "the program failed")
             .hint("please report what you were doing as a fault"),
     )
 }
 
 /// The status that goes with a problem.
 pub fn status(problem: &Problem) -> StatusCode {
-    match problem.code {
-        "not-found" | "unknown-batch" | "no-preview" | "file-missing" | "file-changed" => {
-            StatusCode::NOT_FOUND
-        }
-        "not-logged-in" | "wrong-password" => StatusCode::UNAUTHORIZED,
-        "forbidden" => StatusCode::FORBIDDEN,
-        "conflict" => StatusCode::CONFLICT,
-        "too-large" => StatusCode::PAYLOAD_TOO_LARGE,
-        "too-many-tries" => StatusCode::TOO_MANY_REQUESTS,
-        "locked" | "too-slow" => StatusCode::SERVICE_UNAVAILABLE,
-        "internal" | "damaged-catalog" | "disk-error" | "disk-full" | "unwritable" => {
-            StatusCode::INTERNAL_SERVER_ERROR
-        }
+    match problem.kind {
+        ProblemKind::NotFound
+        | ProblemKind::UnknownBatch
+        | ProblemKind::NoPreview
+        | ProblemKind::FileMissing
+        | ProblemKind::FileChanged => StatusCode::NOT_FOUND,
+        ProblemKind::NotLoggedIn | ProblemKind::WrongPassword => StatusCode::UNAUTHORIZED,
+        ProblemKind::Forbidden => StatusCode::FORBIDDEN,
+        ProblemKind::Conflict => StatusCode::CONFLICT,
+        ProblemKind::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
+        ProblemKind::TooManyTries => StatusCode::TOO_MANY_REQUESTS,
+        ProblemKind::Locked | ProblemKind::TooSlow => StatusCode::SERVICE_UNAVAILABLE,
+        ProblemKind::Internal
+        | ProblemKind::DamagedCatalog
+        | ProblemKind::DiskError
+        | ProblemKind::DiskFull
+        | ProblemKind::Unwritable => StatusCode::INTERNAL_SERVER_ERROR,
         _ => StatusCode::UNPROCESSABLE_ENTITY,
     }
 }
@@ -154,7 +159,7 @@ pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> Response {
         } else {
             "That could not be done"
         };
-        Reply::Again(status(&problem), login::trouble(title, &problem))
+        Reply::Again(status(&problem), login::trouble(site, title, &problem))
     });
     let again = |reply: Reply| respond(app, site, Ok(reply));
     match reply {

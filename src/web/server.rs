@@ -6,7 +6,9 @@ use std::sync::Arc;
 use super::app::{App, Options};
 use super::sessions::Logins;
 use super::{auth, upload};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::record::Audience;
 use crate::store::Catalog;
 use crate::store::paths::Base;
@@ -23,14 +25,13 @@ pub struct Server {
 
 fn cannot_listen(address: SocketAddr, cause: &std::io::Error) -> Error {
     let problem = Problem::new(
-        "cannot-listen",
+        ProblemKind::CannotListen,
         format!("cannot listen on {address}: {cause}"),
     );
-    Error::failed(
-        problem.hint(
-            "it may be running already; or choose another port, as in --listen 127.0.0.1:8421",
-        ),
-    )
+    Error::failed(problem.hint(Hint::from("it may be running already").or(
+        "or choose another port",
+        Remedy::Flag("--listen 127.0.0.1:8421"),
+    )))
 }
 
 impl Server {
@@ -39,12 +40,13 @@ impl Server {
         let began_open = keeper.read(Audience::Staff)?.accounts()?.is_empty();
         if began_open && !(options.listen.ip().is_loopback() && options.hosts.is_empty()) {
             let problem = Problem::new(
-                "no-accounts",
+                ProblemKind::NoAccounts,
                 "with no accounts it listens on this computer's loopback address only",
             );
             return Err(problem
                 .hint(
-                    "make an account with `vracat user add NAME`, or leave out --listen and --host",
+                    Hint::new("make an account", Remedy::command("user add", &["NAME"]))
+                        .or_advice("or serve only this computer, which is the default"),
                 )
                 .into());
         }

@@ -11,6 +11,7 @@ use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
 use super::lock::Shared;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::account::Account;
 use crate::model::text::{caseless, counted, tidy};
@@ -35,7 +36,7 @@ pub fn random_text() -> Result<String> {
     let mut bytes = [0; 24];
     getrandom::fill(&mut bytes).map_err(|cause| {
         Error::failed(Problem::new(
-            "internal",
+            ProblemKind::Internal,
             format!("there is no source of random numbers: {cause}"),
         ))
     })?;
@@ -106,8 +107,10 @@ impl Logins {
                 .checked_sub(last.elapsed())
         };
         if let Some(wait) = keys.iter().filter_map(wait).max() {
-            let problem =
-                Problem::new("too-many-tries", "too many wrong passwords have been tried");
+            let problem = Problem::new(
+                ProblemKind::TooManyTries,
+                "too many wrong passwords have been tried",
+            );
             return Err(problem
                 .hint(format!(
                     "try again in {}",
@@ -123,7 +126,10 @@ impl Logins {
             let count = failures.get(&key).map_or(0, |(count, _)| *count);
             failures.insert(key, (count + 1, Instant::now()));
         }
-        let problem = Problem::new("wrong-password", "the name or the password is wrong");
+        let problem = Problem::new(
+            ProblemKind::WrongPassword,
+            "the name or the password is wrong",
+        );
         Err(problem
             .hint("whoever runs the catalog can give you a new password")
             .into())

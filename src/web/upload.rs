@@ -9,6 +9,7 @@ use tempfile::TempDir;
 use tokio::io::AsyncWriteExt;
 
 use super::params::Fields;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::text::{grouped, tidy};
 
@@ -27,7 +28,7 @@ pub struct Upload {
 
 fn broken(cause: &dyn std::fmt::Display) -> Error {
     Problem::new(
-        "bad-upload",
+        ProblemKind::BadUpload,
         format!("the upload did not arrive whole: {cause}"),
     )
     .hint("send it again")
@@ -65,7 +66,7 @@ pub async fn receive(
 ) -> Result<(Fields, Upload)> {
     let too_large = || {
         let problem = Problem::new(
-            "too-large",
+            ProblemKind::TooLarge,
             format!(
                 "no more than {} MB, in 10,000 files, may be sent at once",
                 grouped(limit / 1_000_000)
@@ -133,7 +134,8 @@ pub async fn receive(
     Ok((
         form,
         upload.ok_or_else(|| {
-            Problem::new("bad-upload", "no file was chosen").hint("go back and choose one")
+            Problem::new(ProblemKind::BadUpload, "no file was chosen")
+                .hint("go back and choose one")
         })?,
     ))
 }

@@ -286,36 +286,35 @@ fn the_guides_to_searching_vocabularies_and_house_rules_work_as_printed() {
     .for_each(|name| follow(&desk, name));
 }
 
+/// Each `ProblemKind`'s name and code.
+fn problem_kinds() -> Vec<(String, String)> {
+    let mut kinds = Vec::new();
+    for line in page("src/error/kind.rs").lines() {
+        if let Some((name, code)) = line.trim().split_once(" = \"") {
+            kinds.push((
+                name.to_owned(),
+                code.trim_end_matches(['"', ',']).to_owned(),
+            ));
+        }
+    }
+    kinds
+}
+
 #[test]
 fn every_code_of_a_finding_is_documented_and_tested() {
     let tests: String = sources("tests/cli").into_values().collect();
     let documented = page("docs/house-rules.md") + &page("docs/scanning.md");
-    let rules = [
-        page("src/model/value_format.rs"),
-        page("src/model/quality.rs"),
-    ]
-    .into_iter();
-    let mut count = 0;
-    for source in rules.chain(sources("src/views/check").into_values()) {
-        let is_code = |text: &&str| {
-            text.contains('-')
-                && text
-                    .split('-')
-                    .all(|word| !word.is_empty() && word.bytes().all(|b| b.is_ascii_lowercase()))
-        };
-        for code in source
-            .split('"')
-            .filter(is_code)
-            .filter(|text| *text != "kebab-case")
-        {
-            assert!(
-                documented.contains(&format!("`{code}`")) && tests.contains(code),
-                "{code}"
-            );
-            count += 1;
-        }
+    let mut rules = page("src/model/value_format.rs") + &page("src/model/quality.rs");
+    rules.extend(sources("src/views/check").into_values());
+    let mut findings = problem_kinds();
+    findings.retain(|(name, _)| rules.contains(&format!("ProblemKind::{name}")));
+    assert!(findings.len() > 25);
+    for (_, code) in findings {
+        assert!(
+            documented.contains(&format!("`{code}`")) && tests.contains(&code),
+            "{code}"
+        );
     }
-    assert!(count > 25);
 }
 
 #[test]
@@ -368,25 +367,8 @@ fn the_tables_of_dates_and_sizes_are_true() {
 #[test]
 fn every_code_of_an_error_or_warning_is_documented() {
     let documented = page("docs/scripts.md") + &page("docs/house-rules.md");
-    let mut count = 0;
-    for (path, source) in sources("src") {
-        for after in source
-            .replace("Finding::new(", "Problem::new(")
-            .split("Problem::new(")
-            .skip(1)
-        {
-            if let Some((code, _)) = after
-                .trim_start()
-                .strip_prefix('"')
-                .and_then(|rest| rest.split_once('"'))
-            {
-                assert!(
-                    documented.contains(&format!("`{code}`")),
-                    "{code}, in {path}"
-                );
-                count += 1;
-            }
-        }
-    }
-    assert!(count > 50);
+    let mut kinds = problem_kinds();
+    assert!(kinds.len() > 100);
+    kinds.retain(|(_, code)| !documented.contains(&format!("`{code}`")));
+    assert_eq!(kinds, []);
 }

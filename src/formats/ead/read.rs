@@ -8,6 +8,7 @@ use super::containers::Shelver;
 use super::description::{Description, is_component};
 use super::header;
 use super::prose::is_internal;
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::formats::xml::{Document, Node};
 use crate::model::container::looks_like_number;
@@ -70,7 +71,7 @@ impl Ead {
             }
         }
         let problem = Problem::new(
-            "unknown-xml",
+            ProblemKind::UnknownXml,
             "this finding aid has no archdesc, so it describes nothing",
         );
         let whole = whole.ok_or_else(|| problem.in_file(path).hint("export it afresh"))?;

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::inputs::{AttributeChoice, PlaceInputs, RecordForm, ValueInputs};
 use crate::error::Problem;
+use crate::error::ProblemKind;
 use crate::model::draft::{Draft, Housing, ParsedDraft, Patch};
 use crate::model::field::Field;
 use crate::model::file::is_url;
@@ -140,14 +141,14 @@ fn drop_outdated_attributes(value: &mut Value, stored: &Value, notes: &mut Notes
     {
         0 => return,
         1 => Problem::new(
-            "authority-kept",
+            ProblemKind::AuthorityKept,
             format!("{new} keeps the authority link of {old}"),
         )
         .hint("if it is another heading, edit the record and remove its details"),
         _ => {
             value.forget_authority();
             Problem::new(
-                "authority-removed",
+                ProblemKind::AuthorityRemoved,
                 format!("{new} does not take the authority link of {old}"),
             )
             .hint("if it is the same heading, undo this, and choose to keep its details")

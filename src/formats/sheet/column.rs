@@ -2,6 +2,8 @@
 
 use super::cell::Separators;
 use crate::error::Problem;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::model::container::{BOX, FOLDER};
 use crate::model::field::{Field, Shape};
 use crate::model::location::CODED_LEVELS;
@@ -199,13 +201,14 @@ impl Column {
                     .map(|column| column.name())
                     .chain([BOX, FOLDER].map(String::from)),
             ) {
-                Some(near) => format!("did you mean \"{near}\"?"),
-                None => {
-                    format!("`vracat fields` lists them; for one of your own, write local.{name}")
-                }
+                Some(near) => Hint::from(format!("did you mean \"{near}\"?")),
+                None => Hint::from(format!("for a field of your own, write local.{name}")).or(
+                    "to see the others, list them",
+                    Remedy::command("fields", &[]),
+                ),
             };
             Problem::new(
-                "unknown-field",
+                ProblemKind::UnknownField,
                 format!("there is no field {}", quoted(name)),
             )
             .hint(hint)

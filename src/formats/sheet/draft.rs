@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::cell::{self, Separators};
 use super::column::Column;
 use super::place;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::container::{BOX, FOLDER, Label};
 use crate::model::date::{self, DayOrder};
@@ -119,7 +120,7 @@ impl<'a> Builder<'a, '_> {
             "#N/A" | "#REF!" | "#VALUE!" | "#DIV/0!" | "#NAME?" | "#NUM!"
         ) {
             let problem = Problem::new(
-                "spreadsheet-damage",
+                ProblemKind::SpreadsheetDamage,
                 format!("{} is what a broken formula shows", cell.text),
             );
             self.notes.warn(
@@ -263,7 +264,7 @@ impl<'a> Builder<'a, '_> {
                         texts.len(),
                         values.len()
                     );
-                    let problem = Problem::new("creator-parts", message)
+                    let problem = Problem::new(ProblemKind::CreatorParts, message)
                         .hint("leave a gap with |, as in Architect||Builder");
                     self.notes.warn(cell.heading, problem);
                 }
@@ -382,7 +383,7 @@ impl<'a> Builder<'a, '_> {
                 "{} looks as if a spreadsheet took it for {taken_for}",
                 quoted(cell.text)
             );
-            let problem = Problem::new("spreadsheet-damage", message)
+            let problem = Problem::new(ProblemKind::SpreadsheetDamage, message)
                 .hint("format the column as Text, and type it again");
             self.notes.warn(cell.heading, problem);
         }
@@ -416,6 +417,11 @@ fn parallel(text: &str, names: usize) -> Vec<String> {
 fn attributes(text: &str) -> Result<Attributes> {
     let hint = |cause| format!("leave the cell as the export wrote it ({cause})");
     serde_json::from_str(text).map_err(|cause| {
-        parse::invalid("bad-attributes", text, "a record's attributes", hint(cause))
+        parse::invalid(
+            ProblemKind::BadAttributes,
+            text,
+            "a record's attributes",
+            hint(cause),
+        )
     })
 }

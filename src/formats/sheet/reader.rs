@@ -12,6 +12,7 @@ use super::place;
 use super::routing::{Namer, Routed, route};
 use super::table::{Overrides, RawRow, Table, column_name};
 use super::tree::{Position, Tree};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::container::{BOX, FOLDER};
 use crate::model::date::{self, DayOrder};
@@ -231,7 +232,7 @@ impl Reading<'_> {
             });
         } else if raw.is_total() {
             let problem = Problem::new(
-                "total-row",
+                ProblemKind::TotalRow,
                 "it only sums up the others, so it was passed over",
             );
             row.notes
@@ -239,7 +240,7 @@ impl Reading<'_> {
                 .push(problem.hint("if it is a record, give it a longer title"));
         } else if first != raw.number && !is_left_out {
             row.notes.warnings.push(Problem::new(
-                "identical-row",
+                ProblemKind::IdenticalRow,
                 format!("it is the same as row {first}, so it counts once"),
             ));
         } else if !is_left_out {
@@ -266,7 +267,7 @@ impl Reading<'_> {
         self.keep_stray_cells(raw, &mut draft, &mut row.notes);
         if raw.filled() == 1 && draft.housing.count() > 0 {
             let problem = Problem::new(
-                "lone-container",
+                ProblemKind::LoneContainer,
                 "it names a container and nothing else, so its record has no title",
             );
             row.notes
@@ -289,11 +290,10 @@ impl Reading<'_> {
             {
                 let message = "rows with no id get one made from their content, so importing the same sheet again changes \
                                nothing, but an edited row would be taken for a new record";
-                let hint =
-                    "to edit them later, start from `vracat export xlsx`; or add an id column";
+                let hint = "to edit them later, start from an xlsx export; or add an id column";
                 row.notes
                     .warnings
-                    .push(Problem::new("made-ids", message).hint(hint));
+                    .push(Problem::new(ProblemKind::MadeIds, message).hint(hint));
             }
         }
         let Some(id) = id else {
@@ -412,7 +412,7 @@ impl Reading<'_> {
             let hint = "give its column a heading; or, if a comma has split a cell, put that cell in quotes";
             notes
                 .warnings
-                .push(Problem::new("cell-without-heading", message).hint(hint));
+                .push(Problem::new(ProblemKind::CellWithoutHeading, message).hint(hint));
             draft.edits.replace(Value::new(field, cell.clone()));
         }
     }
@@ -430,7 +430,7 @@ impl Reading<'_> {
                 "an Image has one file of its own, so {} is kept as a link",
                 quoted(&file.path)
             );
-            notes.warn("file", Problem::new("file-repeated", message));
+            notes.warn("file", Problem::new(ProblemKind::FileRepeated, message));
             draft.edits.values.push(Value {
                 staff_only: true,
                 ..Value::new(Field::named("link"), file.path)

@@ -6,6 +6,7 @@ use rust_xlsxwriter::{Format, Workbook, XlsxError};
 use serde::Serialize;
 
 use super::cell::guard;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 
 pub trait Rows {
@@ -134,7 +135,7 @@ impl<W: Write + Send> Rows for Xlsx<W> {
                     .cloned()
                     .unwrap_or_default();
                 let problem = Problem::new(
-                    "too-large-for-xlsx",
+                    ProblemKind::TooLargeForXlsx,
                     format!("\"{}\" does not fit in a workbook: {cause}", cells[0]),
                 );
                 problem

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -43,7 +44,7 @@ pub struct Reading {
 pub type Take<'a> = &'a mut dyn FnMut(&str, Fact) -> Result<()>;
 
 pub fn bad(path: &Path, message: String, hint: &str) -> Error {
-    Problem::new("bad-vocabulary", message)
+    Problem::new(ProblemKind::BadVocabulary, message)
         .in_file(path)
         .hint(hint)
         .into()

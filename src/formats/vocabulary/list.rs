@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use super::fact::{Fact, Reading, Take, Wording, bad};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::formats::sheet::cell::{Separators, values};
 use crate::formats::sheet::table::{Overrides, Table};
@@ -108,14 +110,14 @@ pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> 
     {
         let message = format!("a vocabulary has no place for {}", listed(unused, 10));
         warnings.push(
-            Problem::new("unused-column", message)
+            Problem::new(ProblemKind::UnusedColumn, message)
                 .in_file(path)
                 .hint(HINT),
         );
     }
     table.each_row(|row| {
-        let refuse = |message: String, hint: &str| {
-            Problem::new("bad-vocabulary", message)
+        let refuse = |message: String, hint: Hint| {
+            Problem::new(ProblemKind::BadVocabulary, message)
                 .in_file(path)
                 .in_row(row.number)
                 .hint(hint)
@@ -131,7 +133,7 @@ pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> 
         {
             return Err(refuse(
                 "it has more cells than there are headings".into(),
-                "put a term that has a comma in quotes",
+                "put a term that has a comma in quotes".into(),
             )
             .into());
         }
@@ -145,9 +147,12 @@ pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> 
         };
         let each = |wanted| cells(wanted).flat_map(|cell| values(cell, Separators::Any));
         let text = |text: &str| Wording::Text(one_line(text), 0);
-        let term = cells(Column::Term)
-            .next()
-            .ok_or_else(|| refuse("it has no term".into(), "fill it in, or delete the row"))?;
+        let term = cells(Column::Term).next().ok_or_else(|| {
+            refuse(
+                "it has no term".into(),
+                "fill it in, or delete the row".into(),
+            )
+        })?;
         let label = one_line(cells(Column::Use).next().unwrap_or(term));
         let mut facts = vec![Fact::Label(text(&label)), Fact::Variant(text(term))];
         facts.extend(each(Column::Variants).map(|variant| Fact::Variant(text(&variant))));
@@ -165,7 +170,10 @@ pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> 
             let unknown = || {
                 refuse(
                     format!("{} is not a field that holds terms", quoted(&name)),
-                    "`vracat fields` marks those as lists",
+                    Hint::new(
+                        "use a field that is marked as a list",
+                        Remedy::command("fields", &[]),
+                    ),
                 )
             };
             facts.push(Fact::Serves(term_field(&name).ok_or_else(unknown)?));

@@ -18,6 +18,7 @@ use fact::Take;
 pub use fact::{Fact, Reading, Wording};
 pub use published::{Published, namespace};
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::text_encoding;
 
@@ -44,7 +45,7 @@ pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> 
             warnings: Vec::new(),
         }),
         None if is_gzip => {
-            let problem = Problem::new("not-a-vocabulary", "it holds neither RDF nor TGM")
+            let problem = Problem::new(ProblemKind::NotAVocabulary, "it holds neither RDF nor TGM")
                 .in_file(path)
                 .hint("if it is a list, unpack it first");
             Err(problem.into())
@@ -79,7 +80,7 @@ fn read_zip(
             Some(description) => reading.descriptions.push(description),
             None => {
                 let message = "it was passed over, being neither RDF nor TGM";
-                let warning = Problem::new("not-a-vocabulary", message).in_file(&inner);
+                let warning = Problem::new(ProblemKind::NotAVocabulary, message).in_file(&inner);
                 reading.warnings.push(warning);
             }
         }

@@ -8,6 +8,7 @@ use super::CELL;
 use super::links::{Directory, Reference, Stated, Target, relations, stated};
 use super::sets::Set;
 use super::values_in::{self, keep_attributes, prose};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 
 use crate::formats::sheet::read_embedded_row;
@@ -163,7 +164,7 @@ impl Vra {
                     quoted(given.as_str()),
                     own.id
                 );
-                warnings.push(Problem::new("id-not-unique", message));
+                warnings.push(Problem::new(ProblemKind::IdNotUnique, message));
             }
             names
                 .into_iter()
@@ -451,8 +452,10 @@ impl Reading<'_> {
                     "the relation to {} leads to no record, so it is kept as text",
                     quoted(&value.text)
                 );
-                self.notes
-                    .warn("relation", Problem::new("link-kept-as-text", message));
+                self.notes.warn(
+                    "relation",
+                    Problem::new(ProblemKind::LinkKeptAsText, message),
+                );
                 self.add(value);
             }
         }
@@ -511,7 +514,7 @@ impl Reading<'_> {
                 .unwrap_or_else(|| id.to_string());
             work.edits.replace(Value::new(Field::named("title"), title));
             let problem = Problem::new(
-                "provisional-parent",
+                ProblemKind::ProvisionalParent,
                 "its Work is not in the file, so a provisional one stands in for it",
             );
             self.notes.warn(

@@ -10,6 +10,7 @@ use quick_xml::events::{BytesStart, Event};
 use super::doctype::{Doctype, Entity};
 use super::node::{Content, Node};
 use super::write::is_allowed;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::text::{grouped, quoted};
 use crate::text_encoding;
@@ -415,7 +416,11 @@ impl Document {
                 .any(|known| known.message.ends_with(&message))
         {
             self.warnings.push(
-                Problem::new("not-fetched", format!("line {}: {message}", self.at.line)).hint(hint),
+                Problem::new(
+                    ProblemKind::NotFetched,
+                    format!("line {}: {message}", self.at.line),
+                )
+                .hint(hint),
             );
         }
     }
@@ -431,13 +436,16 @@ impl Document {
     }
 
     fn ill_formed(&self, fault: &str) -> Error {
-        let problem = Problem::new("bad-xml", format!("the XML is not well-formed: {fault}"));
+        let problem = Problem::new(
+            ProblemKind::BadXml,
+            format!("the XML is not well-formed: {fault}"),
+        );
         self.placed(problem.hint("mend it there in a text editor, or export it afresh"))
     }
 
     fn past_limit(&self, fault: String) -> Error {
         self.placed(
-            Problem::new("xml-too-large", fault)
+            Problem::new(ProblemKind::XmlTooLarge, fault)
                 .hint("no real record needs that; check where the file came from"),
         )
     }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::tree::{Feature, Phrase, Query, Test};
 use crate::error::Problem;
+use crate::error::ProblemKind;
 use crate::model::container::{BOX, FOLDER, Label};
 use crate::model::date::{self, Span};
 use crate::model::field::{Field, Shape};
@@ -18,7 +19,7 @@ const NAMES: &str = "kind has missing is id of made_from level in group sub_grou
 /// What `name:text` asks, or `None` if the name means nothing and they are only words.
 pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Query> {
     let mut warn = |message: String, hint: String| {
-        warnings.push(Problem::new("doubtful-query", message).hint(hint))
+        warnings.push(Problem::new(ProblemKind::DoubtfulQuery, message).hint(hint))
     };
     let (plain, own) = (bare(name), || text.to_owned());
     let test = match plain.as_str() {
@@ -58,7 +59,9 @@ pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Quer
                             "there is no field {}, so it was searched for as a word",
                             quoted(name)
                         ),
-                        hint.unwrap_or_else(|| "`vracat fields` lists them".into()),
+                        hint.unwrap_or_else(|| {
+                            "use the name of a field, such as title, subject or date".into()
+                        }),
                     );
                 }
                 return None;

@@ -2,6 +2,7 @@
 
 use super::condition::named;
 use super::tree::{Phrase, Query, Test};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::text::tidy;
 
@@ -89,7 +90,7 @@ impl Parser<'_> {
             let message = format!(
                 "the query has more than {MOST_TERMS} words, or more than {DEEPEST} brackets open"
             );
-            return Err(Problem::new("query-too-long", message)
+            return Err(Problem::new(ProblemKind::QueryTooLong, message)
                 .hint("ask for less at a time")
                 .into());
         }

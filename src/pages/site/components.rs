@@ -4,7 +4,6 @@ use maud::{Markup, html};
 use uuid::Uuid;
 
 use super::layout::Site;
-use crate::error::Problem;
 use crate::model::account::Role;
 use crate::model::change::{Action, Change};
 use crate::model::field::Field;
@@ -125,36 +124,6 @@ pub fn original(site: &Site, uuid: Uuid, Originals { places, certain }: &Origina
                 (site.button("/pull-list", name, &uuid.to_string(), html! { (label) }))
             }
         }
-    }
-}
-
-/// The cure, as it is done in a browser. One that only the command line can carry out is shown as a command.
-fn advice(hint: &str) -> Markup {
-    const FLAGS: [(&str, &str); 4] = [
-        ("--update", "“Change existing records”"),
-        ("--id-prefix", "“Put before every id”"),
-        ("--skip-bad", "“Leave out rows with errors”"),
-        (
-            "if the scans are in another folder, name it with --files DIR",
-            "it is attached when you record a scan of that name",
-        ),
-    ];
-    let hint = FLAGS.iter().fold(hint.to_owned(), |hint, (flag, words)| {
-        hint.replace(flag, words)
-    });
-    html! { @for (at, piece) in capitalised(&hint).split('`').enumerate() { @if at % 2 == 1 { code { (piece) } } @else { (piece) } } }
-}
-
-pub fn problems(problems: &[Problem]) -> Markup {
-    const MOST: usize = 200;
-    html! {
-        @if !problems.is_empty() { ul.problems {
-            @for problem in problems.iter().take(MOST) { li {
-                @if problem.file.is_some() { (problem) } @else { (capitalised(&problem.to_string())) }
-                @if let Some(hint) = &problem.hint { span.quiet { (advice(hint)) } }
-            } }
-            @if problems.len() > MOST { li { "And " (grouped((problems.len() - MOST) as u64)) " more." } }
-        } }
     }
 }
 

@@ -2,8 +2,9 @@
 
 use maud::{Markup, html};
 
-use super::components::{self, column_label, pager, problems};
+use super::components::{self, column_label, pager};
 use super::layout::{Page, Site};
+use super::problems::problems;
 use crate::model::account::Role;
 use crate::model::text::{counted, grouped};
 use crate::views::search::{Facets, Found, KINDS};
@@ -44,7 +45,7 @@ pub fn page(site: &Site, found: &Found) -> Page {
             (words(&asked.q))
             @for (name, text) in asked.pairs() { @if matches!(name, "f" | "view") { input type="hidden" name=(name) value=(text); } }
         }
-        @if !found.notes.is_empty() { div.notice { (problems(&found.notes)) } }
+        @if !found.notes.is_empty() { div.notice { (problems(site, &found.notes)) } }
         div.results {
             details.facets open {
                 summary { "Narrow the search" }

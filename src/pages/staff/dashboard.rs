@@ -86,10 +86,10 @@ pub fn surveyed(survey: &Survey) -> Markup {
 }
 
 fn heading(findings: &Findings) -> String {
-    let Finding { code, field, .. } = &findings.first[0].2;
+    let Finding { kind, field, .. } = &findings.first[0].2;
     format!(
         "{}: {}",
-        capitalised(&code.replace('-', " ")),
+        capitalised(&kind.code().replace('-', " ")),
         column_label(field)
     )
 }

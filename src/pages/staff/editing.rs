@@ -16,7 +16,8 @@ use crate::model::record::Kind;
 use crate::model::relation::{PAIRS, RelationType};
 use crate::model::text::{capitalised, listed};
 use crate::model::value::{Part, Value};
-use crate::pages::site::components::{change, column_label, problems};
+use crate::pages::site::components::{change, column_label};
+use crate::pages::site::problems::problems;
 use crate::pages::site::view::RecordView;
 use crate::pages::site::{Page, Site};
 
@@ -77,7 +78,7 @@ pub fn page(site: &Site, page: &FormPage) -> Page {
         }
         @if !page.errors.is_empty() { div.notice.error role="alert" {
             p { b { "Nothing was saved. What you typed is still below." } }
-            (problems(&page.errors))
+            (problems(site, &page.errors))
             @if !page.their_changes.is_empty() { (change(&Change { id: String::new(), action: Action::Updated, fields: page.their_changes.clone() })) }
         } }
         form.editor method="post" action=(page.entry.map_or("/new".to_owned(), |entry| format!("/records/{}/edit", entry.record.uuid))) {

@@ -12,9 +12,9 @@ use crate::model::container::{BOX, FOLDER};
 use crate::model::field::Field;
 use crate::model::text::{capitalised, counted, one_line};
 use crate::model::value::Part;
-use crate::pages::site::components::{column_label, problems};
+use crate::pages::site::components::column_label;
+use crate::pages::site::problems::problems;
 use crate::pages::site::{Page, Site};
-use crate::text_encoding;
 
 /// The inputs of the form, by name. A column's is `to.` and its number.
 pub type Choices = [(String, String)];
@@ -42,20 +42,6 @@ const ENCODINGS: [(&str, &str); 19] = [
     ("windows-1258", "Vietnamese (Windows-1258)"),
 ];
 
-/// Gives a problem with the encoding a hint about the form, in place of one about a flag.
-pub fn point_to_encoding_choice(problem: &mut Problem) {
-    let hint = match problem.code {
-        text_encoding::GUESSED => {
-            "if they look wrong, choose the encoding among the options; a file from a Mac may be Mac Roman"
-        }
-        text_encoding::INVALID => {
-            "choose the encoding, or save the file as UTF-8 and upload it again"
-        }
-        _ => return,
-    };
-    problem.hint = Some(hint.to_owned());
-}
-
 fn encoding_select(chosen: &str) -> Markup {
     html! {
         label {
@@ -81,7 +67,7 @@ pub fn choose_encoding(
     let body = html! {
         form.narrow method="post" action=(action) {
             h1 { "Import " (name) }
-            div.notice.error role="alert" { (problems(errors)) }
+            div.notice.error role="alert" { (problems(site, errors)) }
             (site.proof())
             (encoding_select(chosen))
             button name="step" value="map" { "Read the file again" }
@@ -95,7 +81,7 @@ pub fn start(site: &Site, errors: &[Problem], most_bytes: u64) -> Page {
         form.narrow method="post" action="/import" enctype="multipart/form-data" {
             h1 { "Import" }
             p { "Take the spreadsheet that you have, with its own headings. You will see where each column goes, and what would happen, before anything is stored." }
-            @if !errors.is_empty() { div.notice.error role="alert" { (problems(errors)) } }
+            @if !errors.is_empty() { div.notice.error role="alert" { (problems(site, errors)) } }
             (site.proof())
             (drop_zone("Drop a file here, or choose one", "Excel, CSV or OpenDocument; or VRA Core 4 or EAD XML.", most_bytes))
             button { "Upload" }
@@ -118,7 +104,6 @@ pub fn mapping(site: &Site, action: &str, name: &str, input: &Input, choices: &C
     let mut warnings: Vec<Problem> = input.warnings().into_iter().cloned().collect();
     for warning in &mut warnings {
         warning.file = None;
-        point_to_encoding_choice(warning);
     }
     let body = html! {
         header.heading {
@@ -128,7 +113,7 @@ pub fn mapping(site: &Site, action: &str, name: &str, input: &Input, choices: &C
                 Input::Xml(xml) => { (counted(input.rows(), "record")) " · XML in " (xml.encoding_name) }
             } }
         }
-        @if !warnings.is_empty() { div.notice { (problems(&warnings)) } }
+        @if !warnings.is_empty() { div.notice { (problems(site, &warnings)) } }
         form method="post" action=(action) {
             (site.proof())
             @if let Input::Sheet(sheet) = input { (columns(sheet, &chosen)) }

@@ -4,14 +4,15 @@ use maud::html;
 
 use crate::error::Problem;
 use crate::model::settings::{PROFILE, SETTINGS, Settings};
-use crate::pages::site::components::{column_label, problems};
+use crate::pages::site::components::column_label;
+use crate::pages::site::problems::problems;
 use crate::pages::site::{Page, Site};
 
 pub fn login(site: &Site, name: &str, back: &str, errors: &[Problem]) -> Page {
     let body = html! {
         form.narrow method="post" action="/login" {
             h1 { "Log in" }
-            @if !errors.is_empty() { div.notice.error role="alert" { (problems(errors)) } }
+            @if !errors.is_empty() { div.notice.error role="alert" { (problems(site, errors)) } }
             (site.proof())
             input type="hidden" name="back" value=(back);
             label { "Name" input name="name" value=(name) autocomplete="username" autocapitalize="none" required autofocus; }
@@ -27,7 +28,7 @@ pub fn settings(site: &Site, typed: &Settings, profiles: &[String], errors: &[Pr
         form.narrow method="post" action="/settings" {
             h1 { "Settings" }
             p.quiet { "Pages, citations, labels and exports name your institution from these." }
-            @if !errors.is_empty() { div.notice.error role="alert" { (problems(errors)) } }
+            @if !errors.is_empty() { div.notice.error role="alert" { (problems(site, errors)) } }
             (site.proof())
             @for (name, about) in SETTINGS {
                 @if name == PROFILE {
@@ -44,9 +45,9 @@ pub fn settings(site: &Site, typed: &Settings, profiles: &[String], errors: &[Pr
     Page::new("Settings", "settings", body)
 }
 
-pub fn trouble(title: &str, problem: &Problem) -> Page {
+pub fn trouble(site: &Site, title: &str, problem: &Problem) -> Page {
     let body = html! {
-        div.narrow { h1 { (title) } (problems(std::slice::from_ref(problem))) p { a href="/" { "Go to the first page" } } }
+        div.narrow { h1 { (title) } (problems(site, std::slice::from_ref(problem))) p { a href="/" { "Go to the first page" } } }
     };
     Page::new(title, "", body)
 }

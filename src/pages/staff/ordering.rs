@@ -4,7 +4,8 @@ use maud::{Markup, html};
 
 use crate::error::Problem;
 use crate::model::exhibit::slug;
-use crate::pages::site::components::{self, problems};
+use crate::pages::site::components::{self};
+use crate::pages::site::problems::problems;
 use crate::pages::site::{Page, Site};
 use crate::views::types::{Card, ExhibitView};
 
@@ -33,7 +34,7 @@ fn form(site: &Site, title: &str, back: &str, errors: &[Problem], inputs: Markup
         form.narrow.wider method="post" action=(site.here) {
             h1 { (title) }
             p.quiet { "Drag a line, or use its buttons." }
-            @if !errors.is_empty() { div.notice.error role="alert" { (problems(errors)) } }
+            @if !errors.is_empty() { div.notice.error role="alert" { (problems(site, errors)) } }
             (site.proof())
             (inputs)
             div.tools.foot { button.primary { "Save" } a href=(back) { "Cancel" } }

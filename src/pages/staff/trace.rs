@@ -6,7 +6,8 @@ use super::scanning::drop_zone;
 use crate::error::Problem;
 use crate::model::text::counted;
 use crate::pages::labels::STOCKS;
-use crate::pages::site::components::{self, problems};
+use crate::pages::site::components::{self};
+use crate::pages::site::problems::problems;
 use crate::pages::site::{Page, Site};
 use crate::views::types::{Card, Originals};
 
@@ -37,7 +38,7 @@ pub fn trace(
                 button { "Trace the picture" }
             }
         }
-        @if !errors.is_empty() { div.notice.error role="alert" { (problems(errors)) } }
+        @if !errors.is_empty() { div.notice.error role="alert" { (problems(site, errors)) } }
         @if !found.is_empty() { section {
             h2 { (counted(found.len() as u64, "match")) }
             @for traced in found { article.traced {

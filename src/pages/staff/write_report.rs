@@ -5,7 +5,8 @@ use maud::{Markup, html};
 use crate::error::Problem;
 use crate::model::change::{Action, BatchInfo, Change};
 use crate::model::text::{counted, grouped};
-use crate::pages::site::components::{change, problems};
+use crate::pages::site::components::change;
+use crate::pages::site::problems::problems;
 use crate::pages::site::{Page, Site};
 
 /// A page lists the changes to this many records.
@@ -37,8 +38,8 @@ pub fn notice(site: &Site, outcome: &Outcome) -> Markup {
     html! {
         div.notice.error[is_bad] role=(if is_bad { "alert" } else { "status" }) {
             div.tools { p { b { (outcome.summary) } } (outcome.next) @if let Some(batch) = outcome.batch { (undo(site, batch)) } }
-            (problems(&outcome.errors))
-            (problems(&outcome.warnings))
+            (problems(site, &outcome.errors))
+            (problems(site, &outcome.warnings))
         }
     }
 }

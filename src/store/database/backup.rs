@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::connection::{Db, damaged};
 use crate::atomic_file;
+use crate::error::ProblemKind;
 use crate::error::{Error, Result};
 
 pub fn write(db: &Db, copy: &Path) -> Result<()> {
@@ -30,7 +31,7 @@ pub fn faults(db: &Db) -> Result<Vec<String>> {
     let mut faults = Vec::new();
     for sql in ["PRAGMA integrity_check(20)", keys] {
         match db.column::<String>(sql, []) {
-            Err(Error::Failed(problem)) if problem.code == "damaged-catalog" => {
+            Err(Error::Failed(problem)) if problem.kind == ProblemKind::DamagedCatalog => {
                 faults.push(problem.message)
             }
             found => faults.extend(found?.into_iter().filter(|line| line != "ok")),

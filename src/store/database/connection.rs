@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::functions;
 use super::key_set::KeySet;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::interrupt;
 use crate::model::account::Role;
@@ -42,7 +43,7 @@ impl Db {
         };
         match Self::set_up(Connection::open_with_flags(path, flags)?) {
             // A copy that was taken from under a server wants a log beside it, unless it is said never to change.
-            Err(Error::Failed(problem)) if problem.code == "read-only" && !has_log() => {
+            Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly && !has_log() => {
                 let name: String =
                     form_urlencoded::byte_serialize(path.as_os_str().as_encoded_bytes()).collect();
                 let address = format!("file:{}?immutable=1", name.replace('+', "%20"));
@@ -162,29 +163,29 @@ impl Db {
 
 impl From<rusqlite::Error> for Error {
     fn from(cause: rusqlite::Error) -> Self {
-        let (code, message, hint) = match cause.sqlite_error_code() {
+        let (kind, message, hint) = match cause.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => (
-                "locked",
+                ProblemKind::Locked,
                 "another program is using the catalog",
                 "wait until it has finished, then try again",
             ),
             Some(ErrorCode::DiskFull) => (
-                "disk-full",
+                ProblemKind::DiskFull,
                 "the disk is full",
                 "make room beside the catalog and in the temporary folder, and try again",
             ),
             Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => (
-                "read-only",
+                ProblemKind::ReadOnly,
                 "the catalog cannot be written",
                 "check that you may write to the file and its folder",
             ),
             Some(ErrorCode::SystemIoFailure) => (
-                "disk-error",
+                ProblemKind::DiskError,
                 "the catalog's disk failed or is full",
                 "check the disk or the network, then try again",
             ),
             Some(ErrorCode::ConstraintViolation) => (
-                "constraint",
+                ProblemKind::Constraint,
                 "the catalog refused the change",
                 "nothing was changed; please report this as a fault",
             ),
@@ -192,15 +193,17 @@ impl From<rusqlite::Error> for Error {
                 return interrupt::stopped();
             }
             Some(ErrorCode::OperationInterrupted) => {
-                let problem =
-                    Problem::new("too-slow", "this was taking too long, so it was stopped");
+                let problem = Problem::new(
+                    ProblemKind::TooSlow,
+                    "this was taking too long, so it was stopped",
+                );
                 return Self::failed(
                     problem.hint("ask for less at a time, or use words rather than wildcards"),
                 );
             }
             _ => return damaged(&cause),
         };
-        Self::failed(Problem::new(code, format!("{message} ({cause})")).hint(hint))
+        Self::failed(Problem::new(kind, format!("{message} ({cause})")).hint(hint))
     }
 }
 
@@ -212,7 +215,7 @@ pub fn now() -> String {
 pub fn damaged(cause: &dyn std::fmt::Display) -> Error {
     Error::failed(
         Problem::new(
-            "damaged-catalog",
+            ProblemKind::DamagedCatalog,
             format!("the catalog is damaged ({cause})"),
         )
         .hint("keep this file as it is, and go back to your latest backup"),

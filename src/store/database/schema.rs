@@ -9,7 +9,9 @@ use rusqlite::TransactionBehavior;
 
 use super::backup;
 use super::connection::{Db, damaged};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 
 mod embedded {
     refinery::embed_migrations!("migrations");
@@ -35,11 +37,14 @@ pub fn check_is_catalog(path: &Path) -> Result<()> {
         return Ok(());
     }
     Err(Problem::new(
-        "not-a-catalog",
+        ProblemKind::NotACatalog,
         "this is not a vracat catalog; it was left untouched",
     )
     .in_file(path)
-    .hint("give --catalog the name of a catalog, or a new name to start one")
+    .hint(Hint::new(
+        "name a catalog, or a new file to start one in",
+        Remedy::Flag("--catalog PATH"),
+    ))
     .into())
 }
 
@@ -62,7 +67,7 @@ fn applied_count(db: &Db, path: &Path, checksums: &[u64]) -> Result<usize> {
     let applied: Vec<(i64, String, String)> = db.rows(sql, [], |row| row.try_into())?;
     if applied.last().map(|step| step.0) > known.last().map(|step| step.0) {
         return Err(Problem::new(
-            "newer-catalog",
+            ProblemKind::NewerCatalog,
             "this catalog is from a newer version of vracat; it was left untouched",
         )
         .in_file(path)
@@ -112,7 +117,7 @@ pub fn migrate(db: &mut Db, runner: Runner) -> Result<()> {
     db.0.execute_batch("PRAGMA foreign_keys = ON")?;
     outcome.map_err(|cause| {
         let problem = Problem::new(
-            "migration",
+            ProblemKind::Migration,
             format!("the catalog could not be set up or upgraded: {cause}"),
         );
         Error::failed(problem.hint("check that the disk has room, then try again"))

@@ -3,6 +3,7 @@
 //! Tests pin a digest of that code's output to each number, so a change to the output fails
 //! until the number is raised.
 
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::store::database::connection::Db;
 
@@ -39,7 +40,8 @@ impl DerivedVersions {
         if stored.text > Self::CURRENT.text || stored.pictures > Self::CURRENT.pictures {
             let message =
                 "this catalog was indexed by a newer version of vracat; it was left untouched";
-            let problem = Problem::new("newer-catalog", message).hint("upgrade vracat to open it");
+            let problem =
+                Problem::new(ProblemKind::NewerCatalog, message).hint("upgrade vracat to open it");
             return Err(problem.into());
         }
         Ok(stored)

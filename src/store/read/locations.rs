@@ -1,6 +1,8 @@
 //! Finds the way through the arrangement and the containers.
 
 use super::reader::Reader;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::container::ContainerKey;
 use crate::model::record::{Key, Kind};
@@ -21,10 +23,13 @@ impl Reader<'_> {
     pub fn require_unit(&self, unit: &str) -> Result<Key> {
         self.find_unit(unit)?.ok_or_else(|| {
             Problem::new(
-                "unknown-unit",
+                ProblemKind::UnknownUnit,
                 format!("no collection has the path or id {}", quoted(unit)),
             )
-            .hint("`vracat list` shows the collections; a path looks like 99/1/15")
+            .hint(Hint::new(
+                "give a path such as 99/1/15, or an id, from the list of collections",
+                Remedy::ListCollections,
+            ))
             .into()
         })
     }
@@ -154,7 +159,7 @@ impl Reader<'_> {
             return Ok(());
         };
         let problem = Problem::new(
-            "duplicate-barcode",
+            ProblemKind::DuplicateBarcode,
             format!(
                 "{} has this barcode already",
                 self.place(holder)?.describe()

@@ -9,6 +9,7 @@ use rusqlite::params;
 use uuid::Uuid;
 
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::container::{ContainerKey, Label};
 use crate::model::file::{name_of, shared_ending, stem_of};
 use crate::model::id::Id;
@@ -240,8 +241,13 @@ impl<'a> Reader<'a> {
     /// That no record has the id, with a near miss if there is one.
     pub fn unknown(&self, id: &str) -> Result<Problem> {
         Ok(Id::unknown(id).hint(match self.nearest_id(id)? {
-            Some((_, near)) => format!("did you mean {}?", quoted(near.as_str())),
-            None => "look for it with `vracat search`".to_owned(),
+            Some((_, near)) => Hint::from(format!("did you mean {}?", quoted(near.as_str()))),
+            None => Hint::new(
+                "look for the record",
+                Remedy::Search {
+                    query: id.to_owned(),
+                },
+            ),
         }))
     }
 

@@ -7,6 +7,8 @@ use rusqlite::params;
 use serde::Serialize;
 
 use super::reader::Reader;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::record::{Audience, Key};
 use crate::model::term::{Term, TermKey, label_key, main_heading, meant};
@@ -126,11 +128,14 @@ impl Reader<'_> {
             .filter(|keys| !keys.is_empty())
             .ok_or_else(|| {
                 let problem = Problem::new(
-                    "unknown-vocabulary",
+                    ProblemKind::UnknownVocabulary,
                     format!("no vocabulary {} is loaded", quoted(name)),
                 );
                 problem
-                    .hint("`vracat vocab list` shows those that are")
+                    .hint(Hint::new(
+                        "list those that are",
+                        Remedy::command("vocab list", &[]),
+                    ))
                     .into()
             })
     }

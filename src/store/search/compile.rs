@@ -2,6 +2,7 @@
 
 use rusqlite::types::Value as Sql;
 
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::query::{Phrase, Query, Test};
 use crate::model::record::{Access, Audience, Key};
@@ -138,7 +139,8 @@ impl Reader<'_> {
     pub(in crate::store) fn compile(&self, selection: &Selection) -> Result<Compiled> {
         if selection.query.condition_count() > MAX_CONDITIONS {
             let message = format!("the query has more than {MAX_CONDITIONS} words and filters");
-            let problem = Problem::new("query-too-long", message).hint("ask for less at a time");
+            let problem =
+                Problem::new(ProblemKind::QueryTooLong, message).hint("ask for less at a time");
             return Err(problem.into());
         }
         let mut compiler = Compiler {

@@ -5,7 +5,9 @@
 
 use super::batch::Batch;
 use super::journal::{self, Entity};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Key, Kind, Record};
@@ -32,8 +34,10 @@ impl Batch<'_> {
                     "batch {undone} cannot be undone: {}",
                     listed(&obstacles, 10)
                 );
-                let hint = "`vracat history ID` shows what changed a record; undo those later batches first";
-                return Err(Problem::new("undo-blocked", message).hint(hint).into());
+                let hint = Hint::new("undo the later batches first", Remedy::History);
+                return Err(Problem::new(ProblemKind::UndoBlocked, message)
+                    .hint(hint)
+                    .into());
             }
         }
         // A collection that was empty before the batch must not be cleared away by its undo.
@@ -149,7 +153,9 @@ impl Batch<'_> {
     fn put_back<T: Entity>(&self, batch: i64, key: i64) -> Result<bool> {
         self.forget_lookups();
         match journal::before::<T>(self.db, batch, key)?.map(|state| state.restore(self, key)) {
-            Some(Err(Error::Failed(problem))) if problem.code == "constraint" => Ok(false),
+            Some(Err(Error::Failed(problem))) if problem.kind == ProblemKind::Constraint => {
+                Ok(false)
+            }
             outcome => outcome.transpose().map(|_| true),
         }
     }

@@ -2,6 +2,8 @@
 
 use super::context::{ExportContext, Exported, Output};
 use super::crosswalk::take;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::formats::dc;
 use crate::formats::xml::{Node, Writer};
@@ -20,12 +22,15 @@ pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -
     let has_addresses = names.any(|name| matches!(name, Name::Address(_)));
     if has_addresses && house.settings.get("base_url").is_none() {
         let problem = Problem::new(
-            "no-base-url",
+            ProblemKind::NoBaseUrl,
             "the addresses of pictures are relative, since the catalog has no web address",
         );
-        exported
-            .warnings
-            .push(problem.hint("`vracat settings base_url=URL`"));
+        exported.warnings.push(problem.hint(Hint::new(
+            "set the address of your site",
+            Remedy::Settings {
+                arguments: &["base_url=URL"],
+            },
+        )));
     }
     Ok(exported)
 }

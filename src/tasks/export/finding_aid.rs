@@ -4,7 +4,9 @@ use foldhash::{HashMap, HashSet};
 use percent_encoding::{AsciiSet, utf8_percent_encode};
 
 use super::context::{ExportContext, Exported, Output, Paths};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::formats::ead::{Component, FindingAid, Scan};
 use crate::model::container::{BOX, ContainerKey, FOLDER, looks_like_number};
 use crate::model::crosswalk::EadShape;
@@ -62,7 +64,8 @@ pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -
             );
             return Err(Error::usage(
                 message,
-                "name one with --in UNIT; `vracat list` shows them",
+                Hint::new("name one", Remedy::Flag("--in UNIT"))
+                    .or("to see them, list the collections", Remedy::ListCollections),
             ));
         }
     };
@@ -302,13 +305,13 @@ impl Writing<'_> {
         let (publicid, index_note) = (fill(&self.shape.publicid)?, fill(&self.shape.index_note)?);
         if self.shape.publicid.is_some() && publicid.is_none() {
             let problem = Problem::new(
-                "missing-field",
+                ProblemKind::MissingField,
                 "the eadid has no publicid, for want of a setting or a title",
             );
-            self.report.warn(
-                problem
-                    .hint("`vracat settings` lists the repository's name, unit, code and country"),
-            );
+            self.report.warn(problem.hint(Hint::new(
+                "set the repository's name, unit, code and country",
+                Remedy::Settings { arguments: &[] },
+            )));
         }
         let whole = self.component(&case, tree)?;
         self.aid
@@ -379,10 +382,10 @@ impl Writing<'_> {
         } else {
             Vec::new()
         } {
-            if finding.code == "missing-field" {
+            if finding.kind == ProblemKind::MissingField {
                 let name = quoted(entry.title().unwrap_or(record.id.as_str()));
                 self.report.warn(
-                    Problem::new(finding.code, format!("{name}: {}", finding.message))
+                    Problem::new(finding.kind, format!("{name}: {}", finding.message))
                         .in_column(finding.field)
                         .hint(finding.hint),
                 );

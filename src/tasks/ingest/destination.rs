@@ -2,7 +2,9 @@
 
 use foldhash::{HashMap, HashSet};
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::container::{BOX, FOLDER, Label};
 use crate::model::draft::{Draft, ParsedDraft, Patch};
 use crate::model::file::{folder_of, name_of, stem_of};
@@ -182,10 +184,13 @@ pub fn housed(reader: &Reader, draft: &Draft) -> Result<Destination> {
         )),
         [only] => Ok(Destination::Known(only)),
         _ => Err(Problem::new(
-            "several-records",
+            ProblemKind::SeveralRecords,
             format!("{name} holds several records: {}", listed(&ids, 10)),
         )
-        .hint("say which the scans show, with --of ID")
+        .hint(Hint::new(
+            "say which record the scans show",
+            Remedy::RecordScans { of: None },
+        ))
         .into()),
     }
 }

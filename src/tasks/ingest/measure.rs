@@ -3,6 +3,7 @@
 use std::time::{Duration, SystemTime};
 
 use super::plan::Pending;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::file::{Condition, Content};
 use crate::scan::{self, Scan};
@@ -44,8 +45,8 @@ pub fn measure(file: &Pending, replace: bool, previews: Option<&Previews>) -> Re
     std::thread::sleep(SETTLING.saturating_sub(age.unwrap_or(SETTLING)));
     let after = state()?;
     if (after.len(), modified(&after)) != (before.len(), modified(&before)) {
-        let problem =
-            Problem::new("still-growing", "the file is still being written").in_file(&file.path);
+        let problem = Problem::new(ProblemKind::StillGrowing, "the file is still being written")
+            .in_file(&file.path);
         return Err(problem
             .hint("ingest it again when the scanner or the copy has finished")
             .into());

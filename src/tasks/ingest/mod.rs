@@ -23,6 +23,8 @@ use super::previews::Previews;
 use super::progress::Progress;
 use super::report::Report;
 use super::write::transaction::{Listing, Writing};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
 use crate::model::text::counted;
@@ -64,8 +66,11 @@ pub fn ingest(
             "{} recorded already, and left as recorded, whatever the flags say",
             counted(report.unchanged, "file")
         );
-        report.warn(Problem::new("already-recorded", message).hint(
-            "to change them, `vracat undo` their ingest and run this again, or use `vracat edit`",
+        report.warn(Problem::new(ProblemKind::AlreadyRecorded, message).hint(
+            Hint::from("to change them, edit their records").or(
+                "or undo their ingest and record them again",
+                Remedy::History,
+            ),
         ));
     }
     progress.stage("Measuring", files.len() as u64);
@@ -109,7 +114,7 @@ pub fn ingest(
                         let file = finding.file.unwrap_or_else(|| finding.id.to_string());
                         report.warn(Problem {
                             file: Some(file),
-                            ..Problem::new(finding.code, finding.message).hint(finding.hint)
+                            ..Problem::new(finding.kind, finding.message).hint(finding.hint)
                         });
                     }
                 }

@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::formats::sheet::column::Column;
 use crate::model::draft::{Draft, ParsedDraft, Patch};
 use crate::model::field::Shape;
@@ -18,7 +20,10 @@ use crate::store::paths::{Base, with_slashes};
 pub fn decided_by_ingest(name: &str) -> Error {
     Error::usage(
         format!("ingest gives each scan its {name} itself"),
-        "use --of or --made-from to link the scans",
+        Hint::new(
+            "say what the scans show or were made from",
+            Remedy::Flag("--of ID or --made-from ID"),
+        ),
     )
 }
 
@@ -42,9 +47,12 @@ pub fn read(pattern: &Pattern, path: &Path) -> Result<ParsedDraft> {
         .join(path.file_name().unwrap_or_default());
     let absolute = with_slashes(&absolute).unwrap_or_default();
     let Some(fields) = pattern.read(&absolute) else {
-        let problem = Problem::new("pattern-mismatch", "its path does not fit the pattern");
+        let problem = Problem::new(
+            ProblemKind::PatternMismatch,
+            "its path does not fit the pattern",
+        );
         return Err(problem
-            .hint("rename it, or ingest it without --pattern")
+            .hint("rename it, or record it without the pattern")
             .into());
     };
     let mut draft = Draft::default();

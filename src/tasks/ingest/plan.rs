@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use foldhash::HashMap;
 
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::draft::Origin;
 use crate::model::file::{
@@ -136,7 +138,9 @@ impl Plan<'_> {
                             "{} awaits a file of nearly this name, and was given it",
                             self.id(key)?
                         );
-                        report.warn(Problem::new("file-loose-match", message).in_file(&file.path));
+                        report.warn(
+                            Problem::new(ProblemKind::FileLooseMatch, message).in_file(&file.path),
+                        );
                     }
                     kept.push(Pending {
                         awaited_by: Some(key),
@@ -153,12 +157,17 @@ impl Plan<'_> {
                     } else {
                         "awaits a file of this name, and others fit as well"
                     };
-                    let problem =
-                        Problem::new("file-ambiguous", format!("{} {doubt}", listed(&ids, 5)))
-                            .in_file(&file.path);
+                    let problem = Problem::new(
+                        ProblemKind::FileAmbiguous,
+                        format!("{} {doubt}", listed(&ids, 5)),
+                    )
+                    .in_file(&file.path);
                     report.error(
                         Origin::default(),
-                        problem.hint("say which with `vracat edit ID file=PATH`"),
+                        problem.hint(Hint::new(
+                            "say which record it belongs to",
+                            Remedy::command("edit", &["ID", "file=PATH"]),
+                        )),
                     );
                 }
             }

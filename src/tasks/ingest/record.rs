@@ -7,7 +7,9 @@ use super::measure::{Found, Measured};
 use super::pairing::twin;
 use super::path_fields;
 use super::plan::Pending;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::access::Access;
 use crate::model::draft::{Draft, FileRef, Housing, Origin, ParsedDraft, Patch};
 use crate::model::field::Field;
@@ -134,12 +136,13 @@ impl<'a> Recorder<'a> {
             Found::Same => return pass_over(None),
             Found::Rescanned => {
                 let problem = Problem::new(
-                    "rescanned",
+                    ProblemKind::Rescanned,
                     "it has other content than when it was recorded; the old facts are kept",
                 );
-                return pass_over(Some(
-                    problem.hint("if it was scanned again on purpose, pass --replace"),
-                ));
+                return pass_over(Some(problem.hint(Hint::new(
+                    "if it was scanned again on purpose, replace the old facts",
+                    Remedy::command("ingest", &["FILE", "--replace"]),
+                ))));
             }
         };
         let original = batch
@@ -152,13 +155,24 @@ impl<'a> Recorder<'a> {
         {
             let path = original.file.as_ref().map_or("", |file| &file.path);
             let problem = Problem::new(
-                "duplicate-scan",
+                ProblemKind::DuplicateScan,
                 format!(
                     "it is the same as \"{path}\" ({}), so it was not recorded again",
                     original.id
                 ),
             );
-            return pass_over(Some(problem.hint("if that file has moved here, run `vracat relink DIR`; to keep both, `vracat add image of=ID file=PATH`")));
+            return pass_over(Some(
+                problem.hint(
+                    Hint::new(
+                        "if that file has moved here, relink it",
+                        Remedy::command("relink", &["DIR"]),
+                    )
+                    .or(
+                        "to keep both, add an Image for this one",
+                        Remedy::command("add", &["image", "of=ID", "file=PATH"]),
+                    ),
+                ),
+            ));
         }
         let key = match &file.known {
             Some((key, _)) => replace(batch, report, &file.path, *key, content)?,
@@ -328,7 +342,7 @@ fn settle_place(
             place.describe()
         );
         report.warn(
-            Problem::new("place-differs", message)
+            Problem::new(ProblemKind::PlaceDiffers, message)
                 .in_file(&file.path)
                 .hint("the record's place was kept; check which is right"),
         );
@@ -350,16 +364,17 @@ fn replace(
 ) -> Result<Key> {
     if let Some(stated) = batch.record(key)?.texts("measurements.resolution").next() {
         let problem = Problem::new(
-            "stated-resolution",
+            ProblemKind::StatedResolution,
             format!(
                 "its record still gives {} as its true resolution",
                 quoted(stated)
             ),
         );
         report.warn(
-            problem
-                .in_file(path)
-                .hint("if the new file is right, clear that with `vracat edit ID ppi=`"),
+            problem.in_file(path).hint(
+                Hint::new("if the new file is right, clear that", Remedy::edit("ppi="))
+                    .about(batch.record(key)?.id.as_str()),
+            ),
         );
     }
     report.updated += 1;

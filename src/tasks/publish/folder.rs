@@ -9,6 +9,7 @@ use foldhash::HashMap;
 use serde::Serialize;
 
 use crate::atomic_file;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::text::quoted;
 
@@ -48,7 +49,7 @@ pub fn is_site(folder: &Path) -> bool {
 }
 
 fn not_ours(path: &Path, message: &str, hint: &str) -> Error {
-    Problem::new("not-a-site", message)
+    Problem::new(ProblemKind::NotASite, message)
         .in_file(path)
         .hint(hint)
         .into()

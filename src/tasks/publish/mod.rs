@@ -16,7 +16,9 @@ use super::export::Paths;
 use super::previews::Previews;
 use super::progress::Progress;
 use super::report::Report;
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::formats::xml::uri;
 use crate::model::record::Audience;
 use crate::model::text::quoted;
@@ -61,12 +63,15 @@ pub fn publish(
     );
     if house.settings.get("repository").is_none() {
         let problem = Problem::new(
-            "no-repository",
+            ProblemKind::NoRepository,
             "the site does not say whose it is, or where to ask for an original",
         );
-        report.warn(problem.hint(
-            "`vracat settings \"repository=NAME\" repository.email=ADDRESS`, and publish again",
-        ));
+        report.warn(problem.hint(Hint::new(
+            "name the repository, and publish again",
+            Remedy::Settings {
+                arguments: &["repository=NAME", "repository.email=ADDRESS"],
+            },
+        )));
     }
     let previews = &Previews::of(catalog);
     let gallery = Gallery {
@@ -89,12 +94,15 @@ pub fn publish(
     let records = press.run(progress).map_err(unfinished)?;
     if records == 0 {
         let problem = Problem::new(
-            "nothing-public",
+            ProblemKind::NothingPublic,
             "no record is public, so the site is empty",
         );
-        report.warn(problem.hint(
-            "`vracat search access:staff` lists those that are not, and `vracat show ID` says why",
-        ));
+        report.warn(problem.hint(Hint::new(
+            "find the records that are not; each says why",
+            Remedy::Search {
+                query: "access:staff".to_owned(),
+            },
+        )));
     }
     report.close();
     Ok(Published {
@@ -109,22 +117,18 @@ pub fn publish(
 fn unfinished(mut error: Error) -> Error {
     if let Error::Refused(problem) | Error::Failed(problem) = &mut error {
         let warning = "until publishing succeeds, the folder may still hold records that are no longer public";
-        problem.hint = Some(
-            problem
-                .hint
-                .iter()
-                .map(|hint| format!("{hint}; "))
-                .chain([warning.to_owned()])
-                .collect(),
-        );
+        problem.hint = Some(problem.hint.take().unwrap_or_default().or_advice(warning));
     }
     error
 }
 
 fn base_of(typed: Option<&str>) -> Result<String> {
-    let hint =
-        "give the address that the folder will have, as in --base-url https://example.org/archive";
-    let typed = typed.ok_or_else(|| Error::usage("the site's web address is not known", hint))?;
+    let hint = Hint::new(
+        "give the address that the folder will have",
+        Remedy::Flag("--base-url https://example.org/archive"),
+    );
+    let typed =
+        typed.ok_or_else(|| Error::usage("the site's web address is not known", hint.clone()))?;
     let is_folder = |base: &String| is_web_address(base) && !base.contains(['?', '#']);
     let base = uri(typed
         .trim()

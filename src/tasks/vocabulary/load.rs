@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use foldhash::HashSet;
 
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::formats::vocabulary::{self, Fact, Published, Wording, namespace};
 use crate::model::file::is_url;
@@ -69,7 +70,7 @@ pub fn load(
         if !names.is_empty() {
             return Ok(());
         }
-        let problem = Problem::new("no-terms", "there is no term with a label in it").in_file(&paths[0]);
+        let problem = Problem::new(ProblemKind::NoTerms, "there is no term with a label in it").in_file(&paths[0]);
         Err(problem.hint("the Getty keeps labels apart from subjects: load the Subjects, Terms and HierarchicalRels files together").into())
     })?;
     Ok(Loaded {

@@ -1,6 +1,8 @@
 //! Changes a heading in every record that has it, and in the vocabularies, as one batch.
 
 use super::exhibit_moves::ThemesBefore;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::record::Record;
 use crate::model::selector::Selector;
@@ -27,9 +29,12 @@ pub fn mend(writing: &Writing, mending: &Mending) -> Result<Report> {
         Listing::Always,
         |batch, report| {
             if new.is_empty() {
-                let problem = Problem::new("usage", "a heading cannot be empty");
+                let problem = Problem::new(ProblemKind::Usage, "a heading cannot be empty");
                 return Err(problem
-                    .hint("to clear a field, use `vracat edit --where QUERY FIELD=`")
+                    .hint(Hint::new(
+                        "to clear a field, edit the records",
+                        Remedy::command("edit", &["--where", "QUERY", "FIELD="]),
+                    ))
                     .into());
             }
             let key = label_key(&old);
@@ -58,14 +63,17 @@ pub fn mend(writing: &Writing, mending: &Mending) -> Result<Report> {
             let is_term = mending.field.is_none() && mend_terms(batch, &old, &new, mending.merges)?;
             if records.is_empty() && !is_term {
                 let problem = Problem::new(
-                    "unknown-heading",
+                    ProblemKind::UnknownHeading,
                     format!(
                         "no record and no vocabulary has the heading {}",
                         quoted(&old)
                     ),
                 );
                 return Err(problem
-                    .hint("`vracat search --facet subject` lists the subjects in use")
+                    .hint(Hint::new(
+                        "list the headings in use",
+                        Remedy::command("search", &["--facet", "subject"]),
+                    ))
                     .into());
             }
             themes.move_exhibits(batch, reword)

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::field::Field;
 use crate::model::record::{Key, Record};
-use crate::model::text::{listed, quoted, shell_word};
+use crate::model::text::{listed, quoted};
 use crate::store::{Batch, Cause, Restriction};
 
 const MAX_NAMED: usize = 5;
@@ -30,8 +32,11 @@ pub fn warnings(batch: &Batch, restrictions: &[Restriction]) -> Result<Vec<Probl
 
 fn records_warning(batch: &Batch, cause: Cause, keys: &[Key]) -> Result<Problem> {
     let mut names = Vec::new();
+    let mut ids = Vec::new();
     for key in keys {
-        names.push(quoted(batch.record(*key)?.display_name()));
+        let record = batch.record(*key)?;
+        names.push(quoted(record.display_name()));
+        ids.push(record.id.to_string());
     }
     let names = listed(&names, MAX_NAMED);
     let (stays, it) = if keys.len() == 1 {
@@ -41,28 +46,30 @@ fn records_warning(batch: &Batch, cause: Cause, keys: &[Key]) -> Result<Problem>
     };
     let problem = match cause {
         Cause::NoLongerClosed => Problem::new(
-            "kept-closed",
+            ProblemKind::KeptClosed,
             format!(
                 "{names} {stays} staff-only, because nothing in this change asked to make {it} public"
             ),
         ),
         Cause::ReceivedClosedMaterial => Problem::new(
-            "kept-closed",
+            ProblemKind::KeptClosed,
             format!(
                 "{names} received the file or the folder of a closed record, so the public no longer sees {it}"
             ),
         ),
         Cause::RestrictionNote => Problem::new(
-            "scan-restricted",
+            ProblemKind::ScanRestricted,
             format!(
                 "{names} {stays} staff-only, because a record above {it} has an access restriction"
             ),
         ),
     };
-    let id = shell_word(batch.record(keys[0])?.id.as_str());
-    Ok(problem.hint(format!(
-        "if it may be shown, `vracat edit {id} access=public`"
-    )))
+    let advice = if keys.len() == 1 {
+        "if it may be shown, make it public"
+    } else {
+        "if they may be shown, make them public"
+    };
+    Ok(problem.hint(Hint::new(advice, Remedy::MakePublic { ids })))
 }
 
 /// Says that new text in these fields has been marked staff-only.
@@ -73,9 +80,13 @@ pub fn values_warning(record: &Record, fields: &[Field], reason: &str) -> Proble
         listed(&names, MAX_NAMED),
         quoted(record.display_name())
     );
-    let id = shell_word(record.id.as_str());
-    Problem::new("kept-staff-only", message).hint(format!(
-        "if it may be shown, `vracat edit {id} --public {}`",
-        names[0]
-    ))
+    let remedy = Remedy::Edit {
+        id: Some(record.id.to_string()),
+        arguments: names
+            .into_iter()
+            .flat_map(|name| ["--public".to_owned(), name])
+            .collect(),
+    };
+    Problem::new(ProblemKind::KeptStaffOnly, message)
+        .hint(Hint::new("if it may be shown, remove the mark", remedy))
 }

@@ -3,14 +3,16 @@
 use foldhash::HashMap;
 
 use super::rules::renaming;
+use crate::error::ProblemKind;
 use crate::error::Result;
+use crate::error::{Hint, Remedy};
 use crate::model::container::{BOX, ContainerKey};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
 use crate::model::record::{Key, Kind, Record};
 use crate::model::relation::RelationType;
 use crate::model::term::label_key;
-use crate::model::text::{counted, quoted, shell_word};
+use crate::model::text::{counted, quoted};
 use crate::model::value::Value;
 use crate::store::Reader;
 use crate::views::originals::{holders, is_original};
@@ -92,9 +94,9 @@ impl Survey {
     /// `reported` is what the profile has found, which is not said twice.
     pub fn look_at(&mut self, case: &Case, reported: &[Finding]) -> Result<Vec<Finding>> {
         let (reader, entry, record) = (case.reader, &case.entry, &case.entry.record);
-        let warn = |code, field: &str, message: &str, hint: &str| {
+        let warn = |kind, field: &str, message: &str, hint: Hint| {
             Finding::new(
-                code,
+                kind,
                 Severity::Warning,
                 record,
                 field,
@@ -103,9 +105,16 @@ impl Survey {
             )
         };
         if record.provisional {
-            let hint = "describe it with `vracat edit ID \"title=TEXT\"`, import a row for it, or `vracat merge ID INTO`";
+            let hint = Hint::new(
+                "describe it, or import a row for it",
+                Remedy::edit("title=TEXT"),
+            )
+            .or(
+                "or merge it into its real record",
+                Remedy::command("merge", &[record.id.as_str(), "INTO"]),
+            );
             return Ok(vec![warn(
-                "provisional",
+                ProblemKind::Provisional,
                 "title",
                 "the program made it up, and nobody has described it",
                 hint,
@@ -132,10 +141,10 @@ impl Survey {
                 .any(|link| link.relation == RelationType::IMAGE_OF.reciprocal())
         {
             findings.push(warn(
-                "no-image",
+                ProblemKind::NoImage,
                 "relation",
                 "it has no Image",
-                "`vracat ingest --of ID FILE` records a scan of it",
+                Hint::new("record a scan of it", Remedy::RecordScans { of: None }),
             ));
         }
         if is_original(reader, entry.key, record)?
@@ -144,10 +153,10 @@ impl Survey {
             let holders = holders(reader, entry.key)?;
             if holders.keys.is_empty() || (!holders.certain && !is_work) {
                 findings.push(warn(
-                    "no-box",
+                    ProblemKind::NoBox,
                     BOX,
                     "it is a physical item, but in no container",
-                    "`vracat move ID --to-box LABEL`",
+                    Hint::new("give its box", Remedy::edit("box=LABEL")),
                 ));
             }
         }
@@ -169,11 +178,12 @@ impl Survey {
                     quoted(twin.id.as_str()),
                     quoted(title)
                 );
-                let hint = format!(
-                    "if so, `vracat merge ID {}`; if not, let the title or date tell them apart",
-                    shell_word(twin.id.as_str())
-                );
-                findings.push(warn("duplicate-work", "title", &message, &hint));
+                let hint = Hint::new(
+                    "if so, merge them",
+                    Remedy::command("merge", &[record.id.as_str(), twin.id.as_str()]),
+                )
+                .or_advice("if not, let the title or date tell them apart");
+                findings.push(warn(ProblemKind::DuplicateWork, "title", &message, hint));
             }
             namesakes.push(own);
         }
@@ -213,12 +223,12 @@ impl Survey {
                         );
                         let hint = renaming(text, usual);
                         findings.push(Finding::new(
-                            "heading-spelling",
+                            ProblemKind::HeadingSpelling,
                             Severity::Warning,
                             &record,
                             field,
                             message,
-                            &hint,
+                            hint,
                         ));
                     }
                 }

@@ -38,7 +38,11 @@ pub fn check(
 }
 
 fn is_wanted(house: &House, finding: &Finding) -> bool {
-    !house.profile.ignore.iter().any(|code| code == finding.code)
+    !house
+        .profile
+        .ignore
+        .iter()
+        .any(|code| code == finding.kind.code())
 }
 
 /// What can be seen in one record alone.

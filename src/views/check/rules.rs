@@ -1,13 +1,15 @@
 //! Holds one record against the profile's rules and the loaded vocabularies.
 
+use crate::error::ProblemKind;
 use crate::error::Result;
+use crate::error::{Hint, Remedy};
 use crate::model::entry::{Basis, Shown};
 use crate::model::finding::{Finding, Severity};
 use crate::model::profile::Rule;
 use crate::model::record::{Kind, is_digital_type};
 use crate::model::template::{Name, Style};
 use crate::model::term::{label_key, main_heading};
-use crate::model::text::{bare, listed, quoted, shell_word};
+use crate::model::text::{bare, listed, quoted};
 use crate::views::profile::Case;
 
 /// Nothing is asked of what the program only made up, nor of its scans, until someone describes it.
@@ -41,7 +43,7 @@ pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {
             .profile
             .ignore
             .iter()
-            .any(|code| code == finding.code)
+            .any(|code| code == finding.kind.code())
     });
     Ok(judge.findings)
 }
@@ -51,11 +53,10 @@ struct Judge<'a> {
     findings: Vec<Finding>,
 }
 
-pub fn renaming(old: &str, new: &str) -> String {
-    format!(
-        "mend it everywhere: `vracat vocab rename {} {}`",
-        shell_word(old),
-        shell_word(new)
+pub fn renaming(old: &str, new: &str) -> Hint {
+    Hint::new(
+        "change it in every record",
+        Remedy::command("vocab rename", &[old, new]),
     )
 }
 
@@ -66,14 +67,14 @@ fn label(rule: &Rule) -> String {
 impl<'a> Judge<'a> {
     fn add(
         &mut self,
-        code: &'static str,
+        kind: ProblemKind,
         severity: Severity,
         field: &str,
         message: String,
-        hint: &str,
+        hint: impl Into<Hint>,
     ) {
         self.findings.push(Finding::new(
-            code,
+            kind,
             severity,
             &self.case.entry.record,
             field,
@@ -112,25 +113,29 @@ impl<'a> Judge<'a> {
         let column = rule.name.column();
         let is_inherited =
             matches!(&rule.name, Name::Field(selector) if selector.field().is_inherited());
+        let edit = Remedy::edit(format!("{column}=TEXT"));
+        let is_setting = matches!(&rule.name, Name::Setting(_));
         let hint = match (&rule.hint, &entry.of) {
-            (Some(hint), _) => hint.clone(),
-            (_, Some(of)) if is_inherited && entry.record.kind == Kind::Image => {
-                format!(
-                    "give it to its Work: `vracat edit {} \"{column}=TEXT\"`",
-                    shell_word(of.id.as_str())
-                )
+            (Some(advice), _) if is_setting => {
+                Hint::new(advice, Remedy::Settings { arguments: &[] })
             }
-            _ => format!(
-                "`vracat edit ID \"{column}=TEXT\"`; for many at once, `vracat edit --where QUERY`"
-            ),
+            (Some(advice), _) => Hint::from(advice.as_str()),
+            (_, Some(of)) if is_inherited && entry.record.kind == Kind::Image => {
+                Hint::new("give it to its Work", edit).about(of.id.as_str())
+            }
+            _ => Hint::new("fill it in", edit),
         };
-        let (code, severity, asks) = if rule.required {
-            ("missing-field", Severity::Error, "requires")
+        let (kind, severity, asks) = if rule.required {
+            (ProblemKind::MissingField, Severity::Error, "requires")
         } else {
-            ("recommended-field", Severity::Warning, "recommends")
+            (
+                ProblemKind::RecommendedField,
+                Severity::Warning,
+                "recommends",
+            )
         };
         self.add(
-            code,
+            kind,
             severity,
             &column,
             format!(
@@ -138,7 +143,7 @@ impl<'a> Judge<'a> {
                 label(rule),
                 house.profile.name
             ),
-            &hint,
+            hint,
         );
         Ok(())
     }
@@ -156,11 +161,11 @@ impl<'a> Judge<'a> {
                 same.len()
             );
             self.add(
-                "repeated-field",
+                ProblemKind::RepeatedField,
                 Severity::Error,
                 field,
                 message,
-                &format!("keep one: `vracat edit ID \"{field}=TEXT\"`"),
+                Hint::new("keep one", Remedy::edit(format!("{field}=TEXT"))),
             );
         }
         let others: Vec<String> = rule
@@ -174,11 +179,11 @@ impl<'a> Judge<'a> {
             if let Some(fault) = rule.form.and_then(|form| form.fault(value)) {
                 let message = format!("its {} {} {}", label(rule), quoted(text), fault.says);
                 self.add(
-                    fault.code,
+                    fault.kind,
                     Severity::Warning,
                     field,
                     message,
-                    &format!("write {}", fault.instead),
+                    format!("write {}", fault.instead),
                 );
             }
             if let Some(other) = rule
@@ -188,11 +193,11 @@ impl<'a> Judge<'a> {
             {
                 let message = format!("{} is in its {} already", quoted(text), other.column());
                 self.add(
-                    "repeated-elsewhere",
+                    ProblemKind::RepeatedElsewhere,
                     Severity::Warning,
                     field,
                     message,
-                    &format!("take it out of {field}"),
+                    format!("take it out of {field}"),
                 );
             }
         }
@@ -218,11 +223,11 @@ impl<'a> Judge<'a> {
             );
             let hint = format!("the choices are {}", listed(&rule.allowed, 20));
             self.add(
-                "not-allowed",
+                ProblemKind::NotAllowed,
                 Severity::Warning,
                 &rule.name.column(),
                 message,
-                &hint,
+                hint,
             );
         }
         Ok(())
@@ -263,7 +268,13 @@ impl<'a> Judge<'a> {
                         quoted(&term.label)
                     );
                     let hint = renaming(text, &preferred);
-                    self.add("variant-term", Severity::Warning, field, message, &hint);
+                    self.add(
+                        ProblemKind::VariantTerm,
+                        Severity::Warning,
+                        field,
+                        message,
+                        hint,
+                    );
                 }
                 None if !wanted.is_empty() && !is_digital_type(text) => {
                     let message = format!(
@@ -279,13 +290,19 @@ impl<'a> Judge<'a> {
                                 .split([' ', ','])
                                 .max_by_key(|word| word.len())
                                 .unwrap_or(text);
-                            format!(
-                                "look for one with `vracat vocab find {}`, then `vracat vocab rename`",
-                                shell_word(word)
+                            Hint::new(
+                                "look for a term, and rename the heading to it",
+                                Remedy::command("vocab find", &[word]),
                             )
                         }
                     };
-                    self.add("unknown-term", Severity::Warning, field, message, &hint);
+                    self.add(
+                        ProblemKind::UnknownTerm,
+                        Severity::Warning,
+                        field,
+                        message,
+                        hint,
+                    );
                 }
                 _ => {}
             }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::error::ProblemKind;
 use crate::error::Result;
 use crate::model::finding::{Finding, Severity};
 use crate::model::profile::Profile;
@@ -37,7 +38,7 @@ pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<
             let hint =
                 "it is recorded all the same; for a picture, ingest a TIFF or JPEG copy beside it";
             findings.push(Finding::new(
-                "no-preview",
+                ProblemKind::NoPreview,
                 Severity::Warning,
                 &record,
                 "file",
@@ -62,7 +63,12 @@ pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<
             &scans.iter().map(|scan| &**scan).collect::<Vec<_>>(),
         ));
     }
-    findings.retain(|finding| !profile.ignore.iter().any(|code| code == finding.code));
+    findings.retain(|finding| {
+        !profile
+            .ignore
+            .iter()
+            .any(|code| code == finding.kind.code())
+    });
     Ok(findings)
 }
 

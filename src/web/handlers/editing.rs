@@ -2,12 +2,15 @@
 
 use maud::html;
 
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::formats::form::{FormBase, PlaceInputs, RecordForm};
+use crate::model::access::Access;
 use crate::model::change::differences;
 use crate::model::id::Id;
 use crate::model::property::Property;
 use crate::model::record::Kind;
+use crate::model::text::counted;
 use crate::pages::staff::editing::{FormPage, Wording, page};
 use crate::tasks::edit::{self, Edit, EditTarget};
 use crate::tasks::report::Report;
@@ -73,7 +76,7 @@ pub fn add(visit: &Visit) -> Result<Reply> {
     let kind = kind_of(&visit.form);
     let form = RecordForm::read(&visit.form.0);
     if form.is_empty() {
-        let problem = Problem::new("empty-record", "the form is empty")
+        let problem = Problem::new(ProblemKind::EmptyRecord, "the form is empty")
             .hint("give the record a title, at least");
         return new_record_page(visit, kind, form, vec![problem]);
     }
@@ -223,7 +226,7 @@ pub fn save(visit: &Visit) -> Result<Reply> {
         form_page.form = posted;
     } else {
         let problem = Problem::new(
-            "conflict",
+            ProblemKind::Conflict,
             "someone has changed this record since you opened it, as shown here",
         )
         .hint("the form now has their changes and yours; check it, and save again");
@@ -261,4 +264,32 @@ pub fn delete(visit: &Visit) -> Result<Reply> {
         }
     }
     Ok(visit.then(address, outcome(report, &format!("Deleted {name}."))))
+}
+
+/// The address of the record that the `id` parameter names.
+fn address_by_id(visit: &Visit) -> Result<String> {
+    let reader = visit.read()?;
+    let key = reader.require(visit.query.get("id"))?;
+    Ok(visit.site.record(reader.record(key)?.uuid))
+}
+
+pub fn show_by_id(visit: &Visit) -> Result<Reply> {
+    Ok(Reply::See(address_by_id(visit)?))
+}
+
+pub fn edit_by_id(visit: &Visit) -> Result<Reply> {
+    Ok(Reply::See(format!("{}/edit", address_by_id(visit)?)))
+}
+
+/// The button beside a warning that records were kept closed.
+pub fn make_public(visit: &Visit) -> Result<Reply> {
+    let ids: Vec<String> = serde_json::from_str(visit.form.get("ids")).map_err(|_| not_found())?;
+    let writing = visit.writing(&format!(
+        "make {} public",
+        counted(ids.len() as u64, "record")
+    ));
+    let mut request = Edit::default();
+    request.input.draft.access = Some(Access::Public);
+    let report = settled(edit::edit(&writing, &EditTarget::Several(ids), request));
+    Ok(visit.then(visit.back(), outcome(report, "Saved.")))
 }

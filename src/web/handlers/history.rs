@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use maud::html;
 
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::account::Role;
 use crate::model::change::BatchInfo;
@@ -94,9 +95,11 @@ pub fn batch(visit: &Visit) -> Result<Reply> {
 pub fn undo(visit: &Visit) -> Result<Reply> {
     let batch = history::find(&visit.read()?, Some(visit.step()?))?;
     if !may_undo(visit, &batch) {
-        return Err(Problem::new("forbidden", "this change is someone else's")
-            .hint("ask them, or an admin, to undo it")
-            .into());
+        return Err(
+            Problem::new(ProblemKind::Forbidden, "this change is someone else's")
+                .hint("ask them, or an admin, to undo it")
+                .into(),
+        );
     }
     let (writing, is_few) = (
         visit.writing(&format!("undo batch {}", batch.batch)),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use maud::html;
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::file_system;
 use crate::formats::input::Input;
@@ -17,7 +18,6 @@ use crate::pages::staff::write_report::Outcome;
 use crate::store::paths::{Base, modified};
 use crate::tasks::import::{Options, import};
 use crate::tasks::write::transaction::Writing;
-use crate::text_encoding;
 use crate::web::jobs;
 use crate::web::params::Fields;
 use crate::web::request::{Visit, outcome, settled};
@@ -35,9 +35,8 @@ fn name_of(path: &Path) -> String {
         .into_owned()
 }
 
-/// Words a problem for the browser, and names the file as the visitor knows it.
+/// Names the file as the user knows it, without the folder that it was uploaded to.
 fn for_browser(problem: &mut Problem) {
-    importing::point_to_encoding_choice(problem);
     problem.file = problem.file.as_deref().map(|file| name_of(Path::new(file)));
 }
 
@@ -66,7 +65,7 @@ pub fn upload(visit: &Visit) -> Result<Reply> {
     else {
         return Ok(refused(
             visit,
-            Problem::new("bad-upload", "several files were sent")
+            Problem::new(ProblemKind::BadUpload, "several files were sent")
                 .hint("import one at a time, and record its scans before or after"),
         ));
     };
@@ -116,7 +115,7 @@ fn mapping_page(visit: &Visit, action: &str, path: &Path, choices: &Fields) -> R
         Err(error) => error.into_problem(),
     };
     let encoding_may_help =
-        problem.code == text_encoding::INVALID || !choices.get("encoding").is_empty();
+        problem.kind == ProblemKind::BadEncoding || !choices.get("encoding").is_empty();
     if !encoding_may_help {
         return refused(visit, problem);
     }

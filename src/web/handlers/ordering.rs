@@ -2,6 +2,7 @@
 
 use uuid::Uuid;
 
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::text::tidy;
@@ -51,7 +52,7 @@ pub fn save_pages(visit: &Visit) -> Result<Reply> {
             )
         } else {
             Err(Problem::new(
-                "conflict",
+                ProblemKind::Conflict,
                 "pages have been added or removed since you opened this",
             )
             .hint("look the order over, and save again")

@@ -170,7 +170,7 @@ pub fn verify(visit: &Visit) -> Result<Reply> {
         let next = html! { @if !verified.findings.is_empty() { a.button href=(faulty.address("search")) { "Show their records" } } };
         let errors = verified.findings.into_iter().map(|finding| Problem {
             file: finding.file,
-            ..Problem::new(finding.code, finding.message).hint(finding.hint)
+            ..Problem::new(finding.kind, finding.message).hint(finding.hint)
         });
         Ok(Outcome {
             summary,

@@ -7,7 +7,9 @@ use std::path::Path;
 use serde::Deserialize;
 
 use super::rule::{Join, Mapping, Rule, Special, Target};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::formats::sheet::assignment::Assignment;
 use crate::formats::sheet::table::RawRow;
 use crate::formats::toml_file;
@@ -72,7 +74,11 @@ impl Map {
     }
 
     pub fn parse(text: &str, source: &str) -> Result<Self> {
-        let hint = "a line looks like \"Heading\" = \"title\", with straight quotes; --write-map writes a map to start from";
+        let hint = Hint::from("a line looks like \"Heading\" = \"title\", with straight quotes")
+            .or(
+                "to start from a written map",
+                Remedy::Flag("--write-map FILE"),
+            );
         Ok(Self {
             source: source.to_owned(),
             ..toml_file::parse(text, Path::new(source), hint)?
@@ -200,7 +206,7 @@ fn no_such_column(name: &str, names: &[String]) -> Problem {
         format!("did you mean {}?", quoted(near))
     });
     Problem::new(
-        "unknown-heading",
+        ProblemKind::UnknownHeading,
         format!("the sheet has no column {}", quoted(name)),
     )
     .hint(hint)

@@ -3,6 +3,8 @@
 use super::rule::{Join, Rule, Special, Target};
 use super::slot::Slot;
 use super::survey::{Profile, belongs_to_box};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::place;
@@ -173,14 +175,15 @@ pub fn read_box_list(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
     {
         slot.rule.fill_down = true;
         let problem = Problem::new(
-            "filled-down",
+            ProblemKind::FilledDown,
             "each box is written only once, so the rows beneath it are taken to be in it",
         );
-        warnings.push(
-            problem
-                .in_column(&slot.heading)
-                .hint("if they are not, take fill_down out of a --write-map map"),
-        );
+        warnings.push(problem.in_column(&slot.heading).hint(
+            Hint::from("if they are not, fill those cells in the sheet").or(
+                "or take fill_down out of the map",
+                Remedy::Flag("--write-map FILE"),
+            ),
+        ));
     }
 }
 
@@ -268,7 +271,7 @@ pub fn choose_id(slots: &mut [Slot], rows: usize, warnings: &mut Vec<Problem>) {
             quoted(cell)
         );
         warnings.push(
-            Problem::new("id-not-unique", message)
+            Problem::new(ProblemKind::IdNotUnique, message)
                 .in_column(&slot.heading)
                 .hint("it is kept as an id_number"),
         );
@@ -389,7 +392,9 @@ pub fn keep_singles_single(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
                     "another column is the {} already, so this one is kept as a local field",
                     slot.target()
                 );
-                warnings.push(Problem::new("repeated-heading", message).in_column(&slot.heading));
+                warnings.push(
+                    Problem::new(ProblemKind::RepeatedHeading, message).in_column(&slot.heading),
+                );
             }
             slot.keep_local();
         }

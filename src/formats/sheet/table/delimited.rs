@@ -9,6 +9,7 @@ use std::borrow::Cow;
 
 use super::row::{LARGEST_CELL, column_name};
 use crate::error::Problem;
+use crate::error::ProblemKind;
 use crate::model::text::quoted;
 
 pub struct Splitter {
@@ -79,10 +80,10 @@ impl Splitter {
             // Programs that write tabs do not quote, and `"Main" Hall` leaves nothing in doubt.
             _ if self.delimiter == b'\t' || plain().0.matches('"').count() % 2 == 0 => None,
             Some(_) => Some((
-                "quote-swallows-row",
+                ProblemKind::QuoteSwallowsRow,
                 "is not closed in this row, and so swallows the next",
             )),
-            None => Some(("unclosed-quote", "is never closed")),
+            None => Some((ProblemKind::UnclosedQuote, "is never closed")),
         };
         if let Some((code, fault)) = fault.filter(|_| line.fault.is_none()) {
             let start = quoted(plain().0.trim_start_matches([' ', '"']));
@@ -172,7 +173,7 @@ mod tests {
             rest = line.rest;
             Some(
                 line.fault
-                    .map_or(line.cells.join("¦"), |fault| fault.code.to_owned()),
+                    .map_or(line.cells.join("¦"), |fault| fault.kind.to_owned()),
             )
         });
         lines.collect()
@@ -202,11 +203,11 @@ mod tests {
     fn an_unclosed_quote_spoils_only_its_own_row() {
         assert_eq!(
             rows(b',', "a,b\n1,\"x\n2,y\n"),
-            ["a¦b", "unclosed-quote", "2¦y"]
+            ["a¦b", ProblemKind::UnclosedQuote, "2¦y"]
         );
         assert_eq!(
             rows(b',', "a,b\n1,\"x\n2,\"y\"\n"),
-            ["a¦b", "unclosed-quote", "2¦y"]
+            ["a¦b", ProblemKind::UnclosedQuote, "2¦y"]
         );
     }
 
@@ -214,11 +215,11 @@ mod tests {
     fn a_quote_closed_by_chance_in_a_later_row_is_caught() {
         assert_eq!(
             rows(b',', "a,b,c\n1,\"x,p\n2,5 x 7\",q\n"),
-            ["a¦b¦c", "quote-swallows-row", "2¦5 x 7\"¦q"]
+            ["a¦b¦c", ProblemKind::QuoteSwallowsRow, "2¦5 x 7\"¦q"]
         );
         assert_eq!(
             rows(b',', "a,b\n1,\"x\n2,y\n3,z\"\n"),
-            ["a¦b", "quote-swallows-row", "2¦y", "3¦z\""]
+            ["a¦b", ProblemKind::QuoteSwallowsRow, "2¦y", "3¦z\""]
         );
     }
 }

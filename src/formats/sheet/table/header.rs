@@ -5,6 +5,8 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use super::row::RawRow;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 
 /// The headings are looked for among this many rows that are not empty.
@@ -77,11 +79,14 @@ impl Sample {
         let Some(at) = at else {
             let problem = match stated {
                 Some(number) => Problem::new(
-                    "no-headings",
+                    ProblemKind::NoHeadings,
                     format!("row {number} is empty, or too far down to hold headings"),
                 )
-                .hint("give --header-row the number that the spreadsheet shows"),
-                None => Problem::new("no-headings", "the sheet is empty")
+                .hint(Hint::new(
+                    "give the number that the spreadsheet shows",
+                    Remedy::Flag("--header-row N"),
+                )),
+                None => Problem::new(ProblemKind::NoHeadings, "the sheet is empty")
                     .hint("it needs a row of headings, then a row for each record"),
             };
             return Err(problem.in_file(path).into());
@@ -100,12 +105,19 @@ impl Sample {
             && is_sideways(recognise(&side))
         {
             let problem = Problem::new(
-                "no-headings",
+                ProblemKind::NoHeadings,
                 "the headings seem to run down the first column",
             )
             .in_file(path);
             return Err(problem
-                .hint("pass --transpose; or, if they do not, --header-row N")
+                .hint(
+                    Hint::from("copy the sheet, paste it transposed and save it again")
+                        .or("or have it read that way", Remedy::Flag("--transpose"))
+                        .or(
+                            "if they do not, name the row of headings",
+                            Remedy::Flag("--header-row N"),
+                        ),
+                )
                 .into());
         }
         let below = self.0.split_off(at + 1);

@@ -17,6 +17,8 @@ pub use row::{RawRow, column_name};
 use text::Text;
 use workbook::Workbook;
 
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::text::{bare, counted, one_line, quoted};
 
@@ -65,7 +67,7 @@ impl Table {
         detected.push(format!("headings in row {}", header.number));
         if header.has_number() && recognise(&header.cells) < 2 && overrides.header_row.is_none() {
             let problem = Problem::new(
-                "doubtful-headings",
+                ProblemKind::DoubtfulHeadings,
                 "this looks like a record, but it was read as the headings",
             );
             warnings.push(
@@ -85,8 +87,10 @@ impl Table {
                 counted(above.len() as u64, "row")
             );
             warnings.push(
-                Problem::new("rows-above-headings", message)
-                    .hint("if the headings are elsewhere, pass --header-row N"),
+                Problem::new(ProblemKind::RowsAboveHeadings, message).hint(
+                    Hint::from("if the headings are elsewhere, delete the rows above them")
+                        .or("or name their row", Remedy::Flag("--header-row N")),
+                ),
             );
         }
         Ok(Self {
@@ -200,7 +204,7 @@ impl Cells {
                 "passed over {}, which has nothing beneath it",
                 quoted(unused.cell(0))
             );
-            warnings.push(Problem::new("empty-record", message));
+            warnings.push(Problem::new(ProblemKind::EmptyRecord, message));
         }
         Ok(rows)
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::ControlFlow;
 use std::path::Path;
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::formats::sheet::cell::unguard;
 use crate::model::text::{grouped, tidy};
@@ -128,7 +129,7 @@ pub fn check_width(columns: usize, path: &Path, row: u32) -> Result<()> {
         return Ok(());
     }
     let problem = Problem::new(
-        "too-many-columns",
+        ProblemKind::TooManyColumns,
         format!(
             "there are more than {} columns",
             grouped(MOST_COLUMNS as u64)
@@ -149,7 +150,7 @@ pub fn too_large(path: &Path, row: u32, column: usize) -> Error {
     );
     let hint =
         "look for a quote that is never closed; keep a very long text in a file, and link to it";
-    Problem::new("cell-too-large", message)
+    Problem::new(ProblemKind::CellTooLarge, message)
         .in_file(path)
         .in_row(row)
         .hint(hint)

@@ -10,6 +10,7 @@ use super::delimited::Splitter;
 use super::header::{Recognise, Sample};
 use super::overrides::Overrides;
 use super::row::{LARGEST_CELL, RawRow, Take, too_large};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::text_encoding;
 
@@ -49,8 +50,8 @@ impl Text {
         let mut start = Decoded::open(&text)?;
         start.fill(256)?;
         if start.text.trim_start().starts_with("<?xml") {
-            let problem =
-                Problem::new("not-a-sheet", "this is XML, not a spreadsheet").in_file(path);
+            let problem = Problem::new(ProblemKind::NotASheet, "this is XML, not a spreadsheet")
+                .in_file(path);
             return Err(problem
                 .hint("`import` takes CSV, text, xlsx, xls and ods")
                 .into());

@@ -10,7 +10,9 @@ use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx};
 use super::header::{Recognise, Sample};
 use super::number_formats::{self, NumberFormats};
 use super::row::{RawRow, Take};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result, unless_it_panics};
+use crate::error::{Hint, Remedy};
 use crate::model::text::{caseless, listed, quoted};
 
 /// The most that a workbook may unpack to, in megabytes. 100,000 rows unpack to about 100.
@@ -116,7 +118,7 @@ impl Workbook {
         let Some(chosen) = chosen else {
             let names: Vec<String> = names().map(|name| quoted(name)).collect();
             let problem = Problem::new(
-                "unknown-worksheet",
+                ProblemKind::UnknownWorksheet,
                 format!("there is no worksheet {}", quoted(wanted.unwrap_or(""))),
             );
             return Err(problem
@@ -126,10 +128,15 @@ impl Workbook {
         };
         for (other, _) in with_data.iter().filter(|(name, _)| *name != chosen) {
             let problem = Problem::new(
-                "worksheet-not-read",
+                ProblemKind::WorksheetNotRead,
                 format!("the worksheet {} has data but was not read", quoted(other)),
             );
-            warnings.push(problem.hint("to import it too, run again with --sheet and its name"));
+            warnings.push(
+                problem.hint(
+                    Hint::from("to import it too, save it as a file of its own")
+                        .or("or import again and name it", Remedy::Flag("--sheet NAME")),
+                ),
+            );
         }
         workbook.sheet.clone_from(chosen);
         Ok(workbook)
@@ -276,7 +283,7 @@ fn check_unpacked_size(path: &Path, file: BufReader<File>) -> Result<Vec<String>
             .checked_sub(unpacked.map_err(|cause| unreadable(path, &cause))?)
             .ok_or_else(|| {
                 Problem::new(
-                    "workbook-too-large",
+                    ProblemKind::WorkbookTooLarge,
                     format!("the workbook unpacks to more than {LARGEST_UNPACKED} MB"),
                 )
                 .in_file(path)
@@ -288,7 +295,7 @@ fn check_unpacked_size(path: &Path, file: BufReader<File>) -> Result<Vec<String>
 
 fn unreadable(path: &Path, cause: &dyn std::fmt::Display) -> Error {
     Problem::new(
-        "bad-workbook",
+        ProblemKind::BadWorkbook,
         format!("this cannot be read as a workbook ({cause})"),
     )
     .in_file(path)

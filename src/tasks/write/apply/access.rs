@@ -2,11 +2,13 @@
 
 use super::run::Run;
 use super::values;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::access::Access;
 use crate::model::draft::{Draft, Origin};
 use crate::model::record::Record;
-use crate::model::text::{quoted, shell_word};
+use crate::model::text::quoted;
 use crate::store::OpenRequest;
 
 /// What the draft asks to open in a stored record. `is_unclaimed` says whether no one had described it.
@@ -49,10 +51,15 @@ pub fn close_if_restricted(run: &mut Run, origin: Origin, scan: &mut Record) -> 
             .unwrap_or(restricted.id.as_str()),
     );
     let message = format!("{name} has an access restriction, so the scan starts as staff-only");
-    let hint = format!(
-        "if it may be shown, `vracat edit {} access=public`",
-        shell_word(scan.id.as_str())
+    let hint = Hint::new(
+        "if it may be shown, make it public",
+        Remedy::MakePublic {
+            ids: vec![scan.id.to_string()],
+        },
     );
-    run.warn(origin, Problem::new("scan-restricted", message).hint(hint));
+    run.warn(
+        origin,
+        Problem::new(ProblemKind::ScanRestricted, message).hint(hint),
+    );
     Ok(())
 }

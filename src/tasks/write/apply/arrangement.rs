@@ -1,6 +1,7 @@
 //! Puts a record in the tree of collections, making the groups and series that its cells name.
 
 use super::run::{Run, Step};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::draft::{Arrangement, Draft, Patch};
 use crate::model::id::Id;
@@ -30,8 +31,10 @@ pub fn arrange(
             .iter()
             .find(|(_, cell)| cell.get().is_some())
         {
-            let problem =
-                Problem::new("bad-level", format!("only a collection has a {}", column.0));
+            let problem = Problem::new(
+                ProblemKind::BadLevel,
+                format!("only a collection has a {}", column.0),
+            );
             return Err(problem
                 .in_column(column.0)
                 .hint("set the kind to collection, or empty this cell")
@@ -67,7 +70,7 @@ fn check_parent(run: &Run, parent: Key, cells: &[Patch<String>; 3]) -> Step<()> 
     let id = quoted(above.id.as_str());
     if above.kind != Kind::Collection {
         let problem = Problem::new(
-            "bad-link",
+            ProblemKind::BadLink,
             format!("a parent is a collection, but {id} is {}", above.kind.one()),
         );
         return Err(problem
@@ -85,7 +88,7 @@ fn check_parent(run: &Run, parent: Key, cells: &[Patch<String>; 3]) -> Step<()> 
         return Ok(());
     };
     let problem = Problem::new(
-        "bad-arrangement",
+        ProblemKind::BadArrangement,
         format!("the parent {id} is not in this {}", CODED_LEVELS[at]),
     );
     Err(problem
@@ -207,7 +210,7 @@ pub fn twin(run: &Run, record: &Record, key: Option<Key>) -> Step<Option<Key>> {
         Some(twin) if key.is_some_and(|key| key != twin) => {
             let id = quoted(run.batch.record(twin)?.id.as_str());
             let problem = Problem::new(
-                "duplicate-code",
+                ProblemKind::DuplicateCode,
                 format!("{id} has the code {} there already", quoted(code)),
             );
             Err(run.unless_it_passes(problem.in_column("code").hint("choose a code that is free")))

@@ -2,7 +2,9 @@
 
 use super::run::{Outcome, Permit, Run, Seen, Step};
 use super::{access, links, matching, takeover};
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::draft::{Draft, FileRef, Origin, Patch};
 use crate::model::file::{File, name_of};
 use crate::model::record::{Key, Kind, Link, Record};
@@ -20,7 +22,7 @@ pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Recor
         (Patch::Set(files), Kind::Image) if files.len() > 1 => {
             let message = format!("an Image has one file, but this names {}", files.len());
             return Err(refuse(
-                "several-files",
+                ProblemKind::SeveralFiles,
                 message,
                 "give each file a row, or list them on the Work's row",
             )
@@ -36,7 +38,11 @@ pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Recor
                     let holder = quoted(run.batch.record(holder)?.id.as_str());
                     let message = format!("{} is the file of {holder} already", quoted(&file.path));
                     let hint = "a file has one record, which can show further Works by the relation imageOf";
-                    return Err(run.unless_it_passes(refuse("duplicate-file", message, hint)));
+                    return Err(run.unless_it_passes(refuse(
+                        ProblemKind::DuplicateFile,
+                        message,
+                        hint,
+                    )));
                 }
                 give(run, draft.origin, record, file)?;
             }
@@ -45,7 +51,7 @@ pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Recor
         (_, Kind::Image) => {}
         _ if record.file.is_some() => {
             let message = format!("it has a file, so it cannot become {}", record.kind.one());
-            return Err(refuse("bad-kind", message, "empty its file first").into());
+            return Err(refuse(ProblemKind::BadKind, message, "empty its file first").into());
         }
         _ => {}
     }
@@ -68,7 +74,7 @@ fn give(run: &mut Run, origin: Origin, record: &mut Record, file: &FileRef) -> R
             );
             run.warn(
                 origin,
-                Problem::new("file-changed", message).in_column("file"),
+                Problem::new(ProblemKind::FileChanged, message).in_column("file"),
             );
         }
         return Ok(());
@@ -92,10 +98,15 @@ fn give(run: &mut Run, origin: Origin, record: &mut Record, file: &FileRef) -> R
             "{} is not there, so it is recorded as awaited",
             quoted(awaited.name())
         );
-        let problem = Problem::new("file-awaited", message).in_column("file");
+        let problem = Problem::new(ProblemKind::FileAwaited, message).in_column("file");
         run.warn(
             origin,
-            problem.hint("if the scans are in another folder, name it with --files DIR"),
+            problem.hint(
+                Hint::from("it is attached when you record a scan of that name").or(
+                    "if the scans are in another folder, name it",
+                    Remedy::Flag("--files DIR"),
+                ),
+            ),
         );
     }
     Ok(())

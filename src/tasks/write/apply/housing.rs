@@ -2,6 +2,8 @@
 
 use super::run::{Mark, Outcome, Permit, Phase, Run, Statement, Step, Stop};
 use super::targets;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::container::{ContainerKey, Label, SHELF, depth};
 use crate::model::draft::{Draft, Housing, Patch};
@@ -134,7 +136,7 @@ fn scope(
             .transpose()?;
         let Some((scope, Kind::Collection)) = scope else {
             let problem = Problem::new(
-                "bad-link",
+                ProblemKind::BadLink,
                 format!("{} is not a collection", quoted(id.as_str())),
             );
             return Err(problem
@@ -211,10 +213,13 @@ fn loose_scope(
     let message = format!(
         "a box number means something only within a collection, so the provisional one {id} holds these"
     );
-    let problem = Problem::new("provisional-collection", message).in_column("box");
+    let problem = Problem::new(ProblemKind::ProvisionalCollection, message).in_column("box");
     run.warn(
         draft.origin,
-        problem.hint("give the group, sub_group and series, in cells or with --set series=CODE"),
+        problem.hint(Hint::from("give the group, sub-group and series").or(
+            "to give them for every row",
+            Remedy::Flag("--set series=CODE"),
+        )),
     );
     run.loose_scopes.insert(source, scope);
     Ok(scope)
@@ -252,7 +257,7 @@ pub fn note_marks(run: &mut Run, draft: &Draft, key: Key) -> Result<()> {
         let refuse = |run: &mut Run, message: String, hint: &str| {
             run.error(
                 draft.origin,
-                Problem::new("bad-container", message)
+                Problem::new(ProblemKind::BadContainer, message)
                     .in_column(mark.name())
                     .hint(hint),
             );

@@ -4,6 +4,8 @@ use foldhash::HashSet;
 
 use super::run::{Outcome, Run};
 use super::targets;
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, LinkEdits};
 use crate::model::record::{Key, Kind, Link, Record};
@@ -71,11 +73,12 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
     let (record, other) = (batch.record(owner)?, batch.record(link.target)?);
     let (id, other_id) = (quoted(record.id.as_str()), quoted(other.id.as_str()));
     if owner == link.target {
-        return Err(
-            Problem::new("cycle", format!("{id} cannot be related to itself"))
-                .hint("name another record")
-                .into(),
-        );
+        return Err(Problem::new(
+            ProblemKind::Cycle,
+            format!("{id} cannot be related to itself"),
+        )
+        .hint("name another record")
+        .into());
     }
     if link.relation == RelationType::IMAGE_OF
         && (record.kind != Kind::Image || other.kind == Kind::Image)
@@ -85,7 +88,7 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
             record.kind.one(),
             other.kind.one()
         );
-        return Err(Problem::new("bad-link", message)
+        return Err(Problem::new(ProblemKind::BadLink, message)
             .hint("use depicts between Works, and derivedFrom between Images")
             .into());
     }
@@ -99,7 +102,7 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
             .any(|(step, _)| *step == owner)
     {
         let problem = Problem::new(
-            "cycle",
+            ProblemKind::Cycle,
             format!("{other_id} is made from {id}, so the reverse would be a cycle"),
         );
         return Err(problem.hint("remove one of the links").into());
@@ -132,8 +135,11 @@ pub fn disconnect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
             quoted(member.id.as_str()),
             member.kind.one()
         );
-        return Err(Problem::new("missing-of", message)
-            .hint("give it another with `vracat edit ID of=OTHER`")
+        return Err(Problem::new(ProblemKind::MissingOf, message)
+            .hint(
+                Hint::new("say what else it is of", Remedy::edit("of=OTHER"))
+                    .about(member.id.as_str()),
+            )
             .into());
     }
     batch.change(owner, |record| {

@@ -2,6 +2,7 @@
 
 use super::run::{Permit, Run, Step};
 use super::takeover::{is_unclaimed, provisional_work};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, FileRef};
 use crate::model::file::{name_of, stem_of};
@@ -142,22 +143,22 @@ fn repeated(id: &Id, column: &str, row: &str) -> Problem {
     let id = quoted(id.as_str());
     let (code, message, hint) = match column {
         "uuid" => (
-            "duplicate-uuid",
+            ProblemKind::DuplicateUuid,
             format!("{row} ({id}) has the same uuid"),
             "in a copied row, empty the uuid cell",
         ),
         "file" => (
-            "duplicate-file",
+            ProblemKind::DuplicateFile,
             format!("{row} also names the file {id}"),
             "give each file one row",
         ),
         "code" => (
-            "duplicate-code",
+            ProblemKind::DuplicateCode,
             format!("{row} ({id}) describes the same collection"),
             "give it one row",
         ),
         _ => (
-            "duplicate-id",
+            ProblemKind::DuplicateId,
             format!("the id {id} is also used in {row}"),
             "give each record an id of its own",
         ),

@@ -24,6 +24,7 @@ pub use matching::scan_id;
 pub use run::{Outcome, Rules, Seen, Source};
 use run::{Phase, Run, Stop};
 
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, Origin};
 use crate::model::id::Id;
@@ -151,7 +152,7 @@ impl<'r, 'b> Applier<'r, 'b> {
             .find(|(_, link)| link.get().map(Id::folded) == awaited)
             .map_or("of", |link| link.0);
         let problem = Problem::new(
-            "cycle",
+            ProblemKind::Cycle,
             format!("these links go round in a cycle: {}", cycle.join(" → ")),
         );
         self.0.error(

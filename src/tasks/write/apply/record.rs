@@ -5,6 +5,8 @@ use std::rc::Rc;
 use super::run::{Outcome, Permit, Run, Seen, Step, Stop};
 use super::targets::Targets;
 use super::{access, arrangement, files, housing, links, matching, takeover, targets, values};
+use crate::error::ProblemKind;
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::change::differences;
 use crate::model::draft::Draft;
@@ -96,16 +98,21 @@ fn shape(
     let mut record = match before {
         Some(before) if run.rules.only_new && !is_unclaimed => {
             let problem = Problem::new(
-                "exists",
+                ProblemKind::Exists,
                 format!("{} exists already", quoted(before.id.as_str())),
             );
             return Err(problem
-                .hint("give the new record another id, or change that one with `vracat edit`")
+                .hint(
+                    Hint::from("give the new record another id")
+                        .or("or change that one", Remedy::edit("FIELD=TEXT"))
+                        .about(before.id.as_str()),
+                )
                 .into());
         }
         Some(before) => before.clone(),
         None if draft.kind_blank => {
-            let problem = Problem::new("missing-kind", "the kind is empty").in_column("kind");
+            let problem =
+                Problem::new(ProblemKind::MissingKind, "the kind is empty").in_column("kind");
             return Err(problem
                 .hint("write work, intermediate, image or collection")
                 .into());
@@ -144,7 +151,7 @@ fn shape(
         && draft.access_until.get().is_some()
     {
         let problem = Problem::new(
-            "bad-access",
+            ProblemKind::BadAccess,
             "a public record cannot have a day on which it becomes public",
         );
         return Err(problem
@@ -169,7 +176,7 @@ fn shape(
 /// The database would refuse all of these too, but not in words that help.
 fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
     let refuse = |column: &str, message: String, hint: &str| {
-        Problem::new("bad-link", message)
+        Problem::new(ProblemKind::BadLink, message)
             .in_column(column)
             .hint(hint)
     };
@@ -179,7 +186,7 @@ fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
         (Kind::Image | Kind::Intermediate, None) => {
             let message = format!("{} must say which record it is of", record.kind.one());
             let hint = "give the id of its Work as \"of\", or the relation \"Document for ID\"";
-            return Err(Problem::new("missing-of", message)
+            return Err(Problem::new(ProblemKind::MissingOf, message)
                 .in_column("of")
                 .hint(hint)
                 .into());
@@ -241,7 +248,7 @@ fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
     };
     if before.id.folded() != record.id.folded() && run.batch.find(record.id.as_str())?.is_some() {
         let problem = Problem::new(
-            "duplicate-id",
+            ProblemKind::DuplicateId,
             format!("another record has the id {}", quoted(record.id.as_str())),
         );
         return Err(run.unless_it_passes(problem.in_column("id").hint("choose an id that is free")));
@@ -266,14 +273,14 @@ fn check_chain(
             .chain(chain[..=end].iter().map(|(_, step)| &**step));
         let ids: Vec<String> = ids.map(|step| quoted(step.id.as_str())).collect();
         let problem = Problem::new(
-            "cycle",
+            ProblemKind::Cycle,
             format!("these links would go round in a cycle: {}", ids.join(" → ")),
         );
         return Err(run.unless_it_passes(problem.in_column(column).hint("remove one of the links")));
     }
     if chain.len() > LONGEST_CHAIN {
         let problem = Problem::new(
-            "too-deep",
+            ProblemKind::TooDeep,
             format!("this makes a chain of more than {LONGEST_CHAIN} links"),
         );
         return Err(problem
@@ -307,7 +314,7 @@ fn check_new_kind(run: &Run, key: Key, before: &Record, kind: Kind) -> Step<()> 
         before.kind.one()
     );
     Err(run.unless_it_passes(
-        Problem::new("bad-kind", message)
+        Problem::new(ProblemKind::BadKind, message)
             .in_column("kind")
             .hint("link those to another record first"),
     ))
@@ -373,10 +380,13 @@ fn warn_of_lost_zeros(run: &mut Run, draft: &Draft, before: &Record, after: &Rec
             "the id \"{}\" became \"{}\"; a spreadsheet may have dropped its zeros",
             before.id, after.id
         );
-        let problem = Problem::new("spreadsheet-damage", message).in_column("id");
+        let problem = Problem::new(ProblemKind::SpreadsheetDamage, message).in_column("id");
         run.warn(
             draft.origin,
-            problem.hint("if so, `vracat undo`, and edit an xlsx export instead of a CSV"),
+            problem.hint(Hint::new(
+                "if so, undo this, and edit an xlsx export instead of a CSV",
+                Remedy::Undo { batch: None },
+            )),
         );
     }
 }

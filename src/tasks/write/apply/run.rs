@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::error::{Hint, Remedy};
 use crate::model::container::ContainerKey;
 use crate::model::draft::{Draft, LinkEdits, Origin};
 use crate::model::id::Id;
@@ -138,12 +140,12 @@ impl Permit {
         let problem = match self {
             Self::Granted => return Ok(()),
             Self::NeedsUpdate => Problem::new(
-                "would-change",
+                ProblemKind::WouldChange,
                 format!("\"{id}\" exists already, and this would change its {}", change()?),
             )
-            .hint("if it is the same record, pass --update; if the sheet reuses ids, pass --id-prefix TEXT"),
+            .hint(Hint::new("if it is the same record, let the sheet change it", Remedy::ImportAsUpdate).or("if the sheet reuses ids, give them a prefix", Remedy::ImportWithIdPrefix)),
             Self::Stale => Problem::new(
-                "conflict",
+                ProblemKind::Conflict,
                 format!(
                     "\"{id}\" has been changed since this row was exported, and the row would change its {}",
                     change()?

@@ -1,6 +1,7 @@
 //! Turns the ids that a draft links to into records, waiting for those that are yet to come.
 
 use super::run::{Claim, Outcome, Permit, Phase, Run, Seen, Step, Stop};
+use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, Origin, Patch};
 use crate::model::field::Field;
@@ -219,8 +220,8 @@ fn stand_in(run: &mut Run, draft: &Draft, id: &Id, column: &str) -> Result<Optio
         "no record has the id {}, so a provisional one stands in for it",
         quoted(id.as_str())
     );
-    let problem =
-        Problem::new("provisional-parent", message).hint("a later row with that id takes it over");
+    let problem = Problem::new(ProblemKind::ProvisionalParent, message)
+        .hint("a later row with that id takes it over");
     run.warn(draft.origin, problem.in_column(column));
     Ok(Some(key))
 }
@@ -236,7 +237,7 @@ pub fn report_absent(run: &mut Run, origin: Origin, id: &Id, column: &str) -> Re
             );
             run.error(
                 origin,
-                Problem::new("links-to-bad-row", message)
+                Problem::new(ProblemKind::LinksToBadRow, message)
                     .in_column(column)
                     .hint("mend that row"),
             );

@@ -1,10 +1,15 @@
 //! What went wrong, in the form that staff read: the place, the cause and the cure.
 
+mod hint;
+mod kind;
+
 use std::cell::Cell;
 use std::path::Path;
 use std::sync::Once;
 use std::{fmt, io, panic};
 
+pub use hint::{Hint, Remedy, shell_word};
+pub use kind::ProblemKind;
 use serde::Serialize;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -12,18 +17,19 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// One error or warning. `code` is stable, for scripts; the rest is for people.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Problem {
-    pub code: &'static str,
+    #[serde(rename = "code")]
+    pub kind: ProblemKind,
     pub message: String,
     pub file: Option<String>,
     pub row: Option<u32>,
     pub column: Option<String>,
-    pub hint: Option<String>,
+    pub hint: Option<Hint>,
 }
 
 impl Problem {
-    pub fn new(code: &'static str, message: impl Into<String>) -> Self {
+    pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
         Self {
-            code,
+            kind,
             message: message.into(),
             file: None,
             row: None,
@@ -32,7 +38,7 @@ impl Problem {
         }
     }
 
-    pub fn hint(mut self, hint: impl Into<String>) -> Self {
+    pub fn hint(mut self, hint: impl Into<Hint>) -> Self {
         self.hint = Some(hint.into());
         self
     }
@@ -106,8 +112,10 @@ pub enum Error {
 }
 
 impl Error {
-    pub fn usage(message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self::Usage(Box::new(Problem::new("usage", message).hint(hint)))
+    pub fn usage(message: impl Into<String>, hint: impl Into<Hint>) -> Self {
+        Self::Usage(Box::new(
+            Problem::new(ProblemKind::Usage, message).hint(hint),
+        ))
     }
 
     pub fn failed(problem: Problem) -> Self {
@@ -117,9 +125,11 @@ impl Error {
     /// An input file that cannot be opened or read.
     pub fn reading(path: &Path, cause: &io::Error) -> Self {
         let problem = match cause.kind() {
-            io::ErrorKind::NotFound => Problem::new("not-found", "there is no such file or folder")
-                .hint("check the spelling, and which folder you are in"),
-            _ => Problem::new("unreadable", format!("cannot be read: {cause}"))
+            io::ErrorKind::NotFound => {
+                Problem::new(ProblemKind::NotFound, "there is no such file or folder")
+                    .hint("check the spelling, and which folder you are in")
+            }
+            _ => Problem::new(ProblemKind::Unreadable, format!("cannot be read: {cause}"))
                 .hint("check that it is a file and that you may open it"),
         };
         problem.in_file(path).into()
@@ -128,7 +138,7 @@ impl Error {
     /// An output file that cannot be written.
     pub fn writing(path: &Path, cause: &impl fmt::Display) -> Self {
         Self::failed(
-            Problem::new("unwritable", format!("cannot be written: {cause}"))
+            Problem::new(ProblemKind::Unwritable, format!("cannot be written: {cause}"))
                 .in_file(path)
                 .hint("check that its folder exists, that you may write there, and that the disk has room"),
         )
@@ -137,7 +147,7 @@ impl Error {
     pub fn into_problem(self) -> Problem {
         match self {
             Self::Refused(problem) | Self::Usage(problem) | Self::Failed(problem) => *problem,
-            Self::Closed => Problem::new("internal", self.to_string()),
+            Self::Closed => Problem::new(ProblemKind::Internal, self.to_string()),
         }
     }
 

@@ -1,0 +1,234 @@
+//! What to do about a problem. A remedy is data, so that each interface can offer it in its own way:
+//! the command line as a command or a flag (worded here), and the browser as a link or a button
+//! (in `pages/site/problems.rs`). Advice is plain text, and never names a command or a flag.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+/// One or more things that the user can do.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Hint {
+    pub suggestions: Vec<Suggestion>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Suggestion {
+    pub advice: String,
+    pub remedy: Option<Remedy>,
+}
+
+/// An action that the program can carry out. An id of `None` means the record that the problem is about.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Remedy {
+    /// `arguments` are what follows the id on the command line, such as `title=TEXT`.
+    Edit {
+        id: Option<String>,
+        arguments: Vec<String>,
+    },
+    MakePublic {
+        ids: Vec<String>,
+    },
+    Show {
+        id: Option<String>,
+    },
+    RecordScans {
+        of: Option<String>,
+    },
+    Search {
+        query: String,
+    },
+    ListCollections,
+    History,
+    /// `None` means the latest batch.
+    Undo {
+        batch: Option<i64>,
+    },
+    /// Each argument is `KEY=TEXT`. With none, the settings are only shown.
+    Settings {
+        arguments: &'static [&'static str],
+    },
+    Verify,
+    /// Import again, and let rows change existing records.
+    ImportAsUpdate,
+    ImportWithIdPrefix,
+    ImportWithEncoding,
+    /// Import again, with the columns sent to other fields.
+    ImportWithMap,
+    /// A command that the browser has no page for.
+    Command {
+        name: &'static str,
+        arguments: Vec<String>,
+    },
+    /// A flag of the command that was run, for which the browser has no control.
+    Flag(&'static str),
+}
+
+impl Remedy {
+    /// Edits the record that the problem is about.
+    pub fn edit(argument: impl Into<String>) -> Self {
+        Self::Edit {
+            id: None,
+            arguments: vec![argument.into()],
+        }
+    }
+
+    pub fn command(name: &'static str, arguments: &[&str]) -> Self {
+        Self::Command {
+            name,
+            arguments: arguments.iter().map(|word| (*word).to_owned()).collect(),
+        }
+    }
+}
+
+impl Hint {
+    pub fn new(advice: impl Into<String>, remedy: Remedy) -> Self {
+        Self::default().or(advice, remedy)
+    }
+
+    /// Adds another suggestion.
+    pub fn or(mut self, advice: impl Into<String>, remedy: Remedy) -> Self {
+        self.suggestions.push(Suggestion {
+            advice: advice.into(),
+            remedy: Some(remedy),
+        });
+        self
+    }
+
+    /// Adds a suggestion that the program cannot carry out.
+    pub fn or_advice(mut self, advice: impl Into<String>) -> Self {
+        self.suggestions.push(Suggestion {
+            advice: advice.into(),
+            remedy: None,
+        });
+        self
+    }
+
+    /// Says which record the problem is about.
+    pub fn about(mut self, record_id: &str) -> Self {
+        for suggestion in &mut self.suggestions {
+            if let Some(
+                Remedy::Edit { id, .. } | Remedy::Show { id } | Remedy::RecordScans { of: id },
+            ) = &mut suggestion.remedy
+            {
+                id.get_or_insert_with(|| record_id.to_owned());
+            }
+        }
+        self
+    }
+
+    pub fn suggests_edit(&self) -> bool {
+        self.suggestions
+            .iter()
+            .any(|suggestion| matches!(suggestion.remedy, Some(Remedy::Edit { .. })))
+    }
+}
+
+impl From<String> for Hint {
+    fn from(advice: String) -> Self {
+        Self::default().or_advice(advice)
+    }
+}
+
+impl From<&str> for Hint {
+    fn from(advice: &str) -> Self {
+        advice.to_owned().into()
+    }
+}
+
+/// The hint as the command line words it.
+impl fmt::Display for Hint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, Suggestion { advice, remedy }) in self.suggestions.iter().enumerate() {
+            if index > 0 {
+                f.write_str("; ")?;
+            }
+            f.write_str(advice)?;
+            if let Some(remedy) = remedy {
+                write!(f, ": {}", on_command_line(remedy))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// JSON is read by scripts, so it has the command line's wording.
+impl Serialize for Hint {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+fn on_command_line(remedy: &Remedy) -> String {
+    fn id_or_placeholder(id: &Option<String>) -> &str {
+        id.as_deref().unwrap_or("ID")
+    }
+    match remedy {
+        Remedy::Edit { id, arguments } => {
+            let arguments = arguments.iter().map(String::as_str);
+            command(
+                "edit",
+                std::iter::once(id_or_placeholder(id)).chain(arguments),
+            )
+        }
+        Remedy::MakePublic { ids } => make_public_command(ids),
+        Remedy::Show { id } => command("show", [id_or_placeholder(id)]),
+        Remedy::RecordScans { of } => command("ingest", ["--of", id_or_placeholder(of), "FILE"]),
+        Remedy::Search { query } => command("search", [query.as_str()]),
+        Remedy::ListCollections => command("list", []),
+        Remedy::History => command("history", []),
+        Remedy::Undo { batch: None } => command("undo", []),
+        Remedy::Undo { batch: Some(batch) } => command("undo", [batch.to_string().as_str()]),
+        Remedy::Settings { arguments } => command("settings", arguments.iter().copied()),
+        Remedy::Verify => command("verify", []),
+        Remedy::ImportAsUpdate => "pass --update".to_owned(),
+        Remedy::ImportWithIdPrefix => "pass --id-prefix TEXT".to_owned(),
+        Remedy::ImportWithEncoding => "pass --encoding NAME".to_owned(),
+        Remedy::ImportWithMap => {
+            "pass --write-map FILE, edit that file, and pass it as --map".to_owned()
+        }
+        Remedy::Command { name, arguments } => command(name, arguments.iter().map(String::as_str)),
+        Remedy::Flag(flag) => format!("pass {flag}"),
+    }
+}
+
+/// Several records are named by a query, if there are few and their ids need no quoting in one.
+fn make_public_command(ids: &[String]) -> String {
+    const MAX_IDS_IN_QUERY: usize = 20;
+    let is_plain = |id: &String| id.chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
+    match ids {
+        [id] => command("edit", [id.as_str(), "access=public"]),
+        _ if ids.len() <= MAX_IDS_IN_QUERY && ids.iter().all(is_plain) => {
+            let conditions: Vec<String> = ids.iter().map(|id| format!("id:{id}")).collect();
+            command(
+                "edit",
+                ["--where", &conditions.join(" OR "), "access=public"],
+            )
+        }
+        _ => command("edit", ["--where", "QUERY", "access=public"]),
+    }
+}
+
+fn command<'a>(name: &str, arguments: impl IntoIterator<Item = &'a str>) -> String {
+    let mut line = format!("`vracat {name}");
+    for argument in arguments {
+        line.push(' ');
+        line.push_str(&shell_word(argument));
+    }
+    line + "`"
+}
+
+/// The text as one word of a shell command.
+pub fn shell_word(text: &str) -> String {
+    if !text.is_empty()
+        && text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-_./:=+,@".contains(c))
+    {
+        text.to_owned()
+    } else if !text.contains(['"', '$', '`', '\\', '!']) {
+        format!("\"{text}\"")
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}

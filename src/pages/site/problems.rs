@@ -1,0 +1,109 @@
+//! Errors and warnings on a page, with each remedy as a link, a button or the name of a control.
+
+use maud::{Markup, html};
+
+use super::layout::Site;
+use crate::error::{Hint, Problem, Remedy};
+use crate::model::account::Role;
+use crate::model::text::{capitalised, grouped};
+
+const MAX_LISTED: usize = 200;
+
+pub fn problems(site: &Site, problems: &[Problem]) -> Markup {
+    html! {
+        @if !problems.is_empty() {
+            ul.problems {
+                @for problem in problems.iter().take(MAX_LISTED) {
+                    li {
+                        @if problem.file.is_some() { (problem) } @else { (capitalised(&problem.to_string())) }
+                        @if let Some(own_hint) = &problem.hint { (hint(site, own_hint)) }
+                    }
+                }
+                @if problems.len() > MAX_LISTED {
+                    li { "And " (grouped((problems.len() - MAX_LISTED) as u64)) " more." }
+                }
+            }
+        }
+    }
+}
+
+/// A suggestion that needs a flag is left out, because nothing in the browser can follow it.
+fn hint(site: &Site, hint: &Hint) -> Markup {
+    html! {
+        @for suggestion in &hint.suggestions {
+            @if !matches!(suggestion.remedy, Some(Remedy::Flag(_))) {
+                div.quiet.hint {
+                    (capitalised(&suggestion.advice)) ". "
+                    @if let Some(remedy) = &suggestion.remedy { (offer(site, remedy)) }
+                }
+            }
+        }
+    }
+}
+
+fn offer(site: &Site, remedy: &Remedy) -> Markup {
+    // A link is offered only to someone who may follow it.
+    let link = |role: Role, address: &str, label: &str| html! { @if site.may(role) { a href=(address) { (label) } } };
+    let control = |label: &str| html! { "Use “" (label) "” on the import page." };
+    match remedy {
+        Remedy::Edit { id: Some(id), .. } => link(
+            Role::Cataloguer,
+            &with_query("/edit", "id", id),
+            "Edit the record",
+        ),
+        Remedy::Show { id: Some(id) } => link(
+            Role::Viewer,
+            &with_query("/show", "id", id),
+            "Open the record",
+        ),
+        Remedy::Edit { id: None, .. } | Remedy::Show { id: None } | Remedy::Flag(_) => {
+            Markup::default()
+        }
+        Remedy::MakePublic { ids } => make_public_button(site, ids),
+        Remedy::RecordScans { of } => {
+            let address = with_query("/scans", "of", of.as_deref().unwrap_or_default());
+            link(Role::Cataloguer, &address, "Record scans")
+        }
+        Remedy::Search { query } => {
+            link(Role::Viewer, &with_query("/search", "q", query), "Search")
+        }
+        Remedy::ListCollections => link(Role::Viewer, "/browse", "Browse the collections"),
+        Remedy::History | Remedy::Undo { batch: None } => {
+            link(Role::Viewer, "/batches", "Open the history")
+        }
+        Remedy::Undo { batch: Some(batch) } => link(
+            Role::Viewer,
+            &format!("/batches/{batch}"),
+            &format!("Open batch {batch}"),
+        ),
+        Remedy::Settings { .. } => link(Role::Admin, "/settings", "Open the settings"),
+        Remedy::Verify => link(Role::Viewer, "/dashboard", "Open the dashboard"),
+        Remedy::ImportAsUpdate => control("Change existing records"),
+        Remedy::ImportWithIdPrefix => control("Put before every id"),
+        Remedy::ImportWithEncoding => control("Encoding"),
+        Remedy::ImportWithMap => html! { "Use the list of columns on the import page." },
+        Remedy::Command { name, .. } => html! {
+            @if site.may(Role::Viewer) { "This needs the command " code { "vracat " (name) } "." }
+        },
+    }
+}
+
+fn with_query(path: &str, name: &str, text: &str) -> String {
+    let query = form_urlencoded::Serializer::new(String::new())
+        .append_pair(name, text)
+        .finish();
+    format!("{path}?{query}")
+}
+
+fn make_public_button(site: &Site, ids: &[String]) -> Markup {
+    html! {
+        @if site.may(Role::Cataloguer) {
+            form.inline method="post" action="/make-public" {
+                (site.proof())
+                input type="hidden" name="back" value=(site.here);
+                input type="hidden" name="ids" value=(serde_json::json!(ids));
+                button { @if ids.len() == 1 { "Make it public" } @else { "Make all " (grouped(ids.len() as u64)) " public" } }
+            }
+        }
+    }
+}
