@@ -16,7 +16,6 @@ mod pages;
 mod scan;
 mod store;
 mod tasks;
-mod text_encoding;
 mod views;
 mod web;
 

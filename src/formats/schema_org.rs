@@ -20,7 +20,7 @@ pub fn script(entry: &Entry, title: &str, repository: Option<&str>, links: &Link
         entry
             .shown
             .iter()
-            .map(|shown| &shown.value)
+            .map(|shown| &*shown.value)
             .filter(|value| value.is_public())
     };
     let of = |element: &'static str| values().filter(move |value| value.field.element() == element);

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use crate::error::Hint;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::text_encoding;
+use crate::scan::text_encoding;
 
 /// The file's text. Notepad may have saved it as UTF-16 or Windows-1252.
 pub fn read(path: &Path) -> Result<String> {

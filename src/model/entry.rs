@@ -13,12 +13,13 @@ use super::selector::Selector;
 use super::term::Term;
 use super::text::{capitalised, one_line};
 use super::value::{URI, VOCABULARY, Value};
+use super::visible::{Visible, VisibleRecord};
 
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub key: Key,
     /// Its own content, less whatever the audience may not see.
-    pub record: Record,
+    pub record: VisibleRecord,
     pub of: Option<Named>,
     pub made_from: Option<Named>,
     pub parent: Option<Named>,
@@ -101,7 +102,7 @@ pub struct Named {
 
 #[derive(Clone, Debug)]
 pub struct Shown {
-    pub value: Value,
+    pub value: Visible<Value>,
     pub basis: Basis,
     /// The term of a loaded vocabulary that it stands for.
     pub term: Option<Term>,
@@ -209,7 +210,7 @@ impl Entry {
     }
 
     pub fn brief(&self) -> Brief {
-        Brief::of(&self.record, self.shown.iter().map(|shown| &shown.value))
+        Brief::of(&self.record, self.shown.iter().map(|shown| &*shown.value))
     }
 
     /// Its group, sub-group and series, if it has a collection of its own that those codes alone name.

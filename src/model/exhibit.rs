@@ -17,6 +17,11 @@ pub struct Exhibit {
 }
 
 impl Exhibit {
+    /// Whether it or any of its sections has an introduction.
+    pub fn has_introduction(&self) -> bool {
+        !self.introduction.is_empty() || self.sections.iter().any(|(_, text)| !text.is_empty())
+    }
+
     /// Adds another exhibit's introduction, sections and order after this one's.
     pub fn merge(&mut self, other: Self) {
         append_introduction(&mut self.introduction, &other.introduction);

@@ -37,3 +37,4 @@ pub mod text;
 pub mod value;
 pub mod value_edit;
 pub mod value_format;
+pub mod visible;

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::access::Audience;
 use super::address::{is_file_path, is_web_address};
 use super::date::{self, Bound, DayOrder, Doubt};
 use super::field::{Field, Shape};
@@ -59,13 +58,6 @@ pub const CLOSES_SCANS: &str = "closes_scans";
 /// The other keys of a value's JSON, beside which what is said of it stands.
 const TAKEN: &str =
     "field text earliest latest approximate cm staff_only term inherited_from measured";
-
-fn is_public_attribute(name: &str, text: &str) -> bool {
-    if name == Part::Email.name() || is_file_path(text) {
-        return false;
-    }
-    !name.ends_with("href") || is_web_address(text)
-}
 
 /// What is recorded beside a creator's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -193,22 +185,6 @@ impl Value {
             return false;
         }
         self.field.element() != "link" || is_web_address(&self.text)
-    }
-
-    /// As much of it as the audience may see.
-    pub fn shown_to(&self, audience: Audience) -> Option<Self> {
-        if audience == Audience::Staff {
-            return Some(self.clone());
-        }
-        if !self.is_public() {
-            return None;
-        }
-        let mut shown = self.clone();
-        shown
-            .details
-            .said
-            .retain(|name, text| is_public_attribute(name, text));
-        Some(shown)
     }
 
     /// The text, or for a corporate body with no personal name, that body.

@@ -6,6 +6,7 @@ mod headers;
 mod master;
 mod pixels;
 mod source;
+pub mod text_encoding;
 pub mod walk;
 
 use std::fs::File;

@@ -10,7 +10,7 @@ use super::database::connection::{Db, STEPS_BETWEEN_LOOKS};
 use super::database::{backup, schema};
 use super::derived::rebuild;
 use super::derived::version::DerivedVersions;
-use super::read::reader::Reader;
+use super::read::reader::{PublicReader, Reader};
 use super::tables::observations::{self, Observation};
 use super::write::batch::{Batch, Stamp};
 use crate::atomic_file::{self, folder_of};
@@ -157,6 +157,10 @@ impl Catalog {
     /// One steady view of the catalog, for as long as the reader lives.
     pub fn read(&self, audience: Audience) -> Result<Reader<'_>> {
         Reader::begin(&self.db, audience, "BEGIN")
+    }
+
+    pub fn read_as_public(&self) -> Result<PublicReader<'_>> {
+        PublicReader::begin(&self.db)
     }
 
     /// Stores what has been seen of files. That is no change to any record, so it is in no batch.

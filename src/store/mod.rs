@@ -14,7 +14,7 @@ pub use database::connection::now;
 pub use database::spool::Spool;
 pub use derived::keys::{KeySource, WrongKey};
 pub use read::harvest::{Item, Window};
-pub use read::reader::Reader;
+pub use read::reader::{PublicReader, Reader};
 pub use search::compile::Selection;
 pub use search::facets::Facet;
 pub use search::select::Order;

@@ -101,7 +101,7 @@ pub fn verify(
                 ),
             };
             // The record may have been deleted while its file was being read.
-            let record = catalog.read(Audience::Staff)?.record_if_any(file.key)?;
+            let record = catalog.read(Audience::Staff)?.existing_record(file.key)?;
             findings.extend(record.map(|record| {
                 Finding::new(
                     code,

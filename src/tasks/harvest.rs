@@ -8,7 +8,7 @@ use crate::formats::oai::{self, BAD_TOKEN, Fault, Request, Verb, group};
 use crate::formats::xml::{self, Node};
 use crate::model::record::Key;
 use crate::pages::site::Site;
-use crate::store::{Item, Reader, Window, now};
+use crate::store::{Item, PublicReader, Window, now};
 use crate::views::cards::card;
 use crate::views::profile::House;
 
@@ -20,7 +20,7 @@ const NO_SETS: Fault = Fault::new("noSetHierarchy", "This catalog has no public 
 type Answer = Result<Result<Vec<Node>, Fault>>;
 
 pub struct Repository<'a> {
-    pub reader: &'a Reader<'a>,
+    pub reader: &'a PublicReader<'a>,
     pub house: &'a House,
     pub site: &'a Site,
     pub paths: &'a Paths,

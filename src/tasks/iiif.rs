@@ -11,7 +11,7 @@ use crate::model::exhibit::{Exhibit, slug};
 use crate::model::file::Size;
 use crate::model::record::Key;
 use crate::pages::site::Site;
-use crate::store::Reader;
+use crate::store::PublicReader;
 use crate::views::browse::items_of;
 use crate::views::cards::card;
 use crate::views::record::leaves;
@@ -91,7 +91,7 @@ pub fn manifest(
 }
 
 /// A collection's own pictures, its parts, and its Works with their Intermediate Sets.
-pub fn collection(reader: &Reader, site: &Site, view: &RecordView) -> Result<Json> {
+pub fn collection(reader: &PublicReader, site: &Site, view: &RecordView) -> Result<Json> {
     let key = view.entry.key;
     let mut members = manifests(reader, site, [key])?;
     for part in reader.collections(Some(key))? {
@@ -115,7 +115,7 @@ pub fn collection(reader: &Reader, site: &Site, view: &RecordView) -> Result<Jso
 }
 
 pub fn exhibit(
-    reader: &Reader,
+    reader: &PublicReader,
     site: &Site,
     theme: &str,
     exhibit: &Exhibit,
@@ -137,7 +137,7 @@ pub fn exhibit(
 
 /// Each that there is, once. An Image is in that of what it shows.
 fn manifests(
-    reader: &Reader,
+    reader: &PublicReader,
     site: &Site,
     keys: impl IntoIterator<Item = Key>,
 ) -> Result<Vec<About>> {

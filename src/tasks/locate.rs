@@ -10,13 +10,13 @@ use foldhash::HashMap;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::file_system;
-use crate::formats::sheet::Notes;
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
 use crate::model::file::{
     folder_of, has_image_ending, is_document_name, is_url, master_rank, name_of, shared_ending,
     stem_of,
 };
+use crate::model::input_problems::Notes;
 use crate::model::text::{caseless, listed, quoted, tidy};
 use crate::model::value::Value;
 use crate::scan::{self, walk};

@@ -36,7 +36,7 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
         let records = counted(audit.stale.len() as u64, "record");
         let message = format!("searches or access are out of date for {records}");
         let mut finding = catalog_finding(ProblemKind::StaleIndex, message, rebuild_hint());
-        if let Some(record) = reader.record_if_any(first)? {
+        if let Some(record) = reader.existing_record(first)? {
             finding.id = record.id.clone();
         }
         findings.push(finding);

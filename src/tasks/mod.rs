@@ -28,5 +28,3 @@ mod strict;
 pub mod trace;
 pub mod vocabulary;
 pub mod write;
-
-pub use crate::views::check;

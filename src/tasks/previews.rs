@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 use rayon::prelude::*;
 
@@ -18,6 +17,7 @@ use crate::file_system;
 use crate::model::file::{Condition, Content, Size};
 use crate::model::record::{Audience, Record};
 use crate::model::text::{counted, quoted};
+use crate::model::visible::VisibleRecord;
 use crate::scan::fingerprint::Fingerprint;
 use crate::scan::{Picture, Scan};
 use crate::store::paths::{Base, modified};
@@ -288,7 +288,7 @@ impl Pictures<'_> {
 }
 
 /// The scan that holds the page, and the page's place in it from 0.
-fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(Rc<Record>, u32)> {
+fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(VisibleRecord, u32)> {
     let key = reader.require(id)?;
     let record = reader.record(key)?;
     let scans = if record.file.is_some() {

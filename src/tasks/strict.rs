@@ -5,7 +5,6 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::check::{of_scans, shortfalls};
 use super::report::Report;
 use super::write::apply::{Outcome, Rules, Seen};
 use crate::error::ProblemKind;
@@ -15,6 +14,7 @@ use crate::model::finding::Finding;
 use crate::model::record::Key;
 use crate::model::text::quoted;
 use crate::store::{Batch, Reader};
+use crate::views::check::{of_scans, shortfalls};
 use crate::views::profile::House;
 
 pub struct Strict {

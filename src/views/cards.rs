@@ -5,6 +5,7 @@ use foldhash::HashSet;
 use super::originals::holders;
 use super::types::{Card, Originals, Paged};
 use crate::error::Result;
+use crate::model::field::Field;
 use crate::model::location::Place;
 use crate::model::record::{Audience, Key, Kind};
 use crate::model::text::{capitalised, one_line};
@@ -22,22 +23,31 @@ pub fn card(reader: &Reader, key: Key) -> Result<Card> {
         mut date,
         mut description,
     ] = [const { String::new() }; 5];
-    reader.each_value(&record, |value, _| {
-        let slot = match value.field.name() {
-            _ if !value.is_public() && reader.audience() == Audience::Public => return Ok(()),
+    let is_on_card = |field: &Field| {
+        let names = [
+            "title",
+            "type",
+            "creator",
+            "description",
+            "description.abstract",
+            "description.scope",
+        ];
+        names.contains(&field.name()) || field.is_dating()
+    };
+    for value in reader.shown_values(key, is_on_card)? {
+        let slot = match value.field.element() {
             "title" => &mut title,
             "type" => &mut nature,
-            "creator" if !record.is_digital() => &mut creator,
-            "description" | "description.abstract" | "description.scope" => &mut description,
-            _ if value.field.is_dating() => &mut date,
-            _ => return Ok(()),
+            "creator" if record.is_digital() => continue,
+            "creator" => &mut creator,
+            "description" => &mut description,
+            _ => &mut date,
         };
         // A scan's own date is that of the scanning, so the date that it inherits is the better one.
         if slot.is_empty() || (record.is_digital() && value.field.name() == "date") {
             value.label().clone_into(slot);
         }
-        Ok(())
-    })?;
+    }
     if record.kind == Kind::Collection {
         nature = capitalised(
             &record

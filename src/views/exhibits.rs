@@ -11,6 +11,7 @@ use crate::model::query::{Query, Test};
 use crate::model::record::Key;
 use crate::model::selector::Selector;
 use crate::model::text::{natural, one_line};
+
 use crate::store::{Facet, Order, Reader, Selection};
 
 fn selector() -> Selector {
@@ -92,10 +93,7 @@ pub fn hung(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<(Stri
             .values
             .iter()
             .filter(|value| value.field.name() == "sub_theme");
-        let own: Vec<String> = own
-            .filter_map(|value| value.shown_to(reader.audience()))
-            .map(|value| one_line(&value.text))
-            .collect();
+        let own: Vec<String> = own.map(|value| one_line(&value.text)).collect();
         hung.extend(own.is_empty().then(|| (String::new(), key)));
         hung.extend(
             own.into_iter()

@@ -168,7 +168,7 @@ pub fn pull_list(reader: &Reader, keys: &[Key]) -> Result<Vec<Pull>> {
             folder,
             certain,
         };
-        rows.push(((place.walking_order(), natural(&pull.id)), pull));
+        rows.push(((place.walking_order(), reader.item_order(entry.key)?), pull));
     }
     rows.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(rows.into_iter().map(|(_, pull)| pull).chain(lost).collect())

@@ -2,7 +2,6 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::path::Path;
-use std::rc::Rc;
 
 use foldhash::HashMap;
 
@@ -19,6 +18,7 @@ use crate::model::settings::{PROFILE, Settings};
 use crate::model::template::{Above, Name, Style, Template};
 use crate::model::text::one_line;
 use crate::model::value::Value;
+use crate::model::visible::{Visible, VisibleRecord};
 use crate::store::Reader;
 use crate::store::paths::Base;
 
@@ -187,7 +187,7 @@ impl Case<'_> {
             Name::Field(selector) => written(
                 entry
                     .selected(selector)
-                    .map(|(shown, text)| (&shown.value, text)),
+                    .map(|(shown, text)| (&*shown.value, text)),
                 style,
             ),
             Name::Path => Some(path(units)).filter(|path| !path.is_empty()),
@@ -264,7 +264,7 @@ impl Case<'_> {
     }
 
     /// The record itself, or else the first of its scans, that has a file.
-    fn first_scan(&self) -> Result<Option<Rc<Record>>> {
+    fn first_scan(&self) -> Result<Option<VisibleRecord>> {
         let key = self.entry.key;
         for key in if self.entry.record.is_digital() {
             vec![key]
@@ -341,12 +341,12 @@ fn own(record: &Record, name: &Name, style: Style, audience: Audience) -> Option
             let visible = record
                 .values
                 .iter()
-                .filter_map(|value| value.shown_to(audience))
+                .filter_map(|value| Visible::value(value, audience))
                 .collect::<Vec<_>>();
             written(
                 visible
                     .iter()
-                    .filter_map(|value| Some((value, selector.text(value)?))),
+                    .filter_map(|value| Some((&**value, selector.text(value)?))),
                 style,
             )
         }

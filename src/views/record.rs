@@ -8,6 +8,7 @@ use super::types::{Heading, Kin, Leaf, RecordView, Row, Said};
 use super::{check, history};
 use crate::error::Result;
 use crate::model::entry::{Basis, Entry, Shown};
+use crate::model::field::Field;
 use crate::model::profile::Profile;
 use crate::model::record::{Audience, Key, Kind};
 use crate::model::text::capitalised;
@@ -127,13 +128,13 @@ pub fn leaves(reader: &Reader, key: Key) -> Result<Vec<Leaf>> {
             .values
             .iter()
             .find(|value| value.field.name() == "title" && value.is_public());
-        let (mut rights, is_public) = (Vec::new(), reader.is_public(master)?);
-        reader.each_value(&scan, |value, _| {
-            rights.extend(
-                (value.is_public() && value.field.is_terms_of_use()).then(|| value.text.clone()),
-            );
-            Ok(())
-        })?;
+        let is_public = reader.is_public(master)?;
+        let mut rights = Vec::new();
+        for value in reader.shown_values(master, Field::is_terms_of_use)? {
+            if value.is_public() {
+                rights.push(value.text.clone());
+            }
+        }
         for page in 0..facts.pictures() {
             let label = title.filter(|_| facts.pictures() == 1).map_or_else(
                 || format!("Page {}", leaves.len() + 1),

@@ -6,6 +6,7 @@ use super::originals::holders;
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
+use crate::model::container::ContainerKey;
 use crate::model::query::parse;
 use crate::model::record::{Key, Kind};
 use crate::model::text::grouped;
@@ -122,13 +123,18 @@ pub fn in_shelf_order(reader: &Reader, keys: Vec<Key>) -> Result<Vec<Key>> {
         if let Some(container) = container.filter(|container| !orders.contains_key(container)) {
             orders.insert(container, reader.place(container)?.walking_order());
         }
-        placed.push((container, key));
+        placed.push((container, reader.item_order(key)?, key));
     }
-    placed.sort_by_key(|(container, _)| {
-        (
-            container.is_none(),
-            container.and_then(|container| orders.get(&container)),
-        )
-    });
-    Ok(placed.into_iter().map(|(_, key)| key).collect())
+    // Records with no container come last, in the order in which they were given.
+    let (mut housed, loose): (Vec<_>, Vec<_>) = placed
+        .into_iter()
+        .partition(|(container, ..)| container.is_some());
+    let place_order =
+        |container: &Option<ContainerKey>| container.and_then(|container| orders.get(&container));
+    housed.sort_by(|a, b| (place_order(&a.0), &a.1).cmp(&(place_order(&b.0), &b.1)));
+    Ok(housed
+        .into_iter()
+        .chain(loose)
+        .map(|(.., key)| key)
+        .collect())
 }

@@ -8,7 +8,7 @@ use axum::extract::{ConnectInfo, DefaultBodyLimit, RawPathParams, Request};
 use axum::http::header::{COOKIE, HOST, ORIGIN};
 use axum::http::{HeaderMap, Method};
 use axum::middleware::map_response;
-use axum::response::Response;
+use axum::response::Response as HttpResponse;
 use axum::routing::{MethodFilter, on};
 
 use super::app::App;
@@ -127,7 +127,7 @@ async fn admit(
     from: IpAddr,
     steps: Vec<String>,
     request: Request,
-) -> Response {
+) -> HttpResponse {
     let headers = request.headers();
     let Some(host) = header(headers, HOST.as_str()).filter(|host| is_own_host(&app, host)) else {
         return response::wrong_host();

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::model::record::{Audience, Key};
 use crate::pages::site::Site;
 use crate::pages::staff::write_report::{MOST_CHANGES, Outcome};
+use crate::store::PublicReader;
 use crate::store::paths::Base;
 use crate::store::{Reader, Stamp};
 use crate::tasks::report::Report;
@@ -51,12 +52,12 @@ impl Visit<'_> {
         if self.site.staff.is_some() {
             self.catalog.read(Audience::Staff)
         } else {
-            self.read_as_public()
+            self.catalog.read(Audience::Public)
         }
     }
 
-    pub fn read_as_public(&self) -> Result<Reader<'_>> {
-        self.catalog.read(Audience::Public)
+    pub fn read_as_public(&self) -> Result<PublicReader<'_>> {
+        self.catalog.read_as_public()
     }
 
     pub fn house(&self, reader: &Reader) -> Result<House> {

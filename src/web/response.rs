@@ -4,7 +4,7 @@ use std::fs::File;
 
 use axum::body::Body;
 use axum::http::{HeaderValue, StatusCode};
-use axum::response::Response;
+use axum::response::Response as HttpResponse;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use maud::{Markup, html};
@@ -119,7 +119,7 @@ impl Reply {
     }
 }
 
-pub fn wrong_host() -> Response {
+pub fn wrong_host() -> HttpResponse {
     let text = "This server does not answer to that name. Start it with --host NAME to let it.\n";
     plain(
         StatusCode::MISDIRECTED_REQUEST,
@@ -128,8 +128,8 @@ pub fn wrong_host() -> Response {
     )
 }
 
-fn plain(status: StatusCode, mime: &'static str, body: Body) -> Response {
-    let mut response = Response::new(body);
+fn plain(status: StatusCode, mime: &'static str, body: Body) -> HttpResponse {
+    let mut response = HttpResponse::new(body);
     *response.status_mut() = status;
     let headers = [
         ("content-type", mime),
@@ -146,7 +146,7 @@ fn plain(status: StatusCode, mime: &'static str, body: Body) -> Response {
     response
 }
 
-pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> Response {
+pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> HttpResponse {
     let reply = reply.unwrap_or_else(|error| {
         let problem = error.into_problem();
         // A path on the server is for staff only.
@@ -215,7 +215,7 @@ pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> Response {
     }
 }
 
-pub async fn for_any_site(response: Response) -> Response {
+pub async fn for_any_site(response: HttpResponse) -> HttpResponse {
     with(
         with(response, "access-control-allow-origin", "*"),
         "access-control-allow-headers",
@@ -223,7 +223,7 @@ pub async fn for_any_site(response: Response) -> Response {
     )
 }
 
-fn with(mut response: Response, name: &'static str, text: &str) -> Response {
+fn with(mut response: HttpResponse, name: &'static str, text: &str) -> HttpResponse {
     if let Ok(value) = HeaderValue::from_str(text) {
         response.headers_mut().insert(name, value);
     }

@@ -1,7 +1,9 @@
 //! The source keeps to the structure that `docs/architecture.md` describes.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fs;
+
+use proc_macro2::{TokenStream, TokenTree};
 
 use crate::desk::project;
 use crate::source_tree::{Imports, Sources, imports, sources};
@@ -145,4 +147,61 @@ fn comments_strings_and_unit_tests_import_nothing() {
         mod tests { use crate::a::f; }
     "#;
     assert!(circles_in(&[("a.rs", "use crate::b::TEXT;"), ("b.rs", mentions)]).is_empty());
+}
+
+/// The structs, enums, traits and type aliases that a file defines, at any depth.
+/// Associated types and inline `tests` modules are left out.
+fn type_names(stream: TokenStream, has_associated_types: bool) -> Vec<String> {
+    let mut names = Vec::new();
+    // The tokens of the current item so far, as text.
+    let mut header: Vec<String> = Vec::new();
+    for token in stream {
+        let previous = header.last().map_or("", String::as_str);
+        match &token {
+            TokenTree::Ident(name) => {
+                let is_alias = previous == "type" && !has_associated_types;
+                if is_alias || ["struct", "enum", "trait"].contains(&previous) {
+                    names.push(name.to_string());
+                }
+                header.push(name.to_string());
+            }
+            TokenTree::Group(group) if group.delimiter() == proc_macro2::Delimiter::Brace => {
+                let has = |word: &str| header.iter().any(|own| own == word);
+                let is_impl_or_trait = (has("impl") || has("trait")) && !has("fn");
+                if !(has("mod") && previous == "tests") {
+                    names.extend(type_names(group.stream(), is_impl_or_trait));
+                }
+                header.clear();
+            }
+            TokenTree::Punct(punct) if punct.as_char() == ';' => header.clear(),
+            _ => header.push(String::new()),
+        }
+    }
+    names
+}
+
+#[test]
+fn no_type_name_is_defined_twice() {
+    let mut files_by_name: BTreeMap<String, Vec<String>> = BTreeMap::new();
+    for (file, text) in sources("src") {
+        for name in type_names(text.parse().unwrap(), false) {
+            files_by_name.entry(name).or_default().push(file.clone());
+        }
+    }
+    let mut repeated = Vec::new();
+    for (name, files) in files_by_name {
+        if files.len() > 1 {
+            repeated.push(format!("{name}: {}", files.join(", ")));
+        }
+    }
+    assert!(repeated.is_empty(), "{repeated:#?}");
+}
+
+#[test]
+fn type_names_leave_out_associated_types() {
+    let text = "struct A; enum B {} trait C { type X; } type D = A; impl C for A { type X = B; }";
+    assert_eq!(
+        type_names(text.parse().unwrap(), false),
+        ["A", "B", "C", "D"]
+    );
 }

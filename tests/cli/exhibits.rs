@@ -117,3 +117,15 @@ fn when_only_some_records_change_theme_both_exhibits_have_the_introduction() {
     );
     assert_eq!(shown(&desk, "waterworks"), "On the river. | Weirs | C");
 }
+
+#[test]
+fn a_closed_exhibits_introduction_is_not_merged_into_a_public_one() {
+    let desk = curated();
+    desk.ok("edit --where theme:river access=staff");
+    let merge = r#"vocab merge "River trades" "Harbor life""#;
+    desk.run(merge)
+        .exits(1)
+        .says("its introduction would become public");
+    desk.ok("edit a access=public");
+    desk.ok(merge);
+}

@@ -56,6 +56,7 @@ fn the_preview_shows_old_and_new_values_and_what_would_be_cleared() {
         kind: work
         title: Lock
     Dry run: 1 created, 1 updated, 1 unchanged. Nothing was stored.
+    1 record would become public.
     "#);
     assert_eq!(desk.ok("export jsonl"), before);
 }

@@ -34,7 +34,7 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
             .split_once("static ROUTES")
             .unwrap()
             .1
-            .matches("(\"/")
+            .matches("\"/")
             .count()
     );
     let ranks = ["anyone", "visitor", "viewer", "cataloguer", "admin"];

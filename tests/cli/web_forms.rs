@@ -250,3 +250,45 @@ fn an_exhibit_takes_the_introduction_and_order_that_staff_give_it() {
             .is_empty()
     );
 }
+
+#[test]
+fn a_record_that_was_kept_closed_is_made_public_by_the_button_in_the_warning() {
+    let desk = Desk::with_sheet("id,kind,parent,access\nclosed,collection,,staff\na,work,closed,");
+    let served = desk.serve("");
+    let client = served.client();
+    let saved = client.follow(client.submit(&form_of(&desk, &client, "a").with("parent", "")));
+    let button = saved.says("stays staff-only").form(".problems form");
+    assert_eq!(desk.show("a")["public"], false);
+    client
+        .follow(client.submit(&button))
+        .says("1 record became public.");
+    assert_eq!(desk.show("a")["public"], true);
+}
+
+#[test]
+fn a_remedy_in_the_browser_is_a_link_and_never_a_flag() {
+    let desk = Desk::with_sheet("id,title\na,Mill");
+    let served = desk.serve("");
+    let client = served.client();
+    let page = client
+        .submit(&client.get("/new").form(".editor").with("id", "a"))
+        .is(422);
+    let link = page.attributes(".problems a", "href").remove(0);
+    assert!(
+        client
+            .follow(client.get(&link))
+            .form(".editor")
+            .holds("Mill")
+    );
+
+    let sheet = b"Old box list\n\nid,title,file\na,Barn,barn.tif\nb,Shed,shed.tif";
+    let columns = client.follow(client.upload("/import", &[], &[("list.csv", sheet)]));
+    let tried = client.follow(client.submit(&columns.form("main form").with("step", "try")));
+    let shown = [columns, tried]
+        .map(|page| page.texts(".problems").concat())
+        .concat();
+    assert!(
+        shown.contains("Change existing records") && !shown.contains("--"),
+        "{shown}"
+    );
+}

@@ -17,6 +17,5 @@ pub mod save;
 pub mod table;
 mod tree;
 
-pub use crate::model::input_problems::Notes;
 pub use assignment::{Assignment, read_assignments, read_embedded_row};
 pub use reader::{Row, Sheet};

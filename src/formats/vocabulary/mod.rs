@@ -20,7 +20,7 @@ pub use published::{Published, namespace};
 
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::text_encoding;
+use crate::scan::text_encoding;
 
 /// Streams the facts in a file, which is known by its content and may be packed.
 /// `encoding` is the user's name for the encoding of its text.

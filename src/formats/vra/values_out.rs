@@ -190,7 +190,7 @@ fn measurement(kind: &str, unit: Option<&str>, amount: impl ToString) -> Node {
 
 /// By custom, height comes first. What was measured in a file is written from its facts.
 fn measurements(Shown { value, basis, .. }: &Shown) -> Vec<Node> {
-    let Value { text, details, .. } = value;
+    let Value { text, details, .. } = &**value;
     match details.cm[..] {
         _ if *basis == Basis::Measured => Vec::new(),
         [_, _] | [_, _, _] => ["height", "width", "depth"]

@@ -91,8 +91,7 @@ pub fn record(
 
     let mut rest = entry.clone();
     rest.record
-        .values
-        .retain(|value| !survivors.contains(&&value.field));
+        .retain_values(|value| !survivors.contains(&&value.field));
     let textrefs = cells(&rest, file, audience)
         .into_iter()
         .filter_map(|(column, text)| {

@@ -13,7 +13,7 @@ use super::write::is_allowed;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::text::{grouped, quoted};
-use crate::text_encoding;
+use crate::scan::text_encoding;
 
 const DEEPEST: usize = 200;
 const DEEPEST_ENTITY: usize = 16;

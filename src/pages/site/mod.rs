@@ -10,5 +10,3 @@ pub mod record;
 pub mod search;
 
 pub use layout::{Page, Site, Staff};
-
-pub use crate::views::types as view;

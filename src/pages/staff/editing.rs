@@ -18,8 +18,8 @@ use crate::model::text::{capitalised, listed};
 use crate::model::value::{Part, Value};
 use crate::pages::site::components::{change, column_label};
 use crate::pages::site::problems::problems;
-use crate::pages::site::view::RecordView;
 use crate::pages::site::{Page, Site};
+use crate::views::types::RecordView;
 
 /// These stand first in every form.
 const USUAL: [&str; 6] = ["title", "type", "creator", "date", "description", "subject"];

@@ -203,7 +203,7 @@ mod tests {
     #[test]
     fn every_encoding_on_offer_is_known() {
         for (name, _) in ENCODINGS {
-            assert!(text_encoding::named(name).is_ok(), "{name}");
+            assert!(crate::scan::text_encoding::named(name).is_ok(), "{name}");
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::model::date::Bound;
 use crate::model::file::Embedded;
 use crate::model::text::tidy;
 use crate::scan::source::{Source, big_at};
-use crate::text_encoding;
+use crate::scan::text_encoding;
 
 const LONGEST_TEXT: usize = 5000;
 

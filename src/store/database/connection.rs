@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
+use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::config::DbConfig;
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, Params, Row, ToSql};
@@ -44,9 +45,8 @@ impl Db {
         match Self::set_up(Connection::open_with_flags(path, flags)?) {
             // A copy that was taken from under a server wants a log beside it, unless it is said never to change.
             Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly && !has_log() => {
-                let name: String =
-                    form_urlencoded::byte_serialize(path.as_os_str().as_encoded_bytes()).collect();
-                let address = format!("file:{}?immutable=1", name.replace('+', "%20"));
+                let name = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
+                let address = format!("file:{name}?immutable=1");
                 Self::set_up(Connection::open_with_flags(
                     address,
                     flags | OpenFlags::SQLITE_OPEN_URI,

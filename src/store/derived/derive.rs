@@ -29,7 +29,7 @@ impl Derived {
     ) -> Result<()> {
         index_rows.start(reader, key, record)?;
         self.summary.clear();
-        reader.each_value(record, |value, _| {
+        reader.each_stored_value(record, |value, _| {
             self.summary.add(value);
             index_rows.add(reader, value)
         })?;
@@ -128,7 +128,7 @@ fn public_from(reader: &Reader, record: &Record) -> Result<Option<String>> {
     let mut keys: Vec<Key> = above(record).collect();
     let mut done = 0;
     while let Some(&key) = keys.get(done) {
-        let record = reader.record(key)?;
+        let record = reader.stored_record(key)?;
         match record.own_public_from() {
             None => return Ok(None),
             Some(day) if *day > *latest => day.clone_into(&mut latest),

@@ -92,7 +92,7 @@ pub fn all(reader: &Reader) -> Result<u64> {
     derive::delete_all(reader.db)?;
     let mut deriver = Deriver::default();
     for &(key, changed_in) in &changed {
-        deriver.add(reader, key, &*reader.record(key)?, changed_in)?;
+        deriver.add(reader, key, &*reader.stored_record(key)?, changed_in)?;
     }
     deriver.finish(reader.db).map(|()| changed.len() as u64)
 }

@@ -191,7 +191,7 @@ impl UnfoldedRows {
             self.push(OTHER, code);
         }
         for innermost in &record.containers {
-            let label = &reader.container(*innermost)?.name;
+            let label = &reader.stored_container(*innermost)?.name;
             if !looks_like_number(&label.label) {
                 let column = if label.is_public() { OTHER } else { STAFF };
                 self.push(column, &label.label);
@@ -211,10 +211,10 @@ impl UnfoldedRows {
 
     /// Adds a value and its parts to the row that was begun last.
     pub fn add(&mut self, reader: &Reader, value: &Value) -> Result<()> {
-        let own_column = if value.staff_only {
-            STAFF
-        } else {
+        let own_column = if value.is_public() {
             column(&value.field)
+        } else {
+            STAFF
         };
         let item = self.push(own_column, &value.text);
         item.mark = Some((value.field.clone(), None));

@@ -93,7 +93,7 @@ impl Reader<'_> {
             .db
             .column::<Key>("SELECT key FROM record ORDER BY key", [])?
         {
-            let record = self.record(key)?;
+            let record = self.stored_record(key)?;
             let mut index_row = UnfoldedRows::default();
             derived.fill(self, key, &record, &mut index_row)?;
             let Derived {

@@ -8,21 +8,23 @@ use super::reader::{Reader, dangling};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::entry::{Basis, Brief, Entry, Named, Relation, Shown};
+use crate::model::field::Field;
 use crate::model::inherit::inherited;
-use crate::model::location::{Location, Place, Unit};
+use crate::model::location::{Container, Location, Place, Unit};
 use crate::model::record::{Audience, Key, Kind, LONGEST_CHAIN, Link, Record};
 use crate::model::relation::RelationType;
 use crate::model::text::natural;
 use crate::model::value::Value;
+use crate::model::visible::{Visible, VisibleRecord};
 use crate::store::database::connection::damaged;
 
 impl Reader<'_> {
     pub fn entry(&self, key: Key) -> Result<Entry> {
-        let whole = self.record(key)?;
-        let mut record = Record::clone(&whole);
+        let whole = self.stored_record(key)?;
+        let record = self.record(key)?;
         let mut shown = Vec::new();
-        self.each_value(&whole, |value, basis| {
-            if let Some(value) = value.shown_to(self.audience) {
+        self.each_stored_value(&whole, |value, basis| {
+            if let Some(value) = Visible::value(value, self.audience) {
                 shown.push(Shown {
                     basis: basis(),
                     term: self.term_of(&value)?,
@@ -31,27 +33,21 @@ impl Reader<'_> {
             }
             Ok(())
         })?;
-        let measured = record
-            .content()
-            .map(|content| content.facts.measurements())
-            .unwrap_or_default()
-            .into_iter();
-        let measured = measured.filter(|value| !record.values.contains(value));
-        shown.extend(measured.map(|value| Shown {
-            value,
-            basis: Basis::Measured,
-            term: None,
-        }));
+        if let Some(content) = whole.content() {
+            for measured in content.facts.measurements() {
+                if !whole.values.contains(&measured)
+                    && let Some(value) = Visible::value(&measured, self.audience)
+                {
+                    shown.push(Shown {
+                        value,
+                        basis: Basis::Measured,
+                        term: None,
+                    });
+                }
+            }
+        }
         shown.sort_by(|a, b| a.value.field.cmp(&b.value.field));
 
-        if self.audience == Audience::Public {
-            record.values = record
-                .values
-                .iter()
-                .filter_map(|value| value.shown_to(Audience::Public))
-                .collect();
-            record.file.iter_mut().for_each(|file| file.path.clear());
-        }
         let named = |key: Option<Key>| key.map(|key| self.named(key)).transpose();
         Ok(Entry {
             key,
@@ -74,25 +70,36 @@ impl Reader<'_> {
     }
 
     pub fn brief(&self, key: Key) -> Result<Brief> {
-        let (record, mut shown) = (self.record(key)?, Vec::new());
-        self.each_value(&record, |value, _| {
-            shown.extend(
-                Brief::needs(&value.field)
-                    .then(|| value.shown_to(self.audience))
-                    .flatten(),
-            );
-            Ok(())
-        })?;
-        shown.sort_by(|a, b| a.field.cmp(&b.field));
-        let brief = Brief::of(&record, shown.iter());
-        Ok(Brief {
-            file_name: brief.file_name.filter(|_| self.audience == Audience::Staff),
-            ..brief
-        })
+        let mut values = self.shown_values(key, Brief::needs)?;
+        values.sort_by(|a, b| a.field.cmp(&b.field));
+        let record = self.record(key)?;
+        Ok(Brief::of(&record, values.iter().map(|value| &**value)))
     }
 
-    /// Each value that the record shows: its own, inherited, or else implied by its file.
-    pub fn each_value(
+    /// The values that the record shows to the audience in the wanted fields: its own first, and
+    /// then those that it inherits or that its file implies.
+    pub fn shown_values(
+        &self,
+        key: Key,
+        is_wanted: impl Fn(&Field) -> bool,
+    ) -> Result<Vec<Visible<Value>>> {
+        let mut values = Vec::new();
+        if !self.may_see(key)? {
+            return Ok(values);
+        }
+        self.each_stored_value(&*self.stored_record(key)?, |value, _| {
+            if is_wanted(&value.field)
+                && let Some(visible) = Visible::value(value, self.audience)
+            {
+                values.push(visible);
+            }
+            Ok(())
+        })?;
+        Ok(values)
+    }
+
+    /// Each value that the record shows, unfiltered: its own, inherited, or else implied by its file.
+    pub(in crate::store) fn each_stored_value(
         &self,
         record: &Record,
         mut take: impl FnMut(&Value, &dyn Fn() -> Basis) -> Result<()>,
@@ -105,8 +112,8 @@ impl Reader<'_> {
             return Ok(());
         };
         let (of, sources) = (
-            self.record(of)?,
-            self.chain(record.made_from, |source| source.made_from)?,
+            self.stored_record(of)?,
+            self.stored_chain(record.made_from, |source| source.made_from)?,
         );
         let sources: Vec<&Record> = sources.iter().map(|(_, source)| &**source).collect();
         let inherited = inherited(record, &of, &sources);
@@ -130,6 +137,19 @@ impl Reader<'_> {
         &self,
         first: Option<Key>,
         link: fn(&Record) -> Option<Key>,
+    ) -> Result<Vec<(Key, VisibleRecord)>> {
+        let mut chain = Vec::new();
+        for (key, _) in self.stored_chain(first, link)? {
+            chain.push((key, self.record(key)?));
+        }
+        Ok(chain)
+    }
+
+    /// The same records, unfiltered.
+    pub(in crate::store) fn stored_chain(
+        &self,
+        first: Option<Key>,
+        link: fn(&Record) -> Option<Key>,
     ) -> Result<Vec<(Key, Rc<Record>)>> {
         let mut chain = Vec::new();
         let mut next = first;
@@ -137,7 +157,7 @@ impl Reader<'_> {
             if chain.len() > LONGEST_CHAIN * LONGEST_CHAIN {
                 return Err(damaged(&"its links go round in a circle"));
             }
-            let record = self.record(key)?;
+            let record = self.stored_record(key)?;
             next = link(&record);
             chain.push((key, record));
         }
@@ -146,7 +166,7 @@ impl Reader<'_> {
 
     /// The collection that a record is arranged in, its own or inherited. A collection is in itself.
     pub fn collection_of(&self, key: Key) -> Result<Option<Key>> {
-        let record = self.record(key)?;
+        let record = self.stored_record(key)?;
         if record.kind == Kind::Collection {
             Ok(Some(key))
         } else {
@@ -163,7 +183,7 @@ impl Reader<'_> {
 
     /// The line of collections from the top down to this one.
     pub fn units(&self, collection: Option<Key>) -> Result<Vec<Unit>> {
-        let line = self.chain(collection, |record| record.parent)?;
+        let line = self.stored_chain(collection, |record| record.parent)?;
         Ok(line
             .iter()
             .rev()
@@ -172,7 +192,7 @@ impl Reader<'_> {
     }
 
     pub fn location(&self, key: Key) -> Result<Location> {
-        let mut places = self.places(&*self.record(key)?)?;
+        let mut places = self.places(&*self.stored_record(key)?)?;
         places.retain(|place| !place.containers.is_empty());
         Ok(Location {
             units: self.units(self.collection_of(key)?)?,
@@ -189,18 +209,16 @@ impl Reader<'_> {
     }
 
     pub fn place(&self, innermost: ContainerKey) -> Result<Place> {
-        let scope = self.container(innermost)?.scope;
+        let scope = self.stored_container(innermost)?.scope;
         let mut place = Place {
             scope: self.units(self.may_see(scope)?.then_some(scope))?,
             containers: Vec::new(),
         };
         let mut next = Some(innermost);
         while let Some(key) = next {
-            let mut container = self.container(key)?.as_ref().clone();
+            let visible = self.container(key)?;
+            let container = Container::clone(&visible);
             next = container.parent;
-            if self.audience == Audience::Public {
-                (container.shelf, container.barcode) = (None, None);
-            }
             if self.audience == Audience::Staff || container.name.is_public() {
                 place.containers.insert(0, container);
             }

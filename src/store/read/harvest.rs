@@ -74,7 +74,7 @@ impl Reader<'_> {
 
     /// A collection's name for harvesters, which no correction of a code or an id changes.
     pub fn sets(&self, collection: Option<Key>) -> Result<String> {
-        let line = self.chain(collection, |record| record.parent)?;
+        let line = self.stored_chain(collection, |record| record.parent)?;
         Ok(line
             .iter()
             .rev()

@@ -11,6 +11,7 @@ use crate::model::record::{Access, Key, Record};
 use crate::model::settings::Settings;
 use crate::model::term::Term;
 use crate::model::text::caseless;
+use crate::model::value::Value;
 use crate::store::write::journal::{self, Entity};
 
 /// In place of a batch's number: after the latest.
@@ -224,7 +225,7 @@ impl Reader<'_> {
         let values = values.map(|values| {
             (
                 values[0].field.name(),
-                joined(values.iter().map(|v| v.in_full()).collect()),
+                joined(values.iter().map(describe_value).collect()),
             )
         });
         Ok(filled(structure.into_iter().chain(values)))
@@ -326,4 +327,13 @@ fn filled<'a>(cells: impl IntoIterator<Item = (&'a str, Option<String>)>) -> Cel
         .into_iter()
         .filter_map(|(column, text)| Some((column.to_owned(), text?)));
     filled.filter(|(_, text)| !text.is_empty()).collect()
+}
+
+/// A change of the staff-only mark alone must show in history too.
+fn describe_value(value: &Value) -> String {
+    if value.staff_only {
+        format!("{} [staff only]", value.in_full())
+    } else {
+        value.in_full()
+    }
 }

@@ -30,7 +30,7 @@ impl Reader<'_> {
         // The sequence of an Image or an Intermediate Set counts within its Work.
         if let (Kind::Work | Kind::Collection, Some(sequence)) = (kind, sequence) {
             let mut steps = vec![(sequence, key)];
-            for (above, collection) in self.chain(parent, |record| record.parent)? {
+            for (above, collection) in self.stored_chain(parent, |record| record.parent)? {
                 steps.push((collection.sequence.unwrap_or(u32::MAX), above));
             }
             steps.reverse();

@@ -15,7 +15,9 @@ impl Reader<'_> {
             self.follow_codes(None, unit.trim_matches('/'))?,
             self.find(unit)?,
         ) {
-            (None, Some(key)) => Ok((self.record(key)?.kind == Kind::Collection).then_some(key)),
+            (None, Some(key)) => {
+                Ok((self.stored_record(key)?.kind == Kind::Collection).then_some(key))
+            }
             (by_codes, _) => Ok(by_codes),
         }
     }
@@ -109,7 +111,7 @@ impl Reader<'_> {
     /// A container and all that are inside it, in shelf order.
     pub fn containers_within(&self, outermost: ContainerKey) -> Result<Vec<ContainerKey>> {
         let mut found = vec![outermost];
-        for inner in self.containers_in(self.container(outermost)?.scope, Some(outermost))? {
+        for inner in self.containers_in(self.stored_container(outermost)?.scope, Some(outermost))? {
             found.extend(self.containers_within(inner)?);
         }
         Ok(found)

@@ -39,7 +39,7 @@ impl Reader<'_> {
             .covers
             .get(key, || self.find_cover(key).map(Some))?
             .and_then(|cover| *cover);
-        cover.map(|scan| self.record(scan)).transpose()
+        cover.map(|scan| self.stored_record(scan)).transpose()
     }
 
     fn find_cover(&self, key: Key) -> Result<Option<Key>> {
@@ -63,17 +63,17 @@ impl Reader<'_> {
     /// What hangs from a record in its family tree. An Image hangs from its source, if that shows the same thing.
     pub fn branches(&self, key: Key) -> Result<Rc<Vec<Key>>> {
         let find = || {
-            let image_of = self.record(key)?.image_of();
+            let image_of = self.stored_record(key)?.image_of();
             let (of, mut branches) = (image_of.unwrap_or(key), Vec::new());
             for next in if image_of.is_some() {
                 self.derivatives(key)?
             } else {
                 self.members(key)?
             } {
-                let record = self.record(next)?;
+                let record = self.stored_record(next)?;
                 let source = record
                     .made_from
-                    .map(|source| self.record(source))
+                    .map(|source| self.stored_record(source))
                     .transpose()?;
                 let has_source_here = source.is_some_and(|source| source.image_of() == Some(of));
                 branches.extend(

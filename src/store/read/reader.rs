@@ -2,12 +2,14 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::hash::Hash;
+use std::ops::Deref;
 use std::rc::Rc;
 
 use foldhash::HashMap;
 use rusqlite::params;
 use uuid::Uuid;
 
+use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::model::container::{ContainerKey, Label};
@@ -18,6 +20,7 @@ use crate::model::record::{Audience, Key, Link, Record};
 use crate::model::settings::Settings;
 use crate::model::term::{Term, TermKey};
 use crate::model::text::{caseless, natural, nearest, quoted, tidy};
+use crate::model::visible::{VisibleContainer, VisibleRecord};
 use crate::store::database::connection::{Db, damaged};
 use crate::store::tables::{containers, records};
 
@@ -37,6 +40,24 @@ pub struct Reader<'a> {
     pub(in crate::store) covers: Cache<Key, Option<Key>>,
     pub(in crate::store) branches: Cache<Key, Vec<Key>>,
     pub(in crate::store) has_terms: Cell<Option<bool>>,
+}
+
+/// A reader that is known to read as the public. The site, IIIF and OAI-PMH take this type, so
+/// that they cannot be given a staff reader by mistake.
+pub struct PublicReader<'a>(Reader<'a>);
+
+impl<'a> PublicReader<'a> {
+    pub(in crate::store) fn begin(db: &'a Db) -> Result<Self> {
+        Reader::begin(db, Audience::Public, "BEGIN").map(Self)
+    }
+}
+
+impl<'a> Deref for PublicReader<'a> {
+    type Target = Reader<'a>;
+
+    fn deref(&self) -> &Reader<'a> {
+        &self.0
+    }
 }
 
 /// What was read lately. An Image's Work and collections are asked for again and again.
@@ -134,16 +155,42 @@ impl<'a> Reader<'a> {
         self.audience
     }
 
-    /// A record's own content, whole. What is shown to an audience comes from [`Reader::entry`].
-    pub fn record(&self, key: Key) -> Result<Rc<Record>> {
+    /// A record's own content, as much of it as the audience may see. It is an error if the audience may not see the record.
+    pub fn record(&self, key: Key) -> Result<VisibleRecord> {
+        let stored = self.stored_record(key)?;
+        if !self.may_see(key)? {
+            return Err(Problem::new(ProblemKind::NotFound, "there is no such record").into());
+        }
+        Ok(VisibleRecord::record(stored, self.audience))
+    }
+
+    /// The record, unless it has been deleted or the audience may not see it.
+    pub fn existing_record(&self, key: Key) -> Result<Option<VisibleRecord>> {
+        match self.record_if_any(key)? {
+            Some(stored) if self.may_see(key)? => {
+                Ok(Some(VisibleRecord::record(stored, self.audience)))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The record with nothing filtered out. Only the store and a batch may read this.
+    pub(in crate::store) fn stored_record(&self, key: Key) -> Result<Rc<Record>> {
         self.record_if_any(key)?.ok_or_else(dangling)
     }
 
-    pub fn record_if_any(&self, key: Key) -> Result<Option<Rc<Record>>> {
+    pub(in crate::store) fn record_if_any(&self, key: Key) -> Result<Option<Rc<Record>>> {
         self.records.get(key, || records::load(self.db, key))
     }
 
-    pub fn container(&self, key: ContainerKey) -> Result<Rc<Container>> {
+    pub fn container(&self, key: ContainerKey) -> Result<VisibleContainer> {
+        Ok(VisibleContainer::container(
+            self.stored_container(key)?,
+            self.audience,
+        ))
+    }
+
+    pub(in crate::store) fn stored_container(&self, key: ContainerKey) -> Result<Rc<Container>> {
         self.container_if_any(key)?
             .ok_or_else(|| damaged(&"a link leads to no container"))
     }
@@ -204,7 +251,7 @@ impl<'a> Reader<'a> {
         match self.find_name(id)?[..] {
             [only]
                 if self
-                    .record(only)?
+                    .stored_record(only)?
                     .file
                     .as_ref()
                     .is_some_and(|file| shared_ending(&file.path, id) > 0) =>
@@ -224,7 +271,7 @@ impl<'a> Reader<'a> {
         for key in self.find_stem(stem_of(name_of(&path)))? {
             found.push((
                 key,
-                self.record(key)?
+                self.stored_record(key)?
                     .file
                     .as_ref()
                     .map_or(0, |file| shared_ending(&file.path, &path)),
@@ -320,11 +367,11 @@ impl<'a> Reader<'a> {
 
     /// Whether the record has a file that is not made from another file.
     pub fn is_master(&self, key: Key) -> Result<bool> {
-        let record = self.record(key)?;
+        let record = self.stored_record(key)?;
         Ok(record.file.is_some()
             && record
                 .made_from
-                .map(|source| self.record(source))
+                .map(|source| self.stored_record(source))
                 .transpose()?
                 .is_none_or(|source| source.file.is_none()))
     }
@@ -394,7 +441,7 @@ impl<'a> Reader<'a> {
     pub fn housed_members(&self, of: Key) -> Result<Vec<Key>> {
         self.keys(
             "SELECT key FROM record WHERE of_key = ? AND EXISTS (SELECT 1 FROM housing WHERE housing.record = key)
-             ORDER BY sequence, shelf_order(id), id",
+             ORDER BY sequence, id_order(id) NULLS LAST, key",
             [of],
         )
     }
@@ -402,7 +449,7 @@ impl<'a> Reader<'a> {
     /// The Images made from a record.
     pub fn derivatives(&self, source: Key) -> Result<Vec<Key>> {
         self.keys(
-            "SELECT key FROM record WHERE made_from = ? ORDER BY sequence, shelf_order(id), id",
+            "SELECT key FROM record WHERE made_from = ? ORDER BY sequence, id_order(id) NULLS LAST, key",
             [source],
         )
     }
@@ -425,7 +472,7 @@ impl<'a> Reader<'a> {
     /// A record's links other than `of` and `made_from`, read from its own end.
     pub fn links(&self, key: Key) -> Result<Vec<Link>> {
         let mut links = self.links_to(key)?;
-        links.extend(&self.record(key)?.links);
+        links.extend(&self.stored_record(key)?.links);
         Ok(links)
     }
 

@@ -38,7 +38,7 @@ impl Reader<'_> {
         let mut keys: Vec<Key> =
             self.select(&self.compile(selection)?, "d.record", FAMILY_ORDER)?;
         let collections = keys.partition_point(|key| {
-            self.record(*key)
+            self.stored_record(*key)
                 .is_ok_and(|record| record.kind == Kind::Collection)
         });
         let mut ranks = HashMap::default();

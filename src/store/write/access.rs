@@ -229,7 +229,7 @@ impl AccessCheck<'_> {
     fn earlier_or_current(&self, key: Key) -> Result<Rc<Record>> {
         match self.earlier_state(key)? {
             Some(earlier) => Ok(Rc::new(earlier)),
-            None => self.reader.record(key),
+            None => self.reader.stored_record(key),
         }
     }
 
@@ -248,7 +248,7 @@ impl AccessCheck<'_> {
         if let Some(known) = self.public_from.get(&key) {
             return Ok(known.clone());
         }
-        let record = self.reader.record(key)?;
+        let record = self.reader.stored_record(key)?;
         let mut public_from = self.own_restriction(&record, false);
         for above in record.above() {
             public_from = public_from.max(self.public_from(above)?);
@@ -371,7 +371,7 @@ impl AccessCheck<'_> {
 
         let mut positions = Vec::new();
         let mut fields = Vec::new();
-        for (position, value) in self.reader.record(key)?.values.iter().enumerate() {
+        for (position, value) in self.reader.stored_record(key)?.values.iter().enumerate() {
             let text = value.label();
             if !value.is_public() || public_before.contains(&(&value.field, text)) {
                 continue;
@@ -401,7 +401,7 @@ impl Reader<'_> {
         if !scan.is_digital() {
             return Ok(None);
         }
-        let above = self.chain(scan.of, |record| record.parent.or(record.of))?;
+        let above = self.stored_chain(scan.of, |record| record.parent.or(record.of))?;
         let mut records = above.into_iter().map(|(_, record)| record);
         Ok(records.find(|record| record.closes_new_scans()))
     }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
+use std::rc::Rc;
 
 use rusqlite::params;
 
@@ -121,9 +122,18 @@ impl<'a> Batch<'a> {
         Ok(key)
     }
 
+    /// A batch changes records, so unlike [`Reader::record`] this gives the stored record itself.
+    pub fn record(&self, key: Key) -> Result<Rc<Record>> {
+        self.stored_record(key)
+    }
+
+    pub fn container(&self, key: ContainerKey) -> Result<Rc<Container>> {
+        self.stored_container(key)
+    }
+
     /// Changes a record in place.
     pub fn change(&mut self, key: Key, change: impl FnOnce(&mut Record)) -> Result<()> {
-        let before = self.record(key)?;
+        let before = self.stored_record(key)?;
         let mut record = Record::clone(&before);
         change(&mut record);
         if record != *before {
@@ -143,7 +153,7 @@ impl<'a> Batch<'a> {
                 other.links.retain(|link| link.target != key)
             })?;
         }
-        let before = self.record(key)?;
+        let before = self.stored_record(key)?;
         self.note(key.0, Some(&*before))?;
         self.note_departure(&before);
         Record::erase(self, key.0)
@@ -183,7 +193,7 @@ impl<'a> Batch<'a> {
         key: ContainerKey,
         change: impl FnOnce(&mut Container),
     ) -> Result<()> {
-        let before = self.container(key)?;
+        let before = self.stored_container(key)?;
         let mut container = Container::clone(&before);
         change(&mut container);
         if container != *before {

@@ -7,10 +7,11 @@ use crate::store::Selection;
 pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -> Result<Exported> {
     let mut count = 0;
     for key in context.reader.in_order(selection)? {
-        let Some(file) = context.reader.entry(key)?.record.file else {
+        let record = context.reader.record(key)?;
+        let Some(file) = &record.file else {
             continue;
         };
-        let (Some(path), Some(content)) = (context.paths.written(&file)?, file.content) else {
+        let (Some(path), Some(content)) = (context.paths.written(file)?, &file.content) else {
             continue;
         };
         let escaped = path

@@ -19,6 +19,7 @@ use crate::model::query::Query;
 use crate::model::record::{Audience, Key, Kind, Record};
 use crate::model::text::{counted, quoted};
 use crate::model::value::Value;
+use crate::model::visible::Visible;
 use crate::store::{Reader, Selection};
 use crate::tasks::report::Report;
 use crate::views::check::shortfalls;
@@ -262,7 +263,7 @@ struct Writing<'a> {
 
 fn own(field: &str, text: String) -> Shown {
     Shown {
-        value: Value::new(Field::named(field), text),
+        value: Visible::composed(Field::named(field), text),
         basis: Basis::Own,
         term: None,
     }
@@ -272,7 +273,7 @@ impl Writing<'_> {
     fn whole(&mut self, top: Key, tree: &Branch) -> Result<()> {
         let mut case = self.house.case(self.reader, top)?;
         // Whatever is above it in the catalog, it is the top of this finding aid.
-        case.entry.record.parent = None;
+        case.entry.record.remove_parent();
         self.work_out(&mut case.entry.shown, tree)?;
         for (field, template) in &self.shape.defaults {
             let is_lacking = case.entry.text(field).is_none()
@@ -290,10 +291,9 @@ impl Writing<'_> {
             .iter_mut()
             .filter(|shown| shown.value.field.name() == "finding_aid.id")
         {
-            shown
-                .value
-                .text
-                .retain(|c| self.shape.publicid.is_none() || !matches!(c, ' ' | '_'));
+            if self.shape.publicid.is_some() {
+                shown.value.remove_characters(&[' ', '_']);
+            }
         }
         let fill = |template: &Option<_>| {
             template

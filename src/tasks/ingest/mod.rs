@@ -18,7 +18,6 @@ use plan::Plan;
 use rayon::prelude::*;
 use record::Recorder;
 
-use super::check;
 use super::previews::Previews;
 use super::progress::Progress;
 use super::report::Report;
@@ -30,6 +29,7 @@ use crate::model::record::Audience;
 use crate::model::text::counted;
 use crate::store::Catalog;
 use crate::store::paths::Base;
+use crate::views::check;
 use crate::views::profile::House;
 
 const FILES_IN_A_PART: usize = 32;

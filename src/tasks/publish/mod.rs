@@ -20,7 +20,7 @@ use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::formats::xml::uri;
-use crate::model::record::Audience;
+
 use crate::model::text::quoted;
 use crate::pages::site::Site;
 use crate::pages::site::components::is_web_address;
@@ -46,7 +46,7 @@ pub fn publish(
     dry_run: bool,
     progress: &dyn Progress,
 ) -> Result<Published> {
-    let (reader, paths) = (catalog.read(Audience::Public)?, Paths::in_full(catalog));
+    let (reader, paths) = (catalog.read_as_public()?, Paths::in_full(catalog));
     let mut house = House::open(&reader, &paths.catalog, None)?;
     let base = base_of(base_url.or(house.settings.get("base_url")))?;
     house.settings.0.insert("base_url".to_owned(), base.clone());

@@ -12,7 +12,7 @@ use crate::model::id::short_digest;
 use crate::model::record::Record;
 use crate::pages::site::Site;
 use crate::scan::{Picture, size_of};
-use crate::store::Reader;
+use crate::store::PublicReader;
 use crate::tasks::previews::{Pictures, Previews};
 use crate::tasks::progress::Progress;
 use crate::tasks::report::Report;
@@ -53,7 +53,7 @@ fn files(scan: Uuid, page: u32, sizes: &[Pixels; 3]) -> impl Iterator<Item = (St
 }
 
 impl Gallery<'_> {
-    pub fn hang(mut self, reader: &Reader, progress: &dyn Progress) -> Result<Measures> {
+    pub fn hang(mut self, reader: &PublicReader, progress: &dyn Progress) -> Result<Measures> {
         let (keys, mut wanted) = (reader.pictured()?, Vec::new());
         progress.stage("Making pictures", keys.len() as u64);
         for key in keys {

@@ -16,7 +16,7 @@ use crate::model::record::{Key, Kind};
 use crate::model::term::label_key;
 use crate::model::text::natural;
 use crate::pages::site::{self as pages, Page, Site};
-use crate::store::{Facet, Order, Reader, Selection};
+use crate::store::{Facet, Order, PublicReader, Selection};
 use crate::tasks::export::{ExportContext, Paths, download_links, downloads_of};
 use crate::tasks::iiif;
 use crate::tasks::progress::Progress;
@@ -29,7 +29,7 @@ use crate::views::{self, browse, exhibits};
 const ADDRESSES_IN_A_SITEMAP: usize = 50_000;
 
 pub struct Press<'a> {
-    pub reader: &'a Reader<'a>,
+    pub reader: &'a PublicReader<'a>,
     pub house: &'a House,
     pub paths: Paths,
     pub site: Site,
@@ -304,7 +304,7 @@ fn way_up(path: &str) -> String {
     "../".repeat(path.split('/').filter(|step| !step.is_empty()).count())
 }
 
-fn decades(reader: &Reader) -> Result<Vec<(Heading, Vec<Key>)>> {
+fn decades(reader: &PublicReader) -> Result<Vec<(Heading, Vec<Key>)>> {
     let with_records = |(heading, _): (Heading, u64)| {
         let query = browse::no_images()
             .query
@@ -328,7 +328,11 @@ fn decades(reader: &Reader) -> Result<Vec<(Heading, Vec<Key>)>> {
 }
 
 impl Linked {
-    fn note(&mut self, reader: &Reader, RecordView { entry, rows, .. }: &RecordView) -> Result<()> {
+    fn note(
+        &mut self,
+        reader: &PublicReader,
+        RecordView { entry, rows, .. }: &RecordView,
+    ) -> Result<()> {
         let mut containers = entry.record.containers.clone();
         while let Some(key) = containers.pop() {
             containers.extend(if self.containers.insert(key) {

@@ -14,6 +14,7 @@ use crate::model::relation::RelationType;
 use crate::model::term::label_key;
 use crate::model::text::{counted, quoted};
 use crate::model::value::Value;
+
 use crate::store::Reader;
 use crate::views::originals::{holders, is_original};
 use crate::views::profile::Case;
@@ -196,11 +197,7 @@ impl Survey {
         let mut findings = Vec::new();
         for &key in keys.iter().filter(|_| !self.spellings.is_empty()) {
             let record = reader.record(key)?;
-            for value in record
-                .values
-                .iter()
-                .filter_map(|value| value.shown_to(reader.audience()))
-            {
+            for value in &record.values {
                 for (field, text) in value.headings() {
                     let Some(spellings) = self
                         .spellings

@@ -60,7 +60,7 @@ pub fn of_scans(reader: &Reader, keys: &[Key], profile: &Profile) -> Result<Vec<
         }
         findings.extend(gap(
             &*reader.record(work)?,
-            &scans.iter().map(|scan| &**scan).collect::<Vec<_>>(),
+            &scans.iter().map(|scan| &***scan).collect::<Vec<_>>(),
         ));
     }
     findings.retain(|finding| {

@@ -6,7 +6,7 @@ use crate::formats::iiif::{Pixels, image_information, service_path, size_names};
 use crate::model::file::Size;
 use crate::model::record::Kind;
 use crate::scan::{first_size, size_of};
-use crate::store::Reader;
+use crate::store::PublicReader;
 use crate::tasks::export::Paths;
 use crate::tasks::harvest::Repository;
 use crate::tasks::iiif;
@@ -20,7 +20,11 @@ fn json(document: &serde_json::Value) -> Reply {
     Reply::data(JSON, document.to_string().into_bytes())
 }
 
-fn view(visit: &Visit, reader: &Reader, is_wanted: fn(&RecordView) -> bool) -> Result<RecordView> {
+fn view(
+    visit: &Visit,
+    reader: &PublicReader,
+    is_wanted: fn(&RecordView) -> bool,
+) -> Result<RecordView> {
     Some(views::record::view(
         reader,
         &visit.house(reader)?,

@@ -173,7 +173,7 @@ mod tests {
             rest = line.rest;
             Some(
                 line.fault
-                    .map_or(line.cells.join("¦"), |fault| fault.kind.to_owned()),
+                    .map_or(line.cells.join("¦"), |fault| fault.kind.to_string()),
             )
         });
         lines.collect()
@@ -203,11 +203,11 @@ mod tests {
     fn an_unclosed_quote_spoils_only_its_own_row() {
         assert_eq!(
             rows(b',', "a,b\n1,\"x\n2,y\n"),
-            ["a¦b", ProblemKind::UnclosedQuote, "2¦y"]
+            ["a¦b", "unclosed-quote", "2¦y"]
         );
         assert_eq!(
             rows(b',', "a,b\n1,\"x\n2,\"y\"\n"),
-            ["a¦b", ProblemKind::UnclosedQuote, "2¦y"]
+            ["a¦b", "unclosed-quote", "2¦y"]
         );
     }
 
@@ -215,11 +215,11 @@ mod tests {
     fn a_quote_closed_by_chance_in_a_later_row_is_caught() {
         assert_eq!(
             rows(b',', "a,b,c\n1,\"x,p\n2,5 x 7\",q\n"),
-            ["a¦b¦c", ProblemKind::QuoteSwallowsRow, "2¦5 x 7\"¦q"]
+            ["a¦b¦c", "quote-swallows-row", "2¦5 x 7\"¦q"]
         );
         assert_eq!(
             rows(b',', "a,b\n1,\"x\n2,y\n3,z\"\n"),
-            ["a¦b", ProblemKind::QuoteSwallowsRow, "2¦y", "3¦z\""]
+            ["a¦b", "quote-swallows-row", "2¦y", "3¦z\""]
         );
     }
 }

@@ -12,7 +12,7 @@ use super::overrides::Overrides;
 use super::row::{LARGEST_CELL, RawRow, Take, too_large};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::text_encoding;
+use crate::scan::text_encoding;
 
 const DELIMITERS: [(u8, &str); 4] = [
     (b',', "commas"),

@@ -270,7 +270,7 @@ fn check_chain(
     if let Some(end) = chain.iter().position(|(step, _)| Some(*step) == key) {
         let ids = [record]
             .into_iter()
-            .chain(chain[..=end].iter().map(|(_, step)| &**step));
+            .chain(chain[..=end].iter().map(|(_, step)| &***step));
         let ids: Vec<String> = ids.map(|step| quoted(step.id.as_str())).collect();
         let problem = Problem::new(
             ProblemKind::Cycle,

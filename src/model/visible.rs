@@ -1,0 +1,110 @@
+//! [`Visible`]: data from which whatever its audience may not see has been removed.
+//!
+//! Its field is private, so the filters in this file are the only way to make one. The store gives
+//! records, values and containers to pages and exports only in this form. Leaving the filter out
+//! therefore does not compile. Whether the audience may see a record at all is the store's decision.
+
+use std::ops::Deref;
+use std::rc::Rc;
+
+use super::access::Audience;
+use super::address::{is_file_path, is_web_address};
+use super::field::Field;
+use super::location::Container;
+use super::record::Record;
+use super::value::{Part, Value};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Visible<T>(T);
+
+pub type VisibleRecord = Visible<Rc<Record>>;
+pub type VisibleContainer = Visible<Rc<Container>>;
+
+impl<T> Deref for Visible<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl Visible<Value> {
+    /// `None` if the audience may not see the value. The public sees no email address or file path
+    /// among its attributes.
+    pub fn value(value: &Value, audience: Audience) -> Option<Self> {
+        if audience == Audience::Staff {
+            return Some(Self(value.clone()));
+        }
+        if !value.is_public() {
+            return None;
+        }
+        let mut value = value.clone();
+        value
+            .details
+            .said
+            .retain(|name, text| is_public_attribute(name, text));
+        Some(Self(value))
+    }
+
+    /// A value that an export composes from data which has already been filtered, such as a count of boxes.
+    pub fn composed(field: Field, text: String) -> Self {
+        Self(Value::new(field, text))
+    }
+
+    pub fn remove_characters(&mut self, characters: &[char]) {
+        self.0
+            .text
+            .retain(|character| !characters.contains(&character));
+    }
+}
+
+fn is_public_attribute(name: &str, text: &str) -> bool {
+    if name == Part::Email.name() || is_file_path(text) {
+        return false;
+    }
+    !name.ends_with("href") || is_web_address(text)
+}
+
+impl VisibleRecord {
+    /// The public sees only public values, and not the path of a file.
+    pub fn record(record: Rc<Record>, audience: Audience) -> Self {
+        if audience == Audience::Staff {
+            return Self(record);
+        }
+        let mut record = Rc::unwrap_or_clone(record);
+        let stored_values = std::mem::take(&mut record.values);
+        for value in &stored_values {
+            if let Some(Visible(value)) = Visible::value(value, audience) {
+                record.values.push(value);
+            }
+        }
+        if let Some(file) = &mut record.file {
+            file.path.clear();
+        }
+        Self(Rc::new(record))
+    }
+
+    pub fn retain_values(&mut self, keep: impl FnMut(&Value) -> bool) {
+        Rc::make_mut(&mut self.0).values.retain(keep);
+    }
+
+    pub fn remove_parent(&mut self) {
+        Rc::make_mut(&mut self.0).parent = None;
+    }
+}
+
+impl VisibleContainer {
+    /// The public sees no shelf or barcode, nor the label of a container that is itself a shelf.
+    pub fn container(container: Rc<Container>, audience: Audience) -> Self {
+        if audience == Audience::Staff {
+            return Self(container);
+        }
+        let mut container = Rc::unwrap_or_clone(container);
+        container.shelf = None;
+        container.barcode = None;
+        if !container.name.is_public() {
+            container.name.label.clear();
+        }
+        Self(Rc::new(container))
+    }
+}
