@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use crate::formats::input::Input;
+use crate::formats::input::ImportFile;
 use crate::model::date::{self, DayOrder};
 use crate::model::record::Audience;
 use crate::model::{query, size};
-use crate::store::{Catalog, Order, Selection};
+use crate::store::{Catalog, SearchOrder, Selection};
 
 const TURNS: u64 = 300;
 const LARGEST_SEED: u64 = 200_000;
@@ -128,9 +128,9 @@ fn fuzz(name: &str, seeds: &[Vec<u8>], mut parse: impl FnMut(&[u8], &Path) -> bo
 
 fn import(bytes: &[u8], path: &Path) -> bool {
     std::fs::write(path, bytes).unwrap();
-    let input = Input::open(path, &Default::default(), None, &[]);
+    let input = ImportFile::open(path, &Default::default(), None, &[]);
     input
-        .and_then(|mut input| input.each_row(0, |_| false, |_| Ok(())))
+        .and_then(|mut input| input.for_each_row(0, |_| false, |_| Ok(())))
         .is_ok()
 }
 
@@ -140,7 +140,7 @@ fn image_headers() {
         "images",
         &files("tif tiff jpg jpeg jp2 j2k png gif bmp webp dng heic"),
         |bytes, _| {
-            crate::scan::facts_of(bytes).is_some_and(|facts| !facts.measurements().is_empty())
+            crate::scan::probe_bytes(bytes).is_some_and(|facts| !facts.measurements().is_empty())
         },
     );
 }
@@ -161,11 +161,15 @@ fn dates() {
                     1920-25, 1931|Spring 1944|bulk 1900/1910|2nd half of 3rd c. B.C.|19500403|between 1 and 9 May 1900|1985-XX~|n.d.";
     fuzz("dates", &texts(examples), |bytes, _| {
         let text = String::from_utf8_lossy(bytes);
-        let reading = date::read(
+        let reading = date::parse(
             &text,
-            [None, Some(DayOrder::DayFirst), date::proven_order(&text)][bytes.len() % 3],
+            [
+                None,
+                Some(DayOrder::DayFirst),
+                date::detect_day_order(&text),
+            ][bytes.len() % 3],
         );
-        date::in_words(
+        date::format_for_title(
             &text,
             (reading.earliest, reading.latest),
             reading.approximate,
@@ -178,7 +182,7 @@ fn dates() {
 fn sizes() {
     let examples = "25.1 x 20.1 cm|8 1/2 × 10 in.|150 x 300 x 300 ft.|H: 3,5 m; W: 20 mm|4½\" by 5\"|2' 6\" (76 cm)|1 photo ; 9 x 14 cm";
     fuzz("sizes", &texts(examples), |bytes, _| {
-        let cm = size::centimetres(&String::from_utf8_lossy(bytes));
+        let cm = size::parse_centimetres(&String::from_utf8_lossy(bytes));
         assert!(cm.iter().all(|side| side.is_finite() && *side >= 0.0));
         !cm.is_empty()
     });
@@ -189,7 +193,7 @@ fn queries() {
     let examples = "library -\"reading room\" OR hall*|(a OR b) -(c d)|date:1930..1939 ppi:<300|box:4 folder:\"2-4\" in:99/1/15|\
                     has:file missing:rights|creator.role:arch* local.Note:O'Brien|kind:work id:p* NOT decade:1930s AND width:>=5";
     let folder = tempfile::tempdir().unwrap();
-    let catalog = Catalog::open_or_start(&folder.path().join("catalog.db")).unwrap();
+    let catalog = Catalog::open_or_create(&folder.path().join("catalog.db")).unwrap();
     fuzz("queries", &texts(examples), |bytes, _| {
         let Ok((query, doubts)) = query::parse(&String::from_utf8_lossy(bytes)) else {
             return false;
@@ -199,10 +203,12 @@ fn queries() {
             .unwrap();
         let selection = Selection {
             query,
-            narrower: bytes.len() % 3 == 0,
+            include_narrower: bytes.len() % 3 == 0,
             ..Selection::default()
         };
-        reader.sorted(&selection, Order::Rank, 1).unwrap();
+        reader
+            .select_sorted(&selection, SearchOrder::Relevance, 1)
+            .unwrap();
         doubts.is_empty()
     });
 }

@@ -14,7 +14,7 @@ use crate::error::{Error, Problem, Result};
 static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// From now on the first signal is only noted. A second ends the program at once, which the journal makes safe.
-pub fn watch() {
+pub fn install_handler() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
         let has_come = Arc::new(AtomicBool::new(false));
@@ -27,11 +27,11 @@ pub fn watch() {
     });
 }
 
-pub fn is_asked() -> bool {
+pub fn is_requested() -> bool {
     SIGNAL.load(Relaxed) != 0
 }
 
-pub fn stopped() -> Error {
+pub fn interrupted_error() -> Error {
     let problem = Problem::new(
         ProblemKind::Interrupted,
         "it was stopped, and the change in hand was taken back",
@@ -41,12 +41,16 @@ pub fn stopped() -> Error {
 
 /// For a long loop that asks nothing of the catalog. Any query checks by itself.
 pub fn check() -> Result<()> {
-    if is_asked() { Err(stopped()) } else { Ok(()) }
+    if is_requested() {
+        Err(interrupted_error())
+    } else {
+        Ok(())
+    }
 }
 
 /// Ends the program as the signal would have, so that a script which ran it stops too.
-pub fn pass_on() {
-    if is_asked() {
+pub fn reraise_signal() {
+    if is_requested() {
         let _ = low_level::emulate_default_handler(SIGNAL.load(Relaxed) as i32);
     }
 }

@@ -2,20 +2,20 @@
 
 use clap::Args;
 
-use super::context::{Context, Status};
-use super::findings::Findings;
-use super::selection::Selecting;
-use super::terminal::say;
+use super::context::{CommandContext, CommandStatus};
+use super::findings::FindingsPrinter;
+use super::selection::SelectionArgs;
+use super::terminal::print_stderr;
 use crate::error::Result;
-use crate::model::text::{counted, listed};
-use crate::store::paths::Base;
+use crate::model::text::{format_count, format_list};
+use crate::store::paths::BaseFolder;
 use crate::views::check;
-use crate::views::profile::House;
+use crate::views::profile::ActiveProfile;
 
 #[derive(Args)]
-pub struct Check {
+pub struct CheckArgs {
     #[command(flatten)]
-    selecting: Selecting,
+    selecting: SelectionArgs,
     /// ala, lsu, queensland, minnesota, vermont, one such as fadgi-prints-3, or a TOML file [default: the catalog's own]
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
@@ -27,40 +27,40 @@ pub struct Check {
     all: bool,
 }
 
-impl Check {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let catalog = context.open()?;
+impl CheckArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let catalog = context.open_catalog()?;
         let reader = catalog.read(self.selecting.audience())?;
-        let house = House::open(
+        let house = ActiveProfile::load(
             &reader,
-            &Base::new(&catalog.folder()),
+            &BaseFolder::new(&catalog.folder()),
             self.profile.as_deref(),
         )?;
-        let keys = reader.in_order(&self.selecting.selection(&reader)?)?;
-        let mut findings = Findings::listing(if self.all { usize::MAX } else { 20 });
+        let keys = reader.select_in_export_order(&self.selecting.selection(&reader)?)?;
+        let mut findings = FindingsPrinter::new(if self.all { usize::MAX } else { 20 });
         let take = |finding| findings.add(context, finding);
         match self.scans {
-            true => check::of_scans(&reader, &keys, &house.profile)?
+            true => check::check_scans(&reader, &keys, &house.profile)?
                 .into_iter()
                 .try_for_each(take)?,
-            false => check::check(&reader, &keys, &house, take)?,
+            false => check::check_records(&reader, &keys, &house, take)?,
         }
         let done = format!(
             "Checked {} against {}",
-            counted(keys.len() as u64, "record"),
+            format_count(keys.len() as u64, "record"),
             house.profile.name
         );
         let status = findings.finish(context, &done)?;
-        if let unloaded @ [_, ..] = &check::unloaded(&reader, &house)?[..]
+        if let unloaded @ [_, ..] = &check::missing_vocabularies(&reader, &house)?[..]
             && !self.scans
         {
-            say(format_args!(
+            print_stderr(format_args!(
                 "Terms were not held against {}; `vracat vocab load` loads a vocabulary.",
-                listed(unloaded, 10)
+                format_list(unloaded, 10)
             ));
         }
         if house.profile.name.starts_with("fadgi") {
-            say(
+            print_stderr(
                 "A file's headers can rule a FADGI level out, but never award it: stars also rest on tone, colour, noise and sharpness.",
             );
         }

@@ -7,21 +7,21 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde::Serialize;
 
-use super::terminal::{printable, problem};
+use super::terminal::{print_problem, replace_control_chars};
 use crate::error::Result;
 use crate::error::shell_word;
 use crate::formats::json;
 use crate::interrupt;
-use crate::store::paths::Base;
-use crate::store::{Catalog, Reader, Stamp};
-use crate::tasks::write::transaction::Writing;
-use crate::views::profile::House;
+use crate::store::paths::BaseFolder;
+use crate::store::{BatchLabel, Catalog, Reader};
+use crate::tasks::write::transaction::WriteOptions;
+use crate::views::profile::ActiveProfile;
 
 const DEFAULT_CATALOG: &str = "catalog.db";
 
 #[derive(Args)]
 #[command(next_help_heading = "Everywhere")]
-pub struct Global {
+pub struct GlobalArgs {
     /// The catalog file
     #[arg(long, global = true, value_name = "PATH", env = "VRACAT_CATALOG", hide_env_values = true, default_value = DEFAULT_CATALOG)]
     catalog: PathBuf,
@@ -31,68 +31,72 @@ pub struct Global {
 }
 
 #[derive(Args)]
-pub struct DryRun {
+pub struct DryRunArgs {
     /// Show what would change, and change nothing
     #[arg(long)]
     pub dry_run: bool,
 }
 
-pub enum Status {
-    Done,
+pub enum CommandStatus {
+    Success,
     /// Input was refused or faults were found, and they have been printed.
-    Faults,
+    ProblemsFound,
 }
 
-impl Status {
-    pub fn unless(has_faults: bool) -> Self {
-        if has_faults { Self::Faults } else { Self::Done }
+impl CommandStatus {
+    pub fn from_has_problems(has_faults: bool) -> Self {
+        if has_faults {
+            Self::ProblemsFound
+        } else {
+            Self::Success
+        }
     }
 }
 
-pub fn login_name() -> String {
+pub fn os_user_name() -> String {
     let name = ["VRACAT_USER", "USER", "USERNAME", "LOGNAME"]
         .iter()
         .find_map(|name| std::env::var(name).ok());
     name.unwrap_or_else(|| "unknown".to_owned())
 }
 
-pub struct Context {
-    pub catalog: PathBuf,
+pub struct CommandContext {
+    pub catalog_path: PathBuf,
     pub json: bool,
     pub out: BufWriter<Stdout>,
 }
 
-impl Context {
-    pub fn new(Global { catalog, json }: Global) -> Self {
+impl CommandContext {
+    pub fn new(GlobalArgs { catalog, json }: GlobalArgs) -> Self {
         Self {
-            catalog,
+            catalog_path: catalog,
             json,
             out: BufWriter::with_capacity(1 << 16, std::io::stdout()),
         }
     }
 
-    pub fn open(&self) -> Result<Catalog> {
-        Catalog::open(&self.catalog)
+    pub fn open_catalog(&self) -> Result<Catalog> {
+        Catalog::open(&self.catalog_path)
     }
 
     /// The house rules for showing records.
-    pub fn house(
+    pub fn active_profile(
         &self,
         catalog: &Catalog,
         reader: &Reader,
         profile: Option<&str>,
-    ) -> Result<House> {
+    ) -> Result<ActiveProfile> {
         let (house, warning) =
-            House::open_leniently(reader, &Base::new(&catalog.folder()), profile)?;
+            ActiveProfile::load_or_default(reader, &BaseFolder::new(&catalog.folder()), profile)?;
         warning
             .iter()
-            .for_each(|warning| problem("warning", warning));
+            .for_each(|warning| print_problem("warning", warning));
         Ok(house)
     }
 
     /// History gets the user's name, and the command as typed. From here on, Ctrl-C stops it cleanly.
-    pub fn writing(&self, DryRun { dry_run }: &DryRun) -> Writing {
-        interrupt::watch();
+    pub fn write_options(&self, DryRunArgs { dry_run }: &DryRunArgs) -> WriteOptions {
+        interrupt::install_handler();
         let mut words = Vec::new();
         let mut typed = std::env::args_os()
             .skip(1)
@@ -105,21 +109,21 @@ impl Context {
                 other => words.push(shell_word(other)),
             }
         }
-        let stamp = Stamp::new(login_name(), &words.join(" "));
-        Writing {
-            catalog: self.catalog.clone(),
-            stamp,
+        let stamp = BatchLabel::new(os_user_name(), &words.join(" "));
+        WriteOptions {
+            catalog_path: self.catalog_path.clone(),
+            label: stamp,
             dry_run: *dry_run,
         }
     }
 
     /// A command on this catalog that can be pasted into the shell.
-    pub fn command(&self, words: &[&str]) -> String {
+    pub fn shell_command(&self, words: &[&str]) -> String {
         let usual = std::env::var_os("VRACAT_CATALOG").unwrap_or_else(|| DEFAULT_CATALOG.into());
-        let catalog = self.catalog.to_string_lossy();
+        let catalog = self.catalog_path.to_string_lossy();
         let flag = ["--catalog", &catalog]
             .into_iter()
-            .filter(|_| self.catalog != Path::new(&usual));
+            .filter(|_| self.catalog_path != Path::new(&usual));
         // Someone trying it from a checkout has no `vracat` to call yet.
         let is_cargo_run =
             std::env::var("CARGO_PKG_NAME").is_ok_and(|name| name == env!("CARGO_PKG_NAME"));
@@ -136,16 +140,16 @@ impl Context {
     }
 
     /// A line for people.
-    pub fn line(&mut self, text: impl Display) -> Result<()> {
+    pub fn print_line(&mut self, text: impl Display) -> Result<()> {
         Ok(writeln!(
             self.out,
             "{}",
-            printable(text.to_string().trim_end())
+            replace_control_chars(text.to_string().trim_end())
         )?)
     }
 
     /// A line for scripts.
-    pub fn object(&mut self, object: &impl Serialize) -> Result<()> {
+    pub fn print_json(&mut self, object: &impl Serialize) -> Result<()> {
         json::write_line(&mut self.out, object)
     }
 

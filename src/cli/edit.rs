@@ -2,9 +2,9 @@
 
 use clap::Args;
 
-use super::context::{Context, DryRun, Status};
-use super::selection::Querying;
-use super::write_report::{self, or_refusal};
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::selection::QueryArgs;
+use super::write_report::{self, report_or_refusal};
 use crate::error::{Error, Result};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::{Assignment, read_assignments};
@@ -14,18 +14,21 @@ use crate::model::record::Kind;
 use crate::tasks::edit::{self, EditTarget};
 use crate::tasks::report::Report;
 use crate::tasks::{delete, link, merge};
-use crate::views::selection::Asking;
+use crate::views::selection::SearchRequest;
 
-pub fn assignments(typed: &[String]) -> Result<Vec<Assignment>> {
+pub fn parse_assignments(typed: &[String]) -> Result<Vec<Assignment>> {
     typed.iter().map(|typed| Assignment::parse(typed)).collect()
 }
 
-pub fn print(context: &mut Context, outcome: Result<Report>) -> Result<Status> {
-    write_report::print(context, &or_refusal(outcome)?, "Done")
+pub fn print_write_result(
+    context: &mut CommandContext,
+    outcome: Result<Report>,
+) -> Result<CommandStatus> {
+    write_report::print_report(context, &report_or_refusal(outcome)?, "Done")
 }
 
 #[derive(Args)]
-pub struct Add {
+pub struct AddArgs {
     /// work, intermediate, image or collection
     #[arg(value_parser = |text: &str| Kind::parse(text).ok_or("write work, intermediate, image or collection"))]
     kind: Kind,
@@ -33,24 +36,24 @@ pub struct Add {
     #[arg(required = true, value_name = "FIELD=TEXT")]
     fields: Vec<String>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Add {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
+impl AddArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let outcome = self.add(context);
-        print(context, outcome)
+        print_write_result(context, outcome)
     }
 
-    fn add(&self, context: &Context) -> Result<Report> {
-        let fields = assignments(&self.fields)?;
+    fn add(&self, context: &CommandContext) -> Result<Report> {
+        let fields = parse_assignments(&self.fields)?;
         let texts = fields
             .iter()
             .flat_map(|field| [field.name.as_str(), field.text.as_str()]);
         let mut input = read_assignments(&fields);
         input.draft.kind = Some(self.kind);
-        input.draft.made_id = Some(Id::made(self.kind.letter(), texts));
-        edit::add(&context.writing(&self.dry_run), input)
+        input.draft.generated_id = Some(Id::generate(self.kind.id_letter(), texts));
+        edit::add(&context.write_options(&self.dry_run), input)
     }
 }
 
@@ -58,7 +61,7 @@ impl Add {
 #[command(
     override_usage = "vracat edit [OPTIONS] <ID> <FIELD=TEXT>...\n       vracat edit [OPTIONS] --where <QUERY> <FIELD=TEXT>..."
 )]
-pub struct Edit {
+pub struct EditArgs {
     /// The record's id; then FIELD=TEXT replaces, FIELD+=TEXT appends, and FIELD= clears
     #[arg(value_name = "ID FIELD=TEXT")]
     words: Vec<String>,
@@ -78,27 +81,27 @@ pub struct Edit {
     #[arg(long, value_name = "FIELD")]
     public: Vec<String>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
 /// A query for a change. A blank one may be a script's empty variable, so it must not mean everything.
-pub fn asking(query: &str, unit: &Option<String>) -> Result<Asking> {
+pub fn where_request(query: &str, unit: &Option<String>) -> Result<SearchRequest> {
     if query.trim().is_empty() && unit.is_none() {
         return Err(Error::usage(
             "the query is empty",
             "to change every record, write --where \"id:*\"",
         ));
     }
-    Ok(Asking {
+    Ok(SearchRequest {
         query: query.to_owned(),
         unit: unit.clone(),
-        narrower: false,
+        include_narrower: false,
     })
 }
 
 /// The field for `--staff-only` or `--public`.
 fn markable_field(name: &str) -> Result<Field> {
-    match Column::require(name)? {
+    match Column::parse(name)? {
         Column::Value(field) if field.is_public() => Ok(field),
         Column::Value(field) => Err(Error::usage(
             format!("{} is never public", field.name()),
@@ -111,8 +114,8 @@ fn markable_field(name: &str) -> Result<Field> {
     }
 }
 
-impl Edit {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
+impl EditArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let nothing_to_change = || {
             Error::usage(
                 "there is nothing to change",
@@ -120,8 +123,11 @@ impl Edit {
             )
         };
         let (target, fields) = match (&self.selected, &self.words[..]) {
-            (Some(query), fields) => (EditTarget::Selected(asking(query, &self.unit)?), fields),
-            (None, [id, fields @ ..]) => (EditTarget::One(id.clone()), fields),
+            (Some(query), fields) => (
+                EditTarget::Selection(where_request(query, &self.unit)?),
+                fields,
+            ),
+            (None, [id, fields @ ..]) => (EditTarget::Single(id.clone()), fields),
             (None, []) => return Err(nothing_to_change()),
         };
         if fields.is_empty()
@@ -132,10 +138,15 @@ impl Edit {
             return Err(nothing_to_change());
         }
         let outcome = self.edit(context, &target, fields);
-        print(context, outcome)
+        print_write_result(context, outcome)
     }
 
-    fn edit(&self, context: &Context, target: &EditTarget, fields: &[String]) -> Result<Report> {
+    fn edit(
+        &self,
+        context: &CommandContext,
+        target: &EditTarget,
+        fields: &[String],
+    ) -> Result<Report> {
         let mut marks = Vec::new();
         for name in &self.staff_only {
             marks.push((markable_field(name)?, true));
@@ -143,35 +154,35 @@ impl Edit {
         for name in &self.public {
             marks.push((markable_field(name)?, false));
         }
-        let edit = edit::Edit {
-            input: read_assignments(&assignments(fields)?),
-            wordings: self.choose.clone(),
-            marks,
+        let edit = edit::EditRequest {
+            input: read_assignments(&parse_assignments(fields)?),
+            wording_names: self.choose.clone(),
+            staff_only_marks: marks,
         };
-        edit::edit(&context.writing(&self.dry_run), target, edit)
+        edit::edit(&context.write_options(&self.dry_run), target, edit)
     }
 }
 
 #[derive(Args)]
-pub struct Delete {
+pub struct DeleteArgs {
     /// The records' ids. One that others depend on can go only together with them
     #[arg(required = true, value_name = "ID")]
     ids: Vec<String>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Delete {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        print(
+impl DeleteArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        print_write_result(
             context,
-            delete::delete(&context.writing(&self.dry_run), &self.ids),
+            delete::delete(&context.write_options(&self.dry_run), &self.ids),
         )
     }
 }
 
 #[derive(Args)]
-pub struct Relate {
+pub struct LinkArgs {
     /// The first record's id
     #[arg(value_name = "ID")]
     from: String,
@@ -182,54 +193,57 @@ pub struct Relate {
     #[arg(value_name = "ID")]
     to: String,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Relate {
-    pub fn run(self, context: &mut Context, keep: bool) -> Result<Status> {
+impl LinkArgs {
+    pub fn run(self, context: &mut CommandContext, keep: bool) -> Result<CommandStatus> {
         let task = if keep { link::link } else { link::unlink };
         let outcome = task(
-            &context.writing(&self.dry_run),
+            &context.write_options(&self.dry_run),
             &self.from,
             &self.relation,
             &self.to,
         );
-        print(context, outcome)
+        print_write_result(context, outcome)
     }
 }
 
 #[derive(Args)]
-pub struct Merge {
+pub struct MergeArgs {
     /// The duplicate, which goes
     id: String,
     /// The record that stays, and gets the duplicate's values, Images, links and places
     into: String,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Merge {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        print(
+impl MergeArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        print_write_result(
             context,
-            merge::merge(&context.writing(&self.dry_run), &self.id, &self.into),
+            merge::merge(&context.write_options(&self.dry_run), &self.id, &self.into),
         )
     }
 }
 
 #[derive(Args)]
-pub struct Confirm {
+pub struct ConfirmArgs {
     #[command(flatten)]
-    querying: Querying,
+    querying: QueryArgs,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Confirm {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        print(
+impl ConfirmArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        print_write_result(
             context,
-            merge::confirm(&context.writing(&self.dry_run), &self.querying.asking()),
+            merge::confirm_sources(
+                &context.write_options(&self.dry_run),
+                &self.querying.search_request(),
+            ),
         )
     }
 }

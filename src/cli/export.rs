@@ -7,16 +7,16 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use super::context::{Context, Status};
-use super::selection::Selecting;
-use super::terminal::{problem, say};
+use super::context::{CommandContext, CommandStatus};
+use super::selection::SelectionArgs;
+use super::terminal::{print_problem, print_stderr};
 use crate::atomic_file;
 use crate::error::{Error, Result};
 use crate::model::record::Audience;
-use crate::model::text::counted;
+use crate::model::text::format_count;
 use crate::store::Catalog;
-use crate::store::paths::Base;
-use crate::tasks::export::{ExportContext, ExportFormat, FORMATS, Paths, find_format};
+use crate::store::paths::BaseFolder;
+use crate::tasks::export::{ExportContext, ExportFormat, ExportPaths, FORMATS, find_format};
 
 fn format_parser() -> impl TypedValueParser<Value = &'static ExportFormat> {
     let names = FORMATS.iter().map(|format| {
@@ -28,11 +28,11 @@ fn format_parser() -> impl TypedValueParser<Value = &'static ExportFormat> {
 }
 
 #[derive(Args)]
-pub struct Export {
+pub struct ExportArgs {
     #[arg(value_parser = format_parser())]
     format: &'static ExportFormat,
     #[command(flatten)]
-    selecting: Selecting,
+    selecting: SelectionArgs,
     /// Follow this profile rather than the catalog's own. With lsu, a sheet has that profile's columns
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
@@ -44,8 +44,8 @@ pub struct Export {
     output: Option<PathBuf>,
 }
 
-impl Export {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
+impl ExportArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let is_workbook = self.format.name == "xlsx";
         let ending = self
             .output
@@ -60,16 +60,16 @@ impl Export {
                 format!("use `export {ending}`, or another ending"),
             ));
         }
-        let catalog = context.open()?;
+        let catalog = context.open_catalog()?;
         self.output
             .iter()
-            .try_for_each(|path| check_output(&catalog, path))?;
+            .try_for_each(|path| check_output_path(&catalog, path))?;
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
-        let house = context.house(&catalog, &reader, self.profile.as_deref())?;
-        let paths = Paths {
-            catalog: Base::new(&catalog.folder()),
-            sheet: self.output.as_deref().map(Base::beside),
+        let house = context.active_profile(&catalog, &reader, self.profile.as_deref())?;
+        let paths = ExportPaths {
+            catalog_folder: BaseFolder::new(&catalog.folder()),
+            sheet_folder: self.output.as_deref().map(BaseFolder::from_parent_of),
         };
         let export = ExportContext {
             profile_columns: self.profile.is_some(),
@@ -85,34 +85,34 @@ impl Export {
                 ));
             }
             None => write(&export, &selection, &mut context.out)?,
-            Some(path) => write_file(path, |out| write(&export, &selection, out))?,
+            Some(path) => write_output_file(path, |out| write(&export, &selection, out))?,
         };
         context.flush()?;
         exported
             .warnings
             .iter()
-            .for_each(|warning| problem("warning", warning));
+            .for_each(|warning| print_problem("warning", warning));
         self.output.iter().for_each(|path| {
-            say(format_args!(
+            print_stderr(format_args!(
                 "Wrote {} to {}.",
-                counted(exported.count, self.format.unit),
+                format_count(exported.count, self.format.unit),
                 path.display()
             ))
         });
-        Ok(Status::Done)
+        Ok(CommandStatus::Success)
     }
 }
 
 /// Refuses to write over the catalog or a scan.
-pub fn check_output(catalog: &Catalog, path: &Path) -> Result<()> {
+pub fn check_output_path(catalog: &Catalog, path: &Path) -> Result<()> {
     let Ok(real) = path.canonicalize() else {
         return Ok(());
     };
     let is_scan = catalog
         .read(Audience::Staff)?
-        .find_file(&Base::new(&catalog.folder()).store(path)?)?
+        .find_by_path(&BaseFolder::new(&catalog.folder()).to_stored_path(path)?)?
         .is_some();
-    if is_scan || catalog.owns(&real) {
+    if is_scan || catalog.owns_path(&real) {
         let what = if is_scan {
             "a recorded scan"
         } else {
@@ -127,7 +127,7 @@ pub fn check_output(catalog: &Catalog, path: &Path) -> Result<()> {
 }
 
 /// Writes a file whole or not at all, so that a failure never costs the one that was there.
-pub fn write_file<T>(
+pub fn write_output_file<T>(
     path: &Path,
     write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
 ) -> Result<T> {
@@ -141,7 +141,7 @@ pub fn write_file<T>(
     if path.exists() && !path.is_file() {
         return write_to(&File::create(path).map_err(failed)?);
     }
-    crate::interrupt::watch();
+    crate::interrupt::install_handler();
     atomic_file::write(
         &path.canonicalize().unwrap_or_else(|_| path.to_owned()),
         write_to,

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
-use super::context::{Context, Status};
+use super::context::{CommandContext, CommandStatus};
 use crate::error::Result;
-use crate::formats::sheet::column::PLAIN;
-use crate::model::field::{ELEMENTS, Field, Shape};
-use crate::model::relation::PAIRS;
+use crate::formats::sheet::column::FIXED_COLUMNS;
+use crate::model::field::{ELEMENTS, Field, ValueType};
+use crate::model::relation::RELATION_PAIRS;
 
 /// The columns that come in families.
 const FAMILIES: [(&str, &str); 8] = [
@@ -33,40 +33,40 @@ const FAMILIES: [(&str, &str); 8] = [
 ];
 
 #[derive(Serialize)]
-struct Line {
+struct FieldReferenceRow {
     section: &'static str,
     name: &'static str,
     about: String,
     qualifiers: Vec<&'static str>,
 }
 
-pub fn run(context: &mut Context) -> Result<Status> {
-    let line = |section, name, about: String| Line {
+pub fn run(context: &mut CommandContext) -> Result<CommandStatus> {
+    let line = |section, name, about: String| FieldReferenceRow {
         section,
         name,
         about,
         qualifiers: Vec::new(),
     };
-    let columns = PLAIN
+    let columns = FIXED_COLUMNS
         .iter()
         .map(|(name, _, about)| (*name, *about))
         .chain(FAMILIES);
-    let mut lines: Vec<Line> = columns
+    let mut lines: Vec<FieldReferenceRow> = columns
         .map(|(name, about)| line("Columns", name, about.to_owned()))
         .collect();
     for element in ELEMENTS {
-        let list = if element.shape == Shape::Terms {
+        let list = if element.value_type == ValueType::Terms {
             " (a list)"
         } else {
             ""
         };
-        let inherited = if Field::named(element.name).is_inherited() {
+        let inherited = if Field::from_name(element.name).is_inherited() {
             " (inherited)"
         } else {
             ""
         };
-        let about = format!("{}{list}{inherited}", element.about);
-        lines.push(Line {
+        let about = format!("{}{list}{inherited}", element.description);
+        lines.push(FieldReferenceRow {
             qualifiers: element.qualifiers().collect(),
             ..line("Fields", element.name, about)
         });
@@ -76,7 +76,7 @@ pub fn run(context: &mut Context) -> Result<Status> {
         "local.NAME",
         "Any field of your own; never public".to_owned(),
     ));
-    lines.extend(PAIRS.map(|[name, reciprocal]| {
+    lines.extend(RELATION_PAIRS.map(|[name, reciprocal]| {
         line(
             "Relation types, and their reciprocals",
             name,
@@ -86,21 +86,21 @@ pub fn run(context: &mut Context) -> Result<Status> {
     if context.json {
         return lines
             .iter()
-            .try_for_each(|line| context.object(line))
-            .map(|()| Status::Done);
+            .try_for_each(|line| context.print_json(line))
+            .map(|()| CommandStatus::Success);
     }
     for (at, section) in lines.chunk_by(|a, b| a.section == b.section).enumerate() {
-        context.line(format_args!(
+        context.print_line(format_args!(
             "{}{}:",
             if at > 0 { "\n" } else { "" },
             section[0].section
         ))?;
         for line in section {
-            context.line(format_args!("  {:<21}{}", line.name, line.about))?;
+            context.print_line(format_args!("  {:<21}{}", line.name, line.about))?;
             for qualifiers in line.qualifiers.chunks(4) {
-                context.line(format_args!("  {:<21}  .{}", "", qualifiers.join("  .")))?;
+                context.print_line(format_args!("  {:<21}  .{}", "", qualifiers.join("  .")))?;
             }
         }
     }
-    Ok(Status::Done)
+    Ok(CommandStatus::Success)
 }

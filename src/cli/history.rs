@@ -3,18 +3,18 @@
 use clap::Args;
 use serde::Serialize;
 
-use super::context::{Context, DryRun, Status};
-use super::terminal::say;
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::terminal::print_stderr;
 use super::write_report::{self, print_change};
 use crate::error::Result;
 use crate::model::change::{BatchInfo, Change};
 use crate::model::record::Audience;
-use crate::model::text::counted;
+use crate::model::text::format_count;
 use crate::tasks::history;
-use crate::tasks::write::transaction::MOST_CHANGES_LISTED;
+use crate::tasks::write::transaction::MAX_CHANGES_LISTED;
 
 #[derive(Args)]
-pub struct History {
+pub struct HistoryArgs {
     /// A record's id, to see each change to it. Without one, every batch is listed, latest first
     id: Option<String>,
     /// Show what this batch changed
@@ -23,57 +23,57 @@ pub struct History {
 }
 
 #[derive(Serialize)]
-struct Line {
+struct BatchWithChanges {
     #[serde(flatten)]
     info: BatchInfo,
     changes: Vec<Change>,
 }
 
-impl History {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let catalog = context.open()?;
+impl HistoryArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let catalog = context.open_catalog()?;
         let reader = catalog.read(Audience::Staff)?;
-        let lines: Vec<Line> = match (&self.id, self.batch) {
-            (Some(id), _) => history::of_record(&reader, id)?
+        let lines: Vec<BatchWithChanges> = match (&self.id, self.batch) {
+            (Some(id), _) => history::record_history(&reader, id)?
                 .into_iter()
-                .map(|(info, change)| Line {
+                .map(|(info, change)| BatchWithChanges {
                     info,
                     changes: vec![change],
                 })
                 .collect(),
-            (_, Some(batch)) => vec![Line {
-                info: history::find(&reader, Some(batch))?,
-                changes: reader.changes(batch, MOST_CHANGES_LISTED)?,
+            (_, Some(batch)) => vec![BatchWithChanges {
+                info: history::find_batch(&reader, Some(batch))?,
+                changes: reader.batch_changes(batch, MAX_CHANGES_LISTED)?,
             }],
             _ => reader
                 .batches()?
                 .into_iter()
-                .map(|info| Line {
+                .map(|info| BatchWithChanges {
                     info,
                     changes: Vec::new(),
                 })
                 .collect(),
         };
         if lines.is_empty() {
-            say("Nothing has been changed yet.");
+            print_stderr("Nothing has been changed yet.");
         }
         for line in &lines {
             if context.json {
-                context.object(line)?;
+                context.print_json(line)?;
             } else {
-                context.line(describe(&line.info))?;
+                context.print_line(describe(&line.info))?;
                 line.changes
                     .iter()
                     .try_for_each(|change| print_change(context, change))?;
             }
         }
-        Ok(Status::Done)
+        Ok(CommandStatus::Success)
     }
 }
 
 fn describe(info: &BatchInfo) -> String {
     let notes = [
-        Some(counted(info.touched as u64, "change")),
+        Some(format_count(info.touched as u64, "change")),
         info.undoes.map(|batch| format!("reverses batch {batch}")),
         info.undone_by
             .map(|batch| format!("undone by batch {batch}")),
@@ -89,19 +89,19 @@ fn describe(info: &BatchInfo) -> String {
 }
 
 #[derive(Args)]
-pub struct Undo {
+pub struct UndoArgs {
     /// The batch's number [default: the latest that is neither an undo nor undone]
     batch: Option<i64>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Undo {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let (report, undone) = history::undo(&context.writing(&self.dry_run), self.batch)?;
+impl UndoArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let (report, undone) = history::undo(&context.write_options(&self.dry_run), self.batch)?;
         let done = undone
             .map(|info| format!("Undid batch {} ({})", info.batch, info.what))
             .unwrap_or_default();
-        write_report::print(context, &report, &done)
+        write_report::print_report(context, &report, &done)
     }
 }

@@ -6,25 +6,25 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::context::{Context, DryRun, Status};
-use super::edit::assignments;
-use super::terminal::{self, Bar, aligned, say};
-use super::write_report::{self, or_refusal};
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::edit::parse_assignments;
+use super::terminal::{self, TerminalProgress, align_columns, print_stderr};
+use super::write_report::{self, report_or_refusal};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::formats::input::{Input, Standard};
-use crate::formats::sheet::Sheet;
+use crate::formats::input::{ImportFile, XmlRecordReader};
+use crate::formats::sheet::SheetReader;
 use crate::formats::sheet::column::Column;
-use crate::formats::sheet::mapping::Map;
-use crate::formats::sheet::table::Overrides;
+use crate::formats::sheet::mapping::MapFile;
+use crate::formats::sheet::table::FormatOverrides;
 use crate::model::id::Id;
-use crate::model::location::level_name;
-use crate::model::text::counted;
-use crate::tasks::import::{Options, import};
+use crate::model::location::normalize_level;
+use crate::model::text::format_count;
+use crate::tasks::import::{ImportOptions, import};
 use crate::tasks::report::Report;
 
 #[derive(Args)]
-pub struct Import {
+pub struct ImportArgs {
     /// CSV, tab-delimited text, xlsx, xls or ods; or VRA Core 4 or EAD XML
     #[arg(required = true, value_name = "FILE")]
     sheets: Vec<PathBuf>,
@@ -53,7 +53,7 @@ pub struct Import {
     #[arg(long, value_name = "NAME", requires = "strict")]
     profile: Option<String>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
     /// Say where the columns go with this map
     #[arg(long, value_name = "FILE", help_heading = "Reading the sheet")]
     map: Option<PathBuf>,
@@ -98,17 +98,17 @@ fn box_scope(text: &str) -> Result<String, &'static str> {
         "series",
         "subseries",
     ];
-    Some(level_name(text))
+    Some(normalize_level(text))
         .filter(|level| levels.contains(&level.as_str()))
         .ok_or("write series, sub_group, group or collection")
 }
 
-impl Import {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
+impl ImportArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         if let Some(path) = &self.write_map {
-            return self.save_map(path).map(|()| Status::Done);
+            return self.save_map(path).map(|()| CommandStatus::Success);
         }
-        let report = or_refusal(self.import(context))?;
+        let report = report_or_refusal(self.import(context))?;
         let (bad, good) = (
             report.bad_rows.len() as u64,
             report.rows.saturating_sub(report.bad_rows.len() as u64),
@@ -122,10 +122,10 @@ impl Import {
         } else {
             "row"
         };
-        let status = write_report::print(
+        let status = write_report::print_report(
             context,
             &report,
-            &format!("Imported {}", counted(good, noun)),
+            &format!("Imported {}", format_count(good, noun)),
         )?;
         let rows = if report.errors.len() == 1 {
             "row"
@@ -134,39 +134,39 @@ impl Import {
         };
         match (report.refused, &report.id) {
             (true, _) if bad > 0 && good > 0 && !self.skip_bad => {
-                say(format_args!(
+                print_stderr(format_args!(
                     "Nothing was imported. Fix the {rows}, or pass --skip-bad to import the other {good}."
                 ));
             }
-            (true, _) => say("Nothing was imported."),
+            (true, _) => print_stderr("Nothing was imported."),
             (false, Some(id)) if report.batch.is_some() && !context.json && report.created > 0 => {
-                context.line(format_args!(
+                context.print_line(format_args!(
                     "Try: {}",
-                    context.command(&["trace", id.as_str()])
+                    context.shell_command(&["trace", id.as_str()])
                 ))?;
             }
             _ => {}
         }
         for path in &report.rejects {
-            say(format_args!(
+            print_stderr(format_args!(
                 "Left out {}: mend and import {}.",
-                counted(bad, "row"),
+                format_count(bad, "row"),
                 path.display()
             ));
         }
         Ok(status)
     }
 
-    fn import(&self, context: &Context) -> Result<Report> {
+    fn import(&self, context: &CommandContext) -> Result<Report> {
         let id_prefix = self
             .id_prefix
             .as_deref()
             .filter(|prefix| !prefix.is_empty())
             .map(Id::parse)
             .transpose()?;
-        let options = Options {
-            files: self.files.clone(),
-            fences: Vec::new(),
+        let options = ImportOptions {
+            files_folder: self.files.clone(),
+            allowed_folders: Vec::new(),
             update: self.update,
             id_prefix: id_prefix
                 .map(|prefix| prefix.to_string())
@@ -177,18 +177,18 @@ impl Import {
             profile: self.profile.clone(),
         };
         import(
-            &context.writing(&self.dry_run),
+            &context.write_options(&self.dry_run),
             &mut self.open()?,
             &options,
-            &Bar::new(),
+            &TerminalProgress::new(),
         )
     }
 
     /// Opens each sheet, and says how it is being read.
-    fn open(&self) -> Result<Vec<Input>> {
-        let map = self.map.as_deref().map(Map::read).transpose()?;
-        let constants = assignments(&self.set)?;
-        let overrides = Overrides {
+    fn open(&self) -> Result<Vec<ImportFile>> {
+        let map = self.map.as_deref().map(MapFile::read).transpose()?;
+        let constants = parse_assignments(&self.set)?;
+        let overrides = FormatOverrides {
             encoding: self.encoding.clone(),
             delimiter: self.delimiter,
             sheet: self.sheet.clone(),
@@ -197,12 +197,14 @@ impl Import {
         };
         self.sheets
             .iter()
-            .map(|path| Input::open(path, &overrides, map.as_ref(), &constants).inspect(describe))
+            .map(|path| {
+                ImportFile::open(path, &overrides, map.as_ref(), &constants).inspect(describe)
+            })
             .collect()
     }
 
     fn save_map(&self, path: &Path) -> Result<()> {
-        let [Input::Sheet(sheet)] = &self.open()?[..] else {
+        let [ImportFile::Sheet(sheet)] = &self.open()?[..] else {
             return Err(Error::usage(
                 "--write-map takes one sheet",
                 "name only one; XML needs no map",
@@ -211,7 +213,7 @@ impl Import {
         // The map quotes the sheet's headings, which a wrong guess would garble.
         for warning in &sheet.table.warnings {
             if warning.kind == ProblemKind::DoubtfulEncoding {
-                terminal::problem("warning", warning);
+                terminal::print_problem("warning", warning);
             }
         }
         let mut file = match File::create_new(path) {
@@ -230,7 +232,7 @@ impl Import {
             .to_toml(&sheet.table.captions, &sheet.table.sample);
         file.write_all(toml.as_bytes())
             .map_err(|cause| Error::writing(path, &cause))?;
-        say(format_args!(
+        print_stderr(format_args!(
             "Wrote {0}, and imported nothing. Edit it, then import with --map {0}.",
             path.display()
         ));
@@ -238,49 +240,54 @@ impl Import {
     }
 }
 
-fn describe(input: &Input) {
-    let Sheet {
+fn describe(input: &ImportFile) {
+    let SheetReader {
         table,
         mapping,
-        rows,
+        row_count: rows,
         ..
     } = match input {
-        Input::Sheet(sheet) => &**sheet,
-        Input::Xml(xml) => {
-            let standard = if matches!(xml.standard, Standard::Ead(_)) {
+        ImportFile::Sheet(sheet) => &**sheet,
+        ImportFile::Xml(xml) => {
+            let standard = if matches!(xml.reader, XmlRecordReader::Ead(_)) {
                 "an EAD finding aid"
             } else {
                 "VRA Core 4"
             };
-            return say(format_args!(
+            return print_stderr(format_args!(
                 "{}: {standard} in {}; {}.",
                 xml.path.display(),
                 xml.encoding_name,
-                counted(input.rows(), "record")
+                format_count(input.row_count(), "record")
             ));
         }
     };
-    say(format_args!(
+    print_stderr(format_args!(
         "{}: {}; {}.",
         table.path.display(),
-        table.detected.join(", "),
-        counted(*rows, "row")
+        table.format_description.join(", "),
+        format_count(*rows, "row")
     ));
     let is_own_name = |at: &usize| {
-        Column::from_heading(&mapping.names[*at])
+        Column::from_heading(&mapping.column_names[*at])
             .is_some_and(|own| own.name() == mapping.rules[*at].to_string())
     };
-    let is_used = |at: &usize| mapping.filled.as_ref().is_none_or(|filled| filled[*at]);
+    let is_used = |at: &usize| {
+        mapping
+            .non_empty_columns
+            .as_ref()
+            .is_none_or(|filled| filled[*at])
+    };
     let (used, empty): (Vec<usize>, Vec<usize>) = (0..mapping.rules.len()).partition(is_used);
     if used.iter().all(is_own_name) && mapping.joins.is_empty() {
-        return say("Its headings are all the catalog's own.");
+        return print_stderr("Its headings are all the catalog's own.");
     }
     let kind = mapping
-        .recognised
+        .built_in_map_name
         .as_ref()
         .map(|name| format!(", by the map for {name}"))
         .unwrap_or_default();
-    say(format_args!(
+    print_stderr(format_args!(
         "Its columns go to these fields{kind} (--write-map saves this to edit):"
     ));
     let short = |name: &String| {
@@ -294,30 +301,30 @@ fn describe(input: &Input) {
         .iter()
         .map(|at| {
             [
-                short(&mapping.names[*at]),
+                short(&mapping.column_names[*at]),
                 format!("→ {}", mapping.rules[*at]),
             ]
         })
         .collect();
-    lines.extend(
-        mapping
-            .joins
-            .iter()
-            .map(|join| [join.template(&mapping.names), format!("→ {}", join.to)]),
-    );
+    lines.extend(mapping.joins.iter().map(|join| {
+        [
+            join.template(&mapping.column_names),
+            format!("→ {}", join.target),
+        ]
+    }));
     lines.extend(mapping.constants.iter().map(|constant| {
         [
             format!("\"{}\"", constant.text),
             format!("→ {}", constant.name),
         ]
     }));
-    aligned(&lines)
+    align_columns(&lines)
         .iter()
-        .for_each(|line| say(format_args!("  {}", line.trim_end())));
+        .for_each(|line| print_stderr(format_args!("  {}", line.trim_end())));
     if !empty.is_empty() {
-        say(format_args!(
+        print_stderr(format_args!(
             "  and {}",
-            counted(empty.len() as u64, "empty column")
+            format_count(empty.len() as u64, "empty column")
         ));
     }
 }

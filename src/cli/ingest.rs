@@ -4,19 +4,19 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use super::context::{Context, DryRun, Status};
-use super::edit::assignments;
-use super::terminal::Bar;
-use super::write_report::{self, or_refusal};
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::edit::parse_assignments;
+use super::terminal::TerminalProgress;
+use super::write_report::{self, report_or_refusal};
 use crate::error::Result;
 use crate::formats::sheet::read_assignments;
 use crate::model::pattern::Pattern;
-use crate::model::text::counted;
-use crate::tasks::ingest::{Options, ingest};
+use crate::model::text::format_count;
+use crate::tasks::ingest::{IngestOptions, ingest};
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("anchor").args(["unit", "of", "made_from", "pattern"]).multiple(true))]
-pub struct Ingest {
+pub struct IngestArgs {
     /// Image files, or folders of them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
@@ -48,11 +48,11 @@ pub struct Ingest {
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Ingest {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
+impl IngestArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let Self {
             paths,
             of,
@@ -67,29 +67,34 @@ impl Ingest {
             dry_run,
         } = self;
         let pattern = pattern.as_deref().map(Pattern::parse).transpose()?;
-        let report = or_refusal(assignments(&set).and_then(|set| {
+        let report = report_or_refusal(parse_assignments(&set).and_then(|set| {
             let set = if set.is_empty() {
                 None
             } else {
                 Some(read_assignments(&set))
             };
-            let options = Options {
+            let options = IngestOptions {
                 of,
                 made_from,
                 unit,
                 box_label,
                 folder,
                 pattern,
-                set,
+                defaults: set,
                 replace,
                 profile,
             };
-            ingest(&context.writing(&dry_run), &paths, &options, &Bar::new())
+            ingest(
+                &context.write_options(&dry_run),
+                &paths,
+                &options,
+                &TerminalProgress::new(),
+            )
         }))?;
-        write_report::print(
+        write_report::print_report(
             context,
             &report,
-            &format!("Read {}", counted(report.rows, "file")),
+            &format!("Read {}", format_count(report.rows, "file")),
         )
     }
 }

@@ -2,18 +2,18 @@
 
 use clap::Args;
 
-use super::context::{Context, Status};
+use super::context::{CommandContext, CommandStatus};
 use super::record_summary;
-use super::terminal::{aligned, say};
+use super::terminal::{align_columns, print_stderr};
 use crate::error::Result;
 use crate::formats::json;
 use crate::model::record::Audience;
-use crate::model::text::counted;
+use crate::model::text::format_count;
 use crate::store::Reader;
-use crate::tasks::list::{Branch, Filter, Node, list};
+use crate::tasks::list::{ListFilter, ListItem, ListNode, list};
 
 #[derive(Args)]
-pub struct List {
+pub struct ListArgs {
     /// A collection: a path of codes such as 99/1/15, or an id. Without one, only boxes are listed
     #[arg(value_name = "UNIT")]
     unit: Option<String>,
@@ -25,9 +25,9 @@ pub struct List {
     folder: Option<String>,
 }
 
-impl List {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let catalog = context.open()?;
+impl ListArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let catalog = context.open_catalog()?;
         let reader = catalog.read(Audience::Staff)?;
         let unit = self
             .unit
@@ -37,19 +37,21 @@ impl List {
         let is_overview = unit.is_none() && self.box_label.is_none() && self.folder.is_none();
         let branches = list(
             &reader,
-            &Filter {
+            &ListFilter {
                 unit,
                 box_label: self.box_label,
                 folder: self.folder,
             },
         )?;
         if context.json {
-            let house = context.house(&catalog, &reader, None)?;
-            Branch::all_records(&branches)
+            let house = context.active_profile(&catalog, &reader, None)?;
+            ListNode::all_records(&branches)
                 .iter()
-                .try_for_each(|key| context.object(&json::record(&house.entry(&reader, *key)?)))?;
+                .try_for_each(|key| {
+                    context.print_json(&json::record_json(&house.entry(&reader, *key)?))
+                })?;
         } else if branches.is_empty() {
-            say(if is_overview {
+            print_stderr(if is_overview {
                 "There are no collections or boxes yet."
             } else {
                 "Nothing is kept there."
@@ -59,32 +61,32 @@ impl List {
                 .iter()
                 .try_for_each(|branch| print(context, &reader, branch, "", is_overview))?;
         }
-        Ok(Status::Done)
+        Ok(CommandStatus::Success)
     }
 }
 
 fn print(
-    context: &mut Context,
+    context: &mut CommandContext,
     reader: &Reader,
-    branch: &Branch,
+    branch: &ListNode,
     indent: &str,
     is_overview: bool,
 ) -> Result<()> {
-    let (heading, count) = match &branch.node {
-        Node::Unit(unit) => {
+    let (heading, count) = match &branch.item {
+        ListItem::Unit(unit) => {
             let name = unit.code.clone().unwrap_or_else(|| unit.id.to_string());
             let parts = [
                 unit.level.as_deref().map(|level| level.replace('_', "-")),
                 Some(name),
                 unit.title.as_ref().map(|title| format!(" {title}")),
             ];
-            let count = reader.count_arranged(unit.key)?;
+            let count = reader.count_in_collection(unit.key)?;
             (
                 parts.into_iter().flatten().collect::<Vec<_>>().join(" "),
                 count,
             )
         }
-        Node::Container(key) => {
+        ListItem::Container(key) => {
             let container = reader.container(*key)?;
             let marks = [("shelf", &container.shelf), ("barcode", &container.barcode)];
             let marks: String = marks
@@ -93,28 +95,28 @@ fn print(
                 .collect();
             (
                 container.name.describe() + &marks,
-                Branch::all_records(std::slice::from_ref(branch)).len() as u64,
+                ListNode::all_records(std::slice::from_ref(branch)).len() as u64,
             )
         }
     };
-    context.line(format_args!(
+    context.print_line(format_args!(
         "{indent}{heading}  ({})",
-        counted(count, "record")
+        format_count(count, "record")
     ))?;
-    if is_overview && matches!(branch.node, Node::Container(_)) {
+    if is_overview && matches!(branch.item, ListItem::Container(_)) {
         return Ok(());
     }
     let indent = format!("{indent}  ");
     let rows: Vec<_> = branch
         .records
         .iter()
-        .map(|key| Ok(record_summary::row(&reader.brief(*key)?)))
+        .map(|key| Ok(record_summary::summary_row(&reader.brief(*key)?)))
         .collect::<Result<_>>()?;
-    aligned(&rows)
+    align_columns(&rows)
         .iter()
-        .try_for_each(|line| context.line(format_args!("{indent}{line}")))?;
+        .try_for_each(|line| context.print_line(format_args!("{indent}{line}")))?;
     branch
-        .branches
+        .children
         .iter()
         .try_for_each(|branch| print(context, reader, branch, &indent, is_overview))
 }

@@ -33,7 +33,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use context::{Context, Global, Status};
+use context::{CommandContext, CommandStatus, GlobalArgs};
 
 use crate::error::{Error, Result};
 use crate::interrupt;
@@ -41,9 +41,9 @@ use crate::interrupt;
 /// A VRA Core Work/Image catalog for archives: what is this scan, and where is the original?
 #[derive(Parser)]
 #[command(name = "vracat", version, max_term_width = 100)]
-struct Arguments {
+struct Cli {
     #[command(flatten)]
-    global: Global,
+    global: GlobalArgs,
     #[command(subcommand)]
     command: Command,
 }
@@ -51,71 +51,71 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Make a catalog: an empty one, or one with the sample in it
-    Init(settings::Init),
+    Init(settings::InitArgs),
     /// Show or change the catalog's settings
-    Settings(settings::Settings),
+    Settings(settings::SettingsArgs),
     /// Load records from spreadsheets, VRA Core 4 or EAD: all of them, or none
-    Import(import::Import),
+    Import(import::ImportArgs),
     /// Record scans from files or folders
-    Ingest(ingest::Ingest),
+    Ingest(ingest::IngestArgs),
     /// Measure image files or folders of them, without a catalog
-    Probe(probe::Probe),
+    Probe(probe::ProbeArgs),
     /// Add one record
-    Add(edit::Add),
+    Add(edit::AddArgs),
     /// Change one record, or all that a query finds
-    Edit(edit::Edit),
+    Edit(edit::EditArgs),
     /// Delete records; their files stay where they are
-    Delete(edit::Delete),
+    Delete(edit::DeleteArgs),
     /// Relate two records
-    Link(edit::Relate),
+    Link(edit::LinkArgs),
     /// Remove a relation between two records
-    Unlink(edit::Relate),
+    Unlink(edit::LinkArgs),
     /// Join two records of one thing
-    Merge(edit::Merge),
+    Merge(edit::MergeArgs),
     /// Make "probably" certain, for scans that have only one physical Image to be made from
-    Confirm(edit::Confirm),
+    Confirm(edit::ConfirmArgs),
     /// Show one record, whole
-    Show(show::Show),
+    Show(show::ShowArgs),
     /// Find the box and folder of the original, from an id, a file name or a copy of a scan
-    Trace(trace::Trace),
+    Trace(trace::TraceArgs),
     /// Find records
-    Search(search::Search),
+    Search(search::SearchArgs),
     /// Show the arrangement and what its boxes hold, in shelf order
-    List(list::List),
+    List(list::ListArgs),
     /// Rehouse records, a folder or a whole box
-    Move(rehouse::Move),
+    Move(rehouse::MoveArgs),
     /// Give a container another label, a barcode or a shelf
-    Container(rehouse::Container),
+    Container(rehouse::ContainerArgs),
     /// Make a pull list, labels, a contact sheet or a report of progress, to print
-    Report(report::Report),
+    Report(report::ReportArgs),
     /// Load controlled vocabularies, look terms up, and mend headings
     #[command(subcommand)]
-    Vocab(vocab::Vocab),
+    Vocab(vocab::VocabCommand),
     /// Find what falls short of the house rules, and what is wrong with scans
-    Check(check::Check),
+    Check(check::CheckArgs),
     /// Check that the catalog is sound, and report each recorded file that has changed or gone
-    Verify(maintenance::Verify),
+    Verify(maintenance::VerifyArgs),
     /// Write a checked copy of the catalog, even while it is in use
-    Backup(maintenance::Backup),
+    Backup(maintenance::BackupArgs),
     /// Make the search index and the previews afresh
-    Rebuild(maintenance::Rebuild),
+    Rebuild(maintenance::RebuildArgs),
     /// Find files that have been moved or renamed, by their content
-    Relink(maintenance::Relink),
+    Relink(maintenance::RelinkArgs),
     /// Write a scan as an upright sRGB JPEG
-    Preview(preview::Preview),
+    Preview(preview::PreviewArgs),
     /// Write records out
-    Export(export::Export),
+    Export(export::ExportArgs),
     /// Write what is public as a web site that needs no server
-    Publish(publish::Publish),
+    Publish(publish::PublishArgs),
     /// Open the catalog to web browsers
-    Serve(serve::Serve),
+    Serve(serve::ServeArgs),
     /// Make and change the accounts of the web interface
     #[command(subcommand)]
-    User(user::User),
+    User(user::UserCommand),
     /// Show who changed what
-    History(history::History),
+    History(history::HistoryArgs),
     /// Reverse a batch of changes
-    Undo(history::Undo),
+    Undo(history::UndoArgs),
     /// Count what the catalog holds
     Stats,
     /// List the columns, fields and relation types that sheets and commands can use
@@ -126,26 +126,25 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
-    let program = Arguments::command();
-    let words = selection::shield_negations(&program, std::env::args_os());
-    let Arguments { global, command } =
-        Arguments::from_arg_matches(&program.get_matches_from(words))
-            .unwrap_or_else(|error| error.exit());
-    let mut context = Context::new(global);
+    let program = Cli::command();
+    let words = selection::escape_query_negations(&program, std::env::args_os());
+    let Cli { global, command } = Cli::from_arg_matches(&program.get_matches_from(words))
+        .unwrap_or_else(|error| error.exit());
+    let mut context = CommandContext::new(global);
     let outcome = dispatch(command, &mut context);
     let flushed = context.flush();
     let status = match outcome.and_then(|status| flushed.map(|()| status)) {
-        Ok(Status::Done) | Err(Error::Closed) => 0,
-        Ok(Status::Faults) => 1,
-        Err(Error::Refused(problem)) => terminal::fail(&problem, 1),
-        Err(Error::Usage(problem)) => terminal::fail(&problem, 2),
-        Err(Error::Failed(problem)) => terminal::fail(&problem, 3),
+        Ok(CommandStatus::Success) | Err(Error::Closed) => 0,
+        Ok(CommandStatus::ProblemsFound) => 1,
+        Err(Error::Refused(problem)) => terminal::print_fatal_error(&problem, 1),
+        Err(Error::Usage(problem)) => terminal::print_fatal_error(&problem, 2),
+        Err(Error::Failed(problem)) => terminal::print_fatal_error(&problem, 3),
     };
-    interrupt::pass_on();
+    interrupt::reraise_signal();
     ExitCode::from(status)
 }
 
-fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
+fn dispatch(command: Command, context: &mut CommandContext) -> Result<CommandStatus> {
     match command {
         Command::Init(init) => init.run(context),
         Command::Import(import) => import.run(context),
@@ -182,8 +181,11 @@ fn dispatch(command: Command, context: &mut Context) -> Result<Status> {
         Command::Completions { shell } => {
             // The generator panics if it cannot write, as to a closed pipe.
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "vracat", &mut script);
-            Ok(context.out.write_all(&script).map(|()| Status::Done)?)
+            clap_complete::generate(shell, &mut Cli::command(), "vracat", &mut script);
+            Ok(context
+                .out
+                .write_all(&script)
+                .map(|()| CommandStatus::Success)?)
         }
         Command::Stats => stats::run(context),
         Command::Fields => fields::run(context),

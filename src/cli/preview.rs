@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::context::{Context, Status};
-use super::export::{check_output, write_file};
+use super::context::{CommandContext, CommandStatus};
+use super::export::{check_output_path, write_output_file};
 use crate::error::Result;
 use crate::model::file;
-use crate::tasks::previews::preview;
+use crate::tasks::previews::page_preview;
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Size {
+enum PreviewSizeArg {
     /// 400 pixels on the longer side
     Thumbnail,
     /// 1600 pixels
@@ -21,12 +21,12 @@ enum Size {
 }
 
 #[derive(Args)]
-pub struct Preview {
+pub struct PreviewArgs {
     /// A scan, or a record that has scans
     id: String,
     /// How large; a small scan is never enlarged
     #[arg(long, default_value = "preview")]
-    size: Size,
+    size: PreviewSizeArg,
     /// Which page, of a multi-page TIFF or of a record's scans
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     page: u32,
@@ -35,22 +35,22 @@ pub struct Preview {
     output: PathBuf,
 }
 
-impl Preview {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let catalog = context.open()?;
-        check_output(&catalog, &self.output)?;
-        let jpeg = preview(
+impl PreviewArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let catalog = context.open_catalog()?;
+        check_output_path(&catalog, &self.output)?;
+        let jpeg = page_preview(
             &catalog,
             &self.id,
             self.page,
-            file::Size::ALL[self.size as usize].longest(),
+            file::PreviewSize::ALL[self.size as usize].max_side(),
         )?;
-        write_file(&self.output, |out| Ok(out.write_all(&jpeg)?))?;
+        write_output_file(&self.output, |out| Ok(out.write_all(&jpeg)?))?;
         if context.json {
-            context.object(
+            context.print_json(
                 &serde_json::json!({ "path": self.output.to_string_lossy(), "bytes": jpeg.len() }),
             )?;
         }
-        Ok(Status::Done)
+        Ok(CommandStatus::Success)
     }
 }

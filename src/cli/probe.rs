@@ -5,57 +5,61 @@ use std::path::PathBuf;
 use clap::Args;
 use serde::Serialize;
 
-use super::context::{Context, Status};
+use super::context::{CommandContext, CommandStatus};
 use super::terminal;
 use crate::error::Result;
-use crate::model::file::Facts;
-use crate::model::text::grouped;
+use crate::model::file::FileFacts;
+use crate::model::text::format_number;
 use crate::tasks::probe::probe;
 
 #[derive(Args)]
-pub struct Probe {
+pub struct ProbeArgs {
     /// Image files, or folders of them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
 }
 
 #[derive(Serialize)]
-struct Probed<'a> {
+struct ProbeOutput<'a> {
     path: &'a str,
     #[serde(flatten)]
-    facts: &'a Facts,
+    facts: &'a FileFacts,
 }
 
-impl Probe {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
+impl ProbeArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let mut has_faults = false;
         for probed in probe(&self.paths) {
             match probed? {
-                Ok((path, facts)) if context.json => context.object(&Probed {
+                Ok((path, facts)) if context.json => context.print_json(&ProbeOutput {
                     path: &path.to_string_lossy(),
                     facts: &facts,
                 })?,
                 Ok((path, facts)) => {
-                    context.line(format_args!("{}\n    {}", path.display(), describe(&facts)))?;
+                    context.print_line(format_args!(
+                        "{}\n    {}",
+                        path.display(),
+                        describe(&facts)
+                    ))?;
                     facts.warnings.iter().try_for_each(|warning| {
-                        context.line(format_args!("    warning: {warning}"))
+                        context.print_line(format_args!("    warning: {warning}"))
                     })?;
                 }
                 Err(problem) => {
                     has_faults = true;
                     if context.json {
-                        context.object(&serde_json::json!({ "path": problem.file, "error": problem.message, "code": problem.kind }))?;
+                        context.print_json(&serde_json::json!({ "path": problem.file, "error": problem.message, "code": problem.kind }))?;
                     }
                     context.flush()?;
-                    terminal::problem("error", &problem);
+                    terminal::print_problem("error", &problem);
                 }
             }
         }
-        Ok(Status::unless(has_faults))
+        Ok(CommandStatus::from_has_problems(has_faults))
     }
 }
 
-fn describe(facts: &Facts) -> String {
+fn describe(facts: &FileFacts) -> String {
     let parts = [
         Some(facts.format.clone()),
         Some(format!("{} x {} pixels", facts.width, facts.height)),
@@ -83,7 +87,7 @@ fn describe(facts: &Facts) -> String {
             .filter(|turn| *turn > 1)
             .map(|turn| format!("orientation {turn}")),
         (facts.pages > 1).then(|| format!("{} pages", facts.pages)),
-        Some(format!("{} bytes", grouped(facts.bytes))),
+        Some(format!("{} bytes", format_number(facts.bytes))),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }

@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::context::{Context, DryRun, Status};
-use super::terminal::{Bar, problem};
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::terminal::{TerminalProgress, print_problem};
 use crate::error::Result;
-use crate::model::text::{counted, grouped};
-use crate::tasks::publish::{Published, publish};
+use crate::model::text::{format_count, format_number};
+use crate::tasks::publish::{PublishReport, publish};
 
 #[derive(Args)]
-pub struct Publish {
+pub struct PublishArgs {
     /// A new or empty folder, or one that was published to before
     #[arg(value_name = "DIR")]
     folder: PathBuf,
@@ -19,23 +19,23 @@ pub struct Publish {
     #[arg(long, value_name = "URL")]
     base_url: Option<String>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Publish {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        crate::interrupt::watch();
+impl PublishArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        crate::interrupt::install_handler();
         let done = publish(
-            &context.open()?,
+            &context.open_catalog()?,
             &self.folder,
             self.base_url.as_deref(),
             self.dry_run.dry_run,
-            &Bar::new(),
+            &TerminalProgress::new(),
         )?;
         if context.json {
-            return context.object(&done).map(|()| Status::Done);
+            return context.print_json(&done).map(|()| CommandStatus::Success);
         }
-        let Published {
+        let PublishReport {
             url,
             records,
             files,
@@ -44,26 +44,26 @@ impl Publish {
         } = done;
         warnings
             .iter()
-            .for_each(|warning| problem("warning", warning));
-        context.line(format_args!(
+            .for_each(|warning| print_problem("warning", warning));
+        context.print_line(format_args!(
             "{} {}: {} written, {} unchanged, {} removed.",
             if dry_run {
                 "Dry run: would publish"
             } else {
                 "Published"
             },
-            counted(records, "record"),
-            counted(files.written, "file"),
-            grouped(files.unchanged),
-            grouped(files.removed)
+            format_count(records, "record"),
+            format_count(files.written, "file"),
+            format_number(files.unchanged),
+            format_number(files.removed)
         ))?;
         if !dry_run {
             let home = self.folder.join("index.html");
-            context.line(format_args!(
+            context.print_line(format_args!(
                 "Open {} to look it over, then copy the folder to {url}",
                 home.display()
             ))?;
         }
-        Ok(Status::Done)
+        Ok(CommandStatus::Success)
     }
 }

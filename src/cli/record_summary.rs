@@ -1,11 +1,11 @@
 //! Records in a few words, for the commands that list them.
 
-use crate::model::entry::Brief;
+use crate::model::entry::RecordSummary;
 use crate::model::text::one_line;
 use crate::tasks::trace::Holding;
 
 /// The title on one line, cut short if it is long.
-pub fn title(brief: &Brief) -> String {
+pub fn short_title(brief: &RecordSummary) -> String {
     const LONGEST: usize = 70;
     let title = one_line(brief.title.as_deref().unwrap_or("(no title)"));
     if title.chars().count() > LONGEST {
@@ -16,7 +16,7 @@ pub fn title(brief: &Brief) -> String {
 }
 
 /// The id, what it is, and its title; for a scan, its file too.
-pub fn row(brief: &Brief) -> [String; 3] {
+pub fn summary_row(brief: &RecordSummary) -> [String; 3] {
     let file = brief
         .file_name
         .as_ref()
@@ -24,13 +24,13 @@ pub fn row(brief: &Brief) -> [String; 3] {
     let file = file.map(|name| format!("  [{name}]")).unwrap_or_default();
     [
         brief.id.to_string(),
-        brief.nature.clone(),
-        title(brief) + &file,
+        brief.type_label.clone(),
+        short_title(brief) + &file,
     ]
 }
 
 /// Where the original is, on one line.
-pub fn places(holdings: &[Holding]) -> Option<String> {
+pub fn describe_holdings(holdings: &[Holding]) -> Option<String> {
     let mut places = Vec::new();
     for place in holdings
         .iter()
@@ -48,9 +48,9 @@ pub fn places(holdings: &[Holding]) -> Option<String> {
     })
 }
 
-pub fn original(holdings: &[Holding]) -> String {
+pub fn original_location_line(holdings: &[Holding]) -> String {
     format!(
         "Original: {}",
-        places(holdings).unwrap_or_else(|| "no box or folder is recorded".to_owned())
+        describe_holdings(holdings).unwrap_or_else(|| "no box or folder is recorded".to_owned())
     )
 }

@@ -2,13 +2,15 @@
 
 use clap::{ArgGroup, Args};
 
-use super::context::{Context, DryRun, Status};
-use super::edit::{asking, print};
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::edit::{print_write_result, where_request};
 use crate::error::Result;
-use crate::tasks::rehouse::{Destination, Load, Named, describe, rehouse};
+use crate::tasks::rehouse::{
+    ContainerSelector, MoveDestination, MoveSource, edit_container, rehouse,
+};
 
 #[derive(Args)]
-struct Naming {
+struct ContainerSelectorArgs {
     /// The collection that it is in, if more than one has such a box
     #[arg(long = "in", value_name = "UNIT")]
     unit: Option<String>,
@@ -23,14 +25,14 @@ struct Naming {
     barcode: Option<String>,
 }
 
-impl From<Naming> for Named {
+impl From<ContainerSelectorArgs> for ContainerSelector {
     fn from(
-        Naming {
+        ContainerSelectorArgs {
             unit,
             box_label,
             folder,
             barcode,
-        }: Naming,
+        }: ContainerSelectorArgs,
     ) -> Self {
         Self {
             unit,
@@ -47,7 +49,7 @@ impl From<Naming> for Named {
     group = ArgGroup::new("load").args(["ids", "selected", "box_label", "folder", "barcode"]).required(true).multiple(true),
     group = ArgGroup::new("destination").args(["to", "to_box", "to_folder", "to_shelf"]).required(true).multiple(true),
 )]
-pub struct Move {
+pub struct MoveArgs {
     /// Records to move
     #[arg(value_name = "ID", conflicts_with_all = ["selected", "unit", "box_label", "folder", "barcode"])]
     ids: Vec<String>,
@@ -55,7 +57,7 @@ pub struct Move {
     #[arg(long = "where", value_name = "QUERY", allow_hyphen_values = true, conflicts_with_all = ["box_label", "folder", "barcode"])]
     selected: Option<String>,
     #[command(flatten)]
-    naming: Naming,
+    naming: ContainerSelectorArgs,
     /// The box to move to. The folder keeps its label
     #[arg(long, value_name = "LABEL")]
     to_box: Option<String>,
@@ -72,48 +74,48 @@ pub struct Move {
     #[arg(long)]
     join: bool,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Move {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
+impl MoveArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let load = match &self.selected {
-            Some(query) => Load::Selected(asking(query, &self.naming.unit)?),
-            None if self.ids.is_empty() => Load::Container(self.naming.into()),
-            None => Load::Records(self.ids),
+            Some(query) => MoveSource::Selection(where_request(query, &self.naming.unit)?),
+            None if self.ids.is_empty() => MoveSource::Container(self.naming.into()),
+            None => MoveSource::Records(self.ids),
         };
-        let to = Destination {
+        let to = MoveDestination {
             unit: self.to,
             box_label: self.to_box,
             folder: self.to_folder,
             shelf: self.to_shelf,
-            joins: self.join,
+            allow_join: self.join,
         };
-        print(
+        print_write_result(
             context,
-            rehouse(&context.writing(&self.dry_run), &load, &to),
+            rehouse(&context.write_options(&self.dry_run), &load, &to),
         )
     }
 }
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("which").args(["box_label", "folder", "barcode"]).required(true).multiple(true))]
-pub struct Container {
+pub struct ContainerArgs {
     #[command(flatten)]
-    naming: Naming,
+    naming: ContainerSelectorArgs,
     /// label=TEXT, barcode=TEXT or shelf=TEXT; with no text, it is cleared
     #[arg(required = true, value_name = "KEY=TEXT")]
     assignments: Vec<String>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Container {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        print(
+impl ContainerArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        print_write_result(
             context,
-            describe(
-                &context.writing(&self.dry_run),
+            edit_container(
+                &context.write_options(&self.dry_run),
                 &self.naming.into(),
                 &self.assignments,
             ),

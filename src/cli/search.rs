@@ -2,25 +2,26 @@
 
 use clap::{Args, ValueEnum};
 
-use super::context::{Context, Status};
+use super::context::{CommandContext, CommandStatus};
 use super::record_summary;
-use super::selection::Selecting;
-use super::terminal::{aligned, problem, say};
+use super::selection::SelectionArgs;
+use super::terminal::{align_columns, print_problem, print_stderr};
 use crate::error::Result;
 use crate::formats::json;
-use crate::model::record::Key;
-use crate::model::text::{counted, grouped, one_line};
-use crate::store::{Facet, Order, Reader, Selection};
+use crate::model::record::RecordKey;
+use crate::model::text::{format_count, format_number, one_line};
+use crate::store::{Facet, Reader, SearchOrder, Selection};
 use crate::tasks::trace::holdings;
 use crate::views::selection::{
-    MOST_WEIGHED, Sort, most_counted, not_ranked, only_first_counted, search,
+    MAX_RANKED_HITS, ResultSort, facets_capped_warning, max_facet_hits, not_ranked_warning,
+    select_records,
 };
 
 /// People get a screenful unless they ask for more. Scripts get everything.
 const SCREENFUL: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum SortKey {
+enum SortArg {
     #[value(alias = "relevance")]
     Rank,
     Title,
@@ -29,9 +30,9 @@ enum SortKey {
 }
 
 #[derive(Args)]
-pub struct Search {
+pub struct SearchArgs {
     #[command(flatten)]
-    selecting: Selecting,
+    selecting: SelectionArgs,
     /// Show at most this many [default: 50, or all with --json]
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
@@ -43,7 +44,7 @@ pub struct Search {
     facet: Vec<Facet>,
     /// Their order
     #[arg(long, value_name = "KEY", default_value = "rank")]
-    sort: SortKey,
+    sort: SortArg,
     /// Rank and count every hit, however many there are
     #[arg(long)]
     exact: bool,
@@ -55,11 +56,11 @@ fn facet(name: &str) -> Result<Facet, &'static str> {
     )
 }
 
-impl Search {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let catalog = context.open()?;
+impl SearchArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let catalog = context.open_catalog()?;
         if self.count || !self.facet.is_empty() {
-            catalog.expect_one_pass()?;
+            catalog.use_small_cache()?;
         }
         let reader = catalog.read(self.selecting.audience())?;
         let selection = self.selecting.selection(&reader)?;
@@ -69,45 +70,46 @@ impl Search {
         if self.count {
             let count = reader.count(&selection)?;
             if context.json {
-                context.object(&serde_json::json!({ "count": count }))
+                context.print_json(&serde_json::json!({ "count": count }))
             } else {
-                context.line(count)
+                context.print_line(count)
             }?;
-            return Ok(Status::Done);
+            return Ok(CommandStatus::Success);
         }
         if !self.facet.is_empty() {
             return self
                 .print_facets(context, &reader, &selection, most)
-                .map(|()| Status::Done);
+                .map(|()| CommandStatus::Success);
         }
         let mut sort = [
-            Sort::By(Order::Rank),
-            Sort::By(Order::Title),
-            Sort::By(Order::Date),
-            Sort::Shelf,
+            ResultSort::By(SearchOrder::Relevance),
+            ResultSort::By(SearchOrder::Title),
+            ResultSort::By(SearchOrder::Date),
+            ResultSort::Shelf,
         ][self.sort as usize];
-        if self.sort == SortKey::Rank
+        if self.sort == SortArg::Rank
             && most < usize::MAX
             && !self.exact
-            && reader.exceeds(&selection, MOST_WEIGHED)?
+            && reader.has_more_hits_than(&selection, MAX_RANKED_HITS)?
         {
-            sort = Sort::By(Order::Entered);
-            problem("note", &not_ranked(MOST_WEIGHED));
+            sort = ResultSort::By(SearchOrder::Created);
+            print_problem("note", &not_ranked_warning(MAX_RANKED_HITS));
         }
-        let keys = search(&reader, &selection, sort, most)?;
+        let keys = select_records(&reader, &selection, sort, most)?;
         if context.json {
-            let house = context.house(&catalog, &reader, None)?;
-            keys.iter()
-                .try_for_each(|key| context.object(&json::record(&house.entry(&reader, *key)?)))?;
-            return Ok(Status::Done);
+            let house = context.active_profile(&catalog, &reader, None)?;
+            keys.iter().try_for_each(|key| {
+                context.print_json(&json::record_json(&house.entry(&reader, *key)?))
+            })?;
+            return Ok(CommandStatus::Success);
         }
         let rows: Vec<_> = keys
             .iter()
             .map(|key| self.row(&reader, *key))
             .collect::<Result<_>>()?;
-        aligned(&rows)
+        align_columns(&rows)
             .iter()
-            .try_for_each(|line| context.line(line))?;
+            .try_for_each(|line| context.print_line(line))?;
         context.flush()?;
         let (shown, all) = (
             keys.len() as u64,
@@ -118,32 +120,34 @@ impl Search {
             },
         );
         if shown < all {
-            say(format_args!(
+            print_stderr(format_args!(
                 "The first {} of {}; --limit shows more.",
-                grouped(shown),
-                counted(all, "record")
+                format_number(shown),
+                format_count(all, "record")
             ));
         } else {
-            say(format_args!("Found {}.", counted(all, "record")));
+            print_stderr(format_args!("Found {}.", format_count(all, "record")));
         }
-        Ok(Status::Done)
+        Ok(CommandStatus::Success)
     }
 
     /// With whatever it is sorted by, if that does not show already.
-    fn row(&self, reader: &Reader, key: Key) -> Result<[String; 4]> {
+    fn row(&self, reader: &Reader, key: RecordKey) -> Result<[String; 4]> {
         let brief = reader.brief(key)?;
-        let [id, nature, title] = record_summary::row(&brief);
+        let [id, nature, title] = record_summary::summary_row(&brief);
         let sorted_by = match self.sort {
-            SortKey::Date => brief.date.as_deref().map(one_line).unwrap_or_default(),
-            SortKey::Shelf => record_summary::places(&holdings(reader, key)?).unwrap_or_default(),
-            SortKey::Rank | SortKey::Title => String::new(),
+            SortArg::Date => brief.date.as_deref().map(one_line).unwrap_or_default(),
+            SortArg::Shelf => {
+                record_summary::describe_holdings(&holdings(reader, key)?).unwrap_or_default()
+            }
+            SortArg::Rank | SortArg::Title => String::new(),
         };
         Ok([id, nature, title, sorted_by])
     }
 
     fn print_facets(
         &self,
-        context: &mut Context,
+        context: &mut CommandContext,
         reader: &Reader,
         selection: &Selection,
         most: usize,
@@ -151,36 +155,40 @@ impl Search {
         let cap = if self.exact {
             u64::MAX
         } else {
-            most_counted(reader)?
+            max_facet_hits(reader)?
         };
-        let counted = reader.facets(selection, &self.facet, cap)?;
-        for (facet, tallies) in self.facet.iter().zip(&counted.tallies) {
+        let counted = reader.count_facets(selection, &self.facet, cap)?;
+        for (facet, tallies) in self.facet.iter().zip(&counted.counts) {
             if context.json {
                 tallies
                     .iter()
                     .take(most)
-                    .try_for_each(|tally| context.object(tally))?;
+                    .try_for_each(|tally| context.print_json(tally))?;
                 continue;
             }
-            context.line(format_args!(
+            context.print_line(format_args!(
                 "{}:{}",
                 facet.name(),
                 if tallies.is_empty() { " none" } else { "" }
             ))?;
             tallies.iter().take(most).try_for_each(|tally| {
-                context.line(format_args!("{:>9}  {}", grouped(tally.count), tally.text))
+                context.print_line(format_args!(
+                    "{:>9}  {}",
+                    format_number(tally.count),
+                    tally.text
+                ))
             })?;
             if tallies.len() > most {
-                context.line(format_args!(
+                context.print_line(format_args!(
                     "{:>9}  and {} more; --limit shows them",
                     "",
-                    grouped((tallies.len() - most) as u64)
+                    format_number((tallies.len() - most) as u64)
                 ))?;
             }
         }
         context.flush()?;
         if counted.is_capped {
-            problem("note", &only_first_counted(cap));
+            print_problem("note", &facets_capped_warning(cap));
         }
         Ok(())
     }

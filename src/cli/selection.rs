@@ -6,13 +6,13 @@ use clap::Args;
 
 use super::terminal;
 use crate::error::Result;
-use crate::model::query::NOT;
+use crate::model::query::MINUS_SIGN;
 use crate::model::record::Audience;
 use crate::store::{Reader, Selection};
-use crate::views::selection::Asking;
+use crate::views::selection::SearchRequest;
 
 #[derive(Args)]
-pub struct Querying {
+pub struct QueryArgs {
     /// Words, "a phrase", prefix*, -not, a OR b, and field:value such as subject:bridges, kind:work, box:4,
     /// date:1930..1939, ppi:<300, has:file or missing:rights
     #[arg(value_name = "QUERY")]
@@ -25,26 +25,26 @@ pub struct Querying {
     narrower: bool,
 }
 
-impl Querying {
-    pub fn asking(&self) -> Asking {
-        Asking {
+impl QueryArgs {
+    pub fn search_request(&self) -> SearchRequest {
+        SearchRequest {
             query: self.query.join(" "),
             unit: self.unit.clone(),
-            narrower: self.narrower,
+            include_narrower: self.narrower,
         }
     }
 }
 
 #[derive(Args)]
-pub struct Selecting {
+pub struct SelectionArgs {
     #[command(flatten)]
-    pub querying: Querying,
+    pub querying: QueryArgs,
     /// Only what the public may see
     #[arg(long)]
     public: bool,
 }
 
-impl Selecting {
+impl SelectionArgs {
     pub fn audience(&self) -> Audience {
         if self.public {
             Audience::Public
@@ -54,17 +54,17 @@ impl Selecting {
     }
 
     pub fn selection(&self, reader: &Reader) -> Result<Selection> {
-        let (selection, warnings) = self.querying.asking().selection(reader)?;
+        let (selection, warnings) = self.querying.search_request().to_selection(reader)?;
         warnings
             .iter()
-            .for_each(|warning| terminal::problem("warning", warning));
+            .for_each(|warning| terminal::print_problem("warning", warning));
         Ok(selection)
     }
 }
 
 /// Keeps `-postcard` in a query from being read as flags, by writing it with a minus sign.
 /// `-o` stays a flag alone, or with a file's name joined to it.
-pub fn shield_negations(
+pub fn escape_query_negations(
     program: &clap::Command,
     words: impl Iterator<Item = OsString>,
 ) -> Vec<OsString> {
@@ -90,7 +90,7 @@ pub fn shield_negations(
             Some(rest)
                 if has("query") && rest.len() > 1 && !rest.starts_with('-') && !is_output =>
             {
-                format!("{NOT}{rest}").into()
+                format!("{MINUS_SIGN}{rest}").into()
             }
             _ => word,
         }

@@ -6,15 +6,15 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::context::{Context, Status, login_name};
-use super::terminal::say;
+use super::context::{CommandContext, CommandStatus, os_user_name};
+use super::terminal::print_stderr;
 use crate::error::Result;
-use crate::web::{Options, Server};
+use crate::web::{Server, ServerOptions};
 
 const PORT: u16 = 8420;
 
 #[derive(Args)]
-pub struct Serve {
+pub struct ServeArgs {
     /// Where to listen. Any address but this computer's own needs accounts; port 0 takes a free one
     #[arg(long, value_name = "ADDR:PORT", default_value_t = SocketAddr::from(([127, 0, 0, 1], PORT)), value_parser = address)]
     listen: SocketAddr,
@@ -64,32 +64,34 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
         .ok_or("write a number from 0 to 100000")
 }
 
-impl Serve {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let server = Server::bind(Options {
-            catalog: context.catalog.clone(),
+impl ServeArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let server = Server::bind(ServerOptions {
+            catalog_path: context.catalog_path.clone(),
             listen: self.listen,
             is_public: self.public,
-            hosts: self.host,
+            allowed_hosts: self.host,
             scan_root: self.scan_root,
-            upload_limit: u64::from(self.upload_limit) * 1_000_000,
-            time_limit: self.time_limit,
-            login_length: self.login_hours * 3600,
-            owner: login_name(),
+            max_upload_bytes: u64::from(self.upload_limit) * 1_000_000,
+            query_timeout: self.time_limit,
+            session_duration: self.login_hours * 3600,
+            local_user_name: os_user_name(),
         })?;
         let url = server.url();
         if context.json {
-            context.object(&serde_json::json!({ "url": url }))
+            context.print_json(&serde_json::json!({ "url": url }))
         } else {
-            context.line(&url)
+            context.print_line(&url)
         }?;
         context.flush()?;
-        say(format_args!(
+        print_stderr(format_args!(
             "Open that address in a browser. {} Ctrl-C stops it.",
-            server.who_may_come()
+            server.describe_access()
         ));
         server
-            .run(|| say("Stopping, once the work in hand is done. Ctrl-C again gives that up."))
-            .map(|()| Status::Done)
+            .run(|| {
+                print_stderr("Stopping, once the work in hand is done. Ctrl-C again gives that up.")
+            })
+            .map(|()| CommandStatus::Success)
     }
 }

@@ -2,8 +2,8 @@
 
 use clap::Args;
 
-use super::context::{Context, DryRun, Status};
-use super::terminal::{Bar, aligned, say};
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::terminal::{TerminalProgress, align_columns, print_stderr};
 use super::write_report;
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
@@ -14,7 +14,7 @@ use crate::tasks::sample;
 use crate::tasks::settings::set;
 
 #[derive(Args)]
-pub struct Init {
+pub struct InitArgs {
     /// The house rules: ala (the default), lsu, queensland, minnesota, vermont, or a TOML file
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
@@ -22,19 +22,19 @@ pub struct Init {
     #[arg(long)]
     sample: bool,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Init {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        if context.catalog.exists() {
-            context.open()?;
+impl InitArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        if context.catalog_path.exists() {
+            context.open_catalog()?;
             let problem = Problem::new(
                 ProblemKind::Exists,
                 "there is a catalog here already; it was left untouched",
             );
             return Err(problem
-                .in_file(&context.catalog)
+                .in_file(&context.catalog_path)
                 .hint("for another, give --catalog a new name")
                 .into());
         }
@@ -43,52 +43,56 @@ impl Init {
             .iter()
             .map(|name| format!("{PROFILE}={name}"))
             .collect();
-        let writing = context.writing(&self.dry_run);
+        let writing = context.write_options(&self.dry_run);
         let sheet = (self.sample && !writing.dry_run)
-            .then(|| sample::write(&context.catalog))
+            .then(|| sample::write_files(&context.catalog_path))
             .transpose()?;
         let report = set(
             &writing,
-            Catalog::open_or_start(&context.catalog)?,
+            Catalog::open_or_create(&context.catalog_path)?,
             &assignments,
         )?;
         if report.dry_run && !report.refused {
-            say(format_args!(
+            print_stderr(format_args!(
                 "Dry run: would create the catalog {}.",
-                context.catalog.display()
+                context.catalog_path.display()
             ));
         }
         let Some(sheet) = sheet.filter(|_| !report.refused) else {
             return write_report::print_problems(context, &report);
         };
-        let mut report = sample::load(&writing, &sheet, &Bar::new())?;
-        report.started_catalog = true;
-        let status = write_report::print(
+        let mut report = sample::import_sample(&writing, &sheet, &TerminalProgress::new())?;
+        report.created_catalog = true;
+        let status = write_report::print_report(
             context,
             &report,
             &format!("Wrote and imported {}", sheet.display()),
         )?;
-        say(format_args!("Try: {}", context.command(&["serve"])));
+        print_stderr(format_args!("Try: {}", context.shell_command(&["serve"])));
         Ok(status)
     }
 }
 
 #[derive(Args)]
-pub struct Settings {
+pub struct SettingsArgs {
     /// Such as profile=lsu or "repository=City Archives"; KEY= clears one. With none, all are shown
     #[arg(value_name = "KEY=TEXT")]
     assignments: Vec<String>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
-impl Settings {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let catalog = context.open()?;
+impl SettingsArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let catalog = context.open_catalog()?;
         if !self.assignments.is_empty() {
-            return write_report::print(
+            return write_report::print_report(
                 context,
-                &set(&context.writing(&self.dry_run), catalog, &self.assignments)?,
+                &set(
+                    &context.write_options(&self.dry_run),
+                    catalog,
+                    &self.assignments,
+                )?,
                 "Done",
             );
         }
@@ -98,15 +102,15 @@ impl Settings {
                 .iter()
                 .map(|(name, _)| (name, settings.get(name)))
                 .collect();
-            return context.object(&all).map(|()| Status::Done);
+            return context.print_json(&all).map(|()| CommandStatus::Success);
         }
         let line = |(name, about): &(&str, &str)| match settings.get(name) {
             Some(text) => [format!("{name}={text}"), String::new()],
             None => [format!("{name}="), format!("({about})")],
         };
-        aligned(&SETTINGS.each_ref().map(line))
+        align_columns(&SETTINGS.each_ref().map(line))
             .iter()
-            .try_for_each(|line| context.line(line))?;
-        Ok(Status::Done)
+            .try_for_each(|line| context.print_line(line))?;
+        Ok(CommandStatus::Success)
     }
 }

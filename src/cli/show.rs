@@ -2,19 +2,19 @@
 
 use clap::Args;
 
-use super::context::{Context, Status};
-use super::record_summary::original;
-use super::terminal::aligned;
+use super::context::{CommandContext, CommandStatus};
+use super::record_summary::original_location_line;
+use super::terminal::align_columns;
 use crate::error::Result;
 use crate::formats::json;
-use crate::model::entry::{Basis, Entry, Shown};
-use crate::model::location::path;
+use crate::model::entry::{Entry, ShownValue, ValueOrigin};
+use crate::model::location::unit_path;
 use crate::model::profile::Profile;
 use crate::model::record::{Audience, Kind};
 use crate::tasks::trace::holdings;
 
 #[derive(Args)]
-pub struct Show {
+pub struct ShowArgs {
     /// The record's id or UUID, or a collection's path of codes
     id: String,
     /// Use this profile's labels and texts rather than the catalog's own
@@ -22,20 +22,22 @@ pub struct Show {
     profile: Option<String>,
 }
 
-impl Show {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let catalog = context.open()?;
+impl ShowArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let catalog = context.open_catalog()?;
         let reader = catalog.read(Audience::Staff)?;
-        let house = context.house(&catalog, &reader, self.profile.as_deref())?;
-        let case = house.case(&reader, reader.require(&self.id)?)?;
+        let house = context.active_profile(&catalog, &reader, self.profile.as_deref())?;
+        let case = house.record_context(&reader, reader.require_record(&self.id)?)?;
         let entry = &case.entry;
         if context.json {
-            return context.object(&json::record(entry)).map(|()| Status::Done);
+            return context
+                .print_json(&json::record_json(entry))
+                .map(|()| CommandStatus::Success);
         }
-        context.line(format_args!(
+        context.print_line(format_args!(
             "{}  ({})\n",
             entry.record.id,
-            entry.brief().nature
+            entry.summary().type_label
         ))?;
         let mut rows: Vec<[String; 2]> = Vec::new();
         let mut last_label = String::new();
@@ -52,38 +54,42 @@ impl Show {
                 last_label.clone_from(&label);
             }
         }
-        aligned(&rows)
+        align_columns(&rows)
             .iter()
-            .try_for_each(|line| context.line(format_args!("  {line}")))?;
+            .try_for_each(|line| context.print_line(format_args!("  {line}")))?;
         let holdings = holdings(&reader, entry.key)?;
         if !holdings.is_empty() || entry.record.kind != Kind::Collection {
-            context.line(format_args!("\n{}", original(&holdings)))?;
+            context.print_line(format_args!("\n{}", original_location_line(&holdings)))?;
         }
         for choice in case
-            .choices()?
+            .standard_texts()?
             .iter()
-            .filter(|choice| entry.text(&choice.field).is_none())
+            .filter(|choice| entry.first_text(&choice.field).is_none())
         {
-            let command =
-                context.command(&["edit", entry.record.id.as_str(), "--choose", &choice.name]);
+            let command = context.shell_command(&[
+                "edit",
+                entry.record.id.as_str(),
+                "--choose",
+                &choice.name,
+            ]);
             let text = choice
                 .text
                 .as_deref()
                 .unwrap_or("(its wording needs the repository's name: see `vracat settings`)");
-            context.line(format_args!(
+            context.print_line(format_args!(
                 "\nFor {}, if {}:\n  {text}\n  {command}",
-                choice.field, choice.when
+                choice.field, choice.when_to_use
             ))?;
         }
-        Ok(Status::Done)
+        Ok(CommandStatus::Success)
     }
 }
 
 fn lines(entry: &Entry, profile: &Profile) -> Vec<(String, String)> {
     let record = &entry.record;
-    let label = |field: &str| profile.label(field).unwrap_or(field).to_owned();
+    let label = |field: &str| profile.field_label(field).unwrap_or(field).to_owned();
     let mut lines: Vec<(String, String)> = entry
-        .shown
+        .shown_values
         .iter()
         .map(|shown| (label(shown.value.field.name()), value(shown)))
         .collect();
@@ -101,7 +107,7 @@ fn lines(entry: &Entry, profile: &Profile) -> Vec<(String, String)> {
     );
     add(
         "collection",
-        Some(path(&entry.location.units)).filter(|path| !path.is_empty()),
+        Some(unit_path(&entry.location.units)).filter(|path| !path.is_empty()),
     );
     entry
         .location
@@ -134,23 +140,29 @@ fn lines(entry: &Entry, profile: &Profile) -> Vec<(String, String)> {
             entry
                 .fixity
                 .as_ref()
-                .and_then(|fixity| fixity.whole_at.clone()),
+                .and_then(|fixity| fixity.verified_at.clone()),
         );
         add(
             "sha256",
             file.content.as_ref().map(|content| content.sha256.clone()),
         );
     }
-    add("access", Some(entry.access_in_words()));
+    add("access", Some(entry.describe_access()));
     add("uuid", Some(record.uuid.to_string()));
     entry
-        .composed
+        .composed_texts
         .iter()
         .for_each(|composed| add(&composed.label, Some(composed.text.clone())));
     lines
 }
 
-fn value(Shown { value, basis, term }: &Shown) -> String {
+fn value(
+    ShownValue {
+        value,
+        origin: basis,
+        term,
+    }: &ShownValue,
+) -> String {
     let term = term.as_ref().map_or(String::new(), |term| {
         match term.is_preferred(value.label()) {
             true => format!("  [{}]", term.vocabulary),
@@ -158,13 +170,13 @@ fn value(Shown { value, basis, term }: &Shown) -> String {
         }
     });
     let mark = match basis {
-        Basis::Own if value.staff_only => "  [staff only]".to_owned(),
-        Basis::Own => String::new(),
-        Basis::Inherited(id) => format!("  [from {id}]"),
-        Basis::Measured => "  [from the file]".to_owned(),
+        ValueOrigin::Own if value.staff_only => "  [staff only]".to_owned(),
+        ValueOrigin::Own => String::new(),
+        ValueOrigin::Inherited(id) => format!("  [from {id}]"),
+        ValueOrigin::Measured => "  [from the file]".to_owned(),
     };
     let said = ["display", "notes"]
         .into_iter()
-        .filter_map(|name| Some(format!("\n  ({name}: {})", value.said(name)?)));
-    value.in_full() + &term + &mark + &said.collect::<String>()
+        .filter_map(|name| Some(format!("\n  ({name}: {})", value.attribute(name)?)));
+    value.text_with_parts() + &term + &mark + &said.collect::<String>()
 }

@@ -1,14 +1,14 @@
 //! `stats`.
 
-use super::context::{Context, Status};
+use super::context::{CommandContext, CommandStatus};
 use crate::error::Result;
 use crate::model::record::Audience;
-use crate::model::text::grouped;
+use crate::model::text::format_number;
 
-pub fn run(context: &mut Context) -> Result<Status> {
-    let stats = context.open()?.read(Audience::Staff)?.stats()?;
+pub fn run(context: &mut CommandContext) -> Result<CommandStatus> {
+    let stats = context.open_catalog()?.read(Audience::Staff)?.stats()?;
     if context.json {
-        return context.object(&stats).map(|()| Status::Done);
+        return context.print_json(&stats).map(|()| CommandStatus::Success);
     }
     let counts = [
         ("Primary Works", stats.works),
@@ -21,7 +21,7 @@ pub fn run(context: &mut Context) -> Result<Status> {
         ("Folders", stats.folders),
     ];
     counts.iter().try_for_each(|(name, count)| {
-        context.line(format_args!("{name:<18}{:>10}", grouped(*count)))
+        context.print_line(format_args!("{name:<18}{:>10}", format_number(*count)))
     })?;
-    Ok(Status::Done)
+    Ok(CommandStatus::Success)
 }

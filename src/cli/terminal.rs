@@ -9,7 +9,7 @@ use crate::error::Problem;
 use crate::tasks::progress::Progress;
 
 /// Replaces control characters, which in a record's text could otherwise command the terminal.
-pub fn printable(text: &str) -> String {
+pub fn replace_control_chars(text: &str) -> String {
     text.chars()
         .map(|c| {
             if c.is_control() && !matches!(c, '\n' | '\t') {
@@ -22,25 +22,29 @@ pub fn printable(text: &str) -> String {
 }
 
 /// A message that cannot be shown is no reason to stop.
-pub fn say(text: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{}", printable(&text.to_string()));
+pub fn print_stderr(text: impl Display) {
+    let _ = writeln!(
+        std::io::stderr(),
+        "{}",
+        replace_control_chars(&text.to_string())
+    );
 }
 
-pub fn problem(severity: &str, problem: &Problem) {
-    say(format_args!("{severity}: {problem}"));
+pub fn print_problem(severity: &str, problem: &Problem) {
+    print_stderr(format_args!("{severity}: {problem}"));
     problem
         .hint
         .iter()
-        .for_each(|hint| say(format_args!("  hint: {hint}")));
+        .for_each(|hint| print_stderr(format_args!("  hint: {hint}")));
 }
 
-pub fn fail(error: &Problem, status: u8) -> u8 {
-    problem("error", error);
+pub fn print_fatal_error(error: &Problem, status: u8) -> u8 {
+    print_problem("error", error);
     status
 }
 
 /// Rows of cells with their columns lined up. The last column is left as long as it is.
-pub fn aligned<const N: usize>(rows: &[[String; N]]) -> Vec<String> {
+pub fn align_columns<const N: usize>(rows: &[[String; N]]) -> Vec<String> {
     const WIDEST: usize = 48;
     let width = |column: usize| {
         rows.iter()
@@ -64,16 +68,16 @@ pub fn aligned<const N: usize>(rows: &[[String; N]]) -> Vec<String> {
 }
 
 /// A progress bar, which shows only on a terminal and clears itself.
-pub struct Bar(ProgressBar);
+pub struct TerminalProgress(ProgressBar);
 
-impl Bar {
+impl TerminalProgress {
     pub fn new() -> Self {
         Self(ProgressBar::no_length())
     }
 }
 
-impl Progress for Bar {
-    fn stage(&self, name: &str, total: u64) {
+impl Progress for TerminalProgress {
+    fn start_stage(&self, name: &str, total: u64) {
         let template = if total > 0 {
             "{msg} [{bar:30}] {human_pos} of {human_len}, {eta} to go"
         } else {
@@ -96,7 +100,7 @@ impl Progress for Bar {
     }
 }
 
-impl Drop for Bar {
+impl Drop for TerminalProgress {
     fn drop(&mut self) {
         self.0.finish_and_clear();
     }

@@ -5,45 +5,45 @@ use std::path::Path;
 
 use clap::{Args, Subcommand};
 
-use super::context::{Context, DryRun, Status};
-use super::terminal::{aligned, say};
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::terminal::{align_columns, print_stderr};
 use crate::error::{Error, Result};
 use crate::model::account::{Account, Role};
 use crate::model::record::Audience;
 use crate::tasks::accounts;
 
 #[derive(Subcommand)]
-pub enum User {
+pub enum UserCommand {
     /// Make an account. It asks for the password, or reads it from standard input
     Add {
         #[command(flatten)]
-        named: Named,
+        named: AccountArgs,
         /// viewer, cataloguer or admin [default: admin for the first, and then cataloguer]
         #[arg(long, value_parser = role)]
         role: Option<Role>,
     },
     /// Give an account a new password, which ends its logins
-    Password(Named),
+    Password(AccountArgs),
     /// Give an account another role
     Role {
         #[command(flatten)]
-        named: Named,
+        named: AccountArgs,
         /// viewer, cataloguer or admin
         #[arg(value_parser = role)]
         role: Role,
     },
     /// Remove an account; history keeps its name
-    Remove(Named),
+    Remove(AccountArgs),
     /// Show the accounts
     List,
 }
 
 #[derive(Args)]
-pub struct Named {
+pub struct AccountArgs {
     /// What they log in with, and what history calls them
     name: String,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
 fn role(text: &str) -> Result<Role, &'static str> {
@@ -68,53 +68,58 @@ fn password() -> Result<String> {
         .ok_or_else(|| Error::usage("the two passwords differ", "run the command again"))
 }
 
-fn print(context: &mut Context, accounts: &[Account]) -> Result<()> {
+fn print(context: &mut CommandContext, accounts: &[Account]) -> Result<()> {
     if context.json {
         let object = |account: &Account| serde_json::json!({ "name": account.name, "role": account.role.name() });
         return accounts
             .iter()
-            .try_for_each(|account| context.object(&object(account)));
+            .try_for_each(|account| context.print_json(&object(account)));
     }
     let rows: Vec<_> = accounts
         .iter()
         .map(|account| [account.name.clone(), account.role.name().to_owned()])
         .collect();
-    aligned(&rows)
+    align_columns(&rows)
         .iter()
-        .try_for_each(|line| context.line(line))
+        .try_for_each(|line| context.print_line(line))
 }
 
-impl User {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
-        let mut catalog = context.open()?;
+impl UserCommand {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let mut catalog = context.open_catalog()?;
         let (named, account, done) = match &self {
             Self::List => {
                 let accounts = catalog.read(Audience::Staff)?.accounts()?;
                 if accounts.is_empty() {
-                    say("There are no accounts, so `vracat serve` is for this computer only.");
+                    print_stderr(
+                        "There are no accounts, so `vracat serve` is for this computer only.",
+                    );
                 }
-                return print(context, &accounts).map(|()| Status::Done);
+                return print(context, &accounts).map(|()| CommandStatus::Success);
             }
             Self::Add { named, role } => {
-                let name = accounts::free_name(&catalog.read(Audience::Staff)?, &named.name)?;
-                let role =
-                    role.map_or_else(|| accounts::usual_role(&catalog.read(Audience::Staff)?), Ok)?;
+                let name =
+                    accounts::validate_new_name(&catalog.read(Audience::Staff)?, &named.name)?;
+                let role = role.map_or_else(
+                    || accounts::default_role(&catalog.read(Audience::Staff)?),
+                    Ok,
+                )?;
                 (
                     named,
                     Account {
                         name,
                         role,
-                        hash: accounts::hash(&password()?)?,
+                        password_hash: accounts::hash_password(&password()?)?,
                     },
                     "Added. The web interface now asks everyone to log in.",
                 )
             }
             Self::Password(named) => {
-                let account = accounts::require(&catalog, &named.name)?;
+                let account = accounts::require_account(&catalog, &named.name)?;
                 (
                     named,
                     Account {
-                        hash: accounts::hash(&password()?)?,
+                        password_hash: accounts::hash_password(&password()?)?,
                         ..account
                     },
                     "Changed.",
@@ -124,24 +129,28 @@ impl User {
                 named,
                 Account {
                     role: *role,
-                    ..accounts::require(&catalog, &named.name)?
+                    ..accounts::require_account(&catalog, &named.name)?
                 },
                 "Changed.",
             ),
-            Self::Remove(named) => (named, accounts::require(&catalog, &named.name)?, "Removed."),
+            Self::Remove(named) => (
+                named,
+                accounts::require_account(&catalog, &named.name)?,
+                "Removed.",
+            ),
         };
         match self {
             _ if named.dry_run.dry_run => {}
             Self::Remove(_) => catalog.remove_account(&account.name)?,
-            _ => catalog.put_account(&account)?,
+            _ => catalog.save_account(&account)?,
         }
         print(context, &[account])?;
         context.flush()?;
-        say(if named.dry_run.dry_run {
+        print_stderr(if named.dry_run.dry_run {
             "Dry run: nothing was stored."
         } else {
             done
         });
-        Ok(Status::Done)
+        Ok(CommandStatus::Success)
     }
 }

@@ -5,22 +5,24 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
-use super::context::{Context, DryRun, Status};
-use super::edit::print;
-use super::terminal::{Bar, aligned, say};
+use super::context::{CommandContext, CommandStatus, DryRunArgs};
+use super::edit::print_write_result;
+use super::terminal::{TerminalProgress, align_columns, print_stderr};
 use super::write_report;
 use crate::error::Result;
-use crate::model::field::Shape;
+use crate::model::field::ValueType;
 use crate::model::record::Audience;
 use crate::model::selector::Selector;
 use crate::model::term::TermKey;
-use crate::model::text::{counted, listed};
+use crate::model::text::{format_count, format_list};
 use crate::store::Reader;
 use crate::tasks::report::Report;
-use crate::tasks::vocabulary::{Mending, Options, load, mend, remove};
+use crate::tasks::vocabulary::{
+    HeadingRename, VocabularyLoadOptions, load, remove, rename_heading,
+};
 
 #[derive(Subcommand)]
-pub enum Vocab {
+pub enum VocabCommand {
     /// Load the TGM's text, SKOS or MADS from the Library of Congress, the Getty's RDF, or a list of your own
     Load {
         /// Files as they were downloaded, packed or not; a list is CSV or a workbook
@@ -36,7 +38,7 @@ pub enum Vocab {
         #[arg(long, value_name = "NAME")]
         encoding: Option<String>,
         #[command(flatten)]
-        dry_run: DryRun,
+        dry_run: DryRunArgs,
     },
     /// List the loaded vocabularies, or the terms of one
     List {
@@ -56,20 +58,20 @@ pub enum Vocab {
         limit: usize,
     },
     /// Change a heading in every record, and in your own lists
-    Rename(Mend),
+    Rename(RenameTermArgs),
     /// The same, and where both are terms, make the first a variant of the second
-    Merge(Mend),
+    Merge(RenameTermArgs),
     /// Take a vocabulary out; the records keep their texts
     Remove {
         /// The vocabulary
         name: String,
         #[command(flatten)]
-        dry_run: DryRun,
+        dry_run: DryRunArgs,
     },
 }
 
 #[derive(Args)]
-pub struct Mend {
+pub struct RenameTermArgs {
     /// The heading as it is, whatever its case and punctuation
     old: String,
     /// The heading as it should be
@@ -78,29 +80,32 @@ pub struct Mend {
     #[arg(long, value_name = "FIELD", value_parser = term_field)]
     field: Option<Selector>,
     #[command(flatten)]
-    dry_run: DryRun,
+    dry_run: DryRunArgs,
 }
 
 fn term_field(name: &str) -> Result<Selector, &'static str> {
     Selector::parse(name)
-        .filter(|selector| selector.shape() == Shape::Terms)
+        .filter(|selector| selector.value_type() == ValueType::Terms)
         .ok_or("name a field that `vracat fields` marks as a list")
 }
 
-impl Mend {
-    fn run(self, context: &mut Context, merges: bool) -> Result<Status> {
-        let mending = Mending {
+impl RenameTermArgs {
+    fn run(self, context: &mut CommandContext, merges: bool) -> Result<CommandStatus> {
+        let mending = HeadingRename {
             old: &self.old,
             new: &self.new,
             field: self.field,
-            merges,
+            merge_terms: merges,
         };
-        print(context, mend(&context.writing(&self.dry_run), &mending))
+        print_write_result(
+            context,
+            rename_heading(&context.write_options(&self.dry_run), &mending),
+        )
     }
 }
 
-impl Vocab {
-    pub fn run(self, context: &mut Context) -> Result<Status> {
+impl VocabCommand {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         match self {
             Self::Load {
                 files,
@@ -109,62 +114,67 @@ impl Vocab {
                 encoding,
                 dry_run,
             } => {
-                let options = Options {
+                let options = VocabularyLoadOptions {
                     name,
                     fields: field.iter().map(ToString::to_string).collect(),
                     encoding,
                 };
-                let loaded = load(&context.writing(&dry_run), &files, &options, &Bar::new());
+                let loaded = load(
+                    &context.write_options(&dry_run),
+                    &files,
+                    &options,
+                    &TerminalProgress::new(),
+                );
                 let (report, names) = match loaded {
                     Ok(loaded) => {
                         for description in loaded.descriptions {
-                            say(description);
+                            print_stderr(description);
                         }
                         (loaded.report, loaded.vocabularies)
                     }
-                    Err(error) => (Report::refusal(error.into_refusal()?), Vec::new()),
+                    Err(error) => (Report::from_refusal(error.into_refusal()?), Vec::new()),
                 };
-                write_report::print(
+                write_report::print_report(
                     context,
                     &report,
                     &format!(
                         "Loaded {} into {}",
-                        counted(report.rows, "term"),
-                        listed(&names, 5)
+                        format_count(report.rows, "term"),
+                        format_list(&names, 5)
                     ),
                 )
             }
             Self::Rename(mend) => mend.run(context, false),
             Self::Merge(mend) => mend.run(context, true),
             Self::Remove { name, dry_run } => {
-                print(context, remove(&context.writing(&dry_run), &name))
+                print_write_result(context, remove(&context.write_options(&dry_run), &name))
             }
-            Self::List { name } => list(context, name.as_deref()).map(|()| Status::Done),
+            Self::List { name } => list(context, name.as_deref()).map(|()| CommandStatus::Success),
             Self::Find {
                 words,
                 vocab,
                 limit,
             } => {
-                let catalog = context.open()?;
+                let catalog = context.open_catalog()?;
                 let reader = catalog.read(Audience::Staff)?;
-                let keys = reader.find_terms(
+                let keys = reader.search_terms(
                     &words.join(" "),
                     vocab.map(|name| name.to_lowercase()).as_deref(),
                     limit,
                 )?;
                 if keys.is_empty() {
-                    say("No loaded term has such a label.");
+                    print_stderr("No loaded term has such a label.");
                 }
                 keys.into_iter()
                     .try_for_each(|key| print_term(context, &reader, key))
-                    .map(|()| Status::Done)
+                    .map(|()| CommandStatus::Success)
             }
         }
     }
 }
 
-fn list(context: &mut Context, name: Option<&str>) -> Result<()> {
-    let catalog = context.open()?;
+fn list(context: &mut CommandContext, name: Option<&str>) -> Result<()> {
+    let catalog = context.open_catalog()?;
     let reader = catalog.read(Audience::Staff)?;
     if let Some(name) = name {
         return reader
@@ -172,31 +182,31 @@ fn list(context: &mut Context, name: Option<&str>) -> Result<()> {
             .into_iter()
             .try_for_each(|key| match context.json {
                 true => print_term(context, &reader, key),
-                false => context.line(reader.term(key)?.label),
+                false => context.print_line(reader.term(key)?.label),
             });
     }
     let vocabularies = reader.vocabularies()?;
     if vocabularies.is_empty() {
-        say("No vocabulary is loaded; `vracat vocab load FILE` loads one.");
+        print_stderr("No vocabulary is loaded; `vracat vocab load FILE` loads one.");
     }
     if context.json {
         return vocabularies
             .iter()
-            .try_for_each(|vocabulary| context.object(vocabulary));
+            .try_for_each(|vocabulary| context.print_json(vocabulary));
     }
     let rows = vocabularies.iter().map(|own| {
         [
             own.vocabulary.clone(),
-            counted(own.terms as u64, "term"),
-            counted(own.variants as u64, "variant"),
+            format_count(own.terms as u64, "term"),
+            format_count(own.variants as u64, "variant"),
         ]
     });
-    aligned(&rows.collect::<Vec<_>>())
+    align_columns(&rows.collect::<Vec<_>>())
         .iter()
-        .try_for_each(|line| context.line(line))
+        .try_for_each(|line| context.print_line(line))
 }
 
-fn print_term(context: &mut Context, reader: &Reader, key: TermKey) -> Result<()> {
+fn print_term(context: &mut CommandContext, reader: &Reader, key: TermKey) -> Result<()> {
     let labels = |keys: Vec<TermKey>| {
         keys.into_iter()
             .map(|key| Ok(reader.term(key)?.label))
@@ -204,16 +214,16 @@ fn print_term(context: &mut Context, reader: &Reader, key: TermKey) -> Result<()
     };
     let (term, broader, narrower) = (
         reader.term(key)?,
-        labels(reader.broader(key)?)?,
-        labels(reader.narrower(key)?)?,
+        labels(reader.broader_terms(key)?)?,
+        labels(reader.narrower_terms(key)?)?,
     );
     if context.json {
-        return context.object(&json!({
+        return context.print_json(&json!({
             "term": term.label, "vocab": term.vocabulary, "uri": term.uri, "variants": term.variants,
             "broader": broader, "narrower": narrower, "fields": term.fields, "note": term.note,
         }));
     }
-    context.line(format_args!(
+    context.print_line(format_args!(
         "{}  ({})  {}",
         term.label,
         term.vocabulary,
@@ -234,7 +244,7 @@ fn print_term(context: &mut Context, reader: &Reader, key: TermKey) -> Result<()
             .filter(|more| *more > 0)
             .map(|more| format!("; and {more} more"))
             .unwrap_or_default();
-        context.line(format_args!(
+        context.print_line(format_args!(
             "  {name:<9} {}{more}",
             texts[..texts.len().min(12)].join("; ")
         ))?;

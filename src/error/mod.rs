@@ -177,7 +177,7 @@ impl From<io::Error> for Error {
 }
 
 /// For another crate's code that panics on bad input or a full disk. The caller says why, so the panic prints nothing.
-pub fn unless_it_panics<T>(work: impl FnOnce() -> T) -> Option<T> {
+pub fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     thread_local!(static IS_EXPECTED: Cell<bool> = const { Cell::new(false) });
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {

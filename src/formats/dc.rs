@@ -1,9 +1,9 @@
 //! Dublin Core, simple or qualified.
 
-use super::xml::{Node, uri};
-use crate::model::crosswalk::{Row, Scheme, Taken};
+use super::xml::{XmlElement, to_uri};
+use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue, EncodingScheme};
 use crate::model::language;
-use crate::model::text::bare;
+use crate::model::text::fold_to_alphanumeric;
 
 const ELEMENTS: &str = "title creator subject description publisher contributor date type format identifier source language relation coverage rights";
 /// Each element, with the terms that refine it.
@@ -45,21 +45,21 @@ pub fn is_element(name: &str) -> bool {
     is_simple(name) || refined(name).is_some()
 }
 
-pub fn is_qualified(crosswalk: &[Row]) -> bool {
+pub fn is_qualified(crosswalk: &[CrosswalkRow]) -> bool {
     crosswalk
         .iter()
         .any(|row| !is_simple(&row.to) || row.scheme.is_some())
 }
 
 /// One record, with its own namespaces so that it can stand alone. In a simple one, a term gives way to what it refines.
-pub fn record(values: &[Taken], is_qualified: bool) -> Node {
+pub fn to_xml(values: &[CrosswalkValue], is_qualified: bool) -> XmlElement {
     let root = match is_qualified {
-        true => Node::new("qualifieddc")
-            .with("xmlns:dcterms", "http://purl.org/dc/terms/")
-            .with("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"),
-        false => Node::new("oai_dc:dc").with("xmlns:oai_dc", OAI_NAMESPACE),
+        true => XmlElement::new("qualifieddc")
+            .with_attribute("xmlns:dcterms", "http://purl.org/dc/terms/")
+            .with_attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"),
+        false => XmlElement::new("oai_dc:dc").with_attribute("xmlns:oai_dc", OAI_NAMESPACE),
     };
-    let mut elements: Vec<Node> = Vec::new();
+    let mut elements: Vec<XmlElement> = Vec::new();
     for value in values {
         let (text, scheme) = encoded(value).map_or((value.text.clone(), None), |(text, scheme)| {
             (text, Some(format!("dcterms:{scheme}")))
@@ -68,22 +68,23 @@ pub fn record(values: &[Taken], is_qualified: bool) -> Node {
             Some(_) if is_qualified => format!("dcterms:{}", value.row.to),
             element => format!("dc:{}", element.unwrap_or(&value.row.to)),
         };
-        let element = Node::with_text(&name, &text)
-            .with("xsi:type", scheme.as_deref().filter(|_| is_qualified));
+        let element = XmlElement::with_text(&name, &text)
+            .with_attribute("xsi:type", scheme.as_deref().filter(|_| is_qualified));
         // Dublin Core has no attribute for a term's address, so that is a value of its own.
-        let address = value.uri.as_deref().and_then(uri).map(|address| {
-            Node::with_text(&name, &address).with("xsi:type", is_qualified.then_some("dcterms:URI"))
+        let address = value.uri.as_deref().and_then(to_uri).map(|address| {
+            XmlElement::with_text(&name, &address)
+                .with_attribute("xsi:type", is_qualified.then_some("dcterms:URI"))
         });
         for element in [element].into_iter().chain(address) {
             elements.extend((!elements.contains(&element)).then_some(element));
         }
     }
-    root.with("xmlns:dc", "http://purl.org/dc/elements/1.1/")
-        .holding(elements)
+    root.with_attribute("xmlns:dc", "http://purl.org/dc/elements/1.1/")
+        .with_children(elements)
 }
 
 /// The value as its row's scheme wants it, if it keeps to that scheme.
-fn encoded(value: &Taken) -> Option<(String, &'static str)> {
+fn encoded(value: &CrosswalkValue) -> Option<(String, &'static str)> {
     let text = value.text.as_str();
     let is_from_lc = value.vocabulary.as_deref().is_some_and(|name| {
         ["lcsh", "lcnaf"]
@@ -91,15 +92,17 @@ fn encoded(value: &Taken) -> Option<(String, &'static str)> {
             .any(|own| own.eq_ignore_ascii_case(name))
     });
     let (text, scheme) = match value.row.scheme? {
-        Scheme::Lcsh => (is_from_lc.then_some(text)?, "LCSH"),
-        Scheme::DcmiType => (
-            TYPES.split(' ').find(|own| bare(own) == bare(text))?,
+        EncodingScheme::Lcsh => (is_from_lc.then_some(text)?, "LCSH"),
+        EncodingScheme::DcmiType => (
+            TYPES
+                .split(' ')
+                .find(|own| fold_to_alphanumeric(own) == fold_to_alphanumeric(text))?,
             "DCMIType",
         ),
-        Scheme::Imt => (text.contains('/').then_some(text)?, "IMT"),
-        Scheme::Uri => return Some((uri(text)?, "URI")),
-        Scheme::Rfc3066 => (language::tag(text)?, "RFC3066"),
-        Scheme::W3cdtf => (
+        EncodingScheme::Imt => (text.contains('/').then_some(text)?, "IMT"),
+        EncodingScheme::Uri => return Some((to_uri(text)?, "URI")),
+        EncodingScheme::Rfc3066 => (language::language_tag(text)?, "RFC3066"),
+        EncodingScheme::W3cdtf => (
             text.parse::<jiff::civil::Date>()
                 .is_ok_and(|day| day.to_string() == text)
                 .then_some(text)?,

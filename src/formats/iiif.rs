@@ -3,16 +3,16 @@
 use serde_json::{Value as Json, json};
 use uuid::Uuid;
 
-use crate::model::file::Size;
+use crate::model::file::PreviewSize;
 
 const PRESENTATION: &str = "http://iiif.io/api/presentation/3/context.json";
 
 /// Width and height.
-pub type Pixels = (u32, u32);
+pub type PixelDimensions = (u32, u32);
 
 /// What is said of a manifest, a collection or a canvas. Every address is whole.
 #[derive(Default)]
-pub struct About {
+pub struct IiifResource {
     pub id: String,
     pub label: String,
     pub summary: String,
@@ -23,9 +23,9 @@ pub struct About {
 }
 
 pub struct Canvas {
-    pub about: About,
-    pub service: String,
-    pub size: Pixels,
+    pub resource: IiifResource,
+    pub service_url: String,
+    pub size: PixelDimensions,
 }
 
 pub fn manifest_path(record: Uuid) -> String {
@@ -43,18 +43,18 @@ pub fn service_path(scan: Uuid, page: u32) -> String {
 }
 
 /// Each size that a service answers to, with the picture that it gives. `sizes` are those of [`Size::ALL`].
-pub fn size_names(sizes: &[Pixels; 3]) -> Vec<(String, Size)> {
+pub fn size_names(sizes: &[PixelDimensions; 3]) -> Vec<(String, PreviewSize)> {
     let mut names: Vec<_> = sizes
         .iter()
-        .zip(Size::ALL)
+        .zip(PreviewSize::ALL)
         .map(|((w, h), size)| (format!("{w},{h}"), size))
         .collect();
     names.dedup_by(|a, b| a.0 == b.0);
-    names.push(("max".to_owned(), Size::Research));
+    names.push(("max".to_owned(), PreviewSize::Research));
     names
 }
 
-pub fn image_information(service: &str, sizes: &[Pixels; 3]) -> Json {
+pub fn image_info_json(service: &str, sizes: &[PixelDimensions; 3]) -> Json {
     let ((width, height), mut sizes) = (sizes[2], sizes.to_vec());
     sizes.dedup();
     json!({
@@ -69,13 +69,13 @@ pub fn image_information(service: &str, sizes: &[Pixels; 3]) -> Json {
     })
 }
 
-pub fn manifest(about: &About, canvases: &[Canvas]) -> Json {
+pub fn manifest(about: &IiifResource, canvases: &[Canvas]) -> Json {
     top("Manifest", about, canvases.iter().map(canvas).collect())
 }
 
 /// A member is a collection if its address is that of one.
-pub fn collection(about: &About, members: &[About]) -> Json {
-    let kind = |member: &About| {
+pub fn collection(about: &IiifResource, members: &[IiifResource]) -> Json {
+    let kind = |member: &IiifResource| {
         if member.id.ends_with("/collection.json") {
             "Collection"
         } else {
@@ -92,7 +92,7 @@ pub fn collection(about: &About, members: &[About]) -> Json {
     )
 }
 
-fn top(kind: &str, about: &About, items: Json) -> Json {
+fn top(kind: &str, about: &IiifResource, items: Json) -> Json {
     let mut whole = described(kind, about, json!({ "@context": PRESENTATION }));
     whole["items"] = items;
     whole
@@ -100,8 +100,8 @@ fn top(kind: &str, about: &About, items: Json) -> Json {
 
 fn canvas(
     Canvas {
-        about,
-        service,
+        resource: about,
+        service_url: service,
         size: (width, height),
     }: &Canvas,
 ) -> Json {
@@ -122,7 +122,7 @@ fn canvas(
     canvas
 }
 
-fn described(kind: &str, about: &About, mut own: Json) -> Json {
+fn described(kind: &str, about: &IiifResource, mut own: Json) -> Json {
     let pair = |label: &str, texts: &[String]| json!({ "label": { "none": [as_text(label)] }, "value": { "none": texts.iter().map(|text| as_text(text)).collect::<Json>() } });
     let label = json!({ "none": [about.label] });
     (own["id"], own["type"], own["label"]) = (json!(about.id), json!(kind), label.clone());
@@ -139,7 +139,7 @@ fn described(kind: &str, about: &About, mut own: Json) -> Json {
     if !about.rights.is_empty() {
         own["requiredStatement"] = pair("Rights", &about.rights);
     }
-    if let Some(statement) = about.rights.iter().find_map(|text| rights_statement(text)) {
+    if let Some(statement) = about.rights.iter().find_map(|text| rights_uri(text)) {
         own["rights"] = json!(statement);
     }
     if let Some(thumbnail) = &about.thumbnail {
@@ -166,7 +166,7 @@ fn as_text(text: &str) -> String {
 }
 
 /// The address in a text of a Creative Commons licence or a standard rights statement, in the one form that IIIF allows.
-pub fn rights_statement(text: &str) -> Option<String> {
+pub fn rights_uri(text: &str) -> Option<String> {
     const STARTS: [&str; 3] = [
         "creativecommons.org/licenses/",
         "creativecommons.org/publicdomain/",
@@ -192,7 +192,7 @@ mod tests {
 
     #[test]
     fn a_licence_is_known_by_any_address_that_a_browser_shows_for_it() {
-        let found = |text| rights_statement(text).unwrap_or_default();
+        let found = |text| rights_uri(text).unwrap_or_default();
         assert_eq!(
             found("CC BY (https://creativecommons.org/licenses/by/4.0/deed.en)."),
             "http://creativecommons.org/licenses/by/4.0/"

@@ -2,62 +2,62 @@
 
 use std::path::{Path, PathBuf};
 
-use super::ead::Ead;
-use super::sheet::mapping::Map;
-use super::sheet::table::Overrides;
-use super::sheet::{Assignment, Row, Sheet, read_assignments};
-use super::vra::Vra;
-use super::xml::{Document, is_xml};
+use super::ead::EadReader;
+use super::sheet::mapping::MapFile;
+use super::sheet::table::FormatOverrides;
+use super::sheet::{Assignment, ParsedRow, SheetReader, read_assignments};
+use super::vra::VraReader;
+use super::xml::{XmlReader, is_xml};
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, Origin, ParsedDraft};
-use crate::model::input_problems::Notes;
+use crate::model::input_problems::InputProblems;
 
-pub enum Input {
-    Sheet(Box<Sheet>),
-    Xml(Box<Xml>),
+pub enum ImportFile {
+    Sheet(Box<SheetReader>),
+    Xml(Box<XmlImportFile>),
 }
 
-pub struct Xml {
+pub struct XmlImportFile {
     pub path: PathBuf,
-    pub standard: Standard,
+    pub reader: XmlRecordReader,
     /// The name of the encoding that it is read in.
     pub encoding_name: &'static str,
     /// The line on which each record begins. Its origins count records, since several may share a line.
-    pub lines: Vec<u32>,
+    pub record_lines: Vec<u32>,
     warnings: Vec<Problem>,
     /// What is given for every record that does not state it.
     defaults: Option<ParsedDraft>,
 }
 
-pub enum Standard {
-    Vra(Vra),
-    Ead(Ead),
+pub enum XmlRecordReader {
+    Vra(VraReader),
+    Ead(EadReader),
 }
 
-impl Input {
+impl ImportFile {
     pub fn open(
         path: &Path,
-        overrides: &Overrides,
-        map: Option<&Map>,
+        overrides: &FormatOverrides,
+        map: Option<&MapFile>,
         constants: &[Assignment],
     ) -> Result<Self> {
         if !is_xml(path)? {
-            return Sheet::open(path, overrides, map, constants)
+            return SheetReader::open(path, overrides, map, constants)
                 .map(|sheet| Self::Sheet(sheet.into()));
         }
         let encoding = overrides.encoding.as_deref();
-        let document = Document::open(path, encoding)?;
+        let document = XmlReader::open(path, encoding)?;
         let root = document.root.name.clone();
         let encoding_name = document.encoding_name;
         let (standard, lines, warnings) = if root.eq_ignore_ascii_case("ead") {
-            let (ead, warnings) = Ead::open(document, path)?;
+            let (ead, warnings) = EadReader::open(document, path)?;
             let lines: Vec<u32> = ead.drafts.iter().map(|(line, _)| *line).collect();
-            (Standard::Ead(ead), lines, warnings)
+            (XmlRecordReader::Ead(ead), lines, warnings)
         } else {
-            let (vra, warnings) = Vra::open(document, path, encoding)?;
-            let lines = vra.lines();
-            (Standard::Vra(vra), lines, warnings)
+            let (vra, warnings) = VraReader::open(document, path, encoding)?;
+            let lines = vra.record_lines();
+            (XmlRecordReader::Vra(vra), lines, warnings)
         };
         if lines.is_empty() && root != "vra" {
             let problem = Problem::new(
@@ -77,11 +77,11 @@ impl Input {
             Some(read_assignments(constants))
         };
         Ok(Self::Xml(
-            Xml {
+            XmlImportFile {
                 path: path.to_owned(),
-                standard,
+                reader: standard,
                 encoding_name,
-                lines,
+                record_lines: lines,
                 warnings,
                 defaults,
             }
@@ -97,10 +97,10 @@ impl Input {
     }
 
     /// How many rows or records it has.
-    pub fn rows(&self) -> u64 {
+    pub fn row_count(&self) -> u64 {
         match self {
-            Self::Sheet(sheet) => sheet.rows,
-            Self::Xml(xml) => xml.lines.len() as u64,
+            Self::Sheet(sheet) => sheet.row_count,
+            Self::Xml(xml) => xml.record_lines.len() as u64,
         }
     }
 
@@ -118,56 +118,62 @@ impl Input {
     }
 
     /// Hands over each row or record, less those for which `is_left_out` holds.
-    pub fn each_row(
+    pub fn for_each_row(
         &mut self,
         source: u32,
         is_left_out: impl Fn(Origin) -> bool,
-        mut take: impl FnMut(Row) -> Result<()>,
+        mut take: impl FnMut(ParsedRow) -> Result<()>,
     ) -> Result<()> {
         let xml = match self {
-            Self::Sheet(sheet) => return sheet.each_row(source, is_left_out, take),
+            Self::Sheet(sheet) => return sheet.for_each_row(source, is_left_out, take),
             Self::Xml(xml) => xml,
         };
         let mut origin = Origin { source, row: 0 };
-        let mut give = |mut drafts: Vec<Draft>, mut notes: Notes| {
+        let mut give = |mut drafts: Vec<Draft>, mut notes: InputProblems| {
             origin.row += 1;
             let is_faulty = is_left_out(origin);
             if let (Some(own), Some(defaults)) = (drafts.last_mut(), &xml.defaults) {
                 fill(own, defaults.draft.clone());
-                notes.errors.extend_from_slice(&defaults.notes.errors);
-                notes.warnings.extend_from_slice(&defaults.notes.warnings);
+                notes.errors.extend_from_slice(&defaults.problems.errors);
+                notes
+                    .warnings
+                    .extend_from_slice(&defaults.problems.warnings);
             }
             for draft in &mut drafts {
-                (draft.origin, draft.faulty) = (
+                (draft.origin, draft.has_errors) = (
                     origin,
-                    draft.faulty || is_faulty || !notes.errors.is_empty(),
+                    draft.has_errors || is_faulty || !notes.errors.is_empty(),
                 );
             }
-            take(Row {
+            take(ParsedRow {
                 origin,
                 drafts,
-                notes: if is_faulty { Notes::default() } else { notes },
+                problems: if is_faulty {
+                    InputProblems::default()
+                } else {
+                    notes
+                },
             })
         };
-        match &xml.standard {
-            Standard::Vra(vra) => vra.each(give),
-            Standard::Ead(ead) => ead
+        match &xml.reader {
+            XmlRecordReader::Vra(vra) => vra.for_each_record(give),
+            XmlRecordReader::Ead(ead) => ead
                 .drafts
                 .iter()
-                .try_for_each(|(_, draft)| give(vec![draft.clone()], Notes::default())),
+                .try_for_each(|(_, draft)| give(vec![draft.clone()], InputProblems::default())),
         }
     }
 }
 
 /// Gives a record the fields and access that it does not state, and its collection if it hangs from nothing.
 fn fill(draft: &mut Draft, given: Draft) {
-    let stated = draft.edits.replaced.clone();
+    let stated = draft.stated_values.replaced_fields.clone();
     given
-        .edits
+        .stated_values
         .values
         .into_iter()
         .filter(|value| !stated.contains(&value.field))
-        .for_each(|value| draft.edits.replace(value));
+        .for_each(|value| draft.stated_values.replace(value));
     draft.access = draft.access.or(given.access);
     if draft.access_until.is_keep() {
         draft.access_until = given.access_until;

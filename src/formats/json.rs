@@ -7,12 +7,12 @@ use serde::Serialize;
 use serde::ser::{SerializeMap, Serializer};
 use uuid::Uuid;
 
-use crate::model::container::Label;
-use crate::model::entry::{Basis, Entry, Named, Shown};
-use crate::model::field::Shape;
-use crate::model::file::Facts;
+use crate::model::container::ContainerLabel;
+use crate::model::entry::{Entry, RecordRef, ShownValue, ValueOrigin};
+use crate::model::field::ValueType;
+use crate::model::file::FileFacts;
 use crate::model::id::Id;
-use crate::model::location::{Location, Place, Unit, codes};
+use crate::model::location::{Location, Place, Unit, level_codes};
 use crate::model::profile::CITATION;
 use crate::model::record::{Access, Kind};
 use crate::model::relation::RelationType;
@@ -61,7 +61,7 @@ struct FileJson<'a> {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum FactsJson<'a> {
-    Measured(&'a Facts),
+    Measured(&'a FileFacts),
     Awaited(serde_json::Value),
 }
 
@@ -77,7 +77,7 @@ pub struct LocationJson<'a> {
     barcode: Option<&'a str>,
     box_scope: Option<&'a Id>,
     units: &'a [Unit],
-    containers: Vec<&'a Label>,
+    containers: Vec<&'a ContainerLabel>,
 }
 
 /// Writes one object on a line of its own.
@@ -87,8 +87,8 @@ pub fn write_line(out: &mut dyn Write, object: &impl Serialize) -> crate::error:
     Ok(out.write_all(&line)?)
 }
 
-pub fn record(entry: &Entry) -> RecordJson<'_> {
-    fn id(named: &Option<Named>) -> Option<&Id> {
+pub fn record_json(entry: &Entry) -> RecordJson<'_> {
+    fn id(named: &Option<RecordRef>) -> Option<&Id> {
         named.as_ref().map(|named| &named.id)
     }
     let record = &entry.record;
@@ -108,12 +108,12 @@ pub fn record(entry: &Entry) -> RecordJson<'_> {
         access: record.access,
         access_until: record.access_until.as_deref(),
         provisional: record.provisional,
-        values: entry.shown.iter().map(ValueJson).collect(),
+        values: entry.shown_values.iter().map(ValueJson).collect(),
         relations: relations.collect(),
-        location: location(&entry.location),
-        citation: entry.composed(CITATION),
+        location: location_json(&entry.location),
+        citation: entry.composed_texts(CITATION),
         composed: entry
-            .composed
+            .composed_texts
             .iter()
             .filter(|own| own.name != CITATION)
             .map(|own| (&*own.name, &*own.text))
@@ -129,14 +129,14 @@ pub fn record(entry: &Entry) -> RecordJson<'_> {
             verified: entry
                 .fixity
                 .as_ref()
-                .and_then(|fixity| fixity.whole_at.as_deref()?.get(..10)),
+                .and_then(|fixity| fixity.verified_at.as_deref()?.get(..10)),
         }),
     }
 }
 
 /// An awaited file has the same keys as any other, with nothing known.
 fn unknown_facts<'a>() -> FactsJson<'a> {
-    let mut facts = serde_json::json!(Facts::default());
+    let mut facts = serde_json::json!(FileFacts::default());
     let values = facts
         .as_object_mut()
         .into_iter()
@@ -148,8 +148,8 @@ fn unknown_facts<'a>() -> FactsJson<'a> {
 }
 
 /// The single keys speak of the first place; `containers` lists those of every place.
-pub fn location(location: &Location) -> LocationJson<'_> {
-    let [group, sub_group, series] = codes(&location.units);
+pub fn location_json(location: &Location) -> LocationJson<'_> {
+    let [group, sub_group, series] = level_codes(&location.units);
     let first = location.places.first();
     LocationJson {
         group,
@@ -172,15 +172,19 @@ pub fn location(location: &Location) -> LocationJson<'_> {
     }
 }
 
-struct ValueJson<'a>(&'a Shown);
+struct ValueJson<'a>(&'a ShownValue);
 
 impl Serialize for ValueJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Shown { value, basis, term } = self.0;
+        let ShownValue {
+            value,
+            origin: basis,
+            term,
+        } = self.0;
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("field", &value.field)?;
         map.serialize_entry("text", value.label())?;
-        if value.field.shape() == Shape::Date {
+        if value.field.value_type() == ValueType::Date {
             map.serialize_entry("earliest", &value.earliest)?;
             map.serialize_entry("latest", &value.latest)?;
             map.serialize_entry("approximate", &value.details.approximate)?;
@@ -190,7 +194,7 @@ impl Serialize for ValueJson<'_> {
         }
         let said = value
             .details
-            .said
+            .attributes
             .iter()
             .filter(|(name, _)| ![VOCABULARY, URI].contains(&name.as_str()));
         let linked = [
@@ -211,9 +215,9 @@ impl Serialize for ValueJson<'_> {
             map.serialize_entry("staff_only", &true)?;
         }
         match basis {
-            Basis::Own => {}
-            Basis::Inherited(id) => map.serialize_entry("inherited_from", id)?,
-            Basis::Measured => map.serialize_entry("measured", &true)?,
+            ValueOrigin::Own => {}
+            ValueOrigin::Inherited(id) => map.serialize_entry("inherited_from", id)?,
+            ValueOrigin::Measured => map.serialize_entry("measured", &true)?,
         }
         map.end()
     }

@@ -1,18 +1,18 @@
 //! MARC 21 bibliographic records, as MARCXML.
 
-use super::xml::Node;
-use crate::model::crosswalk::{Row, Taken};
+use super::xml::XmlElement;
+use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue};
 use crate::model::entry::Entry;
 use crate::model::language;
 use crate::model::record::Kind;
 use crate::model::text::one_line;
 
-pub fn collection() -> Node {
-    Node::new("collection").with("xmlns", "http://www.loc.gov/MARC21/slim")
+pub fn collection_element() -> XmlElement {
+    XmlElement::new("collection").with_attribute("xmlns", "http://www.loc.gov/MARC21/slim")
 }
 
 /// A row's tag, subfield and indicators.
-pub fn place(row: &Row) -> Option<(&str, &str, [char; 2])> {
+pub fn parse_target(row: &CrosswalkRow) -> Option<(&str, &str, [char; 2])> {
     let is_code = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit();
     let (tag, code) = row.to.split_once('$')?;
     let indicators = <[char; 2]>::try_from(
@@ -32,16 +32,16 @@ pub fn place(row: &Row) -> Option<(&str, &str, [char; 2])> {
     .then_some((tag, code, indicators))
 }
 
-fn subfield(code: &str, text: &str) -> Node {
-    Node::with_text("subfield", &one_line(text)).with("code", code)
+fn subfield(code: &str, text: &str) -> XmlElement {
+    XmlElement::with_text("subfield", &one_line(text)).with_attribute("code", code)
 }
 
 /// `created` is the day on which the record was made, as `YYYY-MM-DD`.
-pub fn record(entry: &Entry, values: &[Taken], created: &str) -> Node {
+pub fn to_xml(entry: &Entry, values: &[CrosswalkValue], created: &str) -> XmlElement {
     let has_main_entry = values.iter().any(|value| value.row.to.starts_with('1'));
-    let mut fields: Vec<(&str, Node)> = Vec::new();
+    let mut fields: Vec<(&str, XmlElement)> = Vec::new();
     for value in values {
-        let Some((mut tag, code, [mut first, mut second])) = place(value.row) else {
+        let Some((mut tag, code, [mut first, mut second])) = parse_target(value.row) else {
             continue;
         };
         // A record has one main entry, and any other name is an added one.
@@ -52,7 +52,7 @@ pub fn record(entry: &Entry, values: &[Taken], created: &str) -> Node {
             .iter_mut()
             .rfind(|(own, _)| *own == tag && value.row.continues)
         {
-            *field = std::mem::take(field).holding([subfield(code, &value.text)]);
+            *field = std::mem::take(field).with_children([subfield(code, &value.text)]);
             continue;
         }
         let mut more = Vec::new();
@@ -95,14 +95,14 @@ pub fn record(entry: &Entry, values: &[Taken], created: &str) -> Node {
                 .filter(|_| is_name || tag.starts_with('6'))
                 .map(|uri| subfield("0", uri)),
         );
-        let mut field = Node::new("datafield").with("tag", tag);
+        let mut field = XmlElement::new("datafield").with_attribute("tag", tag);
         field.attributes.extend(
             [("ind1", first), ("ind2", second)]
                 .map(|(name, mark)| (name.to_owned(), mark.to_string())),
         );
         fields.push((
             tag,
-            field.holding(
+            field.with_children(
                 [subfield(code, &value.text)]
                     .into_iter()
                     .chain(role)
@@ -117,21 +117,26 @@ pub fn record(entry: &Entry, values: &[Taken], created: &str) -> Node {
     } else {
         "km "
     };
-    let control = |tag, text: &str| Node::with_text("controlfield", text).with("tag", tag);
-    Node::new("record")
-        .holding([
-            Node::with_text("leader", &format!("00000n{nature}a22000007u 4500")),
+    let control =
+        |tag, text: &str| XmlElement::with_text("controlfield", text).with_attribute("tag", tag);
+    XmlElement::new("record")
+        .with_children([
+            XmlElement::with_text("leader", &format!("00000n{nature}a22000007u 4500")),
             control("001", entry.record.id.as_str()),
             control("008", &fixed(entry, created)),
         ])
-        .holding(fields.into_iter().map(|(_, field)| field))
+        .with_children(fields.into_iter().map(|(_, field)| field))
 }
 
 /// The forty characters of field 008. A bar says that no attempt was made to code a position.
 fn fixed(entry: &Entry, created: &str) -> String {
-    let dated = entry.shown.iter().map(|shown| &shown.value).find(|value| {
-        value.earliest.or(value.latest).is_some() && value.field.name() != "date.digitized"
-    });
+    let dated = entry
+        .shown_values
+        .iter()
+        .map(|shown| &shown.value)
+        .find(|value| {
+            value.earliest.or(value.latest).is_some() && value.field.name() != "date.digitized"
+        });
     let years = dated
         .map(|date| [date.earliest, date.latest].map(|bound| bound.map(|bound| bound.parts().0)));
     let digits = |year: Option<i32>| {
@@ -154,7 +159,7 @@ fn fixed(entry: &Entry, created: &str) -> String {
         ),
     };
     let language = entry
-        .text("language")
+        .first_text("language")
         .and_then(language::marc_code)
         .unwrap_or("|||");
     format!(

@@ -4,14 +4,14 @@ use std::borrow::Cow;
 
 use uuid::Uuid;
 
-use super::xml::{Node, uri};
-use crate::model::text::listed;
+use super::xml::{XmlElement, to_uri};
+use crate::model::text::format_list;
 
 const NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/";
 const TOKEN: &str = "resumptionToken";
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Verb {
+pub enum OaiVerb {
     Identify,
     ListMetadataFormats,
     ListSets,
@@ -21,29 +21,29 @@ pub enum Verb {
 }
 
 /// Each verb, with the arguments that it needs and those that it may have.
-const VERBS: [(Verb, &str, &[&str], &[&str]); 6] = [
-    (Verb::Identify, "Identify", &[], &[]),
+const VERBS: [(OaiVerb, &str, &[&str], &[&str]); 6] = [
+    (OaiVerb::Identify, "Identify", &[], &[]),
     (
-        Verb::ListMetadataFormats,
+        OaiVerb::ListMetadataFormats,
         "ListMetadataFormats",
         &[],
         &["identifier"],
     ),
-    (Verb::ListSets, "ListSets", &[], &[TOKEN]),
+    (OaiVerb::ListSets, "ListSets", &[], &[TOKEN]),
     (
-        Verb::GetRecord,
+        OaiVerb::GetRecord,
         "GetRecord",
         &["identifier", "metadataPrefix"],
         &[],
     ),
     (
-        Verb::ListIdentifiers,
+        OaiVerb::ListIdentifiers,
         "ListIdentifiers",
         &["metadataPrefix"],
         &["from", "until", "set", TOKEN],
     ),
     (
-        Verb::ListRecords,
+        OaiVerb::ListRecords,
         "ListRecords",
         &["metadataPrefix"],
         &["from", "until", "set", TOKEN],
@@ -51,12 +51,12 @@ const VERBS: [(Verb, &str, &[&str], &[&str]); 6] = [
 ];
 
 /// One of the protocol's own errors: its code, and its reason.
-pub struct Fault {
+pub struct OaiError {
     code: &'static str,
     reason: Cow<'static, str>,
 }
 
-impl Fault {
+impl OaiError {
     pub const fn new(code: &'static str, reason: &'static str) -> Self {
         Self {
             code,
@@ -69,34 +69,34 @@ impl Fault {
         let prefixes: Vec<String> = prefixes.iter().map(ToString::to_string).collect();
         Self {
             code: "cannotDisseminateFormat",
-            reason: format!("The formats are {}.", listed(&prefixes, usize::MAX)).into(),
+            reason: format!("The formats are {}.", format_list(&prefixes, usize::MAX)).into(),
         }
     }
 }
 
-pub const BAD_TOKEN: Fault = Fault::new(
+pub const BAD_RESUMPTION_TOKEN: OaiError = OaiError::new(
     "badResumptionToken",
     "This server did not give that token. Begin the list again.",
 );
 
 /// An argument that was not given is empty.
 #[derive(Clone)]
-pub struct Request {
-    pub verb: Verb,
+pub struct OaiRequest {
+    pub verb: OaiVerb,
     pub identifier: String,
-    pub prefix: String,
+    pub metadata_prefix: String,
     /// These two are whole moments.
     pub from: String,
     pub until: String,
     pub set: String,
     /// Where a list goes on, and how much of it has gone before.
-    pub first: Uuid,
+    pub start_uuid: Uuid,
     pub cursor: u32,
 }
 
-impl Request {
+impl OaiRequest {
     /// `prefixes` are those of the metadata formats on offer.
-    pub fn read(arguments: &[(String, String)], prefixes: &[&str]) -> Result<Self, Fault> {
+    pub fn parse(arguments: &[(String, String)], prefixes: &[&str]) -> Result<Self, OaiError> {
         let all = |name: &'static str| {
             arguments
                 .iter()
@@ -106,49 +106,49 @@ impl Request {
         let get = |name| all(name).next().unwrap_or_default();
         let known = VERBS.iter().find(|(_, name, ..)| all("verb").eq([*name]));
         let &(verb, _, needed, allowed) =
-            known.ok_or(Fault::new("badVerb", "Give one of the six verbs, once."))?;
+            known.ok_or(OaiError::new("badVerb", "Give one of the six verbs, once."))?;
         let given = needed
             .iter()
             .chain(allowed)
             .filter(|name| !get(name).is_empty())
             .count();
         if given + 1 != arguments.len() {
-            return Err(Fault::new(
+            return Err(OaiError::new(
                 "badArgument",
                 "An argument is empty, repeated, or not one that this verb takes.",
             ));
         }
         match get(TOKEN) {
             "" if needed.iter().any(|name| get(name).is_empty()) => {
-                Err(Fault::new("badArgument", "An argument is missing."))
+                Err(OaiError::new("badArgument", "An argument is missing."))
             }
             "" => Self::checked(
                 verb,
                 ["identifier", "metadataPrefix", "from", "until", "set"].map(get),
             ),
-            _ if given > 1 => Err(Fault::new(
+            _ if given > 1 => Err(OaiError::new(
                 "badArgument",
                 "A resumptionToken must stand alone.",
             )),
-            token => Self::resumed(verb, token, prefixes).ok_or(BAD_TOKEN),
+            token => Self::resumed(verb, token, prefixes).ok_or(BAD_RESUMPTION_TOKEN),
         }
     }
 
     fn checked(
-        verb: Verb,
+        verb: OaiVerb,
         [identifier, prefix, from, until, set]: [&str; 5],
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, OaiError> {
         let is_name = |name: &str| {
             !name.is_empty()
                 && name
                     .bytes()
                     .all(|b| b.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&b))
         };
-        let is_legal = (identifier.is_empty() || uri(identifier).as_deref() == Some(identifier))
+        let is_legal = (identifier.is_empty() || to_uri(identifier).as_deref() == Some(identifier))
             && (prefix.is_empty() || is_name(prefix))
             && (set.is_empty() || set.split(':').all(is_name));
         if !is_legal {
-            return Err(Fault::new(
+            return Err(OaiError::new(
                 "badArgument",
                 "An argument has a character that it may not have.",
             ));
@@ -159,24 +159,24 @@ impl Request {
         let reason = "Write from and until in order, and both as YYYY-MM-DD or both as YYYY-MM-DDThh:mm:ssZ.";
         let (from, until) = moments
             .filter(|_| is_ordered)
-            .ok_or(Fault::new("badArgument", reason))?;
+            .ok_or(OaiError::new("badArgument", reason))?;
         let [identifier, prefix, set] = [identifier, prefix, set].map(String::from);
         Ok(Self {
             verb,
             identifier,
-            prefix,
+            metadata_prefix: prefix,
             from,
             until,
             set,
-            first: Uuid::nil(),
+            start_uuid: Uuid::nil(),
             cursor: 0,
         })
     }
 
-    fn resumed(verb: Verb, token: &str, prefixes: &[&str]) -> Option<Self> {
+    fn resumed(verb: OaiVerb, token: &str, prefixes: &[&str]) -> Option<Self> {
         let [prefix, from, until, set, first, cursor] =
             token.split(',').collect::<Vec<_>>().try_into().ok()?;
-        let is_its_own = if verb == Verb::ListSets {
+        let is_its_own = if verb == OaiVerb::ListSets {
             prefix.is_empty()
         } else {
             prefixes.contains(&prefix)
@@ -185,16 +185,16 @@ impl Request {
             .ok()
             .filter(|_| is_its_own)?;
         Some(Self {
-            first: first.parse().ok()?,
+            start_uuid: first.parse().ok()?,
             cursor: cursor.parse().ok().filter(|cursor| *cursor > 0)?,
             ..begun
         })
     }
 
     /// What ends a part of a list. A token holds the whole request, so it never expires.
-    pub fn resumption(&self, listed: usize, next: Option<Uuid>) -> Option<Node> {
+    pub fn resumption_token(&self, listed: usize, next: Option<Uuid>) -> Option<XmlElement> {
         let Self {
-            prefix,
+            metadata_prefix: prefix,
             from,
             until,
             set,
@@ -208,7 +208,8 @@ impl Request {
             )
         });
         (token.is_some() || *cursor > 0).then(|| {
-            Node::with_text(TOKEN, &token.unwrap_or_default()).with("cursor", &*cursor.to_string())
+            XmlElement::with_text(TOKEN, &token.unwrap_or_default())
+                .with_attribute("cursor", &*cursor.to_string())
         })
     }
 }
@@ -227,17 +228,17 @@ pub fn identifier(uuid: Uuid) -> String {
     uuid.urn().to_string()
 }
 
-pub fn uuid_of(text: &str) -> Option<Uuid> {
+pub fn parse_identifier(text: &str) -> Option<Uuid> {
     text.parse().ok().filter(|uuid| identifier(*uuid) == text)
 }
 
 /// An element that holds a text element for each pair.
-pub fn group<const N: usize>(name: &str, pairs: [(&str, &str); N]) -> Node {
-    Node::new(name).holding(
+pub fn element_from_pairs<const N: usize>(name: &str, pairs: [(&str, &str); N]) -> XmlElement {
+    XmlElement::new(name).with_children(
         pairs
             .into_iter()
             .filter(|(_, text)| !text.is_empty())
-            .map(|(name, text)| Node::with_text(name, text)),
+            .map(|(name, text)| XmlElement::with_text(name, text)),
     )
 }
 
@@ -245,25 +246,30 @@ pub fn response(
     address: &str,
     arguments: &[(String, String)],
     moment: &str,
-    answer: Result<Vec<Node>, Fault>,
-) -> Node {
+    answer: Result<Vec<XmlElement>, OaiError>,
+) -> XmlElement {
     let is_understood = !matches!(
         answer,
-        Err(Fault {
+        Err(OaiError {
             code: "badVerb" | "badArgument",
             ..
         })
     );
     let echoed = arguments.iter().filter(|_| is_understood);
-    let request = echoed.fold(Node::with_text("request", address), |node, (name, text)| {
-        node.with(name, text.as_str())
-    });
+    let request = echoed.fold(
+        XmlElement::with_text("request", address),
+        |node, (name, text)| node.with_attribute(name, text.as_str()),
+    );
     let body = match answer {
-        Ok(nodes) => Node::new(request.attribute("verb").unwrap_or_default()).holding(nodes),
-        Err(Fault { code, reason }) => Node::with_text("error", &reason).with("code", code),
+        Ok(nodes) => {
+            XmlElement::new(request.attribute("verb").unwrap_or_default()).with_children(nodes)
+        }
+        Err(OaiError { code, reason }) => {
+            XmlElement::with_text("error", &reason).with_attribute("code", code)
+        }
     };
-    let root = Node::new("OAI-PMH")
-        .with("xmlns", NAMESPACE)
+    let root = XmlElement::new("OAI-PMH")
+        .with_attribute("xmlns", NAMESPACE)
         .with_schema(NAMESPACE, &format!("{NAMESPACE}OAI-PMH.xsd"));
-    root.holding([Node::with_text("responseDate", moment), request, body])
+    root.with_children([XmlElement::with_text("responseDate", moment), request, body])
 }

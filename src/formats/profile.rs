@@ -7,12 +7,15 @@ use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::file_system;
 use crate::model::profile::{CITATION, Profile};
-use crate::model::text::{nearest, quoted};
+use crate::model::text::{closest_match, quoted};
 
-pub const DEFAULT: &str = "ala";
+pub const DEFAULT_PROFILE: &str = "ala";
 
 const BUILT_IN: [(&str, &str); 5] = [
-    (DEFAULT, include_str!("../../import/profiles/ala.toml")),
+    (
+        DEFAULT_PROFILE,
+        include_str!("../../import/profiles/ala.toml"),
+    ),
     ("lsu", include_str!("../../import/profiles/lsu.toml")),
     (
         "queensland",
@@ -31,14 +34,14 @@ const BUILT_IN: [(&str, &str); 5] = [
 const HINT: &str = "the manual's page on profiles lists what one can say";
 
 pub fn is_built_in(name: &str) -> bool {
-    names().any(|own| own.eq_ignore_ascii_case(name))
+    built_in_names().any(|own| own.eq_ignore_ascii_case(name))
 }
 
-pub fn names() -> impl Iterator<Item = String> {
+pub fn built_in_names() -> impl Iterator<Item = String> {
     BUILT_IN
         .iter()
         .map(|(name, _)| (*name).to_owned())
-        .chain(Profile::fadgi().map(|profile| profile.name))
+        .chain(Profile::fadgi_profiles().map(|profile| profile.name))
 }
 
 /// The built-in profile with this name, or else the file at `path`. Every profile can cite a record
@@ -51,11 +54,11 @@ pub fn load(name: &str, path: &Path) -> Result<Profile> {
     };
     let Profile {
         texts, dc, marc, ..
-    } = built_in(DEFAULT)?;
+    } = built_in(DEFAULT_PROFILE)?;
     if !profile.texts.iter().any(|text| text.name == CITATION) {
         profile.texts.extend(texts);
     }
-    profile.build_on(Profile {
+    profile.inherit_from(Profile {
         dc,
         marc,
         ..Profile::default()
@@ -66,7 +69,7 @@ pub fn load(name: &str, path: &Path) -> Result<Profile> {
 fn own(name: &str, path: &Path) -> Result<Profile> {
     let mut profile: Profile = toml_file::parse(&toml_file::read(path)?, path, HINT)?;
     if let Some(base) = &profile.based_on {
-        profile.build_on(built_in(base).map_err(|error| {
+        profile.inherit_from(built_in(base).map_err(|error| {
             error
                 .into_refusal()
                 .map_or_else(|other| other, |problem| problem.in_file(path).into())
@@ -83,7 +86,7 @@ fn own(name: &str, path: &Path) -> Result<Profile> {
     let marc = profile
         .marc
         .iter()
-        .find(|row| marc::place(row).is_none())
+        .find(|row| marc::parse_target(row).is_none())
         .map(|row| {
             format!(
                 "{} is not a tag and subfield with two indicators, such as 245$a",
@@ -113,8 +116,8 @@ fn built_in(name: &str) -> Result<Profile> {
     {
         return toml_file::parse(text, Path::new(name), HINT);
     }
-    Profile::fadgi().find(|profile| profile.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let hint = nearest(name, names()).map_or_else(
+    Profile::fadgi_profiles().find(|profile| profile.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let hint = closest_match(name, built_in_names()).map_or_else(
             || {
                 "give ala, lsu, queensland, minnesota, vermont, one such as fadgi-prints-3, or the path of a TOML file"
                     .into()

@@ -2,23 +2,28 @@
 
 use serde_json::{Value as Json, json};
 
-use super::iiif::rights_statement;
+use super::iiif::rights_uri;
 use crate::model::entry::Entry;
 use crate::model::record::Kind;
 use crate::model::value::Value;
 
 /// Whole addresses.
-pub struct Links {
+pub struct SchemaOrgUrls {
     pub page: String,
-    pub picture: Option<String>,
-    pub whole: Option<String>,
+    pub image: Option<String>,
+    pub part_of: Option<String>,
 }
 
 /// As the text of a script element, which nothing in it can close.
-pub fn script(entry: &Entry, title: &str, repository: Option<&str>, links: &Links) -> String {
+pub fn to_json_ld(
+    entry: &Entry,
+    title: &str,
+    repository: Option<&str>,
+    links: &SchemaOrgUrls,
+) -> String {
     let values = || {
         entry
-            .shown
+            .shown_values
             .iter()
             .map(|shown| &*shown.value)
             .filter(|value| value.is_public())
@@ -27,7 +32,7 @@ pub fn script(entry: &Entry, title: &str, repository: Option<&str>, links: &Link
     let texts = |element| of(element).map(Value::label).collect::<Json>();
     let agent = |value: &Value| json!({ "@type": if value.is_corporate() { "Organization" } else { "Person" }, "name": value.label() });
     let day = values()
-        .find(|value| value.field.is_dating())
+        .find(|value| value.field.is_content_date())
         .filter(|date| date.earliest == date.latest);
     let kind = match entry.record.kind {
         Kind::Collection => "Collection",
@@ -40,7 +45,7 @@ pub fn script(entry: &Entry, title: &str, repository: Option<&str>, links: &Link
         "additionalType": "https://schema.org/ArchiveComponent",
         "url": links.page,
         "name": title,
-        "identifier": (!entry.record.id.is_made()).then_some(&entry.record.id),
+        "identifier": (!entry.record.id.is_generated()).then_some(&entry.record.id),
         "description": of("description").next().map(Value::label),
         "creator": of("creator").filter(|value| !value.label().is_empty()).map(agent).collect::<Json>(),
         "dateCreated": day.and_then(|date| date.earliest).map(|bound| bound.to_string()),
@@ -48,9 +53,9 @@ pub fn script(entry: &Entry, title: &str, repository: Option<&str>, links: &Link
         "keywords": texts("subject"),
         "material": texts("material"),
         "copyrightNotice": entry.rights().next(),
-        "license": entry.rights().find_map(rights_statement),
-        "image": links.picture,
-        "isPartOf": links.whole,
+        "license": entry.rights().find_map(rights_uri),
+        "image": links.image,
+        "isPartOf": links.part_of,
         "holdingArchive": repository.map(|name| json!({ "@type": "ArchiveOrganization", "name": name })),
     });
     if let Json::Object(data) = &mut data {

@@ -26,5 +26,5 @@ pub struct Account {
     pub name: String,
     pub role: Role,
     /// Of its password, by Argon2, with the salt and the costs.
-    pub hash: String,
+    pub password_hash: String,
 }

@@ -7,11 +7,11 @@ use serde::Serialize;
 use super::text::quoted;
 
 /// A record or a container flattened to `(column, text)` pairs, with no empty text.
-pub type Cells = Vec<(String, String)>;
+pub type FlatFields = Vec<(String, String)>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Action {
+pub enum ChangeAction {
     Created,
     Updated,
     Deleted,
@@ -21,12 +21,12 @@ pub enum Action {
 pub struct Change {
     /// A record's id, or a container's place.
     pub id: String,
-    pub action: Action,
-    pub fields: Vec<Difference>,
+    pub action: ChangeAction,
+    pub fields: Vec<FieldChange>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Difference {
+pub struct FieldChange {
     pub field: String,
     pub old: Option<String>,
     pub new: Option<String>,
@@ -58,8 +58,8 @@ impl BatchInfo {
     }
 }
 
-pub fn differences(old: &Cells, new: &Cells) -> Vec<Difference> {
-    let text = |cells: &Cells, field: &str| {
+pub fn diff_fields(old: &FlatFields, new: &FlatFields) -> Vec<FieldChange> {
+    let text = |cells: &FlatFields, field: &str| {
         cells
             .iter()
             .find(|(name, _)| name == field)
@@ -68,7 +68,7 @@ pub fn differences(old: &Cells, new: &Cells) -> Vec<Difference> {
     let gone = old.iter().filter(|(field, _)| text(new, field).is_none());
     new.iter()
         .chain(gone)
-        .map(|(field, _)| Difference {
+        .map(|(field, _)| FieldChange {
             field: field.clone(),
             old: text(old, field),
             new: text(new, field),
@@ -78,7 +78,7 @@ pub fn differences(old: &Cells, new: &Cells) -> Vec<Difference> {
 }
 
 /// The short form, for messages.
-impl fmt::Display for Difference {
+impl fmt::Display for FieldChange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let field = &self.field;
         match (

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::text::{capitalised, narrow, natural, one_line};
+use super::text::{capitalise, natural_sort_key, one_line, to_half_width};
 
 pub const BOX: &str = "box";
 pub const FOLDER: &str = "folder";
@@ -14,13 +14,13 @@ pub struct ContainerKey(pub i64);
 
 /// A container as people name it: `box` and `4`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Label {
+pub struct ContainerLabel {
     #[serde(rename = "type")]
     pub kind: String,
     pub label: String,
 }
 
-impl Label {
+impl ContainerLabel {
     /// Reads `Box 04`, `box 4` and `4` as the one label `4`.
     pub fn new(kind: &str, written: &str) -> Self {
         let written = one_line(written);
@@ -46,11 +46,11 @@ impl Label {
     }
 
     pub fn is_same(&self, other: &Self) -> bool {
-        self.kind == other.kind && natural(&self.label) == natural(&other.label)
+        self.kind == other.kind && natural_sort_key(&self.label) == natural_sort_key(&other.label)
     }
 
     /// Whether it is the other, or a range such as `2-4` or `1, 5-7` that has a number in common with it.
-    pub fn meets(&self, other: &Self) -> bool {
+    pub fn overlaps(&self, other: &Self) -> bool {
         let overlap = |(own, theirs): (Vec<[u64; 2]>, Vec<[u64; 2]>)| {
             own.iter()
                 .any(|[first, last]| theirs.iter().any(|[from, to]| first <= to && from <= last))
@@ -68,7 +68,7 @@ impl Label {
 
     /// `Box 4`, or `Folder "Maryland"` for a label that is a name.
     pub fn describe(&self) -> String {
-        let kind = capitalised(&self.kind);
+        let kind = capitalise(&self.kind);
         if looks_like_number(&self.label) {
             format!("{kind} {}", self.label)
         } else {
@@ -87,12 +87,12 @@ fn ranges(label: &str) -> Option<Vec<[u64; 2]>> {
         Some([first.trim().parse().ok()?, last.trim().parse().ok()?])
             .filter(|[first, last]| first <= last)
     };
-    narrow(label).split([',', '&']).map(range).collect()
+    to_half_width(label).split([',', '&']).map(range).collect()
 }
 
 /// Short, and with a digit unless it is very short: `4`, `10a`, `OS 2`, `B`.
 pub fn looks_like_number(label: &str) -> bool {
-    let label = narrow(label);
+    let label = to_half_width(label);
     label.len() <= 2 || (label.len() <= 8 && label.contains(|c: char| c.is_ascii_digit()))
 }
 
@@ -111,7 +111,7 @@ fn without_type_word<'a>(label: &'a str, kind: &str) -> Option<&'a str> {
 }
 
 /// How deep a type of container usually lies, which orders a row's container columns.
-pub fn depth(kind: &str) -> u8 {
+pub fn nesting_depth(kind: &str) -> u8 {
     match kind {
         "room" | "cabinet" | "case" | "map case" | "mapcase" => 0,
         "drawer" | "carton" => 1,
@@ -129,7 +129,9 @@ mod tests {
 
     #[test]
     fn a_range_holds_its_numbers_and_no_others() {
-        let meets = |label, wanted| Label::new(FOLDER, label).meets(&Label::new(FOLDER, wanted));
+        let meets = |label, wanted| {
+            ContainerLabel::new(FOLDER, label).overlaps(&ContainerLabel::new(FOLDER, wanted))
+        };
         assert!(
             meets("2-4", "3") && meets("1, 5–7", "07") && meets("3", "2-4") && meets("10a", "10A")
         );
@@ -151,7 +153,7 @@ mod tests {
             ("007 films", "007 films"),
         ];
         for (written, label) in cases {
-            assert_eq!(Label::new(BOX, written).label, label);
+            assert_eq!(ContainerLabel::new(BOX, written).label, label);
         }
     }
 }

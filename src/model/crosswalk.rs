@@ -4,24 +4,24 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::template::{Name, Template};
+use super::template::{Placeholder, Template};
 
 /// One row of a crosswalk. A value goes to the first row that takes it, and to no later one.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Row {
+pub struct CrosswalkRow {
     /// An element, a tag and subfield such as `245$a`, or a heading.
     pub to: String,
-    pub from: Vec<Name>,
+    pub from: Vec<Placeholder>,
     /// It takes only the first value that it finds.
     #[serde(default)]
     pub first: bool,
-    pub only: Option<Only>,
+    pub only: Option<CrosswalkFilter>,
     /// It leaves its values for later rows to take as well.
     #[serde(default)]
     pub shared: bool,
     /// In Dublin Core, the encoding scheme, which is named where a value keeps to it.
-    pub scheme: Option<Scheme>,
+    pub scheme: Option<EncodingScheme>,
     /// In MARC, the two indicators.
     pub indicators: Option<String>,
     /// In MARC, it goes into the field of its tag that an earlier row began.
@@ -34,7 +34,7 @@ pub struct Row {
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Only {
+pub enum CrosswalkFilter {
     Corporate,
     /// From a named vocabulary.
     Controlled,
@@ -42,7 +42,7 @@ pub enum Only {
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
-pub enum Scheme {
+pub enum EncodingScheme {
     Lcsh,
     #[serde(rename = "DCMIType")]
     DcmiType,
@@ -54,8 +54,8 @@ pub enum Scheme {
 
 /// One value, as a row has taken it.
 #[derive(Clone, Debug)]
-pub struct Taken<'a> {
-    pub row: &'a Row,
+pub struct CrosswalkValue<'a> {
+    pub row: &'a CrosswalkRow,
     pub text: String,
     pub role: Option<String>,
     pub vocabulary: Option<String>,
@@ -64,7 +64,7 @@ pub struct Taken<'a> {
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct EadShape {
+pub struct EadOptions {
     /// The `publicid` of the `eadid`.
     pub publicid: Option<Template>,
     pub index_note: Option<Template>,

@@ -8,13 +8,13 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::container::Label;
-use super::file::Content;
+use super::container::ContainerLabel;
+use super::file::FileContent;
 use super::id::Id;
-use super::input_problems::Notes;
+use super::input_problems::InputProblems;
 use super::record::{Access, Kind};
 use super::relation::RelationType;
-use super::stated_values::{StatedValues, nth};
+use super::stated_values::{StatedValues, nth_or_only};
 use super::value_edit::ValueEdit;
 
 /// What a draft says about a single thing. An absent column keeps it; an empty cell clears it.
@@ -43,7 +43,7 @@ impl<T> Patch<T> {
         if self.is_keep() { other } else { self }
     }
 
-    pub fn over(self, present: Option<T>) -> Option<T> {
+    pub fn apply_to(self, present: Option<T>) -> Option<T> {
         match self {
             Self::Keep => present,
             Self::Clear => None,
@@ -71,16 +71,16 @@ pub struct Origin {
 pub struct Draft {
     pub origin: Origin,
     /// Set when the reader has reported an error in it. It is checked further but never stored.
-    pub faulty: bool,
+    pub has_errors: bool,
     pub id: Option<Id>,
     /// The id for a new record that has neither `id` nor a file to name it.
-    pub made_id: Option<Id>,
+    pub generated_id: Option<Id>,
     /// Set when `id` is only the name of the row's file.
     pub id_from_file: bool,
     /// Other ids under which a provisional record may have been standing in for it.
     pub aliases: Vec<Id>,
     /// Set when it is only to make sure that some record has its id.
-    pub stands_in: bool,
+    pub is_placeholder: bool,
     pub uuid: Option<Uuid>,
     pub revision: Option<String>,
     /// `None` leaves a record's kind as it is, and makes a new record a Work.
@@ -95,13 +95,13 @@ pub struct Draft {
     pub access: Option<Access>,
     pub access_until: Patch<String>,
     pub provisional: Option<bool>,
-    pub arrangement: Arrangement,
-    pub housing: Housing,
+    pub arrangement: ArrangementPatch,
+    pub housing: HousingPatch,
     /// An Image has one file. Any other record gets a digital Image for each.
     pub files: Patch<Vec<FileRef>>,
     /// Edits from an input that knows the stored values. They are applied before the stated values.
     pub value_edits: Vec<ValueEdit>,
-    pub edits: StatedValues,
+    pub stated_values: StatedValues,
     pub links: LinkEdits,
 }
 
@@ -109,11 +109,11 @@ pub struct Draft {
 #[derive(Clone, Debug, Default)]
 pub struct ParsedDraft {
     pub draft: Draft,
-    pub notes: Notes,
+    pub problems: InputProblems,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Arrangement {
+pub struct ArrangementPatch {
     /// The group, sub-group and series.
     pub codes: [Patch<String>; 3],
     pub parent: Patch<Id>,
@@ -123,7 +123,7 @@ pub struct Arrangement {
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Housing {
+pub struct HousingPatch {
     /// For each type of container that the row has a column for, its label in each of the
     /// record's places. An empty label means that the place has no such container.
     pub labels: Vec<(String, Vec<String>)>,
@@ -135,9 +135,9 @@ pub struct Housing {
     pub scopes: Vec<Option<Id>>,
 }
 
-impl Housing {
+impl HousingPatch {
     /// How many places the labels speak of.
-    pub fn count(&self) -> usize {
+    pub fn place_count(&self) -> usize {
         self.labels
             .iter()
             .map(|(_, texts)| texts.len())
@@ -146,26 +146,26 @@ impl Housing {
     }
 
     /// The containers that are stated for one place.
-    pub fn place(&self, at: usize) -> Vec<Label> {
+    pub fn place(&self, at: usize) -> Vec<ContainerLabel> {
         let stated = self
             .labels
             .iter()
-            .filter_map(|(kind, texts)| Some((kind, nth(texts, at)?)));
+            .filter_map(|(kind, texts)| Some((kind, nth_or_only(texts, at)?)));
         stated
             .filter(|(_, text)| !text.is_empty())
-            .map(|(kind, text)| Label::new(kind, text))
+            .map(|(kind, text)| ContainerLabel::new(kind, text))
             .collect()
     }
 
-    pub fn places(&self) -> Vec<Vec<Label>> {
-        (0..self.count())
+    pub fn places(&self) -> Vec<Vec<ContainerLabel>> {
+        (0..self.place_count())
             .map(|at| self.place(at))
             .filter(|place| !place.is_empty())
             .collect()
     }
 
     /// States more containers. They go inside the last place, unless it has one of their type.
-    pub fn add_places(&mut self, more: &[Vec<Label>]) {
+    pub fn add_places(&mut self, more: &[Vec<ContainerLabel>]) {
         let mut places = self.places();
         for place in more {
             match places.last_mut() {
@@ -186,7 +186,7 @@ impl Housing {
             }
         }
         for (kind, texts) in &mut self.labels {
-            let label = |place: &Vec<Label>| {
+            let label = |place: &Vec<ContainerLabel>| {
                 place
                     .iter()
                     .find(|label| label.kind == *kind)
@@ -206,11 +206,11 @@ pub struct FileRef {
     /// As written, until the file has been looked for; then as the catalog stores paths.
     pub path: String,
     /// Where it was found, if it was.
-    pub found: Option<PathBuf>,
+    pub found_at: Option<PathBuf>,
     /// Its checksum and facts, if they have been taken already.
-    pub content: Option<Box<Content>>,
+    pub content: Option<Box<FileContent>>,
     /// Access copies that were found with it.
-    pub copies: Vec<FileRef>,
+    pub access_copies: Vec<FileRef>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -218,20 +218,20 @@ pub struct LinkEdits {
     /// Whether the row speaks for all of the record's links.
     pub replace_all: bool,
     /// Otherwise, the types for which it does.
-    pub replaced: Vec<RelationType>,
+    pub replaced_types: Vec<RelationType>,
     pub stated: Vec<(RelationType, Id)>,
 }
 
 impl LinkEdits {
     pub fn is_replacing(&self) -> bool {
-        self.replace_all || !self.replaced.is_empty()
+        self.replace_all || !self.replaced_types.is_empty()
     }
 
     pub fn replaces(&self, relation: RelationType) -> bool {
-        self.replace_all || self.replaced.contains(&relation)
+        self.replace_all || self.replaced_types.contains(&relation)
     }
 
-    pub fn first(&self, relation: RelationType) -> Option<&Id> {
+    pub fn first_target(&self, relation: RelationType) -> Option<&Id> {
         self.stated
             .iter()
             .find(|(stated, _)| *stated == relation)
@@ -241,11 +241,11 @@ impl LinkEdits {
 
 impl Draft {
     /// Takes in what a later row says about the same record, where that is anything new.
-    pub fn absorb(&mut self, later: Self) {
-        self.faulty |= later.faulty;
-        for value in later.edits.values {
-            if !self.edits.values.contains(&value) {
-                self.edits.replace(value);
+    pub fn merge_later_row(&mut self, later: Self) {
+        self.has_errors |= later.has_errors;
+        for value in later.stated_values.values {
+            if !self.stated_values.values.contains(&value) {
+                self.stated_values.replace(value);
             }
         }
         self.links.stated.extend(later.links.stated);
@@ -275,7 +275,7 @@ impl Draft {
         if let Patch::Set(files) = later.files {
             self.files = Patch::Set(
                 take(&mut self.files)
-                    .over(None)
+                    .apply_to(None)
                     .into_iter()
                     .flatten()
                     .chain(files)
@@ -285,7 +285,7 @@ impl Draft {
     }
 
     /// Removes what it says of the collection that the record is in.
-    pub fn keep_collection(&mut self) {
+    pub fn leave_collection_unchanged(&mut self) {
         self.arrangement.codes = Default::default();
         self.arrangement.parent = Patch::Keep;
     }
@@ -318,7 +318,7 @@ impl Draft {
             housing.scopes = other.housing.scopes;
         }
 
-        self.edits.extend(other.edits);
+        self.stated_values.extend(other.stated_values);
         self.links.stated.extend(other.links.stated);
     }
 

@@ -4,42 +4,42 @@ use uuid::Uuid;
 
 use super::access::Access;
 use super::field::Field;
-use super::file::{Condition, Fixity};
+use super::file::{FileStatus, Fixity};
 use super::id::{Id, short_digest};
-use super::location::{CODED_LEVELS, Location, codes};
-use super::record::{Key, Kind, Record};
+use super::location::{CODED_LEVELS, Location, level_codes};
+use super::record::{Kind, Record, RecordKey};
 use super::relation::RelationType;
 use super::selector::Selector;
 use super::term::Term;
-use super::text::{capitalised, one_line};
+use super::text::{capitalise, one_line};
 use super::value::{URI, VOCABULARY, Value};
 use super::visible::{Visible, VisibleRecord};
 
 #[derive(Clone, Debug)]
 pub struct Entry {
-    pub key: Key,
+    pub key: RecordKey,
     /// Its own content, less whatever the audience may not see.
     pub record: VisibleRecord,
-    pub of: Option<Named>,
-    pub made_from: Option<Named>,
-    pub parent: Option<Named>,
+    pub of: Option<RecordRef>,
+    pub made_from: Option<RecordRef>,
+    pub parent: Option<RecordRef>,
     pub public: bool,
     /// Own, inherited and measured values, in the field table's order.
-    pub shown: Vec<Shown>,
+    pub shown_values: Vec<ShownValue>,
     /// Every link, whichever end it is stored at.
     pub relations: Vec<Relation>,
     pub location: Location,
     /// What the last check of its file found, if it has one that has arrived.
     pub fixity: Option<Fixity>,
     /// Empty until a profile has been applied.
-    pub composed: Vec<Composed>,
+    pub composed_texts: Vec<ComposedText>,
 }
 
 /// Enough of a record for a line in a list.
-pub struct Brief {
+pub struct RecordSummary {
     pub id: Id,
     /// `Image, Photograph`, or `series` for a collection.
-    pub nature: String,
+    pub type_label: String,
     /// Or else its code.
     pub title: Option<String>,
     /// The first that it shows, other than the day of scanning.
@@ -47,13 +47,13 @@ pub struct Brief {
     pub file_name: Option<String>,
 }
 
-impl Brief {
-    pub fn needs(field: &Field) -> bool {
-        matches!(field.name(), "title" | "type") || field.is_dating()
+impl RecordSummary {
+    pub fn uses_field(field: &Field) -> bool {
+        matches!(field.name(), "title" | "type") || field.is_content_date()
     }
 
     /// `shown` is in the field table's order.
-    pub fn of<'a>(record: &Record, shown: impl Iterator<Item = &'a Value> + Clone) -> Self {
+    pub fn new<'a>(record: &Record, shown: impl Iterator<Item = &'a Value> + Clone) -> Self {
         let first = |is_wanted: fn(&Field) -> bool| {
             shown
                 .clone()
@@ -72,7 +72,7 @@ impl Brief {
         ];
         Self {
             id: record.id.clone(),
-            nature: nature
+            type_label: nature
                 .into_iter()
                 .flatten()
                 .map(one_line)
@@ -81,7 +81,7 @@ impl Brief {
             title: first(|field| field.name() == "title")
                 .or(record.code.as_deref())
                 .map(str::to_owned),
-            date: first(Field::is_dating).map(str::to_owned),
+            date: first(Field::is_content_date).map(str::to_owned),
             file_name: record
                 .file
                 .as_ref()
@@ -93,34 +93,34 @@ impl Brief {
 
 /// Another record, as an entry refers to it.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Named {
-    pub key: Key,
+pub struct RecordRef {
+    pub key: RecordKey,
     pub id: Id,
     pub uuid: Uuid,
     pub kind: Kind,
 }
 
 #[derive(Clone, Debug)]
-pub struct Shown {
+pub struct ShownValue {
     pub value: Visible<Value>,
-    pub basis: Basis,
+    pub origin: ValueOrigin,
     /// The term of a loaded vocabulary that it stands for.
     pub term: Option<Term>,
 }
 
-impl Shown {
+impl ShownValue {
     /// Its term's vocabulary, or else the one that it was said to be from.
     pub fn vocabulary(&self) -> Option<&str> {
         self.term
             .as_ref()
             .map(|term| term.vocabulary.as_str())
-            .or(self.value.said(VOCABULARY))
+            .or(self.value.attribute(VOCABULARY))
     }
 
     pub fn uri(&self) -> Option<&str> {
         self.value
             .details
-            .said
+            .attributes
             .get(URI)
             .or(self.term.as_ref().and_then(|term| term.uri.as_ref()))
             .map(String::as_str)
@@ -129,20 +129,20 @@ impl Shown {
 
 /// A text that the profile makes from a record, such as its citation.
 #[derive(Clone, Debug)]
-pub struct Composed {
+pub struct ComposedText {
     pub name: String,
     pub label: String,
     pub text: String,
 }
 
-impl Composed {
+impl ComposedText {
     pub fn heading(&self) -> String {
-        capitalised(&self.label.replace('_', " "))
+        capitalise(&self.label.replace('_', " "))
     }
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Basis {
+pub enum ValueOrigin {
     Own,
     Inherited(Id),
     /// Read from the scan's file.
@@ -152,37 +152,37 @@ pub enum Basis {
 #[derive(Clone, Debug)]
 pub struct Relation {
     pub relation: RelationType,
-    pub other: Named,
+    pub other: RecordRef,
     /// Whether it only restates an `of` or a `made_from`, at either end.
     pub structural: bool,
 }
 
 impl Entry {
-    pub fn text(&self, field: &str) -> Option<&str> {
-        self.shown
+    pub fn first_text(&self, field: &str) -> Option<&str> {
+        self.shown_values
             .iter()
             .find(|shown| shown.value.field.name() == field)
             .map(|shown| shown.value.text.as_str())
     }
 
-    pub fn selected<'a>(
+    pub fn select_values<'a>(
         &'a self,
         selector: &Selector,
-    ) -> impl Iterator<Item = (&'a Shown, &'a str)> {
-        self.shown
+    ) -> impl Iterator<Item = (&'a ShownValue, &'a str)> {
+        self.shown_values
             .iter()
-            .filter_map(|shown| Some((shown, selector.text(&shown.value)?)))
+            .filter_map(|shown| Some((shown, selector.select_text(&shown.value)?)))
     }
 
     pub fn rights(&self) -> impl Iterator<Item = &str> {
-        self.shown
+        self.shown_values
             .iter()
             .filter(|shown| shown.value.field.is_terms_of_use())
             .map(|shown| shown.value.text.as_str())
     }
 
-    pub fn composed(&self, name: &str) -> Option<&str> {
-        self.composed
+    pub fn composed_texts(&self, name: &str) -> Option<&str> {
+        self.composed_texts
             .iter()
             .find(|composed| composed.name == name)
             .map(|composed| composed.text.as_str())
@@ -199,18 +199,21 @@ impl Entry {
             if is_awaited {
                 "awaited"
             } else {
-                Condition::Present.name()
+                FileStatus::Present.name()
             },
-            |fixity| fixity.condition.name(),
+            |fixity| fixity.status.name(),
         )
     }
 
     pub fn title(&self) -> Option<&str> {
-        self.text("title")
+        self.first_text("title")
     }
 
-    pub fn brief(&self) -> Brief {
-        Brief::of(&self.record, self.shown.iter().map(|shown| &*shown.value))
+    pub fn summary(&self) -> RecordSummary {
+        RecordSummary::new(
+            &self.record,
+            self.shown_values.iter().map(|shown| &*shown.value),
+        )
     }
 
     /// Its group, sub-group and series, if it has a collection of its own that those codes alone name.
@@ -225,7 +228,7 @@ impl Entry {
                 return None;
             }
         }
-        Some(codes(&self.location.units))
+        Some(level_codes(&self.location.units))
     }
 
     /// Why it is not public, if its own access setting does not say so.
@@ -240,7 +243,7 @@ impl Entry {
     }
 
     /// Who may see it, and why.
-    pub fn access_in_words(&self) -> String {
+    pub fn describe_access(&self) -> String {
         match (self.record.own_public_from(), &self.record.access_until) {
             _ if self.public => "public".to_owned(),
             (None, _) if self.record.provisional => "staff only, until it is described".to_owned(),
@@ -254,7 +257,7 @@ impl Entry {
     /// other records by UUID, so that it survives a corrected id and a rebuilt catalog.
     pub fn revision(&self) -> String {
         let record = &self.record;
-        let uuid = |named: &Option<Named>| named.as_ref().map(|named| named.uuid);
+        let uuid = |named: &Option<RecordRef>| named.as_ref().map(|named| named.uuid);
         let links = self.relations.iter().filter(|link| !link.structural);
         let mut links: Vec<_> = links.map(|link| (link.relation, link.other.uuid)).collect();
         links.sort();

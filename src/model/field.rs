@@ -6,11 +6,11 @@ use std::sync::{Arc, LazyLock};
 use foldhash::HashMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::text::{bare, capitalised, one_line};
+use super::text::{capitalise, fold_to_alphanumeric, one_line};
 
 /// What an element holds, which decides how its cells are split and read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
+pub enum ValueType {
     /// Free text, in which a semicolon or a line break is only text.
     Prose,
     /// A list of terms or names.
@@ -21,8 +21,8 @@ pub enum Shape {
 
 pub struct Element {
     pub name: &'static str,
-    pub shape: Shape,
-    pub about: &'static str,
+    pub value_type: ValueType,
+    pub description: &'static str,
     /// Parted by spaces. Those of the ALA paper come first, then those of VRA Core 4 and EAD.
     qualifiers: &'static str,
 }
@@ -35,14 +35,14 @@ impl Element {
 
 const fn element(
     name: &'static str,
-    shape: Shape,
+    shape: ValueType,
     about: &'static str,
     qualifiers: &'static str,
 ) -> Element {
     Element {
         name,
-        shape,
-        about,
+        value_type: shape,
+        description: about,
         qualifiers,
     }
 }
@@ -51,74 +51,74 @@ const fn element(
 pub const ELEMENTS: &[Element] = &[
     element(
         "type",
-        Shape::Terms,
+        ValueType::Terms,
         "What it is: Building, Photograph, Digital",
         "",
     ),
     element(
         "title",
-        Shape::Prose,
+        ValueType::Prose,
         "Its name",
         "variant translation series larger_entity alternative former",
     ),
     element(
         "measurements",
-        Shape::Size,
+        ValueType::Size,
         "Its size; a scan's is measured",
         "dimensions format resolution",
     ),
     element(
         "material",
-        Shape::Terms,
+        ValueType::Terms,
         "What it is made of",
         "medium support",
     ),
     element(
         "technique",
-        Shape::Terms,
+        ValueType::Terms,
         "How it was made",
         "scanner software",
     ),
-    element("creator", Shape::Terms, "Who made it", ""),
+    element("creator", ValueType::Terms, "Who made it", ""),
     element(
         "date",
-        Shape::Date,
+        ValueType::Date,
         "When",
         "creation design beginning completion alteration restoration publication inclusive bulk digitized",
     ),
     element(
         "location",
-        Shape::Prose,
+        ValueType::Prose,
         "Where it stands, was made or is kept",
         "current_site former_site creation_site discovery_site current_repository former_repository note",
     ),
     element(
         "id_number",
-        Shape::Prose,
+        ValueType::Prose,
         "Other numbers that it is known by",
         "current_repository former_repository current_accession former_accession former_id call_number",
     ),
     element(
         "style_period",
-        Shape::Terms,
+        ValueType::Terms,
         "Its style or period",
         "style period group school dynasty movement",
     ),
     element(
         "culture",
-        Shape::Terms,
+        ValueType::Terms,
         "The culture that it comes from",
         "",
     ),
     element(
         "subject",
-        Shape::Terms,
+        ValueType::Terms,
         "What it is about",
         "topic name place corporate family title function",
     ),
     element(
         "description",
-        Shape::Prose,
+        ValueType::Prose,
         "Free text, and the archival notes",
         "abstract scope biography arrangement custody acquisition processing condition transcript note \
          chronology bibliography citation appraisal accruals copies originals finding_aids related_material \
@@ -126,56 +126,76 @@ pub const ELEMENTS: &[Element] = &[
     ),
     element(
         "source",
-        Shape::Prose,
+        ValueType::Prose,
         "Where it, or the information, came from",
         "donor reference",
     ),
     element(
         "rights",
-        Shape::Prose,
+        ValueType::Prose,
         "Copyright and terms of use",
         "access use holder",
     ),
-    element("theme", Shape::Terms, "The exhibit that it belongs to", ""),
-    element("sub_theme", Shape::Terms, "The section of that exhibit", ""),
-    element("contributor", Shape::Terms, "Who else had a part in it", ""),
-    element("publisher", Shape::Terms, "Who published it", ""),
+    element(
+        "theme",
+        ValueType::Terms,
+        "The exhibit that it belongs to",
+        "",
+    ),
+    element(
+        "sub_theme",
+        ValueType::Terms,
+        "The section of that exhibit",
+        "",
+    ),
+    element(
+        "contributor",
+        ValueType::Terms,
+        "Who else had a part in it",
+        "",
+    ),
+    element("publisher", ValueType::Terms, "Who published it", ""),
     element(
         "coverage",
-        Shape::Terms,
+        ValueType::Terms,
         "The place or time that it covers",
         "spatial temporal",
     ),
     element(
         "occupation",
-        Shape::Terms,
+        ValueType::Terms,
         "The occupations that it documents",
         "",
     ),
-    element("extent", Shape::Prose, "How much there is", ""),
-    element("language", Shape::Terms, "The language that it is in", ""),
-    element("inscription", Shape::Prose, "What is written on it", ""),
+    element("extent", ValueType::Prose, "How much there is", ""),
+    element(
+        "language",
+        ValueType::Terms,
+        "The language that it is in",
+        "",
+    ),
+    element("inscription", ValueType::Prose, "What is written on it", ""),
     element(
         "quality",
-        Shape::Prose,
+        ValueType::Prose,
         "The verdict on a scan: passed or rescan",
         "",
     ),
     element(
         "related",
-        Shape::Prose,
+        ValueType::Prose,
         "A relation to something outside the catalog",
         "collection digital_collection",
     ),
     element(
         "link",
-        Shape::Prose,
+        ValueType::Prose,
         "A web address, or a file that is not an image",
         "guide collection",
     ),
     element(
         "finding_aid",
-        Shape::Prose,
+        ValueType::Prose,
         "Of a collection's finding aid, rather than of the collection",
         "id title subtitle author sponsor publisher date encoder encoded language rules revision note",
     ),
@@ -195,16 +215,16 @@ const SPELLINGS: [(&str, &str); 1] = [("measurement", "measurements")];
 const LOCAL: &str = "local.";
 
 #[derive(Default)]
-struct Table {
+struct FieldTable {
     fields: Vec<(String, &'static Element)>,
     /// By field: whether it is public, and whether it is inherited.
-    marks: Vec<(bool, bool)>,
+    flags: Vec<(bool, bool)>,
     by_name: HashMap<String, u16>,
     by_heading: HashMap<String, u16>,
 }
 
-static TABLE: LazyLock<Table> = LazyLock::new(|| {
-    let mut table = Table::default();
+static TABLE: LazyLock<FieldTable> = LazyLock::new(|| {
+    let mut table = FieldTable::default();
     for element in ELEMENTS {
         let endings = element
             .qualifiers()
@@ -217,14 +237,14 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
             for (spelling, _) in SPELLINGS.iter().filter(|(_, of)| *of == element.name) {
                 table
                     .by_heading
-                    .insert(bare(&format!("{spelling}{ending}")), index);
+                    .insert(fold_to_alphanumeric(&format!("{spelling}{ending}")), index);
             }
-            table.by_heading.insert(bare(&name), index);
+            table.by_heading.insert(fold_to_alphanumeric(&name), index);
             table.by_name.insert(name.clone(), index);
             let is_inherited =
                 matches!(name.as_str(), "title" | "date" | "culture") || element.name == "subject";
             table
-                .marks
+                .flags
                 .push((!NEVER_PUBLIC.contains(&name.as_str()), is_inherited));
             table.fields.push((name, element));
         }
@@ -235,17 +255,17 @@ static TABLE: LazyLock<Table> = LazyLock::new(|| {
 /// A field, such as `title` or `date.creation`. Fields order as the table does, local ones last.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Field {
-    Listed(u16),
+    Standard(u16),
     Local(Arc<str>),
 }
 
 impl Field {
     /// The field with exactly this name, as code and the store spell it.
-    pub fn named(name: &str) -> Self {
+    pub fn from_name(name: &str) -> Self {
         TABLE
             .by_name
             .get(name)
-            .map_or_else(|| Self::Local(name.into()), |index| Self::Listed(*index))
+            .map_or_else(|| Self::Local(name.into()), |index| Self::Standard(*index))
     }
 
     /// The field that a person means by this heading, whatever its case and punctuation.
@@ -256,8 +276,8 @@ impl Field {
             }
             _ => TABLE
                 .by_heading
-                .get(&bare(heading))
-                .map(|index| Self::Listed(*index)),
+                .get(&fold_to_alphanumeric(heading))
+                .map(|index| Self::Standard(*index)),
         }
     }
 
@@ -265,13 +285,13 @@ impl Field {
         Self::Local(format!("{LOCAL}{}", one_line(heading)).into())
     }
 
-    pub fn listed() -> impl Iterator<Item = Self> {
-        (0..TABLE.fields.len() as u16).map(Self::Listed)
+    pub fn all_standard() -> impl Iterator<Item = Self> {
+        (0..TABLE.fields.len() as u16).map(Self::Standard)
     }
 
     pub fn name(&self) -> &str {
         match self {
-            Self::Listed(index) => &TABLE.fields[usize::from(*index)].0,
+            Self::Standard(index) => &TABLE.fields[usize::from(*index)].0,
             Self::Local(name) => name,
         }
     }
@@ -285,11 +305,15 @@ impl Field {
         };
         match self.name().split_once('.') {
             Some((_, own)) if matches!(self, Self::Local(_)) => own.to_owned(),
-            Some(("description" | "measurements", qualifier)) => capitalised(&words(qualifier)),
+            Some(("description" | "measurements", qualifier)) => capitalise(&words(qualifier)),
             Some((element, qualifier)) => {
-                format!("{} ({})", Self::named(element).label(), words(qualifier))
+                format!(
+                    "{} ({})",
+                    Self::from_name(element).label(),
+                    words(qualifier)
+                )
             }
-            None => capitalised(&words(self.name())).replace("Id ", "ID "),
+            None => capitalise(&words(self.name())).replace("Id ", "ID "),
         }
     }
 
@@ -298,13 +322,13 @@ impl Field {
         self.definition().map_or("local", |element| element.name)
     }
 
-    pub fn shape(&self) -> Shape {
+    pub fn value_type(&self) -> ValueType {
         self.definition()
-            .map_or(Shape::Prose, |element| element.shape)
+            .map_or(ValueType::Prose, |element| element.value_type)
     }
 
     pub fn is_public(&self) -> bool {
-        matches!(self, Self::Listed(index) if TABLE.marks[usize::from(*index)].0)
+        matches!(self, Self::Standard(index) if TABLE.flags[usize::from(*index)].0)
     }
 
     /// Whether it says what may be done with a copy.
@@ -313,18 +337,18 @@ impl Field {
     }
 
     /// Whether it says when a thing is from. The day of scanning does not.
-    pub fn is_dating(&self) -> bool {
+    pub fn is_content_date(&self) -> bool {
         self.element() == "date" && self.name() != "date.digitized"
     }
 
     /// Whether an Image without this field shows its Work's.
     pub fn is_inherited(&self) -> bool {
-        matches!(self, Self::Listed(index) if TABLE.marks[usize::from(*index)].1)
+        matches!(self, Self::Standard(index) if TABLE.flags[usize::from(*index)].1)
     }
 
     fn definition(&self) -> Option<&'static Element> {
         match self {
-            Self::Listed(index) => Some(TABLE.fields[usize::from(*index)].1),
+            Self::Standard(index) => Some(TABLE.fields[usize::from(*index)].1),
             Self::Local(_) => None,
         }
     }
@@ -344,7 +368,7 @@ impl Serialize for Field {
 
 impl<'de> Deserialize<'de> for Field {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(Self::named(&String::deserialize(deserializer)?))
+        Ok(Self::from_name(&String::deserialize(deserializer)?))
     }
 }
 
@@ -370,7 +394,7 @@ mod tests {
 
     #[test]
     fn no_two_fields_answer_to_one_heading() {
-        for field in Field::listed() {
+        for field in Field::all_standard() {
             assert_eq!(Field::from_heading(field.name()), Some(field));
         }
     }

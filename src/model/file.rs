@@ -3,27 +3,27 @@
 use serde::{Deserialize, Serialize};
 
 use super::field::Field;
-use super::text::{caseless, grouped};
+use super::text::{fold_case, format_number};
 use super::value::Value;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct File {
+pub struct ScanFile {
     /// With `/` between its parts, and relative to the catalog's folder where it can be.
     pub path: String,
     /// `None` while the file is awaited.
-    pub content: Option<Box<Content>>,
+    pub content: Option<Box<FileContent>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Content {
+pub struct FileContent {
     /// In lower-case hexadecimal.
     pub sha256: String,
-    pub facts: Facts,
+    pub facts: FileFacts,
 }
 
 /// What a file's headers state. What they do not state is `None`, never a default.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Facts {
+pub struct FileFacts {
     pub format: String,
     pub mime: String,
     pub bytes: u64,
@@ -41,7 +41,7 @@ pub struct Facts {
     pub orientation: Option<u32>,
     pub pages: u32,
     #[serde(flatten)]
-    pub embedded: Embedded,
+    pub embedded: EmbeddedMetadata,
     pub warnings: Vec<String>,
 }
 
@@ -50,7 +50,7 @@ pub const RESOLUTIONS_DISAGREE: &str = "resolutions disagree";
 
 /// What a file says of its own making.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Embedded {
+pub struct EmbeddedMetadata {
     pub scanner: Option<String>,
     pub software: Option<String>,
     pub scan_date: Option<String>,
@@ -60,13 +60,13 @@ pub struct Embedded {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Condition {
+pub enum FileStatus {
     Present,
     Missing,
     Changed,
 }
 
-impl Condition {
+impl FileStatus {
     pub const ALL: [Self; 3] = [Self::Present, Self::Missing, Self::Changed];
 
     pub fn name(self) -> &'static str {
@@ -77,22 +77,22 @@ impl Condition {
 /// What is known of a recorded file on the disk. It is kept outside history.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fixity {
-    pub condition: Condition,
+    pub status: FileStatus,
     /// When it last matched its checksum, in RFC 3339.
-    pub whole_at: Option<String>,
+    pub verified_at: Option<String>,
     /// Its time of modification then, in nanoseconds, by which an ingest knows it without reading it.
     pub modified: Option<i64>,
 }
 
 /// The sizes in which a scan is shown, after the Queensland standard.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Size {
+pub enum PreviewSize {
     Thumbnail,
     Preview,
     Research,
 }
 
-impl Size {
+impl PreviewSize {
     pub const ALL: [Self; 3] = [Self::Thumbnail, Self::Preview, Self::Research];
 
     pub fn name(self) -> &'static str {
@@ -100,7 +100,7 @@ impl Size {
     }
 
     /// The most pixels on its longer side.
-    pub const fn longest(self) -> u32 {
+    pub const fn max_side(self) -> u32 {
         [400, 1600, 3000][self as usize]
     }
 
@@ -114,7 +114,7 @@ impl Size {
     }
 
     /// The size and the page that such a name stands for.
-    pub fn of_file(name: &str) -> Option<(Self, u32)> {
+    pub fn parse_file_name(name: &str) -> Option<(Self, u32)> {
         let number = name
             .strip_suffix(".jpg")?
             .split_once('-')
@@ -127,7 +127,7 @@ impl Size {
     }
 
     /// Where a scan is published at this size. With no base, the address is relative to the site.
-    pub fn address(self, base_url: Option<&str>, scan: uuid::Uuid) -> String {
+    pub fn url(self, base_url: Option<&str>, scan: uuid::Uuid) -> String {
         let base = base_url
             .map(|base| format!("{}/", base.trim_end_matches('/')))
             .unwrap_or_default();
@@ -152,14 +152,14 @@ const IMPLIED: [&str; 8] = [
     "rights",
 ];
 
-impl File {
+impl ScanFile {
     pub fn name(&self) -> &str {
-        name_of(&self.path)
+        file_name_of(&self.path)
     }
 
     /// Whether a name means this file, allowing for letter case and for either lacking its ending.
-    pub fn answers_to(&self, name: &str) -> bool {
-        let (own, name) = (caseless(self.name()), caseless(name));
+    pub fn matches_name(&self, name: &str) -> bool {
+        let (own, name) = (fold_case(self.name()), fold_case(name));
         own == name || stem_of(&own) == name || own == stem_of(&name)
     }
 
@@ -167,7 +167,7 @@ impl File {
     /// overwrite nothing, and is the same however the file came to be attached.
     pub fn implied_values(&self) -> Vec<Value> {
         let mut texts = vec![Some("Digital")];
-        if let Some(Embedded {
+        if let Some(EmbeddedMetadata {
             scanner,
             software,
             scan_date,
@@ -184,18 +184,18 @@ impl File {
         IMPLIED
             .iter()
             .zip(texts)
-            .filter_map(|(field, text)| Some(Value::new(Field::named(field), text?.to_owned())))
+            .filter_map(|(field, text)| Some(Value::new(Field::from_name(field), text?.to_owned())))
             .collect()
     }
 
-    pub fn facts(&self) -> Option<&Facts> {
+    pub fn facts(&self) -> Option<&FileFacts> {
         self.content.as_ref().map(|content| &content.facts)
     }
 }
 
-impl Facts {
+impl FileFacts {
     /// Width and height as the picture is seen, once turned upright.
-    pub fn upright(&self) -> (u32, u32) {
+    pub fn upright_size(&self) -> (u32, u32) {
         if self.orientation > Some(4) {
             (self.height, self.width)
         } else {
@@ -204,7 +204,7 @@ impl Facts {
     }
 
     /// How many of its pages can be shown. The further frames of a GIF cannot.
-    pub fn pictures(&self) -> u32 {
+    pub fn viewable_pages(&self) -> u32 {
         if self.format == "TIFF" { self.pages } else { 1 }
     }
 
@@ -226,10 +226,10 @@ impl Facts {
 
     /// The facts as a record's MEASUREMENTS, after the manner of the ALA paper's examples.
     pub fn measurements(&self) -> Vec<Value> {
-        let (width, height) = self.upright();
+        let (width, height) = self.upright_size();
         let dimensions = [
             Some(format!("{width} x {height} pixels")),
-            Some(format!("{} bytes", grouped(self.bytes))),
+            Some(format!("{} bytes", format_number(self.bytes))),
             (self.pages > 1).then(|| format!("{} pages", self.pages)),
         ];
         let format = [
@@ -245,7 +245,7 @@ impl Facts {
             texts
                 .iter()
                 .flatten()
-                .map(|text| Value::new(Field::named(name), text.clone()))
+                .map(|text| Value::new(Field::from_name(name), text.clone()))
                 .collect()
         };
         [
@@ -265,7 +265,7 @@ const IMAGE_ENDINGS: [&[&str]; 4] = [
     &["jpg", "jpeg", "jpe", "jfif", "gif", "webp", "heic", "heif"],
 ];
 
-pub fn name_of(path: &str) -> &str {
+pub fn file_name_of(path: &str) -> &str {
     path.rsplit('/').next().unwrap_or(path)
 }
 
@@ -274,10 +274,10 @@ pub fn folder_of(path: &str) -> &str {
 }
 
 /// How many names two paths end with in common, whatever their case.
-pub fn shared_ending(a: &str, b: &str) -> usize {
+pub fn common_suffix_components(a: &str, b: &str) -> usize {
     a.rsplit('/')
         .zip(b.rsplit('/'))
-        .take_while(|(a, b)| !a.is_empty() && caseless(a) == caseless(b))
+        .take_while(|(a, b)| !a.is_empty() && fold_case(a) == fold_case(b))
         .count()
 }
 
@@ -291,14 +291,14 @@ pub fn master_rank(name: &str) -> Option<usize> {
     })
 }
 
-pub fn has_image_ending(name: &str) -> bool {
+pub fn has_image_extension(name: &str) -> bool {
     master_rank(name).is_some()
 }
 
 /// The name or path without an image's ending. Any other dot is part of the name.
 pub fn stem_of(name: &str) -> &str {
     name.rsplit_once('.')
-        .filter(|_| has_image_ending(name))
+        .filter(|_| has_image_extension(name))
         .map_or(name, |(stem, _)| stem)
 }
 

@@ -5,11 +5,11 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::text::{caseless, quoted};
+use super::text::{fold_case, quoted};
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 
-pub const LONGEST_ID: usize = 500;
+pub const MAX_ID_LENGTH: usize = 500;
 
 /// An id as written. Two ids name the same record when their [`Id::folded`] forms are equal.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -22,8 +22,8 @@ impl Id {
             "it is empty".to_owned()
         } else if text.contains(char::is_control) {
             "it has a line break or another control character in it".to_owned()
-        } else if text.chars().nth(LONGEST_ID).is_some() {
-            format!("it is longer than {LONGEST_ID} characters")
+        } else if text.chars().nth(MAX_ID_LENGTH).is_some() {
+            format!("it is longer than {MAX_ID_LENGTH} characters")
         } else {
             return Ok(Self(text.to_owned()));
         };
@@ -35,7 +35,7 @@ impl Id {
         .into())
     }
 
-    pub fn unknown(text: &str) -> Problem {
+    pub fn unknown_problem(text: &str) -> Problem {
         Problem::new(
             ProblemKind::UnknownId,
             format!("no record has the id {}", quoted(text)),
@@ -43,22 +43,22 @@ impl Id {
     }
 
     /// An id that was checked before it was stored.
-    pub fn stored(text: String) -> Self {
+    pub fn from_stored(text: String) -> Self {
         Self(text)
     }
 
     /// An id such as `_w-7k2m9x4q1za`, always the same for the same parts. Sheets imported again
     /// find their records through it, so the recipe must never change.
-    pub fn made<'a>(letter: char, parts: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn generate<'a>(letter: char, parts: impl IntoIterator<Item = &'a str>) -> Self {
         Self(format!("_{letter}-{}", short_digest(parts)))
     }
 
-    pub fn is_made(&self) -> bool {
+    pub fn is_generated(&self) -> bool {
         matches!(self.0.as_bytes(), [b'_', _, b'-', digest @ ..] if digest.len() == DIGEST_LENGTH)
     }
 
     pub fn folded(&self) -> String {
-        caseless(&self.0)
+        fold_case(&self.0)
     }
 
     pub fn as_str(&self) -> &str {
@@ -103,8 +103,14 @@ mod tests {
 
     #[test]
     fn the_recipe_for_made_ids_never_changes() {
-        assert_eq!(Id::made('i', ["scans/0001.tif"]).as_str(), "_i-v3ax9rgv12r");
-        assert_ne!(Id::made('w', ["ab", "c"]), Id::made('w', ["a", "bc"]));
+        assert_eq!(
+            Id::generate('i', ["scans/0001.tif"]).as_str(),
+            "_i-v3ax9rgv12r"
+        );
+        assert_ne!(
+            Id::generate('w', ["ab", "c"]),
+            Id::generate('w', ["a", "bc"])
+        );
     }
 
     #[test]

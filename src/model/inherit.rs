@@ -5,7 +5,7 @@ use super::value::Value;
 
 /// The values that an Image shows but does not own, each with the record that does.
 /// `sources` is its chain of `made_from` links, nearest first.
-pub fn inherited<'a>(
+pub fn inherited_values<'a>(
     record: &Record,
     work: &'a Record,
     sources: &[&'a Record],
@@ -39,7 +39,11 @@ pub fn inherited<'a>(
 
 /// Drops each inheritable field that the Image merely repeats, whole, from its Work.
 /// A field for which `is_own` holds is left alone.
-pub fn drop_repeats(image: &mut Record, work: &Record, is_own: impl Fn(&Value) -> bool) {
+pub fn drop_values_repeated_from_work(
+    image: &mut Record,
+    work: &Record,
+    is_own: impl Fn(&Value) -> bool,
+) {
     for theirs in work.values.chunk_by(|a, b| a.field == b.field) {
         let field = &theirs[0].field;
         if field.is_inherited()

@@ -3,17 +3,17 @@
 use crate::error::Problem;
 
 #[derive(Clone, Debug, Default)]
-pub struct Notes {
+pub struct InputProblems {
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
 }
 
-impl Notes {
-    pub fn error(&mut self, column: &str, problem: Problem) {
+impl InputProblems {
+    pub fn add_error(&mut self, column: &str, problem: Problem) {
         self.errors.push(problem.in_column(column));
     }
 
-    pub fn warn(&mut self, column: &str, problem: Problem) {
+    pub fn add_warning(&mut self, column: &str, problem: Problem) {
         self.warnings.push(problem.in_column(column));
     }
 }

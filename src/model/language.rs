@@ -1,6 +1,6 @@
 //! The codes of the commoner languages, by their English names.
 
-use super::text::searchable;
+use super::text::fold_for_search;
 
 /// Each name with its MARC code and its two-letter one.
 const LANGUAGES: &str = "english eng en,french fre fr,german ger de,spanish spa es,italian ita it,portuguese por pt,dutch dut nl,\
@@ -12,7 +12,7 @@ const LANGUAGES: &str = "english eng en,french fre fr,german ger de,spanish spa 
 
 /// The languages that a text names, or the one whose code it is.
 fn named(text: &str) -> Vec<[&'static str; 3]> {
-    let words = searchable(text);
+    let words = fold_for_search(text);
     let all = || {
         LANGUAGES.split(',').filter_map(|language| {
             <[&str; 3]>::try_from(language.split(' ').collect::<Vec<_>>()).ok()
@@ -38,10 +38,10 @@ pub fn marc_code(text: &str) -> Option<&'static str> {
 }
 
 /// The RFC 3066 tag, for a text that is one language's name or code and nothing more.
-pub fn tag(text: &str) -> Option<&'static str> {
+pub fn language_tag(text: &str) -> Option<&'static str> {
     named(text)
         .first()
-        .filter(|_| !searchable(text).contains(' '))
+        .filter(|_| !fold_for_search(text).contains(' '))
         .map(|[.., tag]| *tag)
 }
 
@@ -62,6 +62,9 @@ mod tests {
             texts.map(marc_code),
             [Some("fre"), Some("fre"), Some("mul"), Some("eng"), None]
         );
-        assert_eq!(texts.map(tag), [Some("fr"), Some("fr"), None, None, None]);
+        assert_eq!(
+            texts.map(language_tag),
+            [Some("fr"), Some("fr"), None, None, None]
+        );
     }
 }

@@ -2,17 +2,17 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::container::{BOX, ContainerKey, FOLDER, Label, SHELF};
+use super::container::{BOX, ContainerKey, ContainerLabel, FOLDER, SHELF};
 use super::id::Id;
-use super::record::{Audience, Key, Record};
-use super::text::{bare, natural};
+use super::record::{Audience, Record, RecordKey};
+use super::text::{fold_to_alphanumeric, natural_sort_key};
 
 /// The levels that have a column of their own, from the top down.
 pub const CODED_LEVELS: [&str; 3] = ["group", "sub_group", "series"];
 
 /// One spelling for each level, whether it comes from a sheet or from EAD.
-pub fn level_name(written: &str) -> String {
-    match bare(written).as_str() {
+pub fn normalize_level(written: &str) -> String {
+    match fold_to_alphanumeric(written).as_str() {
         "recordgroup" | "recordgrp" => CODED_LEVELS[0].to_owned(),
         "subgroup" | "subgrp" => CODED_LEVELS[1].to_owned(),
         plain @ ("subseries" | "subfonds") => plain.to_owned(),
@@ -24,10 +24,10 @@ pub fn level_name(written: &str) -> String {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Container {
     /// The collection within which its label means something.
-    pub scope: Key,
+    pub scope: RecordKey,
     pub parent: Option<ContainerKey>,
     #[serde(flatten)]
-    pub name: Label,
+    pub name: ContainerLabel,
     pub barcode: Option<String>,
     pub shelf: Option<String>,
 }
@@ -36,7 +36,7 @@ pub struct Container {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Unit {
     #[serde(skip)]
-    pub key: Key,
+    pub key: RecordKey,
     pub id: Id,
     pub level: Option<String>,
     pub code: Option<String>,
@@ -48,7 +48,7 @@ pub struct Unit {
 }
 
 impl Unit {
-    pub fn of(key: Key, collection: &Record, audience: Audience) -> Self {
+    pub fn from_record(key: RecordKey, collection: &Record, audience: Audience) -> Self {
         let mut titles = collection
             .values
             .iter()
@@ -76,7 +76,7 @@ impl Unit {
 }
 
 /// The group, sub-group and series among a line of collections.
-pub fn codes(units: &[Unit]) -> [Option<&str>; 3] {
+pub fn level_codes(units: &[Unit]) -> [Option<&str>; 3] {
     CODED_LEVELS.map(|level| {
         units
             .iter()
@@ -88,7 +88,7 @@ pub fn codes(units: &[Unit]) -> [Option<&str>; 3] {
 }
 
 /// `99/1/15`, with a title or an id for any step that has no code.
-pub fn path(units: &[Unit]) -> String {
+pub fn unit_path(units: &[Unit]) -> String {
     let steps = units.iter().map(|unit| {
         unit.code
             .as_deref()
@@ -157,32 +157,35 @@ impl Place {
         (!self
             .scope
             .iter()
-            .all(|unit| unit.provisional && unit.id.is_made()))
-        .then(|| path(&self.scope))
+            .all(|unit| unit.provisional && unit.id.is_generated()))
+        .then(|| unit_path(&self.scope))
     }
 
     /// What a label's code says when there is no barcode. It leads back to the container wherever that is shelved.
-    pub fn address(&self) -> String {
+    pub fn label_code_text(&self) -> String {
         let is_coded = self.scope.iter().all(|unit| unit.code.is_some());
         let unit = self
             .scope
             .last()
             .filter(|_| !is_coded)
-            .map_or_else(|| path(&self.scope), |unit| unit.id.to_string());
+            .map_or_else(|| unit_path(&self.scope), |unit| unit.id.to_string());
         format!("{unit}, {}", self.describe_containers())
     }
 
     /// Sorts places as one walks the stacks: by shelf, then collection, box and folder. What has no shelf comes last.
-    pub fn walking_order(&self) -> (bool, Vec<String>) {
+    pub fn shelf_order_key(&self) -> (bool, Vec<String>) {
         let shelf = self.shelf().or(self.label(SHELF));
         let containers = self
             .containers
             .iter()
             .map(|container| format!("{} {}", container.name.kind, container.name.label));
-        let steps = [shelf.unwrap_or_default().to_owned(), path(&self.scope)]
+        let steps = [shelf.unwrap_or_default().to_owned(), unit_path(&self.scope)]
             .into_iter()
             .chain(containers);
-        (shelf.is_none(), steps.map(|step| natural(&step)).collect())
+        (
+            shelf.is_none(),
+            steps.map(|step| natural_sort_key(&step)).collect(),
+        )
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a scan's file name says about which side or page of something it is.
 
-use super::file::{name_of, stem_of};
-use super::text::{caseless, natural};
+use super::file::{file_name_of, stem_of};
+use super::text::{fold_case, natural_sort_key};
 
 const SIDES: [&str; 2] = ["r recto front obverse", "v verso back reverse"];
 
@@ -17,12 +17,12 @@ pub struct PageName<'a> {
     /// 0 for the front, 1 for the back.
     pub side: Option<u32>,
     /// Whether the suffix is surely one, and not the end of a name such as `photo-12`.
-    pub is_plain: bool,
+    pub has_clear_suffix: bool,
 }
 
 impl<'a> PageName<'a> {
-    pub fn of(path: &'a str) -> Self {
-        let stem = stem_of(name_of(path));
+    pub fn parse(path: &'a str) -> Self {
+        let stem = stem_of(file_name_of(path));
         let is_mark = |c: char| matches!(c, '_' | '-' | ' ' | '.');
         let before_letters = stem.trim_end_matches(|c: char| c.is_ascii_alphabetic());
         let word = &stem[before_letters.len()..];
@@ -57,7 +57,7 @@ impl<'a> PageName<'a> {
                 base: rest,
                 page: None,
                 side,
-                is_plain: side.is_some(),
+                has_clear_suffix: side.is_some(),
             };
         };
         let is_marked =
@@ -69,7 +69,7 @@ impl<'a> PageName<'a> {
             base,
             page: Some(page),
             side,
-            is_plain: is_marked && !is_counter,
+            has_clear_suffix: is_marked && !is_counter,
         }
     }
 
@@ -83,15 +83,15 @@ impl<'a> PageName<'a> {
 }
 
 /// What a file is called after, for sharing a Work with its other sides or pages.
-pub fn family(path: &str) -> &str {
-    Some(PageName::of(path))
-        .filter(|name| name.is_plain)
-        .map_or(stem_of(name_of(path)), |name| name.base)
+pub fn group_name(path: &str) -> &str {
+    Some(PageName::parse(path))
+        .filter(|name| name.has_clear_suffix)
+        .map_or(stem_of(file_name_of(path)), |name| name.base)
 }
 
 /// The ids that a file's name may mean, most exact first, each with the file's sequence under it.
-pub fn meanings(path: &str) -> Vec<(&str, Option<u32>)> {
-    let (stem, name) = (stem_of(name_of(path)), PageName::of(path));
+pub fn candidate_ids(path: &str) -> Vec<(&str, Option<u32>)> {
+    let (stem, name) = (stem_of(file_name_of(path)), PageName::parse(path));
     let mut meanings = vec![(stem, None)];
     if let Some(side) = name.side.filter(|_| name.page.is_some()) {
         meanings.push((
@@ -103,7 +103,7 @@ pub fn meanings(path: &str) -> Vec<(&str, Option<u32>)> {
     // In "album_012_r" the number may be a leaf after all.
     let leaf = PageName {
         side: name.side,
-        ..PageName::of(name.base)
+        ..PageName::parse(name.base)
     };
     meanings.extend(
         (name.page.is_none() && leaf.page.is_some() && leaf.side.is_some())
@@ -113,7 +113,7 @@ pub fn meanings(path: &str) -> Vec<(&str, Option<u32>)> {
 }
 
 /// The path without the letter of a page that was put in after another, as `002a` is after `002`.
-pub fn uninserted(path: &str) -> Option<&str> {
+pub fn strip_insert_letter(path: &str) -> Option<&str> {
     let before =
         stem_of(path).strip_suffix(|c: char| matches!(c.to_ascii_lowercase(), 'a'..='h'))?;
     before
@@ -122,14 +122,14 @@ pub fn uninserted(path: &str) -> Option<&str> {
 }
 
 /// The name's final number, with what stands before it in caseless form: `p12` and `0012` count too.
-pub fn numbered(path: &str) -> Option<(String, u32)> {
-    let name = PageName::of(uninserted(path).unwrap_or(path));
+pub fn split_page_number(path: &str) -> Option<(String, u32)> {
+    let name = PageName::parse(strip_insert_letter(path).unwrap_or(path));
     if let Some(sequence) = name.sequence() {
-        return Some((caseless(name.base), sequence));
+        return Some((fold_case(name.base), sequence));
     }
     let start = name.base.trim_end_matches(|c: char| c.is_ascii_digit());
     Some((
-        caseless(start),
+        fold_case(start),
         name.base[start.len()..]
             .parse()
             .ok()
@@ -138,9 +138,9 @@ pub fn numbered(path: &str) -> Option<(String, u32)> {
 }
 
 /// A key for natural order, in which a front comes before its back.
-pub fn order(path: &str) -> (String, String, Option<u32>, String) {
-    let name = PageName::of(uninserted(path).unwrap_or(path));
-    let folder = &path[..path.len() - name_of(path).len()];
+pub fn page_sort_key(path: &str) -> (String, String, Option<u32>, String) {
+    let name = PageName::parse(strip_insert_letter(path).unwrap_or(path));
+    let folder = &path[..path.len() - file_name_of(path).len()];
     let bare_side = SIDES.iter().position(|words| {
         words
             .split(' ')
@@ -149,13 +149,13 @@ pub fn order(path: &str) -> (String, String, Option<u32>, String) {
     let base = if bare_side.is_some() {
         String::new()
     } else {
-        natural(name.base)
+        natural_sort_key(name.base)
     };
     (
-        natural(folder),
+        natural_sort_key(folder),
         base,
         name.sequence().or(bare_side.map(|side| side as u32)),
-        natural(path),
+        natural_sort_key(path),
     )
 }
 
@@ -179,7 +179,7 @@ mod tests {
         ];
         for (path, base, sequence) in cases {
             assert_eq!(
-                (family(path), PageName::of(path).sequence()),
+                (group_name(path), PageName::parse(path).sequence()),
                 (base, sequence),
                 "{path}"
             );
@@ -196,7 +196,7 @@ mod tests {
             "p2.tif",
             "front.tif",
         ];
-        paths.sort_by_key(|path| order(path));
+        paths.sort_by_key(|path| page_sort_key(path));
         assert_eq!(
             paths,
             [

@@ -3,21 +3,26 @@
 //! Sheets, forms and file names share these, so that each accepts the same things.
 
 use super::access::Access;
-use super::date::{self, DayOrder, Doubt};
+use super::date::{self, DateWarning, DayOrder};
 use super::field::Field;
 use super::id::Id;
-use super::input_problems::Notes;
-use super::quality::Verdict;
+use super::input_problems::InputProblems;
+use super::quality::QualityVerdict;
 use super::record::Kind;
 use super::relation::RelationType;
-use super::text::{nearest, one_line, quoted};
+use super::text::{closest_match, one_line, quoted};
 use super::value::Value;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 
 /// An error that says `"TEXT" is not EXPECTED`.
-pub fn invalid(kind: ProblemKind, text: &str, expected: &str, hint: impl Into<Hint>) -> Error {
+pub fn invalid_input(
+    kind: ProblemKind,
+    text: &str,
+    expected: &str,
+    hint: impl Into<Hint>,
+) -> Error {
     Problem::new(kind, format!("{} is not {expected}", quoted(text)))
         .hint(hint)
         .into()
@@ -33,7 +38,7 @@ pub fn relations(text: &str) -> Result<Vec<(RelationType, Id)>> {
                 .into());
         }
         let name = text.rsplit_once(' ').map_or(text, |(name, _)| name);
-        return Err(RelationType::unknown(name).into());
+        return Err(RelationType::unknown_problem(name).into());
     };
     let ids = ids.strip_prefix(':').unwrap_or(ids);
     // Only a type of several words, as the paper writes them, may be repeated between ids.
@@ -71,20 +76,20 @@ pub fn label(text: &str) -> String {
 
 pub fn kind(text: &str) -> Result<Kind> {
     Kind::parse(text).ok_or_else(|| {
-        let hint = match nearest(text, Kind::ALL.map(Kind::name)) {
+        let hint = match closest_match(text, Kind::ALL.map(Kind::name)) {
             Some(near) => Hint::from(format!("did you mean \"{near}\"?")),
             None => Hint::from("write work, intermediate, image or collection").or(
                 "if the column says what each thing is, send it to \"type\"",
                 Remedy::ImportWithMap,
             ),
         };
-        invalid(ProblemKind::UnknownKind, text, "a kind of record", hint)
+        invalid_input(ProblemKind::UnknownKind, text, "a kind of record", hint)
     })
 }
 
 pub fn sequence(text: &str) -> Result<u32> {
     label(text).parse().map_err(|_| {
-        invalid(
+        invalid_input(
             ProblemKind::BadSequence,
             text,
             "a whole number",
@@ -95,7 +100,7 @@ pub fn sequence(text: &str) -> Result<u32> {
 
 pub fn access(text: &str) -> Result<Access> {
     Access::from_word(&text.to_lowercase()).ok_or_else(|| {
-        invalid(
+        invalid_input(
             ProblemKind::BadAccess,
             text,
             "a kind of access",
@@ -111,9 +116,9 @@ pub fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
     {
         return Ok(day.to_string());
     }
-    let reading = date::read(text, order);
+    let reading = date::parse(text, order);
     let is_exact =
-        reading.earliest == reading.latest && !reading.approximate && reading.doubt.is_none();
+        reading.earliest == reading.latest && !reading.approximate && reading.warning.is_none();
     if is_exact
         && let Some(bound) = reading.earliest
         && let Some(padded) = format!("{bound}-01-01").get(.."YYYY-MM-DD".len())
@@ -121,7 +126,7 @@ pub fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
     {
         return Ok(day.to_string());
     }
-    Err(invalid(
+    Err(invalid_input(
         ProblemKind::BadAccess,
         text,
         "one exact day",
@@ -132,7 +137,7 @@ pub fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
 pub fn uuid(text: &str) -> Result<uuid::Uuid> {
     let hint = "leave it as the export wrote it, or empty for a new record";
     text.parse()
-        .map_err(|_| invalid(ProblemKind::BadUuid, text, "a UUID", hint))
+        .map_err(|_| invalid_input(ProblemKind::BadUuid, text, "a UUID", hint))
 }
 
 /// Reads one value. Any problem with it is reported under the name `column`.
@@ -141,42 +146,42 @@ pub fn value(
     text: String,
     order: Option<DayOrder>,
     column: &str,
-    notes: &mut Notes,
+    notes: &mut InputProblems,
 ) -> Value {
-    if field.name() == "quality" && Verdict::parse(&text).is_none() {
-        let error = invalid(
+    if field.name() == "quality" && QualityVerdict::parse(&text).is_none() {
+        let error = invalid_input(
             ProblemKind::BadQuality,
             &text,
             "a verdict on a scan",
             "write passed or rescan",
         );
-        notes.error(column, error.into_problem());
+        notes.add_error(column, error.into_problem());
     }
-    let (value, doubt) = Value::read(field.clone(), text, order);
+    let (value, doubt) = Value::parse(field.clone(), text, order);
     if let Some(doubt) = doubt {
-        notes.warn(column, date_warning(&value.text, doubt));
+        notes.add_warning(column, date_warning(&value.text, doubt));
     }
     value
 }
 
-fn date_warning(text: &str, doubt: Doubt) -> Problem {
+fn date_warning(text: &str, doubt: DateWarning) -> Problem {
     let (kind, cause, hint) = match doubt {
-        Doubt::NotUnderstood => (
+        DateWarning::NotUnderstood => (
             ProblemKind::DateNotUnderstood,
             "was not understood as a date, so it has no years to be found or sorted by",
             "forms such as 1932, ca. 1932, 1930s, 1932-04-15 and 1930-1939 are understood",
         ),
-        Doubt::DayOrMonth => (
+        DateWarning::DayOrMonth => (
             ProblemKind::DateAmbiguous,
             "could have the day or the month first, so only its year was read",
             "write it as YYYY-MM-DD, or with the month's name",
         ),
-        Doubt::MonthOrYears => (
+        DateWarning::MonthOrYears => (
             ProblemKind::DateMonthOrYears,
             "could end in a month or in a second year",
             "write a month by name, or both years in full",
         ),
-        Doubt::Damaged => (
+        DateWarning::SpreadsheetDamage => (
             ProblemKind::SpreadsheetDamage,
             "looks like a date that a spreadsheet has rewritten, and its year is not certain",
             "format the column as Text, and type the year in full",

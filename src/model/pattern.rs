@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 pub struct Pattern {
     /// Each placeholder's name, with the text before it.
     parts: Vec<(String, String)>,
-    ending: String,
+    suffix: String,
 }
 
 impl Pattern {
@@ -37,12 +37,12 @@ impl Pattern {
         }
         Ok(Self {
             parts,
-            ending: rest.to_owned(),
+            suffix: rest.to_owned(),
         })
     }
 
     /// The names of its fields. `{}` stands for text that is passed over.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
+    pub fn field_names(&self) -> impl Iterator<Item = &str> {
         self.parts
             .iter()
             .map(|(_, name)| name.as_str())
@@ -50,12 +50,12 @@ impl Pattern {
     }
 
     /// Each field's name and text, if the end of the path fits, less the file's ending.
-    pub fn read<'a>(&'a self, path: &'a str) -> Option<Vec<(&'a str, &'a str)>> {
+    pub fn match_path<'a>(&'a self, path: &'a str) -> Option<Vec<(&'a str, &'a str)>> {
         let folders = self
             .parts
             .iter()
             .map(|(before, _)| before)
-            .chain([&self.ending])
+            .chain([&self.suffix])
             .map(|text| text.matches('/').count())
             .sum();
         let stem = stem_of(path);
@@ -77,7 +77,7 @@ impl Pattern {
         tries_left: &mut u32,
     ) -> Option<Vec<(&'a str, &'a str)>> {
         let Some((before, name)) = self.parts.get(at) else {
-            return text.eq_ignore_ascii_case(&self.ending).then(Vec::new);
+            return text.eq_ignore_ascii_case(&self.suffix).then(Vec::new);
         };
         let text = text
             .split_at_checked(before.len())
@@ -105,7 +105,7 @@ mod tests {
     fn fields_are_read_from_the_end_of_the_path() {
         let pattern = Pattern::parse("{group}-{series}/b{box}_{}_{id}_{sequence}").unwrap();
         let read = pattern
-            .read("/scans/99-15/B04_x_mill_race_002.tif")
+            .match_path("/scans/99-15/B04_x_mill_race_002.tif")
             .unwrap();
         assert_eq!(
             read,
@@ -117,6 +117,6 @@ mod tests {
                 ("sequence", "002")
             ]
         );
-        assert_eq!(pattern.read("/scans/99-15/b04_x_mill_back.tif"), None);
+        assert_eq!(pattern.match_path("/scans/99-15/b04_x_mill_back.tif"), None);
     }
 }

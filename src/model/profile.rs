@@ -2,11 +2,11 @@
 
 use serde::Deserialize;
 
-use super::crosswalk::{EadShape, Row};
-use super::location::level_name;
+use super::crosswalk::{CrosswalkRow, EadOptions};
+use super::location::normalize_level;
 use super::record::Kind;
-use super::template::{Name, Template};
-use super::value_format::Form;
+use super::template::{Placeholder, Template};
+use super::value_format::ValueFormat;
 
 /// The name of the text that cites a record.
 pub const CITATION: &str = "citation";
@@ -21,27 +21,27 @@ pub struct Profile {
     pub based_on: Option<String>,
     /// The codes of findings that are not to be reported.
     pub ignore: Vec<String>,
-    pub scans: Minimums,
+    pub scans: ScanMinimums,
     #[serde(rename = "field")]
-    pub fields: Vec<Rule>,
+    pub fields: Vec<FieldRule>,
     #[serde(rename = "text")]
-    pub texts: Vec<Text>,
-    pub dc: Vec<Row>,
-    pub marc: Vec<Row>,
+    pub texts: Vec<TextDefinition>,
+    pub dc: Vec<CrosswalkRow>,
+    pub marc: Vec<CrosswalkRow>,
     /// The columns of a sheet of its own.
-    pub sheet: Vec<Row>,
-    pub ead: Option<EadShape>,
+    pub sheet: Vec<CrosswalkRow>,
+    pub ead: Option<EadOptions>,
 }
 
 /// What is asked of one field.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Rule {
-    pub name: Name,
+pub struct FieldRule {
+    pub name: Placeholder,
     /// What the institution calls it.
     pub label: Option<String>,
     #[serde(default, rename = "for")]
-    pub scopes: Vec<Scope>,
+    pub scopes: Vec<RuleScope>,
     /// Records of these types need not have it.
     #[serde(default)]
     pub except_types: Vec<String>,
@@ -51,29 +51,29 @@ pub struct Rule {
     pub recommended: bool,
     /// What will do instead.
     #[serde(default)]
-    pub or: Vec<Name>,
+    pub or: Vec<Placeholder>,
     pub repeats: Option<bool>,
     #[serde(default)]
     pub vocabularies: Vec<String>,
     #[serde(default)]
     pub allowed: Vec<String>,
     /// A field whose values must not be repeated in this one.
-    pub apart_from: Option<Name>,
-    pub form: Option<Form>,
+    pub apart_from: Option<Placeholder>,
+    pub form: Option<ValueFormat>,
     /// How to supply it, where the usual advice will not do.
     pub hint: Option<String>,
     #[serde(default, rename = "offer")]
-    pub offers: Vec<Offer>,
+    pub offers: Vec<StandardWording>,
 }
 
-impl Rule {
+impl FieldRule {
     /// Whether it will hold for a record of this kind that is being typed in, as far as can be known yet.
-    pub fn is_for_new(&self, kind: Kind) -> bool {
-        let own: &[Scope] = match kind {
-            Kind::Work => &[Scope::Work],
-            Kind::Intermediate => &[Scope::Intermediate, Scope::Original],
-            Kind::Image => &[Scope::Physical, Scope::Original],
-            Kind::Collection => &[Scope::Top],
+    pub fn applies_to_new_record(&self, kind: Kind) -> bool {
+        let own: &[RuleScope] = match kind {
+            Kind::Work => &[RuleScope::Work],
+            Kind::Intermediate => &[RuleScope::Intermediate, RuleScope::Original],
+            Kind::Image => &[RuleScope::Physical, RuleScope::Original],
+            Kind::Collection => &[RuleScope::Top],
         };
         if self.scopes.is_empty() {
             kind != Kind::Collection
@@ -86,7 +86,7 @@ impl Rule {
 /// A standard wording for a field, which staff may choose. The program never chooses for them.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Offer {
+pub struct StandardWording {
     pub name: String,
     pub when: Template,
     pub text: Template,
@@ -95,18 +95,18 @@ pub struct Offer {
 /// A text that is composed whenever a record is shown, from the first template that can be filled.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Text {
+pub struct TextDefinition {
     pub name: String,
     pub label: Option<String>,
     #[serde(default, rename = "for")]
-    pub scopes: Vec<Scope>,
+    pub scopes: Vec<RuleScope>,
     pub from: Vec<Template>,
 }
 
 /// The records that a rule or a text is for. With none, a rule is for all but collections, and a text for all.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
-pub enum Scope {
+pub enum RuleScope {
     Work,
     Intermediate,
     Physical,
@@ -120,7 +120,7 @@ pub enum Scope {
     Level(String),
 }
 
-impl TryFrom<String> for Scope {
+impl TryFrom<String> for RuleScope {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
@@ -132,7 +132,7 @@ impl TryFrom<String> for Scope {
             "original" => Self::Original,
             "top" => Self::Top,
             "component" => Self::Component,
-            _ => Self::Level(level_name(text.strip_prefix("level:").ok_or_else(|| {
+            _ => Self::Level(normalize_level(text.strip_prefix("level:").ok_or_else(|| {
                 format!(
                     "\"{text}\" is not work, intermediate, physical, digital, original, top, component or level:NAME"
                 )
@@ -143,7 +143,7 @@ impl TryFrom<String> for Scope {
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Minimums {
+pub struct ScanMinimums {
     pub min_ppi: Option<f64>,
     /// For each channel.
     pub min_bits: Option<u32>,
@@ -174,7 +174,7 @@ const FADGI: [(&str, [(f64, u32); 4]); 6] = [
 
 impl Profile {
     /// Adds the rules and texts of another, less those that it has its own of.
-    pub fn build_on(&mut self, mut base: Self) {
+    pub fn inherit_from(&mut self, mut base: Self) {
         base.fields
             .retain(|theirs| !self.fields.iter().any(|own| own.name == theirs.name));
         self.fields.splice(..0, base.fields);
@@ -206,20 +206,22 @@ impl Profile {
         let in_texts = in_texts.flat_map(|(at, text)| {
             text.from
                 .iter()
-                .flat_map(Template::names)
+                .flat_map(Template::placeholders)
                 .map(move |name| (at, name))
         });
         let in_rules = self.fields.iter().flat_map(|rule| {
             let offered = rule
                 .offers
                 .iter()
-                .flat_map(|offer| [offer.when.names(), offer.text.names()].concat());
+                .flat_map(|offer| [offer.when.placeholders(), offer.text.placeholders()].concat());
             [&rule.name].into_iter().chain(&rule.or).chain(offered)
         });
         in_texts
             .chain(in_rules.map(|name| (self.texts.len(), name)))
             .find_map(|(at, name)| match name {
-                Name::Text(name) if !self.texts[..at].iter().any(|text| text.name == *name) => {
+                Placeholder::Text(name)
+                    if !self.texts[..at].iter().any(|text| text.name == *name) =>
+                {
                     Some(name.as_str())
                 }
                 _ => None,
@@ -227,8 +229,8 @@ impl Profile {
     }
 
     /// What the institution calls a field.
-    pub fn label(&self, field: &str) -> Option<&str> {
-        let is_for_it = |rule: &&Rule| matches!(&rule.name, Name::Field(selector) if selector.to_string() == field);
+    pub fn field_label(&self, field: &str) -> Option<&str> {
+        let is_for_it = |rule: &&FieldRule| matches!(&rule.name, Placeholder::Field(selector) if selector.to_string() == field);
         self.fields
             .iter()
             .filter(is_for_it)
@@ -236,7 +238,7 @@ impl Profile {
     }
 
     /// `fadgi-prints-3` and its kin.
-    pub fn fadgi() -> impl Iterator<Item = Self> {
+    pub fn fadgi_profiles() -> impl Iterator<Item = Self> {
         let starred = FADGI.iter().flat_map(|(material, levels)| {
             levels
                 .iter()
@@ -248,7 +250,7 @@ impl Profile {
             .filter(|(_, (ppi, _))| *ppi > 0.0);
         all.map(|(name, (ppi, bits))| Self {
             name: format!("fadgi-{name}"),
-            scans: Minimums {
+            scans: ScanMinimums {
                 min_ppi: Some(ppi),
                 min_bits: Some(bits),
             },

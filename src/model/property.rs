@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::date::DayOrder;
 use super::draft::{Draft, Patch};
 use super::id::Id;
-use super::location::{CODED_LEVELS, level_name};
+use super::location::{CODED_LEVELS, normalize_level};
 use super::parse;
 use crate::error::Result;
 
@@ -62,7 +62,7 @@ impl Property {
         }
     }
 
-    pub fn named(name: &str) -> Option<Self> {
+    pub fn from_name(name: &str) -> Option<Self> {
         Self::ALL
             .into_iter()
             .find(|property| property.name() == name)
@@ -83,7 +83,7 @@ impl Property {
             Self::SubGroup => draft.arrangement.codes[1] = label(),
             Self::Series => draft.arrangement.codes[2] = label(),
             Self::Parent => draft.arrangement.parent = id()?.into(),
-            Self::Level => draft.arrangement.level = text.map(level_name).into(),
+            Self::Level => draft.arrangement.level = text.map(normalize_level).into(),
             Self::Code => draft.arrangement.code = label(),
             Self::Access => draft.access = text.map(parse::access).transpose()?,
             Self::AccessUntil => {

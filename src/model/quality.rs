@@ -1,11 +1,11 @@
 //! What can be told against a scan without looking at it.
 
-use super::file::{Facts, RESOLUTIONS_DISAGREE};
+use super::file::{FileFacts, RESOLUTIONS_DISAGREE};
 use super::finding::{Finding, Severity};
-use super::page_name::numbered;
+use super::page_name::split_page_number;
 use super::profile::Profile;
 use super::record::Record;
-use super::text::{bare, listed};
+use super::text::{fold_to_alphanumeric, format_list};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 
@@ -15,42 +15,42 @@ const PLAUSIBLE_PPI: std::ops::RangeInclusive<f64> = 50.0..=12_800.0;
 
 /// What staff have decided about a scan, in its `quality` field.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
+pub enum QualityVerdict {
     Passed,
     Rescan,
 }
 
-impl Verdict {
+impl QualityVerdict {
     pub fn parse(text: &str) -> Option<Self> {
-        match bare(text).as_str() {
+        match fold_to_alphanumeric(text).as_str() {
             "passed" | "pass" => Some(Self::Passed),
             "rescan" => Some(Self::Rescan),
             _ => None,
         }
     }
 
-    pub fn of(record: &Record) -> Option<Self> {
+    pub fn from_record(record: &Record) -> Option<Self> {
         record.texts("quality").find_map(Self::parse)
     }
 }
 
 /// A scan, and what it is to be judged against.
-pub struct Case<'a> {
+pub struct ScanQualityCheck<'a> {
     pub record: &'a Record,
-    pub facts: &'a Facts,
+    pub facts: &'a FileFacts,
     /// An access copy is meant to be smaller, so only a master's resolution is judged.
     pub is_master: bool,
     /// The original's size in centimetres, or nothing.
-    pub original: &'a [f64],
+    pub original_size_cm: &'a [f64],
     pub profile: &'a Profile,
 }
 
-impl Case<'_> {
+impl ScanQualityCheck<'_> {
     /// A scan that staff have passed has none.
     pub fn findings(&self) -> Vec<Finding> {
-        match Verdict::of(self.record) {
-            Some(Verdict::Passed) => Vec::new(),
-            Some(Verdict::Rescan) => {
+        match QualityVerdict::from_record(self.record) {
+            Some(QualityVerdict::Passed) => Vec::new(),
+            Some(QualityVerdict::Rescan) => {
                 let hint = Hint::new(
                     "scan it again under the same name, and record the new file",
                     Remedy::command("ingest", &["FILE", "--replace"]),
@@ -77,7 +77,7 @@ impl Case<'_> {
     fn stated_ppi(&self) -> Option<f64> {
         self.record
             .texts("measurements.resolution")
-            .find_map(stated_ppi)
+            .find_map(parse_ppi)
     }
 
     fn ppi(&self) -> Option<(f64, f64)> {
@@ -162,7 +162,7 @@ impl Case<'_> {
     /// The pixels for each inch of the original, on whichever side has the least margin.
     fn effective_ppi(&self) -> Option<f64> {
         let pixels = longer_first([self.facts.width.into(), self.facts.height.into()]);
-        match *self.original {
+        match *self.original_size_cm {
             [a, b, ..] => Some(
                 pixels
                     .iter()
@@ -185,17 +185,17 @@ impl Case<'_> {
         let fits = |scanned: f64, original: f64| {
             (original * 0.95 - 0.5..=original * 1.15 + 2.0).contains(&scanned)
         };
-        let agrees = match *self.original {
+        let agrees = match *self.original_size_cm {
             [a, b, ..] => scanned
                 .iter()
                 .zip(longer_first([a, b]))
                 .all(|(scanned, original)| fits(*scanned, original)),
             _ => scanned
                 .iter()
-                .any(|scanned| fits(*scanned, self.original[0])),
+                .any(|scanned| fits(*scanned, self.original_size_cm[0])),
         };
         let original: Vec<String> = self
-            .original
+            .original_size_cm
             .iter()
             .take(2)
             .map(|cm| format!("{cm:.1}"))
@@ -252,7 +252,7 @@ impl Case<'_> {
 }
 
 /// The figure in a resolution that staff have typed, such as `600 dpi`.
-pub fn stated_ppi(text: &str) -> Option<f64> {
+pub fn parse_ppi(text: &str) -> Option<f64> {
     text.split(|c: char| !c.is_ascii_digit() && c != '.')
         .find_map(|part| part.parse().ok())
         .filter(|ppi| *ppi > 0.0)
@@ -264,10 +264,10 @@ fn longer_first([a, b]: [f64; 2]) -> [f64; 2] {
 
 /// The pages missing among the master scans of a record, by their file names if those are
 /// numbered alike, or else by their sequence.
-pub fn gap(work: &Record, scans: &[&Record]) -> Option<Finding> {
+pub fn find_sequence_gap(work: &Record, scans: &[&Record]) -> Option<Finding> {
     let named: Option<Vec<(String, u32)>> = scans
         .iter()
-        .map(|scan| numbered(&scan.file.as_ref()?.path))
+        .map(|scan| split_page_number(&scan.file.as_ref()?.path))
         .collect();
     let named = named.filter(|named| named.windows(2).all(|pair| pair[0].0 == pair[1].0));
     let mut pages: Vec<u32> = match named {
@@ -295,20 +295,22 @@ pub fn gap(work: &Record, scans: &[&Record]) -> Option<Finding> {
             }
         })
         .collect();
-    let message = format!("its pages skip {}", listed(&gaps, 10));
+    let message = format!("its pages skip {}", format_list(&gaps, 10));
     let hint = Hint::new(
         "scan what is missing; or if nothing is, accept it",
         Remedy::edit("quality=passed"),
     );
-    (missing > 0 && missing <= pages.len() as u64 + 8 && Verdict::of(work) != Some(Verdict::Passed))
-        .then(|| {
-            Finding::new(
-                ProblemKind::SequenceGap,
-                Severity::Warning,
-                work,
-                "sequence",
-                message,
-                hint,
-            )
-        })
+    (missing > 0
+        && missing <= pages.len() as u64 + 8
+        && QualityVerdict::from_record(work) != Some(QualityVerdict::Passed))
+    .then(|| {
+        Finding::new(
+            ProblemKind::SequenceGap,
+            Severity::Warning,
+            work,
+            "sequence",
+            message,
+            hint,
+        )
+    })
 }

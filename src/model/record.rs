@@ -5,18 +5,18 @@ use uuid::Uuid;
 
 pub use super::access::{Access, Audience};
 use super::container::ContainerKey;
-use super::file::{Content, File};
+use super::file::{FileContent, ScanFile};
 use super::id::Id;
 use super::relation::RelationType;
-use super::text::bare;
+use super::text::fold_to_alphanumeric;
 use super::value::{CLOSES_SCANS, Value, is_default};
 
 /// The most links in a chain of sources, or of collections within collections.
-pub const LONGEST_CHAIN: usize = 100;
+pub const MAX_CHAIN_LENGTH: usize = 100;
 
 /// A record's row in the store. It is never shown and never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Key(pub i64);
+pub struct RecordKey(pub i64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -40,10 +40,10 @@ impl Kind {
             .into_iter()
             .find(|kind| kind.name().eq_ignore_ascii_case(text))
             .or_else(|| {
-                let typed = bare(text);
+                let typed = fold_to_alphanumeric(text);
                 Self::ALL
                     .into_iter()
-                    .find(|kind| bare(kind.label()) == typed)
+                    .find(|kind| fold_to_alphanumeric(kind.label()) == typed)
             })
     }
 
@@ -56,7 +56,7 @@ impl Kind {
         }
     }
 
-    pub fn relation_to_its_of(self) -> RelationType {
+    pub fn of_relation_type(self) -> RelationType {
         if self == Self::Image {
             RelationType::IMAGE_OF
         } else {
@@ -74,7 +74,7 @@ impl Kind {
     }
 
     /// The label with its article.
-    pub fn one(self) -> String {
+    pub fn label_with_article(self) -> String {
         let article = if matches!(self, Self::Intermediate | Self::Image) {
             "an"
         } else {
@@ -84,7 +84,7 @@ impl Kind {
     }
 
     /// The letter in a made id.
-    pub fn letter(self) -> char {
+    pub fn id_letter(self) -> char {
         match self {
             Self::Work | Self::Intermediate => 'w',
             Self::Image => 'i',
@@ -98,7 +98,7 @@ impl Kind {
 pub struct Link {
     #[serde(rename = "type")]
     pub relation: RelationType,
-    pub target: Key,
+    pub target: RecordKey,
 }
 
 /// History stores this as JSON, so a later release must still read every name used here.
@@ -107,10 +107,10 @@ pub struct Record {
     pub uuid: Uuid,
     pub id: Id,
     pub kind: Kind,
-    pub of: Option<Key>,
-    pub made_from: Option<Key>,
+    pub of: Option<RecordKey>,
+    pub made_from: Option<RecordKey>,
     /// The collection that it is arranged in, unless it takes that from its `of`.
-    pub parent: Option<Key>,
+    pub parent: Option<RecordKey>,
     pub sequence: Option<u32>,
     pub level: Option<String>,
     pub code: Option<String>,
@@ -127,7 +127,7 @@ pub struct Record {
     pub links: Vec<Link>,
     /// The innermost container of each place that it is kept in.
     pub containers: Vec<ContainerKey>,
-    pub file: Option<File>,
+    pub file: Option<ScanFile>,
 }
 
 impl Record {
@@ -162,7 +162,7 @@ impl Record {
 
     /// What a message calls it: its id, or its file name or title if the program made the id.
     pub fn display_name(&self) -> &str {
-        if !self.id.is_made() {
+        if !self.id.is_generated() {
             return self.id.as_str();
         }
         match &self.file {
@@ -172,17 +172,17 @@ impl Record {
     }
 
     /// The Work or Intermediate Set that it shows, if it is an Image.
-    pub fn image_of(&self) -> Option<Key> {
+    pub fn image_of(&self) -> Option<RecordKey> {
         self.of.filter(|_| self.kind == Kind::Image)
     }
 
     /// The checksum and facts of its file, if it has one that has arrived.
-    pub fn content(&self) -> Option<&Content> {
+    pub fn file_content(&self) -> Option<&FileContent> {
         self.file.as_ref()?.content.as_deref()
     }
 
     /// The first size that it states, in centimetres.
-    pub fn size(&self) -> Option<&[f64]> {
+    pub fn size_cm(&self) -> Option<&[f64]> {
         self.values
             .iter()
             .map(|value| value.details.cm.as_slice())
@@ -195,10 +195,10 @@ impl Record {
 
     /// Whether the program made it only to hold other records: it is provisional, or a
     /// collection of which nothing is known but its code.
-    pub fn is_scaffolding(&self) -> bool {
+    pub fn is_auto_created(&self) -> bool {
         let is_bare =
             self.values.is_empty() && self.containers.is_empty() && self.access == Access::Public;
-        self.provisional || (self.kind == Kind::Collection && self.id.is_made() && is_bare)
+        self.provisional || (self.kind == Kind::Collection && self.id.is_generated() && is_bare)
     }
 
     /// Whether any of its values is for staff only, such as a working note.
@@ -213,14 +213,15 @@ impl Record {
 
     /// The links that `of` and `made_from` stand for.
     pub fn structural_links(&self) -> impl Iterator<Item = Link> {
-        let link = |relation, target: Option<Key>| target.map(|target| Link { relation, target });
-        link(self.kind.relation_to_its_of(), self.of)
+        let link =
+            |relation, target: Option<RecordKey>| target.map(|target| Link { relation, target });
+        link(self.kind.of_relation_type(), self.of)
             .into_iter()
             .chain(link(RelationType::DERIVED_FROM, self.made_from))
     }
 
     /// The records whose access it inherits: its collection, its `of` and its source.
-    pub fn above(&self) -> impl Iterator<Item = Key> + use<> {
+    pub fn access_parents(&self) -> impl Iterator<Item = RecordKey> + use<> {
         [self.parent, self.of, self.made_from].into_iter().flatten()
     }
 
@@ -228,7 +229,7 @@ impl Record {
     pub fn closes_new_scans(&self) -> bool {
         self.values
             .iter()
-            .any(|value| value.said(CLOSES_SCANS).is_some())
+            .any(|value| value.attribute(CLOSES_SCANS).is_some())
     }
 
     /// The day from which its access setting allows it to be public: empty for always, `None` for never.

@@ -4,12 +4,12 @@ use std::fmt;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use super::text::{bare, capitalised, nearest, quoted};
+use super::text::{capitalise, closest_match, fold_to_alphanumeric, quoted};
 use crate::error::Problem;
 use crate::error::ProblemKind;
 
 /// Each type with its reciprocal. A link is stored once, under the first name of its pair.
-pub const PAIRS: [[&str; 2]; 25] = [
+pub const RELATION_PAIRS: [[&str; 2]; 25] = [
     ["imageOf", "imageIs"],
     ["derivedFrom", "sourceFor"],
     ["relatedTo", "relatedTo"],
@@ -74,12 +74,12 @@ impl RelationType {
 
     /// Reads `partOf`, `part of`, `PART_OF` and `Document for` alike.
     pub fn parse(text: &str) -> Option<Self> {
-        let typed = bare(text);
+        let typed = fold_to_alphanumeric(text);
         let name = OTHER_NAMES
             .iter()
             .find(|(other, _)| *other == typed)
             .map_or(typed.as_str(), |(_, name)| name);
-        let at = PAIRS
+        let at = RELATION_PAIRS
             .as_flattened()
             .iter()
             .position(|known| known.eq_ignore_ascii_case(name))?;
@@ -89,8 +89,8 @@ impl RelationType {
         })
     }
 
-    pub fn unknown(text: &str) -> Problem {
-        let hint = match nearest(text, PAIRS.as_flattened()) {
+    pub fn unknown_problem(text: &str) -> Problem {
+        let hint = match closest_match(text, RELATION_PAIRS.as_flattened()) {
             Some(name) => format!("did you mean \"{name}\"?"),
             None => "use a type such as \"Document for\", partOf, depicts or relatedTo".into(),
         };
@@ -102,7 +102,7 @@ impl RelationType {
     }
 
     pub fn name(self) -> &'static str {
-        PAIRS[usize::from(self.pair)][usize::from(self.reversed)]
+        RELATION_PAIRS[usize::from(self.pair)][usize::from(self.reversed)]
     }
 
     /// `Part of`, for `partOf`.
@@ -111,11 +111,11 @@ impl RelationType {
             .name()
             .chars()
             .flat_map(|c| c.is_ascii_uppercase().then_some(' ').into_iter().chain([c]));
-        capitalised(&spaced.collect::<String>().to_lowercase())
+        capitalise(&spaced.collect::<String>().to_lowercase())
     }
 
     pub fn is_symmetric(self) -> bool {
-        let [forward, back] = PAIRS[usize::from(self.pair)];
+        let [forward, back] = RELATION_PAIRS[usize::from(self.pair)];
         forward == back
     }
 
@@ -146,7 +146,7 @@ impl Serialize for RelationType {
 impl<'de> Deserialize<'de> for RelationType {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let name = String::deserialize(deserializer)?;
-        Self::parse(&name).ok_or_else(|| de::Error::custom(Self::unknown(&name)))
+        Self::parse(&name).ok_or_else(|| de::Error::custom(Self::unknown_problem(&name)))
     }
 }
 
@@ -156,7 +156,7 @@ mod tests {
 
     #[test]
     fn all_46_types_have_a_reciprocal_that_leads_back() {
-        let mut names = PAIRS.as_flattened().to_vec();
+        let mut names = RELATION_PAIRS.as_flattened().to_vec();
         names.dedup();
         assert_eq!(names.len(), 46);
         for name in names {

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::field::{Field, Shape};
-use super::text::bare;
+use super::field::{Field, ValueType};
+use super::text::fold_to_alphanumeric;
 use super::value::{Part, Value};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -20,7 +20,7 @@ impl Selector {
         let part = || {
             Part::ALL
                 .into_iter()
-                .find(|part| bare(name) == format!("creator{}", part.name()))
+                .find(|part| fold_to_alphanumeric(name) == format!("creator{}", part.name()))
         };
         match Field::from_heading(name) {
             Some(field) if field.name() == field.element() => Some(Self::Element(field)),
@@ -32,12 +32,12 @@ impl Selector {
     pub fn field(&self) -> Field {
         match self {
             Self::Element(field) | Self::Field(field) => field.clone(),
-            Self::Part(_) => Field::named("creator"),
+            Self::Part(_) => Field::from_name("creator"),
         }
     }
 
-    pub fn shape(&self) -> Shape {
-        self.field().shape()
+    pub fn value_type(&self) -> ValueType {
+        self.field().value_type()
     }
 
     /// Whether it takes in the field or the creator's part of this name.
@@ -49,14 +49,17 @@ impl Selector {
             Self::Element(field) => name
                 .strip_prefix(field.name())
                 .is_some_and(|rest| rest.is_empty() || rest.starts_with('.')),
-            Self::Field(Field::Local(own)) => name.starts_with("local.") && bare(own) == bare(name),
+            Self::Field(Field::Local(own)) => {
+                name.starts_with("local.")
+                    && fold_to_alphanumeric(own) == fold_to_alphanumeric(name)
+            }
             Self::Field(field) => field.name() == name,
             Self::Part(part) => name.strip_prefix("creator.") == Some(part.name()),
         }
     }
 
     /// The text that it picks from a value, if any.
-    pub fn text<'a>(&self, value: &'a Value) -> Option<&'a str> {
+    pub fn select_text<'a>(&self, value: &'a Value) -> Option<&'a str> {
         match self {
             Self::Part(part) => value
                 .part(*part)

@@ -33,7 +33,7 @@ pub struct Settings(pub BTreeMap<String, String>);
 
 impl Settings {
     /// What history files them under.
-    pub const KEY: i64 = 0;
+    pub const HISTORY_KEY: i64 = 0;
 
     pub fn get(&self, name: &str) -> Option<&str> {
         self.0.get(name).map(String::as_str)

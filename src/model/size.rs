@@ -15,7 +15,7 @@ const FOOT: f64 = 30.48;
 const LONGEST_SIZE: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Token {
+enum SizeToken {
     Number(f64),
     /// In centimetres.
     Unit(f64),
@@ -27,7 +27,7 @@ enum Token {
 }
 
 /// The dimensions in the order written: those of the first size with two or more, else of the first.
-pub fn centimetres(text: &str) -> Vec<f64> {
+pub fn parse_centimetres(text: &str) -> Vec<f64> {
     if text.len() > LONGEST_SIZE {
         return Vec::new();
     }
@@ -46,8 +46,8 @@ pub fn centimetres(text: &str) -> Vec<f64> {
 }
 
 /// Takes one size, or at least one token, from the front.
-fn size(tokens: &mut &[Token]) -> Vec<f64> {
-    use Token::{Break, By, Label, Number, Unit};
+fn size(tokens: &mut &[SizeToken]) -> Vec<f64> {
+    use SizeToken::{Break, By, Label, Number, Unit};
     let mut dimensions: Vec<(f64, Option<f64>)> = Vec::new();
     // "cm 30 x 20"
     let mut leading = None;
@@ -104,7 +104,7 @@ fn size(tokens: &mut &[Token]) -> Vec<f64> {
         .unwrap_or_default()
 }
 
-fn split(text: &str) -> Vec<Token> {
+fn split(text: &str) -> Vec<SizeToken> {
     let lower = text.to_lowercase();
     let mut tokens = Vec::new();
     let is_in_millimetres =
@@ -113,7 +113,7 @@ fn split(text: &str) -> Vec<Token> {
     while let Some(c) = rest.chars().next() {
         let mut length = c.len_utf8();
         if let Some((amount, taken)) = number(rest, is_in_millimetres) {
-            tokens.push(Token::Number(amount));
+            tokens.push(SizeToken::Number(amount));
             length = taken;
         } else if let Some(remark) = remark(rest) {
             // "(height)" and "(cm)" count; "(without frame)" must not part the dimensions.
@@ -121,27 +121,29 @@ fn split(text: &str) -> Vec<Token> {
                 .split(|c: char| !c.is_alphabetic())
                 .next()
                 .map(word);
-            tokens.extend(first.filter(|token| matches!(token, Token::Label | Token::Unit(_))));
+            tokens.extend(
+                first.filter(|token| matches!(token, SizeToken::Label | SizeToken::Unit(_))),
+            );
             length = remark.len();
         } else if c.is_alphabetic() {
             length = rest
                 .find(|c: char| !c.is_alphabetic())
                 .unwrap_or(rest.len());
             match rest[..length].strip_suffix('x').map(word) {
-                Some(before @ (Token::Unit(_) | Token::Label)) => {
-                    tokens.extend([before, Token::By])
+                Some(before @ (SizeToken::Unit(_) | SizeToken::Label)) => {
+                    tokens.extend([before, SizeToken::By])
                 }
                 _ => tokens.push(word(&rest[..length])),
             }
         } else if rest.starts_with("''") {
-            tokens.push(Token::Unit(INCH));
+            tokens.push(SizeToken::Unit(INCH));
             length = 2;
         } else {
             tokens.extend(match c {
-                '"' | '”' | '“' | '″' => Some(Token::Unit(INCH)),
-                '\'' | '’' | '′' => Some(Token::Unit(FOOT)),
-                '×' | '*' => Some(Token::By),
-                ';' | ',' | '(' | ')' | '/' | '\n' => Some(Token::Break),
+                '"' | '”' | '“' | '″' => Some(SizeToken::Unit(INCH)),
+                '\'' | '’' | '′' => Some(SizeToken::Unit(FOOT)),
+                '×' | '*' => Some(SizeToken::By),
+                ';' | ',' | '(' | ')' | '/' | '\n' => Some(SizeToken::Break),
                 _ => None,
             });
         }
@@ -157,20 +159,20 @@ fn remark(text: &str) -> Option<&str> {
     inside[end..].starts_with(')').then(|| &text[..end + 2])
 }
 
-fn word(word: &str) -> Token {
+fn word(word: &str) -> SizeToken {
     match word {
-        "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres" => Token::Unit(0.1),
+        "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres" => SizeToken::Unit(0.1),
         "cm" | "cms" | "centimeter" | "centimeters" | "centimetre" | "centimetres" => {
-            Token::Unit(1.0)
+            SizeToken::Unit(1.0)
         }
-        "m" | "meter" | "meters" | "metre" | "metres" => Token::Unit(100.0),
-        "in" | "ins" | "inch" | "inches" => Token::Unit(INCH),
-        "ft" | "foot" | "feet" => Token::Unit(FOOT),
-        "x" | "by" => Token::By,
+        "m" | "meter" | "meters" | "metre" | "metres" => SizeToken::Unit(100.0),
+        "in" | "ins" | "inch" | "inches" => SizeToken::Unit(INCH),
+        "ft" | "foot" | "feet" => SizeToken::Unit(FOOT),
+        "x" | "by" => SizeToken::By,
         "h" | "w" | "d" | "l" | "ht" | "height" | "width" | "depth" | "length" | "diameter"
         | "diam" | "dia" | "high" | "tall" | "wide" | "deep" | "long" | "thick" | "höhe"
-        | "breite" | "tiefe" | "hauteur" | "largeur" | "alto" | "ancho" => Token::Label,
-        _ => Token::Break,
+        | "breite" | "tiefe" | "hauteur" | "largeur" | "alto" | "ancho" => SizeToken::Label,
+        _ => SizeToken::Break,
     }
 }
 
@@ -269,7 +271,7 @@ mod tests {
             ("1 album (40 p.) ; 28 cm.", &[28.0]),
         ];
         for (text, cm) in cases {
-            assert_eq!(centimetres(text), *cm, "{text}");
+            assert_eq!(parse_centimetres(text), *cm, "{text}");
         }
     }
 
@@ -283,7 +285,7 @@ mod tests {
             "300 dpi",
             "0 cm",
         ] {
-            assert_eq!(centimetres(text), [] as [f64; 0], "{text}");
+            assert_eq!(parse_centimetres(text), [] as [f64; 0], "{text}");
         }
     }
 
@@ -292,7 +294,7 @@ mod tests {
 
         #[test]
         fn any_text_gives_positive_lengths_or_none(text in "(1|0|25|cm|in|ft|x|h|½|é|[ ().,/;'\"-]){0,14}") {
-            prop_assert!(centimetres(&text).iter().all(|cm| cm.is_finite() && *cm > 0.0));
+            prop_assert!(parse_centimetres(&text).iter().all(|cm| cm.is_finite() && *cm > 0.0));
         }
     }
 }

@@ -9,19 +9,19 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::field::Field;
-use super::text::caseless;
+use super::text::fold_case;
 use super::value::{Part, Value};
 use super::value_edit::ValueEdit;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct StatedValues {
     /// The fields whose stored values are replaced by those in `values`. Any other field is added to.
-    pub replaced: Vec<Field>,
+    pub replaced_fields: Vec<Field>,
     pub values: Vec<Value>,
     /// The creator parts that the input has a column for, whether filled or blank.
     pub stated_parts: Vec<Part>,
     /// Parts for the stored creators, from an input that has no names of its own.
-    pub parts_alone: Vec<(Part, Vec<String>)>,
+    pub parts_without_names: Vec<(Part, Vec<String>)>,
     /// Values as an export wrote them, with the attributes that have no column.
     pub exported: Vec<Value>,
     /// Whether the export has a revision. Only then can it be trusted to remove a staff-only mark.
@@ -63,27 +63,27 @@ impl<'a> ValuesByText<'a> {
 impl StatedValues {
     /// States a value in place of the field's stored ones.
     pub fn replace(&mut self, value: Value) {
-        if !self.replaced.contains(&value.field) {
-            self.replaced.push(value.field.clone());
+        if !self.replaced_fields.contains(&value.field) {
+            self.replaced_fields.push(value.field.clone());
         }
         self.values.push(value);
     }
 
     /// Drops whatever is stated about the fields for which `is_dropped` holds.
     pub fn drop_fields(&mut self, is_dropped: impl Fn(&Field) -> bool) {
-        self.replaced.retain(|field| !is_dropped(field));
+        self.replaced_fields.retain(|field| !is_dropped(field));
         self.values.retain(|value| !is_dropped(&value.field));
-        if is_dropped(&Field::named("creator")) {
+        if is_dropped(&Field::from_name("creator")) {
             self.stated_parts.clear();
-            self.parts_alone.clear();
+            self.parts_without_names.clear();
         }
     }
 
     /// Adds what another input states. A value that both state counts once.
     pub fn extend(&mut self, other: Self) {
-        for field in other.replaced {
-            if !self.replaced.contains(&field) {
-                self.replaced.push(field);
+        for field in other.replaced_fields {
+            if !self.replaced_fields.contains(&field) {
+                self.replaced_fields.push(field);
             }
         }
         for value in other.values {
@@ -92,10 +92,13 @@ impl StatedValues {
             }
         }
         self.stated_parts.extend(other.stated_parts);
-        self.parts_alone.extend(other.parts_alone);
+        self.parts_without_names.extend(other.parts_without_names);
         self.exported.extend(other.exported);
         if self.values.iter().any(is_creator) {
-            set_parts(&mut self.values, &std::mem::take(&mut self.parts_alone));
+            assign_creator_parts(
+                &mut self.values,
+                &std::mem::take(&mut self.parts_without_names),
+            );
         }
     }
 
@@ -103,9 +106,12 @@ impl StatedValues {
     pub fn without_blanks(&self) -> Self {
         let mut stated = self.clone();
         stated
-            .replaced
+            .replaced_fields
             .retain(|field| self.values.iter().any(|value| value.field == *field));
-        if !stated.replaced.contains(&Field::named("creator")) {
+        if !stated
+            .replaced_fields
+            .contains(&Field::from_name("creator"))
+        {
             stated.stated_parts.clear();
         }
         stated
@@ -123,14 +129,14 @@ impl StatedValues {
             use_stored_spellings(&mut values, stored);
             self.compare(&values, stored)
         };
-        if !self.parts_alone.is_empty() {
+        if !self.parts_without_names.is_empty() {
             self.edit_parts(stored, &mut edits);
         }
         edits
     }
 
     fn replaces(&self, field: &Field) -> bool {
-        self.replaced
+        self.replaced_fields
             .iter()
             .any(|replaced| is_same_field(replaced, field))
     }
@@ -209,19 +215,19 @@ impl StatedValues {
     fn with_attributes_of(&self, stated: &Value, old: &Value) -> Value {
         let mut value = stated.clone();
         value.staff_only |= old.staff_only;
-        for (name, text) in &old.details.said {
+        for (name, text) in &old.details.attributes {
             let is_stated =
                 is_creator(stated) && self.stated_parts.iter().any(|part| part.name() == name);
             if !is_stated {
                 value
                     .details
-                    .said
+                    .attributes
                     .entry(name.clone())
                     .or_insert_with(|| text.clone());
             }
         }
         // The old reading may rest on more than the text, such as the day-month order of its sheet.
-        if stated.has_same_reading(&Value::new(stated.field.clone(), stated.text.clone())) {
+        if stated.has_same_bounds_and_size(&Value::new(stated.field.clone(), stated.text.clone())) {
             value.earliest = old.earliest;
             value.latest = old.latest;
             value.details.approximate = old.details.approximate;
@@ -235,11 +241,11 @@ impl StatedValues {
         let positions: Vec<usize> = (0..stored.len())
             .filter(|at| is_creator(&stored[*at]))
             .collect();
-        for index in 0..positions.len().max(part_count(&self.parts_alone)) {
-            let mut creator = Value::new(Field::named("creator"), String::new());
+        for index in 0..positions.len().max(part_count(&self.parts_without_names)) {
+            let mut creator = Value::new(Field::from_name("creator"), String::new());
             if let Some(&position) = positions.get(index) {
                 let mut edited = stored[position].clone();
-                set_nth_parts(&mut edited, &self.parts_alone, index);
+                set_nth_parts(&mut edited, &self.parts_without_names, index);
                 // A corporate body with no personal name is known by its name, so another name is another creator.
                 let old_name = stored[position].label();
                 if !edited.is_blank() && (old_name.is_empty() || edited.label() == old_name) {
@@ -248,7 +254,7 @@ impl StatedValues {
                 }
                 edits.push(ValueEdit::Remove(position));
             }
-            set_nth_parts(&mut creator, &self.parts_alone, index);
+            set_nth_parts(&mut creator, &self.parts_without_names, index);
             if !creator.is_blank() {
                 edits.push(ValueEdit::Add(creator));
             }
@@ -264,7 +270,7 @@ fn is_creator(value: &Value) -> bool {
 fn is_same_field(a: &Field, b: &Field) -> bool {
     match (a, b) {
         (Field::Local(a), Field::Local(b)) => {
-            a == b || (a.len() == b.len() && caseless(a) == caseless(b))
+            a == b || (a.len() == b.len() && fold_case(a) == fold_case(b))
         }
         _ => a == b,
     }
@@ -295,21 +301,21 @@ fn part_count(parts: &[(Part, Vec<String>)]) -> usize {
 
 fn set_nth_parts(creator: &mut Value, parts: &[(Part, Vec<String>)], index: usize) {
     for (part, texts) in parts {
-        creator.set_part(*part, nth(texts, index).map_or("", String::as_str));
+        creator.set_part(*part, nth_or_only(texts, index).map_or("", String::as_str));
     }
 }
 
 /// One of several parallel texts. A single text serves every position.
-pub fn nth<T>(texts: &[T], index: usize) -> Option<&T> {
+pub fn nth_or_only<T>(texts: &[T], index: usize) -> Option<&T> {
     texts.get(if texts.len() == 1 { 0 } else { index })
 }
 
 /// Gives each creator among `values` its parts. The texts run parallel to the names, a single
 /// text serves every name, and a text beyond the last name makes a creator without one.
-pub fn set_parts(values: &mut Vec<Value>, parts: &[(Part, Vec<String>)]) {
+pub fn assign_creator_parts(values: &mut Vec<Value>, parts: &[(Part, Vec<String>)]) {
     let named = values.iter().filter(|value| is_creator(value)).count();
     for _ in named..part_count(parts) {
-        values.push(Value::new(Field::named("creator"), String::new()));
+        values.push(Value::new(Field::from_name("creator"), String::new()));
     }
     for (index, creator) in values
         .iter_mut()
@@ -327,7 +333,7 @@ mod tests {
     use crate::model::value_edit::apply_edits;
 
     fn value(field: &str, text: &str) -> Value {
-        Value::new(Field::named(field), text.to_owned())
+        Value::new(Field::from_name(field), text.to_owned())
     }
 
     fn replace(stored: &[Value], field: &str, texts: &[&str]) -> Vec<Value> {
@@ -341,7 +347,7 @@ mod tests {
     #[test]
     fn a_role_follows_its_name_when_names_are_reordered() {
         let mut stored = vec![value("creator", "Ames"), value("creator", "Bell")];
-        set_parts(
+        assign_creator_parts(
             &mut stored,
             &[(Part::Role, vec!["Architect".into(), "Builder".into()])],
         );
@@ -357,14 +363,14 @@ mod tests {
             (Part::Corporate, vec!["Ames Studio".into()]),
             (Part::Email, vec!["a@example.org".into()]),
         ];
-        set_parts(&mut stored, &parts);
+        assign_creator_parts(&mut stored, &parts);
         let stated = StatedValues {
-            parts_alone: vec![(Part::Corporate, vec!["Bell Studio".into()])],
+            parts_without_names: vec![(Part::Corporate, vec!["Bell Studio".into()])],
             ..StatedValues::default()
         };
         let after = apply_edits(&stored, stated.edits_for(&stored)).values;
         assert_eq!(
-            after.iter().map(Value::in_full).collect::<Vec<_>>(),
+            after.iter().map(Value::text_with_parts).collect::<Vec<_>>(),
             ["Bell Studio"]
         );
     }

@@ -6,7 +6,7 @@
 use serde::Deserialize;
 
 use super::container::{BOX, FOLDER};
-use super::file::Size;
+use super::file::PreviewSize;
 use super::location::CODED_LEVELS;
 use super::selector::Selector;
 use super::settings::SETTINGS;
@@ -15,7 +15,7 @@ use crate::error::Result;
 /// Something about a record that a profile can name.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
-pub enum Name {
+pub enum Placeholder {
     Id,
     /// The id, unless the program made it.
     OwnId,
@@ -33,31 +33,31 @@ pub enum Name {
     /// The ids of the records that it is linked to.
     Relation,
     /// Its Work, or else its collection: by the id that staff gave, or else by title or path.
-    Whole,
+    ContainingRecord,
     /// The media type of its scan.
     Mime,
     /// The web address of its scan at one size.
-    Address(Size),
+    Address(PreviewSize),
     /// The days on which the record was made and last changed.
     Created,
     Modified,
     Setting(String),
     YearsAgo(i16),
     /// The same of a collection above it.
-    Above(Above, Box<Name>),
+    Above(Ancestor, Box<Placeholder>),
     /// One of the profile's own texts.
     Text(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Above {
+pub enum Ancestor {
     Top,
     Level(&'static str),
     /// The record itself, or else the nearest collection that has it.
     Nearest,
 }
 
-impl TryFrom<String> for Name {
+impl TryFrom<String> for Placeholder {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
@@ -65,7 +65,7 @@ impl TryFrom<String> for Name {
             CODED_LEVELS
                 .into_iter()
                 .find(|level| *level == name)
-                .map(Above::Level)
+                .map(Ancestor::Level)
         };
         let unknown = || format!("\"{text}\" is not a field, a setting or text.NAME");
         let above = |above, name: &str| {
@@ -87,11 +87,11 @@ impl TryFrom<String> for Name {
             ("path", "") => Ok(Self::Path),
             ("record_type", "") => Ok(Self::RecordType),
             ("relation", "") => Ok(Self::Relation),
-            ("whole", "") => Ok(Self::Whole),
+            ("whole", "") => Ok(Self::ContainingRecord),
             ("mime", "") => Ok(Self::Mime),
             ("created", "") => Ok(Self::Created),
             ("modified", "") => Ok(Self::Modified),
-            ("address", size) => Size::ALL
+            ("address", size) => PreviewSize::ALL
                 .into_iter()
                 .find(|own| own.name() == size)
                 .map(Self::Address)
@@ -102,8 +102,8 @@ impl TryFrom<String> for Name {
             }
             ("years_ago", years) => years.parse().map(Self::YearsAgo).map_err(|_| unknown()),
             ("text", name) => Ok(Self::Text(name.to_owned())),
-            ("collection", name) => above(Above::Top, name),
-            ("nearest", name) => above(Above::Nearest, name),
+            ("collection", name) => above(Ancestor::Top, name),
+            ("nearest", name) => above(Ancestor::Nearest, name),
             (first, name) => match level(first) {
                 Some(level) => above(level, if name.is_empty() { "code" } else { name }),
                 None => Selector::parse(&text).map(Self::Field).ok_or_else(unknown),
@@ -112,7 +112,7 @@ impl TryFrom<String> for Name {
     }
 }
 
-impl Name {
+impl Placeholder {
     /// What a finding calls it, which is also the column that sets it.
     pub fn column(&self) -> String {
         match self {
@@ -125,11 +125,13 @@ impl Name {
             Self::Relation => "relation".to_owned(),
             Self::Mime | Self::Address(_) => "file".to_owned(),
             Self::Created | Self::Modified => "revision".to_owned(),
-            Self::Path | Self::Whole => "parent".to_owned(),
+            Self::Path | Self::ContainingRecord => "parent".to_owned(),
             Self::Container(kind) => kind.clone().unwrap_or_else(|| BOX.to_owned()),
             Self::Field(selector) => selector.to_string(),
             Self::YearsAgo(years) => format!("years_ago.{years}"),
-            Self::Above(Above::Level(level), name) if **name == Self::Code => (*level).to_owned(),
+            Self::Above(Ancestor::Level(level), name) if **name == Self::Code => {
+                (*level).to_owned()
+            }
             Self::Above(_, name) => name.column(),
             Self::Setting(name) | Self::Text(name) => name.clone(),
         }
@@ -138,30 +140,30 @@ impl Name {
 
 /// How a placeholder's text is to be written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Style {
+pub enum PlaceholderStyle {
     Plain,
     /// With as many digits as the collection's highest such number, so that titles sort.
     Pad,
     /// A date in words, as in a title: `probably 1929`, `1856 January-May`.
-    Words,
+    DateInWords,
     /// Every value, with semicolons between.
-    All,
+    AllValues,
     /// Without spaces or underscores, as an identifier.
-    Joined,
+    NoSpaces,
     /// Without a final full stop.
-    Open,
+    NoFullStop,
 }
 
 #[derive(Clone, Debug)]
-enum Piece {
+enum TemplateSegment {
     Text(String),
-    Slot(Vec<Name>, Style),
+    Placeholder(Vec<Placeholder>, PlaceholderStyle),
     Optional(Template),
 }
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Template(Vec<Piece>);
+pub struct Template(Vec<TemplateSegment>);
 
 impl TryFrom<String> for Template {
     type Error = String;
@@ -172,11 +174,11 @@ impl TryFrom<String> for Template {
         let mut rest = text.as_str();
         while let Some(at) = rest.find(['{', '[', ']']) {
             let (mark, after) = rest[at..].split_at(1);
-            pieces.push(Piece::Text(rest[..at].to_owned()));
+            pieces.push(TemplateSegment::Text(rest[..at].to_owned()));
             rest = after;
             match (mark, outer.take()) {
                 (_, open) if after.starts_with(mark) && (mark != "]" || open.is_none()) => {
-                    pieces.push(Piece::Text(mark.to_owned()));
+                    pieces.push(TemplateSegment::Text(mark.to_owned()));
                     (outer, rest) = (open, &after[1..]);
                 }
                 ("{", open) => {
@@ -186,7 +188,8 @@ impl TryFrom<String> for Template {
                 }
                 ("[", None) => outer = Some(std::mem::take(&mut pieces)),
                 ("]", Some(before)) => {
-                    let optional = Piece::Optional(Self(std::mem::replace(&mut pieces, before)));
+                    let optional =
+                        TemplateSegment::Optional(Self(std::mem::replace(&mut pieces, before)));
                     pieces.push(optional);
                 }
                 _ => {
@@ -196,7 +199,7 @@ impl TryFrom<String> for Template {
                 }
             }
         }
-        pieces.push(Piece::Text(rest.to_owned()));
+        pieces.push(TemplateSegment::Text(rest.to_owned()));
         if outer.is_some() {
             Err("a [ is never closed".into())
         } else {
@@ -205,14 +208,14 @@ impl TryFrom<String> for Template {
     }
 }
 
-fn parse_slot(slot: &str) -> Result<Piece, String> {
+fn parse_slot(slot: &str) -> Result<TemplateSegment, String> {
     let (names, style) = match slot.rsplit_once(':') {
-        None => (slot, Style::Plain),
-        Some((names, "pad")) => (names, Style::Pad),
-        Some((names, "words")) => (names, Style::Words),
-        Some((names, "all")) => (names, Style::All),
-        Some((names, "joined")) => (names, Style::Joined),
-        Some((names, "open")) => (names, Style::Open),
+        None => (slot, PlaceholderStyle::Plain),
+        Some((names, "pad")) => (names, PlaceholderStyle::Pad),
+        Some((names, "words")) => (names, PlaceholderStyle::DateInWords),
+        Some((names, "all")) => (names, PlaceholderStyle::AllValues),
+        Some((names, "joined")) => (names, PlaceholderStyle::NoSpaces),
+        Some((names, "open")) => (names, PlaceholderStyle::NoFullStop),
         Some((_, other)) => {
             return Err(format!(
                 "\"{other}\" is not pad, words, all, joined or open"
@@ -221,43 +224,49 @@ fn parse_slot(slot: &str) -> Result<Piece, String> {
     };
     let names = names
         .split('|')
-        .map(|name| Name::try_from(name.trim().to_owned()));
-    Ok(Piece::Slot(names.collect::<Result<_, _>>()?, style))
+        .map(|name| Placeholder::try_from(name.trim().to_owned()));
+    Ok(TemplateSegment::Placeholder(
+        names.collect::<Result<_, _>>()?,
+        style,
+    ))
 }
 
 impl Template {
-    pub fn names(&self) -> Vec<&Name> {
+    pub fn placeholders(&self) -> Vec<&Placeholder> {
         let names = self.0.iter().flat_map(|piece| match piece {
-            Piece::Text(_) => Vec::new(),
-            Piece::Slot(names, _) => names.iter().collect(),
-            Piece::Optional(inner) => inner.names(),
+            TemplateSegment::Text(_) => Vec::new(),
+            TemplateSegment::Placeholder(names, _) => names.iter().collect(),
+            TemplateSegment::Optional(inner) => inner.placeholders(),
         });
         names.collect()
     }
 
-    pub fn fill(
+    pub fn render(
         &self,
-        look_up: &dyn Fn(&Name, Style) -> Result<Option<String>>,
+        look_up: &dyn Fn(&Placeholder, PlaceholderStyle) -> Result<Option<String>>,
     ) -> Result<Option<String>> {
         let mut filled = String::new();
         for piece in &self.0 {
             let text = match piece {
-                Piece::Text(text) => text.clone(),
-                Piece::Optional(inner) => inner.fill(look_up)?.unwrap_or_default(),
-                Piece::Slot(names, style) => match names
+                TemplateSegment::Text(text) => text.clone(),
+                TemplateSegment::Optional(inner) => inner.render(look_up)?.unwrap_or_default(),
+                TemplateSegment::Placeholder(names, style) => match names
                     .iter()
                     .find_map(|name| look_up(name, *style).transpose())
                 {
-                    Some(text) if *style == Style::Joined => text?.replace([' ', '_'], ""),
+                    Some(text) if *style == PlaceholderStyle::NoSpaces => {
+                        text?.replace([' ', '_'], "")
+                    }
                     Some(text) => text?
                         .trim_end_matches(|c| {
-                            matches!(c, ',' | ' ') || (c == '.' && *style == Style::Open)
+                            matches!(c, ',' | ' ')
+                                || (c == '.' && *style == PlaceholderStyle::NoFullStop)
                         })
                         .to_owned(),
                     None => return Ok(None),
                 },
             };
-            if matches!(piece, Piece::Slot(..)) {
+            if matches!(piece, TemplateSegment::Placeholder(..)) {
                 filled.push_str(&text)
             } else {
                 push_wording(&mut filled, &text)
@@ -284,10 +293,11 @@ mod tests {
     use super::*;
 
     fn fill(template: &str) -> Option<String> {
-        let look_up = |name: &Name, _| Ok((*name == Name::Id).then(|| "La.".to_owned()));
+        let look_up =
+            |name: &Placeholder, _| Ok((*name == Placeholder::Id).then(|| "La.".to_owned()));
         Template::try_from(template.to_owned())
             .unwrap()
-            .fill(&look_up)
+            .render(&look_up)
             .unwrap()
     }
 

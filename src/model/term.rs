@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::text::searchable;
+use super::text::fold_for_search;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermKey(pub i64);
@@ -27,7 +27,7 @@ pub struct Term {
 
 /// Equal for headings that differ only in case, accents or punctuation.
 pub fn label_key(text: &str) -> String {
-    Some(searchable(text))
+    Some(fold_for_search(text))
         .filter(|key| !key.is_empty())
         .unwrap_or_else(|| text.to_owned())
 }
@@ -50,7 +50,7 @@ impl Term {
 
     /// `field` is a field's name, or that of a creator's part. A role is no creator, so only a
     /// term that is meant for roles serves one.
-    pub fn serves(&self, field: &str) -> bool {
+    pub fn applies_to_field(&self, field: &str) -> bool {
         let element = field.split('.').next().filter(|_| field != "creator.role");
         (self.fields.is_empty() && element.is_some())
             || self
@@ -66,7 +66,7 @@ impl Term {
     }
 
     /// The form that was preferred stays as a variant, so that what uses it stays linked.
-    pub fn prefer(&mut self, label: &str) {
+    pub fn set_preferred_label(&mut self, label: &str) {
         let former = std::mem::replace(&mut self.label, label.to_owned());
         self.variants.retain(|variant| variant != label);
         if !former.is_empty() && !self.is_preferred(&former) {
@@ -75,7 +75,7 @@ impl Term {
     }
 
     /// Takes in another's labels as variants, and its broader terms and fields.
-    pub fn absorb(&mut self, other: &Self) {
+    pub fn merge_from(&mut self, other: &Self) {
         other
             .labels()
             .filter(|label| !label.is_empty())
@@ -93,7 +93,7 @@ impl Term {
 
 /// Which of the terms that have a text among their labels it means: one that prefers it, the very
 /// spelling first; or else the only one in its vocabulary that has it as a variant.
-pub fn meant<'a>(text: &str, candidates: &[&'a Term]) -> Option<&'a Term> {
+pub fn best_matching_term<'a>(text: &str, candidates: &[&'a Term]) -> Option<&'a Term> {
     let is_alone = |term: &&&Term| {
         candidates
             .iter()
@@ -123,11 +123,11 @@ mod tests {
     #[test]
     fn a_variant_of_two_terms_means_neither() {
         let (birds, machines) = (term("Cranes (Birds)", "Cranes"), term("Hoists", "Cranes"));
-        assert_eq!(meant("cranes", &[&birds]), Some(&birds));
-        assert_eq!(meant("cranes", &[&birds, &machines]), None);
+        assert_eq!(best_matching_term("cranes", &[&birds]), Some(&birds));
+        assert_eq!(best_matching_term("cranes", &[&birds, &machines]), None);
         let preferring = term("Cranes", "Gruidae");
         assert_eq!(
-            meant("cranes.", &[&machines, &preferring]),
+            best_matching_term("cranes.", &[&machines, &preferring]),
             Some(&preferring)
         );
     }

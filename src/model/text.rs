@@ -6,7 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 /// Removes what a save or a paste adds unseen: outer spaces, non-breaking spaces, carriage
 /// returns and decomposed accents. Every text passes through here on its way in.
-pub fn tidy(text: &str) -> Cow<'_, str> {
+pub fn normalize(text: &str) -> Cow<'_, str> {
     let text =
         text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
     if text.is_ascii() && !text.contains('\r') {
@@ -31,7 +31,7 @@ pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-pub fn capitalised(text: &str) -> String {
+pub fn capitalise(text: &str) -> String {
     let mut letters = text.chars();
     letters
         .next()
@@ -42,7 +42,7 @@ pub fn capitalised(text: &str) -> String {
 }
 
 /// Equal for texts that differ only in letter case or Unicode form.
-pub fn caseless(text: &str) -> String {
+pub fn fold_case(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
@@ -54,23 +54,23 @@ pub fn caseless(text: &str) -> String {
 }
 
 /// Only the letters and digits, for names that match however they are punctuated.
-pub fn bare(text: &str) -> String {
-    searchable(text).replace(' ', "")
+pub fn fold_to_alphanumeric(text: &str) -> String {
+    fold_for_search(text).replace(' ', "")
 }
 
 /// Lower-case words without accents, parted by single spaces. Chinese, Japanese and Thai are
 /// written without spaces, so each of their characters stands as a word.
 ///
 /// The index and the query are both folded here because SQLite's own folding misses Ł, Ø and ß.
-pub fn searchable(text: &str) -> String {
+pub fn fold_for_search(text: &str) -> String {
     let mut words = String::with_capacity(text.len());
-    push_searchable(&mut words, text);
+    push_folded_words(&mut words, text);
     words.truncate(words.trim_end().len());
     words
 }
 
 /// Appends [`searchable`] words, with a space after the last.
-pub fn push_searchable(words: &mut String, text: &str) {
+pub fn push_folded_words(words: &mut String, text: &str) {
     fn end_word(words: &mut String) {
         if !words.is_empty() && !words.ends_with(' ') {
             words.push(' ');
@@ -128,7 +128,7 @@ fn is_unspaced_script(c: char) -> bool {
 }
 
 /// `10a` for `１０ａ`, which is how a keyboard that is set for Chinese or Japanese types it.
-pub fn narrow(text: &str) -> Cow<'_, str> {
+pub fn to_half_width(text: &str) -> Cow<'_, str> {
     let plain = |c: char| {
         ('！'..='～')
             .contains(&c)
@@ -142,8 +142,8 @@ pub fn narrow(text: &str) -> Cow<'_, str> {
 }
 
 /// A key under which plain comparison gives shelf order (2, 10, 10a), and `04` equals `4`.
-pub fn natural(text: &str) -> String {
-    let folded = caseless(&narrow(text));
+pub fn natural_sort_key(text: &str) -> String {
+    let folded = fold_case(&to_half_width(text));
     let mut key = String::with_capacity(folded.len() + 4);
     let mut rest = folded.as_str();
     while let Some(start) = rest.find(|c: char| c.is_ascii_digit()) {
@@ -177,31 +177,31 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// `17081` as `17,081`.
-pub fn grouped(number: u64) -> String {
+pub fn format_number(number: u64) -> String {
     match number / 1000 {
         0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
+        thousands => format!("{},{:03}", format_number(thousands), number % 1000),
     }
 }
 
 /// `1 row`, `2 rows`, `3 boxes`.
-pub fn counted(count: u64, noun: &str) -> String {
+pub fn format_count(count: u64, noun: &str) -> String {
     let ending = match count {
         1 => "",
         _ if noun.ends_with('x') || noun.ends_with("ch") => "es",
         _ => "s",
     };
-    format!("{} {noun}{ending}", grouped(count))
+    format!("{} {noun}{ending}", format_number(count))
 }
 
 /// `a, b and 7 more`, naming at most `most`.
-pub fn listed(items: &[String], most: usize) -> String {
+pub fn format_list(items: &[String], most: usize) -> String {
     match items {
         _ if items.len() > most => {
             format!(
                 "{} and {} more",
                 items[..most].join(", "),
-                grouped((items.len() - most) as u64)
+                format_number((items.len() - most) as u64)
             )
         }
         [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
@@ -210,8 +210,11 @@ pub fn listed(items: &[String], most: usize) -> String {
 }
 
 /// The candidate that `typed` is most likely a slip for, if any is close.
-pub fn nearest<T: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = T>) -> Option<T> {
-    let typed = caseless(typed);
+pub fn closest_match<T: AsRef<str>>(
+    typed: &str,
+    candidates: impl IntoIterator<Item = T>,
+) -> Option<T> {
+    let typed = fold_case(typed);
     let length = typed.chars().count();
     let allowed = if length > 4 {
         2
@@ -223,7 +226,7 @@ pub fn nearest<T: AsRef<str>>(typed: &str, candidates: impl IntoIterator<Item = 
         .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= allowed)
         .map(|candidate| {
             (
-                strsim::osa_distance(&typed, &caseless(candidate.as_ref())),
+                strsim::osa_distance(&typed, &fold_case(candidate.as_ref())),
                 candidate,
             )
         })
@@ -239,31 +242,31 @@ mod tests {
     #[test]
     fn labels_sort_as_they_stand_on_a_shelf() {
         let mut labels = ["10a", "OS 10", "2", "10", "os 2", "2-4", "1"];
-        labels.sort_by_key(|label| natural(label));
+        labels.sort_by_key(|label| natural_sort_key(label));
         assert_eq!(labels, ["1", "2", "2-4", "10", "10a", "os 2", "OS 10"]);
-        assert_eq!(natural("04"), natural("4"));
+        assert_eq!(natural_sort_key("04"), natural_sort_key("4"));
     }
 
     #[test]
     fn search_ignores_case_accents_and_punctuation() {
         assert_eq!(
-            searchable("Łódź, Ørsted & Straße; O'Brien"),
+            fold_for_search("Łódź, Ørsted & Straße; O'Brien"),
             "lodz orsted strasse o brien"
         );
-        assert_eq!(searchable("東京タワー 1958"), "東 京 タ ワ ー 1958");
+        assert_eq!(fold_for_search("東京タワー 1958"), "東 京 タ ワ ー 1958");
     }
 
     #[test]
     fn tidying_removes_only_what_cannot_be_seen() {
         assert_eq!(
-            tidy("\u{a0} Cafe\u{301}\u{a0}noir\r\n a  b "),
+            normalize("\u{a0} Cafe\u{301}\u{a0}noir\r\n a  b "),
             "Café noir\n a  b"
         );
     }
 
     #[test]
     fn only_a_close_candidate_is_suggested() {
-        assert_eq!(nearest("prat", ["plan", "pratt"]), Some("pratt"));
-        assert_eq!(nearest("letter", ["plan", "pratt"]), None);
+        assert_eq!(closest_match("prat", ["plan", "pratt"]), Some("pratt"));
+        assert_eq!(closest_match("letter", ["plan", "pratt"]), None);
     }
 }

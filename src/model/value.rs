@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::address::{is_file_path, is_web_address};
-use super::date::{self, Bound, DayOrder, Doubt};
-use super::field::{Field, Shape};
+use super::date::{self, DateBound, DateWarning, DayOrder};
+use super::field::{Field, ValueType};
 use super::size;
-use super::text::tidy;
+use super::text::normalize;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Value {
@@ -16,26 +16,26 @@ pub struct Value {
     /// Empty only for a creator known by no more than a role or a corporate body.
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub earliest: Option<Bound>,
+    pub earliest: Option<DateBound>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub latest: Option<Bound>,
+    pub latest: Option<DateBound>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub staff_only: bool,
     #[serde(flatten)]
-    pub details: Details,
+    pub details: ValueDetails,
 }
 
 /// What the store keeps as one JSON object beside a value's text.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Details {
+pub struct ValueDetails {
     #[serde(skip_serializing_if = "is_default")]
     pub approximate: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub cm: Vec<f64>,
     /// A creator's [`Part`]s, and whatever else a standard said about the value.
     #[serde(flatten)]
-    pub said: BTreeMap<String, String>,
+    pub attributes: BTreeMap<String, String>,
 }
 
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -44,10 +44,10 @@ pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 
 /// What a standard may have said of a heading: its vocabulary, and its number and address there.
 pub const VOCABULARY: &str = "vocab";
-pub const NUMBER: &str = "refid";
+pub const REFID: &str = "refid";
 pub const URI: &str = "uri";
 /// Those three, with the rules that a heading was formed by and its normal form.
-const AUTHORITY: [&str; 5] = [VOCABULARY, NUMBER, URI, "rules", "normal"];
+const AUTHORITY: [&str; 5] = [VOCABULARY, REFID, URI, "rules", "normal"];
 
 /// The attribute that holds a value as VRA Core 4 displayed it.
 pub const DISPLAY: &str = "display";
@@ -84,55 +84,59 @@ impl Part {
 impl Value {
     /// A value with whatever its text alone says.
     pub fn new(field: Field, text: String) -> Self {
-        Self::read(field, text, None).0
+        Self::parse(field, text, None).0
     }
 
     /// Reads a date's bounds or a size's centimetres from the text, and says what was in doubt.
-    pub fn read(field: Field, text: String, order: Option<DayOrder>) -> (Self, Option<Doubt>) {
+    pub fn parse(
+        field: Field,
+        text: String,
+        order: Option<DayOrder>,
+    ) -> (Self, Option<DateWarning>) {
         let mut value = Self {
             field,
             text,
             earliest: None,
             latest: None,
             staff_only: false,
-            details: Details::default(),
+            details: ValueDetails::default(),
         };
         let mut doubt = None;
-        match value.field.shape() {
-            Shape::Date => {
-                let reading = date::read(&value.text, order);
+        match value.field.value_type() {
+            ValueType::Date => {
+                let reading = date::parse(&value.text, order);
                 (value.earliest, value.latest) = (reading.earliest, reading.latest);
                 value.details.approximate = reading.approximate;
-                doubt = reading.doubt;
+                doubt = reading.warning;
             }
-            Shape::Size => value.details.cm = size::centimetres(&value.text),
-            Shape::Prose | Shape::Terms => {}
+            ValueType::Size => value.details.cm = size::parse_centimetres(&value.text),
+            ValueType::Prose | ValueType::Terms => {}
         }
         (value, doubt)
     }
 
     pub fn part(&self, part: Part) -> Option<&str> {
-        self.said(part.name())
+        self.attribute(part.name())
     }
 
     /// An empty text removes the part.
     pub fn set_part(&mut self, part: Part, text: &str) {
         if text.is_empty() {
-            self.details.said.remove(part.name());
+            self.details.attributes.remove(part.name());
         } else {
             self.details
-                .said
+                .attributes
                 .insert(part.name().to_owned(), text.to_owned());
         }
     }
 
-    pub fn said(&self, name: &str) -> Option<&str> {
-        self.details.said.get(name).map(String::as_str)
+    pub fn attribute(&self, name: &str) -> Option<&str> {
+        self.details.attributes.get(name).map(String::as_str)
     }
 
     /// Keeps something that a standard said of it. A second saying goes after the first.
-    pub fn say<'a>(&mut self, name: &str, text: impl Into<Option<&'a str>>) {
-        let Some(text) = text.into().map(tidy).filter(|text| !text.is_empty()) else {
+    pub fn add_attribute<'a>(&mut self, name: &str, text: impl Into<Option<&'a str>>) {
+        let Some(text) = text.into().map(normalize).filter(|text| !text.is_empty()) else {
             return;
         };
         let name = if TAKEN.split(' ').any(|taken| taken == name) {
@@ -140,16 +144,16 @@ impl Value {
         } else {
             name.to_owned()
         };
-        match self.details.said.get_mut(&name) {
+        match self.details.attributes.get_mut(&name) {
             Some(said) if said.split("; ").any(|earlier| earlier == text) => {}
             Some(said) => said.extend(["; ", &text]),
-            None => _ = self.details.said.insert(name, text.into_owned()),
+            None => _ = self.details.attributes.insert(name, text.into_owned()),
         }
     }
 
     pub fn is_corporate(&self) -> bool {
         self.text.is_empty()
-            || self.said("type") == Some("corporate")
+            || self.attribute("type") == Some("corporate")
             || self.field.name() == "subject.corporate"
     }
 
@@ -157,22 +161,22 @@ impl Value {
     pub fn has_authority(&self) -> bool {
         AUTHORITY
             .iter()
-            .any(|name| self.details.said.contains_key(*name))
+            .any(|name| self.details.attributes.contains_key(*name))
     }
 
     /// For a heading that has been reworded, and so is no longer the term that it was said to be.
-    pub fn forget_authority(&mut self) {
+    pub fn clear_authority(&mut self) {
         self.details
-            .said
+            .attributes
             .retain(|name, _| !AUTHORITY.contains(&name.as_str()));
     }
 
     pub fn is_blank(&self) -> bool {
-        self.text.is_empty() && self.details.said.is_empty()
+        self.text.is_empty() && self.details.attributes.is_empty()
     }
 
     /// Whether the two have the same date bounds and the same size.
-    pub fn has_same_reading(&self, other: &Self) -> bool {
+    pub fn has_same_bounds_and_size(&self, other: &Self) -> bool {
         self.earliest == other.earliest
             && self.latest == other.latest
             && self.details.approximate == other.details.approximate
@@ -199,7 +203,7 @@ impl Value {
     /// Its headings, each with the name of its field or part: a term, or a creator's name, role and body.
     pub fn headings(&self) -> impl Iterator<Item = (&str, &str)> {
         let name = self.field.name();
-        let own = (self.field.shape() == Shape::Terms && !self.text.is_empty())
+        let own = (self.field.value_type() == ValueType::Terms && !self.text.is_empty())
             .then_some((name, self.text.as_str()));
         let parts = [
             ("creator.role", Part::Role),
@@ -213,7 +217,7 @@ impl Value {
     }
 
     /// The text with a creator's parts, as people read it: `Doe, J. (Photographer; Doe Studio)`.
-    pub fn in_full(&self) -> String {
+    pub fn text_with_parts(&self) -> String {
         let label = self.label();
         let parts: Vec<&str> = Part::ALL
             .iter()

@@ -25,9 +25,9 @@ pub struct EditedValues {
     /// In the field table's order.
     pub values: Vec<Value>,
     /// The fields in which new text was marked staff-only, because it replaced staff-only text.
-    pub marked_fields: Vec<Field>,
+    pub fields_made_staff_only: Vec<Field>,
     /// Whether an edit removed a staff-only mark.
-    pub removes_mark: bool,
+    pub removes_staff_only_mark: bool,
 }
 
 /// Text that is added to a field from which staff-only text is removed may be a correction of that
@@ -64,15 +64,15 @@ pub fn apply_edits(stored: &[Value], edits: Vec<ValueEdit>) -> EditedValues {
             ValueEdit::Keep(position) => result.values.extend(stored.get(position).cloned()),
             ValueEdit::Reword(position, value) => {
                 if let Some(old) = stored.get(position) {
-                    result.removes_mark |= old.staff_only && !value.staff_only;
+                    result.removes_staff_only_mark |= old.staff_only && !value.staff_only;
                     result.values.push(value);
                 }
             }
             ValueEdit::Add(mut value) => {
                 if !value.staff_only && fields_losing_staff_text.contains(&&value.field) {
                     value.staff_only = true;
-                    if !result.marked_fields.contains(&value.field) {
-                        result.marked_fields.push(value.field.clone());
+                    if !result.fields_made_staff_only.contains(&value.field) {
+                        result.fields_made_staff_only.push(value.field.clone());
                     }
                 }
                 result.values.push(value);
@@ -91,7 +91,7 @@ mod tests {
     fn note(text: &str, staff_only: bool) -> Value {
         Value {
             staff_only,
-            ..Value::new(Field::named("description"), text.to_owned())
+            ..Value::new(Field::from_name("description"), text.to_owned())
         }
     }
 
@@ -105,7 +105,7 @@ mod tests {
         ];
         let edited = apply_edits(&stored, edits);
         assert_eq!(edited.values, after);
-        assert!(!edited.removes_mark);
+        assert!(!edited.removes_staff_only_mark);
     }
 
     #[test]
@@ -113,7 +113,10 @@ mod tests {
         let edits = vec![ValueEdit::Remove(0), ValueEdit::Add(note("New", false))];
         let edited = apply_edits(&[note("Old", true)], edits);
         assert_eq!(edited.values, [note("New", true)]);
-        assert_eq!(edited.marked_fields, [Field::named("description")]);
+        assert_eq!(
+            edited.fields_made_staff_only,
+            [Field::from_name("description")]
+        );
     }
 
     #[test]

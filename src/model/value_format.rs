@@ -2,14 +2,14 @@
 
 use serde::Deserialize;
 
-use super::date::Bound;
-use super::text::searchable;
+use super::date::DateBound;
+use super::text::fold_for_search;
 use super::value::Value;
 use crate::error::ProblemKind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Form {
+pub enum ValueFormat {
     Year,
     IsoDate,
     ControlledDate,
@@ -21,21 +21,21 @@ pub enum Form {
 }
 
 /// What is wrong with a value.
-pub struct Fault {
+pub struct FormatViolation {
     pub kind: ProblemKind,
-    pub says: &'static str,
+    pub message: &'static str,
     /// What to write instead: the very text, where it can be told.
-    pub instead: String,
+    pub suggestion: String,
 }
 
 /// Those that a size in centimetres does not already prove.
 const OTHER_UNITS: &str = "pixel pixels px dpi ppi bit bits byte bytes kb mb gb sec second seconds min minute minutes hr \
                            hour hours g kg lb lbs oz page pages leaves frames cm mm m km in inch inches ft feet";
 
-impl Form {
-    pub fn fault(self, value: &Value) -> Option<Fault> {
+impl ValueFormat {
+    pub fn check(self, value: &Value) -> Option<FormatViolation> {
         let text = value.text.as_str();
-        let words = searchable(text);
+        let words = fold_for_search(text);
         let or = |exact: Option<String>, example: &str| {
             exact.map_or_else(|| example.to_owned(), |exact| format!("\"{exact}\""))
         };
@@ -134,10 +134,10 @@ impl Form {
                 "just one".to_owned(),
             ),
         };
-        (!is_right).then_some(Fault {
+        (!is_right).then_some(FormatViolation {
             kind,
-            says,
-            instead,
+            message: says,
+            suggestion: instead,
         })
     }
 }
@@ -151,7 +151,7 @@ fn is_year(text: &str) -> bool {
 }
 
 fn is_iso(text: &str) -> bool {
-    Bound::parse(text).is_some_and(|bound| bound.to_string() == text)
+    DateBound::parse(text).is_some_and(|bound| bound.to_string() == text)
 }
 
 /// A decade or a century is an estimate, as circa is.
@@ -159,7 +159,7 @@ fn controlled(value: &Value) -> Option<String> {
     let (first, last) = (value.earliest?, value.latest?);
     let is_estimate = value.details.approximate
         || !value.text.contains(&last.parts().0.to_string()[..]) && first.parts().0 % 10 == 0;
-    let point = |bound: Bound| match bound.parts() {
+    let point = |bound: DateBound| match bound.parts() {
         (year, ..) if is_estimate => format!("{year}?"),
         (year, _, 0) => year.to_string(),
         _ => bound.to_string(),
@@ -173,7 +173,7 @@ fn controlled(value: &Value) -> Option<String> {
 
 /// "Unknown" counts only where it stands for a date, and not in "Letter from an unknown soldier".
 fn has_loose_date(title: &str) -> bool {
-    let words = searchable(title);
+    let words = fold_for_search(title);
     let words: Vec<&str> = words.split(' ').collect();
     let is_number = |word: &str| word.starts_with(|c: char| c.is_ascii_digit());
     let is_loose = |pair: &[&str]| match *pair {
@@ -201,9 +201,9 @@ mod tests {
     use super::*;
     use crate::model::field::Field;
 
-    fn fault(form: Form, field: &str, text: &str) -> Option<String> {
-        form.fault(&Value::new(Field::named(field), text.to_owned()))
-            .map(|fault| fault.instead)
+    fn fault(form: ValueFormat, field: &str, text: &str) -> Option<String> {
+        form.check(&Value::new(Field::from_name(field), text.to_owned()))
+            .map(|fault| fault.suggestion)
     }
 
     #[test]
@@ -215,7 +215,7 @@ mod tests {
             "1922?",
             "1860? - 1869?",
         ] {
-            assert_eq!(fault(Form::ControlledDate, "date", right), None);
+            assert_eq!(fault(ValueFormat::ControlledDate, "date", right), None);
         }
         for (wrong, right) in [
             ("circa 1922", "1922?"),
@@ -224,12 +224,12 @@ mod tests {
             ("April 15, 1794", "1794-04-15"),
         ] {
             assert_eq!(
-                fault(Form::ControlledDate, "date", wrong).unwrap(),
+                fault(ValueFormat::ControlledDate, "date", wrong).unwrap(),
                 format!("\"{right}\"")
             );
         }
-        assert!(fault(Form::ControlledDate, "date", "n.d.").is_some());
-        assert!(fault(Form::ControlledDate, "date", "1794-13-45").is_some());
+        assert!(fault(ValueFormat::ControlledDate, "date", "n.d.").is_some());
+        assert!(fault(ValueFormat::ControlledDate, "date", "1794-13-45").is_some());
     }
 
     #[test]
@@ -239,7 +239,11 @@ mod tests {
             "Diary, approximately 1790s",
             "Letter from an unknown soldier, 1862",
         ] {
-            assert_eq!(fault(Form::TitleDate, "title", right), None, "{right}");
+            assert_eq!(
+                fault(ValueFormat::TitleDate, "title", right),
+                None,
+                "{right}"
+            );
         }
         for wrong in [
             "Will, circa 1929",
@@ -249,7 +253,10 @@ mod tests {
             "Will, unknown",
             "Will, Probably 1929",
         ] {
-            assert!(fault(Form::TitleDate, "title", wrong).is_some(), "{wrong}");
+            assert!(
+                fault(ValueFormat::TitleDate, "title", wrong).is_some(),
+                "{wrong}"
+            );
         }
     }
 }

@@ -41,7 +41,7 @@ impl Visible<Value> {
         let mut value = value.clone();
         value
             .details
-            .said
+            .attributes
             .retain(|name, text| is_public_attribute(name, text));
         Some(Self(value))
     }

@@ -3,29 +3,29 @@
 use maud::{Markup, html};
 use qrcode::{Color, QrCode};
 
-use super::printout::document;
-use crate::views::printouts::Sticker;
+use super::printout::printable_document;
+use crate::views::printouts::ContainerLabelRow;
 
 /// A sheet of labels. Lengths are in millimetres.
-pub struct Stock {
+pub struct LabelSheet {
     pub name: &'static str,
-    paper: &'static str,
+    paper_size: &'static str,
     columns: usize,
     rows: usize,
     width: f32,
     height: f32,
-    left: f32,
-    top: f32,
-    gap: f32,
+    left_margin: f32,
+    top_margin: f32,
+    column_gap: f32,
 }
 
-impl Stock {
+impl LabelSheet {
     /// The first, if none has the name.
-    pub fn named(name: &str) -> &'static Self {
-        STOCKS
+    pub fn find_or_default(name: &str) -> &'static Self {
+        LABEL_SHEETS
             .iter()
             .find(|stock| stock.name == name)
-            .unwrap_or(&STOCKS[0])
+            .unwrap_or(&LABEL_SHEETS[0])
     }
 
     pub fn describe(&self) -> String {
@@ -33,57 +33,57 @@ impl Stock {
             "{}: {} on {} paper",
             self.name,
             self.columns * self.rows,
-            self.paper
+            self.paper_size
         )
     }
 }
 
-pub const STOCKS: [Stock; 3] = [
-    Stock {
+pub const LABEL_SHEETS: [LabelSheet; 3] = [
+    LabelSheet {
         name: "avery-5163",
-        paper: "letter",
+        paper_size: "letter",
         columns: 2,
         rows: 5,
         width: 101.6,
         height: 50.8,
-        left: 3.97,
-        top: 12.7,
-        gap: 4.76,
+        left_margin: 3.97,
+        top_margin: 12.7,
+        column_gap: 4.76,
     },
-    Stock {
+    LabelSheet {
         name: "avery-5160",
-        paper: "letter",
+        paper_size: "letter",
         columns: 3,
         rows: 10,
         width: 66.68,
         height: 25.4,
-        left: 4.76,
-        top: 12.7,
-        gap: 3.18,
+        left_margin: 4.76,
+        top_margin: 12.7,
+        column_gap: 3.18,
     },
-    Stock {
+    LabelSheet {
         name: "avery-l7163",
-        paper: "A4",
+        paper_size: "A4",
         columns: 2,
         rows: 7,
         width: 99.1,
         height: 38.1,
-        left: 4.65,
-        top: 15.15,
-        gap: 2.5,
+        left_margin: 4.65,
+        top_margin: 15.15,
+        column_gap: 2.5,
     },
 ];
 
 /// `skip` labels at the start of the first sheet have been used already.
-pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
-    let Stock {
-        paper,
+pub fn label_document(stock: &LabelSheet, skip: usize, rows: &[ContainerLabelRow]) -> Markup {
+    let LabelSheet {
+        paper_size: paper,
         columns,
         width,
         height,
-        left,
-        top,
-        gap,
+        left_margin: left,
+        top_margin: top,
+        column_gap: gap,
         ..
     } = stock;
     let style = format!(
@@ -96,7 +96,7 @@ pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
         (height * 0.8).min(30.0)
     );
     let on_a_sheet = columns * stock.rows;
-    let places: Vec<Option<&Sticker>> = std::iter::repeat_n(None, skip % on_a_sheet)
+    let places: Vec<Option<&ContainerLabelRow>> = std::iter::repeat_n(None, skip % on_a_sheet)
         .chain(rows.iter().map(Some))
         .collect();
     let body = html! {
@@ -107,10 +107,10 @@ pub fn labels(stock: &Stock, skip: usize, rows: &[Sticker]) -> Markup {
             }
         }
     };
-    document("Labels", &style, body)
+    printable_document("Labels", &style, body)
 }
 
-fn label(sticker: &Sticker) -> Markup {
+fn label(sticker: &ContainerLabelRow) -> Markup {
     let is_box = sticker.folder.is_empty();
     let name = if is_box {
         &sticker.box_label

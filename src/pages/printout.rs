@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 /// A page that needs nothing from elsewhere. `style` is the program's own, never a user's.
-pub fn document(title: &str, style: &str, body: Markup) -> Markup {
+pub fn printable_document(title: &str, style: &str, body: Markup) -> Markup {
     html! {
         (DOCTYPE)
         html lang="en" {

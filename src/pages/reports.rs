@@ -4,34 +4,34 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use maud::{Markup, html};
 
-use super::printout::document;
+use super::printout::printable_document;
 use crate::model::settings::Settings;
-use crate::model::text::{counted, grouped};
-use crate::views::printouts::{Contact, Headway, Pull, total};
+use crate::model::text::{format_count, format_number};
+use crate::views::printouts::{ContactSheetRow, ProgressRow, PullListRow, total_progress};
 
 /// What stands beneath a report's title.
-pub struct Heading {
+pub struct ReportHeader {
     repository: Option<String>,
     selection: String,
-    day: String,
+    date: String,
 }
 
-impl Heading {
+impl ReportHeader {
     /// `selection` is what was asked for, in words.
-    pub fn today(settings: &Settings, selection: String) -> Self {
+    pub fn new(settings: &Settings, selection: String) -> Self {
         Self {
             repository: settings.get("repository").map(String::from),
             selection,
-            day: jiff::ZonedDateTime::now().date().to_string(),
+            date: jiff::ZonedDateTime::now().date().to_string(),
         }
     }
 }
 
-fn report(title: &str, heading: &Heading, summary: String, body: Markup) -> Markup {
+fn report(title: &str, heading: &ReportHeader, summary: String, body: Markup) -> Markup {
     let about = [
         heading.repository.as_ref(),
         Some(&heading.selection),
-        Some(&heading.day),
+        Some(&heading.date),
     ];
     let about: Vec<&str> = about
         .into_iter()
@@ -45,18 +45,18 @@ fn report(title: &str, heading: &Heading, summary: String, body: Markup) -> Mark
             (body)
         }
     };
-    document(title, "", page)
+    printable_document(title, "", page)
 }
 
-pub fn pull_list(heading: &Heading, rows: &[Pull]) -> Markup {
+pub fn pull_list(heading: &ReportHeader, rows: &[PullListRow]) -> Markup {
     let (found, lost) = rows.split_at(rows.partition_point(|row| !row.box_label.is_empty()));
-    let is_same_box = |a: &Pull, b: &Pull| {
+    let is_same_box = |a: &PullListRow, b: &PullListRow| {
         (&a.shelf, &a.collection, &a.box_label) == (&b.shelf, &b.collection, &b.box_label)
     };
     let summary = format!(
         "{} in {}",
-        counted(found.len() as u64, "item"),
-        counted(found.chunk_by(is_same_box).count() as u64, "box")
+        format_count(found.len() as u64, "item"),
+        format_count(found.chunk_by(is_same_box).count() as u64, "box")
     );
     let body = html! {
         @for shelf in found.chunk_by(|a, b| a.shelf == b.shelf) {
@@ -71,7 +71,7 @@ pub fn pull_list(heading: &Heading, rows: &[Pull]) -> Markup {
     report("Pull list", heading, summary, body)
 }
 
-fn pull_box(items: &[Pull]) -> Markup {
+fn pull_box(items: &[PullListRow]) -> Markup {
     let first = &items[0];
     html! {
         table.pull {
@@ -98,7 +98,7 @@ fn pull_box(items: &[Pull]) -> Markup {
     }
 }
 
-pub fn contact_sheet(heading: &Heading, rows: &[Contact]) -> Markup {
+pub fn contact_sheet(heading: &ReportHeader, rows: &[ContactSheetRow]) -> Markup {
     let body = html! {
         div.contacts { @for scans in rows.chunk_by(|a, b| a.place == b.place) {
             h2 { @if scans[0].place.is_empty() { "No box or folder is recorded" } @else { (scans[0].place) } }
@@ -119,19 +119,19 @@ pub fn contact_sheet(heading: &Heading, rows: &[Contact]) -> Markup {
     report(
         "Contact sheet",
         heading,
-        counted(rows.len() as u64, "scan"),
+        format_count(rows.len() as u64, "scan"),
         body,
     )
 }
 
-pub fn progress(heading: &Heading, rows: &[Headway]) -> Markup {
-    let all = total(rows);
-    let counts = |row: &Headway| {
+pub fn progress(heading: &ReportHeader, rows: &[ProgressRow]) -> Markup {
+    let all = total_progress(rows);
+    let counts = |row: &ProgressRow| {
         let share = row.scanned * 100 / row.items.max(1);
         let probable = (all.probably_scanned > 0).then_some(row.probably_scanned);
         html! {
             @for count in [Some(row.items), Some(row.scanned), probable, Some(row.awaited), Some(row.remaining)].into_iter().flatten() {
-                td.count { (grouped(count)) }
+                td.count { (format_number(count)) }
             }
             td.done {
                 svg viewBox="0 0 100 10" preserveAspectRatio="none" aria-hidden="true" {
@@ -155,7 +155,7 @@ pub fn progress(heading: &Heading, rows: &[Headway]) -> Markup {
                         @if boxes[0].series.is_empty() { "In no collection" } @else { (boxes[0].series) }
                         @if !boxes[0].series.ends_with(&boxes[0].series_title) { " " span.quiet { (boxes[0].series_title) } }
                     }
-                    (counts(&total(boxes)))
+                    (counts(&total_progress(boxes)))
                 }
                 @for row in boxes { tr { td { @if row.box_label.is_empty() { "No box" } @else { (row.box_label) } } (counts(row)) } }
             } }
@@ -167,8 +167,8 @@ pub fn progress(heading: &Heading, rows: &[Headway]) -> Markup {
         heading,
         format!(
             "{} of {} scanned",
-            grouped(all.scanned),
-            counted(all.items, "item")
+            format_number(all.scanned),
+            format_count(all.items, "item")
         ),
         body,
     )

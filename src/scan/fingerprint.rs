@@ -15,45 +15,45 @@ const TRIMS: [f32; 4] = [0.0, 0.015, 0.03, 0.045];
 /// A picture none of whose details reaches this many grey levels is blank.
 const FAINTEST: f32 = 3.0;
 /// The least likeness, from 0 to 1, that is a match. Unrelated pictures stay well below it.
-pub const LEAST_LIKENESS: f32 = 0.6;
+pub const MIN_SIMILARITY: f32 = 0.6;
 
 type Grid = Vec<f32>;
 
 /// A grid scaled to the length [`WHOLE`]. Whole numbers multiply several times as fast as fractions.
-type Pattern = Vec<i16>;
+type NormalizedGrid = Vec<i16>;
 const WHOLE: i16 = 127 << 7;
 
 #[derive(Clone, Debug)]
 pub struct Fingerprint {
     /// The grid at 8 x 8, by which the likeliest few are picked from many.
-    pub outline: Vec<u8>,
+    pub coarse_grid: Vec<u8>,
     pub grid: Vec<u8>,
 }
 
 impl Fingerprint {
     /// `None` for a blank page.
-    pub fn of(picture: &Picture) -> Option<Self> {
-        let grid = Areas::of(picture).grid([0.0; 4]);
+    pub fn from_picture(picture: &Picture) -> Option<Self> {
+        let grid = SummedAreaTable::of(picture).grid([0.0; 4]);
         detail(&grid)?;
         let outline = outline(&grid)
             .iter()
             .map(|share| ((share + (1 << 6)) >> 7) as u8)
             .collect();
         Some(Self {
-            outline,
+            coarse_grid: outline,
             grid: grid.iter().map(|level| level.round() as u8).collect(),
         })
     }
 
     /// Whether two grids have their light and dark in roughly the same places, as a picture still
     /// does after it has been cropped or straightened.
-    pub fn are_roughly_alike(a: &[u8], b: &[u8]) -> bool {
+    pub fn are_roughly_similar(a: &[u8], b: &[u8]) -> bool {
         let [a, b] = [a, b].map(|grid| outline(&levels(grid)));
         dot(&a, &b) > 0.5
     }
 
     /// How alike two untrimmed, unturned pictures are.
-    pub fn likeness(a: &[u8], b: &[u8]) -> f32 {
+    pub fn similarity(a: &[u8], b: &[u8]) -> f32 {
         stored_detail(a)
             .zip(stored_detail(b))
             .map_or(0.0, |(a, b)| agreement(&a, &b))
@@ -61,51 +61,51 @@ impl Fingerprint {
 }
 
 /// A picture that is being looked for.
-pub struct Wanted {
+pub struct FingerprintMatcher {
     /// In each turn.
-    outlines: Vec<Pattern>,
+    coarse_grids: Vec<NormalizedGrid>,
     /// In each trimming. They are many, so it is the stored one that is turned.
-    details: Vec<Pattern>,
+    detail_grids: Vec<NormalizedGrid>,
 }
 
-impl Wanted {
+impl FingerprintMatcher {
     /// `None` for a blank page.
-    pub fn of(picture: &Picture) -> Option<Self> {
-        let areas = Areas::of(picture);
+    pub fn from_picture(picture: &Picture) -> Option<Self> {
+        let areas = SummedAreaTable::of(picture);
         let outlines = [0.0, TRIMS[2]]
             .into_iter()
             .flat_map(|trim| turns(areas.grid([trim; 4])))
             .map(|grid| outline(&grid));
         let trimmings = (0..TRIMS.len().pow(4))
             .map(|way| [0, 1, 2, 3].map(|side| TRIMS[way / TRIMS.len().pow(side) % TRIMS.len()]));
-        let details: Vec<Pattern> = trimmings
+        let details: Vec<NormalizedGrid> = trimmings
             .filter_map(|trims| detail(&areas.grid(trims)))
             .collect();
         (!details.is_empty()).then(|| Self {
-            outlines: outlines.collect(),
-            details,
+            coarse_grids: outlines.collect(),
+            detail_grids: details,
         })
     }
 
     /// A quick, rough likeness to a stored outline. Higher is nearer.
-    pub fn nearness(&self, stored: &[u8]) -> f32 {
+    pub fn coarse_similarity(&self, stored: &[u8]) -> f32 {
         let Some(stored) = stored.first_chunk::<{ SIDE * SIDE / 16 }>() else {
             return f32::MIN;
         };
         let stored = stored.map(|share| i16::from(share as i8) << 7);
-        self.outlines
+        self.coarse_grids
             .iter()
             .map(|own| dot(own, &stored))
             .fold(f32::MIN, f32::max)
     }
 
     /// The likeness to a stored grid, from 0 to 1.
-    pub fn likeness(&self, stored: &[u8]) -> f32 {
+    pub fn similarity(&self, stored: &[u8]) -> f32 {
         let Some(stored) = stored_detail(stored) else {
             return 0.0;
         };
-        let turns: Vec<Pattern> = turns(stored).collect();
-        let pairs = self.details.iter().flat_map(|own| {
+        let turns: Vec<NormalizedGrid> = turns(stored).collect();
+        let pairs = self.detail_grids.iter().flat_map(|own| {
             turns
                 .iter()
                 .map(move |stored| (dot(own, stored), own, stored))
@@ -117,13 +117,13 @@ impl Wanted {
 }
 
 /// Gives the mean brightness of any rectangle at once, from sums that start at the top left corner.
-struct Areas {
+struct SummedAreaTable {
     width: usize,
     height: usize,
     sums: Vec<f64>,
 }
 
-impl Areas {
+impl SummedAreaTable {
     fn of(picture: &Picture) -> Self {
         let (width, height) = (picture.width as usize, picture.height as usize);
         let mut sums = vec![0.0; (width + 1) * (height + 1)];
@@ -204,7 +204,7 @@ fn turned<T: Copy>(grid: &[T]) -> Vec<T> {
         .collect()
 }
 
-fn outline(grid: &[f32]) -> Pattern {
+fn outline(grid: &[f32]) -> NormalizedGrid {
     let mut blocks = vec![0.0; SIDE * SIDE / 16];
     grid.iter()
         .enumerate()
@@ -213,7 +213,7 @@ fn outline(grid: &[f32]) -> Pattern {
     pattern(blocks.iter().map(|level| level - mean).collect())
 }
 
-fn stored_detail(grid: &[u8]) -> Option<Pattern> {
+fn stored_detail(grid: &[u8]) -> Option<NormalizedGrid> {
     detail(&levels(grid))
 }
 
@@ -227,7 +227,7 @@ fn levels(stored: &[u8]) -> Grid {
 
 /// How each cell differs from those about it, along its row and then along its column. That
 /// leaves nothing of a gradient, a ruled line or a straight edge. `None` if nothing else is left.
-fn detail(grid: &[f32]) -> Option<Pattern> {
+fn detail(grid: &[f32]) -> Option<NormalizedGrid> {
     let along_rows = |grid: &[f32]| -> Grid {
         let against_neighbours = |row: &[f32], at: usize| {
             let near = &row[at.saturating_sub(2)..(at + 3).min(SIDE)];
@@ -276,7 +276,7 @@ fn agreement(a: &[i16], b: &[i16]) -> f32 {
         .clamp(0.0, 1.0)
 }
 
-fn pattern(grid: Grid) -> Pattern {
+fn pattern(grid: Grid) -> NormalizedGrid {
     let length = grid
         .iter()
         .map(|level| level * level)

@@ -6,10 +6,10 @@ use walkdir::WalkDir;
 
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::model::text::natural;
+use crate::model::text::natural_sort_key;
 
 /// The hint for a place that a search could not read.
-pub const NOT_SEARCHED: &str =
+pub const NOT_SEARCHED_HINT: &str =
     "a scan that was not found may be there; check the disk, and that you may read it";
 
 /// Each named file, and every file beneath each named folder, in natural order.
@@ -33,7 +33,7 @@ pub fn search(folders: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<Problem>)> {
                 Err(error) => {
                     let problem = error.into_refusal()?;
                     if problem.kind != ProblemKind::NotFound {
-                        warnings.push(problem.hint(NOT_SEARCHED));
+                        warnings.push(problem.hint(NOT_SEARCHED_HINT));
                     }
                 }
             }
@@ -47,7 +47,7 @@ fn beneath(root: &Path) -> impl Iterator<Item = Result<PathBuf>> {
         .follow_links(true)
         .sort_by_key(|entry| {
             (
-                natural(&entry.file_name().to_string_lossy()),
+                natural_sort_key(&entry.file_name().to_string_lossy()),
                 entry.file_name().to_owned(),
             )
         })

@@ -6,14 +6,14 @@ use std::sync::{Mutex, PoisonError};
 use rusqlite::{Connection, Transaction, TransactionBehavior};
 use tempfile::TempPath;
 
-use super::database::connection::{Db, STEPS_BETWEEN_LOOKS};
+use super::database::connection::{Db, PROGRESS_HANDLER_STEPS};
 use super::database::{backup, schema};
 use super::derived::rebuild;
 use super::derived::version::DerivedVersions;
 use super::read::reader::{PublicReader, Reader};
 use super::tables::observations::{self, Observation};
-use super::write::batch::{Batch, Stamp};
-use crate::atomic_file::{self, folder_of};
+use super::write::batch::{Batch, BatchLabel};
+use crate::atomic_file::{self, parent_folder};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
@@ -57,7 +57,7 @@ impl Catalog {
         schema::check_version(&db, path)?;
         DerivedVersions::load(&db)?;
         // A server that was killed has left it so.
-        db.leave_wal()?;
+        db.disable_wal()?;
         opened.push(path.to_owned());
         Ok(Self {
             db,
@@ -67,15 +67,15 @@ impl Catalog {
     }
 
     /// A catalog that is started here takes its name only at [`Catalog::save_new`].
-    pub fn open_or_start(path: &Path) -> Result<Self> {
+    pub fn open_or_create(path: &Path) -> Result<Self> {
         if path.exists() {
             return Self::open(path);
         }
-        let unsaved = atomic_file::beside(path)?.into_temp_path();
+        let unsaved = atomic_file::create_temp_beside(path)?.into_temp_path();
         let mut db = Db::open(&unsaved)?;
         // Twice SQLite's usual size takes about a tenth off an import, and more off a long search.
         db.0.execute_batch("PRAGMA page_size = 8192")?;
-        schema::migrate(&mut db, schema::runner())?;
+        schema::migrate(&mut db, schema::migration_runner())?;
         DerivedVersions::store_current(&db)?;
         Ok(Self {
             db,
@@ -86,7 +86,7 @@ impl Catalog {
 
     /// Migrates an older schema, and recomputes derived data that older code made. Every write begins with it.
     pub(in crate::store) fn upgrade(&mut self) -> Result<()> {
-        schema::update(&mut self.db, &self.path)?;
+        schema::upgrade(&mut self.db, &self.path)?;
         if DerivedVersions::load(&self.db)? != DerivedVersions::CURRENT {
             self.rebuild_derived(true)?;
         }
@@ -116,8 +116,11 @@ impl Catalog {
     }
 
     /// Lets readers go on while someone writes, until [`Catalog::stop_sharing`]. On read-only media nobody will.
-    pub fn share(&self) -> Result<()> {
-        match self.db.value::<String>("PRAGMA journal_mode = WAL", []) {
+    pub fn enable_wal(&self) -> Result<()> {
+        match self
+            .db
+            .query_value::<String>("PRAGMA journal_mode = WAL", [])
+        {
             Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly => Ok(()),
             // Only once it has read does this connection keep other programs from switching back.
             outcome => outcome
@@ -127,21 +130,24 @@ impl Catalog {
     }
 
     /// Makes the catalog one file again. Every other connection must have been closed.
-    pub fn stop_sharing(&self) -> Result<()> {
-        self.db.leave_wal()
+    pub fn disable_wal(&self) -> Result<()> {
+        self.db.disable_wal()
     }
 
     /// For work that reads each page once, and would spend longer in filling a large cache than it saved.
-    pub fn expect_one_pass(&self) -> Result<()> {
+    pub fn use_small_cache(&self) -> Result<()> {
         Ok(self.db.0.execute_batch("PRAGMA cache_size = -2048")?)
     }
 
     /// Stops any query that is still running once `is_overdue` holds.
-    pub fn cut_off(&mut self, is_overdue: impl Fn() -> bool + Send + 'static) -> Result<()> {
+    pub fn interrupt_queries_when(
+        &mut self,
+        is_overdue: impl Fn() -> bool + Send + 'static,
+    ) -> Result<()> {
         Ok(self
             .db
             .0
-            .progress_handler(STEPS_BETWEEN_LOOKS, Some(is_overdue))?)
+            .progress_handler(PROGRESS_HANDLER_STEPS, Some(is_overdue))?)
     }
 
     /// The folder that stored paths are relative to.
@@ -149,8 +155,8 @@ impl Catalog {
         let real = self
             .path
             .canonicalize()
-            .map(|path| folder_of(&path).to_owned());
-        real.or_else(|_| folder_of(&self.path).canonicalize())
+            .map(|path| parent_folder(&path).to_owned());
+        real.or_else(|_| parent_folder(&self.path).canonicalize())
             .unwrap_or_default()
     }
 
@@ -164,7 +170,7 @@ impl Catalog {
     }
 
     /// Stores what has been seen of files. That is no change to any record, so it is in no batch.
-    pub fn observe(&mut self, observations: &[Observation]) -> Result<()> {
+    pub fn save_observations(&mut self, observations: &[Observation]) -> Result<()> {
         if observations.is_empty() {
             return Ok(());
         }
@@ -175,12 +181,12 @@ impl Catalog {
             self.upgrade()?;
         }
         let transaction = Transaction::new_unchecked(&self.db.0, TransactionBehavior::Immediate)?;
-        observations::store(&self.db, observations)?;
+        observations::save(&self.db, observations)?;
         Ok(transaction.commit()?)
     }
 
     /// Whether an absolute path is the catalog itself, its journal, a copy of it, or one of its previews.
-    pub fn owns(&self, path: &Path) -> bool {
+    pub fn owns_path(&self, path: &Path) -> bool {
         let previews = self.preview_folder();
         let is_named_after_it = |name: &str| {
             let ending = previews
@@ -238,7 +244,7 @@ impl Catalog {
         Ok(count)
     }
 
-    pub fn write(&mut self, stamp: &Stamp) -> Result<Batch<'_>> {
+    pub fn write(&mut self, stamp: &BatchLabel) -> Result<Batch<'_>> {
         self.upgrade()?;
         Batch::begin(&self.db, stamp)
     }

@@ -11,15 +11,15 @@ use crate::error::{Problem, Result};
 
 /// The folder that stored paths, or a sheet's paths, are relative to.
 #[derive(Clone, Debug)]
-pub struct Base(PathBuf);
+pub struct BaseFolder(PathBuf);
 
-impl Base {
+impl BaseFolder {
     pub fn new(folder: &Path) -> Self {
         Self(real(folder))
     }
 
     /// The folder that a file is in.
-    pub fn beside(file: &Path) -> Self {
+    pub fn from_parent_of(file: &Path) -> Self {
         Self::new(file.parent().unwrap_or(Path::new("")))
     }
 
@@ -28,16 +28,16 @@ impl Base {
     }
 
     /// The stored form of a file's path. A link to a file counts as a file of its own.
-    pub fn store(&self, file: &Path) -> Result<String> {
-        self.store_real(
-            &Self::beside(file)
+    pub fn to_stored_path(&self, file: &Path) -> Result<String> {
+        self.canonical_to_stored_path(
+            &Self::from_parent_of(file)
                 .0
                 .join(file.file_name().unwrap_or_default()),
         )
     }
 
     /// The same, for a path that is already absolute and free of links.
-    pub fn store_real(&self, file: &Path) -> Result<String> {
+    pub fn canonical_to_stored_path(&self, file: &Path) -> Result<String> {
         let shared = self
             .0
             .components()
@@ -54,7 +54,7 @@ impl Base {
             Some(relative) if shares_a_folder || catalog_is_at_root => relative,
             _ => file.to_owned(),
         };
-        with_slashes(&path).ok_or_else(|| {
+        to_slash_string(&path).ok_or_else(|| {
             Problem::new(
                 ProblemKind::BadFileName,
                 "its name or folder is not valid Unicode, so it cannot be recorded",
@@ -72,7 +72,7 @@ impl Base {
 }
 
 /// A file's time of modification, in nanoseconds.
-pub fn modified(metadata: &std::fs::Metadata) -> Option<i64> {
+pub fn modified_nanos(metadata: &std::fs::Metadata) -> Option<i64> {
     metadata
         .modified()
         .ok()?
@@ -83,7 +83,7 @@ pub fn modified(metadata: &std::fs::Metadata) -> Option<i64> {
         .ok()
 }
 
-pub fn with_slashes(path: &Path) -> Option<String> {
+pub fn to_slash_string(path: &Path) -> Option<String> {
     let text = path.to_str()?;
     if !cfg!(windows) {
         return Some(text.to_owned());
@@ -113,13 +113,16 @@ mod tests {
 
     #[test]
     fn a_path_is_relative_only_when_it_could_move_with_the_catalog() {
-        let base = Base(PathBuf::from("/archive/catalog"));
+        let base = BaseFolder(PathBuf::from("/archive/catalog"));
         for (file, stored) in [
             ("/archive/catalog/scans/a.tif", "scans/a.tif"),
             ("/archive/scans/a.tif", "../scans/a.tif"),
             ("/mnt/scans/a.tif", "/mnt/scans/a.tif"),
         ] {
-            assert_eq!(base.store_real(Path::new(file)).unwrap(), stored);
+            assert_eq!(
+                base.canonical_to_stored_path(Path::new(file)).unwrap(),
+                stored
+            );
             assert_eq!(base.resolve(stored), Path::new(file));
         }
     }

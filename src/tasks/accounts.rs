@@ -9,7 +9,7 @@ use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::model::account::{Account, Role};
 use crate::model::record::Audience;
-use crate::model::text::{quoted, tidy};
+use crate::model::text::{normalize, quoted};
 use crate::store::{Catalog, Reader};
 
 const SHORTEST_PASSWORD: usize = 8;
@@ -22,8 +22,8 @@ fn refuse(message: String, hint: Hint) -> Error {
 }
 
 /// A name that no account has yet.
-pub fn free_name(reader: &Reader, typed: &str) -> Result<String> {
-    let name = tidy(typed).into_owned();
+pub fn validate_new_name(reader: &Reader, typed: &str) -> Result<String> {
+    let name = normalize(typed).into_owned();
     if name.is_empty() || name.chars().count() > LONGEST_NAME || name.contains(char::is_control) {
         return Err(refuse(
             format!("{} cannot be a name", quoted(&name)),
@@ -50,8 +50,8 @@ pub fn free_name(reader: &Reader, typed: &str) -> Result<String> {
     }
 }
 
-pub fn require(catalog: &Catalog, name: &str) -> Result<Account> {
-    let account = catalog.read(Audience::Staff)?.account(&tidy(name))?;
+pub fn require_account(catalog: &Catalog, name: &str) -> Result<Account> {
+    let account = catalog.read(Audience::Staff)?.account(&normalize(name))?;
     account.ok_or_else(|| {
         refuse(
             format!("there is no account {}", quoted(name)),
@@ -61,7 +61,7 @@ pub fn require(catalog: &Catalog, name: &str) -> Result<Account> {
 }
 
 /// The first account can manage the catalog.
-pub fn usual_role(reader: &Reader) -> Result<Role> {
+pub fn default_role(reader: &Reader) -> Result<Role> {
     Ok(if reader.accounts()?.is_empty() {
         Role::Admin
     } else {
@@ -69,8 +69,8 @@ pub fn usual_role(reader: &Reader) -> Result<Role> {
     })
 }
 
-pub fn hash(password: &str) -> Result<String> {
-    let password = tidy(password);
+pub fn hash_password(password: &str) -> Result<String> {
+    let password = normalize(password);
     if password.chars().count() < SHORTEST_PASSWORD {
         let message = format!("the password has fewer than {SHORTEST_PASSWORD} characters");
         return Err(refuse(
@@ -88,11 +88,17 @@ pub fn hash(password: &str) -> Result<String> {
 }
 
 /// It takes as long with no account, so that the wait does not tell which names there are.
-pub fn admit(account: Option<Account>, password: &str) -> Option<Account> {
-    static NOBODY: LazyLock<String> = LazyLock::new(|| hash("of no account").unwrap_or_default());
-    let hash = PasswordHash::new(account.as_ref().map_or(&NOBODY, |account| &account.hash)).ok()?;
+pub fn authenticate(account: Option<Account>, password: &str) -> Option<Account> {
+    static NOBODY: LazyLock<String> =
+        LazyLock::new(|| hash_password("of no account").unwrap_or_default());
+    let hash = PasswordHash::new(
+        account
+            .as_ref()
+            .map_or(&NOBODY, |account| &account.password_hash),
+    )
+    .ok()?;
     let is_right = Argon2::default()
-        .verify_password(tidy(password).as_bytes(), &hash)
+        .verify_password(normalize(password).as_bytes(), &hash)
         .is_ok();
     account.filter(|_| is_right)
 }

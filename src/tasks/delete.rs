@@ -3,21 +3,21 @@
 use std::collections::BTreeSet;
 
 use super::report::Report;
-use super::write::transaction::{Listing, Writing};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
-use crate::model::record::Key;
-use crate::model::text::{listed, quoted};
+use crate::model::record::RecordKey;
+use crate::model::text::{format_list, quoted};
 use crate::store::{Batch, Catalog};
 
 const MAX_NAMED: usize = 20;
 
-pub fn delete(writing: &Writing, ids: &[String]) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog)?;
-    writing.batch(&mut catalog, Listing::Always, |batch, report| {
-        let keys: BTreeSet<Key> = ids
+pub fn delete(writing: &WriteOptions, ids: &[String]) -> Result<Report> {
+    let mut catalog = Catalog::open(&writing.catalog_path)?;
+    writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+        let keys: BTreeSet<RecordKey> = ids
             .iter()
-            .map(|id| batch.require(id))
+            .map(|id| batch.require_record(id))
             .collect::<Result<_>>()?;
         for key in &keys {
             report_remaining_links(batch, report, *key, &keys)?;
@@ -36,8 +36,8 @@ pub fn delete(writing: &Writing, ids: &[String]) -> Result<Report> {
 fn report_remaining_links(
     batch: &Batch,
     report: &mut Report,
-    key: Key,
-    deleted: &BTreeSet<Key>,
+    key: RecordKey,
+    deleted: &BTreeSet<RecordKey>,
 ) -> Result<()> {
     let name = quoted(batch.record(key)?.id.as_str());
     let dependants = remaining_ids(batch, batch.dependants(key, u32::MAX)?, deleted)?;
@@ -49,7 +49,7 @@ fn report_remaining_links(
         };
         let message = format!(
             "{name} cannot be deleted: {} {verb} on it",
-            listed(&dependants, MAX_NAMED)
+            format_list(&dependants, MAX_NAMED)
         );
         let hint = "delete those with it, or link them elsewhere first";
         report
@@ -63,14 +63,18 @@ fn report_remaining_links(
     if !linked.is_empty() {
         let message = format!(
             "the links between {name} and {} go with it",
-            listed(&linked, MAX_NAMED)
+            format_list(&linked, MAX_NAMED)
         );
         report.warn(Problem::new(ProblemKind::LinksRemoved, message));
     }
     Ok(())
 }
 
-fn remaining_ids(batch: &Batch, keys: Vec<Key>, deleted: &BTreeSet<Key>) -> Result<Vec<String>> {
+fn remaining_ids(
+    batch: &Batch,
+    keys: Vec<RecordKey>,
+    deleted: &BTreeSet<RecordKey>,
+) -> Result<Vec<String>> {
     let mut ids = Vec::new();
     for key in keys.into_iter().filter(|key| !deleted.contains(key)) {
         ids.push(quoted(batch.record(key)?.id.as_str()));

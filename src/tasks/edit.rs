@@ -5,96 +5,98 @@ use std::path::Path;
 use foldhash::HashSet;
 use uuid::Uuid;
 
-use super::locate::Locator;
+use super::file_locator::FileLocator;
 use super::previews;
-use super::progress::Unseen;
+use super::progress::NoProgress;
 use super::report::Report;
-use super::write::apply::{Applier, Rules};
-use super::write::transaction::{Listing, Writing};
+use super::write::apply::{Applier, ApplyOptions};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::model::draft::{Draft, Origin, ParsedDraft, Patch};
 use crate::model::field::Field;
-use crate::model::input_problems::Notes;
-use crate::model::record::{Key, Record};
+use crate::model::input_problems::InputProblems;
+use crate::model::record::{Record, RecordKey};
 use crate::model::text::quoted;
 use crate::model::value::Value;
 use crate::model::value_edit::ValueEdit;
-use crate::store::paths::Base;
+use crate::store::paths::BaseFolder;
 use crate::store::{Batch, Catalog};
-use crate::views::profile::House;
-use crate::views::selection::Asking;
+use crate::views::profile::ActiveProfile;
+use crate::views::selection::SearchRequest;
 
 /// The records that an edit is for.
 pub enum EditTarget {
     /// An id, a UUID or anything else that names one record.
-    One(String),
+    Single(String),
     Several(Vec<String>),
-    Selected(Asking),
+    Selection(SearchRequest),
 }
 
 /// What to change in each record.
 #[derive(Default)]
-pub struct Edit {
+pub struct EditRequest {
     pub input: ParsedDraft,
     /// The names of wordings that the profile offers.
-    pub wordings: Vec<String>,
+    pub wording_names: Vec<String>,
     /// Fields whose values are all to be staff-only (`true`) or public (`false`).
-    pub marks: Vec<(Field, bool)>,
+    pub staff_only_marks: Vec<(Field, bool)>,
 }
 
 /// The draft must have a kind, and an id or a made id.
-pub fn add(writing: &Writing, input: ParsedDraft) -> Result<Report> {
-    let rules = Rules {
-        only_new: true,
-        ..Rules::default()
+pub fn add(writing: &WriteOptions, input: ParsedDraft) -> Result<Report> {
+    let rules = ApplyOptions {
+        create_only: true,
+        ..ApplyOptions::default()
     };
-    let catalog = Catalog::open_or_start(&writing.catalog)?;
-    apply(writing, catalog, &rules, input.notes, |batch, _| {
+    let catalog = Catalog::open_or_create(&writing.catalog_path)?;
+    apply(writing, catalog, &rules, input.problems, |batch, _| {
         let mut draft = input.draft;
         resolve_parent_path(batch, &mut draft)?;
         Ok(vec![draft])
     })
 }
 
-pub fn edit(writing: &Writing, target: &EditTarget, edit: Edit) -> Result<Report> {
-    let Edit {
+pub fn edit(writing: &WriteOptions, target: &EditTarget, edit: EditRequest) -> Result<Report> {
+    let EditRequest {
         input,
-        wordings,
-        marks,
+        wording_names: wordings,
+        staff_only_marks: marks,
     } = edit;
     let ParsedDraft {
         draft: mut template,
-        notes,
+        problems: notes,
     } = input;
-    let is_single = matches!(target, EditTarget::One(_));
+    let is_single = matches!(target, EditTarget::Single(_));
     if !is_single {
         refuse_unique_properties(&template)?;
     }
-    let rules = Rules {
+    let rules = ApplyOptions {
         update: true,
-        ..Rules::default()
+        ..ApplyOptions::default()
     };
     apply(
         writing,
-        Catalog::open(&writing.catalog)?,
+        Catalog::open(&writing.catalog_path)?,
         &rules,
         notes,
         |batch, base| {
             let keys = match target {
-                EditTarget::One(id) => vec![batch.require(id)?],
+                EditTarget::Single(id) => vec![batch.require_record(id)?],
                 EditTarget::Several(ids) => ids
                     .iter()
-                    .map(|id| batch.require(id))
+                    .map(|id| batch.require_record(id))
                     .collect::<Result<_>>()?,
-                EditTarget::Selected(asking) => batch.in_order(&asking.exactly(batch)?)?,
+                EditTarget::Selection(asking) => {
+                    batch.select_in_export_order(&asking.to_strict_selection(batch)?)?
+                }
             };
-            let selected: HashSet<Key> = keys.iter().copied().collect();
+            let selected: HashSet<RecordKey> = keys.iter().copied().collect();
             let profile = if wordings.is_empty() {
                 None
             } else {
-                Some(House::open(batch, base, None)?)
+                Some(ActiveProfile::load(batch, base, None)?)
             };
             resolve_parent_path(batch, &mut template)?;
 
@@ -106,7 +108,7 @@ pub fn edit(writing: &Writing, target: &EditTarget, edit: Edit) -> Result<Report
                 draft.id.get_or_insert_with(|| record.id.clone());
                 if let Some(profile) = &profile {
                     for value in chosen_wordings(profile, batch, key, &wordings, is_single)? {
-                        draft.edits.replace(value);
+                        draft.stated_values.replace(value);
                     }
                 }
                 drop_inherited_changes(&mut draft, &record, &selected);
@@ -137,7 +139,7 @@ fn refuse_unique_properties(draft: &Draft) -> Result<()> {
 /// A parent may be typed as a path of codes, such as `99/1/15`, in place of an id.
 fn resolve_parent_path(batch: &Batch, draft: &mut Draft) -> Result<()> {
     if let Patch::Set(typed) = &mut draft.arrangement.parent
-        && batch.find(typed.as_str())?.is_none()
+        && batch.find_by_id(typed.as_str())?.is_none()
         && let Some(collection) = batch.find_unit(typed.as_str())?
     {
         *typed = batch.record(collection)?.id.clone();
@@ -146,12 +148,12 @@ fn resolve_parent_path(batch: &Batch, draft: &mut Draft) -> Result<()> {
 }
 
 /// Leaves out the changes that the record will inherit from another selected record.
-fn drop_inherited_changes(draft: &mut Draft, record: &Record, selected: &HashSet<Key>) {
-    let is_selected = |key: Option<Key>| key.is_some_and(|key| selected.contains(&key));
+fn drop_inherited_changes(draft: &mut Draft, record: &Record, selected: &HashSet<RecordKey>) {
+    let is_selected = |key: Option<RecordKey>| key.is_some_and(|key| selected.contains(&key));
     if record.parent.is_none() && is_selected(record.of) {
-        draft.keep_collection();
+        draft.leave_collection_unchanged();
     }
-    draft.edits.drop_fields(|field| {
+    draft.stated_values.drop_fields(|field| {
         if record.values.iter().any(|value| value.field == *field) {
             false
         } else if field.name() == "rights" {
@@ -181,20 +183,20 @@ fn set_marks(draft: &mut Draft, record: &Record, marks: &[(Field, bool)]) {
             ));
         }
     }
-    for value in &mut draft.edits.values {
+    for value in &mut draft.stated_values.values {
         value.staff_only = mark_for(value).unwrap_or(value.staff_only);
     }
 }
 
 /// The values for the named wordings. Among many records, one that a wording is not meant for is skipped.
 fn chosen_wordings(
-    house: &House,
+    house: &ActiveProfile,
     batch: &Batch,
-    key: Key,
+    key: RecordKey,
     names: &[String],
     is_single: bool,
 ) -> Result<Vec<Value>> {
-    let choices = house.case(batch, key)?.choices()?;
+    let choices = house.record_context(batch, key)?.standard_texts()?;
     let mut values = Vec::new();
     for name in names {
         let Some(choice) = choices.iter().find(|choice| choice.name == *name) else {
@@ -242,29 +244,29 @@ fn chosen_wordings(
 
 /// Applies the drafts in one batch. `notes` are the problems found in the input that they came from.
 fn apply(
-    writing: &Writing,
+    writing: &WriteOptions,
     mut catalog: Catalog,
-    rules: &Rules,
-    notes: Notes,
-    make_drafts: impl FnOnce(&Batch, &Base) -> Result<Vec<Draft>>,
+    rules: &ApplyOptions,
+    notes: InputProblems,
+    make_drafts: impl FnOnce(&Batch, &BaseFolder) -> Result<Vec<Draft>>,
 ) -> Result<Report> {
-    let base = Base::new(&catalog.folder());
+    let base = BaseFolder::new(&catalog.folder());
     let mut has_files = false;
-    let mut report = writing.batch(&mut catalog, Listing::Always, |batch, report| {
+    let mut report = writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let drafts = make_drafts(batch, &base)?;
         let mut applier = Applier::new(batch, report, rules)?;
-        applier.note(Origin::default(), notes);
+        applier.report_input_problems(Origin::default(), notes);
         for mut draft in drafts {
             if !draft.files.is_keep() {
                 has_files = true;
-                let mut notes = Notes::default();
-                Locator::new(&base, Base::new(Path::new("")), None)
-                    .resolve(&mut draft, &mut notes)?;
-                applier.note(draft.origin, notes);
+                let mut notes = InputProblems::default();
+                FileLocator::new(&base, BaseFolder::new(Path::new("")), None)
+                    .resolve_files(&mut draft, &mut notes)?;
+                applier.report_input_problems(draft.origin, notes);
             }
-            applier.offer(&draft)?;
+            applier.apply(&draft)?;
             // Every other record would report the same errors.
-            if draft.faulty {
+            if draft.has_errors {
                 break;
             }
         }
@@ -272,17 +274,17 @@ fn apply(
         Ok(())
     })?;
     if report.batch.is_some() && has_files {
-        previews::catch_up(&mut catalog, &mut report, &Unseen);
+        previews::generate_missing(&mut catalog, &mut report, &NoProgress);
     }
     Ok(report)
 }
 
 /// Numbers Images in the order given. An access copy gets the number of its master.
-pub fn reorder(writing: &Writing, images: &[Uuid]) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog)?;
-    writing.batch(&mut catalog, Listing::InDryRun, |batch, _| {
+pub fn reorder_images(writing: &WriteOptions, images: &[Uuid]) -> Result<Report> {
+    let mut catalog = Catalog::open(&writing.catalog_path)?;
+    writing.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, _| {
         for (uuid, sequence) in images.iter().zip(1..) {
-            let key = batch.require(&uuid.to_string())?;
+            let key = batch.require_record(&uuid.to_string())?;
             let image = batch.record(key)?;
             let mut keys = vec![key];
             if image.file.is_some() {
@@ -290,7 +292,7 @@ pub fn reorder(writing: &Writing, images: &[Uuid]) -> Result<Report> {
             }
             for key in keys {
                 if batch.record(key)?.of == image.of {
-                    batch.change(key, |record| record.sequence = Some(sequence))?;
+                    batch.update(key, |record| record.sequence = Some(sequence))?;
                 }
             }
         }

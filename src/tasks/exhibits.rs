@@ -1,7 +1,7 @@
 //! Saves the introduction and order that staff give an exhibit.
 
 use super::report::Report;
-use super::write::transaction::{Listing, Writing};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::exhibit::Exhibit;
@@ -13,10 +13,10 @@ pub fn revision(exhibit: &Exhibit) -> String {
 }
 
 /// `from` is the [`revision`] that the change began from.
-pub fn save(writing: &Writing, theme: &str, from: &str, exhibit: Exhibit) -> Result<Report> {
-    writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::InDryRun,
+pub fn save(writing: &WriteOptions, theme: &str, from: &str, exhibit: Exhibit) -> Result<Report> {
+    writing.run_batch(
+        &mut Catalog::open(&writing.catalog_path)?,
+        ListChanges::OnlyInDryRun,
         |batch, _| {
             let mut settings = batch.settings()?;
             if revision(&settings.exhibit(theme)) != from {

@@ -7,53 +7,55 @@ use rayon::prelude::*;
 
 use super::progress::Progress;
 use super::report::Report;
-use super::write::transaction::{Listing, Writing};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::file_system;
 use crate::model::draft::Origin;
-use crate::model::file::{Condition, shared_ending};
+use crate::model::file::{FileStatus, common_suffix_components};
 use crate::model::finding::{Finding, Severity};
 use crate::model::record::Audience;
 use crate::model::text::quoted;
 use crate::scan::{self, walk};
-use crate::store::paths::{Base, modified};
-use crate::store::{Batch, Catalog, Observation, Reader, Recorded};
+use crate::store::paths::{BaseFolder, modified_nanos};
+use crate::store::{Batch, Catalog, Observation, Reader, RecordedFile};
 
 /// What has been found is stored this often, so that an interrupted run is not lost.
 const FILES_AT_ONCE: usize = 256;
 
 #[derive(Default)]
-pub struct Verified {
-    pub files: u64,
+pub struct VerificationResult {
+    pub file_count: u64,
     pub findings: Vec<Finding>,
 }
 
 /// Reads every file that has not been seen whole since a moment, on every core.
-pub fn verify(
+pub fn verify_files(
     catalog: &mut Catalog,
     since: Option<jiff::Timestamp>,
     dry_run: bool,
     progress: &dyn Progress,
-) -> Result<Verified> {
-    let base = Base::new(&catalog.folder());
-    let files = catalog.read(Audience::Staff)?.files_unseen_since(since)?;
-    progress.stage("Verifying", files.len() as u64);
-    let examine = |file: &Recorded| {
+) -> Result<VerificationResult> {
+    let base = BaseFolder::new(&catalog.folder());
+    let files = catalog
+        .read(Audience::Staff)?
+        .files_not_verified_since(since)?;
+    progress.start_stage("Verifying", files.len() as u64);
+    let examine = |file: &RecordedFile| {
         crate::interrupt::check()?;
         let path = base.resolve(&file.path);
         let Some(metadata) = file_system::metadata(&path)? else {
-            return Ok((Condition::Missing, None));
+            return Ok((FileStatus::Missing, None));
         };
         let is_whole = metadata.len() == file.bytes && scan::sha256(&path)? == file.sha256;
         Ok((
             if is_whole {
-                Condition::Present
+                FileStatus::Present
             } else {
-                Condition::Changed
+                FileStatus::Changed
             },
-            modified(&metadata),
+            modified_nanos(&metadata),
         ))
     };
     let mut findings = Vec::new();
@@ -75,8 +77,8 @@ pub fn verify(
                         modified,
                     });
                     match condition {
-                        Condition::Present => continue,
-                        Condition::Missing => (
+                        FileStatus::Present => continue,
+                        FileStatus::Missing => (
                             ProblemKind::FileMissing,
                             "is missing".to_owned(),
                             Hint::new(
@@ -84,7 +86,7 @@ pub fn verify(
                                 Remedy::command("relink", &["DIR"]),
                             ),
                         ),
-                        Condition::Changed => (
+                        FileStatus::Changed => (
                             ProblemKind::FileChanged,
                             "no longer matches its checksum".to_owned(),
                             Hint::from("restore it from a copy").or(
@@ -116,30 +118,34 @@ pub fn verify(
         match if dry_run {
             Ok(())
         } else {
-            catalog.observe(&observations)
+            catalog.save_observations(&observations)
         } {
             // A copy on read-only media is worth verifying too.
             Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly => {}
             stored => stored?,
         }
     }
-    Ok(Verified {
-        files: files.len() as u64,
+    Ok(VerificationResult {
+        file_count: files.len() as u64,
         findings,
     })
 }
 
 /// Gives each missing file's record the path of a file beneath `folders` with the same content.
-pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog)?;
-    let base = Base::new(&catalog.folder());
+pub fn relink(
+    writing: &WriteOptions,
+    folders: &[PathBuf],
+    progress: &dyn Progress,
+) -> Result<Report> {
+    let mut catalog = Catalog::open(&writing.catalog_path)?;
+    let base = BaseFolder::new(&catalog.folder());
     let mut warnings = Vec::new();
     let (lost, held) = lost_files(&catalog.read(Audience::Staff)?, &base, &mut warnings)?;
     let candidates = candidates(folders, &base, &lost, &held, &mut warnings)?;
     let mut found = by_checksum(&candidates, progress, &mut warnings)?;
 
     let mut observations = Vec::new();
-    let report = writing.batch(&mut catalog, Listing::Always, |batch, report| {
+    let report = writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         for warning in warnings {
             report.warn(warning);
         }
@@ -149,7 +155,7 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
             let copies = found.entry(file.sha256.clone()).or_default();
             let Some(best) = (0..copies.len())
                 .rev()
-                .max_by_key(|at| shared_ending(&copies[*at].stored_path, &file.path))
+                .max_by_key(|at| common_suffix_components(&copies[*at].stored_path, &file.path))
             else {
                 let problem = Problem::new(
                     ProblemKind::FileMissing,
@@ -167,8 +173,8 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
             moves.push((file, copies.remove(best)));
         }
         // Every old path is given up before any new one is taken, since files may have swapped names.
-        let set_path = |batch: &mut Batch, file: &Recorded, path: &str| {
-            batch.change(file.key, |scan| {
+        let set_path = |batch: &mut Batch, file: &RecordedFile, path: &str| {
+            batch.update(file.key, |scan| {
                 scan.file
                     .iter_mut()
                     .for_each(|file| path.clone_into(&mut file.path))
@@ -179,7 +185,7 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
             .try_for_each(|(file, _)| set_path(batch, file, &format!("\n{}", file.path)))?;
         for (file, candidate) in moves {
             let path = &candidate.stored_path;
-            if let Some(holder) = batch.find_file(path)? {
+            if let Some(holder) = batch.find_by_path(path)? {
                 let problem = Problem::new(
                     ProblemKind::DuplicateFile,
                     format!(
@@ -187,7 +193,7 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
                         quoted(batch.record(holder)?.id.as_str())
                     ),
                 );
-                report.error(
+                report.add_error(
                     Origin::default(),
                     Problem {
                         file: Some(file.path.clone()),
@@ -202,20 +208,20 @@ pub fn relink(writing: &Writing, folders: &[PathBuf], progress: &dyn Progress) -
             observations.push(Observation::File {
                 path: path.clone(),
                 sha256: file.sha256.clone(),
-                condition: Condition::Present,
+                condition: FileStatus::Present,
                 modified: candidate.modified,
             });
         }
         Ok(())
     })?;
     if !writing.dry_run {
-        catalog.observe(&observations)?;
+        catalog.save_observations(&observations)?;
     }
     Ok(report)
 }
 
 /// A file on disk that may be a lost one.
-struct Candidate {
+struct RelinkCandidate {
     path: PathBuf,
     stored_path: String,
     modified: Option<i64>,
@@ -225,17 +231,17 @@ struct Candidate {
 /// A file that cannot be reached may still be in place, so it is not lost.
 fn lost_files(
     reader: &Reader,
-    base: &Base,
+    base: &BaseFolder,
     warnings: &mut Vec<Problem>,
-) -> Result<(Vec<Recorded>, HashSet<String>)> {
+) -> Result<(Vec<RecordedFile>, HashSet<String>)> {
     let mut lost = Vec::new();
     let mut held = HashSet::default();
-    for file in reader.files_unseen_since(None)? {
+    for file in reader.files_not_verified_since(None)? {
         let fixity = match &reader.record(file.key)?.file {
             Some(own) => reader.fixity(own)?,
             None => None,
         };
-        let has_changed = fixity.is_some_and(|fixity| fixity.condition == Condition::Changed);
+        let has_changed = fixity.is_some_and(|fixity| fixity.status == FileStatus::Changed);
         let is_lost = match file_system::is_file(&base.resolve(&file.path)) {
             Ok(is_there) => has_changed || !is_there,
             Err(error) => {
@@ -257,11 +263,11 @@ fn lost_files(
 /// The files beneath the folders that no record holds and that have the size of a lost file.
 fn candidates(
     folders: &[PathBuf],
-    base: &Base,
-    lost: &[Recorded],
+    base: &BaseFolder,
+    lost: &[RecordedFile],
     held: &HashSet<String>,
     warnings: &mut Vec<Problem>,
-) -> Result<Vec<Candidate>> {
+) -> Result<Vec<RelinkCandidate>> {
     let sizes: HashSet<u64> = lost.iter().map(|file| file.bytes).collect();
     let (paths, unreadable) = walk::search(folders)?;
     warnings.extend(unreadable);
@@ -271,16 +277,16 @@ fn candidates(
             Ok(Some(metadata)) if sizes.contains(&metadata.len()) => metadata,
             Ok(_) => continue,
             Err(error) => {
-                warnings.push(error.into_refusal()?.hint(walk::NOT_SEARCHED));
+                warnings.push(error.into_refusal()?.hint(walk::NOT_SEARCHED_HINT));
                 continue;
             }
         };
-        match base.store(&path) {
+        match base.to_stored_path(&path) {
             Ok(stored_path) if held.contains(&stored_path) => {}
-            Ok(stored_path) => candidates.push(Candidate {
+            Ok(stored_path) => candidates.push(RelinkCandidate {
                 path,
                 stored_path,
-                modified: modified(&metadata),
+                modified: modified_nanos(&metadata),
             }),
             Err(error) => warnings.push(error.into_refusal()?),
         }
@@ -290,12 +296,12 @@ fn candidates(
 
 /// Reads the candidates on every core, and groups them by their SHA-256.
 fn by_checksum<'a>(
-    candidates: &'a [Candidate],
+    candidates: &'a [RelinkCandidate],
     progress: &dyn Progress,
     warnings: &mut Vec<Problem>,
-) -> Result<HashMap<String, Vec<&'a Candidate>>> {
-    progress.stage("Comparing", candidates.len() as u64);
-    let checksum = |candidate: &Candidate| {
+) -> Result<HashMap<String, Vec<&'a RelinkCandidate>>> {
+    progress.start_stage("Comparing", candidates.len() as u64);
+    let checksum = |candidate: &RelinkCandidate| {
         crate::interrupt::check()?;
         let sha256 = scan::sha256(&candidate.path);
         progress.advance(1);
@@ -303,11 +309,11 @@ fn by_checksum<'a>(
     };
     let checksums: Vec<Result<String>> = candidates.par_iter().map(checksum).collect();
     crate::interrupt::check()?;
-    let mut found: HashMap<String, Vec<&Candidate>> = HashMap::default();
+    let mut found: HashMap<String, Vec<&RelinkCandidate>> = HashMap::default();
     for (candidate, checksum) in candidates.iter().zip(checksums) {
         match checksum {
             Ok(sha256) => found.entry(sha256).or_default().push(candidate),
-            Err(error) => warnings.push(error.into_refusal()?.hint(walk::NOT_SEARCHED)),
+            Err(error) => warnings.push(error.into_refusal()?.hint(walk::NOT_SEARCHED_HINT)),
         }
     }
     Ok(found)

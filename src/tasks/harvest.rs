@@ -2,50 +2,54 @@
 
 use uuid::Uuid;
 
-use super::export::{ExportContext, OaiFormat, Paths, oai_formats};
+use super::export::{ExportContext, ExportPaths, OaiFormat, oai_formats};
 use crate::error::Result;
-use crate::formats::oai::{self, BAD_TOKEN, Fault, Request, Verb, group};
-use crate::formats::xml::{self, Node};
-use crate::model::record::Key;
+use crate::formats::oai::{
+    self, BAD_RESUMPTION_TOKEN, OaiError, OaiRequest, OaiVerb, element_from_pairs,
+};
+use crate::formats::xml::{self, XmlElement};
+use crate::model::record::RecordKey;
 use crate::pages::site::Site;
-use crate::store::{Item, PublicReader, Window, now};
-use crate::views::cards::card;
-use crate::views::profile::House;
+use crate::store::{HarvestFilter, HarvestItem, PublicReader, current_timestamp};
+use crate::views::cards::load_card;
+use crate::views::profile::ActiveProfile;
 
 const ON_A_PAGE: usize = 100;
 
-const NO_RECORD: Fault = Fault::new("idDoesNotExist", "No public record has that identifier.");
-const NO_SETS: Fault = Fault::new("noSetHierarchy", "This catalog has no public collections.");
+const NO_RECORD: OaiError =
+    OaiError::new("idDoesNotExist", "No public record has that identifier.");
+const NO_SETS: OaiError =
+    OaiError::new("noSetHierarchy", "This catalog has no public collections.");
 
-type Answer = Result<Result<Vec<Node>, Fault>>;
+type OaiResult = Result<Result<Vec<XmlElement>, OaiError>>;
 
-pub struct Repository<'a> {
+pub struct OaiRepository<'a> {
     pub reader: &'a PublicReader<'a>,
-    pub house: &'a House,
+    pub active_profile: &'a ActiveProfile,
     pub site: &'a Site,
-    pub paths: &'a Paths,
+    pub paths: &'a ExportPaths,
 }
 
-impl Repository<'_> {
-    pub fn answer(&self, arguments: &[(String, String)]) -> Result<Vec<u8>> {
-        let moment = now();
-        let answer = Request::read(arguments, &prefixes())
+impl OaiRepository<'_> {
+    pub fn respond(&self, arguments: &[(String, String)]) -> Result<Vec<u8>> {
+        let moment = current_timestamp();
+        let answer = OaiRequest::parse(arguments, &prefixes())
             .map_or_else(|fault| Ok(Err(fault)), |request| self.follow(&request))?;
-        xml::document(&oai::response(
-            &self.site.whole("oai"),
+        xml::serialize_document(&oai::response(
+            &self.site.absolute_url("oai"),
             arguments,
             &moment,
             answer,
         ))
     }
 
-    fn follow(&self, request: &Request) -> Answer {
-        let item = oai::uuid_of(&request.identifier)
+    fn follow(&self, request: &OaiRequest) -> OaiResult {
+        let item = oai::parse_identifier(&request.identifier)
             .map(|uuid| self.item(uuid))
             .transpose()?
             .flatten();
         let describe = |own: &OaiFormat| {
-            group(
+            element_from_pairs(
                 "metadataFormat",
                 [
                     ("metadataPrefix", own.prefix),
@@ -56,17 +60,17 @@ impl Repository<'_> {
         };
         match (request.verb, item) {
             (_, None) if !request.identifier.is_empty() => Ok(Err(NO_RECORD)),
-            (Verb::Identify, _) => self.identify(),
-            (Verb::ListMetadataFormats, _) => {
+            (OaiVerb::Identify, _) => self.identify(),
+            (OaiVerb::ListMetadataFormats, _) => {
                 Ok(Ok(oai_formats().into_iter().map(describe).collect()))
             }
-            (Verb::ListSets, _) => self.sets(request),
+            (OaiVerb::ListSets, _) => self.sets(request),
             (_, item) => {
                 let Some(format) = oai_formats()
                     .into_iter()
-                    .find(|format| format.prefix == request.prefix)
+                    .find(|format| format.prefix == request.metadata_prefix)
                 else {
-                    return Ok(Err(Fault::unknown_format(&prefixes())));
+                    return Ok(Err(OaiError::unknown_format(&prefixes())));
                 };
                 match item {
                     Some(item) => Ok(Ok(vec![self.record(format, &item)?])),
@@ -76,13 +80,13 @@ impl Repository<'_> {
         }
     }
 
-    fn item(&self, uuid: Uuid) -> Result<Option<Item>> {
+    fn item(&self, uuid: Uuid) -> Result<Option<HarvestItem>> {
         Ok(self
             .reader
-            .items(
-                &Window {
-                    first: uuid,
-                    ..Window::default()
+            .harvest_items(
+                &HarvestFilter {
+                    first_uuid: uuid,
+                    ..HarvestFilter::default()
                 },
                 1,
             )?
@@ -90,7 +94,7 @@ impl Repository<'_> {
             .filter(|item| item.uuid == uuid))
     }
 
-    fn identify(&self) -> Answer {
+    fn identify(&self) -> OaiResult {
         let is_address = |text: &&str| {
             !text.contains(char::is_whitespace)
                 && text.split_once('@').is_some_and(|(name, host)| {
@@ -106,41 +110,46 @@ impl Repository<'_> {
             .unwrap_or("nobody@example.invalid");
         let facts = [
             ("repositoryName", self.site.name()),
-            ("baseURL", &self.site.whole("oai")),
+            ("baseURL", &self.site.absolute_url("oai")),
             ("protocolVersion", "2.0"),
             ("adminEmail", email),
             (
                 "earliestDatestamp",
-                &self.reader.first_moment()?.unwrap_or_else(now),
+                &self
+                    .reader
+                    .earliest_datestamp()?
+                    .unwrap_or_else(current_timestamp),
             ),
             ("deletedRecord", "persistent"),
             ("granularity", "YYYY-MM-DDThh:mm:ssZ"),
         ];
         Ok(Ok(facts
             .iter()
-            .map(|(name, text)| Node::with_text(name, text))
+            .map(|(name, text)| XmlElement::with_text(name, text))
             .collect()))
     }
 
-    fn sets(&self, request: &Request) -> Answer {
-        let keys = self.reader.collections_from(request.first, ON_A_PAGE + 1)?;
+    fn sets(&self, request: &OaiRequest) -> OaiResult {
+        let keys = self
+            .reader
+            .public_collections_from(request.start_uuid, ON_A_PAGE + 1)?;
         if keys.is_empty() {
             return Ok(Err(if request.cursor > 0 {
-                BAD_TOKEN
+                BAD_RESUMPTION_TOKEN
             } else {
                 NO_SETS
             }));
         }
-        let set = |key: &Key| {
-            Ok(group(
+        let set = |key: &RecordKey| {
+            Ok(element_from_pairs(
                 "set",
                 [
-                    ("setSpec", &self.reader.sets(Some(*key))?),
-                    ("setName", &card(self.reader, *key)?.title),
+                    ("setSpec", &self.reader.set_spec(Some(*key))?),
+                    ("setName", &load_card(self.reader, *key)?.title),
                 ],
             ))
         };
-        let mut nodes: Vec<Node> = keys
+        let mut nodes: Vec<XmlElement> = keys
             .iter()
             .take(ON_A_PAGE)
             .map(set)
@@ -149,61 +158,63 @@ impl Repository<'_> {
             .get(ON_A_PAGE)
             .map(|key| self.reader.record(*key))
             .transpose()?;
-        nodes.extend(request.resumption(nodes.len(), next.map(|record| record.uuid)));
+        nodes.extend(request.resumption_token(nodes.len(), next.map(|record| record.uuid)));
         Ok(Ok(nodes))
     }
 
-    fn list(&self, request: &Request, format: &OaiFormat) -> Answer {
-        let Request {
+    fn list(&self, request: &OaiRequest, format: &OaiFormat) -> OaiResult {
+        let OaiRequest {
             from,
             until,
             set,
-            first,
+            start_uuid: first,
             ..
         } = request;
-        let items = self.reader.items(
-            &Window {
+        let items = self.reader.harvest_items(
+            &HarvestFilter {
                 from,
                 until,
-                set,
-                first: *first,
+                set_spec: set,
+                first_uuid: *first,
             },
             ON_A_PAGE + 1,
         )?;
         if items.is_empty() {
-            let has_no_sets = !set.is_empty() && self.reader.collections(None)?.is_empty();
+            let has_no_sets = !set.is_empty() && self.reader.child_collections(None)?.is_empty();
             return Ok(Err(if has_no_sets {
                 NO_SETS
             } else {
-                Fault::new("noRecordsMatch", "No record matches.")
+                OaiError::new("noRecordsMatch", "No record matches.")
             }));
         }
-        let each = |item: &Item| {
-            if request.verb == Verb::ListRecords {
+        let each = |item: &HarvestItem| {
+            if request.verb == OaiVerb::ListRecords {
                 self.record(format, item)
             } else {
                 Ok(header(item))
             }
         };
-        let mut nodes: Vec<Node> = items
+        let mut nodes: Vec<XmlElement> = items
             .iter()
             .take(ON_A_PAGE)
             .map(each)
             .collect::<Result<_>>()?;
-        nodes.extend(request.resumption(nodes.len(), items.get(ON_A_PAGE).map(|item| item.uuid)));
+        nodes.extend(
+            request.resumption_token(nodes.len(), items.get(ON_A_PAGE).map(|item| item.uuid)),
+        );
         Ok(Ok(nodes))
     }
 
     /// A deleted record has only its header.
-    fn record(&self, format: &OaiFormat, item: &Item) -> Result<Node> {
-        let record = Node::new("record").holding([header(item)]);
+    fn record(&self, format: &OaiFormat, item: &HarvestItem) -> Result<XmlElement> {
+        let record = XmlElement::new("record").with_children([header(item)]);
         let Some(key) = item.key else {
             return Ok(record);
         };
-        let context = ExportContext::new(self.reader, self.house, self.paths);
+        let context = ExportContext::new(self.reader, self.active_profile, self.paths);
         let page_url = self.site.permalink(&format!("records/{}", item.uuid));
         let metadata = (format.record)(&context, key, &page_url)?;
-        Ok(record.holding([Node::new("metadata").holding([metadata])]))
+        Ok(record.with_children([XmlElement::new("metadata").with_children([metadata])]))
     }
 }
 
@@ -212,14 +223,14 @@ fn prefixes() -> Vec<&'static str> {
 }
 
 fn header(
-    Item {
+    HarvestItem {
         uuid,
-        moment,
+        datestamp: moment,
         key,
-        sets,
-    }: &Item,
-) -> Node {
-    group(
+        set_spec: sets,
+    }: &HarvestItem,
+) -> XmlElement {
+    element_from_pairs(
         "header",
         [
             ("identifier", &oai::identifier(*uuid)),
@@ -227,5 +238,5 @@ fn header(
             ("setSpec", sets),
         ],
     )
-    .with("status", key.is_none().then_some("deleted"))
+    .with_attribute("status", key.is_none().then_some("deleted"))
 }

@@ -1,7 +1,7 @@
 //! Who changed what, and taking a change back.
 
 use super::report::Report;
-use super::write::transaction::{Listing, Writing};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
@@ -10,16 +10,16 @@ use crate::store::{Catalog, Reader};
 use crate::views;
 
 /// Each batch that touched a record, latest first. A deleted record is found by its last id.
-pub fn of_record(reader: &Reader, id: &str) -> Result<Vec<(BatchInfo, Change)>> {
-    let key = match reader.require(id) {
+pub fn record_history(reader: &Reader, id: &str) -> Result<Vec<(BatchInfo, Change)>> {
+    let key = match reader.require_record(id) {
         Ok(key) => key,
         Err(unknown) => reader.find_in_history(id)?.ok_or(unknown)?,
     };
-    views::history::of_record(reader, key)
+    views::history::record_history(reader, key)
 }
 
 /// The numbered batch, or else the latest that is neither an undo nor undone.
-pub fn find(reader: &Reader, number: Option<i64>) -> Result<BatchInfo> {
+pub fn find_batch(reader: &Reader, number: Option<i64>) -> Result<BatchInfo> {
     let is_wanted = |info: &BatchInfo| {
         number.map_or(
             info.undoes.is_none() && info.undone_by.is_none(),
@@ -44,13 +44,13 @@ pub fn find(reader: &Reader, number: Option<i64>) -> Result<BatchInfo> {
 }
 
 /// Reverses a batch, and returns it with the report.
-pub fn undo(writing: &Writing, number: Option<i64>) -> Result<(Report, Option<BatchInfo>)> {
+pub fn undo(writing: &WriteOptions, number: Option<i64>) -> Result<(Report, Option<BatchInfo>)> {
     let mut undone = None;
-    let report = writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::InDryRun,
+    let report = writing.run_batch(
+        &mut Catalog::open(&writing.catalog_path)?,
+        ListChanges::OnlyInDryRun,
         |batch, report| {
-            let info = undone.insert(find(batch, number)?);
+            let info = undone.insert(find_batch(batch, number)?);
             if let Some(undo) = info.undone_by {
                 let problem = Problem::new(
                     ProblemKind::AlreadyUndone,

@@ -5,32 +5,32 @@ use serde_json::Value as Json;
 
 use crate::error::Result;
 use crate::formats::iiif::{
-    self, About, Canvas, Pixels, collection_path, manifest_path, service_path,
+    self, Canvas, IiifResource, PixelDimensions, collection_path, manifest_path, service_path,
 };
 use crate::model::exhibit::{Exhibit, slug};
-use crate::model::file::Size;
-use crate::model::record::Key;
+use crate::model::file::PreviewSize;
+use crate::model::record::RecordKey;
 use crate::pages::site::Site;
 use crate::store::PublicReader;
-use crate::views::browse::items_of;
-use crate::views::cards::card;
-use crate::views::record::leaves;
-use crate::views::types::{Card, Leaf, RecordView, Row};
+use crate::views::browse::collection_items;
+use crate::views::cards::load_card;
+use crate::views::record::scan_pages;
+use crate::views::types::{Card, FieldRow, RecordView, ScanPage};
 
-fn in_brief(site: &Site, path: &str, card: &Card) -> About {
+fn in_brief(site: &Site, path: &str, card: &Card) -> IiifResource {
     let thumbnail = card
-        .cover
-        .map(|scan| site.whole(&Size::Thumbnail.path(scan, 0)));
-    About {
-        id: site.whole(path),
+        .cover_scan
+        .map(|scan| site.absolute_url(&PreviewSize::Thumbnail.path(scan, 0)));
+    IiifResource {
+        id: site.absolute_url(path),
         label: card.title.clone(),
         thumbnail,
-        ..About::default()
+        ..IiifResource::default()
     }
 }
 
-fn in_full(site: &Site, path: &str, view: &RecordView) -> About {
-    let row = |row: &Row| {
+fn in_full(site: &Site, path: &str, view: &RecordView) -> IiifResource {
+    let row = |row: &FieldRow| {
         (
             row.label.clone(),
             row.values.iter().map(|said| said.text.clone()).collect(),
@@ -39,11 +39,11 @@ fn in_full(site: &Site, path: &str, view: &RecordView) -> About {
     let mut metadata: Vec<(String, Vec<String>)> = view.rows.iter().map(row).collect();
     metadata.extend(
         view.entry
-            .composed
+            .composed_texts
             .iter()
             .map(|own| (own.heading(), vec![own.text.clone()])),
     );
-    About {
+    IiifResource {
         summary: view.card.description.clone(),
         metadata,
         rights: view.entry.rights().map(String::from).collect(),
@@ -53,21 +53,21 @@ fn in_full(site: &Site, path: &str, view: &RecordView) -> About {
 }
 
 /// The record must have pictures. `measure` gives the size of the largest that is made of a page.
-pub fn manifest(
+pub fn build_manifest(
     site: &Site,
     view: &RecordView,
-    measure: impl Fn(&Leaf) -> Result<Pixels>,
+    measure: impl Fn(&ScanPage) -> Result<PixelDimensions>,
 ) -> Result<Json> {
     let mut whole = in_full(site, &manifest_path(view.card.uuid), view);
-    if let [first, rest @ ..] = &view.leaves[..]
+    if let [first, rest @ ..] = &view.scan_pages[..]
         && whole.rights.is_empty()
         && rest.iter().all(|leaf| leaf.rights == first.rights)
     {
         whole.rights.clone_from(&first.rights);
     }
-    let canvas = |leaf: &Leaf| {
-        let service = site.whole(&service_path(leaf.scan, leaf.page));
-        let about = About {
+    let canvas = |leaf: &ScanPage| {
+        let service = site.absolute_url(&service_path(leaf.scan, leaf.page));
+        let about = IiifResource {
             id: format!("{service}/canvas"),
             label: leaf.label.clone(),
             rights: if leaf.rights == whole.rights {
@@ -75,38 +75,42 @@ pub fn manifest(
             } else {
                 leaf.rights.clone()
             },
-            thumbnail: Some(site.whole(&Size::Thumbnail.path(leaf.scan, leaf.page))),
-            ..About::default()
+            thumbnail: Some(site.absolute_url(&PreviewSize::Thumbnail.path(leaf.scan, leaf.page))),
+            ..IiifResource::default()
         };
         Ok(Canvas {
-            about,
-            service,
+            resource: about,
+            service_url: service,
             size: measure(leaf)?,
         })
     };
     Ok(iiif::manifest(
         &whole,
-        &view.leaves.iter().map(canvas).collect::<Result<Vec<_>>>()?,
+        &view
+            .scan_pages
+            .iter()
+            .map(canvas)
+            .collect::<Result<Vec<_>>>()?,
     ))
 }
 
 /// A collection's own pictures, its parts, and its Works with their Intermediate Sets.
-pub fn collection(reader: &PublicReader, site: &Site, view: &RecordView) -> Result<Json> {
+pub fn build_collection(reader: &PublicReader, site: &Site, view: &RecordView) -> Result<Json> {
     let key = view.entry.key;
     let mut members = manifests(reader, site, [key])?;
-    for part in reader.collections(Some(key))? {
-        let card = card(reader, part)?;
+    for part in reader.child_collections(Some(key))? {
+        let card = load_card(reader, part)?;
         members.push(in_brief(site, &collection_path(card.uuid), &card));
     }
     let mut items = Vec::new();
-    for item in items_of(reader, key)? {
+    for item in collection_items(reader, key)? {
         items.push(item);
         items.extend(reader.members(item)?);
     }
     members.extend(
         manifests(reader, site, items)?
             .into_iter()
-            .filter(|own| own.id != site.whole(&manifest_path(view.card.uuid))),
+            .filter(|own| own.id != site.absolute_url(&manifest_path(view.card.uuid))),
     );
     Ok(iiif::collection(
         &in_full(site, &collection_path(view.card.uuid), view),
@@ -114,20 +118,20 @@ pub fn collection(reader: &PublicReader, site: &Site, view: &RecordView) -> Resu
     ))
 }
 
-pub fn exhibit(
+pub fn build_exhibit_collection(
     reader: &PublicReader,
     site: &Site,
     theme: &str,
     exhibit: &Exhibit,
-    hung: &[(String, Key)],
+    hung: &[(String, RecordKey)],
 ) -> Result<Json> {
     let path = format!("exhibits/{}", slug(theme));
-    let about = About {
-        id: site.whole(&collection_path(&path)),
+    let about = IiifResource {
+        id: site.absolute_url(&collection_path(&path)),
         label: theme.to_owned(),
         summary: exhibit.introduction.clone(),
         homepage: Some(site.permalink(&path)),
-        ..About::default()
+        ..IiifResource::default()
     };
     Ok(iiif::collection(
         &about,
@@ -139,13 +143,16 @@ pub fn exhibit(
 fn manifests(
     reader: &PublicReader,
     site: &Site,
-    keys: impl IntoIterator<Item = Key>,
-) -> Result<Vec<About>> {
+    keys: impl IntoIterator<Item = RecordKey>,
+) -> Result<Vec<IiifResource>> {
     let (mut found, mut seen) = (Vec::new(), HashSet::default());
     for key in keys {
         let key = reader.record(key)?.image_of().unwrap_or(key);
-        if seen.insert(key) && reader.cover(key)?.is_some() && !leaves(reader, key)?.is_empty() {
-            let card = card(reader, key)?;
+        if seen.insert(key)
+            && reader.cover_scan(key)?.is_some()
+            && !scan_pages(reader, key)?.is_empty()
+        {
+            let card = load_card(reader, key)?;
             found.push(in_brief(site, &manifest_path(card.uuid), &card));
         }
     }

@@ -8,38 +8,38 @@ use std::sync::mpsc;
 
 use foldhash::HashMap;
 
-use super::locate::{Index, Locator};
+use super::file_locator::{FileIndex, FileLocator};
 use super::previews;
 use super::progress::Progress;
 use super::report::Report;
-use super::strict::Strict;
-use super::write::apply::{Applier, Rules, Seen, Source};
-use super::write::transaction::{Listing, Writing};
+use super::strict::StrictChecker;
+use super::write::apply::{AppliedRecord, Applier, ApplyOptions, InputSource};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::formats::input::{Input, Standard};
-use crate::formats::sheet::save::{Csv, Rows};
-use crate::formats::sheet::{Row, Sheet};
-use crate::formats::vra::{Reference, Vra};
+use crate::formats::input::{ImportFile, XmlRecordReader};
+use crate::formats::sheet::writer::{CsvWriter, SheetWriter};
+use crate::formats::sheet::{ParsedRow, SheetReader};
+use crate::formats::vra::{VraReader, VraReference};
 use crate::model::draft::{Draft, Origin};
 use crate::model::field::Field;
 use crate::model::id::Id;
-use crate::model::query::{Phrase, Query, Test};
-use crate::model::record::{Audience, Key};
+use crate::model::query::{Phrase, Query, QueryCondition};
+use crate::model::record::{Audience, RecordKey};
 use crate::model::selector::Selector;
-use crate::store::paths::Base;
+use crate::store::paths::BaseFolder;
 use crate::store::{Batch, Catalog, Reader, Selection};
-use crate::views::profile::House;
+use crate::views::profile::ActiveProfile;
 
 /// Rows pass from the thread that parses to the one that writes this many at a time.
 const ROWS_AT_ONCE: usize = 128;
 
 #[derive(Debug, Default)]
-pub struct Options {
+pub struct ImportOptions {
     /// A folder to look in, by name, for files that are not where the sheet says.
-    pub files: Option<PathBuf>,
+    pub files_folder: Option<PathBuf>,
     /// For a sheet that came from elsewhere: the only folders in which its scans may be. Its paths start from the first.
-    pub fences: Vec<Base>,
+    pub allowed_folders: Vec<BaseFolder>,
     pub update: bool,
     pub id_prefix: String,
     pub box_scope: Option<String>,
@@ -50,21 +50,21 @@ pub struct Options {
 }
 
 pub fn import(
-    writing: &Writing,
-    inputs: &mut [Input],
-    options: &Options,
+    writing: &WriteOptions,
+    inputs: &mut [ImportFile],
+    options: &ImportOptions,
     progress: &dyn Progress,
 ) -> Result<Report> {
     // An update that cannot tell its rows apart would add every one of them again.
     let sheets = inputs.iter().filter_map(|input| {
-        if let Input::Sheet(sheet) = input {
+        if let ImportFile::Sheet(sheet) = input {
             Some(&**sheet)
         } else {
             None
         }
     });
-    for Sheet { mapping, table, .. } in
-        sheets.filter(|sheet| options.update && !sheet.headings().contains_key("id"))
+    for SheetReader { mapping, table, .. } in sheets
+        .filter(|sheet| options.update && !sheet.headings_by_native_column().contains_key("id"))
     {
         if let Some(repeat) = mapping
             .warnings
@@ -78,33 +78,37 @@ pub fn import(
                 .into());
         }
     }
-    let index = options.files.as_deref().map(Index::beneath).transpose()?;
-    let mut catalog = Catalog::open_or_start(&writing.catalog)?;
+    let index = options
+        .files_folder
+        .as_deref()
+        .map(FileIndex::from_tree)
+        .transpose()?;
+    let mut catalog = Catalog::open_or_create(&writing.catalog_path)?;
     tie_loose_ends(&catalog.read(Audience::Staff)?, inputs)?;
     let sources = inputs.iter().map(|input| {
         let (headings, lines) = match input {
-            Input::Sheet(sheet) => (sheet.headings(), Vec::new()),
-            Input::Xml(xml) => (HashMap::default(), xml.lines.clone()),
+            ImportFile::Sheet(sheet) => (sheet.headings_by_native_column(), Vec::new()),
+            ImportFile::Xml(xml) => (HashMap::default(), xml.record_lines.clone()),
         };
-        Source {
+        InputSource {
             path: input.path().to_owned(),
             headings,
             lines,
         }
     });
-    let rules = Rules {
+    let rules = ApplyOptions {
         update: options.update,
         id_prefix: options.id_prefix.clone(),
         box_scope: options.box_scope.clone(),
-        explains_dependants: options.skip_bad,
+        report_dependent_rows: options.skip_bad,
         sources: sources.collect(),
-        ..Rules::default()
+        ..ApplyOptions::default()
     };
-    let pass = Pass {
-        base: Base::new(&catalog.folder()),
-        index,
-        fences: &options.fences,
-        rules,
+    let pass = ImportPass {
+        base: BaseFolder::new(&catalog.folder()),
+        file_index: index,
+        allowed_folders: &options.allowed_folders,
+        apply_options: rules,
         progress,
     };
     // A fault may show only at the end, after its row was written. So bad rows are not picked out
@@ -112,22 +116,27 @@ pub fn import(
     let mut left_out = BTreeSet::new();
     let mut errors = Vec::new();
     let house = || {
-        House::open(
+        ActiveProfile::load(
             &catalog.read(Audience::Staff)?,
             &pass.base,
             options.profile.as_deref(),
         )
     };
-    let mut strict = options.strict.then(house).transpose()?.map(Strict::new);
+    let mut strict = options
+        .strict
+        .then(house)
+        .transpose()?
+        .map(StrictChecker::new);
     loop {
-        let mut report = writing.batch(&mut catalog, Listing::InDryRun, |batch, report| {
-            let seen = pass.run(batch, report, inputs, &left_out)?;
-            strict
-                .iter_mut()
-                .try_for_each(|strict| strict.judge(batch, report, &pass.rules, &seen))
-        })?;
+        let mut report =
+            writing.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, report| {
+                let seen = pass.run(batch, report, inputs, &left_out)?;
+                strict.iter_mut().try_for_each(|strict| {
+                    strict.check_batch(batch, report, &pass.apply_options, &seen)
+                })
+            })?;
         if let Some(strict) = &mut strict
-            && strict.learn(&catalog.read(Audience::Staff)?)?
+            && strict.load_baseline(&catalog.read(Audience::Staff)?)?
         {
             continue;
         }
@@ -138,31 +147,31 @@ pub fn import(
             continue;
         }
         (report.errors, report.bad_rows) = (errors, left_out);
-        report.close();
+        report.finalize();
         if !report.refused && !writing.dry_run {
             report.rejects = write_rejects(inputs, &report)?;
-            previews::catch_up(&mut catalog, &mut report, progress);
+            previews::generate_missing(&mut catalog, &mut report, progress);
         }
         return Ok(report);
     }
 }
 
 /// Looks for what a VRA file's relations name but it does not hold: in the other files, and then in the catalog.
-fn tie_loose_ends(reader: &Reader, inputs: &mut [Input]) -> Result<()> {
-    let mut files: Vec<&mut Vra> = Vec::new();
+fn tie_loose_ends(reader: &Reader, inputs: &mut [ImportFile]) -> Result<()> {
+    let mut files: Vec<&mut VraReader> = Vec::new();
     for input in inputs {
-        if let Input::Xml(xml) = input
-            && let Standard::Vra(vra) = &mut xml.standard
+        if let ImportFile::Xml(xml) = input
+            && let XmlRecordReader::Vra(vra) = &mut xml.reader
         {
             files.push(vra);
         }
     }
     let mut learnt = Vec::new();
     for (at, file) in files.iter().enumerate() {
-        for reference in file.loose_ends() {
+        for reference in file.unresolved_references() {
             let others = files.iter().enumerate().filter(|(other, _)| *other != at);
             let mut found: Vec<_> = others
-                .flat_map(|(_, other)| other.find(&reference))
+                .flat_map(|(_, other)| other.find_records(&reference))
                 .collect();
             for key in if found.is_empty() {
                 recorded(reader, &reference)?
@@ -184,18 +193,22 @@ fn tie_loose_ends(reader: &Reader, inputs: &mut [Input]) -> Result<()> {
     }
     learnt
         .into_iter()
-        .for_each(|(at, reference, (id, kind))| files[at].learn(reference, id, kind));
+        .for_each(|(at, reference, (id, kind))| files[at].add_external_record(reference, id, kind));
     Ok(())
 }
 
 /// The records with this id, or that came from VRA with this number.
-fn recorded(reader: &Reader, reference: &Reference) -> Result<Vec<Key>> {
+fn recorded(reader: &Reader, reference: &VraReference) -> Result<Vec<RecordKey>> {
     const NUMBER: &str = "id_number.former_id";
-    let (Reference::Id(name) | Reference::Number(name)) = reference;
+    let (VraReference::RelId(name) | VraReference::RefId(name)) = reference;
     let mut keys = Vec::new();
-    if let Some(phrase) = Phrase::new(name).filter(|_| matches!(reference, Reference::Number(_))) {
-        let query = Query::Is(Test::Field(Selector::Field(Field::named(NUMBER)), phrase));
-        for key in reader.in_order(&Selection {
+    if let Some(phrase) = Phrase::new(name).filter(|_| matches!(reference, VraReference::RefId(_)))
+    {
+        let query = Query::Is(QueryCondition::Field(
+            Selector::Field(Field::from_name(NUMBER)),
+            phrase,
+        ));
+        for key in reader.select_in_export_order(&Selection {
             query,
             ..Selection::default()
         })? {
@@ -208,27 +221,27 @@ fn recorded(reader: &Reader, reference: &Reference) -> Result<Vec<Key>> {
             );
         }
     }
-    keys.extend(reader.find(name)?);
+    keys.extend(reader.find_by_id(name)?);
     Ok(keys)
 }
 
-struct Pass<'a> {
-    base: Base,
-    index: Option<Index>,
-    fences: &'a [Base],
-    rules: Rules,
+struct ImportPass<'a> {
+    base: BaseFolder,
+    file_index: Option<FileIndex>,
+    allowed_folders: &'a [BaseFolder],
+    apply_options: ApplyOptions,
     progress: &'a dyn Progress,
 }
 
-impl Pass<'_> {
+impl ImportPass<'_> {
     fn run(
         &self,
         batch: &mut Batch,
         report: &mut Report,
-        inputs: &mut [Input],
+        inputs: &mut [ImportFile],
         left_out: &BTreeSet<Origin>,
-    ) -> Result<HashMap<Key, Seen>> {
-        report.rows = inputs.iter().map(Input::rows).sum();
+    ) -> Result<HashMap<RecordKey, AppliedRecord>> {
+        report.rows = inputs.iter().map(ImportFile::row_count).sum();
         for input in inputs.iter() {
             for warning in input.warnings() {
                 let file = warning
@@ -241,33 +254,33 @@ impl Pass<'_> {
                 });
             }
         }
-        if let Some(index) = &self.index {
+        if let Some(index) = &self.file_index {
             for warning in &index.unreadable {
                 report.warn(warning.clone());
             }
         }
-        self.progress.stage("Importing", report.rows);
-        let mut applier = Applier::new(batch, report, &self.rules)?;
+        self.progress.start_stage("Importing", report.rows);
+        let mut applier = Applier::new(batch, report, &self.apply_options)?;
         std::thread::scope(|scope| {
-            let (sender, receiver) = mpsc::sync_channel::<Vec<Row>>(16);
+            let (sender, receiver) = mpsc::sync_channel::<Vec<ParsedRow>>(16);
             // Used rows go back to be freed, which spares the busier thread.
             let (give_back, used) = mpsc::channel();
-            let send = move |rows: Vec<Row>| {
-                used.try_iter().for_each(drop::<Vec<Row>>);
+            let send = move |rows: Vec<ParsedRow>| {
+                used.try_iter().for_each(drop::<Vec<ParsedRow>>);
                 // The writer hangs up only when it has an error of its own to give.
                 sender.send(rows).map_err(|_| Error::Closed)
             };
             let parser = scope.spawn(move || self.parse(inputs, left_out, send));
             for mut rows in receiver {
                 self.progress.advance(rows.len() as u64);
-                for Row {
+                for ParsedRow {
                     origin,
                     drafts,
-                    notes,
+                    problems: notes,
                 } in &mut rows
                 {
-                    applier.note(*origin, std::mem::take(notes));
-                    drafts.iter().try_for_each(|draft| applier.offer(draft))?;
+                    applier.report_input_problems(*origin, std::mem::take(notes));
+                    drafts.iter().try_for_each(|draft| applier.apply(draft))?;
                 }
                 let _ = give_back.send(rows);
             }
@@ -275,32 +288,32 @@ impl Pass<'_> {
                 .join()
                 .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })?;
-        self.progress.stage("Linking and indexing", 0);
+        self.progress.start_stage("Linking and indexing", 0);
         applier.finish()
     }
 
     fn parse(
         &self,
-        inputs: &mut [Input],
+        inputs: &mut [ImportFile],
         left_out: &BTreeSet<Origin>,
-        send: impl Fn(Vec<Row>) -> Result<()>,
+        send: impl Fn(Vec<ParsedRow>) -> Result<()>,
     ) -> Result<()> {
         let mut rows = Vec::new();
         for (input, source) in inputs.iter_mut().zip(0..) {
             let here = self
-                .fences
+                .allowed_folders
                 .first()
                 .cloned()
-                .unwrap_or_else(|| Base::beside(input.path()));
-            let mut locator =
-                Locator::new(&self.base, here, self.index.as_ref()).within(self.fences);
-            input.each_row(
+                .unwrap_or_else(|| BaseFolder::from_parent_of(input.path()));
+            let mut locator = FileLocator::new(&self.base, here, self.file_index.as_ref())
+                .restricted_to(self.allowed_folders);
+            input.for_each_row(
                 source,
                 |origin| left_out.contains(&origin),
                 |mut row| {
                     for draft in &mut row.drafts {
-                        locator.resolve(draft, &mut row.notes)?;
-                        add_prefix(draft, &self.rules.id_prefix);
+                        locator.resolve_files(draft, &mut row.problems)?;
+                        add_prefix(draft, &self.apply_options.id_prefix);
                     }
                     rows.push(row);
                     if rows.len() < ROWS_AT_ONCE {
@@ -319,16 +332,18 @@ fn add_prefix(draft: &mut Draft, prefix: &str) {
     if !prefix.is_empty() {
         draft
             .ids_mut()
-            .filter(|id| !id.is_made())
-            .for_each(|id| *id = Id::stored(format!("{prefix}{id}")));
+            .filter(|id| !id.is_generated())
+            .for_each(|id| *id = Id::from_stored(format!("{prefix}{id}")));
     }
 }
 
 /// Writes each sheet's bad rows beside it, where their file names still lead to the scans.
-fn write_rejects(inputs: &mut [Input], report: &Report) -> Result<Vec<PathBuf>> {
+fn write_rejects(inputs: &mut [ImportFile], report: &Report) -> Result<Vec<PathBuf>> {
     let mut written = Vec::new();
     for (input, source) in inputs.iter_mut().zip(0..) {
-        let Input::Sheet(sheet) = input else { continue };
+        let ImportFile::Sheet(sheet) = input else {
+            continue;
+        };
         let bad_rows = report
             .bad_rows
             .iter()
@@ -364,19 +379,19 @@ fn write_rejects(inputs: &mut [Input], report: &Report) -> Result<Vec<PathBuf>> 
                 .for_each(|row| row.push(reason.clone()));
         }
         let (path, file) = new_rejects_file(&sheet.table.path)?;
-        let mut csv = Box::new(Csv::new(file)?);
+        let mut csv = Box::new(CsvWriter::new(file)?);
         // The reasons go first, so that a row with too many cells cannot run into them.
         let kept: Vec<usize> = (0..sheet.table.headings.len())
             .filter(|at| sheet.table.headings[*at] != REASONS)
             .collect();
         let headings = sheet.table.headings.clone();
-        csv.row(
+        csv.write_row(
             &[REASONS]
                 .into_iter()
                 .chain(kept.iter().map(|at| headings[*at].as_str()))
                 .collect::<Vec<_>>(),
         )?;
-        sheet.table.each_row(|row| {
+        sheet.table.for_each_row(|row| {
             let Some(reasons) = reasons
                 .get(&row.number)
                 .map(|reasons| format!("row {}: {}", row.number, reasons.join("; ")))
@@ -388,7 +403,7 @@ fn write_rejects(inputs: &mut [Input], report: &Report) -> Result<Vec<PathBuf>> 
                 .copied()
                 .chain(headings.len()..row.cells.len())
                 .map(|at| row.cell(at));
-            csv.row(
+            csv.write_row(
                 &[reasons.as_str()]
                     .into_iter()
                     .chain(cells)

@@ -2,18 +2,18 @@
 
 use super::report::Report;
 use super::write::apply::links;
-use super::write::transaction::{Listing, Writing};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
-use crate::model::record::{Key, Link};
+use crate::model::record::{Link, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
 use crate::store::{Batch, Catalog};
 
-pub fn link(writing: &Writing, from: &str, relation: &str, to: &str) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog)?;
-    writing.batch(&mut catalog, Listing::Always, |batch, report| {
+pub fn link(writing: &WriteOptions, from: &str, relation: &str, to: &str) -> Result<Report> {
+    let mut catalog = Catalog::open(&writing.catalog_path)?;
+    writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let (key, link) = resolve(batch, from, relation, to)?;
         if links::connect(batch, key, link)? {
             report.updated = 1;
@@ -24,9 +24,9 @@ pub fn link(writing: &Writing, from: &str, relation: &str, to: &str) -> Result<R
     })
 }
 
-pub fn unlink(writing: &Writing, from: &str, relation: &str, to: &str) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog)?;
-    writing.batch(&mut catalog, Listing::Always, |batch, report| {
+pub fn unlink(writing: &WriteOptions, from: &str, relation: &str, to: &str) -> Result<Report> {
+    let mut catalog = Catalog::open(&writing.catalog_path)?;
+    writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let (key, link) = resolve(batch, from, relation, to)?;
         if !links::disconnect(batch, key, link)? {
             let message = format!(
@@ -44,14 +44,15 @@ pub fn unlink(writing: &Writing, from: &str, relation: &str, to: &str) -> Result
     })
 }
 
-fn resolve(batch: &Batch, from: &str, relation: &str, to: &str) -> Result<(Key, Link)> {
-    let relation = RelationType::parse(relation).ok_or_else(|| RelationType::unknown(relation))?;
-    let key = batch.require(from)?;
+fn resolve(batch: &Batch, from: &str, relation: &str, to: &str) -> Result<(RecordKey, Link)> {
+    let relation =
+        RelationType::parse(relation).ok_or_else(|| RelationType::unknown_problem(relation))?;
+    let key = batch.require_record(from)?;
     Ok((
         key,
         Link {
             relation,
-            target: batch.require(to)?,
+            target: batch.require_record(to)?,
         },
     ))
 }

@@ -3,39 +3,39 @@
 use foldhash::HashSet;
 
 use crate::error::Result;
-use crate::model::container::{BOX, ContainerKey, FOLDER, Label};
+use crate::model::container::{BOX, ContainerKey, ContainerLabel, FOLDER};
 use crate::model::location::Unit;
-use crate::model::record::Key;
-use crate::model::text::tidy;
+use crate::model::record::RecordKey;
+use crate::model::text::normalize;
 use crate::store::Reader;
 
 #[derive(Debug, Default)]
-pub struct Filter {
-    pub unit: Option<Key>,
+pub struct ListFilter {
+    pub unit: Option<RecordKey>,
     pub box_label: Option<String>,
     pub folder: Option<String>,
 }
 
-pub enum Node {
+pub enum ListItem {
     Unit(Unit),
     Container(ContainerKey),
 }
 
 /// A collection or a container, with what is directly in it.
-pub struct Branch {
-    pub node: Node,
-    pub branches: Vec<Branch>,
+pub struct ListNode {
+    pub item: ListItem,
+    pub children: Vec<ListNode>,
     /// For a container, the records that it houses.
-    pub records: Vec<Key>,
+    pub records: Vec<RecordKey>,
 }
 
-impl Branch {
+impl ListNode {
     /// Every record housed at or beneath it, once each, in shelf order.
-    pub fn all_records(branches: &[Self]) -> Vec<Key> {
-        fn gather(branch: &Branch, keys: &mut Vec<Key>) {
+    pub fn all_records(branches: &[Self]) -> Vec<RecordKey> {
+        fn gather(branch: &ListNode, keys: &mut Vec<RecordKey>) {
             keys.extend(&branch.records);
             branch
-                .branches
+                .children
                 .iter()
                 .for_each(|branch| gather(branch, keys));
         }
@@ -48,32 +48,35 @@ impl Branch {
 }
 
 /// A box and a folder as flags give them, outermost first.
-pub fn labels(box_label: &Option<String>, folder: &Option<String>) -> Vec<Label> {
+pub fn box_and_folder_labels(
+    box_label: &Option<String>,
+    folder: &Option<String>,
+) -> Vec<ContainerLabel> {
     [(BOX, box_label), (FOLDER, folder)]
         .iter()
-        .filter_map(|(kind, label)| Some(Label::new(kind, &tidy(label.as_ref()?))))
+        .filter_map(|(kind, label)| Some(ContainerLabel::new(kind, &normalize(label.as_ref()?))))
         .collect()
 }
 
-pub fn list(reader: &Reader, filter: &Filter) -> Result<Vec<Branch>> {
-    let wanted = labels(&filter.box_label, &filter.folder);
-    let walk = Walk {
+pub fn list(reader: &Reader, filter: &ListFilter) -> Result<Vec<ListNode>> {
+    let wanted = box_and_folder_labels(&filter.box_label, &filter.folder);
+    let walk = ListWalker {
         reader,
-        wanted: &wanted,
+        label_filter: &wanted,
     };
     let Some(unit) = filter.unit else {
-        return walk.units(&reader.collections(None)?);
+        return walk.units(&reader.child_collections(None)?);
     };
     let mut branches = walk.units(&[unit])?;
     // Its records may be in boxes that a collection above it numbers.
-    let line = reader.units(Some(unit))?;
+    let line = reader.unit_path(Some(unit))?;
     for above in line.iter().rev().skip(1) {
         let shared = walk.containers(above.key, None, &wanted, Some(unit))?;
         match (branches.first_mut(), line.last()) {
-            (Some(branch), _) => branch.branches.extend(shared),
-            (None, Some(own)) if !shared.is_empty() => branches.push(Branch {
-                node: Node::Unit(own.clone()),
-                branches: shared,
+            (Some(branch), _) => branch.children.extend(shared),
+            (None, Some(own)) if !shared.is_empty() => branches.push(ListNode {
+                item: ListItem::Unit(own.clone()),
+                children: shared,
                 records: Vec::new(),
             }),
             _ => {}
@@ -82,22 +85,22 @@ pub fn list(reader: &Reader, filter: &Filter) -> Result<Vec<Branch>> {
     Ok(branches)
 }
 
-struct Walk<'a> {
+struct ListWalker<'a> {
     reader: &'a Reader<'a>,
-    wanted: &'a [Label],
+    label_filter: &'a [ContainerLabel],
 }
 
-impl Walk<'_> {
-    fn units(&self, keys: &[Key]) -> Result<Vec<Branch>> {
+impl ListWalker<'_> {
+    fn units(&self, keys: &[RecordKey]) -> Result<Vec<ListNode>> {
         let mut found = Vec::new();
         for &key in keys {
-            let mut branches = self.containers(key, None, self.wanted, None)?;
-            branches.extend(self.units(&self.reader.collections(Some(key))?)?);
-            if !branches.is_empty() || self.wanted.is_empty() {
-                let unit = self.reader.units(Some(key))?.pop();
-                found.extend(unit.map(|unit| Branch {
-                    node: Node::Unit(unit),
-                    branches,
+            let mut branches = self.containers(key, None, self.label_filter, None)?;
+            branches.extend(self.units(&self.reader.child_collections(Some(key))?)?);
+            if !branches.is_empty() || self.label_filter.is_empty() {
+                let unit = self.reader.unit_path(Some(key))?.pop();
+                found.extend(unit.map(|unit| ListNode {
+                    item: ListItem::Unit(unit),
+                    children: branches,
                     records: Vec::new(),
                 }));
             }
@@ -108,31 +111,34 @@ impl Walk<'_> {
     /// `wanted` are the labels still to be met on the way in. With `within`, only that collection's records count.
     fn containers(
         &self,
-        scope: Key,
+        scope: RecordKey,
         parent: Option<ContainerKey>,
-        wanted: &[Label],
-        within: Option<Key>,
-    ) -> Result<Vec<Branch>> {
+        wanted: &[ContainerLabel],
+        within: Option<RecordKey>,
+    ) -> Result<Vec<ListNode>> {
         let mut found = Vec::new();
-        for key in self.reader.containers_in(scope, parent)? {
+        for key in self.reader.child_containers(scope, parent)? {
             let container = self.reader.container(key)?;
-            let (same_type, further): (Vec<Label>, Vec<Label>) = wanted
+            let (same_type, further): (Vec<ContainerLabel>, Vec<ContainerLabel>) = wanted
                 .iter()
                 .cloned()
                 .partition(|label| label.kind == container.name.kind);
-            if same_type.iter().any(|label| !container.name.meets(label)) {
+            if same_type
+                .iter()
+                .any(|label| !container.name.overlaps(label))
+            {
                 continue;
             }
             let mut records = Vec::new();
             for record in if further.is_empty() {
-                self.reader.housed_in(key)?
+                self.reader.records_directly_in(key)?
             } else {
                 Vec::new()
             } {
                 let is_within = |unit| {
                     Ok::<_, crate::error::Error>(
                         self.reader
-                            .units(self.reader.collection_of(record)?)?
+                            .unit_path(self.reader.collection_of(record)?)?
                             .iter()
                             .any(|above| above.key == unit),
                     )
@@ -141,9 +147,9 @@ impl Walk<'_> {
             }
             let branches = self.containers(scope, Some(key), &further, within)?;
             if !records.is_empty() || !branches.is_empty() {
-                found.push(Branch {
-                    node: Node::Container(key),
-                    branches,
+                found.push(ListNode {
+                    item: ListItem::Container(key),
+                    children: branches,
                     records,
                 });
             }

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::fixity::{self, Verified};
-use super::previews::{self, Observed, Previews};
+use super::fixity::{self, VerificationResult};
+use super::previews::{self, PreviewCache, PreviewCounts};
 use super::progress::Progress;
 use super::publish;
 use crate::error::ProblemKind;
@@ -14,17 +14,17 @@ use crate::error::{Hint, Remedy};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
 use crate::model::record::Audience;
-use crate::model::text::{counted, quoted};
-use crate::store::paths::Base;
-use crate::store::{Catalog, KeySource, Reader, WrongKey};
+use crate::model::text::{format_count, quoted};
+use crate::store::paths::BaseFolder;
+use crate::store::{Catalog, KeyMismatch, KeySource, Reader};
 
 /// What is wrong with the database, or with what has been derived in it.
 pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>> {
-    progress.stage("Checking the catalog", 0);
+    progress.start_stage("Checking the catalog", 0);
     let reader = catalog.read(Audience::Staff)?;
-    let audit = reader.audit()?;
+    let audit = reader.verify()?;
     let mut findings = Vec::new();
-    for fault in audit.damage {
+    for fault in audit.integrity_problems {
         let hint = Hint::new(
             "keep a copy of it as it is, and try a rebuild",
             Remedy::command("rebuild", &[]),
@@ -32,8 +32,8 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
         .or_advice("if this stays, go back to your latest backup");
         findings.push(catalog_finding(ProblemKind::DamagedCatalog, fault, hint));
     }
-    if let Some(&first) = audit.stale.first() {
-        let records = counted(audit.stale.len() as u64, "record");
+    if let Some(&first) = audit.stale_record_keys.first() {
+        let records = format_count(audit.stale_record_keys.len() as u64, "record");
         let message = format!("searches or access are out of date for {records}");
         let mut finding = catalog_finding(ProblemKind::StaleIndex, message, rebuild_hint());
         if let Some(record) = reader.existing_record(first)? {
@@ -42,7 +42,7 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
         findings.push(finding);
     }
     if audit.stale_key_count > 0 {
-        let names = counted(audit.stale_key_count as u64, "name");
+        let names = format_count(audit.stale_key_count as u64, "name");
         let message =
             format!("the index of ids, labels and other names is out of date for {names}");
         findings.push(catalog_finding(
@@ -55,7 +55,7 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
         findings.push(duplicate_finding(&reader, duplicate)?);
     }
     if audit.stale_fingerprint_count > 0 {
-        let scans = counted(audit.stale_fingerprint_count.into(), "scan");
+        let scans = format_count(audit.stale_fingerprint_count.into(), "scan");
         let message = format!(
             "fingerprints are missing or out of date, so {scans} cannot be traced by picture"
         );
@@ -71,7 +71,7 @@ fn catalog_finding(kind: ProblemKind, message: String, hint: Hint) -> Finding {
     Finding {
         kind,
         severity: Severity::Error,
-        id: Id::stored("catalog".to_owned()),
+        id: Id::from_stored("catalog".to_owned()),
         field: "catalog".to_owned(),
         message,
         hint,
@@ -80,7 +80,7 @@ fn catalog_finding(kind: ProblemKind, message: String, hint: Hint) -> Finding {
 }
 
 /// Describes a name that an earlier release told apart from another, and this one does not.
-fn duplicate_finding(reader: &Reader, duplicate: &WrongKey) -> Result<Finding> {
+fn duplicate_finding(reader: &Reader, duplicate: &KeyMismatch) -> Result<Finding> {
     let (field, noun, cure) = match duplicate.source {
         KeySource::Id => (
             "id",
@@ -136,40 +136,40 @@ pub fn verify(
     since: Option<jiff::Timestamp>,
     dry_run: bool,
     progress: &dyn Progress,
-) -> Result<Verified> {
+) -> Result<VerificationResult> {
     let mut findings = audit(catalog, progress)?;
     let is_damaged = findings
         .iter()
         .any(|finding| finding.kind == ProblemKind::DamagedCatalog);
     let files = if is_damaged {
-        Verified::default()
+        VerificationResult::default()
     } else {
-        fixity::verify(catalog, since, dry_run, progress)?
+        fixity::verify_files(catalog, since, dry_run, progress)?
     };
     findings.extend(files.findings);
-    Ok(Verified { findings, ..files })
+    Ok(VerificationResult { findings, ..files })
 }
 
 /// Only an older copy of the same catalog is ever replaced, and only if that is asked for.
 pub fn back_up(catalog: &Catalog, copy: &Path, may_replace: bool, dry_run: bool) -> Result<()> {
-    let folder = Base::beside(copy);
+    let folder = BaseFolder::from_parent_of(copy);
     let real = copy
         .canonicalize()
         .unwrap_or_else(|_| folder.folder().join(copy.file_name().unwrap_or_default()));
     let is_older_copy = || {
-        let began = |own: &Catalog| own.read(Audience::Staff)?.first_moment();
+        let began = |own: &Catalog| own.read(Audience::Staff)?.earliest_datestamp();
         match Catalog::open(copy).and_then(|older| began(&older)) {
             Ok(then) => Ok::<_, Error>(then.is_none() || then == began(catalog)?),
             Err(error) => Ok(error.into_problem().kind == ProblemKind::DamagedCatalog),
         }
     };
     let (message, hint) =
-        if catalog.owns(&real) && real.extension().is_none_or(|ending| ending != "bak") {
+        if catalog.owns_path(&real) && real.extension().is_none_or(|ending| ending != "bak") {
             (
                 "this name is that of the catalog itself, or of a file that it needs",
                 "give the copy another name".into(),
             )
-        } else if real.ancestors().any(publish::is_site) {
+        } else if real.ancestors().any(publish::is_site_folder) {
             (
                 "this is in a published site, and a backup holds what is not public",
                 "keep it somewhere else".into(),
@@ -206,7 +206,7 @@ pub fn back_up(catalog: &Catalog, copy: &Path, may_replace: bool, dry_run: bool)
 }
 
 #[derive(Serialize)]
-pub struct Rebuilt {
+pub struct RebuildReport {
     pub records: u64,
     /// The scans whose previews were made.
     pub previews: u64,
@@ -219,14 +219,14 @@ pub fn rebuild(
     every_preview: bool,
     dry_run: bool,
     progress: &dyn Progress,
-) -> Result<Rebuilt> {
-    progress.stage("Indexing", 0);
-    let (records, cache) = (catalog.rebuild(!dry_run)?, Previews::of(catalog));
+) -> Result<RebuildReport> {
+    progress.start_stage("Indexing", 0);
+    let (records, cache) = (catalog.rebuild(!dry_run)?, PreviewCache::new(catalog));
     let (reader, mut files) = (catalog.read(Audience::Staff)?, Vec::new());
-    for file in reader.files_unseen_since(None)? {
+    for file in reader.files_not_verified_since(None)? {
         let is_settled = reader
-            .first_page(&file.sha256)?
-            .is_some_and(|seen| seen.is_err() || cache.has(&file.sha256));
+            .first_page_fingerprint(&file.sha256)?
+            .is_some_and(|seen| seen.is_err() || cache.contains(&file.sha256));
         files.extend((every_preview || !is_settled).then_some(file));
     }
     let mut warnings = Vec::new();
@@ -235,16 +235,16 @@ pub fn rebuild(
         warnings.push(Problem::new(finding.kind, finding.message).hint(finding.hint));
     }
     drop(reader);
-    let Observed {
-        made,
+    let PreviewCounts {
+        generated: made,
         undecodable,
-        gone,
+        unavailable: gone,
     } = match dry_run {
-        true => Observed {
-            made: files.len() as u64,
-            ..Observed::default()
+        true => PreviewCounts {
+            generated: files.len() as u64,
+            ..PreviewCounts::default()
         },
-        false => previews::observe(catalog, &files, progress)?,
+        false => previews::generate(catalog, &files, progress)?,
     };
     let unmade = [
         (
@@ -263,11 +263,14 @@ pub fn rebuild(
     ];
     for (count, reason, hint) in unmade {
         if count > 0 {
-            let message = format!("{} {reason}, and got no preview", counted(count, "scan"));
+            let message = format!(
+                "{} {reason}, and got no preview",
+                format_count(count, "scan")
+            );
             warnings.push(Problem::new(ProblemKind::NoPreview, message).hint(hint));
         }
     }
-    Ok(Rebuilt {
+    Ok(RebuildReport {
         records,
         previews: made,
         warnings,

@@ -2,36 +2,36 @@
 
 use foldhash::HashMap;
 
-use super::rehouse::Mover;
+use super::rehouse::ContainerMover;
 use super::report::Report;
 use super::write::apply::links;
-use super::write::transaction::{Listing, Writing};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::field::Field;
-use crate::model::inherit::drop_repeats;
+use crate::model::inherit::drop_values_repeated_from_work;
 use crate::model::location::Container;
-use crate::model::record::{Access, Key, Kind, Link, Record};
-use crate::model::text::{listed, quoted};
+use crate::model::record::{Access, Kind, Link, Record, RecordKey};
+use crate::model::text::{format_list, quoted};
 use crate::model::value::Value;
 use crate::store::{Batch, Catalog, OpenRequest};
-use crate::views::originals::holders;
-use crate::views::selection::Asking;
+use crate::views::originals::find_housed_originals;
+use crate::views::selection::SearchRequest;
 
 /// Gives `into` all that the other has and all that hangs from it, and deletes the other.
-pub fn merge(writing: &Writing, from: &str, into: &str) -> Result<Report> {
-    writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::Always,
+pub fn merge(writing: &WriteOptions, from: &str, into: &str) -> Result<Report> {
+    writing.run_batch(
+        &mut Catalog::open(&writing.catalog_path)?,
+        ListChanges::Always,
         |batch, report| {
-            let (from, into) = (batch.require(from)?, batch.require(into)?);
+            let (from, into) = (batch.require_record(from)?, batch.require_record(into)?);
             join(batch, report, from, into)
         },
     )
 }
 
-fn join(batch: &mut Batch, report: &mut Report, from: Key, into: Key) -> Result<()> {
+fn join(batch: &mut Batch, report: &mut Report, from: RecordKey, into: RecordKey) -> Result<()> {
     let (old, heir) = (batch.record(from)?, batch.record(into)?);
     if let Some(fault) = obstacle(batch, (from, &old), (into, &heir))? {
         let message = format!(
@@ -49,20 +49,20 @@ fn join(batch: &mut Batch, report: &mut Report, from: Key, into: Key) -> Result<
     }
     let mut linked = batch.links(from)?;
     // The file is let go of first, since only one record can have it.
-    batch.change(from, |old| old.file = None)?;
+    batch.update(from, |old| old.file = None)?;
     let mut joined = joined(&old, &heir);
     joined.made_from = heir
         .made_from
         .filter(|source| *source != from)
         .or(old.made_from.filter(|source| *source != into));
     if let Some(of) = joined.image_of() {
-        drop_repeats(&mut joined, &*batch.record(of)?, |value| {
+        drop_values_repeated_from_work(&mut joined, &*batch.record(of)?, |value| {
             heir.values.iter().any(|own| own.field == value.field)
         });
     }
     // What it was of, or made from, stays as a further link if that differs.
     linked.extend(old.structural_links());
-    batch.change(into, |heir| *heir = joined)?;
+    batch.update(into, |heir| *heir = joined)?;
     hand_over_dependants(batch, report, from, into)?;
     batch.delete(from)?;
     for link in linked.into_iter().filter(|link: &Link| link.target != into) {
@@ -75,11 +75,11 @@ fn join(batch: &mut Batch, report: &mut Report, from: Key, into: Key) -> Result<
 
 fn obstacle(
     batch: &Batch,
-    (from, old): (Key, &Record),
-    (into, heir): (Key, &Record),
+    (from, old): (RecordKey, &Record),
+    (into, heir): (RecordKey, &Record),
 ) -> Result<Option<(String, &'static str)>> {
-    let hangs_from = |key: Key, other: Key| -> Result<bool> {
-        let chain = batch.chain(Some(key), |record| record.made_from.or(record.parent))?;
+    let hangs_from = |key: RecordKey, other: RecordKey| -> Result<bool> {
+        let chain = batch.follow_links(Some(key), |record| record.made_from.or(record.parent))?;
         Ok(chain
             .iter()
             .skip(if old.kind == Kind::Image { 2 } else { 1 })
@@ -106,12 +106,12 @@ fn obstacle(
         (
             format!(
                 "one is {} and the other {}",
-                old.kind.one(),
-                heir.kind.one()
+                old.kind.label_with_article(),
+                heir.kind.label_with_article()
             ),
             "link them instead",
         )
-    } else if old.content().is_some() && heir.file.is_some() && heir.content().is_some() {
+    } else if old.file_content().is_some() && heir.file.is_some() && heir.file_content().is_some() {
         (
             "each has a file of its own".into(),
             "delete one, or say that it is made_from the other",
@@ -140,22 +140,22 @@ fn joined(old: &Record, heir: &Record) -> Record {
     let mut offered = old.values.clone();
     if old.provisional {
         offered.retain(|value| !value.is_public());
-    } else if !old.id.is_made() {
+    } else if !old.id.is_generated() {
         offered.push(Value::new(
-            Field::named("id_number.former_id"),
+            Field::from_name("id_number.former_id"),
             old.id.to_string(),
         ));
     }
     let mut positions = HashMap::default();
     for (position, value) in joined.values.iter().enumerate() {
         positions
-            .entry((value.field.clone(), value.in_full()))
+            .entry((value.field.clone(), value.text_with_parts()))
             .or_insert(position);
     }
     for value in offered {
         let next = joined.values.len();
         let position = *positions
-            .entry((value.field.clone(), value.in_full()))
+            .entry((value.field.clone(), value.text_with_parts()))
             .or_insert(next);
         match joined.values.get_mut(position) {
             Some(same) => same.staff_only |= value.staff_only,
@@ -168,7 +168,7 @@ fn joined(old: &Record, heir: &Record) -> Record {
             .iter()
             .filter(|container| !heir.containers.contains(container)),
     );
-    joined.file = if heir.content().is_some() {
+    joined.file = if heir.file_content().is_some() {
         joined.file
     } else {
         old.file
@@ -198,8 +198,8 @@ fn joined(old: &Record, heir: &Record) -> Record {
 fn hand_over_dependants(
     batch: &mut Batch,
     report: &mut Report,
-    from: Key,
-    into: Key,
+    from: RecordKey,
+    into: RecordKey,
 ) -> Result<()> {
     // Its pages follow those that are there already.
     let mut last_page = 0;
@@ -217,7 +217,7 @@ fn hand_over_dependants(
             .code
             .iter()
             .filter(|_| record.parent == Some(from))
-            .map(|code| batch.find_code(Some(into), code))
+            .map(|code| batch.find_collections_by_code(Some(into), code))
             .next()
             .transpose()?
             .unwrap_or_default()
@@ -228,7 +228,7 @@ fn hand_over_dependants(
             join(batch, report, key, twin)?;
             continue;
         }
-        batch.change(key, |record| {
+        batch.update(key, |record| {
             if record.of == Some(from) {
                 record.sequence = record.sequence.map(|page| page.saturating_add(last_page));
             }
@@ -237,19 +237,19 @@ fn hand_over_dependants(
                 .into_iter()
                 .filter(|link| **link == Some(from))
                 .for_each(|link| *link = Some(into));
-            links::drop_restated(record);
+            links::drop_redundant(record);
         })?;
     }
     // Two records of one series number the same boxes.
-    for key in batch.containers_in(from, None)? {
+    for key in batch.child_containers(from, None)? {
         let moved = Container {
             scope: into,
             ..Container::clone(&*batch.container(key)?)
         };
-        Mover {
+        ContainerMover {
             batch,
             report,
-            joins: true,
+            allow_join: true,
         }
         .relocate(key, moved, true)?;
     }
@@ -257,22 +257,22 @@ fn hand_over_dependants(
 }
 
 /// Makes "probably" certain, for each selected scan that has only one physical Image to be made from.
-pub fn confirm(writing: &Writing, asking: &Asking) -> Result<Report> {
-    writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::Always,
+pub fn confirm_sources(writing: &WriteOptions, asking: &SearchRequest) -> Result<Report> {
+    writing.run_batch(
+        &mut Catalog::open(&writing.catalog_path)?,
+        ListChanges::Always,
         |batch, report| {
-            for key in batch.in_order(&asking.exactly(batch)?)? {
+            for key in batch.select_in_export_order(&asking.to_strict_selection(batch)?)? {
                 let scan = batch.record(key)?;
                 if !scan.is_digital() || scan.made_from.is_some() {
                     continue;
                 }
-                let holders = holders(batch, key)?;
+                let holders = find_housed_originals(batch, key)?;
                 match holders.keys[..] {
-                    _ if holders.certain => {}
+                    _ if holders.is_certain => {}
                     [] => {}
                     [only] => {
-                        batch.change(key, |scan| scan.made_from = Some(only))?;
+                        batch.update(key, |scan| scan.made_from = Some(only))?;
                         report.updated += 1;
                     }
                     _ => {
@@ -284,7 +284,7 @@ pub fn confirm(writing: &Writing, asking: &Asking) -> Result<Report> {
                         let message = format!(
                             "{} was left alone: it may be made from {}",
                             quoted(scan.id.as_str()),
-                            listed(&ids, 5)
+                            format_list(&ids, 5)
                         );
                         report.warn(
                             Problem::new(ProblemKind::SeveralSources, message).hint(

@@ -2,16 +2,16 @@
 
 pub trait Progress: Sync {
     /// Starts a stage of `total` steps, or of an unknown number if that is 0.
-    fn stage(&self, name: &str, total: u64);
+    fn start_stage(&self, name: &str, total: u64);
 
     fn advance(&self, steps: u64);
 }
 
 /// For work that is too short to show.
-pub struct Unseen;
+pub struct NoProgress;
 
-impl Progress for Unseen {
-    fn stage(&self, _: &str, _: u64) {}
+impl Progress for NoProgress {
+    fn start_stage(&self, _: &str, _: u64) {}
 
     fn advance(&self, _: u64) {}
 }

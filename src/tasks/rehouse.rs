@@ -2,69 +2,71 @@
 //!
 //! This is housing only: what is moved stays where it is in the arrangement.
 
-use super::list::{Branch, Filter, Node, labels, list};
+use super::list::{ListFilter, ListItem, ListNode, box_and_folder_labels, list};
 use super::report::Report;
-use super::write::transaction::{Listing, Writing};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
-use crate::model::container::{BOX, ContainerKey, Label, SHELF, depth};
+use crate::model::container::{BOX, ContainerKey, ContainerLabel, SHELF, nesting_depth};
 use crate::model::location::{Container, numbering_unit};
-use crate::model::record::Key;
-use crate::model::text::{listed, one_line, quoted, tidy};
+use crate::model::record::RecordKey;
+use crate::model::text::{format_list, normalize, one_line, quoted};
 use crate::store::{Batch, Catalog, Reader};
-use crate::views::selection::Asking;
+use crate::views::selection::SearchRequest;
 
 /// A container, by its barcode or by its collection and labels.
 #[derive(Default)]
-pub struct Named {
+pub struct ContainerSelector {
     pub unit: Option<String>,
     pub box_label: Option<String>,
     pub folder: Option<String>,
     pub barcode: Option<String>,
 }
 
-pub enum Load {
+pub enum MoveSource {
     Records(Vec<String>),
     /// Those of the selected records that are in a container.
-    Selected(Asking),
-    Container(Named),
+    Selection(SearchRequest),
+    Container(ContainerSelector),
 }
 
 /// Where things are to go. What is not stated stays as it is, and an empty label takes that container away.
-pub struct Destination {
+pub struct MoveDestination {
     /// The collection that numbers the box.
     pub unit: Option<String>,
     pub box_label: Option<String>,
     pub folder: Option<String>,
     pub shelf: Option<String>,
     /// Whether a folder may be emptied into one with the same label that is there already.
-    pub joins: bool,
+    pub allow_join: bool,
 }
 
-impl Named {
+impl ContainerSelector {
     fn find(&self, reader: &Reader) -> Result<ContainerKey> {
         let unknown = |message: String, hint: Hint| {
             Error::from(Problem::new(ProblemKind::UnknownContainer, message).hint(hint))
         };
         if let Some(barcode) = &self.barcode {
             let message = format!("no container has the barcode {}", quoted(barcode));
-            return reader.find_labelled(&tidy(barcode))?.ok_or_else(|| {
-                unknown(
-                    message,
-                    Hint::new("look the barcode up", Remedy::ListCollections),
-                )
-            });
+            return reader
+                .find_container_by_barcode_or_address(&normalize(barcode))?
+                .ok_or_else(|| {
+                    unknown(
+                        message,
+                        Hint::new("look the barcode up", Remedy::ListCollections),
+                    )
+                });
         }
         let unit = self
             .unit
             .as_deref()
             .map(|unit| reader.require_unit(unit))
             .transpose()?;
-        let wanted = labels(&self.box_label, &self.folder);
-        let mut pending: Vec<Branch> = list(
+        let wanted = box_and_folder_labels(&self.box_label, &self.folder);
+        let mut pending: Vec<ListNode> = list(
             reader,
-            &Filter {
+            &ListFilter {
                 unit,
                 box_label: self.box_label.clone(),
                 folder: self.folder.clone(),
@@ -72,12 +74,12 @@ impl Named {
         )?;
         let (mut found, mut places) = (Vec::new(), Vec::new());
         while let Some(branch) = pending.pop() {
-            pending.extend(branch.branches);
-            let Node::Container(key) = branch.node else {
+            pending.extend(branch.children);
+            let ListItem::Container(key) = branch.item else {
                 continue;
             };
             let place = reader.place(key)?;
-            let has = |label: &Label| {
+            let has = |label: &ContainerLabel| {
                 place
                     .containers
                     .iter()
@@ -93,7 +95,7 @@ impl Named {
         }
         let name = wanted
             .iter()
-            .map(Label::describe)
+            .map(ContainerLabel::describe)
             .collect::<Vec<_>>()
             .join(", ");
         match found[..] {
@@ -104,17 +106,17 @@ impl Named {
                     .or_advice("give a range such as 2-4 in full"),
             )),
             _ => Err(unknown(
-                format!("{name} could be {}", listed(&places, 5)),
+                format!("{name} could be {}", format_list(&places, 5)),
                 Hint::new("say which", Remedy::Flag("--in UNIT and --box LABEL")),
             )),
         }
     }
 }
 
-pub fn rehouse(writing: &Writing, load: &Load, to: &Destination) -> Result<Report> {
-    writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::Always,
+pub fn rehouse(writing: &WriteOptions, load: &MoveSource, to: &MoveDestination) -> Result<Report> {
+    writing.run_batch(
+        &mut Catalog::open(&writing.catalog_path)?,
+        ListChanges::Always,
         |batch, report| {
             let scope = to
                 .unit
@@ -123,18 +125,22 @@ pub fn rehouse(writing: &Writing, load: &Load, to: &Destination) -> Result<Repor
                 .transpose()?
                 .flatten();
             let mut keys = match load {
-                Load::Container(named) => {
+                MoveSource::Container(named) => {
                     return move_container(batch, report, named.find(batch)?, scope, to);
                 }
-                Load::Records(ids) => ids
+                MoveSource::Records(ids) => ids
                     .iter()
-                    .map(|id| batch.require(id))
+                    .map(|id| batch.require_record(id))
                     .collect::<Result<_>>()?,
-                Load::Selected(asking) => batch.in_order(&asking.exactly(batch)?)?,
+                MoveSource::Selection(asking) => {
+                    batch.select_in_export_order(&asking.to_strict_selection(batch)?)?
+                }
             };
             keys.dedup();
             for key in keys {
-                if matches!(load, Load::Records(_)) || !batch.record(key)?.containers.is_empty() {
+                if matches!(load, MoveSource::Records(_))
+                    || !batch.record(key)?.containers.is_empty()
+                {
                     let is_moved = move_record(batch, key, scope, to)?;
                     *if is_moved {
                         &mut report.updated
@@ -148,27 +154,32 @@ pub fn rehouse(writing: &Writing, load: &Load, to: &Destination) -> Result<Repor
     )
 }
 
-fn box_numberer(reader: &Reader, collection: Key) -> Result<Option<Key>> {
-    Ok(numbering_unit(&reader.units(Some(collection))?).map(|unit| unit.key))
+fn box_numberer(reader: &Reader, collection: RecordKey) -> Result<Option<RecordKey>> {
+    Ok(numbering_unit(&reader.unit_path(Some(collection))?).map(|unit| unit.key))
 }
 
-impl Destination {
+impl MoveDestination {
     /// The labels of a place once it has moved.
-    fn applied_to(&self, reader: &Reader, present: Option<ContainerKey>) -> Result<Vec<Label>> {
-        let stated = labels(&self.box_label, &self.folder);
+    fn applied_to(
+        &self,
+        reader: &Reader,
+        present: Option<ContainerKey>,
+    ) -> Result<Vec<ContainerLabel>> {
+        let stated = box_and_folder_labels(&self.box_label, &self.folder);
         let present = present
             .map(|key| reader.place(key))
             .transpose()?
             .into_iter()
             .flat_map(|place| place.containers);
         // A new box is not in the old one's drawer, nor on a bare shelf.
-        let is_left = |own: &Label| {
-            self.box_label.is_some() && (own.kind == SHELF || depth(&own.kind) < depth(BOX))
+        let is_left = |own: &ContainerLabel| {
+            self.box_label.is_some()
+                && (own.kind == SHELF || nesting_depth(&own.kind) < nesting_depth(BOX))
         };
-        let mut path: Vec<Label> = present.map(|container| container.name).collect();
+        let mut path: Vec<ContainerLabel> = present.map(|container| container.name).collect();
         path.retain(|own| !is_left(own) && !stated.iter().any(|label| label.kind == own.kind));
         path.extend(stated.into_iter().filter(|label| !label.label.is_empty()));
-        path.sort_by_key(|label| depth(&label.kind));
+        path.sort_by_key(|label| nesting_depth(&label.kind));
         Ok(path)
     }
 
@@ -177,16 +188,21 @@ impl Destination {
             key = parent;
         }
         self.shelf.iter().try_for_each(|shelf| {
-            batch.change_container(key, |container| container.shelf = filled(shelf))
+            batch.update_container(key, |container| container.shelf = filled(shelf))
         })
     }
 }
 
 fn filled(text: &str) -> Option<String> {
-    Some(one_line(&tidy(text))).filter(|text| !text.is_empty())
+    Some(one_line(&normalize(text))).filter(|text| !text.is_empty())
 }
 
-fn move_record(batch: &mut Batch, key: Key, scope: Option<Key>, to: &Destination) -> Result<bool> {
+fn move_record(
+    batch: &mut Batch,
+    key: RecordKey,
+    scope: Option<RecordKey>,
+    to: &MoveDestination,
+) -> Result<bool> {
     let record = batch.record(key)?;
     let refuse = |fault: &str, hint: Hint| {
         Problem::new(
@@ -218,8 +234,8 @@ fn move_record(batch: &mut Batch, key: Key, scope: Option<Key>, to: &Destination
             Hint::new("name one", Remedy::Flag("--to UNIT")),
         )
     })?;
-    let innermost = batch.containers_for(scope, to.applied_to(batch, present)?)?;
-    batch.change(key, |record| {
+    let innermost = batch.find_or_create_containers(scope, to.applied_to(batch, present)?)?;
+    batch.update(key, |record| {
         record.containers = innermost.into_iter().collect()
     })?;
     innermost
@@ -232,8 +248,8 @@ fn move_container(
     batch: &mut Batch,
     report: &mut Report,
     key: ContainerKey,
-    scope: Option<Key>,
-    to: &Destination,
+    scope: Option<RecordKey>,
+    to: &MoveDestination,
 ) -> Result<()> {
     let (container, before) = (batch.container(key)?, batch.place(key)?);
     let mut path = to.applied_to(batch, Some(key))?;
@@ -253,16 +269,16 @@ fn move_container(
             .into());
     };
     let scope = scope.unwrap_or(container.scope);
-    let parent = batch.containers_for(scope, path)?;
-    let count = batch.housed_within(key)?.len() as u64;
+    let parent = batch.find_or_create_containers(scope, path)?;
+    let count = batch.records_anywhere_in(key)?.len() as u64;
     // A label that was typed is meant, whether or not it is in use.
-    let is_typed = labels(&to.box_label, &to.folder)
+    let is_typed = box_and_folder_labels(&to.box_label, &to.folder)
         .iter()
         .any(|label| label.kind == name.kind);
-    let now = Mover {
+    let now = ContainerMover {
         batch,
         report,
-        joins: to.joins,
+        allow_join: to.allow_join,
     }
     .relocate(
         key,
@@ -283,13 +299,13 @@ fn move_container(
     Ok(())
 }
 
-pub struct Mover<'a, 'b> {
+pub struct ContainerMover<'a, 'b> {
     pub batch: &'a mut Batch<'b>,
     pub report: &'a mut Report,
-    pub joins: bool,
+    pub allow_join: bool,
 }
 
-impl Mover<'_, '_> {
+impl ContainerMover<'_, '_> {
     /// Gives a container another place or label, or empties it into the one that has those already.
     pub fn relocate(
         &mut self,
@@ -298,7 +314,7 @@ impl Mover<'_, '_> {
         may_join: bool,
     ) -> Result<ContainerKey> {
         let present = self.batch.container(key)?;
-        let inner = self.batch.containers_in(present.scope, Some(key))?;
+        let inner = self.batch.child_containers(present.scope, Some(key))?;
         let scope = wanted.scope;
         let heir = self
             .batch
@@ -306,8 +322,8 @@ impl Mover<'_, '_> {
             .unwrap_or(key);
         if heir == key {
             self.batch
-                .change_container(key, |container| *container = wanted)?;
-        } else if may_join || self.joins {
+                .update_container(key, |container| *container = wanted)?;
+        } else if may_join || self.allow_join {
             self.pour(key, heir)?;
         } else {
             let problem = Problem::new(
@@ -341,8 +357,8 @@ impl Mover<'_, '_> {
             self.report
                 .warn(Problem::new(ProblemKind::ContainerRemoved, message));
         }
-        for key in self.batch.housed_in(from)? {
-            self.batch.change(key, |record| {
+        for key in self.batch.records_directly_in(from)? {
+            self.batch.update(key, |record| {
                 if record.containers.contains(&into) {
                     record.containers.retain(|own| *own != from);
                 }
@@ -358,10 +374,14 @@ impl Mover<'_, '_> {
 }
 
 /// Applies `label=`, `barcode=` and `shelf=` to a container.
-pub fn describe(writing: &Writing, named: &Named, assignments: &[String]) -> Result<Report> {
-    writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::Always,
+pub fn edit_container(
+    writing: &WriteOptions,
+    named: &ContainerSelector,
+    assignments: &[String],
+) -> Result<Report> {
+    writing.run_batch(
+        &mut Catalog::open(&writing.catalog_path)?,
+        ListChanges::Always,
         |batch, report| {
             let key = named.find(batch)?;
             let before = batch.container(key)?;
@@ -372,7 +392,7 @@ pub fn describe(writing: &Writing, named: &Named, assignments: &[String]) -> Res
                     .map(|(name, text)| (name, filled(text)))
                 {
                     Some(("label", Some(label))) => {
-                        container.name = Label::new(&container.name.kind, &label)
+                        container.name = ContainerLabel::new(&container.name.kind, &label)
                     }
                     Some(("barcode" | "shelf", _)) if container.parent.is_some() => {
                         let problem = Problem::new(
@@ -394,16 +414,16 @@ pub fn describe(writing: &Writing, named: &Named, assignments: &[String]) -> Res
             container
                 .barcode
                 .iter()
-                .try_for_each(|barcode| batch.check_barcode(barcode, key))?;
+                .try_for_each(|barcode| batch.check_barcode_is_unique(barcode, key))?;
             *if container == *before {
                 &mut report.unchanged
             } else {
                 &mut report.updated
             } = 1;
-            Mover {
+            ContainerMover {
                 batch,
                 report,
-                joins: false,
+                allow_join: false,
             }
             .relocate(key, container, false)
             .map(drop)

@@ -10,7 +10,7 @@ use crate::error::ProblemKind;
 use crate::model::change::Change;
 use crate::model::draft::Origin;
 use crate::model::id::Id;
-use crate::model::text::{counted, grouped, listed};
+use crate::model::text::{format_count, format_list, format_number};
 
 /// Errors beyond this are counted but not listed.
 const MOST_ERRORS: usize = 10_000;
@@ -42,24 +42,24 @@ pub struct Report {
     #[serde(skip)]
     pub refused: bool,
     #[serde(skip)]
-    pub started_catalog: bool,
+    pub created_catalog: bool,
     /// The rows that have an error, or that link to one that does.
     #[serde(skip)]
     pub bad_rows: BTreeSet<Origin>,
     #[serde(skip)]
     unlisted_errors: u64,
     #[serde(skip)]
-    tallies: Vec<Tally>,
+    warning_groups: Vec<WarningGroup>,
 }
 
 #[derive(Debug)]
-struct Tally {
+struct WarningGroup {
     first: Problem,
     count: usize,
-    further_rows: Vec<String>,
+    unlisted_rows: Vec<String>,
 }
 
-impl Tally {
+impl WarningGroup {
     fn most(&self) -> usize {
         if self.first.row.is_some() {
             MOST_ROW_WARNINGS
@@ -70,7 +70,7 @@ impl Tally {
 }
 
 impl Report {
-    pub fn refusal(problem: Problem) -> Self {
+    pub fn from_refusal(problem: Problem) -> Self {
         Self {
             errors: vec![problem],
             refused: true,
@@ -79,7 +79,7 @@ impl Report {
     }
 
     /// `3 created, 1 updated`.
-    pub fn counts(&self) -> String {
+    pub fn counts_summary(&self) -> String {
         let counts = [
             (self.created, "created"),
             (self.updated, "updated"),
@@ -91,7 +91,7 @@ impl Report {
         let counts: Vec<String> = counts
             .iter()
             .filter(is_told)
-            .map(|(count, name)| format!("{} {name}", grouped(*count)))
+            .map(|(count, name)| format!("{} {name}", format_number(*count)))
             .collect();
         if counts.is_empty() {
             "no record changed".to_owned()
@@ -112,11 +112,11 @@ impl Report {
         };
         Some(format!(
             "{} {verb} public.",
-            counted(self.made_public, "record")
+            format_count(self.made_public, "record")
         ))
     }
 
-    pub fn error(&mut self, origin: Origin, problem: Problem) {
+    pub fn add_error(&mut self, origin: Origin, problem: Problem) {
         self.bad_rows.insert(origin);
         if self.errors.len() < MOST_ERRORS {
             self.errors.push(problem);
@@ -126,14 +126,14 @@ impl Report {
     }
 
     pub fn warn(&mut self, problem: Problem) {
-        let is_alike = |tally: &&mut Tally| {
+        let is_alike = |tally: &&mut WarningGroup| {
             tally.first.kind == problem.kind && tally.first.column == problem.column
         };
-        let Some(tally) = self.tallies.iter_mut().find(is_alike) else {
-            self.tallies.push(Tally {
+        let Some(tally) = self.warning_groups.iter_mut().find(is_alike) else {
+            self.warning_groups.push(WarningGroup {
                 first: problem.clone(),
                 count: 1,
-                further_rows: Vec::new(),
+                unlisted_rows: Vec::new(),
             });
             return self.warnings.push(problem);
         };
@@ -143,46 +143,49 @@ impl Report {
                 hint: None,
                 ..problem
             });
-        } else if tally.further_rows.len() < 8 {
+        } else if tally.unlisted_rows.len() < 8 {
             tally
-                .further_rows
+                .unlisted_rows
                 .extend(problem.row.map(|row| row.to_string()));
         }
     }
 
     /// Puts the problems in order, and sums up those that were too many to list.
-    pub fn close(&mut self) {
+    pub fn finalize(&mut self) {
         self.errors.sort_by(|a, b| {
             (a.row.and(a.file.as_ref()), a.row).cmp(&(b.row.and(b.file.as_ref()), b.row))
         });
         if self.unlisted_errors > 0 {
-            let count = grouped(std::mem::take(&mut self.unlisted_errors));
+            let count = format_number(std::mem::take(&mut self.unlisted_errors));
             self.errors.push(Problem::new(
                 ProblemKind::MoreErrors,
                 format!("{count} more errors are not listed"),
             ));
         }
         let mut ordered = Vec::new();
-        for tally in std::mem::take(&mut self.tallies) {
+        for tally in std::mem::take(&mut self.warning_groups) {
             let Problem { kind, column, .. } = &tally.first;
             ordered.extend(self.warnings.extract_if(.., |warning| {
                 warning.kind == *kind && warning.column == *column
             }));
             if let Some(more @ 1..) = tally.count.checked_sub(tally.most()) {
-                let rows = match tally.further_rows.len() {
+                let rows = match tally.unlisted_rows.len() {
                     0 => String::new(),
                     known if known < more => {
-                        format!(" (rows {}, …)", tally.further_rows.join(", "))
+                        format!(" (rows {}, …)", tally.unlisted_rows.join(", "))
                     }
                     known => {
                         format!(
                             " (row{} {})",
                             if known > 1 { "s" } else { "" },
-                            listed(&tally.further_rows, known)
+                            format_list(&tally.unlisted_rows, known)
                         )
                     }
                 };
-                let (more, all) = (grouped(more as u64), grouped(tally.count as u64));
+                let (more, all) = (
+                    format_number(more as u64),
+                    format_number(tally.count as u64),
+                );
                 let message = format!("{more} more like that{rows}, {all} in all");
                 let file = tally.first.row.and(tally.first.file.clone());
                 ordered.push(Problem {

@@ -3,13 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::import::{Options, import};
+use super::import::{ImportOptions, import};
 use super::progress::Progress;
 use super::report::Report;
-use super::write::transaction::Writing;
+use super::write::transaction::WriteOptions;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::formats::input::Input;
+use crate::formats::input::ImportFile;
 
 macro_rules! carried {
     ($($name:literal),+) => {
@@ -29,7 +29,7 @@ const FILES: &[(&str, &[u8])] = carried!(
 );
 
 /// Writes `sample_data` beside a catalog, over nothing, and returns the sheet's path.
-pub fn write(catalog: &Path) -> Result<PathBuf> {
+pub fn write_files(catalog: &Path) -> Result<PathBuf> {
     let path_of = |name: &str| catalog.with_file_name("sample_data").join(name);
     let differs =
         |(name, bytes): &&(&str, &[u8])| fs::read(path_of(name)).is_ok_and(|held| held != *bytes);
@@ -55,11 +55,15 @@ pub fn write(catalog: &Path) -> Result<PathBuf> {
     Ok(path_of(FILES[0].0))
 }
 
-pub fn load(writing: &Writing, sheet: &Path, progress: &dyn Progress) -> Result<Report> {
+pub fn import_sample(
+    writing: &WriteOptions,
+    sheet: &Path,
+    progress: &dyn Progress,
+) -> Result<Report> {
     import(
         writing,
-        &mut [Input::open(sheet, &Default::default(), None, &[])?],
-        &Options::default(),
+        &mut [ImportFile::open(sheet, &Default::default(), None, &[])?],
+        &ImportOptions::default(),
         progress,
     )
 }

@@ -6,39 +6,39 @@
 use foldhash::{HashMap, HashSet};
 
 use super::report::Report;
-use super::write::apply::{Outcome, Rules, Seen};
+use super::write::apply::{AppliedRecord, ApplyOptions, RecordOutcome};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::finding::Finding;
-use crate::model::record::Key;
+use crate::model::record::RecordKey;
 use crate::model::text::quoted;
 use crate::store::{Batch, Reader};
-use crate::views::check::{of_scans, shortfalls};
-use crate::views::profile::House;
+use crate::views::check::{check_profile_rules, check_scans};
+use crate::views::profile::ActiveProfile;
 
-pub struct Strict {
-    house: House,
+pub struct StrictChecker {
+    active_profile: ActiveProfile,
     /// By record, the shortfalls that it had before the import.
-    known: HashMap<Key, HashSet<(ProblemKind, String)>>,
-    unknown: Vec<Key>,
+    baseline: HashMap<RecordKey, HashSet<(ProblemKind, String)>>,
+    missing_baseline: Vec<RecordKey>,
 }
 
-impl Strict {
-    pub fn new(house: House) -> Self {
+impl StrictChecker {
+    pub fn new(house: ActiveProfile) -> Self {
         Self {
-            house,
-            known: HashMap::default(),
-            unknown: Vec::new(),
+            active_profile: house,
+            baseline: HashMap::default(),
+            missing_baseline: Vec::new(),
         }
     }
 
-    fn findings(&self, reader: &Reader, key: Key) -> Result<Vec<Finding>> {
-        let mut findings = shortfalls(&self.house.case(reader, key)?)?;
-        let scans = &self.house.profile.scans;
+    fn findings(&self, reader: &Reader, key: RecordKey) -> Result<Vec<Finding>> {
+        let mut findings = check_profile_rules(&self.active_profile.record_context(reader, key)?)?;
+        let scans = &self.active_profile.profile.scans;
         if scans.min_ppi.is_some() || scans.min_bits.is_some() {
             findings.extend(
-                of_scans(reader, &[key], &self.house.profile)?
+                check_scans(reader, &[key], &self.active_profile.profile)?
                     .into_iter()
                     .filter(|own| {
                         matches!(
@@ -51,27 +51,27 @@ impl Strict {
         Ok(findings)
     }
 
-    pub fn judge(
+    pub fn check_batch(
         &mut self,
         batch: &Batch,
         report: &mut Report,
-        rules: &Rules,
-        seen: &HashMap<Key, Seen>,
+        rules: &ApplyOptions,
+        seen: &HashMap<RecordKey, AppliedRecord>,
     ) -> Result<()> {
-        let mut changed: Vec<(Key, Seen)> = seen
+        let mut changed: Vec<(RecordKey, AppliedRecord)> = seen
             .iter()
-            .filter(|(_, seen)| seen.outcome != Outcome::Unchanged)
+            .filter(|(_, seen)| seen.outcome != RecordOutcome::Unchanged)
             .map(|(key, seen)| (*key, *seen))
             .collect();
         changed.sort_by_key(|(key, _)| *key);
-        for (key, Seen { origin, .. }) in changed {
+        for (key, AppliedRecord { origin, .. }) in changed {
             let is_old = !batch.has_created(key)?;
             for finding in self.findings(batch, key)? {
-                match self.known.get(&key) {
+                match self.baseline.get(&key) {
                     Some(known) if known.contains(&(finding.kind, finding.message.clone())) => {
                         continue;
                     }
-                    None if is_old => self.unknown.push(key),
+                    None if is_old => self.missing_baseline.push(key),
                     _ => {
                         let message =
                             format!("{}: {}", quoted(finding.id.as_str()), finding.message);
@@ -84,9 +84,9 @@ impl Strict {
                         } else {
                             finding.hint
                         };
-                        report.error(
+                        report.add_error(
                             origin,
-                            rules.place(
+                            rules.add_location(
                                 origin,
                                 Problem::new(finding.kind, message)
                                     .in_column(finding.field)
@@ -102,12 +102,12 @@ impl Strict {
     }
 
     /// Looks at the old records that the last run could not judge, and says whether there were any.
-    pub fn learn(&mut self, before: &Reader) -> Result<bool> {
-        let mut unknown = std::mem::take(&mut self.unknown);
+    pub fn load_baseline(&mut self, before: &Reader) -> Result<bool> {
+        let mut unknown = std::mem::take(&mut self.missing_baseline);
         unknown.dedup();
         for &key in &unknown {
             let findings = self.findings(before, key)?;
-            self.known.insert(
+            self.baseline.insert(
                 key,
                 findings
                     .into_iter()

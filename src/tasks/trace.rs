@@ -5,16 +5,16 @@ use std::path::Path;
 use foldhash::HashSet;
 use serde::Serialize;
 
-use super::previews::THUMBNAIL;
+use super::previews::THUMBNAIL_SIZE;
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::entry::Entry;
-use crate::model::record::{Key, Kind};
-use crate::model::text::{quoted, tidy};
-use crate::scan::fingerprint::{LEAST_LIKENESS, Wanted};
+use crate::model::record::{Kind, RecordKey};
+use crate::model::text::{normalize, quoted};
+use crate::scan::fingerprint::{FingerprintMatcher, MIN_SIMILARITY};
 use crate::scan::{self, Scan};
 use crate::store::Reader;
-use crate::views::originals::{Holders, holders, scans_of};
+use crate::views::originals::{HousedOriginals, find_housed_originals, scans_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,9 +27,9 @@ pub enum MatchedBy {
     Barcode,
 }
 
-pub struct Trace {
+pub struct TraceResult {
     pub matched_by: MatchedBy,
-    pub likeness: Option<Likeness>,
+    pub picture_match: Option<PictureMatch>,
     /// From the match, through its sources, up to the Primary Work.
     pub chain: Vec<Entry>,
     pub holdings: Vec<Holding>,
@@ -45,7 +45,7 @@ pub struct Holding {
 
 /// How like a page of a scan a picture is.
 #[derive(Clone, Copy, Debug)]
-pub struct Likeness {
+pub struct PictureMatch {
     /// From 0 to 1.
     pub score: f32,
     /// Counted from 1.
@@ -57,8 +57,8 @@ const MOST_COMPARED: usize = 200;
 const MOST_OFFERED: usize = 10;
 
 /// Each record that the text could mean, best first.
-pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
-    trace_copy(
+pub fn trace(reader: &Reader, text: &str) -> Result<Vec<TraceResult>> {
+    trace_with_file(
         reader,
         text,
         Some(Path::new(text)).filter(|path| path.is_file()),
@@ -66,8 +66,12 @@ pub fn trace(reader: &Reader, text: &str) -> Result<Vec<Trace>> {
 }
 
 /// The same, with no file read but `copy`, of which the text is then the name.
-pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Vec<Trace>> {
-    let follow_all = |keys: Vec<Key>, matched_by| {
+pub fn trace_with_file(
+    reader: &Reader,
+    text: &str,
+    copy: Option<&Path>,
+) -> Result<Vec<TraceResult>> {
+    let follow_all = |keys: Vec<RecordKey>, matched_by| {
         keys.into_iter()
             .map(|key| follow(reader, key, matched_by))
             .collect()
@@ -75,16 +79,16 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
     let mut is_compared = false;
     // What a file holds says more than what it is called.
     if let Some(path) = copy {
-        let same = reader.find_checksum(&scan::sha256(path)?)?;
+        let same = reader.find_by_checksum(&scan::sha256(path)?)?;
         if !same.is_empty() {
             return follow_all(same, MatchedBy::Checksum);
         }
         if let Some(picture) = Scan::open(path)
             .ok()
-            .and_then(|scan| scan.picture(0, THUMBNAIL).ok())
+            .and_then(|scan| scan.decode_page(0, THUMBNAIL_SIZE).ok())
         {
-            let alike =
-                Wanted::of(&picture).map_or(Ok(Vec::new()), |wanted| alike(reader, &wanted))?;
+            let alike = FingerprintMatcher::from_picture(&picture)
+                .map_or(Ok(Vec::new()), |wanted| alike(reader, &wanted))?;
             if !alike.is_empty() {
                 return Ok(alike);
             }
@@ -92,22 +96,22 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
         }
     }
     let (matched_by, keys) = match (
-        reader.find_id_or_uuid(&tidy(text))?,
-        reader.find_labelled(&tidy(text))?,
+        reader.find_by_id_or_uuid(&normalize(text))?,
+        reader.find_container_by_barcode_or_address(&normalize(text))?,
     ) {
         (Some(key), _) => (MatchedBy::Id, vec![key]),
-        (_, Some(container)) => (MatchedBy::Barcode, reader.housed_within(container)?),
-        _ => (MatchedBy::Name, reader.find_name(text)?),
+        (_, Some(container)) => (MatchedBy::Barcode, reader.records_anywhere_in(container)?),
+        _ => (MatchedBy::Name, reader.find_by_file_name(text)?),
     };
     let mut unseen = Vec::new();
     for &key in &keys {
         // A scan that has been seen to look different only shares its name.
         let sha256 = reader
             .record(key)?
-            .content()
+            .file_content()
             .map(|content| content.sha256.clone());
         let is_seen = sha256
-            .map(|sha256| reader.first_page(&sha256))
+            .map(|sha256| reader.first_page_fingerprint(&sha256))
             .transpose()?
             .flatten()
             .is_some_and(|page| page.is_ok());
@@ -123,7 +127,7 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
                 "no match: no record has the id, the file name or the barcode {}",
                 quoted(text)
             ),
-            ..reader.unknown(text)?
+            ..reader.unknown_id_problem(text)?
         },
         Some(key) => Problem::new(
             ProblemKind::NoMatch,
@@ -148,37 +152,37 @@ pub fn trace_copy(reader: &Reader, text: &str, copy: Option<&Path>) -> Result<Ve
 }
 
 /// The records that the text means. Of those that only look alike, the best.
-pub fn records(reader: &Reader, text: &str) -> Result<Vec<Key>> {
+pub fn matching_records(reader: &Reader, text: &str) -> Result<Vec<RecordKey>> {
     let traces = trace(reader, text)?;
     let meant = traces
         .iter()
         .enumerate()
-        .filter(|(at, found)| *at == 0 || found.likeness.is_none());
+        .filter(|(at, found)| *at == 0 || found.picture_match.is_none());
     Ok(meant
         .filter_map(|(_, found)| Some(found.chain.first()?.key))
         .collect())
 }
 
 /// The scans that look like the picture. A master comes before its access copies.
-fn alike(reader: &Reader, wanted: &Wanted) -> Result<Vec<Trace>> {
-    let mut found: Vec<(Key, Likeness, bool)> = Vec::new();
+fn alike(reader: &Reader, wanted: &FingerprintMatcher) -> Result<Vec<TraceResult>> {
+    let mut found: Vec<(RecordKey, PictureMatch, bool)> = Vec::new();
     for (sha256, page, grid) in
-        reader.nearest_pages(MOST_COMPARED, |outline| wanted.nearness(outline))?
+        reader.most_similar_pages(MOST_COMPARED, |outline| wanted.coarse_similarity(outline))?
     {
-        let likeness = Likeness {
-            score: wanted.likeness(&grid),
+        let likeness = PictureMatch {
+            score: wanted.similarity(&grid),
             page: page + 1,
         };
         for key in reader
-            .find_checksum(&sha256)?
+            .find_by_checksum(&sha256)?
             .into_iter()
-            .filter(|_| likeness.score >= LEAST_LIKENESS)
+            .filter(|_| likeness.score >= MIN_SIMILARITY)
         {
             found.push((key, likeness, reader.is_master(key)?));
         }
     }
     // Forms of one picture differ in score by less than this.
-    let merit = |(_, likeness, is_master): &(Key, Likeness, bool)| {
+    let merit = |(_, likeness, is_master): &(RecordKey, PictureMatch, bool)| {
         likeness.score + if *is_master { 0.03 } else { 0.0 }
     };
     found.sort_by(|a, b| merit(b).total_cmp(&merit(a)).then(a.0.cmp(&b.0)));
@@ -188,18 +192,18 @@ fn alike(reader: &Reader, wanted: &Wanted) -> Result<Vec<Trace>> {
         .filter(|(key, ..)| offered.insert(*key))
         .take(MOST_OFFERED);
     best.map(|(key, likeness, _)| {
-        Ok(Trace {
-            likeness: Some(likeness),
+        Ok(TraceResult {
+            picture_match: Some(likeness),
             ..follow(reader, key, MatchedBy::Picture)?
         })
     })
     .collect()
 }
 
-fn follow(reader: &Reader, key: Key, matched_by: MatchedBy) -> Result<Trace> {
-    let sources = reader.chain(Some(key), |record| record.made_from)?;
-    let mut keys: Vec<Key> = sources.iter().map(|(key, _)| *key).collect();
-    let above = reader.chain(
+fn follow(reader: &Reader, key: RecordKey, matched_by: MatchedBy) -> Result<TraceResult> {
+    let sources = reader.follow_links(Some(key), |record| record.made_from)?;
+    let mut keys: Vec<RecordKey> = sources.iter().map(|(key, _)| *key).collect();
+    let above = reader.follow_links(
         sources.first().and_then(|(_, record)| record.of),
         |record| record.of,
     )?;
@@ -223,17 +227,20 @@ fn follow(reader: &Reader, key: Key, matched_by: MatchedBy) -> Result<Trace> {
         .into_iter()
         .map(|key| reader.entry(key))
         .collect::<Result<_>>()?;
-    Ok(Trace {
+    Ok(TraceResult {
         matched_by,
-        likeness: None,
+        picture_match: None,
         chain,
         holdings: holdings(reader, key)?,
         scans,
     })
 }
 
-pub fn holdings(reader: &Reader, key: Key) -> Result<Vec<Holding>> {
-    let Holders { keys, certain } = holders(reader, key)?;
+pub fn holdings(reader: &Reader, key: RecordKey) -> Result<Vec<Holding>> {
+    let HousedOriginals {
+        keys,
+        is_certain: certain,
+    } = find_housed_originals(reader, key)?;
     keys.into_iter()
         .map(|key| {
             Ok(Holding {

@@ -1,47 +1,54 @@
 //! The arrangement, containers, and lists of headings.
 
-use super::cards::{CARDS_ON_A_PAGE, card, cards, page_of, page_of_cards, without_scans};
-use super::exhibits::posters;
-use super::types::{ContainerView, Contents, Heading, Holder, HomeView, Paged, Part};
+use super::cards::{
+    CARDS_PER_PAGE, load_card, load_cards, page_of_cards, paginate, replace_scans_with_works,
+};
+use super::exhibits::exhibit_summaries;
+use super::types::{
+    CollectionNode, ContainerSummary, ContainerView, ContentsView, FieldHeading, HomeView, Paged,
+};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
-use crate::model::query::{Query, Test};
-use crate::model::record::{Key, Kind};
+use crate::model::query::{Query, QueryCondition};
+use crate::model::record::{Kind, RecordKey};
 use crate::model::term::label_key;
-use crate::model::text::natural;
-use crate::store::{Facet, Order, Reader, Selection};
+use crate::model::text::natural_sort_key;
+use crate::store::{Facet, Reader, SearchOrder, Selection};
 
 /// An outline goes down a further level only while it stays within this many lines.
 const MOST_PARTS: usize = 1500;
 const HEADINGS_ON_A_PAGE: usize = 600;
 
 /// A search by heading counts and lists these, since an Image repeats its Work's.
-pub fn no_images() -> Selection {
+pub fn selection_without_images() -> Selection {
     Selection {
-        query: Query::Not(Query::Is(Test::Kind(Kind::Image)).into()),
+        query: Query::Not(Query::Is(QueryCondition::Kind(Kind::Image)).into()),
         ..Selection::default()
     }
 }
 
-pub fn home(reader: &Reader) -> Result<HomeView> {
-    let mut lately = reader.lately_scanned(CARDS_ON_A_PAGE / 4)?;
+pub fn home_view(reader: &Reader) -> Result<HomeView> {
+    let mut lately = reader.recently_scanned(CARDS_PER_PAGE / 4)?;
     if lately.is_empty() {
         let works = Selection {
-            query: Query::Is(Test::Kind(Kind::Work)),
+            query: Query::Is(QueryCondition::Kind(Kind::Work)),
             ..Selection::default()
         };
-        lately = reader.sorted(&works, Order::Entered, CARDS_ON_A_PAGE / 4)?;
+        lately = reader.select_sorted(&works, SearchOrder::Created, CARDS_PER_PAGE / 4)?;
     }
     Ok(HomeView {
-        counts: reader.count_kinds(&Selection::default())?,
-        recent: cards(reader, &lately)?,
-        posters: posters(reader, 4)?,
+        counts: reader.count_by_kind(&Selection::default())?,
+        recent: load_cards(reader, &lately)?,
+        exhibits: exhibit_summaries(reader, 4)?,
     })
 }
 
 /// The collections beneath one, or the top ones, with as many levels as make a readable page.
-pub fn outline(reader: &Reader, parent: Option<Key>) -> Result<Vec<Part>> {
-    let (mut level, mut depth, mut lines) = (reader.collections(parent)?, 0, 0);
+pub fn collection_outline(
+    reader: &Reader,
+    parent: Option<RecordKey>,
+) -> Result<Vec<CollectionNode>> {
+    let (mut level, mut depth, mut lines) = (reader.child_collections(parent)?, 0, 0);
     while !level.is_empty()
         && (depth == 0
             || lines + level.len()
@@ -54,44 +61,54 @@ pub fn outline(reader: &Reader, parent: Option<Key>) -> Result<Vec<Part>> {
         (depth, lines) = (depth + 1, lines + level.len());
         level = level
             .iter()
-            .map(|key| reader.collections(Some(*key)))
+            .map(|key| reader.child_collections(Some(*key)))
             .collect::<Result<Vec<_>>>()?
             .concat();
     }
     parts(reader, parent, depth)
 }
 
-fn parts(reader: &Reader, parent: Option<Key>, depth: usize) -> Result<Vec<Part>> {
-    let part = |key: Key| {
-        let (card, code) = (card(reader, key)?, reader.record(key)?.code.clone());
-        Ok(Part {
+fn parts(reader: &Reader, parent: Option<RecordKey>, depth: usize) -> Result<Vec<CollectionNode>> {
+    let part = |key: RecordKey| {
+        let (card, code) = (load_card(reader, key)?, reader.record(key)?.code.clone());
+        Ok(CollectionNode {
             card,
             code,
-            count: reader.count_arranged(key)?,
-            within: parts(reader, Some(key), depth - 1)?,
+            record_count: reader.count_in_collection(key)?,
+            children: parts(reader, Some(key), depth - 1)?,
         })
     };
     if depth == 0 {
         Ok(Vec::new())
     } else {
-        reader.collections(parent)?.into_iter().map(part).collect()
+        reader
+            .child_collections(parent)?
+            .into_iter()
+            .map(part)
+            .collect()
     }
 }
 
-fn holder(reader: &Reader, key: ContainerKey) -> Result<Holder> {
-    Ok(Holder {
+fn holder(reader: &Reader, key: ContainerKey) -> Result<ContainerSummary> {
+    Ok(ContainerSummary {
         key,
         name: reader.container(key)?.name.describe(),
-        count: reader.count_housed(key)?,
+        record_count: reader.count_records_in(key)?,
     })
 }
 
 /// Those that hold anything which the audience may see.
-fn holders(reader: &Reader, scope: Key, parent: Option<ContainerKey>) -> Result<Vec<Holder>> {
+fn holders(
+    reader: &Reader,
+    scope: RecordKey,
+    parent: Option<ContainerKey>,
+) -> Result<Vec<ContainerSummary>> {
     let mut found = Vec::new();
-    for key in reader.containers_in(scope, parent)? {
-        match reader.may_see_container(key)? {
-            true => found.extend(Some(holder(reader, key)?).filter(|holder| holder.count > 0)),
+    for key in reader.child_containers(scope, parent)? {
+        match reader.is_container_visible(key)? {
+            true => {
+                found.extend(Some(holder(reader, key)?).filter(|holder| holder.record_count > 0))
+            }
             false => found.extend(holders(reader, scope, Some(key))?),
         }
     }
@@ -99,8 +116,11 @@ fn holders(reader: &Reader, scope: Key, parent: Option<ContainerKey>) -> Result<
 }
 
 /// The records arranged directly in a collection, less its parts.
-pub fn items_of(reader: &Reader, collection: Key) -> Result<Vec<Key>> {
-    let parts: foldhash::HashSet<Key> = reader.collections(Some(collection))?.into_iter().collect();
+pub fn collection_items(reader: &Reader, collection: RecordKey) -> Result<Vec<RecordKey>> {
+    let parts: foldhash::HashSet<RecordKey> = reader
+        .child_collections(Some(collection))?
+        .into_iter()
+        .collect();
     Ok(reader
         .children(collection)?
         .into_iter()
@@ -108,20 +128,28 @@ pub fn items_of(reader: &Reader, collection: Key) -> Result<Vec<Key>> {
         .collect())
 }
 
-pub fn items_in(reader: &Reader, container: ContainerKey) -> Result<Vec<Key>> {
-    without_scans(reader, reader.housed_within(container)?)
+pub fn container_items(reader: &Reader, container: ContainerKey) -> Result<Vec<RecordKey>> {
+    replace_scans_with_works(reader, reader.records_anywhere_in(container)?)
 }
 
-pub fn contents_of(reader: &Reader, collection: Key, page: usize) -> Result<Contents> {
-    Ok(Contents {
-        parts: outline(reader, Some(collection))?,
-        holders: holders(reader, collection, None)?,
-        items: page_of_cards(reader, &items_of(reader, collection)?, page)?,
+pub fn collection_contents(
+    reader: &Reader,
+    collection: RecordKey,
+    page: usize,
+) -> Result<ContentsView> {
+    Ok(ContentsView {
+        collections: collection_outline(reader, Some(collection))?,
+        containers: holders(reader, collection, None)?,
+        items: page_of_cards(reader, &collection_items(reader, collection)?, page)?,
     })
 }
 
-pub fn container(reader: &Reader, key: ContainerKey, page: usize) -> Result<Option<ContainerView>> {
-    if !reader.may_see_container(key)? || reader.count_housed(key)? == 0 {
+pub fn container_view(
+    reader: &Reader,
+    key: ContainerKey,
+    page: usize,
+) -> Result<Option<ContainerView>> {
+    if !reader.is_container_visible(key)? || reader.count_records_in(key)? == 0 {
         return Ok(None);
     }
     let (own, place) = (reader.container(key)?, reader.place(key)?);
@@ -130,7 +158,7 @@ pub fn container(reader: &Reader, key: ContainerKey, page: usize) -> Result<Opti
         around.splice(
             ..0,
             reader
-                .may_see_container(outer)?
+                .is_container_visible(outer)?
                 .then(|| holder(reader, outer))
                 .transpose()?,
         );
@@ -143,35 +171,35 @@ pub fn container(reader: &Reader, key: ContainerKey, page: usize) -> Result<Opti
     let marks = [("Shelf", place.shelf()), ("Barcode", barcode)]
         .into_iter()
         .filter_map(|(name, text)| Some(format!("{name} {}", text?)));
-    let items = page_of_cards(reader, &items_in(reader, key)?, page)?;
+    let items = page_of_cards(reader, &container_items(reader, key)?, page)?;
     Ok(Some(ContainerView {
         key,
         name: own.name.describe(),
-        above: cards(
+        collections: load_cards(
             reader,
             &place.scope.iter().map(|unit| unit.key).collect::<Vec<_>>(),
         )?,
-        around,
-        marks: marks.collect(),
-        contents: Contents {
-            parts: Vec::new(),
-            holders: holders(reader, own.scope, Some(key))?,
+        outer_containers: around,
+        shelf_and_barcode: marks.collect(),
+        contents: ContentsView {
+            collections: Vec::new(),
+            containers: holders(reader, own.scope, Some(key))?,
             items,
         },
     }))
 }
 
 /// Every value of a facet, in alphabetical order or that of time.
-pub fn headings(reader: &Reader, facet: &Facet) -> Result<Vec<(Heading, u64)>> {
-    let mut tallies = reader.facet(&no_images(), facet)?;
+pub fn heading_counts(reader: &Reader, facet: &Facet) -> Result<Vec<(FieldHeading, u64)>> {
+    let mut tallies = reader.count_facet(&selection_without_images(), facet)?;
     if *facet != Facet::Decade {
-        tallies.sort_by_cached_key(|tally| natural(&label_key(&tally.text)));
+        tallies.sort_by_cached_key(|tally| natural_sort_key(&label_key(&tally.text)));
     }
     Ok(tallies
         .into_iter()
         .map(|tally| {
             (
-                Heading {
+                FieldHeading {
                     field: tally.field,
                     text: tally.text,
                 },
@@ -181,6 +209,9 @@ pub fn headings(reader: &Reader, facet: &Facet) -> Result<Vec<(Heading, u64)>> {
         .collect())
 }
 
-pub fn page_of_headings(all: &[(Heading, u64)], page: usize) -> Result<Paged<(Heading, u64)>> {
-    page_of(all, page, HEADINGS_ON_A_PAGE, |heading| Ok(heading.clone()))
+pub fn page_of_headings(
+    all: &[(FieldHeading, u64)],
+    page: usize,
+) -> Result<Paged<(FieldHeading, u64)>> {
+    paginate(all, page, HEADINGS_ON_A_PAGE, |heading| Ok(heading.clone()))
 }

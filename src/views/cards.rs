@@ -2,19 +2,19 @@
 
 use foldhash::HashSet;
 
-use super::originals::holders;
-use super::types::{Card, Originals, Paged};
+use super::originals::find_housed_originals;
+use super::types::{Card, OriginalLocations, Paged};
 use crate::error::Result;
 use crate::model::field::Field;
 use crate::model::location::Place;
-use crate::model::record::{Audience, Key, Kind};
-use crate::model::text::{capitalised, one_line};
+use crate::model::record::{Audience, Kind, RecordKey};
+use crate::model::text::{capitalise, one_line};
 use crate::store::Reader;
 
 /// It fills rows of two, three, four and six.
-pub const CARDS_ON_A_PAGE: usize = 48;
+pub const CARDS_PER_PAGE: usize = 48;
 
-pub fn card(reader: &Reader, key: Key) -> Result<Card> {
+pub fn load_card(reader: &Reader, key: RecordKey) -> Result<Card> {
     let record = reader.record(key)?;
     let [
         mut title,
@@ -32,7 +32,7 @@ pub fn card(reader: &Reader, key: Key) -> Result<Card> {
             "description.abstract",
             "description.scope",
         ];
-        names.contains(&field.name()) || field.is_dating()
+        names.contains(&field.name()) || field.is_content_date()
     };
     for value in reader.shown_values(key, is_on_card)? {
         let slot = match value.field.element() {
@@ -49,7 +49,7 @@ pub fn card(reader: &Reader, key: Key) -> Result<Card> {
         }
     }
     if record.kind == Kind::Collection {
-        nature = capitalised(
+        nature = capitalise(
             &record
                 .level
                 .as_deref()
@@ -66,7 +66,7 @@ pub fn card(reader: &Reader, key: Key) -> Result<Card> {
         .as_ref()
         .filter(|_| reader.audience() == Audience::Staff)
         .map(|file| file.name());
-    let id = if record.id.is_made() {
+    let id = if record.id.is_generated() {
         file.unwrap_or_default()
     } else {
         record.id.as_str()
@@ -91,21 +91,21 @@ pub fn card(reader: &Reader, key: Key) -> Result<Card> {
             .map(Place::describe_containers)
             .collect::<Vec<_>>()
             .join("; "),
-        cover: reader.cover(key)?.map(|scan| scan.uuid),
+        cover_scan: reader.cover_scan(key)?.map(|scan| scan.uuid),
         is_public: reader.is_public(key)?,
-        nature,
+        type_label: nature,
         date,
         creator,
         description,
     })
 }
 
-pub fn cards(reader: &Reader, keys: &[Key]) -> Result<Vec<Card>> {
-    keys.iter().map(|key| card(reader, *key)).collect()
+pub fn load_cards(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<Card>> {
+    keys.iter().map(|key| load_card(reader, *key)).collect()
 }
 
 /// A page past the end is the last.
-pub fn page_of<T, U>(
+pub fn paginate<T, U>(
     all: &[T],
     page: usize,
     size: usize,
@@ -121,16 +121,16 @@ pub fn page_of<T, U>(
             .map(each)
             .collect::<Result<_>>()?,
         page,
-        pages,
+        page_count: pages,
     })
 }
 
-pub fn page_of_cards(reader: &Reader, keys: &[Key], page: usize) -> Result<Paged<Card>> {
-    page_of(keys, page, CARDS_ON_A_PAGE, |key| card(reader, *key))
+pub fn page_of_cards(reader: &Reader, keys: &[RecordKey], page: usize) -> Result<Paged<Card>> {
+    paginate(keys, page, CARDS_PER_PAGE, |key| load_card(reader, *key))
 }
 
 /// Each record once, with a scan replaced by what it shows.
-pub fn without_scans(reader: &Reader, keys: Vec<Key>) -> Result<Vec<Key>> {
+pub fn replace_scans_with_works(reader: &Reader, keys: Vec<RecordKey>) -> Result<Vec<RecordKey>> {
     let (mut kept, mut seen) = (Vec::new(), HashSet::default());
     for key in keys {
         let record = reader.record(key)?;
@@ -142,27 +142,27 @@ pub fn without_scans(reader: &Reader, keys: Vec<Key>) -> Result<Vec<Key>> {
     Ok(kept)
 }
 
-pub fn originals(reader: &Reader, key: Key) -> Result<Originals> {
+pub fn original_locations(reader: &Reader, key: RecordKey) -> Result<OriginalLocations> {
     const MOST: usize = 12;
-    let (holders, mut places) = (holders(reader, key)?, Vec::new());
+    let (holders, mut places) = (find_housed_originals(reader, key)?, Vec::new());
     for (container, _) in holders.containers(reader)? {
         if places.len() < MOST && !places.iter().any(|(own, _)| *own == container) {
             places.extend(
                 reader
-                    .may_see_container(container)?
+                    .is_container_visible(container)?
                     .then_some((container, reader.place(container)?.describe())),
             );
         }
     }
     // Whoever asks for a Work is asking for its physical Images, and there is nothing to doubt.
-    Ok(Originals {
+    Ok(OriginalLocations {
         places,
-        certain: holders.certain || reader.record(key)?.kind != Kind::Image,
+        is_certain: holders.is_certain || reader.record(key)?.kind != Kind::Image,
     })
 }
 
 /// The texts that are not empty, with dots between.
-pub fn dotted(texts: &[&str]) -> String {
+pub fn join_with_dots(texts: &[&str]) -> String {
     texts
         .iter()
         .filter(|text| !text.is_empty())

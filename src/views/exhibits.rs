@@ -2,23 +2,23 @@
 
 use foldhash::HashMap;
 
-use super::cards::{CARDS_ON_A_PAGE, card, page_of};
-use super::types::{ExhibitView, Paged, Poster, Section};
+use super::cards::{CARDS_PER_PAGE, load_card, paginate};
+use super::types::{ExhibitSection, ExhibitSummary, ExhibitView, Paged};
 use crate::error::Result;
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::field::Field;
-use crate::model::query::{Query, Test};
-use crate::model::record::Key;
+use crate::model::query::{Query, QueryCondition};
+use crate::model::record::RecordKey;
 use crate::model::selector::Selector;
-use crate::model::text::{natural, one_line};
+use crate::model::text::{natural_sort_key, one_line};
 
-use crate::store::{Facet, Order, Reader, Selection};
+use crate::store::{Facet, Reader, SearchOrder, Selection};
 
 fn selector() -> Selector {
-    Selector::Element(Field::named("theme"))
+    Selector::Element(Field::from_name("theme"))
 }
 
-fn selection(test: Test) -> Selection {
+fn selection(test: QueryCondition) -> Selection {
     Selection {
         query: Query::Is(test),
         ..Selection::default()
@@ -27,8 +27,8 @@ fn selection(test: Test) -> Selection {
 
 /// Each theme with its count, the largest first.
 pub fn themes(reader: &Reader) -> Result<Vec<(String, u64)>> {
-    let tallies = reader.facet(
-        &selection(Test::Has(selector())),
+    let tallies = reader.count_facet(
+        &selection(QueryCondition::Has(selector())),
         &Facet::Heading(selector()),
     )?;
     Ok(tallies
@@ -37,7 +37,7 @@ pub fn themes(reader: &Reader) -> Result<Vec<(String, u64)>> {
         .collect())
 }
 
-pub fn find(reader: &Reader, wanted: &str) -> Result<Option<String>> {
+pub fn find_theme_by_slug(reader: &Reader, wanted: &str) -> Result<Option<String>> {
     Ok(themes(reader)?
         .into_iter()
         .map(|(theme, _)| theme)
@@ -45,39 +45,39 @@ pub fn find(reader: &Reader, wanted: &str) -> Result<Option<String>> {
 }
 
 /// The largest exhibits, in alphabetical order.
-pub fn posters(reader: &Reader, most: usize) -> Result<Vec<Poster>> {
+pub fn exhibit_summaries(reader: &Reader, most: usize) -> Result<Vec<ExhibitSummary>> {
     let (settings, mut posters) = (reader.settings()?, Vec::new());
     for (theme, count) in themes(reader)?.into_iter().take(most) {
         let exhibit = settings.exhibit(&theme);
         let mut cover = None;
         for key in members(reader, &theme, &exhibit)?
             .into_iter()
-            .take(CARDS_ON_A_PAGE)
+            .take(CARDS_PER_PAGE)
         {
             if cover.is_none() {
-                cover = reader.cover(key)?.map(|scan| scan.uuid);
+                cover = reader.cover_scan(key)?.map(|scan| scan.uuid);
             }
         }
-        posters.push(Poster {
+        posters.push(ExhibitSummary {
             theme,
             introduction: one_line(&exhibit.introduction),
-            count,
-            cover,
+            record_count: count,
+            cover_scan: cover,
         });
     }
-    posters.sort_by_cached_key(|poster| natural(&poster.theme));
+    posters.sort_by_cached_key(|poster| natural_sort_key(&poster.theme));
     Ok(posters)
 }
 
 /// First those that staff have put in order, and then the rest by date.
-fn members(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<Key>> {
+fn members(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<RecordKey>> {
     let mut places = HashMap::default();
     for (at, uuid) in exhibit.order.iter().enumerate().rev() {
-        places.extend(reader.find_uuid(*uuid)?.map(|key| (key, at)));
+        places.extend(reader.find_by_uuid(*uuid)?.map(|key| (key, at)));
     }
-    let mut keys = reader.sorted(
-        &selection(Test::Heading(selector(), theme.to_owned())),
-        Order::Date,
+    let mut keys = reader.select_sorted(
+        &selection(QueryCondition::Heading(selector(), theme.to_owned())),
+        SearchOrder::Date,
         usize::MAX,
     )?;
     keys.sort_by_key(|key| places.get(key).copied().unwrap_or(usize::MAX));
@@ -85,7 +85,11 @@ fn members(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<Key>> 
 }
 
 /// Each record with the name of a section that it is in, in the order of the exhibit. A section is only shown if it has any.
-pub fn hung(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<(String, Key)>> {
+pub fn records_by_section(
+    reader: &Reader,
+    theme: &str,
+    exhibit: &Exhibit,
+) -> Result<Vec<(String, RecordKey)>> {
     let (mut hung, mut names) = (Vec::new(), HashMap::default());
     for key in members(reader, theme, exhibit)? {
         let record = reader.record(key)?;
@@ -107,25 +111,29 @@ pub fn hung(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<(Stri
             .position(|(own, _)| slug(own) == slug(name))
             .unwrap_or(usize::MAX)
     };
-    hung.sort_by_cached_key(|(name, _)| (!name.is_empty(), place(name), natural(name)));
+    hung.sort_by_cached_key(|(name, _)| (!name.is_empty(), place(name), natural_sort_key(name)));
     Ok(hung)
 }
 
 /// With no `page`, all of it.
-pub fn view(
+pub fn exhibit_view(
     reader: &Reader,
     theme: &str,
     exhibit: &Exhibit,
-    hung: &[(String, Key)],
+    hung: &[(String, RecordKey)],
     page: Option<usize>,
 ) -> Result<ExhibitView> {
     let size = if page.is_some() {
-        CARDS_ON_A_PAGE * 2
+        CARDS_PER_PAGE * 2
     } else {
         usize::MAX
     };
-    let Paged { items, page, pages } = page_of(hung, page.unwrap_or(1), size, |(name, key)| {
-        Ok((name.clone(), card(reader, *key)?))
+    let Paged {
+        items,
+        page,
+        page_count: pages,
+    } = paginate(hung, page.unwrap_or(1), size, |(name, key)| {
+        Ok((name.clone(), load_card(reader, *key)?))
     })?;
     let section = |same: &[(String, _)]| {
         let name: &String = &same[0].0;
@@ -134,7 +142,7 @@ pub fn view(
             .iter()
             .find(|(own, _)| slug(own) == slug(name))
             .map(|(_, text)| text.clone());
-        Section {
+        ExhibitSection {
             name: name.clone(),
             introduction: introduction.unwrap_or_default(),
             cards: same.iter().cloned().map(|(_, card)| card).collect(),
@@ -143,7 +151,7 @@ pub fn view(
     let sections = Paged {
         items: items.chunk_by(|a, b| a.0 == b.0).map(section).collect(),
         page,
-        pages,
+        page_count: pages,
     };
     Ok(ExhibitView {
         theme: theme.to_owned(),

@@ -2,11 +2,11 @@
 
 use crate::error::Result;
 use crate::model::change::{BatchInfo, Change};
-use crate::model::record::Key;
+use crate::model::record::RecordKey;
 use crate::store::Reader;
 
 /// Each batch that touched the record, with what it changed, latest first.
-pub fn of_record(reader: &Reader, key: Key) -> Result<Vec<(BatchInfo, Change)>> {
+pub fn record_history(reader: &Reader, key: RecordKey) -> Result<Vec<(BatchInfo, Change)>> {
     let batches = reader.batches()?;
     let mut history = Vec::new();
     for (number, change) in reader.record_history(key)? {

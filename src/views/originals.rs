@@ -2,30 +2,30 @@
 
 use crate::error::Result;
 use crate::model::container::ContainerKey;
-use crate::model::record::{Key, Kind, Record};
+use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::store::Reader;
 
 /// Anything longer, in centimetres, is what a picture shows and not something in a box.
-pub const LARGEST_ORIGINAL: f64 = 500.0;
+pub const MAX_ORIGINAL_SIZE_CM: f64 = 500.0;
 
 /// The records that are in a container, and are or may be the original.
-pub struct Holders {
-    pub keys: Vec<Key>,
-    pub certain: bool,
+pub struct HousedOriginals {
+    pub keys: Vec<RecordKey>,
+    pub is_certain: bool,
 }
 
-pub fn holders(reader: &Reader, key: Key) -> Result<Holders> {
-    let sources = reader.chain(Some(key), |record| record.made_from)?;
-    let housed: Vec<Key> = sources
+pub fn find_housed_originals(reader: &Reader, key: RecordKey) -> Result<HousedOriginals> {
+    let sources = reader.follow_links(Some(key), |record| record.made_from)?;
+    let housed: Vec<RecordKey> = sources
         .iter()
         .filter(|(_, record)| !record.containers.is_empty())
         .map(|(key, _)| *key)
         .collect();
     let Some((first_key, first)) = sources.last().filter(|_| housed.is_empty()) else {
-        return Ok(Holders {
+        return Ok(HousedOriginals {
             keys: housed,
-            certain: true,
+            is_certain: true,
         });
     };
 
@@ -34,29 +34,33 @@ pub fn holders(reader: &Reader, key: Key) -> Result<Holders> {
     if let Some(holder) =
         nearest_housed(reader, if first.is_digital() { work } else { *first_key })?
     {
-        return Ok(Holders {
+        return Ok(HousedOriginals {
             keys: vec![holder],
-            certain: true,
+            is_certain: true,
         });
     }
     let mut likely = Vec::new();
-    for key in reader.housed_members(work)?.into_iter().chain([work]) {
+    for key in reader
+        .members_in_containers(work)?
+        .into_iter()
+        .chain([work])
+    {
         let record = reader.record(key)?;
         // A Work's own scans may carry the box of an original that has no record.
         let is_physical = record.kind != Kind::Intermediate
             && (!record.is_digital() || first.kind != Kind::Image);
         likely.extend((is_physical && !record.containers.is_empty()).then_some(key));
     }
-    Ok(Holders {
+    Ok(HousedOriginals {
         keys: likely,
-        certain: false,
+        is_certain: false,
     })
 }
 
 /// The record if it is in a container, or else the nearest collection above it that is.
-fn nearest_housed(reader: &Reader, key: Key) -> Result<Option<Key>> {
+fn nearest_housed(reader: &Reader, key: RecordKey) -> Result<Option<RecordKey>> {
     let record = reader.record(key)?;
-    let above = reader.chain(reader.collection_above(&record)?, |collection| {
+    let above = reader.follow_links(reader.parent_collection(&record)?, |collection| {
         collection.parent
     })?;
     Ok([(key, record)]
@@ -66,9 +70,9 @@ fn nearest_housed(reader: &Reader, key: Key) -> Result<Option<Key>> {
         .map(|(key, _)| key))
 }
 
-impl Holders {
+impl HousedOriginals {
     /// The innermost container of each of their places, with the record that is in it.
-    pub fn containers(&self, reader: &Reader) -> Result<Vec<(ContainerKey, Key)>> {
+    pub fn containers(&self, reader: &Reader) -> Result<Vec<(ContainerKey, RecordKey)>> {
         let mut containers = Vec::new();
         for &key in &self.keys {
             containers.extend(
@@ -84,7 +88,7 @@ impl Holders {
 }
 
 /// A record's Images that are not digital.
-pub fn physical_images(reader: &Reader, of: Key) -> Result<Vec<Key>> {
+pub fn physical_images(reader: &Reader, of: RecordKey) -> Result<Vec<RecordKey>> {
     let mut physical = Vec::new();
     for key in reader.members(of)? {
         let record = reader.record(key)?;
@@ -95,11 +99,11 @@ pub fn physical_images(reader: &Reader, of: Key) -> Result<Vec<Key>> {
 
 /// Whether the record stands for a thing that belongs in a box. A letter does, as its size shows; a
 /// building does not, nor any Work that has physical Images to stand for it.
-pub fn is_original(reader: &Reader, key: Key, record: &Record) -> Result<bool> {
+pub fn is_original(reader: &Reader, key: RecordKey, record: &Record) -> Result<bool> {
     let is_small = || {
         record
-            .size()
-            .is_some_and(|size| size.iter().all(|cm| *cm <= LARGEST_ORIGINAL))
+            .size_cm()
+            .is_some_and(|size| size.iter().all(|cm| *cm <= MAX_ORIGINAL_SIZE_CM))
     };
     Ok(match record.kind {
         Kind::Collection => false,
@@ -111,14 +115,14 @@ pub fn is_original(reader: &Reader, key: Key, record: &Record) -> Result<bool> {
 }
 
 /// The digital Images of a record, or made from it however indirectly, in their order.
-pub fn scans_of(reader: &Reader, key: Key) -> Result<Vec<Key>> {
+pub fn scans_of(reader: &Reader, key: RecordKey) -> Result<Vec<RecordKey>> {
     let shown_in = reader
-        .links_to(key)?
+        .incoming_links(key)?
         .into_iter()
         .filter(|link| link.relation == RelationType::IMAGE_OF.reciprocal());
     let mut found = reader.members(key)?;
     found.extend(shown_in.map(|link| link.target));
-    let mut seen: foldhash::HashSet<Key> = found.iter().copied().collect();
+    let mut seen: foldhash::HashSet<RecordKey> = found.iter().copied().collect();
     let mut sources = vec![key];
     while let Some(source) = sources.pop() {
         let made = reader.derivatives(source)?;
@@ -127,7 +131,7 @@ pub fn scans_of(reader: &Reader, key: Key) -> Result<Vec<Key>> {
     }
     let mut scans = Vec::new();
     for key in found {
-        scans.extend((reader.record(key)?.is_digital() && reader.may_see(key)?).then_some(key));
+        scans.extend((reader.record(key)?.is_digital() && reader.is_visible(key)?).then_some(key));
     }
     Ok(scans)
 }

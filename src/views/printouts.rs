@@ -5,15 +5,15 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
-use super::originals::{holders, is_original, scans_of};
-use super::selection::in_shelf_order;
+use super::originals::{find_housed_originals, is_original, scans_of};
+use super::selection::sort_in_shelf_order;
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::container::{ContainerKey, SHELF};
 use crate::model::entry::Entry;
-use crate::model::location::{Place, Unit, path};
-use crate::model::record::{Key, Kind, Record};
-use crate::model::text::{grouped, natural, one_line};
+use crate::model::location::{Place, Unit, unit_path};
+use crate::model::record::{Kind, Record, RecordKey};
+use crate::model::text::{format_number, natural_sort_key, one_line};
 use crate::store::Reader;
 
 /// Each picture is held in the page itself, so that it can be sent or kept as one file.
@@ -21,7 +21,7 @@ const MOST_PICTURES: usize = 2_000;
 
 /// An original to fetch. One that cannot be found has no box.
 #[derive(Debug, Default, Serialize)]
-pub struct Pull {
+pub struct PullListRow {
     pub shelf: String,
     pub collection: String,
     pub collection_title: String,
@@ -40,7 +40,7 @@ pub struct Pull {
 }
 
 #[derive(Debug, Default, Serialize)]
-pub struct Sticker {
+pub struct ContainerLabelRow {
     pub repository: String,
     pub collection: String,
     pub collection_title: String,
@@ -55,7 +55,7 @@ pub struct Sticker {
 }
 
 #[derive(Debug, Default, Serialize)]
-pub struct Contact {
+pub struct ContactSheetRow {
     /// The collection and box of its original.
     pub place: String,
     pub folder: String,
@@ -71,7 +71,7 @@ pub struct Contact {
 
 /// How far the scanning of one box has got. The last four counts add up to `items`.
 #[derive(Clone, Debug, Default, Serialize)]
-pub struct Headway {
+pub struct ProgressRow {
     pub series: String,
     pub series_title: String,
     #[serde(rename = "box")]
@@ -83,15 +83,16 @@ pub struct Headway {
     pub remaining: u64,
 }
 
-pub fn total(rows: &[Headway]) -> Headway {
-    rows.iter().fold(Headway::default(), |sum, row| Headway {
-        items: sum.items + row.items,
-        scanned: sum.scanned + row.scanned,
-        probably_scanned: sum.probably_scanned + row.probably_scanned,
-        awaited: sum.awaited + row.awaited,
-        remaining: sum.remaining + row.remaining,
-        ..sum
-    })
+pub fn total_progress(rows: &[ProgressRow]) -> ProgressRow {
+    rows.iter()
+        .fold(ProgressRow::default(), |sum, row| ProgressRow {
+            items: sum.items + row.items,
+            scanned: sum.scanned + row.scanned,
+            probably_scanned: sum.probably_scanned + row.probably_scanned,
+            awaited: sum.awaited + row.awaited,
+            remaining: sum.remaining + row.remaining,
+            ..sum
+        })
 }
 
 fn title(entry: &Entry) -> String {
@@ -122,23 +123,23 @@ fn box_and_folder(place: &Place) -> (String, String) {
 }
 
 /// Each original once for each place that it is in, as one walks the stacks; then what cannot be found.
-pub fn pull_list(reader: &Reader, keys: &[Key]) -> Result<Vec<Pull>> {
-    let mut wanted: HashMap<(ContainerKey, Key), (bool, Vec<String>)> = HashMap::default();
+pub fn pull_list(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<PullListRow>> {
+    let mut wanted: HashMap<(ContainerKey, RecordKey), (bool, Vec<String>)> = HashMap::default();
     let mut lost = Vec::new();
     for &key in keys {
-        let (record, holders) = (reader.record(key)?, holders(reader, key)?);
+        let (record, holders) = (reader.record(key)?, find_housed_originals(reader, key)?);
         // Whoever asks for a Work is asking for its physical Images, and there is nothing to doubt.
-        let is_certain = holders.certain || record.kind != Kind::Image;
+        let is_certain = holders.is_certain || record.kind != Kind::Image;
         for (container, holder) in holders.containers(reader)? {
             let (certain, asked) = wanted.entry((container, holder)).or_default();
             *certain |= is_certain;
             asked.extend((holder != key).then(|| record.id.to_string()));
         }
         if holders.keys.is_empty() && record.kind != Kind::Collection {
-            lost.push(Pull {
+            lost.push(PullListRow {
                 id: record.id.to_string(),
                 title: title(&reader.entry(key)?),
-                ..Pull::default()
+                ..PullListRow::default()
             });
         }
     }
@@ -146,7 +147,7 @@ pub fn pull_list(reader: &Reader, keys: &[Key]) -> Result<Vec<Pull>> {
     for ((container, key), (certain, asked)) in wanted {
         let (place, entry) = (reader.place(container)?, reader.entry(key)?);
         let (box_label, folder) = box_and_folder(&place);
-        let pull = Pull {
+        let pull = PullListRow {
             shelf: place
                 .shelf()
                 .or(place.label(SHELF))
@@ -161,24 +162,27 @@ pub fn pull_list(reader: &Reader, keys: &[Key]) -> Result<Vec<Pull>> {
                 .unwrap_or_default(),
             id: entry.record.id.to_string(),
             title: title(&entry),
-            kind: entry.text("type").unwrap_or_default().to_owned(),
+            kind: entry.first_text("type").unwrap_or_default().to_owned(),
             restricted: !entry.public && !entry.record.provisional,
             asked_for: asked.join(", "),
             box_label,
             folder,
             certain,
         };
-        rows.push(((place.walking_order(), reader.item_order(entry.key)?), pull));
+        rows.push((
+            (place.shelf_order_key(), reader.item_order(entry.key)?),
+            pull,
+        ));
     }
     rows.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(rows.into_iter().map(|(_, pull)| pull).chain(lost).collect())
 }
 
 /// A label for each container that holds any of the records: a box, and then its folders.
-pub fn labels(reader: &Reader, keys: &[Key]) -> Result<Vec<Sticker>> {
+pub fn container_labels(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<ContainerLabelRow>> {
     let mut containers = HashSet::default();
     for &key in keys {
-        for (innermost, _) in holders(reader, key)?.containers(reader)? {
+        for (innermost, _) in find_housed_originals(reader, key)?.containers(reader)? {
             let mut next = Some(innermost);
             while let Some(key) = next.filter(|key| containers.insert(*key)) {
                 next = reader.container(key)?.parent;
@@ -197,22 +201,25 @@ pub fn labels(reader: &Reader, keys: &[Key]) -> Result<Vec<Sticker>> {
             continue;
         };
         // A numbered folder is known by the title of the one thing that it holds.
-        let contents = match reader.housed_in(key)?[..] {
+        let contents = match reader.records_directly_in(key)?[..] {
             [only] if place.containers.len() > 1 => title(&reader.entry(only)?),
             _ => String::new(),
         };
         let (box_label, folder) = box_and_folder(&place);
-        let sticker = Sticker {
+        let sticker = ContainerLabelRow {
             repository: repository.clone(),
             collection: place.path().unwrap_or_default(),
             collection_title: name_of(&place.scope),
-            code: own.barcode.clone().unwrap_or_else(|| place.address()),
+            code: own
+                .barcode
+                .clone()
+                .unwrap_or_else(|| place.label_code_text()),
             barcode: own.barcode.clone().unwrap_or_default(),
             box_label,
             folder,
             contents,
         };
-        rows.push((place.walking_order(), sticker));
+        rows.push((place.shelf_order_key(), sticker));
     }
     rows.sort_by(|a, b| a.0.cmp(&b.0));
     Ok(rows.into_iter().map(|(_, sticker)| sticker).collect())
@@ -222,10 +229,10 @@ pub fn labels(reader: &Reader, keys: &[Key]) -> Result<Vec<Sticker>> {
 /// `thumbnail` gives the JPEG of a scan, and is called only `with_pictures`.
 pub fn contact_sheet(
     reader: &Reader,
-    keys: &[Key],
+    keys: &[RecordKey],
     with_pictures: bool,
     thumbnail: impl Fn(&Record) -> Option<Vec<u8>>,
-) -> Result<Vec<Contact>> {
+) -> Result<Vec<ContactSheetRow>> {
     let (mut scans, mut seen) = (Vec::new(), HashSet::default());
     for &key in keys {
         for scan in if reader.record(key)?.is_digital() {
@@ -239,18 +246,18 @@ pub fn contact_sheet(
     if with_pictures && scans.len() > MOST_PICTURES {
         let message = format!(
             "{} scans are more than the {} that one contact sheet can hold",
-            grouped(scans.len() as u64),
-            grouped(MOST_PICTURES as u64)
+            format_number(scans.len() as u64),
+            format_number(MOST_PICTURES as u64)
         );
         return Err(Problem::new(ProblemKind::TooManyPictures, message)
             .hint("print one series or one box at a time")
             .into());
     }
-    let contact = |key: Key| {
+    let contact = |key: RecordKey| {
         let (record, entry, holders) = (
             reader.record(key)?,
             reader.entry(key)?,
-            holders(reader, key)?,
+            find_housed_originals(reader, key)?,
         );
         let place = holders
             .containers(reader)?
@@ -263,14 +270,14 @@ pub fn contact_sheet(
             None
         };
         let (box_label, folder) = place.as_ref().map(box_and_folder).unwrap_or_default();
-        let facts = record.content().map(|content| &content.facts);
-        Ok(Contact {
+        let facts = record.file_content().map(|content| &content.facts);
+        Ok(ContactSheetRow {
             place: [place.as_ref().and_then(Place::path), Some(box_label)]
                 .into_iter()
                 .flatten()
                 .collect::<Vec<_>>()
                 .join(", "),
-            folder: if holders.certain || place.is_none() {
+            folder: if holders.is_certain || place.is_none() {
                 folder
             } else {
                 format!("Probably {folder}").trim().to_owned()
@@ -284,17 +291,17 @@ pub fn contact_sheet(
                 .map(|file| file.name().to_owned())
                 .unwrap_or_default(),
             pixels: facts
-                .map(|facts| format!("{} x {}", facts.upright().0, facts.upright().1))
+                .map(|facts| format!("{} x {}", facts.upright_size().0, facts.upright_size().1))
                 .unwrap_or_default(),
             resolution: entry
-                .text("measurements.resolution")
+                .first_text("measurements.resolution")
                 .unwrap_or_default()
                 .to_owned(),
             status: entry.file_status(),
             picture,
         })
     };
-    in_shelf_order(reader, scans)?
+    sort_in_shelf_order(reader, scans)?
         .into_iter()
         .map(contact)
         .collect()
@@ -304,16 +311,16 @@ pub fn contact_sheet(
 ///
 /// An item is a physical thing, or a folder described as a whole. A scan that carries its own box
 /// stands for an original that has no record, which is counted once for all its pages.
-pub fn progress(reader: &Reader, keys: &[Key]) -> Result<Vec<Headway>> {
-    let mut rows: BTreeMap<(bool, String, bool, String), Headway> = BTreeMap::new();
+pub fn scanning_progress(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<ProgressRow>> {
+    let mut rows: BTreeMap<(bool, String, bool, String), ProgressRow> = BTreeMap::new();
     let mut unrecorded = HashSet::default();
     for &key in keys {
-        let (record, holders) = (reader.record(key)?, holders(reader, key)?);
+        let (record, holders) = (reader.record(key)?, find_housed_originals(reader, key)?);
         let container = holders
             .containers(reader)?
             .first()
             .map(|(container, _)| *container)
-            .filter(|_| holders.certain);
+            .filter(|_| holders.is_certain);
         let is_item = match record.kind {
             Kind::Collection => !record.containers.is_empty() && !reader.has_children(key)?,
             Kind::Image if record.is_digital() => {
@@ -332,7 +339,7 @@ pub fn progress(reader: &Reader, keys: &[Key]) -> Result<Vec<Headway>> {
         if !is_item {
             continue;
         }
-        let mut units = reader.units(reader.collection_of(key)?)?;
+        let mut units = reader.unit_path(reader.collection_of(key)?)?;
         let place = container
             .map(|container| reader.place(container))
             .transpose()?;
@@ -345,7 +352,7 @@ pub fn progress(reader: &Reader, keys: &[Key]) -> Result<Vec<Headway>> {
             |at| at + 1,
         ));
         let (series, box_label) = (
-            path(&units),
+            unit_path(&units),
             place
                 .as_ref()
                 .map(|place| box_and_folder(place).0)
@@ -353,53 +360,53 @@ pub fn progress(reader: &Reader, keys: &[Key]) -> Result<Vec<Headway>> {
         );
         let order = (
             series.is_empty(),
-            natural(&series),
+            natural_sort_key(&series),
             box_label.is_empty(),
-            natural(&box_label),
+            natural_sort_key(&box_label),
         );
-        let row = rows.entry(order).or_insert_with(|| Headway {
+        let row = rows.entry(order).or_insert_with(|| ProgressRow {
             series,
             series_title: name_of(&units),
             box_label,
-            ..Headway::default()
+            ..ProgressRow::default()
         });
         row.items += 1;
         *match state(reader, key)? {
-            State::Scanned => &mut row.scanned,
-            State::Awaited => &mut row.awaited,
-            State::Probable => &mut row.probably_scanned,
-            State::Waiting => &mut row.remaining,
+            ScanStatus::Scanned => &mut row.scanned,
+            ScanStatus::Awaited => &mut row.awaited,
+            ScanStatus::ProbablyScanned => &mut row.probably_scanned,
+            ScanStatus::NotScanned => &mut row.remaining,
         } += 1;
     }
     Ok(rows.into_values().collect())
 }
 
-enum State {
+enum ScanStatus {
     Scanned,
     /// A scan is recorded, but its file has not arrived.
     Awaited,
     /// Its Work has a scan that names no source.
-    Probable,
-    Waiting,
+    ProbablyScanned,
+    NotScanned,
 }
 
-fn state(reader: &Reader, item: Key) -> Result<State> {
+fn state(reader: &Reader, item: RecordKey) -> Result<ScanStatus> {
     let record = reader.record(item)?;
     let scans = if record.is_digital() {
         vec![item]
     } else {
         scans_of(reader, item)?
     };
-    let mut found = State::Waiting;
+    let mut found = ScanStatus::NotScanned;
     for scan in scans {
-        if reader.record(scan)?.content().is_some() {
-            return Ok(State::Scanned);
+        if reader.record(scan)?.file_content().is_some() {
+            return Ok(ScanStatus::Scanned);
         }
-        found = State::Awaited;
+        found = ScanStatus::Awaited;
     }
     for other in record
         .image_of()
-        .filter(|_| matches!(found, State::Waiting))
+        .filter(|_| matches!(found, ScanStatus::NotScanned))
         .map(|of| reader.members(of))
         .transpose()?
         .unwrap_or_default()
@@ -407,13 +414,16 @@ fn state(reader: &Reader, item: Key) -> Result<State> {
         let scan = reader.record(other)?;
         if scan.is_digital()
             && scan.made_from.is_none()
-            && holders(reader, other)?.keys.contains(&item)
+            && find_housed_originals(reader, other)?.keys.contains(&item)
         {
             // With nothing else that it could be made from, there is no doubt worth a column.
-            found = match (holders(reader, other)?.keys.len(), scan.content()) {
-                (1, Some(_)) => return Ok(State::Scanned),
-                (1, None) => State::Awaited,
-                (_, Some(_)) => State::Probable,
+            found = match (
+                find_housed_originals(reader, other)?.keys.len(),
+                scan.file_content(),
+            ) {
+                (1, Some(_)) => return Ok(ScanStatus::Scanned),
+                (1, None) => ScanStatus::Awaited,
+                (_, Some(_)) => ScanStatus::ProbablyScanned,
                 (_, None) => found,
             };
         }

@@ -5,64 +5,64 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::originals::{holders, is_original, scans_of};
+use super::originals::{find_housed_originals, is_original, scans_of};
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::formats::profile;
-use crate::model::date::in_words;
-use crate::model::entry::{Composed, Entry};
-use crate::model::location::{Place, path};
-use crate::model::profile::{Profile, Rule, Scope};
-use crate::model::record::{Audience, Key, Kind, Record};
+use crate::model::date::format_for_title;
+use crate::model::entry::{ComposedText, Entry};
+use crate::model::location::{Place, unit_path};
+use crate::model::profile::{FieldRule, Profile, RuleScope};
+use crate::model::record::{Audience, Kind, Record, RecordKey};
 use crate::model::settings::{PROFILE, Settings};
-use crate::model::template::{Above, Name, Style, Template};
+use crate::model::template::{Ancestor, Placeholder, PlaceholderStyle, Template};
 use crate::model::text::one_line;
 use crate::model::value::Value;
 use crate::model::visible::{Visible, VisibleRecord};
 use crate::store::Reader;
-use crate::store::paths::Base;
+use crate::store::paths::BaseFolder;
 
-pub struct House {
+pub struct ActiveProfile {
     pub profile: Profile,
     pub settings: Settings,
     /// By top collection and type of container, the width that numbers are padded to.
-    digits: RefCell<HashMap<(Key, String), usize>>,
+    label_widths: RefCell<HashMap<(RecordKey, String), usize>>,
 }
 
 /// A standard wording, as it would read for one record.
-pub struct Choice {
+pub struct StandardText {
     pub field: String,
     pub name: String,
-    pub when: String,
+    pub when_to_use: String,
     /// `None` if the template lacks something, such as the repository's name.
     pub text: Option<String>,
 }
 
-impl House {
+impl ActiveProfile {
     /// With the profile that the user names, or else the catalog's own.
-    pub fn open(reader: &Reader, base: &Base, named: Option<&str>) -> Result<Self> {
+    pub fn load(reader: &Reader, base: &BaseFolder, named: Option<&str>) -> Result<Self> {
         let settings = reader.settings()?;
         let profile = match named {
             Some(name) => profile::load(name, Path::new(name))?,
             None => {
-                let name = settings.get(PROFILE).unwrap_or(profile::DEFAULT);
+                let name = settings.get(PROFILE).unwrap_or(profile::DEFAULT_PROFILE);
                 profile::load(name, &base.resolve(name))?
             }
         };
         Ok(Self {
             profile,
             settings,
-            digits: RefCell::default(),
+            label_widths: RefCell::default(),
         })
     }
 
     /// For showing records, which must stay within reach when the catalog's profile file has gone.
-    pub fn open_leniently(
+    pub fn load_or_default(
         reader: &Reader,
-        base: &Base,
+        base: &BaseFolder,
         named: Option<&str>,
     ) -> Result<(Self, Option<Problem>)> {
-        match Self::open(reader, base, named) {
+        match Self::load(reader, base, named) {
             Err(error) if named.is_none() => {
                 let hint = Hint::new(
                     "the default profile is used meanwhile; fix the file, or choose another profile",
@@ -71,7 +71,7 @@ impl House {
                     },
                 );
                 Ok((
-                    Self::open(reader, base, Some(profile::DEFAULT))?,
+                    Self::load(reader, base, Some(profile::DEFAULT_PROFILE))?,
                     Some(error.into_refusal()?.hint(hint)),
                 ))
             }
@@ -80,19 +80,23 @@ impl House {
     }
 
     /// A record with the profile's texts.
-    pub fn entry(&self, reader: &Reader, key: Key) -> Result<Entry> {
-        Ok(self.case(reader, key)?.entry)
+    pub fn entry(&self, reader: &Reader, key: RecordKey) -> Result<Entry> {
+        Ok(self.record_context(reader, key)?.entry)
     }
 
-    pub fn case<'a>(&'a self, reader: &'a Reader, key: Key) -> Result<Case<'a>> {
-        let mut case = Case {
-            house: self,
+    pub fn record_context<'a>(
+        &'a self,
+        reader: &'a Reader,
+        key: RecordKey,
+    ) -> Result<RecordContext<'a>> {
+        let mut case = RecordContext {
+            active_profile: self,
             reader,
             entry: reader.entry(key)?,
             place: OnceCell::new(),
         };
         for text in &self.profile.texts {
-            if case.entry.composed(&text.name).is_some()
+            if case.entry.composed_texts(&text.name).is_some()
                 || !(text.scopes.is_empty() || case.is_in(&text.scopes)?)
             {
                 continue;
@@ -100,11 +104,11 @@ impl House {
             if let Some(filled) = text
                 .from
                 .iter()
-                .find_map(|template| case.fill(template).transpose())
+                .find_map(|template| case.render_template(template).transpose())
                 .transpose()?
             {
                 let label = text.label.clone().unwrap_or_else(|| text.name.clone());
-                case.entry.composed.push(Composed {
+                case.entry.composed_texts.push(ComposedText {
                     name: text.name.clone(),
                     label,
                     text: filled,
@@ -116,15 +120,15 @@ impl House {
 }
 
 /// One record under the house rules.
-pub struct Case<'a> {
-    pub house: &'a House,
+pub struct RecordContext<'a> {
+    pub active_profile: &'a ActiveProfile,
     pub reader: &'a Reader<'a>,
     pub entry: Entry,
     place: OnceCell<Option<Place>>,
 }
 
-impl Case<'_> {
-    pub fn is_under(&self, rule: &Rule) -> Result<bool> {
+impl RecordContext<'_> {
+    pub fn is_in_scope_of(&self, rule: &FieldRule) -> Result<bool> {
         if rule.scopes.is_empty() {
             Ok(self.entry.record.kind != Kind::Collection)
         } else {
@@ -132,19 +136,19 @@ impl Case<'_> {
         }
     }
 
-    fn is_in(&self, scopes: &[Scope]) -> Result<bool> {
+    fn is_in(&self, scopes: &[RuleScope]) -> Result<bool> {
         let record = &self.entry.record;
         let is_collection = record.kind == Kind::Collection;
         for scope in scopes {
             if match scope {
-                Scope::Work => record.kind == Kind::Work,
-                Scope::Intermediate => record.kind == Kind::Intermediate,
-                Scope::Physical => record.kind == Kind::Image && !record.is_digital(),
-                Scope::Digital => record.is_digital(),
-                Scope::Original => is_original(self.reader, self.entry.key, record)?,
-                Scope::Top => is_collection && record.parent.is_none(),
-                Scope::Component => is_collection && record.parent.is_some(),
-                Scope::Level(level) => record.level.as_ref() == Some(level),
+                RuleScope::Work => record.kind == Kind::Work,
+                RuleScope::Intermediate => record.kind == Kind::Intermediate,
+                RuleScope::Physical => record.kind == Kind::Image && !record.is_digital(),
+                RuleScope::Digital => record.is_digital(),
+                RuleScope::Original => is_original(self.reader, self.entry.key, record)?,
+                RuleScope::Top => is_collection && record.parent.is_none(),
+                RuleScope::Component => is_collection && record.parent.is_some(),
+                RuleScope::Level(level) => record.level.as_ref() == Some(level),
             } {
                 return Ok(true);
             }
@@ -153,22 +157,22 @@ impl Case<'_> {
     }
 
     /// The wordings that the profile offers for this record.
-    pub fn choices(&self) -> Result<Vec<Choice>> {
+    pub fn standard_texts(&self) -> Result<Vec<StandardText>> {
         let mut choices = Vec::new();
-        for rule in &self.house.profile.fields {
-            for offer in if !rule.offers.is_empty() && self.is_under(rule)? {
+        for rule in &self.active_profile.profile.fields {
+            for offer in if !rule.offers.is_empty() && self.is_in_scope_of(rule)? {
                 &rule.offers[..]
             } else {
                 &[]
             } {
                 let (when, text) = (
-                    self.fill(&offer.when)?.unwrap_or_default(),
-                    self.fill(&offer.text)?,
+                    self.render_template(&offer.when)?.unwrap_or_default(),
+                    self.render_template(&offer.text)?,
                 );
-                choices.push(Choice {
+                choices.push(StandardText {
                     field: rule.name.column(),
                     name: offer.name.clone(),
-                    when,
+                    when_to_use: when,
                     text,
                 });
             }
@@ -176,27 +180,31 @@ impl Case<'_> {
         Ok(choices)
     }
 
-    pub fn fill(&self, template: &Template) -> Result<Option<String>> {
-        template.fill(&|name, style| self.look_up(name, style))
+    pub fn render_template(&self, template: &Template) -> Result<Option<String>> {
+        template.render(&|name, style| self.resolve_placeholder(name, style))
     }
 
-    pub fn look_up(&self, name: &Name, style: Style) -> Result<Option<String>> {
+    pub fn resolve_placeholder(
+        &self,
+        name: &Placeholder,
+        style: PlaceholderStyle,
+    ) -> Result<Option<String>> {
         let entry = &self.entry;
         let units = &entry.location.units;
         Ok(match name {
-            Name::Field(selector) => written(
+            Placeholder::Field(selector) => written(
                 entry
-                    .selected(selector)
+                    .select_values(selector)
                     .map(|(shown, text)| (&*shown.value, text)),
                 style,
             ),
-            Name::Path => Some(path(units)).filter(|path| !path.is_empty()),
-            Name::Container(None) => self.place()?.map(Place::describe_containers),
-            Name::Container(Some(kind)) => {
+            Placeholder::Path => Some(unit_path(units)).filter(|path| !path.is_empty()),
+            Placeholder::Container(None) => self.place()?.map(Place::describe_containers),
+            Placeholder::Container(Some(kind)) => {
                 let label = self.place()?.and_then(|place| place.label(kind));
                 label
                     .map(|label| {
-                        if style == Style::Pad {
+                        if style == PlaceholderStyle::Pad {
                             self.padded(kind, label)
                         } else {
                             Ok(label.to_owned())
@@ -204,53 +212,59 @@ impl Case<'_> {
                     })
                     .transpose()?
             }
-            Name::Setting(name) => self
-                .house
+            Placeholder::Setting(name) => self
+                .active_profile
                 .settings
                 .get(name)
                 .map(|text| text.trim_end_matches('/').to_owned()),
-            Name::YearsAgo(years) => {
+            Placeholder::YearsAgo(years) => {
                 Some((i32::from(jiff::ZonedDateTime::now().year()) - i32::from(*years)).to_string())
             }
-            Name::RecordType => {
+            Placeholder::RecordType => {
                 Some(["Work", "Work", "Image", "Collection"][entry.record.kind as usize].to_owned())
             }
-            Name::Relation => entry
+            Placeholder::Relation => entry
                 .relations
                 .first()
                 .map(|link| link.other.id.to_string()),
-            Name::Whole => match entry.of.as_ref().or(entry.parent.as_ref()) {
-                Some(whole) if whole.id.is_made() => {
+            Placeholder::ContainingRecord => match entry.of.as_ref().or(entry.parent.as_ref()) {
+                Some(whole) if whole.id.is_generated() => {
                     let whole = self.reader.entry(whole.key)?;
                     Some(
                         whole
                             .title()
-                            .map_or_else(|| path(&whole.location.units), String::from),
+                            .map_or_else(|| unit_path(&whole.location.units), String::from),
                     )
                     .filter(|name| !name.is_empty())
                 }
                 whole => whole.map(|whole| whole.id.to_string()),
             },
-            Name::Mime => self
+            Placeholder::Mime => self
                 .first_scan()?
-                .and_then(|scan| Some(scan.content()?.facts.mime.clone())),
-            Name::Address(size) => self
+                .and_then(|scan| Some(scan.file_content()?.facts.mime.clone())),
+            Placeholder::Address(size) => self
                 .first_scan()?
-                .map(|scan| size.address(self.house.settings.get("base_url"), scan.uuid)),
-            Name::Created => self.reader.days_changed(entry.key)?.map(|(first, _)| first),
-            Name::Modified => self.reader.days_changed(entry.key)?.map(|(_, last)| last),
-            Name::Text(name) => entry.composed(name).map(String::from),
-            Name::Above(above, name) => {
-                let mut found = if *above == Above::Nearest {
-                    self.look_up(name, style)?
+                .map(|scan| size.url(self.active_profile.settings.get("base_url"), scan.uuid)),
+            Placeholder::Created => self
+                .reader
+                .created_and_modified_dates(entry.key)?
+                .map(|(first, _)| first),
+            Placeholder::Modified => self
+                .reader
+                .created_and_modified_dates(entry.key)?
+                .map(|(_, last)| last),
+            Placeholder::Text(name) => entry.composed_texts(name).map(String::from),
+            Placeholder::Above(above, name) => {
+                let mut found = if *above == Ancestor::Nearest {
+                    self.resolve_placeholder(name, style)?
                 } else {
                     None
                 };
                 for (at, unit) in units.iter().enumerate().rev() {
                     let is_meant = match above {
-                        Above::Top => at == 0,
-                        Above::Level(level) => unit.level.as_deref() == Some(level),
-                        Above::Nearest => true,
+                        Ancestor::Top => at == 0,
+                        Ancestor::Level(level) => unit.level.as_deref() == Some(level),
+                        Ancestor::Nearest => true,
                     };
                     if is_meant && found.is_none() {
                         let record = self.reader.record(unit.key)?;
@@ -272,7 +286,7 @@ impl Case<'_> {
             scans_of(self.reader, key)?
         } {
             if let Some(scan) =
-                Some(self.reader.record(key)?).filter(|scan| scan.content().is_some())
+                Some(self.reader.record(key)?).filter(|scan| scan.file_content().is_some())
             {
                 return Ok(Some(scan));
             }
@@ -283,11 +297,11 @@ impl Case<'_> {
     /// Where the original certainly is.
     fn place(&self) -> Result<Option<&Place>> {
         if self.place.get().is_none() {
-            let holders = holders(self.reader, self.entry.key)?;
+            let holders = find_housed_originals(self.reader, self.entry.key)?;
             let first = holders
                 .containers(self.reader)?
                 .into_iter()
-                .find(|_| holders.certain);
+                .find(|_| holders.is_certain);
             let place = first
                 .map(|(container, _)| self.reader.place(container))
                 .transpose()?;
@@ -302,12 +316,12 @@ impl Case<'_> {
         let Some(top) = self.place()?.and_then(|place| place.scope.first()) else {
             return Ok(label.to_owned());
         };
-        let mut known = self.house.digits.borrow_mut();
+        let mut known = self.active_profile.label_widths.borrow_mut();
         let width = match known.get(&(top.key, kind.to_owned())) {
             Some(width) => *width,
             None => *known
                 .entry((top.key, kind.to_owned()))
-                .or_insert(self.reader.digits(top.key, kind)?.clamp(2, 9)),
+                .or_insert(self.reader.max_label_digits(top.key, kind)?.clamp(2, 9)),
         };
         let pad = |part: &str| {
             let digits = part.bytes().take_while(u8::is_ascii_digit).count();
@@ -325,19 +339,24 @@ impl Case<'_> {
 }
 
 /// What a record's own content says.
-fn own(record: &Record, name: &Name, style: Style, audience: Audience) -> Option<String> {
+fn own(
+    record: &Record,
+    name: &Placeholder,
+    style: PlaceholderStyle,
+    audience: Audience,
+) -> Option<String> {
     match name {
-        Name::Id => Some(record.id.to_string()),
-        Name::OwnId => (!record.id.is_made()).then(|| record.id.to_string()),
-        Name::Uuid => Some(record.uuid.to_string()),
-        Name::Code => record.code.clone(),
-        Name::Level => record.level.clone(),
-        Name::File => record
+        Placeholder::Id => Some(record.id.to_string()),
+        Placeholder::OwnId => (!record.id.is_generated()).then(|| record.id.to_string()),
+        Placeholder::Uuid => Some(record.uuid.to_string()),
+        Placeholder::Code => record.code.clone(),
+        Placeholder::Level => record.level.clone(),
+        Placeholder::File => record
             .file
             .as_ref()
             .map(|file| file.name().to_owned())
             .filter(|name| !name.is_empty()),
-        Name::Field(selector) => {
+        Placeholder::Field(selector) => {
             let visible = record
                 .values
                 .iter()
@@ -346,7 +365,7 @@ fn own(record: &Record, name: &Name, style: Style, audience: Audience) -> Option
             written(
                 visible
                     .iter()
-                    .filter_map(|value| Some((&**value, selector.text(value)?))),
+                    .filter_map(|value| Some((&**value, selector.select_text(value)?))),
                 style,
             )
         }
@@ -355,19 +374,22 @@ fn own(record: &Record, name: &Name, style: Style, audience: Audience) -> Option
 }
 
 /// The day of scanning is not the date of what a scan shows.
-fn written<'a>(values: impl Iterator<Item = (&'a Value, &'a str)>, style: Style) -> Option<String> {
+fn written<'a>(
+    values: impl Iterator<Item = (&'a Value, &'a str)>,
+    style: PlaceholderStyle,
+) -> Option<String> {
     let mut values = values
         .filter(|(value, _)| value.field.name() != "date.digitized")
         .peekable();
     let (first, text) = *values.peek()?;
     match style {
-        Style::All => Some(
+        PlaceholderStyle::AllValues => Some(
             values
                 .map(|(_, text)| one_line(text))
                 .collect::<Vec<_>>()
                 .join("; "),
         ),
-        Style::Words => in_words(
+        PlaceholderStyle::DateInWords => format_for_title(
             text,
             (first.earliest, first.latest),
             first.details.approximate,

@@ -1,23 +1,23 @@
 //! The parameters of a search, read from and written to a query string.
 
-use super::types::Heading;
+use super::types::FieldHeading;
 
 #[derive(Clone, Default)]
-pub struct Asked {
-    pub q: String,
+pub struct SearchParams {
+    pub query: String,
     /// The values of facets that have been chosen.
-    pub chosen: Vec<Heading>,
-    pub from: String,
-    pub to: String,
+    pub facet_filters: Vec<FieldHeading>,
+    pub date_from: String,
+    pub date_to: String,
     /// The name of a tab, or else the first of them that has any.
-    pub show: String,
+    pub tab: String,
     pub sort: String,
     pub view: String,
     pub page: usize,
 }
 
-impl Asked {
-    pub fn read(pairs: &[(String, String)]) -> Self {
+impl SearchParams {
+    pub fn from_pairs(pairs: &[(String, String)]) -> Self {
         let text = |name: &str| {
             pairs
                 .iter()
@@ -31,28 +31,28 @@ impl Asked {
             .filter_map(|(_, text)| text.split_once(':'))
             .take(20);
         Self {
-            q: text("q"),
-            chosen: chosen
-                .map(|(field, text)| Heading {
+            query: text("q"),
+            facet_filters: chosen
+                .map(|(field, text)| FieldHeading {
                     field: field.to_owned(),
                     text: text.to_owned(),
                 })
                 .collect(),
-            from: text("from"),
-            to: text("to"),
-            show: text("show"),
+            date_from: text("from"),
+            date_to: text("to"),
+            tab: text("show"),
             sort: text("sort"),
             view: text("view"),
             page: text("page").parse().unwrap_or(1),
         }
     }
 
-    pub fn pairs(&self) -> Vec<(&'static str, String)> {
+    pub fn to_pairs(&self) -> Vec<(&'static str, String)> {
         let plain = [
-            ("q", &self.q),
-            ("from", &self.from),
-            ("to", &self.to),
-            ("show", &self.show),
+            ("q", &self.query),
+            ("from", &self.date_from),
+            ("to", &self.date_to),
+            ("show", &self.tab),
             ("sort", &self.sort),
             ("view", &self.view),
         ];
@@ -61,30 +61,30 @@ impl Asked {
             .filter(|(_, text)| !text.is_empty())
             .map(|(name, text)| (name, text.clone()));
         let chosen = self
-            .chosen
+            .facet_filters
             .iter()
-            .map(|Heading { field, text }| ("f", format!("{field}:{text}")));
+            .map(|FieldHeading { field, text }| ("f", format!("{field}:{text}")));
         plain
             .chain(chosen)
             .chain((self.page > 1).then(|| ("page", self.page.to_string())))
             .collect()
     }
 
-    pub fn address(&self, path: &str) -> String {
+    pub fn to_url(&self, path: &str) -> String {
         format!(
             "/{path}?{}",
             form_urlencoded::Serializer::new(String::new())
-                .extend_pairs(self.pairs())
+                .extend_pairs(self.to_pairs())
                 .finish()
         )
     }
 
-    pub fn narrowed(&self, field: &str, text: &str) -> Self {
+    pub fn with_facet_filter(&self, field: &str, text: &str) -> Self {
         let mut narrower = Self {
             page: 1,
             ..self.clone()
         };
-        narrower.chosen.push(Heading {
+        narrower.facet_filters.push(FieldHeading {
             field: field.to_owned(),
             text: text.to_owned(),
         });
@@ -92,12 +92,12 @@ impl Asked {
     }
 
     /// The address of the first page of the same search, with a change.
-    pub fn but(&self, change: impl FnOnce(&mut Self)) -> String {
+    pub fn url_with(&self, change: impl FnOnce(&mut Self)) -> String {
         let mut other = Self {
             page: 1,
             ..self.clone()
         };
         change(&mut other);
-        other.address("search")
+        other.to_url("search")
     }
 }

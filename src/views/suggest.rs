@@ -2,18 +2,18 @@
 
 use serde::Serialize;
 
-use super::cards::{card, dotted};
+use super::cards::{join_with_dots, load_card};
 use crate::error::Result;
 use crate::model::container::{BOX, FOLDER};
-use crate::model::date::{self, Bound};
+use crate::model::date::{self, DateBound};
 use crate::model::field::Field;
-use crate::model::location::{CODED_LEVELS, path};
-use crate::model::query::{Phrase, Query, Test};
+use crate::model::location::{CODED_LEVELS, unit_path};
+use crate::model::query::{Phrase, Query, QueryCondition};
 use crate::model::record::{Audience, Kind};
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
-use crate::model::text::{counted, searchable};
-use crate::store::{Facet, Order, Reader, Selection};
+use crate::model::text::{fold_for_search, format_count};
+use crate::store::{Facet, Reader, SearchOrder, Selection};
 
 const MOST: usize = 10;
 
@@ -48,7 +48,7 @@ pub fn suggest(reader: &Reader, what: &str, typed: &str, unit: &str) -> Result<V
                 .map(|level| plain(level.to_owned()))
                 .collect(),
             (BOX | FOLDER, _) if reader.audience() == Audience::Staff => reader
-                .labels_starting(reader.find_unit(unit)?, what, typed, MOST * 3)?
+                .container_labels_with_prefix(reader.find_unit(unit)?, what, typed, MOST * 3)?
                 .into_iter()
                 .map(plain)
                 .collect(),
@@ -66,26 +66,30 @@ fn begun(typed: &str) -> Option<Phrase> {
 
 fn records(reader: &Reader, typed: &str, kinds: &[Kind]) -> Result<Vec<Suggestion>> {
     let mut keys = Vec::from_iter(reader.find_unit(typed)?);
-    keys.extend(reader.ids_starting(typed, MOST * 3)?);
+    keys.extend(reader.find_by_id_prefix(typed, MOST * 3)?);
     let titled = begun(typed).map(|phrase| {
-        Query::Is(Test::Field(
-            Selector::Element(Field::named("title")),
+        Query::Is(QueryCondition::Field(
+            Selector::Element(Field::from_name("title")),
             phrase,
         ))
     });
-    keys.extend(reader.sorted(
-        &Selection {
-            query: titled.into_iter().fold(Query::of_kinds(kinds), Query::both),
-            ..Selection::default()
-        },
-        Order::Entered,
-        MOST,
-    )?);
+    keys.extend(
+        reader.select_sorted(
+            &Selection {
+                query: titled
+                    .into_iter()
+                    .fold(Query::of_kinds(kinds), Query::and_query),
+                ..Selection::default()
+            },
+            SearchOrder::Created,
+            MOST,
+        )?,
+    );
     let mut found: Vec<Suggestion> = Vec::new();
     for key in keys {
         let record = reader.record(key)?;
-        let path = path(&reader.units(Some(key).filter(|_| kinds == [Kind::Collection]))?);
-        let text = if record.id.is_made() && reader.find_unit(&path)? == Some(key) {
+        let path = unit_path(&reader.unit_path(Some(key).filter(|_| kinds == [Kind::Collection]))?);
+        let text = if record.id.is_generated() && reader.find_unit(&path)? == Some(key) {
             path
         } else {
             record.id.to_string()
@@ -94,10 +98,10 @@ fn records(reader: &Reader, typed: &str, kinds: &[Kind]) -> Result<Vec<Suggestio
             && found.len() < MOST
             && !found.iter().any(|own| own.text == text)
         {
-            let card = card(reader, key)?;
+            let card = load_card(reader, key)?;
             found.push(Suggestion {
                 text,
-                about: dotted(&[&card.title, &card.nature]),
+                about: join_with_dots(&[&card.title, &card.type_label]),
             });
         }
     }
@@ -116,27 +120,27 @@ fn headings(
     };
     let field = selector.to_string();
     let selection = Selection {
-        query: Query::Is(Test::Field(selector.clone(), phrase.clone())),
+        query: Query::Is(QueryCondition::Field(selector.clone(), phrase.clone())),
         ..Selection::default()
     };
     let used = reader
-        .facet(&selection, &Facet::Heading(selector))?
+        .count_facet(&selection, &Facet::Heading(selector))?
         .into_iter()
-        .filter(|tally| phrase.is_in(&searchable(&tally.text)));
+        .filter(|tally| phrase.occurs_in(&fold_for_search(&tally.text)));
     let mut found: Vec<Suggestion> = used
         .take(MOST)
         .map(|tally| Suggestion {
             text: tally.text,
-            about: counted(tally.count, "record"),
+            about: format_count(tally.count, "record"),
         })
         .collect();
     for key in if with_terms && reader.audience() == Audience::Staff {
-        reader.find_terms(typed, None, MOST * 3)?
+        reader.search_terms(typed, None, MOST * 3)?
     } else {
         Vec::new()
     } {
         let term = reader.term(key)?;
-        if term.serves(&field)
+        if term.applies_to_field(&field)
             && found.len() < MOST * 2
             && !found
                 .iter()
@@ -145,7 +149,7 @@ fn headings(
             // A browser offers only what has the typed text somewhere in it.
             let matched = term
                 .labels()
-                .find(|label| phrase.is_in(&searchable(label)))
+                .find(|label| phrase.occurs_in(&fold_for_search(label)))
                 .filter(|label| **label != term.label);
             let about = matched.map_or(term.vocabulary.clone(), |variant| {
                 format!("{}, for {variant}", term.vocabulary)
@@ -160,9 +164,9 @@ fn headings(
 }
 
 /// How a date would be read, in words.
-pub fn reading(typed: &str) -> String {
-    let reading = date::read(typed, None);
-    let said = |bound: Bound| match bound.parts() {
+pub fn explain_date(typed: &str) -> String {
+    let reading = date::parse(typed, None);
+    let said = |bound: DateBound| match bound.parts() {
         (year @ ..0, ..) => format!("{} BCE", -year),
         (year, 0, _) => year.to_string(),
         (year, month, day) => jiff::civil::Date::new(year as i16, month as i8, day.max(1) as i8)
@@ -172,7 +176,7 @@ pub fn reading(typed: &str) -> String {
             }),
     };
     let span = match (reading.earliest, reading.latest) {
-        (None, None) if reading.doubt.is_some() => {
+        (None, None) if reading.warning.is_some() => {
             return "Not understood, so it is kept as written but cannot be searched by year"
                 .to_owned();
         }
@@ -188,7 +192,7 @@ pub fn reading(typed: &str) -> String {
         (Some(first), None) => format!("{} or later", said(first)),
         (None, Some(last)) => format!("{} or earlier", said(last)),
     };
-    let doubt = if reading.doubt.is_some() {
+    let doubt = if reading.warning.is_some() {
         "; name the month to leave no doubt"
     } else {
         ""

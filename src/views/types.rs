@@ -16,7 +16,7 @@ pub struct Card {
     pub id: String,
     pub kind: Kind,
     /// Its type or its level, or else its kind.
-    pub nature: String,
+    pub type_label: String,
     pub title: String,
     pub date: String,
     pub creator: String,
@@ -24,7 +24,7 @@ pub struct Card {
     /// Its own containers.
     pub place: String,
     /// The scan that pictures it.
-    pub cover: Option<Uuid>,
+    pub cover_scan: Option<Uuid>,
     pub is_public: bool,
 }
 
@@ -33,76 +33,76 @@ pub struct Paged<T> {
     pub items: Vec<T>,
     /// Counted from 1.
     pub page: usize,
-    pub pages: usize,
+    pub page_count: usize,
 }
 
 #[derive(Clone)]
-pub struct Heading {
+pub struct FieldHeading {
     pub field: String,
     pub text: String,
 }
 
 /// One page of one scan.
-pub struct Leaf {
+pub struct ScanPage {
     pub scan: Uuid,
     /// Counted from 0 within its file.
     pub page: u32,
     pub label: String,
     /// Its pixels, format and resolution.
-    pub facts: String,
+    pub technical_summary: String,
     pub rights: Vec<String>,
     pub is_public: bool,
 }
 
 /// A record in its family tree.
-pub struct Kin {
+pub struct RecordTreeNode {
     pub card: Card,
-    pub within: Vec<Kin>,
+    pub children: Vec<RecordTreeNode>,
     /// How many more stand beneath it than are drawn.
-    pub more: usize,
+    pub omitted_count: usize,
 }
 
 /// The values that share a label.
-pub struct Row {
+pub struct FieldRow {
     pub label: String,
-    pub values: Vec<Said>,
+    pub values: Vec<ValueView>,
 }
 
 #[derive(Default)]
-pub struct Said {
+pub struct ValueView {
     pub text: String,
-    pub heading: Option<Heading>,
+    pub heading: Option<FieldHeading>,
     /// A creator's role and body, or what a standard said of it.
-    pub aside: String,
+    pub annotation: String,
     pub inherited_from: Option<Card>,
     pub is_private: bool,
 }
 
 /// Where an original is kept.
-pub struct Originals {
+pub struct OriginalLocations {
     pub places: Vec<(ContainerKey, String)>,
-    pub certain: bool,
+    pub is_certain: bool,
 }
 
 /// A collection in an outline of them.
-pub struct Part {
+pub struct CollectionNode {
     pub card: Card,
     pub code: Option<String>,
-    pub count: u64,
-    pub within: Vec<Part>,
+    pub record_count: u64,
+    pub children: Vec<CollectionNode>,
 }
 
 /// A box or a folder, with how many records are in it.
-pub struct Holder {
+pub struct ContainerSummary {
     pub key: ContainerKey,
     pub name: String,
-    pub count: u64,
+    pub record_count: u64,
 }
 
 /// What is in a collection or a container.
-pub struct Contents {
-    pub parts: Vec<Part>,
-    pub holders: Vec<Holder>,
+pub struct ContentsView {
+    pub collections: Vec<CollectionNode>,
+    pub containers: Vec<ContainerSummary>,
     pub items: Paged<Card>,
 }
 
@@ -110,15 +110,15 @@ pub struct RecordView {
     pub entry: Entry,
     pub card: Card,
     /// The collections above it, from the top down.
-    pub above: Vec<Card>,
-    pub originals: Originals,
-    pub leaves: Vec<Leaf>,
-    pub rows: Vec<Row>,
-    pub technical: Vec<Row>,
-    pub family: Option<Kin>,
+    pub ancestors: Vec<Card>,
+    pub originals: OriginalLocations,
+    pub scan_pages: Vec<ScanPage>,
+    pub rows: Vec<FieldRow>,
+    pub technical_rows: Vec<FieldRow>,
+    pub tree: Option<RecordTreeNode>,
     /// Each with what this record is to it.
     pub related: Vec<(String, Card)>,
-    pub contents: Option<Contents>,
+    pub contents: Option<ContentsView>,
     /// These two are for staff.
     pub findings: Vec<Finding>,
     pub history: Vec<(BatchInfo, Change)>,
@@ -127,14 +127,14 @@ pub struct RecordView {
 pub struct ContainerView {
     pub key: ContainerKey,
     pub name: String,
-    pub above: Vec<Card>,
-    pub around: Vec<Holder>,
+    pub collections: Vec<Card>,
+    pub outer_containers: Vec<ContainerSummary>,
     /// Its shelf and barcode.
-    pub marks: Vec<String>,
-    pub contents: Contents,
+    pub shelf_and_barcode: Vec<String>,
+    pub contents: ContentsView,
 }
 
-pub struct Section {
+pub struct ExhibitSection {
     /// Empty for the records that have no sub-theme.
     pub name: String,
     pub introduction: String,
@@ -144,15 +144,15 @@ pub struct Section {
 pub struct ExhibitView {
     pub theme: String,
     pub introduction: String,
-    pub sections: Paged<Section>,
+    pub sections: Paged<ExhibitSection>,
 }
 
 /// An exhibit in the list of them.
-pub struct Poster {
+pub struct ExhibitSummary {
     pub theme: String,
     pub introduction: String,
-    pub count: u64,
-    pub cover: Option<Uuid>,
+    pub record_count: u64,
+    pub cover_scan: Option<Uuid>,
 }
 
 pub struct HomeView {
@@ -160,7 +160,7 @@ pub struct HomeView {
     pub counts: [u64; 3],
     /// The records that were scanned, or else entered, most recently.
     pub recent: Vec<Card>,
-    pub posters: Vec<Poster>,
+    pub exhibits: Vec<ExhibitSummary>,
 }
 
 /// A file that a record's page offers.

@@ -13,95 +13,95 @@ use foldhash::HashMap;
 use uuid::Uuid;
 
 use super::job_list::JobList;
-use super::lock::Shared;
-use super::sessions::Logins;
+use super::lock::NonPoisoningMutex;
+use super::sessions::SessionStore;
 use super::upload::Upload;
 use crate::error::Result;
-use crate::pages::staff::write_report::Outcome;
+use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Catalog;
-use crate::store::paths::Base;
-use crate::views::dashboard::Survey;
+use crate::store::paths::BaseFolder;
+use crate::views::dashboard::DashboardSummary;
 
 /// Each keeps a cache of pages, so only a few are kept open.
 const MOST_IDLE: usize = 8;
 
-pub struct Options {
-    pub catalog: PathBuf,
+pub struct ServerOptions {
+    pub catalog_path: PathBuf,
     pub listen: SocketAddr,
     pub is_public: bool,
-    pub hosts: Vec<String>,
+    pub allowed_hosts: Vec<String>,
     pub scan_root: Option<PathBuf>,
     /// In bytes.
-    pub upload_limit: u64,
-    pub time_limit: Duration,
-    pub login_length: Duration,
+    pub max_upload_bytes: u64,
+    pub query_timeout: Duration,
+    pub session_duration: Duration,
     /// What history calls the one user of a catalog with no accounts.
-    pub owner: String,
+    pub local_user_name: String,
 }
 
-pub struct App {
-    pub options: Options,
+pub struct AppState {
+    pub options: ServerOptions,
     /// Whether it began with no accounts. Removing the last one never opens a running server.
-    pub began_open: bool,
-    pub scan_root: Option<Base>,
-    pub uploads: Base,
-    pub logins: Logins,
+    pub started_without_accounts: bool,
+    pub scan_root: Option<BaseFolder>,
+    pub upload_root: BaseFolder,
+    pub sessions: SessionStore,
     pub jobs: JobList,
     /// By user's name.
-    pub desks: Shared<HashMap<String, Desk>>,
+    pub staff_states: NonPoisoningMutex<HashMap<String, StaffState>>,
     /// With the number of the batch after which it was made.
-    pub survey: Shared<Option<(i64, Arc<Survey>)>>,
-    pub idle: Shared<Vec<Catalog>>,
+    pub dashboard_cache: NonPoisoningMutex<Option<(i64, Arc<DashboardSummary>)>>,
+    pub idle_connections: NonPoisoningMutex<Vec<Catalog>>,
 }
 
 /// What a member of staff has in hand. It lasts as long as the server runs.
 #[derive(Default)]
-pub struct Desk {
+pub struct StaffState {
     pub pull_list: Vec<Uuid>,
     /// For the top of their next page.
-    pub notice: Option<Outcome>,
+    pub notice: Option<OutcomeView>,
     /// The latest files that they have sent to be imported.
-    pub sheets: VecDeque<(String, Arc<Upload>)>,
+    pub pending_imports: VecDeque<(String, Arc<Upload>)>,
 }
 
 /// A connection for reading, which goes back when it is dropped.
-pub struct Lent<'a> {
+pub struct PooledCatalog<'a> {
     catalog: Option<Catalog>,
-    app: &'a App,
-    is_limited: Arc<AtomicBool>,
+    app: &'a AppState,
+    has_timeout: Arc<AtomicBool>,
 }
 
-impl App {
+impl AppState {
     /// The login cookie's name. It includes the port, because browsers share cookies between ports.
     pub fn cookie_name(&self) -> String {
         format!("vracat-{}", self.options.listen.port())
     }
 
     /// Its queries stop at the time limit.
-    pub fn lend(&self) -> Result<Lent<'_>> {
-        let idle = self.idle.lock().pop();
-        let mut catalog = idle.map_or_else(|| Catalog::open(&self.options.catalog), Ok)?;
+    pub fn pooled_catalog(&self) -> Result<PooledCatalog<'_>> {
+        let idle = self.idle_connections.lock().pop();
+        let mut catalog = idle.map_or_else(|| Catalog::open(&self.options.catalog_path), Ok)?;
         let (deadline, is_limited) = (
-            Instant::now() + self.options.time_limit,
+            Instant::now() + self.options.query_timeout,
             Arc::new(AtomicBool::new(true)),
         );
         let own = Arc::clone(&is_limited);
-        catalog.cut_off(move || own.load(Relaxed) && Instant::now() > deadline)?;
-        Ok(Lent {
+        catalog.interrupt_queries_when(move || own.load(Relaxed) && Instant::now() > deadline)?;
+        Ok(PooledCatalog {
             catalog: Some(catalog),
             app: self,
-            is_limited,
+            has_timeout: is_limited,
         })
     }
 }
 
-impl Lent<'_> {
-    pub fn lift_time_limit(&self) {
-        self.is_limited.store(false, Relaxed);
+impl PooledCatalog<'_> {
+    pub fn disable_timeout(&self) {
+        self.has_timeout.store(false, Relaxed);
     }
 }
 
-impl Deref for Lent<'_> {
+impl Deref for PooledCatalog<'_> {
     type Target = Catalog;
 
     fn deref(&self) -> &Catalog {
@@ -111,9 +111,9 @@ impl Deref for Lent<'_> {
     }
 }
 
-impl Drop for Lent<'_> {
+impl Drop for PooledCatalog<'_> {
     fn drop(&mut self) {
-        let mut idle = self.app.idle.lock();
+        let mut idle = self.app.idle_connections.lock();
         if idle.len() < MOST_IDLE {
             idle.extend(self.catalog.take());
         }

@@ -11,33 +11,33 @@ use axum::middleware::map_response;
 use axum::response::Response as HttpResponse;
 use axum::routing::{MethodFilter, on};
 
-use super::app::App;
-use super::params::Fields;
-use super::request::{Asking, Visit};
-use super::response::{self, Reply, not_found};
-use super::routes::{Need, ROUTES, Route, Takes};
-use super::sessions::Logins;
+use super::app::AppState;
+use super::params::FormParams;
+use super::request::{RequestContext, RequestData};
+use super::response::{self, Response, not_found};
+use super::routes::{BodyKind, ROUTES, Route, RouteAccess};
+use super::sessions::SessionStore;
 use super::upload;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::account::Role;
 use crate::model::record::Audience;
-use crate::pages::site::{Site, Staff};
+use crate::pages::site::{Site, StaffUser};
 
 /// The most that a form without files may hold, in bytes.
-pub const LARGEST_FORM: usize = 16_000_000;
+pub const MAX_FORM_BYTES: usize = 16_000_000;
 
 static NOWHERE: Route = Route {
     path: "",
-    takes: Takes::Nothing,
-    need: Need::Visitor,
+    body: BodyKind::Empty,
+    access: RouteAccess::StaffOrPublic,
     handler: |_| Err(not_found()),
 };
 
-pub fn router(app: &Arc<App>) -> Router {
+pub fn router(app: &Arc<AppState>) -> Router {
     let add = |router: Router, route: &'static Route| {
         let app = Arc::clone(app);
-        let method = if route.takes == Takes::Nothing {
+        let method = if route.body == BodyKind::Empty {
             MethodFilter::GET
         } else {
             MethodFilter::POST
@@ -54,10 +54,10 @@ pub fn router(app: &Arc<App>) -> Router {
             )
         };
         let methods = on(method, handler);
-        let methods = if route.is_for_any_site() {
+        let methods = if route.allows_cors() {
             methods
                 .options(async || ())
-                .layer(map_response(response::for_any_site))
+                .layer(map_response(response::add_cors_headers))
         } else {
             methods
         };
@@ -87,24 +87,24 @@ fn without_port(host: &str) -> &str {
     name.trim_start_matches('[').trim_end_matches(']')
 }
 
-fn is_named(app: &App, host: &str) -> bool {
+fn is_named(app: &AppState, host: &str) -> bool {
     app.options
-        .hosts
+        .allowed_hosts
         .iter()
         .any(|own| without_port(own).eq_ignore_ascii_case(without_port(host)))
 }
 
 /// A stranger's site can point its own name at this computer, but not a bare address.
-fn is_own_host(app: &App, host: &str) -> bool {
+fn is_own_host(app: &AppState, host: &str) -> bool {
     let name = without_port(host);
     let is_address = name
         .parse::<IpAddr>()
-        .is_ok_and(|address| address.is_loopback() || !app.began_open);
+        .is_ok_and(|address| address.is_loopback() || !app.started_without_accounts);
     is_address || name.eq_ignore_ascii_case("localhost") || is_named(app, host)
 }
 
 /// A proxy may have changed the host, but the browser's origin is then one of the server's names.
-fn is_same_site(app: &App, headers: &HeaderMap, host: &str) -> bool {
+fn is_same_site(app: &AppState, headers: &HeaderMap, host: &str) -> bool {
     let is_own = |origin: &str| {
         origin.split_once("://").is_some_and(|(_, own)| {
             own.eq_ignore_ascii_case(host) || (!is_named(app, host) && is_named(app, own))
@@ -122,7 +122,7 @@ fn refuse(kind: ProblemKind, message: &str, hint: &str) -> Error {
 }
 
 async fn admit(
-    app: Arc<App>,
+    app: Arc<AppState>,
     route: &'static Route,
     from: IpAddr,
     steps: Vec<String>,
@@ -130,7 +130,7 @@ async fn admit(
 ) -> HttpResponse {
     let headers = request.headers();
     let Some(host) = header(headers, HOST.as_str()).filter(|host| is_own_host(&app, host)) else {
-        return response::wrong_host();
+        return response::wrong_host_response();
     };
     let name = app.cookie_name();
     let cookies = headers
@@ -143,19 +143,19 @@ async fn admit(
         || header(headers, ORIGIN.as_str())
             .is_some_and(|origin| is_same_site && origin.starts_with("https:"));
     let base = format!("{}://{host}", if is_https { "https" } else { "http" });
-    let mut asking = Asking {
-        steps,
-        from,
-        cookie: cookies
+    let mut asking = RequestData {
+        path_params: steps,
+        client_ip: from,
+        session_cookie: cookies
             .filter_map(|cookie| cookie.trim().strip_prefix(&name)?.strip_prefix('='))
             .next()
             .unwrap_or_default()
             .to_owned(),
-        cached: header(headers, "if-none-match")
+        if_none_match: header(headers, "if-none-match")
             .unwrap_or_default()
             .to_owned(),
-        query: Fields::parse(request.uri().query().unwrap_or_default().as_bytes()),
-        form: Fields::default(),
+        query: FormParams::parse(request.uri().query().unwrap_or_default().as_bytes()),
+        form: FormParams::default(),
         upload: None,
     };
     let here = request
@@ -164,21 +164,21 @@ async fn admit(
         .map_or("/", |path| path.as_str())
         .to_owned();
     let is_read = request.method() != Method::POST;
-    let (own, cookie) = (Arc::clone(&app), asking.cookie.clone());
+    let (own, cookie) = (Arc::clone(&app), asking.session_cookie.clone());
     let site = match blocking(move || identify(&own, &cookie, base, here)).await {
         Ok(site) => site,
-        Err(error) => return response::respond(&app, &Site::default(), Err(error)),
+        Err(error) => return response::into_http_response(&app, &Site::default(), Err(error)),
     };
-    let allowed = match route.need {
-        Need::Nobody => Ok(()),
-        Need::Visitor if app.options.is_public => Ok(()),
-        _ if site.staff.is_none() && site.has_logins && is_read && !route.is_for_programs() => {
-            return response::respond(
+    let allowed = match route.access {
+        RouteAccess::Anyone => Ok(()),
+        RouteAccess::StaffOrPublic if app.options.is_public => Ok(()),
+        _ if site.staff.is_none() && site.has_accounts && is_read && !route.is_api() => {
+            return response::into_http_response(
                 &app,
                 &site,
-                Ok(Reply::See(format!(
+                Ok(Response::Redirect(format!(
                     "/login?{}",
-                    Fields::encode(&[("back", &site.here)])
+                    FormParams::encode(&[("back", &site.current_url)])
                 ))),
             );
         }
@@ -187,7 +187,7 @@ async fn admit(
             "this is for staff, and you are not logged in",
             "log in from another tab, then reload this one; nothing that you typed is lost",
         )),
-        Need::Staff(role) if !site.may(role) => Err(refuse(
+        RouteAccess::Staff(role) if !site.has_role(role) => Err(refuse(
             ProblemKind::Forbidden,
             &format!("this needs the role of {}", role.name()),
             "ask whoever runs the catalog",
@@ -195,7 +195,7 @@ async fn admit(
         _ => Ok(()),
     };
     let received = match allowed {
-        Ok(()) if route.takes != Takes::Nothing => {
+        Ok(()) if route.body != BodyKind::Empty => {
             receive(&app, route, &site, is_same_site, request, &mut asking).await
         }
         other => other,
@@ -212,19 +212,19 @@ async fn admit(
     let (own, plain) = (Arc::clone(&app), site.clone());
     let handle = move || {
         let visit = received.and_then(|()| {
-            Ok(Visit {
+            Ok(RequestContext {
                 app: &own,
-                catalog: own.lend()?,
+                catalog: own.pooled_catalog()?,
                 site: site.clone(),
-                asking,
+                request: asking,
             })
         });
         let outcome = visit.and_then(|visit| (route.handler)(&visit));
-        Ok(response::respond(
+        Ok(response::into_http_response(
             &own,
             &site,
-            if route.is_for_programs() {
-                outcome.or_else(Reply::trouble_as_json)
+            if route.is_api() {
+                outcome.or_else(Response::json_error)
             } else {
                 outcome
             },
@@ -232,7 +232,7 @@ async fn admit(
     };
     blocking(handle)
         .await
-        .unwrap_or_else(|error| response::respond(&app, &plain, Err(error)))
+        .unwrap_or_else(|error| response::into_http_response(&app, &plain, Err(error)))
 }
 
 async fn blocking<T: Send + 'static>(
@@ -240,63 +240,67 @@ async fn blocking<T: Send + 'static>(
 ) -> Result<T> {
     tokio::task::spawn_blocking(work)
         .await
-        .unwrap_or_else(|_| Err(response::internal()))
+        .unwrap_or_else(|_| Err(response::internal_error()))
 }
 
 /// The account is read afresh each time, so a new password or role counts at once.
-fn identify(app: &App, cookie: &str, base: String, here: String) -> Result<Site> {
-    let catalog = app.lend()?;
-    catalog.lift_time_limit();
+fn identify(app: &AppState, cookie: &str, base: String, here: String) -> Result<Site> {
+    let catalog = app.pooled_catalog()?;
+    catalog.disable_timeout();
     let reader = catalog.read(Audience::Staff)?;
     let accounts = reader.accounts()?;
-    let has_logins = !app.began_open || !accounts.is_empty();
-    let known = match app.logins.find(cookie) {
+    let has_logins = !app.started_without_accounts || !accounts.is_empty();
+    let known = match app.sessions.find_account(cookie) {
         _ if !has_logins => {
-            (!app.options.is_public).then(|| (app.options.owner.clone(), Role::Admin))
+            (!app.options.is_public).then(|| (app.options.local_user_name.clone(), Role::Admin))
         }
         login => accounts
             .into_iter()
-            .find(|own| login.as_ref().is_some_and(|then| then.hash == own.hash))
+            .find(|own| {
+                login
+                    .as_ref()
+                    .is_some_and(|then| then.password_hash == own.password_hash)
+            })
             .map(|own| (own.name, own.role)),
     };
     let staff = known.map(|(name, role)| {
         let pull_list = app
-            .desks
+            .staff_states
             .lock()
             .get(&name)
             .map(|desk| desk.pull_list.clone())
             .unwrap_or_default();
-        Staff {
+        StaffUser {
             name,
             role,
             pull_list,
         }
     });
     let token = app
-        .logins
-        .token(staff.as_ref().map_or("", |staff| &staff.name));
+        .sessions
+        .csrf_token(staff.as_ref().map_or("", |staff| &staff.name));
     Ok(Site {
         settings: reader.settings()?,
-        base,
-        up: None,
+        base_url: base,
+        relative_root: None,
         staff,
-        has_logins,
-        token,
-        here,
+        has_accounts: has_logins,
+        csrf_token: token,
+        current_url: here,
     })
 }
 
 /// Reads a POST's body. No file is written before the token has been seen.
 async fn receive(
-    app: &App,
+    app: &AppState,
     route: &Route,
     site: &Site,
     is_same_site: bool,
     request: Request,
-    asking: &mut Asking,
+    asking: &mut RequestData,
 ) -> Result<()> {
-    let prove = |form: &Fields| match is_same_site
-        && Logins::is_token(&site.token, form.get("token"))
+    let prove = |form: &FormParams| match is_same_site
+        && SessionStore::is_valid_csrf_token(&site.csrf_token, form.get("token"))
     {
         true => Ok(()),
         false => Err(refuse(
@@ -305,10 +309,10 @@ async fn receive(
             "go back, copy anything that you typed, and reload the page",
         )),
     };
-    if route.takes == Takes::Files {
-        let (form, upload) = upload::receive(
-            app.uploads.folder(),
-            app.options.upload_limit,
+    if route.body == BodyKind::Multipart {
+        let (form, upload) = upload::receive_multipart(
+            app.upload_root.folder(),
+            app.options.max_upload_bytes,
             request,
             prove,
         )
@@ -316,15 +320,15 @@ async fn receive(
         (asking.form, asking.upload) = (form, Some(Arc::new(upload)));
         return Ok(());
     }
-    let body = axum::body::to_bytes(request.into_body(), LARGEST_FORM).await;
-    asking.form = Fields::parse(&body.map_err(|_| {
+    let body = axum::body::to_bytes(request.into_body(), MAX_FORM_BYTES).await;
+    asking.form = FormParams::parse(&body.map_err(|_| {
         refuse(
             ProblemKind::TooLarge,
             "the form holds more than 16 MB",
             "go back and shorten it",
         )
     })?);
-    if route.takes == Takes::Question {
+    if route.body == BodyKind::ReadOnlyForm {
         Ok(())
     } else {
         prove(&asking.form)

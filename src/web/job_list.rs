@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 
-use super::lock::Shared;
-use crate::pages::staff::write_report::Outcome;
+use super::lock::NonPoisoningMutex;
+use crate::pages::staff::write_report::OutcomeView;
 use crate::tasks::progress::Progress;
 
 const MAX_KEPT: usize = 100;
@@ -16,12 +16,12 @@ pub struct Job {
     pub owner: String,
     pub title: String,
     /// The stage's name, the steps done, and the steps in all.
-    pub progress: Shared<(String, u64, u64)>,
-    pub outcome: OnceLock<Outcome>,
+    pub progress: NonPoisoningMutex<(String, u64, u64)>,
+    pub outcome: OnceLock<OutcomeView>,
 }
 
 impl Progress for Job {
-    fn stage(&self, name: &str, total: u64) {
+    fn start_stage(&self, name: &str, total: u64) {
         *self.progress.lock() = (name.to_owned(), 0, total);
     }
 
@@ -31,7 +31,7 @@ impl Progress for Job {
 }
 
 #[derive(Default)]
-pub struct JobList(Shared<VecDeque<(Arc<Job>, JoinHandle<()>)>>);
+pub struct JobList(NonPoisoningMutex<VecDeque<(Arc<Job>, JoinHandle<()>)>>);
 
 impl JobList {
     /// When the list is full, the oldest job is forgotten if it has finished.

@@ -3,9 +3,9 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 #[derive(Default)]
-pub struct Shared<T>(Mutex<T>);
+pub struct NonPoisoningMutex<T>(Mutex<T>);
 
-impl<T> Shared<T> {
+impl<T> NonPoisoningMutex<T> {
     pub fn lock(&self) -> MutexGuard<'_, T> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -17,5 +17,5 @@ mod server;
 mod sessions;
 mod upload;
 
-pub use app::Options;
+pub use app::ServerOptions;
 pub use server::Server;

@@ -1,9 +1,9 @@
 //! A query string or a form, in its order.
 
 #[derive(Clone, Default)]
-pub struct Fields(pub Vec<(String, String)>);
+pub struct FormParams(pub Vec<(String, String)>);
 
-impl Fields {
+impl FormParams {
     pub fn parse(encoded: &[u8]) -> Self {
         Self(form_urlencoded::parse(encoded).into_owned().collect())
     }
@@ -14,7 +14,7 @@ impl Fields {
             .finish()
     }
 
-    pub fn all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
+    pub fn get_all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
         self.0
             .iter()
             .filter(move |(own, _)| own == name)
@@ -22,11 +22,11 @@ impl Fields {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.all(name).next().is_some()
+        self.get_all(name).next().is_some()
     }
 
     /// Empty if there is none.
     pub fn get(&self, name: &str) -> &str {
-        self.all(name).next().unwrap_or_default()
+        self.get_all(name).next().unwrap_or_default()
     }
 }

@@ -3,50 +3,50 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use super::app::{App, Desk, Lent};
-use super::params::Fields;
-use super::response::{Reply, not_found};
+use super::app::{AppState, PooledCatalog, StaffState};
+use super::params::FormParams;
+use super::response::{Response, not_found};
 use super::upload::Upload;
 use crate::error::Result;
-use crate::model::record::{Audience, Key};
+use crate::model::record::{Audience, RecordKey};
 use crate::pages::site::Site;
-use crate::pages::staff::write_report::{MOST_CHANGES, Outcome};
+use crate::pages::staff::write_report::{MAX_CHANGES_SHOWN, OutcomeView};
 use crate::store::PublicReader;
-use crate::store::paths::Base;
-use crate::store::{Reader, Stamp};
+use crate::store::paths::BaseFolder;
+use crate::store::{BatchLabel, Reader};
 use crate::tasks::report::Report;
-use crate::tasks::write::transaction::Writing;
-use crate::views::profile::House;
+use crate::tasks::write::transaction::WriteOptions;
+use crate::views::profile::ActiveProfile;
 
 /// What the request said.
-pub struct Asking {
+pub struct RequestData {
     /// The parts of the path that its route leaves open.
-    pub steps: Vec<String>,
-    pub query: Fields,
-    pub form: Fields,
+    pub path_params: Vec<String>,
+    pub query: FormParams,
+    pub form: FormParams,
     pub upload: Option<Arc<Upload>>,
-    pub from: IpAddr,
-    pub cookie: String,
+    pub client_ip: IpAddr,
+    pub session_cookie: String,
     /// The tag of the copy that the browser has.
-    pub cached: String,
+    pub if_none_match: String,
 }
 
-pub struct Visit<'a> {
-    pub app: &'a Arc<App>,
-    pub catalog: Lent<'a>,
+pub struct RequestContext<'a> {
+    pub app: &'a Arc<AppState>,
+    pub catalog: PooledCatalog<'a>,
     pub site: Site,
-    pub asking: Asking,
+    pub request: RequestData,
 }
 
-impl std::ops::Deref for Visit<'_> {
-    type Target = Asking;
+impl std::ops::Deref for RequestContext<'_> {
+    type Target = RequestData;
 
-    fn deref(&self) -> &Asking {
-        &self.asking
+    fn deref(&self) -> &RequestData {
+        &self.request
     }
 }
 
-impl Visit<'_> {
+impl RequestContext<'_> {
     /// A handler never names the audience, so it cannot choose one that is too wide.
     pub fn read(&self) -> Result<Reader<'_>> {
         if self.site.staff.is_some() {
@@ -60,67 +60,69 @@ impl Visit<'_> {
         self.catalog.read_as_public()
     }
 
-    pub fn house(&self, reader: &Reader) -> Result<House> {
+    pub fn active_profile(&self, reader: &Reader) -> Result<ActiveProfile> {
         let (mut house, _) =
-            House::open_leniently(reader, &Base::new(&self.catalog.folder()), None)?;
+            ActiveProfile::load_or_default(reader, &BaseFolder::new(&self.catalog.folder()), None)?;
         house
             .settings
             .0
             .entry("base_url".to_owned())
-            .or_insert_with(|| self.site.base.clone());
+            .or_insert_with(|| self.site.base_url.clone());
         Ok(house)
     }
 
     /// Lifts the time limit, for staff.
-    pub fn take_time(&self) {
+    pub fn disable_timeout_for_staff(&self) {
         if self.site.staff.is_some() {
-            self.catalog.lift_time_limit();
+            self.catalog.disable_timeout();
         }
     }
 
     /// The first open part of the path, as a number or a UUID.
-    pub fn step<T: std::str::FromStr>(&self) -> Result<T> {
-        self.steps
+    pub fn parse_path_param<T: std::str::FromStr>(&self) -> Result<T> {
+        self.path_params
             .first()
             .and_then(|step| step.parse().ok())
             .ok_or_else(not_found)
     }
 
     /// The record that the path names. A hidden one is answered as one that is not there.
-    pub fn record(&self, reader: &Reader) -> Result<Key> {
-        reader.find_uuid(self.step()?)?.ok_or_else(not_found)
+    pub fn record_key(&self, reader: &Reader) -> Result<RecordKey> {
+        reader
+            .find_by_uuid(self.parse_path_param()?)?
+            .ok_or_else(not_found)
     }
 
     pub fn page_number(&self) -> usize {
         self.query.get("page").parse().unwrap_or(1)
     }
 
-    pub fn name(&self) -> &str {
+    pub fn user_name(&self) -> &str {
         self.site.staff.as_ref().map_or("", |staff| &staff.name)
     }
 
-    pub fn at_desk<T>(&self, work: impl FnOnce(&mut Desk) -> T) -> T {
+    pub fn with_staff_state<T>(&self, work: impl FnOnce(&mut StaffState) -> T) -> T {
         work(
             self.app
-                .desks
+                .staff_states
                 .lock()
-                .entry(self.name().to_owned())
+                .entry(self.user_name().to_owned())
                 .or_default(),
         )
     }
 
     /// `what` is what history will call it.
-    pub fn writing(&self, what: &str) -> Writing {
-        let stamp = Stamp::new(self.name().to_owned(), what);
-        Writing {
-            catalog: self.app.options.catalog.clone(),
-            stamp,
+    pub fn write_options(&self, what: &str) -> WriteOptions {
+        let stamp = BatchLabel::new(self.user_name().to_owned(), what);
+        WriteOptions {
+            catalog_path: self.app.options.catalog_path.clone(),
+            label: stamp,
             dry_run: false,
         }
     }
 
     /// Where the form says that it came from, if that is on this server.
-    pub fn back(&self) -> String {
+    pub fn return_url(&self) -> String {
         let is_own = |path: &&str| {
             path.starts_with('/')
                 && !path.starts_with("//")
@@ -133,20 +135,20 @@ impl Visit<'_> {
     }
 
     /// Sends the visitor on, with the outcome at the top of the page.
-    pub fn then(&self, address: String, outcome: Outcome) -> Reply {
-        self.at_desk(|desk| desk.notice = Some(outcome));
-        Reply::See(address)
+    pub fn redirect_with_notice(&self, address: String, outcome: OutcomeView) -> Response {
+        self.with_staff_state(|desk| desk.notice = Some(outcome));
+        Response::Redirect(address)
     }
 }
 
 /// A failure, such as a locked catalog, is told like a refusal, so that the form can be sent again.
-pub fn settled(outcome: Result<Report>) -> Report {
-    outcome.unwrap_or_else(|error| Report::refusal(error.into_problem()))
+pub fn report_or_failure(outcome: Result<Report>) -> Report {
+    outcome.unwrap_or_else(|error| Report::from_refusal(error.into_problem()))
 }
 
 /// `done` is its summary, if anything was changed.
-pub fn outcome(mut report: Report, done: &str) -> Outcome {
-    report.changes.truncate(MOST_CHANGES + 1);
+pub fn outcome_view(mut report: Report, done: &str) -> OutcomeView {
+    report.changes.truncate(MAX_CHANGES_SHOWN + 1);
     let is_unchanged = report.refused || (report.batch.is_none() && !report.dry_run);
     let mut summary = if is_unchanged {
         "Nothing was changed."
@@ -164,12 +166,12 @@ pub fn outcome(mut report: Report, done: &str) -> Outcome {
         batch,
         ..
     } = report;
-    Outcome {
+    OutcomeView {
         summary,
         errors,
         warnings,
         changes,
-        batch,
-        ..Outcome::default()
+        undo_batch: batch,
+        ..OutcomeView::default()
     }
 }

@@ -10,32 +10,32 @@ use base64::engine::general_purpose::STANDARD;
 use maud::{Markup, html};
 use sha2::{Digest, Sha256};
 
-use super::app::App;
+use super::app::AppState;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::pages::site::{Page, Site};
+use crate::pages::site::{HtmlPage, Site};
 use crate::pages::staff::{login, write_report};
 
 const HTML: &str = "text/html; charset=utf-8";
-pub const XML: &str = "text/xml; charset=utf-8";
-pub const JSON: &str = "application/json";
+pub const XML_MEDIA_TYPE: &str = "text/xml; charset=utf-8";
+pub const JSON_MEDIA_TYPE: &str = "application/json";
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
                       form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
-pub enum Reply {
-    Page(Page),
+pub enum Response {
+    Page(HtmlPage),
     /// A page with this status, such as a form that comes back with its errors.
-    Again(StatusCode, Page),
+    PageWithStatus(StatusCode, HtmlPage),
     /// A part of a page, which a script puts in its place.
-    Piece(Markup),
+    Fragment(Markup),
     /// A whole document with its style inside it.
     Printout(Markup),
-    See(String),
-    Data(StatusCode, &'static str, Vec<u8>),
+    Redirect(String),
+    Bytes(StatusCode, &'static str, Vec<u8>),
     /// Its name, which is the program's own and never a user's, and its type.
     Download(&'static str, &'static str, File),
-    With(&'static str, String, Box<Reply>),
+    WithHeader(&'static str, String, Box<Response>),
 }
 
 pub fn not_found() -> Error {
@@ -44,7 +44,7 @@ pub fn not_found() -> Error {
         .into()
 }
 
-pub fn internal() -> Error {
+pub fn internal_error() -> Error {
     Error::failed(
         Problem::new(ProblemKind::Internal, "the program failed")
             .hint("please report what you were doing as a fault"),
@@ -52,7 +52,7 @@ pub fn internal() -> Error {
 }
 
 /// The status that goes with a problem.
-pub fn status(problem: &Problem) -> StatusCode {
+pub fn status_for_problem(problem: &Problem) -> StatusCode {
     match problem.kind {
         ProblemKind::NotFound
         | ProblemKind::UnknownBatch
@@ -74,22 +74,25 @@ pub fn status(problem: &Problem) -> StatusCode {
     }
 }
 
-impl Reply {
-    pub fn data(mime: &'static str, bytes: Vec<u8>) -> Self {
-        Self::Data(StatusCode::OK, mime, bytes)
+impl Response {
+    pub fn from_bytes(mime: &'static str, bytes: Vec<u8>) -> Self {
+        Self::Bytes(StatusCode::OK, mime, bytes)
     }
 
     /// The page as it is, or with the status of its first error.
-    pub fn form(page: Page, errors: &[Problem]) -> Self {
-        Self::Again(errors.first().map_or(StatusCode::OK, status), page)
+    pub fn form_with_errors(page: HtmlPage, errors: &[Problem]) -> Self {
+        Self::PageWithStatus(
+            errors.first().map_or(StatusCode::OK, status_for_problem),
+            page,
+        )
     }
 
-    pub fn with(self, name: &'static str, text: impl Into<String>) -> Self {
-        Self::With(name, text.into(), self.into())
+    pub fn with_header(self, name: &'static str, text: impl Into<String>) -> Self {
+        Self::WithHeader(name, text.into(), self.into())
     }
 
     /// A browser may keep it, but must ask each time, so that what has been closed since is not shown.
-    pub fn tagged(
+    pub fn from_etag(
         tag: &str,
         cached: &str,
         mime: &'static str,
@@ -97,21 +100,21 @@ impl Reply {
     ) -> Result<Self> {
         let tag = format!("\"{tag}\"");
         let reply = if cached.contains(&tag) {
-            Self::Data(StatusCode::NOT_MODIFIED, mime, Vec::new())
+            Self::Bytes(StatusCode::NOT_MODIFIED, mime, Vec::new())
         } else {
-            Self::data(mime, bytes()?)
+            Self::from_bytes(mime, bytes()?)
         };
-        Ok(reply.with("etag", tag))
+        Ok(reply.with_header("etag", tag))
     }
 
-    pub fn trouble_as_json(error: Error) -> Result<Self> {
+    pub fn json_error(error: Error) -> Result<Self> {
         let problem = Problem {
             file: None,
             ..error.into_problem()
         };
-        Ok(Self::Data(
-            status(&problem),
-            JSON,
+        Ok(Self::Bytes(
+            status_for_problem(&problem),
+            JSON_MEDIA_TYPE,
             serde_json::json!({ "error": problem })
                 .to_string()
                 .into_bytes(),
@@ -119,7 +122,7 @@ impl Reply {
     }
 }
 
-pub fn wrong_host() -> HttpResponse {
+pub fn wrong_host_response() -> HttpResponse {
     let text = "This server does not answer to that name. Start it with --host NAME to let it.\n";
     plain(
         StatusCode::MISDIRECTED_REQUEST,
@@ -146,7 +149,7 @@ fn plain(status: StatusCode, mime: &'static str, body: Body) -> HttpResponse {
     response
 }
 
-pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> HttpResponse {
+pub fn into_http_response(app: &AppState, site: &Site, reply: Result<Response>) -> HttpResponse {
     let reply = reply.unwrap_or_else(|error| {
         let problem = error.into_problem();
         // A path on the server is for staff only.
@@ -154,27 +157,34 @@ pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> HttpResponse {
             file: problem.file.filter(|_| site.staff.is_some()),
             ..problem
         };
-        let title = if status(&problem) == StatusCode::NOT_FOUND {
+        let title = if status_for_problem(&problem) == StatusCode::NOT_FOUND {
             "Not found"
         } else {
             "That could not be done"
         };
-        Reply::Again(status(&problem), login::trouble(site, title, &problem))
+        Response::PageWithStatus(
+            status_for_problem(&problem),
+            login::error_page(site, title, &problem),
+        )
     });
-    let again = |reply: Reply| respond(app, site, Ok(reply));
+    let again = |reply: Response| into_http_response(app, site, Ok(reply));
     match reply {
-        Reply::Page(page) => again(Reply::Again(StatusCode::OK, page)),
-        Reply::Again(status, page) => {
+        Response::Page(page) => again(Response::PageWithStatus(StatusCode::OK, page)),
+        Response::PageWithStatus(status, page) => {
             let notice = site
                 .staff
                 .as_ref()
-                .and_then(|staff| app.desks.lock().get_mut(&staff.name)?.notice.take());
+                .and_then(|staff| app.staff_states.lock().get_mut(&staff.name)?.notice.take());
             let notice =
-                html! { @if let Some(own) = &notice { (write_report::notice(site, own)) } };
-            plain(status, HTML, site.frame(page, notice).into_string().into())
+                html! { @if let Some(own) = &notice { (write_report::outcome_notice(site, own)) } };
+            plain(
+                status,
+                HTML,
+                site.render_page(page, notice).into_string().into(),
+            )
         }
-        Reply::Piece(markup) => plain(StatusCode::OK, HTML, markup.into_string().into()),
-        Reply::Printout(markup) => {
+        Response::Fragment(markup) => plain(StatusCode::OK, HTML, markup.into_string().into()),
+        Response::Printout(markup) => {
             let style = markup
                 .0
                 .split_once("<style>")
@@ -187,13 +197,14 @@ pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> HttpResponse {
                     STANDARD.encode(Sha256::digest(style))
                 ),
             );
-            again(Reply::Piece(markup).with("content-security-policy", policy))
+            again(Response::Fragment(markup).with_header("content-security-policy", policy))
         }
-        Reply::See(address) => {
-            again(Reply::Data(StatusCode::SEE_OTHER, HTML, Vec::new()).with("location", address))
-        }
-        Reply::Data(status, mime, bytes) => plain(status, mime, bytes.into()),
-        Reply::Download(name, mime, file) => {
+        Response::Redirect(address) => again(
+            Response::Bytes(StatusCode::SEE_OTHER, HTML, Vec::new())
+                .with_header("location", address),
+        ),
+        Response::Bytes(status, mime, bytes) => plain(status, mime, bytes.into()),
+        Response::Download(name, mime, file) => {
             let length = file.metadata().map(|metadata| metadata.len().to_string());
             let response = plain(
                 StatusCode::OK,
@@ -211,11 +222,11 @@ pub fn respond(app: &App, site: &Site, reply: Result<Reply>) -> HttpResponse {
                 with(response, "content-length", &length)
             })
         }
-        Reply::With(name, text, reply) => with(again(*reply), name, &text),
+        Response::WithHeader(name, text, reply) => with(again(*reply), name, &text),
     }
 }
 
-pub async fn for_any_site(response: HttpResponse) -> HttpResponse {
+pub async fn add_cors_headers(response: HttpResponse) -> HttpResponse {
     with(
         with(response, "access-control-allow-origin", "*"),
         "access-control-allow-headers",

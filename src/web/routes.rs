@@ -1,96 +1,94 @@
 //! Every address, with who may ask for it.
 
-use super::handlers::{
-    api, browse, editing, history, iiif_oai, importing, login, ordering, scans, trace,
-};
+use super::handlers::{api, browse, edit, history, iiif_oai, import, login, reorder, scans, trace};
 use super::jobs;
-use super::request::Visit;
-use super::response::Reply;
+use super::request::RequestContext;
+use super::response::Response;
 use crate::error::Result;
 use crate::model::account::Role;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Need {
-    Nobody,
+pub enum RouteAccess {
+    Anyone,
     /// Staff, or anyone if the server is public.
-    Visitor,
+    StaffOrPublic,
     Staff(Role),
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Takes {
-    Nothing,
+pub enum BodyKind {
+    Empty,
     /// One of our own forms, with its token.
     Form,
-    Files,
+    Multipart,
     /// Any program's form, which changes nothing.
-    Question,
+    ReadOnlyForm,
 }
 
-type Handler = fn(&Visit) -> Result<Reply>;
+type Handler = fn(&RequestContext) -> Result<Response>;
 
 pub struct Route {
     pub path: &'static str,
-    pub takes: Takes,
-    pub need: Need,
+    pub body: BodyKind,
+    pub access: RouteAccess,
     pub handler: Handler,
 }
 
 impl Route {
     /// Whether its errors are JSON, rather than pages.
-    pub fn is_for_programs(&self) -> bool {
+    pub fn is_api(&self) -> bool {
         ["/api/", "/images/", "/iiif/", "/oai"]
             .iter()
             .any(|start| self.path.starts_with(start))
     }
 
     /// Whether a viewer on someone else's page may read it.
-    pub fn is_for_any_site(&self) -> bool {
+    pub fn allows_cors(&self) -> bool {
         self.path.starts_with("/iiif/")
     }
 }
 
-const fn get(path: &'static str, need: Need, handler: Handler) -> Route {
+const fn get(path: &'static str, need: RouteAccess, handler: Handler) -> Route {
     Route {
         path,
-        takes: Takes::Nothing,
-        need,
+        body: BodyKind::Empty,
+        access: need,
         handler,
     }
 }
 
-const fn post(path: &'static str, need: Need, handler: Handler) -> Route {
+const fn post(path: &'static str, need: RouteAccess, handler: Handler) -> Route {
     Route {
         path,
-        takes: Takes::Form,
-        need,
+        body: BodyKind::Form,
+        access: need,
         handler,
     }
 }
 
-const fn upload(path: &'static str, need: Need, handler: Handler) -> Route {
+const fn upload(path: &'static str, need: RouteAccess, handler: Handler) -> Route {
     Route {
         path,
-        takes: Takes::Files,
-        need,
+        body: BodyKind::Multipart,
+        access: need,
         handler,
     }
 }
 
-const fn question(path: &'static str, need: Need, handler: Handler) -> Route {
+const fn question(path: &'static str, need: RouteAccess, handler: Handler) -> Route {
     Route {
         path,
-        takes: Takes::Question,
-        need,
+        body: BodyKind::ReadOnlyForm,
+        access: need,
         handler,
     }
 }
 
-const ANYONE: Need = Need::Nobody;
-const VISITOR: Need = Need::Visitor;
-const VIEWER: Need = Need::Staff(Role::Viewer);
-const CATALOGUER: Need = Need::Staff(Role::Cataloguer);
-const ADMIN: Need = Need::Staff(Role::Admin);
+const ANYONE: RouteAccess = RouteAccess::Anyone;
+const VISITOR: RouteAccess = RouteAccess::StaffOrPublic;
+const VIEWER: RouteAccess = RouteAccess::Staff(Role::Viewer);
+const CATALOGUER: RouteAccess = RouteAccess::Staff(Role::Cataloguer);
+const ADMIN: RouteAccess = RouteAccess::Staff(Role::Admin);
 
 pub static ROUTES: &[Route] = &[
     get("/assets/{name}", ANYONE, api::asset),
@@ -99,8 +97,8 @@ pub static ROUTES: &[Route] = &[
     post("/logout", VIEWER, login::logout),
     get("/", VISITOR, browse::home),
     get("/search", VISITOR, browse::search),
-    get("/search.csv", VISITOR, api::csv),
-    get("/search.xlsx", VISITOR, api::xlsx),
+    get("/search.csv", VISITOR, api::download_search_csv),
+    get("/search.xlsx", VISITOR, api::download_search_xlsx),
     get("/facets", VISITOR, browse::facets),
     get("/browse", VISITOR, browse::arrangement),
     get("/subjects", VISITOR, browse::subjects),
@@ -110,63 +108,87 @@ pub static ROUTES: &[Route] = &[
     get("/containers/{container}", VISITOR, browse::container),
     get("/records/{uuid}", VISITOR, browse::record),
     get("/images/{scan}/{picture}", VISITOR, api::picture),
-    get("/records/{uuid}/{file}", VISITOR, api::download),
-    get("/iiif/{uuid}/manifest.json", VISITOR, iiif_oai::manifest),
+    get("/records/{uuid}/{file}", VISITOR, api::download_record),
+    get(
+        "/iiif/{uuid}/manifest.json",
+        VISITOR,
+        iiif_oai::iiif_manifest,
+    ),
     get(
         "/iiif/{collection}/collection.json",
         VISITOR,
-        iiif_oai::collection,
+        iiif_oai::iiif_collection,
     ),
     get(
         "/iiif/exhibits/{theme}/collection.json",
         VISITOR,
-        iiif_oai::exhibit,
+        iiif_oai::iiif_exhibit,
     ),
-    get("/iiif/{scan}/{page}/info.json", VISITOR, iiif_oai::image),
+    get(
+        "/iiif/{scan}/{page}/info.json",
+        VISITOR,
+        iiif_oai::iiif_image,
+    ),
     get(
         "/iiif/{scan}/{page}/full/{size}/0/default.jpg",
         VISITOR,
-        iiif_oai::image,
+        iiif_oai::iiif_image,
     ),
-    get("/oai", VISITOR, iiif_oai::oai),
-    question("/oai", VISITOR, iiif_oai::oai),
-    get("/api/records/{uuid}", VISITOR, api::record),
-    get("/api/search", VISITOR, api::search),
+    get("/oai", VISITOR, iiif_oai::oai_pmh),
+    question("/oai", VISITOR, iiif_oai::oai_pmh),
+    get("/api/records/{uuid}", VISITOR, api::record_json),
+    get("/api/search", VISITOR, api::search_json),
     get("/api/suggest", VISITOR, api::suggest),
-    get("/api/date", VIEWER, api::date),
+    get("/api/date", VIEWER, api::interpret_date),
     get("/trace", VIEWER, trace::trace),
     upload("/trace", VIEWER, trace::trace),
     get("/pull-list", VIEWER, trace::pull_list),
-    post("/pull-list", VIEWER, trace::change_pull_list),
+    post("/pull-list", VIEWER, trace::update_pull_list),
     get("/pull-list/print", VIEWER, trace::print_pull_list),
-    get("/labels", VIEWER, trace::labels),
+    get("/labels", VIEWER, trace::print_labels),
     get("/dashboard", VIEWER, history::dashboard),
-    get("/dashboard/survey", VIEWER, history::survey),
-    get("/batches", VIEWER, history::batches),
-    get("/batches/{batch}", VIEWER, history::batch),
+    get("/dashboard/survey", VIEWER, history::dashboard_summary),
+    get("/batches", VIEWER, history::list_batches),
+    get("/batches/{batch}", VIEWER, history::show_batch),
     post("/batches/{batch}/undo", CATALOGUER, history::undo),
     post("/verify", CATALOGUER, scans::verify),
-    get("/show", VIEWER, editing::show_by_id),
-    get("/edit", CATALOGUER, editing::edit_by_id),
-    post("/make-public", CATALOGUER, editing::make_public),
-    get("/new", CATALOGUER, editing::blank),
-    post("/new", CATALOGUER, editing::add),
-    get("/records/{uuid}/edit", CATALOGUER, editing::form),
-    post("/records/{uuid}/edit", CATALOGUER, editing::save),
-    post("/records/{uuid}/delete", CATALOGUER, editing::delete),
-    get("/records/{uuid}/order", CATALOGUER, ordering::pages),
-    post("/records/{uuid}/order", CATALOGUER, ordering::save_pages),
-    get("/exhibits/{theme}/edit", CATALOGUER, ordering::exhibit),
-    post("/exhibits/{theme}/edit", CATALOGUER, ordering::save_exhibit),
-    get("/scans", CATALOGUER, scans::page),
-    upload("/scans", CATALOGUER, scans::upload),
-    post("/scans/folder", CATALOGUER, scans::folder),
-    get("/import", CATALOGUER, importing::start),
-    upload("/import", CATALOGUER, importing::upload),
-    get("/import/{sheet}", CATALOGUER, importing::step),
-    post("/import/{sheet}", CATALOGUER, importing::step),
-    get("/import/{sheet}/rejected", CATALOGUER, importing::rejected),
-    get("/jobs/{job}", CATALOGUER, jobs::watch),
+    get("/show", VIEWER, edit::show_by_id),
+    get("/edit", CATALOGUER, edit::edit_by_id),
+    post("/make-public", CATALOGUER, edit::make_public),
+    get("/new", CATALOGUER, edit::new_record_form),
+    post("/new", CATALOGUER, edit::create_record),
+    get("/records/{uuid}/edit", CATALOGUER, edit::edit_record_form),
+    post("/records/{uuid}/edit", CATALOGUER, edit::update_record),
+    post("/records/{uuid}/delete", CATALOGUER, edit::delete_record),
+    get(
+        "/records/{uuid}/order",
+        CATALOGUER,
+        reorder::image_order_form,
+    ),
+    post(
+        "/records/{uuid}/order",
+        CATALOGUER,
+        reorder::save_image_order,
+    ),
+    get(
+        "/exhibits/{theme}/edit",
+        CATALOGUER,
+        reorder::edit_exhibit_form,
+    ),
+    post("/exhibits/{theme}/edit", CATALOGUER, reorder::save_exhibit),
+    get("/scans", CATALOGUER, scans::scans_form),
+    upload("/scans", CATALOGUER, scans::ingest_upload),
+    post("/scans/folder", CATALOGUER, scans::ingest_folder),
+    get("/import", CATALOGUER, import::upload_form),
+    upload("/import", CATALOGUER, import::upload),
+    get("/import/{sheet}", CATALOGUER, import::run_import_step),
+    post("/import/{sheet}", CATALOGUER, import::run_import_step),
+    get(
+        "/import/{sheet}/rejected",
+        CATALOGUER,
+        import::download_rejected_rows,
+    ),
+    get("/jobs/{job}", CATALOGUER, jobs::show_job),
     get("/settings", ADMIN, login::settings),
     post("/settings", ADMIN, login::save_settings),
 ];

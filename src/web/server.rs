@@ -3,24 +3,24 @@
 use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 
-use super::app::{App, Options};
-use super::sessions::Logins;
+use super::app::{AppState, ServerOptions};
+use super::sessions::SessionStore;
 use super::{auth, upload};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::model::record::Audience;
 use crate::store::Catalog;
-use crate::store::paths::Base;
+use crate::store::paths::BaseFolder;
 
 /// Requests beyond these wait their turn.
 const MOST_AT_ONCE: usize = 32;
 
 pub struct Server {
-    app: Arc<App>,
+    app: Arc<AppState>,
     listener: TcpListener,
     /// It is open for as long as the server runs, which keeps the catalog shared.
-    keeper: Catalog,
+    held_catalog: Catalog,
 }
 
 fn cannot_listen(address: SocketAddr, cause: &std::io::Error) -> Error {
@@ -35,10 +35,10 @@ fn cannot_listen(address: SocketAddr, cause: &std::io::Error) -> Error {
 }
 
 impl Server {
-    pub fn bind(mut options: Options) -> Result<Self> {
-        let keeper = Catalog::open(&options.catalog)?;
+    pub fn bind(mut options: ServerOptions) -> Result<Self> {
+        let keeper = Catalog::open(&options.catalog_path)?;
         let began_open = keeper.read(Audience::Staff)?.accounts()?.is_empty();
-        if began_open && !(options.listen.ip().is_loopback() && options.hosts.is_empty()) {
+        if began_open && !(options.listen.ip().is_loopback() && options.allowed_hosts.is_empty()) {
             let problem = Problem::new(
                 ProblemKind::NoAccounts,
                 "with no accounts it listens on this computer's loopback address only",
@@ -60,22 +60,22 @@ impl Server {
             listener.set_nonblocking(true).map(|()| listener)
         });
         let listener = listener.map_err(|cause| cannot_listen(options.listen, &cause))?;
-        keeper.share()?;
-        let app = App {
-            began_open,
-            scan_root: options.scan_root.as_deref().map(Base::new),
-            uploads: Base::new(&keeper.upload_folder()),
-            logins: Logins::new()?,
+        keeper.enable_wal()?;
+        let app = AppState {
+            started_without_accounts: began_open,
+            scan_root: options.scan_root.as_deref().map(BaseFolder::new),
+            upload_root: BaseFolder::new(&keeper.upload_folder()),
+            sessions: SessionStore::new()?,
             options,
             jobs: Default::default(),
-            desks: Default::default(),
-            survey: Default::default(),
-            idle: Default::default(),
+            staff_states: Default::default(),
+            dashboard_cache: Default::default(),
+            idle_connections: Default::default(),
         };
         Ok(Self {
             app: Arc::new(app),
             listener,
-            keeper,
+            held_catalog: keeper,
         })
     }
 
@@ -88,8 +88,11 @@ impl Server {
         }
     }
 
-    pub fn who_may_come(&self) -> &'static str {
-        match (self.app.began_open, self.app.options.is_public) {
+    pub fn describe_access(&self) -> &'static str {
+        match (
+            self.app.started_without_accounts,
+            self.app.options.is_public,
+        ) {
             (true, false) => {
                 "There are no accounts, so only this computer can reach it, and it may change anything."
             }
@@ -106,7 +109,7 @@ impl Server {
         let Self {
             app,
             listener,
-            keeper,
+            held_catalog: keeper,
         } = self;
         let failed = |cause| cannot_listen(app.options.listen, &cause);
         let runtime = tokio::runtime::Builder::new_multi_thread()
@@ -135,10 +138,10 @@ impl Server {
         });
         app.jobs.wait_for_all();
         drop(runtime);
-        app.desks.lock().clear();
-        app.idle.lock().clear();
-        upload::clear_away(app.uploads.folder());
-        keeper.stop_sharing().and(served.map_err(failed))
+        app.staff_states.lock().clear();
+        app.idle_connections.lock().clear();
+        upload::remove_stale_uploads(app.upload_root.folder());
+        keeper.disable_wal().and(served.map_err(failed))
     }
 }
 

@@ -10,11 +10,11 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
-use super::lock::Shared;
+use super::lock::NonPoisoningMutex;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::model::account::Account;
-use crate::model::text::{caseless, counted, tidy};
+use crate::model::text::{fold_case, format_count, normalize};
 use crate::tasks::accounts;
 
 /// After so many wrong passwords, each further try must wait twice as long as the last. An address may be a whole building's.
@@ -24,15 +24,15 @@ const FIRST_WAIT: Duration = Duration::from_secs(15);
 const LONGEST_WAIT: Duration = Duration::from_secs(15 * 60);
 const FORGOTTEN_AFTER: Duration = Duration::from_secs(60 * 60);
 
-pub struct Logins {
-    secret: String,
+pub struct SessionStore {
+    csrf_secret: String,
     /// By the digest of its cookie: the account as it was then, and when the login ends.
-    open: Shared<HashMap<String, (Account, Instant)>>,
+    active: NonPoisoningMutex<HashMap<String, (Account, Instant)>>,
     /// By name or address, how many tries have failed, and when the last was.
-    failures: Shared<HashMap<String, (u32, Instant)>>,
+    failed_logins: NonPoisoningMutex<HashMap<String, (u32, Instant)>>,
 }
 
-pub fn random_text() -> Result<String> {
+pub fn random_token() -> Result<String> {
     let mut bytes = [0; 24];
     getrandom::fill(&mut bytes).map_err(|cause| {
         Error::failed(Problem::new(
@@ -48,56 +48,56 @@ fn digest(text: &str) -> String {
     URL_SAFE_NO_PAD.encode(Sha256::digest(text))
 }
 
-impl Logins {
+impl SessionStore {
     pub fn new() -> Result<Self> {
         Ok(Self {
-            secret: random_text()?,
-            open: Shared::default(),
-            failures: Shared::default(),
+            csrf_secret: random_token()?,
+            active: NonPoisoningMutex::default(),
+            failed_logins: NonPoisoningMutex::default(),
         })
     }
 
     /// It outlives a login, so a form that was open when one ended can be sent again after the next.
-    pub fn token(&self, name: &str) -> String {
-        digest(&format!("{name}\n{}", self.secret))
+    pub fn csrf_token(&self, name: &str) -> String {
+        digest(&format!("{name}\n{}", self.csrf_secret))
     }
 
-    pub fn is_token(wanted: &str, sent: &str) -> bool {
+    pub fn is_valid_csrf_token(wanted: &str, sent: &str) -> bool {
         digest(wanted) == digest(sent)
     }
 
-    pub fn find(&self, cookie: &str) -> Option<Account> {
-        self.open
+    pub fn find_account(&self, cookie: &str) -> Option<Account> {
+        self.active
             .lock()
             .get(&digest(cookie))
             .filter(|(_, end)| Instant::now() < *end)
             .map(|(account, _)| account.clone())
     }
 
-    pub fn end(&self, cookie: &str) {
-        self.open.lock().remove(&digest(cookie));
+    pub fn end_session(&self, cookie: &str) {
+        self.active.lock().remove(&digest(cookie));
     }
 
     /// Returns the new login's cookie.
-    pub fn begin(&self, account: Account, length: Duration) -> Result<String> {
-        let (cookie, now, mut open) = (random_text()?, Instant::now(), self.open.lock());
+    pub fn start_session(&self, account: Account, length: Duration) -> Result<String> {
+        let (cookie, now, mut open) = (random_token()?, Instant::now(), self.active.lock());
         open.retain(|_, (_, end)| now < *end);
         open.insert(digest(&cookie), (account, now + length));
         Ok(cookie)
     }
 
     /// One password is tried at a time, so that neither the count nor the memory of hashing can be outrun.
-    pub fn admit(
+    pub fn authenticate(
         &self,
         account: Option<Account>,
         name: &str,
         password: &str,
         from: IpAddr,
     ) -> Result<Account> {
-        let mut failures = self.failures.lock();
+        let mut failures = self.failed_logins.lock();
         failures.retain(|_, (_, last)| last.elapsed() < FORGOTTEN_AFTER);
         let keys = [
-            (digest(&caseless(&tidy(name))), TRIES_FOR_A_NAME),
+            (digest(&fold_case(&normalize(name))), TRIES_FOR_A_NAME),
             (from.to_string(), TRIES_FOR_AN_ADDRESS),
         ];
         let wait = |(key, free): &(String, u32)| {
@@ -114,11 +114,11 @@ impl Logins {
             return Err(problem
                 .hint(format!(
                     "try again in {}",
-                    counted(wait.as_secs() + 1, "second")
+                    format_count(wait.as_secs() + 1, "second")
                 ))
                 .into());
         }
-        if let Some(account) = accounts::admit(account, password) {
+        if let Some(account) = accounts::authenticate(account, password) {
             failures.remove(&keys[0].0);
             return Ok(account);
         }

@@ -8,10 +8,10 @@ use axum::extract::{FromRequest, Multipart, Request};
 use tempfile::TempDir;
 use tokio::io::AsyncWriteExt;
 
-use super::params::Fields;
+use super::params::FormParams;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::model::text::{grouped, tidy};
+use crate::model::text::{format_number, normalize};
 
 const INCOMING: &str = ".incoming-";
 const MOST_PARTS: usize = 10_000;
@@ -37,7 +37,7 @@ fn broken(cause: &dyn std::fmt::Display) -> Error {
 
 /// The last step of what the browser called it, as any system can store it.
 fn safe_name(sent: &str) -> String {
-    let name = tidy(sent.rsplit(['/', '\\']).next().unwrap_or_default())
+    let name = normalize(sent.rsplit(['/', '\\']).next().unwrap_or_default())
         .replace(|c: char| c.is_control() || "<>:\"|?*".contains(c), "_");
     let name = name.trim_matches(['.', ' ']);
     let (stem, ending) = name
@@ -58,18 +58,18 @@ fn safe_name(sent: &str) -> String {
 }
 
 /// `prove` is given the inputs that came before each file, and all of them at the end.
-pub async fn receive(
+pub async fn receive_multipart(
     folder: &Path,
     limit: u64,
     request: Request,
-    prove: impl Fn(&Fields) -> Result<()>,
-) -> Result<(Fields, Upload)> {
+    prove: impl Fn(&FormParams) -> Result<()>,
+) -> Result<(FormParams, Upload)> {
     let too_large = || {
         let problem = Problem::new(
             ProblemKind::TooLarge,
             format!(
                 "no more than {} MB, in 10,000 files, may be sent at once",
-                grouped(limit / 1_000_000)
+                format_number(limit / 1_000_000)
             ),
         );
         Error::from(
@@ -88,7 +88,7 @@ pub async fn receive(
     let mut parts = Multipart::from_request(request, &())
         .await
         .map_err(|cause| broken(&cause))?;
-    let (mut form, mut upload, mut size) = (Fields::default(), None::<Upload>, 0);
+    let (mut form, mut upload, mut size) = (FormParams::default(), None::<Upload>, 0);
     let cut = |cause: MultipartError| broken(&cause);
     while let Some(mut part) = parts.next_field().await.map_err(cut)? {
         if form.0.len() + upload.as_ref().map_or(0, |upload| upload.files.len()) > MOST_PARTS {
@@ -166,7 +166,7 @@ impl Upload {
     }
 
     /// Moves the files to a folder that is made for them, such as `2026-03-14/2`, and returns that.
-    pub fn keep(&self, uploads: &Path) -> Result<PathBuf> {
+    pub fn persist(&self, uploads: &Path) -> Result<PathBuf> {
         let day = uploads.join(jiff::ZonedDateTime::now().date().to_string());
         let unwritten = |cause| Error::writing(&day, &cause);
         std::fs::create_dir_all(&day).map_err(unwritten)?;
@@ -188,7 +188,7 @@ impl Upload {
 }
 
 /// Removes what a server that was killed has left, and the folder itself if nothing was ever kept in it.
-pub fn clear_away(uploads: &Path) {
+pub fn remove_stale_uploads(uploads: &Path) {
     const DAY: Duration = Duration::from_secs(24 * 60 * 60);
     for entry in uploads.read_dir().into_iter().flatten().flatten() {
         let age = entry

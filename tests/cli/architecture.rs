@@ -5,12 +5,12 @@ use std::fs;
 
 use proc_macro2::{TokenStream, TokenTree};
 
-use crate::desk::project;
 use crate::source_tree::{Imports, Sources, imports, sources};
+use crate::workspace::project_path;
 
 /// The folders in the architecture page's table, in its order.
 fn layers() -> Vec<String> {
-    let page = fs::read_to_string(project("docs/architecture.md")).unwrap();
+    let page = fs::read_to_string(project_path("docs/architecture.md")).unwrap();
     let mut layers = Vec::new();
     for line in page.lines() {
         if let Some(row) = line.strip_prefix("| `")

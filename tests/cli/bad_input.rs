@@ -2,26 +2,26 @@
 
 use std::fs;
 
-use crate::desk::Desk;
+use crate::workspace::Workspace;
 
 #[test]
 fn an_error_names_the_place_the_cause_and_the_cure() {
-    let desk = Desk::new();
-    desk.write(
+    let workspace = Workspace::new();
+    workspace.write(
         "scans.csv",
         "id,kind,OF\r\npratt,work,\r\n\r\nphoto,image,prat\r\n",
     );
-    let run = desk.run("import scans.csv").exits(1);
+    let run = workspace.run("import scans.csv").assert_exit_code(1);
     let expected = "error: scans.csv, row 4, column \"OF\": no record has the id \"prat\"\n  \
                     hint: did you mean \"pratt\" (row 2)?\n\
                     Nothing was imported. Fix the row, or pass --skip-bad to import the other 1.\n";
-    assert!(run.err.ends_with(expected), "{}", run.err);
+    assert!(run.stderr.ends_with(expected), "{}", run.stderr);
 }
 
 #[test]
 fn every_error_of_a_sheet_comes_in_one_run_and_nothing_is_stored() {
-    let desk = Desk::new();
-    desk.write("fake.jpg", "not a picture");
+    let workspace = Workspace::new();
+    workspace.write("fake.jpg", "not a picture");
     let rows = [
         "id,kind,of,made_from,relation,file,title",
         "w,work,,,,,Sound",
@@ -38,7 +38,7 @@ fn every_error_of_a_sheet_comes_in_one_run_and_nothing_is_stored() {
         "j,image,d,,,,Only follows from row 7",
         "k,image,w,k,,,",
     ];
-    let run = desk.import(&rows.join("\n"), "").exits(1);
+    let run = workspace.import(&rows.join("\n"), "").assert_exit_code(1);
     let expected = [
         "unknown-id@3",
         "duplicate-id@4",
@@ -53,26 +53,29 @@ fn every_error_of_a_sheet_comes_in_one_run_and_nothing_is_stored() {
     ];
     assert_eq!(run.problems("errors"), expected);
     assert_eq!(run.counts(), [0, 0, 0]);
-    assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 2);
+    assert_eq!(fs::read_dir(workspace.path("")).unwrap().count(), 2);
 }
 
 #[test]
 fn a_quote_that_swallows_the_next_row_is_refused() {
-    let run = Desk::new()
+    let run = Workspace::new()
         .import(
             "id,title,extent\na,\"Harbour,1 print\nb,Print 8 x 10\",2 prints\n",
             "",
         )
-        .exits(1);
+        .assert_exit_code(1);
     assert_eq!(run.problems("errors"), ["quote-swallows-row@2"]);
-    assert_eq!(run.objects()[0]["errors"][0]["column"], "title");
+    assert_eq!(run.json_lines()[0]["errors"][0]["column"], "title");
 }
 
 #[test]
 fn links_between_the_wrong_kinds_are_refused() {
     let sheet = "id,kind,of,made_from,parent\nw,work,,,\ni,image,w,,\nm,work,w,,\n\
                  a,image,i,,\nb,work,m,,\nc,collection,w,,\nd,work,,i,\ne,work,,,w";
-    let errors = Desk::new().import(sheet, "").exits(1).problems("errors");
+    let errors = Workspace::new()
+        .import(sheet, "")
+        .assert_exit_code(1)
+        .problems("errors");
     assert_eq!(
         errors,
         [
@@ -87,60 +90,75 @@ fn links_between_the_wrong_kinds_are_refused() {
 
 #[test]
 fn a_file_that_is_not_a_catalog_is_refused_untouched() {
-    let desk = Desk::new();
-    desk.write("notes.txt", "my notes");
-    desk.write("sheet.csv", "id\na");
-    rusqlite::Connection::open(desk.path("other.db"))
+    let workspace = Workspace::new();
+    workspace.write("notes.txt", "my notes");
+    workspace.write("sheet.csv", "id\na");
+    rusqlite::Connection::open(workspace.path("other.db"))
         .unwrap()
         .execute_batch("CREATE TABLE mine (a)")
         .unwrap();
     for name in ["notes.txt", "other.db"] {
-        let before = fs::read(desk.path(name)).unwrap();
+        let before = fs::read(workspace.path(name)).unwrap();
         for command in ["init", "stats", "import sheet.csv"] {
-            desk.run(&format!("--catalog {name} {command}"))
-                .exits(1)
-                .says("not a vracat catalog");
+            workspace
+                .run(&format!("--catalog {name} {command}"))
+                .assert_exit_code(1)
+                .assert_contains("not a vracat catalog");
         }
-        assert_eq!(fs::read(desk.path(name)).unwrap(), before);
+        assert_eq!(fs::read(workspace.path(name)).unwrap(), before);
     }
 }
 
 #[test]
 fn a_catalog_from_a_newer_version_is_refused_untouched() {
-    let desk = Desk::with_sheet("id\na");
-    desk.sql()
+    let workspace = Workspace::with_sheet("id\na");
+    workspace
+        .open_database()
         .execute(
             "INSERT INTO refinery_schema_history VALUES (99, 'later', '2040-01-01T00:00:00Z', '1')",
             [],
         )
         .unwrap();
-    let before = fs::read(desk.path("catalog.db")).unwrap();
-    desk.run("add work id=b").exits(1).says("upgrade vracat");
-    assert_eq!(fs::read(desk.path("catalog.db")).unwrap(), before);
+    let before = fs::read(workspace.path("catalog.db")).unwrap();
+    workspace
+        .run("add work id=b")
+        .assert_exit_code(1)
+        .assert_contains("upgrade vracat");
+    assert_eq!(fs::read(workspace.path("catalog.db")).unwrap(), before);
 }
 
 #[test]
 fn each_kind_of_failure_has_its_exit_status() {
-    let desk = Desk::new();
-    desk.run("show a").exits(1).says("there is no catalog here");
-    assert!(!desk.path("catalog.db").exists());
-    desk.ok("add work id=a");
-    desk.run("show b").exits(1);
-    desk.run("edit a title").exits(2);
-    desk.run("export csv -o catalog.db").exits(2);
-    desk.run("export csv -o missing/out.csv").exits(3);
-    let catalog = fs::read(desk.path("catalog.db")).unwrap();
-    desk.write("catalog.db", &catalog[..5000]);
-    desk.run("show a").exits(3).says("damaged");
+    let workspace = Workspace::new();
+    workspace
+        .run("show a")
+        .assert_exit_code(1)
+        .assert_contains("there is no catalog here");
+    assert!(!workspace.path("catalog.db").exists());
+    workspace.run_ok("add work id=a");
+    workspace.run("show b").assert_exit_code(1);
+    workspace.run("edit a title").assert_exit_code(2);
+    workspace
+        .run("export csv -o catalog.db")
+        .assert_exit_code(2);
+    workspace
+        .run("export csv -o missing/out.csv")
+        .assert_exit_code(3);
+    let catalog = fs::read(workspace.path("catalog.db")).unwrap();
+    workspace.write("catalog.db", &catalog[..5000]);
+    workspace
+        .run("show a")
+        .assert_exit_code(3)
+        .assert_contains("damaged");
 }
 
 #[test]
 fn what_is_not_a_sheet_is_refused_by_name() {
-    let desk = Desk::new();
-    desk.picture("scan.png", 1);
-    desk.write("empty.csv", "\n\n");
-    desk.write("broken.xlsx", b"PK\x03\x04 and no more");
-    desk.write(
+    let workspace = Workspace::new();
+    workspace.write_picture("scan.png", 1);
+    workspace.write("empty.csv", "\n\n");
+    workspace.write("broken.xlsx", b"PK\x03\x04 and no more");
+    workspace.write(
         "mixed.csv",
         b"id,title\na,Caf\xc3\xa9\nb,Z\xc3\xbcrich\nc,Caf\xe9\n",
     );
@@ -152,34 +170,35 @@ fn what_is_not_a_sheet_is_refused_by_name() {
         ("gone.csv", "no such file"),
     ];
     for (name, cause) in cases {
-        desk.run(&format!("import {name}"))
-            .exits(1)
-            .says(name)
-            .says(cause);
+        workspace
+            .run(&format!("import {name}"))
+            .assert_exit_code(1)
+            .assert_contains(name)
+            .assert_contains(cause);
     }
 }
 
 #[test]
 fn each_file_that_fuzzing_has_found_is_refused_by_name() {
-    for find in fs::read_dir(crate::desk::project("tests/finds"))
+    for find in fs::read_dir(crate::workspace::project_path("tests/finds"))
         .unwrap()
         .flatten()
     {
-        let run = Desk::new()
-            .run_words(&["import".into(), find.path()])
-            .exits(1)
-            .says(find.file_name().to_str().unwrap());
-        assert!(!run.err.contains("panicked"), "{}", run.err);
+        let run = Workspace::new()
+            .run_args(&["import".into(), find.path()])
+            .assert_exit_code(1)
+            .assert_contains(find.file_name().to_str().unwrap());
+        assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
     }
 }
 
 #[test]
 fn a_closed_pipe_is_not_an_error() {
     let rows: String = (0..2000).map(|row| format!("w{row}\n")).collect();
-    let desk = Desk::with_sheet(&format!("id\n{rows}"));
+    let workspace = Workspace::with_sheet(&format!("id\n{rows}"));
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let output = desk
+    let output = workspace
         .command()
         .args(["export", "jsonl"])
         .stdout(writer)
@@ -190,7 +209,7 @@ fn a_closed_pipe_is_not_an_error() {
 
 #[test]
 fn control_characters_in_a_record_never_reach_the_terminal() {
-    let desk = Desk::with_sheet("id,title\na,Red \x1b[31m alert");
-    assert!(!desk.ok("show a").contains('\x1b'));
-    assert_eq!(desk.show("a")["title"], "Red \x1b[31m alert");
+    let workspace = Workspace::with_sheet("id,title\na,Red \x1b[31m alert");
+    assert!(!workspace.run_ok("show a").contains('\x1b'));
+    assert_eq!(workspace.show("a")["title"], "Red \x1b[31m alert");
 }

@@ -1,6 +1,9 @@
 //! VRA Core 4, as this program writes it and as others do.
 
-use crate::desk::{Desk, elements, has_in_order, relations, texts, values};
+use crate::workspace::{
+    Workspace, assert_elements_in_order, field_texts, field_values, relation_summaries,
+    xml_elements,
+};
 
 fn vra(records: &str) -> String {
     format!("<vra xmlns='http://www.vraweb.org/vracore4.htm'>{records}</vra>")
@@ -16,25 +19,25 @@ fn related(attributes: &str) -> String {
 
 #[test]
 fn an_export_has_both_ends_of_each_link_and_the_measurements_of_scans() {
-    let desk = Desk::with_sample();
-    let xml = desk.ok("export vra");
-    let (work, photograph) = (desk.uuid("pratt"), desk.uuid("photo-1"));
-    has_in_order(
+    let workspace = Workspace::with_sample();
+    let xml = workspace.run_ok("export vra");
+    let (work, photograph) = (workspace.uuid("pratt"), workspace.uuid("photo-1"));
+    assert_elements_in_order(
         &xml,
         &[
             &format!("work id=\"w_{work}\" refid=\"pratt\""),
             &format!("relation…relids=\"i_{photograph}\"…type=\"imageIs\""),
         ],
     );
-    has_in_order(
+    assert_elements_in_order(
         &xml,
         &[
             &format!("image id=\"i_{photograph}\""),
             &format!("relation…relids=\"w_{work}\"…type=\"imageOf\""),
         ],
     );
-    let width = desk.show("photo-1.jpg")["file"]["width"].clone();
-    has_in_order(
+    let width = workspace.show("photo-1.jpg")["file"]["width"].clone();
+    assert_elements_in_order(
         &xml,
         &[
             "image…refid=\"photo-1.jpg\"",
@@ -45,8 +48,8 @@ fn an_export_has_both_ends_of_each_link_and_the_measurements_of_scans() {
 
 #[test]
 fn a_link_to_a_record_outside_the_selection_names_no_xml_id() {
-    let xml = Desk::with_sample().ok("export vra id:photo-1");
-    let links: Vec<String> = elements(&xml)
+    let xml = Workspace::with_sample().run_ok("export vra id:photo-1");
+    let links: Vec<String> = xml_elements(&xml)
         .into_iter()
         .filter(|line| line.starts_with("relation "))
         .collect();
@@ -58,11 +61,11 @@ fn a_link_to_a_record_outside_the_selection_names_no_xml_id() {
 
 #[test]
 fn a_creators_corporate_body_is_an_agent_too() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,creator,creator.role,creator.corporate\na,\"Doe, J.\",Photographer,Doe Studio",
     );
-    has_in_order(
-        &desk.ok("export vra"),
+    assert_elements_in_order(
+        &workspace.run_ok("export vra"),
         &[
             "name: Doe, J.",
             "role: Photographer",
@@ -73,7 +76,7 @@ fn a_creators_corporate_body_is_an_agent_too() {
 
 #[test]
 fn an_image_finds_its_work_by_relids_then_refid_then_nesting() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let records = [
         format!("<work id='w1' refid='7'>{}</work>", titled("One")),
         format!(
@@ -92,13 +95,20 @@ fn an_image_finds_its_work_by_relids_then_refid_then_nesting() {
             related("type='imageOf' refid='8'")
         ),
     ];
-    desk.import_xml(vra(&records.concat()), "").succeeds();
+    workspace
+        .import_xml(vra(&records.concat()), "")
+        .assert_success();
     for (image, work) in [("By relids", "One"), ("By refid", "Two"), ("Nested", "Two")] {
-        assert_eq!(desk.titled(image)["of"], desk.titled(work)["id"], "{image}");
+        assert_eq!(
+            workspace.record_with_title(image)["of"],
+            workspace.record_with_title(work)["id"],
+            "{image}"
+        );
     }
     assert_eq!(
-        desk.import_xml(vra(&records.concat()), "")
-            .succeeds()
+        workspace
+            .import_xml(vra(&records.concat()), "")
+            .assert_success()
             .counts(),
         [0, 0, 5]
     );
@@ -106,17 +116,21 @@ fn an_image_finds_its_work_by_relids_then_refid_then_nesting() {
 
 #[test]
 fn the_only_work_in_a_file_takes_its_unlinked_images() {
-    let desk = Desk::new();
-    desk.import_xml(
-        format!(
-            "<vra><image>{}</image><work>{}</work></vra>",
-            titled("View"),
-            titled("Tower")
-        ),
-        "",
-    )
-    .succeeds();
-    assert_eq!(desk.titled("View")["of"], desk.titled("Tower")["id"]);
+    let workspace = Workspace::new();
+    workspace
+        .import_xml(
+            format!(
+                "<vra><image>{}</image><work>{}</work></vra>",
+                titled("View"),
+                titled("Tower")
+            ),
+            "",
+        )
+        .assert_success();
+    assert_eq!(
+        workspace.record_with_title("View")["of"],
+        workspace.record_with_title("Tower")["id"]
+    );
 }
 
 #[test]
@@ -128,49 +142,57 @@ fn an_absent_work_is_provisional_until_a_later_file_gives_it() {
     ));
     let work = vra(&format!("<work id='w9'>{}</work>", titled("Tower")));
     for files in [[&image, &work], [&work, &image]] {
-        let desk = Desk::new();
-        desk.import_xml(files[0], "").succeeds();
+        let workspace = Workspace::new();
+        workspace.import_xml(files[0], "").assert_success();
         assert_eq!(
-            desk.records()
+            workspace
+                .comparable_records()
                 .iter()
                 .any(|record| record["provisional"] == true),
             files[0] == &image
         );
-        desk.import_xml(files[1], "").succeeds();
-        assert_eq!(desk.records().len(), 2);
-        assert_eq!(desk.titled("View")["of"], desk.titled("Tower")["id"]);
-        assert_eq!(desk.titled("View")["public"], true);
+        workspace.import_xml(files[1], "").assert_success();
+        assert_eq!(workspace.comparable_records().len(), 2);
+        assert_eq!(
+            workspace.record_with_title("View")["of"],
+            workspace.record_with_title("Tower")["id"]
+        );
+        assert_eq!(workspace.record_with_title("View")["public"], true);
     }
 }
 
 #[test]
 fn a_link_with_no_target_is_kept_as_text() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let link = "<relationSet><relation type='partOf' relids='w404'>The old palace</relation></relationSet>";
-    let run = desk
+    let run = workspace
         .import_xml(
             vra(&format!("<work id='w1'>{}{link}</work>", titled("Gate"))),
             "",
         )
-        .succeeds();
+        .assert_success();
     assert!(run.problems("warnings")[0].starts_with("link-kept-as-text"));
-    let gate = desk.titled("Gate");
-    assert!(relations(&gate).is_empty() && texts(&gate, "related")[0].contains("The old palace"));
+    let gate = workspace.record_with_title("Gate");
+    assert!(
+        relation_summaries(&gate).is_empty()
+            && field_texts(&gate, "related")[0].contains("The old palace")
+    );
 }
 
 #[test]
 fn what_is_only_displayed_or_noted_or_unknown_is_kept() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let sets = "<dateSet><display>ca. 1932</display></dateSet><materialSet><display>oak; iron</display></materialSet>\
         <subjectSet><notes>from the mount</notes><subject><term vocab='AAT' refid='300004792'>towers</term></subject></subjectSet>\
         <houseSet><house>a dialect's own</house></houseSet>";
-    desk.import_xml(vra(&format!("<work>{}{sets}</work>", titled("Gate"))), "")
-        .succeeds();
-    let gate = desk.titled("Gate");
+    workspace
+        .import_xml(vra(&format!("<work>{}{sets}</work>", titled("Gate"))), "")
+        .assert_success();
+    let gate = workspace.record_with_title("Gate");
     assert_eq!(
         (
-            &values(&gate, "date")[0]["earliest"],
-            texts(&gate, "material")
+            &field_values(&gate, "date")[0]["earliest"],
+            field_texts(&gate, "material")
         ),
         (&"1932".into(), vec!["oak", "iron"])
     );
@@ -181,12 +203,13 @@ fn what_is_only_displayed_or_noted_or_unknown_is_kept() {
 
 #[test]
 fn xml_that_is_of_no_known_standard_is_refused() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     assert!(
-        desk.import_xml("<?xml version='1.0'?><mods/>", "")
-            .exits(1)
+        workspace
+            .import_xml("<?xml version='1.0'?><mods/>", "")
+            .assert_exit_code(1)
             .problems("errors")[0]
             .starts_with("unknown-xml")
     );
-    assert!(!desk.path("catalog.db").exists());
+    assert!(!workspace.path("catalog.db").exists());
 }

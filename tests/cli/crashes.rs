@@ -10,25 +10,26 @@ use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 
-use crate::desk::{Desk, Run, project, texts, words};
+use crate::workspace::{CommandOutput, Workspace, field_texts, project_path, split_args};
 
 const ITEMS: u64 = 600;
 const SCANS: u64 = 70;
 
 /// With one Work in the catalog, and a sheet and a folder of scans beside it.
-fn ready() -> Desk {
-    let desk = Desk::with_sheet("id,title\nfirst,First");
+fn ready() -> Workspace {
+    let workspace = Workspace::with_sheet("id,title\nfirst,First");
     let rows: String = (0..ITEMS)
         .map(|n| format!("w{n},work,,Hall {n},1,\np{n},image,w{n},,,{}\n", n / 50))
         .collect();
-    desk.write("big.csv", format!("id,kind,of,title,series,box\n{rows}"));
-    (0..SCANS).for_each(|n| desk.picture(&format!("scans/page{n}.png"), n));
-    desk
+    workspace.write("big.csv", format!("id,kind,of,title,series,box\n{rows}"));
+    (0..SCANS).for_each(|n| workspace.write_picture(&format!("scans/page{n}.png"), n));
+    workspace
 }
 
-fn start(desk: &Desk, command: &str) -> Child {
-    desk.command()
-        .args(words(command))
+fn start(workspace: &Workspace, command: &str) -> Child {
+    workspace
+        .command()
+        .args(split_args(command))
         .stdout(Stdio::null())
         .stderr(Stdio::null())
         .spawn()
@@ -37,9 +38,9 @@ fn start(desk: &Desk, command: &str) -> Child {
 
 /// Its Images, once it has passed every check of ours and of SQLite's.
 #[track_caller]
-fn images_if_sound(desk: &Desk) -> u64 {
-    desk.ok("verify --only catalog");
-    let sql = desk.sql();
+fn images_if_sound(workspace: &Workspace) -> u64 {
+    workspace.run_ok("verify --only catalog");
+    let sql = workspace.open_database();
     assert_eq!(
         sql.query_one("PRAGMA integrity_check", [], |row| row.get::<_, String>(0))
             .unwrap(),
@@ -51,28 +52,31 @@ fn images_if_sound(desk: &Desk) -> u64 {
             .exists([])
             .unwrap()
     );
-    desk.json("stats")[0]["images"].as_u64().unwrap()
+    workspace.run_json("stats")[0]["images"].as_u64().unwrap()
 }
 
 /// Kills the command at random moments. It must leave one of the counts of Images, and the last is that of success.
-fn kill_often(desk: &Desk, command: &str, counts: &[u64]) {
-    let (before, begun) = (fs::read(desk.path("catalog.db")).unwrap(), Instant::now());
-    desk.ok(command);
+fn kill_often(workspace: &Workspace, command: &str, counts: &[u64]) {
+    let (before, begun) = (
+        fs::read(workspace.path("catalog.db")).unwrap(),
+        Instant::now(),
+    );
+    workspace.run_ok(command);
     let (whole, mut rng, mut killed) = (begun.elapsed(), Rng::with_seed(1), 0);
     let kills = std::env::var("VRACAT_KILLS").map_or(6, |count| count.parse().unwrap());
     for turn in 0..kills {
-        let _ = fs::remove_file(desk.path("catalog.db-journal"));
-        desk.write("catalog.db", &before);
-        let mut child = start(desk, command);
+        let _ = fs::remove_file(workspace.path("catalog.db-journal"));
+        workspace.write("catalog.db", &before);
+        let mut child = start(workspace, command);
         // The commit is at the end, so most blows fall there.
         std::thread::sleep(whole.mul_f64(if turn == 0 { 0.0 } else { rng.f64().sqrt() }));
         child.kill().unwrap();
         killed += u64::from(child.wait().unwrap().signal().is_some());
-        let count = images_if_sound(desk);
+        let count = images_if_sound(workspace);
         assert!(counts.contains(&count), "{command} left {count}");
         if Some(&count) != counts.last() && turn % 3 == 0 {
-            desk.ok(command);
-            assert_eq!(Some(&images_if_sound(desk)), counts.last());
+            workspace.run_ok(command);
+            assert_eq!(Some(&images_if_sound(workspace)), counts.last());
         }
     }
     println!("{command}: {killed} of {kills} runs were cut short");
@@ -86,9 +90,9 @@ fn an_import_that_is_killed_is_whole_or_absent() {
 
 #[test]
 fn an_undo_that_is_killed_is_whole_or_absent() {
-    let desk = ready();
-    desk.ok("import big.csv");
-    kill_often(&desk, "undo 2", &[ITEMS, 0]);
+    let workspace = ready();
+    workspace.run_ok("import big.csv");
+    kill_often(&workspace, "undo 2", &[ITEMS, 0]);
 }
 
 #[test]
@@ -98,7 +102,7 @@ fn an_ingest_that_is_killed_keeps_whole_parts_and_goes_on() {
 
 #[test]
 fn a_full_disk_is_said_to_be_and_loses_nothing() {
-    let desk = ready();
+    let workspace = ready();
     let steps = [
         ("import big.csv", ITEMS),
         ("undo 2", 0),
@@ -106,20 +110,20 @@ fn a_full_disk_is_said_to_be_and_loses_nothing() {
         ("backup copy.db", SCANS),
     ];
     for (command, after) in steps {
-        let (before, mut blocks, mut refusals) = (images_if_sound(&desk), 64, 0);
+        let (before, mut blocks, mut refusals) = (images_if_sound(&workspace), 64, 0);
         loop {
-            let run = desk.run_limited(&format!("ulimit -f {blocks}"), command);
-            let count = images_if_sound(&desk);
+            let run = workspace.run_with_ulimits(&format!("ulimit -f {blocks}"), command);
+            let count = images_if_sound(&workspace);
             if run.status == 0 {
                 assert_eq!((count, refusals > 0), (after, true));
                 break;
             }
-            run.exits(3).says("disk");
+            run.assert_exit_code(3).assert_contains("disk");
             assert!(
                 count == before || (command.starts_with("ingest") && count.is_multiple_of(32)),
                 "{command} left {count}"
             );
-            assert!(!desk.path("copy.db").exists());
+            assert!(!workspace.path("copy.db").exists());
             (blocks, refusals) = (blocks * 8 / 5, refusals + 1);
         }
     }
@@ -127,18 +131,18 @@ fn a_full_disk_is_said_to_be_and_loses_nothing() {
 
 #[test]
 fn an_export_that_fills_the_disk_keeps_the_file_that_was_there() {
-    let desk = ready();
-    desk.ok("import big.csv");
+    let workspace = ready();
+    workspace.run_ok("import big.csv");
     for name in ["csv", "xlsx", "vra"] {
-        desk.write(name, "earlier");
-        let run = desk
-            .run_limited("ulimit -f 16", &format!("export {name} -o {name}"))
-            .exits(3)
-            .says("room");
+        workspace.write(name, "earlier");
+        let run = workspace
+            .run_with_ulimits("ulimit -f 16", &format!("export {name} -o {name}"))
+            .assert_exit_code(3)
+            .assert_contains("room");
         assert!(
-            !run.err.contains("panicked") && desk.read(name) == "earlier",
+            !run.stderr.contains("panicked") && workspace.read(name) == "earlier",
             "{}",
-            run.err
+            run.stderr
         );
     }
 }
@@ -146,10 +150,10 @@ fn an_export_that_fills_the_disk_keeps_the_file_that_was_there() {
 #[test]
 fn ctrl_c_leaves_no_journal_and_no_half_made_catalog() {
     let rows: String = (0..200_000).map(|n| format!("w{n},Hall {n}\n")).collect();
-    for desk in [Desk::new(), Desk::with_sheet("id\nfirst")] {
-        desk.write("big.csv", format!("id,title\n{rows}"));
-        let (before, mut child) = (desk.files(""), start(&desk, "import big.csv"));
-        while !fs::read_dir(desk.path(""))
+    for workspace in [Workspace::new(), Workspace::with_sheet("id\nfirst")] {
+        workspace.write("big.csv", format!("id,title\n{rows}"));
+        let (before, mut child) = (workspace.read_tree(""), start(&workspace, "import big.csv"));
+        while !fs::read_dir(workspace.path(""))
             .unwrap()
             .flatten()
             .any(|entry| entry.path().to_string_lossy().ends_with("-journal"))
@@ -162,26 +166,26 @@ fn ctrl_c_leaves_no_journal_and_no_half_made_catalog() {
             .status()
             .unwrap();
         assert_eq!(child.wait().unwrap().signal(), Some(2));
-        assert!(desk.files("") == before);
+        assert!(workspace.read_tree("") == before);
     }
 }
 
 #[test]
 fn two_writers_lose_no_change() {
-    let desk = Desk::with_sheet("id\na");
+    let workspace = Workspace::with_sheet("id\na");
     std::thread::scope(|scope| {
         for writer in ["left", "right"] {
-            let desk = &desk;
+            let workspace = &workspace;
             scope.spawn(move || {
-                (0..15).for_each(|n| _ = desk.ok(&format!("edit a subject+={writer}{n}")))
+                (0..15).for_each(|n| _ = workspace.run_ok(&format!("edit a subject+={writer}{n}")))
             });
         }
     });
     assert_eq!(
         (
-            texts(&desk.show("a"), "subject").len(),
-            desk.json("history").len(),
-            images_if_sound(&desk)
+            field_texts(&workspace.show("a"), "subject").len(),
+            workspace.run_json("history").len(),
+            images_if_sound(&workspace)
         ),
         (30, 31, 0)
     );
@@ -189,24 +193,24 @@ fn two_writers_lose_no_change() {
 
 #[test]
 fn a_catalog_that_cannot_be_written_can_be_read() {
-    let desk = Desk::with_sample();
-    fs::remove_dir_all(desk.path("catalog.db.previews")).unwrap();
-    let served = desk.serve("");
-    served.client().get("/").is(200);
-    desk.write(
+    let workspace = Workspace::with_sample();
+    fs::remove_dir_all(workspace.path("catalog.db.previews")).unwrap();
+    let served = workspace.serve("");
+    served.client().get("/").assert_status(200);
+    workspace.write(
         "from a server.db",
-        fs::read(desk.path("catalog.db")).unwrap(),
+        fs::read(workspace.path("catalog.db")).unwrap(),
     );
     served.interrupt();
-    let released = fs::read(project("tests/catalogs/v1.db")).unwrap();
-    desk.write("released.db", released);
+    let released = fs::read(project_path("tests/catalogs/v1.db")).unwrap();
+    workspace.write("released.db", released);
     // Permissions do not bind root, so then the program runs as nobody, from where nobody can reach it.
-    fs::copy(desk.command().get_program(), desk.path("program")).unwrap();
+    fs::copy(workspace.command().get_program(), workspace.path("program")).unwrap();
     let is_root =
-        std::os::unix::fs::MetadataExt::uid(&desk.path("program").metadata().unwrap()) == 0;
+        std::os::unix::fs::MetadataExt::uid(&workspace.path("program").metadata().unwrap()) == 0;
     let allow = |mode| {
         ["catalog.db", "from a server.db", "released.db", ""].map(|name| {
-            fs::set_permissions(desk.path(name), PermissionsExt::from_mode(mode)).unwrap()
+            fs::set_permissions(workspace.path(name), PermissionsExt::from_mode(mode)).unwrap()
         })
     };
     allow(0o555);
@@ -217,7 +221,7 @@ fn a_catalog_that_cannot_be_written_can_be_read() {
                 program.uid(65534);
             }
             program.args(["-c", &format!("./program --catalog '{catalog}' {command}")]);
-            Run::of(program.current_dir(desk.path("")))
+            CommandOutput::from_command(program.current_dir(workspace.path("")))
         };
         for command in [
             "show pratt",
@@ -225,18 +229,20 @@ fn a_catalog_that_cannot_be_written_can_be_read() {
             "export vra",
             "trace sample_data/scans/photo-1.jpg",
         ] {
-            run(command).succeeds().says("Central Hall");
+            run(command)
+                .assert_success()
+                .assert_contains("Central Hall");
         }
         let files = if catalog == "released.db" {
             "5 files"
         } else {
             "6 files"
         };
-        run("verify").succeeds().says(files);
-        run("preview pratt -o /dev/null").succeeds();
+        run("verify").assert_success().assert_contains(files);
+        run("preview pratt -o /dev/null").assert_success();
         run("edit pratt title=New")
-            .exits(3)
-            .says("cannot be written");
+            .assert_exit_code(3)
+            .assert_contains("cannot be written");
     }
     allow(0o755);
 }

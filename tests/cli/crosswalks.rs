@@ -1,9 +1,9 @@
 //! Dublin Core, MARC and a profile's own sheet.
 
-use crate::desk::{Desk, elements, has_in_order};
+use crate::workspace::{Workspace, assert_elements_in_order, xml_elements};
 
-fn letters() -> Desk {
-    Desk::with_sheet(
+fn letters() -> Workspace {
+    Workspace::with_sheet(
         "id,title,creator,date,subject,culture,material,extent,type,language,rights,group,series,box,folder\n\
          a,Letters,\"Doe, Jane\",1922,Harbors;Ships,Cajun,Paper,35 items,Text,French,Free to use.,9,4,1,2",
     )
@@ -11,7 +11,7 @@ fn letters() -> Desk {
 
 #[test]
 fn dublin_core_follows_the_papers_column_by_default() {
-    let xml = letters().ok("export dc id:a");
+    let xml = letters().run_ok("export dc id:a");
     let wanted = [
         "title: Letters",
         "creator: Doe, Jane",
@@ -22,19 +22,20 @@ fn dublin_core_follows_the_papers_column_by_default() {
         "identifier: a",
         "coverage: Cajun",
     ];
-    has_in_order(&xml, &wanted);
+    assert_elements_in_order(&xml, &wanted);
     assert!(!xml.contains("Paper"));
 }
 
 #[test]
 fn queenslands_dublin_core_has_qualifiers_schemes_and_three_addresses() {
-    let desk = letters();
-    desk.picture("front.png", 1);
-    desk.ok("ingest front.png --of a");
-    desk.run("export dc id:a --profile queensland")
-        .succeeds()
-        .says("base_url");
-    desk.ok("settings base_url=https://example.org/archive/");
+    let workspace = letters();
+    workspace.write_picture("front.png", 1);
+    workspace.run_ok("ingest front.png --of a");
+    workspace
+        .run("export dc id:a --profile queensland")
+        .assert_success()
+        .assert_contains("base_url");
+    workspace.run_ok("settings base_url=https://example.org/archive/");
     let address = |size: &str| {
         format!("identifier type=\"dcterms:URI\": https://example.org/archive/images/…/{size}.jpg")
     };
@@ -50,12 +51,15 @@ fn queenslands_dublin_core_has_qualifiers_schemes_and_three_addresses() {
         "language type=\"dcterms:RFC3066\": fr",
         "isPartOf: 9/4",
     ];
-    has_in_order(&desk.ok("export dc id:a --profile queensland"), &wanted);
+    assert_elements_in_order(
+        &workspace.run_ok("export dc id:a --profile queensland"),
+        &wanted,
+    );
 }
 
 #[test]
 fn marc_has_the_tags_of_the_profile() {
-    let desk = letters();
+    let workspace = letters();
     let creator = |tag: &str| {
         [
             format!("datafield…tag=\"{tag}\""),
@@ -63,10 +67,10 @@ fn marc_has_the_tags_of_the_profile() {
         ]
     };
     for (profile, tag) in [("minnesota", "100"), ("lsu", "720")] {
-        let xml = desk.ok(&format!("export marcxml id:a --profile {profile}"));
-        has_in_order(&xml, &creator(tag).each_ref().map(String::as_str));
+        let xml = workspace.run_ok(&format!("export marcxml id:a --profile {profile}"));
+        assert_elements_in_order(&xml, &creator(tag).each_ref().map(String::as_str));
         assert_eq!(
-            elements(&xml)
+            xml_elements(&xml)
                 .iter()
                 .find_map(|line| line.strip_prefix("leader: "))
                 .unwrap()
@@ -78,7 +82,7 @@ fn marc_has_the_tags_of_the_profile() {
 
 #[test]
 fn lsus_sheet_has_its_labels_and_punctuation() {
-    let sheet = letters().ok("export csv --profile lsu");
+    let sheet = letters().run_ok("export csv --profile lsu");
     assert!(
         sheet.starts_with("\u{feff}Title,Creator,Contributors,Date,Physical Description,"),
         "{sheet}"
@@ -93,9 +97,9 @@ fn lsus_sheet_has_its_labels_and_punctuation() {
 
 #[test]
 fn markup_stays_text_and_what_xml_forbids_is_left_out() {
-    let desk = Desk::with_sheet("id,title,group\na,<b>&amp;]]> x\u{b}y\u{ffff}z,1");
+    let workspace = Workspace::with_sheet("id,title,group\na,<b>&amp;]]> x\u{b}y\u{ffff}z,1");
     for format in ["vra", "ead", "dc", "marcxml"] {
-        let lines = elements(&desk.ok(&format!("export {format}")));
+        let lines = xml_elements(&workspace.run_ok(&format!("export {format}")));
         assert!(
             lines
                 .iter()

@@ -1,13 +1,13 @@
 //! The database keeps the invariants by itself, and its views are plain rows.
 
-use crate::desk::Desk;
+use crate::workspace::Workspace;
 
 fn key(id: &str) -> String {
     format!("(SELECT key FROM record WHERE id = '{id}')")
 }
 
-fn rows(desk: &Desk, sql: &str) -> Vec<String> {
-    let connection = desk.sql();
+fn rows(workspace: &Workspace, sql: &str) -> Vec<String> {
+    let connection = workspace.open_database();
     let mut statement = connection.prepare(sql).unwrap();
     let width = statement.column_count();
     let cell = |value| match value {
@@ -30,7 +30,7 @@ fn rows(desk: &Desk, sql: &str) -> Vec<String> {
 
 #[test]
 fn raw_sql_cannot_break_the_model() {
-    let desk = Desk::with_sample();
+    let workspace = Workspace::with_sample();
     let (pratt, photo, scan, plan) = (
         key("pratt"),
         key("photo-1"),
@@ -73,7 +73,7 @@ fn raw_sql_cannot_break_the_model() {
         ("UPDATE container SET parent = 2 WHERE key = 1".to_owned(), "inside itself"),
         ("DELETE FROM container WHERE type = 'folder'".to_owned(), foreign_key),
     ];
-    let connection = desk.sql();
+    let connection = workspace.open_database();
     connection
         .execute_batch("PRAGMA foreign_keys = ON")
         .unwrap();
@@ -97,37 +97,40 @@ fn raw_sql_cannot_break_the_model() {
 
 #[test]
 fn an_undo_cannot_restore_a_link_that_would_close_a_cycle() {
-    let desk =
-        Desk::with_sheet("id,kind,of,made_from\nw,work,,\nprint,image,w,\ncopy,image,w,print");
-    desk.ok("edit copy made_from=");
-    desk.ok("edit print made_from=copy");
-    desk.run("undo 2").exits(1).says("cannot be undone");
-    desk.ok("undo 3");
-    desk.ok("undo 2");
-    desk.ok("verify");
+    let workspace =
+        Workspace::with_sheet("id,kind,of,made_from\nw,work,,\nprint,image,w,\ncopy,image,w,print");
+    workspace.run_ok("edit copy made_from=");
+    workspace.run_ok("edit print made_from=copy");
+    workspace
+        .run("undo 2")
+        .assert_exit_code(1)
+        .assert_contains("cannot be undone");
+    workspace.run_ok("undo 3");
+    workspace.run_ok("undo 2");
+    workspace.run_ok("verify");
 }
 
 #[test]
 fn the_views_give_plain_rows() {
-    let desk = Desk::with_sample();
+    let workspace = Workspace::with_sample();
     let common = "id, \"group\", sub_group, series, box, folder";
     assert_eq!(
         rows(
-            &desk,
+            &workspace,
             &format!("SELECT {common} FROM works WHERE title LIKE 'Letter%'")
         ),
         ["letter-1 97 1 21 1 Colorado"]
     );
     assert_eq!(
         rows(
-            &desk,
+            &workspace,
             &format!("SELECT {common}, \"of\" FROM intermediate_sets")
         ),
         ["plan-1 99 1 15 9 Plans pratt"]
     );
     assert_eq!(
         rows(
-            &desk,
+            &workspace,
             &format!(
                 "SELECT {common}, made_from, width FROM images WHERE title LIKE 'The Fourth%' ORDER BY id"
             )
@@ -139,14 +142,14 @@ fn the_views_give_plain_rows() {
     );
     assert_eq!(
         rows(
-            &desk,
+            &workspace,
             "SELECT type, related_id FROM relations WHERE id = 'pratt' ORDER BY 2"
         ),
         ["imageIs photo-1", "imageIs photo-1.jpg", "planIs plan-1"]
     );
     assert_eq!(
         rows(
-            &desk,
+            &workspace,
             "SELECT id FROM locations WHERE box = '4' ORDER BY id"
         ),
         ["photo-1", "postcard-1"]
@@ -155,21 +158,22 @@ fn the_views_give_plain_rows() {
 
 #[test]
 fn a_catalog_is_one_sound_file_with_a_rollback_journal() {
-    let desk = Desk::with_sheet("id,title\na,A");
-    assert_eq!(rows(&desk, "PRAGMA journal_mode"), ["delete"]);
-    assert_eq!(rows(&desk, "PRAGMA integrity_check"), ["ok"]);
-    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 2);
+    let workspace = Workspace::with_sheet("id,title\na,A");
+    assert_eq!(rows(&workspace, "PRAGMA journal_mode"), ["delete"]);
+    assert_eq!(rows(&workspace, "PRAGMA integrity_check"), ["ok"]);
+    assert_eq!(std::fs::read_dir(workspace.path("")).unwrap().count(), 2);
 }
 
 #[test]
 fn a_record_that_stops_being_public_is_noted_for_harvesters() {
-    let desk = Desk::with_sheet("id,kind,of,access\nw,work,,\ni,image,w,\nprivate,work,,staff");
-    let withdrawn = || rows(&desk, "SELECT count(*) FROM withdrawn");
-    desk.ok("delete private");
+    let workspace =
+        Workspace::with_sheet("id,kind,of,access\nw,work,,\ni,image,w,\nprivate,work,,staff");
+    let withdrawn = || rows(&workspace, "SELECT count(*) FROM withdrawn");
+    workspace.run_ok("delete private");
     assert_eq!(withdrawn(), ["0"]);
-    desk.ok("edit w access=staff");
+    workspace.run_ok("edit w access=staff");
     assert_eq!(withdrawn(), ["2"]);
-    desk.ok("undo");
-    desk.ok("delete i");
+    workspace.run_ok("undo");
+    workspace.run_ok("delete i");
     assert_eq!(withdrawn(), ["1"]);
 }

@@ -1,6 +1,6 @@
 //! Stored data that the program computes: its version, its check and its repair.
 
-use crate::desk::{Desk, pick};
+use crate::workspace::{Workspace, join_fields};
 
 const SHEET: &str = "\
 id,kind,of,title,subject,series,box,file
@@ -10,13 +10,14 @@ scan,image,Café-1,,,,,Day 1/Étude.tif
 ";
 
 /// A catalog with a row in every key column.
-fn desk_with_keys() -> Desk {
-    let desk = Desk::with_sheet(SHEET);
-    desk.write("terms.csv", "term,broader\nHalls,Rooms\nRooms,Spaces\n");
-    desk.ok("vocab load terms.csv");
-    desk.run_with_input("user add Ånna", "a long password\n")
-        .succeeds();
-    desk
+fn desk_with_keys() -> Workspace {
+    let workspace = Workspace::with_sheet(SHEET);
+    workspace.write("terms.csv", "term,broader\nHalls,Rooms\nRooms,Spaces\n");
+    workspace.run_ok("vocab load terms.csv");
+    workspace
+        .run_with_stdin("user add Ånna", "a long password\n")
+        .assert_success();
+    workspace
 }
 
 /// Each makes one kind of key as other folding code would have.
@@ -35,16 +36,16 @@ const STALE_KEYS: [&str; 8] = [
      UPDATE record SET id_folded = 'café-2' WHERE id = 'Café-1'",
 ];
 
-fn column(desk: &Desk, sql: &str) -> Vec<String> {
-    let connection = desk.sql();
+fn column(workspace: &Workspace, sql: &str) -> Vec<String> {
+    let connection = workspace.open_database();
     let mut statement = connection.prepare(sql).unwrap();
     let rows = statement.query_map([], |row| row.get(0)).unwrap();
     rows.map(Result::unwrap).collect()
 }
 
-fn stored_keys(desk: &Desk) -> Vec<String> {
+fn stored_keys(workspace: &Workspace) -> Vec<String> {
     column(
-        desk,
+        workspace,
         "SELECT json_array(id, id_folded, code_key) FROM record
          UNION SELECT json_array(label, label_key) FROM container
          UNION SELECT json_array(path, stem_key) FROM file
@@ -54,91 +55,107 @@ fn stored_keys(desk: &Desk) -> Vec<String> {
     )
 }
 
-fn findings(desk: &Desk) -> Vec<String> {
-    let run = desk.run("verify --only catalog --json");
-    let describe = |finding| pick(finding, &["code", "field"]);
-    run.objects().iter().map(describe).collect()
+fn findings(workspace: &Workspace) -> Vec<String> {
+    let run = workspace.run("verify --only catalog --json");
+    let describe = |finding| join_fields(finding, &["code", "field"]);
+    run.json_lines().iter().map(describe).collect()
 }
 
 #[test]
 fn every_kind_of_stale_key_is_found_and_rebuilt() {
-    let desk = desk_with_keys();
-    let right_keys = stored_keys(&desk);
+    let workspace = desk_with_keys();
+    let right_keys = stored_keys(&workspace);
     for sql in STALE_KEYS {
-        desk.sql().execute_batch(sql).unwrap();
-        desk.run("verify --only catalog")
-            .exits(1)
-            .says("stale-index")
-            .says("vracat rebuild");
-        desk.ok("rebuild --dry-run");
-        assert_ne!(stored_keys(&desk), right_keys, "{sql}");
-        desk.ok("rebuild");
-        assert_eq!(stored_keys(&desk), right_keys, "{sql}");
-        assert_eq!(findings(&desk), [""; 0], "{sql}");
+        workspace.open_database().execute_batch(sql).unwrap();
+        workspace
+            .run("verify --only catalog")
+            .assert_exit_code(1)
+            .assert_contains("stale-index")
+            .assert_contains("vracat rebuild");
+        workspace.run_ok("rebuild --dry-run");
+        assert_ne!(stored_keys(&workspace), right_keys, "{sql}");
+        workspace.run_ok("rebuild");
+        assert_eq!(stored_keys(&workspace), right_keys, "{sql}");
+        assert_eq!(findings(&workspace), [""; 0], "{sql}");
     }
 }
 
 #[test]
 fn data_from_older_code_is_left_by_a_read_and_recomputed_before_a_write() {
-    let desk = desk_with_keys();
-    let connection = desk.sql();
+    let workspace = desk_with_keys();
+    let connection = workspace.open_database();
     for sql in STALE_KEYS {
         connection.execute_batch(sql).unwrap();
     }
     connection
         .execute_batch("DELETE FROM search; UPDATE derived_version SET version = 0")
         .unwrap();
-    let old_file = std::fs::read(desk.path("catalog.db")).unwrap();
-    desk.ok("export jsonl");
-    assert!(std::fs::read(desk.path("catalog.db")).unwrap() == old_file);
+    let old_file = std::fs::read(workspace.path("catalog.db")).unwrap();
+    workspace.run_ok("export jsonl");
+    assert!(std::fs::read(workspace.path("catalog.db")).unwrap() == old_file);
 
-    desk.ok("edit CAFÉ-1 title=Granary");
-    assert_eq!(findings(&desk), [""; 0]);
-    assert_eq!(desk.found("granary OR weir", ""), "Café-1 café-2 scan");
-    assert_eq!(desk.found("under:rooms kind:work", ""), "Café-1 café-2");
+    workspace.run_ok("edit CAFÉ-1 title=Granary");
+    assert_eq!(findings(&workspace), [""; 0]);
+    assert_eq!(
+        workspace.search_ids("granary OR weir", ""),
+        "Café-1 café-2 scan"
+    );
+    assert_eq!(
+        workspace.search_ids("under:rooms kind:work", ""),
+        "Café-1 café-2"
+    );
     let outdated = "SELECT name FROM derived_version WHERE version = 0";
-    assert_eq!(column(&desk, outdated), [""; 0]);
+    assert_eq!(column(&workspace, outdated), [""; 0]);
 }
 
 #[test]
 fn an_undo_does_not_bring_back_an_old_broader_key() {
-    let desk = desk_with_keys();
-    desk.ok("vocab rename Halls Lobbies");
+    let workspace = desk_with_keys();
+    workspace.run_ok("vocab rename Halls Lobbies");
     let in_history = "UPDATE change SET before = replace(before, '[\"rooms\"]', '[\"oldrooms\"]')";
-    desk.sql()
+    workspace
+        .open_database()
         .execute_batch(&format!("{}; {in_history}", STALE_KEYS[4]))
         .unwrap();
-    desk.ok("rebuild");
-    desk.ok("undo");
-    assert_eq!(desk.found("under:rooms kind:work", ""), "Café-1 café-2");
+    workspace.run_ok("rebuild");
+    workspace.run_ok("undo");
+    assert_eq!(
+        workspace.search_ids("under:rooms kind:work", ""),
+        "Café-1 café-2"
+    );
 }
 
 #[test]
 fn data_from_newer_code_is_refused_and_left_untouched() {
     for name in ["text", "pictures"] {
-        let desk = Desk::with_sheet("id,title\na,Mill");
+        let workspace = Workspace::with_sheet("id,title\na,Mill");
         let sql = "UPDATE derived_version SET version = version + 1 WHERE name = ?";
-        desk.sql().execute(sql, [name]).unwrap();
-        let before = std::fs::read(desk.path("catalog.db")).unwrap();
+        workspace.open_database().execute(sql, [name]).unwrap();
+        let before = std::fs::read(workspace.path("catalog.db")).unwrap();
         for command in ["search mill", "edit a title=Weir", "rebuild"] {
-            desk.run(command).exits(1).says("newer version of vracat");
+            workspace
+                .run(command)
+                .assert_exit_code(1)
+                .assert_contains("newer version of vracat");
         }
-        assert!(std::fs::read(desk.path("catalog.db")).unwrap() == before);
+        assert!(std::fs::read(workspace.path("catalog.db")).unwrap() == before);
     }
 }
 
 #[test]
 fn names_that_come_to_share_a_key_are_both_kept_and_reported_until_one_is_changed() {
-    let desk =
-        Desk::with_sheet("id,title,series,box\nstrasse,Mill,1,4\né,Weir,1,5\nthird,Lock,2,1");
+    let workspace =
+        Workspace::with_sheet("id,title,series,box\nstrasse,Mill,1,4\né,Weir,1,5\nthird,Lock,2,1");
     for name in ["Strauss", "other"] {
-        desk.run_with_input(&format!("user add {name}"), "a long password\n")
-            .succeeds();
+        workspace
+            .run_with_stdin(&format!("user add {name}"), "a long password\n")
+            .assert_success();
     }
-    let second = desk.uuid("é");
-    let series = desk.uuid("2");
+    let second = workspace.uuid("é");
+    let series = workspace.uuid("2");
     // Older code told each of these from the first.
-    desk.sql()
+    workspace
+        .open_database()
         .execute_batch(
             "UPDATE record SET id = 'straße', id_folded = 'straße' WHERE id = 'é';
              UPDATE record SET code = '１', code_key = '１' WHERE code = '2';
@@ -147,42 +164,49 @@ fn names_that_come_to_share_a_key_are_both_kept_and_reported_until_one_is_change
              UPDATE derived_version SET version = 0 WHERE name = 'text'",
         )
         .unwrap();
-    desk.ok(&format!("edit {second} title=Sluice"));
-    desk.ok("user role Strauß viewer");
-    desk.run("rebuild").succeeds().says(&second);
+    workspace.run_ok(&format!("edit {second} title=Sluice"));
+    workspace.run_ok("user role Strauß viewer");
+    workspace
+        .run("rebuild")
+        .assert_success()
+        .assert_contains(&second);
     assert_eq!(
-        findings(&desk),
+        findings(&workspace),
         ["id", "code", "container", "account"].map(|field| format!("duplicate-name {field}"))
     );
-    assert_eq!(desk.found("kind:work", ""), "strasse straße third");
-
-    desk.ok(&format!("edit {second} id=sluice"));
-    desk.ok(&format!("edit {series} code=2"));
-    desk.ok("move sluice --to-box 4");
-    desk.ok("user remove Strauß");
-    assert_eq!(findings(&desk), [""; 0]);
     assert_eq!(
-        column(&desk, "SELECT name || ' ' || role FROM account"),
+        workspace.search_ids("kind:work", ""),
+        "strasse straße third"
+    );
+
+    workspace.run_ok(&format!("edit {second} id=sluice"));
+    workspace.run_ok(&format!("edit {series} code=2"));
+    workspace.run_ok("move sluice --to-box 4");
+    workspace.run_ok("user remove Strauß");
+    assert_eq!(findings(&workspace), [""; 0]);
+    assert_eq!(
+        column(&workspace, "SELECT name || ' ' || role FROM account"),
         ["Strauss admin"]
     );
 }
 
 #[test]
 fn fingerprints_from_older_code_are_reported_discarded_and_made_again() {
-    let desk = Desk::with_sample();
-    let grids = || column(&desk, "SELECT hex(grid) FROM fingerprint ORDER BY 1");
+    let workspace = Workspace::with_sample();
+    let grids = || column(&workspace, "SELECT hex(grid) FROM fingerprint ORDER BY 1");
     let right_grids = grids();
-    desk.sql()
+    workspace
+        .open_database()
         .execute_batch(
             "UPDATE fingerprint SET grid = x'00';
              UPDATE derived_version SET version = 0 WHERE name = 'pictures'",
         )
         .unwrap();
-    assert_eq!(findings(&desk), ["stale-fingerprints catalog"]);
-    desk.ok("move photo-1 --to-box 5");
+    assert_eq!(findings(&workspace), ["stale-fingerprints catalog"]);
+    workspace.run_ok("move photo-1 --to-box 5");
     assert_eq!(grids(), [""; 0]);
-    assert_eq!(findings(&desk), ["stale-fingerprints catalog"]);
-    desk.ok("rebuild");
+    assert_eq!(findings(&workspace), ["stale-fingerprints catalog"]);
+    workspace.run_ok("rebuild");
     assert_eq!(grids(), right_grids);
-    assert_eq!(findings(&desk), [""; 0]);
+    assert_eq!(findings(&workspace), [""; 0]);
 }

@@ -1,6 +1,8 @@
 //! Importing EAD.
 
-use crate::desk::{Desk, has_in_order, pick, texts, values};
+use crate::workspace::{
+    Workspace, assert_elements_in_order, field_texts, field_values, join_fields,
+};
 
 fn ead(components: &str) -> String {
     format!(
@@ -13,16 +15,16 @@ fn component(level: &str, title: &str, did: &str, rest: &str) -> String {
     format!("<c level='{level}'><did><unittitle>{title}</unittitle>{did}</did>{rest}</c>")
 }
 
-fn imported(components: &str) -> Desk {
-    let desk = Desk::new();
-    desk.import_xml(ead(components), "").succeeds();
-    desk
+fn imported(components: &str) -> Workspace {
+    let workspace = Workspace::new();
+    workspace.import_xml(ead(components), "").assert_success();
+    workspace
 }
 
-fn containers(desk: &Desk, title: &str) -> String {
-    let record = desk.titled(title);
+fn containers(workspace: &Workspace, title: &str) -> String {
+    let record = workspace.record_with_title(title);
     let all = record["location"]["containers"].as_array().unwrap().iter();
-    all.map(|container| pick(container, &["type", "label"]))
+    all.map(|container| join_fields(container, &["type", "label"]))
         .collect::<Vec<_>>()
         .join(", ")
 }
@@ -32,12 +34,15 @@ fn each_component_is_one_record_and_only_a_leaf_item_is_a_work() {
     let album = component("item", "Album", "", &component("item", "Print", "", ""));
     let twins = component("file", "Letters", "", "").repeat(2);
     let components = component("series", "Pictures", "", &(album + &twins));
-    let desk = imported(&components);
-    let kinds =
-        ["Papers", "Pictures", "Album", "Print"].map(|title| pick(&desk.titled(title), &["kind"]));
+    let workspace = imported(&components);
+    let kinds = ["Papers", "Pictures", "Album", "Print"]
+        .map(|title| join_fields(&workspace.record_with_title(title), &["kind"]));
     assert_eq!(kinds, ["collection", "collection", "collection", "work"]);
     assert_eq!(
-        desk.import_xml(ead(&components), "").succeeds().counts(),
+        workspace
+            .import_xml(ead(&components), "")
+            .assert_success()
+            .counts(),
         [0, 0, 6]
     );
 }
@@ -70,11 +75,11 @@ fn containers_are_read_as_real_files_state_them() {
         .iter()
         .enumerate()
         .map(|(at, (did, _))| component("file", &format!("F{at}"), did, ""));
-    let desk = imported(&all.collect::<String>());
+    let workspace = imported(&all.collect::<String>());
     for (at, (did, wanted)) in cases.iter().enumerate() {
-        assert_eq!(containers(&desk, &format!("F{at}")), *wanted, "{did}");
+        assert_eq!(containers(&workspace, &format!("F{at}")), *wanted, "{did}");
     }
-    assert!(desk.ok("list").contains("Papers  (8 records)"));
+    assert!(workspace.run_ok("list").contains("Papers  (8 records)"));
 }
 
 #[test]
@@ -96,9 +101,9 @@ fn ead3_and_the_namespace_of_2002_give_the_same_records() {
         old,
         new,
     ] {
-        let desk = Desk::new();
-        desk.import_xml(&xml, "").succeeds();
-        let letters = desk.titled("Letters");
+        let workspace = Workspace::new();
+        workspace.import_xml(&xml, "").assert_success();
+        let letters = workspace.record_with_title("Letters");
         let date = letters["values"]
             .as_array()
             .unwrap()
@@ -107,12 +112,12 @@ fn ead3_and_the_namespace_of_2002_give_the_same_records() {
             .unwrap();
         assert_eq!(
             (
-                pick(date, &["earliest", "latest"]),
-                containers(&desk, "Letters")
+                join_fields(date, &["earliest", "latest"]),
+                containers(&workspace, "Letters")
             ),
             ("1920 1925".into(), "box 1".into())
         );
-        assert_eq!(desk.show("ms1")["title"], "Papers");
+        assert_eq!(workspace.show("ms1")["title"], "Papers");
     }
 }
 
@@ -120,18 +125,20 @@ fn ead3_and_the_namespace_of_2002_give_the_same_records() {
 fn notes_keep_their_paragraphs_and_lists_on_the_way_in_and_out() {
     let note = "<scopecontent><p>First <emph>part</emph>.</p><p>Second.</p><list><item>One</item><item>Two</item></list></scopecontent>";
     let rest = "<controlaccess><subject source='lcsh'>Harbors</subject></controlaccess><dao href='https://example.org/a'/>";
-    let desk = imported(&component("file", "Letters", "", &format!("{note}{rest}")));
-    let letters = desk.titled("Letters");
-    assert!(texts(&letters, "description.scope")[0].starts_with("First part.\n\nSecond.\n\n"));
+    let workspace = imported(&component("file", "Letters", "", &format!("{note}{rest}")));
+    let letters = workspace.record_with_title("Letters");
+    assert!(
+        field_texts(&letters, "description.scope")[0].starts_with("First part.\n\nSecond.\n\n")
+    );
     assert_eq!(
         (
-            &values(&letters, "subject")[0]["vocab"],
-            texts(&letters, "link")
+            &field_values(&letters, "subject")[0]["vocab"],
+            field_texts(&letters, "link")
         ),
         (&"lcsh".into(), vec!["https://example.org/a"])
     );
-    has_in_order(
-        &desk.ok("export ead"),
+    assert_elements_in_order(
+        &workspace.run_ok("export ead"),
         &[
             "p: First part.",
             "p: Second.",
@@ -155,10 +162,10 @@ fn what_is_internal_is_for_staff_only() {
         "",
         "<odd audience='internal'><p>zznote</p></odd>",
     );
-    let desk = imported(&(hidden + &noted));
-    assert_eq!(desk.ok("export ead").matches("zz").count(), 3);
+    let workspace = imported(&(hidden + &noted));
+    assert_eq!(workspace.run_ok("export ead").matches("zz").count(), 3);
     for format in ["ead", "vra", "dc", "marcxml", "csv"] {
-        let public = desk.ok(&format!("export {format} --public"));
+        let public = workspace.run_ok(&format!("export {format} --public"));
         assert!(
             public.contains("Open") && !public.contains("zz"),
             "{format}"
@@ -177,29 +184,29 @@ fn scans_beneath_a_restricted_component_start_as_staff_only() {
         &folder(3),
         "<accessrestrict><p>Closed for 75 years.</p></accessrestrict>",
     );
-    let desk = imported(&(closed + &component("file", "Minutes", &folder(4), "")));
+    let workspace = imported(&(closed + &component("file", "Minutes", &folder(4), "")));
     for (number, title, is_public) in [(3, "Cases", false), (4, "Minutes", true)] {
         let name = format!("{title}/page-1.png");
-        desk.picture(&name, number);
-        let run = desk
+        workspace.write_picture(&name, number);
+        let run = workspace
             .run(&format!(
                 "ingest {title} --in ms1 --box 2 --folder {number} --json"
             ))
-            .succeeds();
-        assert_eq!(run.out.contains("scan-restricted"), !is_public);
-        let traced = desk.json(&format!("trace {name}")).remove(0);
-        let scan = desk.show(traced["id"].as_str().unwrap());
+            .assert_success();
+        assert_eq!(run.stdout.contains("scan-restricted"), !is_public);
+        let traced = workspace.run_json(&format!("trace {name}")).remove(0);
+        let scan = workspace.show(traced["id"].as_str().unwrap());
         assert_eq!(
             (&scan["public"], &scan["of"]),
-            (&is_public.into(), &desk.titled(title)["id"])
+            (&is_public.into(), &workspace.record_with_title(title)["id"])
         );
         assert_eq!(
-            pick(&traced["holdings"][0]["location"], &["box", "folder"]),
+            join_fields(&traced["holdings"][0]["location"], &["box", "folder"]),
             format!("2 {number}")
         );
     }
-    has_in_order(
-        &desk.ok("export ead"),
+    assert_elements_in_order(
+        &workspace.run_ok("export ead"),
         &[
             "unittitle: Cases",
             "daoloc…Cases/page-1.png",
@@ -226,21 +233,22 @@ fn declared_encodings_and_internal_entities_work() {
         .flat_map(u16::to_le_bytes)
         .collect();
     for bytes in [declared("UTF-8").into_bytes(), latin, wide] {
-        let desk = Desk::new();
+        let workspace = Workspace::new();
         assert!(
-            desk.import_xml(bytes, "")
-                .succeeds()
+            workspace
+                .import_xml(bytes, "")
+                .assert_success()
                 .problems("warnings")
                 .is_empty()
         );
-        desk.titled("Café Orléans Ł");
+        workspace.record_with_title("Café Orléans Ł");
     }
 }
 
 #[test]
 fn nothing_outside_the_file_is_opened() {
-    let desk = Desk::new();
-    desk.write("beside.txt", "zzsecret");
+    let workspace = Workspace::new();
+    workspace.write("beside.txt", "zzsecret");
     let include =
         "<xi:include xmlns:xi='http://www.w3.org/2001/XInclude' href='beside.txt' parse='text'/>";
     let xml = ead(&component(
@@ -249,12 +257,12 @@ fn nothing_outside_the_file_is_opened() {
         "",
         &format!("<odd><p>See{include}</p></odd>"),
     ));
-    let run = desk
+    let run = workspace
         .import_xml(
             format!("<!DOCTYPE ead SYSTEM 'ead.dtd' [<!ENTITY beside SYSTEM 'beside.txt'>]>{xml}"),
             "",
         )
-        .succeeds();
+        .assert_success();
     assert!(
         run.problems("warnings")
             .iter()
@@ -262,25 +270,26 @@ fn nothing_outside_the_file_is_opened() {
             .count()
             >= 2,
         "{}",
-        run.out
+        run.stdout
     );
-    assert!(!desk.ok("export jsonl").contains("zzsecret"));
+    assert!(!workspace.run_ok("export jsonl").contains("zzsecret"));
 }
 
 #[test]
 fn ill_formed_xml_is_refused_with_its_line_and_column() {
-    let desk = Desk::new();
-    let run = desk
+    let workspace = Workspace::new();
+    let run = workspace
         .import_xml(ead("<c><did></c>"), "")
-        .exits(1)
-        .says("line 3")
-        .says("column");
+        .assert_exit_code(1)
+        .assert_contains("line 3")
+        .assert_contains("column");
     assert!(run.problems("errors")[0].starts_with("bad-xml"));
     let whole = ead("");
-    desk.import_xml(&whole[..whole.len() - 10], "")
-        .exits(1)
-        .says("bad-xml");
-    assert!(!desk.path("catalog.db").exists());
+    workspace
+        .import_xml(&whole[..whole.len() - 10], "")
+        .assert_exit_code(1)
+        .assert_contains("bad-xml");
+    assert!(!workspace.path("catalog.db").exists());
 }
 
 #[test]
@@ -299,7 +308,10 @@ fn entities_that_multiply_and_elements_nested_too_deep_are_refused() {
     let deep = ead(&("<c>".repeat(5000) + &"</c>".repeat(5000)));
     for xml in [swollen, circular, deep] {
         assert!(
-            Desk::new().import_xml(xml, "").exits(1).problems("errors")[0]
+            Workspace::new()
+                .import_xml(xml, "")
+                .assert_exit_code(1)
+                .problems("errors")[0]
                 .starts_with("xml-too-large")
         );
     }

@@ -1,17 +1,17 @@
 //! Exporting EAD.
 
-use crate::desk::{Desk, elements, has_in_order};
+use crate::workspace::{Workspace, assert_elements_in_order, xml_elements};
 
 /// The facts of the second example in Appendix B of the University of Minnesota's EAD guidelines, with the long notes cut short.
-fn alliance() -> Desk {
-    let desk = Desk::new();
-    desk.ok("init --profile minnesota");
-    desk.ok(
+fn alliance() -> Workspace {
+    let workspace = Workspace::new();
+    workspace.run_ok("init --profile minnesota");
+    workspace.run_ok(
         "settings \"repository=University of Minnesota\" \"repository.parent=University of Minnesota, Twin Cities\" \
          \"repository.unit=Immigration History Research Center\" repository.code=MnU repository.country=us \
          \"repository.address=University of Minnesota|Minneapolis, MN 55455\"",
     );
-    desk.ok("add collection id=alliance level=collection code=IHRC-Alliance \"title=Alliance Publishing Company records.\" \
+    workspace.run_ok("add collection id=alliance level=collection code=IHRC-Alliance \"title=Alliance Publishing Company records.\" \
          \"creator.corporate=Alliance Publishing Company (Chicago, Ill.).\" date.inclusive=1939-1961. \
          \"extent=3 linear ft. (3 boxes).\" \"description.abstract=Records of a publisher of Polish American newspapers.\" \
          \"language=English and Polish\" \"rights.use=Protected by copyright.\" \"description.scope=Letters and cartoons.\" \
@@ -25,23 +25,26 @@ fn alliance() -> Desk {
         f4,collection,alliance,file,4,2,3,Miscellaneous newspaper clippings.,,,\n\
         f5,collection,alliance,file,5,3,1,Various Polish and American published works.,,,\n\
         f6,collection,alliance,file,6,3,2,Photographs.,,,";
-    desk.import(folders, "").succeeds();
-    desk
+    workspace.import(folders, "").assert_success();
+    workspace
 }
 
 /// It differs from the printed example where that breaks the DTD (`language` for `langusage`, `userrestrict`) or the
 /// guidelines' own rules (a country code of `mnu`; no `source` or `role` on the creator), and in the case of "records" in the `publicid`.
 #[test]
 fn minnesotas_own_example_comes_out_element_by_element() {
-    let run = alliance().run("export ead --dtd").succeeds();
-    assert_eq!(run.err, "");
+    let run = alliance().run("export ead --dtd").assert_success();
+    assert_eq!(run.stderr, "");
     let without_id = |line: String| {
         line.split_once(" id=\"")
             .map_or(line.clone(), |(start, rest)| {
                 start.to_owned() + rest.split_once('"').unwrap().1
             })
     };
-    let lines: Vec<String> = elements(&run.out).into_iter().map(without_id).collect();
+    let lines: Vec<String> = xml_elements(&run.stdout)
+        .into_iter()
+        .map(without_id)
+        .collect();
     assert_eq!(
         lines,
         include_str!("alliance.txt").lines().collect::<Vec<_>>(),
@@ -52,15 +55,15 @@ fn minnesotas_own_example_comes_out_element_by_element() {
 
 #[test]
 fn a_required_element_with_no_data_is_reported_and_not_invented() {
-    let desk = alliance();
-    desk.ok("edit alliance description.abstract= finding_aid.author=");
-    let run = desk
+    let workspace = alliance();
+    workspace.run_ok("edit alliance description.abstract= finding_aid.author=");
+    let run = workspace
         .run("export ead")
-        .succeeds()
-        .says("Abstract")
-        .says("Author of the finding aid");
+        .assert_success()
+        .assert_contains("Abstract")
+        .assert_contains("Author of the finding aid");
     assert!(
-        !elements(&run.out)
+        !xml_elements(&run.stdout)
             .iter()
             .any(|line| line.starts_with("abstract") || line.starts_with("author"))
     );
@@ -68,8 +71,8 @@ fn a_required_element_with_no_data_is_reported_and_not_invented() {
 
 #[test]
 fn vermonts_template_has_its_notes_in_their_places() {
-    let desk = alliance();
-    desk.ok("edit alliance \"location.note=Vault 3\" description.biography=Founded. \"description.chronology=1881: Zgoda begins\" \
+    let workspace = alliance();
+    workspace.run_ok("edit alliance \"location.note=Vault 3\" description.biography=Founded. \"description.chronology=1881: Zgoda begins\" \
          description.bibliography=Pienkos. description.related_material=Others. description.separated_material=Maps. \
          \"finding_aid.revision=2006: Boxes added\"");
     let wanted = [
@@ -90,12 +93,12 @@ fn vermonts_template_has_its_notes_in_their_places() {
         "separatedmaterial encodinganalog=\"544 0\"",
         "head: Inventory",
     ];
-    has_in_order(&desk.ok("export ead --profile vermont"), &wanted);
+    assert_elements_in_order(&workspace.run_ok("export ead --profile vermont"), &wanted);
 }
 
 #[test]
 fn queenslands_elements_are_marked_as_isad_at_every_level() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,kind,parent,level,title,description.scope\nacc,collection,,accession,Papers,All.\ns,collection,acc,series,Diaries,Some.\ni,work,s,,Diary,One.",
     );
     let level = |title: &str| {
@@ -105,9 +108,9 @@ fn queenslands_elements_are_marked_as_isad_at_every_level() {
         ]
     };
     let wanted = ["Papers", "Diaries", "Diary"].map(level).concat();
-    let xml = desk.ok("export ead --profile queensland");
-    has_in_order(&xml, &wanted.iter().map(String::as_str).collect::<Vec<_>>());
-    has_in_order(
+    let xml = workspace.run_ok("export ead --profile queensland");
+    assert_elements_in_order(&xml, &wanted.iter().map(String::as_str).collect::<Vec<_>>());
+    assert_elements_in_order(
         &xml,
         &[
             "archdesc…otherlevel=\"accession\" relatedencoding=\"ISAD(G)\"",
@@ -119,7 +122,7 @@ fn queenslands_elements_are_marked_as_isad_at_every_level() {
 
 #[test]
 fn works_from_a_sheet_are_grouped_by_folder_and_dates_and_extent_are_worked_out() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,title,date,group,series,box,folder\na,Late,1950,9,4,1,10\nb,Early,1921,9,4,1,2\nc,Middle,1930s,9,4,1,2",
     );
     let wanted = [
@@ -136,10 +139,10 @@ fn works_from_a_sheet_are_grouped_by_folder_and_dates_and_extent_are_worked_out(
         "container type=\"folder\": 10",
         "unittitle: Late",
     ];
-    has_in_order(&desk.ok("export ead --in 9/4"), &wanted);
-    desk.ok("edit 9/4 date.inclusive=1900-1999 date.bulk=1920-1930");
-    has_in_order(
-        &desk.ok("export ead --in 9/4"),
+    assert_elements_in_order(&workspace.run_ok("export ead --in 9/4"), &wanted);
+    workspace.run_ok("edit 9/4 date.inclusive=1900-1999 date.bulk=1920-1930");
+    assert_elements_in_order(
+        &workspace.run_ok("export ead --in 9/4"),
         &[
             "unitdate normal=\"1900/1999\" type=\"inclusive\"",
             "unitdate normal=\"1920/1930\" type=\"bulk\"",
@@ -149,8 +152,8 @@ fn works_from_a_sheet_are_grouped_by_folder_and_dates_and_extent_are_worked_out(
 
 #[test]
 fn one_of_several_top_collections_must_be_named() {
-    Desk::with_sheet("id,group\na,1\nb,2")
+    Workspace::with_sheet("id,group\na,1\nb,2")
         .run("export ead")
-        .exits(2)
-        .says("--in UNIT");
+        .assert_exit_code(2)
+        .assert_contains("--in UNIT");
 }

@@ -1,7 +1,7 @@
 //! OAI-PMH.
 
-use crate::desk::Desk;
-use crate::served::Client;
+use crate::test_server::TestClient;
+use crate::workspace::Workspace;
 
 const LIST: &str = "verb=ListIdentifiers&metadataPrefix=oai_dc";
 
@@ -21,12 +21,15 @@ fn found(xml: &str, name: &str, attribute: Option<&str>) -> Vec<String> {
         .collect()
 }
 
-fn ask(client: &Client, query: &str) -> String {
-    client.get(&format!("/oai?{query}")).is(200).text()
+fn ask(client: &TestClient, query: &str) -> String {
+    client
+        .get(&format!("/oai?{query}"))
+        .assert_status(200)
+        .text()
 }
 
 /// The ids that a list holds, sorted, with a minus before each that is deleted.
-fn listed(client: &Client, names: &[(&str, String)], more: &str) -> Vec<String> {
+fn listed(client: &TestClient, names: &[(&str, String)], more: &str) -> Vec<String> {
     let xml = ask(client, &format!("{LIST}{more}"));
     let name = |(urn, status): (String, String)| {
         let (id, _) = names
@@ -44,38 +47,39 @@ fn listed(client: &Client, names: &[(&str, String)], more: &str) -> Vec<String> 
     ids
 }
 
-fn backdate(desk: &Desk) {
-    desk.sql()
+fn backdate(workspace: &Workspace) {
+    workspace
+        .open_database()
         .execute("UPDATE batch SET at = '2001-02-03T04:05:06Z'", [])
         .unwrap();
 }
 
 #[test]
 fn a_datestamp_moves_with_what_is_inherited_and_a_closed_record_is_deleted() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,kind,of,parent,title,access,access_until\ntop,collection,,,,,\npart,collection,,top,,,\n\
          a,work,,part,A,,\nprint,image,a,,,,\nb,work,,top,B,,\nnever,work,,,,staff,\nlate,work,,,,staff,2010-06-15",
     );
-    let names = ["top", "part", "a", "print", "b", "late"].map(|id| (id, desk.uuid(id)));
+    let names = ["top", "part", "a", "print", "b", "late"].map(|id| (id, workspace.uuid(id)));
     let (served, part) = (
-        desk.serve(""),
+        workspace.serve(""),
         format!("&set={}:{}", names[0].1, names[1].1),
     );
     let list = |more: &str| listed(&served.client(), &names, more);
-    backdate(&desk);
+    backdate(&workspace);
     assert_eq!(list("&from=2010-06-14&until=2010-06-16"), ["late"]);
     assert_eq!(
         list("&from=2001-02-03T04:05:06Z&until=2001-02-03T04:05:06Z"),
         ["a", "b", "part", "print", "top"]
     );
     assert_eq!(list(&part), ["a", "part", "print"]);
-    desk.ok("edit a title=New");
+    workspace.run_ok("edit a title=New");
     assert_eq!(list("&from=2020-01-01"), ["a", "print"]);
 
-    backdate(&desk);
-    desk.ok("delete print");
+    backdate(&workspace);
+    workspace.run_ok("delete print");
     assert_eq!(list("&from=2020-01-01"), ["-print", "a"]);
-    desk.ok("edit part access=staff");
+    workspace.run_ok("edit part access=staff");
     assert_eq!(list(&part), ["-a", "-part", "-print"]);
     assert_eq!(
         list(&format!("&set={}", names[0].1)),
@@ -89,15 +93,15 @@ fn a_datestamp_moves_with_what_is_inherited_and_a_closed_record_is_deleted() {
         ),
     );
     assert!(gone.contains("deleted") && !gone.contains("<metadata>"));
-    desk.ok("undo");
+    workspace.run_ok("undo");
     assert_eq!(list(&part), ["-print", "a", "part"]);
 }
 
 #[test]
 fn a_list_comes_in_parts_and_loses_nothing_to_a_change_meanwhile() {
     let rows: String = (0..230).map(|n| format!("c{n},collection\n")).collect();
-    let desk = Desk::with_sheet(&format!("id,kind\n{rows}"));
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet(&format!("id,kind\n{rows}"));
+    let served = workspace.serve("");
     for (verb, more, each) in [
         ("ListSets", "", "setSpec"),
         ("ListRecords", "&metadataPrefix=vra", "header"),
@@ -112,7 +116,7 @@ fn a_list_comes_in_parts_and_loses_nothing_to_a_change_meanwhile() {
             );
             let token = found(&answer.text(), "resumptionToken", None).remove(0);
             counts.push(found(&answer.text(), each, None).len());
-            desk.ok(&format!("edit c1 title={}", counts.len()));
+            workspace.run_ok(&format!("edit c1 title={}", counts.len()));
             query = (!token.is_empty()).then(|| format!("verb={verb}&resumptionToken={token}"));
         }
         assert_eq!(counts, [100, 100, 30]);
@@ -121,12 +125,12 @@ fn a_list_comes_in_parts_and_loses_nothing_to_a_change_meanwhile() {
 
 #[test]
 fn each_wrong_request_gets_the_protocols_own_error() {
-    let desk = Desk::with_sheet("id,access\na,\nb,staff");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id,access\na,\nb,staff");
+    let served = workspace.serve("");
     let get = |id: &str, prefix: &str| {
         format!(
             "verb=GetRecord&identifier=urn:uuid:{}&metadataPrefix={prefix}",
-            desk.uuid(id)
+            workspace.uuid(id)
         )
     };
     let wrong = [

@@ -2,14 +2,14 @@
 
 use serde_json::json;
 
-use crate::desk::Desk;
+use crate::workspace::Workspace;
 
 #[test]
 fn history_says_who_changed_what_even_of_a_deleted_record() {
-    let desk = Desk::with_sheet("id,title\na,Old");
-    desk.ok("edit a title=New");
-    desk.ok("delete a");
-    let history = desk.json("history a");
+    let workspace = Workspace::with_sheet("id,title\na,Old");
+    workspace.run_ok("edit a title=New");
+    workspace.run_ok("delete a");
+    let history = workspace.run_json("history a");
     assert_eq!(
         history
             .iter()
@@ -29,54 +29,67 @@ fn history_says_who_changed_what_even_of_a_deleted_record() {
 
 #[test]
 fn undo_walks_back_and_an_undo_can_be_undone() {
-    let desk = Desk::with_sheet("id,title\na,One");
-    desk.ok("edit a title=Two");
-    desk.ok("edit a title=Three");
-    desk.ok("undo");
-    desk.ok("undo");
-    assert_eq!(desk.show("a")["title"], "One");
-    desk.run("undo 2").exits(1).says("was undone by batch 5");
-    desk.ok("undo 5");
-    assert_eq!(desk.ids("search two"), ["a"]);
+    let workspace = Workspace::with_sheet("id,title\na,One");
+    workspace.run_ok("edit a title=Two");
+    workspace.run_ok("edit a title=Three");
+    workspace.run_ok("undo");
+    workspace.run_ok("undo");
+    assert_eq!(workspace.show("a")["title"], "One");
+    workspace
+        .run("undo 2")
+        .assert_exit_code(1)
+        .assert_contains("was undone by batch 5");
+    workspace.run_ok("undo 5");
+    assert_eq!(workspace.ids("search two"), ["a"]);
 }
 
 #[test]
 fn an_earlier_batch_can_be_undone_past_a_colleagues_work_in_the_same_box() {
-    let desk = Desk::with_sheet("id,group,series,box\na,9,1,4");
-    desk.import("id,group,series,box\nb,9,1,4", "").succeeds();
-    desk.ok("undo 1");
-    assert_eq!(desk.ids("list 9/1 --box 4"), ["b"]);
-    desk.ok("undo 2");
-    assert_eq!(desk.json("stats")[0]["boxes"], 0);
+    let workspace = Workspace::with_sheet("id,group,series,box\na,9,1,4");
+    workspace
+        .import("id,group,series,box\nb,9,1,4", "")
+        .assert_success();
+    workspace.run_ok("undo 1");
+    assert_eq!(workspace.ids("list 9/1 --box 4"), ["b"]);
+    workspace.run_ok("undo 2");
+    assert_eq!(workspace.run_json("stats")[0]["boxes"], 0);
 }
 
 #[test]
 fn undo_refuses_to_lose_later_work_and_names_the_records() {
-    let desk = Desk::with_sheet("id,title\na,A\nb,B");
-    desk.ok("add image id=scan of=b");
-    desk.run("undo 1")
-        .exits(1)
-        .says("\"b\" is linked to by \"scan\"");
-    desk.ok("edit a title=Changed");
-    let before = desk.ok("export jsonl");
-    desk.run("undo 1")
-        .exits(1)
-        .says("\"a\" was changed by batch 3");
-    assert_eq!(desk.ok("export jsonl"), before);
+    let workspace = Workspace::with_sheet("id,title\na,A\nb,B");
+    workspace.run_ok("add image id=scan of=b");
+    workspace
+        .run("undo 1")
+        .assert_exit_code(1)
+        .assert_contains("\"b\" is linked to by \"scan\"");
+    workspace.run_ok("edit a title=Changed");
+    let before = workspace.run_ok("export jsonl");
+    workspace
+        .run("undo 1")
+        .assert_exit_code(1)
+        .assert_contains("\"a\" was changed by batch 3");
+    assert_eq!(workspace.run_ok("export jsonl"), before);
 }
 
 #[test]
 fn undo_refuses_to_bring_back_a_record_whose_id_or_work_is_no_longer_there_for_it() {
-    let desk = Desk::with_sheet("id,kind,of\na,work,\nw,work,\ni,image,w");
+    let workspace = Workspace::with_sheet("id,kind,of\na,work,\nw,work,\ni,image,w");
     ["delete a", "add work id=A", "delete i", "delete w"]
         .iter()
-        .for_each(|command| _ = desk.ok(command));
-    desk.run("undo 2").exits(1).says("\"a\" cannot be put back");
-    desk.run("undo 4").exits(1).says("\"i\" cannot be put back");
+        .for_each(|command| _ = workspace.run_ok(command));
+    workspace
+        .run("undo 2")
+        .assert_exit_code(1)
+        .assert_contains("\"a\" cannot be put back");
+    workspace
+        .run("undo 4")
+        .assert_exit_code(1)
+        .assert_contains("\"i\" cannot be put back");
 }
 
 /// A command that may well be refused, on records that may well be gone.
-fn any_change(rng: &mut fastrand::Rng, desk: &Desk) -> String {
+fn any_change(rng: &mut fastrand::Rng, workspace: &Workspace) -> String {
     const IDS: [&str; 8] = [
         "pratt",
         "photo-1",
@@ -101,7 +114,7 @@ fn any_change(rng: &mut fastrand::Rng, desk: &Desk) -> String {
         8 => format!("delete {a} photo-1.jpg"),
         9 => format!("ingest sample_data/scans/../../loose.png --of {a}"),
         _ => {
-            desk.write(
+            workspace.write(
                 "more.csv",
                 format!("id,title,box,relation\n{a},Sheet {number},{number},partOf {b}\nrow{number},Row,1,"),
             );
@@ -114,22 +127,22 @@ fn any_change(rng: &mut fastrand::Rng, desk: &Desk) -> String {
 fn undoing_any_changes_restores_each_export_byte_for_byte() {
     let mut changes = 0;
     for seed in 0..8 {
-        let (desk, mut rng) = (Desk::with_sample(), fastrand::Rng::with_seed(seed));
-        desk.picture("loose.png", seed);
+        let (workspace, mut rng) = (Workspace::with_sample(), fastrand::Rng::with_seed(seed));
+        workspace.write_picture("loose.png", seed);
         let state = || {
             [
-                desk.ok("export jsonl"),
-                desk.ok("export csv"),
-                desk.ok("search library --json"),
-                desk.ok("stats"),
+                workspace.run_ok("export jsonl"),
+                workspace.run_ok("export csv"),
+                workspace.run_ok("search library --json"),
+                workspace.run_ok("stats"),
             ]
         };
         let mut earlier = Vec::new();
         for _ in 0..10 {
-            let (before, command) = (state(), any_change(&mut rng, &desk));
-            let run = desk.run(&format!("{command} --json"));
-            assert!(run.status <= 1, "{command}: {}", run.err);
-            if run.objects()[0]["batch"].is_null() {
+            let (before, command) = (state(), any_change(&mut rng, &workspace));
+            let run = workspace.run(&format!("{command} --json"));
+            assert!(run.status <= 1, "{command}: {}", run.stderr);
+            if run.json_lines()[0]["batch"].is_null() {
                 assert_eq!(state(), before, "{command}");
             } else {
                 earlier.push((before, command));
@@ -137,11 +150,11 @@ fn undoing_any_changes_restores_each_export_byte_for_byte() {
         }
         changes += earlier.len();
         for (before, command) in earlier.iter().rev() {
-            desk.ok("undo");
+            workspace.run_ok("undo");
             assert_eq!(state(), *before, "seed {seed}: {command}");
         }
-        desk.ok("undo");
-        assert_eq!(desk.ok("export jsonl"), "");
+        workspace.run_ok("undo");
+        assert_eq!(workspace.run_ok("export jsonl"), "");
     }
     assert!(changes > 30);
 }

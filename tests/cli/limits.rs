@@ -1,6 +1,6 @@
 //! Input past each limit in `docs/limits.md` is refused by name, within a cap on memory and processor time.
 
-use crate::desk::Desk;
+use crate::workspace::Workspace;
 
 const CAPS: &str = "ulimit -d 400000; ulimit -t 60";
 
@@ -69,12 +69,12 @@ fn a_file_past_a_limit_is_refused() {
         ("nested.xml", entities(20, 1).into(), "xml-too-large"),
         ("swollen.xml", entities(12, 10).into(), "xml-too-large"),
     ];
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     for (name, bytes, code) in cases {
-        desk.write(name, bytes);
-        let errors = desk
-            .run_limited(CAPS, &format!("import {name} --json"))
-            .exits(1)
+        workspace.write(name, bytes);
+        let errors = workspace
+            .run_with_ulimits(CAPS, &format!("import {name} --json"))
+            .assert_exit_code(1)
             .problems("errors");
         assert!(errors[0].starts_with(code), "{name}: {errors:?}");
     }
@@ -85,7 +85,7 @@ fn a_request_past_a_limit_is_refused() {
     let scans: String = (0..2001)
         .map(|n| format!("s{n},image,a,{n}.tif,\n"))
         .collect();
-    let desk = Desk::with_sheet(&format!(
+    let workspace = Workspace::with_sheet(&format!(
         "id,kind,of,file,description\na,work,,,{}\n{scans}",
         "x".repeat(32_768)
     ));
@@ -96,31 +96,35 @@ fn a_request_past_a_limit_is_refused() {
         ("export xlsx id:a -o out.xlsx".to_owned(), "32,767"),
     ];
     for (command, limit) in cases {
-        desk.run_limited(CAPS, &command).exits(1).says(limit);
+        workspace
+            .run_with_ulimits(CAPS, &command)
+            .assert_exit_code(1)
+            .assert_contains(limit);
     }
 }
 
 #[test]
 fn a_picture_that_claims_to_be_vast_is_recorded_without_a_preview() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let claims: [(&str, &[u8], usize, &[u8]); 3] = [
         ("a.jpg", b"\xff\xc0", 5, &[0xfd, 0xe8, 0xfd, 0xe8]),
         ("b.gif", b"GIF8", 6, &[0x20, 0x4e, 0x20, 0x4e]),
         ("c.png", b"IHDR", 4, &[0, 4, 0, 0, 0, 4, 0, 0]),
     ];
     for (name, mark, after, size) in claims {
-        desk.picture(name, 1);
-        let mut bytes = std::fs::read(desk.path(name)).unwrap();
+        workspace.write_picture(name, 1);
+        let mut bytes = std::fs::read(workspace.path(name)).unwrap();
         let at = bytes
             .windows(mark.len())
             .position(|own| own == mark)
             .unwrap()
             + after;
         bytes[at..at + size.len()].copy_from_slice(size);
-        desk.write(name, bytes);
-        desk.settle(name);
-        desk.run_limited(CAPS, &format!("ingest {name}"))
-            .succeeds()
-            .says("no preview");
+        workspace.write(name, bytes);
+        workspace.backdate(name);
+        workspace
+            .run_with_ulimits(CAPS, &format!("ingest {name}"))
+            .assert_success()
+            .assert_contains("no preview");
     }
 }

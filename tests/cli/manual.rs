@@ -2,16 +2,16 @@
 
 use std::fs;
 
-use crate::desk::{Desk, project, values};
 use crate::source_tree::sources;
+use crate::workspace::{Workspace, field_values, project_path};
 
 fn page(name: &str) -> String {
-    fs::read_to_string(project(name)).unwrap()
+    fs::read_to_string(project_path(name)).unwrap()
 }
 
 fn is_current(name: &str, text: &str) {
     if std::env::var_os("UPDATE_DOCS").is_some() {
-        fs::write(project(name), text).unwrap();
+        fs::write(project_path(name), text).unwrap();
     }
     assert!(
         page(name) == text,
@@ -29,7 +29,7 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
 }
 
 /// Runs each `$ vracat` line, and looks for the lines beneath it in what it prints.
-fn follow(desk: &Desk, name: &str) {
+fn follow(workspace: &Workspace, name: &str) {
     let page = page(name);
     let steps: Vec<&str> = blocks(&page, "console")
         .iter()
@@ -38,14 +38,14 @@ fn follow(desk: &Desk, name: &str) {
     assert!(!steps.is_empty());
     for step in steps {
         let mut lines = step.lines();
-        let run = desk.run(lines.next().unwrap()).succeeds();
-        lines.fold(run, |run, line| run.says(line));
+        let run = workspace.run(lines.next().unwrap()).assert_success();
+        lines.fold(run, |run, line| run.assert_contains(line));
     }
 }
 
 /// The formats as the long help describes them, in a table.
-fn export_formats(desk: &Desk) -> String {
-    let output = desk
+fn export_formats(workspace: &Workspace) -> String {
+    let output = workspace
         .command()
         .args(["export", "--help"])
         .env("COLUMNS", "1000")
@@ -64,9 +64,9 @@ fn export_formats(desk: &Desk) -> String {
 
 #[test]
 fn the_command_reference_is_the_programs_own_help() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let help = |command: &str| {
-        let output = desk
+        let output = workspace
             .command()
             .args(command.split_whitespace())
             .arg("-h")
@@ -100,7 +100,7 @@ fn the_command_reference_is_the_programs_own_help() {
             .collect();
         text += &format!("\n## {command}\n\n```text\n{}\n```\n", own.join("\n\n"));
         if command == "export" {
-            text += &export_formats(&desk);
+            text += &export_formats(&workspace);
         }
     }
     is_current("docs/commands.md", &text);
@@ -112,7 +112,10 @@ fn the_field_reference_is_the_programs_own_table() {
                    A field can take one of the qualifiers beneath it, as in `date.creation`.\n";
     is_current(
         "docs/fields.md",
-        &format!("{preface}\n```text\n{}```\n", Desk::new().ok("fields")),
+        &format!(
+            "{preface}\n```text\n{}```\n",
+            Workspace::new().run_ok("fields")
+        ),
     );
 }
 
@@ -168,26 +171,26 @@ fn the_crosswalks_are_the_profiles_own_tables() {
 fn the_guides_to_standards_publishing_and_keeping_work_as_printed() {
     ["standards", "publishing", "keeping"]
         .iter()
-        .for_each(|name| follow(&Desk::with_sample(), &format!("docs/{name}.md")));
+        .for_each(|name| follow(&Workspace::with_sample(), &format!("docs/{name}.md")));
 }
 
 /// These blocks start servers or ask for passwords, so only their commands and flags are looked up.
 #[test]
 fn every_other_command_in_the_manual_is_one_that_there_is_and_every_link_leads_somewhere() {
-    let (desk, mut count) = (Desk::new(), 0);
-    let mut pages = fs::read_dir(project("docs"))
+    let (workspace, mut count) = (Workspace::new(), 0);
+    let mut pages = fs::read_dir(project_path("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
         .collect::<Vec<_>>();
     pages.retain(|path| path.extension().unwrap() == "md");
-    for path in pages.into_iter().chain([project("README.md")]) {
+    for path in pages.into_iter().chain([project_path("README.md")]) {
         let page = fs::read_to_string(&path).unwrap();
         for line in blocks(&page, "sh")
             .iter()
             .flat_map(|block| block.lines())
             .filter_map(|line| line.strip_prefix("vracat "))
         {
-            desk.ok(&format!("{} --help", line.split(" >").next().unwrap()));
+            workspace.run_ok(&format!("{} --help", line.split(" >").next().unwrap()));
             count += 1;
         }
         for link in page
@@ -215,65 +218,69 @@ fn every_other_command_in_the_manual_is_one_that_there_is_and_every_link_leads_s
 
 #[test]
 fn the_readme_works_as_printed() {
-    let desk = Desk::with_sample_files();
+    let workspace = Workspace::with_sample_files();
     let readme = page("README.md");
     let main_job = blocks(&readme, "sh")[0]
         .strip_prefix("cargo run --release -- ")
         .unwrap();
-    let suggested = desk
-        .ok(main_job)
+    let suggested = workspace
+        .run_ok(main_job)
         .lines()
         .find_map(|line| line.strip_prefix("Try: vracat ").map(String::from))
         .unwrap();
-    assert!(desk.ok(&suggested).contains("Original: 99/1/15, Box 4"));
-    follow(&desk, "README.md");
+    assert!(
+        workspace
+            .run_ok(&suggested)
+            .contains("Original: 99/1/15, Box 4")
+    );
+    follow(&workspace, "README.md");
 }
 
 #[test]
 fn the_guide_to_importing_works_as_printed() {
-    let desk = Desk::new();
-    desk.write("photos.csv", blocks(&page("docs/importing.md"), "csv")[0]);
-    follow(&desk, "docs/importing.md");
+    let workspace = Workspace::new();
+    workspace.write("photos.csv", blocks(&page("docs/importing.md"), "csv")[0]);
+    follow(&workspace, "docs/importing.md");
 }
 
 #[test]
 fn the_guide_to_scanning_works_as_printed() {
-    let desk = Desk::with_sample();
+    let workspace = Workspace::with_sample();
     for (name, seed) in [
         ("letter-1_002.tif", 1),
         ("harbour-front.tif", 2),
         ("harbour-back.tif", 3),
     ] {
-        desk.picture(&format!("monday/{name}"), seed);
+        workspace.write_picture(&format!("monday/{name}"), seed);
     }
-    let photograph = image::open(desk.path("sample_data/scans/photo-1.jpg")).unwrap();
+    let photograph = image::open(workspace.path("sample_data/scans/photo-1.jpg")).unwrap();
     photograph
         .thumbnail(300, 300)
         .grayscale()
-        .save(desk.path("from-a-researcher.jpg"))
+        .save(workspace.path("from-a-researcher.jpg"))
         .unwrap();
-    follow(&desk, "docs/scanning.md");
+    follow(&workspace, "docs/scanning.md");
 }
 
 #[test]
 fn the_guide_for_archivists_works_as_printed() {
-    let desk = Desk::with_sample();
-    desk.write(
+    let workspace = Workspace::with_sample();
+    workspace.write(
         "request.txt",
         blocks(&page("docs/archivists.md"), "text")[0],
     );
-    follow(&desk, "docs/archivists.md");
-    assert!(desk.read("pull.html").contains("Shelf B-12"));
+    follow(&workspace, "docs/archivists.md");
+    assert!(workspace.read("pull.html").contains("Shelf B-12"));
 }
 
 #[test]
 fn the_guides_to_searching_vocabularies_and_house_rules_work_as_printed() {
-    let desk = Desk::with_sample();
-    desk.write(
+    let workspace = Workspace::with_sample();
+    workspace.write(
         "subjects.csv",
         blocks(&page("docs/vocabularies.md"), "csv")[0],
     );
-    desk.write(
+    workspace.write(
         "house.toml",
         blocks(&page("docs/house-rules.md"), "toml")[0],
     );
@@ -283,7 +290,7 @@ fn the_guides_to_searching_vocabularies_and_house_rules_work_as_printed() {
         "docs/house-rules.md",
     ]
     .iter()
-    .for_each(|name| follow(&desk, name));
+    .for_each(|name| follow(&workspace, name));
 }
 
 /// Each `ProblemKind`'s name and code.
@@ -319,11 +326,15 @@ fn every_code_of_a_finding_is_documented_and_tested() {
 
 #[test]
 fn the_tables_of_dates_and_sizes_are_true() {
-    let (desk, page) = (Desk::with_sheet("id\na"), page("docs/dates-and-sizes.md"));
+    let (workspace, page) = (
+        Workspace::with_sheet("id\na"),
+        page("docs/dates-and-sizes.md"),
+    );
     let read = |field: &str, text: &str| {
-        desk.run_words(&["edit", "a", &format!("{field}={}", text.trim_matches('`'))])
-            .succeeds();
-        values(&desk.show("a"), field)[0].clone()
+        workspace
+            .run_args(&["edit", "a", &format!("{field}={}", text.trim_matches('`'))])
+            .assert_success();
+        field_values(&workspace.show("a"), field)[0].clone()
     };
     let table = |heading: &str| -> Vec<Vec<&str>> {
         let rows = page

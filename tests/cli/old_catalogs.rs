@@ -5,7 +5,7 @@ use std::fs;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use crate::desk::{Desk, project};
+use crate::workspace::{Workspace, project_path};
 
 /// A later release may add keys, but must keep each that an earlier one gave.
 fn holds(now: &Value, then: &Value) -> bool {
@@ -22,125 +22,134 @@ fn holds(now: &Value, then: &Value) -> bool {
 
 #[test]
 fn a_catalog_of_every_schema_version_opens_whole() {
-    for version in 1..=fs::read_dir(project("migrations")).unwrap().count() {
-        let (desk, kept) = (
-            Desk::with_sample_files(),
-            project(&format!("tests/catalogs/v{version}")),
+    for version in 1..=fs::read_dir(project_path("migrations")).unwrap().count() {
+        let (workspace, kept) = (
+            Workspace::with_sample_files(),
+            project_path(&format!("tests/catalogs/v{version}")),
         );
-        desk.write("catalog.db", fs::read(kept.with_extension("db")).unwrap());
+        workspace.write("catalog.db", fs::read(kept.with_extension("db")).unwrap());
         let expected = fs::read_to_string(kept.with_extension("jsonl")).unwrap();
         let expected: Value = expected
             .lines()
             .map(|line| serde_json::from_str::<Value>(line).unwrap())
             .collect();
         assert!(
-            holds(&desk.json("export jsonl").into(), &expected),
+            holds(&workspace.run_json("export jsonl").into(), &expected),
             "version {version}"
         );
-        desk.ok("verify");
-        assert!(desk.ok("user list").contains("keeper"));
+        workspace.run_ok("verify");
+        assert!(workspace.run_ok("user list").contains("keeper"));
         assert_eq!(
-            desk.found("subject:libraries kind:work", ""),
+            workspace.search_ids("subject:libraries kind:work", ""),
             "beauregard pratt"
         );
         // Its history is whole if every batch can be taken back.
-        (0..desk.json("history").len()).for_each(|_| _ = desk.ok("undo"));
-        assert!(desk.json("export jsonl").is_empty());
+        (0..workspace.run_json("history").len()).for_each(|_| _ = workspace.run_ok("undo"));
+        assert!(workspace.run_json("export jsonl").is_empty());
     }
 }
 
 fn kept(name: &str) -> Vec<u8> {
-    fs::read(project(&format!("tests/catalogs/{name}"))).unwrap()
+    fs::read(project_path(&format!("tests/catalogs/{name}"))).unwrap()
 }
 
-fn desk_with_full_catalog() -> Desk {
-    let desk = Desk::with_sample_files();
-    desk.write("catalog.db", kept("v1-full.db"));
+fn desk_with_full_catalog() -> Workspace {
+    let workspace = Workspace::with_sample_files();
+    workspace.write("catalog.db", kept("v1-full.db"));
     for scan in ["scans/lone.png", "scans/ferry-1.png"] {
-        desk.write(scan, kept(scan));
+        workspace.write(scan, kept(scan));
     }
-    desk
+    workspace
 }
 
 #[track_caller]
-fn assert_is_as_exported(desk: &Desk) {
+fn assert_is_as_exported(workspace: &Workspace) {
     let exported = String::from_utf8(kept("v1-full.jsonl")).unwrap();
-    let records = desk.json("export jsonl");
+    let records = workspace.run_json("export jsonl");
     assert_eq!(records.len(), exported.lines().count());
     for (record, line) in records.iter().zip(exported.lines()) {
         let expected: Value = serde_json::from_str(line).unwrap();
         assert!(holds(record, &expected), "{record}\n{expected}");
     }
-    assert_eq!(desk.found("under:buildings id:ŁÓDŹ-1", ""), "Łódź-1");
-    assert_eq!(desk.found("diary OR lease OR minutes", "--public"), "lease");
-    assert_eq!(desk.ids("trace scans/lone.png").len(), 1);
-    assert_eq!(desk.json("verify --only catalog"), [Value::Null; 0]);
+    assert_eq!(
+        workspace.search_ids("under:buildings id:ŁÓDŹ-1", ""),
+        "Łódź-1"
+    );
+    assert_eq!(
+        workspace.search_ids("diary OR lease OR minutes", "--public"),
+        "lease"
+    );
+    assert_eq!(workspace.ids("trace scans/lone.png").len(), 1);
+    assert_eq!(
+        workspace.run_json("verify --only catalog"),
+        [Value::Null; 0]
+    );
 }
 
 /// A migration that breaks this must also make older catalogs readable on read-only media.
 #[test]
 fn a_released_catalog_is_read_without_being_changed() {
-    let desk = desk_with_full_catalog();
-    assert_is_as_exported(&desk);
-    desk.ok("backup copy.db");
-    desk.ok("backup copy.db --replace");
-    assert!(fs::read(desk.path("catalog.db")).unwrap() == kept("v1-full.db"));
-    assert!(!desk.path("copy.db.v1.bak").exists());
+    let workspace = desk_with_full_catalog();
+    assert_is_as_exported(&workspace);
+    workspace.run_ok("backup copy.db");
+    workspace.run_ok("backup copy.db --replace");
+    assert!(fs::read(workspace.path("catalog.db")).unwrap() == kept("v1-full.db"));
+    assert!(!workspace.path("copy.db.v1.bak").exists());
 }
 
 #[test]
 fn a_released_catalog_is_copied_and_migrated_by_its_first_write_and_loses_nothing() {
-    let desk = desk_with_full_catalog();
-    desk.ok("user role ånna viewer");
+    let workspace = desk_with_full_catalog();
+    workspace.run_ok("user role ånna viewer");
     let schema_version = |name: &str| -> i64 {
-        let connection = rusqlite::Connection::open(desk.path(name)).unwrap();
+        let connection = rusqlite::Connection::open(workspace.path(name)).unwrap();
         let sql = "SELECT max(version) FROM refinery_schema_history";
         connection.query_row(sql, [], |row| row.get(0)).unwrap()
     };
     assert!(schema_version("catalog.db") > 1);
     assert_eq!(schema_version("catalog.db.v1.bak"), 1);
-    assert_is_as_exported(&desk);
-    assert_eq!(desk.json("verify"), [Value::Null; 0]);
+    assert_is_as_exported(&workspace);
+    assert_eq!(workspace.run_json("verify"), [Value::Null; 0]);
 }
 
 #[test]
 fn a_released_catalog_with_a_damaged_index_can_be_rebuilt() {
-    let desk = desk_with_full_catalog();
+    let workspace = desk_with_full_catalog();
     let damage = "DELETE FROM search_data WHERE id > 10";
-    desk.sql().execute(damage, []).unwrap();
-    desk.ok("rebuild");
-    assert_eq!(desk.json("verify"), [Value::Null; 0]);
+    workspace.open_database().execute(damage, []).unwrap();
+    workspace.run_ok("rebuild");
+    assert_eq!(workspace.run_json("verify"), [Value::Null; 0]);
 }
 
 #[test]
 fn every_batch_of_a_released_catalog_can_be_undone() {
-    let desk = desk_with_full_catalog();
-    assert_eq!(desk.json("history").len(), 20);
+    let workspace = desk_with_full_catalog();
+    assert_eq!(workspace.run_json("history").len(), 20);
     for batch in (1..=20).rev() {
-        desk.ok(&format!("undo {batch}"));
-        desk.ok("verify --only catalog");
+        workspace.run_ok(&format!("undo {batch}"));
+        workspace.run_ok("verify --only catalog");
     }
-    assert!(desk.json("export jsonl").is_empty());
-    assert!(desk.json("vocab list").is_empty());
+    assert!(workspace.run_json("export jsonl").is_empty());
+    assert!(workspace.run_json("vocab list").is_empty());
 }
 
 #[test]
 fn a_sheet_that_a_release_exported_imports_as_unchanged() {
-    let desk = desk_with_full_catalog();
-    desk.write("sheet.csv", kept("v1-full.csv"));
+    let workspace = desk_with_full_catalog();
+    workspace.write("sheet.csv", kept("v1-full.csv"));
     for flags in ["", "--update"] {
-        let run = desk.run(&format!("import sheet.csv --json {flags}"));
-        assert_eq!(run.succeeds().counts(), [0, 0, 43]);
+        let run = workspace.run(&format!("import sheet.csv --json {flags}"));
+        assert_eq!(run.assert_success().counts(), [0, 0, 43]);
     }
-    assert_eq!(desk.json("history").len(), 20);
+    assert_eq!(workspace.run_json("history").len(), 20);
 }
 
 /// `src/store/derived/version.rs` does the same for keys and fingerprints.
 #[test]
 fn a_change_to_the_index_or_the_derived_tables_raises_the_text_version() {
-    let desk = desk_with_full_catalog();
-    desk.ok("rebuild");
-    let connection = desk.sql();
+    let workspace = desk_with_full_catalog();
+    workspace.run_ok("rebuild");
+    let connection = workspace.open_database();
     connection
         .execute_batch("CREATE VIRTUAL TABLE temp.word USING fts5vocab (main, search, instance)")
         .unwrap();

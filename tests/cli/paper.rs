@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::desk::{Desk, place, texts, values};
+use crate::workspace::{Workspace, field_texts, field_values, location_summary};
 
 const TABLE: [[&str; 4]; 17] = [
     ["RECORD TYPE", "Work", "Image", "Image"],
@@ -42,70 +42,87 @@ fn in_rows() -> String {
     (0..4).map(row).collect::<Vec<_>>().join("\n")
 }
 
-fn check(desk: &Desk) {
-    let scan = desk.show("C");
+fn check(workspace: &Workspace) {
+    let scan = workspace.show("C");
     assert_eq!(
         (&scan["of"], &scan["file"]["status"]),
         (&json!("A"), &json!("present"))
     );
-    assert_eq!(values(&scan, "title")[0]["inherited_from"], "A");
+    assert_eq!(field_values(&scan, "title")[0]["inherited_from"], "A");
     assert_eq!(
-        texts(&scan, "measurements.dimensions")[0],
+        field_texts(&scan, "measurements.dimensions")[0],
         "120 x 90 pixels"
     );
-    assert_eq!(texts(&desk.show("A"), "style_period.style"), ["Art Deco"]);
-    let holding = &desk.json("trace room.jpg")[0]["holdings"][0];
+    assert_eq!(
+        field_texts(&workspace.show("A"), "style_period.style"),
+        ["Art Deco"]
+    );
+    let holding = &workspace.run_json("trace room.jpg")[0]["holdings"][0];
     assert_eq!(
         (&holding["id"], &holding["certain"]),
         (&json!("B"), &json!(false))
     );
-    assert_eq!(place(holding), "99/1/15 4 Buildings. Maryland");
-    desk.run("trace C")
-        .says("Original: Probably 99/1/15, Box 4, Folder \"Buildings. Maryland\"\n");
+    assert_eq!(location_summary(holding), "99/1/15 4 Buildings. Maryland");
+    workspace
+        .run("trace C")
+        .assert_contains("Original: Probably 99/1/15, Box 4, Folder \"Buildings. Maryland\"\n");
 }
 
 #[test]
 fn the_papers_headings_import_and_the_scan_probably_traces_to_the_photograph() {
-    let desk = Desk::new();
-    desk.picture("room.jpg", 1);
-    assert_eq!(desk.import(&in_rows(), "").succeeds().counts(), [3, 0, 0]);
-    check(&desk);
-    assert_eq!(desk.import(&in_rows(), "").succeeds().counts(), [0, 0, 3]);
+    let workspace = Workspace::new();
+    workspace.write_picture("room.jpg", 1);
+    assert_eq!(
+        workspace.import(&in_rows(), "").assert_success().counts(),
+        [3, 0, 0]
+    );
+    check(&workspace);
+    assert_eq!(
+        workspace.import(&in_rows(), "").assert_success().counts(),
+        [0, 0, 3]
+    );
 }
 
 #[test]
 fn the_papers_own_layout_imports_when_transposed() {
-    let desk = Desk::new();
-    desk.picture("room.jpg", 1);
+    let workspace = Workspace::new();
+    workspace.write_picture("room.jpg", 1);
     let top = "Element\tWork (Building) - A\tImage 1 (Photograph) - B\tImage 2 (Image File) - C\tImage 3 - D\n";
     let lines = TABLE.map(|line| line.join("\t")).join("\n").replace(
         " Has Document C\tDocument for A\tDocument for A",
         "\tDocument for A\tDocument for A\n\tHas Document C",
     );
-    desk.import(
-        &format!(
-            "{top}{}",
-            lines.replace("\nGROUP", &format!("\n\n{top}GROUP"))
-        ),
-        "--transpose",
-    )
-    .succeeds();
-    check(&desk);
+    workspace
+        .import(
+            &format!(
+                "{top}{}",
+                lines.replace("\nGROUP", &format!("\n\n{top}GROUP"))
+            ),
+            "--transpose",
+        )
+        .assert_success();
+    check(&workspace);
 }
 
 #[test]
 fn two_examples_with_the_same_letters_are_kept_apart_by_a_prefix() {
-    let desk = Desk::with_sheet(&in_rows());
+    let workspace = Workspace::with_sheet(&in_rows());
     let other = in_rows()
         .replace("Reading room", "Lobby")
         .replace("room.jpg", "lobby.jpg");
-    desk.import(&other, "").exits(1).says("--id-prefix");
+    workspace
+        .import(&other, "")
+        .assert_exit_code(1)
+        .assert_contains("--id-prefix");
     assert_eq!(
-        desk.import(&other, "--id-prefix 2-").succeeds().counts(),
+        workspace
+            .import(&other, "--id-prefix 2-")
+            .assert_success()
+            .counts(),
         [3, 0, 0]
     );
     assert_eq!(
-        (&desk.show("2-C")["of"], &desk.show("C")["title"]),
+        (&workspace.show("2-C")["of"], &workspace.show("C")["title"]),
         (&json!("2-A"), &json!("Reading room"))
     );
 }

@@ -5,11 +5,11 @@ use std::fs;
 use image::imageops::{FilterType, brighten, crop_imm, grayscale, resize, rotate90};
 use image::{DynamicImage, GenericImageView, RgbImage};
 
-use crate::desk::{Desk, blotches};
+use crate::workspace::{Workspace, random_image};
 
-fn size_of(desk: &Desk, command: &str) -> (u32, u32) {
-    desk.ok(&format!("preview {command} -o out.jpg"));
-    image::open(desk.path("out.jpg")).unwrap().dimensions()
+fn size_of(workspace: &Workspace, command: &str) -> (u32, u32) {
+    workspace.run_ok(&format!("preview {command} -o out.jpg"));
+    image::open(workspace.path("out.jpg")).unwrap().dimensions()
 }
 
 /// A page of "words" on the same lines and within the same margins as any other.
@@ -34,85 +34,95 @@ fn page_of_text(seed: u64) -> RgbImage {
 
 #[test]
 fn previews_come_in_three_sizes_never_enlarged_and_with_nothing_embedded() {
-    let desk = Desk::with_sample();
+    let workspace = Workspace::with_sample();
     assert_eq!(
-        size_of(&desk, "postcard-1.jpg --size thumbnail"),
+        size_of(&workspace, "postcard-1.jpg --size thumbnail"),
         (400, 256)
     );
-    assert_eq!(size_of(&desk, "postcard-1.jpg"), (1600, 1024));
+    assert_eq!(size_of(&workspace, "postcard-1.jpg"), (1600, 1024));
     assert_eq!(
-        size_of(&desk, "postcard-1.jpg --size research"),
+        size_of(&workspace, "postcard-1.jpg --size research"),
         (1624, 1039)
     );
-    let jpeg = fs::read(desk.path("out.jpg")).unwrap();
+    let jpeg = fs::read(workspace.path("out.jpg")).unwrap();
     assert!(
         !jpeg[..600]
             .windows(2)
             .any(|marker| matches!(marker, [0xff, 0xe1..=0xef | 0xfe]))
     );
-    desk.run("preview photo-1.jpg -o sample_data/scans/poster-1.jpg")
-        .exits(2)
-        .says("a recorded scan");
+    workspace
+        .run("preview photo-1.jpg -o sample_data/scans/poster-1.jpg")
+        .assert_exit_code(2)
+        .assert_contains("a recorded scan");
 }
 
 #[test]
 fn a_records_pages_are_its_scans_in_order() {
-    let desk = Desk::with_sample();
+    let workspace = Workspace::with_sample();
     let preview = |command: &str| {
         (
-            desk.ok(&format!("preview {command} -o out.jpg")),
-            fs::read(desk.path("out.jpg")).unwrap(),
+            workspace.run_ok(&format!("preview {command} -o out.jpg")),
+            fs::read(workspace.path("out.jpg")).unwrap(),
         )
     };
     assert!(preview("plan-1 --page 2") == preview("plan-1-back.tif"));
-    desk.run("preview plan-1 --page 3 -o out.jpg")
-        .exits(1)
-        .says("only 2 pages");
+    workspace
+        .run("preview plan-1 --page 3 -o out.jpg")
+        .assert_exit_code(1)
+        .assert_contains("only 2 pages");
 }
 
 #[test]
 fn the_cache_serves_a_scan_that_is_away_and_is_rebuilt_only_from_the_true_file() {
-    let desk = Desk::with_sheet("id\nw");
-    desk.picture("a.png", 1);
-    desk.ok("ingest a.png --of w");
-    fs::rename(desk.path("a.png"), desk.path("away.png")).unwrap();
-    assert_eq!(size_of(&desk, "w"), (120, 90));
-    fs::remove_dir_all(desk.path("catalog.db.previews")).unwrap();
-    desk.picture("a.png", 2);
-    desk.run("preview w -o out.jpg")
-        .exits(1)
-        .says("has changed");
-    fs::rename(desk.path("away.png"), desk.path("a.png")).unwrap();
-    assert_eq!(size_of(&desk, "w"), (120, 90));
+    let workspace = Workspace::with_sheet("id\nw");
+    workspace.write_picture("a.png", 1);
+    workspace.run_ok("ingest a.png --of w");
+    fs::rename(workspace.path("a.png"), workspace.path("away.png")).unwrap();
+    assert_eq!(size_of(&workspace, "w"), (120, 90));
+    fs::remove_dir_all(workspace.path("catalog.db.previews")).unwrap();
+    workspace.write_picture("a.png", 2);
+    workspace
+        .run("preview w -o out.jpg")
+        .assert_exit_code(1)
+        .assert_contains("has changed");
+    fs::rename(workspace.path("away.png"), workspace.path("a.png")).unwrap();
+    assert_eq!(size_of(&workspace, "w"), (120, 90));
 }
 
 #[test]
 fn a_file_that_cannot_be_decoded_is_recorded_with_the_reason() {
-    let desk = Desk::new();
-    desk.spoilt_picture("a.png");
-    desk.run("ingest a.png --dry-run")
-        .succeeds()
-        .says("it has no preview");
+    let workspace = Workspace::new();
+    workspace.write_corrupt_picture("a.png");
+    workspace
+        .run("ingest a.png --dry-run")
+        .assert_success()
+        .assert_contains("it has no preview");
     assert_eq!(
-        desk.run("ingest a.png --json")
-            .succeeds()
-            .says("no-preview")
+        workspace
+            .run("ingest a.png --json")
+            .assert_success()
+            .assert_contains("no-preview")
             .counts(),
         [2, 0, 0]
     );
-    desk.run("check").succeeds().says("it has no preview");
+    workspace
+        .run("check")
+        .assert_success()
+        .assert_contains("it has no preview");
 }
 
 #[test]
 fn an_altered_copy_traces_by_likeness_to_its_own_page() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let originals: Vec<RgbImage> = (0..4)
-        .flat_map(|seed| [page_of_text(seed), blotches(seed, 900, 600)])
+        .flat_map(|seed| [page_of_text(seed), random_image(seed, 900, 600)])
         .collect();
     for (number, original) in originals.iter().enumerate() {
-        original.save(desk.path(&format!("{number}.png"))).unwrap();
+        original
+            .save(workspace.path(&format!("{number}.png")))
+            .unwrap();
     }
-    desk.ok("ingest .");
+    workspace.run_ok("ingest .");
     for (number, original) in originals.iter().enumerate().take(4) {
         let (width, height) = original.dimensions();
         let trimmed = crop_imm(
@@ -131,72 +141,85 @@ fn an_altered_copy_traces_by_likeness_to_its_own_page() {
         );
         let turned = (0..number).fold(brighten(&small, 30), |picture, _| rotate90(&picture));
         DynamicImage::from(grayscale(&turned))
-            .save(desk.path("sent.jpg"))
+            .save(workspace.path("sent.jpg"))
             .unwrap();
-        let found = desk.json("trace sent.jpg");
+        let found = workspace.run_json("trace sent.jpg");
         assert_eq!(found.len(), 1);
         assert_eq!(found[0]["matched_by"], "picture");
         assert_eq!(
-            desk.show(found[0]["id"].as_str().unwrap())["file"]["path"],
+            workspace.show(found[0]["id"].as_str().unwrap())["file"]["path"],
             format!("{number}.png")
         );
     }
-    desk.run("trace sent.jpg")
-        .says("matched by likeness to sent.jpg, score 0.");
-    page_of_text(9).save(desk.path("stranger.jpg")).unwrap();
-    desk.run("trace stranger.jpg").exits(1).says("no match");
+    workspace
+        .run("trace sent.jpg")
+        .assert_contains("matched by likeness to sent.jpg, score 0.");
+    page_of_text(9)
+        .save(workspace.path("stranger.jpg"))
+        .unwrap();
+    workspace
+        .run("trace stranger.jpg")
+        .assert_exit_code(1)
+        .assert_contains("no match");
 }
 
 #[test]
 fn a_scan_that_a_sheet_attached_is_found_by_likeness_too() {
-    let desk = Desk::with_sample();
-    image::open(desk.path("sample_data/scans/photo-1.jpg"))
+    let workspace = Workspace::with_sample();
+    image::open(workspace.path("sample_data/scans/photo-1.jpg"))
         .unwrap()
         .thumbnail(300, 300)
-        .save(desk.path("sent.jpg"))
+        .save(workspace.path("sent.jpg"))
         .unwrap();
-    desk.run("trace sent.jpg")
-        .succeeds()
-        .says("Original: 99/1/15, Box 4, Folder \"Library Buildings. Maryland. Baltimore\"");
+    workspace
+        .run("trace sent.jpg")
+        .assert_success()
+        .assert_contains(
+            "Original: 99/1/15, Box 4, Folder \"Library Buildings. Maryland. Baltimore\"",
+        );
 }
 
 #[test]
 fn a_blank_page_matches_nothing_and_nor_does_a_name_alone() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let blank = |seed: u64| {
         let mut rng = fastrand::Rng::with_seed(seed);
         RgbImage::from_fn(300, 400, |x, _| {
             image::Rgb([220 + (x / 30) as u8 + rng.u8(..6); 3])
         })
     };
-    blank(1).save(desk.path("blank.png")).unwrap();
-    desk.picture("0001.png", 1);
-    desk.ok("ingest .");
-    blank(1).save(desk.path("blank-copy.jpg")).unwrap();
-    desk.run("trace blank-copy.jpg").exits(1).says("no match");
-    desk.picture("mail/0001.png", 2);
-    desk.run("trace mail/0001.png")
-        .exits(1)
-        .says("looks different");
+    blank(1).save(workspace.path("blank.png")).unwrap();
+    workspace.write_picture("0001.png", 1);
+    workspace.run_ok("ingest .");
+    blank(1).save(workspace.path("blank-copy.jpg")).unwrap();
+    workspace
+        .run("trace blank-copy.jpg")
+        .assert_exit_code(1)
+        .assert_contains("no match");
+    workspace.write_picture("mail/0001.png", 2);
+    workspace
+        .run("trace mail/0001.png")
+        .assert_exit_code(1)
+        .assert_contains("looks different");
 }
 
 #[test]
 fn a_letter_is_not_known_by_its_letterhead() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let letter = |seed: u64| {
         let mut page = page_of_text(seed);
         page.enumerate_pixels_mut()
             .filter(|(_, y, _)| *y > 480)
             .for_each(|(.., pixel)| *pixel = image::Rgb([235, 228, 210]));
-        image::imageops::replace(&mut page, &blotches(7, 600, 300), 0, 0);
+        image::imageops::replace(&mut page, &random_image(7, 600, 300), 0, 0);
         page
     };
-    letter(1).save(desk.path("letter.png")).unwrap();
-    desk.ok("ingest letter.png");
+    letter(1).save(workspace.path("letter.png")).unwrap();
+    workspace.run_ok("ingest letter.png");
     for (seed, status) in [(1, 0), (2, 1)] {
         resize(&letter(seed), 225, 300, FilterType::Triangle)
-            .save(desk.path("sent.jpg"))
+            .save(workspace.path("sent.jpg"))
             .unwrap();
-        desk.run("trace sent.jpg").exits(status);
+        workspace.run("trace sent.jpg").assert_exit_code(status);
     }
 }

@@ -2,29 +2,29 @@
 
 use std::io::Read;
 
-use crate::desk::{Desk, pick};
+use crate::workspace::{Workspace, join_fields};
 
 #[test]
 fn a_record_is_public_only_if_everything_above_it_is() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,kind,of,made_from,parent,access,access_until\n\
          closed,collection,,,,staff,\nunder,work,,,closed,,\nbeneath,image,under,,,,\n\
          open,work,,,,,\nprint,image,open,,,staff,\nscan,image,open,print,,,\n\
          embargoed,work,,,,staff,2999-01-01\nreleased,work,,,,staff,2001-01-01",
     );
-    assert_eq!(desk.ids("export jsonl --public"), ["open", "released"]);
-    desk.ok("edit closed access=public");
-    assert_eq!(desk.show("beneath")["public"], true);
+    assert_eq!(workspace.ids("export jsonl --public"), ["open", "released"]);
+    workspace.run_ok("edit closed access=public");
+    assert_eq!(workspace.show("beneath")["public"], true);
 }
 
 /// Every private text begins with `zzq`, and the Work `open` is by Ames.
-pub fn planted() -> Desk {
-    let desk = Desk::new();
+pub fn planted() -> Workspace {
+    let workspace = Workspace::new();
     let scans = ["zzqpath", "zzqbeneath", "zzqunder", "zzqlater", "zzqpage"];
     scans
         .iter()
         .zip(1..)
-        .for_each(|(name, seed)| desk.picture(&format!("{name}.png"), seed));
+        .for_each(|(name, seed)| workspace.write_picture(&format!("{name}.png"), seed));
     let sheet = "id,kind,of,parent,title,subject,theme,sub_theme,date,file,box,relation,access,access_until\n\
         top,collection,,,Town,,,,,,,,,\n\
         zzqseries,collection,,top,zzqa,,,,,,,,staff,\n\
@@ -37,32 +37,33 @@ pub fn planted() -> Desk {
         open,work,,top,Harbour,Maps,Coasts,North,1930,,1,relatedTo zzqwork,,\n\
         zzqpage,image,open,,zzqi,,,,,zzqpage.png,,,staff,\n\
         front,image,open,,,,,,,zzqpath.png,,,,";
-    desk.import(sheet, "").succeeds();
-    desk.ok("edit open creator=Ames creator.email=zzq@example.org source.donor=zzqj description.acquisition=zzqk \
+    workspace.import(sheet, "").assert_success();
+    workspace.run_ok("edit open creator=Ames creator.email=zzq@example.org source.donor=zzqj description.acquisition=zzqk \
          description.processing=zzql local.Note=zzqm shelf=zzqshelf barcode=zzqcode");
-    desk.ok("edit front quality=rescan");
-    desk.ok("add work id=loose parent=top shelf=zzqrack");
+    workspace.run_ok("edit front quality=rescan");
+    workspace.run_ok("add work id=loose parent=top shelf=zzqrack");
     let hidden_note = "<ead><archdesc level='collection'><did><unittitle>Papers</unittitle></did>\
                        <controlaccess audience='internal'><subject>zzqn</subject></controlaccess></archdesc></ead>";
-    desk.import_xml(hidden_note, "").succeeds();
-    desk
+    workspace.import_xml(hidden_note, "").assert_success();
+    workspace
 }
 
 #[test]
 fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
-    let desk = planted();
+    let workspace = planted();
     let mut markers = ["zzq", "rescan", "1710s", "1720s", "1730s"]
         .map(String::from)
         .to_vec();
     markers.extend(
-        desk.json("search access:staff")
+        workspace
+            .run_json("search access:staff")
             .iter()
-            .map(|record| pick(record, &["uuid"])),
+            .map(|record| join_fields(record, &["uuid"])),
     );
     assert_eq!(markers.len(), 5 + 8);
     let profiles = ["ala", "lsu", "queensland", "minnesota", "vermont"];
-    let outputs = public_outputs(&desk, &profiles);
-    assert_eq!(desk.files("site/images").len(), 3);
+    let outputs = public_outputs(&workspace, &profiles);
+    assert_eq!(workspace.read_tree("site/images").len(), 3);
     for (name, text) in &outputs {
         assert_eq!(
             markers.iter().find(|marker| text.contains(*marker)),
@@ -75,18 +76,21 @@ fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
         .filter(|(_, text)| text.contains("ames"))
         .count();
     assert!(with_public_text > 40, "{with_public_text}");
-    assert_eq!(desk.json("search zzq* --public --count")[0]["count"], 0);
-    assert!(desk.ok("export jsonl").matches("zzq").count() > 30);
+    assert_eq!(
+        workspace.run_json("search zzq* --public --count")[0]["count"],
+        0
+    );
+    assert!(workspace.run_ok("export jsonl").matches("zzq").count() > 30);
 }
 
 /// Everything that the public can get, each with its name and in lower case: the site, the exports
 /// under each profile, a harvest, and every page that a visitor can reach. Also checks that no
 /// address of a closed record answers.
-pub fn public_outputs(desk: &Desk, profiles: &[&str]) -> Vec<(String, String)> {
+pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, String)> {
     let mut outputs: Vec<(String, Vec<u8>)> = Vec::new();
-    desk.ok("publish site --base-url https://example.org");
-    outputs.extend(desk.files("site"));
-    let public = desk.json("export jsonl --public");
+    workspace.run_ok("publish site --base-url https://example.org");
+    outputs.extend(workspace.read_tree("site"));
+    let public = workspace.run_json("export jsonl --public");
     let mut formats = ["jsonl", "csv", "vra", "dc", "marcxml", "sha256sum"]
         .map(String::from)
         .to_vec();
@@ -94,19 +98,22 @@ pub fn public_outputs(desk: &Desk, profiles: &[&str]) -> Vec<(String, String)> {
         .iter()
         .filter(|record| record["kind"] == "collection")
     {
-        formats.push(format!("ead --in {}", pick(collection, &["id"])));
+        formats.push(format!("ead --in {}", join_fields(collection, &["id"])));
     }
     for profile in profiles {
         for format in &formats {
             let command = format!("export {format} --profile {profile} --public");
-            outputs.push((command.clone(), desk.ok(&command).into()));
+            outputs.push((command.clone(), workspace.run_ok(&command).into()));
         }
     }
-    desk.ok("export xlsx --public -o out.xlsx");
-    outputs.push(("xlsx".into(), std::fs::read(desk.path("out.xlsx")).unwrap()));
+    workspace.run_ok("export xlsx --public -o out.xlsx");
+    outputs.push((
+        "xlsx".into(),
+        std::fs::read(workspace.path("out.xlsx")).unwrap(),
+    ));
 
-    desk.add_user("admin");
-    let served = desk.serve("--public");
+    workspace.add_user("admin");
+    let served = workspace.serve("--public");
     let for_anyone = [
         "/oai?verb=ListSets",
         "/oai?verb=ListRecords&metadataPrefix=oai_dc",
@@ -130,14 +137,17 @@ pub fn public_outputs(desk: &Desk, profiles: &[&str]) -> Vec<(String, String)> {
     // Harvests and manifests show the public view even to staff.
     let mut for_staff = for_anyone.map(String::from).to_vec();
     for record in &public {
-        for_staff.push(format!("/iiif/{}/manifest.json", pick(record, &["uuid"])));
+        for_staff.push(format!(
+            "/iiif/{}/manifest.json",
+            join_fields(record, &["uuid"])
+        ));
     }
     for path in for_staff {
         let page = admin.get(&path);
         outputs.push((path, page.body));
     }
-    for closed in desk.json("search access:staff --limit 1000") {
-        let uuid = &pick(&closed, &["uuid"]);
+    for closed in workspace.run_json("search access:staff --limit 1000") {
+        let uuid = &join_fields(&closed, &["uuid"]);
         for path in [
             "records/_",
             "records/_/vra.xml",
@@ -147,7 +157,7 @@ pub fn public_outputs(desk: &Desk, profiles: &[&str]) -> Vec<(String, String)> {
         ] {
             visitor
                 .get(&format!("/{}", path.replace('_', uuid)))
-                .is(404);
+                .assert_status(404);
         }
     }
 

@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 use serde_json::Value;
 
-use crate::desk::{Desk, pick};
 use crate::privacy::{planted, public_outputs};
-use crate::served::Client;
+use crate::test_server::TestClient;
+use crate::workspace::{Workspace, join_fields};
 
 const MARKER: &str = "zzq";
 const OPERATIONS_PER_CATALOG: usize = 80;
@@ -63,8 +63,8 @@ const SHEET: &str = "id,kind,of,made_from,parent,series,title,description,subjec
     barn,work,,,part,,Barn,,Barns,,,,zzq/barn.pdf,";
 
 struct Trial {
-    desk: Desk,
-    client: Client,
+    workspace: Workspace,
+    client: TestClient,
     rng: Rng,
     /// Every record, as it is before the next operation.
     records: Vec<Value>,
@@ -73,7 +73,7 @@ struct Trial {
 }
 
 fn id(record: &Value) -> String {
-    pick(record, &["id"])
+    join_fields(record, &["id"])
 }
 
 impl Trial {
@@ -106,13 +106,13 @@ impl Trial {
     /// A refusal is as good as a change, but a failure is not.
     fn run(&mut self, command: &str) -> Option<Value> {
         self.log.push(command.to_owned());
-        let run = self.desk.run(&format!("{command} --json"));
-        assert!(run.status <= 1, "{}\n{:#?}", run.err, self.log);
-        run.objects().pop()
+        let run = self.workspace.run(&format!("{command} --json"));
+        assert!(run.status <= 1, "{}\n{:#?}", run.stderr, self.log);
+        run.json_lines().pop()
     }
 
     fn import(&mut self, content: &str, flags: &str) -> Option<Value> {
-        self.desk.write("input", content);
+        self.workspace.write("input", content);
         self.log.push(content.chars().take(200).collect());
         self.run(&format!("import input {flags}"))
     }
@@ -149,7 +149,7 @@ impl Trial {
             let value = values
                 .iter()
                 .find(|value| value["staff_only"] == true && value["inherited_from"].is_null())?;
-            Some(pick(value, &["field"]))
+            Some(join_fields(value, &["field"]))
         };
         let record = self.record(false, |record| staff_only_field(record).is_some())?;
         let text = format!("zzqreworded{}", self.log.len());
@@ -217,7 +217,7 @@ impl Trial {
         self.run(&format!(
             "unlink {} derivedFrom {}",
             id(&scan),
-            pick(&scan, &["made_from"])
+            join_fields(&scan, &["made_from"])
         ))
     }
 
@@ -254,7 +254,7 @@ impl Trial {
 
     /// Empties one column of an exported sheet, in which every row states its access.
     fn import_edited_export(&mut self) -> Option<Value> {
-        let exported = self.desk.ok("export csv");
+        let exported = self.workspace.run_ok("export csv");
         let mut reader = csv::Reader::from_reader(exported.as_bytes());
         let headings = reader.headers().unwrap().clone();
         let emptied = self.choose(&["parent", "made_from", "series", "attributes"]);
@@ -282,7 +282,7 @@ impl Trial {
 
     fn import_xml(&mut self) -> Option<Value> {
         let xml = if self.rng.bool() {
-            self.desk.ok("export vra")
+            self.workspace.run_ok("export vra")
         } else {
             FINDING_AID.replace("dispute", "quarrel")
         };
@@ -292,7 +292,7 @@ impl Trial {
     fn ingest(&mut self) -> Option<Value> {
         let number = self.log.len();
         let name = format!("zzqnew{number}.png");
-        self.desk.picture(&name, 100 + number as u64);
+        self.workspace.write_picture(&name, 100 + number as u64);
         let destination = if self.rng.bool() {
             format!("--of {}", self.any_id()?)
         } else {
@@ -314,7 +314,7 @@ impl Trial {
     /// Rewords or empties each value, and may clear the links that the record inherits its access through.
     fn save_form(&mut self) -> Option<Value> {
         let record = self.record(false, |_| true)?;
-        let address = format!("/records/{}/edit", pick(&record, &["uuid"]));
+        let address = format!("/records/{}/edit", join_fields(&record, &["uuid"]));
         let mut form = self.client.get(&address).form(".editor");
         for (name, text) in &mut form.inputs {
             match (name.as_str(), self.rng.u8(..3)) {
@@ -335,19 +335,19 @@ impl Trial {
 
     /// Returns the UUIDs of the public records.
     fn reload_and_check(&mut self) -> BTreeSet<String> {
-        self.records = self.desk.json("export jsonl");
+        self.records = self.workspace.run_json("export jsonl");
         self.placeholders = self
-            .desk
+            .workspace
             .ids("search is:provisional --limit 1000")
             .into_iter()
             .collect();
-        let public = self.desk.run("export jsonl --public").succeeds();
-        let leak = public.out.lines().find(|line| line.contains(MARKER));
+        let public = self.workspace.run("export jsonl --public").assert_success();
+        let leak = public.stdout.lines().find(|line| line.contains(MARKER));
         assert_eq!(leak, None, "{:#?}", self.log);
         public
-            .objects()
+            .json_lines()
             .iter()
-            .map(|record| pick(record, &["uuid"]))
+            .map(|record| join_fields(record, &["uuid"]))
             .collect()
     }
 }
@@ -357,20 +357,20 @@ fn no_operation_shows_private_text_and_each_counts_what_it_made_public() {
     let seeds = std::env::var("VRACAT_SEEDS").map_or(4, |count| count.parse().unwrap());
     let mut changes_by_operation: BTreeMap<&str, usize> = BTreeMap::new();
     for seed in 0..seeds {
-        let desk = planted();
+        let workspace = planted();
         for (name, picture) in ["zzqward.png", "zzqscan.png", "lone/zzqlone.png"]
             .into_iter()
             .zip(10..)
         {
-            desk.picture(name, picture);
+            workspace.write_picture(name, picture);
         }
-        desk.import(SHEET, "").succeeds();
-        desk.import_xml(FINDING_AID, "").succeeds();
-        desk.ok("ingest lone");
-        let served = desk.serve("");
+        workspace.import(SHEET, "").assert_success();
+        workspace.import_xml(FINDING_AID, "").assert_success();
+        workspace.run_ok("ingest lone");
+        let served = workspace.serve("");
         let mut trial = Trial {
             client: served.client(),
-            desk,
+            workspace,
             rng: Rng::with_seed(seed),
             records: Vec::new(),
             placeholders: BTreeSet::new(),
@@ -397,16 +397,16 @@ fn no_operation_shows_private_text_and_each_counts_what_it_made_public() {
         }
 
         drop(served);
-        for (name, text) in public_outputs(&trial.desk, &["ala"]) {
+        for (name, text) in public_outputs(&trial.workspace, &["ala"]) {
             assert!(!text.contains(MARKER), "{name}: {text}\n{:#?}", trial.log);
         }
         assert_eq!(
-            trial.desk.json("search zzq* --public --count")[0]["count"],
+            trial.workspace.run_json("search zzq* --public --count")[0]["count"],
             0,
             "{:#?}",
             trial.log
         );
-        assert!(trial.desk.ok("export jsonl").contains(MARKER));
+        assert!(trial.workspace.run_ok("export jsonl").contains(MARKER));
     }
     for (name, _) in OPERATIONS {
         assert!(

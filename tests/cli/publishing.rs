@@ -3,24 +3,24 @@
 use scraper::{Html, Selector};
 use serde_json::{Value, json};
 
-use crate::desk::Desk;
+use crate::workspace::Workspace;
 
 const BASE: &str = "https://example.org/town%20archive/";
 const PUBLISH: &str = "publish site --base-url \"https://example.org/town archive\"";
 
-fn publish(desk: &Desk) -> [u64; 2] {
-    let done = desk.json(PUBLISH).remove(0);
+fn publish(workspace: &Workspace) -> [u64; 2] {
+    let done = workspace.run_json(PUBLISH).remove(0);
     ["written", "removed"].map(|count| done[count].as_u64().unwrap())
 }
 
-fn document(desk: &Desk, path: &str) -> Value {
-    serde_json::from_str(&desk.read(&format!("site/{path}"))).unwrap()
+fn document(workspace: &Workspace, path: &str) -> Value {
+    serde_json::from_str(&workspace.read(&format!("site/{path}"))).unwrap()
 }
 
 /// Every link of every page, and every address of the site's own in any other file.
 #[track_caller]
-fn has_no_broken_link(desk: &Desk) {
-    let (files, mut count) = (desk.files("site"), 0);
+fn has_no_broken_link(workspace: &Workspace) {
+    let (files, mut count) = (workspace.read_tree("site"), 0);
     for (name, text) in files
         .iter()
         .filter_map(|(name, bytes)| Some((name, str::from_utf8(bytes).ok()?)))
@@ -63,18 +63,24 @@ fn has_no_broken_link(desk: &Desk) {
 
 #[test]
 fn the_published_sample_has_no_broken_link_and_no_master() {
-    let desk = Desk::with_sample();
-    desk.ok("edit pratt theme=Buildings sub_theme=Halls");
-    desk.ok("edit poster-1 theme=東京 subject=../Con");
-    desk.ok("settings repository=Town repository.email=ask@example.org");
-    publish(&desk);
-    has_no_broken_link(&desk);
-    let (site, masters) = (desk.files("site"), desk.files("sample_data/scans"));
+    let workspace = Workspace::with_sample();
+    workspace.run_ok("edit pratt theme=Buildings sub_theme=Halls");
+    workspace.run_ok("edit poster-1 theme=東京 subject=../Con");
+    workspace.run_ok("settings repository=Town repository.email=ask@example.org");
+    publish(&workspace);
+    has_no_broken_link(&workspace);
+    let (site, masters) = (
+        workspace.read_tree("site"),
+        workspace.read_tree("sample_data/scans"),
+    );
     assert!(
         site.values()
             .all(|file| !masters.values().any(|master| master == file))
     );
-    let page = desk.read(&format!("site/records/{}/index.html", desk.uuid("pratt")));
+    let page = workspace.read(&format!(
+        "site/records/{}/index.html",
+        workspace.uuid("pratt")
+    ));
     assert!(
         [
             "Box 4",
@@ -87,20 +93,26 @@ fn the_published_sample_has_no_broken_link_and_no_master() {
         .all(|text| page.contains(text))
     );
     assert!(
-        desk.read("site/decades/1930s/index.html")
+        workspace
+            .read("site/decades/1930s/index.html")
             .contains("Central Hall")
     );
     assert!(
-        desk.read("site/subjects/library-buildings/index.html")
+        workspace
+            .read("site/subjects/library-buildings/index.html")
             .contains("Camp Beauregard")
     );
     assert!(
-        desk.read(&format!("site/records/{}/ead.xml", desk.uuid("99")))
+        workspace
+            .read(&format!("site/records/{}/ead.xml", workspace.uuid("99")))
             .contains("Central Hall")
     );
     assert_eq!(
-        desk.read("site/sitemap.xml").matches("/records/").count(),
-        desk.json("export jsonl").len()
+        workspace
+            .read("site/sitemap.xml")
+            .matches("/records/")
+            .count(),
+        workspace.run_json("export jsonl").len()
     );
 }
 
@@ -109,42 +121,46 @@ fn long_lists_and_awkward_text_leave_no_link_broken() {
     let rows: String = (0..110)
         .map(|n| format!("w{n},1,2,Maps,Coasts,{} BCE\n", 40 + n % 2))
         .collect();
-    let desk = Desk::with_sheet(&format!("id,series,box,subject,theme,date\n{rows}"));
-    for desk in [
-        desk,
+    let workspace = Workspace::with_sheet(&format!("id,series,box,subject,theme,date\n{rows}"));
+    for workspace in [
+        workspace,
         crate::round_trip::awkward_catalog(1),
         crate::round_trip::awkward_catalog(2),
     ] {
-        publish(&desk);
-        has_no_broken_link(&desk);
+        publish(&workspace);
+        has_no_broken_link(&workspace);
     }
 }
 
 #[test]
 fn publishing_again_touches_only_what_changed_and_removes_what_is_closed() {
-    let desk = Desk::with_sample();
-    publish(&desk);
-    desk.write("site/CNAME", "example.org");
+    let workspace = Workspace::with_sample();
+    publish(&workspace);
+    workspace.write("site/CNAME", "example.org");
     let (before, work, scan) = (
-        desk.files("site"),
-        desk.uuid("beauregard"),
-        desk.uuid("postcard-1.jpg"),
+        workspace.read_tree("site"),
+        workspace.uuid("beauregard"),
+        workspace.uuid("postcard-1.jpg"),
     );
-    assert_eq!(publish(&desk), [0, 0]);
-    desk.ok("edit beauregard id=camp");
-    let [written, removed] = publish(&desk);
+    assert_eq!(publish(&workspace), [0, 0]);
+    workspace.run_ok("edit beauregard id=camp");
+    let [written, removed] = publish(&workspace);
     assert!(
-        (1..15).contains(&written) && removed == 0 && desk.files("site").keys().eq(before.keys())
+        (1..15).contains(&written)
+            && removed == 0
+            && workspace.read_tree("site").keys().eq(before.keys())
     );
 
-    desk.ok("edit camp access=staff");
+    workspace.run_ok("edit camp access=staff");
     assert!(
-        desk.ok(&format!("{PUBLISH} --dry-run")).contains("would")
-            && desk.path(&format!("site/images/{scan}")).exists()
+        workspace
+            .run_ok(&format!("{PUBLISH} --dry-run"))
+            .contains("would")
+            && workspace.path(&format!("site/images/{scan}")).exists()
     );
-    publish(&desk);
-    has_no_broken_link(&desk);
-    for (name, bytes) in desk.files("site") {
+    publish(&workspace);
+    has_no_broken_link(&workspace);
+    for (name, bytes) in workspace.read_tree("site") {
         let whole = name + &String::from_utf8_lossy(&bytes).to_lowercase();
         assert!(
             ![&work, &scan, "beauregard"]
@@ -153,73 +169,93 @@ fn publishing_again_touches_only_what_changed_and_removes_what_is_closed() {
             "{whole}"
         );
     }
-    assert!(!desk.path(&format!("site/iiif/{scan}")).exists());
-    desk.ok("edit camp access=public id=beauregard");
-    desk.write("site/index.html", "spoilt");
-    publish(&desk);
-    assert!(desk.files("site") == before);
+    assert!(!workspace.path(&format!("site/iiif/{scan}")).exists());
+    workspace.run_ok("edit camp access=public id=beauregard");
+    workspace.write("site/index.html", "spoilt");
+    publish(&workspace);
+    assert!(workspace.read_tree("site") == before);
 }
 
 #[test]
 fn nothing_that_it_did_not_make_is_ever_changed() {
-    let desk = Desk::with_sheet("id\na");
-    desk.write("site/notes.txt", "mine");
-    desk.run(PUBLISH).exits(1).says("\"notes.txt\"");
-    assert_eq!(desk.files("site").len(), 1);
-    std::fs::rename(desk.path("site/notes.txt"), desk.path("notes.txt")).unwrap();
-    publish(&desk);
-    desk.write(
+    let workspace = Workspace::with_sheet("id\na");
+    workspace.write("site/notes.txt", "mine");
+    workspace
+        .run(PUBLISH)
+        .assert_exit_code(1)
+        .assert_contains("\"notes.txt\"");
+    assert_eq!(workspace.read_tree("site").len(), 1);
+    std::fs::rename(
+        workspace.path("site/notes.txt"),
+        workspace.path("notes.txt"),
+    )
+    .unwrap();
+    publish(&workspace);
+    workspace.write(
         "site/.vracat-site",
-        desk.read("site/.vracat-site") + "../notes.txt\t\n",
+        workspace.read("site/.vracat-site") + "../notes.txt\t\n",
     );
-    desk.write("site/subjects/coasts/index.html", "mine");
-    publish(&desk);
-    desk.ok("edit a subject=Coasts");
-    desk.run(PUBLISH)
-        .exits(1)
-        .says("not its own")
-        .says("no longer public");
+    workspace.write("site/subjects/coasts/index.html", "mine");
+    publish(&workspace);
+    workspace.run_ok("edit a subject=Coasts");
+    workspace
+        .run(PUBLISH)
+        .assert_exit_code(1)
+        .assert_contains("not its own")
+        .assert_contains("no longer public");
     assert_eq!(
         [
-            desk.read("notes.txt"),
-            desk.read("site/subjects/coasts/index.html")
+            workspace.read("notes.txt"),
+            workspace.read("site/subjects/coasts/index.html")
         ],
         ["mine", "mine"]
     );
-    desk.run("publish other --base-url example.org")
-        .exits(2)
-        .says("not the web address");
-    desk.run("publish other").exits(2).says("--base-url");
+    workspace
+        .run("publish other --base-url example.org")
+        .assert_exit_code(2)
+        .assert_contains("not the web address");
+    workspace
+        .run("publish other")
+        .assert_exit_code(2)
+        .assert_contains("--base-url");
 }
 
 #[test]
 fn a_missing_master_gets_a_stand_in_until_it_is_back() {
-    let desk = Desk::with_sample();
+    let workspace = Workspace::with_sample();
     std::fs::rename(
-        desk.path("sample_data/scans/photo-1.jpg"),
-        desk.path("away.jpg"),
+        workspace.path("sample_data/scans/photo-1.jpg"),
+        workspace.path("away.jpg"),
     )
     .unwrap();
-    desk.run(PUBLISH)
-        .succeeds()
-        .says("photo-1.jpg: the scan is not where it was recorded");
-    has_no_broken_link(&desk);
+    workspace
+        .run(PUBLISH)
+        .assert_success()
+        .assert_contains("photo-1.jpg: the scan is not where it was recorded");
+    has_no_broken_link(&workspace);
     std::fs::rename(
-        desk.path("away.jpg"),
-        desk.path("sample_data/scans/photo-1.jpg"),
+        workspace.path("away.jpg"),
+        workspace.path("sample_data/scans/photo-1.jpg"),
     )
     .unwrap();
-    assert!(!desk.run(PUBLISH).succeeds().err.contains("photo-1.jpg"));
+    assert!(
+        !workspace
+            .run(PUBLISH)
+            .assert_success()
+            .stderr
+            .contains("photo-1.jpg")
+    );
 }
 
 #[test]
 fn users_text_stays_text_in_the_data_for_search_engines_and_viewers() {
-    let desk = Desk::with_sample();
-    desk.ok("edit pratt title=</script><b> description=<i>a&b</i>");
-    publish(&desk);
-    let page = Html::parse_document(
-        &desk.read(&format!("site/records/{}/index.html", desk.uuid("pratt"))),
-    );
+    let workspace = Workspace::with_sample();
+    workspace.run_ok("edit pratt title=</script><b> description=<i>a&b</i>");
+    publish(&workspace);
+    let page = Html::parse_document(&workspace.read(&format!(
+        "site/records/{}/index.html",
+        workspace.uuid("pratt")
+    )));
     let script: String = page
         .select(&Selector::parse("script[type]").unwrap())
         .flat_map(|script| script.text())
@@ -233,7 +269,10 @@ fn users_text_stays_text_in_the_data_for_search_engines_and_viewers() {
         ],
         ["</script><b>", "1932", "Friz, Clyde H."]
     );
-    let manifest = document(&desk, &format!("iiif/{}/manifest.json", desk.uuid("pratt")));
+    let manifest = document(
+        &workspace,
+        &format!("iiif/{}/manifest.json", workspace.uuid("pratt")),
+    );
     assert_eq!(
         manifest["summary"]["none"][0],
         "<span>&lt;i&gt;a&amp;b&lt;/i&gt;</span>"
@@ -242,25 +281,25 @@ fn users_text_stays_text_in_the_data_for_search_engines_and_viewers() {
 
 #[test]
 fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
-    let desk = Desk::with_sample();
-    crate::desk::blotches(1, 3301, 1777)
-        .save(desk.path("wide.png"))
+    let workspace = Workspace::with_sample();
+    crate::workspace::random_image(1, 3301, 1777)
+        .save(workspace.path("wide.png"))
         .unwrap();
-    desk.settle("wide.png");
-    desk.ok("ingest wide.png --of plan-1");
-    desk.ok("edit plan-1 theme=Plans rights=https://creativecommons.org/licenses/by/4.0/");
-    desk.ok("edit plan-1-front.tif sequence=9");
-    publish(&desk);
+    workspace.backdate("wide.png");
+    workspace.run_ok("ingest wide.png --of plan-1");
+    workspace.run_ok("edit plan-1 theme=Plans rights=https://creativecommons.org/licenses/by/4.0/");
+    workspace.run_ok("edit plan-1-front.tif sequence=9");
+    publish(&workspace);
     let manifest = document(
-        &desk,
-        &format!("iiif/{}/manifest.json", desk.uuid("plan-1")),
+        &workspace,
+        &format!("iiif/{}/manifest.json", workspace.uuid("plan-1")),
     );
     assert_eq!(
         manifest["rights"],
         "http://creativecommons.org/licenses/by/4.0/"
     );
     let canvases = manifest["items"].as_array().unwrap();
-    let scans = ["plan-1-back.tif", "wide.png", "plan-1-front.tif"].map(|id| desk.uuid(id));
+    let scans = ["plan-1-back.tif", "wide.png", "plan-1-front.tif"].map(|id| workspace.uuid(id));
     assert!(
         canvases.iter().map(|own| &own["id"]).eq(&scans
             .each_ref()
@@ -270,7 +309,7 @@ fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
         [&canvases[1]["width"], &canvases[1]["height"]],
         [3000, 1615]
     );
-    for size in document(&desk, &format!("iiif/{}/1/info.json", scans[1]))["sizes"]
+    for size in document(&workspace, &format!("iiif/{}/1/info.json", scans[1]))["sizes"]
         .as_array()
         .unwrap()
     {
@@ -278,16 +317,16 @@ fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
             "site/iiif/{}/1/full/{},{}/0/default.jpg",
             scans[1], size["width"], size["height"]
         );
-        let (width, height) = image::image_dimensions(desk.path(&path)).unwrap();
+        let (width, height) = image::image_dimensions(workspace.path(&path)).unwrap();
         assert_eq!(*size, json!({ "width": width, "height": height }));
     }
     for (of, count) in [
-        (desk.uuid("99/1/15"), 3),
-        (desk.uuid("99"), 1),
+        (workspace.uuid("99/1/15"), 3),
+        (workspace.uuid("99"), 1),
         ("exhibits/plans".to_owned(), 1),
     ] {
         assert_eq!(
-            document(&desk, &format!("iiif/{of}/collection.json"))["items"]
+            document(&workspace, &format!("iiif/{of}/collection.json"))["items"]
                 .as_array()
                 .unwrap()
                 .len(),
@@ -295,13 +334,15 @@ fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
         );
     }
 
-    let served = desk.serve("--public");
+    let served = workspace.serve("--public");
     let (client, here) = (
-        served.client().with("Origin", "https://viewer.example"),
+        served
+            .client()
+            .with_header("Origin", "https://viewer.example"),
         format!("http://{}/", served.address),
     );
-    for (name, bytes) in desk.files("site/iiif") {
-        let answer = client.get(&format!("/iiif/{name}")).is(200);
+    for (name, bytes) in workspace.read_tree("site/iiif") {
+        let answer = client.get(&format!("/iiif/{name}")).assert_status(200);
         assert_eq!(answer.header("access-control-allow-origin"), "*");
         let plain = |bytes: &[u8]| {
             String::from_utf8_lossy(bytes)
@@ -312,8 +353,8 @@ fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
     }
     client
         .get(&format!("/iiif/{}/1/full/7,7/0/default.jpg", scans[1]))
-        .is(404);
+        .assert_status(404);
     client
         .get(&format!("/iiif/{}/2/info.json", scans[1]))
-        .is(404);
+        .assert_status(404);
 }

@@ -3,32 +3,34 @@
 use tiff::encoder::{Rational, TiffEncoder, colortype};
 use tiff::tags::ResolutionUnit;
 
-use crate::desk::{Desk, blotches, texts};
+use crate::workspace::{Workspace, field_texts, random_image};
 
 /// A scan of 600 x 400 pixels: 6 x 4 inches at 100 ppi.
-fn scan(desk: &Desk, name: &str, ppi: u32) {
-    let mut encoder = TiffEncoder::new(std::fs::File::create(desk.path(name)).unwrap()).unwrap();
+fn scan(workspace: &Workspace, name: &str, ppi: u32) {
+    let mut encoder =
+        TiffEncoder::new(std::fs::File::create(workspace.path(name)).unwrap()).unwrap();
     let mut page = encoder.new_image::<colortype::RGB8>(600, 400).unwrap();
     page.resolution(ResolutionUnit::Inch, Rational { n: ppi, d: 1 });
-    page.write_data(&blotches(name.bytes().map(u64::from).sum(), 600, 400))
+    page.write_data(&random_image(name.bytes().map(u64::from).sum(), 600, 400))
         .unwrap();
-    desk.settle(name);
+    workspace.backdate(name);
 }
 
 /// A print of this size, with its scan `s` attached.
-fn scanned(size: &str, name: &str, ppi: u32) -> Desk {
-    let desk = Desk::new();
-    scan(&desk, name, ppi);
+fn scanned(size: &str, name: &str, ppi: u32) -> Workspace {
+    let workspace = Workspace::new();
+    scan(&workspace, name, ppi);
     let sheet = format!(
         "id,kind,of,made_from,measurements.dimensions,file\nw,work,,,50 x 80 m,\np,image,w,,{size},\ns,image,w,p,,{name}"
     );
-    desk.import(&sheet, "").succeeds();
-    desk
+    workspace.import(&sheet, "").assert_success();
+    workspace
 }
 
-fn codes(desk: &Desk, flags: &str) -> Vec<String> {
-    desk.run(&format!("check --scans --json {flags}"))
-        .objects()
+fn codes(workspace: &Workspace, flags: &str) -> Vec<String> {
+    workspace
+        .run(&format!("check --scans --json {flags}"))
+        .json_lines()
         .iter()
         .map(|finding| finding["code"].as_str().unwrap().to_owned())
         .collect()
@@ -39,23 +41,24 @@ fn a_scan_may_be_turned_and_have_a_margin() {
     for size in ["6 x 4 in", "4 x 6 in", "3.5 x 5.5 in", "15 cm"] {
         assert_eq!(codes(&scanned(size, "a.tif", 100), ""), [""; 0], "{size}");
     }
-    assert_eq!(codes(&Desk::with_sample(), ""), [""; 0]);
+    assert_eq!(codes(&Workspace::with_sample(), ""), [""; 0]);
 }
 
 #[test]
 fn a_wrong_resolution_is_caught_and_staff_can_state_the_true_one() {
-    let desk = scanned("2 x 3 in", "a.tif", 72);
-    desk.run("check --scans")
-        .succeeds()
-        .says("size-mismatch")
-        .says("which makes it 200 ppi")
-        .says("vracat edit s ppi=N");
-    desk.ok("edit s ppi=200");
-    assert_eq!(codes(&desk, ""), [""; 0]);
-    let scan = desk.show("s");
+    let workspace = scanned("2 x 3 in", "a.tif", 72);
+    workspace
+        .run("check --scans")
+        .assert_success()
+        .assert_contains("size-mismatch")
+        .assert_contains("which makes it 200 ppi")
+        .assert_contains("vracat edit s ppi=N");
+    workspace.run_ok("edit s ppi=200");
+    assert_eq!(codes(&workspace, ""), [""; 0]);
+    let scan = workspace.show("s");
     assert_eq!(
         (
-            texts(&scan, "measurements.resolution"),
+            field_texts(&scan, "measurements.resolution"),
             &scan["file"]["x_ppi"]
         ),
         (vec!["200", "72 dpi"], &72.0.into())
@@ -71,7 +74,7 @@ fn a_missing_implausible_or_conflicting_resolution_and_a_lying_ending_are_found(
     );
     assert_eq!(codes(&scanned("", "a.jpg", 100), ""), ["wrong-extension"]);
 
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let mut jpeg = Vec::new();
     let mut encoder = jpeg_encoder::Encoder::new(&mut jpeg, 80);
     encoder.set_density(jpeg_encoder::PixelDensity::dpi(72));
@@ -79,12 +82,18 @@ fn a_missing_implausible_or_conflicting_resolution_and_a_lying_ending_are_found(
         .add_exif_metadata(b"II*\0\x08\0\0\0\x01\0\x1a\x01\x04\0\x01\0\0\0\x2c\x01\0\0\0\0\0\0")
         .unwrap();
     encoder
-        .encode(&blotches(1, 40, 30), 40, 30, jpeg_encoder::ColorType::Rgb)
+        .encode(
+            &random_image(1, 40, 30),
+            40,
+            30,
+            jpeg_encoder::ColorType::Rgb,
+        )
         .unwrap();
-    desk.write("a.jpg", jpeg);
+    workspace.write("a.jpg", jpeg);
     assert_eq!(
-        desk.run("ingest a.jpg --json")
-            .succeeds()
+        workspace
+            .run("ingest a.jpg --json")
+            .assert_success()
             .problems("warnings"),
         ["resolution-conflict"]
     );
@@ -92,57 +101,63 @@ fn a_missing_implausible_or_conflicting_resolution_and_a_lying_ending_are_found(
 
 #[test]
 fn a_profiles_minimums_are_errors_but_never_block_saving() {
-    let desk = scanned("", "a.tif", 300);
-    assert_eq!(codes(&desk, "--profile fadgi-documents-3"), [""; 0]);
+    let workspace = scanned("", "a.tif", 300);
+    assert_eq!(codes(&workspace, "--profile fadgi-documents-3"), [""; 0]);
     assert_eq!(
-        codes(&desk, "--profile fadgi-prints-4"),
+        codes(&workspace, "--profile fadgi-prints-4"),
         ["below-minimum-ppi", "below-minimum-bits"]
     );
-    desk.write("house.toml", "[scans]\nmin_ppi = 400");
-    desk.ok("settings profile=house.toml");
-    desk.run("check --scans")
-        .exits(1)
-        .says("300 ppi is below the 400");
-    scan(&desk, "b.tif", 300);
+    workspace.write("house.toml", "[scans]\nmin_ppi = 400");
+    workspace.run_ok("settings profile=house.toml");
+    workspace
+        .run("check --scans")
+        .assert_exit_code(1)
+        .assert_contains("300 ppi is below the 400");
+    scan(&workspace, "b.tif", 300);
     assert_eq!(
-        desk.run("ingest b.tif --json")
-            .succeeds()
+        workspace
+            .run("ingest b.tif --json")
+            .assert_success()
             .problems("warnings"),
         ["below-minimum-ppi"]
     );
-    desk.ok("undo 2");
-    desk.run("check --profile fadgi-print-3")
-        .exits(1)
-        .says("did you mean fadgi-prints-3?");
-    desk.run("check --profile fadgi-prints-1")
-        .succeeds()
-        .says("never award it");
-    assert_eq!(codes(&desk, ""), [""; 0]);
+    workspace.run_ok("undo 2");
+    workspace
+        .run("check --profile fadgi-print-3")
+        .assert_exit_code(1)
+        .assert_contains("did you mean fadgi-prints-3?");
+    workspace
+        .run("check --profile fadgi-prints-1")
+        .assert_success()
+        .assert_contains("never award it");
+    assert_eq!(codes(&workspace, ""), [""; 0]);
 }
 
 #[test]
 fn a_verdict_silences_the_findings_or_asks_for_a_rescan_until_one_comes() {
-    let desk = scanned("", "a.tif", 0);
-    desk.ok("edit s quality=passed");
-    assert_eq!(codes(&desk, ""), [""; 0]);
-    desk.run("edit s quality=fine")
-        .exits(1)
-        .says("passed or rescan");
-    desk.ok("edit s quality=rescan");
-    assert_eq!(codes(&desk, ""), ["rescan-wanted"]);
-    scan(&desk, "a.tif", 300);
-    desk.ok("ingest a.tif --replace");
-    assert_eq!(codes(&desk, ""), [""; 0]);
+    let workspace = scanned("", "a.tif", 0);
+    workspace.run_ok("edit s quality=passed");
+    assert_eq!(codes(&workspace, ""), [""; 0]);
+    workspace
+        .run("edit s quality=fine")
+        .assert_exit_code(1)
+        .assert_contains("passed or rescan");
+    workspace.run_ok("edit s quality=rescan");
+    assert_eq!(codes(&workspace, ""), ["rescan-wanted"]);
+    scan(&workspace, "a.tif", 300);
+    workspace.run_ok("ingest a.tif --replace");
+    assert_eq!(codes(&workspace, ""), [""; 0]);
 }
 
 #[test]
 fn a_gap_in_the_pages_is_found_once() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     ["book_001.tif", "book_002.tif", "book_005.tif"]
         .iter()
-        .for_each(|name| scan(&desk, name, 300));
-    desk.run("ingest .")
-        .succeeds()
-        .says("its pages skip 3 to 4");
-    assert_eq!(codes(&desk, ""), ["sequence-gap"]);
+        .for_each(|name| scan(&workspace, name, 300));
+    workspace
+        .run("ingest .")
+        .assert_success()
+        .assert_contains("its pages skip 3 to 4");
+    assert_eq!(codes(&workspace, ""), ["sequence-gap"]);
 }

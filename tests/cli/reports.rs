@@ -1,6 +1,6 @@
 //! The printed reports.
 
-use crate::desk::{Desk, pick};
+use crate::workspace::{Workspace, join_fields};
 
 const SHEET: &str = "\
 id,kind,of,made_from,type,title,file,series,box,folder,shelf,barcode,access
@@ -13,24 +13,25 @@ m,work,,,,Map,,2,1,,A9,,
 lost,work,,,,Lost,,2,,,,,
 ";
 
-fn desk() -> Desk {
-    let desk = Desk::new();
-    desk.picture("s.png", 1);
-    desk.import(SHEET, "").succeeds();
-    desk
+fn workspace() -> Workspace {
+    let workspace = Workspace::new();
+    workspace.write_picture("s.png", 1);
+    workspace.import(SHEET, "").assert_success();
+    workspace
 }
 
-fn rows(desk: &Desk, arguments: &str, keys: &[&str]) -> Vec<String> {
-    desk.json(&format!("report {arguments}"))
+fn rows(workspace: &Workspace, arguments: &str, keys: &[&str]) -> Vec<String> {
+    workspace
+        .run_json(&format!("report {arguments}"))
         .iter()
-        .map(|row| pick(row, keys))
+        .map(|row| join_fields(row, keys))
         .collect()
 }
 
 #[test]
 fn a_pull_list_walks_the_shelves_and_names_each_box_and_item_once() {
-    let desk = desk();
-    let pulled = rows(&desk, "pull-list", &["shelf", "box", "folder", "id"]);
+    let workspace = workspace();
+    let pulled = rows(&workspace, "pull-list", &["shelf", "box", "folder", "id"]);
     assert_eq!(
         pulled,
         [
@@ -41,7 +42,7 @@ fn a_pull_list_walks_the_shelves_and_names_each_box_and_item_once() {
             "lost"
         ]
     );
-    let page = desk.ok("report pull-list");
+    let page = workspace.run_ok("report pull-list");
     assert_eq!(
         (
             page.matches("Box 10").count(),
@@ -50,23 +51,23 @@ fn a_pull_list_walks_the_shelves_and_names_each_box_and_item_once() {
         (1, 1)
     );
     assert_eq!(
-        rows(&desk, "pull-list s m", &["id", "asked_for"]),
+        rows(&workspace, "pull-list s m", &["id", "asked_for"]),
         ["m", "p s"]
     );
 }
 
 #[test]
 fn a_list_with_a_line_that_matches_nothing_is_printed_and_the_line_reported() {
-    let desk = desk();
-    desk.write("asked.txt", "s.png\nnonesuch\n3001");
-    let run = desk
+    let workspace = workspace();
+    workspace.write("asked.txt", "s.png\nnonesuch\n3001");
+    let run = workspace
         .run("report pull-list --from asked.txt --json")
-        .exits(1)
-        .says("nonesuch");
+        .assert_exit_code(1)
+        .assert_contains("nonesuch");
     assert_eq!(
-        run.objects()
+        run.json_lines()
             .iter()
-            .map(|row| pick(row, &["id"]))
+            .map(|row| join_fields(row, &["id"]))
             .collect::<Vec<_>>(),
         ["n", "p"]
     );
@@ -74,22 +75,22 @@ fn a_list_with_a_line_that_matches_nothing_is_printed_and_the_line_reported() {
 
 #[test]
 fn text_stays_text_in_a_page_and_in_a_sheet() {
-    let desk = desk();
+    let workspace = workspace();
     for report in ["pull-list", "labels", "contact-sheet"] {
-        let page = desk.ok(&format!("report {report}"));
+        let page = workspace.run_ok(&format!("report {report}"));
         assert!(
             page.contains("&lt;script&gt;Mill") && !page.contains("<script>"),
             "{report}"
         );
     }
-    desk.ok("report pull-list -o list.csv");
-    assert!(desk.read("list.csv").contains(",l,'=1+1,"));
+    workspace.run_ok("report pull-list -o list.csv");
+    assert!(workspace.read("list.csv").contains(",l,'=1+1,"));
 }
 
 #[test]
 fn the_code_on_a_label_leads_back_to_its_container() {
-    let desk = desk();
-    let codes = rows(&desk, "labels --in 1", &["code"]);
+    let workspace = workspace();
+    let codes = rows(&workspace, "labels --in 1", &["code"]);
     assert_eq!(
         codes,
         [
@@ -102,13 +103,13 @@ fn the_code_on_a_label_leads_back_to_its_container() {
     );
     let traced: Vec<Vec<String>> = codes
         .iter()
-        .map(|code| desk.ids(&format!("trace \"{code}\"")))
+        .map(|code| workspace.ids(&format!("trace \"{code}\"")))
         .collect();
     assert_eq!(
         traced,
         [vec!["n"], vec!["n"], vec!["p", "l"], vec!["p"], vec!["l"]]
     );
-    let page = desk.ok("report labels --only boxes --skip 8");
+    let page = workspace.run_ok("report labels --only boxes --skip 8");
     assert_eq!(
         (
             page.matches("<svg").count(),
@@ -120,19 +121,20 @@ fn the_code_on_a_label_leads_back_to_its_container() {
 
 #[test]
 fn a_contact_sheet_holds_the_pictures_of_what_is_in_a_box() {
-    let desk = desk();
+    let workspace = workspace();
     assert_eq!(
-        rows(&desk, "contact-sheet --box 10", &["file", "status"]),
+        rows(&workspace, "contact-sheet --box 10", &["file", "status"]),
         ["s.png present", "l.png awaited"]
     );
     assert_eq!(
-        desk.ok("report contact-sheet")
+        workspace
+            .run_ok("report contact-sheet")
             .matches("data:image/jpeg;base64,/9j/")
             .count(),
         1
     );
     assert_eq!(
-        rows(&desk, "contact-sheet --public", &["id", "file"]),
+        rows(&workspace, "contact-sheet --public", &["id", "file"]),
         ["s"]
     );
 }
@@ -141,11 +143,11 @@ fn a_contact_sheet_holds_the_pictures_of_what_is_in_a_box() {
 fn progress_counts_items_rather_than_scans() {
     let keys = ["series", "box", "items", "scanned", "awaited", "remaining"];
     assert_eq!(
-        rows(&desk(), "progress", &keys),
+        rows(&workspace(), "progress", &keys),
         ["1 Box 2 1 0 0 1", "1 Box 10 2 1 1 0", "2 Box 1 1 0 0 1"]
     );
     assert_eq!(
-        rows(&Desk::with_sample(), "progress --in 99", &keys),
+        rows(&Workspace::with_sample(), "progress --in 99", &keys),
         ["99/1/15 Box 4 2 2 0 0", "99/1/15 Box 9 1 1 0 0"]
     );
 }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::desk::{Desk, texts, values};
+use crate::workspace::{Workspace, field_texts, field_values};
 
 const AWKWARD: [&str; 22] = [
     "a", "Łódź", "東京", " ", ",", ";", "\\|", "\\;", "\\", "\"", "'", "\n", "\t", "=1+1", "+",
@@ -16,14 +16,14 @@ fn text(rng: &mut Rng) -> String {
 }
 
 /// A catalog with awkward text in every kind of cell.
-pub fn awkward_catalog(seed: u64) -> Desk {
-    let (desk, mut rng) = (Desk::new(), Rng::with_seed(seed));
+pub fn awkward_catalog(seed: u64) -> Workspace {
+    let (workspace, mut rng) = (Workspace::new(), Rng::with_seed(seed));
     let columns = "id kind of made_from parent level relation file sequence access access_until group series box folder container.drawer \
                    shelf title subject description local.Note creator creator.role creator.corporate date measurements.dimensions";
-    let mut sheet = csv::Writer::from_path(desk.path("start.csv")).unwrap();
+    let mut sheet = csv::Writer::from_path(workspace.path("start.csv")).unwrap();
     sheet.write_record(columns.split_whitespace()).unwrap();
     let id = |row: usize| format!("{}{row}", ["", "00", "=", "é ", "a;b|"][row % 5]);
-    desk.picture("scan;1.png", seed);
+    workspace.write_picture("scan;1.png", seed);
     for row in 0..16 {
         let kind = ["collection", "work", "intermediate", "image"][row / 4];
         let cell = |column: &str| match (column, kind) {
@@ -66,40 +66,40 @@ pub fn awkward_catalog(seed: u64) -> Desk {
             .unwrap();
     }
     sheet.flush().unwrap();
-    desk.run(&format!(
+    workspace.run(&format!(
         "import start.csv --skip-bad {}",
         ["", "--box-scope group"][seed as usize % 2]
     ));
-    desk
+    workspace
 }
 
 #[test]
 fn an_export_changes_nothing_and_rebuilds_the_same_catalog() {
     for seed in 0..12 {
-        let desk = awkward_catalog(seed);
-        let original = desk.ok("export jsonl");
+        let workspace = awkward_catalog(seed);
+        let original = workspace.run_ok("export jsonl");
         assert!(original.lines().count() > 8, "seed {seed}");
         for format in ["csv", "xlsx", "vra"] {
-            desk.ok(&format!("export {format} -o out.{format}"));
-            let again = desk
+            workspace.run_ok(&format!("export {format} -o out.{format}"));
+            let again = workspace
                 .run(&format!("import out.{format} --dry-run"))
-                .succeeds()
-                .out;
+                .assert_success()
+                .stdout;
             assert!(
                 again.starts_with("Dry run: 0 created, 0 updated"),
                 "seed {seed}, {format}: {again}"
             );
-            desk.ok(&format!("--catalog {format}.db import out.{format}"));
-            for (rebuilt, original) in desk
-                .ok(&format!("--catalog {format}.db export jsonl"))
+            workspace.run_ok(&format!("--catalog {format}.db import out.{format}"));
+            for (rebuilt, original) in workspace
+                .run_ok(&format!("--catalog {format}.db export jsonl"))
                 .lines()
                 .zip(original.lines())
             {
                 assert_eq!(rebuilt, original, "seed {seed}, {format}");
             }
             assert_eq!(
-                desk.ok(&format!("--catalog {format}.db export csv")),
-                desk.ok("export csv"),
+                workspace.run_ok(&format!("--catalog {format}.db export csv")),
+                workspace.run_ok("export csv"),
                 "seed {seed}"
             );
         }
@@ -108,8 +108,9 @@ fn an_export_changes_nothing_and_rebuilds_the_same_catalog() {
 
 #[test]
 fn the_csv_is_marked_as_utf8_and_has_no_cell_that_a_spreadsheet_would_run() {
-    let desk = Desk::with_sheet("id,title,description\n-1,=SUM(A1),@home\nb,+44 20,''=quoted");
-    let sheet = desk.ok("export csv");
+    let workspace =
+        Workspace::with_sheet("id,title,description\n-1,=SUM(A1),@home\nb,+44 20,''=quoted");
+    let sheet = workspace.run_ok("export csv");
     assert!(sheet.starts_with("\u{feff}id,") && sheet.ends_with("\r\n"));
     let cells: Vec<String> = csv::Reader::from_reader(sheet.as_bytes())
         .records()
@@ -122,43 +123,46 @@ fn the_csv_is_marked_as_utf8_and_has_no_cell_that_a_spreadsheet_would_run() {
                 .any(|cell| cell.starts_with(['=', '+', '-', '@']))
     );
     assert_eq!(
-        texts(&Desk::with_sheet(&sheet).show("b"), "description"),
+        field_texts(&Workspace::with_sheet(&sheet).show("b"), "description"),
         ["'=quoted"]
     );
 }
 
 #[test]
 fn a_sheet_gives_a_records_own_values_only() {
-    let sheet = Desk::with_sample().ok("export csv");
+    let sheet = Workspace::with_sample().run_ok("export csv");
     assert_eq!(sheet.matches("Camp Beauregard Library").count(), 1);
     assert!(!sheet.contains("pixels"));
 }
 
 #[test]
 fn an_export_that_has_left_its_scans_behind_unmakes_nothing() {
-    let desk = Desk::with_sample();
-    desk.ok("export csv -o out.csv");
-    desk.write("mail/out.csv", desk.read("out.csv"));
+    let workspace = Workspace::with_sample();
+    workspace.run_ok("export csv -o out.csv");
+    workspace.write("mail/out.csv", workspace.read("out.csv"));
     assert_eq!(
-        desk.run("import mail/out.csv --json").succeeds().counts()[..2],
+        workspace
+            .run("import mail/out.csv --json")
+            .assert_success()
+            .counts()[..2],
         [0, 0]
     );
 }
 
 #[test]
 fn a_date_keeps_the_reading_that_its_column_gave_it() {
-    let desk = Desk::with_sheet("id,date\na,3/4/1950\nb,25/4/1950");
-    desk.ok("delete b");
-    let rebuilt = Desk::new();
+    let workspace = Workspace::with_sheet("id,date\na,3/4/1950\nb,25/4/1950");
+    workspace.run_ok("delete b");
+    let rebuilt = Workspace::new();
     assert!(
         rebuilt
-            .import(&desk.ok("export csv"), "")
-            .succeeds()
+            .import(&workspace.run_ok("export csv"), "")
+            .assert_success()
             .problems("warnings")
             .is_empty()
     );
     assert_eq!(
-        values(&rebuilt.show("a"), "date")[0]["earliest"],
+        field_values(&rebuilt.show("a"), "date")[0]["earliest"],
         "1950-04-03"
     );
 }

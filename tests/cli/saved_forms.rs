@@ -4,7 +4,7 @@ use std::io::Write;
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
-use crate::desk::{Desk, place, project, texts};
+use crate::workspace::{Workspace, field_texts, location_summary, project_path};
 
 type Table = Vec<Vec<String>>;
 
@@ -12,7 +12,7 @@ type Table = Vec<Vec<String>>;
 fn table() -> Table {
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
-        .from_path(project("sample_data/catalog.csv"))
+        .from_path(project_path("sample_data/catalog.csv"))
         .unwrap();
     let awkward = |cell: &str| {
         cell.replace("Cement", "Béton armé")
@@ -307,51 +307,57 @@ fn forms() -> Vec<(&'static str, Vec<u8>)> {
     ]
 }
 
-fn records_from(desk: &Desk, bytes: &[u8], flags: &str) -> Vec<serde_json::Value> {
-    _ = std::fs::remove_file(desk.path("catalog.db"));
-    desk.write("sample_data/saved", bytes);
-    desk.ok(&format!("import sample_data/saved {flags}"));
-    desk.records()
+fn records_from(workspace: &Workspace, bytes: &[u8], flags: &str) -> Vec<serde_json::Value> {
+    _ = std::fs::remove_file(workspace.path("catalog.db"));
+    workspace.write("sample_data/saved", bytes);
+    workspace.run_ok(&format!("import sample_data/saved {flags}"));
+    workspace.comparable_records()
 }
 
 #[test]
 fn every_ordinary_save_gives_the_same_catalog() {
-    let desk = Desk::with_sample_files();
-    let clean = records_from(&desk, &csv(&table()), "");
-    assert_eq!(texts(&desk.show("pratt"), "material"), ["Béton armé"]);
+    let workspace = Workspace::with_sample_files();
+    let clean = records_from(&workspace, &csv(&table()), "");
+    assert_eq!(
+        field_texts(&workspace.show("pratt"), "material"),
+        ["Béton armé"]
+    );
     for (form, bytes) in forms() {
-        assert!(records_from(&desk, &bytes, "") == clean, "{form}");
+        assert!(records_from(&workspace, &bytes, "") == clean, "{form}");
     }
     let table = table();
     let turned: Table = (0..table[0].len())
         .map(|at| table.iter().map(|row| row[at].clone()).collect())
         .collect();
-    assert_eq!(records_from(&desk, &csv(&turned), "--transpose"), clean);
+    assert_eq!(
+        records_from(&workspace, &csv(&turned), "--transpose"),
+        clean
+    );
 }
 
 #[test]
 fn what_was_detected_is_said_and_can_be_overruled() {
-    let desk = Desk::new();
-    desk.write("sheet.txt", b"Name;Place\nid;title\na;Caf\xe9, bar");
-    desk.run("import sheet.txt --dry-run")
-        .succeeds()
-        .says("Windows-1252 text parted by semicolons, headings in row 1");
-    desk.ok("import sheet.txt --encoding mac-roman --delimiter semicolon --header-row 2");
-    assert_eq!(desk.show("a")["title"], "CafÈ, bar");
+    let workspace = Workspace::new();
+    workspace.write("sheet.txt", b"Name;Place\nid;title\na;Caf\xe9, bar");
+    workspace
+        .run("import sheet.txt --dry-run")
+        .assert_success()
+        .assert_contains("Windows-1252 text parted by semicolons, headings in row 1");
+    workspace.run_ok("import sheet.txt --encoding mac-roman --delimiter semicolon --header-row 2");
+    assert_eq!(workspace.show("a")["title"], "CafÈ, bar");
 }
 
 #[test]
-fn a_mac_roman_sheet_gets_a_warning_that_names_the_cure() {
-    let desk = Desk::new();
-    desk.write(
-        "a.csv",
-        encoding_rs::MACINTOSH.encode("id,title\ra,Béton armé\r").0,
-    );
-    desk.run("import a.csv --dry-run")
-        .says("check these words")
-        .says("mac-roman for a file from a Mac");
-    desk.ok("import a.csv --encoding mac-roman");
-    assert_eq!(desk.show("a")["title"], "Béton armé");
+fn a_mac_roman_sheet_is_recognised() {
+    let workspace = Workspace::new();
+    let sheet = "id,title\ra,Béton armé près du café\rb,L’église de Sainte-Thérèse\r";
+    workspace.write("a.csv", encoding_rs::MACINTOSH.encode(sheet).0);
+    workspace
+        .run("import a.csv")
+        .assert_success()
+        .assert_contains("Mac Roman")
+        .assert_contains("\"Béton\"");
+    assert_eq!(workspace.show("b")["title"], "L’église de Sainte-Thérèse");
 }
 
 #[test]
@@ -369,18 +375,21 @@ fn a_guessed_encoding_is_reported_with_words_to_check() {
         ),
     ];
     for (encoding, name, title) in cases {
-        let desk = Desk::new();
-        desk.write(
+        let workspace = Workspace::new();
+        workspace.write(
             "a.csv",
             encoding.encode(&format!("id;title\na;{title}\n")).0,
         );
         let first_word = title.split(' ').next().unwrap();
-        let run = desk.run("import a.csv --json").succeeds().says(&format!(
-            "guessed to be {name}; check these words: \"{first_word}\""
-        ));
+        let run = workspace
+            .run("import a.csv --json")
+            .assert_success()
+            .assert_contains(&format!(
+                "guessed to be {name}; check these words: \"{first_word}\""
+            ));
         assert_eq!(run.problems("warnings"), ["doubtful-encoding"]);
-        assert_eq!(desk.show("a")["title"], title);
-        let stated = desk.run(&format!("import a.csv --json --encoding {name}"));
+        assert_eq!(workspace.show("a")["title"], title);
+        let stated = workspace.run(&format!("import a.csv --json --encoding {name}"));
         assert_eq!(stated.counts(), [0, 0, 1]);
         assert!(stated.problems("warnings").is_empty());
     }
@@ -400,17 +409,19 @@ fn the_encoding_of_xml_is_said_and_can_be_overruled() {
         ("UTF-8", "", true),
     ];
     for (declared, flags, is_guess) in cases {
-        let desk = Desk::new();
-        let run = desk.import_xml(declaring(declared), flags).succeeds();
-        let run = run.says("finding aid in Windows-1251");
-        assert_eq!(run.out.contains("doubtful-encoding"), is_guess);
-        desk.titled("Городская библиотека");
+        let workspace = Workspace::new();
+        let run = workspace
+            .import_xml(declaring(declared), flags)
+            .assert_success();
+        let run = run.assert_contains("finding aid in Windows-1251");
+        assert_eq!(run.stdout.contains("doubtful-encoding"), is_guess);
+        workspace.record_with_title("Городская библиотека");
     }
 }
 
 #[test]
 fn workbook_dates_are_dates_and_an_unread_worksheet_is_named() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let mut workbook = Workbook::new();
     workbook
         .add_worksheet()
@@ -443,22 +454,26 @@ fn workbook_dates_are_dates_and_an_unread_worksheet_is_named() {
         .write_column(0, 0, ["id", "b"])
         .unwrap();
     workbook.add_worksheet().set_name("Blank").unwrap();
-    workbook.save(desk.path("book.xlsx")).unwrap();
-    let run = desk
+    workbook.save(workspace.path("book.xlsx")).unwrap();
+    let run = workspace
         .run("import book.xlsx")
-        .succeeds()
-        .says("\"Read me\" has data")
-        .says("\"More\" has data");
-    assert!(!run.err.contains("Blank"));
-    let record = desk.show("a");
+        .assert_success()
+        .assert_contains("\"Read me\" has data")
+        .assert_contains("\"More\" has data");
+    assert!(!run.stderr.contains("Blank"));
+    let record = workspace.show("a");
     assert_eq!(
-        [texts(&record, "date"), texts(&record, "date.creation")],
+        [
+            field_texts(&record, "date"),
+            field_texts(&record, "date.creation")
+        ],
         [["1953-05-01"], ["1953-05"]]
     );
-    assert_eq!(place(&record), "-/-/1 4 -");
-    desk.ok("import book.xlsx --sheet more");
-    assert_eq!(desk.json("stats")[0]["works"], 2);
-    desk.run("import book.xlsx --sheet Gone")
-        .exits(1)
-        .says("\"Items\"");
+    assert_eq!(location_summary(&record), "-/-/1 4 -");
+    workspace.run_ok("import book.xlsx --sheet more");
+    assert_eq!(workspace.run_json("stats")[0]["works"], 2);
+    workspace
+        .run("import book.xlsx --sheet Gone")
+        .assert_exit_code(1)
+        .assert_contains("\"Items\"");
 }

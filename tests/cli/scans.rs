@@ -4,52 +4,55 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::desk::{Desk, relations, texts};
+use crate::workspace::{Workspace, field_texts, relation_summaries};
 
 #[test]
 fn probe_gives_facts_without_a_catalog_and_goes_on_past_a_bad_file() {
-    let desk = Desk::new();
-    desk.picture("scans/b.png", 1);
-    desk.write("scans/a.pdf", "%PDF-1.4");
-    let found = desk.run("probe scans --json").exits(1).objects();
+    let workspace = Workspace::new();
+    workspace.write_picture("scans/b.png", 1);
+    workspace.write("scans/a.pdf", "%PDF-1.4");
+    let found = workspace
+        .run("probe scans --json")
+        .assert_exit_code(1)
+        .json_lines();
     assert_eq!(found[0]["error"], "not an image: it is a PDF document");
     let expected = json!({
-        "path": desk.path("scans/b.png").strip_prefix(desk.path("")).unwrap(), "format": "PNG", "mime": "image/png",
-        "bytes": fs::metadata(desk.path("scans/b.png")).unwrap().len(), "width": 120, "height": 90,
+        "path": workspace.path("scans/b.png").strip_prefix(workspace.path("")).unwrap(), "format": "PNG", "mime": "image/png",
+        "bytes": fs::metadata(workspace.path("scans/b.png")).unwrap().len(), "width": 120, "height": 90,
         "x_ppi": null, "y_ppi": null, "ppi_source": null, "bits_per_sample": 8, "samples_per_pixel": 3,
         "compression": "deflate", "color": "rgb", "icc_profile": null, "orientation": null, "pages": 1, "warnings": [],
         "scanner": null, "software": null, "scan_date": null, "caption": null, "creator": null, "rights": null
     });
     assert_eq!(found[1], expected);
-    assert!(!desk.path("catalog.db").exists());
+    assert!(!workspace.path("catalog.db").exists());
 }
 
 #[test]
 fn a_scans_facts_are_its_measurements() {
-    let scan = Desk::with_sample().show("postcard-1.jpg");
+    let scan = Workspace::with_sample().show("postcard-1.jpg");
     assert_eq!(
-        texts(&scan, "measurements.dimensions")[0],
+        field_texts(&scan, "measurements.dimensions")[0],
         "1624 x 1039 pixels"
     );
     assert_eq!(
-        texts(&scan, "measurements.format"),
+        field_texts(&scan, "measurements.format"),
         ["JPEG", "jpeg (compression)", "rgb (colour)", "24 bit/pixel"]
     );
-    assert_eq!(texts(&scan, "measurements.resolution"), ["300 dpi"]);
+    assert_eq!(field_texts(&scan, "measurements.resolution"), ["300 dpi"]);
 }
 
 #[test]
 fn the_sample_scans_agree_with_the_size_of_their_originals() {
-    let desk = Desk::with_sample();
-    let scans: Vec<_> = desk
-        .records()
+    let workspace = Workspace::with_sample();
+    let scans: Vec<_> = workspace
+        .comparable_records()
         .into_iter()
         .filter(|record| !record["file"].is_null())
         .collect();
     assert_eq!(scans.len(), 6);
     for scan in scans {
-        let original = desk.show(scan["made_from"].as_str().or(scan["of"].as_str()).unwrap());
-        let size = &crate::desk::values(&original, "measurements.dimensions")[0]["cm"];
+        let original = workspace.show(scan["made_from"].as_str().or(scan["of"].as_str()).unwrap());
+        let size = &crate::workspace::field_values(&original, "measurements.dimensions")[0]["cm"];
         let scanned = ["width", "height"].map(|side| {
             scan["file"][side].as_f64().unwrap() / scan["file"]["x_ppi"].as_f64().unwrap() * 2.54
         });
@@ -64,42 +67,54 @@ fn the_sample_scans_agree_with_the_size_of_their_originals() {
 
 #[test]
 fn an_awaited_file_is_attached_by_importing_again_once_it_has_come() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     let sheet = "id,title,file\nw,A work,a.png";
     assert_eq!(
-        desk.import(sheet, "").succeeds().problems("warnings"),
+        workspace
+            .import(sheet, "")
+            .assert_success()
+            .problems("warnings"),
         ["file-awaited@2"]
     );
-    assert_eq!(desk.records()[1]["file"]["status"], "awaited");
-    desk.picture("day1/a.png", 1);
     assert_eq!(
-        desk.import(sheet, "--files day1").succeeds().counts(),
+        workspace.comparable_records()[1]["file"]["status"],
+        "awaited"
+    );
+    workspace.write_picture("day1/a.png", 1);
+    assert_eq!(
+        workspace
+            .import(sheet, "--files day1")
+            .assert_success()
+            .counts(),
         [0, 1, 1]
     );
-    let scan = desk.records().remove(1);
+    let scan = workspace.comparable_records().remove(1);
     assert_eq!(
         (&scan["file"]["path"], &scan["file"]["width"]),
         (&json!("day1/a.png"), &json!(120))
     );
-    assert_eq!(desk.import(sheet, "").succeeds().counts(), [0, 0, 2]);
+    assert_eq!(
+        workspace.import(sheet, "").assert_success().counts(),
+        [0, 0, 2]
+    );
 }
 
 #[test]
 fn a_file_matches_exactly_first_then_by_case_or_a_missing_ending() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     ["Scans/exact.png", "Scans/UPPER.PNG", "Scans/bare.png"]
         .iter()
         .zip(1..)
-        .for_each(|(name, seed)| desk.picture(name, seed));
-    let run = desk.import(
+        .for_each(|(name, seed)| workspace.write_picture(name, seed));
+    let run = workspace.import(
         "id,kind,of,file\nw,work,,\na,image,w,Scans\\exact.png\nb,image,w,scans/upper.png\nc,image,w,Scans/bare",
         "",
     );
     assert_eq!(
-        run.succeeds().problems("warnings"),
+        run.assert_success().problems("warnings"),
         ["file-loose-match@4", "file-loose-match@5"]
     );
-    let paths = ["a", "b", "c"].map(|id| desk.show(id)["file"]["path"].clone());
+    let paths = ["a", "b", "c"].map(|id| workspace.show(id)["file"]["path"].clone());
     assert_eq!(
         paths,
         ["Scans/exact.png", "Scans/UPPER.PNG", "Scans/bare.png"]
@@ -108,19 +123,21 @@ fn a_file_matches_exactly_first_then_by_case_or_a_missing_ending() {
 
 #[test]
 fn two_files_that_fit_are_refused_unless_they_are_a_master_and_its_copy() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     ["in/one/x.png", "in/two/x.png", "in/m.tif", "in/m.jpg"]
         .iter()
-        .for_each(|name| desk.picture(name, 1));
+        .for_each(|name| workspace.write_picture(name, 1));
     assert_eq!(
-        desk.import("id,file\nw,x.png", "--files in")
-            .exits(1)
+        workspace
+            .import("id,file\nw,x.png", "--files in")
+            .assert_exit_code(1)
             .problems("errors"),
         ["file-ambiguous@2"]
     );
-    desk.import("id,file\nw,m\nv,two/x.png", "--files in")
-        .succeeds();
-    let records = desk.records();
+    workspace
+        .import("id,file\nw,m\nv,two/x.png", "--files in")
+        .assert_success();
+    let records = workspace.comparable_records();
     let scan = |path: &str| {
         records
             .iter()
@@ -133,45 +150,52 @@ fn two_files_that_fit_are_refused_unless_they_are_a_master_and_its_copy() {
 
 #[test]
 fn a_document_or_an_address_is_kept_as_a_link() {
-    let desk = Desk::new();
-    desk.write("minutes.pdf", "%PDF-1.4");
-    let run = desk
+    let workspace = Workspace::new();
+    workspace.write("minutes.pdf", "%PDF-1.4");
+    let run = workspace
         .import("id,file\na,minutes.pdf\nb,https://example.org/b.jpg", "")
-        .succeeds();
+        .assert_success();
     assert_eq!(
         (run.counts(), run.problems("warnings")),
         ([2, 0, 0], vec!["file-not-image@2".to_owned()])
     );
     assert_eq!(
         [
-            texts(&desk.show("a"), "link"),
-            texts(&desk.show("b"), "link")
+            field_texts(&workspace.show("a"), "link"),
+            field_texts(&workspace.show("b"), "link")
         ],
         [["minutes.pdf"], ["https://example.org/b.jpg"]]
     );
     assert_eq!(
-        desk.run("import sheet.csv --json").succeeds().counts(),
+        workspace
+            .run("import sheet.csv --json")
+            .assert_success()
+            .counts(),
         [0, 0, 2]
     );
 }
 
 #[test]
 fn a_file_that_two_works_name_is_one_image_of_both() {
-    let desk = Desk::with_sheet("id,file\na,both.tif\nb,both.tif");
-    assert_eq!(desk.json("stats")[0]["images"], 1);
-    assert_eq!(relations(&desk.show("a")), relations(&desk.show("b")));
+    let workspace = Workspace::with_sheet("id,file\na,both.tif\nb,both.tif");
+    assert_eq!(workspace.run_json("stats")[0]["images"], 1);
+    assert_eq!(
+        relation_summaries(&workspace.show("a")),
+        relation_summaries(&workspace.show("b"))
+    );
 }
 
 #[test]
 fn the_catalog_moves_together_with_its_scans() {
-    let desk = Desk::new();
-    desk.picture("here/scans/a.png", 1);
-    desk.write("here/sheet.csv", "id,file\nw,scans/a.png");
-    desk.ok("--catalog here/catalog.db import here/sheet.csv");
-    fs::rename(desk.path("here"), desk.path("there")).unwrap();
+    let workspace = Workspace::new();
+    workspace.write_picture("here/scans/a.png", 1);
+    workspace.write("here/sheet.csv", "id,file\nw,scans/a.png");
+    workspace.run_ok("--catalog here/catalog.db import here/sheet.csv");
+    fs::rename(workspace.path("here"), workspace.path("there")).unwrap();
     assert_eq!(
-        desk.run("--catalog there/catalog.db import there/sheet.csv --json")
-            .succeeds()
+        workspace
+            .run("--catalog there/catalog.db import there/sheet.csv --json")
+            .assert_success()
             .counts(),
         [0, 0, 2]
     );
@@ -179,22 +203,28 @@ fn the_catalog_moves_together_with_its_scans() {
 
 #[test]
 fn ingest_records_scans_of_a_work_and_lists_what_is_not_an_image() {
-    let desk = Desk::with_sheet("id,title\nw,Album");
-    desk.picture("day/p10.png", 1);
-    desk.picture("day/p2.png", 2);
-    desk.write("day/notes.pdf", "%PDF-1.4");
-    let run = desk.run("ingest day --of w --json").exits(1);
+    let workspace = Workspace::with_sheet("id,title\nw,Album");
+    workspace.write_picture("day/p10.png", 1);
+    workspace.write_picture("day/p2.png", 2);
+    workspace.write("day/notes.pdf", "%PDF-1.4");
+    let run = workspace
+        .run("ingest day --of w --json")
+        .assert_exit_code(1);
     assert_eq!(
         (run.counts(), run.problems("errors")),
         ([2, 0, 0], vec!["not-an-image".to_owned()])
     );
-    let paths: Vec<_> = desk.records()[1..]
+    let paths: Vec<_> = workspace.comparable_records()[1..]
         .iter()
         .map(|scan| scan["file"]["path"].clone())
         .collect();
     assert_eq!(paths, ["day/p2.png", "day/p10.png"]);
-    assert_eq!(desk.run("ingest day --of w --json").counts(), [0, 0, 2]);
-    desk.run("ingest day --of nobody")
-        .exits(1)
-        .says("no record has the id");
+    assert_eq!(
+        workspace.run("ingest day --of w --json").counts(),
+        [0, 0, 2]
+    );
+    workspace
+        .run("ingest day --of nobody")
+        .assert_exit_code(1)
+        .assert_contains("no record has the id");
 }

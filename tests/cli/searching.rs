@@ -1,6 +1,6 @@
 //! The one query language.
 
-use crate::desk::{Desk, pick, texts};
+use crate::workspace::{Workspace, field_texts, join_fields};
 
 const SHEET: &str = "\
 id,kind,of,title,subject,subject.place,date,date.restoration,creator,creator.role,creator.email,rights,theme,local.Staff note,description,series,box,folder,shelf,access
@@ -13,7 +13,7 @@ secret,work,,Bridge 9,Rivers,,,,,,,,,,,16,2,5,,staff
 
 #[test]
 fn words_phrases_and_operators_find_what_they_say() {
-    let desk = Desk::with_sheet(SHEET);
+    let workspace = Workspace::with_sheet(SHEET);
     for (query, ids) in [
         ("LODZ", "mill print"),
         ("タワー", "tower"),
@@ -48,48 +48,51 @@ fn words_phrases_and_operators_find_what_they_say() {
         ("in:16 OR in:nonesuch kind:work", "bridge secret"),
         ("access:staff", "secret"),
     ] {
-        assert_eq!(desk.found(query, ""), ids, "{query}");
+        assert_eq!(workspace.search_ids(query, ""), ids, "{query}");
     }
     assert_eq!(
-        desk.ids("search rivers -lodz -secret --limit 5"),
+        workspace.ids("search rivers -lodz -secret --limit 5"),
         ["bridge"]
     );
 }
 
 #[test]
 fn scans_are_found_by_what_was_measured_and_a_stated_resolution_overrules() {
-    let desk = Desk::with_sample();
+    let workspace = Workspace::with_sample();
     assert_eq!(
-        desk.found("format:tif", ""),
+        workspace.search_ids("format:tif", ""),
         "plan-1-back.tif plan-1-front.tif"
     );
-    assert_eq!(desk.found("ppi:150 of:pratt", ""), "photo-1.jpg");
-    assert_eq!(desk.found("ppi:<150 of:pratt", ""), "");
-    desk.ok("edit photo-1.jpg ppi=600");
-    assert_eq!(desk.found("ppi:>=600", ""), "photo-1.jpg");
-    desk.ok("add image id=late of=pratt file=late.tif");
+    assert_eq!(workspace.search_ids("ppi:150 of:pratt", ""), "photo-1.jpg");
+    assert_eq!(workspace.search_ids("ppi:<150 of:pratt", ""), "");
+    workspace.run_ok("edit photo-1.jpg ppi=600");
+    assert_eq!(workspace.search_ids("ppi:>=600", ""), "photo-1.jpg");
+    workspace.run_ok("add image id=late of=pratt file=late.tif");
     assert_eq!(
-        desk.found("of:pratt has:file has:measurements", ""),
+        workspace.search_ids("of:pratt has:file has:measurements", ""),
         "photo-1.jpg"
     );
-    assert_eq!(desk.found("status:awaited", ""), "late");
+    assert_eq!(workspace.search_ids("status:awaited", ""), "late");
     assert_eq!(
-        desk.found("97/1/21 -kind:collection", ""),
+        workspace.search_ids("97/1/21 -kind:collection", ""),
         "letter-1 manuscript-1.jpg"
     );
 }
 
 #[test]
 fn an_image_is_found_at_once_by_what_its_work_now_says() {
-    let desk = Desk::with_sheet(SHEET);
-    desk.ok("edit mill title=Granary date=1801 subject=");
-    assert_eq!(desk.found("granary date:1801", ""), "mill print");
-    assert_eq!(desk.found("lodz OR subject:mills OR date:1932", ""), "");
+    let workspace = Workspace::with_sheet(SHEET);
+    workspace.run_ok("edit mill title=Granary date=1801 subject=");
+    assert_eq!(workspace.search_ids("granary date:1801", ""), "mill print");
+    assert_eq!(
+        workspace.search_ids("lodz OR subject:mills OR date:1932", ""),
+        ""
+    );
 }
 
 #[test]
 fn no_typed_text_is_an_error_and_a_doubtful_one_is_said_to_be() {
-    let desk = Desk::with_sheet(SHEET);
+    let workspace = Workspace::with_sheet(SHEET);
     for query in [
         "\"",
         "a\"b",
@@ -108,23 +111,27 @@ fn no_typed_text_is_an_error_and_a_doubtful_one_is_said_to_be() {
         "date:9..1",
         "{conditions}",
     ] {
-        desk.run_words(&["search", "--facet", "subject", "--", query])
-            .succeeds();
+        workspace
+            .run_args(&["search", "--facet", "subject", "--", query])
+            .assert_success();
     }
-    desk.run("search subjct:rivers")
-        .succeeds()
-        .says("did you mean subject:?");
-    desk.run("edit --where -subjct:rivers rights=Free")
-        .exits(1)
-        .says("did you mean subject:?");
-    desk.run_words(&["search", &"a ".repeat(400)])
-        .exits(1)
-        .says("more than 300 words");
+    workspace
+        .run("search subjct:rivers")
+        .assert_success()
+        .assert_contains("did you mean subject:?");
+    workspace
+        .run("edit --where -subjct:rivers rights=Free")
+        .assert_exit_code(1)
+        .assert_contains("did you mean subject:?");
+    workspace
+        .run_args(&["search", &"a ".repeat(400)])
+        .assert_exit_code(1)
+        .assert_contains("more than 300 words");
 }
 
 #[test]
 fn the_public_cannot_search_or_count_what_it_cannot_see() {
-    let desk = Desk::with_sheet(SHEET);
+    let workspace = Workspace::with_sheet(SHEET);
     for query in [
         "haunted",
         "local.staff_note:haunted",
@@ -136,49 +143,54 @@ fn the_public_cannot_search_or_count_what_it_cannot_see() {
         "id:secret",
         "folder:5",
     ] {
-        assert_ne!(desk.found(query, ""), "", "{query}");
-        assert_eq!(desk.found(query, "--public"), "", "{query}");
+        assert_ne!(workspace.search_ids(query, ""), "", "{query}");
+        assert_eq!(workspace.search_ids(query, "--public"), "", "{query}");
     }
-    assert_eq!(desk.json("search --public --facet subject")[0]["count"], 3);
+    assert_eq!(
+        workspace.run_json("search --public --facet subject")[0]["count"],
+        3
+    );
 }
 
 #[test]
 fn a_number_typed_in_full_width_is_the_same_number() {
-    let desk = Desk::with_sheet("id,series,box,folder\na,15,10,1\nb,１５,１０,２－４\nc,15,９,1");
-    assert_eq!(desk.found("series:15 box:10", ""), "a b");
-    assert_eq!(desk.found("folder:3", ""), "b");
-    assert_eq!(desk.ids("list 15"), ["c", "a", "b"]);
+    let workspace =
+        Workspace::with_sheet("id,series,box,folder\na,15,10,1\nb,１５,１０,２－４\nc,15,９,1");
+    assert_eq!(workspace.search_ids("series:15 box:10", ""), "a b");
+    assert_eq!(workspace.search_ids("folder:3", ""), "b");
+    assert_eq!(workspace.ids("list 15"), ["c", "a", "b"]);
     assert_eq!(
-        desk.show("a")["location"]["containers"][0],
-        desk.show("b")["location"]["containers"][0]
+        workspace.show("a")["location"]["containers"][0],
+        workspace.show("b")["location"]["containers"][0]
     );
 }
 
 #[test]
 fn results_are_ranked_or_sorted() {
-    let desk = Desk::with_sheet(SHEET);
-    assert_eq!(desk.ids("search bridge")[2], "print");
+    let workspace = Workspace::with_sheet(SHEET);
+    assert_eq!(workspace.ids("search bridge")[2], "print");
     assert_eq!(
-        desk.ids("search kind:work --sort title"),
+        workspace.ids("search kind:work --sort title"),
         ["secret", "bridge", "mill", "tower"]
     );
     assert_eq!(
-        desk.ids("search kind:work --sort date"),
+        workspace.ids("search kind:work --sort date"),
         ["bridge", "mill", "tower", "secret"]
     );
     assert_eq!(
-        desk.ids("search kind:work --sort shelf"),
+        workspace.ids("search kind:work --sort shelf"),
         ["tower", "bridge", "secret", "mill"]
     );
 }
 
 #[test]
 fn facets_count_inherited_values_and_join_spellings() {
-    let desk = Desk::with_sheet(SHEET);
+    let workspace = Workspace::with_sheet(SHEET);
     let facet = |arguments: &str| -> Vec<String> {
-        desk.json(&format!("search {arguments}"))
+        workspace
+            .run_json(&format!("search {arguments}"))
             .iter()
-            .map(|tally| pick(tally, &["text", "count"]))
+            .map(|tally| join_fields(tally, &["text", "count"]))
             .collect()
     };
     assert_eq!(
@@ -190,34 +202,38 @@ fn facets_count_inherited_values_and_join_spellings() {
         ["1930s 1", "1950s 1", "1960s 1", "1990s 1"]
     );
     assert_eq!(facet("rivers --facet series"), ["15 2", "16 2"]);
-    desk.run("search --facet title").exits(2);
+    workspace.run("search --facet title").assert_exit_code(2);
 }
 
 #[test]
 fn facets_that_are_asked_for_together_count_as_each_does_alone() {
-    let desk = Desk::with_sheet(SHEET);
+    let workspace = Workspace::with_sheet(SHEET);
     let flags = [
         "subject", "decade", "creator", "series", "format", "kind", "theme",
     ]
     .map(|name| format!("--facet {name}"));
     let alone: Vec<_> = flags
         .iter()
-        .flat_map(|flag| desk.json(&format!("search {flag}")))
+        .flat_map(|flag| workspace.run_json(&format!("search {flag}")))
         .collect();
     assert_eq!(
-        pick(alone.last().unwrap(), &["field", "text", "count"]),
+        join_fields(alone.last().unwrap(), &["field", "text", "count"]),
         "theme Industry 2"
     );
-    assert_eq!(desk.json(&format!("search {}", flags.join(" "))), alone);
+    assert_eq!(
+        workspace.run_json(&format!("search {}", flags.join(" "))),
+        alone
+    );
 }
 
 #[test]
 fn a_line_of_results_has_what_is_inherited_and_gives_the_public_no_file_name() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,kind,of,title,date,file\nw,work,,A mill,1932,\ns,image,w,,,shelf-b2.tif",
     );
     let line = |flags: &str| {
-        desk.ok(&format!("search id:s --sort date {flags}"))
+        workspace
+            .run_ok(&format!("search id:s --sort date {flags}"))
             .split_whitespace()
             .collect::<Vec<_>>()
             .join(" ")
@@ -228,53 +244,64 @@ fn a_line_of_results_has_what_is_inherited_and_gives_the_public_no_file_name() {
 
 #[test]
 fn export_check_and_edit_take_the_same_query() {
-    let desk = Desk::with_sheet(SHEET);
-    assert_eq!(desk.ids("export jsonl rivers -lodz"), ["bridge", "secret"]);
+    let workspace = Workspace::with_sheet(SHEET);
+    assert_eq!(
+        workspace.ids("export jsonl rivers -lodz"),
+        ["bridge", "secret"]
+    );
     assert!(
-        desk.findings("theme:industry -mill")
+        workspace
+            .check_findings("theme:industry -mill")
             .iter()
             .all(|finding| finding.starts_with("bridge "))
     );
-    let before = desk.records();
-    desk.ok("edit --where subject:rivers subject+=Water");
+    let before = workspace.comparable_records();
+    workspace.run_ok("edit --where subject:rivers subject+=Water");
     // The print gets it from its Work, and so goes on showing the Work's other subjects.
     assert_eq!(
-        texts(&desk.show("print"), "subject"),
+        field_texts(&workspace.show("print"), "subject"),
         ["Mills", "Rivers", "Water"]
     );
-    assert_eq!(desk.found("water", ""), "bridge mill print secret");
-    desk.ok("undo");
-    assert_eq!(desk.records(), before);
-    desk.run("edit --where \"\" rights=Free").exits(2);
-    desk.run("edit --where rivers id=one").exits(2);
+    assert_eq!(
+        workspace.search_ids("water", ""),
+        "bridge mill print secret"
+    );
+    workspace.run_ok("undo");
+    assert_eq!(workspace.comparable_records(), before);
+    workspace
+        .run("edit --where \"\" rights=Free")
+        .assert_exit_code(2);
+    workspace
+        .run("edit --where rivers id=one")
+        .assert_exit_code(2);
 }
 
 #[test]
 fn a_word_is_found_in_its_own_field_only_and_never_in_a_private_one_by_the_public() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,source,source.donor,inscription,location.creation_site,location.former_repository\n\
          a,Old mill,,,,\nb,Town,The mill owner,Mill,Upper mill race,\nc,Town,,,Race,A mill",
     );
-    assert_eq!(desk.found("source:mill", ""), "a b");
-    assert_eq!(desk.found("source:mill", "--public"), "a");
+    assert_eq!(workspace.search_ids("source:mill", ""), "a b");
+    assert_eq!(workspace.search_ids("source:mill", "--public"), "a");
     assert_eq!(
-        desk.found("location.creation_site:\"mill ra*\" OR source:old", ""),
+        workspace.search_ids("location.creation_site:\"mill ra*\" OR source:old", ""),
         "a b"
     );
     assert_eq!(
-        desk.found("-location.creation_site:mill source:town", ""),
+        workspace.search_ids("-location.creation_site:mill source:town", ""),
         "c"
     );
 }
 
 #[test]
 fn a_qualified_field_is_searched_through_inheritance_and_every_label_of_a_term() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,kind,of,subject.topic,subject.place\n\
          a,work,,University of Illinois,Upper Town|Old Mill\na1,image,a,,\nb,work,,Mills,\"Urbana, Illinois\"\nb1,image,b,,",
     );
-    desk.write("terms.csv", "term,variants\nUpper Town,The High Quarter\n");
-    desk.ok("vocab load terms.csv");
+    workspace.write("terms.csv", "term,variants\nUpper Town,The High Quarter\n");
+    workspace.run_ok("vocab load terms.csv");
     for (query, ids) in [
         ("subject.place:illinois", "b b1"),
         ("subject.topic:illin*", "a a1"),
@@ -286,25 +313,25 @@ fn a_qualified_field_is_searched_through_inheritance_and_every_label_of_a_term()
         ("subject", ""),
         ("plac*", ""),
     ] {
-        assert_eq!(desk.found(query, ""), ids, "{query}");
+        assert_eq!(workspace.search_ids(query, ""), ids, "{query}");
     }
 }
 
 #[test]
 fn links_containers_and_files_combine_and_a_hidden_record_lends_the_public_nothing() {
-    let desk = Desk::new();
+    let workspace = Workspace::new();
     ["open.png", "closed.png", "gone.png"]
         .into_iter()
         .zip(1..)
-        .for_each(|(name, seed)| desk.picture(name, seed));
+        .for_each(|(name, seed)| workspace.write_picture(name, seed));
     let sheet = "id,kind,of,made_from,file,access,relation.partOf,series,box,barcode\n\
                  a,work,,,,,,1,,\nprint,image,a,,,,,,1,77\nopen,image,a,print,open.png,,,,,\n\
                  gone,image,a,,gone.png,,,,,\nlate,image,a,,late.png,,,,,\n\
                  b,work,,,,,,1,,\nclosed,image,b,,closed.png,staff,,,,\n\
                  c,work,,,,,d,1,,\nd,work,,,,staff,,1,,\ne,work,,,,,,,,";
-    desk.import(sheet, "").succeeds();
-    std::fs::remove_file(desk.path("gone.png")).unwrap();
-    desk.run("verify").exits(1);
+    workspace.import(sheet, "").assert_success();
+    std::fs::remove_file(workspace.path("gone.png")).unwrap();
+    workspace.run("verify").assert_exit_code(1);
     for (query, for_staff, for_the_public) in [
         ("has:scan", "a b print", "a print"),
         ("kind:work missing:image", "c d e", "b c e"),
@@ -331,7 +358,10 @@ fn links_containers_and_files_combine_and_a_hidden_record_lends_the_public_nothi
         ),
     ] {
         assert_eq!(
-            [desk.found(query, ""), desk.found(query, "--public")],
+            [
+                workspace.search_ids(query, ""),
+                workspace.search_ids(query, "--public")
+            ],
             [for_staff, for_the_public],
             "{query}"
         );
@@ -340,53 +370,56 @@ fn links_containers_and_files_combine_and_a_hidden_record_lends_the_public_nothi
 
 #[test]
 fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
-    let desk = Desk::with_sheet("id,subject\na,Maps");
+    let workspace = Workspace::with_sheet("id,subject\na,Maps");
     // Facets read only what is derived, so that is multiplied.
     let copies = "WITH RECURSIVE n (i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n LIMIT 100000)
                   INSERT INTO derived SELECT i, kind, collection, public_from, changed_in, decades, dates FROM n, derived;
                   REPLACE INTO derived_headings SELECT d.record, lines FROM derived d, derived_headings";
-    desk.sql().execute_batch(copies).unwrap();
-    let capped = desk
+    workspace.open_database().execute_batch(copies).unwrap();
+    let capped = workspace
         .run("search --facet subject --json")
-        .says("only the first 100,000")
-        .objects()
+        .assert_contains("only the first 100,000")
+        .json_lines()
         .remove(0);
     assert_eq!(
         [&capped["count"], &capped["among_first"]],
         [100_000, 100_000]
     );
     assert_eq!(
-        desk.json("search --facet subject --exact"),
+        workspace.run_json("search --facet subject --exact"),
         [serde_json::json!({ "field": "subject", "text": "Maps", "count": 100_001 })]
     );
-    desk.run("search --limit 1")
-        .succeeds()
-        .says("order of their entry");
-    desk.sql()
+    workspace
+        .run("search --limit 1")
+        .assert_success()
+        .assert_contains("order of their entry");
+    workspace
+        .open_database()
         .execute(
             "UPDATE derived SET record = 250001 WHERE record = 100001",
             [],
         )
         .unwrap();
-    let capped = desk
+    let capped = workspace
         .run("search --facet subject --json")
-        .says("only the first 20,000")
-        .objects()
+        .assert_contains("only the first 20,000")
+        .json_lines()
         .remove(0);
     assert_eq!([&capped["count"], &capped["among_first"]], [20_000, 20_000]);
 }
 
 #[test]
 fn a_query_of_any_depth_or_width_is_answered_or_refused_as_too_long() {
-    let desk = Desk::with_sheet(SHEET);
+    let workspace = Workspace::with_sheet(SHEET);
     let answer = |query: &str, flags: &[&str]| {
-        let run = desk.run_words(&[&["search", "--json"], flags, &["--", query]].concat());
+        let run = workspace.run_args(&[&["search", "--json"], flags, &["--", query]].concat());
         if run.status != 0 {
-            run.exits(1).says("the query has more than");
+            run.assert_exit_code(1)
+                .assert_contains("the query has more than");
             return None;
         }
-        let hits = run.objects();
-        let mut ids: Vec<String> = hits.iter().map(|hit| pick(hit, &["id"])).collect();
+        let hits = run.json_lines();
+        let mut ids: Vec<String> = hits.iter().map(|hit| join_fields(hit, &["id"])).collect();
         ids.sort();
         Some(ids)
     };

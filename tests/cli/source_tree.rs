@@ -5,7 +5,7 @@ use std::fs;
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-use crate::desk::project;
+use crate::workspace::project_path;
 
 /// The text of each Rust file, by its path within a folder.
 pub type Sources = BTreeMap<String, String>;
@@ -17,7 +17,7 @@ pub type Imports = BTreeMap<String, BTreeSet<String>>;
 type Segments = Vec<String>;
 
 pub fn sources(folder: &str) -> Sources {
-    let root = project(folder);
+    let root = project_path(folder);
     let mut sources = Sources::new();
     for entry in walkdir::WalkDir::new(&root) {
         let path = entry.unwrap().into_path();

@@ -2,10 +2,10 @@
 
 use serde_json::json;
 
-use crate::desk::Desk;
+use crate::workspace::Workspace;
 
 /// Each holding as its id, with `?` if it is not certain.
-fn holdings(desk: &Desk, wanted: &str) -> Vec<String> {
+fn holdings(workspace: &Workspace, wanted: &str) -> Vec<String> {
     let describe = |holding: &serde_json::Value| {
         format!(
             "{}{}",
@@ -13,7 +13,7 @@ fn holdings(desk: &Desk, wanted: &str) -> Vec<String> {
             if holding["certain"] == true { "" } else { "?" }
         )
     };
-    desk.json(&format!("trace {wanted}"))[0]["holdings"]
+    workspace.run_json(&format!("trace {wanted}"))[0]["holdings"]
         .as_array()
         .unwrap()
         .iter()
@@ -23,19 +23,19 @@ fn holdings(desk: &Desk, wanted: &str) -> Vec<String> {
 
 #[test]
 fn a_renamed_copy_traces_to_the_photographs_box_and_folder() {
-    let desk = Desk::with_sample();
+    let workspace = Workspace::with_sample();
     std::fs::copy(
-        desk.path("sample_data/scans/photo-1.jpg"),
-        desk.path("poster-1.jpg"),
+        workspace.path("sample_data/scans/photo-1.jpg"),
+        workspace.path("poster-1.jpg"),
     )
     .unwrap();
-    insta::assert_snapshot!(desk.ok("trace poster-1.jpg"), @r#"
+    insta::assert_snapshot!(workspace.run_ok("trace poster-1.jpg"), @r#"
     pratt  (Primary Work, Building)  Central Hall, Enoch Pratt Free Library, Baltimore
     └─ photo-1  (Image, Photograph)  Box 4, Folder "Library Buildings. Maryland. Baltimore"
        └─ photo-1.jpg  (Image, Digital)  sample_data/scans/photo-1.jpg  ← the same content as poster-1.jpg
     Original: 99/1/15, Box 4, Folder "Library Buildings. Maryland. Baltimore"
     "#);
-    let found = desk.json("trace poster-1.jpg").remove(0);
+    let found = workspace.run_json("trace poster-1.jpg").remove(0);
     assert_eq!(
         (&found["matched_by"], &found["chain"]),
         (
@@ -47,44 +47,48 @@ fn a_renamed_copy_traces_to_the_photographs_box_and_folder() {
 
 #[test]
 fn a_scan_with_no_source_is_certainly_of_the_housed_thing_that_it_shows() {
-    let desk = Desk::with_sample();
-    assert_eq!(holdings(&desk, "manuscript-1.jpg"), ["letter-1"]);
-    assert_eq!(holdings(&desk, "plan-1-back.tif"), ["plan-1"]);
+    let workspace = Workspace::with_sample();
+    assert_eq!(holdings(&workspace, "manuscript-1.jpg"), ["letter-1"]);
+    assert_eq!(holdings(&workspace, "plan-1-back.tif"), ["plan-1"]);
     assert_eq!(
-        desk.json("trace plan-1-back.tif")[0]["chain"],
+        workspace.run_json("trace plan-1-back.tif")[0]["chain"],
         json!(["plan-1-back.tif", "plan-1", "pratt"])
     );
 }
 
 #[test]
 fn the_nearest_housed_collection_above_a_work_holds_it() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,kind,of,type,parent,level,box,folder\ns,collection,,,,series,,\nf,collection,,,s,file,2,3\nw,work,,,f,,,\ni,image,w,Digital,,,,",
     );
-    assert_eq!(holdings(&desk, "i"), ["f"]);
+    assert_eq!(holdings(&workspace, "i"), ["f"]);
 }
 
 #[test]
 fn without_a_source_every_physical_image_is_only_probable() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,kind,of,type,series,box\nw,work,,,1,\np,image,w,,,4\nq,image,w,,,7\ns,image,w,Digital,,\nx,work,,,,",
     );
-    assert_eq!(holdings(&desk, "s"), ["p?", "q?"]);
-    desk.run("trace s")
-        .says("Original: Probably 1, Box 4; or 1, Box 7");
-    desk.run("trace x")
-        .succeeds()
-        .says("no box or folder is recorded");
+    assert_eq!(holdings(&workspace, "s"), ["p?", "q?"]);
+    workspace
+        .run("trace s")
+        .assert_contains("Original: Probably 1, Box 4; or 1, Box 7");
+    workspace
+        .run("trace x")
+        .assert_success()
+        .assert_contains("no box or folder is recorded");
 }
 
 #[test]
 fn a_file_name_gives_every_scan_that_has_it_unless_a_folder_tells_them_apart() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,kind,of,file\nw,work,,\na,image,w,one/0001.tif\nb,image,w,two/0001.tif",
     );
-    assert_eq!(desk.ids("trace 0001.TIF"), ["a", "b"]);
-    assert_eq!(desk.ids("trace two/0001.tif"), ["b"]);
-    assert_eq!(desk.json("trace 0001")[0]["matched_by"], "name");
-    let partly = desk.run("trace nothing.tif a --json").exits(1);
-    assert_eq!(partly.objects().len(), 1);
+    assert_eq!(workspace.ids("trace 0001.TIF"), ["a", "b"]);
+    assert_eq!(workspace.ids("trace two/0001.tif"), ["b"]);
+    assert_eq!(workspace.run_json("trace 0001")[0]["matched_by"], "name");
+    let partly = workspace
+        .run("trace nothing.tif a --json")
+        .assert_exit_code(1);
+    assert_eq!(partly.json_lines().len(), 1);
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use crate::desk::{Desk, pick, texts, values};
+use crate::workspace::{Workspace, field_texts, field_values, join_fields};
 
 /// In ISO-8859-1, with a time stamp and wrapped lines.
 const TGM: &[u8] = b"9:00 AM 1/1/2009\n\nCaf\xe9s\n  SN:       Small places, to be told apart from\n            BT: nothing.\n  BT:       Buildings\n  TTCSubj:  Subject\n  TNR:      tgm000001\n\nCoffee houses\n  USE:      Caf\xe9s\n  TNR:      tgm000002\n\n\
@@ -12,22 +12,25 @@ Cyanotypes\n  UF:       Blueprints\n  TTCForm:  Genre\n  TNR:      tgm000005\n";
 const SHEET: &str = "id,kind,of,title,subject,type\na,work,,One,Coffee houses,Blueprints\na1,image,a,,,\n\
                      b,work,,Two,cafes.; Blueprints,\nc,work,,Three,Espresso bars--Rome,\nd,work,,Four,Teapots,";
 
-fn desk() -> Desk {
-    let desk = Desk::with_sheet(SHEET);
-    desk.write("tgm.txt", TGM);
+fn workspace() -> Workspace {
+    let workspace = Workspace::with_sheet(SHEET);
+    workspace.write("tgm.txt", TGM);
     assert_eq!(
-        desk.run("vocab load tgm.txt --json").succeeds().counts(),
+        workspace
+            .run("vocab load tgm.txt --json")
+            .assert_success()
+            .counts(),
         [4, 0, 0]
     );
-    desk
+    workspace
 }
 
 #[test]
 fn values_entered_before_the_load_are_linked_and_exported_with_their_term() {
-    let desk = desk();
+    let workspace = workspace();
     let linked = |id: &str, at: usize| {
-        pick(
-            values(&desk.show(id), "subject")[at],
+        join_fields(
+            field_values(&workspace.show(id), "subject")[at],
             &["text", "term", "vocab", "uri"],
         )
     };
@@ -37,53 +40,59 @@ fn values_entered_before_the_load_are_linked_and_exported_with_their_term() {
     );
     // Blueprints is a genre term, and no subject.
     assert_eq!(linked("b", 1), "Blueprints null null null");
-    desk.ok("export csv -o out.csv");
+    workspace.run_ok("export csv -o out.csv");
     assert!(
-        desk.read("out.csv").contains(
+        workspace.read("out.csv").contains(
             "subject: Cafés (tgm) http://id.loc.gov/vocabulary/graphicMaterials/tgm000001"
         )
     );
     assert_eq!(
-        desk.run("import out.csv --json").succeeds().counts(),
+        workspace
+            .run("import out.csv --json")
+            .assert_success()
+            .counts(),
         [0, 0, 5]
     );
     assert_eq!(
-        desk.json("vocab find coffee")[0]["note"],
+        workspace.run_json("vocab find coffee")[0]["note"],
         "Small places, to be told apart from BT: nothing."
     );
 }
 
 #[test]
 fn any_label_finds_the_record_and_narrower_terms_do_on_request() {
-    let desk = desk();
+    let workspace = workspace();
     assert_eq!(
         [
-            desk.found("cafes", ""),
-            desk.found("subject:\"coffee houses\"", "")
+            workspace.search_ids("cafes", ""),
+            workspace.search_ids("subject:\"coffee houses\"", "")
         ],
         ["a a1 b"; 2]
     );
-    assert_eq!(desk.found("buildings", ""), "");
+    assert_eq!(workspace.search_ids("buildings", ""), "");
     for (query, flags) in [
         ("buildings", "--narrower"),
         ("coffee houses", "--narrower"),
         ("subject:cafes", "--narrower"),
         ("under:buildings", "--public"),
     ] {
-        assert_eq!(desk.found(query, flags), "a a1 b c", "{query}");
+        assert_eq!(workspace.search_ids(query, flags), "a a1 b c", "{query}");
     }
     assert_eq!(
-        pick(&desk.json("search --facet subject")[0], &["text", "count"]),
+        join_fields(
+            &workspace.run_json("search --facet subject")[0],
+            &["text", "count"]
+        ),
         "Cafés 3"
     );
-    desk.ok("undo");
-    assert_eq!(desk.found("cafes", ""), "b");
+    workspace.run_ok("undo");
+    assert_eq!(workspace.search_ids("cafes", ""), "b");
 }
 
 #[test]
 fn a_variant_is_reported_with_its_preferred_term_and_a_stranger_as_unknown() {
-    let desk = desk();
-    let mut findings = desk.findings("");
+    let workspace = workspace();
+    let mut findings = workspace.check_findings("");
     findings.retain(|finding| finding.contains("-term"));
     assert_eq!(
         findings,
@@ -94,9 +103,10 @@ fn a_variant_is_reported_with_its_preferred_term_and_a_stranger_as_unknown() {
             "d unknown-term subject"
         ]
     );
-    desk.run("check")
-        .says("\"Coffee houses\" is a variant; tgm prefers \"Cafés\"")
-        .says("vracat vocab rename \"Coffee houses\" Cafés");
+    workspace
+        .run("check")
+        .assert_contains("\"Coffee houses\" is a variant; tgm prefers \"Cafés\"")
+        .assert_contains("vracat vocab rename \"Coffee houses\" Cafés");
 }
 
 #[test]
@@ -104,22 +114,24 @@ fn the_encoding_of_a_vocabulary_is_said_and_can_be_overruled() {
     let turtle =
         "<http://example.org/t/1> <http://www.w3.org/2004/02/skos/core#prefLabel> \"Ēkas\" .";
     for text in ["term\nĒkas\n", "Ēkas\n  TNR: tgm000001\n", turtle] {
-        let desk = Desk::new();
-        desk.ok("init");
-        desk.write("terms", encoding_rs::WINDOWS_1257.encode(text).0);
-        desk.run("vocab load terms --name own --encoding utf-8")
-            .exits(1)
-            .says("has bytes that are not UTF-8");
-        desk.run("vocab load terms --name own --encoding windows-1257")
-            .succeeds()
-            .says("windows-1257");
-        desk.run("vocab list own").says("Ēkas");
+        let workspace = Workspace::new();
+        workspace.run_ok("init");
+        workspace.write("terms", encoding_rs::WINDOWS_1257.encode(text).0);
+        workspace
+            .run("vocab load terms --name own --encoding utf-8")
+            .assert_exit_code(1)
+            .assert_contains("has bytes that are not UTF-8");
+        workspace
+            .run("vocab load terms --name own --encoding windows-1257")
+            .assert_success()
+            .assert_contains("windows-1257");
+        workspace.run("vocab list own").assert_contains("Ēkas");
     }
 }
 
 #[test]
 fn loading_again_changes_nothing_however_the_file_was_saved_or_packed() {
-    let desk = desk();
+    let workspace = workspace();
     let text: String = TGM.iter().map(|byte| char::from(*byte)).collect();
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     packed.write_all(TGM).unwrap();
@@ -132,9 +144,12 @@ fn loading_again_changes_nothing_however_the_file_was_saved_or_packed() {
         utf16,
         packed.finish().unwrap(),
     ] {
-        desk.write("again", content);
+        workspace.write("again", content);
         assert_eq!(
-            desk.run("vocab load again --json").succeeds().counts(),
+            workspace
+                .run("vocab load again --json")
+                .assert_success()
+                .counts(),
             [0, 0, 4]
         );
     }
@@ -167,26 +182,26 @@ fn skos_mads_and_skos_xl_are_read_in_every_syntax() {
         format!("name,alt names,uri\nScience,Natural science,{science}"),
     ];
     for content in files {
-        let desk = Desk::with_sheet("id\na");
-        desk.write("download", &content);
-        desk.ok("vocab load download");
-        let terms: Vec<String> = desk
-            .json("vocab list lcsh")
+        let workspace = Workspace::with_sheet("id\na");
+        workspace.write("download", &content);
+        workspace.run_ok("vocab load download");
+        let terms: Vec<String> = workspace
+            .run_json("vocab list lcsh")
             .iter()
-            .map(|term| pick(term, &["term", "variants", "uri"]))
+            .map(|term| join_fields(term, &["term", "variants", "uri"]))
             .collect();
         assert_eq!(
             terms,
             [format!("Science [\"Natural science\"] {science}")],
             "{content}"
         );
-        assert_eq!(desk.json("vocab list").len(), 1);
+        assert_eq!(workspace.run_json("vocab list").len(), 1);
     }
 }
 
 #[test]
 fn the_gettys_separate_files_are_put_together() {
-    let desk = Desk::with_sheet("id,material\na,oak");
+    let workspace = Workspace::with_sheet("id,material\na,oak");
     let (aat, getty) = (
         "http://vocab.getty.edu/aat/",
         "http://vocab.getty.edu/ontology#",
@@ -196,25 +211,26 @@ fn the_gettys_separate_files_are_put_together() {
             "<{aat}{key}> <{getty}prefLabelGVP> <{aat}term/{key}> .\n<{aat}term/{key}> <http://www.w3.org/2008/05/skos-xl#literalForm> \"{text} (material)\"@en .\n<{aat}term/{key}> <{getty}term> \"{text}\"@en .\n"
         )
     };
-    desk.write("terms.nt", label(1, "wood") + &label(2, "oak"));
-    desk.write(
+    workspace.write("terms.nt", label(1, "wood") + &label(2, "oak"));
+    workspace.write(
         "tree.nt",
         format!("<{aat}2> <{getty}broaderPreferred> <{aat}1> ."),
     );
-    desk.run("vocab load tree.nt")
-        .exits(1)
-        .says("load the Subjects, Terms and HierarchicalRels files together");
-    desk.ok("vocab load tree.nt terms.nt");
-    assert_eq!(desk.found("wood", "--narrower"), "a");
+    workspace
+        .run("vocab load tree.nt")
+        .assert_exit_code(1)
+        .assert_contains("load the Subjects, Terms and HierarchicalRels files together");
+    workspace.run_ok("vocab load tree.nt terms.nt");
+    assert_eq!(workspace.search_ids("wood", "--narrower"), "a");
     assert_eq!(
-        values(&desk.show("a"), "material")[0]["term"],
+        field_values(&workspace.show("a"), "material")[0]["term"],
         "oak (material)"
     );
 }
 
 #[test]
 fn a_broken_file_is_refused_by_place_and_nothing_is_loaded() {
-    let desk = Desk::with_sheet("id\na");
+    let workspace = Workspace::with_sheet("id\na");
     for (content, says) in [
         (
             "<http://a/1> <http://a/p> \"x\" .\n<http://a/1> <http://a/p> \"open .",
@@ -227,51 +243,57 @@ fn a_broken_file_is_refused_by_place_and_nothing_is_loaded() {
         ("term,field\nOak,materail", "row 2"),
         ("colour,size\nred,4", "no column of terms"),
     ] {
-        desk.write("bad", content);
-        desk.run("vocab load bad").exits(1).says(says);
+        workspace.write("bad", content);
+        workspace
+            .run("vocab load bad")
+            .assert_exit_code(1)
+            .assert_contains(says);
     }
-    assert!(desk.json("vocab list").is_empty());
+    assert!(workspace.run_json("vocab list").is_empty());
 }
 
 #[test]
 fn a_rename_mends_every_spelling_in_one_batch() {
-    let desk = desk();
-    desk.ok("edit b subject+=Coffee-houses");
-    let before = desk.records();
+    let workspace = workspace();
+    workspace.run_ok("edit b subject+=Coffee-houses");
+    let before = workspace.comparable_records();
     assert_eq!(
-        desk.run("vocab rename \"coffee houses\" cafes. --json")
-            .succeeds()
+        workspace
+            .run("vocab rename \"coffee houses\" cafes. --json")
+            .assert_success()
             .counts(),
         [0, 2, 0]
     );
     assert_eq!(
         (
-            texts(&desk.show("a1"), "subject"),
-            texts(&desk.show("b"), "subject")
+            field_texts(&workspace.show("a1"), "subject"),
+            field_texts(&workspace.show("b"), "subject")
         ),
         (vec!["cafes."], vec!["cafes.", "Blueprints"])
     );
-    desk.ok("undo");
-    assert_eq!(desk.records(), before);
-    desk.ok("vocab rename \"Espresso bars\" Bars");
-    assert_eq!(texts(&desk.show("c"), "subject"), ["Bars--Rome"]);
-    desk.run("vocab rename Nonesuch Other").exits(1);
+    workspace.run_ok("undo");
+    assert_eq!(workspace.comparable_records(), before);
+    workspace.run_ok("vocab rename \"Espresso bars\" Bars");
+    assert_eq!(field_texts(&workspace.show("c"), "subject"), ["Bars--Rome"]);
+    workspace
+        .run("vocab rename Nonesuch Other")
+        .assert_exit_code(1);
 }
 
 #[test]
 fn a_local_term_is_renamed_or_merged_and_its_old_label_still_finds_it() {
-    let desk = Desk::with_sheet("id,theme\na,Trains\nb,Railways\nc,Steam");
-    desk.write(
+    let workspace = Workspace::with_sheet("id,theme\na,Trains\nb,Railways\nc,Steam");
+    workspace.write(
         "themes.csv",
         "Theme,broader\nTrains,\nRailways,\nSteam,Trains",
     );
-    desk.ok("vocab load themes.csv");
-    desk.ok("vocab merge Trains Railways");
-    desk.ok("vocab rename Railways Railroads");
-    let terms: Vec<String> = desk
-        .json("vocab list themes")
+    workspace.run_ok("vocab load themes.csv");
+    workspace.run_ok("vocab merge Trains Railways");
+    workspace.run_ok("vocab rename Railways Railroads");
+    let terms: Vec<String> = workspace
+        .run_json("vocab list themes")
         .iter()
-        .map(|term| pick(term, &["term", "variants", "narrower"]))
+        .map(|term| join_fields(term, &["term", "variants", "narrower"]))
         .collect();
     assert_eq!(
         terms,
@@ -281,16 +303,19 @@ fn a_local_term_is_renamed_or_merged_and_its_old_label_still_finds_it() {
         ]
     );
     assert_eq!(
-        (texts(&desk.show("a"), "theme"), desk.found("trains", "")),
+        (
+            field_texts(&workspace.show("a"), "theme"),
+            workspace.search_ids("trains", "")
+        ),
         (vec!["Railroads"], "a b".to_owned())
     );
-    desk.ok("vocab remove themes");
-    assert_eq!(desk.found("trains", ""), "");
-    (0..3).for_each(|_| drop(desk.ok("undo")));
+    workspace.run_ok("vocab remove themes");
+    assert_eq!(workspace.search_ids("trains", ""), "");
+    (0..3).for_each(|_| drop(workspace.run_ok("undo")));
     assert_eq!(
         (
-            texts(&desk.show("a"), "theme"),
-            desk.json("vocab list themes").len()
+            field_texts(&workspace.show("a"), "theme"),
+            workspace.run_json("vocab list themes").len()
         ),
         (vec!["Trains"], 3)
     );

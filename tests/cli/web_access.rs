@@ -1,11 +1,11 @@
 //! Who may do what in a browser.
 
-use crate::desk::{Desk, project};
-use crate::served::PASSWORD;
+use crate::test_server::PASSWORD;
+use crate::workspace::{Workspace, project_path};
 
 /// From the manual: each route's method and path, and the least that one must be to use it.
 fn documented_routes() -> Vec<(String, String, String)> {
-    let page = std::fs::read_to_string(project("docs/serving.md")).unwrap();
+    let page = std::fs::read_to_string(project_path("docs/serving.md")).unwrap();
     let mut routes = Vec::new();
     for cells in page
         .lines()
@@ -27,7 +27,7 @@ fn documented_routes() -> Vec<(String, String, String)> {
 #[test]
 fn every_route_admits_its_role_and_those_above_and_no_other() {
     let routes = documented_routes();
-    let source = std::fs::read_to_string(project("src/web/routes.rs")).unwrap();
+    let source = std::fs::read_to_string(project_path("src/web/routes.rs")).unwrap();
     assert_eq!(
         routes.len(),
         source
@@ -38,10 +38,10 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
             .count()
     );
     let ranks = ["anyone", "visitor", "viewer", "cataloguer", "admin"];
-    let desk = Desk::with_sample();
-    desk.ok("edit pratt theme=Buildings");
-    ranks[2..].iter().for_each(|role| desk.add_user(role));
-    let (work, scan) = (desk.uuid("pratt"), desk.uuid("photo-1.jpg"));
+    let workspace = Workspace::with_sample();
+    workspace.run_ok("edit pratt theme=Buildings");
+    ranks[2..].iter().for_each(|role| workspace.add_user(role));
+    let (work, scan) = (workspace.uuid("pratt"), workspace.uuid("photo-1.jpg"));
     let steps = [
         ("{uuid}", work.as_str()),
         ("{scan}", &scan),
@@ -53,13 +53,13 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
         ("{sheet}", "none"),
         ("{job}", "none"),
         ("{file}", "vra.xml"),
-        ("{collection}", &desk.uuid("99")),
+        ("{collection}", &workspace.uuid("99")),
         ("{page}", "1"),
         ("{size}", "max"),
     ];
     let (closed, open) = (
-        desk.serve("--scan-root sample_data"),
-        desk.serve("--public"),
+        workspace.serve("--scan-root sample_data"),
+        workspace.serve("--public"),
     );
     for (rank, role) in ranks.iter().enumerate() {
         let client = [closed.client(), open.client()]
@@ -110,16 +110,17 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
 
 #[test]
 fn with_no_accounts_it_is_for_this_computer_only() {
-    let desk = Desk::with_sheet("id\na");
+    let workspace = Workspace::with_sheet("id\na");
     for flags in [
         "--listen 0.0.0.0:0",
         "--listen 127.0.0.1:0 --host archive.example.org",
     ] {
-        desk.run(&format!("serve {flags}"))
-            .exits(1)
-            .says("vracat user add");
+        workspace
+            .run(&format!("serve {flags}"))
+            .assert_exit_code(1)
+            .assert_contains("vracat user add");
     }
-    let served = desk.serve("");
+    let served = workspace.serve("");
     for (host, status) in [
         ("localhost:1", 200),
         ("[::1]:1", 200),
@@ -127,56 +128,62 @@ fn with_no_accounts_it_is_for_this_computer_only() {
         ("localhost.example.org", 421),
         ("192.0.2.1", 421),
     ] {
-        served.client().with("Host", host).get("/").is(status);
+        served
+            .client()
+            .with_header("Host", host)
+            .get("/")
+            .assert_status(status);
     }
 }
 
 #[test]
 fn the_first_account_closes_a_running_server_and_removing_the_last_opens_none() {
-    let desk = Desk::with_sheet("id\na");
-    let open = desk.serve("");
-    open.client().get("/dashboard").is(200);
-    desk.add_user("admin");
-    open.client().get("/dashboard").is(303);
-    let closed = desk.serve("");
-    desk.ok("user remove admin");
-    closed.client().get("/dashboard").is(303);
+    let workspace = Workspace::with_sheet("id\na");
+    let open = workspace.serve("");
+    open.client().get("/dashboard").assert_status(200);
+    workspace.add_user("admin");
+    open.client().get("/dashboard").assert_status(303);
+    let closed = workspace.serve("");
+    workspace.run_ok("user remove admin");
+    closed.client().get("/dashboard").assert_status(303);
 }
 
 #[test]
 fn a_write_from_another_site_is_refused() {
-    let desk = Desk::with_sheet("id\na");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id\na");
+    let served = workspace.serve("");
     let own = served.client();
     let mut tokenless = own.clone();
-    tokenless.token.clear();
+    tokenless.csrf_token.clear();
     let strangers = [
-        own.with("Origin", "https://elsewhere.example"),
-        own.with("Origin", "null"),
-        own.with("Origin", "http://127.0.0.1:1"),
-        own.with("Sec-Fetch-Site", "cross-site"),
+        own.with_header("Origin", "https://elsewhere.example"),
+        own.with_header("Origin", "null"),
+        own.with_header("Origin", "http://127.0.0.1:1"),
+        own.with_header("Sec-Fetch-Site", "cross-site"),
         tokenless,
     ];
     for stranger in strangers {
-        stranger.post("/new", &[("id", "b")]).is(403);
-        stranger.upload("/scans", &[], &[("a.png", b"x")]).is(403);
+        stranger.post("/new", &[("id", "b")]).assert_status(403);
+        stranger
+            .upload("/scans", &[], &[("a.png", b"x")])
+            .assert_status(403);
     }
-    assert!(desk.found("", "") == "a" && !desk.path("catalog.db.uploads").exists());
-    own.with("Origin", &format!("http://{}", served.address))
+    assert!(workspace.search_ids("", "") == "a" && !workspace.path("catalog.db.uploads").exists());
+    own.with_header("Origin", &format!("http://{}", served.address))
         .post("/new", &[("id", "b")])
-        .is(303);
+        .assert_status(303);
 }
 
 #[test]
 fn behind_a_proxy_its_name_is_answered_to_and_the_cookie_is_secure() {
-    let desk = Desk::with_sheet("id\na");
-    desk.add_user("admin");
-    let served = desk.serve("--host archive.example.org");
+    let workspace = Workspace::with_sheet("id\na");
+    workspace.add_user("admin");
+    let served = workspace.serve("--host archive.example.org");
     for host in ["archive.example.org", &served.address] {
         let client = served
             .client()
-            .with("Host", host)
-            .with("Origin", "https://archive.example.org");
+            .with_header("Host", host)
+            .with_header("Origin", "https://archive.example.org");
         let answer = client
             .post(
                 "/login",
@@ -186,7 +193,7 @@ fn behind_a_proxy_its_name_is_answered_to_and_the_cookie_is_secure() {
                     ("back", "//elsewhere.example/"),
                 ],
             )
-            .is(303);
+            .assert_status(303);
         assert!(
             answer
                 .header("set-cookie")
@@ -198,60 +205,74 @@ fn behind_a_proxy_its_name_is_answered_to_and_the_cookie_is_secure() {
 
 #[test]
 fn a_login_ends_with_time_or_logging_out_or_a_new_password_and_a_role_counts_at_once() {
-    let desk = Desk::with_sheet("id\na");
-    desk.add_user("admin");
-    desk.serve("--login-hours 0")
+    let workspace = Workspace::with_sheet("id\na");
+    workspace.add_user("admin");
+    workspace
+        .serve("--login-hours 0")
         .log_in("admin")
         .get("/dashboard")
-        .is(303);
-    let served = desk.serve("");
+        .assert_status(303);
+    let served = workspace.serve("");
     let [leaving, staying] = [(); 2].map(|()| served.log_in("admin"));
-    leaving.post("/logout", &[]).is(303);
-    leaving.get("/dashboard").is(303);
-    staying.get("/settings").is(200);
-    desk.ok("user role admin viewer");
-    staying.get("/settings").is(403);
-    desk.run_with_input("user password admin", "other plain words")
-        .succeeds();
-    staying.get("/dashboard").is(303);
+    leaving.post("/logout", &[]).assert_status(303);
+    leaving.get("/dashboard").assert_status(303);
+    staying.get("/settings").assert_status(200);
+    workspace.run_ok("user role admin viewer");
+    staying.get("/settings").assert_status(403);
+    workspace
+        .run_with_stdin("user password admin", "other plain words")
+        .assert_success();
+    staying.get("/dashboard").assert_status(303);
 }
 
 #[test]
 fn wrong_passwords_are_throttled_alike_for_any_name() {
-    let desk = Desk::with_sheet("id\na");
-    desk.add_user("admin");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id\na");
+    workspace.add_user("admin");
+    let served = workspace.serve("");
     for name in ["admin", "nobody"] {
         let try_it = |password| {
             served
                 .client()
                 .post("/login", &[("name", name), ("password", password)])
         };
-        (0..5).for_each(|_| _ = try_it("wrong").is(401).says("the password is wrong"));
-        try_it(PASSWORD).is(429).says("Try again in");
+        (0..5).for_each(|_| {
+            _ = try_it("wrong")
+                .assert_status(401)
+                .assert_contains("the password is wrong")
+        });
+        try_it(PASSWORD)
+            .assert_status(429)
+            .assert_contains("Try again in");
     }
 }
 
 #[test]
 fn a_password_is_kept_only_as_an_argon2_hash() {
-    let desk = Desk::with_sheet("id\na");
-    desk.run_with_input("user add ann", "short")
-        .exits(1)
-        .says("8 characters");
-    desk.run_with_input("user add ann --dry-run", PASSWORD)
-        .succeeds();
-    assert!(desk.json("user list").is_empty());
+    let workspace = Workspace::with_sheet("id\na");
+    workspace
+        .run_with_stdin("user add ann", "short")
+        .assert_exit_code(1)
+        .assert_contains("8 characters");
+    workspace
+        .run_with_stdin("user add ann --dry-run", PASSWORD)
+        .assert_success();
+    assert!(workspace.run_json("user list").is_empty());
     ["ann", "ben"].iter().for_each(|name| {
-        _ = desk
-            .run_with_input(&format!("user add {name}"), PASSWORD)
-            .succeeds()
+        _ = workspace
+            .run_with_stdin(&format!("user add {name}"), PASSWORD)
+            .assert_success()
     });
-    desk.run_with_input("user add ANN", PASSWORD)
-        .exits(1)
-        .says("already");
-    assert_eq!(desk.ok("user list"), "ann  admin\nben  cataloguer\n");
-    let hashes: String = desk
-        .sql()
+    workspace
+        .run_with_stdin("user add ANN", PASSWORD)
+        .assert_exit_code(1)
+        .assert_contains("already");
+    assert_eq!(
+        workspace.run_ok("user list"),
+        "ann  admin\nben  cataloguer\n"
+    );
+    let hashes: String = workspace
+        .open_database()
         .query_row(
             "SELECT group_concat(DISTINCT hash) FROM account",
             [],
@@ -263,16 +284,19 @@ fn a_password_is_kept_only_as_an_argon2_hash() {
 
 #[test]
 fn history_names_the_user_and_only_an_admin_undoes_anothers_work() {
-    let desk = Desk::with_sheet("id\na");
+    let workspace = Workspace::with_sheet("id\na");
     ["cataloguer", "admin"]
         .iter()
-        .for_each(|role| desk.add_user(role));
-    let served = desk.serve("");
+        .for_each(|role| workspace.add_user(role));
+    let served = workspace.serve("");
     let cataloguer = served.log_in("cataloguer");
-    cataloguer.post("/new", &[("id", "b")]).is(303);
-    assert_eq!(desk.json("history b")[0]["who"], "cataloguer");
-    cataloguer.post("/batches/1/undo", &[]).is(403);
-    cataloguer.post("/batches/2/undo", &[]).is(303);
-    served.log_in("admin").post("/batches/1/undo", &[]).is(303);
-    assert_eq!(desk.found("", ""), "");
+    cataloguer.post("/new", &[("id", "b")]).assert_status(303);
+    assert_eq!(workspace.run_json("history b")[0]["who"], "cataloguer");
+    cataloguer.post("/batches/1/undo", &[]).assert_status(403);
+    cataloguer.post("/batches/2/undo", &[]).assert_status(303);
+    served
+        .log_in("admin")
+        .post("/batches/1/undo", &[])
+        .assert_status(303);
+    assert_eq!(workspace.search_ids("", ""), "");
 }

@@ -2,18 +2,18 @@
 
 use std::fs;
 
-use crate::desk::{Desk, blotches, pick, texts};
+use crate::workspace::{Workspace, field_texts, join_fields, random_image};
 
 fn png(seed: u64) -> Vec<u8> {
     let mut bytes = std::io::Cursor::new(Vec::new());
-    blotches(seed, 240, 180)
+    random_image(seed, 240, 180)
         .write_to(&mut bytes, image::ImageFormat::Png)
         .unwrap();
     bytes.into_inner()
 }
 
-fn uploaded(desk: &Desk) -> Vec<String> {
-    let files = walkdir::WalkDir::new(desk.path("catalog.db.uploads"))
+fn uploaded(workspace: &Workspace) -> Vec<String> {
+    let files = walkdir::WalkDir::new(workspace.path("catalog.db.uploads"))
         .sort_by_file_name()
         .into_iter()
         .flatten();
@@ -25,22 +25,27 @@ fn uploaded(desk: &Desk) -> Vec<String> {
 
 #[test]
 fn uploads_land_beside_the_catalog_and_never_overwrite() {
-    let desk = Desk::with_sheet("id,title,series,box\na,Letter,1,4");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id,title,series,box\na,Letter,1,4");
+    let served = workspace.serve("");
     let client = served.client();
     let send = |files: &[(&str, &[u8])]| {
-        client.follow(client.upload("/scans", &[("of", &desk.uuid("a"))], files))
+        client.follow_redirect(client.upload("/scans", &[("of", &workspace.uuid("a"))], files))
     };
     send(&[
         ("../../page.png", &png(1)),
         ("page.png", &png(2)),
         ("notes.txt", b"no picture"),
     ])
-    .says("2 created")
-    .says("notes.txt: not an image");
-    send(&[("page.png", &png(3))]).says("1 created");
-    assert_eq!(uploaded(&desk), ["page (2).png", "page.png", "page.png"]);
-    assert!(desk.ids("search of:a").len() == 3 && desk.ok("verify --json").is_empty());
+    .assert_contains("2 created")
+    .assert_contains("notes.txt: not an image");
+    send(&[("page.png", &png(3))]).assert_contains("1 created");
+    assert_eq!(
+        uploaded(&workspace),
+        ["page (2).png", "page.png", "page.png"]
+    );
+    assert!(
+        workspace.ids("search of:a").len() == 3 && workspace.run_ok("verify --json").is_empty()
+    );
 
     let mut copy = std::io::Cursor::new(Vec::new());
     image::load_from_memory(&png(2))
@@ -51,21 +56,21 @@ fn uploads_land_beside_the_catalog_and_never_overwrite() {
         .unwrap();
     client
         .upload("/trace", &[], &[("copy.jpg", copy.get_ref())])
-        .says("alike")
-        .says("Original 1, Box 4");
-    assert_eq!(uploaded(&desk).len(), 3);
+        .assert_contains("alike")
+        .assert_contains("Original 1, Box 4");
+    assert_eq!(uploaded(&workspace).len(), 3);
 }
 
 #[test]
 fn an_upload_past_the_limit_is_refused_and_nothing_is_kept() {
-    let desk = Desk::with_sheet("id\na");
-    let served = desk.serve("--upload-limit 1");
+    let workspace = Workspace::with_sheet("id\na");
+    let served = workspace.serve("--upload-limit 1");
     served
         .client()
-        .with("Content-Length", "9000000000")
+        .with_header("Content-Length", "9000000000")
         .upload("/scans", &[], &[])
-        .is(413)
-        .says("1 MB");
+        .assert_status(413)
+        .assert_contains("1 MB");
     served
         .client()
         .upload(
@@ -73,79 +78,89 @@ fn an_upload_past_the_limit_is_refused_and_nothing_is_kept() {
             &[],
             &[("a.png", &png(1)), ("b.tif", &vec![0; 999_999])],
         )
-        .is(413);
-    assert!(uploaded(&desk).is_empty());
+        .assert_status(413);
+    assert!(uploaded(&workspace).is_empty());
 }
 
 #[test]
 fn a_folder_is_picked_only_beneath_the_scan_root() {
-    let desk = Desk::with_sheet("id\na");
-    desk.picture("root/monday/a_1.png", 1);
-    desk.picture("outside/b.png", 2);
+    let workspace = Workspace::with_sheet("id\na");
+    workspace.write_picture("root/monday/a_1.png", 1);
+    workspace.write_picture("outside/b.png", 2);
     #[cfg(unix)]
-    std::os::unix::fs::symlink(desk.path("outside"), desk.path("root/link")).unwrap();
-    let served = desk.serve("--scan-root root");
+    std::os::unix::fs::symlink(workspace.path("outside"), workspace.path("root/link")).unwrap();
+    let served = workspace.serve("--scan-root root");
     let client = served.client();
     for path in [
         "../outside",
         "monday/../../outside",
         "link",
-        desk.path("outside").to_str().unwrap(),
+        workspace.path("outside").to_str().unwrap(),
     ] {
-        client.get(&format!("/scans?folder={path}")).is(404);
-        client.post("/scans/folder", &[("folder", path)]).is(404);
+        client
+            .get(&format!("/scans?folder={path}"))
+            .assert_status(404);
+        client
+            .post("/scans/folder", &[("folder", path)])
+            .assert_status(404);
     }
     let form = client
         .get("/scans?folder=monday")
-        .says("1 image file")
+        .assert_contains("1 image file")
         .form("[action='/scans/folder']");
-    client.follow(client.submit(&form)).says("1 created");
-    assert_eq!(pick(&desk.show("a_1.png"), &["of"]), "a");
-    desk.serve("")
+    client
+        .follow_redirect(client.submit(&form))
+        .assert_contains("1 created");
+    assert_eq!(join_fields(&workspace.show("a_1.png"), &["of"]), "a");
+    workspace
+        .serve("")
         .client()
         .post("/scans/folder", &[("folder", "")])
-        .is(404);
+        .assert_status(404);
 }
 
 #[test]
 fn no_request_reads_a_file_by_its_path() {
-    let desk = Desk::with_sample();
-    desk.picture("outside/b.png", 2);
-    let served = desk.serve("--scan-root sample_data");
-    let (client, scan) = (served.client(), desk.uuid("photo-1.jpg"));
+    let workspace = Workspace::with_sample();
+    workspace.write_picture("outside/b.png", 2);
+    let served = workspace.serve("--scan-root sample_data");
+    let (client, scan) = (served.client(), workspace.uuid("photo-1.jpg"));
     for path in [
         "/assets/..%2Fcatalog.db",
         &format!("/images/{scan}/..%2F..%2Fcatalog.db"),
         &format!("/images/{scan}/preview-2.jpg"),
         "/catalog.db",
     ] {
-        client.get(path).is(404);
+        client.get(path).assert_status(404);
     }
     fs::copy(
-        desk.path("sample_data/scans/photo-1.jpg"),
-        desk.path("copy.jpg"),
+        workspace.path("sample_data/scans/photo-1.jpg"),
+        workspace.path("copy.jpg"),
     )
     .unwrap();
-    client.get("/trace?q=copy.jpg").says("No match");
+    client.get("/trace?q=copy.jpg").assert_contains("No match");
     let sheet = format!(
         "id,file\nx,../outside/b.png\ny,{}",
-        desk.path("copy.jpg").display()
+        workspace.path("copy.jpg").display()
     );
     let form = client
-        .follow(client.upload("/import", &[], &[("s.csv", sheet.as_bytes())]))
+        .follow_redirect(client.upload("/import", &[], &[("s.csv", sheet.as_bytes())]))
         .form("main form");
     client
-        .follow(client.submit(&form.with("step", "import")))
-        .says("Imported");
-    assert_eq!(desk.ids("search status:awaited").len(), 2);
+        .follow_redirect(client.submit(&form.with_value("step", "import")))
+        .assert_contains("Imported");
+    assert_eq!(workspace.ids("search status:awaited").len(), 2);
 }
 
 #[test]
 fn a_picture_is_a_jpeg_that_the_browser_may_keep_until_it_is_closed() {
-    let desk = Desk::with_sample();
-    let served = desk.serve("--public");
-    let address = format!("/images/{}/thumbnail.jpg", desk.uuid("plan-1-front.tif"));
-    let picture = served.client().get(&address).is(200);
+    let workspace = Workspace::with_sample();
+    let served = workspace.serve("--public");
+    let address = format!(
+        "/images/{}/thumbnail.jpg",
+        workspace.uuid("plan-1-front.tif")
+    );
+    let picture = served.client().get(&address).assert_status(200);
     assert_eq!(
         image::load_from_memory_with_format(&picture.body, image::ImageFormat::Jpeg)
             .unwrap()
@@ -154,91 +169,102 @@ fn a_picture_is_a_jpeg_that_the_browser_may_keep_until_it_is_closed() {
     );
     let returning = served
         .client()
-        .with("If-None-Match", &picture.header("etag"));
-    returning.get(&address).is(304);
-    desk.ok("edit pratt access=staff");
-    returning.get(&address).is(404);
+        .with_header("If-None-Match", &picture.header("etag"));
+    returning.get(&address).assert_status(304);
+    workspace.run_ok("edit pratt access=staff");
+    returning.get(&address).assert_status(404);
 }
 
 #[test]
 fn a_guessed_encoding_can_be_checked_and_changed_before_the_import() {
-    let desk = Desk::with_sheet("id\nold");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id\nold");
+    let served = workspace.serve("");
     let client = served.client();
     let sheet = b"id,title\na,Caf\xe9";
     let guessed = client
-        .follow(client.upload("/import", &[], &[("a.csv", sheet)]))
-        .says("guessed to be Windows-1252")
-        .says("Café");
+        .follow_redirect(client.upload("/import", &[], &[("a.csv", sheet)]))
+        .assert_contains("guessed to be Windows-1252")
+        .assert_contains("Café");
     assert!(!guessed.text().contains("--encoding"));
-    let form = guessed.form("main form").with("encoding", "utf-8");
+    let form = guessed.form("main form").with_value("encoding", "utf-8");
     let refused = client
-        .submit(&form.with("step", "map"))
-        .is(422)
-        .says("line 2 has bytes that are not UTF-8");
-    let form = refused.form("main form").with("encoding", "mac-roman");
+        .submit(&form.with_value("step", "map"))
+        .assert_status(422)
+        .assert_contains("line 2 has bytes that are not UTF-8");
+    let form = refused
+        .form("main form")
+        .with_value("encoding", "mac-roman");
     let chosen = client
-        .submit(&form.with("step", "map"))
-        .says("Mac Roman text");
-    assert_eq!(chosen.texts("tbody tr:nth-child(2) .sample"), ["CafÈ"]);
-    let tried = client.follow(client.submit(&chosen.form("main form").with("step", "try")));
+        .submit(&form.with_value("step", "map"))
+        .assert_contains("Mac Roman text");
+    assert_eq!(
+        chosen.select_texts("tbody tr:nth-child(2) .sample"),
+        ["CafÈ"]
+    );
+    let tried =
+        client.follow_redirect(client.submit(&chosen.form("main form").with_value("step", "try")));
     client
-        .follow(client.submit(&tried.form(".notice form").with("step", "import")))
-        .says("Imported: 1 created");
-    assert_eq!(desk.show("a")["title"], "CafÈ");
+        .follow_redirect(client.submit(&tried.form(".notice form").with_value("step", "import")))
+        .assert_contains("Imported: 1 created");
+    assert_eq!(workspace.show("a")["title"], "CafÈ");
 }
 
 #[test]
 fn a_sheet_is_mapped_tried_imported_and_undone() {
-    let desk = Desk::with_sheet("id\nold");
-    desk.picture("root/deep/one.png", 1);
-    let served = desk.serve("--scan-root root");
+    let workspace = Workspace::with_sheet("id\nold");
+    workspace.write_picture("root/deep/one.png", 1);
+    let served = workspace.serve("--scan-root root");
     let client = served.client();
     let sheet =
         "Identifier,Title,Whatnot,Filename,Photographer\n1,Pier,Ships,one.png,Doe\nold,Clash,,,";
     let mapping = client
-        .follow(client.upload("/import", &[], &[("my list.csv", sheet.as_bytes())]))
-        .says("2 rows");
-    assert_eq!(mapping.texts("tbody tr:nth-child(3) .sample"), ["Ships"]);
+        .follow_redirect(client.upload("/import", &[], &[("my list.csv", sheet.as_bytes())]))
+        .assert_contains("2 rows");
+    assert_eq!(
+        mapping.select_texts("tbody tr:nth-child(3) .sample"),
+        ["Ships"]
+    );
     let form = mapping
         .form("main form")
-        .with("to.2", "subject")
-        .with("step", "try");
+        .with_value("to.2", "subject")
+        .with_value("step", "try");
     let refused = client
-        .follow(client.submit(&form))
-        .says("my list.csv, row 3")
-        .says("“Change existing records”");
-    assert!(refused.texts("[value=import]").is_empty());
+        .follow_redirect(client.submit(&form))
+        .assert_contains("my list.csv, row 3")
+        .assert_contains("“Change existing records”");
+    assert!(refused.select_texts("[value=import]").is_empty());
     let again = client
-        .submit(&refused.form(".notice form").with("step", "map"))
+        .submit(&refused.form(".notice form").with_value("step", "map"))
         .form("main form");
-    assert!(again.holds("subject"));
+    assert!(again.has_value("subject"));
     let tried = client
-        .follow(client.submit(&again.with("skip_bad", "on").with("step", "try")))
-        .says("Nothing is stored yet")
-        .says("Pier");
-    assert_eq!(desk.found("", ""), "old");
+        .follow_redirect(
+            client.submit(&again.with_value("skip_bad", "on").with_value("step", "try")),
+        )
+        .assert_contains("Nothing is stored yet")
+        .assert_contains("Pier");
+    assert_eq!(workspace.search_ids("", ""), "old");
     let done = client
-        .follow(client.submit(&tried.form(".notice form").with("step", "import")))
-        .says("Imported: 2 created");
+        .follow_redirect(client.submit(&tried.form(".notice form").with_value("step", "import")))
+        .assert_contains("Imported: 2 created");
     assert_eq!(
         (
-            texts(&desk.show("1"), "subject"),
-            texts(&desk.show("1"), "creator")
+            field_texts(&workspace.show("1"), "subject"),
+            field_texts(&workspace.show("1"), "creator")
         ),
         (vec!["Ships"], vec!["Doe"])
     );
-    assert_eq!(desk.show("one.png")["file"]["status"], "present");
+    assert_eq!(workspace.show("one.png")["file"]["status"], "present");
     assert!(
         client
-            .get(&done.attributes("[href$=rejected]", "href")[0])
+            .get(&done.select_attributes("[href$=rejected]", "href")[0])
             .text()
             .contains("Clash")
     );
-    client.submit(&done.form(".notice form")).is(303);
-    assert_eq!(desk.found("", ""), "old");
+    client.submit(&done.form(".notice form")).assert_status(303);
+    assert_eq!(workspace.search_ids("", ""), "old");
     client
-        .follow(client.upload("/import", &[], &[("a.png", &png(1))]))
-        .is(422)
-        .says("a.png");
+        .follow_redirect(client.upload("/import", &[], &[("a.png", &png(1))]))
+        .assert_status(422)
+        .assert_contains("a.png");
 }

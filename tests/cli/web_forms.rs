@@ -1,36 +1,44 @@
 //! Adding and editing in a browser.
 
-use crate::desk::{Desk, pick, place, relations, texts, values};
 use crate::round_trip::awkward_catalog;
-use crate::served::{Client, Form};
+use crate::test_server::{HtmlForm, TestClient};
+use crate::workspace::{
+    Workspace, field_texts, field_values, join_fields, location_summary, relation_summaries,
+};
 
-fn form_of(desk: &Desk, client: &Client, id: &str) -> Form {
+fn form_of(workspace: &Workspace, client: &TestClient, id: &str) -> HtmlForm {
     client
-        .get(&format!("/records/{}/edit", desk.uuid(id)))
+        .get(&format!("/records/{}/edit", workspace.uuid(id)))
         .form(".editor")
 }
 
 #[test]
 fn a_form_that_is_saved_untouched_changes_nothing() {
-    for desk in (0..4).map(awkward_catalog).chain([Desk::with_sample()]) {
-        let served = desk.serve("");
-        let (client, before) = (served.client(), desk.ok("export jsonl"));
-        for record in desk.json("export jsonl") {
+    for workspace in (0..4)
+        .map(awkward_catalog)
+        .chain([Workspace::with_sample()])
+    {
+        let served = workspace.serve("");
+        let (client, before) = (served.client(), workspace.run_ok("export jsonl"));
+        for record in workspace.run_json("export jsonl") {
             let form = client
-                .get(&format!("/records/{}/edit", pick(&record, &["uuid"])))
+                .get(&format!(
+                    "/records/{}/edit",
+                    join_fields(&record, &["uuid"])
+                ))
                 .form(".editor");
             client
-                .follow(client.submit(&form))
-                .says("Nothing was changed.");
+                .follow_redirect(client.submit(&form))
+                .assert_contains("Nothing was changed.");
         }
-        assert_eq!(desk.ok("export jsonl"), before);
+        assert_eq!(workspace.run_ok("export jsonl"), before);
     }
 }
 
 #[test]
 fn save_and_add_next_keeps_the_box_and_folder() {
-    let desk = Desk::with_sheet("id\nalbum");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id\nalbum");
+    let served = workspace.serve("");
     let client = served.client();
     let inputs = [
         ("id", "a"),
@@ -48,101 +56,117 @@ fn save_and_add_next_keeps_the_box_and_folder() {
     let form = inputs
         .iter()
         .fold(client.get("/new").form(".editor"), |form, (name, text)| {
-            form.with(name, text)
+            form.with_value(name, text)
         });
     let next = client
-        .follow(client.submit(&form))
-        .says("Saved.")
+        .follow_redirect(client.submit(&form))
+        .assert_contains("Saved.")
         .form(".editor");
-    assert!(!next.holds("Doe, J."));
+    assert!(!next.has_value("Doe, J."));
     client
-        .follow(client.submit(&next.with("title", "Second")))
-        .says("Second");
-    let first = desk.show("a");
+        .follow_redirect(client.submit(&next.with_value("title", "Second")))
+        .assert_contains("Second");
+    let first = workspace.show("a");
     assert_eq!(
-        (texts(&first, "title"), texts(&first, "subject")),
+        (field_texts(&first, "title"), field_texts(&first, "subject")),
         (vec!["Bars | and; stops"], vec!["Ships; boats"])
     );
     assert_eq!(
-        (&values(&first, "creator")[0]["role"], relations(&first)),
+        (
+            &field_values(&first, "creator")[0]["role"],
+            relation_summaries(&first)
+        ),
         (&"Photographer".into(), vec!["partOf album".to_owned()])
     );
     assert_eq!(
-        [place(&first), place(&desk.titled("Second"))],
+        [
+            location_summary(&first),
+            location_summary(&workspace.record_with_title("Second"))
+        ],
         ["-/-/3 4 Harbor"; 2]
     );
 }
 
 #[test]
 fn an_edit_changes_only_what_was_typed() {
-    let desk = Desk::with_sample();
-    let served = desk.serve("");
+    let workspace = Workspace::with_sample();
+    let served = workspace.serve("");
     let client = served.client();
-    let form = form_of(&desk, &client, "photo-1")
-        .with("folder", "Baltimore")
-        .with("creator.role", "")
-        .with("description", "")
-        .with("id", "print-1");
+    let form = form_of(&workspace, &client, "photo-1")
+        .with_value("folder", "Baltimore")
+        .with_value("creator.role", "")
+        .with_value("description", "")
+        .with_value("id", "print-1");
     client
-        .follow(client.submit(&form.with("file", "sample_data/scans/poster-1.jpg")))
-        .says("Saved.");
-    let changed = desk.json("history print-1")[0]["changes"][0]["fields"].clone();
+        .follow_redirect(client.submit(&form.with_value("file", "sample_data/scans/poster-1.jpg")))
+        .assert_contains("Saved.");
+    let changed = workspace.run_json("history print-1")[0]["changes"][0]["fields"].clone();
     let changed: Vec<String> = changed
         .as_array()
         .unwrap()
         .iter()
-        .map(|field| pick(field, &["field"]))
+        .map(|field| join_fields(field, &["field"]))
         .collect();
     assert_eq!(changed, ["id", "place", "creator", "description"]);
-    assert_eq!(place(&desk.show("print-1")), "99/1/15 4 Baltimore");
+    assert_eq!(
+        location_summary(&workspace.show("print-1")),
+        "99/1/15 4 Baltimore"
+    );
 }
 
 #[test]
 fn an_error_keeps_what_was_typed() {
-    let desk = Desk::with_sample();
-    let served = desk.serve("");
+    let workspace = Workspace::with_sample();
+    let served = workspace.serve("");
     let client = served.client();
     for form in [
         client.get("/new?kind=image").form(".editor"),
-        form_of(&desk, &client, "photo-1"),
+        form_of(&workspace, &client, "photo-1"),
     ] {
         let again = client
             .submit(
                 &form
-                    .with("of", "prat")
-                    .with("description", "Long\r\n\r\nnote"),
+                    .with_value("of", "prat")
+                    .with_value("description", "Long\r\n\r\nnote"),
             )
-            .is(422)
-            .says("pratt")
+            .assert_status(422)
+            .assert_contains("pratt")
             .form(".editor");
-        assert!(again.holds("prat") && again.holds("Long\r\n\r\nnote"));
-        client.submit(&again.with("of", "pratt")).is(303);
+        assert!(again.has_value("prat") && again.has_value("Long\r\n\r\nnote"));
+        client
+            .submit(&again.with_value("of", "pratt"))
+            .assert_status(303);
     }
-    assert_eq!(desk.ids("search long note").len(), 2);
+    assert_eq!(workspace.ids("search long note").len(), 2);
     client
         .submit(&client.get("/new").form(".editor"))
-        .is(422)
-        .says("The form is empty");
+        .assert_status(422)
+        .assert_contains("The form is empty");
 }
 
 #[test]
 fn a_stale_form_shows_the_conflict_and_overwrites_nothing() {
-    let desk = Desk::with_sheet("id,title,date\na,Old,1900");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id,title,date\na,Old,1900");
+    let served = workspace.serve("");
     let client = served.client();
-    let form = form_of(&desk, &client, "a");
-    desk.ok("edit a title=Theirs");
-    let conflict = client.submit(&form.with("date", "1950")).is(409);
+    let form = form_of(&workspace, &client, "a");
+    workspace.run_ok("edit a title=Theirs");
+    let conflict = client
+        .submit(&form.with_value("date", "1950"))
+        .assert_status(409);
     assert_eq!(
-        (conflict.texts(".change del"), conflict.texts(".change ins")),
+        (
+            conflict.select_texts(".change del"),
+            conflict.select_texts(".change ins")
+        ),
         (vec!["Old".to_owned()], vec!["Theirs".to_owned()])
     );
-    assert_eq!(texts(&desk.show("a"), "date"), ["1900"]);
-    client.submit(&conflict.form(".editor")).is(303);
+    assert_eq!(field_texts(&workspace.show("a"), "date"), ["1900"]);
+    client.submit(&conflict.form(".editor")).assert_status(303);
     assert_eq!(
         [
-            texts(&desk.show("a"), "title"),
-            texts(&desk.show("a"), "date")
+            field_texts(&workspace.show("a"), "title"),
+            field_texts(&workspace.show("a"), "date")
         ],
         [["Theirs"], ["1950"]]
     );
@@ -150,142 +174,154 @@ fn a_stale_form_shows_the_conflict_and_overwrites_nothing() {
 
 #[test]
 fn the_form_has_the_profiles_labels_lists_and_wordings() {
-    let desk = Desk::with_sheet("id,title\na,Letter");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id,title\na,Letter");
+    let served = workspace.serve("");
     let client = served.client();
     client
-        .follow(
+        .follow_redirect(
             client.submit(
                 &client
                     .get("/settings")
                     .form("main form")
-                    .with("profile", "lsu")
-                    .with("repository", "Town"),
+                    .with_value("profile", "lsu")
+                    .with_value("repository", "Town"),
             ),
         )
-        .says("Saved.");
+        .assert_contains("Saved.");
     let page = client
-        .get(&format!("/records/{}/edit", desk.uuid("a")))
-        .says("Subjects Expected")
-        .says("Geographic Focus");
+        .get(&format!("/records/{}/edit", workspace.uuid("a")))
+        .assert_contains("Subjects Expected")
+        .assert_contains("Geographic Focus");
     assert!(
-        page.attributes("#allowed-type option", "value")
+        page.select_attributes("#allowed-type option", "value")
             .contains(&"Still Image".to_owned())
     );
-    assert_eq!(page.texts("[data-offer]").len(), 2);
+    assert_eq!(page.select_texts("[data-offer]").len(), 2);
 }
 
 #[test]
 fn pages_are_put_in_another_order_with_their_access_copies() {
-    let desk = Desk::with_sheet("id\na");
+    let workspace = Workspace::with_sheet("id\na");
     [("s/p1.tif", 1), ("s/p1.jpg", 1), ("s/p2.tif", 2)]
         .iter()
-        .for_each(|(name, seed)| desk.picture(name, *seed));
-    desk.ok("ingest s --of a");
-    let served = desk.serve("");
+        .for_each(|(name, seed)| workspace.write_picture(name, *seed));
+    workspace.run_ok("ingest s --of a");
+    let served = workspace.serve("");
     let client = served.client();
     let mut form = client
-        .get(&format!("/records/{}/order", desk.uuid("a")))
+        .get(&format!("/records/{}/order", workspace.uuid("a")))
         .form("main form");
     form.inputs.reverse();
-    client.submit(&form).is(303);
+    client.submit(&form).assert_status(303);
     assert_eq!(
-        ["p2.tif", "p1.tif", "p1.jpg"].map(|name| pick(&desk.show(name), &["sequence"])),
+        ["p2.tif", "p1.tif", "p1.jpg"]
+            .map(|name| join_fields(&workspace.show(name), &["sequence"])),
         ["1", "2", "2"]
     );
     form.inputs.remove(0);
-    client.submit(&form).is(409);
+    client.submit(&form).assert_status(409);
 }
 
 #[test]
 fn a_deletion_is_refused_or_can_be_undone_from_its_notice() {
-    let desk = Desk::with_sample();
-    let served = desk.serve("");
+    let workspace = Workspace::with_sample();
+    let served = workspace.serve("");
     let client = served.client();
-    let delete =
-        |id: &str| client.follow(client.post(&format!("/records/{}/delete", desk.uuid(id)), &[]));
-    delete("pratt").says("cannot be deleted");
-    let undo = delete("photo-1.jpg").says("Deleted").form(".notice form");
-    desk.run("show photo-1.jpg").exits(1);
-    client.follow(client.submit(&undo)).says("Undid");
-    desk.show("photo-1.jpg");
+    let delete = |id: &str| {
+        client.follow_redirect(client.post(&format!("/records/{}/delete", workspace.uuid(id)), &[]))
+    };
+    delete("pratt").assert_contains("cannot be deleted");
+    let undo = delete("photo-1.jpg")
+        .assert_contains("Deleted")
+        .form(".notice form");
+    workspace.run("show photo-1.jpg").assert_exit_code(1);
+    client
+        .follow_redirect(client.submit(&undo))
+        .assert_contains("Undid");
+    workspace.show("photo-1.jpg");
 }
 
 #[test]
 fn an_exhibit_takes_the_introduction_and_order_that_staff_give_it() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,title,theme,sub_theme,date\na,A,Harbor life,Boats,1901\nb,B,harbor life,Boats,1902\nc,C,Harbor life,Nets,1900\nd,D,Harbor life past,,",
     );
-    let served = desk.serve("");
+    let served = workspace.serve("");
     let client = served.client();
     assert_eq!(
         client
             .get("/exhibits/harbor-life")
-            .texts(".exhibit :is(h2, h3)"),
+            .select_texts(".exhibit :is(h2, h3)"),
         ["Boats", "A", "B", "Nets", "C"]
     );
     let opened = client.get("/exhibits/harbor-life/edit").form("main form");
     let mut form = opened
         .clone()
-        .with("introduction", "By the sea.")
-        .with("about", "Afloat.");
+        .with_value("introduction", "By the sea.")
+        .with_value("about", "Afloat.");
     form.inputs.reverse();
-    let page = client.follow(client.submit(&form));
+    let page = client.follow_redirect(client.submit(&form));
     assert_eq!(
-        page.texts(".exhibit :is(h2, h3), .lede p"),
+        page.select_texts(".exhibit :is(h2, h3), .lede p"),
         ["By the sea.", "Nets", "C", "Boats", "Afloat.", "B", "A"]
     );
     assert!(
         client
-            .submit(&opened.with("introduction", "Stale."))
-            .is(409)
+            .submit(&opened.with_value("introduction", "Stale."))
+            .assert_status(409)
             .form("main form")
-            .holds("Stale.")
+            .has_value("Stale.")
     );
-    desk.ok("undo");
+    workspace.run_ok("undo");
     assert!(
         client
             .get("/exhibits/harbor-life")
-            .texts(".lede p")
+            .select_texts(".lede p")
             .is_empty()
     );
 }
 
 #[test]
 fn a_record_that_was_kept_closed_is_made_public_by_the_button_in_the_warning() {
-    let desk = Desk::with_sheet("id,kind,parent,access\nclosed,collection,,staff\na,work,closed,");
-    let served = desk.serve("");
+    let workspace =
+        Workspace::with_sheet("id,kind,parent,access\nclosed,collection,,staff\na,work,closed,");
+    let served = workspace.serve("");
     let client = served.client();
-    let saved = client.follow(client.submit(&form_of(&desk, &client, "a").with("parent", "")));
-    let button = saved.says("stays staff-only").form(".problems form");
-    assert_eq!(desk.show("a")["public"], false);
+    let saved = client.follow_redirect(
+        client.submit(&form_of(&workspace, &client, "a").with_value("parent", "")),
+    );
+    let button = saved
+        .assert_contains("stays staff-only")
+        .form(".problems form");
+    assert_eq!(workspace.show("a")["public"], false);
     client
-        .follow(client.submit(&button))
-        .says("1 record became public.");
-    assert_eq!(desk.show("a")["public"], true);
+        .follow_redirect(client.submit(&button))
+        .assert_contains("1 record became public.");
+    assert_eq!(workspace.show("a")["public"], true);
 }
 
 #[test]
 fn a_remedy_in_the_browser_is_a_link_and_never_a_flag() {
-    let desk = Desk::with_sheet("id,title\na,Mill");
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet("id,title\na,Mill");
+    let served = workspace.serve("");
     let client = served.client();
     let page = client
-        .submit(&client.get("/new").form(".editor").with("id", "a"))
-        .is(422);
-    let link = page.attributes(".problems a", "href").remove(0);
+        .submit(&client.get("/new").form(".editor").with_value("id", "a"))
+        .assert_status(422);
+    let link = page.select_attributes(".problems a", "href").remove(0);
     assert!(
         client
-            .follow(client.get(&link))
+            .follow_redirect(client.get(&link))
             .form(".editor")
-            .holds("Mill")
+            .has_value("Mill")
     );
 
     let sheet = b"Old box list\n\nid,title,file\na,Barn,barn.tif\nb,Shed,shed.tif";
-    let columns = client.follow(client.upload("/import", &[], &[("list.csv", sheet)]));
-    let tried = client.follow(client.submit(&columns.form("main form").with("step", "try")));
+    let columns = client.follow_redirect(client.upload("/import", &[], &[("list.csv", sheet)]));
+    let tried =
+        client.follow_redirect(client.submit(&columns.form("main form").with_value("step", "try")));
     let shown = [columns, tried]
-        .map(|page| page.texts(".problems").concat())
+        .map(|page| page.select_texts(".problems").concat())
         .concat();
     assert!(
         shown.contains("Change existing records") && !shown.contains("--"),

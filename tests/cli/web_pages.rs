@@ -1,96 +1,111 @@
 //! What the pages show.
 
-use crate::desk::{Desk, pick};
+use crate::workspace::{Workspace, join_fields};
 
 #[test]
 fn an_empty_catalog_explains_the_first_step() {
-    let desk = Desk::new();
-    desk.run("serve").exits(1).says("vracat init");
-    desk.ok("init");
-    desk.serve("")
+    let workspace = Workspace::new();
+    workspace
+        .run("serve")
+        .assert_exit_code(1)
+        .assert_contains("vracat init");
+    workspace.run_ok("init");
+    workspace
+        .serve("")
         .client()
         .get("/")
-        .says("This catalog is empty")
-        .says("Import a spreadsheet");
+        .assert_contains("This catalog is empty")
+        .assert_contains("Import a spreadsheet");
 }
 
 #[test]
 fn a_records_page_has_its_original_its_family_and_what_it_inherits() {
-    let desk = Desk::with_sample();
-    let served = desk.serve("");
+    let workspace = Workspace::with_sample();
+    let served = workspace.serve("");
     let page = served
         .client()
-        .get(&format!("/records/{}", desk.uuid("photo-1.jpg")))
-        .is(200);
+        .get(&format!("/records/{}", workspace.uuid("photo-1.jpg")))
+        .assert_status(200);
     assert_eq!(
-        page.texts(".original a"),
+        page.select_texts(".original a"),
         ["99/1/15, Box 4, Folder \"Library Buildings. Maryland. Baltimore\""]
     );
     assert_eq!(
-        page.texts(".tree > li > ul > li > ul [aria-current] .title"),
+        page.select_texts(".tree > li > ul > li > ul [aria-current] .title"),
         ["Scan · photo-1.jpg"]
     );
     assert!(
-        page.texts(".fields dd")
+        page.select_texts(".fields dd")
             .contains(&"1932 Inherited from the building".to_owned())
     );
-    page.says("150 dpi")
-        .says("It has no rights")
-        .says("Created by tester")
-        .says("Citation");
+    page.assert_contains("150 dpi")
+        .assert_contains("It has no rights")
+        .assert_contains("Created by tester")
+        .assert_contains("Citation");
     let plan = served
         .client()
-        .get(&format!("/records/{}", desk.uuid("plan-1")));
+        .get(&format!("/records/{}", workspace.uuid("plan-1")));
     let pages = ["plan-1-front.tif", "plan-1-back.tif"]
-        .map(|id| format!("/images/{}/thumbnail.jpg", desk.uuid(id)));
-    assert_eq!(plan.attributes(".strip img", "src"), pages);
+        .map(|id| format!("/images/{}/thumbnail.jpg", workspace.uuid(id)));
+    assert_eq!(plan.select_attributes(".strip img", "src"), pages);
 }
 
 #[test]
 fn the_json_is_that_of_the_command_line() {
-    let desk = Desk::with_sample();
-    let served = desk.serve("");
+    let workspace = Workspace::with_sample();
+    let served = workspace.serve("");
     assert_eq!(
         served
             .client()
-            .get(&format!("/api/records/{}", desk.uuid("pratt")))
+            .get(&format!("/api/records/{}", workspace.uuid("pratt")))
             .json(),
-        desk.show("pratt")
+        workspace.show("pratt")
     );
     let hits = served.client().get("/api/search?q=library+-postcard");
-    assert_eq!(hits.text(), desk.ok("search library -postcard --json"));
+    assert_eq!(
+        hits.text(),
+        workspace.run_ok("search library -postcard --json")
+    );
     assert_eq!(
         hits.header("x-total-count"),
         hits.text().lines().count().to_string()
     );
     assert_eq!(
-        served.client().get("/api/records/none").is(404).json()["error"]["code"],
+        served
+            .client()
+            .get("/api/records/none")
+            .assert_status(404)
+            .json()["error"]["code"],
         "not-found"
     );
 }
 
 #[test]
 fn a_facet_finds_just_the_records_that_it_counted() {
-    let desk = Desk::with_sheet(
+    let workspace = Workspace::with_sheet(
         "id,title,type,subject,date,series\na,A,Map,War,1921,1\nb,B,Map,War memorials,1935,1\nc,C,Map case,war.;Cars,44 BCE,2\nd,D,,Automobiles;\"\"Q\"\" & <A>,1939-1941,2",
     );
-    desk.write("terms.csv", "term,variants\nAutomobiles,Cars");
-    desk.ok("vocab load terms.csv");
-    let served = desk.serve("");
+    workspace.write("terms.csv", "term,variants\nAutomobiles,Cars");
+    workspace.run_ok("vocab load terms.csv");
+    let served = workspace.serve("");
     let page = served.client().get("/search");
-    let counts = page.texts(".facets li span");
+    let counts = page.select_texts(".facets li span");
     assert!(
         counts.len() > 10
             && page
-                .texts(".facets li")
+                .select_texts(".facets li")
                 .contains(&"Automobiles2".to_owned())
     );
-    for (address, count) in page.attributes(".facets li a", "href").iter().zip(counts) {
+    for (address, count) in page
+        .select_attributes(".facets li a", "href")
+        .iter()
+        .zip(counts)
+    {
         assert_eq!(
             served
                 .client()
                 .get(address)
-                .texts(".list > li")
+                .select_texts(".list > li")
                 .len()
                 .to_string(),
             count,
@@ -101,7 +116,7 @@ fn a_facet_finds_just_the_records_that_it_counted() {
         served
             .client()
             .get("/search?from=1930&to=1939&sort=date")
-            .texts(".list .title"),
+            .select_texts(".list .title"),
         ["B", "D"]
     );
 }
@@ -111,48 +126,56 @@ fn many_hits_are_paged_and_counted_afterwards_and_download_whole() {
     let rows: String = (0..600)
         .map(|at| format!("\nw{at},Harbor {at},Ships"))
         .collect();
-    let desk = Desk::with_sheet(&format!("id,title,subject{rows}\nother,Hill,"));
-    let served = desk.serve("");
+    let workspace = Workspace::with_sheet(&format!("id,title,subject{rows}\nother,Hill,"));
+    let served = workspace.serve("");
     let (client, page) = (
         served.client(),
         served
             .client()
             .get("/search?q=harbor&sort=title&page=99")
-            .says("Page 13 of 13"),
+            .assert_contains("Page 13 of 13"),
     );
-    assert_eq!(page.texts(".list .title").last().unwrap(), "Harbor 599");
+    assert_eq!(
+        page.select_texts(".list .title").last().unwrap(),
+        "Harbor 599"
+    );
     client
-        .get(&page.attributes("[data-later]", "data-later")[0])
-        .says("Ships600");
+        .get(&page.select_attributes("[data-later]", "data-later")[0])
+        .assert_contains("Ships600");
     assert_eq!(
         client.get("/search.csv?q=harbor").text(),
-        desk.ok("export csv harbor")
+        workspace.run_ok("export csv harbor")
     );
-    desk.write("got.xlsx", client.get("/search.xlsx?q=harbor").body);
+    workspace.write("got.xlsx", client.get("/search.xlsx?q=harbor").body);
     assert_eq!(
-        desk.run("import got.xlsx --json").succeeds().counts(),
+        workspace
+            .run("import got.xlsx --json")
+            .assert_success()
+            .counts(),
         [0, 0, 600]
     );
 }
 
 #[test]
 fn browsing_leads_down_to_a_folder_and_on_to_the_pull_list_and_labels() {
-    let desk = Desk::with_sample();
-    let served = desk.serve("");
+    let workspace = Workspace::with_sample();
+    let served = workspace.serve("");
     let client = served.client();
-    let open = |page: crate::served::Answer, name: &str| {
+    let open = |page: crate::test_server::TestResponse, name: &str| {
         let at = page
-            .texts("main a")
+            .select_texts("main a")
             .iter()
             .position(|text| text.starts_with(name))
             .unwrap();
-        client.get(&page.attributes("main a", "href")[at]).is(200)
+        client
+            .get(&page.select_attributes("main a", "href")[at])
+            .assert_status(200)
     };
     let folder = ["Series 15", "Box 4", "Folder \"Library Buildings. Mary"]
         .into_iter()
         .fold(client.get("/browse"), open);
     assert_eq!(
-        folder.texts(".grid .title"),
+        folder.select_texts(".grid .title"),
         ["Central Hall, Enoch Pratt Free Library, Baltimore"]
     );
     client
@@ -161,59 +184,61 @@ fn browsing_leads_down_to_a_folder_and_on_to_the_pull_list_and_labels() {
             &[
                 (
                     "container",
-                    &folder.attributes("[name=container]", "value")[0],
+                    &folder.select_attributes("[name=container]", "value")[0],
                 ),
-                ("add", &desk.uuid("poster-1.jpg")),
+                ("add", &workspace.uuid("poster-1.jpg")),
             ],
         )
-        .is(303);
+        .assert_status(303);
     let printout = client
         .get("/pull-list/print")
-        .says("2 items in 2 boxes")
-        .says("5/1/1, Box 9");
+        .assert_contains("2 items in 2 boxes")
+        .assert_contains("5/1/1, Box 9");
     assert!(
         printout
             .header("content-security-policy")
             .contains("style-src 'sha256-")
     );
-    assert_eq!(client.get("/labels").texts(".label svg").len(), 3);
+    assert_eq!(client.get("/labels").select_texts(".label svg").len(), 3);
     client
-        .post("/pull-list", &[("remove", &desk.uuid("photo-1"))])
-        .is(303);
-    client.get("/pull-list/print").says("1 item in 1 box");
+        .post("/pull-list", &[("remove", &workspace.uuid("photo-1"))])
+        .assert_status(303);
+    client
+        .get("/pull-list/print")
+        .assert_contains("1 item in 1 box");
 }
 
 #[test]
 fn the_dashboard_follows_changes_and_checks_files() {
-    let desk = Desk::with_sample();
-    let served = desk.serve("");
+    let workspace = Workspace::with_sample();
+    let served = workspace.serve("");
     let client = served.client();
     client
         .get("/dashboard")
-        .says("99/1/153 of 3")
-        .says("Missing field: Rights")
-        .says("6 whole")
-        .says("import sample_data");
-    desk.ok("add image of=pratt box=5");
-    std::fs::remove_file(desk.path("sample_data/scans/photo-1.jpg")).unwrap();
+        .assert_contains("99/1/153 of 3")
+        .assert_contains("Missing field: Rights")
+        .assert_contains("6 whole")
+        .assert_contains("import sample_data");
+    workspace.run_ok("add image of=pratt box=5");
+    std::fs::remove_file(workspace.path("sample_data/scans/photo-1.jpg")).unwrap();
     client
-        .follow(client.post("/verify", &[]))
-        .says("found 1 fault");
+        .follow_redirect(client.post("/verify", &[]))
+        .assert_contains("found 1 fault");
     client
         .get("/dashboard")
-        .says("99/1/153 of 4")
-        .says("1 missing");
+        .assert_contains("99/1/153 of 4")
+        .assert_contains("1 missing");
 }
 
 #[test]
 fn inputs_are_offered_terms_records_and_containers_and_a_dates_reading() {
-    let desk = Desk::with_sample();
-    desk.write(
+    let workspace = Workspace::with_sample();
+    workspace.write(
         "terms.csv",
         "term,variants\nPublic libraries,Free libraries",
     );
-    desk.ok("vocab load terms.csv");
-    let served = desk.serve("");
+    workspace.run_ok("vocab load terms.csv");
+    let served = workspace.serve("");
     let cases = [
         (
             "subject&q=librar",
@@ -234,7 +259,7 @@ fn inputs_are_offered_terms_records_and_containers_and_a_dates_reading() {
                 .as_array()
                 .unwrap()
                 .iter()
-                .map(|one| pick(one, &["text"]))
+                .map(|one| join_fields(one, &["text"]))
                 .collect::<Vec<_>>()
                 .join(", "),
             wanted
@@ -250,16 +275,17 @@ fn inputs_are_offered_terms_records_and_containers_and_a_dates_reading() {
 fn text_stays_text_on_every_page_and_only_web_addresses_are_links() {
     let markup = "</textarea></title><script id=planted>x</script>\"\" id=planted ' id=planted ";
     let cells = format!(",\"{markup}\"").repeat(9);
-    let desk = Desk::with_sheet(&format!(
+    let workspace = Workspace::with_sheet(&format!(
         "link,id,title,subject,theme,sub_theme,description,series,box,local.Note\njavascript:alert(1)|https://example.org/a{cells}"
     ));
-    desk.run_words(&[
-        "settings",
-        &format!("repository={markup}"),
-        "repository.url=javascript:alert(1)",
-    ])
-    .succeeds();
-    let served = desk.serve("");
+    workspace
+        .run_args(&[
+            "settings",
+            &format!("repository={markup}"),
+            "repository.url=javascript:alert(1)",
+        ])
+        .assert_success();
+    let served = workspace.serve("");
     let typed: String = form_urlencoded::byte_serialize(markup.as_bytes()).collect();
     let pages = served.client().crawl(&[
         "/",
@@ -272,12 +298,12 @@ fn text_stays_text_on_every_page_and_only_web_addresses_are_links() {
         .filter(|(_, page)| page.header("content-type").starts_with("text/html"))
     {
         assert!(
-            page.texts("#planted, [href^=javascript]").is_empty(),
+            page.select_texts("#planted, [href^=javascript]").is_empty(),
             "{address}"
         );
     }
     assert!(pages.iter().any(|(_, page)| {
-        page.attributes("dd a", "href")
+        page.select_attributes("dd a", "href")
             .contains(&"https://example.org/a".to_owned())
     }));
 }

@@ -2,25 +2,25 @@
 
 use foldhash::HashMap;
 
-use crate::formats::sheet::place::{self, Places, split_pair, type_of};
-use crate::formats::xml::Node;
-use crate::model::container::{BOX, FOLDER, Label, depth};
-use crate::model::draft::{Housing, Patch};
+use crate::formats::sheet::place::{self, ParsedPlaces, parse_container_type, split_pair};
+use crate::formats::xml::XmlElement;
+use crate::model::container::{BOX, ContainerLabel, FOLDER, nesting_depth};
+use crate::model::draft::{HousingPatch, Patch};
 
 /// What is remembered from one component to the next.
 #[derive(Default)]
-pub struct Shelver {
+pub struct ContainerReader {
     /// The box that was last stated, which holds the folders after it.
-    last_box: Option<Label>,
+    last_box: Option<ContainerLabel>,
     /// By its XML id, the place of each container, for those that name it as their parent.
-    places: HashMap<String, Vec<Label>>,
+    places_by_xml_id: HashMap<String, Vec<ContainerLabel>>,
     /// Each barcode with its box. One that contradicts an earlier one is passed over.
-    barcodes: Vec<(String, Label)>,
+    barcodes: Vec<(String, ContainerLabel)>,
 }
 
 /// `box`, from `Box` or `Boxes`; `oversize folder`, from `oversize_folder`.
 fn kind_of(written: &str) -> String {
-    type_of(written).map_or_else(
+    parse_container_type(written).map_or_else(
         || written.replace('_', " ").trim().to_lowercase(),
         String::from,
     )
@@ -31,21 +31,22 @@ fn pair_of(kind: &str) -> Option<[String; 2]> {
     let halves =
         <[&str; 2]>::from(kind.split_once(['-', '/', ':', ' '])?).map(|half| kind_of(half.trim()));
     let is_container = |half: &String| {
-        half != "oversize" && (type_of(half).is_some() || depth(half) > depth(FOLDER))
+        half != "oversize"
+            && (parse_container_type(half).is_some() || nesting_depth(half) > nesting_depth(FOLDER))
     };
     halves.iter().all(is_container).then_some(halves)
 }
 
-impl Shelver {
+impl ContainerReader {
     /// Also returns the texts that say more than their containers do.
-    pub fn housing(&mut self, elements: &[&Node]) -> (Housing, Vec<String>) {
-        let (mut found, mut more, mut untyped) = (Places::default(), Vec::new(), 0);
+    pub fn read_housing(&mut self, elements: &[&XmlElement]) -> (HousingPatch, Vec<String>) {
+        let (mut found, mut more, mut untyped) = (ParsedPlaces::default(), Vec::new(), 0);
         for element in elements {
             let text = element.text();
             let labelled = element
                 .attribute("label")
                 .map(|label| label.trim_end_matches([':', ' ']))
-                .filter(|label| type_of(label).is_some() || pair_of(label).is_some());
+                .filter(|label| parse_container_type(label).is_some() || pair_of(label).is_some());
             let kind = element
                 .attribute("type")
                 .or(element.attribute("localtype"))
@@ -54,7 +55,7 @@ impl Shelver {
                 .filter(|kind| !kind.is_empty());
             let parent = element
                 .attribute("parent")
-                .and_then(|parents| self.places.get(parents.split(' ').next()?));
+                .and_then(|parents| self.places_by_xml_id.get(parents.split(' ').next()?));
             if let Some(parent) = parent.filter(|parent| {
                 !found
                     .places
@@ -72,7 +73,7 @@ impl Shelver {
                     [(outer, first), (inner, second)]
                         .iter()
                         .filter(|(_, text)| !text.trim().is_empty())
-                        .for_each(|(kind, text)| found.add(kind, text));
+                        .for_each(|(kind, text)| found.add_container(kind, text));
                 }
                 Some((kind, None)) => add(
                     &mut found,
@@ -80,21 +81,21 @@ impl Shelver {
                     &text,
                     element.attribute("parent").is_some(),
                 ),
-                None => match place::read(&text) {
+                None => match place::parse_places(&text) {
                     read if read.places.is_empty() => {
-                        found.add(["container", "subcontainer"][untyped.min(1)], &text);
+                        found.add_container(["container", "subcontainer"][untyped.min(1)], &text);
                         untyped += 1;
                     }
                     read => {
-                        more.extend(read.has_more.then_some(text));
+                        more.extend(read.has_other_text.then_some(text));
                         read.places
                             .iter()
                             .flatten()
-                            .for_each(|label| found.add(&label.kind, &label.label));
+                            .for_each(|label| found.add_container(&label.kind, &label.label));
                     }
                 },
             }
-            self.places.extend(
+            self.places_by_xml_id.extend(
                 element
                     .attribute("id")
                     .map(String::from)
@@ -102,23 +103,28 @@ impl Shelver {
             );
             self.note_barcode(element, found.places.last());
         }
-        let mut places: Vec<Vec<Label>> = Vec::new();
+        let mut places: Vec<Vec<ContainerLabel>> = Vec::new();
         for mut place in found.places {
-            place.sort_by(|a, b| (depth(&a.kind), &a.kind).cmp(&(depth(&b.kind), &b.kind)));
+            place.sort_by(|a, b| {
+                (nesting_depth(&a.kind), &a.kind).cmp(&(nesting_depth(&b.kind), &b.kind))
+            });
             match place.first() {
-                Some(first) if depth(&first.kind) >= depth(FOLDER) => {
+                Some(first) if nesting_depth(&first.kind) >= nesting_depth(FOLDER) => {
                     _ = place.splice(..0, self.last_box.clone())
                 }
-                Some(first) if depth(&first.kind) <= depth(BOX) || first.kind.contains(BOX) => {
+                Some(first)
+                    if nesting_depth(&first.kind) <= nesting_depth(BOX)
+                        || first.kind.contains(BOX) =>
+                {
                     self.last_box = Some(first.clone())
                 }
                 _ => {}
             }
             places.extend((!place.is_empty() && !places.contains(&place)).then_some(place));
         }
-        let mut housing = Housing::default();
+        let mut housing = HousingPatch::default();
         housing.add_places(&places);
-        let barcode = |place: &Vec<Label>| {
+        let barcode = |place: &Vec<ContainerLabel>| {
             self.barcodes
                 .iter()
                 .find(|(_, own)| own.is_same(&place[0]))
@@ -136,7 +142,7 @@ impl Shelver {
     }
 
     /// ArchivesSpace writes it in the label, as `Mixed Materials [31924]`.
-    fn note_barcode(&mut self, element: &Node, place: Option<&Vec<Label>>) {
+    fn note_barcode(&mut self, element: &XmlElement, place: Option<&Vec<ContainerLabel>>) {
         let barcode = element
             .attribute("label")
             .and_then(|label| label.strip_suffix(']')?.rsplit_once('['))
@@ -155,21 +161,21 @@ impl Shelver {
 }
 
 /// A box that follows a folder is not around that folder, unless the folder has nothing else around it.
-fn add(found: &mut Places, kind: &str, text: &str, has_parent: bool) {
-    let is_whole = found
-        .places
-        .last()
-        .is_some_and(|last| last.iter().any(|label| depth(&label.kind) <= depth(BOX)));
-    let is_outer = depth(kind) <= depth(BOX) || kind.contains(BOX);
+fn add(found: &mut ParsedPlaces, kind: &str, text: &str, has_parent: bool) {
+    let is_whole = found.places.last().is_some_and(|last| {
+        last.iter()
+            .any(|label| nesting_depth(&label.kind) <= nesting_depth(BOX))
+    });
+    let is_outer = nesting_depth(kind) <= nesting_depth(BOX) || kind.contains(BOX);
     if is_whole
         && is_outer
         && !has_parent
         && found.places.last().is_some_and(|last| {
             last.iter()
-                .any(|label| depth(&label.kind) > depth(kind) || kind != BOX)
+                .any(|label| nesting_depth(&label.kind) > nesting_depth(kind) || kind != BOX)
         })
     {
         found.places.push(Vec::new());
     }
-    found.add(kind, text);
+    found.add_container(kind, text);
 }

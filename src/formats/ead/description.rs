@@ -1,25 +1,25 @@
 //! The values in the description of the whole, or of one component.
 
-use super::names::{AGENTS, HEADINGS, NOTES};
+use super::elements::{AGENT_ELEMENTS, HEADING_ELEMENTS, NOTE_ELEMENTS};
 use super::prose::{self, is_internal};
-use crate::formats::xml::Node;
-use crate::model::date::Bound;
+use crate::formats::xml::XmlElement;
+use crate::model::date::DateBound;
 use crate::model::field::Field;
 use crate::model::file::is_url;
-use crate::model::text::{one_line, searchable};
-use crate::model::value::{NUMBER, Part, URI, VOCABULARY, Value};
+use crate::model::text::{fold_for_search, one_line};
+use crate::model::value::{Part, REFID, URI, VOCABULARY, Value};
 
-pub fn is_component(node: &Node) -> bool {
+pub fn is_component(node: &XmlElement) -> bool {
     node.name
         .strip_prefix('c')
         .is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 #[derive(Default)]
-pub struct Description {
+pub struct DescriptionReader {
     pub values: Vec<Value>,
     /// How many elements around the present one are for staff only.
-    hidden: usize,
+    internal_depth: usize,
 }
 
 fn note_field(name: &str) -> Option<&'static str> {
@@ -29,7 +29,7 @@ fn note_field(name: &str) -> Option<&'static str> {
         ("index", "description.note"),
         ("materialspec", "description.technical"),
     ];
-    NOTES
+    NOTE_ELEMENTS
         .iter()
         .map(|(name, field, _)| (*name, *field))
         .chain(others)
@@ -37,18 +37,18 @@ fn note_field(name: &str) -> Option<&'static str> {
         .map(|(_, field)| field)
 }
 
-impl Description {
-    pub fn of(unit: &Node) -> Vec<Value> {
+impl DescriptionReader {
+    pub fn read_values(unit: &XmlElement) -> Vec<Value> {
         let mut description = Self::default();
         unit.children()
             .for_each(|child| description.element(child, &unit.name));
         description.values
     }
 
-    pub fn add(&mut self, field: &str, text: String) -> Option<&mut Value> {
+    pub fn add_value(&mut self, field: &str, text: String) -> Option<&mut Value> {
         let value = Value {
-            staff_only: self.hidden > 0,
-            ..Value::new(Field::named(field), text)
+            staff_only: self.internal_depth > 0,
+            ..Value::new(Field::from_name(field), text)
         };
         (!value.text.is_empty())
             .then(|| self.values.push(value))
@@ -60,23 +60,24 @@ impl Description {
     fn add_text(
         &mut self,
         field: &str,
-        node: &Node,
-        is_apart: &dyn Fn(&Node) -> bool,
+        node: &XmlElement,
+        is_apart: &dyn Fn(&XmlElement) -> bool,
     ) -> Option<usize> {
-        let skip = |part: &Node| is_apart(part) || (self.hidden == 0 && is_internal(part));
+        let skip =
+            |part: &XmlElement| is_apart(part) || (self.internal_depth == 0 && is_internal(part));
         let at = self
-            .add(field, prose::text(node, &skip))
+            .add_value(field, prose::to_plain_text(node, &skip))
             .is_some()
             .then(|| self.values.len() - 1);
-        let mut pending: Vec<&Node> = node.children().collect();
+        let mut pending: Vec<&XmlElement> = node.children().collect();
         pending.reverse();
         while let Some(part) = pending.pop() {
             if is_apart(part) {
                 self.element(part, &node.name);
-            } else if self.hidden == 0 && is_internal(part) {
-                self.hidden += 1;
+            } else if self.internal_depth == 0 && is_internal(part) {
+                self.internal_depth += 1;
                 self.add_text(field, part, is_apart);
-                self.hidden -= 1;
+                self.internal_depth -= 1;
             } else {
                 pending.extend(part.children().collect::<Vec<_>>().into_iter().rev());
             }
@@ -87,8 +88,8 @@ impl Description {
     fn add_line(
         &mut self,
         field: &str,
-        node: &Node,
-        is_apart: &dyn Fn(&Node) -> bool,
+        node: &XmlElement,
+        is_apart: &dyn Fn(&XmlElement) -> bool,
     ) -> Option<&mut Value> {
         let at = self.add_text(field, node, is_apart)?;
         let value = &mut self.values[at];
@@ -99,9 +100,9 @@ impl Description {
         Some(value)
     }
 
-    fn element(&mut self, node: &Node, within: &str) {
+    fn element(&mut self, node: &XmlElement, within: &str) {
         let is_hidden = usize::from(is_internal(node));
-        self.hidden += is_hidden;
+        self.internal_depth += is_hidden;
         match node.name.as_str() {
             "container" | "head" | "thead" => {}
             _ if is_component(node) => {}
@@ -128,7 +129,7 @@ impl Description {
             "p" | "note" if within == "controlaccess" => {
                 let at = self.add_text("description.note", node, &|_| false);
                 at.into_iter()
-                    .for_each(|at| self.values[at].say("in", within));
+                    .for_each(|at| self.values[at].add_attribute("in", within));
             }
             _ if within == "controlaccess"
                 && !matches!(&*node.name, "list" | "table" | "blockquote") =>
@@ -140,7 +141,7 @@ impl Description {
                 let typed = node
                     .attribute("type")
                     .filter(|_| name == "odd")
-                    .and_then(|kind| Field::listed().find(|field| field.name() == kind));
+                    .and_then(|kind| Field::all_standard().find(|field| field.name() == kind));
                 self.note(
                     typed
                         .as_ref()
@@ -149,37 +150,39 @@ impl Description {
                 );
             }
         }
-        self.hidden -= is_hidden;
+        self.internal_depth -= is_hidden;
     }
 
-    fn note(&mut self, field: &str, node: &Node) {
+    fn note(&mut self, field: &str, node: &XmlElement) {
         let head = node.child("head");
-        let is_apart = |part: &Node| {
+        let is_apart = |part: &XmlElement| {
             head.is_some_and(|head| std::ptr::eq(head, part))
                 || note_field(&part.name).is_some()
                 || matches!(&*part.name, "chronlist" | "dao" | "daogrp")
         };
         let head = head
-            .map(Node::text)
+            .map(XmlElement::text)
             .or(node.attribute("label").map(String::from));
         if let Some(at) = self.add_text(field, node, &is_apart) {
-            self.values[at].say("head", head.as_deref());
+            self.values[at].add_attribute("head", head.as_deref());
         }
     }
 
-    fn labelled(&mut self, field: &str, node: &Node) {
+    fn labelled(&mut self, field: &str, node: &XmlElement) {
         let unit = node
             .attribute("unit")
             .map(|unit| format!(" {unit}"))
             .unwrap_or_default();
-        let node = &node.clone().saying(if node.text().parse::<f64>().is_ok() {
-            &unit
-        } else {
-            ""
-        });
+        let node = &node
+            .clone()
+            .append_text(if node.text().parse::<f64>().is_ok() {
+                &unit
+            } else {
+                ""
+            });
         if let Some(value) = self.add_line(field, node, &|_| false) {
-            value.say("label", node.attribute("label"));
-            value.say(
+            value.add_attribute("label", node.attribute("label"));
+            value.add_attribute(
                 "type",
                 node.attribute("type").or(node.attribute("localtype")),
             );
@@ -187,8 +190,11 @@ impl Description {
     }
 
     /// A date at the end of a title is taken out of it. One in its midst is part of its words, and a date besides.
-    fn title(&mut self, node: &Node) {
-        let dates: Vec<&Node> = node.all().filter(|part| part.name == "unitdate").collect();
+    fn title(&mut self, node: &XmlElement) {
+        let dates: Vec<&XmlElement> = node
+            .descendants()
+            .filter(|part| part.name == "unitdate")
+            .collect();
         if let Some(title) = self.add_line("title", node, &|_| false) {
             for date in dates.iter().rev().map(|date| date.text()) {
                 let kept = title
@@ -205,14 +211,14 @@ impl Description {
             .for_each(|date| self.element(date, "unittitle"));
     }
 
-    fn date(&mut self, node: &Node) {
+    fn date(&mut self, node: &XmlElement) {
         let is_bulk =
             [node.attribute("type"), node.attribute("unitdatetype")].contains(&Some("bulk"));
-        let ends: Vec<&Node> = node
-            .all()
+        let ends: Vec<&XmlElement> = node
+            .descendants()
             .filter(|part| matches!(&*part.name, "fromdate" | "todate" | "datesingle"))
             .collect();
-        let word = |(at, end): (usize, &&Node)| {
+        let word = |(at, end): (usize, &&XmlElement)| {
             let joint = if at == 0 {
                 ""
             } else if end.name == "todate" {
@@ -246,7 +252,7 @@ impl Description {
             .filter(|text| !text.is_empty())
             .or(node.attribute("normal").map(String::from))
             .unwrap_or_default();
-        let Some(value) = self.add(if is_bulk { "date.bulk" } else { "date" }, text) else {
+        let Some(value) = self.add_value(if is_bulk { "date.bulk" } else { "date" }, text) else {
             return;
         };
         if let Some((first, last)) = normal
@@ -260,39 +266,42 @@ impl Description {
             .is_some_and(|certainty| certainty != "exact");
     }
 
-    fn origination(&mut self, node: &Node) {
+    fn origination(&mut self, node: &XmlElement) {
         let role = node
             .attribute("label")
             .map(|label| label.trim_end_matches([':', ' ']))
             .filter(|label| !label.to_lowercase().contains("creator"));
-        let is_name = |part: &Node| part.name.ends_with("name");
+        let is_name = |part: &XmlElement| part.name.ends_with("name");
         let before = self.values.len();
         for name in node.children().filter(|part| is_name(part)) {
-            self.hidden += usize::from(is_internal(name));
+            self.internal_depth += usize::from(is_internal(name));
             self.name("creator", name);
-            self.hidden -= usize::from(is_internal(name));
+            self.internal_depth -= usize::from(is_internal(name));
         }
-        let rest = prose::line(node, &|part| is_name(part) || is_internal(part));
+        let rest = prose::to_single_line(node, &|part| is_name(part) || is_internal(part));
         match self.values[before..].last_mut() {
-            _ if searchable(&rest).is_empty() => {}
-            Some(last) => last.say("notes", &*rest),
-            None => _ = self.add("creator", rest),
+            _ if fold_for_search(&rest).is_empty() => {}
+            Some(last) => last.add_attribute("notes", &*rest),
+            None => _ = self.add_value("creator", rest),
         }
         for creator in self.values[before..]
             .iter_mut()
             .filter(|creator| creator.part(Part::Role).is_none())
         {
-            creator.say("label", role);
+            creator.add_attribute("label", role);
         }
     }
 
-    fn heading(&mut self, node: &Node) {
+    fn heading(&mut self, node: &XmlElement) {
         let role = node.attribute("role").or(node.attribute("relator"));
         let is_maker = role.is_some_and(|role| !role.eq_ignore_ascii_case("subject"))
             || node
                 .attribute("encodinganalog")
                 .is_some_and(|tag| tag.starts_with('7'));
-        let field = match HEADINGS.iter().find(|(name, ..)| *name == node.name) {
+        let field = match HEADING_ELEMENTS
+            .iter()
+            .find(|(name, ..)| *name == node.name)
+        {
             _ if is_maker && node.name.ends_with("name") && node.name != "geogname" => {
                 "contributor"
             }
@@ -303,9 +312,9 @@ impl Description {
         self.name(field, node);
     }
 
-    fn name(&mut self, field: &str, node: &Node) {
+    fn name(&mut self, field: &str, node: &XmlElement) {
         // EAD3 gives a heading in parts, which are subdivisions or else go on with a name.
-        let part = |(at, part): (usize, &Node)| {
+        let part = |(at, part): (usize, &XmlElement)| {
             let is_subdivision = part
                 .attribute("localtype")
                 .map_or(!node.name.ends_with("name"), |kind| {
@@ -323,35 +332,35 @@ impl Description {
                 part.text()
             )
         };
-        let parted: String = node.named("part").enumerate().map(part).collect();
+        let parted: String = node.children_named("part").enumerate().map(part).collect();
         let text = if parted.is_empty() {
-            prose::line(node, &|_| false)
+            prose::to_single_line(node, &|_| false)
         } else {
             parted
         };
-        let Some(value) = self.add(field, text) else {
+        let Some(value) = self.add_value(field, text) else {
             return;
         };
         let number = node
             .attribute("authfilenumber")
             .or(node.attribute("identifier"));
-        value.say(
+        value.add_attribute(
             if number.is_some_and(is_url) {
                 URI
             } else {
-                NUMBER
+                REFID
             },
             number,
         );
-        value.say(VOCABULARY, node.attribute("source"));
+        value.add_attribute(VOCABULARY, node.attribute("source"));
         ["rules", "normal"]
             .into_iter()
-            .for_each(|name| value.say(name, node.attribute(name)));
+            .for_each(|name| value.add_attribute(name, node.attribute(name)));
         if matches!(field, "creator" | "contributor") {
-            value.say("role", node.attribute("role").or(node.attribute("relator")));
-            value.say(
+            value.add_attribute("role", node.attribute("role").or(node.attribute("relator")));
+            value.add_attribute(
                 "type",
-                AGENTS
+                AGENT_ELEMENTS
                     .iter()
                     .find(|(name, ..)| *name == node.name)
                     .map(|(_, kind, _)| *kind),
@@ -359,20 +368,20 @@ impl Description {
         }
     }
 
-    fn repository(&mut self, node: &Node) {
-        let text = prose::line(node, &|part| part.name == "address");
+    fn repository(&mut self, node: &XmlElement) {
+        let text = prose::to_single_line(node, &|part| part.name == "address");
         let address = node
-            .all()
+            .descendants()
             .find(|part| part.name == "address")
-            .map(|address| prose::text(address, &|_| false));
-        match self.add("location.current_repository", text) {
-            Some(value) => value.say("address", address.as_deref()),
-            None => _ = self.add("location.current_repository", address.unwrap_or_default()),
+            .map(|address| prose::to_plain_text(address, &|_| false));
+        match self.add_value("location.current_repository", text) {
+            Some(value) => value.add_attribute("address", address.as_deref()),
+            None => _ = self.add_value("location.current_repository", address.unwrap_or_default()),
         }
     }
 
-    fn physical(&mut self, node: &Node) {
-        let is_apart = |part: &Node| {
+    fn physical(&mut self, node: &XmlElement) {
+        let is_apart = |part: &XmlElement| {
             matches!(
                 &*part.name,
                 "extent" | "dimensions" | "physfacet" | "genreform" | "descriptivenote"
@@ -389,13 +398,13 @@ impl Description {
         let kept: Vec<Value> = self
             .values
             .drain(before..)
-            .filter(|value| !searchable(&value.text).is_empty())
+            .filter(|value| !fold_for_search(&value.text).is_empty())
             .collect();
         self.values.extend(kept);
     }
 
-    fn language(&mut self, node: &Node) {
-        let languages = || node.all().filter(|part| part.name == "language");
+    fn language(&mut self, node: &XmlElement) {
+        let languages = || node.descendants().filter(|part| part.name == "language");
         let names = || {
             languages().filter_map(|own| {
                 Some(own.text())
@@ -403,49 +412,49 @@ impl Description {
                     .or(own.attribute("langcode").map(String::from))
             })
         };
-        let is_only_names = searchable(&prose::line(node, &|part| {
+        let is_only_names = fold_for_search(&prose::to_single_line(node, &|part| {
             matches!(&*part.name, "language" | "script")
         }))
         .is_empty();
         let text = if is_only_names {
             names().collect::<Vec<_>>().join(", ")
         } else {
-            prose::line(node, &|_| false)
+            prose::to_single_line(node, &|_| false)
         };
-        if let Some(value) = self.add("language", text) {
-            languages().for_each(|own| value.say("code", own.attribute("langcode")));
+        if let Some(value) = self.add_value("language", text) {
+            languages().for_each(|own| value.add_attribute("code", own.attribute("langcode")));
         }
     }
 
-    fn link(&mut self, node: &Node) {
-        let about = prose::line(node, &|part| matches!(&*part.name, "head" | "daoloc"));
+    fn link(&mut self, node: &XmlElement) {
+        let about = prose::to_single_line(node, &|part| matches!(&*part.name, "head" | "daoloc"));
         let href = node
             .attribute("href")
             .or(node.attribute("entityref"))
             .unwrap_or_default();
-        match self.add("link", href.to_owned()) {
+        match self.add_value("link", href.to_owned()) {
             Some(link) => {
-                link.say(
+                link.add_attribute(
                     "title",
                     node.attribute("title").or(node.attribute("linktitle")),
                 );
-                link.say("notes", &*about);
+                link.add_attribute("notes", &*about);
             }
-            None => _ = self.add("description.copies", about),
+            None => _ = self.add_value("description.copies", about),
         }
-        node.named("daoloc")
+        node.children_named("daoloc")
             .for_each(|place| self.element(place, "daogrp"));
     }
 }
 
 /// `19320415` is as good as `1932-04-15`, and 0000 or 9999 stands for no year.
-fn bound(text: &str) -> Option<Bound> {
+fn bound(text: &str) -> Option<DateBound> {
     let text = text.trim();
     let is_compact = text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit());
     let bound = if is_compact {
-        Bound::from_number(text.parse().ok()?)
+        DateBound::from_number(text.parse().ok()?)
     } else {
-        Bound::parse(text)
+        DateBound::parse(text)
     };
     bound.filter(|bound| bound.parts().0 != 0 && bound.parts().0 < 3000)
 }

@@ -1,28 +1,28 @@
 //! What a finding aid says of itself, to and from the `finding_aid` fields of its top collection.
 
-use super::prose::{self, with_breaks};
-use crate::formats::xml::{Node, token};
-use crate::model::date::{self, Bound};
+use super::prose::{self, element_with_line_breaks};
+use crate::formats::xml::{XmlElement, to_nmtoken};
+use crate::model::date::{self, DateBound};
 use crate::model::entry::Entry;
 use crate::model::field::Field;
 use crate::model::language;
-use crate::model::location::path;
+use crate::model::location::unit_path;
 use crate::model::settings::Settings;
 use crate::model::value::Value;
 
 /// `header` is an `eadheader`, an EAD3 `control`, or the `frontmatter`.
-pub fn values(header: &Node) -> Vec<Value> {
+pub fn read_header_values(header: &XmlElement) -> Vec<Value> {
     let mut values = Vec::new();
     let mut add = |name: &str, text: String| {
-        let value = Value::new(Field::named(&format!("finding_aid.{name}")), text);
+        let value = Value::new(Field::from_name(&format!("finding_aid.{name}")), text);
         values.extend((!value.text.is_empty() && !values.contains(&value)).then_some(value));
     };
-    let line = |node: &Node| prose::line(node, &prose::is_internal);
+    let line = |node: &XmlElement| prose::to_single_line(node, &prose::is_internal);
     if header.name == "frontmatter" {
-        add("note", prose::text(header, &prose::is_internal));
+        add("note", prose::to_plain_text(header, &prose::is_internal));
         return values;
     }
-    for node in header.all() {
+    for node in header.descendants() {
         match node.name.as_str() {
             "eadid" | "recordid" => add("id", line(node)),
             "titlestmt" => node.children().for_each(|part| match part.name.as_str() {
@@ -35,7 +35,7 @@ pub fn values(header: &Node) -> Vec<Value> {
                 .filter(|part| matches!(&*part.name, "publisher" | "date"))
                 .for_each(|part| add(&part.name, line(part))),
             "creation" => {
-                let encoder = prose::line(node, &|part| part.name == "date");
+                let encoder = prose::to_single_line(node, &|part| part.name == "date");
                 add(
                     "encoder",
                     encoder
@@ -43,7 +43,7 @@ pub fn values(header: &Node) -> Vec<Value> {
                         .unwrap_or(&encoder)
                         .to_owned(),
                 );
-                node.named("date")
+                node.children_named("date")
                     .for_each(|date| add("encoded", line(date)));
             }
             "langusage" | "languagedeclaration" => add(
@@ -52,10 +52,10 @@ pub fn values(header: &Node) -> Vec<Value> {
             ),
             "descrules" | "conventiondeclaration" => add("rules", line(node)),
             "notestmt" | "editionstmt" | "seriesstmt" => {
-                add("note", prose::text(node, &prose::is_internal))
+                add("note", prose::to_plain_text(node, &prose::is_internal))
             }
             "change" | "maintenanceevent" => {
-                let (when, what): (Vec<&Node>, Vec<&Node>) =
+                let (when, what): (Vec<&XmlElement>, Vec<&XmlElement>) =
                     node.children().partition(|part| part.name.contains("date"));
                 let [when, what] = [when, what].map(|parts| {
                     parts
@@ -83,62 +83,65 @@ pub fn values(header: &Node) -> Vec<Value> {
 const ENCODED_BY: &str = "EAD encoding by ";
 
 /// `dress` adds the profile's attributes to an element.
-pub fn header(
+pub fn build_header(
     top: &Entry,
     settings: &Settings,
     publicid: Option<&str>,
-    dress: &dyn Fn(Node) -> Node,
-) -> Node {
+    dress: &dyn Fn(XmlElement) -> XmlElement,
+) -> XmlElement {
     let texts = |name: &str| -> Vec<&str> {
         let name = format!("finding_aid.{name}");
-        top.shown
+        top.shown_values
             .iter()
             .filter(|shown| shown.value.field.name() == name)
             .map(|shown| shown.value.text.as_str())
             .collect()
     };
     let one = |element: &str, name: &str| {
-        dress(Node::with_text(element, &texts(name).join("; "))).unless_empty()
+        dress(XmlElement::with_text(element, &texts(name).join("; "))).non_empty()
     };
-    let dated = |element: Node, text: &str| {
-        let reading = date::read(text, None);
-        element.with(
+    let dated = |element: XmlElement, text: &str| {
+        let reading = date::parse(text, None);
+        element.with_attribute(
             "normal",
-            normal(reading.earliest, reading.latest).as_deref(),
+            normal_date_range(reading.earliest, reading.latest).as_deref(),
         )
     };
-    let known_as = if top.record.id.is_made() {
-        path(&top.location.units)
+    let known_as = if top.record.id.is_generated() {
+        unit_path(&top.location.units)
     } else {
         top.record.id.to_string()
     };
     let id = texts("id").first().copied().unwrap_or(&known_as);
-    let eadid = Node::with_text("eadid", id)
-        .with(
+    let eadid = XmlElement::with_text("eadid", id)
+        .with_attribute(
             "countrycode",
-            settings.get("repository.country").map(token).as_deref(),
+            settings
+                .get("repository.country")
+                .map(to_nmtoken)
+                .as_deref(),
         )
-        .with(
+        .with_attribute(
             "mainagencycode",
-            settings.get("repository.code").map(token).as_deref(),
+            settings.get("repository.code").map(to_nmtoken).as_deref(),
         )
-        .with("publicid", publicid);
+        .with_attribute("publicid", publicid);
     let titles = Some(texts("title"))
         .filter(|titles| !titles.is_empty())
         .unwrap_or_else(|| vec![top.title().unwrap_or(id)]);
-    let titlestmt = Node::new("titlestmt")
-        .holding(
+    let titlestmt = XmlElement::new("titlestmt")
+        .with_children(
             titles
                 .into_iter()
-                .map(|title| dress(Node::with_text("titleproper", title))),
+                .map(|title| dress(XmlElement::with_text("titleproper", title))),
         )
-        .holding(
+        .with_children(
             ["subtitle", "author", "sponsor"]
                 .into_iter()
                 .filter_map(|name| one(name, name)),
         );
     let publisher = one("publisher", "publisher").or_else(|| {
-        Some(dress(Node::with_text(
+        Some(dress(XmlElement::with_text(
             "publisher",
             settings.get("repository")?,
         )))
@@ -146,17 +149,17 @@ pub fn header(
     let publication = [
         publisher,
         one("date", "date"),
-        address(settings.get("repository.address")),
+        address_element(settings.get("repository.address")),
     ];
     let notes = texts("note")
         .into_iter()
-        .map(|note| Node::new("note").holding(prose::blocks(note)));
+        .map(|note| XmlElement::new("note").with_children(prose::to_block_elements(note)));
     let filedesc = [
         Some(titlestmt),
-        Node::new("publicationstmt")
-            .holding(publication.into_iter().flatten())
-            .unless_empty(),
-        Node::new("notestmt").holding(notes).unless_empty(),
+        XmlElement::new("publicationstmt")
+            .with_children(publication.into_iter().flatten())
+            .non_empty(),
+        XmlElement::new("notestmt").with_children(notes).non_empty(),
     ];
 
     let encoder = texts("encoder").first().map(|name| {
@@ -165,47 +168,51 @@ pub fn header(
             .any(|word| name.to_lowercase().contains(word));
         format!("{}{name} ", if is_sentence { "" } else { ENCODED_BY })
     });
-    let creation = Node::with_text("creation", &encoder.unwrap_or_default()).holding(
+    let creation = XmlElement::with_text("creation", &encoder.unwrap_or_default()).with_children(
         texts("encoded")
             .into_iter()
-            .map(|day| Node::with_text("date", day)),
+            .map(|day| XmlElement::with_text("date", day)),
     );
     let languages = texts("language").into_iter().map(|name| {
-        let language = dress(Node {
+        let language = dress(XmlElement {
             name: "langusage/language".to_owned(),
-            ..Node::with_text("", name)
+            ..XmlElement::with_text("", name)
         });
-        Node {
+        XmlElement {
             name: "language".to_owned(),
             ..language
         }
-        .with("langcode", language::marc_code(name))
+        .with_attribute("langcode", language::marc_code(name))
     });
     let profiledesc = [
-        creation.unless_empty(),
-        Node::new("langusage").holding(languages).unless_empty(),
+        creation.non_empty(),
+        XmlElement::new("langusage")
+            .with_children(languages)
+            .non_empty(),
         one("descrules", "rules"),
     ];
     let changes = texts("revision").into_iter().map(|revision| {
         let (day, what) = revision.split_once(": ").unwrap_or(("", revision));
-        Node::new("change").holding([
-            dated(Node::with_text("date", day), day),
-            with_breaks("item", what),
+        XmlElement::new("change").with_children([
+            dated(XmlElement::with_text("date", day), day),
+            element_with_line_breaks("item", what),
         ])
     });
     let parts = [
         Some(eadid),
-        Some(Node::new("filedesc").holding(filedesc.into_iter().flatten())),
-        Node::new("profiledesc")
-            .holding(profiledesc.into_iter().flatten())
-            .unless_empty(),
-        Node::new("revisiondesc").holding(changes).unless_empty(),
+        Some(XmlElement::new("filedesc").with_children(filedesc.into_iter().flatten())),
+        XmlElement::new("profiledesc")
+            .with_children(profiledesc.into_iter().flatten())
+            .non_empty(),
+        XmlElement::new("revisiondesc")
+            .with_children(changes)
+            .non_empty(),
     ];
-    dress(Node::new("eadheader")).holding(parts.into_iter().flatten())
+    dress(XmlElement::new("eadheader")).with_children(parts.into_iter().flatten())
 }
 
 /// A span as EAD's schema wants it, which has no open ends and no year past 2999.
-pub fn normal(earliest: Option<Bound>, latest: Option<Bound>) -> Option<String> {
+pub fn normal_date_range(earliest: Option<DateBound>, latest: Option<DateBound>) -> Option<String> {
     let (first, last) = earliest.zip(latest).filter(|(first, last)| {
         [first, last]
             .iter()
@@ -219,12 +226,12 @@ pub fn normal(earliest: Option<Bound>, latest: Option<Bound>) -> Option<String> 
 }
 
 /// Its lines are parted by bars or line breaks.
-pub fn address(text: Option<&str>) -> Option<Node> {
+pub fn address_element(text: Option<&str>) -> Option<XmlElement> {
     let lines = text?
         .split(['|', '\n'])
         .map(str::trim)
         .filter(|line| !line.is_empty());
-    Node::new("address")
-        .holding(lines.map(|line| Node::with_text("addressline", line)))
-        .unless_empty()
+    XmlElement::new("address")
+        .with_children(lines.map(|line| XmlElement::with_text("addressline", line)))
+        .non_empty()
 }

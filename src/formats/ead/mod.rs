@@ -2,11 +2,11 @@
 
 mod containers;
 mod description;
+mod elements;
 mod header;
-mod names;
 mod prose;
 mod read;
 mod write;
 
-pub use read::Ead;
-pub use write::{Component, FindingAid, Scan};
+pub use read::EadReader;
+pub use write::{DigitalObjectLink, EadComponent, EadWriter};

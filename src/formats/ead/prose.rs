@@ -3,18 +3,18 @@
 //! A blank line parts paragraphs, a list's item is a line that begins `- ` or with its number, and a
 //! row's cells are parted by ` | `.
 
-use crate::formats::xml::{Content, Node};
-use crate::model::text::{one_line, tidy};
+use crate::formats::xml::{XmlContent, XmlElement};
+use crate::model::text::{normalize, one_line};
 
-pub fn is_internal(node: &Node) -> bool {
+pub fn is_internal(node: &XmlElement) -> bool {
     node.attribute("audience") == Some("internal")
 }
 
 /// The text of what a node holds, less the elements for which `skip` holds.
-pub fn text(node: &Node, skip: &dyn Fn(&Node) -> bool) -> String {
+pub fn to_plain_text(node: &XmlElement, skip: &dyn Fn(&XmlElement) -> bool) -> String {
     let mut raw = String::new();
     gather(node, skip, &mut raw);
-    let lines: Vec<String> = tidy(&raw).lines().map(one_line).collect();
+    let lines: Vec<String> = normalize(&raw).lines().map(one_line).collect();
     lines
         .split(String::is_empty)
         .filter(|lines| !lines.is_empty())
@@ -23,31 +23,31 @@ pub fn text(node: &Node, skip: &dyn Fn(&Node) -> bool) -> String {
         .join("\n\n")
 }
 
-pub fn line(node: &Node, skip: &dyn Fn(&Node) -> bool) -> String {
-    one_line(&text(node, skip))
+pub fn to_single_line(node: &XmlElement, skip: &dyn Fn(&XmlElement) -> bool) -> String {
+    one_line(&to_plain_text(node, skip))
 }
 
-fn gather(node: &Node, skip: &dyn Fn(&Node) -> bool, raw: &mut String) {
+fn gather(node: &XmlElement, skip: &dyn Fn(&XmlElement) -> bool, raw: &mut String) {
     let is_numbered =
         [node.attribute("type"), node.attribute("listtype")].contains(&Some("ordered"));
     let mut count = 0;
     for content in &node.content {
         let child = match content {
-            Content::Text(text) => {
+            XmlContent::Text(text) => {
                 raw.extend(
                     text.chars()
                         .map(|c| if c.is_whitespace() { ' ' } else { c }),
                 );
                 continue;
             }
-            Content::Node(child) if skip(child) => continue,
-            Content::Node(child) => child,
+            XmlContent::Element(child) if skip(child) => continue,
+            XmlContent::Element(child) => child,
         };
         let parts = |joint: &str| {
             child
                 .children()
                 .filter(|part| !skip(part))
-                .map(|part| line(part, skip))
+                .map(|part| to_single_line(part, skip))
                 .collect::<Vec<_>>()
                 .join(joint)
         };
@@ -102,21 +102,21 @@ fn gather(node: &Node, skip: &dyn Fn(&Node) -> bool, raw: &mut String) {
 }
 
 /// The paragraphs and lists that [`text`] reads back as this text.
-pub fn blocks(text: &str) -> Vec<Node> {
+pub fn to_block_elements(text: &str) -> Vec<XmlElement> {
     let block = |lines: &str| {
         let marked = |(at, line): (usize, &'_ str)| {
             line.strip_prefix("- ")
                 .or_else(|| line.strip_prefix(&format!("{}. ", at + 1)))
-                .map(|item| Node::with_text("item", item))
+                .map(|item| XmlElement::with_text("item", item))
         };
         match lines
             .lines()
             .enumerate()
             .map(marked)
-            .collect::<Option<Vec<Node>>>()
+            .collect::<Option<Vec<XmlElement>>>()
         {
-            Some(items) if lines.starts_with('-') || items.len() > 1 => Node::new("list")
-                .with(
+            Some(items) if lines.starts_with('-') || items.len() > 1 => XmlElement::new("list")
+                .with_attribute(
                     "type",
                     if lines.starts_with('-') {
                         "simple"
@@ -124,8 +124,8 @@ pub fn blocks(text: &str) -> Vec<Node> {
                         "ordered"
                     },
                 )
-                .holding(items),
-            _ => with_breaks("p", lines),
+                .with_children(items),
+            _ => element_with_line_breaks("p", lines),
         }
     };
     text.split("\n\n")
@@ -135,29 +135,30 @@ pub fn blocks(text: &str) -> Vec<Node> {
         .collect()
 }
 
-pub fn with_breaks(name: &str, text: &str) -> Node {
+pub fn element_with_line_breaks(name: &str, text: &str) -> XmlElement {
     let mut lines = text.lines();
-    let first = Node::with_text(name, lines.next().unwrap_or_default());
+    let first = XmlElement::with_text(name, lines.next().unwrap_or_default());
     lines.fold(first, |node, line| {
-        node.holding([Node::new("lb")]).saying(line)
+        node.with_children([XmlElement::new("lb")])
+            .append_text(line)
     })
 }
 
 /// Lines of `DATE: EVENT` as a chronology, if they all are.
-pub fn chronology(text: &str) -> Option<Node> {
+pub fn to_chronlist(text: &str) -> Option<XmlElement> {
     let item = |line: &str| {
         let (date, event) = line.split_once(": ")?;
-        Some(Node::new("chronitem").holding([
-            Node::with_text("date", date),
-            Node::with_text("event", event),
+        Some(XmlElement::new("chronitem").with_children([
+            XmlElement::with_text("date", date),
+            XmlElement::with_text("event", event),
         ]))
     };
-    Node::new("chronlist")
-        .holding(
+    XmlElement::new("chronlist")
+        .with_children(
             text.lines()
                 .filter(|line| !line.is_empty())
                 .map(item)
                 .collect::<Option<Vec<_>>>()?,
         )
-        .unless_empty()
+        .non_empty()
 }

@@ -4,32 +4,32 @@ use std::path::Path;
 
 use foldhash::{HashMap, HashSet};
 
-use super::containers::Shelver;
-use super::description::{Description, is_component};
+use super::containers::ContainerReader;
+use super::description::{DescriptionReader, is_component};
 use super::header;
 use super::prose::is_internal;
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
-use crate::formats::xml::{Document, Node};
+use crate::formats::xml::{XmlElement, XmlReader};
 use crate::model::container::looks_like_number;
 use crate::model::draft::{Draft, Patch};
 use crate::model::field::Field;
 use crate::model::id::Id;
-use crate::model::location::level_name;
+use crate::model::location::normalize_level;
 use crate::model::record::{Access, Kind};
-use crate::model::text::natural;
+use crate::model::text::natural_sort_key;
 use crate::model::value::{CLOSES_SCANS, Value};
 
 /// Each draft with the line on which its component begins.
 #[derive(Default)]
-pub struct Ead {
+pub struct EadReader {
     pub drafts: Vec<(u32, Draft)>,
-    shelver: Shelver,
+    container_reader: ContainerReader,
     /// How many components have had each id, since folders often share a title and a date.
-    repeats: HashMap<String, u32>,
+    id_counts: HashMap<String, u32>,
 }
 
-fn components(unit: &Node) -> Vec<&Node> {
+fn components(unit: &XmlElement) -> Vec<&XmlElement> {
     unit.children()
         .flat_map(|child| {
             if child.name == "dsc" {
@@ -42,9 +42,9 @@ fn components(unit: &Node) -> Vec<&Node> {
 }
 
 /// Whether the list that a component is in is for staff only.
-fn hidden_within(unit: &Node, component: &Node) -> bool {
-    unit.named("dsc").any(|dsc| {
-        dsc.all().any(|inner| {
+fn hidden_within(unit: &XmlElement, component: &XmlElement) -> bool {
+    unit.children_named("dsc").any(|dsc| {
+        dsc.descendants().any(|inner| {
             inner.name == "dsc"
                 && is_internal(inner)
                 && inner.children().any(|own| std::ptr::eq(own, component))
@@ -52,22 +52,22 @@ fn hidden_within(unit: &Node, component: &Node) -> bool {
     })
 }
 
-fn level_of(unit: &Node) -> Option<String> {
+fn level_of(unit: &XmlElement) -> Option<String> {
     unit.attribute("level")
         .filter(|level| *level != "otherlevel")
         .or(unit.attribute("otherlevel"))
-        .map(|level| level_name(&level.replace('_', " ")))
+        .map(|level| normalize_level(&level.replace('_', " ")))
 }
 
-impl Ead {
+impl EadReader {
     /// Also returns the file's warnings.
-    pub fn open(mut document: Document, path: &Path) -> Result<(Self, Vec<Problem>)> {
+    pub fn open(mut document: XmlReader, path: &Path) -> Result<(Self, Vec<Problem>)> {
         let (mut about, mut whole) = (Vec::new(), None);
         while let Some(node) = document.next_child()? {
             if node.name == "archdesc" {
                 whole = Some(node)
             } else {
-                about.extend(header::values(&node))
+                about.extend(header::read_header_values(&node))
             }
         }
         let problem = Problem::new(
@@ -77,9 +77,11 @@ impl Ead {
         let whole = whole.ok_or_else(|| problem.in_file(path).hint("export it afresh"))?;
         let mut ead = Self::default();
         let mut top = ead.unit(&whole, is_internal(&document.root));
-        about.into_iter().for_each(|value| top.edits.replace(value));
+        about
+            .into_iter()
+            .for_each(|value| top.stated_values.replace(value));
         let text = |field: &str| {
-            top.edits
+            top.stated_values
                 .values
                 .iter()
                 .find(|value| value.field.name() == field)
@@ -89,7 +91,7 @@ impl Ead {
             .or(text("id_number"))
             .and_then(|id| Id::parse(id).ok());
         let id = given.unwrap_or_else(|| {
-            Id::made(
+            Id::generate(
                 'c',
                 [
                     text("title").unwrap_or_default(),
@@ -112,23 +114,24 @@ impl Ead {
         Ok((ead, document.warnings))
     }
 
-    fn unit(&mut self, unit: &Node, is_hidden: bool) -> Draft {
+    fn unit(&mut self, unit: &XmlElement, is_hidden: bool) -> Draft {
         let mut draft = Draft::default();
-        let containers: Vec<&Node> = unit
-            .named("did")
-            .flat_map(|did| did.named("container"))
+        let containers: Vec<&XmlElement> = unit
+            .children_named("did")
+            .flat_map(|did| did.children_named("container"))
             .collect();
-        let (housing, more) = self.shelver.housing(&containers);
+        let (housing, more) = self.container_reader.read_housing(&containers);
         let more = more
             .into_iter()
-            .map(|text| Value::new(Field::named("location.note"), text));
-        for value in Description::of(unit).into_iter().chain(more) {
-            if !draft.edits.values.contains(&value) {
-                draft.edits.replace(value);
+            .map(|text| Value::new(Field::from_name("location.note"), text));
+        for value in DescriptionReader::read_values(unit).into_iter().chain(more) {
+            if !draft.stated_values.values.contains(&value) {
+                draft.stated_values.replace(value);
             }
         }
         // A file that says nothing leaves alone what staff have closed since.
-        let is_hidden = is_hidden || is_internal(unit) || unit.named("did").any(is_internal);
+        let is_hidden =
+            is_hidden || is_internal(unit) || unit.children_named("did").any(is_internal);
         Draft {
             housing,
             access: is_hidden.then_some(Access::Staff),
@@ -136,11 +139,11 @@ impl Ead {
         }
     }
 
-    fn components(&mut self, unit: &Node, top: &Id, parent: &Id) {
+    fn components(&mut self, unit: &XmlElement, top: &Id, parent: &Id) {
         let mut codes = HashSet::default();
         let has_hidden = unit
-            .named("dsc")
-            .flat_map(Node::all)
+            .children_named("dsc")
+            .flat_map(XmlElement::descendants)
             .any(|inner| inner.name == "dsc" && is_internal(inner));
         for (component, sequence) in components(unit).into_iter().zip(1..) {
             let mut draft = self.unit(component, has_hidden && hidden_within(unit, component));
@@ -152,11 +155,11 @@ impl Ead {
             };
             let id = self.id_for(component, &draft, kind, top, parent);
             draft
-                .edits
+                .stated_values
                 .values
                 .iter_mut()
                 .filter(|value| value.field.name() == "rights.access")
-                .for_each(|note| note.say(CLOSES_SCANS, "yes"));
+                .for_each(|note| note.add_attribute(CLOSES_SCANS, "yes"));
             if kind == Kind::Collection {
                 if level
                     .as_deref()
@@ -181,9 +184,16 @@ impl Ead {
     }
 
     /// From its XML id, which is its own only within the file; or else from where it is and what it is called.
-    fn id_for(&mut self, component: &Node, draft: &Draft, kind: Kind, top: &Id, parent: &Id) -> Id {
+    fn id_for(
+        &mut self,
+        component: &XmlElement,
+        draft: &Draft,
+        kind: Kind,
+        top: &Id,
+        parent: &Id,
+    ) -> Id {
         let named = draft
-            .edits
+            .stated_values
             .values
             .iter()
             .filter(|value| matches!(value.field.name(), "title" | "date" | "id_number"));
@@ -192,18 +202,18 @@ impl Ead {
             .map(|value| value.text.as_str())
             .chain(places.iter().flatten().map(|label| label.label.as_str()));
         let id = match component.attribute("id") {
-            Some(own) => Id::made(kind.letter(), [top.as_str(), own]),
-            None => Id::made(kind.letter(), [parent.as_str()].into_iter().chain(parts)),
+            Some(own) => Id::generate(kind.id_letter(), [top.as_str(), own]),
+            None => Id::generate(kind.id_letter(), [parent.as_str()].into_iter().chain(parts)),
         };
         let count = self
-            .repeats
+            .id_counts
             .entry(id.to_string())
             .and_modify(|count| *count += 1)
             .or_insert(1);
         if *count == 1 {
             id
         } else {
-            Id::made(kind.letter(), [id.as_str(), &count.to_string()])
+            Id::generate(kind.id_letter(), [id.as_str(), &count.to_string()])
         }
     }
 }
@@ -211,13 +221,14 @@ impl Ead {
 /// A collection's first number becomes its code, if it is fit for one and no sibling has it.
 fn take_code(draft: &mut Draft, used: &mut HashSet<String>, is_fit: impl Fn(&str) -> bool) {
     let first = draft
-        .edits
+        .stated_values
         .values
         .iter()
         .position(|value| value.field.name() == "id_number" && !value.staff_only);
     if let Some(at) = first.filter(|at| {
-        is_fit(&draft.edits.values[*at].text) && used.insert(natural(&draft.edits.values[*at].text))
+        is_fit(&draft.stated_values.values[*at].text)
+            && used.insert(natural_sort_key(&draft.stated_values.values[*at].text))
     }) {
-        draft.arrangement.code = Patch::Set(draft.edits.values.remove(at).text);
+        draft.arrangement.code = Patch::Set(draft.stated_values.values.remove(at).text);
     }
 }

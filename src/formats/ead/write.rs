@@ -2,17 +2,19 @@
 
 use std::io::Write;
 
-use super::header::{address, header, normal};
-use super::names::{AGENTS, HEADINGS, NOTES, WRITTEN_AS, level_word};
-use super::prose::{blocks, chronology, with_breaks};
+use super::elements::{
+    AGENT_ELEMENTS, FALLBACK_NOTE_ELEMENTS, HEADING_ELEMENTS, NOTE_ELEMENTS, to_ead_level,
+};
+use super::header::{address_element, build_header, normal_date_range};
+use super::prose::{element_with_line_breaks, to_block_elements, to_chronlist};
 use crate::error::Result;
-use crate::formats::xml::{Node, Writer, token, uri};
-use crate::model::container::Label;
-use crate::model::crosswalk::EadShape;
-use crate::model::entry::{Entry, Shown};
+use crate::formats::xml::{XmlElement, XmlWriter, to_nmtoken, to_uri};
+use crate::model::container::ContainerLabel;
+use crate::model::crosswalk::EadOptions;
+use crate::model::entry::{Entry, ShownValue};
 use crate::model::language;
 use crate::model::settings::Settings;
-use crate::model::value::{NUMBER, Part, Value};
+use crate::model::value::{Part, REFID, Value};
 
 const DOCTYPE: &str = "\n<!DOCTYPE ead PUBLIC \"+//ISBN 1-931666-00-8//DTD ead.dtd (Encoded Archival Description (EAD) Version 2002)//EN\" \"ead.dtd\">";
 
@@ -21,69 +23,69 @@ const DEEPEST_NUMBERED: usize = 12;
 
 /// The whole, or one of its components.
 #[derive(Default)]
-pub struct Component {
+pub struct EadComponent {
     /// Its XML id.
-    pub anchor: Option<String>,
+    pub xml_id: Option<String>,
     pub level: Option<String>,
     /// Its code, or the id that staff gave it.
-    pub number: Option<String>,
-    pub is_hidden: bool,
-    pub values: Vec<Shown>,
-    pub places: Vec<Vec<Label>>,
-    pub scans: Vec<Scan>,
+    pub unit_id: Option<String>,
+    pub is_internal: bool,
+    pub values: Vec<ShownValue>,
+    pub places: Vec<Vec<ContainerLabel>>,
+    pub scans: Vec<DigitalObjectLink>,
 }
 
 /// One form of one scan.
-pub struct Scan {
+pub struct DigitalObjectLink {
     pub role: &'static str,
     pub href: String,
     pub title: String,
-    pub is_hidden: bool,
+    pub is_internal: bool,
 }
 
-pub struct FindingAid<'a> {
-    writer: Writer<'a>,
-    shape: &'a EadShape,
+pub struct EadWriter<'a> {
+    writer: XmlWriter<'a>,
+    shape: &'a EadOptions,
     settings: &'a Settings,
-    is_dtd: bool,
-    is_numbered: bool,
+    uses_dtd: bool,
+    uses_numbered_components: bool,
     /// How many components are open.
     depth: usize,
-    has_list: bool,
+    is_dsc_open: bool,
     /// What stands before the whole's headings, unless it has its own words.
-    index_note: Option<String>,
+    controlaccess_note: Option<String>,
 }
 
-impl<'a> FindingAid<'a> {
+impl<'a> EadWriter<'a> {
     /// `deepest` is how many components deep it will go.
     pub fn new(
         out: &'a mut dyn Write,
-        shape: &'a EadShape,
+        shape: &'a EadOptions,
         settings: &'a Settings,
         is_dtd: bool,
         deepest: usize,
     ) -> Self {
-        let writer = Writer::new(out, if is_dtd { DOCTYPE } else { "" });
+        let writer = XmlWriter::new(out, if is_dtd { DOCTYPE } else { "" });
         Self {
             writer,
             shape,
             settings,
-            is_dtd,
-            is_numbered: deepest <= DEEPEST_NUMBERED,
+            uses_dtd: is_dtd,
+            uses_numbered_components: deepest <= DEEPEST_NUMBERED,
             depth: 0,
-            has_list: false,
-            index_note: None,
+            is_dsc_open: false,
+            controlaccess_note: None,
         }
     }
 
-    pub fn begin(
+    pub fn write_start(
         &mut self,
         top: &Entry,
-        whole: &Component,
+        whole: &EadComponent,
         publicid: Option<&str>,
         index_note: Option<String>,
     ) -> Result<()> {
-        self.index_note = index_note;
+        self.controlaccess_note = index_note;
         let namespaces = [
             ("xmlns", "urn:isbn:1-931666-22-9"),
             ("xmlns:xlink", "http://www.w3.org/1999/xlink"),
@@ -95,50 +97,54 @@ impl<'a> FindingAid<'a> {
         ];
         let root = namespaces
             .into_iter()
-            .filter(|_| !self.is_dtd)
-            .fold(Node::new("ead"), |root, (name, text)| root.with(name, text));
-        let root = self.dress(root.with("audience", whole.is_hidden.then_some("internal")));
-        self.writer.open(
-            &root.holding([header(top, self.settings, publicid, &|node| {
-                self.dress(node)
-            })]),
-        )?;
+            .filter(|_| !self.uses_dtd)
+            .fold(XmlElement::new("ead"), |root, (name, text)| {
+                root.with_attribute(name, text)
+            });
+        let root =
+            self.dress(root.with_attribute("audience", whole.is_internal.then_some("internal")));
+        self.writer.open(&root.with_children([build_header(
+            top,
+            self.settings,
+            publicid,
+            &|node| self.dress(node),
+        )]))?;
         let archdesc = self
-            .unit(Node::new("archdesc"), whole)
-            .with("level", "collection");
+            .unit(XmlElement::new("archdesc"), whole)
+            .with_attribute("level", "collection");
         self.writer.open(&archdesc)
     }
 
     /// Those within it follow, and then [`FindingAid::close`].
-    pub fn open(&mut self, component: &Component) -> Result<()> {
-        if !std::mem::replace(&mut self.has_list, true) {
+    pub fn open_component(&mut self, component: &EadComponent) -> Result<()> {
+        if !std::mem::replace(&mut self.is_dsc_open, true) {
             self.writer.open(
-                &Node::new("dsc")
-                    .with("type", "combined")
-                    .holding(self.head("dsc", None)),
+                &XmlElement::new("dsc")
+                    .with_attribute("type", "combined")
+                    .with_children(self.head("dsc", None)),
             )?;
         }
         self.depth += 1;
-        let name = if self.is_numbered {
+        let name = if self.uses_numbered_components {
             format!("c{:02}", self.depth)
         } else {
             "c".to_owned()
         };
-        let node = self.unit(Node::new(&name), component);
+        let node = self.unit(XmlElement::new(&name), component);
         self.writer.open(&node)
     }
 
-    pub fn close(&mut self) -> Result<()> {
+    pub fn close_component(&mut self) -> Result<()> {
         self.depth -= 1;
         self.writer.close()
     }
 
     pub fn finish(mut self) -> Result<()> {
-        (0..2 + usize::from(self.has_list)).try_for_each(|_| self.writer.close())
+        (0..2 + usize::from(self.is_dsc_open)).try_for_each(|_| self.writer.close())
     }
 
     /// Adds the attributes that the profile gives an element of this name.
-    fn dress(&self, node: Node) -> Node {
+    fn dress(&self, node: XmlElement) -> XmlElement {
         let given = self
             .shape
             .attributes
@@ -147,11 +153,13 @@ impl<'a> FindingAid<'a> {
         given
             .into_iter()
             .flatten()
-            .fold(node, |node, (name, text)| node.with(name, text.as_str()))
+            .fold(node, |node, (name, text)| {
+                node.with_attribute(name, text.as_str())
+            })
     }
 
-    fn head(&self, element: &str, own: Option<&str>) -> Option<Node> {
-        let usual = NOTES
+    fn head(&self, element: &str, own: Option<&str>) -> Option<XmlElement> {
+        let usual = NOTE_ELEMENTS
             .iter()
             .find(|(name, ..)| *name == element)
             .map(|(.., head)| *head)
@@ -163,33 +171,33 @@ impl<'a> FindingAid<'a> {
             .or(own)
             .or(given)
             .or(usual)
-            .map(|head| Node::with_text("head", head))
+            .map(|head| XmlElement::with_text("head", head))
     }
 
-    fn unit(&self, node: Node, unit: &Component) -> Node {
+    fn unit(&self, node: XmlElement, unit: &EadComponent) -> XmlElement {
         let level = unit
             .level
             .as_deref()
-            .map(|level| (level_word(level), token(level)))
+            .map(|level| (to_ead_level(level), to_nmtoken(level)))
             .filter(|(_, other)| !other.is_empty());
         let node = self
             .dress(node)
-            .with("id", unit.anchor.as_deref())
-            .with(
+            .with_attribute("id", unit.xml_id.as_deref())
+            .with_attribute(
                 "level",
                 level.as_ref().map(|(word, _)| word.unwrap_or("otherlevel")),
             )
-            .with(
+            .with_attribute(
                 "otherlevel",
                 level
                     .as_ref()
                     .filter(|(word, _)| word.is_none())
                     .map(|(_, other)| other.as_str()),
             )
-            .with("audience", unit.is_hidden.then_some("internal"));
+            .with_attribute("audience", unit.is_internal.then_some("internal"));
         let (mut did, mut notes, mut headings, mut links) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        did.extend(unit.number.iter().map(|number| self.unitid(number)));
+        did.extend(unit.unit_id.iter().map(|number| self.unitid(number)));
         let mut prefaces = Vec::new();
         for shown in unit
             .values
@@ -197,31 +205,32 @@ impl<'a> FindingAid<'a> {
             .filter(|shown| shown.value.field.element() != "finding_aid")
         {
             let value = &shown.value;
-            let hide =
-                |node: Node| node.with("audience", (!value.is_public()).then_some("internal"));
+            let hide = |node: XmlElement| {
+                node.with_attribute("audience", (!value.is_public()).then_some("internal"))
+            };
             if let Some(node) = self.identifying(shown) {
                 did.push(hide(node));
             } else if let Some(node) = self.heading(shown) {
                 headings.push(hide(node));
-            } else if let Some(href) = uri(&value.text)
+            } else if let Some(href) = to_uri(&value.text)
                 .filter(|href| value.field.element() == "link" && *href == value.text)
             {
                 links.push(
-                    hide(self.link("dao", &href, value.said("title"))).holding(
-                        value
-                            .said("notes")
-                            .map(|about| Node::new("daodesc").holding(blocks(about))),
+                    hide(self.link("dao", &href, value.attribute("title"))).with_children(
+                        value.attribute("notes").map(|about| {
+                            XmlElement::new("daodesc").with_children(to_block_elements(about))
+                        }),
                     ),
                 );
-            } else if value.said("in") == Some("controlaccess") && value.is_public() {
-                prefaces.extend(blocks(&value.text));
+            } else if value.attribute("in") == Some("controlaccess") && value.is_public() {
+                prefaces.extend(to_block_elements(&value.text));
             } else {
                 notes.push(hide(self.note(value)));
             }
         }
         // The profile's label and analog are for the first date and number, not for each.
         let mut seen: Vec<String> = Vec::new();
-        let did: Vec<Node> = did
+        let did: Vec<XmlElement> = did
             .into_iter()
             .map(|node| {
                 let is_further = matches!(&*node.name, "unitdate" | "unitid" | "unittitle")
@@ -234,7 +243,7 @@ impl<'a> FindingAid<'a> {
                 }
             })
             .collect();
-        let mut did: Vec<Node> = self
+        let mut did: Vec<XmlElement> = self
             .containers(unit)
             .into_iter()
             .chain(did)
@@ -245,7 +254,7 @@ impl<'a> FindingAid<'a> {
             did.extend(self.repository(None));
         }
         if did.is_empty() {
-            did.push(Node::new("unittitle"));
+            did.push(XmlElement::new("unittitle"));
         }
         const DID: [&str; 10] = [
             "container",
@@ -265,33 +274,38 @@ impl<'a> FindingAid<'a> {
                 .unwrap_or(DID.len())
         });
         if prefaces.is_empty() && self.depth == 0 && !headings.is_empty() {
-            prefaces.extend(self.index_note.iter().flat_map(|note| blocks(note)));
+            prefaces.extend(
+                self.controlaccess_note
+                    .iter()
+                    .flat_map(|note| to_block_elements(note)),
+            );
         }
         let index = (!headings.is_empty() || !prefaces.is_empty()).then(|| {
-            Node::new("controlaccess")
-                .holding(self.head("controlaccess", None))
-                .holding(prefaces)
-                .holding(headings)
+            XmlElement::new("controlaccess")
+                .with_children(self.head("controlaccess", None))
+                .with_children(prefaces)
+                .with_children(headings)
         });
-        node.holding([Node::new("did").holding(did)])
-            .holding(self.arranged(notes, index))
+        node.with_children([XmlElement::new("did").with_children(did)])
+            .with_children(self.arranged(notes, index))
     }
 
     /// The notes in their order, with the administrative ones gathered if the profile wants that.
-    fn arranged(&self, notes: Vec<Node>, index: Option<Node>) -> Vec<Node> {
-        let mut merged: Vec<Node> = Vec::new();
+    fn arranged(&self, notes: Vec<XmlElement>, index: Option<XmlElement>) -> Vec<XmlElement> {
+        let mut merged: Vec<XmlElement> = Vec::new();
         for note in notes {
             match merged.iter_mut().rfind(|earlier| {
                 earlier.name == "bioghist" && earlier.attributes == note.attributes
             }) {
                 Some(life) if note.name == "bioghist" && note.child("chronlist").is_some() => {
-                    *life = std::mem::take(life).holding(note.named("chronlist").cloned())
+                    *life = std::mem::take(life)
+                        .with_children(note.children_named("chronlist").cloned())
                 }
                 _ => merged.push(note),
             }
         }
         merged.extend(index);
-        let usual = NOTES.iter().map(|(name, ..)| *name);
+        let usual = NOTE_ELEMENTS.iter().map(|(name, ..)| *name);
         let order: Vec<&str> = self
             .shape
             .order
@@ -305,37 +319,38 @@ impl<'a> FindingAid<'a> {
                 .position(|name| *name == note.name)
                 .unwrap_or(order.len())
         });
-        let (grouped, rest): (Vec<Node>, Vec<Node>) = merged
+        let (grouped, rest): (Vec<XmlElement>, Vec<XmlElement>) = merged
             .into_iter()
             .partition(|note| self.depth == 0 && self.shape.descgrp.contains(&note.name));
         let group = (!grouped.is_empty()).then(|| {
-            Node::new("descgrp")
-                .holding(self.head("descgrp", None))
-                .holding(grouped)
+            XmlElement::new("descgrp")
+                .with_children(self.head("descgrp", None))
+                .with_children(grouped)
         });
         group.into_iter().chain(rest).collect()
     }
 
-    fn unitid(&self, number: &str) -> Node {
+    fn unitid(&self, number: &str) -> XmlElement {
         let setting = |name| {
             self.settings
                 .get(name)
                 .filter(|_| self.depth == 0)
-                .map(token)
+                .map(to_nmtoken)
         };
-        Node::with_text("unitid", number)
-            .with("countrycode", setting("repository.country").as_deref())
-            .with("repositorycode", setting("repository.code").as_deref())
+        XmlElement::with_text("unitid", number)
+            .with_attribute("countrycode", setting("repository.country").as_deref())
+            .with_attribute("repositorycode", setting("repository.code").as_deref())
     }
 
     /// The element of the `did` that holds a value, if one does.
-    fn identifying(&self, shown: &Shown) -> Option<Node> {
+    fn identifying(&self, shown: &ShownValue) -> Option<XmlElement> {
         let value = &shown.value;
         let physical = |name: &str| {
-            Node::new("physdesc").holding([self.dress(Node::with_text(name, &value.text))])
+            XmlElement::new("physdesc")
+                .with_children([self.dress(XmlElement::with_text(name, &value.text))])
         };
         Some(match (value.field.element(), value.field.name()) {
-            (_, "title") => Node::with_text("unittitle", &value.text),
+            (_, "title") => XmlElement::with_text("unittitle", &value.text),
             (_, name @ ("date" | "date.inclusive" | "date.creation" | "date.bulk")) => {
                 let is_bulk = name == "date.bulk";
                 let is_marked = self.depth == 0
@@ -347,88 +362,93 @@ impl<'a> FindingAid<'a> {
                 } else {
                     value.text.clone()
                 };
-                Node::with_text("unitdate", &text)
-                    .with("normal", normal(value.earliest, value.latest).as_deref())
-                    .with("type", if is_bulk { "bulk" } else { "inclusive" })
-                    .with(
+                XmlElement::with_text("unitdate", &text)
+                    .with_attribute(
+                        "normal",
+                        normal_date_range(value.earliest, value.latest).as_deref(),
+                    )
+                    .with_attribute("type", if is_bulk { "bulk" } else { "inclusive" })
+                    .with_attribute(
                         "certainty",
                         value.details.approximate.then_some("approximate"),
                     )
-                    .with("encodinganalog", (is_bulk && is_marked).then_some("245$g"))
+                    .with_attribute("encodinganalog", (is_bulk && is_marked).then_some("245$g"))
             }
-            ("id_number", _) => self.unitid(&value.text).with("type", value.said("type")),
+            ("id_number", _) => self
+                .unitid(&value.text)
+                .with_attribute("type", value.attribute("type")),
             ("creator", _) => {
                 let body = value
                     .part(Part::Corporate)
                     .filter(|_| !value.text.is_empty())
                     .map(|body| {
-                        Node::with_text("corpname", body)
-                            .with("source", self.shape.marc_headings.then_some("local"))
+                        XmlElement::with_text("corpname", body)
+                            .with_attribute("source", self.shape.marc_headings.then_some("local"))
                     });
-                Node::new("origination")
-                    .holding([self.agent(shown, '1')])
-                    .holding(body)
-                    .saying(value.said("notes").unwrap_or_default())
+                XmlElement::new("origination")
+                    .with_children([self.agent(shown, '1')])
+                    .with_children(body)
+                    .append_text(value.attribute("notes").unwrap_or_default())
             }
             (_, "location.current_repository") => self.repository(Some(value))?,
-            (_, "location.note") => Node::with_text("physloc", &value.text),
-            (_, "description.abstract") => with_breaks("abstract", &value.text),
+            (_, "location.note") => XmlElement::with_text("physloc", &value.text),
+            (_, "description.abstract") => element_with_line_breaks("abstract", &value.text),
             ("extent", _) => physical("extent"),
             ("measurements", _) => physical("dimensions"),
             ("material" | "technique", _) | (_, "description.physical") => physical("physfacet"),
             ("language", _) => {
-                let stated = value.said("code").map(|codes| {
+                let stated = value.attribute("code").map(|codes| {
                     if codes.contains(';') {
                         "mul".to_owned()
                     } else {
-                        token(codes)
+                        to_nmtoken(codes)
                     }
                 });
                 let code = language::marc_code(&value.text)
                     .map(String::from)
                     .or(stated);
-                Node::new("langmaterial").holding([self
-                    .dress(Node::with_text("language", &value.text))
-                    .with("langcode", code.as_deref())])
+                XmlElement::new("langmaterial").with_children([self
+                    .dress(XmlElement::with_text("language", &value.text))
+                    .with_attribute("langcode", code.as_deref())])
             }
             _ => return None,
         })
     }
 
     /// As the record states it, or else as the settings do.
-    fn repository(&self, stated: Option<&Value>) -> Option<Node> {
+    fn repository(&self, stated: Option<&Value>) -> Option<XmlElement> {
         let setting = |name| self.settings.get(name);
         let node = match (stated, setting("repository.unit")) {
             (Some(stated), _) => {
                 return Some(
-                    Node::with_text("repository", &stated.text)
-                        .holding(address(stated.said("address"))),
+                    XmlElement::with_text("repository", &stated.text)
+                        .with_children(address_element(stated.attribute("address"))),
                 );
             }
-            (None, Some(unit)) => Node::with_text(
+            (None, Some(unit)) => XmlElement::with_text(
                 "repository",
                 &format!("{}. ", setting("repository")?.trim_end_matches('.')),
             )
-            .holding([Node::with_text("subarea", unit)]),
-            (None, None) => Node::with_text("repository", setting("repository")?),
+            .with_children([XmlElement::with_text("subarea", unit)]),
+            (None, None) => XmlElement::with_text("repository", setting("repository")?),
         };
-        Some(self.dress(node).holding(address(
+        Some(self.dress(node).with_children(address_element(
             setting("repository.address").filter(|_| self.shape.repository_address),
         )))
     }
 
     /// `hundred` is the first digit of its MARC tag.
-    fn agent(&self, shown: &Shown, hundred: char) -> Node {
+    fn agent(&self, shown: &ShownValue, hundred: char) -> XmlElement {
         let value = &shown.value;
         let kind = if value.is_corporate() {
             "corporate"
         } else {
-            value.said("type").unwrap_or("personal")
+            value.attribute("type").unwrap_or("personal")
         };
-        let (name, _, tag) = AGENTS
+        let (name, _, tag) = AGENT_ELEMENTS
             .into_iter()
             .find(|(_, own, _)| *own == kind)
-            .unwrap_or(AGENTS[0]);
+            .unwrap_or(AGENT_ELEMENTS[0]);
         let role = value.part(Part::Role).map(|role| {
             if self.shape.marc_headings {
                 role.to_lowercase()
@@ -436,7 +456,7 @@ impl<'a> FindingAid<'a> {
                 role.to_owned()
             }
         });
-        let node = Node::with_text(name, value.label()).with(
+        let node = XmlElement::with_text(name, value.label()).with_attribute(
             "role",
             role.as_deref()
                 .or(self.shape.marc_headings.then_some("creator")),
@@ -444,7 +464,7 @@ impl<'a> FindingAid<'a> {
         self.sourced(node, shown, &format!("{hundred}{tag}"))
     }
 
-    fn heading(&self, shown: &Shown) -> Option<Node> {
+    fn heading(&self, shown: &ShownValue) -> Option<XmlElement> {
         let value = &shown.value;
         let field = match value.field.name() {
             "contributor" => return Some(self.agent(shown, '7')),
@@ -452,13 +472,16 @@ impl<'a> FindingAid<'a> {
             "subject.topic" => "subject",
             own => own,
         };
-        let (name, _, tag) = HEADINGS.into_iter().find(|(_, own, _)| *own == field)?;
+        let (name, _, tag) = HEADING_ELEMENTS
+            .into_iter()
+            .find(|(_, own, _)| *own == field)?;
         let is_local = shown
             .vocabulary()
             .is_none_or(|vocabulary| vocabulary == "local");
-        let role = (self.shape.marc_headings && AGENTS.iter().any(|(agent, ..)| *agent == name))
-            .then_some("subject");
-        let node = Node::with_text(name, &value.text).with("role", role);
+        let role = (self.shape.marc_headings
+            && AGENT_ELEMENTS.iter().any(|(agent, ..)| *agent == name))
+        .then_some("subject");
+        let node = XmlElement::with_text(name, &value.text).with_attribute("role", role);
         Some(self.sourced(
             node,
             shown,
@@ -471,76 +494,76 @@ impl<'a> FindingAid<'a> {
     }
 
     /// A heading from no known vocabulary is a local one.
-    fn sourced(&self, node: Node, shown: &Shown, tag: &str) -> Node {
+    fn sourced(&self, node: XmlElement, shown: &ShownValue, tag: &str) -> XmlElement {
         let (value, is_marc) = (&shown.value, self.shape.marc_headings);
         let source = shown
             .vocabulary()
-            .map(|name| token(&name.to_lowercase()))
+            .map(|name| to_nmtoken(&name.to_lowercase()))
             .filter(|name| !name.is_empty())
             .or(is_marc.then(|| "local".to_owned()));
         let by_aacr2 = is_marc
             && (matches!(source.as_deref(), Some("lcsh" | "lcnaf")) || node.name == "title");
-        node.with("source", source.as_deref())
-            .with(
+        node.with_attribute("source", source.as_deref())
+            .with_attribute(
                 "rules",
                 value
-                    .said("rules")
-                    .map(token)
+                    .attribute("rules")
+                    .map(to_nmtoken)
                     .as_deref()
                     .or(by_aacr2.then_some("aacr2")),
             )
-            .with("encodinganalog", is_marc.then_some(tag))
-            .with("authfilenumber", shown.uri().or(value.said(NUMBER)))
-            .with("normal", value.said("normal"))
+            .with_attribute("encodinganalog", is_marc.then_some(tag))
+            .with_attribute("authfilenumber", shown.uri().or(value.attribute(REFID)))
+            .with_attribute("normal", value.attribute("normal"))
     }
 
     /// A field that EAD has no element for becomes an `odd` of that type.
-    fn note(&self, value: &Value) -> Node {
+    fn note(&self, value: &Value) -> XmlElement {
         let field = value.field.name();
-        let own = NOTES
+        let own = NOTE_ELEMENTS
             .iter()
             .find(|(_, own, _)| *own == field)
             .map(|(name, ..)| *name);
-        let name = own.or(WRITTEN_AS
+        let name = own.or(FALLBACK_NOTE_ELEMENTS
             .iter()
             .find(|(own, _)| *own == field)
             .map(|(_, name)| *name));
         let label = value.field.label();
-        let head = value.said("head").or(name.is_none().then_some(&label));
+        let head = value.attribute("head").or(name.is_none().then_some(&label));
         let node = self
-            .dress(Node::new(name.unwrap_or("odd")))
-            .with("type", name.is_none().then_some(field));
-        let listed = chronology(&value.text).filter(|_| field == "description.chronology");
+            .dress(XmlElement::new(name.unwrap_or("odd")))
+            .with_attribute("type", name.is_none().then_some(field));
+        let listed = to_chronlist(&value.text).filter(|_| field == "description.chronology");
         let node =
-            node.holding(self.head(name.unwrap_or("odd"), head.filter(|_| listed.is_none())));
+            node.with_children(self.head(name.unwrap_or("odd"), head.filter(|_| listed.is_none())));
         match (listed, field) {
-            (Some(listed), _) => node.holding([listed]),
-            (_, "description.bibliography" | "source.reference") => node.holding(
+            (Some(listed), _) => node.with_children([listed]),
+            (_, "description.bibliography" | "source.reference") => node.with_children(
                 value
                     .text
                     .split("\n\n")
-                    .map(|work| with_breaks("bibref", work)),
+                    .map(|work| element_with_line_breaks("bibref", work)),
             ),
-            _ => node.holding(blocks(&value.text)),
+            _ => node.with_children(to_block_elements(&value.text)),
         }
     }
 
     /// Each inner container names the one around it, so that several places cannot be confused.
-    fn containers(&self, unit: &Component) -> Vec<Node> {
+    fn containers(&self, unit: &EadComponent) -> Vec<XmlElement> {
         let mut nodes = Vec::new();
         for place in &unit.places {
             let mut outer = None;
-            for Label { kind, label } in place {
+            for ContainerLabel { kind, label } in place {
                 let id = unit
-                    .anchor
+                    .xml_id
                     .as_ref()
                     .filter(|_| unit.places.len() > 1)
                     .map(|anchor| format!("{anchor}_{}", nodes.len() + 1));
                 nodes.push(
-                    Node::with_text("container", label)
-                        .with("type", &*token(kind))
-                        .with("id", id.as_deref())
-                        .with("parent", outer.as_deref()),
+                    XmlElement::with_text("container", label)
+                        .with_attribute("type", &*to_nmtoken(kind))
+                        .with_attribute("id", id.as_deref())
+                        .with_attribute("parent", outer.as_deref()),
                 );
                 outer = id;
             }
@@ -548,29 +571,29 @@ impl<'a> FindingAid<'a> {
         nodes
     }
 
-    fn link(&self, name: &str, href: &str, title: Option<&str>) -> Node {
-        let node = Node::new(name).with(
+    fn link(&self, name: &str, href: &str, title: Option<&str>) -> XmlElement {
+        let node = XmlElement::new(name).with_attribute(
             "xlink:type",
-            (!self.is_dtd).then_some(if name == "dao" { "simple" } else { "locator" }),
+            (!self.uses_dtd).then_some(if name == "dao" { "simple" } else { "locator" }),
         );
-        node.with(&self.linking("href"), href)
-            .with(&self.linking("title"), title)
+        node.with_attribute(&self.linking("href"), href)
+            .with_attribute(&self.linking("title"), title)
     }
 
     fn linking(&self, attribute: &str) -> String {
-        format!("{}{attribute}", if self.is_dtd { "" } else { "xlink:" })
+        format!("{}{attribute}", if self.uses_dtd { "" } else { "xlink:" })
     }
 
-    fn scans(&self, unit: &Component) -> Option<Node> {
+    fn scans(&self, unit: &EadComponent) -> Option<XmlElement> {
         let places = unit.scans.iter().filter_map(|scan| {
             let node = self
-                .link("daoloc", &uri(&scan.href)?, Some(&scan.title))
-                .with(&self.linking("role"), scan.role);
-            Some(node.with("audience", scan.is_hidden.then_some("internal")))
+                .link("daoloc", &to_uri(&scan.href)?, Some(&scan.title))
+                .with_attribute(&self.linking("role"), scan.role);
+            Some(node.with_attribute("audience", scan.is_internal.then_some("internal")))
         });
-        Node::new("daogrp")
-            .with("xlink:type", (!self.is_dtd).then_some("extended"))
-            .holding(places)
-            .unless_empty()
+        XmlElement::new("daogrp")
+            .with_attribute("xlink:type", (!self.uses_dtd).then_some("extended"))
+            .with_children(places)
+            .non_empty()
     }
 }

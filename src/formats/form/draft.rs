@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use super::inputs::{AttributeChoice, PlaceInputs, RecordForm, ValueInputs};
 use crate::error::Problem;
 use crate::error::ProblemKind;
-use crate::model::draft::{Draft, Housing, ParsedDraft, Patch};
+use crate::model::draft::{Draft, HousingPatch, ParsedDraft, Patch};
 use crate::model::field::Field;
 use crate::model::file::is_url;
 use crate::model::id::Id;
-use crate::model::input_problems::Notes;
+use crate::model::input_problems::InputProblems;
 use crate::model::parse;
 use crate::model::property::Property;
 use crate::model::term::label_key;
@@ -27,13 +27,13 @@ impl RecordForm {
     /// record whose values are `stored`.
     pub fn to_draft(&self, base: &Self, stored: &[Value]) -> ParsedDraft {
         let mut draft = Draft::default();
-        let mut notes = Notes::default();
+        let mut notes = InputProblems::default();
         for property in Property::ALL {
             let text = self.property(property);
             if text != base.property(property)
                 && let Err(error) = property.set(&mut draft, text, None)
             {
-                notes.error(property.name(), error.into_problem());
+                notes.add_error(property.name(), error.into_problem());
             }
         }
         draft.value_edits = self.value_edits(base, stored, &mut notes);
@@ -41,11 +41,19 @@ impl RecordForm {
         if self.links != base.links {
             self.replace_links(&mut draft, &mut notes);
         }
-        draft.faulty = !notes.errors.is_empty();
-        ParsedDraft { draft, notes }
+        draft.has_errors = !notes.errors.is_empty();
+        ParsedDraft {
+            draft,
+            problems: notes,
+        }
     }
 
-    fn value_edits(&self, base: &Self, stored: &[Value], notes: &mut Notes) -> Vec<ValueEdit> {
+    fn value_edits(
+        &self,
+        base: &Self,
+        stored: &[Value],
+        notes: &mut InputProblems,
+    ) -> Vec<ValueEdit> {
         let mut unused: BTreeSet<usize> = (0..stored.len()).collect();
         let mut edits = Vec::new();
         for inputs in &self.values {
@@ -68,23 +76,23 @@ impl RecordForm {
     }
 
     /// A web address is not a record, so it becomes a value of the field `related`.
-    fn replace_links(&self, draft: &mut Draft, notes: &mut Notes) {
+    fn replace_links(&self, draft: &mut Draft, notes: &mut InputProblems) {
         draft.links.replace_all = true;
         for (relation, target) in &self.links {
             if is_url(target) {
-                let value = Value::new(Field::named("related"), target.clone());
+                let value = Value::new(Field::from_name("related"), target.clone());
                 draft.value_edits.push(ValueEdit::Add(value));
                 continue;
             }
             match Id::parse(target) {
                 Ok(id) => draft.links.stated.push((*relation, id)),
-                Err(error) => notes.error("relation", error.into_problem()),
+                Err(error) => notes.add_error("relation", error.into_problem()),
             }
         }
     }
 }
 
-fn new_value(inputs: &ValueInputs, notes: &mut Notes) -> Value {
+fn new_value(inputs: &ValueInputs, notes: &mut InputProblems) -> Value {
     let mut value = parse::value(
         &inputs.field,
         inputs.text.clone(),
@@ -106,8 +114,9 @@ fn set_creator_parts(value: &mut Value, inputs: &ValueInputs) {
 }
 
 /// The stored value with what the user changed in its inputs.
-fn reworded(stored: &Value, inputs: &ValueInputs, notes: &mut Notes) -> Value {
-    let is_same_text = stored.text == inputs.text && stored.field.shape() == inputs.field.shape();
+fn reworded(stored: &Value, inputs: &ValueInputs, notes: &mut InputProblems) -> Value {
+    let is_same_text =
+        stored.text == inputs.text && stored.field.value_type() == inputs.field.value_type();
     let mut value = if is_same_text {
         Value {
             field: inputs.field.clone(),
@@ -118,9 +127,12 @@ fn reworded(stored: &Value, inputs: &ValueInputs, notes: &mut Notes) -> Value {
     };
     value.staff_only = inputs.staff_only.unwrap_or(stored.staff_only);
     if inputs.attributes == AttributeChoice::Remove {
-        value.details.said.clear();
+        value.details.attributes.clear();
     } else {
-        value.details.said.clone_from(&stored.details.said);
+        value
+            .details
+            .attributes
+            .clone_from(&stored.details.attributes);
     }
     set_creator_parts(&mut value, inputs);
     if inputs.attributes == AttributeChoice::Automatic && value.label() != stored.label() {
@@ -131,8 +143,8 @@ fn reworded(stored: &Value, inputs: &ValueInputs, notes: &mut Notes) -> Value {
 
 /// A display form repeats the old text. An authority link names the old heading, so it survives
 /// only a correction of one character.
-fn drop_outdated_attributes(value: &mut Value, stored: &Value, notes: &mut Notes) {
-    value.details.said.remove(DISPLAY);
+fn drop_outdated_attributes(value: &mut Value, stored: &Value, notes: &mut InputProblems) {
+    value.details.attributes.remove(DISPLAY);
     if !stored.has_authority() {
         return;
     }
@@ -146,7 +158,7 @@ fn drop_outdated_attributes(value: &mut Value, stored: &Value, notes: &mut Notes
         )
         .hint("if it is another heading, edit the record and remove its details"),
         _ => {
-            value.forget_authority();
+            value.clear_authority();
             Problem::new(
                 ProblemKind::AuthorityRemoved,
                 format!("{new} does not take the authority link of {old}"),
@@ -154,12 +166,12 @@ fn drop_outdated_attributes(value: &mut Value, stored: &Value, notes: &mut Notes
             .hint("if it is the same heading, undo this, and choose to keep its details")
         }
     };
-    notes.warn(value.field.name(), problem);
+    notes.add_warning(value.field.name(), problem);
 }
 
 /// States the containers, the shelves and the barcodes, each only if the user changed any of them.
-fn housing(base: &[PlaceInputs], places: &[PlaceInputs]) -> Housing {
-    let mut housing = Housing::default();
+fn housing(base: &[PlaceInputs], places: &[PlaceInputs]) -> HousingPatch {
+    let mut housing = HousingPatch::default();
     let labels_of = |places: &[PlaceInputs], container_type: &str| -> Vec<String> {
         places
             .iter()

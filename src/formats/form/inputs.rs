@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::change::Cells;
+use crate::model::change::FlatFields;
 use crate::model::container::{BOX, FOLDER, SHELF};
-use crate::model::entry::{Entry, Named};
+use crate::model::entry::{Entry, RecordRef};
 use crate::model::field::Field;
 use crate::model::location::Place;
 use crate::model::property::Property;
 use crate::model::relation::RelationType;
-use crate::model::text::{one_line, tidy};
+use crate::model::text::{normalize, one_line};
 use crate::model::value::{Part, Value};
 
 /// There is no input for a file, because a request must never name a path.
@@ -92,13 +92,13 @@ impl ValueInputs {
     fn of(position: usize, value: &Value) -> Self {
         let mut inputs = Self::blank(value.field.clone());
         inputs.position = Some(position);
-        inputs.text = tidy(&value.text).into_owned();
+        inputs.text = normalize(&value.text).into_owned();
         if value.field.element() == "local" {
             inputs.field = Field::local(&value.field.label());
         }
         if value.field.name() == "creator" {
             inputs.parts =
-                Part::ALL.map(|part| tidy(value.part(part).unwrap_or_default()).into_owned());
+                Part::ALL.map(|part| normalize(value.part(part).unwrap_or_default()).into_owned());
         }
         inputs
     }
@@ -136,7 +136,7 @@ impl PlaceInputs {
         for container in &place.containers {
             if container.name.kind != SHELF {
                 let label = inputs.labels.entry(container.name.kind.clone());
-                label.or_insert_with(|| tidy(&container.name.label).into_owned());
+                label.or_insert_with(|| normalize(&container.name.label).into_owned());
             }
         }
         let shelf = place.shelf().or(place.label(SHELF));
@@ -144,8 +144,8 @@ impl PlaceInputs {
             .containers
             .first()
             .and_then(|outermost| outermost.barcode.as_deref());
-        inputs.shelf = tidy(shelf.unwrap_or_default()).into_owned();
-        inputs.barcode = tidy(barcode.unwrap_or_default()).into_owned();
+        inputs.shelf = normalize(shelf.unwrap_or_default()).into_owned();
+        inputs.barcode = normalize(barcode.unwrap_or_default()).into_owned();
         inputs
     }
 
@@ -182,9 +182,9 @@ impl PlaceInputs {
 
 impl RecordForm {
     /// The form of a stored record, as a browser would send it back untouched.
-    pub fn of(entry: &Entry) -> Self {
+    pub fn from_entry(entry: &Entry) -> Self {
         let record = &entry.record;
-        let id_of = |other: &Option<Named>| other.as_ref().map(|other| other.id.to_string());
+        let id_of = |other: &Option<RecordRef>| other.as_ref().map(|other| other.id.to_string());
         let mut properties = vec![
             (Property::Id, Some(record.id.to_string())),
             (Property::Of, id_of(&entry.of)),
@@ -209,30 +209,32 @@ impl RecordForm {
 
         let mut form = Self::default();
         for (property, text) in properties {
-            form.set_property(property, tidy(&text.unwrap_or_default()).into_owned());
+            form.set_property(property, normalize(&text.unwrap_or_default()).into_owned());
         }
         for (position, value) in record.values.iter().enumerate() {
             form.values.push(ValueInputs::of(position, value));
         }
         form.places = entry.location.places.iter().map(PlaceInputs::of).collect();
         for link in entry.relations.iter().filter(|link| !link.structural) {
-            form.links
-                .push((link.relation, tidy(link.other.id.as_str()).into_owned()));
+            form.links.push((
+                link.relation,
+                normalize(link.other.id.as_str()).into_owned(),
+            ));
         }
         form
     }
 
     /// Reads a request's inputs, in their order. A `field` or `local` input begins a value, and the
     /// value's other inputs follow it. A place's input that comes again begins another place.
-    pub fn read(posted: &[(String, String)]) -> Self {
+    pub fn from_posted(posted: &[(String, String)]) -> Self {
         let mut form = Self::default();
         let mut relation = RelationType::RELATED_TO;
         let mut place = PlaceInputs::default();
         let mut place_inputs_seen: Vec<&str> = Vec::new();
         for (name, text) in posted {
             let name = name.as_str();
-            let text = tidy(text).into_owned();
-            if let Some(property) = Property::named(name) {
+            let text = normalize(text).into_owned();
+            if let Some(property) = Property::from_name(name) {
                 form.set_property(property, text);
             } else if PlaceInputs::is_input(name) {
                 if place_inputs_seen.contains(&name) {
@@ -276,7 +278,7 @@ impl RecordForm {
     }
 
     /// The values of one element, or with `local` those of the local fields.
-    pub fn values_of(&self, element: &str) -> Vec<ValueInputs> {
+    pub fn values_for_element(&self, element: &str) -> Vec<ValueInputs> {
         self.values
             .iter()
             .filter(|value| value.field.element() == element)
@@ -294,7 +296,7 @@ impl RecordForm {
     }
 
     /// Each name with its texts, for showing how two forms differ.
-    pub fn summary(&self) -> Cells {
+    pub fn summary(&self) -> FlatFields {
         let mut texts: Vec<(String, String)> = Vec::new();
         for (property, text) in &self.properties {
             texts.push((property.name().to_owned(), text.clone()));
@@ -316,7 +318,7 @@ impl RecordForm {
             texts.push(("relation".to_owned(), format!("{relation} {id}")));
         }
 
-        let mut summary = Cells::new();
+        let mut summary = FlatFields::new();
         for (name, text) in texts.into_iter().filter(|(_, text)| !text.is_empty()) {
             match summary.iter_mut().find(|(known, _)| *known == name) {
                 Some((_, joined)) => joined.extend([" | ", &text]),

@@ -1,11 +1,11 @@
 //! `FIELD=TEXT`, as typed in a command or a map. It is one cell of the native sheet, with its heading.
 
 use super::column::Column;
-use super::draft::{Cell, build};
+use super::draft::{SheetCell, build_draft};
 use crate::error::{Error, Result};
 use crate::model::draft::{Draft, ParsedDraft};
-use crate::model::input_problems::Notes;
-use crate::model::text::{quoted, tidy};
+use crate::model::input_problems::InputProblems;
+use crate::model::text::{normalize, quoted};
 
 /// `FIELD=TEXT` replaces a field, `FIELD+=TEXT` adds to it, and `FIELD=` clears it.
 #[derive(Clone, Debug)]
@@ -25,49 +25,52 @@ impl Assignment {
                 hint,
             ));
         };
-        let column = Column::require(name.trim_end_matches('+'))?;
+        let column = Column::parse(name.trim_end_matches('+'))?;
         let appends = name.ends_with('+');
-        if appends && !column.repeats() && !matches!(column, Column::Container(_)) {
+        if appends && !column.is_repeatable() && !matches!(column, Column::Container(_)) {
             let message = format!("a record has only one {}", column.name());
             return Err(Error::usage(message, "use = rather than +="));
         }
         Ok(Self {
             name: column.name(),
             column,
-            text: tidy(text).into_owned(),
+            text: normalize(text).into_owned(),
             appends,
         })
     }
 
-    pub(super) fn cell(&self) -> Cell<'_> {
-        Cell {
+    pub(super) fn as_cell(&self) -> SheetCell<'_> {
+        SheetCell {
             appends: self.appends,
-            ..Cell::new(&self.column, &self.name, &self.text)
+            ..SheetCell::new(&self.column, &self.name, &self.text)
         }
     }
 }
 
 /// The draft that the assignments make.
 pub fn read_assignments(assignments: &[Assignment]) -> ParsedDraft {
-    let mut notes = Notes::default();
-    let draft = build(assignments.iter().map(Assignment::cell), &mut notes);
-    ParsedDraft { draft, notes }
+    let mut notes = InputProblems::default();
+    let draft = build_draft(assignments.iter().map(Assignment::as_cell), &mut notes);
+    ParsedDraft {
+        draft,
+        problems: notes,
+    }
 }
 
 /// Reads the native sheet row that our VRA export embeds for what Core 4 has no element for.
 /// Each cell is a column's name and its text.
-pub fn read_embedded_row(cells: &[(String, String)], notes: &mut Notes) -> Draft {
+pub fn read_embedded_row(cells: &[(String, String)], notes: &mut InputProblems) -> Draft {
     let mut known = Vec::new();
     for (name, text) in cells {
-        match Column::require(name) {
-            Ok(column) => known.push((column, name, tidy(text))),
+        match Column::parse(name) {
+            Ok(column) => known.push((column, name, normalize(text))),
             Err(problem) => notes.errors.push(problem),
         }
     }
-    build(
+    build_draft(
         known
             .iter()
-            .map(|(column, name, text)| Cell::new(column, name, text)),
+            .map(|(column, name, text)| SheetCell::new(column, name, text)),
         notes,
     )
 }

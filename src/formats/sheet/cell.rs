@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use crate::model::text::tidy;
+use crate::model::text::normalize;
 
 /// What parts the values in a cell.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Separators {
-    Bar,
+    Pipe,
     /// A bar, a semicolon or a line break, as in lists of terms and names.
     Any,
 }
@@ -25,7 +25,7 @@ fn is_escapable(byte: u8) -> bool {
 
 /// The values in a cell, empty ones included. Before a separator, each pair of backslashes stands
 /// for one, and a single one makes the separator plain text.
-pub fn parts(cell: &str, separators: Separators) -> Vec<String> {
+pub fn split_parts(cell: &str, separators: Separators) -> Vec<String> {
     let mut parts = Vec::with_capacity(1);
     let mut part = String::new();
     let mut rest = cell;
@@ -35,7 +35,7 @@ pub fn parts(cell: &str, separators: Separators) -> Vec<String> {
         part.push_str(text);
         part.extend(std::iter::repeat_n('\\', backslashes / 2));
         if backslashes.is_multiple_of(2) && separators.includes(rest.as_bytes()[at]) {
-            parts.push(tidy(&part).into_owned());
+            parts.push(normalize(&part).into_owned());
             part.clear();
         } else {
             part.push_str(&rest[at..=at]);
@@ -43,16 +43,16 @@ pub fn parts(cell: &str, separators: Separators) -> Vec<String> {
         rest = &rest[at + 1..];
     }
     parts.push(if part.is_empty() {
-        tidy(rest).into_owned()
+        normalize(rest).into_owned()
     } else {
-        tidy(&(part + rest)).into_owned()
+        normalize(&(part + rest)).into_owned()
     });
     parts
 }
 
 /// The values in a cell that are not empty.
-pub fn values(cell: &str, separators: Separators) -> Vec<String> {
-    let mut values = parts(cell, separators);
+pub fn split_values(cell: &str, separators: Separators) -> Vec<String> {
+    let mut values = split_parts(cell, separators);
     values.retain(|value| !value.is_empty());
     values
 }
@@ -87,7 +87,7 @@ fn looks_like_formula(text: &str) -> bool {
 
 /// Puts an apostrophe before text that a spreadsheet would run as a formula. Where cells have
 /// types, only text that already starts with one needs it, for [`unguard`] to take off.
-pub fn guard(text: &str, is_typed: bool) -> Cow<'_, str> {
+pub fn escape_formula(text: &str, is_typed: bool) -> Cow<'_, str> {
     let is_needed = looks_like_formula(text) && (!is_typed || text.starts_with('\''));
     if is_needed {
         Cow::Owned(format!("'{text}"))
@@ -96,7 +96,7 @@ pub fn guard(text: &str, is_typed: bool) -> Cow<'_, str> {
     }
 }
 
-pub fn unguard(text: &str) -> &str {
+pub fn unescape_formula(text: &str) -> &str {
     text.strip_prefix('\'')
         .filter(|rest| looks_like_formula(rest))
         .unwrap_or(text)
@@ -112,16 +112,19 @@ mod tests {
     #[test]
     fn semicolons_and_line_breaks_part_only_lists() {
         assert_eq!(
-            values("a; b\nc | d;", Separators::Any),
+            split_values("a; b\nc | d;", Separators::Any),
             ["a", "b", "c", "d"]
         );
-        assert_eq!(values("a; b\nc | d;", Separators::Bar), ["a; b\nc", "d;"]);
+        assert_eq!(
+            split_values("a; b\nc | d;", Separators::Pipe),
+            ["a; b\nc", "d;"]
+        );
     }
 
     #[test]
     fn a_backslash_escapes_a_separator_and_nothing_else() {
         assert_eq!(
-            values(r"a\|b\;c|\\server\x", Separators::Any),
+            split_values(r"a\|b\;c|\\server\x", Separators::Any),
             ["a|b;c", r"\\server\x"]
         );
     }
@@ -132,9 +135,9 @@ mod tests {
         #[test]
         fn what_is_written_is_read_back(texts in proptest::collection::vec("[a'=\\\\|;\n-]{0,6}", 1..4), typed: bool) {
             let texts: Vec<&str> = texts.iter().map(|text| text.trim()).collect();
-            for separators in [Separators::Bar, Separators::Any] {
+            for separators in [Separators::Pipe, Separators::Any] {
                 let cell = join(&texts, separators);
-                prop_assert_eq!(&parts(unguard(&guard(&cell, typed)), separators), &texts);
+                prop_assert_eq!(&split_parts(unescape_formula(&escape_formula(&cell, typed)), separators), &texts);
             }
         }
     }

@@ -5,11 +5,11 @@ use crate::error::Problem;
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::model::container::{BOX, FOLDER};
-use crate::model::field::{Field, Shape};
+use crate::model::field::{Field, ValueType};
 use crate::model::location::CODED_LEVELS;
 use crate::model::property::Property;
 use crate::model::relation::RelationType;
-use crate::model::text::{bare, nearest, one_line, quoted};
+use crate::model::text::{closest_match, fold_to_alphanumeric, one_line, quoted};
 use crate::model::value::Part;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,11 +21,11 @@ pub enum Column {
     Sequence,
     File,
     Value(Field),
-    Part(Part),
+    CreatorPart(Part),
     /// With a type, its cells hold only ids.
     Relation(Option<RelationType>),
     /// The group, sub-group or series, by its place among them.
-    Coded(usize),
+    CollectionCode(usize),
     Parent,
     Level,
     Code,
@@ -43,7 +43,7 @@ pub enum Column {
 }
 
 /// The columns that are neither a field nor one of a family, with what each holds.
-pub const PLAIN: [(&str, Column, &str); 23] = [
+pub const FIXED_COLUMNS: [(&str, Column, &str); 23] = [
     (
         "id",
         Column::Id,
@@ -79,9 +79,17 @@ pub const PLAIN: [(&str, Column, &str); 23] = [
         Column::Relation(None),
         "Links, each a type and an id: partOf album-1",
     ),
-    ("group", Column::Coded(0), "The record group's code"),
-    ("sub_group", Column::Coded(1), "The sub-group's code"),
-    ("series", Column::Coded(2), "The series' code"),
+    (
+        "group",
+        Column::CollectionCode(0),
+        "The record group's code",
+    ),
+    (
+        "sub_group",
+        Column::CollectionCode(1),
+        "The sub-group's code",
+    ),
+    ("series", Column::CollectionCode(2), "The series' code"),
     (
         "parent",
         Column::Parent,
@@ -148,7 +156,7 @@ const SPELLINGS: [(&str, &str); 8] = [
 impl Column {
     /// The column that a heading names, whatever its case and punctuation.
     pub fn from_heading(heading: &str) -> Option<Self> {
-        let plain = bare(heading);
+        let plain = fold_to_alphanumeric(heading);
         if let Some((_, name)) = SPELLINGS.iter().find(|(spelling, _)| *spelling == plain) {
             return Self::from_heading(name);
         }
@@ -160,7 +168,7 @@ impl Column {
             .map(|(_, kind)| one_line(kind).to_lowercase())
             .filter(|kind| !kind.is_empty());
         let part = |name| Part::ALL.into_iter().find(|part| part.name() == name);
-        (PLAIN
+        (FIXED_COLUMNS
             .iter()
             .find(|(name, ..)| name.replace('_', "") == plain)
             .map(|(_, column, _)| column.clone()))
@@ -170,7 +178,7 @@ impl Column {
                 .or(matches!(plain.as_str(), BOX | FOLDER).then(|| plain.clone()))
                 .map(Self::Container)
         })
-        .or_else(|| part(plain.strip_prefix("creator")?).map(Self::Part))
+        .or_else(|| part(plain.strip_prefix("creator")?).map(Self::CreatorPart))
         .or_else(|| {
             Some(Self::Relation(Some(RelationType::parse(
                 plain.strip_prefix("relation")?,
@@ -183,19 +191,20 @@ impl Column {
         let unnumbered = heading.trim_end_matches(|c: char| {
             c.is_ascii_digit() || matches!(c, ' ' | '(' | ')' | '[' | ']')
         });
-        Self::from_heading(heading).or_else(|| Self::from_heading(unnumbered).filter(Self::repeats))
+        Self::from_heading(heading)
+            .or_else(|| Self::from_heading(unnumbered).filter(Self::is_repeatable))
     }
 
     /// The column that a person has typed the name of, or an error that suggests one.
-    pub fn require(name: &str) -> Result<Self, Problem> {
+    pub fn parse(name: &str) -> Result<Self, Problem> {
         Self::from_heading(name).ok_or_else(|| {
-            let parts = Part::ALL.map(Self::Part);
-            let columns = PLAIN
+            let parts = Part::ALL.map(Self::CreatorPart);
+            let columns = FIXED_COLUMNS
                 .iter()
                 .map(|(_, column, _)| column.clone())
-                .chain(Field::listed().map(Self::Value))
+                .chain(Field::all_standard().map(Self::Value))
                 .chain(parts);
-            let hint = match nearest(
+            let hint = match closest_match(
                 name,
                 columns
                     .map(|column| column.name())
@@ -215,19 +224,19 @@ impl Column {
         })
     }
 
-    pub fn field(name: &str) -> Self {
-        Self::Value(Field::named(name))
+    pub fn from_field_name(name: &str) -> Self {
+        Self::Value(Field::from_name(name))
     }
 
     pub fn name(&self) -> String {
         match self {
             Self::Value(field) => field.name().to_owned(),
-            Self::Part(part) => format!("creator.{}", part.name()),
+            Self::CreatorPart(part) => format!("creator.{}", part.name()),
             Self::Relation(Some(relation)) => format!("relation.{relation}"),
-            Self::Coded(at) => CODED_LEVELS[*at].to_owned(),
+            Self::CollectionCode(at) => CODED_LEVELS[*at].to_owned(),
             Self::Container(kind) if kind == BOX || kind == FOLDER => kind.clone(),
             Self::Container(kind) => format!("container.{kind}"),
-            plain => PLAIN
+            plain => FIXED_COLUMNS
                 .iter()
                 .find(|(_, column, _)| column == plain)
                 .map_or("", |(name, ..)| name)
@@ -236,10 +245,10 @@ impl Column {
     }
 
     /// Whether a sheet can have it more than once, each adding to the others.
-    pub fn repeats(&self) -> bool {
+    pub fn is_repeatable(&self) -> bool {
         matches!(
             self,
-            Self::Value(_) | Self::Part(_) | Self::Relation(_) | Self::File
+            Self::Value(_) | Self::CreatorPart(_) | Self::Relation(_) | Self::File
         )
     }
 
@@ -250,7 +259,7 @@ impl Column {
             Self::Of => Property::Of,
             Self::MadeFrom => Property::MadeFrom,
             Self::Sequence => Property::Sequence,
-            Self::Coded(level) => Property::CODED[*level],
+            Self::CollectionCode(level) => Property::CODED[*level],
             Self::Parent => Property::Parent,
             Self::Level => Property::Level,
             Self::Code => Property::Code,
@@ -263,9 +272,9 @@ impl Column {
 
     pub fn separators(&self) -> Separators {
         match self {
-            Self::Value(field) if field.shape() == Shape::Terms => Separators::Any,
-            Self::Part(_) | Self::Relation(_) => Separators::Any,
-            _ => Separators::Bar,
+            Self::Value(field) if field.value_type() == ValueType::Terms => Separators::Any,
+            Self::CreatorPart(_) | Self::Relation(_) => Separators::Any,
+            _ => Separators::Pipe,
         }
     }
 }

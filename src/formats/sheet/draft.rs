@@ -7,18 +7,18 @@ use super::column::Column;
 use super::place;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::model::container::{BOX, FOLDER, Label};
+use crate::model::container::{BOX, ContainerLabel, FOLDER};
 use crate::model::date::{self, DayOrder};
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
-use crate::model::file::{has_image_ending, is_url};
+use crate::model::file::{has_image_extension, is_url};
 use crate::model::id::Id;
-use crate::model::input_problems::Notes;
+use crate::model::input_problems::InputProblems;
 use crate::model::parse::{self, label};
 
 use crate::model::record::{Kind, is_digital_type};
 use crate::model::relation::RelationType;
-use crate::model::stated_values::set_parts;
+use crate::model::stated_values::assign_creator_parts;
 use crate::model::text::quoted;
 use crate::model::value::{Part, Value, is_default};
 
@@ -28,7 +28,7 @@ const NO_FILE: &str = "none,n/a,na,no,-,?,tbd,unknown,missing,pending,not scanne
 /// What the `attributes` column holds.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Attributes {
+pub struct AttributesCell {
     #[serde(skip_serializing_if = "is_default")]
     pub provisional: bool,
     #[serde(skip_serializing_if = "is_default")]
@@ -39,55 +39,58 @@ pub struct Attributes {
 }
 
 #[derive(Clone, Copy)]
-pub struct Cell<'a> {
+pub struct SheetCell<'a> {
     pub column: &'a Column,
     /// What the user calls the column.
     pub heading: &'a str,
     pub text: &'a str,
     /// Creators' names and parts go together when they are in the same group.
-    pub group: u32,
+    pub creator_group: u32,
     /// A role that the heading itself gives, as "Photographer" does.
     pub role: Option<&'a str>,
-    pub order: Option<DayOrder>,
+    pub day_order: Option<DayOrder>,
     pub appends: bool,
 }
 
-impl<'a> Cell<'a> {
+impl<'a> SheetCell<'a> {
     pub fn new(column: &'a Column, heading: &'a str, text: &'a str) -> Self {
         Self {
             column,
             heading,
             text,
-            group: 0,
+            creator_group: 0,
             role: None,
-            order: None,
+            day_order: None,
             appends: false,
         }
     }
 }
 
-pub fn build<'a>(cells: impl Iterator<Item = Cell<'a>>, notes: &mut Notes) -> Draft {
-    let mut builder = Builder {
+pub fn build_draft<'a>(
+    cells: impl Iterator<Item = SheetCell<'a>>,
+    notes: &mut InputProblems,
+) -> Draft {
+    let mut builder = RowDraftBuilder {
         draft: Draft::default(),
-        creators: Vec::new(),
-        notes,
+        creator_cells: Vec::new(),
+        problems: notes,
     };
-    let errors_before = builder.notes.errors.len();
+    let errors_before = builder.problems.errors.len();
     for cell in cells {
         if let Err(Error::Refused(problem)) = builder.take(cell) {
-            builder.notes.error(cell.heading, *problem);
+            builder.problems.add_error(cell.heading, *problem);
         }
     }
     // An export says how each of its dates is to be read.
     for value in builder
         .draft
-        .edits
+        .stated_values
         .exported
         .iter()
         .filter(|value| value.earliest.is_some())
     {
         builder
-            .notes
+            .problems
             .warnings
             .retain(|warning| !warning.message.starts_with(&quoted(&value.text)));
     }
@@ -95,23 +98,23 @@ pub fn build<'a>(cells: impl Iterator<Item = Cell<'a>>, notes: &mut Notes) -> Dr
     builder.finish_place();
     builder.find_file_among_numbers();
     Draft {
-        faulty: builder.notes.errors.len() > errors_before,
+        has_errors: builder.problems.errors.len() > errors_before,
         ..builder.draft
     }
 }
 
-struct Builder<'a, 'n> {
+struct RowDraftBuilder<'a, 'n> {
     draft: Draft,
     /// The cells of creators' names and parts, which are read together.
-    creators: Vec<Cell<'a>>,
-    notes: &'n mut Notes,
+    creator_cells: Vec<SheetCell<'a>>,
+    problems: &'n mut InputProblems,
 }
 
-impl<'a> Builder<'a, '_> {
-    fn take(&mut self, cell: Cell<'a>) -> Result<()> {
+impl<'a> RowDraftBuilder<'a, '_> {
+    fn take(&mut self, cell: SheetCell<'a>) -> Result<()> {
         if matches!(
             cell.column,
-            Column::Id | Column::Container(_) | Column::Coded(_) | Column::Barcode
+            Column::Id | Column::Container(_) | Column::CollectionCode(_) | Column::Barcode
         ) {
             self.warn_of_damage(cell);
         }
@@ -123,7 +126,7 @@ impl<'a> Builder<'a, '_> {
                 ProblemKind::SpreadsheetDamage,
                 format!("{} is what a broken formula shows", cell.text),
             );
-            self.notes.warn(
+            self.problems.add_warning(
                 cell.heading,
                 problem.hint("mend the formula, or type the value"),
             );
@@ -133,7 +136,7 @@ impl<'a> Builder<'a, '_> {
 
         let lines = || {
             text.map(|text| {
-                cell::parts(text, Separators::Bar)
+                cell::split_parts(text, Separators::Pipe)
                     .iter()
                     .map(|part| label(part))
                     .collect()
@@ -147,7 +150,7 @@ impl<'a> Builder<'a, '_> {
             Column::Uuid => draft.uuid = text.map(parse::uuid).transpose()?,
             Column::Revision => {
                 draft.revision = text.map(String::from);
-                draft.edits.export_has_revision = text.is_some();
+                draft.stated_values.export_has_revision = text.is_some();
             }
             Column::Shelf => draft.housing.shelves = lines().into(),
             Column::Barcode => draft.housing.barcodes = lines().into(),
@@ -168,7 +171,7 @@ impl<'a> Builder<'a, '_> {
                 let attributes = text.map(attributes).transpose()?.unwrap_or_default();
                 draft.provisional = Some(attributes.provisional);
                 draft.arrangement.numbers_boxes = Some(attributes.numbers_boxes);
-                draft.edits.exported = attributes.values;
+                draft.stated_values.exported = attributes.values;
             }
             Column::File
                 if NO_FILE
@@ -176,13 +179,13 @@ impl<'a> Builder<'a, '_> {
                     .any(|word| word.eq_ignore_ascii_case(cell.text)) =>
             {
                 draft
-                    .edits
+                    .stated_values
                     .replace(Value::new(Field::local(cell.heading), cell.text.to_owned()));
             }
             Column::File => self.add_files(cell.text),
             Column::Relation(relation) => self.add_relations(cell, *relation)?,
-            Column::Part(_) => self.creators.push(cell),
-            Column::Value(field) if field.name() == "creator" => self.creators.push(cell),
+            Column::CreatorPart(_) => self.creator_cells.push(cell),
+            Column::Value(field) if field.name() == "creator" => self.creator_cells.push(cell),
 
             Column::Value(field) => {
                 let values = self.read_values(cell, field);
@@ -190,21 +193,21 @@ impl<'a> Builder<'a, '_> {
             }
             column => {
                 if let Some(property) = column.property() {
-                    property.set(draft, cell.text, cell.order)?;
+                    property.set(draft, cell.text, cell.day_order)?;
                 }
             }
         }
         Ok(())
     }
 
-    fn read_values(&mut self, cell: Cell, field: &Field) -> Vec<Value> {
+    fn read_values(&mut self, cell: SheetCell, field: &Field) -> Vec<Value> {
         let texts = if cell.text.is_empty() {
             Vec::new()
         } else {
-            cell::values(cell.text, cell.column.separators())
+            cell::split_values(cell.text, cell.column.separators())
         };
         let read = |text| {
-            let mut value = parse::value(field, text, cell.order, cell.heading, self.notes);
+            let mut value = parse::value(field, text, cell.day_order, cell.heading, self.problems);
             value.set_part(Part::Role, cell.role.unwrap_or_default());
 
             value
@@ -213,32 +216,32 @@ impl<'a> Builder<'a, '_> {
     }
 
     /// Two columns for one field may well say the same, which then counts once.
-    fn add_values(&mut self, cell: Cell, field: &Field, mut values: Vec<Value>) {
-        let edits = &mut self.draft.edits;
-        if edits.replaced.contains(field) {
+    fn add_values(&mut self, cell: SheetCell, field: &Field, mut values: Vec<Value>) {
+        let edits = &mut self.draft.stated_values;
+        if edits.replaced_fields.contains(field) {
             values.retain(|value| !edits.values.contains(value));
         } else if !cell.appends {
-            edits.replaced.push(field.clone());
+            edits.replaced_fields.push(field.clone());
         }
         edits.values.append(&mut values);
     }
 
     fn finish_creators(&mut self) {
-        let creator = Field::named("creator");
-        let mut cells = std::mem::take(&mut self.creators);
-        cells.sort_by_key(|cell| cell.group);
+        let creator = Field::from_name("creator");
+        let mut cells = std::mem::take(&mut self.creator_cells);
+        cells.sort_by_key(|cell| cell.creator_group);
         let has_names = cells
             .iter()
             .any(|cell| matches!(cell.column, Column::Value(_)));
-        for group in cells.chunk_by(|a, b| a.group == b.group) {
-            let names: Vec<Cell> = group
+        for group in cells.chunk_by(|a, b| a.creator_group == b.creator_group) {
+            let names: Vec<SheetCell> = group
                 .iter()
                 .filter(|cell| matches!(cell.column, Column::Value(_)))
                 .copied()
                 .collect();
             let has_parts = group
                 .iter()
-                .any(|cell| matches!(cell.column, Column::Part(_)) && !cell.text.is_empty());
+                .any(|cell| matches!(cell.column, Column::CreatorPart(_)) && !cell.text.is_empty());
             let mut values = Vec::new();
             for cell in &names {
                 // An empty name between bars keeps its place, for a corporate body.
@@ -254,7 +257,7 @@ impl<'a> Builder<'a, '_> {
             }
             let mut parts = Vec::new();
             for cell in group {
-                let Column::Part(part) = cell.column else {
+                let Column::CreatorPart(part) = cell.column else {
                     continue;
                 };
                 let texts = parallel(cell.text, if has_names { values.len() } else { usize::MAX });
@@ -266,32 +269,35 @@ impl<'a> Builder<'a, '_> {
                     );
                     let problem = Problem::new(ProblemKind::CreatorParts, message)
                         .hint("leave a gap with |, as in Architect||Builder");
-                    self.notes.warn(cell.heading, problem);
+                    self.problems.add_warning(cell.heading, problem);
                 }
-                self.draft.edits.stated_parts.push(*part);
+                self.draft.stated_values.stated_parts.push(*part);
                 parts.push((*part, texts));
             }
             if names.is_empty() && !has_names {
-                self.draft.edits.parts_alone.append(&mut parts);
+                self.draft
+                    .stated_values
+                    .parts_without_names
+                    .append(&mut parts);
             } else {
-                set_parts(&mut values, &parts);
+                assign_creator_parts(&mut values, &parts);
                 self.add_values(names.first().copied().unwrap_or(group[0]), &creator, values);
             }
         }
     }
 
     fn add_files(&mut self, text: &str) {
-        let mut names = cell::values(text, Separators::Bar);
+        let mut names = cell::split_values(text, Separators::Pipe);
         // A semicolon may be part of a name, so it parts only what are plainly several.
-        let listed = cell::values(text, Separators::Any);
+        let listed = cell::split_values(text, Separators::Any);
         if listed
             .iter()
-            .all(|name| has_image_ending(name) || is_url(name))
+            .all(|name| has_image_extension(name) || is_url(name))
         {
             names = listed;
         }
         let mut files = std::mem::take(&mut self.draft.files)
-            .over(None)
+            .apply_to(None)
             .unwrap_or_default();
         files.extend(names.into_iter().map(|path| FileRef {
             path,
@@ -300,24 +306,24 @@ impl<'a> Builder<'a, '_> {
         self.draft.files = Some(files).filter(|files| !files.is_empty()).into();
     }
 
-    fn add_relations(&mut self, cell: Cell, relation: Option<RelationType>) -> Result<()> {
+    fn add_relations(&mut self, cell: SheetCell, relation: Option<RelationType>) -> Result<()> {
         let links = &mut self.draft.links;
         match relation {
             _ if cell.appends => {}
-            Some(relation) => links.replaced.push(relation),
+            Some(relation) => links.replaced_types.push(relation),
             None => links.replace_all = true,
         }
-        for text in cell::values(cell.text, Separators::Any) {
+        for text in cell::split_values(cell.text, Separators::Any) {
             match relation {
                 _ if is_url(&text) => self
                     .draft
-                    .edits
+                    .stated_values
                     .values
-                    .push(Value::new(Field::named("related"), text)),
+                    .push(Value::new(Field::from_name("related"), text)),
                 Some(relation) => links.stated.push((relation, Id::parse(&text)?)),
                 None => match parse::relations(&text) {
                     Ok(stated) => links.stated.extend(stated),
-                    Err(error) => self.notes.error(cell.heading, error.into_refusal()?),
+                    Err(error) => self.problems.add_error(cell.heading, error.into_refusal()?),
                 },
             }
         }
@@ -338,10 +344,10 @@ impl<'a> Builder<'a, '_> {
             return;
         }
         let boxes: Vec<String> = boxes
-            .map(|text| format!("Box {}", Label::new(BOX, text).label))
+            .map(|text| format!("Box {}", ContainerLabel::new(BOX, text).label))
             .collect();
-        let found = place::read(&boxes.join("; "));
-        if found.has(FOLDER) && !found.has_more {
+        let found = place::parse_places(&boxes.join("; "));
+        if found.has_container_type(FOLDER) && !found.has_other_text {
             labels.retain(|(kind, _)| kind != BOX);
             self.draft.housing.add_places(&found.places);
         }
@@ -350,12 +356,13 @@ impl<'a> Builder<'a, '_> {
     /// The paper's examples give a Digital Image's file name as its ID_NUMBER.
     fn find_file_among_numbers(&mut self) {
         let draft = &mut self.draft;
-        let values = || draft.edits.values.iter();
+        let values = || draft.stated_values.values.iter();
         if draft.kind == Some(Kind::Image)
             && draft.files.get().is_none()
             && draft.uuid.is_none()
-            && let Some(number) = values()
-                .find(|value| value.field.element() == "id_number" && has_image_ending(&value.text))
+            && let Some(number) = values().find(|value| {
+                value.field.element() == "id_number" && has_image_extension(&value.text)
+            })
             && values().any(|value| value.field.name() == "type" && is_digital_type(&value.text))
         {
             draft.files = Patch::Set(vec![FileRef {
@@ -365,14 +372,14 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
-    fn warn_of_damage(&mut self, cell: Cell) {
+    fn warn_of_damage(&mut self, cell: SheetCell) {
         let is_exponent = (cell.text.contains("E+") || cell.text.contains("e+"))
             && cell.text.parse::<f64>().is_ok();
         // A workbook's date cell reads as 2024-03-04, where someone typed 3-4.
         let is_dated = *cell.column != Column::Id
             && cell.text.starts_with("20")
             && cell.text.len() == 10
-            && date::Bound::parse(cell.text).is_some();
+            && date::DateBound::parse(cell.text).is_some();
         if is_exponent || is_dated || date::is_spreadsheet_date(cell.text) {
             let taken_for = if is_exponent {
                 "a number, and rounded it"
@@ -385,7 +392,7 @@ impl<'a> Builder<'a, '_> {
             );
             let problem = Problem::new(ProblemKind::SpreadsheetDamage, message)
                 .hint("format the column as Text, and type it again");
-            self.notes.warn(cell.heading, problem);
+            self.problems.add_warning(cell.heading, problem);
         }
     }
 }
@@ -395,29 +402,29 @@ impl<'a> Builder<'a, '_> {
 fn parallel(text: &str, names: usize) -> Vec<String> {
     match text.contains('|') {
         _ if text.is_empty() => Vec::new(),
-        true => cell::parts(
+        true => cell::split_parts(
             text,
             if names > 1 {
                 Separators::Any
             } else {
-                Separators::Bar
+                Separators::Pipe
             },
         ),
-        false => cell::values(
+        false => cell::split_values(
             text,
             if names > 1 {
                 Separators::Any
             } else {
-                Separators::Bar
+                Separators::Pipe
             },
         ),
     }
 }
 
-fn attributes(text: &str) -> Result<Attributes> {
+fn attributes(text: &str) -> Result<AttributesCell> {
     let hint = |cause| format!("leave the cell as the export wrote it ({cause})");
     serde_json::from_str(text).map_err(|cause| {
-        parse::invalid(
+        parse::invalid_input(
             ProblemKind::BadAttributes,
             text,
             "a record's attributes",

@@ -3,19 +3,23 @@
 use std::collections::BTreeSet;
 
 use super::cell::{Separators, join};
-use super::column::{Column, PLAIN};
-use super::draft::Attributes;
-use crate::model::container::{BOX, FOLDER, SHELF, depth};
-use crate::model::entry::{Basis, Entry, Named};
+use super::column::{Column, FIXED_COLUMNS};
+use super::draft::AttributesCell;
+use crate::model::container::{BOX, FOLDER, SHELF, nesting_depth};
+use crate::model::entry::{Entry, RecordRef, ValueOrigin};
 use crate::model::field::Field;
 use crate::model::location::{Place, numbering_unit};
 use crate::model::record::{Audience, Kind};
 use crate::model::value::{Part, Value, is_default};
 
 /// The cells of a record that are not empty. `file` is its file's path as the sheet should give it.
-pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Column, String)> {
+pub fn record_cells(
+    entry: &Entry,
+    file: Option<String>,
+    audience: Audience,
+) -> Vec<(Column, String)> {
     let record = &entry.record;
-    let id = |named: &Option<Named>| named.as_ref().map(|named| named.id.to_string());
+    let id = |named: &Option<RecordRef>| named.as_ref().map(|named| named.id.to_string());
     let links = entry.relations.iter().filter(|link| !link.structural);
     let links: Vec<String> = links
         .map(|link| format!("{} {}", link.relation, link.other.id))
@@ -52,7 +56,7 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
     match entry.own_codes() {
         Some(codes) => {
             for (level, code) in codes.into_iter().enumerate() {
-                cells.push((Column::Coded(level), code.map(String::from)));
+                cells.push((Column::CollectionCode(level), code.map(String::from)));
             }
         }
         None => cells.push((Column::Parent, id(&entry.parent))),
@@ -67,7 +71,7 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
             .filter(|_| values[0].field.name() == "creator")
         {
             cells.push((
-                Column::Part(part),
+                Column::CreatorPart(part),
                 parallel(values.iter().map(|value| value.part(part)), Separators::Any),
             ));
         }
@@ -81,9 +85,9 @@ pub fn cells(entry: &Entry, file: Option<String>, audience: Audience) -> Vec<(Co
 /// `subject: Automobiles (tgm) http://…`, for each of its own values that has a term.
 fn linked_terms(entry: &Entry) -> String {
     let linked = entry
-        .shown
+        .shown_values
         .iter()
-        .filter(|shown| shown.basis == Basis::Own)
+        .filter(|shown| shown.origin == ValueOrigin::Own)
         .filter_map(|shown| {
             let (term, uri) = (shown.term.as_ref()?, shown.uri().unwrap_or_default());
             Some(
@@ -97,7 +101,7 @@ fn linked_terms(entry: &Entry) -> String {
                 .to_owned(),
             )
         });
-    join(&linked.collect::<Vec<_>>(), Separators::Bar)
+    join(&linked.collect::<Vec<_>>(), Separators::Pipe)
 }
 
 /// A text for each of several things, with gaps kept; or nothing, if none has any.
@@ -115,7 +119,7 @@ fn parallel<'a>(
 fn add_housing(entry: &Entry, cells: &mut Vec<(Column, Option<String>)>) {
     let places = &entry.location.places;
     let each =
-        |text: &dyn Fn(&Place) -> Option<&str>| parallel(places.iter().map(text), Separators::Bar);
+        |text: &dyn Fn(&Place) -> Option<&str>| parallel(places.iter().map(text), Separators::Pipe);
     let kinds: BTreeSet<&String> = places
         .iter()
         .flat_map(|place| &place.containers)
@@ -169,7 +173,7 @@ fn attributes(entry: &Entry) -> Option<String> {
         .chunk_by(|a, b| a.field == b.field)
         .filter(|values| !values.iter().all(is_said_by_cells));
     let values = fields.flatten().cloned().collect();
-    let attributes = Attributes {
+    let attributes = AttributesCell {
         provisional: record.provisional,
         numbers_boxes: record.numbers_boxes,
         values,
@@ -180,10 +184,10 @@ fn attributes(entry: &Entry) -> Option<String> {
 }
 
 /// The columns that every export has, so that there is somewhere to type, and any others in use.
-pub fn layout(used: impl IntoIterator<Item = Column>, audience: Audience) -> Vec<Column> {
+pub fn export_columns(used: impl IntoIterator<Item = Column>, audience: Audience) -> Vec<Column> {
     use Column::{
-        Access, Attributes, Coded, Container, File, Id, Kind, MadeFrom, Of, Relation, Revision,
-        Sequence, Uuid,
+        Access, Attributes, CollectionCode, Container, File, Id, Kind, MadeFrom, Of, Relation,
+        Revision, Sequence, Uuid,
     };
     let mut columns = vec![
         Id,
@@ -192,9 +196,9 @@ pub fn layout(used: impl IntoIterator<Item = Column>, audience: Audience) -> Vec
         MadeFrom,
         Sequence,
         Relation(None),
-        Coded(0),
-        Coded(1),
-        Coded(2),
+        CollectionCode(0),
+        CollectionCode(1),
+        CollectionCode(2),
         Access,
     ];
     columns.extend([BOX, FOLDER].map(|kind| Container(kind.to_owned())));
@@ -208,7 +212,7 @@ pub fn layout(used: impl IntoIterator<Item = Column>, audience: Audience) -> Vec
             "description",
             "rights",
         ]
-        .map(Column::field),
+        .map(Column::from_field_name),
     );
     columns.extend(
         [File, Uuid, Revision, Attributes]
@@ -225,30 +229,30 @@ pub fn layout(used: impl IntoIterator<Item = Column>, audience: Audience) -> Vec
 }
 
 fn order(column: &Column) -> (usize, Option<Field>, usize, String) {
-    let plain = PLAIN
+    let plain = FIXED_COLUMNS
         .iter()
         .position(|(_, known, _)| known == column)
         .unwrap_or(0);
-    let before_fields = PLAIN
+    let before_fields = FIXED_COLUMNS
         .iter()
         .position(|(name, ..)| *name == "file")
         .unwrap_or(0);
-    let before_containers = PLAIN
+    let before_containers = FIXED_COLUMNS
         .iter()
         .position(|(name, ..)| *name == "code")
         .unwrap_or(0);
     match column {
         Column::Value(field) => (before_fields, Some(field.clone()), 0, String::new()),
-        Column::Part(part) => (
+        Column::CreatorPart(part) => (
             before_fields,
-            Some(Field::named("creator")),
+            Some(Field::from_name("creator")),
             *part as usize + 1,
             String::new(),
         ),
         Column::Container(kind) => (
             before_containers,
             None,
-            usize::from(depth(kind)) + 1,
+            usize::from(nesting_depth(kind)) + 1,
             kind.clone(),
         ),
         _ => (plain, None, 0, String::new()),

@@ -8,14 +8,14 @@ pub mod cell;
 pub mod column;
 mod draft;
 pub mod export;
+mod hierarchy;
 pub mod mapping;
 pub mod place;
 mod reader;
 mod routing;
-pub mod save;
+pub mod writer;
 
 pub mod table;
-mod tree;
 
 pub use assignment::{Assignment, read_assignments, read_embedded_row};
-pub use reader::{Row, Sheet};
+pub use reader::{ParsedRow, SheetReader};

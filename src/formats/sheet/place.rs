@@ -1,6 +1,6 @@
 //! Reads containers from one cell, such as "Box 55, Folder 3".
 
-use crate::model::container::{BOX, FOLDER, Label, looks_like_number};
+use crate::model::container::{BOX, ContainerLabel, FOLDER, looks_like_number};
 
 /// The words for containers, each with the type that it means.
 const TYPES: [(&str, &str); 14] = [
@@ -24,32 +24,32 @@ const TYPES: [(&str, &str); 14] = [
 const SIZES: [&str; 5] = ["oversize", "oversized", "os", "flat", "photo"];
 
 #[derive(Debug, Default, PartialEq)]
-pub struct Places {
+pub struct ParsedPlaces {
     /// Each place's containers. A type that comes again starts another place.
-    pub places: Vec<Vec<Label>>,
+    pub places: Vec<Vec<ContainerLabel>>,
     /// Whether the text says anything else, such as a collection's name or an item number.
-    pub has_more: bool,
+    pub has_other_text: bool,
 }
 
-impl Places {
-    pub fn has(&self, kind: &str) -> bool {
+impl ParsedPlaces {
+    pub fn has_container_type(&self, kind: &str) -> bool {
         self.places.iter().flatten().any(|label| label.kind == kind)
     }
 
-    pub fn add(&mut self, kind: &str, label: &str) {
+    pub fn add_container(&mut self, kind: &str, label: &str) {
         let mut place = self.places.pop().unwrap_or_default();
         if let Some(at) = place.iter().position(|earlier| earlier.kind == kind) {
             // "Box 1, Folder 2, Folder 3": the second folder is in the same box.
             self.places.push(place.clone());
             place.truncate(at);
         }
-        place.push(Label::new(kind, label));
+        place.push(ContainerLabel::new(kind, label));
         self.places.push(place);
     }
 }
 
 /// The type of container that a word names.
-pub fn type_of(word: &str) -> Option<&'static str> {
+pub fn parse_container_type(word: &str) -> Option<&'static str> {
     TYPES
         .iter()
         .find(|(_, words)| {
@@ -60,31 +60,32 @@ pub fn type_of(word: &str) -> Option<&'static str> {
         .map(|(kind, _)| *kind)
 }
 
-pub fn read(text: &str) -> Places {
-    let mut found = Places::default();
+pub fn parse_places(text: &str) -> ParsedPlaces {
+    let mut found = ParsedPlaces::default();
     let mut rest = text;
     let mut is_postal = false;
     let mut size = "";
     while let Some(start) = rest.find(char::is_alphanumeric) {
         let (word, after) = split_word(&rest[start..]);
         // "File" names a folder only after a box.
-        let kind = type_of(word)
-            .or((word.eq_ignore_ascii_case("file") && found.has(BOX)).then_some(FOLDER));
+        let kind = parse_container_type(word).or((word.eq_ignore_ascii_case("file")
+            && found.has_container_type(BOX))
+        .then_some(FOLDER));
         rest = if let Some((box_label, folder, after)) = pair(kind, after) {
-            found.add(BOX, box_label);
-            found.add(FOLDER, folder);
+            found.add_container(BOX, box_label);
+            found.add_container(FOLDER, folder);
             after
         } else if let Some((kind, (label, after))) = kind.filter(|_| !is_postal).zip(label(after)) {
             // "Oversize Box 1" is not Box 1.
-            found.add(kind, &format!("{size} {label}"));
+            found.add_container(kind, &format!("{size} {label}"));
             after
         } else if SIZES.iter().any(|size| size.eq_ignore_ascii_case(word))
-            && type_of(split_word(after.trim_start()).0).is_some()
+            && parse_container_type(split_word(after.trim_start()).0).is_some()
         {
             (size, rest) = (word, after);
             continue;
         } else {
-            found.has_more = true;
+            found.has_other_text = true;
             after
         };
         size = "";
@@ -107,8 +108,8 @@ fn split_word(text: &str) -> (&str, &str) {
 /// "Box-folder 1:3", once "Box" has been read.
 fn pair<'a>(kind: Option<&str>, after: &'a str) -> Option<(&'a str, &'a str, &'a str)> {
     let (second, after) = split_word(after.trim_start_matches(['-', '/', ':', '_', ' ']));
-    let (both, after) =
-        label(after).filter(|_| kind == Some(BOX) && type_of(second) == Some(FOLDER))?;
+    let (both, after) = label(after)
+        .filter(|_| kind == Some(BOX) && parse_container_type(second) == Some(FOLDER))?;
     let (box_label, folder) = split_pair(both)?;
     Some((box_label, folder, after))
 }
@@ -140,8 +141,9 @@ fn label(after_word: &str) -> Option<(&str, &str)> {
         .find([',', ';', '(', ')', '[', ']', '|', '\n'])
         .unwrap_or(text.len());
     let starts_word = |at: &usize| *at == 0 || !text[..*at].ends_with(char::is_alphabetic);
-    let is_container =
-        |at: &usize| type_of(split_word(&text[*at..]).0).is_some() && label_follows(&text[*at..]);
+    let is_container = |at: &usize| {
+        parse_container_type(split_word(&text[*at..]).0).is_some() && label_follows(&text[*at..])
+    };
     end = text[..end]
         .char_indices()
         .map(|(at, _)| at)
@@ -180,16 +182,16 @@ mod tests {
     use super::*;
 
     fn described(text: &str) -> String {
-        let found = read(text);
+        let found = parse_places(text);
         let places = found.places.iter().map(|place| {
             place
                 .iter()
-                .map(Label::describe)
+                .map(ContainerLabel::describe)
                 .collect::<Vec<_>>()
                 .join(", ")
         });
         places
-            .chain(found.has_more.then(|| "…".to_owned()))
+            .chain(found.has_other_text.then(|| "…".to_owned()))
             .collect::<Vec<_>>()
             .join(" + ")
     }

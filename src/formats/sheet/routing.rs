@@ -3,28 +3,28 @@
 use std::borrow::Cow;
 
 use super::column::Column;
-use super::mapping::{Mapping, Special, Target, To};
+use super::hierarchy::{AncestorStack, HierarchyPosition};
+use super::mapping::{MappingTarget, SheetMapping, SpecialTarget, TargetKind};
 use super::table::RawRow;
-use super::tree::{Outline, Position};
 use crate::model::file::stem_of;
 use crate::model::id::Id;
 use crate::model::record::Kind;
-use crate::model::text::bare;
+use crate::model::text::fold_to_alphanumeric;
 
 /// A cell on its way to a target.
-pub struct Routed<'a> {
-    pub target: &'a Target,
+pub struct RoutedCell<'a> {
+    pub target: &'a MappingTarget,
     pub heading: &'a str,
     pub text: Cow<'a, str>,
     /// Its column, unless it is a join.
     pub column: Option<usize>,
 }
 
-pub fn route<'a>(mapping: &'a Mapping, row: &'a RawRow) -> Vec<Routed<'a>> {
+pub fn route_cells<'a>(mapping: &'a SheetMapping, row: &'a RawRow) -> Vec<RoutedCell<'a>> {
     let mut routed = Vec::with_capacity(mapping.rules.len());
-    for (column, (rule, heading)) in mapping.rules.iter().zip(&mapping.names).enumerate() {
+    for (column, (rule, heading)) in mapping.rules.iter().zip(&mapping.column_names).enumerate() {
         rule.apply(row.cell(column), |target, text| {
-            routed.push(Routed {
+            routed.push(RoutedCell {
                 target,
                 heading,
                 text: text.into(),
@@ -36,11 +36,11 @@ pub fn route<'a>(mapping: &'a Mapping, row: &'a RawRow) -> Vec<Routed<'a>> {
         let heading = join
             .parts
             .last()
-            .map_or("", |(_, column)| &mapping.names[*column]);
-        routed.push(Routed {
-            target: &join.to,
+            .map_or("", |(_, column)| &mapping.column_names[*column]);
+        routed.push(RoutedCell {
+            target: &join.target,
             heading,
-            text: join.text(|column| row.cell(column)).into(),
+            text: join.join_cells(|column| row.cell(column)).into(),
             column: None,
         });
     }
@@ -48,37 +48,40 @@ pub fn route<'a>(mapping: &'a Mapping, row: &'a RawRow) -> Vec<Routed<'a>> {
 }
 
 /// Works out which record a row is, the same way in every pass.
-pub struct Namer {
+pub struct RowIdentifier {
     /// Each column's heading in bare form, and whether it is only about the row's Image.
     columns: Vec<(String, bool)>,
-    outline: Outline,
+    ancestors: AncestorStack,
 }
 
-impl Namer {
-    pub fn new(mapping: &Mapping) -> Self {
+impl RowIdentifier {
+    pub fn new(mapping: &SheetMapping) -> Self {
         let columns = mapping
-            .names
+            .column_names
             .iter()
             .zip(&mapping.rules)
             .map(|(name, rule)| {
-                let is_ignored = rule.to.iter().all(|target| target.is(Special::Ignore));
+                let is_ignored = rule
+                    .to
+                    .iter()
+                    .all(|target| target.is_special(SpecialTarget::Ignore));
                 (
                     if is_ignored {
                         String::new()
                     } else {
-                        bare(name) + ":"
+                        fold_to_alphanumeric(name) + ":"
                     },
-                    rule.to.iter().all(|target| target.image),
+                    rule.to.iter().all(|target| target.is_for_image),
                 )
             });
         Self {
             columns: columns.collect(),
-            outline: Outline::default(),
+            ancestors: AncestorStack::default(),
         }
     }
 
     /// An id from the row's content, whatever the order of its columns and the form of its file.
-    pub fn made_id(&self, row: &RawRow, kind: Kind, parent: Option<&Id>) -> Id {
+    pub fn generate_id(&self, row: &RawRow, kind: Kind, parent: Option<&Id>) -> Id {
         let cells = row
             .cells
             .iter()
@@ -94,43 +97,48 @@ impl Namer {
             });
         let mut cells: Vec<[&str; 2]> = cells.collect();
         cells.sort_unstable();
-        Id::made(
-            kind.letter(),
+        Id::generate(
+            kind.id_letter(),
             cells.into_iter().flatten().chain(parent.map(Id::as_str)),
         )
     }
 
     /// The row's id, made if it has none and `needs_id`, and its place in any hierarchy.
-    pub fn name(
+    pub fn identify(
         &mut self,
         row: &RawRow,
-        routed: &[Routed],
+        routed: &[RoutedCell],
         needs_id: bool,
-    ) -> (Option<Id>, Position) {
-        let text = |to: To| {
+    ) -> (Option<Id>, HierarchyPosition) {
+        let text = |to: TargetKind| {
             routed
                 .iter()
-                .find(|cell| cell.target.to == to && !cell.target.image && !cell.text.is_empty())
+                .find(|cell| {
+                    cell.target.kind == to && !cell.target.is_for_image && !cell.text.is_empty()
+                })
                 .map(|cell| &*cell.text)
         };
-        let special = |special| text(To::Special(special));
-        let depth = special(Special::TreeDepth).and_then(|depth| depth.parse().ok());
-        let above = depth.and_then(|depth| self.outline.parent(depth));
-        let stated = text(To::Column(Column::Id))
-            .or(special(Special::FileId).map(stem_of))
+        let special = |special| text(TargetKind::Special(special));
+        let depth = special(SpecialTarget::TreeDepth).and_then(|depth| depth.parse().ok());
+        let above = depth.and_then(|depth| self.ancestors.pop_to_parent(depth));
+        let stated = text(TargetKind::Column(Column::Id))
+            .or(special(SpecialTarget::FileId).map(stem_of))
             .and_then(|id| Id::parse(id).ok());
-        let id = stated.or_else(|| needs_id.then(|| self.made_id(row, Kind::Work, above.as_ref())));
+        let id =
+            stated.or_else(|| needs_id.then(|| self.generate_id(row, Kind::Work, above.as_ref())));
         if let (Some(depth), Some(id)) = (depth, &id) {
-            self.outline.enter(depth, id.clone());
+            self.ancestors.push(depth, id.clone());
         }
-        let parent = special(Special::TreeParent)
+        let parent = special(SpecialTarget::TreeParent)
             .and_then(|parent| Id::parse(parent).ok())
             .or(above);
-        let position = Position {
+        let position = HierarchyPosition {
             parent: parent.filter(|parent| Some(parent.folded()) != id.as_ref().map(Id::folded)),
             depth,
-            level: special(Special::TreeLevel).unwrap_or_default().to_owned(),
-            has_file: text(To::Column(Column::File)).is_some(),
+            level: special(SpecialTarget::TreeLevel)
+                .unwrap_or_default()
+                .to_owned(),
+            has_file: text(TargetKind::Column(Column::File)).is_some(),
         };
         (id, position)
     }

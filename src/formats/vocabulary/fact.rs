@@ -8,10 +8,10 @@ use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Fact {
+pub enum TermFact {
     /// A preferred label. Of several, the one with the lowest rank is preferred and the rest are variants.
-    Label(Wording),
-    Variant(Wording),
+    Label(TermLabel),
+    Variant(TermLabel),
     /// The text of a subject that is itself a label, as in SKOS-XL and MADS.
     Form(String, u8),
     /// A URI, or a label's key.
@@ -26,7 +26,7 @@ pub enum Fact {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Wording {
+pub enum TermLabel {
     /// With its rank by language: English, then none stated, then any other.
     Text(String, u8),
     /// The subject that has its [`Fact::Form`]. The flag marks the publisher's own choice among all languages.
@@ -41,9 +41,9 @@ pub struct Reading {
     pub warnings: Vec<Problem>,
 }
 
-pub type Take<'a> = &'a mut dyn FnMut(&str, Fact) -> Result<()>;
+pub type FactSink<'a> = &'a mut dyn FnMut(&str, TermFact) -> Result<()>;
 
-pub fn bad(path: &Path, message: String, hint: &str) -> Error {
+pub fn bad_vocabulary_error(path: &Path, message: String, hint: &str) -> Error {
     Problem::new(ProblemKind::BadVocabulary, message)
         .in_file(path)
         .hint(hint)

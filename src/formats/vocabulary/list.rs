@@ -2,20 +2,20 @@
 
 use std::path::Path;
 
-use super::fact::{Fact, Reading, Take, Wording, bad};
+use super::fact::{FactSink, Reading, TermFact, TermLabel, bad_vocabulary_error};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
-use crate::formats::sheet::cell::{Separators, values};
-use crate::formats::sheet::table::{Overrides, Table};
-use crate::model::field::Shape;
+use crate::formats::sheet::cell::{Separators, split_values};
+use crate::formats::sheet::table::{FormatOverrides, SheetTable};
+use crate::model::field::ValueType;
 use crate::model::file::is_url;
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
-use crate::model::text::{bare, listed, one_line, quoted};
+use crate::model::text::{fold_to_alphanumeric, format_list, one_line, quoted};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Column {
+enum TermListColumn {
     Term,
     Variants,
     /// The preferred term, in the row of a variant.
@@ -27,76 +27,80 @@ enum Column {
 }
 
 /// In [`bare`] form.
-const HEADINGS: [(Column, &str); 7] = [
+const HEADINGS: [(TermListColumn, &str); 7] = [
     (
-        Column::Term,
+        TermListColumn::Term,
         "term terms label name heading preferred preferredterm preferredlabel preflabel",
     ),
     (
-        Column::Variants,
+        TermListColumn::Variants,
         "variant variants altlabel altlabels altnames alternatives synonyms usedfor usefor uf",
     ),
-    (Column::Use, "use see"),
+    (TermListColumn::Use, "use see"),
     (
-        Column::Broader,
+        TermListColumn::Broader,
         "broader broaderterm broaderterms bt parent",
     ),
-    (Column::Uri, "uri url"),
+    (TermListColumn::Uri, "uri url"),
     (
-        Column::Note,
+        TermListColumn::Note,
         "note notes scopenote sn description definition",
     ),
-    (Column::Field, "field fields"),
+    (TermListColumn::Field, "field fields"),
 ];
 
 const HINT: &str =
     "give the list a row of headings: term, and if you wish variants, broader, uri, note and field";
 
-fn column(heading: &str) -> Option<Column> {
+fn column(heading: &str) -> Option<TermListColumn> {
     HEADINGS
         .iter()
-        .find(|(_, names)| names.split(' ').any(|name| name == bare(heading)))
+        .find(|(_, names)| {
+            names
+                .split(' ')
+                .any(|name| name == fold_to_alphanumeric(heading))
+        })
         .map(|(column, _)| *column)
 }
 
 fn term_field(name: &str) -> Option<String> {
     Selector::parse(name)
-        .filter(|selector| selector.shape() == Shape::Terms)
+        .filter(|selector| selector.value_type() == ValueType::Terms)
         .map(|selector| selector.to_string())
 }
 
-pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> {
+pub fn read(path: &Path, encoding: Option<&str>, take: FactSink) -> Result<Reading> {
     let recognise = |cells: &[String]| {
         cells
             .iter()
             .filter(|cell| column(cell).is_some() || term_field(cell).is_some())
             .count()
     };
-    let overrides = Overrides {
+    let overrides = FormatOverrides {
         encoding: encoding.map(String::from),
-        ..Overrides::default()
+        ..FormatOverrides::default()
     };
-    let mut table = Table::open(path, &overrides, &recognise)?;
-    let mut columns: Vec<Option<Column>> = table
+    let mut table = SheetTable::open(path, &overrides, &recognise)?;
+    let mut columns: Vec<Option<TermListColumn>> = table
         .headings
         .iter()
         .map(|heading| column(heading))
         .collect();
     // A list that is headed "Subject" is of subjects.
     let mut headed = None;
-    if !columns.contains(&Some(Column::Term)) {
+    if !columns.contains(&Some(TermListColumn::Term)) {
         let at = table
             .headings
             .iter()
             .position(|heading| term_field(heading).is_some());
         let at = at.ok_or_else(|| {
-            bad(
+            bad_vocabulary_error(
                 path,
                 "it is not RDF or the TGM, and as a list it has no column of terms".into(),
                 HINT,
             )
         })?;
-        (columns[at], headed) = (Some(Column::Term), term_field(&table.headings[at]));
+        (columns[at], headed) = (Some(TermListColumn::Term), term_field(&table.headings[at]));
     }
     let mut warnings = std::mem::take(&mut table.warnings);
     let unused = table
@@ -108,21 +112,21 @@ pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> 
         .map(|(heading, _)| quoted(heading))
         .collect::<Vec<_>>()[..]
     {
-        let message = format!("a vocabulary has no place for {}", listed(unused, 10));
+        let message = format!("a vocabulary has no place for {}", format_list(unused, 10));
         warnings.push(
             Problem::new(ProblemKind::UnusedColumn, message)
                 .in_file(path)
                 .hint(HINT),
         );
     }
-    table.each_row(|row| {
+    table.for_each_row(|row| {
         let refuse = |message: String, hint: Hint| {
             Problem::new(ProblemKind::BadVocabulary, message)
                 .in_file(path)
                 .in_row(row.number)
                 .hint(hint)
         };
-        if let Some(fault) = &row.fault {
+        if let Some(fault) = &row.problem {
             return Err(fault.clone().in_file(path).in_row(row.number).into());
         }
         if row
@@ -145,28 +149,30 @@ pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> 
             own.map(|(at, _)| row.cell(at))
                 .filter(|cell| !cell.is_empty())
         };
-        let each = |wanted| cells(wanted).flat_map(|cell| values(cell, Separators::Any));
-        let text = |text: &str| Wording::Text(one_line(text), 0);
-        let term = cells(Column::Term).next().ok_or_else(|| {
+        let each = |wanted| cells(wanted).flat_map(|cell| split_values(cell, Separators::Any));
+        let text = |text: &str| TermLabel::Text(one_line(text), 0);
+        let term = cells(TermListColumn::Term).next().ok_or_else(|| {
             refuse(
                 "it has no term".into(),
                 "fill it in, or delete the row".into(),
             )
         })?;
-        let label = one_line(cells(Column::Use).next().unwrap_or(term));
-        let mut facts = vec![Fact::Label(text(&label)), Fact::Variant(text(term))];
-        facts.extend(each(Column::Variants).map(|variant| Fact::Variant(text(&variant))));
-        facts.extend(each(Column::Broader).map(|broader| {
-            Fact::Broader(if is_url(&broader) {
+        let label = one_line(cells(TermListColumn::Use).next().unwrap_or(term));
+        let mut facts = vec![TermFact::Label(text(&label)), TermFact::Variant(text(term))];
+        facts.extend(
+            each(TermListColumn::Variants).map(|variant| TermFact::Variant(text(&variant))),
+        );
+        facts.extend(each(TermListColumn::Broader).map(|broader| {
+            TermFact::Broader(if is_url(&broader) {
                 broader
             } else {
                 label_key(&broader)
             })
         }));
-        facts.extend(cells(Column::Uri).map(|uri| Fact::Uri(uri.to_owned())));
-        facts.extend(cells(Column::Note).map(|note| Fact::Note(note.to_owned())));
-        facts.extend(headed.clone().map(Fact::Serves));
-        for name in each(Column::Field) {
+        facts.extend(cells(TermListColumn::Uri).map(|uri| TermFact::Uri(uri.to_owned())));
+        facts.extend(cells(TermListColumn::Note).map(|note| TermFact::Note(note.to_owned())));
+        facts.extend(headed.clone().map(TermFact::Serves));
+        for name in each(TermListColumn::Field) {
             let unknown = || {
                 refuse(
                     format!("{} is not a field that holds terms", quoted(&name)),
@@ -176,11 +182,15 @@ pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> 
                     ),
                 )
             };
-            facts.push(Fact::Serves(term_field(&name).ok_or_else(unknown)?));
+            facts.push(TermFact::Serves(term_field(&name).ok_or_else(unknown)?));
         }
         facts.into_iter().try_for_each(|fact| take(&label, fact))
     })?;
-    let description = format!("{}: {}.", path.display(), table.detected.join(", "));
+    let description = format!(
+        "{}: {}.",
+        path.display(),
+        table.format_description.join(", ")
+    );
     Ok(Reading {
         descriptions: vec![description],
         warnings,

@@ -4,8 +4,8 @@
 //! reader streams small facts, each about a subject, and a term is put together from its facts later.
 
 mod fact;
+mod known;
 mod list;
-mod published;
 mod rdf;
 mod tgm;
 
@@ -14,9 +14,9 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8};
-use fact::Take;
-pub use fact::{Fact, Reading, Wording};
-pub use published::{Published, namespace};
+use fact::FactSink;
+pub use fact::{Reading, TermFact, TermLabel};
+pub use known::{KnownVocabulary, namespace};
 
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
@@ -24,7 +24,7 @@ use crate::scan::text_encoding;
 
 /// Streams the facts in a file, which is known by its content and may be packed.
 /// `encoding` is the user's name for the encoding of its text.
-pub fn read(path: &Path, encoding: Option<&str>, take: Take) -> Result<Reading> {
+pub fn read(path: &Path, encoding: Option<&str>, take: FactSink) -> Result<Reading> {
     let unreadable = |cause: io::Error| Error::reading(path, &cause);
     let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
     let start = file.fill_buf().map_err(unreadable)?;
@@ -59,7 +59,7 @@ fn read_zip(
     path: &Path,
     file: BufReader<File>,
     encoding: Option<&str>,
-    take: Take,
+    take: FactSink,
 ) -> Result<Reading> {
     let unreadable = |cause: zip::result::ZipError| Error::reading(path, &cause.into());
     let mut archive = zip::ZipArchive::new(file).map_err(unreadable)?;
@@ -93,7 +93,7 @@ fn read_published(
     path: &Path,
     mut content: impl Read,
     stated: Option<&str>,
-    take: Take,
+    take: FactSink,
 ) -> Result<Option<String>> {
     let mut start = Vec::new();
     content
@@ -104,7 +104,7 @@ fn read_published(
     let unless_marked = stated.map_or(Ok(UTF_8), text_encoding::named)?;
     let (start_text, start_encoding, _) = unless_marked.decode(&start);
     let content = start.as_slice().chain(content);
-    let (format, encoding) = match rdf::Syntax::of(&start_text) {
+    let (format, encoding) = match rdf::RdfSyntax::detect(&start_text) {
         // RDF is Unicode by its standards and can run to gigabytes, so only its parser checks it.
         Some(syntax) if stated.is_none() => {
             let text = text_encoding::utf8_reader(content, start_encoding);

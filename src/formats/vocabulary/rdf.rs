@@ -9,19 +9,19 @@ use oxrdfio::{
 };
 use serde::Deserialize;
 
-use super::fact::{Fact, Take, Wording, bad};
+use super::fact::{FactSink, TermFact, TermLabel, bad_vocabulary_error};
 use crate::error::{Error, Result};
-use crate::model::text::{one_line, tidy};
+use crate::model::text::{normalize, one_line};
 
 #[derive(Clone, Copy)]
-pub enum Syntax {
+pub enum RdfSyntax {
     Rdf(RdfFormat),
     /// What the Getty's service answers for one subject: rows of Subject, Predicate and Object.
     SparqlJson,
 }
 
-impl Syntax {
-    pub fn of(start: &str) -> Option<Self> {
+impl RdfSyntax {
+    pub fn detect(start: &str) -> Option<Self> {
         let first = start
             .lines()
             .map(str::trim)
@@ -61,16 +61,16 @@ impl Syntax {
     }
 }
 
-enum Object<'a> {
+enum RdfObject<'a> {
     Node(String),
-    Text(&'a str, Option<&'a str>),
+    Literal(&'a str, Option<&'a str>),
 }
 
 const HINT: &str =
     "download it again, as N-Triples, Turtle, RDF/XML or JSON-LD; the TGM may also be tagged text";
 
-pub fn read(path: &Path, syntax: Syntax, content: impl Read, take: Take) -> Result<()> {
-    let Syntax::Rdf(format) = syntax else {
+pub fn read(path: &Path, syntax: RdfSyntax, content: impl Read, take: FactSink) -> Result<()> {
+    let RdfSyntax::Rdf(format) = syntax else {
         return read_results(path, content, take);
     };
     // Each file has blank nodes of its own.
@@ -82,7 +82,7 @@ pub fn read(path: &Path, syntax: Syntax, content: impl Read, take: Take) -> Resu
     {
         let quad = quad.map_err(|cause| match cause {
             RdfParseError::Io(cause) => Error::reading(path, &cause),
-            RdfParseError::Syntax(cause) => bad(
+            RdfParseError::Syntax(cause) => bad_vocabulary_error(
                 path,
                 format!("it is not sound {}: {cause}", format.name()),
                 HINT,
@@ -93,9 +93,9 @@ pub fn read(path: &Path, syntax: Syntax, content: impl Read, take: Take) -> Resu
             NamedOrBlankNode::BlankNode(node) => &blank(node.as_str()),
         };
         let object = match &quad.object {
-            Term::NamedNode(node) => Object::Node(node.as_str().to_owned()),
-            Term::BlankNode(node) => Object::Node(blank(node.as_str())),
-            Term::Literal(literal) => Object::Text(literal.value(), literal.language()),
+            Term::NamedNode(node) => RdfObject::Node(node.as_str().to_owned()),
+            Term::BlankNode(node) => RdfObject::Node(blank(node.as_str())),
+            Term::Literal(literal) => RdfObject::Literal(literal.value(), literal.language()),
         };
         give(subject, quad.predicate.as_str(), object, take)?;
     }
@@ -120,54 +120,54 @@ fn context(url: &str) -> Result<LoadedDocument, Box<dyn std::error::Error + Send
     })
 }
 
-fn read_results(path: &Path, content: impl Read, take: Take) -> Result<()> {
+fn read_results(path: &Path, content: impl Read, take: FactSink) -> Result<()> {
     #[derive(Deserialize)]
-    struct Answer {
-        results: Results,
+    struct SparqlResponse {
+        results: SparqlResults,
     }
     #[derive(Deserialize)]
-    struct Results {
-        bindings: Vec<Row>,
+    struct SparqlResults {
+        bindings: Vec<SparqlBinding>,
     }
     #[derive(Deserialize)]
     #[serde(rename_all = "PascalCase")]
-    struct Row {
-        subject: Cell,
-        predicate: Cell,
-        object: Cell,
+    struct SparqlBinding {
+        subject: SparqlTerm,
+        predicate: SparqlTerm,
+        object: SparqlTerm,
     }
     #[derive(Deserialize)]
-    struct Cell {
+    struct SparqlTerm {
         r#type: String,
         value: String,
         #[serde(rename = "xml:lang")]
         language: Option<String>,
     }
-    let answer: Answer = serde_json::from_reader(content).map_err(|cause| {
-        bad(
+    let answer: SparqlResponse = serde_json::from_reader(content).map_err(|cause| {
+        bad_vocabulary_error(
             path,
             format!("it is not rows of Subject, Predicate and Object: {cause}"),
             HINT,
         )
     })?;
     answer.results.bindings.into_iter().try_for_each(
-        |Row {
+        |SparqlBinding {
              subject,
              predicate,
              object,
          }| {
             let is_text = object.r#type.ends_with("literal");
             let own = if is_text {
-                Object::Text(&object.value, object.language.as_deref())
+                RdfObject::Literal(&object.value, object.language.as_deref())
             } else {
-                Object::Node(object.value.clone())
+                RdfObject::Node(object.value.clone())
             };
             give(&subject.value, &predicate.value, own, take)
         },
     )
 }
 
-fn give(subject: &str, predicate: &str, object: Object, take: Take) -> Result<()> {
+fn give(subject: &str, predicate: &str, object: RdfObject, take: FactSink) -> Result<()> {
     const ONTOLOGIES: [&str; 5] = [
         "/skos/core",
         "/skos-xl",
@@ -182,7 +182,7 @@ fn give(subject: &str, predicate: &str, object: Object, take: Take) -> Result<()
         return Ok(());
     };
     let fact = match object {
-        Object::Text(text, language) => {
+        RdfObject::Literal(text, language) => {
             let language = language.map(str::to_ascii_lowercase);
             let rank = language.map_or(2, |language| {
                 if language.split('-').next() == Some("en") {
@@ -191,32 +191,34 @@ fn give(subject: &str, predicate: &str, object: Object, take: Take) -> Result<()
                     3
                 }
             });
-            let text = one_line(&tidy(text));
+            let text = one_line(&normalize(text));
             match name {
                 _ if text.is_empty() => return Ok(()),
-                "prefLabel" | "authoritativeLabel" => Fact::Label(Wording::Text(text, rank)),
-                "altLabel" | "hiddenLabel" => Fact::Variant(Wording::Text(text, rank)),
-                "literalForm" | "variantLabel" => Fact::Form(text, rank),
+                "prefLabel" | "authoritativeLabel" => TermFact::Label(TermLabel::Text(text, rank)),
+                "altLabel" | "hiddenLabel" => TermFact::Variant(TermLabel::Text(text, rank)),
+                "literalForm" | "variantLabel" => TermFact::Form(text, rank),
                 // The Getty's label without its qualifier.
-                "term" => Fact::Form(text, u8::MAX),
+                "term" => TermFact::Form(text, u8::MAX),
                 "scopeNote" | "definition" | "definitionNote" | "note" if rank < 3 => {
-                    Fact::Note(text)
+                    TermFact::Note(text)
                 }
                 _ => return Ok(()),
             }
         }
-        Object::Node(node) => match name {
-            "prefLabelGVP" => Fact::Label(Wording::Of(node, true)),
-            "prefLabel" => Fact::Label(Wording::Of(node, false)),
-            "altLabel" | "hiddenLabel" | "hasVariant" => Fact::Variant(Wording::Of(node, false)),
+        RdfObject::Node(node) => match name {
+            "prefLabelGVP" => TermFact::Label(TermLabel::Of(node, true)),
+            "prefLabel" => TermFact::Label(TermLabel::Of(node, false)),
+            "altLabel" | "hiddenLabel" | "hasVariant" => {
+                TermFact::Variant(TermLabel::Of(node, false))
+            }
             "broader" | "broaderPreferred" | "broaderGeneric" | "hasBroaderAuthority" => {
-                Fact::Broader(node)
+                TermFact::Broader(node)
             }
             "narrower" | "hasNarrowerAuthority" => {
-                return take(&node, Fact::Broader(subject.to_owned()));
+                return take(&node, TermFact::Broader(subject.to_owned()));
             }
-            "inScheme" | "isMemberOfMADSScheme" | "topConceptOf" => Fact::Member,
-            "hasMADSSchemeMember" | "hasTopConcept" => return take(&node, Fact::Member),
+            "inScheme" | "isMemberOfMADSScheme" | "topConceptOf" => TermFact::Member,
+            "hasMADSSchemeMember" | "hasTopConcept" => return take(&node, TermFact::Member),
             "type"
                 if [
                     "Scheme",
@@ -227,7 +229,7 @@ fn give(subject: &str, predicate: &str, object: Object, take: Take) -> Result<()
                 .iter()
                 .any(|end| node.ends_with(end)) =>
             {
-                Fact::NoTerm
+                TermFact::NoTerm
             }
             _ => return Ok(()),
         },

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
-use super::fact::{Fact, Take, Wording, bad};
+use super::fact::{FactSink, TermFact, TermLabel, bad_vocabulary_error};
 use crate::error::{Error, Result};
 use crate::model::term::label_key;
-use crate::model::text::tidy;
+use crate::model::text::normalize;
 
 const ADDRESS: &str = "http://id.loc.gov/vocabulary/graphicMaterials/";
 /// The Library of Congress publishes the file in ISO-8859-1, which this extends.
@@ -22,14 +22,14 @@ pub fn is_tgm(start: &str) -> bool {
 }
 
 #[derive(Default)]
-struct Entry {
+struct TgmEntry {
     label: String,
     fields: Vec<(String, String)>,
 }
 
 /// `content` is UTF-8.
-pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
-    let (mut entry, mut bytes, mut indent) = (Entry::default(), Vec::new(), usize::MAX);
+pub fn read(path: &Path, mut content: impl BufRead, take: FactSink) -> Result<()> {
+    let (mut entry, mut bytes, mut indent) = (TgmEntry::default(), Vec::new(), usize::MAX);
     for number in 1_u64.. {
         bytes.clear();
         let length = content
@@ -38,20 +38,20 @@ pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
             .read_until(b'\n', &mut bytes)
             .map_err(|cause| Error::reading(path, &cause))?;
         if length as u64 == LONGEST_LINE {
-            return Err(bad(
+            return Err(bad_vocabulary_error(
                 path,
                 format!("line {number} is longer than {LONGEST_LINE} bytes"),
                 "download the file again",
             ));
         }
         let line = String::from_utf8_lossy(&bytes);
-        let (text, depth) = (tidy(&line), line.len() - line.trim_start().len());
+        let (text, depth) = (normalize(&line), line.len() - line.trim_start().len());
         match (text.split_once(':'), entry.fields.last_mut()) {
             _ if length == 0 => break,
             _ if text.is_empty() => {}
             _ if depth == 0 => std::mem::replace(
                 &mut entry,
-                Entry {
+                TgmEntry {
                     label: text.into_owned(),
                     fields: Vec::new(),
                 },
@@ -64,7 +64,7 @@ pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
                 entry.fields.push((tag.to_owned(), text.trim().to_owned()));
             }
             (None, _) => {
-                return Err(bad(
+                return Err(bad_vocabulary_error(
                     path,
                     format!("line {number} is indented, but has no tag such as BT:"),
                     "download the file again",
@@ -75,7 +75,7 @@ pub fn read(path: &Path, mut content: impl BufRead, take: Take) -> Result<()> {
     entry.give(take)
 }
 
-impl Entry {
+impl TgmEntry {
     fn texts<'a>(&'a self, wanted: &'a str) -> impl Iterator<Item = &'a String> {
         self.fields
             .iter()
@@ -84,22 +84,22 @@ impl Entry {
     }
 
     /// The time stamp at the top has no fields, and so gives nothing.
-    fn give(self, take: Take) -> Result<()> {
-        let wording = |text: &String| Wording::Text(text.clone(), 0);
+    fn give(self, take: FactSink) -> Result<()> {
+        let wording = |text: &String| TermLabel::Text(text.clone(), 0);
         if self.fields.is_empty() || self.texts("USE").next().is_some() {
-            return self
-                .texts("USE")
-                .try_for_each(|preferred| take(preferred, Fact::Variant(wording(&self.label))));
+            return self.texts("USE").try_for_each(|preferred| {
+                take(preferred, TermFact::Variant(wording(&self.label)))
+            });
         }
-        take(&self.label, Fact::Label(wording(&self.label)))?;
+        take(&self.label, TermFact::Label(wording(&self.label)))?;
         for (tag, text) in self.fields.iter().filter(|(_, text)| !text.is_empty()) {
             let fact = match tag.as_str() {
-                "UF" => Fact::Variant(wording(text)),
-                "BT" => Fact::Broader(label_key(text)),
-                "SN" => Fact::Note(text.clone()),
-                "TNR" => Fact::Uri(format!("{ADDRESS}{text}")),
-                "TTCSubj" | "TTCSubd" => Fact::Serves("subject".to_owned()),
-                "TTCForm" => Fact::Serves("type".to_owned()),
+                "UF" => TermFact::Variant(wording(text)),
+                "BT" => TermFact::Broader(label_key(text)),
+                "SN" => TermFact::Note(text.clone()),
+                "TNR" => TermFact::Uri(format!("{ADDRESS}{text}")),
+                "TTCSubj" | "TTCSubd" => TermFact::Serves("subject".to_owned()),
+                "TTCForm" => TermFact::Serves("type".to_owned()),
                 _ => continue,
             };
             take(&self.label, fact)?;

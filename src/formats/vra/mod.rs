@@ -6,14 +6,14 @@
 
 mod links;
 mod read;
+mod read_values;
 mod sets;
-mod values_in;
-mod values_out;
 mod write;
+mod write_values;
 
-pub use links::Reference;
-pub use read::Vra;
-pub use write::{NAMESPACE, SCHEMA, record, root};
+pub use links::VraReference;
+pub use read::VraReader;
+pub use write::{NAMESPACE, SCHEMA, root_element, to_xml};
 
 /// The `source` of a textref that is a cell.
 const CELL: &str = "vracat";

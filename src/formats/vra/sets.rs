@@ -3,39 +3,39 @@
 use crate::model::field::Field;
 use crate::model::record::Kind;
 
-pub struct Set {
+pub struct VraSet {
     /// Its index element. The set's own name has `Set` after this.
     pub name: &'static str,
     /// The elements or fields that it holds. What it reads goes to the first, unless `types` says otherwise.
     pub fields: &'static [&'static str],
     /// The types that stand for a field.
-    pub types: &'static [(&'static str, &'static str)],
+    pub fields_by_type: &'static [(&'static str, &'static str)],
     /// The others that the strict schema allows, parted by spaces.
     pub other_types: &'static str,
     /// The children that hold its text, where it has any. Its type is on the element, or else on the first of these.
-    pub texts: &'static [&'static str],
+    pub text_elements: &'static [&'static str],
 }
 
-const fn set(name: &'static str, fields: &'static [&'static str]) -> Set {
-    Set {
+const fn set(name: &'static str, fields: &'static [&'static str]) -> VraSet {
+    VraSet {
         name,
         fields,
-        types: &[],
+        fields_by_type: &[],
         other_types: "",
-        texts: &[],
+        text_elements: &[],
     }
 }
 
 /// In the schema's order.
-pub const SETS: [Set; 18] = [
-    Set {
-        texts: &["name"],
+pub const VRA_SETS: [VraSet; 18] = [
+    VraSet {
+        text_elements: &["name"],
         other_types: "personal corporate family other",
         ..set("agent", &["creator", "contributor", "publisher"])
     },
     set("culturalContext", &["culture"]),
-    Set {
-        types: &[
+    VraSet {
+        fields_by_type: &[
             ("creation", "date.creation"),
             ("design", "date.design"),
             ("alteration", "date.alteration"),
@@ -48,13 +48,13 @@ pub const SETS: [Set; 18] = [
         ..set("date", &["date"])
     },
     set("description", &["description", "extent"]),
-    Set {
-        texts: &["text"],
+    VraSet {
+        text_elements: &["text"],
         other_types: "signature mark caption date text translation other",
         ..set("inscription", &["inscription"])
     },
-    Set {
-        types: &[
+    VraSet {
+        fields_by_type: &[
             ("site", "location.current_site"),
             ("formerSite", "location.former_site"),
             ("creation", "location.creation_site"),
@@ -63,11 +63,11 @@ pub const SETS: [Set; 18] = [
             ("formerRepository", "location.former_repository"),
         ],
         other_types: "exhibition formerOwner installation intended owner performance publication other",
-        texts: &["name"],
+        text_elements: &["name"],
         ..set("location", &["location", "id_number"])
     },
-    Set {
-        types: &[
+    VraSet {
+        fields_by_type: &[
             ("medium", "material.medium"),
             ("support", "material.support"),
         ],
@@ -76,24 +76,24 @@ pub const SETS: [Set; 18] = [
     },
     set("measurements", &["measurements"]),
     set("relation", &["related"]),
-    Set {
-        texts: &["text"],
+    VraSet {
+        text_elements: &["text"],
         other_types: "copyrighted publicDomain undetermined other",
         ..set("rights", &["rights"])
     },
-    Set {
-        texts: &["name"],
+    VraSet {
+        text_elements: &["name"],
         other_types: "book donor electronic serial vendor other",
         ..set("source", &["source"])
     },
-    Set {
-        texts: &["name"],
+    VraSet {
+        text_elements: &["name"],
         other_types: "edition impression state other",
         ..set("stateEdition", &["description.edition"])
     },
     set("stylePeriod", &["style_period"]),
-    Set {
-        types: &[
+    VraSet {
+        fields_by_type: &[
             ("geographicPlace", "subject.place"),
             ("personalName", "subject.name"),
             ("corporateName", "subject.corporate"),
@@ -101,17 +101,17 @@ pub const SETS: [Set; 18] = [
             ("otherTopic", "subject.topic"),
         ],
         other_types: "conceptTopic descriptiveTopic iconographicTopic builtworkPlace otherPlace scientificName otherName",
-        texts: &["term"],
+        text_elements: &["term"],
         ..set("subject", &["subject", "coverage", "occupation"])
     },
     set("technique", &["technique"]),
-    Set {
-        texts: &["name"],
+    VraSet {
+        text_elements: &["name"],
         other_types: "book catalog corpus electronic serial other",
         ..set("textref", &["source.reference"])
     },
-    Set {
-        types: &[
+    VraSet {
+        fields_by_type: &[
             ("translated", "title.translation"),
             ("former", "title.former"),
             ("other", "title.variant"),
@@ -122,9 +122,9 @@ pub const SETS: [Set; 18] = [
     set("worktype", &["type"]),
 ];
 
-impl Set {
-    pub fn named(name: &str) -> Option<&'static Self> {
-        SETS.iter().find(|set| {
+impl VraSet {
+    pub fn from_name(name: &str) -> Option<&'static Self> {
+        VRA_SETS.iter().find(|set| {
             name.strip_suffix("Set")
                 .unwrap_or(name)
                 .eq_ignore_ascii_case(set.name)
@@ -132,13 +132,13 @@ impl Set {
     }
 
     /// A set that names the very field wins over one that names its element.
-    pub fn of(field: &Field) -> Option<&'static Self> {
-        let holding = |name: &str| SETS.iter().find(|set| set.fields.contains(&name));
+    pub fn for_field(field: &Field) -> Option<&'static Self> {
+        let holding = |name: &str| VRA_SETS.iter().find(|set| set.fields.contains(&name));
         holding(field.name()).or_else(|| holding(field.element()))
     }
 
     /// Whether its `type` is on the element that holds the text, rather than around it.
-    pub fn is_typed_within(&self) -> bool {
+    pub fn has_type_on_text_element(&self) -> bool {
         matches!(
             self.name,
             "agent" | "inscription" | "source" | "subject" | "textref"
@@ -146,7 +146,7 @@ impl Set {
     }
 }
 
-pub fn element_of(kind: Kind) -> &'static str {
+pub fn record_element_name(kind: Kind) -> &'static str {
     if kind == Kind::Intermediate {
         Kind::Work.name()
     } else {

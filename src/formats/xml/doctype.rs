@@ -6,19 +6,19 @@ use foldhash::HashMap;
 pub struct Doctype {
     /// The DTD that it names.
     pub dtd: Option<String>,
-    pub entities: HashMap<String, Entity>,
+    pub entities: HashMap<String, XmlEntity>,
 }
 
-pub enum Entity {
+pub enum XmlEntity {
     Internal(String),
     /// With the file or address that it names.
     External(String),
 }
 
 /// What is left of the declaration.
-struct Rest<'a>(&'a str);
+struct DoctypeCursor<'a>(&'a str);
 
-impl<'a> Rest<'a> {
+impl<'a> DoctypeCursor<'a> {
     fn skip(&mut self, start: &str) -> bool {
         self.0
             .trim_start()
@@ -86,11 +86,11 @@ impl<'a> Rest<'a> {
 impl Doctype {
     /// `text` is what stands between `<!DOCTYPE` and its `>`. A fault comes with the text before it.
     pub fn parse(text: &str) -> Result<Self, (&str, &'static str)> {
-        let mut rest = Rest(text);
+        let mut rest = DoctypeCursor(text);
         Self::read(&mut rest).map_err(|fault| (&text[..text.len() - rest.0.len()], fault))
     }
 
-    fn read(rest: &mut Rest) -> Result<Self, &'static str> {
+    fn read(rest: &mut DoctypeCursor) -> Result<Self, &'static str> {
         rest.word();
         let mut doctype = Self {
             dtd: rest.external()?.map(String::from),
@@ -108,8 +108,8 @@ impl Doctype {
                 let mark = if rest.skip("%") { "%" } else { "" };
                 let name = format!("{mark}{}", rest.word());
                 let entity = match rest.external()? {
-                    Some(place) => Entity::External(place.to_owned()),
-                    None => Entity::Internal(rest.literal()?.to_owned()),
+                    Some(place) => XmlEntity::External(place.to_owned()),
+                    None => XmlEntity::Internal(rest.literal()?.to_owned()),
                 };
                 doctype.entities.entry(name).or_insert(entity);
                 rest.finish()?;

@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use quick_xml::events::{BytesStart, Event};
 
-use super::doctype::{Doctype, Entity};
-use super::node::{Content, Node};
-use super::write::is_allowed;
+use super::doctype::{Doctype, XmlEntity};
+use super::element::{XmlContent, XmlElement};
+use super::write::is_xml_char;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::model::text::{grouped, quoted};
+use crate::model::text::{format_number, quoted};
 use crate::scan::text_encoding;
 
 const DEEPEST: usize = 200;
@@ -62,12 +62,12 @@ fn declared_encoding(start: &str) -> Option<&'static Encoding> {
 }
 
 #[derive(Clone, Copy)]
-struct Position {
+struct LineColumn {
     line: u32,
     column: u32,
 }
 
-impl Position {
+impl LineColumn {
     fn advance(&mut self, bytes: &[u8]) {
         for byte in bytes.iter().filter(|byte| !(0x80..0xc0).contains(*byte)) {
             *self = if *byte == b'\n' {
@@ -86,9 +86,9 @@ impl Position {
 }
 
 /// A stream that knows how far it has been read.
-struct Counted(BufReader<Box<dyn Read + Send>>, Position);
+struct PositionTrackingReader(BufReader<Box<dyn Read + Send>>, LineColumn);
 
-impl Read for Counted {
+impl Read for PositionTrackingReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0
             .read(buffer)
@@ -96,7 +96,7 @@ impl Read for Counted {
     }
 }
 
-impl BufRead for Counted {
+impl BufRead for PositionTrackingReader {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.0.fill_buf()
     }
@@ -107,38 +107,38 @@ impl BufRead for Counted {
     }
 }
 
-fn parser(content: impl Read + Send + 'static) -> quick_xml::Reader<Counted> {
-    let mut parser = quick_xml::Reader::from_reader(Counted(
+fn parser(content: impl Read + Send + 'static) -> quick_xml::Reader<PositionTrackingReader> {
+    let mut parser = quick_xml::Reader::from_reader(PositionTrackingReader(
         BufReader::new(Box::new(content)),
-        Position { line: 1, column: 1 },
+        LineColumn { line: 1, column: 1 },
     ));
     parser.config_mut().expand_empty_elements = true;
     parser
 }
 
-enum Piece {
-    Start(Node),
+enum XmlEvent {
+    Start(XmlElement),
     Text(String),
     End,
-    Finish,
+    Eof,
 }
 
-pub struct Document {
+pub struct XmlReader {
     path: PathBuf,
     /// The file's own, and then one for each entity that is being expanded.
-    parsers: Vec<quick_xml::Reader<Counted>>,
+    parsers: Vec<quick_xml::Reader<PositionTrackingReader>>,
     buffer: Vec<u8>,
     doctype: Doctype,
-    expanded: usize,
+    expanded_bytes: usize,
     /// Where the piece that was last read begins.
-    at: Position,
+    position: LineColumn,
     /// Without its content.
-    pub root: Node,
+    pub root: XmlElement,
     pub encoding_name: &'static str,
     pub warnings: Vec<Problem>,
 }
 
-impl Document {
+impl XmlReader {
     pub fn open(path: &Path, stated: Option<&str>) -> Result<Self> {
         let file = File::open(path).map_err(|cause| Error::reading(path, &cause))?;
         let declared = declared_encoding(&start_of(path)?);
@@ -149,9 +149,9 @@ impl Document {
             parsers: vec![parser(content)],
             buffer: Vec::new(),
             doctype: Doctype::default(),
-            expanded: 0,
-            at: Position { line: 1, column: 1 },
-            root: Node::default(),
+            expanded_bytes: 0,
+            position: LineColumn { line: 1, column: 1 },
+            root: XmlElement::default(),
             encoding_name: text_encoding::name_of(found.encoding),
             warnings: Vec::from_iter(found.warning),
         };
@@ -162,30 +162,32 @@ impl Document {
     }
 
     /// The root's next child, whole. After the last, the rest of the file is checked.
-    pub fn next_child(&mut self) -> Result<Option<Node>> {
-        let mut open: Vec<Node> = Vec::new();
+    pub fn next_child(&mut self) -> Result<Option<XmlElement>> {
+        let mut open: Vec<XmlElement> = Vec::new();
         loop {
             match (self.piece()?, open.pop()) {
-                (Piece::Start(_), _) if open.len() + 2 >= DEEPEST => {
+                (XmlEvent::Start(_), _) if open.len() + 2 >= DEEPEST => {
                     return Err(
                         self.past_limit(format!("its elements are more than {DEEPEST} deep"))
                     );
                 }
-                (Piece::Start(node), outer) => open.extend(outer.into_iter().chain([node])),
-                (Piece::Text(text), node) => open.extend(node.map(|node| node.saying(&text))),
-                (Piece::End, Some(node)) => match open.last_mut() {
+                (XmlEvent::Start(node), outer) => open.extend(outer.into_iter().chain([node])),
+                (XmlEvent::Text(text), node) => {
+                    open.extend(node.map(|node| node.append_text(&text)))
+                }
+                (XmlEvent::End, Some(node)) => match open.last_mut() {
                     // What it holds is only a stand-in for what it would include.
                     _ if node.name == XINCLUDE => {}
-                    Some(outer) => outer.content.push(Content::Node(node)),
+                    Some(outer) => outer.content.push(XmlContent::Element(node)),
                     None => return Ok(Some(node)),
                 },
-                (Piece::End, None) => {
+                (XmlEvent::End, None) => {
                     return self.outside_root()?.map_or(Ok(None), |_| {
                         Err(self.ill_formed("it has a second root element"))
                     });
                 }
-                (Piece::Finish, node) => {
-                    let Node { name, line, .. } = node.as_ref().unwrap_or(&self.root);
+                (XmlEvent::Eof, node) => {
+                    let XmlElement { name, line, .. } = node.as_ref().unwrap_or(&self.root);
                     return Err(self.ill_formed(&format!(
                         "the file ends, but <{name}> of line {line} is still open"
                     )));
@@ -194,26 +196,26 @@ impl Document {
         }
     }
 
-    fn outside_root(&mut self) -> Result<Option<Node>> {
+    fn outside_root(&mut self) -> Result<Option<XmlElement>> {
         loop {
             match self.piece()? {
-                Piece::Text(text) if text.trim().is_empty() => {}
-                Piece::Start(node) => return Ok(Some(node)),
-                Piece::Finish => return Ok(None),
-                Piece::Text(_) | Piece::End => {
+                XmlEvent::Text(text) if text.trim().is_empty() => {}
+                XmlEvent::Start(node) => return Ok(Some(node)),
+                XmlEvent::Eof => return Ok(None),
+                XmlEvent::Text(_) | XmlEvent::End => {
                     return Err(self.ill_formed("it has text outside its root element"));
                 }
             }
         }
     }
 
-    fn piece(&mut self) -> Result<Piece> {
+    fn piece(&mut self) -> Result<XmlEvent> {
         let mut buffer = std::mem::take(&mut self.buffer);
         let piece = loop {
             buffer.clear();
             let inner = self.parsers.len() - 1;
             if inner == 0 {
-                self.at = self.parsers[0].get_ref().1;
+                self.position = self.parsers[0].get_ref().1;
             }
             let event = self.parsers[inner]
                 .read_event_into(&mut buffer)
@@ -223,21 +225,21 @@ impl Document {
                     other => self.ill_formed(&other.to_string()),
                 })?;
             match event {
-                Event::Start(start) => break Piece::Start(self.element(&start)?),
-                Event::End(_) => break Piece::End,
+                Event::Start(start) => break XmlEvent::Start(self.element(&start)?),
+                Event::End(_) => break XmlEvent::End,
                 Event::Text(text) => {
-                    break Piece::Text(self.checked(text.xml10_content().into_owned())?);
+                    break XmlEvent::Text(self.checked(text.xml10_content().into_owned())?);
                 }
                 Event::CData(text) => {
-                    break Piece::Text(self.checked(text.xml10_content().into_owned())?);
+                    break XmlEvent::Text(self.checked(text.xml10_content().into_owned())?);
                 }
                 Event::GeneralRef(name) => match self.declared(&name, inner)? {
                     Some(text) => self.parsers.push(parser(io::Cursor::new(text))),
-                    None => break Piece::Text(self.character(&name)?),
+                    None => break XmlEvent::Text(self.character(&name)?),
                 },
                 Event::DocType(text) => self.declare(&text)?,
                 Event::Eof if inner > 0 => _ = self.parsers.pop(),
-                Event::Eof => break Piece::Finish,
+                Event::Eof => break XmlEvent::Eof,
                 Event::Empty(_) | Event::Comment(_) | Event::Decl(_) | Event::PI(_) => {}
             }
         };
@@ -247,7 +249,8 @@ impl Document {
 
     fn declare(&mut self, text: &str) -> Result<()> {
         self.doctype = Doctype::parse(text).map_err(|(before, fault)| {
-            self.at.advance(format!("<!DOCTYPE {before}").as_bytes());
+            self.position
+                .advance(format!("<!DOCTYPE {before}").as_bytes());
             self.ill_formed(&format!("in its DOCTYPE, {fault}"))
         })?;
         let dtds = self
@@ -255,7 +258,7 @@ impl Document {
             .entities
             .iter()
             .filter_map(|(name, entity)| match entity {
-                Entity::External(place) if name.starts_with('%') => Some(place.clone()),
+                XmlEntity::External(place) if name.starts_with('%') => Some(place.clone()),
                 _ => None,
             });
         for place in self
@@ -274,7 +277,7 @@ impl Document {
         Ok(())
     }
 
-    fn element(&mut self, start: &BytesStart) -> Result<Node> {
+    fn element(&mut self, start: &BytesStart) -> Result<XmlElement> {
         let is_name = |name: &str| {
             name.starts_with(|c: char| c.is_alphabetic() || c == '_')
                 && name
@@ -282,9 +285,9 @@ impl Document {
                     .all(|c| c.is_alphanumeric() || "-_.:·".contains(c))
         };
         let local = |name: &str| name.rsplit(':').next().unwrap_or(name).to_owned();
-        let mut node = Node {
-            line: self.at.line,
-            ..Node::new(&local(start.name().0))
+        let mut node = XmlElement {
+            line: self.position.line,
+            ..XmlElement::new(&local(start.name().0))
         };
         let mut names = vec![start.name().0];
         for attribute in start.attributes() {
@@ -345,8 +348,8 @@ impl Document {
         let text = match self.doctype.entities.get(name) {
             _ if ["lt", "gt", "amp", "apos", "quot"].contains(&name) => return Ok(None),
             None => return Ok(None),
-            Some(Entity::Internal(text)) => text.clone(),
-            Some(Entity::External(place)) => {
+            Some(XmlEntity::Internal(text)) => text.clone(),
+            Some(XmlEntity::External(place)) => {
                 self.not_read(
                     format!("the entity &{name}; in {}", quoted(place)),
                     "paste its content in, if it is wanted",
@@ -354,15 +357,15 @@ impl Document {
                 String::new()
             }
         };
-        self.expanded += text.len().max(20);
-        match self.expanded {
+        self.expanded_bytes += text.len().max(20);
+        match self.expanded_bytes {
             _ if depth >= DEEPEST_ENTITY => Err(self.past_limit(format!(
                 "its entities are more than {DEEPEST_ENTITY} deep, or refer to themselves"
             ))),
             0..=MOST_EXPANDED => Ok(Some(text)),
             _ => Err(self.past_limit(format!(
                 "its entities come to more than {} bytes",
-                grouped(MOST_EXPANDED as u64)
+                format_number(MOST_EXPANDED as u64)
             ))),
         }
     }
@@ -397,10 +400,10 @@ impl Document {
     }
 
     fn checked(&mut self, text: String) -> Result<String> {
-        let Some((at, c)) = text.char_indices().find(|(_, c)| !is_allowed(*c)) else {
+        let Some((at, c)) = text.char_indices().find(|(_, c)| !is_xml_char(*c)) else {
             return Ok(text);
         };
-        self.at.advance(&text.as_bytes()[..at]);
+        self.position.advance(&text.as_bytes()[..at]);
         Err(self.ill_formed(&format!(
             "it has the character U+{:04X}, which XML forbids",
             u32::from(c)
@@ -418,7 +421,7 @@ impl Document {
             self.warnings.push(
                 Problem::new(
                     ProblemKind::NotFetched,
-                    format!("line {}: {message}", self.at.line),
+                    format!("line {}: {message}", self.position.line),
                 )
                 .hint(hint),
             );
@@ -426,7 +429,7 @@ impl Document {
     }
 
     fn placed(&self, problem: Problem) -> Error {
-        let Position { line, column } = self.at;
+        let LineColumn { line, column } = self.position;
         Problem {
             message: format!("line {line}, column {column}: {}", problem.message),
             ..problem

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 
-use super::node::{Content, Node};
+use super::element::{XmlContent, XmlElement};
 use crate::error::Result;
 
 /// The ASCII characters that a URI cannot hold. Brackets are among them, since only an IPv6 host may have those.
@@ -22,12 +22,12 @@ const NOT_IN_URIS: &AsciiSet = &CONTROLS
     .add(b'|')
     .add(b'}');
 
-pub fn is_allowed(c: char) -> bool {
+pub fn is_xml_char(c: char) -> bool {
     !matches!(c, '\0'..='\u{8}' | '\u{b}' | '\u{c}' | '\u{e}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}')
 }
 
 /// The text as an NMTOKEN, which some attributes must be. Only ASCII is the same to every validator.
-pub fn token(text: &str) -> String {
+pub fn to_nmtoken(text: &str) -> String {
     let words = text
         .split(|c: char| !c.is_ascii_alphanumeric() && !"-.:".contains(c))
         .filter(|word| !word.is_empty());
@@ -35,7 +35,7 @@ pub fn token(text: &str) -> String {
 }
 
 /// The text as a URI, with what cannot stand in one percent-encoded; or `None` if that is not enough.
-pub fn uri(text: &str) -> Option<String> {
+pub fn to_uri(text: &str) -> Option<String> {
     let encoded = utf8_percent_encode(text, NOT_IN_URIS).to_string();
     if encoded.is_empty()
         || encoded.ends_with(':')
@@ -47,38 +47,38 @@ pub fn uri(text: &str) -> Option<String> {
 }
 
 /// A whole document that is small enough to hold.
-pub fn document(root: &Node) -> Result<Vec<u8>> {
+pub fn serialize_document(root: &XmlElement) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    Writer::new(&mut bytes, "").write(root)?;
+    XmlWriter::new(&mut bytes, "").write(root)?;
     bytes.push(b'\n');
     Ok(bytes)
 }
 
-pub struct Writer<'a> {
+pub struct XmlWriter<'a> {
     out: &'a mut dyn Write,
     open: Vec<String>,
-    text: String,
+    buffer: String,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> XmlWriter<'a> {
     /// `prolog` is the program's own, such as a DOCTYPE.
     pub fn new(out: &'a mut dyn Write, prolog: &str) -> Self {
         Self {
             out,
             open: Vec::new(),
-            text: format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>{prolog}"),
+            buffer: format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>{prolog}"),
         }
     }
 
     /// Writes an element that has only elements in it, and leaves it open for more.
-    pub fn open(&mut self, node: &Node) -> Result<()> {
+    pub fn open(&mut self, node: &XmlElement) -> Result<()> {
         self.new_line(self.open.len());
         self.start_tag(node, ">");
         self.open.push(node.name.clone());
         node.children().try_for_each(|child| self.write(child))
     }
 
-    pub fn write(&mut self, node: &Node) -> Result<()> {
+    pub fn write(&mut self, node: &XmlElement) -> Result<()> {
         self.element(node, Some(self.open.len()));
         self.flush()
     }
@@ -86,7 +86,7 @@ impl<'a> Writer<'a> {
     pub fn close(&mut self) -> Result<()> {
         let name = self.open.pop().unwrap_or_default();
         self.new_line(self.open.len());
-        self.text.extend([
+        self.buffer.extend([
             "</",
             &name,
             ">",
@@ -96,13 +96,13 @@ impl<'a> Writer<'a> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        self.out.write_all(self.text.as_bytes())?;
-        self.text.clear();
+        self.out.write_all(self.buffer.as_bytes())?;
+        self.buffer.clear();
         Ok(())
     }
 
     /// There is no indent within text, where it would become part of it.
-    fn element(&mut self, node: &Node, indent: Option<usize>) {
+    fn element(&mut self, node: &XmlElement, indent: Option<usize>) {
         indent.into_iter().for_each(|indent| self.new_line(indent));
         if node.content.is_empty() {
             return self.start_tag(node, "/>");
@@ -111,40 +111,40 @@ impl<'a> Writer<'a> {
         let indent = indent.filter(|_| node.children().count() == node.content.len());
         for content in &node.content {
             match content {
-                Content::Text(text) => self.escape(text, false),
-                Content::Node(child) => self.element(child, indent.map(|indent| indent + 1)),
+                XmlContent::Text(text) => self.escape(text, false),
+                XmlContent::Element(child) => self.element(child, indent.map(|indent| indent + 1)),
             }
         }
         indent.into_iter().for_each(|indent| self.new_line(indent));
-        self.text.extend(["</", &node.name, ">"]);
+        self.buffer.extend(["</", &node.name, ">"]);
     }
 
-    fn start_tag(&mut self, node: &Node, end: &str) {
-        self.text.extend(["<", &node.name]);
+    fn start_tag(&mut self, node: &XmlElement, end: &str) {
+        self.buffer.extend(["<", &node.name]);
         for (name, value) in &node.attributes {
-            self.text.extend([" ", name, "=\""]);
+            self.buffer.extend([" ", name, "=\""]);
             self.escape(value, true);
-            self.text.push('"');
+            self.buffer.push('"');
         }
-        self.text.push_str(end);
+        self.buffer.push_str(end);
     }
 
     fn new_line(&mut self, indent: usize) {
-        self.text.push('\n');
-        self.text.extend(std::iter::repeat_n("  ", indent));
+        self.buffer.push('\n');
+        self.buffer.extend(std::iter::repeat_n("  ", indent));
     }
 
     fn escape(&mut self, text: &str, is_attribute: bool) {
-        for c in text.chars().filter(|c| is_allowed(*c)) {
+        for c in text.chars().filter(|c| is_xml_char(*c)) {
             match c {
-                '&' => self.text.push_str("&amp;"),
-                '<' => self.text.push_str("&lt;"),
-                '>' => self.text.push_str("&gt;"),
-                '"' if is_attribute => self.text.push_str("&quot;"),
+                '&' => self.buffer.push_str("&amp;"),
+                '<' => self.buffer.push_str("&lt;"),
+                '>' => self.buffer.push_str("&gt;"),
+                '"' if is_attribute => self.buffer.push_str("&quot;"),
                 '\t' | '\n' | '\r' if is_attribute || c == '\r' => {
-                    self.text.push_str(&format!("&#{};", u32::from(c)))
+                    self.buffer.push_str(&format!("&#{};", u32::from(c)))
                 }
-                _ => self.text.push(c),
+                _ => self.buffer.push(c),
             }
         }
     }
@@ -152,16 +152,19 @@ impl<'a> Writer<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::uri;
+    use super::to_uri;
 
     #[test]
     fn a_uri_keeps_its_own_syntax_and_encodes_everything_else() {
         let address = "https://u@example.org:1/a-._~!$&'()*+,;=%20?q#f";
-        assert_eq!(uri(address).as_deref(), Some(address));
+        assert_eq!(to_uri(address).as_deref(), Some(address));
         assert_eq!(
-            uri("a \"<>[\\]^`{|}\t\u{7f}é").as_deref(),
+            to_uri("a \"<>[\\]^`{|}\t\u{7f}é").as_deref(),
             Some("a%20%22%3C%3E%5B%5C%5D%5E%60%7B%7C%7D%09%7F%C3%A9")
         );
-        assert_eq!([uri(""), uri("note:"), uri("100%")], [None, None, None]);
+        assert_eq!(
+            [to_uri(""), to_uri("note:"), to_uri("100%")],
+            [None, None, None]
+        );
     }
 }

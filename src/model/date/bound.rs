@@ -6,13 +6,13 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 /// A year, with a month and a day where known (0 where not). 44 BCE is the year -44.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Bound {
+pub struct DateBound {
     year: i32,
     month: u8,
     day: u8,
 }
 
-impl Bound {
+impl DateBound {
     /// `None` for a day or month that the calendar does not have.
     pub fn new(year: i32, month: u8, day: u8) -> Option<Self> {
         let days = match month {
@@ -58,7 +58,7 @@ impl Bound {
     }
 
     /// Orders bounds by their last day, so that 1950 ends after 1950-06.
-    pub fn end(self) -> (i32, u8, u8) {
+    pub fn end_sort_key(self) -> (i32, u8, u8) {
         (
             self.year,
             self.month.wrapping_sub(1),
@@ -72,27 +72,27 @@ impl Bound {
             self.year,
             self.month.saturating_sub(1),
             self.day.saturating_sub(1),
-        ) > other.end()
+        ) > other.end_sort_key()
     }
 }
 
 /// The first and last day that a date may mean, as `YYYYMMDD`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span {
+pub struct DateSpan {
     pub first: i64,
     pub last: i64,
 }
 
-impl Span {
-    pub const ALWAYS: Self = Self {
+impl DateSpan {
+    pub const UNBOUNDED: Self = Self {
         first: i64::MIN,
         last: i64::MAX,
     };
 
-    pub fn of(earliest: Option<Bound>, latest: Option<Bound>) -> Option<Self> {
-        let filled = |bound: Bound, month: u8, day: u8| {
+    pub fn from_bounds(earliest: Option<DateBound>, latest: Option<DateBound>) -> Option<Self> {
+        let filled = |bound: DateBound, month: u8, day: u8| {
             let known = |part: u8, otherwise| if part == 0 { otherwise } else { part };
-            Bound {
+            DateBound {
                 month: known(bound.month, month),
                 day: known(bound.day, day),
                 ..bound
@@ -111,7 +111,7 @@ impl Span {
     }
 
     /// The span with an open end drawn in to the other, for sorting and counting.
-    pub fn closed(self) -> Self {
+    pub fn without_open_ends(self) -> Self {
         let first = if self.first == i64::MIN {
             self.last
         } else {
@@ -128,7 +128,7 @@ impl Span {
     }
 }
 
-impl fmt::Display for Bound {
+impl fmt::Display for DateBound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
@@ -143,13 +143,13 @@ impl fmt::Display for Bound {
     }
 }
 
-impl Serialize for Bound {
+impl Serialize for DateBound {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
     }
 }
 
-impl<'de> Deserialize<'de> for Bound {
+impl<'de> Deserialize<'de> for DateBound {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = String::deserialize(deserializer)?;
         Self::parse(&text).ok_or_else(|| {

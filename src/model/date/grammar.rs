@@ -8,23 +8,23 @@
 //!
 //! A point may leave out what its neighbour says, as in "April 30-May 1, 1938".
 
-use super::bound::Bound;
-use super::token::Token;
+use super::bound::DateBound;
+use super::token::DateToken;
 
 /// Beyond this, a number with no era beside it is not a year.
 const LAST_YEAR: i32 = 2200;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Point {
+struct DatePoint {
     year: Option<i32>,
     /// How many more years it covers: 9 for a decade.
-    further: i32,
+    extra_years: i32,
     month: u8,
-    season: bool,
+    is_season: bool,
     /// A number of one or two digits: a day, a century or a short year, as its neighbours decide.
-    small: Option<u32>,
+    short_number: Option<u32>,
     day: u8,
-    century: bool,
+    is_century: bool,
     bce: Option<bool>,
     open_start: bool,
     open_end: bool,
@@ -32,19 +32,19 @@ struct Point {
     ends_range: bool,
 }
 
-impl Point {
+impl DatePoint {
     fn is_empty(&self) -> bool {
-        self.year.is_none() && self.small.is_none() && self.month == 0 && !self.season
+        self.year.is_none() && self.short_number.is_none() && self.month == 0 && !self.is_season
     }
 }
 
 /// The earliest and latest bounds, each `None` where open; or nothing, if the text is no date.
-pub fn span(tokens: &[Token]) -> Option<(Option<Bound>, Option<Bound>)> {
+pub fn parse_bounds(tokens: &[DateToken]) -> Option<(Option<DateBound>, Option<DateBound>)> {
     let mut points = points(tokens)?;
     read_small_numbers(&mut points)?;
     borrow_from_neighbours(&mut points)?;
-    let has_strange_words = tokens.contains(&Token::Word);
-    let mut spans: Vec<(Bound, Bound)> = Vec::new();
+    let has_strange_words = tokens.contains(&DateToken::UnknownWord);
+    let mut spans: Vec<(DateBound, DateBound)> = Vec::new();
     for point in &points {
         let (start, end) = bounds(point, has_strange_words)?;
         if point.ends_range && spans.last()?.0.is_after(end) {
@@ -53,61 +53,66 @@ pub fn span(tokens: &[Token]) -> Option<(Option<Bound>, Option<Bound>)> {
         spans.push((start, end));
     }
     let first = (0..spans.len()).min_by_key(|at| spans[*at].0)?;
-    let last = (0..spans.len()).max_by_key(|at| spans[*at].1.end())?;
+    let last = (0..spans.len()).max_by_key(|at| spans[*at].1.end_sort_key())?;
     let earliest = (!points[first].open_start).then_some(spans[first].0);
     let latest = (!points[last].open_end).then_some(spans[last].1);
     (earliest.is_some() || latest.is_some()).then_some((earliest, latest))
 }
 
-fn points(tokens: &[Token]) -> Option<Vec<Point>> {
-    let mut points: Vec<Point> = Vec::new();
-    let mut point = Point::default();
+fn points(tokens: &[DateToken]) -> Option<Vec<DatePoint>> {
+    let mut points: Vec<DatePoint> = Vec::new();
+    let mut point = DatePoint::default();
     let mut between = false;
     for (at, token) in tokens.iter().enumerate() {
         let rest = &tokens[at + 1..];
-        let negated = at > 0 && tokens[at - 1] == Token::Not;
+        let negated = at > 0 && tokens[at - 1] == DateToken::Not;
         if starts_new_point(&point, token, rest) {
             points.push(std::mem::take(&mut point));
         }
         match *token {
-            Token::Calendar(year, month, day) => {
+            DateToken::NumericDate(year, month, day) => {
                 (point.year, point.month, point.day) = (Some(year.abs()), month, day);
                 point.bce = (year < 0).then_some(true);
             }
-            Token::Number(small, 1..=2) | Token::Ordinal(small) => point.small = Some(small),
-            Token::Number(year, _) => point.year = Some(year as i32),
-            Token::Years(first, count) if first < 100 => {
-                (point.small, point.further) = (Some(first), count as i32 - 1)
+            DateToken::Number(small, 1..=2) | DateToken::Ordinal(small) => {
+                point.short_number = Some(small)
             }
-            Token::Years(first, count) => {
-                (point.year, point.further) = (Some(first as i32), count as i32 - 1)
+            DateToken::Number(year, _) => point.year = Some(year as i32),
+            DateToken::Years(first, count) if first < 100 => {
+                (point.short_number, point.extra_years) = (Some(first), count as i32 - 1)
             }
-            Token::Month(month) => point.month = month,
-            Token::Season => point.season = true,
-            Token::Century => point.century = true,
-            Token::Bce | Token::Ce => point.bce = Some(*token == Token::Bce),
-            Token::OtherEra => return None,
-            Token::Between => between = true,
-            Token::Before | Token::After | Token::Earlier | Token::Later => {
-                let trails = !rest
-                    .iter()
-                    .any(|token| token.is_dateable() || matches!(token, Token::Calendar(..)));
+            DateToken::Years(first, count) => {
+                (point.year, point.extra_years) = (Some(first as i32), count as i32 - 1)
+            }
+            DateToken::Month(month) => point.month = month,
+            DateToken::Season => point.is_season = true,
+            DateToken::Century => point.is_century = true,
+            DateToken::Bce | DateToken::Ce => point.bce = Some(*token == DateToken::Bce),
+            DateToken::OtherEra => return None,
+            DateToken::Between => between = true,
+            DateToken::Before | DateToken::After | DateToken::Earlier | DateToken::Later => {
+                let trails = !rest.iter().any(|token| {
+                    token.is_date_part() || matches!(token, DateToken::NumericDate(..))
+                });
                 let target = if point.is_empty() && trails {
                     points.last_mut()?
                 } else {
                     &mut point
                 };
-                let opens_start = matches!(token, Token::Before | Token::Earlier) != negated;
+                let opens_start =
+                    matches!(token, DateToken::Before | DateToken::Earlier) != negated;
                 *if opens_start {
                     &mut target.open_start
                 } else {
                     &mut target.open_end
                 } = true;
             }
-            Token::To | Token::Open if points.is_empty() => point.open_start = true,
-            Token::To | Token::Open => point.ends_range = true,
-            Token::And => point.ends_range = std::mem::take(&mut between),
-            Token::Comma | Token::Stop | Token::Undated if point.is_empty() && point.ends_range => {
+            DateToken::To | DateToken::OpenEnd if points.is_empty() => point.open_start = true,
+            DateToken::To | DateToken::OpenEnd => point.ends_range = true,
+            DateToken::And => point.ends_range = std::mem::take(&mut between),
+            DateToken::Comma | DateToken::Semicolon | DateToken::Undated
+                if point.is_empty() && point.ends_range =>
+            {
                 points.last_mut()?.open_end = true;
                 point.ends_range = false;
             }
@@ -122,45 +127,47 @@ fn points(tokens: &[Token]) -> Option<Vec<Point>> {
     Some(points)
 }
 
-fn starts_new_point(point: &Point, token: &Token, rest: &[Token]) -> bool {
-    let is_year = |token: &Token| {
+fn starts_new_point(point: &DatePoint, token: &DateToken, rest: &[DateToken]) -> bool {
+    let is_year = |token: &DateToken| {
         matches!(
             token,
-            Token::Number(_, 3..) | Token::Calendar(..) | Token::Years(..)
+            DateToken::Number(_, 3..) | DateToken::NumericDate(..) | DateToken::Years(..)
         )
     };
     !point.is_empty()
         && match token {
             // "April 15, 1794" and "1794, April 15" are one point each; "1939, 1940" is two.
-            Token::Comma => match rest.first() {
-                Some(Token::Number(_, 3..) | Token::Circa) => point.year.is_some() || point.century,
-                Some(Token::Month(_)) if point.month == 0 => {
+            DateToken::Comma => match rest.first() {
+                Some(DateToken::Number(_, 3..) | DateToken::Circa) => {
+                    point.year.is_some() || point.is_century
+                }
+                Some(DateToken::Month(_)) if point.month == 0 => {
                     point.year.is_some() && rest.iter().any(is_year)
                 }
                 _ => true,
             },
             // "19th-century"
-            Token::To => rest.first() != Some(&Token::Century),
-            Token::And | Token::Stop | Token::Open => true,
-            Token::Number(_, 1..=2) | Token::Ordinal(_) => point.small.is_some(),
-            Token::Month(_) => point.month > 0,
+            DateToken::To => rest.first() != Some(&DateToken::Century),
+            DateToken::And | DateToken::Semicolon | DateToken::OpenEnd => true,
+            DateToken::Number(_, 1..=2) | DateToken::Ordinal(_) => point.short_number.is_some(),
+            DateToken::Month(_) => point.month > 0,
             other => is_year(other) && point.year.is_some(),
         }
 }
 
 /// Decides whether each small number is a century, a year in an era, a day or a shortened year.
-fn read_small_numbers(points: &mut [Point]) -> Option<()> {
+fn read_small_numbers(points: &mut [DatePoint]) -> Option<()> {
     for at in (0..points.len()).rev() {
         if let Some(next) = points.get(at + 1).copied() {
             let point = &mut points[at];
-            point.century |= next.century && point.year.is_none() && point.month == 0;
-            if next.ends_range || next.century {
+            point.is_century |= next.is_century && point.year.is_none() && point.month == 0;
+            if next.ends_range || next.is_century {
                 point.bce = point.bce.or(next.bce);
             }
         }
     }
     for at in 0..points.len() {
-        let Some(small) = points[at].small.take() else {
+        let Some(small) = points[at].short_number.take() else {
             continue;
         };
         let previous = at.checked_sub(1).map(|before| points[before]);
@@ -171,12 +178,12 @@ fn read_small_numbers(points: &mut [Point]) -> Option<()> {
         let point = &mut points[at];
         let day = u8::try_from(small)
             .ok()
-            .filter(|day| (1..=31).contains(day) && point.further == 0);
+            .filter(|day| (1..=31).contains(day) && point.extra_years == 0);
         let month_before = previous
             .filter(|previous| previous.day > 0)
             .map(|previous| previous.month);
-        if point.century {
-            (point.year, point.further) = (Some((small.checked_sub(1)? * 100) as i32), 99);
+        if point.is_century {
+            (point.year, point.extra_years) = (Some((small.checked_sub(1)? * 100) as i32), 99);
         } else if point.bce.is_some() && point.year.is_none() && point.month == 0 {
             point.year = Some(small as i32);
         } else if point.month > 0 {
@@ -191,7 +198,7 @@ fn read_small_numbers(points: &mut [Point]) -> Option<()> {
         } else if point.year.is_none() {
             let (earlier, unit) = (
                 previous?.year?,
-                if small < 10 && point.further == 0 {
+                if small < 10 && point.extra_years == 0 {
                     10
                 } else {
                     100
@@ -215,7 +222,7 @@ fn read_small_numbers(points: &mut [Point]) -> Option<()> {
 
 /// Gives a year to each point without one: from before it where years lead, as in
 /// "1856 January-May", else from after it.
-fn borrow_from_neighbours(points: &mut [Point]) -> Option<()> {
+fn borrow_from_neighbours(points: &mut [DatePoint]) -> Option<()> {
     let years_lead = points.first()?.year.is_some() && points.last()?.year.is_none();
     for at in 0..points.len() {
         if points[at].year.is_none() {
@@ -235,11 +242,12 @@ fn borrow_from_neighbours(points: &mut [Point]) -> Option<()> {
     Some(())
 }
 
-fn bounds(point: &Point, has_strange_words: bool) -> Option<(Bound, Bound)> {
-    let (year, last) = (point.year?, point.year? + point.further);
+fn bounds(point: &DatePoint, has_strange_words: bool) -> Option<(DateBound, DateBound)> {
+    let (year, last) = (point.year?, point.year? + point.extra_years);
     // Beside words that mean nothing to us, only an ordinary year is taken for one.
     let lowest = if has_strange_words { 1000 } else { 1 };
-    if last == 0 || (point.bce.is_none() && !point.century && !(lowest..=LAST_YEAR).contains(&year))
+    if last == 0
+        || (point.bce.is_none() && !point.is_century && !(lowest..=LAST_YEAR).contains(&year))
     {
         return None;
     }
@@ -249,7 +257,7 @@ fn bounds(point: &Point, has_strange_words: bool) -> Option<(Bound, Bound)> {
         (year, last)
     };
     Some((
-        Bound::new(first, point.month, point.day)?,
-        Bound::new(last, point.month, point.day)?,
+        DateBound::new(first, point.month, point.day)?,
+        DateBound::new(last, point.month, point.day)?,
     ))
 }

@@ -9,84 +9,86 @@ mod grammar;
 mod numeric;
 #[cfg(test)]
 mod tests;
+mod title_format;
 mod token;
-mod words;
 
-pub use bound::{Bound, Span};
+pub use bound::{DateBound, DateSpan};
 pub use numeric::DayOrder;
-pub use token::Doubt;
-use token::Token;
-pub use words::in_words;
+pub use title_format::format_for_title;
+use token::DateToken;
+pub use token::DateWarning;
 
 /// Longer text is prose, whatever dates it mentions.
 const LONGEST_DATE: usize = 1000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Reading {
-    pub earliest: Option<Bound>,
-    pub latest: Option<Bound>,
+pub struct ParsedDate {
+    pub earliest: Option<DateBound>,
+    pub latest: Option<DateBound>,
     pub approximate: bool,
-    pub doubt: Option<Doubt>,
+    pub warning: Option<DateWarning>,
 }
 
 /// `order` settles a date such as 3/4/1950. Without it, only the year of such a date is kept.
-pub fn read(text: &str, order: Option<DayOrder>) -> Reading {
-    let unread = |doubt| Reading {
-        doubt,
-        ..Reading::default()
+pub fn parse(text: &str, order: Option<DayOrder>) -> ParsedDate {
+    let unread = |doubt| ParsedDate {
+        warning: doubt,
+        ..ParsedDate::default()
     };
     if text.len() > LONGEST_DATE {
-        return unread(Some(Doubt::NotUnderstood));
+        return unread(Some(DateWarning::NotUnderstood));
     }
-    let tokens = token::split(text);
-    if !tokens.iter().any(Token::is_dateable) {
+    let tokens = token::tokenize(text);
+    if !tokens.iter().any(DateToken::is_date_part) {
         let says_undated =
-            tokens.contains(&Token::Undated) || !text.contains(char::is_alphanumeric);
-        return unread((!says_undated).then_some(Doubt::NotUnderstood));
+            tokens.contains(&DateToken::Undated) || !text.contains(char::is_alphanumeric);
+        return unread((!says_undated).then_some(DateWarning::NotUnderstood));
     }
-    let approximate = tokens.contains(&Token::Circa);
-    let (tokens, doubt) = numeric::gather(&tokens, order);
-    match grammar::span(&tokens) {
-        Some((earliest, latest)) => Reading {
+    let approximate = tokens.contains(&DateToken::Circa);
+    let (tokens, doubt) = numeric::merge_numeric_dates(&tokens, order);
+    match grammar::parse_bounds(&tokens) {
+        Some((earliest, latest)) => ParsedDate {
             earliest,
             latest,
             approximate,
-            doubt,
+            warning: doubt,
         },
-        None if is_spreadsheet_date(text) || is_serial_number(text) => unread(Some(Doubt::Damaged)),
-        None => unread(Some(Doubt::NotUnderstood)),
+        None if is_spreadsheet_date(text) || is_serial_number(text) => {
+            unread(Some(DateWarning::SpreadsheetDamage))
+        }
+        None => unread(Some(DateWarning::NotUnderstood)),
     }
 }
 
 /// The order of day and month that the text proves, as 24/12/1954 does.
-pub fn proven_order(text: &str) -> Option<DayOrder> {
+pub fn detect_day_order(text: &str) -> Option<DayOrder> {
     let could_be_numeric = text.len() <= LONGEST_DATE
         && text.matches(['/', '-', '.']).nth(1).is_some()
         && !is_iso(text);
-    could_be_numeric.then(|| numeric::proven_order(&token::split(text)))?
+    could_be_numeric.then(|| numeric::detect_day_order(&token::tokenize(text)))?
 }
 
 /// Whether a spreadsheet seems to have rewritten the text: `May-53`, `27-Aug`, `5/1/53`.
 pub fn is_spreadsheet_date(text: &str) -> bool {
-    use Token::{Joint, Month, Number};
+    use DateToken::{Month, Number, Separator};
     text.len() <= 12
         && text.contains(['-', '/'])
         && matches!(
-            token::split(text)[..],
-            [Month(_), Joint('-'), Number(_, 1..=2)]
-                | [Number(_, 1..=2), Joint('-'), Month(_)]
+            token::tokenize(text)[..],
+            [Month(_), Separator('-'), Number(_, 1..=2)]
+                | [Number(_, 1..=2), Separator('-'), Month(_)]
                 | [
                     Number(_, 1..=2),
-                    Joint('-'),
+                    Separator('-'),
                     Month(_),
-                    Joint('-'),
+                    Separator('-'),
                     Number(_, 2)
                 ]
                 | [
                     Number(1..=31, _),
-                    Joint('/'),
+                    Separator('/'),
                     Number(1..=31, _),
-                    Joint('/'),
+                    Separator('/'),
                     Number(_, 2)
                 ]
         )

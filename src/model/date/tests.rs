@@ -5,8 +5,8 @@ use super::*;
 
 /// `earliest..latest`, with `~` for approximate.
 fn span(text: &str, order: Option<DayOrder>) -> String {
-    let reading = read(text, order);
-    let bound = |bound: Option<Bound>| bound.map(|bound| bound.to_string()).unwrap_or_default();
+    let reading = parse(text, order);
+    let bound = |bound: Option<DateBound>| bound.map(|bound| bound.to_string()).unwrap_or_default();
     format!(
         "{}..{}{}",
         bound(reading.earliest),
@@ -164,7 +164,10 @@ fn bce_years_are_negative_with_no_shift() {
 #[test]
 fn day_and_month_are_never_guessed() {
     assert_eq!(span("3/4/1931", None), "1931..1931");
-    assert_eq!(read("3/4/1931", None).doubt, Some(Doubt::DayOrMonth));
+    assert_eq!(
+        parse("3/4/1931", None).warning,
+        Some(DateWarning::DayOrMonth)
+    );
     assert_eq!(
         span("3/4/1931", Some(DayOrder::DayFirst)),
         "1931-04-03..1931-04-03"
@@ -173,8 +176,8 @@ fn day_and_month_are_never_guessed() {
         span("3/4/1931", Some(DayOrder::MonthFirst)),
         "1931-03-04..1931-03-04"
     );
-    assert_eq!(proven_order("13/4/1931"), Some(DayOrder::DayFirst));
-    assert_eq!(proven_order("1931-01-13-1940"), None);
+    assert_eq!(detect_day_order("13/4/1931"), Some(DayOrder::DayFirst));
+    assert_eq!(detect_day_order("1931-01-13-1940"), None);
 }
 
 #[test]
@@ -182,19 +185,19 @@ fn what_is_not_understood_has_no_bounds_and_says_why() {
     let cases = [
         ("n.d.", None),
         ("no date", None),
-        ("Jun-48", Some(Doubt::Damaged)),
-        ("6/2/48", Some(Doubt::Damaged)),
-        ("17686", Some(Doubt::Damaged)),
-        ("1950-1940", Some(Doubt::NotUnderstood)),
-        ("1931-02-30", Some(Doubt::NotUnderstood)),
-        ("1350 AH", Some(Doubt::NotUnderstood)),
-        ("12 June", Some(Doubt::NotUnderstood)),
-        ("negative 412", Some(Doubt::NotUnderstood)),
-        ("see folder", Some(Doubt::NotUnderstood)),
+        ("Jun-48", Some(DateWarning::SpreadsheetDamage)),
+        ("6/2/48", Some(DateWarning::SpreadsheetDamage)),
+        ("17686", Some(DateWarning::SpreadsheetDamage)),
+        ("1950-1940", Some(DateWarning::NotUnderstood)),
+        ("1931-02-30", Some(DateWarning::NotUnderstood)),
+        ("1350 AH", Some(DateWarning::NotUnderstood)),
+        ("12 June", Some(DateWarning::NotUnderstood)),
+        ("negative 412", Some(DateWarning::NotUnderstood)),
+        ("see folder", Some(DateWarning::NotUnderstood)),
     ];
     for (text, doubt) in cases {
         assert_eq!(
-            (text, span(text, None).as_str(), read(text, None).doubt),
+            (text, span(text, None).as_str(), parse(text, None).warning),
             (text, "..", doubt)
         );
     }
@@ -207,11 +210,11 @@ proptest! {
     fn bounds_are_in_order_whatever_the_text(
         text in "(1931|19|3|00|450|99999999999|May|Dec|century|BCE|th|s|before|or later|ca|x|İ|[-/.,;?: —]){0,9}"
     ) {
-        let reading = read(&text, None);
+        let reading = parse(&text, None);
         if let (Some(earliest), Some(latest)) = (reading.earliest, reading.latest) {
             prop_assert!(!earliest.is_after(latest));
-            prop_assert_eq!(Bound::from_number(earliest.to_number()), Some(earliest));
-            prop_assert_eq!(Bound::parse(&latest.to_string()), Some(latest));
+            prop_assert_eq!(DateBound::from_number(earliest.to_number()), Some(earliest));
+            prop_assert_eq!(DateBound::parse(&latest.to_string()), Some(latest));
         }
     }
 }

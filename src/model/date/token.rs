@@ -1,28 +1,28 @@
 //! Cuts a date's text into tokens. All the words that the reader knows are listed here.
 
-use crate::model::text::searchable;
+use crate::model::text::fold_for_search;
 
 /// Why a date's bounds are missing or less exact than its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Doubt {
+pub enum DateWarning {
     NotUnderstood,
     /// 3/4/1950, with nothing to say which is the month.
     DayOrMonth,
     /// 1911-12, which is read as December, or 1952-3, which is read as two years.
     MonthOrYears,
     /// A spreadsheet has cut the century off, or left a serial number.
-    Damaged,
+    SpreadsheetDamage,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Token {
+pub enum DateToken {
     /// A value, and how many digits it was written with.
     Number(u32, usize),
     Ordinal(u32),
     /// A first year and a count of years: `1790s`, `196?`, `19--`.
     Years(u32, u32),
     /// A year, a month and a day written in digits, with 0 for a part that is not known.
-    Calendar(i32, u8, u8),
+    NumericDate(i32, u8, u8),
     Month(u8),
     /// Spring, Christmas: within a year, but with no agreed months.
     Season,
@@ -34,13 +34,13 @@ pub enum Token {
     Bce,
     Ce,
     /// `-`, `/`, `.` or `:` with no space on either side.
-    Joint(char),
+    Separator(char),
     /// A spaced dash, or "to".
     To,
     Comma,
     And,
     /// A semicolon.
-    Stop,
+    Semicolon,
     Between,
     Before,
     After,
@@ -49,16 +49,16 @@ pub enum Token {
     /// "or later", "onwards".
     Later,
     /// "present", or EDTF's `..`.
-    Open,
+    OpenEnd,
     Not,
     Circa,
     Undated,
     /// A word that the reader does not know.
-    Word,
+    UnknownWord,
 }
 
-impl Token {
-    pub fn is_dateable(&self) -> bool {
+impl DateToken {
+    pub fn is_date_part(&self) -> bool {
         matches!(
             self,
             Self::Number(..) | Self::Ordinal(_) | Self::Years(..) | Self::Month(_)
@@ -82,43 +82,43 @@ const MONTHS: [&str; 12] = [
     "december decembre diciembre dezember dicembre dezembro",
 ];
 
-const WORDS: [(Token, &str); 18] = [
+const WORDS: [(DateToken, &str); 18] = [
     (
-        Token::Circa,
+        DateToken::Circa,
         "c ca cca cir circ circa about abt approx approximately approximate around probably prob",
     ),
     (
-        Token::Circa,
+        DateToken::Circa,
         "possibly perhaps likely maybe est estimated vers env environ hacia um aprox",
     ),
     (
-        Token::Undated,
+        DateToken::Undated,
         "undated unknown nd sd sf na none unk unavailable unidentified",
     ),
     (
-        Token::Season,
+        DateToken::Season,
         "spring summer autumn fall winter christmas easter",
     ),
     (
-        Token::Century,
+        DateToken::Century,
         "century centuries cent siecle siglo jahrhundert jh",
     ),
-    (Token::Decade, "annees anos anni decada"),
-    (Token::OtherEra, "ah hijri showa meiji taisho heisei"),
-    (Token::Bce, "bce bc"),
-    (Token::Ce, "ce ad"),
-    (Token::To, "to through thru bis hasta"),
-    (Token::And, "and or et y und ou"),
-    (Token::Between, "between entre zwischen"),
+    (DateToken::Decade, "annees anos anni decada"),
+    (DateToken::OtherEra, "ah hijri showa meiji taisho heisei"),
+    (DateToken::Bce, "bce bc"),
+    (DateToken::Ce, "ce ad"),
+    (DateToken::To, "to through thru bis hasta"),
+    (DateToken::And, "and or et y und ou"),
+    (DateToken::Between, "between entre zwischen"),
     (
-        Token::Before,
+        DateToken::Before,
         "before bef pre ante prior by until till avant antes vor",
     ),
-    (Token::After, "after aft post since apres despues nach"),
-    (Token::Earlier, "earlier"),
-    (Token::Later, "later onward onwards"),
-    (Token::Open, "present ongoing current now"),
-    (Token::Not, "not no"),
+    (DateToken::After, "after aft post since apres despues nach"),
+    (DateToken::Earlier, "earlier"),
+    (DateToken::Later, "later onward onwards"),
+    (DateToken::OpenEnd, "present ongoing current now"),
+    (DateToken::Not, "not no"),
 ];
 
 /// Words that change no bound. Early, mid and late have no agreed years.
@@ -131,7 +131,7 @@ const ORDINALS: &str = "first second third fourth fifth sixth seventh eighth nin
 /// The centuries from the 11th, as French, Spanish and Italian write them.
 const ROMAN: &str = "xi xii xiii xiv xv xvi xvii xviii xix xx xxi";
 
-pub fn split(text: &str) -> Vec<Token> {
+pub fn tokenize(text: &str) -> Vec<DateToken> {
     let chars: Vec<char> = text.chars().flat_map(char::to_lowercase).collect();
     let mut tokens = Vec::new();
     let mut at = 0;
@@ -152,14 +152,14 @@ pub fn split(text: &str) -> Vec<Token> {
             .into_iter()
             .find(|sign| rest.starts_with(sign))
         {
-            tokens.push(Token::Circa);
+            tokens.push(DateToken::Circa);
             sign.len()
                 + rest[sign.len()..]
                     .iter()
                     .take_while(|c| c.is_ascii_digit() || **c == ' ')
                     .count()
         } else if rest.starts_with(&['.', '.']) {
-            tokens.push(Token::Open);
+            tokens.push(DateToken::OpenEnd);
             2
         } else {
             let tight = at > 0
@@ -172,17 +172,17 @@ pub fn split(text: &str) -> Vec<Token> {
     tokens
 }
 
-fn mark(c: char, tight: bool, after_digit: bool) -> Option<Token> {
+fn mark(c: char, tight: bool, after_digit: bool) -> Option<DateToken> {
     Some(match c {
-        '-' | '/' if tight => Token::Joint(c),
-        '.' | ':' | '_' if tight && after_digit => Token::Joint('.'),
-        '-' | '/' | '‐'..='―' | '−' | '\u{96}' | '\u{97}' => Token::To,
-        ',' => Token::Comma,
-        ';' | '\n' => Token::Stop,
-        '&' => Token::And,
-        '?' | '~' | '%' => Token::Circa,
-        '<' => Token::Before,
-        '>' => Token::After,
+        '-' | '/' if tight => DateToken::Separator(c),
+        '.' | ':' | '_' if tight && after_digit => DateToken::Separator('.'),
+        '-' | '/' | '‐'..='―' | '−' | '\u{96}' | '\u{97}' => DateToken::To,
+        ',' => DateToken::Comma,
+        ';' | '\n' => DateToken::Semicolon,
+        '&' => DateToken::And,
+        '?' | '~' | '%' => DateToken::Circa,
+        '<' => DateToken::Before,
+        '>' => DateToken::After,
         _ => return None,
     })
 }
@@ -198,7 +198,7 @@ fn clock_time(chars: &[char]) -> Option<usize> {
     })
 }
 
-fn number(chars: &[char], tokens: &mut Vec<Token>) -> usize {
+fn number(chars: &[char], tokens: &mut Vec<DateToken>) -> usize {
     let digits = chars.iter().take_while(|c| c.is_ascii_digit()).count();
     let value = chars[..digits]
         .iter()
@@ -221,18 +221,18 @@ fn number(chars: &[char], tokens: &mut Vec<Token>) -> usize {
         && !range_follows
     {
         let count = 10_u32.pow(wanted as u32);
-        tokens.push(Token::Years(value * count, count));
+        tokens.push(DateToken::Years(value * count, count));
         return digits + blanks;
     }
     let plural = [&['s'][..], &['\'', 's'], &['’', 's'], &['e', 'r']]
         .into_iter()
         .find(|s| after.starts_with(s) && ends_at(s.len()));
     let plural = plural.or(tokens
-        .pop_if(|last| *last == Token::Decade)
+        .pop_if(|last| *last == DateToken::Decade)
         .map(|_| &[][..]));
     if let Some(ending) = plural.filter(|_| value % 10 == 0) {
         // "The 1800s" is a century, but in archives "the 1900s" and "the 2000s" are decades.
-        tokens.push(Token::Years(
+        tokens.push(DateToken::Years(
             value,
             if value % 100 == 0 && (100..1900).contains(&value) {
                 100
@@ -248,18 +248,18 @@ fn number(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     ) && ends_at(2)
         && digits <= 2
     {
-        tokens.push(Token::Ordinal(value));
+        tokens.push(DateToken::Ordinal(value));
         // "C19th"
-        if after.len() == 2 && tokens == &[Token::Circa, Token::Ordinal(value)] {
-            *tokens = vec![Token::Ordinal(value), Token::Century];
+        if after.len() == 2 && tokens == &[DateToken::Circa, DateToken::Ordinal(value)] {
+            *tokens = vec![DateToken::Ordinal(value), DateToken::Century];
         }
         return digits + 2;
     }
-    tokens.push(Token::Number(value, digits));
+    tokens.push(DateToken::Number(value, digits));
     digits
 }
 
-fn word(chars: &[char], tokens: &mut Vec<Token>) -> usize {
+fn word(chars: &[char], tokens: &mut Vec<DateToken>) -> usize {
     let letters = |chars: &[char]| chars.iter().take_while(|c| c.is_alphabetic()).count();
     let mut length = letters(chars);
     // Initials are one word: n.d., B.C.E., n/a.
@@ -269,36 +269,40 @@ fn word(chars: &[char], tokens: &mut Vec<Token>) -> usize {
     {
         length += 2;
     }
-    let word = searchable(&chars[..length].iter().collect::<String>()).replace(' ', "");
+    let word = fold_for_search(&chars[..length].iter().collect::<String>()).replace(' ', "");
     let is_in = |list: &str| list.split(' ').any(|known| known == word);
     let previous = tokens.last().copied();
-    if word == "c" && matches!(previous, Some(Token::Ordinal(_))) {
-        tokens.push(Token::Century);
-    } else if matches!(word.as_str(), "xx" | "uu") && matches!(previous, Some(Token::Joint(_))) {
-        tokens.push(Token::Number(0, 2));
-    } else if matches!(word.as_str(), "date" | "dated") && previous == Some(Token::Not) {
+    if word == "c" && matches!(previous, Some(DateToken::Ordinal(_))) {
+        tokens.push(DateToken::Century);
+    } else if matches!(word.as_str(), "xx" | "uu")
+        && matches!(previous, Some(DateToken::Separator(_)))
+    {
+        tokens.push(DateToken::Number(0, 2));
+    } else if matches!(word.as_str(), "date" | "dated") && previous == Some(DateToken::Not) {
         tokens.pop();
-        tokens.push(Token::Undated);
+        tokens.push(DateToken::Undated);
     } else if word == "ish" {
-        tokens.pop_if(|last| matches!(last, Token::Joint(_)));
-        tokens.push(Token::Circa);
-    } else if matches!(word.as_str(), "later" | "earlier") && previous == Some(Token::Word) {
+        tokens.pop_if(|last| matches!(last, DateToken::Separator(_)));
+        tokens.push(DateToken::Circa);
+    } else if matches!(word.as_str(), "later" | "earlier")
+        && previous == Some(DateToken::UnknownWord)
+    {
         // "printed later"
     } else if let Some(at) = ROMAN
         .split(' ')
         .position(|numeral| numeral == word.trim_end_matches("eme").trim_end_matches('e'))
     {
-        tokens.push(Token::Ordinal(at as u32 + 11));
-    } else if word == "to" && previous == Some(Token::Before) {
+        tokens.push(DateToken::Ordinal(at as u32 + 11));
+    } else if word == "to" && previous == Some(DateToken::Before) {
         // "prior to"
     } else if let Some((token, _)) = WORDS.iter().find(|(_, list)| is_in(list)) {
         tokens.push(*token);
     } else if let Some(at) = ORDINALS.split(' ').position(|known| known == word) {
-        tokens.push(Token::Ordinal(at as u32 + 1));
+        tokens.push(DateToken::Ordinal(at as u32 + 1));
     } else if is_in(FILLERS) {
         // "first half of", "mid-": neither the ordinal nor the hyphen belongs to a date.
         tokens.pop_if(|last| {
-            matches!(last, Token::Ordinal(_)) && matches!(word.as_str(), "half" | "quarter")
+            matches!(last, DateToken::Ordinal(_)) && matches!(word.as_str(), "half" | "quarter")
         });
         let joints = ["-to-", " to ", "-", "/"]
             .into_iter()
@@ -318,13 +322,13 @@ fn word(chars: &[char], tokens: &mut Vec<Token>) -> usize {
             MONTHS
                 .iter()
                 .position(abbreviates)
-                .map_or(Token::Word, |at| Token::Month(at as u8 + 1)),
+                .map_or(DateToken::UnknownWord, |at| DateToken::Month(at as u8 + 1)),
         );
     }
     // "pre-1900" is no range.
     let is_prefix = matches!(
         tokens.last(),
-        Some(Token::Before | Token::After | Token::Circa)
+        Some(DateToken::Before | DateToken::After | DateToken::Circa)
     );
     length + usize::from(is_prefix && chars.get(length) == Some(&'-'))
 }

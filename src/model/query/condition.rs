@@ -2,58 +2,61 @@
 
 use std::ops::RangeInclusive;
 
-use super::tree::{Feature, Phrase, Query, Test};
+use super::tree::{Phrase, Query, QueryCondition, StructuralCondition};
 use crate::error::Problem;
 use crate::error::ProblemKind;
-use crate::model::container::{BOX, FOLDER, Label};
-use crate::model::date::{self, Span};
-use crate::model::field::{Field, Shape};
-use crate::model::location::{CODED_LEVELS, level_name};
+use crate::model::container::{BOX, ContainerLabel, FOLDER};
+use crate::model::date::{self, DateSpan};
+use crate::model::field::{Field, ValueType};
+use crate::model::location::{CODED_LEVELS, normalize_level};
 use crate::model::record::{Access, Kind};
 use crate::model::selector::Selector;
-use crate::model::text::{bare, nearest, quoted};
+use crate::model::text::{closest_match, fold_to_alphanumeric, quoted};
 
 const NAMES: &str = "kind has missing is id of made_from level in group sub_group series box folder shelf barcode file \
                      status format compression color ppi width height bits pages access under";
 
 /// What `name:text` asks, or `None` if the name means nothing and they are only words.
-pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Query> {
+pub fn parse_named_condition(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Query> {
     let mut warn = |message: String, hint: String| {
         warnings.push(Problem::new(ProblemKind::DoubtfulQuery, message).hint(hint))
     };
-    let (plain, own) = (bare(name), || text.to_owned());
+    let (plain, own) = (fold_to_alphanumeric(name), || text.to_owned());
     let test = match plain.as_str() {
-        _ if let Some(feature) = feature(&plain, text) => feature.map(Test::Feature),
+        _ if let Some(feature) = feature(&plain, text) => feature.map(QueryCondition::Structural),
         "kind" | "recordtype" => Kind::parse(text)
-            .map(Test::Kind)
+            .map(QueryCondition::Kind)
             .ok_or("write work, intermediate, image or collection"),
         "access" => Access::parse(text)
-            .map(Test::Access)
+            .map(QueryCondition::Access)
             .ok_or("write public or staff"),
         "has" | "missing" => {
             has(text).ok_or("name a field, or file, image, scan, source, box or the like")
         }
-        "in" => Ok(Test::In(own())),
-        "under" => Ok(Test::Under(own())),
+        "in" => Ok(QueryCondition::InCollection(own())),
+        "under" => Ok(QueryCondition::UnderTerm(own())),
         "decade" => span(text)
-            .map(|span| Test::Date(Selector::Element(Field::named("date")), span))
+            .map(|span| QueryCondition::Date(Selector::Element(Field::from_name("date")), span))
             .ok_or("write 1930s"),
         _ => match (
             coded_level(name),
             container_kind(name),
             Selector::parse(name),
         ) {
-            (Some(level), ..) => Ok(Test::Coded(level, own())),
-            (_, Some(kind), _) => Ok(Test::Feature(Feature::Container(Label::new(&kind, text)))),
+            (Some(level), ..) => Ok(QueryCondition::LevelCode(level, own())),
+            (_, Some(kind), _) => Ok(QueryCondition::Structural(StructuralCondition::Container(
+                ContainerLabel::new(&kind, text),
+            ))),
             (.., Some(selector)) => in_field(selector, text),
             _ => {
                 let names = NAMES
                     .split(' ')
                     .map(String::from)
-                    .chain(Field::listed().map(|field| field.name().into()));
+                    .chain(Field::all_standard().map(|field| field.name().into()));
                 if name.len() > 2 && name.starts_with(char::is_alphabetic) && !text.starts_with('/')
                 {
-                    let hint = nearest(name, names).map(|near| format!("did you mean {near}:?"));
+                    let hint =
+                        closest_match(name, names).map(|near| format!("did you mean {near}:?"));
                     warn(
                         format!(
                             "there is no field {}, so it was searched for as a word",
@@ -82,78 +85,84 @@ pub fn named(name: &str, text: &str, warnings: &mut Vec<Problem>) -> Option<Quer
 }
 
 /// `None` if the name is not that of a feature, and an error is a hint.
-fn feature(name: &str, text: &str) -> Option<Result<Feature, &'static str>> {
+fn feature(name: &str, text: &str) -> Option<Result<StructuralCondition, &'static str>> {
     let (own, range) = (
         text.to_owned(),
         numbers(text).ok_or("write 300, <300, >=300 or 300..600"),
     );
     Some(match name {
-        "is" if bare(text) == "provisional" => Ok(Feature::Provisional),
-        "id" => Ok(Feature::Id(own)),
-        "of" => Ok(Feature::Of(own)),
-        "madefrom" => Ok(Feature::MadeFrom(own)),
-        "level" => Ok(Feature::Level(level_name(text))),
-        "shelf" => Ok(Feature::Shelf(own)),
-        "barcode" => Ok(Feature::Barcode(own)),
+        "is" if fold_to_alphanumeric(text) == "provisional" => Ok(StructuralCondition::Provisional),
+        "id" => Ok(StructuralCondition::Id(own)),
+        "of" => Ok(StructuralCondition::Of(own)),
+        "madefrom" => Ok(StructuralCondition::MadeFrom(own)),
+        "level" => Ok(StructuralCondition::Level(normalize_level(text))),
+        "shelf" => Ok(StructuralCondition::Shelf(own)),
+        "barcode" => Ok(StructuralCondition::Barcode(own)),
         "file" => Phrase::new(text)
-            .map(Feature::Path)
+            .map(StructuralCondition::Path)
             .ok_or("write a word of its name or folder"),
-        "status" => Some(bare(text))
+        "status" => Some(fold_to_alphanumeric(text))
             .filter(|status| {
                 ["present", "awaited", "missing", "changed"].contains(&status.as_str())
             })
-            .map(Feature::Status)
+            .map(StructuralCondition::Status)
             .ok_or("write present, awaited, missing or changed"),
-        "format" => Ok(Feature::Fact("format", format_name(text))),
-        "compression" => Ok(Feature::Fact("compression", own)),
-        "color" | "colour" => Ok(Feature::Fact("color", own)),
-        "ppi" | "dpi" => range.map(Feature::Ppi),
+        "format" => Ok(StructuralCondition::FileText("format", format_name(text))),
+        "compression" => Ok(StructuralCondition::FileText("compression", own)),
+        "color" | "colour" => Ok(StructuralCondition::FileText("color", own)),
+        "ppi" | "dpi" => range.map(StructuralCondition::Ppi),
         _ => {
             let column = ["width", "height", "bits", "pages"]
                 .into_iter()
                 .find(|column| *column == name)?;
-            range.map(|range| Feature::Number(column, range))
+            range.map(|range| StructuralCondition::FileNumber(column, range))
         }
     })
 }
 
-fn in_field(selector: Selector, text: &str) -> Result<Test, &'static str> {
+fn in_field(selector: Selector, text: &str) -> Result<QueryCondition, &'static str> {
     match (
-        span(text).filter(|_| selector.shape() == Shape::Date),
+        span(text).filter(|_| selector.value_type() == ValueType::Date),
         Phrase::new(text),
     ) {
-        (Some(span), _) => Ok(Test::Date(selector, span)),
-        _ if selector.shape() == Shape::Date && text.contains("..") => {
+        (Some(span), _) => Ok(QueryCondition::Date(selector, span)),
+        _ if selector.value_type() == ValueType::Date && text.contains("..") => {
             Err("write 1930..1939, the earlier date first")
         }
-        (_, Some(phrase)) => Ok(Test::Field(selector, phrase)),
-        _ if text == "*" => Ok(Test::Has(selector)),
+        (_, Some(phrase)) => Ok(QueryCondition::Field(selector, phrase)),
+        _ if text == "*" => Ok(QueryCondition::Has(selector)),
         _ => Err("write a word after the colon"),
     }
 }
 
-fn has(name: &str) -> Option<Test> {
-    Some(Test::Feature(match bare(name).as_str() {
-        "file" => Feature::AnyFile,
-        "image" | "images" => Feature::AnyImage,
-        "scan" | "scans" => Feature::AnyScan,
-        "madefrom" => Feature::AnySource,
-        "relation" => Feature::AnyRelation,
-        "ppi" | "dpi" => Feature::Ppi(0.0..=f64::MAX),
-        "container" => Feature::AnyContainer(None),
-        "shelf" => Feature::AnyShelf,
-        "barcode" => Feature::AnyBarcode,
-        "collection" => return Some(Test::Arranged(None)),
-        _ if coded_level(name).is_some() => return Some(Test::Arranged(coded_level(name))),
-        _ if container_kind(name).is_some() => Feature::AnyContainer(container_kind(name)),
-        _ => return Selector::parse(name).map(Test::Has),
-    }))
+fn has(name: &str) -> Option<QueryCondition> {
+    Some(QueryCondition::Structural(
+        match fold_to_alphanumeric(name).as_str() {
+            "file" => StructuralCondition::AnyFile,
+            "image" | "images" => StructuralCondition::AnyImage,
+            "scan" | "scans" => StructuralCondition::AnyScan,
+            "madefrom" => StructuralCondition::AnySource,
+            "relation" => StructuralCondition::AnyRelation,
+            "ppi" | "dpi" => StructuralCondition::Ppi(0.0..=f64::MAX),
+            "container" => StructuralCondition::AnyContainer(None),
+            "shelf" => StructuralCondition::AnyShelf,
+            "barcode" => StructuralCondition::AnyBarcode,
+            "collection" => return Some(QueryCondition::InAnyCollection(None)),
+            _ if coded_level(name).is_some() => {
+                return Some(QueryCondition::InAnyCollection(coded_level(name)));
+            }
+            _ if container_kind(name).is_some() => {
+                StructuralCondition::AnyContainer(container_kind(name))
+            }
+            _ => return Selector::parse(name).map(QueryCondition::Has),
+        },
+    ))
 }
 
 fn coded_level(name: &str) -> Option<&'static str> {
     CODED_LEVELS
         .into_iter()
-        .find(|level| *level == level_name(name))
+        .find(|level| *level == normalize_level(name))
 }
 
 fn container_kind(name: &str) -> Option<String> {
@@ -164,7 +173,7 @@ fn container_kind(name: &str) -> Option<String> {
 }
 
 fn format_name(typed: &str) -> String {
-    let name = bare(typed.rsplit('/').next().unwrap_or(typed));
+    let name = fold_to_alphanumeric(typed.rsplit('/').next().unwrap_or(typed));
     let others = [
         ("tif", "tiff"),
         ("jpg", "jpeg"),
@@ -211,29 +220,29 @@ fn numbers(text: &str) -> Option<RangeInclusive<f64>> {
     Some(end(low, f64::MIN)? - leeway..=end(high, f64::MAX)? + leeway)
 }
 
-fn span(text: &str) -> Option<Span> {
+fn span(text: &str) -> Option<DateSpan> {
     let (low, high, is_strict) = ends(text);
     let end = |text: &str| {
-        let reading = date::read(text, None);
+        let reading = date::parse(text, None);
         if text.is_empty() {
-            Some(Span::ALWAYS)
+            Some(DateSpan::UNBOUNDED)
         } else {
-            Span::of(reading.earliest, reading.latest)
+            DateSpan::from_bounds(reading.earliest, reading.latest)
         }
     };
     let (from, to) = (end(low)?, end(high)?);
     let span = match is_strict {
-        false => Span {
+        false => DateSpan {
             first: from.first,
             last: to.last,
         },
-        true if low.is_empty() => Span {
+        true if low.is_empty() => DateSpan {
             last: to.first.saturating_sub(1),
-            ..Span::ALWAYS
+            ..DateSpan::UNBOUNDED
         },
-        true => Span {
+        true => DateSpan {
             first: from.last.saturating_add(1),
-            ..Span::ALWAYS
+            ..DateSpan::UNBOUNDED
         },
     };
     (span.first <= span.last).then_some(span)

@@ -6,6 +6,6 @@ mod parse;
 mod tests;
 mod tree;
 
-pub use condition::named;
-pub use parse::{NOT, parse};
-pub use tree::{Feature, Phrase, Query, Test};
+pub use condition::parse_named_condition;
+pub use parse::{MINUS_SIGN, parse};
+pub use tree::{Phrase, Query, QueryCondition, StructuralCondition};

@@ -1,21 +1,21 @@
 //! Reads a query. `OR` binds more tightly than the spaces around it, as in a web search.
 
-use super::condition::named;
-use super::tree::{Phrase, Query, Test};
+use super::condition::parse_named_condition;
+use super::tree::{Phrase, Query, QueryCondition};
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
-use crate::model::text::tidy;
+use crate::model::text::normalize;
 
 /// The minus sign, which negates as a hyphen does but is never taken for a command's flag.
-pub const NOT: char = '−';
+pub const MINUS_SIGN: char = '−';
 
 const MOST_TERMS: usize = 300;
 const DEEPEST: usize = 20;
 
 /// The query, with a warning for each part of it that may not be what was meant.
 pub fn parse(text: &str) -> Result<(Query, Vec<Problem>)> {
-    let text = tidy(text).replace(['“', '”', '„'], "\"");
-    let mut parser = Parser {
+    let text = normalize(text).replace(['“', '”', '„'], "\"");
+    let mut parser = QueryParser {
         rest: &text,
         terms: 0,
         warnings: Vec::new(),
@@ -30,13 +30,13 @@ pub fn parse(text: &str) -> Result<(Query, Vec<Problem>)> {
     Ok((query, parser.warnings))
 }
 
-struct Parser<'a> {
+struct QueryParser<'a> {
     rest: &'a str,
     terms: usize,
     warnings: Vec<Problem>,
 }
 
-impl Parser<'_> {
+impl QueryParser<'_> {
     /// Reads up to the bracket that closes this depth, or to the end.
     fn all(&mut self, depth: usize) -> Result<Option<Query>> {
         let mut groups: Vec<Vec<Query>> = Vec::new();
@@ -53,7 +53,7 @@ impl Parser<'_> {
                     self.rest = &self.rest[word.len()..];
                     continue;
                 }
-                _ => is_negated |= self.skip('-') || self.skip(NOT),
+                _ => is_negated |= self.skip('-') || self.skip(MINUS_SIGN),
             }
             let found = self.one(depth)?;
             let found = if std::mem::take(&mut is_negated) {
@@ -97,7 +97,8 @@ impl Parser<'_> {
         if self.skip('(') {
             return self.all(depth + 1);
         }
-        let words = |text: &str| Phrase::new(text).map(|phrase| Query::Is(Test::Words(phrase)));
+        let words =
+            |text: &str| Phrase::new(text).map(|phrase| Query::Is(QueryCondition::Words(phrase)));
         if let Some(quoted) = self.quoted() {
             return Ok(words(&quoted));
         }
@@ -118,7 +119,7 @@ impl Parser<'_> {
         });
         // In "Annual report: 1950" a colon is only punctuation.
         let query = (!text.is_empty())
-            .then(|| named(name, &text, &mut self.warnings))
+            .then(|| parse_named_condition(name, &text, &mut self.warnings))
             .flatten();
         Ok(query.or_else(|| words(&format!("{name} {text}"))))
     }

@@ -14,10 +14,14 @@ fn shape(query: &Query) -> String {
         Query::All(parts) => each(parts, " & "),
         Query::Any(parts) => each(parts, " | "),
         Query::Not(query) => format!("!{}", shape(query)),
-        Query::Is(Test::Words(phrase)) => {
-            format!("{}{}", phrase.words, if phrase.is_open { "…" } else { "" })
+        Query::Is(QueryCondition::Words(phrase)) => {
+            format!(
+                "{}{}",
+                phrase.words,
+                if phrase.is_prefix { "…" } else { "" }
+            )
         }
-        Query::Is(Test::Field(field, phrase)) => format!("{field}={}", phrase.words),
+        Query::Is(QueryCondition::Field(field, phrase)) => format!("{field}={}", phrase.words),
         Query::Is(other) => format!("{other:?}"),
     }
 }

@@ -2,18 +2,18 @@
 
 use std::ops::RangeInclusive;
 
-use crate::model::container::Label;
-use crate::model::date::Span;
+use crate::model::container::ContainerLabel;
+use crate::model::date::DateSpan;
 use crate::model::record::{Access, Kind};
 use crate::model::selector::Selector;
-use crate::model::text::searchable;
+use crate::model::text::fold_for_search;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Query {
     All(Vec<Query>),
     Any(Vec<Query>),
     Not(Box<Query>),
-    Is(Test),
+    Is(QueryCondition),
 }
 
 impl Query {
@@ -23,7 +23,7 @@ impl Query {
         Self::Any(
             kinds
                 .iter()
-                .map(|kind| Self::Is(Test::Kind(*kind)))
+                .map(|kind| Self::Is(QueryCondition::Kind(*kind)))
                 .collect(),
         )
     }
@@ -38,11 +38,11 @@ impl Query {
         }
     }
 
-    pub fn and(self, test: Test) -> Self {
-        self.both(Self::Is(test))
+    pub fn and_condition(self, test: QueryCondition) -> Self {
+        self.and_query(Self::Is(test))
     }
 
-    pub fn both(self, other: Self) -> Self {
+    pub fn and_query(self, other: Self) -> Self {
         match self {
             Self::All(parts) => Self::All(parts.into_iter().chain([other]).collect()),
             own => Self::All(vec![own, other]),
@@ -62,50 +62,50 @@ impl Default for Query {
 pub struct Phrase {
     pub typed: String,
     pub words: String,
-    pub is_open: bool,
+    pub is_prefix: bool,
 }
 
 impl Phrase {
     pub fn new(typed: &str) -> Option<Self> {
-        let words = Some(searchable(typed)).filter(|words| !words.is_empty())?;
+        let words = Some(fold_for_search(typed)).filter(|words| !words.is_empty())?;
         Some(Self {
             typed: typed.to_owned(),
             words,
-            is_open: typed.ends_with('*'),
+            is_prefix: typed.ends_with('*'),
         })
     }
 
-    pub fn is_in(&self, searchable: &str) -> bool {
+    pub fn occurs_in(&self, searchable: &str) -> bool {
         let starts = std::iter::successors(Some(searchable), |rest| Some(rest.split_once(' ')?.1));
         let mut ends = starts.filter_map(|start| start.strip_prefix(&self.words));
-        ends.any(|end| self.is_open || end.is_empty() || end.starts_with(' '))
+        ends.any(|end| self.is_prefix || end.is_empty() || end.starts_with(' '))
     }
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Test {
+pub enum QueryCondition {
     Words(Phrase),
     Field(Selector, Phrase),
     Has(Selector),
     /// With this very heading, or another label of its term, as a facet counts them.
     Heading(Selector, String),
-    Date(Selector, Span),
+    Date(Selector, DateSpan),
     /// Linked to the term with this label, or to a narrower one.
-    Under(String),
+    UnderTerm(String),
     Kind(Kind),
     Access(Access),
     /// Arranged in the collection with this path or id.
-    In(String),
+    InCollection(String),
     /// Arranged in a collection of this level that has this code or path.
-    Coded(&'static str, String),
+    LevelCode(&'static str, String),
     /// Arranged in any collection, or in any of this level.
-    Arranged(Option<&'static str>),
-    Feature(Feature),
+    InAnyCollection(Option<&'static str>),
+    Structural(StructuralCondition),
 }
 
 /// Something about a record's links, containers or file. Those that begin with `Any` are named by `has:` and `missing:`.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Feature {
+pub enum StructuralCondition {
     /// These three end in a star for any id that begins so.
     Id(String),
     Of(String),
@@ -116,7 +116,7 @@ pub enum Feature {
     AnyImage,
     AnyScan,
     AnyRelation,
-    Container(Label),
+    Container(ContainerLabel),
     Shelf(String),
     Barcode(String),
     AnyContainer(Option<String>),
@@ -125,13 +125,13 @@ pub enum Feature {
     Path(Phrase),
     Status(String),
     /// A text or a number that was measured in a file, by its column in the store.
-    Fact(&'static str, String),
-    Number(&'static str, RangeInclusive<f64>),
+    FileText(&'static str, String),
+    FileNumber(&'static str, RangeInclusive<f64>),
     Ppi(RangeInclusive<f64>),
     AnyFile,
 }
 
-impl Feature {
+impl StructuralCondition {
     /// Whether the public may ask for it.
     pub fn is_public(&self) -> bool {
         match self {

@@ -2,7 +2,7 @@
 
 pub struct Asset {
     pub name: &'static str,
-    pub mime: &'static str,
+    pub media_type: &'static str,
     pub text: &'static str,
 }
 
@@ -13,14 +13,14 @@ macro_rules! asset {
     ($name:literal, $mime:literal, [$($part:literal),+]) => {
         Asset {
             name: $name,
-            mime: concat!($mime, "; charset=utf-8"),
+            media_type: concat!($mime, "; charset=utf-8"),
             text: concat!($(include_str!(concat!("../assets/", $part))),+),
         }
     };
 }
 
 /// Those that a published site has.
-pub const FOR_SITES: [Asset; 4] = [
+pub const SITE_ASSETS: [Asset; 4] = [
     asset!(
         "site.css",
         "text/css",
@@ -32,7 +32,7 @@ pub const FOR_SITES: [Asset; 4] = [
 ];
 
 /// Those that only the server needs.
-pub const FOR_SERVERS: [Asset; 3] = [
+pub const SERVER_ASSETS: [Asset; 3] = [
     asset!("desk.css", "text/css"),
     asset!("live.js", "text/javascript"),
     asset!("forms.js", "text/javascript"),

@@ -2,41 +2,43 @@
 
 use maud::{Markup, html};
 
-use super::components::{self, crumbs, pager, privacy};
-use super::layout::{Page, Site};
+use super::components::{self, breadcrumbs, pager, staff_only_badge};
+use super::layout::{HtmlPage, Site};
 use super::{exhibits, search};
 use crate::model::account::Role;
-use crate::model::text::{counted, grouped};
-use crate::views::cards::dotted;
-use crate::views::types::{Card, ContainerView, Contents, Heading, HomeView, Paged, Part};
+use crate::model::text::{format_count, format_number};
+use crate::views::cards::join_with_dots;
+use crate::views::types::{
+    Card, CollectionNode, ContainerView, ContentsView, FieldHeading, HomeView, Paged,
+};
 
-pub fn home(site: &Site, view: &HomeView) -> Page {
+pub fn home_page(site: &Site, view: &HomeView) -> HtmlPage {
     let HomeView {
         counts,
         recent,
-        posters,
+        exhibits: posters,
     } = view;
     let counted: Vec<String> = counts
         .iter()
         .zip(["work", "image", "collection"])
         .filter(|(count, _)| **count > 0)
-        .map(|(count, noun)| counted(*count, noun))
+        .map(|(count, noun)| format_count(*count, noun))
         .collect();
     let body = html! {
         @if counted.is_empty() { (first_step(site)) } @else {
             header.hero {
                 h1 { (site.name()) }
                 p.byline { (counted.join(" · ")) }
-                form.ask action=(site.link("search")) role="search" { (search::words("")) }
+                form.ask action=(site.page_url("search")) role="search" { (search::search_box("")) }
             }
-            @if !posters.is_empty() { section { h2 { "Exhibits" } (exhibits::posters(site, posters)) } }
+            @if !posters.is_empty() { section { h2 { "Exhibits" } (exhibits::exhibit_grid(site, posters)) } }
             @if !recent.is_empty() { section {
-                h2 { @if recent[0].cover.is_some() { "Lately scanned" } @else { "From the catalog" } }
-                (components::cards(site, recent))
+                h2 { @if recent[0].cover_scan.is_some() { "Lately scanned" } @else { "From the catalog" } }
+                (components::card_grid_or_list(site, recent))
             } }
         }
     };
-    Page::new(site.name(), "", body)
+    HtmlPage::new(site.name(), "", body)
 }
 
 fn first_step(site: &Site) -> Markup {
@@ -59,7 +61,7 @@ fn first_step(site: &Site) -> Markup {
     ];
     html! {
         header.hero {
-            @if site.may(Role::Cataloguer) {
+            @if site.has_role(Role::Cataloguer) {
                 h1 { "This catalog is empty" }
                 p.byline { "Take any of these as the first step. Every change can be undone." }
             } @else {
@@ -67,45 +69,45 @@ fn first_step(site: &Site) -> Markup {
                 p.byline { "There is nothing to show yet." }
             }
         }
-        @if site.may(Role::Cataloguer) {
+        @if site.has_role(Role::Cataloguer) {
             ul.steps { @for (address, name, about) in steps { li { h2 { a href=(address) { (name) } } p { (about) } } } }
         }
     }
 }
 
-pub fn arrangement(site: &Site, parts: &[Part]) -> Page {
+pub fn arrangement_page(site: &Site, parts: &[CollectionNode]) -> HtmlPage {
     let body = html! {
         header.heading { h1 { "Collections" } }
         @if parts.is_empty() { p { "There are none yet." } } @else { (outline(site, parts)) }
-        @if site.may(Role::Cataloguer) { p { a.button href="/new?kind=collection" { "Add a collection" } } }
+        @if site.has_role(Role::Cataloguer) { p { a.button href="/new?kind=collection" { "Add a collection" } } }
     };
-    Page::new("Collections", "browse", body)
+    HtmlPage::new("Collections", "browse", body)
 }
 
-fn outline(site: &Site, parts: &[Part]) -> Markup {
+fn outline(site: &Site, parts: &[CollectionNode]) -> Markup {
     html! {
-        ul.outline { @for Part { card, code, count, within } in parts { li {
+        ul.outline { @for CollectionNode { card, code, record_count, children } in parts { li {
             div {
                 span {
-                    a.title href=(site.record(card.uuid)) { (card.title) } (privacy(card.is_public)) " "
-                    @let code = code.as_ref().map(|code| format!("{} {code}", card.nature)).filter(|code| *code != card.title);
-                    span.quiet { (dotted(&[&code.unwrap_or_default(), &card.date, if card.cover.is_some() { "Scanned" } else { "" }])) }
+                    a.title href=(site.record_url(card.uuid)) { (card.title) } (staff_only_badge(card.is_public)) " "
+                    @let code = code.as_ref().map(|code| format!("{} {code}", card.type_label)).filter(|code| *code != card.title);
+                    span.quiet { (join_with_dots(&[&code.unwrap_or_default(), &card.date, if card.cover_scan.is_some() { "Scanned" } else { "" }])) }
                 }
-                span.quiet { @if !card.place.is_empty() { (card.place) } @else if *count > 0 { (counted(*count, "record")) } }
+                span.quiet { @if !card.place.is_empty() { (card.place) } @else if *record_count > 0 { (format_count(*record_count, "record")) } }
             }
-            @if !within.is_empty() { (outline(site, within)) }
+            @if !children.is_empty() { (outline(site, children)) }
         } } }
     }
 }
 
 /// `path` is that of the page which it stands on.
-pub fn contents(
+pub fn contents_sections(
     site: &Site,
-    Contents {
-        parts,
-        holders,
+    ContentsView {
+        collections: parts,
+        containers: holders,
         items,
-    }: &Contents,
+    }: &ContentsView,
     path: &str,
 ) -> Markup {
     html! {
@@ -113,66 +115,66 @@ pub fn contents(
         @if !holders.is_empty() { section {
             h2 { "Containers" }
             ul.chips { @for holder in holders {
-                li { a href=(site.container(holder.key)) { (holder.name) " " span.quiet { (counted(holder.count, "record")) } } }
+                li { a href=(site.container_url(holder.key)) { (holder.name) " " span.quiet { (format_count(holder.record_count, "record")) } } }
             } }
         } }
         @if !items.items.is_empty() { section {
             h2 #items { "Items" }
-            (components::cards(site, &items.items))
-            (pager(items, |page| site.paged(path, page) + "#items"))
+            (components::card_grid_or_list(site, &items.items))
+            (pager(items, |page| site.paged_url(path, page) + "#items"))
         } }
     }
 }
 
-pub fn container(site: &Site, view: &ContainerView) -> Page {
+pub fn container_page(site: &Site, view: &ContainerView) -> HtmlPage {
     let key = view.key.0.to_string();
     let body = html! {
         header.heading {
-            (crumbs(site, &view.above, &view.around))
+            (breadcrumbs(site, &view.collections, &view.outer_containers))
             h1 { (view.name) }
-            @if !view.marks.is_empty() { p.byline { (view.marks.join(" · ")) } }
+            @if !view.shelf_and_barcode.is_empty() { p.byline { (view.shelf_and_barcode.join(" · ")) } }
         }
-        @if site.may(Role::Viewer) { div.tools {
-            (site.button("/pull-list", "container", &key, html! { "Add all to pull list" }))
+        @if site.has_role(Role::Viewer) { div.tools {
+            (site.post_button("/pull-list", "container", &key, html! { "Add all to pull list" }))
             a.button href={ "/labels?container=" (key) } data-print { "Print labels" }
         } }
-        (contents(site, &view.contents, &format!("containers/{key}")))
+        (contents_sections(site, &view.contents, &format!("containers/{key}")))
     };
-    Page::new(&view.name, "browse", body)
+    HtmlPage::new(&view.name, "browse", body)
 }
 
 /// Every subject, or every decade, with how many records it has.
-pub fn index(
+pub fn heading_index_page(
     site: &Site,
     title: &str,
     path: &'static str,
-    headings: &Paged<(Heading, u64)>,
-) -> Page {
+    headings: &Paged<(FieldHeading, u64)>,
+) -> HtmlPage {
     let body = html! {
         header.heading { h1 { (title) } }
         @if headings.items.is_empty() { p { "There are none yet." } } @else {
             ul.index { @for (heading, count) in &headings.items {
-                li { a href=[site.heading(heading)] { (heading.text) } " " span.quiet { (grouped(*count)) } }
+                li { a href=[site.heading_url(heading)] { (heading.text) } " " span.quiet { (format_number(*count)) } }
             } }
         }
-        (pager(headings, |page| site.paged(path, page)))
+        (pager(headings, |page| site.paged_url(path, page)))
     };
-    Page::new(title, path, body)
+    HtmlPage::new(title, path, body)
 }
 
 /// The records under one of those, where there is no server to search for them.
-pub fn under(
+pub fn heading_records_page(
     site: &Site,
     heading: &str,
     section: &'static str,
     path: &str,
     count: usize,
     cards: &Paged<Card>,
-) -> Page {
+) -> HtmlPage {
     let body = html! {
-        header.heading { h1 { (heading) } p.byline { (counted(count as u64, "record")) } }
-        section { h2.unseen { "Records" } (components::cards(site, &cards.items)) }
-        (pager(cards, |page| site.paged(path, page)))
+        header.heading { h1 { (heading) } p.byline { (format_count(count as u64, "record")) } }
+        section { h2.unseen { "Records" } (components::card_grid_or_list(site, &cards.items)) }
+        (pager(cards, |page| site.paged_url(path, page)))
     };
-    Page::new(heading, section, body)
+    HtmlPage::new(heading, section, body)
 }

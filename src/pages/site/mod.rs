@@ -9,4 +9,4 @@ pub mod problems;
 pub mod record;
 pub mod search;
 
-pub use layout::{Page, Site, Staff};
+pub use layout::{HtmlPage, Site, StaffUser};

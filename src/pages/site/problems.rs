@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::layout::Site;
 use crate::error::{Hint, Problem, Remedy};
 use crate::model::account::Role;
-use crate::model::text::{capitalised, grouped};
+use crate::model::text::{capitalise, format_number};
 
 const MAX_LISTED: usize = 200;
 
@@ -15,12 +15,12 @@ pub fn problems(site: &Site, problems: &[Problem]) -> Markup {
             ul.problems {
                 @for problem in problems.iter().take(MAX_LISTED) {
                     li {
-                        @if problem.file.is_some() { (problem) } @else { (capitalised(&problem.to_string())) }
+                        @if problem.file.is_some() { (problem) } @else { (capitalise(&problem.to_string())) }
                         @if let Some(own_hint) = &problem.hint { (hint(site, own_hint)) }
                     }
                 }
                 @if problems.len() > MAX_LISTED {
-                    li { "And " (grouped((problems.len() - MAX_LISTED) as u64)) " more." }
+                    li { "And " (format_number((problems.len() - MAX_LISTED) as u64)) " more." }
                 }
             }
         }
@@ -33,7 +33,7 @@ fn hint(site: &Site, hint: &Hint) -> Markup {
         @for suggestion in &hint.suggestions {
             @if !matches!(suggestion.remedy, Some(Remedy::Flag(_))) {
                 div.quiet.hint {
-                    (capitalised(&suggestion.advice)) ". "
+                    (capitalise(&suggestion.advice)) ". "
                     @if let Some(remedy) = &suggestion.remedy { (offer(site, remedy)) }
                 }
             }
@@ -43,7 +43,7 @@ fn hint(site: &Site, hint: &Hint) -> Markup {
 
 fn offer(site: &Site, remedy: &Remedy) -> Markup {
     // A link is offered only to someone who may follow it.
-    let link = |role: Role, address: &str, label: &str| html! { @if site.may(role) { a href=(address) { (label) } } };
+    let link = |role: Role, address: &str, label: &str| html! { @if site.has_role(role) { a href=(address) { (label) } } };
     let control = |label: &str| html! { "Use “" (label) "” on the import page." };
     match remedy {
         Remedy::Edit { id: Some(id), .. } => link(
@@ -83,7 +83,7 @@ fn offer(site: &Site, remedy: &Remedy) -> Markup {
         Remedy::ImportWithEncoding => control("Encoding"),
         Remedy::ImportWithMap => html! { "Use the list of columns on the import page." },
         Remedy::Command { name, .. } => html! {
-            @if site.may(Role::Viewer) { "This needs the command " code { "vracat " (name) } "." }
+            @if site.has_role(Role::Viewer) { "This needs the command " code { "vracat " (name) } "." }
         },
     }
 }
@@ -97,12 +97,12 @@ fn with_query(path: &str, name: &str, text: &str) -> String {
 
 fn make_public_button(site: &Site, ids: &[String]) -> Markup {
     html! {
-        @if site.may(Role::Cataloguer) {
+        @if site.has_role(Role::Cataloguer) {
             form.inline method="post" action="/make-public" {
-                (site.proof())
-                input type="hidden" name="back" value=(site.here);
+                (site.csrf_input())
+                input type="hidden" name="back" value=(site.current_url);
                 input type="hidden" name="ids" value=(serde_json::json!(ids));
-                button { @if ids.len() == 1 { "Make it public" } @else { "Make all " (grouped(ids.len() as u64)) " public" } }
+                button { @if ids.len() == 1 { "Make it public" } @else { "Make all " (format_number(ids.len() as u64)) " public" } }
             }
         }
     }

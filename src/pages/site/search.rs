@@ -3,13 +3,13 @@
 use maud::{Markup, html};
 
 use super::components::{self, column_label, pager};
-use super::layout::{Page, Site};
+use super::layout::{HtmlPage, Site};
 use super::problems::problems;
 use crate::model::account::Role;
-use crate::model::text::{counted, grouped};
-use crate::views::search::{Facets, Found, KINDS};
-use crate::views::search_params::Asked;
-use crate::views::types::Heading;
+use crate::model::text::{format_count, format_number};
+use crate::views::search::{FacetLists, RESULT_TABS, SearchResults};
+use crate::views::search_params::SearchParams;
+use crate::views::types::FieldHeading;
 
 const SORTS: [(&str, &str); 4] = [
     ("", "Best match"),
@@ -19,60 +19,60 @@ const SORTS: [(&str, &str); 4] = [
 ];
 
 /// A published site keeps a card in the file whose number is its record's divided by this.
-pub const CARDS_IN_A_FILE: i64 = 128;
+pub const CARDS_PER_FILE: i64 = 128;
 
-pub fn words(typed: &str) -> Markup {
+pub fn search_box(typed: &str) -> Markup {
     html! {
         input type="search" name="q" value=(typed) aria-label="Search the catalog" placeholder="A title, a name, a place, a subject" data-suggest="search";
         button.primary { "Search" }
     }
 }
 
-pub fn page(site: &Site, found: &Found) -> Page {
-    let Found {
-        asked,
+pub fn search_page(site: &Site, found: &SearchResults) -> HtmlPage {
+    let SearchResults {
+        params: asked,
         counts,
         cards,
         ..
     } = found;
     let all: u64 = counts.iter().sum();
     let is_list = asked.view == "list"
-        || (asked.view.is_empty() && cards.items.iter().all(|card| card.cover.is_none()));
+        || (asked.view.is_empty() && cards.items.iter().all(|card| card.cover_scan.is_none()));
     let current = |is: bool| is.then_some("true");
     let body = html! {
         h1.unseen { "Search" }
         form #ask .ask action="/search" role="search" {
-            (words(&asked.q))
-            @for (name, text) in asked.pairs() { @if matches!(name, "f" | "view") { input type="hidden" name=(name) value=(text); } }
+            (search_box(&asked.query))
+            @for (name, text) in asked.to_pairs() { @if matches!(name, "f" | "view") { input type="hidden" name=(name) value=(text); } }
         }
-        @if !found.notes.is_empty() { div.notice { (problems(site, &found.notes)) } }
+        @if !found.warnings.is_empty() { div.notice { (problems(site, &found.warnings)) } }
         div.results {
             details.facets open {
                 summary { "Narrow the search" }
                 div {
                     fieldset.years {
                         legend { "Date" }
-                        label { "From" input name="from" form="ask" value=(asked.from) inputmode="numeric" size="5"; }
-                        label { "To" input name="to" form="ask" value=(asked.to) inputmode="numeric" size="5"; }
+                        label { "From" input name="from" form="ask" value=(asked.date_from) inputmode="numeric" size="5"; }
+                        label { "To" input name="to" form="ask" value=(asked.date_to) inputmode="numeric" size="5"; }
                         button form="ask" { "Apply" }
                     }
                     @match &found.facets {
-                        Some(counted) => (facets(asked, counted)),
-                        None => { div data-later=(asked.address("facets")) { p.quiet { "Counting…" } } }
+                        Some(counted) => (facet_lists(asked, counted)),
+                        None => { div data-later=(asked.to_url("facets")) { p.quiet { "Counting…" } } }
                     }
                 }
             }
             section {
                 h2.unseen { "Results" }
-                @if !asked.chosen.is_empty() { ul.chips { @for (at, Heading { field, text }) in asked.chosen.iter().enumerate() {
-                    li { a href=(asked.but(|other| _ = other.chosen.remove(at))) { span.unseen { "Remove " } (column_label(field)) ": " (text) " ×" } }
+                @if !asked.facet_filters.is_empty() { ul.chips { @for (at, FieldHeading { field, text }) in asked.facet_filters.iter().enumerate() {
+                    li { a href=(asked.url_with(|other| _ = other.facet_filters.remove(at))) { span.unseen { "Remove " } (column_label(field)) ": " (text) " ×" } }
                 } } }
                 @if all == 0 { (nothing()) } @else {
                     div.toolbar {
                         nav.tabs aria-label="Kinds of record" {
-                            @for ((name, label), count) in KINDS.iter().zip(counts.iter().chain([&all])).filter(|(_, count)| **count > 0) {
-                                a href=(asked.but(|other| other.show = (*name).into())) aria-current=[current(asked.show == *name)] {
-                                    (label) " " span.quiet { (grouped(*count)) }
+                            @for ((name, label), count) in RESULT_TABS.iter().zip(counts.iter().chain([&all])).filter(|(_, count)| **count > 0) {
+                                a href=(asked.url_with(|other| other.tab = (*name).into())) aria-current=[current(asked.tab == *name)] {
+                                    (label) " " span.quiet { (format_number(*count)) }
                                 }
                             }
                         }
@@ -80,39 +80,39 @@ pub fn page(site: &Site, found: &Found) -> Page {
                             select name="sort" form="ask" aria-label="Order" {
                                 @for (name, label) in SORTS { option value=(name) selected[asked.sort == name] { (label) } }
                             }
-                            button form="ask" name="show" value=(asked.show) { "Sort" }
+                            button form="ask" name="show" value=(asked.tab) { "Sort" }
                         }
                         nav.tabs aria-label="Layout" {
-                            a href=(asked.but(|other| other.view = "grid".into())) aria-current=[current(!is_list)] { "Grid" }
-                            a href=(asked.but(|other| other.view = "list".into())) aria-current=[current(is_list)] { "List" }
+                            a href=(asked.url_with(|other| other.view = "grid".into())) aria-current=[current(!is_list)] { "Grid" }
+                            a href=(asked.url_with(|other| other.view = "list".into())) aria-current=[current(is_list)] { "List" }
                         }
                     }
-                    @if is_list { (components::list(site, &cards.items, |_| html! {})) } @else { (components::grid(site, &cards.items)) }
-                    (pager(cards, |page| asked.but(|other| other.page = page)))
+                    @if is_list { (components::card_list(site, &cards.items, |_| html! {})) } @else { (components::card_grid(site, &cards.items)) }
+                    (pager(cards, |page| asked.url_with(|other| other.page = page)))
                     p.quiet {
-                        "Download these results as " a href=(asked.address("search.xlsx")) { "Excel" } " or "
-                        a href=(asked.address("search.csv")) { "CSV" } "."
-                        @if site.may(Role::Cataloguer) { " You can edit that sheet and import it again." }
+                        "Download these results as " a href=(asked.to_url("search.xlsx")) { "Excel" } " or "
+                        a href=(asked.to_url("search.csv")) { "CSV" } "."
+                        @if site.has_role(Role::Cataloguer) { " You can edit that sheet and import it again." }
                     }
                 }
             }
         }
     };
-    let title = if asked.q.is_empty() {
+    let title = if asked.query.is_empty() {
         "Search".to_owned()
     } else {
-        format!("{}: {}", asked.q, counted(all, "record"))
+        format!("{}: {}", asked.query, format_count(all, "record"))
     };
-    Page::new(&title, "search", body)
+    HtmlPage::new(&title, "search", body)
 }
 
 /// For a published site, in which `finder.js` looks through an index of so many files.
-pub fn without_server(site: &Site, shards: usize) -> Page {
+pub fn static_search_page(site: &Site, shards: usize) -> HtmlPage {
     let body = html! {
         h1.unseen { "Search" }
-        form.ask action=(site.link("search")) role="search" { (words("")) }
-        noscript { p { "Searching needs JavaScript. You can also " a href=(site.link("browse")) { "browse the collections" } "." } }
-        section #found data-shards=(shards) data-cards=(CARDS_IN_A_FILE) {
+        form.ask action=(site.page_url("search")) role="search" { (search_box("")) }
+        noscript { p { "Searching needs JavaScript. You can also " a href=(site.page_url("browse")) { "browse the collections" } "." } }
+        section #found data-shards=(shards) data-cards=(CARDS_PER_FILE) {
             h2.unseen { "Results" }
             p.byline role="status" {}
             ul.list {}
@@ -120,9 +120,9 @@ pub fn without_server(site: &Site, shards: usize) -> Page {
             p.quiet { "Every word must be there. " code { "librar*" } " finds how a word starts, and " code { "-postcard" } " leaves one out." }
         }
     };
-    Page {
-        head: html! { script src=(site.file("assets/finder.js")) defer {} },
-        ..Page::new("Search", "search", body)
+    HtmlPage {
+        head: html! { script src=(site.file_url("assets/finder.js")) defer {} },
+        ..HtmlPage::new("Search", "search", body)
     }
 }
 
@@ -133,15 +133,15 @@ fn nothing() -> Markup {
     }
 }
 
-pub fn facets(asked: &Asked, facets: &Facets) -> Markup {
+pub fn facet_lists(asked: &SearchParams, facets: &FacetLists) -> Markup {
     html! {
         @for (field, values) in facets.iter().filter(|(_, values)| !values.is_empty()) {
             h2 { (column_label(field)) }
             ul { @for (text, count) in values {
-                @let is_chosen = asked.chosen.iter().any(|own| own.field == *field && own.text == *text);
+                @let is_chosen = asked.facet_filters.iter().any(|own| own.field == *field && own.text == *text);
                 li {
-                    @if is_chosen { b { (text) } } @else { a href=(asked.narrowed(field, text).address("search")) { (text) } }
-                    span.quiet { (grouped(*count)) }
+                    @if is_chosen { b { (text) } } @else { a href=(asked.with_facet_filter(field, text).to_url("search")) { (text) } }
+                    span.quiet { (format_number(*count)) }
                 }
             } }
         }

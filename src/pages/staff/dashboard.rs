@@ -4,14 +4,19 @@ use maud::{Markup, html};
 
 use crate::model::account::Role;
 use crate::model::finding::{Finding, Severity};
-use crate::model::text::{capitalised, counted, grouped};
+use crate::model::text::{capitalise, format_count, format_number};
 use crate::pages::site::components::column_label;
-use crate::pages::site::{Page, Site};
-use crate::views::dashboard::{Files, Findings, Survey};
-use crate::views::search_params::Asked;
+use crate::pages::site::{HtmlPage, Site};
+use crate::views::dashboard::{DashboardSummary, FileStatusCounts, FindingGroup};
+use crate::views::search_params::SearchParams;
 
 /// With no `survey`, the page fetches it afterwards.
-pub fn page(site: &Site, survey: Option<&Survey>, files: &Files, batches: Markup) -> Page {
+pub fn dashboard_page(
+    site: &Site,
+    survey: Option<&DashboardSummary>,
+    files: &FileStatusCounts,
+    batches: Markup,
+) -> HtmlPage {
     let states = [
         ("present", "whole"),
         ("missing", "missing"),
@@ -22,28 +27,28 @@ pub fn page(site: &Site, survey: Option<&Survey>, files: &Files, batches: Markup
         header.heading { h1 { "Dashboard" } }
         div.columns {
             @match survey {
-                Some(survey) => { div { (surveyed(survey)) } }
+                Some(survey) => { div { (summary_sections(survey)) } }
                 None => { div data-later="/dashboard/survey" { p.quiet { "Looking through every record…" } } }
             }
             div.side {
                 section {
                     h2 { "Files" }
                     ul.figures { @for ((status, word), count) in states.iter().zip(files.counts) { li {
-                        a href=(Asked { q: format!("status:{status}"), ..Asked::default() }.address("search")) { b { (grouped(count)) } " " (word) }
+                        a href=(SearchParams { query: format!("status:{status}"), ..SearchParams::default() }.to_url("search")) { b { (format_number(count)) } " " (word) }
                     } } }
-                    @if let Some(moment) = &files.oldest {
+                    @if let Some(moment) = &files.oldest_verified_at {
                         p.quiet { "The longest unchecked was last seen whole on " (moment.split('T').next().unwrap_or(moment)) "." }
-                        @if site.may(Role::Cataloguer) { (site.button("/verify", "verify", "", html! { "Check every file now" })) }
+                        @if site.has_role(Role::Cataloguer) { (site.post_button("/verify", "verify", "", html! { "Check every file now" })) }
                     }
                 }
                 section { h2 { "Recent changes" } (batches) p { a href="/batches" { "All changes" } } }
             }
         }
     };
-    Page::new("Dashboard", "dashboard", body)
+    HtmlPage::new("Dashboard", "dashboard", body)
 }
 
-pub fn surveyed(survey: &Survey) -> Markup {
+pub fn summary_sections(survey: &DashboardSummary) -> Markup {
     html! {
         section {
             h2 { "Digitization by series" }
@@ -61,35 +66,35 @@ pub fn surveyed(survey: &Survey) -> Markup {
                             rect.awaited width=(row.items - row.remaining) height="1" {}
                             rect.scanned width=(row.scanned) height="1" {}
                         } }
-                        td { (grouped(row.scanned)) " of " (grouped(row.items)) }
+                        td { (format_number(row.scanned)) " of " (format_number(row.items)) }
                     } } }
                 }
             }
         }
         section {
             h2 { "Open findings" }
-            @if survey.findings.is_empty() { p { "Nothing falls short of the house rules." } }
-            @for findings in &survey.findings { details {
+            @if survey.finding_groups.is_empty() { p { "Nothing falls short of the house rules." } }
+            @for findings in &survey.finding_groups { details {
                 summary {
-                    (heading(findings)) " " span.quiet { (counted(findings.count, "record")) }
-                    @if findings.first[0].2.severity == Severity::Error { " " span.tag { "Required" } }
+                    (heading(findings)) " " span.quiet { (format_count(findings.count, "record")) }
+                    @if findings.examples[0].2.severity == Severity::Error { " " span.tag { "Required" } }
                 }
                 ul.problems {
-                    @for (uuid, title, finding) in &findings.first {
-                        li { a href={ "/records/" (uuid) } { (title) } span.quiet { (capitalised(&finding.message)) } }
+                    @for (uuid, title, finding) in &findings.examples {
+                        li { a href={ "/records/" (uuid) } { (title) } span.quiet { (capitalise(&finding.message)) } }
                     }
-                    @if findings.count > findings.first.len() as u64 { li { "And " (grouped(findings.count - findings.first.len() as u64)) " more." } }
+                    @if findings.count > findings.examples.len() as u64 { li { "And " (format_number(findings.count - findings.examples.len() as u64)) " more." } }
                 }
             } }
         }
     }
 }
 
-fn heading(findings: &Findings) -> String {
-    let Finding { kind, field, .. } = &findings.first[0].2;
+fn heading(findings: &FindingGroup) -> String {
+    let Finding { kind, field, .. } = &findings.examples[0].2;
     format!(
         "{}: {}",
-        capitalised(&kind.code().replace('-', " ")),
+        capitalise(&kind.code().replace('-', " ")),
         column_label(field)
     )
 }

@@ -1,10 +1,10 @@
 //! The pages at which staff work. Only the server draws them.
 
 pub mod dashboard;
-pub mod editing;
-pub mod importing;
+pub mod import;
 pub mod login;
-pub mod ordering;
-pub mod scanning;
+pub mod record_form;
+pub mod reorder;
+pub mod scans;
 pub mod trace;
 pub mod write_report;

@@ -2,29 +2,29 @@
 
 use maud::{Markup, html};
 
-use super::scanning::drop_zone;
+use super::scans::drop_zone;
 use crate::error::Problem;
-use crate::model::text::counted;
-use crate::pages::labels::STOCKS;
+use crate::model::text::format_count;
+use crate::pages::labels::LABEL_SHEETS;
 use crate::pages::site::components::{self};
 use crate::pages::site::problems::problems;
-use crate::pages::site::{Page, Site};
-use crate::views::types::{Card, Originals};
+use crate::pages::site::{HtmlPage, Site};
+use crate::views::types::{Card, OriginalLocations};
 
-pub struct Traced {
+pub struct TraceMatchView {
     pub card: Card,
     /// In words, how it was found.
-    pub how: String,
-    pub originals: Originals,
+    pub match_description: String,
+    pub originals: OriginalLocations,
 }
 
-pub fn trace(
+pub fn trace_page(
     site: &Site,
     typed: &str,
-    found: &[Traced],
+    found: &[TraceMatchView],
     errors: &[Problem],
     most_bytes: u64,
-) -> Page {
+) -> HtmlPage {
     let body = html! {
         header.heading { h1 { "Where is the original?" } }
         div.pair {
@@ -33,26 +33,26 @@ pub fn trace(
                 div.ask { input #wanted name="q" value=(typed) required autofocus[found.is_empty()] data-suggest="record"; button.primary { "Trace" } }
             }
             form method="post" action="/trace" enctype="multipart/form-data" {
-                (site.proof())
+                (site.csrf_input())
                 (drop_zone("Or drop any copy of a picture here", "It may be small, grey or turned.", most_bytes))
                 button { "Trace the picture" }
             }
         }
         @if !errors.is_empty() { div.notice.error role="alert" { (problems(site, errors)) } }
         @if !found.is_empty() { section {
-            h2 { (counted(found.len() as u64, "match")) }
+            h2 { (format_count(found.len() as u64, "match")) }
             @for traced in found { article.traced {
-                (components::list(site, std::slice::from_ref(&traced.card), |_| html! { span.tag { (traced.how) } }))
-                (components::original(site, traced.card.uuid, &traced.originals))
+                (components::card_list(site, std::slice::from_ref(&traced.card), |_| html! { span.tag { (traced.match_description) } }))
+                (components::original_location(site, traced.card.uuid, &traced.originals))
             } }
         } }
     };
-    Page::new("Trace", "trace", body)
+    HtmlPage::new("Trace", "trace", body)
 }
 
-pub fn pull_list(site: &Site, cards: &[Card]) -> Page {
+pub fn pull_list_page(site: &Site, cards: &[Card]) -> HtmlPage {
     let remove = |card: &Card| -> Markup {
-        site.button(
+        site.post_button(
             "/pull-list",
             "remove",
             &card.uuid.to_string(),
@@ -66,18 +66,18 @@ pub fn pull_list(site: &Site, cards: &[Card]) -> Page {
         } @else {
             div.tools {
                 a.button.primary href="/pull-list/print" data-print { "Print the pull list" }
-                (site.button("/pull-list", "clear", "", html! { "Empty it" }))
+                (site.post_button("/pull-list", "clear", "", html! { "Empty it" }))
             }
-            (components::list(site, cards, remove))
+            (components::card_list(site, cards, remove))
             section {
                 h2 { "Labels for these boxes and folders" }
                 form.tools action="/labels" data-print {
-                    label { "Sheet" select name="sheet" { @for stock in &STOCKS { option value=(stock.name) { (stock.describe()) } } } }
+                    label { "Sheet" select name="sheet" { @for stock in &LABEL_SHEETS { option value=(stock.name) { (stock.describe()) } } } }
                     label { "Labels already used" input type="number" name="skip" value="0" min="0" max="29"; }
                     button { "Print labels" }
                 }
             }
         }
     };
-    Page::new("Pull list", "pull-list", body)
+    HtmlPage::new("Pull list", "pull-list", body)
 }

@@ -3,29 +3,29 @@
 use maud::{Markup, html};
 
 use crate::error::Problem;
-use crate::model::change::{Action, BatchInfo, Change};
-use crate::model::text::{counted, grouped};
-use crate::pages::site::components::change;
+use crate::model::change::{BatchInfo, Change, ChangeAction};
+use crate::model::text::{format_count, format_number};
+use crate::pages::site::components::change_diff;
 use crate::pages::site::problems::problems;
-use crate::pages::site::{Page, Site};
+use crate::pages::site::{HtmlPage, Site};
 
 /// A page lists the changes to this many records.
-pub const MOST_CHANGES: usize = 100;
+pub const MAX_CHANGES_SHOWN: usize = 100;
 
 #[derive(Clone, Default)]
-pub struct Outcome {
+pub struct OutcomeView {
     pub summary: String,
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
     pub changes: Vec<Change>,
     /// What undoing it would reverse.
-    pub batch: Option<i64>,
+    pub undo_batch: Option<i64>,
     /// The links and forms that lead on from it.
-    pub next: Markup,
+    pub next_actions: Markup,
 }
 
 fn undo(site: &Site, batch: i64) -> Markup {
-    site.button(
+    site.post_button(
         &format!("/batches/{batch}/undo"),
         "undo",
         "",
@@ -33,11 +33,11 @@ fn undo(site: &Site, batch: i64) -> Markup {
     )
 }
 
-pub fn notice(site: &Site, outcome: &Outcome) -> Markup {
+pub fn outcome_notice(site: &Site, outcome: &OutcomeView) -> Markup {
     let is_bad = !outcome.errors.is_empty();
     html! {
         div.notice.error[is_bad] role=(if is_bad { "alert" } else { "status" }) {
-            div.tools { p { b { (outcome.summary) } } (outcome.next) @if let Some(batch) = outcome.batch { (undo(site, batch)) } }
+            div.tools { p { b { (outcome.summary) } } (outcome.next_actions) @if let Some(batch) = outcome.undo_batch { (undo(site, batch)) } }
             (problems(site, &outcome.errors))
             (problems(site, &outcome.warnings))
         }
@@ -45,7 +45,7 @@ pub fn notice(site: &Site, outcome: &Outcome) -> Markup {
 }
 
 fn changes(changes: &[Change], is_future: bool) -> Markup {
-    let verb = |action: Action| {
+    let verb = |action: ChangeAction| {
         [
             ["Created", "Changed", "Deleted"],
             ["Create", "Change", "Delete"],
@@ -59,37 +59,37 @@ fn changes(changes: &[Change], is_future: bool) -> Markup {
     };
     html! {
         @if !changes.is_empty() { section {
-            h2 { @if changes.len() > MOST_CHANGES { "The first " (MOST_CHANGES) " changes" } @else { "Changes" } }
-            @for (at, own) in changes.iter().take(MOST_CHANGES).enumerate() { details open[at < 2] {
+            h2 { @if changes.len() > MAX_CHANGES_SHOWN { "The first " (MAX_CHANGES_SHOWN) " changes" } @else { "Changes" } }
+            @for (at, own) in changes.iter().take(MAX_CHANGES_SHOWN).enumerate() { details open[at < 2] {
                 summary { (verb(own.action)) " " b { (own.id) } " " span.quiet { (title(own).unwrap_or_default()) } }
-                (change(own))
+                (change_diff(own))
             } }
         } }
     }
 }
 
-pub fn finished(site: &Site, title: &str, outcome: &Outcome) -> Page {
-    let body = html! { header.heading { h1 { (title) } } (notice(site, outcome)) (changes(&outcome.changes, true)) };
-    Page::new(title, "", body)
+pub fn job_result_page(site: &Site, title: &str, outcome: &OutcomeView) -> HtmlPage {
+    let body = html! { header.heading { h1 { (title) } } (outcome_notice(site, outcome)) (changes(&outcome.changes, true)) };
+    HtmlPage::new(title, "", body)
 }
 
 /// A total of 0 is one that is not known.
-pub fn under_way(site: &Site, title: &str, stage: &str, done: u64, total: u64) -> Page {
+pub fn job_progress_page(site: &Site, title: &str, stage: &str, done: u64, total: u64) -> HtmlPage {
     let body = html! {
         header.heading { h1 { (title) } }
-        div #progress data-watch=(site.here) {
+        div #progress data-watch=(site.current_url) {
             label {
-                (stage) @if total > 0 { ": " (grouped(done)) " of " (grouped(total)) }
+                (stage) @if total > 0 { ": " (format_number(done)) " of " (format_number(total)) }
                 progress max=(total.max(1)) value=[(total > 0).then_some(done)] {}
             }
         }
-        p.quiet { "It goes on if you leave this page. " a href=(site.here) { "Look again" } }
+        p.quiet { "It goes on if you leave this page. " a href=(site.current_url) { "Look again" } }
     };
-    Page::new(title, "", body)
+    HtmlPage::new(title, "", body)
 }
 
 /// `may_undo` says whether the visitor may reverse a batch.
-pub fn batches(
+pub fn batch_list(
     site: &Site,
     batches: &[BatchInfo],
     may_undo: impl Fn(&BatchInfo) -> bool,
@@ -98,19 +98,19 @@ pub fn batches(
         ul.list.batches { @for batch in batches { li {
             div {
                 a href={ "/batches/" (batch.batch) } { (batch.what) }
-                p.quiet { "Batch " (batch.batch) " · " (batch.who) " · " (batch.local_time()) " · " (counted(batch.touched as u64, "change")) }
+                p.quiet { "Batch " (batch.batch) " · " (batch.who) " · " (batch.local_time()) " · " (format_count(batch.touched as u64, "change")) }
             }
             @if batch.undone_by.is_some() { span.tag { "Undone" } } @else if may_undo(batch) { (undo(site, batch.batch)) }
         } } }
     }
 }
 
-pub fn batch(site: &Site, batch: &BatchInfo, may_undo: bool, own: &[Change]) -> Page {
+pub fn batch_page(site: &Site, batch: &BatchInfo, may_undo: bool, own: &[Change]) -> HtmlPage {
     let title = format!("Batch {}", batch.batch);
     let body = html! {
         header.heading { h1 { (title) } }
-        (batches(site, std::slice::from_ref(batch), |_| may_undo))
+        (batch_list(site, std::slice::from_ref(batch), |_| may_undo))
         (changes(own, false))
     };
-    Page::new(&title, "dashboard", body)
+    HtmlPage::new(&title, "dashboard", body)
 }

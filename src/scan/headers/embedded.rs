@@ -3,11 +3,11 @@
 
 use quick_xml::events::Event;
 
-use super::ifd::{Directory, tag};
-use crate::model::date::Bound;
-use crate::model::file::Embedded;
-use crate::model::text::tidy;
-use crate::scan::source::{Source, big_at};
+use super::ifd::{Ifd, tag};
+use crate::model::date::DateBound;
+use crate::model::file::EmbeddedMetadata;
+use crate::model::text::normalize;
+use crate::scan::bounded_reader::{BoundedReader, be_uint_at};
 use crate::scan::text_encoding;
 
 const LONGEST_TEXT: usize = 5000;
@@ -25,21 +25,25 @@ const NOT_CAPTIONS: [&str; 7] = [
 
 /// What each of the three standards says. The newest is the likeliest to have been kept up.
 #[derive(Debug, Default)]
-pub struct Statements {
-    xmp: Embedded,
-    iptc: Embedded,
-    exif: Embedded,
+pub struct MetadataSources {
+    read_xmp: EmbeddedMetadata,
+    read_iptc: EmbeddedMetadata,
+    exif: EmbeddedMetadata,
 }
 
-impl Statements {
-    pub fn settle(self) -> Embedded {
-        let Self { xmp, iptc, exif } = self;
+impl MetadataSources {
+    pub fn merge(self) -> EmbeddedMetadata {
+        let Self {
+            read_xmp: xmp,
+            read_iptc: iptc,
+            exif,
+        } = self;
         let is_caption = |text: &String| {
             !NOT_CAPTIONS
                 .iter()
                 .any(|junk| text.to_lowercase().contains(junk))
         };
-        Embedded {
+        EmbeddedMetadata {
             scanner: exif.scanner,
             software: exif.software.or(xmp.software),
             scan_date: exif.scan_date.or(xmp.scan_date),
@@ -53,11 +57,11 @@ impl Statements {
     }
 
     /// The text tags of a TIFF directory or an EXIF block.
-    pub fn tags(&mut self, source: &mut Source, directory: &Directory) {
+    pub fn read_tiff_tags(&mut self, source: &mut BoundedReader, directory: &Ifd) {
         let details = directory
             .number(source, tag::EXIF_DIRECTORY)
-            .and_then(|start| directory.beneath(source, start));
-        let mut read = |directory: &Directory, tag| text(directory.bytes(source, tag)?);
+            .and_then(|start| directory.read_sub_ifd(source, start));
+        let mut read = |directory: &Ifd, tag| text(directory.bytes(source, tag)?);
         let made = details.and_then(|details| {
             read(&details, tag::DATE_DIGITIZED).or(read(&details, tag::DATE_ORIGINAL))
         });
@@ -87,20 +91,20 @@ impl Statements {
         directory
             .bytes(source, tag::IPTC)
             .into_iter()
-            .for_each(|block| _ = self.iptc(block));
+            .for_each(|block| _ = self.read_iptc(block));
         directory
             .bytes(source, tag::XMP)
             .into_iter()
-            .for_each(|packet| self.xmp(packet));
+            .for_each(|packet| self.read_xmp(packet));
     }
 
-    pub fn iptc(&mut self, mut rest: &[u8]) -> Option<()> {
+    pub fn read_iptc(&mut self, mut rest: &[u8]) -> Option<()> {
         while let [0x1c, record, dataset, ..] = *rest {
-            let content = rest.get(5..)?.get(..big_at(rest, 3, 2)? as usize)?;
+            let content = rest.get(5..)?.get(..be_uint_at(rest, 3, 2)? as usize)?;
             match (record, dataset) {
-                (2, 120) => self.iptc.caption = text(content),
-                (2, 80) => add(&mut self.iptc.creator, text(content)),
-                (2, 116) => self.iptc.rights = text(content),
+                (2, 120) => self.read_iptc.caption = text(content),
+                (2, 80) => add(&mut self.read_iptc.creator, text(content)),
+                (2, 116) => self.read_iptc.rights = text(content),
                 _ => {}
             }
             rest = &rest[5 + content.len()..];
@@ -109,9 +113,9 @@ impl Statements {
     }
 
     /// A keyword and its text, from a PNG.
-    pub fn keyword(&mut self, keyword: &[u8], content: &[u8]) {
+    pub fn read_png_text(&mut self, keyword: &[u8], content: &[u8]) {
         match keyword {
-            b"XML:com.adobe.xmp" => self.xmp(content),
+            b"XML:com.adobe.xmp" => self.read_xmp(content),
             b"Description" => self.exif.caption = text(content),
             b"Author" => self.exif.creator = text(content),
             b"Copyright" => self.exif.rights = text(content),
@@ -122,7 +126,7 @@ impl Statements {
     }
 
     /// Reads as far as the packet is sound. A property may be an element or an attribute.
-    pub fn xmp(&mut self, packet: &[u8]) {
+    pub fn read_xmp(&mut self, packet: &[u8]) {
         let packet = String::from_utf8_lossy(packet);
         let mut reader = quick_xml::Reader::from_str(&packet);
         let mut property = String::new();
@@ -153,7 +157,7 @@ impl Statements {
     }
 
     fn property(&mut self, name: &str, content: &str) {
-        let said = &mut self.xmp;
+        let said = &mut self.read_xmp;
         let slot = match name {
             "dc:creator" => return add(&mut said.creator, text(content.as_bytes())),
             "xmp:CreateDate" | "xap:CreateDate" => {
@@ -186,7 +190,7 @@ fn text(bytes: &[u8]) -> Option<String> {
         .split(|byte| *byte == 0)
         .find(|part| !part.trim_ascii().is_empty())?;
     let decoded = text_encoding::decode_short(bytes);
-    let text: String = tidy(&decoded)
+    let text: String = normalize(&decoded)
         .chars()
         .filter(|c| !c.is_control() || *c == '\n')
         .take(LONGEST_TEXT)
@@ -197,7 +201,7 @@ fn text(bytes: &[u8]) -> Option<String> {
 /// The day of `2019:04:15 10:30:00` or `2019-04-15T10:30`. A clock that was never set gives none.
 fn day(moment: &str) -> Option<String> {
     let day = moment.get(..10)?.replace([':', '/'], "-");
-    Bound::parse(&day)
+    DateBound::parse(&day)
         .map(|bound| bound.to_string())
         .filter(|read| *read == day && day.as_str() > "1970-01-02")
 }

@@ -1,44 +1,46 @@
 //! HEIC and its kin. The file is a set of items; the facts are the properties of the primary one,
 //! which on a phone is a grid of tiles that each have a size of their own.
 
-use super::boxes::{self, Part};
-use super::found::Headers;
-use crate::scan::fault::Fault;
-use crate::scan::source::{Parsed, Source, big};
+use super::boxes::{self, IsoBox};
+use super::image_headers::ImageHeaders;
+use crate::scan::bounded_reader::{BoundedReader, ScanResult, be_uint};
+use crate::scan::error::ScanError;
 
-pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
-    let top = boxes::within(source, 0..source.length())?;
-    let brands = top.first().ok_or(Fault::CutShort)?.bytes(source)?;
+pub fn read(source: &mut BoundedReader, headers: &mut ImageHeaders) -> ScanResult<()> {
+    let top = boxes::read_boxes(source, 0..source.length())?;
+    let brands = top.first().ok_or(ScanError::Truncated)?.bytes(source)?;
     let has_brand = |wanted: &[&[u8]]| brands.chunks_exact(4).any(|brand| wanted.contains(&brand));
     if has_brand(&[b"avif"]) {
-        headers.format("AVIF", "image/avif");
-        headers.compression("av1");
+        headers.set_format("AVIF", "image/avif");
+        headers.set_compression("av1");
     } else if has_brand(&[b"heic", b"heix", b"heim", b"heis", b"mif1"]) {
-        headers.format("HEIC", "image/heic");
-        headers.compression("hevc");
+        headers.set_format("HEIC", "image/heic");
+        headers.set_compression("hevc");
     } else {
-        return Err(Fault::NotAnImage("it is a video or a recording"));
+        return Err(ScanError::NotAnImage("it is a video or a recording"));
     }
     headers.truncated =
-        boxes::named(&top, b"mdat").is_some_and(|pixels| pixels.body.end > source.length());
+        boxes::find_box(&top, b"mdat").is_some_and(|pixels| pixels.body.end > source.length());
     let meta = required(&top, b"meta")?.body.clone();
-    let meta = boxes::within(source, meta.start + 4..meta.end)?;
+    let meta = boxes::read_boxes(source, meta.start + 4..meta.end)?;
 
-    let mut primary = Fields::of(source, required(&meta, b"pitm")?)?;
+    let mut primary = FullBoxReader::of(source, required(&meta, b"pitm")?)?;
     let primary = primary.take(if primary.version == 0 { 2 } else { 4 })?;
     let store = required(&meta, b"iprp")?.children(source)?;
     let properties = required(&store, b"ipco")?.children(source)?;
-    let own: Vec<&Part> =
-        property_numbers(Fields::of(source, required(&store, b"ipma")?)?, primary)?
-            .into_iter()
-            .filter_map(|number| properties.get((number as usize).checked_sub(1)?))
-            .collect();
+    let own: Vec<&IsoBox> = property_numbers(
+        FullBoxReader::of(source, required(&store, b"ipma")?)?,
+        primary,
+    )?
+    .into_iter()
+    .filter_map(|number| properties.get((number as usize).checked_sub(1)?))
+    .collect();
 
     // A grid states no depth of its own, but its tiles' decoder settings do.
-    if let Some(settings) = boxes::named(&properties, b"hvcC").map(|part| part.body.start) {
-        let is_grey = source.big(settings + 16, 1)? & 3 == 0;
-        headers.samples(
-            (source.big(settings + 17, 1)? & 7) + 8,
+    if let Some(settings) = boxes::find_box(&properties, b"hvcC").map(|part| part.body.start) {
+        let is_grey = source.read_be(settings + 16, 1)? & 3 == 0;
+        headers.set_samples(
+            (source.read_be(settings + 17, 1)? & 7) + 8,
             if is_grey { 1 } else { 3 },
         );
     }
@@ -46,10 +48,10 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
     for property in own {
         match (&property.name, property.bytes(source)?) {
             (b"ispe", [_, _, _, _, size @ ..]) if size.len() >= 8 => {
-                headers.size(big(&size[..4]), big(&size[4..8]))
+                headers.set_size(be_uint(&size[..4]), be_uint(&size[4..8]))
             }
             (b"pixi", [_, _, _, _, channels, bits, ..]) => {
-                headers.samples((*bits).into(), (*channels).into())
+                headers.set_samples((*bits).into(), (*channels).into())
             }
             (
                 b"colr",
@@ -62,7 +64,7 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
             _ => {}
         }
     }
-    headers.color(if headers.facts.samples_per_pixel == Some(1) {
+    headers.set_color(if headers.facts.samples_per_pixel == Some(1) {
         "grey"
     } else {
         "rgb"
@@ -73,47 +75,47 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
         Some(axis) => Some([4, 5, 2, 7][(quarter_turns + 2 * axis) % 4]),
     };
     if let Some(block) = exif(source, &meta)? {
-        headers.exif(&block);
+        headers.read_exif(&block);
     }
     Ok(())
 }
 
-fn required<'a>(parts: &'a [Part], name: &[u8; 4]) -> Parsed<&'a Part> {
-    boxes::named(parts, name).ok_or(Fault::Damaged("it does not describe its picture"))
+fn required<'a>(parts: &'a [IsoBox], name: &[u8; 4]) -> ScanResult<&'a IsoBox> {
+    boxes::find_box(parts, name).ok_or(ScanError::Damaged("it does not describe its picture"))
 }
 
 /// The numbers in a box that opens with a version and flags, taken in turn.
-struct Fields {
+struct FullBoxReader {
     version: u64,
     flags: u64,
     bytes: Vec<u8>,
-    at: usize,
+    position: usize,
 }
 
-impl Fields {
-    fn of(source: &mut Source, part: &Part) -> Parsed<Self> {
+impl FullBoxReader {
+    fn of(source: &mut BoundedReader, part: &IsoBox) -> ScanResult<Self> {
         let mut fields = Self {
             version: 0,
             flags: 0,
             bytes: part.bytes(source)?.to_vec(),
-            at: 0,
+            position: 0,
         };
         (fields.version, fields.flags) = (fields.take(1)?, fields.take(3)?);
         Ok(fields)
     }
 
-    fn take(&mut self, size: u64) -> Parsed<u64> {
+    fn take(&mut self, size: u64) -> ScanResult<u64> {
         let bytes = self
             .bytes
-            .get(self.at..self.at + size as usize)
-            .ok_or(Fault::Damaged("a table ends too soon"))?;
-        self.at += bytes.len();
-        Ok(big(bytes))
+            .get(self.position..self.position + size as usize)
+            .ok_or(ScanError::Damaged("a table ends too soon"))?;
+        self.position += bytes.len();
+        Ok(be_uint(bytes))
     }
 }
 
 /// Which properties, counted from 1, belong to the item.
-fn property_numbers(mut table: Fields, item: u64) -> Parsed<Vec<u64>> {
+fn property_numbers(mut table: FullBoxReader, item: u64) -> ScanResult<Vec<u64>> {
     let (size, mask) = if table.flags & 1 == 1 {
         (2, 0x7fff)
     } else {
@@ -131,26 +133,26 @@ fn property_numbers(mut table: Fields, item: u64) -> Parsed<Vec<u64>> {
     Ok(Vec::new())
 }
 
-fn exif(source: &mut Source, meta: &[Part]) -> Parsed<Option<Vec<u8>>> {
+fn exif(source: &mut BoundedReader, meta: &[IsoBox]) -> ScanResult<Option<Vec<u8>>> {
     let list = required(meta, b"iinf")?.body.clone();
     let first_entry = list.start
-        + if source.big(list.start, 1)? == 0 {
+        + if source.read_be(list.start, 1)? == 0 {
             6
         } else {
             8
         };
-    for entry in boxes::within(source, first_entry..list.end)? {
-        let mut fields = Fields::of(source, &entry)?;
+    for entry in boxes::read_boxes(source, first_entry..list.end)? {
+        let mut fields = FullBoxReader::of(source, &entry)?;
         let item = fields.take(if fields.version < 3 { 2 } else { 4 })?;
         if fields
             .bytes
-            .get(fields.at + 2..)
+            .get(fields.position + 2..)
             .is_some_and(|rest| rest.starts_with(b"Exif"))
             && let Some((start, length)) =
-                extent(Fields::of(source, required(meta, b"iloc")?)?, item)?
+                extent(FullBoxReader::of(source, required(meta, b"iloc")?)?, item)?
         {
             // The item opens with the distance to its TIFF header.
-            let skipped = source.big(start, 4)? + 4;
+            let skipped = source.read_be(start, 4)? + 4;
             return Ok(Some(
                 source
                     .read(start + skipped, length.saturating_sub(skipped))?
@@ -162,7 +164,7 @@ fn exif(source: &mut Source, meta: &[Part]) -> Parsed<Option<Vec<u8>>> {
 }
 
 /// Where in the file an item's bytes start, and how many there are.
-fn extent(mut table: Fields, item: u64) -> Parsed<Option<(u64, u64)>> {
+fn extent(mut table: FullBoxReader, item: u64) -> ScanResult<Option<(u64, u64)>> {
     let sizes = table.take(2)?;
     let (offset_size, length_size, base_size) = (sizes >> 12, sizes >> 8 & 15, sizes >> 4 & 15);
     let index_size = if table.version > 0 { sizes & 15 } else { 0 };

@@ -1,7 +1,7 @@
 //! The directories of tags in TIFF and BigTIFF files, which EXIF and DNG use too.
 
-use crate::scan::fault::Fault;
-use crate::scan::source::{Parsed, Source, big, little};
+use crate::scan::bounded_reader::{BoundedReader, ScanResult, be_uint, le_uint};
+use crate::scan::error::ScanError;
 
 pub mod tag {
     pub const NEW_SUBFILE_TYPE: u16 = 254;
@@ -51,51 +51,54 @@ pub mod tag {
 
 /// How one file writes its numbers.
 #[derive(Clone, Copy, Debug)]
-pub struct Tiff {
+pub struct TiffHeader {
     big_endian: bool,
     /// The size of an offset: 4 bytes, or 8 in BigTIFF.
-    word: u64,
-    pub first: u64,
+    offset_size: u64,
+    pub first_ifd_offset: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct IfdEntry {
     tag: u16,
-    kind: u16,
+    field_type: u16,
     count: u64,
     /// Where its values are.
-    start: u64,
+    value_offset: u64,
 }
 
 #[derive(Clone, Debug)]
-pub struct Directory {
-    tiff: Tiff,
-    entries: Vec<Entry>,
-    pub next: u64,
+pub struct Ifd {
+    tiff: TiffHeader,
+    entries: Vec<IfdEntry>,
+    pub next_ifd_offset: u64,
 }
 
-impl Tiff {
-    pub fn open(source: &mut Source) -> Parsed<Self> {
+impl TiffHeader {
+    pub fn read(source: &mut BoundedReader) -> ScanResult<Self> {
         let (big_endian, word) = match source.read(0, 4)? {
             [b'I', b'I', version, 0] => (false, if *version == 43 { 8 } else { 4 }),
             [b'M', b'M', 0, version] => (true, if *version == 43 { 8 } else { 4 }),
-            _ => return Err(Fault::Damaged("it has no TIFF header")),
+            _ => return Err(ScanError::Damaged("it has no TIFF header")),
         };
         let tiff = Self {
             big_endian,
-            word,
-            first: 0,
+            offset_size: word,
+            first_ifd_offset: 0,
         };
         Ok(Self {
-            first: tiff.number(source.read(word, word)?),
+            first_ifd_offset: tiff.number(source.read(word, word)?),
             ..tiff
         })
     }
 
-    pub fn directory(self, source: &mut Source, start: u64) -> Parsed<Directory> {
-        let (count_size, word) = (if self.word == 8 { 8 } else { 2 }, self.word as usize);
+    pub fn read_ifd(self, source: &mut BoundedReader, start: u64) -> ScanResult<Ifd> {
+        let (count_size, word) = (
+            if self.offset_size == 8 { 8 } else { 2 },
+            self.offset_size as usize,
+        );
         let count = self.number(source.read(start, count_size)?);
-        let entry_size = 4 + 2 * self.word;
+        let entry_size = 4 + 2 * self.offset_size;
         let table_start = start + count_size;
         let table = source.read(table_start, count.saturating_mul(entry_size))?;
         let entries =
@@ -107,36 +110,37 @@ impl Tiff {
                         self.number(&bytes[2..4]) as u16,
                         self.number(&bytes[4..4 + word]),
                     );
-                    let fits_in_place = count.saturating_mul(size_of_kind(kind)) <= self.word;
-                    let in_place = table_start + at * entry_size + 4 + self.word;
+                    let fits_in_place =
+                        count.saturating_mul(size_of_kind(kind)) <= self.offset_size;
+                    let in_place = table_start + at * entry_size + 4 + self.offset_size;
                     let start = if fits_in_place {
                         in_place
                     } else {
                         self.number(&bytes[4 + word..])
                     };
-                    Entry {
+                    IfdEntry {
                         tag: self.number(&bytes[..2]) as u16,
-                        kind,
+                        field_type: kind,
                         count,
-                        start,
+                        value_offset: start,
                     }
                 });
         let entries = entries.collect();
         let next = source
-            .read(table_start + count * entry_size, self.word)
+            .read(table_start + count * entry_size, self.offset_size)
             .map_or(0, |bytes| self.number(bytes));
-        Ok(Directory {
+        Ok(Ifd {
             tiff: self,
             entries,
-            next,
+            next_ifd_offset: next,
         })
     }
 
     fn number(self, bytes: &[u8]) -> u64 {
         if self.big_endian {
-            big(bytes)
+            be_uint(bytes)
         } else {
-            little(bytes)
+            le_uint(bytes)
         }
     }
 }
@@ -151,33 +155,33 @@ fn size_of_kind(kind: u16) -> u64 {
 }
 
 /// A tag that is absent, or whose values cannot be read, is simply not there.
-impl Directory {
+impl Ifd {
     pub fn is_big_endian(&self) -> bool {
         self.tiff.big_endian
     }
 
     /// A directory that one of its tags points to.
-    pub fn beneath(&self, source: &mut Source, start: u64) -> Option<Self> {
-        self.tiff.directory(source, start).ok()
+    pub fn read_sub_ifd(&self, source: &mut BoundedReader, start: u64) -> Option<Self> {
+        self.tiff.read_ifd(source, start).ok()
     }
 
-    pub fn has(&self, tag: u16) -> bool {
+    pub fn has_tag(&self, tag: u16) -> bool {
         self.entry(tag).is_some()
     }
 
-    pub fn bytes<'s>(&self, source: &'s mut Source, tag: u16) -> Option<&'s [u8]> {
+    pub fn bytes<'s>(&self, source: &'s mut BoundedReader, tag: u16) -> Option<&'s [u8]> {
         let entry = self.entry(tag)?;
         source
             .read(
-                entry.start,
-                entry.count.checked_mul(size_of_kind(entry.kind))?,
+                entry.value_offset,
+                entry.count.checked_mul(size_of_kind(entry.field_type))?,
             )
             .ok()
     }
 
     /// Whole numbers, whichever integer type they were stored as.
-    pub fn numbers(&self, source: &mut Source, tag: u16) -> Option<Vec<u64>> {
-        let size = size_of_kind(self.entry(tag)?.kind) as usize;
+    pub fn numbers(&self, source: &mut BoundedReader, tag: u16) -> Option<Vec<u64>> {
+        let size = size_of_kind(self.entry(tag)?.field_type) as usize;
         Some(
             self.bytes(source, tag)?
                 .chunks_exact(size)
@@ -186,19 +190,21 @@ impl Directory {
         )
     }
 
-    pub fn number(&self, source: &mut Source, tag: u16) -> Option<u64> {
+    pub fn number(&self, source: &mut BoundedReader, tag: u16) -> Option<u64> {
         let entry = self.entry(tag)?;
         source
-            .read(entry.start, size_of_kind(entry.kind))
+            .read(entry.value_offset, size_of_kind(entry.field_type))
             .ok()
             .map(|bytes| self.tiff.number(bytes))
     }
 
     /// A fraction, or a number of any other type.
-    pub fn real(&self, source: &mut Source, tag: u16) -> Option<f64> {
+    pub fn float(&self, source: &mut BoundedReader, tag: u16) -> Option<f64> {
         let entry = self.entry(tag)?;
-        let bytes = source.read(entry.start, size_of_kind(entry.kind)).ok()?;
-        Some(match entry.kind {
+        let bytes = source
+            .read(entry.value_offset, size_of_kind(entry.field_type))
+            .ok()?;
+        Some(match entry.field_type {
             5 | 10 => self.tiff.number(&bytes[..4]) as f64 / self.tiff.number(&bytes[4..]) as f64,
             11 => f32::from_bits(self.tiff.number(bytes) as u32).into(),
             12 => f64::from_bits(self.tiff.number(bytes)),
@@ -206,7 +212,7 @@ impl Directory {
         })
     }
 
-    fn entry(&self, tag: u16) -> Option<&Entry> {
+    fn entry(&self, tag: u16) -> Option<&IfdEntry> {
         self.entries
             .iter()
             .find(|entry| entry.tag == tag && entry.count > 0)

@@ -6,11 +6,11 @@
 mod bmp;
 mod boxes;
 mod embedded;
-mod found;
 mod gif;
 mod heif;
 mod icc;
 pub mod ifd;
+mod image_headers;
 mod jp2;
 mod jpeg;
 mod png;
@@ -19,14 +19,16 @@ mod tests;
 pub mod tiff;
 mod webp;
 
-pub use found::Headers;
+pub use image_headers::ImageHeaders;
 
-use super::fault::Fault;
-use super::source::{Parsed, Source};
+use super::bounded_reader::{BoundedReader, ScanResult};
+use super::error::ScanError;
 
-pub fn read(source: &mut Source) -> Parsed<Headers> {
-    let reader: fn(&mut Source, &mut Headers) -> Parsed<()> = match source.read_up_to(0, 18)? {
-        [] => return Err(Fault::NotAnImage("the file is empty")),
+pub fn read(source: &mut BoundedReader) -> ScanResult<ImageHeaders> {
+    let reader: fn(&mut BoundedReader, &mut ImageHeaders) -> ScanResult<()> = match source
+        .read_up_to(0, 18)?
+    {
+        [] => return Err(ScanError::NotAnImage("the file is empty")),
         [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => tiff::read,
         [0xff, 0xd8, 0xff, ..] => jpeg::read,
         [0x89, b'P', b'N', b'G', b'\r', b'\n', 0x1a, b'\n', ..] => png::read,
@@ -50,13 +52,17 @@ pub fn read(source: &mut Source) -> Parsed<Headers> {
             ..,
         ] => webp::read,
         [_, _, _, _, b'f', b't', b'y', b'p', ..] => heif::read,
-        [b'%', b'P', b'D', b'F', ..] => return Err(Fault::NotAnImage("it is a PDF document")),
-        _ => return Err(Fault::NotAnImage("its content is in no known image format")),
+        [b'%', b'P', b'D', b'F', ..] => return Err(ScanError::NotAnImage("it is a PDF document")),
+        _ => {
+            return Err(ScanError::NotAnImage(
+                "its content is in no known image format",
+            ));
+        }
     };
-    let mut headers = Headers::new(source.length());
+    let mut headers = ImageHeaders::new(source.length());
     match reader(source, &mut headers) {
         // What was read before the end came is still true.
-        Err(Fault::CutShort) if headers.facts.width > 0 => headers.truncated = true,
+        Err(ScanError::Truncated) if headers.facts.width > 0 => headers.truncated = true,
         outcome => outcome?,
     }
     headers.finish()

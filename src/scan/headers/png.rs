@@ -2,40 +2,44 @@
 
 use std::io::Read;
 
-use super::found::{Headers, METRE, PpiSource};
-use crate::scan::fault::Fault;
-use crate::scan::source::{Parsed, Source};
+use super::image_headers::{ImageHeaders, METRE, PpiSource};
+use crate::scan::bounded_reader::{BoundedReader, ScanResult};
+use crate::scan::error::ScanError;
 
 const LARGEST_UNPACKED: u64 = 4 << 20;
 
-pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
-    headers.format("PNG", "image/png");
-    headers.compression("deflate");
+pub fn read(source: &mut BoundedReader, headers: &mut ImageHeaders) -> ScanResult<()> {
+    headers.set_format("PNG", "image/png");
+    headers.set_compression("deflate");
     let mut at = 8;
     loop {
-        let (length, body) = (source.big(at, 4)?, at + 8);
-        match &source.name(at + 4)? {
+        let (length, body) = (source.read_be(at, 4)?, at + 8);
+        match &source.read_fourcc(at + 4)? {
             b"IHDR" => {
-                let bits = source.big(body + 8, 1)?;
-                let (samples, color) = match source.big(body + 9, 1)? {
+                let bits = source.read_be(body + 8, 1)?;
+                let (samples, color) = match source.read_be(body + 9, 1)? {
                     0 if bits == 1 => (1, "bitonal"),
                     0 => (1, "grey"),
                     2 => (3, "rgb"),
                     3 => (1, "palette"),
                     4 => (2, "grey"),
                     6 => (4, "rgb"),
-                    _ => return Err(Fault::Damaged("its colour type is not one that PNG has")),
+                    _ => {
+                        return Err(ScanError::Damaged(
+                            "its colour type is not one that PNG has",
+                        ));
+                    }
                 };
-                headers.size(source.big(body, 4)?, source.big(body + 4, 4)?);
-                headers.samples(bits, samples);
-                headers.color(color);
+                headers.set_size(source.read_be(body, 4)?, source.read_be(body + 4, 4)?);
+                headers.set_samples(bits, samples);
+                headers.set_color(color);
             }
             // Unit 0 gives only the shape of a pixel.
-            b"pHYs" if source.big(body + 8, 1)? == 1 => {
-                headers.resolution(
+            b"pHYs" if source.read_be(body + 8, 1)? == 1 => {
+                headers.add_resolution(
                     PpiSource::Phys,
-                    source.big(body, 4)? as f64,
-                    source.big(body + 4, 4)? as f64,
+                    source.read_be(body, 4)? as f64,
+                    source.read_be(body + 4, 4)? as f64,
                     METRE,
                 );
             }
@@ -48,14 +52,14 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
             }
             b"tEXt" => {
                 let (keyword, text) = after_zero(source.read(body, length)?);
-                headers.said.keyword(keyword, text);
+                headers.metadata.read_png_text(keyword, text);
             }
             b"iTXt" => {
                 // After the keyword: whether it is packed, how, its language, and the keyword translated.
                 if let (keyword, [is_packed, _, rest @ ..]) = after_zero(source.read(body, length)?)
                 {
                     let text = after_zero(after_zero(rest).1).1;
-                    headers.said.keyword(
+                    headers.metadata.read_png_text(
                         keyword,
                         &if *is_packed == 1 {
                             inflate(text)
@@ -65,7 +69,7 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
                     );
                 }
             }
-            b"eXIf" => headers.exif(source.read(body, length)?),
+            b"eXIf" => headers.read_exif(source.read(body, length)?),
             b"IEND" => return Ok(()),
             _ => {}
         }

@@ -6,13 +6,13 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::model::file::Facts;
+use crate::model::file::FileFacts;
 
-fn headers(bytes: &[u8]) -> Parsed<Headers> {
-    read(&mut Source::new(&mut Cursor::new(bytes))?)
+fn headers(bytes: &[u8]) -> ScanResult<ImageHeaders> {
+    read(&mut BoundedReader::new(&mut Cursor::new(bytes))?)
 }
 
-fn facts(bytes: &[u8]) -> Facts {
+fn facts(bytes: &[u8]) -> FileFacts {
     headers(bytes).unwrap().facts
 }
 
@@ -499,7 +499,7 @@ fn other_files_are_not_images() {
         b"BMW owners' club minutes",
         b"\0\0\0\x10ftypmp42\0\0\0\0",
     ] {
-        assert!(matches!(headers(file), Err(Fault::NotAnImage(_))));
+        assert!(matches!(headers(file), Err(ScanError::NotAnImage(_))));
     }
 }
 
@@ -518,7 +518,7 @@ proptest! {
             file.iter_mut().skip(start).take(run).for_each(|old| *old = byte);
         }
         file.truncate(cut.map_or(file.len(), |cut| cut.index(file.len())));
-        if let Ok(Headers { facts, icc, .. }) = headers(&file) {
+        if let Ok(ImageHeaders { facts, icc, .. }) = headers(&file) {
             prop_assert!(facts.width > 0 && facts.height > 0 && facts.pages > 0);
             prop_assert!(facts.x_ppi.is_none_or(|ppi| ppi.is_finite() && ppi > 0.0));
             prop_assert!(icc.len() <= file.len() * 1100);

@@ -2,20 +2,20 @@
 
 use std::collections::HashSet;
 
-use super::found::{Headers, PpiSource};
-use super::ifd::{Directory, Tiff, tag};
-use crate::scan::fault::Fault;
-use crate::scan::source::{Parsed, Source};
+use super::ifd::{Ifd, TiffHeader, tag};
+use super::image_headers::{ImageHeaders, PpiSource};
+use crate::scan::bounded_reader::{BoundedReader, ScanResult};
+use crate::scan::error::ScanError;
 
-pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
-    let tiff = Tiff::open(source)?;
-    let first = tiff.directory(source, tiff.first)?;
-    if first.has(tag::DNG_VERSION) {
-        headers.format("DNG", "image/x-adobe-dng");
+pub fn read(source: &mut BoundedReader, headers: &mut ImageHeaders) -> ScanResult<()> {
+    let tiff = TiffHeader::read(source)?;
+    let first = tiff.read_ifd(source, tiff.first_ifd_offset)?;
+    if first.has_tag(tag::DNG_VERSION) {
+        headers.set_format("DNG", "image/x-adobe-dng");
     } else {
-        headers.format("TIFF", "image/tiff");
+        headers.set_format("TIFF", "image/tiff");
     }
-    let (pages, cut_short) = pages(source, tiff)?;
+    let (pages, cut_short) = read_page_ifds(source, tiff)?;
     let main = pages.first().unwrap_or(&first);
     headers.facts.pages = pages.len().max(1) as u32;
     headers.truncated = cut_short
@@ -24,18 +24,18 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
             .any(|page| pixels_end(source, page) > source.length());
 
     let mut number = |tag| main.number(source, tag);
-    headers.size(
+    headers.set_size(
         number(tag::WIDTH).unwrap_or(0),
         number(tag::HEIGHT).unwrap_or(0),
     );
     let bits = number(tag::BITS_PER_SAMPLE).unwrap_or(1);
-    headers.samples(bits, number(tag::SAMPLES_PER_PIXEL).unwrap_or(1));
-    headers.compression(&compression(number(tag::COMPRESSION).unwrap_or(1)));
+    headers.set_samples(bits, number(tag::SAMPLES_PER_PIXEL).unwrap_or(1));
+    headers.set_compression(&compression(number(tag::COMPRESSION).unwrap_or(1)));
     headers.facts.color = number(tag::PHOTOMETRIC)
         .and_then(|photometric| color(photometric, bits))
         .map(String::from);
-    headers.tags(source, main, PpiSource::Tiff);
-    headers.tags(source, &first, PpiSource::Tiff);
+    headers.read_tiff_tags(source, main, PpiSource::Tiff);
+    headers.read_tiff_tags(source, &first, PpiSource::Tiff);
     headers.icc = main
         .bytes(source, tag::ICC_PROFILE)
         .unwrap_or_default()
@@ -45,16 +45,19 @@ pub fn read(source: &mut Source, headers: &mut Headers) -> Parsed<()> {
 
 /// The directory of each page, and whether the chain of them runs off the end of the file.
 /// Pyramid levels, thumbnails and masks are not pages.
-pub fn pages(source: &mut Source, tiff: Tiff) -> Parsed<(Vec<Directory>, bool)> {
+pub fn read_page_ifds(
+    source: &mut BoundedReader,
+    tiff: TiffHeader,
+) -> ScanResult<(Vec<Ifd>, bool)> {
     let mut pages = Vec::new();
     let mut visited = HashSet::new();
-    let mut start = tiff.first;
+    let mut start = tiff.first_ifd_offset;
     while start != 0 && visited.insert(start) {
-        let directory = match tiff.directory(source, start) {
-            Err(Fault::CutShort) => return Ok((pages, true)),
+        let directory = match tiff.read_ifd(source, start) {
+            Err(ScanError::Truncated) => return Ok((pages, true)),
             other => other?,
         };
-        start = directory.next;
+        start = directory.next_ifd_offset;
         if is_page(source, &directory) {
             pages.push(directory);
         } else if pages.is_empty() {
@@ -63,7 +66,7 @@ pub fn pages(source: &mut Source, tiff: Tiff) -> Parsed<(Vec<Directory>, bool)> 
                 .numbers(source, tag::SUB_DIRECTORIES)
                 .unwrap_or_default()
             {
-                let below = tiff.directory(source, start)?;
+                let below = tiff.read_ifd(source, start)?;
                 if is_page(source, &below) {
                     pages.push(below);
                     break;
@@ -74,16 +77,16 @@ pub fn pages(source: &mut Source, tiff: Tiff) -> Parsed<(Vec<Directory>, bool)> 
     Ok((pages, false))
 }
 
-fn is_page(source: &mut Source, directory: &Directory) -> bool {
+fn is_page(source: &mut BoundedReader, directory: &Ifd) -> bool {
     const REDUCED_OR_MASK: u64 = 0b101;
-    directory.has(tag::WIDTH)
+    directory.has_tag(tag::WIDTH)
         && directory.number(source, tag::NEW_SUBFILE_TYPE).unwrap_or(0) & REDUCED_OR_MASK == 0
         && directory.number(source, tag::SUBFILE_TYPE) != Some(2)
 }
 
 /// Where the page's last strip or tile ends.
-fn pixels_end(source: &mut Source, page: &Directory) -> u64 {
-    let tiled = page.has(tag::TILE_OFFSETS);
+fn pixels_end(source: &mut BoundedReader, page: &Ifd) -> u64 {
+    let tiled = page.has_tag(tag::TILE_OFFSETS);
     let Some(starts) = page.numbers(
         source,
         if tiled {

@@ -5,13 +5,13 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use hayro_ccitt::{DecodeSettings, EncodingMode};
 
 use super::decoders::jpeg_decoder;
-use super::shrink::{Decoded, LARGEST_HELD, check_size};
-use crate::scan::master::Part;
+use super::downsample::{DecodeResult, MAX_IN_MEMORY_MEGAPIXELS, check_size};
+use crate::scan::hashing_file::RangeReader;
 
-pub struct Codec {
+pub struct TiffCodec {
     pub compression: u64,
     /// Whether each byte has its bits in reverse order.
-    pub is_reversed: bool,
+    pub is_bit_reversed: bool,
     pub t4_options: u64,
     /// What each JPEG strip leaves out.
     pub jpeg_tables: Vec<u8>,
@@ -19,26 +19,31 @@ pub struct Codec {
     pub samples: usize,
 }
 
-impl Codec {
+impl TiffCodec {
     pub fn is_jpeg(&self) -> bool {
         self.compression == 7
     }
 
-    pub fn open<'a>(&self, part: Part<'a>, width: u32, rows: u32) -> Decoded<Box<dyn Read + 'a>> {
-        let mut packed: Box<dyn Read + 'a> = if self.is_reversed && !self.is_jpeg() {
-            Box::new(Reversed(part))
+    pub fn open<'a>(
+        &self,
+        part: RangeReader<'a>,
+        width: u32,
+        rows: u32,
+    ) -> DecodeResult<Box<dyn Read + 'a>> {
+        let mut packed: Box<dyn Read + 'a> = if self.is_bit_reversed && !self.is_jpeg() {
+            Box::new(BitReversedReader(part))
         } else {
             Box::new(part)
         };
-        let mut held = || -> Decoded<Vec<u8>> {
+        let mut held = || -> DecodeResult<Vec<u8>> {
             let mut bytes = Vec::new();
             check_size(
                 width,
                 rows,
                 if self.is_jpeg() {
-                    LARGEST_HELD
+                    MAX_IN_MEMORY_MEGAPIXELS
                 } else {
-                    4 * LARGEST_HELD
+                    4 * MAX_IN_MEMORY_MEGAPIXELS
                 },
             )?;
             Ok(packed.read_to_end(&mut bytes).map(|_| bytes)?)
@@ -46,10 +51,10 @@ impl Codec {
         Ok(match self.compression {
             1 => packed,
             2..=4 => Box::new(Cursor::new(self.fax(&held()?, width, rows)?)),
-            5 => Box::new(Lzw::new(BufReader::with_capacity(1 << 15, packed))?),
+            5 => Box::new(LzwReader::new(BufReader::with_capacity(1 << 15, packed))?),
             7 => Box::new(Cursor::new(self.jpeg(&held()?, width)?)),
             8 | 32946 => Box::new(flate2::read::ZlibDecoder::new(packed)),
-            32773 => Box::new(PackBits {
+            32773 => Box::new(PackBitsReader {
                 packed: BufReader::new(packed),
                 count: 0,
                 repeated: None,
@@ -59,7 +64,7 @@ impl Codec {
         })
     }
 
-    fn fax(&self, packed: &[u8], width: u32, rows: u32) -> Decoded<Vec<u8>> {
+    fn fax(&self, packed: &[u8], width: u32, rows: u32) -> DecodeResult<Vec<u8>> {
         let encoding = match self.compression {
             4 => EncodingMode::Group4,
             3 if self.t4_options & 1 == 1 => EncodingMode::Group3_2D,
@@ -90,7 +95,7 @@ impl Codec {
         Ok(page.bits)
     }
 
-    fn jpeg(&self, strip: &[u8], width: u32) -> Decoded<Vec<u8>> {
+    fn jpeg(&self, strip: &[u8], width: u32) -> DecodeResult<Vec<u8>> {
         let bytes = match (
             self.jpeg_tables.strip_suffix(b"\xff\xd9"),
             strip.strip_prefix(b"\xff\xd8"),
@@ -100,7 +105,11 @@ impl Codec {
         };
         let (mut decoder, model) = jpeg_decoder(&bytes, !self.is_ycbcr)?;
         let (coded_width, coded_rows) = decoder.dimensions().unwrap_or_default();
-        check_size(coded_width as u32, coded_rows as u32, LARGEST_HELD)?;
+        check_size(
+            coded_width as u32,
+            coded_rows as u32,
+            MAX_IN_MEMORY_MEGAPIXELS,
+        )?;
         if coded_width < width as usize || model.white().len() != self.samples {
             return Err("a JPEG strip does not fit its page".into());
         }
@@ -113,9 +122,9 @@ impl Codec {
     }
 }
 
-struct Reversed<R>(R);
+struct BitReversedReader<R>(R);
 
-impl<R: Read> Read for Reversed<R> {
+impl<R: Read> Read for BitReversedReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read(buffer)?;
         buffer[..count]
@@ -147,12 +156,12 @@ impl hayro_ccitt::Decoder for FaxRows {
     }
 }
 
-struct Lzw<R> {
+struct LzwReader<R> {
     packed: R,
     decoder: weezl::decode::Decoder,
 }
 
-impl<R: BufRead> Lzw<R> {
+impl<R: BufRead> LzwReader<R> {
     fn new(mut packed: R) -> io::Result<Self> {
         // Before 1992 the codes were packed from the other end.
         let configuration = match packed.fill_buf()? {
@@ -169,7 +178,7 @@ impl<R: BufRead> Lzw<R> {
     }
 }
 
-impl<R: BufRead> Read for Lzw<R> {
+impl<R: BufRead> Read for LzwReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             let step = self.decoder.decode_bytes(self.packed.fill_buf()?, buffer);
@@ -184,14 +193,14 @@ impl<R: BufRead> Read for Lzw<R> {
     }
 }
 
-struct PackBits<R> {
+struct PackBitsReader<R> {
     packed: R,
     /// How many bytes the present run has left, and the one that it repeats, if it does.
     count: usize,
     repeated: Option<u8>,
 }
 
-impl<R: Read> Read for PackBits<R> {
+impl<R: Read> Read for PackBitsReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut byte = [0];
         while self.count == 0 {

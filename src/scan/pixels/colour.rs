@@ -2,13 +2,13 @@
 
 use moxcms::{ColorProfile, DataColorSpace, Layout, TransformOptions};
 
+use super::downsample::ColourModel;
 use super::picture::Picture;
-use super::shrink::Model;
 
-pub fn to_srgb(mut picture: Picture, model: Model, icc: &[u8]) -> Picture {
+pub fn to_srgb(mut picture: Picture, model: ColourModel, icc: &[u8]) -> Picture {
     let samples = &picture.samples;
     let converted = match model {
-        Model::Grey => {
+        ColourModel::Grey => {
             let levels = through_profile(
                 &(0..=255).collect::<Vec<u8>>(),
                 DataColorSpace::Gray,
@@ -22,10 +22,10 @@ pub fn to_srgb(mut picture: Picture, model: Model, icc: &[u8]) -> Picture {
                     .collect()
             })
         }
-        Model::Rgb => through_profile(samples, DataColorSpace::Rgb, Layout::Rgb, icc),
-        Model::Cmyk => through_profile(samples, DataColorSpace::Cmyk, Layout::Rgba, icc)
+        ColourModel::Rgb => through_profile(samples, DataColorSpace::Rgb, Layout::Rgb, icc),
+        ColourModel::Cmyk => through_profile(samples, DataColorSpace::Cmyk, Layout::Rgba, icc)
             .or_else(|| Some(samples.as_chunks().0.iter().flat_map(plain_cmyk).collect())),
-        Model::Lab => Some(samples.as_chunks().0.iter().flat_map(lab).collect()),
+        ColourModel::Lab => Some(samples.as_chunks().0.iter().flat_map(lab).collect()),
     };
     picture.channels = picture.channels.min(3);
     Picture {

@@ -6,22 +6,22 @@
 mod codecs;
 mod colour;
 mod decoders;
+mod downsample;
 mod picture;
-mod shrink;
 #[cfg(test)]
 mod tests;
 mod tiff;
 
 pub use picture::Picture;
 
-use super::headers::Headers;
-use super::master::Master;
-use crate::error::unless_it_panics;
-use crate::model::file::Facts;
+use super::hashing_file::HashingFile;
+use super::headers::ImageHeaders;
+use crate::error::catch_panic;
+use crate::model::file::FileFacts;
 
 /// The size that [`decode`] gives the first page.
-pub fn first_size(facts: &Facts, longest: u32) -> (u32, u32) {
-    let (width, height) = picture::fitted(
+pub fn first_page_size(facts: &FileFacts, longest: u32) -> (u32, u32) {
+    let (width, height) = picture::fit_size(
         (facts.width, facts.height),
         facts.x_ppi.zip(facts.y_ppi),
         longest,
@@ -34,14 +34,14 @@ pub fn first_size(facts: &Facts, longest: u32) -> (u32, u32) {
 }
 
 pub fn decode(
-    master: &Master,
-    headers: &Headers,
+    master: &HashingFile,
+    headers: &ImageHeaders,
     page: u32,
     longest: u32,
 ) -> Result<Picture, String> {
     let facts = &headers.facts;
     let decode = || {
-        let mut look = tiff::Look {
+        let mut look = tiff::DisplayInfo {
             orientation: facts.orientation,
             ppi: facts.x_ppi.zip(facts.y_ppi),
             icc: headers.icc.clone(),
@@ -49,18 +49,19 @@ pub fn decode(
         let shrunk = match facts.format.as_str() {
             "TIFF" => tiff::decode(master, page, longest, &mut look),
             _ if page > 0 => Err("only the first frame of an animation is decoded".into()),
-            "JPEG" => decoders::jpeg(master, facts, longest),
-            "PNG" => decoders::png(master, facts, longest),
-            "JP2" => decoders::jpeg2000(master, facts, longest),
-            "GIF" | "BMP" | "WebP" => decoders::whole(master, facts, longest),
+            "JPEG" => decoders::decode_jpeg(master, facts, longest),
+            "PNG" => decoders::decode_png(master, facts, longest),
+            "JP2" => decoders::decode_jpeg2000(master, facts, longest),
+            "GIF" | "BMP" | "WebP" => decoders::decode_in_memory(master, facts, longest),
             other => Err(format!("{other} pixels cannot be decoded").into()),
         }?;
-        let (width, height) = picture::fitted(shrunk.full_size, look.ppi, longest);
+        let (width, height) = picture::fit_size(shrunk.full_size, look.ppi, longest);
         let scaled = shrunk.picture.resized(width, height)?;
-        Ok(colour::to_srgb(scaled, shrunk.model, &look.icc).upright(look.orientation.unwrap_or(1)))
+        Ok(colour::to_srgb(scaled, shrunk.model, &look.icc)
+            .apply_orientation(look.orientation.unwrap_or(1)))
     };
     // One damaged scan must not stop a day's ingest, even if it trips up a decoder.
-    let outcome: shrink::Decoded<Picture> =
-        unless_it_panics(decode).unwrap_or_else(|| Err("its pixels are damaged".into()));
+    let outcome: downsample::DecodeResult<Picture> =
+        catch_panic(decode).unwrap_or_else(|| Err("its pixels are damaged".into()));
     outcome.map_err(|cause| cause.to_string())
 }

@@ -17,7 +17,7 @@ pub struct Picture {
 
 /// The size at which a picture fits within `longest`, never enlarged. A fax's pixels are taller
 /// than they are wide, so a resolution that differs between the axes is evened out.
-pub fn fitted((width, height): (u32, u32), ppi: Option<(f64, f64)>, longest: u32) -> (u32, u32) {
+pub fn fit_size((width, height): (u32, u32), ppi: Option<(f64, f64)>, longest: u32) -> (u32, u32) {
     let shape = ppi
         .map(|(x, y)| x / y)
         .filter(|shape| (0.2..0.95).contains(shape) || (1.05..5.0).contains(shape));
@@ -36,8 +36,8 @@ pub fn fitted((width, height): (u32, u32), ppi: Option<(f64, f64)>, longest: u32
 
 impl Picture {
     /// A copy with no side longer than `longest`.
-    pub fn within(&self, longest: u32) -> Result<Self, String> {
-        let (width, height) = fitted((self.width, self.height), None, longest);
+    pub fn resized_to_fit(&self, longest: u32) -> Result<Self, String> {
+        let (width, height) = fit_size((self.width, self.height), None, longest);
         self.resized(width, height)
     }
 
@@ -67,7 +67,7 @@ impl Picture {
     }
 
     /// Turned and flipped as an EXIF orientation, from 1 to 8, says.
-    pub(super) fn upright(self, orientation: u32) -> Self {
+    pub(super) fn apply_orientation(self, orientation: u32) -> Self {
         if !(2..=8).contains(&orientation) {
             return self;
         }
@@ -104,7 +104,7 @@ impl Picture {
     }
 
     /// As a JPEG with nothing in it but the pixels.
-    pub fn jpeg(&self) -> Result<Vec<u8>, String> {
+    pub fn encode_jpeg(&self) -> Result<Vec<u8>, String> {
         let mut bytes = Vec::new();
         let color = if self.channels == 1 {
             ColorType::Luma

@@ -65,7 +65,7 @@ fn page_of(bytes: &[u8], page: u32, longest: u32) -> Result<Picture, String> {
     file.write_all(bytes).unwrap();
     Scan::open(file.path())
         .map_err(|error| error.to_string())?
-        .picture(page, longest)
+        .decode_page(page, longest)
 }
 
 fn samples(tags: Tags, chunks: &[&[u8]]) -> Vec<u8> {
@@ -147,7 +147,7 @@ fn each_compression_is_unpacked() {
         channels: 3,
         samples: [200, 40, 40].repeat(4),
     }
-    .jpeg()
+    .encode_jpeg()
     .unwrap();
     assert_near(
         &samples(&[(259, &[7]), (262, &[6]), (277, &[3])], &[&jpeg]),

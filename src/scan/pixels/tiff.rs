@@ -6,26 +6,26 @@
 
 use std::io::Read;
 
-use super::codecs::Codec;
-use super::shrink::{Alpha, Decoded, Model, Shrinker, Shrunk};
-use crate::scan::headers::ifd::{Directory, Tiff, tag};
-use crate::scan::headers::tiff::pages;
-use crate::scan::master::Master;
-use crate::scan::source::Source;
+use super::codecs::TiffCodec;
+use super::downsample::{Alpha, ColourModel, DecodeResult, DownsampledPicture, Downsampler};
+use crate::scan::bounded_reader::BoundedReader;
+use crate::scan::hashing_file::HashingFile;
+use crate::scan::headers::ifd::{Ifd, TiffHeader, tag};
+use crate::scan::headers::tiff::read_page_ifds;
 
 const DAMAGED: &str = "its strips or tiles are not described properly";
 /// Each tile across the page is open at once.
 const MOST_OPEN: usize = 4096;
 
 /// How a page is to be shown. In a TIFF, each page has its own say.
-pub struct Look {
+pub struct DisplayInfo {
     pub orientation: Option<u32>,
     pub ppi: Option<(f64, f64)>,
     pub icc: Vec<u8>,
 }
 
 /// How the samples of a row are stored, and what they mean.
-struct Samples {
+struct SampleFormat {
     bits: usize,
     per_pixel: usize,
     big_endian: bool,
@@ -38,26 +38,33 @@ struct Samples {
 }
 
 /// How the page is cut up. A strip is a tile as wide as the page.
-struct Layout {
+struct TileLayout {
     size: (u32, u32),
-    tile: (u32, u32),
+    tile_size: (u32, u32),
     planes: usize,
-    starts: Vec<u64>,
-    lengths: Vec<u64>,
+    offsets: Vec<u64>,
+    byte_counts: Vec<u64>,
 }
 
-pub fn decode(master: &Master, page: u32, longest: u32, look: &mut Look) -> Decoded<Shrunk> {
-    let mut file = master.whole();
-    let mut source = Source::new(&mut file).map_err(|_| DAMAGED)?;
+pub fn decode(
+    master: &HashingFile,
+    page: u32,
+    longest: u32,
+    look: &mut DisplayInfo,
+) -> DecodeResult<DownsampledPicture> {
+    let mut file = master.reader();
+    let mut source = BoundedReader::new(&mut file).map_err(|_| DAMAGED)?;
     let source = &mut source;
-    let tiff = Tiff::open(source).map_err(|_| DAMAGED)?;
-    let directory = match pages(source, tiff)
+    let tiff = TiffHeader::read(source).map_err(|_| DAMAGED)?;
+    let directory = match read_page_ifds(source, tiff)
         .map_err(|_| DAMAGED)?
         .0
         .into_iter()
         .nth(page as usize)
     {
-        None if page == 0 => tiff.directory(source, tiff.first).map_err(|_| DAMAGED)?,
+        None if page == 0 => tiff
+            .read_ifd(source, tiff.first_ifd_offset)
+            .map_err(|_| DAMAGED)?,
         found => found.ok_or("it has no such page")?,
     };
     if page > 0 {
@@ -65,18 +72,18 @@ pub fn decode(master: &Master, page: u32, longest: u32, look: &mut Look) -> Deco
             .number(source, tag::ORIENTATION)
             .map(|turn| turn as u32);
         look.ppi = directory
-            .real(source, tag::X_RESOLUTION)
-            .zip(directory.real(source, tag::Y_RESOLUTION));
+            .float(source, tag::X_RESOLUTION)
+            .zip(directory.float(source, tag::Y_RESOLUTION));
         look.icc = directory
             .bytes(source, tag::ICC_PROFILE)
             .unwrap_or_default()
             .to_vec();
     }
-    let mut samples = Samples::of(source, &directory)?;
-    let layout = Layout::of(source, &directory, samples.per_pixel)?;
-    let codec = Codec {
+    let mut samples = SampleFormat::of(source, &directory)?;
+    let layout = TileLayout::of(source, &directory, samples.per_pixel)?;
+    let codec = TiffCodec {
         compression: directory.number(source, tag::COMPRESSION).unwrap_or(1),
-        is_reversed: directory.number(source, tag::FILL_ORDER) == Some(2),
+        is_bit_reversed: directory.number(source, tag::FILL_ORDER) == Some(2),
         t4_options: directory.number(source, tag::T4_OPTIONS).unwrap_or(0),
         jpeg_tables: directory
             .bytes(source, tag::JPEG_TABLES)
@@ -102,16 +109,16 @@ pub fn decode(master: &Master, page: u32, longest: u32, look: &mut Look) -> Deco
         _ => Alpha::Straight,
     };
     let (model, stride) = samples.model()?;
-    let mut shrinker = Shrinker::new(layout.size, model, stride, alpha, longest)?;
+    let mut shrinker = Downsampler::new(layout.size, model, stride, alpha, longest)?;
     let mut coloured = Vec::new();
     layout.each_row(master, &codec, &samples, |row| {
-        shrinker.push(samples.colours(row, &mut coloured))
+        shrinker.push_row(samples.colours(row, &mut coloured))
     })?;
     shrinker.finish()
 }
 
-impl Layout {
-    fn of(source: &mut Source, page: &Directory, samples: usize) -> Decoded<Self> {
+impl TileLayout {
+    fn of(source: &mut BoundedReader, page: &Ifd, samples: usize) -> DecodeResult<Self> {
         let mut side = |tag| {
             page.number(source, tag)
                 .and_then(|side| u32::try_from(side).ok())
@@ -144,49 +151,52 @@ impl Layout {
         }
         Ok(Self {
             size,
-            tile,
+            tile_size: tile,
             planes,
-            starts,
-            lengths,
+            offsets: starts,
+            byte_counts: lengths,
         })
     }
 
     /// Hands over each row as 8-bit samples, pixel by pixel.
     fn each_row(
         &self,
-        master: &Master,
-        codec: &Codec,
-        samples: &Samples,
+        master: &HashingFile,
+        codec: &TiffCodec,
+        samples: &SampleFormat,
         mut take: impl FnMut(&mut [u8]),
-    ) -> Decoded<()> {
+    ) -> DecodeResult<()> {
         let (across, down) = (
-            self.size.0.div_ceil(self.tile.0) as usize,
-            self.size.1.div_ceil(self.tile.1) as usize,
+            self.size.0.div_ceil(self.tile_size.0) as usize,
+            self.size.1.div_ceil(self.tile_size.1) as usize,
         );
-        let (tile_width, in_tile) = (self.tile.0 as usize, samples.per_pixel / self.planes);
+        let (tile_width, in_tile) = (self.tile_size.0 as usize, samples.per_pixel / self.planes);
         let mut stored = vec![0; (tile_width * in_tile * samples.bits).div_ceil(8)];
         let mut unpacked = vec![0; tile_width * in_tile];
         let mut row = vec![0; self.size.0 as usize * samples.per_pixel];
         for band in 0..down {
-            let rows = self.tile.1.min(self.size.1 - band as u32 * self.tile.1);
+            let rows = self
+                .tile_size
+                .1
+                .min(self.size.1 - band as u32 * self.tile_size.1);
             let open = |at: usize| {
                 let index = (at / across * down + band) * across + at % across;
                 // A byte count that is absent or wrong does no harm where there is nothing to unpack.
                 let length = self
-                    .lengths
+                    .byte_counts
                     .get(index)
                     .copied()
                     .filter(|_| codec.compression != 1)
                     .unwrap_or(u64::MAX);
                 codec.open(
-                    master.part(*self.starts.get(index).ok_or(DAMAGED)?, length),
-                    self.tile.0,
+                    master.range_reader(*self.offsets.get(index).ok_or(DAMAGED)?, length),
+                    self.tile_size.0,
                     rows,
                 )
             };
             let mut tiles: Vec<Box<dyn Read>> = (0..across * self.planes)
                 .map(open)
-                .collect::<Decoded<_>>()?;
+                .collect::<DecodeResult<_>>()?;
             for _ in 0..rows {
                 for (at, tile) in tiles.iter_mut().enumerate() {
                     tile.read_exact(&mut stored)
@@ -212,8 +222,8 @@ impl Layout {
     }
 }
 
-impl Samples {
-    fn of(source: &mut Source, page: &Directory) -> Decoded<Self> {
+impl SampleFormat {
+    fn of(source: &mut BoundedReader, page: &Ifd) -> DecodeResult<Self> {
         let map = page.numbers(source, tag::COLOR_MAP).unwrap_or_default();
         // The map should have 16 bits, but some writers fill only the lower 8.
         let shift = if map.iter().any(|level| *level > 255) {
@@ -263,13 +273,13 @@ impl Samples {
     }
 
     /// The model of what [`Samples::colours`] gives, and its samples in each pixel.
-    fn model(&self) -> Decoded<(Model, usize)> {
+    fn model(&self) -> DecodeResult<(ColourModel, usize)> {
         Ok(match self.photometric {
-            0 | 1 => (Model::Grey, self.per_pixel),
-            2 | 6 => (Model::Rgb, self.per_pixel),
-            3 if !self.palette.is_empty() => (Model::Rgb, self.per_pixel + 2),
-            5 => (Model::Cmyk, self.per_pixel),
-            8 | 9 => (Model::Lab, self.per_pixel),
+            0 | 1 => (ColourModel::Grey, self.per_pixel),
+            2 | 6 => (ColourModel::Rgb, self.per_pixel),
+            3 if !self.palette.is_empty() => (ColourModel::Rgb, self.per_pixel + 2),
+            5 => (ColourModel::Cmyk, self.per_pixel),
+            8 | 9 => (ColourModel::Lab, self.per_pixel),
             other => return Err(format!("TIFF colour space {other} cannot be decoded").into()),
         })
     }

@@ -17,19 +17,19 @@ use crate::error::{Error, Problem, Result};
 use crate::interrupt;
 use crate::model::account::Role;
 use crate::model::container::ContainerKey;
-use crate::model::date::Bound;
+use crate::model::date::DateBound;
 use crate::model::field::Field;
-use crate::model::file::Condition;
+use crate::model::file::FileStatus;
 use crate::model::id::Id;
-use crate::model::record::{Access, Key, Kind};
+use crate::model::record::{Access, Kind, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::term::TermKey;
 
 /// How long to wait for another program that is writing to the catalog.
-const PATIENCE: Duration = Duration::from_secs(10);
+const BUSY_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// How often a running statement looks whether it should stop.
-pub const STEPS_BETWEEN_LOOKS: i32 = 1000;
+pub const PROGRESS_HANDLER_STEPS: i32 = 1000;
 
 pub struct Db(pub Connection);
 
@@ -57,7 +57,7 @@ impl Db {
     }
 
     /// A database of its own in the temporary folder, which vanishes with it.
-    pub fn scratch(schema: &str) -> Result<Self> {
+    pub fn open_temporary(schema: &str) -> Result<Self> {
         let connection = Connection::open("")?;
         connection.execute_batch(&format!(
             "PRAGMA journal_mode = OFF; PRAGMA cache_size = -8192; BEGIN; {schema}"
@@ -66,8 +66,8 @@ impl Db {
     }
 
     fn set_up(mut connection: Connection) -> Result<Self> {
-        connection.progress_handler(STEPS_BETWEEN_LOOKS, Some(interrupt::is_asked))?;
-        connection.busy_timeout(PATIENCE)?;
+        connection.progress_handler(PROGRESS_HANDLER_STEPS, Some(interrupt::is_requested))?;
+        connection.busy_timeout(BUSY_TIMEOUT)?;
         // Or SQLite compiles a statement afresh whenever a bound value might change its plan.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(128);
@@ -79,31 +79,35 @@ impl Db {
     }
 
     /// Goes back to the rollback journal, unless a server still has the file.
-    pub fn leave_wal(&self) -> Result<()> {
-        if self.value::<String>("PRAGMA journal_mode", [])?.as_deref() == Some("wal") {
+    pub fn disable_wal(&self) -> Result<()> {
+        if self
+            .query_value::<String>("PRAGMA journal_mode", [])?
+            .as_deref()
+            == Some("wal")
+        {
             self.0.busy_timeout(Duration::ZERO)?;
-            let _ = self.value::<String>("PRAGMA journal_mode = DELETE", []);
-            self.0.busy_timeout(PATIENCE)?;
+            let _ = self.query_value::<String>("PRAGMA journal_mode = DELETE", []);
+            self.0.busy_timeout(BUSY_TIMEOUT)?;
         }
         Ok(())
     }
 
     /// Returns how many rows it changed.
-    pub fn run(&self, sql: &str, params: impl Params) -> Result<usize> {
+    pub fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
         Ok(self.0.prepare_cached(sql)?.execute(params)?)
     }
 
     /// The first column of the first row, if there is one.
-    pub fn value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
-        self.row(sql, params, |row| row.get(0))
+    pub fn query_value<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Option<T>> {
+        self.query_row(sql, params, |row| row.get(0))
     }
 
     /// The first column of every row.
-    pub fn column<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
-        self.rows(sql, params, |row| row.get(0))
+    pub fn query_column<T: FromSql>(&self, sql: &str, params: impl Params) -> Result<Vec<T>> {
+        self.query_rows(sql, params, |row| row.get(0))
     }
 
-    pub fn row<T>(
+    pub fn query_row<T>(
         &self,
         sql: &str,
         params: impl Params,
@@ -117,7 +121,7 @@ impl Db {
     }
 
     /// Goes through the rows without keeping them.
-    pub fn each(
+    pub fn for_each_row(
         &self,
         sql: &str,
         params: impl Params,
@@ -132,7 +136,7 @@ impl Db {
     }
 
     /// The keys in every column of every row. NULLs are skipped.
-    pub fn key_set(&self, sql: &str, params: impl Params) -> Result<KeySet> {
+    pub fn query_key_set(&self, sql: &str, params: impl Params) -> Result<KeySet> {
         let mut statement = self.0.prepare_cached(sql)?;
         let column_count = statement.column_count();
         let mut rows = statement.query(params)?;
@@ -147,7 +151,7 @@ impl Db {
         Ok(set)
     }
 
-    pub fn rows<T>(
+    pub fn query_rows<T>(
         &self,
         sql: &str,
         params: impl Params,
@@ -189,8 +193,8 @@ impl From<rusqlite::Error> for Error {
                 "the catalog refused the change",
                 "nothing was changed; please report this as a fault",
             ),
-            Some(ErrorCode::OperationInterrupted) if interrupt::is_asked() => {
-                return interrupt::stopped();
+            Some(ErrorCode::OperationInterrupted) if interrupt::is_requested() => {
+                return interrupt::interrupted_error();
             }
             Some(ErrorCode::OperationInterrupted) => {
                 let problem = Problem::new(
@@ -201,18 +205,18 @@ impl From<rusqlite::Error> for Error {
                     problem.hint("ask for less at a time, or use words rather than wildcards"),
                 );
             }
-            _ => return damaged(&cause),
+            _ => return damaged_catalog(&cause),
         };
         Self::failed(Problem::new(kind, format!("{message} ({cause})")).hint(hint))
     }
 }
 
 /// The present moment as the catalog writes it, to the second.
-pub fn now() -> String {
+pub fn current_timestamp() -> String {
     format!("{:.0}", jiff::Timestamp::now())
 }
 
-pub fn damaged(cause: &dyn std::fmt::Display) -> Error {
+pub fn damaged_catalog(cause: &dyn std::fmt::Display) -> Error {
     Error::failed(
         Problem::new(
             ProblemKind::DamagedCatalog,
@@ -260,20 +264,20 @@ macro_rules! stored_as {
     };
 }
 
-stored_as!(Key, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
+stored_as!(RecordKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
 stored_as!(ContainerKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
 stored_as!(TermKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
-stored_as!(Id, |id| id.as_str(), |sql| Some(Self::stored(
+stored_as!(Id, |id| id.as_str(), |sql| Some(Self::from_stored(
     sql.as_str()?.to_owned()
 )));
-stored_as!(Field, |field| field.name(), |sql| Some(Self::named(
+stored_as!(Field, |field| field.name(), |sql| Some(Self::from_name(
     sql.as_str()?
 )));
-stored_as!(Bound, |bound| bound.to_number(), |sql| Self::from_number(
-    sql.as_i64()?
-));
+stored_as!(DateBound, |bound| bound.to_number(), |sql| {
+    Self::from_number(sql.as_i64()?)
+});
 stored_as!(Kind, |kind| kind.name(), |sql| Self::parse(sql.as_str()?));
-stored_as!(Condition, |condition| condition.name(), |sql| Self::ALL
+stored_as!(FileStatus, |condition| condition.name(), |sql| Self::ALL
     .into_iter()
     .find(|own| sql.as_str().ok() == Some(own.name())));
 stored_as!(Role, |role| role.name(), |sql| Self::parse(sql.as_str()?));

@@ -2,8 +2,8 @@
 
 pub mod backup;
 pub mod connection;
+pub mod facet_data;
 pub mod functions;
 pub mod key_set;
 pub mod schema;
 pub mod spool;
-pub mod summary;

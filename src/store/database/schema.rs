@@ -8,7 +8,7 @@ use refinery::Runner;
 use rusqlite::TransactionBehavior;
 
 use super::backup;
-use super::connection::{Db, damaged};
+use super::connection::{Db, damaged_catalog};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
@@ -22,7 +22,7 @@ const APPLICATION_ID: &[u8] = b"VRAC";
 /// The checksum of each migration, in order. To make the runner takes a tenth of a short command's time.
 const CHECKSUMS: [u64; 2] = [16401127782254423073, 4729969768993416096];
 
-pub fn runner() -> Runner {
+pub fn migration_runner() -> Runner {
     embedded::migrations::runner()
 }
 
@@ -55,8 +55,8 @@ pub fn check_version(db: &Db, path: &Path) -> Result<()> {
 }
 
 /// Runs whatever migrations the catalog lacks, after copying it.
-pub fn update(db: &mut Db, path: &Path) -> Result<()> {
-    update_to(db, path, &CHECKSUMS, runner)
+pub fn upgrade(db: &mut Db, path: &Path) -> Result<()> {
+    update_to(db, path, &CHECKSUMS, migration_runner)
 }
 
 /// How many of the migrations with these checksums the catalog has had.
@@ -64,7 +64,7 @@ fn applied_count(db: &Db, path: &Path, checksums: &[u64]) -> Result<usize> {
     let known: Vec<(i64, String)> = (1..).zip(checksums.iter().map(u64::to_string)).collect();
     // Read here because refinery calls a newer catalog's migrations "missing", and panics on a bad row.
     let sql = "SELECT version, checksum, applied_on FROM refinery_schema_history ORDER BY version";
-    let applied: Vec<(i64, String, String)> = db.rows(sql, [], |row| row.try_into())?;
+    let applied: Vec<(i64, String, String)> = db.query_rows(sql, [], |row| row.try_into())?;
     if applied.last().map(|step| step.0) > known.last().map(|step| step.0) {
         return Err(Problem::new(
             ProblemKind::NewerCatalog,
@@ -79,7 +79,7 @@ fn applied_count(db: &Db, path: &Path, checksums: &[u64]) -> Result<usize> {
     };
     if applied.is_empty() || applied.len() > known.len() || !applied.iter().zip(&known).all(is_ours)
     {
-        return Err(damaged(
+        return Err(damaged_catalog(
             &"its record of schema versions is not one that vracat wrote",
         ));
     }
@@ -122,8 +122,8 @@ pub fn migrate(db: &mut Db, runner: Runner) -> Result<()> {
         );
         Error::failed(problem.hint("check that the disk has room, then try again"))
     })?;
-    if let Some(table) = db.value::<String>("PRAGMA foreign_key_check", [])? {
-        return Err(damaged(&format!(
+    if let Some(table) = db.query_value::<String>("PRAGMA foreign_key_check", [])? {
+        return Err(damaged_catalog(&format!(
             "the upgrade left a dangling link in {table}; the .bak file beside it is whole"
         )));
     }
@@ -135,19 +135,19 @@ mod tests {
     use refinery::Migration;
 
     use super::*;
-    use crate::model::relation::PAIRS;
+    use crate::model::relation::RELATION_PAIRS;
 
     fn fresh() -> (tempfile::TempDir, std::path::PathBuf, Db) {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("catalog.db");
         File::create(&path).unwrap();
         let mut db = Db::open(&path).unwrap();
-        migrate(&mut db, runner()).unwrap();
+        migrate(&mut db, migration_runner()).unwrap();
         (folder, path, db)
     }
 
     fn in_order() -> Vec<Migration> {
-        let mut steps = runner().get_migrations().clone();
+        let mut steps = migration_runner().get_migrations().clone();
         steps.sort();
         steps
     }
@@ -179,10 +179,10 @@ mod tests {
     #[test]
     fn the_schema_and_the_model_agree_on_reciprocals() {
         let (_folder, _, db) = fresh();
-        let stored = db.rows("SELECT * FROM relation_type", [], |row| {
+        let stored = db.query_rows("SELECT * FROM relation_type", [], |row| {
             Ok([row.get::<_, String>(0)?, row.get(1)?])
         });
-        let mut pairs = PAIRS;
+        let mut pairs = RELATION_PAIRS;
         pairs.sort_unstable();
         assert_eq!(stored.unwrap(), pairs);
     }
@@ -198,8 +198,11 @@ mod tests {
         let rebuild = "CREATE TABLE c (key INTEGER PRIMARY KEY); INSERT INTO c SELECT * FROM a;
                        DROP TABLE a; ALTER TABLE c RENAME TO a";
         update_with(&mut db, &path, rebuild).unwrap();
-        assert_eq!(db.column::<i64>("SELECT a FROM b", []).unwrap(), [1]);
-        assert_eq!(db.value("PRAGMA foreign_keys", []).unwrap(), Some(true));
+        assert_eq!(db.query_column::<i64>("SELECT a FROM b", []).unwrap(), [1]);
+        assert_eq!(
+            db.query_value("PRAGMA foreign_keys", []).unwrap(),
+            Some(true)
+        );
         check_is_catalog(&path.with_added_extension(format!("v{}.bak", CHECKSUMS.len()))).unwrap();
     }
 
@@ -215,16 +218,16 @@ mod tests {
 
     fn is_whole_or_not_begun(path: &Path) {
         let mut db = Db::open(path).unwrap();
-        assert!(backup::faults(&db).unwrap().is_empty());
+        assert!(backup::integrity_problems(&db).unwrap().is_empty());
         update_with(&mut db, path, SLOW).unwrap();
         assert_eq!(
-            db.value("SELECT count(*) FROM a", []).unwrap(),
+            db.query_value("SELECT count(*) FROM a", []).unwrap(),
             Some(60_000)
         );
         let copy =
             Db::open(&path.with_added_extension(format!("v{}.bak", CHECKSUMS.len()))).unwrap();
         assert_eq!(
-            copy.value("SELECT count(*) FROM refinery_schema_history", [])
+            copy.query_value("SELECT count(*) FROM refinery_schema_history", [])
                 .unwrap(),
             Some(CHECKSUMS.len() as i64)
         );
@@ -259,7 +262,8 @@ mod tests {
     #[test]
     fn an_upgrade_that_fills_the_disk_is_not_begun() {
         let (_folder, path, mut db) = fresh();
-        db.value::<i64>("PRAGMA max_page_count = 300", []).unwrap();
+        db.query_value::<i64>("PRAGMA max_page_count = 300", [])
+            .unwrap();
         assert!(update_with(&mut db, &path, SLOW).is_err());
         is_whole_or_not_begun(&path);
     }
@@ -267,7 +271,7 @@ mod tests {
     #[test]
     fn a_garbled_history_row_is_an_error_not_a_panic() {
         let (_folder, path, mut db) = fresh();
-        db.run(
+        db.execute(
             "UPDATE refinery_schema_history SET applied_on = 'Tuesday'",
             [],
         )

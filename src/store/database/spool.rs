@@ -6,7 +6,7 @@ use rusqlite::params;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::connection::{Db, Json, damaged};
+use super::connection::{Db, Json, damaged_catalog};
 use crate::error::Result;
 
 /// Items in order of arrival, each with a name and a tag to find it by.
@@ -19,7 +19,7 @@ pub struct Spool<T> {
 
 impl<T: Serialize + DeserializeOwned> Spool<T> {
     pub fn new() -> Result<Self> {
-        let db = Db::scratch(
+        let db = Db::open_temporary(
             "CREATE TABLE item (ticket INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, tag TEXT, content TEXT);
              CREATE INDEX by_name ON item (name) WHERE name IS NOT NULL;
              CREATE INDEX by_tag ON item (tag) WHERE tag IS NOT NULL",
@@ -36,7 +36,7 @@ impl<T: Serialize + DeserializeOwned> Spool<T> {
     }
 
     pub fn push(&mut self, name: Option<&str>, tag: Option<&str>, item: &T) -> Result<()> {
-        self.length += self.db.run(
+        self.length += self.db.execute(
             "INSERT INTO item VALUES (NULL, ?, ?, ?)",
             params![name, tag, Json(item)],
         )?;
@@ -46,26 +46,28 @@ impl<T: Serialize + DeserializeOwned> Spool<T> {
     pub fn get(&self, ticket: i64) -> Result<T> {
         let item: Option<Json<T>> = self
             .db
-            .value("SELECT content FROM item WHERE ticket = ?", [ticket])?;
+            .query_value("SELECT content FROM item WHERE ticket = ?", [ticket])?;
         item.map(|json| json.0)
-            .ok_or_else(|| damaged(&"a waiting row has vanished"))
+            .ok_or_else(|| damaged_catalog(&"a waiting row has vanished"))
     }
 
     /// Removes an item, unless it has been taken already.
-    pub fn take(&mut self, ticket: i64) -> Result<Option<T>> {
+    pub fn remove(&mut self, ticket: i64) -> Result<Option<T>> {
         let item: Option<Json<T>> = self
             .db
-            .value("SELECT content FROM item WHERE ticket = ?", [ticket])?;
-        self.length -= self.db.run("DELETE FROM item WHERE ticket = ?", [ticket])?;
+            .query_value("SELECT content FROM item WHERE ticket = ?", [ticket])?;
+        self.length -= self
+            .db
+            .execute("DELETE FROM item WHERE ticket = ?", [ticket])?;
         Ok(item.map(|json| json.0))
     }
 
-    pub fn tickets(&self) -> Result<Vec<i64>> {
+    pub fn item_ids(&self) -> Result<Vec<i64>> {
         self.db
-            .column("SELECT ticket FROM item ORDER BY ticket", [])
+            .query_column("SELECT ticket FROM item ORDER BY ticket", [])
     }
 
-    pub fn named(&self, name: &str) -> Result<Vec<i64>> {
+    pub fn ids_with_name(&self, name: &str) -> Result<Vec<i64>> {
         self.find(
             "SELECT ticket FROM item WHERE name = ? ORDER BY ticket",
             name,
@@ -74,28 +76,28 @@ impl<T: Serialize + DeserializeOwned> Spool<T> {
 
     /// Each name once, in order of arrival.
     pub fn names(&self) -> Result<Vec<String>> {
-        self.db.column(
+        self.db.query_column(
             "SELECT name FROM item WHERE name IS NOT NULL GROUP BY name ORDER BY min(ticket)",
             [],
         )
     }
 
-    pub fn items_named(&self, name: &str) -> Result<Vec<T>> {
-        let items: Vec<Json<T>> = self.db.column(
+    pub fn items_with_name(&self, name: &str) -> Result<Vec<T>> {
+        let items: Vec<Json<T>> = self.db.query_column(
             "SELECT content FROM item WHERE name = ? ORDER BY ticket",
             [name],
         )?;
         Ok(items.into_iter().map(|json| json.0).collect())
     }
 
-    pub fn tagged(&self, tag: &str) -> Result<Vec<i64>> {
+    pub fn ids_with_tag(&self, tag: &str) -> Result<Vec<i64>> {
         self.find("SELECT ticket FROM item WHERE tag = ? ORDER BY ticket", tag)
     }
 
     pub fn tag_of(&self, ticket: i64) -> Result<Option<String>> {
         Ok(self
             .db
-            .value("SELECT tag FROM item WHERE ticket = ?", [ticket])?
+            .query_value("SELECT tag FROM item WHERE ticket = ?", [ticket])?
             .flatten())
     }
 
@@ -103,7 +105,7 @@ impl<T: Serialize + DeserializeOwned> Spool<T> {
         if self.length == 0 {
             Ok(Vec::new())
         } else {
-            self.db.column(sql, [text])
+            self.db.query_column(sql, [text])
         }
     }
 }

@@ -12,13 +12,13 @@ use crate::store::database::connection::Db;
 use crate::store::write::journal;
 
 /// By vocabulary and stored label key, the key that the label has now.
-struct NewKeys(HashMap<(String, String), String>);
+struct LabelKeyMap(HashMap<(String, String), String>);
 
-impl NewKeys {
+impl LabelKeyMap {
     fn load(db: &Db) -> Result<Self> {
         let sql = "SELECT vocabulary, label_key, text FROM term JOIN term_label ON term = key ORDER BY position, key";
         let mut new_keys = HashMap::default();
-        db.each(sql, [], |row| {
+        db.for_each_row(sql, [], |row| {
             let (vocabulary, stored, label): (String, String, String) = row.try_into()?;
             let current = label_key(&label);
             if current == stored {
@@ -46,7 +46,7 @@ impl NewKeys {
     fn stale_rows(&self, db: &Db) -> Result<Vec<(TermKey, String, String)>> {
         let sql = "SELECT key, vocabulary, broader FROM term JOIN term_broader ON term = key";
         let mut stale = Vec::new();
-        db.each(sql, [], |row| {
+        db.for_each_row(sql, [], |row| {
             let (term, vocabulary, stored): (TermKey, String, String) = row.try_into()?;
             let current = self.get(&vocabulary, &stored);
             if current != stored {
@@ -59,22 +59,22 @@ impl NewKeys {
 }
 
 pub fn count_stale(db: &Db) -> Result<usize> {
-    Ok(NewKeys::load(db)?.stale_rows(db)?.len())
+    Ok(LabelKeyMap::load(db)?.stale_rows(db)?.len())
 }
 
 pub fn recompute(db: &Db) -> Result<()> {
-    let new_keys = NewKeys::load(db)?;
+    let new_keys = LabelKeyMap::load(db)?;
     let stale = new_keys.stale_rows(db)?;
     for (term, stored, _) in &stale {
         let sql = "DELETE FROM term_broader WHERE term = ? AND broader = ?";
-        db.run(sql, params![term, stored])?;
+        db.execute(sql, params![term, stored])?;
     }
     for (term, _, current) in &stale {
         let sql = "INSERT OR IGNORE INTO term_broader VALUES (?, ?)";
-        db.run(sql, params![term, current])?;
+        db.execute(sql, params![term, current])?;
     }
     // History holds these keys too, and an undo would bring the old ones back.
-    journal::rewrite(db, |term: &mut Term| {
+    journal::rewrite_states(db, |term: &mut Term| {
         for broader in &mut term.broader {
             *broader = new_keys.get(&term.vocabulary, broader);
         }

@@ -5,32 +5,32 @@ use rusqlite::params;
 use super::index_writer::{self, IndexWriter};
 use super::search_index::UnfoldedRows;
 use crate::error::Result;
-use crate::model::record::{Key, Record};
+use crate::model::record::{Record, RecordKey};
 use crate::store::database::connection::Db;
-use crate::store::database::summary::Summary;
+use crate::store::database::facet_data::FacetData;
 use crate::store::read::reader::Reader;
 
 /// A record's rows of the `derived` tables. It is filled again and again, to keep its memory.
 #[derive(Default)]
-pub struct Derived {
-    pub summary: Summary,
-    pub collection: Option<Key>,
+pub struct DerivedData {
+    pub facet_data: FacetData,
+    pub collection: Option<RecordKey>,
     pub public_from: Option<String>,
 }
 
-impl Derived {
+impl DerivedData {
     /// Also adds the record's row of the search index to `index_rows`.
     pub fn fill(
         &mut self,
         reader: &Reader,
-        key: Key,
+        key: RecordKey,
         record: &Record,
         index_rows: &mut UnfoldedRows,
     ) -> Result<()> {
         index_rows.start(reader, key, record)?;
-        self.summary.clear();
+        self.facet_data.clear();
         reader.each_stored_value(record, |value, _| {
-            self.summary.add(value);
+            self.facet_data.add(value);
             index_rows.add(reader, value)
         })?;
         self.collection = reader.collection_of(key)?;
@@ -39,20 +39,20 @@ impl Derived {
     }
 }
 
-pub fn last_derived(db: &Db) -> Result<Option<Key>> {
-    db.value(
+pub fn last_derived_key(db: &Db) -> Result<Option<RecordKey>> {
+    db.query_value(
         "SELECT record FROM derived ORDER BY record DESC LIMIT 1",
         [],
     )
 }
 
 /// Deletes all that is derived for these records, which must be in the order of their keys.
-pub fn delete(db: &Db, keys: &[Key]) -> Result<()> {
+pub fn delete(db: &Db, keys: &[RecordKey]) -> Result<()> {
     for key in keys {
-        db.run("DELETE FROM derived WHERE record = ?", [key])?;
-        db.run("DELETE FROM derived_headings WHERE record = ?", [key])?;
+        db.execute("DELETE FROM derived WHERE record = ?", [key])?;
+        db.execute("DELETE FROM derived_headings WHERE record = ?", [key])?;
     }
-    if last_derived(db)?.is_none() {
+    if last_derived_key(db)?.is_none() {
         return index_writer::delete_all(db);
     }
     // FTS5 is much quicker when no other statement comes between its own.
@@ -69,45 +69,45 @@ pub fn delete_all(db: &Db) -> Result<()> {
 
 /// Takes records that have no derived rows, in the order of their keys.
 #[derive(Default)]
-pub struct Deriver {
+pub struct DerivedDataWriter {
     index: IndexWriter,
-    derived: Derived,
+    buffer: DerivedData,
 }
 
-impl Deriver {
+impl DerivedDataWriter {
     /// Says whether the record is public today.
     pub fn add(
         &mut self,
         reader: &Reader,
-        key: Key,
+        key: RecordKey,
         record: &Record,
         changed_in: i64,
     ) -> Result<bool> {
-        self.derived.fill(reader, key, record, self.index.rows())?;
-        let Derived {
-            summary,
+        self.buffer.fill(reader, key, record, self.index.rows())?;
+        let DerivedData {
+            facet_data: summary,
             collection,
             public_from,
-        } = &self.derived;
+        } = &self.buffer;
         let cells = params![
             key,
             record.kind,
             collection,
             public_from,
             changed_in,
-            summary.decades,
+            summary.decade_mask,
             summary.dates
         ];
-        reader.db.run(
+        reader.db.execute(
             "INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?, ?)",
             cells,
         )?;
-        reader.db.run(
+        reader.db.execute(
             "INSERT OR FAIL INTO derived_headings VALUES (?, ?)",
             params![key, summary.headings],
         )?;
         self.index.write_if_full(reader.db)?;
-        Ok(reader.has_come(public_from.as_deref()))
+        Ok(reader.is_public_today(public_from.as_deref()))
     }
 
     pub fn finish(self, db: &Db) -> Result<()> {
@@ -125,7 +125,7 @@ fn public_from(reader: &Reader, record: &Record) -> Result<Option<String>> {
     let Some(mut latest) = record.own_public_from().map(str::to_owned) else {
         return Ok(None);
     };
-    let mut keys: Vec<Key> = above(record).collect();
+    let mut keys: Vec<RecordKey> = above(record).collect();
     let mut done = 0;
     while let Some(&key) = keys.get(done) {
         let record = reader.stored_record(key)?;

@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 
 use super::search_index::{COLUMNS, FoldedRows, UnfoldedRows};
 use crate::error::Result;
-use crate::model::record::Key;
+use crate::model::record::RecordKey;
 use crate::store::database::connection::Db;
 
 /// The bytes of text that one thread folds, which is about a thousand records.
@@ -75,12 +75,12 @@ fn insert(db: &Db, rows: &FoldedRows) -> Result<()> {
     Ok(())
 }
 
-pub fn delete(db: &Db, key: Key) -> Result<()> {
-    db.run("DELETE FROM search WHERE rowid = ?", [key])?;
+pub fn delete(db: &Db, key: RecordKey) -> Result<()> {
+    db.execute("DELETE FROM search WHERE rowid = ?", [key])?;
     Ok(())
 }
 
 pub fn delete_all(db: &Db) -> Result<()> {
-    db.run("INSERT INTO search (search) VALUES ('delete-all')", [])?;
+    db.execute("INSERT INTO search (search) VALUES ('delete-all')", [])?;
     Ok(())
 }

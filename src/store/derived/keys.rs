@@ -4,10 +4,10 @@
 //! kept: the second gets the key with a suffix, and is reported until staff rename or merge it.
 
 use crate::error::Result;
-use crate::model::file::{name_of, stem_of};
-use crate::model::record::Key;
+use crate::model::file::{file_name_of, stem_of};
+use crate::model::record::RecordKey;
 use crate::model::term::label_key;
-use crate::model::text::{caseless, natural};
+use crate::model::text::{fold_case, natural_sort_key};
 use crate::store::database::connection::Db;
 
 /// Starts the suffix of a duplicate key. It sorts first, so the two rows stay side by side.
@@ -27,9 +27,9 @@ pub enum KeySource {
 pub struct KeyColumn {
     source: KeySource,
     /// Selects a text that identifies the row, the source text, the stored key, and the record concerned.
-    select: &'static str,
+    select_sql: &'static str,
     /// Sets the key `?2` in the row `?1`, unless a unique index forbids it.
-    update: &'static str,
+    update_sql: &'static str,
     pub compute: fn(&str) -> String,
 }
 
@@ -38,51 +38,51 @@ pub const KEY_COLUMNS: [KeyColumn; 6] = [
     KeyColumn {
         source: KeySource::Id,
         // SQLite folds ASCII ids itself.
-        select: "SELECT CAST(key AS TEXT), id, id_folded, key FROM record WHERE id_folded IS NOT NULL",
-        update: "UPDATE OR IGNORE record SET id_folded = ?2 WHERE key = ?1",
-        compute: caseless,
+        select_sql: "SELECT CAST(key AS TEXT), id, id_folded, key FROM record WHERE id_folded IS NOT NULL",
+        update_sql: "UPDATE OR IGNORE record SET id_folded = ?2 WHERE key = ?1",
+        compute: fold_case,
     },
     KeyColumn {
         source: KeySource::CollectionCode,
-        select: "SELECT CAST(key AS TEXT), code, code_key, key FROM record WHERE code IS NOT NULL",
-        update: "UPDATE OR IGNORE record SET code_key = ?2 WHERE key = ?1",
-        compute: natural,
+        select_sql: "SELECT CAST(key AS TEXT), code, code_key, key FROM record WHERE code IS NOT NULL",
+        update_sql: "UPDATE OR IGNORE record SET code_key = ?2 WHERE key = ?1",
+        compute: natural_sort_key,
     },
     KeyColumn {
         source: KeySource::ContainerLabel,
-        select: "SELECT CAST(key AS TEXT), label, label_key, scope FROM container",
-        update: "UPDATE OR IGNORE container SET label_key = ?2 WHERE key = ?1",
-        compute: natural,
+        select_sql: "SELECT CAST(key AS TEXT), label, label_key, scope FROM container",
+        update_sql: "UPDATE OR IGNORE container SET label_key = ?2 WHERE key = ?1",
+        compute: natural_sort_key,
     },
     KeyColumn {
         source: KeySource::FileName,
-        select: "SELECT CAST(record AS TEXT), path, stem_key, record FROM file",
-        update: "UPDATE file SET stem_key = ?2 WHERE record = ?1",
-        compute: |path| caseless(stem_of(name_of(path))),
+        select_sql: "SELECT CAST(record AS TEXT), path, stem_key, record FROM file",
+        update_sql: "UPDATE file SET stem_key = ?2 WHERE record = ?1",
+        compute: |path| fold_case(stem_of(file_name_of(path))),
     },
     KeyColumn {
         source: KeySource::TermLabel,
-        select: "SELECT json_array(term, position), text, label_key, NULL FROM term_label",
-        update: "UPDATE term_label SET label_key = ?2 WHERE term = ?1 ->> 0 AND position = ?1 ->> 1",
+        select_sql: "SELECT json_array(term, position), text, label_key, NULL FROM term_label",
+        update_sql: "UPDATE term_label SET label_key = ?2 WHERE term = ?1 ->> 0 AND position = ?1 ->> 1",
         compute: label_key,
     },
     KeyColumn {
         source: KeySource::AccountName,
-        select: "SELECT name, name, name_key, NULL FROM account",
-        update: "UPDATE OR IGNORE account SET name_key = ?2 WHERE name = ?1",
-        compute: caseless,
+        select_sql: "SELECT name, name, name_key, NULL FROM account",
+        update_sql: "UPDATE OR IGNORE account SET name_key = ?2 WHERE name = ?1",
+        compute: fold_case,
     },
 ];
 
 /// A row whose stored key is not the one that its text gives.
-pub struct WrongKey {
+pub struct KeyMismatch {
     pub source: KeySource,
     pub text: String,
     /// The record itself, or the collection that numbers a container.
-    pub record: Option<Key>,
+    pub record: Option<RecordKey>,
     /// Whether that is because another row has the key. Otherwise it is only stale.
     pub is_duplicate: bool,
-    row: String,
+    row_id: String,
 }
 
 fn suffixed(key: &str, row: &str) -> String {
@@ -90,20 +90,20 @@ fn suffixed(key: &str, row: &str) -> String {
 }
 
 impl KeyColumn {
-    fn wrong_keys(&self, db: &Db) -> Result<Vec<WrongKey>> {
+    fn wrong_keys(&self, db: &Db) -> Result<Vec<KeyMismatch>> {
         let mut wrong = Vec::new();
-        db.each(self.select, [], |row| {
+        db.for_each_row(self.select_sql, [], |row| {
             let text = row.get_ref(1)?.as_str()?;
             let stored = row.get_ref(2)?.as_str()?;
             let expected = (self.compute)(text);
             if stored != expected {
                 let row_name: String = row.get(0)?;
-                wrong.push(WrongKey {
+                wrong.push(KeyMismatch {
                     source: self.source,
                     text: text.to_owned(),
                     record: row.get(3)?,
                     is_duplicate: stored == suffixed(&expected, &row_name),
-                    row: row_name,
+                    row_id: row_name,
                 });
             }
             Ok(())
@@ -114,17 +114,26 @@ impl KeyColumn {
     fn recompute(&self, db: &Db) -> Result<()> {
         let wrong = self.wrong_keys(db)?;
         // One row's stale key may be another's right key, so all of them are freed first.
-        for WrongKey { text, row, .. } in &wrong {
-            db.run(self.update, [row, &suffixed(&(self.compute)(text), row)])?;
+        for KeyMismatch {
+            text, row_id: row, ..
+        } in &wrong
+        {
+            db.execute(
+                self.update_sql,
+                [row, &suffixed(&(self.compute)(text), row)],
+            )?;
         }
-        for WrongKey { text, row, .. } in &wrong {
-            db.run(self.update, [row, &(self.compute)(text)])?;
+        for KeyMismatch {
+            text, row_id: row, ..
+        } in &wrong
+        {
+            db.execute(self.update_sql, [row, &(self.compute)(text)])?;
         }
         Ok(())
     }
 }
 
-pub fn wrong_keys(db: &Db) -> Result<Vec<WrongKey>> {
+pub fn find_mismatches(db: &Db) -> Result<Vec<KeyMismatch>> {
     let mut wrong = Vec::new();
     for column in &KEY_COLUMNS {
         wrong.extend(column.wrong_keys(db)?);

@@ -10,11 +10,11 @@ pub fn run(reader: &Reader) -> Result<u64> {
     let db = reader.db;
     if DerivedVersions::load(db)?.pictures < DerivedVersions::CURRENT.pictures {
         // Decoding every scan may take hours, so that is left to `rebuild`, `import` and `ingest`.
-        db.run("DELETE FROM picture", [])?;
+        db.execute("DELETE FROM picture", [])?;
     }
     broader_keys::recompute(db)?;
     keys::recompute(db)?;
-    let record_count = refresh::all(reader)?;
+    let record_count = refresh::refresh_all(reader)?;
     DerivedVersions::store_current(db)?;
     Ok(record_count)
 }

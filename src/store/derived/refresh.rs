@@ -4,14 +4,14 @@
 use foldhash::HashSet;
 use rusqlite::params;
 
-use super::derive::{self, Deriver, last_derived};
-use super::withdrawals::Withdrawals;
+use super::derive::{self, DerivedDataWriter, last_derived_key};
+use super::withdrawals::WithdrawalTracker;
 use crate::error::Result;
-use crate::model::record::Key;
+use crate::model::record::RecordKey;
 use crate::model::term::{Term, label_key};
 use crate::store::database::connection::Json;
 use crate::store::read::reader::Reader;
-use crate::store::write::journal::{self, Entity};
+use crate::store::write::journal::{self, Journaled};
 
 /// Selects the `changed (entity, key)` records, all that inherit from them, and all that are in a changed container.
 const DEPENDING: &str = "
@@ -30,15 +30,15 @@ const DEPENDING: &str = "
 
 /// A batch that fills an empty catalog gives each record to the [`Deriver`] as it is created, which spares
 /// reading them all back. Other batches cannot, since the access check needs `derived` as it was before them.
-pub struct HeadStart {
-    pub deriver: Deriver,
+pub struct EagerRefresh {
+    pub writer: DerivedDataWriter,
     /// Each entity that the batch touched again after creating it.
-    pub retouched: Vec<(&'static str, i64)>,
+    pub changed_again: Vec<(&'static str, i64)>,
 }
 
-pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result<()> {
+pub fn refresh_batch(reader: &Reader, batch: i64, head_start: Option<EagerRefresh>) -> Result<()> {
     let (db, headed) = (reader.db, headed_by_changed_terms(reader, batch)?);
-    let in_order = |mut keys: Vec<Key>| {
+    let in_order = |mut keys: Vec<RecordKey>| {
         keys.extend(&headed);
         keys.sort_unstable();
         keys.dedup();
@@ -49,13 +49,17 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
         "WITH RECURSIVE changed (entity, key) AS (SELECT entity, entity_key FROM change WHERE batch = ?1 AND before IS NOT NULL),
          {DEPENDING} UNION ALL SELECT entity_key FROM change WHERE batch = ?1 AND entity = 'record' AND before IS NULL"
     );
-    let keys = in_order(db.column(&sql, [batch])?);
+    let keys = in_order(db.query_column(&sql, [batch])?);
     let mut due = keys.clone();
-    if let Some(HeadStart { deriver, retouched }) = head_start {
+    if let Some(EagerRefresh {
+        writer: deriver,
+        changed_again: retouched,
+    }) = head_start
+    {
         let sql = format!(
             "WITH RECURSIVE changed (entity, key) AS (SELECT value ->> 0, value ->> 1 FROM json_each(?)), {DEPENDING}"
         );
-        let stale = in_order(db.column(&sql, params![Json(retouched)])?);
+        let stale = in_order(db.query_column(&sql, params![Json(retouched)])?);
         if stale.len() * 2 <= keys.len() {
             deriver.finish(db)?;
             due = stale;
@@ -64,19 +68,19 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
             derive::delete_all(db)?;
         }
     }
-    let last = last_derived(db)?;
+    let last = last_derived_key(db)?;
     let old = &due[..due.partition_point(|key| Some(*key) <= last)];
-    let mut withdrawals = Withdrawals::new(reader, batch, &keys);
+    let mut withdrawals = WithdrawalTracker::new(reader, batch, &keys);
     for &key in old {
-        withdrawals.note_earlier(key)?;
+        withdrawals.mark_withdrawn_if_public(key)?;
     }
     derive::delete(db, old)?;
-    let mut deriver = Deriver::default();
+    let mut deriver = DerivedDataWriter::default();
     for key in due {
-        if let Some(record) = reader.record_if_any(key)?
+        if let Some(record) = reader.get_record(key)?
             && deriver.add(reader, key, &record, batch)?
         {
-            withdrawals.note_links(&record);
+            withdrawals.add_linked_records(&record);
         }
     }
     deriver.finish(db)?;
@@ -84,13 +88,14 @@ pub fn run(reader: &Reader, batch: i64, head_start: Option<HeadStart>) -> Result
 }
 
 /// Derives everything afresh. Each record keeps the batch of its last change, which harvesters go by.
-pub fn all(reader: &Reader) -> Result<u64> {
+pub fn refresh_all(reader: &Reader) -> Result<u64> {
     let sql = "SELECT key, coalesce(changed_in, ?) FROM record LEFT JOIN derived ON record = key ORDER BY key";
-    let changed: Vec<(Key, i64)> = reader
-        .db
-        .rows(sql, [reader.latest_batch()?], |row| row.try_into())?;
+    let changed: Vec<(RecordKey, i64)> =
+        reader
+            .db
+            .query_rows(sql, [reader.latest_batch()?], |row| row.try_into())?;
     derive::delete_all(reader.db)?;
-    let mut deriver = Deriver::default();
+    let mut deriver = DerivedDataWriter::default();
     for &(key, changed_in) in &changed {
         deriver.add(reader, key, &*reader.stored_record(key)?, changed_in)?;
     }
@@ -98,12 +103,12 @@ pub fn all(reader: &Reader) -> Result<u64> {
 }
 
 /// The records that show a label of any term that the batch touched, before or after.
-fn headed_by_changed_terms(reader: &Reader, batch: i64) -> Result<Vec<Key>> {
+fn headed_by_changed_terms(reader: &Reader, batch: i64) -> Result<Vec<RecordKey>> {
     let mut labels = HashSet::default();
-    for key in journal::touched::<Term>(reader.db, batch)? {
+    for key in journal::changed_keys::<Term>(reader.db, batch)? {
         let (before, after) = (
-            journal::before::<Term>(reader.db, batch, key)?,
-            Term::current(reader, key)?,
+            journal::state_before::<Term>(reader.db, batch, key)?,
+            Term::load(reader, key)?,
         );
         labels.extend(
             before
@@ -116,6 +121,6 @@ fn headed_by_changed_terms(reader: &Reader, batch: i64) -> Result<Vec<Key>> {
     if labels.is_empty() {
         Ok(Vec::new())
     } else {
-        reader.records_headed(&labels)
+        reader.records_with_headings(&labels)
     }
 }

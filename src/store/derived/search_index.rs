@@ -11,10 +11,10 @@ use crate::error::Result;
 use crate::model::container::looks_like_number;
 use crate::model::field::Field;
 use crate::model::query::Phrase;
-use crate::model::record::{Key, Record};
+use crate::model::record::{Record, RecordKey};
 use crate::model::selector::Selector;
 use crate::model::term::{TermKey, main_heading};
-use crate::model::text::{bare, push_searchable};
+use crate::model::text::{fold_to_alphanumeric, push_folded_words};
 use crate::model::value::{Part, Value};
 use crate::store::read::reader::Reader;
 
@@ -34,19 +34,19 @@ pub const COLUMNS: [&str; 13] = [
     "other",
     "staff",
 ];
-pub const OTHER: usize = COLUMNS.len() - 2;
-pub const STAFF: usize = COLUMNS.len() - 1;
+pub const OTHER_COLUMN: usize = COLUMNS.len() - 2;
+pub const STAFF_COLUMN: usize = COLUMNS.len() - 1;
 
 /// A word that every record has, since FTS5 can only take hits away from others.
-pub const EVERY: &str = "¶";
+pub const MATCH_ALL_TOKEN: &str = "¶";
 
 /// A word in a title counts most, then one in a subject.
-pub const RANK: &str = "bm25(search, 8, 3, 2, 2)";
+pub const RANK_SQL: &str = "bm25(search, 8, 3, 2, 2)";
 
 /// By listed field, its column and its mark.
 static LISTED: LazyLock<Vec<(usize, String)>> = LazyLock::new(|| {
     let describe = |field: Field| {
-        let own = COLUMNS[..OTHER]
+        let own = COLUMNS[..OTHER_COLUMN]
             .iter()
             .position(|name| *name == field.element());
         let qualifier = field
@@ -56,32 +56,32 @@ static LISTED: LazyLock<Vec<(usize, String)>> = LazyLock::new(|| {
         let mark = format!("§{}§{qualifier}", field.element()).replace('_', "");
         (
             if field.is_public() {
-                own.unwrap_or(OTHER)
+                own.unwrap_or(OTHER_COLUMN)
             } else {
-                STAFF
+                STAFF_COLUMN
             },
             mark,
         )
     };
-    Field::listed().map(describe).collect()
+    Field::all_standard().map(describe).collect()
 });
 
 /// The column that holds a field's public values.
-pub fn column(field: &Field) -> usize {
-    if let Field::Listed(at) = field {
+pub fn column_for_field(field: &Field) -> usize {
+    if let Field::Standard(at) = field {
         LISTED[usize::from(*at)].0
     } else {
-        STAFF
+        STAFF_COLUMN
     }
 }
 
 /// `§date§creation`, or `§creator§§role`. Folding leaves no § or ¦ in users' text.
 fn push_mark(words: &mut String, field: &Field, part: Option<Part>) {
     match field {
-        Field::Listed(at) => words.push_str(&LISTED[usize::from(*at)].1),
+        Field::Standard(at) => words.push_str(&LISTED[usize::from(*at)].1),
         Field::Local(name) => words.extend([
             "§local§",
-            &bare(name.split_once('.').map_or("", |(_, own)| own)),
+            &fold_to_alphanumeric(name.split_once('.').map_or("", |(_, own)| own)),
         ]),
     }
     words.extend(part.into_iter().flat_map(|part| ["§", part.name()]));
@@ -102,14 +102,14 @@ fn push_tied(tied: &mut String, mark: &str, words: &str) {
 fn marks(selector: &Selector, with_parts: bool) -> Vec<String> {
     let own = selector.field();
     let mut marked: Vec<(Field, Option<Part>)> = match selector {
-        Selector::Element(_) => Field::listed()
+        Selector::Element(_) => Field::all_standard()
             .filter(|field| selector.covers(field.name()))
             .map(|field| (field, None))
             .collect(),
         Selector::Field(_) => vec![(own.clone(), None)],
         Selector::Part(part) => vec![(own.clone(), Some(*part))],
     };
-    if with_parts && *selector == Selector::Element(Field::named("creator")) {
+    if with_parts && *selector == Selector::Element(Field::from_name("creator")) {
         marked.extend(Part::ALL.map(|part| (own.clone(), Some(part))));
     }
     let mark = |(field, part): (Field, Option<Part>)| {
@@ -121,35 +121,35 @@ fn marks(selector: &Selector, with_parts: bool) -> Vec<String> {
 }
 
 /// The FTS5 query for a phrase anywhere.
-pub fn anywhere(phrase: &Phrase) -> String {
+pub fn phrase_query(phrase: &Phrase) -> String {
     in_quotes(&phrase.words, phrase)
 }
 
 fn in_quotes(words: &str, phrase: &Phrase) -> String {
-    format!("\"{words}\"{}", if phrase.is_open { "*" } else { "" })
+    format!("\"{words}\"{}", if phrase.is_prefix { "*" } else { "" })
 }
 
 /// The FTS5 query for the records that have any of a selector's values.
-pub fn having(selector: &Selector) -> String {
+pub fn has_field_query(selector: &Selector) -> String {
     format!("(\"{}\")", marks(selector, false).join("\" OR \""))
 }
 
 /// The FTS5 query for a phrase in one of a selector's values.
-pub fn in_field(selector: &Selector, phrase: &Phrase) -> String {
+pub fn field_phrase_query(selector: &Selector, phrase: &Phrase) -> String {
     let tied = |mark: String| {
         let mut tied = String::new();
         push_tied(&mut tied, &mark, &phrase.words);
         in_quotes(tied.trim_end(), phrase)
     };
     let mut places: Vec<String> = marks(selector, true).into_iter().map(tied).collect();
-    let own = column(&selector.field());
-    if own < OTHER && matches!(selector, Selector::Element(_)) {
-        places.push(format!("{}: {}", COLUMNS[own], anywhere(phrase)));
+    let own = column_for_field(&selector.field());
+    if own < OTHER_COLUMN && matches!(selector, Selector::Element(_)) {
+        places.push(format!("{}: {}", COLUMNS[own], phrase_query(phrase)));
     }
     format!("({})", places.join(" OR "))
 }
 
-pub fn term_mark(term: TermKey) -> String {
+pub fn term_token(term: TermKey) -> String {
     format!("¤{}", term.0)
 }
 
@@ -157,7 +157,7 @@ pub fn term_mark(term: TermKey) -> String {
 #[derive(Default)]
 pub struct UnfoldedRows {
     /// Each record, with the position of its first item.
-    records: Vec<(Key, usize)>,
+    records: Vec<(RecordKey, usize)>,
     items: Vec<Item>,
     /// The text of all the items.
     text: String,
@@ -184,26 +184,30 @@ impl UnfoldedRows {
     }
 
     /// Begins a record's row, with what finds it besides its values.
-    pub fn start(&mut self, reader: &Reader, key: Key, record: &Record) -> Result<()> {
+    pub fn start(&mut self, reader: &Reader, key: RecordKey, record: &Record) -> Result<()> {
         self.records.push((key, self.items.len()));
-        self.push(OTHER, record.id.as_str());
+        self.push(OTHER_COLUMN, record.id.as_str());
         if let Some(code) = &record.code {
-            self.push(OTHER, code);
+            self.push(OTHER_COLUMN, code);
         }
         for innermost in &record.containers {
             let label = &reader.stored_container(*innermost)?.name;
             if !looks_like_number(&label.label) {
-                let column = if label.is_public() { OTHER } else { STAFF };
+                let column = if label.is_public() {
+                    OTHER_COLUMN
+                } else {
+                    STAFF_COLUMN
+                };
                 self.push(column, &label.label);
             }
         }
         if let Some(file) = &record.file {
-            self.push(STAFF, file.name());
+            self.push(STAFF_COLUMN, file.name());
         }
-        if let Some(content) = record.content() {
+        if let Some(content) = record.file_content() {
             // A scan's pixels would be found as years, so its measurements are only marked.
             for value in content.facts.measurements() {
-                self.push(OTHER, "").mark = Some((value.field, None));
+                self.push(OTHER_COLUMN, "").mark = Some((value.field, None));
             }
         }
         Ok(())
@@ -212,26 +216,26 @@ impl UnfoldedRows {
     /// Adds a value and its parts to the row that was begun last.
     pub fn add(&mut self, reader: &Reader, value: &Value) -> Result<()> {
         let own_column = if value.is_public() {
-            column(&value.field)
+            column_for_field(&value.field)
         } else {
-            STAFF
+            STAFF_COLUMN
         };
         let item = self.push(own_column, &value.text);
         item.mark = Some((value.field.clone(), None));
         item.extras = term_extras(reader, value, &value.text)?;
-        if value.details.said.is_empty() {
+        if value.details.attributes.is_empty() {
             return Ok(());
         }
         // Display text and notes that came with it from VRA are searched too.
         for name in ["display", "notes"] {
-            if let Some(text) = value.said(name) {
+            if let Some(text) = value.attribute(name) {
                 item.extras.push(Extra::Text(text.to_owned()));
             }
         }
         for part in Part::ALL {
             if let Some(text) = value.part(part) {
                 let column = if part == Part::Email {
-                    STAFF
+                    STAFF_COLUMN
                 } else {
                     own_column
                 };
@@ -263,7 +267,7 @@ impl UnfoldedRows {
                 Some(&(_, next_first_item)) => next_first_item,
                 None => self.items.len(),
             };
-            columns[OTHER].extend([EVERY, " "]);
+            columns[OTHER_COLUMN].extend([MATCH_ALL_TOKEN, " "]);
             for item in &self.items[first_item..end] {
                 self.fold_item(item, &mut columns[item.column], &mut words);
             }
@@ -282,21 +286,21 @@ impl UnfoldedRows {
     fn fold_item(&self, item: &Item, column: &mut String, words: &mut String) {
         let text = &self.text[item.text.clone()];
         let Some((field, part)) = &item.mark else {
-            push_searchable(column, text);
+            push_folded_words(column, text);
             return;
         };
         words.clear();
         push_mark(words, field, *part);
         let mark_len = words.len();
         words.push(' ');
-        push_searchable(words, text);
+        push_folded_words(words, text);
         for extra in &item.extras {
             match extra {
                 Extra::Text(text) => {
                     words.push_str("§ ");
-                    push_searchable(words, text);
+                    push_folded_words(words, text);
                 }
-                Extra::Term(term) => words.extend([&term_mark(*term), " "]),
+                Extra::Term(term) => words.extend([&term_token(*term), " "]),
             }
         }
         column.push_str(words);
@@ -315,7 +319,7 @@ fn term_extras(reader: &Reader, value: &Value, text: &str) -> Result<Vec<Extra>>
     for (field, _) in value.headings().filter(|(_, heading)| *heading == text) {
         // A term of any vocabulary serves to find it, whichever one it is said to be from.
         for text in [Some(text), main_heading(text)].into_iter().flatten() {
-            for (key, term) in reader.terms_meant(field, text)? {
+            for (key, term) in reader.terms_for_heading(field, text)? {
                 for label in term.labels().filter(|label| *label != text) {
                     extras.push(Extra::Text(label.clone()));
                 }
@@ -330,12 +334,12 @@ fn term_extras(reader: &Reader, value: &Value, text: &str) -> Result<Vec<Extra>>
 #[derive(Default)]
 pub struct FoldedRows {
     /// Each record, with where each of its columns is in `text`.
-    rows: Vec<(Key, [Range<usize>; COLUMNS.len()])>,
+    rows: Vec<(RecordKey, [Range<usize>; COLUMNS.len()])>,
     text: String,
 }
 
 impl FoldedRows {
-    pub fn iter(&self) -> impl Iterator<Item = (Key, [&str; COLUMNS.len()])> {
+    pub fn iter(&self) -> impl Iterator<Item = (RecordKey, [&str; COLUMNS.len()])> {
         self.rows
             .iter()
             .map(|(key, ranges)| (*key, ranges.clone().map(|range| &self.text[range])))

@@ -7,24 +7,24 @@ use foldhash::fast::FixedState;
 use rusqlite::params;
 
 use super::broader_keys;
-use super::derive::Derived;
-use super::keys::{self, WrongKey};
+use super::derive::DerivedData;
+use super::keys::{self, KeyMismatch};
 use super::search_index::{COLUMNS, UnfoldedRows};
 use super::version::DerivedVersions;
 use crate::error::Result;
-use crate::model::record::Key;
-use crate::store::database::backup::faults;
+use crate::model::record::RecordKey;
+use crate::store::database::backup::integrity_problems;
 use crate::store::read::reader::Reader;
 
 #[derive(Default)]
-pub struct Audit {
+pub struct VerifyReport {
     /// If there is any, nothing more was looked at.
-    pub damage: Vec<String>,
+    pub integrity_problems: Vec<String>,
     /// The records whose derived rows are wrong, missing, or left over.
-    pub stale: Vec<Key>,
+    pub stale_record_keys: Vec<RecordKey>,
     /// How many lookup and sort keys a rebuild would change.
     pub stale_key_count: usize,
-    pub duplicate_keys: Vec<WrongKey>,
+    pub duplicate_keys: Vec<KeyMismatch>,
     /// How many scans were present when last seen, but have no fingerprint from the current code.
     pub stale_fingerprint_count: u32,
 }
@@ -47,20 +47,20 @@ fn row_weight(columns: [&str; COLUMNS.len()]) -> u64 {
 }
 
 impl Reader<'_> {
-    pub fn audit(&self) -> Result<Audit> {
-        let damage = faults(self.db)?;
+    pub fn verify(&self) -> Result<VerifyReport> {
+        let damage = integrity_problems(self.db)?;
         if !damage.is_empty() {
-            return Ok(Audit {
-                damage,
-                ..Audit::default()
+            return Ok(VerifyReport {
+                integrity_problems: damage,
+                ..VerifyReport::default()
             });
         }
-        let (duplicate_keys, stale_keys): (Vec<_>, Vec<_>) = keys::wrong_keys(self.db)?
+        let (duplicate_keys, stale_keys): (Vec<_>, Vec<_>) = keys::find_mismatches(self.db)?
             .into_iter()
             .partition(|key| key.is_duplicate);
-        Ok(Audit {
-            damage,
-            stale: self.stale_records()?,
+        Ok(VerifyReport {
+            integrity_problems: damage,
+            stale_record_keys: self.stale_records()?,
             stale_key_count: stale_keys.len() + broader_keys::count_stale(self.db)?,
             duplicate_keys,
             stale_fingerprint_count: self.count_stale_fingerprints()?,
@@ -68,8 +68,8 @@ impl Reader<'_> {
     }
 
     /// The rows that could not be given their key, because another row has it.
-    pub fn duplicate_keys(&self) -> Result<Vec<WrongKey>> {
-        let mut wrong_keys = keys::wrong_keys(self.db)?;
+    pub fn duplicate_keys(&self) -> Result<Vec<KeyMismatch>> {
+        let mut wrong_keys = keys::find_mismatches(self.db)?;
         wrong_keys.retain(|key| key.is_duplicate);
         Ok(wrong_keys)
     }
@@ -79,25 +79,25 @@ impl Reader<'_> {
             DerivedVersions::load(self.db)?.pictures < DerivedVersions::CURRENT.pictures;
         let sql = "SELECT count(*) FROM file JOIN fixity USING (path, sha256)
                    WHERE condition = 'present' AND (? OR sha256 NOT IN (SELECT sha256 FROM picture))";
-        Ok(self.db.value(sql, [are_all_stale])?.unwrap_or(0))
+        Ok(self.db.query_value(sql, [are_all_stale])?.unwrap_or(0))
     }
 
-    fn stale_records(&self) -> Result<Vec<Key>> {
+    fn stale_records(&self) -> Result<Vec<RecordKey>> {
         let left_over = "SELECT record FROM derived UNION SELECT record FROM derived_headings EXCEPT SELECT key FROM record";
         let (mut stale, mut sums, mut derived) = (
-            self.db.column(left_over, [])?,
+            self.db.query_column(left_over, [])?,
             HashMap::default(),
-            Derived::default(),
+            DerivedData::default(),
         );
         for key in self
             .db
-            .column::<Key>("SELECT key FROM record ORDER BY key", [])?
+            .query_column::<RecordKey>("SELECT key FROM record ORDER BY key", [])?
         {
             let record = self.stored_record(key)?;
             let mut index_row = UnfoldedRows::default();
             derived.fill(self, key, &record, &mut index_row)?;
-            let Derived {
-                summary,
+            let DerivedData {
+                facet_data: summary,
                 collection,
                 public_from,
             } = &derived;
@@ -109,10 +109,10 @@ impl Reader<'_> {
                 collection,
                 public_from,
                 summary.headings,
-                summary.decades,
+                summary.decade_mask,
                 summary.dates
             ];
-            if self.db.value::<bool>(sql, cells)?.is_none() {
+            if self.db.query_value::<bool>(sql, cells)?.is_none() {
                 stale.push(key);
             }
             for (key, columns) in index_row.fold().iter() {
@@ -123,7 +123,7 @@ impl Reader<'_> {
             "CREATE VIRTUAL TABLE IF NOT EXISTS temp.word USING fts5vocab (main, search, instance)",
         )?;
         self.db
-            .each("SELECT doc, term, col, offset FROM temp.word", [], |row| {
+            .for_each_row("SELECT doc, term, col, offset FROM temp.word", [], |row| {
                 let sum: &mut u64 = sums.entry(row.get(0)?).or_default();
                 *sum = sum.wrapping_sub(weight(
                     row.get_ref(1)?.as_bytes()?,

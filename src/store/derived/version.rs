@@ -34,8 +34,8 @@ impl DerivedVersions {
         }
         let sql = "SELECT version FROM derived_version WHERE name = ?";
         let stored = Self {
-            text: db.value(sql, ["text"])?.unwrap_or(0),
-            pictures: db.value(sql, ["pictures"])?.unwrap_or(0),
+            text: db.query_value(sql, ["text"])?.unwrap_or(0),
+            pictures: db.query_value(sql, ["pictures"])?.unwrap_or(0),
         };
         if stored.text > Self::CURRENT.text || stored.pictures > Self::CURRENT.pictures {
             let message =
@@ -50,7 +50,7 @@ impl DerivedVersions {
     /// Does nothing in a catalog of schema 1, which `rebuild` repairs before it is migrated.
     pub fn store_current(db: &Db) -> Result<()> {
         if has_version_table(db)? {
-            db.run(
+            db.execute(
                 "INSERT OR REPLACE INTO derived_version VALUES ('text', ?), ('pictures', ?)",
                 [Self::CURRENT.text, Self::CURRENT.pictures],
             )?;
@@ -130,8 +130,8 @@ mod tests {
             channels: 3,
             samples,
         };
-        let fingerprint = Fingerprint::of(&picture).unwrap();
-        let bytes = format!("{:?} {:?}", fingerprint.outline, fingerprint.grid);
+        let fingerprint = Fingerprint::from_picture(&picture).unwrap();
+        let bytes = format!("{:?} {:?}", fingerprint.coarse_grid, fingerprint.grid);
         let digest = short_digest([bytes.as_str()]);
         assert_eq!(
             (DerivedVersions::CURRENT.pictures, digest.as_str()),

@@ -4,43 +4,43 @@ use std::rc::Rc;
 
 use uuid::Uuid;
 
-use super::reader::{Reader, dangling};
+use super::reader::{Reader, dangling_link_error};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
-use crate::model::entry::{Basis, Brief, Entry, Named, Relation, Shown};
+use crate::model::entry::{Entry, RecordRef, RecordSummary, Relation, ShownValue, ValueOrigin};
 use crate::model::field::Field;
-use crate::model::inherit::inherited;
+use crate::model::inherit::inherited_values;
 use crate::model::location::{Container, Location, Place, Unit};
-use crate::model::record::{Audience, Key, Kind, LONGEST_CHAIN, Link, Record};
+use crate::model::record::{Audience, Kind, Link, MAX_CHAIN_LENGTH, Record, RecordKey};
 use crate::model::relation::RelationType;
-use crate::model::text::natural;
+use crate::model::text::natural_sort_key;
 use crate::model::value::Value;
 use crate::model::visible::{Visible, VisibleRecord};
-use crate::store::database::connection::damaged;
+use crate::store::database::connection::damaged_catalog;
 
 impl Reader<'_> {
-    pub fn entry(&self, key: Key) -> Result<Entry> {
+    pub fn entry(&self, key: RecordKey) -> Result<Entry> {
         let whole = self.stored_record(key)?;
         let record = self.record(key)?;
         let mut shown = Vec::new();
         self.each_stored_value(&whole, |value, basis| {
             if let Some(value) = Visible::value(value, self.audience) {
-                shown.push(Shown {
-                    basis: basis(),
-                    term: self.term_of(&value)?,
+                shown.push(ShownValue {
+                    origin: basis(),
+                    term: self.term_for_value(&value)?,
                     value,
                 });
             }
             Ok(())
         })?;
-        if let Some(content) = whole.content() {
+        if let Some(content) = whole.file_content() {
             for measured in content.facts.measurements() {
                 if !whole.values.contains(&measured)
                     && let Some(value) = Visible::value(&measured, self.audience)
                 {
-                    shown.push(Shown {
+                    shown.push(ShownValue {
                         value,
-                        basis: Basis::Measured,
+                        origin: ValueOrigin::Measured,
                         term: None,
                     });
                 }
@@ -48,7 +48,7 @@ impl Reader<'_> {
         }
         shown.sort_by(|a, b| a.value.field.cmp(&b.value.field));
 
-        let named = |key: Option<Key>| key.map(|key| self.named(key)).transpose();
+        let named = |key: Option<RecordKey>| key.map(|key| self.record_ref(key)).transpose();
         Ok(Entry {
             key,
             of: named(whole.of)?,
@@ -63,28 +63,31 @@ impl Reader<'_> {
                 .map(|file| self.fixity(file))
                 .transpose()?
                 .flatten(),
-            composed: Vec::new(),
-            shown,
+            composed_texts: Vec::new(),
+            shown_values: shown,
             record,
         })
     }
 
-    pub fn brief(&self, key: Key) -> Result<Brief> {
-        let mut values = self.shown_values(key, Brief::needs)?;
+    pub fn brief(&self, key: RecordKey) -> Result<RecordSummary> {
+        let mut values = self.shown_values(key, RecordSummary::uses_field)?;
         values.sort_by(|a, b| a.field.cmp(&b.field));
         let record = self.record(key)?;
-        Ok(Brief::of(&record, values.iter().map(|value| &**value)))
+        Ok(RecordSummary::new(
+            &record,
+            values.iter().map(|value| &**value),
+        ))
     }
 
     /// The values that the record shows to the audience in the wanted fields: its own first, and
     /// then those that it inherits or that its file implies.
     pub fn shown_values(
         &self,
-        key: Key,
+        key: RecordKey,
         is_wanted: impl Fn(&Field) -> bool,
     ) -> Result<Vec<Visible<Value>>> {
         let mut values = Vec::new();
-        if !self.may_see(key)? {
+        if !self.is_visible(key)? {
             return Ok(values);
         }
         self.each_stored_value(&*self.stored_record(key)?, |value, _| {
@@ -102,12 +105,12 @@ impl Reader<'_> {
     pub(in crate::store) fn each_stored_value(
         &self,
         record: &Record,
-        mut take: impl FnMut(&Value, &dyn Fn() -> Basis) -> Result<()>,
+        mut take: impl FnMut(&Value, &dyn Fn() -> ValueOrigin) -> Result<()>,
     ) -> Result<()> {
         record
             .values
             .iter()
-            .try_for_each(|value| take(value, &|| Basis::Own))?;
+            .try_for_each(|value| take(value, &|| ValueOrigin::Own))?;
         let Some(of) = record.image_of() else {
             return Ok(());
         };
@@ -116,10 +119,10 @@ impl Reader<'_> {
             self.stored_chain(record.made_from, |source| source.made_from)?,
         );
         let sources: Vec<&Record> = sources.iter().map(|(_, source)| &**source).collect();
-        let inherited = inherited(record, &of, &sources);
-        inherited
-            .iter()
-            .try_for_each(|(value, owner)| take(value, &|| Basis::Inherited(owner.id.clone())))?;
+        let inherited = inherited_values(record, &of, &sources);
+        inherited.iter().try_for_each(|(value, owner)| {
+            take(value, &|| ValueOrigin::Inherited(owner.id.clone()))
+        })?;
         let stated = || {
             record
                 .values
@@ -129,15 +132,15 @@ impl Reader<'_> {
         let implied = record.file.iter().flat_map(|file| file.implied_values());
         implied
             .filter(|value| !stated().any(|other| other.field == value.field))
-            .try_for_each(|value| take(&value, &|| Basis::Measured))
+            .try_for_each(|value| take(&value, &|| ValueOrigin::Measured))
     }
 
     /// The records reached by following one kind of link, starting with `first`.
-    pub fn chain(
+    pub fn follow_links(
         &self,
-        first: Option<Key>,
-        link: fn(&Record) -> Option<Key>,
-    ) -> Result<Vec<(Key, VisibleRecord)>> {
+        first: Option<RecordKey>,
+        link: fn(&Record) -> Option<RecordKey>,
+    ) -> Result<Vec<(RecordKey, VisibleRecord)>> {
         let mut chain = Vec::new();
         for (key, _) in self.stored_chain(first, link)? {
             chain.push((key, self.record(key)?));
@@ -148,14 +151,14 @@ impl Reader<'_> {
     /// The same records, unfiltered.
     pub(in crate::store) fn stored_chain(
         &self,
-        first: Option<Key>,
-        link: fn(&Record) -> Option<Key>,
-    ) -> Result<Vec<(Key, Rc<Record>)>> {
+        first: Option<RecordKey>,
+        link: fn(&Record) -> Option<RecordKey>,
+    ) -> Result<Vec<(RecordKey, Rc<Record>)>> {
         let mut chain = Vec::new();
         let mut next = first;
         while let Some(key) = next {
-            if chain.len() > LONGEST_CHAIN * LONGEST_CHAIN {
-                return Err(damaged(&"its links go round in a circle"));
+            if chain.len() > MAX_CHAIN_LENGTH * MAX_CHAIN_LENGTH {
+                return Err(damaged_catalog(&"its links go round in a circle"));
             }
             let record = self.stored_record(key)?;
             next = link(&record);
@@ -165,16 +168,16 @@ impl Reader<'_> {
     }
 
     /// The collection that a record is arranged in, its own or inherited. A collection is in itself.
-    pub fn collection_of(&self, key: Key) -> Result<Option<Key>> {
+    pub fn collection_of(&self, key: RecordKey) -> Result<Option<RecordKey>> {
         let record = self.stored_record(key)?;
         if record.kind == Kind::Collection {
             Ok(Some(key))
         } else {
-            self.collection_above(&record)
+            self.parent_collection(&record)
         }
     }
 
-    pub fn collection_above(&self, record: &Record) -> Result<Option<Key>> {
+    pub fn parent_collection(&self, record: &Record) -> Result<Option<RecordKey>> {
         match (record.parent, record.of) {
             (None, Some(of)) => self.collection_of(of),
             (parent, _) => Ok(parent),
@@ -182,20 +185,20 @@ impl Reader<'_> {
     }
 
     /// The line of collections from the top down to this one.
-    pub fn units(&self, collection: Option<Key>) -> Result<Vec<Unit>> {
+    pub fn unit_path(&self, collection: Option<RecordKey>) -> Result<Vec<Unit>> {
         let line = self.stored_chain(collection, |record| record.parent)?;
         Ok(line
             .iter()
             .rev()
-            .map(|(key, record)| Unit::of(*key, record, self.audience))
+            .map(|(key, record)| Unit::from_record(*key, record, self.audience))
             .collect())
     }
 
-    pub fn location(&self, key: Key) -> Result<Location> {
+    pub fn location(&self, key: RecordKey) -> Result<Location> {
         let mut places = self.places(&*self.stored_record(key)?)?;
         places.retain(|place| !place.containers.is_empty());
         Ok(Location {
-            units: self.units(self.collection_of(key)?)?,
+            units: self.unit_path(self.collection_of(key)?)?,
             places,
         })
     }
@@ -211,7 +214,7 @@ impl Reader<'_> {
     pub fn place(&self, innermost: ContainerKey) -> Result<Place> {
         let scope = self.stored_container(innermost)?.scope;
         let mut place = Place {
-            scope: self.units(self.may_see(scope)?.then_some(scope))?,
+            scope: self.unit_path(self.is_visible(scope)?.then_some(scope))?,
             containers: Vec::new(),
         };
         let mut next = Some(innermost);
@@ -227,20 +230,20 @@ impl Reader<'_> {
     }
 
     /// A record that is not in hand is not read whole for this, since a Work may name thousands.
-    pub fn named(&self, key: Key) -> Result<Named> {
-        if let Some(record) = self.records.held(&key) {
-            return Ok(Named {
+    pub fn record_ref(&self, key: RecordKey) -> Result<RecordRef> {
+        if let Some(record) = self.records.get(&key) {
+            return Ok(RecordRef {
                 key,
                 id: record.id.clone(),
                 uuid: record.uuid,
                 kind: record.kind,
             });
         }
-        let named = self.db.row(
+        let named = self.db.query_row(
             "SELECT id, uuid, kind FROM record WHERE key = ?",
             [key],
             |row| {
-                Ok(Named {
+                Ok(RecordRef {
                     key,
                     id: row.get(0)?,
                     uuid: Uuid::from_bytes(row.get(1)?),
@@ -248,16 +251,16 @@ impl Reader<'_> {
                 })
             },
         )?;
-        named.ok_or_else(dangling)
+        named.ok_or_else(dangling_link_error)
     }
 
-    fn relations(&self, key: Key, record: &Record) -> Result<Vec<Relation>> {
+    fn relations(&self, key: RecordKey, record: &Record) -> Result<Vec<Relation>> {
         let mut stated = Vec::new();
         for Link { relation, target } in self.links(key)? {
-            if self.may_see(target)? {
+            if self.is_visible(target)? {
                 stated.push(Relation {
                     relation,
-                    other: self.named(target)?,
+                    other: self.record_ref(target)?,
                     structural: false,
                 });
             }
@@ -265,7 +268,7 @@ impl Reader<'_> {
         stated.sort_by_cached_key(|link| {
             (
                 link.relation,
-                natural(link.other.id.as_str()),
+                natural_sort_key(link.other.id.as_str()),
                 link.other.id.folded(),
             )
         });
@@ -279,18 +282,21 @@ impl Reader<'_> {
             })
         };
         for Link { relation, target } in record.structural_links() {
-            add(relation, self.named(target)?);
+            add(relation, self.record_ref(target)?);
         }
         for member in if record.kind == Kind::Image {
             Vec::new()
         } else {
             self.members(key)?
         } {
-            let member = self.named(member)?;
-            add(member.kind.relation_to_its_of().reciprocal(), member);
+            let member = self.record_ref(member)?;
+            add(member.kind.of_relation_type().reciprocal(), member);
         }
         for made in self.derivatives(key)? {
-            add(RelationType::DERIVED_FROM.reciprocal(), self.named(made)?);
+            add(
+                RelationType::DERIVED_FROM.reciprocal(),
+                self.record_ref(made)?,
+            );
         }
         // An Intermediate Set is "relatedTo" its Primary Work only until a type is stated.
         structural.retain(|link| {

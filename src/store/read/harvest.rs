@@ -5,27 +5,27 @@ use uuid::Uuid;
 
 use super::reader::Reader;
 use crate::error::Result;
-use crate::model::record::Key;
-use crate::store::search::compile::within;
+use crate::model::record::RecordKey;
+use crate::store::search::compile::within_collections_sql;
 
 /// A record that is public, or once was.
-pub struct Item {
+pub struct HarvestItem {
     pub uuid: Uuid,
     /// When it last changed for the public, in UTC.
-    pub moment: String,
+    pub datestamp: String,
     /// `None` if it has been withdrawn.
-    pub key: Option<Key>,
+    pub key: Option<RecordKey>,
     /// The UUIDs of its collections, from the top down, with colons between.
-    pub sets: String,
+    pub set_spec: String,
 }
 
 /// The items to list. An empty text sets no bound.
 #[derive(Default)]
-pub struct Window<'a> {
+pub struct HarvestFilter<'a> {
     pub from: &'a str,
     pub until: &'a str,
-    pub set: &'a str,
-    pub first: Uuid,
+    pub set_spec: &'a str,
+    pub first_uuid: Uuid,
 }
 
 /// An embargo ends at midnight on this computer's clock.
@@ -34,8 +34,8 @@ const MOMENT: &str =
 
 impl Reader<'_> {
     /// In the order of their UUIDs, which no change disturbs.
-    pub fn items(&self, window: &Window, most: usize) -> Result<Vec<Item>> {
-        let in_set = within("SELECT :unit");
+    pub fn harvest_items(&self, window: &HarvestFilter, most: usize) -> Result<Vec<HarvestItem>> {
+        let in_set = within_collections_sql("SELECT :unit");
         let sql = format!(
             "SELECT uuid, {MOMENT}, r.key, '' FROM record r CROSS JOIN derived d ON d.record = r.key
              CROSS JOIN batch b ON b.key = d.changed_in
@@ -53,27 +53,32 @@ impl Reader<'_> {
             window.until
         };
         let bound = named_params! {
-            ":unit": self.find_set(window.set)?, ":set": window.set, ":from": window.from, ":until": until,
-            ":first": window.first.as_bytes(), ":today": self.today(), ":most": most as i64,
+            ":unit": self.find_set(window.set_spec)?, ":set": window.set_spec, ":from": window.from, ":until": until,
+            ":first": window.first_uuid.as_bytes(), ":today": self.today(), ":most": most as i64,
         };
-        let mut items = self.db.rows(&sql, bound, |row| {
-            Ok(Item {
+        let mut items = self.db.query_rows(&sql, bound, |row| {
+            Ok(HarvestItem {
                 uuid: Uuid::from_bytes(row.get(0)?),
-                moment: row.get(1)?,
+                datestamp: row.get(1)?,
                 key: row.get(2)?,
-                sets: row.get(3)?,
+                set_spec: row.get(3)?,
             })
         })?;
-        for Item { key, sets, .. } in &mut items {
+        for HarvestItem {
+            key,
+            set_spec: sets,
+            ..
+        } in &mut items
+        {
             if let Some(key) = key {
-                *sets = self.sets(self.collection_of(*key)?)?;
+                *sets = self.set_spec(self.collection_of(*key)?)?;
             }
         }
         Ok(items)
     }
 
     /// A collection's name for harvesters, which no correction of a code or an id changes.
-    pub fn sets(&self, collection: Option<Key>) -> Result<String> {
+    pub fn set_spec(&self, collection: Option<RecordKey>) -> Result<String> {
         let line = self.stored_chain(collection, |record| record.parent)?;
         Ok(line
             .iter()
@@ -83,21 +88,31 @@ impl Reader<'_> {
             .join(":"))
     }
 
-    fn find_set(&self, set: &str) -> Result<Option<Key>> {
+    fn find_set(&self, set: &str) -> Result<Option<RecordKey>> {
         let last = set.rsplit(':').next().and_then(|uuid| uuid.parse().ok());
-        let key = last.map(|uuid| self.find_uuid(uuid)).transpose()?.flatten();
-        Ok(if self.sets(key)? == set { key } else { None })
+        let key = last
+            .map(|uuid| self.find_by_uuid(uuid))
+            .transpose()?
+            .flatten();
+        Ok(if self.set_spec(key)? == set {
+            key
+        } else {
+            None
+        })
     }
 
     /// Public collections, in the order of their UUIDs.
-    pub fn collections_from(&self, first: Uuid, most: usize) -> Result<Vec<Key>> {
+    pub fn public_collections_from(&self, first: Uuid, most: usize) -> Result<Vec<RecordKey>> {
         let sql = "SELECT key FROM record r INDEXED BY collection_by_code CROSS JOIN derived ON record = key
                    WHERE r.kind = 'collection' AND uuid >= ? AND public_from <= ? ORDER BY uuid LIMIT ?";
         self.db
-            .column(sql, params![first.as_bytes(), self.today(), most as i64])
+            .query_column(sql, params![first.as_bytes(), self.today(), most as i64])
     }
 
-    pub fn first_moment(&self) -> Result<Option<String>> {
-        Ok(self.db.value("SELECT min(at) FROM batch", [])?.flatten())
+    pub fn earliest_datestamp(&self) -> Result<Option<String>> {
+        Ok(self
+            .db
+            .query_value("SELECT min(at) FROM batch", [])?
+            .flatten())
     }
 }

@@ -3,29 +3,29 @@
 use super::reader::Reader;
 use crate::error::Result;
 use crate::model::id::Id;
-use crate::model::record::{Key, Kind};
-use crate::model::text::natural;
+use crate::model::record::{Kind, RecordKey};
+use crate::model::text::natural_sort_key;
 
 /// A sort key. The variants sort in the order in which they are declared.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum ItemOrder {
     /// A component of a finding aid: its sequence and key, after those of each collection above it.
-    Arranged(Vec<(u32, Key)>),
+    ByArrangement(Vec<(u32, RecordKey)>),
     /// The natural order of the id that staff gave, or else of a scan's path.
-    Named(String, Key),
+    ByName(String, RecordKey),
     /// An id that the program made is a digest, so the order of entry stands in for it.
-    Entered(Key),
+    ByCreation(RecordKey),
 }
 
 impl Reader<'_> {
     /// Where a record stands among the others in its container.
-    pub fn item_order(&self, key: Key) -> Result<ItemOrder> {
+    pub fn item_order(&self, key: RecordKey) -> Result<ItemOrder> {
         // A list asks this of every record, so the values are not loaded.
         let sql = "SELECT id, kind, parent, sequence, path FROM record LEFT JOIN file ON file.record = key WHERE key = ?";
-        type Row = (Id, Kind, Option<Key>, Option<u32>, Option<String>);
-        let row: Option<Row> = self.db.row(sql, [key], |row| row.try_into())?;
+        type ItemOrderRow = (Id, Kind, Option<RecordKey>, Option<u32>, Option<String>);
+        let row: Option<ItemOrderRow> = self.db.query_row(sql, [key], |row| row.try_into())?;
         let Some((id, kind, parent, sequence, path)) = row else {
-            return Ok(ItemOrder::Entered(key));
+            return Ok(ItemOrder::ByCreation(key));
         };
         // The sequence of an Image or an Intermediate Set counts within its Work.
         if let (Kind::Work | Kind::Collection, Some(sequence)) = (kind, sequence) {
@@ -34,14 +34,14 @@ impl Reader<'_> {
                 steps.push((collection.sequence.unwrap_or(u32::MAX), above));
             }
             steps.reverse();
-            return Ok(ItemOrder::Arranged(steps));
+            return Ok(ItemOrder::ByArrangement(steps));
         }
-        if !id.is_made() {
-            return Ok(ItemOrder::Named(natural(id.as_str()), key));
+        if !id.is_generated() {
+            return Ok(ItemOrder::ByName(natural_sort_key(id.as_str()), key));
         }
         match path {
-            Some(path) => Ok(ItemOrder::Named(natural(&path), key)),
-            None => Ok(ItemOrder::Entered(key)),
+            Some(path) => Ok(ItemOrder::ByName(natural_sort_key(&path), key)),
+            None => Ok(ItemOrder::ByCreation(key)),
         }
     }
 }

@@ -12,33 +12,34 @@ use uuid::Uuid;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
-use crate::model::container::{ContainerKey, Label};
-use crate::model::file::{name_of, shared_ending, stem_of};
+use crate::model::container::{ContainerKey, ContainerLabel};
+use crate::model::file::{common_suffix_components, file_name_of, stem_of};
 use crate::model::id::Id;
 use crate::model::location::Container;
-use crate::model::record::{Audience, Key, Link, Record};
+use crate::model::record::{Audience, Link, Record, RecordKey};
 use crate::model::settings::Settings;
 use crate::model::term::{Term, TermKey};
-use crate::model::text::{caseless, natural, nearest, quoted, tidy};
+use crate::model::text::{closest_match, fold_case, natural_sort_key, normalize, quoted};
 use crate::model::visible::{VisibleContainer, VisibleRecord};
-use crate::store::database::connection::{Db, damaged};
+use crate::store::database::connection::{Db, damaged_catalog};
 use crate::store::tables::{containers, records};
 
 pub struct Reader<'a> {
     pub(in crate::store) db: &'a Db,
     pub(in crate::store) audience: Audience,
     today: OnceCell<String>,
-    pub(in crate::store) records: Cache<Key, Record>,
+    pub(in crate::store) records: Cache<RecordKey, Record>,
     pub(in crate::store) containers: Cache<ContainerKey, Container>,
     /// By a heading's text, the terms that have it as a label.
-    pub(in crate::store) labels: Cache<String, Vec<(TermKey, Term)>>,
+    pub(in crate::store) terms_by_label: Cache<String, Vec<(TermKey, Term)>>,
     /// What the rows of a sheet ask for again and again. A batch forgets them when it changes or deletes anything.
-    pub(in crate::store) ids: Cache<String, Key>,
-    pub(in crate::store) codes: Cache<(Option<Key>, String), Vec<Key>>,
-    pub(in crate::store) labelled: Cache<(Key, Option<ContainerKey>, Label), ContainerKey>,
+    pub(in crate::store) keys_by_id: Cache<String, RecordKey>,
+    pub(in crate::store) collections_by_code: Cache<(Option<RecordKey>, String), Vec<RecordKey>>,
+    pub(in crate::store) containers_by_label:
+        Cache<(RecordKey, Option<ContainerKey>, ContainerLabel), ContainerKey>,
     /// These two are for pages, and so are not kept up with a batch.
-    pub(in crate::store) covers: Cache<Key, Option<Key>>,
-    pub(in crate::store) branches: Cache<Key, Vec<Key>>,
+    pub(in crate::store) covers: Cache<RecordKey, Option<RecordKey>>,
+    pub(in crate::store) branches: Cache<RecordKey, Vec<RecordKey>>,
     pub(in crate::store) has_terms: Cell<Option<bool>>,
 }
 
@@ -68,18 +69,22 @@ impl<K: Eq + Hash, T> Cache<K, T> {
         Self(RefCell::default(), capacity)
     }
 
-    pub fn held(&self, key: &K) -> Option<Rc<T>> {
+    pub fn get(&self, key: &K) -> Option<Rc<T>> {
         self.0.borrow().get(key).cloned()
     }
 
-    pub fn get(&self, key: K, load: impl FnOnce() -> Result<Option<T>>) -> Result<Option<Rc<T>>> {
-        if let Some(found) = self.held(&key) {
+    pub fn get_or_load(
+        &self,
+        key: K,
+        load: impl FnOnce() -> Result<Option<T>>,
+    ) -> Result<Option<Rc<T>>> {
+        if let Some(found) = self.get(&key) {
             return Ok(Some(found));
         }
-        Ok(load()?.map(|loaded| self.put(key, loaded)))
+        Ok(load()?.map(|loaded| self.insert(key, loaded)))
     }
 
-    pub fn put(&self, key: K, item: T) -> Rc<T> {
+    pub fn insert(&self, key: K, item: T) -> Rc<T> {
         let mut held = self.0.borrow_mut();
         if held.len() >= self.1 {
             held.clear();
@@ -87,7 +92,7 @@ impl<K: Eq + Hash, T> Cache<K, T> {
         Rc::clone(held.entry(key).insert_entry(Rc::new(item)).get())
     }
 
-    pub fn forget(&self, key: &K) {
+    pub fn remove(&self, key: &K) {
         self.0.borrow_mut().remove(key);
     }
 
@@ -96,8 +101,8 @@ impl<K: Eq + Hash, T> Cache<K, T> {
     }
 }
 
-pub(in crate::store) fn dangling() -> Error {
-    damaged(&"a link leads to no record")
+pub(in crate::store) fn dangling_link_error() -> Error {
+    damaged_catalog(&"a link leads to no record")
 }
 
 /// Ends the transaction. A batch that was not committed is rolled back here.
@@ -119,10 +124,10 @@ impl<'a> Reader<'a> {
             today: OnceCell::new(),
             records: Cache::new(256),
             containers: Cache::new(256),
-            labels: Cache::new(20_000),
-            ids: Cache::new(256),
-            codes: Cache::new(256),
-            labelled: Cache::new(256),
+            terms_by_label: Cache::new(20_000),
+            keys_by_id: Cache::new(256),
+            collections_by_code: Cache::new(256),
+            containers_by_label: Cache::new(256),
             covers: Cache::new(4096),
             branches: Cache::new(4096),
             has_terms: Cell::new(None),
@@ -136,18 +141,18 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether a record that is public from this day, or always if it is empty, is so today.
-    pub(in crate::store) fn has_come(&self, public_from: Option<&str>) -> bool {
+    pub(in crate::store) fn is_public_today(&self, public_from: Option<&str>) -> bool {
         public_from.is_some_and(|day| day.is_empty() || day <= self.today())
     }
 
-    pub(in crate::store) fn forget_lookups(&self) {
-        self.ids.clear();
-        self.codes.clear();
-        self.labelled.clear();
+    pub(in crate::store) fn clear_lookup_caches(&self) {
+        self.keys_by_id.clear();
+        self.collections_by_code.clear();
+        self.containers_by_label.clear();
     }
 
-    pub(in crate::store) fn forget_terms(&self) {
-        self.labels.clear();
+    pub(in crate::store) fn clear_term_cache(&self) {
+        self.terms_by_label.clear();
         self.has_terms.set(None);
     }
 
@@ -156,18 +161,18 @@ impl<'a> Reader<'a> {
     }
 
     /// A record's own content, as much of it as the audience may see. It is an error if the audience may not see the record.
-    pub fn record(&self, key: Key) -> Result<VisibleRecord> {
+    pub fn record(&self, key: RecordKey) -> Result<VisibleRecord> {
         let stored = self.stored_record(key)?;
-        if !self.may_see(key)? {
+        if !self.is_visible(key)? {
             return Err(Problem::new(ProblemKind::NotFound, "there is no such record").into());
         }
         Ok(VisibleRecord::record(stored, self.audience))
     }
 
     /// The record, unless it has been deleted or the audience may not see it.
-    pub fn existing_record(&self, key: Key) -> Result<Option<VisibleRecord>> {
-        match self.record_if_any(key)? {
-            Some(stored) if self.may_see(key)? => {
+    pub fn existing_record(&self, key: RecordKey) -> Result<Option<VisibleRecord>> {
+        match self.get_record(key)? {
+            Some(stored) if self.is_visible(key)? => {
                 Ok(Some(VisibleRecord::record(stored, self.audience)))
             }
             _ => Ok(None),
@@ -175,12 +180,13 @@ impl<'a> Reader<'a> {
     }
 
     /// The record with nothing filtered out. Only the store and a batch may read this.
-    pub(in crate::store) fn stored_record(&self, key: Key) -> Result<Rc<Record>> {
-        self.record_if_any(key)?.ok_or_else(dangling)
+    pub(in crate::store) fn stored_record(&self, key: RecordKey) -> Result<Rc<Record>> {
+        self.get_record(key)?.ok_or_else(dangling_link_error)
     }
 
-    pub(in crate::store) fn record_if_any(&self, key: Key) -> Result<Option<Rc<Record>>> {
-        self.records.get(key, || records::load(self.db, key))
+    pub(in crate::store) fn get_record(&self, key: RecordKey) -> Result<Option<Rc<Record>>> {
+        self.records
+            .get_or_load(key, || records::load(self.db, key))
     }
 
     pub fn container(&self, key: ContainerKey) -> Result<VisibleContainer> {
@@ -191,90 +197,96 @@ impl<'a> Reader<'a> {
     }
 
     pub(in crate::store) fn stored_container(&self, key: ContainerKey) -> Result<Rc<Container>> {
-        self.container_if_any(key)?
-            .ok_or_else(|| damaged(&"a link leads to no container"))
+        self.get_container(key)?
+            .ok_or_else(|| damaged_catalog(&"a link leads to no container"))
     }
 
-    pub(in crate::store) fn container_if_any(
+    pub(in crate::store) fn get_container(
         &self,
         key: ContainerKey,
     ) -> Result<Option<Rc<Container>>> {
-        self.containers.get(key, || containers::load(self.db, key))
+        self.containers
+            .get_or_load(key, || containers::load(self.db, key))
     }
 
-    pub fn is_public(&self, key: Key) -> Result<bool> {
-        let day = self
-            .db
-            .value::<Option<String>>("SELECT public_from FROM derived WHERE record = ?", [key])?;
-        Ok(self.has_come(day.flatten().as_deref()))
+    pub fn is_public(&self, key: RecordKey) -> Result<bool> {
+        let day = self.db.query_value::<Option<String>>(
+            "SELECT public_from FROM derived WHERE record = ?",
+            [key],
+        )?;
+        Ok(self.is_public_today(day.flatten().as_deref()))
     }
 
-    pub fn may_see(&self, key: Key) -> Result<bool> {
+    pub fn is_visible(&self, key: RecordKey) -> Result<bool> {
         Ok(self.audience == Audience::Staff || self.is_public(key)?)
     }
 
     /// The keys that a query gives, less those that the audience may not see.
-    pub(in crate::store) fn keys(
+    pub(in crate::store) fn query_visible_keys(
         &self,
         sql: &str,
         params: impl rusqlite::Params,
-    ) -> Result<Vec<Key>> {
+    ) -> Result<Vec<RecordKey>> {
         let mut visible = Vec::new();
-        for key in self.db.column(sql, params)? {
-            if self.may_see(key)? {
+        for key in self.db.query_column(sql, params)? {
+            if self.is_visible(key)? {
                 visible.push(key);
             }
         }
         Ok(visible)
     }
 
-    pub fn find(&self, id: &str) -> Result<Option<Key>> {
+    pub fn find_by_id(&self, id: &str) -> Result<Option<RecordKey>> {
         let find = || {
             Ok(self
-                .keys("SELECT key FROM record WHERE id_key = ?", [caseless(id)])?
+                .query_visible_keys("SELECT key FROM record WHERE id_key = ?", [fold_case(id)])?
                 .pop())
         };
-        Ok(self.ids.get(id.to_owned(), find)?.map(|key| *key))
+        Ok(self
+            .keys_by_id
+            .get_or_load(id.to_owned(), find)?
+            .map(|key| *key))
     }
 
-    pub fn find_id_or_uuid(&self, id: &str) -> Result<Option<Key>> {
-        let by_uuid = || id.parse().map_or(Ok(None), |uuid| self.find_uuid(uuid));
-        self.find(id)?.map_or_else(by_uuid, |key| Ok(Some(key)))
+    pub fn find_by_id_or_uuid(&self, id: &str) -> Result<Option<RecordKey>> {
+        let by_uuid = || id.parse().map_or(Ok(None), |uuid| self.find_by_uuid(uuid));
+        self.find_by_id(id)?
+            .map_or_else(by_uuid, |key| Ok(Some(key)))
     }
 
     /// The record with this id or UUID, as a person has typed it; or the one scan with this file name;
     /// or the collection with this path of codes.
-    pub fn require(&self, id: &str) -> Result<Key> {
-        if let Some(key) = self.find_id_or_uuid(&tidy(id))? {
+    pub fn require_record(&self, id: &str) -> Result<RecordKey> {
+        if let Some(key) = self.find_by_id_or_uuid(&normalize(id))? {
             return Ok(key);
         }
-        match self.find_name(id)?[..] {
+        match self.find_by_file_name(id)?[..] {
             [only]
                 if self
                     .stored_record(only)?
                     .file
                     .as_ref()
-                    .is_some_and(|file| shared_ending(&file.path, id) > 0) =>
+                    .is_some_and(|file| common_suffix_components(&file.path, id) > 0) =>
             {
                 Ok(only)
             }
             _ => self
                 .find_unit(id)?
-                .map_or_else(|| Err(self.unknown(id)?.into()), Ok),
+                .map_or_else(|| Err(self.unknown_id_problem(id)?.into()), Ok),
         }
     }
 
     /// The scans with this file name: those that agree in most of the path, and with the very ending if any do.
-    pub fn find_name(&self, typed: &str) -> Result<Vec<Key>> {
-        let path = tidy(typed).replace('\\', "/");
+    pub fn find_by_file_name(&self, typed: &str) -> Result<Vec<RecordKey>> {
+        let path = normalize(typed).replace('\\', "/");
         let mut found = Vec::new();
-        for key in self.find_stem(stem_of(name_of(&path)))? {
+        for key in self.find_by_stem(stem_of(file_name_of(&path)))? {
             found.push((
                 key,
                 self.stored_record(key)?
                     .file
                     .as_ref()
-                    .map_or(0, |file| shared_ending(&file.path, &path)),
+                    .map_or(0, |file| common_suffix_components(&file.path, &path)),
             ));
         }
         let best = found.iter().map(|(_, agreement)| *agreement).max();
@@ -286,87 +298,93 @@ impl<'a> Reader<'a> {
     }
 
     /// That no record has the id, with a near miss if there is one.
-    pub fn unknown(&self, id: &str) -> Result<Problem> {
-        Ok(Id::unknown(id).hint(match self.nearest_id(id)? {
-            Some((_, near)) => Hint::from(format!("did you mean {}?", quoted(near.as_str()))),
-            None => Hint::new(
-                "look for the record",
-                Remedy::Search {
-                    query: id.to_owned(),
-                },
-            ),
-        }))
+    pub fn unknown_id_problem(&self, id: &str) -> Result<Problem> {
+        Ok(
+            Id::unknown_problem(id).hint(match self.most_similar_id(id)? {
+                Some((_, near)) => Hint::from(format!("did you mean {}?", quoted(near.as_str()))),
+                None => Hint::new(
+                    "look for the record",
+                    Remedy::Search {
+                        query: id.to_owned(),
+                    },
+                ),
+            }),
+        )
     }
 
     /// The id that `typed` is most likely a slip for, among the latest records.
-    pub fn nearest_id(&self, typed: &str) -> Result<Option<(Key, Id)>> {
+    pub fn most_similar_id(&self, typed: &str) -> Result<Option<(RecordKey, Id)>> {
         let ids: Vec<Id> = self
             .db
-            .column("SELECT id FROM record ORDER BY key DESC LIMIT 50000", [])?;
-        let Some(near) = nearest(typed, ids.into_iter().rev()) else {
+            .query_column("SELECT id FROM record ORDER BY key DESC LIMIT 50000", [])?;
+        let Some(near) = closest_match(typed, ids.into_iter().rev()) else {
             return Ok(None);
         };
-        Ok(self.find(near.as_str())?.map(|key| (key, near)))
+        Ok(self.find_by_id(near.as_str())?.map(|key| (key, near)))
     }
 
     /// A made id, or one made from it if a record has kept that while its code or file changed.
-    pub fn free_id(&self, mut id: Id) -> Result<Id> {
-        while self.find(id.as_str())?.is_some() {
-            id = Id::made(id.as_str().chars().nth(1).unwrap_or('w'), [id.as_str()]);
+    pub fn unused_id(&self, mut id: Id) -> Result<Id> {
+        while self.find_by_id(id.as_str())?.is_some() {
+            id = Id::generate(id.as_str().chars().nth(1).unwrap_or('w'), [id.as_str()]);
         }
         Ok(id)
     }
 
-    pub fn find_uuid(&self, uuid: Uuid) -> Result<Option<Key>> {
+    pub fn find_by_uuid(&self, uuid: Uuid) -> Result<Option<RecordKey>> {
         Ok(self
-            .keys("SELECT key FROM record WHERE uuid = ?", [uuid.as_bytes()])?
+            .query_visible_keys("SELECT key FROM record WHERE uuid = ?", [uuid.as_bytes()])?
             .pop())
     }
 
-    pub fn find_file(&self, path: &str) -> Result<Option<Key>> {
+    pub fn find_by_path(&self, path: &str) -> Result<Option<RecordKey>> {
         Ok(self
-            .keys("SELECT record FROM file WHERE path = ?", [path])?
+            .query_visible_keys("SELECT record FROM file WHERE path = ?", [path])?
             .pop())
     }
 
     /// The scans whose file has this name, whatever its folder, ending or letter case.
-    pub fn find_stem(&self, stem: &str) -> Result<Vec<Key>> {
-        self.keys(
+    pub fn find_by_stem(&self, stem: &str) -> Result<Vec<RecordKey>> {
+        self.query_visible_keys(
             "SELECT record FROM file WHERE stem_key = ? ORDER BY record",
-            [caseless(stem)],
+            [fold_case(stem)],
         )
     }
 
     /// The same, among the scans of one record.
-    pub fn find_stem_of(&self, of: Key, stem: &str) -> Result<Vec<Key>> {
+    pub fn find_member_by_stem(&self, of: RecordKey, stem: &str) -> Result<Vec<RecordKey>> {
         let sql = "SELECT key FROM record CROSS JOIN file ON file.record = key WHERE of_key = ? AND stem_key = ?";
-        self.keys(sql, params![of, caseless(stem)])
+        self.query_visible_keys(sql, params![of, fold_case(stem)])
     }
 
     /// The same, with their paths: those that have arrived, or else those that are awaited.
-    pub fn paths_with_stem(&self, stem: &str, have_arrived: bool) -> Result<Vec<(Key, String)>> {
+    pub fn paths_with_stem(
+        &self,
+        stem: &str,
+        have_arrived: bool,
+    ) -> Result<Vec<(RecordKey, String)>> {
         let sql = "SELECT record, path FROM file WHERE stem_key = ? AND (sha256 IS NOT NULL) = ? ORDER BY record";
         self.db
-            .rows(sql, params![caseless(stem), have_arrived], |row| {
+            .query_rows(sql, params![fold_case(stem), have_arrived], |row| {
                 row.try_into()
             })
     }
 
-    pub fn paths_starting(&self, start: &str, most: u32) -> Result<Vec<Key>> {
-        self.keys(
+    pub fn find_by_path_prefix(&self, start: &str, most: u32) -> Result<Vec<RecordKey>> {
+        self.query_visible_keys(
             "SELECT record FROM file WHERE path BETWEEN ?1 AND ?1 || char(0x10ffff) LIMIT ?2",
             params![start, most],
         )
     }
 
     /// The scan that has just been given this path.
-    pub fn require_file(&self, path: &str) -> Result<Key> {
-        self.find_file(path)?
-            .ok_or_else(|| damaged(&"a file has no record"))
+    pub fn require_by_path(&self, path: &str) -> Result<RecordKey> {
+        self.find_by_path(path)?
+            .ok_or_else(|| damaged_catalog(&"a file has no record"))
     }
 
     /// Whether the record has a file that is not made from another file.
-    pub fn is_master(&self, key: Key) -> Result<bool> {
+    pub fn is_master(&self, key: RecordKey) -> Result<bool> {
         let record = self.stored_record(key)?;
         Ok(record.file.is_some()
             && record
@@ -376,61 +394,68 @@ impl<'a> Reader<'a> {
                 .is_none_or(|source| source.file.is_none()))
     }
 
-    pub fn find_checksum(&self, sha256: &str) -> Result<Vec<Key>> {
-        self.keys(
+    pub fn find_by_checksum(&self, sha256: &str) -> Result<Vec<RecordKey>> {
+        self.query_visible_keys(
             "SELECT record FROM file WHERE sha256 = ? ORDER BY record",
             [sha256],
         )
     }
 
     /// The collections with this code directly beneath `parent`, at any level.
-    pub fn find_code(&self, parent: Option<Key>, code: &str) -> Result<Vec<Key>> {
+    pub fn find_collections_by_code(
+        &self,
+        parent: Option<RecordKey>,
+        code: &str,
+    ) -> Result<Vec<RecordKey>> {
         let sql = "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ? AND code_key = ?";
         let find = || {
-            self.keys(sql, params![parent.map_or(0, |key| key.0), natural(code)])
-                .map(Some)
+            self.query_visible_keys(
+                sql,
+                params![parent.map_or(0, |key| key.0), natural_sort_key(code)],
+            )
+            .map(Some)
         };
         Ok(self
-            .codes
-            .get((parent, code.to_owned()), find)?
+            .collections_by_code
+            .get_or_load((parent, code.to_owned()), find)?
             .map(Rc::unwrap_or_clone)
             .unwrap_or_default())
     }
 
     pub fn find_container(
         &self,
-        scope: Key,
+        scope: RecordKey,
         parent: Option<ContainerKey>,
-        name: &Label,
+        name: &ContainerLabel,
     ) -> Result<Option<ContainerKey>> {
         let sql = "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? AND type = ? AND label_key = ?";
         let find = || {
-            self.db.value(
+            self.db.query_value(
                 sql,
                 params![
                     scope,
                     parent.map_or(0, |key| key.0),
                     name.kind,
-                    natural(&name.label)
+                    natural_sort_key(&name.label)
                 ],
             )
         };
         Ok(self
-            .labelled
-            .get((scope, parent, name.clone()), find)?
+            .containers_by_label
+            .get_or_load((scope, parent, name.clone()), find)?
             .map(|key| *key))
     }
 
-    pub fn find_barcode(&self, barcode: &str) -> Result<Option<ContainerKey>> {
+    pub fn find_container_by_barcode(&self, barcode: &str) -> Result<Option<ContainerKey>> {
         let found = self
             .db
-            .value("SELECT key FROM container WHERE barcode = ?", [barcode])?;
+            .query_value("SELECT key FROM container WHERE barcode = ?", [barcode])?;
         Ok(found.filter(|_| self.audience == Audience::Staff))
     }
 
     /// The Images and Intermediate Sets of a record, in their order.
-    pub fn members(&self, of: Key) -> Result<Vec<Key>> {
-        self.keys(
+    pub fn members(&self, of: RecordKey) -> Result<Vec<RecordKey>> {
+        self.query_visible_keys(
             "SELECT key FROM record LEFT JOIN file ON file.record = key WHERE of_key = ?
              ORDER BY kind, sequence, shelf_order(iif(id GLOB '_i-*', coalesce(path, id), id)), id",
             [of],
@@ -438,8 +463,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Those of them that are in a container.
-    pub fn housed_members(&self, of: Key) -> Result<Vec<Key>> {
-        self.keys(
+    pub fn members_in_containers(&self, of: RecordKey) -> Result<Vec<RecordKey>> {
+        self.query_visible_keys(
             "SELECT key FROM record WHERE of_key = ? AND EXISTS (SELECT 1 FROM housing WHERE housing.record = key)
              ORDER BY sequence, id_order(id) NULLS LAST, key",
             [of],
@@ -447,8 +472,8 @@ impl<'a> Reader<'a> {
     }
 
     /// The Images made from a record.
-    pub fn derivatives(&self, source: Key) -> Result<Vec<Key>> {
-        self.keys(
+    pub fn derivatives(&self, source: RecordKey) -> Result<Vec<RecordKey>> {
+        self.query_visible_keys(
             "SELECT key FROM record WHERE made_from = ? ORDER BY sequence, id_order(id) NULLS LAST, key",
             [source],
         )
@@ -456,8 +481,8 @@ impl<'a> Reader<'a> {
 
     /// The records that cannot stand without this one: those that are of it, are made from it,
     /// are arranged in it, or are in a container that it numbers.
-    pub fn dependants(&self, key: Key, most: u32) -> Result<Vec<Key>> {
-        self.keys(
+    pub fn dependants(&self, key: RecordKey, most: u32) -> Result<Vec<RecordKey>> {
+        self.query_visible_keys(
             "SELECT DISTINCT key FROM (
                  SELECT key FROM record WHERE of_key = ?1
                  UNION ALL SELECT key FROM record WHERE made_from = ?1
@@ -470,15 +495,15 @@ impl<'a> Reader<'a> {
     }
 
     /// A record's links other than `of` and `made_from`, read from its own end.
-    pub fn links(&self, key: Key) -> Result<Vec<Link>> {
-        let mut links = self.links_to(key)?;
+    pub fn links(&self, key: RecordKey) -> Result<Vec<Link>> {
+        let mut links = self.incoming_links(key)?;
         links.extend(&self.stored_record(key)?.links);
         Ok(links)
     }
 
     /// The links to a record that are stored at their other end.
-    pub fn links_to(&self, key: Key) -> Result<Vec<Link>> {
-        let stored = self.db.rows(
+    pub fn incoming_links(&self, key: RecordKey) -> Result<Vec<Link>> {
+        let stored = self.db.query_rows(
             "SELECT type, record FROM link WHERE target = ?",
             [key],
             |row| {
@@ -500,24 +525,24 @@ impl<'a> Reader<'a> {
     pub fn settings(&self) -> Result<Settings> {
         Ok(Settings(
             self.db
-                .rows("SELECT name, text FROM setting", [], |row| row.try_into())?
+                .query_rows("SELECT name, text FROM setting", [], |row| row.try_into())?
                 .into_iter()
                 .collect(),
         ))
     }
 
     /// The scans whose file's name starts so, and whose Work is provisional.
-    pub fn lone_scans(&self, start: &str) -> Result<Vec<Key>> {
-        self.keys(
+    pub fn provisional_scans_with_prefix(&self, start: &str) -> Result<Vec<RecordKey>> {
+        self.query_visible_keys(
             "SELECT r.key FROM file CROSS JOIN record r ON r.key = file.record JOIN record o ON o.key = r.of_key
              WHERE stem_key BETWEEN ?1 AND ?1 || char(0x10ffff) AND o.provisional AND r.id GLOB '_i-*' ORDER BY r.key",
-            [caseless(start)],
+            [fold_case(start)],
         )
     }
 
     pub fn has_files(&self) -> Result<bool> {
         Ok(!self
-            .keys(
+            .query_visible_keys(
                 "SELECT record FROM file WHERE sha256 IS NOT NULL LIMIT 1",
                 [],
             )?
@@ -526,7 +551,7 @@ impl<'a> Reader<'a> {
 
     pub fn has_provisional(&self) -> Result<bool> {
         Ok(!self
-            .keys("SELECT key FROM record WHERE provisional LIMIT 1", [])?
+            .query_visible_keys("SELECT key FROM record WHERE provisional LIMIT 1", [])?
             .is_empty())
     }
 }

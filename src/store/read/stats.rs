@@ -3,12 +3,12 @@
 use rusqlite::named_params;
 use serde::Serialize;
 
-use super::page_queries::VISIBLE;
+use super::page_queries::VISIBLE_SQL;
 use super::reader::Reader;
 use crate::error::Result;
 
 #[derive(Debug, Serialize)]
-pub struct Stats {
+pub struct CatalogStats {
     pub works: u64,
     pub intermediates: u64,
     pub images: u64,
@@ -21,15 +21,15 @@ pub struct Stats {
 }
 
 impl Reader<'_> {
-    pub fn stats(&self) -> Result<Stats> {
-        let today = self.public_today();
+    pub fn stats(&self) -> Result<CatalogStats> {
+        let today = self.visibility_date();
         let count = |from: &str| -> Result<u64> {
             let sql = format!(
-                "SELECT count(DISTINCT counted) FROM ({from}) JOIN derived d USING (record) WHERE {VISIBLE}"
+                "SELECT count(DISTINCT counted) FROM ({from}) JOIN derived d USING (record) WHERE {VISIBLE_SQL}"
             );
             Ok(self
                 .db
-                .value::<i64>(&sql, named_params! { ":today": today })?
+                .query_value::<i64>(&sql, named_params! { ":today": today })?
                 .unwrap_or(0) as u64)
         };
         let kind = |kind: &str| {
@@ -42,7 +42,7 @@ impl Reader<'_> {
                 "SELECT key AS counted, scope AS record FROM container WHERE type = '{kind}'"
             ))
         };
-        Ok(Stats {
+        Ok(CatalogStats {
             works: kind("work")?,
             intermediates: kind("intermediate")?,
             images: kind("image")?,

@@ -4,14 +4,14 @@ use rusqlite::types::Value as Sql;
 
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
-use crate::model::query::{Phrase, Query, Test};
-use crate::model::record::{Access, Audience, Key};
+use crate::model::query::{Phrase, Query, QueryCondition};
+use crate::model::record::{Access, Audience, RecordKey};
 use crate::model::selector::Selector;
 use crate::model::term::{Term, label_key};
-use crate::model::text::natural;
+use crate::model::text::natural_sort_key;
+use crate::store::database::facet_data::{HEADINGS_SQL, decade_mask};
 use crate::store::database::key_set::KeySet;
-use crate::store::database::summary::{HEADINGS, decades};
-use crate::store::derived::search_index::{self, COLUMNS, EVERY, STAFF};
+use crate::store::derived::search_index::{self, COLUMNS, MATCH_ALL_TOKEN, STAFF_COLUMN};
 use crate::store::read::reader::Reader;
 
 /// The records of a set this small are fetched by key. For a larger one, it is quicker to go through them all.
@@ -28,24 +28,24 @@ const MAX_MATCH_DEPTH: usize = 24;
 pub struct Selection {
     pub query: Query,
     /// The collection in which, or beneath which, the records are arranged.
-    pub within: Option<Key>,
+    pub within: Option<RecordKey>,
     /// Whether words that name a term also find what is under its narrower terms.
-    pub narrower: bool,
+    pub include_narrower: bool,
 }
 
-pub struct Compiled {
+pub struct CompiledQuery {
     /// Whether the search index drives it.
-    pub is_indexed: bool,
+    pub uses_search_index: bool,
     /// Whether it also has words to rank by, and not only words to leave out.
     pub is_ranked: bool,
     conditions: String,
     pub params: Vec<Sql>,
 }
 
-impl Compiled {
+impl CompiledQuery {
     /// `rest` follows `FROM … derived d`, and has `{conditions}` in its `WHERE`.
-    pub fn sql(&self, what: &str, rest: &str) -> String {
-        let from = if self.is_indexed {
+    pub fn to_sql(&self, what: &str, rest: &str) -> String {
+        let from = if self.uses_search_index {
             "search CROSS JOIN derived d ON d.record = search.rowid"
         } else {
             "derived d"
@@ -59,20 +59,20 @@ impl Compiled {
 
 /// A part of a query: for the search index or a set if it can be, and otherwise a condition on `derived d`.
 enum Clause {
-    Match(Words),
-    Among(KeySet),
+    Match(FtsQuery),
+    InSet(KeySet),
     Where(String),
     /// The index gives candidates, and a condition settles each as it comes.
-    Sifted(Words, String),
+    MatchWhere(FtsQuery, String),
 }
 
 /// A query for FTS5.
-struct Words {
+struct FtsQuery {
     query: String,
     is_ranked: bool,
 }
 
-impl Words {
+impl FtsQuery {
     fn ranked(query: String) -> Self {
         Self {
             query,
@@ -106,13 +106,13 @@ impl Words {
 }
 
 /// Clauses sorted by what answers them.
-struct Parts {
-    matches: Vec<Words>,
+struct ClauseGroups {
+    matches: Vec<FtsQuery>,
     sets: Vec<KeySet>,
     conditions: Vec<String>,
 }
 
-impl Parts {
+impl ClauseGroups {
     /// A sifted clause is split, which is right only if all must hold.
     fn of(clauses: Vec<Clause>) -> Self {
         let mut parts = Self {
@@ -123,9 +123,9 @@ impl Parts {
         for clause in clauses {
             match clause {
                 Clause::Match(words) => parts.matches.push(words),
-                Clause::Among(set) => parts.sets.push(set),
+                Clause::InSet(set) => parts.sets.push(set),
                 Clause::Where(condition) => parts.conditions.push(condition),
-                Clause::Sifted(words, condition) => {
+                Clause::MatchWhere(words, condition) => {
                     parts.matches.push(words);
                     parts.conditions.push(condition);
                 }
@@ -136,27 +136,27 @@ impl Parts {
 }
 
 impl Reader<'_> {
-    pub(in crate::store) fn compile(&self, selection: &Selection) -> Result<Compiled> {
+    pub(in crate::store) fn compile(&self, selection: &Selection) -> Result<CompiledQuery> {
         if selection.query.condition_count() > MAX_CONDITIONS {
             let message = format!("the query has more than {MAX_CONDITIONS} words and filters");
             let problem =
                 Problem::new(ProblemKind::QueryTooLong, message).hint("ask for less at a time");
             return Err(problem.into());
         }
-        let mut compiler = Compiler {
+        let mut compiler = QueryCompiler {
             reader: self,
-            narrower: selection.narrower,
+            include_narrower: selection.include_narrower,
             params: Vec::new(),
         };
-        let Parts {
+        let ClauseGroups {
             matches,
             sets,
             mut conditions,
-        } = Parts::of(match &selection.query {
+        } = ClauseGroups::of(match &selection.query {
             Query::All(parts) => compiler.conjuncts(parts)?,
             single => vec![compiler.clause(single)?],
         });
-        let words = Words::joined(matches, " AND ");
+        let words = FtsQuery::joined(matches, " AND ");
         conditions.push(if compiler.is_public() {
             compiler.public()
         } else {
@@ -165,10 +165,10 @@ impl Reader<'_> {
         conditions.extend(
             selection
                 .within
-                .map(|unit| within(&format!("SELECT {}", unit.0))),
+                .map(|unit| within_collections_sql(&format!("SELECT {}", unit.0))),
         );
-        if let Some(set) = sets.into_iter().reduce(KeySet::and) {
-            let condition = match (&words, set.keys(MOST_FETCHED)) {
+        if let Some(set) = sets.into_iter().reduce(KeySet::intersection) {
+            let condition = match (&words, set.to_vec_if_at_most(MOST_FETCHED)) {
                 (Some(_), _) => compiler.among("search.rowid", set),
                 (None, None) => compiler.among("d.record", set),
                 (None, Some(keys)) => {
@@ -187,8 +187,8 @@ impl Reader<'_> {
                 compiler.bind(self.for_audience(&words.query))
             )
         }));
-        Ok(Compiled {
-            is_indexed: words.is_some(),
+        Ok(CompiledQuery {
+            uses_search_index: words.is_some(),
             is_ranked: words.is_some_and(|words| words.is_ranked),
             conditions: conditions.join(" AND "),
             params: compiler.params,
@@ -213,12 +213,12 @@ impl Reader<'_> {
         let sql =
             "SELECT search.rowid FROM json_each(?) CROSS JOIN search WHERE search MATCH value";
         self.db
-            .key_set(sql, [serde_json::json!(queries).to_string()])
+            .query_key_set(sql, [serde_json::json!(queries).to_string()])
     }
 }
 
 /// Arranged in or beneath any of the collections that a `SELECT` gives.
-pub(in crate::store) fn within(units: &str) -> String {
+pub(in crate::store) fn within_collections_sql(units: &str) -> String {
     format!(
         "d.collection IS NOT NULL AND d.collection IN (
             WITH RECURSIVE below (key) AS (
@@ -228,13 +228,13 @@ pub(in crate::store) fn within(units: &str) -> String {
     )
 }
 
-struct Compiler<'r> {
+struct QueryCompiler<'r> {
     reader: &'r Reader<'r>,
-    narrower: bool,
+    include_narrower: bool,
     params: Vec<Sql>,
 }
 
-impl Compiler<'_> {
+impl QueryCompiler<'_> {
     fn is_public(&self) -> bool {
         self.reader.audience == Audience::Public
     }
@@ -252,15 +252,15 @@ impl Compiler<'_> {
     }
 
     fn among(&mut self, key: &str, set: KeySet) -> String {
-        format!("is_among({key}, {})", self.bind(set.into_bits()))
+        format!("is_among({key}, {})", self.bind(set.into_bitmap()))
     }
 
     fn condition(&mut self, clause: Clause) -> Result<String> {
         Ok(match clause {
             Clause::Match(words) => self.among("d.record", self.reader.found_by([words.query])?),
-            Clause::Among(set) => self.among("d.record", set),
+            Clause::InSet(set) => self.among("d.record", set),
             Clause::Where(condition) => condition,
-            Clause::Sifted(words, condition) => format!(
+            Clause::MatchWhere(words, condition) => format!(
                 "({} AND {condition})",
                 self.condition(Clause::Match(words))?
             ),
@@ -269,15 +269,15 @@ impl Compiler<'_> {
 
     fn join(&mut self, clauses: Vec<Clause>, joint: &str) -> Result<Clause> {
         let unsplit = clauses.into_iter().map(|clause| match clause {
-            Clause::Sifted(..) => self.condition(clause).map(Clause::Where),
+            Clause::MatchWhere(..) => self.condition(clause).map(Clause::Where),
             other => Ok(other),
         });
-        let Parts {
+        let ClauseGroups {
             matches,
             mut sets,
             mut conditions,
-        } = Parts::of(unsplit.collect::<Result<_>>()?);
-        match Words::joined(matches, joint) {
+        } = ClauseGroups::of(unsplit.collect::<Result<_>>()?);
+        match FtsQuery::joined(matches, joint) {
             Some(words) if sets.is_empty() && conditions.is_empty() => {
                 return Ok(Clause::Match(words));
             }
@@ -286,11 +286,11 @@ impl Compiler<'_> {
         }
         Ok(
             match sets.into_iter().reduce(if joint == " AND " {
-                KeySet::and
+                KeySet::intersection
             } else {
-                KeySet::or
+                KeySet::union
             }) {
-                Some(set) if conditions.is_empty() => Clause::Among(set),
+                Some(set) if conditions.is_empty() => Clause::InSet(set),
                 None if conditions.is_empty() => Clause::Where((joint == " AND ").to_string()),
                 set => {
                     conditions.splice(..0, set.map(|set| self.among("d.record", set)));
@@ -304,7 +304,8 @@ impl Compiler<'_> {
     fn conjuncts(&mut self, parts: &[Query]) -> Result<Vec<Clause>> {
         let (mut plain, mut label, mut others) = (Vec::new(), Vec::new(), Vec::new());
         for part in parts {
-            if let (Query::Is(Test::Words(phrase)), true) = (part, self.narrower) {
+            if let (Query::Is(QueryCondition::Words(phrase)), true) = (part, self.include_narrower)
+            {
                 label.push(phrase.typed.as_str());
                 plain.push(self.clause(part)?);
             } else {
@@ -332,11 +333,11 @@ impl Compiler<'_> {
                 self.join(clauses, " OR ")?
             }
             Query::Not(query) => match self.clause(query)? {
-                Clause::Match(Words { query, .. }) => Clause::Match(Words {
-                    query: format!("({EVERY} NOT ({query}))"),
+                Clause::Match(FtsQuery { query, .. }) => Clause::Match(FtsQuery {
+                    query: format!("({MATCH_ALL_TOKEN} NOT ({query}))"),
                     is_ranked: false,
                 }),
-                Clause::Among(set) => Clause::Among(set.not()),
+                Clause::InSet(set) => Clause::InSet(set.complement()),
                 clause => Clause::Where(format!("NOT ({})", self.condition(clause)?)),
             },
             Query::Is(test) => self.test(test)?,
@@ -344,35 +345,39 @@ impl Compiler<'_> {
         match clause {
             // It is run now, and the rest of the query uses its hits.
             Clause::Match(words) if words.depth() > MAX_MATCH_DEPTH => {
-                Ok(Clause::Among(self.reader.found_by([words.query])?))
+                Ok(Clause::InSet(self.reader.found_by([words.query])?))
             }
             clause => Ok(clause),
         }
     }
 
-    fn test(&mut self, test: &Test) -> Result<Clause> {
+    fn test(&mut self, test: &QueryCondition) -> Result<Clause> {
         let (reader, is_public) = (self.reader, self.is_public());
         Ok(Clause::Where(match test {
-            Test::Words(phrase) => {
-                let words = Clause::Match(Words::ranked(search_index::anywhere(phrase)));
+            QueryCondition::Words(phrase) => {
+                let words = Clause::Match(FtsQuery::ranked(search_index::phrase_query(phrase)));
                 let mut clauses = vec![self.or_narrower(words, &phrase.typed, None)?];
                 if phrase.typed.contains('/') && reader.find_unit(&phrase.typed)?.is_some() {
-                    clauses.push(self.test(&Test::In(phrase.typed.clone()))?);
+                    clauses.push(self.test(&QueryCondition::InCollection(phrase.typed.clone()))?);
                 }
                 return self.join(clauses, " OR ");
             }
-            Test::Field(selector, phrase) => {
-                let words = Clause::Match(Words::ranked(search_index::in_field(selector, phrase)));
+            QueryCondition::Field(selector, phrase) => {
+                let words = Clause::Match(FtsQuery::ranked(search_index::field_phrase_query(
+                    selector, phrase,
+                )));
                 return self.or_narrower(words, &phrase.typed, Some(selector));
             }
-            Test::Has(selector) => {
-                return Ok(Clause::Match(Words::ranked(search_index::having(selector))));
+            QueryCondition::Has(selector) => {
+                return Ok(Clause::Match(FtsQuery::ranked(
+                    search_index::has_field_query(selector),
+                )));
             }
-            Test::Heading(selector, text) => return self.heading(selector, text),
-            Test::Under(label) => {
-                return Ok(Clause::Among(self.under(label, None)?.unwrap_or_default()));
+            QueryCondition::Heading(selector, text) => return self.heading(selector, text),
+            QueryCondition::UnderTerm(label) => {
+                return Ok(Clause::InSet(self.under(label, None)?.unwrap_or_default()));
             }
-            Test::Date(selector, span) => {
+            QueryCondition::Date(selector, span) => {
                 let (field, first, last) = (
                     self.bind(selector.to_string()),
                     self.bind(span.first),
@@ -380,25 +385,29 @@ impl Compiler<'_> {
                 );
                 format!(
                     "(d.decades & {} AND has_date(d.dates, {is_public}, {field}, {first}, {last}))",
-                    self.bind(decades(*span))
+                    self.bind(decade_mask(*span))
                 )
             }
-            Test::Kind(kind) => format!("d.kind = '{}'", kind.name()),
-            Test::Access(Access::Public) => self.public(),
-            Test::Access(Access::Staff) => format!("NOT {}", self.public()),
-            Test::In(unit) => reader
-                .find_unit(unit)?
-                .map_or("0".to_owned(), |key| within(&format!("SELECT {}", key.0))),
-            Test::Coded(level, code) => within(&format!(
+            QueryCondition::Kind(kind) => format!("d.kind = '{}'", kind.name()),
+            QueryCondition::Access(Access::Public) => self.public(),
+            QueryCondition::Access(Access::Staff) => format!("NOT {}", self.public()),
+            QueryCondition::InCollection(unit) => {
+                reader.find_unit(unit)?.map_or("0".to_owned(), |key| {
+                    within_collections_sql(&format!("SELECT {}", key.0))
+                })
+            }
+            QueryCondition::LevelCode(level, code) => within_collections_sql(&format!(
                 "SELECT key FROM record WHERE kind = 'collection' AND level = '{level}' AND (code_key = {} OR key = {})",
-                self.bind(natural(code)),
+                self.bind(natural_sort_key(code)),
                 reader.find_unit(code)?.map_or(0, |key| key.0)
             )),
-            Test::Arranged(None) => "d.collection IS NOT NULL".to_owned(),
-            Test::Arranged(Some(level)) => within(&format!(
+            QueryCondition::InAnyCollection(None) => "d.collection IS NOT NULL".to_owned(),
+            QueryCondition::InAnyCollection(Some(level)) => within_collections_sql(&format!(
                 "SELECT key FROM record WHERE kind = 'collection' AND level = '{level}'"
             )),
-            Test::Feature(feature) => return Ok(Clause::Among(reader.with_feature(feature)?)),
+            QueryCondition::Structural(feature) => {
+                return Ok(Clause::InSet(reader.records_with_feature(feature)?));
+            }
         }))
     }
 
@@ -406,7 +415,7 @@ impl Compiler<'_> {
     fn heading(&mut self, selector: &Selector, text: &str) -> Result<Clause> {
         let term = self
             .reader
-            .term_for(&selector.to_string(), text, |_| true)?;
+            .term_for_heading(&selector.to_string(), text, |_| true)?;
         let labels = term
             .iter()
             .flat_map(Term::labels)
@@ -414,18 +423,21 @@ impl Compiler<'_> {
             .chain([text]);
         let keys = self.bind(labels.map(label_key).collect::<Vec<_>>().join("\n"));
         let exactly = format!(
-            "has_heading({HEADINGS}, {}, {}, {keys})",
+            "has_heading({HEADINGS_SQL}, {}, {}, {keys})",
             self.is_public(),
             self.bind(selector.to_string())
         );
         let columns = format!(
             "{{{} {}}}",
-            COLUMNS[search_index::column(&selector.field())],
-            COLUMNS[STAFF]
+            COLUMNS[search_index::column_for_field(&selector.field())],
+            COLUMNS[STAFF_COLUMN]
         );
         Ok(match Phrase::new(text.trim_end_matches('*')) {
-            Some(phrase) => Clause::Sifted(
-                Words::ranked(format!("({columns}: {})", search_index::anywhere(&phrase))),
+            Some(phrase) => Clause::MatchWhere(
+                FtsQuery::ranked(format!(
+                    "({columns}: {})",
+                    search_index::phrase_query(&phrase)
+                )),
                 exactly,
             ),
             None => Clause::Where(exactly),
@@ -438,13 +450,13 @@ impl Compiler<'_> {
         label: &str,
         field: Option<&Selector>,
     ) -> Result<Clause> {
-        let under = if self.narrower {
+        let under = if self.include_narrower {
             self.under(label, field)?
         } else {
             None
         };
         match under {
-            Some(under) => self.join(vec![clause, Clause::Among(under)], " OR "),
+            Some(under) => self.join(vec![clause, Clause::InSet(under)], " OR "),
             None => Ok(clause),
         }
     }
@@ -452,12 +464,17 @@ impl Compiler<'_> {
     /// A term may have thousands beneath it, which is too many for one expression. So each is its own search.
     fn under(&mut self, label: &str, field: Option<&Selector>) -> Result<Option<KeySet>> {
         let column = field
-            .map(|field| format!("{}: ", COLUMNS[search_index::column(&field.field())]))
+            .map(|field| {
+                format!(
+                    "{}: ",
+                    COLUMNS[search_index::column_for_field(&field.field())]
+                )
+            })
             .unwrap_or_default();
-        let terms = self.reader.terms_under(label)?;
+        let terms = self.reader.terms_and_narrower(label)?;
         let searches = terms
             .iter()
-            .map(|term| format!("{column}\"{}\"", search_index::term_mark(*term)));
+            .map(|term| format!("{column}\"{}\"", search_index::term_token(*term)));
         (!terms.is_empty())
             .then(|| self.reader.found_by(searches))
             .transpose()

@@ -9,16 +9,16 @@ use rusqlite::types::{FromSqlResult, ValueRef};
 use serde::Serialize;
 
 use super::compile::Selection;
-use super::features::ARRIVED;
+use super::features::INGESTED_FILES_SQL;
 use crate::error::Result;
-use crate::model::field::Shape;
-use crate::model::location::{CODED_LEVELS, level_name, path};
-use crate::model::record::{Audience, Key};
+use crate::model::field::ValueType;
+use crate::model::location::{CODED_LEVELS, normalize_level, unit_path};
+use crate::model::record::{Audience, RecordKey};
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
-use crate::model::text::{bare, natural};
+use crate::model::text::{fold_to_alphanumeric, natural_sort_key};
 use crate::model::value::Part;
-use crate::store::database::summary;
+use crate::store::database::facet_data;
 use crate::store::read::reader::Reader;
 
 /// A date that spans more decades than this is counted only in its first ones.
@@ -37,15 +37,15 @@ impl Facet {
     pub fn parse(name: &str) -> Option<Self> {
         let is_terms = |selector: &Selector| match selector {
             Selector::Part(part) => matches!(part, Part::Role | Part::Corporate),
-            _ => selector.shape() == Shape::Terms,
+            _ => selector.value_type() == ValueType::Terms,
         };
-        match bare(name).as_str() {
+        match fold_to_alphanumeric(name).as_str() {
             "decade" | "date" => Some(Self::Decade),
             "kind" => Some(Self::Kind),
             "format" => Some(Self::Format),
             _ => (CODED_LEVELS
                 .into_iter()
-                .find(|level| *level == level_name(name))
+                .find(|level| *level == normalize_level(name))
                 .map(Self::Level))
             .or_else(|| Selector::parse(name).filter(is_terms).map(Self::Heading)),
         }
@@ -63,7 +63,7 @@ impl Facet {
 }
 
 #[derive(Serialize)]
-pub struct Tally {
+pub struct FacetCount {
     pub field: String,
     pub text: String,
     pub count: u64,
@@ -73,26 +73,31 @@ pub struct Tally {
 }
 
 /// The tallies of each facet that was asked for: the commonest first, but decades in their own order.
-pub struct Counted {
-    pub tallies: Vec<Vec<Tally>>,
+pub struct FacetResults {
+    pub counts: Vec<Vec<FacetCount>>,
     /// Whether there were more hits than were counted.
     pub is_capped: bool,
 }
 
 impl Reader<'_> {
     /// One facet, among all the hits.
-    pub fn facet(&self, selection: &Selection, facet: &Facet) -> Result<Vec<Tally>> {
+    pub fn count_facet(&self, selection: &Selection, facet: &Facet) -> Result<Vec<FacetCount>> {
         Ok(self
-            .facets(selection, std::slice::from_ref(facet), u64::MAX)?
-            .tallies
+            .count_facets(selection, std::slice::from_ref(facet), u64::MAX)?
+            .counts
             .pop()
             .unwrap_or_default())
     }
 
     /// Counts the first so many hits by every facet, in one pass.
-    pub fn facets(&self, selection: &Selection, facets: &[Facet], most: u64) -> Result<Counted> {
+    pub fn count_facets(
+        &self,
+        selection: &Selection,
+        facets: &[Facet],
+        most: u64,
+    ) -> Result<FacetResults> {
         let (mut columns, mut counters) = (Vec::new(), Vec::new());
-        for (column, counter) in facets.iter().map(Counter::of) {
+        for (column, counter) in facets.iter().map(FacetCounter::of) {
             let at = columns.iter().position(|other| *other == column);
             counters.push((at.unwrap_or(columns.len()), counter));
             columns.extend(at.is_none().then_some(column));
@@ -101,13 +106,13 @@ impl Reader<'_> {
             self.compile(selection)?,
             i64::try_from(most).map_or(-1, |most| most + 1),
         );
-        let sql = compiled.sql(
+        let sql = compiled.to_sql(
             &columns.join(", "),
             &format!("WHERE {{conditions}} LIMIT {limit}"),
         );
         let mut hits = 0;
         self.db
-            .each(&sql, params_from_iter(&compiled.params), |row| {
+            .for_each_row(&sql, params_from_iter(&compiled.params), |row| {
                 hits += 1;
                 let mut counters = counters.iter_mut().filter(|_| hits <= most);
                 counters.try_for_each(|(at, counter)| {
@@ -119,12 +124,12 @@ impl Reader<'_> {
             let mut counts = counter.finish(self)?;
             if *facet != Facet::Decade {
                 counts.sort_by_cached_key(|(text, count)| {
-                    (Reverse(*count), natural(text), text.clone())
+                    (Reverse(*count), natural_sort_key(text), text.clone())
                 });
             }
             Ok(counts
                 .into_iter()
-                .map(|(text, count)| Tally {
+                .map(|(text, count)| FacetCount {
                     field: facet.name(),
                     text,
                     count,
@@ -132,33 +137,36 @@ impl Reader<'_> {
                 })
                 .collect())
         });
-        Ok(Counted {
-            tallies: tallies.collect::<Result<_>>()?,
+        Ok(FacetResults {
+            counts: tallies.collect::<Result<_>>()?,
             is_capped: among_first.is_some(),
         })
     }
 }
 
 /// What one facet has seen of the hits so far.
-enum Counter<'a> {
-    Headings(Headings<'a>),
+enum FacetCounter<'a> {
+    Headings(HeadingCounter<'a>),
     Decades(BTreeMap<i64, u64>),
-    Collections(&'a str, HashMap<Key, u64>),
+    Collections(&'a str, HashMap<RecordKey, u64>),
     Texts(HashMap<String, u64>),
 }
 
-impl<'a> Counter<'a> {
+impl<'a> FacetCounter<'a> {
     /// With what it needs of each hit, in SQL.
     fn of(facet: &'a Facet) -> (String, Self) {
         match facet {
             Facet::Heading(selector) => {
-                let headings = Headings {
+                let headings = HeadingCounter {
                     selector,
-                    numbers: HashMap::default(),
-                    shown: Vec::new(),
-                    hits: 0,
+                    heading_indexes: HashMap::default(),
+                    occurrences: Vec::new(),
+                    hit_count: 0,
                 };
-                (summary::HEADINGS.to_owned(), Self::Headings(headings))
+                (
+                    facet_data::HEADINGS_SQL.to_owned(),
+                    Self::Headings(headings),
+                )
             }
             Facet::Decade => ("d.dates".to_owned(), Self::Decades(BTreeMap::new())),
             // A collection is not one of its own records.
@@ -168,7 +176,7 @@ impl<'a> Counter<'a> {
             ),
             Facet::Kind => ("d.kind".to_owned(), Self::Texts(HashMap::default())),
             Facet::Format => (
-                format!("(SELECT format FROM {ARRIVED} AND record = d.record)"),
+                format!("(SELECT format FROM {INGESTED_FILES_SQL} AND record = d.record)"),
                 Self::Texts(HashMap::default()),
             ),
         }
@@ -180,9 +188,12 @@ impl<'a> Counter<'a> {
             Self::Headings(headings) => headings.add(cell.as_str()?, audience),
             Self::Decades(counts) => {
                 let mut decades = Vec::new();
-                for span in summary::spans(cell.as_str()?, "date", audience) {
-                    let [first, last] = [span.closed().first, span.closed().last]
-                        .map(|day| day.div_euclid(100_000));
+                for span in facet_data::visible_date_spans(cell.as_str()?, "date", audience) {
+                    let [first, last] = [
+                        span.without_open_ends().first,
+                        span.without_open_ends().last,
+                    ]
+                    .map(|day| day.div_euclid(100_000));
                     decades.extend((first..=last).take(MOST_DECADES));
                 }
                 decades.sort_unstable();
@@ -191,7 +202,9 @@ impl<'a> Counter<'a> {
                     .into_iter()
                     .for_each(|decade| *counts.entry(decade).or_default() += 1);
             }
-            Self::Collections(_, counts) => *counts.entry(Key(cell.as_i64()?)).or_default() += 1,
+            Self::Collections(_, counts) => {
+                *counts.entry(RecordKey(cell.as_i64()?)).or_default() += 1
+            }
             Self::Texts(counts) => *counts.entry(cell.as_str()?.to_owned()).or_default() += 1,
         }
         Ok(())
@@ -213,12 +226,12 @@ impl<'a> Counter<'a> {
             Self::Collections(level, collections) => {
                 let mut counts: HashMap<String, u64> = HashMap::default();
                 for (collection, count) in collections {
-                    let units = reader.units(Some(collection))?;
+                    let units = reader.unit_path(Some(collection))?;
                     if let Some(at) = units
                         .iter()
                         .rposition(|unit| unit.level.as_deref() == Some(level))
                     {
-                        *counts.entry(path(&units[..=at])).or_default() += count;
+                        *counts.entry(unit_path(&units[..=at])).or_default() += count;
                     }
                 }
                 Ok(counts.into_iter().collect())
@@ -228,28 +241,31 @@ impl<'a> Counter<'a> {
     }
 }
 
-struct Headings<'a> {
+struct HeadingCounter<'a> {
     selector: &'a Selector,
     /// Each distinct heading, after its field and a tab, has a number, so that its term is looked up once.
-    numbers: HashMap<String, usize>,
+    heading_indexes: HashMap<String, usize>,
     /// A hit's number and a heading's.
-    shown: Vec<(usize, usize)>,
-    hits: usize,
+    occurrences: Vec<(usize, usize)>,
+    hit_count: usize,
 }
 
-impl Headings<'_> {
+impl HeadingCounter<'_> {
     fn add(&mut self, stored: &str, audience: Audience) {
-        self.hits += 1;
+        self.hit_count += 1;
         let mut line = String::new();
-        for (field, text) in
-            summary::lines(stored, audience).filter(|(field, _)| self.selector.covers(field))
+        for (field, text) in facet_data::visible_lines(stored, audience)
+            .filter(|(field, _)| self.selector.covers(field))
         {
             line.clear();
             line.extend([field, "\t", text]);
-            let (known, next) = (self.numbers.get(&line).copied(), self.numbers.len());
-            self.shown.push((
-                self.hits,
-                known.unwrap_or_else(|| *self.numbers.entry(line.clone()).or_insert(next)),
+            let (known, next) = (
+                self.heading_indexes.get(&line).copied(),
+                self.heading_indexes.len(),
+            );
+            self.occurrences.push((
+                self.hit_count,
+                known.unwrap_or_else(|| *self.heading_indexes.entry(line.clone()).or_insert(next)),
             ));
         }
     }
@@ -257,16 +273,16 @@ impl Headings<'_> {
     /// A term's variants are counted under its preferred label, and other spellings under the commonest.
     fn finish(self, reader: &Reader) -> Result<Vec<(String, u64)>> {
         let (mut spellings, mut groups) = (
-            vec![Spelling::default(); self.numbers.len()],
+            vec![HeadingSpelling::default(); self.heading_indexes.len()],
             HashMap::default(),
         );
-        for (line, number) in &self.numbers {
+        for (line, number) in &self.heading_indexes {
             let (field, text) = line.split_once('\t').unwrap_or_default();
             let text = reader
-                .term_for(field, text, |_| true)?
+                .term_for_heading(field, text, |_| true)?
                 .map_or_else(|| text.to_owned(), |term| term.label);
             let next = groups.len();
-            spellings[*number] = Spelling {
+            spellings[*number] = HeadingSpelling {
                 group: *groups.entry(label_key(&text)).or_insert(next),
                 text,
                 count: 0,
@@ -274,14 +290,15 @@ impl Headings<'_> {
         }
         // No record is counted twice in one group.
         let mut last_hits = vec![0; groups.len()];
-        for (hit, number) in self.shown {
-            let Spelling { group, count, .. } = &mut spellings[number];
+        for (hit, number) in self.occurrences {
+            let HeadingSpelling { group, count, .. } = &mut spellings[number];
             *count += u64::from(std::mem::replace(&mut last_hits[*group], hit) != hit);
         }
         spellings.sort_unstable();
-        let total =
-            |spellings: &[Spelling]| spellings.iter().map(|spelling| spelling.count).sum::<u64>();
-        let commonest = |group: &[Spelling]| {
+        let total = |spellings: &[HeadingSpelling]| {
+            spellings.iter().map(|spelling| spelling.count).sum::<u64>()
+        };
+        let commonest = |group: &[HeadingSpelling]| {
             let same = group
                 .chunk_by(|a, b| a.text == b.text)
                 .min_by_key(|same| Reverse(total(same)))?;
@@ -296,7 +313,7 @@ impl Headings<'_> {
 
 /// A heading in one field, as it is written or as its term prefers it.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Spelling {
+struct HeadingSpelling {
     /// The same for all that differ only in case, accents or punctuation.
     group: usize,
     text: String,

@@ -3,18 +3,18 @@
 use foldhash::HashMap;
 use rusqlite::params_from_iter;
 
-use super::compile::{Compiled, Selection};
+use super::compile::{CompiledQuery, Selection};
 use crate::error::Result;
-use crate::model::record::{Audience, Key, Kind};
-use crate::store::derived::derive::last_derived;
-use crate::store::derived::search_index::RANK;
+use crate::model::record::{Audience, Kind, RecordKey};
+use crate::store::derived::derive::last_derived_key;
+use crate::store::derived::search_index::RANK_SQL;
 use crate::store::read::reader::Reader;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Order {
+pub enum SearchOrder {
     /// The best match first; or, with no words to match, as they were entered.
-    Rank,
-    Entered,
+    Relevance,
+    Created,
     Title,
     Date,
 }
@@ -34,26 +34,31 @@ const FAMILY_ORDER: &str = "
 
 impl Reader<'_> {
     /// The selected records, in the fixed order of an export: collections down the arrangement, then families.
-    pub fn in_order(&self, selection: &Selection) -> Result<Vec<Key>> {
-        let mut keys: Vec<Key> =
+    pub fn select_in_export_order(&self, selection: &Selection) -> Result<Vec<RecordKey>> {
+        let mut keys: Vec<RecordKey> =
             self.select(&self.compile(selection)?, "d.record", FAMILY_ORDER)?;
         let collections = keys.partition_point(|key| {
             self.stored_record(*key)
                 .is_ok_and(|record| record.kind == Kind::Collection)
         });
         let mut ranks = HashMap::default();
-        let mut pending = self.collections(None)?;
+        let mut pending = self.child_collections(None)?;
         pending.reverse();
         while let Some(key) = pending.pop().filter(|_| collections > 1) {
             ranks.insert(key, ranks.len());
-            pending.extend(self.collections(Some(key))?.into_iter().rev());
+            pending.extend(self.child_collections(Some(key))?.into_iter().rev());
         }
         keys[..collections].sort_by_key(|key| ranks.get(key).copied());
         Ok(keys)
     }
 
     /// The first of the selected records. Those with no title or no date come last in that order.
-    pub fn sorted(&self, selection: &Selection, order: Order, most: usize) -> Result<Vec<Key>> {
+    pub fn select_sorted(
+        &self,
+        selection: &Selection,
+        order: SearchOrder,
+        most: usize,
+    ) -> Result<Vec<RecordKey>> {
         let compiled = self.compile(selection)?;
         let is_public = self.audience == Audience::Public;
         let title = |of: &str| {
@@ -62,12 +67,14 @@ impl Reader<'_> {
             )
         };
         let key = match order {
-            Order::Rank if compiled.is_ranked => format!("{RANK}, d.record"),
+            SearchOrder::Relevance if compiled.is_ranked => format!("{RANK_SQL}, d.record"),
             // The index gives them in this order already, which spares a sort.
-            Order::Rank | Order::Entered if compiled.is_indexed => "search.rowid".to_owned(),
-            Order::Rank | Order::Entered => "d.record".to_owned(),
-            Order::Date => format!("first_day(d.dates, {is_public}) NULLS LAST, d.record"),
-            Order::Title => {
+            SearchOrder::Relevance | SearchOrder::Created if compiled.uses_search_index => {
+                "search.rowid".to_owned()
+            }
+            SearchOrder::Relevance | SearchOrder::Created => "d.record".to_owned(),
+            SearchOrder::Date => format!("first_day(d.dates, {is_public}) NULLS LAST, d.record"),
+            SearchOrder::Title => {
                 let of = "(SELECT of_key FROM record WHERE key = d.record AND kind = 'image')";
                 format!(
                     "title_order(coalesce({}, {})) NULLS LAST, d.record",
@@ -84,8 +91,8 @@ impl Reader<'_> {
     }
 
     /// The count of records, with any that were deleted before the newest came. It takes no counting.
-    pub fn rough_size(&self) -> Result<u64> {
-        Ok(last_derived(self.db)?.map_or(0, |key| key.0 as u64))
+    pub fn estimated_record_count(&self) -> Result<u64> {
+        Ok(last_derived_key(self.db)?.map_or(0, |key| key.0 as u64))
     }
 
     pub fn count(&self, selection: &Selection) -> Result<u64> {
@@ -93,9 +100,9 @@ impl Reader<'_> {
     }
 
     /// Whether there are more hits than these, which is known without going through them all.
-    pub fn exceeds(&self, selection: &Selection, most: u64) -> Result<bool> {
+    pub fn has_more_hits_than(&self, selection: &Selection, most: u64) -> Result<bool> {
         Ok(!self
-            .select::<Key>(
+            .select::<RecordKey>(
                 &self.compile(selection)?,
                 "d.record",
                 &format!("WHERE {{conditions}} LIMIT 1 OFFSET {most}"),
@@ -104,11 +111,11 @@ impl Reader<'_> {
     }
 
     /// How many are Works or Intermediate Sets, how many Images, and how many collections.
-    pub fn count_kinds(&self, selection: &Selection) -> Result<[u64; 3]> {
+    pub fn count_by_kind(&self, selection: &Selection) -> Result<[u64; 3]> {
         let compiled = self.compile(selection)?;
         let what = "count(*), count(*) FILTER (WHERE d.kind = 'image'), count(*) FILTER (WHERE d.kind = 'collection')";
-        let counts = self.db.row(
-            &compiled.sql(what, "WHERE {conditions}"),
+        let counts = self.db.query_row(
+            &compiled.to_sql(what, "WHERE {conditions}"),
             params_from_iter(&compiled.params),
             |row| row.try_into(),
         )?;
@@ -117,7 +124,7 @@ impl Reader<'_> {
     }
 
     /// How many records are arranged in a collection or beneath it. A collection counts only if it is in a container.
-    pub fn count_arranged(&self, collection: Key) -> Result<u64> {
+    pub fn count_in_collection(&self, collection: RecordKey) -> Result<u64> {
         let selection = Selection {
             within: Some(collection),
             ..Selection::default()
@@ -140,12 +147,12 @@ impl Reader<'_> {
 
     fn select<T: rusqlite::types::FromSql>(
         &self,
-        compiled: &Compiled,
+        compiled: &CompiledQuery,
         what: &str,
         rest: &str,
     ) -> Result<Vec<T>> {
-        self.db.column(
-            &compiled.sql(what, rest),
+        self.db.query_column(
+            &compiled.to_sql(what, rest),
             params_from_iter(&compiled.params),
         )
     }

@@ -3,17 +3,17 @@
 use rusqlite::params;
 
 use crate::error::Result;
-use crate::model::container::{ContainerKey, Label};
+use crate::model::container::{ContainerKey, ContainerLabel};
 use crate::model::location::Container;
-use crate::model::text::natural;
+use crate::model::text::natural_sort_key;
 use crate::store::database::connection::Db;
 
 pub fn load(db: &Db, key: ContainerKey) -> Result<Option<Container>> {
-    db.row(
+    db.query_row(
         "SELECT scope, parent, type, label, barcode, shelf FROM container WHERE key = ?",
         [key],
         |row| {
-            let name = Label {
+            let name = ContainerLabel {
                 kind: row.get(2)?,
                 label: row.get(3)?,
             };
@@ -30,7 +30,7 @@ pub fn load(db: &Db, key: ContainerKey) -> Result<Option<Container>> {
 
 /// Inserts under a new key, or writes the row that has or had this one.
 /// An unmoved container keeps its label key, since a duplicate's key has a suffix (see `derived::keys`).
-pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<ContainerKey> {
+pub fn upsert(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<ContainerKey> {
     let Container {
         scope,
         parent,
@@ -38,7 +38,7 @@ pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<
         barcode,
         shelf,
     } = container;
-    db.run(
+    db.execute(
         "INSERT INTO container (key, scope, parent, type, label, label_key, barcode, shelf)
          VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
          ON CONFLICT (key) DO UPDATE
@@ -50,7 +50,7 @@ pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<
             parent,
             name.kind,
             name.label,
-            natural(&name.label),
+            natural_sort_key(&name.label),
             barcode,
             shelf
         ],
@@ -59,12 +59,12 @@ pub fn put(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<
 }
 
 pub fn delete(db: &Db, key: ContainerKey) -> Result<()> {
-    db.run("DELETE FROM container WHERE key = ?", [key])
+    db.execute("DELETE FROM container WHERE key = ?", [key])
         .map(drop)
 }
 
 /// Whether a record or another container is in it.
 pub fn is_in_use(db: &Db, key: ContainerKey) -> Result<bool> {
     let sql = "SELECT 1 FROM housing WHERE container = ?1 UNION ALL SELECT 1 FROM container WHERE parent = ?1";
-    Ok(db.value::<bool>(sql, [key])?.is_some())
+    Ok(db.query_value::<bool>(sql, [key])?.is_some())
 }

@@ -4,10 +4,10 @@
 use rusqlite::params;
 
 use crate::error::Result;
-use crate::model::file::{Condition, File, Fixity};
-use crate::model::record::Key;
+use crate::model::file::{FileStatus, Fixity, ScanFile};
+use crate::model::record::RecordKey;
 use crate::scan::fingerprint::Fingerprint;
-use crate::store::database::connection::{Db, now};
+use crate::store::database::connection::{Db, current_timestamp};
 use crate::store::read::reader::Reader;
 
 pub enum Observation {
@@ -15,26 +15,26 @@ pub enum Observation {
     File {
         path: String,
         sha256: String,
-        condition: Condition,
+        condition: FileStatus,
         modified: Option<i64>,
     },
     /// A page's fingerprint, which a blank page lacks; or why it could not be decoded.
     Page {
         sha256: String,
         page: u32,
-        seen: Result<Option<Fingerprint>, String>,
+        fingerprint: Result<Option<Fingerprint>, String>,
     },
 }
 
 /// A file that has arrived, with just enough to check it by.
-pub struct Recorded {
-    pub key: Key,
+pub struct RecordedFile {
+    pub key: RecordKey,
     pub path: String,
     pub sha256: String,
     pub bytes: u64,
 }
 
-pub fn store(db: &Db, observations: &[Observation]) -> Result<()> {
+pub fn save(db: &Db, observations: &[Observation]) -> Result<()> {
     for observation in observations {
         match observation {
             Observation::File {
@@ -45,35 +45,39 @@ pub fn store(db: &Db, observations: &[Observation]) -> Result<()> {
             } => {
                 let sql = "INSERT INTO fixity VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE
                            SET condition = ?3, whole_at = coalesce(?4, whole_at), modified = ?5";
-                db.run(
+                db.execute(
                     sql,
                     params![
                         path,
                         sha256,
                         condition,
-                        (*condition == Condition::Present).then(now),
+                        (*condition == FileStatus::Present).then(current_timestamp),
                         modified
                     ],
                 )?;
             }
-            Observation::Page { sha256, page, seen } => {
+            Observation::Page {
+                sha256,
+                page,
+                fingerprint: seen,
+            } => {
                 let fingerprint = seen.as_ref().ok().and_then(Option::as_ref);
                 let row = params![
                     sha256,
                     page,
-                    fingerprint.map(|print| &print.outline),
+                    fingerprint.map(|print| &print.coarse_grid),
                     seen.as_ref().err()
                 ];
-                db.run(
+                db.execute(
                     "DELETE FROM picture WHERE sha256 = ? AND page = ?",
                     params![sha256, page],
                 )?;
-                db.run(
+                db.execute(
                     "INSERT INTO picture (sha256, page, outline, fault) VALUES (?, ?, ?, ?)",
                     row,
                 )?;
                 if let Some(fingerprint) = fingerprint {
-                    db.run(
+                    db.execute(
                         "INSERT INTO fingerprint VALUES (last_insert_rowid(), ?)",
                         [&fingerprint.grid],
                     )?;
@@ -85,23 +89,27 @@ pub fn store(db: &Db, observations: &[Observation]) -> Result<()> {
 }
 
 impl Reader<'_> {
-    pub fn fixity(&self, file: &File) -> Result<Option<Fixity>> {
+    pub fn fixity(&self, file: &ScanFile) -> Result<Option<Fixity>> {
         let Some(content) = &file.content else {
             return Ok(None);
         };
         let sql = "SELECT condition, whole_at, modified FROM fixity WHERE path = ? AND sha256 = ?";
-        self.db.row(sql, [&file.path, &content.sha256], |row| {
-            Ok(Fixity {
-                condition: row.get(0)?,
-                whole_at: row.get(1)?,
-                modified: row.get(2)?,
+        self.db
+            .query_row(sql, [&file.path, &content.sha256], |row| {
+                Ok(Fixity {
+                    status: row.get(0)?,
+                    verified_at: row.get(1)?,
+                    modified: row.get(2)?,
+                })
             })
-        })
     }
 
     /// The files that have not been seen whole since a moment, or that were last seen not to be,
     /// those unseen longest first. With no moment, every file.
-    pub fn files_unseen_since(&self, moment: Option<jiff::Timestamp>) -> Result<Vec<Recorded>> {
+    pub fn files_not_verified_since(
+        &self,
+        moment: Option<jiff::Timestamp>,
+    ) -> Result<Vec<RecordedFile>> {
         self.recorded(
             "LEFT JOIN fixity USING (path, sha256)
              WHERE sha256 IS NOT NULL AND (?1 IS NULL OR condition IS NOT 'present' OR whole_at <= ?1) ORDER BY whole_at, path",
@@ -110,7 +118,7 @@ impl Reader<'_> {
     }
 
     /// The files that have never been decoded, or never seen at their path.
-    pub fn files_unobserved(&self) -> Result<Vec<Recorded>> {
+    pub fn files_without_observations(&self) -> Result<Vec<RecordedFile>> {
         self.recorded(
             "LEFT JOIN fixity USING (path, sha256)
              WHERE sha256 IS NOT NULL AND (condition IS NULL OR sha256 NOT IN (SELECT sha256 FROM picture))",
@@ -118,12 +126,12 @@ impl Reader<'_> {
         )
     }
 
-    fn recorded(&self, rest: &str, params: impl rusqlite::Params) -> Result<Vec<Recorded>> {
-        self.db.rows(
+    fn recorded(&self, rest: &str, params: impl rusqlite::Params) -> Result<Vec<RecordedFile>> {
+        self.db.query_rows(
             &format!("SELECT record, path, sha256, facts ->> 'bytes' FROM file {rest}"),
             params,
             |row| {
-                Ok(Recorded {
+                Ok(RecordedFile {
                     key: row.get(0)?,
                     path: row.get(1)?,
                     sha256: row.get(2)?,
@@ -134,9 +142,12 @@ impl Reader<'_> {
     }
 
     /// What came of decoding a file's first page, if that has been tried: its grid unless it is blank.
-    pub fn first_page(&self, sha256: &str) -> Result<Option<Result<Option<Vec<u8>>, String>>> {
+    pub fn first_page_fingerprint(
+        &self,
+        sha256: &str,
+    ) -> Result<Option<Result<Option<Vec<u8>>, String>>> {
         let sql = "SELECT fault, grid FROM picture LEFT JOIN fingerprint ON picture = key WHERE sha256 = ? AND page = 0";
-        self.db.row(sql, [sha256], |row| {
+        self.db.query_row(sql, [sha256], |row| {
             Ok(row
                 .get::<_, Option<String>>(0)?
                 .map_or(Ok(row.get(1)?), Err))
@@ -144,13 +155,13 @@ impl Reader<'_> {
     }
 
     /// The `most` pages whose outlines are nearest, each as its file's checksum, its number and its grid.
-    pub fn nearest_pages(
+    pub fn most_similar_pages(
         &self,
         most: usize,
         nearness: impl Fn(&[u8]) -> f32,
     ) -> Result<Vec<(String, u32, Vec<u8>)>> {
         let sql = "SELECT key, outline FROM picture WHERE outline IS NOT NULL";
-        let mut near: Vec<(i64, f32)> = self.db.rows(sql, [], |row| {
+        let mut near: Vec<(i64, f32)> = self.db.query_rows(sql, [], |row| {
             Ok((row.get(0)?, nearness(row.get_ref(1)?.as_blob()?)))
         })?;
         if near.len() > most {
@@ -159,7 +170,11 @@ impl Reader<'_> {
         let sql = "SELECT sha256, page, grid FROM picture JOIN fingerprint ON picture = key WHERE key = ?";
         near.iter()
             .take(most)
-            .filter_map(|(key, _)| self.db.row(sql, [key], |row| row.try_into()).transpose())
+            .filter_map(|(key, _)| {
+                self.db
+                    .query_row(sql, [key], |row| row.try_into())
+                    .transpose()
+            })
             .collect()
     }
 }

@@ -6,22 +6,22 @@ use rusqlite::params;
 use uuid::Uuid;
 
 use crate::error::Result;
-use crate::model::file::{Content, File, stem_of};
-use crate::model::record::{Key, Link, Record};
-use crate::model::text::{caseless, natural};
-use crate::model::value::{Details, Value, is_default};
+use crate::model::file::{FileContent, ScanFile, stem_of};
+use crate::model::record::{Link, Record, RecordKey};
+use crate::model::text::{fold_case, natural_sort_key};
+use crate::model::value::{Value, ValueDetails, is_default};
 use crate::store::database::connection::{Db, Json};
 
-pub fn load(db: &Db, key: Key) -> Result<Option<Record>> {
+pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
     let sql = "SELECT uuid, id, kind, of_key, made_from, parent, sequence, level, code, numbers_boxes, access,
                       access_until, provisional, path, sha256, facts,
                       EXISTS (SELECT 1 FROM link WHERE record = key), EXISTS (SELECT 1 FROM housing WHERE record = key)
                FROM record LEFT JOIN file ON file.record = key WHERE key = ?";
-    let found = db.row(sql, [key], |row| {
+    let found = db.query_row(sql, [key], |row| {
         let content = row
             .get::<_, Option<String>>(14)?
             .zip(row.get::<_, Option<Json<_>>>(15)?);
-        let content = content.map(|(sha256, Json(facts))| Box::new(Content { sha256, facts }));
+        let content = content.map(|(sha256, Json(facts))| Box::new(FileContent { sha256, facts }));
         let record = Record {
             uuid: Uuid::from_bytes(row.get(0)?),
             id: row.get(1)?,
@@ -41,7 +41,7 @@ pub fn load(db: &Db, key: Key) -> Result<Option<Record>> {
             containers: Vec::new(),
             file: row
                 .get::<_, Option<String>>(13)?
-                .map(|path| File { path, content }),
+                .map(|path| ScanFile { path, content }),
         };
         Ok((record, row.get(16)?, row.get(17)?))
     })?;
@@ -51,7 +51,7 @@ pub fn load(db: &Db, key: Key) -> Result<Option<Record>> {
     record.values = load_values(db, key)?;
     if is_linked {
         let sql = "SELECT type, target FROM link WHERE record = ?";
-        record.links = db.rows(sql, [key], |row| {
+        record.links = db.query_rows(sql, [key], |row| {
             Ok(Link {
                 relation: row.get(0)?,
                 target: row.get(1)?,
@@ -60,7 +60,7 @@ pub fn load(db: &Db, key: Key) -> Result<Option<Record>> {
         record.links.sort();
     }
     if is_housed {
-        record.containers = db.column(
+        record.containers = db.query_column(
             "SELECT container FROM housing WHERE record = ? ORDER BY position",
             [key],
         )?;
@@ -68,9 +68,9 @@ pub fn load(db: &Db, key: Key) -> Result<Option<Record>> {
     Ok(Some(record))
 }
 
-fn load_values(db: &Db, key: Key) -> Result<Vec<Value>> {
+fn load_values(db: &Db, key: RecordKey) -> Result<Vec<Value>> {
     let sql = "SELECT field, text, earliest, latest, staff_only, details FROM value WHERE record = ? ORDER BY position";
-    let mut values = db.rows(sql, [key], |row| {
+    let mut values = db.query_rows(sql, [key], |row| {
         Ok(Value {
             field: row.get(0)?,
             text: row.get(1)?,
@@ -78,7 +78,7 @@ fn load_values(db: &Db, key: Key) -> Result<Vec<Value>> {
             latest: row.get(3)?,
             staff_only: row.get(4)?,
             details: row
-                .get::<_, Option<Json<Details>>>(5)?
+                .get::<_, Option<Json<ValueDetails>>>(5)?
                 .map(|json| json.0)
                 .unwrap_or_default(),
         })
@@ -89,7 +89,7 @@ fn load_values(db: &Db, key: Key) -> Result<Vec<Value>> {
 }
 
 /// Inserts under a new key, or under the one that the record had before it was deleted.
-pub fn insert(db: &Db, key: Option<Key>, record: &Record) -> Result<Key> {
+pub fn insert(db: &Db, key: Option<RecordKey>, record: &Record) -> Result<RecordKey> {
     let sql = "INSERT INTO record (key, uuid, id, id_folded, kind, of_key, of_kind, made_from, parent, sequence, level,
                                    code, code_key, numbers_boxes, access, access_until, provisional, may_link_forward)
                VALUES (?1, ?2, ?3, ?4, ?5, ?6, (SELECT kind FROM record WHERE key = ?6), ?7, ?8, ?9, ?10,
@@ -97,21 +97,21 @@ pub fn insert(db: &Db, key: Option<Key>, record: &Record) -> Result<Key> {
     write_row(db, sql, key, record)?;
     if let Some(key) = key {
         // Other rows may link to a restored one, so the update trigger must look for a cycle.
-        db.run("UPDATE record SET parent = parent WHERE key = ?", [key])?;
+        db.execute("UPDATE record SET parent = parent WHERE key = ?", [key])?;
     }
-    let key = Key(db.0.last_insert_rowid());
+    let key = RecordKey(db.0.last_insert_rowid());
     insert_parts(db, key, record)?;
     Ok(key)
 }
 
-pub fn update(db: &Db, key: Key, record: &Record) -> Result<()> {
+pub fn update(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
     for sql in [
         "DELETE FROM value WHERE record = ?",
         "DELETE FROM link WHERE record = ?",
         "DELETE FROM housing WHERE record = ?",
         "DELETE FROM file WHERE record = ?",
     ] {
-        db.run(sql, [key])?;
+        db.execute(sql, [key])?;
     }
     // A key is kept while its text is, since a duplicate's key has a suffix (see `derived::keys`).
     let sql = "UPDATE record SET uuid = ?2, id = ?3, id_folded = iif(id = ?3, id_folded, ?4), kind = ?5, of_key = ?6,
@@ -124,12 +124,13 @@ pub fn update(db: &Db, key: Key, record: &Record) -> Result<()> {
     insert_parts(db, key, record)
 }
 
-pub fn delete(db: &Db, key: Key) -> Result<()> {
-    db.run("DELETE FROM record WHERE key = ?", [key]).map(drop)
+pub fn delete(db: &Db, key: RecordKey) -> Result<()> {
+    db.execute("DELETE FROM record WHERE key = ?", [key])
+        .map(drop)
 }
 
-fn write_row(db: &Db, sql: &str, key: Option<Key>, record: &Record) -> Result<usize> {
-    db.run(
+fn write_row(db: &Db, sql: &str, key: Option<RecordKey>, record: &Record) -> Result<usize> {
+    db.execute(
         sql,
         params![
             key,
@@ -143,7 +144,7 @@ fn write_row(db: &Db, sql: &str, key: Option<Key>, record: &Record) -> Result<us
             record.sequence,
             record.level,
             record.code,
-            record.code.as_deref().map(natural),
+            record.code.as_deref().map(natural_sort_key),
             record.numbers_boxes,
             record.access,
             record.access_until,
@@ -152,16 +153,16 @@ fn write_row(db: &Db, sql: &str, key: Option<Key>, record: &Record) -> Result<us
     )
 }
 
-fn insert_parts(db: &Db, key: Key, record: &Record) -> Result<()> {
+fn insert_parts(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
     insert_values(db, key, &record.values)?;
     for link in &record.links {
-        db.run(
+        db.execute(
             "INSERT INTO link VALUES (?, ?, ?)",
             params![key, link.relation, link.target],
         )?;
     }
     for (container, position) in record.containers.iter().zip(0_u32..) {
-        db.run(
+        db.execute(
             "INSERT INTO housing VALUES (?, ?, ?)",
             params![key, position, container],
         )?;
@@ -172,12 +173,12 @@ fn insert_parts(db: &Db, key: Key, record: &Record) -> Result<()> {
             content.map(|content| &content.sha256),
             content.map(|content| Json(&content.facts)),
         );
-        db.run(
+        db.execute(
             "INSERT INTO file (record, path, stem_key, sha256, facts) VALUES (?, ?, ?, ?, ?)",
             params![
                 key,
                 file.path,
-                caseless(stem_of(file.name())),
+                fold_case(stem_of(file.name())),
                 sha256,
                 facts
             ],
@@ -197,7 +198,7 @@ static INSERT_VALUES: LazyLock<Vec<String>> = LazyLock::new(|| {
         .collect()
 });
 
-fn insert_values(db: &Db, key: Key, values: &[Value]) -> Result<()> {
+fn insert_values(db: &Db, key: RecordKey, values: &[Value]) -> Result<()> {
     let mut positions = 0_u32..;
     for chunk in values.chunks(VALUES_AT_ONCE) {
         let mut statement = db.0.prepare_cached(&INSERT_VALUES[chunk.len() - 1])?;

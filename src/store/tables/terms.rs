@@ -7,7 +7,7 @@ use crate::model::term::{Term, TermKey, label_key};
 use crate::store::database::connection::{Db, Json};
 
 pub fn load(db: &Db, key: TermKey) -> Result<Option<Term>> {
-    let found = db.row(
+    let found = db.query_row(
         "SELECT vocabulary, uri, note, fields FROM term WHERE key = ?",
         [key],
         |row| {
@@ -23,12 +23,12 @@ pub fn load(db: &Db, key: TermKey) -> Result<Option<Term>> {
     )?;
     let Some(term) = found else { return Ok(None) };
     let mut labels = db
-        .column(
+        .query_column(
             "SELECT text FROM term_label WHERE term = ? ORDER BY position",
             [key],
         )?
         .into_iter();
-    let broader = db.column(
+    let broader = db.query_column(
         "SELECT broader FROM term_broader WHERE term = ? ORDER BY broader",
         [key],
     )?;
@@ -49,16 +49,16 @@ pub fn insert(db: &Db, key: Option<TermKey>, term: &Term) -> Result<TermKey> {
         term.note,
         Json(&term.fields)
     ];
-    db.run("INSERT INTO term VALUES (?, ?, ?, ?, ?)", row)?;
+    db.execute("INSERT INTO term VALUES (?, ?, ?, ?, ?)", row)?;
     let key = TermKey(db.0.last_insert_rowid());
     for (label, position) in term.labels().zip(0_u32..) {
-        db.run(
+        db.execute(
             "INSERT INTO term_label VALUES (?, ?, ?, ?)",
             params![key, position, label, label_key(label)],
         )?;
     }
     for broader in &term.broader {
-        db.run(
+        db.execute(
             "INSERT OR IGNORE INTO term_broader VALUES (?, ?)",
             params![key, broader],
         )?;
@@ -67,5 +67,6 @@ pub fn insert(db: &Db, key: Option<TermKey>, term: &Term) -> Result<TermKey> {
 }
 
 pub fn delete(db: &Db, key: TermKey) -> Result<()> {
-    db.run("DELETE FROM term WHERE key = ?", [key]).map(drop)
+    db.execute("DELETE FROM term WHERE key = ?", [key])
+        .map(drop)
 }

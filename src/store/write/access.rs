@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::model::access::{Access, PublicFrom};
 use crate::model::container::ContainerKey;
 use crate::model::field::Field;
-use crate::model::record::{Key, Record};
+use crate::model::record::{Record, RecordKey};
 use crate::store::read::reader::Reader;
 
 /// What a user asked for that may make a record, or a part of it, public.
@@ -37,7 +37,7 @@ pub enum OpenRequest {
 pub struct OpenRequests {
     /// An undo may open whatever was open before.
     pub is_undo: bool,
-    pub by_record: HashSet<(Key, OpenRequest)>,
+    pub by_record: HashSet<(RecordKey, OpenRequest)>,
 }
 
 /// Something that the batch would have made public unasked.
@@ -45,13 +45,13 @@ pub struct OpenRequests {
 pub enum Restriction {
     /// The record must be staff-only until this day.
     Record {
-        key: Key,
+        key: RecordKey,
         until: PublicFrom,
-        cause: Cause,
+        cause: RestrictionCause,
     },
     /// The values at these positions must be staff-only.
     Values {
-        key: Key,
+        key: RecordKey,
         positions: Vec<usize>,
         fields: Vec<Field>,
     },
@@ -59,7 +59,7 @@ pub enum Restriction {
 
 /// Why a record would have shown closed material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Cause {
+pub enum RestrictionCause {
     /// It lost the link or the setting that kept it closed.
     NoLongerClosed,
     /// It received the file or a container of a closed record.
@@ -69,7 +69,7 @@ pub enum Cause {
 }
 
 impl Restriction {
-    pub fn key(&self) -> Key {
+    pub fn key(&self) -> RecordKey {
         match self {
             Self::Record { key, .. } | Self::Values { key, .. } => *key,
         }
@@ -93,7 +93,7 @@ impl Restriction {
 pub struct AccessChanges {
     pub restrictions: Vec<Restriction>,
     /// How many records that existed before the batch are public now and were not.
-    pub opened: u64,
+    pub made_public: u64,
 }
 
 /// Selects the records that were closed before batch `?1` and that it changed or deleted, and all
@@ -120,10 +120,10 @@ const CHANGED: &str = "
 pub fn check(reader: &Reader, batch: i64, requests: &OpenRequests) -> Result<AccessChanges> {
     let today = reader.today();
     let mut closed_before = BTreeMap::new();
-    let rows: Vec<(Key, Option<String>)> =
+    let rows: Vec<(RecordKey, Option<String>)> =
         reader
             .db
-            .rows(CLOSED_BEFORE, params![batch, today], |row| row.try_into())?;
+            .query_rows(CLOSED_BEFORE, params![batch, today], |row| row.try_into())?;
     for (key, day) in rows {
         closed_before.insert(key, PublicFrom::new(day.as_deref(), today));
     }
@@ -139,7 +139,7 @@ pub fn check(reader: &Reader, batch: i64, requests: &OpenRequests) -> Result<Acc
     };
     let mut remaining = Vec::new();
     for (key, public_from) in &closed_before {
-        if reader.record_if_any(*key)?.is_some() {
+        if reader.get_record(*key)?.is_some() {
             remaining.push(*key);
         } else if let Some(deleted) = check.earlier_state(*key)? {
             check.deleted.add(&deleted, public_from);
@@ -154,13 +154,16 @@ pub fn check(reader: &Reader, batch: i64, requests: &OpenRequests) -> Result<Acc
     }
     if !requests.is_undo {
         let include_all = !check.deleted.is_empty();
-        for key in reader.db.column(CHANGED, params![batch, include_all])? {
+        for key in reader
+            .db
+            .query_column(CHANGED, params![batch, include_all])?
+        {
             check.check_values(key)?;
         }
     }
     Ok(AccessChanges {
         restrictions: check.restrictions,
-        opened,
+        made_public: opened,
     })
 }
 
@@ -168,7 +171,7 @@ pub fn check(reader: &Reader, batch: i64, requests: &OpenRequests) -> Result<Acc
 pub fn count_created_public(reader: &Reader, batch: i64) -> Result<u64> {
     let sql = "SELECT count(*) FROM change JOIN derived ON record = entity_key
                WHERE batch = ? AND entity = 'record' AND before IS NULL AND public_from <= ?";
-    let count: Option<i64> = reader.db.value(sql, params![batch, reader.today()])?;
+    let count: Option<i64> = reader.db.query_value(sql, params![batch, reader.today()])?;
     Ok(count.unwrap_or(0).unsigned_abs())
 }
 
@@ -208,25 +211,25 @@ struct AccessCheck<'a> {
     reader: &'a Reader<'a>,
     batch: i64,
     requests: &'a OpenRequests,
-    closed_before: &'a BTreeMap<Key, PublicFrom>,
+    closed_before: &'a BTreeMap<RecordKey, PublicFrom>,
     deleted: DeletedMaterial,
     /// The results of [`AccessCheck::public_from`] so far.
-    public_from: HashMap<Key, PublicFrom>,
+    public_from: HashMap<RecordKey, PublicFrom>,
     restrictions: Vec<Restriction>,
 }
 
 impl AccessCheck<'_> {
-    fn is_requested(&self, key: Key, request: OpenRequest) -> bool {
+    fn is_requested(&self, key: RecordKey, request: OpenRequest) -> bool {
         self.requests.is_undo || self.requests.by_record.contains(&(key, request))
     }
 
     /// The record as it was before the batch, if the batch changed or deleted it.
-    fn earlier_state(&self, key: Key) -> Result<Option<Record>> {
-        journal::before(self.reader.db, self.batch, key.0)
+    fn earlier_state(&self, key: RecordKey) -> Result<Option<Record>> {
+        journal::state_before(self.reader.db, self.batch, key.0)
     }
 
     /// The record as it was before the batch, whether or not the batch changed it.
-    fn earlier_or_current(&self, key: Key) -> Result<Rc<Record>> {
+    fn earlier_or_current(&self, key: RecordKey) -> Result<Rc<Record>> {
         match self.earlier_state(key)? {
             Some(earlier) => Ok(Rc::new(earlier)),
             None => self.reader.stored_record(key),
@@ -244,13 +247,13 @@ impl AccessCheck<'_> {
     }
 
     /// When the record will be public, once the restrictions on it and above it are applied.
-    fn public_from(&mut self, key: Key) -> Result<PublicFrom> {
+    fn public_from(&mut self, key: RecordKey) -> Result<PublicFrom> {
         if let Some(known) = self.public_from.get(&key) {
             return Ok(known.clone());
         }
         let record = self.reader.stored_record(key)?;
         let mut public_from = self.own_restriction(&record, false);
-        for above in record.above() {
+        for above in record.access_parents() {
             public_from = public_from.max(self.public_from(above)?);
         }
         if public_from != PublicFrom::Never && !self.is_requested(key, OpenRequest::AccessStated) {
@@ -266,13 +269,17 @@ impl AccessCheck<'_> {
     }
 
     /// The earliest day on which the record may be public, given that its access was not stated.
-    fn required_restriction(&self, key: Key, record: &Record) -> Result<(PublicFrom, Cause)> {
+    fn required_restriction(
+        &self,
+        key: RecordKey,
+        record: &Record,
+    ) -> Result<(PublicFrom, RestrictionCause)> {
         let was_closed = self.closed_before.contains_key(&key);
         if was_closed && self.is_newly_described_under_note(key, record)? {
-            return Ok((PublicFrom::Never, Cause::RestrictionNote));
+            return Ok((PublicFrom::Never, RestrictionCause::RestrictionNote));
         }
         let Some(before) = self.earlier_state(key)? else {
-            return Ok((PublicFrom::Now, Cause::NoLongerClosed));
+            return Ok((PublicFrom::Now, RestrictionCause::NoLongerClosed));
         };
         let lost = if was_closed {
             self.lost_restriction(key, &before, record)?
@@ -281,27 +288,32 @@ impl AccessCheck<'_> {
         };
         let received = self.received_restriction(&before, record)?;
         if received > lost {
-            Ok((received, Cause::ReceivedClosedMaterial))
+            Ok((received, RestrictionCause::ReceivedClosedMaterial))
         } else {
-            Ok((lost, Cause::NoLongerClosed))
+            Ok((lost, RestrictionCause::NoLongerClosed))
         }
     }
 
     /// The restriction that the record had from its own settings, and through links that it no
     /// longer has. A record that it still links to is checked in its own right.
-    fn lost_restriction(&self, key: Key, before: &Record, after: &Record) -> Result<PublicFrom> {
+    fn lost_restriction(
+        &self,
+        key: RecordKey,
+        before: &Record,
+        after: &Record,
+    ) -> Result<PublicFrom> {
         let ignore_provisional = self.is_requested(key, OpenRequest::Described);
         let mut until = self.own_restriction(before, ignore_provisional);
-        let mut pending: Vec<Key> = before
-            .above()
-            .filter(|old| !after.above().any(|new| new == *old))
+        let mut pending: Vec<RecordKey> = before
+            .access_parents()
+            .filter(|old| !after.access_parents().any(|new| new == *old))
             .collect();
         let mut visited = HashSet::default();
         while let Some(above) = pending.pop() {
             if visited.insert(above) {
                 let above = self.earlier_or_current(above)?;
                 until = until.max(self.own_restriction(&above, ignore_provisional));
-                pending.extend(above.above());
+                pending.extend(above.access_parents());
             }
         }
         Ok(until)
@@ -336,12 +348,12 @@ impl AccessCheck<'_> {
                        SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = record
                    )";
         let values = params![container, self.reader.today(), self.batch];
-        Ok(self.reader.db.value::<bool>(sql, values)?.is_some())
+        Ok(self.reader.db.query_value::<bool>(sql, values)?.is_some())
     }
 
     /// Whether the record is a scan of what was a provisional record, and is now beneath an access
     /// restriction note. Had the description come first, the scan would have started as staff-only.
-    fn is_newly_described_under_note(&self, key: Key, record: &Record) -> Result<bool> {
+    fn is_newly_described_under_note(&self, key: RecordKey, record: &Record) -> Result<bool> {
         if self.reader.restriction_note_above(record)?.is_none() {
             return Ok(false);
         }
@@ -353,7 +365,7 @@ impl AccessCheck<'_> {
 
     /// Restricts the record's newly public values whose text was staff-only in it, or came from a
     /// deleted record that was closed for longer than this one is.
-    fn check_values(&mut self, key: Key) -> Result<()> {
+    fn check_values(&mut self, key: RecordKey) -> Result<()> {
         let public_from = self.public_from(key)?;
         let Some(before) = self.earlier_state(key)? else {
             return Ok(());

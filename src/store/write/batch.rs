@@ -7,30 +7,30 @@ use std::rc::Rc;
 use rusqlite::params;
 
 use super::access::{self, OpenRequest, OpenRequests, Restriction};
-use super::journal::{self, Entity};
+use super::journal::{self, Journaled};
 use crate::error::Result;
-use crate::model::container::{ContainerKey, Label};
+use crate::model::container::{ContainerKey, ContainerLabel};
 use crate::model::location::Container;
-use crate::model::record::{Audience, Key, Record};
+use crate::model::record::{Audience, Record, RecordKey};
 use crate::model::settings::Settings;
 use crate::model::term::{Term, TermKey};
-use crate::store::database::connection::{Db, now};
-use crate::store::derived::derive::{Deriver, last_derived};
-use crate::store::derived::refresh::{self, HeadStart};
+use crate::store::database::connection::{Db, current_timestamp};
+use crate::store::derived::derive::{DerivedDataWriter, last_derived_key};
+use crate::store::derived::refresh::{self, EagerRefresh};
 use crate::store::read::reader::Reader;
 use crate::store::tables::observations::{self, Observation};
 use crate::store::tables::{containers, records, terms};
 
 /// Who is making a change, and with what command.
 #[derive(Clone, Debug)]
-pub struct Stamp {
+pub struct BatchLabel {
     pub who: String,
     pub what: String,
     /// The batch that this one goes on with.
     pub part_of: Option<i64>,
 }
 
-impl Stamp {
+impl BatchLabel {
     /// A long command is cut short.
     pub fn new(who: String, what: &str) -> Self {
         Self {
@@ -42,7 +42,7 @@ impl Stamp {
 }
 
 /// Drops a thing's change row from a batch, if it has ended up as it began.
-type Forget = fn(&Reader, i64, i64) -> Result<()>;
+type DropUnchangedFn = fn(&Reader, i64, i64) -> Result<()>;
 
 /// What a batch did, once it has passed the access check and the refresh.
 #[derive(Default)]
@@ -60,15 +60,15 @@ pub struct Batch<'a> {
     reader: Reader<'a>,
     pub(in crate::store) number: i64,
     /// The first of the latest creations. Their change rows are written together, before any other record's.
-    unnoted: Option<Key>,
+    first_unjournaled: Option<RecordKey>,
     was_empty: bool,
     /// For the refresh's [`HeadStart`].
-    deriver: Option<Deriver>,
+    eager_writer: Option<DerivedDataWriter>,
     /// What may have ended up as it began, having been touched more than once.
-    retouched: BTreeMap<(&'static str, i64), Forget>,
+    changed_again: BTreeMap<(&'static str, i64), DropUnchangedFn>,
     /// What has lost a dependant or an occupant, and may now stand for nothing.
-    pub(in crate::store) left_records: BTreeSet<Key>,
-    pub(in crate::store) left_containers: BTreeSet<ContainerKey>,
+    pub(in crate::store) records_to_prune: BTreeSet<RecordKey>,
+    pub(in crate::store) containers_to_prune: BTreeSet<ContainerKey>,
     pub(in crate::store) open_requests: OpenRequests,
 }
 
@@ -81,49 +81,49 @@ impl<'a> Deref for Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub(in crate::store) fn begin(db: &'a Db, stamp: &Stamp) -> Result<Self> {
+    pub(in crate::store) fn begin(db: &'a Db, stamp: &BatchLabel) -> Result<Self> {
         // A statement may keep a small journal of its own, which need never touch the disk.
         let reader = Reader::begin(
             db,
             Audience::Staff,
             "PRAGMA temp_store = MEMORY; BEGIN IMMEDIATE",
         )?;
-        db.run(
+        db.execute(
             "INSERT INTO batch (at, who, what, part_of) VALUES (?, ?, ?, ?)",
-            params![now(), stamp.who, stamp.what, stamp.part_of],
+            params![current_timestamp(), stamp.who, stamp.what, stamp.part_of],
         )?;
         Ok(Self {
             reader,
             number: db.0.last_insert_rowid(),
-            unnoted: None,
-            was_empty: last_derived(db)?.is_none(),
-            deriver: None,
-            retouched: BTreeMap::new(),
-            left_records: BTreeSet::new(),
-            left_containers: BTreeSet::new(),
+            first_unjournaled: None,
+            was_empty: last_derived_key(db)?.is_none(),
+            eager_writer: None,
+            changed_again: BTreeMap::new(),
+            records_to_prune: BTreeSet::new(),
+            containers_to_prune: BTreeSet::new(),
             open_requests: OpenRequests::default(),
         })
     }
 
-    pub fn create(&mut self, record: Record) -> Result<Key> {
+    pub fn create(&mut self, record: Record) -> Result<RecordKey> {
         let key = records::insert(self.db, None, &record)?;
-        self.unnoted.get_or_insert(key);
-        self.ids.put(record.id.to_string(), key);
+        self.first_unjournaled.get_or_insert(key);
+        self.keys_by_id.insert(record.id.to_string(), key);
         if record.code.is_some() {
-            self.codes.clear();
+            self.collections_by_code.clear();
         }
-        let record = self.records.put(key, record);
+        let record = self.records.insert(key, record);
         if std::mem::take(&mut self.was_empty) {
-            self.deriver = Some(Deriver::default());
+            self.eager_writer = Some(DerivedDataWriter::default());
         }
-        if let Some(deriver) = &mut self.deriver {
+        if let Some(deriver) = &mut self.eager_writer {
             deriver.add(&self.reader, key, &record, self.number)?;
         }
         Ok(key)
     }
 
     /// A batch changes records, so unlike [`Reader::record`] this gives the stored record itself.
-    pub fn record(&self, key: Key) -> Result<Rc<Record>> {
+    pub fn record(&self, key: RecordKey) -> Result<Rc<Record>> {
         self.stored_record(key)
     }
 
@@ -132,38 +132,38 @@ impl<'a> Batch<'a> {
     }
 
     /// Changes a record in place.
-    pub fn change(&mut self, key: Key, change: impl FnOnce(&mut Record)) -> Result<()> {
+    pub fn update(&mut self, key: RecordKey, change: impl FnOnce(&mut Record)) -> Result<()> {
         let before = self.stored_record(key)?;
         let mut record = Record::clone(&before);
         change(&mut record);
         if record != *before {
-            self.note(key.0, Some(&*before))?;
+            self.journal_change(key.0, Some(&*before))?;
             self.note_departure(&before);
             records::update(self.db, key, &record)?;
-            self.records.put(key, record);
+            self.records.insert(key, record);
         }
         Ok(())
     }
 
     /// Deletes a record with its links. What depends on it must be deleted in the same batch.
-    pub fn delete(&mut self, key: Key) -> Result<()> {
-        self.defer_keys()?;
-        for link in self.links_to(key)? {
-            self.change(link.target, |other| {
+    pub fn delete(&mut self, key: RecordKey) -> Result<()> {
+        self.defer_foreign_keys()?;
+        for link in self.incoming_links(key)? {
+            self.update(link.target, |other| {
                 other.links.retain(|link| link.target != key)
             })?;
         }
         let before = self.stored_record(key)?;
-        self.note(key.0, Some(&*before))?;
+        self.journal_change(key.0, Some(&*before))?;
         self.note_departure(&before);
-        Record::erase(self, key.0)
+        Record::delete(self, key.0)
     }
 
     /// The innermost of a line of containers, each of which is made if need be.
-    pub fn containers_for(
+    pub fn find_or_create_containers(
         &mut self,
-        scope: Key,
-        labels: Vec<Label>,
+        scope: RecordKey,
+        labels: Vec<ContainerLabel>,
     ) -> Result<Option<ContainerKey>> {
         let mut parent = None;
         for name in labels {
@@ -182,13 +182,13 @@ impl<'a> Batch<'a> {
     }
 
     fn create_container(&mut self, container: Container) -> Result<ContainerKey> {
-        let key = containers::put(self.db, None, &container)?;
-        self.note::<Container>(key.0, None)?;
-        self.containers.put(key, container);
+        let key = containers::upsert(self.db, None, &container)?;
+        self.journal_change::<Container>(key.0, None)?;
+        self.containers.insert(key, container);
         Ok(key)
     }
 
-    pub fn change_container(
+    pub fn update_container(
         &mut self,
         key: ContainerKey,
         change: impl FnOnce(&mut Container),
@@ -197,56 +197,56 @@ impl<'a> Batch<'a> {
         let mut container = Container::clone(&before);
         change(&mut container);
         if container != *before {
-            self.note(key.0, Some(&*before))?;
-            self.left_containers.extend(before.parent);
-            self.left_records.insert(before.scope);
-            containers::put(self.db, Some(key), &container)?;
-            self.containers.put(key, container);
+            self.journal_change(key.0, Some(&*before))?;
+            self.containers_to_prune.extend(before.parent);
+            self.records_to_prune.insert(before.scope);
+            containers::upsert(self.db, Some(key), &container)?;
+            self.containers.insert(key, container);
         }
         Ok(())
     }
 
     /// Stores a new term, or another state of an old one, and says whether that changed anything.
-    pub fn put_term(&mut self, key: Option<TermKey>, term: &Term) -> Result<bool> {
+    pub fn save_term(&mut self, key: Option<TermKey>, term: &Term) -> Result<bool> {
         let before = key.map(|key| self.term(key)).transpose()?;
         if before.as_ref() == Some(term) {
             return Ok(false);
         }
-        key.iter().try_for_each(|key| Term::erase(self, key.0))?;
+        key.iter().try_for_each(|key| Term::delete(self, key.0))?;
         let key = terms::insert(self.db, key, term)?;
-        self.forget_terms();
-        self.note(key.0, before.as_ref()).map(|()| true)
+        self.clear_term_cache();
+        self.journal_change(key.0, before.as_ref()).map(|()| true)
     }
 
     pub fn delete_term(&mut self, key: TermKey) -> Result<()> {
-        self.note(key.0, Some(&self.term(key)?))?;
-        Term::erase(self, key.0)
+        self.journal_change(key.0, Some(&self.term(key)?))?;
+        Term::delete(self, key.0)
     }
 
     pub fn set_settings(&mut self, settings: &Settings) -> Result<()> {
-        self.note(Settings::KEY, Some(&self.settings()?))?;
-        self.retouch::<Settings>(Settings::KEY);
-        Settings::erase(self, Settings::KEY)?;
-        settings.restore(self, Settings::KEY)
+        self.journal_change(Settings::HISTORY_KEY, Some(&self.settings()?))?;
+        self.mark_changed_again::<Settings>(Settings::HISTORY_KEY);
+        Settings::delete(self, Settings::HISTORY_KEY)?;
+        settings.restore(self, Settings::HISTORY_KEY)
     }
 
     /// Lets a dry run see what it has observed, which is rolled back with the rest.
-    pub fn observe(&mut self, observations: &[Observation]) -> Result<()> {
-        observations::store(self.db, observations)
+    pub fn save_observations(&mut self, observations: &[Observation]) -> Result<()> {
+        observations::save(self.db, observations)
     }
 
     /// Whether this batch created the record.
-    pub fn has_created(&self, key: Key) -> Result<bool> {
+    pub fn has_created(&self, key: RecordKey) -> Result<bool> {
         let sql = "SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = ? AND before IS NULL";
-        Ok(self.unnoted.is_some_and(|first| key >= first)
+        Ok(self.first_unjournaled.is_some_and(|first| key >= first)
             || self
                 .db
-                .value::<bool>(sql, params![self.number, key])?
+                .query_value::<bool>(sql, params![self.number, key])?
                 .is_some())
     }
 
     /// Tells the access check that the user asked for something that may make the record public.
-    pub fn request_opening(&mut self, key: Key, request: OpenRequest) {
+    pub fn request_opening(&mut self, key: RecordKey, request: OpenRequest) {
         self.open_requests.by_record.insert((key, request));
     }
 
@@ -256,16 +256,16 @@ impl<'a> Batch<'a> {
         self.clear_away()?;
         let access = access::check(self, self.number, &self.open_requests)?;
         for restriction in &access.restrictions {
-            self.change(restriction.key(), |record| restriction.apply_to(record))?;
+            self.update(restriction.key(), |record| restriction.apply_to(record))?;
         }
-        let head_start = self.deriver.take().map(|deriver| HeadStart {
-            deriver,
-            retouched: self.retouched.keys().copied().collect(),
+        let head_start = self.eager_writer.take().map(|deriver| EagerRefresh {
+            writer: deriver,
+            changed_again: self.changed_again.keys().copied().collect(),
         });
-        for ((_, key), forget) in std::mem::take(&mut self.retouched) {
+        for ((_, key), forget) in std::mem::take(&mut self.changed_again) {
             forget(self, self.number, key)?;
         }
-        let counted = self.db.run(
+        let counted = self.db.execute(
             "UPDATE batch SET changes = (SELECT count(*) FROM change WHERE batch = ?1)
              WHERE key = ?1 AND EXISTS (SELECT 1 FROM change WHERE batch = ?1)",
             [self.number],
@@ -276,15 +276,15 @@ impl<'a> Batch<'a> {
                 ..FinishedBatch::default()
             });
         }
-        refresh::run(self, self.number, head_start)?;
+        refresh::refresh_batch(self, self.number, head_start)?;
         // A harvester who came while it ran has not seen it, so it is dated by its end.
-        self.db.run(
+        self.db.execute(
             "UPDATE batch SET at = ? WHERE key = ?",
-            params![now(), self.number],
+            params![current_timestamp(), self.number],
         )?;
         Ok(FinishedBatch {
             number: Some(self.number),
-            made_public: access.opened + access::count_created_public(self, self.number)?,
+            made_public: access.made_public + access::count_created_public(self, self.number)?,
             restrictions: access.restrictions,
         })
     }
@@ -300,12 +300,12 @@ impl<'a> Batch<'a> {
     /// An empty container is not kept, nor a record that the program made only to hold others.
     fn clear_away(&mut self) -> Result<()> {
         loop {
-            if let Some(key) = self.left_containers.pop_last() {
+            if let Some(key) = self.containers_to_prune.pop_last() {
                 self.delete_container_if_empty(key)?;
-            } else if let Some(key) = self.left_records.pop_last() {
+            } else if let Some(key) = self.records_to_prune.pop_last() {
                 let is_scaffolding = self
-                    .record_if_any(key)?
-                    .is_some_and(|record| record.is_scaffolding() && !record.has_staff_notes());
+                    .get_record(key)?
+                    .is_some_and(|record| record.is_auto_created() && !record.has_staff_notes());
                 if is_scaffolding
                     && self.dependants(key, 1)?.is_empty()
                     && self.links(key)?.is_empty()
@@ -319,20 +319,20 @@ impl<'a> Batch<'a> {
     }
 
     pub(in crate::store) fn delete_container_if_empty(&mut self, key: ContainerKey) -> Result<()> {
-        if let Some(before) = self.container_if_any(key)?
+        if let Some(before) = self.get_container(key)?
             && !containers::is_in_use(self.db, key)?
         {
-            self.note(key.0, Some(&*before))?;
-            self.left_containers.extend(before.parent);
-            self.left_records.insert(before.scope);
-            Container::erase(self, key.0)?;
+            self.journal_change(key.0, Some(&*before))?;
+            self.containers_to_prune.extend(before.parent);
+            self.records_to_prune.insert(before.scope);
+            Container::delete(self, key.0)?;
         }
         Ok(())
     }
 
     fn note_departure(&mut self, before: &Record) {
-        self.left_containers.extend(&before.containers);
-        self.left_records.extend(
+        self.containers_to_prune.extend(&before.containers);
+        self.records_to_prune.extend(
             [before.of, before.made_from, before.parent]
                 .into_iter()
                 .flatten(),
@@ -340,33 +340,37 @@ impl<'a> Batch<'a> {
     }
 
     fn note_created(&mut self) -> Result<()> {
-        self.unnoted.take().map_or(Ok(()), |first| {
-            journal::note_created(self.db, self.number, first)
+        self.first_unjournaled.take().map_or(Ok(()), |first| {
+            journal::record_creations(self.db, self.number, first)
         })
     }
 
-    pub(in crate::store) fn note<T: Entity>(&mut self, key: i64, before: Option<&T>) -> Result<()> {
+    pub(in crate::store) fn journal_change<T: Journaled>(
+        &mut self,
+        key: i64,
+        before: Option<&T>,
+    ) -> Result<()> {
         if T::NAME == Record::NAME {
             self.note_created()?;
         }
-        if !journal::note(self.db, self.number, key, before)? {
-            self.retouch::<T>(key);
+        if !journal::record_change(self.db, self.number, key, before)? {
+            self.mark_changed_again::<T>(key);
         }
         if before.is_some() {
-            self.forget_lookups();
+            self.clear_lookup_caches();
         }
         Ok(())
     }
 
-    pub(in crate::store) fn retouch<T: Entity>(&mut self, key: i64) {
-        self.retouched
-            .insert((T::NAME, key), journal::forget_if_unchanged::<T>);
+    pub(in crate::store) fn mark_changed_again<T: Journaled>(&mut self, key: i64) {
+        self.changed_again
+            .insert((T::NAME, key), journal::delete_if_unchanged::<T>);
     }
 
     /// Lets links dangle until the commit, which then checks them all.
-    pub(in crate::store) fn defer_keys(&self) -> Result<()> {
+    pub(in crate::store) fn defer_foreign_keys(&self) -> Result<()> {
         // Setting it again would throw away every prepared statement.
-        if self.db.value("PRAGMA defer_foreign_keys", [])? != Some(true) {
+        if self.db.query_value("PRAGMA defer_foreign_keys", [])? != Some(true) {
             self.db.0.execute_batch("PRAGMA defer_foreign_keys = ON")?;
         }
         Ok(())

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
-use crate::model::record::{Key, Record};
+use crate::model::record::{Record, RecordKey};
 use crate::model::settings::Settings;
 use crate::model::term::{Term, TermKey};
 use crate::store::database::connection::{Db, Json};
@@ -20,13 +20,13 @@ use crate::store::read::reader::Reader;
 use crate::store::tables::{containers, records, terms};
 
 /// Something that history tracks.
-pub trait Entity: Serialize + DeserializeOwned + Clone + PartialEq {
+pub trait Journaled: Serialize + DeserializeOwned + Clone + PartialEq {
     const NAME: &'static str;
 
-    fn current(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>>;
+    fn load(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>>;
 
     /// Removes its rows, if it has any.
-    fn erase(reader: &Reader, key: i64) -> Result<()>;
+    fn delete(reader: &Reader, key: i64) -> Result<()>;
 
     /// Writes its rows under a key that it had before.
     fn restore(&self, reader: &Reader, key: i64) -> Result<()>;
@@ -37,20 +37,20 @@ pub trait Entity: Serialize + DeserializeOwned + Clone + PartialEq {
     }
 }
 
-impl Entity for Record {
+impl Journaled for Record {
     const NAME: &'static str = "record";
 
-    fn current(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
-        reader.record_if_any(Key(key))
+    fn load(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
+        reader.get_record(RecordKey(key))
     }
 
-    fn erase(reader: &Reader, key: i64) -> Result<()> {
-        reader.records.forget(&Key(key));
-        records::delete(reader.db, Key(key))
+    fn delete(reader: &Reader, key: i64) -> Result<()> {
+        reader.records.remove(&RecordKey(key));
+        records::delete(reader.db, RecordKey(key))
     }
 
     fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
-        records::insert(reader.db, Some(Key(key)), self).map(drop)
+        records::insert(reader.db, Some(RecordKey(key)), self).map(drop)
     }
 
     fn containers(&self) -> &[ContainerKey] {
@@ -58,20 +58,20 @@ impl Entity for Record {
     }
 }
 
-impl Entity for Container {
+impl Journaled for Container {
     const NAME: &'static str = "container";
 
-    fn current(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
-        reader.container_if_any(ContainerKey(key))
+    fn load(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
+        reader.get_container(ContainerKey(key))
     }
 
-    fn erase(reader: &Reader, key: i64) -> Result<()> {
-        reader.containers.forget(&ContainerKey(key));
+    fn delete(reader: &Reader, key: i64) -> Result<()> {
+        reader.containers.remove(&ContainerKey(key));
         containers::delete(reader.db, ContainerKey(key))
     }
 
     fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
-        containers::put(reader.db, Some(ContainerKey(key)), self).map(drop)
+        containers::upsert(reader.db, Some(ContainerKey(key)), self).map(drop)
     }
 
     fn containers(&self) -> &[ContainerKey] {
@@ -79,41 +79,41 @@ impl Entity for Container {
     }
 }
 
-impl Entity for Term {
+impl Journaled for Term {
     const NAME: &'static str = "term";
 
-    fn current(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
+    fn load(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
         Ok(terms::load(reader.db, TermKey(key))?.map(Rc::new))
     }
 
-    fn erase(reader: &Reader, key: i64) -> Result<()> {
-        reader.forget_terms();
+    fn delete(reader: &Reader, key: i64) -> Result<()> {
+        reader.clear_term_cache();
         terms::delete(reader.db, TermKey(key))
     }
 
     fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
-        reader.forget_terms();
+        reader.clear_term_cache();
         terms::insert(reader.db, Some(TermKey(key)), self).map(drop)
     }
 }
 
 /// The settings are tracked as one thing, which always exists.
-impl Entity for Settings {
+impl Journaled for Settings {
     const NAME: &'static str = "settings";
 
-    fn current(reader: &Reader, _: i64) -> Result<Option<Rc<Self>>> {
+    fn load(reader: &Reader, _: i64) -> Result<Option<Rc<Self>>> {
         reader.settings().map(|settings| Some(Rc::new(settings)))
     }
 
-    fn erase(reader: &Reader, _: i64) -> Result<()> {
-        reader.db.run("DELETE FROM setting", []).map(drop)
+    fn delete(reader: &Reader, _: i64) -> Result<()> {
+        reader.db.execute("DELETE FROM setting", []).map(drop)
     }
 
     fn restore(&self, reader: &Reader, _: i64) -> Result<()> {
         self.0.iter().try_for_each(|(name, text)| {
             reader
                 .db
-                .run("INSERT INTO setting VALUES (?, ?)", [name, text])
+                .execute("INSERT INTO setting VALUES (?, ?)", [name, text])
                 .map(drop)
         })
     }
@@ -131,35 +131,41 @@ fn unwrap<T>(stored: Option<Json<Versioned<T>>>) -> Option<T> {
 }
 
 /// Notes a thing's earlier state. Returns false if the batch had already touched it.
-pub fn note<T: Entity>(db: &Db, batch: i64, key: i64, before: Option<&T>) -> Result<bool> {
+pub fn record_change<T: Journaled>(
+    db: &Db,
+    batch: i64,
+    key: i64,
+    before: Option<&T>,
+) -> Result<bool> {
     let before = before.map(|state| Json(Versioned::V1(state)));
-    Ok(db.run(
+    Ok(db.execute(
         "INSERT OR IGNORE INTO change VALUES (?, ?, ?, ?)",
         params![batch, T::NAME, key, before],
     )? > 0)
 }
 
 /// Notes that the batch created every record from this one on.
-pub fn note_created(db: &Db, batch: i64, first: Key) -> Result<()> {
+pub fn record_creations(db: &Db, batch: i64, first: RecordKey) -> Result<()> {
     let sql = "INSERT INTO change SELECT ?, ?, key, NULL FROM record WHERE key >= ?";
-    db.run(sql, params![batch, Record::NAME, first]).map(drop)
+    db.execute(sql, params![batch, Record::NAME, first])
+        .map(drop)
 }
 
 /// Drops the change row of a thing that has ended up as it began.
-pub fn forget_if_unchanged<T: Entity>(reader: &Reader, batch: i64, key: i64) -> Result<()> {
-    if before::<T>(reader.db, batch, key)?.as_ref() == T::current(reader, key)?.as_deref() {
+pub fn delete_if_unchanged<T: Journaled>(reader: &Reader, batch: i64, key: i64) -> Result<()> {
+    if state_before::<T>(reader.db, batch, key)?.as_ref() == T::load(reader, key)?.as_deref() {
         let sql = "DELETE FROM change WHERE batch = ? AND entity = ? AND entity_key = ?";
-        reader.db.run(sql, params![batch, T::NAME, key])?;
+        reader.db.execute(sql, params![batch, T::NAME, key])?;
     }
     Ok(())
 }
 
 /// Edits every stored earlier state of one kind of entity.
-pub fn rewrite<T: Entity>(db: &Db, edit: impl Fn(&mut T)) -> Result<()> {
+pub fn rewrite_states<T: Journaled>(db: &Db, edit: impl Fn(&mut T)) -> Result<()> {
     let sql = "SELECT batch, entity_key FROM change WHERE entity = ? AND before IS NOT NULL";
-    let changes: Vec<(i64, i64)> = db.rows(sql, [T::NAME], |row| row.try_into())?;
+    let changes: Vec<(i64, i64)> = db.query_rows(sql, [T::NAME], |row| row.try_into())?;
     for (batch, key) in changes {
-        let Some(stored) = before::<T>(db, batch, key)? else {
+        let Some(stored) = state_before::<T>(db, batch, key)? else {
             continue;
         };
         let mut edited = stored.clone();
@@ -167,7 +173,7 @@ pub fn rewrite<T: Entity>(db: &Db, edit: impl Fn(&mut T)) -> Result<()> {
         if edited != stored {
             let sql =
                 "UPDATE change SET before = ? WHERE batch = ? AND entity = ? AND entity_key = ?";
-            db.run(
+            db.execute(
                 sql,
                 params![Json(Versioned::V1(edited)), batch, T::NAME, key],
             )?;
@@ -176,58 +182,58 @@ pub fn rewrite<T: Entity>(db: &Db, edit: impl Fn(&mut T)) -> Result<()> {
     Ok(())
 }
 
-pub fn touched<T: Entity>(db: &Db, batch: i64) -> Result<Vec<i64>> {
-    db.column(
+pub fn changed_keys<T: Journaled>(db: &Db, batch: i64) -> Result<Vec<i64>> {
+    db.query_column(
         "SELECT entity_key FROM change WHERE batch = ? AND entity = ? ORDER BY entity_key",
         params![batch, T::NAME],
     )
 }
 
-pub fn before<T: Entity>(db: &Db, batch: i64, key: i64) -> Result<Option<T>> {
+pub fn state_before<T: Journaled>(db: &Db, batch: i64, key: i64) -> Result<Option<T>> {
     let sql = "SELECT before FROM change WHERE batch = ? AND entity = ? AND entity_key = ?";
     Ok(unwrap(
-        db.value(sql, params![batch, T::NAME, key])?.flatten(),
+        db.query_value(sql, params![batch, T::NAME, key])?.flatten(),
     ))
 }
 
 /// The thing as the batch left it.
-pub fn after<T: Entity>(reader: &Reader, batch: i64, key: i64) -> Result<Option<Rc<T>>> {
+pub fn state_after<T: Journaled>(reader: &Reader, batch: i64, key: i64) -> Result<Option<Rc<T>>> {
     let sql = "SELECT before FROM change WHERE entity = ? AND entity_key = ? AND batch > ? ORDER BY batch LIMIT 1";
-    match reader.db.value(sql, params![T::NAME, key, batch])? {
+    match reader.db.query_value(sql, params![T::NAME, key, batch])? {
         Some(next) => Ok(unwrap(next).map(Rc::new)),
-        None => T::current(reader, key),
+        None => T::load(reader, key),
     }
 }
 
 /// The thing as it is, or as it last was before it was deleted.
-pub fn last_known<T: Entity>(reader: &Reader, key: i64) -> Result<Option<Rc<T>>> {
-    if let Some(current) = T::current(reader, key)? {
+pub fn last_known_state<T: Journaled>(reader: &Reader, key: i64) -> Result<Option<Rc<T>>> {
+    if let Some(current) = T::load(reader, key)? {
         return Ok(Some(current));
     }
     let sql = "SELECT before FROM change WHERE entity = ? AND entity_key = ? AND before IS NOT NULL ORDER BY batch DESC";
-    Ok(unwrap(reader.db.value(sql, params![T::NAME, key])?).map(Rc::new))
+    Ok(unwrap(reader.db.query_value(sql, params![T::NAME, key])?).map(Rc::new))
 }
 
 /// The batches that touched a thing, latest first.
-pub fn batches<T: Entity>(db: &Db, key: i64) -> Result<Vec<i64>> {
-    db.column(
+pub fn batches_changing<T: Journaled>(db: &Db, key: i64) -> Result<Vec<i64>> {
+    db.query_column(
         "SELECT batch FROM change WHERE entity = ? AND entity_key = ? ORDER BY batch DESC",
         params![T::NAME, key],
     )
 }
 
 /// A batch and the parts that went on with it, in order.
-pub fn parts(db: &Db, batch: i64) -> Result<Vec<i64>> {
-    db.column(
+pub fn batch_parts(db: &Db, batch: i64) -> Result<Vec<i64>> {
+    db.query_column(
         "SELECT key FROM batch WHERE key >= ?1 AND ?1 IN (key, part_of) ORDER BY key",
         [batch],
     )
 }
 
 /// The batch that a part belongs to.
-pub fn whole(db: &Db, part: i64) -> Result<i64> {
+pub fn parent_batch(db: &Db, part: i64) -> Result<i64> {
     Ok(db
-        .value(
+        .query_value(
             "SELECT coalesce(part_of, key) FROM batch WHERE key = ?",
             [part],
         )?

@@ -1,17 +1,22 @@
 //! Writes a line for each file that has arrived, as `sha256sum` does.
 
-use super::context::{ExportContext, Exported, Output};
+use super::context::{ExportContext, ExportSummary, Output};
 use crate::error::Result;
 use crate::store::Selection;
 
-pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -> Result<Exported> {
+pub fn write(
+    context: &ExportContext,
+    selection: &Selection,
+    out: &mut Output,
+) -> Result<ExportSummary> {
     let mut count = 0;
-    for key in context.reader.in_order(selection)? {
+    for key in context.reader.select_in_export_order(selection)? {
         let record = context.reader.record(key)?;
         let Some(file) = &record.file else {
             continue;
         };
-        let (Some(path), Some(content)) = (context.paths.written(file)?, &file.content) else {
+        let (Some(path), Some(content)) = (context.paths.path_for_file(file)?, &file.content)
+        else {
             continue;
         };
         let escaped = path
@@ -23,5 +28,5 @@ pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -
         writeln!(out, "{marker}{}  {escaped}", content.sha256)?;
         count += 1;
     }
-    Ok(Exported::without_warnings(count))
+    Ok(ExportSummary::without_warnings(count))
 }

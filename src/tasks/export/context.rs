@@ -4,17 +4,17 @@ use std::io::Write;
 
 use crate::error::{Problem, Result};
 use crate::model::entry::Entry;
-use crate::model::file::File;
-use crate::store::paths::{Base, with_slashes};
+use crate::model::file::ScanFile;
+use crate::store::paths::{BaseFolder, to_slash_string};
 use crate::store::{Catalog, Reader};
-use crate::views::profile::House;
+use crate::views::profile::ActiveProfile;
 
 pub type Output<'a> = dyn Write + Send + 'a;
 
 pub struct ExportContext<'a> {
     pub reader: &'a Reader<'a>,
-    pub house: &'a House,
-    pub paths: &'a Paths,
+    pub house: &'a ActiveProfile,
+    pub paths: &'a ExportPaths,
     /// A sheet has the profile's columns, if it defines any, instead of the native ones.
     pub profile_columns: bool,
     /// EAD is written for the DTD instead of the schema.
@@ -22,7 +22,7 @@ pub struct ExportContext<'a> {
 }
 
 impl<'a> ExportContext<'a> {
-    pub fn new(reader: &'a Reader<'a>, house: &'a House, paths: &'a Paths) -> Self {
+    pub fn new(reader: &'a Reader<'a>, house: &'a ActiveProfile, paths: &'a ExportPaths) -> Self {
         Self {
             reader,
             house,
@@ -33,12 +33,12 @@ impl<'a> ExportContext<'a> {
     }
 }
 
-pub struct Exported {
+pub struct ExportSummary {
     pub count: u64,
     pub warnings: Vec<Problem>,
 }
 
-impl Exported {
+impl ExportSummary {
     pub fn without_warnings(count: usize) -> Self {
         Self {
             count: count as u64,
@@ -48,36 +48,36 @@ impl Exported {
 }
 
 /// Where a sheet's file paths start from.
-pub struct Paths {
-    pub catalog: Base,
+pub struct ExportPaths {
+    pub catalog_folder: BaseFolder,
     /// The sheet's folder. Where that is not known, paths are written in full.
-    pub sheet: Option<Base>,
+    pub sheet_folder: Option<BaseFolder>,
 }
 
-impl Paths {
-    pub fn in_full(catalog: &Catalog) -> Self {
+impl ExportPaths {
+    pub fn absolute(catalog: &Catalog) -> Self {
         Self {
-            catalog: Base::new(&catalog.folder()),
-            sheet: None,
+            catalog_folder: BaseFolder::new(&catalog.folder()),
+            sheet_folder: None,
         }
     }
 
     /// A file's path as the export gives it. The public is given none.
-    pub(super) fn written(&self, file: &File) -> Result<Option<String>> {
-        let path = self.catalog.resolve(&file.path);
-        match &self.sheet {
+    pub(super) fn path_for_file(&self, file: &ScanFile) -> Result<Option<String>> {
+        let path = self.catalog_folder.resolve(&file.path);
+        match &self.sheet_folder {
             _ if file.path.is_empty() => Ok(None),
-            Some(sheet) => sheet.store_real(&path).map(Some),
-            None => Ok(with_slashes(&path)),
+            Some(sheet) => sheet.canonical_to_stored_path(&path).map(Some),
+            None => Ok(to_slash_string(&path)),
         }
     }
 
-    pub(super) fn of(&self, entry: &Entry) -> Result<Option<String>> {
+    pub(super) fn path_for_entry(&self, entry: &Entry) -> Result<Option<String>> {
         Ok(entry
             .record
             .file
             .as_ref()
-            .map(|file| self.written(file))
+            .map(|file| self.path_for_file(file))
             .transpose()?
             .flatten())
     }

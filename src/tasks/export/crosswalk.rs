@@ -1,17 +1,20 @@
 //! Takes records across one of a profile's crosswalks.
 
 use crate::error::Result;
-use crate::model::crosswalk::{Only, Row, Taken};
-use crate::model::entry::Shown;
-use crate::model::template::{Name, Style};
+use crate::model::crosswalk::{CrosswalkFilter, CrosswalkRow, CrosswalkValue};
+use crate::model::entry::ShownValue;
+use crate::model::template::{Placeholder, PlaceholderStyle};
 use crate::model::value::Part;
-use crate::views::profile::Case;
+use crate::views::profile::RecordContext;
 
-pub fn take<'a>(case: &Case, crosswalk: &'a [Row]) -> Result<Vec<Taken<'a>>> {
+pub fn take<'a>(
+    case: &RecordContext,
+    crosswalk: &'a [CrosswalkRow],
+) -> Result<Vec<CrosswalkValue<'a>>> {
     let mut taken = Vec::new();
-    let mut spent: Vec<(*const Shown, &str)> = Vec::new();
+    let mut spent: Vec<(*const ShownValue, &str)> = Vec::new();
     for row in crosswalk {
-        let (before, plain) = (taken.len(), |text| Taken {
+        let (before, plain) = (taken.len(), |text| CrosswalkValue {
             row,
             text,
             role: None,
@@ -21,18 +24,18 @@ pub fn take<'a>(case: &Case, crosswalk: &'a [Row]) -> Result<Vec<Taken<'a>>> {
         for name in &row.from {
             match name {
                 _ if row.first && taken.len() > before => {}
-                Name::Field(selector) => {
-                    let is_wanted = |(shown, text): &(&Shown, &str)| match row.only {
+                Placeholder::Field(selector) => {
+                    let is_wanted = |(shown, text): &(&ShownValue, &str)| match row.only {
                         _ if spent.contains(&(std::ptr::from_ref(*shown), *text)) => false,
-                        Some(Only::Corporate) => shown.value.is_corporate(),
-                        Some(Only::Controlled) => {
+                        Some(CrosswalkFilter::Corporate) => shown.value.is_corporate(),
+                        Some(CrosswalkFilter::Controlled) => {
                             shown.vocabulary().is_some_and(|name| name != "local")
                         }
                         None => true,
                     };
                     let found: Vec<_> = case
                         .entry
-                        .selected(selector)
+                        .select_values(selector)
                         .filter(is_wanted)
                         .take(if row.first { 1 } else { usize::MAX })
                         .collect();
@@ -47,7 +50,7 @@ pub fn take<'a>(case: &Case, crosswalk: &'a [Row]) -> Result<Vec<Taken<'a>>> {
                             of_whole(shown.vocabulary()),
                             of_whole(shown.uri()),
                         );
-                        taken.push(Taken {
+                        taken.push(CrosswalkValue {
                             role,
                             vocabulary,
                             uri,
@@ -55,13 +58,16 @@ pub fn take<'a>(case: &Case, crosswalk: &'a [Row]) -> Result<Vec<Taken<'a>>> {
                         });
                     }
                 }
-                Name::Relation => taken.extend(
+                Placeholder::Relation => taken.extend(
                     case.entry
                         .relations
                         .iter()
                         .map(|link| plain(link.other.id.to_string())),
                 ),
-                _ => taken.extend(case.look_up(name, Style::Plain)?.map(plain)),
+                _ => taken.extend(
+                    case.resolve_placeholder(name, PlaceholderStyle::Plain)?
+                        .map(plain),
+                ),
             }
         }
     }

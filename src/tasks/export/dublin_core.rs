@@ -1,25 +1,29 @@
 //! Writes Dublin Core, by the profile's crosswalk.
 
-use super::context::{ExportContext, Exported, Output};
+use super::context::{ExportContext, ExportSummary, Output};
 use super::crosswalk::take;
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::formats::dc;
-use crate::formats::xml::{Node, Writer};
-use crate::model::record::Key;
-use crate::model::template::Name;
+use crate::formats::xml::{XmlElement, XmlWriter};
+use crate::model::record::RecordKey;
+use crate::model::template::Placeholder;
 use crate::store::Selection;
 
 pub const OAI_SCHEMA: &str = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd";
 
-pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -> Result<Exported> {
-    let keys = context.reader.in_order(selection)?;
+pub fn write(
+    context: &ExportContext,
+    selection: &Selection,
+    out: &mut Output,
+) -> Result<ExportSummary> {
+    let keys = context.reader.select_in_export_order(selection)?;
     write_records(context, &keys, out)?;
-    let mut exported = Exported::without_warnings(keys.len());
+    let mut exported = ExportSummary::without_warnings(keys.len());
     let house = context.house;
     let mut names = house.profile.dc.iter().flat_map(|row| &row.from);
-    let has_addresses = names.any(|name| matches!(name, Name::Address(_)));
+    let has_addresses = names.any(|name| matches!(name, Placeholder::Address(_)));
     if has_addresses && house.settings.get("base_url").is_none() {
         let problem = Problem::new(
             ProblemKind::NoBaseUrl,
@@ -35,29 +39,29 @@ pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -
     Ok(exported)
 }
 
-pub fn download(context: &ExportContext, key: Key, out: &mut Output) -> Result<()> {
+pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Result<()> {
     write_records(context, &[key], out)
 }
 
 /// Always simple Dublin Core, which every harvester accepts, even if the crosswalk is qualified.
-pub fn oai_record(context: &ExportContext, key: Key, page_url: &str) -> Result<Node> {
-    let case = context.house.case(context.reader, key)?;
-    let record = dc::record(&take(&case, &context.house.profile.dc)?, false);
+pub fn oai_record(context: &ExportContext, key: RecordKey, page_url: &str) -> Result<XmlElement> {
+    let case = context.house.record_context(context.reader, key)?;
+    let record = dc::to_xml(&take(&case, &context.house.profile.dc)?, false);
     // An aggregator links back by the identifier that is a web address.
-    let page = Node::with_text("dc:identifier", page_url);
+    let page = XmlElement::with_text("dc:identifier", page_url);
     Ok(record
         .with_schema(dc::OAI_NAMESPACE, OAI_SCHEMA)
-        .holding([page]))
+        .with_children([page]))
 }
 
-fn write_records(context: &ExportContext, keys: &[Key], out: &mut Output) -> Result<()> {
+fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) -> Result<()> {
     let crosswalk = &context.house.profile.dc;
     let is_qualified = dc::is_qualified(crosswalk);
-    let mut writer = Writer::new(out, "");
-    writer.open(&Node::new("records"))?;
+    let mut writer = XmlWriter::new(out, "");
+    writer.open(&XmlElement::new("records"))?;
     for &key in keys {
-        let case = context.house.case(context.reader, key)?;
-        writer.write(&dc::record(&take(&case, crosswalk)?, is_qualified))?;
+        let case = context.house.record_context(context.reader, key)?;
+        writer.write(&dc::to_xml(&take(&case, crosswalk)?, is_qualified))?;
     }
     writer.close()
 }

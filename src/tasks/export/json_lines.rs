@@ -1,15 +1,19 @@
 //! Writes a JSON record on each line.
 
-use super::context::{ExportContext, Exported, Output};
+use super::context::{ExportContext, ExportSummary, Output};
 use crate::error::Result;
 use crate::formats::json;
 use crate::store::Selection;
 
-pub fn write(context: &ExportContext, selection: &Selection, out: &mut Output) -> Result<Exported> {
-    let keys = context.reader.in_order(selection)?;
+pub fn write(
+    context: &ExportContext,
+    selection: &Selection,
+    out: &mut Output,
+) -> Result<ExportSummary> {
+    let keys = context.reader.select_in_export_order(selection)?;
     for &key in &keys {
         let entry = context.house.entry(context.reader, key)?;
-        json::write_line(out, &json::record(&entry))?;
+        json::write_line(out, &json::record_json(&entry))?;
     }
-    Ok(Exported::without_warnings(keys.len()))
+    Ok(ExportSummary::without_warnings(keys.len()))
 }

@@ -11,7 +11,7 @@ mod registry;
 mod sheet;
 mod vra;
 
-pub use context::{ExportContext, Paths};
+pub use context::{ExportContext, ExportPaths};
 pub use registry::{
     ExportFormat, FORMATS, OaiFormat, download_links, downloads_of, find_format, oai_formats,
 };

@@ -1,12 +1,12 @@
 //! Every export format. The `export` command, its help and completions, the downloads on
 //! pages and OAI-PMH all read this list, so a new format needs only a writer and an entry here.
 
-use super::context::{ExportContext, Exported, Output};
+use super::context::{ExportContext, ExportSummary, Output};
 use super::{checksums, dublin_core, finding_aid, json_lines, marc, sheet, vra};
 use crate::error::Result;
 use crate::formats;
-use crate::formats::xml::Node;
-use crate::model::record::{Key, Kind, Record};
+use crate::formats::xml::XmlElement;
+use crate::model::record::{Kind, Record, RecordKey};
 use crate::store::Selection;
 use crate::views::types::DownloadLink;
 
@@ -19,7 +19,7 @@ pub struct ExportFormat {
     pub media_type: &'static str,
     /// What the writer counts, as in "Wrote 3 records".
     pub unit: &'static str,
-    pub write: fn(&ExportContext, &Selection, &mut Output) -> Result<Exported>,
+    pub write: fn(&ExportContext, &Selection, &mut Output) -> Result<ExportSummary>,
     pub download: Option<RecordDownload>,
     pub oai: Option<OaiFormat>,
 }
@@ -31,7 +31,7 @@ pub struct RecordDownload {
     /// The page lists the lowest first.
     position: u8,
     is_offered_for: fn(&Record) -> bool,
-    write: fn(&ExportContext, Key, &mut Output) -> Result<()>,
+    write: fn(&ExportContext, RecordKey, &mut Output) -> Result<()>,
 }
 
 /// How OAI-PMH offers a format.
@@ -40,7 +40,7 @@ pub struct OaiFormat {
     pub schema: &'static str,
     pub namespace: &'static str,
     /// Builds one record's metadata. The text is the address of the record's page.
-    pub record: fn(&ExportContext, Key, &str) -> Result<Node>,
+    pub record: fn(&ExportContext, RecordKey, &str) -> Result<XmlElement>,
 }
 
 const XML: &str = "text/xml; charset=utf-8";
@@ -206,7 +206,7 @@ pub fn oai_formats() -> Vec<&'static OaiFormat> {
 }
 
 impl RecordDownload {
-    pub fn bytes(&self, context: &ExportContext, key: Key) -> Result<Vec<u8>> {
+    pub fn bytes(&self, context: &ExportContext, key: RecordKey) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         (self.write)(context, key, &mut bytes)?;
         Ok(bytes)

@@ -2,36 +2,40 @@
 
 use foldhash::HashSet;
 
-use super::context::{ExportContext, Exported, Output};
+use super::context::{ExportContext, ExportSummary, Output};
 use super::crosswalk::take;
 use crate::error::Result;
 use crate::formats::sheet::column::Column;
-use crate::formats::sheet::export::{cells, layout};
-use crate::formats::sheet::save::{Csv, Rows, Xlsx};
-use crate::model::crosswalk::{Row, Taken};
-use crate::model::record::Key;
+use crate::formats::sheet::export::{export_columns, record_cells};
+use crate::formats::sheet::writer::{CsvWriter, SheetWriter, XlsxWriter};
+use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue};
+use crate::model::record::RecordKey;
 use crate::store::Selection;
-use crate::views::profile::Case;
+use crate::views::profile::RecordContext;
 
 pub fn write_csv(
     context: &ExportContext,
     selection: &Selection,
     out: &mut Output,
-) -> Result<Exported> {
-    let keys = context.reader.in_order(selection)?;
-    write(context, &keys, Box::new(Csv::new(out)?))
+) -> Result<ExportSummary> {
+    let keys = context.reader.select_in_export_order(selection)?;
+    write(context, &keys, Box::new(CsvWriter::new(out)?))
 }
 
 pub fn write_xlsx(
     context: &ExportContext,
     selection: &Selection,
     out: &mut Output,
-) -> Result<Exported> {
-    let keys = context.reader.in_order(selection)?;
-    write(context, &keys, Box::new(Xlsx::new(out)?))
+) -> Result<ExportSummary> {
+    let keys = context.reader.select_in_export_order(selection)?;
+    write(context, &keys, Box::new(XlsxWriter::new(out)?))
 }
 
-fn write(context: &ExportContext, keys: &[Key], mut rows: Box<dyn Rows + '_>) -> Result<Exported> {
+fn write(
+    context: &ExportContext,
+    keys: &[RecordKey],
+    mut rows: Box<dyn SheetWriter + '_>,
+) -> Result<ExportSummary> {
     let count = if context.profile_columns && !context.house.profile.sheet.is_empty() {
         write_profile_rows(context, keys, &mut *rows)?
     } else {
@@ -39,42 +43,54 @@ fn write(context: &ExportContext, keys: &[Key], mut rows: Box<dyn Rows + '_>) ->
         keys.len()
     };
     rows.finish()?;
-    Ok(Exported::without_warnings(count))
+    Ok(ExportSummary::without_warnings(count))
 }
 
-fn write_native_rows(context: &ExportContext, keys: &[Key], rows: &mut dyn Rows) -> Result<()> {
+fn write_native_rows(
+    context: &ExportContext,
+    keys: &[RecordKey],
+    rows: &mut dyn SheetWriter,
+) -> Result<()> {
     let audience = context.reader.audience();
-    let cells_of = |key: Key| -> Result<Vec<(Column, String)>> {
+    let cells_of = |key: RecordKey| -> Result<Vec<(Column, String)>> {
         let entry = context.reader.entry(key)?;
-        Ok(cells(&entry, context.paths.of(&entry)?, audience))
+        Ok(record_cells(
+            &entry,
+            context.paths.path_for_entry(&entry)?,
+            audience,
+        ))
     };
     // The headings come first, so the records are read once to learn which are needed.
     let mut used = HashSet::default();
     for &key in keys {
         used.extend(cells_of(key)?.into_iter().map(|(column, _)| column));
     }
-    let columns = layout(used, audience);
+    let columns = export_columns(used, audience);
     let headings: Vec<String> = columns.iter().map(Column::name).collect();
-    rows.row(&headings.iter().map(String::as_str).collect::<Vec<_>>())?;
+    rows.write_row(&headings.iter().map(String::as_str).collect::<Vec<_>>())?;
     for &key in keys {
         let cells = cells_of(key)?;
         let text = |column: &Column| match cells.iter().find(|(own, _)| own == column) {
             Some((_, text)) => text.as_str(),
             None => "",
         };
-        rows.row(&columns.iter().map(text).collect::<Vec<_>>())?;
+        rows.write_row(&columns.iter().map(text).collect::<Vec<_>>())?;
     }
     Ok(())
 }
 
 /// Writes a row for each record that the profile applies to, and returns how many there were.
-fn write_profile_rows(context: &ExportContext, keys: &[Key], rows: &mut dyn Rows) -> Result<usize> {
+fn write_profile_rows(
+    context: &ExportContext,
+    keys: &[RecordKey],
+    rows: &mut dyn SheetWriter,
+) -> Result<usize> {
     let columns = &context.house.profile.sheet;
     let headings: Vec<&str> = columns.iter().map(|column| column.to.as_str()).collect();
-    rows.row(&headings)?;
+    rows.write_row(&headings)?;
     let mut count = 0;
     for &key in keys {
-        let case = context.house.case(context.reader, key)?;
+        let case = context.house.record_context(context.reader, key)?;
         if !profile_applies_to(&case)? {
             continue;
         }
@@ -83,24 +99,24 @@ fn write_profile_rows(context: &ExportContext, keys: &[Key], rows: &mut dyn Rows
             .iter()
             .map(|column| profile_cell(column, &values))
             .collect();
-        rows.row(&cells.iter().map(String::as_str).collect::<Vec<_>>())?;
+        rows.write_row(&cells.iter().map(String::as_str).collect::<Vec<_>>())?;
         count += 1;
     }
     Ok(count)
 }
 
 /// A profile with no field rules applies to every record.
-fn profile_applies_to(case: &Case) -> Result<bool> {
-    let rules = &case.house.profile.fields;
+fn profile_applies_to(case: &RecordContext) -> Result<bool> {
+    let rules = &case.active_profile.profile.fields;
     for rule in rules {
-        if case.is_under(rule)? {
+        if case.is_in_scope_of(rule)? {
             return Ok(true);
         }
     }
     Ok(rules.is_empty())
 }
 
-fn profile_cell(column: &Row, values: &[Taken]) -> String {
+fn profile_cell(column: &CrosswalkRow, values: &[CrosswalkValue]) -> String {
     let mut texts = Vec::new();
     for value in values
         .iter()

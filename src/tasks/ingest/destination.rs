@@ -5,21 +5,23 @@ use foldhash::{HashMap, HashSet};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
-use crate::model::container::{BOX, FOLDER, Label};
+use crate::model::container::{BOX, ContainerLabel, FOLDER};
 use crate::model::draft::{Draft, ParsedDraft, Patch};
-use crate::model::file::{folder_of, name_of, stem_of};
+use crate::model::file::{file_name_of, folder_of, stem_of};
 use crate::model::id::Id;
-use crate::model::page_name::{PageName, family, meanings, numbered, uninserted};
+use crate::model::page_name::{
+    PageName, candidate_ids, group_name, split_page_number, strip_insert_letter,
+};
 use crate::model::parse;
 use crate::model::pattern::Pattern;
 use crate::model::property::Property;
-use crate::model::record::Key;
-use crate::model::text::{caseless, listed, natural, quoted, tidy};
+use crate::model::record::RecordKey;
+use crate::model::text::{fold_case, format_list, natural_sort_key, normalize, quoted};
 use crate::store::Reader;
-use crate::tasks::list::{Branch, Filter, list};
+use crate::tasks::list::{ListFilter, ListNode, list};
 
 #[derive(Debug, Default)]
-pub struct Options {
+pub struct IngestOptions {
     pub of: Option<String>,
     pub made_from: Option<String>,
     pub unit: Option<String>,
@@ -27,32 +29,32 @@ pub struct Options {
     pub folder: Option<String>,
     pub pattern: Option<Pattern>,
     /// What to give every scan that has nothing of its own there.
-    pub set: Option<ParsedDraft>,
+    pub defaults: Option<ParsedDraft>,
     pub replace: bool,
     pub profile: Option<String>,
 }
 
-impl Options {
+impl IngestOptions {
     /// Whether any flag says where the scans go or what they hold.
     pub fn describes_scans(&self) -> bool {
         self.of.is_some()
             || self.made_from.is_some()
             || self.unit.is_some()
             || self.pattern.is_some()
-            || self.set.is_some()
+            || self.defaults.is_some()
     }
 }
 
 /// The links that a scan is to have.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Links {
-    pub of: Key,
-    pub made_from: Option<Key>,
+pub struct ScanLinks {
+    pub of: RecordKey,
+    pub made_from: Option<RecordKey>,
 }
 
-impl Links {
+impl ScanLinks {
     /// A scan of an Image is made from that, and is of whatever that is of.
-    pub fn to(reader: &Reader, key: Key) -> Result<Self> {
+    pub fn for_target(reader: &Reader, key: RecordKey) -> Result<Self> {
         let record = reader.record(key)?;
         Ok(record.image_of().map_or(
             Self {
@@ -67,35 +69,39 @@ impl Links {
     }
 }
 
-pub enum Destination {
-    Known(Links),
+pub enum ScanDestination {
+    Existing(ScanLinks),
     /// A provisional Work with this id and title is to be made, unless it has been.
     Provisional(Id, String),
 }
 
 /// What `--of` and `--made-from` say, if anything.
-pub fn chosen(reader: &Reader, options: &Options) -> Result<Option<Links>> {
-    let find = |id: &Option<String>| id.as_deref().map(|id| reader.require(id)).transpose();
+pub fn links_from_options(reader: &Reader, options: &IngestOptions) -> Result<Option<ScanLinks>> {
+    let find = |id: &Option<String>| {
+        id.as_deref()
+            .map(|id| reader.require_record(id))
+            .transpose()
+    };
     let (of, source) = (find(&options.of)?, find(&options.made_from)?);
     let links = of
         .or(source)
-        .map(|key| Links::to(reader, key))
+        .map(|key| ScanLinks::for_target(reader, key))
         .transpose()?;
-    Ok(links.map(|links| Links {
+    Ok(links.map(|links| ScanLinks {
         made_from: source.or(links.made_from),
         ..links
     }))
 }
 
 /// A draft that states the collection, box and folder in the options.
-pub fn place(reader: &Reader, options: &Options) -> Result<Draft> {
+pub fn location_draft(reader: &Reader, options: &IngestOptions) -> Result<Draft> {
     let mut draft = Draft::default();
     for (container_type, label) in [(BOX, &options.box_label), (FOLDER, &options.folder)] {
         if let Some(label) = label {
-            draft
-                .housing
-                .labels
-                .push((container_type.to_owned(), vec![parse::label(&tidy(label))]));
+            draft.housing.labels.push((
+                container_type.to_owned(),
+                vec![parse::label(&normalize(label))],
+            ));
         }
     }
     let Some(unit) = &options.unit else {
@@ -107,7 +113,7 @@ pub fn place(reader: &Reader, options: &Options) -> Result<Draft> {
         // Only a full path of codes is enough to make a new series from.
         Err(Error::Refused(_)) if codes.len() == Property::CODED.len() => {
             for (property, code) in Property::CODED.into_iter().zip(codes) {
-                property.set(&mut draft, &tidy(code), None)?;
+                property.set(&mut draft, &normalize(code), None)?;
             }
         }
         Err(error) => return Err(error),
@@ -116,7 +122,7 @@ pub fn place(reader: &Reader, options: &Options) -> Result<Draft> {
 }
 
 /// The record that is housed at the place which the draft states.
-pub fn housed(reader: &Reader, draft: &Draft) -> Result<Destination> {
+pub fn find_by_container(reader: &Reader, draft: &Draft) -> Result<ScanDestination> {
     let [box_label, folder] = [BOX, FOLDER].map(|wanted| {
         let (_, labels) = draft
             .housing
@@ -126,11 +132,11 @@ pub fn housed(reader: &Reader, draft: &Draft) -> Result<Destination> {
         labels.first().cloned()
     });
     let labels = [(BOX, &box_label), (FOLDER, &folder)]
-        .map(|(kind, label)| label.as_ref().map(|label| Label::new(kind, label)));
+        .map(|(kind, label)| label.as_ref().map(|label| ContainerLabel::new(kind, label)));
     let name = labels
         .iter()
         .flatten()
-        .map(Label::describe)
+        .map(ContainerLabel::describe)
         .collect::<Vec<_>>()
         .join(", ");
     let path = match draft.arrangement.parent.get() {
@@ -141,12 +147,12 @@ pub fn housed(reader: &Reader, draft: &Draft) -> Result<Destination> {
         }
     };
     let unit = reader.find_unit(&path)?;
-    let mut found: Vec<Links> = Vec::new();
+    let mut found: Vec<ScanLinks> = Vec::new();
     let mut ids = Vec::new();
     let branches = if unit.is_some() {
         list(
             reader,
-            &Filter {
+            &ListFilter {
                 unit,
                 box_label,
                 folder: folder.clone(),
@@ -155,10 +161,10 @@ pub fn housed(reader: &Reader, draft: &Draft) -> Result<Destination> {
     } else {
         Vec::new()
     };
-    for key in Branch::all_records(&branches) {
+    for key in ListNode::all_records(&branches) {
         let record = reader.record(key)?;
         // A scan that carries the box itself stands for its Work.
-        let links = Links::to(
+        let links = ScanLinks::for_target(
             reader,
             record.of.filter(|_| record.is_digital()).unwrap_or(key),
         )?;
@@ -178,14 +184,17 @@ pub fn housed(reader: &Reader, draft: &Draft) -> Result<Destination> {
         }
     }
     match found[..] {
-        [] => Ok(Destination::Provisional(
-            Id::made('w', ["place", &natural(&path), &natural(&name)]),
+        [] => Ok(ScanDestination::Provisional(
+            Id::generate(
+                'w',
+                ["place", &natural_sort_key(&path), &natural_sort_key(&name)],
+            ),
             name,
         )),
-        [only] => Ok(Destination::Known(only)),
+        [only] => Ok(ScanDestination::Existing(only)),
         _ => Err(Problem::new(
             ProblemKind::SeveralRecords,
-            format!("{name} holds several records: {}", listed(&ids, 10)),
+            format!("{name} holds several records: {}", format_list(&ids, 10)),
         )
         .hint(Hint::new(
             "say which record the scans show",
@@ -196,26 +205,29 @@ pub fn housed(reader: &Reader, draft: &Draft) -> Result<Destination> {
 }
 
 /// The record that the file's name points to, and the file's place among that record's Images.
-pub fn named(reader: &Reader, path: &str) -> Result<(Destination, Option<u32>)> {
-    let plain = tidy(path);
-    for (id, sequence) in meanings(&plain) {
-        if let Some(key) = reader.find(id)? {
-            return Ok((Destination::Known(Links::to(reader, key)?), sequence));
+pub fn find_by_file_name(reader: &Reader, path: &str) -> Result<(ScanDestination, Option<u32>)> {
+    let plain = normalize(path);
+    for (id, sequence) in candidate_ids(&plain) {
+        if let Some(key) = reader.find_by_id(id)? {
+            return Ok((
+                ScanDestination::Existing(ScanLinks::for_target(reader, key)?),
+                sequence,
+            ));
         }
     }
-    let name = PageName::of(path);
-    let sequence = name.sequence().filter(|_| name.is_plain);
+    let name = PageName::parse(path);
+    let sequence = name.sequence().filter(|_| name.has_clear_suffix);
     let start = format!(
         "{}{}",
-        &path[..path.len() - name_of(path).len()],
-        family(path)
+        &path[..path.len() - file_name_of(path).len()],
+        group_name(path)
     );
     // Another side or page may have been given to a record already, which is then this one's too.
-    let mut siblings: Vec<Links> = Vec::new();
+    let mut siblings: Vec<ScanLinks> = Vec::new();
     for key in reader
-        .paths_starting(&start, 100)?
+        .find_by_path_prefix(&start, 100)?
         .into_iter()
-        .filter(|_| name.is_plain)
+        .filter(|_| name.has_clear_suffix)
     {
         let scan = reader.record(key)?;
         let (Some(file), Some(of)) = (&scan.file, scan.of) else {
@@ -225,14 +237,14 @@ pub fn named(reader: &Reader, path: &str) -> Result<(Destination, Option<u32>)> 
             .made_from
             .map(|source| Ok::<_, Error>((source, reader.record(source)?.is_digital())))
             .transpose()?;
-        let links = Links {
+        let links = ScanLinks {
             of,
             made_from: source.map(|(source, _)| source),
         };
         let is_alone = reader.record(links.made_from.unwrap_or(of))?.id.folded()
-            == caseless(stem_of(file.name()));
+            == fold_case(stem_of(file.name()));
         let is_sibling =
-            family(&file.path) == family(path) && folder_of(&file.path) == folder_of(path);
+            group_name(&file.path) == group_name(path) && folder_of(&file.path) == folder_of(path);
         if is_sibling
             && !is_alone
             && !source.is_some_and(|(_, is_file)| is_file)
@@ -242,11 +254,11 @@ pub fn named(reader: &Reader, path: &str) -> Result<(Destination, Option<u32>)> 
         }
     }
     Ok(match siblings[..] {
-        [only] => (Destination::Known(only), sequence),
+        [only] => (ScanDestination::Existing(only), sequence),
         _ => (
-            Destination::Provisional(
-                Id::made('w', [caseless(&start).as_str()]),
-                tidy(family(path)).into_owned(),
+            ScanDestination::Provisional(
+                Id::generate('w', [fold_case(&start).as_str()]),
+                normalize(group_name(path)).into_owned(),
             ),
             sequence,
         ),
@@ -256,27 +268,28 @@ pub fn named(reader: &Reader, path: &str) -> Result<(Destination, Option<u32>)> 
 /// Numbers the scans that are sent to a record. They keep the numbers in their names while those
 /// are all of one run, so that a page scanned later falls into its place; otherwise they go last.
 #[derive(Default)]
-pub struct Numbering(HashMap<Key, Pages>);
+pub struct PageNumbering(HashMap<RecordKey, UsedPageNumbers>);
 
 #[derive(Default)]
-struct Pages {
-    runs: HashSet<Option<String>>,
+struct UsedPageNumbers {
+    name_runs: HashSet<Option<String>>,
     used: HashSet<u32>,
-    last: u32,
+    highest: u32,
 }
 
-impl Pages {
+impl UsedPageNumbers {
     fn add(&mut self, path: &str, sequence: Option<u32>) {
-        self.runs.insert(numbered(path).map(|(run, _)| run));
+        self.name_runs
+            .insert(split_page_number(path).map(|(run, _)| run));
         self.used.extend(sequence);
-        self.last = self.last.max(sequence.unwrap_or(0));
+        self.highest = self.highest.max(sequence.unwrap_or(0));
     }
 }
 
-impl Numbering {
-    pub fn next(&mut self, reader: &Reader, of: Key, path: &str) -> Result<u32> {
+impl PageNumbering {
+    pub fn next_sequence(&mut self, reader: &Reader, of: RecordKey, path: &str) -> Result<u32> {
         if let std::collections::hash_map::Entry::Vacant(slot) = self.0.entry(of) {
-            let pages = slot.insert(Pages::default());
+            let pages = slot.insert(UsedPageNumbers::default());
             for member in reader.members(of)? {
                 let member = reader.record(member)?;
                 member
@@ -287,12 +300,15 @@ impl Numbering {
         }
         let pages = self.0.entry(of).or_default();
         let fits = |(run, number): &(String, u32)| {
-            pages.runs.iter().all(|other| other.as_ref() == Some(run))
-                && (uninserted(path).is_some() || !pages.used.contains(number))
+            pages
+                .name_runs
+                .iter()
+                .all(|other| other.as_ref() == Some(run))
+                && (strip_insert_letter(path).is_some() || !pages.used.contains(number))
         };
-        let sequence = numbered(path)
+        let sequence = split_page_number(path)
             .filter(fits)
-            .map_or(pages.last.saturating_add(1), |(_, number)| number);
+            .map_or(pages.highest.saturating_add(1), |(_, number)| number);
         pages.add(path, Some(sequence));
         Ok(sequence)
     }

@@ -12,59 +12,59 @@ mod record;
 
 use std::path::PathBuf;
 
-pub use destination::Options;
+pub use destination::IngestOptions;
 use measure::measure;
-use plan::Plan;
+use plan::IngestPlanner;
 use rayon::prelude::*;
-use record::Recorder;
+use record::ScanRecorder;
 
-use super::previews::Previews;
+use super::previews::PreviewCache;
 use super::progress::Progress;
 use super::report::Report;
-use super::write::transaction::{Listing, Writing};
+use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::record::Audience;
-use crate::model::text::counted;
+use crate::model::text::format_count;
 use crate::store::Catalog;
-use crate::store::paths::Base;
+use crate::store::paths::BaseFolder;
 use crate::views::check;
-use crate::views::profile::House;
+use crate::views::profile::ActiveProfile;
 
 const FILES_IN_A_PART: usize = 32;
 
 /// One bad file never stops the rest: it is listed among the report's errors.
 pub fn ingest(
-    writing: &Writing,
+    writing: &WriteOptions,
     paths: &[PathBuf],
-    options: &Options,
+    options: &IngestOptions,
     progress: &dyn Progress,
 ) -> Result<Report> {
-    let mut catalog = Catalog::open_or_start(&writing.catalog)?;
-    let base = Base::new(&catalog.folder());
-    let previews = (!writing.dry_run).then(|| Previews::of(&catalog));
+    let mut catalog = Catalog::open_or_create(&writing.catalog_path)?;
+    let base = BaseFolder::new(&catalog.folder());
+    let previews = (!writing.dry_run).then(|| PreviewCache::new(&catalog));
     let mut report = Report::default();
-    progress.stage("Looking for files", 0);
+    progress.start_stage("Looking for files", 0);
     let (mut recorder, profile, files) = {
         let reader = catalog.read(Audience::Staff)?;
-        let recorder = Recorder::new(&reader, options)?;
-        let plan = Plan {
+        let recorder = ScanRecorder::new(&reader, options)?;
+        let plan = IngestPlanner {
             reader: &reader,
             base: &base,
             catalog: &catalog,
-            within: recorder.chosen_work(),
+            target_record: recorder.target_record(),
         };
         (
             recorder,
-            House::open(&reader, &base, options.profile.as_deref())?.profile,
-            plan.files(paths, &mut report)?,
+            ActiveProfile::load(&reader, &base, options.profile.as_deref())?.profile,
+            plan.pending_files(paths, &mut report)?,
         )
     };
     if report.unchanged > 0 && options.describes_scans() {
         let message = format!(
             "{} recorded already, and left as recorded, whatever the flags say",
-            counted(report.unchanged, "file")
+            format_count(report.unchanged, "file")
         );
         report.warn(Problem::new(ProblemKind::AlreadyRecorded, message).hint(
             Hint::from("to change them, edit their records").or(
@@ -73,7 +73,7 @@ pub fn ingest(
             ),
         ));
     }
-    progress.stage("Measuring", files.len() as u64);
+    progress.start_stage("Measuring", files.len() as u64);
     // A dry run is rolled back, so a second part would not see what the first had done.
     let mut parts = files
         .chunks(if writing.dry_run {
@@ -96,21 +96,21 @@ pub fn ingest(
             .flat_map(|scan| std::mem::take(&mut scan.observations))
             .collect();
         if !writing.dry_run {
-            catalog.observe(&observations)?;
+            catalog.save_observations(&observations)?;
         }
-        writing.part(
+        writing.run_batch_part(
             &mut catalog,
             &mut report,
-            Listing::InDryRun,
+            ListChanges::OnlyInDryRun,
             |batch, report| {
                 if writing.dry_run {
-                    batch.observe(&observations)?;
+                    batch.save_observations(&observations)?;
                 }
                 for (file, scan) in files.iter().zip(measured) {
-                    recorder.record(batch, report, file, scan)?;
+                    recorder.record_file(batch, report, file, scan)?;
                 }
                 if is_last {
-                    for finding in check::of_scans(batch, &recorder.recorded, &profile)? {
+                    for finding in check::check_scans(batch, &recorder.recorded_keys, &profile)? {
                         let file = finding.file.unwrap_or_else(|| finding.id.to_string());
                         report.warn(Problem {
                             file: Some(file),
@@ -122,7 +122,7 @@ pub fn ingest(
             },
         )?;
         if is_last {
-            report.close();
+            report.finalize();
             return Ok(report);
         }
     }

@@ -7,17 +7,17 @@ use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::formats::sheet::column::Column;
 use crate::model::draft::{Draft, ParsedDraft, Patch};
-use crate::model::field::Shape;
+use crate::model::field::ValueType;
 use crate::model::id::Id;
-use crate::model::input_problems::Notes;
+use crate::model::input_problems::InputProblems;
 use crate::model::parse;
 use crate::model::pattern::Pattern;
-use crate::model::stated_values::set_parts;
-use crate::model::text::tidy;
-use crate::store::paths::{Base, with_slashes};
+use crate::model::stated_values::assign_creator_parts;
+use crate::model::text::normalize;
+use crate::store::paths::{BaseFolder, to_slash_string};
 
 /// The error for a flag that states something which only ingest may decide.
-pub fn decided_by_ingest(name: &str) -> Error {
+pub fn reserved_field_error(name: &str) -> Error {
     Error::usage(
         format!("ingest gives each scan its {name} itself"),
         Hint::new(
@@ -28,25 +28,25 @@ pub fn decided_by_ingest(name: &str) -> Error {
 }
 
 /// Refuses a pattern that names an unknown field, or one that ingest decides.
-pub fn check_names(pattern: &Pattern) -> Result<()> {
-    for name in pattern.names() {
-        let column = Column::require(name)?;
+pub fn validate_field_names(pattern: &Pattern) -> Result<()> {
+    for name in pattern.field_names() {
+        let column = Column::parse(name)?;
         if matches!(
             column,
             Column::Kind | Column::Of | Column::MadeFrom | Column::File | Column::Uuid
         ) {
-            return Err(decided_by_ingest(&column.name()));
+            return Err(reserved_field_error(&column.name()));
         }
     }
     Ok(())
 }
 
-pub fn read(pattern: &Pattern, path: &Path) -> Result<ParsedDraft> {
-    let absolute = Base::beside(path)
+pub fn draft_from_path(pattern: &Pattern, path: &Path) -> Result<ParsedDraft> {
+    let absolute = BaseFolder::from_parent_of(path)
         .folder()
         .join(path.file_name().unwrap_or_default());
-    let absolute = with_slashes(&absolute).unwrap_or_default();
-    let Some(fields) = pattern.read(&absolute) else {
+    let absolute = to_slash_string(&absolute).unwrap_or_default();
+    let Some(fields) = pattern.match_path(&absolute) else {
         let problem = Problem::new(
             ProblemKind::PatternMismatch,
             "its path does not fit the pattern",
@@ -56,28 +56,34 @@ pub fn read(pattern: &Pattern, path: &Path) -> Result<ParsedDraft> {
             .into());
     };
     let mut draft = Draft::default();
-    let mut notes = Notes::default();
+    let mut notes = InputProblems::default();
     for (name, text) in fields {
-        let column = Column::require(name)?;
-        if let Err(error) = set(&mut draft, &column, &tidy(text), &mut notes) {
-            notes.error(&column.name(), error.into_refusal()?);
+        let column = Column::parse(name)?;
+        if let Err(error) = set(&mut draft, &column, &normalize(text), &mut notes) {
+            notes.add_error(&column.name(), error.into_refusal()?);
         }
     }
     if !notes.errors.is_empty() {
         return Err(notes.errors.remove(0).into());
     }
-    let stated = &mut draft.edits;
+    let stated = &mut draft.stated_values;
     if stated
-        .replaced
+        .replaced_fields
         .iter()
         .any(|field| field.name() == "creator")
     {
-        set_parts(&mut stated.values, &std::mem::take(&mut stated.parts_alone));
+        assign_creator_parts(
+            &mut stated.values,
+            &std::mem::take(&mut stated.parts_without_names),
+        );
     }
-    Ok(ParsedDraft { draft, notes })
+    Ok(ParsedDraft {
+        draft,
+        problems: notes,
+    })
 }
 
-fn set(draft: &mut Draft, column: &Column, text: &str, notes: &mut Notes) -> Result<()> {
+fn set(draft: &mut Draft, column: &Column, text: &str, notes: &mut InputProblems) -> Result<()> {
     if let Some(property) = column.property() {
         return property.set(draft, text, None);
     }
@@ -86,13 +92,13 @@ fn set(draft: &mut Draft, column: &Column, text: &str, notes: &mut Notes) -> Res
     }
     match column {
         Column::Value(field) => {
-            let is_separator = |c: char| c == ';' && field.shape() == Shape::Terms;
+            let is_separator = |c: char| c == ';' && field.value_type() == ValueType::Terms;
             for text in text
                 .split(is_separator)
                 .map(str::trim)
                 .filter(|text| !text.is_empty())
             {
-                draft.edits.replace(parse::value(
+                draft.stated_values.replace(parse::value(
                     field,
                     text.to_owned(),
                     None,
@@ -101,7 +107,10 @@ fn set(draft: &mut Draft, column: &Column, text: &str, notes: &mut Notes) -> Res
                 ));
             }
         }
-        Column::Part(part) => draft.edits.parts_alone.push((*part, vec![text.to_owned()])),
+        Column::CreatorPart(part) => draft
+            .stated_values
+            .parts_without_names
+            .push((*part, vec![text.to_owned()])),
         Column::Container(kind) => draft
             .housing
             .labels

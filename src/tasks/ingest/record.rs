@@ -2,42 +2,47 @@
 
 use std::path::Path;
 
-use super::destination::{self, Destination, Links, Numbering, Options};
-use super::measure::{Found, Measured};
-use super::pairing::twin;
+use super::destination::{self, IngestOptions, PageNumbering, ScanDestination, ScanLinks};
+use super::measure::{MeasureOutcome, MeasuredFile};
+use super::pairing::find_paired_scan;
 use super::path_fields;
-use super::plan::Pending;
+use super::plan::PendingFile;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::model::access::Access;
-use crate::model::draft::{Draft, FileRef, Housing, Origin, ParsedDraft, Patch};
+use crate::model::draft::{Draft, FileRef, HousingPatch, Origin, ParsedDraft, Patch};
 use crate::model::field::Field;
-use crate::model::file::Content;
-use crate::model::input_problems::Notes;
+use crate::model::file::FileContent;
+use crate::model::input_problems::InputProblems;
 
 use crate::model::location::Place;
-use crate::model::record::{Key, Kind, Record};
+use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::text::{one_line, quoted};
 use crate::model::value::Value;
 
 use crate::store::{Batch, Reader};
 use crate::tasks::report::Report;
-use crate::tasks::write::apply::{Applier, Rules, scan_id};
+use crate::tasks::write::apply::{Applier, ApplyOptions, scan_id};
 
-pub struct Recorder<'a> {
-    options: &'a Options,
-    chosen: Option<Links>,
+pub struct ScanRecorder<'a> {
+    options: &'a IngestOptions,
+    target_links: Option<ScanLinks>,
     /// The collection, box and folder in the options.
-    place: Draft,
+    location_draft: Draft,
     /// What the options give every scan.
-    set: ParsedDraft,
-    numbering: Numbering,
-    pub recorded: Vec<Key>,
+    defaults: ParsedDraft,
+    numbering: PageNumbering,
+    pub recorded_keys: Vec<RecordKey>,
 }
 
 /// Refuses defaults that have an error, or that state what only ingest may decide.
-fn check_defaults(ParsedDraft { draft, notes }: &ParsedDraft) -> Result<()> {
+fn check_defaults(
+    ParsedDraft {
+        draft,
+        problems: notes,
+    }: &ParsedDraft,
+) -> Result<()> {
     let stated = [
         ("kind", draft.kind.is_some() || draft.kind_blank),
         ("of", !draft.of.is_keep()),
@@ -47,7 +52,7 @@ fn check_defaults(ParsedDraft { draft, notes }: &ParsedDraft) -> Result<()> {
         ("id", draft.id.is_some()),
     ];
     if let Some((name, _)) = stated.into_iter().find(|(_, is_stated)| *is_stated) {
-        return Err(path_fields::decided_by_ingest(name));
+        return Err(path_fields::reserved_field_error(name));
     }
     match notes.errors.first() {
         Some(problem) => Err(problem.clone().into()),
@@ -57,62 +62,67 @@ fn check_defaults(ParsedDraft { draft, notes }: &ParsedDraft) -> Result<()> {
 
 /// Those of the defaults that a record which awaited its file has no value for.
 fn defaults_for(awaiting: &Record, set: &Draft) -> Draft {
-    let mut stated = set.edits.clone();
+    let mut stated = set.stated_values.clone();
     let is_appended = |field: &Field| {
-        !set.edits.replaced.contains(field)
-            && set.edits.values.iter().any(|value| value.field == *field)
+        !set.stated_values.replaced_fields.contains(field)
+            && set
+                .stated_values
+                .values
+                .iter()
+                .any(|value| value.field == *field)
     };
     stated
         .drop_fields(|field| !is_appended(field) && awaiting.texts(field.name()).next().is_some());
     Draft {
-        edits: stated,
+        stated_values: stated,
         access: set.access,
         ..Draft::default()
     }
 }
 
-impl<'a> Recorder<'a> {
+impl<'a> ScanRecorder<'a> {
     /// Refuses at once whatever would be wrong with every file.
-    pub fn new(reader: &Reader, options: &'a Options) -> Result<Self> {
+    pub fn new(reader: &Reader, options: &'a IngestOptions) -> Result<Self> {
         if let Some(pattern) = &options.pattern {
-            path_fields::check_names(pattern)?;
+            path_fields::validate_field_names(pattern)?;
         }
-        let set = options.set.clone().unwrap_or_default();
+        let set = options.defaults.clone().unwrap_or_default();
         check_defaults(&set)?;
-        let place = destination::place(reader, options)?;
-        let mut chosen = destination::chosen(reader, options)?;
+        let place = destination::location_draft(reader, options)?;
+        let mut chosen = destination::links_from_options(reader, options)?;
         if chosen.is_none()
             && !place.housing.labels.is_empty()
-            && let Destination::Known(links) = destination::housed(reader, &place)?
+            && let ScanDestination::Existing(links) =
+                destination::find_by_container(reader, &place)?
         {
             chosen = Some(links);
         }
         Ok(Self {
             options,
-            chosen,
-            place,
-            set,
-            numbering: Numbering::default(),
-            recorded: Vec::new(),
+            target_links: chosen,
+            location_draft: place,
+            defaults: set,
+            numbering: PageNumbering::default(),
+            recorded_keys: Vec::new(),
         })
     }
 
-    pub fn chosen_work(&self) -> Option<Key> {
-        self.chosen.map(|links| links.of)
+    pub fn target_record(&self) -> Option<RecordKey> {
+        self.target_links.map(|links| links.of)
     }
 
     /// Whatever is wrong with the file goes to the report.
-    pub fn record(
+    pub fn record_file(
         &mut self,
         batch: &mut Batch,
         report: &mut Report,
-        file: &Pending,
-        measured: Result<Measured>,
+        file: &PendingFile,
+        measured: Result<MeasuredFile>,
     ) -> Result<()> {
         if let Err(error) =
-            measured.and_then(|measured| self.take(batch, report, file, measured.found))
+            measured.and_then(|measured| self.take(batch, report, file, measured.outcome))
         {
-            report.error(Origin::default(), error.into_refusal()?.in_file(&file.path));
+            report.add_error(Origin::default(), error.into_refusal()?.in_file(&file.path));
         }
         Ok(())
     }
@@ -121,8 +131,8 @@ impl<'a> Recorder<'a> {
         &mut self,
         batch: &mut Batch,
         report: &mut Report,
-        file: &Pending,
-        found: Found,
+        file: &PendingFile,
+        found: MeasureOutcome,
     ) -> Result<()> {
         let mut pass_over = |problem: Option<Problem>| {
             problem
@@ -132,9 +142,9 @@ impl<'a> Recorder<'a> {
             Ok(())
         };
         let content = match found {
-            Found::New(content) => content,
-            Found::Same => return pass_over(None),
-            Found::Rescanned => {
+            MeasureOutcome::New(content) => content,
+            MeasureOutcome::Unchanged => return pass_over(None),
+            MeasureOutcome::Rescanned => {
                 let problem = Problem::new(
                     ProblemKind::Rescanned,
                     "it has other content than when it was recorded; the old facts are kept",
@@ -146,12 +156,12 @@ impl<'a> Recorder<'a> {
             }
         };
         let original = batch
-            .find_checksum(&content.sha256)?
+            .find_by_checksum(&content.sha256)?
             .first()
             .map(|key| batch.record(*key))
             .transpose()?;
         if let Some(original) =
-            original.filter(|_| file.known.is_none() && file.awaited_by.is_none())
+            original.filter(|_| file.existing_record.is_none() && file.awaited_by.is_none())
         {
             let path = original.file.as_ref().map_or("", |file| &file.path);
             let problem = Problem::new(
@@ -174,12 +184,12 @@ impl<'a> Recorder<'a> {
                 ),
             ));
         }
-        let key = match &file.known {
+        let key = match &file.existing_record {
             Some((key, _)) => replace(batch, report, &file.path, *key, content)?,
             None => self.add(batch, report, file, content)?,
         };
-        self.recorded.push(key);
-        if self.recorded.len() == 1 {
+        self.recorded_keys.push(key);
+        if self.recorded_keys.len() == 1 {
             report.id = Some(batch.record(key)?.id.clone());
         }
         Ok(())
@@ -189,43 +199,45 @@ impl<'a> Recorder<'a> {
         &mut self,
         batch: &mut Batch,
         report: &mut Report,
-        file: &Pending,
-        content: Box<Content>,
-    ) -> Result<Key> {
+        file: &PendingFile,
+        content: Box<FileContent>,
+    ) -> Result<RecordKey> {
         let (sha256, caption) = (
             content.sha256.clone(),
             content.facts.embedded.caption.clone(),
         );
         let files = Patch::Set(vec![FileRef {
-            path: file.stored.clone(),
-            found: Some(file.path.clone()),
+            path: file.stored_path.clone(),
+            found_at: Some(file.path.clone()),
             content: Some(content),
             ..FileRef::default()
         }]);
-        let mut notes = self.set.notes.clone();
+        let mut notes = self.defaults.problems.clone();
         if let Some(key) = file.awaited_by {
             let awaiting = batch.record(key)?;
             let draft = Draft {
                 uuid: Some(awaiting.uuid),
                 files,
-                ..defaults_for(&awaiting, &self.set.draft)
+                ..defaults_for(&awaiting, &self.defaults.draft)
             };
             apply(batch, report, &file.path, draft, notes)?;
             return Ok(key);
         }
 
-        let mut stated = self.place.clone();
+        let mut stated = self.location_draft.clone();
         if let Some(pattern) = &self.options.pattern {
-            let from_path = path_fields::read(pattern, &file.path)?;
-            notes.warnings.extend(from_path.notes.warnings);
+            let from_path = path_fields::draft_from_path(pattern, &file.path)?;
+            notes.warnings.extend(from_path.problems.warnings);
             stated.id.clone_from(&from_path.draft.id);
             stated.overlay(from_path.draft);
         }
-        let twin = twin(batch, &file.stored, &sha256)?
+        let twin = find_paired_scan(batch, &file.stored_path, &sha256)?
             .map(|twin| Ok::<_, Error>((batch.record(twin.key)?, twin)))
             .transpose()?;
-        let twin =
-            twin.filter(|(other, _)| self.chosen.is_none_or(|links| other.of == Some(links.of)));
+        let twin = twin.filter(|(other, _)| {
+            self.target_links
+                .is_none_or(|links| other.of == Some(links.of))
+        });
         let (links, sequence) = match &twin {
             Some((other, twin)) => {
                 stated = Draft::default();
@@ -240,7 +252,7 @@ impl<'a> Recorder<'a> {
                     other.made_from
                 };
                 (
-                    Links {
+                    ScanLinks {
                         of: other.of.unwrap_or(twin.key),
                         made_from,
                     },
@@ -250,23 +262,24 @@ impl<'a> Recorder<'a> {
             None => self.place_scan(batch, report, file, &mut stated, caption)?,
         };
         let mut scan = stated;
-        scan.overlay(self.set.draft.clone());
-        let id = |key: Key| batch.record(key).map(|record| record.id.clone());
+        scan.overlay(self.defaults.draft.clone());
+        let id = |key: RecordKey| batch.record(key).map(|record| record.id.clone());
         let scan = Draft {
-            id: Some(batch.free_id(scan_id(&file.stored))?),
+            id: Some(batch.unused_id(scan_id(&file.stored_path))?),
             kind: Some(Kind::Image),
             of: Patch::Set(id(links.of)?),
             made_from: links.made_from.map(id).transpose()?.into(),
-            sequence: scan.sequence.clone().over(sequence).into(),
+            sequence: scan.sequence.clone().apply_to(sequence).into(),
             files,
             ..scan
         };
         apply(batch, report, &file.path, scan, notes)?;
-        let key = batch.require_file(&file.stored)?;
+        let key = batch.require_by_path(&file.stored_path)?;
         // A copy that came before its master is made from it, unless staff have described it otherwise.
-        if let Some((_, copy)) = twin.filter(|(other, twin)| !twin.is_master && other.id.is_made())
+        if let Some((_, copy)) =
+            twin.filter(|(other, twin)| !twin.is_master && other.id.is_generated())
         {
-            batch.change(copy.key, |copy| copy.made_from = Some(key))?;
+            batch.update(copy.key, |copy| copy.made_from = Some(key))?;
         }
         Ok(key)
     }
@@ -277,42 +290,53 @@ impl<'a> Recorder<'a> {
         &mut self,
         batch: &mut Batch,
         report: &mut Report,
-        file: &Pending,
+        file: &PendingFile,
         stated: &mut Draft,
         caption: Option<String>,
-    ) -> Result<(Links, Option<u32>)> {
+    ) -> Result<(ScanLinks, Option<u32>)> {
         let id = stated.id.take();
-        let (destination, by_name) = match (self.chosen, id) {
-            (Some(links), _) => (Destination::Known(links), None),
-            (None, Some(id)) => (Destination::Provisional(id.clone(), id.to_string()), None),
+        let (destination, by_name) = match (self.target_links, id) {
+            (Some(links), _) => (ScanDestination::Existing(links), None),
+            (None, Some(id)) => (
+                ScanDestination::Provisional(id.clone(), id.to_string()),
+                None,
+            ),
             (None, None) if !stated.housing.labels.is_empty() => {
-                (destination::housed(batch, stated)?, None)
+                (destination::find_by_container(batch, stated)?, None)
             }
-            (None, None) => destination::named(batch, &file.stored)
+            (None, None) => destination::find_by_file_name(batch, &file.stored_path)
                 .map(|(destination, sequence)| (destination, Some(sequence)))?,
         };
         let links = match destination {
-            Destination::Known(links) => links,
-            Destination::Provisional(id, title) => {
-                if batch.find(id.as_str())?.is_none() {
+            ScanDestination::Existing(links) => links,
+            ScanDestination::Provisional(id, title) => {
+                if batch.find_by_id(id.as_str())?.is_none() {
                     let mut work = std::mem::take(stated);
                     stated.sequence = std::mem::take(&mut work.sequence);
                     work.id = Some(id.clone());
                     work.provisional = Some(true);
-                    if !work.edits.replaced.contains(&Field::named("title")) {
-                        work.edits.replace(Value::new(
-                            Field::named("title"),
+                    if !work
+                        .stated_values
+                        .replaced_fields
+                        .contains(&Field::from_name("title"))
+                    {
+                        work.stated_values.replace(Value::new(
+                            Field::from_name("title"),
                             caption.map_or(title, |caption| one_line(&caption)),
                         ));
                     }
-                    apply(batch, report, &file.path, work, Notes::default())?;
+                    apply(batch, report, &file.path, work, InputProblems::default())?;
                 }
-                Links::to(batch, batch.require(id.as_str())?)?
+                ScanLinks::for_target(batch, batch.require_record(id.as_str())?)?
             }
         };
         settle_place(batch, report, file, links, stated)?;
         let sequence = by_name.map_or_else(
-            || self.numbering.next(batch, links.of, &file.stored).map(Some),
+            || {
+                self.numbering
+                    .next_sequence(batch, links.of, &file.stored_path)
+                    .map(Some)
+            },
             Ok,
         )?;
         Ok((links, sequence))
@@ -323,8 +347,8 @@ impl<'a> Recorder<'a> {
 fn settle_place(
     batch: &Batch,
     report: &mut Report,
-    file: &Pending,
-    links: Links,
+    file: &PendingFile,
+    links: ScanLinks,
     stated: &mut Draft,
 ) -> Result<()> {
     let original = batch.record(links.made_from.unwrap_or(links.of))?;
@@ -348,8 +372,8 @@ fn settle_place(
         );
     }
     if !places.is_empty() || labels.is_empty() {
-        stated.keep_collection();
-        stated.housing = Housing::default();
+        stated.leave_collection_unchanged();
+        stated.housing = HousingPatch::default();
     }
     Ok(())
 }
@@ -359,9 +383,9 @@ fn replace(
     batch: &mut Batch,
     report: &mut Report,
     path: &Path,
-    key: Key,
-    content: Box<Content>,
-) -> Result<Key> {
+    key: RecordKey,
+    content: Box<FileContent>,
+) -> Result<RecordKey> {
     if let Some(stated) = batch.record(key)?.texts("measurements.resolution").next() {
         let problem = Problem::new(
             ProblemKind::StatedResolution,
@@ -378,7 +402,7 @@ fn replace(
         );
     }
     report.updated += 1;
-    batch.change(key, |scan| {
+    batch.update(key, |scan| {
         scan.values.retain(|value| value.field.name() != "quality");
         scan.file
             .iter_mut()
@@ -393,12 +417,12 @@ fn apply(
     report: &mut Report,
     path: &Path,
     draft: Draft,
-    notes: Notes,
+    notes: InputProblems,
 ) -> Result<()> {
-    let (rules, mut own) = (Rules::default(), Report::default());
+    let (rules, mut own) = (ApplyOptions::default(), Report::default());
     let mut applier = Applier::new(batch, &mut own, &rules)?;
-    applier.note(draft.origin, notes);
-    applier.offer(&draft)?;
+    applier.report_input_problems(draft.origin, notes);
+    applier.apply(&draft)?;
     applier.finish()?;
     report.created += own.created;
     report.updated += own.updated;

@@ -1,39 +1,39 @@
 //! Writes what is public as a site that needs no server. It reads only as the public, so it has nothing to hide.
 
-mod folder;
 mod pictures;
 mod search_index;
+mod site_folder;
 mod site_writer;
 
 use std::path::Path;
 
 use serde::Serialize;
 
-pub use self::folder::is_site;
-use self::folder::{Counts, Folder};
-use self::pictures::Gallery;
-use super::export::Paths;
-use super::previews::Previews;
+use self::pictures::PictureWriter;
+use super::export::ExportPaths;
+use super::previews::PreviewCache;
 use super::progress::Progress;
 use super::report::Report;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
-use crate::formats::xml::uri;
+use crate::formats::xml::to_uri;
+pub use site_folder::is_site_folder;
+use site_folder::{SiteFileCounts, SiteFolder};
 
 use crate::model::text::quoted;
 use crate::pages::site::Site;
-use crate::pages::site::components::is_web_address;
+use crate::pages::site::components::is_http_url;
 use crate::store::Catalog;
-use crate::views::profile::House;
-use site_writer::Press;
+use crate::views::profile::ActiveProfile;
+use site_writer::SiteWriter;
 
 #[derive(Serialize)]
-pub struct Published {
+pub struct PublishReport {
     pub url: String,
     pub records: u64,
     #[serde(flatten)]
-    pub files: Counts,
+    pub files: SiteFileCounts,
     pub warnings: Vec<Problem>,
     pub dry_run: bool,
 }
@@ -45,21 +45,21 @@ pub fn publish(
     base_url: Option<&str>,
     dry_run: bool,
     progress: &dyn Progress,
-) -> Result<Published> {
-    let (reader, paths) = (catalog.read_as_public()?, Paths::in_full(catalog));
-    let mut house = House::open(&reader, &paths.catalog, None)?;
+) -> Result<PublishReport> {
+    let (reader, paths) = (catalog.read_as_public()?, ExportPaths::absolute(catalog));
+    let mut house = ActiveProfile::load(&reader, &paths.catalog_folder, None)?;
     let base = base_of(base_url.or(house.settings.get("base_url")))?;
     house.settings.0.insert("base_url".to_owned(), base.clone());
     let site = Site {
         settings: house.settings.clone(),
-        base,
-        up: Some(String::new()),
+        base_url: base,
+        relative_root: Some(String::new()),
         ..Site::default()
     };
     let (mut folder, mut report, url) = (
-        Folder::open(top, dry_run)?,
+        SiteFolder::open(top, dry_run)?,
         Report::default(),
-        site.whole(""),
+        site.absolute_url(""),
     );
     if house.settings.get("repository").is_none() {
         let problem = Problem::new(
@@ -73,25 +73,25 @@ pub fn publish(
             },
         )));
     }
-    let previews = &Previews::of(catalog);
-    let gallery = Gallery {
+    let previews = &PreviewCache::new(catalog);
+    let gallery = PictureWriter {
         site: &site,
         previews,
         folder: &mut folder,
         report: &mut report,
-        measures: Default::default(),
+        picture_sizes: Default::default(),
     };
-    let measures = gallery.hang(&reader, progress).map_err(unfinished)?;
-    let press = Press {
+    let measures = gallery.write_all(&reader, progress).map_err(unfinished)?;
+    let press = SiteWriter {
         reader: &reader,
-        house: &house,
+        active_profile: &house,
         paths,
         site,
         folder: &mut folder,
-        measures,
-        printed: Vec::new(),
+        picture_sizes: measures,
+        written_paths: Vec::new(),
     };
-    let records = press.run(progress).map_err(unfinished)?;
+    let records = press.write_all(progress).map_err(unfinished)?;
     if records == 0 {
         let problem = Problem::new(
             ProblemKind::NothingPublic,
@@ -104,8 +104,8 @@ pub fn publish(
             },
         )));
     }
-    report.close();
-    Ok(Published {
+    report.finalize();
+    Ok(PublishReport {
         url,
         records,
         files: folder.finish()?,
@@ -129,11 +129,13 @@ fn base_of(typed: Option<&str>) -> Result<String> {
     );
     let typed =
         typed.ok_or_else(|| Error::usage("the site's web address is not known", hint.clone()))?;
-    let is_folder = |base: &String| is_web_address(base) && !base.contains(['?', '#']);
-    let base = uri(typed
-        .trim()
-        .trim_end_matches("/index.html")
-        .trim_end_matches('/'))
+    let is_folder = |base: &String| is_http_url(base) && !base.contains(['?', '#']);
+    let base = to_uri(
+        typed
+            .trim()
+            .trim_end_matches("/index.html")
+            .trim_end_matches('/'),
+    )
     .filter(is_folder);
     base.ok_or_else(|| {
         Error::usage(

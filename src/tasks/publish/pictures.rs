@@ -4,16 +4,16 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 use uuid::Uuid;
 
-use super::folder::Folder;
+use super::site_folder::SiteFolder;
 use crate::error::{Problem, Result};
-use crate::formats::iiif::{Pixels, image_information, service_path, size_names};
-use crate::model::file::Size;
+use crate::formats::iiif::{PixelDimensions, image_info_json, service_path, size_names};
+use crate::model::file::PreviewSize;
 use crate::model::id::short_digest;
 use crate::model::record::Record;
 use crate::pages::site::Site;
-use crate::scan::{Picture, size_of};
+use crate::scan::{Picture, image_size_of};
 use crate::store::PublicReader;
-use crate::tasks::previews::{Pictures, Previews};
+use crate::tasks::previews::{PreviewCache, ScanPreviews};
 use crate::tasks::progress::Progress;
 use crate::tasks::report::Report;
 
@@ -21,44 +21,55 @@ use crate::tasks::report::Report;
 const AT_ONCE: usize = 16;
 
 /// By scan and page, the size of the largest picture.
-pub type Measures = HashMap<(Uuid, u32), Pixels>;
+pub type PictureSizes = HashMap<(Uuid, u32), PixelDimensions>;
 
 /// The JPEGs of [`Size::ALL`], and why they are only stand-ins if they are.
-struct Made([Vec<u8>; 3], Option<Problem>);
+struct RenderedPage([Vec<u8>; 3], Option<Problem>);
 
-pub struct Gallery<'a> {
+pub struct PictureWriter<'a> {
     pub site: &'a Site,
-    pub previews: &'a Previews,
-    pub folder: &'a mut Folder,
+    pub previews: &'a PreviewCache,
+    pub folder: &'a mut SiteFolder,
     pub report: &'a mut Report,
-    pub measures: Measures,
+    pub picture_sizes: PictureSizes,
 }
 
 fn tag(scan: &Record) -> String {
-    short_digest(scan.content().map(|content| content.sha256.as_str()))
+    short_digest(scan.file_content().map(|content| content.sha256.as_str()))
 }
 
 /// Each file of a page, with the picture that it holds.
-fn files(scan: Uuid, page: u32, sizes: &[Pixels; 3]) -> impl Iterator<Item = (String, Size)> {
+fn files(
+    scan: Uuid,
+    page: u32,
+    sizes: &[PixelDimensions; 3],
+) -> impl Iterator<Item = (String, PreviewSize)> {
     let served = move |(name, size)| {
         (
             format!("{}/full/{name}/0/default.jpg", service_path(scan, page)),
             size,
         )
     };
-    Size::ALL
+    PreviewSize::ALL
         .map(|size| (size.path(scan, page), size))
         .into_iter()
         .chain(size_names(sizes).into_iter().map(served))
 }
 
-impl Gallery<'_> {
-    pub fn hang(mut self, reader: &PublicReader, progress: &dyn Progress) -> Result<Measures> {
-        let (keys, mut wanted) = (reader.pictured()?, Vec::new());
-        progress.stage("Making pictures", keys.len() as u64);
+impl PictureWriter<'_> {
+    pub fn write_all(
+        mut self,
+        reader: &PublicReader,
+        progress: &dyn Progress,
+    ) -> Result<PictureSizes> {
+        let (keys, mut wanted) = (reader.viewable_scans()?, Vec::new());
+        progress.start_stage("Making pictures", keys.len() as u64);
         for key in keys {
             let (scan, mut pages) = (Record::clone(&*reader.record(key)?), Vec::new());
-            for page in 0..scan.content().map_or(0, |content| content.facts.pictures()) {
+            for page in 0..scan
+                .file_content()
+                .map_or(0, |content| content.facts.viewable_pages())
+            {
                 pages.extend((!self.keep(&scan, page)?).then_some(page));
             }
             wanted.extend((!pages.is_empty()).then_some((scan, pages)));
@@ -67,28 +78,29 @@ impl Gallery<'_> {
             }
             progress.advance(1);
         }
-        self.make(&wanted).map(|()| self.measures)
+        self.make(&wanted).map(|()| self.picture_sizes)
     }
 
     /// Says whether the site has the page already.
     fn keep(&mut self, scan: &Record, page: u32) -> Result<bool> {
-        let sizes = Size::ALL.map(|size| {
-            size_of(&self.folder.start_of(&size.path(scan.uuid, page))).unwrap_or_default()
+        let sizes = PreviewSize::ALL.map(|size| {
+            image_size_of(&self.folder.read_header(&size.path(scan.uuid, page))).unwrap_or_default()
         });
         let tag = tag(scan);
-        if !files(scan.uuid, page, &sizes).all(|(name, _)| self.folder.has(&name, &tag)) {
+        if !files(scan.uuid, page, &sizes).all(|(name, _)| self.folder.has_tagged_file(&name, &tag))
+        {
             return Ok(false);
         }
-        files(scan.uuid, page, &sizes).for_each(|(name, _)| self.folder.keep(&name));
+        files(scan.uuid, page, &sizes).for_each(|(name, _)| self.folder.keep_file(&name));
         self.describe(scan.uuid, page, &sizes).map(|()| true)
     }
 
     fn make(&mut self, wanted: &[(Record, Vec<u32>)]) -> Result<()> {
         crate::interrupt::check()?;
         let previews = self.previews;
-        let make_all = |(scan, pages): &(Record, Vec<u32>)| -> Vec<Made> {
+        let make_all = |(scan, pages): &(Record, Vec<u32>)| -> Vec<RenderedPage> {
             previews
-                .of_scan(scan)
+                .for_scan(scan)
                 .iter()
                 .flat_map(|pictures| pages.iter().map(|page| make(pictures, *page)))
                 .collect()
@@ -97,7 +109,7 @@ impl Gallery<'_> {
             .iter()
             .zip(wanted.par_iter().map(make_all).collect::<Vec<_>>())
         {
-            for (&page, Made(jpegs, fault)) in pages.iter().zip(made) {
+            for (&page, RenderedPage(jpegs, fault)) in pages.iter().zip(made) {
                 // With no tag, a stand-in is tried again next time.
                 let tag = if fault.is_none() {
                     tag(scan)
@@ -107,11 +119,15 @@ impl Gallery<'_> {
                 fault.into_iter().for_each(|fault| self.report.warn(fault));
                 let sizes = jpegs
                     .each_ref()
-                    .map(|jpeg| size_of(jpeg).unwrap_or_default());
+                    .map(|jpeg| image_size_of(jpeg).unwrap_or_default());
                 for (name, size) in files(scan.uuid, page, &sizes) {
                     let twin = Some(size.path(scan.uuid, page)).filter(|twin| *twin != name);
-                    self.folder
-                        .put_tagged(&name, &tag, &jpegs[size as usize], twin.as_deref())?;
+                    self.folder.write_tagged_file(
+                        &name,
+                        &tag,
+                        &jpegs[size as usize],
+                        twin.as_deref(),
+                    )?;
                 }
                 self.describe(scan.uuid, page, &sizes)?;
             }
@@ -119,11 +135,11 @@ impl Gallery<'_> {
         Ok(())
     }
 
-    fn describe(&mut self, scan: Uuid, page: u32, sizes: &[Pixels; 3]) -> Result<()> {
+    fn describe(&mut self, scan: Uuid, page: u32, sizes: &[PixelDimensions; 3]) -> Result<()> {
         let service = service_path(scan, page);
-        self.measures.insert((scan, page), sizes[2]);
-        let information = image_information(&self.site.whole(&service), sizes);
-        self.folder.put(
+        self.picture_sizes.insert((scan, page), sizes[2]);
+        let information = image_info_json(&self.site.absolute_url(&service), sizes);
+        self.folder.write_file(
             &format!("{service}/info.json"),
             information.to_string().as_bytes(),
         )
@@ -131,13 +147,13 @@ impl Gallery<'_> {
 }
 
 /// A picture that cannot be made is stood in for by a smaller one, or by plain grey, so that no link is broken.
-fn make(pictures: &Pictures, page: u32) -> Made {
+fn make(pictures: &ScanPreviews, page: u32) -> RenderedPage {
     let (mut jpegs, mut fault): ([Vec<u8>; 3], _) = Default::default();
-    for (at, size) in Size::ALL.into_iter().enumerate() {
-        let longest = size.longest();
+    for (at, size) in PreviewSize::ALL.into_iter().enumerate() {
+        let longest = size.max_side();
         jpegs[at] = match pictures
-            .cached(page, longest)
-            .map_or_else(|| pictures.make(page, longest), Ok)
+            .read_cached(page, longest)
+            .map_or_else(|| pictures.render(page, longest), Ok)
         {
             Ok(jpeg) => jpeg,
             Err(error) => {
@@ -156,7 +172,7 @@ fn make(pictures: &Pictures, page: u32) -> Made {
                         channels: 1,
                         samples: vec![200; 400 * 300],
                     }
-                    .jpeg()
+                    .encode_jpeg()
                 };
                 jpegs[..at]
                     .last()
@@ -165,5 +181,5 @@ fn make(pictures: &Pictures, page: u32) -> Made {
             }
         };
     }
-    Made(jpegs, fault)
+    RenderedPage(jpegs, fault)
 }

@@ -6,15 +6,15 @@ use foldhash::HashMap;
 use maud::html;
 use serde::Serialize;
 
-use super::folder::Folder;
+use super::site_folder::SiteFolder;
 use crate::error::Result;
-use crate::model::entry::Basis;
-use crate::model::record::{Key, Kind};
-use crate::model::text::{push_searchable, searchable};
+use crate::model::entry::ValueOrigin;
+use crate::model::record::{Kind, RecordKey};
+use crate::model::text::{fold_for_search, push_folded_words};
 use crate::model::value::Part;
 use crate::pages::site::Site;
-use crate::pages::site::components::line;
-use crate::pages::site::search::CARDS_IN_A_FILE;
+use crate::pages::site::components::card_row;
+use crate::pages::site::search::CARDS_PER_FILE;
 use crate::views::types::{Card, RecordView};
 
 /// Each is prime, or letters would fall unevenly. A site takes the first that keeps its files small.
@@ -22,31 +22,35 @@ const SHARDS: [usize; 4] = [1, 13, 127, 1021];
 const ENTRIES_IN_A_SHARD: usize = 4000;
 
 #[derive(Default)]
-pub struct Finder {
+pub struct SearchIndexWriter {
     /// By word: twice each record's key, and one more if the word is in its title.
-    words: HashMap<Box<str>, Vec<u32>>,
+    postings: HashMap<Box<str>, Vec<u32>>,
     /// Those of the file that is being filled.
-    cards: BTreeMap<i64, String>,
+    pending_cards: BTreeMap<i64, String>,
 }
 
-fn put_part(folder: &mut Folder, name: &str, part: &impl Serialize) -> Result<()> {
-    folder.put(
+fn put_part(folder: &mut SiteFolder, name: &str, part: &impl Serialize) -> Result<()> {
+    folder.write_file(
         &format!("search/{name}.js"),
         format!("indexPart(\"{name}\", {});\n", serde_json::json!(part)).as_bytes(),
     )
 }
 
-impl Finder {
+impl SearchIndexWriter {
     /// Records must come in the order of their keys. An Image's words find what it shows.
-    pub fn add(
+    pub fn add_record(
         &mut self,
-        folder: &mut Folder,
+        folder: &mut SiteFolder,
         site: &Site,
         RecordView { entry, card, .. }: &RecordView,
     ) -> Result<()> {
         let key = entry.record.image_of().unwrap_or(entry.key);
         let mut words = String::new();
-        for shown in entry.shown.iter().filter(|shown| shown.basis == Basis::Own) {
+        for shown in entry
+            .shown_values
+            .iter()
+            .filter(|shown| shown.origin == ValueOrigin::Own)
+        {
             let parts = Part::ALL
                 .into_iter()
                 .filter_map(|part| shown.value.part(part));
@@ -58,64 +62,66 @@ impl Finder {
             parts
                 .chain(labels)
                 .chain([&*shown.value.text])
-                .for_each(|text| push_searchable(&mut words, text));
+                .for_each(|text| push_folded_words(&mut words, text));
         }
         [&card.id, &card.place]
             .into_iter()
-            .for_each(|text| push_searchable(&mut words, text));
+            .for_each(|text| push_folded_words(&mut words, text));
         self.note(&words, key, false);
         if card.kind != Kind::Image {
-            self.note(&searchable(&card.title), key, true);
+            self.note(&fold_for_search(&card.title), key, true);
             self.add_card(folder, site, key, card)?;
         }
         Ok(())
     }
 
-    fn note(&mut self, words: &str, key: Key, is_title: bool) {
+    fn note(&mut self, words: &str, key: RecordKey, is_title: bool) {
         for word in words.split(' ').filter(|word| !word.is_empty()) {
             let entry = key.0 as u32 * 2 + u32::from(is_title);
-            match self.words.get_mut(word) {
+            match self.postings.get_mut(word) {
                 Some(entries) => entries.extend((entries.last() != Some(&entry)).then_some(entry)),
-                None => _ = self.words.insert(word.into(), vec![entry]),
+                None => _ = self.postings.insert(word.into(), vec![entry]),
             }
         }
     }
 
-    fn add_card(&mut self, folder: &mut Folder, site: &Site, key: Key, card: &Card) -> Result<()> {
+    fn add_card(
+        &mut self,
+        folder: &mut SiteFolder,
+        site: &Site,
+        key: RecordKey,
+        card: &Card,
+    ) -> Result<()> {
         if self
-            .cards
+            .pending_cards
             .keys()
             .next()
-            .is_some_and(|first| first / CARDS_IN_A_FILE != key.0 / CARDS_IN_A_FILE)
+            .is_some_and(|first| first / CARDS_PER_FILE != key.0 / CARDS_PER_FILE)
         {
             self.put_cards(folder)?;
         }
-        self.cards
-            .insert(key.0, html! { li { (line(site, card)) } }.into_string());
+        self.pending_cards
+            .insert(key.0, html! { li { (card_row(site, card)) } }.into_string());
         Ok(())
     }
 
-    fn put_cards(&mut self, folder: &mut Folder) -> Result<()> {
-        let cards = std::mem::take(&mut self.cards);
+    fn put_cards(&mut self, folder: &mut SiteFolder) -> Result<()> {
+        let cards = std::mem::take(&mut self.pending_cards);
         cards.keys().take(1).try_for_each(|first| {
-            put_part(
-                folder,
-                &format!("cards-{}", first / CARDS_IN_A_FILE),
-                &cards,
-            )
+            put_part(folder, &format!("cards-{}", first / CARDS_PER_FILE), &cards)
         })
     }
 
     /// Returns the number of files of words.
-    pub fn finish(mut self, folder: &mut Folder) -> Result<usize> {
+    pub fn finish(mut self, folder: &mut SiteFolder) -> Result<usize> {
         self.put_cards(folder)?;
-        let entries: usize = self.words.values().map(Vec::len).sum();
+        let entries: usize = self.postings.values().map(Vec::len).sum();
         let count = SHARDS
             .into_iter()
             .find(|count| entries <= count * ENTRIES_IN_A_SHARD)
             .unwrap_or(SHARDS[3]);
         let mut shards = vec![BTreeMap::new(); count];
-        for (word, mut entries) in self.words {
+        for (word, mut entries) in self.postings {
             let letter = |at| word.chars().nth(at).map_or(0, |letter| letter as usize);
             entries.sort_unstable_by_key(|entry| (entry / 2, entry % 2 == 0));
             entries.dedup_by_key(|entry| *entry / 2);

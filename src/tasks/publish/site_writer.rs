@@ -4,97 +4,101 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use maud::Markup;
 
-use super::folder::Folder;
-use super::pictures::Measures;
-use super::search_index::Finder;
+use super::pictures::PictureSizes;
+use super::search_index::SearchIndexWriter;
+use super::site_folder::SiteFolder;
 use crate::error::Result;
 use crate::formats::iiif::{collection_path, manifest_path};
-use crate::formats::xml::{self, Node};
+use crate::formats::xml::{self, XmlElement};
 use crate::model::container::ContainerKey;
 use crate::model::exhibit::slug;
-use crate::model::record::{Key, Kind};
+use crate::model::record::{Kind, RecordKey};
 use crate::model::term::label_key;
-use crate::model::text::natural;
-use crate::pages::site::{self as pages, Page, Site};
-use crate::store::{Facet, Order, PublicReader, Selection};
-use crate::tasks::export::{ExportContext, Paths, download_links, downloads_of};
+use crate::model::text::natural_sort_key;
+use crate::pages::site::{self as pages, HtmlPage, Site};
+use crate::store::{Facet, PublicReader, SearchOrder, Selection};
+use crate::tasks::export::{ExportContext, ExportPaths, download_links, downloads_of};
 use crate::tasks::iiif;
 use crate::tasks::progress::Progress;
 use crate::views::cards::page_of_cards;
-use crate::views::profile::House;
-use crate::views::types::{Heading, Leaf, RecordView};
+use crate::views::profile::ActiveProfile;
+use crate::views::types::{FieldHeading, RecordView, ScanPage};
 use crate::views::{self, browse, exhibits};
 
 /// The protocol's own limit.
 const ADDRESSES_IN_A_SITEMAP: usize = 50_000;
 
-pub struct Press<'a> {
+pub struct SiteWriter<'a> {
     pub reader: &'a PublicReader<'a>,
-    pub house: &'a House,
-    pub paths: Paths,
+    pub active_profile: &'a ActiveProfile,
+    pub paths: ExportPaths,
     pub site: Site,
-    pub folder: &'a mut Folder,
-    pub measures: Measures,
+    pub folder: &'a mut SiteFolder,
+    pub picture_sizes: PictureSizes,
     /// The path of each page, or of the first of several.
-    pub printed: Vec<String>,
+    pub written_paths: Vec<String>,
 }
 
 /// What the records' pages link to.
 #[derive(Default)]
-struct Linked {
+struct PageLinks {
     containers: BTreeSet<ContainerKey>,
     /// By slug.
-    subjects: BTreeMap<String, (Heading, Vec<Key>)>,
+    subjects: BTreeMap<String, (FieldHeading, Vec<RecordKey>)>,
 }
 
-impl Press<'_> {
+impl SiteWriter<'_> {
     /// Returns how many records there were.
-    pub fn run(mut self, progress: &dyn Progress) -> Result<u64> {
-        let (reader, mut linked, mut finder) = (self.reader, Linked::default(), Finder::default());
+    pub fn write_all(mut self, progress: &dyn Progress) -> Result<u64> {
+        let (reader, mut linked, mut finder) = (
+            self.reader,
+            PageLinks::default(),
+            SearchIndexWriter::default(),
+        );
         let (keys, searching) = (
-            reader.sorted(&Selection::default(), Order::Entered, usize::MAX)?,
+            reader.select_sorted(&Selection::default(), SearchOrder::Created, usize::MAX)?,
             self.at("search"),
         );
-        progress.stage("Writing pages", keys.len() as u64);
+        progress.start_stage("Writing pages", keys.len() as u64);
         for &key in &keys {
             let view = self.record(key)?;
-            finder.add(self.folder, &searching, &view)?;
+            finder.add_record(self.folder, &searching, &view)?;
             linked.note(reader, &view)?;
             progress.advance(1);
         }
-        progress.stage("Writing lists", 0);
+        progress.start_stage("Writing lists", 0);
         linked
             .containers
             .into_iter()
             .try_for_each(|key| self.container(key))?;
         let mut subjects: Vec<_> = linked.subjects.into_values().collect();
-        subjects.sort_by_cached_key(|(heading, _)| natural(&label_key(&heading.text)));
+        subjects.sort_by_cached_key(|(heading, _)| natural_sort_key(&label_key(&heading.text)));
         self.headings("Subjects", "subjects", &subjects)?;
         self.headings("Decades", "decades", &decades(reader)?)?;
         self.exhibits()?;
         let shards = finder.finish(self.folder)?;
         self.page("search", 1, |site| {
-            Ok(pages::search::without_server(site, shards))
+            Ok(pages::search::static_search_page(site, shards))
         })?;
         self.page("browse", 1, |site| {
-            Ok(pages::browse::arrangement(
+            Ok(pages::browse::arrangement_page(
                 site,
-                &browse::outline(reader, None)?,
+                &browse::collection_outline(reader, None)?,
             ))
         })?;
         self.page("", 1, |site| {
-            Ok(pages::browse::home(site, &browse::home(reader)?))
+            Ok(pages::browse::home_page(site, &browse::home_view(reader)?))
         })?;
-        for asset in &pages::assets::FOR_SITES {
+        for asset in &pages::assets::SITE_ASSETS {
             self.folder
-                .put(&format!("assets/{}", asset.name), asset.text.as_bytes())?;
+                .write_file(&format!("assets/{}", asset.name), asset.text.as_bytes())?;
         }
         self.sitemap().map(|()| keys.len() as u64)
     }
 
     fn at(&self, path: &str) -> Site {
         Site {
-            up: Some(way_up(path)),
+            relative_root: Some(way_up(path)),
             ..self.site.clone()
         }
     }
@@ -103,20 +107,21 @@ impl Press<'_> {
         &mut self,
         path: &str,
         number: usize,
-        draw: impl FnOnce(&Site) -> Result<Page>,
+        draw: impl FnOnce(&Site) -> Result<HtmlPage>,
     ) -> Result<()> {
-        self.site.up = Some(way_up(path));
-        self.printed.extend((number == 1).then(|| path.to_owned()));
-        let html = self.site.frame(draw(&self.site)?, Markup::default());
+        self.site.relative_root = Some(way_up(path));
+        self.written_paths
+            .extend((number == 1).then(|| path.to_owned()));
+        let html = self.site.render_page(draw(&self.site)?, Markup::default());
         self.folder
-            .put(&Site::file_of(path, number), html.0.as_bytes())
+            .write_file(&Site::static_file_path(path, number), html.0.as_bytes())
     }
 
     /// `draw` also says how many pages there are.
     fn pages(
         &mut self,
         path: &str,
-        mut draw: impl FnMut(&Site, usize) -> Result<(Page, usize)>,
+        mut draw: impl FnMut(&Site, usize) -> Result<(HtmlPage, usize)>,
     ) -> Result<()> {
         let (mut number, mut count) = (0, 1);
         while number < count {
@@ -130,16 +135,16 @@ impl Press<'_> {
         Ok(())
     }
 
-    fn record(&mut self, key: Key) -> Result<RecordView> {
+    fn record(&mut self, key: RecordKey) -> Result<RecordView> {
         let reader = self.reader;
-        let mut view = views::record::view(reader, self.house, key, 1)?;
+        let mut view = views::record::record_view(reader, self.active_profile, key, 1)?;
         let (uuid, path) = (view.card.uuid, format!("records/{}", view.card.uuid));
         let count = view
             .contents
             .as_ref()
-            .map_or(1, |contents| contents.items.pages);
+            .map_or(1, |contents| contents.items.page_count);
         let items = if count > 1 {
-            browse::items_of(reader, key)?
+            browse::collection_items(reader, key)?
         } else {
             Vec::new()
         };
@@ -149,36 +154,42 @@ impl Press<'_> {
                 contents.items = page_of_cards(reader, &items, number)?;
             }
             Ok((
-                pages::record::page(site, &view, &links, Markup::default(), Markup::default()),
+                pages::record::record_page(
+                    site,
+                    &view,
+                    &links,
+                    Markup::default(),
+                    Markup::default(),
+                ),
                 count,
             ))
         })?;
-        let context = ExportContext::new(reader, self.house, &self.paths);
+        let context = ExportContext::new(reader, self.active_profile, &self.paths);
         for (_, download) in downloads_of(&view.entry.record) {
-            self.folder.put(
+            self.folder.write_file(
                 &format!("{path}/{}", download.file_name),
                 &download.bytes(&context, key)?,
             )?;
         }
-        if view.card.kind != Kind::Image && !view.leaves.is_empty() {
-            let measure = |leaf: &Leaf| {
+        if view.card.kind != Kind::Image && !view.scan_pages.is_empty() {
+            let measure = |leaf: &ScanPage| {
                 Ok(self
-                    .measures
+                    .picture_sizes
                     .get(&(leaf.scan, leaf.page))
                     .copied()
                     .unwrap_or((1, 1)))
             };
-            self.folder.put(
+            self.folder.write_file(
                 &manifest_path(uuid),
-                iiif::manifest(&self.site, &view, measure)?
+                iiif::build_manifest(&self.site, &view, measure)?
                     .to_string()
                     .as_bytes(),
             )?;
         }
         if view.card.kind == Kind::Collection {
-            self.folder.put(
+            self.folder.write_file(
                 &collection_path(uuid),
-                iiif::collection(reader, &self.site, &view)?
+                iiif::build_collection(reader, &self.site, &view)?
                     .to_string()
                     .as_bytes(),
             )?;
@@ -188,11 +199,11 @@ impl Press<'_> {
 
     fn container(&mut self, key: ContainerKey) -> Result<()> {
         let reader = self.reader;
-        let Some(mut view) = browse::container(reader, key, 1)? else {
+        let Some(mut view) = browse::container_view(reader, key, 1)? else {
             return Ok(());
         };
-        let items = if view.contents.items.pages > 1 {
-            browse::items_in(reader, key)?
+        let items = if view.contents.items.page_count > 1 {
+            browse::container_items(reader, key)?
         } else {
             Vec::new()
         };
@@ -201,8 +212,8 @@ impl Press<'_> {
                 view.contents.items = page_of_cards(reader, &items, number)?;
             }
             Ok((
-                pages::browse::container(site, &view),
-                view.contents.items.pages,
+                pages::browse::container_page(site, &view),
+                view.contents.items.page_count,
             ))
         })
     }
@@ -211,16 +222,23 @@ impl Press<'_> {
         &mut self,
         title: &str,
         section: &'static str,
-        all: &[(Heading, Vec<Key>)],
+        all: &[(FieldHeading, Vec<RecordKey>)],
     ) -> Result<()> {
         let reader = self.reader;
-        for (Heading { text, .. }, keys) in all {
+        for (FieldHeading { text, .. }, keys) in all {
             let path = format!("{section}/{}", slug(text));
             self.pages(&path, |site, number| {
                 let cards = page_of_cards(reader, keys, number)?;
                 Ok((
-                    pages::browse::under(site, text, section, &path, keys.len(), &cards),
-                    cards.pages,
+                    pages::browse::heading_records_page(
+                        site,
+                        text,
+                        section,
+                        &path,
+                        keys.len(),
+                        &cards,
+                    ),
+                    cards.page_count,
                 ))
             })?;
         }
@@ -231,45 +249,53 @@ impl Press<'_> {
         self.pages(section, |site, number| {
             let headings = browse::page_of_headings(&counted, number)?;
             Ok((
-                pages::browse::index(site, title, section, &headings),
-                headings.pages,
+                pages::browse::heading_index_page(site, title, section, &headings),
+                headings.page_count,
             ))
         })
     }
 
     fn exhibits(&mut self) -> Result<()> {
         let reader = self.reader;
-        let posters = exhibits::posters(reader, usize::MAX)?;
+        let posters = exhibits::exhibit_summaries(reader, usize::MAX)?;
         for theme in posters.iter().map(|poster| &poster.theme) {
             let (path, exhibit) = (
                 format!("exhibits/{}", slug(theme)),
                 self.site.settings.exhibit(theme),
             );
-            let hung = exhibits::hung(reader, theme, &exhibit)?;
+            let hung = exhibits::records_by_section(reader, theme, &exhibit)?;
             self.pages(&path, |site, number| {
-                let view = exhibits::view(reader, theme, &exhibit, &hung, Some(number))?;
-                Ok((pages::exhibits::one(site, &view), view.sections.pages))
+                let view = exhibits::exhibit_view(reader, theme, &exhibit, &hung, Some(number))?;
+                Ok((
+                    pages::exhibits::exhibit_page(site, &view),
+                    view.sections.page_count,
+                ))
             })?;
-            let collection = iiif::exhibit(reader, &self.site, theme, &exhibit, &hung)?;
+            let collection =
+                iiif::build_exhibit_collection(reader, &self.site, theme, &exhibit, &hung)?;
             self.folder
-                .put(&collection_path(&path), collection.to_string().as_bytes())?;
+                .write_file(&collection_path(&path), collection.to_string().as_bytes())?;
         }
         self.page("exhibits", 1, |site| {
-            Ok(pages::exhibits::all(site, &posters))
+            Ok(pages::exhibits::exhibit_list_page(site, &posters))
         })
     }
 
     fn sitemap(&mut self) -> Result<()> {
         let list = |name: &str, each: &str, addresses: &mut dyn Iterator<Item = String>| {
-            let entry =
-                |address: String| Node::new(each).holding([Node::with_text("loc", &address)]);
-            xml::document(
-                &Node::new(name)
-                    .with("xmlns", "http://www.sitemaps.org/schemas/sitemap/0.9")
-                    .holding(addresses.map(entry)),
+            let entry = |address: String| {
+                XmlElement::new(each).with_children([XmlElement::with_text("loc", &address)])
+            };
+            xml::serialize_document(
+                &XmlElement::new(name)
+                    .with_attribute("xmlns", "http://www.sitemaps.org/schemas/sitemap/0.9")
+                    .with_children(addresses.map(entry)),
             )
         };
-        let (site, parts) = (&self.site, self.printed.chunks(ADDRESSES_IN_A_SITEMAP));
+        let (site, parts) = (
+            &self.site,
+            self.written_paths.chunks(ADDRESSES_IN_A_SITEMAP),
+        );
         let names: Vec<String> = match parts.len() {
             1 => vec!["sitemap.xml".to_owned()],
             count => (1..=count)
@@ -277,7 +303,7 @@ impl Press<'_> {
                 .collect(),
         };
         for (name, paths) in names.iter().zip(parts) {
-            self.folder.put(
+            self.folder.write_file(
                 name,
                 &list(
                     "urlset",
@@ -287,12 +313,12 @@ impl Press<'_> {
             )?;
         }
         if names.len() > 1 {
-            self.folder.put(
+            self.folder.write_file(
                 "sitemap.xml",
                 &list(
                     "sitemapindex",
                     "sitemap",
-                    &mut names.iter().map(|name| site.whole(name)),
+                    &mut names.iter().map(|name| site.absolute_url(name)),
                 )?,
             )?;
         }
@@ -304,30 +330,30 @@ fn way_up(path: &str) -> String {
     "../".repeat(path.split('/').filter(|step| !step.is_empty()).count())
 }
 
-fn decades(reader: &PublicReader) -> Result<Vec<(Heading, Vec<Key>)>> {
-    let with_records = |(heading, _): (Heading, u64)| {
-        let query = browse::no_images()
+fn decades(reader: &PublicReader) -> Result<Vec<(FieldHeading, Vec<RecordKey>)>> {
+    let with_records = |(heading, _): (FieldHeading, u64)| {
+        let query = browse::selection_without_images()
             .query
-            .both(views::search::under(&heading, &mut Vec::new()));
+            .and_query(views::search::facet_value_query(&heading, &mut Vec::new()));
         Ok((
             heading,
-            reader.sorted(
+            reader.select_sorted(
                 &Selection {
                     query,
                     ..Selection::default()
                 },
-                Order::Date,
+                SearchOrder::Date,
                 usize::MAX,
             )?,
         ))
     };
-    browse::headings(reader, &Facet::Decade)?
+    browse::heading_counts(reader, &Facet::Decade)?
         .into_iter()
         .map(with_records)
         .collect()
 }
 
-impl Linked {
+impl PageLinks {
     fn note(
         &mut self,
         reader: &PublicReader,

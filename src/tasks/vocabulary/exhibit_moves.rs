@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::field::Field;
-use crate::model::query::{Query, Test};
+use crate::model::query::{Query, QueryCondition};
 use crate::model::selector::Selector;
 use crate::model::settings::Settings;
 use crate::model::text::quoted;
@@ -31,10 +31,12 @@ impl ThemesBefore {
             return Ok(themes);
         }
         let with_theme = Selection {
-            query: Query::Is(Test::Has(Selector::Element(Field::named("theme")))),
+            query: Query::Is(QueryCondition::Has(Selector::Element(Field::from_name(
+                "theme",
+            )))),
             ..Selection::default()
         };
-        for key in reader.in_order(&with_theme)? {
+        for key in reader.select_in_export_order(&with_theme)? {
             for value in &reader.record(key)?.values {
                 if value.field.element() != "theme" {
                     continue;
@@ -117,7 +119,7 @@ impl ThemesBefore {
 
 /// The slug of the exhibit that a theme belongs to.
 fn exhibit_slug(reader: &Reader, theme: &str) -> Result<String> {
-    match reader.term_for("theme", theme, |_| true)? {
+    match reader.term_for_heading("theme", theme, |_| true)? {
         Some(term) => Ok(slug(&term.label)),
         None => Ok(slug(theme)),
     }

@@ -6,15 +6,15 @@ use foldhash::HashSet;
 
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
-use crate::formats::vocabulary::{self, Fact, Published, Wording, namespace};
+use crate::formats::vocabulary::{self, KnownVocabulary, TermFact, TermLabel, namespace};
 use crate::model::file::is_url;
 use crate::model::term::{Term, TermKey};
 use crate::store::{Batch, Catalog, Spool};
 use crate::tasks::progress::Progress;
 use crate::tasks::report::Report;
-use crate::tasks::write::transaction::{Listing, Writing};
+use crate::tasks::write::transaction::{ListChanges, WriteOptions};
 
-pub struct Options {
+pub struct VocabularyLoadOptions {
     /// What to call the vocabulary, in place of its published name or its file's.
     pub name: Option<String>,
     /// The fields that it serves, in place of those that it is known or says to serve.
@@ -33,16 +33,16 @@ pub struct Loaded {
 }
 
 pub fn load(
-    writing: &Writing,
+    writing: &WriteOptions,
     paths: &[PathBuf],
-    options: &Options,
+    options: &VocabularyLoadOptions,
     progress: &dyn Progress,
 ) -> Result<Loaded> {
-    let mut catalog = Catalog::open(&writing.catalog)?;
-    progress.stage("Reading", 0);
-    let mut facts = Facts {
-        spool: Spool::new()?,
-        namespaces: HashSet::default(),
+    let mut catalog = Catalog::open(&writing.catalog_path)?;
+    progress.start_stage("Reading", 0);
+    let mut facts = TermBuilder {
+        facts: Spool::new()?,
+        member_namespaces: HashSet::default(),
         options,
         paths,
     };
@@ -55,10 +55,10 @@ pub fn load(
         descriptions.extend(reading.descriptions);
         warnings.extend(reading.warnings);
     }
-    let subjects = facts.spool.names()?;
-    progress.stage("Storing terms", subjects.len() as u64);
+    let subjects = facts.facts.names()?;
+    progress.start_stage("Storing terms", subjects.len() as u64);
     let mut names = Vec::new();
-    let report = writing.batch(&mut catalog, Listing::InDryRun, |batch, report| {
+    let report = writing.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, report| {
         warnings.into_iter().for_each(|warning| report.warn(warning));
         for subject in &subjects {
             progress.advance(1);
@@ -80,35 +80,39 @@ pub fn load(
     })
 }
 
-struct Facts<'a> {
+struct TermBuilder<'a> {
     /// Each with the file that it came from.
-    spool: Spool<(usize, Fact)>,
+    facts: Spool<(usize, TermFact)>,
     /// Those of the subjects that are members of a vocabulary. A file also labels the terms of others that it refers to.
-    namespaces: HashSet<(usize, String)>,
-    options: &'a Options,
+    member_namespaces: HashSet<(usize, String)>,
+    options: &'a VocabularyLoadOptions,
     paths: &'a [PathBuf],
 }
 
-impl Facts<'_> {
-    fn add(&mut self, source: usize, subject: &str, fact: Fact) -> Result<()> {
-        if fact == Fact::Member {
-            self.namespaces
+impl TermBuilder<'_> {
+    fn add(&mut self, source: usize, subject: &str, fact: TermFact) -> Result<()> {
+        if fact == TermFact::Member {
+            self.member_namespaces
                 .insert((source, namespace(subject).to_owned()));
             return Ok(());
         }
-        self.spool.push(Some(subject), None, &(source, fact))
+        self.facts.push(Some(subject), None, &(source, fact))
     }
 
     fn is_member(&self, source: usize, subject: &str) -> bool {
-        let stated = || self.namespaces.iter().filter(|(own, _)| *own == source);
+        let stated = || {
+            self.member_namespaces
+                .iter()
+                .filter(|(own, _)| *own == source)
+        };
         stated().next().is_none() || stated().any(|(_, own)| own == namespace(subject))
     }
 
     /// The term that a subject is. It has no label if the files only add to one that may be loaded already.
     fn term(&self, subject: &str) -> Result<Option<Term>> {
-        let mut facts = self.spool.items_named(subject)?;
+        let mut facts = self.facts.items_with_name(subject)?;
         facts.retain(|(source, fact)| {
-            !matches!(fact, Fact::Form(..)) && self.is_member(*source, subject)
+            !matches!(fact, TermFact::Form(..)) && self.is_member(*source, subject)
         });
         let Some((source, _)) = facts.first().filter(|_| !subject.starts_with("_:")) else {
             return Ok(None);
@@ -125,16 +129,16 @@ impl Facts<'_> {
         let (mut labels, mut more) = (Vec::new(), Term::default());
         for (_, fact) in facts {
             match fact {
-                Fact::Label(wording) => labels.extend(self.forms(wording)?),
-                Fact::Variant(wording) => more
+                TermFact::Label(wording) => labels.extend(self.forms(wording)?),
+                TermFact::Variant(wording) => more
                     .variants
                     .extend(self.forms(wording)?.into_iter().map(|(_, text)| text)),
-                Fact::Broader(broader) => more.broader.push(broader),
-                Fact::Serves(field) => more.fields.push(field),
-                Fact::Note(note) => term.note = term.note.or(Some(note)),
-                Fact::Uri(uri) => term.uri = Some(uri),
-                Fact::NoTerm => return Ok(None),
-                Fact::Form(..) | Fact::Member => {}
+                TermFact::Broader(broader) => more.broader.push(broader),
+                TermFact::Serves(field) => more.fields.push(field),
+                TermFact::Note(note) => term.note = term.note.or(Some(note)),
+                TermFact::Uri(uri) => term.uri = Some(uri),
+                TermFact::NoTerm => return Ok(None),
+                TermFact::Form(..) | TermFact::Member => {}
             }
         }
         labels.sort_by_key(|(rank, _)| *rank);
@@ -143,8 +147,8 @@ impl Facts<'_> {
             .map(|(_, label)| label.clone())
             .unwrap_or_default();
         labels.iter().for_each(|(_, label)| term.add_variant(label));
-        term.absorb(&more);
-        let published = term.uri.as_deref().and_then(Published::of);
+        term.merge_from(&more);
+        let published = term.uri.as_deref().and_then(KnownVocabulary::from_term_uri);
         term.vocabulary = match (&self.options.name, published) {
             (Some(name), _) => name.to_lowercase(),
             (_, Some(published)) => published.name.to_owned(),
@@ -163,20 +167,20 @@ impl Facts<'_> {
     }
 
     /// The texts of a label, each with its rank.
-    fn forms(&self, wording: Wording) -> Result<Vec<(u8, String)>> {
+    fn forms(&self, wording: TermLabel) -> Result<Vec<(u8, String)>> {
         let (node, is_chosen) = match wording {
-            Wording::Text(text, rank) => return Ok(vec![(rank, text)]),
-            Wording::Of(node, is_chosen) => (node, is_chosen),
+            TermLabel::Text(text, rank) => return Ok(vec![(rank, text)]),
+            TermLabel::Of(node, is_chosen) => (node, is_chosen),
         };
         let form = |(_, fact)| match fact {
-            Fact::Form(text, rank) => {
+            TermFact::Form(text, rank) => {
                 Some((if is_chosen && rank < u8::MAX { 0 } else { rank }, text))
             }
             _ => None,
         };
         Ok(self
-            .spool
-            .items_named(&node)?
+            .facts
+            .items_with_name(&node)?
             .into_iter()
             .filter_map(form)
             .collect())
@@ -193,16 +197,16 @@ fn store(batch: &mut Batch, report: &mut Report, term: &Term) -> Result<bool> {
         None => term.clone(),
     };
     if !term.label.is_empty() {
-        stored.prefer(&term.label);
+        stored.set_preferred_label(&term.label);
     }
     stored.fields.clear();
-    stored.absorb(term);
+    stored.merge_from(term);
     (stored.uri, stored.note) = (
         term.uri.clone().or(stored.uri),
         term.note.clone().or(stored.note),
     );
     report.rows += 1;
-    *match (batch.put_term(key, &stored)?, key) {
+    *match (batch.save_term(key, &stored)?, key) {
         (false, _) => &mut report.unchanged,
         (true, None) => &mut report.created,
         (true, Some(_)) => &mut report.updated,
@@ -214,7 +218,7 @@ fn find(batch: &Batch, term: &Term) -> Result<Option<TermKey>> {
     if let Some(key) = term
         .uri
         .as_ref()
-        .map(|uri| batch.find_term_uri(&term.vocabulary, uri))
+        .map(|uri| batch.find_term_by_uri(&term.vocabulary, uri))
         .transpose()?
         .flatten()
     {
@@ -226,7 +230,7 @@ fn find(batch: &Batch, term: &Term) -> Result<Option<TermKey>> {
             && (other.uri.is_none() || term.uri.is_none())
     };
     Ok(batch
-        .terms_labelled(&term.label)?
+        .terms_with_label(&term.label)?
         .iter()
         .find(|(_, other)| is_same(other))
         .map(|(key, _)| *key))

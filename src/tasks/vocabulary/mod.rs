@@ -4,5 +4,5 @@ mod exhibit_moves;
 mod load;
 mod rename;
 
-pub use load::{Options, load};
-pub use rename::{Mending, mend, remove};
+pub use load::{VocabularyLoadOptions, load};
+pub use rename::{HeadingRename, remove, rename_heading};

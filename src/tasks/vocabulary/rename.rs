@@ -7,26 +7,26 @@ use crate::error::{Problem, Result};
 use crate::model::record::Record;
 use crate::model::selector::Selector;
 use crate::model::term::{Term, TermKey, label_key, main_heading};
-use crate::model::text::{one_line, quoted, tidy};
+use crate::model::text::{normalize, one_line, quoted};
 use crate::model::value::{Part, Value};
 use crate::store::{Batch, Catalog};
 use crate::tasks::report::Report;
-use crate::tasks::write::transaction::{Listing, Writing};
+use crate::tasks::write::transaction::{ListChanges, WriteOptions};
 
-pub struct Mending<'a> {
+pub struct HeadingRename<'a> {
     pub old: &'a str,
     pub new: &'a str,
     /// Only in this field. The vocabularies are then left alone.
     pub field: Option<Selector>,
     /// Whether the old term is to become a variant of the new, where both are terms.
-    pub merges: bool,
+    pub merge_terms: bool,
 }
 
-pub fn mend(writing: &Writing, mending: &Mending) -> Result<Report> {
-    let (old, new) = (tidy(mending.old), one_line(&tidy(mending.new)));
-    writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::Always,
+pub fn rename_heading(writing: &WriteOptions, mending: &HeadingRename) -> Result<Report> {
+    let (old, new) = (normalize(mending.old), one_line(&normalize(mending.new)));
+    writing.run_batch(
+        &mut Catalog::open(&writing.catalog_path)?,
+        ListChanges::Always,
         |batch, report| {
             if new.is_empty() {
                 let problem = Problem::new(ProblemKind::Usage, "a heading cannot be empty");
@@ -52,15 +52,16 @@ pub fn mend(writing: &Writing, mending: &Mending) -> Result<Report> {
                 main => main.map(|main| text.replacen(main, &new, 1)),
             };
             let themes = ThemesBefore::read(batch)?;
-            let records = batch.records_headed(&[key.clone()].into_iter().collect())?;
+            let records = batch.records_with_headings(&[key.clone()].into_iter().collect())?;
             for &key in &records {
                 let mut record = Record::clone(&*batch.record(key)?);
                 if mend_values(&mut record.values, reword) {
-                    batch.change(key, |stored| *stored = record)?;
+                    batch.update(key, |stored| *stored = record)?;
                     report.updated += 1;
                 }
             }
-            let is_term = mending.field.is_none() && mend_terms(batch, &old, &new, mending.merges)?;
+            let is_term =
+                mending.field.is_none() && mend_terms(batch, &old, &new, mending.merge_terms)?;
             if records.is_empty() && !is_term {
                 let problem = Problem::new(
                     ProblemKind::UnknownHeading,
@@ -95,7 +96,7 @@ fn mend_values(values: &mut Vec<Value>, reword: impl Fn(&str, &str) -> Option<St
                 _ => value.text.clone_from(&new),
             }
             if label_key(old) != label_key(&new) {
-                value.forget_authority();
+                value.clear_authority();
             }
         }
     }
@@ -112,7 +113,7 @@ fn mend_values(values: &mut Vec<Value>, reword: impl Fn(&str, &str) -> Option<St
 fn mend_terms(batch: &mut Batch, old: &str, new: &str, merges: bool) -> Result<bool> {
     let preferring = |batch: &Batch, text: &str| -> Result<Vec<(TermKey, Term)>> {
         Ok(batch
-            .terms_labelled(text)?
+            .terms_with_label(text)?
             .iter()
             .filter(|(_, term)| term.is_preferred(text))
             .cloned()
@@ -127,28 +128,28 @@ fn mend_terms(batch: &mut Batch, old: &str, new: &str, merges: bool) -> Result<b
             Some((heir_key, _)) if merges => {
                 let mut heir = batch.term(*heir_key)?;
                 for narrower in batch
-                    .narrower(key)?
+                    .narrower_terms(key)?
                     .into_iter()
                     .filter(|narrower| narrower != heir_key)
                 {
                     let mut child = batch.term(narrower)?;
-                    child.absorb(&Term {
+                    child.merge_from(&Term {
                         broader: vec![label_key(&heir.label)],
                         ..Term::default()
                     });
-                    batch.put_term(Some(narrower), &child)?;
+                    batch.save_term(Some(narrower), &child)?;
                 }
-                heir.absorb(&Term {
+                heir.merge_from(&Term {
                     broader: Vec::new(),
                     ..term
                 });
                 batch.delete_term(key)?;
-                batch.put_term(Some(*heir_key), &heir)?;
+                batch.save_term(Some(*heir_key), &heir)?;
             }
             // A published term keeps its publisher's label, which its URI vouches for.
             None if term.uri.is_none() => {
-                term.prefer(new);
-                batch.put_term(Some(key), &term)?;
+                term.set_preferred_label(new);
+                batch.save_term(Some(key), &term)?;
             }
             _ => {}
         }
@@ -157,10 +158,10 @@ fn mend_terms(batch: &mut Batch, old: &str, new: &str, merges: bool) -> Result<b
 }
 
 /// Takes a vocabulary out. The records keep their texts.
-pub fn remove(writing: &Writing, name: &str) -> Result<Report> {
-    writing.batch(
-        &mut Catalog::open(&writing.catalog)?,
-        Listing::InDryRun,
+pub fn remove(writing: &WriteOptions, name: &str) -> Result<Report> {
+    writing.run_batch(
+        &mut Catalog::open(&writing.catalog_path)?,
+        ListChanges::OnlyInDryRun,
         |batch, report| {
             let keys = batch.require_vocabulary(name)?;
             report.deleted = keys.len() as u64;

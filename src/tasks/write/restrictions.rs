@@ -6,15 +6,15 @@ use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::field::Field;
-use crate::model::record::{Key, Record};
-use crate::model::text::{listed, quoted};
-use crate::store::{Batch, Cause, Restriction};
+use crate::model::record::{Record, RecordKey};
+use crate::model::text::{format_list, quoted};
+use crate::store::{Batch, Restriction, RestrictionCause};
 
 const MAX_NAMED: usize = 5;
 
 pub fn warnings(batch: &Batch, restrictions: &[Restriction]) -> Result<Vec<Problem>> {
     let mut warnings = Vec::new();
-    let mut records: BTreeMap<Cause, Vec<Key>> = BTreeMap::new();
+    let mut records: BTreeMap<RestrictionCause, Vec<RecordKey>> = BTreeMap::new();
     for restriction in restrictions {
         match restriction {
             Restriction::Record { key, cause, .. } => records.entry(*cause).or_default().push(*key),
@@ -30,7 +30,7 @@ pub fn warnings(batch: &Batch, restrictions: &[Restriction]) -> Result<Vec<Probl
     Ok(warnings)
 }
 
-fn records_warning(batch: &Batch, cause: Cause, keys: &[Key]) -> Result<Problem> {
+fn records_warning(batch: &Batch, cause: RestrictionCause, keys: &[RecordKey]) -> Result<Problem> {
     let mut names = Vec::new();
     let mut ids = Vec::new();
     for key in keys {
@@ -38,26 +38,26 @@ fn records_warning(batch: &Batch, cause: Cause, keys: &[Key]) -> Result<Problem>
         names.push(quoted(record.display_name()));
         ids.push(record.id.to_string());
     }
-    let names = listed(&names, MAX_NAMED);
+    let names = format_list(&names, MAX_NAMED);
     let (stays, it) = if keys.len() == 1 {
         ("stays", "it")
     } else {
         ("stay", "them")
     };
     let problem = match cause {
-        Cause::NoLongerClosed => Problem::new(
+        RestrictionCause::NoLongerClosed => Problem::new(
             ProblemKind::KeptClosed,
             format!(
                 "{names} {stays} staff-only, because nothing in this change asked to make {it} public"
             ),
         ),
-        Cause::ReceivedClosedMaterial => Problem::new(
+        RestrictionCause::ReceivedClosedMaterial => Problem::new(
             ProblemKind::KeptClosed,
             format!(
                 "{names} received the file or the folder of a closed record, so the public no longer sees {it}"
             ),
         ),
-        Cause::RestrictionNote => Problem::new(
+        RestrictionCause::RestrictionNote => Problem::new(
             ProblemKind::ScanRestricted,
             format!(
                 "{names} {stays} staff-only, because a record above {it} has an access restriction"
@@ -77,7 +77,7 @@ pub fn values_warning(record: &Record, fields: &[Field], reason: &str) -> Proble
     let names: Vec<String> = fields.iter().map(|field| field.name().to_owned()).collect();
     let message = format!(
         "new text in the {} of {} is marked staff-only, because {reason}",
-        listed(&names, MAX_NAMED),
+        format_list(&names, MAX_NAMED),
         quoted(record.display_name())
     );
     let remedy = Remedy::Edit {

@@ -2,43 +2,43 @@
 
 use foldhash::HashMap;
 
-use super::rules::renaming;
+use super::rules::rename_hint;
 use crate::error::ProblemKind;
 use crate::error::Result;
 use crate::error::{Hint, Remedy};
 use crate::model::container::{BOX, ContainerKey};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
-use crate::model::record::{Key, Kind, Record};
+use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::term::label_key;
-use crate::model::text::{counted, quoted};
+use crate::model::text::{format_count, quoted};
 use crate::model::value::Value;
 
 use crate::store::Reader;
-use crate::views::originals::{holders, is_original};
-use crate::views::profile::Case;
+use crate::views::originals::{find_housed_originals, is_original};
+use crate::views::profile::RecordContext;
 
 /// A Work is compared with this many earlier ones of the same title.
 const MOST_NAMESAKES: usize = 50;
 
 /// What has been seen of the records so far.
 #[derive(Default)]
-pub struct Survey {
-    works: HashMap<String, Vec<Likeness>>,
+pub struct HousekeepingCheck {
+    works_by_title: HashMap<String, Vec<WorkSignature>>,
     /// By element and [`label_key`], how often each spelling is used.
-    spellings: HashMap<(&'static str, String), Vec<(String, u64)>>,
+    spelling_variants: HashMap<(&'static str, String), Vec<(String, u64)>>,
 }
 
 /// What tells two Works of one title apart.
-struct Likeness {
+struct WorkSignature {
     id: Id,
     /// Its date, creator and type.
-    marks: [Option<String>; 3],
+    year_creator_type: [Option<String>; 3],
     container: Option<ContainerKey>,
 }
 
-impl Likeness {
+impl WorkSignature {
     fn of(record: &Record) -> Self {
         let first = |element: &str| {
             record
@@ -55,7 +55,7 @@ impl Likeness {
         ];
         Self {
             id: record.id.clone(),
-            marks,
+            year_creator_type: marks,
             container: record.containers.first().copied(),
         }
     }
@@ -63,9 +63,9 @@ impl Likeness {
     /// Nothing speaks against it; and if they are kept apart, both the date and the creator speak for it.
     fn may_be(&self, other: &Self) -> bool {
         let pairs = || {
-            self.marks
+            self.year_creator_type
                 .iter()
-                .zip(&other.marks)
+                .zip(&other.year_creator_type)
                 .map(|(own, theirs)| own.as_ref().zip(theirs.as_ref()))
         };
         let are_apart = self
@@ -91,9 +91,13 @@ fn list_of(value: &Value, heading: &str) -> &'static str {
     }
 }
 
-impl Survey {
+impl HousekeepingCheck {
     /// `reported` is what the profile has found, which is not said twice.
-    pub fn look_at(&mut self, case: &Case, reported: &[Finding]) -> Result<Vec<Finding>> {
+    pub fn check_record(
+        &mut self,
+        case: &RecordContext,
+        reported: &[Finding],
+    ) -> Result<Vec<Finding>> {
         let (reader, entry, record) = (case.reader, &case.entry, &case.entry.record);
         let warn = |kind, field: &str, message: &str, hint: Hint| {
             Finding::new(
@@ -124,7 +128,7 @@ impl Survey {
         for value in &record.values {
             for (field, text) in value.headings() {
                 let spellings = self
-                    .spellings
+                    .spelling_variants
                     .entry((list_of(value, field), label_key(text)))
                     .or_insert_with(room_for_one);
                 match spellings.iter_mut().find(|(spelling, _)| spelling == text) {
@@ -151,8 +155,8 @@ impl Survey {
         if is_original(reader, entry.key, record)?
             && !reported.iter().any(|finding| finding.field == BOX)
         {
-            let holders = holders(reader, entry.key)?;
-            if holders.keys.is_empty() || (!holders.certain && !is_work) {
+            let holders = find_housed_originals(reader, entry.key)?;
+            if holders.keys.is_empty() || (!holders.is_certain && !is_work) {
                 findings.push(warn(
                     ProblemKind::NoBox,
                     BOX,
@@ -163,10 +167,10 @@ impl Survey {
         }
         if let Some(title) = record.texts("title").next().filter(|_| is_work) {
             let (namesakes, own) = (
-                self.works
+                self.works_by_title
                     .entry(label_key(title))
                     .or_insert_with(room_for_one),
-                Likeness::of(record),
+                WorkSignature::of(record),
             );
             if let Some(twin) = namesakes
                 .iter()
@@ -192,21 +196,26 @@ impl Survey {
     }
 
     /// Each use of a heading that is more often written otherwise.
-    pub fn spellings(mut self, reader: &Reader, keys: &[Key]) -> Result<Vec<Finding>> {
-        self.spellings.retain(|_, spellings| spellings.len() > 1);
+    pub fn spelling_variants(
+        mut self,
+        reader: &Reader,
+        keys: &[RecordKey],
+    ) -> Result<Vec<Finding>> {
+        self.spelling_variants
+            .retain(|_, spellings| spellings.len() > 1);
         let mut findings = Vec::new();
-        for &key in keys.iter().filter(|_| !self.spellings.is_empty()) {
+        for &key in keys.iter().filter(|_| !self.spelling_variants.is_empty()) {
             let record = reader.record(key)?;
             for value in &record.values {
                 for (field, text) in value.headings() {
                     let Some(spellings) = self
-                        .spellings
+                        .spelling_variants
                         .get(&(list_of(&value, field), label_key(text)))
                     else {
                         continue;
                     };
                     let preferred = reader
-                        .term_for(field, text, |_| true)?
+                        .term_for_heading(field, text, |_| true)?
                         .map(|term| term.label);
                     let best = spellings.iter().rev().max_by_key(|(spelling, count)| {
                         (Some(spelling) == preferred.as_ref(), *count)
@@ -216,9 +225,9 @@ impl Survey {
                             "{} is written {} in {}",
                             quoted(text),
                             quoted(usual),
-                            counted(*count, "other place")
+                            format_count(*count, "other place")
                         );
-                        let hint = renaming(text, usual);
+                        let hint = rename_hint(text, usual);
                         findings.push(Finding::new(
                             ProblemKind::HeadingSpelling,
                             Severity::Warning,

@@ -4,20 +4,20 @@ mod housekeeping;
 mod rules;
 mod scans;
 
-pub use rules::shortfalls;
-pub use scans::of_scans;
+pub use rules::check_profile_rules;
+pub use scans::check_scans;
 
 use crate::error::Result;
 use crate::model::finding::Finding;
-use crate::model::record::Key;
+use crate::model::record::RecordKey;
 use crate::store::Reader;
-use crate::views::profile::{Case, House};
+use crate::views::profile::{ActiveProfile, RecordContext};
 
 /// Hands over each finding: record by record, and then those that take several records to see.
-pub fn check(
+pub fn check_records(
     reader: &Reader,
-    keys: &[Key],
-    house: &House,
+    keys: &[RecordKey],
+    house: &ActiveProfile,
     mut take: impl FnMut(Finding) -> Result<()>,
 ) -> Result<()> {
     let mut take_all = |findings: Vec<Finding>| {
@@ -26,18 +26,18 @@ pub fn check(
             .filter(|finding| is_wanted(house, finding))
             .try_for_each(&mut take)
     };
-    let mut survey = housekeeping::Survey::default();
+    let mut survey = housekeeping::HousekeepingCheck::default();
     for &key in keys {
-        let case = house.case(reader, key)?;
-        let mut findings = shortfalls(&case)?;
-        findings.extend(survey.look_at(&case, &findings)?);
+        let case = house.record_context(reader, key)?;
+        let mut findings = check_profile_rules(&case)?;
+        findings.extend(survey.check_record(&case, &findings)?);
         take_all(findings)?;
     }
-    take_all(survey.spellings(reader, keys)?)?;
-    take_all(of_scans(reader, keys, &house.profile)?)
+    take_all(survey.spelling_variants(reader, keys)?)?;
+    take_all(check_scans(reader, keys, &house.profile)?)
 }
 
-fn is_wanted(house: &House, finding: &Finding) -> bool {
+fn is_wanted(house: &ActiveProfile, finding: &Finding) -> bool {
     !house
         .profile
         .ignore
@@ -46,20 +46,20 @@ fn is_wanted(house: &House, finding: &Finding) -> bool {
 }
 
 /// What can be seen in one record alone.
-pub fn of_record(case: &Case) -> Result<Vec<Finding>> {
-    let mut findings = shortfalls(case)?;
-    findings.extend(housekeeping::Survey::default().look_at(case, &findings)?);
-    findings.extend(of_scans(
+pub fn check_record(case: &RecordContext) -> Result<Vec<Finding>> {
+    let mut findings = check_profile_rules(case)?;
+    findings.extend(housekeeping::HousekeepingCheck::default().check_record(case, &findings)?);
+    findings.extend(check_scans(
         case.reader,
         &[case.entry.key],
-        &case.house.profile,
+        &case.active_profile.profile,
     )?);
-    findings.retain(|finding| is_wanted(case.house, finding));
+    findings.retain(|finding| is_wanted(case.active_profile, finding));
     Ok(findings)
 }
 
 /// The vocabularies that the profile names but that are not loaded, and so cannot be enforced.
-pub fn unloaded(reader: &Reader, house: &House) -> Result<Vec<String>> {
+pub fn missing_vocabularies(reader: &Reader, house: &ActiveProfile) -> Result<Vec<String>> {
     let mut names: Vec<String> = house
         .profile
         .fields

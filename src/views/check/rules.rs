@@ -3,17 +3,17 @@
 use crate::error::ProblemKind;
 use crate::error::Result;
 use crate::error::{Hint, Remedy};
-use crate::model::entry::{Basis, Shown};
+use crate::model::entry::{ShownValue, ValueOrigin};
 use crate::model::finding::{Finding, Severity};
-use crate::model::profile::Rule;
+use crate::model::profile::FieldRule;
 use crate::model::record::{Kind, is_digital_type};
-use crate::model::template::{Name, Style};
+use crate::model::template::{Placeholder, PlaceholderStyle};
 use crate::model::term::{label_key, main_heading};
-use crate::model::text::{bare, listed, quoted};
-use crate::views::profile::Case;
+use crate::model::text::{fold_to_alphanumeric, format_list, quoted};
+use crate::views::profile::RecordContext;
 
 /// Nothing is asked of what the program only made up, nor of its scans, until someone describes it.
-pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {
+pub fn check_profile_rules(case: &RecordContext) -> Result<Vec<Finding>> {
     let record = &case.entry.record;
     if record.provisional
         || record
@@ -24,13 +24,13 @@ pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {
     {
         return Ok(Vec::new());
     }
-    let mut judge = Judge {
-        case,
+    let mut judge = RuleChecker {
+        context: case,
         findings: Vec::new(),
     };
     let mut rules = Vec::new();
-    for rule in &case.house.profile.fields {
-        rules.extend(case.is_under(rule)?.then_some(rule));
+    for rule in &case.active_profile.profile.fields {
+        rules.extend(case.is_in_scope_of(rule)?.then_some(rule));
     }
     for rule in &rules {
         judge.presence(rule)?;
@@ -39,7 +39,7 @@ pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {
     judge.terms(&rules)?;
     judge.findings.retain(|finding| {
         !case
-            .house
+            .active_profile
             .profile
             .ignore
             .iter()
@@ -48,23 +48,23 @@ pub fn shortfalls(case: &Case) -> Result<Vec<Finding>> {
     Ok(judge.findings)
 }
 
-struct Judge<'a> {
-    case: &'a Case<'a>,
+struct RuleChecker<'a> {
+    context: &'a RecordContext<'a>,
     findings: Vec<Finding>,
 }
 
-pub fn renaming(old: &str, new: &str) -> Hint {
+pub fn rename_hint(old: &str, new: &str) -> Hint {
     Hint::new(
         "change it in every record",
         Remedy::command("vocab rename", &[old, new]),
     )
 }
 
-fn label(rule: &Rule) -> String {
+fn label(rule: &FieldRule) -> String {
     rule.label.clone().unwrap_or_else(|| rule.name.column())
 }
 
-impl<'a> Judge<'a> {
+impl<'a> RuleChecker<'a> {
     fn add(
         &mut self,
         kind: ProblemKind,
@@ -76,7 +76,7 @@ impl<'a> Judge<'a> {
         self.findings.push(Finding::new(
             kind,
             severity,
-            &self.case.entry.record,
+            &self.context.entry.record,
             field,
             message,
             hint,
@@ -84,37 +84,45 @@ impl<'a> Judge<'a> {
     }
 
     /// What is inherited is judged on the record that owns it.
-    fn own(&self, name: &Name) -> Vec<(&'a Shown, &'a str)> {
-        let Name::Field(selector) = name else {
+    fn own(&self, name: &Placeholder) -> Vec<(&'a ShownValue, &'a str)> {
+        let Placeholder::Field(selector) = name else {
             return Vec::new();
         };
-        self.case
+        self.context
             .entry
-            .selected(selector)
-            .filter(|(shown, _)| shown.basis == Basis::Own)
+            .select_values(selector)
+            .filter(|(shown, _)| shown.origin == ValueOrigin::Own)
             .collect()
     }
 
-    fn presence(&mut self, rule: &Rule) -> Result<()> {
-        let Case { entry, house, .. } = self.case;
+    fn presence(&mut self, rule: &FieldRule) -> Result<()> {
+        let RecordContext {
+            entry,
+            active_profile: house,
+            ..
+        } = self.context;
         let is_excused = entry.record.texts("type").any(|own| {
             rule.except_types
                 .iter()
-                .any(|other| bare(other) == bare(own))
+                .any(|other| fold_to_alphanumeric(other) == fold_to_alphanumeric(own))
         });
         if is_excused || !(rule.required || rule.recommended) {
             return Ok(());
         }
         for name in [&rule.name].into_iter().chain(&rule.or) {
-            if self.case.look_up(name, Style::Plain)?.is_some() {
+            if self
+                .context
+                .resolve_placeholder(name, PlaceholderStyle::Plain)?
+                .is_some()
+            {
                 return Ok(());
             }
         }
         let column = rule.name.column();
         let is_inherited =
-            matches!(&rule.name, Name::Field(selector) if selector.field().is_inherited());
+            matches!(&rule.name, Placeholder::Field(selector) if selector.field().is_inherited());
         let edit = Remedy::edit(format!("{column}=TEXT"));
-        let is_setting = matches!(&rule.name, Name::Setting(_));
+        let is_setting = matches!(&rule.name, Placeholder::Setting(_));
         let hint = match (&rule.hint, &entry.of) {
             (Some(advice), _) if is_setting => {
                 Hint::new(advice, Remedy::Settings { arguments: &[] })
@@ -148,8 +156,11 @@ impl<'a> Judge<'a> {
         Ok(())
     }
 
-    fn wording(&mut self, rule: &Rule) -> Result<()> {
-        let (own, profile) = (self.own(&rule.name), &self.case.house.profile.name);
+    fn wording(&mut self, rule: &FieldRule) -> Result<()> {
+        let (own, profile) = (
+            self.own(&rule.name),
+            &self.context.active_profile.profile.name,
+        );
         let is_repeated = |same: &&[_]| same.len() > 1 && rule.repeats == Some(false);
         for same in own
             .chunk_by(|a, b| a.0.value.field == b.0.value.field)
@@ -174,16 +185,16 @@ impl<'a> Judge<'a> {
             .flat_map(|name| self.own(name))
             .map(|(_, text)| label_key(text))
             .collect();
-        for (Shown { value, .. }, text) in &own {
+        for (ShownValue { value, .. }, text) in &own {
             let field = value.field.name();
-            if let Some(fault) = rule.form.and_then(|form| form.fault(value)) {
-                let message = format!("its {} {} {}", label(rule), quoted(text), fault.says);
+            if let Some(fault) = rule.form.and_then(|form| form.check(value)) {
+                let message = format!("its {} {} {}", label(rule), quoted(text), fault.message);
                 self.add(
                     fault.kind,
                     Severity::Warning,
                     field,
                     message,
-                    format!("write {}", fault.instead),
+                    format!("write {}", fault.suggestion),
                 );
             }
             if let Some(other) = rule
@@ -203,10 +214,10 @@ impl<'a> Judge<'a> {
         }
         let texts = match rule.name {
             _ if rule.allowed.is_empty() => Vec::new(),
-            Name::Field(_) => own.iter().map(|(_, text)| (*text).to_owned()).collect(),
+            Placeholder::Field(_) => own.iter().map(|(_, text)| (*text).to_owned()).collect(),
             _ => self
-                .case
-                .look_up(&rule.name, Style::Plain)?
+                .context
+                .resolve_placeholder(&rule.name, PlaceholderStyle::Plain)?
                 .into_iter()
                 .collect(),
         };
@@ -214,14 +225,14 @@ impl<'a> Judge<'a> {
             !rule
                 .allowed
                 .iter()
-                .any(|allowed| bare(allowed) == bare(text))
+                .any(|allowed| fold_to_alphanumeric(allowed) == fold_to_alphanumeric(text))
         }) {
             let message = format!(
                 "{} is not a {} that {profile} allows",
                 quoted(text),
                 label(rule)
             );
-            let hint = format!("the choices are {}", listed(&rule.allowed, 20));
+            let hint = format!("the choices are {}", format_list(&rule.allowed, 20));
             self.add(
                 ProblemKind::NotAllowed,
                 Severity::Warning,
@@ -234,8 +245,8 @@ impl<'a> Judge<'a> {
     }
 
     /// A variant is reported under any profile. Being in no vocabulary is, only where the profile names a loaded one.
-    fn terms(&mut self, rules: &[&Rule]) -> Result<()> {
-        let Case { reader, entry, .. } = self.case;
+    fn terms(&mut self, rules: &[&FieldRule]) -> Result<()> {
+        let RecordContext { reader, entry, .. } = self.context;
         for (field, text) in entry
             .record
             .values
@@ -244,7 +255,7 @@ impl<'a> Judge<'a> {
         {
             let mut wanted: Vec<String> = Vec::new();
             for rule in rules.iter().filter(
-                |rule| matches!(&rule.name, Name::Field(selector) if selector.covers(field)),
+                |rule| matches!(&rule.name, Placeholder::Field(selector) if selector.covers(field)),
             ) {
                 for name in &rule.vocabularies {
                     wanted.extend(reader.has_vocabulary(name)?.then(|| name.clone()));
@@ -252,7 +263,7 @@ impl<'a> Judge<'a> {
             }
             let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|own| own == name);
             let look_up = |text: &'a str| {
-                let term = reader.term_for(field, text, is_wanted);
+                let term = reader.term_for_heading(field, text, is_wanted);
                 term.map(|term| term.map(|term| (text, term))).transpose()
             };
             match look_up(text)
@@ -267,7 +278,7 @@ impl<'a> Judge<'a> {
                         term.vocabulary,
                         quoted(&term.label)
                     );
-                    let hint = renaming(text, &preferred);
+                    let hint = rename_hint(text, &preferred);
                     self.add(
                         ProblemKind::VariantTerm,
                         Severity::Warning,
@@ -283,19 +294,20 @@ impl<'a> Judge<'a> {
                         wanted.join(" or ")
                     );
                     // Thesauri name things in the plural, and people seldom do.
-                    let hint = match reader.term_for(field, &format!("{text}s"), is_wanted)? {
-                        Some(term) => renaming(text, &term.label),
-                        None => {
-                            let word = text
-                                .split([' ', ','])
-                                .max_by_key(|word| word.len())
-                                .unwrap_or(text);
-                            Hint::new(
-                                "look for a term, and rename the heading to it",
-                                Remedy::command("vocab find", &[word]),
-                            )
-                        }
-                    };
+                    let hint =
+                        match reader.term_for_heading(field, &format!("{text}s"), is_wanted)? {
+                            Some(term) => rename_hint(text, &term.label),
+                            None => {
+                                let word = text
+                                    .split([' ', ','])
+                                    .max_by_key(|word| word.len())
+                                    .unwrap_or(text);
+                                Hint::new(
+                                    "look for a term, and rename the heading to it",
+                                    Remedy::command("vocab find", &[word]),
+                                )
+                            }
+                        };
                     self.add(
                         ProblemKind::UnknownTerm,
                         Severity::Warning,

@@ -5,98 +5,106 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::formats::json;
-use crate::model::file::Size;
+use crate::model::file::PreviewSize;
 use crate::model::id::short_digest;
-use crate::pages::site::assets::{FOR_SERVERS, FOR_SITES};
-use crate::tasks::export::{ExportContext, Paths, downloads_of, find_format};
-use crate::tasks::previews::{Pictures, Previews};
+use crate::pages::site::assets::{SERVER_ASSETS, SITE_ASSETS};
+use crate::tasks::export::{ExportContext, ExportPaths, downloads_of, find_format};
+use crate::tasks::previews::{PreviewCache, ScanPreviews};
 use crate::views;
-use crate::views::search_params::Asked;
-use crate::web::request::Visit;
-use crate::web::response::{JSON, Reply, not_found};
+use crate::views::search_params::SearchParams;
+use crate::web::request::RequestContext;
+use crate::web::response::{JSON_MEDIA_TYPE, Response, not_found};
 
 const USUAL_HITS: usize = 100;
 const MOST_HITS: usize = 1000;
 
-fn object(object: &impl serde::Serialize) -> Result<Reply> {
+fn object(object: &impl serde::Serialize) -> Result<Response> {
     let mut bytes = Vec::new();
-    json::write_line(&mut bytes, object).map(|()| Reply::data(JSON, bytes))
+    json::write_line(&mut bytes, object).map(|()| Response::from_bytes(JSON_MEDIA_TYPE, bytes))
 }
 
-pub fn asset(visit: &Visit) -> Result<Reply> {
-    let asset = FOR_SITES
+pub fn asset(visit: &RequestContext) -> Result<Response> {
+    let asset = SITE_ASSETS
         .iter()
-        .chain(&FOR_SERVERS)
-        .find(|asset| asset.name == visit.steps[0])
+        .chain(&SERVER_ASSETS)
+        .find(|asset| asset.name == visit.path_params[0])
         .ok_or_else(not_found)?;
-    Reply::tagged(
+    Response::from_etag(
         &short_digest([asset.text]),
-        &visit.cached,
-        asset.mime,
+        &visit.if_none_match,
+        asset.media_type,
         || Ok(asset.text.into()),
     )
 }
 
 /// Only ever a JPEG that the program has made, found by its record.
-pub fn picture(visit: &Visit) -> Result<Reply> {
+pub fn picture(visit: &RequestContext) -> Result<Response> {
     let scan = visit
         .read()
-        .and_then(|reader| reader.record(visit.record(&reader)?))?;
+        .and_then(|reader| reader.record(visit.record_key(&reader)?))?;
     let (previews, (size, page)) = (
-        Previews::of(&visit.catalog),
-        Size::of_file(&visit.steps[1]).ok_or_else(not_found)?,
+        PreviewCache::new(&visit.catalog),
+        PreviewSize::parse_file_name(&visit.path_params[1]).ok_or_else(not_found)?,
     );
-    jpeg(
+    jpeg_response(
         visit,
-        &previews.of_scan(&scan).ok_or_else(not_found)?,
+        &previews.for_scan(&scan).ok_or_else(not_found)?,
         page,
         size,
     )
 }
 
-pub fn jpeg(visit: &Visit, pictures: &Pictures, page: u32, size: Size) -> Result<Reply> {
-    if page >= pictures.content.facts.pictures() {
+pub fn jpeg_response(
+    visit: &RequestContext,
+    pictures: &ScanPreviews,
+    page: u32,
+    size: PreviewSize,
+) -> Result<Response> {
+    if page >= pictures.content.facts.viewable_pages() {
         return Err(not_found());
     }
-    Reply::tagged(
+    Response::from_etag(
         &pictures.content.sha256,
-        &visit.cached,
+        &visit.if_none_match,
         "image/jpeg",
-        || pictures.jpeg(page, size.longest()),
+        || pictures.get_or_render(page, size.max_side()),
     )
 }
 
-pub fn download(visit: &Visit) -> Result<Reply> {
-    visit.take_time();
+pub fn download_record(visit: &RequestContext) -> Result<Response> {
+    visit.disable_timeout_for_staff();
     let reader = visit.read()?;
-    let key = visit.record(&reader)?;
+    let key = visit.record_key(&reader)?;
     let (format, download) = downloads_of(&*reader.record(key)?)
         .into_iter()
-        .find(|(_, download)| download.file_name == visit.steps[1])
+        .find(|(_, download)| download.file_name == visit.path_params[1])
         .ok_or_else(not_found)?;
-    let (house, paths) = (visit.house(&reader)?, Paths::in_full(&visit.catalog));
+    let (house, paths) = (
+        visit.active_profile(&reader)?,
+        ExportPaths::absolute(&visit.catalog),
+    );
     let context = ExportContext::new(&reader, &house, &paths);
-    Ok(Reply::data(
+    Ok(Response::from_bytes(
         format.media_type,
         download.bytes(&context, key)?,
     ))
 }
 
-pub fn record(visit: &Visit) -> Result<Reply> {
+pub fn record_json(visit: &RequestContext) -> Result<Response> {
     let reader = visit.read()?;
-    object(&json::record(
+    object(&json::record_json(
         &visit
-            .house(&reader)?
-            .entry(&reader, visit.record(&reader)?)?,
+            .active_profile(&reader)?
+            .entry(&reader, visit.record_key(&reader)?)?,
     ))
 }
 
 /// A record on each line, as `search --json` prints them.
-pub fn search(visit: &Visit) -> Result<Reply> {
-    let (reader, asked) = (visit.read()?, Asked::read(&visit.query.0));
+pub fn search_json(visit: &RequestContext) -> Result<Response> {
+    let (reader, asked) = (visit.read()?, SearchParams::from_pairs(&visit.query.0));
     let (house, selection) = (
-        visit.house(&reader)?,
-        views::search::selection(&reader, &asked)?,
+        visit.active_profile(&reader)?,
+        views::search::build_selection(&reader, &asked)?,
     );
     let limit = visit
         .query
@@ -109,7 +117,7 @@ pub fn search(visit: &Visit) -> Result<Reply> {
         asked.page.saturating_sub(1).saturating_mul(limit),
     );
     let mut lines = Vec::new();
-    for key in views::search::hits(
+    for key in views::search::sorted_hits(
         &reader,
         &selection,
         &asked.sort,
@@ -120,35 +128,44 @@ pub fn search(visit: &Visit) -> Result<Reply> {
     .into_iter()
     .skip(before)
     {
-        json::write_line(&mut lines, &json::record(&house.entry(&reader, key)?))?;
+        json::write_line(&mut lines, &json::record_json(&house.entry(&reader, key)?))?;
     }
-    Ok(Reply::data("application/x-ndjson", lines).with("x-total-count", count.to_string()))
+    Ok(Response::from_bytes("application/x-ndjson", lines)
+        .with_header("x-total-count", count.to_string()))
 }
 
-pub fn suggest(visit: &Visit) -> Result<Reply> {
+pub fn suggest(visit: &RequestContext) -> Result<Response> {
     let [what, typed, unit] = ["for", "q", "in"].map(|name| visit.query.get(name).trim());
     object(&views::suggest::suggest(&visit.read()?, what, typed, unit)?)
 }
 
-pub fn date(visit: &Visit) -> Result<Reply> {
-    object(&serde_json::json!({ "reading": views::suggest::reading(visit.query.get("q")) }))
+pub fn interpret_date(visit: &RequestContext) -> Result<Response> {
+    object(&serde_json::json!({ "reading": views::suggest::explain_date(visit.query.get("q")) }))
 }
 
-pub fn csv(visit: &Visit) -> Result<Reply> {
+pub fn download_search_csv(visit: &RequestContext) -> Result<Response> {
     search_results(visit, "csv", "records.csv")
 }
 
-pub fn xlsx(visit: &Visit) -> Result<Reply> {
+pub fn download_search_xlsx(visit: &RequestContext) -> Result<Response> {
     search_results(visit, "xlsx", "records.xlsx")
 }
 
 /// The file is written whole first, so that a failure is an error and never a short download.
-fn search_results(visit: &Visit, format: &str, file_name: &'static str) -> Result<Reply> {
+fn search_results(
+    visit: &RequestContext,
+    format: &str,
+    file_name: &'static str,
+) -> Result<Response> {
     let format = find_format(format).ok_or_else(not_found)?;
-    visit.take_time();
+    visit.disable_timeout_for_staff();
     let reader = visit.read()?;
-    let selection = views::search::selection(&reader, &Asked::read(&visit.query.0))?;
-    let (house, paths) = (visit.house(&reader)?, Paths::in_full(&visit.catalog));
+    let selection =
+        views::search::build_selection(&reader, &SearchParams::from_pairs(&visit.query.0))?;
+    let (house, paths) = (
+        visit.active_profile(&reader)?,
+        ExportPaths::absolute(&visit.catalog),
+    );
     let unwritten = |cause| Error::writing(Path::new("a temporary file"), &cause);
     let mut file = tempfile::tempfile().map_err(unwritten)?;
     let mut out = BufWriter::new(&file);
@@ -160,5 +177,5 @@ fn search_results(visit: &Visit, format: &str, file_name: &'static str) -> Resul
     out.flush().map_err(unwritten)?;
     drop(out);
     file.rewind().map_err(unwritten)?;
-    Ok(Reply::Download(file_name, format.media_type, file))
+    Ok(Response::Download(file_name, format.media_type, file))
 }

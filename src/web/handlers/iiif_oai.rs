@@ -1,101 +1,102 @@
 //! What other institutions' programs ask for: IIIF and OAI-PMH. Whoever asks, it is the public's view.
 
-use super::api::jpeg;
+use super::api::jpeg_response;
 use crate::error::Result;
-use crate::formats::iiif::{Pixels, image_information, service_path, size_names};
-use crate::model::file::Size;
+use crate::formats::iiif::{PixelDimensions, image_info_json, service_path, size_names};
+use crate::model::file::PreviewSize;
 use crate::model::record::Kind;
-use crate::scan::{first_size, size_of};
+use crate::scan::{first_page_size, image_size_of};
 use crate::store::PublicReader;
-use crate::tasks::export::Paths;
-use crate::tasks::harvest::Repository;
+use crate::tasks::export::ExportPaths;
+use crate::tasks::harvest::OaiRepository;
 use crate::tasks::iiif;
-use crate::tasks::previews::{Pictures, Previews};
-use crate::views::types::{Leaf, RecordView};
+use crate::tasks::previews::{PreviewCache, ScanPreviews};
+use crate::views::types::{RecordView, ScanPage};
 use crate::views::{self, exhibits};
-use crate::web::request::Visit;
-use crate::web::response::{JSON, Reply, XML, not_found};
+use crate::web::request::RequestContext;
+use crate::web::response::{JSON_MEDIA_TYPE, Response, XML_MEDIA_TYPE, not_found};
 
-fn json(document: &serde_json::Value) -> Reply {
-    Reply::data(JSON, document.to_string().into_bytes())
+fn json(document: &serde_json::Value) -> Response {
+    Response::from_bytes(JSON_MEDIA_TYPE, document.to_string().into_bytes())
 }
 
 fn view(
-    visit: &Visit,
+    visit: &RequestContext,
     reader: &PublicReader,
     is_wanted: fn(&RecordView) -> bool,
 ) -> Result<RecordView> {
-    Some(views::record::view(
+    Some(views::record::record_view(
         reader,
-        &visit.house(reader)?,
-        visit.record(reader)?,
+        &visit.active_profile(reader)?,
+        visit.record_key(reader)?,
         1,
     )?)
     .filter(is_wanted)
     .ok_or_else(not_found)
 }
 
-fn measure(pictures: &Pictures, page: u32, size: Size) -> Result<Pixels> {
+fn measure(pictures: &ScanPreviews, page: u32, size: PreviewSize) -> Result<PixelDimensions> {
     // The first page is measured already, so a book's manifest need not wait for every picture to be made.
-    if page == 0 && size == Size::Research {
-        return Ok(first_size(&pictures.content.facts, size.longest()));
+    if page == 0 && size == PreviewSize::Research {
+        return Ok(first_page_size(&pictures.content.facts, size.max_side()));
     }
-    size_of(&pictures.jpeg(page, size.longest())?).ok_or_else(not_found)
+    image_size_of(&pictures.get_or_render(page, size.max_side())?).ok_or_else(not_found)
 }
 
-fn sizes(pictures: &Pictures, page: u32) -> Result<[Pixels; 3]> {
-    let [thumbnail, preview, research] = Size::ALL.map(|size| measure(pictures, page, size));
+fn sizes(pictures: &ScanPreviews, page: u32) -> Result<[PixelDimensions; 3]> {
+    let [thumbnail, preview, research] = PreviewSize::ALL.map(|size| measure(pictures, page, size));
     Ok([thumbnail?, preview?, research?])
 }
 
-pub fn manifest(visit: &Visit) -> Result<Reply> {
-    let (reader, previews) = (visit.read_as_public()?, Previews::of(&visit.catalog));
-    let view = view(visit, &reader, |view| !view.leaves.is_empty())?;
-    let largest = |leaf: &Leaf| {
-        let scan = reader.record(reader.find_uuid(leaf.scan)?.ok_or_else(not_found)?)?;
+pub fn iiif_manifest(visit: &RequestContext) -> Result<Response> {
+    let (reader, previews) = (visit.read_as_public()?, PreviewCache::new(&visit.catalog));
+    let view = view(visit, &reader, |view| !view.scan_pages.is_empty())?;
+    let largest = |leaf: &ScanPage| {
+        let scan = reader.record(reader.find_by_uuid(leaf.scan)?.ok_or_else(not_found)?)?;
         measure(
-            &previews.of_scan(&scan).ok_or_else(not_found)?,
+            &previews.for_scan(&scan).ok_or_else(not_found)?,
             leaf.page,
-            Size::Research,
+            PreviewSize::Research,
         )
     };
-    visit.catalog.lift_time_limit();
-    Ok(json(&iiif::manifest(&visit.site, &view, largest)?))
+    visit.catalog.disable_timeout();
+    Ok(json(&iiif::build_manifest(&visit.site, &view, largest)?))
 }
 
-pub fn collection(visit: &Visit) -> Result<Reply> {
+pub fn iiif_collection(visit: &RequestContext) -> Result<Response> {
     let reader = visit.read_as_public()?;
     let view = view(visit, &reader, |view| view.card.kind == Kind::Collection)?;
-    Ok(json(&iiif::collection(&reader, &visit.site, &view)?))
+    Ok(json(&iiif::build_collection(&reader, &visit.site, &view)?))
 }
 
-pub fn exhibit(visit: &Visit) -> Result<Reply> {
+pub fn iiif_exhibit(visit: &RequestContext) -> Result<Response> {
     let reader = visit.read_as_public()?;
-    let theme = exhibits::find(&reader, &visit.step::<String>()?)?.ok_or_else(not_found)?;
+    let theme = exhibits::find_theme_by_slug(&reader, &visit.parse_path_param::<String>()?)?
+        .ok_or_else(not_found)?;
     let exhibit = visit.site.settings.exhibit(&theme);
-    Ok(json(&iiif::exhibit(
+    Ok(json(&iiif::build_exhibit_collection(
         &reader,
         &visit.site,
         &theme,
         &exhibit,
-        &exhibits::hung(&reader, &theme, &exhibit)?,
+        &exhibits::records_by_section(&reader, &theme, &exhibit)?,
     )?))
 }
 
 /// A page's `info.json`, or with a size in the path its picture.
-pub fn image(visit: &Visit) -> Result<Reply> {
+pub fn iiif_image(visit: &RequestContext) -> Result<Response> {
     let scan = visit
         .read_as_public()
-        .and_then(|reader| reader.record(visit.record(&reader)?))?;
-    let previews = Previews::of(&visit.catalog);
-    let pictures = previews.of_scan(&scan).ok_or_else(not_found)?;
-    let page = (0..pictures.content.facts.pictures())
-        .find(|page| (page + 1).to_string() == visit.steps[1]);
+        .and_then(|reader| reader.record(visit.record_key(&reader)?))?;
+    let previews = PreviewCache::new(&visit.catalog);
+    let pictures = previews.for_scan(&scan).ok_or_else(not_found)?;
+    let page = (0..pictures.content.facts.viewable_pages())
+        .find(|page| (page + 1).to_string() == visit.path_params[1]);
     let page = page.ok_or_else(not_found)?;
     let sizes = sizes(&pictures, page)?;
-    let Some(wanted) = visit.steps.get(2) else {
-        return Ok(json(&image_information(
-            &visit.site.whole(&service_path(scan.uuid, page)),
+    let Some(wanted) = visit.path_params.get(2) else {
+        return Ok(json(&image_info_json(
+            &visit.site.absolute_url(&service_path(scan.uuid, page)),
             &sizes,
         )));
     };
@@ -103,21 +104,24 @@ pub fn image(visit: &Visit) -> Result<Reply> {
         .into_iter()
         .find(|(name, _)| name == wanted)
         .ok_or_else(not_found)?;
-    jpeg(visit, &pictures, page, size)
+    jpeg_response(visit, &pictures, page, size)
 }
 
-pub fn oai(visit: &Visit) -> Result<Reply> {
+pub fn oai_pmh(visit: &RequestContext) -> Result<Response> {
     let reader = &visit.read_as_public()?;
-    let (house, paths) = (&visit.house(reader)?, &Paths::in_full(&visit.catalog));
+    let (house, paths) = (
+        &visit.active_profile(reader)?,
+        &ExportPaths::absolute(&visit.catalog),
+    );
     let arguments = [&visit.query.0[..], &visit.form.0].concat();
-    Ok(Reply::data(
-        XML,
-        Repository {
+    Ok(Response::from_bytes(
+        XML_MEDIA_TYPE,
+        OaiRepository {
             reader,
-            house,
+            active_profile: house,
             site: &visit.site,
             paths,
         }
-        .answer(&arguments)?,
+        .respond(&arguments)?,
     ))
 }

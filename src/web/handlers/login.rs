@@ -3,29 +3,36 @@
 use crate::error::{Problem, Result};
 use crate::formats::profile;
 use crate::model::settings::{PROFILE, SETTINGS, Settings};
-use crate::model::text::tidy;
+use crate::model::text::normalize;
 use crate::pages::staff::login;
 use crate::store::Catalog;
 use crate::tasks;
-use crate::web::request::{Visit, outcome, settled};
-use crate::web::response::Reply;
+use crate::web::request::{RequestContext, outcome_view, report_or_failure};
+use crate::web::response::Response;
 
-pub fn login_page(visit: &Visit) -> Result<Reply> {
-    let page = || Reply::Page(login::login(&visit.site, "", visit.query.get("back"), &[]));
-    Ok(if visit.site.has_logins {
+pub fn login_page(visit: &RequestContext) -> Result<Response> {
+    let page = || {
+        Response::Page(login::login_page(
+            &visit.site,
+            "",
+            visit.query.get("back"),
+            &[],
+        ))
+    };
+    Ok(if visit.site.has_accounts {
         page()
     } else {
-        Reply::See("/".to_owned())
+        Response::Redirect("/".to_owned())
     })
 }
 
-fn with_cookie(visit: &Visit, reply: Reply, cookie: &str, seconds: u64) -> Reply {
-    let secure = if visit.site.base.starts_with("https:") {
+fn with_cookie(visit: &RequestContext, reply: Response, cookie: &str, seconds: u64) -> Response {
+    let secure = if visit.site.base_url.starts_with("https:") {
         "; Secure"
     } else {
         ""
     };
-    reply.with(
+    reply.with_header(
         "set-cookie",
         format!(
             "{}={cookie}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}",
@@ -34,57 +41,64 @@ fn with_cookie(visit: &Visit, reply: Reply, cookie: &str, seconds: u64) -> Reply
     )
 }
 
-pub fn login(visit: &Visit) -> Result<Reply> {
+pub fn login(visit: &RequestContext) -> Result<Response> {
     let (logins, name, length) = (
-        &visit.app.logins,
+        &visit.app.sessions,
         visit.form.get("name"),
-        visit.app.options.login_length,
+        visit.app.options.session_duration,
     );
-    let account = visit.read()?.account(&tidy(name))?;
-    match logins.admit(account, name, visit.form.get("password"), visit.from) {
+    let account = visit.read()?.account(&normalize(name))?;
+    match logins.authenticate(account, name, visit.form.get("password"), visit.client_ip) {
         Ok(account) => Ok(with_cookie(
             visit,
-            Reply::See(visit.back()),
-            &logins.begin(account, length)?,
+            Response::Redirect(visit.return_url()),
+            &logins.start_session(account, length)?,
             length.as_secs().max(1),
         )),
         Err(error) => {
             let errors = [error.into_problem()];
-            Ok(Reply::form(
-                login::login(&visit.site, name, &visit.back(), &errors),
+            Ok(Response::form_with_errors(
+                login::login_page(&visit.site, name, &visit.return_url(), &errors),
                 &errors,
             ))
         }
     }
 }
 
-pub fn logout(visit: &Visit) -> Result<Reply> {
-    visit.app.logins.end(&visit.cookie);
-    Ok(with_cookie(visit, Reply::See("/".to_owned()), "", 0))
+pub fn logout(visit: &RequestContext) -> Result<Response> {
+    visit.app.sessions.end_session(&visit.session_cookie);
+    Ok(with_cookie(
+        visit,
+        Response::Redirect("/".to_owned()),
+        "",
+        0,
+    ))
 }
 
 /// The built-in ones, and the catalog's own file if it has one.
-fn profiles(visit: &Visit) -> Vec<String> {
+fn profiles(visit: &RequestContext) -> Vec<String> {
     let own = visit
         .site
         .settings
         .get(PROFILE)
         .filter(|name| !profile::is_built_in(name));
-    profile::names().chain(own.map(String::from)).collect()
+    profile::built_in_names()
+        .chain(own.map(String::from))
+        .collect()
 }
 
-fn settings_page(visit: &Visit, settings: &Settings, errors: &[Problem]) -> Reply {
-    Reply::form(
-        login::settings(&visit.site, settings, &profiles(visit), errors),
+fn settings_page(visit: &RequestContext, settings: &Settings, errors: &[Problem]) -> Response {
+    Response::form_with_errors(
+        login::settings_page(&visit.site, settings, &profiles(visit), errors),
         errors,
     )
 }
 
-pub fn settings(visit: &Visit) -> Result<Reply> {
+pub fn settings(visit: &RequestContext) -> Result<Response> {
     Ok(settings_page(visit, &visit.site.settings, &[]))
 }
 
-pub fn save_settings(visit: &Visit) -> Result<Reply> {
+pub fn save_settings(visit: &RequestContext) -> Result<Response> {
     let typed = SETTINGS
         .iter()
         .map(|(name, _)| (*name, visit.form.get(name)))
@@ -97,9 +111,9 @@ pub fn save_settings(visit: &Visit) -> Result<Reply> {
     let assignments: Vec<String> = changed
         .map(|(name, text)| format!("{name}={text}"))
         .collect();
-    let writing = visit.writing("change the settings");
-    let report = settled(
-        Catalog::open(&writing.catalog)
+    let writing = visit.write_options("change the settings");
+    let report = report_or_failure(
+        Catalog::open(&writing.catalog_path)
             .and_then(|catalog| tasks::settings::set(&writing, catalog, &assignments)),
     );
     if report.refused {
@@ -109,5 +123,5 @@ pub fn save_settings(visit: &Visit) -> Result<Reply> {
             &report.errors,
         ));
     }
-    Ok(visit.then("/settings".to_owned(), outcome(report, "Saved.")))
+    Ok(visit.redirect_with_notice("/settings".to_owned(), outcome_view(report, "Saved.")))
 }

@@ -2,11 +2,11 @@
 
 pub mod api;
 pub mod browse;
-pub mod editing;
+pub mod edit;
 pub mod history;
 pub mod iiif_oai;
-pub mod importing;
+pub mod import;
 pub mod login;
-pub mod ordering;
+pub mod reorder;
 pub mod scans;
 pub mod trace;

@@ -5,22 +5,22 @@ use std::path::{Component, Path, PathBuf};
 use maud::html;
 
 use crate::error::{Error, Problem, Result};
-use crate::model::file::has_image_ending;
+use crate::model::file::has_image_extension;
 use crate::model::record::Audience;
-use crate::model::text::{counted, natural};
-use crate::pages::staff::scanning::{self, Folder};
-use crate::pages::staff::write_report::Outcome;
+use crate::model::text::{format_count, natural_sort_key};
+use crate::pages::staff::scans::{self, ScanFolderListing};
+use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Catalog;
-use crate::store::paths::Base;
-use crate::tasks::ingest::{Options, ingest};
+use crate::store::paths::BaseFolder;
+use crate::tasks::ingest::{IngestOptions, ingest};
 use crate::tasks::maintenance;
-use crate::views::search_params::Asked;
+use crate::views::search_params::SearchParams;
 use crate::web::jobs;
-use crate::web::request::{Visit, outcome, settled};
-use crate::web::response::{Reply, not_found};
+use crate::web::request::{RequestContext, outcome_view, report_or_failure};
+use crate::web::response::{Response, not_found};
 
 /// A folder beneath the scan root. A link that leads out of it is not one.
-fn beneath_root(visit: &Visit, path: &str) -> Result<PathBuf> {
+fn beneath_root(visit: &RequestContext, path: &str) -> Result<PathBuf> {
     let root = visit.app.scan_root.as_ref().ok_or_else(not_found)?.folder();
     let is_plain = Path::new(path)
         .components()
@@ -32,13 +32,13 @@ fn beneath_root(visit: &Visit, path: &str) -> Result<PathBuf> {
         .ok_or_else(not_found)
 }
 
-fn listing(visit: &Visit, path: &str) -> Result<Folder> {
+fn listing(visit: &RequestContext, path: &str) -> Result<ScanFolderListing> {
     let (real, mut folder) = (
         beneath_root(visit, path)?,
-        Folder {
+        ScanFolderListing {
             path: path.to_owned(),
-            folders: Vec::new(),
-            images: 0,
+            subfolders: Vec::new(),
+            image_count: 0,
         },
     );
     for entry in real
@@ -49,32 +49,34 @@ fn listing(visit: &Visit, path: &str) -> Result<Folder> {
         match entry
             .file_name()
             .to_str()
-            .filter(|name| !name.starts_with('.') && !visit.catalog.owns(&entry.path()))
+            .filter(|name| !name.starts_with('.') && !visit.catalog.owns_path(&entry.path()))
         {
-            Some(name) if entry.path().is_dir() => folder.folders.push(name.to_owned()),
-            name => folder.images += u64::from(name.is_some_and(has_image_ending)),
+            Some(name) if entry.path().is_dir() => folder.subfolders.push(name.to_owned()),
+            name => folder.image_count += u64::from(name.is_some_and(has_image_extension)),
         }
     }
-    folder.folders.sort_by_cached_key(|name| natural(name));
+    folder
+        .subfolders
+        .sort_by_cached_key(|name| natural_sort_key(name));
     Ok(folder)
 }
 
-pub fn page(visit: &Visit) -> Result<Reply> {
+pub fn scans_form(visit: &RequestContext) -> Result<Response> {
     let folder = visit
         .app
         .scan_root
         .is_some()
         .then(|| listing(visit, visit.query.get("folder")))
         .transpose()?;
-    Ok(Reply::Page(scanning::page(
+    Ok(Response::Page(scans::scans_page(
         &visit.site,
         visit.query.get("of"),
         folder.as_ref(),
-        visit.app.options.upload_limit,
+        visit.app.options.max_upload_bytes,
     )))
 }
 
-pub fn folder(visit: &Visit) -> Result<Reply> {
+pub fn ingest_folder(visit: &RequestContext) -> Result<Response> {
     let path = visit.form.get("folder");
     let what = format!(
         "record the scans in {}",
@@ -87,28 +89,41 @@ pub fn folder(visit: &Visit) -> Result<Reply> {
     record(visit, beneath_root(visit, path)?, &what, false)
 }
 
-pub fn upload(visit: &Visit) -> Result<Reply> {
+pub fn ingest_upload(visit: &RequestContext) -> Result<Response> {
     let upload = visit.upload.as_ref().ok_or_else(not_found)?;
-    let what = format!("upload {}", counted(upload.files.len() as u64, "scan"));
-    record(visit, upload.keep(visit.app.uploads.folder())?, &what, true)
+    let what = format!("upload {}", format_count(upload.files.len() as u64, "scan"));
+    record(
+        visit,
+        upload.persist(visit.app.upload_root.folder())?,
+        &what,
+        true,
+    )
 }
 
 /// Of a folder that `is_uploaded`, only what has been recorded is kept.
-fn record(visit: &Visit, folder: PathBuf, what: &str, is_uploaded: bool) -> Result<Reply> {
-    let (writing, site) = (visit.writing(what), visit.site.clone());
+fn record(
+    visit: &RequestContext,
+    folder: PathBuf,
+    what: &str,
+    is_uploaded: bool,
+) -> Result<Response> {
+    let (writing, site) = (visit.write_options(what), visit.site.clone());
     let of = Some(visit.form.get("of").trim().to_owned()).filter(|of| !of.is_empty());
-    jobs::start(visit, "Record scans", move |progress| {
-        let mut report = settled(ingest(
+    jobs::start_job(visit, "Record scans", move |progress| {
+        let mut report = report_or_failure(ingest(
             &writing,
             std::slice::from_ref(&folder),
-            &Options {
+            &IngestOptions {
                 of: of.clone(),
-                ..Options::default()
+                ..IngestOptions::default()
             },
             progress,
         ));
-        let catalog = Catalog::open(&writing.catalog)?;
-        let (reader, base) = (catalog.read(Audience::Staff)?, Base::new(&catalog.folder()));
+        let catalog = Catalog::open(&writing.catalog_path)?;
+        let (reader, base) = (
+            catalog.read(Audience::Staff)?,
+            BaseFolder::new(&catalog.folder()),
+        );
         for file in folder
             .read_dir()
             .into_iter()
@@ -116,7 +131,10 @@ fn record(visit: &Visit, folder: PathBuf, what: &str, is_uploaded: bool) -> Resu
             .flatten()
             .filter(|_| is_uploaded)
         {
-            if reader.find_file(&base.store(&file.path())?)?.is_none() {
+            if reader
+                .find_by_path(&base.to_stored_path(&file.path())?)?
+                .is_none()
+            {
                 let _ = std::fs::remove_file(file.path());
             }
         }
@@ -136,47 +154,47 @@ fn record(visit: &Visit, folder: PathBuf, what: &str, is_uploaded: bool) -> Resu
         }
         let shown = of
             .or(report.id.as_ref().map(ToString::to_string))
-            .and_then(|id| reader.require(&id).ok());
+            .and_then(|id| reader.require_record(&id).ok());
         let shown = shown.map(|key| reader.record(key)).transpose()?;
         let summary = format!(
             "Read {}: {}.",
-            counted(report.rows, "file"),
-            report.counts()
+            format_count(report.rows, "file"),
+            report.counts_summary()
         );
         let next = html! {
-            @if let Some(record) = shown { a.button.primary href=(site.record(record.uuid)) { "Open the record" } }
+            @if let Some(record) = shown { a.button.primary href=(site.record_url(record.uuid)) { "Open the record" } }
             a.button href="/scans" { "Record more" }
         };
-        Ok(Outcome {
-            next,
-            ..outcome(report, &summary)
+        Ok(OutcomeView {
+            next_actions: next,
+            ..outcome_view(report, &summary)
         })
     })
 }
 
-pub fn verify(visit: &Visit) -> Result<Reply> {
-    let path = visit.app.options.catalog.clone();
-    jobs::start(visit, "Check every file", move |progress| {
+pub fn verify(visit: &RequestContext) -> Result<Response> {
+    let path = visit.app.options.catalog_path.clone();
+    jobs::start_job(visit, "Check every file", move |progress| {
         let verified = maintenance::verify(&mut Catalog::open(&path)?, None, false, progress)?;
         let summary = format!(
             "Checked the catalog and {}, and found {}.",
-            counted(verified.files, "file"),
-            counted(verified.findings.len() as u64, "fault")
+            format_count(verified.file_count, "file"),
+            format_count(verified.findings.len() as u64, "fault")
         );
-        let faulty = Asked {
-            q: "status:missing OR status:changed".to_owned(),
-            ..Asked::default()
+        let faulty = SearchParams {
+            query: "status:missing OR status:changed".to_owned(),
+            ..SearchParams::default()
         };
-        let next = html! { @if !verified.findings.is_empty() { a.button href=(faulty.address("search")) { "Show their records" } } };
+        let next = html! { @if !verified.findings.is_empty() { a.button href=(faulty.to_url("search")) { "Show their records" } } };
         let errors = verified.findings.into_iter().map(|finding| Problem {
             file: finding.file,
             ..Problem::new(finding.kind, finding.message).hint(finding.hint)
         });
-        Ok(Outcome {
+        Ok(OutcomeView {
             summary,
             errors: errors.collect(),
-            next,
-            ..Outcome::default()
+            next_actions: next,
+            ..OutcomeView::default()
         })
     })
 }

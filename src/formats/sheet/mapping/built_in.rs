@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use super::file::Map;
-use crate::model::text::bare;
+use super::map_file::MapFile;
+use crate::model::text::fold_to_alphanumeric;
 
 macro_rules! maps {
     ($($name:literal),*) => { [$(($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/import/maps/", $name)))),*] };
@@ -19,24 +19,25 @@ const FILES: [(&str, &str); 7] = maps![
     "vra-core-4.toml"
 ];
 
-static MAPS: LazyLock<Vec<Map>> = LazyLock::new(|| {
+static MAPS: LazyLock<Vec<MapFile>> = LazyLock::new(|| {
     FILES
         .iter()
-        .filter_map(|(name, text)| Map::parse(text, name).ok())
+        .filter_map(|(name, text)| MapFile::parse(text, name).ok())
         .collect()
 });
 
 /// The first map that has a set of headings all of which the sheet has.
-pub fn recognise(headings: &[String]) -> Option<&'static Map> {
+pub fn find_matching_map(headings: &[String]) -> Option<&'static MapFile> {
     let headings: Vec<String> = headings
         .iter()
         .filter(|heading| heading.len() < 100)
-        .map(|heading| bare(heading))
+        .map(|heading| fold_to_alphanumeric(heading))
         .collect();
     MAPS.iter().find(|map| {
-        map.recognise
-            .iter()
-            .any(|set| set.iter().all(|wanted| headings.contains(&bare(wanted))))
+        map.recognise.iter().any(|set| {
+            set.iter()
+                .all(|wanted| headings.contains(&fold_to_alphanumeric(wanted)))
+        })
     })
 }
 
@@ -50,13 +51,13 @@ mod tests {
             std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/import/maps")).unwrap();
         assert_eq!(folder.count(), FILES.len());
         for (name, text) in FILES {
-            let map = Map::parse(text, name).unwrap();
+            let map = MapFile::parse(text, name).unwrap();
             for heading in text.parse::<toml::Table>().unwrap()["columns"]
                 .as_table()
                 .unwrap()
                 .keys()
             {
-                assert!(map.rule(heading, heading).unwrap().is_some());
+                assert!(map.rule_for_column(heading, heading).unwrap().is_some());
             }
         }
     }

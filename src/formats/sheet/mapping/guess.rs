@@ -2,24 +2,25 @@
 //! nowhere becomes a local field, so no cell is dropped and no guess makes an import fail.
 
 use super::built_in;
-use super::file::Map;
-use super::headings::Heading;
+use super::column_guess::ColumnGuess;
+use super::column_stats::{ColumnStats, SheetStats, collect_sheet_stats};
+use super::headings::HeadingWords;
 use super::key_columns::{
-    choose_file, choose_id, find_place, find_title, group_creators, join_pairs,
-    keep_singles_single, read_box_list, settle_shelves, settle_tree,
+    choose_file_column, choose_id_column, choose_place_column, choose_title_column,
+    detect_box_list, group_creator_columns, join_paired_columns, resolve_duplicate_targets,
+    validate_hierarchy_columns, validate_shelf_and_barcode_columns,
 };
-use super::rule::{Mapping, Rule, Special, Target};
-use super::slot::Slot;
-use super::survey::{Profile, Survey, survey};
-use super::validate::bear_out;
+use super::map_file::MapFile;
+use super::rule::{ColumnRule, MappingTarget, SheetMapping, SpecialTarget};
+use super::validate::validate_guess;
 use crate::error::Result;
 use crate::formats::sheet::column::Column;
-use crate::formats::sheet::table::Table;
+use crate::formats::sheet::table::SheetTable;
 use crate::model::container::BOX;
 use crate::model::record::Kind;
-use crate::model::text::bare;
+use crate::model::text::fold_to_alphanumeric;
 
-pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
+pub fn infer_mapping(table: &mut SheetTable, stated: Option<&MapFile>) -> Result<SheetMapping> {
     let headings: Vec<String> = (0..table.headings.len())
         .map(|column| table.heading(column))
         .collect();
@@ -31,11 +32,11 @@ pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
         0 => heading.clone(),
         before => format!("{heading} #{}", before + 1),
     };
-    let mut mapping = Mapping {
-        names: headings.iter().enumerate().map(numbered).collect(),
-        ..Mapping::default()
+    let mut mapping = SheetMapping {
+        column_names: headings.iter().enumerate().map(numbered).collect(),
+        ..SheetMapping::default()
     };
-    let shipped = built_in::recognise(&headings);
+    let shipped = built_in::find_matching_map(&headings);
     table.captions = stated
         .into_iter()
         .chain(shipped)
@@ -43,60 +44,64 @@ pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
         .collect();
     if let Some(map) = stated {
         (mapping.joins, mapping.constants) = (
-            map.joins(&mapping.names).collect::<Result<_>>()?,
+            map.joins(&mapping.column_names).collect::<Result<_>>()?,
             map.constants()?,
         );
-        mapping.warnings = map.unused(&mapping.names);
+        mapping.warnings = map.unknown_heading_warnings(&mapping.column_names);
     } else if let Some(map) = shipped {
-        mapping.recognised.clone_from(&map.name);
-        mapping.joins = map.joins(&mapping.names).flatten().collect();
+        mapping.built_in_map_name.clone_from(&map.name);
+        mapping.joins = map.joins(&mapping.column_names).flatten().collect();
     }
     let mut slots = propose(table, &mapping, stated, shipped)?;
     if slots.iter().any(|slot| !slot.is_fixed) {
         let wanted: Vec<bool> = slots.iter().map(|slot| !slot.is_fixed).collect();
-        let may_identify = |slot: &Slot| {
-            slot.is(&Column::Id)
-                || slot.is(&Column::File)
-                || slot.is_container(BOX)
+        let may_identify = |slot: &ColumnGuess| {
+            slot.maps_to(&Column::Id)
+                || slot.maps_to(&Column::File)
+                || slot.maps_to_container(BOX)
                 || slot.element() == "id_number"
         };
-        let Survey { rows, columns } = survey(
+        let SheetStats {
+            row_count: rows,
+            columns,
+        } = collect_sheet_stats(
             table,
             &wanted,
             &slots.iter().map(may_identify).collect::<Vec<_>>(),
         )?;
-        mapping.filled = Some(columns.iter().map(|profile| profile.filled > 0).collect());
+        mapping.non_empty_columns =
+            Some(columns.iter().map(|profile| profile.filled > 0).collect());
         slots
             .iter_mut()
             .zip(columns)
-            .for_each(|(slot, profile)| slot.profile = profile);
+            .for_each(|(slot, profile)| slot.stats = profile);
         slots
             .iter_mut()
             .filter(|slot| !slot.is_fixed)
-            .for_each(bear_out);
-        join_pairs(&mut slots, &mut mapping.joins);
-        find_place(&mut slots, &mapping.joins);
-        read_box_list(&mut slots, &mut mapping.warnings);
-        choose_file(&mut slots);
-        choose_id(&mut slots, rows, &mut mapping.warnings);
-        settle_tree(&mut slots);
-        settle_shelves(&mut slots, table)?;
-        find_title(&mut slots);
+            .for_each(validate_guess);
+        join_paired_columns(&mut slots, &mut mapping.joins);
+        choose_place_column(&mut slots, &mapping.joins);
+        detect_box_list(&mut slots, &mut mapping.warnings);
+        choose_file_column(&mut slots);
+        choose_id_column(&mut slots, rows, &mut mapping.warnings);
+        validate_hierarchy_columns(&mut slots);
+        validate_shelf_and_barcode_columns(&mut slots, table)?;
+        choose_title_column(&mut slots);
     }
-    keep_singles_single(&mut slots, &mut mapping.warnings);
-    group_creators(&mut slots);
-    let is_placing = |slot: &Slot| {
+    resolve_duplicate_targets(&mut slots, &mut mapping.warnings);
+    group_creator_columns(&mut slots);
+    let is_placing = |slot: &ColumnGuess| {
         matches!(
             slot.target().column(),
-            Some(Column::Container(_) | Column::Coded(_))
+            Some(Column::Container(_) | Column::CollectionCode(_))
         )
     };
-    let is_exported = slots.iter().any(|slot| slot.is(&Column::Uuid));
+    let is_exported = slots.iter().any(|slot| slot.maps_to(&Column::Uuid));
     let carried = slots
         .iter()
         .enumerate()
         .filter(|(_, slot)| slot.rule.fill_down || (is_placing(slot) && !is_exported));
-    table.carried_down = carried
+    table.fill_down_columns = carried
         .map(|(at, slot)| (at, slot.rule.fill_down))
         .collect();
     mapping.rules = slots.into_iter().map(|slot| slot.rule).collect();
@@ -104,11 +109,11 @@ pub fn decide(table: &mut Table, stated: Option<&Map>) -> Result<Mapping> {
 }
 
 fn propose(
-    table: &Table,
-    mapping: &Mapping,
-    stated: Option<&Map>,
-    shipped: Option<&Map>,
-) -> Result<Vec<Slot>> {
+    table: &SheetTable,
+    mapping: &SheetMapping,
+    stated: Option<&MapFile>,
+    shipped: Option<&MapFile>,
+) -> Result<Vec<ColumnGuess>> {
     let native: Vec<Option<Column>> = table
         .headings
         .iter()
@@ -136,10 +141,10 @@ fn propose(
         .iter()
         .flatten()
         .any(|column| matches!(column, Column::Container(_) | Column::Uuid));
-    let words: Vec<Heading> = table
+    let words: Vec<HeadingWords> = table
         .headings
         .iter()
-        .map(|heading| Heading::new(heading))
+        .map(|heading| HeadingWords::new(heading))
         .collect();
     let count = |prefix: &str| {
         words
@@ -151,7 +156,7 @@ fn propose(
 
     let mut slots = Vec::new();
     for (at, (mut words, native)) in words.into_iter().zip(native).enumerate() {
-        let (name, heading) = (&mapping.names[at], table.heading(at));
+        let (name, heading) = (&mapping.column_names[at], table.heading(at));
         let prefix = if is_paired && words.words.len() > 1 {
             words.words[0].clone()
         } else {
@@ -160,12 +165,13 @@ fn propose(
         if prefix == "work" || prefix == "image" {
             words.words.remove(0);
         }
-        let rule_in = |map: Option<&Map>| map.map_or(Ok(None), |map| map.rule(name, &heading));
+        let rule_in =
+            |map: Option<&MapFile>| map.map_or(Ok(None), |map| map.rule_for_column(name, &heading));
         let is_joined = mapping
             .joins
             .iter()
             .any(|join| join.parts.iter().any(|(_, column)| *column == at));
-        let fixed = rule_in(stated)?.or(is_joined.then(|| Rule::to(Special::Joined)));
+        let fixed = rule_in(stated)?.or(is_joined.then(|| ColumnRule::to(SpecialTarget::Joined)));
         // With nothing else to know a row by, its file may serve, if the survey bears that out.
         // And with no column for a box, "Location" may well name one.
         let is_open = |column: &Column| match column {
@@ -175,25 +181,26 @@ fn propose(
         let fixed = fixed.or(native
             .clone()
             .filter(|column| is_native && !is_open(column))
-            .map(Rule::to));
-        let fixed = fixed.or((bare(&heading) == "importerrors").then(|| Rule::to(Special::Ignore)));
+            .map(ColumnRule::to));
+        let fixed = fixed.or((fold_to_alphanumeric(&heading) == "importerrors")
+            .then(|| ColumnRule::to(SpecialTarget::Ignore)));
         let general = || {
             let mut rule = native
                 .clone()
-                .map(Rule::to)
-                .or_else(|| words.proposal())
-                .unwrap_or_else(|| Rule::to(Target::local(&heading)));
-            rule.to[0].image = prefix == "image";
+                .map(ColumnRule::to)
+                .or_else(|| words.suggested_rule())
+                .unwrap_or_else(|| ColumnRule::to(MappingTarget::local(&heading)));
+            rule.to[0].is_for_image = prefix == "image";
             rule
         };
         let is_fixed = fixed.is_some();
         let rule = fixed.or(rule_in(shipped)?).unwrap_or_else(general);
-        slots.push(Slot {
+        slots.push(ColumnGuess {
             heading,
             words,
             rule,
             is_fixed,
-            profile: Profile::default(),
+            stats: ColumnStats::default(),
         });
     }
     Ok(slots)

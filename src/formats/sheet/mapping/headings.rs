@@ -3,9 +3,9 @@
 //! A heading is cut into words, less any program's prefix. A few phrases have meanings of their
 //! own; otherwise the noun that the heading ends with decides, or failing that the one it begins with.
 
-use super::rule::{Rule, Target};
+use super::rule::{ColumnRule, MappingTarget};
 use crate::formats::sheet::place;
-use crate::model::text::{capitalised, searchable};
+use crate::model::text::{capitalise, fold_for_search};
 
 /// Words that say nothing about what a column holds.
 const NOISE: &str = "dc dcterms dublin core metadata mods field display text tab value values pref preferred main primary \
@@ -229,16 +229,16 @@ const NOUNS: &[(&str, &str)] = &[
 const ASIDES: &str = "uri uris url vocab vocabulary refid authority href type source notes note id code label labels role \
                       dates date datetype nametype nationality unit units qualifier history location status extent";
 
-pub struct Heading {
+pub struct HeadingWords {
     /// Lower-case, with camel case and numbers taken apart.
     pub words: Vec<String>,
     /// The number in a heading such as `Agent2Role`.
     pub number: Option<u32>,
     /// Whether it is an attribute in a flattened XML path.
-    is_attribute: bool,
+    is_xml_attribute: bool,
 }
 
-impl Heading {
+impl HeadingWords {
     pub fn new(heading: &str) -> Self {
         let mut spaced = String::new();
         let chars: Vec<char> = heading.chars().take(200).collect();
@@ -255,7 +255,7 @@ impl Heading {
             );
             spaced.push(*c);
         }
-        let spaced = searchable(&spaced.replace("#text", "").replace('#', " number "))
+        let spaced = fold_for_search(&spaced.replace("#text", "").replace('#', " number "))
             .replace("ref id", "refid");
         let (numbers, words): (Vec<&str>, Vec<&str>) = spaced
             .split(' ')
@@ -273,20 +273,20 @@ impl Heading {
                 })
                 .collect(),
             number: numbers.first().and_then(|number| number.parse().ok()),
-            is_attribute: heading.contains('@'),
+            is_xml_attribute: heading.contains('@'),
         }
     }
 
-    pub fn has(&self, word: &str) -> bool {
+    pub fn has_word(&self, word: &str) -> bool {
         self.words.iter().any(|own| own == word)
     }
 
-    pub fn has_any(&self, words: &str) -> bool {
-        words.split(' ').any(|word| self.has(word))
+    pub fn has_any_word(&self, words: &str) -> bool {
+        words.split(' ').any(|word| self.has_word(word))
     }
 
     /// The words that matter, up to any "of" or "about".
-    pub fn gist(&self) -> Vec<&str> {
+    pub fn significant_words(&self) -> Vec<&str> {
         let words = self
             .words
             .iter()
@@ -305,7 +305,7 @@ impl Heading {
 
     /// The name of the target that the words suggest.
     fn meaning(&self) -> Option<String> {
-        let mut gist = self.gist();
+        let mut gist = self.significant_words();
         gist.retain(|word| !matches!(*word, "cm" | "mm" | "in" | "inches" | "hx" | "w" | "hxw"));
         let (&head, before) = gist.split_last()?;
         let is_aside = ASIDES.split(' ').any(|aside| aside == head);
@@ -313,12 +313,12 @@ impl Heading {
             .iter()
             .rev()
             .find_map(|word| noun(word).or((*word == "name").then_some("creator")));
-        if self.is_attribute
-            || (self.has_any("uri uris vocab refid authority") && !before.is_empty())
+        if self.is_xml_attribute
+            || (self.has_any_word("uri uris vocab refid authority") && !before.is_empty())
         {
             return None;
         }
-        let fits = |phrase: &str| phrase.split_whitespace().all(|word| self.has(word));
+        let fits = |phrase: &str| phrase.split_whitespace().all(|word| self.has_word(word));
         let phrase = PHRASES
             .iter()
             .find(|(_, phrases)| phrases.split(',').any(fits));
@@ -332,10 +332,10 @@ impl Heading {
         let containers: Vec<&str> = self
             .words
             .iter()
-            .filter_map(|word| place::type_of(word))
+            .filter_map(|word| place::parse_container_type(word))
             .collect();
-        let is_label =
-            place::type_of(head).is_some() || matches!(head, "number" | "name" | "id" | "label");
+        let is_label = place::parse_container_type(head).is_some()
+            || matches!(head, "number" | "name" | "id" | "label");
         match (speaks_of, &containers[..]) {
             (_, [first, second, ..]) if first != second => Some("place".to_owned()),
             (_, [kind, ..]) if is_label => Some(format!("container.{kind}")),
@@ -350,7 +350,7 @@ impl Heading {
             }
             (Some(other), _) if is_aside && noun(head) != Some(other) => None,
             (_, [_, ..]) if head == "type" => None,
-            _ if head == "type" && self.has_any("instance container relation") => None,
+            _ if head == "type" && self.has_any_word("instance container relation") => None,
             _ => {
                 let leading = noun(gist[0]).filter(|target| {
                     [
@@ -372,15 +372,15 @@ impl Heading {
     }
 
     /// The rule that the heading suggests, before its cells have been looked at.
-    pub fn proposal(&self) -> Option<Rule> {
+    pub fn suggested_rule(&self) -> Option<ColumnRule> {
         const ROLES: &str = "photographer architect illustrator cartographer engraver designer interviewer author artist";
-        let mut rule = Rule::to(Target::parse(&self.meaning()?).ok()?);
+        let mut rule = ColumnRule::to(MappingTarget::parse(&self.meaning()?).ok()?);
         if rule.to[0]
             .field()
             .is_some_and(|field| field.name() == "creator")
         {
-            let role = ROLES.split(' ').find(|role| self.has(role));
-            rule.role = role.map(capitalised);
+            let role = ROLES.split(' ').find(|role| self.has_word(role));
+            rule.role = role.map(capitalise);
         }
         Some(rule)
     }
@@ -405,13 +405,13 @@ fn noun(word: &str) -> Option<&'static str> {
 }
 
 /// Whether the text could be a heading. "Box 4" could not, nor could a sentence.
-pub fn is_known(text: &str) -> bool {
-    let heading = Heading::new(text);
+pub fn is_known_heading(text: &str) -> bool {
+    let heading = HeadingWords::new(text);
     let is_label = heading.number.is_some()
         && heading
             .words
             .iter()
-            .any(|word| place::type_of(word).is_some() || word == "series");
+            .any(|word| place::parse_container_type(word).is_some() || word == "series");
     heading.words.len() <= 6 && !is_label && !text.contains("://") && heading.meaning().is_some()
 }
 
@@ -441,8 +441,8 @@ mod tests {
         ];
         for (heading, target) in cases {
             assert_eq!(
-                Heading::new(heading)
-                    .proposal()
+                HeadingWords::new(heading)
+                    .suggested_rule()
                     .map(|rule| rule.to_string())
                     .as_deref(),
                 Some(target),
@@ -461,7 +461,11 @@ mod tests {
             "Date modified",
             "Staff initials",
         ] {
-            assert_eq!(Heading::new(heading).proposal(), None, "{heading}");
+            assert_eq!(
+                HeadingWords::new(heading).suggested_rule(),
+                None,
+                "{heading}"
+            );
         }
     }
 
@@ -472,7 +476,7 @@ mod tests {
             .chain(NOUNS)
             .filter(|(target, _)| *target != "local")
         {
-            assert!(Target::parse(target).is_ok(), "{target}");
+            assert!(MappingTarget::parse(target).is_ok(), "{target}");
         }
     }
 }

@@ -1,62 +1,68 @@
 //! The choices that rest on several columns together: which is the id, the file or the place.
 
-use super::rule::{Join, Rule, Special, Target};
-use super::slot::Slot;
-use super::survey::{Profile, belongs_to_box};
+use super::column_guess::ColumnGuess;
+use super::column_stats::{ColumnStats, has_one_value_per_box};
+use super::rule::{ColumnJoin, ColumnRule, MappingTarget, SpecialTarget};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::place;
-use crate::formats::sheet::table::Table;
+use crate::formats::sheet::table::SheetTable;
 use crate::model::container::{BOX, FOLDER};
 use crate::model::text::quoted;
 
 /// Joins a column of container types to the column of their numbers, a height to a width,
 /// and a size to the unit that its heading gives.
-pub fn join_pairs(slots: &mut [Slot], joins: &mut Vec<Join>) {
-    let mut join = |slots: &mut [Slot], to: Target, parts: &[(&str, usize)], ending: String| {
-        parts
-            .iter()
-            .for_each(|(_, column)| slots[*column].rule = Rule::to(Special::Joined));
-        joins.push(Join {
-            to,
-            parts: parts
-                .iter()
-                .map(|(before, column)| ((*before).to_owned(), *column))
-                .collect(),
-            ending,
-        });
-    };
+pub fn join_paired_columns(slots: &mut [ColumnGuess], joins: &mut Vec<ColumnJoin>) {
+    let mut join =
+        |slots: &mut [ColumnGuess], to: MappingTarget, parts: &[(&str, usize)], ending: String| {
+            parts.iter().for_each(|(_, column)| {
+                slots[*column].rule = ColumnRule::to(SpecialTarget::Joined)
+            });
+            joins.push(ColumnJoin {
+                target: to,
+                parts: parts
+                    .iter()
+                    .map(|(before, column)| ((*before).to_owned(), *column))
+                    .collect(),
+                suffix: ending,
+            });
+        };
     for at in 1..slots.len() {
         let (kind, label) = (&slots[at - 1], &slots[at]);
-        let is_type = |cell: &String| !place::read(&format!("{cell} 1:1")).places.is_empty();
+        let is_type = |cell: &String| {
+            !place::parse_places(&format!("{cell} 1:1"))
+                .places
+                .is_empty()
+        };
         let holds_types =
-            !kind.profile.has_more_choices && kind.profile.choices.iter().any(is_type);
-        let is_labelled = kind.words.has_any("container type")
-            && label.words.has_any("number indicator value label");
+            !kind.stats.has_more_distinct_values && kind.stats.distinct_values.iter().any(is_type);
+        let is_labelled = kind.words.has_any_word("container type")
+            && label.words.has_any_word("number indicator value label");
         if holds_types
             && is_labelled
             && !kind.is_fixed
             && !label.is_fixed
-            && !kind.target().is(Special::Joined)
+            && !kind.target().is_special(SpecialTarget::Joined)
         {
             join(
                 slots,
-                Special::Place.into(),
+                SpecialTarget::Place.into(),
                 &[("", at - 1), (" ", at)],
                 String::new(),
             );
         }
     }
-    let unit_of = |slot: &Slot| {
+    let unit_of = |slot: &ColumnGuess| {
         ["cm", "mm", "inches", "in"]
             .into_iter()
-            .find(|unit| slot.words.has(unit))
+            .find(|unit| slot.words.has_word(unit))
     };
     let side = |word: &str| {
-        let is_side =
-            |slot: &Slot| !slot.is_fixed && slot.words.has(word) && slot.profile.filled > 0;
+        let is_side = |slot: &ColumnGuess| {
+            !slot.is_fixed && slot.words.has_word(word) && slot.stats.filled > 0
+        };
         let at = slots.iter().position(is_side)?;
         Some((at, unit_of(&slots[at])?))
     };
@@ -64,9 +70,9 @@ pub fn join_pairs(slots: &mut [Slot], joins: &mut Vec<Join>) {
         && unit == same
         && height != width
     {
-        let to = Target {
-            image: slots[height].target().image,
-            ..Column::field("measurements.dimensions").into()
+        let to = MappingTarget {
+            is_for_image: slots[height].target().is_for_image,
+            ..Column::from_field_name("measurements.dimensions").into()
         };
         join(
             slots,
@@ -77,10 +83,10 @@ pub fn join_pairs(slots: &mut [Slot], joins: &mut Vec<Join>) {
     }
     for at in 0..slots.len() {
         let slot = &slots[at];
-        let lacks_unit = slot.is(&Column::field("measurements.dimensions"))
+        let lacks_unit = slot.maps_to(&Column::from_field_name("measurements.dimensions"))
             && !slot.is_fixed
-            && slot.profile.sizes == 0;
-        if let Some(unit) = unit_of(slot).filter(|_| lacks_unit && slot.profile.filled > 0) {
+            && slot.stats.sizes == 0;
+        if let Some(unit) = unit_of(slot).filter(|_| lacks_unit && slot.stats.filled > 0) {
             let to = slot.target().clone();
             join(slots, to, &[("", at)], format!(" {unit}"));
         }
@@ -89,21 +95,22 @@ pub fn join_pairs(slots: &mut [Slot], joins: &mut Vec<Join>) {
 
 /// Without a box column, the column that most often names a box or a folder gives the place.
 /// A title or a description may mention some other box, so it never does.
-pub fn find_place(slots: &mut [Slot], joins: &[Join]) {
-    let gives_place = |target: &Target| {
-        target.is(Special::Place) || matches!(target.column(), Some(Column::Container(_)))
+pub fn choose_place_column(slots: &mut [ColumnGuess], joins: &[ColumnJoin]) {
+    let gives_place = |target: &MappingTarget| {
+        target.is_special(SpecialTarget::Place)
+            || matches!(target.column(), Some(Column::Container(_)))
     };
     let used = slots
         .iter()
-        .filter(|slot| slot.is_fixed || slot.profile.filled > 0)
+        .filter(|slot| slot.is_fixed || slot.stats.filled > 0)
         .flat_map(|slot| &slot.rule.to);
     if used
-        .chain(joins.iter().map(|join| &join.to))
+        .chain(joins.iter().map(|join| &join.target))
         .any(gives_place)
     {
         return;
     }
-    let may_hold = |slot: &&mut Slot| {
+    let may_hold = |slot: &&mut ColumnGuess| {
         let is_prose = [
             "title",
             "description",
@@ -113,35 +120,35 @@ pub fn find_place(slots: &mut [Slot], joins: &[Join]) {
             "inscription",
         ]
         .contains(&slot.element());
-        let is_named = slot.is(&Column::File)
-            || slot.is(&Column::Id)
-            || slot.words.has_any("title caption label");
+        let is_named = slot.maps_to(&Column::File)
+            || slot.maps_to(&Column::Id)
+            || slot.words.has_any_word("title caption label");
         // A note may speak of where a duplicate is.
         let is_remark = slot
             .words
-            .has_any("note notes remark remarks comment comments")
-            && !slot.profile.most(slot.profile.only_places);
+            .has_any_word("note notes remark remarks comment comments")
+            && !slot.stats.is_majority(slot.stats.only_places);
         !slot.is_fixed
             && !is_remark
             && !is_prose
             && !is_named
-            && slot.profile.places * 4 > slot.profile.filled
-            && slot.profile.image_names == 0
+            && slot.stats.places * 4 > slot.stats.filled
+            && slot.stats.image_names == 0
     };
     if let Some(slot) = slots
         .iter_mut()
         .rev()
         .filter(may_hold)
-        .max_by_key(|slot| (slot.profile.places, slot.profile.only_places))
+        .max_by_key(|slot| (slot.stats.places, slot.stats.only_places))
     {
-        if slot.target().field().is_none() || slot.profile.all(slot.profile.only_places) {
-            slot.send(Special::Place);
+        if slot.target().field().is_none() || slot.stats.is_all(slot.stats.only_places) {
+            slot.set_target(SpecialTarget::Place);
         } else {
             slot.rule.to.insert(
                 0,
-                Target {
-                    image: slot.target().image,
-                    ..Special::Place.into()
+                MappingTarget {
+                    is_for_image: slot.target().is_for_image,
+                    ..SpecialTarget::Place.into()
                 },
             );
         }
@@ -149,29 +156,32 @@ pub fn find_place(slots: &mut [Slot], joins: &[Join]) {
 }
 
 /// In a box list, "File" may number the folders, and each box may be written only beside its first.
-pub fn read_box_list(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
-    let Some(boxes) = slots.iter().position(|slot| slot.is_container(BOX)) else {
+pub fn detect_box_list(slots: &mut [ColumnGuess], warnings: &mut Vec<Problem>) {
+    let Some(boxes) = slots.iter().position(|slot| slot.maps_to_container(BOX)) else {
         return;
     };
-    if !slots.iter().any(|slot| slot.is_container(FOLDER)) {
-        let numbers_files = |slot: &&mut Slot| {
-            let is_file = matches!(slot.words.gist()[..], ["file"] | ["file", "number"]);
-            is_file && !slot.is_fixed && slot.profile.most(slot.profile.whole_numbers)
+    if !slots.iter().any(|slot| slot.maps_to_container(FOLDER)) {
+        let numbers_files = |slot: &&mut ColumnGuess| {
+            let is_file = matches!(
+                slot.words.significant_words()[..],
+                ["file"] | ["file", "number"]
+            );
+            is_file && !slot.is_fixed && slot.stats.is_majority(slot.stats.integers)
         };
         slots
             .iter_mut()
             .filter(numbers_files)
             .take(1)
-            .for_each(|slot| slot.send(Column::Container(FOLDER.to_owned())));
+            .for_each(|slot| slot.set_target(Column::Container(FOLDER.to_owned())));
     }
     let folders = slots
         .iter()
-        .find(|slot| slot.is_container(FOLDER))
-        .map_or(0, |slot| slot.profile.filled);
+        .find(|slot| slot.maps_to_container(FOLDER))
+        .map_or(0, |slot| slot.stats.filled);
     let slot = &mut slots[boxes];
     if !slot.is_fixed
-        && slot.profile.repeated.is_none()
-        && (1..folders).contains(&slot.profile.filled)
+        && slot.stats.first_duplicate.is_none()
+        && (1..folders).contains(&slot.stats.filled)
     {
         slot.rule.fill_down = true;
         let problem = Problem::new(
@@ -188,53 +198,53 @@ pub fn read_box_list(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
 }
 
 /// Of several columns that name files, the first that is used names the scans.
-pub fn choose_file(slots: &mut [Slot]) {
-    let merit = |slot: &Slot| {
+pub fn choose_file_column(slots: &mut [ColumnGuess]) {
+    let merit = |slot: &ColumnGuess| {
         (
             slot.is_fixed,
-            slot.profile.image_names > 0,
-            slot.profile.filled > 0,
+            slot.stats.image_names > 0,
+            slot.stats.filled > 0,
         )
     };
     let chosen = slots
         .iter()
         .enumerate()
         .rev()
-        .filter(|(_, slot)| slot.is(&Column::File))
+        .filter(|(_, slot)| slot.maps_to(&Column::File))
         .max_by_key(|(_, slot)| merit(slot));
     let Some((chosen, gist)) = chosen.map(|(at, slot)| (at, slot.words.words.clone())) else {
         return;
     };
     // "File 1" and "File 2" are the pages of one record.
-    let is_rival = |(at, slot): &(usize, &mut Slot)| {
-        *at != chosen && !slot.is_fixed && slot.is(&Column::File) && slot.words.words != gist
+    let is_rival = |(at, slot): &(usize, &mut ColumnGuess)| {
+        *at != chosen && !slot.is_fixed && slot.maps_to(&Column::File) && slot.words.words != gist
     };
     slots
         .iter_mut()
         .enumerate()
         .filter(is_rival)
-        .for_each(|(_, slot)| slot.keep_local());
+        .for_each(|(_, slot)| slot.map_to_local_field());
 }
 
 /// Takes as the id the likeliest column that tells the rows apart, or else the file's name.
-pub fn choose_id(slots: &mut [Slot], rows: usize, warnings: &mut Vec<Problem>) {
-    let is_paired = slots.iter().any(|slot| slot.target().image);
-    let is_own_id = |slot: &Slot| slot.is(&Column::Id) && !slot.target().image;
-    let identifies = |slot: &Slot| {
-        let Profile {
+pub fn choose_id_column(slots: &mut [ColumnGuess], rows: usize, warnings: &mut Vec<Problem>) {
+    let is_paired = slots.iter().any(|slot| slot.target().is_for_image);
+    let is_own_id = |slot: &ColumnGuess| slot.maps_to(&Column::Id) && !slot.target().is_for_image;
+    let identifies = |slot: &ColumnGuess| {
+        let ColumnStats {
             filled,
-            plain,
+            id_like: plain,
             urls,
-            repeated,
+            first_duplicate: repeated,
             ..
-        } = &slot.profile;
+        } = &slot.stats;
         // Where each row is an Image, the Work's id comes again for each of its Images.
         filled * 10 >= rows * 9
             && plain == filled
             && *urls == 0
             && (repeated.is_none() || is_paired)
     };
-    let rank = |slot: &Slot| match slot.words.gist()[..] {
+    let rank = |slot: &ColumnGuess| match slot.words.significant_words()[..] {
         _ if is_own_id(slot) => 0,
         ["objectid" | "id"]
         | [
@@ -246,8 +256,8 @@ pub fn choose_id(slots: &mut [Slot], rows: usize, warnings: &mut Vec<Problem>) {
         [.., "id" | "identifier" | "pid"] => 3,
         _ => 4,
     };
-    let is_candidate = |slot: &Slot| {
-        !slot.target().image
+    let is_candidate = |slot: &ColumnGuess| {
+        !slot.target().is_for_image
             && (is_own_id(slot) || (!slot.is_fixed && slot.element() == "id_number"))
     };
     let mut candidates: Vec<usize> = (0..slots.len())
@@ -264,7 +274,7 @@ pub fn choose_id(slots: &mut [Slot], rows: usize, warnings: &mut Vec<Problem>) {
         .map(|at| &slots[*at]);
     if let Some((slot, cell)) = passed_over
         .filter(|slot| rank(slot) < 3 || chosen.is_none())
-        .find_map(|slot| Some((slot, slot.profile.repeated.as_ref()?)))
+        .find_map(|slot| Some((slot, slot.stats.first_duplicate.as_ref()?)))
     {
         let message = format!(
             "{} comes more than once, so this column is not used as the id",
@@ -279,52 +289,70 @@ pub fn choose_id(slots: &mut [Slot], rows: usize, warnings: &mut Vec<Problem>) {
     for at in candidates {
         if Some(at) == chosen && !slots[at].is_fixed {
             slots[at].rule.to[0] = Column::Id.into();
-        } else if Some(at) != chosen && slots[at].is(&Column::Id) {
-            slots[at].send(Column::field("id_number"));
+        } else if Some(at) != chosen && slots[at].maps_to(&Column::Id) {
+            slots[at].set_target(Column::from_field_name("id_number"));
         }
     }
     let has_id = chosen.is_some()
         || slots.iter().any(|slot| {
-            slot.is(&Column::Kind) || slot.rule.to.iter().any(|target| target.is(Special::FileId))
+            slot.maps_to(&Column::Kind)
+                || slot
+                    .rule
+                    .to
+                    .iter()
+                    .any(|target| target.is_special(SpecialTarget::FileId))
         });
     let file = slots
         .iter_mut()
-        .find(|slot| slot.is(&Column::File) && !slot.is_fixed && identifies(slot));
+        .find(|slot| slot.maps_to(&Column::File) && !slot.is_fixed && identifies(slot));
     if let Some(slot) = file.filter(|_| !has_id && !is_paired) {
-        slot.rule.to.push(Special::FileId.into());
+        slot.rule.to.push(SpecialTarget::FileId.into());
     }
 }
 
 /// A level means something only in a hierarchy, and a parent only if rows have ids.
-pub fn settle_tree(slots: &mut [Slot]) {
+pub fn validate_hierarchy_columns(slots: &mut [ColumnGuess]) {
     let has_id = slots.iter().any(|slot| {
-        slot.rule
-            .to
-            .iter()
-            .any(|target| target.column() == Some(&Column::Id) || target.is(Special::FileId))
+        slot.rule.to.iter().any(|target| {
+            target.column() == Some(&Column::Id) || target.is_special(SpecialTarget::FileId)
+        })
     });
     for slot in slots
         .iter_mut()
-        .filter(|slot| !slot.is_fixed && slot.target().is(Special::TreeParent))
+        .filter(|slot| !slot.is_fixed && slot.target().is_special(SpecialTarget::TreeParent))
     {
-        if !has_id || slot.profile.filled == 0 || !slot.profile.all(slot.profile.plain) {
-            slot.keep_local();
+        if !has_id || slot.stats.filled == 0 || !slot.stats.is_all(slot.stats.id_like) {
+            slot.map_to_local_field();
         }
     }
-    if !slots
-        .iter()
-        .any(|slot| slot.target().is(Special::TreeParent) || slot.target().is(Special::TreeDepth))
-    {
-        let is_idle = |slot: &&mut Slot| !slot.is_fixed && slot.target().is(Special::TreeLevel);
-        slots.iter_mut().filter(is_idle).for_each(Slot::keep_local);
+    if !slots.iter().any(|slot| {
+        slot.target().is_special(SpecialTarget::TreeParent)
+            || slot.target().is_special(SpecialTarget::TreeDepth)
+    }) {
+        let is_idle = |slot: &&mut ColumnGuess| {
+            !slot.is_fixed && slot.target().is_special(SpecialTarget::TreeLevel)
+        };
+        slots
+            .iter_mut()
+            .filter(is_idle)
+            .for_each(ColumnGuess::map_to_local_field);
     }
 }
 
 /// A shelf or a barcode belongs to a box. One that differs within a box is about something else.
-pub fn settle_shelves(slots: &mut [Slot], table: &mut Table) -> Result<()> {
-    let is_box = |slot: &Slot| slot.is_container(BOX) || slot.target().is(Special::Place);
-    let codes = (0..slots.len())
-        .filter(|at| matches!(slots[*at].target().column(), Some(Column::Coded(_))));
+pub fn validate_shelf_and_barcode_columns(
+    slots: &mut [ColumnGuess],
+    table: &mut SheetTable,
+) -> Result<()> {
+    let is_box = |slot: &ColumnGuess| {
+        slot.maps_to_container(BOX) || slot.target().is_special(SpecialTarget::Place)
+    };
+    let codes = (0..slots.len()).filter(|at| {
+        matches!(
+            slots[*at].target().column(),
+            Some(Column::CollectionCode(_))
+        )
+    });
     let keys: Option<Vec<usize>> = slots
         .iter()
         .position(is_box)
@@ -334,48 +362,47 @@ pub fn settle_shelves(slots: &mut [Slot], table: &mut Table) -> Result<()> {
         .enumerate()
         .filter(|(_, slot)| !slot.is_fixed)
     {
-        let is_barcode = slot.is(&Column::Barcode);
-        if (is_barcode || slot.is(&Column::Shelf))
+        let is_barcode = slot.maps_to(&Column::Barcode);
+        if (is_barcode || slot.maps_to(&Column::Shelf))
             && !keys.as_ref().map_or(Ok(false), |keys| {
-                belongs_to_box(table, at, keys, is_barcode)
+                has_one_value_per_box(table, at, keys, is_barcode)
             })?
         {
-            slot.keep_local();
+            slot.map_to_local_field();
         }
     }
     Ok(())
 }
 
 /// Where no column is called a title, a label or a name is one.
-pub fn find_title(slots: &mut [Slot]) {
-    if slots
-        .iter()
-        .any(|slot| slot.is(&Column::field("title")) && (slot.is_fixed || slot.profile.filled > 0))
-    {
+pub fn choose_title_column(slots: &mut [ColumnGuess]) {
+    if slots.iter().any(|slot| {
+        slot.maps_to(&Column::from_field_name("title")) && (slot.is_fixed || slot.stats.filled > 0)
+    }) {
         return;
     }
-    let is_title = |slot: &&mut Slot| {
+    let is_title = |slot: &&mut ColumnGuess| {
         let is_named = matches!(
-            slot.words.gist()[..],
+            slot.words.significant_words()[..],
             ["label" | "name" | "nombre" | "item" | "object" | "heading" | "contents"]
         );
-        is_named && !slot.is_fixed && slot.profile.filled > slot.profile.whole_numbers
+        is_named && !slot.is_fixed && slot.stats.filled > slot.stats.integers
     };
     slots
         .iter_mut()
         .filter(is_title)
         .take(1)
-        .for_each(|slot| slot.send(Column::field("title")));
+        .for_each(|slot| slot.set_target(Column::from_field_name("title")));
 }
 
 /// A record has one id, one box and one series, so a second column for any of them is kept apart.
-pub fn keep_singles_single(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
+pub fn resolve_duplicate_targets(slots: &mut [ColumnGuess], warnings: &mut Vec<Problem>) {
     let mut order: Vec<usize> = (0..slots.len()).collect();
     order.sort_by_key(|at| {
         (
             !slots[*at].is_fixed,
-            slots[*at].profile.filled == 0,
-            !slots[*at].words.has_any("id identifier number code"),
+            slots[*at].stats.filled == 0,
+            !slots[*at].words.has_any_word("id identifier number code"),
         )
     });
     let mut taken = Vec::new();
@@ -385,7 +412,7 @@ pub fn keep_singles_single(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
             .rule
             .to
             .iter()
-            .any(|target| !target.repeats() && taken.contains(target))
+            .any(|target| !target.is_repeatable() && taken.contains(target))
         {
             if slot.is_fixed {
                 let message = format!(
@@ -396,13 +423,13 @@ pub fn keep_singles_single(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
                     Problem::new(ProblemKind::RepeatedHeading, message).in_column(&slot.heading),
                 );
             }
-            slot.keep_local();
+            slot.map_to_local_field();
         }
         taken.extend(
             slot.rule
                 .to
                 .iter()
-                .filter(|target| !target.repeats())
+                .filter(|target| !target.is_repeatable())
                 .cloned(),
         );
     }
@@ -410,19 +437,24 @@ pub fn keep_singles_single(slots: &mut [Slot], warnings: &mut Vec<Problem>) {
 
 /// Pairs each creator's name with its role and other parts: by the numbers in their headings, or
 /// where the headings simply repeat, by turns.
-pub fn group_creators(slots: &mut [Slot]) {
-    let is_part = |slot: &Slot| matches!(slot.target().column(), Some(Column::Part(_)));
-    let is_creator = |slot: &Slot| is_part(slot) || slot.is(&Column::field("creator"));
-    if slots.iter().any(|slot| slot.target().group > 0) {
+pub fn group_creator_columns(slots: &mut [ColumnGuess]) {
+    let is_part =
+        |slot: &ColumnGuess| matches!(slot.target().column(), Some(Column::CreatorPart(_)));
+    let is_creator =
+        |slot: &ColumnGuess| is_part(slot) || slot.maps_to(&Column::from_field_name("creator"));
+    if slots.iter().any(|slot| slot.target().creator_group > 0) {
         return;
     }
     let has_names = slots.iter().any(|slot| {
-        slot.is(&Column::field("creator")) && (slot.is_fixed || slot.profile.filled > 0)
+        slot.maps_to(&Column::from_field_name("creator"))
+            && (slot.is_fixed || slot.stats.filled > 0)
     });
     slots
         .iter_mut()
-        .filter(|slot| is_part(slot) && !slot.is_fixed && !has_names && !slot.words.has("creator"))
-        .for_each(Slot::keep_local);
+        .filter(|slot| {
+            is_part(slot) && !slot.is_fixed && !has_names && !slot.words.has_word("creator")
+        })
+        .for_each(ColumnGuess::map_to_local_field);
     let turns: Vec<u32> = (0..slots.len())
         .map(|at| {
             slots[..=at]
@@ -444,7 +476,7 @@ pub fn group_creators(slots: &mut [Slot]) {
         .enumerate()
         .filter(|(_, slot)| is_creator(slot))
     {
-        slot.rule.to[0].group = match slot.rule.role {
+        slot.rule.to[0].creator_group = match slot.rule.role {
             // Its role is its own, whatever a role column says of other names.
             Some(_) if has_parts => 100 + at as u32,
             _ if is_numbered => slot.words.number.unwrap_or(0),

@@ -4,29 +4,30 @@
 //! general rules (`headings`) propose a target, and `guess` keeps it only if the cells bear it out.
 
 mod built_in;
-mod file;
+mod column_guess;
+mod column_stats;
 mod guess;
 mod headings;
 mod key_columns;
+mod map_file;
 mod rule;
-mod slot;
-mod survey;
 mod validate;
 
-pub use file::Map;
-pub use guess::decide;
-pub use rule::{Mapping, Special, Target, To};
-pub use survey::digest;
+pub use column_stats::hash_content;
+pub use guess::infer_mapping;
+pub use map_file::MapFile;
+pub use rule::{MappingTarget, SheetMapping, SpecialTarget, TargetKind};
 
 use super::column::Column;
 
 /// How many of a row's cells are headings that we know.
-pub fn recognise(cells: &[String]) -> usize {
-    if built_in::recognise(cells).is_some() {
+pub fn count_known_headings(cells: &[String]) -> usize {
+    if built_in::find_matching_map(cells).is_some() {
         return usize::MAX / 8;
     }
     let is_known = |cell: &&String| {
-        cell.len() <= 60 && (Column::from_heading(cell).is_some() || headings::is_known(cell))
+        cell.len() <= 60
+            && (Column::from_heading(cell).is_some() || headings::is_known_heading(cell))
     };
     cells.iter().filter(is_known).count()
 }

@@ -7,24 +7,24 @@ use crate::error::Problem;
 use crate::formats::sheet::assignment::Assignment;
 use crate::formats::sheet::column::Column;
 use crate::model::field::Field;
-use crate::model::text::caseless;
+use crate::model::text::fold_case;
 
 /// Targets that only a map has, for what other programs' sheets say in their own way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Special {
+pub enum SpecialTarget {
     Place,
     FileId,
     TreeParent,
     TreeDepth,
     TreeLevel,
-    Earliest,
-    Latest,
-    Approximate,
+    EarliestDate,
+    LatestDate,
+    ApproximateDate,
     Joined,
     Ignore,
 }
 
-impl Special {
+impl SpecialTarget {
     pub const ALL: [(Self, &str, &str); 10] = [
         (
             Self::Place,
@@ -52,13 +52,17 @@ impl Special {
             "series, file, item or page: what a row in a hierarchy is",
         ),
         (
-            Self::Earliest,
+            Self::EarliestDate,
             "date.earliest",
             "the earliest bound, for a date that is absent or not understood",
         ),
-        (Self::Latest, "date.latest", "the latest bound, likewise"),
         (
-            Self::Approximate,
+            Self::LatestDate,
+            "date.latest",
+            "the latest bound, likewise",
+        ),
+        (
+            Self::ApproximateDate,
             "date.approximate",
             "yes if the date is approximate",
         ),
@@ -68,22 +72,22 @@ impl Special {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum To {
+pub enum TargetKind {
     Column(Column),
-    Special(Special),
+    Special(SpecialTarget),
 }
 
 /// Written as `title`, `image:title` or `creator.role#2`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Target {
-    pub to: To,
+pub struct MappingTarget {
+    pub kind: TargetKind,
     /// Whether it is about the Image, in a row that describes both a Work and an Image of it.
-    pub image: bool,
+    pub is_for_image: bool,
     /// A creator's name and parts go together when they have the same number.
-    pub group: u32,
+    pub creator_group: u32,
 }
 
-impl Target {
+impl MappingTarget {
     pub fn parse(text: &str) -> Result<Self, Problem> {
         let (image, name) = text
             .strip_prefix("image:")
@@ -94,14 +98,14 @@ impl Target {
         let (name, group) = numbered
             .and_then(|(name, group)| Some((name, group.parse().ok()?)))
             .unwrap_or((name, 0));
-        let special = Special::ALL
+        let special = SpecialTarget::ALL
             .iter()
             .find(|(_, known, _)| *known == name)
-            .map(|(special, ..)| To::Special(*special));
+            .map(|(special, ..)| TargetKind::Special(*special));
         Ok(Self {
-            to: special.map_or_else(|| Column::require(name).map(To::Column), Ok)?,
-            image,
-            group,
+            kind: special.map_or_else(|| Column::parse(name).map(TargetKind::Column), Ok)?,
+            is_for_image: image,
+            creator_group: group,
         })
     }
 
@@ -110,7 +114,7 @@ impl Target {
     }
 
     pub fn column(&self) -> Option<&Column> {
-        if let To::Column(column) = &self.to {
+        if let TargetKind::Column(column) = &self.kind {
             Some(column)
         } else {
             None
@@ -125,48 +129,52 @@ impl Target {
         }
     }
 
-    pub fn is(&self, special: Special) -> bool {
-        self.to == To::Special(special)
+    pub fn is_special(&self, special: SpecialTarget) -> bool {
+        self.kind == TargetKind::Special(special)
     }
 
     /// Whether a sheet can have more than one column for it.
-    pub fn repeats(&self) -> bool {
-        self.column().is_some_and(Column::repeats)
-            || [Special::Place, Special::Joined, Special::Ignore]
-                .iter()
-                .any(|s| self.is(*s))
+    pub fn is_repeatable(&self) -> bool {
+        self.column().is_some_and(Column::is_repeatable)
+            || [
+                SpecialTarget::Place,
+                SpecialTarget::Joined,
+                SpecialTarget::Ignore,
+            ]
+            .iter()
+            .any(|s| self.is_special(*s))
     }
 }
 
-impl From<Column> for Target {
+impl From<Column> for MappingTarget {
     fn from(column: Column) -> Self {
         Self {
-            to: To::Column(column),
-            image: false,
-            group: 0,
+            kind: TargetKind::Column(column),
+            is_for_image: false,
+            creator_group: 0,
         }
     }
 }
 
-impl From<Special> for Target {
-    fn from(special: Special) -> Self {
+impl From<SpecialTarget> for MappingTarget {
+    fn from(special: SpecialTarget) -> Self {
         Self {
-            to: To::Special(special),
-            image: false,
-            group: 0,
+            kind: TargetKind::Special(special),
+            is_for_image: false,
+            creator_group: 0,
         }
     }
 }
 
-impl fmt::Display for Target {
+impl fmt::Display for MappingTarget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.image { "image:" } else { "" })?;
-        match &self.to {
-            To::Column(column) => f.write_str(&column.name())?,
-            To::Special(special) => f.write_str(Special::ALL[*special as usize].1)?,
+        f.write_str(if self.is_for_image { "image:" } else { "" })?;
+        match &self.kind {
+            TargetKind::Column(column) => f.write_str(&column.name())?,
+            TargetKind::Special(special) => f.write_str(SpecialTarget::ALL[*special as usize].1)?,
         }
-        if self.group > 0 {
-            write!(f, "#{}", self.group)
+        if self.creator_group > 0 {
+            write!(f, "#{}", self.creator_group)
         } else {
             Ok(())
         }
@@ -174,24 +182,24 @@ impl fmt::Display for Target {
 }
 
 /// Among a rule's values, the one for any filled cell that has none of its own.
-pub const OTHERWISE: &str = "*";
+pub const FALLBACK_KEY: &str = "*";
 
 /// What becomes of one column.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Rule {
+pub struct ColumnRule {
     /// Each gets the whole cell, or with `split` its own part.
-    pub to: Vec<Target>,
+    pub to: Vec<MappingTarget>,
     pub split: Option<String>,
     /// The role of every name in the column.
     pub role: Option<String>,
     /// Whether an empty cell stands for the last one above it that is filled.
     pub fill_down: bool,
     /// What to read in place of a cell, by its caseless text. Further targets get the cell as it is.
-    pub values: BTreeMap<String, String>,
+    pub replacements: BTreeMap<String, String>,
 }
 
-impl Rule {
-    pub fn to(target: impl Into<Target>) -> Self {
+impl ColumnRule {
+    pub fn to(target: impl Into<MappingTarget>) -> Self {
         Self {
             to: vec![target.into()],
             ..Self::default()
@@ -199,13 +207,14 @@ impl Rule {
     }
 
     /// Each target with the text that it gets from the cell.
-    pub fn apply<'a>(&'a self, cell: &'a str, mut take: impl FnMut(&'a Target, &'a str)) {
+    pub fn apply<'a>(&'a self, cell: &'a str, mut take: impl FnMut(&'a MappingTarget, &'a str)) {
         let translated = || {
-            self.values
-                .get(&caseless(cell))
-                .or(self.values.get(OTHERWISE).filter(|_| !cell.is_empty()))
+            self.replacements.get(&fold_case(cell)).or(self
+                .replacements
+                .get(FALLBACK_KEY)
+                .filter(|_| !cell.is_empty()))
         };
-        let text = if self.values.is_empty() {
+        let text = if self.replacements.is_empty() {
             cell
         } else {
             translated().map_or(cell, String::as_str)
@@ -228,13 +237,13 @@ impl Rule {
     }
 }
 
-impl fmt::Display for Rule {
+impl fmt::Display for ColumnRule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(
             &self
                 .to
                 .iter()
-                .map(Target::to_string)
+                .map(MappingTarget::to_string)
                 .collect::<Vec<_>>()
                 .join(" and "),
         )?;
@@ -249,11 +258,11 @@ impl fmt::Display for Rule {
         } else {
             ""
         })?;
-        self.values
+        self.replacements
             .iter()
             .try_for_each(|(cell, read)| match cell.as_str() {
                 "" => write!(f, ", empty as {read}"),
-                OTHERWISE => write!(f, ", anything unclear as {read}"),
+                FALLBACK_KEY => write!(f, ", anything unclear as {read}"),
                 _ => write!(f, ", {cell} as {read}"),
             })
     }
@@ -261,16 +270,16 @@ impl fmt::Display for Rule {
 
 /// Several columns made into one text, as by `{Height} x {Width} cm`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Join {
-    pub to: Target,
+pub struct ColumnJoin {
+    pub target: MappingTarget,
     /// Each column, with the text before it.
     pub parts: Vec<(String, usize)>,
-    pub ending: String,
+    pub suffix: String,
 }
 
-impl Join {
+impl ColumnJoin {
     /// An empty cell is left out, with the text that would have joined it on.
-    pub fn text<'a>(&self, cell: impl Fn(usize) -> &'a str) -> String {
+    pub fn join_cells<'a>(&self, cell: impl Fn(usize) -> &'a str) -> String {
         let mut text = String::new();
         for (before, column) in self
             .parts
@@ -287,7 +296,7 @@ impl Join {
         if text.is_empty() {
             text
         } else {
-            text + &self.ending
+            text + &self.suffix
         }
     }
 
@@ -295,31 +304,31 @@ impl Join {
         self.parts
             .iter()
             .map(|(before, column)| format!("{before}{{{}}}", names[*column]))
-            .chain([self.ending.clone()])
+            .chain([self.suffix.clone()])
             .collect()
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Mapping {
+pub struct SheetMapping {
     /// The shipped map that recognised the sheet.
-    pub recognised: Option<String>,
+    pub built_in_map_name: Option<String>,
     /// Each column's heading, with a number after any that repeats.
-    pub names: Vec<String>,
-    pub rules: Vec<Rule>,
-    pub joins: Vec<Join>,
+    pub column_names: Vec<String>,
+    pub rules: Vec<ColumnRule>,
+    pub joins: Vec<ColumnJoin>,
     /// For every row that has nothing of its own there.
     pub constants: Vec<Assignment>,
     /// The columns that have something in them, if the sheet was surveyed.
-    pub filled: Option<Vec<bool>>,
+    pub non_empty_columns: Option<Vec<bool>>,
     pub warnings: Vec<Problem>,
 }
 
-impl Mapping {
-    pub fn targets(&self) -> impl Iterator<Item = &Target> {
+impl SheetMapping {
+    pub fn targets(&self) -> impl Iterator<Item = &MappingTarget> {
         self.rules
             .iter()
             .flat_map(|rule| &rule.to)
-            .chain(self.joins.iter().map(|join| &join.to))
+            .chain(self.joins.iter().map(|join| &join.target))
     }
 }

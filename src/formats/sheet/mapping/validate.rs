@@ -2,44 +2,48 @@
 
 use std::collections::BTreeMap;
 
-use super::rule::{OTHERWISE, Special, Target, To};
-use super::slot::Slot;
+use super::column_guess::ColumnGuess;
+use super::rule::{FALLBACK_KEY, MappingTarget, SpecialTarget, TargetKind};
 use crate::formats::sheet::column::Column;
 use crate::model::container::{BOX, FOLDER};
 use crate::model::field::Field;
-use crate::model::quality::Verdict;
+use crate::model::quality::QualityVerdict;
 use crate::model::record::Access;
 
-pub fn bear_out(slot: &mut Slot) {
-    let profile = slot.profile.clone();
+pub fn validate_guess(slot: &mut ColumnGuess) {
+    let profile = slot.stats.clone();
     let names_files = profile.image_names + profile.document_names;
-    let To::Column(column) = slot.target().to.clone() else {
-        return match slot.target().to {
-            To::Special(Special::TreeDepth) if !profile.all(profile.whole_numbers) => {
-                slot.keep_local()
+    let TargetKind::Column(column) = slot.target().kind.clone() else {
+        return match slot.target().kind {
+            TargetKind::Special(SpecialTarget::TreeDepth) if !profile.is_all(profile.integers) => {
+                slot.map_to_local_field()
             }
-            To::Special(Special::Place)
-                if profile.most(profile.pairs) && !profile.most(profile.places) =>
+            TargetKind::Special(SpecialTarget::Place)
+                if profile.is_majority(profile.number_pairs)
+                    && !profile.is_majority(profile.places) =>
             {
                 split_pairs(slot)
             }
             // These only fill in for a date, so they are kept as well.
-            To::Special(
-                Special::Earliest | Special::Latest | Special::Approximate | Special::TreeLevel,
+            TargetKind::Special(
+                SpecialTarget::EarliestDate
+                | SpecialTarget::LatestDate
+                | SpecialTarget::ApproximateDate
+                | SpecialTarget::TreeLevel,
             ) => {
-                slot.rule.to.push(Target {
-                    image: slot.target().image,
-                    ..Target::local(&slot.heading)
+                slot.rule.to.push(MappingTarget {
+                    is_for_image: slot.target().is_for_image,
+                    ..MappingTarget::local(&slot.heading)
                 });
             }
             _ => {}
         };
     };
     match column {
-        Column::Parent => slot.send(Special::TreeParent),
+        Column::Parent => slot.set_target(SpecialTarget::TreeParent),
         Column::Level => {
-            slot.send(Special::TreeLevel);
-            bear_out(slot);
+            slot.set_target(SpecialTarget::TreeLevel);
+            validate_guess(slot);
         }
         Column::Kind
         | Column::Code
@@ -47,47 +51,51 @@ pub fn bear_out(slot: &mut Slot) {
         | Column::Attributes
         | Column::LinkedTerms
         | Column::NotPublicBecause
-        | Column::BoxScope => slot.keep_local(),
+        | Column::BoxScope => slot.map_to_local_field(),
         Column::Value(field)
             if field.name() == "quality"
                 && profile
-                    .choices
+                    .distinct_values
                     .iter()
-                    .any(|cell| Verdict::parse(cell).is_none()) =>
+                    .any(|cell| QualityVerdict::parse(cell).is_none()) =>
         {
-            slot.keep_local()
+            slot.map_to_local_field()
         }
-        Column::Uuid => slot.send(Column::field("id_number")),
-        Column::Sequence if !profile.all(profile.whole_numbers) => slot.keep_local(),
-        Column::Relation(None) if !profile.all(profile.relations) => {
-            slot.send(Column::field("related"))
+        Column::Uuid => slot.set_target(Column::from_field_name("id_number")),
+        Column::Sequence if !profile.is_all(profile.integers) => slot.map_to_local_field(),
+        Column::Relation(None) if !profile.is_all(profile.relations) => {
+            slot.set_target(Column::from_field_name("related"))
         }
         Column::Access => read_access(slot),
-        Column::File if profile.most(profile.urls) => slot.send(Column::field("link")),
+        Column::File if profile.is_majority(profile.urls) => {
+            slot.set_target(Column::from_field_name("link"))
+        }
         // "Image" and "File" may as well hold a count or a folder's name.
         Column::File
-            if !profile.most(names_files)
-                && (!(slot.words.has_any("filename filenames name path")
+            if !profile.is_majority(names_files)
+                && (!(slot.words.has_any_word("filename filenames name path")
                     || slot.heading == "file")
-                    || !profile.all(profile.plain)) =>
+                    || !profile.is_all(profile.id_like)) =>
         {
-            slot.keep_local();
+            slot.map_to_local_field();
         }
-        Column::Coded(_) if profile.urls > 0 || !profile.all(profile.plain) => slot.keep_local(),
-        Column::Container(_) if profile.urls > 0 => slot.keep_local(),
+        Column::CollectionCode(_) if profile.urls > 0 || !profile.is_all(profile.id_like) => {
+            slot.map_to_local_field()
+        }
+        Column::Container(_) if profile.urls > 0 => slot.map_to_local_field(),
         Column::Value(field) if field.name() == "link" && profile.urls == 0 && names_files == 0 => {
-            slot.keep_local()
+            slot.map_to_local_field()
         }
         // A lone number says nothing without the unit and the side that other columns give.
         Column::Value(field)
             if field.name() == "measurements.dimensions"
                 && profile.filled > 0
-                && profile.all(profile.numbers) =>
+                && profile.is_all(profile.numbers) =>
         {
-            slot.keep_local()
+            slot.map_to_local_field()
         }
         Column::Value(Field::Local(_))
-            if slot.words.has("status") && slot.words.has_any("publication publish") =>
+            if slot.words.has_word("status") && slot.words.has_any_word("publication publish") =>
         {
             read_access(slot)
         }
@@ -95,10 +103,10 @@ pub fn bear_out(slot: &mut Slot) {
     }
 }
 
-fn split_pairs(slot: &mut Slot) {
+fn split_pairs(slot: &mut ColumnGuess) {
     let first = slot
-        .profile
-        .choices
+        .stats
+        .distinct_values
         .iter()
         .find_map(|cell| cell.chars().find(|c| ":/.-".contains(*c)));
     slot.rule.to = [BOX, FOLDER]
@@ -108,10 +116,10 @@ fn split_pairs(slot: &mut Slot) {
 }
 
 /// Reads yes and no, published and draft. A cell that is not clear must not publish a record.
-fn read_access(slot: &mut Slot) {
+fn read_access(slot: &mut ColumnGuess) {
     let is_negative = slot
         .words
-        .has_any("private restricted internal suppress suppressed hidden");
+        .has_any_word("private restricted internal suppress suppressed hidden");
     let is_yes = |cell: &str| {
         let lists = [("y,yes,t,true,1,x,✓,✔", true), ("n,no,f,false,0", false)];
         lists
@@ -132,22 +140,22 @@ fn read_access(slot: &mut Slot) {
             by_switch.or(Access::from_word(cell))?.name().to_owned(),
         ))
     };
-    let choices = std::mem::take(&mut slot.profile.choices);
+    let choices = std::mem::take(&mut slot.stats.distinct_values);
     let mut values: BTreeMap<String, String> = choices.iter().filter_map(read).collect();
     if values.is_empty() && !choices.is_empty() {
-        return if slot.words.has_any("access restricted") {
-            slot.send(Column::field("rights.access"))
+        return if slot.words.has_any_word("access restricted") {
+            slot.set_target(Column::from_field_name("rights.access"))
         } else {
-            slot.keep_local()
+            slot.map_to_local_field()
         };
     }
-    let is_unclear = values.len() < choices.len() || slot.profile.has_more_choices;
-    slot.send(Column::Access);
+    let is_unclear = values.len() < choices.len() || slot.stats.has_more_distinct_values;
+    slot.set_target(Column::Access);
     if is_unclear {
-        values.insert(OTHERWISE.to_owned(), Access::Staff.name().to_owned());
-        slot.rule.to.push(Target {
-            image: slot.target().image,
-            ..Target::local(&slot.heading)
+        values.insert(FALLBACK_KEY.to_owned(), Access::Staff.name().to_owned());
+        slot.rule.to.push(MappingTarget {
+            is_for_image: slot.target().is_for_image,
+            ..MappingTarget::local(&slot.heading)
         });
     } else {
         values.retain(|cell, read| cell != read);
@@ -157,5 +165,5 @@ fn read_access(slot: &mut Slot) {
     {
         values.insert(String::new(), Access::Staff.name().to_owned());
     }
-    slot.rule.values = values;
+    slot.rule.replacements = values;
 }

@@ -7,30 +7,30 @@
 
 use std::borrow::Cow;
 
-use super::row::{LARGEST_CELL, column_name};
+use super::row::{MAX_CELL_BYTES, column_name};
 use crate::error::Problem;
 use crate::error::ProblemKind;
 use crate::model::text::quoted;
 
-pub struct Splitter {
+pub struct DelimitedParser {
     pub delimiter: u8,
     /// How many cells the widest row so far has had.
-    pub width: usize,
+    pub max_width: usize,
 }
 
-pub struct Line<'a> {
+pub struct DelimitedRow<'a> {
     pub cells: Vec<Cow<'a, str>>,
-    pub fault: Option<Problem>,
+    pub problem: Option<Problem>,
     /// What follows its line end, or `None` if the text ran out first.
     pub rest: Option<&'a str>,
 }
 
-impl Splitter {
+impl DelimitedParser {
     /// The first row of the text.
-    pub fn line<'a>(&mut self, mut text: &'a str) -> Line<'a> {
-        let mut line = Line {
-            cells: Vec::with_capacity(self.width),
-            fault: None,
+    pub fn parse_row<'a>(&mut self, mut text: &'a str) -> DelimitedRow<'a> {
+        let mut line = DelimitedRow {
+            cells: Vec::with_capacity(self.max_width),
+            problem: None,
             rest: None,
         };
         loop {
@@ -45,7 +45,7 @@ impl Splitter {
                 }
             }
         }
-        self.width = self.width.max(line.cells.len());
+        self.max_width = self.max_width.max(line.cells.len());
         line
     }
 
@@ -54,7 +54,7 @@ impl Splitter {
     }
 
     /// A cell, and the text from its delimiter or line end onwards.
-    fn cell<'a>(&self, text: &'a str, line: &mut Line) -> (Cow<'a, str>, &'a str) {
+    fn cell<'a>(&self, text: &'a str, line: &mut DelimitedRow) -> (Cow<'a, str>, &'a str) {
         let plain = || {
             text.split_at(
                 text.bytes()
@@ -85,10 +85,10 @@ impl Splitter {
             )),
             None => Some((ProblemKind::UnclosedQuote, "is never closed")),
         };
-        if let Some((code, fault)) = fault.filter(|_| line.fault.is_none()) {
+        if let Some((code, fault)) = fault.filter(|_| line.problem.is_none()) {
             let start = quoted(plain().0.trim_start_matches([' ', '"']));
             let hint = "close the quote or remove it; a quote inside a quoted cell is written twice (\"\")";
-            line.fault = Some(
+            line.problem = Some(
                 Problem::new(code, format!("the quote before {start} {fault}"))
                     .in_column(column_name(column))
                     .hint(hint),
@@ -111,7 +111,7 @@ impl Splitter {
                     .then(|| (&inside[..at], after));
             }
             at += 2;
-            if at > 2 * LARGEST_CELL {
+            if at > 2 * MAX_CELL_BYTES {
                 return None;
             }
         }
@@ -121,7 +121,7 @@ impl Splitter {
     /// as by an inch mark. It is if, taken as plain text, its first two lines are both whole rows.
     /// Prose has a space after each comma, so those commas are not counted.
     fn swallows_a_row(&self, cell: &str, after: &str, column: usize) -> bool {
-        if self.width < 2 || !cell.contains(['\n', '\r']) {
+        if self.max_width < 2 || !cell.contains(['\n', '\r']) {
             return false;
         }
         let delimiters = |text: &str| {
@@ -139,8 +139,8 @@ impl Splitter {
             cells += self.cells_in(after);
         }
         delimiters(first) + delimiters(second) > 0
-            && column + 1 + delimiters(first) == self.width
-            && cells == self.width
+            && column + 1 + delimiters(first) == self.max_width
+            && cells == self.max_width
     }
 
     /// How many more cells the line has, allowing for quoted ones.
@@ -163,16 +163,16 @@ mod tests {
 
     /// Each row's cells joined by `¦`, or its fault's code.
     fn rows(delimiter: u8, text: &str) -> Vec<String> {
-        let mut splitter = Splitter {
+        let mut splitter = DelimitedParser {
             delimiter,
-            width: 0,
+            max_width: 0,
         };
         let mut rest = Some(text);
         let lines = std::iter::from_fn(|| {
-            let line = splitter.line(rest.filter(|rest| !rest.is_empty())?);
+            let line = splitter.parse_row(rest.filter(|rest| !rest.is_empty())?);
             rest = line.rest;
             Some(
-                line.fault
+                line.problem
                     .map_or(line.cells.join("¦"), |fault| fault.kind.to_string()),
             )
         });

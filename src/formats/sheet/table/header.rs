@@ -14,14 +14,14 @@ const SEARCHED: usize = 25;
 const SAMPLED: usize = 200;
 
 /// How much a row looks like a row of headings: the count of those that are known.
-pub type Recognise<'a> = &'a dyn Fn(&[String]) -> usize;
+pub type HeadingScorer<'a> = &'a dyn Fn(&[String]) -> usize;
 
 /// The first rows of a table that are not empty.
 #[derive(Default)]
-pub struct Sample(pub Vec<RawRow>);
+pub struct RowSample(pub Vec<RawRow>);
 
-impl Sample {
-    pub fn take(&mut self, row: &RawRow) -> ControlFlow<()> {
+impl RowSample {
+    pub fn add_row(&mut self, row: &RawRow) -> ControlFlow<()> {
         self.0.extend((!row.is_empty()).then(|| row.clone()));
         if self.0.len() < SAMPLED {
             ControlFlow::Continue(())
@@ -34,14 +34,15 @@ impl Sample {
     ///
     /// That is the first row of any width, unless a later one is plainly more like headings:
     /// a row of data may hold a word such as "Title", but not mostly such words.
-    pub fn best(&self, recognise: Recognise) -> Option<(usize, usize)> {
+    pub fn find_header_row(&self, recognise: HeadingScorer) -> Option<(usize, usize)> {
         let rows = &self.0[..self.0.len().min(SEARCHED)];
-        let widest = rows.iter().map(RawRow::filled).max()?;
+        let widest = rows.iter().map(RawRow::filled_count).max()?;
         let is_wide = |row: &RawRow| {
-            row.filled() * 2 > widest || (row.filled() > 1 && row.filled() * 2 == widest)
+            row.filled_count() * 2 > widest
+                || (row.filled_count() > 1 && row.filled_count() * 2 == widest)
         };
         let is_plain = |row: &RawRow, known: usize| {
-            known * 5 >= row.filled() * 2 && (known >= 2 || rows.len() == 1)
+            known * 5 >= row.filled_count() * 2 && (known >= 2 || rows.len() == 1)
         };
         let known: Vec<usize> = rows.iter().map(|row| recognise(&row.cells)).collect();
         let is_headings = |at: &usize| {
@@ -66,14 +67,14 @@ impl Sample {
     }
 
     /// The row of headings, the rows above it and those below.
-    pub fn split(
+    pub fn split_at_header(
         mut self,
         path: &Path,
         stated: Option<u32>,
-        recognise: Recognise,
+        recognise: HeadingScorer,
     ) -> Result<(RawRow, Vec<RawRow>, Vec<RawRow>)> {
         let at = match stated {
-            None => self.best(recognise).map(|(at, _)| at),
+            None => self.find_header_row(recognise).map(|(at, _)| at),
             Some(number) => self.0.iter().position(|row| row.number == number),
         };
         let Some(at) = at else {
@@ -122,7 +123,7 @@ impl Sample {
         }
         let below = self.0.split_off(at + 1);
         let header = self.0.remove(at);
-        match &header.fault {
+        match &header.problem {
             Some(fault) => Err(fault.clone().in_file(path).in_row(header.number).into()),
             None => Ok((header, self.0, below)),
         }

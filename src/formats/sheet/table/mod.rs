@@ -1,69 +1,74 @@
 //! The headings and cells of a sheet, however it was saved.
 
 mod delimited;
+mod delimited_file;
 mod header;
 mod number_formats;
 mod overrides;
 mod row;
-mod text;
 mod workbook;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use header::{Recognise, Sample};
-pub use overrides::Overrides;
+use delimited_file::DelimitedFile;
+use header::{HeadingScorer, RowSample};
+pub use overrides::FormatOverrides;
 pub use row::{RawRow, column_name};
-use text::Text;
 use workbook::Workbook;
 
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
-use crate::model::text::{bare, counted, one_line, quoted};
+use crate::model::text::{fold_to_alphanumeric, format_count, one_line, quoted};
 
-enum Cells {
-    Text(Text),
+enum RowSource {
+    Text(DelimitedFile),
     Workbook(Box<Workbook>),
     Transposed(Vec<RawRow>),
 }
 
-pub struct Table {
+pub struct SheetTable {
     pub path: PathBuf,
     pub headings: Vec<String>,
     /// The first rows of data.
     pub sample: Vec<RawRow>,
     /// How the file was read, in words.
-    pub detected: Vec<String>,
+    pub format_description: Vec<String>,
     pub warnings: Vec<Problem>,
     /// The first cells of rows that explain a template rather than describe a record.
     pub captions: Vec<String>,
     /// The columns in which a ditto mark repeats the cell above, and whether an empty cell does too.
-    pub carried_down: Vec<(usize, bool)>,
+    pub fill_down_columns: Vec<(usize, bool)>,
     header_row: u32,
-    cells: Cells,
+    source: RowSource,
 }
 
-impl Table {
-    pub fn open(path: &Path, overrides: &Overrides, recognise: Recognise) -> Result<Self> {
+impl SheetTable {
+    pub fn open(
+        path: &Path,
+        overrides: &FormatOverrides,
+        recognise: HeadingScorer,
+    ) -> Result<Self> {
         let mut warnings = Vec::new();
         let (mut cells, mut detected) = if workbook::is_workbook(path)? {
             let workbook =
                 Workbook::open(path, overrides.sheet.as_deref(), recognise, &mut warnings)?;
             let detected = workbook.describe();
-            (Cells::Workbook(Box::new(workbook)), detected)
+            (RowSource::Workbook(Box::new(workbook)), detected)
         } else {
-            let text = Text::open(path, overrides, recognise, &mut warnings)?;
+            let text = DelimitedFile::open(path, overrides, recognise, &mut warnings)?;
             let detected = text.describe();
-            (Cells::Text(text), detected)
+            (RowSource::Text(text), detected)
         };
         if overrides.transpose {
-            cells = Cells::Transposed(cells.transposed(path, &mut warnings)?);
+            cells = RowSource::Transposed(cells.transposed(path, &mut warnings)?);
             detected.push("records in columns, which are counted as rows".to_owned());
         }
-        let mut sample = Sample::default();
-        cells.each(&mut |row| Ok(sample.take(row)))?;
-        let (header, above, sample) = sample.split(path, overrides.header_row, recognise)?;
+        let mut sample = RowSample::default();
+        cells.each(&mut |row| Ok(sample.add_row(row)))?;
+        let (header, above, sample) =
+            sample.split_at_header(path, overrides.header_row, recognise)?;
         detected.push(format!("headings in row {}", header.number));
         if header.has_number() && recognise(&header.cells) < 2 && overrides.header_row.is_none() {
             let problem = Problem::new(
@@ -84,7 +89,7 @@ impl Table {
                 .map_or(String::new(), |cell| quoted(cell));
             let message = format!(
                 "passed over {} above the headings, starting {start}",
-                counted(above.len() as u64, "row")
+                format_count(above.len() as u64, "row")
             );
             warnings.push(
                 Problem::new(ProblemKind::RowsAboveHeadings, message).hint(
@@ -105,11 +110,11 @@ impl Table {
                 .map(|warning| warning.in_file(path))
                 .collect(),
             captions: Vec::new(),
-            carried_down: Vec::new(),
+            fill_down_columns: Vec::new(),
             header_row: header.number,
             sample,
-            detected,
-            cells,
+            format_description: detected,
+            source: cells,
         })
     }
 
@@ -123,26 +128,26 @@ impl Table {
     }
 
     /// Each row of data. Empty rows and repeats of the headings are not data.
-    pub fn each_row(&mut self, mut take: impl FnMut(&RawRow) -> Result<()>) -> Result<()> {
+    pub fn for_each_row(&mut self, mut take: impl FnMut(&RawRow) -> Result<()>) -> Result<()> {
         let Self {
             headings,
             header_row,
             captions,
-            carried_down,
-            cells,
+            fill_down_columns: carried_down,
+            source: cells,
             ..
         } = self;
         let mut above = vec![String::new(); carried_down.len()];
         let mut is_first = true;
         cells.each(&mut |row| {
             crate::interrupt::check()?;
-            if row.number > *header_row && !row.is_empty() && !row.repeats(headings) {
+            if row.number > *header_row && !row.is_empty() && !row.is_repeated_header(headings) {
                 is_first = is_first
-                    && captions
-                        .iter()
-                        .any(|caption| bare(caption) == bare(row.cell(0)));
+                    && captions.iter().any(|caption| {
+                        fold_to_alphanumeric(caption) == fold_to_alphanumeric(row.cell(0))
+                    });
                 if !is_first {
-                    take(&row.carrying_down(carried_down, &mut above))?;
+                    take(&row.fill_down(carried_down, &mut above))?;
                 }
             }
             Ok(ControlFlow::Continue(()))
@@ -150,12 +155,12 @@ impl Table {
     }
 }
 
-impl Cells {
-    fn each(&mut self, take: row::Take) -> Result<()> {
+impl RowSource {
+    fn each(&mut self, take: row::RowVisitor) -> Result<()> {
         match self {
-            Self::Text(text) => text.each(take),
-            Self::Workbook(workbook) => workbook.each(take),
-            Self::Transposed(rows) => row::each_of(rows, take),
+            Self::Text(text) => text.for_each_row(take),
+            Self::Workbook(workbook) => workbook.for_each_row(take),
+            Self::Transposed(rows) => row::visit_rows(rows, take),
         }
     }
 
@@ -163,10 +168,10 @@ impl Cells {
     fn transposed(&mut self, path: &Path, warnings: &mut Vec<Problem>) -> Result<Vec<RawRow>> {
         let mut lines: Vec<RawRow> = Vec::new();
         self.each(&mut |line| {
-            if let Some(fault) = &line.fault {
+            if let Some(fault) = &line.problem {
                 return Err(fault.clone().in_file(path).in_row(line.number).into());
             }
-            row::check_width(lines.len() + 1, path, line.number)?;
+            row::check_column_count(lines.len() + 1, path, line.number)?;
             // A table printed over several pages repeats its first line.
             if !line.is_empty() && lines.first().is_none_or(|first| first.cells != line.cells) {
                 lines.push(line.clone());
@@ -174,7 +179,10 @@ impl Cells {
             Ok(ControlFlow::Continue(()))
         })?;
         // A title above the table fills only one cell.
-        let title_lines = lines.iter().take_while(|line| line.filled() == 1).count();
+        let title_lines = lines
+            .iter()
+            .take_while(|line| line.filled_count() == 1)
+            .count();
         lines.drain(
             ..if title_lines < lines.len() {
                 title_lines
@@ -186,7 +194,7 @@ impl Cells {
         let turn = |at: usize| RawRow {
             number: at as u32 + 1,
             cells: lines.iter().map(|line| line.cell(at).to_owned()).collect(),
-            fault: None,
+            problem: None,
         };
         let mut rows: Vec<RawRow> = (0..width).map(turn).collect();
         // A line with no heading goes on with the one above it.
@@ -197,8 +205,9 @@ impl Cells {
                 }
             }
         }
-        let is_unused =
-            |row: &mut RawRow| lines.len() > 2 && row.filled() == 1 && !row.cell(0).is_empty();
+        let is_unused = |row: &mut RawRow| {
+            lines.len() > 2 && row.filled_count() == 1 && !row.cell(0).is_empty()
+        };
         for unused in rows.extract_if(.., is_unused) {
             let message = format!(
                 "passed over {}, which has nothing beneath it",

@@ -13,7 +13,7 @@ pub struct NumberFormats(BTreeMap<(u32, u32), String>);
 
 impl NumberFormats {
     /// The code of a cell that holds a number.
-    pub fn at(&self, (row, column): (u32, u32)) -> &str {
+    pub fn code_at(&self, (row, column): (u32, u32)) -> &str {
         let before = |place: (u32, u32)| self.0.range(..=place).next_back();
         before((row, u32::MAX))
             .and_then(|((first_row, _), _)| before((*first_row, column)))
@@ -22,7 +22,7 @@ impl NumberFormats {
 }
 
 /// The formats of each sheet, in the workbook's order.
-pub fn of_ods(path: &Path) -> Option<Vec<NumberFormats>> {
+pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
     let mut archive = zip::ZipArchive::new(BufReader::new(std::fs::File::open(path).ok()?)).ok()?;
     let mut reader =
         quick_xml::Reader::from_reader(BufReader::new(archive.by_name("content.xml").ok()?));
@@ -93,7 +93,7 @@ const FORMAT: u16 = 0x41e;
 const EXCEL_97: u16 = 0x600;
 
 /// The formats of each sheet, in the workbook's order.
-pub fn of_xls(path: &Path) -> Option<Vec<NumberFormats>> {
+pub fn read_xls_formats(path: &Path) -> Option<Vec<NumberFormats>> {
     let mut file = cfb::open(path).ok()?;
     let mut stream = Vec::new();
     file.open_stream("Workbook")

@@ -2,7 +2,7 @@
 
 /// Each of these overrules what would be detected.
 #[derive(Clone, Debug, Default)]
-pub struct Overrides {
+pub struct FormatOverrides {
     pub encoding: Option<String>,
     pub delimiter: Option<u8>,
     pub sheet: Option<String>,

@@ -6,12 +6,12 @@ use std::path::Path;
 
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
-use crate::formats::sheet::cell::unguard;
-use crate::model::text::{grouped, tidy};
+use crate::formats::sheet::cell::unescape_formula;
+use crate::model::text::{format_number, normalize};
 
 /// In bytes. Excel's own limit is 32,767 characters.
-pub const LARGEST_CELL: usize = 1_000_000;
-pub const MOST_COLUMNS: usize = 2_000;
+pub const MAX_CELL_BYTES: usize = 1_000_000;
+pub const MAX_COLUMNS: usize = 2_000;
 
 #[derive(Clone, Debug, Default)]
 pub struct RawRow {
@@ -20,17 +20,17 @@ pub struct RawRow {
     /// With no empty cells at the end.
     pub cells: Vec<String>,
     /// Why the cells cannot be trusted.
-    pub fault: Option<Problem>,
+    pub problem: Option<Problem>,
 }
 
-pub type Take<'a> = &'a mut dyn FnMut(&RawRow) -> Result<ControlFlow<()>>;
+pub type RowVisitor<'a> = &'a mut dyn FnMut(&RawRow) -> Result<ControlFlow<()>>;
 
 impl RawRow {
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", String::as_str)
     }
 
-    pub fn filled(&self) -> usize {
+    pub fn filled_count(&self) -> usize {
         self.cells.iter().filter(|cell| !cell.is_empty()).count()
     }
 
@@ -45,7 +45,7 @@ impl RawRow {
     }
 
     /// The row with what it repeats from those before it written out. `above` is kept up to date.
-    pub(super) fn carrying_down(
+    pub(super) fn fill_down(
         &self,
         columns: &[(usize, bool)],
         above: &mut [String],
@@ -68,7 +68,7 @@ impl RawRow {
     }
 
     /// Whether it is the word "Total" and some numbers.
-    pub fn is_total(&self) -> bool {
+    pub fn is_total_row(&self) -> bool {
         let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
         let is_word = |cell: &String| {
             ["total", "totals", "total:", "grand total"]
@@ -78,7 +78,7 @@ impl RawRow {
         filled.next().is_some_and(is_word) && filled.all(|cell| !cell.contains(char::is_alphabetic))
     }
 
-    pub fn repeats(&self, headings: &[String]) -> bool {
+    pub fn is_repeated_header(&self, headings: &[String]) -> bool {
         let is_same = |(cell, heading): (&String, &String)| {
             cell.split_whitespace().eq(heading.split_whitespace())
         };
@@ -86,23 +86,23 @@ impl RawRow {
     }
 
     /// Fills a cell. Cells may come in any order, and empty ones cost nothing.
-    pub(super) fn set(&mut self, column: usize, text: &str, path: &Path) -> Result<()> {
-        if text.len() > LARGEST_CELL {
-            return Err(too_large(path, self.number, column));
+    pub(super) fn set_cell(&mut self, column: usize, text: &str, path: &Path) -> Result<()> {
+        if text.len() > MAX_CELL_BYTES {
+            return Err(cell_too_large_error(path, self.number, column));
         }
-        let text = tidy(text);
+        let text = normalize(text);
         if !text.is_empty() {
-            check_width(column + 1, path, self.number)?;
+            check_column_count(column + 1, path, self.number)?;
             if self.cells.len() <= column {
                 self.cells.resize(column + 1, String::new());
             }
-            unguard(&text).clone_into(&mut self.cells[column]);
+            unescape_formula(&text).clone_into(&mut self.cells[column]);
         }
         Ok(())
     }
 }
 
-pub fn each_of(rows: &[RawRow], take: Take) -> Result<()> {
+pub fn visit_rows(rows: &[RawRow], take: RowVisitor) -> Result<()> {
     for row in rows {
         if take(row)?.is_break() {
             break;
@@ -124,15 +124,15 @@ pub fn column_name(column: usize) -> String {
     format!("column {}", letters(column))
 }
 
-pub fn check_width(columns: usize, path: &Path, row: u32) -> Result<()> {
-    if columns <= MOST_COLUMNS {
+pub fn check_column_count(columns: usize, path: &Path, row: u32) -> Result<()> {
+    if columns <= MAX_COLUMNS {
         return Ok(());
     }
     let problem = Problem::new(
         ProblemKind::TooManyColumns,
         format!(
             "there are more than {} columns",
-            grouped(MOST_COLUMNS as u64)
+            format_number(MAX_COLUMNS as u64)
         ),
     );
     Err(problem
@@ -142,11 +142,11 @@ pub fn check_width(columns: usize, path: &Path, row: u32) -> Result<()> {
         .into())
 }
 
-pub fn too_large(path: &Path, row: u32, column: usize) -> Error {
+pub fn cell_too_large_error(path: &Path, row: u32, column: usize) -> Error {
     let message = format!(
         "the cell in {} is over the limit of {} bytes",
         column_name(column),
-        grouped(LARGEST_CELL as u64)
+        format_number(MAX_CELL_BYTES as u64)
     );
     let hint =
         "look for a quote that is never closed; keep a very long text in a file, and link to it";

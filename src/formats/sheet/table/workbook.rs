@@ -7,16 +7,16 @@ use std::path::{Path, PathBuf};
 
 use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx};
 
-use super::header::{Recognise, Sample};
+use super::header::{HeadingScorer, RowSample};
 use super::number_formats::{self, NumberFormats};
-use super::row::{RawRow, Take};
+use super::row::{RawRow, RowVisitor};
 use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result, unless_it_panics};
+use crate::error::{Error, Problem, Result, catch_panic};
 use crate::error::{Hint, Remedy};
-use crate::model::text::{caseless, listed, quoted};
+use crate::model::text::{fold_case, format_list, quoted};
 
 /// The most that a workbook may unpack to, in megabytes. 100,000 rows unpack to about 100.
-pub const LARGEST_UNPACKED: u64 = 1000;
+pub const MAX_UNPACKED_MB: u64 = 1000;
 
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
@@ -25,8 +25,8 @@ pub struct Workbook {
     path: PathBuf,
     sheets: Sheets<BufReader<File>>,
     /// For each sheet of an xls or ods workbook.
-    formats: Vec<NumberFormats>,
-    sheet: String,
+    number_formats: Vec<NumberFormats>,
+    sheet_name: String,
 }
 
 fn signature(path: &Path) -> Result<Vec<u8>> {
@@ -39,7 +39,7 @@ fn signature(path: &Path) -> Result<Vec<u8>> {
 
 /// A damaged workbook can make the crate panic.
 fn read<T, E: std::fmt::Display>(path: &Path, work: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    unless_it_panics(work)
+    catch_panic(work)
         .ok_or_else(|| unreadable(path, &"it is damaged"))?
         .map_err(|cause| unreadable(path, &cause))
 }
@@ -53,7 +53,7 @@ impl Workbook {
     pub fn open(
         path: &Path,
         wanted: Option<&str>,
-        recognise: Recognise,
+        recognise: HeadingScorer,
         warnings: &mut Vec<Problem>,
     ) -> Result<Self> {
         let open = || {
@@ -73,8 +73,8 @@ impl Workbook {
             Sheets::Xlsx(read(path, || Xlsx::new(file))?)
         };
         let formats = match sheets {
-            Sheets::Xls(_) => number_formats::of_xls(path).unwrap_or_default(),
-            Sheets::Ods(_) => number_formats::of_ods(path).unwrap_or_default(),
+            Sheets::Xls(_) => number_formats::read_xls_formats(path).unwrap_or_default(),
+            Sheets::Ods(_) => number_formats::read_ods_formats(path).unwrap_or_default(),
             _ => Vec::new(),
         };
         let all = sheets
@@ -87,16 +87,20 @@ impl Workbook {
         let mut workbook = Self {
             path: path.to_owned(),
             sheets,
-            formats,
-            sheet: String::new(),
+            number_formats: formats,
+            sheet_name: String::new(),
         };
         let mut with_data = Vec::new();
         for (name, is_visible) in &all {
-            workbook.sheet.clone_from(name);
-            let mut sample = Sample::default();
+            workbook.sheet_name.clone_from(name);
+            let mut sample = RowSample::default();
             // A worksheet past a limit matters only if it is the one to be read.
-            let is_whole = workbook.each(&mut |row| Ok(sample.take(row))).is_ok();
-            let best = sample.best(recognise).or((!is_whole).then_some((0, 0)));
+            let is_whole = workbook
+                .for_each_row(&mut |row| Ok(sample.add_row(row)))
+                .is_ok();
+            let best = sample
+                .find_header_row(recognise)
+                .or((!is_whole).then_some((0, 0)));
             with_data.extend(
                 best.map(|(at, known)| {
                     (name, (*is_visible, sample.0.len() > at + 1, known.min(2)))
@@ -112,7 +116,7 @@ impl Workbook {
                 .map(|(name, _)| *name)
                 .or(names().next()),
             Some(wanted) => names()
-                .find(|name| caseless(name) == caseless(wanted))
+                .find(|name| fold_case(name) == fold_case(wanted))
                 .or_else(|| names().nth(wanted.parse::<usize>().ok()?.checked_sub(1)?)),
         };
         let Some(chosen) = chosen else {
@@ -123,7 +127,7 @@ impl Workbook {
             );
             return Err(problem
                 .in_file(path)
-                .hint(format!("it has {}", listed(&names, 20)))
+                .hint(format!("it has {}", format_list(&names, 20)))
                 .into());
         };
         for (other, _) in with_data.iter().filter(|(name, _)| *name != chosen) {
@@ -138,7 +142,7 @@ impl Workbook {
                 ),
             );
         }
-        workbook.sheet.clone_from(chosen);
+        workbook.sheet_name.clone_from(chosen);
         Ok(workbook)
     }
 
@@ -150,11 +154,11 @@ impl Workbook {
         };
         vec![
             format!("{kind} workbook"),
-            format!("worksheet {}", quoted(&self.sheet)),
+            format!("worksheet {}", quoted(&self.sheet_name)),
         ]
     }
 
-    pub fn each(&mut self, take: Take) -> Result<()> {
+    pub fn for_each_row(&mut self, take: RowVisitor) -> Result<()> {
         let path = &self.path;
         let mut row = RawRow::default();
         let mut put = |(number, column): (u32, u32), text: String| -> Result<ControlFlow<()>> {
@@ -167,12 +171,12 @@ impl Workbook {
                     ..RawRow::default()
                 };
             }
-            row.set(column as usize, &text, path)
+            row.set_cell(column as usize, &text, path)
                 .map(ControlFlow::Continue)
         };
         if let Sheets::Xlsx(workbook) = &mut self.sheets {
             // Only xlsx can be streamed.
-            let mut cells = read(path, || workbook.worksheet_cells_reader(&self.sheet))?;
+            let mut cells = read(path, || workbook.worksheet_cells_reader(&self.sheet_name))?;
             while let Some((cell, style)) = read(path, || cells.next_cell_with_style_id())? {
                 let format = cells
                     .styles()
@@ -187,21 +191,21 @@ impl Workbook {
                 }
             }
         } else {
-            let range = read(path, || self.sheets.worksheet_range(&self.sheet))?;
+            let range = read(path, || self.sheets.worksheet_range(&self.sheet_name))?;
             let (top, left) = range.start().unwrap_or_default();
             let nth = self
                 .sheets
                 .sheets_metadata()
                 .iter()
-                .position(|sheet| sheet.name == self.sheet);
-            let formats = nth.and_then(|nth| self.formats.get(nth));
+                .position(|sheet| sheet.name == self.sheet_name);
+            let formats = nth.and_then(|nth| self.number_formats.get(nth));
             for (number, column, value) in range.used_cells() {
                 let place = (top + number as u32, left + column as u32);
                 if put(
                     place,
                     shown(
                         value.clone(),
-                        formats.map_or("", |formats| formats.at(place)),
+                        formats.map_or("", |formats| formats.code_at(place)),
                     ),
                 )?
                 .is_break()
@@ -267,7 +271,7 @@ fn shown(value: Data, format: &str) -> String {
 /// Refuses a workbook that unpacks to more than the limit, whatever it claims. Returns its parts' names.
 fn check_unpacked_size(path: &Path, file: BufReader<File>) -> Result<Vec<String>> {
     let mut archive = zip::ZipArchive::new(file).map_err(|cause| unreadable(path, &cause))?;
-    let mut allowance = LARGEST_UNPACKED * 1_000_000;
+    let mut allowance = MAX_UNPACKED_MB * 1_000_000;
     let mut names = Vec::new();
     for at in 0..archive.len() {
         let mut part = archive
@@ -284,7 +288,7 @@ fn check_unpacked_size(path: &Path, file: BufReader<File>) -> Result<Vec<String>
             .ok_or_else(|| {
                 Problem::new(
                     ProblemKind::WorkbookTooLarge,
-                    format!("the workbook unpacks to more than {LARGEST_UNPACKED} MB"),
+                    format!("the workbook unpacks to more than {MAX_UNPACKED_MB} MB"),
                 )
                 .in_file(path)
                 .hint("save the worksheet as CSV, which has no such limit")

@@ -1,6 +1,6 @@
 //! Tells the batch's access check what a draft asks to open, and closes new scans beneath a restriction note.
 
-use super::run::Run;
+use super::state::ApplyState;
 use super::values;
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
@@ -13,7 +13,7 @@ use crate::store::OpenRequest;
 
 /// What the draft asks to open in a stored record. `is_unclaimed` says whether no one had described it.
 pub fn open_requests(
-    run: &Run,
+    run: &ApplyState,
     draft: &Draft,
     before: &Record,
     after: &Record,
@@ -28,7 +28,7 @@ pub fn open_requests(
         requests.push(OpenRequest::AccessStated);
     }
     let is_described = if before.provisional {
-        values::describes(run, draft, before, after)
+        values::is_description_of_provisional(run, draft, before, after)
     } else {
         is_unclaimed && draft.uuid.is_none()
     };
@@ -39,7 +39,7 @@ pub fn open_requests(
 }
 
 /// A new scan starts as staff-only beneath a finding aid's component that has an access note of its own.
-pub fn close_if_restricted(run: &mut Run, origin: Origin, scan: &mut Record) -> Result<()> {
+pub fn close_if_restricted(run: &mut ApplyState, origin: Origin, scan: &mut Record) -> Result<()> {
     let Some(restricted) = run.batch.restriction_note_above(scan)? else {
         return Ok(());
     };

@@ -1,25 +1,25 @@
 //! Puts a record in the tree of collections, making the groups and series that its cells name.
 
-use super::run::{Run, Step};
+use super::state::{ApplyResult, ApplyState};
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
-use crate::model::draft::{Arrangement, Draft, Patch};
+use crate::model::draft::{ArrangementPatch, Draft, Patch};
 use crate::model::id::Id;
-use crate::model::location::{CODED_LEVELS, codes};
-use crate::model::record::{Key, Kind, Record};
-use crate::model::text::{natural, quoted};
+use crate::model::location::{CODED_LEVELS, level_codes};
+use crate::model::record::{Kind, Record, RecordKey};
+use crate::model::text::{natural_sort_key, quoted};
 
-type Codes = [Option<String>; 3];
+type LevelCodes = [Option<String>; 3];
 
 /// Sets the record's parent, and a collection's level and code. `parent` is the draft's, resolved.
-pub fn arrange(
-    run: &mut Run,
+pub fn apply_arrangement(
+    run: &mut ApplyState,
     draft: &Draft,
-    key: Option<Key>,
-    parent: Patch<Key>,
+    key: Option<RecordKey>,
+    parent: Patch<RecordKey>,
     record: &mut Record,
-) -> Step<()> {
-    let Arrangement {
+) -> ApplyResult<()> {
+    let ArrangementPatch {
         codes: cells,
         level,
         code,
@@ -42,8 +42,8 @@ pub fn arrange(
         }
         (record.level, record.code, record.numbers_boxes) = (None, None, false);
     } else {
-        record.level = level.clone().over(record.level.take());
-        record.code = code.clone().over(record.code.take());
+        record.level = level.clone().apply_to(record.level.take());
+        record.code = code.clone().apply_to(record.code.take());
         record.numbers_boxes = numbers_boxes.unwrap_or(record.numbers_boxes);
     }
     if let Patch::Set(parent) = parent {
@@ -65,13 +65,20 @@ pub fn arrange(
     Ok(())
 }
 
-fn check_parent(run: &Run, parent: Key, cells: &[Patch<String>; 3]) -> Step<()> {
+fn check_parent(
+    run: &ApplyState,
+    parent: RecordKey,
+    cells: &[Patch<String>; 3],
+) -> ApplyResult<()> {
     let above = run.batch.record(parent)?;
     let id = quoted(above.id.as_str());
     if above.kind != Kind::Collection {
         let problem = Problem::new(
             ProblemKind::BadLink,
-            format!("a parent is a collection, but {id} is {}", above.kind.one()),
+            format!(
+                "a parent is a collection, but {id} is {}",
+                above.kind.label_with_article()
+            ),
         );
         return Err(problem
             .in_column("parent")
@@ -99,11 +106,11 @@ fn check_parent(run: &Run, parent: Key, cells: &[Patch<String>; 3]) -> Step<()> 
 
 /// The parent that the group, sub-group and series cells name. An absent column keeps its code.
 fn by_codes(
-    run: &mut Run,
+    run: &mut ApplyState,
     draft: &Draft,
-    key: Option<Key>,
+    key: Option<RecordKey>,
     record: &mut Record,
-) -> Result<Option<Key>> {
+) -> Result<Option<RecordKey>> {
     let cells = &draft.arrangement.codes;
     let is_collection = record.kind == Kind::Collection;
     let inherited = record
@@ -138,7 +145,7 @@ fn by_codes(
         }
     }
     let are_same =
-        |a: &Codes, b: &Codes| a.iter().zip(b).all(|(a, b)| same(a.as_ref(), b.as_ref()));
+        |a: &LevelCodes, b: &LevelCodes| a.iter().zip(b).all(|(a, b)| same(a.as_ref(), b.as_ref()));
     if record.parent.is_some()
         && draft.arrangement.parent.is_keep()
         && are_same(&wanted, &codes_of(run, record.parent)?)
@@ -154,30 +161,30 @@ fn by_codes(
     }
 }
 
-fn stated_over(cells: &[Patch<String>; 3], present: &Codes) -> Codes {
-    std::array::from_fn(|at| cells[at].clone().over(present[at].clone()))
+fn stated_over(cells: &[Patch<String>; 3], present: &LevelCodes) -> LevelCodes {
+    std::array::from_fn(|at| cells[at].clone().apply_to(present[at].clone()))
 }
 
-fn codes_of(run: &Run, collection: Option<Key>) -> Result<Codes> {
-    Ok(codes(&run.batch.units(collection)?).map(|code| code.map(String::from)))
+fn codes_of(run: &ApplyState, collection: Option<RecordKey>) -> Result<LevelCodes> {
+    Ok(level_codes(&run.batch.unit_path(collection)?).map(|code| code.map(String::from)))
 }
 
 fn same(a: Option<&String>, b: Option<&String>) -> bool {
-    a == b || a.map(|code| natural(code)) == b.map(|code| natural(code))
+    a == b || a.map(|code| natural_sort_key(code)) == b.map(|code| natural_sort_key(code))
 }
 
 /// The collection at the end of a path of codes, made if need be.
-fn make(run: &mut Run, codes: &Codes) -> Result<Option<Key>> {
+fn make(run: &mut ApplyState, codes: &LevelCodes) -> Result<Option<RecordKey>> {
     let mut parent = None;
     let mut path = String::new();
     for (level, code) in CODED_LEVELS.iter().zip(codes) {
         let Some(code) = code else { continue };
-        path = format!("{path}/{level}={}", natural(code));
+        path = format!("{path}/{level}={}", natural_sort_key(code));
         parent = match find(run, parent, Some(level), code)? {
             None => {
                 let id = run
                     .batch
-                    .free_id(Id::made(Kind::Collection.letter(), [path.as_str()]))?;
+                    .unused_id(Id::generate(Kind::Collection.id_letter(), [path.as_str()]))?;
                 let (level, code) = (Some((*level).to_owned()), Some(code.clone()));
                 Some(run.batch.create(Record {
                     parent,
@@ -192,8 +199,13 @@ fn make(run: &mut Run, codes: &Codes) -> Result<Option<Key>> {
     Ok(parent)
 }
 
-fn find(run: &Run, parent: Option<Key>, level: Option<&str>, code: &str) -> Result<Option<Key>> {
-    for key in run.batch.find_code(parent, code)? {
+fn find(
+    run: &ApplyState,
+    parent: Option<RecordKey>,
+    level: Option<&str>,
+    code: &str,
+) -> Result<Option<RecordKey>> {
+    for key in run.batch.find_collections_by_code(parent, code)? {
         if run.batch.record(key)?.level.as_deref() == level {
             return Ok(Some(key));
         }
@@ -202,7 +214,11 @@ fn find(run: &Run, parent: Option<Key>, level: Option<&str>, code: &str) -> Resu
 }
 
 /// The collection that a new record would duplicate, by parent, level and code.
-pub fn twin(run: &Run, record: &Record, key: Option<Key>) -> Step<Option<Key>> {
+pub fn find_duplicate_collection(
+    run: &ApplyState,
+    record: &Record,
+    key: Option<RecordKey>,
+) -> ApplyResult<Option<RecordKey>> {
     let Some(code) = &record.code else {
         return Ok(None);
     };
@@ -213,7 +229,7 @@ pub fn twin(run: &Run, record: &Record, key: Option<Key>) -> Step<Option<Key>> {
                 ProblemKind::DuplicateCode,
                 format!("{id} has the code {} there already", quoted(code)),
             );
-            Err(run.unless_it_passes(problem.in_column("code").hint("choose a code that is free")))
+            Err(run.defer_or_fail(problem.in_column("code").hint("choose a code that is free")))
         }
         twin => Ok(twin.filter(|_| key.is_none())),
     }

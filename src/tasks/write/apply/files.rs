@@ -1,20 +1,25 @@
 //! Attaches files: to an Image directly, and to any other record through a digital Image of it.
 
-use super::run::{Outcome, Permit, Run, Seen, Step};
+use super::state::{AppliedRecord, ApplyResult, ApplyState, ChangePermission, RecordOutcome};
 use super::{access, links, matching, takeover};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
 use crate::model::draft::{Draft, FileRef, Origin, Patch};
-use crate::model::file::{File, name_of};
-use crate::model::record::{Key, Kind, Link, Record};
+use crate::model::file::{ScanFile, file_name_of};
+use crate::model::record::{Kind, Link, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
 use crate::scan::Scan;
 use crate::store::OpenRequest;
 
 /// Gives an Image the draft's file. `key` is the Image's, if it is stored already.
-pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Record) -> Step<()> {
+pub fn attach(
+    run: &mut ApplyState,
+    draft: &Draft,
+    key: Option<RecordKey>,
+    record: &mut Record,
+) -> ApplyResult<()> {
     let refuse = |code, message: String, hint: &str| {
         Problem::new(code, message).in_column("file").hint(hint)
     };
@@ -32,13 +37,13 @@ pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Recor
             for file in files {
                 if let Some(holder) = run
                     .batch
-                    .find_file(&file.path)?
+                    .find_by_path(&file.path)?
                     .filter(|holder| Some(*holder) != key)
                 {
                     let holder = quoted(run.batch.record(holder)?.id.as_str());
                     let message = format!("{} is the file of {holder} already", quoted(&file.path));
                     let hint = "a file has one record, which can show further Works by the relation imageOf";
-                    return Err(run.unless_it_passes(refuse(
+                    return Err(run.defer_or_fail(refuse(
                         ProblemKind::DuplicateFile,
                         message,
                         hint,
@@ -50,7 +55,10 @@ pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Recor
         (Patch::Clear, _) => record.file = None,
         (_, Kind::Image) => {}
         _ if record.file.is_some() => {
-            let message = format!("it has a file, so it cannot become {}", record.kind.one());
+            let message = format!(
+                "it has a file, so it cannot become {}",
+                record.kind.label_with_article()
+            );
             return Err(refuse(ProblemKind::BadKind, message, "empty its file first").into());
         }
         _ => {}
@@ -58,12 +66,12 @@ pub fn attach(run: &mut Run, draft: &Draft, key: Option<Key>, record: &mut Recor
     Ok(())
 }
 
-fn give(run: &mut Run, origin: Origin, record: &mut Record, file: &FileRef) -> Result<()> {
+fn give(run: &mut ApplyState, origin: Origin, record: &mut Record, file: &FileRef) -> Result<()> {
     let held = record.file.as_ref();
     let content = held
         .filter(|held| held.path == file.path)
         .and_then(|held| held.content.as_ref());
-    if let (Some(content), Some(found)) = (content, &file.found) {
+    if let (Some(content), Some(found)) = (content, &file.found_at) {
         if found
             .metadata()
             .is_ok_and(|now| now.len() != content.facts.bytes)
@@ -80,20 +88,20 @@ fn give(run: &mut Run, origin: Origin, record: &mut Record, file: &FileRef) -> R
         return Ok(());
     }
     // A sheet that has been moved away from its scans must not unmake what was measured.
-    let is_kept =
-        file.found.is_none() && held.is_some_and(|held| held.answers_to(name_of(&file.path)));
+    let is_kept = file.found_at.is_none()
+        && held.is_some_and(|held| held.matches_name(file_name_of(&file.path)));
     if !is_kept {
         if held.is_some_and(|held| {
             held.content.is_none() && record.id == matching::scan_id(&held.path)
         }) {
             record.id = matching::scan_id(&file.path);
         }
-        record.file = Some(File {
+        record.file = Some(ScanFile {
             path: file.path.clone(),
             content: measured(file)?.content,
         });
     }
-    if let Some(awaited @ File { content: None, .. }) = &record.file {
+    if let Some(awaited @ ScanFile { content: None, .. }) = &record.file {
         let message = format!(
             "{} is not there, so it is recorded as awaited",
             quoted(awaited.name())
@@ -113,10 +121,10 @@ fn give(run: &mut Run, origin: Origin, record: &mut Record, file: &FileRef) -> R
 }
 
 fn measured(file: &FileRef) -> Result<FileRef> {
-    let content = match (&file.content, &file.found) {
+    let content = match (&file.content, &file.found_at) {
         (None, Some(found)) => Some(Box::new(
-            Scan::open_to_record(found)
-                .and_then(Scan::content)
+            Scan::open_with_checksum(found)
+                .and_then(Scan::into_content)
                 .map_err(|error| match error {
                     Error::Refused(problem) => problem.about_cell("file", &file.path).into(),
                     other => other,
@@ -131,17 +139,17 @@ fn measured(file: &FileRef) -> Result<FileRef> {
 }
 
 /// Whether the only change is that an awaited file has arrived, which overwrites nothing.
-pub fn only_arrived(before: &Record, after: &Record) -> bool {
-    let (Some(awaited @ File { content: None, .. }), Some(file)) = (&before.file, &after.file)
+pub fn is_only_file_arrival(before: &Record, after: &Record) -> bool {
+    let (Some(awaited @ ScanFile { content: None, .. }), Some(file)) = (&before.file, &after.file)
     else {
         return false;
     };
-    let id = if before.id.is_made() {
+    let id = if before.id.is_generated() {
         &after.id
     } else {
         &before.id
     };
-    awaited.answers_to(file.name())
+    awaited.matches_name(file.name())
         && Record {
             id: id.clone(),
             file: after.file.clone(),
@@ -150,9 +158,9 @@ pub fn only_arrived(before: &Record, after: &Record) -> bool {
 }
 
 /// The files that are to become Images of their own, measured before anything is written.
-pub fn measure_scans(run: &Run, draft: &Draft, record: &Record) -> Result<Vec<FileRef>> {
+pub fn measure_scans(run: &ApplyState, draft: &Draft, record: &Record) -> Result<Vec<FileRef>> {
     let measure = |file: &FileRef| {
-        if run.batch.find_file(&file.path)?.is_some() {
+        if run.batch.find_by_path(&file.path)?.is_some() {
             Ok(file.clone())
         } else {
             measured(file)
@@ -167,7 +175,11 @@ pub fn measure_scans(run: &Run, draft: &Draft, record: &Record) -> Result<Vec<Fi
                 measure(file)?
             };
             Ok(FileRef {
-                copies: file.copies.iter().map(measure).collect::<Result<_>>()?,
+                access_copies: file
+                    .access_copies
+                    .iter()
+                    .map(measure)
+                    .collect::<Result<_>>()?,
                 ..master
             })
         })
@@ -175,7 +187,12 @@ pub fn measure_scans(run: &Run, draft: &Draft, record: &Record) -> Result<Vec<Fi
 }
 
 /// Makes a digital Image of the record for each file, and one for each access copy.
-pub fn add_scans(run: &mut Run, draft: &Draft, key: Key, files: Vec<FileRef>) -> Result<()> {
+pub fn add_scans(
+    run: &mut ApplyState,
+    draft: &Draft,
+    key: RecordKey,
+    files: Vec<FileRef>,
+) -> Result<()> {
     if files.is_empty() {
         return Ok(());
     }
@@ -193,7 +210,7 @@ pub fn add_scans(run: &mut Run, draft: &Draft, key: Key, files: Vec<FileRef>) ->
         } else {
             add_scan(run, draft.origin, file, (of, None, sequence))?
         };
-        for copy in &file.copies {
+        for copy in &file.access_copies {
             add_scan(run, draft.origin, copy, (of, Some(master), sequence))?;
         }
     }
@@ -201,22 +218,22 @@ pub fn add_scans(run: &mut Run, draft: &Draft, key: Key, files: Vec<FileRef>) ->
 }
 
 fn add_scan(
-    run: &mut Run,
+    run: &mut ApplyState,
     origin: Origin,
     file: &FileRef,
-    (of, made_from, sequence): (Key, Option<Key>, Option<u32>),
-) -> Result<Key> {
-    let seen = |outcome| Seen {
+    (of, made_from, sequence): (RecordKey, Option<RecordKey>, Option<u32>),
+) -> Result<RecordKey> {
+    let seen = |outcome| AppliedRecord {
         origin,
         outcome,
-        permit: Permit::Granted,
+        permission: ChangePermission::Granted,
     };
-    let Some(key) = run
-        .batch
-        .find_file(&file.path)?
-        .map_or_else(|| matching::namesake(run, of, file), |key| Ok(Some(key)))?
+    let Some(key) = run.batch.find_by_path(&file.path)?.map_or_else(
+        || matching::find_scan_by_name(run, of, file),
+        |key| Ok(Some(key)),
+    )?
     else {
-        let id = run.batch.free_id(matching::scan_id(&file.path))?;
+        let id = run.batch.unused_id(matching::scan_id(&file.path))?;
         let mut record = Record {
             of: Some(of),
             made_from,
@@ -226,21 +243,21 @@ fn add_scan(
         give(run, origin, &mut record, file)?;
         access::close_if_restricted(run, origin, &mut record)?;
         let key = run.batch.create(record)?;
-        run.note(key, seen(Outcome::Created));
+        run.mark_applied(key, seen(RecordOutcome::Created));
         return Ok(key);
     };
     let before = run.batch.record(key)?;
     let mut record = Record::clone(&before);
     give(run, origin, &mut record, file)?;
-    let is_unclaimed = takeover::is_unclaimed(run, &before)? && !run.seen.contains_key(&key);
+    let is_unclaimed = takeover::is_unclaimed(run, &before)? && !run.applied.contains_key(&key);
     if is_unclaimed {
         (record.of, record.sequence) = (Some(of), sequence);
     }
     let mut is_changed = record != *before;
-    run.batch.change(key, |stored| *stored = record)?;
+    run.batch.update(key, |stored| *stored = record)?;
     if is_unclaimed {
         run.batch.request_opening(key, OpenRequest::Described);
-        takeover::bring_copies(run, key, &before, &[OpenRequest::Described])?;
+        takeover::move_copies(run, key, &before, &[OpenRequest::Described])?;
     }
     // A file that two rows name shows both their Works.
     is_changed |= links::connect(
@@ -251,12 +268,12 @@ fn add_scan(
             target: of,
         },
     )?;
-    run.note(
+    run.mark_applied(
         key,
         seen(if is_changed {
-            Outcome::Updated
+            RecordOutcome::Updated
         } else {
-            Outcome::Unchanged
+            RecordOutcome::Unchanged
         }),
     );
     Ok(key)

@@ -2,20 +2,20 @@
 
 use foldhash::HashSet;
 
-use super::run::{Outcome, Run};
+use super::state::{ApplyState, RecordOutcome};
 use super::targets;
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, LinkEdits};
-use crate::model::record::{Key, Kind, Link, Record};
+use crate::model::record::{Kind, Link, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
 use crate::store::{Batch, Reader};
 
 /// The end at which a link is stored, and the link as that end reads it. A link that is its own
 /// reciprocal goes to the lower UUID, which a rebuilt catalog agrees with.
-fn stored_form(reader: &Reader, from: Key, link: Link) -> Result<(Key, Link)> {
+fn stored_form(reader: &Reader, from: RecordKey, link: Link) -> Result<(RecordKey, Link)> {
     let is_higher = || {
         Ok::<_, crate::error::Error>(reader.record(from)?.uuid > reader.record(link.target)?.uuid)
     };
@@ -34,7 +34,7 @@ fn stored_form(reader: &Reader, from: Key, link: Link) -> Result<(Key, Link)> {
 }
 
 /// Whether the link only says what an `of` or a `made_from` does.
-fn is_structural(reader: &Reader, owner: Key, link: Link) -> Result<bool> {
+fn is_structural(reader: &Reader, owner: RecordKey, link: Link) -> Result<bool> {
     let (record, other) = (reader.record(owner)?, reader.record(link.target)?);
     let back = Link {
         relation: link.relation.reciprocal(),
@@ -52,12 +52,12 @@ fn is_structural(reader: &Reader, owner: Key, link: Link) -> Result<bool> {
     )
 }
 
-fn exists(reader: &Reader, owner: Key, link: Link) -> Result<bool> {
+fn exists(reader: &Reader, owner: RecordKey, link: Link) -> Result<bool> {
     Ok(is_structural(reader, owner, link)? || reader.record(owner)?.links.contains(&link))
 }
 
 /// Drops the links that the record's `of` or `made_from` has come to stand for.
-pub fn drop_restated(record: &mut Record) {
+pub fn drop_redundant(record: &mut Record) {
     if !record.links.is_empty() {
         let structural: Vec<Link> = record.structural_links().collect();
         record.links.retain(|link| !structural.contains(link));
@@ -65,7 +65,7 @@ pub fn drop_restated(record: &mut Record) {
 }
 
 /// Links two records, and says whether they were not linked so already.
-pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
+pub fn connect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool> {
     let (owner, link) = stored_form(batch, from, link)?;
     if exists(batch, owner, link)? {
         return Ok(false);
@@ -85,8 +85,8 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
     {
         let message = format!(
             "{id} is {} and {other_id} is {}, so the first cannot be an image of the second",
-            record.kind.one(),
-            other.kind.one()
+            record.kind.label_with_article(),
+            other.kind.label_with_article()
         );
         return Err(Problem::new(ProblemKind::BadLink, message)
             .hint("use depicts between Works, and derivedFrom between Images")
@@ -97,7 +97,7 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
         && record.made_from.is_none();
     if is_source
         && batch
-            .chain(Some(link.target), |step| step.made_from)?
+            .follow_links(Some(link.target), |step| step.made_from)?
             .iter()
             .any(|(step, _)| *step == owner)
     {
@@ -107,7 +107,7 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
         );
         return Err(problem.hint("remove one of the links").into());
     }
-    batch.change(owner, |record| {
+    batch.update(owner, |record| {
         if is_source {
             record.made_from = Some(link.target);
         } else {
@@ -119,7 +119,7 @@ pub fn connect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
 }
 
 /// Removes a link, and says whether there was one.
-pub fn disconnect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
+pub fn disconnect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool> {
     let (owner, link) = stored_form(batch, from, link)?;
     let record = batch.record(owner)?;
     let is_source =
@@ -133,7 +133,7 @@ pub fn disconnect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
         let message = format!(
             "{} is {}, and must be of something",
             quoted(member.id.as_str()),
-            member.kind.one()
+            member.kind.label_with_article()
         );
         return Err(Problem::new(ProblemKind::MissingOf, message)
             .hint(
@@ -142,7 +142,7 @@ pub fn disconnect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
             )
             .into());
     }
-    batch.change(owner, |record| {
+    batch.update(owner, |record| {
         record.made_from.take_if(|_| is_source);
         record.links.retain(|other| *other != link);
     })?;
@@ -150,24 +150,24 @@ pub fn disconnect(batch: &mut Batch, from: Key, link: Link) -> Result<bool> {
 }
 
 /// Keeps a draft's links for the end, when every record that they may name exists.
-pub(super) fn defer(run: &mut Run, draft: &Draft, key: Key) -> Result<()> {
+pub(super) fn defer(run: &mut ApplyState, draft: &Draft, key: RecordKey) -> Result<()> {
     let edits = &draft.links;
-    let may_remove = || edits.is_replacing() && run.seen[&key].outcome != Outcome::Created;
+    let may_remove = || edits.is_replacing() && run.applied[&key].outcome != RecordOutcome::Created;
     if !edits.stated.is_empty() || (may_remove() && !run.batch.links(key)?.is_empty()) {
-        run.links.push(None, None, &(key, edits.clone()))?;
+        run.deferred_links.push(None, None, &(key, edits.clone()))?;
     }
     Ok(())
 }
 
 /// Makes each link that a row states, then removes each that a row leaves out and no other states.
-pub(super) fn settle(run: &mut Run) -> Result<()> {
+pub(super) fn apply_deferred(run: &mut ApplyState) -> Result<()> {
     let mut stated = HashSet::default();
     let mut replacing = Vec::new();
-    for ticket in run.links.tickets()? {
-        let (key, edits) = run.links.get(ticket)?;
+    for ticket in run.deferred_links.item_ids()? {
+        let (key, edits) = run.deferred_links.get(ticket)?;
         for (relation, id) in &edits.stated {
-            let Some(target) = targets::find(run, id)? else {
-                targets::report_absent(run, run.seen[&key].origin, id, "relation")?;
+            let Some(target) = targets::find_target(run, id)? else {
+                targets::report_missing_target(run, run.applied[&key].origin, id, "relation")?;
                 continue;
             };
             let link = Link {
@@ -182,7 +182,7 @@ pub(super) fn settle(run: &mut Run) -> Result<()> {
                 change(run, key, link, true)?;
             }
         }
-        if edits.is_replacing() && run.seen[&key].outcome != Outcome::Created {
+        if edits.is_replacing() && run.applied[&key].outcome != RecordOutcome::Created {
             replacing.push((
                 key,
                 LinkEdits {
@@ -202,8 +202,8 @@ pub(super) fn settle(run: &mut Run) -> Result<()> {
             let (owner, stored) = stored_form(run.batch, key, link)?;
             // An Image's further Works may have come from the file cells of their rows.
             let is_by_file = link.relation.reciprocal() == RelationType::IMAGE_OF
-                && run.batch.record(owner)?.id.is_made()
-                && run.seen.contains_key(&owner);
+                && run.batch.record(owner)?.id.is_generated()
+                && run.applied.contains_key(&owner);
             if !stated.contains(&(owner, stored.relation, stored.target)) && !is_by_file {
                 change(run, key, link, false)?;
             }
@@ -213,8 +213,8 @@ pub(super) fn settle(run: &mut Run) -> Result<()> {
 }
 
 /// Adds or removes a link for the row that is about `key`, if that row may.
-fn change(run: &mut Run, key: Key, link: Link, add: bool) -> Result<()> {
-    let seen = run.seen[&key];
+fn change(run: &mut ApplyState, key: RecordKey, link: Link, add: bool) -> Result<()> {
+    let seen = run.applied[&key];
     let (id, other) = (
         run.batch.record(key)?.id.clone(),
         run.batch.record(link.target)?.id.clone(),
@@ -231,7 +231,7 @@ fn change(run: &mut Run, key: Key, link: Link, add: bool) -> Result<()> {
     let permitted = if is_harmless {
         Ok(())
     } else {
-        seen.permit.check(&id, describe)
+        seen.permission.check(&id, describe)
     };
     match permitted.and_then(|()| {
         if add {
@@ -242,8 +242,8 @@ fn change(run: &mut Run, key: Key, link: Link, add: bool) -> Result<()> {
     }) {
         Ok(_) => [key, link.target]
             .into_iter()
-            .for_each(|end| run.note_update(end)),
-        Err(error) => run.error(seen.origin, error.into_refusal()?.in_column("relation")),
+            .for_each(|end| run.mark_updated(end)),
+        Err(error) => run.add_error(seen.origin, error.into_refusal()?.in_column("relation")),
     }
     Ok(())
 }

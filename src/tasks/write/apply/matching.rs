@@ -1,13 +1,13 @@
 //! Finds the record that a draft is about, and decides whether the draft may change it.
 
-use super::run::{Permit, Run, Step};
-use super::takeover::{is_unclaimed, provisional_work};
+use super::state::{ApplyResult, ApplyState, ChangePermission};
+use super::takeover::{find_provisional_work, is_unclaimed};
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, FileRef};
-use crate::model::file::{name_of, stem_of};
+use crate::model::file::{file_name_of, stem_of};
 use crate::model::id::Id;
-use crate::model::record::{Key, Kind, Record};
+use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::text::quoted;
 
 pub fn first_file(draft: &Draft) -> Option<&FileRef> {
@@ -15,7 +15,7 @@ pub fn first_file(draft: &Draft) -> Option<&FileRef> {
 }
 
 /// The id that the draft's record has if it is new.
-pub fn id_for(draft: &Draft) -> Id {
+pub fn new_record_id(draft: &Draft) -> Id {
     let from_file = || {
         first_file(draft)
             .filter(|_| draft.kind == Some(Kind::Image))
@@ -25,36 +25,36 @@ pub fn id_for(draft: &Draft) -> Id {
         .id
         .clone()
         .or_else(from_file)
-        .or_else(|| draft.made_id.clone())
-        .unwrap_or_else(|| Id::made('w', []))
+        .or_else(|| draft.generated_id.clone())
+        .unwrap_or_else(|| Id::generate('w', []))
 }
 
 /// The id of a scan that staff have not named. It is the same whether a sheet or an ingest came first.
 pub fn scan_id(stored_path: &str) -> Id {
-    Id::made(Kind::Image.letter(), [stored_path])
+    Id::generate(Kind::Image.id_letter(), [stored_path])
 }
 
 /// Matches by UUID, then by id, then by file.
-pub fn find(run: &Run, draft: &Draft) -> Step<Option<Key>> {
+pub fn find_record(run: &ApplyState, draft: &Draft) -> ApplyResult<Option<RecordKey>> {
     if let Some(key) = draft
         .uuid
-        .map(|uuid| run.batch.find_uuid(uuid))
+        .map(|uuid| run.batch.find_by_uuid(uuid))
         .transpose()?
         .flatten()
     {
-        refuse_repeat(run, draft, key, "uuid")?;
+        reject_duplicate_row(run, draft, key, "uuid")?;
         return Ok(Some(key));
     }
-    let id = id_for(draft);
+    let id = new_record_id(draft);
     if let Some(row) = run
         .failed
         .get(&id.folded())
         .filter(|row| **row < draft.origin && draft.id.is_some())
     {
-        return Err(repeated(&id, "id", &run.rules.describe(*row, draft.origin)).into());
+        return Err(repeated(&id, "id", &run.options.describe_origin(*row, draft.origin)).into());
     }
-    if let Some(key) = run.batch.find(id.as_str())? {
-        refuse_repeat(
+    if let Some(key) = run.batch.find_by_id(id.as_str())? {
+        reject_duplicate_row(
             run,
             draft,
             key,
@@ -67,54 +67,62 @@ pub fn find(run: &Run, draft: &Draft) -> Step<Option<Key>> {
         return Ok(Some(key));
     }
     for alias in &draft.aliases {
-        if let Some(key) = run.batch.find(alias.as_str())?
+        if let Some(key) = run.batch.find_by_id(alias.as_str())?
             && run.batch.record(key)?.provisional
-            && !run.seen.contains_key(&key)
+            && !run.applied.contains_key(&key)
         {
             return Ok(Some(key));
         }
     }
-    let found = provisional_work(run, draft, &id)?
+    let found = find_provisional_work(run, draft, &id)?
         .map_or_else(|| by_file(run, draft), |key| Ok(Some(key)))?;
-    Ok(found.filter(|key| !run.seen.contains_key(key)))
+    Ok(found.filter(|key| !run.applied.contains_key(key)))
 }
 
-fn by_file(run: &Run, draft: &Draft) -> Result<Option<Key>> {
+fn by_file(run: &ApplyState, draft: &Draft) -> Result<Option<RecordKey>> {
     let Some(file) = first_file(draft) else {
         return Ok(None);
     };
-    let Some(scan) = run.batch.find_file(&file.path)? else {
+    let Some(scan) = run.batch.find_by_path(&file.path)? else {
         let of = draft
             .of
             .get()
             .filter(|_| draft.id.is_none() && draft.kind == Some(Kind::Image));
         let of = of
-            .map(|of| run.batch.find(of.as_str()))
+            .map(|of| run.batch.find_by_id(of.as_str()))
             .transpose()?
             .flatten();
-        return of.map_or(Ok(None), |of| namesake(run, of, file));
+        return of.map_or(Ok(None), |of| find_scan_by_name(run, of, file));
     };
     let work = run.batch.record(scan)?.of.unwrap_or(scan);
     Ok(match draft.kind {
         Some(Kind::Image) => Some(scan),
         _ if is_unclaimed(run, &*run.batch.record(scan)?)? => None,
         // A sheet of nothing but file names and corrections is about the scans themselves.
-        None if draft.id_from_file && !run.seen.contains_key(&work) => Some(scan),
+        None if draft.id_from_file && !run.applied.contains_key(&work) => Some(scan),
         _ => None,
     })
 }
 
 /// The scan of `of` that is this file under another path: one of the two has not been found,
 /// so the name is all that there is to go by.
-pub fn namesake(run: &Run, of: Key, file: &FileRef) -> Result<Option<Key>> {
+pub fn find_scan_by_name(
+    run: &ApplyState,
+    of: RecordKey,
+    file: &FileRef,
+) -> Result<Option<RecordKey>> {
     if run.batch.has_created(of)? {
         return Ok(None);
     }
-    for key in run.batch.find_stem_of(of, stem_of(name_of(&file.path)))? {
+    for key in run
+        .batch
+        .find_member_by_stem(of, stem_of(file_name_of(&file.path)))?
+    {
         let is_same = run.batch.record(key)?.file.as_ref().is_some_and(|held| {
-            held.answers_to(name_of(&file.path)) && (held.content.is_none() || file.found.is_none())
+            held.matches_name(file_name_of(&file.path))
+                && (held.content.is_none() || file.found_at.is_none())
         });
-        if is_same && !run.seen.contains_key(&key) {
+        if is_same && !run.applied.contains_key(&key) {
             return Ok(Some(key));
         }
     }
@@ -122,19 +130,24 @@ pub fn namesake(run: &Run, of: Key, file: &FileRef) -> Result<Option<Key>> {
 }
 
 /// Two rows cannot be about one record.
-pub fn refuse_repeat(run: &Run, draft: &Draft, key: Key, column: &str) -> Step<()> {
-    let Some(seen) = run.seen.get(&key) else {
+pub fn reject_duplicate_row(
+    run: &ApplyState,
+    draft: &Draft,
+    key: RecordKey,
+    column: &str,
+) -> ApplyResult<()> {
+    let Some(seen) = run.applied.get(&key) else {
         return Ok(());
     };
     let record = run.batch.record(key)?;
     let named = match (column, &record.file) {
-        ("file", Some(file)) => Id::stored(file.path.clone()),
+        ("file", Some(file)) => Id::from_stored(file.path.clone()),
         _ => record.id.clone(),
     };
     Err(repeated(
         &named,
         column,
-        &run.rules.describe(seen.origin, draft.origin),
+        &run.options.describe_origin(seen.origin, draft.origin),
     )
     .into())
 }
@@ -166,7 +179,12 @@ fn repeated(id: &Id, column: &str, row: &str) -> Problem {
     Problem::new(code, message).in_column(column).hint(hint)
 }
 
-pub fn permit(run: &Run, draft: &Draft, key: Key, present: &Record) -> Result<Permit> {
+pub fn change_permission(
+    run: &ApplyState,
+    draft: &Draft,
+    key: RecordKey,
+    present: &Record,
+) -> Result<ChangePermission> {
     let is_same_record = draft.uuid == Some(present.uuid);
     if let Some(revision) = draft
         .revision
@@ -174,12 +192,12 @@ pub fn permit(run: &Run, draft: &Draft, key: Key, present: &Record) -> Result<Pe
         .filter(|_| is_same_record || draft.uuid.is_none())
         && *revision != run.batch.entry(key)?.revision()
     {
-        return Ok(Permit::Stale);
+        return Ok(ChangePermission::Stale);
     }
-    let is_free = is_same_record || run.rules.update || is_unclaimed(run, present)?;
+    let is_free = is_same_record || run.options.update || is_unclaimed(run, present)?;
     Ok(if is_free {
-        Permit::Granted
+        ChangePermission::Granted
     } else {
-        Permit::NeedsUpdate
+        ChangePermission::NeedsUpdate
     })
 }

@@ -2,38 +2,47 @@
 
 use std::rc::Rc;
 
-use super::run::{Outcome, Permit, Run, Seen, Step, Stop};
-use super::targets::Targets;
+use super::state::{
+    AppliedRecord, ApplyResult, ApplyState, ChangePermission, NotApplied, RecordOutcome,
+};
+use super::targets::LinkTargets;
 use super::{access, arrangement, files, housing, links, matching, takeover, targets, values};
 use crate::error::ProblemKind;
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, Result};
-use crate::model::change::differences;
+use crate::model::change::diff_fields;
 use crate::model::draft::Draft;
-use crate::model::record::{Access, Key, Kind, LONGEST_CHAIN, Record};
-use crate::model::text::{listed, quoted};
+use crate::model::record::{Access, Kind, MAX_CHAIN_LENGTH, Record, RecordKey};
+use crate::model::text::{format_list, quoted};
 use crate::model::value_edit::EditedValues;
 use crate::store::OpenRequest;
 use crate::tasks::write::restrictions::values_warning;
 
-type Present = Option<(Key, Rc<Record>)>;
+type ExistingRecord = Option<(RecordKey, Rc<Record>)>;
 
-pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
-    if draft.stands_in && run.batch.find(matching::id_for(draft).as_str())?.is_some() {
+pub fn apply_draft(run: &mut ApplyState, draft: &Draft) -> ApplyResult<()> {
+    if draft.is_placeholder
+        && run
+            .batch
+            .find_by_id(matching::new_record_id(draft).as_str())?
+            .is_some()
+    {
         return Ok(());
     }
-    let load = |run: &Run, key: Option<Key>| {
-        key.map(|key| Ok::<_, Stop>((key, run.batch.record(key)?)))
+    let load = |run: &ApplyState, key: Option<RecordKey>| {
+        key.map(|key| Ok::<_, NotApplied>((key, run.batch.record(key)?)))
             .transpose()
     };
-    let mut present = load(run, matching::find(run, draft)?)?;
+    let mut present = load(run, matching::find_record(run, draft)?)?;
     let targets = targets::resolve(run, draft, present.as_ref().map(|(_, record)| &**record))?;
-    if draft.faulty {
-        return Err(Stop::Reported);
+    if draft.has_errors {
+        return Err(NotApplied::Reported);
     }
     let (mut record, mut edited) = shape(run, draft, &present, targets.clone())?;
-    if let Some(twin) = arrangement::twin(run, &record, present.as_ref().map(|(key, _)| *key))? {
-        matching::refuse_repeat(run, draft, twin, "code")?;
+    if let Some(twin) =
+        arrangement::find_duplicate_collection(run, &record, present.as_ref().map(|(key, _)| *key))?
+    {
+        matching::reject_duplicate_row(run, draft, twin, "code")?;
         present = load(run, Some(twin))?;
         (record, edited) = shape(run, draft, &present, targets)?;
     }
@@ -44,7 +53,7 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
     // A new collection may number its own containers, so it is housed once it has a key.
     let is_housed_later = key.is_none() && record.kind == Kind::Collection;
     if !is_housed_later {
-        record.containers = housing::containers(run, draft, key, &record)?;
+        record.containers = housing::resolve_containers(run, draft, key, &record)?;
     }
     let unclaimed = match &present {
         Some((_, before)) if takeover::is_unclaimed(run, before)? => Some(Rc::clone(before)),
@@ -56,7 +65,7 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
         }
         None => Vec::new(),
     };
-    if edited.removes_mark {
+    if edited.removes_staff_only_mark {
         requests.push(OpenRequest::ValuesUnmarked);
     }
     let is_provisional = record.provisional;
@@ -64,39 +73,44 @@ pub fn apply(run: &mut Run, draft: &Draft) -> Step<()> {
     for request in &requests {
         run.batch.request_opening(key, *request);
     }
-    if !edited.marked_fields.is_empty() {
+    if !edited.fields_made_staff_only.is_empty() {
         let reason = "it replaces staff-only text";
-        let warning = values_warning(&*run.batch.record(key)?, &edited.marked_fields, reason);
+        let warning = values_warning(
+            &*run.batch.record(key)?,
+            &edited.fields_made_staff_only,
+            reason,
+        );
         run.warn(draft.origin, warning);
     }
     if let Some(before) = unclaimed {
         if before.provisional && !is_provisional {
             run.taken_over.insert(key);
         }
-        takeover::bring_copies(run, key, &before, &requests)?;
+        takeover::move_copies(run, key, &before, &requests)?;
     }
     if is_housed_later {
-        let containers = housing::containers(run, draft, Some(key), &*run.batch.record(key)?)?;
+        let containers =
+            housing::resolve_containers(run, draft, Some(key), &*run.batch.record(key)?)?;
         run.batch
-            .change(key, |record| record.containers = containers)?;
+            .update(key, |record| record.containers = containers)?;
     }
-    housing::note_marks(run, draft, key)?;
+    housing::defer_shelves_and_barcodes(run, draft, key)?;
     links::defer(run, draft, key)?;
     files::add_scans(run, draft, key, scans)?;
-    Ok(takeover::adopt(run, draft, key)?)
+    Ok(takeover::take_over_scans_by_name(run, draft, key)?)
 }
 
 /// The record as the draft would have it, less its file and its containers.
 fn shape(
-    run: &mut Run,
+    run: &mut ApplyState,
     draft: &Draft,
-    present: &Present,
-    targets: Targets,
-) -> Step<(Record, EditedValues)> {
+    present: &ExistingRecord,
+    targets: LinkTargets,
+) -> ApplyResult<(Record, EditedValues)> {
     let before = present.as_ref().map(|(_, record)| &**record);
     let is_unclaimed = before.map_or(Ok(true), |record| takeover::is_unclaimed(run, record))?;
     let mut record = match before {
-        Some(before) if run.rules.only_new && !is_unclaimed => {
+        Some(before) if run.options.create_only && !is_unclaimed => {
             let problem = Problem::new(
                 ProblemKind::Exists,
                 format!("{} exists already", quoted(before.id.as_str())),
@@ -117,7 +131,7 @@ fn shape(
                 .hint("write work, intermediate, image or collection")
                 .into());
         }
-        None => Record::new(matching::id_for(draft), Kind::Work),
+        None => Record::new(matching::new_record_id(draft), Kind::Work),
     };
     if let Some(id) = draft
         .id
@@ -130,14 +144,14 @@ fn shape(
         }
     }
     record.uuid = draft.uuid.filter(|_| is_unclaimed).unwrap_or(record.uuid);
-    record.of = targets.of.over(record.of);
-    record.made_from = targets.made_from.over(record.made_from);
+    record.of = targets.of.apply_to(record.of);
+    record.made_from = targets.made_from.apply_to(record.made_from);
     record.kind = match draft.kind.unwrap_or(record.kind) {
         Kind::Work | Kind::Intermediate if record.of.is_some() => Kind::Intermediate,
         Kind::Intermediate if draft.kind.is_none() => Kind::Work,
         kind => kind,
     };
-    record.sequence = draft.sequence.clone().over(record.sequence);
+    record.sequence = draft.sequence.clone().apply_to(record.sequence);
     record.access = draft
         .access
         .unwrap_or(if draft.access_until.get().is_some() {
@@ -145,7 +159,7 @@ fn shape(
         } else {
             record.access
         });
-    record.access_until = draft.access_until.clone().over(record.access_until);
+    record.access_until = draft.access_until.clone().apply_to(record.access_until);
     if record.access == Access::Public
         && record.access_until.take().is_some()
         && draft.access_until.get().is_some()
@@ -160,8 +174,8 @@ fn shape(
             .into());
     }
 
-    let edited = values::edit(run, draft, &mut record, is_unclaimed)?;
-    arrangement::arrange(
+    let edited = values::apply_values(run, draft, &mut record, is_unclaimed)?;
+    arrangement::apply_arrangement(
         run,
         draft,
         present.as_ref().map(|(key, _)| *key),
@@ -169,12 +183,12 @@ fn shape(
         &mut record,
     )?;
     record.provisional = values::stays_provisional(run, draft, before, &record);
-    links::drop_restated(&mut record);
+    links::drop_redundant(&mut record);
     Ok((record, edited))
 }
 
 /// The database would refuse all of these too, but not in words that help.
-fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
+fn check_links(run: &ApplyState, record: &Record, present: &ExistingRecord) -> ApplyResult<()> {
     let refuse = |column: &str, message: String, hint: &str| {
         Problem::new(ProblemKind::BadLink, message)
             .in_column(column)
@@ -184,7 +198,10 @@ fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
     let of = record.of.map(|of| run.batch.record(of)).transpose()?;
     match (record.kind, of.as_deref()) {
         (Kind::Image | Kind::Intermediate, None) => {
-            let message = format!("{} must say which record it is of", record.kind.one());
+            let message = format!(
+                "{} must say which record it is of",
+                record.kind.label_with_article()
+            );
             let hint = "give the id of its Work as \"of\", or the relation \"Document for ID\"";
             return Err(Problem::new(ProblemKind::MissingOf, message)
                 .in_column("of")
@@ -214,7 +231,7 @@ fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
             let message = format!(
                 "an Intermediate Set is of a Primary Work, but {} is {}",
                 quoted(of.id.as_str()),
-                of.kind.one()
+                of.kind.label_with_article()
             );
             return Err(refuse(
                 "of",
@@ -232,7 +249,7 @@ fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
     if record.made_from.is_some() && record.kind != Kind::Image {
         let message = format!(
             "only an Image is made from something, and this is {}",
-            record.kind.one()
+            record.kind.label_with_article()
         );
         return Err(refuse(
             "made_from",
@@ -246,12 +263,14 @@ fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
     let Some((key, before)) = present else {
         return Ok(());
     };
-    if before.id.folded() != record.id.folded() && run.batch.find(record.id.as_str())?.is_some() {
+    if before.id.folded() != record.id.folded()
+        && run.batch.find_by_id(record.id.as_str())?.is_some()
+    {
         let problem = Problem::new(
             ProblemKind::DuplicateId,
             format!("another record has the id {}", quoted(record.id.as_str())),
         );
-        return Err(run.unless_it_passes(problem.in_column("id").hint("choose an id that is free")));
+        return Err(run.defer_or_fail(problem.in_column("id").hint("choose an id that is free")));
     }
     if before.kind != record.kind {
         check_new_kind(run, *key, before, record.kind)?;
@@ -260,13 +279,13 @@ fn check_links(run: &Run, record: &Record, present: &Present) -> Step<()> {
 }
 
 fn check_chain(
-    run: &Run,
+    run: &ApplyState,
     record: &Record,
-    key: Option<Key>,
+    key: Option<RecordKey>,
     column: &str,
-    link: fn(&Record) -> Option<Key>,
-) -> Step<()> {
-    let chain = run.batch.chain(link(record), link)?;
+    link: fn(&Record) -> Option<RecordKey>,
+) -> ApplyResult<()> {
+    let chain = run.batch.follow_links(link(record), link)?;
     if let Some(end) = chain.iter().position(|(step, _)| Some(*step) == key) {
         let ids = [record]
             .into_iter()
@@ -276,12 +295,12 @@ fn check_chain(
             ProblemKind::Cycle,
             format!("these links would go round in a cycle: {}", ids.join(" → ")),
         );
-        return Err(run.unless_it_passes(problem.in_column(column).hint("remove one of the links")));
+        return Err(run.defer_or_fail(problem.in_column(column).hint("remove one of the links")));
     }
-    if chain.len() > LONGEST_CHAIN {
+    if chain.len() > MAX_CHAIN_LENGTH {
         let problem = Problem::new(
             ProblemKind::TooDeep,
-            format!("this makes a chain of more than {LONGEST_CHAIN} links"),
+            format!("this makes a chain of more than {MAX_CHAIN_LENGTH} links"),
         );
         return Err(problem
             .in_column(column)
@@ -292,7 +311,12 @@ fn check_chain(
 }
 
 /// A record keeps its kind while others rely on that.
-fn check_new_kind(run: &Run, key: Key, before: &Record, kind: Kind) -> Step<()> {
+fn check_new_kind(
+    run: &ApplyState,
+    key: RecordKey,
+    before: &Record,
+    kind: Kind,
+) -> ApplyResult<()> {
     let mut reliant = Vec::new();
     for dependant in run.batch.dependants(key, 1000)? {
         let other = run.batch.record(dependant)?;
@@ -307,39 +331,44 @@ fn check_new_kind(run: &Run, key: Key, before: &Record, kind: Kind) -> Step<()> 
     if reliant.is_empty() {
         return Ok(());
     }
-    let (id, reliant) = (quoted(before.id.as_str()), listed(&reliant, 5));
+    let (id, reliant) = (quoted(before.id.as_str()), format_list(&reliant, 5));
     let message = format!(
         "{id} cannot become {}, as it is {} to {reliant}",
-        kind.one(),
-        before.kind.one()
+        kind.label_with_article(),
+        before.kind.label_with_article()
     );
-    Err(run.unless_it_passes(
+    Err(run.defer_or_fail(
         Problem::new(ProblemKind::BadKind, message)
             .in_column("kind")
             .hint("link those to another record first"),
     ))
 }
 
-fn store(run: &mut Run, draft: &Draft, present: Present, mut record: Record) -> Step<Key> {
+fn store(
+    run: &mut ApplyState,
+    draft: &Draft,
+    present: ExistingRecord,
+    mut record: Record,
+) -> ApplyResult<RecordKey> {
     let Some((key, before)) = present else {
         if draft.access.is_none() {
             access::close_if_restricted(run, draft.origin, &mut record)?;
         }
         let key = run.batch.create(record)?;
-        run.note(
+        run.mark_applied(
             key,
-            Seen {
+            AppliedRecord {
                 origin: draft.origin,
-                outcome: Outcome::Created,
-                permit: Permit::Granted,
+                outcome: RecordOutcome::Created,
+                permission: ChangePermission::Granted,
             },
         );
         return Ok(key);
     };
-    let permit = matching::permit(run, draft, key, &before)?;
-    let mut outcome = Outcome::Unchanged;
+    let permit = matching::change_permission(run, draft, key, &before)?;
+    let mut outcome = RecordOutcome::Unchanged;
     if record != *before {
-        if !files::only_arrived(&before, &record) {
+        if !files::is_only_file_arrival(&before, &record) {
             permit.check(&before.id, || describe(run, &before, &record))?;
         }
         if before.id.folded() != record.id.folded() {
@@ -347,34 +376,37 @@ fn store(run: &mut Run, draft: &Draft, present: Present, mut record: Record) -> 
             run.renamed.insert(before.id.folded(), key);
         }
         outcome = if run.batch.has_created(key)? {
-            Outcome::Created
+            RecordOutcome::Created
         } else {
-            Outcome::Updated
+            RecordOutcome::Updated
         };
-        run.batch.change(key, |stored| *stored = record)?;
+        run.batch.update(key, |stored| *stored = record)?;
     }
-    run.note(
+    run.mark_applied(
         key,
-        Seen {
+        AppliedRecord {
             origin: draft.origin,
             outcome,
-            permit,
+            permission: permit,
         },
     );
     Ok(key)
 }
 
-fn describe(run: &Run, before: &Record, after: &Record) -> Result<String> {
-    let changes = differences(&run.batch.cells(before)?, &run.batch.cells(after)?);
+fn describe(run: &ApplyState, before: &Record, after: &Record) -> Result<String> {
+    let changes = diff_fields(
+        &run.batch.record_columns(before)?,
+        &run.batch.record_columns(after)?,
+    );
     let changes: Vec<String> = changes.iter().map(ToString::to_string).collect();
     Ok(if changes.is_empty() {
         "values' attributes".to_owned()
     } else {
-        listed(&changes, 3)
+        format_list(&changes, 3)
     })
 }
 
-fn warn_of_lost_zeros(run: &mut Run, draft: &Draft, before: &Record, after: &Record) {
+fn warn_of_lost_zeros(run: &mut ApplyState, draft: &Draft, before: &Record, after: &Record) {
     if before.id.as_str().trim_start_matches('0') == after.id.as_str() {
         let message = format!(
             "the id \"{}\" became \"{}\"; a spreadsheet may have dropped its zeros",

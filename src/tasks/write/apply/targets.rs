@@ -1,26 +1,29 @@
 //! Turns the ids that a draft links to into records, waiting for those that are yet to come.
 
-use super::run::{Claim, Outcome, Permit, Phase, Run, Seen, Step, Stop};
+use super::state::{
+    AppliedRecord, ApplyPhase, ApplyResult, ApplyState, ChangePermission, NotApplied,
+    RecordOutcome, ReverseLink,
+};
 use crate::error::ProblemKind;
 use crate::error::{Problem, Result};
 use crate::model::draft::{Draft, Origin, Patch};
 use crate::model::field::Field;
 use crate::model::id::Id;
-use crate::model::record::{Key, Kind, Record};
+use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::relation::RelationType;
-use crate::model::text::{caseless, quoted};
+use crate::model::text::{fold_case, quoted};
 use crate::model::value::Value;
 
 /// The records that a draft hangs from.
 #[derive(Clone)]
-pub struct Targets {
-    pub of: Patch<Key>,
-    pub made_from: Patch<Key>,
-    pub parent: Patch<Key>,
+pub struct LinkTargets {
+    pub of: Patch<RecordKey>,
+    pub made_from: Patch<RecordKey>,
+    pub parent: Patch<RecordKey>,
 }
 
 /// Remembers "Has Document B" and "sourceFor B", which can stand in for a link on B's own row.
-pub fn note_claims(run: &mut Run, draft: &Draft) -> Result<()> {
+pub fn collect_reverse_links(run: &mut ApplyState, draft: &Draft) -> Result<()> {
     for (relation, claimed) in &draft.links.stated {
         let relation = relation.reciprocal();
         if let Some(by) = draft
@@ -28,15 +31,25 @@ pub fn note_claims(run: &mut Run, draft: &Draft) -> Result<()> {
             .clone()
             .filter(|_| [RelationType::IMAGE_OF, RelationType::DERIVED_FROM].contains(&relation))
         {
-            run.claims
-                .push(Some(&claimed.folded()), None, &Claim { relation, by })?;
+            run.reverse_links.push(
+                Some(&claimed.folded()),
+                None,
+                &ReverseLink {
+                    relation,
+                    stated_by: by,
+                },
+            )?;
         }
     }
     Ok(())
 }
 
 /// `present` is the record that the draft has matched, if any.
-pub fn resolve(run: &mut Run, draft: &Draft, present: Option<&Record>) -> Step<Targets> {
+pub fn resolve(
+    run: &mut ApplyState,
+    draft: &Draft,
+    present: Option<&Record>,
+) -> ApplyResult<LinkTargets> {
     let kind = draft.kind.or(present.map(|record| record.kind));
     let is_image = kind == Some(Kind::Image);
     let needs_of =
@@ -118,42 +131,42 @@ pub fn resolve(run: &mut Run, draft: &Draft, present: Option<&Record>) -> Step<T
     let mut keys = keys.into_iter();
     let mut next = || keys.next().unwrap_or_default();
     if is_sound {
-        Ok(Targets {
+        Ok(LinkTargets {
             of: next(),
             made_from: next(),
             parent: next(),
         })
     } else {
-        Err(Stop::Reported)
+        Err(NotApplied::Reported)
     }
 }
 
 /// The link as its own column states it, else as the row's relations do, else, if it is `needed`,
 /// as another row claims it. Returns it with the column to blame.
 fn stated(
-    run: &Run,
+    run: &ApplyState,
     draft: &Draft,
     (own, column): (&Patch<Id>, &'static str),
     relation: RelationType,
     needed: bool,
-    present: Option<Key>,
-) -> Step<(Patch<Id>, &'static str)> {
+    present: Option<RecordKey>,
+) -> ApplyResult<(Patch<Id>, &'static str)> {
     // A relation that is only added to a record never displaces a link that it has.
     let is_open = present.is_none() || !own.is_keep() || draft.links.replaces(relation);
     if own.get().is_some() || !is_open {
         return Ok((own.clone(), column));
     }
-    if let Some(id) = draft.links.first(relation) {
+    if let Some(id) = draft.links.first_target(relation) {
         return Ok((Patch::Set(id.clone()), "relation"));
     }
     if let Some(id) = draft.id.as_ref().filter(|_| needed) {
-        if run.phase == Phase::Reading {
-            return Err(Stop::Wait(None));
+        if run.phase == ApplyPhase::Reading {
+            return Err(NotApplied::Wait(None));
         }
-        for ticket in run.claims.named(&id.folded())? {
-            let claim = run.claims.get(ticket)?;
+        for ticket in run.reverse_links.ids_with_name(&id.folded())? {
+            let claim = run.reverse_links.get(ticket)?;
             if claim.relation == relation {
-                return Ok((Patch::Set(claim.by), column));
+                return Ok((Patch::Set(claim.stated_by), column));
             }
         }
     }
@@ -161,59 +174,67 @@ fn stated(
 }
 
 /// The record with this id, once no draft that is yet to be applied can be about it.
-fn when_ready(run: &Run, draft: &Draft, id: &Id) -> Step<Option<Key>> {
-    let key = run.batch.find(id.as_str())?;
-    if key.is_some_and(|key| run.seen.contains_key(&key)) {
+fn when_ready(run: &ApplyState, draft: &Draft, id: &Id) -> ApplyResult<Option<RecordKey>> {
+    let key = run.batch.find_by_id(id.as_str())?;
+    if key.is_some_and(|key| run.applied.contains_key(&key)) {
         return Ok(key);
     }
     let name = id.folded();
     let is_itself = draft.id.as_ref().is_some_and(|own| own.folded() == name);
-    if run.phase == Phase::Reading || is_itself || !run.waiting.named(&name)?.is_empty() {
-        return Err(Stop::Wait(Some(name)));
+    if run.phase == ApplyPhase::Reading
+        || is_itself
+        || !run.waiting.ids_with_name(&name)?.is_empty()
+    {
+        return Err(NotApplied::Wait(Some(name)));
     }
-    Ok(find(run, id)?)
+    Ok(find_target(run, id)?)
 }
 
 /// The record that a link means, allowing for a corrected id and for `--id-prefix`.
-pub fn find(run: &Run, id: &Id) -> Result<Option<Key>> {
+pub fn find_target(run: &ApplyState, id: &Id) -> Result<Option<RecordKey>> {
     let found = run
         .batch
-        .find(id.as_str())?
+        .find_by_id(id.as_str())?
         .or_else(|| run.renamed.get(&id.folded()).copied());
-    match id.as_str().strip_prefix(&run.rules.id_prefix) {
+    match id.as_str().strip_prefix(&run.options.id_prefix) {
         Some(plain)
             if found.is_none()
                 && plain != id.as_str()
                 && !run.failed.contains_key(&id.folded()) =>
         {
-            run.batch.find(plain)
+            run.batch.find_by_id(plain)
         }
         _ => Ok(found),
     }
 }
 
 /// A provisional record for an absent target of a guessed link. Any other absence is reported.
-fn stand_in(run: &mut Run, draft: &Draft, id: &Id, column: &str) -> Result<Option<Key>> {
+fn stand_in(
+    run: &mut ApplyState,
+    draft: &Draft,
+    id: &Id,
+    column: &str,
+) -> Result<Option<RecordKey>> {
     if !draft.links_guessed || run.failed.contains_key(&id.folded()) {
-        return report_absent(run, draft.origin, id, column).map(|()| None);
+        return report_missing_target(run, draft.origin, id, column).map(|()| None);
     }
     let kind = if column == "parent" {
         Kind::Collection
     } else {
         Kind::Work
     };
-    let values = vec![Value::new(Field::named("title"), id.to_string())];
+    let values = vec![Value::new(Field::from_name("title"), id.to_string())];
     let key = run.batch.create(Record {
         provisional: true,
         values,
         ..Record::new(id.clone(), kind)
     })?;
-    run.note(
+    run.mark_applied(
         key,
-        Seen {
+        AppliedRecord {
             origin: draft.origin,
-            outcome: Outcome::Created,
-            permit: Permit::Granted,
+            outcome: RecordOutcome::Created,
+            permission: ChangePermission::Granted,
         },
     );
     let message = format!(
@@ -226,16 +247,21 @@ fn stand_in(run: &mut Run, draft: &Draft, id: &Id, column: &str) -> Result<Optio
     Ok(Some(key))
 }
 
-pub fn report_absent(run: &mut Run, origin: Origin, id: &Id, column: &str) -> Result<()> {
+pub fn report_missing_target(
+    run: &mut ApplyState,
+    origin: Origin,
+    id: &Id,
+    column: &str,
+) -> Result<()> {
     if let Some(&row) = run.failed.get(&id.folded()) {
         run.report.bad_rows.insert(origin);
-        if run.rules.explains_dependants {
-            let row = run.rules.describe(row, origin);
+        if run.options.report_dependent_rows {
+            let row = run.options.describe_origin(row, origin);
             let message = format!(
                 "it links to {} ({row}), which was left out",
                 quoted(id.as_str())
             );
-            run.error(
+            run.add_error(
                 origin,
                 Problem::new(ProblemKind::LinksToBadRow, message)
                     .in_column(column)
@@ -246,24 +272,26 @@ pub fn report_absent(run: &mut Run, origin: Origin, id: &Id, column: &str) -> Re
     }
     run.suggestions_left = run.suggestions_left.saturating_sub(1);
     let near = if run.suggestions_left > 0 {
-        run.batch.nearest_id(id.as_str())?
+        run.batch.most_similar_id(id.as_str())?
     } else {
         None
     };
-    let near = near.filter(|(_, near)| caseless(near.as_str()) != id.folded());
+    let near = near.filter(|(_, near)| fold_case(near.as_str()) != id.folded());
     let hint = near.map_or(
         "correct the id, or add a record that has it".to_owned(),
         |(key, near)| {
-            let seen = run.seen.get(&key).filter(|seen| seen.origin.row > 0);
+            let seen = run.applied.get(&key).filter(|seen| seen.origin.row > 0);
             let row = seen
-                .map(|seen| format!(" ({})", run.rules.describe(seen.origin, origin)))
+                .map(|seen| format!(" ({})", run.options.describe_origin(seen.origin, origin)))
                 .unwrap_or_default();
             format!("did you mean {}{row}?", quoted(near.as_str()))
         },
     );
-    run.error(
+    run.add_error(
         origin,
-        Id::unknown(id.as_str()).in_column(column).hint(hint),
+        Id::unknown_problem(id.as_str())
+            .in_column(column)
+            .hint(hint),
     );
     Ok(())
 }

@@ -1,18 +1,18 @@
 //! Applies a draft's edits and stated values to a record, and decides whether they describe it.
 
-use super::run::Run;
+use super::state::ApplyState;
 use crate::error::Result;
 use crate::model::access::Access;
 use crate::model::draft::Draft;
-use crate::model::inherit::drop_repeats;
+use crate::model::inherit::drop_values_repeated_from_work;
 use crate::model::record::Record;
 use crate::model::value::Value;
 use crate::model::value_edit::{EditedValues, apply_edits};
 
 /// Sets the record's values. The result says what the edits did to staff-only marks.
 /// `is_unclaimed` says whether no one has described the record yet.
-pub fn edit(
-    run: &Run,
+pub fn apply_values(
+    run: &ApplyState,
     draft: &Draft,
     record: &mut Record,
     is_unclaimed: bool,
@@ -28,14 +28,19 @@ pub fn edit(
             stored.retain(|value| !value.is_public());
         }
         // What was set at ingest is not cleared by the blanks of a sheet that comes after it.
-        apply_edits(&stored, draft.edits.without_blanks().edits_for(&stored))
+        apply_edits(
+            &stored,
+            draft.stated_values.without_blanks().edits_for(&stored),
+        )
     } else if draft.value_edits.is_empty() {
-        apply_edits(&stored, draft.edits.edits_for(&stored))
+        apply_edits(&stored, draft.stated_values.edits_for(&stored))
     } else {
         let first = apply_edits(&stored, draft.value_edits.clone());
-        let mut second = apply_edits(&first.values, draft.edits.edits_for(&first.values));
-        second.removes_mark |= first.removes_mark;
-        second.marked_fields.extend(first.marked_fields);
+        let mut second = apply_edits(&first.values, draft.stated_values.edits_for(&first.values));
+        second.removes_staff_only_mark |= first.removes_staff_only_mark;
+        second
+            .fields_made_staff_only
+            .extend(first.fields_made_staff_only);
         second
     };
     record.values = std::mem::take(&mut edited.values);
@@ -43,7 +48,7 @@ pub fn edit(
     if draft.uuid.is_none()
         && let Some(of) = record.image_of()
     {
-        drop_repeats(record, &*run.batch.record(of)?, |value| {
+        drop_values_repeated_from_work(record, &*run.batch.record(of)?, |value| {
             own_fields.contains(&value.field)
         });
     }
@@ -52,7 +57,7 @@ pub fn edit(
 
 /// Whether the record is provisional once the draft has been applied.
 pub fn stays_provisional(
-    run: &Run,
+    run: &ApplyState,
     draft: &Draft,
     before: Option<&Record>,
     after: &Record,
@@ -61,14 +66,20 @@ pub fn stays_provisional(
     match before {
         None => is_stated_provisional,
         Some(before) if before.provisional => {
-            draft.provisional != Some(false) && !describes(run, draft, before, after)
+            draft.provisional != Some(false)
+                && !is_description_of_provisional(run, draft, before, after)
         }
         Some(before) => is_stated_provisional && before.values == after.values,
     }
 }
 
 /// Whether the draft describes a provisional record. A working note or a new box does not.
-pub fn describes(run: &Run, draft: &Draft, before: &Record, after: &Record) -> bool {
+pub fn is_description_of_provisional(
+    run: &ApplyState,
+    draft: &Draft,
+    before: &Record,
+    after: &Record,
+) -> bool {
     let is_new_description = |value: &Value| value.is_public() && !before.values.contains(value);
     if after.values.iter().any(is_new_description)
         || (after.code.is_some() && after.code != before.code)
@@ -79,8 +90,8 @@ pub fn describes(run: &Run, draft: &Draft, before: &Record, after: &Record) -> b
     if draft.provisional == Some(true) || run.is_exported_row(draft) {
         return false;
     }
-    let is_named_by_row = draft.uuid.is_none() && (!run.rules.update || after.id != before.id);
+    let is_named_by_row = draft.uuid.is_none() && (!run.options.update || after.id != before.id);
     is_named_by_row
         || draft.access == Some(Access::Public)
-        || draft.edits.values.iter().any(Value::is_public)
+        || draft.stated_values.values.iter().any(Value::is_public)
 }
