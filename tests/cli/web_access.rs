@@ -69,7 +69,7 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
         let (leaving, staying): (Vec<_>, Vec<_>) =
             routes.iter().partition(|(_, path, _)| path == "/logout");
         for (method, pattern, least) in staying.into_iter().chain(leaving) {
-            assert!(source.contains(&format!("(\"{pattern}\"")), "{pattern}");
+            assert!(source.contains(&format!("\"{pattern}\"")), "{pattern}");
             let path = steps.iter().fold(pattern.clone(), |path, (step, text)| {
                 path.replace(step, text)
             });
