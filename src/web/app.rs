@@ -1,4 +1,4 @@
-//! What all requests share.
+//! The state that all requests share, including the pool of catalog connections.
 
 use std::collections::VecDeque;
 use std::net::SocketAddr;
@@ -22,49 +22,49 @@ use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
 use crate::views::dashboard::DashboardSummary;
 
-/// Each keeps a cache of pages, so only a few are kept open.
-const MOST_IDLE: usize = 8;
+/// Each connection has its own page cache, so only a few are kept open.
+const MAX_IDLE_CONNECTIONS: usize = 8;
 
 pub struct ServerOptions {
     pub catalog_path: PathBuf,
     pub listen: SocketAddr,
+    /// Whether anonymous visitors may see the public records.
     pub is_public: bool,
     pub allowed_hosts: Vec<String>,
     pub scan_root: Option<PathBuf>,
-    /// In bytes.
     pub max_upload_bytes: u64,
     pub query_timeout: Duration,
     pub session_duration: Duration,
-    /// What history calls the one user of a catalog with no accounts.
+    /// The user name to record in history when the catalog has no accounts.
     pub local_user_name: String,
 }
 
 pub struct AppState {
     pub options: ServerOptions,
-    /// Whether it began with no accounts. Removing the last one never opens a running server.
+    /// Fixed at startup, so that removing the last account never opens a running server to all.
     pub started_without_accounts: bool,
     pub scan_root: Option<BaseFolder>,
     pub upload_root: BaseFolder,
     pub sessions: SessionStore,
     pub jobs: JobList,
-    /// By user's name.
+    /// Keyed by user name.
     pub staff_states: NonPoisoningMutex<HashMap<String, StaffState>>,
-    /// With the number of the batch after which it was made.
+    /// The summary, with the number of the latest batch when it was computed.
     pub dashboard_cache: NonPoisoningMutex<Option<(i64, Arc<DashboardSummary>)>>,
     pub idle_connections: NonPoisoningMutex<Vec<Catalog>>,
 }
 
-/// What a member of staff has in hand. It lasts as long as the server runs.
+/// A staff user's work in progress, which is kept until the server stops.
 #[derive(Default)]
 pub struct StaffState {
     pub pull_list: Vec<Uuid>,
-    /// For the top of their next page.
+    /// A message to show at the top of the user's next page.
     pub notice: Option<OutcomeView>,
-    /// The latest files that they have sent to be imported.
+    /// The files uploaded for import, newest first, each with the id used in its URL.
     pub pending_imports: VecDeque<(String, Arc<Upload>)>,
 }
 
-/// A connection for reading, which goes back when it is dropped.
+/// A connection for reading, which returns to the pool when it is dropped.
 pub struct PooledCatalog<'a> {
     catalog: Option<Catalog>,
     app: &'a AppState,
@@ -72,25 +72,28 @@ pub struct PooledCatalog<'a> {
 }
 
 impl AppState {
-    /// The login cookie's name. It includes the port, because browsers share cookies between ports.
+    /// The session cookie's name. It includes the port, since browsers share cookies between ports.
     pub fn cookie_name(&self) -> String {
         format!("vracat-{}", self.options.listen.port())
     }
 
-    /// Its queries stop at the time limit.
+    /// Takes a connection from the pool, or opens one. Its queries are interrupted at the timeout.
     pub fn pooled_catalog(&self) -> Result<PooledCatalog<'_>> {
         let idle = self.idle_connections.lock().pop();
-        let mut catalog = idle.map_or_else(|| Catalog::open(&self.options.catalog_path), Ok)?;
-        let (deadline, is_limited) = (
-            Instant::now() + self.options.query_timeout,
-            Arc::new(AtomicBool::new(true)),
-        );
-        let own = Arc::clone(&is_limited);
-        catalog.interrupt_queries_when(move || own.load(Relaxed) && Instant::now() > deadline)?;
+        let mut catalog = match idle {
+            Some(catalog) => catalog,
+            None => Catalog::open(&self.options.catalog_path)?,
+        };
+        let deadline = Instant::now() + self.options.query_timeout;
+        let has_timeout = Arc::new(AtomicBool::new(true));
+        catalog.interrupt_queries_when({
+            let has_timeout = Arc::clone(&has_timeout);
+            move || has_timeout.load(Relaxed) && Instant::now() > deadline
+        })?;
         Ok(PooledCatalog {
             catalog: Some(catalog),
             app: self,
-            has_timeout: is_limited,
+            has_timeout,
         })
     }
 }
@@ -107,15 +110,17 @@ impl Deref for PooledCatalog<'_> {
     fn deref(&self) -> &Catalog {
         self.catalog
             .as_ref()
-            .expect("it is taken only when this is dropped")
+            .expect("the connection is taken only in drop")
     }
 }
 
 impl Drop for PooledCatalog<'_> {
     fn drop(&mut self) {
         let mut idle = self.app.idle_connections.lock();
-        if idle.len() < MOST_IDLE {
-            idle.extend(self.catalog.take());
+        if idle.len() < MAX_IDLE_CONNECTIONS
+            && let Some(catalog) = self.catalog.take()
+        {
+            idle.push(catalog);
         }
     }
 }

@@ -1,336 +1,177 @@
-//! The way in for every request: its host, its origin, who sent it, and whether they may.
+//! The security checks on a request: its host, its origin, its user and that user's role.
 
-use std::net::{IpAddr, SocketAddr};
-use std::sync::Arc;
+use std::net::IpAddr;
 
-use axum::Router;
-use axum::extract::{ConnectInfo, DefaultBodyLimit, RawPathParams, Request};
-use axum::http::header::{COOKIE, HOST, ORIGIN};
-use axum::http::{HeaderMap, Method};
-use axum::middleware::map_response;
-use axum::response::Response as HttpResponse;
-use axum::routing::{MethodFilter, on};
+use axum::http::HeaderMap;
+use axum::http::header::{COOKIE, ORIGIN};
 
 use super::app::AppState;
 use super::params::FormParams;
-use super::request::{RequestContext, RequestData};
-use super::response::{self, Response, not_found};
-use super::routes::{BodyKind, ROUTES, Route, RouteAccess};
+use super::routes::RouteAccess;
 use super::sessions::SessionStore;
-use super::upload;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::model::account::Role;
+use crate::error::{Problem, ProblemKind, Result};
+use crate::model::account::{Account, Role};
 use crate::model::record::Audience;
 use crate::pages::site::{Site, StaffUser};
 
-/// The most that a form without files may hold, in bytes.
-pub const MAX_FORM_BYTES: usize = 16_000_000;
-
-static NOWHERE: Route = Route {
-    path: "",
-    body: BodyKind::Empty,
-    access: RouteAccess::StaffOrPublic,
-    handler: |_| Err(not_found()),
-};
-
-pub fn router(app: &Arc<AppState>) -> Router {
-    let add = |router: Router, route: &'static Route| {
-        let app = Arc::clone(app);
-        let method = if route.body == BodyKind::Empty {
-            MethodFilter::GET
-        } else {
-            MethodFilter::POST
-        };
-        let handler = move |ConnectInfo(from): ConnectInfo<SocketAddr>,
-                            steps: RawPathParams,
-                            request: Request| {
-            admit(
-                app,
-                route,
-                from.ip(),
-                steps.iter().map(|(_, step)| step.to_owned()).collect(),
-                request,
-            )
-        };
-        let methods = on(method, handler);
-        let methods = if route.allows_cors() {
-            methods
-                .options(async || ())
-                .layer(map_response(response::add_cors_headers))
-        } else {
-            methods
-        };
-        router.route(route.path, methods)
-    };
-    let app = Arc::clone(app);
-    let nowhere = move |ConnectInfo(from): ConnectInfo<SocketAddr>, request: Request| {
-        admit(app, &NOWHERE, from.ip(), Vec::new(), request)
-    };
-    // Each kind of body is counted against its own limit as it is read.
-    ROUTES
-        .iter()
-        .fold(Router::new(), add)
-        .fallback(nowhere)
-        .layer(DefaultBodyLimit::disable())
-}
-
-fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+pub fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
     headers.get(name)?.to_str().ok()
 }
 
-fn without_port(host: &str) -> &str {
-    let name = host
-        .rsplit_once(':')
-        .filter(|(_, port)| port.bytes().all(|b| b.is_ascii_digit()))
-        .map_or(host, |(name, _)| name);
+/// Strips the port from a host, and the brackets from an IPv6 address.
+fn host_name(host: &str) -> &str {
+    let name = match host.rsplit_once(':') {
+        Some((name, port)) if port.bytes().all(|b| b.is_ascii_digit()) => name,
+        _ => host,
+    };
     name.trim_start_matches('[').trim_end_matches(']')
 }
 
-fn is_named(app: &AppState, host: &str) -> bool {
+/// Whether the host is one of the names that the server was started with.
+fn is_configured_host(app: &AppState, host: &str) -> bool {
     app.options
         .allowed_hosts
         .iter()
-        .any(|own| without_port(own).eq_ignore_ascii_case(without_port(host)))
+        .any(|allowed| host_name(allowed).eq_ignore_ascii_case(host_name(host)))
 }
 
-/// A stranger's site can point its own name at this computer, but not a bare address.
-fn is_own_host(app: &AppState, host: &str) -> bool {
-    let name = without_port(host);
-    let is_address = name
+/// Whether the server answers to this `Host` header.
+///
+/// This prevents DNS rebinding: another site can point its own name at this computer, but cannot
+/// do that with a bare IP address.
+pub fn is_allowed_host(app: &AppState, host: &str) -> bool {
+    let name = host_name(host);
+    let is_allowed_ip = name
         .parse::<IpAddr>()
-        .is_ok_and(|address| address.is_loopback() || !app.started_without_accounts);
-    is_address || name.eq_ignore_ascii_case("localhost") || is_named(app, host)
+        .is_ok_and(|ip| ip.is_loopback() || !app.started_without_accounts);
+    is_allowed_ip || name.eq_ignore_ascii_case("localhost") || is_configured_host(app, host)
 }
 
-/// A proxy may have changed the host, but the browser's origin is then one of the server's names.
-fn is_same_site(app: &AppState, headers: &HeaderMap, host: &str) -> bool {
-    let is_own = |origin: &str| {
-        origin.split_once("://").is_some_and(|(_, own)| {
-            own.eq_ignore_ascii_case(host) || (!is_named(app, host) && is_named(app, own))
-        })
+/// Whether the headers are consistent with a request from one of this server's own pages.
+pub fn is_same_origin(app: &AppState, headers: &HeaderMap, host: &str) -> bool {
+    if let Some(origin) = headers.get(ORIGIN) {
+        let Ok(origin) = origin.to_str() else {
+            return false;
+        };
+        if !origin_matches_host(app, origin, host) {
+            return false;
+        }
+    }
+    matches!(
+        header(headers, "sec-fetch-site"),
+        None | Some("same-origin" | "none")
+    )
+}
+
+fn origin_matches_host(app: &AppState, origin: &str, host: &str) -> bool {
+    let Some((_, origin_host)) = origin.split_once("://") else {
+        return false;
     };
+    // A proxy may have rewritten the host. The origin is then one of the configured names.
+    origin_host.eq_ignore_ascii_case(host)
+        || (!is_configured_host(app, host) && is_configured_host(app, origin_host))
+}
+
+pub fn session_cookie<'a>(app: &AppState, headers: &'a HeaderMap) -> Option<&'a str> {
+    let prefix = format!("{}=", app.cookie_name());
     headers
-        .get(ORIGIN)
-        .is_none_or(|origin| origin.to_str().is_ok_and(is_own))
-        && header(headers, "sec-fetch-site")
-            .is_none_or(|site| matches!(site, "same-origin" | "none"))
-}
-
-fn refuse(kind: ProblemKind, message: &str, hint: &str) -> Error {
-    Problem::new(kind, message).hint(hint).into()
-}
-
-async fn admit(
-    app: Arc<AppState>,
-    route: &'static Route,
-    from: IpAddr,
-    steps: Vec<String>,
-    request: Request,
-) -> HttpResponse {
-    let headers = request.headers();
-    let Some(host) = header(headers, HOST.as_str()).filter(|host| is_own_host(&app, host)) else {
-        return response::wrong_host_response();
-    };
-    let name = app.cookie_name();
-    let cookies = headers
         .get_all(COOKIE)
         .iter()
         .filter_map(|line| line.to_str().ok())
-        .flat_map(|line| line.split(';'));
-    let is_same_site = is_same_site(&app, headers, host);
-    let is_https = header(headers, "x-forwarded-proto") == Some("https")
-        || header(headers, ORIGIN.as_str())
-            .is_some_and(|origin| is_same_site && origin.starts_with("https:"));
-    let base = format!("{}://{host}", if is_https { "https" } else { "http" });
-    let mut asking = RequestData {
-        path_params: steps,
-        client_ip: from,
-        session_cookie: cookies
-            .filter_map(|cookie| cookie.trim().strip_prefix(&name)?.strip_prefix('='))
-            .next()
-            .unwrap_or_default()
-            .to_owned(),
-        if_none_match: header(headers, "if-none-match")
-            .unwrap_or_default()
-            .to_owned(),
-        query: FormParams::parse(request.uri().query().unwrap_or_default().as_bytes()),
-        form: FormParams::default(),
-        upload: None,
-    };
-    let here = request
-        .uri()
-        .path_and_query()
-        .map_or("/", |path| path.as_str())
-        .to_owned();
-    let is_read = request.method() != Method::POST;
-    let (own, cookie) = (Arc::clone(&app), asking.session_cookie.clone());
-    let site = match blocking(move || identify(&own, &cookie, base, here)).await {
-        Ok(site) => site,
-        Err(error) => return response::into_http_response(&app, &Site::default(), Err(error)),
-    };
-    let allowed = match route.access {
-        RouteAccess::Anyone => Ok(()),
-        RouteAccess::StaffOrPublic if app.options.is_public => Ok(()),
-        _ if site.staff.is_none() && site.has_accounts && is_read && !route.is_api() => {
-            return response::into_http_response(
-                &app,
-                &site,
-                Ok(Response::Redirect(format!(
-                    "/login?{}",
-                    FormParams::encode(&[("back", &site.current_url)])
-                ))),
-            );
-        }
-        _ if site.staff.is_none() => Err(refuse(
-            ProblemKind::NotLoggedIn,
-            "this is for staff, and you are not logged in",
-            "log in from another tab, then reload this one; nothing that you typed is lost",
-        )),
-        RouteAccess::Staff(role) if !site.has_role(role) => Err(refuse(
-            ProblemKind::Forbidden,
-            &format!("this needs the role of {}", role.name()),
-            "ask whoever runs the catalog",
-        )),
-        _ => Ok(()),
-    };
-    let received = match allowed {
-        Ok(()) if route.body != BodyKind::Empty => {
-            receive(&app, route, &site, is_same_site, request, &mut asking).await
-        }
-        other => other,
-    };
-    // A page that is refused says nothing of the catalog to one who may see nothing of it.
-    let site = if site.staff.is_none() && !app.options.is_public {
-        Site {
-            settings: Default::default(),
-            ..site
-        }
-    } else {
-        site
-    };
-    let (own, plain) = (Arc::clone(&app), site.clone());
-    let handle = move || {
-        let visit = received.and_then(|()| {
-            Ok(RequestContext {
-                app: &own,
-                catalog: own.pooled_catalog()?,
-                site: site.clone(),
-                request: asking,
-            })
-        });
-        let outcome = visit.and_then(|visit| (route.handler)(&visit));
-        Ok(response::into_http_response(
-            &own,
-            &site,
-            if route.is_api() {
-                outcome.or_else(Response::json_error)
-            } else {
-                outcome
-            },
-        ))
-    };
-    blocking(handle)
-        .await
-        .unwrap_or_else(|error| response::into_http_response(&app, &plain, Err(error)))
+        .flat_map(|line| line.split(';'))
+        .find_map(|cookie| cookie.trim().strip_prefix(&prefix))
 }
 
-async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T> + Send + 'static,
-) -> Result<T> {
-    tokio::task::spawn_blocking(work)
-        .await
-        .unwrap_or_else(|_| Err(response::internal_error()))
-}
-
-/// The account is read afresh each time, so a new password or role counts at once.
-fn identify(app: &AppState, cookie: &str, base: String, here: String) -> Result<Site> {
+/// Identifies the user, and returns the [`Site`] with which their pages are rendered.
+///
+/// Accounts are read for every request, so a new password or role takes effect at once.
+pub fn identify(
+    app: &AppState,
+    cookie: &str,
+    base_url: String,
+    current_url: String,
+) -> Result<Site> {
     let catalog = app.pooled_catalog()?;
     catalog.disable_timeout();
     let reader = catalog.read(Audience::Staff)?;
     let accounts = reader.accounts()?;
-    let has_logins = !app.started_without_accounts || !accounts.is_empty();
-    let known = match app.sessions.find_account(cookie) {
-        _ if !has_logins => {
-            (!app.options.is_public).then(|| (app.options.local_user_name.clone(), Role::Admin))
-        }
-        login => accounts
-            .into_iter()
-            .find(|own| {
-                login
-                    .as_ref()
-                    .is_some_and(|then| then.password_hash == own.password_hash)
-            })
-            .map(|own| (own.name, own.role)),
+    let has_accounts = !app.started_without_accounts || !accounts.is_empty();
+    let staff = if has_accounts {
+        logged_in_user(app, cookie, accounts)
+    } else if app.options.is_public {
+        None
+    } else {
+        let name = app.options.local_user_name.clone();
+        Some(staff_user(app, name, Role::Admin))
     };
-    let staff = known.map(|(name, role)| {
-        let pull_list = app
-            .staff_states
-            .lock()
-            .get(&name)
-            .map(|desk| desk.pull_list.clone())
-            .unwrap_or_default();
-        StaffUser {
-            name,
-            role,
-            pull_list,
-        }
-    });
-    let token = app
-        .sessions
-        .csrf_token(staff.as_ref().map_or("", |staff| &staff.name));
+    let user_name = staff.as_ref().map_or("", |staff| &staff.name);
+    let csrf_token = app.sessions.csrf_token(user_name);
     Ok(Site {
         settings: reader.settings()?,
-        base_url: base,
+        base_url,
         relative_root: None,
         staff,
-        has_accounts: has_logins,
-        csrf_token: token,
-        current_url: here,
+        has_accounts,
+        csrf_token,
+        current_url,
     })
 }
 
-/// Reads a POST's body. No file is written before the token has been seen.
-async fn receive(
-    app: &AppState,
-    route: &Route,
-    site: &Site,
-    is_same_site: bool,
-    request: Request,
-    asking: &mut RequestData,
-) -> Result<()> {
-    let prove = |form: &FormParams| match is_same_site
-        && SessionStore::is_valid_csrf_token(&site.csrf_token, form.get("token"))
-    {
-        true => Ok(()),
-        false => Err(refuse(
-            ProblemKind::Forbidden,
-            "this did not come from one of the catalog's own pages, or the server has been restarted since",
-            "go back, copy anything that you typed, and reload the page",
-        )),
+/// Matches the session to an account by password hash, so a new password ends the session.
+fn logged_in_user(app: &AppState, cookie: &str, accounts: Vec<Account>) -> Option<StaffUser> {
+    let session_account = app.sessions.find_account(cookie)?;
+    let account = accounts
+        .into_iter()
+        .find(|account| account.password_hash == session_account.password_hash)?;
+    Some(staff_user(app, account.name, account.role))
+}
+
+fn staff_user(app: &AppState, name: String, role: Role) -> StaffUser {
+    let pull_list = match app.staff_states.lock().get(&name) {
+        Some(state) => state.pull_list.clone(),
+        None => Vec::new(),
     };
-    if route.body == BodyKind::Multipart {
-        let (form, upload) = upload::receive_multipart(
-            app.upload_root.folder(),
-            app.options.max_upload_bytes,
-            request,
-            prove,
-        )
-        .await?;
-        (asking.form, asking.upload) = (form, Some(Arc::new(upload)));
+    StaffUser {
+        name,
+        role,
+        pull_list,
+    }
+}
+
+/// Checks that the user has the access that a route requires.
+pub fn authorize(app: &AppState, site: &Site, access: RouteAccess) -> Result<()> {
+    let allows_anonymous = match access {
+        RouteAccess::Anyone => true,
+        RouteAccess::StaffOrPublic => app.options.is_public,
+        RouteAccess::Staff(_) => false,
+    };
+    if allows_anonymous {
         return Ok(());
     }
-    let body = axum::body::to_bytes(request.into_body(), MAX_FORM_BYTES).await;
-    asking.form = FormParams::parse(&body.map_err(|_| {
-        refuse(
-            ProblemKind::TooLarge,
-            "the form holds more than 16 MB",
-            "go back and shorten it",
-        )
-    })?);
-    if route.body == BodyKind::ReadOnlyForm {
-        Ok(())
-    } else {
-        prove(&asking.form)
+    if site.staff.is_none() {
+        let message = "this is for staff, and you are not logged in";
+        let problem = Problem::new(ProblemKind::NotLoggedIn, message)
+            .hint("log in from another tab, then reload this one; nothing that you typed is lost");
+        return Err(problem.into());
     }
+    if let RouteAccess::Staff(role) = access
+        && !site.has_role(role)
+    {
+        let message = format!("this needs the role of {}", role.name());
+        let problem = Problem::new(ProblemKind::Forbidden, message);
+        return Err(problem.hint("ask whoever runs the catalog").into());
+    }
+    Ok(())
+}
+
+/// Checks that a form came from one of this server's pages, and carries the user's CSRF token.
+pub fn check_csrf(site: &Site, form: &FormParams, is_same_origin: bool) -> Result<()> {
+    if is_same_origin && SessionStore::is_valid_csrf_token(&site.csrf_token, form.get("token")) {
+        return Ok(());
+    }
+    let message = "this did not come from one of the catalog's own pages, \
+                   or the server has been restarted since";
+    let problem = Problem::new(ProblemKind::Forbidden, message)
+        .hint("go back, copy anything that you typed, and reload the page");
+    Err(problem.into())
 }

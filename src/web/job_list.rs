@@ -8,25 +8,37 @@ use super::lock::NonPoisoningMutex;
 use crate::pages::staff::write_report::OutcomeView;
 use crate::tasks::progress::Progress;
 
-const MAX_KEPT: usize = 100;
+const MAX_JOBS_KEPT: usize = 100;
 
 #[derive(Default)]
 pub struct Job {
     pub id: String,
+    /// The name of the user who started the job.
     pub owner: String,
     pub title: String,
-    /// The stage's name, the steps done, and the steps in all.
-    pub progress: NonPoisoningMutex<(String, u64, u64)>,
+    pub progress: NonPoisoningMutex<JobProgress>,
+    /// Set when the job finishes.
     pub outcome: OnceLock<OutcomeView>,
+}
+
+#[derive(Clone, Default)]
+pub struct JobProgress {
+    pub stage: String,
+    pub steps_done: u64,
+    pub total_steps: u64,
 }
 
 impl Progress for Job {
     fn start_stage(&self, name: &str, total: u64) {
-        *self.progress.lock() = (name.to_owned(), 0, total);
+        *self.progress.lock() = JobProgress {
+            stage: name.to_owned(),
+            steps_done: 0,
+            total_steps: total,
+        };
     }
 
     fn advance(&self, steps: u64) {
-        self.progress.lock().1 += steps;
+        self.progress.lock().steps_done += steps;
     }
 }
 
@@ -34,10 +46,13 @@ impl Progress for Job {
 pub struct JobList(NonPoisoningMutex<VecDeque<(Arc<Job>, JoinHandle<()>)>>);
 
 impl JobList {
-    /// When the list is full, the oldest job is forgotten if it has finished.
+    /// Adds a job. If the list is full, the oldest job is dropped, provided that it has finished.
     pub fn add(&self, job: Arc<Job>, thread: JoinHandle<()>) {
         let mut jobs = self.0.lock();
-        if jobs.len() >= MAX_KEPT && jobs[0].1.is_finished() {
+        if jobs.len() >= MAX_JOBS_KEPT
+            && let Some((_, oldest_thread)) = jobs.front()
+            && oldest_thread.is_finished()
+        {
             jobs.pop_front();
         }
         jobs.push_back((job, thread));

@@ -1,4 +1,4 @@
-//! Work that may take longer than a browser waits. It runs on a thread of its own, and has a page to watch it on.
+//! Runs work that may outlast a browser's timeout on its own thread, and shows its progress.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
@@ -12,46 +12,64 @@ use crate::error::Result;
 use crate::pages::staff::write_report::{OutcomeView, job_progress_page, job_result_page};
 use crate::tasks::progress::Progress;
 
-/// A job that is done within this time is never seen under way.
-const MOMENT: Duration = Duration::from_millis(1500);
+/// If a job finishes within this time, the user goes straight to its result.
+const WAIT_BEFORE_REDIRECT: Duration = Duration::from_millis(1500);
 
+/// Starts `work` in the background, and redirects to the job's page.
 pub fn start_job(
-    visit: &RequestContext,
+    request: &RequestContext,
     title: &str,
     work: impl FnOnce(&dyn Progress) -> Result<OutcomeView> + Send + 'static,
 ) -> Result<Response> {
     let job = Arc::new(Job {
         id: random_token()?,
-        owner: visit.user_name().to_owned(),
+        owner: request.user_name().to_owned(),
         title: title.to_owned(),
         ..Job::default()
     });
     job.start_stage("Starting", 0);
-    let (address, own) = (format!("/jobs/{}", job.id), Arc::clone(&job));
-    let (running, ended) = mpsc::channel::<()>();
-    let thread = std::thread::spawn(move || {
-        let done = catch_unwind(AssertUnwindSafe(|| work(&*own)))
-            .unwrap_or_else(|_| Err(internal_error()));
-        own.outcome.get_or_init(|| {
-            done.unwrap_or_else(|error| outcome_view(report_or_failure(Err(error)), ""))
-        });
-        drop(running);
+    let url = format!("/jobs/{}", job.id);
+
+    // Nothing is sent on this channel. Dropping the sender wakes the receiver.
+    let (sender, finished) = mpsc::channel::<()>();
+    let thread = std::thread::spawn({
+        let job = Arc::clone(&job);
+        move || {
+            run_job(&job, work);
+            drop(sender);
+        }
     });
-    visit.app.jobs.add(job, thread);
-    let _ = ended.recv_timeout(MOMENT);
-    Ok(Response::Redirect(address))
+    request.app.jobs.add(job, thread);
+    let _ = finished.recv_timeout(WAIT_BEFORE_REDIRECT);
+    Ok(Response::Redirect(url))
 }
 
-pub fn show_job(visit: &RequestContext) -> Result<Response> {
-    let id: String = visit.parse_path_param()?;
-    let job = visit
-        .app
-        .jobs
-        .find(&id, visit.user_name())
-        .ok_or_else(not_found)?;
-    let (stage, done, total) = job.progress.lock().clone();
-    Ok(Response::Page(match job.outcome.get() {
-        Some(outcome) => job_result_page(&visit.site, &job.title, outcome),
-        None => job_progress_page(&visit.site, &job.title, &stage, done, total),
-    }))
+/// Runs `work` and stores the job's outcome, even if `work` fails or panics.
+fn run_job(job: &Job, work: impl FnOnce(&dyn Progress) -> Result<OutcomeView>) {
+    let result =
+        catch_unwind(AssertUnwindSafe(|| work(job))).unwrap_or_else(|_| Err(internal_error()));
+    let outcome = match result {
+        Ok(outcome) => outcome,
+        Err(error) => outcome_view(report_or_failure(Err(error)), ""),
+    };
+    job.outcome.get_or_init(|| outcome);
+}
+
+pub fn show_job(request: &RequestContext) -> Result<Response> {
+    let id: String = request.parse_path_param()?;
+    let Some(job) = request.app.jobs.find(&id, request.user_name()) else {
+        return Err(not_found());
+    };
+    let progress = job.progress.lock().clone();
+    let page = match job.outcome.get() {
+        Some(outcome) => job_result_page(&request.site, &job.title, outcome),
+        None => job_progress_page(
+            &request.site,
+            &job.title,
+            &progress.stage,
+            progress.steps_done,
+            progress.total_steps,
+        ),
+    };
+    Ok(Response::Page(page))
 }

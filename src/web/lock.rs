@@ -1,4 +1,4 @@
-//! A lock that one failed request does not spoil for the rest.
+//! A mutex that ignores poisoning, so that a panic in one request does not fail later ones.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -1,10 +1,12 @@
-//! The web interface: a thin face on the tasks.
+//! The web interface, a thin layer over the tasks.
 //!
-//! Every request passes through `auth`, which alone decides who is asking and whether they may. Then a plain
-//! function from the table in `routes` takes a [`request::Visit`] on a thread of its own, and gives a [`response::Reply`].
+//! Every request passes through `dispatch`, which asks `auth` who sent it and whether it is
+//! allowed. It then calls the handler listed in `routes` on a blocking thread. A handler is a plain
+//! function from a [`request::RequestContext`] to a [`response::Response`].
 
 mod app;
 mod auth;
+mod dispatch;
 mod handlers;
 mod job_list;
 mod jobs;

@@ -1,4 +1,4 @@
-//! A query string or a form, in its order.
+//! The name and value pairs of a query string or a form, in their original order.
 
 #[derive(Clone, Default)]
 pub struct FormParams(pub Vec<(String, String)>);
@@ -17,15 +17,15 @@ impl FormParams {
     pub fn get_all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
         self.0
             .iter()
-            .filter(move |(own, _)| own == name)
-            .map(|(_, text)| text.as_str())
+            .filter(move |(key, _)| key == name)
+            .map(|(_, value)| value.as_str())
     }
 
     pub fn has(&self, name: &str) -> bool {
         self.get_all(name).next().is_some()
     }
 
-    /// Empty if there is none.
+    /// Returns the first value with this name, or an empty string if there is none.
     pub fn get(&self, name: &str) -> &str {
         self.get_all(name).next().unwrap_or_default()
     }

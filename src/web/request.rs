@@ -1,4 +1,4 @@
-//! One request that has been let in, with what its handler needs.
+//! What a handler is given: an authorized request, its user and a catalog connection.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -11,43 +11,43 @@ use crate::error::Result;
 use crate::model::record::{Audience, RecordKey};
 use crate::pages::site::Site;
 use crate::pages::staff::write_report::{MAX_CHANGES_SHOWN, OutcomeView};
-use crate::store::PublicReader;
 use crate::store::paths::BaseFolder;
-use crate::store::{BatchLabel, Reader};
+use crate::store::{BatchLabel, PublicReader, Reader};
 use crate::tasks::report::Report;
 use crate::tasks::write::transaction::WriteOptions;
 use crate::views::profile::ActiveProfile;
 
-/// What the request said.
+/// The parsed contents of an HTTP request.
 pub struct RequestData {
-    /// The parts of the path that its route leaves open.
+    /// The values of the route's `{placeholders}`, in order.
     pub path_params: Vec<String>,
     pub query: FormParams,
     pub form: FormParams,
     pub upload: Option<Arc<Upload>>,
     pub client_ip: IpAddr,
     pub session_cookie: String,
-    /// The tag of the copy that the browser has.
+    /// The ETag of the browser's cached copy.
     pub if_none_match: String,
 }
 
 pub struct RequestContext<'a> {
-    pub app: &'a Arc<AppState>,
+    pub app: &'a AppState,
     pub catalog: PooledCatalog<'a>,
     pub site: Site,
-    pub request: RequestData,
+    pub data: RequestData,
 }
 
 impl std::ops::Deref for RequestContext<'_> {
     type Target = RequestData;
 
     fn deref(&self) -> &RequestData {
-        &self.request
+        &self.data
     }
 }
 
 impl RequestContext<'_> {
-    /// A handler never names the audience, so it cannot choose one that is too wide.
+    /// Returns a reader for the user's audience. Handlers do not name the audience themselves, so
+    /// they cannot show more than the user may see.
     pub fn read(&self) -> Result<Reader<'_>> {
         if self.site.staff.is_some() {
             self.catalog.read(Audience::Staff)
@@ -60,33 +60,30 @@ impl RequestContext<'_> {
         self.catalog.read_as_public()
     }
 
+    /// Loads the catalog's profile. The `base_url` setting defaults to the request's own origin.
     pub fn active_profile(&self, reader: &Reader) -> Result<ActiveProfile> {
-        let (mut house, _) =
-            ActiveProfile::load_or_default(reader, &BaseFolder::new(&self.catalog.folder()), None)?;
-        house
-            .settings
-            .0
-            .entry("base_url".to_owned())
-            .or_insert_with(|| self.site.base_url.clone());
-        Ok(house)
+        let catalog_folder = BaseFolder::new(&self.catalog.folder());
+        let (mut profile, _) = ActiveProfile::load_or_default(reader, &catalog_folder, None)?;
+        let base_url = profile.settings.0.entry("base_url".to_owned());
+        base_url.or_insert_with(|| self.site.base_url.clone());
+        Ok(profile)
     }
 
-    /// Lifts the time limit, for staff.
     pub fn disable_timeout_for_staff(&self) {
         if self.site.staff.is_some() {
             self.catalog.disable_timeout();
         }
     }
 
-    /// The first open part of the path, as a number or a UUID.
+    /// Parses the first path parameter. A malformed one is reported as "not found".
     pub fn parse_path_param<T: std::str::FromStr>(&self) -> Result<T> {
         self.path_params
             .first()
-            .and_then(|step| step.parse().ok())
+            .and_then(|param| param.parse().ok())
             .ok_or_else(not_found)
     }
 
-    /// The record that the path names. A hidden one is answered as one that is not there.
+    /// Finds the record whose UUID is in the path. A hidden record is reported as "not found".
     pub fn record_key(&self, reader: &Reader) -> Result<RecordKey> {
         reader
             .find_by_uuid(self.parse_path_param()?)?
@@ -97,81 +94,69 @@ impl RequestContext<'_> {
         self.query.get("page").parse().unwrap_or(1)
     }
 
+    /// Empty for an anonymous visitor.
     pub fn user_name(&self) -> &str {
         self.site.staff.as_ref().map_or("", |staff| &staff.name)
     }
 
-    pub fn with_staff_state<T>(&self, work: impl FnOnce(&mut StaffState) -> T) -> T {
-        work(
-            self.app
-                .staff_states
-                .lock()
-                .entry(self.user_name().to_owned())
-                .or_default(),
-        )
+    pub fn with_staff_state<T>(&self, f: impl FnOnce(&mut StaffState) -> T) -> T {
+        let mut states = self.app.staff_states.lock();
+        f(states.entry(self.user_name().to_owned()).or_default())
     }
 
-    /// `what` is what history will call it.
-    pub fn write_options(&self, what: &str) -> WriteOptions {
-        let stamp = BatchLabel::new(self.user_name().to_owned(), what);
+    /// Returns the options for a change by this user. History will show the `description`.
+    pub fn write_options(&self, description: &str) -> WriteOptions {
         WriteOptions {
             catalog_path: self.app.options.catalog_path.clone(),
-            label: stamp,
+            label: BatchLabel::new(self.user_name().to_owned(), description),
             dry_run: false,
         }
     }
 
-    /// Where the form says that it came from, if that is on this server.
+    /// Returns the form's `back` input if it is a path on this server, and otherwise `/`.
     pub fn return_url(&self) -> String {
-        let is_own = |path: &&str| {
-            path.starts_with('/')
-                && !path.starts_with("//")
-                && path.bytes().all(|b| b.is_ascii_graphic() && b != b'\\')
-        };
-        Some(self.form.get("back"))
-            .filter(is_own)
-            .unwrap_or("/")
-            .to_owned()
+        let url = self.form.get("back");
+        let is_local = url.starts_with('/')
+            && !url.starts_with("//")
+            && url.bytes().all(|b| b.is_ascii_graphic() && b != b'\\');
+        if is_local {
+            url.to_owned()
+        } else {
+            "/".to_owned()
+        }
     }
 
-    /// Sends the visitor on, with the outcome at the top of the page.
-    pub fn redirect_with_notice(&self, address: String, outcome: OutcomeView) -> Response {
-        self.with_staff_state(|desk| desk.notice = Some(outcome));
-        Response::Redirect(address)
+    /// Redirects to `url`, and shows the outcome at the top of that page.
+    pub fn redirect_with_notice(&self, url: String, outcome: OutcomeView) -> Response {
+        self.with_staff_state(|state| state.notice = Some(outcome));
+        Response::Redirect(url)
     }
 }
 
-/// A failure, such as a locked catalog, is told like a refusal, so that the form can be sent again.
-pub fn report_or_failure(outcome: Result<Report>) -> Report {
-    outcome.unwrap_or_else(|error| Report::from_refusal(error.into_problem()))
+/// Turns any error, such as a locked catalog, into a refused report, so that the form is shown
+/// again and can be resubmitted.
+pub fn report_or_failure(result: Result<Report>) -> Report {
+    result.unwrap_or_else(|error| Report::from_refusal(error.into_problem()))
 }
 
-/// `done` is its summary, if anything was changed.
-pub fn outcome_view(mut report: Report, done: &str) -> OutcomeView {
+/// Prepares a report for display. `success_message` is its summary, unless nothing was changed.
+pub fn outcome_view(mut report: Report, success_message: &str) -> OutcomeView {
     report.changes.truncate(MAX_CHANGES_SHOWN + 1);
     let is_unchanged = report.refused || (report.batch.is_none() && !report.dry_run);
     let mut summary = if is_unchanged {
-        "Nothing was changed."
+        "Nothing was changed.".to_owned()
     } else {
-        done
-    }
-    .to_owned();
+        success_message.to_owned()
+    };
     if let Some(sentence) = report.made_public_sentence() {
         summary = format!("{summary} {sentence}");
     }
-    let Report {
-        errors,
-        warnings,
-        changes,
-        batch,
-        ..
-    } = report;
     OutcomeView {
         summary,
-        errors,
-        warnings,
-        changes,
-        undo_batch: batch,
+        errors: report.errors,
+        warnings: report.warnings,
+        changes: report.changes,
+        undo_batch: report.batch,
         ..OutcomeView::default()
     }
 }

@@ -1,6 +1,9 @@
-//! Every address, with who may ask for it.
+//! The table of routes: each path, with the access that it requires and its handler.
 
-use super::handlers::{api, browse, edit, history, iiif_oai, import, login, reorder, scans, trace};
+use super::handlers::{
+    api, browse, dashboard, downloads, edit, history, iiif, import, login, media, oai, pull_list,
+    reorder, scans, settings, trace,
+};
 use super::jobs;
 use super::request::RequestContext;
 use super::response::Response;
@@ -12,16 +15,18 @@ pub enum RouteAccess {
     Anyone,
     /// Staff, or anyone if the server is public.
     StaffOrPublic,
+    /// Staff with at least this role.
     Staff(Role),
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum BodyKind {
     Empty,
-    /// One of our own forms, with its token.
+    /// A form from one of the server's own pages, with a CSRF token.
     Form,
+    /// A form with a CSRF token and files.
     Multipart,
-    /// Any program's form, which changes nothing.
+    /// A form from any client. It changes nothing, so it needs no CSRF token.
     ReadOnlyForm,
 }
 
@@ -35,51 +40,51 @@ pub struct Route {
 }
 
 impl Route {
-    /// Whether its errors are JSON, rather than pages.
+    /// Whether errors are returned as JSON rather than as pages.
     pub fn is_api(&self) -> bool {
         ["/api/", "/images/", "/iiif/", "/oai"]
             .iter()
-            .any(|start| self.path.starts_with(start))
+            .any(|prefix| self.path.starts_with(prefix))
     }
 
-    /// Whether a viewer on someone else's page may read it.
+    /// Whether scripts on other sites, such as IIIF viewers, may read the response.
     pub fn allows_cors(&self) -> bool {
         self.path.starts_with("/iiif/")
     }
 }
 
-const fn get(path: &'static str, need: RouteAccess, handler: Handler) -> Route {
+const fn get(path: &'static str, access: RouteAccess, handler: Handler) -> Route {
     Route {
         path,
         body: BodyKind::Empty,
-        access: need,
+        access,
         handler,
     }
 }
 
-const fn post(path: &'static str, need: RouteAccess, handler: Handler) -> Route {
+const fn post(path: &'static str, access: RouteAccess, handler: Handler) -> Route {
     Route {
         path,
         body: BodyKind::Form,
-        access: need,
+        access,
         handler,
     }
 }
 
-const fn upload(path: &'static str, need: RouteAccess, handler: Handler) -> Route {
+const fn upload(path: &'static str, access: RouteAccess, handler: Handler) -> Route {
     Route {
         path,
         body: BodyKind::Multipart,
-        access: need,
+        access,
         handler,
     }
 }
 
-const fn question(path: &'static str, need: RouteAccess, handler: Handler) -> Route {
+const fn read_only_post(path: &'static str, access: RouteAccess, handler: Handler) -> Route {
     Route {
         path,
         body: BodyKind::ReadOnlyForm,
-        access: need,
+        access,
         handler,
     }
 }
@@ -90,15 +95,16 @@ const VIEWER: RouteAccess = RouteAccess::Staff(Role::Viewer);
 const CATALOGUER: RouteAccess = RouteAccess::Staff(Role::Cataloguer);
 const ADMIN: RouteAccess = RouteAccess::Staff(Role::Admin);
 
+#[rustfmt::skip]
 pub static ROUTES: &[Route] = &[
-    get("/assets/{name}", ANYONE, api::asset),
+    get("/assets/{name}", ANYONE, media::asset),
     get("/login", ANYONE, login::login_page),
     post("/login", ANYONE, login::login),
     post("/logout", VIEWER, login::logout),
     get("/", VISITOR, browse::home),
     get("/search", VISITOR, browse::search),
-    get("/search.csv", VISITOR, api::download_search_csv),
-    get("/search.xlsx", VISITOR, api::download_search_xlsx),
+    get("/search.csv", VISITOR, downloads::search_csv),
+    get("/search.xlsx", VISITOR, downloads::search_xlsx),
     get("/facets", VISITOR, browse::facets),
     get("/browse", VISITOR, browse::arrangement),
     get("/subjects", VISITOR, browse::subjects),
@@ -107,47 +113,27 @@ pub static ROUTES: &[Route] = &[
     get("/exhibits/{theme}", VISITOR, browse::exhibit),
     get("/containers/{container}", VISITOR, browse::container),
     get("/records/{uuid}", VISITOR, browse::record),
-    get("/images/{scan}/{picture}", VISITOR, api::picture),
-    get("/records/{uuid}/{file}", VISITOR, api::download_record),
-    get(
-        "/iiif/{uuid}/manifest.json",
-        VISITOR,
-        iiif_oai::iiif_manifest,
-    ),
-    get(
-        "/iiif/{collection}/collection.json",
-        VISITOR,
-        iiif_oai::iiif_collection,
-    ),
-    get(
-        "/iiif/exhibits/{theme}/collection.json",
-        VISITOR,
-        iiif_oai::iiif_exhibit,
-    ),
-    get(
-        "/iiif/{scan}/{page}/info.json",
-        VISITOR,
-        iiif_oai::iiif_image,
-    ),
-    get(
-        "/iiif/{scan}/{page}/full/{size}/0/default.jpg",
-        VISITOR,
-        iiif_oai::iiif_image,
-    ),
-    get("/oai", VISITOR, iiif_oai::oai_pmh),
-    question("/oai", VISITOR, iiif_oai::oai_pmh),
+    get("/images/{scan}/{picture}", VISITOR, media::preview),
+    get("/records/{uuid}/{file}", VISITOR, downloads::record),
+    get("/iiif/{uuid}/manifest.json", VISITOR, iiif::manifest),
+    get("/iiif/{collection}/collection.json", VISITOR, iiif::collection),
+    get("/iiif/exhibits/{theme}/collection.json", VISITOR, iiif::exhibit),
+    get("/iiif/{scan}/{page}/info.json", VISITOR, iiif::image),
+    get("/iiif/{scan}/{page}/full/{size}/0/default.jpg", VISITOR, iiif::image),
+    get("/oai", VISITOR, oai::oai_pmh),
+    read_only_post("/oai", VISITOR, oai::oai_pmh),
     get("/api/records/{uuid}", VISITOR, api::record_json),
     get("/api/search", VISITOR, api::search_json),
     get("/api/suggest", VISITOR, api::suggest),
     get("/api/date", VIEWER, api::interpret_date),
     get("/trace", VIEWER, trace::trace),
     upload("/trace", VIEWER, trace::trace),
-    get("/pull-list", VIEWER, trace::pull_list),
-    post("/pull-list", VIEWER, trace::update_pull_list),
-    get("/pull-list/print", VIEWER, trace::print_pull_list),
-    get("/labels", VIEWER, trace::print_labels),
-    get("/dashboard", VIEWER, history::dashboard),
-    get("/dashboard/survey", VIEWER, history::dashboard_summary),
+    get("/pull-list", VIEWER, pull_list::show),
+    post("/pull-list", VIEWER, pull_list::update),
+    get("/pull-list/print", VIEWER, pull_list::print),
+    get("/labels", VIEWER, pull_list::print_labels),
+    get("/dashboard", VIEWER, dashboard::dashboard),
+    get("/dashboard/survey", VIEWER, dashboard::summary),
     get("/batches", VIEWER, history::list_batches),
     get("/batches/{batch}", VIEWER, history::show_batch),
     post("/batches/{batch}/undo", CATALOGUER, history::undo),
@@ -160,21 +146,9 @@ pub static ROUTES: &[Route] = &[
     get("/records/{uuid}/edit", CATALOGUER, edit::edit_record_form),
     post("/records/{uuid}/edit", CATALOGUER, edit::update_record),
     post("/records/{uuid}/delete", CATALOGUER, edit::delete_record),
-    get(
-        "/records/{uuid}/order",
-        CATALOGUER,
-        reorder::image_order_form,
-    ),
-    post(
-        "/records/{uuid}/order",
-        CATALOGUER,
-        reorder::save_image_order,
-    ),
-    get(
-        "/exhibits/{theme}/edit",
-        CATALOGUER,
-        reorder::edit_exhibit_form,
-    ),
+    get("/records/{uuid}/order", CATALOGUER, reorder::image_order_form),
+    post("/records/{uuid}/order", CATALOGUER, reorder::save_image_order),
+    get("/exhibits/{theme}/edit", CATALOGUER, reorder::edit_exhibit_form),
     post("/exhibits/{theme}/edit", CATALOGUER, reorder::save_exhibit),
     get("/scans", CATALOGUER, scans::scans_form),
     upload("/scans", CATALOGUER, scans::ingest_upload),
@@ -183,12 +157,8 @@ pub static ROUTES: &[Route] = &[
     upload("/import", CATALOGUER, import::upload),
     get("/import/{sheet}", CATALOGUER, import::run_import_step),
     post("/import/{sheet}", CATALOGUER, import::run_import_step),
-    get(
-        "/import/{sheet}/rejected",
-        CATALOGUER,
-        import::download_rejected_rows,
-    ),
+    get("/import/{sheet}/rejected", CATALOGUER, import::download_rejected_rows),
     get("/jobs/{job}", CATALOGUER, jobs::show_job),
-    get("/settings", ADMIN, login::settings),
-    post("/settings", ADMIN, login::save_settings),
+    get("/settings", ADMIN, settings::settings_form),
+    post("/settings", ADMIN, settings::save_settings),
 ];

@@ -1,70 +1,75 @@
 //! Starts and stops the server.
 
+use std::io;
 use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 
+use axum::serve::ListenerExt;
+
 use super::app::{AppState, ServerOptions};
 use super::sessions::SessionStore;
-use super::{auth, upload};
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use super::{dispatch, upload};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::record::Audience;
 use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
 
-/// Requests beyond these wait their turn.
-const MOST_AT_ONCE: usize = 32;
+/// Any further requests are queued.
+const MAX_CONCURRENT_REQUESTS: usize = 32;
 
 pub struct Server {
     app: Arc<AppState>,
     listener: TcpListener,
-    /// It is open for as long as the server runs, which keeps the catalog shared.
+    /// Stays open for as long as the server runs, which keeps the catalog in WAL mode.
     held_catalog: Catalog,
 }
 
-fn cannot_listen(address: SocketAddr, cause: &std::io::Error) -> Error {
-    let problem = Problem::new(
-        ProblemKind::CannotListen,
-        format!("cannot listen on {address}: {cause}"),
-    );
-    Error::failed(problem.hint(Hint::from("it may be running already").or(
+fn cannot_listen(address: SocketAddr, cause: &io::Error) -> Error {
+    let message = format!("cannot listen on {address}: {cause}");
+    let hint = Hint::from("it may be running already").or(
         "or choose another port",
         Remedy::Flag("--listen 127.0.0.1:8421"),
-    )))
+    );
+    Error::failed(Problem::new(ProblemKind::CannotListen, message).hint(hint))
+}
+
+fn accounts_required() -> Error {
+    let message = "with no accounts it listens on this computer's loopback address only";
+    let hint = Hint::new("make an account", Remedy::command("user add", &["NAME"]))
+        .or_advice("or serve only this computer, which is the default");
+    Problem::new(ProblemKind::NoAccounts, message)
+        .hint(hint)
+        .into()
+}
+
+/// Binds a socket and updates `address` to match it, since port 0 means any free port.
+fn bind_listener(address: &mut SocketAddr) -> io::Result<TcpListener> {
+    let listener = TcpListener::bind(*address)?;
+    *address = listener.local_addr()?;
+    listener.set_nonblocking(true)?;
+    Ok(listener)
 }
 
 impl Server {
     pub fn bind(mut options: ServerOptions) -> Result<Self> {
-        let keeper = Catalog::open(&options.catalog_path)?;
-        let began_open = keeper.read(Audience::Staff)?.accounts()?.is_empty();
-        if began_open && !(options.listen.ip().is_loopback() && options.allowed_hosts.is_empty()) {
-            let problem = Problem::new(
-                ProblemKind::NoAccounts,
-                "with no accounts it listens on this computer's loopback address only",
-            );
-            return Err(problem
-                .hint(
-                    Hint::new("make an account", Remedy::command("user add", &["NAME"]))
-                        .or_advice("or serve only this computer, which is the default"),
-                )
-                .into());
+        let catalog = Catalog::open(&options.catalog_path)?;
+        let has_no_accounts = catalog.read(Audience::Staff)?.accounts()?.is_empty();
+        let is_local_only = options.listen.ip().is_loopback() && options.allowed_hosts.is_empty();
+        if has_no_accounts && !is_local_only {
+            return Err(accounts_required());
         }
-        options.scan_root.iter().try_for_each(|root| {
-            root.read_dir()
-                .map(drop)
-                .map_err(|cause| Error::reading(root, &cause))
-        })?;
-        let listener = TcpListener::bind(options.listen).and_then(|listener| {
-            options.listen = listener.local_addr()?;
-            listener.set_nonblocking(true).map(|()| listener)
-        });
-        let listener = listener.map_err(|cause| cannot_listen(options.listen, &cause))?;
-        keeper.enable_wal()?;
+        if let Some(root) = &options.scan_root
+            && let Err(cause) = root.read_dir()
+        {
+            return Err(Error::reading(root, &cause));
+        }
+        let listener = bind_listener(&mut options.listen)
+            .map_err(|cause| cannot_listen(options.listen, &cause))?;
+        catalog.enable_wal()?;
         let app = AppState {
-            started_without_accounts: began_open,
+            started_without_accounts: has_no_accounts,
             scan_root: options.scan_root.as_deref().map(BaseFolder::new),
-            upload_root: BaseFolder::new(&keeper.upload_folder()),
+            upload_root: BaseFolder::new(&catalog.upload_folder()),
             sessions: SessionStore::new()?,
             options,
             jobs: Default::default(),
@@ -75,7 +80,7 @@ impl Server {
         Ok(Self {
             app: Arc::new(app),
             listener,
-            held_catalog: keeper,
+            held_catalog: catalog,
         })
     }
 
@@ -89,68 +94,81 @@ impl Server {
     }
 
     pub fn describe_access(&self) -> &'static str {
-        match (
-            self.app.started_without_accounts,
-            self.app.options.is_public,
-        ) {
-            (true, false) => {
-                "There are no accounts, so only this computer can reach it, and it may change anything."
-            }
-            (true, true) => {
+        let is_public = self.app.options.is_public;
+        if self.app.started_without_accounts {
+            if is_public {
                 "There are no accounts, so it shows only what is public, and only to this computer."
+            } else {
+                "There are no accounts, so only this computer can reach it, \
+                 and it may change anything."
             }
-            (false, false) => "Everyone must log in.",
-            (false, true) => "Visitors see what is public, and staff can log in.",
+        } else if is_public {
+            "Visitors see what is public, and staff can log in."
+        } else {
+            "Everyone must log in."
         }
     }
 
-    /// Serves until it is told to stop, when it calls `stopping`.
-    pub fn run(self, stopping: impl FnOnce() + Send + 'static) -> Result<()> {
+    /// Serves until a stop signal arrives. Then calls `on_shutdown`, and waits for running work.
+    pub fn run(self, on_shutdown: impl FnOnce() + Send + 'static) -> Result<()> {
         let Self {
             app,
             listener,
-            held_catalog: keeper,
+            held_catalog,
         } = self;
-        let failed = |cause| cannot_listen(app.options.listen, &cause);
+        let listen_error = |cause| cannot_listen(app.options.listen, &cause);
         let runtime = tokio::runtime::Builder::new_multi_thread()
-            .max_blocking_threads(MOST_AT_ONCE)
+            .max_blocking_threads(MAX_CONCURRENT_REQUESTS)
             .enable_all()
             .build()
-            .map_err(failed)?;
-        let served = runtime.block_on(async {
-            let service = auth::router(&app).into_make_service_with_connect_info::<SocketAddr>();
-            let stop = async {
-                told_to_stop().await;
-                stopping();
-                // Whatever has not been committed is rolled back when the catalog is next opened.
-                tokio::spawn(async {
-                    told_to_stop().await;
-                    std::process::exit(3)
-                });
-            };
-            let listener = axum::serve::ListenerExt::tap_io(
-                tokio::net::TcpListener::from_std(listener)?,
-                |stream| _ = stream.set_nodelay(true),
-            );
-            axum::serve(listener, service)
-                .with_graceful_shutdown(stop)
-                .await
-        });
+            .map_err(listen_error)?;
+        let result = runtime.block_on(serve(&app, listener, on_shutdown));
+
         app.jobs.wait_for_all();
         drop(runtime);
         app.staff_states.lock().clear();
         app.idle_connections.lock().clear();
         upload::remove_stale_uploads(app.upload_root.folder());
-        keeper.disable_wal().and(served.map_err(failed))
+        held_catalog.disable_wal()?;
+        result.map_err(listen_error)
     }
 }
 
-async fn told_to_stop() {
+async fn serve(
+    app: &Arc<AppState>,
+    listener: TcpListener,
+    on_shutdown: impl FnOnce() + Send + 'static,
+) -> io::Result<()> {
+    let service = dispatch::router(app).into_make_service_with_connect_info::<SocketAddr>();
+    let listener = tokio::net::TcpListener::from_std(listener)?.tap_io(|stream| {
+        let _ = stream.set_nodelay(true);
+    });
+    let shutdown = async {
+        stop_signal().await;
+        on_shutdown();
+        // A second signal exits at once. Uncommitted changes are rolled back when the catalog is
+        // next opened.
+        tokio::spawn(async {
+            stop_signal().await;
+            std::process::exit(3)
+        });
+    };
+    axum::serve(listener, service)
+        .with_graceful_shutdown(shutdown)
+        .await
+}
+
+/// Waits for Ctrl-C or, on Unix, SIGTERM.
+async fn stop_signal() {
     #[cfg(unix)]
     {
         use tokio::signal::unix::{SignalKind, signal};
-        if let Ok(mut ended) = signal(SignalKind::terminate()) {
-            return tokio::select! { _ = tokio::signal::ctrl_c() => (), _ = ended.recv() => () };
+        if let Ok(mut terminate) = signal(SignalKind::terminate()) {
+            tokio::select! {
+                _ = tokio::signal::ctrl_c() => {}
+                _ = terminate.recv() => {}
+            }
+            return;
         }
     }
     if tokio::signal::ctrl_c().await.is_err() {

@@ -1,6 +1,7 @@
-//! Who has logged in, and how often a password may be tried.
+//! Login sessions, CSRF tokens and the rate limit on password attempts.
 //!
-//! Logins are kept in memory, so that one can be made while an import holds the catalog, and a copy of the file has none.
+//! Sessions are kept in memory, so that a user can log in while an import has the catalog locked,
+//! and so that a copy of the catalog file contains none.
 
 use std::net::IpAddr;
 use std::time::{Duration, Instant};
@@ -11,39 +12,57 @@ use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
 use super::lock::NonPoisoningMutex;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::account::Account;
 use crate::model::text::{fold_case, format_count, normalize};
 use crate::tasks::accounts;
 
-/// After so many wrong passwords, each further try must wait twice as long as the last. An address may be a whole building's.
-const TRIES_FOR_A_NAME: u32 = 5;
-const TRIES_FOR_AN_ADDRESS: u32 = 50;
-const FIRST_WAIT: Duration = Duration::from_secs(15);
-const LONGEST_WAIT: Duration = Duration::from_secs(15 * 60);
-const FORGOTTEN_AFTER: Duration = Duration::from_secs(60 * 60);
+/// After this many wrong passwords, each attempt must wait twice as long as the one before.
+const FREE_ATTEMPTS_PER_NAME: u32 = 5;
+/// Higher than the limit per name, because a building may share one IP address.
+const FREE_ATTEMPTS_PER_ADDRESS: u32 = 50;
+const INITIAL_DELAY: Duration = Duration::from_secs(15);
+const MAX_DELAY: Duration = Duration::from_secs(15 * 60);
+const FAILURES_EXPIRE_AFTER: Duration = Duration::from_secs(60 * 60);
 
 pub struct SessionStore {
     csrf_secret: String,
-    /// By the digest of its cookie: the account as it was then, and when the login ends.
-    active: NonPoisoningMutex<HashMap<String, (Account, Instant)>>,
-    /// By name or address, how many tries have failed, and when the last was.
-    failed_logins: NonPoisoningMutex<HashMap<String, (u32, Instant)>>,
+    /// Keyed by the digest of the session cookie.
+    sessions: NonPoisoningMutex<HashMap<String, LoginSession>>,
+    /// Keyed by the digest of a user name, or by an IP address.
+    failed_logins: NonPoisoningMutex<HashMap<String, FailedLogins>>,
+}
+
+struct LoginSession {
+    /// The account as it was when the user logged in.
+    account: Account,
+    expires_at: Instant,
+}
+
+struct FailedLogins {
+    count: u32,
+    latest: Instant,
+}
+
+impl FailedLogins {
+    /// Returns the time until another attempt is allowed, or `None` if one is allowed now.
+    fn remaining_delay(&self, free_attempts: u32) -> Option<Duration> {
+        let doublings = self.count.checked_sub(free_attempts)?.min(10);
+        let delay = (INITIAL_DELAY * (1 << doublings)).min(MAX_DELAY);
+        delay.checked_sub(self.latest.elapsed())
+    }
 }
 
 pub fn random_token() -> Result<String> {
     let mut bytes = [0; 24];
-    getrandom::fill(&mut bytes).map_err(|cause| {
-        Error::failed(Problem::new(
-            ProblemKind::Internal,
-            format!("there is no source of random numbers: {cause}"),
-        ))
-    })?;
+    if let Err(cause) = getrandom::fill(&mut bytes) {
+        let message = format!("there is no source of random numbers: {cause}");
+        return Err(Error::failed(Problem::new(ProblemKind::Internal, message)));
+    }
     Ok(URL_SAFE_NO_PAD.encode(bytes))
 }
 
-/// Secrets are compared only as digests, so the time that it takes tells nothing.
+/// Secrets are compared only as digests, so the timing of a comparison reveals nothing.
 fn digest(text: &str) -> String {
     URL_SAFE_NO_PAD.encode(Sha256::digest(text))
 }
@@ -52,86 +71,95 @@ impl SessionStore {
     pub fn new() -> Result<Self> {
         Ok(Self {
             csrf_secret: random_token()?,
-            active: NonPoisoningMutex::default(),
+            sessions: NonPoisoningMutex::default(),
             failed_logins: NonPoisoningMutex::default(),
         })
     }
 
-    /// It outlives a login, so a form that was open when one ended can be sent again after the next.
-    pub fn csrf_token(&self, name: &str) -> String {
-        digest(&format!("{name}\n{}", self.csrf_secret))
+    /// Returns the user's CSRF token. It does not depend on the session, so a form that was open
+    /// when a session expired can be resubmitted after logging in again.
+    pub fn csrf_token(&self, user_name: &str) -> String {
+        digest(&format!("{user_name}\n{}", self.csrf_secret))
     }
 
-    pub fn is_valid_csrf_token(wanted: &str, sent: &str) -> bool {
-        digest(wanted) == digest(sent)
+    pub fn is_valid_csrf_token(expected: &str, submitted: &str) -> bool {
+        digest(expected) == digest(submitted)
     }
 
+    /// Returns the account of the cookie's session, unless the session has expired.
     pub fn find_account(&self, cookie: &str) -> Option<Account> {
-        self.active
-            .lock()
-            .get(&digest(cookie))
-            .filter(|(_, end)| Instant::now() < *end)
-            .map(|(account, _)| account.clone())
+        let sessions = self.sessions.lock();
+        let session = sessions.get(&digest(cookie))?;
+        if Instant::now() >= session.expires_at {
+            return None;
+        }
+        Some(session.account.clone())
     }
 
     pub fn end_session(&self, cookie: &str) {
-        self.active.lock().remove(&digest(cookie));
+        self.sessions.lock().remove(&digest(cookie));
     }
 
-    /// Returns the new login's cookie.
-    pub fn start_session(&self, account: Account, length: Duration) -> Result<String> {
-        let (cookie, now, mut open) = (random_token()?, Instant::now(), self.active.lock());
-        open.retain(|_, (_, end)| now < *end);
-        open.insert(digest(&cookie), (account, now + length));
+    /// Returns the new session's cookie.
+    pub fn start_session(&self, account: Account, duration: Duration) -> Result<String> {
+        let cookie = random_token()?;
+        let now = Instant::now();
+        let session = LoginSession {
+            account,
+            expires_at: now + duration,
+        };
+        let mut sessions = self.sessions.lock();
+        sessions.retain(|_, session| now < session.expires_at);
+        sessions.insert(digest(&cookie), session);
         Ok(cookie)
     }
 
-    /// One password is tried at a time, so that neither the count nor the memory of hashing can be outrun.
+    /// Checks a password, subject to the rate limit.
+    ///
+    /// The lock is held throughout, so parallel attempts can neither evade the count nor exhaust
+    /// memory by hashing many passwords at once.
     pub fn authenticate(
         &self,
         account: Option<Account>,
         name: &str,
         password: &str,
-        from: IpAddr,
+        client_ip: IpAddr,
     ) -> Result<Account> {
         let mut failures = self.failed_logins.lock();
-        failures.retain(|_, (_, last)| last.elapsed() < FORGOTTEN_AFTER);
-        let keys = [
-            (digest(&fold_case(&normalize(name))), TRIES_FOR_A_NAME),
-            (from.to_string(), TRIES_FOR_AN_ADDRESS),
-        ];
-        let wait = |(key, free): &(String, u32)| {
-            let (count, last) = failures.get(key)?;
-            (FIRST_WAIT * (1 << count.checked_sub(*free)?.min(10)))
-                .min(LONGEST_WAIT)
-                .checked_sub(last.elapsed())
-        };
-        if let Some(wait) = keys.iter().filter_map(wait).max() {
-            let problem = Problem::new(
-                ProblemKind::TooManyTries,
-                "too many wrong passwords have been tried",
-            );
-            return Err(problem
-                .hint(format!(
-                    "try again in {}",
-                    format_count(wait.as_secs() + 1, "second")
-                ))
-                .into());
+        failures.retain(|_, failed| failed.latest.elapsed() < FAILURES_EXPIRE_AFTER);
+        let name_key = digest(&fold_case(&normalize(name)));
+        let address_key = client_ip.to_string();
+
+        let name_delay = failures
+            .get(&name_key)
+            .and_then(|failed| failed.remaining_delay(FREE_ATTEMPTS_PER_NAME));
+        let address_delay = failures
+            .get(&address_key)
+            .and_then(|failed| failed.remaining_delay(FREE_ATTEMPTS_PER_ADDRESS));
+        if let Some(delay) = name_delay.max(address_delay) {
+            return Err(too_many_attempts(delay));
         }
+
         if let Some(account) = accounts::authenticate(account, password) {
-            failures.remove(&keys[0].0);
+            failures.remove(&name_key);
             return Ok(account);
         }
-        for (key, _) in keys {
-            let count = failures.get(&key).map_or(0, |(count, _)| *count);
-            failures.insert(key, (count + 1, Instant::now()));
+        for key in [name_key, address_key] {
+            let count = failures.get(&key).map_or(0, |failed| failed.count) + 1;
+            let latest = Instant::now();
+            failures.insert(key, FailedLogins { count, latest });
         }
-        let problem = Problem::new(
-            ProblemKind::WrongPassword,
-            "the name or the password is wrong",
-        );
-        Err(problem
-            .hint("whoever runs the catalog can give you a new password")
-            .into())
+        let message = "the name or the password is wrong";
+        let problem = Problem::new(ProblemKind::WrongPassword, message)
+            .hint("whoever runs the catalog can give you a new password");
+        Err(problem.into())
     }
+}
+
+fn too_many_attempts(delay: Duration) -> Error {
+    let message = "too many wrong passwords have been tried";
+    let seconds = format_count(delay.as_secs() + 1, "second");
+    Problem::new(ProblemKind::TooManyTries, message)
+        .hint(format!("try again in {seconds}"))
+        .into()
 }

@@ -1,204 +1,236 @@
-//! Files that a browser sends. They stream to a new folder beside the catalog, so none can overwrite another.
+//! Receives uploaded files.
+//!
+//! Each upload is streamed to a new folder beside the catalog, so no file can overwrite another.
 
+use std::fmt::Display;
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use axum::extract::multipart::MultipartError;
+use axum::extract::multipart::Field;
 use axum::extract::{FromRequest, Multipart, Request};
 use tempfile::TempDir;
 use tokio::io::AsyncWriteExt;
 
 use super::params::FormParams;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::text::{format_number, normalize};
 
-const INCOMING: &str = ".incoming-";
-const MOST_PARTS: usize = 10_000;
-/// For each input that is not a file, in bytes.
-const LONGEST_INPUT: usize = 2_000;
-/// What a request may have besides its files.
-const WRAPPING: u64 = 2_000_000;
+const TEMP_FOLDER_PREFIX: &str = ".incoming-";
+const MAX_PARTS: usize = 10_000;
+/// The limit for each form input that is not a file.
+const MAX_TEXT_INPUT_BYTES: usize = 2_000;
+/// The allowance for everything in a request other than its files.
+const MAX_OVERHEAD_BYTES: u64 = 2_000_000;
+const MAX_STEM_BYTES: usize = 180;
+/// Names that Windows reserves for devices, without their trailing digits.
+const DEVICE_NAMES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
+const STALE_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
 
-/// Its files are deleted when it is dropped, unless they have been kept.
+/// The files of one request. They are deleted on drop, unless [`Upload::persist`] has moved them.
 pub struct Upload {
     folder: TempDir,
     pub files: Vec<PathBuf>,
 }
 
-fn broken(cause: &dyn std::fmt::Display) -> Error {
-    Problem::new(
-        ProblemKind::BadUpload,
-        format!("the upload did not arrive whole: {cause}"),
-    )
-    .hint("send it again")
-    .into()
+fn incomplete_upload(cause: impl Display) -> Error {
+    let message = format!("the upload is incomplete: {cause}");
+    Problem::new(ProblemKind::BadUpload, message)
+        .hint("send it again")
+        .into()
 }
 
-/// The last step of what the browser called it, as any system can store it.
-fn safe_name(sent: &str) -> String {
-    let name = normalize(sent.rsplit(['/', '\\']).next().unwrap_or_default())
-        .replace(|c: char| c.is_control() || "<>:\"|?*".contains(c), "_");
+fn too_large(max_bytes: u64) -> Error {
+    let megabytes = format_number(max_bytes / 1_000_000);
+    let message = format!("no more than {megabytes} MB, in 10,000 files, may be sent at once");
+    Problem::new(ProblemKind::TooLarge, message)
+        .hint("send fewer at a time, or pick them from the scan folder; nothing was kept")
+        .into()
+}
+
+/// Reduces the path that a browser sent to a file name that is valid on every operating system.
+fn sanitize_file_name(client_path: &str) -> String {
+    let last_component = client_path.rsplit(['/', '\\']).next().unwrap_or_default();
+    let name =
+        normalize(last_component).replace(|c: char| c.is_control() || "<>:\"|?*".contains(c), "_");
     let name = name.trim_matches(['.', ' ']);
-    let (stem, ending) = name
-        .rfind('.')
-        .filter(|at| name.len() - at < 10)
-        .map_or((name, ""), |at| name.split_at(at));
-    let device = stem
-        .trim_end_matches(|c: char| c.is_ascii_digit())
-        .to_lowercase();
-    let mark = if stem.is_empty()
-        || ["con", "prn", "aux", "nul", "com", "lpt"].contains(&device.as_str())
-    {
+    let (stem, extension) = match name.rfind('.') {
+        Some(dot) if name.len() - dot < 10 => name.split_at(dot),
+        _ => (name, ""),
+    };
+    let without_digits = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_device = DEVICE_NAMES.contains(&without_digits.to_lowercase().as_str());
+    let prefix = if stem.is_empty() || is_device {
         "_"
     } else {
         ""
     };
-    format!("{mark}{}{ending}", &stem[..stem.floor_char_boundary(180)])
+    let stem = &stem[..stem.floor_char_boundary(MAX_STEM_BYTES)];
+    format!("{prefix}{stem}{extension}")
 }
 
-/// `prove` is given the inputs that came before each file, and all of them at the end.
+/// Reads a multipart form, and returns its text inputs and its files.
+///
+/// `check_form` is called with the inputs read so far before each file is written, and with all of
+/// the inputs at the end.
 pub async fn receive_multipart(
-    folder: &Path,
-    limit: u64,
+    upload_root: &Path,
+    max_bytes: u64,
     request: Request,
-    prove: impl Fn(&FormParams) -> Result<()>,
+    check_form: impl Fn(&FormParams) -> Result<()>,
 ) -> Result<(FormParams, Upload)> {
-    let too_large = || {
-        let problem = Problem::new(
-            ProblemKind::TooLarge,
-            format!(
-                "no more than {} MB, in 10,000 files, may be sent at once",
-                format_number(limit / 1_000_000)
-            ),
-        );
-        Error::from(
-            problem
-                .hint("send fewer at a time, or pick them from the scan folder; nothing was kept"),
-        )
-    };
-    let stated = request
-        .headers()
-        .get("content-length")
-        .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
-    // A browser always states it, and the server then reads no more than that.
-    if stated.is_none_or(|length| length > limit + WRAPPING) {
-        return Err(too_large());
+    // A browser always sends the length, and the server then reads no more than that.
+    if content_length(&request).is_none_or(|length| length > max_bytes + MAX_OVERHEAD_BYTES) {
+        return Err(too_large(max_bytes));
     }
     let mut parts = Multipart::from_request(request, &())
         .await
-        .map_err(|cause| broken(&cause))?;
-    let (mut form, mut upload, mut size) = (FormParams::default(), None::<Upload>, 0);
-    let cut = |cause: MultipartError| broken(&cause);
-    while let Some(mut part) = parts.next_field().await.map_err(cut)? {
-        if form.0.len() + upload.as_ref().map_or(0, |upload| upload.files.len()) > MOST_PARTS {
-            return Err(too_large());
+        .map_err(incomplete_upload)?;
+    let mut form = FormParams::default();
+    let mut upload: Option<Upload> = None;
+    let mut total_bytes = 0;
+    while let Some(part) = parts.next_field().await.map_err(incomplete_upload)? {
+        let file_count = upload.as_ref().map_or(0, |upload| upload.files.len());
+        if form.0.len() + file_count > MAX_PARTS {
+            return Err(too_large(max_bytes));
         }
-        let Some(name) = part.file_name().map(String::from) else {
-            let (name, mut text) = (part.name().unwrap_or_default().to_owned(), Vec::new());
-            while let Some(chunk) = part.chunk().await.map_err(cut)? {
-                text.extend_from_slice(&chunk);
-                if text.len() > LONGEST_INPUT {
-                    return Err(broken(&"one of its inputs is too long"));
-                }
-            }
-            form.0
-                .push((name, String::from_utf8_lossy(&text).into_owned()));
+        let Some(client_path) = part.file_name() else {
+            let name = part.name().unwrap_or_default().to_owned();
+            form.0.push((name, read_text_part(part).await?));
             continue;
         };
-        prove(&form)?;
-        if name.is_empty() {
+        check_form(&form)?;
+        if client_path.is_empty() {
             continue;
         }
         let upload = match &mut upload {
             Some(upload) => upload,
-            none => none.insert(Upload::new(folder)?),
+            None => upload.insert(Upload::new(upload_root)?),
         };
-        let path = upload.free_path(&safe_name(&name));
-        let unwritten = |cause| Error::writing(&path, &cause);
-        let mut file = tokio::fs::File::create_new(&path)
-            .await
-            .map_err(unwritten)?;
-        while let Some(chunk) = part.chunk().await.map_err(cut)? {
-            size += chunk.len() as u64;
-            if size > limit {
-                return Err(too_large());
-            }
-            file.write_all(&chunk).await.map_err(unwritten)?;
-        }
-        file.flush().await.map_err(unwritten)?;
-        file.sync_all().await.map_err(unwritten)?;
+        let path = upload.unused_path(&sanitize_file_name(client_path));
+        write_file_part(part, &path, &mut total_bytes, max_bytes).await?;
         upload.files.push(path);
     }
-    prove(&form)?;
-    Ok((
-        form,
-        upload.ok_or_else(|| {
-            Problem::new(ProblemKind::BadUpload, "no file was chosen")
-                .hint("go back and choose one")
-        })?,
-    ))
+    check_form(&form)?;
+    let Some(upload) = upload else {
+        let problem = Problem::new(ProblemKind::BadUpload, "no file was chosen");
+        return Err(problem.hint("go back and choose one").into());
+    };
+    Ok((form, upload))
+}
+
+fn content_length(request: &Request) -> Option<u64> {
+    let header = request.headers().get("content-length")?;
+    header.to_str().ok()?.parse().ok()
+}
+
+async fn read_text_part(mut part: Field<'_>) -> Result<String> {
+    let mut bytes = Vec::new();
+    while let Some(chunk) = part.chunk().await.map_err(incomplete_upload)? {
+        bytes.extend_from_slice(&chunk);
+        if bytes.len() > MAX_TEXT_INPUT_BYTES {
+            return Err(incomplete_upload("one of its inputs is too long"));
+        }
+    }
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+/// Streams a part to a new file, and adds its size to `total_bytes`.
+async fn write_file_part(
+    mut part: Field<'_>,
+    path: &Path,
+    total_bytes: &mut u64,
+    max_bytes: u64,
+) -> Result<()> {
+    let write_error = |cause| Error::writing(path, &cause);
+    let mut file = tokio::fs::File::create_new(path)
+        .await
+        .map_err(write_error)?;
+    while let Some(chunk) = part.chunk().await.map_err(incomplete_upload)? {
+        *total_bytes += chunk.len() as u64;
+        if *total_bytes > max_bytes {
+            return Err(too_large(max_bytes));
+        }
+        file.write_all(&chunk).await.map_err(write_error)?;
+    }
+    file.flush().await.map_err(write_error)?;
+    file.sync_all().await.map_err(write_error)
 }
 
 impl Upload {
-    /// Beside a catalog that cannot be written, a picture can still be traced.
-    fn new(uploads: &Path) -> Result<Self> {
-        let beside = std::fs::create_dir_all(uploads)
-            .and_then(|()| TempDir::with_prefix_in(INCOMING, uploads));
-        let folder = beside
+    /// Falls back to the system's temporary folder, so that a picture can be traced even when the
+    /// catalog's folder is read-only.
+    fn new(upload_root: &Path) -> Result<Self> {
+        let folder = create_temp_folder_in(upload_root)
             .or_else(|_| TempDir::new())
-            .map_err(|cause| Error::writing(uploads, &cause))?;
+            .map_err(|cause| Error::writing(upload_root, &cause))?;
         Ok(Self {
             folder,
             files: Vec::new(),
         })
     }
 
-    fn free_path(&self, name: &str) -> PathBuf {
-        let (stem, ending) = name.split_at(name.rfind('.').unwrap_or(name.len()));
-        let names = [name.to_owned()]
-            .into_iter()
-            .chain((2..).map(|count| format!("{stem} ({count}){ending}")));
-        names
-            .map(|name| self.folder.path().join(name))
-            .find(|path| !path.exists())
-            .unwrap_or_default()
+    /// Returns a path for a new file, with a number added to the name if it is taken.
+    fn unused_path(&self, name: &str) -> PathBuf {
+        let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
+        let folder = self.folder.path();
+        let mut path = folder.join(name);
+        let mut number = 1;
+        while path.exists() {
+            number += 1;
+            path = folder.join(format!("{stem} ({number}){extension}"));
+        }
+        path
     }
 
-    /// Moves the files to a folder that is made for them, such as `2026-03-14/2`, and returns that.
-    pub fn persist(&self, uploads: &Path) -> Result<PathBuf> {
-        let day = uploads.join(jiff::ZonedDateTime::now().date().to_string());
-        let unwritten = |cause| Error::writing(&day, &cause);
-        std::fs::create_dir_all(&day).map_err(unwritten)?;
-        let mut tries = (1..)
-            .map(|count: u32| day.join(count.to_string()))
-            .map(|folder| std::fs::create_dir(&folder).map(|()| folder));
-        let made = tries.find(|made| {
-            !made
-                .as_ref()
-                .is_err_and(|cause| cause.kind() == std::io::ErrorKind::AlreadyExists)
-        });
-        let folder = made.transpose().map_err(unwritten)?.unwrap_or_default();
+    /// Moves the files to a new permanent folder, such as `2026-03-14/2`, and returns its path.
+    pub fn persist(&self, upload_root: &Path) -> Result<PathBuf> {
+        let day_folder = upload_root.join(jiff::ZonedDateTime::now().date().to_string());
+        let write_error = |cause| Error::writing(&day_folder, &cause);
+        let folder = create_numbered_folder_in(&day_folder).map_err(write_error)?;
         for file in &self.files {
-            std::fs::rename(file, folder.join(file.file_name().unwrap_or_default()))
-                .map_err(unwritten)?;
+            let destination = folder.join(file.file_name().unwrap_or_default());
+            fs::rename(file, destination).map_err(write_error)?;
         }
         Ok(folder)
     }
 }
 
-/// Removes what a server that was killed has left, and the folder itself if nothing was ever kept in it.
-pub fn remove_stale_uploads(uploads: &Path) {
-    const DAY: Duration = Duration::from_secs(24 * 60 * 60);
-    for entry in uploads.read_dir().into_iter().flatten().flatten() {
-        let age = entry
-            .metadata()
-            .and_then(|metadata| metadata.modified())
-            .ok()
-            .and_then(|moment| moment.elapsed().ok());
-        if entry.file_name().to_string_lossy().starts_with(INCOMING) && age > Some(DAY) {
-            let _ = std::fs::remove_dir_all(entry.path());
+fn create_temp_folder_in(parent: &Path) -> io::Result<TempDir> {
+    fs::create_dir_all(parent)?;
+    TempDir::with_prefix_in(TEMP_FOLDER_PREFIX, parent)
+}
+
+/// Creates a folder named with the lowest number that is not in use.
+fn create_numbered_folder_in(parent: &Path) -> io::Result<PathBuf> {
+    fs::create_dir_all(parent)?;
+    let mut number: u32 = 1;
+    loop {
+        let folder = parent.join(number.to_string());
+        match fs::create_dir(&folder) {
+            Ok(()) => return Ok(folder),
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => number += 1,
+            Err(cause) => return Err(cause),
         }
     }
-    let _ = std::fs::remove_dir(uploads);
+}
+
+/// Removes the temporary folders that a killed server left, and `upload_root` too if it is empty.
+pub fn remove_stale_uploads(upload_root: &Path) {
+    if let Ok(entries) = upload_root.read_dir() {
+        for entry in entries.flatten() {
+            let name = entry.file_name();
+            let is_temporary = name.to_string_lossy().starts_with(TEMP_FOLDER_PREFIX);
+            if is_temporary && age(&entry).is_some_and(|age| age > STALE_AFTER) {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
+    }
+    let _ = fs::remove_dir(upload_root);
+}
+
+fn age(entry: &fs::DirEntry) -> Option<Duration> {
+    let modified = entry.metadata().ok()?.modified().ok()?;
+    modified.elapsed().ok()
 }

@@ -1,17 +1,18 @@
-//! Adds, edits and deletes a record.
+//! The forms that add, edit and delete a record.
 
 use maud::html;
 
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::formats::form::{FormBase, PlaceInputs, RecordForm};
 use crate::model::access::Access;
 use crate::model::change::diff_fields;
+use crate::model::entry::Entry;
 use crate::model::id::Id;
 use crate::model::property::Property;
 use crate::model::record::Kind;
 use crate::model::text::format_count;
 use crate::pages::staff::record_form::{RecordFormView, SuggestedWording, record_form_page};
+use crate::tasks::delete::delete;
 use crate::tasks::edit::{self, EditRequest, EditTarget};
 use crate::tasks::report::Report;
 use crate::views::profile::RecordContext;
@@ -31,54 +32,62 @@ const CARRIED_PROPERTIES: [Property; 8] = [
     Property::AccessUntil,
 ];
 
-fn kind_of(fields: &FormParams) -> Kind {
-    Kind::parse(fields.get("kind")).unwrap_or(Kind::Work)
+fn requested_kind(params: &FormParams) -> Kind {
+    Kind::parse(params.get("kind")).unwrap_or(Kind::Work)
+}
+
+fn form_response(request: &RequestContext, view: &RecordFormView) -> Response {
+    Response::form_with_errors(record_form_page(&request.site, view), &view.errors)
+}
+
+fn requested_entry(request: &RequestContext) -> Result<Entry> {
+    let reader = request.read()?;
+    reader.entry(request.record_key(&reader)?)
+}
+
+fn title_or_id(entry: &Entry) -> &str {
+    entry.title().unwrap_or(entry.record.id.as_str())
 }
 
 fn new_record_page(
-    visit: &RequestContext,
+    request: &RequestContext,
     kind: Kind,
     form: RecordForm,
     errors: Vec<Problem>,
 ) -> Result<Response> {
-    let house = visit.active_profile(&visit.read()?)?;
-    let form_page = RecordFormView {
+    let active_profile = request.active_profile(&request.read()?)?;
+    let rules = active_profile
+        .profile
+        .fields
+        .iter()
+        .filter(|rule| rule.applies_to_new_record(kind))
+        .collect();
+    let view = RecordFormView {
         kind,
         entry: None,
         form,
         base: FormBase::default(),
-        rules: house
-            .profile
-            .fields
-            .iter()
-            .filter(|rule| rule.applies_to_new_record(kind))
-            .collect(),
+        rules,
         wordings: Vec::new(),
         errors,
         their_changes: Vec::new(),
     };
-    Ok(Response::form_with_errors(
-        record_form_page(&visit.site, &form_page),
-        &form_page.errors,
-    ))
+    Ok(form_response(request, &view))
 }
 
-pub fn new_record_form(visit: &RequestContext) -> Result<Response> {
-    new_record_page(
-        visit,
-        kind_of(&visit.query),
-        RecordForm::from_posted(&visit.query.0),
-        Vec::new(),
-    )
+pub fn new_record_form(request: &RequestContext) -> Result<Response> {
+    let kind = requested_kind(&request.query);
+    let form = RecordForm::from_posted(&request.query.0);
+    new_record_page(request, kind, form, Vec::new())
 }
 
-pub fn create_record(visit: &RequestContext) -> Result<Response> {
-    let kind = kind_of(&visit.form);
-    let form = RecordForm::from_posted(&visit.form.0);
+pub fn create_record(request: &RequestContext) -> Result<Response> {
+    let kind = requested_kind(&request.form);
+    let form = RecordForm::from_posted(&request.form.0);
     if form.is_empty() {
         let problem = Problem::new(ProblemKind::EmptyRecord, "the form is empty")
             .hint("give the record a title, at least");
-        return new_record_page(visit, kind, form, vec![problem]);
+        return new_record_page(request, kind, form, vec![problem]);
     }
 
     let summary = form.summary();
@@ -89,24 +98,19 @@ pub fn create_record(visit: &RequestContext) -> Result<Response> {
     input.draft.kind = Some(kind);
     input.draft.generated_id = Some(Id::generate(kind.id_letter(), texts));
     let name = name_of_new_record(&form, kind);
-    let report = report_or_failure(edit::add(
-        &visit.write_options(&format!("add {name}")),
-        input,
-    ));
-    let (Some(id), false) = (report.id.clone(), report.refused) else {
-        return new_record_page(visit, kind, form, report.errors);
+    let options = request.write_options(&format!("add {name}"));
+    let report = report_or_failure(edit::add(&options, input));
+    let url = match &report.id {
+        Some(id) if !report.refused => record_url_by_id(request, id.as_str())?,
+        _ => return new_record_page(request, kind, form, report.errors),
     };
 
-    let reader = visit.read()?;
-    let address = visit
-        .site
-        .record_url(reader.record(reader.require_record(id.as_str())?)?.uuid);
-    let mut saved = outcome_view(report, "Saved.");
-    if visit.form.get("then") != "next" {
-        return Ok(visit.redirect_with_notice(address, saved));
+    let mut outcome = outcome_view(report, "Saved.");
+    if request.form.get("then") != "next" {
+        return Ok(request.redirect_with_notice(url, outcome));
     }
-    saved.next_actions = html! { a href=(address) { (name) } };
-    Ok(visit.redirect_with_notice(next_form_address(&form, kind), saved))
+    outcome.next_actions = html! { a href=(url) { (name) } };
+    Ok(request.redirect_with_notice(next_form_url(&form, kind), outcome))
 }
 
 fn name_of_new_record(form: &RecordForm, kind: Kind) -> String {
@@ -114,15 +118,17 @@ fn name_of_new_record(form: &RecordForm, kind: Kind) -> String {
         .values
         .iter()
         .find(|value| value.field.name() == "title");
-    match (title, form.property(Property::Id)) {
-        (Some(title), _) => title.text.clone(),
-        (None, "") => kind.label_with_article(),
-        (None, id) => id.to_owned(),
+    if let Some(title) = title {
+        return title.text.clone();
+    }
+    match form.property(Property::Id) {
+        "" => kind.label_with_article(),
+        id => id.to_owned(),
     }
 }
 
-/// The address of a new form that starts with this one's collection, access and containers.
-fn next_form_address(form: &RecordForm, kind: Kind) -> String {
+/// Returns the URL of a new form, prefilled with this form's collection, access and containers.
+fn next_form_url(form: &RecordForm, kind: Kind) -> String {
     let mut query = form_urlencoded::Serializer::new(String::new());
     query.append_pair("kind", kind.name());
     for (property, text) in &form.properties {
@@ -131,7 +137,7 @@ fn next_form_address(form: &RecordForm, kind: Kind) -> String {
         }
     }
     for place in &form.places {
-        // An input that comes again begins the next place.
+        // A repeated input starts the next place.
         query.append_pair("shelf", "");
         for (container_type, label) in &place.labels {
             query.append_pair(&PlaceInputs::input_name(container_type), label);
@@ -140,21 +146,21 @@ fn next_form_address(form: &RecordForm, kind: Kind) -> String {
     format!("/new?{}", query.finish())
 }
 
-/// The form for the record as it is now.
-fn stored_record_page<'a>(case: &'a RecordContext) -> Result<RecordFormView<'a>> {
-    let entry = &case.entry;
+/// Builds the form from the record as it is stored.
+fn stored_record_form<'a>(context: &'a RecordContext) -> Result<RecordFormView<'a>> {
+    let entry = &context.entry;
     let mut rules = Vec::new();
-    for rule in &case.active_profile.profile.fields {
-        if case.is_in_scope_of(rule)? {
+    for rule in &context.active_profile.profile.fields {
+        if context.is_in_scope_of(rule)? {
             rules.push(rule);
         }
     }
     let mut wordings = Vec::new();
-    for choice in case.standard_texts()? {
-        if let Some(text) = choice.text {
+    for standard in context.standard_texts()? {
+        if let Some(text) = standard.text {
             wordings.push(SuggestedWording {
-                field: choice.field,
-                condition: choice.when_to_use,
+                field: standard.field,
+                condition: standard.when_to_use,
                 text,
             });
         }
@@ -175,130 +181,120 @@ fn stored_record_page<'a>(case: &'a RecordContext) -> Result<RecordFormView<'a>>
     })
 }
 
-pub fn edit_record_form(visit: &RequestContext) -> Result<Response> {
-    let reader = visit.read()?;
-    let house = visit.active_profile(&reader)?;
-    let case = house.record_context(&reader, visit.record_key(&reader)?)?;
-    Ok(Response::Page(record_form_page(
-        &visit.site,
-        &stored_record_page(&case)?,
-    )))
+pub fn edit_record_form(request: &RequestContext) -> Result<Response> {
+    let reader = request.read()?;
+    let active_profile = request.active_profile(&reader)?;
+    let context = active_profile.record_context(&reader, request.record_key(&reader)?)?;
+    Ok(form_response(request, &stored_record_form(&context)?))
 }
 
-/// Saves only what the user changed. If the record has changed meanwhile, nothing is saved, and the
-/// form comes back with both sets of changes.
-pub fn update_record(visit: &RequestContext) -> Result<Response> {
-    let base: FormBase = serde_json::from_str(visit.form.get("base")).map_err(|_| not_found())?;
-    let posted = RecordForm::from_posted(&visit.form.0);
-    let entry = {
-        let reader = visit.read()?;
-        reader.entry(visit.record_key(&reader)?)?
-    };
-    let record_page = visit.site.record_url(entry.record.uuid);
+/// Saves only what the user changed. If someone else has changed the record in the meantime,
+/// nothing is saved, and the form is shown again with both sets of changes.
+pub fn update_record(request: &RequestContext) -> Result<Response> {
+    let base: FormBase = serde_json::from_str(request.form.get("base")).map_err(|_| not_found())?;
+    let posted = RecordForm::from_posted(&request.form.0);
+    let entry = requested_entry(request)?;
+    let record_url = request.site.record_url(entry.record.uuid);
     if posted == base.form {
-        return Ok(visit.redirect_with_notice(record_page, outcome_view(Report::default(), "")));
+        return Ok(request.redirect_with_notice(record_url, outcome_view(Report::default(), "")));
+    }
+    if entry.revision() != base.revision {
+        return redisplay_edit_form(request, &base, posted, Vec::new());
     }
 
-    let mut errors = Vec::new();
-    if entry.revision() == base.revision {
-        let mut input = posted.to_draft(&base.form, &entry.record.values);
-        // The batch checks the revision again, in case another change is saved just now.
-        input.draft.revision = Some(base.revision.clone());
-        let writing = visit.write_options(&format!(
-            "edit {}",
-            entry.title().unwrap_or(entry.record.id.as_str())
-        ));
-        let target = EditTarget::Single(entry.record.uuid.to_string());
-        let report = report_or_failure(edit::edit(
-            &writing,
-            &target,
-            EditRequest {
-                input,
-                ..EditRequest::default()
-            },
-        ));
-        if !report.refused {
-            return Ok(visit.redirect_with_notice(record_page, outcome_view(report, "Saved.")));
-        }
-        errors = report.errors;
-    }
-
-    let reader = visit.read()?;
-    let house = visit.active_profile(&reader)?;
-    let case = house.record_context(&reader, visit.record_key(&reader)?)?;
-    let mut form_page = stored_record_page(&case)?;
-    if form_page.base.revision == base.revision {
-        form_page.errors = errors;
-        form_page.form = posted;
-    } else {
-        let problem = Problem::new(
-            ProblemKind::Conflict,
-            "someone has changed this record since you opened it, as shown here",
-        )
-        .hint("the form now has their changes and yours; check it, and save again");
-        form_page.errors = vec![problem];
-        form_page.their_changes = diff_fields(&base.form.summary(), &form_page.form.summary());
-        form_page.form = posted.merged_with(&base.form, &form_page.form);
-    }
-    Ok(Response::form_with_errors(
-        record_form_page(&visit.site, &form_page),
-        &form_page.errors,
-    ))
-}
-
-pub fn delete_record(visit: &RequestContext) -> Result<Response> {
-    let entry = {
-        let reader = visit.read()?;
-        reader.entry(visit.record_key(&reader)?)?
+    let mut input = posted.to_draft(&base.form, &entry.record.values);
+    // The batch checks the revision again, in case another change is being saved right now.
+    input.draft.revision = Some(base.revision.clone());
+    let changes = EditRequest {
+        input,
+        ..EditRequest::default()
     };
-    let uuid = entry.record.uuid;
-    let name = entry.title().unwrap_or(entry.record.id.as_str());
-    let writing = visit.write_options(&format!("delete {name}"));
-    let report = report_or_failure(crate::tasks::delete::delete(&writing, &[uuid.to_string()]));
+    let options = request.write_options(&format!("edit {}", title_or_id(&entry)));
+    let target = EditTarget::Single(entry.record.uuid.to_string());
+    let report = report_or_failure(edit::edit(&options, &target, changes));
+    if report.refused {
+        return redisplay_edit_form(request, &base, posted, report.errors);
+    }
+    Ok(request.redirect_with_notice(record_url, outcome_view(report, "Saved.")))
+}
 
-    // Go to the nearest record that still exists. A provisional one above it may have been deleted too.
-    let above = [&entry.of, &entry.parent]
-        .into_iter()
-        .flatten()
-        .map(|other| other.uuid);
-    let reader = visit.read()?;
-    let mut address = "/".to_owned();
-    for candidate in std::iter::once(uuid).chain(above) {
-        if reader.find_by_uuid(candidate)?.is_some() {
-            address = visit.site.record_url(candidate);
-            break;
+/// Shows a form that was not saved: with its `errors`, or merged with a conflicting change.
+fn redisplay_edit_form(
+    request: &RequestContext,
+    base: &FormBase,
+    posted: RecordForm,
+    errors: Vec<Problem>,
+) -> Result<Response> {
+    let reader = request.read()?;
+    let active_profile = request.active_profile(&reader)?;
+    let context = active_profile.record_context(&reader, request.record_key(&reader)?)?;
+    let mut view = stored_record_form(&context)?;
+    if view.base.revision == base.revision {
+        view.errors = errors;
+        view.form = posted;
+    } else {
+        let message = "someone has changed this record since you opened it, as shown here";
+        let problem = Problem::new(ProblemKind::Conflict, message)
+            .hint("the form now has their changes and yours; check it, and save again");
+        view.errors = vec![problem];
+        view.their_changes = diff_fields(&base.form.summary(), &view.form.summary());
+        view.form = posted.merged_with(&base.form, &view.form);
+    }
+    Ok(form_response(request, &view))
+}
+
+pub fn delete_record(request: &RequestContext) -> Result<Response> {
+    let entry = requested_entry(request)?;
+    let name = title_or_id(&entry);
+    let options = request.write_options(&format!("delete {name}"));
+    let report = report_or_failure(delete(&options, &[entry.record.uuid.to_string()]));
+    let url = url_after_delete(request, &entry)?;
+    Ok(request.redirect_with_notice(url, outcome_view(report, &format!("Deleted {name}."))))
+}
+
+/// Returns the URL of the nearest record that still exists. The deletion may have been refused, or
+/// may have removed a provisional record above this one too.
+fn url_after_delete(request: &RequestContext, entry: &Entry) -> Result<String> {
+    let candidates = [
+        Some(entry.record.uuid),
+        entry.of.as_ref().map(|of| of.uuid),
+        entry.parent.as_ref().map(|parent| parent.uuid),
+    ];
+    let reader = request.read()?;
+    for candidate in candidates {
+        if let Some(uuid) = candidate
+            && reader.find_by_uuid(uuid)?.is_some()
+        {
+            return Ok(request.site.record_url(uuid));
         }
     }
-    Ok(visit.redirect_with_notice(address, outcome_view(report, &format!("Deleted {name}."))))
+    Ok("/".to_owned())
 }
 
-/// The address of the record that the `id` parameter names.
-fn address_by_id(visit: &RequestContext) -> Result<String> {
-    let reader = visit.read()?;
-    let key = reader.require_record(visit.query.get("id"))?;
-    Ok(visit.site.record_url(reader.record(key)?.uuid))
+fn record_url_by_id(request: &RequestContext, id: &str) -> Result<String> {
+    let reader = request.read()?;
+    let key = reader.require_record(id)?;
+    Ok(request.site.record_url(reader.record(key)?.uuid))
 }
 
-pub fn show_by_id(visit: &RequestContext) -> Result<Response> {
-    Ok(Response::Redirect(address_by_id(visit)?))
+pub fn show_by_id(request: &RequestContext) -> Result<Response> {
+    let url = record_url_by_id(request, request.query.get("id"))?;
+    Ok(Response::Redirect(url))
 }
 
-pub fn edit_by_id(visit: &RequestContext) -> Result<Response> {
-    Ok(Response::Redirect(format!(
-        "{}/edit",
-        address_by_id(visit)?
-    )))
+pub fn edit_by_id(request: &RequestContext) -> Result<Response> {
+    let url = record_url_by_id(request, request.query.get("id"))?;
+    Ok(Response::Redirect(format!("{url}/edit")))
 }
 
-/// The button beside a warning that records were kept closed.
-pub fn make_public(visit: &RequestContext) -> Result<Response> {
-    let ids: Vec<String> = serde_json::from_str(visit.form.get("ids")).map_err(|_| not_found())?;
-    let writing = visit.write_options(&format!(
-        "make {} public",
-        format_count(ids.len() as u64, "record")
-    ));
-    let mut request = EditRequest::default();
-    request.input.draft.access = Some(Access::Public);
-    let report = report_or_failure(edit::edit(&writing, &EditTarget::Several(ids), request));
-    Ok(visit.redirect_with_notice(visit.return_url(), outcome_view(report, "Saved.")))
+/// Handles the button beside a warning that records were kept closed.
+pub fn make_public(request: &RequestContext) -> Result<Response> {
+    let ids: Vec<String> =
+        serde_json::from_str(request.form.get("ids")).map_err(|_| not_found())?;
+    let records = format_count(ids.len() as u64, "record");
+    let options = request.write_options(&format!("make {records} public"));
+    let mut changes = EditRequest::default();
+    changes.input.draft.access = Some(Access::Public);
+    let report = report_or_failure(edit::edit(&options, &EditTarget::Several(ids), changes));
+    Ok(request.redirect_with_notice(request.return_url(), outcome_view(report, "Saved.")))
 }

@@ -1,22 +1,24 @@
-//! Importing, in steps: the file, its columns, a dry run, and the import.
+//! The steps of an import: upload the file, map its columns, do a dry run, and import.
 
 use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 
-use maud::html;
+use maud::{Markup, html};
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::file_system;
 use crate::formats::input::ImportFile;
 use crate::formats::sheet::mapping::MapFile;
 use crate::formats::sheet::table::FormatOverrides;
 use crate::model::id::Id;
-use crate::pages::staff::import;
+use crate::pages::site::Site;
+use crate::pages::staff::import as pages;
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::paths::{BaseFolder, modified_nanos};
 use crate::tasks::import::{ImportOptions, import};
+use crate::tasks::progress::Progress;
+use crate::tasks::report::Report;
 use crate::tasks::write::transaction::WriteOptions;
 use crate::web::jobs;
 use crate::web::params::FormParams;
@@ -25,71 +27,67 @@ use crate::web::response::{Response, not_found};
 use crate::web::sessions::random_token;
 use crate::web::upload::Upload;
 
-/// So many of a user's files wait to be imported; an older one must be sent again.
-const MOST_WAITING: usize = 5;
+/// The number of uploads kept for each user. An older one must be uploaded again.
+const MAX_PENDING_IMPORTS: usize = 5;
 
-fn name_of(path: &Path) -> String {
+fn file_name(path: &Path) -> String {
     path.file_name()
         .unwrap_or_default()
         .to_string_lossy()
         .into_owned()
 }
 
-/// Names the file as the user knows it, without the folder that it was uploaded to.
-fn for_browser(problem: &mut Problem) {
-    problem.file = problem.file.as_deref().map(|file| name_of(Path::new(file)));
+/// Names the problem's file as the user knows it, without the folder that it was uploaded to.
+fn strip_upload_folder(problem: &mut Problem) {
+    if let Some(file) = &mut problem.file {
+        *file = file_name(Path::new(file));
+    }
 }
 
-fn refused(visit: &RequestContext, mut problem: Problem) -> Response {
-    for_browser(&mut problem);
+fn upload_form_with_error(request: &RequestContext, mut problem: Problem) -> Response {
+    strip_upload_folder(&mut problem);
     let errors = [problem];
-    Response::form_with_errors(
-        import::upload_page(&visit.site, &errors, visit.app.options.max_upload_bytes),
-        &errors,
-    )
+    let page = pages::upload_page(&request.site, &errors, request.app.options.max_upload_bytes);
+    Response::form_with_errors(page, &errors)
 }
 
-pub fn upload_form(visit: &RequestContext) -> Result<Response> {
-    Ok(Response::Page(import::upload_page(
-        &visit.site,
-        &[],
-        visit.app.options.max_upload_bytes,
-    )))
+pub fn upload_form(request: &RequestContext) -> Result<Response> {
+    let page = pages::upload_page(&request.site, &[], request.app.options.max_upload_bytes);
+    Ok(Response::Page(page))
 }
 
-pub fn upload(visit: &RequestContext) -> Result<Response> {
-    let Some(upload) = visit
-        .upload
-        .clone()
-        .filter(|upload| upload.files.len() == 1)
-    else {
-        return Ok(refused(
-            visit,
-            Problem::new(ProblemKind::BadUpload, "several files were sent")
-                .hint("import one at a time, and record its scans before or after"),
-        ));
+pub fn upload(request: &RequestContext) -> Result<Response> {
+    let upload = match &request.upload {
+        Some(upload) if upload.files.len() == 1 => Arc::clone(upload),
+        _ => {
+            let problem = Problem::new(ProblemKind::BadUpload, "several files were sent")
+                .hint("import one at a time, and record its scans before or after");
+            return Ok(upload_form_with_error(request, problem));
+        }
     };
     let id = random_token()?;
-    visit.with_staff_state(|desk| {
-        desk.pending_imports.truncate(MOST_WAITING - 1);
-        desk.pending_imports.push_front((id.clone(), upload));
+    request.with_staff_state(|state| {
+        state.pending_imports.truncate(MAX_PENDING_IMPORTS - 1);
+        state.pending_imports.push_front((id.clone(), upload));
     });
     Ok(Response::Redirect(format!("/import/{id}")))
 }
 
-fn waiting(visit: &RequestContext) -> Result<Arc<Upload>> {
-    let found = visit.with_staff_state(|desk| {
-        desk.pending_imports
+/// Returns the user's upload whose id is in the path.
+fn pending_upload(request: &RequestContext) -> Result<Arc<Upload>> {
+    request.with_staff_state(|state| {
+        let (_, upload) = state
+            .pending_imports
             .iter()
-            .find(|(id, _)| *id == visit.path_params[0])
-            .map(|(_, upload)| Arc::clone(upload))
-    });
-    found.ok_or_else(not_found)
+            .find(|(id, _)| *id == request.path_params[0])
+            .ok_or_else(not_found)?;
+        Ok(Arc::clone(upload))
+    })
 }
 
-/// The encoding that the visitor has chosen, if any.
-fn overrides(choices: &FormParams) -> FormatOverrides {
-    let encoding = match choices.get("encoding") {
+/// Returns the encoding that the user has chosen, if any, as an override.
+fn format_overrides(form: &FormParams) -> FormatOverrides {
+    let encoding = match form.get("encoding") {
         "" => None,
         name => Some(name.to_owned()),
     };
@@ -99,162 +97,176 @@ fn overrides(choices: &FormParams) -> FormatOverrides {
     }
 }
 
-/// The page for choosing where the columns go, or the reason why the file cannot be read.
-fn mapping_page(
-    visit: &RequestContext,
-    action: &str,
-    path: &Path,
-    choices: &FormParams,
-) -> Response {
-    let name = name_of(path);
-    let mut problem = match ImportFile::open(path, &overrides(choices), None, &[]) {
+/// Shows the form that maps columns to fields, or the reason why the file cannot be read.
+fn mapping_form(request: &RequestContext, form_url: &str, path: &Path) -> Response {
+    let site = &request.site;
+    let name = file_name(path);
+    let mut problem = match ImportFile::open(path, &format_overrides(&request.form), None, &[]) {
         Ok(input) => {
-            return Response::Page(import::mapping_page(
-                &visit.site,
-                action,
-                &name,
-                &input,
-                &choices.0,
-            ));
+            let page = pages::mapping_page(site, form_url, &name, &input, &request.form.0);
+            return Response::Page(page);
         }
         Err(error) => error.into_problem(),
     };
-    let encoding_may_help =
-        problem.kind == ProblemKind::BadEncoding || !choices.get("encoding").is_empty();
+    let encoding = request.form.get("encoding");
+    let encoding_may_help = problem.kind == ProblemKind::BadEncoding || !encoding.is_empty();
     if !encoding_may_help {
-        return refused(visit, problem);
+        return upload_form_with_error(request, problem);
     }
-    for_browser(&mut problem);
+    strip_upload_folder(&mut problem);
     let errors = [problem];
-    let page =
-        import::choose_encoding(&visit.site, action, &name, &errors, choices.get("encoding"));
+    let page = pages::choose_encoding(site, form_url, &name, &errors, encoding);
     Response::form_with_errors(page, &errors)
 }
 
-/// As the program reads it by itself, but for the visitor's choice of encoding and columns.
-fn open(path: &Path, choices: &FormParams) -> Result<ImportFile> {
-    let overrides = overrides(choices);
+/// Opens the file with automatic detection, except for the encoding and columns set in the form.
+fn open_with_choices(path: &Path, form: &FormParams) -> Result<ImportFile> {
+    let overrides = format_overrides(form);
     let input = ImportFile::open(path, &overrides, None, &[])?;
     let ImportFile::Sheet(sheet) = &input else {
         return Ok(input);
     };
-    let sent = sheet
-        .mapping
-        .column_names
-        .iter()
-        .enumerate()
-        .map(|(at, name)| (name, choices.get(&format!("to.{at}"))));
-    let sent: Vec<_> = sent.filter(|(_, target)| !target.is_empty()).collect();
-    if sent.is_empty() {
+    let mut chosen_targets = Vec::new();
+    for (index, column) in sheet.mapping.column_names.iter().enumerate() {
+        let target = form.get(&format!("to.{index}"));
+        if !target.is_empty() {
+            chosen_targets.push((column, target));
+        }
+    }
+    if chosen_targets.is_empty() {
         return Ok(input);
     }
-    let mut map = MapFile::parse(
-        &sheet.mapping.to_toml(&sheet.table.captions, &[]),
-        &name_of(path),
-    )?;
-    sent.into_iter()
-        .for_each(|(name, target)| map.set_column_target(name, target));
+    let detected_map = sheet.mapping.to_toml(&sheet.table.captions, &[]);
+    let mut map = MapFile::parse(&detected_map, &file_name(path))?;
+    for (column, target) in chosen_targets {
+        map.set_column_target(column, target);
+    }
     ImportFile::open(path, &overrides, Some(&map), &[])
 }
 
-pub fn run_import_step(visit: &RequestContext) -> Result<Response> {
-    let (upload, action, choices) = (
-        waiting(visit)?,
-        format!("/import/{}", visit.path_params[0]),
-        visit.form.clone(),
-    );
-    let name = name_of(&upload.files[0]);
-    let dry_run = match choices.get("step") {
+/// Starts a dry run or an import, as the `step` input says. Without one, shows the mapping form.
+pub fn run_import_step(request: &RequestContext) -> Result<Response> {
+    let upload = pending_upload(request)?;
+    let form_url = format!("/import/{}", request.path_params[0]);
+    let dry_run = match request.form.get("step") {
         "try" => true,
         "import" => false,
-        _ => return Ok(mapping_page(visit, &action, &upload.files[0], &choices)),
+        _ => return Ok(mapping_form(request, &form_url, &upload.files[0])),
     };
-    let (writing, site) = (
-        WriteOptions {
-            dry_run,
-            ..visit.write_options(&format!("import {name}"))
-        },
-        visit.site.clone(),
-    );
-    let mut options = ImportOptions {
-        files_folder: visit.app.options.scan_root.clone(),
-        allowed_folders: visit
-            .app
-            .scan_root
-            .iter()
-            .chain([&visit.app.upload_root])
-            .cloned()
-            .collect(),
-        update: choices.has("update"),
-        skip_bad: choices.has("skip_bad"),
-        strict: choices.has("strict"),
-        ..ImportOptions::default()
-    };
+    let name = file_name(&upload.files[0]);
     let title = if dry_run {
         format!("What importing {name} would do")
     } else {
         format!("Import {name}")
     };
-    jobs::start_job(visit, &title, move |progress| {
-        progress.start_stage("Reading the file", 0);
-        let prefix = Some(choices.get("id_prefix").trim())
-            .filter(|prefix| !prefix.is_empty())
-            .map(Id::parse)
-            .transpose();
-        let mut report = report_or_failure(prefix.and_then(|prefix| {
-            options.id_prefix = prefix.map(|prefix| prefix.to_string()).unwrap_or_default();
-            import(
-                &writing,
-                &mut [open(&upload.files[0], &choices)?],
-                &options,
-                progress,
-            )
-        }));
-        report
-            .errors
-            .iter_mut()
-            .chain(&mut report.warnings)
-            .for_each(for_browser);
-        let summary = if dry_run {
-            format!(
-                "Nothing is stored yet. It would be: {}.",
-                report.counts_summary()
-            )
-        } else {
-            format!("Imported: {}.", report.counts_summary())
-        };
-        let next = html! {
-            @if dry_run || report.refused { (import::confirm_buttons(&site, &action, &choices.0, !report.refused)) } @else {
-                a.button.primary href="/search" { "See the records" }
-                @if !report.rejects.is_empty() { a.button href={ (action) "/rejected" } { "Download the rows that were left out" } }
-            }
-        };
-        Ok(OutcomeView {
-            next_actions: next,
-            ..outcome_view(report, &summary)
-        })
-    })
+    let mut job = ImportJob {
+        upload,
+        form: request.form.clone(),
+        form_url,
+        write_options: WriteOptions {
+            dry_run,
+            ..request.write_options(&format!("import {name}"))
+        },
+        import_options: import_options(request),
+        site: request.site.clone(),
+    };
+    jobs::start_job(request, &title, move |progress| Ok(job.run(progress)))
 }
 
-/// The latest sheet of bad rows that an import wrote beside the file.
-pub fn download_rejected_rows(visit: &RequestContext) -> Result<Response> {
-    let upload = waiting(visit)?;
+fn import_options(request: &RequestContext) -> ImportOptions {
+    let mut allowed_folders = Vec::new();
+    if let Some(scan_root) = &request.app.scan_root {
+        allowed_folders.push(scan_root.clone());
+    }
+    allowed_folders.push(request.app.upload_root.clone());
+    ImportOptions {
+        files_folder: request.app.options.scan_root.clone(),
+        allowed_folders,
+        update: request.form.has("update"),
+        skip_bad: request.form.has("skip_bad"),
+        strict: request.form.has("strict"),
+        ..ImportOptions::default()
+    }
+}
+
+struct ImportJob {
+    upload: Arc<Upload>,
+    /// The submitted mapping form.
+    form: FormParams,
+    form_url: String,
+    write_options: WriteOptions,
+    import_options: ImportOptions,
+    site: Site,
+}
+
+impl ImportJob {
+    fn run(&mut self, progress: &dyn Progress) -> OutcomeView {
+        progress.start_stage("Reading the file", 0);
+        let mut report = report_or_failure(self.import(progress));
+        for problem in report.errors.iter_mut().chain(&mut report.warnings) {
+            strip_upload_folder(problem);
+        }
+        let counts = report.counts_summary();
+        let summary = if self.write_options.dry_run {
+            format!("Nothing is stored yet. It would be: {counts}.")
+        } else {
+            format!("Imported: {counts}.")
+        };
+        OutcomeView {
+            next_actions: self.next_actions(&report),
+            ..outcome_view(report, &summary)
+        }
+    }
+
+    fn import(&mut self, progress: &dyn Progress) -> Result<Report> {
+        let id_prefix = self.form.get("id_prefix").trim();
+        if !id_prefix.is_empty() {
+            self.import_options.id_prefix = Id::parse(id_prefix)?.to_string();
+        }
+        let mut inputs = [open_with_choices(&self.upload.files[0], &self.form)?];
+        import(
+            &self.write_options,
+            &mut inputs,
+            &self.import_options,
+            progress,
+        )
+    }
+
+    fn next_actions(&self, report: &Report) -> Markup {
+        if self.write_options.dry_run || report.refused {
+            let can_import = !report.refused;
+            return pages::confirm_buttons(&self.site, &self.form_url, &self.form.0, can_import);
+        }
+        html! {
+            a.button.primary href="/search" { "See the records" }
+            @if !report.rejects.is_empty() {
+                a.button href={ (self.form_url) "/rejected" } {
+                    "Download the rows that were left out"
+                }
+            }
+        }
+    }
+}
+
+/// Downloads the latest sheet of rejected rows that an import wrote beside the uploaded file.
+pub fn download_rejected_rows(request: &RequestContext) -> Result<Response> {
+    let upload = pending_upload(request)?;
     let sheet = &upload.files[0];
-    let mut written = Vec::new();
+    let mut candidates = Vec::new();
     for path in file_system::entries(BaseFolder::from_parent_of(sheet).folder())? {
         if path.file_name() != sheet.file_name()
             && let Some(metadata) = file_system::metadata(&path)?
         {
-            written.push((modified_nanos(&metadata), path));
+            candidates.push((modified_nanos(&metadata), path));
         }
     }
-    let Some((_, latest)) = written.into_iter().max() else {
+    let Some((_, latest)) = candidates.into_iter().max() else {
         return Err(not_found());
     };
     let file = File::open(&latest).map_err(|cause| Error::reading(&latest, &cause))?;
-    Ok(Response::Download(
-        "rejected.csv",
-        "text/csv; charset=utf-8",
+    Ok(Response::Download {
+        file_name: "rejected.csv",
+        media_type: "text/csv; charset=utf-8",
         file,
-    ))
+    })
 }

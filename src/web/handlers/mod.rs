@@ -1,12 +1,18 @@
-//! A function for each route, grouped by the work that it serves.
+//! The handler function for each route, grouped by feature.
 
 pub mod api;
 pub mod browse;
+pub mod dashboard;
+pub mod downloads;
 pub mod edit;
 pub mod history;
-pub mod iiif_oai;
+pub mod iiif;
 pub mod import;
 pub mod login;
+pub mod media;
+pub mod oai;
+pub mod pull_list;
 pub mod reorder;
 pub mod scans;
+pub mod settings;
 pub mod trace;

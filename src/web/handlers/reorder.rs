@@ -1,12 +1,12 @@
-//! The order of a record's pages, and of an exhibit.
+//! The forms that reorder a record's pages and edit an exhibit.
 
 use uuid::Uuid;
 
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::text::normalize;
-use crate::pages::staff::reorder;
+use crate::pages::staff::reorder::{edit_exhibit_page, reorder_images_page};
+use crate::tasks::report::Report;
 use crate::tasks::{self, edit};
 use crate::views::cards::{load_card, load_cards};
 use crate::views::types::Card;
@@ -14,130 +14,103 @@ use crate::views::{exhibits, record};
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
 
-/// The record, and its own pages in their order.
-fn pages_of(visit: &RequestContext) -> Result<(Card, Vec<Card>)> {
-    let reader = visit.read()?;
-    let key = visit.record_key(&reader)?;
-    let mut pages = record::master_scans(&reader, key)?;
-    pages.retain(|page| reader.record(*page).is_ok_and(|page| page.of == Some(key)));
-    Ok((load_card(&reader, key)?, load_cards(&reader, &pages)?))
+/// Returns the requested record, and in order the scans that belong directly to it.
+fn record_and_scans(request: &RequestContext) -> Result<(Card, Vec<Card>)> {
+    let reader = request.read()?;
+    let key = request.record_key(&reader)?;
+    let mut scans = record::master_scans(&reader, key)?;
+    scans.retain(|scan| reader.record(*scan).is_ok_and(|scan| scan.of == Some(key)));
+    Ok((load_card(&reader, key)?, load_cards(&reader, &scans)?))
 }
 
-fn order(visit: &RequestContext) -> Vec<Uuid> {
-    visit
+fn submitted_order(request: &RequestContext) -> Vec<Uuid> {
+    request
         .form
         .get_all("record")
         .filter_map(|uuid| uuid.parse().ok())
         .collect()
 }
 
-pub fn image_order_form(visit: &RequestContext) -> Result<Response> {
-    let (of, pages) = pages_of(visit)?;
-    Ok(Response::Page(reorder::reorder_images_page(
-        &visit.site,
-        &of,
-        &pages,
-        &[],
-    )))
+pub fn image_order_form(request: &RequestContext) -> Result<Response> {
+    let (record, scans) = record_and_scans(request)?;
+    let page = reorder_images_page(&request.site, &record, &scans, &[]);
+    Ok(Response::Page(page))
 }
 
-pub fn save_image_order(visit: &RequestContext) -> Result<Response> {
-    let ((of, mut pages), order) = (pages_of(visit)?, order(visit));
-    pages.sort_by_cached_key(|page| {
-        order
-            .iter()
-            .position(|uuid| *uuid == page.uuid)
-            .unwrap_or(usize::MAX)
+pub fn save_image_order(request: &RequestContext) -> Result<Response> {
+    let (record, mut scans) = record_and_scans(request)?;
+    let order = submitted_order(request);
+    scans.sort_by_cached_key(|scan| {
+        let position = order.iter().position(|uuid| *uuid == scan.uuid);
+        position.unwrap_or(usize::MAX)
     });
-    let report = report_or_failure(
-        if pages.iter().map(|page| page.uuid).eq(order.iter().copied()) {
-            edit::reorder_images(
-                &visit.write_options(&format!("order the pages of {}", of.title)),
-                &order,
-            )
-        } else {
-            Err(Problem::new(
-                ProblemKind::Conflict,
-                "pages have been added or removed since you opened this",
-            )
-            .hint("look the order over, and save again")
-            .into())
-        },
-    );
+    let has_same_scans = scans.iter().map(|scan| &scan.uuid).eq(&order);
+    let report = if has_same_scans {
+        let options = request.write_options(&format!("order the pages of {}", record.title));
+        report_or_failure(edit::reorder_images(&options, &order))
+    } else {
+        let message = "pages have been added or removed since you opened this";
+        let problem = Problem::new(ProblemKind::Conflict, message);
+        Report::from_refusal(problem.hint("check the order, and save again"))
+    };
     if report.refused {
-        return Ok(Response::form_with_errors(
-            reorder::reorder_images_page(&visit.site, &of, &pages, &report.errors),
-            &report.errors,
-        ));
+        let page = reorder_images_page(&request.site, &record, &scans, &report.errors);
+        return Ok(Response::form_with_errors(page, &report.errors));
     }
-    Ok(visit.redirect_with_notice(
-        visit.site.record_url(of.uuid),
+    Ok(request.redirect_with_notice(
+        request.site.record_url(record.uuid),
         outcome_view(report, "The pages are in their new order."),
     ))
 }
 
-fn theme(visit: &RequestContext) -> Result<String> {
-    exhibits::find_theme_by_slug(&visit.read()?, &visit.parse_path_param::<String>()?)?
-        .ok_or_else(not_found)
+fn requested_theme(request: &RequestContext) -> Result<String> {
+    let reader = request.read()?;
+    let slug: String = request.parse_path_param()?;
+    exhibits::find_theme_by_slug(&reader, &slug)?.ok_or_else(not_found)
 }
 
-/// With what was `typed`, or else as it is stored.
+/// Shows the form with the `submitted` exhibit if there is one, and otherwise the stored one.
 fn exhibit_form(
-    visit: &RequestContext,
+    request: &RequestContext,
     theme: &str,
-    typed: Option<&Exhibit>,
+    submitted: Option<&Exhibit>,
     errors: &[Problem],
 ) -> Result<Response> {
-    let reader = visit.read()?;
+    let reader = request.read()?;
     let stored = reader.settings()?.exhibit(theme);
-    let exhibit = typed.unwrap_or(&stored);
-    let view = exhibits::exhibit_view(
-        &reader,
-        theme,
-        exhibit,
-        &exhibits::records_by_section(&reader, theme, exhibit)?,
-        None,
-    )?;
-    Ok(Response::form_with_errors(
-        reorder::edit_exhibit_page(
-            &visit.site,
-            &view,
-            &tasks::exhibits::revision(&stored),
-            errors,
-        ),
-        errors,
-    ))
+    let exhibit = submitted.unwrap_or(&stored);
+    let sections = exhibits::records_by_section(&reader, theme, exhibit)?;
+    let view = exhibits::exhibit_view(&reader, theme, exhibit, &sections, None)?;
+    let revision = tasks::exhibits::revision(&stored);
+    let page = edit_exhibit_page(&request.site, &view, &revision, errors);
+    Ok(Response::form_with_errors(page, errors))
 }
 
-pub fn edit_exhibit_form(visit: &RequestContext) -> Result<Response> {
-    exhibit_form(visit, &theme(visit)?, None, &[])
+pub fn edit_exhibit_form(request: &RequestContext) -> Result<Response> {
+    exhibit_form(request, &requested_theme(request)?, None, &[])
 }
 
-pub fn save_exhibit(visit: &RequestContext) -> Result<Response> {
-    let (theme, text) = (theme(visit)?, |text: &str| normalize(text).into_owned());
-    let sections = visit
-        .form
-        .get_all("section")
-        .map(text)
-        .zip(visit.form.get_all("about").map(text))
-        .collect();
-    let typed = Exhibit {
-        introduction: text(visit.form.get("introduction")),
-        sections,
-        order: order(visit),
-    };
-    let writing = visit.write_options(&format!("edit the exhibit {theme}"));
-    let report = report_or_failure(tasks::exhibits::save(
-        &writing,
-        &theme,
-        visit.form.get("revision"),
-        typed.clone(),
-    ));
-    if report.refused {
-        return exhibit_form(visit, &theme, Some(&typed), &report.errors);
+fn submitted_exhibit(request: &RequestContext) -> Exhibit {
+    let normalized = |text: &str| normalize(text).into_owned();
+    let titles = request.form.get_all("section").map(normalized);
+    let descriptions = request.form.get_all("about").map(normalized);
+    Exhibit {
+        introduction: normalized(request.form.get("introduction")),
+        sections: titles.zip(descriptions).collect(),
+        order: submitted_order(request),
     }
-    Ok(visit.redirect_with_notice(
-        format!("/exhibits/{}", slug(&theme)),
-        outcome_view(report, "Saved."),
-    ))
+}
+
+pub fn save_exhibit(request: &RequestContext) -> Result<Response> {
+    let theme = requested_theme(request)?;
+    let exhibit = submitted_exhibit(request);
+    let options = request.write_options(&format!("edit the exhibit {theme}"));
+    let revision = request.form.get("revision");
+    let result = tasks::exhibits::save(&options, &theme, revision, exhibit.clone());
+    let report = report_or_failure(result);
+    if report.refused {
+        return exhibit_form(request, &theme, Some(&exhibit), &report.errors);
+    }
+    let url = format!("/exhibits/{}", slug(&theme));
+    Ok(request.redirect_with_notice(url, outcome_view(report, "Saved.")))
 }

@@ -1,200 +1,246 @@
-//! Recording scans, and checking their files.
+//! Ingests scans from an upload or a folder on the server, and verifies recorded files.
 
+use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use maud::html;
+use maud::{Markup, html};
 
 use crate::error::{Error, Problem, Result};
 use crate::model::file::has_image_extension;
 use crate::model::record::Audience;
 use crate::model::text::{format_count, natural_sort_key};
-use crate::pages::staff::scans::{self, ScanFolderListing};
+use crate::pages::site::Site;
+use crate::pages::staff::scans::{ScanFolderListing, scans_page};
 use crate::pages::staff::write_report::OutcomeView;
-use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
+use crate::store::{Catalog, Reader};
+use crate::tasks::fixity::VerificationResult;
 use crate::tasks::ingest::{IngestOptions, ingest};
 use crate::tasks::maintenance;
+use crate::tasks::progress::Progress;
+use crate::tasks::report::Report;
+use crate::tasks::write::transaction::WriteOptions;
 use crate::views::search_params::SearchParams;
 use crate::web::jobs;
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
 
-/// A folder beneath the scan root. A link that leads out of it is not one.
-fn beneath_root(visit: &RequestContext, path: &str) -> Result<PathBuf> {
-    let root = visit.app.scan_root.as_ref().ok_or_else(not_found)?.folder();
-    let is_plain = Path::new(path)
+/// Resolves a folder's path relative to the scan root. A path or symbolic link that leads outside
+/// the root is reported as "not found".
+fn resolve_scan_folder(request: &RequestContext, relative_path: &str) -> Result<PathBuf> {
+    let Some(root) = &request.app.scan_root else {
+        return Err(not_found());
+    };
+    let root = root.folder();
+    let has_only_names = Path::new(relative_path)
         .components()
-        .all(|step| matches!(step, Component::Normal(_)));
-    let real = is_plain
-        .then(|| root.join(path).canonicalize().ok())
-        .flatten();
-    real.filter(|real| real.starts_with(root) && real.is_dir())
-        .ok_or_else(not_found)
+        .all(|component| matches!(component, Component::Normal(_)));
+    if !has_only_names {
+        return Err(not_found());
+    }
+    match root.join(relative_path).canonicalize() {
+        Ok(folder) if folder.starts_with(root) && folder.is_dir() => Ok(folder),
+        _ => Err(not_found()),
+    }
 }
 
-fn listing(visit: &RequestContext, path: &str) -> Result<ScanFolderListing> {
-    let (real, mut folder) = (
-        beneath_root(visit, path)?,
-        ScanFolderListing {
-            path: path.to_owned(),
-            subfolders: Vec::new(),
-            image_count: 0,
-        },
-    );
-    for entry in real
-        .read_dir()
-        .map_err(|cause| Error::reading(&real, &cause))?
-        .flatten()
-    {
-        match entry
-            .file_name()
-            .to_str()
-            .filter(|name| !name.starts_with('.') && !visit.catalog.owns_path(&entry.path()))
-        {
-            Some(name) if entry.path().is_dir() => folder.subfolders.push(name.to_owned()),
-            name => folder.image_count += u64::from(name.is_some_and(has_image_extension)),
+fn list_scan_folder(request: &RequestContext, relative_path: &str) -> Result<ScanFolderListing> {
+    let folder = resolve_scan_folder(request, relative_path)?;
+    let entries = fs::read_dir(&folder).map_err(|cause| Error::reading(&folder, &cause))?;
+    let mut subfolders = Vec::new();
+    let mut image_count = 0;
+    for entry in entries.flatten() {
+        let Ok(name) = entry.file_name().into_string() else {
+            continue;
+        };
+        let path = entry.path();
+        if name.starts_with('.') || request.catalog.owns_path(&path) {
+            continue;
+        }
+        if path.is_dir() {
+            subfolders.push(name);
+        } else if has_image_extension(&name) {
+            image_count += 1;
         }
     }
-    folder
-        .subfolders
-        .sort_by_cached_key(|name| natural_sort_key(name));
-    Ok(folder)
+    subfolders.sort_by_cached_key(|name| natural_sort_key(name));
+    Ok(ScanFolderListing {
+        path: relative_path.to_owned(),
+        subfolders,
+        image_count,
+    })
 }
 
-pub fn scans_form(visit: &RequestContext) -> Result<Response> {
-    let folder = visit
-        .app
-        .scan_root
-        .is_some()
-        .then(|| listing(visit, visit.query.get("folder")))
-        .transpose()?;
-    Ok(Response::Page(scans::scans_page(
-        &visit.site,
-        visit.query.get("of"),
-        folder.as_ref(),
-        visit.app.options.max_upload_bytes,
+pub fn scans_form(request: &RequestContext) -> Result<Response> {
+    let listing = if request.app.scan_root.is_some() {
+        Some(list_scan_folder(request, request.query.get("folder"))?)
+    } else {
+        None
+    };
+    Ok(Response::Page(scans_page(
+        &request.site,
+        request.query.get("of"),
+        listing.as_ref(),
+        request.app.options.max_upload_bytes,
     )))
 }
 
-pub fn ingest_folder(visit: &RequestContext) -> Result<Response> {
-    let path = visit.form.get("folder");
-    let what = format!(
-        "record the scans in {}",
-        if path.is_empty() {
-            "the scan folder"
-        } else {
-            path
-        }
-    );
-    record(visit, beneath_root(visit, path)?, &what, false)
+pub fn ingest_folder(request: &RequestContext) -> Result<Response> {
+    let relative_path = request.form.get("folder");
+    let description = if relative_path.is_empty() {
+        "record the scans in the scan folder".to_owned()
+    } else {
+        format!("record the scans in {relative_path}")
+    };
+    let folder = resolve_scan_folder(request, relative_path)?;
+    start_ingest(request, folder, FolderOrigin::ScanRoot, &description)
 }
 
-pub fn ingest_upload(visit: &RequestContext) -> Result<Response> {
-    let upload = visit.upload.as_ref().ok_or_else(not_found)?;
-    let what = format!("upload {}", format_count(upload.files.len() as u64, "scan"));
-    record(
-        visit,
-        upload.persist(visit.app.upload_root.folder())?,
-        &what,
-        true,
-    )
+pub fn ingest_upload(request: &RequestContext) -> Result<Response> {
+    let upload = request.upload.as_ref().ok_or_else(not_found)?;
+    let description = format!("upload {}", format_count(upload.files.len() as u64, "scan"));
+    let folder = upload.persist(request.app.upload_root.folder())?;
+    start_ingest(request, folder, FolderOrigin::Upload, &description)
 }
 
-/// Of a folder that `is_uploaded`, only what has been recorded is kept.
-fn record(
-    visit: &RequestContext,
+#[derive(PartialEq)]
+enum FolderOrigin {
+    ScanRoot,
+    /// Uploaded files are deleted unless they get recorded.
+    Upload,
+}
+
+struct IngestJob {
     folder: PathBuf,
-    what: &str,
-    is_uploaded: bool,
+    origin: FolderOrigin,
+    write_options: WriteOptions,
+    ingest_options: IngestOptions,
+    site: Site,
+}
+
+fn start_ingest(
+    request: &RequestContext,
+    folder: PathBuf,
+    origin: FolderOrigin,
+    description: &str,
 ) -> Result<Response> {
-    let (writing, site) = (visit.write_options(what), visit.site.clone());
-    let of = Some(visit.form.get("of").trim().to_owned()).filter(|of| !of.is_empty());
-    jobs::start_job(visit, "Record scans", move |progress| {
-        let mut report = report_or_failure(ingest(
-            &writing,
-            std::slice::from_ref(&folder),
-            &IngestOptions {
-                of: of.clone(),
-                ..IngestOptions::default()
-            },
-            progress,
-        ));
-        let catalog = Catalog::open(&writing.catalog_path)?;
-        let (reader, base) = (
-            catalog.read(Audience::Staff)?,
-            BaseFolder::new(&catalog.folder()),
-        );
-        for file in folder
-            .read_dir()
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter(|_| is_uploaded)
-        {
-            if reader
-                .find_by_path(&base.to_stored_path(&file.path())?)?
-                .is_none()
-            {
-                let _ = std::fs::remove_file(file.path());
-            }
+    let of = match request.form.get("of").trim() {
+        "" => None,
+        id => Some(id.to_owned()),
+    };
+    let job = IngestJob {
+        folder,
+        origin,
+        write_options: request.write_options(description),
+        ingest_options: IngestOptions {
+            of,
+            ..IngestOptions::default()
+        },
+        site: request.site.clone(),
+    };
+    jobs::start_job(request, "Record scans", move |progress| job.run(progress))
+}
+
+impl IngestJob {
+    fn run(&self, progress: &dyn Progress) -> Result<OutcomeView> {
+        let paths = std::slice::from_ref(&self.folder);
+        let result = ingest(&self.write_options, paths, &self.ingest_options, progress);
+        let mut report = report_or_failure(result);
+
+        let catalog = Catalog::open(&self.write_options.catalog_path)?;
+        let reader = catalog.read(Audience::Staff)?;
+        let catalog_folder = BaseFolder::new(&catalog.folder());
+        if self.origin == FolderOrigin::Upload {
+            self.remove_unrecorded_files(&reader, &catalog_folder)?;
         }
-        if is_uploaded {
-            let _ = std::fs::remove_dir(&folder);
-        }
-        for file in report
-            .errors
-            .iter_mut()
-            .chain(&mut report.warnings)
-            .filter_map(|problem| problem.file.as_mut())
-        {
-            *file = base
-                .resolve(file)
-                .strip_prefix(&folder)
-                .map_or(file.clone(), |within| within.display().to_string());
-        }
-        let shown = of
-            .or(report.id.as_ref().map(ToString::to_string))
-            .and_then(|id| reader.require_record(&id).ok());
-        let shown = shown.map(|key| reader.record(key)).transpose()?;
+        self.shorten_problem_paths(&mut report, &catalog_folder);
+
         let summary = format!(
             "Read {}: {}.",
             format_count(report.rows, "file"),
             report.counts_summary()
         );
-        let next = html! {
-            @if let Some(record) = shown { a.button.primary href=(site.record_url(record.uuid)) { "Open the record" } }
-            a.button href="/scans" { "Record more" }
-        };
         Ok(OutcomeView {
-            next_actions: next,
+            next_actions: self.next_actions(&reader, &report)?,
             ..outcome_view(report, &summary)
         })
+    }
+
+    /// Also removes the folder, if that leaves it empty.
+    fn remove_unrecorded_files(&self, reader: &Reader, catalog_folder: &BaseFolder) -> Result<()> {
+        if let Ok(entries) = self.folder.read_dir() {
+            for entry in entries.flatten() {
+                let stored_path = catalog_folder.to_stored_path(&entry.path())?;
+                if reader.find_by_path(&stored_path)?.is_none() {
+                    let _ = fs::remove_file(entry.path());
+                }
+            }
+        }
+        let _ = fs::remove_dir(&self.folder);
+        Ok(())
+    }
+
+    /// Makes the paths in errors and warnings relative to the ingested folder.
+    fn shorten_problem_paths(&self, report: &mut Report, catalog_folder: &BaseFolder) {
+        for problem in report.errors.iter_mut().chain(&mut report.warnings) {
+            if let Some(file) = &mut problem.file
+                && let Ok(relative) = catalog_folder.resolve(file).strip_prefix(&self.folder)
+            {
+                *file = relative.display().to_string();
+            }
+        }
+    }
+
+    fn next_actions(&self, reader: &Reader, report: &Report) -> Result<Markup> {
+        let chosen_id = self.ingest_options.of.as_deref();
+        let reported_id = report.id.as_ref().map(|id| id.as_str());
+        let mut record_url = None;
+        if let Some(id) = chosen_id.or(reported_id)
+            && let Ok(key) = reader.require_record(id)
+        {
+            record_url = Some(self.site.record_url(reader.record(key)?.uuid));
+        }
+        Ok(html! {
+            @if let Some(url) = record_url {
+                a.button.primary href=(url) { "Open the record" }
+            }
+            a.button href="/scans" { "Record more" }
+        })
+    }
+}
+
+pub fn verify(request: &RequestContext) -> Result<Response> {
+    let catalog_path = request.app.options.catalog_path.clone();
+    jobs::start_job(request, "Check every file", move |progress| {
+        let mut catalog = Catalog::open(&catalog_path)?;
+        let result = maintenance::verify(&mut catalog, None, false, progress)?;
+        Ok(verification_outcome(result))
     })
 }
 
-pub fn verify(visit: &RequestContext) -> Result<Response> {
-    let path = visit.app.options.catalog_path.clone();
-    jobs::start_job(visit, "Check every file", move |progress| {
-        let verified = maintenance::verify(&mut Catalog::open(&path)?, None, false, progress)?;
-        let summary = format!(
-            "Checked the catalog and {}, and found {}.",
-            format_count(verified.file_count, "file"),
-            format_count(verified.findings.len() as u64, "fault")
-        );
-        let faulty = SearchParams {
-            query: "status:missing OR status:changed".to_owned(),
-            ..SearchParams::default()
-        };
-        let next = html! { @if !verified.findings.is_empty() { a.button href=(faulty.to_url("search")) { "Show their records" } } };
-        let errors = verified.findings.into_iter().map(|finding| Problem {
-            file: finding.file,
-            ..Problem::new(finding.kind, finding.message).hint(finding.hint)
-        });
-        Ok(OutcomeView {
-            summary,
-            errors: errors.collect(),
-            next_actions: next,
-            ..OutcomeView::default()
-        })
-    })
+fn verification_outcome(result: VerificationResult) -> OutcomeView {
+    let summary = format!(
+        "Checked the catalog and {}, and found {}.",
+        format_count(result.file_count, "file"),
+        format_count(result.findings.len() as u64, "problem")
+    );
+    let affected_records = SearchParams {
+        query: "status:missing OR status:changed".to_owned(),
+        ..SearchParams::default()
+    };
+    let next_actions = html! {
+        @if !result.findings.is_empty() {
+            a.button href=(affected_records.to_url("search")) { "Show their records" }
+        }
+    };
+    let errors = result.findings.into_iter().map(|finding| Problem {
+        file: finding.file,
+        ..Problem::new(finding.kind, finding.message).hint(finding.hint)
+    });
+    OutcomeView {
+        summary,
+        errors: errors.collect(),
+        next_actions,
+        ..OutcomeView::default()
+    }
 }

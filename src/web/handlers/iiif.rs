@@ -1,0 +1,110 @@
+//! The IIIF Presentation and Image endpoints. They serve only public data, even to staff.
+
+use super::media::jpeg_response;
+use crate::error::Result;
+use crate::formats::iiif::{PixelDimensions, image_info_json, service_path, size_names};
+use crate::model::file::PreviewSize;
+use crate::model::record::Kind;
+use crate::scan::{first_page_size, image_size_of};
+use crate::store::PublicReader;
+use crate::tasks::iiif;
+use crate::tasks::previews::{PreviewCache, ScanPreviews};
+use crate::views::exhibits;
+use crate::views::record::record_view;
+use crate::views::types::{RecordView, ScanPage};
+use crate::web::request::RequestContext;
+use crate::web::response::{JSON_MEDIA_TYPE, Response, not_found};
+
+fn json_response(document: &serde_json::Value) -> Response {
+    Response::from_bytes(JSON_MEDIA_TYPE, document.to_string().into_bytes())
+}
+
+fn requested_record(request: &RequestContext, reader: &PublicReader) -> Result<RecordView> {
+    let profile = request.active_profile(reader)?;
+    record_view(reader, &profile, request.record_key(reader)?, 1)
+}
+
+fn dimensions(previews: &ScanPreviews, page: u32, size: PreviewSize) -> Result<PixelDimensions> {
+    // The first page's size is in the catalog, so a book's manifest need not render every scan.
+    if page == 0 && size == PreviewSize::Research {
+        return Ok(first_page_size(&previews.content.facts, size.max_side()));
+    }
+    image_size_of(&previews.get_or_render(page, size.max_side())?).ok_or_else(not_found)
+}
+
+fn dimensions_of_all_sizes(previews: &ScanPreviews, page: u32) -> Result<[PixelDimensions; 3]> {
+    let [thumbnail, preview, research] =
+        PreviewSize::ALL.map(|size| dimensions(previews, page, size));
+    Ok([thumbnail?, preview?, research?])
+}
+
+fn largest_dimensions(
+    reader: &PublicReader,
+    cache: &PreviewCache,
+    scan_page: &ScanPage,
+) -> Result<PixelDimensions> {
+    let key = reader.find_by_uuid(scan_page.scan)?.ok_or_else(not_found)?;
+    let scan = reader.record(key)?;
+    let previews = cache.for_scan(&scan).ok_or_else(not_found)?;
+    dimensions(&previews, scan_page.page, PreviewSize::Research)
+}
+
+pub fn manifest(request: &RequestContext) -> Result<Response> {
+    let reader = request.read_as_public()?;
+    let cache = PreviewCache::new(&request.catalog);
+    let view = requested_record(request, &reader)?;
+    if view.scan_pages.is_empty() {
+        return Err(not_found());
+    }
+    request.catalog.disable_timeout();
+    let manifest = iiif::build_manifest(&request.site, &view, |scan_page| {
+        largest_dimensions(&reader, &cache, scan_page)
+    })?;
+    Ok(json_response(&manifest))
+}
+
+pub fn collection(request: &RequestContext) -> Result<Response> {
+    let reader = request.read_as_public()?;
+    let view = requested_record(request, &reader)?;
+    if view.card.kind != Kind::Collection {
+        return Err(not_found());
+    }
+    let collection = iiif::build_collection(&reader, &request.site, &view)?;
+    Ok(json_response(&collection))
+}
+
+pub fn exhibit(request: &RequestContext) -> Result<Response> {
+    let reader = request.read_as_public()?;
+    let slug: String = request.parse_path_param()?;
+    let theme = exhibits::find_theme_by_slug(&reader, &slug)?.ok_or_else(not_found)?;
+    let exhibit = request.site.settings.exhibit(&theme);
+    let sections = exhibits::records_by_section(&reader, &theme, &exhibit)?;
+    let collection =
+        iiif::build_exhibit_collection(&reader, &request.site, &theme, &exhibit, &sections)?;
+    Ok(json_response(&collection))
+}
+
+/// Serves a page's `info.json`, or its image if the path includes a size.
+pub fn image(request: &RequestContext) -> Result<Response> {
+    let scan = {
+        let reader = request.read_as_public()?;
+        reader.record(request.record_key(&reader)?)?
+    };
+    let cache = PreviewCache::new(&request.catalog);
+    let previews = cache.for_scan(&scan).ok_or_else(not_found)?;
+    // Pages are numbered from 1 in the URL.
+    let page = (0..previews.content.facts.viewable_pages())
+        .find(|page| (page + 1).to_string() == request.path_params[1])
+        .ok_or_else(not_found)?;
+    let sizes = dimensions_of_all_sizes(&previews, page)?;
+
+    let Some(requested_size) = request.path_params.get(2) else {
+        let service_url = request.site.absolute_url(&service_path(scan.uuid, page));
+        return Ok(json_response(&image_info_json(&service_url, &sizes)));
+    };
+    let (_, size) = size_names(&sizes)
+        .into_iter()
+        .find(|(name, _)| name == requested_size)
+        .ok_or_else(not_found)?;
+    jpeg_response(request, &previews, page, size)
+}

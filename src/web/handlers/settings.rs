@@ -1,0 +1,61 @@
+//! Shows and saves the catalog's settings.
+
+use crate::error::{Problem, Result};
+use crate::formats::profile;
+use crate::model::settings::{PROFILE, SETTINGS, Settings};
+use crate::pages::staff::login::settings_page;
+use crate::store::Catalog;
+use crate::tasks;
+use crate::web::request::{RequestContext, outcome_view, report_or_failure};
+use crate::web::response::Response;
+
+pub fn settings_form(request: &RequestContext) -> Result<Response> {
+    Ok(form_response(request, &request.site.settings, &[]))
+}
+
+pub fn save_settings(request: &RequestContext) -> Result<Response> {
+    let assignments = changed_settings(request);
+    let options = request.write_options("change the settings");
+    let result = Catalog::open(&options.catalog_path)
+        .and_then(|catalog| tasks::settings::set(&options, catalog, &assignments));
+    let report = report_or_failure(result);
+    if report.refused {
+        let submitted = Settings(request.form.0.iter().cloned().collect());
+        return Ok(form_response(request, &submitted, &report.errors));
+    }
+    Ok(request.redirect_with_notice("/settings".to_owned(), outcome_view(report, "Saved.")))
+}
+
+/// Returns `name=value` for each setting that the form changes.
+fn changed_settings(request: &RequestContext) -> Vec<String> {
+    let mut assignments = Vec::new();
+    for (name, _) in SETTINGS {
+        let value = request.form.get(name);
+        let current = request.site.settings.get(name).unwrap_or_default();
+        if !request.form.has(name) || value == current {
+            continue;
+        }
+        // A custom profile is a path on the server, which only the command line may set.
+        if name == PROFILE && !profile::is_built_in(value) {
+            continue;
+        }
+        assignments.push(format!("{name}={value}"));
+    }
+    assignments
+}
+
+fn form_response(request: &RequestContext, settings: &Settings, errors: &[Problem]) -> Response {
+    let page = settings_page(&request.site, settings, &profile_choices(request), errors);
+    Response::form_with_errors(page, errors)
+}
+
+/// Returns the built-in profiles, and the catalog's custom profile if it has one.
+fn profile_choices(request: &RequestContext) -> Vec<String> {
+    let mut names: Vec<String> = profile::built_in_names().collect();
+    if let Some(current) = request.site.settings.get(PROFILE)
+        && !profile::is_built_in(current)
+    {
+        names.push(current.to_owned());
+    }
+    names
+}
