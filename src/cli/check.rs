@@ -1,4 +1,4 @@
-//! `check`.
+//! The `check` command, which checks records and scans against a profile.
 
 use clap::Args;
 
@@ -12,14 +12,18 @@ use crate::store::paths::BaseFolder;
 use crate::views::check;
 use crate::views::profile::ActiveProfile;
 
+/// How many findings of each kind are listed without `--all`.
+const DEFAULT_FINDINGS_LIMIT: usize = 20;
+
 #[derive(Args)]
 pub struct CheckArgs {
     #[command(flatten)]
-    selecting: SelectionArgs,
-    /// ala, lsu, queensland, minnesota, vermont, one such as fadgi-prints-3, or a TOML file [default: the catalog's own]
+    filter: SelectionArgs,
+    /// ala, lsu, queensland, minnesota, vermont, a FADGI level such as fadgi-prints-3, or a TOML
+    /// file [default: the catalog's own]
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
-    /// Only what is wrong with the scans themselves, and not with their description
+    /// Check only the scans themselves, not their description
     #[arg(long)]
     scans: bool,
     /// List every finding, rather than the first 20 of each kind
@@ -30,38 +34,41 @@ pub struct CheckArgs {
 impl CheckArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let catalog = context.open_catalog()?;
-        let reader = catalog.read(self.selecting.audience())?;
-        let house = ActiveProfile::load(
-            &reader,
-            &BaseFolder::new(&catalog.folder()),
-            self.profile.as_deref(),
-        )?;
-        let keys = reader.select_in_export_order(&self.selecting.selection(&reader)?)?;
-        let mut findings = FindingsPrinter::new(if self.all { usize::MAX } else { 20 });
-        let take = |finding| findings.add(context, finding);
-        match self.scans {
-            true => check::check_scans(&reader, &keys, &house.profile)?
-                .into_iter()
-                .try_for_each(take)?,
-            false => check::check_records(&reader, &keys, &house, take)?,
+        let reader = catalog.read(self.filter.audience())?;
+        let catalog_folder = BaseFolder::new(&catalog.folder());
+        let active = ActiveProfile::load(&reader, &catalog_folder, self.profile.as_deref())?;
+        let keys = reader.select_in_export_order(&self.filter.selection(&reader)?)?;
+
+        let limit = if self.all {
+            usize::MAX
+        } else {
+            DEFAULT_FINDINGS_LIMIT
+        };
+        let mut printer = FindingsPrinter::new(limit);
+        if self.scans {
+            for finding in check::check_scans(&reader, &keys, &active.profile)? {
+                printer.add(context, finding)?;
+            }
+        } else {
+            check::check_records(&reader, &keys, &active, |finding| {
+                printer.add(context, finding)
+            })?;
         }
-        let done = format!(
-            "Checked {} against {}",
-            format_count(keys.len() as u64, "record"),
-            house.profile.name
-        );
-        let status = findings.finish(context, &done)?;
-        if let unloaded @ [_, ..] = &check::missing_vocabularies(&reader, &house)?[..]
-            && !self.scans
-        {
+        let records = format_count(keys.len() as u64, "record");
+        let summary = format!("Checked {records} against {}", active.profile.name);
+        let status = printer.finish(context, &summary)?;
+
+        let missing = check::missing_vocabularies(&reader, &active)?;
+        if !missing.is_empty() && !self.scans {
             print_stderr(format_args!(
-                "Terms were not held against {}; `vracat vocab load` loads a vocabulary.",
-                format_list(unloaded, 10)
+                "Terms were not checked against {}; `vracat vocab load` loads a vocabulary.",
+                format_list(&missing, 10)
             ));
         }
-        if house.profile.name.starts_with("fadgi") {
+        if active.profile.name.starts_with("fadgi") {
             print_stderr(
-                "A file's headers can rule a FADGI level out, but never award it: stars also rest on tone, colour, noise and sharpness.",
+                "A file's headers can rule a FADGI level out, but never award it: \
+                 stars also rest on tone, colour, noise and sharpness.",
             );
         }
         Ok(status)

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde::Serialize;
 
-use super::terminal::{print_problem, replace_control_chars};
-use crate::error::Result;
-use crate::error::shell_word;
+use super::terminal::{align_columns, print_problem, replace_control_chars};
+use crate::error::{Result, shell_word};
 use crate::formats::json;
 use crate::interrupt;
+use crate::model::record::RecordKey;
 use crate::store::paths::BaseFolder;
 use crate::store::{BatchLabel, Catalog, Reader};
 use crate::tasks::write::transaction::WriteOptions;
@@ -23,7 +23,14 @@ const DEFAULT_CATALOG: &str = "catalog.db";
 #[command(next_help_heading = "Everywhere")]
 pub struct GlobalArgs {
     /// The catalog file
-    #[arg(long, global = true, value_name = "PATH", env = "VRACAT_CATALOG", hide_env_values = true, default_value = DEFAULT_CATALOG)]
+    #[arg(
+        long,
+        global = true,
+        value_name = "PATH",
+        env = "VRACAT_CATALOG",
+        hide_env_values = true,
+        default_value = DEFAULT_CATALOG
+    )]
     catalog: PathBuf,
     /// Print one JSON object per line, for scripts
     #[arg(long, global = true)]
@@ -39,13 +46,13 @@ pub struct DryRunArgs {
 
 pub enum CommandStatus {
     Success,
-    /// Input was refused or faults were found, and they have been printed.
+    /// Input was refused or problems were found. The details have already been printed.
     ProblemsFound,
 }
 
 impl CommandStatus {
-    pub fn from_has_problems(has_faults: bool) -> Self {
-        if has_faults {
+    pub fn from_has_problems(has_problems: bool) -> Self {
+        if has_problems {
             Self::ProblemsFound
         } else {
             Self::Success
@@ -54,10 +61,10 @@ impl CommandStatus {
 }
 
 pub fn os_user_name() -> String {
-    let name = ["VRACAT_USER", "USER", "USERNAME", "LOGNAME"]
+    ["VRACAT_USER", "USER", "USERNAME", "LOGNAME"]
         .iter()
-        .find_map(|name| std::env::var(name).ok());
-    name.unwrap_or_else(|| "unknown".to_owned())
+        .find_map(|variable| std::env::var(variable).ok())
+        .unwrap_or_else(|| "unknown".to_owned())
 }
 
 pub struct CommandContext {
@@ -67,10 +74,10 @@ pub struct CommandContext {
 }
 
 impl CommandContext {
-    pub fn new(GlobalArgs { catalog, json }: GlobalArgs) -> Self {
+    pub fn new(args: GlobalArgs) -> Self {
         Self {
-            catalog_path: catalog,
-            json,
+            catalog_path: args.catalog,
+            json: args.json,
             out: BufWriter::with_capacity(1 << 16, std::io::stdout()),
         }
     }
@@ -79,52 +86,36 @@ impl CommandContext {
         Catalog::open(&self.catalog_path)
     }
 
-    /// The house rules for showing records.
+    /// Loads the named profile, or else the catalog's, and prints any warning about it.
     pub fn active_profile(
         &self,
         catalog: &Catalog,
         reader: &Reader,
-        profile: Option<&str>,
+        name: Option<&str>,
     ) -> Result<ActiveProfile> {
-        let (house, warning) =
-            ActiveProfile::load_or_default(reader, &BaseFolder::new(&catalog.folder()), profile)?;
-        warning
-            .iter()
-            .for_each(|warning| print_problem("warning", warning));
-        Ok(house)
+        let catalog_folder = BaseFolder::new(&catalog.folder());
+        let (profile, warning) = ActiveProfile::load_or_default(reader, &catalog_folder, name)?;
+        if let Some(warning) = &warning {
+            print_problem("warning", warning);
+        }
+        Ok(profile)
     }
 
-    /// History gets the user's name, and the command as typed. From here on, Ctrl-C stops it cleanly.
-    pub fn write_options(&self, DryRunArgs { dry_run }: &DryRunArgs) -> WriteOptions {
+    /// Returns the options for a change, labelled for history with the user and the command line.
+    ///
+    /// Also installs the Ctrl-C handler, so that the change can be interrupted cleanly.
+    pub fn write_options(&self, args: &DryRunArgs) -> WriteOptions {
         interrupt::install_handler();
-        let mut words = Vec::new();
-        let mut typed = std::env::args_os()
-            .skip(1)
-            .map(|word| word.to_string_lossy().into_owned());
-        while let Some(word) = typed.next() {
-            match word.as_str() {
-                "--catalog" => _ = typed.next(),
-                "--json" => {}
-                other if other.starts_with("--catalog=") => {}
-                other => words.push(shell_word(other)),
-            }
-        }
-        let stamp = BatchLabel::new(os_user_name(), &words.join(" "));
         WriteOptions {
             catalog_path: self.catalog_path.clone(),
-            label: stamp,
-            dry_run: *dry_run,
+            label: BatchLabel::new(os_user_name(), &command_line_for_history()),
+            dry_run: args.dry_run,
         }
     }
 
-    /// A command on this catalog that can be pasted into the shell.
-    pub fn shell_command(&self, words: &[&str]) -> String {
-        let usual = std::env::var_os("VRACAT_CATALOG").unwrap_or_else(|| DEFAULT_CATALOG.into());
-        let catalog = self.catalog_path.to_string_lossy();
-        let flag = ["--catalog", &catalog]
-            .into_iter()
-            .filter(|_| self.catalog_path != Path::new(&usual));
-        // Someone trying it from a checkout has no `vracat` to call yet.
+    /// Formats a command on this catalog so that it can be pasted into a shell.
+    pub fn shell_command(&self, args: &[&str]) -> String {
+        // Someone who is trying the program from a checkout has no `vracat` on their path.
         let is_cargo_run =
             std::env::var("CARGO_PKG_NAME").is_ok_and(|name| name == env!("CARGO_PKG_NAME"));
         let program = if is_cargo_run {
@@ -132,28 +123,72 @@ impl CommandContext {
         } else {
             "vracat"
         };
-        [program.to_owned()]
-            .into_iter()
-            .chain(words.iter().copied().chain(flag).map(shell_word))
-            .collect::<Vec<_>>()
-            .join(" ")
+        let mut words = vec![program.to_owned()];
+        words.extend(args.iter().map(|arg| shell_word(arg)));
+
+        let default = std::env::var_os("VRACAT_CATALOG").unwrap_or_else(|| DEFAULT_CATALOG.into());
+        if self.catalog_path != Path::new(&default) {
+            words.push("--catalog".to_owned());
+            words.push(shell_word(&self.catalog_path.to_string_lossy()));
+        }
+        words.join(" ")
     }
 
-    /// A line for people.
+    /// Prints text for people, with its control characters replaced.
     pub fn print_line(&mut self, text: impl Display) -> Result<()> {
-        Ok(writeln!(
-            self.out,
-            "{}",
-            replace_control_chars(text.to_string().trim_end())
-        )?)
+        let line = replace_control_chars(text.to_string().trim_end());
+        Ok(writeln!(self.out, "{line}")?)
     }
 
-    /// A line for scripts.
+    /// Prints rows with their columns aligned, and `indent` before each line.
+    pub fn print_table<const N: usize>(
+        &mut self,
+        indent: &str,
+        rows: &[[String; N]],
+    ) -> Result<()> {
+        for line in align_columns(rows) {
+            self.print_line(format_args!("{indent}{line}"))?;
+        }
+        Ok(())
+    }
+
+    /// Prints one line of JSON.
     pub fn print_json(&mut self, object: &impl Serialize) -> Result<()> {
         json::write_line(&mut self.out, object)
+    }
+
+    /// Prints each record as one line of JSON, with the catalog's profile applied.
+    pub fn print_records_as_json(
+        &mut self,
+        catalog: &Catalog,
+        reader: &Reader,
+        keys: &[RecordKey],
+    ) -> Result<()> {
+        let profile = self.active_profile(catalog, reader, None)?;
+        for key in keys {
+            let entry = profile.entry(reader, *key)?;
+            self.print_json(&json::record_json(&entry))?;
+        }
+        Ok(())
     }
 
     pub fn flush(&mut self) -> Result<()> {
         Ok(self.out.flush()?)
     }
+}
+
+/// Returns the program's arguments, quoted for a shell, without the global flags.
+fn command_line_for_history() -> String {
+    let mut words = Vec::new();
+    let mut args = std::env::args_os().skip(1);
+    while let Some(arg) = args.next() {
+        let arg = arg.to_string_lossy();
+        if arg == "--catalog" {
+            // Skip the flag's value too.
+            args.next();
+        } else if arg != "--json" && !arg.starts_with("--catalog=") {
+            words.push(shell_word(&arg));
+        }
+    }
+    words.join(" ")
 }

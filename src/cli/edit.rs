@@ -1,10 +1,11 @@
-//! `add`, `edit`, `delete`, `link`, `unlink`, `merge` and `confirm`.
+//! The commands that change records: `add`, `edit`, `delete`, `link`, `unlink`, `merge` and
+//! `confirm`.
 
 use clap::Args;
 
 use super::context::{CommandContext, CommandStatus, DryRunArgs};
 use super::selection::QueryArgs;
-use super::write_report::{self, report_or_refusal};
+use super::write_report::print_write_result;
 use crate::error::{Error, Result};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::{Assignment, read_assignments};
@@ -16,21 +17,18 @@ use crate::tasks::report::Report;
 use crate::tasks::{delete, link, merge};
 use crate::views::selection::SearchRequest;
 
-pub fn parse_assignments(typed: &[String]) -> Result<Vec<Assignment>> {
-    typed.iter().map(|typed| Assignment::parse(typed)).collect()
+pub fn parse_assignments(args: &[String]) -> Result<Vec<Assignment>> {
+    args.iter().map(|arg| Assignment::parse(arg)).collect()
 }
 
-pub fn print_write_result(
-    context: &mut CommandContext,
-    outcome: Result<Report>,
-) -> Result<CommandStatus> {
-    write_report::print_report(context, &report_or_refusal(outcome)?, "Done")
+fn parse_kind(text: &str) -> Result<Kind, &'static str> {
+    Kind::parse(text).ok_or("write work, intermediate, image or collection")
 }
 
 #[derive(Args)]
 pub struct AddArgs {
     /// work, intermediate, image or collection
-    #[arg(value_parser = |text: &str| Kind::parse(text).ok_or("write work, intermediate, image or collection"))]
+    #[arg(value_parser = parse_kind)]
     kind: Kind,
     /// Any column of the native sheet, such as id=pratt or "title=Central Hall"
     #[arg(required = true, value_name = "FIELD=TEXT")]
@@ -41,8 +39,8 @@ pub struct AddArgs {
 
 impl AddArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        let outcome = self.add(context);
-        print_write_result(context, outcome)
+        let result = self.add(context);
+        print_write_result(context, result)
     }
 
     fn add(&self, context: &CommandContext) -> Result<Report> {
@@ -58,20 +56,19 @@ impl AddArgs {
 }
 
 #[derive(Args)]
-#[command(
-    override_usage = "vracat edit [OPTIONS] <ID> <FIELD=TEXT>...\n       vracat edit [OPTIONS] --where <QUERY> <FIELD=TEXT>..."
-)]
+#[command(override_usage = "vracat edit [OPTIONS] <ID> <FIELD=TEXT>...\n       \
+                      vracat edit [OPTIONS] --where <QUERY> <FIELD=TEXT>...")]
 pub struct EditArgs {
     /// The record's id; then FIELD=TEXT replaces, FIELD+=TEXT appends, and FIELD= clears
     #[arg(value_name = "ID FIELD=TEXT")]
     words: Vec<String>,
-    /// Change every record that this query finds, in one batch
+    /// Change every record that matches this query, in one batch
     #[arg(long = "where", value_name = "QUERY", allow_hyphen_values = true)]
     selected: Option<String>,
     /// With --where, only within this collection
     #[arg(long = "in", value_name = "UNIT", requires = "selected")]
     unit: Option<String>,
-    /// Use a wording that the profile offers, as `show` lists them
+    /// Use one of the profile's standard texts; `show` lists their names
     #[arg(long, value_name = "NAME")]
     choose: Vec<String>,
     /// Hide this field's values from the public
@@ -84,8 +81,9 @@ pub struct EditArgs {
     dry_run: DryRunArgs,
 }
 
-/// A query for a change. A blank one may be a script's empty variable, so it must not mean everything.
-pub fn where_request(query: &str, unit: &Option<String>) -> Result<SearchRequest> {
+/// Builds the search for `--where`. A blank query is refused rather than matching everything,
+/// because it may come from an unset variable in a script.
+pub fn where_request(query: &str, unit: Option<&str>) -> Result<SearchRequest> {
     if query.trim().is_empty() && unit.is_none() {
         return Err(Error::usage(
             "the query is empty",
@@ -94,12 +92,12 @@ pub fn where_request(query: &str, unit: &Option<String>) -> Result<SearchRequest
     }
     Ok(SearchRequest {
         query: query.to_owned(),
-        unit: unit.clone(),
+        unit: unit.map(String::from),
         include_narrower: false,
     })
 }
 
-/// The field for `--staff-only` or `--public`.
+/// Parses the field named by `--staff-only` or `--public`.
 fn markable_field(name: &str) -> Result<Field> {
     match Column::parse(name)? {
         Column::Value(field) if field.is_public() => Ok(field),
@@ -109,22 +107,24 @@ fn markable_field(name: &str) -> Result<Field> {
         )),
         other => Err(Error::usage(
             format!("{} cannot be marked staff-only or public", other.name()),
-            "name a descriptive field, such as description; for the whole record, write access=staff or access=public",
+            "name a descriptive field, such as description; \
+             for the entire record, write access=staff or access=public",
         )),
     }
 }
 
+fn nothing_to_change() -> Error {
+    Error::usage(
+        "there is nothing to change",
+        "give an ID or --where QUERY, and then FIELD=TEXT",
+    )
+}
+
 impl EditArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        let nothing_to_change = || {
-            Error::usage(
-                "there is nothing to change",
-                "give an ID or --where QUERY, and then FIELD=TEXT",
-            )
-        };
         let (target, fields) = match (&self.selected, &self.words[..]) {
             (Some(query), fields) => (
-                EditTarget::Selection(where_request(query, &self.unit)?),
+                EditTarget::Selection(where_request(query, self.unit.as_deref())?),
                 fields,
             ),
             (None, [id, fields @ ..]) => (EditTarget::Single(id.clone()), fields),
@@ -137,8 +137,8 @@ impl EditArgs {
         {
             return Err(nothing_to_change());
         }
-        let outcome = self.edit(context, &target, fields);
-        print_write_result(context, outcome)
+        let result = self.edit(context, &target, fields);
+        print_write_result(context, result)
     }
 
     fn edit(
@@ -154,18 +154,18 @@ impl EditArgs {
         for name in &self.public {
             marks.push((markable_field(name)?, false));
         }
-        let edit = edit::EditRequest {
+        let request = edit::EditRequest {
             input: read_assignments(&parse_assignments(fields)?),
             wording_names: self.choose.clone(),
             staff_only_marks: marks,
         };
-        edit::edit(&context.write_options(&self.dry_run), target, edit)
+        edit::edit(&context.write_options(&self.dry_run), target, request)
     }
 }
 
 #[derive(Args)]
 pub struct DeleteArgs {
-    /// The records' ids. One that others depend on can go only together with them
+    /// The records' ids. A record that others depend on can only be deleted together with them
     #[arg(required = true, value_name = "ID")]
     ids: Vec<String>,
     #[command(flatten)]
@@ -174,10 +174,8 @@ pub struct DeleteArgs {
 
 impl DeleteArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        print_write_result(
-            context,
-            delete::delete(&context.write_options(&self.dry_run), &self.ids),
-        )
+        let options = context.write_options(&self.dry_run);
+        print_write_result(context, delete::delete(&options, &self.ids))
     }
 }
 
@@ -186,7 +184,7 @@ pub struct LinkArgs {
     /// The first record's id
     #[arg(value_name = "ID")]
     from: String,
-    /// What it is to the second, such as partOf, depicts or "Document for"
+    /// How it relates to the second, such as partOf, depicts or "Document for"
     #[arg(value_name = "TYPE")]
     relation: String,
     /// The second record's id
@@ -197,23 +195,24 @@ pub struct LinkArgs {
 }
 
 impl LinkArgs {
-    pub fn run(self, context: &mut CommandContext, keep: bool) -> Result<CommandStatus> {
-        let task = if keep { link::link } else { link::unlink };
-        let outcome = task(
-            &context.write_options(&self.dry_run),
-            &self.from,
-            &self.relation,
-            &self.to,
-        );
-        print_write_result(context, outcome)
+    pub fn link(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let options = context.write_options(&self.dry_run);
+        let result = link::link(&options, &self.from, &self.relation, &self.to);
+        print_write_result(context, result)
+    }
+
+    pub fn unlink(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let options = context.write_options(&self.dry_run);
+        let result = link::unlink(&options, &self.from, &self.relation, &self.to);
+        print_write_result(context, result)
     }
 }
 
 #[derive(Args)]
 pub struct MergeArgs {
-    /// The duplicate, which goes
+    /// The duplicate record, which is deleted
     id: String,
-    /// The record that stays, and gets the duplicate's values, Images, links and places
+    /// The record to keep, which gets the duplicate's values, Images, links and places
     into: String,
     #[command(flatten)]
     dry_run: DryRunArgs,
@@ -221,29 +220,23 @@ pub struct MergeArgs {
 
 impl MergeArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        print_write_result(
-            context,
-            merge::merge(&context.write_options(&self.dry_run), &self.id, &self.into),
-        )
+        let options = context.write_options(&self.dry_run);
+        print_write_result(context, merge::merge(&options, &self.id, &self.into))
     }
 }
 
 #[derive(Args)]
 pub struct ConfirmArgs {
     #[command(flatten)]
-    querying: QueryArgs,
+    search: QueryArgs,
     #[command(flatten)]
     dry_run: DryRunArgs,
 }
 
 impl ConfirmArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        print_write_result(
-            context,
-            merge::confirm_sources(
-                &context.write_options(&self.dry_run),
-                &self.querying.search_request(),
-            ),
-        )
+        let options = context.write_options(&self.dry_run);
+        let result = merge::confirm_sources(&options, &self.search.search_request());
+        print_write_result(context, result)
     }
 }

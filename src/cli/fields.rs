@@ -1,4 +1,5 @@
-//! `fields`: the reference to the native sheet, from the same tables that import reads.
+//! The `fields` command, which documents the native sheet's columns from the same tables
+//! that import uses.
 
 use serde::Serialize;
 
@@ -8,8 +9,8 @@ use crate::formats::sheet::column::FIXED_COLUMNS;
 use crate::model::field::{ELEMENTS, Field, ValueType};
 use crate::model::relation::RELATION_PAIRS;
 
-/// The columns that come in families.
-const FAMILIES: [(&str, &str); 8] = [
+/// The container, relation and creator columns, which [`FIXED_COLUMNS`] does not list.
+const OTHER_COLUMNS: [(&str, &str); 8] = [
     ("box", "The box that it is in"),
     ("folder", "The folder that it is in"),
     (
@@ -40,67 +41,66 @@ struct FieldReferenceRow {
     qualifiers: Vec<&'static str>,
 }
 
-pub fn run(context: &mut CommandContext) -> Result<CommandStatus> {
-    let line = |section, name, about: String| FieldReferenceRow {
-        section,
-        name,
-        about,
-        qualifiers: Vec::new(),
-    };
-    let columns = FIXED_COLUMNS
-        .iter()
-        .map(|(name, _, about)| (*name, *about))
-        .chain(FAMILIES);
-    let mut lines: Vec<FieldReferenceRow> = columns
-        .map(|(name, about)| line("Columns", name, about.to_owned()))
-        .collect();
-    for element in ELEMENTS {
-        let list = if element.value_type == ValueType::Terms {
-            " (a list)"
-        } else {
-            ""
-        };
-        let inherited = if Field::from_name(element.name).is_inherited() {
-            " (inherited)"
-        } else {
-            ""
-        };
-        let about = format!("{}{list}{inherited}", element.description);
-        lines.push(FieldReferenceRow {
-            qualifiers: element.qualifiers().collect(),
-            ..line("Fields", element.name, about)
-        });
-    }
-    lines.push(line(
-        "Fields",
-        "local.NAME",
-        "Any field of your own; never public".to_owned(),
-    ));
-    lines.extend(RELATION_PAIRS.map(|[name, reciprocal]| {
-        line(
-            "Relation types, and their reciprocals",
+impl FieldReferenceRow {
+    fn new(section: &'static str, name: &'static str, about: &str) -> Self {
+        Self {
+            section,
             name,
-            reciprocal.to_owned(),
-        )
-    }));
-    if context.json {
-        return lines
-            .iter()
-            .try_for_each(|line| context.print_json(line))
-            .map(|()| CommandStatus::Success);
+            about: about.to_owned(),
+            qualifiers: Vec::new(),
+        }
     }
-    for (at, section) in lines.chunk_by(|a, b| a.section == b.section).enumerate() {
-        context.print_line(format_args!(
-            "{}{}:",
-            if at > 0 { "\n" } else { "" },
-            section[0].section
-        ))?;
-        for line in section {
-            context.print_line(format_args!("  {:<21}{}", line.name, line.about))?;
-            for qualifiers in line.qualifiers.chunks(4) {
+}
+
+pub fn run(context: &mut CommandContext) -> Result<CommandStatus> {
+    let rows = reference_rows();
+    if context.json {
+        for row in &rows {
+            context.print_json(row)?;
+        }
+        return Ok(CommandStatus::Success);
+    }
+    for (index, section) in rows.chunk_by(|a, b| a.section == b.section).enumerate() {
+        if index > 0 {
+            context.print_line("")?;
+        }
+        context.print_line(format_args!("{}:", section[0].section))?;
+        for row in section {
+            context.print_line(format_args!("  {:<21}{}", row.name, row.about))?;
+            for qualifiers in row.qualifiers.chunks(4) {
                 context.print_line(format_args!("  {:<21}  .{}", "", qualifiers.join("  .")))?;
             }
         }
     }
     Ok(CommandStatus::Success)
+}
+
+fn reference_rows() -> Vec<FieldReferenceRow> {
+    let mut rows = Vec::new();
+    for (name, _, about) in FIXED_COLUMNS.iter() {
+        rows.push(FieldReferenceRow::new("Columns", name, about));
+    }
+    for (name, about) in OTHER_COLUMNS {
+        rows.push(FieldReferenceRow::new("Columns", name, about));
+    }
+
+    for element in ELEMENTS {
+        let mut row = FieldReferenceRow::new("Fields", element.name, element.description);
+        if element.value_type == ValueType::Terms {
+            row.about += " (a list)";
+        }
+        if Field::from_name(element.name).is_inherited() {
+            row.about += " (inherited)";
+        }
+        row.qualifiers = element.qualifiers().collect();
+        rows.push(row);
+    }
+    let about_local = "Any field of your own; never public";
+    rows.push(FieldReferenceRow::new("Fields", "local.NAME", about_local));
+
+    for [name, reciprocal] in RELATION_PAIRS {
+        let section = "Relation types, and their reciprocals";
+        rows.push(FieldReferenceRow::new(section, name, reciprocal));
+    }
+    rows
 }

@@ -1,4 +1,6 @@
-//! Prints findings: for scripts as they come, and for people by kind, summed up by code.
+//! Prints the findings of `check` and `verify`.
+//!
+//! JSON is printed as each finding arrives. Text is printed at the end, grouped by code and field.
 
 use std::collections::BTreeMap;
 
@@ -10,86 +12,104 @@ use crate::model::text::{format_count, format_number};
 
 pub struct FindingsPrinter {
     max_per_group: usize,
-    /// By severity, code and field: how many there are, and the first of them.
-    groups: BTreeMap<(Severity, &'static str, String), (u64, Vec<Finding>)>,
+    /// Keyed by severity, code and field.
+    groups: BTreeMap<(Severity, &'static str, String), FindingGroup>,
+}
+
+#[derive(Default)]
+struct FindingGroup {
+    count: u64,
+    /// The first findings of the group, which will be listed. Empty with `--json`.
+    listed: Vec<Finding>,
 }
 
 impl FindingsPrinter {
-    pub fn new(most: usize) -> Self {
+    pub fn new(max_per_group: usize) -> Self {
         Self {
-            max_per_group: most,
+            max_per_group,
             groups: BTreeMap::new(),
         }
     }
 
     pub fn add(&mut self, context: &mut CommandContext, finding: Finding) -> Result<()> {
-        let (count, first) = self
-            .groups
-            .entry((finding.severity, finding.kind.code(), finding.field.clone()))
-            .or_default();
-        *count += 1;
+        let key = (finding.severity, finding.kind.code(), finding.field.clone());
+        let group = self.groups.entry(key).or_default();
+        group.count += 1;
         if context.json {
             return context.print_json(&finding);
         }
-        first.extend((first.len() < self.max_per_group).then_some(finding));
+        if group.listed.len() < self.max_per_group {
+            group.listed.push(finding);
+        }
         Ok(())
     }
 
-    pub fn finish(self, context: &mut CommandContext, done: &str) -> Result<CommandStatus> {
-        let mut by_code: BTreeMap<(Severity, &str), u64> = BTreeMap::new();
-        for ((severity, code, field), (count, first)) in &self.groups {
-            *by_code.entry((*severity, code)).or_default() += count;
-            let Some(Finding { hint, .. }) = first.first() else {
-                continue;
-            };
-            context.print_line(format_args!(
-                "{code} ({field}): {}",
-                format_count(*count, noun(*severity))
-            ))?;
-            for Finding {
-                id, file, message, ..
-            } in first
-            {
-                let file = file
-                    .as_ref()
-                    .filter(|file| !message.contains(*file) && !file.ends_with(id.as_str()));
-                context.print_line(format_args!(
-                    "  {id}{}: {message}",
-                    file.map(|file| format!(" ({file})")).unwrap_or_default()
-                ))?;
-            }
-            if let more @ 1.. = count - first.len() as u64 {
-                context.print_line(format_args!(
-                    "  and {} more; --all lists them",
-                    format_number(more)
-                ))?;
-            }
-            context.print_line(format_args!("  hint: {hint}"))?;
+    /// Prints the groups, a line that starts with `summary_prefix`, and the total for each code.
+    pub fn finish(
+        self,
+        context: &mut CommandContext,
+        summary_prefix: &str,
+    ) -> Result<CommandStatus> {
+        let mut totals: BTreeMap<(Severity, &str), u64> = BTreeMap::new();
+        for ((severity, code, _), group) in &self.groups {
+            *totals.entry((*severity, code)).or_default() += group.count;
+            group.print(context)?;
         }
         context.flush()?;
-        match by_code.values().sum() {
-            0 => print_stderr(format_args!("{done}: nothing is wrong.")),
-            all => print_stderr(format_args!("{done}: {}.", format_count(all, "finding"))),
+
+        let total: u64 = totals.values().sum();
+        if total == 0 {
+            print_stderr(format_args!("{summary_prefix}: nothing is wrong."));
+        } else {
+            let findings = format_count(total, "finding");
+            print_stderr(format_args!("{summary_prefix}: {findings}."));
         }
-        by_code.iter().for_each(|((severity, code), count)| {
-            print_stderr(format_args!(
-                "{:>9}  {code} ({})",
-                format_number(*count),
-                noun(*severity)
-            ))
-        });
-        Ok(CommandStatus::from_has_problems(
-            by_code
-                .keys()
-                .any(|(severity, _)| *severity == Severity::Error),
-        ))
+        for ((severity, code), count) in &totals {
+            let count = format_number(*count);
+            let severity = severity_name(*severity);
+            print_stderr(format_args!("{count:>9}  {code} ({severity})"));
+        }
+        let has_errors = totals
+            .keys()
+            .any(|(severity, _)| *severity == Severity::Error);
+        Ok(CommandStatus::from_has_problems(has_errors))
     }
 }
 
-fn noun(severity: Severity) -> &'static str {
-    if severity == Severity::Error {
-        "error"
-    } else {
-        "warning"
+impl FindingGroup {
+    fn print(&self, context: &mut CommandContext) -> Result<()> {
+        let Some(first) = self.listed.first() else {
+            return Ok(());
+        };
+        let code = first.kind.code();
+        let count = format_count(self.count, severity_name(first.severity));
+        context.print_line(format_args!("{code} ({}): {count}", first.field))?;
+        for finding in &self.listed {
+            context.print_line(format_args!("  {}", describe_finding(finding)))?;
+        }
+        let omitted = self.count - self.listed.len() as u64;
+        if omitted > 0 {
+            let omitted = format_number(omitted);
+            context.print_line(format_args!("  and {omitted} more; --all lists them"))?;
+        }
+        context.print_line(format_args!("  hint: {}", first.hint))
+    }
+}
+
+/// The file is named only if neither the id nor the message already names it.
+fn describe_finding(finding: &Finding) -> String {
+    let Finding { id, message, .. } = finding;
+    match &finding.file {
+        Some(file) if !message.contains(file) && !file.ends_with(id.as_str()) => {
+            format!("{id} ({file}): {message}")
+        }
+        _ => format!("{id}: {message}"),
+    }
+}
+
+fn severity_name(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
     }
 }

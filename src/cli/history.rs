@@ -1,4 +1,4 @@
-//! `history` and `undo`.
+//! The `history` and `undo` commands.
 
 use clap::Args;
 use serde::Serialize;
@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::model::change::{BatchInfo, Change};
 use crate::model::record::Audience;
 use crate::model::text::format_count;
+use crate::store::Reader;
 use crate::tasks::history;
 use crate::tasks::write::transaction::MAX_CHANGES_LISTED;
 
@@ -33,64 +34,65 @@ impl HistoryArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let catalog = context.open_catalog()?;
         let reader = catalog.read(Audience::Staff)?;
-        let lines: Vec<BatchWithChanges> = match (&self.id, self.batch) {
-            (Some(id), _) => history::record_history(&reader, id)?
-                .into_iter()
-                .map(|(info, change)| BatchWithChanges {
-                    info,
-                    changes: vec![change],
-                })
-                .collect(),
-            (_, Some(batch)) => vec![BatchWithChanges {
-                info: history::find_batch(&reader, Some(batch))?,
-                changes: reader.batch_changes(batch, MAX_CHANGES_LISTED)?,
-            }],
-            _ => reader
-                .batches()?
-                .into_iter()
-                .map(|info| BatchWithChanges {
-                    info,
-                    changes: Vec::new(),
-                })
-                .collect(),
-        };
-        if lines.is_empty() {
+        let batches = self.load_batches(&reader)?;
+        if batches.is_empty() {
             print_stderr("Nothing has been changed yet.");
         }
-        for line in &lines {
+        for batch in &batches {
             if context.json {
-                context.print_json(line)?;
-            } else {
-                context.print_line(describe(&line.info))?;
-                line.changes
-                    .iter()
-                    .try_for_each(|change| print_change(context, change))?;
+                context.print_json(batch)?;
+                continue;
+            }
+            context.print_line(describe_batch(&batch.info))?;
+            for change in &batch.changes {
+                print_change(context, change)?;
             }
         }
         Ok(CommandStatus::Success)
     }
+
+    fn load_batches(&self, reader: &Reader) -> Result<Vec<BatchWithChanges>> {
+        let mut batches = Vec::new();
+        if let Some(id) = &self.id {
+            for (info, change) in history::record_history(reader, id)? {
+                let changes = vec![change];
+                batches.push(BatchWithChanges { info, changes });
+            }
+        } else if let Some(number) = self.batch {
+            let info = history::find_batch(reader, Some(number))?;
+            let changes = reader.batch_changes(number, MAX_CHANGES_LISTED)?;
+            batches.push(BatchWithChanges { info, changes });
+        } else {
+            for info in reader.batches()? {
+                let changes = Vec::new();
+                batches.push(BatchWithChanges { info, changes });
+            }
+        }
+        Ok(batches)
+    }
 }
 
-fn describe(info: &BatchInfo) -> String {
-    let notes = [
-        Some(format_count(info.touched as u64, "change")),
-        info.undoes.map(|batch| format!("reverses batch {batch}")),
-        info.undone_by
-            .map(|batch| format!("undone by batch {batch}")),
-    ];
-    let notes = notes.into_iter().flatten().collect::<Vec<_>>().join(", ");
+fn describe_batch(info: &BatchInfo) -> String {
+    let mut notes = vec![format_count(info.touched as u64, "change")];
+    if let Some(batch) = info.undoes {
+        notes.push(format!("reverses batch {batch}"));
+    }
+    if let Some(batch) = info.undone_by {
+        notes.push(format!("undone by batch {batch}"));
+    }
     format!(
-        "batch {}  {}  {}  {}  ({notes})",
+        "batch {}  {}  {}  {}  ({})",
         info.batch,
         info.local_time(),
         info.who,
-        info.what
+        info.what,
+        notes.join(", ")
     )
 }
 
 #[derive(Args)]
 pub struct UndoArgs {
-    /// The batch's number [default: the latest that is neither an undo nor undone]
+    /// The batch's number [default: the latest that is not an undo and has not been undone]
     batch: Option<i64>,
     #[command(flatten)]
     dry_run: DryRunArgs,
@@ -99,9 +101,9 @@ pub struct UndoArgs {
 impl UndoArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let (report, undone) = history::undo(&context.write_options(&self.dry_run), self.batch)?;
-        let done = undone
+        let summary = undone
             .map(|info| format!("Undid batch {} ({})", info.batch, info.what))
             .unwrap_or_default();
-        write_report::print_report(context, &report, &done)
+        write_report::print_report(context, &report, &summary)
     }
 }

@@ -1,4 +1,4 @@
-//! `ingest`.
+//! The `ingest` command, which adds scan files to the catalog.
 
 use std::path::PathBuf;
 
@@ -13,9 +13,14 @@ use crate::formats::sheet::read_assignments;
 use crate::model::pattern::Pattern;
 use crate::model::text::format_count;
 use crate::tasks::ingest::{IngestOptions, ingest};
+use crate::tasks::report::Report;
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("anchor").args(["unit", "of", "made_from", "pattern"]).multiple(true))]
+#[command(
+    group = ArgGroup::new("box_context")
+        .args(["unit", "of", "made_from", "pattern"])
+        .multiple(true),
+)]
 pub struct IngestArgs {
     /// Image files, or folders of them
     #[arg(required = true, value_name = "PATH")]
@@ -30,21 +35,21 @@ pub struct IngestArgs {
     #[arg(long = "in", value_name = "UNIT")]
     unit: Option<String>,
     /// The box that they come from. They become pages of the record that is housed there
-    #[arg(long = "box", value_name = "LABEL", requires = "anchor")]
+    #[arg(long = "box", value_name = "LABEL", requires = "box_context")]
     box_label: Option<String>,
     /// The folder that they come from
-    #[arg(long, value_name = "LABEL", requires = "anchor")]
+    #[arg(long, value_name = "LABEL", requires = "box_context")]
     folder: Option<String>,
     /// Read fields from each path, as in "{series}/b{box}_f{folder}_{id}_{sequence}"
     #[arg(long, value_name = "PATTERN")]
     pattern: Option<String>,
-    /// Give this to every scan that has nothing of its own there, such as "creator=Doe, J."
+    /// A default for every scan that has no value in this field, such as "creator=Doe, J."
     #[arg(long, value_name = "FIELD=TEXT")]
     set: Vec<String>,
-    /// Where a recorded file has been scanned again, replace its facts with the new ones
+    /// If a recorded file has been scanned again, update its technical details
     #[arg(long)]
     replace: bool,
-    /// Judge the scans by this profile rather than the catalog's own
+    /// Check the scans against this profile rather than the catalog's own
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
     #[command(flatten)]
@@ -53,48 +58,35 @@ pub struct IngestArgs {
 
 impl IngestArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        let Self {
-            paths,
-            of,
-            made_from,
-            unit,
-            box_label,
-            folder,
+        let pattern = self.pattern.as_deref().map(Pattern::parse).transpose()?;
+        let report = report_or_refusal(self.ingest(context, pattern))?;
+        let summary = format!("Read {}", format_count(report.rows, "file"));
+        write_report::print_report(context, &report, &summary)
+    }
+
+    fn ingest(self, context: &CommandContext, pattern: Option<Pattern>) -> Result<Report> {
+        let defaults = if self.set.is_empty() {
+            None
+        } else {
+            Some(read_assignments(&parse_assignments(&self.set)?))
+        };
+        let ingest_options = IngestOptions {
+            of: self.of,
+            made_from: self.made_from,
+            unit: self.unit,
+            box_label: self.box_label,
+            folder: self.folder,
             pattern,
-            set,
-            replace,
-            profile,
-            dry_run,
-        } = self;
-        let pattern = pattern.as_deref().map(Pattern::parse).transpose()?;
-        let report = report_or_refusal(parse_assignments(&set).and_then(|set| {
-            let set = if set.is_empty() {
-                None
-            } else {
-                Some(read_assignments(&set))
-            };
-            let options = IngestOptions {
-                of,
-                made_from,
-                unit,
-                box_label,
-                folder,
-                pattern,
-                defaults: set,
-                replace,
-                profile,
-            };
-            ingest(
-                &context.write_options(&dry_run),
-                &paths,
-                &options,
-                &TerminalProgress::new(),
-            )
-        }))?;
-        write_report::print_report(
-            context,
-            &report,
-            &format!("Read {}", format_count(report.rows, "file")),
+            defaults,
+            replace: self.replace,
+            profile: self.profile,
+        };
+        let options = context.write_options(&self.dry_run);
+        ingest(
+            &options,
+            &self.paths,
+            &ingest_options,
+            &TerminalProgress::new(),
         )
     }
 }

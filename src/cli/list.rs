@@ -1,12 +1,12 @@
-//! `list`.
+//! The `list` command, which prints collections, containers and their contents as a tree.
 
 use clap::Args;
 
 use super::context::{CommandContext, CommandStatus};
 use super::record_summary;
-use super::terminal::{align_columns, print_stderr};
+use super::terminal::print_stderr;
 use crate::error::Result;
-use crate::formats::json;
+use crate::model::location::{Container, Unit};
 use crate::model::record::Audience;
 use crate::model::text::format_count;
 use crate::store::Reader;
@@ -29,94 +29,88 @@ impl ListArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let catalog = context.open_catalog()?;
         let reader = catalog.read(Audience::Staff)?;
-        let unit = self
-            .unit
-            .as_deref()
-            .map(|unit| reader.require_unit(unit))
-            .transpose()?;
+        let unit = match &self.unit {
+            Some(name) => Some(reader.require_unit(name)?),
+            None => None,
+        };
         let is_overview = unit.is_none() && self.box_label.is_none() && self.folder.is_none();
-        let branches = list(
-            &reader,
-            &ListFilter {
-                unit,
-                box_label: self.box_label,
-                folder: self.folder,
-            },
-        )?;
+        let filter = ListFilter {
+            unit,
+            box_label: self.box_label,
+            folder: self.folder,
+        };
+        let nodes = list(&reader, &filter)?;
         if context.json {
-            let house = context.active_profile(&catalog, &reader, None)?;
-            ListNode::all_records(&branches)
-                .iter()
-                .try_for_each(|key| {
-                    context.print_json(&json::record_json(&house.entry(&reader, *key)?))
-                })?;
-        } else if branches.is_empty() {
-            print_stderr(if is_overview {
-                "There are no collections or boxes yet."
-            } else {
-                "Nothing is kept there."
-            });
+            context.print_records_as_json(&catalog, &reader, &ListNode::all_records(&nodes))?;
+        } else if !nodes.is_empty() {
+            for node in &nodes {
+                print_node(context, &reader, node, "", is_overview)?;
+            }
+        } else if is_overview {
+            print_stderr("There are no collections or boxes yet.");
         } else {
-            branches
-                .iter()
-                .try_for_each(|branch| print(context, &reader, branch, "", is_overview))?;
+            print_stderr("Nothing is kept there.");
         }
         Ok(CommandStatus::Success)
     }
 }
 
-fn print(
+/// Prints a node and everything under it. An overview omits the contents of containers.
+fn print_node(
     context: &mut CommandContext,
     reader: &Reader,
-    branch: &ListNode,
+    node: &ListNode,
     indent: &str,
     is_overview: bool,
 ) -> Result<()> {
-    let (heading, count) = match &branch.item {
-        ListItem::Unit(unit) => {
-            let name = unit.code.clone().unwrap_or_else(|| unit.id.to_string());
-            let parts = [
-                unit.level.as_deref().map(|level| level.replace('_', "-")),
-                Some(name),
-                unit.title.as_ref().map(|title| format!(" {title}")),
-            ];
-            let count = reader.count_in_collection(unit.key)?;
-            (
-                parts.into_iter().flatten().collect::<Vec<_>>().join(" "),
-                count,
-            )
-        }
+    let heading = match &node.item {
+        ListItem::Unit(unit) => unit_heading(unit),
         ListItem::Container(key) => {
             let container = reader.container(*key)?;
-            let marks = [("shelf", &container.shelf), ("barcode", &container.barcode)];
-            let marks: String = marks
-                .iter()
-                .filter_map(|(name, text)| Some(format!(", {name} {}", text.as_ref()?)))
-                .collect();
-            (
-                container.name.describe() + &marks,
-                ListNode::all_records(std::slice::from_ref(branch)).len() as u64,
-            )
+            container_heading(&container)
         }
     };
-    context.print_line(format_args!(
-        "{indent}{heading}  ({})",
-        format_count(count, "record")
-    ))?;
-    if is_overview && matches!(branch.item, ListItem::Container(_)) {
+    let count = match &node.item {
+        ListItem::Unit(unit) => reader.count_in_collection(unit.key)?,
+        ListItem::Container(_) => ListNode::all_records(std::slice::from_ref(node)).len() as u64,
+    };
+    let records = format_count(count, "record");
+    context.print_line(format_args!("{indent}{heading}  ({records})"))?;
+    if is_overview && matches!(node.item, ListItem::Container(_)) {
         return Ok(());
     }
+
     let indent = format!("{indent}  ");
-    let rows: Vec<_> = branch
-        .records
-        .iter()
-        .map(|key| Ok(record_summary::summary_row(&reader.brief(*key)?)))
-        .collect::<Result<_>>()?;
-    align_columns(&rows)
-        .iter()
-        .try_for_each(|line| context.print_line(format_args!("{indent}{line}")))?;
-    branch
-        .children
-        .iter()
-        .try_for_each(|branch| print(context, reader, branch, &indent, is_overview))
+    let mut rows = Vec::new();
+    for key in &node.records {
+        rows.push(record_summary::summary_row(&reader.brief(*key)?));
+    }
+    context.print_table(&indent, &rows)?;
+    for child in &node.children {
+        print_node(context, reader, child, &indent, is_overview)?;
+    }
+    Ok(())
+}
+
+fn unit_heading(unit: &Unit) -> String {
+    let name = unit.code.as_deref().unwrap_or(unit.id.as_str());
+    let mut heading = match &unit.level {
+        Some(level) => format!("{} {name}", level.replace('_', "-")),
+        None => name.to_owned(),
+    };
+    if let Some(title) = &unit.title {
+        heading += &format!("  {title}");
+    }
+    heading
+}
+
+fn container_heading(container: &Container) -> String {
+    let mut heading = container.name.describe();
+    if let Some(shelf) = &container.shelf {
+        heading += &format!(", shelf {shelf}");
+    }
+    if let Some(barcode) = &container.barcode {
+        heading += &format!(", barcode {barcode}");
+    }
+    heading
 }

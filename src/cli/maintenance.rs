@@ -1,4 +1,4 @@
-//! `verify`, `relink`, `backup` and `rebuild`.
+//! The maintenance commands: `verify`, `relink`, `backup` and `rebuild`.
 
 use std::path::PathBuf;
 
@@ -6,7 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::context::{CommandContext, CommandStatus, DryRunArgs};
 use super::findings::FindingsPrinter;
-use super::terminal::{TerminalProgress, print_problem};
+use super::terminal::{TerminalProgress, print_warnings};
 use super::write_report::{self, report_or_refusal};
 use crate::error::Result;
 use crate::interrupt;
@@ -22,35 +22,37 @@ enum VerifyScope {
 
 #[derive(Args)]
 pub struct VerifyArgs {
-    /// Only files not seen whole within this time, such as 30d, 12h or 6mo; a bare number is days
-    #[arg(long, value_name = "AGE", value_parser = moment_ago)]
+    /// Only files not verified within this time, such as 30d, 12h or 6mo; a number alone means days
+    #[arg(long, value_name = "AGE", value_parser = parse_age_cutoff)]
     older_than: Option<jiff::Timestamp>,
-    /// Do only one half of the work
+    /// Check only the catalog, or only the files
     #[arg(long, value_name = "WHAT")]
     only: Option<VerifyScope>,
     #[command(flatten)]
     dry_run: DryRunArgs,
 }
 
-fn moment_ago(age: &str) -> Result<jiff::Timestamp, &'static str> {
+/// Parses an age such as `30d`, and returns the time that long ago.
+fn parse_age_cutoff(age: &str) -> Result<jiff::Timestamp, &'static str> {
     let age = if age.parse::<u32>().is_ok() {
         format!("{age}d")
     } else {
         age.to_owned()
     };
-    let moment = age
+    let cutoff = age
         .parse::<jiff::Span>()
         .and_then(|age| jiff::ZonedDateTime::now().checked_sub(age.abs()));
-    moment
-        .map(|moment| moment.timestamp())
+    cutoff
+        .map(|cutoff| cutoff.timestamp())
         .map_err(|_| "write an age such as 30d, 12h or 6mo")
 }
 
 impl VerifyArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         interrupt::install_handler();
-        let (mut catalog, dry_run) = (context.open_catalog()?, self.dry_run.dry_run);
-        let verified = match self.only {
+        let mut catalog = context.open_catalog()?;
+        let dry_run = self.dry_run.dry_run;
+        let result = match self.only {
             Some(VerifyScope::Catalog) => VerificationResult {
                 file_count: 0,
                 findings: maintenance::audit(&catalog, &TerminalProgress::new())?,
@@ -68,26 +70,23 @@ impl VerifyArgs {
                 &TerminalProgress::new(),
             )?,
         };
-        let (mut findings, files) = (
-            FindingsPrinter::new(usize::MAX),
-            format_count(verified.file_count, "file"),
-        );
-        verified
-            .findings
-            .into_iter()
-            .try_for_each(|finding| findings.add(context, finding))?;
-        let what = match self.only {
-            Some(VerifyScope::Catalog) => "the catalog".to_owned(),
-            Some(VerifyScope::Files) => files,
-            None => format!("{files} and the catalog"),
+        let mut printer = FindingsPrinter::new(usize::MAX);
+        for finding in result.findings {
+            printer.add(context, finding)?;
+        }
+        let files = format_count(result.file_count, "file");
+        let summary = match self.only {
+            Some(VerifyScope::Catalog) => "Verified the catalog".to_owned(),
+            Some(VerifyScope::Files) => format!("Verified {files}"),
+            None => format!("Verified {files} and the catalog"),
         };
-        findings.finish(context, &format!("Verified {what}"))
+        printer.finish(context, &summary)
     }
 }
 
 #[derive(Args)]
 pub struct RelinkArgs {
-    /// Where the files may be now
+    /// The folders to search for the files
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
     #[command(flatten)]
@@ -96,24 +95,19 @@ pub struct RelinkArgs {
 
 impl RelinkArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        let report = report_or_refusal(fixity::relink(
-            &context.write_options(&self.dry_run),
-            &self.folders,
-            &TerminalProgress::new(),
-        ))?;
-        write_report::print_report(
-            context,
-            &report,
-            &format!("Looked for {}", format_count(report.rows, "file")),
-        )
+        let options = context.write_options(&self.dry_run);
+        let result = fixity::relink(&options, &self.folders, &TerminalProgress::new());
+        let report = report_or_refusal(result)?;
+        let summary = format!("Looked for {}", format_count(report.rows, "file"));
+        write_report::print_report(context, &report, &summary)
     }
 }
 
 #[derive(Args)]
 pub struct BackupArgs {
-    /// The copy's name. It holds the records, their history and the accounts, but not the scans
+    /// The backup file. It holds the records, their history and the accounts, but not the scans
     file: PathBuf,
-    /// Write over an older backup, once the new one has been checked
+    /// Overwrite an older backup, once the new one has been verified
     #[arg(long)]
     replace: bool,
     #[command(flatten)]
@@ -123,25 +117,25 @@ pub struct BackupArgs {
 impl BackupArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         interrupt::install_handler();
-        let (DryRunArgs { dry_run }, name) = (self.dry_run, self.file.display());
+        let dry_run = self.dry_run.dry_run;
         maintenance::back_up(&context.open_catalog()?, &self.file, self.replace, dry_run)?;
-        match (context.json, dry_run) {
-            (true, _) => context
-                .print_json(&serde_json::json!({ "file": name.to_string(), "dry_run": dry_run })),
-            (_, true) => {
-                context.print_line(format_args!("Dry run: would copy the catalog to {name}."))
-            }
-            _ => context.print_line(format_args!(
+        let name = self.file.display().to_string();
+        if context.json {
+            context.print_json(&serde_json::json!({ "file": name, "dry_run": dry_run }))?;
+        } else if dry_run {
+            context.print_line(format_args!("Dry run: would copy the catalog to {name}."))?;
+        } else {
+            context.print_line(format_args!(
                 "Copied the catalog to {name}, and checked the copy. Scans are not in it."
-            )),
+            ))?;
         }
-        .map(|()| CommandStatus::Success)
+        Ok(CommandStatus::Success)
     }
 }
 
 #[derive(Args)]
 pub struct RebuildArgs {
-    /// Make every preview and fingerprint again, and not only those that are missing
+    /// Regenerate every preview and fingerprint, not only the missing ones
     #[arg(long)]
     previews: bool,
     #[command(flatten)]
@@ -151,30 +145,27 @@ pub struct RebuildArgs {
 impl RebuildArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         interrupt::install_handler();
-        let done = maintenance::rebuild(
+        let report = maintenance::rebuild(
             &mut context.open_catalog()?,
             self.previews,
             self.dry_run.dry_run,
             &TerminalProgress::new(),
         )?;
-        done.warnings
-            .iter()
-            .for_each(|warning| print_problem("warning", warning));
-        let verb = if done.dry_run {
+        print_warnings(&report.warnings);
+        if context.json {
+            context.print_json(&report)?;
+            return Ok(CommandStatus::Success);
+        }
+        let verb = if report.dry_run {
             "Dry run: would rebuild"
         } else {
             "Rebuilt"
         };
-        let line = format!(
+        context.print_line(format_args!(
             "{verb} the index of {}, and the previews of {}.",
-            format_count(done.records, "record"),
-            format_count(done.previews, "scan")
-        );
-        if context.json {
-            context.print_json(&done)
-        } else {
-            context.print_line(line)
-        }
-        .map(|()| CommandStatus::Success)
+            format_count(report.records, "record"),
+            format_count(report.previews, "scan")
+        ))?;
+        Ok(CommandStatus::Success)
     }
 }

@@ -1,4 +1,6 @@
-//! The command line: a thin face on the tasks. Help text is the doc comments on the arguments.
+//! The command line, a thin layer over the tasks.
+//!
+//! The doc comments on commands and arguments are the help text that archivists read.
 
 mod check;
 mod context;
@@ -11,6 +13,7 @@ mod import;
 mod ingest;
 mod list;
 mod maintenance;
+mod output_file;
 mod preview;
 mod probe;
 mod publish;
@@ -33,6 +36,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap_complete::Shell;
 use context::{CommandContext, CommandStatus, GlobalArgs};
 
 use crate::error::{Error, Result};
@@ -50,31 +54,31 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Make a catalog: an empty one, or one with the sample in it
+    /// Create a catalog, either empty or with sample records
     Init(settings::InitArgs),
     /// Show or change the catalog's settings
     Settings(settings::SettingsArgs),
-    /// Load records from spreadsheets, VRA Core 4 or EAD: all of them, or none
+    /// Import records from spreadsheets, VRA Core 4 or EAD; by default, one error stops them all
     Import(import::ImportArgs),
-    /// Record scans from files or folders
+    /// Add scans to the catalog from files or folders
     Ingest(ingest::IngestArgs),
-    /// Measure image files or folders of them, without a catalog
+    /// Show the technical details of image files, without using a catalog
     Probe(probe::ProbeArgs),
     /// Add one record
     Add(edit::AddArgs),
-    /// Change one record, or all that a query finds
+    /// Change one record, or every record that matches a query
     Edit(edit::EditArgs),
     /// Delete records; their files stay where they are
     Delete(edit::DeleteArgs),
-    /// Relate two records
+    /// Add a relation between two records
     Link(edit::LinkArgs),
     /// Remove a relation between two records
     Unlink(edit::LinkArgs),
-    /// Join two records of one thing
+    /// Merge a duplicate record into another
     Merge(edit::MergeArgs),
-    /// Make "probably" certain, for scans that have only one physical Image to be made from
+    /// Confirm the probable source of scans that have only one possible physical Image
     Confirm(edit::ConfirmArgs),
-    /// Show one record, whole
+    /// Show one record in full
     Show(show::ShowArgs),
     /// Find the box and folder of the original, from an id, a file name or a copy of a scan
     Trace(trace::TraceArgs),
@@ -82,34 +86,34 @@ enum Command {
     Search(search::SearchArgs),
     /// Show the arrangement and what its boxes hold, in shelf order
     List(list::ListArgs),
-    /// Rehouse records, a folder or a whole box
+    /// Rehouse records, a folder or an entire box
     Move(rehouse::MoveArgs),
-    /// Give a container another label, a barcode or a shelf
+    /// Change a container's label, barcode or shelf
     Container(rehouse::ContainerArgs),
-    /// Make a pull list, labels, a contact sheet or a report of progress, to print
+    /// Make a printable pull list, labels, contact sheet or progress report
     Report(report::ReportArgs),
-    /// Load controlled vocabularies, look terms up, and mend headings
+    /// Load controlled vocabularies, look up terms, and fix headings
     #[command(subcommand)]
     Vocab(vocab::VocabCommand),
-    /// Find what falls short of the house rules, and what is wrong with scans
+    /// Check records and scans against the profile
     Check(check::CheckArgs),
-    /// Check that the catalog is sound, and report each recorded file that has changed or gone
+    /// Check the catalog for corruption, and report files that have changed or are missing
     Verify(maintenance::VerifyArgs),
-    /// Write a checked copy of the catalog, even while it is in use
+    /// Write a verified copy of the catalog, even while it is in use
     Backup(maintenance::BackupArgs),
-    /// Make the search index and the previews afresh
+    /// Rebuild the search index and the previews
     Rebuild(maintenance::RebuildArgs),
     /// Find files that have been moved or renamed, by their content
     Relink(maintenance::RelinkArgs),
     /// Write a scan as an upright sRGB JPEG
     Preview(preview::PreviewArgs),
-    /// Write records out
+    /// Export records as a spreadsheet, XML or another format
     Export(export::ExportArgs),
-    /// Write what is public as a web site that needs no server
+    /// Write the public records as a static web site
     Publish(publish::PublishArgs),
-    /// Open the catalog to web browsers
+    /// Start the web interface
     Serve(serve::ServeArgs),
-    /// Make and change the accounts of the web interface
+    /// Manage the accounts of the web interface
     #[command(subcommand)]
     User(user::UserCommand),
     /// Show who changed what
@@ -121,19 +125,16 @@ enum Command {
     /// List the columns, fields and relation types that sheets and commands can use
     Fields,
     /// Print a script that completes commands and flags in a shell
-    Completions { shell: clap_complete::Shell },
+    Completions { shell: Shell },
 }
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     let program = Cli::command();
-    let words = selection::escape_query_negations(&program, std::env::args_os());
-    let Cli { global, command } = Cli::from_arg_matches(&program.get_matches_from(words))
-        .unwrap_or_else(|error| error.exit());
-    let mut context = CommandContext::new(global);
-    let outcome = dispatch(command, &mut context);
-    let flushed = context.flush();
-    let status = match outcome.and_then(|status| flushed.map(|()| status)) {
+    let args = selection::escape_query_negations(&program, std::env::args_os());
+    let matches = program.get_matches_from(args);
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let exit_code = match run_and_flush(cli) {
         Ok(CommandStatus::Success) | Err(Error::Closed) => 0,
         Ok(CommandStatus::ProblemsFound) => 1,
         Err(Error::Refused(problem)) => terminal::print_fatal_error(&problem, 1),
@@ -141,53 +142,63 @@ pub fn run() -> ExitCode {
         Err(Error::Failed(problem)) => terminal::print_fatal_error(&problem, 3),
     };
     interrupt::reraise_signal();
-    ExitCode::from(status)
+    ExitCode::from(exit_code)
+}
+
+/// Flushes standard output even if the command fails. The command's own error takes precedence.
+fn run_and_flush(cli: Cli) -> Result<CommandStatus> {
+    let mut context = CommandContext::new(cli.global);
+    let result = dispatch(cli.command, &mut context);
+    let flushed = context.flush();
+    let status = result?;
+    flushed?;
+    Ok(status)
 }
 
 fn dispatch(command: Command, context: &mut CommandContext) -> Result<CommandStatus> {
     match command {
-        Command::Init(init) => init.run(context),
-        Command::Import(import) => import.run(context),
-        Command::Ingest(ingest) => ingest.run(context),
-        Command::Probe(probe) => probe.run(context),
-        Command::Add(add) => add.run(context),
-        Command::Edit(edit) => edit.run(context),
-        Command::Delete(delete) => delete.run(context),
-        Command::Link(relate) => relate.run(context, true),
-        Command::Unlink(relate) => relate.run(context, false),
-        Command::Show(show) => show.run(context),
-        Command::Trace(trace) => trace.run(context),
-        Command::Search(search) => search.run(context),
-        Command::List(list) => list.run(context),
-        Command::Settings(settings) => settings.run(context),
-        Command::Check(check) => check.run(context),
-        Command::Verify(verify) => verify.run(context),
-        Command::Relink(relink) => relink.run(context),
-        Command::Preview(preview) => preview.run(context),
-        Command::Export(export) => export.run(context),
-        Command::History(history) => history.run(context),
-        Command::Undo(undo) => undo.run(context),
-        Command::Merge(merge) => merge.run(context),
-        Command::Confirm(confirm) => confirm.run(context),
-        Command::Move(moving) => moving.run(context),
-        Command::Container(container) => container.run(context),
-        Command::Report(report) => report.run(context),
-        Command::Vocab(vocab) => vocab.run(context),
-        Command::Publish(publish) => publish.run(context),
-        Command::Serve(serve) => serve.run(context),
-        Command::User(user) => user.run(context),
-        Command::Backup(backup) => backup.run(context),
-        Command::Rebuild(rebuild) => rebuild.run(context),
-        Command::Completions { shell } => {
-            // The generator panics if it cannot write, as to a closed pipe.
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "vracat", &mut script);
-            Ok(context
-                .out
-                .write_all(&script)
-                .map(|()| CommandStatus::Success)?)
-        }
+        Command::Init(args) => args.run(context),
+        Command::Import(args) => args.run(context),
+        Command::Ingest(args) => args.run(context),
+        Command::Probe(args) => args.run(context),
+        Command::Add(args) => args.run(context),
+        Command::Edit(args) => args.run(context),
+        Command::Delete(args) => args.run(context),
+        Command::Link(args) => args.link(context),
+        Command::Unlink(args) => args.unlink(context),
+        Command::Show(args) => args.run(context),
+        Command::Trace(args) => args.run(context),
+        Command::Search(args) => args.run(context),
+        Command::List(args) => args.run(context),
+        Command::Settings(args) => args.run(context),
+        Command::Check(args) => args.run(context),
+        Command::Verify(args) => args.run(context),
+        Command::Relink(args) => args.run(context),
+        Command::Preview(args) => args.run(context),
+        Command::Export(args) => args.run(context),
+        Command::History(args) => args.run(context),
+        Command::Undo(args) => args.run(context),
+        Command::Merge(args) => args.run(context),
+        Command::Confirm(args) => args.run(context),
+        Command::Move(args) => args.run(context),
+        Command::Container(args) => args.run(context),
+        Command::Report(args) => args.run(context),
+        Command::Vocab(subcommand) => subcommand.run(context),
+        Command::Publish(args) => args.run(context),
+        Command::Serve(args) => args.run(context),
+        Command::User(subcommand) => subcommand.run(context),
+        Command::Backup(args) => args.run(context),
+        Command::Rebuild(args) => args.run(context),
         Command::Stats => stats::run(context),
         Command::Fields => fields::run(context),
+        Command::Completions { shell } => print_completions(context, shell),
     }
+}
+
+fn print_completions(context: &mut CommandContext, shell: Shell) -> Result<CommandStatus> {
+    // The generator panics on a write error, such as a closed pipe, so it writes to memory.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "vracat", &mut script);
+    context.out.write_all(&script)?;
+    Ok(CommandStatus::Success)
 }

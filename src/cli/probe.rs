@@ -1,13 +1,13 @@
-//! `probe`.
+//! The `probe` command, which prints the technical details of image files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
 
 use super::context::{CommandContext, CommandStatus};
 use super::terminal;
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::model::file::FileFacts;
 use crate::model::text::format_number;
 use crate::tasks::probe::probe;
@@ -28,66 +28,73 @@ struct ProbeOutput<'a> {
 
 impl ProbeArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        let mut has_faults = false;
-        for probed in probe(&self.paths) {
-            match probed? {
-                Ok((path, facts)) if context.json => context.print_json(&ProbeOutput {
-                    path: &path.to_string_lossy(),
-                    facts: &facts,
-                })?,
-                Ok((path, facts)) => {
-                    context.print_line(format_args!(
-                        "{}\n    {}",
-                        path.display(),
-                        describe(&facts)
-                    ))?;
-                    facts.warnings.iter().try_for_each(|warning| {
-                        context.print_line(format_args!("    warning: {warning}"))
-                    })?;
-                }
+        let mut has_problems = false;
+        for result in probe(&self.paths) {
+            match result? {
+                Ok((path, facts)) => print_facts(context, &path, &facts)?,
                 Err(problem) => {
-                    has_faults = true;
-                    if context.json {
-                        context.print_json(&serde_json::json!({ "path": problem.file, "error": problem.message, "code": problem.kind }))?;
-                    }
-                    context.flush()?;
-                    terminal::print_problem("error", &problem);
+                    has_problems = true;
+                    print_error(context, &problem)?;
                 }
             }
         }
-        Ok(CommandStatus::from_has_problems(has_faults))
+        Ok(CommandStatus::from_has_problems(has_problems))
     }
 }
 
+fn print_facts(context: &mut CommandContext, path: &Path, facts: &FileFacts) -> Result<()> {
+    if context.json {
+        let path = &path.to_string_lossy();
+        return context.print_json(&ProbeOutput { path, facts });
+    }
+    context.print_line(format_args!("{}\n    {}", path.display(), describe(facts)))?;
+    for warning in &facts.warnings {
+        context.print_line(format_args!("    warning: {warning}"))?;
+    }
+    Ok(())
+}
+
+fn print_error(context: &mut CommandContext, problem: &Problem) -> Result<()> {
+    if context.json {
+        context.print_json(&serde_json::json!({
+            "path": problem.file,
+            "error": problem.message,
+            "code": problem.kind,
+        }))?;
+    }
+    context.flush()?;
+    terminal::print_problem("error", problem);
+    Ok(())
+}
+
 fn describe(facts: &FileFacts) -> String {
-    let parts = [
-        Some(facts.format.clone()),
-        Some(format!("{} x {} pixels", facts.width, facts.height)),
-        Some(
-            facts
-                .resolution()
-                .unwrap_or_else(|| "no resolution stated".to_owned()),
-        ),
+    let mut parts = vec![
+        facts.format.clone(),
+        format!("{} x {} pixels", facts.width, facts.height),
         facts
-            .bits_per_sample
-            .map(|bits| format!("{bits}-bit {}", facts.color.as_deref().unwrap_or("samples"))),
-        facts.compression.as_ref().map(|name| {
-            if name == "none" {
-                "uncompressed".to_owned()
-            } else {
-                format!("{name} compression")
-            }
-        }),
-        facts
-            .icc_profile
-            .as_ref()
-            .map(|name| format!("profile \"{name}\"")),
-        facts
-            .orientation
-            .filter(|turn| *turn > 1)
-            .map(|turn| format!("orientation {turn}")),
-        (facts.pages > 1).then(|| format!("{} pages", facts.pages)),
-        Some(format!("{} bytes", format_number(facts.bytes))),
+            .resolution()
+            .unwrap_or_else(|| "no resolution stated".to_owned()),
     ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    if let Some(bits) = facts.bits_per_sample {
+        let color = facts.color.as_deref().unwrap_or("samples");
+        parts.push(format!("{bits}-bit {color}"));
+    }
+    match facts.compression.as_deref() {
+        Some("none") => parts.push("uncompressed".to_owned()),
+        Some(name) => parts.push(format!("{name} compression")),
+        None => {}
+    }
+    if let Some(name) = &facts.icc_profile {
+        parts.push(format!("profile \"{name}\""));
+    }
+    if let Some(orientation) = facts.orientation
+        && orientation > 1
+    {
+        parts.push(format!("orientation {orientation}"));
+    }
+    if facts.pages > 1 {
+        parts.push(format!("{} pages", facts.pages));
+    }
+    parts.push(format!("{} bytes", format_number(facts.bytes)));
+    parts.join(", ")
 }

@@ -1,14 +1,14 @@
-//! `publish`.
+//! The `publish` command, which writes the public records as a static web site.
 
 use std::path::PathBuf;
 
 use clap::Args;
 
 use super::context::{CommandContext, CommandStatus, DryRunArgs};
-use super::terminal::{TerminalProgress, print_problem};
+use super::terminal::{TerminalProgress, print_warnings};
 use crate::error::Result;
 use crate::model::text::{format_count, format_number};
-use crate::tasks::publish::{PublishReport, publish};
+use crate::tasks::publish::publish;
 
 #[derive(Args)]
 pub struct PublishArgs {
@@ -25,7 +25,7 @@ pub struct PublishArgs {
 impl PublishArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         crate::interrupt::install_handler();
-        let done = publish(
+        let report = publish(
             &context.open_catalog()?,
             &self.folder,
             self.base_url.as_deref(),
@@ -33,35 +33,27 @@ impl PublishArgs {
             &TerminalProgress::new(),
         )?;
         if context.json {
-            return context.print_json(&done).map(|()| CommandStatus::Success);
+            context.print_json(&report)?;
+            return Ok(CommandStatus::Success);
         }
-        let PublishReport {
-            url,
-            records,
-            files,
-            warnings,
-            dry_run,
-        } = done;
-        warnings
-            .iter()
-            .for_each(|warning| print_problem("warning", warning));
+        print_warnings(&report.warnings);
+        let verb = if report.dry_run {
+            "Dry run: would publish"
+        } else {
+            "Published"
+        };
         context.print_line(format_args!(
-            "{} {}: {} written, {} unchanged, {} removed.",
-            if dry_run {
-                "Dry run: would publish"
-            } else {
-                "Published"
-            },
-            format_count(records, "record"),
-            format_count(files.written, "file"),
-            format_number(files.unchanged),
-            format_number(files.removed)
+            "{verb} {}: {} written, {} unchanged, {} removed.",
+            format_count(report.records, "record"),
+            format_count(report.files.written, "file"),
+            format_number(report.files.unchanged),
+            format_number(report.files.removed)
         ))?;
-        if !dry_run {
-            let home = self.folder.join("index.html");
+        if !report.dry_run {
             context.print_line(format_args!(
-                "Open {} to look it over, then copy the folder to {url}",
-                home.display()
+                "Open {} to look it over, then copy the folder to {}",
+                self.folder.join("index.html").display(),
+                report.url
             ))?;
         }
         Ok(CommandStatus::Success)

@@ -1,56 +1,51 @@
-//! Records in a few words, for the commands that list them.
+//! One-line descriptions of records, for the commands that list them.
 
+use super::terminal::truncate;
 use crate::model::entry::RecordSummary;
 use crate::model::text::one_line;
 use crate::tasks::trace::Holding;
 
-/// The title on one line, cut short if it is long.
-pub fn short_title(brief: &RecordSummary) -> String {
-    const LONGEST: usize = 70;
-    let title = one_line(brief.title.as_deref().unwrap_or("(no title)"));
-    if title.chars().count() > LONGEST {
-        title.chars().take(LONGEST - 1).chain(['…']).collect()
-    } else {
-        title
-    }
+const MAX_TITLE_CHARS: usize = 70;
+
+/// Returns the title on one line, truncated if it is long.
+pub fn short_title(summary: &RecordSummary) -> String {
+    let title = one_line(summary.title.as_deref().unwrap_or("(no title)"));
+    truncate(&title, MAX_TITLE_CHARS)
 }
 
-/// The id, what it is, and its title; for a scan, its file too.
-pub fn summary_row(brief: &RecordSummary) -> [String; 3] {
-    let file = brief
-        .file_name
-        .as_ref()
-        .filter(|name| *name != brief.id.as_str());
-    let file = file.map(|name| format!("  [{name}]")).unwrap_or_default();
-    [
-        brief.id.to_string(),
-        brief.type_label.clone(),
-        short_title(brief) + &file,
-    ]
-}
-
-/// Where the original is, on one line.
-pub fn describe_holdings(holdings: &[Holding]) -> Option<String> {
-    let mut places = Vec::new();
-    for place in holdings
-        .iter()
-        .flat_map(|holding| &holding.entry.location.places)
-        .map(|place| place.describe())
+/// Returns the record's id, type and title. A scan's file name follows, unless it is also the id.
+pub fn summary_row(summary: &RecordSummary) -> [String; 3] {
+    let mut title = short_title(summary);
+    if let Some(file_name) = &summary.file_name
+        && file_name != summary.id.as_str()
     {
-        if !places.contains(&place) {
-            places.push(place);
+        title += &format!("  [{file_name}]");
+    }
+    [summary.id.to_string(), summary.type_label.clone(), title]
+}
+
+/// Describes on one line where the original is kept. Returns `None` if there are no holdings.
+pub fn describe_holdings(holdings: &[Holding]) -> Option<String> {
+    let is_certain = holdings.first()?.certain;
+    let mut places = Vec::new();
+    for holding in holdings {
+        for place in &holding.entry.location.places {
+            let description = place.describe();
+            if !places.contains(&description) {
+                places.push(description);
+            }
         }
     }
-    Some(if holdings.first()?.certain {
-        places.join("; also ")
+    if is_certain {
+        Some(places.join("; also "))
     } else {
-        format!("Probably {}", places.join("; or "))
-    })
+        Some(format!("Probably {}", places.join("; or ")))
+    }
 }
 
 pub fn original_location_line(holdings: &[Holding]) -> String {
-    format!(
-        "Original: {}",
-        describe_holdings(holdings).unwrap_or_else(|| "no box or folder is recorded".to_owned())
-    )
+    match describe_holdings(holdings) {
+        Some(location) => format!("Original: {location}"),
+        None => "Original: no box or folder is recorded".to_owned(),
+    }
 }

@@ -1,9 +1,10 @@
-//! `move` and `container`.
+//! The `move` and `container` commands, which rehouse records and relabel containers.
 
 use clap::{ArgGroup, Args};
 
 use super::context::{CommandContext, CommandStatus, DryRunArgs};
-use super::edit::{print_write_result, where_request};
+use super::edit::where_request;
+use super::write_report::print_write_result;
 use crate::error::Result;
 use crate::tasks::rehouse::{
     ContainerSelector, MoveDestination, MoveSource, edit_container, rehouse,
@@ -11,13 +12,13 @@ use crate::tasks::rehouse::{
 
 #[derive(Args)]
 struct ContainerSelectorArgs {
-    /// The collection that it is in, if more than one has such a box
+    /// The collection that the box is in, if several have a box with that label
     #[arg(long = "in", value_name = "UNIT")]
     unit: Option<String>,
-    /// A box, with all that is in it
+    /// A box, with all of its contents
     #[arg(long = "box", value_name = "LABEL")]
     box_label: Option<String>,
-    /// A folder, with all that is in it
+    /// A folder, with all of its contents
     #[arg(long, value_name = "LABEL")]
     folder: Option<String>,
     /// A container, by its barcode or the code on its label
@@ -26,38 +27,46 @@ struct ContainerSelectorArgs {
 }
 
 impl From<ContainerSelectorArgs> for ContainerSelector {
-    fn from(
-        ContainerSelectorArgs {
-            unit,
-            box_label,
-            folder,
-            barcode,
-        }: ContainerSelectorArgs,
-    ) -> Self {
+    fn from(args: ContainerSelectorArgs) -> Self {
         Self {
-            unit,
-            box_label,
-            folder,
-            barcode,
+            unit: args.unit,
+            box_label: args.box_label,
+            folder: args.folder,
+            barcode: args.barcode,
         }
     }
 }
 
 #[derive(Args)]
 #[command(
-    override_usage = "vracat move [OPTIONS] <ID...|--where|--box|--folder|--barcode> <--to-box|--to-folder|--to-shelf|--to>",
-    group = ArgGroup::new("load").args(["ids", "selected", "box_label", "folder", "barcode"]).required(true).multiple(true),
-    group = ArgGroup::new("destination").args(["to", "to_box", "to_folder", "to_shelf"]).required(true).multiple(true),
+    override_usage = "vracat move [OPTIONS] <ID...|--where|--box|--folder|--barcode> \
+                      <--to-box|--to-folder|--to-shelf|--to>",
+    group = ArgGroup::new("source")
+        .args(["ids", "selected", "box_label", "folder", "barcode"])
+        .required(true)
+        .multiple(true),
+    group = ArgGroup::new("destination")
+        .args(["to", "to_box", "to_folder", "to_shelf"])
+        .required(true)
+        .multiple(true),
 )]
 pub struct MoveArgs {
     /// Records to move
-    #[arg(value_name = "ID", conflicts_with_all = ["selected", "unit", "box_label", "folder", "barcode"])]
+    #[arg(
+        value_name = "ID",
+        conflicts_with_all = ["selected", "unit", "box_label", "folder", "barcode"]
+    )]
     ids: Vec<String>,
-    /// Every record that this query finds and that is in a container
-    #[arg(long = "where", value_name = "QUERY", allow_hyphen_values = true, conflicts_with_all = ["box_label", "folder", "barcode"])]
+    /// Move every record that matches this query and is in a container
+    #[arg(
+        long = "where",
+        value_name = "QUERY",
+        allow_hyphen_values = true,
+        conflicts_with_all = ["box_label", "folder", "barcode"]
+    )]
     selected: Option<String>,
     #[command(flatten)]
-    naming: ContainerSelectorArgs,
+    container: ContainerSelectorArgs,
     /// The box to move to. The folder keeps its label
     #[arg(long, value_name = "LABEL")]
     to_box: Option<String>,
@@ -67,10 +76,10 @@ pub struct MoveArgs {
     /// The shelf for the box
     #[arg(long, value_name = "SHELF")]
     to_shelf: Option<String>,
-    /// The collection whose box that is, if it is another's. The records stay arranged as they are
+    /// The collection that the new box belongs to, if different. The arrangement does not change
     #[arg(long, value_name = "UNIT")]
     to: Option<String>,
-    /// Where a folder meets one with the same label, put their contents together
+    /// If the destination has a folder with the same label, combine their contents
     #[arg(long)]
     join: bool,
     #[command(flatten)]
@@ -79,31 +88,36 @@ pub struct MoveArgs {
 
 impl MoveArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        let load = match &self.selected {
-            Some(query) => MoveSource::Selection(where_request(query, &self.naming.unit)?),
-            None if self.ids.is_empty() => MoveSource::Container(self.naming.into()),
+        let source = match &self.selected {
+            Some(query) => {
+                MoveSource::Selection(where_request(query, self.container.unit.as_deref())?)
+            }
+            None if self.ids.is_empty() => MoveSource::Container(self.container.into()),
             None => MoveSource::Records(self.ids),
         };
-        let to = MoveDestination {
+        let destination = MoveDestination {
             unit: self.to,
             box_label: self.to_box,
             folder: self.to_folder,
             shelf: self.to_shelf,
             allow_join: self.join,
         };
-        print_write_result(
-            context,
-            rehouse(&context.write_options(&self.dry_run), &load, &to),
-        )
+        let options = context.write_options(&self.dry_run);
+        print_write_result(context, rehouse(&options, &source, &destination))
     }
 }
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("which").args(["box_label", "folder", "barcode"]).required(true).multiple(true))]
+#[command(
+    group = ArgGroup::new("container")
+        .args(["box_label", "folder", "barcode"])
+        .required(true)
+        .multiple(true),
+)]
 pub struct ContainerArgs {
     #[command(flatten)]
-    naming: ContainerSelectorArgs,
-    /// label=TEXT, barcode=TEXT or shelf=TEXT; with no text, it is cleared
+    container: ContainerSelectorArgs,
+    /// label=TEXT, barcode=TEXT or shelf=TEXT; leave out the text to clear one
     #[arg(required = true, value_name = "KEY=TEXT")]
     assignments: Vec<String>,
     #[command(flatten)]
@@ -112,13 +126,8 @@ pub struct ContainerArgs {
 
 impl ContainerArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
-        print_write_result(
-            context,
-            edit_container(
-                &context.write_options(&self.dry_run),
-                &self.naming.into(),
-                &self.assignments,
-            ),
-        )
+        let options = context.write_options(&self.dry_run);
+        let result = edit_container(&options, &self.container.into(), &self.assignments);
+        print_write_result(context, result)
     }
 }

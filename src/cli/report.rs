@@ -1,7 +1,7 @@
-//! `report`.
+//! The `report` command, which writes pull lists, labels, contact sheets and progress reports.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
@@ -9,19 +9,19 @@ use maud::Markup;
 use serde::Serialize;
 
 use super::context::{CommandContext, CommandStatus};
-use super::export::{check_output_path, write_output_file};
+use super::output_file::{check_output_path, write_output_file};
 use super::selection::SelectionArgs;
 use super::terminal::{self, print_stderr};
 use super::trace::read_list_file;
 use crate::error::Result;
 use crate::formats::json;
 use crate::formats::sheet::writer::write_objects_as_csv;
-use crate::model::query::{MINUS_SIGN, Query, QueryCondition, StructuralCondition};
+use crate::model::query::{MINUS_SIGN, QueryCondition, StructuralCondition};
 use crate::model::record::RecordKey;
 use crate::model::text::format_count;
 use crate::pages::labels::{LABEL_SHEETS, LabelSheet, label_document};
 use crate::pages::reports::{self, ReportHeader};
-use crate::store::{Reader, Selection};
+use crate::store::{Catalog, Reader};
 use crate::tasks::previews::{PreviewCache, THUMBNAIL_SIZE};
 use crate::tasks::{list, trace};
 use crate::views::printouts;
@@ -52,36 +52,40 @@ enum LabelScope {
 }
 
 #[derive(Args)]
-#[command(
-    after_help = "If every word of the QUERY is a record's id, the report is of just those records."
-)]
+#[command(after_help = "If every word of the QUERY is a record's id, \
+                  the report covers only those records.")]
 pub struct ReportArgs {
     report: ReportKind,
     #[command(flatten)]
-    selecting: SelectionArgs,
+    filter: SelectionArgs,
     /// Only what is in this box
     #[arg(long = "box", value_name = "LABEL")]
     box_label: Option<String>,
     /// Only what is in this folder
     #[arg(long, value_name = "LABEL")]
     folder: Option<String>,
-    /// The records in this list, which has on each line whatever `trace` takes; - for standard input
+    /// The records listed in this file, one per line, as for `trace`; - for standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["query", "unit", "box_label", "folder"])]
     from: Option<PathBuf>,
-    /// [default: csv if the output's name ends so, or else html]
+    /// [default: csv if the output file ends in .csv, or else html]
     #[arg(long)]
     format: Option<ReportFormat>,
     /// Write to this file, rather than to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// 10 labels of 4 x 2 in on US Letter, 30 of 2.6 x 1 in, or 14 of 99 x 38 mm on A4
-    #[arg(long, value_name = "NAME", default_value = LABEL_SHEETS[0].name, help_heading = "Labels",
-          value_parser = PossibleValuesParser::new(LABEL_SHEETS.map(|stock| stock.name)))]
+    #[arg(
+        long,
+        value_name = "NAME",
+        default_value = LABEL_SHEETS[0].name,
+        help_heading = "Labels",
+        value_parser = PossibleValuesParser::new(LABEL_SHEETS.map(|sheet| sheet.name))
+    )]
     sheet: String,
     /// Leave this many labels blank, on a sheet that is partly used
     #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Labels")]
     skip: usize,
-    /// Labels for only these
+    /// Print only box labels, or only folder labels
     #[arg(long, help_heading = "Labels")]
     only: Option<LabelScope>,
 }
@@ -89,158 +93,184 @@ pub struct ReportArgs {
 impl ReportArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let catalog = context.open_catalog()?;
-        self.output
-            .iter()
-            .try_for_each(|path| check_output_path(&catalog, path))?;
-        let reader = catalog.read(self.selecting.audience())?;
-        let (keys, status) = self.records(&reader)?;
-        let heading = ReportHeader::new(&reader.settings()?, self.in_words());
-        match self.report {
-            ReportKind::PullList => {
-                self.write(context, &printouts::pull_list(&reader, &keys)?, |rows| {
-                    reports::pull_list(&heading, rows)
-                })
-            }
-            ReportKind::Progress => self.write(
-                context,
-                &printouts::scanning_progress(&reader, &keys)?,
-                |rows| reports::progress(&heading, rows),
-            ),
-            ReportKind::ContactSheet => {
-                let previews = PreviewCache::new(&catalog);
-                let rows = printouts::contact_sheet(
-                    &reader,
-                    &keys,
-                    !context.json && self.format() == ReportFormat::Html,
-                    |scan| {
-                        previews
-                            .for_scan(scan)?
-                            .get_or_render(0, THUMBNAIL_SIZE)
-                            .ok()
-                    },
-                )?;
-                self.write(context, &rows, |rows| {
-                    reports::contact_sheet(&heading, rows)
-                })
-            }
-            ReportKind::Labels => {
-                let mut rows = printouts::container_labels(&reader, &keys)?;
-                rows.retain(|row| {
-                    self.only
-                        .is_none_or(|only| row.folder.is_empty() == (only == LabelScope::Boxes))
-                });
-                self.write(context, &rows, |rows| {
-                    label_document(LabelSheet::find_or_default(&self.sheet), self.skip, rows)
-                })
-            }
-        }?;
+        if let Some(path) = &self.output {
+            check_output_path(&catalog, path)?;
+        }
+        let reader = catalog.read(self.filter.audience())?;
+        let (keys, status) = match &self.from {
+            Some(path) => records_from_list(&reader, path)?,
+            None => (self.selected_records(&reader)?, CommandStatus::Success),
+        };
+        self.write_report(context, &catalog, &reader, &keys)?;
         Ok(status)
     }
 
-    /// A line of a list that matches nothing is reported, and the rest is printed all the same.
-    fn records(&self, reader: &Reader) -> Result<(Vec<RecordKey>, CommandStatus)> {
-        if let Some(path) = &self.from {
-            let (mut keys, mut has_faults) = (Vec::new(), false);
-            for line in read_list_file(path)? {
-                match trace::matching_records(reader, &line) {
-                    Ok(found) => keys.extend(found),
-                    Err(error) => {
-                        has_faults = error
-                            .into_refusal()
-                            .map(|problem| terminal::print_problem("error", &problem))
-                            .map(|()| true)?
-                    }
+    fn write_report(
+        &self,
+        context: &mut CommandContext,
+        catalog: &Catalog,
+        reader: &Reader,
+        keys: &[RecordKey],
+    ) -> Result<()> {
+        let header = ReportHeader::new(&reader.settings()?, self.describe_selection());
+        match self.report {
+            ReportKind::PullList => {
+                let rows = printouts::pull_list(reader, keys)?;
+                self.write_rows(context, &rows, || reports::pull_list(&header, &rows))
+            }
+            ReportKind::Progress => {
+                let rows = printouts::scanning_progress(reader, keys)?;
+                self.write_rows(context, &rows, || reports::progress(&header, &rows))
+            }
+            ReportKind::ContactSheet => {
+                let cache = PreviewCache::new(catalog);
+                let with_pictures = self.is_html(context);
+                let rows = printouts::contact_sheet(reader, keys, with_pictures, |scan| {
+                    cache.for_scan(scan)?.get_or_render(0, THUMBNAIL_SIZE).ok()
+                })?;
+                self.write_rows(context, &rows, || reports::contact_sheet(&header, &rows))
+            }
+            ReportKind::Labels => {
+                let mut rows = printouts::container_labels(reader, keys)?;
+                match self.only {
+                    Some(LabelScope::Boxes) => rows.retain(|row| row.folder.is_empty()),
+                    Some(LabelScope::Folders) => rows.retain(|row| !row.folder.is_empty()),
+                    None => {}
                 }
+                let sheet = LabelSheet::find_or_default(&self.sheet);
+                self.write_rows(context, &rows, || label_document(sheet, self.skip, &rows))
             }
-            return Ok((
-                expand_collections(reader, keys)?,
-                CommandStatus::from_has_problems(has_faults),
-            ));
         }
-        let (querying, labels) = (
-            &self.selecting.querying,
-            list::box_and_folder_labels(&self.box_label, &self.folder),
-        );
-        let named: Option<Result<Vec<RecordKey>>> = querying
-            .query
-            .iter()
-            .map(|word| reader.find_by_id(word).transpose())
-            .collect();
-        let keys = match named
-            .transpose()?
-            .filter(|keys| !keys.is_empty() && querying.unit.is_none() && labels.is_empty())
-        {
-            Some(keys) => expand_collections(reader, keys)?,
-            None => {
-                let selection = self.selecting.selection(reader)?;
-                let query = labels
-                    .into_iter()
-                    .map(StructuralCondition::Container)
-                    .map(QueryCondition::Structural)
-                    .fold(selection.query, Query::and_condition);
-                reader.select_in_export_order(&Selection { query, ..selection })?
-            }
-        };
-        Ok((keys, CommandStatus::Success))
     }
 
-    fn in_words(&self) -> String {
-        let querying = &self.selecting.querying;
-        let containers = list::box_and_folder_labels(&self.box_label, &self.folder)
-            .into_iter()
-            .map(|label| label.describe());
-        let query = Some(querying.query.join(" ").replace(MINUS_SIGN, "-"))
-            .filter(|query| !query.is_empty() && query.len() < 100);
-        querying
-            .unit
-            .clone()
-            .into_iter()
-            .chain(containers)
-            .chain(query)
-            .collect::<Vec<_>>()
-            .join(", ")
+    /// Returns the records that the query names by id, or else the records that it matches.
+    fn selected_records(&self, reader: &Reader) -> Result<Vec<RecordKey>> {
+        let search = &self.filter.search;
+        let labels = list::box_and_folder_labels(&self.box_label, &self.folder);
+        if let Some(keys) = find_all_by_id(reader, &search.query)?
+            && !keys.is_empty()
+            && search.unit.is_none()
+            && labels.is_empty()
+        {
+            return expand_collections(reader, keys);
+        }
+        let mut selection = self.filter.selection(reader)?;
+        for label in labels {
+            let condition = QueryCondition::Structural(StructuralCondition::Container(label));
+            selection.query = selection.query.and_condition(condition);
+        }
+        reader.select_in_export_order(&selection)
+    }
+
+    /// Describes the collection, containers and query, for the report's header.
+    fn describe_selection(&self) -> String {
+        const MAX_QUERY_BYTES: usize = 99;
+        let search = &self.filter.search;
+        let mut parts = Vec::new();
+        if let Some(unit) = &search.unit {
+            parts.push(unit.clone());
+        }
+        for label in list::box_and_folder_labels(&self.box_label, &self.folder) {
+            parts.push(label.describe());
+        }
+        let query = search.query.join(" ").replace(MINUS_SIGN, "-");
+        if !query.is_empty() && query.len() <= MAX_QUERY_BYTES {
+            parts.push(query);
+        }
+        parts.join(", ")
     }
 
     fn format(&self) -> ReportFormat {
-        let is_csv = self
-            .output
-            .as_ref()
-            .and_then(|path| path.extension())
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
-        self.format.unwrap_or(if is_csv {
-            ReportFormat::Csv
-        } else {
-            ReportFormat::Html
-        })
+        if let Some(format) = self.format {
+            return format;
+        }
+        match self.output.as_deref().and_then(Path::extension) {
+            Some(extension) if extension.eq_ignore_ascii_case("csv") => ReportFormat::Csv,
+            _ => ReportFormat::Html,
+        }
     }
 
-    fn write<T: Serialize + Default>(
+    fn is_html(&self, context: &CommandContext) -> bool {
+        !context.json && self.format() == ReportFormat::Html
+    }
+
+    /// Writes the rows as JSON or CSV, or else writes the document that `render_html` returns.
+    fn write_rows<T: Serialize + Default>(
         &self,
         context: &mut CommandContext,
         rows: &[T],
-        page: impl FnOnce(&[T]) -> Markup,
+        render_html: impl FnOnce() -> Markup,
     ) -> Result<()> {
         let is_json = context.json;
-        let write = |out: &mut (dyn Write + Send)| match self.format() {
-            _ if is_json => rows.iter().try_for_each(|row| json::write_line(out, row)),
-            ReportFormat::Csv => write_objects_as_csv(rows, out),
-            ReportFormat::Html => Ok(writeln!(out, "{}", page(rows).into_string())?),
-        };
         let Some(path) = &self.output else {
-            return write(&mut context.out);
+            return self.write_to(&mut context.out, rows, is_json, render_html);
         };
-        write_output_file(path, write)?;
-        let noun = ["item", "label", "scan", "box"][self.report as usize];
-        let advice = match self.report {
-            _ if is_json || self.format() == ReportFormat::Csv => "",
-            ReportKind::Labels => " Open it in a browser, and print it at 100% with no margins.",
-            _ => " Open it in a browser to print it.",
+        write_output_file(path, |out| self.write_to(out, rows, is_json, render_html))?;
+
+        let noun = match self.report {
+            ReportKind::PullList => "item",
+            ReportKind::Labels => "label",
+            ReportKind::ContactSheet => "scan",
+            ReportKind::Progress => "box",
         };
-        print_stderr(format_args!(
-            "Wrote {} to {}.{advice}",
-            format_count(rows.len() as u64, noun),
-            path.display()
-        ));
+        let count = format_count(rows.len() as u64, noun);
+        let mut message = format!("Wrote {count} to {}.", path.display());
+        if self.is_html(context) {
+            message += match self.report {
+                ReportKind::Labels => {
+                    " Open it in a browser, and print it at 100% with no margins."
+                }
+                _ => " Open it in a browser to print it.",
+            };
+        }
+        print_stderr(message);
         Ok(())
     }
+
+    fn write_to<T: Serialize + Default>(
+        &self,
+        out: &mut (dyn Write + Send),
+        rows: &[T],
+        is_json: bool,
+        render_html: impl FnOnce() -> Markup,
+    ) -> Result<()> {
+        if is_json {
+            for row in rows {
+                json::write_line(out, row)?;
+            }
+            return Ok(());
+        }
+        match self.format() {
+            ReportFormat::Csv => write_objects_as_csv(rows, out),
+            ReportFormat::Html => Ok(writeln!(out, "{}", render_html().into_string())?),
+        }
+    }
+}
+
+/// Looks up each line of a list. A line that matches nothing is reported and skipped.
+fn records_from_list(reader: &Reader, path: &Path) -> Result<(Vec<RecordKey>, CommandStatus)> {
+    let mut keys = Vec::new();
+    let mut status = CommandStatus::Success;
+    for line in read_list_file(path)? {
+        match trace::matching_records(reader, &line) {
+            Ok(matches) => keys.extend(matches),
+            Err(error) => {
+                terminal::print_problem("error", &error.into_refusal()?);
+                status = CommandStatus::ProblemsFound;
+            }
+        }
+    }
+    Ok((expand_collections(reader, keys)?, status))
+}
+
+/// Returns `None` unless every word is a record's id.
+fn find_all_by_id(reader: &Reader, words: &[String]) -> Result<Option<Vec<RecordKey>>> {
+    let mut keys = Vec::new();
+    for word in words {
+        let Some(key) = reader.find_by_id(word)? else {
+            return Ok(None);
+        };
+        keys.push(key);
+    }
+    Ok(Some(keys))
 }

@@ -1,13 +1,12 @@
-//! `search`.
+//! The `search` command, which lists, counts or facets the records that match a query.
 
 use clap::{Args, ValueEnum};
 
 use super::context::{CommandContext, CommandStatus};
 use super::record_summary;
 use super::selection::SelectionArgs;
-use super::terminal::{align_columns, print_problem, print_stderr};
+use super::terminal::{print_problem, print_stderr};
 use crate::error::Result;
-use crate::formats::json;
 use crate::model::record::RecordKey;
 use crate::model::text::{format_count, format_number, one_line};
 use crate::store::{Facet, Reader, SearchOrder, Selection};
@@ -17,8 +16,8 @@ use crate::views::selection::{
     select_records,
 };
 
-/// People get a screenful unless they ask for more. Scripts get everything.
-const SCREENFUL: usize = 50;
+/// The default for `--limit`. With `--json` there is no default limit.
+const DEFAULT_LIMIT: usize = 50;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum SortArg {
@@ -32,25 +31,25 @@ enum SortArg {
 #[derive(Args)]
 pub struct SearchArgs {
     #[command(flatten)]
-    selecting: SelectionArgs,
-    /// Show at most this many [default: 50, or all with --json]
+    filter: SelectionArgs,
+    /// Show at most this many results [default: 50, or all with --json]
     #[arg(long, value_name = "N")]
     limit: Option<usize>,
-    /// Only count them
+    /// Print only the number of matching records
     #[arg(long)]
     count: bool,
-    /// Count them by any field that holds terms, or by decade, series, kind or format
-    #[arg(long, value_name = "FIELD", conflicts_with = "count", value_parser = facet)]
+    /// Count the results by any field that holds terms, or by decade, series, kind or format
+    #[arg(long, value_name = "FIELD", conflicts_with = "count", value_parser = parse_facet)]
     facet: Vec<Facet>,
-    /// Their order
+    /// The order of the results
     #[arg(long, value_name = "KEY", default_value = "rank")]
     sort: SortArg,
-    /// Rank and count every hit, however many there are
+    /// Rank and count every result, however many there are
     #[arg(long)]
     exact: bool,
 }
 
-fn facet(name: &str) -> Result<Facet, &'static str> {
+fn parse_facet(name: &str) -> Result<Facet, &'static str> {
     Facet::parse(name).ok_or(
         "write decade, series, kind, format, or a field that `vracat fields` marks as a list",
     )
@@ -62,87 +61,82 @@ impl SearchArgs {
         if self.count || !self.facet.is_empty() {
             catalog.use_small_cache()?;
         }
-        let reader = catalog.read(self.selecting.audience())?;
-        let selection = self.selecting.selection(&reader)?;
-        let most = self
-            .limit
-            .unwrap_or(if context.json { usize::MAX } else { SCREENFUL });
-        if self.count {
-            let count = reader.count(&selection)?;
-            if context.json {
-                context.print_json(&serde_json::json!({ "count": count }))
-            } else {
-                context.print_line(count)
-            }?;
-            return Ok(CommandStatus::Success);
-        }
-        if !self.facet.is_empty() {
-            return self
-                .print_facets(context, &reader, &selection, most)
-                .map(|()| CommandStatus::Success);
-        }
-        let mut sort = [
-            ResultSort::By(SearchOrder::Relevance),
-            ResultSort::By(SearchOrder::Title),
-            ResultSort::By(SearchOrder::Date),
-            ResultSort::Shelf,
-        ][self.sort as usize];
-        if self.sort == SortArg::Rank
-            && most < usize::MAX
-            && !self.exact
-            && reader.has_more_hits_than(&selection, MAX_RANKED_HITS)?
-        {
-            sort = ResultSort::By(SearchOrder::Created);
-            print_problem("note", &not_ranked_warning(MAX_RANKED_HITS));
-        }
-        let keys = select_records(&reader, &selection, sort, most)?;
-        if context.json {
-            let house = context.active_profile(&catalog, &reader, None)?;
-            keys.iter().try_for_each(|key| {
-                context.print_json(&json::record_json(&house.entry(&reader, *key)?))
-            })?;
-            return Ok(CommandStatus::Success);
-        }
-        let rows: Vec<_> = keys
-            .iter()
-            .map(|key| self.row(&reader, *key))
-            .collect::<Result<_>>()?;
-        align_columns(&rows)
-            .iter()
-            .try_for_each(|line| context.print_line(line))?;
-        context.flush()?;
-        let (shown, all) = (
-            keys.len() as u64,
-            if keys.len() < most {
-                keys.len() as u64
-            } else {
-                reader.count(&selection)?
-            },
-        );
-        if shown < all {
-            print_stderr(format_args!(
-                "The first {} of {}; --limit shows more.",
-                format_number(shown),
-                format_count(all, "record")
-            ));
+        let reader = catalog.read(self.filter.audience())?;
+        let selection = self.filter.selection(&reader)?;
+        let default_limit = if context.json {
+            usize::MAX
         } else {
-            print_stderr(format_args!("Found {}.", format_count(all, "record")));
+            DEFAULT_LIMIT
+        };
+        let limit = self.limit.unwrap_or(default_limit);
+
+        if self.count {
+            print_count(context, reader.count(&selection)?)?;
+        } else if !self.facet.is_empty() {
+            self.print_facets(context, &reader, &selection, limit)?;
+        } else {
+            let sort = self.result_sort(&reader, &selection, limit)?;
+            let keys = select_records(&reader, &selection, sort, limit)?;
+            if context.json {
+                context.print_records_as_json(&catalog, &reader, &keys)?;
+            } else {
+                self.print_results(context, &reader, &keys)?;
+                print_total(&reader, &selection, keys.len(), limit)?;
+            }
         }
         Ok(CommandStatus::Success)
     }
 
-    /// With whatever it is sorted by, if that does not show already.
-    fn row(&self, reader: &Reader, key: RecordKey) -> Result<[String; 4]> {
-        let brief = reader.brief(key)?;
-        let [id, nature, title] = record_summary::summary_row(&brief);
-        let sorted_by = match self.sort {
-            SortArg::Date => brief.date.as_deref().map(one_line).unwrap_or_default(),
+    /// Returns the requested order. If there are too many results to rank quickly, prints a note
+    /// and falls back to the order of creation.
+    fn result_sort(
+        &self,
+        reader: &Reader,
+        selection: &Selection,
+        limit: usize,
+    ) -> Result<ResultSort> {
+        if self.sort == SortArg::Rank
+            && limit < usize::MAX
+            && !self.exact
+            && reader.has_more_hits_than(selection, MAX_RANKED_HITS)?
+        {
+            print_problem("note", &not_ranked_warning(MAX_RANKED_HITS));
+            return Ok(ResultSort::By(SearchOrder::Created));
+        }
+        Ok(match self.sort {
+            SortArg::Rank => ResultSort::By(SearchOrder::Relevance),
+            SortArg::Title => ResultSort::By(SearchOrder::Title),
+            SortArg::Date => ResultSort::By(SearchOrder::Date),
+            SortArg::Shelf => ResultSort::Shelf,
+        })
+    }
+
+    fn print_results(
+        &self,
+        context: &mut CommandContext,
+        reader: &Reader,
+        keys: &[RecordKey],
+    ) -> Result<()> {
+        let mut rows = Vec::new();
+        for key in keys {
+            rows.push(self.result_row(reader, *key)?);
+        }
+        context.print_table("", &rows)?;
+        context.flush()
+    }
+
+    /// The last cell is the date or location, when the results are sorted by one of those.
+    fn result_row(&self, reader: &Reader, key: RecordKey) -> Result<[String; 4]> {
+        let summary = reader.brief(key)?;
+        let [id, type_label, title] = record_summary::summary_row(&summary);
+        let sort_value = match self.sort {
+            SortArg::Date => summary.date.as_deref().map(one_line).unwrap_or_default(),
             SortArg::Shelf => {
                 record_summary::describe_holdings(&holdings(reader, key)?).unwrap_or_default()
             }
             SortArg::Rank | SortArg::Title => String::new(),
         };
-        Ok([id, nature, title, sorted_by])
+        Ok([id, type_label, title, sort_value])
     }
 
     fn print_facets(
@@ -150,46 +144,68 @@ impl SearchArgs {
         context: &mut CommandContext,
         reader: &Reader,
         selection: &Selection,
-        most: usize,
+        limit: usize,
     ) -> Result<()> {
-        let cap = if self.exact {
+        let max_hits = if self.exact {
             u64::MAX
         } else {
             max_facet_hits(reader)?
         };
-        let counted = reader.count_facets(selection, &self.facet, cap)?;
-        for (facet, tallies) in self.facet.iter().zip(&counted.counts) {
+        let result = reader.count_facets(selection, &self.facet, max_hits)?;
+        for (facet, values) in self.facet.iter().zip(&result.counts) {
             if context.json {
-                tallies
-                    .iter()
-                    .take(most)
-                    .try_for_each(|tally| context.print_json(tally))?;
+                for value in values.iter().take(limit) {
+                    context.print_json(value)?;
+                }
                 continue;
             }
-            context.print_line(format_args!(
-                "{}:{}",
-                facet.name(),
-                if tallies.is_empty() { " none" } else { "" }
-            ))?;
-            tallies.iter().take(most).try_for_each(|tally| {
+            let note = if values.is_empty() { " none" } else { "" };
+            context.print_line(format_args!("{}:{note}", facet.name()))?;
+            for value in values.iter().take(limit) {
+                let count = format_number(value.count);
+                context.print_line(format_args!("{count:>9}  {}", value.text))?;
+            }
+            if values.len() > limit {
+                let omitted = format_number((values.len() - limit) as u64);
                 context.print_line(format_args!(
-                    "{:>9}  {}",
-                    format_number(tally.count),
-                    tally.text
-                ))
-            })?;
-            if tallies.len() > most {
-                context.print_line(format_args!(
-                    "{:>9}  and {} more; --limit shows them",
-                    "",
-                    format_number((tallies.len() - most) as u64)
+                    "{:>9}  and {omitted} more; --limit shows them",
+                    ""
                 ))?;
             }
         }
         context.flush()?;
-        if counted.is_capped {
-            print_problem("note", &facets_capped_warning(cap));
+        if result.is_capped {
+            print_problem("note", &facets_capped_warning(max_hits));
         }
         Ok(())
     }
+}
+
+fn print_count(context: &mut CommandContext, count: u64) -> Result<()> {
+    if context.json {
+        context.print_json(&serde_json::json!({ "count": count }))
+    } else {
+        context.print_line(count)
+    }
+}
+
+/// Prints how many records matched. They need to be counted only if the limit was reached.
+fn print_total(reader: &Reader, selection: &Selection, shown: usize, limit: usize) -> Result<()> {
+    let reached_limit = shown >= limit;
+    let shown = shown as u64;
+    let total = if reached_limit {
+        reader.count(selection)?
+    } else {
+        shown
+    };
+    let records = format_count(total, "record");
+    if shown < total {
+        let shown = format_number(shown);
+        print_stderr(format_args!(
+            "The first {shown} of {records}; --limit shows more."
+        ));
+    } else {
+        print_stderr(format_args!("Found {records}."));
+    }
+    Ok(())
 }

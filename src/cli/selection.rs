@@ -13,14 +13,14 @@ use crate::views::selection::SearchRequest;
 
 #[derive(Args)]
 pub struct QueryArgs {
-    /// Words, "a phrase", prefix*, -not, a OR b, and field:value such as subject:bridges, kind:work, box:4,
-    /// date:1930..1939, ppi:<300, has:file or missing:rights
+    /// Words, "a phrase", prefix*, -not, a OR b, and field:value such as subject:bridges,
+    /// kind:work, box:4, date:1930..1939, ppi:<300, has:file or missing:rights
     #[arg(value_name = "QUERY")]
     pub query: Vec<String>,
     /// Only within this collection: a path of codes such as 99/1/15, or an id
     #[arg(long = "in", value_name = "UNIT")]
     pub unit: Option<String>,
-    /// Also find what is under the narrower terms of a term that is named
+    /// Also match the narrower terms of each term in the query
     #[arg(long)]
     narrower: bool,
 }
@@ -38,7 +38,7 @@ impl QueryArgs {
 #[derive(Args)]
 pub struct SelectionArgs {
     #[command(flatten)]
-    pub querying: QueryArgs,
+    pub search: QueryArgs,
     /// Only what the public may see
     #[arg(long)]
     public: bool,
@@ -54,46 +54,57 @@ impl SelectionArgs {
     }
 
     pub fn selection(&self, reader: &Reader) -> Result<Selection> {
-        let (selection, warnings) = self.querying.search_request().to_selection(reader)?;
-        warnings
-            .iter()
-            .for_each(|warning| terminal::print_problem("warning", warning));
+        let (selection, warnings) = self.search.search_request().to_selection(reader)?;
+        terminal::print_warnings(&warnings);
         Ok(selection)
     }
 }
 
-/// Keeps `-postcard` in a query from being read as flags, by writing it with a minus sign.
-/// `-o` stays a flag alone, or with a file's name joined to it.
+/// Rewrites a negated query term such as `-postcard` with a Unicode minus sign, so that clap does
+/// not parse it as flags.
 pub fn escape_query_negations(
     program: &clap::Command,
-    words: impl Iterator<Item = OsString>,
+    args: impl Iterator<Item = OsString>,
 ) -> Vec<OsString> {
-    let mut command: Option<&clap::Command> = None;
-    let mut before = String::new();
-    let shield = |word: OsString| {
-        let Some(text) = word.to_str() else {
-            return word;
+    let mut args: Vec<OsString> = args.collect();
+    let mut subcommand = None;
+    let mut is_catalog_path = false;
+    for arg in &mut args {
+        let Some(text) = arg.to_str() else {
+            continue;
         };
-        let previous = std::mem::replace(&mut before, text.to_owned());
-        let Some(own) = command else {
-            command = program
-                .find_subcommand(text)
-                .filter(|_| previous != "--catalog");
-            return word;
-        };
-        let has = |id: &str| own.get_arguments().any(|argument| argument.get_id() == id);
-        let is_output = has("output")
-            && text.starts_with("-o")
-            && text.contains(['.', '/', '='])
-            && !text.contains([':', ' ']);
-        match text.strip_prefix('-') {
-            Some(rest)
-                if has("query") && rest.len() > 1 && !rest.starts_with('-') && !is_output =>
-            {
-                format!("{MINUS_SIGN}{rest}").into()
+        match subcommand {
+            None => {
+                if !is_catalog_path {
+                    subcommand = program.find_subcommand(text);
+                }
+                is_catalog_path = text == "--catalog";
             }
-            _ => word,
+            Some(command) => {
+                if let Some(term) = negated_term(command, text) {
+                    *arg = format!("{MINUS_SIGN}{term}").into();
+                }
+            }
         }
-    };
-    words.map(shield).collect()
+    }
+    args
+}
+
+/// Returns the text after the hyphen, if `arg` is a negated query term rather than a flag.
+///
+/// `-o` is a flag when it stands alone or has a file name attached.
+fn negated_term<'a>(command: &clap::Command, arg: &'a str) -> Option<&'a str> {
+    let term = arg.strip_prefix('-')?;
+    if term.len() <= 1 || term.starts_with('-') || !has_argument(command, "query") {
+        return None;
+    }
+    let looks_like_path = term.contains(['.', '/', '=']) && !term.contains([':', ' ']);
+    if term.starts_with('o') && looks_like_path && has_argument(command, "output") {
+        return None;
+    }
+    Some(term)
+}
+
+fn has_argument(command: &clap::Command, id: &str) -> bool {
+    command.get_arguments().any(|arg| arg.get_id() == id)
 }

@@ -1,4 +1,4 @@
-//! `stats`.
+//! The `stats` command, which counts records, files and containers.
 
 use super::context::{CommandContext, CommandStatus};
 use crate::error::Result;
@@ -8,7 +8,8 @@ use crate::model::text::format_number;
 pub fn run(context: &mut CommandContext) -> Result<CommandStatus> {
     let stats = context.open_catalog()?.read(Audience::Staff)?.stats()?;
     if context.json {
-        return context.print_json(&stats).map(|()| CommandStatus::Success);
+        context.print_json(&stats)?;
+        return Ok(CommandStatus::Success);
     }
     let counts = [
         ("Primary Works", stats.works),
@@ -20,8 +21,8 @@ pub fn run(context: &mut CommandContext) -> Result<CommandStatus> {
         ("Boxes", stats.boxes),
         ("Folders", stats.folders),
     ];
-    counts.iter().try_for_each(|(name, count)| {
-        context.print_line(format_args!("{name:<18}{:>10}", format_number(*count)))
-    })?;
+    for (name, count) in counts {
+        context.print_line(format_args!("{name:<18}{:>10}", format_number(count)))?;
+    }
     Ok(CommandStatus::Success)
 }

@@ -1,4 +1,4 @@
-//! `trace`.
+//! The `trace` command, which finds where the original of a record or scan is kept.
 
 use std::path::{Path, PathBuf};
 
@@ -13,27 +13,26 @@ use crate::formats::{json, toml_file};
 use crate::model::entry::Entry;
 use crate::model::record::Audience;
 use crate::model::text::{format_count, normalize};
-use crate::tasks::trace::{self, Holding, MatchedBy, PictureMatch};
+use crate::tasks::trace::{self, Holding, MatchedBy, PictureMatch, TraceResult};
 
 #[derive(Args)]
 pub struct TraceArgs {
-    /// A record's id, a scan's file name, a barcode, or the path of any copy of a scan, even a small or altered one
+    /// A record's id, a scan's file name, a barcode, or the path of any copy of a scan, even a
+    /// small or altered one
     #[arg(required_unless_present = "from", value_name = "ID|FILE")]
     wanted: Vec<String>,
-    /// Also each line of this list; - for standard input
+    /// Also trace each line of this file; - for standard input
     #[arg(long, value_name = "FILE")]
     from: Option<PathBuf>,
 }
 
-/// The lines of a list that are not blank.
+/// Reads the non-blank lines of a file, or of standard input if the path is `-`.
 pub fn read_list_file(path: &Path) -> Result<Vec<String>> {
-    let typed =
-        || std::io::read_to_string(std::io::stdin()).map_err(|cause| Error::reading(path, &cause));
     let text = if path == Path::new("-") {
-        typed()
+        std::io::read_to_string(std::io::stdin()).map_err(|cause| Error::reading(path, &cause))?
     } else {
-        toml_file::read(path)
-    }?;
+        toml_file::read(path)?
+    };
     Ok(text
         .split(['\n', '\r'])
         .map(|line| normalize(line).into_owned())
@@ -48,137 +47,152 @@ impl TraceArgs {
             catalog.use_small_cache()?;
         }
         let reader = catalog.read(Audience::Staff)?;
-        let (mut has_faults, mut is_first) = (false, true);
-        let listed = self.from.as_deref().map(read_list_file).transpose()?;
-        for text in self.wanted.iter().chain(listed.iter().flatten()) {
-            let traces = trace::trace(&reader, text).or_else(|error| {
-                let problem = error.into_refusal()?;
-                has_faults = true;
-                context
-                    .flush()
-                    .map(|()| terminal::print_problem("error", &problem))
-                    .map(|()| Vec::new())
-            })?;
-            for found in &traces {
+        let mut inputs = self.wanted;
+        if let Some(path) = &self.from {
+            inputs.extend(read_list_file(path)?);
+        }
+
+        let mut has_problems = false;
+        let mut separator = "";
+        for input in &inputs {
+            let results = match trace::trace(&reader, input) {
+                Ok(results) => results,
+                Err(error) => {
+                    let problem = error.into_refusal()?;
+                    context.flush()?;
+                    terminal::print_problem("error", &problem);
+                    has_problems = true;
+                    continue;
+                }
+            };
+            for result in &results {
                 if context.json {
-                    context.print_json(&to_json(text, found))?;
+                    context.print_json(&to_json(input, result))?;
                 } else {
-                    let gap = if std::mem::take(&mut is_first) {
-                        ""
-                    } else {
-                        "\n"
-                    };
-                    context.print_line(format_args!("{gap}{}", drawn(text, found)))?;
+                    context.print_line(format_args!("{separator}{}", to_text(input, result)))?;
+                    separator = "\n";
                 }
             }
         }
-        Ok(CommandStatus::from_has_problems(has_faults))
+        Ok(CommandStatus::from_has_problems(has_problems))
     }
 }
 
-fn to_json(text: &str, found: &trace::TraceResult) -> serde_json::Value {
-    let holding = |Holding { entry, certain }: &Holding| json!({ "id": entry.record.id, "certain": certain, "location": json::location_json(&entry.location) });
-    let chain: Vec<_> = found.chain.iter().map(|entry| &entry.record.id).collect();
-    let holdings: Vec<_> = found.holdings.iter().map(holding).collect();
-    let scans: Vec<_> = found.scans.iter().map(|entry| &entry.record.id).collect();
-    let score = found
+fn to_json(input: &str, result: &TraceResult) -> serde_json::Value {
+    let chain: Vec<_> = result.chain.iter().map(|entry| &entry.record.id).collect();
+    let holdings: Vec<_> = result.holdings.iter().map(holding_json).collect();
+    let scans: Vec<_> = result.scans.iter().map(|entry| &entry.record.id).collect();
+    let score = result
         .picture_match
-        .map(|likeness| (f64::from(likeness.score) * 100.0).round() / 100.0);
-    json!({ "id": chain.first(), "matched_by": found.matched_by, "chain": chain, "holdings": holdings, "scans": scans, "asked": text, "score": score, "page": found.picture_match.map(|likeness| likeness.page) })
+        .map(|picture| (f64::from(picture.score) * 100.0).round() / 100.0);
+    json!({
+        "id": chain.first(),
+        "matched_by": result.matched_by,
+        "chain": chain,
+        "holdings": holdings,
+        "scans": scans,
+        "asked": input,
+        "score": score,
+        "page": result.picture_match.map(|picture| picture.page),
+    })
 }
 
-/// The chain as a tree from the Primary Work down, then one plain line.
-fn drawn(text: &str, found: &trace::TraceResult) -> String {
-    let mut lines = Vec::new();
-    let is_in_chain = |holding: &&Holding| {
-        found
-            .chain
-            .iter()
-            .any(|entry| entry.key == holding.entry.key)
-    };
-    let mut above: Option<&Entry> = None;
-    for (depth, entry) in found.chain.iter().rev().enumerate() {
-        let (indent, is_match) = ("   ".repeat(depth), depth + 1 == found.chain.len());
-        let branch = if depth == 0 {
-            String::new()
-        } else {
-            format!("{}└─ ", &indent[3..])
-        };
-        let mark = match found.matched_by {
-            MatchedBy::Checksum if is_match => format!("  ← the same content as {text}"),
-            MatchedBy::Barcode if is_match => format!("  ← in {text}"),
-            MatchedBy::Name if is_match => "  ← matched by file name".to_owned(),
-            _ => found.picture_match.filter(|_| is_match).map_or(
-                String::new(),
-                |PictureMatch { score, page }| {
-                    let page = if page > 1 {
-                        format!("page {page} ")
-                    } else {
-                        String::new()
-                    };
-                    format!("  ← {page}matched by likeness to {text}, score {score:.2}")
-                },
-            ),
-        };
-        lines.push(format!("{branch}{}{mark}", node(entry, above)));
-        let beside = found
-            .holdings
-            .iter()
-            .filter(|holding| !is_in_chain(holding) && holding.entry.record.of == Some(entry.key));
-        let beside: Vec<&Holding> = beside.collect();
-        for (at, holding) in beside.iter().enumerate() {
-            let branch = if is_match && at + 1 == beside.len() {
-                "└─"
-            } else {
-                "├─"
-            };
-            lines.push(format!(
-                "{indent}{branch} {}",
-                node(&holding.entry, Some(entry))
-            ));
-        }
-        above = Some(entry);
+fn holding_json(holding: &Holding) -> serde_json::Value {
+    json!({
+        "id": holding.entry.record.id,
+        "certain": holding.certain,
+        "location": json::location_json(&holding.entry.location),
+    })
+}
+
+/// Formats the tree of records, then the location of the original, then the match's scans.
+fn to_text(input: &str, result: &TraceResult) -> String {
+    let mut lines = tree_lines(input, result);
+    lines.push(original_location_line(&result.holdings));
+    if !result.scans.is_empty() {
+        let count = format_count(result.scans.len() as u64, "scan");
+        lines.push(format!("{count} of it:"));
     }
-    lines.push(original_location_line(&found.holdings));
-    lines.extend(
-        (!found.scans.is_empty())
-            .then(|| format!("{} of it:", format_count(found.scans.len() as u64, "scan"))),
-    );
-    lines.extend(
-        found
-            .scans
-            .iter()
-            .map(|scan| format!("  {}", node(scan, above))),
-    );
+    for scan in &result.scans {
+        lines.push(format!("  {}", describe_node(scan, result.chain.first())));
+    }
     lines.join("\n")
 }
 
-/// A title is given only where it differs from the one above.
-fn node(entry: &Entry, above: Option<&Entry>) -> String {
-    let (id, brief) = (&entry.record.id, entry.summary());
-    let mut parts = vec![format!("{id}  ({})", brief.type_label)];
-    parts.extend(
-        above
-            .is_none_or(|above| above.title() != entry.title())
-            .then(|| short_title(&brief)),
-    );
-    parts.extend(entry.record.file.as_ref().map(|file| {
-        format!(
-            "{}{}",
-            file.path,
-            if file.content.is_none() {
-                " (awaited)"
+/// Draws the chain as a tree, from the Primary Work down to the match.
+fn tree_lines(input: &str, result: &TraceResult) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut parent: Option<&Entry> = None;
+    for (depth, entry) in result.chain.iter().rev().enumerate() {
+        let is_match = depth + 1 == result.chain.len();
+        let mut line = describe_node(entry, parent);
+        if depth > 0 {
+            line = format!("{}└─ {line}", "   ".repeat(depth - 1));
+        }
+        if is_match && let Some(note) = describe_match(input, result) {
+            line = format!("{line}  ← {note}");
+        }
+        lines.push(line);
+
+        let indent = "   ".repeat(depth);
+        let holdings = holdings_outside_chain(result, entry);
+        for (index, holding) in holdings.iter().enumerate() {
+            let is_last_child = is_match && index + 1 == holdings.len();
+            let branch = if is_last_child { "└─" } else { "├─" };
+            let node = describe_node(&holding.entry, Some(entry));
+            lines.push(format!("{indent}{branch} {node}"));
+        }
+        parent = Some(entry);
+    }
+    lines
+}
+
+/// Returns the holdings that are Images of `parent` and are not in the chain themselves.
+fn holdings_outside_chain<'a>(result: &'a TraceResult, parent: &Entry) -> Vec<&'a Holding> {
+    let is_in_chain = |entry: &Entry| result.chain.iter().any(|other| other.key == entry.key);
+    result
+        .holdings
+        .iter()
+        .filter(|holding| holding.entry.record.of == Some(parent.key))
+        .filter(|holding| !is_in_chain(&holding.entry))
+        .collect()
+}
+
+/// Explains how the input matched. A match by id needs no explanation.
+fn describe_match(input: &str, result: &TraceResult) -> Option<String> {
+    match result.matched_by {
+        MatchedBy::Checksum => Some(format!("the same content as {input}")),
+        MatchedBy::Barcode => Some(format!("in {input}")),
+        MatchedBy::Name => Some("matched by file name".to_owned()),
+        MatchedBy::Id | MatchedBy::Picture => {
+            let PictureMatch { score, page } = result.picture_match?;
+            let note = format!("matched by likeness to {input}, score {score:.2}");
+            if page > 1 {
+                Some(format!("page {page} {note}"))
             } else {
-                ""
+                Some(note)
             }
-        )
-    }));
-    parts.extend(
-        entry
-            .location
-            .places
-            .iter()
-            .map(|place| place.describe_containers()),
-    );
+        }
+    }
+}
+
+/// Describes a record on one line. The title is omitted if it is the same as the parent's.
+fn describe_node(entry: &Entry, parent: Option<&Entry>) -> String {
+    let summary = entry.summary();
+    let mut parts = vec![format!("{}  ({})", entry.record.id, summary.type_label)];
+    if parent.is_none_or(|parent| parent.title() != entry.title()) {
+        parts.push(short_title(&summary));
+    }
+    if let Some(file) = &entry.record.file {
+        let note = if file.content.is_none() {
+            " (awaited)"
+        } else {
+            ""
+        };
+        parts.push(format!("{}{note}", file.path));
+    }
+    for place in &entry.location.places {
+        parts.push(place.describe_containers());
+    }
     parts.join("  ")
 }

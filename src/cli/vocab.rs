@@ -1,14 +1,14 @@
-//! `vocab`.
+//! The `vocab` subcommands, which manage controlled vocabularies and rename headings.
 
 use std::path::PathBuf;
 
+use clap::builder::NonEmptyStringValueParser;
 use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::context::{CommandContext, CommandStatus, DryRunArgs};
-use super::edit::print_write_result;
-use super::terminal::{TerminalProgress, align_columns, print_stderr};
-use super::write_report;
+use super::terminal::{TerminalProgress, print_stderr};
+use super::write_report::{print_report, print_write_result};
 use crate::error::Result;
 use crate::model::field::ValueType;
 use crate::model::record::Audience;
@@ -21,47 +21,26 @@ use crate::tasks::vocabulary::{
     HeadingRename, VocabularyLoadOptions, load, remove, rename_heading,
 };
 
+/// The limit on the variants, broader terms or narrower terms printed for one term.
+const MAX_LABELS_SHOWN: usize = 12;
+
 #[derive(Subcommand)]
 pub enum VocabCommand {
-    /// Load the TGM's text, SKOS or MADS from the Library of Congress, the Getty's RDF, or a list of your own
-    Load {
-        /// Files as they were downloaded, packed or not; a list is CSV or a workbook
-        #[arg(required = true, value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// What to call it [default: its published name, such as tgm or aat, or else its file's]
-        #[arg(long, value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
-        name: Option<String>,
-        /// The field that its terms are for [default: those that it is known to serve, or else any]
-        #[arg(long, value_name = "FIELD", value_parser = term_field)]
-        field: Vec<Selector>,
-        /// The text's encoding, such as utf-8, windows-1252 or mac-roman
-        #[arg(long, value_name = "NAME")]
-        encoding: Option<String>,
-        #[command(flatten)]
-        dry_run: DryRunArgs,
-    },
+    /// Load the TGM's text, SKOS or MADS from the Library of Congress, the Getty's RDF, or a list
+    /// of your own
+    Load(LoadVocabArgs),
     /// List the loaded vocabularies, or the terms of one
     List {
-        /// A vocabulary
+        /// The vocabulary whose terms to list
         name: Option<String>,
     },
-    /// Look a term up by any of its labels
-    Find {
-        /// Words of a label, the last perhaps only begun
-        #[arg(required = true)]
-        words: Vec<String>,
-        /// Only in this vocabulary
-        #[arg(long, value_name = "NAME")]
-        vocab: Option<String>,
-        /// Show at most this many
-        #[arg(long, value_name = "N", default_value_t = 10)]
-        limit: usize,
-    },
+    /// Look up a term by any of its labels
+    Find(FindTermArgs),
     /// Change a heading in every record, and in your own lists
     Rename(RenameTermArgs),
-    /// The same, and where both are terms, make the first a variant of the second
+    /// Rename a heading and, if both headings are terms, make the first a variant of the second
     Merge(RenameTermArgs),
-    /// Take a vocabulary out; the records keep their texts
+    /// Remove a vocabulary; the records keep their headings
     Remove {
         /// The vocabulary
         name: String,
@@ -71,183 +50,207 @@ pub enum VocabCommand {
 }
 
 #[derive(Args)]
+pub struct LoadVocabArgs {
+    /// Files as they were downloaded, compressed or not; your own list can be CSV or a workbook
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// What to call it [default: its published name, such as tgm or aat, or else its file name]
+    #[arg(long, value_name = "NAME", value_parser = NonEmptyStringValueParser::new())]
+    name: Option<String>,
+    /// The field that its terms are for [default: the vocabulary's usual fields, or else any]
+    #[arg(long, value_name = "FIELD", value_parser = parse_term_field)]
+    field: Vec<Selector>,
+    /// The text's encoding, such as utf-8, windows-1252 or mac-roman
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    #[command(flatten)]
+    dry_run: DryRunArgs,
+}
+
+#[derive(Args)]
+pub struct FindTermArgs {
+    /// Words from the label; the last word may be incomplete
+    #[arg(required = true)]
+    words: Vec<String>,
+    /// Only in this vocabulary
+    #[arg(long, value_name = "NAME")]
+    vocab: Option<String>,
+    /// Show at most this many terms
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    limit: usize,
+}
+
+#[derive(Args)]
 pub struct RenameTermArgs {
-    /// The heading as it is, whatever its case and punctuation
+    /// The current heading; case and punctuation are ignored
     old: String,
-    /// The heading as it should be
+    /// The new heading
     new: String,
     /// Only in this field, and not in the vocabularies
-    #[arg(long, value_name = "FIELD", value_parser = term_field)]
+    #[arg(long, value_name = "FIELD", value_parser = parse_term_field)]
     field: Option<Selector>,
     #[command(flatten)]
     dry_run: DryRunArgs,
 }
 
-fn term_field(name: &str) -> Result<Selector, &'static str> {
-    Selector::parse(name)
-        .filter(|selector| selector.value_type() == ValueType::Terms)
-        .ok_or("name a field that `vracat fields` marks as a list")
-}
-
-impl RenameTermArgs {
-    fn run(self, context: &mut CommandContext, merges: bool) -> Result<CommandStatus> {
-        let mending = HeadingRename {
-            old: &self.old,
-            new: &self.new,
-            field: self.field,
-            merge_terms: merges,
-        };
-        print_write_result(
-            context,
-            rename_heading(&context.write_options(&self.dry_run), &mending),
-        )
+fn parse_term_field(name: &str) -> Result<Selector, &'static str> {
+    match Selector::parse(name) {
+        Some(selector) if selector.value_type() == ValueType::Terms => Ok(selector),
+        _ => Err("name a field that `vracat fields` marks as a list"),
     }
 }
 
 impl VocabCommand {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         match self {
-            Self::Load {
-                files,
-                name,
-                field,
-                encoding,
-                dry_run,
-            } => {
-                let options = VocabularyLoadOptions {
-                    name,
-                    fields: field.iter().map(ToString::to_string).collect(),
-                    encoding,
-                };
-                let loaded = load(
-                    &context.write_options(&dry_run),
-                    &files,
-                    &options,
-                    &TerminalProgress::new(),
-                );
-                let (report, names) = match loaded {
-                    Ok(loaded) => {
-                        for description in loaded.descriptions {
-                            print_stderr(description);
-                        }
-                        (loaded.report, loaded.vocabularies)
-                    }
-                    Err(error) => (Report::from_refusal(error.into_refusal()?), Vec::new()),
-                };
-                write_report::print_report(
-                    context,
-                    &report,
-                    &format!(
-                        "Loaded {} into {}",
-                        format_count(report.rows, "term"),
-                        format_list(&names, 5)
-                    ),
-                )
-            }
-            Self::Rename(mend) => mend.run(context, false),
-            Self::Merge(mend) => mend.run(context, true),
+            Self::Load(args) => args.run(context),
+            Self::List { name: Some(name) } => list_terms(context, &name),
+            Self::List { name: None } => list_vocabularies(context),
+            Self::Find(args) => args.run(context),
+            Self::Rename(args) => args.run(context, false),
+            Self::Merge(args) => args.run(context, true),
             Self::Remove { name, dry_run } => {
-                print_write_result(context, remove(&context.write_options(&dry_run), &name))
-            }
-            Self::List { name } => list(context, name.as_deref()).map(|()| CommandStatus::Success),
-            Self::Find {
-                words,
-                vocab,
-                limit,
-            } => {
-                let catalog = context.open_catalog()?;
-                let reader = catalog.read(Audience::Staff)?;
-                let keys = reader.search_terms(
-                    &words.join(" "),
-                    vocab.map(|name| name.to_lowercase()).as_deref(),
-                    limit,
-                )?;
-                if keys.is_empty() {
-                    print_stderr("No loaded term has such a label.");
-                }
-                keys.into_iter()
-                    .try_for_each(|key| print_term(context, &reader, key))
-                    .map(|()| CommandStatus::Success)
+                let options = context.write_options(&dry_run);
+                print_write_result(context, remove(&options, &name))
             }
         }
     }
 }
 
-fn list(context: &mut CommandContext, name: Option<&str>) -> Result<()> {
+impl LoadVocabArgs {
+    fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let load_options = VocabularyLoadOptions {
+            name: self.name,
+            fields: self.field.iter().map(ToString::to_string).collect(),
+            encoding: self.encoding,
+        };
+        let options = context.write_options(&self.dry_run);
+        let result = load(
+            &options,
+            &self.files,
+            &load_options,
+            &TerminalProgress::new(),
+        );
+        let (report, names) = match result {
+            Ok(loaded) => {
+                for description in loaded.descriptions {
+                    print_stderr(description);
+                }
+                (loaded.report, loaded.vocabularies)
+            }
+            Err(error) => (Report::from_refusal(error.into_refusal()?), Vec::new()),
+        };
+        let terms = format_count(report.rows, "term");
+        let summary = format!("Loaded {terms} into {}", format_list(&names, 5));
+        print_report(context, &report, &summary)
+    }
+}
+
+impl FindTermArgs {
+    fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let catalog = context.open_catalog()?;
+        let reader = catalog.read(Audience::Staff)?;
+        let vocabulary = self.vocab.map(|name| name.to_lowercase());
+        let keys = reader.search_terms(&self.words.join(" "), vocabulary.as_deref(), self.limit)?;
+        if keys.is_empty() {
+            print_stderr("No loaded term has such a label.");
+        }
+        for key in keys {
+            print_term(context, &reader, key)?;
+        }
+        Ok(CommandStatus::Success)
+    }
+}
+
+impl RenameTermArgs {
+    fn run(self, context: &mut CommandContext, merge_terms: bool) -> Result<CommandStatus> {
+        let rename = HeadingRename {
+            old: &self.old,
+            new: &self.new,
+            field: self.field,
+            merge_terms,
+        };
+        let options = context.write_options(&self.dry_run);
+        print_write_result(context, rename_heading(&options, &rename))
+    }
+}
+
+fn list_terms(context: &mut CommandContext, vocabulary: &str) -> Result<CommandStatus> {
     let catalog = context.open_catalog()?;
     let reader = catalog.read(Audience::Staff)?;
-    if let Some(name) = name {
-        return reader
-            .require_vocabulary(name)?
-            .into_iter()
-            .try_for_each(|key| match context.json {
-                true => print_term(context, &reader, key),
-                false => context.print_line(reader.term(key)?.label),
-            });
+    for key in reader.require_vocabulary(vocabulary)? {
+        if context.json {
+            print_term(context, &reader, key)?;
+        } else {
+            context.print_line(reader.term(key)?.label)?;
+        }
     }
-    let vocabularies = reader.vocabularies()?;
+    Ok(CommandStatus::Success)
+}
+
+fn list_vocabularies(context: &mut CommandContext) -> Result<CommandStatus> {
+    let catalog = context.open_catalog()?;
+    let vocabularies = catalog.read(Audience::Staff)?.vocabularies()?;
     if vocabularies.is_empty() {
         print_stderr("No vocabulary is loaded; `vracat vocab load FILE` loads one.");
     }
     if context.json {
-        return vocabularies
-            .iter()
-            .try_for_each(|vocabulary| context.print_json(vocabulary));
+        for summary in &vocabularies {
+            context.print_json(summary)?;
+        }
+        return Ok(CommandStatus::Success);
     }
-    let rows = vocabularies.iter().map(|own| {
-        [
-            own.vocabulary.clone(),
-            format_count(own.terms as u64, "term"),
-            format_count(own.variants as u64, "variant"),
-        ]
-    });
-    align_columns(&rows.collect::<Vec<_>>())
-        .iter()
-        .try_for_each(|line| context.print_line(line))
+    let mut rows = Vec::new();
+    for summary in vocabularies {
+        rows.push([
+            summary.vocabulary,
+            format_count(summary.terms as u64, "term"),
+            format_count(summary.variants as u64, "variant"),
+        ]);
+    }
+    context.print_table("", &rows)?;
+    Ok(CommandStatus::Success)
+}
+
+fn term_labels(reader: &Reader, keys: &[TermKey]) -> Result<Vec<String>> {
+    keys.iter()
+        .map(|key| Ok(reader.term(*key)?.label))
+        .collect()
 }
 
 fn print_term(context: &mut CommandContext, reader: &Reader, key: TermKey) -> Result<()> {
-    let labels = |keys: Vec<TermKey>| {
-        keys.into_iter()
-            .map(|key| Ok(reader.term(key)?.label))
-            .collect::<Result<Vec<_>>>()
-    };
-    let (term, broader, narrower) = (
-        reader.term(key)?,
-        labels(reader.broader_terms(key)?)?,
-        labels(reader.narrower_terms(key)?)?,
-    );
+    let term = reader.term(key)?;
+    let broader = term_labels(reader, &reader.broader_terms(key)?)?;
+    let narrower = term_labels(reader, &reader.narrower_terms(key)?)?;
     if context.json {
         return context.print_json(&json!({
-            "term": term.label, "vocab": term.vocabulary, "uri": term.uri, "variants": term.variants,
-            "broader": broader, "narrower": narrower, "fields": term.fields, "note": term.note,
+            "term": term.label,
+            "vocab": term.vocabulary,
+            "uri": term.uri,
+            "variants": term.variants,
+            "broader": broader,
+            "narrower": narrower,
+            "fields": term.fields,
+            "note": term.note,
         }));
     }
-    context.print_line(format_args!(
-        "{}  ({})  {}",
-        term.label,
-        term.vocabulary,
-        term.uri.unwrap_or_default()
-    ))?;
-    let note = Vec::from_iter(term.note);
-    let lines = [
-        ("used for", &term.variants),
-        ("broader", &broader),
-        ("narrower", &narrower),
-        ("serves", &term.fields),
-        ("note", &note),
-    ];
-    for (name, texts) in lines.into_iter().filter(|(_, texts)| !texts.is_empty()) {
-        let more = texts
-            .len()
-            .checked_sub(12)
-            .filter(|more| *more > 0)
-            .map(|more| format!("; and {more} more"))
-            .unwrap_or_default();
-        context.print_line(format_args!(
-            "  {name:<9} {}{more}",
-            texts[..texts.len().min(12)].join("; ")
-        ))?;
+    let uri = term.uri.unwrap_or_default();
+    context.print_line(format_args!("{}  ({})  {uri}", term.label, term.vocabulary))?;
+    print_term_detail(context, "used for", &term.variants)?;
+    print_term_detail(context, "broader", &broader)?;
+    print_term_detail(context, "narrower", &narrower)?;
+    print_term_detail(context, "serves", &term.fields)?;
+    print_term_detail(context, "note", term.note.as_slice())
+}
+
+fn print_term_detail(context: &mut CommandContext, name: &str, texts: &[String]) -> Result<()> {
+    if texts.is_empty() {
+        return Ok(());
     }
-    Ok(())
+    let (shown, omitted) = texts.split_at(texts.len().min(MAX_LABELS_SHOWN));
+    let mut line = format!("  {name:<9} {}", shown.join("; "));
+    if !omitted.is_empty() {
+        line += &format!("; and {} more", omitted.len());
+    }
+    context.print_line(line)
 }

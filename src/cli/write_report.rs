@@ -8,52 +8,55 @@ use crate::model::text::format_number;
 use crate::tasks::report::Report;
 use crate::tasks::write::transaction::MAX_CHANGES_LISTED;
 
-/// A refusal that came before any batch is still a report, so that scripts always get one.
-pub fn report_or_refusal(outcome: Result<Report>) -> Result<Report> {
-    outcome.or_else(|error| Ok(Report::from_refusal(error.into_refusal()?)))
+/// Turns a refusal into a report, so that scripts get one even if no batch was started.
+pub fn report_or_refusal(result: Result<Report>) -> Result<Report> {
+    match result {
+        Ok(report) => Ok(report),
+        Err(error) => Ok(Report::from_refusal(error.into_refusal()?)),
+    }
 }
 
-/// Prints the problems, the changes and the counts. `done` opens the line of counts.
+/// Prints the result of a write that needs no summary of its own.
+pub fn print_write_result(
+    context: &mut CommandContext,
+    result: Result<Report>,
+) -> Result<CommandStatus> {
+    print_report(context, &report_or_refusal(result)?, "Done")
+}
+
+/// Prints the problems, the changes and a summary line that starts with `summary_prefix`.
 pub fn print_report(
     context: &mut CommandContext,
     report: &Report,
-    done: &str,
+    summary_prefix: &str,
 ) -> Result<CommandStatus> {
     let status = print_problems(context, report)?;
     if !context.json && !report.refused {
-        report
-            .changes
-            .iter()
-            .try_for_each(|change| print_change(context, change))?;
-        if report.changes.len() == MAX_CHANGES_LISTED {
-            context.print_line(format_args!(
-                "Only the first {} changes are listed.",
-                format_number(MAX_CHANGES_LISTED as u64)
-            ))?;
+        for change in &report.changes {
+            print_change(context, change)?;
         }
-        context.print_line(summary(report, done))?;
+        if report.changes.len() == MAX_CHANGES_LISTED {
+            let limit = format_number(MAX_CHANGES_LISTED as u64);
+            context.print_line(format_args!("Only the first {limit} changes are listed."))?;
+        }
+        context.print_line(summary(report, summary_prefix))?;
         if let Some(sentence) = report.made_public_sentence() {
             context.print_line(sentence)?;
         }
     }
-    context.flush().map(|()| status)
+    context.flush()?;
+    Ok(status)
 }
 
-/// Prints the messages, and for scripts the report itself.
+/// Prints the warnings and errors and, with `--json`, the report itself.
 pub fn print_problems(context: &mut CommandContext, report: &Report) -> Result<CommandStatus> {
-    report
-        .warnings
-        .iter()
-        .for_each(|warning| terminal::print_problem("warning", warning));
-    report
-        .errors
-        .iter()
-        .for_each(|error| terminal::print_problem("error", error));
+    terminal::print_warnings(&report.warnings);
+    for error in &report.errors {
+        terminal::print_problem("error", error);
+    }
     if report.created_catalog {
-        print_stderr(format_args!(
-            "Created the catalog {}.",
-            context.catalog_path.display()
-        ));
+        let path = context.catalog_path.display();
+        print_stderr(format_args!("Created the catalog {path}."));
     }
     if context.json {
         context.print_json(report)?;
@@ -61,11 +64,13 @@ pub fn print_problems(context: &mut CommandContext, report: &Report) -> Result<C
     Ok(CommandStatus::from_has_problems(!report.errors.is_empty()))
 }
 
-fn summary(report: &Report, done: &str) -> String {
+fn summary(report: &Report, prefix: &str) -> String {
     let counts = report.counts_summary();
+    if report.dry_run {
+        return format!("Dry run: {counts}. Nothing was stored.");
+    }
     match report.batch {
-        _ if report.dry_run => format!("Dry run: {counts}. Nothing was stored."),
-        Some(batch) => format!("{done}: {counts} (batch {batch})."),
+        Some(batch) => format!("{prefix}: {counts} (batch {batch})."),
         None => format!("Nothing to change: {counts}."),
     }
 }
@@ -77,27 +82,21 @@ pub fn print_change(context: &mut CommandContext, change: &Change) -> Result<()>
         ChangeAction::Deleted => "delete",
     };
     context.print_line(format_args!("{verb} {}", change.id))?;
-    let is_news = |field: &str| change.action == ChangeAction::Updated || field != "id";
-    for difference in change
-        .fields
-        .iter()
-        .filter(|difference| is_news(&difference.field))
-    {
+    let is_update = change.action == ChangeAction::Updated;
+    for difference in &change.fields {
+        // The line above already gives the id of a created or deleted record.
+        if !is_update && difference.field == "id" {
+            continue;
+        }
         let text = match (&difference.old, &difference.new) {
             (Some(old), Some(new)) => format!("\"{old}\" → \"{new}\""),
-            (Some(old), None) if change.action == ChangeAction::Updated => {
-                format!("cleared (was \"{old}\")")
-            }
-            (None, Some(new)) if change.action == ChangeAction::Updated => {
-                format!("(empty) → \"{new}\"")
-            }
-            (old, new) => old.clone().or(new.clone()).unwrap_or_default(),
+            (Some(old), None) if is_update => format!("cleared (was \"{old}\")"),
+            (None, Some(new)) if is_update => format!("(empty) → \"{new}\""),
+            (Some(text), None) | (None, Some(text)) => text.clone(),
+            (None, None) => String::new(),
         };
-        context.print_line(format_args!(
-            "    {}: {}",
-            difference.field,
-            text.replace('\n', "\n        ")
-        ))?;
+        let indented = text.replace('\n', "\n        ");
+        context.print_line(format_args!("    {}: {indented}", difference.field))?;
     }
     Ok(())
 }

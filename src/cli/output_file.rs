@@ -1,0 +1,54 @@
+//! Checks and writes the file that a command's `--output` flag names.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::model::record::Audience;
+use crate::store::Catalog;
+use crate::store::paths::BaseFolder;
+use crate::{atomic_file, interrupt};
+
+/// Refuses to overwrite the catalog or a recorded scan.
+pub fn check_output_path(catalog: &Catalog, path: &Path) -> Result<()> {
+    let Ok(canonical_path) = path.canonicalize() else {
+        return Ok(());
+    };
+    let reader = catalog.read(Audience::Staff)?;
+    let stored_path = BaseFolder::new(&catalog.folder()).to_stored_path(path)?;
+    let message = if reader.find_by_path(&stored_path)?.is_some() {
+        format!("{} is a recorded scan", path.display())
+    } else if catalog.owns_path(&canonical_path) {
+        format!("{} is part of the catalog", path.display())
+    } else {
+        return Ok(());
+    };
+    Err(Error::usage(message, "give -o another name"))
+}
+
+/// Writes a file atomically, so that a failure leaves any existing file intact.
+pub fn write_output_file<T>(
+    path: &Path,
+    write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
+) -> Result<T> {
+    // A device or a pipe cannot be replaced, only written to.
+    if path.exists() && !path.is_file() {
+        let file = File::create(path).map_err(|cause| Error::writing(path, &cause))?;
+        return write_buffered(&file, path, write);
+    }
+    interrupt::install_handler();
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    atomic_file::write(&target, |file| write_buffered(file, path, write))
+}
+
+fn write_buffered<T>(
+    file: &File,
+    path: &Path,
+    write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
+) -> Result<T> {
+    let mut out = BufWriter::new(file);
+    let value = write(&mut out)?;
+    out.flush().map_err(|cause| Error::writing(path, &cause))?;
+    Ok(value)
+}
