@@ -1,4 +1,4 @@
-//! Records in brief, and long lists cut into pages.
+//! Loads cards, the short summaries of records, and paginates long lists.
 
 use foldhash::HashSet;
 
@@ -7,121 +7,125 @@ use super::types::{Card, OriginalLocations, Paged};
 use crate::error::Result;
 use crate::model::field::Field;
 use crate::model::location::Place;
-use crate::model::record::{Audience, Kind, RecordKey};
+use crate::model::record::{Audience, Kind, Record, RecordKey};
 use crate::model::text::{capitalise, one_line};
 use crate::store::Reader;
 
-/// It fills rows of two, three, four and six.
+/// Divisible by two, three, four and six, so that every row of a grid is full.
 pub const CARDS_PER_PAGE: usize = 48;
+
+const MAX_LOCATIONS_SHOWN: usize = 12;
+
+/// The fields that a card shows, besides dates.
+const CARD_FIELDS: [&str; 6] = [
+    "title",
+    "type",
+    "creator",
+    "description",
+    "description.abstract",
+    "description.scope",
+];
+
+fn is_card_field(field: &Field) -> bool {
+    CARD_FIELDS.contains(&field.name()) || field.is_content_date()
+}
 
 pub fn load_card(reader: &Reader, key: RecordKey) -> Result<Card> {
     let record = reader.record(key)?;
-    let [
-        mut title,
-        mut nature,
-        mut creator,
-        mut date,
-        mut description,
-    ] = [const { String::new() }; 5];
-    let is_on_card = |field: &Field| {
-        let names = [
-            "title",
-            "type",
-            "creator",
-            "description",
-            "description.abstract",
-            "description.scope",
-        ];
-        names.contains(&field.name()) || field.is_content_date()
-    };
-    for value in reader.shown_values(key, is_on_card)? {
+    let mut title = String::new();
+    let mut type_value = String::new();
+    let mut creator = String::new();
+    let mut date = String::new();
+    let mut description = String::new();
+    for value in reader.shown_values(key, is_card_field)? {
         let slot = match value.field.element() {
             "title" => &mut title,
-            "type" => &mut nature,
+            "type" => &mut type_value,
             "creator" if record.is_digital() => continue,
             "creator" => &mut creator,
             "description" => &mut description,
             _ => &mut date,
         };
-        // A scan's own date is that of the scanning, so the date that it inherits is the better one.
+        // A scan's own date is the date of scanning, so an inherited date replaces it.
         if slot.is_empty() || (record.is_digital() && value.field.name() == "date") {
             value.label().clone_into(slot);
         }
     }
-    if record.kind == Kind::Collection {
-        nature = capitalise(
-            &record
-                .level
-                .as_deref()
-                .unwrap_or("collection")
-                .replace('_', "-"),
-        );
-    } else if record.is_digital() {
-        "Scan".clone_into(&mut nature);
-    } else if nature.is_empty() {
-        record.kind.label().clone_into(&mut nature);
-    }
-    let file = record
-        .file
-        .as_ref()
-        .filter(|_| reader.audience() == Audience::Staff)
-        .map(|file| file.name());
-    let id = if record.id.is_generated() {
-        file.unwrap_or_default()
+
+    let type_label = type_label(&record, type_value);
+    let id = display_id(&record, reader.audience());
+    let title = if !title.is_empty() {
+        one_line(&title)
+    } else if let Some(code) = &record.code {
+        format!("{type_label} {code}")
+    } else if !id.is_empty() {
+        id.to_owned()
     } else {
-        record.id.as_str()
+        "Untitled".to_owned()
     };
-    let known_as = || match &record.code {
-        Some(code) => format!("{nature} {code}"),
-        None if id.is_empty() => "Untitled".to_owned(),
-        None => id.to_owned(),
-    };
+    let places: Vec<String> = reader
+        .places(&record)?
+        .iter()
+        .map(Place::describe_containers)
+        .collect();
     Ok(Card {
         uuid: record.uuid,
         id: id.to_owned(),
         kind: record.kind,
-        title: if title.is_empty() {
-            known_as()
-        } else {
-            one_line(&title)
-        },
-        place: reader
-            .places(&record)?
-            .iter()
-            .map(Place::describe_containers)
-            .collect::<Vec<_>>()
-            .join("; "),
-        cover_scan: reader.cover_scan(key)?.map(|scan| scan.uuid),
-        is_public: reader.is_public(key)?,
-        type_label: nature,
+        type_label,
+        title,
         date,
         creator,
         description,
+        place: places.join("; "),
+        cover_scan: reader.cover_scan(key)?.map(|scan| scan.uuid),
+        is_public: reader.is_public(key)?,
     })
+}
+
+/// `type_value` is the record's first `type` value, or empty if it has none.
+fn type_label(record: &Record, type_value: String) -> String {
+    if record.kind == Kind::Collection {
+        let level = record.level.as_deref().unwrap_or("collection");
+        capitalise(&level.replace('_', "-"))
+    } else if record.is_digital() {
+        "Scan".to_owned()
+    } else if type_value.is_empty() {
+        record.kind.label().to_owned()
+    } else {
+        type_value
+    }
+}
+
+/// Returns the record's id, unless it is generated. Staff then see the file name instead.
+fn display_id(record: &Record, audience: Audience) -> &str {
+    if !record.id.is_generated() {
+        return record.id.as_str();
+    }
+    match &record.file {
+        Some(file) if audience == Audience::Staff => file.name(),
+        _ => "",
+    }
 }
 
 pub fn load_cards(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<Card>> {
     keys.iter().map(|key| load_card(reader, *key)).collect()
 }
 
-/// A page past the end is the last.
+/// Calls `load` for the items on one page. A page number past the end gives the last page.
 pub fn paginate<T, U>(
     all: &[T],
     page: usize,
-    size: usize,
-    each: impl FnMut(&T) -> Result<U>,
+    page_size: usize,
+    load: impl FnMut(&T) -> Result<U>,
 ) -> Result<Paged<U>> {
-    let pages = all.len().div_ceil(size).max(1);
-    let page = page.clamp(1, pages);
+    let page_count = all.len().div_ceil(page_size).max(1);
+    let page = page.clamp(1, page_count);
+    let on_page = all.iter().skip((page - 1) * page_size).take(page_size);
     Ok(Paged {
-        items: all
-            .iter()
-            .skip((page - 1) * size)
-            .take(size)
-            .map(each)
-            .collect::<Result<_>>()?,
+        items: on_page.map(load).collect::<Result<_>>()?,
         page,
-        page_count: pages,
+        page_count,
     })
 }
 
@@ -129,44 +133,43 @@ pub fn page_of_cards(reader: &Reader, keys: &[RecordKey], page: usize) -> Result
     paginate(keys, page, CARDS_PER_PAGE, |key| load_card(reader, *key))
 }
 
-/// Each record once, with a scan replaced by what it shows.
+/// Replaces each scan with the record that it shows, and removes duplicates.
 pub fn replace_scans_with_works(reader: &Reader, keys: Vec<RecordKey>) -> Result<Vec<RecordKey>> {
-    let (mut kept, mut seen) = (Vec::new(), HashSet::default());
+    let mut replaced = Vec::new();
+    let mut seen = HashSet::default();
     for key in keys {
         let record = reader.record(key)?;
-        kept.extend(
-            Some(record.of.filter(|_| record.is_digital()).unwrap_or(key))
-                .filter(|key| seen.insert(*key)),
-        );
+        let key = match record.of {
+            Some(work) if record.is_digital() => work,
+            _ => key,
+        };
+        if seen.insert(key) {
+            replaced.push(key);
+        }
     }
-    Ok(kept)
+    Ok(replaced)
 }
 
 pub fn original_locations(reader: &Reader, key: RecordKey) -> Result<OriginalLocations> {
-    const MOST: usize = 12;
-    let (holders, mut places) = (find_housed_originals(reader, key)?, Vec::new());
-    for (container, _) in holders.containers(reader)? {
-        if places.len() < MOST && !places.iter().any(|(own, _)| *own == container) {
-            places.extend(
-                reader
-                    .is_container_visible(container)?
-                    .then_some((container, reader.place(container)?.describe())),
-            );
+    let originals = find_housed_originals(reader, key)?;
+    let mut places = Vec::new();
+    for (container, _) in originals.containers(reader)? {
+        if places.len() == MAX_LOCATIONS_SHOWN {
+            break;
+        }
+        let is_listed = places.iter().any(|(listed, _)| *listed == container);
+        if !is_listed && reader.is_container_visible(container)? {
+            places.push((container, reader.place(container)?.describe()));
         }
     }
-    // Whoever asks for a Work is asking for its physical Images, and there is nothing to doubt.
-    Ok(OriginalLocations {
-        places,
-        is_certain: holders.is_certain || reader.record(key)?.kind != Kind::Image,
-    })
+    // A request for a Work means all its physical Images, so only an Image can be uncertain.
+    let is_certain = originals.is_certain || reader.record(key)?.kind != Kind::Image;
+    Ok(OriginalLocations { places, is_certain })
 }
 
-/// The texts that are not empty, with dots between.
+/// Joins the non-empty texts with middle dots.
 pub fn join_with_dots(texts: &[&str]) -> String {
-    texts
-        .iter()
-        .filter(|text| !text.is_empty())
-        .copied()
-        .collect::<Vec<_>>()
-        .join(" · ")
+    let mut texts = texts.to_vec();
+    texts.retain(|text| !text.is_empty());
+    texts.join(" · ")
 }

@@ -1,4 +1,6 @@
-//! Looks through the whole catalog for the dashboard.
+//! Summarizes the entire catalog for the dashboard: scanning progress, findings and file status.
+
+use std::cmp::Reverse;
 
 use uuid::Uuid;
 
@@ -10,86 +12,107 @@ use crate::error::Result;
 use crate::model::finding::Finding;
 use crate::store::{Reader, SearchOrder, Selection};
 
-const MOST_LISTED: usize = 25;
+const MAX_EXAMPLES: usize = 25;
 
-/// What takes a look at every record to know.
+/// The part of the dashboard that requires reading every record.
 #[derive(Default)]
 pub struct DashboardSummary {
     /// A row for each series.
     pub progress: Vec<ProgressRow>,
-    /// Errors first, and then the commonest.
+    /// Errors before warnings, and larger groups first.
     pub finding_groups: Vec<FindingGroup>,
 }
 
-/// Those with one code, about one field.
+/// The findings that share a code and a field.
 pub struct FindingGroup {
     pub count: u64,
-    /// The first of them, each with its record's UUID and title.
-    pub examples: Vec<(Uuid, String, Finding)>,
+    /// The first few findings. Never empty.
+    pub examples: Vec<FindingExample>,
+}
+
+impl FindingGroup {
+    pub fn first_finding(&self) -> &Finding {
+        &self.examples[0].finding
+    }
+}
+
+/// A finding, with what is needed to link to its record.
+pub struct FindingExample {
+    pub uuid: Uuid,
+    pub title: String,
+    pub finding: Finding,
 }
 
 pub struct FileStatusCounts {
-    /// Those present, missing, changed and awaited.
+    /// The numbers of present, missing, changed and awaited files.
     pub counts: [u64; 4],
-    /// When the one that has waited longest was last seen whole.
+    /// When the least recently verified file was last found intact.
     pub oldest_verified_at: Option<String>,
 }
 
-pub fn summarize(reader: &Reader, house: &ActiveProfile) -> Result<DashboardSummary> {
+pub fn summarize(reader: &Reader, profile: &ActiveProfile) -> Result<DashboardSummary> {
     let keys = reader.select_sorted(&Selection::default(), SearchOrder::Created, usize::MAX)?;
-    let boxes = printouts::scanning_progress(reader, &keys)?;
-    let series = |boxes: &[ProgressRow]| ProgressRow {
-        series: boxes[0].series.clone(),
-        series_title: boxes[0].series_title.clone(),
-        ..total_progress(boxes)
-    };
-    let mut findings: Vec<FindingGroup> = Vec::new();
-    check_records(reader, &keys, house, |finding| {
-        let known = findings.iter().position(|own| {
-            (own.examples[0].2.kind, &own.examples[0].2.field) == (finding.kind, &finding.field)
-        });
-        let is_listed = known.is_none_or(|at| findings[at].examples.len() < MOST_LISTED);
-        let key = if is_listed {
-            reader.find_by_id(finding.id.as_str())?
-        } else {
-            None
-        };
-        let listed = key
-            .map(|key| load_card(reader, key))
-            .transpose()?
-            .map(|card| {
-                (
-                    card.uuid,
-                    format!("{} ({})", card.title, card.type_label),
-                    finding,
-                )
-            });
-        match known {
-            Some(at) => {
-                findings[at].count += 1;
-                findings[at].examples.extend(listed);
-            }
-            None => findings.extend(listed.map(|first| FindingGroup {
-                count: 1,
-                examples: vec![first],
-            })),
-        }
-        Ok(())
+    let progress = printouts::scanning_progress(reader, &keys)?
+        .chunk_by(|a, b| a.series == b.series)
+        .map(series_total)
+        .collect();
+
+    let mut finding_groups = Vec::new();
+    check_records(reader, &keys, profile, |finding| {
+        add_to_group(reader, &mut finding_groups, finding)
     })?;
-    findings.sort_by_key(|own| (own.examples[0].2.severity, std::cmp::Reverse(own.count)));
+    finding_groups.sort_by_key(|group| (group.first_finding().severity, Reverse(group.count)));
     Ok(DashboardSummary {
-        progress: boxes
-            .chunk_by(|a, b| a.series == b.series)
-            .map(series)
-            .collect(),
-        finding_groups: findings,
+        progress,
+        finding_groups,
     })
 }
 
+fn series_total(boxes: &[ProgressRow]) -> ProgressRow {
+    ProgressRow {
+        series: boxes[0].series.clone(),
+        series_title: boxes[0].series_title.clone(),
+        ..total_progress(boxes)
+    }
+}
+
+fn add_to_group(reader: &Reader, groups: &mut Vec<FindingGroup>, finding: Finding) -> Result<()> {
+    let existing = groups.iter_mut().find(|group| {
+        let first = group.first_finding();
+        first.kind == finding.kind && first.field == finding.field
+    });
+    if let Some(group) = existing {
+        group.count += 1;
+        if group.examples.len() < MAX_EXAMPLES
+            && let Some(example) = load_example(reader, finding)?
+        {
+            group.examples.push(example);
+        }
+    } else if let Some(example) = load_example(reader, finding)? {
+        groups.push(FindingGroup {
+            count: 1,
+            examples: vec![example],
+        });
+    }
+    Ok(())
+}
+
+fn load_example(reader: &Reader, finding: Finding) -> Result<Option<FindingExample>> {
+    let Some(key) = reader.find_by_id(finding.id.as_str())? else {
+        return Ok(None);
+    };
+    let card = load_card(reader, key)?;
+    Ok(Some(FindingExample {
+        uuid: card.uuid,
+        title: format!("{} ({})", card.title, card.type_label),
+        finding,
+    }))
+}
+
 pub fn file_status_counts(reader: &Reader) -> Result<FileStatusCounts> {
-    let whole = reader.fixity_summary()?;
+    let files = reader.fixity_summary()?;
     Ok(FileStatusCounts {
-        counts: [whole.present, whole.missing, whole.changed, whole.awaited],
-        oldest_verified_at: whole.oldest_verified_at,
+        counts: [files.present, files.missing, files.changed, files.awaited],
+        oldest_verified_at: files.oldest_verified_at,
     })
 }

@@ -1,9 +1,10 @@
-//! Themes as exhibits, and the introduction and order that staff give them.
+//! Loads exhibits. An exhibit is the records of one theme, with an introduction and an order that
+//! staff can edit.
 
 use foldhash::HashMap;
 
 use super::cards::{CARDS_PER_PAGE, load_card, paginate};
-use super::types::{ExhibitSection, ExhibitSummary, ExhibitView, Paged};
+use super::types::{Card, ExhibitSection, ExhibitSummary, ExhibitView, Paged};
 use crate::error::Result;
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::field::Field;
@@ -11,151 +12,163 @@ use crate::model::query::{Query, QueryCondition};
 use crate::model::record::RecordKey;
 use crate::model::selector::Selector;
 use crate::model::text::{natural_sort_key, one_line};
-
 use crate::store::{Facet, Reader, SearchOrder, Selection};
 
-fn selector() -> Selector {
+const CARDS_PER_EXHIBIT_PAGE: usize = CARDS_PER_PAGE * 2;
+
+fn theme_selector() -> Selector {
     Selector::Element(Field::from_name("theme"))
 }
 
-fn selection(test: QueryCondition) -> Selection {
+fn selection_where(condition: QueryCondition) -> Selection {
     Selection {
-        query: Query::Is(test),
+        query: Query::Is(condition),
         ..Selection::default()
     }
 }
 
-/// Each theme with its count, the largest first.
+/// Returns each theme with its number of records, largest first.
 pub fn themes(reader: &Reader) -> Result<Vec<(String, u64)>> {
-    let tallies = reader.count_facet(
-        &selection(QueryCondition::Has(selector())),
-        &Facet::Heading(selector()),
-    )?;
-    Ok(tallies
+    let selection = selection_where(QueryCondition::Has(theme_selector()));
+    let counts = reader.count_facet(&selection, &Facet::Heading(theme_selector()))?;
+    Ok(counts
         .into_iter()
-        .map(|tally| (tally.text, tally.count))
+        .map(|theme| (theme.text, theme.count))
         .collect())
 }
 
-pub fn find_theme_by_slug(reader: &Reader, wanted: &str) -> Result<Option<String>> {
+pub fn find_theme_by_slug(reader: &Reader, theme_slug: &str) -> Result<Option<String>> {
     Ok(themes(reader)?
         .into_iter()
         .map(|(theme, _)| theme)
-        .find(|theme| slug(theme) == wanted))
+        .find(|theme| slug(theme) == theme_slug))
 }
 
-/// The largest exhibits, in alphabetical order.
-pub fn exhibit_summaries(reader: &Reader, most: usize) -> Result<Vec<ExhibitSummary>> {
-    let (settings, mut posters) = (reader.settings()?, Vec::new());
-    for (theme, count) in themes(reader)?.into_iter().take(most) {
+/// Returns the `limit` largest exhibits, in alphabetical order.
+pub fn exhibit_summaries(reader: &Reader, limit: usize) -> Result<Vec<ExhibitSummary>> {
+    let settings = reader.settings()?;
+    let mut summaries = Vec::new();
+    for (theme, record_count) in themes(reader)?.into_iter().take(limit) {
         let exhibit = settings.exhibit(&theme);
-        let mut cover = None;
-        for key in members(reader, &theme, &exhibit)?
-            .into_iter()
-            .take(CARDS_PER_PAGE)
-        {
-            if cover.is_none() {
-                cover = reader.cover_scan(key)?.map(|scan| scan.uuid);
+        let keys = ordered_records(reader, &theme, &exhibit)?;
+        let mut cover_scan = None;
+        for &key in keys.iter().take(CARDS_PER_PAGE) {
+            if let Some(scan) = reader.cover_scan(key)? {
+                cover_scan = Some(scan.uuid);
+                break;
             }
         }
-        posters.push(ExhibitSummary {
+        summaries.push(ExhibitSummary {
             theme,
             introduction: one_line(&exhibit.introduction),
-            record_count: count,
-            cover_scan: cover,
+            record_count,
+            cover_scan,
         });
     }
-    posters.sort_by_cached_key(|poster| natural_sort_key(&poster.theme));
-    Ok(posters)
+    summaries.sort_by_cached_key(|summary| natural_sort_key(&summary.theme));
+    Ok(summaries)
 }
 
-/// First those that staff have put in order, and then the rest by date.
-fn members(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<RecordKey>> {
-    let mut places = HashMap::default();
-    for (at, uuid) in exhibit.order.iter().enumerate().rev() {
-        places.extend(reader.find_by_uuid(*uuid)?.map(|key| (key, at)));
+/// Returns a theme's records: first the ones that staff have ordered, then the others by date.
+fn ordered_records(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<RecordKey>> {
+    let mut positions = HashMap::default();
+    for (position, uuid) in exhibit.order.iter().enumerate() {
+        if let Some(key) = reader.find_by_uuid(*uuid)? {
+            positions.entry(key).or_insert(position);
+        }
     }
-    let mut keys = reader.select_sorted(
-        &selection(QueryCondition::Heading(selector(), theme.to_owned())),
-        SearchOrder::Date,
-        usize::MAX,
-    )?;
-    keys.sort_by_key(|key| places.get(key).copied().unwrap_or(usize::MAX));
+    let selection = selection_where(QueryCondition::Heading(theme_selector(), theme.to_owned()));
+    let mut keys = reader.select_sorted(&selection, SearchOrder::Date, usize::MAX)?;
+    keys.sort_by_key(|key| positions.get(key).copied().unwrap_or(usize::MAX));
     Ok(keys)
 }
 
-/// Each record with the name of a section that it is in, in the order of the exhibit. A section is only shown if it has any.
+/// Returns `(section name, record)` pairs in display order.
+///
+/// A record appears once for each of its sub-themes, or under an empty name if it has none. A
+/// section with no records does not appear.
 pub fn records_by_section(
     reader: &Reader,
     theme: &str,
     exhibit: &Exhibit,
 ) -> Result<Vec<(String, RecordKey)>> {
-    let (mut hung, mut names) = (Vec::new(), HashMap::default());
-    for key in members(reader, theme, exhibit)? {
+    let mut records = Vec::new();
+    // Sub-themes with the same slug are one section, which takes the first spelling seen.
+    let mut names_by_slug = HashMap::default();
+    for key in ordered_records(reader, theme, exhibit)? {
         let record = reader.record(key)?;
-        let own = record
+        let sub_themes: Vec<String> = record
             .values
             .iter()
-            .filter(|value| value.field.name() == "sub_theme");
-        let own: Vec<String> = own.map(|value| one_line(&value.text)).collect();
-        hung.extend(own.is_empty().then(|| (String::new(), key)));
-        hung.extend(
-            own.into_iter()
-                .map(|name| (names.entry(slug(&name)).or_insert(name).clone(), key)),
-        );
+            .filter(|value| value.field.name() == "sub_theme")
+            .map(|value| one_line(&value.text))
+            .collect();
+        if sub_themes.is_empty() {
+            records.push((String::new(), key));
+        }
+        for sub_theme in sub_themes {
+            let name = names_by_slug.entry(slug(&sub_theme)).or_insert(sub_theme);
+            records.push((name.clone(), key));
+        }
     }
-    let place = |name: &str| {
-        exhibit
-            .sections
-            .iter()
-            .position(|(own, _)| slug(own) == slug(name))
-            .unwrap_or(usize::MAX)
-    };
-    hung.sort_by_cached_key(|(name, _)| (!name.is_empty(), place(name), natural_sort_key(name)));
-    Ok(hung)
+    records.sort_by_cached_key(|(name, _)| {
+        let position = section_position(exhibit, name).unwrap_or(usize::MAX);
+        (!name.is_empty(), position, natural_sort_key(name))
+    });
+    Ok(records)
 }
 
-/// With no `page`, all of it.
+/// Returns the index of a section among the ones that staff have saved.
+fn section_position(exhibit: &Exhibit, name: &str) -> Option<usize> {
+    exhibit
+        .sections
+        .iter()
+        .position(|(saved_name, _)| slug(saved_name) == slug(name))
+}
+
+/// Loads one page of an exhibit, or all of it if `page` is `None`. `records` comes from
+/// [`records_by_section`].
 pub fn exhibit_view(
     reader: &Reader,
     theme: &str,
     exhibit: &Exhibit,
-    hung: &[(String, RecordKey)],
+    records: &[(String, RecordKey)],
     page: Option<usize>,
 ) -> Result<ExhibitView> {
-    let size = if page.is_some() {
-        CARDS_PER_PAGE * 2
+    let page_size = if page.is_some() {
+        CARDS_PER_EXHIBIT_PAGE
     } else {
         usize::MAX
     };
-    let Paged {
-        items,
-        page,
-        page_count: pages,
-    } = paginate(hung, page.unwrap_or(1), size, |(name, key)| {
-        Ok((name.clone(), load_card(reader, *key)?))
+    let cards = paginate(records, page.unwrap_or(1), page_size, |(section, key)| {
+        Ok((section.clone(), load_card(reader, *key)?))
     })?;
-    let section = |same: &[(String, _)]| {
-        let name: &String = &same[0].0;
-        let introduction = exhibit
-            .sections
-            .iter()
-            .find(|(own, _)| slug(own) == slug(name))
-            .map(|(_, text)| text.clone());
-        ExhibitSection {
-            name: name.clone(),
-            introduction: introduction.unwrap_or_default(),
-            cards: same.iter().cloned().map(|(_, card)| card).collect(),
-        }
-    };
-    let sections = Paged {
-        items: items.chunk_by(|a, b| a.0 == b.0).map(section).collect(),
-        page,
-        page_count: pages,
-    };
+    let sections = cards
+        .items
+        .chunk_by(|(a, _), (b, _)| a == b)
+        .map(|cards| build_section(exhibit, cards))
+        .collect();
     Ok(ExhibitView {
         theme: theme.to_owned(),
         introduction: exhibit.introduction.clone(),
-        sections,
+        sections: Paged {
+            items: sections,
+            page: cards.page,
+            page_count: cards.page_count,
+        },
     })
+}
+
+/// `cards` is not empty, and its pairs all have the same section name.
+fn build_section(exhibit: &Exhibit, cards: &[(String, Card)]) -> ExhibitSection {
+    let (name, _) = &cards[0];
+    let introduction = match section_position(exhibit, name) {
+        Some(position) => exhibit.sections[position].1.clone(),
+        None => String::new(),
+    };
+    ExhibitSection {
+        name: name.clone(),
+        introduction,
+        cards: cards.iter().map(|(_, card)| card.clone()).collect(),
+    }
 }

@@ -1,11 +1,11 @@
-//! The changes made to one record.
+//! Loads the change history of one record.
 
 use crate::error::Result;
 use crate::model::change::{BatchInfo, Change};
 use crate::model::record::RecordKey;
 use crate::store::Reader;
 
-/// Each batch that touched the record, with what it changed, latest first.
+/// Returns each batch that changed the record, with its change, latest first.
 pub fn record_history(reader: &Reader, key: RecordKey) -> Result<Vec<(BatchInfo, Change)>> {
     let batches = reader.batches()?;
     let mut history = Vec::new();

@@ -1,4 +1,5 @@
-//! Reads from the store what a page or a printout shows, for the reader's audience. Nothing here writes.
+//! Read-only queries that load the data for pages and printed reports, filtered for the reader's
+//! audience.
 
 pub mod browse;
 pub mod cards;

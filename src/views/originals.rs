@@ -1,4 +1,4 @@
-//! Between an original and its scans, in both directions.
+//! Finds the physical original of a scan, and the scans of an original.
 
 use crate::error::Result;
 use crate::model::container::ContainerKey;
@@ -6,13 +6,39 @@ use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::store::Reader;
 
-/// Anything longer, in centimetres, is what a picture shows and not something in a box.
+/// A larger measurement describes a picture's subject, such as a building, not an item in a box.
 pub const MAX_ORIGINAL_SIZE_CM: f64 = 500.0;
 
-/// The records that are in a container, and are or may be the original.
+/// The records in containers that are, or may be, a record's original.
 pub struct HousedOriginals {
     pub keys: Vec<RecordKey>,
+    /// False if `keys` are only likely candidates.
     pub is_certain: bool,
+}
+
+impl HousedOriginals {
+    fn certain(keys: Vec<RecordKey>) -> Self {
+        Self {
+            keys,
+            is_certain: true,
+        }
+    }
+
+    /// Returns the innermost container of each place, paired with the record that it holds.
+    pub fn containers(&self, reader: &Reader) -> Result<Vec<(ContainerKey, RecordKey)>> {
+        let mut containers = Vec::new();
+        for &key in &self.keys {
+            for &container in &reader.record(key)?.containers {
+                containers.push((container, key));
+            }
+        }
+        Ok(containers)
+    }
+
+    pub fn first_container(&self, reader: &Reader) -> Result<Option<ContainerKey>> {
+        let containers = self.containers(reader)?;
+        Ok(containers.first().map(|(container, _)| *container))
+    }
 }
 
 pub fn find_housed_originals(reader: &Reader, key: RecordKey) -> Result<HousedOriginals> {
@@ -22,116 +48,117 @@ pub fn find_housed_originals(reader: &Reader, key: RecordKey) -> Result<HousedOr
         .filter(|(_, record)| !record.containers.is_empty())
         .map(|(key, _)| *key)
         .collect();
-    let Some((first_key, first)) = sources.last().filter(|_| housed.is_empty()) else {
-        return Ok(HousedOriginals {
-            keys: housed,
-            is_certain: true,
-        });
+    if !housed.is_empty() {
+        return Ok(HousedOriginals::certain(housed));
+    }
+    let Some((root_key, root)) = sources.last() else {
+        return Ok(HousedOriginals::certain(Vec::new()));
     };
 
-    // A scan with no source is of the thing that it shows; any other record is the thing itself.
-    let work = first.image_of().unwrap_or(*first_key);
-    if let Some(holder) =
-        nearest_housed(reader, if first.is_digital() { work } else { *first_key })?
-    {
-        return Ok(HousedOriginals {
-            keys: vec![holder],
-            is_certain: true,
-        });
+    // A scan with no source was made from its Work. Any other record is itself the original.
+    let work = root.image_of().unwrap_or(*root_key);
+    let original = if root.is_digital() { work } else { *root_key };
+    if let Some(housed) = nearest_housed(reader, original)? {
+        return Ok(HousedOriginals::certain(vec![housed]));
     }
-    let mut likely = Vec::new();
+
+    let mut candidates = Vec::new();
     for key in reader
         .members_in_containers(work)?
         .into_iter()
         .chain([work])
     {
         let record = reader.record(key)?;
-        // A Work's own scans may carry the box of an original that has no record.
-        let is_physical = record.kind != Kind::Intermediate
-            && (!record.is_digital() || first.kind != Kind::Image);
-        likely.extend((is_physical && !record.containers.is_empty()).then_some(key));
+        // A Work's scans may hold the box number of an original that has no record.
+        let is_physical =
+            record.kind != Kind::Intermediate && (!record.is_digital() || root.kind != Kind::Image);
+        if is_physical && !record.containers.is_empty() {
+            candidates.push(key);
+        }
     }
     Ok(HousedOriginals {
-        keys: likely,
+        keys: candidates,
         is_certain: false,
     })
 }
 
-/// The record if it is in a container, or else the nearest collection above it that is.
+/// Returns the record if it is in a container, or else its nearest ancestor collection that is.
 fn nearest_housed(reader: &Reader, key: RecordKey) -> Result<Option<RecordKey>> {
     let record = reader.record(key)?;
-    let above = reader.follow_links(reader.parent_collection(&record)?, |collection| {
-        collection.parent
-    })?;
-    Ok([(key, record)]
+    let parent = reader.parent_collection(&record)?;
+    let ancestors = reader.follow_links(parent, |collection| collection.parent)?;
+    if !record.containers.is_empty() {
+        return Ok(Some(key));
+    }
+    Ok(ancestors
         .into_iter()
-        .chain(above)
-        .find(|(_, record)| !record.containers.is_empty())
+        .find(|(_, ancestor)| !ancestor.containers.is_empty())
         .map(|(key, _)| key))
 }
 
-impl HousedOriginals {
-    /// The innermost container of each of their places, with the record that is in it.
-    pub fn containers(&self, reader: &Reader) -> Result<Vec<(ContainerKey, RecordKey)>> {
-        let mut containers = Vec::new();
-        for &key in &self.keys {
-            containers.extend(
-                reader
-                    .record(key)?
-                    .containers
-                    .iter()
-                    .map(|container| (*container, key)),
-            );
-        }
-        Ok(containers)
-    }
-}
-
-/// A record's Images that are not digital.
-pub fn physical_images(reader: &Reader, of: RecordKey) -> Result<Vec<RecordKey>> {
-    let mut physical = Vec::new();
-    for key in reader.members(of)? {
+/// Returns a record's Images that are not digital.
+pub fn physical_images(reader: &Reader, work: RecordKey) -> Result<Vec<RecordKey>> {
+    let mut images = Vec::new();
+    for key in reader.members(work)? {
         let record = reader.record(key)?;
-        physical.extend((record.kind == Kind::Image && !record.is_digital()).then_some(key));
+        if record.kind == Kind::Image && !record.is_digital() {
+            images.push(key);
+        }
     }
-    Ok(physical)
+    Ok(images)
 }
 
-/// Whether the record stands for a thing that belongs in a box. A letter does, as its size shows; a
-/// building does not, nor any Work that has physical Images to stand for it.
+/// Whether the record represents a physical item that belongs in a box.
+///
+/// A letter does, judging by its size. A building does not, and neither does a Work that is
+/// represented by physical Images.
 pub fn is_original(reader: &Reader, key: RecordKey, record: &Record) -> Result<bool> {
-    let is_small = || {
-        record
-            .size_cm()
-            .is_some_and(|size| size.iter().all(|cm| *cm <= MAX_ORIGINAL_SIZE_CM))
-    };
-    Ok(match record.kind {
-        Kind::Collection => false,
-        Kind::Image => !record.is_digital(),
-        _ if !record.containers.is_empty() => true,
-        Kind::Work if !is_small() => false,
-        _ => physical_images(reader, key)?.is_empty(),
-    })
+    match record.kind {
+        Kind::Collection => Ok(false),
+        Kind::Image => Ok(!record.is_digital()),
+        Kind::Work | Kind::Intermediate => {
+            if !record.containers.is_empty() {
+                return Ok(true);
+            }
+            if record.kind == Kind::Work && !fits_in_a_box(record) {
+                return Ok(false);
+            }
+            Ok(physical_images(reader, key)?.is_empty())
+        }
+    }
 }
 
-/// The digital Images of a record, or made from it however indirectly, in their order.
+fn fits_in_a_box(record: &Record) -> bool {
+    record
+        .size_cm()
+        .is_some_and(|size| size.iter().all(|cm| *cm <= MAX_ORIGINAL_SIZE_CM))
+}
+
+/// Returns, in order, the digital Images that show a record or derive from it at any remove.
 pub fn scans_of(reader: &Reader, key: RecordKey) -> Result<Vec<RecordKey>> {
-    let shown_in = reader
-        .incoming_links(key)?
-        .into_iter()
-        .filter(|link| link.relation == RelationType::IMAGE_OF.reciprocal());
-    let mut found = reader.members(key)?;
-    found.extend(shown_in.map(|link| link.target));
-    let mut seen: foldhash::HashSet<RecordKey> = found.iter().copied().collect();
+    let mut candidates = reader.members(key)?;
+    for link in reader.incoming_links(key)? {
+        if link.relation == RelationType::IMAGE_OF.reciprocal() {
+            candidates.push(link.target);
+        }
+    }
+
+    let mut seen: foldhash::HashSet<RecordKey> = candidates.iter().copied().collect();
     let mut sources = vec![key];
     while let Some(source) = sources.pop() {
-        let made = reader.derivatives(source)?;
-        found.extend(made.iter().filter(|made| seen.insert(**made)));
-        sources.extend(made);
+        for derivative in reader.derivatives(source)? {
+            if seen.insert(derivative) {
+                candidates.push(derivative);
+            }
+            sources.push(derivative);
+        }
     }
+
     let mut scans = Vec::new();
-    for key in found {
-        scans.extend((reader.record(key)?.is_digital() && reader.is_visible(key)?).then_some(key));
+    for candidate in candidates {
+        if reader.record(candidate)?.is_digital() && reader.is_visible(candidate)? {
+            scans.push(candidate);
+        }
     }
     Ok(scans)
 }

@@ -1,10 +1,10 @@
-//! All that a record's page shows.
+//! Loads everything that a record's page shows.
 
 use super::browse::collection_contents;
 use super::cards::{join_with_dots, load_card, load_cards, original_locations};
 use super::originals::scans_of;
 use super::profile::ActiveProfile;
-use super::types::{FieldHeading, FieldRow, RecordTreeNode, RecordView, ScanPage, ValueView};
+use super::types::{Card, FieldHeading, FieldRow, RecordTreeNode, RecordView, ScanPage, ValueView};
 use super::{check, history};
 use crate::error::Result;
 use crate::model::entry::{Entry, ShownValue, ValueOrigin};
@@ -15,116 +15,106 @@ use crate::model::text::capitalise;
 use crate::model::value::Part;
 use crate::store::Reader;
 
-/// So many of a record's Images are drawn in its tree, and so many of its links and changes are listed.
-const MOST_KIN: usize = 12;
-const MOST_RELATED: usize = 100;
-const MOST_CHANGES: usize = 30;
+/// The maximum number of children shown under one node of the record tree.
+const MAX_TREE_CHILDREN: usize = 12;
+const MAX_RELATED_RECORDS: usize = 100;
+const MAX_HISTORY_ENTRIES: usize = 30;
 
-/// `page` is that of a collection's items.
+/// Loads a record's view. For a collection, `page` selects the page of its items.
 pub fn record_view(
     reader: &Reader,
-    house: &ActiveProfile,
+    profile: &ActiveProfile,
     key: RecordKey,
     page: usize,
 ) -> Result<RecordView> {
-    let case = house.record_context(reader, key)?;
-    let (entry, is_staff) = (&case.entry, reader.audience() == Audience::Staff);
-    let above: Vec<RecordKey> = entry
-        .location
-        .units
-        .iter()
-        .map(|unit| unit.key)
-        .filter(|unit| *unit != key)
-        .collect();
-    let related = entry
-        .relations
-        .iter()
-        .filter(|link| !link.structural)
-        .take(MOST_RELATED);
-    let (measured, described): (Vec<&ShownValue>, Vec<&ShownValue>) = entry
+    let context = profile.record_context(reader, key)?;
+    let entry = &context.entry;
+    let is_staff = reader.audience() == Audience::Staff;
+
+    let (measured, descriptive): (Vec<&ShownValue>, Vec<&ShownValue>) = entry
         .shown_values
         .iter()
         .partition(|shown| shown.origin == ValueOrigin::Measured);
-    let (mut rows, mut technical) = (
-        rows(reader, &house.profile, entry, &described)?,
-        rows(reader, &house.profile, entry, &measured)?,
-    );
-    let (own, of_file) = facts(entry, is_staff);
-    let leaves = scan_pages(reader, key)?;
-    let mut rights: Vec<&String> = Vec::new();
-    for text in leaves.iter().flat_map(|leaf| &leaf.rights) {
-        rights.extend(
-            (!rights.contains(&text) && !entry.rights().any(|own| own == text)).then_some(text),
-        );
+    let mut rows = field_rows(reader, &profile.profile, entry, descriptive)?;
+    let mut technical_rows = field_rows(reader, &profile.profile, entry, measured)?;
+    let scan_pages = scan_pages(reader, key)?;
+    if let Some(row) = scan_rights_row(entry, &scan_pages) {
+        rows.push(row);
     }
-    let values: Vec<ValueView> = rights
-        .into_iter()
-        .map(|text| ValueView {
-            text: text.clone(),
-            ..ValueView::default()
-        })
-        .collect();
-    rows.extend((!values.is_empty()).then(|| FieldRow {
-        label: "Rights in the pictures".to_owned(),
-        values,
-    }));
-    rows.extend(own);
-    technical.extend(of_file);
+    rows.extend(property_rows(entry, is_staff));
+
+    let mut findings = Vec::new();
+    let mut history = Vec::new();
+    if is_staff {
+        technical_rows.extend(file_rows(entry));
+        findings = check::check_record(&context)?;
+        history = history::record_history(reader, key)?;
+        history.truncate(MAX_HISTORY_ENTRIES);
+    }
+    let contents = if entry.record.kind == Kind::Collection {
+        Some(collection_contents(reader, key, page)?)
+    } else {
+        None
+    };
     Ok(RecordView {
         card: load_card(reader, key)?,
-        ancestors: load_cards(reader, &above)?,
+        ancestors: ancestor_cards(reader, entry)?,
         originals: original_locations(reader, key)?,
-        scan_pages: leaves,
-        tree: family(reader, entry)?,
-        related: related
-            .map(|link| Ok((link.relation.label(), load_card(reader, link.other.key)?)))
-            .collect::<Result<_>>()?,
-        contents: (entry.record.kind == Kind::Collection)
-            .then(|| collection_contents(reader, key, page))
-            .transpose()?,
-        findings: if is_staff {
-            check::check_record(&case)?
-        } else {
-            Vec::new()
-        },
-        history: if is_staff {
-            history::record_history(reader, key)?
-                .into_iter()
-                .take(MOST_CHANGES)
-                .collect()
-        } else {
-            Vec::new()
-        },
+        scan_pages,
         rows,
-        technical_rows: technical,
-        entry: case.entry,
+        technical_rows,
+        tree: record_tree(reader, entry)?,
+        related: related_cards(reader, entry)?,
+        contents,
+        findings,
+        history,
+        entry: context.entry,
     })
 }
 
-/// The scans that are a record's pages: itself, or those of it, less their access copies.
+fn ancestor_cards(reader: &Reader, entry: &Entry) -> Result<Vec<Card>> {
+    let mut keys: Vec<RecordKey> = entry.location.units.iter().map(|unit| unit.key).collect();
+    keys.retain(|key| *key != entry.key);
+    load_cards(reader, &keys)
+}
+
+fn related_cards(reader: &Reader, entry: &Entry) -> Result<Vec<(String, Card)>> {
+    let links = entry.relations.iter().filter(|link| !link.structural);
+    let mut related = Vec::new();
+    for link in links.take(MAX_RELATED_RECORDS) {
+        related.push((link.relation.label(), load_card(reader, link.other.key)?));
+    }
+    Ok(related)
+}
+
+/// Returns a record's scans without their access copies. A digital Image is its own scan.
 pub fn master_scans(reader: &Reader, key: RecordKey) -> Result<Vec<RecordKey>> {
     if reader.record(key)?.is_digital() {
         return Ok(vec![key]);
     }
     let mut masters = Vec::new();
     for scan in scans_of(reader, key)? {
-        masters.extend(reader.is_master(scan)?.then_some(scan));
+        if reader.is_master(scan)? {
+            masters.push(scan);
+        }
     }
     Ok(masters)
 }
 
-/// A master that cannot be decoded is shown by its access copy.
+/// Returns the viewable pages of a record's master scans. If a master cannot be decoded, its
+/// access copy is shown instead.
 pub fn scan_pages(reader: &Reader, key: RecordKey) -> Result<Vec<ScanPage>> {
-    let mut leaves = Vec::new();
+    let mut pages = Vec::new();
     for master in master_scans(reader, key)? {
         let Some(scan) = reader.cover_scan(master)? else {
             continue;
         };
-        let Some(facts) = scan.file_content().map(|content| &content.facts) else {
+        let Some(content) = scan.file_content() else {
             continue;
         };
+        let facts = &content.facts;
         let (width, height) = facts.upright_size();
-        let about = join_with_dots(&[
+        let technical_summary = join_with_dots(&[
             &format!("{width} × {height} pixels"),
             &facts.format,
             &facts.resolution().unwrap_or_default(),
@@ -141,186 +131,200 @@ pub fn scan_pages(reader: &Reader, key: RecordKey) -> Result<Vec<ScanPage>> {
             }
         }
         for page in 0..facts.viewable_pages() {
-            let label = title.filter(|_| facts.viewable_pages() == 1).map_or_else(
-                || format!("Page {}", leaves.len() + 1),
-                |title| title.text.clone(),
-            );
-            leaves.push(ScanPage {
+            let label = match title {
+                Some(title) if facts.viewable_pages() == 1 => title.text.clone(),
+                _ => format!("Page {}", pages.len() + 1),
+            };
+            pages.push(ScanPage {
                 scan: scan.uuid,
                 page,
                 label,
-                technical_summary: about.clone(),
+                technical_summary: technical_summary.clone(),
                 rights: rights.clone(),
                 is_public,
             });
         }
     }
-    Ok(leaves)
+    Ok(pages)
 }
 
-fn rows(
+/// Groups values into one row for each field.
+fn field_rows(
     reader: &Reader,
     profile: &Profile,
     entry: &Entry,
-    values: &[&ShownValue],
+    mut values: Vec<&ShownValue>,
 ) -> Result<Vec<FieldRow>> {
+    // The title is already the page's heading. An inherited title stays, to be marked as inherited.
+    values.retain(|shown| !is_own_main_title(entry, shown));
     let mut rows = Vec::new();
-    // The title stands above them, but one that is inherited is marked here.
-    let is_title = |shown: &ShownValue| {
-        shown.origin == ValueOrigin::Own
-            && entry
-                .title()
-                .is_some_and(|title| std::ptr::eq(title, &*shown.value.text))
-    };
-    let values: Vec<&ShownValue> = values
-        .iter()
-        .copied()
-        .filter(|shown| !is_title(shown))
-        .collect();
-    for same in values.chunk_by(|a, b| a.value.field == b.value.field) {
-        let field = &same[0].value.field;
-        let label = profile
-            .field_label(field.name())
-            .map_or_else(|| field.label(), String::from);
-        rows.push(FieldRow {
-            label,
-            values: same
-                .iter()
-                .map(|shown| said(reader, shown))
-                .collect::<Result<_>>()?,
-        });
+    for group in values.chunk_by(|a, b| a.value.field == b.value.field) {
+        let field = &group[0].value.field;
+        let label = match profile.field_label(field.name()) {
+            Some(label) => label.to_owned(),
+            None => field.label(),
+        };
+        let values = group
+            .iter()
+            .map(|shown| value_view(reader, shown))
+            .collect::<Result<_>>()?;
+        rows.push(FieldRow { label, values });
     }
     Ok(rows)
 }
 
-fn said(
-    reader: &Reader,
-    ShownValue {
-        value,
-        origin: basis,
-        ..
-    }: &ShownValue,
-) -> Result<ValueView> {
+fn is_own_main_title(entry: &Entry, shown: &ShownValue) -> bool {
+    // Compares addresses, because a second title may have the same text.
+    shown.origin == ValueOrigin::Own
+        && entry
+            .title()
+            .is_some_and(|title| std::ptr::eq(title, &*shown.value.text))
+}
+
+fn value_view(reader: &Reader, shown: &ShownValue) -> Result<ValueView> {
+    let value = &shown.value;
     let text = value.label();
-    let heading = value
-        .headings()
-        .find(|(_, own)| *own == text && *basis != ValueOrigin::Measured)
-        .map(|(field, _)| {
-            let label = reader
-                .term_for_heading(field, text, |_| true)?
-                .map_or_else(|| text.to_owned(), |term| term.label);
-            Ok::<_, crate::error::Error>(FieldHeading {
-                field: value.field.element().to_owned(),
-                text: label,
-            })
-        });
-    let asides = Part::ALL
+
+    let mut annotations: Vec<&str> = Part::ALL
         .into_iter()
         .filter_map(|part| value.part(part))
-        .chain(
-            ["display", "notes"]
-                .into_iter()
-                .filter_map(|name| value.attribute(name)),
-        );
-    let owner = if let ValueOrigin::Inherited(id) = basis {
-        reader.find_by_id(id.as_str())?
-    } else {
-        None
-    };
+        .collect();
+    for name in ["display", "notes"] {
+        if let Some(attribute) = value.attribute(name) {
+            annotations.push(attribute);
+        }
+    }
+    annotations.retain(|annotation| *annotation != text);
+
+    let mut inherited_from = None;
+    if let ValueOrigin::Inherited(id) = &shown.origin
+        && let Some(owner) = reader.find_by_id(id.as_str())?
+    {
+        inherited_from = Some(load_card(reader, owner)?);
+    }
     Ok(ValueView {
         text: text.to_owned(),
-        heading: heading.transpose()?,
-        annotation: join_with_dots(&asides.filter(|aside| *aside != text).collect::<Vec<_>>()),
-        inherited_from: owner.map(|owner| load_card(reader, owner)).transpose()?,
+        heading: linked_heading(reader, shown)?,
+        annotation: join_with_dots(&annotations),
+        inherited_from,
         is_private: !value.is_public(),
     })
 }
 
-/// What is not a value: first of the record, and then of its file.
-fn facts(entry: &Entry, is_staff: bool) -> (Vec<FieldRow>, Vec<FieldRow>) {
-    let rows = |facts: Vec<(&str, Option<String>)>| {
-        let row = |(label, text): (&str, Option<String>)| {
-            Some(FieldRow {
-                label: label.to_owned(),
-                values: vec![ValueView {
-                    text: text?,
-                    ..ValueView::default()
-                }],
-            })
-        };
-        facts.into_iter().filter_map(row).collect()
+/// Returns the heading that a value links to, in its vocabulary's preferred form if it has one.
+fn linked_heading(reader: &Reader, shown: &ShownValue) -> Result<Option<FieldHeading>> {
+    if shown.origin == ValueOrigin::Measured {
+        return Ok(None);
+    }
+    let value = &shown.value;
+    let label = value.label();
+    let Some((field, _)) = value.headings().find(|(_, heading)| *heading == label) else {
+        return Ok(None);
     };
-    let (record, file) = (
-        &entry.record,
-        entry.record.file.as_ref().filter(|_| is_staff),
-    );
-    let own = vec![
-        (
-            "Id",
-            (is_staff || !record.id.is_generated()).then(|| record.id.to_string()),
-        ),
-        ("Code", record.code.clone()),
-        (
-            "Access",
-            is_staff.then(|| capitalise(&entry.describe_access())),
-        ),
-    ];
-    let of_file = vec![
-        (
-            "File",
-            file.map(|file| format!("{} ({})", file.path, entry.file_status())),
-        ),
-        (
-            "Last seen whole",
-            entry
-                .fixity
-                .as_ref()
-                .filter(|_| is_staff)
-                .and_then(|fixity| {
-                    Some(fixity.verified_at.as_ref()?.split('T').next()?.to_owned())
-                }),
-        ),
-        (
-            "SHA-256",
-            record
-                .file_content()
-                .filter(|_| is_staff)
-                .map(|content| content.sha256.clone()),
-        ),
-    ];
-    (rows(own), rows(of_file))
+    let text = match reader.term_for_heading(field, label, |_| true)? {
+        Some(term) => term.label,
+        None => label.to_owned(),
+    };
+    Ok(Some(FieldHeading {
+        field: value.field.element().to_owned(),
+        text,
+    }))
 }
 
-/// From the Primary Work down. An Image stands beneath what it was made from.
-fn family(reader: &Reader, entry: &Entry) -> Result<Option<RecordTreeNode>> {
-    let mut line: Vec<RecordKey> = reader
-        .follow_links(Some(entry.key), |record| record.of)?
-        .into_iter()
-        .map(|(key, _)| key)
-        .collect();
-    let top = line.last().copied().unwrap_or(entry.key);
-    line.extend(
-        reader
-            .follow_links(Some(entry.key), |record| record.made_from)?
-            .into_iter()
-            .map(|(key, _)| key),
-    );
-    Ok(Some(kin(reader, top, &line)?).filter(|kin| !kin.children.is_empty()))
+fn text_value(text: String) -> ValueView {
+    ValueView {
+        text,
+        ..ValueView::default()
+    }
 }
 
-/// Those in `line` lead to the page's own record, so they are always drawn.
-fn kin(reader: &Reader, key: RecordKey, line: &[RecordKey]) -> Result<RecordTreeNode> {
-    let branches = reader.tree_children(key)?;
-    let drawn = branches
-        .iter()
-        .enumerate()
-        .filter(|(at, next)| *at < MOST_KIN || line.contains(next));
-    let within: Vec<RecordTreeNode> = drawn
-        .map(|(_, next)| kin(reader, *next, line))
-        .collect::<Result<_>>()?;
+fn text_row(label: &str, text: String) -> FieldRow {
+    FieldRow {
+        label: label.to_owned(),
+        values: vec![text_value(text)],
+    }
+}
+
+/// Returns a row of the rights statements that the scans have and the record itself does not.
+fn scan_rights_row(entry: &Entry, pages: &[ScanPage]) -> Option<FieldRow> {
+    let mut values: Vec<ValueView> = Vec::new();
+    for text in pages.iter().flat_map(|page| &page.rights) {
+        let is_shown = values.iter().any(|value| value.text == *text)
+            || entry.rights().any(|statement| statement == text);
+        if !is_shown {
+            values.push(text_value(text.clone()));
+        }
+    }
+    if values.is_empty() {
+        return None;
+    }
+    Some(FieldRow {
+        label: "Rights in the pictures".to_owned(),
+        values,
+    })
+}
+
+/// Returns the rows for the record's id, code and access.
+fn property_rows(entry: &Entry, is_staff: bool) -> Vec<FieldRow> {
+    let record = &entry.record;
+    let mut rows = Vec::new();
+    if is_staff || !record.id.is_generated() {
+        rows.push(text_row("Id", record.id.to_string()));
+    }
+    if let Some(code) = &record.code {
+        rows.push(text_row("Code", code.clone()));
+    }
+    if is_staff {
+        rows.push(text_row("Access", capitalise(&entry.describe_access())));
+    }
+    rows
+}
+
+/// Returns the rows for the file's path and fixity. Only staff may see them.
+fn file_rows(entry: &Entry) -> Vec<FieldRow> {
+    let mut rows = Vec::new();
+    if let Some(file) = &entry.record.file {
+        let text = format!("{} ({})", file.path, entry.file_status());
+        rows.push(text_row("File", text));
+    }
+    if let Some(fixity) = &entry.fixity
+        && let Some(timestamp) = &fixity.verified_at
+    {
+        let date = timestamp.split('T').next().unwrap_or(timestamp);
+        rows.push(text_row("Last verified", date.to_owned()));
+    }
+    if let Some(content) = entry.record.file_content() {
+        rows.push(text_row("SHA-256", content.sha256.clone()));
+    }
+    rows
+}
+
+/// Builds the tree from the record's Primary Work down, with each Image under its source.
+/// Returns `None` if the tree would have only one node.
+fn record_tree(reader: &Reader, entry: &Entry) -> Result<Option<RecordTreeNode>> {
+    let works = reader.follow_links(Some(entry.key), |record| record.of)?;
+    let sources = reader.follow_links(Some(entry.key), |record| record.made_from)?;
+    let root = works.last().map_or(entry.key, |(key, _)| *key);
+    let path: Vec<RecordKey> = works.iter().chain(&sources).map(|(key, _)| *key).collect();
+    let tree = tree_node(reader, root, &path)?;
+    if tree.children.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(tree))
+}
+
+/// The records in `path` lead to the page's own record, so they are never omitted.
+fn tree_node(reader: &Reader, key: RecordKey, path: &[RecordKey]) -> Result<RecordTreeNode> {
+    let child_keys = reader.tree_children(key)?;
+    let mut children = Vec::new();
+    for (index, child) in child_keys.iter().enumerate() {
+        if index < MAX_TREE_CHILDREN || path.contains(child) {
+            children.push(tree_node(reader, *child, path)?);
+        }
+    }
     Ok(RecordTreeNode {
         card: load_card(reader, key)?,
-        omitted_count: branches.len() - within.len(),
-        children: within,
+        omitted_count: child_keys.len() - children.len(),
+        children,
     })
 }

@@ -1,4 +1,4 @@
-//! A search as a browser asks for it.
+//! Runs the search behind the search page: tabs, sorting, pagination and facets.
 
 use super::cards::{CARDS_PER_PAGE, load_cards};
 use super::search_params::SearchParams;
@@ -12,7 +12,7 @@ use crate::model::query::{Query, QueryCondition, parse_named_condition};
 use crate::model::record::{Kind, RecordKey};
 use crate::store::{Facet, Reader, SearchOrder, Selection};
 
-/// What can be shown, with its tab's label. The first three are in the order of a search's counts.
+/// The name and label of each tab. The first three are in the order of [`SearchResults::counts`].
 pub const RESULT_TABS: [(&str, &str); 4] = [
     ("works", "Works"),
     ("images", "Images"),
@@ -24,11 +24,12 @@ pub const RESULT_TABS: [(&str, &str); 4] = [
 pub type FacetLists = Vec<(String, Vec<(String, u64)>)>;
 
 pub struct SearchResults {
-    /// With `show` settled.
+    /// The request's parameters, with `tab` and `page` set to the ones shown.
     pub params: SearchParams,
+    /// The numbers of Works, Images and collections that match.
     pub counts: [u64; 3],
     pub cards: Paged<Card>,
-    /// `None` if they take too long to count for the page to wait.
+    /// `None` if counting would delay the page, which then fetches the facets separately.
     pub facets: Option<FacetLists>,
     pub warnings: Vec<Problem>,
 }
@@ -36,17 +37,17 @@ pub struct SearchResults {
 const FACETS: [&str; 7] = [
     "type", "subject", "creator", "decade", "series", "theme", "format",
 ];
-const VALUES_OF_A_FACET: usize = 10;
+const MAX_FACET_VALUES: usize = 10;
 
-/// With more hits than these, a page does not wait for its facets, and does not rank.
-const MOST_COUNTED_AT_ONCE: u64 = 500;
-const MOST_RANKED: u64 = 5000;
+/// With more hits than this, the page is sent before its facets are counted.
+const MAX_HITS_FOR_INLINE_FACETS: u64 = 500;
 
-/// The records that a facet counts under one of its values.
-pub fn facet_value_query(
-    FieldHeading { field, text }: &FieldHeading,
-    warnings: &mut Vec<Problem>,
-) -> Query {
+/// With more hits than this, results are in order of creation instead of relevance.
+const MAX_HITS_FOR_RANKING: u64 = 5000;
+
+/// Returns the query for the records that a facet counts under one of its values.
+pub fn facet_value_query(heading: &FieldHeading, warnings: &mut Vec<Problem>) -> Query {
+    let FieldHeading { field, text } = heading;
     match Facet::parse(field) {
         Some(Facet::Heading(selector)) => {
             Query::Is(QueryCondition::Heading(selector, text.clone()))
@@ -55,148 +56,152 @@ pub fn facet_value_query(
     }
 }
 
-/// Records of every kind, and whatever in the search is in doubt.
-fn every_kind(reader: &Reader, asked: &SearchParams) -> Result<(Selection, Vec<Problem>)> {
-    let (mut selection, mut warnings) = SearchRequest {
-        query: asked.query.clone(),
+/// Returns the selection for all tabs together, and any warnings about the query.
+fn select_all_kinds(reader: &Reader, params: &SearchParams) -> Result<(Selection, Vec<Problem>)> {
+    let search = SearchRequest {
+        query: params.query.clone(),
         ..SearchRequest::default()
-    }
-    .to_selection(reader)?;
-    let years = FieldHeading {
-        field: "date".to_owned(),
-        text: format!("{}..{}", asked.date_from, asked.date_to),
     };
-    let dated = (years.text != "..")
-        .then(|| parse_named_condition(&years.field, &years.text, &mut warnings))
-        .flatten();
-    let chosen: Vec<Query> = asked
-        .facet_filters
-        .iter()
-        .map(|heading| facet_value_query(heading, &mut warnings))
-        .collect();
-    selection.query = chosen
-        .into_iter()
-        .chain(dated)
-        .fold(selection.query, Query::and_query);
+    let (mut selection, mut warnings) = search.to_selection(reader)?;
+    let date_filter = if params.date_from.is_empty() && params.date_to.is_empty() {
+        None
+    } else {
+        let range = format!("{}..{}", params.date_from, params.date_to);
+        parse_named_condition("date", &range, &mut warnings)
+    };
+    for heading in &params.facet_filters {
+        let facet_filter = facet_value_query(heading, &mut warnings);
+        selection.query = selection.query.and_query(facet_filter);
+    }
+    if let Some(date_filter) = date_filter {
+        selection.query = selection.query.and_query(date_filter);
+    }
     Ok((selection, warnings))
 }
 
-fn of_kind(selection: Selection, show: &str) -> Selection {
-    let kinds: &[Kind] = match RESULT_TABS.iter().position(|(name, _)| *name == show) {
-        Some(0) => &[Kind::Work, Kind::Intermediate],
-        Some(1) => &[Kind::Image],
-        Some(2) => &[Kind::Collection],
+fn restrict_to_tab(mut selection: Selection, tab: &str) -> Selection {
+    let kinds: &[Kind] = match tab {
+        "works" => &[Kind::Work, Kind::Intermediate],
+        "images" => &[Kind::Image],
+        "collections" => &[Kind::Collection],
         _ => return selection,
     };
-    Selection {
-        query: selection.query.and_query(Query::of_kinds(kinds)),
-        ..selection
-    }
+    selection.query = selection.query.and_query(Query::of_kinds(kinds));
+    selection
 }
 
-pub fn build_selection(reader: &Reader, asked: &SearchParams) -> Result<Selection> {
-    Ok(of_kind(every_kind(reader, asked)?.0, &asked.tab))
+pub fn build_selection(reader: &Reader, params: &SearchParams) -> Result<Selection> {
+    let (selection, _) = select_all_kinds(reader, params)?;
+    Ok(restrict_to_tab(selection, &params.tab))
 }
 
-/// The first so many of `count` hits, and whether there were too many to rank.
+/// Returns the first `limit` of `hit_count` hits, and whether there were too many to rank.
 pub fn sorted_hits(
     reader: &Reader,
     selection: &Selection,
     sort: &str,
-    count: u64,
-    most: usize,
+    hit_count: u64,
+    limit: usize,
 ) -> Result<(Vec<RecordKey>, bool)> {
+    let default_order = if hit_count > MAX_HITS_FOR_RANKING {
+        SearchOrder::Created
+    } else {
+        SearchOrder::Relevance
+    };
     let sort = match sort {
         "title" => ResultSort::By(SearchOrder::Title),
         "date" => ResultSort::By(SearchOrder::Date),
         "shelf" => ResultSort::Shelf,
-        _ => ResultSort::By(if count > MOST_RANKED {
-            SearchOrder::Created
-        } else {
-            SearchOrder::Relevance
-        }),
+        _ => ResultSort::By(default_order),
     };
-    Ok((
-        select_records(reader, selection, sort, most)?,
-        sort == ResultSort::By(SearchOrder::Created),
-    ))
+    let keys = select_records(reader, selection, sort, limit)?;
+    let is_unranked = sort == ResultSort::By(SearchOrder::Created);
+    Ok((keys, is_unranked))
 }
 
-pub fn run_search(reader: &Reader, mut asked: SearchParams) -> Result<SearchResults> {
-    let (selection, mut notes) = every_kind(reader, &asked)?;
-    let counts = reader.count_by_kind(&selection)?;
-    let count_of = |tab: usize| counts.get(tab).copied().unwrap_or(counts.iter().sum());
-    let wanted = RESULT_TABS.iter().position(|(name, _)| *name == asked.tab);
-    let tab = wanted
-        .into_iter()
-        .chain(0..RESULT_TABS.len())
-        .find(|tab| count_of(*tab) > 0)
+/// Returns the name and hit count of the requested tab or, if that is empty, of the first tab that
+/// has hits.
+fn choose_tab(requested: &str, counts: [u64; 3]) -> (&'static str, u64) {
+    let [works, images, collections] = counts;
+    let tab_counts = [works, images, collections, works + images + collections];
+    let index = RESULT_TABS
+        .iter()
+        .position(|(name, _)| *name == requested)
+        .filter(|index| tab_counts[*index] > 0)
+        .or_else(|| tab_counts.iter().position(|count| *count > 0))
         .unwrap_or(0);
-    RESULT_TABS[tab].0.clone_into(&mut asked.tab);
-    let (selection, count) = (of_kind(selection, &asked.tab), count_of(tab));
-    let pages = (count as usize).div_ceil(CARDS_PER_PAGE).max(1);
-    asked.page = asked.page.clamp(1, pages);
-    let (keys, is_unranked) = sorted_hits(
-        reader,
-        &selection,
-        &asked.sort,
-        count,
-        asked.page * CARDS_PER_PAGE,
-    )?;
-    if is_unranked && !asked.query.is_empty() {
-        notes.push(not_ranked_warning(MOST_RANKED));
+    let (name, _) = RESULT_TABS[index];
+    (name, tab_counts[index])
+}
+
+pub fn run_search(reader: &Reader, mut params: SearchParams) -> Result<SearchResults> {
+    let (selection, mut warnings) = select_all_kinds(reader, &params)?;
+    let counts = reader.count_by_kind(&selection)?;
+    let (tab, hit_count) = choose_tab(&params.tab, counts);
+    let selection = restrict_to_tab(selection, tab);
+    let page_count = (hit_count as usize).div_ceil(CARDS_PER_PAGE).max(1);
+    let page = params.page.clamp(1, page_count);
+    params.tab = tab.to_owned();
+    params.page = page;
+
+    let limit = page * CARDS_PER_PAGE;
+    let (keys, is_unranked) = sorted_hits(reader, &selection, &params.sort, hit_count, limit)?;
+    if is_unranked && !params.query.is_empty() {
+        warnings.push(not_ranked_warning(MAX_HITS_FOR_RANKING));
     }
-    let most = max_facet_hits(reader)?;
-    notes.extend(
-        (count > most)
-            .then(|| facets_capped_warning(most).hint("narrow the search to count them all")),
-    );
-    let items = load_cards(
-        reader,
-        keys.get((asked.page - 1) * CARDS_PER_PAGE..)
-            .unwrap_or_default(),
-    )?;
-    let is_quick =
-        count <= MOST_COUNTED_AT_ONCE && counts.iter().sum::<u64>() <= MOST_COUNTED_AT_ONCE * 3;
-    let facets = is_quick
-        .then(|| facet_lists(reader, &selection))
-        .transpose()?;
+    let facet_limit = max_facet_hits(reader)?;
+    if hit_count > facet_limit {
+        let warning = facets_capped_warning(facet_limit);
+        warnings.push(warning.hint("narrow the search to count them all"));
+    }
+
+    let keys_on_page = keys.get((page - 1) * CARDS_PER_PAGE..).unwrap_or_default();
+    let cards = Paged {
+        items: load_cards(reader, keys_on_page)?,
+        page,
+        page_count,
+    };
+    let total: u64 = counts.iter().sum();
+    let is_quick_to_count =
+        hit_count <= MAX_HITS_FOR_INLINE_FACETS && total <= MAX_HITS_FOR_INLINE_FACETS * 3;
+    let facets = if is_quick_to_count {
+        Some(facet_lists(reader, &selection)?)
+    } else {
+        None
+    };
     Ok(SearchResults {
+        params,
         counts,
-        cards: Paged {
-            items,
-            page: asked.page,
-            page_count: pages,
-        },
+        cards,
         facets,
-        warnings: notes,
-        params: asked,
+        warnings,
     })
 }
 
 pub fn facet_lists(reader: &Reader, selection: &Selection) -> Result<FacetLists> {
     let facets: Vec<Facet> = FACETS.into_iter().filter_map(Facet::parse).collect();
     let counted = reader.count_facets(selection, &facets, max_facet_hits(reader)?)?;
-    let shown = facets
-        .into_iter()
-        .zip(counted.counts)
-        .map(|(facet, mut tallies)| {
-            // Decades keep their own order, so the rarest are taken out, and of those the earliest.
-            while facet == Facet::Decade && tallies.len() > VALUES_OF_A_FACET {
-                tallies.remove(
-                    (0..tallies.len())
-                        .min_by_key(|at| tallies[*at].count)
-                        .unwrap_or(0),
-                );
-            }
-            (
-                facet.name(),
-                tallies
-                    .into_iter()
-                    .take(VALUES_OF_A_FACET)
-                    .map(|tally| (tally.text, tally.count))
-                    .collect(),
-            )
-        });
-    Ok(shown.collect())
+    let mut lists = Vec::new();
+    for (facet, counts) in facets.into_iter().zip(counted.counts) {
+        let mut values: Vec<(String, u64)> = counts
+            .into_iter()
+            .map(|value| (value.text, value.count))
+            .collect();
+        if facet == Facet::Decade {
+            remove_rarest(&mut values);
+        } else {
+            values.truncate(MAX_FACET_VALUES);
+        }
+        lists.push((facet.name(), values));
+    }
+    Ok(lists)
+}
+
+/// Shortens a list that is in chronological order rather than by count. Of equally rare values,
+/// the earliest is removed first.
+fn remove_rarest(values: &mut Vec<(String, u64)>) {
+    while values.len() > MAX_FACET_VALUES {
+        let rarest = (0..values.len()).min_by_key(|index| values[*index].1);
+        values.remove(rarest.unwrap_or(0));
+    }
 }

@@ -1,21 +1,20 @@
-//! From what a person asks for to the records, in the order that they want.
+//! Turns a user's query into a selection of records, and sorts the results.
+
+use std::collections::hash_map::Entry;
 
 use foldhash::{HashMap, HashSet};
 
 use super::originals::find_housed_originals;
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
-use crate::model::container::ContainerKey;
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::query::parse;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::text::format_number;
 use crate::store::{Reader, SearchOrder, Selection};
 
-/// Of more hits than these, a screenful is not ranked.
+/// With more hits than this, the command line does not rank results by relevance.
 pub const MAX_RANKED_HITS: u64 = 100_000;
 
-/// A selection as it is typed.
+/// A search as the user typed it, before parsing.
 #[derive(Clone, Debug, Default)]
 pub struct SearchRequest {
     pub query: String,
@@ -24,7 +23,7 @@ pub struct SearchRequest {
 }
 
 impl SearchRequest {
-    /// With a warning for each part that may not be what was meant.
+    /// Parses the request. Also returns a warning for each part that may be a mistake.
     pub fn to_selection(&self, reader: &Reader) -> Result<(Selection, Vec<Problem>)> {
         let (query, warnings) = parse(&self.query)?;
         let within = self
@@ -32,23 +31,21 @@ impl SearchRequest {
             .as_deref()
             .map(|unit| reader.require_unit(unit))
             .transpose()?;
-        Ok((
-            Selection {
-                query,
-                within,
-                include_narrower: self.include_narrower,
-            },
-            warnings,
-        ))
+        let selection = Selection {
+            query,
+            within,
+            include_narrower: self.include_narrower,
+        };
+        Ok((selection, warnings))
     }
 
-    /// For a change, which a query that is in doubt must not make.
+    /// Parses the request, treating warnings as errors. A doubtful query must not change records.
     pub fn to_strict_selection(&self, reader: &Reader) -> Result<Selection> {
         let (selection, warnings) = self.to_selection(reader)?;
-        warnings
-            .into_iter()
-            .next()
-            .map_or(Ok(selection), |warning| Err(warning.into()))
+        match warnings.into_iter().next() {
+            Some(warning) => Err(warning.into()),
+            None => Ok(selection),
+        }
     }
 }
 
@@ -59,28 +56,26 @@ pub enum ResultSort {
     Shelf,
 }
 
-/// How many hits a facet counts. In a large catalog they lie far apart on the disk, and each costs more.
+/// Returns the maximum number of hits that facets count. It is lower in a large catalog, where hits
+/// are far apart on disk and each costs more to read.
 pub fn max_facet_hits(reader: &Reader) -> Result<u64> {
-    Ok(if reader.estimated_record_count()? > 250_000 {
-        20_000
-    } else {
-        100_000
-    })
+    let is_large = reader.estimated_record_count()? > 250_000;
+    Ok(if is_large { 20_000 } else { 100_000 })
 }
 
-pub fn facets_capped_warning(most: u64) -> Problem {
+pub fn facets_capped_warning(limit: u64) -> Problem {
     let message = format!(
         "there are more than {0} hits, so facets count only the first {0}",
-        format_number(most)
+        format_number(limit)
     );
     Problem::new(ProblemKind::FacetsCapped, message)
         .hint(Hint::from("narrow the search").or("or count every hit", Remedy::Flag("--exact")))
 }
 
-pub fn not_ranked_warning(most: u64) -> Problem {
+pub fn not_ranked_warning(limit: u64) -> Problem {
     let message = format!(
-        "there are more than {} hits, so they stand in the order of their entry",
-        format_number(most)
+        "there are more than {} hits, so they are listed in order of creation",
+        format_number(limit)
     );
     Problem::new(ProblemKind::NotRanked, message).hint("add a word to see the best matches first")
 }
@@ -89,30 +84,29 @@ pub fn select_records(
     reader: &Reader,
     selection: &Selection,
     sort: ResultSort,
-    most: usize,
+    limit: usize,
 ) -> Result<Vec<RecordKey>> {
     match sort {
-        ResultSort::By(order) => reader.select_sorted(selection, order, most),
-        ResultSort::Shelf => Ok(sort_in_shelf_order(
-            reader,
-            reader.select_in_export_order(selection)?,
-        )?
-        .into_iter()
-        .take(most)
-        .collect()),
+        ResultSort::By(order) => reader.select_sorted(selection, order, limit),
+        ResultSort::Shelf => {
+            let mut keys = sort_in_shelf_order(reader, reader.select_in_export_order(selection)?)?;
+            keys.truncate(limit);
+            Ok(keys)
+        }
     }
 }
 
-/// Each record once, and after a collection all that is arranged in it.
-pub fn expand_collections(reader: &Reader, named: Vec<RecordKey>) -> Result<Vec<RecordKey>> {
+/// Follows each collection with every record in it, and removes duplicates.
+pub fn expand_collections(reader: &Reader, requested: Vec<RecordKey>) -> Result<Vec<RecordKey>> {
     let mut keys = Vec::new();
-    for key in named {
+    for key in requested {
         keys.push(key);
         if reader.record(key)?.kind == Kind::Collection {
-            keys.extend(reader.select_in_export_order(&Selection {
+            let contents = Selection {
                 within: Some(key),
                 ..Selection::default()
-            })?);
+            };
+            keys.extend(reader.select_in_export_order(&contents)?);
         }
     }
     let mut seen = HashSet::default();
@@ -120,29 +114,27 @@ pub fn expand_collections(reader: &Reader, named: Vec<RecordKey>) -> Result<Vec<
     Ok(keys)
 }
 
-/// Records with no known place come last, and those in one place keep their order.
+/// Sorts records by where their originals are kept, and then by their order as items. Records with
+/// no known container come last, in their given order.
 pub fn sort_in_shelf_order(reader: &Reader, keys: Vec<RecordKey>) -> Result<Vec<RecordKey>> {
-    let (mut orders, mut placed) = (HashMap::default(), Vec::new());
+    let mut shelf_orders = HashMap::default();
+    let mut housed = Vec::new();
+    let mut unhoused = Vec::new();
     for key in keys {
-        let container = find_housed_originals(reader, key)?
-            .containers(reader)?
-            .first()
-            .map(|(container, _)| *container);
-        if let Some(container) = container.filter(|container| !orders.contains_key(container)) {
-            orders.insert(container, reader.place(container)?.shelf_order_key());
+        let Some(container) = find_housed_originals(reader, key)?.first_container(reader)? else {
+            unhoused.push(key);
+            continue;
+        };
+        if let Entry::Vacant(slot) = shelf_orders.entry(container) {
+            slot.insert(reader.place(container)?.shelf_order_key());
         }
-        placed.push((container, reader.item_order(key)?, key));
+        housed.push((container, reader.item_order(key)?, key));
     }
-    // Records with no container come last, in the order in which they were given.
-    let (mut housed, loose): (Vec<_>, Vec<_>) = placed
-        .into_iter()
-        .partition(|(container, ..)| container.is_some());
-    let place_order =
-        |container: &Option<ContainerKey>| container.and_then(|container| orders.get(&container));
-    housed.sort_by(|a, b| (place_order(&a.0), &a.1).cmp(&(place_order(&b.0), &b.1)));
-    Ok(housed
-        .into_iter()
-        .chain(loose)
-        .map(|(.., key)| key)
-        .collect())
+    housed.sort_by(|(a_container, a_order, _), (b_container, b_order, _)| {
+        shelf_orders[a_container]
+            .cmp(&shelf_orders[b_container])
+            .then_with(|| a_order.cmp(b_order))
+    });
+    let housed = housed.into_iter().map(|(.., key)| key);
+    Ok(housed.chain(unhoused).collect())
 }

@@ -1,4 +1,4 @@
-//! What an input offers while someone types in it.
+//! Autocomplete suggestions for form inputs, and the explanation shown under a date input.
 
 use serde::Serialize;
 
@@ -9,113 +9,129 @@ use crate::model::date::{self, DateBound};
 use crate::model::field::Field;
 use crate::model::location::{CODED_LEVELS, unit_path};
 use crate::model::query::{Phrase, Query, QueryCondition};
-use crate::model::record::{Audience, Kind};
+use crate::model::record::{Audience, Kind, RecordKey};
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
 use crate::model::text::{fold_for_search, format_count};
 use crate::store::{Facet, Reader, SearchOrder, Selection};
 
-const MOST: usize = 10;
+const MAX_SUGGESTIONS: usize = 10;
+
+/// How many candidates are read from the store, before any are filtered out.
+const MAX_CANDIDATES: usize = MAX_SUGGESTIONS * 3;
 
 #[derive(Serialize)]
 pub struct Suggestion {
     pub text: String,
+    /// A description shown beside the text.
     pub about: String,
 }
 
-/// `what` is a field that holds terms, a type of container, `level`, `search`, or a picker of records: `record`,
-/// `work` or `collection`. `unit` is the collection whose containers are meant.
-pub fn suggest(reader: &Reader, what: &str, typed: &str, unit: &str) -> Result<Vec<Suggestion>> {
-    let plain = |text: String| Suggestion {
-        text,
-        about: String::new(),
-    };
-    Ok(
-        match (
-            what,
-            Facet::parse(if what == "search" { "subject" } else { what }),
-        ) {
-            ("record", _) => records(reader, typed, &Kind::ALL)?,
-            ("work", _) => records(
-                reader,
-                typed,
-                &[Kind::Work, Kind::Intermediate, Kind::Collection],
-            )?,
-            ("collection", _) => records(reader, typed, &[Kind::Collection])?,
-            ("level", _) => CODED_LEVELS
-                .into_iter()
-                .chain(["collection", "subseries", "file"])
-                .map(|level| plain(level.to_owned()))
-                .collect(),
-            (BOX | FOLDER, _) if reader.audience() == Audience::Staff => reader
-                .container_labels_with_prefix(reader.find_unit(unit)?, what, typed, MOST * 3)?
-                .into_iter()
-                .map(plain)
-                .collect(),
-            (_, Some(Facet::Heading(selector))) => {
-                headings(reader, selector, typed, what != "search")?
-            }
-            _ => Vec::new(),
-        },
-    )
+impl Suggestion {
+    fn without_description(text: String) -> Self {
+        Self {
+            text,
+            about: String::new(),
+        }
+    }
 }
 
-fn begun(typed: &str) -> Option<Phrase> {
+/// Returns completions for the text typed so far.
+///
+/// `input` is a field that holds terms, a container type, `level`, `search`, or one of the record
+/// pickers `record`, `work` and `collection`. `unit` names the collection whose container labels
+/// are suggested.
+pub fn suggest(reader: &Reader, input: &str, typed: &str, unit: &str) -> Result<Vec<Suggestion>> {
+    let is_staff = reader.audience() == Audience::Staff;
+    match input {
+        "record" => suggest_records(reader, typed, &Kind::ALL),
+        "work" => {
+            let kinds = [Kind::Work, Kind::Intermediate, Kind::Collection];
+            suggest_records(reader, typed, &kinds)
+        }
+        "collection" => suggest_records(reader, typed, &[Kind::Collection]),
+        "level" => Ok(CODED_LEVELS
+            .into_iter()
+            .chain(["collection", "subseries", "file"])
+            .map(|level| Suggestion::without_description(level.to_owned()))
+            .collect()),
+        BOX | FOLDER if is_staff => {
+            let scope = reader.find_unit(unit)?;
+            Ok(reader
+                .container_labels_with_prefix(scope, input, typed, MAX_CANDIDATES)?
+                .into_iter()
+                .map(Suggestion::without_description)
+                .collect())
+        }
+        "search" => suggest_headings(reader, "subject", typed, false),
+        // Only staff get vocabulary terms, because a local list may hold private names.
+        field => suggest_headings(reader, field, typed, is_staff),
+    }
+}
+
+fn prefix_phrase(typed: &str) -> Option<Phrase> {
     Phrase::new(&format!("{typed}*"))
 }
 
-fn records(reader: &Reader, typed: &str, kinds: &[Kind]) -> Result<Vec<Suggestion>> {
-    let mut keys = Vec::from_iter(reader.find_unit(typed)?);
-    keys.extend(reader.find_by_id_prefix(typed, MOST * 3)?);
-    let titled = begun(typed).map(|phrase| {
-        Query::Is(QueryCondition::Field(
-            Selector::Element(Field::from_name("title")),
-            phrase,
-        ))
-    });
-    keys.extend(
-        reader.select_sorted(
-            &Selection {
-                query: titled
-                    .into_iter()
-                    .fold(Query::of_kinds(kinds), Query::and_query),
-                ..Selection::default()
-            },
-            SearchOrder::Created,
-            MOST,
-        )?,
-    );
-    let mut found: Vec<Suggestion> = Vec::new();
+/// Suggests records by collection path, then by id prefix, then by title.
+fn suggest_records(reader: &Reader, typed: &str, kinds: &[Kind]) -> Result<Vec<Suggestion>> {
+    let mut keys = Vec::new();
+    if let Some(collection) = reader.find_unit(typed)? {
+        keys.push(collection);
+    }
+    keys.extend(reader.find_by_id_prefix(typed, MAX_CANDIDATES)?);
+    keys.extend(find_by_title(reader, typed, kinds)?);
+
+    let mut suggestions: Vec<Suggestion> = Vec::new();
     for key in keys {
         let record = reader.record(key)?;
-        let path = unit_path(&reader.unit_path(Some(key).filter(|_| kinds == [Kind::Collection]))?);
+        // A collection's path is easier to recognize than a generated id.
+        let collection = if kinds == [Kind::Collection] {
+            Some(key)
+        } else {
+            None
+        };
+        let path = unit_path(&reader.unit_path(collection)?);
         let text = if record.id.is_generated() && reader.find_unit(&path)? == Some(key) {
             path
         } else {
             record.id.to_string()
         };
-        if kinds.contains(&record.kind)
-            && found.len() < MOST
-            && !found.iter().any(|own| own.text == text)
-        {
+        let is_duplicate = suggestions.iter().any(|other| other.text == text);
+        if kinds.contains(&record.kind) && suggestions.len() < MAX_SUGGESTIONS && !is_duplicate {
             let card = load_card(reader, key)?;
-            found.push(Suggestion {
-                text,
-                about: join_with_dots(&[&card.title, &card.type_label]),
-            });
+            let about = join_with_dots(&[&card.title, &card.type_label]);
+            suggestions.push(Suggestion { text, about });
         }
     }
-    Ok(found)
+    Ok(suggestions)
 }
 
-/// Those in use, and for staff the terms of the loaded vocabularies. A local list may hold private names.
-fn headings(
+fn find_by_title(reader: &Reader, typed: &str, kinds: &[Kind]) -> Result<Vec<RecordKey>> {
+    let mut query = Query::of_kinds(kinds);
+    if let Some(phrase) = prefix_phrase(typed) {
+        let title = Selector::Element(Field::from_name("title"));
+        query = query.and_query(Query::Is(QueryCondition::Field(title, phrase)));
+    }
+    let selection = Selection {
+        query,
+        ..Selection::default()
+    };
+    reader.select_sorted(&selection, SearchOrder::Created, MAX_SUGGESTIONS)
+}
+
+/// Suggests the headings in use in a field, optionally followed by terms from the vocabularies.
+fn suggest_headings(
     reader: &Reader,
-    selector: Selector,
+    field: &str,
     typed: &str,
-    with_terms: bool,
+    include_terms: bool,
 ) -> Result<Vec<Suggestion>> {
-    let Some(phrase) = begun(typed).filter(|phrase| phrase.words.chars().count() > 1) else {
+    let Some(Facet::Heading(selector)) = Facet::parse(field) else {
+        return Ok(Vec::new());
+    };
+    let Some(phrase) = prefix_phrase(typed).filter(|phrase| phrase.words.chars().count() > 1)
+    else {
         return Ok(Vec::new());
     };
     let field = selector.to_string();
@@ -123,82 +139,89 @@ fn headings(
         query: Query::Is(QueryCondition::Field(selector.clone(), phrase.clone())),
         ..Selection::default()
     };
-    let used = reader
+    let mut suggestions: Vec<Suggestion> = reader
         .count_facet(&selection, &Facet::Heading(selector))?
         .into_iter()
-        .filter(|tally| phrase.occurs_in(&fold_for_search(&tally.text)));
-    let mut found: Vec<Suggestion> = used
-        .take(MOST)
-        .map(|tally| Suggestion {
-            text: tally.text,
-            about: format_count(tally.count, "record"),
+        .filter(|heading| phrase.occurs_in(&fold_for_search(&heading.text)))
+        .take(MAX_SUGGESTIONS)
+        .map(|heading| Suggestion {
+            text: heading.text,
+            about: format_count(heading.count, "record"),
         })
         .collect();
-    for key in if with_terms && reader.audience() == Audience::Staff {
-        reader.search_terms(typed, None, MOST * 3)?
-    } else {
-        Vec::new()
-    } {
-        let term = reader.term(key)?;
-        if term.applies_to_field(&field)
-            && found.len() < MOST * 2
-            && !found
-                .iter()
-                .any(|own| label_key(&own.text) == label_key(&term.label))
-        {
-            // A browser offers only what has the typed text somewhere in it.
-            let matched = term
-                .labels()
-                .find(|label| phrase.occurs_in(&fold_for_search(label)))
-                .filter(|label| **label != term.label);
-            let about = matched.map_or(term.vocabulary.clone(), |variant| {
-                format!("{}, for {variant}", term.vocabulary)
-            });
-            found.push(Suggestion {
-                text: term.label,
-                about,
-            });
-        }
+    if !include_terms {
+        return Ok(suggestions);
     }
-    Ok(found)
+
+    for key in reader.search_terms(typed, None, MAX_CANDIDATES)? {
+        if suggestions.len() >= MAX_SUGGESTIONS * 2 {
+            break;
+        }
+        let term = reader.term(key)?;
+        let is_duplicate = suggestions
+            .iter()
+            .any(|other| label_key(&other.text) == label_key(&term.label));
+        if is_duplicate || !term.applies_to_field(&field) {
+            continue;
+        }
+        // Browsers hide an option that lacks the typed text, so name the variant that matched.
+        let matched_label = term
+            .labels()
+            .find(|label| phrase.occurs_in(&fold_for_search(label)));
+        let about = match matched_label {
+            Some(variant) if *variant != term.label => {
+                format!("{}, for {variant}", term.vocabulary)
+            }
+            _ => term.vocabulary.clone(),
+        };
+        suggestions.push(Suggestion {
+            text: term.label,
+            about,
+        });
+    }
+    Ok(suggestions)
 }
 
-/// How a date would be read, in words.
+/// Describes in words how a date will be interpreted.
 pub fn explain_date(typed: &str) -> String {
-    let reading = date::parse(typed, None);
-    let said = |bound: DateBound| match bound.parts() {
-        (year @ ..0, ..) => format!("{} BCE", -year),
-        (year, 0, _) => year.to_string(),
-        (year, month, day) => jiff::civil::Date::new(year as i16, month as i8, day.max(1) as i8)
-            .map_or(bound.to_string(), |date| {
-                date.strftime(if day == 0 { "%B %Y" } else { "%-d %B %Y" })
-                    .to_string()
-            }),
-    };
-    let span = match (reading.earliest, reading.latest) {
-        (None, None) if reading.warning.is_some() => {
-            return "Not understood, so it is kept as written but cannot be searched by year"
-                .to_owned();
-        }
+    let parsed = date::parse(typed, None);
+    let range = match (parsed.earliest, parsed.latest) {
         (None, None) => {
-            return if typed.trim().is_empty() {
-                String::new()
+            let explanation = if parsed.warning.is_some() {
+                "Not understood, so it is kept as written but cannot be searched by year"
+            } else if typed.trim().is_empty() {
+                ""
             } else {
-                "Read as undated".to_owned()
+                "Read as undated"
             };
+            return explanation.to_owned();
         }
-        (Some(first), Some(last)) if first == last => said(first),
-        (Some(first), Some(last)) => format!("{} to {}", said(first), said(last)),
-        (Some(first), None) => format!("{} or later", said(first)),
-        (None, Some(last)) => format!("{} or earlier", said(last)),
+        (Some(first), Some(last)) if first == last => format_bound(first),
+        (Some(first), Some(last)) => format!("{} to {}", format_bound(first), format_bound(last)),
+        (Some(first), None) => format!("{} or later", format_bound(first)),
+        (None, Some(last)) => format!("{} or earlier", format_bound(last)),
     };
-    let doubt = if reading.warning.is_some() {
+    let qualifier = if parsed.approximate { "about " } else { "" };
+    let advice = if parsed.warning.is_some() {
         "; name the month to leave no doubt"
     } else {
         ""
     };
-    format!(
-        "Read as {}{span}{doubt}",
-        if reading.approximate { "about " } else { "" }
-    )
+    format!("Read as {qualifier}{range}{advice}")
+}
+
+fn format_bound(bound: DateBound) -> String {
+    // A month or day of 0 is unspecified.
+    let (year, month, day) = bound.parts();
+    if year < 0 {
+        return format!("{} BCE", -year);
+    }
+    if month == 0 {
+        return year.to_string();
+    }
+    let Ok(date) = jiff::civil::Date::new(year as i16, month as i8, day.max(1) as i8) else {
+        return bound.to_string();
+    };
+    let format = if day == 0 { "%B %Y" } else { "%-d %B %Y" };
+    date.strftime(format).to_string()
 }

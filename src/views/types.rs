@@ -1,4 +1,6 @@
-//! The data that the catalog's pages show. It has been gathered for one audience, so a page may show all of it.
+//! The data types that pages render.
+//!
+//! They are already filtered for one audience, so a page may show everything in them.
 
 use uuid::Uuid;
 
@@ -8,22 +10,22 @@ use crate::model::entry::Entry;
 use crate::model::finding::Finding;
 use crate::model::record::Kind;
 
-/// A record in brief.
+/// A short summary of a record, for lists and grids.
 #[derive(Clone, Debug)]
 pub struct Card {
     pub uuid: Uuid,
-    /// Its id, unless the program made that; or else its file's name.
+    /// The record's id. If the id is generated, the file name (for staff) or an empty string.
     pub id: String,
     pub kind: Kind,
-    /// Its type or its level, or else its kind.
+    /// The record's type or level, falling back to its kind.
     pub type_label: String,
     pub title: String,
     pub date: String,
     pub creator: String,
     pub description: String,
-    /// Its own containers.
+    /// The containers that hold the record itself.
     pub place: String,
-    /// The scan that pictures it.
+    /// The scan used as the thumbnail.
     pub cover_scan: Option<Uuid>,
     pub is_public: bool,
 }
@@ -36,6 +38,7 @@ pub struct Paged<T> {
     pub page_count: usize,
 }
 
+/// A heading, such as a subject or a creator, and the field that it belongs to.
 #[derive(Clone)]
 pub struct FieldHeading {
     pub field: String,
@@ -48,17 +51,17 @@ pub struct ScanPage {
     /// Counted from 0 within its file.
     pub page: u32,
     pub label: String,
-    /// Its pixels, format and resolution.
+    /// The size in pixels, the format and the resolution.
     pub technical_summary: String,
     pub rights: Vec<String>,
     pub is_public: bool,
 }
 
-/// A record in its family tree.
+/// A node in the tree of a Work, its Intermediate Sets and its Images.
 pub struct RecordTreeNode {
     pub card: Card,
     pub children: Vec<RecordTreeNode>,
-    /// How many more stand beneath it than are drawn.
+    /// The number of children left out of `children`.
     pub omitted_count: usize,
 }
 
@@ -72,7 +75,7 @@ pub struct FieldRow {
 pub struct ValueView {
     pub text: String,
     pub heading: Option<FieldHeading>,
-    /// A creator's role and body, or what a standard said of it.
+    /// A creator's role and body, or the value's `display` and `notes` attributes.
     pub annotation: String,
     pub inherited_from: Option<Card>,
     pub is_private: bool,
@@ -84,7 +87,7 @@ pub struct OriginalLocations {
     pub is_certain: bool,
 }
 
-/// A collection in an outline of them.
+/// A node in the outline of collections.
 pub struct CollectionNode {
     pub card: Card,
     pub code: Option<String>,
@@ -92,35 +95,37 @@ pub struct CollectionNode {
     pub children: Vec<CollectionNode>,
 }
 
-/// A box or a folder, with how many records are in it.
+/// A box or a folder, with the number of records in it.
 pub struct ContainerSummary {
     pub key: ContainerKey,
     pub name: String,
     pub record_count: u64,
 }
 
-/// What is in a collection or a container.
+/// The contents of a collection or a container.
 pub struct ContentsView {
     pub collections: Vec<CollectionNode>,
     pub containers: Vec<ContainerSummary>,
     pub items: Paged<Card>,
 }
 
+/// Everything that a record's page shows.
 pub struct RecordView {
     pub entry: Entry,
     pub card: Card,
-    /// The collections above it, from the top down.
+    /// The collections that contain the record, from the top down.
     pub ancestors: Vec<Card>,
     pub originals: OriginalLocations,
     pub scan_pages: Vec<ScanPage>,
     pub rows: Vec<FieldRow>,
     pub technical_rows: Vec<FieldRow>,
     pub tree: Option<RecordTreeNode>,
-    /// Each with what this record is to it.
+    /// Related records, each with the label of this record's relation to it.
     pub related: Vec<(String, Card)>,
     pub contents: Option<ContentsView>,
-    /// These two are for staff.
+    /// Empty for the public.
     pub findings: Vec<Finding>,
+    /// Empty for the public.
     pub history: Vec<(BatchInfo, Change)>,
 }
 
@@ -129,7 +134,7 @@ pub struct ContainerView {
     pub name: String,
     pub collections: Vec<Card>,
     pub outer_containers: Vec<ContainerSummary>,
-    /// Its shelf and barcode.
+    /// Labelled for display, such as "Shelf 4B".
     pub shelf_and_barcode: Vec<String>,
     pub contents: ContentsView,
 }
@@ -147,7 +152,7 @@ pub struct ExhibitView {
     pub sections: Paged<ExhibitSection>,
 }
 
-/// An exhibit in the list of them.
+/// An entry in the list of exhibits.
 pub struct ExhibitSummary {
     pub theme: String,
     pub introduction: String,
@@ -158,12 +163,12 @@ pub struct ExhibitSummary {
 pub struct HomeView {
     /// The numbers of Works, Images and collections.
     pub counts: [u64; 3],
-    /// The records that were scanned, or else entered, most recently.
+    /// Recently scanned records or, if there are none, Works in order of creation.
     pub recent: Vec<Card>,
     pub exhibits: Vec<ExhibitSummary>,
 }
 
-/// A file that a record's page offers.
+/// A file that can be downloaded from a record's page.
 pub struct DownloadLink {
     pub file_name: &'static str,
     pub label: &'static str,

@@ -1,11 +1,10 @@
-//! What is amiss under any profile: Works with no Image, things with no box, duplicates and stray spellings.
+//! Checks that apply under any profile: provisional records, Works with no Image, items with no
+//! box, duplicate Works and inconsistent spellings.
 
 use foldhash::HashMap;
 
-use super::rules::rename_hint;
-use crate::error::ProblemKind;
-use crate::error::Result;
-use crate::error::{Hint, Remedy};
+use super::terms::rename_hint;
+use crate::error::{Hint, ProblemKind, Remedy, Result};
 use crate::model::container::{BOX, ContainerKey};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
@@ -14,232 +13,264 @@ use crate::model::relation::RelationType;
 use crate::model::term::label_key;
 use crate::model::text::{format_count, quoted};
 use crate::model::value::Value;
-
 use crate::store::Reader;
 use crate::views::originals::{find_housed_originals, is_original};
 use crate::views::profile::RecordContext;
 
-/// A Work is compared with this many earlier ones of the same title.
-const MOST_NAMESAKES: usize = 50;
+/// A Work is compared with at most this many earlier Works of the same title.
+const MAX_DUPLICATE_CANDIDATES: usize = 50;
 
-/// What has been seen of the records so far.
+/// The titles and spellings of the records checked so far.
 #[derive(Default)]
 pub struct HousekeepingCheck {
     works_by_title: HashMap<String, Vec<WorkSignature>>,
-    /// By element and [`label_key`], how often each spelling is used.
-    spelling_variants: HashMap<(&'static str, String), Vec<(String, u64)>>,
-}
-
-/// What tells two Works of one title apart.
-struct WorkSignature {
-    id: Id,
-    /// Its date, creator and type.
-    year_creator_type: [Option<String>; 3],
-    container: Option<ContainerKey>,
-}
-
-impl WorkSignature {
-    fn of(record: &Record) -> Self {
-        let first = |element: &str| {
-            record
-                .values
-                .iter()
-                .find(|value| value.field.element() == element)
-        };
-        let year = |date: &Value| Some(date.earliest.or(date.latest)?.parts().0.to_string());
-        let name = |value: &Value| label_key(value.label());
-        let marks = [
-            first("date").and_then(year),
-            first("creator").map(name),
-            first("type").map(name),
-        ];
-        Self {
-            id: record.id.clone(),
-            year_creator_type: marks,
-            container: record.containers.first().copied(),
-        }
-    }
-
-    /// Nothing speaks against it; and if they are kept apart, both the date and the creator speak for it.
-    fn may_be(&self, other: &Self) -> bool {
-        let pairs = || {
-            self.year_creator_type
-                .iter()
-                .zip(&other.year_creator_type)
-                .map(|(own, theirs)| own.as_ref().zip(theirs.as_ref()))
-        };
-        let are_apart = self
-            .container
-            .zip(other.container)
-            .is_some_and(|(own, theirs)| own != theirs);
-        pairs().flatten().all(|(own, theirs)| own == theirs)
-            && (!are_apart || pairs().take(2).all(|pair| pair.is_some()))
-    }
-}
-
-/// Most titles and spellings stand alone, and a list otherwise starts with room for four.
-fn room_for_one<T>() -> Vec<T> {
-    Vec::with_capacity(1)
-}
-
-/// A role is no spelling of a name.
-fn list_of(value: &Value, heading: &str) -> &'static str {
-    if heading == "creator.role" {
-        "role"
-    } else {
-        value.field.element()
-    }
+    /// How often each spelling of a heading is used, by [`spelling_key`].
+    spellings: HashMap<(&'static str, String), Vec<(String, u64)>>,
 }
 
 impl HousekeepingCheck {
-    /// `reported` is what the profile has found, which is not said twice.
+    /// Checks a record, and remembers its title and spellings for comparison with later ones.
+    /// `reported` holds the findings of the profile's rules, which are not repeated.
     pub fn check_record(
         &mut self,
-        case: &RecordContext,
+        context: &RecordContext,
         reported: &[Finding],
     ) -> Result<Vec<Finding>> {
-        let (reader, entry, record) = (case.reader, &case.entry, &case.entry.record);
-        let warn = |kind, field: &str, message: &str, hint: Hint| {
-            Finding::new(
-                kind,
-                Severity::Warning,
-                record,
-                field,
-                message.to_owned(),
-                hint,
-            )
-        };
+        let record = &context.entry.record;
         if record.provisional {
-            let hint = Hint::new(
-                "describe it, or import a row for it",
-                Remedy::edit("title=TEXT"),
-            )
-            .or(
-                "or merge it into its real record",
-                Remedy::command("merge", &[record.id.as_str(), "INTO"]),
-            );
-            return Ok(vec![warn(
-                ProblemKind::Provisional,
-                "title",
-                "the program made it up, and nobody has described it",
-                hint,
-            )]);
+            return Ok(vec![provisional_finding(record)]);
         }
+        self.count_spellings(record);
+
+        let mut findings = Vec::new();
+        if is_work(record) && !has_image(context) {
+            let message = "it has no Image".to_owned();
+            let hint = Hint::new("record a scan of it", Remedy::RecordScans { of: None });
+            let finding = warning(ProblemKind::NoImage, record, "relation", message, hint);
+            findings.push(finding);
+        }
+        let is_box_reported = reported.iter().any(|finding| finding.field == BOX);
+        if !is_box_reported && needs_container(context)? {
+            let message = "it is a physical item, but in no container".to_owned();
+            let hint = Hint::new("give its box", Remedy::edit("box=LABEL"));
+            findings.push(warning(ProblemKind::NoBox, record, BOX, message, hint));
+        }
+        if is_work(record)
+            && let Some(duplicate) = self.check_duplicate(record)
+        {
+            findings.push(duplicate);
+        }
+        Ok(findings)
+    }
+
+    fn count_spellings(&mut self, record: &Record) {
         for value in &record.values {
             for (field, text) in value.headings() {
                 let spellings = self
-                    .spelling_variants
-                    .entry((list_of(value, field), label_key(text)))
-                    .or_insert_with(room_for_one);
+                    .spellings
+                    .entry(spelling_key(value, field, text))
+                    .or_insert_with(vec_for_one);
                 match spellings.iter_mut().find(|(spelling, _)| spelling == text) {
                     Some((_, count)) => *count += 1,
                     None => spellings.push((text.to_owned(), 1)),
                 }
             }
         }
-        let mut findings = Vec::new();
-        let is_work = matches!(record.kind, Kind::Work | Kind::Intermediate);
-        if is_work
-            && !entry
-                .relations
-                .iter()
-                .any(|link| link.relation == RelationType::IMAGE_OF.reciprocal())
-        {
-            findings.push(warn(
-                ProblemKind::NoImage,
-                "relation",
-                "it has no Image",
-                Hint::new("record a scan of it", Remedy::RecordScans { of: None }),
-            ));
-        }
-        if is_original(reader, entry.key, record)?
-            && !reported.iter().any(|finding| finding.field == BOX)
-        {
-            let holders = find_housed_originals(reader, entry.key)?;
-            if holders.keys.is_empty() || (!holders.is_certain && !is_work) {
-                findings.push(warn(
-                    ProblemKind::NoBox,
-                    BOX,
-                    "it is a physical item, but in no container",
-                    Hint::new("give its box", Remedy::edit("box=LABEL")),
-                ));
-            }
-        }
-        if let Some(title) = record.texts("title").next().filter(|_| is_work) {
-            let (namesakes, own) = (
-                self.works_by_title
-                    .entry(label_key(title))
-                    .or_insert_with(room_for_one),
-                WorkSignature::of(record),
-            );
-            if let Some(twin) = namesakes
-                .iter()
-                .rev()
-                .take(MOST_NAMESAKES)
-                .find(|other| own.may_be(other))
-            {
-                let message = format!(
-                    "it may be the same as {}: both are called {}",
-                    quoted(twin.id.as_str()),
-                    quoted(title)
-                );
-                let hint = Hint::new(
-                    "if so, merge them",
-                    Remedy::command("merge", &[record.id.as_str(), twin.id.as_str()]),
-                )
-                .or_advice("if not, let the title or date tell them apart");
-                findings.push(warn(ProblemKind::DuplicateWork, "title", &message, hint));
-            }
-            namesakes.push(own);
-        }
-        Ok(findings)
     }
 
-    /// Each use of a heading that is more often written otherwise.
-    pub fn spelling_variants(
-        mut self,
-        reader: &Reader,
-        keys: &[RecordKey],
-    ) -> Result<Vec<Finding>> {
-        self.spelling_variants
-            .retain(|_, spellings| spellings.len() > 1);
+    /// Compares a Work with earlier Works of the same title, and adds it to them.
+    fn check_duplicate(&mut self, work: &Record) -> Option<Finding> {
+        let title = work.texts("title").next()?;
+        let signature = WorkSignature::of(work);
+        let same_title = self
+            .works_by_title
+            .entry(label_key(title))
+            .or_insert_with(vec_for_one);
+        let finding = same_title
+            .iter()
+            .rev()
+            .take(MAX_DUPLICATE_CANDIDATES)
+            .find(|other| signature.may_duplicate(other))
+            .map(|other| duplicate_finding(work, title, &other.id));
+        same_title.push(signature);
+        finding
+    }
+
+    /// Reports each use of a heading that differs from its preferred or most common spelling.
+    /// Call it after [`Self::check_record`] has seen every record.
+    pub fn check_spellings(mut self, reader: &Reader, keys: &[RecordKey]) -> Result<Vec<Finding>> {
+        self.spellings.retain(|_, spellings| spellings.len() > 1);
+        if self.spellings.is_empty() {
+            return Ok(Vec::new());
+        }
         let mut findings = Vec::new();
-        for &key in keys.iter().filter(|_| !self.spelling_variants.is_empty()) {
+        for &key in keys {
             let record = reader.record(key)?;
             for value in &record.values {
                 for (field, text) in value.headings() {
-                    let Some(spellings) = self
-                        .spelling_variants
-                        .get(&(list_of(&value, field), label_key(text)))
-                    else {
-                        continue;
-                    };
-                    let preferred = reader
-                        .term_for_heading(field, text, |_| true)?
-                        .map(|term| term.label);
-                    let best = spellings.iter().rev().max_by_key(|(spelling, count)| {
-                        (Some(spelling) == preferred.as_ref(), *count)
-                    });
-                    if let Some((usual, count)) = best.filter(|(usual, _)| usual != text) {
-                        let message = format!(
-                            "{} is written {} in {}",
-                            quoted(text),
-                            quoted(usual),
-                            format_count(*count, "other place")
-                        );
-                        let hint = rename_hint(text, usual);
-                        findings.push(Finding::new(
-                            ProblemKind::HeadingSpelling,
-                            Severity::Warning,
-                            &record,
-                            field,
-                            message,
-                            hint,
-                        ));
+                    if let Some(spellings) = self.spellings.get(&spelling_key(value, field, text))
+                        && let Some(finding) =
+                            check_spelling(reader, &record, field, text, spellings)?
+                    {
+                        findings.push(finding);
                     }
                 }
             }
         }
         Ok(findings)
     }
+}
+
+/// The facts that distinguish two Works with the same title.
+struct WorkSignature {
+    id: Id,
+    year: Option<String>,
+    creator: Option<String>,
+    work_type: Option<String>,
+    container: Option<ContainerKey>,
+}
+
+impl WorkSignature {
+    fn of(work: &Record) -> Self {
+        Self {
+            id: work.id.clone(),
+            year: first_value(work, "date").and_then(first_year),
+            creator: first_value(work, "creator").map(|value| label_key(value.label())),
+            work_type: first_value(work, "type").map(|value| label_key(value.label())),
+            container: work.containers.first().copied(),
+        }
+    }
+
+    /// Whether the year, creator and type agree wherever both Works have them. Works in different
+    /// containers must also both have a year and a creator.
+    fn may_duplicate(&self, other: &Self) -> bool {
+        if conflicts(&self.year, &other.year)
+            || conflicts(&self.creator, &other.creator)
+            || conflicts(&self.work_type, &other.work_type)
+        {
+            return false;
+        }
+        if conflicts(&self.container, &other.container) {
+            return self.has_year_and_creator() && other.has_year_and_creator();
+        }
+        true
+    }
+
+    fn has_year_and_creator(&self) -> bool {
+        self.year.is_some() && self.creator.is_some()
+    }
+}
+
+/// Whether both values are known and they differ.
+fn conflicts<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool {
+    a.is_some() && b.is_some() && a != b
+}
+
+fn first_value<'a>(record: &'a Record, element: &str) -> Option<&'a Value> {
+    record
+        .values
+        .iter()
+        .find(|value| value.field.element() == element)
+}
+
+fn first_year(date: &Value) -> Option<String> {
+    let (year, ..) = date.earliest.or(date.latest)?.parts();
+    Some(year.to_string())
+}
+
+/// Saves memory: most titles and spellings are unique, and a `Vec` otherwise allocates for four.
+fn vec_for_one<T>() -> Vec<T> {
+    Vec::with_capacity(1)
+}
+
+/// Returns the key that all spellings of a heading share: its element and its [`label_key`].
+/// Creator roles are kept separate from creator names.
+fn spelling_key(value: &Value, field: &str, text: &str) -> (&'static str, String) {
+    let element = if field == "creator.role" {
+        "role"
+    } else {
+        value.field.element()
+    };
+    (element, label_key(text))
+}
+
+fn is_work(record: &Record) -> bool {
+    matches!(record.kind, Kind::Work | Kind::Intermediate)
+}
+
+fn has_image(context: &RecordContext) -> bool {
+    let links = &context.entry.relations;
+    links
+        .iter()
+        .any(|link| link.relation == RelationType::IMAGE_OF.reciprocal())
+}
+
+/// Whether the record is a physical item whose container is not known.
+fn needs_container(context: &RecordContext) -> Result<bool> {
+    let entry = &context.entry;
+    if !is_original(context.reader, entry.key, &entry.record)? {
+        return Ok(false);
+    }
+    let originals = find_housed_originals(context.reader, entry.key)?;
+    Ok(originals.keys.is_empty() || (!originals.is_certain && !is_work(&entry.record)))
+}
+
+/// `spellings` holds each spelling of the heading `text`, with its number of uses.
+fn check_spelling(
+    reader: &Reader,
+    record: &Record,
+    field: &str,
+    text: &str,
+    spellings: &[(String, u64)],
+) -> Result<Option<Finding>> {
+    let term = reader.term_for_heading(field, text, |_| true)?;
+    let preferred = term.map(|term| term.label);
+    // Reversed so that the first spelling seen wins a tie.
+    let best = spellings
+        .iter()
+        .rev()
+        .max_by_key(|(spelling, count)| (Some(spelling) == preferred.as_ref(), *count));
+    let Some((usual, count)) = best.filter(|(usual, _)| usual != text) else {
+        return Ok(None);
+    };
+    let message = format!(
+        "{} is written {} in {}",
+        quoted(text),
+        quoted(usual),
+        format_count(*count, "other place")
+    );
+    let hint = rename_hint(text, usual);
+    let finding = warning(ProblemKind::HeadingSpelling, record, field, message, hint);
+    Ok(Some(finding))
+}
+
+fn provisional_finding(record: &Record) -> Finding {
+    let message = "it was created automatically, and nobody has described it".to_owned();
+    let edit = Remedy::edit("title=TEXT");
+    let merge = Remedy::command("merge", &[record.id.as_str(), "INTO"]);
+    let hint = Hint::new("describe it, or import a row for it", edit)
+        .or("or merge it into its real record", merge);
+    warning(ProblemKind::Provisional, record, "title", message, hint)
+}
+
+fn duplicate_finding(work: &Record, title: &str, other: &Id) -> Finding {
+    let message = format!(
+        "it may be the same as {}: both are called {}",
+        quoted(other.as_str()),
+        quoted(title)
+    );
+    let merge = Remedy::command("merge", &[work.id.as_str(), other.as_str()]);
+    let hint = Hint::new("if so, merge them", merge)
+        .or_advice("if not, let the title or date tell them apart");
+    warning(ProblemKind::DuplicateWork, work, "title", message, hint)
+}
+
+fn warning(
+    kind: ProblemKind,
+    record: &Record,
+    field: &str,
+    message: String,
+    hint: Hint,
+) -> Finding {
+    Finding::new(kind, Severity::Warning, record, field, message, hint)
 }

@@ -1,324 +1,230 @@
-//! Holds one record against the profile's rules and the loaded vocabularies.
+//! Checks one record against the profile's field rules.
 
-use crate::error::ProblemKind;
-use crate::error::Result;
-use crate::error::{Hint, Remedy};
-use crate::model::entry::{ShownValue, ValueOrigin};
+use super::ignored::remove_ignored;
+use super::terms::check_terms;
+use crate::error::{Hint, ProblemKind, Remedy, Result};
+use crate::model::entry::{Entry, ValueOrigin};
 use crate::model::finding::{Finding, Severity};
 use crate::model::profile::FieldRule;
-use crate::model::record::{Kind, is_digital_type};
+use crate::model::record::Kind;
 use crate::model::template::{Placeholder, PlaceholderStyle};
-use crate::model::term::{label_key, main_heading};
+use crate::model::term::label_key;
 use crate::model::text::{fold_to_alphanumeric, format_list, quoted};
+use crate::model::value::Value;
 use crate::views::profile::RecordContext;
 
-/// Nothing is asked of what the program only made up, nor of its scans, until someone describes it.
-pub fn check_profile_rules(case: &RecordContext) -> Result<Vec<Finding>> {
-    let record = &case.entry.record;
-    if record.provisional
-        || record
-            .of
-            .map(|of| case.reader.record(of))
-            .transpose()?
-            .is_some_and(|of| of.provisional)
+const MAX_CHOICES_IN_HINT: usize = 20;
+
+/// Checks a record against the profile's rules and the loaded vocabularies.
+///
+/// A provisional record and its scans are exempt until someone describes the record.
+pub fn check_profile_rules(context: &RecordContext) -> Result<Vec<Finding>> {
+    let record = &context.entry.record;
+    if record.provisional {
+        return Ok(Vec::new());
+    }
+    if let Some(work) = record.of
+        && context.reader.record(work)?.provisional
     {
         return Ok(Vec::new());
     }
-    let mut judge = RuleChecker {
-        context: case,
+
+    let profile = &context.active_profile.profile;
+    let mut rules = Vec::new();
+    for rule in &profile.fields {
+        if context.is_in_scope_of(rule)? {
+            rules.push(rule);
+        }
+    }
+    let mut checker = RuleChecker {
+        context,
+        profile_name: &profile.name,
         findings: Vec::new(),
     };
-    let mut rules = Vec::new();
-    for rule in &case.active_profile.profile.fields {
-        rules.extend(case.is_in_scope_of(rule)?.then_some(rule));
-    }
     for rule in &rules {
-        judge.presence(rule)?;
-        judge.wording(rule)?;
+        let values = own_values(&context.entry, &rule.name);
+        checker.check_presence(rule)?;
+        checker.check_repeats(rule, &values);
+        checker.check_each_value(rule, &values);
+        checker.check_allowed(rule, &values)?;
     }
-    judge.terms(&rules)?;
-    judge.findings.retain(|finding| {
-        !case
-            .active_profile
-            .profile
-            .ignore
-            .iter()
-            .any(|code| code == finding.kind.code())
-    });
-    Ok(judge.findings)
+    let mut findings = checker.findings;
+    findings.extend(check_terms(context.reader, record, &rules)?);
+    remove_ignored(&mut findings, profile);
+    Ok(findings)
+}
+
+/// Returns the values of a field, each with its selected text. Inherited values are skipped,
+/// because they are checked on the record that owns them.
+fn own_values<'a>(entry: &'a Entry, name: &Placeholder) -> Vec<(&'a Value, &'a str)> {
+    let Placeholder::Field(selector) = name else {
+        return Vec::new();
+    };
+    entry
+        .select_values(selector)
+        .filter(|(shown, _)| shown.origin == ValueOrigin::Own)
+        .map(|(shown, text)| (&*shown.value, text))
+        .collect()
+}
+
+fn field_label(rule: &FieldRule) -> String {
+    rule.label.clone().unwrap_or_else(|| rule.name.column())
+}
+
+/// Whether the list contains the text, ignoring case, accents and punctuation.
+fn contains_folded(list: &[String], text: &str) -> bool {
+    list.iter()
+        .any(|item| fold_to_alphanumeric(item) == fold_to_alphanumeric(text))
+}
+
+fn missing_field_hint(entry: &Entry, rule: &FieldRule) -> Hint {
+    if let Some(advice) = &rule.hint {
+        return match rule.name {
+            Placeholder::Setting(_) => Hint::new(advice, Remedy::Settings { arguments: &[] }),
+            _ => Hint::from(advice.as_str()),
+        };
+    }
+    let edit = Remedy::edit(format!("{}=TEXT", rule.name.column()));
+    let is_inherited =
+        matches!(&rule.name, Placeholder::Field(selector) if selector.field().is_inherited());
+    match &entry.of {
+        Some(work) if is_inherited && entry.record.kind == Kind::Image => {
+            Hint::new("give it to its Work", edit).about(work.id.as_str())
+        }
+        _ => Hint::new("fill it in", edit),
+    }
 }
 
 struct RuleChecker<'a> {
     context: &'a RecordContext<'a>,
+    profile_name: &'a str,
     findings: Vec<Finding>,
 }
 
-pub fn rename_hint(old: &str, new: &str) -> Hint {
-    Hint::new(
-        "change it in every record",
-        Remedy::command("vocab rename", &[old, new]),
-    )
-}
-
-fn label(rule: &FieldRule) -> String {
-    rule.label.clone().unwrap_or_else(|| rule.name.column())
-}
-
-impl<'a> RuleChecker<'a> {
-    fn add(
-        &mut self,
-        kind: ProblemKind,
-        severity: Severity,
-        field: &str,
-        message: String,
-        hint: impl Into<Hint>,
-    ) {
-        self.findings.push(Finding::new(
-            kind,
-            severity,
-            &self.context.entry.record,
-            field,
-            message,
-            hint,
-        ));
+impl RuleChecker<'_> {
+    fn error(&mut self, kind: ProblemKind, field: &str, message: String, hint: Hint) {
+        let record = &self.context.entry.record;
+        let finding = Finding::new(kind, Severity::Error, record, field, message, hint);
+        self.findings.push(finding);
     }
 
-    /// What is inherited is judged on the record that owns it.
-    fn own(&self, name: &Placeholder) -> Vec<(&'a ShownValue, &'a str)> {
-        let Placeholder::Field(selector) = name else {
-            return Vec::new();
-        };
+    fn warn(&mut self, kind: ProblemKind, field: &str, message: String, hint: impl Into<Hint>) {
+        let record = &self.context.entry.record;
+        let finding = Finding::new(kind, Severity::Warning, record, field, message, hint);
+        self.findings.push(finding);
+    }
+
+    fn resolve(&self, name: &Placeholder) -> Result<Option<String>> {
         self.context
-            .entry
-            .select_values(selector)
-            .filter(|(shown, _)| shown.origin == ValueOrigin::Own)
-            .collect()
+            .resolve_placeholder(name, PlaceholderStyle::Plain)
     }
 
-    fn presence(&mut self, rule: &FieldRule) -> Result<()> {
-        let RecordContext {
-            entry,
-            active_profile: house,
-            ..
-        } = self.context;
-        let is_excused = entry.record.texts("type").any(|own| {
-            rule.except_types
-                .iter()
-                .any(|other| fold_to_alphanumeric(other) == fold_to_alphanumeric(own))
-        });
-        if is_excused || !(rule.required || rule.recommended) {
+    /// Reports a required or recommended field if it and all its alternatives are empty.
+    fn check_presence(&mut self, rule: &FieldRule) -> Result<()> {
+        let entry = &self.context.entry;
+        let is_exempt = entry
+            .record
+            .texts("type")
+            .any(|record_type| contains_folded(&rule.except_types, record_type));
+        if is_exempt || !(rule.required || rule.recommended) {
             return Ok(());
         }
-        for name in [&rule.name].into_iter().chain(&rule.or) {
-            if self
-                .context
-                .resolve_placeholder(name, PlaceholderStyle::Plain)?
-                .is_some()
-            {
+        for name in std::iter::once(&rule.name).chain(&rule.or) {
+            if self.resolve(name)?.is_some() {
                 return Ok(());
             }
         }
+
         let column = rule.name.column();
-        let is_inherited =
-            matches!(&rule.name, Placeholder::Field(selector) if selector.field().is_inherited());
-        let edit = Remedy::edit(format!("{column}=TEXT"));
-        let is_setting = matches!(&rule.name, Placeholder::Setting(_));
-        let hint = match (&rule.hint, &entry.of) {
-            (Some(advice), _) if is_setting => {
-                Hint::new(advice, Remedy::Settings { arguments: &[] })
-            }
-            (Some(advice), _) => Hint::from(advice.as_str()),
-            (_, Some(of)) if is_inherited && entry.record.kind == Kind::Image => {
-                Hint::new("give it to its Work", edit).about(of.id.as_str())
-            }
-            _ => Hint::new("fill it in", edit),
-        };
-        let (kind, severity, asks) = if rule.required {
-            (ProblemKind::MissingField, Severity::Error, "requires")
+        let label = field_label(rule);
+        let profile = self.profile_name;
+        let hint = missing_field_hint(entry, rule);
+        if rule.required {
+            let message = format!("it has no {label}, which {profile} requires");
+            self.error(ProblemKind::MissingField, &column, message, hint);
         } else {
-            (
-                ProblemKind::RecommendedField,
-                Severity::Warning,
-                "recommends",
-            )
-        };
-        self.add(
-            kind,
-            severity,
-            &column,
-            format!(
-                "it has no {}, which {} {asks}",
-                label(rule),
-                house.profile.name
-            ),
-            hint,
-        );
-        Ok(())
-    }
-
-    fn wording(&mut self, rule: &FieldRule) -> Result<()> {
-        let (own, profile) = (
-            self.own(&rule.name),
-            &self.context.active_profile.profile.name,
-        );
-        let is_repeated = |same: &&[_]| same.len() > 1 && rule.repeats == Some(false);
-        for same in own
-            .chunk_by(|a, b| a.0.value.field == b.0.value.field)
-            .filter(is_repeated)
-        {
-            let field = same[0].0.value.field.name();
-            let message = format!(
-                "it has {} values of {field}, but {profile} allows one",
-                same.len()
-            );
-            self.add(
-                ProblemKind::RepeatedField,
-                Severity::Error,
-                field,
-                message,
-                Hint::new("keep one", Remedy::edit(format!("{field}=TEXT"))),
-            );
-        }
-        let others: Vec<String> = rule
-            .apart_from
-            .iter()
-            .flat_map(|name| self.own(name))
-            .map(|(_, text)| label_key(text))
-            .collect();
-        for (ShownValue { value, .. }, text) in &own {
-            let field = value.field.name();
-            if let Some(fault) = rule.form.and_then(|form| form.check(value)) {
-                let message = format!("its {} {} {}", label(rule), quoted(text), fault.message);
-                self.add(
-                    fault.kind,
-                    Severity::Warning,
-                    field,
-                    message,
-                    format!("write {}", fault.suggestion),
-                );
-            }
-            if let Some(other) = rule
-                .apart_from
-                .as_ref()
-                .filter(|_| others.contains(&label_key(text)))
-            {
-                let message = format!("{} is in its {} already", quoted(text), other.column());
-                self.add(
-                    ProblemKind::RepeatedElsewhere,
-                    Severity::Warning,
-                    field,
-                    message,
-                    format!("take it out of {field}"),
-                );
-            }
-        }
-        let texts = match rule.name {
-            _ if rule.allowed.is_empty() => Vec::new(),
-            Placeholder::Field(_) => own.iter().map(|(_, text)| (*text).to_owned()).collect(),
-            _ => self
-                .context
-                .resolve_placeholder(&rule.name, PlaceholderStyle::Plain)?
-                .into_iter()
-                .collect(),
-        };
-        for text in texts.iter().filter(|text| {
-            !rule
-                .allowed
-                .iter()
-                .any(|allowed| fold_to_alphanumeric(allowed) == fold_to_alphanumeric(text))
-        }) {
-            let message = format!(
-                "{} is not a {} that {profile} allows",
-                quoted(text),
-                label(rule)
-            );
-            let hint = format!("the choices are {}", format_list(&rule.allowed, 20));
-            self.add(
-                ProblemKind::NotAllowed,
-                Severity::Warning,
-                &rule.name.column(),
-                message,
-                hint,
-            );
+            let message = format!("it has no {label}, which {profile} recommends");
+            self.warn(ProblemKind::RecommendedField, &column, message, hint);
         }
         Ok(())
     }
 
-    /// A variant is reported under any profile. Being in no vocabulary is, only where the profile names a loaded one.
-    fn terms(&mut self, rules: &[&FieldRule]) -> Result<()> {
-        let RecordContext { reader, entry, .. } = self.context;
-        for (field, text) in entry
-            .record
-            .values
-            .iter()
-            .flat_map(|value| value.headings())
-        {
-            let mut wanted: Vec<String> = Vec::new();
-            for rule in rules.iter().filter(
-                |rule| matches!(&rule.name, Placeholder::Field(selector) if selector.covers(field)),
-            ) {
-                for name in &rule.vocabularies {
-                    wanted.extend(reader.has_vocabulary(name)?.then(|| name.clone()));
-                }
-            }
-            let is_wanted = |name: &str| wanted.is_empty() || wanted.iter().any(|own| own == name);
-            let look_up = |text: &'a str| {
-                let term = reader.term_for_heading(field, text, is_wanted);
-                term.map(|term| term.map(|term| (text, term))).transpose()
+    /// Reports each field that has several values although the rule allows only one.
+    fn check_repeats(&mut self, rule: &FieldRule, values: &[(&Value, &str)]) {
+        if rule.repeats != Some(false) {
+            return;
+        }
+        for group in values.chunk_by(|(a, _), (b, _)| a.field == b.field) {
+            let [(first, _), _, ..] = group else {
+                continue;
             };
-            match look_up(text)
-                .or_else(|| look_up(main_heading(text)?))
-                .transpose()?
-            {
-                Some((heading, term)) if !term.is_preferred(heading) => {
-                    let preferred = text.replacen(heading, &term.label, 1);
-                    let message = format!(
-                        "{} is a variant; {} prefers {}",
-                        quoted(heading),
-                        term.vocabulary,
-                        quoted(&term.label)
-                    );
-                    let hint = rename_hint(text, &preferred);
-                    self.add(
-                        ProblemKind::VariantTerm,
-                        Severity::Warning,
-                        field,
-                        message,
-                        hint,
-                    );
-                }
-                None if !wanted.is_empty() && !is_digital_type(text) => {
-                    let message = format!(
-                        "{} is not a term for {field} in {}",
-                        quoted(text),
-                        wanted.join(" or ")
-                    );
-                    // Thesauri name things in the plural, and people seldom do.
-                    let hint =
-                        match reader.term_for_heading(field, &format!("{text}s"), is_wanted)? {
-                            Some(term) => rename_hint(text, &term.label),
-                            None => {
-                                let word = text
-                                    .split([' ', ','])
-                                    .max_by_key(|word| word.len())
-                                    .unwrap_or(text);
-                                Hint::new(
-                                    "look for a term, and rename the heading to it",
-                                    Remedy::command("vocab find", &[word]),
-                                )
-                            }
-                        };
-                    self.add(
-                        ProblemKind::UnknownTerm,
-                        Severity::Warning,
-                        field,
-                        message,
-                        hint,
-                    );
-                }
-                _ => {}
+            let field = first.field.name();
+            let message = format!(
+                "it has {} values of {field}, but {} allows one",
+                group.len(),
+                self.profile_name
+            );
+            let hint = Hint::new("keep one", Remedy::edit(format!("{field}=TEXT")));
+            self.error(ProblemKind::RepeatedField, field, message, hint);
+        }
+    }
+
+    /// Reports values that have the wrong format, or that duplicate the rule's `apart_from` field.
+    fn check_each_value(&mut self, rule: &FieldRule, values: &[(&Value, &str)]) {
+        let mut other_field_keys = Vec::new();
+        if let Some(other_field) = &rule.apart_from {
+            for (_, text) in own_values(&self.context.entry, other_field) {
+                other_field_keys.push(label_key(text));
             }
         }
+        for (value, text) in values {
+            let field = value.field.name();
+            if let Some(format) = rule.form
+                && let Some(error) = format.check(value)
+            {
+                let label = field_label(rule);
+                let message = format!("its {label} {} {}", quoted(text), error.message);
+                let hint = format!("write {}", error.suggestion);
+                self.warn(error.kind, field, message, hint);
+            }
+            if let Some(other_field) = &rule.apart_from
+                && other_field_keys.contains(&label_key(text))
+            {
+                let column = other_field.column();
+                let message = format!("{} is in its {column} already", quoted(text));
+                let hint = format!("take it out of {field}");
+                self.warn(ProblemKind::RepeatedElsewhere, field, message, hint);
+            }
+        }
+    }
+
+    /// Reports values that are not in the rule's list of allowed values, if it has one.
+    fn check_allowed(&mut self, rule: &FieldRule, values: &[(&Value, &str)]) -> Result<()> {
+        if rule.allowed.is_empty() {
+            return Ok(());
+        }
+        if matches!(rule.name, Placeholder::Field(_)) {
+            for (_, text) in values {
+                self.check_allowed_text(rule, text);
+            }
+        } else if let Some(text) = self.resolve(&rule.name)? {
+            self.check_allowed_text(rule, &text);
+        }
         Ok(())
+    }
+
+    fn check_allowed_text(&mut self, rule: &FieldRule, text: &str) {
+        if contains_folded(&rule.allowed, text) {
+            return;
+        }
+        let message = format!(
+            "{} is not a {} that {} allows",
+            quoted(text),
+            field_label(rule),
+            self.profile_name
+        );
+        let choices = format_list(&rule.allowed, MAX_CHOICES_IN_HINT);
+        let hint = format!("the choices are {choices}");
+        self.warn(ProblemKind::NotAllowed, &rule.name.column(), message, hint);
     }
 }

@@ -1,9 +1,9 @@
-//! Finds what is wrong with scans.
+//! Checks scans for quality problems, missing previews and gaps in page sequences.
 
 use std::collections::BTreeSet;
 
-use crate::error::ProblemKind;
-use crate::error::Result;
+use super::ignored::remove_ignored;
+use crate::error::{ProblemKind, Result};
 use crate::model::finding::{Finding, Severity};
 use crate::model::profile::Profile;
 use crate::model::quality::{QualityVerdict, ScanQualityCheck, find_sequence_gap};
@@ -11,7 +11,7 @@ use crate::model::record::{Kind, Record, RecordKey};
 use crate::store::Reader;
 use crate::views::originals::MAX_ORIGINAL_SIZE_CM;
 
-/// The findings about those of the records that are scans, then about their Works' pages.
+/// Checks each of the records that has a file, and then the page sequences of their Works.
 pub fn check_scans(reader: &Reader, keys: &[RecordKey], profile: &Profile) -> Result<Vec<Finding>> {
     let mut findings = Vec::new();
     let mut works = BTreeSet::new();
@@ -20,83 +20,93 @@ pub fn check_scans(reader: &Reader, keys: &[RecordKey], profile: &Profile) -> Re
         let Some(content) = record.file_content() else {
             continue;
         };
-        let original = original_size(reader, &record)?;
-        findings.extend(
-            ScanQualityCheck {
-                record: &record,
-                facts: &content.facts,
-                is_master: reader.is_master(key)?,
-                original_size_cm: &original,
-                profile,
-            }
-            .findings(),
-        );
-        if let Some(Err(reason)) = reader
-            .first_page_fingerprint(&content.sha256)?
-            .filter(|_| QualityVerdict::from_record(&record).is_none())
+        let quality = ScanQualityCheck {
+            record: &record,
+            facts: &content.facts,
+            original_size_cm: &original_size_cm(reader, &record)?,
+            is_master: reader.is_master(key)?,
+            profile,
+        };
+        findings.extend(quality.findings());
+        if let Some(Err(reason)) = reader.first_page_fingerprint(&content.sha256)?
+            && QualityVerdict::from_record(&record).is_none()
         {
-            let hint =
-                "it is recorded all the same; for a picture, ingest a TIFF or JPEG copy beside it";
-            findings.push(Finding::new(
-                ProblemKind::NoPreview,
-                Severity::Warning,
-                &record,
-                "file",
-                format!("it has no preview: {reason}"),
-                hint,
-            ));
+            findings.push(no_preview_finding(&record, &reason));
         }
-        works.extend(record.of);
+        if let Some(work) = record.of {
+            works.insert(work);
+        }
     }
     for work in works {
-        let mut scans = Vec::new();
-        for member in reader.members(work)? {
-            scans.extend(
-                reader
-                    .is_master(member)?
-                    .then(|| reader.record(member))
-                    .transpose()?,
-            );
+        if let Some(gap) = check_page_sequence(reader, work)? {
+            findings.push(gap);
         }
-        findings.extend(find_sequence_gap(
-            &*reader.record(work)?,
-            &scans.iter().map(|scan| &***scan).collect::<Vec<_>>(),
-        ));
     }
-    findings.retain(|finding| {
-        !profile
-            .ignore
-            .iter()
-            .any(|code| code == finding.kind.code())
-    });
+    remove_ignored(&mut findings, profile);
     Ok(findings)
 }
 
-/// The size recorded for what was scanned: the scan's source; else, on the scan, that of an
-/// original with no record; else its Work, unless the Work has physical Images that were scanned instead.
-fn original_size(reader: &Reader, scan: &Record) -> Result<Vec<f64>> {
-    let size = |record: &Record| record.size_cm().unwrap_or_default().to_vec();
-    let size = match (scan.made_from, scan.of) {
-        (Some(source), _) => size(&*reader.record(source)?),
-        (None, Some(of)) if size(scan).is_empty() => {
-            let work = reader.record(of)?;
-            let stated = size(&work);
-            let is_scanned_itself = || {
-                Ok::<_, crate::error::Error>(
-                    !work.containers.is_empty() || reader.members_in_containers(of)?.is_empty(),
-                )
-            };
-            if !stated.is_empty() && work.kind != Kind::Collection && is_scanned_itself()? {
-                stated
-            } else {
-                Vec::new()
-            }
+fn no_preview_finding(scan: &Record, reason: &str) -> Finding {
+    Finding::new(
+        ProblemKind::NoPreview,
+        Severity::Warning,
+        scan,
+        "file",
+        format!("it has no preview: {reason}"),
+        "it is still recorded; for a picture, ingest a TIFF or JPEG copy beside it",
+    )
+}
+
+fn check_page_sequence(reader: &Reader, work: RecordKey) -> Result<Option<Finding>> {
+    let mut masters = Vec::new();
+    for member in reader.members(work)? {
+        if reader.is_master(member)? {
+            masters.push(reader.record(member)?);
         }
-        _ => size(scan),
-    };
-    Ok(if size.iter().all(|cm| *cm <= MAX_ORIGINAL_SIZE_CM) {
-        size
+    }
+    let masters: Vec<&Record> = masters.iter().map(|scan| scan.as_ref()).collect();
+    let work = reader.record(work)?;
+    Ok(find_sequence_gap(&work, &masters))
+}
+
+/// Returns the dimensions of the item that was scanned, or an empty list if they are unknown or
+/// too large for an original.
+fn original_size_cm(reader: &Reader, scan: &Record) -> Result<Vec<f64>> {
+    let size = recorded_original_size(reader, scan)?;
+    if size.iter().all(|cm| *cm <= MAX_ORIGINAL_SIZE_CM) {
+        Ok(size)
     } else {
-        Vec::new()
-    })
+        Ok(Vec::new())
+    }
+}
+
+fn recorded_original_size(reader: &Reader, scan: &Record) -> Result<Vec<f64>> {
+    if let Some(source) = scan.made_from {
+        let source = reader.record(source)?;
+        return Ok(size_cm(&source));
+    }
+
+    // A size on the scan itself describes an original that has no record.
+    let size_on_scan = size_cm(scan);
+    if !size_on_scan.is_empty() {
+        return Ok(size_on_scan);
+    }
+
+    let Some(work_key) = scan.of else {
+        return Ok(Vec::new());
+    };
+    let work = reader.record(work_key)?;
+    let work_size = size_cm(&work);
+    if work_size.is_empty() || work.kind == Kind::Collection {
+        return Ok(Vec::new());
+    }
+    // If the Work's physical Images are in containers and it is not, they were scanned instead.
+    if work.containers.is_empty() && !reader.members_in_containers(work_key)?.is_empty() {
+        return Ok(Vec::new());
+    }
+    Ok(work_size)
+}
+
+fn size_cm(record: &Record) -> Vec<f64> {
+    record.size_cm().unwrap_or_default().to_vec()
 }
