@@ -1,34 +1,55 @@
-// Searches a published site. Its index comes as scripts, which a browser loads even from a disk.
+// Searches a published static site. The index is stored as scripts, because a browser can load
+// scripts even when the site is opened from a local disk.
+
+const RESULTS_PER_PAGE = 24;
 
 /** @type {Map<string, Record<string, any>>} */
 const indexParts = new Map();
 
-// Each file of the index calls this.
+// Each index file calls `indexPart(name, data)`.
 Object.assign(window, { indexPart: indexParts.set.bind(indexParts) });
 
 /**
  * @param {string} name
  * @returns {Promise<Record<string, any>>}
  */
-async function loadPart(name) {
+async function loadIndexPart(name) {
   if (!indexParts.has(name)) {
-    await new Promise((onload, onerror) => {
-      document.head.append(Object.assign(document.createElement("script"), { src: `${name}.js`, onload, onerror }));
+    await new Promise((resolve, reject) => {
+      const script = document.createElement("script");
+      script.src = `${name}.js`;
+      script.onload = resolve;
+      script.onerror = reject;
+      document.head.append(script);
     });
   }
   return indexParts.get(name) ?? {};
 }
 
 /**
- * The same words that `searchable` gives in `model/text.rs`.
+ * Splits text into folded words. Must match `fold_for_search` in `model/text.rs`.
  * @param {string} text
  */
-function wordsOf(text) {
+function searchWords(text) {
   /** @type {Record<string, string>} */
-  const plain = { ł: "l", ø: "o", đ: "d", ð: "d", ħ: "h", ı: "i", ß: "ss", æ: "ae", œ: "oe", þ: "th", ς: "σ" };
+  const folded = {
+    ł: "l",
+    ø: "o",
+    đ: "d",
+    ð: "d",
+    ħ: "h",
+    ı: "i",
+    ß: "ss",
+    æ: "ae",
+    œ: "oe",
+    þ: "th",
+    ς: "σ",
+  };
+  // Thai, Japanese and Chinese are written without spaces, so each character is a word.
   const unspaced = /[\u{e01}-\u{e4e}\u{3041}-\u{30fa}\u{30fc}-\u{30ff}\u{3400}-\u{9fff}\u{20000}-\u{3ffff}]/gu;
   const unaccented = text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "");
-  const letters = [...unaccented.normalize("NFC").toLowerCase()].map((letter) => plain[letter] ?? letter);
+  const lowerCase = unaccented.normalize("NFC").toLowerCase();
+  const letters = [...lowerCase].map((letter) => folded[letter] ?? letter);
   return (
     letters
       .join("")
@@ -38,79 +59,120 @@ function wordsOf(text) {
 }
 
 /**
- * The records that have a word, each with 1 if that is in its title.
+ * Maps record numbers to scores.
+ * @typedef {Map<number, number>} Scores
+ */
+
+/**
+ * Finds the records that contain a word. The score is 1 if it is in the title, and otherwise 0.
  * @param {string} word
- * @param {boolean} isStart
- * @param {number} shards
+ * @param {boolean} isPrefix
+ * @param {number} shardCount
  */
-async function recordsWith(word, isStart, shards) {
+async function findWord(word, isPrefix, shardCount) {
+  // The first two characters choose the shard, so a prefix needs at least two.
   const [first, second = 0] = [...word].map((letter) => letter.codePointAt(0) ?? 0);
-  const shard = await loadPart(`words-${(first * 131 + second) % shards}`);
-  /** @type {Map<number, number>} */
-  const found = new Map();
-  for (const [own, entries] of Object.entries(shard)) {
-    if (own !== word && !(isStart && second && own.startsWith(word))) continue;
-    for (const entry of entries) found.set(entry >> 1, (found.get(entry >> 1) ?? 0) | (entry & 1));
+  const shard = await loadIndexPart(`words-${(first * 131 + second) % shardCount}`);
+  const matchesPrefixes = isPrefix && second !== 0;
+  /** @type {Scores} */
+  const scores = new Map();
+  for (const [indexedWord, entries] of Object.entries(shard)) {
+    const isMatch = matchesPrefixes ? indexedWord.startsWith(word) : indexedWord === word;
+    if (!isMatch) continue;
+    for (const entry of entries) {
+      const record = entry >> 1;
+      const titleBit = entry & 1;
+      scores.set(record, (scores.get(record) ?? 0) | titleBit);
+    }
   }
-  return found;
+  return scores;
 }
 
 /**
- * The records that have every word of some lists, each with its score.
- * @param {Map<number, number>[]} lists
+ * Returns the records that are in every list, with their scores added up.
+ * @param {Scores[]} lists
  */
-function inAll([first = new Map(), ...rest]) {
-  const common = [...first].filter(([key]) => rest.every((list) => list.has(key)));
-  return new Map(common.map(([key, score]) => [key, rest.reduce((sum, list) => sum + (list.get(key) ?? 0), score)]));
+function intersect([first = new Map(), ...others]) {
+  /** @type {Scores} */
+  const totals = new Map();
+  for (const [record, score] of first) {
+    if (!others.every((list) => list.has(record))) continue;
+    const total = others.reduce((sum, list) => sum + (list.get(record) ?? 0), score);
+    totals.set(record, total);
+  }
+  return totals;
 }
 
 /**
+ * Finds the records that contain every word of a term. A final `*` makes the last word a prefix.
+ * @param {string} term
+ * @param {number} shardCount
+ */
+async function findTerm(term, shardCount) {
+  const words = searchWords(term);
+  const lists = words.map((word, index) => {
+    const isPrefix = term.endsWith("*") && index === words.length - 1;
+    return findWord(word, isPrefix, shardCount);
+  });
+  return intersect(await Promise.all(lists));
+}
+
+/**
+ * Returns the numbers of the matching records, best first.
  * @param {string} query
- * @param {number} shards
+ * @param {number} shardCount
  */
-async function findRecords(query, shards) {
-  /** @type {(terms: string[]) => Promise<Map<number, number>[]>} */
-  const lookUp = (terms) => {
-    /** @type {(term: string) => Promise<Map<number, number>>} */
-    const lookUpOne = async (term) => {
-      const words = wordsOf(term);
-      const lists = words.map((word, at) => recordsWith(word, term.endsWith("*") && at === words.length - 1, shards));
-      return inAll(await Promise.all(lists));
-    };
-    return Promise.all(terms.filter((term) => wordsOf(term).length > 0).map(lookUpOne));
-  };
-  const terms = query.split(/\s+/);
-  const found = inAll(await lookUp(terms.filter((term) => !term.startsWith("-"))));
-  const unwanted = await lookUp(terms.filter((term) => term.startsWith("-")));
-  const kept = [...found].filter(([key]) => !unwanted.some((list) => list.has(key)));
-  return kept.sort((a, b) => b[1] - a[1] || a[0] - b[0]).map(([key]) => key);
+async function findRecords(query, shardCount) {
+  const terms = query.split(/\s+/).filter((term) => searchWords(term).length > 0);
+  const requiredTerms = terms.filter((term) => !term.startsWith("-"));
+  const excludedTerms = terms.filter((term) => term.startsWith("-"));
+  const required = await Promise.all(requiredTerms.map((term) => findTerm(term, shardCount)));
+  const excluded = await Promise.all(excludedTerms.map((term) => findTerm(term, shardCount)));
+  const hits = [...intersect(required)]
+    .filter(([record]) => !excluded.some((list) => list.has(record)))
+    .map(([record, score]) => ({ record, score }));
+  hits.sort((a, b) => b.score - a.score || a.record - b.record);
+  return hits.map((hit) => hit.record);
+}
+
+/**
+ * Returns the HTML of a record's card.
+ * @param {number} record
+ * @param {number} cardsPerFile
+ * @returns {Promise<string | undefined>}
+ */
+async function loadCard(record, cardsPerFile) {
+  const cards = await loadIndexPart(`cards-${Math.floor(record / cardsPerFile)}`);
+  return cards[record];
 }
 
 /** @param {HTMLElement} section */
-async function startFinder(section) {
-  const AT_ONCE = 24;
-  const [status, list, more] = /** @type {NodeListOf<HTMLElement>} */ (
+async function startSearch(section) {
+  const [status, list, moreButton] = /** @type {NodeListOf<HTMLElement>} */ (
     section.querySelectorAll("[role=status], ul, button")
   );
   const query = new URLSearchParams(location.search).get("q")?.trim() ?? "";
   document.querySelector("[name=q]")?.setAttribute("value", query);
   if (!query) return;
-  const fail = () => status.replaceChildren("The index could not be loaded. Reload the page.");
-  const keys = await findRecords(query, Number(section.dataset.shards)).catch(fail);
-  if (!keys) return;
-  const summary = keys.length === 1 ? "1 record" : `${keys.length.toLocaleString("en")} records`;
-  status.textContent = keys.length > 0 ? summary : "Nothing was found.";
-  const showMore = async () => {
-    /** @type {(key: number) => Promise<string | undefined>} */
-    const card = async (key) => (await loadPart(`cards-${Math.floor(key / Number(section.dataset.cards))}`))[key];
-    const cards = await Promise.all(keys.splice(0, AT_ONCE).map(card));
-    const last = list.lastElementChild;
+
+  const showError = () => status.replaceChildren("The index could not be loaded. Reload the page.");
+  const records = await findRecords(query, Number(section.dataset.shards)).catch(showError);
+  if (!records) return;
+  const count = records.length;
+  const summary = count === 1 ? "1 record" : `${count.toLocaleString("en")} records`;
+  status.textContent = count > 0 ? summary : "Nothing was found.";
+
+  const cardsPerFile = Number(section.dataset.cards);
+  const showNextPage = async () => {
+    const page = records.splice(0, RESULTS_PER_PAGE);
+    const cards = await Promise.all(page.map((record) => loadCard(record, cardsPerFile)));
+    const previousLast = list.lastElementChild;
     list.insertAdjacentHTML("beforeend", cards.join(""));
-    last?.nextElementSibling?.querySelector("a")?.focus();
-    more.hidden = keys.length === 0;
+    previousLast?.nextElementSibling?.querySelector("a")?.focus();
+    moreButton.hidden = records.length === 0;
   };
-  more.addEventListener("click", () => showMore().catch(fail));
-  await showMore().catch(fail);
+  moreButton.addEventListener("click", () => showNextPage().catch(showError));
+  await showNextPage().catch(showError);
 }
 
-startFinder(/** @type {HTMLElement} */ (document.getElementById("found")));
+startSearch(/** @type {HTMLElement} */ (document.getElementById("found")));

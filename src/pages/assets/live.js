@@ -1,78 +1,96 @@
-// What a page asks the server for after it has loaded: suggestions, slow counts, and the progress of a job.
+// Fetches content from the server after the page has loaded: suggestions, slow counts and the
+// progress of a job.
 
 /**
  * @param {string} path
  * @param {Record<string, string>} query
  */
-async function askServer(path, query) {
+async function fetchJson(path, query) {
   const response = await fetch(`${path}?${new URLSearchParams(query)}`);
   if (!response.ok) throw new Error(response.statusText);
   return response.json();
 }
 
 /**
- * Does something once typing has paused in an input that fits the selector. A failure only means no help this time.
+ * Calls the handler when typing pauses in an input that matches the selector. Errors are ignored,
+ * because the input works without the handler.
  * @param {string} selector
- * @param {(input: HTMLInputElement) => Promise<void>} work
+ * @param {(input: HTMLInputElement) => Promise<void>} handler
  */
-function whileTyping(selector, work) {
+function onTypingPause(selector, handler) {
   let timer = 0;
-  for (const kind of ["input", "focusin"]) {
-    document.addEventListener(kind, ({ target }) => {
+  for (const eventType of ["input", "focusin"]) {
+    document.addEventListener(eventType, ({ target }) => {
       if (!(target instanceof HTMLInputElement && target.matches(selector))) return;
       clearTimeout(timer);
-      timer = setTimeout(() => work(target).catch(() => {}), 120);
+      timer = setTimeout(() => handler(target).catch(() => {}), 120);
     });
   }
 }
 
-const suggestions = document.body.appendChild(Object.assign(document.createElement("datalist"), { id: "suggestions" }));
+/**
+ * Returns the id or path of the collection that a form currently names.
+ * @param {FormData} form
+ */
+function collectionInForm(form) {
+  const parent = form.get("parent");
+  if (parent) return String(parent);
+  const codes = ["group", "sub_group", "series"].map((name) => form.get(name));
+  return codes.filter(Boolean).join("/");
+}
 
-whileTyping("[data-suggest]", async (input) => {
+const suggestionList = document.createElement("datalist");
+suggestionList.id = "suggestions";
+document.body.append(suggestionList);
+
+onTypingPause("[data-suggest]", async (input) => {
   const typed = input.value;
-  const form = new FormData(input.form ?? undefined);
-  const unit =
-    form.get("parent") ||
-    ["group", "sub_group", "series"]
-      .map((name) => form.get(name))
-      .filter(Boolean)
-      .join("/");
+  const collection = collectionInForm(new FormData(input.form ?? undefined));
+  const query = { for: input.dataset.suggest ?? "", q: typed, in: collection };
   /** @type {{text: string, about: string}[]} */
-  const found = await askServer("/api/suggest", { for: input.dataset.suggest ?? "", q: typed, in: String(unit) });
+  const suggestions = await fetchJson("/api/suggest", query);
   if (input.value !== typed || input !== document.activeElement) return;
   document.querySelector('[list="suggestions"]')?.removeAttribute("list");
-  suggestions.replaceChildren(...found.map(({ text, about }) => new Option(about, text)));
+  suggestionList.replaceChildren(...suggestions.map(({ text, about }) => new Option(about, text)));
   input.setAttribute("list", "suggestions");
 });
 
-whileTyping("[data-date]", async (input) => {
+onTypingPause("[data-date]", async (input) => {
   const typed = input.value;
-  const { reading } = await askServer("/api/date", { q: typed });
+  const { reading } = await fetchJson("/api/date", { q: typed });
   const output = input.parentElement?.querySelector("output");
   if (output && input.value === typed) output.value = reading;
 });
 
-for (const part of document.querySelectorAll("[data-later]")) {
-  fetch(part.getAttribute("data-later") ?? "")
+for (const placeholder of document.querySelectorAll("[data-later]")) {
+  fetch(placeholder.getAttribute("data-later") ?? "")
     .then(async (response) => {
       if (!response.ok || response.redirected) throw new Error(response.statusText);
-      part.innerHTML = await response.text();
+      placeholder.innerHTML = await response.text();
     })
     .catch(() => {
-      part.textContent = "This could not be counted. Reload the page, or narrow the search.";
+      placeholder.textContent = "This could not be counted. Reload the page, or narrow the search.";
     });
 }
 
-/** @param {Element} progress */
-async function watchJob(progress) {
+/**
+ * Polls a job's page and copies its progress bar. Reloads once the job has finished.
+ * @param {Element} progress
+ */
+async function pollJob(progress) {
   const response = await fetch(progress.getAttribute("data-watch") ?? "");
-  const latest = new DOMParser().parseFromString(await response.text(), "text/html").getElementById("progress");
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const latest = page.getElementById("progress");
   if (!latest) return location.reload();
   progress.replaceChildren(...latest.childNodes);
-  setTimeout(watchJob, 700, progress);
+  setTimeout(pollJob, 700, progress);
 }
 
-for (const progress of document.querySelectorAll("[data-watch]")) setTimeout(watchJob, 300, progress);
+for (const progress of document.querySelectorAll("[data-watch]")) {
+  setTimeout(pollJob, 300, progress);
+}
 
-// On a narrow screen the results come first.
-if (matchMedia("(max-width: 58rem)").matches) document.querySelector("details.facets")?.removeAttribute("open");
+// On a narrow screen, collapse the facets so that the results come first.
+if (matchMedia("(max-width: 58rem)").matches) {
+  document.querySelector("details.facets")?.removeAttribute("open");
+}

@@ -1,27 +1,55 @@
-// Zooms and pans a record's picture, and turns its pages.
+// The image viewer on a record's page: zooming, panning and switching between pages.
+
+const MAX_ZOOM = 16;
+const ZOOM_STEP = 1.6;
+const PAN_STEP = 80;
+
+/**
+ * @param {number} value
+ * @param {number} min
+ * @param {number} max
+ */
+function clamp(value, min, max) {
+  return Math.min(max, Math.max(min, value));
+}
+
+/**
+ * Returns the distance between two pointers. Never returns 0, so that it can be a divisor.
+ * @param {PointerEvent} a
+ * @param {PointerEvent} b
+ */
+function pointerDistance(a, b) {
+  return Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY) || 1;
+}
 
 /** @param {HTMLElement} viewer */
 function startViewer(viewer) {
-  const MOST_ZOOM = 16;
   const stage = /** @type {HTMLElement} */ (viewer.querySelector(".stage"));
   const picture = /** @type {HTMLImageElement} */ (stage.querySelector("img"));
-  const pages = [.../** @type {NodeListOf<HTMLAnchorElement>} */ (viewer.querySelectorAll(".strip a"))];
+  const pageLinks = [...viewer.querySelectorAll("a")].filter((link) => link.closest(".strip"));
   /** @type {Map<number, PointerEvent>} */
   const pointers = new Map();
-  let [zoom, x, y, page] = [1, 0, 0, 0];
+  let zoom = 1;
+  let x = 0;
+  let y = 0;
+  let page = 0;
 
   /**
-   * Zooms by a factor about a point, which is measured from the middle of the stage, and then moves.
+   * Zooms by a factor around `origin`, which is relative to the centre of the stage, and then pans.
+   * A factor of 0 resets the view.
    * @param {number} factor
    */
-  function move(factor, about = [0, 0], by = [0, 0]) {
-    const next = Math.min(MOST_ZOOM, Math.max(1, zoom * factor));
+  function zoomBy(factor, origin = [0, 0], pan = [0, 0]) {
+    const newZoom = clamp(zoom * factor, 1, MAX_ZOOM);
     /** @type {(offset: number, axis: number, size: number) => number} */
-    const moved = (offset, axis, size) => {
-      const most = (size * (next - 1)) / 2;
-      return Math.min(most, Math.max(-most, about[axis] + ((offset - about[axis]) * next) / zoom + by[axis]));
+    const newOffset = (offset, axis, size) => {
+      const limit = (size * (newZoom - 1)) / 2;
+      const zoomed = origin[axis] + ((offset - origin[axis]) * newZoom) / zoom;
+      return clamp(zoomed + pan[axis], -limit, limit);
     };
-    [x, y, zoom] = [moved(x, 0, picture.offsetWidth), moved(y, 1, picture.offsetHeight), next];
+    x = newOffset(x, 0, picture.offsetWidth);
+    y = newOffset(y, 1, picture.offsetHeight);
+    zoom = newZoom;
     picture.style.transform = `translate(${x}px, ${y}px) scale(${zoom})`;
     stage.classList.toggle("zoomed", zoom > 1);
     if (zoom > 1 && picture.dataset.large) {
@@ -30,46 +58,58 @@ function startViewer(viewer) {
     }
   }
 
-  /** @param {number} to */
-  function turn(to) {
-    const link = pages[to];
-    const [name, facts] = viewer.querySelectorAll(".caption p > *");
-    if (!link) return;
-    pages[page].removeAttribute("aria-current");
-    link.setAttribute("aria-current", "true");
-    link.scrollIntoView({ block: "nearest", inline: "nearest" });
-    page = to;
-    move(0);
-    picture.src = link.dataset.preview ?? "";
-    picture.dataset.large = link.href;
-    name.setAttribute("href", link.dataset.record ?? "");
-    name.textContent = link.querySelector("img")?.alt ?? "";
-    facts.textContent = link.dataset.facts ?? "";
+  /** @param {number[]} offset */
+  function panBy(offset) {
+    zoomBy(1, [0, 0], offset);
   }
 
-  /** @param {{clientX: number, clientY: number}} event */
-  function point({ clientX, clientY }) {
+  /** @param {number} index */
+  function showPage(index) {
+    const link = pageLinks[index];
+    const [captionLink, captionFacts] = viewer.querySelectorAll(".caption p > *");
+    if (!link) return;
+    pageLinks[page].removeAttribute("aria-current");
+    link.setAttribute("aria-current", "true");
+    link.scrollIntoView({ block: "nearest", inline: "nearest" });
+    page = index;
+    zoomBy(0);
+    picture.src = link.dataset.preview ?? "";
+    picture.dataset.large = link.href;
+    captionLink.setAttribute("href", link.dataset.record ?? "");
+    captionLink.textContent = link.querySelector("img")?.alt ?? "";
+    captionFacts.textContent = link.dataset.facts ?? "";
+  }
+
+  /**
+   * Returns an event's position relative to the centre of the stage.
+   * @param {{clientX: number, clientY: number}} event
+   */
+  function stagePoint({ clientX, clientY }) {
     const frame = stage.getBoundingClientRect();
     return [clientX - frame.left - frame.width / 2, clientY - frame.top - frame.height / 2];
   }
 
+  function toggleFullscreen() {
+    return document.fullscreenElement ? document.exitFullscreen() : viewer.requestFullscreen();
+  }
+
   /** @type {Record<string, () => unknown>} */
   const actions = {
-    in: () => move(1.6),
-    out: () => move(1 / 1.6),
-    fit: () => move(0),
-    full: () => (document.fullscreenElement ? document.exitFullscreen() : viewer.requestFullscreen()),
+    in: () => zoomBy(ZOOM_STEP),
+    out: () => zoomBy(1 / ZOOM_STEP),
+    fit: () => zoomBy(0),
+    full: toggleFullscreen,
   };
   /** @type {Record<string, () => unknown>} */
-  const keys = {
+  const keyActions = {
     "+": actions.in,
     "=": actions.in,
     "-": actions.out,
     0: actions.fit,
-    ArrowLeft: () => (zoom > 1 ? move(1, [0, 0], [80, 0]) : turn(page - 1)),
-    ArrowRight: () => (zoom > 1 ? move(1, [0, 0], [-80, 0]) : turn(page + 1)),
-    ArrowUp: () => move(1, [0, 0], [0, 80]),
-    ArrowDown: () => move(1, [0, 0], [0, -80]),
+    ArrowLeft: () => (zoom > 1 ? panBy([PAN_STEP, 0]) : showPage(page - 1)),
+    ArrowRight: () => (zoom > 1 ? panBy([-PAN_STEP, 0]) : showPage(page + 1)),
+    ArrowUp: () => panBy([0, PAN_STEP]),
+    ArrowDown: () => panBy([0, -PAN_STEP]),
   };
 
   viewer.querySelector(".zoom")?.removeAttribute("hidden");
@@ -77,25 +117,26 @@ function startViewer(viewer) {
     button.addEventListener("click", actions[button.dataset.zoom ?? ""]);
     button.hidden = button.dataset.zoom === "full" && !document.fullscreenEnabled;
   }
-  for (const [at, link] of pages.entries()) {
+  for (const [index, link] of pageLinks.entries()) {
     link.addEventListener("click", (event) => {
       event.preventDefault();
-      turn(at);
+      showPage(index);
     });
   }
   stage.addEventListener("keydown", (event) => {
     const isScrolling = zoom === 1 && ["ArrowUp", "ArrowDown"].includes(event.key);
-    if (!keys[event.key] || isScrolling || event.ctrlKey || event.metaKey || event.altKey) return;
+    const hasModifier = event.ctrlKey || event.metaKey || event.altKey;
+    if (!keyActions[event.key] || isScrolling || hasModifier) return;
     event.preventDefault();
-    keys[event.key]();
+    keyActions[event.key]();
   });
   // Until the picture is zoomed, the wheel scrolls the page.
   stage.addEventListener("wheel", (event) => {
     if (zoom === 1 && !event.ctrlKey) return;
     event.preventDefault();
-    move(Math.exp(-event.deltaY / 300), point(event));
+    zoomBy(Math.exp(-event.deltaY / 300), stagePoint(event));
   });
-  stage.addEventListener("dblclick", (event) => move(zoom > 1 ? 0 : 3, point(event)));
+  stage.addEventListener("dblclick", (event) => zoomBy(zoom > 1 ? 0 : 3, stagePoint(event)));
   stage.addEventListener("pointerdown", (event) => {
     pointers.set(event.pointerId, event);
     stage.setPointerCapture(event.pointerId);
@@ -105,11 +146,14 @@ function startViewer(viewer) {
     const before = pointers.get(event.pointerId);
     if (!before) return;
     pointers.set(event.pointerId, event);
-    const other = [...pointers.values()].find((own) => own !== event);
-    /** @type {(own: PointerEvent) => number} */
-    const span = (own) => (other && Math.hypot(own.clientX - other.clientX, own.clientY - other.clientY)) || 1;
-    const by = other ? [0, 0] : [event.clientX - before.clientX, event.clientY - before.clientY];
-    move(span(event) / span(before), point(other ?? event), by);
+    // Two pointers pinch to zoom, and one drags to pan.
+    const other = [...pointers.values()].find((pointer) => pointer !== event);
+    if (other) {
+      zoomBy(pointerDistance(event, other) / pointerDistance(before, other), stagePoint(other));
+    } else {
+      const pan = [event.clientX - before.clientX, event.clientY - before.clientY];
+      panBy(pan);
+    }
   });
 }
 

@@ -1,4 +1,4 @@
-//! The style sheet, scripts and icon, which are part of the program.
+//! The style sheets, scripts and icon, embedded in the binary.
 
 pub struct Asset {
     pub name: &'static str,
@@ -6,6 +6,7 @@ pub struct Asset {
     pub text: &'static str,
 }
 
+/// Embeds the file `$name`, or concatenates a list of files and serves them as `$name`.
 macro_rules! asset {
     ($name:literal, $mime:literal) => {
         asset!($name, $mime, [$name])
@@ -19,7 +20,7 @@ macro_rules! asset {
     };
 }
 
-/// Those that a published site has.
+/// The assets that both the server and a published site use.
 pub const SITE_ASSETS: [Asset; 4] = [
     asset!(
         "site.css",
@@ -31,9 +32,9 @@ pub const SITE_ASSETS: [Asset; 4] = [
     asset!("finder.js", "text/javascript"),
 ];
 
-/// Those that only the server needs.
+/// The assets that only the server uses.
 pub const SERVER_ASSETS: [Asset; 3] = [
-    asset!("desk.css", "text/css"),
+    asset!("desk.css", "text/css", ["server.css"]),
     asset!("live.js", "text/javascript"),
     asset!("forms.js", "text/javascript"),
 ];
