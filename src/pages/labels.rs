@@ -1,4 +1,4 @@
-//! Labels for boxes and folders, laid out for sheets that stationers sell.
+//! Renders box and folder labels, laid out for commercial label sheets.
 
 use maud::{Markup, html};
 use qrcode::{Color, QrCode};
@@ -6,7 +6,7 @@ use qrcode::{Color, QrCode};
 use super::printout::printable_document;
 use crate::views::printouts::ContainerLabelRow;
 
-/// A sheet of labels. Lengths are in millimetres.
+/// The layout of a label sheet. Lengths are in millimetres.
 pub struct LabelSheet {
     pub name: &'static str,
     paper_size: &'static str,
@@ -20,11 +20,11 @@ pub struct LabelSheet {
 }
 
 impl LabelSheet {
-    /// The first, if none has the name.
+    /// Returns the layout with this name, or the first layout if there is none.
     pub fn find_or_default(name: &str) -> &'static Self {
         LABEL_SHEETS
             .iter()
-            .find(|stock| stock.name == name)
+            .find(|sheet| sheet.name == name)
             .unwrap_or(&LABEL_SHEETS[0])
     }
 
@@ -74,75 +74,98 @@ pub const LABEL_SHEETS: [LabelSheet; 3] = [
     },
 ];
 
-/// `skip` labels at the start of the first sheet have been used already.
-pub fn label_document(stock: &LabelSheet, skip: usize, rows: &[ContainerLabelRow]) -> Markup {
-    let LabelSheet {
-        paper_size: paper,
-        columns,
-        width,
-        height,
-        left_margin: left,
-        top_margin: top,
-        column_gap: gap,
-        ..
-    } = stock;
-    let style = format!(
-        "@page {{ size: {paper}; margin: 0; @bottom-right {{ content: none; }} }}
-         .sheet {{ padding: {top}mm 0 0 {left}mm; grid-template-columns: repeat({columns}, {width}mm);
-                   grid-auto-rows: {height}mm; column-gap: {gap}mm; font-size: {:.1}pt; }}
-         main {{ max-width: none; margin: 0; }}
-         .label svg {{ width: {:.1}mm; }}",
-        2.0 + height / 5.6,
-        (height * 0.8).min(30.0)
-    );
-    let on_a_sheet = columns * stock.rows;
-    let places: Vec<Option<&ContainerLabelRow>> = std::iter::repeat_n(None, skip % on_a_sheet)
-        .chain(rows.iter().map(Some))
-        .collect();
+/// Renders the labels. The first `skip` positions, which have already been used, are left blank.
+pub fn label_document(sheet: &LabelSheet, skip: usize, rows: &[ContainerLabelRow]) -> Markup {
+    let labels_per_sheet = sheet.columns * sheet.rows;
+    let mut positions: Vec<Option<&ContainerLabelRow>> = vec![None; skip % labels_per_sheet];
+    positions.extend(rows.iter().map(Some));
     let body = html! {
         main {
             h1.unseen { "Labels" }
-            @for sheet in places.chunks(on_a_sheet) {
-                div.sheet { @for place in sheet { div.label { @if let Some(sticker) = place { (label(sticker)) } } } }
+            @for page in positions.chunks(labels_per_sheet) {
+                div.sheet {
+                    @for position in page {
+                        div.label { @if let Some(row) = position { (label(row)) } }
+                    }
+                }
             }
         }
     };
-    printable_document("Labels", &style, body)
+    printable_document("Labels", &sheet_css(sheet), body)
 }
 
-fn label(sticker: &ContainerLabelRow) -> Markup {
-    let is_box = sticker.folder.is_empty();
-    let name = if is_box {
-        &sticker.box_label
-    } else {
-        &sticker.folder
-    };
+fn sheet_css(sheet: &LabelSheet) -> String {
+    let LabelSheet {
+        paper_size,
+        columns,
+        width,
+        height,
+        left_margin,
+        top_margin,
+        column_gap,
+        ..
+    } = sheet;
+    let font_size = 2.0 + height / 5.6;
+    let qr_width = (height * 0.8).min(30.0);
+    format!(
+        "@page {{ size: {paper_size}; margin: 0; @bottom-right {{ content: none; }} }}
+         .sheet {{ padding: {top_margin}mm 0 0 {left_margin}mm; \
+                   grid-template-columns: repeat({columns}, {width}mm);
+                   grid-auto-rows: {height}mm; column-gap: {column_gap}mm; \
+                   font-size: {font_size:.1}pt; }}
+         main {{ max-width: none; margin: 0; }}
+         .label svg {{ width: {qr_width:.1}mm; }}"
+    )
+}
+
+fn label(row: &ContainerLabelRow) -> Markup {
+    let is_box = row.folder.is_empty();
+    let name = if is_box { &row.box_label } else { &row.folder };
     html! {
         div {
-            @if !sticker.repository.is_empty() { p.line.quiet { (sticker.repository) } }
-            p.line { b { (sticker.collection) @if !is_box { @if !sticker.collection.is_empty() { ", " } (sticker.box_label) } } }
-            @if !sticker.collection.ends_with(&sticker.collection_title) { p.line[!is_box].brief[is_box] { (sticker.collection_title) } }
+            @if !row.repository.is_empty() { p.line.quiet { (row.repository) } }
+            p.line {
+                b {
+                    (row.collection)
+                    @if !is_box {
+                        @if !row.collection.is_empty() { ", " }
+                        (row.box_label)
+                    }
+                }
+            }
+            @if !row.collection.ends_with(&row.collection_title) {
+                p.line[!is_box].brief[is_box] { (row.collection_title) }
+            }
             p.name.brief.long[name.chars().count() > 14] { (name) }
-            p.brief { (sticker.contents) (sticker.barcode) }
+            p.brief { (row.contents) (row.barcode) }
         }
-        (qr(&sticker.code))
+        (qr_code_svg(&row.code))
     }
 }
 
-/// A text too long for any QR code gets none.
-fn qr(text: &str) -> Markup {
-    const QUIET: usize = 2;
+/// Renders nothing if the text is too long for a QR code.
+fn qr_code_svg(text: &str) -> Markup {
+    /// The width of the blank margin, in modules.
+    const QUIET_ZONE: usize = 2;
+
     let Ok(code) = QrCode::new(text) else {
         return html! {};
     };
     let width = code.width();
-    let dark = code
-        .to_colors()
-        .into_iter()
-        .enumerate()
-        .filter(|(_, colour)| *colour == Color::Dark);
-    let path: String = dark
-        .map(|(at, _)| format!("M{} {}h1v1h-1z", at % width + QUIET, at / width + QUIET))
-        .collect();
-    html! { svg viewBox={ "0 0 " (width + 2 * QUIET) " " (width + 2 * QUIET) } role="img" aria-label=(text) shape-rendering="crispEdges" { path d=(path) {} } }
+    let mut path = String::new();
+    for (index, color) in code.to_colors().into_iter().enumerate() {
+        if color == Color::Dark {
+            let x = index % width + QUIET_ZONE;
+            let y = index / width + QUIET_ZONE;
+            path += &format!("M{x} {y}h1v1h-1z");
+        }
+    }
+    let size = width + 2 * QUIET_ZONE;
+    html! {
+        svg viewBox={ "0 0 " (size) " " (size) } role="img" aria-label=(text)
+            shape-rendering="crispEdges"
+        {
+            path d=(path) {}
+        }
+    }
 }

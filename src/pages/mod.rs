@@ -1,4 +1,4 @@
-//! Plain data to HTML. Every text passes through maud, which escapes it.
+//! Renders the data from `views` as HTML. All text passes through maud, which escapes it.
 
 pub mod labels;
 pub mod printout;

@@ -1,8 +1,8 @@
-//! The HTML document around a printed report.
+//! Wraps a printed report in a complete HTML document.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-/// A page that needs nothing from elsewhere. `style` is the program's own, never a user's.
+/// Returns a self-contained page. `style` is not escaped, so it must never come from a user.
 pub fn printable_document(title: &str, style: &str, body: Markup) -> Markup {
     html! {
         (DOCTYPE)

@@ -1,4 +1,4 @@
-//! The ways in: the home page, the arrangement, containers, and lists of headings.
+//! Renders the pages for browsing: the home page, collections, containers and lists of headings.
 
 use maud::{Markup, html};
 
@@ -12,117 +12,182 @@ use crate::views::types::{
     Card, CollectionNode, ContainerView, ContentsView, FieldHeading, HomeView, Paged,
 };
 
+/// The URL, title and description of each suggestion on the home page of an empty catalog.
+const FIRST_STEPS: [(&str, &str, &str); 3] = [
+    (
+        "/import",
+        "Import a spreadsheet",
+        "Start here if you have a list already, with whatever headings it has, or an EAD finding \
+         aid. You see what will happen before anything is stored.",
+    ),
+    (
+        "/scans",
+        "Record scans",
+        "Drop image files. Each is measured and gets a record, which you can describe later.",
+    ),
+    (
+        "/new",
+        "Add a record",
+        "Describe one building, letter or photograph, and say which box it is in.",
+    ),
+];
+
 pub fn home_page(site: &Site, view: &HomeView) -> HtmlPage {
-    let HomeView {
-        counts,
-        recent,
-        exhibits: posters,
-    } = view;
-    let counted: Vec<String> = counts
-        .iter()
-        .zip(["work", "image", "collection"])
-        .filter(|(count, _)| **count > 0)
-        .map(|(count, noun)| format_count(*count, noun))
-        .collect();
+    let mut counts = Vec::new();
+    for (count, noun) in view.counts.into_iter().zip(["work", "image", "collection"]) {
+        if count > 0 {
+            counts.push(format_count(count, noun));
+        }
+    }
+    if counts.is_empty() {
+        return HtmlPage::new(site.name(), "", empty_catalog(site));
+    }
     let body = html! {
-        @if counted.is_empty() { (first_step(site)) } @else {
-            header.hero {
-                h1 { (site.name()) }
-                p.byline { (counted.join(" · ")) }
-                form.ask action=(site.page_url("search")) role="search" { (search::search_box("")) }
+        header.hero {
+            h1 { (site.name()) }
+            p.byline { (counts.join(" · ")) }
+            form.ask action=(site.page_url("search")) role="search" { (search::search_box("")) }
+        }
+        @if !view.exhibits.is_empty() {
+            section {
+                h2 { "Exhibits" }
+                (exhibits::exhibit_grid(site, &view.exhibits))
             }
-            @if !posters.is_empty() { section { h2 { "Exhibits" } (exhibits::exhibit_grid(site, posters)) } }
-            @if !recent.is_empty() { section {
-                h2 { @if recent[0].cover_scan.is_some() { "Lately scanned" } @else { "From the catalog" } }
-                (components::card_grid_or_list(site, recent))
-            } }
+        }
+        @if let Some(first) = view.recent.first() {
+            section {
+                h2 {
+                    @if first.cover_scan.is_some() { "Recently scanned" }
+                    @else { "From the catalog" }
+                }
+                (components::card_grid_or_list(site, &view.recent))
+            }
         }
     };
     HtmlPage::new(site.name(), "", body)
 }
 
-fn first_step(site: &Site) -> Markup {
-    let steps = [
-        (
-            "/import",
-            "Import a spreadsheet",
-            "Start here if you have a list already, with whatever headings it has, or an EAD finding aid. You see what will happen before anything is stored.",
-        ),
-        (
-            "/scans",
-            "Record scans",
-            "Drop image files. Each is measured and gets a record, which you can describe later.",
-        ),
-        (
-            "/new",
-            "Add a record",
-            "Describe one building, letter or photograph, and say which box it is in.",
-        ),
-    ];
+fn empty_catalog(site: &Site) -> Markup {
     html! {
-        header.hero {
-            @if site.has_role(Role::Cataloguer) {
+        @if site.has_role(Role::Cataloguer) {
+            header.hero {
                 h1 { "This catalog is empty" }
                 p.byline { "Take any of these as the first step. Every change can be undone." }
-            } @else {
+            }
+            ul.steps {
+                @for (url, title, description) in FIRST_STEPS {
+                    li {
+                        h2 { a href=(url) { (title) } }
+                        p { (description) }
+                    }
+                }
+            }
+        } @else {
+            header.hero {
                 h1 { (site.name()) }
                 p.byline { "There is nothing to show yet." }
             }
         }
-        @if site.has_role(Role::Cataloguer) {
-            ul.steps { @for (address, name, about) in steps { li { h2 { a href=(address) { (name) } } p { (about) } } } }
-        }
     }
 }
 
-pub fn arrangement_page(site: &Site, parts: &[CollectionNode]) -> HtmlPage {
+pub fn arrangement_page(site: &Site, collections: &[CollectionNode]) -> HtmlPage {
     let body = html! {
         header.heading { h1 { "Collections" } }
-        @if parts.is_empty() { p { "There are none yet." } } @else { (outline(site, parts)) }
-        @if site.has_role(Role::Cataloguer) { p { a.button href="/new?kind=collection" { "Add a collection" } } }
+        @if collections.is_empty() {
+            p { "There are none yet." }
+        } @else {
+            (outline(site, collections))
+        }
+        @if site.has_role(Role::Cataloguer) {
+            p { a.button href="/new?kind=collection" { "Add a collection" } }
+        }
     };
     HtmlPage::new("Collections", "browse", body)
 }
 
-fn outline(site: &Site, parts: &[CollectionNode]) -> Markup {
+fn outline(site: &Site, collections: &[CollectionNode]) -> Markup {
     html! {
-        ul.outline { @for CollectionNode { card, code, record_count, children } in parts { li {
-            div {
-                span {
-                    a.title href=(site.record_url(card.uuid)) { (card.title) } (staff_only_badge(card.is_public)) " "
-                    @let code = code.as_ref().map(|code| format!("{} {code}", card.type_label)).filter(|code| *code != card.title);
-                    span.quiet { (join_with_dots(&[&code.unwrap_or_default(), &card.date, if card.cover_scan.is_some() { "Scanned" } else { "" }])) }
+        ul.outline {
+            @for collection in collections {
+                li {
+                    (outline_line(site, collection))
+                    @if !collection.children.is_empty() { (outline(site, &collection.children)) }
                 }
-                span.quiet { @if !card.place.is_empty() { (card.place) } @else if *record_count > 0 { (format_count(*record_count, "record")) } }
             }
-            @if !children.is_empty() { (outline(site, children)) }
-        } } }
+        }
     }
 }
 
-/// `path` is that of the page which it stands on.
-pub fn contents_sections(
-    site: &Site,
-    ContentsView {
-        collections: parts,
-        containers: holders,
-        items,
-    }: &ContentsView,
-    path: &str,
-) -> Markup {
+fn outline_line(site: &Site, collection: &CollectionNode) -> Markup {
+    let card = &collection.card;
+    let mut code_label = match &collection.code {
+        Some(code) => format!("{} {code}", card.type_label),
+        None => String::new(),
+    };
+    // An untitled collection already uses this label as its title.
+    if code_label == card.title {
+        code_label.clear();
+    }
+    let scan_label = if card.cover_scan.is_some() {
+        "Scanned"
+    } else {
+        ""
+    };
     html! {
-        @if !parts.is_empty() { section { h2 { "Arrangement" } (outline(site, parts)) } }
-        @if !holders.is_empty() { section {
-            h2 { "Containers" }
-            ul.chips { @for holder in holders {
-                li { a href=(site.container_url(holder.key)) { (holder.name) " " span.quiet { (format_count(holder.record_count, "record")) } } }
-            } }
-        } }
-        @if !items.items.is_empty() { section {
-            h2 #items { "Items" }
-            (components::card_grid_or_list(site, &items.items))
-            (pager(items, |page| site.paged_url(path, page) + "#items"))
-        } }
+        div {
+            span {
+                a.title href=(site.record_url(card.uuid)) { (card.title) }
+                (staff_only_badge(card.is_public)) " "
+                span.quiet { (join_with_dots(&[&code_label, &card.date, scan_label])) }
+            }
+            span.quiet {
+                @if !card.place.is_empty() {
+                    (card.place)
+                } @else if collection.record_count > 0 {
+                    (format_count(collection.record_count, "record"))
+                }
+            }
+        }
+    }
+}
+
+/// Renders the contents of a collection or container. `path` is the path of the enclosing page.
+pub fn contents_sections(site: &Site, contents: &ContentsView, path: &str) -> Markup {
+    let ContentsView {
+        collections,
+        containers,
+        items,
+    } = contents;
+    html! {
+        @if !collections.is_empty() {
+            section {
+                h2 { "Arrangement" }
+                (outline(site, collections))
+            }
+        }
+        @if !containers.is_empty() {
+            section {
+                h2 { "Containers" }
+                ul.chips {
+                    @for container in containers {
+                        li {
+                            a href=(site.container_url(container.key)) {
+                                (container.name) " "
+                                span.quiet { (format_count(container.record_count, "record")) }
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        @if !items.items.is_empty() {
+            section {
+                h2 #items { "Items" }
+                (components::card_grid_or_list(site, &items.items))
+                (pager(items, |page| site.paged_url(path, page) + "#items"))
+            }
+        }
     }
 }
 
@@ -132,18 +197,23 @@ pub fn container_page(site: &Site, view: &ContainerView) -> HtmlPage {
         header.heading {
             (breadcrumbs(site, &view.collections, &view.outer_containers))
             h1 { (view.name) }
-            @if !view.shelf_and_barcode.is_empty() { p.byline { (view.shelf_and_barcode.join(" · ")) } }
+            @if !view.shelf_and_barcode.is_empty() {
+                p.byline { (view.shelf_and_barcode.join(" · ")) }
+            }
         }
-        @if site.has_role(Role::Viewer) { div.tools {
-            (site.post_button("/pull-list", "container", &key, html! { "Add all to pull list" }))
-            a.button href={ "/labels?container=" (key) } data-print { "Print labels" }
-        } }
+        @if site.has_role(Role::Viewer) {
+            div.tools {
+                @let label = html! { "Add all to pull list" };
+                (site.post_button("/pull-list", "container", &key, label))
+                a.button href={ "/labels?container=" (key) } data-print { "Print labels" }
+            }
+        }
         (contents_sections(site, &view.contents, &format!("containers/{key}")))
     };
     HtmlPage::new(&view.name, "browse", body)
 }
 
-/// Every subject, or every decade, with how many records it has.
+/// Renders the list of all subjects or all decades, each with its number of records.
 pub fn heading_index_page(
     site: &Site,
     title: &str,
@@ -152,29 +222,42 @@ pub fn heading_index_page(
 ) -> HtmlPage {
     let body = html! {
         header.heading { h1 { (title) } }
-        @if headings.items.is_empty() { p { "There are none yet." } } @else {
-            ul.index { @for (heading, count) in &headings.items {
-                li { a href=[site.heading_url(heading)] { (heading.text) } " " span.quiet { (format_number(*count)) } }
-            } }
+        @if headings.items.is_empty() {
+            p { "There are none yet." }
+        } @else {
+            ul.index {
+                @for (heading, count) in &headings.items {
+                    li {
+                        a href=[site.heading_url(heading)] { (heading.text) } " "
+                        span.quiet { (format_number(*count)) }
+                    }
+                }
+            }
         }
         (pager(headings, |page| site.paged_url(path, page)))
     };
     HtmlPage::new(title, path, body)
 }
 
-/// The records under one of those, where there is no server to search for them.
+/// Renders the records under one subject or decade, for a static site, which cannot run a search.
 pub fn heading_records_page(
     site: &Site,
     heading: &str,
-    section: &'static str,
+    nav_section: &'static str,
     path: &str,
-    count: usize,
+    record_count: usize,
     cards: &Paged<Card>,
 ) -> HtmlPage {
     let body = html! {
-        header.heading { h1 { (heading) } p.byline { (format_count(count as u64, "record")) } }
-        section { h2.unseen { "Records" } (components::card_grid_or_list(site, &cards.items)) }
+        header.heading {
+            h1 { (heading) }
+            p.byline { (format_count(record_count as u64, "record")) }
+        }
+        section {
+            h2.unseen { "Records" }
+            (components::card_grid_or_list(site, &cards.items))
+        }
         (pager(cards, |page| site.paged_url(path, page)))
     };
-    HtmlPage::new(heading, section, body)
+    HtmlPage::new(heading, nav_section, body)
 }

@@ -1,4 +1,4 @@
-//! The pieces that several pages are made of.
+//! HTML fragments that several pages share.
 
 use maud::{Markup, html};
 use uuid::Uuid;
@@ -12,37 +12,60 @@ use crate::model::text::{capitalise, format_number};
 use crate::views::cards::join_with_dots;
 use crate::views::types::{Card, ContainerSummary, OriginalLocations, Paged};
 
-/// Only these are ever made into links, so no text can run a script.
+/// Whether the text is an `http` or `https` URL. No other scheme ever becomes a link, so stored
+/// text cannot run a script.
 pub fn is_http_url(text: &str) -> bool {
-    let is_from = |scheme: &str| {
-        text.get(..scheme.len())
-            .is_some_and(|start| start.eq_ignore_ascii_case(scheme))
-            && text.len() > scheme.len()
-    };
-    (is_from("http://") || is_from("https://")) && !text.contains(char::is_whitespace)
+    let has_scheme = has_prefix(text, "http://") || has_prefix(text, "https://");
+    has_scheme && !text.contains(char::is_whitespace)
 }
 
-/// Text with its web addresses as links.
+/// Whether the text starts with the prefix, ignoring case, and continues after it.
+fn has_prefix(text: &str, prefix: &str) -> bool {
+    match text.split_at_checked(prefix.len()) {
+        Some((start, rest)) => start.eq_ignore_ascii_case(prefix) && !rest.is_empty(),
+        None => false,
+    }
+}
+
+/// Renders text with its URLs as links.
 pub fn linkify(text: &str) -> Markup {
     html! {
         @for word in text.split_inclusive(char::is_whitespace) {
-            @let address = word.trim_end().trim_end_matches(['.', ',', ';', ')']);
-            @if is_http_url(address) { a href=(address) rel="noreferrer nofollow" { (address) } (word[address.len()..]) } @else { (word) }
+            @let url = word.trim_end().trim_end_matches(['.', ',', ';', ')']);
+            @if is_http_url(url) {
+                a href=(url) rel="noreferrer nofollow" { (url) }
+                (word[url.len()..])
+            } @else {
+                (word)
+            }
         }
     }
 }
 
 pub fn linked_paragraphs(text: &str) -> Markup {
-    html! { @for paragraph in text.split("\n\n").filter(|paragraph| !paragraph.is_empty()) { p.prose { (linkify(paragraph)) } } }
+    html! {
+        @for paragraph in text.split("\n\n") {
+            @if !paragraph.is_empty() { p.prose { (linkify(paragraph)) } }
+        }
+    }
 }
 
-/// It stands beside a title that says what it shows, so it has no words of its own.
-pub fn thumbnail(site: &Site, cover: Option<Uuid>, otherwise: &str) -> Markup {
+/// Returns the value for an optional `aria-current` attribute.
+pub fn aria_current(is_current: bool, value: &'static str) -> Option<&'static str> {
+    is_current.then_some(value)
+}
+
+/// Renders a thumbnail, or `placeholder` if there is no scan. The `alt` text is empty because a
+/// thumbnail always appears beside a title.
+pub fn thumbnail(site: &Site, scan: Option<Uuid>, placeholder: &str) -> Markup {
     html! {
-        span.mount { @match cover {
-            Some(scan) => { img src=(site.picture_url(scan, 0, PreviewSize::Thumbnail)) alt="" loading="lazy"; }
-            None => { span.none aria-hidden="true" { (otherwise) } }
-        } }
+        span.mount {
+            @if let Some(scan) = scan {
+                img src=(site.picture_url(scan, 0, PreviewSize::Thumbnail)) alt="" loading="lazy";
+            } @else {
+                span.none aria-hidden="true" { (placeholder) }
+            }
+        }
     }
 }
 
@@ -52,29 +75,51 @@ pub fn staff_only_badge(is_public: bool) -> Markup {
 
 pub fn card_grid(site: &Site, cards: &[Card]) -> Markup {
     html! {
-        ul.grid { @for card in cards { li {
-            a href=(site.record_url(card.uuid)) { (thumbnail(site, card.cover_scan, "No picture")) span.title { (card.title) } }
-            span.quiet { (join_with_dots(&[&card.type_label, &card.date])) (staff_only_badge(card.is_public)) }
-        } } }
-    }
-}
-
-/// `after` is what stands at the end of each line.
-pub fn card_list(site: &Site, cards: &[Card], after: impl Fn(&Card) -> Markup) -> Markup {
-    html! { ul.list { @for card in cards { li { (card_row(site, card)) (after(card)) } } } }
-}
-
-pub fn card_row(site: &Site, card: &Card) -> Markup {
-    html! {
-        (thumbnail(site, card.cover_scan, ""))
-        div {
-            a.title href=(site.record_url(card.uuid)) { (card.title) } (staff_only_badge(card.is_public))
-            p.quiet { (join_with_dots(&[&card.type_label, &card.creator, &card.date, &card.id, &card.place])) }
+        ul.grid {
+            @for card in cards {
+                li {
+                    a href=(site.record_url(card.uuid)) {
+                        (thumbnail(site, card.cover_scan, "No picture"))
+                        span.title { (card.title) }
+                    }
+                    span.quiet {
+                        (join_with_dots(&[&card.type_label, &card.date]))
+                        (staff_only_badge(card.is_public))
+                    }
+                }
+            }
         }
     }
 }
 
-/// A list with no pictures in it reads better as lines.
+/// `suffix` renders extra content at the end of each row.
+pub fn card_list(site: &Site, cards: &[Card], suffix: impl Fn(&Card) -> Markup) -> Markup {
+    html! {
+        ul.list {
+            @for card in cards { li { (card_row(site, card)) (suffix(card)) } }
+        }
+    }
+}
+
+pub fn card_row(site: &Site, card: &Card) -> Markup {
+    let details = join_with_dots(&[
+        &card.type_label,
+        &card.creator,
+        &card.date,
+        &card.id,
+        &card.place,
+    ]);
+    html! {
+        (thumbnail(site, card.cover_scan, ""))
+        div {
+            a.title href=(site.record_url(card.uuid)) { (card.title) }
+            (staff_only_badge(card.is_public))
+            p.quiet { (details) }
+        }
+    }
+}
+
+/// Renders a grid if any card has a picture. Otherwise a list is easier to read.
 pub fn card_grid_or_list(site: &Site, cards: &[Card]) -> Markup {
     if cards.iter().any(|card| card.cover_scan.is_some()) {
         card_grid(site, cards)
@@ -83,65 +128,78 @@ pub fn card_grid_or_list(site: &Site, cards: &[Card]) -> Markup {
     }
 }
 
-pub fn pager<T>(
-    Paged {
-        page,
-        page_count: pages,
-        ..
-    }: &Paged<T>,
-    address: impl Fn(usize) -> String,
-) -> Markup {
+/// Renders links to the previous and next pages, if there are several pages.
+pub fn pager<T>(paged: &Paged<T>, page_url: impl Fn(usize) -> String) -> Markup {
+    let Paged {
+        page, page_count, ..
+    } = *paged;
     html! {
-        @if *pages > 1 { nav.pager aria-label="Pages" {
-            @if *page > 1 { a.button href=(address(page - 1)) rel="prev" { "Previous" } }
-            span { "Page " (format_number(*page as u64)) " of " (format_number(*pages as u64)) }
-            @if page < pages { a.button href=(address(page + 1)) rel="next" { "Next" } }
-        } }
-    }
-}
-
-pub fn breadcrumbs(site: &Site, above: &[Card], around: &[ContainerSummary]) -> Markup {
-    html! {
-        nav.crumbs aria-label="Where this is" { ol {
-            li { a href=(site.page_url("browse")) { "Collections" } }
-            @for card in above { li { a href=(site.record_url(card.uuid)) { (card.title) } } }
-            @for holder in around { li { a href=(site.container_url(holder.key)) { (holder.name) } } }
-        } }
-    }
-}
-
-/// The box and folder, with a button that puts the record on the pull list or takes it off.
-pub fn original_location(
-    site: &Site,
-    uuid: Uuid,
-    OriginalLocations {
-        places,
-        is_certain: certain,
-    }: &OriginalLocations,
-) -> Markup {
-    let is_listed = site
-        .staff
-        .as_ref()
-        .is_some_and(|staff| staff.pull_list.contains(&uuid));
-    html! {
-        div.original {
-            p {
-                span.label { "Original" } " "
-                @if places.is_empty() { "No box or folder is recorded." } @else if !certain { "Probably " }
-                @for (at, (key, place)) in places.iter().enumerate() {
-                    @if at > 0 { @if *certain { "; also " } @else { "; or " } }
-                    a href=(site.container_url(*key)) { (place) }
+        @if page_count > 1 {
+            nav.pager aria-label="Pages" {
+                @if page > 1 { a.button href=(page_url(page - 1)) rel="prev" { "Previous" } }
+                span {
+                    "Page " (format_number(page as u64)) " of " (format_number(page_count as u64))
                 }
-            }
-            @if site.has_role(Role::Viewer) && !places.is_empty() {
-                @let (name, label) = if is_listed { ("remove", "Take off the pull list") } else { ("add", "Add to pull list") };
-                (site.post_button("/pull-list", name, &uuid.to_string(), html! { (label) }))
+                @if page < page_count { a.button href=(page_url(page + 1)) rel="next" { "Next" } }
             }
         }
     }
 }
 
-/// A sheet's column as a form labels it.
+pub fn breadcrumbs(site: &Site, collections: &[Card], containers: &[ContainerSummary]) -> Markup {
+    html! {
+        nav.crumbs aria-label="Where this is" {
+            ol {
+                li { a href=(site.page_url("browse")) { "Collections" } }
+                @for collection in collections {
+                    li { a href=(site.record_url(collection.uuid)) { (collection.title) } }
+                }
+                @for container in containers {
+                    li { a href=(site.container_url(container.key)) { (container.name) } }
+                }
+            }
+        }
+    }
+}
+
+/// Renders the original's box and folder. Staff also get a button for the pull list.
+pub fn original_location(site: &Site, uuid: Uuid, originals: &OriginalLocations) -> Markup {
+    let OriginalLocations { places, is_certain } = originals;
+    let separator = if *is_certain { "; also " } else { "; or " };
+    html! {
+        div.original {
+            p {
+                span.label { "Original" } " "
+                @if places.is_empty() {
+                    "No box or folder is recorded."
+                } @else if !is_certain {
+                    "Probably "
+                }
+                @for (index, (container, description)) in places.iter().enumerate() {
+                    @if index > 0 { (separator) }
+                    a href=(site.container_url(*container)) { (description) }
+                }
+            }
+            @if site.has_role(Role::Viewer) && !places.is_empty() { (pull_list_button(site, uuid)) }
+        }
+    }
+}
+
+/// Renders a button that adds the record to the pull list, or removes it if it is already there.
+fn pull_list_button(site: &Site, uuid: Uuid) -> Markup {
+    let is_listed = site
+        .staff
+        .as_ref()
+        .is_some_and(|staff| staff.pull_list.contains(&uuid));
+    let (name, label) = if is_listed {
+        ("remove", "Take off the pull list")
+    } else {
+        ("add", "Add to pull list")
+    };
+    site.post_button("/pull-list", name, &uuid.to_string(), html! { (label) })
+}
+
+/// Returns the display label for the name of a sheet column.
 pub fn column_label(name: &str) -> String {
     match Field::from_heading(name) {
         Some(field) => field.label(),
@@ -149,14 +207,20 @@ pub fn column_label(name: &str) -> String {
     }
 }
 
-pub fn change_diff(Change { action, fields, .. }: &Change) -> Markup {
+/// Renders the old and new text of each changed field.
+pub fn change_diff(change: &Change) -> Markup {
+    let is_update = change.action == ChangeAction::Updated;
     html! {
-        dl.change { @for difference in fields {
-            dt { (column_label(&difference.field)) }
-            dd {
-                @if let Some(old) = &difference.old { del { (old) } " " }
-                @if let Some(new) = &difference.new { @if *action == ChangeAction::Updated { ins { (new) } } @else { (new) } }
+        dl.change {
+            @for field in &change.fields {
+                dt { (column_label(&field.field)) }
+                dd {
+                    @if let Some(old) = &field.old { del { (old) } " " }
+                    @if let Some(new) = &field.new {
+                        @if is_update { ins { (new) } } @else { (new) }
+                    }
+                }
             }
-        } }
+        }
     }
 }

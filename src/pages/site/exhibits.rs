@@ -1,4 +1,4 @@
-//! Each theme as an exhibit, with its sub-themes as sections.
+//! Renders exhibits. Each theme is an exhibit, and its sub-themes are the sections.
 
 use maud::{Markup, html};
 
@@ -10,24 +10,37 @@ use crate::model::exhibit::slug;
 use crate::model::file::PreviewSize;
 use crate::model::text::format_count;
 use crate::views::cards::join_with_dots;
-use crate::views::types::{Card, ExhibitSummary, ExhibitView};
+use crate::views::types::{Card, ExhibitSection, ExhibitSummary, ExhibitView};
 
-pub fn exhibit_grid(site: &Site, posters: &[ExhibitSummary]) -> Markup {
+pub fn exhibit_grid(site: &Site, exhibits: &[ExhibitSummary]) -> Markup {
     html! {
-        ul.grid.posters { @for poster in posters { li {
-            a href=(site.page_url(&format!("exhibits/{}", slug(&poster.theme)))) {
-                (thumbnail(site, poster.cover_scan, "No picture")) span.title { (poster.theme) }
+        ul.grid.posters {
+            @for exhibit in exhibits {
+                @let count = format_count(exhibit.record_count, "item");
+                li {
+                    a href=(site.page_url(&format!("exhibits/{}", slug(&exhibit.theme)))) {
+                        (thumbnail(site, exhibit.cover_scan, "No picture"))
+                        span.title { (exhibit.theme) }
+                    }
+                    span.quiet.brief { (join_with_dots(&[&count, &exhibit.introduction])) }
+                }
             }
-            span.quiet.brief { (join_with_dots(&[&format_count(poster.record_count, "item"), &poster.introduction])) }
-        } } }
+        }
     }
 }
 
-pub fn exhibit_list_page(site: &Site, all: &[ExhibitSummary]) -> HtmlPage {
+pub fn exhibit_list_page(site: &Site, exhibits: &[ExhibitSummary]) -> HtmlPage {
     let body = html! {
         header.heading { h1 { "Exhibits" } }
-        @if !all.is_empty() { (exhibit_grid(site, all)) } @else {
-            p { "There are none yet. " @if site.has_role(Role::Cataloguer) { "Give records a theme, and each theme becomes an exhibit here." } }
+        @if exhibits.is_empty() {
+            p {
+                "There are none yet. "
+                @if site.has_role(Role::Cataloguer) {
+                    "Give records a theme, and each theme becomes an exhibit here."
+                }
+            }
+        } @else {
+            (exhibit_grid(site, exhibits))
         }
     };
     HtmlPage::new("Exhibits", "exhibits", body)
@@ -35,41 +48,76 @@ pub fn exhibit_list_page(site: &Site, all: &[ExhibitSummary]) -> HtmlPage {
 
 pub fn exhibit_page(site: &Site, view: &ExhibitView) -> HtmlPage {
     let path = format!("exhibits/{}", slug(&view.theme));
-    let named = || {
-        view.sections
-            .items
-            .iter()
-            .filter(|section| !section.name.is_empty())
-    };
     let body = html! {
         header.hero {
             h1 { (view.theme) }
             div.lede { (linked_paragraphs(&view.introduction)) }
-            @if named().count() > 1 { nav aria-label="Sections" { ul.chips {
-                @for section in named() { li { a href={ "#part-" (slug(&section.name)) } { (section.name) } } }
-            } } }
-            @if site.has_role(Role::Cataloguer) { p { a.button href={ "/" (path) "/edit" } { "Edit the introduction and order" } } }
+            (section_links(&view.sections.items))
+            @if site.has_role(Role::Cataloguer) {
+                p { a.button href={ "/" (path) "/edit" } { "Edit the introduction and order" } }
+            }
         }
-        @for section in &view.sections.items { section.exhibit {
-            @if section.name.is_empty() { h2.unseen { "Items" } } @else { h2 id={ "part-" (slug(&section.name)) } { (section.name) } }
-            div.lede { (linked_paragraphs(&section.introduction)) }
-            @for card in &section.cards { (piece(site, card)) }
-        } }
+        @for section in &view.sections.items { (exhibit_section(site, section)) }
         (pager(&view.sections, |page| site.paged_url(&path, page)))
-        @if site.staff.is_none() { section.exhibit { a href=(site.file_url(&collection_path(&path))) { "This exhibit as a IIIF collection" } } }
+        @if site.staff.is_none() {
+            section.exhibit {
+                a href=(site.file_url(&collection_path(&path))) {
+                    "This exhibit as a IIIF collection"
+                }
+            }
+        }
     };
     HtmlPage::new(&view.theme, "exhibits", body)
 }
 
-fn piece(site: &Site, card: &Card) -> Markup {
+/// Renders links to the named sections, if there are several.
+fn section_links(sections: &[ExhibitSection]) -> Markup {
+    let names: Vec<&String> = sections
+        .iter()
+        .map(|section| &section.name)
+        .filter(|name| !name.is_empty())
+        .collect();
+    html! {
+        @if names.len() > 1 {
+            nav aria-label="Sections" {
+                ul.chips {
+                    @for name in names { li { a href={ "#part-" (slug(name)) } { (name) } } }
+                }
+            }
+        }
+    }
+}
+
+fn exhibit_section(site: &Site, section: &ExhibitSection) -> Markup {
+    html! {
+        section.exhibit {
+            @if section.name.is_empty() {
+                h2.unseen { "Items" }
+            } @else {
+                h2 id={ "part-" (slug(&section.name)) } { (section.name) }
+            }
+            div.lede { (linked_paragraphs(&section.introduction)) }
+            @for card in &section.cards { (exhibit_item(site, card)) }
+        }
+    }
+}
+
+fn exhibit_item(site: &Site, card: &Card) -> Markup {
+    let record_url = site.record_url(card.uuid);
     html! {
         article.piece {
             @if let Some(scan) = card.cover_scan {
-                a href=(site.record_url(card.uuid)) { img src=(site.picture_url(scan, 0, PreviewSize::Preview)) alt=(card.title) loading="lazy"; }
+                a href=(record_url) {
+                    img src=(site.picture_url(scan, 0, PreviewSize::Preview)) alt=(card.title)
+                        loading="lazy";
+                }
             }
             div {
-                h3 { a href=(site.record_url(card.uuid)) { (card.title) } }
-                p.quiet { (join_with_dots(&[&card.type_label, &card.creator, &card.date])) (staff_only_badge(card.is_public)) }
+                h3 { a href=(record_url) { (card.title) } }
+                p.quiet {
+                    (join_with_dots(&[&card.type_label, &card.creator, &card.date]))
+                    (staff_only_badge(card.is_public))
+                }
                 (linked_paragraphs(&card.description))
             }
         }

@@ -1,4 +1,4 @@
-//! What stands around every page, and how pages address one another.
+//! Renders the layout that every page shares, and builds the URLs of pages.
 
 use maud::{DOCTYPE, Markup, html};
 use uuid::Uuid;
@@ -11,17 +11,17 @@ use crate::model::settings::Settings;
 use crate::views::search_params::SearchParams;
 use crate::views::types::FieldHeading;
 
-/// Where a page is being shown, and to whom.
+/// The context for rendering a page: the site's settings, its URLs and the current user.
 #[derive(Clone, Default)]
 pub struct Site {
     pub settings: Settings,
-    /// The whole address of its top, with no slash at the end.
+    /// The absolute URL of the site's root, without a trailing slash.
     pub base_url: String,
-    /// For a page that is a file, the way up from it to the top of the site.
+    /// On a static site, the relative path from the page to the root. `None` on the server.
     pub relative_root: Option<String>,
     pub staff: Option<StaffUser>,
     pub has_accounts: bool,
-    /// What a form sends back to prove that it is ours.
+    /// The token that a form sends back to prove that it came from this site.
     pub csrf_token: String,
     /// The page's own path and query.
     pub current_url: String,
@@ -37,17 +37,17 @@ pub struct StaffUser {
 #[derive(Default)]
 pub struct HtmlPage {
     pub title: String,
-    /// The first step of the address of its item in the menu.
+    /// The first path segment of the menu item to highlight.
     pub nav_section: &'static str,
     pub head: Markup,
     pub body: Markup,
 }
 
 impl HtmlPage {
-    pub fn new(title: &str, section: &'static str, body: Markup) -> Self {
+    pub fn new(title: &str, nav_section: &'static str, body: Markup) -> Self {
         Self {
             title: title.to_owned(),
-            nav_section: section,
+            nav_section,
             head: Markup::default(),
             body,
         }
@@ -74,22 +74,21 @@ impl Site {
         format!("{}{path}", self.relative_root.as_deref().unwrap_or("/"))
     }
 
-    /// An address that leads here from anywhere.
     pub fn absolute_url(&self, path: &str) -> String {
         format!("{}/{path}", self.base_url)
     }
 
-    /// The same for a page, which in a published site is a folder.
+    /// Returns the absolute URL of a page. On a static site, a page is a folder.
     pub fn permalink(&self, path: &str) -> String {
-        self.absolute_url(path)
-            + if self.is_static() && !path.is_empty() {
-                "/"
-            } else {
-                ""
-            }
+        let mut url = self.absolute_url(path);
+        if self.is_static() && !path.is_empty() {
+            url.push('/');
+        }
+        url
     }
 
-    /// The file that holds a page of a list, counted from 1. It is named in links, so that they work on any host and on a disk.
+    /// Returns the file that holds one page of a list, counted from 1. Links include the file name,
+    /// so that they work on any web server and from a local disk.
     pub fn static_file_path(path: &str, page: usize) -> String {
         let name = if page > 1 {
             format!("page-{page}.html")
@@ -104,10 +103,12 @@ impl Site {
     }
 
     pub fn paged_url(&self, path: &str, page: usize) -> String {
-        match page {
-            _ if self.is_static() => self.file_url(&Self::static_file_path(path, page)),
-            1 => self.file_url(path),
-            _ => self.file_url(&format!("{path}?page={page}")),
+        if self.is_static() {
+            self.file_url(&Self::static_file_path(path, page))
+        } else if page == 1 {
+            self.file_url(path)
+        } else {
+            self.file_url(&format!("{path}?page={page}"))
         }
     }
 
@@ -127,28 +128,28 @@ impl Site {
         self.file_url(&size.path(scan, page))
     }
 
-    /// The records under a heading. With no server to search, only some fields have a page for each.
-    pub fn heading_url(&self, FieldHeading { field, text }: &FieldHeading) -> Option<String> {
-        match field.as_str() {
-            "theme" => Some(self.page_url(&format!("exhibits/{}", slug(text)))),
-            "subject" | "decade" if self.is_static() => {
-                Some(self.page_url(&format!("{field}s/{}", slug(text))))
-            }
-            _ if self.is_static() => None,
-            _ => Some(
-                SearchParams::default()
-                    .with_facet_filter(field, text)
-                    .to_url("search"),
-            ),
+    /// Returns the URL that lists the records under a heading. A static site cannot run a search,
+    /// so it has such pages only for themes, subjects and decades.
+    pub fn heading_url(&self, heading: &FieldHeading) -> Option<String> {
+        let FieldHeading { field, text } = heading;
+        if field == "theme" {
+            Some(self.page_url(&format!("exhibits/{}", slug(text))))
+        } else if !self.is_static() {
+            let search = SearchParams::default().with_facet_filter(field, text);
+            Some(search.to_url("search"))
+        } else if field == "subject" || field == "decade" {
+            Some(self.page_url(&format!("{field}s/{}", slug(text))))
+        } else {
+            None
         }
     }
 
-    /// The hidden input that every form which changes something begins with.
+    /// Renders the hidden CSRF token, which every POST form needs.
     pub fn csrf_input(&self) -> Markup {
         html! { input type="hidden" name="token" value=(self.csrf_token); }
     }
 
-    /// A form that is only a button.
+    /// Renders a POST form that consists of one button.
     pub fn post_button(&self, action: &str, name: &str, value: &str, label: Markup) -> Markup {
         html! {
             form.inline method="post" action=(action) {
@@ -159,78 +160,113 @@ impl Site {
         }
     }
 
-    /// `notice` is what came of the last thing that the visitor did.
+    /// Renders a complete HTML document. `notice` reports the result of the user's last action.
     pub fn render_page(&self, page: HtmlPage, notice: Markup) -> Markup {
-        let script =
-            |name: &str| html! { script src=(self.file_url(&format!("assets/{name}"))) defer {} };
         html! {
             (DOCTYPE)
             html lang="en" {
                 head {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
-                    title { @if page.title != self.name() { (page.title) " · " } (self.name()) }
+                    title {
+                        @if page.title != self.name() { (page.title) " · " }
+                        (self.name())
+                    }
                     link rel="icon" href=(self.file_url("assets/icon.svg"));
                     link rel="stylesheet" href=(self.file_url("assets/site.css"));
-                    (script("viewer.js"))
+                    (self.script_tag("viewer.js"))
                     @if !self.is_static() {
                         link rel="stylesheet" href="/assets/desk.css";
-                        (script("live.js"))
+                        (self.script_tag("live.js"))
                     }
-                    @if self.staff.is_some() { (script("forms.js")) }
+                    @if self.staff.is_some() { (self.script_tag("forms.js")) }
                     (page.head)
                 }
                 body {
                     (self.banner(page.nav_section))
                     main #main { (notice) (page.body) }
-                    footer { (self.contact()) }
+                    footer { p { (self.postal_address()) } }
                 }
             }
         }
     }
 
+    fn script_tag(&self, name: &str) -> Markup {
+        html! { script src=(self.file_url(&format!("assets/{name}"))) defer {} }
+    }
+
     fn banner(&self, section: &str) -> Markup {
-        let item = |path: &str, label: &str| {
-            html! { li { a href=(self.page_url(path)) aria-current=[(path == section).then_some("page")] { (label) } } }
-        };
         html! {
             header.banner {
                 a.skip href="#main" { "Skip to the content" }
                 div.bar {
                     a.name href=(self.page_url("")) { (self.name()) }
-                    @if section != "login" {
-                        nav aria-label="Catalog" { ul {
-                            (item("search", "Search")) (item("browse", "Collections")) (item("exhibits", "Exhibits"))
-                            (item("subjects", "Subjects")) (item("decades", "Decades"))
-                            @if self.has_accounts && self.staff.is_none() { (item("login", "Log in")) }
-                        } }
-                    }
+                    @if section != "login" { (self.catalog_menu(section)) }
                 }
-                @if let Some(staff) = &self.staff {
-                    nav.desk aria-label="Staff" { ul {
-                        (item("dashboard", "Dashboard")) (item("trace", "Trace"))
-                        (item("pull-list", &match staff.pull_list.len() {
-                            0 => "Pull list".to_owned(),
-                            count => format!("Pull list ({count})"),
-                        }))
-                        @if self.has_role(Role::Cataloguer) { (item("new", "Add a record")) (item("scans", "Record scans")) (item("import", "Import")) }
-                        @if self.has_role(Role::Admin) { (item("settings", "Settings")) }
-                        @if self.has_accounts { li.who { (staff.name) " " (self.post_button("/logout", "leave", "", html! { "Log out" })) } }
-                    } }
+                @if let Some(staff) = &self.staff { (self.staff_menu(staff, section)) }
+            }
+        }
+    }
+
+    fn catalog_menu(&self, section: &str) -> Markup {
+        let item = |path: &str, label: &str| self.menu_item(path, label, section);
+        html! {
+            nav aria-label="Catalog" {
+                ul {
+                    (item("search", "Search"))
+                    (item("browse", "Collections"))
+                    (item("exhibits", "Exhibits"))
+                    (item("subjects", "Subjects"))
+                    (item("decades", "Decades"))
+                    @if self.has_accounts && self.staff.is_none() { (item("login", "Log in")) }
                 }
             }
         }
     }
 
-    fn contact(&self) -> Markup {
-        let lines = ["repository.unit", "repository", "repository.address"]
-            .map(|name| self.settings.get(name));
-        let lines: Vec<&str> = lines
+    fn staff_menu(&self, staff: &StaffUser, section: &str) -> Markup {
+        let item = |path: &str, label: &str| self.menu_item(path, label, section);
+        let pull_list_label = match staff.pull_list.len() {
+            0 => "Pull list".to_owned(),
+            count => format!("Pull list ({count})"),
+        };
+        html! {
+            nav.desk aria-label="Staff" {
+                ul {
+                    (item("dashboard", "Dashboard"))
+                    (item("trace", "Trace"))
+                    (item("pull-list", &pull_list_label))
+                    @if self.has_role(Role::Cataloguer) {
+                        (item("new", "Add a record"))
+                        (item("scans", "Record scans"))
+                        (item("import", "Import"))
+                    }
+                    @if self.has_role(Role::Admin) { (item("settings", "Settings")) }
+                    @if self.has_accounts {
+                        li.who {
+                            (staff.name) " "
+                            (self.post_button("/logout", "leave", "", html! { "Log out" }))
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    fn menu_item(&self, path: &str, label: &str, current_section: &str) -> Markup {
+        let aria_current = (path == current_section).then_some("page");
+        html! {
+            li { a href=(self.page_url(path)) aria-current=[aria_current] { (label) } }
+        }
+    }
+
+    fn postal_address(&self) -> String {
+        let lines: Vec<&str> = ["repository.unit", "repository", "repository.address"]
             .into_iter()
-            .flatten()
+            .filter_map(|name| self.settings.get(name))
             .flat_map(|text| text.split('|'))
             .map(str::trim)
             .collect();
-        html! { p { (lines.join(" · ")) } }
+        lines.join(" · ")
     }
 }

@@ -1,4 +1,4 @@
-//! The pages that anyone may be shown. The server and the published site draw the same ones.
+//! The public pages, shared by the server and the published static site.
 
 pub mod assets;
 pub mod browse;

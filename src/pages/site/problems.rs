@@ -1,4 +1,4 @@
-//! Errors and warnings on a page, with each remedy as a link, a button or the name of a control.
+//! Renders errors and warnings, with each remedy as a link, a button or the name of a control.
 
 use maud::{Markup, html};
 
@@ -15,8 +15,13 @@ pub fn problems(site: &Site, problems: &[Problem]) -> Markup {
             ul.problems {
                 @for problem in problems.iter().take(MAX_LISTED) {
                     li {
-                        @if problem.file.is_some() { (problem) } @else { (capitalise(&problem.to_string())) }
-                        @if let Some(own_hint) = &problem.hint { (hint(site, own_hint)) }
+                        // A message that starts with a file name keeps its case.
+                        @if problem.file.is_some() {
+                            (problem)
+                        } @else {
+                            (capitalise(&problem.to_string()))
+                        }
+                        @if let Some(hint) = &problem.hint { (render_hint(site, hint)) }
                     }
                 }
                 @if problems.len() > MAX_LISTED {
@@ -27,24 +32,37 @@ pub fn problems(site: &Site, problems: &[Problem]) -> Markup {
     }
 }
 
+/// Renders the errors in an alert box, or nothing if there are none.
+pub fn error_notice(site: &Site, errors: &[Problem]) -> Markup {
+    html! {
+        @if !errors.is_empty() {
+            div.notice.error role="alert" { (problems(site, errors)) }
+        }
+    }
+}
+
 /// A suggestion that needs a flag is left out, because nothing in the browser can follow it.
-fn hint(site: &Site, hint: &Hint) -> Markup {
+fn render_hint(site: &Site, hint: &Hint) -> Markup {
     html! {
         @for suggestion in &hint.suggestions {
             @if !matches!(suggestion.remedy, Some(Remedy::Flag(_))) {
                 div.quiet.hint {
                     (capitalise(&suggestion.advice)) ". "
-                    @if let Some(remedy) = &suggestion.remedy { (offer(site, remedy)) }
+                    @if let Some(remedy) = &suggestion.remedy { (render_remedy(site, remedy)) }
                 }
             }
         }
     }
 }
 
-fn offer(site: &Site, remedy: &Remedy) -> Markup {
+fn render_remedy(site: &Site, remedy: &Remedy) -> Markup {
     // A link is offered only to someone who may follow it.
-    let link = |role: Role, address: &str, label: &str| html! { @if site.has_role(role) { a href=(address) { (label) } } };
-    let control = |label: &str| html! { "Use “" (label) "” on the import page." };
+    let link = |role: Role, url: &str, label: &str| {
+        html! {
+            @if site.has_role(role) { a href=(url) { (label) } }
+        }
+    };
+    let import_control = |label: &str| html! { "Use “" (label) "” on the import page." };
     match remedy {
         Remedy::Edit { id: Some(id), .. } => link(
             Role::Cataloguer,
@@ -61,8 +79,8 @@ fn offer(site: &Site, remedy: &Remedy) -> Markup {
         }
         Remedy::MakePublic { ids } => make_public_button(site, ids),
         Remedy::RecordScans { of } => {
-            let address = with_query("/scans", "of", of.as_deref().unwrap_or_default());
-            link(Role::Cataloguer, &address, "Record scans")
+            let url = with_query("/scans", "of", of.as_deref().unwrap_or_default());
+            link(Role::Cataloguer, &url, "Record scans")
         }
         Remedy::Search { query } => {
             link(Role::Viewer, &with_query("/search", "q", query), "Search")
@@ -78,12 +96,14 @@ fn offer(site: &Site, remedy: &Remedy) -> Markup {
         ),
         Remedy::Settings { .. } => link(Role::Admin, "/settings", "Open the settings"),
         Remedy::Verify => link(Role::Viewer, "/dashboard", "Open the dashboard"),
-        Remedy::ImportAsUpdate => control("Change existing records"),
-        Remedy::ImportWithIdPrefix => control("Put before every id"),
-        Remedy::ImportWithEncoding => control("Encoding"),
+        Remedy::ImportAsUpdate => import_control("Change existing records"),
+        Remedy::ImportWithIdPrefix => import_control("Put before every id"),
+        Remedy::ImportWithEncoding => import_control("Encoding"),
         Remedy::ImportWithMap => html! { "Use the list of columns on the import page." },
         Remedy::Command { name, .. } => html! {
-            @if site.has_role(Role::Viewer) { "This needs the command " code { "vracat " (name) } "." }
+            @if site.has_role(Role::Viewer) {
+                "This needs the command " code { "vracat " (name) } "."
+            }
         },
     }
 }
@@ -102,7 +122,11 @@ fn make_public_button(site: &Site, ids: &[String]) -> Markup {
                 (site.csrf_input())
                 input type="hidden" name="back" value=(site.current_url);
                 input type="hidden" name="ids" value=(serde_json::json!(ids));
-                button { @if ids.len() == 1 { "Make it public" } @else { "Make all " (format_number(ids.len() as u64)) " public" } }
+                @if ids.len() == 1 {
+                    button { "Make it public" }
+                } @else {
+                    button { "Make all " (format_number(ids.len() as u64)) " public" }
+                }
             }
         }
     }

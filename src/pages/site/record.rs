@@ -1,10 +1,11 @@
-//! A record's page.
+//! Renders a record's page.
 
 use maud::{Markup, PreEscaped, html};
+use uuid::Uuid;
 
 use super::browse::contents_sections;
 use super::components::{
-    self, breadcrumbs, is_http_url, linked_paragraphs, staff_only_badge, thumbnail,
+    self, aria_current, breadcrumbs, is_http_url, linked_paragraphs, staff_only_badge, thumbnail,
 };
 use super::layout::{HtmlPage, Site};
 use crate::formats::iiif::{collection_path, manifest_path};
@@ -15,251 +16,361 @@ use crate::model::file::PreviewSize;
 use crate::model::record::Kind;
 use crate::model::text::{capitalise, format_number};
 use crate::views::cards::join_with_dots;
-use crate::views::types::{DownloadLink, FieldRow, RecordTreeNode, RecordView, ValueView};
+use crate::views::types::{
+    DownloadLink, FieldRow, RecordTreeNode, RecordView, ScanPage, ValueView,
+};
 
-/// `tools` is what staff can do with it, and `more` stands at the end of its side column.
+/// With more description rows than this, a collection's header links to its contents.
+const MAX_ROWS_WITHOUT_CONTENTS_LINK: usize = 6;
+
+/// The `data-zoom` action, text and accessible label of each button in the viewer.
+const ZOOM_BUTTONS: [(&str, &str, &str); 4] = [
+    ("out", "−", "Zoom out"),
+    ("in", "+", "Zoom in"),
+    ("fit", "Fit", "Fit the whole picture"),
+    ("full", "Full screen", "Full screen"),
+];
+
+/// The settings that make up the repository's contact address, in order.
+const ADDRESS_SETTINGS: [&str; 4] = [
+    "repository.unit",
+    "repository",
+    "repository.address",
+    "repository.email",
+];
+
+/// The settings that hold links to the repository, each with its label.
+const LINK_SETTINGS: [(&str, &str); 2] = [
+    ("repository.ordering", "Ordering copies"),
+    ("repository.url", "Our web site"),
+];
+
+/// `toolbar` holds the staff's buttons. `sidebar_extra` is placed above the downloads.
 pub fn record_page(
     site: &Site,
     view: &RecordView,
-    files: &[DownloadLink],
-    tools: Markup,
-    more: Markup,
+    downloads: &[DownloadLink],
+    toolbar: Markup,
+    sidebar_extra: Markup,
 ) -> HtmlPage {
-    let RecordView { entry, card, .. } = view;
-    let is_placed = !view.originals.places.is_empty();
     let body = html! {
-        header.heading {
-            (breadcrumbs(site, &view.ancestors, &[]))
-            h1 { (card.title) }
-            p.byline { (join_with_dots(&[&card.type_label, &card.creator, &card.date])) (staff_only_badge(card.is_public)) }
-            @if view.contents.is_some() && view.rows.len() > 6 { p { a href="#contents" { "Go to the contents" } } }
-            @if is_placed || (card.kind != Kind::Collection && site.has_role(Role::Viewer)) { (components::original_location(site, card.uuid, &view.originals)) }
-        }
-        @if !view.scan_pages.is_empty() { (viewer(site, view)) }
-        (tools)
+        (page_header(site, view))
+        @if !view.scan_pages.is_empty() { (image_viewer(site, view)) }
+        (toolbar)
         div.columns {
-            div {
-                @if !view.rows.is_empty() { section { h2 { "Description" } (rows(site, &view.rows)) } }
-                @if let Some(own) = &view.contents { div #contents { (contents_sections(site, own, &format!("records/{}", card.uuid))) } }
-                @if !view.technical_rows.is_empty() { section { h2 { "Technical facts" } (rows(site, &view.technical_rows)) } }
-                @if !view.history.is_empty() { (history(view)) }
-            }
+            div { (main_sections(site, view)) }
             div.side {
-                @if let Some(family) = &view.tree {
-                    section { h2 { "Family" } ul.tree { (kin(site, family, view)) } }
-                }
-                @if !view.related.is_empty() { section {
-                    h2 { "Related" }
-                    ul.plain { @for (relation, other) in &view.related {
-                        li { span.quiet { (relation) } " " a href=(site.record_url(other.uuid)) { (other.title) } }
-                    } }
-                } }
-                @if !view.findings.is_empty() { section {
-                    h2 { "Findings" }
-                    ul.problems { @for finding in &view.findings { li { (capitalise(&finding.message)) } } }
-                } }
-                @for composed in &entry.composed_texts { section { h2 { (composed.heading()) } (linked_paragraphs(&composed.text)) } }
-                @if site.staff.is_none() { (asking(site, is_placed)) }
-                (more)
-                (downloads(site, view, files))
+                (sidebar_sections(site, view))
+                (sidebar_extra)
+                (download_section(site, view, downloads))
             }
         }
     };
     HtmlPage {
-        head: for_search_engines(site, view),
-        ..HtmlPage::new(&card.title, "", body)
+        head: search_engine_metadata(site, view),
+        ..HtmlPage::new(&view.card.title, "", body)
     }
 }
 
-fn for_search_engines(
-    site: &Site,
-    RecordView {
-        entry,
-        card,
-        ancestors: above,
-        ..
-    }: &RecordView,
-) -> Markup {
-    let page = |uuid| site.permalink(&format!("records/{uuid}"));
-    let links = SchemaOrgUrls {
-        page: page(card.uuid),
+fn page_header(site: &Site, view: &RecordView) -> Markup {
+    let card = &view.card;
+    let shows_location = !view.originals.places.is_empty()
+        || (card.kind != Kind::Collection && site.has_role(Role::Viewer));
+    html! {
+        header.heading {
+            (breadcrumbs(site, &view.ancestors, &[]))
+            h1 { (card.title) }
+            p.byline {
+                (join_with_dots(&[&card.type_label, &card.creator, &card.date]))
+                (staff_only_badge(card.is_public))
+            }
+            @if view.contents.is_some() && view.rows.len() > MAX_ROWS_WITHOUT_CONTENTS_LINK {
+                p { a href="#contents" { "Go to the contents" } }
+            }
+            @if shows_location { (components::original_location(site, card.uuid, &view.originals)) }
+        }
+    }
+}
+
+fn main_sections(site: &Site, view: &RecordView) -> Markup {
+    html! {
+        (field_section(site, "Description", &view.rows))
+        @if let Some(contents) = &view.contents {
+            @let path = format!("records/{}", view.card.uuid);
+            div #contents { (contents_sections(site, contents, &path)) }
+        }
+        (field_section(site, "Technical facts", &view.technical_rows))
+        @if !view.history.is_empty() { (history_section(view)) }
+    }
+}
+
+fn sidebar_sections(site: &Site, view: &RecordView) -> Markup {
+    html! {
+        @if let Some(tree) = &view.tree {
+            section {
+                h2 { "Family" }
+                ul.tree { (tree_item(site, tree, view.card.uuid)) }
+            }
+        }
+        @if !view.related.is_empty() {
+            section {
+                h2 { "Related" }
+                ul.plain {
+                    @for (relation, other) in &view.related {
+                        li {
+                            span.quiet { (relation) } " "
+                            a href=(site.record_url(other.uuid)) { (other.title) }
+                        }
+                    }
+                }
+            }
+        }
+        @if !view.findings.is_empty() {
+            section {
+                h2 { "Findings" }
+                ul.problems {
+                    @for finding in &view.findings { li { (capitalise(&finding.message)) } }
+                }
+            }
+        }
+        @for composed in &view.entry.composed_texts {
+            section {
+                h2 { (composed.heading()) }
+                (linked_paragraphs(&composed.text))
+            }
+        }
+        @if site.staff.is_none() { (contact_section(site, view)) }
+    }
+}
+
+/// Renders Open Graph tags and schema.org data. Pages shown to staff have none.
+fn search_engine_metadata(site: &Site, view: &RecordView) -> Markup {
+    if site.staff.is_some() {
+        return html! {};
+    }
+    let RecordView { entry, card, .. } = view;
+    let permalink = |uuid| site.permalink(&format!("records/{uuid}"));
+    let parent = match &entry.of {
+        Some(work) => Some(work.uuid),
+        None => view.ancestors.last().map(|collection| collection.uuid),
+    };
+    let urls = SchemaOrgUrls {
+        page: permalink(card.uuid),
         image: card
             .cover_scan
             .map(|scan| site.absolute_url(&PreviewSize::Preview.path(scan, 0))),
-        part_of: entry
-            .of
-            .as_ref()
-            .map(|of| of.uuid)
-            .or(above.last().map(|unit| unit.uuid))
-            .map(page),
+        part_of: parent.map(permalink),
     };
+    let repository = site.settings.get("repository");
     html! {
-        @if site.staff.is_none() {
-            meta property="og:title" content=(card.title);
-            @if let Some(picture) = &links.image { meta property="og:image" content=(picture); }
-            script type="application/ld+json" {
-                (PreEscaped(schema_org::to_json_ld(entry, &card.title, site.settings.get("repository"), &links)))
+        meta property="og:title" content=(card.title);
+        @if let Some(image) = &urls.image { meta property="og:image" content=(image); }
+        script type="application/ld+json" {
+            (PreEscaped(schema_org::to_json_ld(entry, &card.title, repository, &urls)))
+        }
+    }
+}
+
+fn download_section(site: &Site, view: &RecordView, downloads: &[DownloadLink]) -> Markup {
+    let card = &view.card;
+    if card.kind == Kind::Image {
+        return html! {};
+    }
+    let mut links = Vec::new();
+    for download in downloads {
+        let path = format!("records/{}/{}", card.uuid, download.file_name);
+        links.push((path, download.label));
+    }
+    // IIIF only ever serves public data.
+    if card.is_public && view.scan_pages.iter().any(|page| page.is_public) {
+        links.push((manifest_path(card.uuid), "IIIF manifest"));
+    }
+    if card.is_public && card.kind == Kind::Collection {
+        links.push((collection_path(card.uuid), "IIIF collection"));
+    }
+    html! {
+        section {
+            h2 { "Download" }
+            ul.chips {
+                @for (path, label) in links { li { a href=(site.file_url(&path)) { (label) } } }
             }
         }
     }
 }
 
-/// IIIF is only ever the public's view.
-fn downloads(
-    site: &Site,
-    RecordView {
-        card,
-        scan_pages: leaves,
-        ..
-    }: &RecordView,
-    files: &[DownloadLink],
-) -> Markup {
-    let files = files.iter().map(|own| {
-        (
-            format!("records/{}/{}", card.uuid, own.file_name),
-            own.label,
-        )
-    });
-    let iiif = [
-        leaves
-            .iter()
-            .any(|leaf| leaf.is_public)
-            .then(|| (manifest_path(card.uuid), "IIIF manifest")),
-        (card.kind == Kind::Collection).then(|| (collection_path(card.uuid), "IIIF collection")),
-    ];
-    html! {
-        @if card.kind != Kind::Image { section {
-            h2 { "Download" }
-            ul.chips { @for (path, label) in files.chain(iiif.into_iter().flatten().filter(|_| card.is_public)) {
-                li { a href=(site.file_url(&path)) { (label) } }
-            } }
-        } }
-    }
-}
-
-/// With no script, it is a picture and links to the other pages.
-fn viewer(
-    site: &Site,
-    RecordView {
-        scan_pages: leaves,
-        card,
-        ..
-    }: &RecordView,
-) -> Markup {
-    let first = &leaves[0];
-    let tools = [
-        ("out", "−", "Zoom out"),
-        ("in", "+", "Zoom in"),
-        ("fit", "Fit", "Fit the whole picture"),
-        ("full", "Full screen", "Full screen"),
-    ];
+/// Without JavaScript, the viewer shows the first page and links to the others.
+fn image_viewer(site: &Site, view: &RecordView) -> Markup {
+    let pages = &view.scan_pages;
+    let first = &pages[0];
+    let url = |size| site.picture_url(first.scan, first.page, size);
     html! {
         section.viewer aria-label="Pictures" {
-            div.stage tabindex="0" role="group" aria-label="Picture. Plus and minus zoom, and the arrow keys move it or turn the page." {
-                img src=(site.picture_url(first.scan, first.page, PreviewSize::Preview)) alt=(card.title) draggable="false"
-                    data-large=(site.picture_url(first.scan, first.page, PreviewSize::Research));
+            div.stage tabindex="0" role="group"
+                aria-label="Picture. Plus and minus zoom, \
+                            and the arrow keys move it or turn the page."
+            {
+                img src=(url(PreviewSize::Preview)) alt=(view.card.title) draggable="false"
+                    data-large=(url(PreviewSize::Research));
             }
             div.caption {
-                p aria-live="polite" { a href=(site.record_url(first.scan)) { (first.label) } " " span { (first.technical_summary) } }
-                div.zoom hidden { @for (name, sign, label) in tools { button type="button" data-zoom=(name) aria-label=(label) { (sign) } } }
-            }
-            @if leaves.len() > 1 { ol.strip { @for (at, leaf) in leaves.iter().enumerate() { li {
-                a href=(site.picture_url(leaf.scan, leaf.page, PreviewSize::Research)) aria-current=[(at == 0).then_some("true")]
-                    data-preview=(site.picture_url(leaf.scan, leaf.page, PreviewSize::Preview)) data-record=(site.record_url(leaf.scan)) data-facts=(leaf.technical_summary) {
-                    img src=(site.picture_url(leaf.scan, leaf.page, PreviewSize::Thumbnail)) alt=(leaf.label) loading="lazy";
+                p aria-live="polite" {
+                    a href=(site.record_url(first.scan)) { (first.label) } " "
+                    span { (first.technical_summary) }
                 }
-            } } } }
+                div.zoom hidden {
+                    @for (action, text, label) in ZOOM_BUTTONS {
+                        button type="button" data-zoom=(action) aria-label=(label) { (text) }
+                    }
+                }
+            }
+            @if pages.len() > 1 {
+                ol.strip {
+                    @for (index, page) in pages.iter().enumerate() {
+                        li { (page_link(site, page, index == 0)) }
+                    }
+                }
+            }
         }
     }
 }
 
-fn rows(site: &Site, rows: &[FieldRow]) -> Markup {
-    html! { dl.fields { @for row in rows { div { dt { (row.label) } @for value in &row.values { dd { (said(site, value)) } } } } } }
+fn page_link(site: &Site, page: &ScanPage, is_current: bool) -> Markup {
+    let url = |size| site.picture_url(page.scan, page.page, size);
+    html! {
+        a href=(url(PreviewSize::Research))
+            aria-current=[aria_current(is_current, "true")]
+            data-preview=(url(PreviewSize::Preview))
+            data-record=(site.record_url(page.scan))
+            data-facts=(page.technical_summary)
+        {
+            img src=(url(PreviewSize::Thumbnail)) alt=(page.label) loading="lazy";
+        }
+    }
 }
 
-fn said(site: &Site, value: &ValueView) -> Markup {
+/// Renders nothing if there are no rows.
+fn field_section(site: &Site, heading: &str, rows: &[FieldRow]) -> Markup {
+    if rows.is_empty() {
+        return html! {};
+    }
     html! {
-        @match value.heading.as_ref().and_then(|heading| site.heading_url(heading)) {
-            Some(address) => { a href=(address) { (value.text) } }
-            None => { span.prose { (components::linkify(&value.text)) } }
+        section {
+            h2 { (heading) }
+            dl.fields {
+                @for row in rows {
+                    div {
+                        dt { (row.label) }
+                        @for value in &row.values { dd { (field_value(site, value)) } }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn field_value(site: &Site, value: &ValueView) -> Markup {
+    let heading = value.heading.as_ref();
+    let heading_url = heading.and_then(|heading| site.heading_url(heading));
+    html! {
+        @if let Some(url) = heading_url {
+            a href=(url) { (value.text) }
+        } @else {
+            span.prose { (components::linkify(&value.text)) }
         }
         @if !value.annotation.is_empty() { " " span.quiet { (value.annotation) } }
         @if let Some(owner) = &value.inherited_from {
-            " " a.tag href=(site.record_url(owner.uuid)) { "Inherited from the " (owner.type_label.to_lowercase()) }
+            " "
+            a.tag href=(site.record_url(owner.uuid)) {
+                "Inherited from the " (owner.type_label.to_lowercase())
+            }
         }
         (staff_only_badge(!value.is_private))
     }
 }
 
-fn kin(
-    site: &Site,
-    RecordTreeNode {
-        card,
-        children: within,
-        omitted_count: more,
-    }: &RecordTreeNode,
-    view: &RecordView,
-) -> Markup {
-    let kind = if card.kind == Kind::Collection {
+/// `current` is the record whose page this is.
+fn tree_item(site: &Site, node: &RecordTreeNode, current: Uuid) -> Markup {
+    let card = &node.card;
+    let kind_label = if card.kind == Kind::Collection {
         "Collection"
     } else {
         card.kind.label()
     };
     html! {
         li {
-            a href=(site.record_url(card.uuid)) aria-current=[(card.uuid == view.card.uuid).then_some("page")] {
+            a href=(site.record_url(card.uuid))
+                aria-current=[aria_current(card.uuid == current, "page")]
+            {
                 (thumbnail(site, card.cover_scan, ""))
                 span {
-                    span.title { @if card.kind == Kind::Image { (join_with_dots(&[&card.type_label, &card.id])) } @else { (card.title) } }
-                    span.quiet { (join_with_dots(&[kind, &card.place])) }
+                    span.title {
+                        @if card.kind == Kind::Image {
+                            (join_with_dots(&[&card.type_label, &card.id]))
+                        } @else {
+                            (card.title)
+                        }
+                    }
+                    span.quiet { (join_with_dots(&[kind_label, &card.place])) }
                 }
             }
-            @if !within.is_empty() { ul {
-                @for inner in within { (kin(site, inner, view)) }
-                @if *more > 0 { li.quiet { "and " (format_number(*more as u64)) " more" } }
-            } }
+            @if !node.children.is_empty() {
+                ul {
+                    @for child in &node.children { (tree_item(site, child, current)) }
+                    @if node.omitted_count > 0 {
+                        li.quiet { "and " (format_number(node.omitted_count as u64)) " more" }
+                    }
+                }
+            }
         }
     }
 }
 
-fn history(view: &RecordView) -> Markup {
+fn history_section(view: &RecordView) -> Markup {
     html! {
         section {
             h2 { "History" }
-            @for (batch, change) in &view.history { details {
-                summary {
-                    @if change.action == ChangeAction::Created { "Created" } @else { "Changed" }
-                    " by " (batch.who) " " span.quiet { (batch.local_time()) }
+            @for (batch, change) in &view.history {
+                details {
+                    summary {
+                        @if change.action == ChangeAction::Created { "Created" } @else { "Changed" }
+                        " by " (batch.who) " " span.quiet { (batch.local_time()) }
+                    }
+                    (components::change_diff(change))
+                    p {
+                        a href={ "/batches/" (batch.batch) } { "Batch " (batch.batch) } " "
+                        span.quiet { (batch.what) }
+                    }
                 }
-                (components::change_diff(change))
-                p { a href={ "/batches/" (batch.batch) } { "Batch " (batch.batch) } " " span.quiet { (batch.what) } }
-            } }
+            }
         }
     }
 }
 
-fn asking(site: &Site, is_placed: bool) -> Markup {
-    let setting = |name| site.settings.get(name);
-    let address: Vec<&str> = [
-        "repository.unit",
-        "repository",
-        "repository.address",
-        "repository.email",
-    ]
-    .into_iter()
-    .filter_map(setting)
-    .flat_map(|text| text.split('|'))
-    .collect();
-    let links = [
-        ("repository.ordering", "Ordering copies"),
-        ("repository.url", "Our web site"),
-    ];
+/// Tells the public how to ask for the original. Renders nothing if no address is configured.
+fn contact_section(site: &Site, view: &RecordView) -> Markup {
+    let address_lines: Vec<&str> = ADDRESS_SETTINGS
+        .into_iter()
+        .filter_map(|name| site.settings.get(name))
+        .flat_map(|text| text.split('|'))
+        .collect();
+    if address_lines.is_empty() {
+        return html! {};
+    }
+    let reference = if view.originals.places.is_empty() {
+        "the citation"
+    } else {
+        "the box and folder above"
+    };
     html! {
-        @if !address.is_empty() { section {
+        section {
             h2 { "To see the original" }
-            p { "Ask us, quoting " @if is_placed { "the box and folder above" } @else { "the citation" } ":" }
-            p.prose { (address.join("\n")) }
-            @for (name, label) in links { @if let Some(url) = setting(name).filter(|url| is_http_url(url)) { p { a href=(url) { (label) } } } }
-        } }
+            p { "Ask us, quoting " (reference) ":" }
+            p.prose { (address_lines.join("\n")) }
+            @for (name, label) in LINK_SETTINGS {
+                @if let Some(url) = site.settings.get(name).filter(|url| is_http_url(url)) {
+                    p { a href=(url) { (label) } }
+                }
+            }
+        }
     }
 }

@@ -1,8 +1,8 @@
-//! The search page.
+//! Renders the search page, for the server and for a published site.
 
 use maud::{Markup, html};
 
-use super::components::{self, column_label, pager};
+use super::components::{self, aria_current, column_label, pager};
 use super::layout::{HtmlPage, Site};
 use super::problems::problems;
 use crate::model::account::Role;
@@ -11,113 +11,193 @@ use crate::views::search::{FacetLists, RESULT_TABS, SearchResults};
 use crate::views::search_params::SearchParams;
 use crate::views::types::FieldHeading;
 
-const SORTS: [(&str, &str); 4] = [
+const SORT_OPTIONS: [(&str, &str); 4] = [
     ("", "Best match"),
     ("title", "Title"),
     ("date", "Date"),
     ("shelf", "Shelf order"),
 ];
 
-/// A published site keeps a card in the file whose number is its record's divided by this.
+/// A published site splits its cards into files. A card's file number is its record's number
+/// divided by this.
 pub const CARDS_PER_FILE: i64 = 128;
 
-pub fn search_box(typed: &str) -> Markup {
+pub fn search_box(query: &str) -> Markup {
     html! {
-        input type="search" name="q" value=(typed) aria-label="Search the catalog" placeholder="A title, a name, a place, a subject" data-suggest="search";
+        input type="search" name="q" value=(query) aria-label="Search the catalog"
+            placeholder="A title, a name, a place, a subject" data-suggest="search";
         button.primary { "Search" }
     }
 }
 
-pub fn search_page(site: &Site, found: &SearchResults) -> HtmlPage {
-    let SearchResults {
-        params: asked,
-        counts,
-        cards,
-        ..
-    } = found;
-    let all: u64 = counts.iter().sum();
-    let is_list = asked.view == "list"
-        || (asked.view.is_empty() && cards.items.iter().all(|card| card.cover_scan.is_none()));
-    let current = |is: bool| is.then_some("true");
+pub fn search_page(site: &Site, results: &SearchResults) -> HtmlPage {
+    let params = &results.params;
+    let total: u64 = results.counts.iter().sum();
     let body = html! {
         h1.unseen { "Search" }
         form #ask .ask action="/search" role="search" {
-            (search_box(&asked.query))
-            @for (name, text) in asked.to_pairs() { @if matches!(name, "f" | "view") { input type="hidden" name=(name) value=(text); } }
-        }
-        @if !found.warnings.is_empty() { div.notice { (problems(site, &found.warnings)) } }
-        div.results {
-            details.facets open {
-                summary { "Narrow the search" }
-                div {
-                    fieldset.years {
-                        legend { "Date" }
-                        label { "From" input name="from" form="ask" value=(asked.date_from) inputmode="numeric" size="5"; }
-                        label { "To" input name="to" form="ask" value=(asked.date_to) inputmode="numeric" size="5"; }
-                        button form="ask" { "Apply" }
-                    }
-                    @match &found.facets {
-                        Some(counted) => (facet_lists(asked, counted)),
-                        None => { div data-later=(asked.to_url("facets")) { p.quiet { "Counting…" } } }
-                    }
-                }
+            (search_box(&params.query))
+            @for (name, value) in params.to_pairs() {
+                @if matches!(name, "f" | "view") { input type="hidden" name=(name) value=(value); }
             }
+        }
+        @if !results.warnings.is_empty() { div.notice { (problems(site, &results.warnings)) } }
+        div.results {
+            (facet_panel(results))
             section {
                 h2.unseen { "Results" }
-                @if !asked.facet_filters.is_empty() { ul.chips { @for (at, FieldHeading { field, text }) in asked.facet_filters.iter().enumerate() {
-                    li { a href=(asked.url_with(|other| _ = other.facet_filters.remove(at))) { span.unseen { "Remove " } (column_label(field)) ": " (text) " ×" } }
-                } } }
-                @if all == 0 { (nothing()) } @else {
-                    div.toolbar {
-                        nav.tabs aria-label="Kinds of record" {
-                            @for ((name, label), count) in RESULT_TABS.iter().zip(counts.iter().chain([&all])).filter(|(_, count)| **count > 0) {
-                                a href=(asked.url_with(|other| other.tab = (*name).into())) aria-current=[current(asked.tab == *name)] {
-                                    (label) " " span.quiet { (format_number(*count)) }
-                                }
-                            }
-                        }
-                        div {
-                            select name="sort" form="ask" aria-label="Order" {
-                                @for (name, label) in SORTS { option value=(name) selected[asked.sort == name] { (label) } }
-                            }
-                            button form="ask" name="show" value=(asked.tab) { "Sort" }
-                        }
-                        nav.tabs aria-label="Layout" {
-                            a href=(asked.url_with(|other| other.view = "grid".into())) aria-current=[current(!is_list)] { "Grid" }
-                            a href=(asked.url_with(|other| other.view = "list".into())) aria-current=[current(is_list)] { "List" }
-                        }
-                    }
-                    @if is_list { (components::card_list(site, &cards.items, |_| html! {})) } @else { (components::card_grid(site, &cards.items)) }
-                    (pager(cards, |page| asked.url_with(|other| other.page = page)))
-                    p.quiet {
-                        "Download these results as " a href=(asked.to_url("search.xlsx")) { "Excel" } " or "
-                        a href=(asked.to_url("search.csv")) { "CSV" } "."
-                        @if site.has_role(Role::Cataloguer) { " You can edit that sheet and import it again." }
-                    }
-                }
+                (active_filters(params))
+                @if total == 0 { (no_results()) } @else { (result_list(site, results)) }
             }
         }
     };
-    let title = if asked.query.is_empty() {
+    let title = if params.query.is_empty() {
         "Search".to_owned()
     } else {
-        format!("{}: {}", asked.query, format_count(all, "record"))
+        format!("{}: {}", params.query, format_count(total, "record"))
     };
     HtmlPage::new(&title, "search", body)
 }
 
-/// For a published site, in which `finder.js` looks through an index of so many files.
-pub fn static_search_page(site: &Site, shards: usize) -> HtmlPage {
+fn facet_panel(results: &SearchResults) -> Markup {
+    let params = &results.params;
+    html! {
+        details.facets open {
+            summary { "Narrow the search" }
+            div {
+                fieldset.years {
+                    legend { "Date" }
+                    (year_input("From", "from", &params.date_from))
+                    (year_input("To", "to", &params.date_to))
+                    button form="ask" { "Apply" }
+                }
+                @if let Some(facets) = &results.facets {
+                    (facet_lists(params, facets))
+                } @else {
+                    div data-later=(params.to_url("facets")) { p.quiet { "Counting…" } }
+                }
+            }
+        }
+    }
+}
+
+fn year_input(label: &str, name: &str, value: &str) -> Markup {
+    html! {
+        label {
+            (label)
+            input name=(name) form="ask" value=(value) inputmode="numeric" size="5";
+        }
+    }
+}
+
+/// Renders each selected facet value as a link that removes it.
+fn active_filters(params: &SearchParams) -> Markup {
+    html! {
+        @if !params.facet_filters.is_empty() {
+            ul.chips {
+                @for (index, FieldHeading { field, text }) in
+                    params.facet_filters.iter().enumerate()
+                {
+                    @let url = params.url_with(|params| {
+                        params.facet_filters.remove(index);
+                    });
+                    li {
+                        a href=(url) {
+                            span.unseen { "Remove " } (column_label(field)) ": " (text) " ×"
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn result_list(site: &Site, results: &SearchResults) -> Markup {
+    let SearchResults { params, cards, .. } = results;
+    let is_list = match params.view.as_str() {
+        "" => cards.items.iter().all(|card| card.cover_scan.is_none()),
+        view => view == "list",
+    };
+    let grid_url = params.url_with(|params| params.view = "grid".into());
+    let list_url = params.url_with(|params| params.view = "list".into());
+    html! {
+        div.toolbar {
+            (kind_tabs(results))
+            (sort_control(params))
+            nav.tabs aria-label="Layout" {
+                a href=(grid_url) aria-current=[aria_current(!is_list, "true")] { "Grid" }
+                a href=(list_url) aria-current=[aria_current(is_list, "true")] { "List" }
+            }
+        }
+        @if is_list {
+            (components::card_list(site, &cards.items, |_| html! {}))
+        } @else {
+            (components::card_grid(site, &cards.items))
+        }
+        (pager(cards, |page| params.url_with(|params| params.page = page)))
+        p.quiet {
+            "Download these results as "
+            a href=(params.to_url("search.xlsx")) { "Excel" } " or "
+            a href=(params.to_url("search.csv")) { "CSV" } "."
+            @if site.has_role(Role::Cataloguer) { " You can edit that sheet and import it again." }
+        }
+    }
+}
+
+/// Renders a tab for each kind of record that has hits.
+fn kind_tabs(results: &SearchResults) -> Markup {
+    let params = &results.params;
+    let [works, images, collections] = results.counts;
+    let tab_counts = [works, images, collections, works + images + collections];
+    html! {
+        nav.tabs aria-label="Kinds of record" {
+            @for ((name, label), count) in RESULT_TABS.into_iter().zip(tab_counts) {
+                @if count > 0 {
+                    @let url = params.url_with(|params| params.tab = name.into());
+                    a href=(url) aria-current=[aria_current(params.tab == name, "true")] {
+                        (label) " " span.quiet { (format_number(count)) }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn sort_control(params: &SearchParams) -> Markup {
+    html! {
+        div {
+            select name="sort" form="ask" aria-label="Order" {
+                @for (name, label) in SORT_OPTIONS {
+                    option value=(name) selected[params.sort == name] { (label) }
+                }
+            }
+            button form="ask" name="show" value=(params.tab) { "Sort" }
+        }
+    }
+}
+
+/// Renders the search page of a published site, where `finder.js` searches an index that is split
+/// into `shard_count` files.
+pub fn static_search_page(site: &Site, shard_count: usize) -> HtmlPage {
     let body = html! {
         h1.unseen { "Search" }
         form.ask action=(site.page_url("search")) role="search" { (search_box("")) }
-        noscript { p { "Searching needs JavaScript. You can also " a href=(site.page_url("browse")) { "browse the collections" } "." } }
-        section #found data-shards=(shards) data-cards=(CARDS_PER_FILE) {
+        noscript {
+            p {
+                "Searching needs JavaScript. You can also "
+                a href=(site.page_url("browse")) { "browse the collections" } "."
+            }
+        }
+        section #found data-shards=(shard_count) data-cards=(CARDS_PER_FILE) {
             h2.unseen { "Results" }
             p.byline role="status" {}
             ul.list {}
             p { button hidden { "Show more" } }
-            p.quiet { "Every word must be there. " code { "librar*" } " finds how a word starts, and " code { "-postcard" } " leaves one out." }
+            p.quiet {
+                "Every word must be there. "
+                code { "librar*" } " finds how a word starts, and "
+                code { "-postcard" } " leaves one out."
+            }
         }
     };
     HtmlPage {
@@ -126,24 +206,39 @@ pub fn static_search_page(site: &Site, shards: usize) -> HtmlPage {
     }
 }
 
-fn nothing() -> Markup {
+fn no_results() -> Markup {
     html! {
         p.byline { "Nothing was found." }
         p { "Try fewer words, or the start of a word and a star, as in " code { "librar*" } "." }
     }
 }
 
-pub fn facet_lists(asked: &SearchParams, facets: &FacetLists) -> Markup {
+pub fn facet_lists(params: &SearchParams, facets: &FacetLists) -> Markup {
     html! {
-        @for (field, values) in facets.iter().filter(|(_, values)| !values.is_empty()) {
-            h2 { (column_label(field)) }
-            ul { @for (text, count) in values {
-                @let is_chosen = asked.facet_filters.iter().any(|own| own.field == *field && own.text == *text);
-                li {
-                    @if is_chosen { b { (text) } } @else { a href=(asked.with_facet_filter(field, text).to_url("search")) { (text) } }
-                    span.quiet { (format_number(*count)) }
+        @for (field, values) in facets {
+            @if !values.is_empty() {
+                h2 { (column_label(field)) }
+                ul {
+                    @for (text, count) in values { (facet_value(params, field, text, *count)) }
                 }
-            } }
+            }
+        }
+    }
+}
+
+fn facet_value(params: &SearchParams, field: &str, text: &str, count: u64) -> Markup {
+    let is_selected = params
+        .facet_filters
+        .iter()
+        .any(|filter| filter.field == field && filter.text == text);
+    html! {
+        li {
+            @if is_selected {
+                b { (text) }
+            } @else {
+                a href=(params.with_facet_filter(field, text).to_url("search")) { (text) }
+            }
+            span.quiet { (format_number(count)) }
         }
     }
 }

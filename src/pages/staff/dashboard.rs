@@ -1,100 +1,161 @@
-//! How the work stands.
+//! Renders the dashboard: digitization progress, open findings, file status and recent changes.
 
 use maud::{Markup, html};
 
 use crate::model::account::Role;
-use crate::model::finding::{Finding, Severity};
+use crate::model::finding::Severity;
 use crate::model::text::{capitalise, format_count, format_number};
 use crate::pages::site::components::column_label;
 use crate::pages::site::{HtmlPage, Site};
 use crate::views::dashboard::{DashboardSummary, FileStatusCounts, FindingGroup};
+use crate::views::printouts::ProgressRow;
 use crate::views::search_params::SearchParams;
 
-/// With no `survey`, the page fetches it afterwards.
+/// The search term and label of each file status, in the order of [`FileStatusCounts::counts`].
+const FILE_STATUSES: [(&str, &str); 4] = [
+    ("present", "intact"),
+    ("missing", "missing"),
+    ("changed", "changed"),
+    ("awaited", "awaited"),
+];
+
+/// If `summary` is `None`, the page fetches it after loading.
 pub fn dashboard_page(
     site: &Site,
-    survey: Option<&DashboardSummary>,
+    summary: Option<&DashboardSummary>,
     files: &FileStatusCounts,
-    batches: Markup,
+    recent_batches: Markup,
 ) -> HtmlPage {
-    let states = [
-        ("present", "whole"),
-        ("missing", "missing"),
-        ("changed", "changed"),
-        ("awaited", "awaited"),
-    ];
     let body = html! {
         header.heading { h1 { "Dashboard" } }
         div.columns {
-            @match survey {
-                Some(survey) => { div { (summary_sections(survey)) } }
-                None => { div data-later="/dashboard/survey" { p.quiet { "Looking through every record…" } } }
+            @if let Some(summary) = summary {
+                div { (summary_sections(summary)) }
+            } @else {
+                div data-later="/dashboard/survey" { p.quiet { "Looking through every record…" } }
             }
             div.side {
+                (files_section(site, files))
                 section {
-                    h2 { "Files" }
-                    ul.figures { @for ((status, word), count) in states.iter().zip(files.counts) { li {
-                        a href=(SearchParams { query: format!("status:{status}"), ..SearchParams::default() }.to_url("search")) { b { (format_number(count)) } " " (word) }
-                    } } }
-                    @if let Some(moment) = &files.oldest_verified_at {
-                        p.quiet { "The longest unchecked was last seen whole on " (moment.split('T').next().unwrap_or(moment)) "." }
-                        @if site.has_role(Role::Cataloguer) { (site.post_button("/verify", "verify", "", html! { "Check every file now" })) }
-                    }
+                    h2 { "Recent changes" }
+                    (recent_batches)
+                    p { a href="/batches" { "All changes" } }
                 }
-                section { h2 { "Recent changes" } (batches) p { a href="/batches" { "All changes" } } }
             }
         }
     };
     HtmlPage::new("Dashboard", "dashboard", body)
 }
 
-pub fn summary_sections(survey: &DashboardSummary) -> Markup {
+fn files_section(site: &Site, files: &FileStatusCounts) -> Markup {
     html! {
         section {
-            h2 { "Digitization by series" }
-            @if survey.progress.is_empty() { p { "No physical item is recorded yet." } } @else {
-                ul.legend { li.scanned { "Scanned" } li.awaited { "Awaited, or probably scanned" } li.remaining { "To do" } }
-                table.chart {
-                    thead { tr { th { "Series" } th { "Share" } th { "Items scanned" } } }
-                    tbody { @for row in &survey.progress { tr {
-                        th scope="row" {
-                            @if row.series.is_empty() { "In no collection" } @else { (row.series) }
-                            @if !row.series.ends_with(&row.series_title) { " " span.quiet { (row.series_title) } }
+            h2 { "Files" }
+            ul.figures {
+                @for ((status, label), count) in FILE_STATUSES.iter().zip(files.counts) {
+                    li {
+                        a href=(status_search_url(status)) {
+                            b { (format_number(count)) } " " (label)
                         }
-                        td { svg viewBox={ "0 0 " (row.items) " 1" } preserveAspectRatio="none" aria-hidden="true" {
-                            rect.remaining width=(row.items) height="1" {}
-                            rect.awaited width=(row.items - row.remaining) height="1" {}
-                            rect.scanned width=(row.scanned) height="1" {}
-                        } }
-                        td { (format_number(row.scanned)) " of " (format_number(row.items)) }
-                    } } }
+                    }
                 }
             }
-        }
-        section {
-            h2 { "Open findings" }
-            @if survey.finding_groups.is_empty() { p { "Nothing falls short of the house rules." } }
-            @for findings in &survey.finding_groups { details {
-                summary {
-                    (heading(findings)) " " span.quiet { (format_count(findings.count, "record")) }
-                    @if findings.examples[0].2.severity == Severity::Error { " " span.tag { "Required" } }
+            @if let Some(timestamp) = &files.oldest_verified_at {
+                @let date = timestamp.split('T').next().unwrap_or(timestamp);
+                p.quiet { "The least recently checked file was last verified on " (date) "." }
+                @if site.has_role(Role::Cataloguer) {
+                    (site.post_button("/verify", "verify", "", html! { "Check every file now" }))
                 }
-                ul.problems {
-                    @for (uuid, title, finding) in &findings.examples {
-                        li { a href={ "/records/" (uuid) } { (title) } span.quiet { (capitalise(&finding.message)) } }
-                    }
-                    @if findings.count > findings.examples.len() as u64 { li { "And " (format_number(findings.count - findings.examples.len() as u64)) " more." } }
-                }
-            } }
+            }
         }
     }
 }
 
-fn heading(findings: &FindingGroup) -> String {
-    let Finding { kind, field, .. } = &findings.examples[0].2;
-    format!(
-        "{}: {}",
-        capitalise(&kind.code().replace('-', " ")),
-        column_label(field)
-    )
+fn status_search_url(status: &str) -> String {
+    let search = SearchParams {
+        query: format!("status:{status}"),
+        ..SearchParams::default()
+    };
+    search.to_url("search")
+}
+
+pub fn summary_sections(summary: &DashboardSummary) -> Markup {
+    html! {
+        section {
+            h2 { "Digitization by series" }
+            @if summary.progress.is_empty() {
+                p { "No physical item is recorded yet." }
+            } @else {
+                (progress_chart(&summary.progress))
+            }
+        }
+        section {
+            h2 { "Open findings" }
+            @if summary.finding_groups.is_empty() { p { "Every record meets the profile." } }
+            @for group in &summary.finding_groups { (finding_group(group)) }
+        }
+    }
+}
+
+fn progress_chart(rows: &[ProgressRow]) -> Markup {
+    html! {
+        ul.legend {
+            li.scanned { "Scanned" }
+            li.awaited { "Awaited, or probably scanned" }
+            li.remaining { "To do" }
+        }
+        table.chart {
+            thead { tr { th { "Series" } th { "Share" } th { "Items scanned" } } }
+            tbody {
+                @for row in rows { (progress_row(row)) }
+            }
+        }
+    }
+}
+
+fn progress_row(row: &ProgressRow) -> Markup {
+    html! {
+        tr {
+            th scope="row" {
+                @if row.series.is_empty() { "In no collection" } @else { (row.series) }
+                @if !row.series.ends_with(&row.series_title) {
+                    " " span.quiet { (row.series_title) }
+                }
+            }
+            td {
+                svg viewBox={ "0 0 " (row.items) " 1" } preserveAspectRatio="none"
+                    aria-hidden="true"
+                {
+                    rect.remaining width=(row.items) height="1" {}
+                    rect.awaited width=(row.items - row.remaining) height="1" {}
+                    rect.scanned width=(row.scanned) height="1" {}
+                }
+            }
+            td { (format_number(row.scanned)) " of " (format_number(row.items)) }
+        }
+    }
+}
+
+fn finding_group(group: &FindingGroup) -> Markup {
+    let first = group.first_finding();
+    let kind_label = capitalise(&first.kind.code().replace('-', " "));
+    let omitted_count = group.count - group.examples.len() as u64;
+    html! {
+        details {
+            summary {
+                (kind_label) ": " (column_label(&first.field)) " "
+                span.quiet { (format_count(group.count, "record")) }
+                @if first.severity == Severity::Error { " " span.tag { "Required" } }
+            }
+            ul.problems {
+                @for example in &group.examples {
+                    li {
+                        a href={ "/records/" (example.uuid) } { (example.title) }
+                        span.quiet { (capitalise(&example.finding.message)) }
+                    }
+                }
+                @if omitted_count > 0 { li { "And " (format_number(omitted_count)) " more." } }
+            }
+        }
+    }
 }

@@ -1,10 +1,14 @@
-//! The pages at which staff work. Only the server draws them.
+//! The pages for staff. Only the server renders them.
 
 pub mod dashboard;
+pub mod error;
 pub mod import;
 pub mod login;
+pub mod pull_list;
 pub mod record_form;
+pub mod record_toolbar;
 pub mod reorder;
 pub mod scans;
+pub mod settings;
 pub mod trace;
 pub mod write_report;

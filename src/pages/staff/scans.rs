@@ -1,71 +1,78 @@
-//! Recording scans, from the visitor's computer or from the server's scan root.
+//! Renders the forms for recording scans, by upload or from a folder under the server's scan root.
 
 use maud::{Markup, html};
 
 use crate::model::text::{format_count, format_number};
 use crate::pages::site::{HtmlPage, Site};
 
-/// A folder beneath the scan root.
+/// A folder under the scan root.
 pub struct ScanFolderListing {
-    /// From the root, with `/` between its steps.
+    /// Relative to the scan root, with `/` as the separator.
     pub path: String,
     pub subfolders: Vec<String>,
-    /// How many image files are directly in it.
+    /// The number of image files, not counting subfolders.
     pub image_count: u64,
 }
 
-/// Its form is sent as soon as files are dropped or chosen.
-pub fn drop_zone(label: &str, hint: &str, most_bytes: u64) -> Markup {
+/// Renders a file input. The script submits its form as soon as files are dropped or chosen.
+pub fn drop_zone(label: &str, hint: &str, max_upload_bytes: u64) -> Markup {
+    let max_megabytes = format_number(max_upload_bytes / 1_000_000);
     html! {
         label.drop {
             b { (label) }
-            span.quiet { (hint) " Up to " (format_number(most_bytes / 1_000_000)) " MB at once." }
-            input type="file" name="file" multiple required data-most=(most_bytes);
+            span.quiet { (hint) " Up to " (max_megabytes) " MB at once." }
+            input type="file" name="file" multiple required data-most=(max_upload_bytes);
         }
     }
 }
 
-/// `of` is the input that says which record the scans show.
-pub fn upload_form(site: &Site, of: Markup, label: &str, most_bytes: u64) -> Markup {
+/// `record_input` is the input that names the record which the scans show.
+pub fn upload_form(
+    site: &Site,
+    record_input: Markup,
+    label: &str,
+    max_upload_bytes: u64,
+) -> Markup {
     html! {
         form method="post" action="/scans" enctype="multipart/form-data" {
             (site.csrf_input())
-            (of)
-            (drop_zone(label, "TIFF, JPEG, JPEG 2000, PNG and others.", most_bytes))
+            (record_input)
+            (drop_zone(label, "TIFF, JPEG, JPEG 2000, PNG and others.", max_upload_bytes))
             button { "Upload and record" }
         }
     }
 }
 
+/// `folder` is `None` if the server has no scan root.
 pub fn scans_page(
     site: &Site,
-    of: &str,
+    record_id: &str,
     folder: Option<&ScanFolderListing>,
-    most_bytes: u64,
+    max_upload_bytes: u64,
 ) -> HtmlPage {
-    let of_input = html! {
-        label {
-            "The record that they show " span.quiet { "Leave it empty to match each file to a record by its name." }
-            input name="of" value=(of) data-suggest="record";
-        }
-    };
+    let upload_label = "Drop scans here, or choose them";
     let body = html! {
         header.heading { h1 { "Record scans" } }
         div.pair {
-            section { h2 { "From this computer" } (upload_form(site, of_input.clone(), "Drop scans here, or choose them", most_bytes)) }
+            section {
+                h2 { "From this computer" }
+                (upload_form(site, record_input(record_id), upload_label, max_upload_bytes))
+            }
             section {
                 h2 { "From the scan folder" }
-                @match folder {
-                    Some(folder) => {
-                        (picker(folder, of))
-                        form method="post" action="/scans/folder" {
-                            (site.csrf_input())
-                            input type="hidden" name="folder" value=(folder.path);
-                            (of_input)
-                            button.primary { "Record this folder and all within it" }
-                        }
+                @if let Some(folder) = folder {
+                    (folder_picker(folder, record_id))
+                    form method="post" action="/scans/folder" {
+                        (site.csrf_input())
+                        input type="hidden" name="folder" value=(folder.path);
+                        (record_input(record_id))
+                        button.primary { "Record this folder and all within it" }
                     }
-                    None => p { "Scans that are on the server already can be recorded where they lie, if it is started with " code { "--scan-root FOLDER" } "." },
+                } @else {
+                    p {
+                        "Scans that are already on the server can be recorded in place, "
+                        "if it is started with " code { "--scan-root FOLDER" } "."
+                    }
                 }
             }
         }
@@ -73,28 +80,51 @@ pub fn scans_page(
     HtmlPage::new("Record scans", "scans", body)
 }
 
-fn picker(
-    ScanFolderListing {
-        path,
-        subfolders: folders,
-        image_count: images,
-    }: &ScanFolderListing,
-    of: &str,
-) -> Markup {
-    let address = |steps: &[&str]| {
-        let query = form_urlencoded::Serializer::new(String::new())
-            .append_pair("folder", &steps.join("/"))
-            .append_pair("of", of)
-            .finish();
-        format!("/scans?{query}")
-    };
-    let steps: Vec<&str> = path.split('/').filter(|step| !step.is_empty()).collect();
+fn record_input(record_id: &str) -> Markup {
     html! {
-        nav.crumbs aria-label="Folder" { ol {
-            li { a href=(address(&[])) { "Scan folder" } }
-            @for (at, step) in steps.iter().enumerate() { li { a href=(address(&steps[..=at])) { (step) } } }
-        } }
-        @if !folders.is_empty() { ul.chips { @for name in folders { li { a href=(address(&[&steps[..], &[name.as_str()]].concat())) { (name) } } } } }
-        p { "It holds " (format_count(*images, "image file")) " and " (format_count(folders.len() as u64, "folder")) ". They stay where they are." }
+        label {
+            "The record that they show "
+            span.quiet { "Leave it empty to match each file to a record by its name." }
+            input name="of" value=(record_id) data-suggest="record";
+        }
     }
+}
+
+fn folder_picker(folder: &ScanFolderListing, record_id: &str) -> Markup {
+    let segments: Vec<&str> = folder
+        .path
+        .split('/')
+        .filter(|segment| !segment.is_empty())
+        .collect();
+    html! {
+        nav.crumbs aria-label="Folder" {
+            ol {
+                li { a href=(folder_url(&[], record_id)) { "Scan folder" } }
+                @for (index, segment) in segments.iter().enumerate() {
+                    li { a href=(folder_url(&segments[..=index], record_id)) { (segment) } }
+                }
+            }
+        }
+        @if !folder.subfolders.is_empty() {
+            ul.chips {
+                @for name in &folder.subfolders {
+                    @let subfolder = [segments.as_slice(), &[name.as_str()]].concat();
+                    li { a href=(folder_url(&subfolder, record_id)) { (name) } }
+                }
+            }
+        }
+        p {
+            "It holds " (format_count(folder.image_count, "image file"))
+            " and " (format_count(folder.subfolders.len() as u64, "folder"))
+            ". They stay where they are."
+        }
+    }
+}
+
+fn folder_url(segments: &[&str], record_id: &str) -> String {
+    let query = form_urlencoded::Serializer::new(String::new())
+        .append_pair("folder", &segments.join("/"))
+        .append_pair("of", record_id)
+        .finish();
+    format!("/scans?{query}")
 }

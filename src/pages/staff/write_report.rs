@@ -1,4 +1,4 @@
-//! What came of a change, and work that is still going on.
+//! Reports on writes to the catalog: their progress, their outcome, and past batches.
 
 use maud::{Markup, html};
 
@@ -9,108 +9,153 @@ use crate::pages::site::components::change_diff;
 use crate::pages::site::problems::problems;
 use crate::pages::site::{HtmlPage, Site};
 
-/// A page lists the changes to this many records.
+/// The maximum number of changed records that a page lists.
 pub const MAX_CHANGES_SHOWN: usize = 100;
 
+/// The changes at the top of a list that start out expanded.
+const EXPANDED_CHANGES: usize = 2;
+
+/// The result of a write or a dry run.
 #[derive(Clone, Default)]
 pub struct OutcomeView {
     pub summary: String,
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
     pub changes: Vec<Change>,
-    /// What undoing it would reverse.
+    /// The batch that the Undo button reverses.
     pub undo_batch: Option<i64>,
-    /// The links and forms that lead on from it.
+    /// Links and forms for what the user may do next.
     pub next_actions: Markup,
 }
 
-fn undo(site: &Site, batch: i64) -> Markup {
-    site.post_button(
-        &format!("/batches/{batch}/undo"),
-        "undo",
-        "",
-        html! { "Undo" span.unseen { " batch " (batch) } },
-    )
-}
-
 pub fn outcome_notice(site: &Site, outcome: &OutcomeView) -> Markup {
-    let is_bad = !outcome.errors.is_empty();
+    let has_errors = !outcome.errors.is_empty();
     html! {
-        div.notice.error[is_bad] role=(if is_bad { "alert" } else { "status" }) {
-            div.tools { p { b { (outcome.summary) } } (outcome.next_actions) @if let Some(batch) = outcome.undo_batch { (undo(site, batch)) } }
+        div.notice.error[has_errors] role=(if has_errors { "alert" } else { "status" }) {
+            div.tools {
+                p { b { (outcome.summary) } }
+                (outcome.next_actions)
+                @if let Some(batch) = outcome.undo_batch { (undo_button(site, batch)) }
+            }
             (problems(site, &outcome.errors))
             (problems(site, &outcome.warnings))
         }
     }
 }
 
-fn changes(changes: &[Change], is_future: bool) -> Markup {
-    let verb = |action: ChangeAction| {
-        [
-            ["Created", "Changed", "Deleted"],
-            ["Create", "Change", "Delete"],
-        ][usize::from(is_future)][action as usize]
-    };
-    let title = |own: &Change| {
-        own.fields
-            .iter()
-            .find(|difference| difference.field == "title")
-            .and_then(|title| title.new.clone())
-    };
-    html! {
-        @if !changes.is_empty() { section {
-            h2 { @if changes.len() > MAX_CHANGES_SHOWN { "The first " (MAX_CHANGES_SHOWN) " changes" } @else { "Changes" } }
-            @for (at, own) in changes.iter().take(MAX_CHANGES_SHOWN).enumerate() { details open[at < 2] {
-                summary { (verb(own.action)) " " b { (own.id) } " " span.quiet { (title(own).unwrap_or_default()) } }
-                (change_diff(own))
-            } }
-        } }
-    }
-}
-
 pub fn job_result_page(site: &Site, title: &str, outcome: &OutcomeView) -> HtmlPage {
-    let body = html! { header.heading { h1 { (title) } } (outcome_notice(site, outcome)) (changes(&outcome.changes, true)) };
+    let body = html! {
+        header.heading { h1 { (title) } }
+        (outcome_notice(site, outcome))
+        (changes_section(&outcome.changes, planned_action_label))
+    };
     HtmlPage::new(title, "", body)
 }
 
-/// A total of 0 is one that is not known.
+/// `total` is 0 if it is unknown.
 pub fn job_progress_page(site: &Site, title: &str, stage: &str, done: u64, total: u64) -> HtmlPage {
     let body = html! {
         header.heading { h1 { (title) } }
         div #progress data-watch=(site.current_url) {
             label {
-                (stage) @if total > 0 { ": " (format_number(done)) " of " (format_number(total)) }
-                progress max=(total.max(1)) value=[(total > 0).then_some(done)] {}
+                (stage)
+                @if total > 0 {
+                    ": " (format_number(done)) " of " (format_number(total))
+                    progress max=(total) value=(done) {}
+                } @else {
+                    progress max="1" {}
+                }
             }
         }
-        p.quiet { "It goes on if you leave this page. " a href=(site.current_url) { "Look again" } }
+        p.quiet { "It continues if you leave this page. " a href=(site.current_url) { "Refresh" } }
     };
     HtmlPage::new(title, "", body)
 }
 
-/// `may_undo` says whether the visitor may reverse a batch.
+/// `may_undo` returns whether the user may undo a batch.
 pub fn batch_list(
     site: &Site,
     batches: &[BatchInfo],
     may_undo: impl Fn(&BatchInfo) -> bool,
 ) -> Markup {
     html! {
-        ul.list.batches { @for batch in batches { li {
-            div {
-                a href={ "/batches/" (batch.batch) } { (batch.what) }
-                p.quiet { "Batch " (batch.batch) " · " (batch.who) " · " (batch.local_time()) " · " (format_count(batch.touched as u64, "change")) }
+        ul.list.batches {
+            @for batch in batches {
+                li {
+                    div {
+                        a href={ "/batches/" (batch.batch) } { (batch.what) }
+                        p.quiet {
+                            "Batch " (batch.batch) " · " (batch.who) " · " (batch.local_time())
+                            " · " (format_count(batch.touched as u64, "change"))
+                        }
+                    }
+                    @if batch.undone_by.is_some() {
+                        span.tag { "Undone" }
+                    } @else if may_undo(batch) {
+                        (undo_button(site, batch.batch))
+                    }
+                }
             }
-            @if batch.undone_by.is_some() { span.tag { "Undone" } } @else if may_undo(batch) { (undo(site, batch.batch)) }
-        } } }
+        }
     }
 }
 
-pub fn batch_page(site: &Site, batch: &BatchInfo, may_undo: bool, own: &[Change]) -> HtmlPage {
+pub fn batch_page(site: &Site, batch: &BatchInfo, may_undo: bool, changes: &[Change]) -> HtmlPage {
     let title = format!("Batch {}", batch.batch);
     let body = html! {
         header.heading { h1 { (title) } }
         (batch_list(site, std::slice::from_ref(batch), |_| may_undo))
-        (changes(own, false))
+        (changes_section(changes, past_action_label))
     };
     HtmlPage::new(&title, "dashboard", body)
+}
+
+fn undo_button(site: &Site, batch: i64) -> Markup {
+    let label = html! { "Undo" span.unseen { " batch " (batch) } };
+    site.post_button(&format!("/batches/{batch}/undo"), "undo", "", label)
+}
+
+fn changes_section(changes: &[Change], action_label: fn(ChangeAction) -> &'static str) -> Markup {
+    if changes.is_empty() {
+        return html! {};
+    }
+    html! {
+        section {
+            @if changes.len() > MAX_CHANGES_SHOWN {
+                h2 { "The first " (MAX_CHANGES_SHOWN) " changes" }
+            } @else {
+                h2 { "Changes" }
+            }
+            @for (index, change) in changes.iter().take(MAX_CHANGES_SHOWN).enumerate() {
+                details open[index < EXPANDED_CHANGES] {
+                    summary {
+                        (action_label(change.action)) " " b { (change.id) } " "
+                        span.quiet { (new_title(change).unwrap_or_default()) }
+                    }
+                    (change_diff(change))
+                }
+            }
+        }
+    }
+}
+
+fn new_title(change: &Change) -> Option<&str> {
+    let title = change.fields.iter().find(|field| field.field == "title")?;
+    title.new.as_deref()
+}
+
+fn past_action_label(action: ChangeAction) -> &'static str {
+    match action {
+        ChangeAction::Created => "Created",
+        ChangeAction::Updated => "Changed",
+        ChangeAction::Deleted => "Deleted",
+    }
+}
+
+fn planned_action_label(action: ChangeAction) -> &'static str {
+    match action {
+        ChangeAction::Created => "Create",
+        ChangeAction::Updated => "Change",
+        ChangeAction::Deleted => "Delete",
+    }
 }

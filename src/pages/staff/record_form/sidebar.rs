@@ -1,0 +1,169 @@
+//! Renders the record form's side column: identity, collection, containers, links and access.
+
+use maud::{Markup, html};
+
+use super::controls::{repeatable_group, text_input};
+use super::view::RecordFormView;
+use crate::formats::form::{PlaceInputs, RecordForm};
+use crate::model::container::{BOX, FOLDER};
+use crate::model::property::Property;
+use crate::model::record::Kind;
+use crate::model::relation::{RELATION_PAIRS, RelationType};
+use crate::pages::site::components::column_label;
+
+pub fn sidebar_inputs(view: &RecordFormView) -> Markup {
+    html! {
+        (identity_fieldset(view))
+        (collection_fieldset(&view.form, view.kind))
+        (places_fieldset(&view.form))
+        (links_fieldset(&view.form))
+        (access_fieldset(&view.form))
+    }
+}
+
+fn property_input(
+    form: &RecordForm,
+    property: Property,
+    label: &str,
+    suggest: Option<&str>,
+) -> Markup {
+    text_input(property.name(), label, form.property(property), suggest)
+}
+
+fn identity_fieldset(view: &RecordFormView) -> Markup {
+    let input = |property, label, suggest| property_input(&view.form, property, label, suggest);
+    let id_label = if view.entry.is_some() {
+        "Id"
+    } else {
+        "Id (one is made if you give none)"
+    };
+    let has_sequence = !view.form.property(Property::Sequence).is_empty();
+    html! {
+        fieldset {
+            legend { "Identity" }
+            (input(Property::Id, id_label, None))
+            @match view.kind {
+                Kind::Work => {}
+                Kind::Intermediate => {
+                    (input(Property::Of, "Its Primary Work", Some("work")))
+                }
+                Kind::Image => {
+                    (input(Property::Of, "What it shows", Some("work")))
+                    (input(Property::MadeFrom, "What it was made from", Some("record")))
+                }
+                Kind::Collection => {
+                    div.row {
+                        (input(Property::Level, "Level", Some("level")))
+                        (input(Property::Code, "Code", None))
+                    }
+                }
+            }
+            @if view.kind != Kind::Work || has_sequence {
+                (input(Property::Sequence, "Its number in order", None))
+            }
+        }
+    }
+}
+
+fn collection_fieldset(form: &RecordForm, kind: Kind) -> Markup {
+    let input = |property, label, suggest| property_input(form, property, label, suggest);
+    html! {
+        fieldset {
+            legend { "Its collection" }
+            @if kind == Kind::Collection {
+                (input(Property::Parent, "Within the collection", Some("collection")))
+            } @else {
+                div.row {
+                    (input(Property::Group, "Group", None))
+                    (input(Property::SubGroup, "Sub-group", None))
+                    (input(Property::Series, "Series", None))
+                }
+                (input(Property::Parent, "Or in the collection", Some("collection")))
+            }
+        }
+    }
+}
+
+fn places_fieldset(form: &RecordForm) -> Markup {
+    let lines = html! {
+        @for place in &form.places { (place_line(place)) }
+        @if form.places.is_empty() { (place_line(&PlaceInputs::default())) }
+    };
+    repeatable_group(html! { "Where it is kept" }, "place", lines)
+}
+
+fn place_line(place: &PlaceInputs) -> Markup {
+    let other_containers = place
+        .labels
+        .iter()
+        .filter(|(container_type, _)| ![BOX, FOLDER].contains(&container_type.as_str()));
+    html! {
+        div.line.place {
+            div.row {
+                (text_input(BOX, "Box", place.label(BOX), Some(BOX)))
+                (text_input(FOLDER, "Folder", place.label(FOLDER), Some(FOLDER)))
+            }
+            @for (container_type, text) in other_containers {
+                @let name = PlaceInputs::input_name(container_type);
+                (text_input(&name, &column_label(container_type), text, None))
+            }
+            div.row {
+                (text_input("shelf", "The box’s shelf", &place.shelf, None))
+                (text_input("barcode", "The box’s barcode", &place.barcode, None))
+            }
+        }
+    }
+}
+
+fn links_fieldset(form: &RecordForm) -> Markup {
+    let mut relations: Vec<RelationType> = RELATION_PAIRS
+        .as_flattened()
+        .iter()
+        .filter_map(|name| RelationType::parse(name))
+        .collect();
+    // A symmetric relation is its own reciprocal, so it appears twice.
+    relations.dedup();
+    let lines = html! {
+        @for (relation, target) in &form.links { (link_line(&relations, *relation, target)) }
+        @if form.links.is_empty() { (link_line(&relations, RelationType::RELATED_TO, "")) }
+    };
+    repeatable_group(html! { "Links to other records" }, "link", lines)
+}
+
+fn link_line(relations: &[RelationType], selected: RelationType, target: &str) -> Markup {
+    html! {
+        div.line {
+            select name="relation" aria-label="What this is to the other record" {
+                @for relation in relations {
+                    option value=(relation.name()) selected[*relation == selected] {
+                        (relation.label())
+                    }
+                }
+            }
+            input name="target" aria-label="The other record" value=(target) data-suggest="record";
+        }
+    }
+}
+
+fn access_fieldset(form: &RecordForm) -> Markup {
+    let is_staff_only = form.property(Property::Access) == "staff";
+    let access_until = form.property(Property::AccessUntil);
+    html! {
+        fieldset {
+            legend { "Access" }
+            div.row {
+                label {
+                    "Who may see it"
+                    select name="access" {
+                        option value="public" { "Everyone" }
+                        option value="staff" selected[is_staff_only] { "Staff only" }
+                    }
+                }
+                label {
+                    "Until"
+                    input type="date" name="access_until" value=(access_until);
+                }
+            }
+        }
+    }
+}

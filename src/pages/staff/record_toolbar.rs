@@ -1,0 +1,77 @@
+//! Renders the controls that a cataloguer gets on a record's page.
+
+use maud::{Markup, html};
+
+use super::scans::upload_form;
+use crate::model::account::Role;
+use crate::model::record::Kind;
+use crate::model::relation::RelationType;
+use crate::pages::site::Site;
+use crate::views::types::RecordView;
+
+/// Returns the toolbar and the section for uploading scans. Both are empty unless the user is a
+/// cataloguer.
+pub fn record_actions(site: &Site, view: &RecordView, max_upload_bytes: u64) -> (Markup, Markup) {
+    if !site.has_role(Role::Cataloguer) {
+        return (html! {}, html! {});
+    }
+    let upload = upload_section(site, view, max_upload_bytes);
+    (toolbar(site, view), upload)
+}
+
+fn toolbar(site: &Site, view: &RecordView) -> Markup {
+    let kind = view.card.kind;
+    let id = view.entry.record.id.as_str();
+    let record_url = site.record_url(view.card.uuid);
+    html! {
+        div.tools {
+            a.button.primary href={ (record_url) "/edit" } { "Edit" }
+            @if kind == Kind::Collection {
+                (add_button("Add a Work", Kind::Work, "parent", id))
+                (add_button("Add a part", Kind::Collection, "parent", id))
+            } @else if kind != Kind::Image {
+                (add_button("Add a physical Image", Kind::Image, "of", id))
+            }
+            @if kind == Kind::Work {
+                (add_button("Add an Intermediate Set", Kind::Intermediate, "of", id))
+            }
+            @if has_pages_to_reorder(view) {
+                a.button href={ (record_url) "/order" } { "Order the pages" }
+            }
+            (site.post_button(&format!("{record_url}/delete"), "delete", "", html! { "Delete" }))
+        }
+    }
+}
+
+/// Links to the form for a new record, with the input `link_input` set to `id`.
+fn add_button(label: &str, kind: Kind, link_input: &str, id: &str) -> Markup {
+    let query = form_urlencoded::Serializer::new(String::new())
+        .append_pair("kind", kind.name())
+        .append_pair(link_input, id)
+        .finish();
+    html! { a.button href={ "/new?" (query) } { (label) } }
+}
+
+fn has_pages_to_reorder(view: &RecordView) -> bool {
+    let image_count = view
+        .entry
+        .relations
+        .iter()
+        .filter(|link| link.structural && link.relation == RelationType::IMAGE_OF.reciprocal())
+        .count();
+    view.scan_pages.len() > 1 && image_count > 1
+}
+
+fn upload_section(site: &Site, view: &RecordView, max_upload_bytes: u64) -> Markup {
+    let record_input = html! { input type="hidden" name="of" value=(view.card.uuid); };
+    let query = form_urlencoded::Serializer::new(String::new())
+        .append_pair("of", view.entry.record.id.as_str())
+        .finish();
+    html! {
+        section {
+            h2 { "Record scans" }
+            (upload_form(site, record_input, "Drop scans of this here", max_upload_bytes))
+            p { a href={ "/scans?" (query) } { "Or pick a folder" } }
+        }
+    }
+}
