@@ -1,6 +1,8 @@
-//! What to do about a problem. A remedy is data, so that each interface can offer it in its own way:
-//! the command line as a command or a flag (worded here), and the browser as a link or a button
-//! (in `pages/site/problems.rs`). Advice is plain text, and never names a command or a flag.
+//! Hints, which tell the user what to do about a problem.
+//!
+//! A remedy is data, so that each interface can offer it in its own way. The command line shows a
+//! command or a flag (formatted here), and the browser shows a link or a button (see
+//! `pages/site/problems.rs`). Advice is plain text, and never names a command or a flag.
 
 use std::fmt;
 
@@ -18,7 +20,8 @@ pub struct Suggestion {
     pub remedy: Option<Remedy>,
 }
 
-/// An action that the program can carry out. An id of `None` means the record that the problem is about.
+/// An action that the program can carry out. An id of `None` means the record that the problem is
+/// about.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Remedy {
     /// `arguments` are what follows the id on the command line, such as `title=TEXT`.
@@ -65,7 +68,7 @@ pub enum Remedy {
 }
 
 impl Remedy {
-    /// Edits the record that the problem is about.
+    /// Returns a remedy that edits the record that the problem is about.
     pub fn edit(argument: impl Into<String>) -> Self {
         Self::Edit {
             id: None,
@@ -104,7 +107,7 @@ impl Hint {
         self
     }
 
-    /// Says which record the problem is about.
+    /// Sets the record id in each remedy that does not name a record yet.
     pub fn about(mut self, record_id: &str) -> Self {
         for suggestion in &mut self.suggestions {
             if let Some(
@@ -136,7 +139,7 @@ impl From<&str> for Hint {
     }
 }
 
-/// The hint as the command line words it.
+/// Writes the hint for the command line.
 impl fmt::Display for Hint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (index, Suggestion { advice, remedy }) in self.suggestions.iter().enumerate() {
@@ -145,7 +148,7 @@ impl fmt::Display for Hint {
             }
             f.write_str(advice)?;
             if let Some(remedy) = remedy {
-                write!(f, ": {}", on_command_line(remedy))?;
+                write!(f, ": {}", command_line_text(remedy))?;
             }
         }
         Ok(())
@@ -159,7 +162,7 @@ impl Serialize for Hint {
     }
 }
 
-fn on_command_line(remedy: &Remedy) -> String {
+fn command_line_text(remedy: &Remedy) -> String {
     fn id_or_placeholder(id: &Option<String>) -> &str {
         id.as_deref().unwrap_or("ID")
     }
@@ -192,21 +195,21 @@ fn on_command_line(remedy: &Remedy) -> String {
     }
 }
 
-/// Several records are named by a query, if there are few and their ids need no quoting in one.
+/// Returns the command that makes the records public. Several records are selected with a query,
+/// which is written out only if the ids are few and need no quoting.
 fn make_public_command(ids: &[String]) -> String {
     const MAX_IDS_IN_QUERY: usize = 20;
-    let is_plain = |id: &String| id.chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
-    match ids {
-        [id] => command("edit", [id.as_str(), "access=public"]),
-        _ if ids.len() <= MAX_IDS_IN_QUERY && ids.iter().all(is_plain) => {
-            let conditions: Vec<String> = ids.iter().map(|id| format!("id:{id}")).collect();
-            command(
-                "edit",
-                ["--where", &conditions.join(" OR "), "access=public"],
-            )
-        }
-        _ => command("edit", ["--where", "QUERY", "access=public"]),
+    if let [id] = ids {
+        return command("edit", [id.as_str(), "access=public"]);
     }
+    let is_plain = |id: &String| id.chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
+    let query = if ids.len() <= MAX_IDS_IN_QUERY && ids.iter().all(is_plain) {
+        let conditions: Vec<String> = ids.iter().map(|id| format!("id:{id}")).collect();
+        conditions.join(" OR ")
+    } else {
+        "QUERY".to_owned()
+    };
+    command("edit", ["--where", &query, "access=public"])
 }
 
 fn command<'a>(name: &str, arguments: impl IntoIterator<Item = &'a str>) -> String {
@@ -218,13 +221,10 @@ fn command<'a>(name: &str, arguments: impl IntoIterator<Item = &'a str>) -> Stri
     line + "`"
 }
 
-/// The text as one word of a shell command.
+/// Quotes the text, if necessary, so that a shell reads it as one word.
 pub fn shell_word(text: &str) -> String {
-    if !text.is_empty()
-        && text
-            .chars()
-            .all(|c| c.is_alphanumeric() || "-_./:=+,@".contains(c))
-    {
+    let is_safe = |c: char| c.is_alphanumeric() || "-_./:=+,@".contains(c);
+    if !text.is_empty() && text.chars().all(is_safe) {
         text.to_owned()
     } else if !text.contains(['"', '$', '`', '\\', '!']) {
         format!("\"{text}\"")

@@ -1,6 +1,6 @@
-//! Every kind of error, warning and finding, with the code that scripts know it by.
+//! Every kind of error, warning and finding, with the code that identifies it to scripts.
 //!
-//! A released code never changes. `docs/scripts.md` must list each, which a test checks.
+//! A released code never changes. A test checks that `docs/scripts.md` lists every code.
 
 use std::fmt;
 
@@ -36,22 +36,22 @@ problem_kinds! {
     DamagedCatalog = "damaged-catalog",
     Migration = "migration",
 
-    // The catalog cannot be changed.
+    // A write to the catalog failed.
     Locked = "locked",
     ReadOnly = "read-only",
     DiskFull = "disk-full",
     DiskError = "disk-error",
     Constraint = "constraint",
 
-    // It was stopped by Ctrl-C, and then ends by that signal.
+    // The command was interrupted by Ctrl-C.
     Interrupted = "interrupted",
 
-    // `verify` found what is derived out of date.
+    // `verify` found outdated derived data, or two names that now fold to the same key.
     StaleIndex = "stale-index",
     StaleFingerprints = "stale-fingerprints",
     DuplicateName = "duplicate-name",
 
-    // The command names something that is not there, or is there already.
+    // The command was used wrongly, or names something that is missing or already exists.
     Usage = "usage",
     Exists = "exists",
     UnknownField = "unknown-field",
@@ -73,7 +73,7 @@ problem_kinds! {
     BadToml = "bad-toml",
     UnknownHeading = "unknown-heading",
 
-    // A vocabulary cannot be read, or a part of it was passed over.
+    // A vocabulary cannot be read, or part of it was skipped.
     BadVocabulary = "bad-vocabulary",
     NotAVocabulary = "not-a-vocabulary",
     NoTerms = "no-terms",
@@ -83,12 +83,13 @@ problem_kinds! {
     BadXml = "bad-xml",
     UnknownXml = "unknown-xml",
 
-    // Warning: XML names something outside itself, is not in its declared encoding, or links to nothing.
+    // Warning: an external XML resource was not fetched, the text encoding is uncertain, or a
+    // link's target does not exist.
     NotFetched = "not-fetched",
     DoubtfulEncoding = "doubtful-encoding",
     LinkKeptAsText = "link-kept-as-text",
 
-    // Warning: the access check kept a record, a value or a scan from the public.
+    // Warning: a record, a value or a scan was kept from becoming public.
     KeptClosed = "kept-closed",
     KeptStaffOnly = "kept-staff-only",
     ScanRestricted = "scan-restricted",
@@ -97,37 +98,39 @@ problem_kinds! {
     AuthorityKept = "authority-kept",
     AuthorityRemoved = "authority-removed",
 
-    // Warning: an export's picture addresses are relative.
+    // Warning: an export's image URLs are relative.
     NoBaseUrl = "no-base-url",
 
-    // `publish` would change a file that it did not make; warning: the site names no institution, or is empty.
+    // `publish` would overwrite a file that it did not create.
     NotASite = "not-a-site",
+
+    // Warning: the published site names no institution, or has no public records.
     NoRepository = "no-repository",
     NothingPublic = "nothing-public",
 
-    // A part of the query may not be what was meant; there are too many hits to rank, or to count.
+    // Warning: part of a query may be a mistake, or there are too many hits to rank or count.
     DoubtfulQuery = "doubtful-query",
     NotRanked = "not-ranked",
     FacetsCapped = "facets-capped",
 
-    // The server cannot start, or an account cannot be made.
+    // The server cannot start, or an account cannot be created.
     NoAccounts = "no-accounts",
     CannotListen = "cannot-listen",
     BadAccount = "bad-account",
 
-    // The server turned a request away.
+    // The server refused a request, because of who made it.
     NotLoggedIn = "not-logged-in",
     WrongPassword = "wrong-password",
     TooManyTries = "too-many-tries",
     Forbidden = "forbidden",
 
-    // The server gave a request up.
+    // The server could not complete a request.
     TooLarge = "too-large",
     TooSlow = "too-slow",
     BadUpload = "bad-upload",
     Internal = "internal",
 
-    // A limit was passed.
+    // A limit in `docs/limits.md` was exceeded.
     CellTooLarge = "cell-too-large",
     TooManyColumns = "too-many-columns",
     WorkbookTooLarge = "workbook-too-large",
@@ -138,11 +141,11 @@ problem_kinds! {
     TooManyPictures = "too-many-pictures",
     MoreErrors = "more-errors",
 
-    // A quote leaves the row's cells in doubt.
+    // A stray quotation mark makes the boundaries of a row's cells uncertain.
     UnclosedQuote = "unclosed-quote",
     QuoteSwallowsRow = "quote-swallows-row",
 
-    // A cell cannot be read.
+    // A cell, form input or argument has an invalid or missing value.
     BadId = "bad-id",
     BadUuid = "bad-uuid",
     BadSequence = "bad-sequence",
@@ -154,7 +157,7 @@ problem_kinds! {
     MissingKind = "missing-kind",
     UnknownRelation = "unknown-relation",
 
-    // Two things claim what only one can have.
+    // Something that must be unique is used twice, or an Image is given several files.
     DuplicateId = "duplicate-id",
     DuplicateUuid = "duplicate-uuid",
     DuplicateFile = "duplicate-file",
@@ -162,7 +165,7 @@ problem_kinds! {
     DuplicateBarcode = "duplicate-barcode",
     SeveralFiles = "several-files",
 
-    // A link or a place is impossible.
+    // A link, an arrangement or a container is invalid.
     UnknownId = "unknown-id",
     MissingOf = "missing-of",
     BadLink = "bad-link",
@@ -172,11 +175,11 @@ problem_kinds! {
     BadArrangement = "bad-arrangement",
     BadContainer = "bad-container",
 
-    // The row would overwrite a record without `--update`, or is out of date.
+    // An edit would overwrite a record without `--update`, or is based on an outdated revision.
     WouldChange = "would-change",
     Conflict = "conflict",
 
-    // A deletion, an undo, a merge or a move would lose something.
+    // A deletion, an undo, a merge or a move cannot be carried out safely.
     HasDependants = "has-dependants",
     UndoBlocked = "undo-blocked",
     AlreadyUndone = "already-undone",
@@ -193,7 +196,7 @@ problem_kinds! {
     PatternMismatch = "pattern-mismatch",
     SeveralRecords = "several-records",
 
-    // Warning: an ingest or `confirm` left something as it was.
+    // Warning: an ingest or `confirm` left a duplicate or a conflict for staff to resolve.
     DuplicateScan = "duplicate-scan",
     Rescanned = "rescanned",
     AlreadyRecorded = "already-recorded",
@@ -201,12 +204,12 @@ problem_kinds! {
     PlaceDiffers = "place-differs",
     SeveralSources = "several-sources",
 
-    // `verify` did not find a file whole.
+    // A recorded file is missing, differs from its checksum, or cannot be read.
     FileMissing = "file-missing",
     FileChanged = "file-changed",
     FileUnreadable = "file-unreadable",
 
-    // A finding about a scan.
+    // Findings about the quality of a scan.
     SizeMismatch = "size-mismatch",
     ResolutionMissing = "resolution-missing",
     ResolutionImplausible = "resolution-implausible",
@@ -218,20 +221,20 @@ problem_kinds! {
     RescanWanted = "rescan-wanted",
     NoPreview = "no-preview",
 
-    // Warning: about a file that a row names.
+    // Warnings about a file that a row names.
     FileAwaited = "file-awaited",
     FileLooseMatch = "file-loose-match",
     FileNotImage = "file-not-image",
     FileRepeated = "file-repeated",
 
-    // Warning: a cell may not have been read as meant.
+    // Warning: a value may not have been parsed as intended.
     DateNotUnderstood = "date-not-understood",
     DateAmbiguous = "date-ambiguous",
     DateMonthOrYears = "date-month-or-years",
     SpreadsheetDamage = "spreadsheet-damage",
     CreatorParts = "creator-parts",
 
-    // Warning: about the sheet's shape.
+    // Warnings about the layout of a sheet.
     RowsAboveHeadings = "rows-above-headings",
     WorksheetNotRead = "worksheet-not-read",
     EmptyRecord = "empty-record",
@@ -243,7 +246,7 @@ problem_kinds! {
     RepeatedHeading = "repeated-heading",
     CellWithoutHeading = "cell-without-heading",
 
-    // Warning: the program made or removed something.
+    // Warning: the program generated an id, created a record or removed something as a side effect.
     IdNotUnique = "id-not-unique",
     MadeIds = "made-ids",
     ProvisionalParent = "provisional-parent",
@@ -251,7 +254,7 @@ problem_kinds! {
     LinksRemoved = "links-removed",
     ContainerRemoved = "container-removed",
 
-    // A finding of `check`, against a profile or in any catalog.
+    // Findings of `check`, from a profile's rules or from the checks that apply to every catalog.
     DateInTitle = "date-in-title",
     DateNotControlled = "date-not-controlled",
     DateNotIso = "date-not-iso",
