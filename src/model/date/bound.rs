@@ -1,4 +1,5 @@
-//! One end of a date's span, to the precision that was stated.
+//! [`DateBound`], one end of a date range at the precision stated, and [`DateSpan`], a range of
+//! days.
 
 use std::fmt;
 
@@ -13,7 +14,7 @@ pub struct DateBound {
 }
 
 impl DateBound {
-    /// `None` for a day or month that the calendar does not have.
+    /// Returns `None` for a day or month that the calendar does not have.
     pub fn new(year: i32, month: u8, day: u8) -> Option<Self> {
         let days = match month {
             0 => 0,
@@ -27,18 +28,20 @@ impl DateBound {
         (day <= days).then_some(Self { year, month, day })
     }
 
-    /// Reads `YYYY`, `YYYY-MM` or `YYYY-MM-DD`, with a minus sign for BCE.
+    /// Parses `YYYY`, `YYYY-MM` or `YYYY-MM-DD`, with a minus sign for BCE.
     pub fn parse(text: &str) -> Option<Self> {
-        let (sign, digits) = text
-            .strip_prefix('-')
-            .map_or((1, text), |digits| (-1, digits));
-        let mut parts = digits.splitn(3, '-');
+        let (sign, unsigned) = match text.strip_prefix('-') {
+            Some(unsigned) => (-1, unsigned),
+            None => (1, text),
+        };
+        let mut parts = unsigned.splitn(3, '-');
         let year: i32 = parts.next()?.parse().ok()?;
-        let mut next = || parts.next().map_or(Some(0), |part| part.parse().ok());
-        Self::new(sign * year, next()?, next()?)
+        let month = parts.next().unwrap_or("0").parse().ok()?;
+        let day = parts.next().unwrap_or("0").parse().ok()?;
+        Self::new(sign * year, month, day)
     }
 
-    /// `YYYYMMDD` as a number, which orders as the bounds do.
+    /// Returns `YYYYMMDD` as a number, which sorts in the same order as the bounds.
     pub fn to_number(self) -> i64 {
         i64::from(self.year) * 10_000 + i64::from(self.month) * 100 + i64::from(self.day)
     }
@@ -52,13 +55,18 @@ impl DateBound {
         )
     }
 
-    /// The year, and the month and day or 0.
+    pub fn year(self) -> i32 {
+        self.year
+    }
+
+    /// Returns the year, month and day. An unknown month or day is 0.
     pub fn parts(self) -> (i32, u8, u8) {
         (self.year, self.month, self.day)
     }
 
-    /// Orders bounds by their last day, so that 1950 ends after 1950-06.
+    /// Returns a key that sorts bounds by their last day, so that 1950 comes after 1950-06.
     pub fn end_sort_key(self) -> (i32, u8, u8) {
+        // An unknown month or day wraps around to 255, which sorts last.
         (
             self.year,
             self.month.wrapping_sub(1),
@@ -66,13 +74,25 @@ impl DateBound {
         )
     }
 
-    /// Whether it begins only after `other` has ended.
+    /// Whether this bound begins after `other` has ended.
     pub fn is_after(self, other: Self) -> bool {
-        (
+        let start_key = (
             self.year,
             self.month.saturating_sub(1),
             self.day.saturating_sub(1),
-        ) > other.end_sort_key()
+        );
+        start_key > other.end_sort_key()
+    }
+
+    /// Fills in the month and the day where they are unknown.
+    fn with_defaults(mut self, month: u8, day: u8) -> Self {
+        if self.month == 0 {
+            self.month = month;
+        }
+        if self.day == 0 {
+            self.day = day;
+        }
+        self
     }
 }
 
@@ -89,20 +109,14 @@ impl DateSpan {
         last: i64::MAX,
     };
 
+    /// Returns `None` if both ends are open.
     pub fn from_bounds(earliest: Option<DateBound>, latest: Option<DateBound>) -> Option<Self> {
-        let filled = |bound: DateBound, month: u8, day: u8| {
-            let known = |part: u8, otherwise| if part == 0 { otherwise } else { part };
-            DateBound {
-                month: known(bound.month, month),
-                day: known(bound.day, day),
-                ..bound
-            }
-            .to_number()
-        };
-        earliest.or(latest)?;
+        if earliest.is_none() && latest.is_none() {
+            return None;
+        }
         Some(Self {
-            first: earliest.map_or(i64::MIN, |bound| filled(bound, 1, 1)),
-            last: latest.map_or(i64::MAX, |bound| filled(bound, 12, 31)),
+            first: earliest.map_or(i64::MIN, |bound| bound.with_defaults(1, 1).to_number()),
+            last: latest.map_or(i64::MAX, |bound| bound.with_defaults(12, 31).to_number()),
         })
     }
 
@@ -110,36 +124,28 @@ impl DateSpan {
         self.first <= other.last && other.first <= self.last
     }
 
-    /// The span with an open end drawn in to the other, for sorting and counting.
-    pub fn without_open_ends(self) -> Self {
-        let first = if self.first == i64::MIN {
-            self.last
-        } else {
-            self.first
-        };
-        Self {
-            first,
-            last: if self.last == i64::MAX {
-                first
-            } else {
-                self.last
-            },
+    /// Replaces an open end with the other end, for sorting and counting.
+    pub fn without_open_ends(mut self) -> Self {
+        if self.first == i64::MIN {
+            self.first = self.last;
         }
+        if self.last == i64::MAX {
+            self.last = self.first;
+        }
+        self
     }
 }
 
 impl fmt::Display for DateBound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{}{:04}",
-            if self.year < 0 { "-" } else { "" },
-            self.year.unsigned_abs()
-        )?;
-        [self.month, self.day]
-            .iter()
-            .filter(|part| **part > 0)
-            .try_for_each(|part| write!(f, "-{part:02}"))
+        let sign = if self.year < 0 { "-" } else { "" };
+        write!(f, "{sign}{:04}", self.year.unsigned_abs())?;
+        for part in [self.month, self.day] {
+            if part > 0 {
+                write!(f, "-{part:02}")?;
+            }
+        }
+        Ok(())
     }
 }
 

@@ -1,8 +1,9 @@
-//! Reads the earliest and latest bounds from a date as archivists write it.
+//! Parses the earliest and latest bounds from a date as archivists write it.
 //!
 //! Years are literal: circa does not widen them, the 19th century is 1800 to 1899, and a list
-//! gives its outer span. The text is cut into tokens (`token`), runs of digits are read as
-//! calendar dates (`numeric`), and a small grammar joins the resulting points (`grammar`).
+//! gives its outer span. The text is split into tokens (`token`), dates written in digits are
+//! merged into single tokens (`numeric`), and a small grammar joins the resulting points
+//! (`grammar`).
 
 mod bound;
 mod grammar;
@@ -11,6 +12,7 @@ mod numeric;
 mod tests;
 mod title_format;
 mod token;
+mod words;
 
 pub use bound::{DateBound, DateSpan};
 pub use numeric::DayOrder;
@@ -18,8 +20,8 @@ pub use title_format::format_for_title;
 use token::DateToken;
 pub use token::DateWarning;
 
-/// Longer text is prose, whatever dates it mentions.
-const LONGEST_DATE: usize = 1000;
+/// Longer text is treated as prose, even if it mentions dates.
+const MAX_TEXT_LENGTH: usize = 1000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ParsedDate {
@@ -29,43 +31,56 @@ pub struct ParsedDate {
     pub warning: Option<DateWarning>,
 }
 
-/// `order` settles a date such as 3/4/1950. Without it, only the year of such a date is kept.
-pub fn parse(text: &str, order: Option<DayOrder>) -> ParsedDate {
-    let unread = |doubt| ParsedDate {
-        warning: doubt,
-        ..ParsedDate::default()
-    };
-    if text.len() > LONGEST_DATE {
-        return unread(Some(DateWarning::NotUnderstood));
-    }
-    let tokens = token::tokenize(text);
-    if !tokens.iter().any(DateToken::is_date_part) {
-        let says_undated =
-            tokens.contains(&DateToken::Undated) || !text.contains(char::is_alphanumeric);
-        return unread((!says_undated).then_some(DateWarning::NotUnderstood));
-    }
-    let approximate = tokens.contains(&DateToken::Circa);
-    let (tokens, doubt) = numeric::merge_numeric_dates(&tokens, order);
-    match grammar::parse_bounds(&tokens) {
-        Some((earliest, latest)) => ParsedDate {
-            earliest,
-            latest,
-            approximate,
-            warning: doubt,
-        },
-        None if is_spreadsheet_date(text) || is_serial_number(text) => {
-            unread(Some(DateWarning::SpreadsheetDamage))
+impl ParsedDate {
+    fn without_bounds(warning: DateWarning) -> Self {
+        Self {
+            warning: Some(warning),
+            ..Self::default()
         }
-        None => unread(Some(DateWarning::NotUnderstood)),
     }
 }
 
-/// The order of day and month that the text proves, as 24/12/1954 does.
+/// Parses a date. `order` resolves an ambiguous date such as 3/4/1950; without it, only the year of
+/// such a date is kept.
+pub fn parse(text: &str, order: Option<DayOrder>) -> ParsedDate {
+    if text.len() > MAX_TEXT_LENGTH {
+        return ParsedDate::without_bounds(DateWarning::NotUnderstood);
+    }
+    let tokens = token::tokenize(text);
+    if !tokens.iter().any(DateToken::is_date_part) {
+        let is_undated =
+            tokens.contains(&DateToken::Undated) || !text.contains(char::is_alphanumeric);
+        if is_undated {
+            return ParsedDate::default();
+        }
+        return ParsedDate::without_bounds(DateWarning::NotUnderstood);
+    }
+    let approximate = tokens.contains(&DateToken::Circa);
+    let (tokens, warning) = numeric::merge_numeric_dates(&tokens, order);
+    if let Some((earliest, latest)) = grammar::parse_bounds(&tokens) {
+        ParsedDate {
+            earliest,
+            latest,
+            approximate,
+            warning,
+        }
+    } else if is_spreadsheet_date(text) || is_serial_number(text) {
+        ParsedDate::without_bounds(DateWarning::SpreadsheetDamage)
+    } else {
+        ParsedDate::without_bounds(DateWarning::NotUnderstood)
+    }
+}
+
+/// Returns the order of day and month, if the text proves it, as 24/12/1954 does.
 pub fn detect_day_order(text: &str) -> Option<DayOrder> {
-    let could_be_numeric = text.len() <= LONGEST_DATE
-        && text.matches(['/', '-', '.']).nth(1).is_some()
-        && !is_iso(text);
-    could_be_numeric.then(|| numeric::detect_day_order(&token::tokenize(text)))?
+    if text.len() > MAX_TEXT_LENGTH || is_iso(text) {
+        return None;
+    }
+    let has_two_separators = text.matches(['/', '-', '.']).nth(1).is_some();
+    if !has_two_separators {
+        return None;
+    }
+    numeric::detect_day_order(&token::tokenize(text))
 }
 
 /// Whether a spreadsheet seems to have rewritten the text: `May-53`, `27-Aug`, `5/1/53`.
@@ -98,7 +113,8 @@ fn is_iso(text: &str) -> bool {
     text.len() == 10 && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-'
 }
 
-/// Spreadsheets count days from 1900, and show the count when a cell loses its format.
+/// Whether the text looks like a spreadsheet's serial date. Spreadsheets count days from 1900, and
+/// show the count when a cell loses its format.
 fn is_serial_number(text: &str) -> bool {
     text.parse::<f64>()
         .is_ok_and(|days| (3000.0..80_000.0).contains(&days))

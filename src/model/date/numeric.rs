@@ -1,4 +1,4 @@
-//! Reads dates written in digits, such as 1794-04-15 and 2/19/2014, as single tokens.
+//! Merges dates written in digits, such as 1794-04-15 and 2/19/2014, into single tokens.
 
 use super::token::DateToken::{Month, Number, NumericDate, Separator, To};
 use super::token::{DateToken, DateWarning};
@@ -9,28 +9,63 @@ pub enum DayOrder {
     MonthFirst,
 }
 
-/// Replaces each date in digits by a [`Calendar`] token, and each remaining joint by what it means.
+/// Replaces each date in digits with a [`NumericDate`] token, and each remaining separator with
+/// [`To`] or a comma.
 pub fn merge_numeric_dates(
     tokens: &[DateToken],
     order: Option<DayOrder>,
 ) -> (Vec<DateToken>, Option<DateWarning>) {
     if let [Number(year, 4), Number(month, 1..=2), Number(day, 1..=2)] = *tokens {
-        return (vec![calendar(year, month, day)], None);
+        return (vec![numeric_date(year, month, day)], None);
     }
-    let order = detect_day_order(tokens).or(order);
-    let mut gathered: Vec<DateToken> = Vec::with_capacity(tokens.len());
-    let mut doubt = None;
-    let mut rest = tokens;
-    while let Some(&first) = rest.first() {
-        let after_month = matches!(gathered.last(), Some(Month(_)));
-        let (token, length) = match *rest {
-            [To, Number(year @ 1..=999, 3..=4)] if gathered.is_empty() => {
-                (NumericDate(-(year as i32), 0, 0), 2)
+    let mut merger = NumericDateMerger {
+        order: detect_day_order(tokens).or(order),
+        merged: Vec::with_capacity(tokens.len()),
+        warning: None,
+    };
+    let mut remaining = tokens;
+    while !remaining.is_empty() {
+        let (token, length) = merger.next_token(remaining);
+        merger.merged.push(token);
+        remaining = &remaining[length..];
+    }
+    (merger.merged, merger.warning)
+}
+
+/// Each method looks at the start of `tokens`, and returns the token to emit and the number of
+/// tokens that it replaces.
+struct NumericDateMerger {
+    order: Option<DayOrder>,
+    merged: Vec<DateToken>,
+    warning: Option<DateWarning>,
+}
+
+impl NumericDateMerger {
+    fn next_token(&mut self, tokens: &[DateToken]) -> (DateToken, usize) {
+        let date = self
+            .year_first(tokens)
+            .or_else(|| self.year_last(tokens))
+            .or_else(|| self.with_month_name(tokens));
+        if let Some(date) = date {
+            return date;
+        }
+        match tokens[0] {
+            Separator('.') => (DateToken::Comma, 1),
+            Separator(_) => (To, 1),
+            other => (other, 1),
+        }
+    }
+
+    /// Matches `-0044`, `19310704`, `1931-07-04` and `1931-07`.
+    fn year_first(&mut self, tokens: &[DateToken]) -> Option<(DateToken, usize)> {
+        match *tokens {
+            [To, Number(year @ 1..=999, 3..=4)] if self.merged.is_empty() => {
+                Some((NumericDate(-(year as i32), 0, 0), 2))
             }
-            [Number(digits @ 10_000_000..=21_001_231, 8), ..] => (
-                calendar(digits / 10_000, digits / 100 % 100, digits % 100),
-                1,
-            ),
+            [Number(digits @ 10_000_000..=21_001_231, 8), ..] => {
+                let date = numeric_date(digits / 10_000, digits / 100 % 100, digits % 100);
+                Some((date, 1))
+            }
             [
                 Number(year, 4),
                 Separator(a),
@@ -38,112 +73,113 @@ pub fn merge_numeric_dates(
                 Separator(b),
                 Number(day, 1..=2),
                 ..,
-            ] if a == b => (calendar(year, month, day), 5),
-            // 1952-3 is how two years are written, since a month would be 03.
-            [
-                Number(year, 4),
-                Separator(_),
-                Number(short, 1),
-                ref after @ ..,
-            ] if short > year % 10 && !matches!(after, [Month(_), ..]) => {
-                doubt = Some(DateWarning::MonthOrYears);
-                (first, 1)
+            ] if a == b => Some((numeric_date(year, month, day), 5)),
+            // In "1931-4 July" the short number is the day of the next date.
+            [Number(_, 4), Separator(_), Number(..), Month(_), ..] => None,
+            // 1952-3 means two years, since a month would be written 03.
+            [Number(year, 4), Separator(_), Number(short, 1), ..] if short > year % 10 => {
+                self.warning = Some(DateWarning::MonthOrYears);
+                Some((tokens[0], 1))
             }
             [
                 Number(year, 4),
-                Separator(joint),
+                Separator(separator),
                 Number(short, 1..=2),
-                ref after @ ..,
-            ] if !matches!(after, [Month(_), ..]) && !is_range_end(year, joint, short) => {
+                ..,
+            ] => {
+                if is_range_end(year, separator, short) {
+                    return None;
+                }
                 if short == year % 100 + 1 || (short > 12 && short > year % 100) {
-                    doubt = Some(DateWarning::MonthOrYears);
+                    self.warning = Some(DateWarning::MonthOrYears);
                 }
                 // EDTF numbers its seasons and quarters from 21 to 41.
-                (
-                    calendar(year, if (21..=41).contains(&short) { 0 } else { short }, 0),
-                    3,
-                )
+                let month = if (21..=41).contains(&short) { 0 } else { short };
+                Some((numeric_date(year, month, 0), 3))
             }
-            [
-                Number(a, 1..=2),
-                Separator(x),
-                Number(b, 1..=2),
-                Separator(y),
-                Number(year, 4),
-                ..,
-            ] if x == y => {
-                let date = match order_of(a, b).or(order) {
-                    Some(DayOrder::DayFirst) => calendar(year, b, a),
-                    Some(DayOrder::MonthFirst) => calendar(year, a, b),
-                    None if a == b || a > 12 => calendar(year, a, b),
-                    None => {
-                        doubt = Some(DateWarning::DayOrMonth);
-                        calendar(year, 0, 0)
-                    }
-                };
-                (date, 5)
-            }
-            [
-                Number(month @ 1..=12, 1..=2),
-                Separator(_),
-                Number(year, 4),
-                ..,
-            ] if !after_month => (calendar(year, month, 0), 3),
-            [
-                Number(day, 1..=2),
-                Separator(_),
-                Month(month),
-                Separator(_),
-                Number(year, 4),
-                ..,
-            ]
-            | [
-                Number(year, 4),
-                Separator(_),
-                Month(month),
-                Separator(_),
-                Number(day, 1..=2),
-                ..,
-            ]
-            | [
-                Month(month),
-                Separator(_),
-                Number(day, 1..=2),
-                Separator(_),
-                Number(year, 4),
-                ..,
-            ] => (calendar(year, month.into(), day), 5),
-            [Month(month), Separator(_), Number(year, 4), ..]
-                if !matches!(gathered.last(), Some(Number(_, 4))) =>
-            {
-                (calendar(year, month.into(), 0), 3)
-            }
-            [Separator('.'), ..] => (DateToken::Comma, 1),
-            [Separator(_), ..] => (To, 1),
-            _ => (first, 1),
-        };
-        gathered.push(token);
-        rest = &rest[length..];
+            _ => None,
+        }
     }
-    (gathered, doubt)
+
+    /// Matches `24.7.1931`, `7/24/1931` and `07/1931`.
+    fn year_last(&mut self, tokens: &[DateToken]) -> Option<(DateToken, usize)> {
+        if let Some((first, second, year)) = two_numbers_and_year(tokens) {
+            let date = match proven_order(first, second).or(self.order) {
+                Some(DayOrder::DayFirst) => numeric_date(year, second, first),
+                Some(DayOrder::MonthFirst) => numeric_date(year, first, second),
+                None if first == second || first > 12 => numeric_date(year, first, second),
+                None => {
+                    self.warning = Some(DateWarning::DayOrMonth);
+                    numeric_date(year, 0, 0)
+                }
+            };
+            return Some((date, 5));
+        }
+        let follows_month = matches!(self.merged.last(), Some(Month(_)));
+        if let [
+            Number(month @ 1..=12, 1..=2),
+            Separator(_),
+            Number(year, 4),
+            ..,
+        ] = *tokens
+            && !follows_month
+        {
+            return Some((numeric_date(year, month, 0), 3));
+        }
+        None
+    }
+
+    /// Matches `4-Jul-1931`, `1931-Jul-4`, `Jul-4-1931` and `Jul-1931`.
+    fn with_month_name(&self, tokens: &[DateToken]) -> Option<(DateToken, usize)> {
+        if let [first, Separator(_), second, Separator(_), third, ..] = *tokens
+            && let (Number(day, 1..=2), Month(month), Number(year, 4))
+            | (Number(year, 4), Month(month), Number(day, 1..=2))
+            | (Month(month), Number(day, 1..=2), Number(year, 4)) = (first, second, third)
+        {
+            return Some((numeric_date(year, month.into(), day), 5));
+        }
+        let follows_year = matches!(self.merged.last(), Some(Number(_, 4)));
+        if let [Month(month), Separator(_), Number(year, 4), ..] = *tokens
+            && !follows_year
+        {
+            return Some((numeric_date(year, month.into(), 0), 3));
+        }
+        None
+    }
+}
+
+/// Returns the three numbers of a date such as `3/4/1950` at the start of `tokens`.
+fn two_numbers_and_year(tokens: &[DateToken]) -> Option<(u32, u32, u32)> {
+    match *tokens {
+        [
+            Number(first, 1..=2),
+            Separator(a),
+            Number(second, 1..=2),
+            Separator(b),
+            Number(year, 4),
+            ..,
+        ] if a == b => Some((first, second, year)),
+        _ => None,
+    }
 }
 
 /// Whether the short number after a year is a later year (1920-25) rather than a month or season.
-fn is_range_end(year: u32, joint: char, short: u32) -> bool {
-    let years_on = short.checked_sub(year % 100).filter(|years| *years > 0);
+fn is_range_end(year: u32, separator: char, short: u32) -> bool {
+    let years_later = short.checked_sub(year % 100).filter(|years| *years > 0);
     match short {
         0 => year % 100 == 99,
-        1..=12 => joint == '/' && years_on == Some(1),
-        21..=24 => years_on.is_some_and(|years| years <= 10),
-        _ => years_on.is_some(),
+        1..=12 => separator == '/' && years_later == Some(1),
+        21..=24 => years_later.is_some_and(|years| years <= 10),
+        _ => years_later.is_some(),
     }
 }
 
-fn calendar(year: u32, month: u32, day: u32) -> DateToken {
+fn numeric_date(year: u32, month: u32, day: u32) -> DateToken {
     NumericDate(year as i32, month as u8, day as u8)
 }
 
-fn order_of(first: u32, second: u32) -> Option<DayOrder> {
+/// Returns the order of day and month, if only one of the two numbers can be a month.
+fn proven_order(first: u32, second: u32) -> Option<DayOrder> {
     match (first, second) {
         (13..=31, 1..=12) => Some(DayOrder::DayFirst),
         (1..=12, 13..=31) => Some(DayOrder::MonthFirst),
@@ -151,18 +187,18 @@ fn order_of(first: u32, second: u32) -> Option<DayOrder> {
     }
 }
 
+/// Returns the order of day and month from the first date that proves it.
 pub fn detect_day_order(tokens: &[DateToken]) -> Option<DayOrder> {
-    (0..tokens.len()).find_map(|at| match tokens[at..] {
+    for index in 0..tokens.len() {
         // In 1968-01-13-1970 the middle numbers belong to the year before them.
-        _ if at >= 2 && matches!(tokens[at - 2..at], [Number(_, 4), Separator(_)]) => None,
-        [
-            Number(a, 1..=2),
-            Separator(x),
-            Number(b, 1..=2),
-            Separator(y),
-            Number(_, 4),
-            ..,
-        ] if x == y => order_of(a, b),
-        _ => None,
-    })
+        if matches!(tokens[..index], [.., Number(_, 4), Separator(_)]) {
+            continue;
+        }
+        if let Some((first, second, _)) = two_numbers_and_year(&tokens[index..])
+            && let Some(order) = proven_order(first, second)
+        {
+            return Some(order);
+        }
+    }
+    None
 }

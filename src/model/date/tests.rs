@@ -1,33 +1,37 @@
+//! Tests of the date parser.
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
 
-/// `earliest..latest`, with `~` for approximate.
+/// Formats the parsed date as `earliest..latest`, followed by `~` if it is approximate.
 fn span(text: &str, order: Option<DayOrder>) -> String {
-    let reading = parse(text, order);
+    let parsed = parse(text, order);
     let bound = |bound: Option<DateBound>| bound.map(|bound| bound.to_string()).unwrap_or_default();
+    let suffix = if parsed.approximate { "~" } else { "" };
     format!(
-        "{}..{}{}",
-        bound(reading.earliest),
-        bound(reading.latest),
-        if reading.approximate { "~" } else { "" }
+        "{}..{}{suffix}",
+        bound(parsed.earliest),
+        bound(parsed.latest)
     )
 }
 
 #[track_caller]
-fn all_read(cases: &[(&str, &str)]) {
-    let wrong: Vec<_> = cases
-        .iter()
-        .map(|(text, want)| (text, want, span(text, None)))
-        .filter(|c| *c.1 != c.2)
-        .collect();
-    assert!(wrong.is_empty(), "{wrong:#?}");
+fn assert_spans(cases: &[(&str, &str)]) {
+    let mut failures = Vec::new();
+    for (text, expected) in cases {
+        let actual = span(text, None);
+        if actual != *expected {
+            failures.push(format!("{text}: expected {expected}, got {actual}"));
+        }
+    }
+    assert!(failures.is_empty(), "{failures:#?}");
 }
 
 #[test]
 fn a_date_keeps_the_precision_it_was_written_with() {
-    all_read(&[
+    assert_spans(&[
         ("1931", "1931..1931"),
         ("1931-07", "1931-07..1931-07"),
         ("1931-00-00", "1931..1931"),
@@ -41,7 +45,7 @@ fn a_date_keeps_the_precision_it_was_written_with() {
 }
 
 #[test]
-fn month_names_stand_in_any_order() {
+fn a_day_a_month_name_and_a_year_may_come_in_any_order() {
     let forms = [
         "July 4, 1931",
         "4 Jul. 1931",
@@ -53,12 +57,12 @@ fn month_names_stand_in_any_order() {
         "4 de julio de 1931",
         "4. Juli 1931",
     ];
-    all_read(&forms.map(|form| (form, "1931-07-04..1931-07-04")));
+    assert_spans(&forms.map(|form| (form, "1931-07-04..1931-07-04")));
 }
 
 #[test]
 fn a_range_shares_what_one_end_leaves_out() {
-    all_read(&[
+    assert_spans(&[
         ("June 3-5, 1931", "1931-06-03..1931-06-05"),
         ("3-5 June 1931", "1931-06-03..1931-06-05"),
         ("June 28-July 2, 1931", "1931-06-28..1931-07-02"),
@@ -79,7 +83,7 @@ fn a_range_shares_what_one_end_leaves_out() {
 
 #[test]
 fn a_list_gives_its_outer_span() {
-    all_read(&[
+    assert_spans(&[
         ("1944; 1931", "1931..1944"),
         ("1931, 1933-1936 and undated", "1931..1936"),
         ("1931-1960, bulk 1940-1945", "1931..1960"),
@@ -89,8 +93,8 @@ fn a_list_gives_its_outer_span() {
 }
 
 #[test]
-fn decades_centuries_and_seasons_cover_their_whole_years() {
-    all_read(&[
+fn decades_centuries_and_seasons_cover_entire_years() {
+    assert_spans(&[
         ("1930s", "1930..1939"),
         ("mid-1930's", "1930..1939"),
         ("1930s-40s", "1930..1949"),
@@ -118,7 +122,7 @@ fn decades_centuries_and_seasons_cover_their_whole_years() {
 
 #[test]
 fn only_words_and_marks_of_doubt_are_approximate() {
-    all_read(&[
+    assert_spans(&[
         ("ca. 1931", "1931..1931~"),
         ("c1931", "1931..1931~"),
         ("[1931?]", "1931..1931~"),
@@ -133,7 +137,7 @@ fn only_words_and_marks_of_doubt_are_approximate() {
 
 #[test]
 fn before_and_after_leave_one_end_open() {
-    all_read(&[
+    assert_spans(&[
         ("before 1931", "..1931"),
         ("pre-1931", "..1931"),
         ("prior to 1931", "..1931"),
@@ -152,7 +156,7 @@ fn before_and_after_leave_one_end_open() {
 
 #[test]
 fn bce_years_are_negative_with_no_shift() {
-    all_read(&[
+    assert_spans(&[
         ("44 B.C.", "-0044..-0044"),
         ("-0044", "-0044..-0044"),
         ("450-420 BCE", "-0450..-0420"),
@@ -195,23 +199,29 @@ fn what_is_not_understood_has_no_bounds_and_says_why() {
         ("negative 412", Some(DateWarning::NotUnderstood)),
         ("see folder", Some(DateWarning::NotUnderstood)),
     ];
-    for (text, doubt) in cases {
+    for (text, warning) in cases {
         assert_eq!(
             (text, span(text, None).as_str(), parse(text, None).warning),
-            (text, "..", doubt)
+            (text, "..", warning)
         );
     }
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 3000,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn bounds_are_in_order_whatever_the_text(
-        text in "(1931|19|3|00|450|99999999999|May|Dec|century|BCE|th|s|before|or later|ca|x|İ|[-/.,;?: —]){0,9}"
+        text in "(1931|19|3|00|450|99999999999|May|Dec|century|BCE|th|s|\
+                 before|or later|ca|x|İ|[-/.,;?: —]){0,9}"
     ) {
-        let reading = parse(&text, None);
-        if let (Some(earliest), Some(latest)) = (reading.earliest, reading.latest) {
+        let parsed = parse(&text, None);
+        if let (Some(earliest), Some(latest)) = (parsed.earliest, parsed.latest) {
             prop_assert!(!earliest.is_after(latest));
             prop_assert_eq!(DateBound::from_number(earliest.to_number()), Some(earliest));
             prop_assert_eq!(DateBound::parse(&latest.to_string()), Some(latest));

@@ -1,4 +1,4 @@
-//! A date's bounds in words, as a title gives them.
+//! Formats a date's bounds in words, for use in a title.
 
 use super::bound::DateBound;
 
@@ -17,46 +17,54 @@ const MONTHS: [&str; 12] = [
     "December",
 ];
 
-/// `1860 January 20`, `1856 January-May`, `probably 1929`, `approximately 1885-1900`, `before 1865`.
-/// `written` is the date's own text, which tells a doubt from an estimate.
+/// Formats bounds as `1860 January 20`, `1856 January-May`, `probably 1929`,
+/// `approximately 1885-1900` or `before 1865`. `text` is the date as written, which distinguishes
+/// an uncertain date from an estimate.
 pub fn format_for_title(
-    written: &str,
+    text: &str,
     bounds: (Option<DateBound>, Option<DateBound>),
     approximate: bool,
 ) -> Option<String> {
-    let parts = |bound: DateBound| {
-        let (year, month, day) = bound.parts();
-        let month = usize::from(month)
-            .checked_sub(1)
-            .map(|month| MONTHS[month].to_owned());
-        let year = if year < 0 {
-            format!("{} BCE", -year)
-        } else {
-            year.to_string()
-        };
-        [Some(year), month, (day > 0).then(|| day.to_string())]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>()
-    };
     let (first, last) = match bounds {
-        (Some(first), Some(last)) => (parts(first), parts(last)),
-        (Some(first), None) => return Some(format!("after {}", parts(first).join(" "))),
-        (None, last) => return Some(format!("before {}", parts(last?).join(" "))),
+        (Some(first), Some(last)) => (words(first), words(last)),
+        (Some(first), None) => return Some(format!("after {}", words(first).join(" "))),
+        (None, Some(last)) => return Some(format!("before {}", words(last).join(" "))),
+        (None, None) => return None,
     };
-    let shared = first.iter().zip(&last).take_while(|(a, b)| a == b).count();
-    let is_doubted = written.contains('?') || written.to_lowercase().contains("prob");
-    let qualifier = match approximate {
-        false => "",
-        true if is_doubted && first == last => "probably ",
-        true => "approximately ",
-    };
-    let until = if first == last {
-        String::new()
+    let is_uncertain = text.contains('?') || text.to_lowercase().contains("prob");
+    let qualifier = if !approximate {
+        ""
+    } else if is_uncertain && first == last {
+        "probably "
     } else {
-        format!("-{}", last[shared.min(last.len() - 1)..].join(" "))
+        "approximately "
     };
-    Some(format!("{qualifier}{}{until}", first.join(" ")))
+    let start = first.join(" ");
+    if first == last {
+        return Some(format!("{qualifier}{start}"));
+    }
+    // The end omits what it shares with the start, but keeps at least one word.
+    let shared_count = first.iter().zip(&last).take_while(|(a, b)| a == b).count();
+    let end = last[shared_count.min(last.len() - 1)..].join(" ");
+    Some(format!("{qualifier}{start}-{end}"))
+}
+
+/// Returns the year, followed by the month's name and the day where they are known.
+fn words(bound: DateBound) -> Vec<String> {
+    let (year, month, day) = bound.parts();
+    let mut words = Vec::new();
+    if year < 0 {
+        words.push(format!("{} BCE", -year));
+    } else {
+        words.push(year.to_string());
+    }
+    if month > 0 {
+        words.push(MONTHS[usize::from(month) - 1].to_owned());
+    }
+    if day > 0 {
+        words.push(day.to_string());
+    }
+    words
 }
 
 #[cfg(test)]
@@ -65,8 +73,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_controlled_date_is_loosened_for_a_title() {
-        for (controlled, loose) in [
+    fn a_controlled_date_is_written_in_words_for_a_title() {
+        for (controlled, expected) in [
             ("1860-01-20", "1860 January 20"),
             ("1856-01 - 1856-05", "1856 January-May"),
             ("1851 - 1852", "1851-1852"),
@@ -79,7 +87,7 @@ mod tests {
             assert_eq!(
                 format_for_title(controlled, (date.earliest, date.latest), date.approximate)
                     .unwrap(),
-                loose
+                expected
             );
         }
     }

@@ -1,5 +1,6 @@
-//! Cuts a date's text into tokens. All the words that the reader knows are listed here.
+//! Splits a date's text into tokens.
 
+use super::words::{is_filler, parse_month, parse_ordinal, parse_roman_century};
 use crate::model::text::fold_for_search;
 
 /// Why a date's bounds are missing or less exact than its text.
@@ -24,7 +25,7 @@ pub enum DateToken {
     /// A year, a month and a day written in digits, with 0 for a part that is not known.
     NumericDate(i32, u8, u8),
     Month(u8),
-    /// Spring, Christmas: within a year, but with no agreed months.
+    /// A word such as "spring" or "Christmas": a part of a year that has no agreed months.
     Season,
     Century,
     /// "années", before a year.
@@ -39,7 +40,7 @@ pub enum DateToken {
     To,
     Comma,
     And,
-    /// A semicolon.
+    /// A semicolon or a line break.
     Semicolon,
     Between,
     Before,
@@ -53,7 +54,7 @@ pub enum DateToken {
     Not,
     Circa,
     Undated,
-    /// A word that the reader does not know.
+    /// A word that the parser does not know.
     UnknownWord,
 }
 
@@ -66,116 +67,60 @@ impl DateToken {
     }
 }
 
-/// In English, French, Spanish, German, Italian, Portuguese and Dutch, without accents.
-const MONTHS: [&str; 12] = [
-    "january janvier enero januar gennaio janeiro januari",
-    "february fevrier febrero februar febbraio fevereiro februari",
-    "march mars marzo marz marco maart",
-    "april avril abril aprile",
-    "may mai mayo maggio maio mei",
-    "june juin junio juni giugno junho",
-    "july juillet julio juli luglio julho",
-    "august aout agosto augustus",
-    "september septembre septiembre settembre setembro",
-    "october octobre octubre oktober ottobre outubro",
-    "november novembre noviembre novembro",
-    "december decembre diciembre dezember dicembre dezembro",
-];
-
-const WORDS: [(DateToken, &str); 18] = [
-    (
-        DateToken::Circa,
-        "c ca cca cir circ circa about abt approx approximately approximate around probably prob",
-    ),
-    (
-        DateToken::Circa,
-        "possibly perhaps likely maybe est estimated vers env environ hacia um aprox",
-    ),
-    (
-        DateToken::Undated,
-        "undated unknown nd sd sf na none unk unavailable unidentified",
-    ),
-    (
-        DateToken::Season,
-        "spring summer autumn fall winter christmas easter",
-    ),
-    (
-        DateToken::Century,
-        "century centuries cent siecle siglo jahrhundert jh",
-    ),
-    (DateToken::Decade, "annees anos anni decada"),
-    (DateToken::OtherEra, "ah hijri showa meiji taisho heisei"),
-    (DateToken::Bce, "bce bc"),
-    (DateToken::Ce, "ce ad"),
-    (DateToken::To, "to through thru bis hasta"),
-    (DateToken::And, "and or et y und ou"),
-    (DateToken::Between, "between entre zwischen"),
-    (
-        DateToken::Before,
-        "before bef pre ante prior by until till avant antes vor",
-    ),
-    (DateToken::After, "after aft post since apres despues nach"),
-    (DateToken::Earlier, "earlier"),
-    (DateToken::Later, "later onward onwards"),
-    (DateToken::OpenEnd, "present ongoing current now"),
-    (DateToken::Not, "not no"),
-];
-
-/// Words that change no bound. Early, mid and late have no agreed years.
-const FILLERS: &str = "early mid middle late beginning end half quarter the of in on from de del dated date than s \
-                       am pm utc gmt z monday tuesday wednesday thursday friday saturday sunday mon tue wed thu fri sat sun";
-
-const ORDINALS: &str = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth \
-                        fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth";
-
-/// The centuries from the 11th, as French, Spanish and Italian write them.
-const ROMAN: &str = "xi xii xiii xiv xv xvi xvii xviii xix xx xxi";
-
 pub fn tokenize(text: &str) -> Vec<DateToken> {
     let chars: Vec<char> = text.chars().flat_map(char::to_lowercase).collect();
     let mut tokens = Vec::new();
-    let mut at = 0;
-    while let Some(&c) = chars.get(at) {
-        let rest = &chars[at..];
-        let after_digit = at > 0 && chars[at - 1].is_ascii_digit();
-        at += if let Some(length) =
-            clock_time(rest).filter(|_| at > 0 && matches!(chars[at - 1], ' ' | 't'))
-        {
-            length
-        } else if c.is_ascii_digit() {
-            number(rest, &mut tokens)
-        } else if c == 't' && after_digit && clock_time(&rest[1..]).is_some() {
-            1
-        } else if c.is_alphabetic() {
-            word(rest, &mut tokens)
-        } else if let Some(sign) = [&['±'][..], &['+', '/', '-']]
-            .into_iter()
-            .find(|sign| rest.starts_with(sign))
-        {
-            tokens.push(DateToken::Circa);
-            sign.len()
-                + rest[sign.len()..]
-                    .iter()
-                    .take_while(|c| c.is_ascii_digit() || **c == ' ')
-                    .count()
-        } else if rest.starts_with(&['.', '.']) {
-            tokens.push(DateToken::OpenEnd);
-            2
-        } else {
-            let tight = at > 0
-                && !chars[at - 1].is_whitespace()
-                && rest.get(1).is_some_and(|c| c.is_alphanumeric());
-            tokens.extend(mark(c, tight, after_digit));
-            1
-        };
+    let mut position = 0;
+    while position < chars.len() {
+        let (before, remaining) = chars.split_at(position);
+        position += read_token(remaining, before.last().copied(), &mut tokens);
     }
     tokens
 }
 
-fn mark(c: char, tight: bool, after_digit: bool) -> Option<DateToken> {
-    Some(match c {
-        '-' | '/' if tight => DateToken::Separator(c),
-        '.' | ':' | '_' if tight && after_digit => DateToken::Separator('.'),
+/// Reads one item from the start of `chars` into `tokens`, and returns the number of characters
+/// consumed. `previous` is the character before `chars`.
+fn read_token(chars: &[char], previous: Option<char>, tokens: &mut Vec<DateToken>) -> usize {
+    let first = chars[0];
+    if matches!(previous, Some(' ' | 't'))
+        && let Some(length) = time_of_day_length(chars)
+    {
+        return length;
+    }
+    if first.is_ascii_digit() {
+        return read_number(chars, tokens);
+    }
+    // The T of 1931-07-04T10:30 is not a word.
+    if first == 't'
+        && matches!(previous, Some('0'..='9'))
+        && time_of_day_length(&chars[1..]).is_some()
+    {
+        return 1;
+    }
+    if first.is_alphabetic() {
+        return read_word(chars, tokens);
+    }
+    if let Some(length) = plus_or_minus_length(chars) {
+        tokens.push(DateToken::Circa);
+        return length;
+    }
+    if chars.starts_with(&['.', '.']) {
+        tokens.push(DateToken::OpenEnd);
+        return 2;
+    }
+    if let Some(token) = punctuation_token(previous, first, chars.get(1).copied()) {
+        tokens.push(token);
+    }
+    1
+}
+
+fn punctuation_token(previous: Option<char>, mark: char, next: Option<char>) -> Option<DateToken> {
+    let is_unspaced =
+        previous.is_some_and(|c| !c.is_whitespace()) && next.is_some_and(char::is_alphanumeric);
+    let follows_digit = matches!(previous, Some('0'..='9'));
+    Some(match mark {
+        '-' | '/' if is_unspaced => DateToken::Separator(mark),
+        '.' | ':' | '_' if is_unspaced && follows_digit => DateToken::Separator('.'),
         '-' | '/' | '‐'..='―' | '−' | '\u{96}' | '\u{97}' => DateToken::To,
         ',' => DateToken::Comma,
         ';' | '\n' => DateToken::Semicolon,
@@ -187,148 +132,227 @@ fn mark(c: char, tight: bool, after_digit: bool) -> Option<DateToken> {
     })
 }
 
-/// The length of a time of day with its zone, such as `10:30:00-05:00`, which adds nothing to a date.
-fn clock_time(chars: &[char]) -> Option<usize> {
-    let hour = chars.iter().take_while(|c| c.is_ascii_digit()).count();
-    (matches!(hour, 1 | 2) && chars.get(hour) == Some(&':')).then(|| {
-        chars
-            .iter()
-            .take_while(|c| c.is_ascii_digit() || matches!(c, ':' | '.' | '+' | '-'))
-            .count()
-    })
+fn count_leading(chars: &[char], is_wanted: impl Fn(char) -> bool) -> usize {
+    chars.iter().take_while(|&&c| is_wanted(c)).count()
 }
 
-fn number(chars: &[char], tokens: &mut Vec<DateToken>) -> usize {
-    let digits = chars.iter().take_while(|c| c.is_ascii_digit()).count();
-    let value = chars[..digits]
-        .iter()
-        .filter_map(|c| c.to_digit(10))
-        .fold(0, |n: u32, d| (n * 10 + d).min(99_999_999));
-    let after = &chars[digits..];
-    let ends_at = |length: usize| !after.get(length).is_some_and(|c| c.is_alphanumeric());
-
-    // 196?, 19--, 19uu and 193X stand for a decade or a century. One long dash fills both places.
-    let wanted = 4_usize.saturating_sub(digits);
-    let is_blank = |c: &&char| matches!(c, '?' | '-' | '_' | 'x' | 'u' | '–' | '—');
-    let blanks = after.iter().take(wanted).take_while(is_blank).count();
-    let long_dash = blanks == 1 && after[0] == '—';
-    let range_follows = after
-        .get(blanks..)
-        .is_some_and(|rest| matches!(rest, [' ', '0'..='9', ..]));
-    if matches!(digits, 2 | 3)
-        && (blanks == wanted || long_dash)
-        && ends_at(blanks)
-        && !range_follows
-    {
-        let count = 10_u32.pow(wanted as u32);
-        tokens.push(DateToken::Years(value * count, count));
-        return digits + blanks;
+/// Returns the length of a leading time of day with its zone, such as `10:30:00-05:00`.
+fn time_of_day_length(chars: &[char]) -> Option<usize> {
+    let hour_length = count_leading(chars, |c| c.is_ascii_digit());
+    if !matches!(hour_length, 1 | 2) || chars.get(hour_length) != Some(&':') {
+        return None;
     }
-    let plural = [&['s'][..], &['\'', 's'], &['’', 's'], &['e', 'r']]
-        .into_iter()
-        .find(|s| after.starts_with(s) && ends_at(s.len()));
-    let plural = plural.or(tokens
-        .pop_if(|last| *last == DateToken::Decade)
-        .map(|_| &[][..]));
-    if let Some(ending) = plural.filter(|_| value % 10 == 0) {
+    Some(count_leading(chars, |c| {
+        matches!(c, '0'..='9' | ':' | '.' | '+' | '-')
+    }))
+}
+
+/// Returns the length of a leading margin of error, such as `± 5` or `+/- 5`.
+fn plus_or_minus_length(chars: &[char]) -> Option<usize> {
+    let sign_length = match chars {
+        ['±', ..] => 1,
+        ['+', '/', '-', ..] => 3,
+        _ => return None,
+    };
+    Some(sign_length + count_leading(&chars[sign_length..], |c| matches!(c, '0'..='9' | ' ')))
+}
+
+/// Whether a word that reaches `index` ends there.
+fn word_ends_at(chars: &[char], index: usize) -> bool {
+    !chars.get(index).is_some_and(|c| c.is_alphanumeric())
+}
+
+/// Reads a number with any suffix, and returns the number of characters consumed.
+fn read_number(chars: &[char], tokens: &mut Vec<DateToken>) -> usize {
+    let digit_count = count_leading(chars, |c| c.is_ascii_digit());
+    let (digits, after) = chars.split_at(digit_count);
+    let mut value = 0;
+    for digit in digits.iter().filter_map(|c| c.to_digit(10)) {
+        value = (value * 10 + digit).min(99_999_999);
+    }
+
+    if let Some(length) = unknown_digits_length(digit_count, after) {
+        let year_count = if digit_count == 2 { 100 } else { 10 };
+        tokens.push(DateToken::Years(value * year_count, year_count));
+        return digit_count + length;
+    }
+
+    let follows_decade_word = tokens.pop_if(|last| *last == DateToken::Decade).is_some();
+    let plural_length = plural_suffix_length(after);
+    if (plural_length > 0 || follows_decade_word) && value % 10 == 0 {
         // "The 1800s" is a century, but in archives "the 1900s" and "the 2000s" are decades.
-        tokens.push(DateToken::Years(
-            value,
-            if value % 100 == 0 && (100..1900).contains(&value) {
-                100
-            } else {
-                10
-            },
-        ));
-        return digits + ending.len();
+        let is_century = value % 100 == 0 && (100..1900).contains(&value);
+        tokens.push(DateToken::Years(value, if is_century { 100 } else { 10 }));
+        return digit_count + plural_length;
     }
-    if matches!(
-        after,
-        ['s', 't', ..] | ['n', 'd', ..] | ['r', 'd', ..] | ['t', 'h', ..]
-    ) && ends_at(2)
-        && digits <= 2
-    {
-        tokens.push(DateToken::Ordinal(value));
-        // "C19th"
-        if after.len() == 2 && tokens == &[DateToken::Circa, DateToken::Ordinal(value)] {
+
+    if digit_count <= 2 && starts_with_ordinal_suffix(after) {
+        // In "C19th" the C means "century", not "circa".
+        if after.len() == 2 && *tokens == [DateToken::Circa] {
             *tokens = vec![DateToken::Ordinal(value), DateToken::Century];
+        } else {
+            tokens.push(DateToken::Ordinal(value));
         }
-        return digits + 2;
+        return digit_count + 2;
     }
-    tokens.push(DateToken::Number(value, digits));
-    digits
+    tokens.push(DateToken::Number(value, digit_count));
+    digit_count
 }
 
-fn word(chars: &[char], tokens: &mut Vec<DateToken>) -> usize {
-    let letters = |chars: &[char]| chars.iter().take_while(|c| c.is_alphabetic()).count();
-    let mut length = letters(chars);
-    // Initials are one word: n.d., B.C.E., n/a.
-    while letters(chars) == 1
-        && matches!(chars.get(length), Some('.' | '/'))
-        && letters(&chars[length + 1..]) == 1
-    {
-        length += 2;
+/// Returns the length of the marks that replace a year's last digits in `196?`, `19--`, `19uu` or
+/// `193X`. One em dash can replace two digits.
+fn unknown_digits_length(digit_count: usize, after: &[char]) -> Option<usize> {
+    if !matches!(digit_count, 2 | 3) {
+        return None;
     }
-    let word = fold_for_search(&chars[..length].iter().collect::<String>()).replace(' ', "");
-    let is_in = |list: &str| list.split(' ').any(|known| known == word);
-    let previous = tokens.last().copied();
-    if word == "c" && matches!(previous, Some(DateToken::Ordinal(_))) {
-        tokens.push(DateToken::Century);
-    } else if matches!(word.as_str(), "xx" | "uu")
-        && matches!(previous, Some(DateToken::Separator(_)))
-    {
-        tokens.push(DateToken::Number(0, 2));
-    } else if matches!(word.as_str(), "date" | "dated") && previous == Some(DateToken::Not) {
-        tokens.pop();
-        tokens.push(DateToken::Undated);
-    } else if word == "ish" {
-        tokens.pop_if(|last| matches!(last, DateToken::Separator(_)));
-        tokens.push(DateToken::Circa);
-    } else if matches!(word.as_str(), "later" | "earlier")
-        && previous == Some(DateToken::UnknownWord)
-    {
-        // "printed later"
-    } else if let Some(at) = ROMAN
-        .split(' ')
-        .position(|numeral| numeral == word.trim_end_matches("eme").trim_end_matches('e'))
-    {
-        tokens.push(DateToken::Ordinal(at as u32 + 11));
-    } else if word == "to" && previous == Some(DateToken::Before) {
-        // "prior to"
-    } else if let Some((token, _)) = WORDS.iter().find(|(_, list)| is_in(list)) {
-        tokens.push(*token);
-    } else if let Some(at) = ORDINALS.split(' ').position(|known| known == word) {
-        tokens.push(DateToken::Ordinal(at as u32 + 1));
-    } else if is_in(FILLERS) {
-        // "first half of", "mid-": neither the ordinal nor the hyphen belongs to a date.
-        tokens.pop_if(|last| {
-            matches!(last, DateToken::Ordinal(_)) && matches!(word.as_str(), "half" | "quarter")
-        });
-        let joints = ["-to-", " to ", "-", "/"]
-            .into_iter()
-            .filter(|_| matches!(word.as_str(), "early" | "mid" | "late"));
-        length += joints
-            .into_iter()
-            .find(|joint| {
-                joint
-                    .chars()
-                    .eq(chars[length..].iter().copied().take(joint.len()))
-            })
-            .map_or(0, str::len);
+    let missing_count = 4 - digit_count;
+    let is_mark = |c| matches!(c, '?' | '-' | '_' | 'x' | 'u' | '–' | '—');
+    let length = count_leading(after, is_mark).min(missing_count);
+    let completes_year = length == missing_count || after.first() == Some(&'—');
+    let starts_range = matches!(after[length..], [' ', '0'..='9', ..]);
+    if completes_year && word_ends_at(after, length) && !starts_range {
+        Some(length)
     } else {
-        let abbreviates =
-            |names: &&str| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(&word));
-        tokens.push(
-            MONTHS
-                .iter()
-                .position(abbreviates)
-                .map_or(DateToken::UnknownWord, |at| DateToken::Month(at as u8 + 1)),
-        );
+        None
     }
-    // "pre-1900" is no range.
+}
+
+/// Returns the length of the suffix in `1930s`, `1930's` or the German `1930er`, or else 0.
+fn plural_suffix_length(after: &[char]) -> usize {
+    let length = match after {
+        ['s', ..] => 1,
+        ['\'' | '’', 's', ..] | ['e', 'r', ..] => 2,
+        _ => return 0,
+    };
+    if word_ends_at(after, length) {
+        length
+    } else {
+        0
+    }
+}
+
+fn starts_with_ordinal_suffix(after: &[char]) -> bool {
+    matches!(
+        after,
+        ['s', 't', ..] | ['n' | 'r', 'd', ..] | ['t', 'h', ..]
+    ) && word_ends_at(after, 2)
+}
+
+/// Reads a word, and returns the number of characters consumed.
+fn read_word(chars: &[char], tokens: &mut Vec<DateToken>) -> usize {
+    let mut length = word_length(chars);
+    let word = fold_for_search(&chars[..length].iter().collect::<String>()).replace(' ', "");
+    push_word(&word, tokens);
+    // The hyphen in "mid-1930s" and the "to" in "early to mid 1960s" do not make a range.
+    if matches!(word.as_str(), "early" | "mid" | "late") {
+        length += connector_length(&chars[length..]);
+    }
+    // Nor does the hyphen in "pre-1900".
     let is_prefix = matches!(
         tokens.last(),
         Some(DateToken::Before | DateToken::After | DateToken::Circa)
     );
-    length + usize::from(is_prefix && chars.get(length) == Some(&'-'))
+    if is_prefix && chars.get(length) == Some(&'-') {
+        length += 1;
+    }
+    length
+}
+
+/// Returns the length of the leading word. Initials such as n.d., B.C.E. and n/a are one word.
+fn word_length(chars: &[char]) -> usize {
+    let letter_count = |chars: &[char]| count_leading(chars, char::is_alphabetic);
+    let mut length = letter_count(chars);
+    if length == 1 {
+        while matches!(chars.get(length), Some('.' | '/'))
+            && letter_count(&chars[length + 1..]) == 1
+        {
+            length += 2;
+        }
+    }
+    length
+}
+
+fn connector_length(chars: &[char]) -> usize {
+    match chars {
+        ['-', 't', 'o', '-', ..] | [' ', 't', 'o', ' ', ..] => 4,
+        ['-' | '/', ..] => 1,
+        _ => 0,
+    }
+}
+
+/// Adds the token for a word. Some words depend on the previous token, or replace it.
+fn push_word(word: &str, tokens: &mut Vec<DateToken>) {
+    match (tokens.last(), word) {
+        // "18th c."
+        (Some(DateToken::Ordinal(_)), "c") => tokens.push(DateToken::Century),
+        // "1931-XX-XX"
+        (Some(DateToken::Separator(_)), "xx" | "uu") => tokens.push(DateToken::Number(0, 2)),
+        // "no date"
+        (Some(DateToken::Not), "date" | "dated") => {
+            tokens.pop();
+            tokens.push(DateToken::Undated);
+        }
+        // "1931-ish"
+        (_, "ish") => {
+            tokens.pop_if(|last| matches!(last, DateToken::Separator(_)));
+            tokens.push(DateToken::Circa);
+        }
+        // In "first half of", the ordinal is not part of a date.
+        (Some(DateToken::Ordinal(_)), "half" | "quarter") => {
+            tokens.pop();
+        }
+        // "printed later"
+        (Some(DateToken::UnknownWord), "later" | "earlier") => {}
+        // "prior to"
+        (Some(DateToken::Before), "to") => {}
+        _ => {
+            if !is_filler(word) {
+                tokens.push(word_token(word));
+            }
+        }
+    }
+}
+
+fn word_token(word: &str) -> DateToken {
+    if let Some(token) = keyword_token(word) {
+        token
+    } else if let Some(number) = parse_roman_century(word).or_else(|| parse_ordinal(word)) {
+        DateToken::Ordinal(number)
+    } else if let Some(month) = parse_month(word) {
+        DateToken::Month(month)
+    } else {
+        DateToken::UnknownWord
+    }
+}
+
+fn keyword_token(word: &str) -> Option<DateToken> {
+    Some(match word {
+        "c" | "ca" | "cca" | "cir" | "circ" | "circa" | "about" | "abt" | "approx"
+        | "approximately" | "approximate" | "around" | "probably" | "prob" | "possibly"
+        | "perhaps" | "likely" | "maybe" | "est" | "estimated" | "vers" | "env" | "environ"
+        | "hacia" | "um" | "aprox" => DateToken::Circa,
+        "undated" | "unknown" | "nd" | "sd" | "sf" | "na" | "none" | "unk" | "unavailable"
+        | "unidentified" => DateToken::Undated,
+        "spring" | "summer" | "autumn" | "fall" | "winter" | "christmas" | "easter" => {
+            DateToken::Season
+        }
+        "century" | "centuries" | "cent" | "siecle" | "siglo" | "jahrhundert" | "jh" => {
+            DateToken::Century
+        }
+        "annees" | "anos" | "anni" | "decada" => DateToken::Decade,
+        "ah" | "hijri" | "showa" | "meiji" | "taisho" | "heisei" => DateToken::OtherEra,
+        "bce" | "bc" => DateToken::Bce,
+        "ce" | "ad" => DateToken::Ce,
+        "to" | "through" | "thru" | "bis" | "hasta" => DateToken::To,
+        "and" | "or" | "et" | "y" | "und" | "ou" => DateToken::And,
+        "between" | "entre" | "zwischen" => DateToken::Between,
+        "before" | "bef" | "pre" | "ante" | "prior" | "by" | "until" | "till" | "avant"
+        | "antes" | "vor" => DateToken::Before,
+        "after" | "aft" | "post" | "since" | "apres" | "despues" | "nach" => DateToken::After,
+        "earlier" => DateToken::Earlier,
+        "later" | "onward" | "onwards" => DateToken::Later,
+        "present" | "ongoing" | "current" | "now" => DateToken::OpenEnd,
+        "not" | "no" => DateToken::Not,
+        _ => return None,
+    })
 }
