@@ -1,4 +1,5 @@
-//! The one search language, as a tree. Any text at all is a query: nothing typed is a syntax error.
+//! The search language: its parser and its syntax tree. Every text is a valid query, so there are
+//! no syntax errors.
 
 mod condition;
 mod parse;

@@ -1,144 +1,153 @@
-//! Reads a query. `OR` binds more tightly than the spaces around it, as in a web search.
+//! Parses a query. `OR` binds more tightly than the implicit `AND`, as in a web search.
 
 use super::condition::parse_named_condition;
 use super::tree::{Phrase, Query, QueryCondition};
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::text::normalize;
 
-/// The minus sign, which negates as a hyphen does but is never taken for a command's flag.
+/// The minus sign, which negates as a hyphen does but is never mistaken for a command-line flag.
 pub const MINUS_SIGN: char = '−';
 
-const MOST_TERMS: usize = 300;
-const DEEPEST: usize = 20;
+const MAX_TERMS: usize = 300;
+const MAX_DEPTH: usize = 20;
 
-/// The query, with a warning for each part of it that may not be what was meant.
+/// Returns the query, with a warning for each part of it that may be a mistake.
 pub fn parse(text: &str) -> Result<(Query, Vec<Problem>)> {
     let text = normalize(text).replace(['“', '”', '„'], "\"");
+    if text.is_empty() {
+        return Ok((Query::default(), Vec::new()));
+    }
     let mut parser = QueryParser {
-        rest: &text,
-        terms: 0,
+        remaining: &text,
+        term_count: 0,
         warnings: Vec::new(),
     };
-    let query = parser.all(0)?;
     // Text with no word in it finds nothing, rather than everything.
-    let query = query.unwrap_or(if text.is_empty() {
-        Query::default()
-    } else {
-        Query::NOTHING
-    });
+    let query = parser.parse_group(0)?.unwrap_or(Query::NOTHING);
     Ok((query, parser.warnings))
 }
 
 struct QueryParser<'a> {
-    rest: &'a str,
-    terms: usize,
+    remaining: &'a str,
+    term_count: usize,
     warnings: Vec<Problem>,
 }
 
 impl QueryParser<'_> {
-    /// Reads up to the bracket that closes this depth, or to the end.
-    fn all(&mut self, depth: usize) -> Result<Option<Query>> {
-        let mut groups: Vec<Vec<Query>> = Vec::new();
-        let (mut is_alternative, mut is_negated) = (false, false);
+    /// Parses up to the bracket that closes this depth, or to the end of the text.
+    fn parse_group(&mut self, depth: usize) -> Result<Option<Query>> {
+        // Every clause must match. Each is a list of alternatives.
+        let mut clauses: Vec<Vec<Query>> = Vec::new();
+        let mut follows_or = false;
+        let mut follows_not = false;
         loop {
-            self.rest = self.rest.trim_start();
-            if self.rest.is_empty() || (depth > 0 && self.skip(')')) {
+            self.remaining = self.remaining.trim_start();
+            if self.remaining.is_empty() || (depth > 0 && self.consume(')')) {
                 break;
             }
-            match self.rest.split([' ', '\t', '\n', '(']).next() {
-                Some(word @ ("OR" | "AND" | "NOT")) => {
-                    is_alternative |= word == "OR";
-                    is_negated |= word == "NOT";
-                    self.rest = &self.rest[word.len()..];
-                    continue;
-                }
-                _ => is_negated |= self.skip('-') || self.skip(MINUS_SIGN),
+            let next_word = self.remaining.split([' ', '\t', '\n', '(']).next();
+            if let Some(operator @ ("OR" | "AND" | "NOT")) = next_word {
+                follows_or |= operator == "OR";
+                follows_not |= operator == "NOT";
+                self.remaining = &self.remaining[operator.len()..];
+                continue;
             }
-            let found = self.one(depth)?;
-            let found = if std::mem::take(&mut is_negated) {
-                found.map(|query| Query::Not(query.into()))
-            } else {
-                found
+            let is_negated = self.consume('-') || self.consume(MINUS_SIGN) || follows_not;
+            follows_not = false;
+            let Some(mut query) = self.parse_term(depth)? else {
+                continue;
             };
-            match (found, groups.last_mut()) {
-                (None, _) => continue,
-                (Some(query), Some(group)) if is_alternative => group.push(query),
-                (Some(query), _) => groups.push(vec![query]),
+            if is_negated {
+                query = Query::Not(Box::new(query));
             }
-            is_alternative = false;
+            match clauses.last_mut() {
+                Some(alternatives) if follows_or => alternatives.push(query),
+                _ => clauses.push(vec![query]),
+            }
+            follows_or = false;
         }
-        let joined = |mut parts: Vec<Query>, join: fn(Vec<Query>) -> Query| {
-            if parts.len() > 1 {
-                Some(join(parts))
-            } else {
-                parts.pop()
-            }
-        };
-        Ok(joined(
-            groups
-                .into_iter()
-                .filter_map(|group| joined(group, Query::Any))
-                .collect(),
-            Query::All,
-        ))
+        let clauses = clauses
+            .into_iter()
+            .filter_map(|alternatives| combine(alternatives, Query::Any))
+            .collect();
+        Ok(combine(clauses, Query::All))
     }
 
-    fn one(&mut self, depth: usize) -> Result<Option<Query>> {
-        self.terms += 1;
-        if self.terms > MOST_TERMS || depth > DEEPEST {
+    /// Parses a group in brackets, a quoted phrase, a word or a `name:value` condition.
+    fn parse_term(&mut self, depth: usize) -> Result<Option<Query>> {
+        self.term_count += 1;
+        if self.term_count > MAX_TERMS || depth > MAX_DEPTH {
             let message = format!(
-                "the query has more than {MOST_TERMS} words, or more than {DEEPEST} brackets open"
+                "the query has more than {MAX_TERMS} words, or more than {MAX_DEPTH} brackets open"
             );
             return Err(Problem::new(ProblemKind::QueryTooLong, message)
                 .hint("ask for less at a time")
                 .into());
         }
-        if self.skip('(') {
-            return self.all(depth + 1);
+        if self.consume('(') {
+            return self.parse_group(depth + 1);
         }
-        let words =
-            |text: &str| Phrase::new(text).map(|phrase| Query::Is(QueryCondition::Words(phrase)));
-        if let Some(quoted) = self.quoted() {
-            return Ok(words(&quoted));
+        if let Some(phrase) = self.consume_quoted() {
+            return Ok(words_query(&phrase));
         }
+
         let end = self
-            .rest
+            .remaining
             .find(|c: char| c.is_whitespace() || (c == ')' && depth > 0))
-            .unwrap_or(self.rest.len());
-        let (word, after) = self.rest.split_at(end);
-        // The name of a local field may have spaces, which are left out or written as underscores.
-        let Some((name, text)) = word.split_once(':') else {
-            self.rest = after;
-            return Ok(words(word));
+            .unwrap_or(self.remaining.len());
+        let (word, after_word) = self.remaining.split_at(end);
+        // Spaces in the name of a local field are omitted or written as underscores.
+        let Some((name, unquoted_value)) = word.split_once(':') else {
+            self.remaining = after_word;
+            return Ok(words_query(word));
         };
-        self.rest = &self.rest[name.len() + 1..];
-        let text = self.quoted().unwrap_or_else(|| {
-            self.rest = after;
-            text.trim_matches('"').to_owned()
-        });
-        // In "Annual report: 1950" a colon is only punctuation.
-        let query = (!text.is_empty())
-            .then(|| parse_named_condition(name, &text, &mut self.warnings))
-            .flatten();
-        Ok(query.or_else(|| words(&format!("{name} {text}"))))
+        self.remaining = &self.remaining[name.len() + 1..];
+        let value = match self.consume_quoted() {
+            Some(value) => value,
+            None => {
+                self.remaining = after_word;
+                unquoted_value.trim_matches('"').to_owned()
+            }
+        };
+        // In "Annual report: 1950" the colon is only punctuation.
+        if !value.is_empty()
+            && let Some(query) = parse_named_condition(name, &value, &mut self.warnings)
+        {
+            return Ok(Some(query));
+        }
+        Ok(words_query(&format!("{name} {value}")))
     }
 
-    /// The text between quotes, with a star that follows them. A lone quote is only punctuation.
-    fn quoted(&mut self) -> Option<String> {
-        let (text, after) = self.rest.strip_prefix('"')?.split_once('"')?;
-        self.rest = after;
-        Some(format!(
-            "{}{}",
-            text.trim(),
-            if self.skip('*') { "*" } else { "" }
-        ))
+    /// Consumes quoted text and any star after it. An unmatched quote is only punctuation.
+    fn consume_quoted(&mut self) -> Option<String> {
+        let (inside, after_quote) = self.remaining.strip_prefix('"')?.split_once('"')?;
+        self.remaining = after_quote;
+        let mut text = inside.trim().to_owned();
+        if self.consume('*') {
+            text.push('*');
+        }
+        Some(text)
     }
 
-    fn skip(&mut self, mark: char) -> bool {
-        self.rest
-            .strip_prefix(mark)
-            .map(|rest| self.rest = rest)
-            .is_some()
+    /// Consumes the next character if it is `expected`, and returns whether it was.
+    fn consume(&mut self, expected: char) -> bool {
+        let Some(remaining) = self.remaining.strip_prefix(expected) else {
+            return false;
+        };
+        self.remaining = remaining;
+        true
+    }
+}
+
+fn words_query(text: &str) -> Option<Query> {
+    Some(Query::Is(QueryCondition::Words(Phrase::new(text)?)))
+}
+
+/// Joins the queries with `operator`, unless there are fewer than two.
+fn combine(mut queries: Vec<Query>, operator: fn(Vec<Query>) -> Query) -> Option<Query> {
+    if queries.len() > 1 {
+        Some(operator(queries))
+    } else {
+        queries.pop()
     }
 }

@@ -38,36 +38,45 @@ impl Query {
         }
     }
 
-    pub fn and_condition(self, test: QueryCondition) -> Self {
-        self.and_query(Self::Is(test))
+    pub fn and_condition(self, condition: QueryCondition) -> Self {
+        self.and_query(Self::Is(condition))
     }
 
     pub fn and_query(self, other: Self) -> Self {
         match self {
-            Self::All(parts) => Self::All(parts.into_iter().chain([other]).collect()),
-            own => Self::All(vec![own, other]),
+            Self::All(mut parts) => {
+                parts.push(other);
+                Self::All(parts)
+            }
+            query => Self::All(vec![query, other]),
         }
     }
 }
 
-/// Everything.
+/// The default query matches every record.
 impl Default for Query {
     fn default() -> Self {
         Self::All(Vec::new())
     }
 }
 
-/// Searchable words that must stand together, the last perhaps only begun.
+/// Words that must occur next to each other, in order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Phrase {
     pub typed: String,
+    /// The words after [`fold_for_search`].
     pub words: String,
+    /// Whether the last word matches any word that starts with it.
     pub is_prefix: bool,
 }
 
 impl Phrase {
+    /// Returns `None` if the text has no words.
     pub fn new(typed: &str) -> Option<Self> {
-        let words = Some(fold_for_search(typed)).filter(|words| !words.is_empty())?;
+        let words = fold_for_search(typed);
+        if words.is_empty() {
+            return None;
+        }
         Some(Self {
             typed: typed.to_owned(),
             words,
@@ -75,10 +84,20 @@ impl Phrase {
         })
     }
 
-    pub fn occurs_in(&self, searchable: &str) -> bool {
-        let starts = std::iter::successors(Some(searchable), |rest| Some(rest.split_once(' ')?.1));
-        let mut ends = starts.filter_map(|start| start.strip_prefix(&self.words));
-        ends.any(|end| self.is_prefix || end.is_empty() || end.starts_with(' '))
+    /// Whether the phrase occurs in a text that has been through [`fold_for_search`].
+    pub fn occurs_in(&self, folded: &str) -> bool {
+        let mut remaining = folded;
+        loop {
+            if let Some(after) = remaining.strip_prefix(&self.words)
+                && (self.is_prefix || after.is_empty() || after.starts_with(' '))
+            {
+                return true;
+            }
+            match remaining.split_once(' ') {
+                Some((_, from_next_word)) => remaining = from_next_word,
+                None => return false,
+            }
+        }
     }
 }
 
@@ -87,7 +106,7 @@ pub enum QueryCondition {
     Words(Phrase),
     Field(Selector, Phrase),
     Has(Selector),
-    /// With this very heading, or another label of its term, as a facet counts them.
+    /// Has exactly this heading, or another label of the same term. Facets count values this way.
     Heading(Selector, String),
     Date(Selector, DateSpan),
     /// Linked to the term with this label, or to a narrower one.
@@ -103,10 +122,11 @@ pub enum QueryCondition {
     Structural(StructuralCondition),
 }
 
-/// Something about a record's links, containers or file. Those that begin with `Any` are named by `has:` and `missing:`.
+/// A condition on a record's links, containers or file. The `Any` variants are written with `has:`
+/// and `missing:`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum StructuralCondition {
-    /// These three end in a star for any id that begins so.
+    /// Here and in `Of` and `MadeFrom`, a trailing star matches any id with that prefix.
     Id(String),
     Of(String),
     MadeFrom(String),
@@ -124,15 +144,16 @@ pub enum StructuralCondition {
     AnyBarcode,
     Path(Phrase),
     Status(String),
-    /// A text or a number that was measured in a file, by its column in the store.
+    /// A text fact about the file, after the name of its database column.
     FileText(&'static str, String),
+    /// A numeric fact about the file, after the name of its database column.
     FileNumber(&'static str, RangeInclusive<f64>),
     Ppi(RangeInclusive<f64>),
     AnyFile,
 }
 
 impl StructuralCondition {
-    /// Whether the public may ask for it.
+    /// Whether the public may use this condition.
     pub fn is_public(&self) -> bool {
         match self {
             Self::Shelf(_)
