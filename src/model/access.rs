@@ -1,4 +1,4 @@
-//! Who may see a record, and from which day.
+//! Access settings, which decide who may see a record and from which day.
 
 use serde::{Deserialize, Serialize};
 
@@ -18,7 +18,7 @@ pub enum Access {
     Staff,
 }
 
-/// What other programs call public access, in lower case.
+/// The words that other programs use for public access, in lower case.
 const PUBLIC_WORDS: [&str; 7] = [
     "public",
     "open",
@@ -29,7 +29,7 @@ const PUBLIC_WORDS: [&str; 7] = [
     "everyone",
 ];
 
-/// What other programs call staff-only access, in lower case.
+/// The words that other programs use for staff-only access, in lower case.
 const STAFF_WORDS: [&str; 16] = [
     "staff",
     "private",
@@ -56,7 +56,7 @@ impl Access {
             .find(|access| access.name().eq_ignore_ascii_case(text))
     }
 
-    /// Reads our own word or another program's. Expects lower case.
+    /// Parses vracat's word for an access setting, or another program's. Expects lower case.
     pub fn from_word(word: &str) -> Option<Self> {
         if PUBLIC_WORDS.contains(&word) {
             Some(Self::Public)
@@ -85,7 +85,7 @@ pub enum PublicFrom {
 }
 
 impl PublicFrom {
-    /// Reads the stored form: empty for always, `None` for never, or else a day.
+    /// Converts the stored form: empty for always, `None` for never, or else a day.
     pub fn new(stored: Option<&str>, today: &str) -> Self {
         match stored {
             None => Self::Never,

@@ -1,6 +1,6 @@
-//! Who may use the web interface, and for what.
+//! User accounts for the web interface, and their roles.
 
-/// Each may do all that the one before may.
+/// What a user may do. Each role includes the permissions of the roles before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Viewer,
@@ -17,7 +17,11 @@ impl Role {
     }
 
     pub fn name(self) -> &'static str {
-        ["viewer", "cataloguer", "admin"][self as usize]
+        match self {
+            Self::Viewer => "viewer",
+            Self::Cataloguer => "cataloguer",
+            Self::Admin => "admin",
+        }
     }
 }
 
@@ -25,6 +29,6 @@ impl Role {
 pub struct Account {
     pub name: String,
     pub role: Role,
-    /// Of its password, by Argon2, with the salt and the costs.
+    /// The Argon2 hash of the password, including the salt and the cost parameters.
     pub password_hash: String,
 }

@@ -1,11 +1,11 @@
-//! Tells web addresses, which the public may see, from file paths, which it may not.
+//! Distinguishes web addresses, which the public may see, from file paths, which are private.
 
-/// How web addresses and persistent identifiers begin.
+/// The prefixes of web addresses and persistent identifiers.
 const WEB_PREFIXES: [&str; 8] = [
     "http://", "https://", "ftp://", "www.", "doi:", "hdl:", "urn:", "ark:",
 ];
 
-/// How addresses on a local disk or network share begin.
+/// The prefixes of paths on a local disk or a network share.
 const FILE_PREFIXES: [&str; 8] = [
     "file:/", "smb://", "afp://", "nfs://", "\\\\", "~/", "./", "../",
 ];

@@ -1,4 +1,4 @@
-//! What a batch did to a record, in the words of the sheet's columns.
+//! Describes the changes that a batch made, using the names of sheet columns.
 
 use std::fmt;
 
@@ -38,53 +38,56 @@ pub struct BatchInfo {
     pub at: String,
     pub who: String,
     pub what: String,
-    /// How many records and containers it touched.
+    /// The number of records and containers that the batch changed.
     pub touched: i64,
     pub undoes: Option<i64>,
-    /// The undo that reversed it, unless that was itself undone.
+    /// The batch that undid this one, unless that undo was itself undone.
     pub undone_by: Option<i64>,
 }
 
 impl BatchInfo {
-    /// When it was made, by this computer's clock.
+    /// Formats the batch's time in this computer's time zone.
     pub fn local_time(&self) -> String {
-        let local = |moment: jiff::Timestamp| {
-            moment
-                .to_zoned_datetime(jiff::tz::TimeZone::system())
-                .strftime("%Y-%m-%d %H:%M")
-                .to_string()
+        let Ok(timestamp) = self.at.parse::<jiff::Timestamp>() else {
+            return self.at.clone();
         };
-        self.at.parse().map_or(self.at.clone(), local)
+        let local = timestamp.to_zoned_datetime(jiff::tz::TimeZone::system());
+        local.strftime("%Y-%m-%d %H:%M").to_string()
     }
 }
 
+/// Returns the added and changed fields, followed by the removed ones.
 pub fn diff_fields(old: &FlatFields, new: &FlatFields) -> Vec<FieldChange> {
-    let text = |cells: &FlatFields, field: &str| {
-        cells
-            .iter()
-            .find(|(name, _)| name == field)
-            .map(|(_, text)| text.clone())
-    };
-    let gone = old.iter().filter(|(field, _)| text(new, field).is_none());
-    new.iter()
-        .chain(gone)
-        .map(|(field, _)| FieldChange {
-            field: field.clone(),
-            old: text(old, field),
-            new: text(new, field),
-        })
-        .filter(|difference| difference.old != difference.new)
-        .collect()
+    let removed = old
+        .iter()
+        .filter(|(field, _)| field_text(new, field).is_none());
+    let mut changes = Vec::new();
+    for (field, _) in new.iter().chain(removed) {
+        let old_text = field_text(old, field);
+        let new_text = field_text(new, field);
+        if old_text != new_text {
+            changes.push(FieldChange {
+                field: field.clone(),
+                old: old_text.cloned(),
+                new: new_text.cloned(),
+            });
+        }
+    }
+    changes
 }
 
-/// The short form, for messages.
+fn field_text<'a>(fields: &'a FlatFields, field: &str) -> Option<&'a String> {
+    let (_, text) = fields.iter().find(|(name, _)| name == field)?;
+    Some(text)
+}
+
+/// Writes the short form that messages use.
 impl fmt::Display for FieldChange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let field = &self.field;
-        match (
-            self.old.as_deref().map(quoted),
-            self.new.as_deref().map(quoted),
-        ) {
+        let old = self.old.as_deref().map(quoted);
+        let new = self.new.as_deref().map(quoted);
+        match (old, new) {
             (Some(old), Some(new)) => write!(f, "{field} from {old} to {new}"),
             (Some(old), None) => write!(f, "{field} from {old} to nothing"),
             (None, new) => write!(f, "{field} from nothing to {}", new.unwrap_or_default()),

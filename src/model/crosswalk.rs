@@ -1,4 +1,5 @@
-//! How a profile hands records on: as Dublin Core, as MARC, as a sheet of its own, and as EAD.
+//! A profile's export settings: crosswalks to Dublin Core, MARC and a custom sheet, and EAD
+//! options.
 
 use std::collections::BTreeMap;
 
@@ -6,28 +7,28 @@ use serde::Deserialize;
 
 use super::template::{Placeholder, Template};
 
-/// One row of a crosswalk. A value goes to the first row that takes it, and to no later one.
+/// One row of a crosswalk. Each value is exported by the first row that matches it.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CrosswalkRow {
-    /// An element, a tag and subfield such as `245$a`, or a heading.
+    /// The target: an element, a MARC tag and subfield such as `245$a`, or a column heading.
     pub to: String,
     pub from: Vec<Placeholder>,
-    /// It takes only the first value that it finds.
+    /// Whether the row exports only the first matching value.
     #[serde(default)]
     pub first: bool,
     pub only: Option<CrosswalkFilter>,
-    /// It leaves its values for later rows to take as well.
+    /// Whether later rows may export the same values again.
     #[serde(default)]
     pub shared: bool,
-    /// In Dublin Core, the encoding scheme, which is named where a value keeps to it.
+    /// In Dublin Core, the encoding scheme. It is written only for values that conform to it.
     pub scheme: Option<EncodingScheme>,
     /// In MARC, the two indicators.
     pub indicators: Option<String>,
-    /// In MARC, it goes into the field of its tag that an earlier row began.
+    /// In MARC, whether the subfield joins the field with the same tag that an earlier row began.
     #[serde(default)]
     pub continues: bool,
-    /// In a sheet, each value ends with a full stop, unless with a bracket or a hyphen.
+    /// In a sheet, whether a full stop is added to each value that lacks closing punctuation.
     #[serde(default)]
     pub stop: bool,
 }
@@ -36,7 +37,7 @@ pub struct CrosswalkRow {
 #[serde(rename_all = "lowercase")]
 pub enum CrosswalkFilter {
     Corporate,
-    /// From a named vocabulary.
+    /// Only values from a named vocabulary.
     Controlled,
 }
 
@@ -52,7 +53,7 @@ pub enum EncodingScheme {
     W3cdtf,
 }
 
-/// One value, as a row has taken it.
+/// A value, with the crosswalk row that exports it.
 #[derive(Clone, Debug)]
 pub struct CrosswalkValue<'a> {
     pub row: &'a CrosswalkRow,
@@ -73,15 +74,15 @@ pub struct EadOptions {
     /// Whether a component with no title of its own repeats its parent's.
     pub repeats_titles: bool,
     pub repository_address: bool,
-    /// Whether components get the attributes too, and not only the whole.
+    /// Whether `attributes` apply to components as well as to the top-level description.
     pub at_every_level: bool,
-    /// The notes that are gathered under one heading.
+    /// The notes that are grouped under one heading.
     pub descgrp: Vec<String>,
-    /// The notes that come first, in their order.
+    /// The notes that come first, in order.
     pub order: Vec<String>,
-    /// By field, what the whole has if it says nothing itself.
+    /// The default text of each field, for a top-level description that has no value in it.
     pub defaults: BTreeMap<String, Template>,
-    /// By element.
+    /// The heading for each element.
     pub heads: BTreeMap<String, String>,
     pub attributes: BTreeMap<String, BTreeMap<String, String>>,
 }

@@ -1,4 +1,4 @@
-//! A draft: what one row, one scan or one command says about one record.
+//! [`Draft`]: the changes that one row, scan, form or command makes to one record.
 //!
 //! Every reader produces drafts, and one routine applies them to the store.
 
@@ -17,7 +17,7 @@ use super::relation::RelationType;
 use super::stated_values::{StatedValues, nth_or_only};
 use super::value_edit::ValueEdit;
 
-/// What a draft says about a single thing. An absent column keeps it; an empty cell clears it.
+/// A change to one property. An absent column keeps the property, and an empty cell clears it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum Patch<T> {
     #[default]
@@ -34,18 +34,25 @@ impl<T> Patch<T> {
         }
     }
 
+    fn get_mut(&mut self) -> Option<&mut T> {
+        match self {
+            Self::Set(value) => Some(value),
+            Self::Keep | Self::Clear => None,
+        }
+    }
+
     pub fn is_keep(&self) -> bool {
         matches!(self, Self::Keep)
     }
 
-    /// This patch, or `other` if this one keeps what is there.
+    /// Returns this patch, or `other` if this one is `Keep`.
     pub fn or(self, other: Self) -> Self {
         if self.is_keep() { other } else { self }
     }
 
-    pub fn apply_to(self, present: Option<T>) -> Option<T> {
+    pub fn apply_to(self, current: Option<T>) -> Option<T> {
         match self {
-            Self::Keep => present,
+            Self::Keep => current,
             Self::Clear => None,
             Self::Set(value) => Some(value),
         }
@@ -58,7 +65,7 @@ impl<T> From<Option<T>> for Patch<T> {
     }
 }
 
-/// Where a draft came from: which of the command's inputs, and which row of it (0 for none).
+/// Where a draft came from: the index of the command's input, and the row in it (0 for none).
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
@@ -70,26 +77,26 @@ pub struct Origin {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Draft {
     pub origin: Origin,
-    /// Set when the reader has reported an error in it. It is checked further but never stored.
+    /// Whether the reader reported an error. Such a draft is still validated, but is never stored.
     pub has_errors: bool,
     pub id: Option<Id>,
     /// The id for a new record that has neither `id` nor a file to name it.
     pub generated_id: Option<Id>,
-    /// Set when `id` is only the name of the row's file.
+    /// Whether `id` was taken from the name of the row's file.
     pub id_from_file: bool,
-    /// Other ids under which a provisional record may have been standing in for it.
+    /// Other ids under which the record may already exist as a provisional record.
     pub aliases: Vec<Id>,
-    /// Set when it is only to make sure that some record has its id.
+    /// Whether the draft only ensures that a record with its id exists.
     pub is_placeholder: bool,
     pub uuid: Option<Uuid>,
     pub revision: Option<String>,
     /// `None` leaves a record's kind as it is, and makes a new record a Work.
     pub kind: Option<Kind>,
-    /// Set when the row has a `kind` cell and it is empty, which will not do for a new record.
+    /// Whether the row has an empty `kind` cell, which is an error for a new record.
     pub kind_blank: bool,
     pub of: Patch<Id>,
     pub made_from: Patch<Id>,
-    /// Set when the links are a guess, so that an absent target gets a provisional record.
+    /// Whether the links were guessed, in which case a missing target gets a provisional record.
     pub links_guessed: bool,
     pub sequence: Patch<u32>,
     pub access: Option<Access>,
@@ -136,7 +143,7 @@ pub struct HousingPatch {
 }
 
 impl HousingPatch {
-    /// How many places the labels speak of.
+    /// Returns the number of places that the labels describe.
     pub fn place_count(&self) -> usize {
         self.labels
             .iter()
@@ -145,57 +152,53 @@ impl HousingPatch {
             .unwrap_or(0)
     }
 
-    /// The containers that are stated for one place.
-    pub fn place(&self, at: usize) -> Vec<ContainerLabel> {
-        let stated = self
-            .labels
-            .iter()
-            .filter_map(|(kind, texts)| Some((kind, nth_or_only(texts, at)?)));
-        stated
-            .filter(|(_, text)| !text.is_empty())
-            .map(|(kind, text)| ContainerLabel::new(kind, text))
-            .collect()
+    /// Returns the containers of the place at `index`.
+    pub fn place(&self, index: usize) -> Vec<ContainerLabel> {
+        let mut containers = Vec::new();
+        for (kind, texts) in &self.labels {
+            if let Some(text) = nth_or_only(texts, index)
+                && !text.is_empty()
+            {
+                containers.push(ContainerLabel::new(kind, text));
+            }
+        }
+        containers
     }
 
     pub fn places(&self) -> Vec<Vec<ContainerLabel>> {
         (0..self.place_count())
-            .map(|at| self.place(at))
+            .map(|index| self.place(index))
             .filter(|place| !place.is_empty())
             .collect()
     }
 
-    /// States more containers. They go inside the last place, unless it has one of their type.
-    pub fn add_places(&mut self, more: &[Vec<ContainerLabel>]) {
+    /// Adds places. A single new place is nested inside the last place, unless the two have a type
+    /// of container in common.
+    pub fn add_places(&mut self, new_places: &[Vec<ContainerLabel>]) {
         let mut places = self.places();
-        for place in more {
-            match places.last_mut() {
-                Some(last)
-                    if more.len() == 1
-                        && !place
-                            .iter()
-                            .any(|new| last.iter().any(|old| old.kind == new.kind)) =>
-                {
-                    last.extend_from_slice(place);
-                }
-                _ => places.push(place.clone()),
-            }
+        if let [new_place] = new_places
+            && let Some(last) = places.last_mut()
+            && !new_place
+                .iter()
+                .any(|new| last.iter().any(|old| old.kind == new.kind))
+        {
+            last.extend_from_slice(new_place);
+        } else {
+            places.extend_from_slice(new_places);
         }
-        for label in more.iter().flatten() {
+        for label in new_places.iter().flatten() {
             if !self.labels.iter().any(|(kind, _)| *kind == label.kind) {
                 self.labels.push((label.kind.clone(), Vec::new()));
             }
         }
         for (kind, texts) in &mut self.labels {
-            let label = |place: &Vec<ContainerLabel>| {
-                place
-                    .iter()
-                    .find(|label| label.kind == *kind)
-                    .map(|label| label.label.clone())
-            };
-            *texts = places
-                .iter()
-                .map(|place| label(place).unwrap_or_default())
-                .collect();
+            texts.clear();
+            for place in &places {
+                match place.iter().find(|container| container.kind == *kind) {
+                    Some(container) => texts.push(container.label.clone()),
+                    None => texts.push(String::new()),
+                }
+            }
         }
     }
 }
@@ -203,21 +206,21 @@ impl HousingPatch {
 /// A file that a row names.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct FileRef {
-    /// As written, until the file has been looked for; then as the catalog stores paths.
+    /// The path as written in the input. After the search for the file, the path as stored.
     pub path: String,
-    /// Where it was found, if it was.
+    /// Where the file is on disk, if it was found.
     pub found_at: Option<PathBuf>,
-    /// Its checksum and facts, if they have been taken already.
+    /// The file's checksum and facts, if they have been read already.
     pub content: Option<Box<FileContent>>,
-    /// Access copies that were found with it.
+    /// Access copies that were found beside the file.
     pub access_copies: Vec<FileRef>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct LinkEdits {
-    /// Whether the row speaks for all of the record's links.
+    /// Whether the stated links replace all of the record's links.
     pub replace_all: bool,
-    /// Otherwise, the types for which it does.
+    /// If not, the relation types whose links are replaced.
     pub replaced_types: Vec<RelationType>,
     pub stated: Vec<(RelationType, Id)>,
 }
@@ -240,7 +243,7 @@ impl LinkEdits {
 }
 
 impl Draft {
-    /// Takes in what a later row says about the same record, where that is anything new.
+    /// Adds whatever is new in a later row about the same record.
     pub fn merge_later_row(&mut self, later: Self) {
         self.has_errors |= later.has_errors;
         for value in later.stated_values.values {
@@ -249,42 +252,30 @@ impl Draft {
             }
         }
         self.links.stated.extend(later.links.stated);
-        self.access = self
-            .access
-            .filter(|access| *access == Access::Staff)
-            .or(later.access)
-            .or(self.access);
-        for (own, later) in self
-            .arrangement
-            .codes
-            .iter_mut()
-            .zip(later.arrangement.codes)
-        {
-            if own.get().is_none() {
-                *own = later;
+        if self.access != Some(Access::Staff) {
+            self.access = later.access.or(self.access);
+        }
+        let codes = self.arrangement.codes.iter_mut();
+        for (code, later_code) in codes.zip(later.arrangement.codes) {
+            if code.get().is_none() {
+                *code = later_code;
             }
         }
-        let places = later.housing.places();
-        let stated = self.housing.places();
-        self.housing.add_places(
-            &places
-                .into_iter()
-                .filter(|place| !stated.contains(place))
-                .collect::<Vec<_>>(),
-        );
-        if let Patch::Set(files) = later.files {
-            self.files = Patch::Set(
-                take(&mut self.files)
-                    .apply_to(None)
-                    .into_iter()
-                    .flatten()
-                    .chain(files)
-                    .collect(),
-            );
+
+        let known_places = self.housing.places();
+        let mut new_places = later.housing.places();
+        new_places.retain(|place| !known_places.contains(place));
+        self.housing.add_places(&new_places);
+
+        if let Patch::Set(later_files) = later.files {
+            match &mut self.files {
+                Patch::Set(files) => files.extend(later_files),
+                Patch::Keep | Patch::Clear => self.files = Patch::Set(later_files),
+            }
         }
     }
 
-    /// Removes what it says of the collection that the record is in.
+    /// Drops any change to the collection that the record is in.
     pub fn leave_collection_unchanged(&mut self) {
         self.arrangement.codes = Default::default();
         self.arrangement.parent = Patch::Keep;
@@ -309,7 +300,7 @@ impl Draft {
         for (container_type, labels) in other.housing.labels {
             housing
                 .labels
-                .retain(|(own_type, _)| *own_type != container_type);
+                .retain(|(existing, _)| *existing != container_type);
             housing.labels.push((container_type, labels));
         }
         housing.shelves = other.housing.shelves.or(take(&mut housing.shelves));
@@ -322,23 +313,18 @@ impl Draft {
         self.links.stated.extend(other.links.stated);
     }
 
-    /// The draft's own id, and every one that it links to.
+    /// Returns the draft's own id and every id that it refers to.
     pub fn ids_mut(&mut self) -> impl Iterator<Item = &mut Id> {
-        [
+        let targets = [
             &mut self.of,
             &mut self.made_from,
             &mut self.arrangement.parent,
-        ]
-        .into_iter()
-        .filter_map(|patch| {
-            if let Patch::Set(id) = patch {
-                Some(id)
-            } else {
-                None
-            }
-        })
-        .chain(&mut self.id)
-        .chain(self.housing.scopes.iter_mut().flatten())
-        .chain(self.links.stated.iter_mut().map(|(_, id)| id))
+        ];
+        targets
+            .into_iter()
+            .filter_map(Patch::get_mut)
+            .chain(&mut self.id)
+            .chain(self.housing.scopes.iter_mut().flatten())
+            .chain(self.links.stated.iter_mut().map(|(_, id)| id))
     }
 }

@@ -1,4 +1,5 @@
-//! A record assembled for a reader: every writer and every page takes this.
+//! [`Entry`]: a record with its inherited values, links and location. Pages and exports use
+//! entries.
 
 use uuid::Uuid;
 
@@ -18,7 +19,7 @@ use super::visible::{Visible, VisibleRecord};
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub key: RecordKey,
-    /// Its own content, less whatever the audience may not see.
+    /// The record's own content, without anything that the audience may not see.
     pub record: VisibleRecord,
     pub of: Option<RecordRef>,
     pub made_from: Option<RecordRef>,
@@ -29,64 +30,55 @@ pub struct Entry {
     /// Every link, whichever end it is stored at.
     pub relations: Vec<Relation>,
     pub location: Location,
-    /// What the last check of its file found, if it has one that has arrived.
+    /// The result of the last fixity check, if the record has a file that is not awaited.
     pub fixity: Option<Fixity>,
     /// Empty until a profile has been applied.
     pub composed_texts: Vec<ComposedText>,
 }
 
-/// Enough of a record for a line in a list.
+/// The parts of a record that one line in a list shows.
 pub struct RecordSummary {
     pub id: Id,
     /// `Image, Photograph`, or `series` for a collection.
     pub type_label: String,
-    /// Or else its code.
+    /// The title, or else the code.
     pub title: Option<String>,
-    /// The first that it shows, other than the day of scanning.
+    /// The first date, other than the date of scanning.
     pub date: Option<String>,
     pub file_name: Option<String>,
 }
 
 impl RecordSummary {
+    /// Whether a summary needs the values of this field.
     pub fn uses_field(field: &Field) -> bool {
         matches!(field.name(), "title" | "type") || field.is_content_date()
     }
 
-    /// `shown` is in the field table's order.
-    pub fn new<'a>(record: &Record, shown: impl Iterator<Item = &'a Value> + Clone) -> Self {
-        let first = |is_wanted: fn(&Field) -> bool| {
-            shown
-                .clone()
-                .find(|value| is_wanted(&value.field))
-                .map(|value| value.text.as_str())
+    /// `values` must be in the field table's order.
+    pub fn new<'a>(record: &Record, values: impl Iterator<Item = &'a Value> + Clone) -> Self {
+        let first_text = |is_wanted: fn(&Field) -> bool| {
+            let value = values.clone().find(|value| is_wanted(&value.field))?;
+            Some(value.text.as_str())
         };
-        let kind = record
-            .level
-            .as_deref()
-            .filter(|_| record.kind == Kind::Collection)
-            .unwrap_or(record.kind.label());
-        let nature = [
-            Some(kind),
-            first(|field| field.name() == "type"),
-            record.provisional.then_some("provisional"),
-        ];
+        let kind = match (record.kind, &record.level) {
+            (Kind::Collection, Some(level)) => level.as_str(),
+            _ => record.kind.label(),
+        };
+        let mut type_labels = vec![one_line(kind)];
+        if let Some(type_name) = first_text(|field| field.name() == "type") {
+            type_labels.push(one_line(type_name));
+        }
+        if record.provisional {
+            type_labels.push("provisional".to_owned());
+        }
+        let title = first_text(|field| field.name() == "title").or(record.code.as_deref());
+        let file_name = record.file.as_ref().map(|file| file.name());
         Self {
             id: record.id.clone(),
-            type_label: nature
-                .into_iter()
-                .flatten()
-                .map(one_line)
-                .collect::<Vec<_>>()
-                .join(", "),
-            title: first(|field| field.name() == "title")
-                .or(record.code.as_deref())
-                .map(str::to_owned),
-            date: first(Field::is_content_date).map(str::to_owned),
-            file_name: record
-                .file
-                .as_ref()
-                .map(|file| file.name().to_owned())
-                .filter(|name| !name.is_empty()),
+            type_label: type_labels.join(", "),
+            title: title.map(str::to_owned),
+            date: first_text(Field::is_content_date).map(str::to_owned),
+            file_name: file_name.filter(|name| !name.is_empty()).map(str::to_owned),
         }
     }
 }
@@ -104,12 +96,12 @@ pub struct RecordRef {
 pub struct ShownValue {
     pub value: Visible<Value>,
     pub origin: ValueOrigin,
-    /// The term of a loaded vocabulary that it stands for.
+    /// The term in a loaded vocabulary that the value represents.
     pub term: Option<Term>,
 }
 
 impl ShownValue {
-    /// Its term's vocabulary, or else the one that it was said to be from.
+    /// Returns the linked term's vocabulary, or else the one in the value's attributes.
     pub fn vocabulary(&self) -> Option<&str> {
         self.term
             .as_ref()
@@ -117,13 +109,11 @@ impl ShownValue {
             .or(self.value.attribute(VOCABULARY))
     }
 
+    /// Returns the URI in the value's attributes, or else the linked term's.
     pub fn uri(&self) -> Option<&str> {
         self.value
-            .details
-            .attributes
-            .get(URI)
-            .or(self.term.as_ref().and_then(|term| term.uri.as_ref()))
-            .map(String::as_str)
+            .attribute(URI)
+            .or_else(|| self.term.as_ref()?.uri.as_deref())
     }
 }
 
@@ -153,7 +143,7 @@ pub enum ValueOrigin {
 pub struct Relation {
     pub relation: RelationType,
     pub other: RecordRef,
-    /// Whether it only restates an `of` or a `made_from`, at either end.
+    /// Whether the relation comes from an `of` or a `made_from`, at either end.
     pub structural: bool,
 }
 
@@ -188,21 +178,15 @@ impl Entry {
             .map(|composed| composed.text.as_str())
     }
 
-    /// `awaited`, `present`, `missing` or `changed`.
+    /// Returns `awaited`, `present`, `missing` or `changed`.
     pub fn file_status(&self) -> &'static str {
-        let is_awaited = self
-            .record
-            .file
-            .as_ref()
-            .is_some_and(|file| file.content.is_none());
-        self.fixity.as_ref().map_or(
-            if is_awaited {
-                "awaited"
-            } else {
-                FileStatus::Present.name()
-            },
-            |fixity| fixity.status.name(),
-        )
+        if let Some(fixity) = &self.fixity {
+            return fixity.status.name();
+        }
+        match &self.record.file {
+            Some(file) if file.content.is_none() => "awaited",
+            _ => FileStatus::Present.name(),
+        }
     }
 
     pub fn title(&self) -> Option<&str> {
@@ -216,7 +200,8 @@ impl Entry {
         )
     }
 
-    /// Its group, sub-group and series, if it has a collection of its own that those codes alone name.
+    /// Returns the group, sub-group and series codes, if the record is arranged directly in a
+    /// collection that those codes fully identify.
     pub fn own_codes(&self) -> Option<[Option<&str>; 3]> {
         if self.record.kind == Kind::Collection || self.record.parent.is_none() {
             return None;
@@ -231,7 +216,7 @@ impl Entry {
         Some(level_codes(&self.location.units))
     }
 
-    /// Why it is not public, if its own access setting does not say so.
+    /// Explains why the record is not public, unless the reason is its own access setting.
     pub fn reason_not_public(&self) -> Option<&'static str> {
         if self.public || self.record.access == Access::Staff {
             None
@@ -242,35 +227,46 @@ impl Entry {
         }
     }
 
-    /// Who may see it, and why.
+    /// Describes who may see the record, and why.
     pub fn describe_access(&self) -> String {
-        match (self.record.own_public_from(), &self.record.access_until) {
-            _ if self.public => "public".to_owned(),
-            (None, _) if self.record.provisional => "staff only, until it is described".to_owned(),
-            (None, _) => "staff only".to_owned(),
-            (_, Some(day)) => format!("staff only until {day}"),
-            _ => "staff only, because a record above it is".to_owned(),
+        if self.public {
+            return "public".to_owned();
+        }
+        if self.record.provisional {
+            return "staff only, until it is described".to_owned();
+        }
+        if self.record.own_public_from().is_none() {
+            return "staff only".to_owned();
+        }
+        match &self.record.access_until {
+            Some(day) => format!("staff only until {day}"),
+            None => "staff only, because a record above it is".to_owned(),
         }
     }
 
-    /// A digest of the record's own content, which sheets carry to catch stale edits. It names
-    /// other records by UUID, so that it survives a corrected id and a rebuilt catalog.
+    /// Returns a digest of the record's own content, which sheets carry to detect stale edits.
+    /// Other records are identified by UUID, so that the digest survives a corrected id or a
+    /// rebuilt catalog.
     pub fn revision(&self) -> String {
         let record = &self.record;
-        let uuid = |named: &Option<RecordRef>| named.as_ref().map(|named| named.uuid);
-        let links = self.relations.iter().filter(|link| !link.structural);
-        let mut links: Vec<_> = links.map(|link| (link.relation, link.other.uuid)).collect();
+        let mut links = Vec::new();
+        for link in &self.relations {
+            if !link.structural {
+                links.push((link.relation, link.other.uuid));
+            }
+        }
         links.sort();
-        let places = self.location.places.iter();
-        let places: Vec<Vec<_>> = places
-            .map(|place| {
-                place
-                    .containers
-                    .iter()
-                    .map(|c| (&c.name, &c.shelf, &c.barcode))
-                    .collect()
-            })
-            .collect();
+        let mut places = Vec::new();
+        for place in &self.location.places {
+            let containers: Vec<_> = place
+                .containers
+                .iter()
+                .map(|container| (&container.name, &container.shelf, &container.barcode))
+                .collect();
+            places.push(containers);
+        }
+        let uuid = |target: &Option<RecordRef>| target.as_ref().map(|target| target.uuid);
+        let file_name = record.file.as_ref().map(|file| file.name());
         let content = serde_json::json!([
             [
                 &record.id,
@@ -281,14 +277,9 @@ impl Entry {
             ],
             [&record.access, &record.access_until, &record.provisional],
             [uuid(&self.of), uuid(&self.made_from), uuid(&self.parent)],
-            [
-                &record.values,
-                &links,
-                &places,
-                &record.file.as_ref().map(|file| file.name())
-            ],
+            [&record.values, &links, &places, &file_name],
         ]);
-        // The letter keeps a spreadsheet from reading it as a number.
+        // The letter keeps a spreadsheet from reading the digest as a number.
         format!("r{}", short_digest([content.to_string().as_str()]))
     }
 }

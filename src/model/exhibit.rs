@@ -1,4 +1,6 @@
-//! What staff add to a theme to make an exhibit of it. It is kept among the settings, so it has a history and can be undone.
+//! Exhibits: the introduction, sections and record order that staff add to a theme.
+//!
+//! Exhibits are stored in the settings, so that changes to them have a history and can be undone.
 
 use foldhash::HashSet;
 use uuid::Uuid;
@@ -10,34 +12,34 @@ use super::term::label_key;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Exhibit {
     pub introduction: String,
-    /// Sub-themes in their order, each with its introduction. Any others follow.
+    /// Sub-themes in display order, each with its introduction. Unlisted sub-themes follow.
     pub sections: Vec<(String, String)>,
-    /// Records in their order. Any others follow, by date.
+    /// Records in display order. Unlisted records follow, by date.
     pub order: Vec<Uuid>,
 }
 
 impl Exhibit {
-    /// Whether it or any of its sections has an introduction.
+    /// Whether the exhibit or any of its sections has an introduction.
     pub fn has_introduction(&self) -> bool {
         !self.introduction.is_empty() || self.sections.iter().any(|(_, text)| !text.is_empty())
     }
 
-    /// Adds another exhibit's introduction, sections and order after this one's.
+    /// Appends another exhibit's introduction, sections and record order.
     pub fn merge(&mut self, other: Self) {
         append_introduction(&mut self.introduction, &other.introduction);
         for (name, introduction) in other.sections {
             self.add_section(name, introduction);
         }
         let listed: HashSet<Uuid> = self.order.iter().copied().collect();
-        self.order.extend(
-            other
-                .order
-                .into_iter()
-                .filter(|uuid| !listed.contains(uuid)),
-        );
+        for uuid in other.order {
+            if !listed.contains(&uuid) {
+                self.order.push(uuid);
+            }
+        }
     }
 
-    /// `new_name` gives `None` for a section that keeps its name. Sections that end with one name are joined.
+    /// Renames sections, and merges any that end up with the same name. `new_name` returns `None`
+    /// for a section that keeps its name.
     pub fn rename_sections(&mut self, new_name: impl Fn(&str) -> Option<String>) {
         for (name, introduction) in std::mem::take(&mut self.sections) {
             self.add_section(new_name(&name).unwrap_or(name), introduction);
@@ -45,18 +47,17 @@ impl Exhibit {
     }
 
     fn add_section(&mut self, name: String, introduction: String) {
-        match self
-            .sections
-            .iter_mut()
-            .find(|(own, _)| slug(own) == slug(&name))
-        {
-            Some((_, existing)) => append_introduction(existing, &introduction),
-            None => self.sections.push((name, introduction)),
+        for (existing_name, existing_introduction) in &mut self.sections {
+            if slug(existing_name) == slug(&name) {
+                append_introduction(existing_introduction, &introduction);
+                return;
+            }
         }
+        self.sections.push((name, introduction));
     }
 }
 
-/// Adds the text as a further paragraph, unless it is empty or the same.
+/// Appends the text as a new paragraph, unless it is empty or equals the introduction.
 fn append_introduction(introduction: &mut String, text: &str) {
     if text.is_empty() || introduction == text {
         return;
@@ -67,20 +68,26 @@ fn append_introduction(introduction: &mut String, text: &str) {
     introduction.push_str(text);
 }
 
-/// A heading as one step of an address, which is the same for every spelling of it and is a legal file name anywhere.
+/// Converts a heading to a URL path segment, which is the same for every spelling of the heading
+/// and is a valid file name on every platform.
 pub fn slug(heading: &str) -> String {
     let key = label_key(heading);
     let words: Vec<&str> = key.split_whitespace().collect();
     let is_plain = words
         .iter()
         .all(|word| word.bytes().all(|b| b.is_ascii_alphanumeric()));
-    // Windows keeps some short names, such as "con" and "com1", for devices.
+    // Windows reserves some short names, such as "con" and "com1", for devices.
     if is_plain && (5..=80).contains(&words.join("-").len()) {
         words.join("-")
     } else {
-        // GitHub Pages leaves out a folder whose name begins with an underscore, so a digit marks these.
+        // The prefix is a digit because GitHub Pages omits folders that begin with an underscore.
         format!("0-{}", short_digest([key.as_str()]))
     }
+}
+
+/// Returns the name of the setting that stores one part of an exhibit.
+fn exhibit_key(theme_slug: &str, part: &str) -> String {
+    format!("exhibit.{theme_slug}.{part}")
 }
 
 impl Settings {
@@ -93,20 +100,16 @@ impl Settings {
     }
 
     pub fn exhibit_by_slug(&self, theme_slug: &str) -> Exhibit {
-        let text = |part: &str| {
-            self.get(&format!("exhibit.{theme_slug}.{part}"))
-                .unwrap_or_default()
-        };
-        let section = |name: &str| {
-            (
-                name.to_owned(),
-                text(&format!("section.{}", slug(name))).to_owned(),
-            )
-        };
+        let get = |part: &str| self.get(&exhibit_key(theme_slug, part)).unwrap_or_default();
+        let mut sections = Vec::new();
+        for name in get("sections").lines() {
+            let introduction = get(&format!("section.{}", slug(name)));
+            sections.push((name.to_owned(), introduction.to_owned()));
+        }
         Exhibit {
-            introduction: text("introduction").to_owned(),
-            sections: text("sections").lines().map(section).collect(),
-            order: text("order")
+            introduction: get("introduction").to_owned(),
+            sections,
+            order: get("order")
                 .lines()
                 .filter_map(|uuid| uuid.parse().ok())
                 .collect(),
@@ -117,44 +120,31 @@ impl Settings {
         self.set_exhibit_by_slug(&slug(theme), exhibit);
     }
 
-    pub fn set_exhibit_by_slug(
-        &mut self,
-        theme_slug: &str,
-        Exhibit {
-            introduction,
-            sections,
-            order,
-        }: Exhibit,
-    ) {
-        let start = format!("exhibit.{theme_slug}.");
-        self.0.retain(|name, _| !name.starts_with(&start));
-        let whole = [
-            ("introduction".to_owned(), introduction),
-            (
-                "sections".to_owned(),
-                sections
-                    .iter()
-                    .map(|(name, _)| name.as_str())
-                    .collect::<Vec<_>>()
-                    .join("\n"),
-            ),
-            (
-                "order".to_owned(),
-                order
-                    .iter()
-                    .map(Uuid::to_string)
-                    .collect::<Vec<_>>()
-                    .join("\n"),
-            ),
-        ];
-        let parts = sections
-            .into_iter()
-            .map(|(name, introduction)| (format!("section.{}", slug(&name)), introduction));
-        let filled = whole
-            .into_iter()
-            .chain(parts)
-            .filter(|(_, text)| !text.is_empty());
-        self.0
-            .extend(filled.map(|(name, text)| (format!("{start}{name}"), text)));
+    pub fn set_exhibit_by_slug(&mut self, theme_slug: &str, exhibit: Exhibit) {
+        let prefix = exhibit_key(theme_slug, "");
+        self.0.retain(|name, _| !name.starts_with(&prefix));
+
+        let section_names: Vec<&str> = exhibit
+            .sections
+            .iter()
+            .map(|(name, _)| name.as_str())
+            .collect();
+        let uuids: Vec<String> = exhibit.order.iter().map(Uuid::to_string).collect();
+        self.set_exhibit_part(theme_slug, "introduction", exhibit.introduction);
+        self.set_exhibit_part(theme_slug, "sections", section_names.join("\n"));
+        self.set_exhibit_part(theme_slug, "order", uuids.join("\n"));
+        for (name, introduction) in exhibit.sections {
+            self.set_exhibit_part(
+                theme_slug,
+                &format!("section.{}", slug(&name)),
+                introduction,
+            );
+        }
+    }
+
+    fn set_exhibit_part(&mut self, theme_slug: &str, part: &str, text: String) {
+        if !text.is_empty() {
+            self.0.insert(exhibit_key(theme_slug, part), text);
+        }
     }
 }

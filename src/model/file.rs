@@ -1,4 +1,4 @@
-//! A scan's file: where it is, and what was measured in it.
+//! Scan files: their paths, measured facts, fixity and preview sizes.
 
 use serde::{Deserialize, Serialize};
 
@@ -8,7 +8,7 @@ use super::value::Value;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ScanFile {
-    /// With `/` between its parts, and relative to the catalog's folder where it can be.
+    /// Uses `/` as the separator, and is relative to the catalog's folder where possible.
     pub path: String,
     /// `None` while the file is awaited.
     pub content: Option<Box<FileContent>>,
@@ -27,7 +27,7 @@ pub struct FileFacts {
     pub format: String,
     pub mime: String,
     pub bytes: u64,
-    /// As stored, before orientation.
+    /// The width in pixels as stored, before the orientation is applied.
     pub width: u32,
     pub height: u32,
     pub x_ppi: Option<f64>,
@@ -45,10 +45,10 @@ pub struct FileFacts {
     pub warnings: Vec<String>,
 }
 
-/// How one of a file's warnings begins.
+/// The prefix of the warning that a file's headers state different resolutions.
 pub const RESOLUTIONS_DISAGREE: &str = "resolutions disagree";
 
-/// What a file says of its own making.
+/// Metadata that the scanner or an editing program wrote into a file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct EmbeddedMetadata {
     pub scanner: Option<String>,
@@ -70,21 +70,26 @@ impl FileStatus {
     pub const ALL: [Self; 3] = [Self::Present, Self::Missing, Self::Changed];
 
     pub fn name(self) -> &'static str {
-        ["present", "missing", "changed"][self as usize]
+        match self {
+            Self::Present => "present",
+            Self::Missing => "missing",
+            Self::Changed => "changed",
+        }
     }
 }
 
-/// What is known of a recorded file on the disk. It is kept outside history.
+/// The result of checking a recorded file on disk. It is not part of the history.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fixity {
     pub status: FileStatus,
-    /// When it last matched its checksum, in RFC 3339.
+    /// When the file last matched its checksum, in RFC 3339 format.
     pub verified_at: Option<String>,
-    /// Its time of modification then, in nanoseconds, by which an ingest knows it without reading it.
+    /// The file's modification time at that check, in nanoseconds. An ingest uses this to recognize
+    /// the file without reading it.
     pub modified: Option<i64>,
 }
 
-/// The sizes in which a scan is shown, after the Queensland standard.
+/// The sizes in which a scan is displayed. They follow the Queensland standard.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum PreviewSize {
     Thumbnail,
@@ -96,15 +101,23 @@ impl PreviewSize {
     pub const ALL: [Self; 3] = [Self::Thumbnail, Self::Preview, Self::Research];
 
     pub fn name(self) -> &'static str {
-        ["thumbnail", "preview", "research"][self as usize]
+        match self {
+            Self::Thumbnail => "thumbnail",
+            Self::Preview => "preview",
+            Self::Research => "research",
+        }
     }
 
-    /// The most pixels on its longer side.
+    /// Returns the maximum length of the longer side, in pixels.
     pub const fn max_side(self) -> u32 {
-        [400, 1600, 3000][self as usize]
+        match self {
+            Self::Thumbnail => 400,
+            Self::Preview => 1600,
+            Self::Research => 3000,
+        }
     }
 
-    /// The name of a page's picture, counted from 0, among its scan's.
+    /// Returns the file name of a page's preview. Pages are counted from 0.
     pub fn file_name(self, page: u32) -> String {
         if page == 0 {
             format!("{}.jpg", self.name())
@@ -113,79 +126,67 @@ impl PreviewSize {
         }
     }
 
-    /// The size and the page that such a name stands for.
+    /// Returns the size and the page of a name made by [`PreviewSize::file_name`].
     pub fn parse_file_name(name: &str) -> Option<(Self, u32)> {
-        let number = name
-            .strip_suffix(".jpg")?
-            .split_once('-')
-            .map_or(Some(1), |(_, number)| number.parse().ok())?;
-        let page = u32::checked_sub(number, 1)?;
-        Self::ALL
+        let page = match name.strip_suffix(".jpg")?.split_once('-') {
+            Some((_, number)) => number.parse::<u32>().ok()?.checked_sub(1)?,
+            None => 0,
+        };
+        let size = Self::ALL
             .into_iter()
-            .find(|size| size.file_name(page) == name)
-            .map(|size| (size, page))
+            .find(|size| size.file_name(page) == name)?;
+        Some((size, page))
     }
 
-    /// Where a scan is published at this size. With no base, the address is relative to the site.
+    /// Returns the URL of a published scan. Without a base URL, it is relative to the site.
     pub fn url(self, base_url: Option<&str>, scan: uuid::Uuid) -> String {
-        let base = base_url
-            .map(|base| format!("{}/", base.trim_end_matches('/')))
-            .unwrap_or_default();
-        base + &self.path(scan, 0)
+        let path = self.path(scan, 0);
+        match base_url {
+            Some(base) => format!("{}/{path}", base.trim_end_matches('/')),
+            None => path,
+        }
     }
 
-    /// A page's picture, from the top of the site.
+    /// Returns the path of a page's preview, relative to the root of the site.
     pub fn path(self, scan: uuid::Uuid, page: u32) -> String {
         format!("images/{scan}/{}", self.file_name(page))
     }
 }
-
-/// The fields of [`File::implied_values`], in its order.
-const IMPLIED: [&str; 8] = [
-    "type",
-    "technique",
-    "technique.scanner",
-    "technique.software",
-    "date.digitized",
-    "description",
-    "creator",
-    "rights",
-];
 
 impl ScanFile {
     pub fn name(&self) -> &str {
         file_name_of(&self.path)
     }
 
-    /// Whether a name means this file, allowing for letter case and for either lacking its ending.
+    /// Whether `name` refers to this file, ignoring case. Either name may lack its extension.
     pub fn matches_name(&self, name: &str) -> bool {
-        let (own, name) = (fold_case(self.name()), fold_case(name));
-        own == name || stem_of(&own) == name || own == stem_of(&name)
+        let actual = fold_case(self.name());
+        let wanted = fold_case(name);
+        actual == wanted || stem_of(&actual) == wanted || actual == stem_of(&wanted)
     }
 
-    /// What a scan's record shows where staff have said nothing. It is never stored, so it can
-    /// overwrite nothing, and is the same however the file came to be attached.
+    /// Returns the values that a scan's record shows in fields that staff have left empty. They are
+    /// never stored, so they overwrite nothing and do not depend on how the file was attached.
     pub fn implied_values(&self) -> Vec<Value> {
-        let mut texts = vec![Some("Digital")];
-        if let Some(EmbeddedMetadata {
-            scanner,
-            software,
-            scan_date,
-            caption,
-            creator,
-            rights,
-        }) = self.facts().map(|facts| &facts.embedded)
-        {
-            texts.push(Some("Scanning"));
-            texts.extend(
-                [scanner, software, scan_date, caption, creator, rights].map(Option::as_deref),
-            );
+        let mut values = vec![new_value("type", "Digital")];
+        let Some(facts) = self.facts() else {
+            return values;
+        };
+        values.push(new_value("technique", "Scanning"));
+        let embedded = &facts.embedded;
+        for (field, text) in [
+            ("technique.scanner", &embedded.scanner),
+            ("technique.software", &embedded.software),
+            ("date.digitized", &embedded.scan_date),
+            ("description", &embedded.caption),
+            ("creator", &embedded.creator),
+            ("rights", &embedded.rights),
+        ] {
+            if let Some(text) = text {
+                values.push(new_value(field, text));
+            }
         }
-        IMPLIED
-            .iter()
-            .zip(texts)
-            .filter_map(|(field, text)| Some(Value::new(Field::from_name(field), text?.to_owned())))
-            .collect()
+        values
     }
 
     pub fn facts(&self) -> Option<&FileFacts> {
@@ -194,7 +195,7 @@ impl ScanFile {
 }
 
 impl FileFacts {
-    /// Width and height as the picture is seen, once turned upright.
+    /// Returns the width and height after the orientation is applied.
     pub fn upright_size(&self) -> (u32, u32) {
         if self.orientation > Some(4) {
             (self.height, self.width)
@@ -203,7 +204,7 @@ impl FileFacts {
         }
     }
 
-    /// How many of its pages can be shown. The further frames of a GIF cannot.
+    /// Returns the number of pages that can be displayed. Only the first frame of a GIF can be.
     pub fn viewable_pages(&self) -> u32 {
         if self.format == "TIFF" { self.pages } else { 1 }
     }
@@ -224,41 +225,42 @@ impl FileFacts {
         )
     }
 
-    /// The facts as a record's MEASUREMENTS, after the manner of the ALA paper's examples.
+    /// Returns the facts as `measurements` values, worded like the ALA paper's examples.
     pub fn measurements(&self) -> Vec<Value> {
+        let dimension = |text: String| new_value("measurements.dimensions", text);
+        let format_detail = |text: String| new_value("measurements.format", text);
         let (width, height) = self.upright_size();
-        let dimensions = [
-            Some(format!("{width} x {height} pixels")),
-            Some(format!("{} bytes", format_number(self.bytes))),
-            (self.pages > 1).then(|| format!("{} pages", self.pages)),
+        let mut values = vec![
+            dimension(format!("{width} x {height} pixels")),
+            dimension(format!("{} bytes", format_number(self.bytes))),
         ];
-        let format = [
-            Some(self.format.clone()),
-            self.compression
-                .as_ref()
-                .map(|compression| format!("{compression} (compression)")),
-            self.color.as_ref().map(|color| format!("{color} (colour)")),
-            self.bits_per_pixel()
-                .map(|bits| format!("{bits} bit/pixel")),
-        ];
-        let values = |name: &str, texts: &[Option<String>]| -> Vec<Value> {
-            texts
-                .iter()
-                .flatten()
-                .map(|text| Value::new(Field::from_name(name), text.clone()))
-                .collect()
-        };
-        [
-            values("measurements.dimensions", &dimensions),
-            values("measurements.format", &format),
-            values("measurements.resolution", &[self.resolution()]),
-        ]
-        .concat()
+        if self.pages > 1 {
+            values.push(dimension(format!("{} pages", self.pages)));
+        }
+        values.push(format_detail(self.format.clone()));
+        if let Some(compression) = &self.compression {
+            values.push(format_detail(format!("{compression} (compression)")));
+        }
+        if let Some(color) = &self.color {
+            values.push(format_detail(format!("{color} (colour)")));
+        }
+        if let Some(bits) = self.bits_per_pixel() {
+            values.push(format_detail(format!("{bits} bit/pixel")));
+        }
+        if let Some(resolution) = self.resolution() {
+            values.push(new_value("measurements.resolution", resolution));
+        }
+        values
     }
 }
 
-/// Endings of image files, best master first: a TIFF is the master of a JPEG, not the reverse.
-const IMAGE_ENDINGS: [&[&str]; 4] = [
+fn new_value(field: &str, text: impl Into<String>) -> Value {
+    Value::new(Field::from_name(field), text.into())
+}
+
+/// The extensions of image files, best master format first: a TIFF is the master of a JPEG, not the
+/// reverse.
+const IMAGE_EXTENSIONS: [&[&str]; 4] = [
     &["dng"],
     &["tif", "tiff", "btf", "tf8", "ptif"],
     &["jp2", "jpf", "jpx", "j2k", "j2c", "png", "bmp"],
@@ -273,7 +275,7 @@ pub fn folder_of(path: &str) -> &str {
     path.rsplit_once('/').map_or("", |(folder, _)| folder)
 }
 
-/// How many names two paths end with in common, whatever their case.
+/// Counts the trailing components that two paths have in common, ignoring case.
 pub fn common_suffix_components(a: &str, b: &str) -> usize {
     a.rsplit('/')
         .zip(b.rsplit('/'))
@@ -281,13 +283,14 @@ pub fn common_suffix_components(a: &str, b: &str) -> usize {
         .count()
 }
 
-/// How far from a master the name's ending puts it, or `None` if it is no image's ending.
+/// Ranks a file by its extension, where 0 is the best master format. Returns `None` if the
+/// extension is not an image's.
 pub fn master_rank(name: &str) -> Option<usize> {
-    let (_, ending) = name.rsplit_once('.')?;
-    IMAGE_ENDINGS.iter().position(|endings| {
-        endings
+    let (_, extension) = name.rsplit_once('.')?;
+    IMAGE_EXTENSIONS.iter().position(|extensions| {
+        extensions
             .iter()
-            .any(|known| known.eq_ignore_ascii_case(ending))
+            .any(|known| known.eq_ignore_ascii_case(extension))
     })
 }
 
@@ -295,22 +298,28 @@ pub fn has_image_extension(name: &str) -> bool {
     master_rank(name).is_some()
 }
 
-/// The name or path without an image's ending. Any other dot is part of the name.
+/// Removes an image extension from a name or path. Any other dot is part of the name.
 pub fn stem_of(name: &str) -> &str {
-    name.rsplit_once('.')
-        .filter(|_| has_image_extension(name))
-        .map_or(name, |(stem, _)| stem)
+    match name.rsplit_once('.') {
+        Some((stem, _)) if has_image_extension(name) => stem,
+        _ => name,
+    }
 }
 
-/// Whether the name's ending says that it is a document, a recording or the like.
+/// Whether the extension is that of a document, a recording or another file that is not a scan.
 pub fn is_document_name(name: &str) -> bool {
-    const ENDINGS: &str = "pdf doc docx odt rtf txt md htm html xml json csv tsv xls xlsx ods ppt pptx epub zip cpd url \
-                           mp3 wav flac ogg m4a aif aiff wma mp4 m4v mov avi mkv mpg mpeg wmv webm svg eps psd obj stl";
-    name.rsplit_once('.').is_some_and(|(_, ending)| {
-        ENDINGS
-            .split(' ')
-            .any(|known| known.eq_ignore_ascii_case(ending))
-    })
+    const EXTENSIONS: &[&str] = &[
+        "pdf", "doc", "docx", "odt", "rtf", "txt", "md", "htm", "html", "xml", "json", "csv",
+        "tsv", "xls", "xlsx", "ods", "ppt", "pptx", "epub", "zip", "cpd", "url", "mp3", "wav",
+        "flac", "ogg", "m4a", "aif", "aiff", "wma", "mp4", "m4v", "mov", "avi", "mkv", "mpg",
+        "mpeg", "wmv", "webm", "svg", "eps", "psd", "obj", "stl",
+    ];
+    let Some((_, extension)) = name.rsplit_once('.') else {
+        return false;
+    };
+    EXTENSIONS
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(extension))
 }
 
 pub fn is_url(text: &str) -> bool {

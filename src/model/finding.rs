@@ -1,11 +1,10 @@
-//! What `check` and `verify` have to say of one record.
+//! [`Finding`]: a problem that `check` or `verify` reports about one record.
 
 use serde::Serialize;
 
 use super::id::Id;
 use super::record::Record;
-use crate::error::Hint;
-use crate::error::ProblemKind;
+use crate::error::{Hint, ProblemKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,7 +26,7 @@ pub struct Finding {
 }
 
 impl Finding {
-    /// The hint's remedies are for this record, unless they name another.
+    /// Creates a finding. The hint's remedies apply to `record`, unless they name another record.
     pub fn new(
         kind: ProblemKind,
         severity: Severity,

@@ -1,48 +1,109 @@
-//! The codes of the commoner languages, by their English names.
+//! Looks up the codes of common languages by their English names.
 
 use super::text::fold_for_search;
 
-/// Each name with its MARC code and its two-letter one.
-const LANGUAGES: &str = "english eng en,french fre fr,german ger de,spanish spa es,italian ita it,portuguese por pt,dutch dut nl,\
-    latin lat la,greek gre el,russian rus ru,ukrainian ukr uk,polish pol pl,czech cze cs,slovak slo sk,hungarian hun hu,\
-    romanian rum ro,croatian hrv hr,serbian srp sr,slovenian slv sl,bulgarian bul bg,lithuanian lit lt,latvian lav lv,\
-    estonian est et,finnish fin fi,swedish swe sv,norwegian nor no,danish dan da,icelandic ice is,irish gle ga,welsh wel cy,\
-    hebrew heb he,yiddish yid yi,arabic ara ar,turkish tur tr,persian per fa,armenian arm hy,hindi hin hi,chinese chi zh,\
-    japanese jpn ja,korean kor ko,vietnamese vie vi,thai tha th,indonesian ind id,maori mao mi,swahili swa sw,somali som so";
-
-/// The languages that a text names, or the one whose code it is.
-fn named(text: &str) -> Vec<[&'static str; 3]> {
-    let words = fold_for_search(text);
-    let all = || {
-        LANGUAGES.split(',').filter_map(|language| {
-            <[&str; 3]>::try_from(language.split(' ').collect::<Vec<_>>()).ok()
-        })
-    };
-    let is_code = |language: &[&str; 3]| language[1..].contains(&words.as_str());
-    words
-        .split(' ')
-        .filter_map(|word| all().find(|language| language[0] == word || is_code(language)))
-        .collect()
+struct Language {
+    name: &'static str,
+    marc_code: &'static str,
+    /// The two-letter RFC 3066 tag.
+    tag: &'static str,
 }
 
-/// `mul` where no language predominates, as one does in "English, with some material in French".
-pub fn marc_code(text: &str) -> Option<&'static str> {
-    let predominates = [" with ", "mostly", "primarily", "chiefly"]
-        .iter()
-        .any(|word| text.to_lowercase().contains(word));
-    match named(text)[..] {
-        [] => None,
-        [[_, code, _], ref others @ ..] if others.is_empty() || predominates => Some(code),
-        _ => Some("mul"),
+const fn language(name: &'static str, marc_code: &'static str, tag: &'static str) -> Language {
+    Language {
+        name,
+        marc_code,
+        tag,
     }
 }
 
-/// The RFC 3066 tag, for a text that is one language's name or code and nothing more.
+const LANGUAGES: &[Language] = &[
+    language("english", "eng", "en"),
+    language("french", "fre", "fr"),
+    language("german", "ger", "de"),
+    language("spanish", "spa", "es"),
+    language("italian", "ita", "it"),
+    language("portuguese", "por", "pt"),
+    language("dutch", "dut", "nl"),
+    language("latin", "lat", "la"),
+    language("greek", "gre", "el"),
+    language("russian", "rus", "ru"),
+    language("ukrainian", "ukr", "uk"),
+    language("polish", "pol", "pl"),
+    language("czech", "cze", "cs"),
+    language("slovak", "slo", "sk"),
+    language("hungarian", "hun", "hu"),
+    language("romanian", "rum", "ro"),
+    language("croatian", "hrv", "hr"),
+    language("serbian", "srp", "sr"),
+    language("slovenian", "slv", "sl"),
+    language("bulgarian", "bul", "bg"),
+    language("lithuanian", "lit", "lt"),
+    language("latvian", "lav", "lv"),
+    language("estonian", "est", "et"),
+    language("finnish", "fin", "fi"),
+    language("swedish", "swe", "sv"),
+    language("norwegian", "nor", "no"),
+    language("danish", "dan", "da"),
+    language("icelandic", "ice", "is"),
+    language("irish", "gle", "ga"),
+    language("welsh", "wel", "cy"),
+    language("hebrew", "heb", "he"),
+    language("yiddish", "yid", "yi"),
+    language("arabic", "ara", "ar"),
+    language("turkish", "tur", "tr"),
+    language("persian", "per", "fa"),
+    language("armenian", "arm", "hy"),
+    language("hindi", "hin", "hi"),
+    language("chinese", "chi", "zh"),
+    language("japanese", "jpn", "ja"),
+    language("korean", "kor", "ko"),
+    language("vietnamese", "vie", "vi"),
+    language("thai", "tha", "th"),
+    language("indonesian", "ind", "id"),
+    language("maori", "mao", "mi"),
+    language("swahili", "swa", "sw"),
+    language("somali", "som", "so"),
+];
+
+/// Returns the languages that the text names, or the language whose code is the entire text.
+fn languages_in(text: &str) -> Vec<&'static Language> {
+    let folded = fold_for_search(text);
+    let is_code = |language: &Language| language.marc_code == folded || language.tag == folded;
+    let mut languages = Vec::new();
+    for word in folded.split(' ') {
+        let matching = LANGUAGES
+            .iter()
+            .find(|language| language.name == word || is_code(language));
+        if let Some(language) = matching {
+            languages.push(language);
+        }
+    }
+    languages
+}
+
+/// Returns the MARC code of the language that the text names. Several languages give `mul`, unless
+/// the first predominates, as in "English, with some material in French".
+pub fn marc_code(text: &str) -> Option<&'static str> {
+    let languages = languages_in(text);
+    let first = languages.first()?;
+    let lowercase = text.to_lowercase();
+    let first_predominates = [" with ", "mostly", "primarily", "chiefly"]
+        .iter()
+        .any(|word| lowercase.contains(word));
+    if languages.len() == 1 || first_predominates {
+        Some(first.marc_code)
+    } else {
+        Some("mul")
+    }
+}
+
+/// Returns the RFC 3066 tag, if the text is exactly one language's name or code.
 pub fn language_tag(text: &str) -> Option<&'static str> {
-    named(text)
-        .first()
-        .filter(|_| !fold_for_search(text).contains(' '))
-        .map(|[.., tag]| *tag)
+    if fold_for_search(text).contains(' ') {
+        return None;
+    }
+    Some(languages_in(text).first()?.tag)
 }
 
 #[cfg(test)]

@@ -10,20 +10,20 @@ use super::text::{fold_to_alphanumeric, natural_sort_key};
 /// The levels that have a column of their own, from the top down.
 pub const CODED_LEVELS: [&str; 3] = ["group", "sub_group", "series"];
 
-/// One spelling for each level, whether it comes from a sheet or from EAD.
-pub fn normalize_level(written: &str) -> String {
-    match fold_to_alphanumeric(written).as_str() {
+/// Returns the standard spelling of a level, whether it comes from a sheet or from EAD.
+pub fn normalize_level(text: &str) -> String {
+    match fold_to_alphanumeric(text).as_str() {
         "recordgroup" | "recordgrp" => CODED_LEVELS[0].to_owned(),
         "subgroup" | "subgrp" => CODED_LEVELS[1].to_owned(),
         plain @ ("subseries" | "subfonds") => plain.to_owned(),
-        _ => written.to_lowercase(),
+        _ => text.to_lowercase(),
     }
 }
 
-/// A stored container. History keeps it as JSON, under these names.
+/// A stored container. The history stores it as JSON, so the field names must not change.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Container {
-    /// The collection within which its label means something.
+    /// The collection within which the label is unique.
     pub scope: RecordKey,
     pub parent: Option<ContainerKey>,
     #[serde(flatten)]
@@ -75,7 +75,7 @@ impl Unit {
     }
 }
 
-/// The group, sub-group and series among a line of collections.
+/// Returns the group, sub-group and series codes in a chain of collections.
 pub fn level_codes(units: &[Unit]) -> [Option<&str>; 3] {
     CODED_LEVELS.map(|level| {
         units
@@ -87,7 +87,7 @@ pub fn level_codes(units: &[Unit]) -> [Option<&str>; 3] {
     })
 }
 
-/// `99/1/15`, with a title or an id for any step that has no code.
+/// Formats a path such as `99/1/15`, using the title or the id of any unit that has no code.
 pub fn unit_path(units: &[Unit]) -> String {
     let steps = units.iter().map(|unit| {
         unit.code
@@ -98,20 +98,20 @@ pub fn unit_path(units: &[Unit]) -> String {
     steps.collect::<Vec<_>>().join("/")
 }
 
-/// The collection that numbers the boxes of a record arranged in `units`: one that says it does,
-/// else the series, else the nearest group or sub-group, else the top collection.
+/// Returns the collection that numbers the boxes of a record arranged in `units`: the nearest with
+/// `numbers_boxes` set, else the nearest series, sub-group or group, else the top collection.
 pub fn numbering_unit(units: &[Unit]) -> Option<&Unit> {
-    let upwards = || units.iter().rev();
-    upwards()
+    let nearest_first = || units.iter().rev();
+    nearest_first()
         .find(|unit| unit.numbers_boxes)
-        .or_else(|| upwards().find(|unit| unit.is_coded_level()))
+        .or_else(|| nearest_first().find(|unit| unit.is_coded_level()))
         .or(units.first())
 }
 
 /// One place in which a record is kept: containers within containers, outermost first.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Place {
-    /// The line of collections down to the one that numbers these containers.
+    /// The chain of collections from the top down to the one that numbers these containers.
     pub scope: Vec<Unit>,
     pub containers: Vec<Container>,
 }
@@ -121,7 +121,7 @@ impl Place {
         self.containers
             .iter()
             .find(|container| container.name.kind == kind)
-            .map(|c| c.name.label.as_str())
+            .map(|container| container.name.label.as_str())
     }
 
     pub fn shelf(&self) -> Option<&str> {
@@ -130,7 +130,7 @@ impl Place {
             .find_map(|container| container.shelf.as_deref())
     }
 
-    /// `Box 4, Folder "Maryland"`.
+    /// Formats the containers, as in `Box 4, Folder "Maryland"`.
     pub fn describe_containers(&self) -> String {
         self.containers
             .iter()
@@ -139,53 +139,54 @@ impl Place {
             .join(", ")
     }
 
-    /// `99/1/15, Box 4, Folder "Maryland"`. The path is that of the box, which is what finds it.
+    /// Formats the place, as in `99/1/15, Box 4, Folder "Maryland"`. The path is that of the
+    /// collection that numbers the box, because staff need that path to find it.
     pub fn describe(&self) -> String {
-        let shelf = self
-            .shelf()
-            .map(|shelf| format!(" (shelf {shelf})"))
-            .unwrap_or_default();
-        let path = self
-            .path()
-            .map(|path| format!("{path}, "))
-            .unwrap_or_default();
-        format!("{path}{}{shelf}", self.describe_containers())
+        let mut description = self.describe_containers();
+        if let Some(path) = self.path() {
+            description = format!("{path}, {description}");
+        }
+        if let Some(shelf) = self.shelf() {
+            description = format!("{description} (shelf {shelf})");
+        }
+        description
     }
 
-    /// The path of the collection that numbers it, unless that was only made up for loose boxes.
+    /// Returns the path of the collection that numbers the containers, unless that collection was
+    /// created only to hold boxes that belong to no other.
     pub fn path(&self) -> Option<String> {
-        (!self
-            .scope
-            .iter()
-            .all(|unit| unit.provisional && unit.id.is_generated()))
-        .then(|| unit_path(&self.scope))
+        let is_placeholder = |unit: &Unit| unit.provisional && unit.id.is_generated();
+        if self.scope.iter().all(is_placeholder) {
+            None
+        } else {
+            Some(unit_path(&self.scope))
+        }
     }
 
-    /// What a label's code says when there is no barcode. It leads back to the container wherever that is shelved.
+    /// Returns the text to encode on the label of a container that has no barcode. It identifies
+    /// the container regardless of its shelf.
     pub fn label_code_text(&self) -> String {
-        let is_coded = self.scope.iter().all(|unit| unit.code.is_some());
-        let unit = self
-            .scope
-            .last()
-            .filter(|_| !is_coded)
-            .map_or_else(|| unit_path(&self.scope), |unit| unit.id.to_string());
-        format!("{unit}, {}", self.describe_containers())
+        let all_have_codes = self.scope.iter().all(|unit| unit.code.is_some());
+        let collection = match self.scope.last() {
+            Some(unit) if !all_have_codes => unit.id.to_string(),
+            _ => unit_path(&self.scope),
+        };
+        format!("{collection}, {}", self.describe_containers())
     }
 
-    /// Sorts places as one walks the stacks: by shelf, then collection, box and folder. What has no shelf comes last.
+    /// Returns a key that sorts places by shelf, then by collection, box and folder. Places without
+    /// a shelf come last.
     pub fn shelf_order_key(&self) -> (bool, Vec<String>) {
         let shelf = self.shelf().or(self.label(SHELF));
-        let containers = self
-            .containers
-            .iter()
-            .map(|container| format!("{} {}", container.name.kind, container.name.label));
-        let steps = [shelf.unwrap_or_default().to_owned(), unit_path(&self.scope)]
-            .into_iter()
-            .chain(containers);
-        (
-            shelf.is_none(),
-            steps.map(|step| natural_sort_key(&step)).collect(),
-        )
+        let mut keys = vec![
+            natural_sort_key(shelf.unwrap_or_default()),
+            natural_sort_key(&unit_path(&self.scope)),
+        ];
+        for container in &self.containers {
+            let ContainerLabel { kind, label } = &container.name;
+            keys.push(natural_sort_key(&format!("{kind} {label}")));
+        }
+        (shelf.is_none(), keys)
     }
 }
 

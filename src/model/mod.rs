@@ -1,4 +1,5 @@
-//! Records, fields, relations, locations, dates and sizes: types and rules, with no I/O.
+//! The domain types and their rules: records, fields, relations, locations, dates and sizes.
+//! Nothing here does I/O.
 
 pub mod access;
 pub mod account;

@@ -1,151 +1,173 @@
-//! What a scan's file name says about which side or page of something it is.
+//! Parses the page number and the side (front or back) from a scan's file name.
 
 use super::file::{file_name_of, stem_of};
 use super::text::{fold_case, natural_sort_key};
 
-const SIDES: [&str; 2] = ["r recto front obverse", "v verso back reverse"];
+const FRONT_WORDS: [&str; 4] = ["r", "recto", "front", "obverse"];
+const BACK_WORDS: [&str; 4] = ["v", "verso", "back", "reverse"];
 
-/// What cameras and scanners count their files under. Their numbers are not pages of anything.
-const COUNTERS: &str = "img dsc dscn dscf dcim pict image scan cimg pxl";
+/// The prefixes that cameras and scanners put before a running number, which is not a page number.
+const DEVICE_PREFIXES: [&str; 10] = [
+    "img", "dsc", "dscn", "dscf", "dcim", "pict", "image", "scan", "cimg", "pxl",
+];
 
-/// A name such as `album_012v`, taken apart.
+const SEPARATORS: [char; 4] = ['_', '-', ' ', '.'];
+const MAX_PAGE_DIGITS: usize = 5;
+
+/// The parts of a file name such as `album_012v`.
 #[derive(Debug, PartialEq)]
 pub struct PageName<'a> {
-    /// The name less any side or page suffix.
+    /// The name without any side or page suffix.
     pub base: &'a str,
     pub page: Option<u32>,
     /// 0 for the front, 1 for the back.
     pub side: Option<u32>,
-    /// Whether the suffix is surely one, and not the end of a name such as `photo-12`.
+    /// Whether the suffix is certainly a page or side, and not part of a name such as `photo-12`.
     pub has_clear_suffix: bool,
 }
 
 impl<'a> PageName<'a> {
     pub fn parse(path: &'a str) -> Self {
         let stem = stem_of(file_name_of(path));
-        let is_mark = |c: char| matches!(c, '_' | '-' | ' ' | '.');
-        let before_letters = stem.trim_end_matches(|c: char| c.is_ascii_alphabetic());
-        let word = &stem[before_letters.len()..];
-        let side = SIDES.iter().position(|words| {
-            words
-                .split(' ')
-                .any(|known| known.eq_ignore_ascii_case(word))
-        });
-        let side = side
-            .filter(|_| !before_letters.trim_end_matches(is_mark).is_empty())
-            .map(|side| side as u32);
-        let rest = if side.is_some() {
-            before_letters.trim_end_matches(is_mark)
-        } else {
-            stem
+        let (name, side) = split_side(stem);
+        let without_page = Self {
+            base: name,
+            page: None,
+            side,
+            has_clear_suffix: side.is_some(),
         };
+        // In "card_12_r" the number belongs to the name; in "album_012r" it numbers a leaf.
+        if side.is_some() && stem[name.len()..].starts_with(SEPARATORS) {
+            return without_page;
+        }
 
-        let before_digits = rest.trim_end_matches(|c: char| c.is_ascii_digit());
-        let digits = &rest[before_digits.len()..];
-        let before_word = ["page", "pg", "p"]
+        let before_digits = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        let digits = &name[before_digits.len()..];
+        let before_page_word = ["page", "pg", "p"]
             .iter()
-            .find_map(|word| before_digits.strip_suffix(word)?.strip_suffix(is_mark));
-        let base = before_word
-            .or(before_digits.strip_suffix(is_mark))
-            .filter(|base| !base.is_empty());
-        // In "card_12_r" the number belongs to the name; in "album_012r" it is a leaf.
-        let page = digits.parse().ok().filter(|_| {
-            digits.len() <= 5 && (side.is_none() || rest.len() == before_letters.len())
-        });
-        let Some((base, page)) = base.zip(page) else {
-            return Self {
-                base: rest,
-                page: None,
-                side,
-                has_clear_suffix: side.is_some(),
-            };
+            .find_map(|word| before_digits.strip_suffix(word)?.strip_suffix(SEPARATORS));
+        let base = before_page_word.or(before_digits.strip_suffix(SEPARATORS));
+        let (Some(base), Ok(page)) = (base, digits.parse()) else {
+            return without_page;
         };
-        let is_marked =
-            before_word.is_some() || before_digits.ends_with('_') || digits.starts_with('0');
-        let is_counter = COUNTERS
-            .split(' ')
-            .any(|counter| counter.eq_ignore_ascii_case(base));
+        if base.is_empty() || digits.len() > MAX_PAGE_DIGITS {
+            return without_page;
+        }
+        let looks_like_page =
+            before_page_word.is_some() || before_digits.ends_with('_') || digits.starts_with('0');
         Self {
             base,
             page: Some(page),
             side,
-            has_clear_suffix: is_marked && !is_counter,
+            has_clear_suffix: looks_like_page && !is_one_of(base, &DEVICE_PREFIXES),
         }
     }
 
-    /// Its place among the sides and pages that share its base.
+    /// Returns the file's position among the sides and pages that share its base.
     pub fn sequence(&self) -> Option<u32> {
         match (self.page, self.side) {
             (Some(page), Some(side)) => Some((2 * page + side).saturating_sub(1)),
-            (page, side) => page.or(side.map(|side| side + 1)),
+            (Some(page), None) => Some(page),
+            (None, Some(side)) => Some(side + 1),
+            (None, None) => None,
         }
     }
 }
 
-/// What a file is called after, for sharing a Work with its other sides or pages.
-pub fn group_name(path: &str) -> &str {
-    Some(PageName::parse(path))
-        .filter(|name| name.has_clear_suffix)
-        .map_or(stem_of(file_name_of(path)), |name| name.base)
+fn is_one_of(word: &str, words: &[&str]) -> bool {
+    words.iter().any(|known| known.eq_ignore_ascii_case(word))
 }
 
-/// The ids that a file's name may mean, most exact first, each with the file's sequence under it.
-pub fn candidate_ids(path: &str) -> Vec<(&str, Option<u32>)> {
-    let (stem, name) = (stem_of(file_name_of(path)), PageName::parse(path));
-    let mut meanings = vec![(stem, None)];
-    if let Some(side) = name.side.filter(|_| name.page.is_some()) {
-        meanings.push((
-            stem.trim_end_matches(|c: char| c.is_ascii_alphabetic()),
-            Some(side + 1),
-        ));
+/// Returns 0 for a word that means the front, and 1 for a word that means the back.
+fn parse_side(word: &str) -> Option<u32> {
+    if is_one_of(word, &FRONT_WORDS) {
+        Some(0)
+    } else if is_one_of(word, &BACK_WORDS) {
+        Some(1)
+    } else {
+        None
     }
-    meanings.extend((name.base != stem).then(|| (name.base, name.sequence())));
-    // In "album_012_r" the number may be a leaf after all.
-    let leaf = PageName {
-        side: name.side,
-        ..PageName::parse(name.base)
-    };
-    meanings.extend(
-        (name.page.is_none() && leaf.page.is_some() && leaf.side.is_some())
-            .then(|| (leaf.base, leaf.sequence())),
-    );
-    meanings
 }
 
-/// The path without the letter of a page that was put in after another, as `002a` is after `002`.
+/// Splits a side suffix off the stem, unless that would leave nothing.
+fn split_side(stem: &str) -> (&str, Option<u32>) {
+    let before_word = stem.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let name = before_word.trim_end_matches(SEPARATORS);
+    match parse_side(&stem[before_word.len()..]) {
+        Some(side) if !name.is_empty() => (name, Some(side)),
+        _ => (stem, None),
+    }
+}
+
+/// Returns the name that a file shares with the other sides or pages of the same Work.
+pub fn group_name(path: &str) -> &str {
+    let name = PageName::parse(path);
+    if name.has_clear_suffix {
+        name.base
+    } else {
+        stem_of(file_name_of(path))
+    }
+}
+
+/// Returns the record ids that a file's name may refer to, most specific first. Each comes with the
+/// sequence number that the file would have under that record.
+pub fn candidate_ids(path: &str) -> Vec<(&str, Option<u32>)> {
+    let stem = stem_of(file_name_of(path));
+    let name = PageName::parse(path);
+    let mut candidates = vec![(stem, None)];
+    if let (Some(_), Some(side)) = (name.page, name.side) {
+        let without_side = stem.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+        candidates.push((without_side, Some(side + 1)));
+    }
+    if name.base != stem {
+        candidates.push((name.base, name.sequence()));
+    }
+    // In "album_012_r" the number may be that of a leaf after all.
+    if name.page.is_none() && name.side.is_some() {
+        let leaf = PageName {
+            side: name.side,
+            ..PageName::parse(name.base)
+        };
+        if leaf.page.is_some() {
+            candidates.push((leaf.base, leaf.sequence()));
+        }
+    }
+    candidates
+}
+
+/// Removes the extension and the letter from the path of an inserted page, such as `002a` after
+/// `002`. Returns `None` for any other path.
 pub fn strip_insert_letter(path: &str) -> Option<&str> {
-    let before =
+    let stripped =
         stem_of(path).strip_suffix(|c: char| matches!(c.to_ascii_lowercase(), 'a'..='h'))?;
-    before
-        .ends_with(|c: char| c.is_ascii_digit())
-        .then_some(before)
+    if stripped.ends_with(|c: char| c.is_ascii_digit()) {
+        Some(stripped)
+    } else {
+        None
+    }
 }
 
-/// The name's final number, with what stands before it in caseless form: `p12` and `0012` count too.
+/// Splits a file name into its case-folded prefix and its final number. Unlike [`PageName::parse`],
+/// this accepts names with no separator, such as `p12` and `0012`.
 pub fn split_page_number(path: &str) -> Option<(String, u32)> {
     let name = PageName::parse(strip_insert_letter(path).unwrap_or(path));
     if let Some(sequence) = name.sequence() {
         return Some((fold_case(name.base), sequence));
     }
-    let start = name.base.trim_end_matches(|c: char| c.is_ascii_digit());
-    Some((
-        fold_case(start),
-        name.base[start.len()..]
-            .parse()
-            .ok()
-            .filter(|number| *number < 100_000)?,
-    ))
+    let prefix = name.base.trim_end_matches(|c: char| c.is_ascii_digit());
+    let number = name.base[prefix.len()..].parse().ok()?;
+    if number >= 100_000 {
+        return None;
+    }
+    Some((fold_case(prefix), number))
 }
 
-/// A key for natural order, in which a front comes before its back.
+/// Returns a key that sorts paths in natural order, with each front before its back.
 pub fn page_sort_key(path: &str) -> (String, String, Option<u32>, String) {
     let name = PageName::parse(strip_insert_letter(path).unwrap_or(path));
     let folder = &path[..path.len() - file_name_of(path).len()];
-    let bare_side = SIDES.iter().position(|words| {
-        words
-            .split(' ')
-            .any(|word| word.eq_ignore_ascii_case(name.base))
-    });
+    // A file may be named only for its side, as "front.tif" is.
+    let bare_side = parse_side(name.base);
     let base = if bare_side.is_some() {
         String::new()
     } else {
@@ -154,7 +176,7 @@ pub fn page_sort_key(path: &str) -> (String, String, Option<u32>, String) {
     (
         natural_sort_key(folder),
         base,
-        name.sequence().or(bare_side.map(|side| side as u32)),
+        name.sequence().or(bare_side),
         natural_sort_key(path),
     )
 }
@@ -164,7 +186,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_suffix_gives_the_family_and_the_place_in_it() {
+    fn a_suffix_gives_the_group_name_and_the_sequence() {
         let cases = [
             ("day/album_012.tif", "album", Some(12)),
             ("album-p3.jpg", "album", Some(3)),

@@ -12,11 +12,9 @@ use super::record::Kind;
 use super::relation::RelationType;
 use super::text::{closest_match, one_line, quoted};
 use super::value::Value;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 
-/// An error that says `"TEXT" is not EXPECTED`.
+/// Returns an error that says `"TEXT" is not EXPECTED`.
 pub fn invalid_input(
     kind: ProblemKind,
     text: &str,
@@ -28,7 +26,7 @@ pub fn invalid_input(
         .into()
 }
 
-/// `partOf A`, `Document for A`, or the ALA paper's `Has Document B Has Document C`.
+/// Parses `partOf A`, `Document for A`, or the ALA paper's `Has Document B Has Document C`.
 pub fn relations(text: &str) -> Result<Vec<(RelationType, Id)>> {
     let Some((relation, name, ids)) = split_relation_type(text) else {
         if RelationType::parse(text).is_some() {
@@ -54,19 +52,20 @@ pub fn relations(text: &str) -> Result<Vec<(RelationType, Id)>> {
     Ok(links)
 }
 
-/// The relation type at the start of the text, its name as written, and the rest of the text.
+/// Returns the relation type at the start of the text, its name as written, and the remaining text.
 fn split_relation_type(text: &str) -> Option<(RelationType, &str, &str)> {
     const MAX_WORDS: usize = 5;
     for (end, _) in text.match_indices([' ', ':']).take(MAX_WORDS) {
-        let (name, rest) = text.split_at(end);
+        let (name, remaining) = text.split_at(end);
         if let Some(relation) = RelationType::parse(name) {
-            return Some((relation, name, rest));
+            return Some((relation, name, remaining));
         }
     }
     None
 }
 
-/// A code or a container's label, on one line. Programs that keep numbers as fractions write 4 as `4.0`.
+/// Normalizes a code or a container's label to one line. A trailing `.0` is removed, because
+/// programs that store numbers as floats write 4 as `4.0`.
 pub fn label(text: &str) -> String {
     match text.split_once('.') {
         Some((integer, "0" | "00")) if integer.parse::<u32>().is_ok() => one_line(integer),
@@ -77,7 +76,7 @@ pub fn label(text: &str) -> String {
 pub fn kind(text: &str) -> Result<Kind> {
     Kind::parse(text).ok_or_else(|| {
         let hint = match closest_match(text, Kind::ALL.map(Kind::name)) {
-            Some(near) => Hint::from(format!("did you mean \"{near}\"?")),
+            Some(suggestion) => Hint::from(format!("did you mean \"{suggestion}\"?")),
             None => Hint::from("write work, intermediate, image or collection").or(
                 "if the column says what each thing is, send it to \"type\"",
                 Remedy::ImportWithMap,
@@ -109,18 +108,18 @@ pub fn access(text: &str) -> Result<Access> {
     })
 }
 
-/// One day, as `YYYY-MM-DD`. A year or a month means its first day.
+/// Parses one day, and returns it as `YYYY-MM-DD`. A year or a month means its first day.
 pub fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
     if text.len() == "YYYY-MM-DD".len()
         && let Ok(day) = jiff::civil::Date::strptime("%Y-%m-%d", text)
     {
         return Ok(day.to_string());
     }
-    let reading = date::parse(text, order);
+    let parsed = date::parse(text, order);
     let is_exact =
-        reading.earliest == reading.latest && !reading.approximate && reading.warning.is_none();
+        parsed.earliest == parsed.latest && !parsed.approximate && parsed.warning.is_none();
     if is_exact
-        && let Some(bound) = reading.earliest
+        && let Some(bound) = parsed.earliest
         && let Some(padded) = format!("{bound}-01-01").get(.."YYYY-MM-DD".len())
         && let Ok(day) = padded.parse::<jiff::civil::Date>()
     {
@@ -140,13 +139,13 @@ pub fn uuid(text: &str) -> Result<uuid::Uuid> {
         .map_err(|_| invalid_input(ProblemKind::BadUuid, text, "a UUID", hint))
 }
 
-/// Reads one value. Any problem with it is reported under the name `column`.
+/// Parses one value. Any problem with it is reported against `column`.
 pub fn value(
     field: &Field,
     text: String,
     order: Option<DayOrder>,
     column: &str,
-    notes: &mut InputProblems,
+    problems: &mut InputProblems,
 ) -> Value {
     if field.name() == "quality" && QualityVerdict::parse(&text).is_none() {
         let error = invalid_input(
@@ -155,17 +154,17 @@ pub fn value(
             "a verdict on a scan",
             "write passed or rescan",
         );
-        notes.add_error(column, error.into_problem());
+        problems.add_error(column, error.into_problem());
     }
-    let (value, doubt) = Value::parse(field.clone(), text, order);
-    if let Some(doubt) = doubt {
-        notes.add_warning(column, date_warning(&value.text, doubt));
+    let (value, warning) = Value::parse(field.clone(), text, order);
+    if let Some(warning) = warning {
+        problems.add_warning(column, date_warning(&value.text, warning));
     }
     value
 }
 
-fn date_warning(text: &str, doubt: DateWarning) -> Problem {
-    let (kind, cause, hint) = match doubt {
+fn date_warning(text: &str, warning: DateWarning) -> Problem {
+    let (kind, cause, hint) = match warning {
         DateWarning::NotUnderstood => (
             ProblemKind::DateNotUnderstood,
             "was not understood as a date, so it has no years to be found or sorted by",

@@ -1,99 +1,119 @@
-//! A pattern that reads fields from a path, such as `{series}/b{box}_f{folder}_{id}_{sequence}`.
+//! Patterns that extract fields from a path, such as `{series}/b{box}_f{folder}_{id}_{sequence}`.
 
 use super::file::stem_of;
 use super::text::quoted;
 use crate::error::{Error, Result};
 
+const MAX_FIELDS: usize = 12;
+
+/// Limits backtracking, so that no path takes long to match.
+const MAX_MATCH_ATTEMPTS: u32 = 100_000;
+
 #[derive(Clone, Debug)]
 pub struct Pattern {
-    /// Each placeholder's name, with the text before it.
-    parts: Vec<(String, String)>,
+    fields: Vec<PatternField>,
+    /// The literal text after the last field.
     suffix: String,
+}
+
+#[derive(Clone, Debug)]
+struct PatternField {
+    /// The literal text before the field.
+    prefix: String,
+    /// Empty for `{}`, which matches text that is skipped.
+    name: String,
 }
 
 impl Pattern {
     pub fn parse(text: &str) -> Result<Self> {
-        let refuse = |fault: &str| {
+        let invalid = |reason: &str| {
             Error::usage(
-                format!("the pattern {} {fault}", quoted(text)),
+                format!("the pattern {} {reason}", quoted(text)),
                 "write it like b{box}_f{folder}_{id}",
             )
         };
         let text = text.replace('\\', "/");
-        let mut parts: Vec<(String, String)> = Vec::new();
-        let mut rest = stem_of(&text);
-        while let Some((before, after)) = rest.split_once('{') {
-            let (name, after) = after
-                .split_once('}')
-                .ok_or_else(|| refuse("has a { that is never closed"))?;
-            if before.is_empty() && !parts.is_empty() {
-                return Err(refuse("has two fields with nothing between them"));
+        let mut fields = Vec::new();
+        let mut remaining = stem_of(&text);
+        while let Some((prefix, after_brace)) = remaining.split_once('{') {
+            let Some((name, after_field)) = after_brace.split_once('}') else {
+                return Err(invalid("has a { that is never closed"));
+            };
+            if prefix.is_empty() && !fields.is_empty() {
+                return Err(invalid("has two fields with nothing between them"));
             }
-            parts.push((before.to_owned(), name.trim().to_owned()));
-            rest = after;
+            fields.push(PatternField {
+                prefix: prefix.to_owned(),
+                name: name.trim().to_owned(),
+            });
+            remaining = after_field;
         }
-        if parts.is_empty() || parts.len() > 12 {
-            return Err(refuse("must have from 1 to 12 fields in braces"));
+        if fields.is_empty() || fields.len() > MAX_FIELDS {
+            let reason = format!("must have from 1 to {MAX_FIELDS} fields in braces");
+            return Err(invalid(&reason));
         }
         Ok(Self {
-            parts,
-            suffix: rest.to_owned(),
+            fields,
+            suffix: remaining.to_owned(),
         })
     }
 
-    /// The names of its fields. `{}` stands for text that is passed over.
+    /// Returns the names of the fields, omitting any `{}`.
     pub fn field_names(&self) -> impl Iterator<Item = &str> {
-        self.parts
+        self.fields
             .iter()
-            .map(|(_, name)| name.as_str())
+            .map(|field| field.name.as_str())
             .filter(|name| !name.is_empty())
     }
 
-    /// Each field's name and text, if the end of the path fits, less the file's ending.
+    /// Matches the end of the path, without its extension, and returns each field's name and text.
     pub fn match_path<'a>(&'a self, path: &'a str) -> Option<Vec<(&'a str, &'a str)>> {
-        let folders = self
-            .parts
-            .iter()
-            .map(|(before, _)| before)
-            .chain([&self.suffix])
-            .map(|text| text.matches('/').count())
-            .sum();
+        let mut folder_count = self.suffix.matches('/').count();
+        for field in &self.fields {
+            folder_count += field.prefix.matches('/').count();
+        }
         let stem = stem_of(path);
-        let start = stem
-            .rmatch_indices('/')
-            .nth(folders)
-            .map_or(0, |(at, _)| at + 1);
-        let mut found = self.fit(0, &stem[start..], &mut 100_000)?;
-        found.retain(|(name, _)| !name.is_empty());
-        found.reverse();
-        Some(found)
+        let tail = match stem.rmatch_indices('/').nth(folder_count) {
+            Some((slash, _)) => &stem[slash + 1..],
+            None => stem,
+        };
+        let mut attempts_left = MAX_MATCH_ATTEMPTS;
+        let mut captures = self.match_from(0, tail, &mut attempts_left)?;
+        captures.retain(|(name, _)| !name.is_empty());
+        captures.reverse();
+        Some(captures)
     }
 
-    /// Each field takes as little as it can, within one folder's name. A sequence takes only digits.
-    fn fit<'a>(
+    /// Matches the fields from `index` onwards, and returns their captures in reverse order. Each
+    /// field matches as little as possible and never a `/`. A sequence matches only digits.
+    fn match_from<'a>(
         &'a self,
-        at: usize,
+        index: usize,
         text: &'a str,
-        tries_left: &mut u32,
+        attempts_left: &mut u32,
     ) -> Option<Vec<(&'a str, &'a str)>> {
-        let Some((before, name)) = self.parts.get(at) else {
-            return text.eq_ignore_ascii_case(&self.suffix).then(Vec::new);
+        let Some(field) = self.fields.get(index) else {
+            if text.eq_ignore_ascii_case(&self.suffix) {
+                return Some(Vec::new());
+            }
+            return None;
         };
-        let text = text
-            .split_at_checked(before.len())
-            .filter(|(start, _)| start.eq_ignore_ascii_case(before))?
-            .1;
-        let may_hold =
-            |(_, c): &(usize, char)| *c != '/' && (name != "sequence" || c.is_ascii_digit());
-        text.char_indices()
-            .take_while(may_hold)
-            .find_map(|(last, c)| {
-                *tries_left = tries_left.checked_sub(1)?;
-                let (own, rest) = text.split_at(last + c.len_utf8());
-                let mut found = self.fit(at + 1, rest, tries_left)?;
-                found.push((name, own));
-                Some(found)
-            })
+        let (prefix, text) = text.split_at_checked(field.prefix.len())?;
+        if !prefix.eq_ignore_ascii_case(&field.prefix) {
+            return None;
+        }
+        for (offset, c) in text.char_indices() {
+            if c == '/' || (field.name == "sequence" && !c.is_ascii_digit()) {
+                break;
+            }
+            *attempts_left = attempts_left.checked_sub(1)?;
+            let (captured, remaining) = text.split_at(offset + c.len_utf8());
+            if let Some(mut captures) = self.match_from(index + 1, remaining, attempts_left) {
+                captures.push((&field.name, captured));
+                return Some(captures);
+            }
+        }
+        None
     }
 }
 
@@ -104,11 +124,11 @@ mod tests {
     #[test]
     fn fields_are_read_from_the_end_of_the_path() {
         let pattern = Pattern::parse("{group}-{series}/b{box}_{}_{id}_{sequence}").unwrap();
-        let read = pattern
+        let captures = pattern
             .match_path("/scans/99-15/B04_x_mill_race_002.tif")
             .unwrap();
         assert_eq!(
-            read,
+            captures,
             [
                 ("group", "99"),
                 ("series", "15"),

@@ -1,4 +1,5 @@
-//! A profile: an institution's rules, as data. It never blocks saving; `check` reports what falls short.
+//! [`Profile`]: an institution's cataloguing rules, as data. A profile never prevents saving;
+//! `check` reports the records that break its rules.
 
 use serde::Deserialize;
 
@@ -8,16 +9,16 @@ use super::record::Kind;
 use super::template::{Placeholder, Template};
 use super::value_format::ValueFormat;
 
-/// The name of the text that cites a record.
+/// The name of the composed text that cites a record.
 pub const CITATION: &str = "citation";
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Profile {
-    /// What messages call it.
+    /// The name used in messages.
     pub name: String,
     pub about: String,
-    /// A built-in profile whose rules it starts from.
+    /// The built-in profile that this one extends.
     pub based_on: Option<String>,
     /// The codes of findings that are not to be reported.
     pub ignore: Vec<String>,
@@ -28,28 +29,28 @@ pub struct Profile {
     pub texts: Vec<TextDefinition>,
     pub dc: Vec<CrosswalkRow>,
     pub marc: Vec<CrosswalkRow>,
-    /// The columns of a sheet of its own.
+    /// The columns of the profile's custom sheet export.
     pub sheet: Vec<CrosswalkRow>,
     pub ead: Option<EadOptions>,
 }
 
-/// What is asked of one field.
+/// The requirements for one field.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FieldRule {
     pub name: Placeholder,
-    /// What the institution calls it.
+    /// The institution's name for the field.
     pub label: Option<String>,
     #[serde(default, rename = "for")]
     pub scopes: Vec<RuleScope>,
-    /// Records of these types need not have it.
+    /// Records of these types need not have the field.
     #[serde(default)]
     pub except_types: Vec<String>,
     #[serde(default)]
     pub required: bool,
     #[serde(default)]
     pub recommended: bool,
-    /// What will do instead.
+    /// Alternatives that also satisfy the rule.
     #[serde(default)]
     pub or: Vec<Placeholder>,
     pub repeats: Option<bool>,
@@ -60,26 +61,37 @@ pub struct FieldRule {
     /// A field whose values must not be repeated in this one.
     pub apart_from: Option<Placeholder>,
     pub form: Option<ValueFormat>,
-    /// How to supply it, where the usual advice will not do.
+    /// Advice on how to fill the field, which replaces the default hint.
     pub hint: Option<String>,
     #[serde(default, rename = "offer")]
     pub offers: Vec<StandardWording>,
 }
 
 impl FieldRule {
-    /// Whether it will hold for a record of this kind that is being typed in, as far as can be known yet.
+    /// Whether the rule is likely to apply to a new record, of which only the kind is known yet.
     pub fn applies_to_new_record(&self, kind: Kind) -> bool {
-        let own: &[RuleScope] = match kind {
+        if self.scopes.is_empty() {
+            return kind != Kind::Collection;
+        }
+        let likely_scopes: &[RuleScope] = match kind {
             Kind::Work => &[RuleScope::Work],
             Kind::Intermediate => &[RuleScope::Intermediate, RuleScope::Original],
             Kind::Image => &[RuleScope::Physical, RuleScope::Original],
             Kind::Collection => &[RuleScope::Top],
         };
-        if self.scopes.is_empty() {
-            kind != Kind::Collection
-        } else {
-            self.scopes.iter().any(|scope| own.contains(scope))
+        self.scopes
+            .iter()
+            .any(|scope| likely_scopes.contains(scope))
+    }
+
+    fn placeholders(&self) -> Vec<&Placeholder> {
+        let mut placeholders = vec![&self.name];
+        placeholders.extend(&self.or);
+        for offer in &self.offers {
+            placeholders.extend(offer.when.placeholders());
+            placeholders.extend(offer.text.placeholders());
         }
+        placeholders
     }
 }
 
@@ -103,7 +115,8 @@ pub struct TextDefinition {
     pub from: Vec<Template>,
 }
 
-/// The records that a rule or a text is for. With none, a rule is for all but collections, and a text for all.
+/// The records that a rule or a text applies to. Without a scope, a rule applies to everything but
+/// collections, and a text applies to every record.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
 pub enum RuleScope {
@@ -111,9 +124,9 @@ pub enum RuleScope {
     Intermediate,
     Physical,
     Digital,
-    /// A physical thing, of whatever kind, that belongs in a box.
+    /// A physical item, of any kind, that belongs in a box.
     Original,
-    /// A collection with none above it.
+    /// A collection with no parent.
     Top,
     /// A collection within another.
     Component,
@@ -124,20 +137,22 @@ impl TryFrom<String> for RuleScope {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        Ok(match text.as_str() {
-            "work" => Self::Work,
-            "intermediate" => Self::Intermediate,
-            "physical" => Self::Physical,
-            "digital" => Self::Digital,
-            "original" => Self::Original,
-            "top" => Self::Top,
-            "component" => Self::Component,
-            _ => Self::Level(normalize_level(text.strip_prefix("level:").ok_or_else(|| {
-                format!(
-                    "\"{text}\" is not work, intermediate, physical, digital, original, top, component or level:NAME"
-                )
-            })?)),
-        })
+        if let Some(level) = text.strip_prefix("level:") {
+            return Ok(Self::Level(normalize_level(level)));
+        }
+        match text.as_str() {
+            "work" => Ok(Self::Work),
+            "intermediate" => Ok(Self::Intermediate),
+            "physical" => Ok(Self::Physical),
+            "digital" => Ok(Self::Digital),
+            "original" => Ok(Self::Original),
+            "top" => Ok(Self::Top),
+            "component" => Ok(Self::Component),
+            _ => Err(format!(
+                "\"{text}\" is not work, intermediate, physical, digital, original, top, \
+                 component or level:NAME"
+            )),
+        }
     }
 }
 
@@ -145,12 +160,12 @@ impl TryFrom<String> for RuleScope {
 #[serde(default, deny_unknown_fields)]
 pub struct ScanMinimums {
     pub min_ppi: Option<f64>,
-    /// For each channel.
+    /// The minimum bit depth of each channel.
     pub min_bits: Option<u32>,
 }
 
-/// The least ppi and bits for one to four stars, by material, in the FADGI guidelines of May 2023
-/// with their tolerance deducted. A ppi of 0 is a level that is not offered.
+/// The minimum ppi and bit depth for one to four stars, by material, from the FADGI guidelines of
+/// May 2023 with their tolerance deducted. A ppi of 0 marks a level that does not exist.
 const FADGI: [(&str, [(f64, u32); 4]); 6] = [
     ("prints", [(194.0, 8), (243.75, 8), (392.0, 8), (594.0, 16)]),
     (
@@ -173,26 +188,27 @@ const FADGI: [(&str, [(f64, u32); 4]); 6] = [
 ];
 
 impl Profile {
-    /// Adds the rules and texts of another, less those that it has its own of.
+    /// Adds the rules, texts and settings of `base`, except for those that this profile overrides.
     pub fn inherit_from(&mut self, mut base: Self) {
         base.fields
-            .retain(|theirs| !self.fields.iter().any(|own| own.name == theirs.name));
+            .retain(|base_rule| !self.fields.iter().any(|rule| rule.name == base_rule.name));
         self.fields.splice(..0, base.fields);
-        // A text takes the place of the one that it replaces, since later ones may use it.
-        for own in std::mem::replace(&mut self.texts, base.texts) {
-            match self.texts.iter_mut().find(|theirs| theirs.name == own.name) {
-                Some(theirs) => *theirs = own,
-                None => self.texts.push(own),
+        // An overriding text takes the position of the base's, since later texts may refer to it.
+        let overrides = std::mem::replace(&mut self.texts, base.texts);
+        for text in overrides {
+            match self.texts.iter_mut().find(|other| other.name == text.name) {
+                Some(overridden) => *overridden = text,
+                None => self.texts.push(text),
             }
         }
-        for (own, theirs) in [
-            (&mut self.dc, base.dc),
-            (&mut self.marc, base.marc),
-            (&mut self.sheet, base.sheet),
-        ] {
-            if own.is_empty() {
-                *own = theirs;
-            }
+        if self.dc.is_empty() {
+            self.dc = base.dc;
+        }
+        if self.marc.is_empty() {
+            self.marc = base.marc;
+        }
+        if self.sheet.is_empty() {
+            self.sheet = base.sheet;
         }
         self.ead = self.ead.take().or(base.ead);
         self.ignore.extend(base.ignore);
@@ -200,61 +216,74 @@ impl Profile {
         self.scans.min_bits = self.scans.min_bits.or(base.scans.min_bits);
     }
 
-    /// The name of a text that is used but not defined above the place that uses it.
+    /// Returns the name of the first text that is used without having been defined earlier.
     pub fn undefined_text(&self) -> Option<&str> {
-        let in_texts = self.texts.iter().enumerate();
-        let in_texts = in_texts.flat_map(|(at, text)| {
-            text.from
-                .iter()
-                .flat_map(Template::placeholders)
-                .map(move |name| (at, name))
-        });
-        let in_rules = self.fields.iter().flat_map(|rule| {
-            let offered = rule
-                .offers
-                .iter()
-                .flat_map(|offer| [offer.when.placeholders(), offer.text.placeholders()].concat());
-            [&rule.name].into_iter().chain(&rule.or).chain(offered)
-        });
-        in_texts
-            .chain(in_rules.map(|name| (self.texts.len(), name)))
-            .find_map(|(at, name)| match name {
-                Placeholder::Text(name)
-                    if !self.texts[..at].iter().any(|text| text.name == *name) =>
-                {
-                    Some(name.as_str())
+        for (index, text) in self.texts.iter().enumerate() {
+            for template in &text.from {
+                if let Some(name) = first_undefined(template.placeholders(), &self.texts[..index]) {
+                    return Some(name);
                 }
-                _ => None,
-            })
-    }
-
-    /// What the institution calls a field.
-    pub fn field_label(&self, field: &str) -> Option<&str> {
-        let is_for_it = |rule: &&FieldRule| matches!(&rule.name, Placeholder::Field(selector) if selector.to_string() == field);
+            }
+        }
         self.fields
             .iter()
-            .filter(is_for_it)
-            .find_map(|rule| rule.label.as_deref())
+            .find_map(|rule| first_undefined(rule.placeholders(), &self.texts))
     }
 
-    /// `fadgi-prints-3` and its kin.
+    /// Returns the institution's name for a field.
+    pub fn field_label(&self, field: &str) -> Option<&str> {
+        for rule in &self.fields {
+            if let Placeholder::Field(selector) = &rule.name
+                && selector.to_string() == field
+                && let Some(label) = &rule.label
+            {
+                return Some(label);
+            }
+        }
+        None
+    }
+
+    /// Returns the built-in FADGI profiles, such as `fadgi-prints-3`.
     pub fn fadgi_profiles() -> impl Iterator<Item = Self> {
-        let starred = FADGI.iter().flat_map(|(material, levels)| {
-            levels
-                .iter()
-                .zip(1..)
-                .map(move |(level, stars)| (format!("{material}-{stars}"), *level))
-        });
-        let all = starred
-            .chain([("modern-text".to_owned(), (294.0, 8))])
-            .filter(|(_, (ppi, _))| *ppi > 0.0);
-        all.map(|(name, (ppi, bits))| Self {
-            name: format!("fadgi-{name}"),
+        let mut profiles = Vec::new();
+        for (material, levels) in FADGI {
+            for (stars, (ppi, bits)) in (1..).zip(levels) {
+                if ppi > 0.0 {
+                    profiles.push(Self::for_scans(
+                        format!("fadgi-{material}-{stars}"),
+                        ppi,
+                        bits,
+                    ));
+                }
+            }
+        }
+        profiles.push(Self::for_scans("fadgi-modern-text".to_owned(), 294.0, 8));
+        profiles.into_iter()
+    }
+
+    fn for_scans(name: String, min_ppi: f64, min_bits: u32) -> Self {
+        Self {
+            name,
             scans: ScanMinimums {
-                min_ppi: Some(ppi),
-                min_bits: Some(bits),
+                min_ppi: Some(min_ppi),
+                min_bits: Some(min_bits),
             },
             ..Self::default()
-        })
+        }
     }
+}
+
+/// Returns the name in the first `text.NAME` placeholder that `defined` has no text for.
+fn first_undefined<'a>(
+    placeholders: Vec<&'a Placeholder>,
+    defined: &[TextDefinition],
+) -> Option<&'a str> {
+    for placeholder in placeholders {
+        if let Placeholder::Text(name) = placeholder
+            && !defined.iter().any(|text| text.name == *name)
+        {
+            return Some(name);
+        }
+    }
+    None
 }

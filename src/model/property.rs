@@ -1,4 +1,4 @@
-//! A record's properties: the things that it has at most one of, such as its id and its access.
+//! A record's single-valued properties, such as its id and its access setting.
 
 use serde::{Deserialize, Serialize};
 
@@ -41,10 +41,10 @@ impl Property {
         Self::AccessUntil,
     ];
 
-    /// In the order of [`CODED_LEVELS`].
+    /// The properties for [`CODED_LEVELS`], in the same order.
     pub const CODED: [Self; 3] = [Self::Group, Self::SubGroup, Self::Series];
 
-    /// Its name as a sheet's column and as a form's input.
+    /// Returns the name of the property's sheet column and form input.
     pub fn name(self) -> &'static str {
         match self {
             Self::Id => "id",

@@ -1,4 +1,4 @@
-//! A record's own content: what is stored, and what history keeps.
+//! [`Record`]: a record's own content, as it is stored in the catalog and in the history.
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -11,10 +11,10 @@ use super::relation::RelationType;
 use super::text::fold_to_alphanumeric;
 use super::value::{CLOSES_SCANS, Value, is_default};
 
-/// The most links in a chain of sources, or of collections within collections.
+/// The maximum number of links in a chain of sources or of nested collections.
 pub const MAX_CHAIN_LENGTH: usize = 100;
 
-/// A record's row in the store. It is never shown and never reused.
+/// A record's row id in the database. It is never displayed and never reused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct RecordKey(pub i64);
 
@@ -35,16 +35,17 @@ impl Kind {
         Self::Collection,
     ];
 
+    /// Parses a kind's name, such as `work`, or its label, such as `Primary Work`.
     pub fn parse(text: &str) -> Option<Self> {
+        for kind in Self::ALL {
+            if kind.name().eq_ignore_ascii_case(text) {
+                return Some(kind);
+            }
+        }
+        let folded = fold_to_alphanumeric(text);
         Self::ALL
             .into_iter()
-            .find(|kind| kind.name().eq_ignore_ascii_case(text))
-            .or_else(|| {
-                let typed = fold_to_alphanumeric(text);
-                Self::ALL
-                    .into_iter()
-                    .find(|kind| fold_to_alphanumeric(kind.label()) == typed)
-            })
+            .find(|kind| fold_to_alphanumeric(kind.label()) == folded)
     }
 
     pub fn name(self) -> &'static str {
@@ -56,6 +57,7 @@ impl Kind {
         }
     }
 
+    /// Returns the relation that `of` represents in a record of this kind.
     pub fn of_relation_type(self) -> RelationType {
         if self == Self::Image {
             RelationType::IMAGE_OF
@@ -73,7 +75,7 @@ impl Kind {
         }
     }
 
-    /// The label with its article.
+    /// Returns the label preceded by "a" or "an".
     pub fn label_with_article(self) -> String {
         let article = if matches!(self, Self::Intermediate | Self::Image) {
             "an"
@@ -83,7 +85,7 @@ impl Kind {
         format!("{article} {}", self.label())
     }
 
-    /// The letter in a made id.
+    /// Returns the letter that marks this kind in a generated id.
     pub fn id_letter(self) -> char {
         match self {
             Self::Work | Self::Intermediate => 'w',
@@ -101,7 +103,8 @@ pub struct Link {
     pub target: RecordKey,
 }
 
-/// History stores this as JSON, so a later release must still read every name used here.
+/// A record's own content. The history stores it as JSON, so later releases must still read every
+/// field name used here.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Record {
     pub uuid: Uuid,
@@ -109,12 +112,12 @@ pub struct Record {
     pub kind: Kind,
     pub of: Option<RecordKey>,
     pub made_from: Option<RecordKey>,
-    /// The collection that it is arranged in, unless it takes that from its `of`.
+    /// The collection that the record is arranged in, unless it inherits one through `of`.
     pub parent: Option<RecordKey>,
     pub sequence: Option<u32>,
     pub level: Option<String>,
     pub code: Option<String>,
-    /// Set on a collection whose box numbers run on through all the series beneath it.
+    /// Whether this collection's box numbers continue through all the series beneath it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub numbers_boxes: bool,
     pub access: Access,
@@ -125,7 +128,7 @@ pub struct Record {
     pub values: Vec<Value>,
     /// The links that are stored at this end, in order.
     pub links: Vec<Link>,
-    /// The innermost container of each place that it is kept in.
+    /// The innermost container of each place in which the record is kept.
     pub containers: Vec<ContainerKey>,
     pub file: Option<ScanFile>,
 }
@@ -160,7 +163,8 @@ impl Record {
             .map(|value| value.text.as_str())
     }
 
-    /// What a message calls it: its id, or its file name or title if the program made the id.
+    /// Returns the name to use in messages: the id, or the file name or title if the id is
+    /// generated.
     pub fn display_name(&self) -> &str {
         if !self.id.is_generated() {
             return self.id.as_str();
@@ -171,17 +175,21 @@ impl Record {
         }
     }
 
-    /// The Work or Intermediate Set that it shows, if it is an Image.
+    /// Returns the Work or Intermediate Set that the record shows, if the record is an Image.
     pub fn image_of(&self) -> Option<RecordKey> {
-        self.of.filter(|_| self.kind == Kind::Image)
+        if self.kind == Kind::Image {
+            self.of
+        } else {
+            None
+        }
     }
 
-    /// The checksum and facts of its file, if it has one that has arrived.
+    /// Returns the checksum and facts of the record's file, unless it is absent or awaited.
     pub fn file_content(&self) -> Option<&FileContent> {
         self.file.as_ref()?.content.as_deref()
     }
 
-    /// The first size that it states, in centimetres.
+    /// Returns the first size among the record's values, in centimetres.
     pub fn size_cm(&self) -> Option<&[f64]> {
         self.values
             .iter()
@@ -193,8 +201,8 @@ impl Record {
         self.kind == Kind::Image && (self.file.is_some() || self.texts("type").any(is_digital_type))
     }
 
-    /// Whether the program made it only to hold other records: it is provisional, or a
-    /// collection of which nothing is known but its code.
+    /// Whether the program created the record only to hold other records: it is provisional, or it
+    /// is a collection that has nothing but a code.
     pub fn is_auto_created(&self) -> bool {
         let is_bare =
             self.values.is_empty() && self.containers.is_empty() && self.access == Access::Public;
@@ -206,33 +214,39 @@ impl Record {
         self.values.iter().any(|value| !value.is_public())
     }
 
-    /// A folder is too small to number boxes, even with nothing above it.
+    /// Whether boxes can be numbered within this record. A file or an item is too small for that,
+    /// even if it has no parent.
     pub fn may_number_boxes(&self) -> bool {
         self.kind == Kind::Collection && !matches!(self.level.as_deref(), Some("file" | "item"))
     }
 
-    /// The links that `of` and `made_from` stand for.
+    /// Returns the links that `of` and `made_from` represent.
     pub fn structural_links(&self) -> impl Iterator<Item = Link> {
-        let link =
-            |relation, target: Option<RecordKey>| target.map(|target| Link { relation, target });
-        link(self.kind.of_relation_type(), self.of)
-            .into_iter()
-            .chain(link(RelationType::DERIVED_FROM, self.made_from))
+        let of = self.of.map(|target| Link {
+            relation: self.kind.of_relation_type(),
+            target,
+        });
+        let made_from = self.made_from.map(|target| Link {
+            relation: RelationType::DERIVED_FROM,
+            target,
+        });
+        of.into_iter().chain(made_from)
     }
 
-    /// The records whose access it inherits: its collection, its `of` and its source.
+    /// Returns the records that this one inherits access from: its collection, `of` and source.
     pub fn access_parents(&self) -> impl Iterator<Item = RecordKey> + use<> {
         [self.parent, self.of, self.made_from].into_iter().flatten()
     }
 
-    /// Whether it has an access note that makes new scans beneath it staff-only.
+    /// Whether the record has an access note that makes new scans beneath it staff-only.
     pub fn closes_new_scans(&self) -> bool {
         self.values
             .iter()
             .any(|value| value.attribute(CLOSES_SCANS).is_some())
     }
 
-    /// The day from which its access setting allows it to be public: empty for always, `None` for never.
+    /// Returns the day from which the access setting allows the record to be public: empty for
+    /// always, or `None` for never.
     pub fn access_from(&self) -> Option<&str> {
         match self.access {
             Access::Public => Some(""),

@@ -5,8 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use super::text::{capitalise, closest_match, fold_to_alphanumeric, quoted};
-use crate::error::Problem;
-use crate::error::ProblemKind;
+use crate::error::{Problem, ProblemKind};
 
 /// Each type with its reciprocal. A link is stored once, under the first name of its pair.
 pub const RELATION_PAIRS: [[&str; 2]; 25] = [
@@ -38,7 +37,7 @@ pub const RELATION_PAIRS: [[&str; 2]; 25] = [
 ];
 
 /// The ALA paper's names, and a misspelling that one official schema has.
-const OTHER_NAMES: [(&str, &str); 3] = [
+const ALIASES: [(&str, &str); 3] = [
     ("documentfor", "imageOf"),
     ("hasdocument", "imageIs"),
     ("prepatoryfor", "preparatoryFor"),
@@ -46,7 +45,9 @@ const OTHER_NAMES: [(&str, &str); 3] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RelationType {
+    /// An index into [`RELATION_PAIRS`].
     pair: u8,
+    /// Whether this is the second type of the pair.
     reversed: bool,
 }
 
@@ -72,20 +73,20 @@ impl RelationType {
         reversed: false,
     };
 
-    /// Reads `partOf`, `part of`, `PART_OF` and `Document for` alike.
+    /// Parses a type in any spelling, such as `partOf`, `part of`, `PART_OF` or `Document for`.
     pub fn parse(text: &str) -> Option<Self> {
-        let typed = fold_to_alphanumeric(text);
-        let name = OTHER_NAMES
-            .iter()
-            .find(|(other, _)| *other == typed)
-            .map_or(typed.as_str(), |(_, name)| name);
-        let at = RELATION_PAIRS
+        let folded = fold_to_alphanumeric(text);
+        let name = match ALIASES.iter().find(|(alias, _)| *alias == folded) {
+            Some((_, name)) => *name,
+            None => folded.as_str(),
+        };
+        let index = RELATION_PAIRS
             .as_flattened()
             .iter()
             .position(|known| known.eq_ignore_ascii_case(name))?;
         Some(Self {
-            pair: (at / 2) as u8,
-            reversed: at % 2 == 1,
+            pair: (index / 2) as u8,
+            reversed: index % 2 == 1,
         })
     }
 
@@ -105,13 +106,16 @@ impl RelationType {
         RELATION_PAIRS[usize::from(self.pair)][usize::from(self.reversed)]
     }
 
-    /// `Part of`, for `partOf`.
+    /// Returns the name for display, such as `Part of` for `partOf`.
     pub fn label(self) -> String {
-        let spaced = self
-            .name()
-            .chars()
-            .flat_map(|c| c.is_ascii_uppercase().then_some(' ').into_iter().chain([c]));
-        capitalise(&spaced.collect::<String>().to_lowercase())
+        let mut words = String::new();
+        for c in self.name().chars() {
+            if c.is_ascii_uppercase() {
+                words.push(' ');
+            }
+            words.push(c.to_ascii_lowercase());
+        }
+        capitalise(&words)
     }
 
     pub fn is_symmetric(self) -> bool {
@@ -155,7 +159,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn all_46_types_have_a_reciprocal_that_leads_back() {
+    fn all_46_types_are_the_reciprocal_of_their_reciprocal() {
         let mut names = RELATION_PAIRS.as_flattened().to_vec();
         names.dedup();
         assert_eq!(names.len(), 46);

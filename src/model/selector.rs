@@ -1,4 +1,4 @@
-//! A way to name some of a record's values, in a query, a facet, a profile or a template.
+//! [`Selector`]: names some of a record's values in a query, a facet, a profile or a template.
 
 use std::fmt;
 
@@ -8,24 +8,26 @@ use super::value::{Part, Value};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Selector {
-    /// An element with all its qualifiers, by its unqualified field.
+    /// An element and all its qualifiers, represented by the unqualified field.
     Element(Field),
     Field(Field),
-    /// What stands beside a creator's name.
+    /// A part of a creator, such as the role.
     Part(Part),
 }
 
 impl Selector {
     pub fn parse(name: &str) -> Option<Self> {
-        let part = || {
-            Part::ALL
-                .into_iter()
-                .find(|part| fold_to_alphanumeric(name) == format!("creator{}", part.name()))
-        };
         match Field::from_heading(name) {
             Some(field) if field.name() == field.element() => Some(Self::Element(field)),
             Some(field) => Some(Self::Field(field)),
-            None => part().map(Self::Part),
+            None => {
+                let folded = fold_to_alphanumeric(name);
+                let part_name = folded.strip_prefix("creator")?;
+                let part = Part::ALL
+                    .into_iter()
+                    .find(|part| part.name() == part_name)?;
+                Some(Self::Part(part))
+            }
         }
     }
 
@@ -40,7 +42,7 @@ impl Selector {
         self.field().value_type()
     }
 
-    /// Whether it takes in the field or the creator's part of this name.
+    /// Whether the selector includes the field or creator part with this name.
     pub fn covers(&self, name: &str) -> bool {
         match self {
             Self::Element(field) if field.name() == "creator" => {
@@ -48,24 +50,31 @@ impl Selector {
             }
             Self::Element(field) => name
                 .strip_prefix(field.name())
-                .is_some_and(|rest| rest.is_empty() || rest.starts_with('.')),
-            Self::Field(Field::Local(own)) => {
+                .is_some_and(|suffix| suffix.is_empty() || suffix.starts_with('.')),
+            Self::Field(Field::Local(local_name)) => {
                 name.starts_with("local.")
-                    && fold_to_alphanumeric(own) == fold_to_alphanumeric(name)
+                    && fold_to_alphanumeric(local_name) == fold_to_alphanumeric(name)
             }
             Self::Field(field) => field.name() == name,
             Self::Part(part) => name.strip_prefix("creator.") == Some(part.name()),
         }
     }
 
-    /// The text that it picks from a value, if any.
+    /// Returns the selected text of a value, or `None` if the selector does not apply to it.
     pub fn select_text<'a>(&self, value: &'a Value) -> Option<&'a str> {
-        match self {
-            Self::Part(part) => value
-                .part(*part)
-                .filter(|_| value.field.name() == "creator"),
-            _ => Some(value.label())
-                .filter(|text| !text.is_empty() && self.covers(value.field.name())),
+        let field = value.field.name();
+        if let Self::Part(part) = self {
+            return if field == "creator" {
+                value.part(*part)
+            } else {
+                None
+            };
+        }
+        let text = value.label();
+        if !text.is_empty() && self.covers(field) {
+            Some(text)
+        } else {
+            None
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A catalog's own settings.
+//! The settings that are stored in a catalog.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 pub const PROFILE: &str = "profile";
 
-/// Every setting there is, with what it holds. Templates can name each.
+/// The name and description of every setting. Templates can refer to any of them.
 pub const SETTINGS: [(&str, &str); 12] = [
     (PROFILE, "A built-in profile, or a TOML file"),
     ("repository", "The institution's name"),
@@ -32,7 +32,7 @@ pub const SETTINGS: [(&str, &str); 12] = [
 pub struct Settings(pub BTreeMap<String, String>);
 
 impl Settings {
-    /// What history files them under.
+    /// The key under which the history records changes to the settings.
     pub const HISTORY_KEY: i64 = 0;
 
     pub fn get(&self, name: &str) -> Option<&str> {

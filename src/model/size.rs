@@ -1,4 +1,4 @@
-//! Reads centimetres from a size as cataloguers write it.
+//! Parses a size, as cataloguers write it, into centimetres.
 //!
 //! ```text
 //! size      = dimension { ("x" | between labelled dimensions, anything) dimension }
@@ -6,160 +6,207 @@
 //! number    = 25.1 | 25,1 | 1,200 | 8 1/2 | 8-1/2 | 8½ | 3/4
 //! ```
 //!
-//! A dimension with no unit takes the next one stated. A size with no unit at all is not read.
+//! A dimension with no unit takes the next unit stated. A size with no unit at all is not parsed.
 
 const INCH: f64 = 2.54;
 const FOOT: f64 = 30.48;
 
-/// Longer text is prose, whatever sizes it mentions.
-const LONGEST_SIZE: usize = 1000;
+/// Longer text is treated as prose, even if it mentions sizes.
+const MAX_TEXT_LENGTH: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum SizeToken {
     Number(f64),
-    /// In centimetres.
+    /// A unit, with its length in centimetres.
     Unit(f64),
+    /// `x` or "by".
     By,
-    /// Height, width and their kin.
+    /// A word such as "height" or "width".
     Label,
     /// Any other word, or a mark that ends a size.
     Break,
 }
 
-/// The dimensions in the order written: those of the first size with two or more, else of the first.
+#[derive(Clone, Copy)]
+struct Dimension {
+    amount: f64,
+    /// The length of the unit in centimetres, if a unit is stated.
+    unit: Option<f64>,
+}
+
+/// Returns dimensions in the order written. They are those of the first size in the text that has
+/// two or more, or else of the first size.
 pub fn parse_centimetres(text: &str) -> Vec<f64> {
-    if text.len() > LONGEST_SIZE {
+    if text.len() > MAX_TEXT_LENGTH {
         return Vec::new();
     }
-    let tokens = split(text);
-    let mut rest = tokens.as_slice();
-    let mut single = Vec::new();
-    while !rest.is_empty() {
-        let dimensions = size(&mut rest);
-        if dimensions.len() > 1 {
-            return dimensions;
-        } else if single.is_empty() {
-            single = dimensions;
+    let tokens = tokenize(text);
+    let mut remaining = tokens.as_slice();
+    let mut first_size = Vec::new();
+    while !remaining.is_empty() {
+        let size = take_size(&mut remaining);
+        if size.len() > 1 {
+            return size;
+        }
+        if first_size.is_empty() {
+            first_size = size;
         }
     }
-    single
+    first_size
 }
 
-/// Takes one size, or at least one token, from the front.
-fn size(tokens: &mut &[SizeToken]) -> Vec<f64> {
-    use SizeToken::{Break, By, Label, Number, Unit};
-    let mut dimensions: Vec<(f64, Option<f64>)> = Vec::new();
+/// Consumes one size from the start of `tokens`. Always consumes at least one token.
+fn take_size(tokens: &mut &[SizeToken]) -> Vec<f64> {
+    use SizeToken::{By, Label, Number, Unit};
     // "cm 30 x 20"
-    let mut leading = None;
+    let mut leading_unit = None;
     if let [Unit(unit), Number(_), By, ..] = **tokens {
-        (leading, *tokens) = (Some(unit), &tokens[1..]);
+        leading_unit = Some(unit);
+        *tokens = &tokens[1..];
     }
+    let mut dimensions = Vec::new();
     loop {
-        let labelled = matches!(tokens, [Label, Number(_), ..]);
-        let (amount, unit, length) = match tokens[usize::from(labelled)..] {
-            [Number(feet), Unit(FOOT), Number(inches), Unit(INCH), ..] => {
-                (feet * 12.0 + inches, Some(INCH), 4)
-            }
-            [Number(metres), Unit(100.0), Number(cm), Unit(1.0), ..] => {
-                (metres * 100.0 + cm, Some(1.0), 4)
-            }
-            // The "in" of "40 in 2 boxes" is no unit.
-            [Number(amount), Unit(INCH), Number(_), Break, ..] if dimensions.is_empty() => {
-                (amount, None, 2)
-            }
-            [Number(amount), Unit(unit), ..] => (amount, Some(unit), 2),
-            [Number(amount), Label, Unit(unit), ..] => (amount, Some(unit), 3),
-            [Number(amount), ..] => (amount, None, 1),
-            _ => {
-                *tokens = tokens.get(1..).unwrap_or_default();
-                break;
-            }
+        let is_labelled = matches!(tokens, [Label, Number(_), ..]);
+        let after_label = &tokens[usize::from(is_labelled)..];
+        let Some((dimension, length)) = parse_dimension(after_label, dimensions.is_empty()) else {
+            *tokens = tokens.get(1..).unwrap_or_default();
+            break;
         };
-        dimensions.push((amount, unit));
-        *tokens = &tokens[usize::from(labelled) + length..];
-        *tokens = match *tokens {
-            [By, rest @ ..] | [Label, By, rest @ ..] => rest,
-            [Break, rest @ ..] if labelled && matches!(rest, [Label, Number(_), ..]) => rest,
-            rest @ [Label, Number(_), ..] if labelled => rest,
-            [Label, Break, rest @ ..] | [Label, rest @ ..]
-                if matches!(rest, [Number(_), Unit(_), Label, ..]) =>
-            {
-                rest
-            }
-            _ => break,
-        };
+        dimensions.push(dimension);
+        *tokens = &after_label[length..];
+        match skip_to_next_dimension(tokens, is_labelled) {
+            Some(next) => *tokens = next,
+            None => break,
+        }
     }
-    let unit_near = |at: usize| {
-        dimensions[at..]
-            .iter()
-            .chain(dimensions[..at].iter().rev())
-            .find_map(|(_, unit)| *unit)
-            .or(leading)
-    };
-    let converted = (0..dimensions.len())
-        .map(|at| Some((dimensions[at].0 * unit_near(at)? * 1e4).round() / 1e4));
-    converted
-        .map(|cm| cm.filter(|cm| cm.is_finite() && *cm > 0.0))
-        .collect::<Option<_>>()
-        .unwrap_or_default()
+    to_centimetres(&dimensions, leading_unit).unwrap_or_default()
 }
 
-fn split(text: &str) -> Vec<SizeToken> {
-    let lower = text.to_lowercase();
-    let mut tokens = Vec::new();
-    let is_in_millimetres =
-        lower.trim_end_matches(['.', ')']).ends_with("mm") && !lower.contains(['"', '(', ';']);
-    let mut rest = lower.as_str();
-    while let Some(c) = rest.chars().next() {
-        let mut length = c.len_utf8();
-        if let Some((amount, taken)) = number(rest, is_in_millimetres) {
-            tokens.push(SizeToken::Number(amount));
-            length = taken;
-        } else if let Some(remark) = remark(rest) {
-            // "(height)" and "(cm)" count; "(without frame)" must not part the dimensions.
-            let first = remark[1..]
-                .split(|c: char| !c.is_alphabetic())
-                .next()
-                .map(word);
-            tokens.extend(
-                first.filter(|token| matches!(token, SizeToken::Label | SizeToken::Unit(_))),
-            );
-            length = remark.len();
-        } else if c.is_alphabetic() {
-            length = rest
-                .find(|c: char| !c.is_alphabetic())
-                .unwrap_or(rest.len());
-            match rest[..length].strip_suffix('x').map(word) {
-                Some(before @ (SizeToken::Unit(_) | SizeToken::Label)) => {
-                    tokens.extend([before, SizeToken::By])
-                }
-                _ => tokens.push(word(&rest[..length])),
-            }
-        } else if rest.starts_with("''") {
-            tokens.push(SizeToken::Unit(INCH));
-            length = 2;
-        } else {
-            tokens.extend(match c {
-                '"' | '”' | '“' | '″' => Some(SizeToken::Unit(INCH)),
-                '\'' | '’' | '′' => Some(SizeToken::Unit(FOOT)),
-                '×' | '*' => Some(SizeToken::By),
-                ';' | ',' | '(' | ')' | '/' | '\n' => Some(SizeToken::Break),
-                _ => None,
-            });
+/// Returns the dimension at the start of `tokens`, and its length in tokens.
+fn parse_dimension(tokens: &[SizeToken], is_first: bool) -> Option<(Dimension, usize)> {
+    use SizeToken::{Break, Label, Number, Unit};
+    let (amount, unit, length) = match *tokens {
+        [Number(feet), Unit(FOOT), Number(inches), Unit(INCH), ..] => {
+            (feet * 12.0 + inches, Some(INCH), 4)
         }
-        rest = &rest[length..];
+        [Number(metres), Unit(100.0), Number(cm), Unit(1.0), ..] => {
+            (metres * 100.0 + cm, Some(1.0), 4)
+        }
+        // The "in" of "40 in 2 boxes" is not a unit.
+        [Number(amount), Unit(INCH), Number(_), Break, ..] if is_first => (amount, None, 2),
+        [Number(amount), Unit(unit), ..] => (amount, Some(unit), 2),
+        [Number(amount), Label, Unit(unit), ..] => (amount, Some(unit), 3),
+        [Number(amount), ..] => (amount, None, 1),
+        _ => return None,
+    };
+    Some((Dimension { amount, unit }, length))
+}
+
+/// Skips the tokens between two dimensions, or returns `None` if the size ends here. `is_labelled`
+/// says whether the previous dimension began with a label.
+fn skip_to_next_dimension(tokens: &[SizeToken], is_labelled: bool) -> Option<&[SizeToken]> {
+    use SizeToken::{Break, By, Label, Number, Unit};
+    match tokens {
+        [By, next @ ..] | [Label, By, next @ ..] => Some(next),
+        // "H: 18 cm; W: 24 cm"
+        [Break, Label, Number(_), ..] if is_labelled => Some(&tokens[1..]),
+        [Label, Number(_), ..] if is_labelled => Some(tokens),
+        // "18 cm high, 24 cm wide"
+        [Label, Break, Number(_), Unit(_), Label, ..] => Some(&tokens[2..]),
+        [Label, Number(_), Unit(_), Label, ..] => Some(&tokens[1..]),
+        _ => None,
+    }
+}
+
+/// Returns `None` if no unit is stated, or if any length is not a positive number.
+fn to_centimetres(dimensions: &[Dimension], leading_unit: Option<f64>) -> Option<Vec<f64>> {
+    let mut lengths = Vec::new();
+    for (index, dimension) in dimensions.iter().enumerate() {
+        let (earlier, from_here) = dimensions.split_at(index);
+        let next_unit = from_here.iter().find_map(|other| other.unit);
+        let previous_unit = earlier.iter().rev().find_map(|other| other.unit);
+        let unit = next_unit.or(previous_unit).or(leading_unit)?;
+        let cm = (dimension.amount * unit * 1e4).round() / 1e4;
+        if !cm.is_finite() || cm <= 0.0 {
+            return None;
+        }
+        lengths.push(cm);
+    }
+    Some(lengths)
+}
+
+fn tokenize(text: &str) -> Vec<SizeToken> {
+    let lowercase = text.to_lowercase();
+    let is_in_millimetres = lowercase.trim_end_matches(['.', ')']).ends_with("mm")
+        && !lowercase.contains(['"', '(', ';']);
+    let mut tokens = Vec::new();
+    let mut remaining = lowercase.as_str();
+    while let Some(c) = remaining.chars().next() {
+        let length = if let Some((amount, length)) = parse_number(remaining, is_in_millimetres) {
+            tokens.push(SizeToken::Number(amount));
+            length
+        } else if let Some(remark) = leading_remark(remaining) {
+            // "(height)" and "(cm)" count, but "(without frame)" must not separate the dimensions.
+            let token = word_token(leading_word(&remark[1..]));
+            if matches!(token, SizeToken::Label | SizeToken::Unit(_)) {
+                tokens.push(token);
+            }
+            remark.len()
+        } else if c.is_alphabetic() {
+            let word = leading_word(remaining);
+            // In "180mmx240mm" the x is joined to the word before it.
+            match word.strip_suffix('x').map(word_token) {
+                Some(token @ (SizeToken::Unit(_) | SizeToken::Label)) => {
+                    tokens.extend([token, SizeToken::By])
+                }
+                _ => tokens.push(word_token(word)),
+            }
+            word.len()
+        } else if remaining.starts_with("''") {
+            tokens.push(SizeToken::Unit(INCH));
+            2
+        } else {
+            if let Some(token) = punctuation_token(c) {
+                tokens.push(token);
+            }
+            c.len_utf8()
+        };
+        remaining = &remaining[length..];
     }
     tokens
 }
 
-/// A parenthesis without digits at the start of the text.
-fn remark(text: &str) -> Option<&str> {
-    let inside = text.strip_prefix('(')?;
-    let end = inside.find(|c: char| c == ')' || c.is_ascii_digit())?;
-    inside[end..].starts_with(')').then(|| &text[..end + 2])
+fn punctuation_token(c: char) -> Option<SizeToken> {
+    match c {
+        '"' | '”' | '“' | '″' => Some(SizeToken::Unit(INCH)),
+        '\'' | '’' | '′' => Some(SizeToken::Unit(FOOT)),
+        '×' | '*' => Some(SizeToken::By),
+        ';' | ',' | '(' | ')' | '/' | '\n' => Some(SizeToken::Break),
+        _ => None,
+    }
 }
 
-fn word(word: &str) -> SizeToken {
+fn leading_word(text: &str) -> &str {
+    let end = text.find(|c: char| !c.is_alphabetic());
+    &text[..end.unwrap_or(text.len())]
+}
+
+fn leading_digits(text: &str) -> &str {
+    &text[..text.bytes().take_while(u8::is_ascii_digit).count()]
+}
+
+/// Returns the remark in parentheses at the start of the text, unless it contains a digit.
+fn leading_remark(text: &str) -> Option<&str> {
+    let inside = text.strip_prefix('(')?;
+    let end = inside.find(|c: char| c == ')' || c.is_ascii_digit())?;
+    if inside[end..].starts_with(')') {
+        Some(&text[..end + 2])
+    } else {
+        None
+    }
+}
+
+fn word_token(word: &str) -> SizeToken {
     match word {
         "mm" | "millimeter" | "millimeters" | "millimetre" | "millimetres" => SizeToken::Unit(0.1),
         "cm" | "cms" | "centimeter" | "centimeters" | "centimetre" | "centimetres" => {
@@ -176,45 +223,48 @@ fn word(word: &str) -> SizeToken {
     }
 }
 
-/// The number at the start of the text, and its length. No one measures to a thousandth of a
-/// millimetre, so there a point or a space before three digits marks thousands too.
-fn number(text: &str, is_in_millimetres: bool) -> Option<(f64, usize)> {
-    if let Some(alone) = fraction(text) {
-        return Some(alone);
+/// Returns the number at the start of the text, and its length in bytes.
+///
+/// Nobody measures to a thousandth of a millimetre, so in a size in millimetres a point or a space
+/// before three digits is a thousands separator, as a comma always is.
+fn parse_number(text: &str, is_in_millimetres: bool) -> Option<(f64, usize)> {
+    if let Some(fraction) = parse_fraction(text) {
+        return Some(fraction);
     }
-    let digits_at = |at: usize| text[at..].bytes().take_while(u8::is_ascii_digit).count();
-    let mut length = digits_at(0);
-    let mut plain = text[..length].to_owned();
-    while let Some(mark @ (b'.' | b',' | b' ')) = text.as_bytes().get(length) {
-        let digits = digits_at(length + 1);
-        let marks_thousands = digits == 3
-            && (1..=2).contains(&plain.len())
-            && plain != "0"
-            && (*mark == b',' || is_in_millimetres);
-        if digits == 0
-            || (*mark == b' ' && !marks_thousands)
-            || plain.contains('.')
-            || (length == 0 && *mark == b',')
-        {
+    let mut normalized = leading_digits(text).to_owned();
+    let mut length = normalized.len();
+    while let Some(&mark @ (b'.' | b',' | b' ')) = text.as_bytes().get(length) {
+        let digits = leading_digits(&text[length + 1..]);
+        if digits.is_empty() || normalized.contains('.') {
             break;
         }
-        if !marks_thousands {
-            plain.push('.');
+        let separates_thousands = digits.len() == 3
+            && (1..=2).contains(&normalized.len())
+            && normalized != "0"
+            && (mark == b',' || is_in_millimetres);
+        if !separates_thousands {
+            let is_decimal_point = mark == b'.' || (mark == b',' && length > 0);
+            if !is_decimal_point {
+                break;
+            }
+            normalized.push('.');
         }
-        plain.push_str(&text[length + 1..][..digits]);
-        length += 1 + digits;
+        normalized.push_str(digits);
+        length += 1 + digits.len();
     }
-    let whole: f64 = plain.parse().ok()?;
-    let gap = usize::from(text[length..].starts_with([' ', '-']));
-    Some(
-        fraction(&text[length + gap..]).map_or((whole, length), |(part, taken)| {
-            (whole + part, length + gap + taken)
-        }),
-    )
+    let number: f64 = normalized.parse().ok()?;
+    let fraction_start = length + usize::from(text[length..].starts_with([' ', '-']));
+    match parse_fraction(&text[fraction_start..]) {
+        Some((fraction, fraction_length)) => {
+            Some((number + fraction, fraction_start + fraction_length))
+        }
+        None => Some((number, length)),
+    }
 }
 
-fn fraction(text: &str) -> Option<(f64, usize)> {
-    const SIGNS: [(char, f64); 7] = [
+/// Returns the proper fraction at the start of the text, and its length in bytes.
+fn parse_fraction(text: &str) -> Option<(f64, usize)> {
+    const SYMBOLS: [(char, f64); 7] = [
         ('½', 0.5),
         ('¼', 0.25),
         ('¾', 0.75),
@@ -223,18 +273,22 @@ fn fraction(text: &str) -> Option<(f64, usize)> {
         ('⅝', 0.625),
         ('⅞', 0.875),
     ];
-    if let Some((sign, part)) = SIGNS.iter().find(|(sign, _)| text.starts_with(*sign)) {
-        return Some((*part, sign.len_utf8()));
+    for (symbol, value) in SYMBOLS {
+        if text.starts_with(symbol) {
+            return Some((value, symbol.len_utf8()));
+        }
     }
-    let is_digit = |c: char| c.is_ascii_digit();
-    let after_top = text.trim_start_matches(is_digit);
-    let from_bottom = after_top.strip_prefix(['/', '⁄'])?;
-    let after = from_bottom.trim_start_matches(is_digit);
-    let top: f64 = text[..text.len() - after_top.len()].parse().ok()?;
-    let bottom: f64 = from_bottom[..from_bottom.len() - after.len()]
-        .parse()
-        .ok()?;
-    (top < bottom).then(|| (top / bottom, text.len() - after.len()))
+    let numerator = leading_digits(text);
+    let after_slash = text[numerator.len()..].strip_prefix(['/', '⁄'])?;
+    let denominator = leading_digits(after_slash);
+    let length = text.len() - after_slash.len() + denominator.len();
+    let numerator: f64 = numerator.parse().ok()?;
+    let denominator: f64 = denominator.parse().ok()?;
+    if numerator < denominator {
+        Some((numerator / denominator, length))
+    } else {
+        None
+    }
 }
 
 #[cfg(test)]
@@ -290,10 +344,17 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 2000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
-        fn any_text_gives_positive_lengths_or_none(text in "(1|0|25|cm|in|ft|x|h|½|é|[ ().,/;'\"-]){0,14}") {
+        fn any_text_gives_positive_lengths_or_none(
+            text in "(1|0|25|cm|in|ft|x|h|½|é|[ ().,/;'\"-]){0,14}"
+        ) {
             prop_assert!(parse_centimetres(&text).iter().all(|cm| cm.is_finite() && *cm > 0.0));
         }
     }

@@ -15,7 +15,8 @@ use super::value_edit::ValueEdit;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct StatedValues {
-    /// The fields whose stored values are replaced by those in `values`. Any other field is added to.
+    /// The fields whose stored values are replaced by those in `values`. Any other field is added
+    /// to.
     pub replaced_fields: Vec<Field>,
     pub values: Vec<Value>,
     /// The creator parts that the input has a column for, whether filled or blank.
@@ -28,7 +29,7 @@ pub struct StatedValues {
     pub export_has_revision: bool,
 }
 
-/// The positions of some values, by field and text. Each position is handed out once.
+/// An index of values' positions by field and text. Each position can be taken only once.
 struct ValuesByText<'a>(HashMap<(&'a Field, &'a str), VecDeque<usize>>);
 
 impl<'a> ValuesByText<'a> {
@@ -48,11 +49,10 @@ impl<'a> ValuesByText<'a> {
     }
 
     fn positions(&self, value: &'a Value) -> impl Iterator<Item = usize> {
-        self.0
-            .get(&(&value.field, value.label()))
-            .into_iter()
-            .flatten()
-            .copied()
+        match self.0.get(&(&value.field, value.label())) {
+            Some(positions) => positions.iter().copied(),
+            None => Default::default(),
+        }
     }
 
     fn not_taken(&self) -> impl Iterator<Item = usize> {
@@ -69,7 +69,7 @@ impl StatedValues {
         self.values.push(value);
     }
 
-    /// Drops whatever is stated about the fields for which `is_dropped` holds.
+    /// Drops everything stated about the fields for which `is_dropped` returns true.
     pub fn drop_fields(&mut self, is_dropped: impl Fn(&Field) -> bool) {
         self.replaced_fields.retain(|field| !is_dropped(field));
         self.values.retain(|value| !is_dropped(&value.field));
@@ -95,14 +95,12 @@ impl StatedValues {
         self.parts_without_names.extend(other.parts_without_names);
         self.exported.extend(other.exported);
         if self.values.iter().any(is_creator) {
-            assign_creator_parts(
-                &mut self.values,
-                &std::mem::take(&mut self.parts_without_names),
-            );
+            let parts = std::mem::take(&mut self.parts_without_names);
+            assign_creator_parts(&mut self.values, &parts);
         }
     }
 
-    /// The same statement, except that an empty cell clears nothing.
+    /// Returns a copy in which an empty cell does not clear its field.
     pub fn without_blanks(&self) -> Self {
         let mut stated = self.clone();
         stated
@@ -117,7 +115,7 @@ impl StatedValues {
         stated
     }
 
-    /// The edits that give a record with these stored values what is stated.
+    /// Returns the edits that turn the stored values into the stated ones.
     pub fn edits_for(&self, stored: &[Value]) -> Vec<ValueEdit> {
         let mut values = self.values.clone();
         if !self.exported.is_empty() {
@@ -142,7 +140,8 @@ impl StatedValues {
     }
 
     /// Gives each value the attributes that the export wrote for the same text. New text is
-    /// staff-only if it replaces staff-only text, even in a catalog that does not have the record yet.
+    /// staff-only if it replaces staff-only text, even in a catalog that does not have the record
+    /// yet.
     fn restore_exported_attributes(&self, values: &mut [Value]) {
         let mut exported = ValuesByText::new(&self.exported);
         let matches: Vec<Option<usize>> = self
@@ -195,7 +194,7 @@ impl StatedValues {
         edits
     }
 
-    /// What a stated value makes of the stored one that has the same text.
+    /// Combines a stated value with the stored value that has the same text.
     fn matched_value(&self, value: &Value, stored: &Value) -> Value {
         let is_in_export = self
             .exported
@@ -211,7 +210,7 @@ impl StatedValues {
         value
     }
 
-    /// The stated value, with every attribute of the old one that the input says nothing about.
+    /// Returns the stated value, plus each attribute of `old` that the input does not mention.
     fn with_attributes_of(&self, stated: &Value, old: &Value) -> Value {
         let mut value = stated.clone();
         value.staff_only |= old.staff_only;
@@ -226,8 +225,9 @@ impl StatedValues {
                     .or_insert_with(|| text.clone());
             }
         }
-        // The old reading may rest on more than the text, such as the day-month order of its sheet.
-        if stated.has_same_bounds_and_size(&Value::new(stated.field.clone(), stated.text.clone())) {
+        // The old bounds may depend on more than the text, such as the day order of their sheet.
+        let from_text_alone = Value::new(stated.field.clone(), stated.text.clone());
+        if stated.has_same_bounds_and_size(&from_text_alone) {
             value.earliest = old.earliest;
             value.latest = old.latest;
             value.details.approximate = old.details.approximate;
@@ -236,17 +236,18 @@ impl StatedValues {
         value
     }
 
-    /// Adds the edits that give the stored creators the parts in `parts_alone`.
+    /// Adds the edits that give the stored creators the parts in `parts_without_names`.
     fn edit_parts(&self, stored: &[Value], edits: &mut Vec<ValueEdit>) {
         let positions: Vec<usize> = (0..stored.len())
-            .filter(|at| is_creator(&stored[*at]))
+            .filter(|position| is_creator(&stored[*position]))
             .collect();
         for index in 0..positions.len().max(part_count(&self.parts_without_names)) {
             let mut creator = Value::new(Field::from_name("creator"), String::new());
             if let Some(&position) = positions.get(index) {
                 let mut edited = stored[position].clone();
                 set_nth_parts(&mut edited, &self.parts_without_names, index);
-                // A corporate body with no personal name is known by its name, so another name is another creator.
+                // A creator with no personal name is identified by its corporate name, so a
+                // different corporate name means a different creator.
                 let old_name = stored[position].label();
                 if !edited.is_blank() && (old_name.is_empty() || edited.label() == old_name) {
                     edits.push(ValueEdit::Reword(position, edited));
@@ -305,23 +306,20 @@ fn set_nth_parts(creator: &mut Value, parts: &[(Part, Vec<String>)], index: usiz
     }
 }
 
-/// One of several parallel texts. A single text serves every position.
+/// Returns the item at `index`. A list of one item applies to every index.
 pub fn nth_or_only<T>(texts: &[T], index: usize) -> Option<&T> {
     texts.get(if texts.len() == 1 { 0 } else { index })
 }
 
-/// Gives each creator among `values` its parts. The texts run parallel to the names, a single
-/// text serves every name, and a text beyond the last name makes a creator without one.
+/// Gives each creator among `values` its parts. The nth text belongs to the nth name, a single text
+/// applies to every name, and a text beyond the last name adds a creator without a name.
 pub fn assign_creator_parts(values: &mut Vec<Value>, parts: &[(Part, Vec<String>)]) {
-    let named = values.iter().filter(|value| is_creator(value)).count();
-    for _ in named..part_count(parts) {
+    let creator_count = values.iter().filter(|value| is_creator(value)).count();
+    for _ in creator_count..part_count(parts) {
         values.push(Value::new(Field::from_name("creator"), String::new()));
     }
-    for (index, creator) in values
-        .iter_mut()
-        .filter(|value| is_creator(value))
-        .enumerate()
-    {
+    let creators = values.iter_mut().filter(|value| is_creator(value));
+    for (index, creator) in creators.enumerate() {
         set_nth_parts(creator, parts, index);
     }
     values.retain(|value| !value.is_blank());

@@ -1,7 +1,8 @@
-//! Texts with placeholders, as profiles write them: `{title|id}[, Box {box:pad}].`
+//! Parses and renders a profile's templates, such as `{title|id}[, Box {box:pad}].`
 //!
-//! A placeholder takes the first of its names that has a text. A part in square brackets is left out
-//! if a placeholder in it has none; outside them, the whole template then gives nothing.
+//! A placeholder is filled from the first of its names that has a value. If a placeholder has no
+//! value, the part in square brackets around it is omitted. If it is outside any brackets, the
+//! entire template renders as nothing.
 
 use serde::Deserialize;
 
@@ -12,38 +13,40 @@ use super::selector::Selector;
 use super::settings::SETTINGS;
 use crate::error::Result;
 
-/// Something about a record that a profile can name.
+/// A piece of information about a record that a profile can refer to.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
 pub enum Placeholder {
     Id,
-    /// The id, unless the program made it.
+    /// The id, unless the program generated it.
     OwnId,
     Uuid,
     Code,
     Level,
     File,
-    /// The codes of the collections that it is in.
+    /// The codes of the collections that the record is in.
     Path,
-    /// The label of the container of this type that holds the original, or else all its containers.
+    /// The label of the original's container of this type. With no type, all its containers.
     Container(Option<String>),
     Field(Selector),
     /// Work, Image or Collection.
     RecordType,
-    /// The ids of the records that it is linked to.
+    /// The ids of the linked records.
     Relation,
-    /// Its Work, or else its collection: by the id that staff gave, or else by title or path.
+    /// The record's Work, or else its collection. It is named by its id if staff chose one, or else
+    /// by its title or path.
     ContainingRecord,
-    /// The media type of its scan.
+    /// The media type of the scan.
     Mime,
-    /// The web address of its scan at one size.
+    /// The URL of the scan at one size.
     Address(PreviewSize),
-    /// The days on which the record was made and last changed.
+    /// The day on which the record was created.
     Created,
+    /// The day on which the record was last changed.
     Modified,
     Setting(String),
     YearsAgo(i16),
-    /// The same of a collection above it.
+    /// A placeholder that is filled from a collection above the record.
     Above(Ancestor, Box<Placeholder>),
     /// One of the profile's own texts.
     Text(String),
@@ -53,7 +56,7 @@ pub enum Placeholder {
 pub enum Ancestor {
     Top,
     Level(&'static str),
-    /// The record itself, or else the nearest collection that has it.
+    /// The record itself, or else the nearest collection that has a value.
     Nearest,
 }
 
@@ -61,19 +64,7 @@ impl TryFrom<String> for Placeholder {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let level = |name: &str| {
-            CODED_LEVELS
-                .into_iter()
-                .find(|level| *level == name)
-                .map(Ancestor::Level)
-        };
         let unknown = || format!("\"{text}\" is not a field, a setting or text.NAME");
-        let above = |above, name: &str| {
-            Ok(Self::Above(
-                above,
-                Box::new(Self::try_from(name.to_owned())?),
-            ))
-        };
         if SETTINGS.iter().any(|(name, _)| *name == text) {
             return Ok(Self::Setting(text));
         }
@@ -93,7 +84,7 @@ impl TryFrom<String> for Placeholder {
             ("modified", "") => Ok(Self::Modified),
             ("address", size) => PreviewSize::ALL
                 .into_iter()
-                .find(|own| own.name() == size)
+                .find(|known| known.name() == size)
                 .map(Self::Address)
                 .ok_or_else(unknown),
             ("container", "") => Ok(Self::Container(None)),
@@ -102,10 +93,13 @@ impl TryFrom<String> for Placeholder {
             }
             ("years_ago", years) => years.parse().map(Self::YearsAgo).map_err(|_| unknown()),
             ("text", name) => Ok(Self::Text(name.to_owned())),
-            ("collection", name) => above(Ancestor::Top, name),
-            ("nearest", name) => above(Ancestor::Nearest, name),
-            (first, name) => match level(first) {
-                Some(level) => above(level, if name.is_empty() { "code" } else { name }),
+            ("collection", name) => Self::above(Ancestor::Top, name),
+            ("nearest", name) => Self::above(Ancestor::Nearest, name),
+            (prefix, name) => match CODED_LEVELS.into_iter().find(|level| *level == prefix) {
+                Some(level) => {
+                    let name = if name.is_empty() { "code" } else { name };
+                    Self::above(Ancestor::Level(level), name)
+                }
                 None => Selector::parse(&text).map(Self::Field).ok_or_else(unknown),
             },
         }
@@ -113,7 +107,12 @@ impl TryFrom<String> for Placeholder {
 }
 
 impl Placeholder {
-    /// What a finding calls it, which is also the column that sets it.
+    fn above(ancestor: Ancestor, name: &str) -> Result<Self, String> {
+        let placeholder = Self::try_from(name.to_owned())?;
+        Ok(Self::Above(ancestor, Box::new(placeholder)))
+    }
+
+    /// Returns the name of the column that sets this value. Findings use the same name.
     pub fn column(&self) -> String {
         match self {
             Self::Id | Self::OwnId => "id".to_owned(),
@@ -142,11 +141,11 @@ impl Placeholder {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum PlaceholderStyle {
     Plain,
-    /// With as many digits as the collection's highest such number, so that titles sort.
+    /// Padded to as many digits as the collection's highest such number, so that titles sort.
     Pad,
     /// A date in words, as in a title: `probably 1929`, `1856 January-May`.
     DateInWords,
-    /// Every value, with semicolons between.
+    /// Every value, separated by semicolons.
     AllValues,
     /// Without spaces or underscores, as an identifier.
     NoSpaces,
@@ -168,49 +167,48 @@ pub struct Template(Vec<TemplateSegment>);
 impl TryFrom<String> for Template {
     type Error = String;
 
-    /// A doubled bracket or brace stands for itself.
+    /// A doubled bracket or opening brace is a literal one.
     fn try_from(text: String) -> Result<Self, String> {
-        let (mut outer, mut pieces) = (None, Vec::new());
-        let mut rest = text.as_str();
-        while let Some(at) = rest.find(['{', '[', ']']) {
-            let (mark, after) = rest[at..].split_at(1);
-            pieces.push(TemplateSegment::Text(rest[..at].to_owned()));
-            rest = after;
-            match (mark, outer.take()) {
-                (_, open) if after.starts_with(mark) && (mark != "]" || open.is_none()) => {
-                    pieces.push(TemplateSegment::Text(mark.to_owned()));
-                    (outer, rest) = (open, &after[1..]);
-                }
-                ("{", open) => {
-                    let (slot, after) = after.split_once('}').ok_or("a { is never closed")?;
-                    pieces.push(parse_slot(slot)?);
-                    (outer, rest) = (open, after);
-                }
-                ("[", None) => outer = Some(std::mem::take(&mut pieces)),
-                ("]", Some(before)) => {
-                    let optional =
-                        TemplateSegment::Optional(Self(std::mem::replace(&mut pieces, before)));
-                    pieces.push(optional);
-                }
-                _ => {
-                    return Err(
-                        "square brackets must pair, and cannot nest; double one to print it".into(),
-                    );
-                }
+        let mut segments = Vec::new();
+        // Inside square brackets, this holds the segments that came before the opening bracket.
+        let mut outer_segments = None;
+        let mut remaining = text.as_str();
+        while let Some(index) = remaining.find(['{', '[', ']']) {
+            segments.push(TemplateSegment::Text(remaining[..index].to_owned()));
+            let (mark, after_mark) = remaining[index..].split_at(1);
+            remaining = after_mark;
+            if mark == "]"
+                && let Some(outer) = outer_segments.take()
+            {
+                let optional = std::mem::replace(&mut segments, outer);
+                segments.push(TemplateSegment::Optional(Self(optional)));
+            } else if let Some(after_pair) = remaining.strip_prefix(mark) {
+                segments.push(TemplateSegment::Text(mark.to_owned()));
+                remaining = after_pair;
+            } else if mark == "{" {
+                let (inside, after_brace) =
+                    remaining.split_once('}').ok_or("a { is never closed")?;
+                segments.push(parse_placeholder(inside)?);
+                remaining = after_brace;
+            } else if mark == "[" && outer_segments.is_none() {
+                outer_segments = Some(std::mem::take(&mut segments));
+            } else {
+                let message = "square brackets must pair, and cannot nest; double one to print it";
+                return Err(message.into());
             }
         }
-        pieces.push(TemplateSegment::Text(rest.to_owned()));
-        if outer.is_some() {
-            Err("a [ is never closed".into())
-        } else {
-            Ok(Self(pieces))
+        if outer_segments.is_some() {
+            return Err("a [ is never closed".into());
         }
+        segments.push(TemplateSegment::Text(remaining.to_owned()));
+        Ok(Self(segments))
     }
 }
 
-fn parse_slot(slot: &str) -> Result<TemplateSegment, String> {
-    let (names, style) = match slot.rsplit_once(':') {
-        None => (slot, PlaceholderStyle::Plain),
+/// Parses the text between braces, such as `title|id` or `box:pad`.
+fn parse_placeholder(text: &str) -> Result<TemplateSegment, String> {
+    let (names, style) = match text.rsplit_once(':') {
+        None => (text, PlaceholderStyle::Plain),
         Some((names, "pad")) => (names, PlaceholderStyle::Pad),
         Some((names, "words")) => (names, PlaceholderStyle::DateInWords),
         Some((names, "all")) => (names, PlaceholderStyle::AllValues),
@@ -233,66 +231,84 @@ fn parse_slot(slot: &str) -> Result<TemplateSegment, String> {
 
 impl Template {
     pub fn placeholders(&self) -> Vec<&Placeholder> {
-        let names = self.0.iter().flat_map(|piece| match piece {
-            TemplateSegment::Text(_) => Vec::new(),
-            TemplateSegment::Placeholder(names, _) => names.iter().collect(),
-            TemplateSegment::Optional(inner) => inner.placeholders(),
-        });
-        names.collect()
+        let mut placeholders = Vec::new();
+        for segment in &self.0 {
+            match segment {
+                TemplateSegment::Text(_) => {}
+                TemplateSegment::Placeholder(alternatives, _) => placeholders.extend(alternatives),
+                TemplateSegment::Optional(inner) => placeholders.extend(inner.placeholders()),
+            }
+        }
+        placeholders
     }
 
+    /// Returns `None` if a placeholder outside square brackets has no value.
     pub fn render(
         &self,
         look_up: &dyn Fn(&Placeholder, PlaceholderStyle) -> Result<Option<String>>,
     ) -> Result<Option<String>> {
-        let mut filled = String::new();
-        for piece in &self.0 {
-            let text = match piece {
-                TemplateSegment::Text(text) => text.clone(),
-                TemplateSegment::Optional(inner) => inner.render(look_up)?.unwrap_or_default(),
-                TemplateSegment::Placeholder(names, style) => match names
-                    .iter()
-                    .find_map(|name| look_up(name, *style).transpose())
-                {
-                    Some(text) if *style == PlaceholderStyle::NoSpaces => {
-                        text?.replace([' ', '_'], "")
+        let mut output = String::new();
+        for segment in &self.0 {
+            match segment {
+                TemplateSegment::Text(text) => push_literal(&mut output, text),
+                TemplateSegment::Optional(inner) => {
+                    if let Some(text) = inner.render(look_up)? {
+                        push_literal(&mut output, &text);
                     }
-                    Some(text) => text?
-                        .trim_end_matches(|c| {
-                            matches!(c, ',' | ' ')
-                                || (c == '.' && *style == PlaceholderStyle::NoFullStop)
-                        })
-                        .to_owned(),
-                    None => return Ok(None),
-                },
-            };
-            if matches!(piece, TemplateSegment::Placeholder(..)) {
-                filled.push_str(&text)
-            } else {
-                push_wording(&mut filled, &text)
+                }
+                TemplateSegment::Placeholder(alternatives, style) => {
+                    let Some(text) = first_value(alternatives, *style, look_up)? else {
+                        return Ok(None);
+                    };
+                    push_value(&mut output, &text, *style);
+                }
             }
         }
-        Ok(Some(filled))
+        Ok(Some(output))
     }
 }
 
-/// Adds a template's own words, less a mark that would be doubled: after "Baton Rouge, La.", or where a part was left out.
-fn push_wording(filled: &mut String, mut text: &str) {
-    if filled.ends_with(". ") || filled.ends_with(", ") {
+fn first_value(
+    alternatives: &[Placeholder],
+    style: PlaceholderStyle,
+    look_up: &dyn Fn(&Placeholder, PlaceholderStyle) -> Result<Option<String>>,
+) -> Result<Option<String>> {
+    for placeholder in alternatives {
+        if let Some(text) = look_up(placeholder, style)? {
+            return Ok(Some(text));
+        }
+    }
+    Ok(None)
+}
+
+fn push_value(output: &mut String, text: &str, style: PlaceholderStyle) {
+    match style {
+        PlaceholderStyle::NoSpaces => output.push_str(&text.replace([' ', '_'], "")),
+        PlaceholderStyle::NoFullStop => output.push_str(text.trim_end_matches([',', ' ', '.'])),
+        _ => output.push_str(text.trim_end_matches([',', ' '])),
+    }
+}
+
+/// Appends a template's literal text, without doubling any punctuation. That would happen after a
+/// value such as "Baton Rouge, La.", or where an optional part was omitted.
+fn push_literal(output: &mut String, mut text: &str) {
+    if output.ends_with(". ") || output.ends_with(", ") {
         text = text.strip_prefix(", ").unwrap_or(text);
     }
-    if text.starts_with('.') && !filled.is_empty() {
-        filled.truncate(filled.trim_end_matches([',', ' ']).len());
-        text = &text[usize::from(filled.ends_with(['.', '?', '!']))..];
+    if text.starts_with('.') && !output.is_empty() {
+        output.truncate(output.trim_end_matches([',', ' ']).len());
+        if output.ends_with(['.', '?', '!']) {
+            text = &text[1..];
+        }
     }
-    filled.push_str(text);
+    output.push_str(text);
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn fill(template: &str) -> Option<String> {
+    fn render(template: &str) -> Option<String> {
         let look_up =
             |name: &Placeholder, _| Ok((*name == Placeholder::Id).then(|| "La.".to_owned()));
         Template::try_from(template.to_owned())
@@ -302,17 +318,17 @@ mod tests {
     }
 
     #[test]
-    fn what_is_not_known_is_left_out_and_never_invented() {
-        assert_eq!(fill("[[x]] {title|id}[, Box {box}].").unwrap(), "[x] La.");
+    fn a_missing_value_is_omitted_and_never_invented() {
+        assert_eq!(render("[[x]] {title|id}[, Box {box}].").unwrap(), "[x] La.");
         assert_eq!(
-            fill("{id}. [{title}][, {id}]. [{id}, ][{title}].").unwrap(),
+            render("{id}. [{title}][, {id}]. [{id}, ][{title}].").unwrap(),
             "La. La. La."
         );
-        assert_eq!(fill("{id}, Box {box}"), None);
+        assert_eq!(render("{id}, Box {box}"), None);
     }
 
     #[test]
-    fn a_slip_in_a_template_is_refused() {
+    fn a_malformed_template_is_refused() {
         for template in ["{titel}", "{title", "[a [b]]", "[a", "{box:padded}"] {
             assert!(
                 Template::try_from(template.to_owned()).is_err(),

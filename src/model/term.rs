@@ -1,4 +1,4 @@
-//! Terms of controlled vocabularies, and how a value finds its term.
+//! Terms of controlled vocabularies, and how values are matched to them.
 //!
 //! A value is linked by its text whenever it is read. So it makes no difference whether the record
 //! or the vocabulary came first, and loading a vocabulary changes no record.
@@ -10,7 +10,8 @@ use super::text::fold_for_search;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermKey(pub i64);
 
-/// History stores this as JSON, under these names.
+/// A term of a controlled vocabulary. The history stores it as JSON, so the field names must not
+/// change.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Term {
     pub vocabulary: String,
@@ -21,18 +22,18 @@ pub struct Term {
     /// Each is a URI, or the [`label_key`] of a term in the same vocabulary. It need not be loaded.
     pub broader: Vec<String>,
     pub note: Option<String>,
-    /// The elements and fields whose values it may stand for. With none, it serves every list of terms.
+    /// The elements and fields that the term applies to. If empty, it applies to every field that
+    /// holds terms.
     pub fields: Vec<String>,
 }
 
-/// Equal for headings that differ only in case, accents or punctuation.
+/// Returns a key that is equal for headings that differ only in case, accents or punctuation.
 pub fn label_key(text: &str) -> String {
-    Some(fold_for_search(text))
-        .filter(|key| !key.is_empty())
-        .unwrap_or_else(|| text.to_owned())
+    let key = fold_for_search(text);
+    if key.is_empty() { text.to_owned() } else { key }
 }
 
-/// `Ducks` of `Ducks--Migration--Maps`.
+/// Returns the heading before any subdivision: `Ducks` for `Ducks--Migration--Maps`.
 pub fn main_heading(text: &str) -> Option<&str> {
     text.split_once("--")
         .or_else(|| text.split_once('—'))
@@ -48,15 +49,15 @@ impl Term {
         self.label == text || label_key(&self.label) == label_key(text)
     }
 
-    /// `field` is a field's name, or that of a creator's part. A role is no creator, so only a
-    /// term that is meant for roles serves one.
+    /// Whether the term can be linked to values of `field`, which names a field or a creator part.
+    /// A role is not a creator, so it is linked only to terms that list `creator.role` explicitly.
     pub fn applies_to_field(&self, field: &str) -> bool {
-        let element = field.split('.').next().filter(|_| field != "creator.role");
-        (self.fields.is_empty() && element.is_some())
-            || self
-                .fields
-                .iter()
-                .any(|served| served == field || Some(served.as_str()) == element)
+        let is_listed = |name: &str| self.fields.iter().any(|listed| listed == name);
+        if field == "creator.role" {
+            return is_listed(field);
+        }
+        let element = field.split_once('.').map_or(field, |(element, _)| element);
+        self.fields.is_empty() || is_listed(field) || is_listed(element)
     }
 
     pub fn add_variant(&mut self, text: &str) {
@@ -65,7 +66,8 @@ impl Term {
         }
     }
 
-    /// The form that was preferred stays as a variant, so that what uses it stays linked.
+    /// Changes the preferred label. The former one becomes a variant, so that the values that use
+    /// it stay linked.
     pub fn set_preferred_label(&mut self, label: &str) {
         let former = std::mem::replace(&mut self.label, label.to_owned());
         self.variants.retain(|variant| variant != label);
@@ -74,38 +76,41 @@ impl Term {
         }
     }
 
-    /// Takes in another's labels as variants, and its broader terms and fields.
+    /// Adds another term's broader terms and fields, and its labels as variants.
     pub fn merge_from(&mut self, other: &Self) {
-        other
-            .labels()
-            .filter(|label| !label.is_empty())
-            .for_each(|label| self.add_variant(label));
-        for (own, theirs) in [
-            (&mut self.broader, &other.broader),
-            (&mut self.fields, &other.fields),
-        ] {
-            own.extend_from_slice(theirs);
-            own.sort();
-            own.dedup();
+        for label in other.labels() {
+            if !label.is_empty() {
+                self.add_variant(label);
+            }
         }
+        merge_sorted(&mut self.broader, &other.broader);
+        merge_sorted(&mut self.fields, &other.fields);
     }
 }
 
-/// Which of the terms that have a text among their labels it means: one that prefers it, the very
-/// spelling first; or else the only one in its vocabulary that has it as a variant.
+fn merge_sorted(list: &mut Vec<String>, additions: &[String]) {
+    list.extend_from_slice(additions);
+    list.sort();
+    list.dedup();
+}
+
+/// Chooses the term that a text means, among `candidates` that all have the text as a label.
+///
+/// The best is a term whose preferred label is exactly the text, then one whose preferred label has
+/// the same key. Failing those, it is a term that is the only candidate from its vocabulary.
 pub fn best_matching_term<'a>(text: &str, candidates: &[&'a Term]) -> Option<&'a Term> {
-    let is_alone = |term: &&&Term| {
-        candidates
+    if let Some(term) = candidates.iter().find(|term| term.label == text) {
+        return Some(term);
+    }
+    if let Some(term) = candidates.iter().find(|term| term.is_preferred(text)) {
+        return Some(term);
+    }
+    candidates.iter().copied().find(|term| {
+        let same_vocabulary = candidates
             .iter()
-            .filter(|other| other.vocabulary == term.vocabulary)
-            .count()
-            == 1
-    };
-    let exact = candidates.iter().find(|term| term.label == text);
-    exact
-        .or_else(|| candidates.iter().find(|term| term.is_preferred(text)))
-        .or_else(|| candidates.iter().find(is_alone))
-        .copied()
+            .filter(|other| other.vocabulary == term.vocabulary);
+        same_vocabulary.count() == 1
+    })
 }
 
 #[cfg(test)]
@@ -122,7 +127,8 @@ mod tests {
 
     #[test]
     fn a_variant_of_two_terms_means_neither() {
-        let (birds, machines) = (term("Cranes (Birds)", "Cranes"), term("Hoists", "Cranes"));
+        let birds = term("Cranes (Birds)", "Cranes");
+        let machines = term("Hoists", "Cranes");
         assert_eq!(best_matching_term("cranes", &[&birds]), Some(&birds));
         assert_eq!(best_matching_term("cranes", &[&birds, &machines]), None);
         let preferring = term("Cranes", "Gruidae");

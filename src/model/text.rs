@@ -1,47 +1,40 @@
-//! The ways in which texts are tidied, compared, ordered and quoted.
+//! Functions that normalize, compare, sort and format text.
 
 use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-/// Removes what a save or a paste adds unseen: outer spaces, non-breaking spaces, carriage
-/// returns and decomposed accents. Every text passes through here on its way in.
+/// Removes the invisible differences that saving or pasting introduces: outer spaces, non-breaking
+/// spaces, carriage returns and decomposed accents. All input text is normalized this way.
 pub fn normalize(text: &str) -> Cow<'_, str> {
     let text =
         text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
     if text.is_ascii() && !text.contains('\r') {
         return Cow::Borrowed(text);
     }
-    let plain = |c: char| match c {
+    let text = text.replace("\r\n", "\n");
+    let chars = text.chars().map(|c| match c {
         '\r' => '\n',
         '\u{a0}' | '\u{202f}' => ' ',
         other => other,
-    };
-    Cow::Owned(
-        text.replace("\r\n", "\n")
-            .chars()
-            .map(plain)
-            .nfc()
-            .collect(),
-    )
+    });
+    Cow::Owned(chars.nfc().collect())
 }
 
-/// The text on one line, with single spaces.
+/// Puts the text on one line, with single spaces between words.
 pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 pub fn capitalise(text: &str) -> String {
-    let mut letters = text.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .collect()
+    let mut chars = text.chars();
+    match chars.next() {
+        Some(first) => first.to_uppercase().chain(chars).collect(),
+        None => String::new(),
+    }
 }
 
-/// Equal for texts that differ only in letter case or Unicode form.
+/// Returns a key that is equal for texts that differ only in letter case or Unicode form.
 pub fn fold_case(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
@@ -53,13 +46,13 @@ pub fn fold_case(text: &str) -> String {
         .collect()
 }
 
-/// Only the letters and digits, for names that match however they are punctuated.
+/// Keeps only the folded letters and digits, so that names match however they are punctuated.
 pub fn fold_to_alphanumeric(text: &str) -> String {
     fold_for_search(text).replace(' ', "")
 }
 
-/// Lower-case words without accents, parted by single spaces. Chinese, Japanese and Thai are
-/// written without spaces, so each of their characters stands as a word.
+/// Folds text to lower-case words without accents, separated by single spaces. Chinese, Japanese
+/// and Thai are written without spaces, so each of their characters counts as a word.
 ///
 /// The index and the query are both folded here because SQLite's own folding misses Ł, Ø and ß.
 pub fn fold_for_search(text: &str) -> String {
@@ -69,7 +62,7 @@ pub fn fold_for_search(text: &str) -> String {
     words
 }
 
-/// Appends [`searchable`] words, with a space after the last.
+/// Appends the words that [`fold_for_search`] would return, with a space after the last.
 pub fn push_folded_words(words: &mut String, text: &str) {
     fn end_word(words: &mut String) {
         if !words.is_empty() && !words.ends_with(' ') {
@@ -78,14 +71,14 @@ pub fn push_folded_words(words: &mut String, text: &str) {
     }
     if text.is_ascii() {
         let start = words.len();
-        for word in text
-            .split(|c: char| !c.is_ascii_alphanumeric())
-            .filter(|word| !word.is_empty())
-        {
-            words.push_str(word);
-            words.push(' ');
+        for word in text.split(|c: char| !c.is_ascii_alphanumeric()) {
+            if !word.is_empty() {
+                words.push_str(word);
+                words.push(' ');
+            }
         }
-        return words[start..].make_ascii_lowercase();
+        words[start..].make_ascii_lowercase();
+        return;
     }
     let unaccented = text
         .nfkd()
@@ -106,7 +99,8 @@ pub fn push_folded_words(words: &mut String, text: &str) {
     end_word(words);
 }
 
-/// Letters that Unicode does not take apart into a plain letter and an accent.
+/// Returns the plain spelling of a letter that Unicode does not decompose into a base and an
+/// accent.
 fn plain_letters(letter: char) -> Option<&'static str> {
     Some(match letter {
         'ł' => "l",
@@ -124,59 +118,60 @@ fn plain_letters(letter: char) -> Option<&'static str> {
 }
 
 fn is_unspaced_script(c: char) -> bool {
-    matches!(u32::from(c), 0x0e01..=0x0e4e | 0x3041..=0x30fa | 0x30fc..=0x30ff | 0x3400..=0x9fff | 0x2_0000..=0x3_ffff)
+    matches!(
+        u32::from(c),
+        0x0e01..=0x0e4e // Thai
+            | 0x3041..=0x30fa | 0x30fc..=0x30ff // Hiragana and katakana
+            | 0x3400..=0x9fff | 0x2_0000..=0x3_ffff // CJK ideographs
+    )
 }
 
-/// `10a` for `１０ａ`, which is how a keyboard that is set for Chinese or Japanese types it.
+/// Converts full-width characters, which Chinese and Japanese keyboards type: `１０ａ` to `10a`.
 pub fn to_half_width(text: &str) -> Cow<'_, str> {
-    let plain = |c: char| {
-        ('！'..='～')
-            .contains(&c)
-            .then(|| char::from((c as u32 - '！' as u32) as u8 + b'!'))
-    };
     if text.is_ascii() {
-        text.into()
-    } else {
-        text.chars().map(|c| plain(c).unwrap_or(c)).collect()
+        return Cow::Borrowed(text);
     }
+    let convert = |c: char| match c {
+        '！'..='～' => char::from((c as u32 - '！' as u32) as u8 + b'!'),
+        other => other,
+    };
+    text.chars().map(convert).collect()
 }
 
-/// A key under which plain comparison gives shelf order (2, 10, 10a), and `04` equals `4`.
+/// Returns a key that sorts numbers by value (2, 10, 10a), and is the same for `04` and `4`.
 pub fn natural_sort_key(text: &str) -> String {
     let folded = fold_case(&to_half_width(text));
     let mut key = String::with_capacity(folded.len() + 4);
-    let mut rest = folded.as_str();
-    while let Some(start) = rest.find(|c: char| c.is_ascii_digit()) {
-        let (before, from_digits) = rest.split_at(start);
-        let (digits, after) =
-            from_digits.split_at(from_digits.bytes().take_while(u8::is_ascii_digit).count());
+    let mut remaining = folded.as_str();
+    while let Some(start) = remaining.find(|c: char| c.is_ascii_digit()) {
+        let (before, from_digits) = remaining.split_at(start);
+        let digit_count = from_digits.bytes().take_while(u8::is_ascii_digit).count();
+        let (digits, after) = from_digits.split_at(digit_count);
         let number = digits.trim_start_matches('0');
         key.push_str(before);
-        // The count of digits goes first, so that a longer number sorts later.
+        // The number of digits goes first, so that a longer number sorts later.
         key.extend(['0', char::from(b'0' + number.len().min(70) as u8)]);
         key.push_str(number);
-        rest = after;
+        remaining = after;
     }
-    key + rest
+    key + remaining
 }
 
-/// The text in quotes and on one line, cut short if it is long, for a message.
+/// Quotes text for a message, on one line and truncated if it is long.
 pub fn quoted(text: &str) -> String {
-    const MOST: usize = 70;
-    let start: String = text
+    const MAX_CHARS: usize = 70;
+    let mut shown: String = text
         .chars()
-        .take(MOST)
+        .take(MAX_CHARS)
         .map(|c| if c.is_control() { ' ' } else { c })
         .collect();
-    let cut = if text.chars().nth(MOST).is_some() {
-        "…"
-    } else {
-        ""
-    };
-    format!("\"{start}{cut}\"")
+    if text.chars().nth(MAX_CHARS).is_some() {
+        shown.push('…');
+    }
+    format!("\"{shown}\"")
 }
 
-/// `17081` as `17,081`.
+/// Formats a number with thousands separators: `17,081`.
 pub fn format_number(number: u64) -> String {
     match number / 1000 {
         0 => number.to_string(),
@@ -184,55 +179,56 @@ pub fn format_number(number: u64) -> String {
     }
 }
 
-/// `1 row`, `2 rows`, `3 boxes`.
+/// Formats a count and its noun: `1 row`, `2 rows`, `3 boxes`.
 pub fn format_count(count: u64, noun: &str) -> String {
-    let ending = match count {
-        1 => "",
-        _ if noun.ends_with('x') || noun.ends_with("ch") => "es",
-        _ => "s",
+    let suffix = if count == 1 {
+        ""
+    } else if noun.ends_with('x') || noun.ends_with("ch") {
+        "es"
+    } else {
+        "s"
     };
-    format!("{} {noun}{ending}", format_number(count))
+    format!("{} {noun}{suffix}", format_number(count))
 }
 
-/// `a, b and 7 more`, naming at most `most`.
-pub fn format_list(items: &[String], most: usize) -> String {
+/// Formats a list as `a, b and c`, or as `a, b and 7 more` if it is longer than `max_items`.
+pub fn format_list(items: &[String], max_items: usize) -> String {
+    if items.len() > max_items {
+        let omitted = format_number((items.len() - max_items) as u64);
+        return format!("{} and {omitted} more", items[..max_items].join(", "));
+    }
     match items {
-        _ if items.len() > most => {
-            format!(
-                "{} and {} more",
-                items[..most].join(", "),
-                format_number((items.len() - most) as u64)
-            )
-        }
-        [first @ .., last] if !first.is_empty() => format!("{} and {last}", first.join(", ")),
-        _ => items.concat(),
+        [] => String::new(),
+        [only] => only.clone(),
+        [others @ .., last] => format!("{} and {last}", others.join(", ")),
     }
 }
 
-/// The candidate that `typed` is most likely a slip for, if any is close.
+/// Returns the candidate of which `typed` is most likely a misspelling, if any is close enough.
 pub fn closest_match<T: AsRef<str>>(
     typed: &str,
     candidates: impl IntoIterator<Item = T>,
 ) -> Option<T> {
     let typed = fold_case(typed);
     let length = typed.chars().count();
-    let allowed = if length > 4 {
-        2
-    } else {
-        usize::from(length > 1)
+    let max_distance = match length {
+        0..=1 => 0,
+        2..=4 => 1,
+        _ => 2,
     };
-    candidates
-        .into_iter()
-        .filter(|candidate| candidate.as_ref().chars().count().abs_diff(length) <= allowed)
-        .map(|candidate| {
-            (
-                strsim::osa_distance(&typed, &fold_case(candidate.as_ref())),
-                candidate,
-            )
-        })
-        .filter(|(distance, _)| *distance <= allowed)
-        .min_by_key(|(distance, _)| *distance)
-        .map(|(_, candidate)| candidate)
+    let mut closest = None;
+    let mut closest_distance = max_distance + 1;
+    for candidate in candidates {
+        if candidate.as_ref().chars().count().abs_diff(length) > max_distance {
+            continue;
+        }
+        let distance = strsim::osa_distance(&typed, &fold_case(candidate.as_ref()));
+        if distance < closest_distance {
+            closest = Some(candidate);
+            closest_distance = distance;
+        }
+    }
+    closest
 }
 
 #[cfg(test)]
@@ -240,7 +236,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn labels_sort_as_they_stand_on_a_shelf() {
+    fn labels_sort_in_natural_order() {
         let mut labels = ["10a", "OS 10", "2", "10", "os 2", "2-4", "1"];
         labels.sort_by_key(|label| natural_sort_key(label));
         assert_eq!(labels, ["1", "2", "2-4", "10", "10a", "os 2", "OS 10"]);
@@ -257,7 +253,7 @@ mod tests {
     }
 
     #[test]
-    fn tidying_removes_only_what_cannot_be_seen() {
+    fn normalizing_changes_only_invisible_characters() {
         assert_eq!(
             normalize("\u{a0} Cafe\u{301}\u{a0}noir\r\n a  b "),
             "Café noir\n a  b"

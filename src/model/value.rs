@@ -1,4 +1,4 @@
-//! One value of one field: its text as written, and what is known about it.
+//! [`Value`]: one value of one field, with its text, date bounds, size and attributes.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ use super::text::normalize;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Value {
     pub field: Field,
-    /// Empty only for a creator known by no more than a role or a corporate body.
+    /// Empty only for a creator that has just a role or a corporate body.
     pub text: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub earliest: Option<DateBound>,
@@ -25,7 +25,7 @@ pub struct Value {
     pub details: ValueDetails,
 }
 
-/// What the store keeps as one JSON object beside a value's text.
+/// The parts of a value that are stored as one JSON object beside its text.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ValueDetails {
@@ -33,7 +33,7 @@ pub struct ValueDetails {
     pub approximate: bool,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub cm: Vec<f64>,
-    /// A creator's [`Part`]s, and whatever else a standard said about the value.
+    /// A creator's [`Part`]s, and any other attributes from imported XML.
     #[serde(flatten)]
     pub attributes: BTreeMap<String, String>,
 }
@@ -42,24 +42,38 @@ pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
-/// What a standard may have said of a heading: its vocabulary, and its number and address there.
+/// The attribute that names a heading's vocabulary.
 pub const VOCABULARY: &str = "vocab";
+/// The attribute that holds a heading's id in its vocabulary.
 pub const REFID: &str = "refid";
+/// The attribute that holds a heading's URI.
 pub const URI: &str = "uri";
-/// Those three, with the rules that a heading was formed by and its normal form.
-const AUTHORITY: [&str; 5] = [VOCABULARY, REFID, URI, "rules", "normal"];
+/// The attributes that link a heading to an authority. `rules` names the rules by which the heading
+/// was formed, and `normal` is its normalized form.
+const AUTHORITY_ATTRIBUTES: [&str; 5] = [VOCABULARY, REFID, URI, "rules", "normal"];
 
 /// The attribute that holds a value as VRA Core 4 displayed it.
 pub const DISPLAY: &str = "display";
 
-/// What is said of an access note that closes the scans which are made beneath it.
+/// The attribute that marks an access note which makes new scans beneath its record staff-only.
 pub const CLOSES_SCANS: &str = "closes_scans";
 
-/// The other keys of a value's JSON, beside which what is said of it stands.
-const TAKEN: &str =
-    "field text earliest latest approximate cm staff_only term inherited_from measured";
+/// The other keys in a value's JSON. Attributes are flattened into the same object, so they cannot
+/// use these names.
+const RESERVED_KEYS: [&str; 10] = [
+    "field",
+    "text",
+    "earliest",
+    "latest",
+    "approximate",
+    "cm",
+    "staff_only",
+    "term",
+    "inherited_from",
+    "measured",
+];
 
-/// What is recorded beside a creator's name.
+/// A detail that is recorded with a creator's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Part {
     Role,
@@ -82,12 +96,13 @@ impl Part {
 }
 
 impl Value {
-    /// A value with whatever its text alone says.
+    /// Creates a value, with the date bounds or size that can be parsed from its text alone.
     pub fn new(field: Field, text: String) -> Self {
         Self::parse(field, text, None).0
     }
 
-    /// Reads a date's bounds or a size's centimetres from the text, and says what was in doubt.
+    /// Creates a value, parsing a date's bounds or a size's centimetres from the text. Also returns
+    /// a warning if a date was ambiguous or not understood.
     pub fn parse(
         field: Field,
         text: String,
@@ -101,25 +116,26 @@ impl Value {
             staff_only: false,
             details: ValueDetails::default(),
         };
-        let mut doubt = None;
+        let mut warning = None;
         match value.field.value_type() {
             ValueType::Date => {
-                let reading = date::parse(&value.text, order);
-                (value.earliest, value.latest) = (reading.earliest, reading.latest);
-                value.details.approximate = reading.approximate;
-                doubt = reading.warning;
+                let parsed = date::parse(&value.text, order);
+                value.earliest = parsed.earliest;
+                value.latest = parsed.latest;
+                value.details.approximate = parsed.approximate;
+                warning = parsed.warning;
             }
             ValueType::Size => value.details.cm = size::parse_centimetres(&value.text),
             ValueType::Prose | ValueType::Terms => {}
         }
-        (value, doubt)
+        (value, warning)
     }
 
     pub fn part(&self, part: Part) -> Option<&str> {
         self.attribute(part.name())
     }
 
-    /// An empty text removes the part.
+    /// Sets a creator part. An empty text removes it.
     pub fn set_part(&mut self, part: Part, text: &str) {
         if text.is_empty() {
             self.details.attributes.remove(part.name());
@@ -134,20 +150,25 @@ impl Value {
         self.details.attributes.get(name).map(String::as_str)
     }
 
-    /// Keeps something that a standard said of it. A second saying goes after the first.
+    /// Adds an attribute, unless the text is absent or empty. If the attribute is set already, a
+    /// different text is appended after a semicolon.
     pub fn add_attribute<'a>(&mut self, name: &str, text: impl Into<Option<&'a str>>) {
-        let Some(text) = text.into().map(normalize).filter(|text| !text.is_empty()) else {
+        let text = normalize(text.into().unwrap_or_default());
+        if text.is_empty() {
             return;
-        };
-        let name = if TAKEN.split(' ').any(|taken| taken == name) {
+        }
+        let name = if RESERVED_KEYS.contains(&name) {
             format!("its.{name}")
         } else {
             name.to_owned()
         };
-        match self.details.attributes.get_mut(&name) {
-            Some(said) if said.split("; ").any(|earlier| earlier == text) => {}
-            Some(said) => said.extend(["; ", &text]),
-            None => _ = self.details.attributes.insert(name, text.into_owned()),
+        let Some(existing) = self.details.attributes.get_mut(&name) else {
+            self.details.attributes.insert(name, text.into_owned());
+            return;
+        };
+        if !existing.split("; ").any(|earlier| earlier == text) {
+            existing.push_str("; ");
+            existing.push_str(&text);
         }
     }
 
@@ -157,18 +178,18 @@ impl Value {
             || self.field.name() == "subject.corporate"
     }
 
-    /// Whether it names a vocabulary, or a number or URI in one.
+    /// Whether the value names a vocabulary, or has an id or URI in one.
     pub fn has_authority(&self) -> bool {
-        AUTHORITY
+        AUTHORITY_ATTRIBUTES
             .iter()
             .any(|name| self.details.attributes.contains_key(*name))
     }
 
-    /// For a heading that has been reworded, and so is no longer the term that it was said to be.
+    /// Removes the authority attributes, which no longer apply once a heading has been reworded.
     pub fn clear_authority(&mut self) {
         self.details
             .attributes
-            .retain(|name, _| !AUTHORITY.contains(&name.as_str()));
+            .retain(|name, _| !AUTHORITY_ATTRIBUTES.contains(&name.as_str()));
     }
 
     pub fn is_blank(&self) -> bool {
@@ -183,7 +204,8 @@ impl Value {
             && self.details.cm == other.details.cm
     }
 
-    /// A file path is never public, whatever its field. A link is public only if it is a web address.
+    /// Whether the public may see the value. A file path is never public, whatever its field, and a
+    /// link is public only if it is a web address.
     pub fn is_public(&self) -> bool {
         if self.staff_only || !self.field.is_public() || is_file_path(&self.text) {
             return false;
@@ -191,7 +213,7 @@ impl Value {
         self.field.element() != "link" || is_web_address(&self.text)
     }
 
-    /// The text, or for a corporate body with no personal name, that body.
+    /// Returns the text, or the corporate name of a creator that has no personal name.
     pub fn label(&self) -> &str {
         if self.text.is_empty() {
             self.part(Part::Corporate).unwrap_or_default()
@@ -200,29 +222,30 @@ impl Value {
         }
     }
 
-    /// Its headings, each with the name of its field or part: a term, or a creator's name, role and body.
+    /// Returns the texts that can be linked to terms, each after the name of its field or part.
+    /// These are the text of a term field, and a creator's name, role and corporate body.
     pub fn headings(&self) -> impl Iterator<Item = (&str, &str)> {
-        let name = self.field.name();
-        let own = (self.field.value_type() == ValueType::Terms && !self.text.is_empty())
-            .then_some((name, self.text.as_str()));
-        let parts = [
-            ("creator.role", Part::Role),
-            ("creator.corporate", Part::Corporate),
-        ]
-        .into_iter();
-        let parts = parts
-            .filter(move |_| name == "creator")
-            .filter_map(|(name, part)| Some((name, self.part(part)?)));
-        own.into_iter().chain(parts)
+        let field = self.field.name();
+        let mut headings = [None; 3];
+        if self.field.value_type() == ValueType::Terms && !self.text.is_empty() {
+            headings[0] = Some((field, self.text.as_str()));
+        }
+        if field == "creator" {
+            headings[1] = self.part(Part::Role).map(|role| ("creator.role", role));
+            headings[2] = self
+                .part(Part::Corporate)
+                .map(|body| ("creator.corporate", body));
+        }
+        headings.into_iter().flatten()
     }
 
-    /// The text with a creator's parts, as people read it: `Doe, J. (Photographer; Doe Studio)`.
+    /// Formats the text with a creator's parts: `Doe, J. (Photographer; Doe Studio)`.
     pub fn text_with_parts(&self) -> String {
         let label = self.label();
         let parts: Vec<&str> = Part::ALL
             .iter()
             .filter_map(|part| self.part(*part))
-            .filter(|p| *p != label)
+            .filter(|part| *part != label)
             .collect();
         if parts.is_empty() {
             label.to_owned()

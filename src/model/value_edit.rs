@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::field::Field;
 use super::value::Value;
 
-/// A position refers to the record's stored values. A stored value that no edit names is kept.
+/// One edit to a record's values. A position refers to the record's stored values. A stored value
+/// that no edit names is kept.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum ValueEdit {
     /// Keeps the value, at this place among the edited values of its field.
@@ -30,6 +31,8 @@ pub struct EditedValues {
     pub removes_staff_only_mark: bool,
 }
 
+/// Applies the edits to the stored values.
+///
 /// Text that is added to a field from which staff-only text is removed may be a correction of that
 /// text, so it is staff-only too. An edit that names no stored value is ignored.
 pub fn apply_edits(stored: &[Value], edits: Vec<ValueEdit>) -> EditedValues {
@@ -61,7 +64,11 @@ pub fn apply_edits(stored: &[Value], edits: Vec<ValueEdit>) -> EditedValues {
     }
     for edit in edits {
         match edit {
-            ValueEdit::Keep(position) => result.values.extend(stored.get(position).cloned()),
+            ValueEdit::Keep(position) => {
+                if let Some(value) = stored.get(position) {
+                    result.values.push(value.clone());
+                }
+            }
             ValueEdit::Reword(position, value) => {
                 if let Some(old) = stored.get(position) {
                     result.removes_staff_only_mark |= old.staff_only && !value.staff_only;

@@ -2,7 +2,8 @@
 //!
 //! Its field is private, so the filters in this file are the only way to make one. The store gives
 //! records, values and containers to pages and exports only in this form. Leaving the filter out
-//! therefore does not compile. Whether the audience may see a record at all is the store's decision.
+//! therefore does not compile. Whether the audience may see a record at all is the store's
+//! decision.
 
 use std::ops::Deref;
 use std::rc::Rc;
@@ -29,8 +30,8 @@ impl<T> Deref for Visible<T> {
 }
 
 impl Visible<Value> {
-    /// `None` if the audience may not see the value. The public sees no email address or file path
-    /// among its attributes.
+    /// Returns `None` if the audience may not see the value. For the public, email addresses and
+    /// file paths are removed from its attributes.
     pub fn value(value: &Value, audience: Audience) -> Option<Self> {
         if audience == Audience::Staff {
             return Some(Self(value.clone()));
@@ -46,7 +47,7 @@ impl Visible<Value> {
         Some(Self(value))
     }
 
-    /// A value that an export composes from data which has already been filtered, such as a count of boxes.
+    /// Wraps a value that an export composes from already filtered data, such as a count of boxes.
     pub fn composed(field: Field, text: String) -> Self {
         Self(Value::new(field, text))
     }
