@@ -1,17 +1,19 @@
-//! Why a file could not be measured.
+//! Errors from reading an image file's headers.
 
 use std::io;
 use std::path::Path;
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem};
+use crate::error::{Error, Problem, ProblemKind};
+
+pub type ScanResult<T> = Result<T, ScanError>;
 
 #[derive(Debug)]
 pub enum ScanError {
-    /// Says what it is instead.
+    /// The text says what the file is instead.
     NotAnImage(&'static str),
-    /// Its headers point beyond its end.
+    /// The headers point beyond the end of the file.
     Truncated,
+    /// The text says what is wrong.
     Damaged(&'static str),
     Io(io::Error),
 }
@@ -20,16 +22,16 @@ impl ScanError {
     pub fn into_error(self, path: &Path) -> Error {
         const COPY_AGAIN: &str = "copy or scan it again";
         let problem = match self {
-            Self::NotAnImage(instead) => {
-                Problem::new(ProblemKind::NotAnImage, format!("not an image: {instead}"))
+            Self::NotAnImage(reason) => {
+                Problem::new(ProblemKind::NotAnImage, format!("not an image: {reason}"))
                     .hint("scans can be TIFF, JPEG, JPEG 2000, PNG, GIF, BMP, WebP, DNG or HEIC")
             }
             Self::Truncated => {
                 Problem::new(ProblemKind::Truncated, "the file is cut short").hint(COPY_AGAIN)
             }
-            Self::Damaged(how) => Problem::new(
+            Self::Damaged(reason) => Problem::new(
                 ProblemKind::DamagedImage,
-                format!("the image is damaged: {how}"),
+                format!("the image is damaged: {reason}"),
             )
             .hint(COPY_AGAIN),
             Self::Io(cause) => return Error::reading(path, &cause),

@@ -1,7 +1,8 @@
-//! Turns the bytes of a file into text.
+//! Detects a text file's encoding and decodes it to UTF-8.
 //!
-//! The first of these decides a file's encoding: its byte order mark, the user's `--encoding`,
-//! its being valid UTF-8, what it declares, and last a guess by the `chardet-rs` crate.
+//! The first of these that applies decides the encoding: a byte order mark, the user's
+//! `--encoding`, content that is valid UTF-8, the file's own declaration, and finally a guess by
+//! the `chardet-rs` crate.
 //! A guess comes with a warning that quotes a few words, so that staff can check it.
 
 use std::borrow::Cow;
@@ -12,9 +13,7 @@ use std::path::Path;
 use encoding_rs::{DecoderResult, Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::text::{fold_to_alphanumeric, quoted};
 
 /// How much of a file's start is examined for a byte order mark, UTF-16 or binary data.
@@ -28,9 +27,9 @@ pub struct FileEncoding {
     pub warning: Option<Problem>,
 }
 
-/// The encoding that the user means by a name.
+/// Looks up an encoding by the name that the user gave.
 pub fn named(label: &str) -> Result<&'static Encoding> {
-    let known = match fold_to_alphanumeric(label).as_str() {
+    let encoding = match fold_to_alphanumeric(label).as_str() {
         "macroman" => Some(MACINTOSH),
         "ansi" | "windows1252" | "latin1" => Some(WINDOWS_1252),
         "utf8sig" | "utf8bom" => Some(UTF_8),
@@ -39,10 +38,10 @@ pub fn named(label: &str) -> Result<&'static Encoding> {
         _ => Encoding::for_label_no_replacement(label.as_bytes()),
     };
     let hint = "use a name such as utf-8, utf-16le, windows-1252, mac-roman or shift_jis";
-    known.ok_or_else(|| Error::usage(format!("{} is not an encoding", quoted(label)), hint))
+    encoding.ok_or_else(|| Error::usage(format!("{} is not an encoding", quoted(label)), hint))
 }
 
-/// An encoding's name for people. [`named`] accepts it.
+/// Returns an encoding's display name, which [`named`] also accepts.
 pub fn name_of(encoding: &'static Encoding) -> &'static str {
     match encoding.name() {
         "macintosh" => "Mac Roman",
@@ -57,22 +56,22 @@ pub fn name_of(encoding: &'static Encoding) -> &'static str {
     }
 }
 
-/// Decides a file's encoding, and checks every byte against it, so that none is replaced later.
+/// Determines a file's encoding and validates the entire file, so that decoding replaces no bytes.
 ///
-/// `stated` is the user's name for the encoding, and `declared` is what the file or its format
-/// says. `path` only names the file in messages. The file is left at its start.
+/// `user_label` is the encoding that the user named, and `declared` is the one that the file or
+/// its format declares. `path` is used only in messages. On success the file is rewound.
 pub fn identify(
     mut file: &File,
     path: &Path,
-    stated: Option<&str>,
+    user_label: Option<&str>,
     declared: Option<&'static Encoding>,
 ) -> Result<FileEncoding> {
-    let stated = stated.map(named).transpose()?;
-    let unreadable = |cause| Error::reading(path, &cause);
-    let start = read_start(file).map_err(unreadable)?;
+    let requested = user_label.map(named).transpose()?;
+    let read_error = |cause| Error::reading(path, &cause);
+    let start = read_start(file).map_err(read_error)?;
     let known = match Encoding::for_bom(&start) {
         Some((marked, _)) => Some(marked),
-        None => stated.or_else(|| unmarked_utf16(&start)),
+        None => requested.or_else(|| detect_utf16_without_bom(&start)),
     };
     if start.starts_with(b"%PDF") || (known.is_none() && is_binary(&start)) {
         let problem = Problem::new(ProblemKind::NotASheet, "this is not a spreadsheet")
@@ -83,9 +82,9 @@ pub fn identify(
 
     let mut encoding = known.unwrap_or(UTF_8);
     let mut warning = None;
-    let mut invalid_line = first_invalid_line(file, encoding).map_err(unreadable)?;
+    let mut invalid_line = first_invalid_line(file, encoding).map_err(read_error)?;
     if known.is_none() && invalid_line.is_some() {
-        let sample = read_sample(file).map_err(unreadable)?;
+        let sample = read_sample(file).map_err(read_error)?;
         if !is_mostly_utf8(&sample) {
             if let Some(declared) = declared {
                 encoding = declared;
@@ -93,24 +92,24 @@ pub fn identify(
                 encoding = guess(&sample);
                 warning = Some(guess_warning(encoding, &sample).in_file(path));
             }
-            invalid_line = first_invalid_line(file, encoding).map_err(unreadable)?;
+            invalid_line = first_invalid_line(file, encoding).map_err(read_error)?;
         }
     }
     if let Some(line) = invalid_line {
-        let message = format!("line {line} has bytes that are not {}", name_of(encoding));
-        let problem = Problem::new(ProblemKind::BadEncoding, message)
-            .in_file(path)
-            .hint(
-                Hint::from("type that line's accented letters again, and save the file as UTF-8")
-                    .or("or say which encoding it is in", Remedy::ImportWithEncoding),
-            );
-        return Err(problem.into());
+        return Err(invalid_bytes_problem(line, encoding).in_file(path).into());
     }
-    file.rewind().map_err(unreadable)?;
+    file.rewind().map_err(read_error)?;
     Ok(FileEncoding { encoding, warning })
 }
 
-/// The content as UTF-8, without its byte order mark. UTF-8 passes through unchecked.
+fn invalid_bytes_problem(line: usize, encoding: &'static Encoding) -> Problem {
+    let message = format!("line {line} has bytes that are not {}", name_of(encoding));
+    let hint = Hint::from("type that line's accented letters again, and save the file as UTF-8")
+        .or("or say which encoding it is in", Remedy::ImportWithEncoding);
+    Problem::new(ProblemKind::BadEncoding, message).hint(hint)
+}
+
+/// Transcodes `content` to UTF-8 and strips any byte order mark. UTF-8 input is not validated.
 pub fn utf8_reader<R: Read>(content: R, encoding: &'static Encoding) -> impl Read + use<R> {
     let source = if encoding == UTF_8 {
         None
@@ -126,17 +125,17 @@ pub fn utf8_reader<R: Read>(content: R, encoding: &'static Encoding) -> impl Rea
 }
 
 /// Decodes a short text for which nobody could check a guess, such as a caption inside a scan.
-/// It is Unicode if it is marked so or is valid UTF-8, and otherwise Windows-1252.
+/// The text is Unicode if it has a byte order mark or is valid UTF-8, and otherwise Windows-1252.
 pub fn decode_short(bytes: &[u8]) -> Cow<'_, str> {
-    let unless_marked = match str::from_utf8(bytes) {
+    let default_encoding = match str::from_utf8(bytes) {
         Ok(_) => UTF_8,
         Err(_) => WINDOWS_1252,
     };
-    unless_marked.decode(bytes).0
+    default_encoding.decode(bytes).0
 }
 
-/// The encodings that a guess chooses among, with the detector's names for them. Each further
-/// one makes a short Western sheet more likely to be misread.
+/// The encodings that a guess chooses among, with the detector's names for them. Each extra
+/// candidate makes a short Western sheet more likely to be misread.
 const CANDIDATES: [(&str, &Encoding); 9] = [
     ("cp1252", WINDOWS_1252),
     ("mac-roman", MACINTOSH),
@@ -158,10 +157,10 @@ fn guess(sample: &[u8]) -> &'static Encoding {
     let detected = chardet::detect_with(sample, &options)
         .ok()
         .and_then(|result| result.encoding);
-    let found = CANDIDATES
+    let candidate = CANDIDATES
         .into_iter()
         .find(|(name, _)| detected.as_deref() == Some(name));
-    found.map_or(WINDOWS_1252, |(_, encoding)| encoding)
+    candidate.map_or(WINDOWS_1252, |(_, encoding)| encoding)
 }
 
 fn guess_warning(encoding: &'static Encoding, sample: &[u8]) -> Problem {
@@ -181,9 +180,10 @@ fn guess_warning(encoding: &'static Encoding, sample: &[u8]) -> Problem {
         name_of(encoding),
         words.join(", ")
     );
-    Problem::new(ProblemKind::DoubtfulEncoding, message).hint(
-        Hint::new("if they look wrong, undo any import and choose the encoding: mac-roman for a Mac, windows-1252 for Western text from Windows", Remedy::ImportWithEncoding),
-    )
+    let advice = "if they look wrong, undo any import and choose the encoding: \
+                  mac-roman for a Mac, windows-1252 for Western text from Windows";
+    Problem::new(ProblemKind::DoubtfulEncoding, message)
+        .hint(Hint::new(advice, Remedy::ImportWithEncoding))
 }
 
 fn read_start(mut file: &File) -> io::Result<Vec<u8>> {
@@ -193,9 +193,9 @@ fn read_start(mut file: &File) -> io::Result<Vec<u8>> {
     Ok(start)
 }
 
-/// UTF-16 without a byte order mark, which shows in the zero byte beside each ASCII character.
-/// The detector does not know UTF-16.
-fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
+/// Detects UTF-16 without a byte order mark, from the zero byte next to each ASCII character.
+/// The detector crate does not support UTF-16.
+fn detect_utf16_without_bom(start: &[u8]) -> Option<&'static Encoding> {
     let mut little_endian = 0;
     let mut big_endian = 0;
     for pair in start.chunks_exact(2) {
@@ -205,10 +205,10 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
             _ => {}
         }
     }
-    let prevails = |count: usize, other: usize| count * 20 > start.len() && count > other * 4;
-    if prevails(little_endian, big_endian) {
+    let dominates = |count: usize, other: usize| count * 20 > start.len() && count > other * 4;
+    if dominates(little_endian, big_endian) {
         Some(UTF_16LE)
-    } else if prevails(big_endian, little_endian) {
+    } else if dominates(big_endian, little_endian) {
         Some(UTF_16BE)
     } else {
         None
@@ -230,7 +230,7 @@ fn is_mostly_utf8(sample: &[u8]) -> bool {
     valid.len() >= invalid.len()
 }
 
-/// The first lines that are not ASCII. A long sheet may have its first accent near the end.
+/// Collects the first lines that have non-ASCII bytes. In a long sheet they may be near the end.
 fn read_sample(mut file: &File) -> io::Result<Vec<u8>> {
     file.rewind()?;
     let mut reader = BufReader::new(file);
@@ -249,7 +249,7 @@ fn read_sample(mut file: &File) -> io::Result<Vec<u8>> {
     Ok(sample)
 }
 
-/// The number of the first line with bytes that the encoding does not allow.
+/// Returns the number of the first line with bytes that the encoding does not allow.
 fn first_invalid_line(mut file: &File, encoding: &'static Encoding) -> io::Result<Option<usize>> {
     file.rewind()?;
     let mut reader = BufReader::with_capacity(1 << 16, file);
@@ -289,7 +289,7 @@ mod tests {
 
     use super::*;
 
-    fn identified(bytes: &[u8]) -> Result<FileEncoding> {
+    fn identify_bytes(bytes: &[u8]) -> Result<FileEncoding> {
         let mut file = tempfile::tempfile().unwrap();
         file.write_all(bytes).unwrap();
         identify(&file, Path::new("sheet.csv"), None, None)
@@ -306,17 +306,17 @@ mod tests {
     #[track_caller]
     fn assert_reads_back(text: &str, saved_in: &'static Encoding) {
         let (bytes, ..) = saved_in.encode(text);
-        let found = identified(&bytes).unwrap();
-        let read_as = found.encoding;
+        let detected = identify_bytes(&bytes).unwrap();
+        let read_as = detected.encoding;
         assert!(
             read_as.decode(&bytes).0 == text,
             "{saved_in:?} was read as {read_as:?}"
         );
-        assert!(found.warning.is_some());
+        assert!(detected.warning.is_some());
     }
 
     #[test]
-    fn a_western_sheet_with_one_or_two_accents_reads_right() {
+    fn a_western_sheet_with_one_or_two_accents_is_read_correctly() {
         for title in [
             "Café",
             "Müller family",
@@ -373,15 +373,15 @@ mod tests {
         {
             let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
             let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-            assert_eq!(identified(&little).unwrap().encoding, UTF_16LE);
-            assert_eq!(identified(&big).unwrap().encoding, UTF_16BE);
+            assert_eq!(identify_bytes(&little).unwrap().encoding, UTF_16LE);
+            assert_eq!(identify_bytes(&big).unwrap().encoding, UTF_16BE);
         }
     }
 
     #[test]
-    fn valid_utf8_is_no_guess() {
-        let found = identified("id,title\na,Łódź".as_bytes()).unwrap();
-        assert_eq!((found.encoding, found.warning), (UTF_8, None));
+    fn valid_utf8_gets_no_warning() {
+        let detected = identify_bytes("id,title\na,Łódź".as_bytes()).unwrap();
+        assert_eq!((detected.encoding, detected.warning), (UTF_8, None));
     }
 
     #[test]

@@ -1,42 +1,44 @@
-//! The nested boxes that JPEG 2000 and HEIF files are made of.
+//! Parses the nested boxes that JPEG 2000 and HEIF files consist of.
 
 use std::ops::Range;
 
-use crate::scan::bounded_reader::{BoundedReader, ScanResult};
+use crate::scan::bounded_reader::BoundedReader;
+use crate::scan::error::ScanResult;
 
-/// A box's name, and where its content lies.
+/// A box's type code and the byte range of its content.
 #[derive(Clone, Debug)]
 pub struct IsoBox {
     pub name: [u8; 4],
     pub body: Range<u64>,
 }
 
-/// The boxes that stand side by side in a stretch of the file. The last may claim to run past its end.
-pub fn read_boxes(source: &mut BoundedReader, stretch: Range<u64>) -> ScanResult<Vec<IsoBox>> {
-    let end = stretch.end.min(source.length());
-    let mut parts = Vec::new();
-    let mut at = stretch.start;
-    while at.saturating_add(8) <= end {
-        let (header, length) = match source.read_be(at, 4)? {
-            0 => (8, end - at),
-            1 => (16, source.read_be(at + 8, 8)?),
+/// Reads the sibling boxes in a byte range. The last box may extend past the end of the range.
+pub fn read_boxes(source: &mut BoundedReader, range: Range<u64>) -> ScanResult<Vec<IsoBox>> {
+    let end = range.end.min(source.length());
+    let mut boxes = Vec::new();
+    let mut position = range.start;
+    while position.saturating_add(8) <= end {
+        // A length of 0 means "to the end", and 1 means that a 64-bit length follows the name.
+        let (header_length, length) = match source.read_be(position, 4)? {
+            0 => (8, end - position),
+            1 => (16, source.read_be(position + 8, 8)?),
             length => (8, length),
         };
-        if length < header {
+        if length < header_length {
             break;
         }
-        let next = at.saturating_add(length);
-        parts.push(IsoBox {
-            name: source.read_fourcc(at + 4)?,
-            body: at + header..next,
+        let next = position.saturating_add(length);
+        boxes.push(IsoBox {
+            name: source.read_fourcc(position + 4)?,
+            body: position + header_length..next,
         });
-        at = next;
+        position = next;
     }
-    Ok(parts)
+    Ok(boxes)
 }
 
-pub fn find_box<'a>(parts: &'a [IsoBox], name: &[u8; 4]) -> Option<&'a IsoBox> {
-    parts.iter().find(|part| part.name == *name)
+pub fn find_box<'a>(boxes: &'a [IsoBox], name: &[u8; 4]) -> Option<&'a IsoBox> {
+    boxes.iter().find(|candidate| candidate.name == *name)
 }
 
 impl IsoBox {

@@ -1,38 +1,43 @@
-//! GIF, which never states a resolution. Each frame counts as a page.
+//! Parses the blocks of a GIF file. GIF has no resolution, and each frame counts as a page.
 
 use super::image_headers::ImageHeaders;
-use crate::scan::bounded_reader::{BoundedReader, ScanResult};
+use crate::scan::bounded_reader::BoundedReader;
+use crate::scan::error::ScanResult;
 
 const HAS_COLOUR_TABLE: u64 = 0x80;
+const IMAGE_BLOCK: u8 = b',';
+const EXTENSION_BLOCK: u8 = b'!';
 
 pub fn read(source: &mut BoundedReader, headers: &mut ImageHeaders) -> ScanResult<()> {
     headers.set_format("GIF", "image/gif");
     headers.set_compression("lzw");
     headers.set_color("palette");
     headers.set_size(source.read_le(6, 2)?, source.read_le(8, 2)?);
-    let mut at = 13 + colour_table(source.read_le(10, 1)?, headers);
-    let mut frames = 0;
-    // Many writers leave off the closing byte.
-    while at < source.length() || frames == 0 {
-        match source.read(at, 1)? {
-            b"," => {
-                frames += 1;
-                headers.facts.pages = frames;
-                at += 11 + colour_table(source.read_le(at + 9, 1)?, headers);
+    let mut position = 13 + measure_colour_table(source.read_le(10, 1)?, headers);
+    let mut frame_count = 0;
+    // Many writers omit the trailer byte.
+    while position < source.length() || frame_count == 0 {
+        match source.read(position, 1)? {
+            [IMAGE_BLOCK] => {
+                frame_count += 1;
+                headers.facts.pages = frame_count;
+                position += 11 + measure_colour_table(source.read_le(position + 9, 1)?, headers);
             }
-            b"!" => at += 2,
+            [EXTENSION_BLOCK] => position += 2,
             _ => break,
         }
-        while let length @ 1.. = source.read_le(at, 1)? {
-            at += 1 + length;
+        // Skip the data sub-blocks, which end with one of length 0.
+        while let length @ 1.. = source.read_le(position, 1)? {
+            position += 1 + length;
         }
-        at += 1;
+        position += 1;
     }
     Ok(())
 }
 
-/// The table's length in bytes. The largest table gives the bit depth.
-fn colour_table(flags: u64, headers: &mut ImageHeaders) -> u64 {
+/// Returns the length in bytes of the colour table that `flags` describe, and raises the bit
+/// depth in `headers` if this table is the largest so far.
+fn measure_colour_table(flags: u64, headers: &mut ImageHeaders) -> u64 {
     if flags & HAS_COLOUR_TABLE == 0 {
         return 0;
     }

@@ -1,7 +1,7 @@
-//! The directories of tags in TIFF and BigTIFF files, which EXIF and DNG use too.
+//! Parses image file directories (IFDs): the tag tables of TIFF, BigTIFF, DNG and EXIF.
 
-use crate::scan::bounded_reader::{BoundedReader, ScanResult, be_uint, le_uint};
-use crate::scan::error::ScanError;
+use crate::scan::bounded_reader::{BoundedReader, be_uint, le_uint};
+use crate::scan::error::{ScanError, ScanResult};
 
 pub mod tag {
     pub const NEW_SUBFILE_TYPE: u16 = 254;
@@ -49,7 +49,38 @@ pub mod tag {
     pub const DNG_VERSION: u16 = 50706;
 }
 
-/// How one file writes its numbers.
+/// Values of [`tag::COMPRESSION`].
+pub mod compression {
+    pub const NONE: u64 = 1;
+    pub const CCITT_RLE: u64 = 2;
+    pub const CCITT_GROUP_3: u64 = 3;
+    pub const CCITT_GROUP_4: u64 = 4;
+    pub const LZW: u64 = 5;
+    pub const OLD_JPEG: u64 = 6;
+    pub const JPEG: u64 = 7;
+    pub const DEFLATE: u64 = 8;
+    pub const PACKBITS: u64 = 32773;
+    pub const OLD_DEFLATE: u64 = 32946;
+}
+
+/// Values of [`tag::PHOTOMETRIC`], which gives the colour space.
+pub mod photometric {
+    pub const WHITE_IS_ZERO: u64 = 0;
+    pub const BLACK_IS_ZERO: u64 = 1;
+    pub const RGB: u64 = 2;
+    pub const PALETTE: u64 = 3;
+    pub const CMYK: u64 = 5;
+    pub const YCBCR: u64 = 6;
+    pub const CIE_LAB: u64 = 8;
+    pub const ICC_LAB: u64 = 9;
+    pub const ITU_LAB: u64 = 10;
+    pub const COLOR_FILTER_ARRAY: u64 = 32803;
+    pub const LINEAR_RAW: u64 = 34892;
+}
+
+const BIGTIFF_VERSION: u8 = 43;
+
+/// A file's byte order and offset size, and the offset of its first directory.
 #[derive(Clone, Copy, Debug)]
 pub struct TiffHeader {
     big_endian: bool,
@@ -63,80 +94,89 @@ struct IfdEntry {
     tag: u16,
     field_type: u16,
     count: u64,
-    /// Where its values are.
+    /// The file offset of the entry's values.
     value_offset: u64,
 }
 
+impl IfdEntry {
+    fn first_value<'s>(&self, source: &'s mut BoundedReader) -> Option<&'s [u8]> {
+        source
+            .read(self.value_offset, field_type_size(self.field_type))
+            .ok()
+    }
+}
+
+/// One directory. Its accessors return `None` if a tag is absent or its values cannot be read.
 #[derive(Clone, Debug)]
 pub struct Ifd {
-    tiff: TiffHeader,
+    header: TiffHeader,
     entries: Vec<IfdEntry>,
     pub next_ifd_offset: u64,
 }
 
 impl TiffHeader {
     pub fn read(source: &mut BoundedReader) -> ScanResult<Self> {
-        let (big_endian, word) = match source.read(0, 4)? {
-            [b'I', b'I', version, 0] => (false, if *version == 43 { 8 } else { 4 }),
-            [b'M', b'M', 0, version] => (true, if *version == 43 { 8 } else { 4 }),
+        let (big_endian, version) = match *source.read(0, 4)? {
+            [b'I', b'I', version, 0] => (false, version),
+            [b'M', b'M', 0, version] => (true, version),
             _ => return Err(ScanError::Damaged("it has no TIFF header")),
         };
-        let tiff = Self {
+        let offset_size = if version == BIGTIFF_VERSION { 8 } else { 4 };
+        let mut header = Self {
             big_endian,
-            offset_size: word,
+            offset_size,
             first_ifd_offset: 0,
         };
-        Ok(Self {
-            first_ifd_offset: tiff.number(source.read(word, word)?),
-            ..tiff
-        })
+        // The first offset is at byte 4 in TIFF, and at byte 8 in BigTIFF.
+        header.first_ifd_offset = header.decode_uint(source.read(offset_size, offset_size)?);
+        Ok(header)
     }
 
     pub fn read_ifd(self, source: &mut BoundedReader, start: u64) -> ScanResult<Ifd> {
-        let (count_size, word) = (
-            if self.offset_size == 8 { 8 } else { 2 },
-            self.offset_size as usize,
-        );
-        let count = self.number(source.read(start, count_size)?);
+        let count_size = if self.offset_size == 8 { 8 } else { 2 };
+        let entry_count = self.decode_uint(source.read(start, count_size)?);
         let entry_size = 4 + 2 * self.offset_size;
         let table_start = start + count_size;
-        let table = source.read(table_start, count.saturating_mul(entry_size))?;
-        let entries =
-            table
-                .chunks_exact(entry_size as usize)
-                .zip(0..)
-                .map(|(bytes, at): (&[u8], u64)| {
-                    let (kind, count) = (
-                        self.number(&bytes[2..4]) as u16,
-                        self.number(&bytes[4..4 + word]),
-                    );
-                    let fits_in_place =
-                        count.saturating_mul(size_of_kind(kind)) <= self.offset_size;
-                    let in_place = table_start + at * entry_size + 4 + self.offset_size;
-                    let start = if fits_in_place {
-                        in_place
-                    } else {
-                        self.number(&bytes[4 + word..])
-                    };
-                    IfdEntry {
-                        tag: self.number(&bytes[..2]) as u16,
-                        field_type: kind,
-                        count,
-                        value_offset: start,
-                    }
-                });
-        let entries = entries.collect();
-        let next = source
-            .read(table_start + count * entry_size, self.offset_size)
-            .map_or(0, |bytes| self.number(bytes));
+        let table = source.read(table_start, entry_count.saturating_mul(entry_size))?;
+        let mut entries = Vec::with_capacity(entry_count as usize);
+        let mut position = table_start;
+        for bytes in table.chunks_exact(entry_size as usize) {
+            entries.push(self.parse_entry(bytes, position));
+            position += entry_size;
+        }
+        let next_ifd_offset = match source.read(position, self.offset_size) {
+            Ok(bytes) => self.decode_uint(bytes),
+            Err(_) => 0,
+        };
         Ok(Ifd {
-            tiff: self,
+            header: self,
             entries,
-            next_ifd_offset: next,
+            next_ifd_offset,
         })
     }
 
-    fn number(self, bytes: &[u8]) -> u64 {
+    /// Parses the bytes of the entry that is at `position` in the file.
+    fn parse_entry(self, bytes: &[u8], position: u64) -> IfdEntry {
+        let tag = self.decode_uint(&bytes[..2]) as u16;
+        let field_type = self.decode_uint(&bytes[2..4]) as u16;
+        let (count_bytes, value_bytes) = bytes[4..].split_at(self.offset_size as usize);
+        let count = self.decode_uint(count_bytes);
+        // Values that fit are stored in the entry itself, instead of their offset.
+        let is_inline = count.saturating_mul(field_type_size(field_type)) <= self.offset_size;
+        let value_offset = if is_inline {
+            position + 4 + self.offset_size
+        } else {
+            self.decode_uint(value_bytes)
+        };
+        IfdEntry {
+            tag,
+            field_type,
+            count,
+            value_offset,
+        }
+    }
+
+    fn decode_uint(self, bytes: &[u8]) -> u64 {
         if self.big_endian {
             be_uint(bytes)
         } else {
@@ -145,8 +185,9 @@ impl TiffHeader {
     }
 }
 
-fn size_of_kind(kind: u16) -> u64 {
-    match kind {
+/// Returns the size in bytes of one value of a TIFF field type.
+fn field_type_size(field_type: u16) -> u64 {
+    match field_type {
         3 | 8 => 2,
         4 | 9 | 11 | 13 => 4,
         5 | 10 | 12 | 16..=18 => 8,
@@ -154,15 +195,14 @@ fn size_of_kind(kind: u16) -> u64 {
     }
 }
 
-/// A tag that is absent, or whose values cannot be read, is simply not there.
 impl Ifd {
     pub fn is_big_endian(&self) -> bool {
-        self.tiff.big_endian
+        self.header.big_endian
     }
 
-    /// A directory that one of its tags points to.
+    /// Reads a directory that one of the tags in this directory points to.
     pub fn read_sub_ifd(&self, source: &mut BoundedReader, start: u64) -> Option<Self> {
-        self.tiff.read_ifd(source, start).ok()
+        self.header.read_ifd(source, start).ok()
     }
 
     pub fn has_tag(&self, tag: u16) -> bool {
@@ -171,44 +211,41 @@ impl Ifd {
 
     pub fn bytes<'s>(&self, source: &'s mut BoundedReader, tag: u16) -> Option<&'s [u8]> {
         let entry = self.entry(tag)?;
-        source
-            .read(
-                entry.value_offset,
-                entry.count.checked_mul(size_of_kind(entry.field_type))?,
-            )
-            .ok()
+        let length = entry.count.checked_mul(field_type_size(entry.field_type))?;
+        source.read(entry.value_offset, length).ok()
     }
 
-    /// Whole numbers, whichever integer type they were stored as.
+    /// Returns all of a tag's values, whichever integer type they are stored as.
     pub fn numbers(&self, source: &mut BoundedReader, tag: u16) -> Option<Vec<u64>> {
-        let size = size_of_kind(self.entry(tag)?.field_type) as usize;
-        Some(
-            self.bytes(source, tag)?
-                .chunks_exact(size)
-                .map(|bytes| self.tiff.number(bytes))
-                .collect(),
-        )
+        let size = field_type_size(self.entry(tag)?.field_type) as usize;
+        let values = self.bytes(source, tag)?.chunks_exact(size);
+        Some(values.map(|bytes| self.header.decode_uint(bytes)).collect())
     }
 
+    /// Returns a tag's first value as an integer.
     pub fn number(&self, source: &mut BoundedReader, tag: u16) -> Option<u64> {
         let entry = self.entry(tag)?;
-        source
-            .read(entry.value_offset, size_of_kind(entry.field_type))
-            .ok()
-            .map(|bytes| self.tiff.number(bytes))
+        Some(self.header.decode_uint(entry.first_value(source)?))
     }
 
-    /// A fraction, or a number of any other type.
+    /// Returns a tag's first value, which may be a rational, a float or an integer.
     pub fn float(&self, source: &mut BoundedReader, tag: u16) -> Option<f64> {
+        const RATIONAL: u16 = 5;
+        const SIGNED_RATIONAL: u16 = 10;
+        const FLOAT: u16 = 11;
+        const DOUBLE: u16 = 12;
+
         let entry = self.entry(tag)?;
-        let bytes = source
-            .read(entry.value_offset, size_of_kind(entry.field_type))
-            .ok()?;
+        let bytes = entry.first_value(source)?;
         Some(match entry.field_type {
-            5 | 10 => self.tiff.number(&bytes[..4]) as f64 / self.tiff.number(&bytes[4..]) as f64,
-            11 => f32::from_bits(self.tiff.number(bytes) as u32).into(),
-            12 => f64::from_bits(self.tiff.number(bytes)),
-            _ => self.tiff.number(bytes) as f64,
+            RATIONAL | SIGNED_RATIONAL => {
+                let (numerator, denominator) = bytes.split_at(4);
+                self.header.decode_uint(numerator) as f64
+                    / self.header.decode_uint(denominator) as f64
+            }
+            FLOAT => f32::from_bits(self.header.decode_uint(bytes) as u32).into(),
+            DOUBLE => f64::from_bits(self.header.decode_uint(bytes)),
+            _ => self.header.decode_uint(bytes) as f64,
         })
     }
 

@@ -1,4 +1,4 @@
-//! Gathers what a format's reader finds, and settles it into facts.
+//! Collects what a format's parser finds, and resolves it into [`FileFacts`].
 
 use std::io::Cursor;
 
@@ -6,10 +6,19 @@ use super::embedded::MetadataSources;
 use super::icc;
 use super::ifd::{Ifd, TiffHeader, tag};
 use crate::model::file::{FileFacts, RESOLUTIONS_DISAGREE};
-use crate::scan::bounded_reader::{BoundedReader, ScanResult};
-use crate::scan::error::ScanError;
+use crate::scan::bounded_reader::BoundedReader;
+use crate::scan::error::{ScanError, ScanResult};
 
-/// The places that can state a resolution, most trusted first. XMP is never one: it only copies.
+// The units that a resolution can be given in, as lengths in inches.
+pub const INCH: f64 = 1.0;
+pub const CENTIMETRE: f64 = 1.0 / 2.54;
+pub const METRE: f64 = 100.0 / 2.54;
+
+/// Resolutions that differ by no more than this agree, since JFIF stores only integers.
+const PPI_TOLERANCE: f64 = 1.5;
+
+/// The headers that can hold a resolution, most trusted first. XMP is left out because it only
+/// copies the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum PpiSource {
     Tiff,
@@ -24,39 +33,42 @@ pub enum PpiSource {
 
 impl PpiSource {
     fn name(self) -> &'static str {
-        [
-            "tiff",
-            "phys",
-            "jp2-capture",
-            "jp2-display",
-            "bmp",
-            "exif",
-            "jfif",
-            "photoshop",
-        ][self as usize]
+        match self {
+            Self::Tiff => "tiff",
+            Self::Phys => "phys",
+            Self::Jp2Capture => "jp2-capture",
+            Self::Jp2Display => "jp2-display",
+            Self::Bmp => "bmp",
+            Self::Exif => "exif",
+            Self::Jfif => "jfif",
+            Self::Photoshop => "photoshop",
+        }
     }
 }
 
-/// Lengths in which a resolution is stated, in inches.
-pub const INCH: f64 = 1.0;
-pub const CENTIMETRE: f64 = 1.0 / 2.54;
-pub const METRE: f64 = 100.0 / 2.54;
+#[derive(Clone, Copy, Debug)]
+struct HeaderResolution {
+    source: PpiSource,
+    x_ppi: f64,
+    y_ppi: f64,
+}
 
 #[derive(Debug, Default)]
 pub struct ImageHeaders {
     pub facts: FileFacts,
+    /// The embedded ICC colour profile, or empty if there is none.
     pub icc: Vec<u8>,
-    /// Whether the file ends before its pixels do.
+    /// Whether the file ends before its pixel data does.
     pub truncated: bool,
     pub metadata: MetadataSources,
-    resolutions: Vec<(PpiSource, f64, f64)>,
+    resolutions: Vec<HeaderResolution>,
 }
 
 impl ImageHeaders {
-    pub fn new(bytes: u64) -> Self {
+    pub fn new(file_length: u64) -> Self {
         Self {
             facts: FileFacts {
-                bytes,
+                bytes: file_length,
                 pages: 1,
                 ..FileFacts::default()
             },
@@ -65,19 +77,20 @@ impl ImageHeaders {
     }
 
     pub fn set_format(&mut self, format: &str, mime: &str) {
-        (self.facts.format, self.facts.mime) = (format.to_owned(), mime.to_owned());
+        self.facts.format = format.to_owned();
+        self.facts.mime = mime.to_owned();
     }
 
+    /// A side that does not fit in a `u32` becomes 0, which [`Self::finish`] rejects.
     pub fn set_size(&mut self, width: u64, height: u64) {
-        (self.facts.width, self.facts.height) = (
-            width.try_into().unwrap_or(0),
-            height.try_into().unwrap_or(0),
-        );
+        self.facts.width = width.try_into().unwrap_or(0);
+        self.facts.height = height.try_into().unwrap_or(0);
     }
 
-    pub fn set_samples(&mut self, bits: u64, count: u64) {
-        let stated = |number: u64| u32::try_from(number).ok().filter(|number| *number > 0);
-        (self.facts.bits_per_sample, self.facts.samples_per_pixel) = (stated(bits), stated(count));
+    pub fn set_samples(&mut self, bits_per_sample: u64, samples_per_pixel: u64) {
+        let positive = |number: u64| u32::try_from(number).ok().filter(|number| *number > 0);
+        self.facts.bits_per_sample = positive(bits_per_sample);
+        self.facts.samples_per_pixel = positive(samples_per_pixel);
     }
 
     pub fn set_compression(&mut self, name: &str) {
@@ -88,83 +101,98 @@ impl ImageHeaders {
         self.facts.color = Some(name.to_owned());
     }
 
-    /// Notes a resolution of `x` and `y` pixels to each `length`. Zero states nothing.
-    pub fn add_resolution(&mut self, source: PpiSource, x: f64, y: f64, length: f64) {
-        let [x, y] = [x, y].map(|pixels| (pixels / length * 100.0).round() / 100.0);
-        if [x, y].iter().all(|ppi| ppi.is_finite() && *ppi > 0.0) {
-            self.resolutions.push((source, x, y));
+    /// Records a resolution of `x` and `y` pixels per `unit`. A resolution of zero is ignored.
+    pub fn add_resolution(&mut self, source: PpiSource, x: f64, y: f64, unit: f64) {
+        let to_ppi = |pixels: f64| (pixels / unit * 100.0).round() / 100.0;
+        let x_ppi = to_ppi(x);
+        let y_ppi = to_ppi(y);
+        if [x_ppi, y_ppi]
+            .iter()
+            .all(|ppi| ppi.is_finite() && *ppi > 0.0)
+        {
+            self.resolutions.push(HeaderResolution {
+                source,
+                x_ppi,
+                y_ppi,
+            });
         }
     }
 
-    /// Takes the tags that a TIFF directory and an EXIF block have in common.
-    pub fn read_tiff_tags(
-        &mut self,
-        source: &mut BoundedReader,
-        directory: &Ifd,
-        stated_in: PpiSource,
-    ) {
-        self.metadata.read_tiff_tags(source, directory);
-        let orientation = directory
-            .number(source, tag::ORIENTATION)
-            .filter(|turn| (1..=8).contains(turn));
-        self.facts.orientation = self
-            .facts
-            .orientation
-            .or(orientation.map(|turn| turn as u32));
-        let length = match directory.number(source, tag::RESOLUTION_UNIT) {
+    /// Reads the tags that a TIFF directory and an EXIF block have in common.
+    pub fn read_tiff_tags(&mut self, source: &mut BoundedReader, ifd: &Ifd, ppi_source: PpiSource) {
+        self.metadata.read_tiff_tags(source, ifd);
+        if let Some(orientation @ 1..=8) = ifd.number(source, tag::ORIENTATION) {
+            self.facts.orientation.get_or_insert(orientation as u32);
+        }
+        let unit = match ifd.number(source, tag::RESOLUTION_UNIT) {
             None | Some(2) => INCH,
             Some(3) => CENTIMETRE,
             Some(_) => return,
         };
-        if let Some(x) = directory.float(source, tag::X_RESOLUTION) {
-            let y = directory.float(source, tag::Y_RESOLUTION).unwrap_or(x);
-            self.add_resolution(stated_in, x, y, length);
+        if let Some(x) = ifd.float(source, tag::X_RESOLUTION) {
+            let y = ifd.float(source, tag::Y_RESOLUTION).unwrap_or(x);
+            self.add_resolution(ppi_source, x, y, unit);
         }
     }
 
-    /// Takes an EXIF block. A broken one costs only what it would have said.
+    /// Reads an EXIF block. A damaged block causes only a warning.
     pub fn read_exif(&mut self, block: &[u8]) {
-        let mut block = Cursor::new(block.strip_prefix(b"Exif\0\0").unwrap_or(block));
-        let read = BoundedReader::new(&mut block).and_then(|mut source| {
-            let tiff = TiffHeader::read(&mut source)?;
-            let directory = tiff.read_ifd(&mut source, tiff.first_ifd_offset)?;
-            self.read_tiff_tags(&mut source, &directory, PpiSource::Exif);
-            Ok(())
-        });
-        if read.is_err() {
-            self.facts
-                .warnings
-                .push("its EXIF block is damaged and was not read".to_owned());
+        if self.try_read_exif(block).is_err() {
+            let warning = "its EXIF block is damaged and was not read";
+            self.facts.warnings.push(warning.to_owned());
         }
     }
 
+    fn try_read_exif(&mut self, block: &[u8]) -> ScanResult<()> {
+        let mut cursor = Cursor::new(block.strip_prefix(b"Exif\0\0").unwrap_or(block));
+        let mut source = BoundedReader::new(&mut cursor)?;
+        let header = TiffHeader::read(&mut source)?;
+        let ifd = header.read_ifd(&mut source, header.first_ifd_offset)?;
+        self.read_tiff_tags(&mut source, &ifd, PpiSource::Exif);
+        Ok(())
+    }
+
+    /// Validates the size, and fills in the facts that depend on several headers.
     pub fn finish(mut self) -> ScanResult<Self> {
         if self.facts.width == 0 || self.facts.height == 0 {
             return Err(ScanError::Damaged("it states no width or height"));
         }
-        // Where one place speaks twice, as a DNG's directories do, the first is about the main image.
-        self.resolutions.sort_by_key(|(source, ..)| *source);
-        self.resolutions.dedup_by_key(|(source, ..)| *source);
-        if let Some(&(source, x, y)) = self.resolutions.first() {
-            (self.facts.x_ppi, self.facts.y_ppi) = (Some(x), Some(y));
-            self.facts.ppi_source = Some(source.name().to_owned());
-            // A display resolution is meant to differ from the capture's, and JFIF holds only whole numbers.
-            let disagrees = |(other, other_x, other_y): &&(PpiSource, f64, f64)| {
-                *other != PpiSource::Jp2Display
-                    && (x - other_x).abs().max((y - other_y).abs()) > 1.5
-            };
-            for (other, other_x, _) in self.resolutions.iter().filter(disagrees) {
-                let (used, unused) = (source.name(), other.name());
-                self.facts.warnings.push(format!(
-                    "{RESOLUTIONS_DISAGREE}: {used} says {x} ppi, {unused} says {other_x}"
-                ));
-            }
-        }
+        self.choose_resolution();
         if self.truncated {
             self.facts.warnings.push("the file is cut short".to_owned());
         }
         self.facts.embedded = std::mem::take(&mut self.metadata).merge();
         self.facts.icc_profile = icc::profile_name(&self.icc);
         Ok(self)
+    }
+
+    /// Uses the most trusted resolution, and adds a warning for each other one that disagrees.
+    fn choose_resolution(&mut self) {
+        // If a source occurs twice, as in a DNG's directories, the first describes the main image.
+        self.resolutions.sort_by_key(|resolution| resolution.source);
+        self.resolutions
+            .dedup_by_key(|resolution| resolution.source);
+        let Some((chosen, others)) = self.resolutions.split_first() else {
+            return;
+        };
+        self.facts.x_ppi = Some(chosen.x_ppi);
+        self.facts.y_ppi = Some(chosen.y_ppi);
+        self.facts.ppi_source = Some(chosen.source.name().to_owned());
+        for other in others {
+            let x_difference = (chosen.x_ppi - other.x_ppi).abs();
+            let y_difference = (chosen.y_ppi - other.y_ppi).abs();
+            // A display resolution is meant to differ from the capture resolution.
+            if other.source != PpiSource::Jp2Display
+                && x_difference.max(y_difference) > PPI_TOLERANCE
+            {
+                self.facts.warnings.push(format!(
+                    "{RESOLUTIONS_DISAGREE}: {} says {} ppi, {} says {}",
+                    chosen.source.name(),
+                    chosen.x_ppi,
+                    other.source.name(),
+                    other.x_ppi
+                ));
+            }
+        }
     }
 }

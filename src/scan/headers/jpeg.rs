@@ -1,73 +1,75 @@
-//! JPEG: the segments before the first scan.
+//! Parses the segments of a JPEG file that precede its compressed pixel data.
 
 use super::image_headers::{CENTIMETRE, INCH, ImageHeaders, PpiSource};
-use crate::scan::bounded_reader::{BoundedReader, ScanResult, be_uint_at};
-use crate::scan::error::ScanError;
+use crate::scan::bounded_reader::{BoundedReader, be_uint, be_uint_at};
+use crate::scan::error::{ScanError, ScanResult};
 
-const START_OF_SCAN: u8 = 0xda;
 const END_OF_IMAGE: u8 = 0xd9;
+const START_OF_SCAN: u8 = 0xda;
 const NUMBER_OF_LINES: u8 = 0xdc;
+const APP0: u8 = 0xe0;
+const APP1: u8 = 0xe1;
+const APP2: u8 = 0xe2;
+const APP13: u8 = 0xed;
 
 pub fn read(source: &mut BoundedReader, headers: &mut ImageHeaders) -> ScanResult<()> {
     headers.set_format("JPEG", "image/jpeg");
-    let mut profile_parts = Vec::new();
-    let mut at = 2;
+    let mut icc_chunks = Vec::new();
+    let mut position = 2;
     loop {
-        let marker = match *source.read(at, 2)? {
+        let marker = match *source.read(position, 2)? {
             [0xff, START_OF_SCAN | END_OF_IMAGE] => break,
             [0xff, marker @ (0xc0..=0xcf | 0xdb..=0xfe)] => marker,
-            // Padding, and stray bytes between segments, which decoders pass over too.
+            // Skip padding and stray bytes between segments, as decoders do.
             _ => {
-                at += 1;
+                position += 1;
                 continue;
             }
         };
-        let length = source.read_be(at + 2, 2)?.max(2);
-        let body = source.read(at + 4, length - 2)?;
-        match marker {
-            0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf => {
-                frame(marker, body, headers)
-                    .ok_or(ScanError::Damaged("its frame header is too short"))?;
-            }
-            0xe0 if body.starts_with(b"JFIF") => _ = jfif(body, headers),
-            0xe1 if body.starts_with(b"Exif\0") => {
-                headers.read_exif(body.get(6..).unwrap_or_default())
-            }
-            0xe1 => body
-                .strip_prefix(b"http://ns.adobe.com/xap/1.0/\0")
-                .into_iter()
-                .for_each(|xmp| headers.metadata.read_xmp(xmp)),
-            0xe2 => profile_parts.extend(body.strip_prefix(b"ICC_PROFILE\0").map(<[u8]>::to_vec)),
-            0xed => {
-                _ = body
-                    .strip_prefix(b"Photoshop 3.0\0")
-                    .and_then(|resources| photoshop(resources, headers))
-            }
-            _ => {}
+        let length = source.read_be(position + 2, 2)?.max(2);
+        let body = source.read(position + 4, length - 2)?;
+        if is_start_of_frame(marker) {
+            read_frame_header(marker, body, headers)?;
+        } else if marker == APP2
+            && let Some(chunk) = body.strip_prefix(b"ICC_PROFILE\0")
+        {
+            icc_chunks.push(chunk.to_vec());
+        } else {
+            read_metadata_segment(marker, body, headers);
         }
-        at += 2 + length;
+        position += 2 + length;
     }
-    // Each part opens with its number and the count of parts.
-    profile_parts.sort();
-    headers.icc = profile_parts
+    // Each chunk starts with its sequence number and the number of chunks.
+    icc_chunks.sort();
+    headers.icc = icc_chunks
         .iter()
-        .flat_map(|part| part.iter().skip(2).copied())
+        .flat_map(|chunk| chunk.iter().skip(2).copied())
         .collect();
 
-    headers.truncated = last_marker(source, at, END_OF_IMAGE)?.is_none();
-    // Some sheet-fed scanners learn the height only at the end of the page.
+    headers.truncated = find_last_marker(source, position, END_OF_IMAGE)?.is_none();
+    // Some sheet-fed scanners write the height only after the end of the page.
     if headers.facts.height == 0
-        && let Some(lines) = last_marker(source, at, NUMBER_OF_LINES)?
+        && let Some(segment) = find_last_marker(source, position, NUMBER_OF_LINES)?
     {
-        headers.set_size(headers.facts.width.into(), source.read_be(lines + 4, 2)?);
+        headers.set_size(headers.facts.width.into(), source.read_be(segment + 4, 2)?);
     }
     Ok(())
 }
 
-fn frame(marker: u8, body: &[u8], headers: &mut ImageHeaders) -> Option<()> {
-    let components = be_uint_at(body, 5, 1)?;
-    headers.set_size(be_uint_at(body, 3, 2)?, be_uint_at(body, 1, 2)?);
-    headers.set_samples(be_uint_at(body, 0, 1)?, components);
+fn is_start_of_frame(marker: u8) -> bool {
+    matches!(marker, 0xc0..=0xc3 | 0xc5..=0xc7 | 0xc9..=0xcb | 0xcd..=0xcf)
+}
+
+fn read_frame_header(marker: u8, body: &[u8], headers: &mut ImageHeaders) -> ScanResult<()> {
+    if body.len() < 6 {
+        return Err(ScanError::Damaged("its frame header is too short"));
+    }
+    let bits = body[0];
+    let height = be_uint(&body[1..3]);
+    let width = be_uint(&body[3..5]);
+    let components = body[5];
+    headers.set_size(width, height);
+    headers.set_samples(bits.into(), components.into());
     headers.set_compression(match marker & 3 {
         2 => "jpeg-progressive",
         3 => "jpeg-lossless",
@@ -79,53 +81,88 @@ fn frame(marker: u8, body: &[u8], headers: &mut ImageHeaders) -> Option<()> {
         4 => headers.set_color("cmyk"),
         _ => {}
     }
-    Some(())
+    Ok(())
 }
 
-fn jfif(body: &[u8], headers: &mut ImageHeaders) -> Option<()> {
-    // Unit 0 gives only the shape of a pixel.
-    let length = *[INCH, CENTIMETRE].get((be_uint_at(body, 7, 1)? as usize).checked_sub(1)?)?;
-    headers.add_resolution(
-        PpiSource::Jfif,
-        be_uint_at(body, 8, 2)? as f64,
-        be_uint_at(body, 10, 2)? as f64,
-        length,
-    );
-    Some(())
+/// Reads a JFIF, EXIF, XMP or Photoshop segment, and ignores any other.
+fn read_metadata_segment(marker: u8, body: &[u8], headers: &mut ImageHeaders) {
+    match marker {
+        APP0 if body.starts_with(b"JFIF") => read_jfif(body, headers),
+        APP1 if body.starts_with(b"Exif\0") => headers.read_exif(body.get(6..).unwrap_or_default()),
+        APP1 => {
+            if let Some(packet) = body.strip_prefix(b"http://ns.adobe.com/xap/1.0/\0") {
+                headers.metadata.read_xmp(packet);
+            }
+        }
+        APP13 => {
+            if let Some(resources) = body.strip_prefix(b"Photoshop 3.0\0") {
+                read_photoshop_resources(resources, headers);
+            }
+        }
+        _ => {}
+    }
 }
 
-/// Photoshop's resource blocks. Its resolution is always per inch, whatever unit it displays.
-fn photoshop(mut rest: &[u8], headers: &mut ImageHeaders) -> Option<()> {
+fn read_jfif(body: &[u8], headers: &mut ImageHeaders) {
+    if body.len() < 12 {
+        return;
+    }
+    let unit = match body[7] {
+        1 => INCH,
+        2 => CENTIMETRE,
+        // Unit 0 gives only the pixel aspect ratio.
+        _ => return,
+    };
+    let x = be_uint(&body[8..10]) as f64;
+    let y = be_uint(&body[10..12]) as f64;
+    headers.add_resolution(PpiSource::Jfif, x, y, unit);
+}
+
+/// Reads Photoshop's resource blocks. Stops and returns `None` at a truncated block.
+fn read_photoshop_resources(mut remaining: &[u8], headers: &mut ImageHeaders) -> Option<()> {
     const RESOLUTION: u64 = 0x3ed;
     const IPTC: u64 = 0x404;
-    while rest.starts_with(b"8BIM") {
-        let size_at = 6 + (be_uint_at(rest, 6, 1)? as usize + 1).next_multiple_of(2);
-        let size = be_uint_at(rest, size_at, 4)? as usize;
-        let block = rest.get(size_at + 4..)?.get(..size)?;
-        if be_uint_at(rest, 4, 2)? == RESOLUTION {
-            let fixed_point = |at| be_uint_at(block, at, 4).map(|number| number as f64 / 65536.0);
-            headers.add_resolution(PpiSource::Photoshop, fixed_point(0)?, fixed_point(8)?, INCH);
-        } else if be_uint_at(rest, 4, 2)? == IPTC {
-            headers.metadata.read_iptc(block);
+
+    while remaining.starts_with(b"8BIM") {
+        let resource_id = be_uint_at(remaining, 4, 2)?;
+        // The name and the data are each padded to an even length.
+        let name_length = be_uint_at(remaining, 6, 1)? as usize;
+        let size_offset = 6 + (name_length + 1).next_multiple_of(2);
+        let size = be_uint_at(remaining, size_offset, 4)? as usize;
+        let data_offset = size_offset + 4;
+        let data = remaining.get(data_offset..)?.get(..size)?;
+        match resource_id {
+            RESOLUTION => {
+                // These are 16.16 fixed point, and per inch whatever unit Photoshop displays.
+                let x = be_uint_at(data, 0, 4)? as f64 / 65536.0;
+                let y = be_uint_at(data, 8, 4)? as f64 / 65536.0;
+                headers.add_resolution(PpiSource::Photoshop, x, y, INCH);
+            }
+            IPTC => headers.metadata.read_iptc(data),
+            _ => {}
         }
-        rest = rest.get(size_at + 4 + size.next_multiple_of(2)..)?;
+        remaining = remaining.get(data_offset + size.next_multiple_of(2)..)?;
     }
     Some(())
 }
 
-/// Where the marker last stands after `floor`. Cameras append all sorts of things to a JPEG, so
-/// its end is looked for backwards; in a whole file it is nearly always in the last block.
-fn last_marker(source: &mut BoundedReader, floor: u64, marker: u8) -> ScanResult<Option<u64>> {
+/// Returns the offset of the last `marker` at or after `min_offset`.
+///
+/// Cameras append all sorts of data to a JPEG, so this searches backwards from the end. In a
+/// complete file, the end marker is nearly always in the last block.
+fn find_last_marker(
+    source: &mut BoundedReader,
+    min_offset: u64,
+    marker: u8,
+) -> ScanResult<Option<u64>> {
     let mut end = source.length();
-    while end > floor + 1 {
-        let start = end.saturating_sub(4096).max(floor);
-        if let Some(at) = source
-            .read(start, end - start)?
-            .windows(2)
-            .rposition(|pair| pair == [0xff, marker])
-        {
-            return Ok(Some(start + at as u64));
+    while end > min_offset + 1 {
+        let start = end.saturating_sub(4096).max(min_offset);
+        let block = source.read(start, end - start)?;
+        if let Some(index) = block.windows(2).rposition(|pair| pair == [0xff, marker]) {
+            return Ok(Some(start + index as u64));
         }
+        // Overlap by one byte, in case the marker spans two blocks.
         end = start + 1;
     }
     Ok(None)

@@ -1,129 +1,139 @@
-//! TIFF, BigTIFF and DNG.
+//! Parses the headers of TIFF, BigTIFF and DNG files.
 
 use std::collections::HashSet;
 
-use super::ifd::{Ifd, TiffHeader, tag};
+use super::ifd::{Ifd, TiffHeader, compression, photometric, tag};
 use super::image_headers::{ImageHeaders, PpiSource};
-use crate::scan::bounded_reader::{BoundedReader, ScanResult};
-use crate::scan::error::ScanError;
+use crate::scan::bounded_reader::BoundedReader;
+use crate::scan::error::{ScanError, ScanResult};
 
 pub fn read(source: &mut BoundedReader, headers: &mut ImageHeaders) -> ScanResult<()> {
-    let tiff = TiffHeader::read(source)?;
-    let first = tiff.read_ifd(source, tiff.first_ifd_offset)?;
-    if first.has_tag(tag::DNG_VERSION) {
+    let header = TiffHeader::read(source)?;
+    let first_ifd = header.read_ifd(source, header.first_ifd_offset)?;
+    if first_ifd.has_tag(tag::DNG_VERSION) {
         headers.set_format("DNG", "image/x-adobe-dng");
     } else {
         headers.set_format("TIFF", "image/tiff");
     }
-    let (pages, cut_short) = read_page_ifds(source, tiff)?;
-    let main = pages.first().unwrap_or(&first);
-    headers.facts.pages = pages.len().max(1) as u32;
-    headers.truncated = cut_short
+    let pages = read_page_ifds(source, header)?;
+    headers.facts.pages = pages.ifds.len().max(1) as u32;
+    headers.truncated = pages.is_truncated
         || pages
+            .ifds
             .iter()
-            .any(|page| pixels_end(source, page) > source.length());
+            .any(|page| pixel_data_end(source, page) > source.length());
 
-    let mut number = |tag| main.number(source, tag);
-    headers.set_size(
-        number(tag::WIDTH).unwrap_or(0),
-        number(tag::HEIGHT).unwrap_or(0),
-    );
-    let bits = number(tag::BITS_PER_SAMPLE).unwrap_or(1);
-    headers.set_samples(bits, number(tag::SAMPLES_PER_PIXEL).unwrap_or(1));
-    headers.set_compression(&compression(number(tag::COMPRESSION).unwrap_or(1)));
-    headers.facts.color = number(tag::PHOTOMETRIC)
-        .and_then(|photometric| color(photometric, bits))
-        .map(String::from);
-    headers.read_tiff_tags(source, main, PpiSource::Tiff);
-    headers.read_tiff_tags(source, &first, PpiSource::Tiff);
-    headers.icc = main
+    let main_ifd = pages.ifds.first().unwrap_or(&first_ifd);
+    let mut number_or = |tag, default| main_ifd.number(source, tag).unwrap_or(default);
+    headers.set_size(number_or(tag::WIDTH, 0), number_or(tag::HEIGHT, 0));
+    let bits = number_or(tag::BITS_PER_SAMPLE, 1);
+    headers.set_samples(bits, number_or(tag::SAMPLES_PER_PIXEL, 1));
+    let compression = number_or(tag::COMPRESSION, compression::NONE);
+    headers.set_compression(&compression_name(compression));
+    if let Some(photometric) = main_ifd.number(source, tag::PHOTOMETRIC)
+        && let Some(color) = color_name(photometric, bits)
+    {
+        headers.set_color(color);
+    }
+    headers.read_tiff_tags(source, main_ifd, PpiSource::Tiff);
+    headers.read_tiff_tags(source, &first_ifd, PpiSource::Tiff);
+    headers.icc = main_ifd
         .bytes(source, tag::ICC_PROFILE)
         .unwrap_or_default()
         .to_vec();
     Ok(())
 }
 
-/// The directory of each page, and whether the chain of them runs off the end of the file.
-/// Pyramid levels, thumbnails and masks are not pages.
-pub fn read_page_ifds(
-    source: &mut BoundedReader,
-    tiff: TiffHeader,
-) -> ScanResult<(Vec<Ifd>, bool)> {
-    let mut pages = Vec::new();
+#[derive(Default)]
+pub struct TiffPages {
+    /// The directory of each page. Pyramid levels, thumbnails and masks are not pages.
+    pub ifds: Vec<Ifd>,
+    /// Whether the chain of directories leads past the end of the file.
+    is_truncated: bool,
+}
+
+/// Follows the chain of directories until it ends or repeats.
+pub fn read_page_ifds(source: &mut BoundedReader, header: TiffHeader) -> ScanResult<TiffPages> {
+    let mut pages = TiffPages::default();
     let mut visited = HashSet::new();
-    let mut start = tiff.first_ifd_offset;
-    while start != 0 && visited.insert(start) {
-        let directory = match tiff.read_ifd(source, start) {
-            Err(ScanError::Truncated) => return Ok((pages, true)),
-            other => other?,
-        };
-        start = directory.next_ifd_offset;
-        if is_page(source, &directory) {
-            pages.push(directory);
-        } else if pages.is_empty() {
-            // A raw file puts a thumbnail first, and the picture in a directory beneath it.
-            for start in directory
-                .numbers(source, tag::SUB_DIRECTORIES)
-                .unwrap_or_default()
-            {
-                let below = tiff.read_ifd(source, start)?;
-                if is_page(source, &below) {
-                    pages.push(below);
-                    break;
-                }
+    let mut offset = header.first_ifd_offset;
+    while offset != 0 && visited.insert(offset) {
+        let ifd = match header.read_ifd(source, offset) {
+            Ok(ifd) => ifd,
+            Err(ScanError::Truncated) => {
+                pages.is_truncated = true;
+                break;
             }
+            Err(error) => return Err(error),
+        };
+        offset = ifd.next_ifd_offset;
+        if is_page(source, &ifd) {
+            pages.ifds.push(ifd);
+        } else if pages.ifds.is_empty()
+            && let Some(page) = find_page_in_sub_ifds(source, header, &ifd)?
+        {
+            pages.ifds.push(page);
         }
     }
-    Ok((pages, false))
+    Ok(pages)
 }
 
-fn is_page(source: &mut BoundedReader, directory: &Ifd) -> bool {
-    const REDUCED_OR_MASK: u64 = 0b101;
-    directory.has_tag(tag::WIDTH)
-        && directory.number(source, tag::NEW_SUBFILE_TYPE).unwrap_or(0) & REDUCED_OR_MASK == 0
-        && directory.number(source, tag::SUBFILE_TYPE) != Some(2)
+/// A camera raw file has a thumbnail in its first directory, and the picture in a subdirectory.
+fn find_page_in_sub_ifds(
+    source: &mut BoundedReader,
+    header: TiffHeader,
+    parent: &Ifd,
+) -> ScanResult<Option<Ifd>> {
+    let offsets = parent.numbers(source, tag::SUB_DIRECTORIES);
+    for offset in offsets.unwrap_or_default() {
+        let ifd = header.read_ifd(source, offset)?;
+        if is_page(source, &ifd) {
+            return Ok(Some(ifd));
+        }
+    }
+    Ok(None)
 }
 
-/// Where the page's last strip or tile ends.
-fn pixels_end(source: &mut BoundedReader, page: &Ifd) -> u64 {
-    let tiled = page.has_tag(tag::TILE_OFFSETS);
-    let Some(starts) = page.numbers(
-        source,
-        if tiled {
-            tag::TILE_OFFSETS
-        } else {
-            tag::STRIP_OFFSETS
-        },
-    ) else {
+fn is_page(source: &mut BoundedReader, ifd: &Ifd) -> bool {
+    const REDUCED_OR_MASK_FLAGS: u64 = 0b101;
+    const REDUCED_SUBFILE_TYPE: u64 = 2;
+
+    ifd.has_tag(tag::WIDTH)
+        && ifd.number(source, tag::NEW_SUBFILE_TYPE).unwrap_or(0) & REDUCED_OR_MASK_FLAGS == 0
+        && ifd.number(source, tag::SUBFILE_TYPE) != Some(REDUCED_SUBFILE_TYPE)
+}
+
+/// Returns the offset at which the page's last strip or tile ends, or `u64::MAX` if their offsets
+/// cannot be read.
+fn pixel_data_end(source: &mut BoundedReader, page: &Ifd) -> u64 {
+    let (offsets_tag, byte_counts_tag) = if page.has_tag(tag::TILE_OFFSETS) {
+        (tag::TILE_OFFSETS, tag::TILE_BYTE_COUNTS)
+    } else {
+        (tag::STRIP_OFFSETS, tag::STRIP_BYTE_COUNTS)
+    };
+    let Some(offsets) = page.numbers(source, offsets_tag) else {
         return u64::MAX;
     };
-    let sizes = page.numbers(
-        source,
-        if tiled {
-            tag::TILE_BYTE_COUNTS
-        } else {
-            tag::STRIP_BYTE_COUNTS
-        },
-    );
-    starts
+    let byte_counts = page.numbers(source, byte_counts_tag).unwrap_or_default();
+    offsets
         .iter()
-        .zip(sizes.unwrap_or_default())
-        .map(|(start, size)| start.saturating_add(size))
+        .zip(byte_counts)
+        .map(|(offset, count)| offset.saturating_add(count))
         .max()
         .unwrap_or(0)
 }
 
-fn compression(code: u64) -> String {
+fn compression_name(code: u64) -> String {
     let name = match code {
-        1 => "none",
-        2 | 32771 => "ccitt-rle",
-        3 => "ccitt-g3",
-        4 => "ccitt-g4",
-        5 => "lzw",
-        6 => "old-jpeg",
-        7 | 34892 => "jpeg",
-        8 | 32946 => "deflate",
-        32773 => "packbits",
+        compression::NONE => "none",
+        compression::CCITT_RLE | 32771 => "ccitt-rle",
+        compression::CCITT_GROUP_3 => "ccitt-g3",
+        compression::CCITT_GROUP_4 => "ccitt-g4",
+        compression::LZW => "lzw",
+        compression::OLD_JPEG => "old-jpeg",
+        compression::JPEG | 34892 => "jpeg",
+        compression::DEFLATE | compression::OLD_DEFLATE => "deflate",
+        compression::PACKBITS => "packbits",
         9 | 10 | 34661 => "jbig",
         33003 | 33005 | 34712 => "jpeg2000",
         34925 => "lzma",
@@ -135,16 +145,16 @@ fn compression(code: u64) -> String {
     name.to_owned()
 }
 
-fn color(photometric: u64, bits: u64) -> Option<&'static str> {
+fn color_name(photometric: u64, bits: u64) -> Option<&'static str> {
     Some(match photometric {
-        0 | 1 if bits == 1 => "bitonal",
-        0 | 1 => "grey",
+        photometric::WHITE_IS_ZERO | photometric::BLACK_IS_ZERO if bits == 1 => "bitonal",
+        photometric::WHITE_IS_ZERO | photometric::BLACK_IS_ZERO => "grey",
         // YCbCr is how JPEG stores RGB.
-        2 | 6 => "rgb",
-        3 => "palette",
-        5 => "cmyk",
-        8..=10 => "lab",
-        32803 | 34892 => "raw",
+        photometric::RGB | photometric::YCBCR => "rgb",
+        photometric::PALETTE => "palette",
+        photometric::CMYK => "cmyk",
+        photometric::CIE_LAB | photometric::ICC_LAB | photometric::ITU_LAB => "lab",
+        photometric::COLOR_FILTER_ARRAY | photometric::LINEAR_RAW => "raw",
         _ => return None,
     })
 }

@@ -1,7 +1,8 @@
-//! Decodes a page into a small, upright sRGB picture.
+//! Decodes a page of an image file into a small, upright sRGB picture.
 //!
-//! Each decoder hands rows to a `Shrinker`, which averages them down as they come, so a master
-//! is never held whole. Scaling to the exact size and converting colour then cost little.
+//! Each decoder passes rows to a `Downsampler`, which averages them as they arrive, so a large
+//! scan need not be held in memory. Resizing to the exact size and converting colour are then
+//! cheap.
 
 mod codecs;
 mod colour;
@@ -11,7 +12,9 @@ mod picture;
 #[cfg(test)]
 mod tests;
 mod tiff;
+mod tiff_samples;
 
+use downsample::DecodeResult;
 pub use picture::Picture;
 
 use super::hashing_file::HashingFile;
@@ -19,13 +22,10 @@ use super::headers::ImageHeaders;
 use crate::error::catch_panic;
 use crate::model::file::FileFacts;
 
-/// The size that [`decode`] gives the first page.
-pub fn first_page_size(facts: &FileFacts, longest: u32) -> (u32, u32) {
-    let (width, height) = picture::fit_size(
-        (facts.width, facts.height),
-        facts.x_ppi.zip(facts.y_ppi),
-        longest,
-    );
+/// Returns the size that decoding the first page would give, without decoding it.
+pub fn first_page_size(facts: &FileFacts, max_side: u32) -> (u32, u32) {
+    let ppi = facts.x_ppi.zip(facts.y_ppi);
+    let (width, height) = picture::fit_size(facts.width, facts.height, ppi, max_side);
     if facts.orientation > Some(4) {
         (height, width)
     } else {
@@ -33,35 +33,47 @@ pub fn first_page_size(facts: &FileFacts, longest: u32) -> (u32, u32) {
     }
 }
 
+/// Decodes a page, counted from 0. The error is the reason why it cannot be decoded.
 pub fn decode(
-    master: &HashingFile,
+    file: &HashingFile,
     headers: &ImageHeaders,
     page: u32,
-    longest: u32,
+    max_side: u32,
 ) -> Result<Picture, String> {
+    // One damaged scan must not stop an entire ingest, even if it makes a decoder panic.
+    match catch_panic(|| decode_page(file, headers, page, max_side)) {
+        Some(result) => result.map_err(|cause| cause.to_string()),
+        None => Err("its pixels are damaged".to_owned()),
+    }
+}
+
+fn decode_page(
+    file: &HashingFile,
+    headers: &ImageHeaders,
+    page: u32,
+    max_side: u32,
+) -> DecodeResult<Picture> {
     let facts = &headers.facts;
-    let decode = || {
-        let mut look = tiff::DisplayInfo {
-            orientation: facts.orientation,
-            ppi: facts.x_ppi.zip(facts.y_ppi),
-            icc: headers.icc.clone(),
-        };
-        let shrunk = match facts.format.as_str() {
-            "TIFF" => tiff::decode(master, page, longest, &mut look),
-            _ if page > 0 => Err("only the first frame of an animation is decoded".into()),
-            "JPEG" => decoders::decode_jpeg(master, facts, longest),
-            "PNG" => decoders::decode_png(master, facts, longest),
-            "JP2" => decoders::decode_jpeg2000(master, facts, longest),
-            "GIF" | "BMP" | "WebP" => decoders::decode_in_memory(master, facts, longest),
-            other => Err(format!("{other} pixels cannot be decoded").into()),
-        }?;
-        let (width, height) = picture::fit_size(shrunk.full_size, look.ppi, longest);
-        let scaled = shrunk.picture.resized(width, height)?;
-        Ok(colour::to_srgb(scaled, shrunk.model, &look.icc)
-            .apply_orientation(look.orientation.unwrap_or(1)))
+    let format = facts.format.as_str();
+    if page > 0 && format != "TIFF" {
+        return Err("only the first frame of an animation is decoded".into());
+    }
+    let mut display = tiff::DisplayInfo {
+        orientation: facts.orientation,
+        ppi: facts.x_ppi.zip(facts.y_ppi),
+        icc: headers.icc.clone(),
     };
-    // One damaged scan must not stop a day's ingest, even if it trips up a decoder.
-    let outcome: downsample::DecodeResult<Picture> =
-        catch_panic(decode).unwrap_or_else(|| Err("its pixels are damaged".into()));
-    outcome.map_err(|cause| cause.to_string())
+    let downsampled = match format {
+        "TIFF" => tiff::decode(file, page, max_side, &mut display)?,
+        "JPEG" => decoders::decode_jpeg(file, facts, max_side)?,
+        "PNG" => decoders::decode_png(file, facts, max_side)?,
+        "JP2" => decoders::decode_jpeg2000(file, facts, max_side)?,
+        "GIF" | "BMP" | "WebP" => decoders::decode_in_memory(file, facts, max_side)?,
+        other => return Err(format!("{other} pixels cannot be decoded").into()),
+    };
+    let (full_width, full_height) = downsampled.full_size;
+    let (width, height) = picture::fit_size(full_width, full_height, display.ppi, max_side);
+    let resized = downsampled.picture.resized(width, height)?;
+    let srgb = colour::to_srgb(resized, downsampled.model, &display.icc);
+    Ok(srgb.apply_orientation(display.orientation.unwrap_or(1)))
 }
