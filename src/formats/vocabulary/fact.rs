@@ -1,39 +1,41 @@
-//! What every vocabulary reader produces: facts about subjects, how it read the file, or an error.
+//! The output types that all the vocabulary readers share.
 
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 
+/// One statement about a subject, which is identified by a URI, a blank node id or a label.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum TermFact {
-    /// A preferred label. Of several, the one with the lowest rank is preferred and the rest are variants.
+    /// A preferred label. If there are several, the lowest rank wins and the rest become variants.
     Label(TermLabel),
     Variant(TermLabel),
-    /// The text of a subject that is itself a label, as in SKOS-XL and MADS.
+    /// The text and rank of a subject that is itself a label, as in SKOS-XL and MADS.
     Form(String, u8),
-    /// A URI, or a label's key.
+    /// A broader term, given by its URI or by its label's key.
     Broader(String),
     Note(String),
     Uri(String),
+    /// A field in which the term is used.
     Serves(String),
-    /// It belongs to the vocabulary that the file is about, and is not merely mentioned.
+    /// The subject belongs to the file's own vocabulary, and is not merely mentioned.
     Member,
-    /// It is the vocabulary itself, or has been withdrawn.
+    /// The subject is not a term: it is the vocabulary itself, or has been withdrawn.
     NoTerm,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum TermLabel {
-    /// With its rank by language: English, then none stated, then any other.
+    /// The text and its rank by language: English first, then no language, then any other.
     Text(String, u8),
-    /// The subject that has its [`Fact::Form`]. The flag marks the publisher's own choice among all languages.
+    /// A reference to the subject whose [`TermFact::Form`] holds the text. The flag is set if the
+    /// publisher prefers this label over those in all other languages.
     Of(String, bool),
 }
 
-/// How a file was read.
+/// A report on how a file was read.
 #[derive(Default)]
 pub struct Reading {
     /// A line for each file or archive member, which names it and gives its format and encoding.
@@ -41,6 +43,7 @@ pub struct Reading {
     pub warnings: Vec<Problem>,
 }
 
+/// The callback that receives each subject and fact.
 pub type FactSink<'a> = &'a mut dyn FnMut(&str, TermFact) -> Result<()>;
 
 pub fn bad_vocabulary_error(path: &Path, message: String, hint: &str) -> Error {

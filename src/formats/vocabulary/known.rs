@@ -1,72 +1,95 @@
-//! The published vocabularies that are known by their addresses.
+//! Well-known published vocabularies, recognised by the namespace of their terms' URIs.
 
 pub struct KnownVocabulary {
-    /// Its MARC source code, which is also what EAD and VRA call it.
+    /// The MARC source code, which EAD and VRA also use as the vocabulary's name.
     pub name: &'static str,
     namespace: &'static str,
-    /// The elements and fields that it serves, parted by spaces.
-    fields: &'static str,
+    /// The fields in which the vocabulary's terms are used.
+    fields: &'static [&'static str],
 }
 
-const fn published(
-    name: &'static str,
-    address: &'static str,
-    fields: &'static str,
-) -> KnownVocabulary {
+const NAME_FIELDS: &[&str] = &["contributor", "coverage", "creator", "publisher", "subject"];
+
+const KNOWN_VOCABULARIES: [KnownVocabulary; 10] = [
     KnownVocabulary {
-        name,
-        namespace: address,
-        fields,
-    }
-}
-
-const NAMES: &str = "contributor coverage creator publisher subject";
-
-const PUBLISHED: [KnownVocabulary; 10] = [
-    published(
-        "tgm",
-        "id.loc.gov/vocabulary/graphicMaterials/",
-        "subject type",
-    ),
-    published(
-        "lcsh",
-        "id.loc.gov/authorities/subjects/",
-        "coverage occupation subject type",
-    ),
-    published("lcnaf", "id.loc.gov/authorities/names/", NAMES),
-    published("lcgft", "id.loc.gov/authorities/genreForms/", "type"),
-    published(
-        "relators",
-        "id.loc.gov/vocabulary/relators/",
-        "creator.role",
-    ),
-    published("iso639-2", "id.loc.gov/vocabulary/iso639-2/", "language"),
-    published("languages", "id.loc.gov/vocabulary/languages/", "language"),
-    published(
-        "aat",
-        "vocab.getty.edu/aat/",
-        "creator.role culture material occupation style_period subject technique type",
-    ),
-    published("ulan", "vocab.getty.edu/ulan/", NAMES),
-    published("tgn", "vocab.getty.edu/tgn/", "coverage subject"),
+        name: "tgm",
+        namespace: "id.loc.gov/vocabulary/graphicMaterials/",
+        fields: &["subject", "type"],
+    },
+    KnownVocabulary {
+        name: "lcsh",
+        namespace: "id.loc.gov/authorities/subjects/",
+        fields: &["coverage", "occupation", "subject", "type"],
+    },
+    KnownVocabulary {
+        name: "lcnaf",
+        namespace: "id.loc.gov/authorities/names/",
+        fields: NAME_FIELDS,
+    },
+    KnownVocabulary {
+        name: "lcgft",
+        namespace: "id.loc.gov/authorities/genreForms/",
+        fields: &["type"],
+    },
+    KnownVocabulary {
+        name: "relators",
+        namespace: "id.loc.gov/vocabulary/relators/",
+        fields: &["creator.role"],
+    },
+    KnownVocabulary {
+        name: "iso639-2",
+        namespace: "id.loc.gov/vocabulary/iso639-2/",
+        fields: &["language"],
+    },
+    KnownVocabulary {
+        name: "languages",
+        namespace: "id.loc.gov/vocabulary/languages/",
+        fields: &["language"],
+    },
+    KnownVocabulary {
+        name: "aat",
+        namespace: "vocab.getty.edu/aat/",
+        fields: &[
+            "creator.role",
+            "culture",
+            "material",
+            "occupation",
+            "style_period",
+            "subject",
+            "technique",
+            "type",
+        ],
+    },
+    KnownVocabulary {
+        name: "ulan",
+        namespace: "vocab.getty.edu/ulan/",
+        fields: NAME_FIELDS,
+    },
+    KnownVocabulary {
+        name: "tgn",
+        namespace: "vocab.getty.edu/tgn/",
+        fields: &["coverage", "subject"],
+    },
 ];
 
-/// A URI without its protocol and its last step.
+/// Returns a URI without its scheme and its last segment.
 pub fn namespace(uri: &str) -> &str {
     let address = uri.split_once("://").map_or(uri, |(_, address)| address);
-    address
-        .rfind(['/', '#', ':'])
-        .map_or("", |at| &address[..=at])
+    match address.rfind(['/', '#', ':']) {
+        Some(index) => &address[..=index],
+        None => "",
+    }
 }
 
 impl KnownVocabulary {
     pub fn from_term_uri(uri: &str) -> Option<&'static Self> {
-        PUBLISHED
+        let namespace = namespace(uri);
+        KNOWN_VOCABULARIES
             .iter()
-            .find(|published| published.namespace == namespace(uri))
+            .find(|known| known.namespace == namespace)
     }
 
     pub fn fields(&self) -> Vec<String> {
-        self.fields.split(' ').map(String::from).collect()
+        self.fields.iter().copied().map(String::from).collect()
     }
 }

@@ -1,24 +1,25 @@
-//! A local list of terms, as a sheet with a row for each.
+//! Reads a local vocabulary from a sheet that has one row for each term.
 
 use std::path::Path;
 
 use super::fact::{FactSink, Reading, TermFact, TermLabel, bad_vocabulary_error};
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::sheet::cell::{Separators, split_values};
-use crate::formats::sheet::table::{FormatOverrides, SheetTable};
+use crate::formats::sheet::table::{FormatOverrides, RawRow, SheetTable};
 use crate::model::field::ValueType;
 use crate::model::file::is_url;
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
 use crate::model::text::{fold_to_alphanumeric, format_list, one_line, quoted};
 
+const HEADINGS_HINT: &str =
+    "give the list a row of headings: term, and if you wish variants, broader, uri, note and field";
+
 #[derive(Clone, Copy, PartialEq)]
 enum TermListColumn {
     Term,
     Variants,
-    /// The preferred term, in the row of a variant.
+    /// The preferred term, in a row whose own term is a variant.
     Use,
     Broader,
     Uri,
@@ -26,173 +27,189 @@ enum TermListColumn {
     Field,
 }
 
-/// In [`bare`] form.
-const HEADINGS: [(TermListColumn, &str); 7] = [
-    (
-        TermListColumn::Term,
-        "term terms label name heading preferred preferredterm preferredlabel preflabel",
-    ),
-    (
-        TermListColumn::Variants,
-        "variant variants altlabel altlabels altnames alternatives synonyms usedfor usefor uf",
-    ),
-    (TermListColumn::Use, "use see"),
-    (
-        TermListColumn::Broader,
-        "broader broaderterm broaderterms bt parent",
-    ),
-    (TermListColumn::Uri, "uri url"),
-    (
-        TermListColumn::Note,
-        "note notes scopenote sn description definition",
-    ),
-    (TermListColumn::Field, "field fields"),
-];
-
-const HINT: &str =
-    "give the list a row of headings: term, and if you wish variants, broader, uri, note and field";
-
-fn column(heading: &str) -> Option<TermListColumn> {
-    HEADINGS
-        .iter()
-        .find(|(_, names)| {
-            names
-                .split(' ')
-                .any(|name| name == fold_to_alphanumeric(heading))
+impl TermListColumn {
+    fn from_heading(heading: &str) -> Option<Self> {
+        Some(match fold_to_alphanumeric(heading).as_str() {
+            "term" | "terms" | "label" | "name" | "heading" | "preferred" | "preferredterm"
+            | "preferredlabel" | "preflabel" => Self::Term,
+            "variant" | "variants" | "altlabel" | "altlabels" | "altnames" | "alternatives"
+            | "synonyms" | "usedfor" | "usefor" | "uf" => Self::Variants,
+            "use" | "see" => Self::Use,
+            "broader" | "broaderterm" | "broaderterms" | "bt" | "parent" => Self::Broader,
+            "uri" | "url" => Self::Uri,
+            "note" | "notes" | "scopenote" | "sn" | "description" | "definition" => Self::Note,
+            "field" | "fields" => Self::Field,
+            _ => return None,
         })
-        .map(|(column, _)| *column)
+    }
 }
 
-fn term_field(name: &str) -> Option<String> {
-    Selector::parse(name)
-        .filter(|selector| selector.value_type() == ValueType::Terms)
-        .map(|selector| selector.to_string())
-}
-
-pub fn read(path: &Path, encoding: Option<&str>, take: FactSink) -> Result<Reading> {
-    let recognise = |cells: &[String]| {
-        cells
-            .iter()
-            .filter(|cell| column(cell).is_some() || term_field(cell).is_some())
-            .count()
-    };
+pub fn read(path: &Path, encoding: Option<&str>, emit: FactSink) -> Result<Reading> {
     let overrides = FormatOverrides {
         encoding: encoding.map(String::from),
         ..FormatOverrides::default()
     };
-    let mut table = SheetTable::open(path, &overrides, &recognise)?;
-    let mut columns: Vec<Option<TermListColumn>> = table
-        .headings
-        .iter()
-        .map(|heading| column(heading))
-        .collect();
-    // A list that is headed "Subject" is of subjects.
-    let mut headed = None;
-    if !columns.contains(&Some(TermListColumn::Term)) {
-        let at = table
-            .headings
-            .iter()
-            .position(|heading| term_field(heading).is_some());
-        let at = at.ok_or_else(|| {
-            bad_vocabulary_error(
-                path,
-                "it is not RDF or the TGM, and as a list it has no column of terms".into(),
-                HINT,
-            )
-        })?;
-        (columns[at], headed) = (Some(TermListColumn::Term), term_field(&table.headings[at]));
-    }
+    let mut table = SheetTable::open(path, &overrides, &count_known_headings)?;
+    let layout = TermListLayout::new(path, &table.headings)?;
     let mut warnings = std::mem::take(&mut table.warnings);
-    let unused = table
-        .headings
-        .iter()
-        .zip(&columns)
-        .filter(|(heading, column)| column.is_none() && !heading.is_empty());
-    if let unused @ [_, ..] = &unused
-        .map(|(heading, _)| quoted(heading))
-        .collect::<Vec<_>>()[..]
-    {
-        let message = format!("a vocabulary has no place for {}", format_list(unused, 10));
-        warnings.push(
-            Problem::new(ProblemKind::UnusedColumn, message)
-                .in_file(path)
-                .hint(HINT),
-        );
+    if let Some(warning) = layout.unused_columns_warning(&table.headings) {
+        warnings.push(warning);
     }
     table.for_each_row(|row| {
-        let refuse = |message: String, hint: Hint| {
-            Problem::new(ProblemKind::BadVocabulary, message)
-                .in_file(path)
-                .in_row(row.number)
-                .hint(hint)
-        };
-        if let Some(fault) = &row.problem {
-            return Err(fault.clone().in_file(path).in_row(row.number).into());
-        }
-        if row
-            .cells
+        layout.check_row(row)?;
+        layout.read_row(row, emit)
+    })?;
+    let format = table.format_description.join(", ");
+    Ok(Reading {
+        descriptions: vec![format!("{}: {format}.", path.display())],
+        warnings,
+    })
+}
+
+fn count_known_headings(cells: &[String]) -> usize {
+    cells
+        .iter()
+        .filter(|cell| TermListColumn::from_heading(cell).is_some() || term_field(cell).is_some())
+        .count()
+}
+
+/// Returns the canonical name of the field that `name` refers to, if that field holds terms.
+fn term_field(name: &str) -> Option<String> {
+    let selector = Selector::parse(name)?;
+    if selector.value_type() != ValueType::Terms {
+        return None;
+    }
+    Some(selector.to_string())
+}
+
+/// The meaning of each column of a term list.
+struct TermListLayout<'a> {
+    path: &'a Path,
+    /// `None` for a column that is not used.
+    columns: Vec<Option<TermListColumn>>,
+    /// The field for all the terms, if their column has a field's name, such as "Subject".
+    field_from_heading: Option<String>,
+}
+
+impl<'a> TermListLayout<'a> {
+    fn new(path: &'a Path, headings: &[String]) -> Result<Self> {
+        let mut columns: Vec<Option<TermListColumn>> = headings
             .iter()
-            .skip(columns.len())
-            .any(|cell| !cell.is_empty())
-        {
-            return Err(refuse(
-                "it has more cells than there are headings".into(),
-                "put a term that has a comma in quotes".into(),
-            )
-            .into());
-        }
-        let cells = |wanted| {
-            let own = columns
+            .map(|heading| TermListColumn::from_heading(heading))
+            .collect();
+        let mut field_from_heading = None;
+        if !columns.contains(&Some(TermListColumn::Term)) {
+            let Some(index) = headings
                 .iter()
-                .enumerate()
-                .filter(move |(_, column)| **column == Some(wanted));
-            own.map(|(at, _)| row.cell(at))
-                .filter(|cell| !cell.is_empty())
+                .position(|heading| term_field(heading).is_some())
+            else {
+                let message = "it is not RDF or the TGM, and as a list it has no column of terms";
+                return Err(bad_vocabulary_error(path, message.into(), HEADINGS_HINT));
+            };
+            columns[index] = Some(TermListColumn::Term);
+            field_from_heading = term_field(&headings[index]);
+        }
+        Ok(Self {
+            path,
+            columns,
+            field_from_heading,
+        })
+    }
+
+    fn unused_columns_warning(&self, headings: &[String]) -> Option<Problem> {
+        let mut unused = Vec::new();
+        for (heading, column) in headings.iter().zip(&self.columns) {
+            if column.is_none() && !heading.is_empty() {
+                unused.push(quoted(heading));
+            }
+        }
+        if unused.is_empty() {
+            return None;
+        }
+        let message = format!("a vocabulary has no place for {}", format_list(&unused, 10));
+        let warning = Problem::new(ProblemKind::UnusedColumn, message);
+        Some(warning.in_file(self.path).hint(HEADINGS_HINT))
+    }
+
+    /// Returns an error if the row was malformed or has cells beyond the last heading.
+    fn check_row(&self, row: &RawRow) -> Result<()> {
+        if let Some(problem) = &row.problem {
+            return Err(problem.clone().in_file(self.path).in_row(row.number).into());
+        }
+        let mut extra_cells = row.cells.iter().skip(self.columns.len());
+        if extra_cells.any(|cell| !cell.is_empty()) {
+            let problem = self.row_problem(row, "it has more cells than there are headings");
+            return Err(problem.hint("put a term that has a comma in quotes").into());
+        }
+        Ok(())
+    }
+
+    /// Emits the row's facts, with the preferred label as their subject.
+    fn read_row(&self, row: &RawRow, emit: FactSink) -> Result<()> {
+        let Some(term) = self.cells(row, TermListColumn::Term).next() else {
+            let problem = self.row_problem(row, "it has no term");
+            return Err(problem.hint("fill it in, or delete the row").into());
         };
-        let each = |wanted| cells(wanted).flat_map(|cell| split_values(cell, Separators::Any));
-        let text = |text: &str| TermLabel::Text(one_line(text), 0);
-        let term = cells(TermListColumn::Term).next().ok_or_else(|| {
-            refuse(
-                "it has no term".into(),
-                "fill it in, or delete the row".into(),
-            )
-        })?;
-        let label = one_line(cells(TermListColumn::Use).next().unwrap_or(term));
-        let mut facts = vec![TermFact::Label(text(&label)), TermFact::Variant(text(term))];
-        facts.extend(
-            each(TermListColumn::Variants).map(|variant| TermFact::Variant(text(&variant))),
-        );
-        facts.extend(each(TermListColumn::Broader).map(|broader| {
-            TermFact::Broader(if is_url(&broader) {
+        let label = one_line(self.cells(row, TermListColumn::Use).next().unwrap_or(term));
+        let to_label = |text: &str| TermLabel::Text(one_line(text), 0);
+        let mut facts = vec![
+            TermFact::Label(to_label(&label)),
+            TermFact::Variant(to_label(term)),
+        ];
+        for variant in self.values(row, TermListColumn::Variants) {
+            facts.push(TermFact::Variant(to_label(&variant)));
+        }
+        for broader in self.values(row, TermListColumn::Broader) {
+            let reference = if is_url(&broader) {
                 broader
             } else {
                 label_key(&broader)
-            })
-        }));
-        facts.extend(cells(TermListColumn::Uri).map(|uri| TermFact::Uri(uri.to_owned())));
-        facts.extend(cells(TermListColumn::Note).map(|note| TermFact::Note(note.to_owned())));
-        facts.extend(headed.clone().map(TermFact::Serves));
-        for name in each(TermListColumn::Field) {
-            let unknown = || {
-                refuse(
-                    format!("{} is not a field that holds terms", quoted(&name)),
-                    Hint::new(
-                        "use a field that is marked as a list",
-                        Remedy::command("fields", &[]),
-                    ),
-                )
             };
-            facts.push(TermFact::Serves(term_field(&name).ok_or_else(unknown)?));
+            facts.push(TermFact::Broader(reference));
         }
-        facts.into_iter().try_for_each(|fact| take(&label, fact))
-    })?;
-    let description = format!(
-        "{}: {}.",
-        path.display(),
-        table.format_description.join(", ")
-    );
-    Ok(Reading {
-        descriptions: vec![description],
-        warnings,
-    })
+        for uri in self.cells(row, TermListColumn::Uri) {
+            facts.push(TermFact::Uri(uri.to_owned()));
+        }
+        for note in self.cells(row, TermListColumn::Note) {
+            facts.push(TermFact::Note(note.to_owned()));
+        }
+        if let Some(field) = &self.field_from_heading {
+            facts.push(TermFact::Serves(field.clone()));
+        }
+        for name in self.values(row, TermListColumn::Field) {
+            let Some(field) = term_field(&name) else {
+                let message = format!("{} is not a field that holds terms", quoted(&name));
+                let hint = Hint::new(
+                    "use a field that is marked as a list",
+                    Remedy::command("fields", &[]),
+                );
+                return Err(self.row_problem(row, &message).hint(hint).into());
+            };
+            facts.push(TermFact::Serves(field));
+        }
+        for fact in facts {
+            emit(&label, fact)?;
+        }
+        Ok(())
+    }
+
+    /// Returns the row's non-empty cells in all columns of one kind.
+    fn cells<'r>(&self, row: &'r RawRow, kind: TermListColumn) -> impl Iterator<Item = &'r str> {
+        (0..self.columns.len())
+            .filter(move |&index| self.columns[index] == Some(kind))
+            .map(|index| row.cell(index))
+            .filter(|cell| !cell.is_empty())
+    }
+
+    /// Like [`Self::cells`], but splits each cell into its separate values.
+    fn values(&self, row: &RawRow, kind: TermListColumn) -> impl Iterator<Item = String> {
+        self.cells(row, kind)
+            .flat_map(|cell| split_values(cell, Separators::Any))
+    }
+
+    fn row_problem(&self, row: &RawRow, message: &str) -> Problem {
+        Problem::new(ProblemKind::BadVocabulary, message)
+            .in_file(self.path)
+            .in_row(row.number)
+    }
 }

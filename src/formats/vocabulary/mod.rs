@@ -1,7 +1,7 @@
-//! Controlled vocabularies, in the forms that staff download.
+//! Reads controlled vocabularies from RDF, the TGM's tagged text, or a sheet.
 //!
-//! In RDF, what is said of one term may lie anywhere in a file, or in several files. So every
-//! reader streams small facts, each about a subject, and a term is put together from its facts later.
+//! In RDF, the statements about one term may be anywhere in a file, or in several files. So every
+//! reader emits a stream of small facts about subjects, and the caller assembles terms from them.
 
 mod fact;
 mod known;
@@ -14,30 +14,33 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8};
+
 use fact::FactSink;
 pub use fact::{Reading, TermFact, TermLabel};
 pub use known::{KnownVocabulary, namespace};
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::scan::text_encoding;
 
-/// Streams the facts in a file, which is known by its content and may be packed.
-/// `encoding` is the user's name for the encoding of its text.
-pub fn read(path: &Path, encoding: Option<&str>, take: FactSink) -> Result<Reading> {
-    let unreadable = |cause: io::Error| Error::reading(path, &cause);
-    let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
-    let start = file.fill_buf().map_err(unreadable)?;
+/// How much of a file's start is examined to detect its format.
+const START_BYTES: u64 = 16_384;
+
+/// Emits the facts in a file, which may be gzipped or zipped. The format is detected from the
+/// content. `encoding` is the text encoding that the user named, if any.
+pub fn read(path: &Path, encoding: Option<&str>, emit: FactSink) -> Result<Reading> {
+    let read_error = |cause: io::Error| Error::reading(path, &cause);
+    let mut file = BufReader::new(File::open(path).map_err(read_error)?);
+    let start = file.fill_buf().map_err(read_error)?;
     let is_gzip = start.starts_with(b"\x1f\x8b");
     let is_zip = start.starts_with(b"PK\x03\x04");
     if is_zip {
-        return read_zip(path, file, encoding, take);
+        return read_zip(path, file, encoding, emit);
     }
     let description = if is_gzip {
         let content = flate2::bufread::MultiGzDecoder::new(file);
-        read_published(path, content, encoding, take)?
+        read_rdf_or_tgm(path, content, encoding, emit)?
     } else {
-        read_published(path, file, encoding, take)?
+        read_rdf_or_tgm(path, file, encoding, emit)?
     };
     match description {
         Some(description) => Ok(Reading {
@@ -50,7 +53,7 @@ pub fn read(path: &Path, encoding: Option<&str>, take: FactSink) -> Result<Readi
                 .hint("if it is a list, unpack it first");
             Err(problem.into())
         }
-        None => list::read(path, encoding, take),
+        None => list::read(path, encoding, emit),
     }
 }
 
@@ -59,28 +62,29 @@ fn read_zip(
     path: &Path,
     file: BufReader<File>,
     encoding: Option<&str>,
-    take: FactSink,
+    emit: FactSink,
 ) -> Result<Reading> {
-    let unreadable = |cause: zip::result::ZipError| Error::reading(path, &cause.into());
-    let mut archive = zip::ZipArchive::new(file).map_err(unreadable)?;
+    let read_error = |cause: zip::result::ZipError| Error::reading(path, &cause.into());
+    let mut archive = zip::ZipArchive::new(file).map_err(read_error)?;
     let is_workbook = ["[Content_Types].xml", "mimetype"]
         .iter()
         .any(|name| archive.index_for_name(name).is_some());
     if is_workbook {
-        return list::read(path, encoding, take);
+        return list::read(path, encoding, emit);
     }
     let mut reading = Reading::default();
-    for at in 0..archive.len() {
-        let member = archive.by_index(at).map_err(unreadable)?;
+    for index in 0..archive.len() {
+        let member = archive.by_index(index).map_err(read_error)?;
         if !member.is_file() {
             continue;
         }
-        let inner = path.join(member.mangled_name().unwrap_or_default());
-        match read_published(&inner, member, encoding, take)? {
+        let member_path = path.join(member.mangled_name().unwrap_or_default());
+        match read_rdf_or_tgm(&member_path, member, encoding, emit)? {
             Some(description) => reading.descriptions.push(description),
             None => {
-                let message = "it was passed over, being neither RDF nor TGM";
-                let warning = Problem::new(ProblemKind::NotAVocabulary, message).in_file(&inner);
+                let message = "it was skipped, because it is neither RDF nor TGM";
+                let warning =
+                    Problem::new(ProblemKind::NotAVocabulary, message).in_file(&member_path);
                 reading.warnings.push(warning);
             }
         }
@@ -88,37 +92,42 @@ fn read_zip(
     Ok(reading)
 }
 
-/// Reads RDF or the TGM, and says how. Returns `None` if the content is neither.
-fn read_published(
+/// Reads RDF or the TGM. Returns a description of the format and encoding, or `None` if the
+/// content is neither.
+fn read_rdf_or_tgm(
     path: &Path,
     mut content: impl Read,
-    stated: Option<&str>,
-    take: FactSink,
+    encoding_label: Option<&str>,
+    emit: FactSink,
 ) -> Result<Option<String>> {
     let mut start = Vec::new();
     content
         .by_ref()
-        .take(16_384)
+        .take(START_BYTES)
         .read_to_end(&mut start)
         .map_err(|cause| Error::reading(path, &cause))?;
-    let unless_marked = stated.map_or(Ok(UTF_8), text_encoding::named)?;
-    let (start_text, start_encoding, _) = unless_marked.decode(&start);
+    let default_encoding = match encoding_label {
+        Some(label) => text_encoding::named(label)?,
+        None => UTF_8,
+    };
+    // A byte order mark overrides the default.
+    let (start_text, start_encoding, _) = default_encoding.decode(&start);
     let content = start.as_slice().chain(content);
     let (format, encoding) = match rdf::RdfSyntax::detect(&start_text) {
         // RDF is Unicode by its standards and can run to gigabytes, so only its parser checks it.
-        Some(syntax) if stated.is_none() => {
+        Some(syntax) if encoding_label.is_none() => {
             let text = text_encoding::utf8_reader(content, start_encoding);
-            rdf::read(path, syntax, BufReader::new(text), take)?;
+            rdf::read(path, syntax, BufReader::new(text), emit)?;
             ("RDF", start_encoding)
         }
         Some(syntax) => {
-            let (text, encoding) = checked_text(path, content, stated, UTF_8)?;
-            rdf::read(path, syntax, text, take)?;
+            let (text, encoding) = validated_text(path, content, encoding_label, UTF_8)?;
+            rdf::read(path, syntax, text, emit)?;
             ("RDF", encoding)
         }
         None if tgm::is_tgm(&start_text) => {
-            let (text, encoding) = checked_text(path, content, stated, tgm::ENCODING)?;
-            tgm::read(path, text, take)?;
+            let (text, encoding) = validated_text(path, content, encoding_label, tgm::ENCODING)?;
+            tgm::read(path, text, emit)?;
             ("TGM text", encoding)
         }
         None => return Ok(None),
@@ -127,18 +136,18 @@ fn read_published(
     Ok(Some(format!("{}: {format} in {encoding}.", path.display())))
 }
 
-/// The content as UTF-8, and the encoding that it was in. It goes through a temporary file,
-/// because it is read twice and packed content cannot be rewound.
-fn checked_text(
+/// Validates the content and returns it as UTF-8, along with its original encoding. It is copied
+/// to a temporary file, because it is read twice and a decompressor cannot be rewound.
+fn validated_text(
     path: &Path,
     mut content: impl Read,
-    stated: Option<&str>,
+    encoding_label: Option<&str>,
     declared: &'static Encoding,
 ) -> Result<(impl BufRead, &'static Encoding)> {
     let mut copy =
         tempfile::tempfile().map_err(|cause| Error::writing(&std::env::temp_dir(), &cause))?;
     io::copy(&mut content, &mut copy).map_err(|cause| Error::reading(path, &cause))?;
-    let encoding = text_encoding::identify(&copy, path, stated, Some(declared))?.encoding;
+    let encoding = text_encoding::identify(&copy, path, encoding_label, Some(declared))?.encoding;
     let text = text_encoding::utf8_reader(copy, encoding);
     Ok((BufReader::new(text), encoding))
 }

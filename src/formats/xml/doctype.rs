@@ -1,128 +1,166 @@
-//! The entities that a document declares in its DOCTYPE. Those outside it are only noted.
+//! Parses a DOCTYPE for its entity declarations. External entities and DTDs are only recorded.
 
 use foldhash::HashMap;
 
+const NOT_A_DECLARATION: &str = "it has something that is not a declaration";
+
 #[derive(Default)]
 pub struct Doctype {
-    /// The DTD that it names.
+    /// The path or URL of the external DTD.
     pub dtd: Option<String>,
+    /// The entities by name. A parameter entity's name starts with `%`.
     pub entities: HashMap<String, XmlEntity>,
 }
 
 pub enum XmlEntity {
+    /// Holds the replacement text.
     Internal(String),
-    /// With the file or address that it names.
+    /// Holds the path or URL of the content.
     External(String),
 }
 
-/// What is left of the declaration.
-struct DoctypeCursor<'a>(&'a str);
-
-impl<'a> DoctypeCursor<'a> {
-    fn skip(&mut self, start: &str) -> bool {
-        self.0
-            .trim_start()
-            .strip_prefix(start)
-            .map(|rest| self.0 = rest)
-            .is_some()
-    }
-
-    fn word(&mut self) -> &'a str {
-        let text = self.0.trim_start();
-        let (word, rest) = text.split_at(
-            text.find(|c: char| c.is_whitespace() || "[>\"'".contains(c))
-                .unwrap_or(text.len()),
-        );
-        self.0 = rest;
-        word
-    }
-
-    fn literal(&mut self) -> Result<&'a str, &'static str> {
-        let text = self.0.trim_start();
-        let quote = text
-            .chars()
-            .next()
-            .filter(|c| matches!(c, '"' | '\''))
-            .ok_or("a file's name or a text in quotes is missing")?;
-        let (literal, rest) = text[1..]
-            .split_once(quote)
-            .ok_or("a quote is never closed")?;
-        self.0 = rest;
-        Ok(literal)
-    }
-
-    fn external(&mut self) -> Result<Option<&'a str>, &'static str> {
-        if self.skip("PUBLIC") {
-            self.literal()?;
-        } else if !self.skip("SYSTEM") {
-            return Ok(None);
-        }
-        self.literal().map(Some)
-    }
-
-    fn skip_past(&mut self, end: &str) -> Result<(), &'static str> {
-        self.0 = self
-            .0
-            .split_once(end)
-            .ok_or("a declaration is never closed")?
-            .1;
-        Ok(())
-    }
-
-    /// Passes over the rest of a declaration, in whose quotes a `>` ends nothing.
-    fn finish(&mut self) -> Result<(), &'static str> {
-        while let Some(at) = self
-            .0
-            .find(['"', '\'', '>'])
-            .filter(|at| !self.0[*at..].starts_with('>'))
-        {
-            self.0 = &self.0[at..];
-            self.literal()?;
-        }
-        self.skip_past(">")
-    }
+pub struct DoctypeError {
+    /// The byte offset of the error in the parsed text.
+    pub offset: usize,
+    pub reason: &'static str,
 }
 
 impl Doctype {
-    /// `text` is what stands between `<!DOCTYPE` and its `>`. A fault comes with the text before it.
-    pub fn parse(text: &str) -> Result<Self, (&str, &'static str)> {
-        let mut rest = DoctypeCursor(text);
-        Self::read(&mut rest).map_err(|fault| (&text[..text.len() - rest.0.len()], fault))
+    /// Parses the text between `<!DOCTYPE` and its closing `>`.
+    pub fn parse(text: &str) -> Result<Self, DoctypeError> {
+        let mut parser = DoctypeParser { remaining: text };
+        parser.parse_doctype().map_err(|reason| DoctypeError {
+            offset: text.len() - parser.remaining.len(),
+            reason,
+        })
     }
 
-    fn read(rest: &mut DoctypeCursor) -> Result<Self, &'static str> {
-        rest.word();
-        let mut doctype = Self {
-            dtd: rest.external()?.map(String::from),
-            ..Self::default()
-        };
-        let has_subset = rest.skip("[");
-        while has_subset && !rest.skip("]") {
-            if rest.skip("<!--") {
-                rest.skip_past("-->")?;
-            } else if rest.skip("<?") {
-                rest.skip_past("?>")?;
-            } else if rest.skip("%") {
-                rest.skip_past(";")?;
-            } else if rest.skip("<!ENTITY") {
-                let mark = if rest.skip("%") { "%" } else { "" };
-                let name = format!("{mark}{}", rest.word());
-                let entity = match rest.external()? {
-                    Some(place) => XmlEntity::External(place.to_owned()),
-                    None => XmlEntity::Internal(rest.literal()?.to_owned()),
-                };
-                doctype.entities.entry(name).or_insert(entity);
-                rest.finish()?;
-            } else if rest.skip("<!") {
-                rest.finish()?;
-            } else {
-                return Err("it has something that is not a declaration");
+    /// Returns the locations of the external DTD and of any external parameter entities.
+    pub fn external_dtds(&self) -> Vec<String> {
+        let mut locations = Vec::from_iter(self.dtd.clone());
+        for (name, entity) in &self.entities {
+            if let XmlEntity::External(location) = entity
+                && name.starts_with('%')
+            {
+                locations.push(location.clone());
             }
         }
-        if rest.0.trim().is_empty() {
-            Ok(doctype)
+        locations
+    }
+}
+
+type DoctypeResult<T> = Result<T, &'static str>;
+
+struct DoctypeParser<'a> {
+    remaining: &'a str,
+}
+
+impl<'a> DoctypeParser<'a> {
+    fn parse_doctype(&mut self) -> DoctypeResult<Doctype> {
+        let _root_name = self.parse_name();
+        let dtd = self.parse_external_id()?.map(String::from);
+        let entities = if self.consume("[") {
+            self.parse_internal_subset()?
         } else {
-            Err("it has something that is not a declaration")
+            HashMap::default()
+        };
+        if !self.remaining.trim().is_empty() {
+            return Err(NOT_A_DECLARATION);
         }
+        Ok(Doctype { dtd, entities })
+    }
+
+    /// Parses declarations up to the closing `]`, and returns the entities among them.
+    fn parse_internal_subset(&mut self) -> DoctypeResult<HashMap<String, XmlEntity>> {
+        let mut entities = HashMap::default();
+        while !self.consume("]") {
+            if self.consume("<!--") {
+                self.skip_past("-->")?;
+            } else if self.consume("<?") {
+                self.skip_past("?>")?;
+            } else if self.consume("%") {
+                self.skip_past(";")?;
+            } else if self.consume("<!ENTITY") {
+                let (name, entity) = self.parse_entity()?;
+                // In XML, the first declaration of a name wins.
+                entities.entry(name).or_insert(entity);
+            } else if self.consume("<!") {
+                self.skip_declaration()?;
+            } else {
+                return Err(NOT_A_DECLARATION);
+            }
+        }
+        Ok(entities)
+    }
+
+    fn parse_entity(&mut self) -> DoctypeResult<(String, XmlEntity)> {
+        let prefix = if self.consume("%") { "%" } else { "" };
+        let name = format!("{prefix}{}", self.parse_name());
+        let entity = match self.parse_external_id()? {
+            Some(location) => XmlEntity::External(location.to_owned()),
+            None => XmlEntity::Internal(self.parse_quoted()?.to_owned()),
+        };
+        self.skip_declaration()?;
+        Ok((name, entity))
+    }
+
+    /// Parses `PUBLIC "id" "location"` or `SYSTEM "location"`, and returns the location.
+    fn parse_external_id(&mut self) -> DoctypeResult<Option<&'a str>> {
+        if self.consume("PUBLIC") {
+            let _public_id = self.parse_quoted()?;
+        } else if !self.consume("SYSTEM") {
+            return Ok(None);
+        }
+        Ok(Some(self.parse_quoted()?))
+    }
+
+    fn parse_name(&mut self) -> &'a str {
+        let text = self.remaining.trim_start();
+        let end = text.find(|c: char| c.is_whitespace() || "[>\"'".contains(c));
+        let (name, remaining) = text.split_at(end.unwrap_or(text.len()));
+        self.remaining = remaining;
+        name
+    }
+
+    fn parse_quoted(&mut self) -> DoctypeResult<&'a str> {
+        let text = self.remaining.trim_start();
+        let Some(quote @ ('"' | '\'')) = text.chars().next() else {
+            return Err("a file's name or a text in quotes is missing");
+        };
+        let (content, remaining) = text[1..]
+            .split_once(quote)
+            .ok_or("a quote is never closed")?;
+        self.remaining = remaining;
+        Ok(content)
+    }
+
+    /// Consumes `token` if it comes next after any whitespace, and returns whether it did.
+    fn consume(&mut self, token: &str) -> bool {
+        let Some(remaining) = self.remaining.trim_start().strip_prefix(token) else {
+            return false;
+        };
+        self.remaining = remaining;
+        true
+    }
+
+    fn skip_past(&mut self, terminator: &str) -> DoctypeResult<()> {
+        let (_, remaining) = self
+            .remaining
+            .split_once(terminator)
+            .ok_or("a declaration is never closed")?;
+        self.remaining = remaining;
+        Ok(())
+    }
+
+    /// Skips to the end of the current declaration. A `>` within quotes does not end it.
+    fn skip_declaration(&mut self) -> DoctypeResult<()> {
+        while let Some(index) = self.remaining.find(['"', '\'', '>']) {
+            self.remaining = &self.remaining[index..];
+            if self.remaining.starts_with('>') {
+                break;
+            }
+            self.parse_quoted()?;
+        }
+        self.skip_past(">")
     }
 }

@@ -1,4 +1,4 @@
-//! An element with all that it holds.
+//! An in-memory XML element tree, with methods to build and query it.
 
 use crate::model::text::{normalize, one_line};
 
@@ -7,7 +7,7 @@ pub struct XmlElement {
     pub name: String,
     pub attributes: Vec<(String, String)>,
     pub content: Vec<XmlContent>,
-    /// Where it begins, if it was read.
+    /// The line of the start tag, or 0 if the element was not read from a file.
     pub line: u32,
 }
 
@@ -30,27 +30,37 @@ impl XmlElement {
     }
 
     pub fn append_text(mut self, text: &str) -> Self {
+        self.push_text(text);
+        self
+    }
+
+    /// Appends text, merging it with any text that the content already ends with.
+    pub(super) fn push_text(&mut self, text: &str) {
+        if text.is_empty() {
+            return;
+        }
         match self.content.last_mut() {
-            _ if text.is_empty() => {}
-            Some(XmlContent::Text(begun)) => begun.push_str(text),
+            Some(XmlContent::Text(existing)) => existing.push_str(text),
             _ => self.content.push(XmlContent::Text(text.to_owned())),
+        }
+    }
+
+    /// Adds an attribute, unless the value is missing or empty, or the attribute is already set.
+    pub fn with_attribute<'a>(mut self, name: &str, value: impl Into<Option<&'a str>>) -> Self {
+        if let Some(value) = value.into()
+            && !value.is_empty()
+            && self.attribute(name).is_none()
+        {
+            self.attributes.push((name.to_owned(), value.to_owned()));
         }
         self
     }
 
-    /// Sets an attribute, unless it has no value or is set already.
-    pub fn with_attribute<'a>(mut self, name: &str, value: impl Into<Option<&'a str>>) -> Self {
-        let value = value
-            .into()
-            .filter(|value| !value.is_empty() && self.attribute(name).is_none());
-        self.attributes
-            .extend(value.map(|value| (name.to_owned(), value.to_owned())));
-        self
-    }
-
+    /// Adds the attributes that give the location of the schema for a namespace.
     pub fn with_schema(self, namespace: &str, schema: &str) -> Self {
+        let location = format!("{namespace} {schema}");
         self.with_attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
-            .with_attribute("xsi:schemaLocation", &*format!("{namespace} {schema}"))
+            .with_attribute("xsi:schemaLocation", location.as_str())
     }
 
     pub fn with_children(mut self, children: impl IntoIterator<Item = Self>) -> Self {
@@ -59,26 +69,28 @@ impl XmlElement {
         self
     }
 
+    /// Returns `None` if the element has no content, even if it has attributes.
     pub fn non_empty(self) -> Option<Self> {
-        (!self.content.is_empty()).then_some(self)
+        if self.content.is_empty() {
+            None
+        } else {
+            Some(self)
+        }
     }
 
-    /// A blank attribute counts as absent.
+    /// Returns an attribute's trimmed value, or `None` if it is absent or blank.
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes
             .iter()
-            .find(|(own, _)| own == name)
+            .find(|(key, _)| key == name)
             .map(|(_, value)| value.trim())
             .filter(|value| !value.is_empty())
     }
 
     pub fn children(&self) -> impl Iterator<Item = &Self> {
-        self.content.iter().filter_map(|content| {
-            if let XmlContent::Element(node) = content {
-                Some(node)
-            } else {
-                None
-            }
+        self.content.iter().filter_map(|content| match content {
+            XmlContent::Element(child) => Some(child),
+            XmlContent::Text(_) => None,
         })
     }
 
@@ -90,38 +102,39 @@ impl XmlElement {
         self.children().find(|child| child.name == name)
     }
 
-    /// Itself and every element within it, in the document's order.
+    /// Returns this element and all its descendants, in document order.
     pub fn descendants(&self) -> impl Iterator<Item = &Self> {
-        let mut pending = vec![self];
+        let mut stack = vec![self];
         std::iter::from_fn(move || {
-            let next = pending.pop()?;
-            pending.extend(next.children().collect::<Vec<_>>().into_iter().rev());
-            Some(next)
+            let element = stack.pop()?;
+            let first_child = stack.len();
+            stack.extend(element.children());
+            stack[first_child..].reverse();
+            Some(element)
         })
     }
 
-    /// The text directly within it, just as it is.
+    /// Returns the element's own text unchanged, without that of its children.
     pub fn direct_text(&self) -> String {
-        self.content
-            .iter()
-            .filter_map(|content| {
-                if let XmlContent::Text(text) = content {
-                    Some(text.as_str())
-                } else {
-                    None
-                }
-            })
-            .collect()
+        let mut direct_text = String::new();
+        for content in &self.content {
+            if let XmlContent::Text(text) = content {
+                direct_text.push_str(text);
+            }
+        }
+        direct_text
     }
 
-    /// All the text within it, on one line, with a space between that of any two elements.
+    /// Returns all the text in the element and its descendants, normalized to one line. Element
+    /// boundaries become spaces.
     pub fn text(&self) -> String {
-        let piece = |content: &XmlContent| match content {
-            XmlContent::Text(text) => text.clone(),
-            XmlContent::Element(node) => format!(" {} ", node.text()),
-        };
-        one_line(&normalize(
-            &self.content.iter().map(piece).collect::<String>(),
-        ))
+        let mut all_text = String::new();
+        for content in &self.content {
+            match content {
+                XmlContent::Text(text) => all_text.push_str(text),
+                XmlContent::Element(child) => all_text.extend([" ", &child.text(), " "]),
+            }
+        }
+        one_line(&normalize(&all_text))
     }
 }

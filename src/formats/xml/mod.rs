@@ -1,10 +1,15 @@
-//! XML, in and out, a subtree at a time. Names lose their prefixes on the way in, as real files use any or none.
+//! Reads and writes XML one subtree at a time.
+//!
+//! The reader drops namespace prefixes from names, because real files use any prefix or none.
 
+mod detect;
 mod doctype;
 mod element;
+mod position;
 mod read;
 mod write;
 
+pub use detect::is_xml;
 pub use element::{XmlContent, XmlElement};
-pub use read::{XmlReader, is_xml};
+pub use read::XmlReader;
 pub use write::{XmlWriter, serialize_document, to_nmtoken, to_uri};

@@ -1,120 +1,34 @@
-//! Reads a document one top-level element at a time. Nothing outside the file is ever opened or fetched.
+//! Reads an XML document one top-level element at a time, expanding its internal entities.
+//!
+//! External DTDs, entities and includes are never opened or fetched. Each causes a warning.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use quick_xml::events::{BytesStart, Event};
 
+use super::detect::declared_encoding;
 use super::doctype::{Doctype, XmlEntity};
 use super::element::{XmlContent, XmlElement};
+use super::position::{LineColumn, PositionTrackingReader};
 use super::write::is_xml_char;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::text::{format_number, quoted};
 use crate::scan::text_encoding;
 
-const DEEPEST: usize = 200;
-const DEEPEST_ENTITY: usize = 16;
-/// What all the uses of a document's entities may come to, in bytes. Each use counts for at least 20.
-const MOST_EXPANDED: usize = 10_000_000;
+const MAX_ELEMENT_DEPTH: usize = 200;
+const MAX_ENTITY_DEPTH: usize = 16;
+/// The limit on the total size of all entity expansions in a document.
+const MAX_EXPANDED_BYTES: usize = 10_000_000;
+/// Each expansion counts as at least this many bytes towards [`MAX_EXPANDED_BYTES`].
+const MIN_EXPANSION_BYTES: usize = 20;
+const MAX_WARNINGS: usize = 100;
 
+const PREDEFINED_ENTITIES: [&str; 5] = ["lt", "gt", "amp", "apos", "quot"];
+/// The name that an XInclude element is given while it is read, to mark it for removal.
 const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
-
-/// The first lines of a file, whatever its encoding.
-fn start_of(path: &Path) -> Result<String> {
-    let mut start = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(1024).read_to_end(&mut start))
-        .map_err(|cause| Error::reading(path, &cause))?;
-    Ok(UTF_8
-        .decode(&start)
-        .0
-        .replace('\0', "")
-        .trim_start()
-        .to_owned())
-}
-
-/// A sheet's first heading may begin with `<` too, but is then followed by a delimiter.
-pub fn is_xml(path: &Path) -> Result<bool> {
-    let start = start_of(path)?;
-    let after_tag = start
-        .split_once('>')
-        .map_or("", |(_, after)| after.trim_start());
-    Ok(start.starts_with('<')
-        && (after_tag.is_empty()
-            || after_tag.starts_with('<')
-            || start.starts_with("<?")
-            || start.starts_with("<!")))
-}
-
-/// The legacy encoding that the XML declaration names. Unicode is known from the bytes alone.
-fn declared_encoding(start: &str) -> Option<&'static Encoding> {
-    let (declaration, _) = start.strip_prefix("<?xml")?.split_once("?>")?;
-    let (_, after_name) = declaration.split_once("encoding")?;
-    let label = after_name.split(['"', '\'']).nth(1)?;
-    let declared = Encoding::for_label(label.as_bytes())?;
-    if [UTF_8, UTF_16LE, UTF_16BE].contains(&declared) {
-        return None;
-    }
-    Some(declared)
-}
-
-#[derive(Clone, Copy)]
-struct LineColumn {
-    line: u32,
-    column: u32,
-}
-
-impl LineColumn {
-    fn advance(&mut self, bytes: &[u8]) {
-        for byte in bytes.iter().filter(|byte| !(0x80..0xc0).contains(*byte)) {
-            *self = if *byte == b'\n' {
-                Self {
-                    line: self.line.saturating_add(1),
-                    column: 1,
-                }
-            } else {
-                Self {
-                    column: self.column.saturating_add(1),
-                    ..*self
-                }
-            };
-        }
-    }
-}
-
-/// A stream that knows how far it has been read.
-struct PositionTrackingReader(BufReader<Box<dyn Read + Send>>, LineColumn);
-
-impl Read for PositionTrackingReader {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0
-            .read(buffer)
-            .inspect(|length| self.1.advance(&buffer[..*length]))
-    }
-}
-
-impl BufRead for PositionTrackingReader {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.0.fill_buf()
-    }
-
-    fn consume(&mut self, length: usize) {
-        self.1.advance(&self.0.buffer()[..length]);
-        self.0.consume(length);
-    }
-}
-
-fn parser(content: impl Read + Send + 'static) -> quick_xml::Reader<PositionTrackingReader> {
-    let mut parser = quick_xml::Reader::from_reader(PositionTrackingReader(
-        BufReader::new(Box::new(content)),
-        LineColumn { line: 1, column: 1 },
-    ));
-    parser.config_mut().expand_empty_elements = true;
-    parser
-}
+const PASTE_HINT: &str = "paste its content in, if it is wanted";
 
 enum XmlEvent {
     Start(XmlElement),
@@ -125,331 +39,356 @@ enum XmlEvent {
 
 pub struct XmlReader {
     path: PathBuf,
-    /// The file's own, and then one for each entity that is being expanded.
+    /// A stack: the file's parser, and then one for each entity that is being expanded.
     parsers: Vec<quick_xml::Reader<PositionTrackingReader>>,
     buffer: Vec<u8>,
     doctype: Doctype,
     expanded_bytes: usize,
-    /// Where the piece that was last read begins.
+    /// Where the most recent event starts in the file.
     position: LineColumn,
-    /// Without its content.
+    /// The root element, without its content.
     pub root: XmlElement,
     pub encoding_name: &'static str,
     pub warnings: Vec<Problem>,
 }
 
 impl XmlReader {
-    pub fn open(path: &Path, stated: Option<&str>) -> Result<Self> {
+    /// Opens a document and reads up to its root's start tag. `encoding_label` is the encoding that
+    /// the user named, if any.
+    pub fn open(path: &Path, encoding_label: Option<&str>) -> Result<Self> {
         let file = File::open(path).map_err(|cause| Error::reading(path, &cause))?;
-        let declared = declared_encoding(&start_of(path)?);
-        let found = text_encoding::identify(&file, path, stated, declared)?;
-        let content = text_encoding::utf8_reader(file, found.encoding);
-        let mut document = Self {
+        let declared = declared_encoding(path)?;
+        let detected = text_encoding::identify(&file, path, encoding_label, declared)?;
+        let content = text_encoding::utf8_reader(file, detected.encoding);
+        let mut reader = Self {
             path: path.to_owned(),
-            parsers: vec![parser(content)],
+            parsers: vec![new_parser(content)],
             buffer: Vec::new(),
             doctype: Doctype::default(),
             expanded_bytes: 0,
-            position: LineColumn { line: 1, column: 1 },
+            position: LineColumn::START,
             root: XmlElement::default(),
-            encoding_name: text_encoding::name_of(found.encoding),
-            warnings: Vec::from_iter(found.warning),
+            encoding_name: text_encoding::name_of(detected.encoding),
+            warnings: Vec::from_iter(detected.warning),
         };
-        document.root = document
-            .outside_root()?
-            .ok_or_else(|| document.ill_formed("it has no element"))?;
-        Ok(document)
+        let Some(root) = reader.next_root()? else {
+            return Err(reader.syntax_error("it has no element"));
+        };
+        reader.root = root;
+        Ok(reader)
     }
 
-    /// The root's next child, whole. After the last, the rest of the file is checked.
+    /// Returns the root's next child with all its descendants. After the last child, this checks
+    /// the rest of the file and returns `None`.
     pub fn next_child(&mut self) -> Result<Option<XmlElement>> {
-        let mut open: Vec<XmlElement> = Vec::new();
+        let mut open_elements: Vec<XmlElement> = Vec::new();
         loop {
-            match (self.piece()?, open.pop()) {
-                (XmlEvent::Start(_), _) if open.len() + 2 >= DEEPEST => {
-                    return Err(
-                        self.past_limit(format!("its elements are more than {DEEPEST} deep"))
-                    );
+            match self.next_event()? {
+                XmlEvent::Start(element) => {
+                    // The root counts as one level.
+                    if open_elements.len() + 1 >= MAX_ELEMENT_DEPTH {
+                        let message =
+                            format!("its elements are more than {MAX_ELEMENT_DEPTH} deep");
+                        return Err(self.limit_error(message));
+                    }
+                    open_elements.push(element);
                 }
-                (XmlEvent::Start(node), outer) => open.extend(outer.into_iter().chain([node])),
-                (XmlEvent::Text(text), node) => {
-                    open.extend(node.map(|node| node.append_text(&text)))
+                XmlEvent::Text(text) => {
+                    if let Some(element) = open_elements.last_mut() {
+                        element.push_text(&text);
+                    }
                 }
-                (XmlEvent::End, Some(node)) => match open.last_mut() {
-                    // What it holds is only a stand-in for what it would include.
-                    _ if node.name == XINCLUDE => {}
-                    Some(outer) => outer.content.push(XmlContent::Element(node)),
-                    None => return Ok(Some(node)),
-                },
-                (XmlEvent::End, None) => {
-                    return self.outside_root()?.map_or(Ok(None), |_| {
-                        Err(self.ill_formed("it has a second root element"))
-                    });
+                XmlEvent::End => {
+                    let Some(element) = open_elements.pop() else {
+                        self.expect_end_of_file()?;
+                        return Ok(None);
+                    };
+                    // An XInclude's content is only a fallback for what it would include.
+                    if element.name == XINCLUDE {
+                        continue;
+                    }
+                    match open_elements.last_mut() {
+                        Some(parent) => parent.content.push(XmlContent::Element(element)),
+                        None => return Ok(Some(element)),
+                    }
                 }
-                (XmlEvent::Eof, node) => {
-                    let XmlElement { name, line, .. } = node.as_ref().unwrap_or(&self.root);
-                    return Err(self.ill_formed(&format!(
-                        "the file ends, but <{name}> of line {line} is still open"
-                    )));
+                XmlEvent::Eof => {
+                    let XmlElement { name, line, .. } = open_elements.last().unwrap_or(&self.root);
+                    let reason =
+                        format!("the file ends, but <{name}> of line {line} is still open");
+                    return Err(self.syntax_error(&reason));
                 }
             }
         }
     }
 
-    fn outside_root(&mut self) -> Result<Option<XmlElement>> {
+    /// Outside the root element, skips whitespace up to a start tag or the end of the file.
+    fn next_root(&mut self) -> Result<Option<XmlElement>> {
         loop {
-            match self.piece()? {
+            match self.next_event()? {
                 XmlEvent::Text(text) if text.trim().is_empty() => {}
-                XmlEvent::Start(node) => return Ok(Some(node)),
+                XmlEvent::Start(element) => return Ok(Some(element)),
                 XmlEvent::Eof => return Ok(None),
                 XmlEvent::Text(_) | XmlEvent::End => {
-                    return Err(self.ill_formed("it has text outside its root element"));
+                    return Err(self.syntax_error("it has text outside its root element"));
                 }
             }
         }
     }
 
-    fn piece(&mut self) -> Result<XmlEvent> {
-        let mut buffer = std::mem::take(&mut self.buffer);
-        let piece = loop {
-            buffer.clear();
-            let inner = self.parsers.len() - 1;
-            if inner == 0 {
-                self.position = self.parsers[0].get_ref().1;
-            }
-            let event = self.parsers[inner]
-                .read_event_into(&mut buffer)
-                .map_err(|cause| match cause {
-                    quick_xml::Error::Io(cause) => Error::reading(&self.path, &cause),
-                    quick_xml::Error::IllFormed(fault) => self.ill_formed(&fault.to_string()),
-                    other => self.ill_formed(&other.to_string()),
-                })?;
-            match event {
-                Event::Start(start) => break XmlEvent::Start(self.element(&start)?),
-                Event::End(_) => break XmlEvent::End,
-                Event::Text(text) => {
-                    break XmlEvent::Text(self.checked(text.xml10_content().into_owned())?);
-                }
-                Event::CData(text) => {
-                    break XmlEvent::Text(self.checked(text.xml10_content().into_owned())?);
-                }
-                Event::GeneralRef(name) => match self.declared(&name, inner)? {
-                    Some(text) => self.parsers.push(parser(io::Cursor::new(text))),
-                    None => break XmlEvent::Text(self.character(&name)?),
-                },
-                Event::DocType(text) => self.declare(&text)?,
-                Event::Eof if inner > 0 => _ = self.parsers.pop(),
-                Event::Eof => break XmlEvent::Eof,
-                Event::Empty(_) | Event::Comment(_) | Event::Decl(_) | Event::PI(_) => {}
-            }
-        };
-        self.buffer = buffer;
-        Ok(piece)
+    fn expect_end_of_file(&mut self) -> Result<()> {
+        match self.next_root()? {
+            Some(_) => Err(self.syntax_error("it has a second root element")),
+            None => Ok(()),
+        }
     }
 
-    fn declare(&mut self, text: &str) -> Result<()> {
-        self.doctype = Doctype::parse(text).map_err(|(before, fault)| {
-            self.position
-                .advance(format!("<!DOCTYPE {before}").as_bytes());
-            self.ill_formed(&format!("in its DOCTYPE, {fault}"))
-        })?;
-        let dtds = self
-            .doctype
-            .entities
-            .iter()
-            .filter_map(|(name, entity)| match entity {
-                XmlEntity::External(place) if name.starts_with('%') => Some(place.clone()),
-                _ => None,
-            });
-        for place in self
-            .doctype
-            .dtd
-            .clone()
-            .into_iter()
-            .chain(dtds)
-            .collect::<Vec<_>>()
-        {
-            self.not_read(
-                format!("the DTD {}", quoted(&place)),
+    /// Returns the next tag or text, expanding entities and skipping comments and declarations.
+    fn next_event(&mut self) -> Result<XmlEvent> {
+        let mut buffer = std::mem::take(&mut self.buffer);
+        let event = loop {
+            buffer.clear();
+            let entity_depth = self.parsers.len() - 1;
+            if entity_depth == 0 {
+                self.position = self.parsers[0].get_ref().position();
+            }
+            let raw_event = self.parsers[entity_depth]
+                .read_event_into(&mut buffer)
+                .map_err(|cause| self.parser_error(cause))?;
+            let text = match raw_event {
+                Event::Start(tag) => break XmlEvent::Start(self.parse_start_tag(&tag)?),
+                Event::End(_) => break XmlEvent::End,
+                Event::Text(text) => text.xml10_content().into_owned(),
+                Event::CData(text) => text.xml10_content().into_owned(),
+                Event::GeneralRef(name) => {
+                    let Some(replacement) = self.expand_entity(&name, entity_depth)? else {
+                        break XmlEvent::Text(self.resolve_character(&name)?);
+                    };
+                    self.parsers.push(new_parser(Cursor::new(replacement)));
+                    continue;
+                }
+                Event::DocType(text) => {
+                    self.read_doctype(&text)?;
+                    continue;
+                }
+                Event::Eof if entity_depth > 0 => {
+                    self.parsers.pop();
+                    continue;
+                }
+                Event::Eof => break XmlEvent::Eof,
+                Event::Empty(_) | Event::Comment(_) | Event::Decl(_) | Event::PI(_) => continue,
+            };
+            self.check_characters(&text)?;
+            break XmlEvent::Text(text);
+        };
+        self.buffer = buffer;
+        Ok(event)
+    }
+
+    fn read_doctype(&mut self, text: &str) -> Result<()> {
+        self.doctype = match Doctype::parse(text) {
+            Ok(doctype) => doctype,
+            Err(error) => {
+                self.position.advance(b"<!DOCTYPE ");
+                self.position.advance(&text.as_bytes()[..error.offset]);
+                return Err(self.syntax_error(&format!("in its DOCTYPE, {}", error.reason)));
+            }
+        };
+        for location in self.doctype.external_dtds() {
+            self.warn_not_fetched(
+                format!("the DTD {}", quoted(&location)),
                 "that does no harm, unless it declares entities",
             );
         }
         Ok(())
     }
 
-    fn element(&mut self, start: &BytesStart) -> Result<XmlElement> {
-        let is_name = |name: &str| {
-            name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-                && name
-                    .chars()
-                    .all(|c| c.is_alphanumeric() || "-_.:·".contains(c))
-        };
-        let local = |name: &str| name.rsplit(':').next().unwrap_or(name).to_owned();
-        let mut node = XmlElement {
-            line: self.position.line,
-            ..XmlElement::new(&local(start.name().0))
-        };
-        let mut names = vec![start.name().0];
-        for attribute in start.attributes() {
+    /// Converts a start tag to an empty element, dropping namespace prefixes and declarations.
+    fn parse_start_tag(&mut self, tag: &BytesStart) -> Result<XmlElement> {
+        let mut element = XmlElement::new(local_name(tag.name().0));
+        element.line = self.position.line;
+        let mut names = vec![tag.name().0];
+        for attribute in tag.attributes() {
             let attribute = attribute
-                .map_err(|cause| self.ill_formed(&format!("in <{}>, {cause}", node.name)))?;
-            names.push(attribute.key.0);
-            if !attribute.key.0.starts_with("xmlns") {
-                node.attributes.push((
-                    local(attribute.key.0),
-                    self.attribute_text(&attribute.value, 0)?,
-                ));
+                .map_err(|cause| self.syntax_error(&format!("in <{}>, {cause}", element.name)))?;
+            let name = attribute.key.0;
+            names.push(name);
+            if !name.starts_with("xmlns") {
+                let value = self.expand_attribute(&attribute.value, 0)?;
+                element
+                    .attributes
+                    .push((local_name(name).to_owned(), value));
             }
         }
-        if let Some(bad) = names.iter().find(|name| !is_name(name)) {
-            return Err(self.ill_formed(&format!(
+        if let Some(invalid) = names.iter().find(|name| !is_valid_name(name)) {
+            let reason = format!(
                 "{} is not a name; a < in text is written &lt;",
-                quoted(bad)
-            )));
-        }
-        if node.name == "include"
-            && (node.attribute("href").is_some() || node.attribute("xpointer").is_some())
-        {
-            self.not_read(
-                format!(
-                    "the included {}",
-                    quoted(node.attribute("href").unwrap_or_default())
-                ),
-                "paste its content in, if it is wanted",
+                quoted(invalid)
             );
-            XINCLUDE.clone_into(&mut node.name);
+            return Err(self.syntax_error(&reason));
         }
-        Ok(node)
+        if is_xinclude(&element) {
+            let href = element.attribute("href").unwrap_or_default();
+            self.warn_not_fetched(format!("the included {}", quoted(href)), PASTE_HINT);
+            XINCLUDE.clone_into(&mut element.name);
+        }
+        Ok(element)
     }
 
-    fn attribute_text(&mut self, raw: &str, depth: usize) -> Result<String> {
+    /// Normalizes the whitespace in an attribute value and expands its references.
+    fn expand_attribute(&mut self, raw: &str, entity_depth: usize) -> Result<String> {
         let raw = raw.replace("\r\n", " ").replace(['\t', '\n', '\r'], " ");
         let mut parts = raw.split('&');
-        let mut text = parts.next().unwrap_or_default().to_owned();
+        let mut value = parts.next().unwrap_or_default().to_owned();
         for part in parts {
-            let (name, after) = part
-                .split_once(';')
-                .ok_or_else(|| self.ill_formed("an & in an attribute must be written &amp;"))?;
-            text += &match self.declared(name, depth)? {
-                Some(inner) => self.attribute_text(&inner, depth + 1)?,
-                None => self.character(name)?,
+            let Some((name, literal_text)) = part.split_once(';') else {
+                return Err(self.syntax_error("an & in an attribute must be written &amp;"));
             };
-            text += after;
+            let expansion = match self.expand_entity(name, entity_depth)? {
+                Some(replacement) => self.expand_attribute(&replacement, entity_depth + 1)?,
+                None => self.resolve_character(name)?,
+            };
+            value.push_str(&expansion);
+            value.push_str(literal_text);
         }
         if raw.contains('<') {
-            Err(self.ill_formed("an attribute has a < in it, or lacks its closing quote"))
-        } else {
-            self.checked(text)
+            return Err(self.syntax_error("an attribute has a < in it, or lacks its closing quote"));
         }
+        self.check_characters(&value)?;
+        Ok(value)
     }
 
-    /// What an entity that the document declares stands for.
-    fn declared(&mut self, name: &str, depth: usize) -> Result<Option<String>> {
-        let text = match self.doctype.entities.get(name) {
-            _ if ["lt", "gt", "amp", "apos", "quot"].contains(&name) => return Ok(None),
+    /// Returns an entity's replacement text, or `None` if the document does not declare it.
+    fn expand_entity(&mut self, name: &str, entity_depth: usize) -> Result<Option<String>> {
+        if PREDEFINED_ENTITIES.contains(&name) {
+            return Ok(None);
+        }
+        let replacement = match self.doctype.entities.get(name) {
             None => return Ok(None),
             Some(XmlEntity::Internal(text)) => text.clone(),
-            Some(XmlEntity::External(place)) => {
-                self.not_read(
-                    format!("the entity &{name}; in {}", quoted(place)),
-                    "paste its content in, if it is wanted",
-                );
+            Some(XmlEntity::External(location)) => {
+                let resource = format!("the entity &{name}; in {}", quoted(location));
+                self.warn_not_fetched(resource, PASTE_HINT);
                 String::new()
             }
         };
-        self.expanded_bytes += text.len().max(20);
-        match self.expanded_bytes {
-            _ if depth >= DEEPEST_ENTITY => Err(self.past_limit(format!(
-                "its entities are more than {DEEPEST_ENTITY} deep, or refer to themselves"
-            ))),
-            0..=MOST_EXPANDED => Ok(Some(text)),
-            _ => Err(self.past_limit(format!(
-                "its entities come to more than {} bytes",
-                format_number(MOST_EXPANDED as u64)
-            ))),
+        self.expanded_bytes += replacement.len().max(MIN_EXPANSION_BYTES);
+        if entity_depth >= MAX_ENTITY_DEPTH {
+            return Err(self.limit_error(format!(
+                "its entities are more than {MAX_ENTITY_DEPTH} deep, or refer to themselves"
+            )));
         }
+        if self.expanded_bytes > MAX_EXPANDED_BYTES {
+            let limit = format_number(MAX_EXPANDED_BYTES as u64);
+            return Err(self.limit_error(format!("its entities come to more than {limit} bytes")));
+        }
+        Ok(Some(replacement))
     }
 
-    /// A character by its number or its name. EAD's DTD has the names that HTML does.
-    fn character(&mut self, name: &str) -> Result<String> {
-        let written = format!("&{name};");
-        if let Ok(text) = quick_xml::escape::unescape(&written) {
-            return self.checked(text.into_owned());
+    /// Resolves a numeric character reference or a named character. HTML's names are accepted,
+    /// because EAD's DTD defines the same ones.
+    fn resolve_character(&mut self, name: &str) -> Result<String> {
+        let reference = format!("&{name};");
+        if let Ok(text) = quick_xml::escape::unescape(&reference) {
+            self.check_characters(&text)?;
+            return Ok(text.into_owned());
         }
-        match entities::ENTITIES
+        if let Some(html) = entities::ENTITIES
             .iter()
-            .find(|known| known.entity == written)
+            .find(|html| html.entity == reference)
         {
-            Some(known) => Ok(known.characters.to_owned()),
-            None if self.doctype.dtd.is_some()
-                && name
-                    .chars()
-                    .all(|c| c.is_alphanumeric() || "-_.".contains(c)) =>
-            {
-                self.not_read(
-                    format!("the entity {written} in the DTD"),
-                    "it is kept as written",
-                );
-                Ok(written)
-            }
-            None => Err(self.ill_formed(&format!(
-                "{} is not a known entity; an & in text is written &amp;",
-                quoted(&written)
-            ))),
+            return Ok(html.characters.to_owned());
         }
-    }
-
-    fn checked(&mut self, text: String) -> Result<String> {
-        let Some((at, c)) = text.char_indices().find(|(_, c)| !is_xml_char(*c)) else {
-            return Ok(text);
-        };
-        self.position.advance(&text.as_bytes()[..at]);
-        Err(self.ill_formed(&format!(
-            "it has the character U+{:04X}, which XML forbids",
-            u32::from(c)
+        let is_entity_name = name
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-_.".contains(c));
+        if is_entity_name && self.doctype.dtd.is_some() {
+            let resource = format!("the entity {reference} in the DTD");
+            self.warn_not_fetched(resource, "it is kept as written");
+            return Ok(reference);
+        }
+        Err(self.syntax_error(&format!(
+            "{} is not a known entity; an & in text is written &amp;",
+            quoted(&reference)
         )))
     }
 
-    fn not_read(&mut self, what: String, hint: &str) {
-        let message = format!("{what} is outside the file, and was not read");
-        if self.warnings.len() < 100
-            && !self
-                .warnings
-                .iter()
-                .any(|known| known.message.ends_with(&message))
+    /// Returns an error, positioned at the character, if `text` has one that XML forbids.
+    fn check_characters(&mut self, text: &str) -> Result<()> {
+        let Some((index, forbidden)) = text.char_indices().find(|(_, c)| !is_xml_char(*c)) else {
+            return Ok(());
+        };
+        self.position.advance(&text.as_bytes()[..index]);
+        let code = u32::from(forbidden);
+        let reason = format!("it has the character U+{code:04X}, which XML forbids");
+        Err(self.syntax_error(&reason))
+    }
+
+    /// Warns, once for each resource, that it is external and was not read.
+    fn warn_not_fetched(&mut self, resource: String, hint: &str) {
+        if self.warnings.len() >= MAX_WARNINGS {
+            return;
+        }
+        let message = format!("{resource} is outside the file, and was not read");
+        if self
+            .warnings
+            .iter()
+            .any(|warning| warning.message.ends_with(&message))
         {
-            self.warnings.push(
-                Problem::new(
-                    ProblemKind::NotFetched,
-                    format!("line {}: {message}", self.position.line),
-                )
-                .hint(hint),
-            );
+            return;
+        }
+        let message = format!("line {}: {message}", self.position.line);
+        self.warnings
+            .push(Problem::new(ProblemKind::NotFetched, message).hint(hint));
+    }
+
+    fn parser_error(&self, cause: quick_xml::Error) -> Error {
+        match cause {
+            quick_xml::Error::Io(cause) => Error::reading(&self.path, &cause),
+            quick_xml::Error::IllFormed(cause) => self.syntax_error(&cause.to_string()),
+            other => self.syntax_error(&other.to_string()),
         }
     }
 
-    fn placed(&self, problem: Problem) -> Error {
+    fn syntax_error(&self, reason: &str) -> Error {
+        let message = format!("the XML is not well-formed: {reason}");
+        let hint = "fix it there in a text editor, or export it again";
+        self.error_at_position(ProblemKind::BadXml, &message, hint)
+    }
+
+    fn limit_error(&self, message: String) -> Error {
+        let hint = "no real record needs that; check where the file came from";
+        self.error_at_position(ProblemKind::XmlTooLarge, &message, hint)
+    }
+
+    fn error_at_position(&self, kind: ProblemKind, message: &str, hint: &str) -> Error {
         let LineColumn { line, column } = self.position;
-        Problem {
-            message: format!("line {line}, column {column}: {}", problem.message),
-            ..problem
-        }
-        .in_file(&self.path)
-        .into()
+        Problem::new(kind, format!("line {line}, column {column}: {message}"))
+            .hint(hint)
+            .in_file(&self.path)
+            .into()
     }
+}
 
-    fn ill_formed(&self, fault: &str) -> Error {
-        let problem = Problem::new(
-            ProblemKind::BadXml,
-            format!("the XML is not well-formed: {fault}"),
-        );
-        self.placed(problem.hint("mend it there in a text editor, or export it afresh"))
-    }
+fn new_parser(content: impl Read + Send + 'static) -> quick_xml::Reader<PositionTrackingReader> {
+    let mut parser = quick_xml::Reader::from_reader(PositionTrackingReader::new(content));
+    parser.config_mut().expand_empty_elements = true;
+    parser
+}
 
-    fn past_limit(&self, fault: String) -> Error {
-        self.placed(
-            Problem::new(ProblemKind::XmlTooLarge, fault)
-                .hint("no real record needs that; check where the file came from"),
-        )
-    }
+/// Returns a name without its namespace prefix.
+fn local_name(name: &str) -> &str {
+    name.rsplit(':').next().unwrap_or(name)
+}
+
+fn is_valid_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+        && name
+            .chars()
+            .all(|c| c.is_alphanumeric() || "-_.:·".contains(c))
+}
+
+fn is_xinclude(element: &XmlElement) -> bool {
+    element.name == "include"
+        && (element.attribute("href").is_some() || element.attribute("xpointer").is_some())
 }

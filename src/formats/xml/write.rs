@@ -1,4 +1,4 @@
-//! Writes a document as it goes. All text is escaped, and what XML forbids is left out.
+//! A streaming XML writer. It escapes all text, and drops characters that XML forbids.
 
 use std::io::Write;
 
@@ -7,8 +7,9 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use super::element::{XmlContent, XmlElement};
 use crate::error::Result;
 
-/// The ASCII characters that a URI cannot hold. Brackets are among them, since only an IPv6 host may have those.
-const NOT_IN_URIS: &AsciiSet = &CONTROLS
+/// The ASCII characters that are invalid in a URI. Brackets are included, because they are valid
+/// only around an IPv6 host.
+const INVALID_IN_URI: &AsciiSet = &CONTROLS
     .add(b' ')
     .add(b'"')
     .add(b'<')
@@ -22,11 +23,13 @@ const NOT_IN_URIS: &AsciiSet = &CONTROLS
     .add(b'|')
     .add(b'}');
 
+/// Whether XML 1.0 allows the character.
 pub fn is_xml_char(c: char) -> bool {
     !matches!(c, '\0'..='\u{8}' | '\u{b}' | '\u{c}' | '\u{e}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}')
 }
 
-/// The text as an NMTOKEN, which some attributes must be. Only ASCII is the same to every validator.
+/// Converts text to an NMTOKEN, which some attributes require. Only ASCII is kept, because
+/// validators disagree about other characters.
 pub fn to_nmtoken(text: &str) -> String {
     let words = text
         .split(|c: char| !c.is_ascii_alphanumeric() && !"-.:".contains(c))
@@ -34,9 +37,10 @@ pub fn to_nmtoken(text: &str) -> String {
     words.collect::<Vec<_>>().join("_")
 }
 
-/// The text as a URI, with what cannot stand in one percent-encoded; or `None` if that is not enough.
+/// Percent-encodes the characters that are invalid in a URI. Returns `None` if the result is still
+/// not a valid URI.
 pub fn to_uri(text: &str) -> Option<String> {
-    let encoded = utf8_percent_encode(text, NOT_IN_URIS).to_string();
+    let encoded = utf8_percent_encode(text, INVALID_IN_URI).to_string();
     if encoded.is_empty()
         || encoded.ends_with(':')
         || oxiri::IriRef::parse(encoded.as_str()).is_err()
@@ -46,7 +50,7 @@ pub fn to_uri(text: &str) -> Option<String> {
     Some(encoded)
 }
 
-/// A whole document that is small enough to hold.
+/// Serializes a complete document into memory.
 pub fn serialize_document(root: &XmlElement) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     XmlWriter::new(&mut bytes, "").write(root)?;
@@ -56,42 +60,47 @@ pub fn serialize_document(root: &XmlElement) -> Result<Vec<u8>> {
 
 pub struct XmlWriter<'a> {
     out: &'a mut dyn Write,
-    open: Vec<String>,
+    /// The names of the open elements, outermost first.
+    open_names: Vec<String>,
     buffer: String,
 }
 
 impl<'a> XmlWriter<'a> {
-    /// `prolog` is the program's own, such as a DOCTYPE.
+    /// `prolog`, such as a DOCTYPE, follows the XML declaration. It is trusted and not escaped.
     pub fn new(out: &'a mut dyn Write, prolog: &str) -> Self {
         Self {
             out,
-            open: Vec::new(),
+            open_names: Vec::new(),
             buffer: format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>{prolog}"),
         }
     }
 
-    /// Writes an element that has only elements in it, and leaves it open for more.
-    pub fn open(&mut self, node: &XmlElement) -> Result<()> {
-        self.new_line(self.open.len());
-        self.start_tag(node, ">");
-        self.open.push(node.name.clone());
-        node.children().try_for_each(|child| self.write(child))
+    /// Writes an element's start tag and child elements, and leaves it open for more children.
+    /// The element must not contain text.
+    pub fn open(&mut self, element: &XmlElement) -> Result<()> {
+        self.push_line_break(self.open_names.len());
+        self.push_start_tag(element, ">");
+        self.open_names.push(element.name.clone());
+        for child in element.children() {
+            self.write(child)?;
+        }
+        Ok(())
     }
 
-    pub fn write(&mut self, node: &XmlElement) -> Result<()> {
-        self.element(node, Some(self.open.len()));
+    /// Writes a complete element inside the innermost open element.
+    pub fn write(&mut self, element: &XmlElement) -> Result<()> {
+        self.push_element(element, Some(self.open_names.len()));
         self.flush()
     }
 
+    /// Writes the end tag of the innermost open element.
     pub fn close(&mut self) -> Result<()> {
-        let name = self.open.pop().unwrap_or_default();
-        self.new_line(self.open.len());
-        self.buffer.extend([
-            "</",
-            &name,
-            ">",
-            if self.open.is_empty() { "\n" } else { "" },
-        ]);
+        let name = self.open_names.pop().unwrap_or_default();
+        self.push_line_break(self.open_names.len());
+        self.buffer.extend(["</", &name, ">"]);
+        if self.open_names.is_empty() {
+            self.buffer.push('\n');
+        }
         self.flush()
     }
 
@@ -101,49 +110,58 @@ impl<'a> XmlWriter<'a> {
         Ok(())
     }
 
-    /// There is no indent within text, where it would become part of it.
-    fn element(&mut self, node: &XmlElement, indent: Option<usize>) {
-        indent.into_iter().for_each(|indent| self.new_line(indent));
-        if node.content.is_empty() {
-            return self.start_tag(node, "/>");
+    /// `indent` is `None` within mixed content, where whitespace would become part of the text.
+    fn push_element(&mut self, element: &XmlElement, indent: Option<usize>) {
+        if let Some(indent) = indent {
+            self.push_line_break(indent);
         }
-        self.start_tag(node, ">");
-        let indent = indent.filter(|_| node.children().count() == node.content.len());
-        for content in &node.content {
+        if element.content.is_empty() {
+            self.push_start_tag(element, "/>");
+            return;
+        }
+        self.push_start_tag(element, ">");
+        let has_text = element.children().count() < element.content.len();
+        let indent = if has_text { None } else { indent };
+        for content in &element.content {
             match content {
-                XmlContent::Text(text) => self.escape(text, false),
-                XmlContent::Element(child) => self.element(child, indent.map(|indent| indent + 1)),
+                XmlContent::Text(text) => self.push_escaped(text, false),
+                XmlContent::Element(child) => {
+                    self.push_element(child, indent.map(|indent| indent + 1))
+                }
             }
         }
-        indent.into_iter().for_each(|indent| self.new_line(indent));
-        self.buffer.extend(["</", &node.name, ">"]);
+        if let Some(indent) = indent {
+            self.push_line_break(indent);
+        }
+        self.buffer.extend(["</", &element.name, ">"]);
     }
 
-    fn start_tag(&mut self, node: &XmlElement, end: &str) {
-        self.buffer.extend(["<", &node.name]);
-        for (name, value) in &node.attributes {
+    fn push_start_tag(&mut self, element: &XmlElement, end: &str) {
+        self.buffer.extend(["<", &element.name]);
+        for (name, value) in &element.attributes {
             self.buffer.extend([" ", name, "=\""]);
-            self.escape(value, true);
+            self.push_escaped(value, true);
             self.buffer.push('"');
         }
         self.buffer.push_str(end);
     }
 
-    fn new_line(&mut self, indent: usize) {
+    fn push_line_break(&mut self, indent: usize) {
         self.buffer.push('\n');
         self.buffer.extend(std::iter::repeat_n("  ", indent));
     }
 
-    fn escape(&mut self, text: &str, is_attribute: bool) {
+    fn push_escaped(&mut self, text: &str, is_attribute: bool) {
         for c in text.chars().filter(|c| is_xml_char(*c)) {
             match c {
                 '&' => self.buffer.push_str("&amp;"),
                 '<' => self.buffer.push_str("&lt;"),
                 '>' => self.buffer.push_str("&gt;"),
                 '"' if is_attribute => self.buffer.push_str("&quot;"),
-                '\t' | '\n' | '\r' if is_attribute || c == '\r' => {
-                    self.buffer.push_str(&format!("&#{};", u32::from(c)))
-                }
+                // A parser would normalize these if they were written literally.
+                '\t' if is_attribute => self.buffer.push_str("&#9;"),
+                '\n' if is_attribute => self.buffer.push_str("&#10;"),
+                '\r' => self.buffer.push_str("&#13;"),
                 _ => self.buffer.push(c),
             }
         }
