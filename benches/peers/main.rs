@@ -1,57 +1,73 @@
-//! Times vracat beside other programs doing the same work, and prints the ratios.
+//! Benchmarks vracat against other programs that do the same work, and prints the ratios.
 //!
-//! `cargo bench` runs everything; `cargo bench -- probe` or `cargo bench -- scale 100000` runs one.
-//! `probe` and `likeness` take a folder of images. It needs these Debian packages: time, openssl,
-//! sqlite3, libimage-exiftool-perl and libvips-tools; and sqlite-utils from PyPI.
+//! `cargo bench` runs everything; `cargo bench -- probe` or `cargo bench -- scale 100000` runs one
+//! benchmark. `probe` and `similarity` accept a folder of images.
+//!
+//! The benchmarks need the Debian packages time, openssl, sqlite3, libimage-exiftool-perl and
+//! libvips-tools, and sqlite-utils from PyPI.
 
 mod ingest;
-mod likeness;
-mod lopsided;
 mod probe;
 mod scale;
 mod search;
 mod sheet;
+mod similarity;
+mod skewed;
 mod timing;
 mod web;
 
-fn main() -> timing::Outcome<()> {
-    let words: Vec<String> = std::env::args()
+use timing::BenchResult;
+
+const BENCHMARKS: [&str; 8] = [
+    "probe",
+    "ingest",
+    "similarity",
+    "web",
+    "skewed",
+    "search",
+    "publish",
+    "scale",
+];
+const SAMPLE_SCANS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/sample_data/scans");
+
+fn main() -> BenchResult<()> {
+    let args: Vec<String> = std::env::args()
         .skip(1)
-        .filter(|word| !word.starts_with("--"))
+        .filter(|arg| !arg.starts_with("--"))
         .collect();
-    let is_wanted = |name: &str| words.first().is_none_or(|first| first == name);
-    let argument = words.get(1).map(String::as_str);
-    let scratch = || tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"));
-    if is_wanted("probe") {
-        probe::run(scratch()?.path(), argument)?;
+    if let Some((name, args)) = args.split_first() {
+        return run(name, args);
     }
-    if is_wanted("ingest") {
-        ingest::run(scratch()?.path())?;
-    }
-    if is_wanted("likeness") {
-        likeness::run(scratch()?.path(), argument)?;
-    }
-    if is_wanted("web") {
-        web::run(scratch()?.path(), argument.map_or(Ok(100_000), str::parse)?)?;
-    }
-    if is_wanted("lopsided") {
-        lopsided::run(scratch()?.path())?;
-    }
-    if is_wanted("search") {
-        search::run(
-            scratch()?.path(),
-            argument.map_or(Ok(1_000_000), str::parse)?,
-        )?;
-    }
-    if is_wanted("publish") {
-        scale::publish(scratch()?.path(), argument.map_or(Ok(100_000), str::parse)?)?;
-    }
-    if is_wanted("scale") {
-        scale::run(
-            scratch()?.path(),
-            argument.map_or(Ok(1_000_000), str::parse)?,
-            words.get(2..).unwrap_or_default(),
-        )?;
+    for name in BENCHMARKS {
+        run(name, &[])?;
     }
     Ok(())
+}
+
+fn run(name: &str, args: &[String]) -> BenchResult<()> {
+    let scratch = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR"))?;
+    let folder = scratch.path();
+    let images = args.first().map_or(SAMPLE_SCANS, String::as_str);
+    match name {
+        "probe" => probe::run(folder, images.as_ref()),
+        "ingest" => ingest::run(folder),
+        "similarity" => similarity::run(folder, images.as_ref()),
+        "web" => web::run(folder, row_count(args, 100_000)?),
+        "skewed" => skewed::run(folder),
+        "search" => search::run(folder, row_count(args, 1_000_000)?),
+        "publish" => scale::publish(folder, row_count(args, 100_000)?),
+        "scale" => {
+            let steps = args.get(1..).unwrap_or_default();
+            scale::run(folder, row_count(args, 1_000_000)?, steps)
+        }
+        // Cargo passes its name filter to every target, so a name that matches nothing is no error.
+        _ => Ok(()),
+    }
+}
+
+fn row_count(args: &[String], default: usize) -> BenchResult<usize> {
+    match args.first() {
+        Some(rows) => Ok(rows.parse()?),
+        None => Ok(default),
+    }
 }

@@ -1,9 +1,10 @@
-//! A catalog's whole life at two sizes, one ten times the other, beside `sqlite3` and `sqlite-utils`.
+//! Times the main commands at two catalog sizes, one ten times the other, and compares import with
+//! `sqlite3` and `sqlite-utils`.
 
 use std::path::{Path, PathBuf};
 
 use crate::sheet::{COLUMNS, generate};
-use crate::timing::{Cost, Outcome, in_turns, print, time};
+use crate::timing::{BenchResult, Cost, best_of, print_cost, time};
 
 /// Each step's name and command. The sheet gives its Works no rights, so `check` has findings.
 const STEPS: [(&str, &str); 10] = [
@@ -19,87 +20,107 @@ const STEPS: [(&str, &str); 10] = [
     ("undo", "undo --catalog spare.db"),
 ];
 
-/// `only` names the steps to take: `import`, `look-up`, or those of [`STEPS`]. With none, all are taken.
-pub fn run(folder: &Path, rows: usize, only: &[String]) -> Outcome<()> {
-    let is_wanted = |step: &str| only.is_empty() || only.iter().any(|own| own == step);
-    let prepare = |rows: usize, rounds: u32| -> Outcome<PathBuf> {
-        let own = folder.join(rows.to_string());
-        std::fs::create_dir(&own)?;
-        generate(&own.join("sheet.csv"), rows)?;
-        println!("{rows} rows");
-        if is_wanted("import") {
-            import(&own, rounds)
-        } else {
-            time(&own, "$VRACAT import sheet.csv", 1).map(drop)
-        }?;
-        if is_wanted("look-up") {
-            look_up(&own)
-        } else {
-            Ok(())
-        }
-        .map(|()| own)
-    };
-    let (small, large) = (prepare(rows / 10, 7)?, prepare(rows, 2)?);
+/// `selected_steps` may name `import`, `look-up`, or any of [`STEPS`]. If it is empty, all run.
+pub fn run(folder: &Path, rows: usize, selected_steps: &[String]) -> BenchResult<()> {
+    let small = build_catalog(folder, rows / 10, 7, selected_steps)?;
+    let large = build_catalog(folder, rows, 2, selected_steps)?;
     println!("{rows} rows, against a tenth of them");
-    for (name, command) in STEPS.into_iter().filter(|(name, _)| is_wanted(name)) {
-        let take = |folder: &Path| -> Outcome<Cost> {
-            if name == "undo" {
-                time(folder, "cp catalog.db spare.db && sync", 1)?;
-            }
-            time(folder, &format!("$VRACAT > /dev/null {command}"), 1)
-        };
-        // The machine's speed drifts, so the short runs stand on both sides of the long one.
-        let [a, b, long, c, d] =
-            [&small, &small, &large, &small, &small].map(|folder| take(folder));
-        let (short, long) = ((a?.wall + b?.wall + c?.wall + d?.wall) / 4.0, long?);
-        print(
-            &format!("{name}, {:.1} times {short:.1} s", long.wall / short),
-            long,
+    for (name, command) in STEPS {
+        if !is_selected(selected_steps, name) {
+            continue;
+        }
+        // The machine's speed drifts, so run the small catalog both before and after the large one.
+        let time_small = || time_step(&small, name, command);
+        let before = time_small()?.wall + time_small()?.wall;
+        let large_cost = time_step(&large, name, command)?;
+        let after = time_small()?.wall + time_small()?.wall;
+        let small_wall = (before + after) / 4.0;
+        let ratio = large_cost.wall / small_wall;
+        print_cost(
+            &format!("{name}, {ratio:.1} times {small_wall:.1} s"),
+            large_cost,
         );
     }
     Ok(())
 }
 
-/// A site has two files for each record, so it is made of fewer.
-pub fn publish(folder: &Path, rows: usize) -> Outcome<()> {
-    let mut walls = Vec::new();
+fn is_selected(selected_steps: &[String], step: &str) -> bool {
+    selected_steps.is_empty() || selected_steps.iter().any(|selected| selected == step)
+}
+
+/// Generates and imports a sheet in a new subfolder, and returns that folder. Also runs the
+/// `import` and `look-up` steps if they are selected.
+fn build_catalog(
+    parent: &Path,
+    rows: usize,
+    rounds: u32,
+    selected_steps: &[String],
+) -> BenchResult<PathBuf> {
+    let folder = parent.join(rows.to_string());
+    std::fs::create_dir(&folder)?;
+    generate(&folder.join("sheet.csv"), rows)?;
+    println!("{rows} rows");
+    if is_selected(selected_steps, "import") {
+        compare_import(&folder, rounds)?;
+    } else {
+        time(&folder, "$VRACAT import sheet.csv", 1)?;
+    }
+    if is_selected(selected_steps, "look-up") {
+        time_lookups(&folder)?;
+    }
+    Ok(folder)
+}
+
+fn time_step(folder: &Path, name: &str, command: &str) -> BenchResult<Cost> {
+    if name == "undo" {
+        time(folder, "cp catalog.db spare.db && sync", 1)?;
+    }
+    time(folder, &format!("$VRACAT > /dev/null {command}"), 1)
+}
+
+/// Times `publish`. It is run with fewer rows, because a site has two files for each record.
+pub fn publish(folder: &Path, rows: usize) -> BenchResult<()> {
+    let mut wall_times = Vec::new();
     for rows in [rows / 10, rows] {
         generate(&folder.join("sheet.csv"), rows)?;
         time(folder, "rm -f catalog.db && $VRACAT import sheet.csv", 1)?;
         println!("publish, {rows} rows");
         let command = format!("$VRACAT publish site-{rows} --base-url https://example.org");
         let first = time(folder, &command, 1)?;
-        print("into a new folder", first);
-        print("again, with no change", time(folder, &command, 1)?);
-        walls.push(first.wall);
+        print_cost("into a new folder", first);
+        print_cost("again, with no change", time(folder, &command, 1)?);
+        wall_times.push(first.wall);
     }
     println!(
         "  ten times the rows: {:.1} times the wall time",
-        walls[1] / walls[0]
+        wall_times[1] / wall_times[0]
     );
     Ok(())
 }
 
-fn import(folder: &Path, rounds: u32) -> Outcome<()> {
-    let columns: Vec<String> = COLUMNS
-        .split_whitespace()
-        .map(|name| format!("[{name}]"))
-        .collect();
-    let index = format!(
-        "CREATE VIRTUAL TABLE search USING fts5({}, content=sheet); INSERT INTO search(search) VALUES('rebuild')",
+fn compare_import(folder: &Path, rounds: u32) -> BenchResult<()> {
+    let columns: Vec<String> = COLUMNS.iter().map(|name| format!("[{name}]")).collect();
+    let index_sql = format!(
+        "CREATE VIRTUAL TABLE search USING fts5({}, content=sheet); \
+         INSERT INTO search(search) VALUES('rebuild')",
         columns.join(",")
     );
-    let shell =
-        format!("rm -f peer.db && sqlite3 peer.db '.import --csv sheet.csv sheet' \"{index}\"");
-    let [shell, ours] = in_turns(
+    let shell_command =
+        format!("rm -f peer.db && sqlite3 peer.db '.import --csv sheet.csv sheet' \"{index_sql}\"");
+    let [shell, ours] = best_of(
         folder,
-        [&shell, "rm -f catalog.db && $VRACAT import sheet.csv"],
+        [
+            &shell_command,
+            "rm -f catalog.db && $VRACAT import sheet.csv",
+        ],
         rounds,
     )?;
-    let utils = format!(
-        "rm -f peer.db && sqlite-utils insert peer.db sheet sheet.csv --csv --silent && sqlite-utils enable-fts peer.db sheet {COLUMNS}"
+    let utils_command = format!(
+        "rm -f peer.db && sqlite-utils insert peer.db sheet sheet.csv --csv --silent \
+         && sqlite-utils enable-fts peer.db sheet {}",
+        COLUMNS.join(" ")
     );
-    let utils = time(folder, &utils, 1)?;
+    let utils = time(folder, &utils_command, 1)?;
     let megabytes = |name: &str| {
         folder
             .join(name)
@@ -111,9 +132,9 @@ fn import(folder: &Path, rounds: u32) -> Outcome<()> {
         megabytes("sheet.csv")?,
         megabytes("catalog.db")?
     );
-    print("sqlite3 .import and FTS5", shell);
-    print("sqlite-utils insert and enable-fts", utils);
-    print("import", ours);
+    print_cost("sqlite3 .import and FTS5", shell);
+    print_cost("sqlite-utils insert and enable-fts", utils);
+    print_cost("import", ours);
     println!(
         "  wall time: {:.2} times sqlite3's, {:.2} times sqlite-utils'",
         ours.wall / shell.wall,
@@ -122,26 +143,26 @@ fn import(folder: &Path, rounds: u32) -> Outcome<()> {
     Ok(())
 }
 
-/// The peer of a look-up only opens the catalog and reads one row.
-pub fn one_row(folder: &Path) -> Outcome<Cost> {
-    let floor = time(
+/// Times the baseline for look-ups: `sqlite3` opening the catalog and reading one row.
+pub fn time_baseline_lookup(folder: &Path) -> BenchResult<Cost> {
+    let baseline = time(
         folder,
         "sqlite3 catalog.db \"SELECT * FROM record WHERE id_key = 's0000007'\"",
         100,
     )?;
-    print("sqlite3, one row", floor);
-    Ok(floor)
+    print_cost("sqlite3, one row", baseline);
+    Ok(baseline)
 }
 
-/// Each is a whole process.
-fn look_up(folder: &Path) -> Outcome<()> {
-    let floor = one_row(folder)?;
+/// Each time includes starting the process.
+fn time_lookups(folder: &Path) -> BenchResult<()> {
+    let baseline = time_baseline_lookup(folder)?;
     for command in ["show s0000007", "trace 0000007.tif", "list 1/1/1 --box 2"] {
         let cost = time(folder, &format!("$VRACAT {command}"), 100)?;
         println!(
             "  {command:<34} {:>7.1} ms, {:>6.1} times that",
             cost.wall * 1000.0,
-            cost.wall / floor.wall
+            cost.wall / baseline.wall
         );
     }
     Ok(())

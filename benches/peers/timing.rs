@@ -1,10 +1,11 @@
-//! Runs a shell command under GNU time.
+//! Measures the time and memory of a shell command with GNU time.
 
 use std::path::Path;
 use std::process::Command;
 
-pub type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+pub type BenchResult<T> = Result<T, Box<dyn std::error::Error>>;
 
+/// Wall and CPU time in seconds, and peak memory.
 #[derive(Clone, Copy)]
 pub struct Cost {
     pub wall: f64,
@@ -12,16 +13,14 @@ pub struct Cost {
     pub megabytes: f64,
 }
 
-/// The cost of one run, as the mean of `runs`. In the command, `$VRACAT` is the program.
-pub fn time(folder: &Path, command: &str, runs: u32) -> Outcome<Cost> {
+/// Runs a command `runs` times and returns the mean cost. `$VRACAT` in it is the vracat binary.
+pub fn time(folder: &Path, command: &str, runs: u32) -> BenchResult<Cost> {
     let report = folder.join("time.txt");
     let script = format!("for run in $(seq {runs}); do {command} || exit; done");
-    let mut timed = Command::new("time");
-    timed
+    let output = Command::new("time")
         .args(["-f", "%e %U %S %M", "-o"])
         .arg(&report)
-        .args(["sh", "-c", &script]);
-    let output = timed
+        .args(["sh", "-c", &script])
         .env("VRACAT", env!("CARGO_BIN_EXE_vracat"))
         .env_remove("VRACAT_CATALOG")
         .current_dir(folder)
@@ -43,12 +42,13 @@ pub fn time(folder: &Path, command: &str, runs: u32) -> Outcome<Cost> {
     })
 }
 
-/// The quickest run of each command. They take turns, because a shared machine's speed drifts.
-pub fn in_turns<const N: usize>(
+/// Returns each command's lowest times and highest memory over `rounds` runs. The commands
+/// alternate, because a shared machine's speed drifts.
+pub fn best_of<const N: usize>(
     folder: &Path,
     commands: [&str; N],
     rounds: u32,
-) -> Outcome<[Cost; N]> {
+) -> BenchResult<[Cost; N]> {
     let mut best = [Cost {
         wall: f64::MAX,
         cpu: f64::MAX,
@@ -56,22 +56,16 @@ pub fn in_turns<const N: usize>(
     }; N];
     for _ in 0..rounds {
         for (best, command) in best.iter_mut().zip(commands) {
-            let Cost {
-                wall,
-                cpu,
-                megabytes,
-            } = time(folder, command, 1)?;
-            *best = Cost {
-                wall: wall.min(best.wall),
-                cpu: cpu.min(best.cpu),
-                megabytes: megabytes.max(best.megabytes),
-            };
+            let cost = time(folder, command, 1)?;
+            best.wall = best.wall.min(cost.wall);
+            best.cpu = best.cpu.min(cost.cpu);
+            best.megabytes = best.megabytes.max(cost.megabytes);
         }
     }
     Ok(best)
 }
 
-pub fn print(name: &str, cost: Cost) {
+pub fn print_cost(name: &str, cost: Cost) {
     println!(
         "  {name:<34} {:>8.3} s wall {:>8.3} s CPU {:>6.0} MB",
         cost.wall, cost.cpu, cost.megabytes
