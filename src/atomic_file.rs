@@ -1,4 +1,4 @@
-//! A file appears whole or not at all: it is made under another name beside its own, and then renamed.
+//! Writes a file atomically: under a temporary name in the same folder, followed by a rename.
 
 use std::fs::File;
 use std::io;
@@ -8,33 +8,37 @@ use tempfile::{NamedTempFile, TempPath};
 
 use crate::error::{Error, Result};
 
+/// Returns the folder that contains `path`, which is `.` for a bare file name.
 pub fn parent_folder(path: &Path) -> &Path {
-    path.parent()
-        .filter(|folder| !folder.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    match path.parent() {
+        Some(folder) if !folder.as_os_str().is_empty() => folder,
+        _ => Path::new("."),
+    }
 }
 
-/// An empty file, which is removed unless it is given the name.
+/// Creates an empty file in the same folder as `path`. It is deleted on drop unless persisted.
 pub fn create_temp_beside(path: &Path) -> Result<NamedTempFile> {
-    let made = tempfile::Builder::new()
+    let created = tempfile::Builder::new()
         .prefix(".vracat-new-")
-        .make_in(parent_folder(path), |at| File::create_new(at));
-    // The cause in full would give the other name, which means nothing to anyone.
-    made.map_err(|cause| match cause.kind() {
+        .make_in(parent_folder(path), |temp_path| File::create_new(temp_path));
+    // Report only the error's kind: its full text has the temporary name, which would confuse.
+    created.map_err(|cause| match cause.kind() {
         io::ErrorKind::NotFound => Error::writing(path, &"there is no such folder"),
         kind => Error::writing(path, &kind),
     })
 }
 
-/// Gives it its name, in the place of whatever had that.
-pub fn persist(unfinished: TempPath, path: &Path) -> Result<()> {
-    unfinished
+/// Renames the temporary file to `path`, replacing any existing file.
+pub fn persist(temp_path: TempPath, path: &Path) -> Result<()> {
+    temp_path
         .persist(path)
         .map_err(|cause| Error::writing(path, &cause.error))
 }
 
-pub fn write<T>(path: &Path, fill: impl FnOnce(&File) -> Result<T>) -> Result<T> {
-    let unfinished = create_temp_beside(path)?;
-    let outcome = fill(unfinished.as_file())?;
-    persist(unfinished.into_temp_path(), path).map(|()| outcome)
+/// Calls `write_content` on a temporary file and, if it succeeds, renames that file to `path`.
+pub fn write<T>(path: &Path, write_content: impl FnOnce(&File) -> Result<T>) -> Result<T> {
+    let temp_file = create_temp_beside(path)?;
+    let output = write_content(temp_file.as_file())?;
+    persist(temp_file.into_temp_path(), path)?;
+    Ok(output)
 }

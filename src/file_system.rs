@@ -1,7 +1,7 @@
-//! Asks what is on disk without mistaking an error for absence.
+//! Checks what exists on disk without mistaking an I/O error for a missing file.
 //!
-//! `Path::exists` and `Path::is_file` answer "no" when a folder is forbidden or a disk fails.
-//! These functions answer "no" only when nothing is there, and return any other error.
+//! `Path::exists` and `Path::is_file` return false when access is denied or a disk fails.
+//! These functions report a missing file only when it does not exist, and return any other error.
 
 use std::fs::Metadata;
 use std::io::{self, ErrorKind};
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
-/// The metadata of what the path leads to, or `None` if nothing is there.
+/// Returns a path's metadata, following symbolic links, or `None` if it does not exist.
 pub fn metadata(path: &Path) -> Result<Option<Metadata>> {
     match path.metadata() {
         Ok(metadata) => Ok(Some(metadata)),
@@ -26,7 +26,7 @@ pub fn is_folder(path: &Path) -> Result<bool> {
     Ok(metadata(path)?.is_some_and(|metadata| metadata.is_dir()))
 }
 
-/// The paths in a folder. A folder that does not exist has none.
+/// Returns the paths in a folder, or an empty list if the folder does not exist.
 pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     let listing = match folder.read_dir() {
         Ok(listing) => listing,
@@ -41,7 +41,8 @@ pub fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths)
 }
 
-/// Besides "not found": the path goes through a file, or has a name that no file can have.
+/// Whether an error means that the path does not exist. Besides "not found", that covers a path
+/// that uses a file as a folder, and a name that no file can have.
 fn means_absent(cause: &io::Error) -> bool {
     matches!(
         cause.kind(),

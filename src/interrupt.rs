@@ -1,5 +1,9 @@
-//! Ctrl-C. A command that would leave something half made asks to be told, and then unwinds as from any error.
+//! Handles Ctrl-C and SIGTERM.
+//!
+//! A command that could leave partial output installs the handler. A signal then surfaces as an
+//! ordinary error, so the command cleans up as it would after any failure.
 
+use std::io;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, LazyLock, Once};
@@ -7,39 +11,46 @@ use std::sync::{Arc, LazyLock, Once};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 
-/// The signal that has come, or 0.
-static SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+/// The number of the signal that was received, or 0 if there has been none.
+static RECEIVED_SIGNAL: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-/// From now on the first signal is only noted. A second ends the program at once, which the journal makes safe.
+/// After this call, the first signal only sets a flag. A second signal ends the process
+/// immediately, which SQLite's journal makes safe.
 pub fn install_handler() {
     static ONCE: Once = Once::new();
     ONCE.call_once(|| {
-        let has_come = Arc::new(AtomicBool::new(false));
+        let was_signalled = Arc::new(AtomicBool::new(false));
         for signal in [SIGINT, SIGTERM] {
-            // Where it cannot be caught, it ends the program as a second one would.
-            let _ = flag::register_conditional_default(signal, Arc::clone(&has_come))
-                .and_then(|_| flag::register(signal, Arc::clone(&has_come)))
-                .and_then(|_| flag::register_usize(signal, Arc::clone(&SIGNAL), signal as usize));
+            // If registration fails, the signal ends the process, as a second one would.
+            let _ = register(signal, &was_signalled);
         }
     });
 }
 
+fn register(signal: i32, was_signalled: &Arc<AtomicBool>) -> io::Result<()> {
+    flag::register_conditional_default(signal, Arc::clone(was_signalled))?;
+    flag::register(signal, Arc::clone(was_signalled))?;
+    flag::register_usize(signal, Arc::clone(&RECEIVED_SIGNAL), signal as usize)?;
+    Ok(())
+}
+
+/// Whether a signal has been received.
 pub fn is_requested() -> bool {
-    SIGNAL.load(Relaxed) != 0
+    RECEIVED_SIGNAL.load(Relaxed) != 0
 }
 
 pub fn interrupted_error() -> Error {
     let problem = Problem::new(
         ProblemKind::Interrupted,
-        "it was stopped, and the change in hand was taken back",
+        "it was stopped, and the change in progress was rolled back",
     );
     Error::failed(problem.hint("run it again to finish the work"))
 }
 
-/// For a long loop that asks nothing of the catalog. Any query checks by itself.
+/// Returns an error if a signal has been received. Long loops that run no SQL must call this;
+/// queries check automatically.
 pub fn check() -> Result<()> {
     if is_requested() {
         Err(interrupted_error())
@@ -48,9 +59,9 @@ pub fn check() -> Result<()> {
     }
 }
 
-/// Ends the program as the signal would have, so that a script which ran it stops too.
+/// If a signal was received, ends the process by that signal, so that a calling script stops too.
 pub fn reraise_signal() {
     if is_requested() {
-        let _ = low_level::emulate_default_handler(SIGNAL.load(Relaxed) as i32);
+        let _ = low_level::emulate_default_handler(RECEIVED_SIGNAL.load(Relaxed) as i32);
     }
 }

@@ -1,4 +1,7 @@
-/// An import makes its drafts on one thread and frees them on another, which system allocators do slowly.
+//! The `vracat` binary: sets the allocator and runs the command line.
+
+/// An import allocates drafts on one thread and frees them on another, which is slow with system
+/// allocators.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
