@@ -337,7 +337,7 @@ mod tests {
 
     #[test]
     fn other_languages_are_recognised() {
-        let cases: [(&Encoding, &[&str]); 8] = [
+        let cases: [(&Encoding, &[&str]); 7] = [
             (
                 WINDOWS_1250,
                 &[
