@@ -19,6 +19,8 @@ use crate::model::text::{fold_to_alphanumeric, quoted};
 /// How much of a file's start is examined for a byte order mark, UTF-16 or binary data.
 const START_BYTES: u64 = 4096;
 const MAX_SAMPLE_BYTES: usize = 1 << 20;
+/// A longer line is sampled in pieces, so that its ASCII text does not outweigh its accents.
+const MAX_LINE_BYTES: u64 = 1024;
 const MAX_QUOTED_WORDS: usize = 5;
 
 pub struct FileEncoding {
@@ -238,7 +240,7 @@ fn read_sample(mut file: &File) -> io::Result<Vec<u8>> {
     let mut line = Vec::new();
     while sample.len() < MAX_SAMPLE_BYTES {
         line.clear();
-        let mut limited = reader.by_ref().take(MAX_SAMPLE_BYTES as u64);
+        let mut limited = reader.by_ref().take(MAX_LINE_BYTES);
         if limited.read_until(b'\n', &mut line)? == 0 {
             break;
         }

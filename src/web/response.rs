@@ -14,7 +14,7 @@ use tokio_util::io::ReaderStream;
 use super::app::AppState;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::pages::site::{HtmlPage, Site};
-use crate::pages::staff::login;
+use crate::pages::staff::error;
 use crate::pages::staff::write_report::{OutcomeView, outcome_notice};
 
 const HTML_MEDIA_TYPE: &str = "text/html; charset=utf-8";
@@ -171,7 +171,7 @@ fn error_page(site: &Site, error: Error) -> Response {
     } else {
         "That could not be done"
     };
-    Response::PageWithStatus(status, login::error_page(site, title, &problem))
+    Response::PageWithStatus(status, error::error_page(site, title, &problem))
 }
 
 fn render(app: &AppState, site: &Site, response: Response) -> HttpResponse {

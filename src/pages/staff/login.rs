@@ -2,8 +2,6 @@
 
 use maud::html;
 
-pub use super::error::error_page;
-pub use super::settings::settings_page;
 use crate::error::Problem;
 use crate::pages::site::problems::error_notice;
 use crate::pages::site::{HtmlPage, Site};

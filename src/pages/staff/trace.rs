@@ -2,7 +2,6 @@
 
 use maud::{Markup, html};
 
-pub use super::pull_list::pull_list_page;
 use super::scans::drop_zone;
 use crate::error::Problem;
 use crate::model::text::format_count;

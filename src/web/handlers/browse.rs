@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::pages::site as pages;
-use crate::pages::staff::record_form;
+use crate::pages::staff::record_toolbar;
 use crate::store::Facet;
 use crate::tasks::export::download_links;
 use crate::views::search_params::SearchParams;
@@ -42,7 +42,7 @@ pub fn record(request: &RequestContext) -> Result<Response> {
     let key = request.record_key(&reader)?;
     let view = views::record::record_view(&reader, &profile, key, request.page_number())?;
     let (actions, scan_actions) =
-        record_form::record_actions(&request.site, &view, request.app.options.max_upload_bytes);
+        record_toolbar::record_actions(&request.site, &view, request.app.options.max_upload_bytes);
     let downloads = download_links(&view.entry.record);
     let page = pages::record::record_page(&request.site, &view, &downloads, actions, scan_actions);
     Ok(Response::Page(page))

@@ -8,7 +8,7 @@ use crate::model::container::ContainerKey;
 use crate::model::record::RecordKey;
 use crate::pages::labels::{LabelSheet, label_document};
 use crate::pages::reports::{self, ReportHeader};
-use crate::pages::staff::trace::pull_list_page;
+use crate::pages::staff::pull_list::pull_list_page;
 use crate::store::Reader;
 use crate::views::cards::load_cards;
 use crate::views::printouts;

@@ -3,7 +3,7 @@
 use crate::error::{Problem, Result};
 use crate::formats::profile;
 use crate::model::settings::{PROFILE, SETTINGS, Settings};
-use crate::pages::staff::login::settings_page;
+use crate::pages::staff::settings::settings_page;
 use crate::store::Catalog;
 use crate::tasks;
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};

@@ -9,7 +9,7 @@ mod view;
 use maud::{Markup, html};
 
 pub use self::view::{RecordFormView, SuggestedWording};
-pub use super::record_toolbar::record_actions;
+
 use crate::model::change::{Change, ChangeAction};
 use crate::model::record::Kind;
 use crate::model::text::capitalise;
