@@ -1,4 +1,5 @@
-//! `FIELD=TEXT`, as typed in a command or a map. It is one cell of the native sheet, with its heading.
+//! Parses `FIELD=TEXT`, as typed in a command or a map. An assignment is read like one cell of the
+//! native sheet, with the field as its heading.
 
 use super::column::Column;
 use super::draft::{SheetCell, build_draft};
@@ -17,13 +18,11 @@ pub struct Assignment {
 }
 
 impl Assignment {
-    pub fn parse(typed: &str) -> Result<Self> {
-        let Some((name, text)) = typed.split_once('=') else {
+    pub fn parse(argument: &str) -> Result<Self> {
+        let Some((name, text)) = argument.split_once('=') else {
             let hint = "write FIELD=TEXT, in quotes if it has spaces: \"title=Central Hall\"";
-            return Err(Error::usage(
-                format!("{} has no \"=\"", quoted(typed)),
-                hint,
-            ));
+            let message = format!("{} has no \"=\"", quoted(argument));
+            return Err(Error::usage(message, hint));
         };
         let column = Column::parse(name.trim_end_matches('+'))?;
         let appends = name.ends_with('+');
@@ -47,30 +46,25 @@ impl Assignment {
     }
 }
 
-/// The draft that the assignments make.
+/// Builds one draft from all the assignments.
 pub fn read_assignments(assignments: &[Assignment]) -> ParsedDraft {
-    let mut notes = InputProblems::default();
-    let draft = build_draft(assignments.iter().map(Assignment::as_cell), &mut notes);
-    ParsedDraft {
-        draft,
-        problems: notes,
-    }
+    let mut problems = InputProblems::default();
+    let draft = build_draft(assignments.iter().map(Assignment::as_cell), &mut problems);
+    ParsedDraft { draft, problems }
 }
 
-/// Reads the native sheet row that our VRA export embeds for what Core 4 has no element for.
-/// Each cell is a column's name and its text.
-pub fn read_embedded_row(cells: &[(String, String)], notes: &mut InputProblems) -> Draft {
-    let mut known = Vec::new();
+/// Reads the native sheet row in which our VRA export embeds the data that Core 4 has no element
+/// for. Each cell is a column name and its text.
+pub fn read_embedded_row(cells: &[(String, String)], problems: &mut InputProblems) -> Draft {
+    let mut parsed = Vec::new();
     for (name, text) in cells {
         match Column::parse(name) {
-            Ok(column) => known.push((column, name, normalize(text))),
-            Err(problem) => notes.errors.push(problem),
+            Ok(column) => parsed.push((column, name, normalize(text))),
+            Err(problem) => problems.errors.push(problem),
         }
     }
-    build_draft(
-        known
-            .iter()
-            .map(|(column, name, text)| SheetCell::new(column, name, text)),
-        notes,
-    )
+    let cells = parsed
+        .iter()
+        .map(|(column, name, text)| SheetCell::new(column, name, text));
+    build_draft(cells, problems)
 }

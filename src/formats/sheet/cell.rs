@@ -1,14 +1,15 @@
-//! The syntax within one cell: repeated values, and text that a spreadsheet would take for a formula.
+//! The syntax within one cell: separators between repeated values, and escaping for text that a
+//! spreadsheet would run as a formula.
 
 use std::borrow::Cow;
 
 use crate::model::text::normalize;
 
-/// What parts the values in a cell.
+/// The characters that separate the values in a cell.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Separators {
     Pipe,
-    /// A bar, a semicolon or a line break, as in lists of terms and names.
+    /// A pipe, a semicolon or a line break, as in lists of terms and names.
     Any,
 }
 
@@ -18,61 +19,66 @@ impl Separators {
     }
 }
 
-/// A backslash has a meaning only before one of these, so Windows paths need no doubling.
+/// Whether a backslash escapes this byte. Only separators can be escaped, so the backslashes of a
+/// Windows path need no doubling.
 fn is_escapable(byte: u8) -> bool {
     Separators::Any.includes(byte)
 }
 
-/// The values in a cell, empty ones included. Before a separator, each pair of backslashes stands
-/// for one, and a single one makes the separator plain text.
+/// Splits a cell into its values, including empty ones.
+///
+/// Before a separator, each pair of backslashes represents one backslash, and a single backslash
+/// makes the separator plain text.
 pub fn split_parts(cell: &str, separators: Separators) -> Vec<String> {
     let mut parts = Vec::with_capacity(1);
     let mut part = String::new();
-    let mut rest = cell;
-    while let Some(at) = rest.bytes().position(is_escapable) {
-        let text = rest[..at].trim_end_matches('\\');
-        let backslashes = at - text.len();
+    let mut remaining = cell;
+    while let Some(index) = remaining.bytes().position(is_escapable) {
+        let byte = remaining.as_bytes()[index];
+        let text = remaining[..index].trim_end_matches('\\');
+        let backslashes = index - text.len();
         part.push_str(text);
         part.extend(std::iter::repeat_n('\\', backslashes / 2));
-        if backslashes.is_multiple_of(2) && separators.includes(rest.as_bytes()[at]) {
+        if backslashes.is_multiple_of(2) && separators.includes(byte) {
             parts.push(normalize(&part).into_owned());
             part.clear();
         } else {
-            part.push_str(&rest[at..=at]);
+            part.push(char::from(byte));
         }
-        rest = &rest[at + 1..];
+        remaining = &remaining[index + 1..];
     }
-    parts.push(if part.is_empty() {
-        normalize(rest).into_owned()
+    if part.is_empty() {
+        parts.push(normalize(remaining).into_owned());
     } else {
-        normalize(&(part + rest)).into_owned()
-    });
+        part.push_str(remaining);
+        parts.push(normalize(&part).into_owned());
+    }
     parts
 }
 
-/// The values in a cell that are not empty.
+/// Splits a cell into its non-empty values.
 pub fn split_values(cell: &str, separators: Separators) -> Vec<String> {
     let mut values = split_parts(cell, separators);
     values.retain(|value| !value.is_empty());
     values
 }
 
-/// The cell that [`parts`] reads back as these texts.
+/// Joins texts into one cell, escaped so that [`split_parts`] reads the same texts back.
 pub fn join<T: AsRef<str>>(texts: &[T], separators: Separators) -> String {
     let mut cell = String::new();
-    let double_backslashes = |cell: &mut String| {
-        let count = cell.len() - cell.trim_end_matches('\\').len();
-        cell.extend(std::iter::repeat_n('\\', count));
-    };
-    for (at, text) in texts.iter().enumerate() {
-        if at > 0 {
-            double_backslashes(&mut cell);
+    for (index, text) in texts.iter().enumerate() {
+        if index > 0 {
+            double_trailing_backslashes(&mut cell);
             cell.push('|');
         }
         for c in text.as_ref().chars() {
-            if let Some(byte) = u8::try_from(c).ok().filter(|byte| is_escapable(*byte)) {
-                double_backslashes(&mut cell);
-                cell.extend(separators.includes(byte).then_some('\\'));
+            if let Ok(byte) = u8::try_from(c)
+                && is_escapable(byte)
+            {
+                double_trailing_backslashes(&mut cell);
+                if separators.includes(byte) {
+                    cell.push('\\');
+                }
             }
             cell.push(c);
         }
@@ -80,26 +86,34 @@ pub fn join<T: AsRef<str>>(texts: &[T], separators: Separators) -> String {
     cell
 }
 
+fn double_trailing_backslashes(cell: &mut String) {
+    let count = cell.len() - cell.trim_end_matches('\\').len();
+    cell.extend(std::iter::repeat_n('\\', count));
+}
+
 fn looks_like_formula(text: &str) -> bool {
     text.trim_start_matches('\'')
         .starts_with(['=', '+', '-', '@'])
 }
 
-/// Puts an apostrophe before text that a spreadsheet would run as a formula. Where cells have
-/// types, only text that already starts with one needs it, for [`unguard`] to take off.
-pub fn escape_formula(text: &str, is_typed: bool) -> Cow<'_, str> {
-    let is_needed = looks_like_formula(text) && (!is_typed || text.starts_with('\''));
-    if is_needed {
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
+///
+/// A cell that is typed as text is never run. There, only text that already starts with an
+/// apostrophe gets another, because [`unescape_formula`] will remove one.
+pub fn escape_formula(text: &str, is_typed_as_text: bool) -> Cow<'_, str> {
+    if looks_like_formula(text) && (!is_typed_as_text || text.starts_with('\'')) {
         Cow::Owned(format!("'{text}"))
     } else {
         Cow::Borrowed(text)
     }
 }
 
+/// Removes the apostrophe that [`escape_formula`] adds.
 pub fn unescape_formula(text: &str) -> &str {
-    text.strip_prefix('\'')
-        .filter(|rest| looks_like_formula(rest))
-        .unwrap_or(text)
+    match text.strip_prefix('\'') {
+        Some(unescaped) if looks_like_formula(unescaped) => unescaped,
+        _ => text,
+    }
 }
 
 #[cfg(test)]
@@ -110,7 +124,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn semicolons_and_line_breaks_part_only_lists() {
+    fn semicolons_and_line_breaks_separate_values_only_in_lists() {
         assert_eq!(
             split_values("a; b\nc | d;", Separators::Any),
             ["a", "b", "c", "d"]
@@ -130,14 +144,22 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
-        fn what_is_written_is_read_back(texts in proptest::collection::vec("[a'=\\\\|;\n-]{0,6}", 1..4), typed: bool) {
+        fn joined_and_escaped_texts_are_read_back_unchanged(
+            texts in proptest::collection::vec("[a'=\\\\|;\n-]{0,6}", 1..4),
+            is_typed_as_text: bool,
+        ) {
             let texts: Vec<&str> = texts.iter().map(|text| text.trim()).collect();
             for separators in [Separators::Pipe, Separators::Any] {
                 let cell = join(&texts, separators);
-                prop_assert_eq!(&split_parts(unescape_formula(&escape_formula(&cell, typed)), separators), &texts);
+                let escaped = escape_formula(&cell, is_typed_as_text);
+                prop_assert_eq!(&split_parts(unescape_formula(&escaped), separators), &texts);
             }
         }
     }

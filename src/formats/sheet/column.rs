@@ -1,9 +1,7 @@
 //! The columns of the native sheet. `add`, `edit` and `--set` take the same names.
 
 use super::cell::Separators;
-use crate::error::Problem;
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
+use crate::error::{Hint, Problem, ProblemKind, Remedy};
 use crate::model::container::{BOX, FOLDER};
 use crate::model::field::{Field, ValueType};
 use crate::model::location::CODED_LEVELS;
@@ -22,9 +20,9 @@ pub enum Column {
     File,
     Value(Field),
     CreatorPart(Part),
-    /// With a type, its cells hold only ids.
+    /// Links to other records. If the column has a type, its cells hold only ids.
     Relation(Option<RelationType>),
-    /// The group, sub-group or series, by its place among them.
+    /// The code of the group (0), sub-group (1) or series (2).
     CollectionCode(usize),
     Parent,
     Level,
@@ -42,7 +40,8 @@ pub enum Column {
     LinkedTerms,
 }
 
-/// The columns that are neither a field nor one of a family, with what each holds.
+/// The name and description of each column that has a fixed name, unlike those for fields, creator
+/// parts, containers and typed relations.
 pub const FIXED_COLUMNS: [(&str, Column, &str); 23] = [
     (
         "id",
@@ -117,7 +116,8 @@ pub const FIXED_COLUMNS: [(&str, Column, &str); 23] = [
     (
         "not_public_because",
         Column::NotPublicBecause,
-        "Written by export, and ignored by import: why a record is not public although its own access is",
+        "Written by export, and ignored by import: why a record is not public although its own \
+         access is",
     ),
     (
         "uuid",
@@ -137,12 +137,13 @@ pub const FIXED_COLUMNS: [(&str, Column, &str); 23] = [
     (
         "linked_terms",
         Column::LinkedTerms,
-        "Written by export, and passed over by import: each term's vocabulary and URI",
+        "Written by export, and ignored by import: each term's vocabulary and URI",
     ),
 ];
 
-/// Other spellings, most of them the ALA paper's, in [`bare`] form.
-const SPELLINGS: [(&str, &str); 8] = [
+/// Alternative headings, mostly from the ALA paper, each with the name of its column. They are
+/// written as [`fold_to_alphanumeric`] returns them.
+const ALIASES: [(&str, &str); 8] = [
     ("ppi", "measurements.resolution"),
     ("recordtype", "kind"),
     ("recordgroup", "group"),
@@ -154,74 +155,49 @@ const SPELLINGS: [(&str, &str); 8] = [
 ];
 
 impl Column {
-    /// The column that a heading names, whatever its case and punctuation.
+    /// Returns the column that a heading names, ignoring case and punctuation.
     pub fn from_heading(heading: &str) -> Option<Self> {
-        let plain = fold_to_alphanumeric(heading);
-        if let Some((_, name)) = SPELLINGS.iter().find(|(spelling, _)| *spelling == plain) {
+        let folded = fold_to_alphanumeric(heading);
+        if let Some((_, name)) = ALIASES.iter().find(|(alias, _)| *alias == folded) {
             return Self::from_heading(name);
         }
-        let container = heading
-            .trim()
-            .split_once('.')
-            .filter(|(start, _)| start.eq_ignore_ascii_case("container"));
-        let container = container
-            .map(|(_, kind)| one_line(kind).to_lowercase())
-            .filter(|kind| !kind.is_empty());
-        let part = |name| Part::ALL.into_iter().find(|part| part.name() == name);
-        (FIXED_COLUMNS
-            .iter()
-            .find(|(name, ..)| name.replace('_', "") == plain)
-            .map(|(_, column, _)| column.clone()))
-        .or_else(|| Field::from_heading(heading).map(Self::Value))
-        .or_else(|| {
-            container
-                .or(matches!(plain.as_str(), BOX | FOLDER).then(|| plain.clone()))
-                .map(Self::Container)
-        })
-        .or_else(|| part(plain.strip_prefix("creator")?).map(Self::CreatorPart))
-        .or_else(|| {
-            Some(Self::Relation(Some(RelationType::parse(
-                plain.strip_prefix("relation")?,
-            )?)))
-        })
+        for (name, column, _) in &FIXED_COLUMNS {
+            if name.replace('_', "") == folded {
+                return Some(column.clone());
+            }
+        }
+        if let Some(field) = Field::from_heading(heading) {
+            return Some(Self::Value(field));
+        }
+        if let Some(kind) = container_type_in_heading(heading) {
+            return Some(Self::Container(kind));
+        }
+        if folded == BOX || folded == FOLDER {
+            return Some(Self::Container(folded));
+        }
+        if let Some(name) = folded.strip_prefix("creator") {
+            let part = Part::ALL.into_iter().find(|part| part.name() == name)?;
+            return Some(Self::CreatorPart(part));
+        }
+        let relation = RelationType::parse(folded.strip_prefix("relation")?)?;
+        Some(Self::Relation(Some(relation)))
     }
 
-    /// The same, allowing for a number after a heading that repeats: `subject 2`, `creator.role_2`.
+    /// Like [`Self::from_heading`], but allows a number after the heading of a repeatable column:
+    /// `subject 2`, `creator.role_2`.
     pub fn from_numbered_heading(heading: &str) -> Option<Self> {
+        if let Some(column) = Self::from_heading(heading) {
+            return Some(column);
+        }
         let unnumbered = heading.trim_end_matches(|c: char| {
             c.is_ascii_digit() || matches!(c, ' ' | '(' | ')' | '[' | ']')
         });
-        Self::from_heading(heading)
-            .or_else(|| Self::from_heading(unnumbered).filter(Self::is_repeatable))
+        Self::from_heading(unnumbered).filter(Self::is_repeatable)
     }
 
-    /// The column that a person has typed the name of, or an error that suggests one.
+    /// Parses a column name that the user typed. The error suggests a similar name.
     pub fn parse(name: &str) -> Result<Self, Problem> {
-        Self::from_heading(name).ok_or_else(|| {
-            let parts = Part::ALL.map(Self::CreatorPart);
-            let columns = FIXED_COLUMNS
-                .iter()
-                .map(|(_, column, _)| column.clone())
-                .chain(Field::all_standard().map(Self::Value))
-                .chain(parts);
-            let hint = match closest_match(
-                name,
-                columns
-                    .map(|column| column.name())
-                    .chain([BOX, FOLDER].map(String::from)),
-            ) {
-                Some(near) => Hint::from(format!("did you mean \"{near}\"?")),
-                None => Hint::from(format!("for a field of your own, write local.{name}")).or(
-                    "to see the others, list them",
-                    Remedy::command("fields", &[]),
-                ),
-            };
-            Problem::new(
-                ProblemKind::UnknownField,
-                format!("there is no field {}", quoted(name)),
-            )
-            .hint(hint)
-        })
+        Self::from_heading(name).ok_or_else(|| unknown_column_problem(name))
     }
 
     pub fn from_field_name(name: &str) -> Self {
@@ -233,18 +209,18 @@ impl Column {
             Self::Value(field) => field.name().to_owned(),
             Self::CreatorPart(part) => format!("creator.{}", part.name()),
             Self::Relation(Some(relation)) => format!("relation.{relation}"),
-            Self::CollectionCode(at) => CODED_LEVELS[*at].to_owned(),
+            Self::CollectionCode(level) => CODED_LEVELS[*level].to_owned(),
             Self::Container(kind) if kind == BOX || kind == FOLDER => kind.clone(),
             Self::Container(kind) => format!("container.{kind}"),
-            plain => FIXED_COLUMNS
+            fixed => FIXED_COLUMNS
                 .iter()
-                .find(|(_, column, _)| column == plain)
+                .find(|(_, column, _)| column == fixed)
                 .map_or("", |(name, ..)| name)
                 .to_owned(),
         }
     }
 
-    /// Whether a sheet can have it more than once, each adding to the others.
+    /// Whether a sheet can have this column more than once. The values of all are combined.
     pub fn is_repeatable(&self) -> bool {
         matches!(
             self,
@@ -252,7 +228,7 @@ impl Column {
         )
     }
 
-    /// The property that it holds, if it holds one.
+    /// Returns the record property that the column holds, if any.
     pub fn property(&self) -> Option<Property> {
         let property = match self {
             Self::Id => Property::Id,
@@ -277,4 +253,33 @@ impl Column {
             _ => Separators::Pipe,
         }
     }
+}
+
+/// Returns the type in a heading of the form `container.TYPE`.
+fn container_type_in_heading(heading: &str) -> Option<String> {
+    let (prefix, kind) = heading.trim().split_once('.')?;
+    if !prefix.eq_ignore_ascii_case("container") {
+        return None;
+    }
+    let kind = one_line(kind).to_lowercase();
+    if kind.is_empty() { None } else { Some(kind) }
+}
+
+fn unknown_column_problem(name: &str) -> Problem {
+    let known_names = FIXED_COLUMNS
+        .iter()
+        .map(|(_, column, _)| column.clone())
+        .chain(Field::all_standard().map(Column::Value))
+        .chain(Part::ALL.map(Column::CreatorPart))
+        .map(|column| column.name())
+        .chain([BOX, FOLDER].map(String::from));
+    let hint = match closest_match(name, known_names) {
+        Some(similar) => Hint::from(format!("did you mean \"{similar}\"?")),
+        None => Hint::from(format!("for a field of your own, write local.{name}")).or(
+            "to see the others, list them",
+            Remedy::command("fields", &[]),
+        ),
+    };
+    let message = format!("there is no field {}", quoted(name));
+    Problem::new(ProblemKind::UnknownField, message).hint(hint)
 }

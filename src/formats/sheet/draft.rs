@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::cell::{self, Separators};
 use super::column::Column;
 use super::place;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
 use crate::model::date::{self, DayOrder};
 use crate::model::draft::{Draft, FileRef, Patch};
@@ -14,18 +13,36 @@ use crate::model::field::Field;
 use crate::model::file::{has_image_extension, is_url};
 use crate::model::id::Id;
 use crate::model::input_problems::InputProblems;
-use crate::model::parse::{self, label};
-
+use crate::model::parse;
 use crate::model::record::{Kind, is_digital_type};
 use crate::model::relation::RelationType;
 use crate::model::stated_values::assign_creator_parts;
 use crate::model::text::quoted;
 use crate::model::value::{Part, Value, is_default};
 
-/// What people write in a file column when there is no file. It is kept, in a local field.
-const NO_FILE: &str = "none,n/a,na,no,-,?,tbd,unknown,missing,pending,not scanned,no scan,no file,no image,not digitized";
+/// What people write in a file column when there is no file. Such text is kept in a local field.
+const NO_FILE_WORDS: [&str; 15] = [
+    "none",
+    "n/a",
+    "na",
+    "no",
+    "-",
+    "?",
+    "tbd",
+    "unknown",
+    "missing",
+    "pending",
+    "not scanned",
+    "no scan",
+    "no file",
+    "no image",
+    "not digitized",
+];
 
-/// What the `attributes` column holds.
+/// What a spreadsheet shows in place of a formula that fails.
+const FORMULA_ERRORS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"];
+
+/// The JSON in the `attributes` column.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct AttributesCell {
@@ -33,20 +50,21 @@ pub struct AttributesCell {
     pub provisional: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub numbers_boxes: bool,
-    /// Every value of each field in which any has more to it than its cell says.
+    /// All the values of each field in which any value has details that its cell cannot hold.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<Value>,
 }
 
+/// One cell under a native column.
 #[derive(Clone, Copy)]
 pub struct SheetCell<'a> {
     pub column: &'a Column,
-    /// What the user calls the column.
+    /// The column's heading as the user wrote it, for messages.
     pub heading: &'a str,
     pub text: &'a str,
-    /// Creators' names and parts go together when they are in the same group.
+    /// Creator names are paired with the creator parts that have the same group number.
     pub creator_group: u32,
-    /// A role that the heading itself gives, as "Photographer" does.
+    /// The creator role that the heading implies, as "Photographer" does.
     pub role: Option<&'a str>,
     pub day_order: Option<DayOrder>,
     pub appends: bool,
@@ -66,81 +84,45 @@ impl<'a> SheetCell<'a> {
     }
 }
 
+/// Builds a draft from the cells, and adds their errors and warnings to `problems`.
 pub fn build_draft<'a>(
     cells: impl Iterator<Item = SheetCell<'a>>,
-    notes: &mut InputProblems,
+    problems: &mut InputProblems,
 ) -> Draft {
+    let errors_before = problems.errors.len();
     let mut builder = RowDraftBuilder {
         draft: Draft::default(),
         creator_cells: Vec::new(),
-        problems: notes,
+        problems,
     };
-    let errors_before = builder.problems.errors.len();
     for cell in cells {
-        if let Err(Error::Refused(problem)) = builder.take(cell) {
+        builder.warn_of_spreadsheet_damage(cell);
+        if let Err(Error::Refused(problem)) = builder.add_cell(cell) {
             builder.problems.add_error(cell.heading, *problem);
         }
     }
-    // An export says how each of its dates is to be read.
-    for value in builder
-        .draft
-        .stated_values
-        .exported
-        .iter()
-        .filter(|value| value.earliest.is_some())
-    {
-        builder
-            .problems
-            .warnings
-            .retain(|warning| !warning.message.starts_with(&quoted(&value.text)));
-    }
-    builder.finish_creators();
-    builder.finish_place();
-    builder.find_file_among_numbers();
-    Draft {
-        has_errors: builder.problems.errors.len() > errors_before,
-        ..builder.draft
-    }
+    builder.drop_warnings_about_exported_dates();
+    builder.add_creators();
+    builder.split_folders_from_box_labels();
+    builder.use_id_number_as_file();
+    builder.draft.has_errors = builder.problems.errors.len() > errors_before;
+    builder.draft
 }
 
-struct RowDraftBuilder<'a, 'n> {
+struct RowDraftBuilder<'a, 'p> {
     draft: Draft,
-    /// The cells of creators' names and parts, which are read together.
+    /// The cells of creator names and parts, which are read together after all other cells.
     creator_cells: Vec<SheetCell<'a>>,
-    problems: &'n mut InputProblems,
+    problems: &'p mut InputProblems,
 }
 
 impl<'a> RowDraftBuilder<'a, '_> {
-    fn take(&mut self, cell: SheetCell<'a>) -> Result<()> {
-        if matches!(
-            cell.column,
-            Column::Id | Column::Container(_) | Column::CollectionCode(_) | Column::Barcode
-        ) {
-            self.warn_of_damage(cell);
-        }
-        if matches!(
-            cell.text,
-            "#N/A" | "#REF!" | "#VALUE!" | "#DIV/0!" | "#NAME?" | "#NUM!"
-        ) {
-            let problem = Problem::new(
-                ProblemKind::SpreadsheetDamage,
-                format!("{} is what a broken formula shows", cell.text),
-            );
-            self.problems.add_warning(
-                cell.heading,
-                problem.hint("mend the formula, or type the value"),
-            );
-        }
+    fn add_cell(&mut self, cell: SheetCell<'a>) -> Result<()> {
         let draft = &mut self.draft;
-        let text = Some(cell.text).filter(|text| !text.is_empty());
-
-        let lines = || {
-            text.map(|text| {
-                cell::split_parts(text, Separators::Pipe)
-                    .iter()
-                    .map(|part| label(part))
-                    .collect()
-            })
+        let text = if cell.text.is_empty() {
+            None
+        } else {
+            Some(cell.text)
         };
         match cell.column {
             Column::Kind => {
@@ -152,43 +134,31 @@ impl<'a> RowDraftBuilder<'a, '_> {
                 draft.revision = text.map(String::from);
                 draft.stated_values.export_has_revision = text.is_some();
             }
-            Column::Shelf => draft.housing.shelves = lines().into(),
-            Column::Barcode => draft.housing.barcodes = lines().into(),
+            Column::Shelf => draft.housing.shelves = text.map(split_labels).into(),
+            Column::Barcode => draft.housing.barcodes = text.map(split_labels).into(),
             Column::BoxScope => {
-                // An empty cell is one empty id, which asks for the usual collection.
-                let scopes = lines().unwrap_or_else(|| vec![String::new()]).into_iter();
-                draft.housing.scopes = scopes.map(|id| Id::parse(&id).ok()).collect();
+                // An empty cell gives one scope of `None`, which selects the default collection.
+                let ids = split_labels(cell.text);
+                draft.housing.scopes = ids.iter().map(|id| Id::parse(id).ok()).collect();
             }
             Column::Container(kind) => {
+                let labels = text.map(split_labels).unwrap_or_default();
                 draft.housing.appended |= cell.appends;
-                draft
-                    .housing
-                    .labels
-                    .push((kind.clone(), lines().unwrap_or_default()));
+                draft.housing.labels.push((kind.clone(), labels));
             }
             Column::LinkedTerms | Column::NotPublicBecause => {}
             Column::Attributes => {
-                let attributes = text.map(attributes).transpose()?.unwrap_or_default();
+                let attributes = parse_attributes(cell.text)?;
                 draft.provisional = Some(attributes.provisional);
                 draft.arrangement.numbers_boxes = Some(attributes.numbers_boxes);
                 draft.stated_values.exported = attributes.values;
             }
-            Column::File
-                if NO_FILE
-                    .split(',')
-                    .any(|word| word.eq_ignore_ascii_case(cell.text)) =>
-            {
-                draft
-                    .stated_values
-                    .replace(Value::new(Field::local(cell.heading), cell.text.to_owned()));
-            }
-            Column::File => self.add_files(cell.text),
+            Column::File => self.add_files(cell),
             Column::Relation(relation) => self.add_relations(cell, *relation)?,
             Column::CreatorPart(_) => self.creator_cells.push(cell),
             Column::Value(field) if field.name() == "creator" => self.creator_cells.push(cell),
-
             Column::Value(field) => {
-                let values = self.read_values(cell, field);
+                let values = self.parse_values(cell, field);
                 self.add_values(cell, field, values);
             }
             column => {
@@ -200,235 +170,303 @@ impl<'a> RowDraftBuilder<'a, '_> {
         Ok(())
     }
 
-    fn read_values(&mut self, cell: SheetCell, field: &Field) -> Vec<Value> {
-        let texts = if cell.text.is_empty() {
-            Vec::new()
-        } else {
-            cell::split_values(cell.text, cell.column.separators())
-        };
-        let read = |text| {
+    fn parse_values(&mut self, cell: SheetCell, field: &Field) -> Vec<Value> {
+        if cell.text.is_empty() {
+            return Vec::new();
+        }
+        let texts = cell::split_values(cell.text, cell.column.separators());
+        let mut values = Vec::with_capacity(texts.len());
+        for text in texts {
             let mut value = parse::value(field, text, cell.day_order, cell.heading, self.problems);
             value.set_part(Part::Role, cell.role.unwrap_or_default());
-
-            value
-        };
-        texts.into_iter().map(read).collect()
-    }
-
-    /// Two columns for one field may well say the same, which then counts once.
-    fn add_values(&mut self, cell: SheetCell, field: &Field, mut values: Vec<Value>) {
-        let edits = &mut self.draft.stated_values;
-        if edits.replaced_fields.contains(field) {
-            values.retain(|value| !edits.values.contains(value));
-        } else if !cell.appends {
-            edits.replaced_fields.push(field.clone());
+            values.push(value);
         }
-        edits.values.append(&mut values);
+        values
     }
 
-    fn finish_creators(&mut self) {
-        let creator = Field::from_name("creator");
+    /// Adds a cell's values, except those that an earlier column for the same field has given.
+    fn add_values(&mut self, cell: SheetCell, field: &Field, mut values: Vec<Value>) {
+        let stated = &mut self.draft.stated_values;
+        if stated.replaced_fields.contains(field) {
+            values.retain(|value| !stated.values.contains(value));
+        } else if !cell.appends {
+            stated.replaced_fields.push(field.clone());
+        }
+        stated.values.append(&mut values);
+    }
+
+    /// An export states the bounds of each date, so a warning about how to read one is not needed.
+    fn drop_warnings_about_exported_dates(&mut self) {
+        for value in &self.draft.stated_values.exported {
+            if value.earliest.is_some() {
+                self.problems
+                    .warnings
+                    .retain(|warning| !warning.message.starts_with(&quoted(&value.text)));
+            }
+        }
+    }
+
+    fn add_creators(&mut self) {
+        let field = Field::from_name("creator");
         let mut cells = std::mem::take(&mut self.creator_cells);
         cells.sort_by_key(|cell| cell.creator_group);
-        let has_names = cells
-            .iter()
-            .any(|cell| matches!(cell.column, Column::Value(_)));
+        let has_name_column = cells.iter().any(is_name_cell);
         for group in cells.chunk_by(|a, b| a.creator_group == b.creator_group) {
-            let names: Vec<SheetCell> = group
-                .iter()
-                .filter(|cell| matches!(cell.column, Column::Value(_)))
-                .copied()
-                .collect();
-            let has_parts = group
-                .iter()
-                .any(|cell| matches!(cell.column, Column::CreatorPart(_)) && !cell.text.is_empty());
-            let mut values = Vec::new();
-            for cell in &names {
-                // An empty name between bars keeps its place, for a corporate body.
-                if has_parts && cell.text.contains('|') && cell.role.is_none() {
-                    values.extend(
-                        parallel(cell.text, usize::MAX)
-                            .into_iter()
-                            .map(|name| Value::new(creator.clone(), name)),
-                    );
-                } else {
-                    values.extend(self.read_values(*cell, &creator));
-                }
-            }
-            let mut parts = Vec::new();
-            for cell in group {
-                let Column::CreatorPart(part) = cell.column else {
-                    continue;
-                };
-                let texts = parallel(cell.text, if has_names { values.len() } else { usize::MAX });
-                if texts.len() > 1 && values.len() > 1 && texts.len() != values.len() {
-                    let message = format!(
-                        "it has {} parts for {} names; they were paired in order",
-                        texts.len(),
-                        values.len()
-                    );
-                    let problem = Problem::new(ProblemKind::CreatorParts, message)
-                        .hint("leave a gap with |, as in Architect||Builder");
-                    self.problems.add_warning(cell.heading, problem);
-                }
-                self.draft.stated_values.stated_parts.push(*part);
-                parts.push((*part, texts));
-            }
-            if names.is_empty() && !has_names {
-                self.draft
-                    .stated_values
-                    .parts_without_names
-                    .append(&mut parts);
+            if has_name_column {
+                let mut creators = self.parse_creator_names(group, &field);
+                let parts = self.parse_creator_parts(group, Some(creators.len()));
+                assign_creator_parts(&mut creators, &parts);
+                let first_name_cell = group.iter().copied().find(is_name_cell);
+                self.add_values(first_name_cell.unwrap_or(group[0]), &field, creators);
             } else {
-                assign_creator_parts(&mut values, &parts);
-                self.add_values(names.first().copied().unwrap_or(group[0]), &creator, values);
+                let parts = self.parse_creator_parts(group, None);
+                self.draft.stated_values.parts_without_names.extend(parts);
             }
         }
     }
 
-    fn add_files(&mut self, text: &str) {
-        let mut names = cell::split_values(text, Separators::Pipe);
-        // A semicolon may be part of a name, so it parts only what are plainly several.
-        let listed = cell::split_values(text, Separators::Any);
-        if listed
+    fn parse_creator_names(&mut self, group: &[SheetCell], field: &Field) -> Vec<Value> {
+        let has_parts = group
             .iter()
-            .all(|name| has_image_extension(name) || is_url(name))
-        {
-            names = listed;
+            .any(|cell| !is_name_cell(cell) && !cell.text.is_empty());
+        let mut creators = Vec::new();
+        for cell in group.iter().copied().filter(is_name_cell) {
+            if has_parts && cell.text.contains('|') && cell.role.is_none() {
+                // An empty name between pipes keeps its position, for a corporate body.
+                for name in cell::split_parts(cell.text, Separators::Any) {
+                    creators.push(Value::new(field.clone(), name));
+                }
+            } else {
+                creators.extend(self.parse_values(cell, field));
+            }
         }
-        let mut files = std::mem::take(&mut self.draft.files)
-            .apply_to(None)
-            .unwrap_or_default();
-        files.extend(names.into_iter().map(|path| FileRef {
-            path,
-            ..FileRef::default()
-        }));
-        self.draft.files = Some(files).filter(|files| !files.is_empty()).into();
+        creators
+    }
+
+    /// Returns each creator part in the group, with one text for each name. `name_count` is `None`
+    /// if the row has no column for names.
+    fn parse_creator_parts(
+        &mut self,
+        group: &[SheetCell],
+        name_count: Option<usize>,
+    ) -> Vec<(Part, Vec<String>)> {
+        let mut parts = Vec::new();
+        for cell in group {
+            let Column::CreatorPart(part) = *cell.column else {
+                continue;
+            };
+            let texts = split_creator_part(cell.text, name_count);
+            if let Some(name_count) = name_count
+                && name_count > 1
+                && texts.len() > 1
+                && texts.len() != name_count
+            {
+                let message = format!(
+                    "it has {} parts for {name_count} names; they were paired in order",
+                    texts.len()
+                );
+                let problem = Problem::new(ProblemKind::CreatorParts, message)
+                    .hint("leave a gap with |, as in Architect||Builder");
+                self.problems.add_warning(cell.heading, problem);
+            }
+            self.draft.stated_values.stated_parts.push(part);
+            parts.push((part, texts));
+        }
+        parts
+    }
+
+    fn add_files(&mut self, cell: SheetCell) {
+        if NO_FILE_WORDS
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(cell.text))
+        {
+            let value = Value::new(Field::local(cell.heading), cell.text.to_owned());
+            self.draft.stated_values.replace(value);
+            return;
+        }
+        // A semicolon can be part of a file name, so it separates only image names and URLs.
+        let mut paths = cell::split_values(cell.text, Separators::Any);
+        if !paths
+            .iter()
+            .all(|path| has_image_extension(path) || is_url(path))
+        {
+            paths = cell::split_values(cell.text, Separators::Pipe);
+        }
+        let mut files = match std::mem::take(&mut self.draft.files) {
+            Patch::Set(files) => files,
+            Patch::Keep | Patch::Clear => Vec::new(),
+        };
+        for path in paths {
+            files.push(FileRef {
+                path,
+                ..FileRef::default()
+            });
+        }
+        self.draft.files = if files.is_empty() {
+            Patch::Clear
+        } else {
+            Patch::Set(files)
+        };
     }
 
     fn add_relations(&mut self, cell: SheetCell, relation: Option<RelationType>) -> Result<()> {
         let links = &mut self.draft.links;
-        match relation {
-            _ if cell.appends => {}
-            Some(relation) => links.replaced_types.push(relation),
-            None => links.replace_all = true,
+        if !cell.appends {
+            match relation {
+                Some(relation) => links.replaced_types.push(relation),
+                None => links.replace_all = true,
+            }
         }
         for text in cell::split_values(cell.text, Separators::Any) {
-            match relation {
-                _ if is_url(&text) => self
-                    .draft
-                    .stated_values
-                    .values
-                    .push(Value::new(Field::from_name("related"), text)),
-                Some(relation) => links.stated.push((relation, Id::parse(&text)?)),
-                None => match parse::relations(&text) {
+            if is_url(&text) {
+                let value = Value::new(Field::from_name("related"), text);
+                self.draft.stated_values.values.push(value);
+            } else if let Some(relation) = relation {
+                links.stated.push((relation, Id::parse(&text)?));
+            } else {
+                match parse::relations(&text) {
                     Ok(stated) => links.stated.extend(stated),
                     Err(error) => self.problems.add_error(cell.heading, error.into_refusal()?),
-                },
+                }
             }
         }
         Ok(())
     }
 
-    /// "Box 55, Folder 3" in a box cell is a box and a folder.
-    fn finish_place(&mut self) {
+    /// Reads "Box 55, Folder 3" in a box cell as a box and a folder, if the row has no folder.
+    fn split_folders_from_box_labels(&mut self) {
         let labels = &mut self.draft.housing.labels;
         let has_folder = labels
             .iter()
             .any(|(kind, texts)| kind == FOLDER && texts.iter().any(|text| !text.is_empty()));
-        let boxes = labels
-            .iter()
-            .filter(|(kind, _)| kind == BOX && !has_folder)
-            .flat_map(|(_, texts)| texts);
-        if boxes.clone().all(|text| text.len() < 6) {
+        if has_folder {
             return;
         }
-        let boxes: Vec<String> = boxes
+        let box_labels = labels
+            .iter()
+            .filter(|(kind, _)| kind == BOX)
+            .flat_map(|(_, texts)| texts);
+        // Most labels are too short to name a folder too, and need no parsing.
+        if box_labels.clone().all(|text| text.len() < 6) {
+            return;
+        }
+        let boxes: Vec<String> = box_labels
             .map(|text| format!("Box {}", ContainerLabel::new(BOX, text).label))
             .collect();
-        let found = place::parse_places(&boxes.join("; "));
-        if found.has_container_type(FOLDER) && !found.has_other_text {
+        let parsed = place::parse_places(&boxes.join("; "));
+        if parsed.has_container_type(FOLDER) && !parsed.has_other_text {
             labels.retain(|(kind, _)| kind != BOX);
-            self.draft.housing.add_places(&found.places);
+            self.draft.housing.add_places(&parsed.places);
         }
     }
 
-    /// The paper's examples give a Digital Image's file name as its ID_NUMBER.
-    fn find_file_among_numbers(&mut self) {
+    /// The examples in the ALA paper give a Digital Image's file name as its ID_NUMBER.
+    fn use_id_number_as_file(&mut self) {
         let draft = &mut self.draft;
-        let values = || draft.stated_values.values.iter();
-        if draft.kind == Some(Kind::Image)
-            && draft.files.get().is_none()
-            && draft.uuid.is_none()
-            && let Some(number) = values().find(|value| {
-                value.field.element() == "id_number" && has_image_extension(&value.text)
-            })
-            && values().any(|value| value.field.name() == "type" && is_digital_type(&value.text))
-        {
+        if draft.kind != Some(Kind::Image) || draft.files.get().is_some() || draft.uuid.is_some() {
+            return;
+        }
+        let values = &draft.stated_values.values;
+        let Some(file_name) = values
+            .iter()
+            .find(|value| value.field.element() == "id_number" && has_image_extension(&value.text))
+        else {
+            return;
+        };
+        let is_digital = values
+            .iter()
+            .any(|value| value.field.name() == "type" && is_digital_type(&value.text));
+        if is_digital {
             draft.files = Patch::Set(vec![FileRef {
-                path: number.text.clone(),
+                path: file_name.text.clone(),
                 ..FileRef::default()
             }]);
         }
     }
 
-    fn warn_of_damage(&mut self, cell: SheetCell) {
-        let is_exponent = (cell.text.contains("E+") || cell.text.contains("e+"))
-            && cell.text.parse::<f64>().is_ok();
-        // A workbook's date cell reads as 2024-03-04, where someone typed 3-4.
-        let is_dated = *cell.column != Column::Id
-            && cell.text.starts_with("20")
-            && cell.text.len() == 10
-            && date::DateBound::parse(cell.text).is_some();
-        if is_exponent || is_dated || date::is_spreadsheet_date(cell.text) {
-            let taken_for = if is_exponent {
-                "a number, and rounded it"
-            } else {
-                "a date"
-            };
+    fn warn_of_spreadsheet_damage(&mut self, cell: SheetCell) {
+        if let Some(conversion) = unwanted_conversion(cell) {
             let message = format!(
-                "{} looks as if a spreadsheet took it for {taken_for}",
+                "{} looks as if a spreadsheet took it for {conversion}",
                 quoted(cell.text)
             );
             let problem = Problem::new(ProblemKind::SpreadsheetDamage, message)
                 .hint("format the column as Text, and type it again");
             self.problems.add_warning(cell.heading, problem);
         }
+        if FORMULA_ERRORS.contains(&cell.text) {
+            let message = format!("{} is what a broken formula shows", cell.text);
+            let problem = Problem::new(ProblemKind::SpreadsheetDamage, message)
+                .hint("fix the formula, or type the value");
+            self.problems.add_warning(cell.heading, problem);
+        }
     }
 }
 
-/// A cell that runs parallel to `names` names. With one name or none, only a bar parts it: an
-/// address or a list of roles is then all about the one creator.
-fn parallel(text: &str, names: usize) -> Vec<String> {
-    match text.contains('|') {
-        _ if text.is_empty() => Vec::new(),
-        true => cell::split_parts(
-            text,
-            if names > 1 {
-                Separators::Any
-            } else {
-                Separators::Pipe
-            },
-        ),
-        false => cell::split_values(
-            text,
-            if names > 1 {
-                Separators::Any
-            } else {
-                Separators::Pipe
-            },
-        ),
+/// Describes what a spreadsheet seems to have converted an id, label, code or barcode to.
+fn unwanted_conversion(cell: SheetCell) -> Option<&'static str> {
+    let SheetCell { column, text, .. } = cell;
+    let is_identifier = matches!(
+        column,
+        Column::Id | Column::Container(_) | Column::CollectionCode(_) | Column::Barcode
+    );
+    if !is_identifier {
+        return None;
+    }
+    if (text.contains("E+") || text.contains("e+")) && text.parse::<f64>().is_ok() {
+        return Some("a number, and rounded it");
+    }
+    // Where someone typed 3-4, a workbook has a date cell, which is read as 2024-03-04.
+    let is_workbook_date = *column != Column::Id
+        && text.starts_with("20")
+        && text.len() == 10
+        && date::DateBound::parse(text).is_some();
+    if is_workbook_date || date::is_spreadsheet_date(text) {
+        return Some("a date");
+    }
+    None
+}
+
+/// Whether a creator cell holds names rather than parts.
+fn is_name_cell(cell: &SheetCell) -> bool {
+    matches!(cell.column, Column::Value(_))
+}
+
+/// Splits a cell that has one label for each of the record's places.
+fn split_labels(text: &str) -> Vec<String> {
+    let parts = cell::split_parts(text, Separators::Pipe);
+    parts.iter().map(|part| parse::label(part)).collect()
+}
+
+/// Splits a creator part's cell into one text for each name.
+///
+/// With one name or none, only a pipe separates: an address or a list of roles then belongs to the
+/// one creator. Empty texts are kept only in a cell that has pipes.
+fn split_creator_part(text: &str, name_count: Option<usize>) -> Vec<String> {
+    let separators = match name_count {
+        Some(0 | 1) => Separators::Pipe,
+        _ => Separators::Any,
+    };
+    if text.is_empty() {
+        Vec::new()
+    } else if text.contains('|') {
+        cell::split_parts(text, separators)
+    } else {
+        cell::split_values(text, separators)
     }
 }
 
-fn attributes(text: &str) -> Result<AttributesCell> {
-    let hint = |cause| format!("leave the cell as the export wrote it ({cause})");
+fn parse_attributes(text: &str) -> Result<AttributesCell> {
+    if text.is_empty() {
+        return Ok(AttributesCell::default());
+    }
     serde_json::from_str(text).map_err(|cause| {
+        let hint = format!("leave the cell as the export wrote it ({cause})");
         parse::invalid_input(
             ProblemKind::BadAttributes,
             text,
             "a record's attributes",
-            hint(cause),
+            hint,
         )
     })
 }

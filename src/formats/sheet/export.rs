@@ -1,4 +1,5 @@
-//! A record as a row of the native sheet: its own content, in cells that read back the same.
+//! Turns a record into a row of the native sheet. The row holds the record's own content, in cells
+//! that import reads back unchanged.
 
 use std::collections::BTreeSet;
 
@@ -8,253 +9,284 @@ use super::draft::AttributesCell;
 use crate::model::container::{BOX, FOLDER, SHELF, nesting_depth};
 use crate::model::entry::{Entry, RecordRef, ValueOrigin};
 use crate::model::field::Field;
-use crate::model::location::{Place, numbering_unit};
+use crate::model::location::numbering_unit;
 use crate::model::record::{Audience, Kind};
 use crate::model::value::{Part, Value, is_default};
 
-/// The cells of a record that are not empty. `file` is its file's path as the sheet should give it.
+/// The fields that every export has a column for.
+const DEFAULT_FIELDS: [&str; 7] = [
+    "type",
+    "title",
+    "creator",
+    "date",
+    "subject",
+    "description",
+    "rights",
+];
+
+/// The non-empty cells of one row, in the order in which they were added.
+#[derive(Default)]
+struct ExportRow {
+    cells: Vec<(Column, String)>,
+}
+
+impl ExportRow {
+    fn add(&mut self, column: Column, text: impl Into<String>) {
+        let text = text.into();
+        if !text.is_empty() {
+            self.cells.push((column, text));
+        }
+    }
+
+    fn add_optional(&mut self, column: Column, text: Option<impl Into<String>>) {
+        if let Some(text) = text {
+            self.add(column, text);
+        }
+    }
+
+    /// Adds a cell with one text for each creator or place, with gaps for those that have none.
+    /// Adds nothing if none of them has a text.
+    fn add_parallel<'a>(&mut self, column: Column, texts: impl Iterator<Item = Option<&'a str>>) {
+        let texts: Vec<&str> = texts.map(Option::unwrap_or_default).collect();
+        if texts.iter().any(|text| !text.is_empty()) {
+            let cell = join(&texts, column.separators());
+            self.add(column, cell);
+        }
+    }
+}
+
+/// Returns a record's non-empty cells. `file` is the path of its file, as the sheet should show it.
 pub fn record_cells(
     entry: &Entry,
     file: Option<String>,
     audience: Audience,
 ) -> Vec<(Column, String)> {
     let record = &entry.record;
-    let id = |named: &Option<RecordRef>| named.as_ref().map(|named| named.id.to_string());
-    let links = entry.relations.iter().filter(|link| !link.structural);
-    let links: Vec<String> = links
-        .map(|link| format!("{} {}", link.relation, link.other.id))
-        .collect();
-    let is_staff = audience == Audience::Staff;
-    let mut cells = vec![
-        (Column::Id, Some(record.id.to_string())),
-        (Column::Kind, Some(record.kind.name().to_owned())),
-        (Column::Of, id(&entry.of)),
-        (Column::MadeFrom, id(&entry.made_from)),
-        (
-            Column::Sequence,
-            record.sequence.map(|sequence| sequence.to_string()),
-        ),
-        (
-            Column::File,
-            file.map(|file| join(&[file], Separators::Any)),
-        ),
-        (Column::Relation(None), Some(join(&links, Separators::Any))),
-        (Column::Level, record.level.clone()),
-        (Column::Code, record.code.clone()),
-        (Column::Access, Some(record.access.name().to_owned())),
-        (Column::AccessUntil, record.access_until.clone()),
-        (
-            Column::NotPublicBecause,
-            entry.reason_not_public().map(String::from),
-        ),
-        // What the public may see is not the whole record, so it must never be imported over it.
-        (Column::Uuid, is_staff.then(|| record.uuid.to_string())),
-        (Column::Revision, is_staff.then(|| entry.revision())),
-        (Column::Attributes, attributes(entry)),
-        (Column::LinkedTerms, Some(linked_terms(entry))),
-    ];
+    let mut row = ExportRow::default();
+    row.add(Column::Id, record.id.to_string());
+    row.add(Column::Kind, record.kind.name());
+    row.add_optional(Column::Of, id_of(&entry.of));
+    row.add_optional(Column::MadeFrom, id_of(&entry.made_from));
+    if let Some(sequence) = record.sequence {
+        row.add(Column::Sequence, sequence.to_string());
+    }
+    if let Some(file) = file {
+        row.add(Column::File, join(&[file], Separators::Any));
+    }
+    row.add(Column::Relation(None), relations_cell(entry));
+    row.add_optional(Column::Level, record.level.as_deref());
+    row.add_optional(Column::Code, record.code.as_deref());
+    row.add(Column::Access, record.access.name());
+    row.add_optional(Column::AccessUntil, record.access_until.as_deref());
+    row.add_optional(Column::NotPublicBecause, entry.reason_not_public());
+    // A public export holds only part of the record, so it must never be imported over the record.
+    if audience == Audience::Staff {
+        row.add(Column::Uuid, record.uuid.to_string());
+        row.add(Column::Revision, entry.revision());
+    }
+    row.add_optional(Column::Attributes, attributes_cell(entry));
+    row.add(Column::LinkedTerms, linked_terms_cell(entry));
     match entry.own_codes() {
         Some(codes) => {
             for (level, code) in codes.into_iter().enumerate() {
-                cells.push((Column::CollectionCode(level), code.map(String::from)));
+                row.add_optional(Column::CollectionCode(level), code);
             }
         }
-        None => cells.push((Column::Parent, id(&entry.parent))),
+        None => row.add_optional(Column::Parent, id_of(&entry.parent)),
     }
-    add_housing(entry, &mut cells);
-    for values in record.values.chunk_by(|a, b| a.field == b.field) {
-        let column = Column::Value(values[0].field.clone());
-        let texts: Vec<&str> = values.iter().map(|value| value.text.as_str()).collect();
-        cells.push((column.clone(), Some(join(&texts, column.separators()))));
-        for part in Part::ALL
-            .into_iter()
-            .filter(|_| values[0].field.name() == "creator")
+    add_housing(entry, &mut row);
+    add_values(&record.values, &mut row);
+    row.cells
+}
+
+fn id_of(record: &Option<RecordRef>) -> Option<String> {
+    record.as_ref().map(|record| record.id.to_string())
+}
+
+fn relations_cell(entry: &Entry) -> String {
+    let links: Vec<String> = entry
+        .relations
+        .iter()
+        .filter(|link| !link.structural)
+        .map(|link| format!("{} {}", link.relation, link.other.id))
+        .collect();
+    join(&links, Separators::Any)
+}
+
+/// Lists the record's own values that have a term, as in `subject: Automobiles (tgm) http://…`.
+fn linked_terms_cell(entry: &Entry) -> String {
+    let mut texts = Vec::new();
+    for shown in &entry.shown_values {
+        if shown.origin == ValueOrigin::Own
+            && let Some(term) = &shown.term
         {
-            cells.push((
-                Column::CreatorPart(part),
-                parallel(values.iter().map(|value| value.part(part)), Separators::Any),
-            ));
+            let field = shown.value.field.name();
+            let uri = shown.uri().unwrap_or_default();
+            let text = format!("{field}: {} ({}) {uri}", term.label, term.vocabulary);
+            texts.push(text.trim_end().to_owned());
         }
     }
-    cells
-        .into_iter()
-        .filter_map(|(column, text)| Some((column, text.filter(|text| !text.is_empty())?)))
-        .collect()
+    join(&texts, Separators::Pipe)
 }
 
-/// `subject: Automobiles (tgm) http://…`, for each of its own values that has a term.
-fn linked_terms(entry: &Entry) -> String {
-    let linked = entry
-        .shown_values
-        .iter()
-        .filter(|shown| shown.origin == ValueOrigin::Own)
-        .filter_map(|shown| {
-            let (term, uri) = (shown.term.as_ref()?, shown.uri().unwrap_or_default());
-            Some(
-                format!(
-                    "{}: {} ({}) {uri}",
-                    shown.value.field.name(),
-                    term.label,
-                    term.vocabulary
-                )
-                .trim_end()
-                .to_owned(),
-            )
-        });
-    join(&linked.collect::<Vec<_>>(), Separators::Pipe)
+fn add_values(values: &[Value], row: &mut ExportRow) {
+    for field_values in values.chunk_by(|a, b| a.field == b.field) {
+        let field = &field_values[0].field;
+        let column = Column::Value(field.clone());
+        let texts: Vec<&str> = field_values
+            .iter()
+            .map(|value| value.text.as_str())
+            .collect();
+        let cell = join(&texts, column.separators());
+        row.add(column, cell);
+        if field.name() == "creator" {
+            for part in Part::ALL {
+                let texts = field_values.iter().map(|value| value.part(part));
+                row.add_parallel(Column::CreatorPart(part), texts);
+            }
+        }
+    }
 }
 
-/// A text for each of several things, with gaps kept; or nothing, if none has any.
-fn parallel<'a>(
-    texts: impl Iterator<Item = Option<&'a str>>,
-    separators: Separators,
-) -> Option<String> {
-    let texts: Vec<&str> = texts.map(Option::unwrap_or_default).collect();
-    texts
-        .iter()
-        .any(|text| !text.is_empty())
-        .then(|| join(&texts, separators))
-}
-
-fn add_housing(entry: &Entry, cells: &mut Vec<(Column, Option<String>)>) {
+fn add_housing(entry: &Entry, row: &mut ExportRow) {
     let places = &entry.location.places;
-    let each =
-        |text: &dyn Fn(&Place) -> Option<&str>| parallel(places.iter().map(text), Separators::Pipe);
     let kinds: BTreeSet<&String> = places
         .iter()
         .flat_map(|place| &place.containers)
-        .map(|c| &c.name.kind)
+        .map(|container| &container.name.kind)
         .collect();
-    for kind in kinds.into_iter().filter(|kind| *kind != SHELF) {
-        cells.push((
-            Column::Container(kind.clone()),
-            each(&|place| place.label(kind)),
-        ));
+    for kind in kinds {
+        if kind != SHELF {
+            let labels = places.iter().map(|place| place.label(kind));
+            row.add_parallel(Column::Container(kind.clone()), labels);
+        }
     }
-    cells.push((
-        Column::Shelf,
-        each(&|place| place.shelf().or(place.label(SHELF))),
-    ));
-    cells.push((
-        Column::Barcode,
-        each(&|place| place.containers.first()?.barcode.as_deref()),
-    ));
+
+    let shelves = places
+        .iter()
+        .map(|place| place.shelf().or(place.label(SHELF)));
+    row.add_parallel(Column::Shelf, shelves);
+    let barcodes = places
+        .iter()
+        .map(|place| place.containers.first()?.barcode.as_deref());
+    row.add_parallel(Column::Barcode, barcodes);
+
+    // A box's scope is written only if it differs from the one that import would choose.
     let mut units = entry.location.units.as_slice();
     if entry.record.kind == Kind::Collection && !entry.record.may_number_boxes() {
         units = &units[..units.len() - 1];
     }
-    let usual = numbering_unit(units).map(|unit| unit.key);
-    cells.push((
-        Column::BoxScope,
-        each(&|place| {
-            place
-                .scope
-                .last()
-                .filter(|unit| Some(unit.key) != usual)
-                .map(|unit| unit.id.as_str())
-        }),
-    ));
+    let default_scope = numbering_unit(units).map(|unit| unit.key);
+    let scopes = places.iter().map(|place| match place.scope.last() {
+        Some(unit) if Some(unit.key) != default_scope => Some(unit.id.as_str()),
+        _ => None,
+    });
+    row.add_parallel(Column::BoxScope, scopes);
 }
 
-fn attributes(entry: &Entry) -> Option<String> {
+/// Returns JSON for the data that no other column holds, if the record has any.
+fn attributes_cell(entry: &Entry) -> Option<String> {
     let record = &entry.record;
-    let is_said_by_cells = |value: &Value| {
-        let mut plain = Value::new(value.field.clone(), value.text.clone());
-        for part in Part::ALL
-            .into_iter()
-            .filter(|_| value.field.name() == "creator")
-        {
-            plain.set_part(part, value.part(part).unwrap_or_default());
-        }
-        plain == *value
-    };
-    let fields = record
-        .values
-        .chunk_by(|a, b| a.field == b.field)
-        .filter(|values| !values.iter().all(is_said_by_cells));
-    let values = fields.flatten().cloned().collect();
-    let attributes = AttributesCell {
+    let mut attributes = AttributesCell {
         provisional: record.provisional,
         numbers_boxes: record.numbers_boxes,
-        values,
+        values: Vec::new(),
     };
-    serde_json::to_string(&attributes)
-        .ok()
-        .filter(|_| !is_default(&attributes))
+    for field_values in record.values.chunk_by(|a, b| a.field == b.field) {
+        if !field_values.iter().all(fits_in_cells) {
+            attributes.values.extend_from_slice(field_values);
+        }
+    }
+    if is_default(&attributes) {
+        return None;
+    }
+    serde_json::to_string(&attributes).ok()
 }
 
-/// The columns that every export has, so that there is somewhere to type, and any others in use.
+/// Whether a value consists of nothing but its text and, for a creator, its parts.
+fn fits_in_cells(value: &Value) -> bool {
+    let mut rebuilt = Value::new(value.field.clone(), value.text.clone());
+    if value.field.name() == "creator" {
+        for part in Part::ALL {
+            rebuilt.set_part(part, value.part(part).unwrap_or_default());
+        }
+    }
+    rebuilt == *value
+}
+
+/// Returns the columns of an export, in order: those in `used`, and those that every export has so
+/// that staff have somewhere to type.
 pub fn export_columns(used: impl IntoIterator<Item = Column>, audience: Audience) -> Vec<Column> {
-    use Column::{
-        Access, Attributes, CollectionCode, Container, File, Id, Kind, MadeFrom, Of, Relation,
-        Revision, Sequence, Uuid,
-    };
     let mut columns = vec![
-        Id,
-        Kind,
-        Of,
-        MadeFrom,
-        Sequence,
-        Relation(None),
-        CollectionCode(0),
-        CollectionCode(1),
-        CollectionCode(2),
-        Access,
+        Column::Id,
+        Column::Kind,
+        Column::Of,
+        Column::MadeFrom,
+        Column::Sequence,
+        Column::Relation(None),
+        Column::CollectionCode(0),
+        Column::CollectionCode(1),
+        Column::CollectionCode(2),
+        Column::Access,
+        Column::Container(BOX.to_owned()),
+        Column::Container(FOLDER.to_owned()),
     ];
-    columns.extend([BOX, FOLDER].map(|kind| Container(kind.to_owned())));
-    columns.extend(
-        [
-            "type",
-            "title",
-            "creator",
-            "date",
-            "subject",
-            "description",
-            "rights",
-        ]
-        .map(Column::from_field_name),
-    );
-    columns.extend(
-        [File, Uuid, Revision, Attributes]
-            .into_iter()
-            .filter(|_| audience == Audience::Staff),
-    );
+    columns.extend(DEFAULT_FIELDS.map(Column::from_field_name));
+    if audience == Audience::Staff {
+        columns.extend([
+            Column::File,
+            Column::Uuid,
+            Column::Revision,
+            Column::Attributes,
+        ]);
+    }
     for column in used {
         if !columns.contains(&column) {
             columns.push(column);
         }
     }
-    columns.sort_by_cached_key(order);
+    columns.sort_by_cached_key(ColumnSortKey::of);
     columns
 }
 
-fn order(column: &Column) -> (usize, Option<Field>, usize, String) {
-    let plain = FIXED_COLUMNS
-        .iter()
-        .position(|(_, known, _)| known == column)
-        .unwrap_or(0);
-    let before_fields = FIXED_COLUMNS
-        .iter()
-        .position(|(name, ..)| *name == "file")
-        .unwrap_or(0);
-    let before_containers = FIXED_COLUMNS
-        .iter()
-        .position(|(name, ..)| *name == "code")
-        .unwrap_or(0);
-    match column {
-        Column::Value(field) => (before_fields, Some(field.clone()), 0, String::new()),
-        Column::CreatorPart(part) => (
-            before_fields,
-            Some(Field::from_name("creator")),
-            *part as usize + 1,
-            String::new(),
-        ),
-        Column::Container(kind) => (
-            before_containers,
-            None,
-            usize::from(nesting_depth(kind)) + 1,
-            kind.clone(),
-        ),
-        _ => (plain, None, 0, String::new()),
+/// Orders columns as [`FIXED_COLUMNS`] does, with fields after `file` and containers after `code`.
+#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
+struct ColumnSortKey {
+    /// The index of the fixed column that this column is, or follows.
+    fixed_index: usize,
+    field: Option<Field>,
+    /// Orders the parts of a creator, and containers from the outermost inwards.
+    rank: usize,
+    container_type: String,
+}
+
+impl ColumnSortKey {
+    fn of(column: &Column) -> Self {
+        let mut key = Self::default();
+        match column {
+            Column::Value(field) => {
+                key.fixed_index = fixed_column_index(&Column::File);
+                key.field = Some(field.clone());
+            }
+            Column::CreatorPart(part) => {
+                key.fixed_index = fixed_column_index(&Column::File);
+                key.field = Some(Field::from_name("creator"));
+                key.rank = *part as usize + 1;
+            }
+            Column::Container(kind) => {
+                key.fixed_index = fixed_column_index(&Column::Code);
+                key.rank = usize::from(nesting_depth(kind)) + 1;
+                key.container_type.clone_from(kind);
+            }
+            fixed => key.fixed_index = fixed_column_index(fixed),
+        }
+        key
     }
+}
+
+fn fixed_column_index(column: &Column) -> usize {
+    FIXED_COLUMNS
+        .iter()
+        .position(|(_, fixed, _)| fixed == column)
+        .unwrap_or(0)
 }

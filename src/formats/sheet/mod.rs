@@ -1,7 +1,8 @@
-//! Spreadsheets, in and out.
+//! Reads and writes spreadsheets.
 //!
-//! Reading has three steps: `table` gives the cells of any saved file, `mapping` says which
-//! native column each heading stands for, and `draft` turns native cells into a draft record.
+//! The "native sheet" is the layout that vracat itself exports; `column` defines its columns.
+//! Reading any sheet has three steps: `table` reads the cells of the file, `mapping` decides which
+//! native column each heading represents, and `draft` turns native cells into a draft record.
 
 mod assignment;
 pub mod cell;
@@ -9,13 +10,16 @@ pub mod column;
 mod draft;
 pub mod export;
 mod hierarchy;
+mod mapped_draft;
 pub mod mapping;
 pub mod place;
+mod prescan;
 mod reader;
 mod routing;
+mod row_parser;
+pub mod table;
 pub mod writer;
 
-pub mod table;
-
 pub use assignment::{Assignment, read_assignments, read_embedded_row};
-pub use reader::{ParsedRow, SheetReader};
+pub use reader::SheetReader;
+pub use row_parser::ParsedRow;

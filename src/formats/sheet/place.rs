@@ -1,33 +1,41 @@
-//! Reads containers from one cell, such as "Box 55, Folder 3".
+//! Parses the containers that are named in one cell, such as "Box 55, Folder 3".
 
 use crate::model::container::{BOX, ContainerLabel, FOLDER, looks_like_number};
 
-/// The words for containers, each with the type that it means.
-const TYPES: [(&str, &str); 14] = [
-    (BOX, "box boxes bx caja boite karton"),
-    (FOLDER, "folder folders fldr fld fol carpeta mappe dossier"),
-    ("carton", "carton"),
-    ("case", "mapcase"),
-    ("cabinet", "cabinet"),
-    ("drawer", "drawer"),
-    ("volume", "volume vol"),
-    ("reel", "reel"),
-    ("envelope", "envelope"),
-    ("binder", "binder"),
-    ("tray", "tray"),
-    ("tube", "tube"),
-    ("sleeve", "sleeve"),
-    ("oversize", "oversize"),
+/// Each container type, with the words that name it.
+const CONTAINER_WORDS: [(&str, &[&str]); 14] = [
+    (BOX, &["box", "boxes", "bx", "caja", "boite", "karton"]),
+    (
+        FOLDER,
+        &[
+            "folder", "folders", "fldr", "fld", "fol", "carpeta", "mappe", "dossier",
+        ],
+    ),
+    ("carton", &["carton"]),
+    ("case", &["mapcase"]),
+    ("cabinet", &["cabinet"]),
+    ("drawer", &["drawer"]),
+    ("volume", &["volume", "vol"]),
+    ("reel", &["reel"]),
+    ("envelope", &["envelope"]),
+    ("binder", &["binder"]),
+    ("tray", &["tray"]),
+    ("tube", &["tube"]),
+    ("sleeve", &["sleeve"]),
+    ("oversize", &["oversize"]),
 ];
 
-/// Words before a container that start a numbering of their own.
-const SIZES: [&str; 5] = ["oversize", "oversized", "os", "flat", "photo"];
+/// Words before a container type that mark a separate numbering: "Oversize Box 1" is not Box 1.
+const SIZE_WORDS: [&str; 5] = ["oversize", "oversized", "os", "flat", "photo"];
+
+/// The word before "Box" in the postal addresses "P.O. Box 120" and "PO Box 120".
+const POSTAL_WORDS: [&str; 2] = ["o", "po"];
 
 #[derive(Debug, Default, PartialEq)]
 pub struct ParsedPlaces {
-    /// Each place's containers. A type that comes again starts another place.
+    /// The containers of each place. A repeated container type starts another place.
     pub places: Vec<Vec<ContainerLabel>>,
-    /// Whether the text says anything else, such as a collection's name or an item number.
+    /// Whether the text has anything else in it, such as a collection's name or an item number.
     pub has_other_text: bool,
 }
 
@@ -38,162 +46,183 @@ impl ParsedPlaces {
 
     pub fn add_container(&mut self, kind: &str, label: &str) {
         let mut place = self.places.pop().unwrap_or_default();
-        if let Some(at) = place.iter().position(|earlier| earlier.kind == kind) {
+        if let Some(index) = place.iter().position(|earlier| earlier.kind == kind) {
             // "Box 1, Folder 2, Folder 3": the second folder is in the same box.
             self.places.push(place.clone());
-            place.truncate(at);
+            place.truncate(index);
         }
         place.push(ContainerLabel::new(kind, label));
         self.places.push(place);
     }
 }
 
-/// The type of container that a word names.
+fn is_one_of(word: &str, words: &[&str]) -> bool {
+    words.iter().any(|known| known.eq_ignore_ascii_case(word))
+}
+
+/// Returns the container type that a word names.
 pub fn parse_container_type(word: &str) -> Option<&'static str> {
-    TYPES
+    CONTAINER_WORDS
         .iter()
-        .find(|(_, words)| {
-            words
-                .split(' ')
-                .any(|known| known.eq_ignore_ascii_case(word))
-        })
+        .find(|(_, words)| is_one_of(word, words))
         .map(|(kind, _)| *kind)
 }
 
 pub fn parse_places(text: &str) -> ParsedPlaces {
-    let mut found = ParsedPlaces::default();
-    let mut rest = text;
-    let mut is_postal = false;
-    let mut size = "";
-    while let Some(start) = rest.find(char::is_alphanumeric) {
-        let (word, after) = split_word(&rest[start..]);
+    let mut parsed = ParsedPlaces::default();
+    let mut remaining = text;
+    let mut follows_postal_word = false;
+    let mut size_word = "";
+    while let Some(start) = remaining.find(char::is_alphanumeric) {
+        let (word, after_word) = split_word(&remaining[start..]);
         // "File" names a folder only after a box.
-        let kind = parse_container_type(word).or((word.eq_ignore_ascii_case("file")
-            && found.has_container_type(BOX))
-        .then_some(FOLDER));
-        rest = if let Some((box_label, folder, after)) = pair(kind, after) {
-            found.add_container(BOX, box_label);
-            found.add_container(FOLDER, folder);
-            after
-        } else if let Some((kind, (label, after))) = kind.filter(|_| !is_postal).zip(label(after)) {
-            // "Oversize Box 1" is not Box 1.
-            found.add_container(kind, &format!("{size} {label}"));
-            after
-        } else if SIZES.iter().any(|size| size.eq_ignore_ascii_case(word))
-            && parse_container_type(split_word(after.trim_start()).0).is_some()
+        let kind = if word.eq_ignore_ascii_case("file") && parsed.has_container_type(BOX) {
+            Some(FOLDER)
+        } else {
+            parse_container_type(word)
+        };
+        remaining = after_word;
+
+        if kind == Some(BOX)
+            && let Some((box_label, folder_label, after_pair)) = parse_box_folder_pair(after_word)
         {
-            (size, rest) = (word, after);
+            parsed.add_container(BOX, box_label);
+            parsed.add_container(FOLDER, folder_label);
+            remaining = after_pair;
+        } else if !follows_postal_word
+            && let Some(kind) = kind
+            && let Some((label, after_label)) = parse_label(after_word)
+        {
+            parsed.add_container(kind, &format!("{size_word} {label}"));
+            remaining = after_label;
+        } else if is_one_of(word, &SIZE_WORDS)
+            && starts_with_container_word(after_word.trim_start())
+        {
+            size_word = word;
             continue;
         } else {
-            found.has_other_text = true;
-            after
-        };
-        size = "";
-        is_postal = ["o", "po"]
-            .iter()
-            .any(|postal| postal.eq_ignore_ascii_case(word));
+            parsed.has_other_text = true;
+        }
+        size_word = "";
+        follows_postal_word = is_one_of(word, &POSTAL_WORDS);
     }
-    found
+    parsed
 }
 
-/// A run of letters, or else of digits, and what follows it.
+/// Splits the text after its leading run of letters, or of digits.
 fn split_word(text: &str) -> (&str, &str) {
-    let is_lettered = text.starts_with(char::is_alphabetic);
-    text.split_at(
-        text.find(|c: char| !c.is_alphanumeric() || c.is_alphabetic() != is_lettered)
-            .unwrap_or(text.len()),
-    )
+    let starts_with_letter = text.starts_with(char::is_alphabetic);
+    let end = text.find(|c: char| !c.is_alphanumeric() || c.is_alphabetic() != starts_with_letter);
+    text.split_at(end.unwrap_or(text.len()))
 }
 
-/// "Box-folder 1:3", once "Box" has been read.
-fn pair<'a>(kind: Option<&str>, after: &'a str) -> Option<(&'a str, &'a str, &'a str)> {
-    let (second, after) = split_word(after.trim_start_matches(['-', '/', ':', '_', ' ']));
-    let (both, after) = label(after)
-        .filter(|_| kind == Some(BOX) && parse_container_type(second) == Some(FOLDER))?;
-    let (box_label, folder) = split_pair(both)?;
-    Some((box_label, folder, after))
+fn starts_with_container_word(text: &str) -> bool {
+    let (word, _) = split_word(text);
+    parse_container_type(word).is_some()
 }
 
-/// The two halves of `1:3`, `1/3`, `1.3` or `01-03`.
+/// Parses what follows "Box" in "Box-folder 1:3". Returns the box label, the folder label and the
+/// remaining text.
+fn parse_box_folder_pair(after_box: &str) -> Option<(&str, &str, &str)> {
+    let (word, after_word) = split_word(after_box.trim_start_matches(['-', '/', ':', '_', ' ']));
+    if parse_container_type(word) != Some(FOLDER) {
+        return None;
+    }
+    let (pair, remaining) = parse_label(after_word)?;
+    let (box_label, folder_label) = split_pair(pair)?;
+    Some((box_label, folder_label, remaining))
+}
+
+/// Splits `1:3`, `1/3`, `1.3` or `01-03` into its two numbers.
 pub fn split_pair(text: &str) -> Option<(&str, &str)> {
     let (first, second) = [':', '/', '.', '-']
         .iter()
-        .find_map(|mark| text.split_once(*mark))?;
-    [first, second]
-        .iter()
-        .all(|half| !half.trim().is_empty() && looks_like_number(half.trim()))
-        .then_some((first, second))
+        .find_map(|separator| text.split_once(*separator))?;
+    let is_number = |half: &str| !half.is_empty() && looks_like_number(half);
+    if is_number(first.trim()) && is_number(second.trim()) {
+        Some((first, second))
+    } else {
+        None
+    }
 }
 
-/// The label after a container's word: a number, or a name in quotes or after a colon.
-fn label(after_word: &str) -> Option<(&str, &str)> {
+/// Parses the label that follows a container word: a number, or a name in quotes or after a colon.
+/// Returns the label and the remaining text.
+fn parse_label(after_word: &str) -> Option<(&str, &str)> {
     let mut text = after_word.trim_start_matches([' ', '#', ':', '.', '-', '_']);
-    if let ("no" | "No" | "NO" | "number" | "Number", after) = split_word(text) {
-        text = after.trim_start_matches([' ', '.', ':']);
+    if let ("no" | "No" | "NO" | "number" | "Number", after_prefix) = split_word(text) {
+        text = after_prefix.trim_start_matches([' ', '.', ':']);
     }
-    if let Some((name, after)) = text
-        .strip_prefix(['"', '“'])
-        .and_then(|inside| inside.split_once(['"', '”']))
+    if let Some(after_quote) = text.strip_prefix(['"', '“'])
+        && let Some((name, remaining)) = after_quote.split_once(['"', '”'])
     {
-        return Some((name.trim(), after)).filter(|(name, _)| !name.is_empty());
+        let name = name.trim();
+        return if name.is_empty() {
+            None
+        } else {
+            Some((name, remaining))
+        };
     }
-    let mut end = text
-        .find([',', ';', '(', ')', '[', ']', '|', '\n'])
-        .unwrap_or(text.len());
-    let starts_word = |at: &usize| *at == 0 || !text[..*at].ends_with(char::is_alphabetic);
-    let is_container = |at: &usize| {
-        parse_container_type(split_word(&text[*at..]).0).is_some() && label_follows(&text[*at..])
-    };
-    end = text[..end]
-        .char_indices()
-        .map(|(at, _)| at)
-        .filter(starts_word)
-        .find(is_container)
-        .unwrap_or(end);
-    let whole = text[..end].trim_end_matches([' ', '.', '-', '/', ':', '_']);
-    let first = whole
-        .split(' ')
-        .next()
-        .filter(|first| first.contains(|c: char| c.is_ascii_digit()));
-    let is_range = whole
+
+    let candidate = text[..label_end(text)].trim_end_matches([' ', '.', '-', '/', ':', '_']);
+    if candidate.is_empty() {
+        return None;
+    }
+    let first_word = candidate.split(' ').next().unwrap_or_default();
+    let is_range = candidate
         .bytes()
-        .all(|b| b.is_ascii_digit() || matches!(b, b' ' | b'-'));
-    let label = match first {
-        _ if whole.is_empty() => return None,
-        Some(number) if !is_range => number.trim_end_matches(['.', ':']),
-        _ if is_range || after_word.trim_start().starts_with(':') => whole,
-        // Not the "of" in "Box of letters".
-        _ if looks_like_number(whole)
-            && (whole.len() == 1 || !whole.chars().all(char::is_lowercase)) =>
-        {
-            whole
-        }
-        _ => return None,
+        .all(|byte| byte.is_ascii_digit() || matches!(byte, b' ' | b'-'));
+    let follows_colon = after_word.trim_start().starts_with(':');
+    let label = if !is_range && first_word.contains(|c: char| c.is_ascii_digit()) {
+        first_word.trim_end_matches(['.', ':'])
+    } else if is_range || follows_colon || is_code(candidate) {
+        candidate
+    } else {
+        return None;
     };
     Some((label, &text[label.len()..]))
 }
 
-fn label_follows(from_word: &str) -> bool {
-    split_word(from_word).1.contains(char::is_alphanumeric)
+/// Returns the offset at which an unquoted label must end: at punctuation, or where the next
+/// container is named.
+fn label_end(text: &str) -> usize {
+    let punctuation = text
+        .find([',', ';', '(', ')', '[', ']', '|', '\n'])
+        .unwrap_or(text.len());
+    for (offset, _) in text[..punctuation].char_indices() {
+        let (before, after) = text.split_at(offset);
+        if before.ends_with(char::is_alphabetic) {
+            continue;
+        }
+        let (word, after_word) = split_word(after);
+        if parse_container_type(word).is_some() && after_word.contains(char::is_alphanumeric) {
+            return offset;
+        }
+    }
+    punctuation
+}
+
+/// Whether the text is a label such as "A" or "OS 2", and not the "of" in "Box of letters".
+fn is_code(text: &str) -> bool {
+    looks_like_number(text) && (text.len() == 1 || !text.chars().all(char::is_lowercase))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn described(text: &str) -> String {
-        let found = parse_places(text);
-        let places = found.places.iter().map(|place| {
-            place
-                .iter()
-                .map(ContainerLabel::describe)
-                .collect::<Vec<_>>()
-                .join(", ")
-        });
-        places
-            .chain(found.has_other_text.then(|| "…".to_owned()))
-            .collect::<Vec<_>>()
-            .join(" + ")
+    /// Returns the parsed places joined by ` + `, with `…` for any other text.
+    fn describe(text: &str) -> String {
+        let parsed = parse_places(text);
+        let mut descriptions = Vec::new();
+        for place in &parsed.places {
+            let containers: Vec<String> = place.iter().map(ContainerLabel::describe).collect();
+            descriptions.push(containers.join(", "));
+        }
+        if parsed.has_other_text {
+            descriptions.push("…".to_owned());
+        }
+        descriptions.join(" + ")
     }
 
     #[test]
@@ -223,7 +252,7 @@ mod tests {
             ("Drawer 3", "Drawer 3"),
         ];
         for (text, containers) in cases {
-            assert_eq!(described(text), containers);
+            assert_eq!(describe(text), containers);
         }
     }
 
@@ -236,7 +265,7 @@ mod tests {
             "Boxing match, 1931",
             "box",
         ] {
-            assert_eq!(described(text), "…", "{text}");
+            assert_eq!(describe(text), "…", "{text}");
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Sends a row's cells to their targets, and works out from them which record the row is.
+//! Routes a row's cells to their mapping targets, and identifies the record that the row describes.
 
 use std::borrow::Cow;
 
@@ -11,135 +11,144 @@ use crate::model::id::Id;
 use crate::model::record::Kind;
 use crate::model::text::fold_to_alphanumeric;
 
-/// A cell on its way to a target.
+/// The text that one target receives from a row.
 pub struct RoutedCell<'a> {
     pub target: &'a MappingTarget,
     pub heading: &'a str,
     pub text: Cow<'a, str>,
-    /// Its column, unless it is a join.
-    pub column: Option<usize>,
+    /// The sheet column that the text comes from. `None` for a join of several columns.
+    pub column_index: Option<usize>,
 }
 
 pub fn route_cells<'a>(mapping: &'a SheetMapping, row: &'a RawRow) -> Vec<RoutedCell<'a>> {
-    let mut routed = Vec::with_capacity(mapping.rules.len());
-    for (column, (rule, heading)) in mapping.rules.iter().zip(&mapping.column_names).enumerate() {
-        rule.apply(row.cell(column), |target, text| {
-            routed.push(RoutedCell {
+    let mut cells = Vec::with_capacity(mapping.rules.len());
+    for (index, (rule, heading)) in mapping.rules.iter().zip(&mapping.column_names).enumerate() {
+        rule.apply(row.cell(index), |target, text| {
+            cells.push(RoutedCell {
                 target,
                 heading,
                 text: text.into(),
-                column: Some(column),
-            })
+                column_index: Some(index),
+            });
         });
     }
     for join in &mapping.joins {
-        let heading = join
-            .parts
-            .last()
-            .map_or("", |(_, column)| &mapping.column_names[*column]);
-        routed.push(RoutedCell {
+        let heading = match join.parts.last() {
+            Some(part) => mapping.column_names[part.column].as_str(),
+            None => "",
+        };
+        cells.push(RoutedCell {
             target: &join.target,
             heading,
-            text: join.join_cells(|column| row.cell(column)).into(),
-            column: None,
+            text: join.join_cells(row).into(),
+            column_index: None,
         });
     }
-    routed
+    cells
 }
 
-/// Works out which record a row is, the same way in every pass.
+/// Identifies the record that each row describes, with the same result in every pass.
 pub struct RowIdentifier {
-    /// Each column's heading in bare form, and whether it is only about the row's Image.
-    columns: Vec<(String, bool)>,
+    columns: Vec<HashedColumn>,
+    /// Whether a row with no id needs a generated one, so that other drafts can link to it.
+    needs_ids: bool,
     ancestors: AncestorStack,
+}
+
+/// How a column contributes to generated ids.
+struct HashedColumn {
+    /// The folded heading and a colon, which is hashed before the cell.
+    prefix: String,
+    is_ignored: bool,
+    is_only_for_image: bool,
 }
 
 impl RowIdentifier {
     pub fn new(mapping: &SheetMapping) -> Self {
-        let columns = mapping
-            .column_names
-            .iter()
-            .zip(&mapping.rules)
-            .map(|(name, rule)| {
-                let is_ignored = rule
+        let mut columns = Vec::new();
+        for (name, rule) in mapping.column_names.iter().zip(&mapping.rules) {
+            columns.push(HashedColumn {
+                prefix: fold_to_alphanumeric(name) + ":",
+                is_ignored: rule
                     .to
                     .iter()
-                    .all(|target| target.is_special(SpecialTarget::Ignore));
-                (
-                    if is_ignored {
-                        String::new()
-                    } else {
-                        fold_to_alphanumeric(name) + ":"
-                    },
-                    rule.to.iter().all(|target| target.is_for_image),
-                )
+                    .all(|target| target.is_special(SpecialTarget::Ignore)),
+                is_only_for_image: rule.to.iter().all(|target| target.is_for_image),
             });
+        }
         Self {
-            columns: columns.collect(),
+            columns,
+            needs_ids: mapping.has_hierarchy() || mapping.has_image_columns(),
             ancestors: AncestorStack::default(),
         }
     }
 
-    /// An id from the row's content, whatever the order of its columns and the form of its file.
+    /// Generates an id from the row's content. The order of the columns and the format of the
+    /// file do not affect it.
     pub fn generate_id(&self, row: &RawRow, kind: Kind, parent: Option<&Id>) -> Id {
-        let cells = row
-            .cells
-            .iter()
-            .enumerate()
-            .filter(|(_, cell)| !cell.is_empty())
-            .filter_map(|(at, cell)| {
-                let (heading, is_image) = self
-                    .columns
-                    .get(at)
-                    .map_or((":", false), |(heading, is_image)| (heading, *is_image));
-                (!heading.is_empty() && (!is_image || kind == Kind::Image))
-                    .then_some([heading, cell.as_str()])
-            });
-        let mut cells: Vec<[&str; 2]> = cells.collect();
-        cells.sort_unstable();
-        Id::generate(
-            kind.id_letter(),
-            cells.into_iter().flatten().chain(parent.map(Id::as_str)),
-        )
+        let mut pairs: Vec<[&str; 2]> = Vec::new();
+        for (index, cell) in row.cells.iter().enumerate() {
+            if cell.is_empty() {
+                continue;
+            }
+            let Some(column) = self.columns.get(index) else {
+                pairs.push([":", cell]);
+                continue;
+            };
+            if !column.is_ignored && (kind == Kind::Image || !column.is_only_for_image) {
+                pairs.push([&column.prefix, cell]);
+            }
+        }
+        pairs.sort_unstable();
+        let texts = pairs.as_flattened().iter().copied();
+        Id::generate(kind.id_letter(), texts.chain(parent.map(Id::as_str)))
     }
 
-    /// The row's id, made if it has none and `needs_id`, and its place in any hierarchy.
+    /// Returns the row's id and its position in the hierarchy. Rows must be given in order.
     pub fn identify(
         &mut self,
         row: &RawRow,
-        routed: &[RoutedCell],
-        needs_id: bool,
+        cells: &[RoutedCell],
     ) -> (Option<Id>, HierarchyPosition) {
-        let text = |to: TargetKind| {
-            routed
-                .iter()
-                .find(|cell| {
-                    cell.target.kind == to && !cell.target.is_for_image && !cell.text.is_empty()
-                })
-                .map(|cell| &*cell.text)
-        };
-        let special = |special| text(TargetKind::Special(special));
-        let depth = special(SpecialTarget::TreeDepth).and_then(|depth| depth.parse().ok());
-        let above = depth.and_then(|depth| self.ancestors.pop_to_parent(depth));
-        let stated = text(TargetKind::Column(Column::Id))
-            .or(special(SpecialTarget::FileId).map(stem_of))
-            .and_then(|id| Id::parse(id).ok());
-        let id =
-            stated.or_else(|| needs_id.then(|| self.generate_id(row, Kind::Work, above.as_ref())));
+        let column_text = |column| first_text(cells, &TargetKind::Column(column));
+        let special_text = |special| first_text(cells, &TargetKind::Special(special));
+
+        let depth = special_text(SpecialTarget::TreeDepth).and_then(|text| text.parse().ok());
+        let parent_by_depth = depth.and_then(|depth| self.ancestors.pop_to_parent(depth));
+
+        let id_text = column_text(Column::Id).or(special_text(SpecialTarget::FileId).map(stem_of));
+        let mut id = id_text.and_then(|text| Id::parse(text).ok());
+        if id.is_none() && self.needs_ids {
+            id = Some(self.generate_id(row, Kind::Work, parent_by_depth.as_ref()));
+        }
         if let (Some(depth), Some(id)) = (depth, &id) {
             self.ancestors.push(depth, id.clone());
         }
-        let parent = special(SpecialTarget::TreeParent)
-            .and_then(|parent| Id::parse(parent).ok())
-            .or(above);
+
+        let stated_parent =
+            special_text(SpecialTarget::TreeParent).and_then(|text| Id::parse(text).ok());
+        let parent = match (stated_parent.or(parent_by_depth), &id) {
+            (Some(parent), Some(id)) if parent.folded() == id.folded() => None,
+            (parent, _) => parent,
+        };
         let position = HierarchyPosition {
-            parent: parent.filter(|parent| Some(parent.folded()) != id.as_ref().map(Id::folded)),
+            parent,
             depth,
-            level: special(SpecialTarget::TreeLevel)
+            level: special_text(SpecialTarget::TreeLevel)
                 .unwrap_or_default()
                 .to_owned(),
-            has_file: text(TargetKind::Column(Column::File)).is_some(),
+            has_file: column_text(Column::File).is_some(),
         };
         (id, position)
     }
+}
+
+/// Returns the first non-empty text that the row's main record has for a target.
+fn first_text<'a>(cells: &'a [RoutedCell], target: &TargetKind) -> Option<&'a str> {
+    cells
+        .iter()
+        .find(|cell| {
+            cell.target.kind == *target && !cell.target.is_for_image && !cell.text.is_empty()
+        })
+        .map(|cell| cell.text.as_ref())
 }

@@ -1,16 +1,16 @@
-//! Writes rows of text as CSV or xlsx, so that a spreadsheet shows them as they are.
+//! Writes rows of text as CSV or xlsx, so that a spreadsheet shows the text unchanged.
 
 use std::io::Write;
 
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 use serde::Serialize;
+use serde_json::{Map, Value};
 
 use super::cell::escape_formula;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 
 pub trait SheetWriter {
-    /// The first row is the headings.
+    /// Writes the next row. The first row must be the headings.
     fn write_row(&mut self, cells: &[&str]) -> Result<()>;
 
     fn finish(self: Box<Self>) -> Result<()>;
@@ -22,12 +22,11 @@ impl<W: Write> CsvWriter<W> {
     /// Starts with a byte order mark, without which Excel garbles every accent.
     pub fn new(mut out: W) -> Result<Self> {
         out.write_all("\u{feff}".as_bytes())?;
-        Ok(Self(
-            csv::WriterBuilder::new()
-                .terminator(csv::Terminator::CRLF)
-                .flexible(true)
-                .from_writer(out),
-        ))
+        let writer = csv::WriterBuilder::new()
+            .terminator(csv::Terminator::CRLF)
+            .flexible(true)
+            .from_writer(out);
+        Ok(Self(writer))
     }
 }
 
@@ -50,35 +49,38 @@ impl<W: Write> SheetWriter for CsvWriter<W> {
     }
 }
 
-/// Flat objects as a CSV, under their keys.
+/// Writes flat objects as CSV, with their keys as the headings.
 pub fn write_objects_as_csv<T: Serialize + Default>(objects: &[T], out: impl Write) -> Result<()> {
-    let pairs = |object: &T| {
-        serde_json::json!(object)
-            .as_object()
-            .cloned()
-            .unwrap_or_default()
-    };
-    let mut csv = Box::new(CsvWriter::new(out)?);
-    csv.write_row(
-        &pairs(&T::default())
-            .keys()
-            .map(String::as_str)
-            .collect::<Vec<_>>(),
-    )?;
+    let mut writer = Box::new(CsvWriter::new(out)?);
+    let blank = to_json_object(&T::default());
+    let headings: Vec<&str> = blank.keys().map(String::as_str).collect();
+    writer.write_row(&headings)?;
     for object in objects {
-        let text = |value: &serde_json::Value| match value.as_bool() {
-            Some(is) => if is { "yes" } else { "no" }.to_owned(),
-            None => value
-                .as_str()
-                .map_or_else(|| value.to_string(), String::from),
-        };
-        let cells: Vec<String> = pairs(object).values().map(text).collect();
-        csv.write_row(&cells.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let texts: Vec<String> = to_json_object(object).values().map(cell_text).collect();
+        let cells: Vec<&str> = texts.iter().map(String::as_str).collect();
+        writer.write_row(&cells)?;
     }
-    csv.finish()
+    writer.finish()
 }
 
-/// Every cell is typed as text, and so is every column, for what staff type into it later.
+fn to_json_object(object: &impl Serialize) -> Map<String, Value> {
+    match serde_json::json!(object) {
+        Value::Object(map) => map,
+        _ => Map::new(),
+    }
+}
+
+fn cell_text(value: &Value) -> String {
+    match value {
+        Value::Bool(true) => "yes".to_owned(),
+        Value::Bool(false) => "no".to_owned(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
+
+/// Writes an xlsx workbook. Every cell is formatted as text, and so is every column, so that what
+/// staff type into it later stays text too.
 pub struct XlsxWriter<W> {
     out: W,
     workbook: Workbook,
@@ -87,17 +89,21 @@ pub struct XlsxWriter<W> {
     row_count: u32,
 }
 
-/// The crate keeps its rows in a temporary file, and panics if it cannot write that.
-fn spooling<T>(work: impl FnOnce() -> T) -> Result<T> {
-    crate::error::catch_panic(work)
+/// Runs a call into `rust_xlsxwriter`, which keeps rows in a temporary file and panics if it cannot
+/// write to that file.
+fn catch_temp_file_panic<T>(call: impl FnOnce() -> T) -> Result<T> {
+    crate::error::catch_panic(call)
         .ok_or_else(|| Error::writing(&std::env::temp_dir(), &"it has no room for the rows"))
 }
 
 impl<W: Write + Send> XlsxWriter<W> {
     pub fn new(out: W) -> Result<Self> {
         let mut workbook = Workbook::new();
-        spooling(|| workbook.add_worksheet_with_constant_memory().map(drop))?
-            .map_err(std::io::Error::other)?;
+        catch_temp_file_panic(|| -> Result<(), XlsxError> {
+            workbook.add_worksheet_with_constant_memory()?;
+            Ok(())
+        })?
+        .map_err(std::io::Error::other)?;
         Ok(Self {
             out,
             workbook,
@@ -107,64 +113,62 @@ impl<W: Write + Send> XlsxWriter<W> {
         })
     }
 
-    fn write(&mut self, column: u16, cell: &str) -> Result<(), XlsxError> {
-        let sheet = self.workbook.worksheet_from_index(0)?;
+    fn write_cell(&mut self, column: u16, text: &str) -> Result<(), XlsxError> {
         if self.row_count == 0 {
-            self.headings.push(cell.to_owned());
-            let width = if ["title", "description"].contains(&cell) {
-                45
-            } else {
-                (cell.len() as u32 + 3).max(14)
-            };
-            sheet.set_name("catalog")?.set_freeze_panes(1, 1)?;
-            sheet
-                .set_column_format(column, &self.text_format)?
-                .set_column_width(column, width)?;
-            sheet.write_string_with_format(
-                0,
-                column,
-                cell,
-                &self.text_format.clone().set_bold(),
-            )?;
-        } else if !cell.is_empty() {
-            sheet.write_string_with_format(
-                self.row_count,
-                column,
-                escape_formula(cell, true),
-                &self.text_format,
-            )?;
+            return self.write_heading(column, text);
+        }
+        if !text.is_empty() {
+            let sheet = self.workbook.worksheet_from_index(0)?;
+            let text = escape_formula(text, true);
+            sheet.write_string_with_format(self.row_count, column, text, &self.text_format)?;
         }
         Ok(())
+    }
+
+    fn write_heading(&mut self, column: u16, heading: &str) -> Result<(), XlsxError> {
+        self.headings.push(heading.to_owned());
+        let width = match heading {
+            "title" | "description" => 45,
+            _ => (heading.len() as u32 + 3).max(14),
+        };
+        let bold = self.text_format.clone().set_bold();
+        self.workbook
+            .worksheet_from_index(0)?
+            .set_name("catalog")?
+            .set_freeze_panes(1, 1)?
+            .set_column_format(column, &self.text_format)?
+            .set_column_width(column, width)?
+            .write_string_with_format(0, column, heading, &bold)?;
+        Ok(())
+    }
+
+    fn too_large_problem(&self, record_id: &str, column: u16, cause: &XlsxError) -> Problem {
+        let heading = self.headings.get(usize::from(column));
+        let message = format!("\"{record_id}\" does not fit in a workbook: {cause}");
+        Problem::new(ProblemKind::TooLargeForXlsx, message)
+            .in_column(heading.cloned().unwrap_or_default())
+            .hint("export csv instead, which has no such limits")
     }
 }
 
 impl<W: Write + Send> SheetWriter for XlsxWriter<W> {
     fn write_row(&mut self, cells: &[&str]) -> Result<()> {
-        for (cell, column) in cells.iter().zip(0..) {
-            spooling(|| self.write(column, cell))?.map_err(|cause| {
-                let heading = self
-                    .headings
-                    .get(usize::from(column))
-                    .cloned()
-                    .unwrap_or_default();
-                let problem = Problem::new(
-                    ProblemKind::TooLargeForXlsx,
-                    format!("\"{}\" does not fit in a workbook: {cause}", cells[0]),
-                );
-                problem
-                    .in_column(heading)
-                    .hint("export csv instead, which has no such limits")
-            })?;
+        for (text, column) in cells.iter().zip(0..) {
+            if let Err(cause) = catch_temp_file_panic(|| self.write_cell(column, text))? {
+                return Err(self.too_large_problem(cells[0], column, &cause).into());
+            }
         }
         self.row_count += 1;
         Ok(())
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        spooling(|| self.workbook.save_to_writer(&mut self.out))?.map_err(|cause| match cause {
-            XlsxError::IoError(cause) => Error::from(cause),
-            other => std::io::Error::other(other).into(),
-        })?;
+        catch_temp_file_panic(|| self.workbook.save_to_writer(&mut self.out))?.map_err(
+            |cause| match cause {
+                XlsxError::IoError(cause) => Error::from(cause),
+                other => std::io::Error::other(other).into(),
+            },
+        )?;
         Ok(self.out.flush()?)
     }
 }

@@ -1,15 +1,21 @@
-//! The maps in `import/maps/`, for the sheets of other programs.
+//! The built-in maps from `import/maps/`, for sheets that other programs export.
 
 use std::sync::LazyLock;
 
 use super::map_file::MapFile;
 use crate::model::text::fold_to_alphanumeric;
 
-macro_rules! maps {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/import/maps/", $name)))),*] };
+/// Expands to an array of each file's name and text.
+macro_rules! include_maps {
+    ($($name:literal),*) => {
+        [$((
+            $name,
+            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/import/maps/", $name)),
+        )),*]
+    };
 }
 
-const FILES: [(&str, &str); 7] = maps![
+const FILES: [(&str, &str); 7] = include_maps![
     "ala-paper.toml",
     "archivesspace.toml",
     "atom.toml",
@@ -26,19 +32,16 @@ static MAPS: LazyLock<Vec<MapFile>> = LazyLock::new(|| {
         .collect()
 });
 
-/// The first map that has a set of headings all of which the sheet has.
+/// Returns the first map for which the sheet has every heading in one of its `recognise` sets.
 pub fn find_matching_map(headings: &[String]) -> Option<&'static MapFile> {
     let headings: Vec<String> = headings
         .iter()
         .filter(|heading| heading.len() < 100)
         .map(|heading| fold_to_alphanumeric(heading))
         .collect();
-    MAPS.iter().find(|map| {
-        map.recognise.iter().any(|set| {
-            set.iter()
-                .all(|wanted| headings.contains(&fold_to_alphanumeric(wanted)))
-        })
-    })
+    let has_heading = |wanted: &String| headings.contains(&fold_to_alphanumeric(wanted));
+    MAPS.iter()
+        .find(|map| map.recognise.iter().any(|set| set.iter().all(has_heading)))
 }
 
 #[cfg(test)]
@@ -52,11 +55,8 @@ mod tests {
         assert_eq!(folder.count(), FILES.len());
         for (name, text) in FILES {
             let map = MapFile::parse(text, name).unwrap();
-            for heading in text.parse::<toml::Table>().unwrap()["columns"]
-                .as_table()
-                .unwrap()
-                .keys()
-            {
+            let table: toml::Table = text.parse().unwrap();
+            for heading in table["columns"].as_table().unwrap().keys() {
                 assert!(map.rule_for_column(heading, heading).unwrap().is_some());
             }
         }

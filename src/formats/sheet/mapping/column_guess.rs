@@ -1,8 +1,8 @@
-//! One column of a sheet, while its mapping is being decided.
+//! The state of one sheet column while its mapping is being decided.
 
 use super::column_stats::ColumnStats;
 use super::headings::HeadingWords;
-use super::rule::{ColumnRule, MappingTarget};
+use super::rule::{ColumnRule, MappingTarget, SpecialTarget};
 use crate::formats::sheet::column::Column;
 use crate::model::field::Field;
 
@@ -10,12 +10,13 @@ pub struct ColumnGuess {
     pub heading: String,
     pub words: HeadingWords,
     pub rule: ColumnRule,
-    /// Stated by the user, or by a native sheet, and so not open to doubt.
+    /// Whether the rule comes from the user's map or a native sheet, and so is not a guess.
     pub is_fixed: bool,
     pub stats: ColumnStats,
 }
 
 impl ColumnGuess {
+    /// Returns the column's first target.
     pub fn target(&self) -> &MappingTarget {
         &self.rule.to[0]
     }
@@ -25,22 +26,53 @@ impl ColumnGuess {
     }
 
     pub fn maps_to_container(&self, kind: &str) -> bool {
-        matches!(self.target().column(), Some(Column::Container(own)) if own == kind)
+        matches!(self.target().column(), Some(Column::Container(mapped)) if mapped == kind)
     }
 
+    pub fn maps_to_special(&self, special: SpecialTarget) -> bool {
+        self.target().is_special(special)
+    }
+
+    /// Whether any of the column's targets, not only the first, is this one.
+    pub fn has_special_target(&self, special: SpecialTarget) -> bool {
+        self.rule.to.iter().any(|target| target.is_special(special))
+    }
+
+    /// Whether the column has a fixed rule or any text. An empty guessed column counts for nothing.
+    pub fn is_in_use(&self) -> bool {
+        self.is_fixed || self.stats.filled > 0
+    }
+
+    /// Returns the element of the field that the column maps to, or `""` if it is not a field.
     pub fn element(&self) -> &str {
         self.target().field().map_or("", Field::element)
     }
 
-    /// Sends the column elsewhere, on the same record.
-    pub fn set_target(&mut self, target: impl Into<MappingTarget>) {
-        self.rule = ColumnRule::to(MappingTarget {
+    /// Returns `target`, on the same record as the column's current target: the row's main record
+    /// or its Image.
+    pub fn on_same_record(&self, target: impl Into<MappingTarget>) -> MappingTarget {
+        MappingTarget {
             is_for_image: self.target().is_for_image,
             ..target.into()
-        });
+        }
+    }
+
+    /// Replaces the column's rule with one for a single target on the same record.
+    pub fn set_target(&mut self, target: impl Into<MappingTarget>) {
+        self.rule = ColumnRule::to(self.on_same_record(target));
+    }
+
+    pub fn map_to_field(&mut self, name: &str) {
+        self.set_target(Column::from_field_name(name));
     }
 
     pub fn map_to_local_field(&mut self) {
         self.set_target(MappingTarget::local(&self.heading));
+    }
+
+    /// Keeps the column's cells in a local field, in addition to its current targets.
+    pub fn add_local_field_target(&mut self) {
+        let local = self.on_same_record(MappingTarget::local(&self.heading));
+        self.rule.to.push(local);
     }
 }

@@ -1,25 +1,28 @@
-//! One pass over a sheet, to learn what each column really holds.
+//! Reads a sheet's cells to collect statistics on what each column holds.
 
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash};
 
-use foldhash::HashSet;
 use foldhash::quality::FixedState;
+use foldhash::{HashMap, HashSet};
 
 use crate::error::Result;
 use crate::formats::sheet::cell::{Separators, split_values};
 use crate::formats::sheet::place;
-use crate::formats::sheet::table::SheetTable;
+use crate::formats::sheet::table::{RawRow, SheetTable};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
 use crate::model::file::{has_image_extension, is_document_name, is_url, stem_of};
 use crate::model::parse;
 use crate::model::size::parse_centimetres;
 use crate::model::text::{fold_case, natural_sort_key};
 
-/// A column with more different cells than this is not a choice among a few.
-const FEW: usize = 12;
+/// A column with more distinct values than this is not a choice from a short list.
+const MAX_DISTINCT_VALUES: usize = 12;
 
-/// Counts of a column's cells. Identical rows count once.
+/// The number of cells after which the slower checks are limited.
+const SAMPLE_SIZE: usize = 1000;
+
+/// How many of a column's cells are of each sort. Identical rows count once.
 #[derive(Clone, Default)]
 pub struct ColumnStats {
     pub filled: usize,
@@ -30,18 +33,19 @@ pub struct ColumnStats {
     pub urls: usize,
     pub image_names: usize,
     pub document_names: usize,
-    /// Cells that could be an id, or a file's name without its ending.
+    /// Cells that could be an id, or a file name without its extension.
     pub id_like: usize,
+    /// Cells that name a box or a folder, or only other containers.
     pub places: usize,
     /// Cells that name containers and nothing else.
     pub only_places: usize,
     /// Cells such as `1:3`.
     pub number_pairs: usize,
     pub relations: usize,
-    /// The first few of its different cells, in caseless form.
+    /// The first [`MAX_DISTINCT_VALUES`] distinct cells, case-folded.
     pub distinct_values: BTreeSet<String>,
     pub has_more_distinct_values: bool,
-    /// For a column that might identify the rows, a cell that comes twice.
+    /// For a column that might identify the rows, the first cell that repeats another.
     pub first_duplicate: Option<String>,
 }
 
@@ -53,9 +57,69 @@ impl ColumnStats {
     pub fn is_majority(&self, count: usize) -> bool {
         count * 2 > self.filled
     }
+
+    /// Returns the number of cells that name an image or a document.
+    pub fn file_names(&self) -> usize {
+        self.image_names + self.document_names
+    }
+
+    /// Counts a cell in each category that it belongs to. `filled` must already include the cell.
+    fn classify(&mut self, cell: &str) {
+        if self.distinct_values.len() < MAX_DISTINCT_VALUES {
+            self.distinct_values.insert(fold_case(cell));
+        } else if !self.has_more_distinct_values {
+            self.has_more_distinct_values = !self.distinct_values.contains(&fold_case(cell));
+        }
+        let is_url = is_url(cell);
+        self.urls += usize::from(is_url);
+        if cell.len() > 500 {
+            return;
+        }
+        self.numbers += usize::from(looks_numeric(cell));
+        self.integers += usize::from(cell.parse::<u32>().is_ok());
+        self.image_names += usize::from(!is_url && has_image_extension(cell));
+        self.document_names += usize::from(!is_url && is_document_name(cell));
+        self.id_like += usize::from(could_be_id(cell));
+        self.number_pairs += usize::from(place::split_pair(cell).is_some());
+        if cell.len() < 60 && self.filled < SAMPLE_SIZE && !parse_centimetres(cell).is_empty() {
+            self.sizes += 1;
+        }
+
+        // One cell that is not a relation rules the column out, and so does a sample with no place
+        // in it. Stopping there can save parsing a million more cells.
+        let are_all_relations_so_far = self.relations + 1 == self.filled;
+        if are_all_relations_so_far && is_relation_list(cell) {
+            self.relations += 1;
+        }
+        if self.filled <= SAMPLE_SIZE || self.places > 0 {
+            let parsed = place::parse_places(cell);
+            let is_only_place = !parsed.places.is_empty() && !parsed.has_other_text;
+            let is_place = is_only_place
+                || parsed.has_container_type(BOX)
+                || parsed.has_container_type(FOLDER);
+            self.places += usize::from(is_place);
+            self.only_places += usize::from(is_only_place);
+        }
+    }
+}
+
+fn looks_numeric(cell: &str) -> bool {
+    cell.bytes()
+        .all(|byte| byte.is_ascii_digit() || b" .,/".contains(&byte))
+}
+
+fn could_be_id(cell: &str) -> bool {
+    cell.len() <= 200 && !cell.contains(|c: char| c.is_control() || matches!(c, '<' | '|'))
+}
+
+fn is_relation_list(cell: &str) -> bool {
+    split_values(cell, Separators::Any)
+        .iter()
+        .all(|text| parse::relations(text).is_ok())
 }
 
 pub struct SheetStats {
+    /// The number of distinct rows.
     pub row_count: usize,
     pub columns: Vec<ColumnStats>,
 }
@@ -64,119 +128,97 @@ pub fn hash_content(content: impl Hash) -> u64 {
     FixedState::default().hash_one(content)
 }
 
-/// `wanted` marks the columns to look at, and `may_identify` those whose repeats matter.
+/// Collects statistics for every column. `should_classify` marks the columns that need more than a
+/// count of filled cells, and `may_identify` marks those to check for duplicates.
 pub fn collect_sheet_stats(
     table: &mut SheetTable,
-    wanted: &[bool],
+    should_classify: &[bool],
     may_identify: &[bool],
 ) -> Result<SheetStats> {
-    let mut columns = vec![ColumnStats::default(); wanted.len()];
-    let mut rows = HashSet::default();
-    let mut cells = HashSet::default();
+    let mut columns = vec![ColumnStats::default(); should_classify.len()];
+    let mut seen_rows = HashSet::default();
+    let mut seen_cells = HashSet::default();
     table.for_each_row(|row| {
-        if !rows.insert(hash_content(&row.cells)) {
+        if !seen_rows.insert(hash_content(&row.cells)) {
             return Ok(());
         }
-        for (at, (cell, profile)) in row
-            .cells
-            .iter()
-            .zip(&mut columns)
-            .enumerate()
-            .filter(|(_, (cell, _))| !cell.is_empty())
-        {
-            profile.filled += 1;
-            if wanted[at] {
-                count(profile, cell);
+        for (index, (cell, stats)) in row.cells.iter().zip(&mut columns).enumerate() {
+            if cell.is_empty() {
+                continue;
             }
-            if may_identify[at]
-                && profile.first_duplicate.is_none()
-                && !cells.insert(hash_content((at, fold_case(stem_of(cell)))))
-            {
-                profile.first_duplicate = Some(cell.clone());
+            stats.filled += 1;
+            if should_classify[index] {
+                stats.classify(cell);
+            }
+            if may_identify[index] && stats.first_duplicate.is_none() {
+                let is_new = seen_cells.insert(hash_content((index, fold_case(stem_of(cell)))));
+                if !is_new {
+                    stats.first_duplicate = Some(cell.clone());
+                }
             }
         }
         Ok(())
     })?;
     Ok(SheetStats {
-        row_count: rows.len(),
+        row_count: seen_rows.len(),
         columns,
     })
 }
 
-fn count(profile: &mut ColumnStats, cell: &str) {
-    if profile.distinct_values.len() < FEW {
-        profile.distinct_values.insert(fold_case(cell));
-    } else if !profile.has_more_distinct_values {
-        profile.has_more_distinct_values = !profile.distinct_values.contains(&fold_case(cell));
-    }
-    profile.urls += usize::from(is_url(cell));
-    if cell.len() > 500 {
-        return;
-    }
-    profile.numbers += usize::from(
-        cell.bytes()
-            .all(|byte| byte.is_ascii_digit() || b" .,/".contains(&byte)),
-    );
-    profile.sizes += usize::from(
-        cell.len() < 60 && profile.filled < 1000 && !parse_centimetres(cell).is_empty(),
-    );
-    profile.integers += usize::from(cell.parse::<u32>().is_ok());
-    profile.image_names += usize::from(has_image_extension(cell) && !is_url(cell));
-    profile.document_names += usize::from(is_document_name(cell) && !is_url(cell));
-    profile.id_like += usize::from(
-        cell.len() <= 200 && !cell.contains(|c: char| c.is_control() || matches!(c, '<' | '|')),
-    );
-    profile.number_pairs += usize::from(place::split_pair(cell).is_some());
-    // One cell that is no relation or no place settles it, which saves reading a million more.
-    if profile.relations + 1 == profile.filled {
-        profile.relations += usize::from(
-            split_values(cell, Separators::Any)
-                .iter()
-                .all(|text| parse::relations(text).is_ok()),
-        );
-    }
-    if profile.filled <= 1000 || profile.places > 0 {
-        let found = place::parse_places(cell);
-        let is_place = found.has_container_type(BOX)
-            || found.has_container_type(FOLDER)
-            || (!found.places.is_empty() && !found.has_other_text);
-        profile.places += usize::from(is_place);
-        profile.only_places += usize::from(is_place && !found.has_other_text);
+/// The columns that together tell one box from another.
+pub struct BoxKeyColumns {
+    pub label: usize,
+    pub collection_codes: Vec<usize>,
+}
+
+impl BoxKeyColumns {
+    /// Returns a hash that identifies the row's box, or `None` if the row has no box.
+    fn hash_box(&self, row: &RawRow) -> Option<u64> {
+        let cell = row.cell(self.label);
+        let label = match place::parse_places(cell).places.first() {
+            Some(place) => natural_sort_key(&place[0].label),
+            None => natural_sort_key(&ContainerLabel::new(BOX, cell).label),
+        };
+        if label.is_empty() {
+            return None;
+        }
+        let codes: Vec<String> = self
+            .collection_codes
+            .iter()
+            .map(|&column| fold_case(row.cell(column)))
+            .collect();
+        Some(hash_content((label, codes)))
     }
 }
 
-/// Whether a column says only one thing for each box, as its shelf or its barcode would.
-/// `keys` are the columns that tell boxes apart, the box's own first.
+/// Whether a column has a single value for each box, as a shelf or barcode column would. With
+/// `must_be_unique`, no two boxes may share a value either.
 pub fn has_one_value_per_box(
     table: &mut SheetTable,
     column: usize,
-    keys: &[usize],
-    is_unique: bool,
+    box_key: &BoxKeyColumns,
+    must_be_unique: bool,
 ) -> Result<bool> {
-    let mut said = foldhash::HashMap::default();
-    let mut owners = foldhash::HashMap::default();
-    let mut belongs = true;
+    let mut value_by_box = HashMap::default();
+    let mut box_by_value = HashMap::default();
+    let mut is_consistent = true;
     table.for_each_row(|row| {
         let cell = row.cell(column);
-        if !cell.is_empty() {
-            let label = row.cell(keys[0]);
-            let label = place::parse_places(label).places.first().map_or_else(
-                || natural_sort_key(&ContainerLabel::new(BOX, label).label),
-                |place| natural_sort_key(&place[0].label),
-            );
-            let owner = hash_content((
-                &label,
-                keys[1..]
-                    .iter()
-                    .map(|key| fold_case(row.cell(*key)))
-                    .collect::<Vec<_>>(),
-            ));
-            belongs &= !label.is_empty()
-                && !cell.contains('|')
-                && *said.entry(owner).or_insert(hash_content(cell)) == hash_content(cell);
-            belongs &= !is_unique || *owners.entry(hash_content(cell)).or_insert(owner) == owner;
+        if cell.is_empty() {
+            return Ok(());
+        }
+        let Some(box_hash) = box_key.hash_box(row) else {
+            is_consistent = false;
+            return Ok(());
+        };
+        let value_hash = hash_content(cell);
+        if cell.contains('|') || *value_by_box.entry(box_hash).or_insert(value_hash) != value_hash {
+            is_consistent = false;
+        }
+        if must_be_unique && *box_by_value.entry(value_hash).or_insert(box_hash) != box_hash {
+            is_consistent = false;
         }
         Ok(())
     })?;
-    Ok(belongs)
+    Ok(is_consistent)
 }

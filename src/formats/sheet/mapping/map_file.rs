@@ -1,17 +1,13 @@
-//! A map as a TOML file: read from the user or from `import/`, and written by `--write-map`.
+//! Reads a map: a TOML file, the user's or built in, that says where each column of a sheet goes.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 use std::path::Path;
 
 use serde::Deserialize;
 
-use super::rule::{ColumnJoin, ColumnRule, MappingTarget, SheetMapping, SpecialTarget};
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use super::rule::{ColumnJoin, ColumnRule, JoinPart, MappingTarget};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::sheet::assignment::Assignment;
-use crate::formats::sheet::table::RawRow;
 use crate::formats::toml_file;
 use crate::model::text::{closest_match, fold_case, fold_to_alphanumeric, quoted};
 
@@ -19,13 +15,14 @@ use crate::model::text::{closest_match, fold_case, fold_to_alphanumeric, quoted}
 #[serde(default, deny_unknown_fields)]
 pub struct MapFile {
     pub name: Option<String>,
-    /// Sets of headings, any one of which marks a sheet as of this kind.
+    /// Sets of headings. The map recognises a sheet that has all the headings of any one set.
     pub recognise: Vec<Vec<String>>,
-    /// How the rows begin that explain a template, just beneath its headings.
+    /// The first cells of the explanatory rows that a template has just below its headings.
     pub captions: Vec<String>,
     columns: BTreeMap<String, MapColumnEntry>,
     join: BTreeMap<String, OneOrMany>,
     set: BTreeMap<String, String>,
+    /// The map's path or name, for messages.
     #[serde(skip)]
     source: String,
 }
@@ -59,6 +56,23 @@ struct MapColumnOptions {
     values: BTreeMap<String, String>,
 }
 
+impl MapColumnOptions {
+    fn rule_without_targets(&self) -> ColumnRule {
+        let replacements = self
+            .values
+            .iter()
+            .map(|(cell, replacement)| (fold_case(cell), replacement.clone()))
+            .collect();
+        ColumnRule {
+            to: Vec::new(),
+            split: self.split.clone().filter(|separator| !separator.is_empty()),
+            role: self.role.clone(),
+            fill_down: self.fill_down,
+            replacements,
+        }
+    }
+}
+
 impl OneOrMany {
     fn texts(&self) -> &[String] {
         match self {
@@ -85,7 +99,7 @@ impl MapFile {
         })
     }
 
-    /// Sends a column to one target, whatever its rule was.
+    /// Replaces a column's rule with one for a single target.
     pub fn set_column_target(&mut self, name: &str, target: &str) {
         self.columns.insert(
             name.to_owned(),
@@ -93,229 +107,124 @@ impl MapFile {
         );
     }
 
-    fn fault(&self, problem: Problem) -> Error {
+    fn error(&self, problem: Problem) -> Error {
         problem.in_file(Path::new(&self.source)).into()
     }
 
-    /// The rule for a column, by its numbered name or else its heading.
+    /// Returns the map's rule for a column, looked up by its numbered name or else its heading.
     pub(super) fn rule_for_column(&self, name: &str, heading: &str) -> Result<Option<ColumnRule>> {
-        let loosely = |wanted: &str| {
-            self.columns
-                .iter()
-                .find(|(key, _)| fold_to_alphanumeric(key) == fold_to_alphanumeric(wanted))
-                .map(|(_, entry)| entry)
-        };
-        let Some(entry) = self
+        let entry = self
             .columns
             .get(name)
-            .or_else(|| loosely(name))
-            .or_else(|| loosely(heading))
-        else {
+            .or_else(|| self.find_similar_entry(name))
+            .or_else(|| self.find_similar_entry(heading));
+        let (targets, mut rule) = match entry {
+            Some(MapColumnEntry::Plain(targets)) => (targets, ColumnRule::default()),
+            Some(MapColumnEntry::Full(options)) => (&options.to, options.rule_without_targets()),
+            None => return Ok(None),
+        };
+        if targets.texts().is_empty() {
             return Ok(None);
-        };
-        let (to, mut rule) = match entry {
-            MapColumnEntry::Plain(to) => (to, ColumnRule::default()),
-            MapColumnEntry::Full(MapColumnOptions {
-                to,
-                split,
-                role,
-                fill_down,
-                values,
-            }) => {
-                let values = values
-                    .iter()
-                    .map(|(cell, read)| (fold_case(cell), read.clone()))
-                    .collect();
-                (
-                    to,
-                    ColumnRule {
-                        to: Vec::new(),
-                        split: split.clone().filter(|mark| !mark.is_empty()),
-                        role: role.clone(),
-                        fill_down: *fill_down,
-                        replacements: values,
-                    },
-                )
-            }
-        };
-        for target in to.texts() {
-            let parsed = if target == "local" {
-                Ok(MappingTarget::local(heading))
-            } else {
-                MappingTarget::parse(target)
-            };
-            rule.to
-                .push(parsed.map_err(|problem| self.fault(problem.in_column(heading)))?);
         }
-        Ok(Some(rule).filter(|rule| !rule.to.is_empty()))
+        for text in targets.texts() {
+            let target = match text.as_str() {
+                "local" => MappingTarget::local(heading),
+                text => MappingTarget::parse(text)
+                    .map_err(|problem| self.error(problem.in_column(heading)))?,
+            };
+            rule.to.push(target);
+        }
+        Ok(Some(rule))
     }
 
-    /// Each join, or the error that it names a column which the sheet lacks.
-    pub(super) fn joins(&self, names: &[String]) -> impl Iterator<Item = Result<ColumnJoin>> {
-        let templates = self
-            .join
+    fn find_similar_entry(&self, heading: &str) -> Option<&MapColumnEntry> {
+        self.columns
             .iter()
-            .flat_map(|(target, templates)| templates.texts().iter().map(move |t| (target, t)));
-        templates.map(|(target, template)| {
-            let mut parts = Vec::new();
-            let mut rest = template.as_str();
-            while let Some((before, (name, after))) = rest
-                .split_once('{')
-                .and_then(|(b, r)| Some((b, r.split_once('}')?)))
-            {
-                let column = names.iter().position(|known| known == name).or_else(|| {
-                    names
-                        .iter()
-                        .position(|known| fold_to_alphanumeric(known) == fold_to_alphanumeric(name))
-                });
-                parts.push((
-                    before.to_owned(),
-                    column.ok_or_else(|| self.fault(no_such_column(name, names)))?,
-                ));
-                rest = after;
+            .find(|(key, _)| is_same_heading(key, heading))
+            .map(|(_, entry)| entry)
+    }
+
+    /// Returns each join, or an error for one that names an unknown column or target.
+    pub(super) fn joins(&self, column_names: &[String]) -> Vec<Result<ColumnJoin>> {
+        let mut joins = Vec::new();
+        for (target, templates) in &self.join {
+            for template in templates.texts() {
+                joins.push(self.parse_join(target, template, column_names));
             }
-            Ok(ColumnJoin {
-                target: MappingTarget::parse(target).map_err(|problem| self.fault(problem))?,
-                parts,
-                suffix: rest.to_owned(),
-            })
+        }
+        joins
+    }
+
+    fn parse_join(
+        &self,
+        target: &str,
+        template: &str,
+        column_names: &[String],
+    ) -> Result<ColumnJoin> {
+        let mut parts = Vec::new();
+        let mut remaining = template;
+        while let Some((prefix, after_brace)) = remaining.split_once('{')
+            && let Some((name, after_name)) = after_brace.split_once('}')
+        {
+            let Some(column) = find_column(name, column_names) else {
+                return Err(self.error(unknown_heading_problem(name, column_names)));
+            };
+            parts.push(JoinPart::new(prefix, column));
+            remaining = after_name;
+        }
+        let target = MappingTarget::parse(target).map_err(|problem| self.error(problem))?;
+        Ok(ColumnJoin {
+            target,
+            parts,
+            suffix: remaining.to_owned(),
         })
     }
 
+    /// Returns the assignments in the map's `[set]` table.
     pub(super) fn constants(&self) -> Result<Vec<Assignment>> {
-        let parse = |(name, text)| {
-            Assignment::parse(&format!("{name}={text}"))
-                .or_else(|error| Err(self.fault(error.into_refusal()?)))
-        };
-        self.set.iter().map(parse).collect()
+        let mut constants = Vec::new();
+        for (name, text) in &self.set {
+            match Assignment::parse(&format!("{name}={text}")) {
+                Ok(constant) => constants.push(constant),
+                Err(error) => return Err(self.error(error.into_refusal()?)),
+            }
+        }
+        Ok(constants)
     }
 
-    /// A warning for each heading in the map that the sheet does not have.
-    pub(super) fn unknown_heading_warnings(&self, names: &[String]) -> Vec<Problem> {
-        let unused = self.columns.keys().filter(|key| {
-            !names
-                .iter()
-                .any(|name| fold_to_alphanumeric(name) == fold_to_alphanumeric(key))
-        });
-        unused
-            .map(|key| no_such_column(key, names).in_file(Path::new(&self.source)))
-            .collect()
+    /// Returns a warning for each heading in the map that the sheet does not have.
+    pub(super) fn unknown_heading_warnings(&self, column_names: &[String]) -> Vec<Problem> {
+        let mut warnings = Vec::new();
+        for heading in self.columns.keys() {
+            if find_column(heading, column_names).is_none() {
+                let problem = unknown_heading_problem(heading, column_names);
+                warnings.push(problem.in_file(Path::new(&self.source)));
+            }
+        }
+        warnings
     }
 }
 
-fn no_such_column(name: &str, names: &[String]) -> Problem {
-    let hint = closest_match(name, names).map_or("use a heading of the sheet".to_owned(), |near| {
-        format!("did you mean {}?", quoted(near))
-    });
-    Problem::new(
-        ProblemKind::UnknownHeading,
-        format!("the sheet has no column {}", quoted(name)),
-    )
-    .hint(hint)
+/// Whether two headings are equal apart from case and punctuation.
+fn is_same_heading(a: &str, b: &str) -> bool {
+    fold_to_alphanumeric(a) == fold_to_alphanumeric(b)
 }
 
-const PREFACE: &str = r#"# Where each column of the sheet goes. Edit it, then: vracat import SHEET --map THIS-FILE
-#
-#   "Heading" = "title"                                    any field that `vracat fields` lists
-#   "Heading" = "local"                                    a field of your own, named after the heading
-#   "Heading" = "image:title"                              about the Image, where a row has a Work and an Image
-#   "Heading" = { to = ["box", "folder"], split = ":" }    1:3 is box 1, folder 3
-#   "Heading" = { to = "subject", split = "," }            a value for each part
-#   "Heading" = { to = "creator", role = "Photographer" }
-#   "Heading" = { to = "access", values = { yes = "public", "*" = "staff" } }
-#   "Heading" = { to = "box", fill_down = true }           an empty cell repeats the one above
-#
-# A creator's name and parts go together by number: "creator#2", "creator.role#2". Further targets:
-#
-"#;
-
-impl SheetMapping {
-    /// The mapping as a map file, with a cell from each column to show what it holds.
-    pub fn to_toml(&self, captions: &[String], sample: &[RawRow]) -> String {
-        let text = |text: &str| serde_json::Value::from(text).to_string();
-        let list = |texts: Vec<String>| match &texts[..] {
-            [one] => text(one),
-            many => format!(
-                "[{}]",
-                many.iter()
-                    .map(|one| text(one))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ),
-        };
-        let mut toml = PREFACE.to_owned();
-        let mut line = |line: String| _ = writeln!(toml, "{line}");
-        SpecialTarget::ALL
+/// Returns the index of the column with this name. An exact match is preferred.
+fn find_column(name: &str, column_names: &[String]) -> Option<usize> {
+    let exact = column_names.iter().position(|known| known == name);
+    exact.or_else(|| {
+        column_names
             .iter()
-            .for_each(|(_, name, about)| line(format!("#   {name:<17} {about}")));
-        if !captions.is_empty() {
-            line(format!(
-                "\ncaptions = [{}]",
-                captions
-                    .iter()
-                    .map(|caption| text(caption))
-                    .collect::<Vec<_>>()
-                    .join(", ")
-            ));
-        }
-        line("\n[columns]".to_owned());
-        for (column, (name, rule)) in self.column_names.iter().zip(&self.rules).enumerate() {
-            let to = list(rule.to.iter().map(MappingTarget::to_string).collect());
-            let values: Vec<String> = rule
-                .replacements
-                .iter()
-                .map(|(cell, read)| format!("{} = {}", text(cell), text(read)))
-                .collect();
-            let options = [
-                rule.split
-                    .as_deref()
-                    .map(|mark| format!(", split = {}", text(mark))),
-                rule.role
-                    .as_deref()
-                    .map(|role| format!(", role = {}", text(role))),
-                rule.fill_down.then(|| ", fill_down = true".to_owned()),
-                (!values.is_empty()).then(|| format!(", values = {{ {} }}", values.join(", "))),
-            ];
-            let options: String = options.into_iter().flatten().collect();
-            let entry = if options.is_empty() {
-                to
-            } else {
-                format!("{{ to = {to}{options} }}")
-            };
-            let example = sample
-                .iter()
-                .map(|row| row.cell(column))
-                .find(|cell| !cell.is_empty());
-            line(format!(
-                "{} = {entry}{}",
-                text(name),
-                example
-                    .map(|cell| format!("  # {}", quoted(cell)))
-                    .unwrap_or_default()
-            ));
-        }
-        line(
-            "\n# Several columns as one text: \"measurements.dimensions\" = \"{Height} x {Width} cm\"\n[join]"
-                .to_owned(),
-        );
-        let mut joins: BTreeMap<String, Vec<String>> = BTreeMap::new();
-        self.joins.iter().for_each(|join| {
-            joins
-                .entry(join.target.to_string())
-                .or_default()
-                .push(join.template(&self.column_names))
-        });
-        joins.into_iter().for_each(|(target, templates)| {
-            line(format!("{} = {}", text(&target), list(templates)))
-        });
-        line("\n# For every row that has nothing of its own there: \"rights\" = \"In copyright\"\n[set]".to_owned());
-        self.constants.iter().for_each(|constant| {
-            line(format!(
-                "{} = {}",
-                text(&constant.name),
-                text(&constant.text)
-            ))
-        });
-        toml
-    }
+            .position(|known| is_same_heading(known, name))
+    })
+}
+
+fn unknown_heading_problem(name: &str, column_names: &[String]) -> Problem {
+    let hint = match closest_match(name, column_names) {
+        Some(similar) => format!("did you mean {}?", quoted(similar)),
+        None => "use a heading of the sheet".to_owned(),
+    };
+    let message = format!("the sheet has no column {}", quoted(name));
+    Problem::new(ProblemKind::UnknownHeading, message).hint(hint)
 }

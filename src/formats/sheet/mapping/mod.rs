@@ -1,15 +1,20 @@
-//! Says where each column of a sheet goes.
+//! Decides which target each column of a sheet is mapped to.
 //!
-//! A user's map is obeyed. A native sheet needs none. For any other column, a shipped map or the
-//! general rules (`headings`) propose a target, and `guess` keeps it only if the cells bear it out.
+//! The user's map always wins, and a native sheet needs no map. For any other column, a built-in
+//! map or the general rules in `headings` suggest a target, and `guess` keeps that target only if
+//! the column's cells confirm it.
 
 mod built_in;
 mod column_guess;
 mod column_stats;
 mod guess;
+mod heading_tables;
 mod headings;
 mod key_columns;
 mod map_file;
+mod map_writer;
+mod paired_columns;
+mod place_columns;
 mod rule;
 mod validate;
 
@@ -20,14 +25,15 @@ pub use rule::{MappingTarget, SheetMapping, SpecialTarget, TargetKind};
 
 use super::column::Column;
 
-/// How many of a row's cells are headings that we know.
+/// Returns how many of a row's cells are known headings. A row that a built-in map recognises gets
+/// a count that no other row can reach, and that callers can still multiply without overflow.
 pub fn count_known_headings(cells: &[String]) -> usize {
     if built_in::find_matching_map(cells).is_some() {
         return usize::MAX / 8;
     }
-    let is_known = |cell: &&String| {
-        cell.len() <= 60
-            && (Column::from_heading(cell).is_some() || headings::is_known_heading(cell))
-    };
-    cells.iter().filter(is_known).count()
+    cells.iter().filter(|cell| is_known(cell)).count()
+}
+
+fn is_known(cell: &str) -> bool {
+    cell.len() <= 60 && (Column::from_heading(cell).is_some() || headings::is_known_heading(cell))
 }

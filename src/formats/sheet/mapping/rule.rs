@@ -1,4 +1,4 @@
-//! The rules that a mapping is made of.
+//! The parts of a mapping: targets, rules for single columns, and joins of several columns.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -6,10 +6,11 @@ use std::fmt;
 use crate::error::Problem;
 use crate::formats::sheet::assignment::Assignment;
 use crate::formats::sheet::column::Column;
+use crate::formats::sheet::table::RawRow;
 use crate::model::field::Field;
 use crate::model::text::fold_case;
 
-/// Targets that only a map has, for what other programs' sheets say in their own way.
+/// Targets that are not native columns, for data that other programs lay out differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SpecialTarget {
     Place,
@@ -25,6 +26,7 @@ pub enum SpecialTarget {
 }
 
 impl SpecialTarget {
+    /// Each target with its name in a map file and its description, in declaration order.
     pub const ALL: [(Self, &str, &str); 10] = [
         (
             Self::Place,
@@ -34,7 +36,7 @@ impl SpecialTarget {
         (
             Self::FileId,
             "file_id",
-            "a file's name, which without its ending is the id",
+            "a file's name, which without its extension is the id",
         ),
         (
             Self::TreeParent,
@@ -59,7 +61,7 @@ impl SpecialTarget {
         (
             Self::LatestDate,
             "date.latest",
-            "the latest bound, likewise",
+            "the latest bound, for a date that is absent or not understood",
         ),
         (
             Self::ApproximateDate,
@@ -69,6 +71,16 @@ impl SpecialTarget {
         (Self::Joined, "joined", "used only in a join"),
         (Self::Ignore, "ignore", "left out"),
     ];
+
+    fn from_name(name: &str) -> Option<Self> {
+        let (special, ..) = Self::ALL.iter().find(|(_, known, _)| *known == name)?;
+        Some(*special)
+    }
+
+    fn name(self) -> &'static str {
+        let (_, name, _) = Self::ALL[self as usize];
+        name
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -77,35 +89,38 @@ pub enum TargetKind {
     Special(SpecialTarget),
 }
 
-/// Written as `title`, `image:title` or `creator.role#2`.
+/// Where a column's cells go. Written as `title`, `image:title` or `creator.role#2`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct MappingTarget {
     pub kind: TargetKind,
-    /// Whether it is about the Image, in a row that describes both a Work and an Image of it.
+    /// Whether the target is on the Image, in a row that describes both a Work and its Image.
     pub is_for_image: bool,
-    /// A creator's name and parts go together when they have the same number.
+    /// Creator names are paired with the creator parts that have the same group number.
     pub creator_group: u32,
 }
 
 impl MappingTarget {
     pub fn parse(text: &str) -> Result<Self, Problem> {
-        let (image, name) = text
-            .strip_prefix("image:")
-            .map_or((false, text), |name| (true, name));
-        let numbered = name
-            .rsplit_once('#')
-            .filter(|_| name.starts_with("creator"));
-        let (name, group) = numbered
-            .and_then(|(name, group)| Some((name, group.parse().ok()?)))
-            .unwrap_or((name, 0));
-        let special = SpecialTarget::ALL
-            .iter()
-            .find(|(_, known, _)| *known == name)
-            .map(|(special, ..)| TargetKind::Special(*special));
+        let (is_for_image, mut name) = match text.strip_prefix("image:") {
+            Some(name) => (true, name),
+            None => (false, text),
+        };
+        let mut creator_group = 0;
+        if name.starts_with("creator")
+            && let Some((unnumbered, number)) = name.rsplit_once('#')
+            && let Ok(number) = number.parse()
+        {
+            name = unnumbered;
+            creator_group = number;
+        }
+        let kind = match SpecialTarget::from_name(name) {
+            Some(special) => TargetKind::Special(special),
+            None => TargetKind::Column(Column::parse(name)?),
+        };
         Ok(Self {
-            kind: special.map_or_else(|| Column::parse(name).map(TargetKind::Column), Ok)?,
-            is_for_image: image,
-            creator_group: group,
+            kind,
+            is_for_image,
+            creator_group,
         })
     }
 
@@ -133,16 +148,20 @@ impl MappingTarget {
         self.kind == TargetKind::Special(special)
     }
 
-    /// Whether a sheet can have more than one column for it.
+    /// Whether the target nests rows under one another.
+    pub fn defines_hierarchy(&self) -> bool {
+        self.is_special(SpecialTarget::TreeParent) || self.is_special(SpecialTarget::TreeDepth)
+    }
+
+    /// Whether a sheet can have more than one column for this target.
     pub fn is_repeatable(&self) -> bool {
-        self.column().is_some_and(Column::is_repeatable)
-            || [
-                SpecialTarget::Place,
-                SpecialTarget::Joined,
-                SpecialTarget::Ignore,
-            ]
-            .iter()
-            .any(|s| self.is_special(*s))
+        match &self.kind {
+            TargetKind::Column(column) => column.is_repeatable(),
+            TargetKind::Special(special) => matches!(
+                special,
+                SpecialTarget::Place | SpecialTarget::Joined | SpecialTarget::Ignore
+            ),
+        }
     }
 }
 
@@ -168,33 +187,36 @@ impl From<SpecialTarget> for MappingTarget {
 
 impl fmt::Display for MappingTarget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.is_for_image { "image:" } else { "" })?;
+        if self.is_for_image {
+            f.write_str("image:")?;
+        }
         match &self.kind {
             TargetKind::Column(column) => f.write_str(&column.name())?,
-            TargetKind::Special(special) => f.write_str(SpecialTarget::ALL[*special as usize].1)?,
+            TargetKind::Special(special) => f.write_str(special.name())?,
         }
         if self.creator_group > 0 {
-            write!(f, "#{}", self.creator_group)
-        } else {
-            Ok(())
+            write!(f, "#{}", self.creator_group)?;
         }
+        Ok(())
     }
 }
 
-/// Among a rule's values, the one for any filled cell that has none of its own.
+/// The key of the replacement for any non-empty cell that has no replacement of its own.
 pub const FALLBACK_KEY: &str = "*";
 
-/// What becomes of one column.
+/// How one column is read.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ColumnRule {
-    /// Each gets the whole cell, or with `split` its own part.
+    /// The targets. Each gets the entire cell, or with `split` its own part of the cell.
     pub to: Vec<MappingTarget>,
+    /// The separator at which to split each cell.
     pub split: Option<String>,
     /// The role of every name in the column.
     pub role: Option<String>,
-    /// Whether an empty cell stands for the last one above it that is filled.
+    /// Whether an empty cell repeats the last non-empty cell above it.
     pub fill_down: bool,
-    /// What to read in place of a cell, by its caseless text. Further targets get the cell as it is.
+    /// The text to read in place of a cell, keyed by the case-folded cell. Without `split`, only
+    /// the first target gets the replacement, and the others get the original cell.
     pub replacements: BTreeMap<String, String>,
 }
 
@@ -206,129 +228,159 @@ impl ColumnRule {
         }
     }
 
-    /// Each target with the text that it gets from the cell.
-    pub fn apply<'a>(&'a self, cell: &'a str, mut take: impl FnMut(&'a MappingTarget, &'a str)) {
-        let translated = || {
-            self.replacements.get(&fold_case(cell)).or(self
-                .replacements
-                .get(FALLBACK_KEY)
-                .filter(|_| !cell.is_empty()))
+    /// Calls `visit` with each target and the text that it gets from the cell.
+    pub fn apply<'a>(&'a self, cell: &'a str, mut visit: impl FnMut(&'a MappingTarget, &'a str)) {
+        let text = self.replacement_for(cell).unwrap_or(cell);
+        let Some(separator) = self.split.as_deref() else {
+            for (index, target) in self.to.iter().enumerate() {
+                visit(target, if index == 0 { text } else { cell });
+            }
+            return;
         };
-        let text = if self.replacements.is_empty() {
-            cell
+        if let [only_target] = &self.to[..] {
+            for part in text.split(separator) {
+                visit(only_target, part.trim());
+            }
         } else {
-            translated().map_or(cell, String::as_str)
-        };
-        match (&self.split, &self.to[..]) {
-            (None, targets) => targets
-                .iter()
-                .enumerate()
-                .for_each(|(at, target)| take(target, if at == 0 { text } else { cell })),
-            (Some(mark), [only]) => text
-                .split(mark.as_str())
-                .for_each(|part| take(only, part.trim())),
-            (Some(mark), targets) => {
-                let mut parts = text.splitn(targets.len(), mark.as_str());
-                targets
-                    .iter()
-                    .for_each(|target| take(target, parts.next().unwrap_or_default().trim()));
+            let mut parts = text.splitn(self.to.len(), separator);
+            for target in &self.to {
+                visit(target, parts.next().unwrap_or_default().trim());
             }
         }
+    }
+
+    fn replacement_for(&self, cell: &str) -> Option<&str> {
+        // Most rules have no replacements, and folding every cell is slow.
+        if self.replacements.is_empty() {
+            return None;
+        }
+        let mut replacement = self.replacements.get(&fold_case(cell));
+        if replacement.is_none() && !cell.is_empty() {
+            replacement = self.replacements.get(FALLBACK_KEY);
+        }
+        replacement.map(String::as_str)
     }
 }
 
 impl fmt::Display for ColumnRule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(
-            &self
-                .to
-                .iter()
-                .map(MappingTarget::to_string)
-                .collect::<Vec<_>>()
-                .join(" and "),
-        )?;
-        self.split
-            .iter()
-            .try_for_each(|mark| write!(f, ", split at \"{mark}\""))?;
-        self.role
-            .iter()
-            .try_for_each(|role| write!(f, ", with the role {role}"))?;
-        f.write_str(if self.fill_down {
-            ", an empty cell repeating the one above"
-        } else {
-            ""
-        })?;
-        self.replacements
-            .iter()
-            .try_for_each(|(cell, read)| match cell.as_str() {
-                "" => write!(f, ", empty as {read}"),
-                FALLBACK_KEY => write!(f, ", anything unclear as {read}"),
-                _ => write!(f, ", {cell} as {read}"),
-            })
+        let targets: Vec<String> = self.to.iter().map(MappingTarget::to_string).collect();
+        f.write_str(&targets.join(" and "))?;
+        if let Some(separator) = &self.split {
+            write!(f, ", split at \"{separator}\"")?;
+        }
+        if let Some(role) = &self.role {
+            write!(f, ", with the role {role}")?;
+        }
+        if self.fill_down {
+            f.write_str(", an empty cell repeating the one above")?;
+        }
+        for (cell, replacement) in &self.replacements {
+            let cell = match cell.as_str() {
+                "" => "empty",
+                FALLBACK_KEY => "anything unclear",
+                other => other,
+            };
+            write!(f, ", {cell} as {replacement}")?;
+        }
+        Ok(())
     }
 }
 
-/// Several columns made into one text, as by `{Height} x {Width} cm`.
+/// Joins several columns into one text, by a template such as `{Height} x {Width} cm`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ColumnJoin {
     pub target: MappingTarget,
-    /// Each column, with the text before it.
-    pub parts: Vec<(String, usize)>,
+    pub parts: Vec<JoinPart>,
+    /// The template's text after its last column.
     pub suffix: String,
 }
 
-impl ColumnJoin {
-    /// An empty cell is left out, with the text that would have joined it on.
-    pub fn join_cells<'a>(&self, cell: impl Fn(usize) -> &'a str) -> String {
-        let mut text = String::new();
-        for (before, column) in self
-            .parts
-            .iter()
-            .filter(|(_, column)| !cell(*column).is_empty())
-        {
-            text.push_str(if text.is_empty() {
-                &self.parts[0].0
-            } else {
-                before
-            });
-            text.push_str(cell(*column));
-        }
-        if text.is_empty() {
-            text
-        } else {
-            text + &self.suffix
+/// One column of a join, with the template's text before it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct JoinPart {
+    pub prefix: String,
+    pub column: usize,
+}
+
+impl JoinPart {
+    pub fn new(prefix: &str, column: usize) -> Self {
+        Self {
+            prefix: prefix.to_owned(),
+            column,
         }
     }
+}
 
-    pub fn template(&self, names: &[String]) -> String {
-        self.parts
-            .iter()
-            .map(|(before, column)| format!("{before}{{{}}}", names[*column]))
-            .chain([self.suffix.clone()])
-            .collect()
+impl ColumnJoin {
+    pub fn uses_column(&self, column: usize) -> bool {
+        self.parts.iter().any(|part| part.column == column)
+    }
+
+    /// Fills in the template from a row. An empty cell is skipped, together with the text that
+    /// would have joined it to the others.
+    pub fn join_cells(&self, row: &RawRow) -> String {
+        let mut text = String::new();
+        for part in &self.parts {
+            let cell = row.cell(part.column);
+            if cell.is_empty() {
+                continue;
+            }
+            if text.is_empty() {
+                text.push_str(&self.parts[0].prefix);
+            } else {
+                text.push_str(&part.prefix);
+            }
+            text.push_str(cell);
+        }
+        if !text.is_empty() {
+            text.push_str(&self.suffix);
+        }
+        text
+    }
+
+    /// Returns the template as a map file writes it.
+    pub fn template(&self, column_names: &[String]) -> String {
+        let mut template = String::new();
+        for part in &self.parts {
+            template.push_str(&format!("{}{{{}}}", part.prefix, column_names[part.column]));
+        }
+        template + &self.suffix
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct SheetMapping {
-    /// The shipped map that recognised the sheet.
+    /// The name of the built-in map that recognised the sheet.
     pub built_in_map_name: Option<String>,
-    /// Each column's heading, with a number after any that repeats.
+    /// Each column's heading, with a number after a repeated one.
     pub column_names: Vec<String>,
+    /// The rule for each column.
     pub rules: Vec<ColumnRule>,
     pub joins: Vec<ColumnJoin>,
-    /// For every row that has nothing of its own there.
+    /// The values for every row that does not state its own.
     pub constants: Vec<Assignment>,
-    /// The columns that have something in them, if the sheet was surveyed.
+    /// Whether each column has any text. `None` if no statistics had to be collected.
     pub non_empty_columns: Option<Vec<bool>>,
     pub warnings: Vec<Problem>,
 }
 
 impl SheetMapping {
+    /// Returns the targets of all rules and joins.
     pub fn targets(&self) -> impl Iterator<Item = &MappingTarget> {
         self.rules
             .iter()
             .flat_map(|rule| &rule.to)
             .chain(self.joins.iter().map(|join| &join.target))
+    }
+
+    /// Whether rows name a parent or a depth.
+    pub fn has_hierarchy(&self) -> bool {
+        self.targets().any(MappingTarget::defines_hierarchy)
+    }
+
+    /// Whether a row can describe both a Work and an Image of it.
+    pub fn has_image_columns(&self) -> bool {
+        self.targets().any(|target| target.is_for_image)
     }
 }

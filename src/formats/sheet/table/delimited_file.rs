@@ -1,4 +1,4 @@
-//! A sheet saved as text: CSV, TSV and their kin. It is streamed, never held whole.
+//! Streams a sheet that was saved as delimited text, such as CSV or TSV.
 
 use std::fs::File;
 use std::io::Read;
@@ -10,10 +10,10 @@ use super::delimited::DelimitedParser;
 use super::header::{HeadingScorer, RowSample};
 use super::overrides::FormatOverrides;
 use super::row::{MAX_CELL_BYTES, RawRow, RowVisitor, cell_too_large_error};
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::scan::text_encoding;
 
+/// The delimiters that are detected, in order of preference, each with its name.
 const DELIMITERS: [(u8, &str); 4] = [
     (b',', "commas"),
     (b'\t', "tabs"),
@@ -21,8 +21,11 @@ const DELIMITERS: [(u8, &str); 4] = [
     (b'|', "pipes"),
 ];
 
-/// The text in hand reaches at least this far past the start of a row, which limits a row's size.
+/// How many bytes are buffered past the start of a row. This limits the size of a row.
 const LOOKAHEAD: usize = 4 * MAX_CELL_BYTES;
+
+/// How many bytes are read to look for an XML declaration or a `sep=` line.
+const PREAMBLE_BYTES: usize = 256;
 
 pub struct DelimitedFile {
     path: PathBuf,
@@ -30,143 +33,179 @@ pub struct DelimitedFile {
     delimiter: u8,
 }
 
+/// How well a delimiter splits a file. Scores are compared field by field.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct DelimiterScore {
+    known_headings: usize,
+    /// The number of rows that have several cells, but no more than the header row.
+    regular_rows: usize,
+    width: usize,
+}
+
 impl DelimitedFile {
     pub fn open(
         path: &Path,
         overrides: &FormatOverrides,
-        recognise: HeadingScorer,
+        score_headings: HeadingScorer,
         warnings: &mut Vec<Problem>,
     ) -> Result<Self> {
         let file = File::open(path).map_err(|cause| Error::reading(path, &cause))?;
-        let found = text_encoding::identify(&file, path, overrides.encoding.as_deref(), None)?;
-        if let Some(warning) = found.warning {
+        let detected = text_encoding::identify(&file, path, overrides.encoding.as_deref(), None)?;
+        if let Some(warning) = detected.warning {
             warnings.push(warning);
         }
-        let mut text = Self {
+        let mut sheet = Self {
             path: path.to_owned(),
-            encoding: found.encoding,
+            encoding: detected.encoding,
             delimiter: b',',
         };
-        let mut start = DecodeBuffer::open(&text)?;
-        start.fill(256)?;
-        if start.text.trim_start().starts_with("<?xml") {
+
+        let mut preamble = DecodeBuffer::open(&sheet)?;
+        preamble.fill(PREAMBLE_BYTES)?;
+        if preamble.text.trim_start().starts_with("<?xml") {
             let problem = Problem::new(ProblemKind::NotASheet, "this is XML, not a spreadsheet")
-                .in_file(path);
-            return Err(problem
-                .hint("`import` takes CSV, text, xlsx, xls and ods")
-                .into());
+                .hint("`import` takes CSV, text, xlsx, xls and ods");
+            return Err(problem.in_file(path).into());
         }
-        text.delimiter = match overrides
-            .delimiter
-            .or(declared_delimiter(&start.text).map(|(delimiter, _)| delimiter))
-        {
-            Some(delimiter) => delimiter,
-            None => text.likeliest_delimiter(recognise),
+        sheet.delimiter = if let Some(delimiter) = overrides.delimiter {
+            delimiter
+        } else if let Some(sep_line) = SepLine::parse(&preamble.text) {
+            sep_line.delimiter
+        } else {
+            sheet.detect_delimiter(score_headings)
         };
-        Ok(text)
+        Ok(sheet)
     }
 
+    /// Describes the file's format for the user.
     pub fn describe(&self) -> Vec<String> {
+        let encoding = text_encoding::name_of(self.encoding);
         let known = DELIMITERS
             .iter()
             .find(|(delimiter, _)| *delimiter == self.delimiter);
-        let delimiter = known.map_or(
-            format!("\"{}\"", char::from(self.delimiter)),
-            |(_, name)| (*name).to_owned(),
-        );
-        vec![format!(
-            "{} text parted by {delimiter}",
-            text_encoding::name_of(self.encoding)
-        )]
+        let delimiter = match known {
+            Some((_, name)) => (*name).to_owned(),
+            None => format!("\"{}\"", char::from(self.delimiter)),
+        };
+        vec![format!("{encoding} text separated by {delimiter}")]
     }
 
-    /// The one that gives the most headings that are known, or else the most rows of one width.
-    fn likeliest_delimiter(&mut self, recognise: HeadingScorer) -> u8 {
-        let mut merit = |delimiter: u8| {
-            self.delimiter = delimiter;
-            let mut sample = RowSample::default();
-            // A limit that is passed will be met again, and reported, when the sheet is read.
-            let _ = self.for_each_row(&mut |row| Ok(sample.add_row(row)));
-            let (at, known) = sample.find_header_row(recognise)?;
-            let width = sample.0[at].cells.len();
-            let regular = sample.0[at..]
-                .iter()
-                .filter(|row| row.cells.len() <= width && row.filled_count() > 1)
-                .count();
-            (width > 1).then_some((known, regular, width))
-        };
-        DELIMITERS
+    /// Returns the delimiter that gives the most known headings, or else the most regular rows.
+    fn detect_delimiter(&self, score_headings: HeadingScorer) -> u8 {
+        let mut best_delimiter = b',';
+        let mut best_score = None;
+        for (delimiter, _) in DELIMITERS {
+            let score = self.score_delimiter(delimiter, score_headings);
+            if score > best_score {
+                best_delimiter = delimiter;
+                best_score = score;
+            }
+        }
+        best_delimiter
+    }
+
+    /// Returns `None` if the delimiter does not split the header row.
+    fn score_delimiter(
+        &self,
+        delimiter: u8,
+        score_headings: HeadingScorer,
+    ) -> Option<DelimiterScore> {
+        let mut sample = RowSample::default();
+        // If a limit is exceeded here, that is reported later, when the sheet is read.
+        let _ = self.read_rows(delimiter, &mut |row| Ok(sample.add_row(row)));
+        let header = sample.find_header_row(score_headings)?;
+        let width = sample.rows[header.index].cells.len();
+        if width <= 1 {
+            return None;
+        }
+        let regular_rows = sample.rows[header.index..]
             .iter()
-            .rev()
-            .map(|(delimiter, _)| *delimiter)
-            .max_by_key(|delimiter| merit(*delimiter))
-            .unwrap_or(b',')
+            .filter(|row| row.cells.len() <= width && row.filled_count() > 1)
+            .count();
+        Some(DelimiterScore {
+            known_headings: header.known_headings,
+            regular_rows,
+            width,
+        })
     }
 
-    pub fn for_each_row(&self, take: RowVisitor) -> Result<()> {
-        let mut decoded = DecodeBuffer::open(self)?;
-        let mut splitter = DelimitedParser {
-            delimiter: self.delimiter,
-            max_width: 0,
-        };
+    pub fn for_each_row(&self, visit: RowVisitor) -> Result<()> {
+        self.read_rows(self.delimiter, visit)
+    }
+
+    fn read_rows(&self, delimiter: u8, visit: RowVisitor) -> Result<()> {
+        let mut buffer = DecodeBuffer::open(self)?;
+        buffer.fill(PREAMBLE_BYTES)?;
+        // Excel does not show or number a `sep=` line as a row.
+        if let Some(sep_line) = SepLine::parse(&buffer.text) {
+            buffer.consumed = sep_line.length;
+        }
+
+        let mut parser = DelimitedParser::new(delimiter);
         let mut row = RawRow::default();
-        decoded.fill(256)?;
-        // Excel shows no row for its own "sep=" line.
-        decoded.start = declared_delimiter(&decoded.text).map_or(0, |(_, length)| length);
         loop {
-            decoded.fill(LOOKAHEAD)?;
+            buffer.fill(LOOKAHEAD)?;
+            let text = &buffer.text[buffer.consumed..];
             // Old DOS programs end a file with Ctrl-Z.
-            let text = &decoded.text[decoded.start..];
             if matches!(text, "" | "\x1a") {
                 return Ok(());
             }
-            let line = splitter.parse_row(text);
+            let parsed = parser.parse_row(text);
             row.number += 1;
-            if line.rest.is_none() && !decoded.is_at_eof {
-                return Err(cell_too_large_error(
-                    &self.path,
-                    row.number,
-                    line.cells.len() - 1,
-                ));
+            if parsed.remaining.is_none() && !buffer.is_at_eof {
+                let last_column = parsed.cells.len() - 1;
+                return Err(cell_too_large_error(&self.path, row.number, last_column));
             }
             row.cells.clear();
-            row.problem = line.problem;
-            for (column, cell) in line.cells.iter().enumerate() {
+            row.problem = parsed.problem;
+            for (column, cell) in parsed.cells.iter().enumerate() {
                 row.set_cell(column, cell, &self.path)?;
             }
-            decoded.start += text.len() - line.rest.map_or(0, str::len);
-            if take(&row)?.is_break() {
+            buffer.consumed += text.len() - parsed.remaining.map_or(0, str::len);
+            if visit(&row)?.is_break() {
                 return Ok(());
             }
         }
     }
 }
 
-/// The delimiter that a first line such as `sep=;` declares, and that line's length.
-fn declared_delimiter(text: &str) -> Option<(u8, usize)> {
-    let line = text.split(['\r', '\n']).next()?;
-    let (start, declared) = line.trim_matches('"').split_at_checked(4)?;
-    let ending = if text[line.len()..].starts_with("\r\n") {
-        2
-    } else {
-        usize::from(text.len() > line.len())
-    };
-    let delimiter = declared
-        .bytes()
-        .next()
-        .filter(|byte| byte.is_ascii() && !byte.is_ascii_alphanumeric() && *byte != b'"')?;
-    start
-        .eq_ignore_ascii_case("sep=")
-        .then_some((delimiter, line.len() + ending))
+/// A first line such as `sep=;`, which declares the delimiter to Excel.
+struct SepLine {
+    delimiter: u8,
+    /// The length in bytes, including the line ending.
+    length: usize,
 }
 
-/// A window on the file's text.
+impl SepLine {
+    fn parse(text: &str) -> Option<Self> {
+        let line = text.split(['\r', '\n']).next()?;
+        let (prefix, value) = line.trim_matches('"').split_at_checked(4)?;
+        let delimiter = value.bytes().next()?;
+        let is_valid_delimiter =
+            delimiter.is_ascii() && !delimiter.is_ascii_alphanumeric() && delimiter != b'"';
+        if !prefix.eq_ignore_ascii_case("sep=") || !is_valid_delimiter {
+            return None;
+        }
+        let ending_length = match text.as_bytes()[line.len()..] {
+            [] => 0,
+            [b'\r', b'\n', ..] => 2,
+            _ => 1,
+        };
+        Some(Self {
+            delimiter,
+            length: line.len() + ending_length,
+        })
+    }
+}
+
+/// A sliding buffer of the file's decoded text.
 struct DecodeBuffer<'a> {
     path: &'a Path,
     file: File,
     decoder: encoding_rs::Decoder,
     text: String,
-    start: usize,
+    /// How many bytes at the start of `text` have been parsed.
+    consumed: usize,
     is_at_eof: bool,
 }
 
@@ -179,23 +218,26 @@ impl<'a> DecodeBuffer<'a> {
             file,
             decoder,
             text: String::new(),
-            start: 0,
+            consumed: 0,
             is_at_eof: false,
         })
     }
 
-    /// Makes sure of at least `wanted` bytes of text, or the rest of the file.
+    /// Reads until at least `wanted` bytes of unparsed text are buffered, or the file ends.
     fn fill(&mut self, wanted: usize) -> Result<()> {
-        while !self.is_at_eof && self.text.len() - self.start < wanted {
-            self.text.drain(..std::mem::take(&mut self.start));
+        while !self.is_at_eof && self.text.len() - self.consumed < wanted {
+            self.text.drain(..self.consumed);
+            self.consumed = 0;
+
             let mut bytes = Vec::new();
-            let read = (&mut self.file).take(wanted as u64).read_to_end(&mut bytes);
-            self.is_at_eof = read.map_err(|cause| Error::reading(self.path, &cause))? < wanted;
-            self.text.reserve(
-                self.decoder
-                    .max_utf8_buffer_length(bytes.len())
-                    .unwrap_or(0),
-            );
+            let read_count = (&mut self.file)
+                .take(wanted as u64)
+                .read_to_end(&mut bytes)
+                .map_err(|cause| Error::reading(self.path, &cause))?;
+            self.is_at_eof = read_count < wanted;
+
+            let decoded_length = self.decoder.max_utf8_buffer_length(bytes.len());
+            self.text.reserve(decoded_length.unwrap_or(0));
             let _ = self
                 .decoder
                 .decode_to_string(&bytes, &mut self.text, self.is_at_eof);

@@ -1,4 +1,4 @@
-//! The headings and cells of a sheet, however it was saved.
+//! Reads the headings and cells of a sheet, in any of the supported file formats.
 
 mod delimited;
 mod delimited_file;
@@ -12,14 +12,13 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use delimited_file::DelimitedFile;
-use header::{HeadingScorer, RowSample};
+use header::{HeadingScorer, RowSample, SplitSample};
 pub use overrides::FormatOverrides;
-pub use row::{RawRow, column_name};
+use row::RowVisitor;
+pub use row::{FillDownColumn, RawRow, column_name};
 use workbook::Workbook;
 
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::text::{fold_to_alphanumeric, format_count, one_line, quoted};
 
 enum RowSource {
@@ -33,13 +32,12 @@ pub struct SheetTable {
     pub headings: Vec<String>,
     /// The first rows of data.
     pub sample: Vec<RawRow>,
-    /// How the file was read, in words.
+    /// How the file was read, described for the user.
     pub format_description: Vec<String>,
     pub warnings: Vec<Problem>,
     /// The first cells of rows that explain a template rather than describe a record.
     pub captions: Vec<String>,
-    /// The columns in which a ditto mark repeats the cell above, and whether an empty cell does too.
-    pub fill_down_columns: Vec<(usize, bool)>,
+    pub fill_down_columns: Vec<FillDownColumn>,
     header_row: u32,
     source: RowSource,
 }
@@ -48,63 +46,47 @@ impl SheetTable {
     pub fn open(
         path: &Path,
         overrides: &FormatOverrides,
-        recognise: HeadingScorer,
+        score_headings: HeadingScorer,
     ) -> Result<Self> {
         let mut warnings = Vec::new();
-        let (mut cells, mut detected) = if workbook::is_workbook(path)? {
-            let workbook =
-                Workbook::open(path, overrides.sheet.as_deref(), recognise, &mut warnings)?;
-            let detected = workbook.describe();
-            (RowSource::Workbook(Box::new(workbook)), detected)
+        let (mut source, mut format_description) = if workbook::is_workbook(path)? {
+            let sheet_name = overrides.sheet.as_deref();
+            let workbook = Workbook::open(path, sheet_name, score_headings, &mut warnings)?;
+            let description = workbook.describe();
+            (RowSource::Workbook(Box::new(workbook)), description)
         } else {
-            let text = DelimitedFile::open(path, overrides, recognise, &mut warnings)?;
-            let detected = text.describe();
-            (RowSource::Text(text), detected)
+            let file = DelimitedFile::open(path, overrides, score_headings, &mut warnings)?;
+            let description = file.describe();
+            (RowSource::Text(file), description)
         };
         if overrides.transpose {
-            cells = RowSource::Transposed(cells.transposed(path, &mut warnings)?);
-            detected.push("records in columns, which are counted as rows".to_owned());
+            let lines = source.read_lines_to_transpose(path)?;
+            source = RowSource::Transposed(transpose(&lines, &mut warnings));
+            format_description.push("records in columns, which are counted as rows".to_owned());
         }
+
         let mut sample = RowSample::default();
-        cells.each(&mut |row| Ok(sample.add_row(row)))?;
-        let (header, above, sample) =
-            sample.split_at_header(path, overrides.header_row, recognise)?;
-        detected.push(format!("headings in row {}", header.number));
-        if header.has_number() && recognise(&header.cells) < 2 && overrides.header_row.is_none() {
-            let problem = Problem::new(
-                ProblemKind::DoubtfulHeadings,
-                "this looks like a record, but it was read as the headings",
-            );
-            warnings.push(
-                problem
-                    .in_row(header.number)
-                    .hint("if the sheet has no headings, add a row of them at the top"),
-            );
+        source.for_each_row(&mut |row| Ok(sample.add_row(row)))?;
+        let SplitSample {
+            above,
+            header,
+            below,
+        } = sample.split_at_header(path, overrides.header_row, score_headings)?;
+        format_description.push(format!("headings in row {}", header.number));
+        if overrides.header_row.is_none()
+            && header.has_number()
+            && score_headings(&header.cells) < 2
+        {
+            warnings.push(doubtful_headings_warning(header.number));
         }
         if let Some(first) = above.first() {
-            let start = first
-                .cells
-                .iter()
-                .find(|cell| !cell.is_empty())
-                .map_or(String::new(), |cell| quoted(cell));
-            let message = format!(
-                "passed over {} above the headings, starting {start}",
-                format_count(above.len() as u64, "row")
-            );
-            warnings.push(
-                Problem::new(ProblemKind::RowsAboveHeadings, message).hint(
-                    Hint::from("if the headings are elsewhere, delete the rows above them")
-                        .or("or name their row", Remedy::Flag("--header-row N")),
-                ),
-            );
+            warnings.push(rows_above_headings_warning(first, above.len()));
         }
         Ok(Self {
             path: path.to_owned(),
-            headings: header
-                .cells
-                .iter()
-                .map(|heading| one_line(heading))
-                .collect(),
+            headings: header.cells.iter().map(|cell| one_line(cell)).collect(),
+            sample: below,
+            format_description,
             warnings: warnings
                 .into_iter()
                 .map(|warning| warning.in_file(path))
@@ -112,109 +94,129 @@ impl SheetTable {
             captions: Vec::new(),
             fill_down_columns: Vec::new(),
             header_row: header.number,
-            sample,
-            format_description: detected,
-            source: cells,
+            source,
         })
     }
 
-    /// The heading of a column, or a name for one that has none.
+    /// Returns a column's heading, or a name such as `column C` if it has none.
     pub fn heading(&self, column: usize) -> String {
-        self.headings
-            .get(column)
-            .filter(|heading| !heading.is_empty())
-            .cloned()
-            .unwrap_or_else(|| row::column_name(column))
+        match self.headings.get(column) {
+            Some(heading) if !heading.is_empty() => heading.clone(),
+            _ => column_name(column),
+        }
     }
 
-    /// Each row of data. Empty rows and repeats of the headings are not data.
-    pub fn for_each_row(&mut self, mut take: impl FnMut(&RawRow) -> Result<()>) -> Result<()> {
-        let Self {
-            headings,
-            header_row,
-            captions,
-            fill_down_columns: carried_down,
-            source: cells,
-            ..
-        } = self;
-        let mut above = vec![String::new(); carried_down.len()];
-        let mut is_first = true;
-        cells.each(&mut |row| {
+    /// Calls `visit` with each data row. Empty rows, repeats of the header row and caption rows
+    /// before the first data row are skipped.
+    pub fn for_each_row(&mut self, mut visit: impl FnMut(&RawRow) -> Result<()>) -> Result<()> {
+        let mut last_cells = vec![String::new(); self.fill_down_columns.len()];
+        let mut has_seen_data = false;
+        self.source.for_each_row(&mut |row| {
             crate::interrupt::check()?;
-            if row.number > *header_row && !row.is_empty() && !row.is_repeated_header(headings) {
-                is_first = is_first
-                    && captions.iter().any(|caption| {
-                        fold_to_alphanumeric(caption) == fold_to_alphanumeric(row.cell(0))
-                    });
-                if !is_first {
-                    take(&row.fill_down(carried_down, &mut above))?;
-                }
+            let is_skipped = row.number <= self.header_row
+                || row.is_empty()
+                || row.is_repeated_header(&self.headings)
+                || (!has_seen_data && is_caption_row(row, &self.captions));
+            if !is_skipped {
+                has_seen_data = true;
+                visit(&row.fill_down(&self.fill_down_columns, &mut last_cells))?;
             }
             Ok(ControlFlow::Continue(()))
         })
     }
 }
 
+fn is_caption_row(row: &RawRow, captions: &[String]) -> bool {
+    captions
+        .iter()
+        .any(|caption| fold_to_alphanumeric(caption) == fold_to_alphanumeric(row.cell(0)))
+}
+
+fn doubtful_headings_warning(row_number: u32) -> Problem {
+    let message = "this looks like a record, but it was read as the headings";
+    Problem::new(ProblemKind::DoubtfulHeadings, message)
+        .in_row(row_number)
+        .hint("if the sheet has no headings, add a row of them at the top")
+}
+
+fn rows_above_headings_warning(first_row: &RawRow, row_count: usize) -> Problem {
+    let start = match first_row.cells.iter().find(|cell| !cell.is_empty()) {
+        Some(cell) => quoted(cell),
+        None => String::new(),
+    };
+    let rows = format_count(row_count as u64, "row");
+    let message = format!("skipped {rows} above the headings, starting {start}");
+    let hint = Hint::from("if the headings are elsewhere, delete the rows above them")
+        .or("or name their row", Remedy::Flag("--header-row N"));
+    Problem::new(ProblemKind::RowsAboveHeadings, message).hint(hint)
+}
+
 impl RowSource {
-    fn each(&mut self, take: row::RowVisitor) -> Result<()> {
+    fn for_each_row(&mut self, visit: RowVisitor) -> Result<()> {
         match self {
-            Self::Text(text) => text.for_each_row(take),
-            Self::Workbook(workbook) => workbook.for_each_row(take),
-            Self::Transposed(rows) => row::visit_rows(rows, take),
+            Self::Text(file) => file.for_each_row(visit),
+            Self::Workbook(workbook) => workbook.for_each_row(visit),
+            Self::Transposed(rows) => row::visit_rows(rows, visit),
         }
     }
 
-    /// The table turned so that its columns are rows.
-    fn transposed(&mut self, path: &Path, warnings: &mut Vec<Problem>) -> Result<Vec<RawRow>> {
+    /// Reads the lines of a table that has its records in columns, without any title above it.
+    fn read_lines_to_transpose(&mut self, path: &Path) -> Result<Vec<RawRow>> {
         let mut lines: Vec<RawRow> = Vec::new();
-        self.each(&mut |line| {
-            if let Some(fault) = &line.problem {
-                return Err(fault.clone().in_file(path).in_row(line.number).into());
+        self.for_each_row(&mut |line| {
+            if let Some(problem) = &line.problem {
+                return Err(problem.clone().in_file(path).in_row(line.number).into());
             }
             row::check_column_count(lines.len() + 1, path, line.number)?;
             // A table printed over several pages repeats its first line.
-            if !line.is_empty() && lines.first().is_none_or(|first| first.cells != line.cells) {
+            let is_repeat = lines.first().is_some_and(|first| first.cells == line.cells);
+            if !line.is_empty() && !is_repeat {
                 lines.push(line.clone());
             }
             Ok(ControlFlow::Continue(()))
         })?;
         // A title above the table fills only one cell.
-        let title_lines = lines
-            .iter()
-            .take_while(|line| line.filled_count() == 1)
-            .count();
-        lines.drain(
-            ..if title_lines < lines.len() {
-                title_lines
-            } else {
-                0
-            },
-        );
-        let width = lines.iter().map(|line| line.cells.len()).max().unwrap_or(0);
-        let turn = |at: usize| RawRow {
-            number: at as u32 + 1,
-            cells: lines.iter().map(|line| line.cell(at).to_owned()).collect(),
+        if let Some(table_start) = lines.iter().position(|line| line.filled_count() != 1) {
+            lines.drain(..table_start);
+        }
+        Ok(lines)
+    }
+}
+
+/// Turns each column of the lines into a row. A column with only its top cell filled is skipped.
+fn transpose(lines: &[RawRow], warnings: &mut Vec<Problem>) -> Vec<RawRow> {
+    let width = lines.iter().map(|line| line.cells.len()).max().unwrap_or(0);
+    let mut rows = Vec::new();
+    for column in 0..width {
+        let mut row = RawRow {
+            number: column as u32 + 1,
+            cells: lines
+                .iter()
+                .map(|line| line.cell(column).to_owned())
+                .collect(),
             problem: None,
         };
-        let mut rows: Vec<RawRow> = (0..width).map(turn).collect();
-        // A line with no heading goes on with the one above it.
-        for headings in rows.iter_mut().take(1).map(|row| &mut row.cells) {
-            for at in 1..headings.len() {
-                if headings[at].is_empty() {
-                    headings[at] = headings[at - 1].clone();
-                }
-            }
+        if column == 0 {
+            fill_empty_headings(&mut row.cells);
         }
-        let is_unused = |row: &mut RawRow| {
-            lines.len() > 2 && row.filled_count() == 1 && !row.cell(0).is_empty()
-        };
-        for unused in rows.extract_if(.., is_unused) {
+        if lines.len() > 2 && row.filled_count() == 1 && !row.cell(0).is_empty() {
             let message = format!(
-                "passed over {}, which has nothing beneath it",
-                quoted(unused.cell(0))
+                "skipped {}, which has nothing beneath it",
+                quoted(row.cell(0))
             );
             warnings.push(Problem::new(ProblemKind::EmptyRecord, message));
+        } else {
+            rows.push(row);
         }
-        Ok(rows)
+    }
+    rows
+}
+
+/// A line with no heading continues the line above it, so it takes that line's heading.
+fn fill_empty_headings(headings: &mut [String]) {
+    for index in 1..headings.len() {
+        if headings[index].is_empty() {
+            headings[index] = headings[index - 1].clone();
+        }
     }
 }

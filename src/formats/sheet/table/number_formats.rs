@@ -1,36 +1,61 @@
-//! How the numbers of an xls or ods workbook are formatted, which calamine tells only of xlsx.
-//! Without it, the accession number that staff see as `0042` would be read as `42`.
+//! Reads the number formats of an xls or ods workbook, which calamine reports only for xlsx.
+//! Without them, the accession number that staff see as `0042` would be read as `42`.
 
 use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
 use std::io::{BufReader, Read};
 use std::path::Path;
 
 use quick_xml::events::{BytesStart, Event};
 
-/// The format codes of one worksheet. Each stands at the first row and column of a run of equal cells.
+/// The format codes of one worksheet.
 #[derive(Default)]
-pub struct NumberFormats(BTreeMap<(u32, u32), String>);
+pub struct NumberFormats {
+    /// Keyed by the first row and column of each run of identical cells.
+    codes: BTreeMap<(u32, u32), String>,
+}
 
 impl NumberFormats {
-    /// The code of a cell that holds a number.
-    pub fn code_at(&self, (row, column): (u32, u32)) -> &str {
-        let before = |place: (u32, u32)| self.0.range(..=place).next_back();
-        before((row, u32::MAX))
-            .and_then(|((first_row, _), _)| before((*first_row, column)))
-            .map_or("", |(_, code)| code)
+    /// Returns the format code of a cell that holds a number.
+    pub fn code_at(&self, row: u32, column: u32) -> &str {
+        let Some(((first_row, _), _)) = self.codes.range(..=(row, u32::MAX)).next_back() else {
+            return "";
+        };
+        match self.codes.range(..=(*first_row, column)).next_back() {
+            Some((_, code)) => code,
+            None => "",
+        }
     }
 }
 
-/// The formats of each sheet, in the workbook's order.
+/// A row or column index in an ods table, where one element can be repeated to cover several.
+#[derive(Default)]
+struct OdsCursor {
+    current: u32,
+    next: u32,
+}
+
+impl OdsCursor {
+    fn advance(&mut self, element: &BytesStart, repeat_attribute: &str) {
+        let repeat_count = parse_attribute(element, repeat_attribute).unwrap_or(1);
+        self.current = self.next;
+        self.next = self.current.saturating_add(repeat_count);
+    }
+}
+
+/// Returns the formats of each sheet, in the workbook's order.
 pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
-    let mut archive = zip::ZipArchive::new(BufReader::new(std::fs::File::open(path).ok()?)).ok()?;
-    let mut reader =
-        quick_xml::Reader::from_reader(BufReader::new(archive.by_name("content.xml").ok()?));
+    let file = BufReader::new(File::open(path).ok()?);
+    let mut archive = zip::ZipArchive::new(file).ok()?;
+    let content = BufReader::new(archive.by_name("content.xml").ok()?);
+    let mut reader = quick_xml::Reader::from_reader(content);
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().check_end_names = false;
+
     let mut sheets: Vec<NumberFormats> = Vec::new();
-    let (mut row, mut next_row, mut column, mut next_column) = (0_u32, 0_u32, 0_u32, 0_u32);
-    let mut number: Option<f64> = None;
+    let mut row = OdsCursor::default();
+    let mut column = OdsCursor::default();
+    let mut cell_number: Option<f64> = None;
     let mut buffer = Vec::new();
     loop {
         buffer.clear();
@@ -38,32 +63,28 @@ pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
             Event::Start(element) => match element.name().as_ref() {
                 "table:table" => {
                     sheets.push(NumberFormats::default());
-                    next_row = 0;
+                    row.next = 0;
                 }
                 "table:table-row" => {
-                    (row, next_column) = (next_row, 0);
-                    next_row = row.saturating_add(
-                        attribute(&element, "table:number-rows-repeated").unwrap_or(1),
-                    );
+                    row.advance(&element, "table:number-rows-repeated");
+                    column.next = 0;
                 }
                 "table:table-cell" | "table:covered-table-cell" => {
-                    column = next_column;
-                    next_column = column.saturating_add(
-                        attribute(&element, "table:number-columns-repeated").unwrap_or(1),
-                    );
-                    number = attribute(&element, "office:value");
-                    if number.is_some() {
-                        sheets.last_mut()?.0.insert((row, column), String::new());
+                    column.advance(&element, "table:number-columns-repeated");
+                    cell_number = parse_attribute(&element, "office:value");
+                    if cell_number.is_some() {
+                        let position = (row.current, column.current);
+                        sheets.last_mut()?.codes.insert(position, String::new());
                     }
                 }
                 _ => {}
             },
-            // A cell holds its number as it is shown, so the code is that text with noughts for digits.
-            Event::Text(shown) if number.is_some() && shown.parse::<f64>().ok() == number => {
-                sheets.last_mut()?.0.insert(
-                    (row, column),
-                    shown.replace(|sign: char| sign.is_ascii_digit(), "0"),
-                );
+            // A cell's text is its number as displayed, so the format code is that text with a
+            // zero for each digit.
+            Event::Text(text) if cell_number.is_some() && text.parse().ok() == cell_number => {
+                let code = text.replace(|c: char| c.is_ascii_digit(), "0");
+                let position = (row.current, column.current);
+                sheets.last_mut()?.codes.insert(position, code);
             }
             Event::Eof => return Some(sheets),
             _ => {}
@@ -71,17 +92,15 @@ pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
     }
 }
 
-fn attribute<T: std::str::FromStr>(element: &BytesStart, name: &str) -> Option<T> {
-    element
+fn parse_attribute<T: std::str::FromStr>(element: &BytesStart, name: &str) -> Option<T> {
+    let attribute = element
         .attributes()
-        .flatten()
-        .find(|attribute| attribute.key.as_ref() == name)?
-        .value
-        .parse()
-        .ok()
+        .filter_map(Result::ok)
+        .find(|attribute| attribute.key.as_ref() == name)?;
+    attribute.value.parse().ok()
 }
 
-// The kinds of record, from Microsoft's [MS-XLS].
+// Record types, from Microsoft's [MS-XLS].
 const FORMULA: u16 = 0x6;
 const END: u16 = 0xa;
 const SHEET: u16 = 0x85;
@@ -90,9 +109,24 @@ const STYLE: u16 = 0xe0;
 const NUMBER: u16 = 0x203;
 const SHORT_NUMBER: u16 = 0x27e;
 const FORMAT: u16 = 0x41e;
+
+/// The version number in the first record of an Excel 97 or later workbook.
 const EXCEL_97: u16 = 0x600;
 
-/// The formats of each sheet, in the workbook's order.
+/// The tables of an xls workbook that lead from a cell's style to its format code.
+struct XlsStyles {
+    format_id_by_style: Vec<u16>,
+    code_by_format_id: HashMap<u16, String>,
+}
+
+impl XlsStyles {
+    fn format_code(&self, style: u16) -> Option<&String> {
+        let format_id = self.format_id_by_style.get(usize::from(style))?;
+        self.code_by_format_id.get(format_id)
+    }
+}
+
+/// Returns the formats of each sheet, in the workbook's order.
 pub fn read_xls_formats(path: &Path) -> Option<Vec<NumberFormats>> {
     let mut file = cfb::open(path).ok()?;
     let mut stream = Vec::new();
@@ -101,67 +135,77 @@ pub fn read_xls_formats(path: &Path) -> Option<Vec<NumberFormats>> {
         .ok()?
         .read_to_end(&mut stream)
         .ok()?;
-    let code_start = if word(&stream, 4)? == EXCEL_97 { 5 } else { 3 };
-    // A workbook does not spell out Excel's built-in formats. These two change how a cell is read.
-    let mut codes: HashMap<u16, String> =
-        HashMap::from([(2, "0.00".into()), (17, "mmm-yy".into())]);
-    let (mut styles, mut starts) = (Vec::new(), Vec::new());
-    for (kind, body) in records(&stream) {
-        match kind {
-            // The signs that matter are ASCII, so dropping noughts serves for UTF-16 too.
+
+    let code_offset = if read_u16(&stream, 4)? == EXCEL_97 {
+        5
+    } else {
+        3
+    };
+    let mut styles = XlsStyles {
+        format_id_by_style: Vec::new(),
+        // A workbook does not store Excel's built-in formats. These two change how a cell is read.
+        code_by_format_id: HashMap::from([(2, "0.00".into()), (17, "mmm-yy".into())]),
+    };
+    let mut sheet_offsets = Vec::new();
+    for (record_type, body) in xls_records(&stream) {
+        match record_type {
             FORMAT => {
-                let signs = body
+                // Only ASCII characters matter, so dropping zero bytes also decodes UTF-16.
+                let code = body
                     .iter()
-                    .skip(code_start)
+                    .skip(code_offset)
                     .filter(|byte| **byte != 0)
-                    .map(|byte| char::from(*byte));
-                codes.insert(word(body, 0)?, signs.collect());
+                    .map(|byte| char::from(*byte))
+                    .collect();
+                styles.code_by_format_id.insert(read_u16(body, 0)?, code);
             }
-            STYLE => styles.push(word(body, 2)?),
-            SHEET => starts.push(u32::from_le_bytes(*body.first_chunk()?) as usize),
+            STYLE => styles.format_id_by_style.push(read_u16(body, 2)?),
+            SHEET => sheet_offsets.push(u32::from_le_bytes(*body.first_chunk()?) as usize),
             _ => {}
         }
     }
-    let sheet = |start: usize| -> Option<NumberFormats> {
-        let mut formats = NumberFormats::default();
-        for (kind, body) in records(stream.get(start..)?) {
-            let count = match kind {
-                FORMULA | NUMBER | SHORT_NUMBER => 1,
-                SHORT_NUMBERS => body.len().saturating_sub(6) / 6,
-                _ => 0,
-            };
-            for nth in 0..count {
-                let code = styles
-                    .get(usize::from(word(body, 4 + 6 * nth)?))
-                    .and_then(|format| codes.get(format));
-                let place = (
-                    u32::from(word(body, 0)?),
-                    u32::from(word(body, 2)?) + nth as u32,
-                );
-                formats.0.insert(place, code.cloned().unwrap_or_default());
-            }
-        }
-        Some(formats)
-    };
-    starts.into_iter().map(sheet).collect()
+
+    let mut sheets = Vec::new();
+    for offset in sheet_offsets {
+        sheets.push(read_xls_sheet_formats(stream.get(offset..)?, &styles)?);
+    }
+    Some(sheets)
 }
 
-/// The kind and body of each record, up to the end of this part of the stream.
-fn records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
+fn read_xls_sheet_formats(stream: &[u8], styles: &XlsStyles) -> Option<NumberFormats> {
+    let mut formats = NumberFormats::default();
+    for (record_type, body) in xls_records(stream) {
+        let cell_count = match record_type {
+            FORMULA | NUMBER | SHORT_NUMBER => 1,
+            SHORT_NUMBERS => body.len().saturating_sub(6) / 6,
+            _ => 0,
+        };
+        for index in 0..cell_count {
+            let row = u32::from(read_u16(body, 0)?);
+            let column = u32::from(read_u16(body, 2)?) + index as u32;
+            let style = read_u16(body, 4 + 6 * index)?;
+            let code = styles.format_code(style).cloned().unwrap_or_default();
+            formats.codes.insert((row, column), code);
+        }
+    }
+    Some(formats)
+}
+
+/// Returns the type and body of each record, up to the first [`END`] record.
+fn xls_records(mut stream: &[u8]) -> impl Iterator<Item = (u16, &[u8])> {
     std::iter::from_fn(move || {
-        let kind = word(stream, 0).filter(|kind| *kind != END)?;
-        let (body, rest) = stream
-            .get(4..)?
-            .split_at_checked(usize::from(word(stream, 2)?))?;
-        stream = rest;
-        Some((kind, body))
+        let record_type = read_u16(stream, 0)?;
+        if record_type == END {
+            return None;
+        }
+        let length = usize::from(read_u16(stream, 2)?);
+        let (body, remaining) = stream.get(4..)?.split_at_checked(length)?;
+        stream = remaining;
+        Some((record_type, body))
     })
 }
 
-fn word(bytes: &[u8], at: usize) -> Option<u16> {
-    bytes
-        .get(at..)?
-        .first_chunk()
-        .copied()
-        .map(u16::from_le_bytes)
+fn read_u16(bytes: &[u8], offset: usize) -> Option<u16> {
+    let chunk = bytes.get(offset..)?.first_chunk()?;
+    Some(u16::from_le_bytes(*chunk))
 }

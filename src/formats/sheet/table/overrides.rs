@@ -1,6 +1,6 @@
-//! What the user may say about how a sheet was saved.
+//! The options with which the user states how a sheet was saved.
 
-/// Each of these overrules what would be detected.
+/// Each option that is set overrides detection.
 #[derive(Clone, Debug, Default)]
 pub struct FormatOverrides {
     pub encoding: Option<String>,

@@ -1,308 +1,370 @@
-//! A sheet saved as a workbook: xlsx, xls or ods. Cells are read as the spreadsheet shows them.
+//! Reads a sheet from an xlsx, xls or ods workbook, with each cell as the spreadsheet displays it.
 
+use std::cmp::Reverse;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use calamine::{Data, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx};
+use calamine::{Data, ExcelDateTime, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, Xlsx};
 
-use super::header::{HeadingScorer, RowSample};
+use super::header::{HeaderMatch, HeadingScorer, RowSample};
 use super::number_formats::{self, NumberFormats};
 use super::row::{RawRow, RowVisitor};
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result, catch_panic};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result, catch_panic};
 use crate::model::text::{fold_case, format_list, quoted};
 
-/// The most that a workbook may unpack to, in megabytes. 100,000 rows unpack to about 100.
+/// The maximum unpacked size of a workbook, in megabytes. 100,000 rows unpack to about 100.
 pub const MAX_UNPACKED_MB: u64 = 1000;
 
-const ZIP: &[u8] = b"PK\x03\x04";
-const COMPOUND_FILE: &[u8] = b"\xd0\xcf\x11\xe0";
+const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
+const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 pub struct Workbook {
     path: PathBuf,
     sheets: Sheets<BufReader<File>>,
-    /// For each sheet of an xls or ods workbook.
+    /// The formats of each sheet of an xls or ods workbook. Empty for xlsx.
     number_formats: Vec<NumberFormats>,
+    /// The worksheet to read.
     sheet_name: String,
 }
 
-fn signature(path: &Path) -> Result<Vec<u8>> {
-    let mut start = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(4).read_to_end(&mut start))
-        .map_err(|cause| Error::reading(path, &cause))?;
-    Ok(start)
+struct WorksheetSummary {
+    name: String,
+    /// `None` if the worksheet is empty.
+    score: Option<WorksheetScore>,
 }
 
-/// A damaged workbook can make the crate panic.
-fn read<T, E: std::fmt::Display>(path: &Path, work: impl FnOnce() -> Result<T, E>) -> Result<T> {
-    catch_panic(work)
-        .ok_or_else(|| unreadable(path, &"it is damaged"))?
-        .map_err(|cause| unreadable(path, &cause))
+/// How likely a worksheet is to be the one to import. Scores are compared field by field.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct WorksheetScore {
+    is_visible: bool,
+    has_data_rows: bool,
+    /// At most 2, so that the first worksheet with real headings wins.
+    known_headings: usize,
 }
 
 pub fn is_workbook(path: &Path) -> Result<bool> {
-    Ok([ZIP, COMPOUND_FILE].contains(&signature(path)?.as_slice()))
+    let signature = read_signature(path)?;
+    Ok(signature == ZIP_SIGNATURE || signature == COMPOUND_FILE_SIGNATURE)
 }
 
 impl Workbook {
-    /// Opens the named worksheet, or else the first whose headings are known.
+    /// Opens the worksheet with the requested name or number, or else the first whose headings are
+    /// known. Adds a warning for each other worksheet that has data.
     pub fn open(
         path: &Path,
-        wanted: Option<&str>,
-        recognise: HeadingScorer,
+        requested: Option<&str>,
+        score_headings: HeadingScorer,
         warnings: &mut Vec<Problem>,
     ) -> Result<Self> {
-        let open = || {
-            File::open(path)
-                .map(BufReader::new)
-                .map_err(|cause| Error::reading(path, &cause))
-        };
-        let file = open()?;
-        let sheets = if signature(path)? == COMPOUND_FILE {
-            Sheets::Xls(read(path, || Xls::new(file))?)
-        } else if check_unpacked_size(path, open()?)?
-            .iter()
-            .any(|name| name == "content.xml")
-        {
-            Sheets::Ods(read(path, || Ods::new(file))?)
-        } else {
-            Sheets::Xlsx(read(path, || Xlsx::new(file))?)
-        };
-        let formats = match sheets {
+        let sheets = open_sheets(path)?;
+        let number_formats = match sheets {
             Sheets::Xls(_) => number_formats::read_xls_formats(path).unwrap_or_default(),
             Sheets::Ods(_) => number_formats::read_ods_formats(path).unwrap_or_default(),
             _ => Vec::new(),
         };
-        let all = sheets
-            .sheets_metadata()
-            .iter()
-            .filter(|sheet| sheet.typ == SheetType::WorkSheet);
-        let all: Vec<(String, bool)> = all
-            .map(|sheet| (sheet.name.clone(), sheet.visible == SheetVisible::Visible))
-            .collect();
         let mut workbook = Self {
             path: path.to_owned(),
             sheets,
-            number_formats: formats,
+            number_formats,
             sheet_name: String::new(),
         };
-        let mut with_data = Vec::new();
-        for (name, is_visible) in &all {
-            workbook.sheet_name.clone_from(name);
-            let mut sample = RowSample::default();
-            // A worksheet past a limit matters only if it is the one to be read.
-            let is_whole = workbook
-                .for_each_row(&mut |row| Ok(sample.add_row(row)))
-                .is_ok();
-            let best = sample
-                .find_header_row(recognise)
-                .or((!is_whole).then_some((0, 0)));
-            with_data.extend(
-                best.map(|(at, known)| {
-                    (name, (*is_visible, sample.0.len() > at + 1, known.min(2)))
-                }),
-            );
-        }
-        let names = || all.iter().map(|(name, _)| name);
-        let chosen = match wanted {
-            None => with_data
-                .iter()
-                .rev()
-                .max_by_key(|(_, merit)| *merit)
-                .map(|(name, _)| *name)
-                .or(names().next()),
-            Some(wanted) => names()
-                .find(|name| fold_case(name) == fold_case(wanted))
-                .or_else(|| names().nth(wanted.parse::<usize>().ok()?.checked_sub(1)?)),
+
+        let worksheets = workbook.summarize_worksheets(score_headings);
+        let chosen = match requested {
+            Some(requested) => find_worksheet(&worksheets, requested),
+            None => worksheets.iter().min_by_key(|sheet| Reverse(sheet.score)),
         };
         let Some(chosen) = chosen else {
-            let names: Vec<String> = names().map(|name| quoted(name)).collect();
-            let problem = Problem::new(
-                ProblemKind::UnknownWorksheet,
-                format!("there is no worksheet {}", quoted(wanted.unwrap_or(""))),
-            );
-            return Err(problem
-                .in_file(path)
-                .hint(format!("it has {}", format_list(&names, 20)))
-                .into());
+            let problem = unknown_worksheet_problem(requested.unwrap_or(""), &worksheets);
+            return Err(problem.in_file(path).into());
         };
-        for (other, _) in with_data.iter().filter(|(name, _)| *name != chosen) {
-            let problem = Problem::new(
-                ProblemKind::WorksheetNotRead,
-                format!("the worksheet {} has data but was not read", quoted(other)),
-            );
-            warnings.push(
-                problem.hint(
-                    Hint::from("to import it too, save it as a file of its own")
-                        .or("or import again and name it", Remedy::Flag("--sheet NAME")),
-                ),
-            );
+        for other in &worksheets {
+            if other.score.is_some() && other.name != chosen.name {
+                warnings.push(worksheet_not_read_warning(&other.name));
+            }
         }
-        workbook.sheet_name.clone_from(chosen);
+        workbook.sheet_name.clone_from(&chosen.name);
         Ok(workbook)
     }
 
+    fn summarize_worksheets(&mut self, score_headings: HeadingScorer) -> Vec<WorksheetSummary> {
+        let mut summaries = Vec::new();
+        let metadata = self.sheets.sheets_metadata().to_vec();
+        for sheet in metadata {
+            if sheet.typ != SheetType::WorkSheet {
+                continue;
+            }
+            self.sheet_name.clone_from(&sheet.name);
+            let mut sample = RowSample::default();
+            let result = self.for_each_row(&mut |row| Ok(sample.add_row(row)));
+            let mut header = sample.find_header_row(score_headings);
+            // A worksheet that exceeds a limit is not empty. The error matters only if that
+            // worksheet is chosen, and is then reported when it is read.
+            if header.is_none() && result.is_err() {
+                header = Some(HeaderMatch::default());
+            }
+            let score = header.map(|header| WorksheetScore {
+                is_visible: sheet.visible == SheetVisible::Visible,
+                has_data_rows: sample.rows.len() > header.index + 1,
+                known_headings: header.known_headings.min(2),
+            });
+            summaries.push(WorksheetSummary {
+                name: sheet.name,
+                score,
+            });
+        }
+        summaries
+    }
+
+    /// Describes the file's format for the user.
     pub fn describe(&self) -> Vec<String> {
-        let kind = match self.sheets {
+        let format = match self.sheets {
             Sheets::Xls(_) => "xls",
             Sheets::Ods(_) => "ods",
             _ => "xlsx",
         };
         vec![
-            format!("{kind} workbook"),
+            format!("{format} workbook"),
             format!("worksheet {}", quoted(&self.sheet_name)),
         ]
     }
 
-    pub fn for_each_row(&mut self, take: RowVisitor) -> Result<()> {
+    pub fn for_each_row(&mut self, visit: RowVisitor) -> Result<()> {
         let path = &self.path;
-        let mut row = RawRow::default();
-        let mut put = |(number, column): (u32, u32), text: String| -> Result<ControlFlow<()>> {
-            if row.number != number.saturating_add(1) {
-                if row.number > 0 && take(&row)?.is_break() {
-                    return Ok(ControlFlow::Break(()));
-                }
-                row = RawRow {
-                    number: number.saturating_add(1),
-                    ..RawRow::default()
-                };
-            }
-            row.set_cell(column as usize, &text, path)
-                .map(ControlFlow::Continue)
+        let mut rows = RowAssembler {
+            path,
+            row: RawRow::default(),
+            visit,
         };
         if let Sheets::Xlsx(workbook) = &mut self.sheets {
             // Only xlsx can be streamed.
-            let mut cells = read(path, || workbook.worksheet_cells_reader(&self.sheet_name))?;
-            while let Some((cell, style)) = read(path, || cells.next_cell_with_style_id())? {
-                let format = cells
-                    .styles()
-                    .get(style)
-                    .and_then(|style| style.number_format.as_ref());
-                let text = shown(
-                    cell.get_value().clone().into(),
-                    format.map_or("", |format| &format.format_code),
-                );
-                if put(cell.get_position(), text)?.is_break() {
+            let mut cells = try_read(path, || workbook.worksheet_cells_reader(&self.sheet_name))?;
+            while let Some((cell, style_id)) = try_read(path, || cells.next_cell_with_style_id())? {
+                let style = cells.styles().get(style_id);
+                let format = style.and_then(|style| style.number_format.as_ref());
+                let format_code = format.map_or("", |format| &format.format_code);
+                let text = display_text(cell.get_value().clone().into(), format_code);
+                let (row, column) = cell.get_position();
+                if rows.add_cell(row, column, &text)?.is_break() {
                     return Ok(());
                 }
             }
         } else {
-            let range = read(path, || self.sheets.worksheet_range(&self.sheet_name))?;
-            let (top, left) = range.start().unwrap_or_default();
-            let nth = self
+            let range = try_read(path, || self.sheets.worksheet_range(&self.sheet_name))?;
+            let (first_row, first_column) = range.start().unwrap_or_default();
+            let sheet_index = self
                 .sheets
                 .sheets_metadata()
                 .iter()
                 .position(|sheet| sheet.name == self.sheet_name);
-            let formats = nth.and_then(|nth| self.number_formats.get(nth));
-            for (number, column, value) in range.used_cells() {
-                let place = (top + number as u32, left + column as u32);
-                if put(
-                    place,
-                    shown(
-                        value.clone(),
-                        formats.map_or("", |formats| formats.code_at(place)),
-                    ),
-                )?
-                .is_break()
-                {
+            let formats = sheet_index.and_then(|index| self.number_formats.get(index));
+            for (row_offset, column_offset, value) in range.used_cells() {
+                let row = first_row + row_offset as u32;
+                let column = first_column + column_offset as u32;
+                let format_code = formats.map_or("", |formats| formats.code_at(row, column));
+                let text = display_text(value.clone(), format_code);
+                if rows.add_cell(row, column, &text)?.is_break() {
                     return Ok(());
                 }
             }
         }
-        // A cell in no row at all hands over the last one.
-        put((u32::MAX, 0), String::new()).map(drop)
+        rows.finish()
     }
 }
 
-/// A cell's text: `4` and not `4.0`, with the zeros that its format pads it with, and a date in
-/// ISO form with no more precision than its format shows.
-fn shown(value: Data, format: &str) -> String {
+/// Collects a worksheet's cells into rows, and visits each row when it is complete.
+struct RowAssembler<'a, 'v> {
+    path: &'a Path,
+    row: RawRow,
+    visit: RowVisitor<'v>,
+}
+
+impl RowAssembler<'_, '_> {
+    /// Adds the cell at a zero-based position. Returns `Break` if the visitor wants no more rows.
+    fn add_cell(&mut self, row: u32, column: u32, text: &str) -> Result<ControlFlow<()>> {
+        let number = row.saturating_add(1);
+        if self.row.number != number {
+            if self.row.number > 0 && (self.visit)(&self.row)?.is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+            self.row = RawRow {
+                number,
+                ..RawRow::default()
+            };
+        }
+        self.row.set_cell(column as usize, text, self.path)?;
+        Ok(ControlFlow::Continue(()))
+    }
+
+    /// Completes the last row, by adding an empty cell beyond all real rows.
+    fn finish(mut self) -> Result<()> {
+        let _ = self.add_cell(u32::MAX, 0, "")?;
+        Ok(())
+    }
+}
+
+fn read_signature(path: &Path) -> Result<Vec<u8>> {
+    let mut signature = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(4).read_to_end(&mut signature))
+        .map_err(|cause| Error::reading(path, &cause))?;
+    Ok(signature)
+}
+
+fn open_file(path: &Path) -> Result<BufReader<File>> {
+    let file = File::open(path).map_err(|cause| Error::reading(path, &cause))?;
+    Ok(BufReader::new(file))
+}
+
+fn open_sheets(path: &Path) -> Result<Sheets<BufReader<File>>> {
+    let file = open_file(path)?;
+    if read_signature(path)? == COMPOUND_FILE_SIGNATURE {
+        return Ok(Sheets::Xls(try_read(path, || Xls::new(file))?));
+    }
+    let entry_names = check_unpacked_size(path)?;
+    if entry_names.iter().any(|name| name == "content.xml") {
+        Ok(Sheets::Ods(try_read(path, || Ods::new(file))?))
+    } else {
+        Ok(Sheets::Xlsx(try_read(path, || Xlsx::new(file))?))
+    }
+}
+
+/// Runs a call into calamine, which can panic on a damaged workbook.
+fn try_read<T, E: std::fmt::Display>(
+    path: &Path,
+    call: impl FnOnce() -> Result<T, E>,
+) -> Result<T> {
+    match catch_panic(call) {
+        Some(result) => result.map_err(|cause| unreadable_error(path, &cause)),
+        None => Err(unreadable_error(path, &"it is damaged")),
+    }
+}
+
+/// Refuses a workbook that unpacks to more than the limit, whatever sizes it declares. Returns the
+/// names of its zip entries.
+fn check_unpacked_size(path: &Path) -> Result<Vec<String>> {
+    let mut archive =
+        zip::ZipArchive::new(open_file(path)?).map_err(|cause| unreadable_error(path, &cause))?;
+    let mut allowed_bytes = MAX_UNPACKED_MB * 1_000_000;
+    let mut names = Vec::new();
+    for index in 0..archive.len() {
+        let entry = archive
+            .by_index(index)
+            .map_err(|cause| unreadable_error(path, &cause))?;
+        names.push(String::from_utf8_lossy(entry.name_raw()).into_owned());
+        if entry.size() > allowed_bytes {
+            return Err(too_large_error(path));
+        }
+        let actual_size = io::copy(&mut entry.take(allowed_bytes + 1), &mut io::sink())
+            .map_err(|cause| unreadable_error(path, &cause))?;
+        if actual_size > allowed_bytes {
+            return Err(too_large_error(path));
+        }
+        allowed_bytes -= actual_size;
+    }
+    Ok(names)
+}
+
+/// Finds a worksheet by its name, ignoring case, or else by its number, counting from 1.
+fn find_worksheet<'a>(
+    worksheets: &'a [WorksheetSummary],
+    requested: &str,
+) -> Option<&'a WorksheetSummary> {
+    let folded = fold_case(requested);
+    if let Some(sheet) = worksheets
+        .iter()
+        .find(|sheet| fold_case(&sheet.name) == folded)
+    {
+        return Some(sheet);
+    }
+    let number: usize = requested.parse().ok()?;
+    worksheets.get(number.checked_sub(1)?)
+}
+
+/// Returns a cell's text as the spreadsheet displays it, except that dates are in ISO form.
+fn display_text(value: Data, format_code: &str) -> String {
     match value {
-        Data::Float(number) => {
-            // A spreadsheet keeps 15 digits; any more are the noise of binary fractions.
-            let number: f64 = format!("{number:.14e}").parse().unwrap_or(number);
-            let is_plain =
-                !format.is_empty() && format.bytes().all(|byte| matches!(byte, b'0' | b'.'));
-            let decimals = format
-                .split_once('.')
-                .map_or(0, |(_, decimals)| decimals.len());
-            let padded = format!("{number:0width$.decimals$}", width = format.len());
-            if is_plain && padded.parse() == Ok(number) {
-                padded
-            } else {
-                number.to_string()
-            }
-        }
-        Data::Int(number) => shown(Data::Float(number as f64), format),
-        Data::DateTime(moment) if moment.is_datetime() => {
-            let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
-            let time = format!("{hour:02}:{minute:02}:{second:02}");
-            let plain: String = format
-                .split(['[', ']', '"'])
-                .step_by(2)
-                .collect::<String>()
-                .to_lowercase();
-            match (
-                plain.contains('y'),
-                plain.contains('m'),
-                plain.contains('d'),
-            ) {
-                _ if moment.as_f64() < 1.0 => time,
-                (true, false, false) => format!("{year:04}"),
-                (true, true, false) => format!("{year:04}-{month:02}"),
-                _ => shown(
-                    Data::DateTimeIso(format!("{year:04}-{month:02}-{day:02}T{time}")),
-                    format,
-                ),
-            }
-        }
-        Data::DateTimeIso(moment) => moment.trim_end_matches("T00:00:00").replace('T', " "),
-        Data::Bool(truth) => truth.to_string().to_uppercase(),
+        Data::Float(number) => number_text(number, format_code),
+        Data::Int(number) => number_text(number as f64, format_code),
+        Data::DateTime(datetime) if datetime.is_datetime() => datetime_text(datetime, format_code),
+        Data::DateTimeIso(iso) => iso_datetime_text(&iso),
+        Data::Bool(value) => value.to_string().to_uppercase(),
         Data::String(text) => text,
         other => other.to_string(),
     }
 }
 
-/// Refuses a workbook that unpacks to more than the limit, whatever it claims. Returns its parts' names.
-fn check_unpacked_size(path: &Path, file: BufReader<File>) -> Result<Vec<String>> {
-    let mut archive = zip::ZipArchive::new(file).map_err(|cause| unreadable(path, &cause))?;
-    let mut allowance = MAX_UNPACKED_MB * 1_000_000;
-    let mut names = Vec::new();
-    for at in 0..archive.len() {
-        let mut part = archive
-            .by_index(at)
-            .map_err(|cause| unreadable(path, &cause))?;
-        names.push(String::from_utf8_lossy(part.name_raw()).into_owned());
-        let unpacked = if part.size() > allowance {
-            Ok(part.size())
-        } else {
-            io::copy(&mut (&mut part).take(allowance + 1), &mut io::sink())
-        };
-        allowance = allowance
-            .checked_sub(unpacked.map_err(|cause| unreadable(path, &cause))?)
-            .ok_or_else(|| {
-                Problem::new(
-                    ProblemKind::WorkbookTooLarge,
-                    format!("the workbook unpacks to more than {MAX_UNPACKED_MB} MB"),
-                )
-                .in_file(path)
-                .hint("save the worksheet as CSV, which has no such limit")
-            })?;
+/// Formats a number as `4` rather than `4.0`, with any zeros that its format pads it with.
+fn number_text(number: f64, format_code: &str) -> String {
+    // A spreadsheet keeps 15 digits. Any more are rounding errors from binary fractions.
+    let number: f64 = format!("{number:.14e}").parse().unwrap_or(number);
+    let is_zero_padded =
+        !format_code.is_empty() && format_code.bytes().all(|byte| matches!(byte, b'0' | b'.'));
+    if is_zero_padded {
+        let width = format_code.len();
+        let decimals = format_code
+            .split_once('.')
+            .map_or(0, |(_, decimals)| decimals.len());
+        let padded = format!("{number:0width$.decimals$}");
+        if padded.parse() == Ok(number) {
+            return padded;
+        }
     }
-    Ok(names)
+    number.to_string()
 }
 
-fn unreadable(path: &Path, cause: &dyn std::fmt::Display) -> Error {
-    Problem::new(
-        ProblemKind::BadWorkbook,
-        format!("this cannot be read as a workbook ({cause})"),
-    )
-    .in_file(path)
-    .hint("open it in a spreadsheet program and save it as xlsx or CSV, with no password")
-    .into()
+/// Formats a date in ISO form, with no more precision than its format shows.
+fn datetime_text(datetime: ExcelDateTime, format_code: &str) -> String {
+    let (year, month, day, hour, minute, second, _) = datetime.to_ymd_hms_milli();
+    let time = format!("{hour:02}:{minute:02}:{second:02}");
+    if datetime.as_f64() < 1.0 {
+        return time;
+    }
+    // Text in brackets or quotes is a locale, a colour or a literal.
+    let placeholders: String = format_code.split(['[', ']', '"']).step_by(2).collect();
+    let placeholders = placeholders.to_lowercase();
+    if !placeholders.contains('y') || placeholders.contains('d') {
+        iso_datetime_text(&format!("{year:04}-{month:02}-{day:02}T{time}"))
+    } else if placeholders.contains('m') {
+        format!("{year:04}-{month:02}")
+    } else {
+        format!("{year:04}")
+    }
+}
+
+/// Drops a time of midnight, and puts a space before any other time.
+fn iso_datetime_text(iso: &str) -> String {
+    iso.trim_end_matches("T00:00:00").replace('T', " ")
+}
+
+fn unknown_worksheet_problem(requested: &str, worksheets: &[WorksheetSummary]) -> Problem {
+    let names: Vec<String> = worksheets.iter().map(|sheet| quoted(&sheet.name)).collect();
+    let message = format!("there is no worksheet {}", quoted(requested));
+    let hint = format!("it has {}", format_list(&names, 20));
+    Problem::new(ProblemKind::UnknownWorksheet, message).hint(hint)
+}
+
+fn worksheet_not_read_warning(name: &str) -> Problem {
+    let message = format!("the worksheet {} has data but was not read", quoted(name));
+    let hint = Hint::from("to import it too, save it as a file of its own")
+        .or("or import again and name it", Remedy::Flag("--sheet NAME"));
+    Problem::new(ProblemKind::WorksheetNotRead, message).hint(hint)
+}
+
+fn too_large_error(path: &Path) -> Error {
+    let message = format!("the workbook unpacks to more than {MAX_UNPACKED_MB} MB");
+    Problem::new(ProblemKind::WorkbookTooLarge, message)
+        .in_file(path)
+        .hint("save the worksheet as CSV, which has no such limit")
+        .into()
+}
+
+fn unreadable_error(path: &Path, cause: &dyn std::fmt::Display) -> Error {
+    let message = format!("this cannot be read as a workbook ({cause})");
+    Problem::new(ProblemKind::BadWorkbook, message)
+        .in_file(path)
+        .hint("open it in a spreadsheet program and save it as xlsx or CSV, with no password")
+        .into()
 }
