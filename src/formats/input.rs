@@ -1,4 +1,4 @@
-//! A file to import, told apart by its content: a sheet, VRA Core 4 or EAD.
+//! Opens a file to import, and detects from its content whether it is a sheet, VRA Core 4 or EAD.
 
 use std::path::{Path, PathBuf};
 
@@ -8,8 +8,7 @@ use super::sheet::table::FormatOverrides;
 use super::sheet::{Assignment, ParsedRow, SheetReader, read_assignments};
 use super::vra::VraReader;
 use super::xml::{XmlReader, is_xml};
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::draft::{Draft, Origin, ParsedDraft};
 use crate::model::input_problems::InputProblems;
 
@@ -21,12 +20,13 @@ pub enum ImportFile {
 pub struct XmlImportFile {
     pub path: PathBuf,
     pub reader: XmlRecordReader,
-    /// The name of the encoding that it is read in.
+    /// The name of the encoding that the file is read in.
     pub encoding_name: &'static str,
-    /// The line on which each record begins. Its origins count records, since several may share a line.
+    /// The line on which each record begins. An [`Origin`] in this file counts records rather than
+    /// lines, since several records may share a line.
     pub record_lines: Vec<u32>,
     warnings: Vec<Problem>,
-    /// What is given for every record that does not state it.
+    /// The values for every record that does not state its own.
     defaults: Option<ParsedDraft>,
 }
 
@@ -42,51 +42,13 @@ impl ImportFile {
         map: Option<&MapFile>,
         constants: &[Assignment],
     ) -> Result<Self> {
-        if !is_xml(path)? {
-            return SheetReader::open(path, overrides, map, constants)
-                .map(|sheet| Self::Sheet(sheet.into()));
-        }
-        let encoding = overrides.encoding.as_deref();
-        let document = XmlReader::open(path, encoding)?;
-        let root = document.root.name.clone();
-        let encoding_name = document.encoding_name;
-        let (standard, lines, warnings) = if root.eq_ignore_ascii_case("ead") {
-            let (ead, warnings) = EadReader::open(document, path)?;
-            let lines: Vec<u32> = ead.drafts.iter().map(|(line, _)| *line).collect();
-            (XmlRecordReader::Ead(ead), lines, warnings)
+        if is_xml(path)? {
+            let xml = XmlImportFile::open(path, overrides.encoding.as_deref(), constants)?;
+            Ok(Self::Xml(Box::new(xml)))
         } else {
-            let (vra, warnings) = VraReader::open(document, path, encoding)?;
-            let lines = vra.record_lines();
-            (XmlRecordReader::Vra(vra), lines, warnings)
-        };
-        if lines.is_empty() && root != "vra" {
-            let problem = Problem::new(
-                ProblemKind::UnknownXml,
-                format!("this is <{root}>, with no VRA Core 4 record in it, and not EAD"),
-            );
-            return Err(problem
-                .in_file(path)
-                .hint(
-                    "`import` takes VRA Core 4, EAD and spreadsheets; save a table as CSV or xlsx",
-                )
-                .into());
+            let sheet = SheetReader::open(path, overrides, map, constants)?;
+            Ok(Self::Sheet(Box::new(sheet)))
         }
-        let defaults = if constants.is_empty() {
-            None
-        } else {
-            Some(read_assignments(constants))
-        };
-        Ok(Self::Xml(
-            XmlImportFile {
-                path: path.to_owned(),
-                reader: standard,
-                encoding_name,
-                record_lines: lines,
-                warnings,
-                defaults,
-            }
-            .into(),
-        ))
     }
 
     pub fn path(&self) -> &Path {
@@ -96,7 +58,7 @@ impl ImportFile {
         }
     }
 
-    /// How many rows or records it has.
+    /// Returns the number of rows or records.
     pub fn row_count(&self) -> u64 {
         match self {
             Self::Sheet(sheet) => sheet.row_count,
@@ -104,7 +66,7 @@ impl ImportFile {
         }
     }
 
-    /// Those about the file as a whole.
+    /// Returns the warnings about the file itself, as opposed to its rows.
     pub fn warnings(&self) -> Vec<&Problem> {
         match self {
             Self::Sheet(sheet) => sheet
@@ -117,76 +79,146 @@ impl ImportFile {
         }
     }
 
-    /// Hands over each row or record, less those for which `is_left_out` holds.
+    /// Calls `visit` with each row or record. The errors of those for which `is_skipped` is true
+    /// are not reported, and their content is not stored.
     pub fn for_each_row(
         &mut self,
         source: u32,
-        is_left_out: impl Fn(Origin) -> bool,
-        mut take: impl FnMut(ParsedRow) -> Result<()>,
+        is_skipped: impl Fn(Origin) -> bool,
+        visit: impl FnMut(ParsedRow) -> Result<()>,
     ) -> Result<()> {
-        let xml = match self {
-            Self::Sheet(sheet) => return sheet.for_each_row(source, is_left_out, take),
-            Self::Xml(xml) => xml,
-        };
-        let mut origin = Origin { source, row: 0 };
-        let mut give = |mut drafts: Vec<Draft>, mut notes: InputProblems| {
-            origin.row += 1;
-            let is_faulty = is_left_out(origin);
-            if let (Some(own), Some(defaults)) = (drafts.last_mut(), &xml.defaults) {
-                fill(own, defaults.draft.clone());
-                notes.errors.extend_from_slice(&defaults.problems.errors);
-                notes
-                    .warnings
-                    .extend_from_slice(&defaults.problems.warnings);
-            }
-            for draft in &mut drafts {
-                (draft.origin, draft.has_errors) = (
-                    origin,
-                    draft.has_errors || is_faulty || !notes.errors.is_empty(),
-                );
-            }
-            take(ParsedRow {
-                origin,
-                drafts,
-                problems: if is_faulty {
-                    InputProblems::default()
-                } else {
-                    notes
-                },
-            })
-        };
-        match &xml.reader {
-            XmlRecordReader::Vra(vra) => vra.for_each_record(give),
-            XmlRecordReader::Ead(ead) => ead
-                .drafts
-                .iter()
-                .try_for_each(|(_, draft)| give(vec![draft.clone()], InputProblems::default())),
+        match self {
+            Self::Sheet(sheet) => sheet.for_each_row(source, is_skipped, visit),
+            Self::Xml(xml) => xml.for_each_row(source, is_skipped, visit),
         }
     }
 }
 
-/// Gives a record the fields and access that it does not state, and its collection if it hangs from nothing.
-fn fill(draft: &mut Draft, given: Draft) {
-    let stated = draft.stated_values.replaced_fields.clone();
-    given
-        .stated_values
-        .values
-        .into_iter()
-        .filter(|value| !stated.contains(&value.field))
-        .for_each(|value| draft.stated_values.replace(value));
-    draft.access = draft.access.or(given.access);
+impl XmlImportFile {
+    fn open(path: &Path, encoding: Option<&str>, constants: &[Assignment]) -> Result<Self> {
+        let document = XmlReader::open(path, encoding)?;
+        let root = document.root.name.clone();
+        let encoding_name = document.encoding_name;
+        let (reader, warnings) = if root.eq_ignore_ascii_case("ead") {
+            let (ead, warnings) = EadReader::open(document, path)?;
+            (XmlRecordReader::Ead(ead), warnings)
+        } else {
+            let (vra, warnings) = VraReader::open(document, path, encoding)?;
+            (XmlRecordReader::Vra(vra), warnings)
+        };
+        let record_lines = reader.record_lines();
+        if record_lines.is_empty() && root != "vra" {
+            let message = format!("this is <{root}>, with no VRA Core 4 record in it, and not EAD");
+            let hint =
+                "`import` takes VRA Core 4, EAD and spreadsheets; save a table as CSV or xlsx";
+            let problem = Problem::new(ProblemKind::UnknownXml, message);
+            return Err(problem.in_file(path).hint(hint).into());
+        }
+        let defaults = if constants.is_empty() {
+            None
+        } else {
+            Some(read_assignments(constants))
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            reader,
+            encoding_name,
+            record_lines,
+            warnings,
+            defaults,
+        })
+    }
+
+    fn for_each_row(
+        &self,
+        source: u32,
+        is_skipped: impl Fn(Origin) -> bool,
+        mut visit: impl FnMut(ParsedRow) -> Result<()>,
+    ) -> Result<()> {
+        let mut origin = Origin { source, row: 0 };
+        self.reader.for_each_record(|drafts, problems| {
+            origin.row += 1;
+            let mut row = ParsedRow {
+                origin,
+                drafts,
+                problems,
+            };
+            self.complete_row(&mut row, is_skipped(origin));
+            visit(row)
+        })
+    }
+
+    /// Applies the defaults to the record's main draft, which is its last, and sets the origin and
+    /// the error flag of all its drafts.
+    fn complete_row(&self, row: &mut ParsedRow, is_skipped: bool) {
+        if let Some(defaults) = &self.defaults
+            && let Some(main_draft) = row.drafts.last_mut()
+        {
+            apply_defaults(main_draft, defaults.draft.clone());
+            row.problems
+                .errors
+                .extend_from_slice(&defaults.problems.errors);
+            row.problems
+                .warnings
+                .extend_from_slice(&defaults.problems.warnings);
+        }
+        for draft in &mut row.drafts {
+            draft.origin = row.origin;
+            draft.has_errors |= is_skipped || !row.problems.errors.is_empty();
+        }
+        if is_skipped {
+            row.problems = InputProblems::default();
+        }
+    }
+}
+
+impl XmlRecordReader {
+    fn record_lines(&self) -> Vec<u32> {
+        match self {
+            Self::Vra(vra) => vra.record_lines(),
+            Self::Ead(ead) => ead.drafts.iter().map(|(line, _)| *line).collect(),
+        }
+    }
+
+    fn for_each_record(
+        &self,
+        mut visit: impl FnMut(Vec<Draft>, InputProblems) -> Result<()>,
+    ) -> Result<()> {
+        match self {
+            Self::Vra(vra) => vra.for_each_record(visit),
+            Self::Ead(ead) => {
+                for (_, draft) in &ead.drafts {
+                    visit(vec![draft.clone()], InputProblems::default())?;
+                }
+                Ok(())
+            }
+        }
+    }
+}
+
+/// Fills in the fields and access that a draft does not state. Unless the draft is `of` another
+/// record, also fills in its collection and containers if it states none.
+fn apply_defaults(draft: &mut Draft, defaults: Draft) {
+    let stated_fields = draft.stated_values.replaced_fields.clone();
+    for value in defaults.stated_values.values {
+        if !stated_fields.contains(&value.field) {
+            draft.stated_values.replace(value);
+        }
+    }
+    draft.access = draft.access.or(defaults.access);
     if draft.access_until.is_keep() {
-        draft.access_until = given.access_until;
+        draft.access_until = defaults.access_until;
+    }
+
+    if !draft.of.is_keep() {
+        return;
     }
     let arrangement = &mut draft.arrangement;
-    if draft.of.is_keep()
-        && arrangement.parent.is_keep()
-        && arrangement.codes.iter().all(|code| code.is_keep())
-    {
-        (arrangement.parent, arrangement.codes) =
-            (given.arrangement.parent, given.arrangement.codes);
+    if arrangement.parent.is_keep() && arrangement.codes.iter().all(|code| code.is_keep()) {
+        arrangement.parent = defaults.arrangement.parent;
+        arrangement.codes = defaults.arrangement.codes;
     }
-    if draft.housing.labels.is_empty() && draft.of.is_keep() {
-        draft.housing = given.housing;
+    if draft.housing.labels.is_empty() {
+        draft.housing = defaults.housing;
     }
 }

@@ -1,4 +1,5 @@
-//! The JSON that scripts read. Its keys are promised: add to them, but rename none.
+//! Writes records as JSON for scripts. The keys are a stable interface: add keys, but never rename
+//! or remove one.
 
 use std::collections::BTreeMap;
 use std::io::Write;
@@ -36,7 +37,7 @@ pub struct RecordJson<'a> {
     location: LocationJson<'a>,
     file: Option<FileJson<'a>>,
     citation: Option<&'a str>,
-    /// The profile's other texts, by name.
+    /// The texts that the profile composes, other than the citation, by name.
     composed: BTreeMap<&'a str, &'a str>,
 }
 
@@ -54,7 +55,7 @@ struct FileJson<'a> {
     facts: FactsJson<'a>,
     sha256: Option<&'a str>,
     status: &'static str,
-    /// The day on which it was last seen whole.
+    /// The day on which the file was last verified as intact.
     verified: Option<&'a str>,
 }
 
@@ -62,7 +63,7 @@ struct FileJson<'a> {
 #[serde(untagged)]
 enum FactsJson<'a> {
     Measured(&'a FileFacts),
-    Awaited(serde_json::Value),
+    Unknown(serde_json::Value),
 }
 
 #[derive(Serialize)]
@@ -88,9 +89,6 @@ pub fn write_line(out: &mut dyn Write, object: &impl Serialize) -> crate::error:
 }
 
 pub fn record_json(entry: &Entry) -> RecordJson<'_> {
-    fn id(named: &Option<RecordRef>) -> Option<&Id> {
-        named.as_ref().map(|named| &named.id)
-    }
     let record = &entry.record;
     let relations = entry.relations.iter().map(|link| RelationJson {
         relation: link.relation,
@@ -101,8 +99,8 @@ pub fn record_json(entry: &Entry) -> RecordJson<'_> {
         uuid: record.uuid,
         kind: record.kind,
         title: entry.title(),
-        of: id(&entry.of),
-        made_from: id(&entry.made_from),
+        of: id_of(&entry.of),
+        made_from: id_of(&entry.made_from),
         sequence: record.sequence,
         public: entry.public,
         access: record.access,
@@ -115,39 +113,52 @@ pub fn record_json(entry: &Entry) -> RecordJson<'_> {
         composed: entry
             .composed_texts
             .iter()
-            .filter(|own| own.name != CITATION)
-            .map(|own| (&*own.name, &*own.text))
+            .filter(|composed| composed.name != CITATION)
+            .map(|composed| (composed.name.as_str(), composed.text.as_str()))
             .collect(),
-        file: record.file.as_ref().map(|file| FileJson {
-            path: Some(file.path.as_str()).filter(|path| !path.is_empty()),
-            facts: file
-                .content
-                .as_ref()
-                .map_or_else(unknown_facts, |content| FactsJson::Measured(&content.facts)),
-            sha256: file.content.as_ref().map(|content| content.sha256.as_str()),
-            status: entry.file_status(),
-            verified: entry
-                .fixity
-                .as_ref()
-                .and_then(|fixity| fixity.verified_at.as_deref()?.get(..10)),
-        }),
+        file: file_json(entry),
     }
 }
 
-/// An awaited file has the same keys as any other, with nothing known.
-fn unknown_facts<'a>() -> FactsJson<'a> {
-    let mut facts = serde_json::json!(FileFacts::default());
-    let values = facts
-        .as_object_mut()
-        .into_iter()
-        .flat_map(|facts| facts.values_mut());
-    values
-        .filter(|value| !value.is_array())
-        .for_each(|value| *value = serde_json::Value::Null);
-    FactsJson::Awaited(facts)
+fn id_of(record: &Option<RecordRef>) -> Option<&Id> {
+    record.as_ref().map(|record| &record.id)
 }
 
-/// The single keys speak of the first place; `containers` lists those of every place.
+fn file_json(entry: &Entry) -> Option<FileJson<'_>> {
+    let file = entry.record.file.as_ref()?;
+    let facts = match &file.content {
+        Some(content) => FactsJson::Measured(&content.facts),
+        None => unknown_facts(),
+    };
+    let verified_at = entry
+        .fixity
+        .as_ref()
+        .and_then(|fixity| fixity.verified_at.as_deref());
+    Some(FileJson {
+        path: Some(file.path.as_str()).filter(|path| !path.is_empty()),
+        facts,
+        sha256: file.content.as_ref().map(|content| content.sha256.as_str()),
+        status: entry.file_status(),
+        verified: verified_at.and_then(|timestamp| timestamp.get(..10)),
+    })
+}
+
+/// Returns the facts of a file that has not been found yet: the usual keys, with null values and
+/// empty lists.
+fn unknown_facts<'a>() -> FactsJson<'a> {
+    let mut facts = serde_json::json!(FileFacts::default());
+    if let Some(object) = facts.as_object_mut() {
+        for value in object.values_mut() {
+            if !value.is_array() {
+                *value = serde_json::Value::Null;
+            }
+        }
+    }
+    FactsJson::Unknown(facts)
+}
+
+/// `containers` lists the containers of every place. The keys for the box, folder, shelf, barcode
+/// and scope describe only the first place.
 pub fn location_json(location: &Location) -> LocationJson<'_> {
     let [group, sub_group, series] = level_codes(&location.units);
     let first = location.places.first();
@@ -167,7 +178,7 @@ pub fn location_json(location: &Location) -> LocationJson<'_> {
             .places
             .iter()
             .flat_map(|place| &place.containers)
-            .map(|c| &c.name)
+            .map(|container| &container.name)
             .collect(),
     }
 }
@@ -178,7 +189,7 @@ impl Serialize for ValueJson<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let ShownValue {
             value,
-            origin: basis,
+            origin,
             term,
         } = self.0;
         let mut map = serializer.serialize_map(None)?;
@@ -192,29 +203,24 @@ impl Serialize for ValueJson<'_> {
         if !value.details.cm.is_empty() {
             map.serialize_entry("cm", &value.details.cm)?;
         }
-        let said = value
-            .details
-            .attributes
-            .iter()
-            .filter(|(name, _)| ![VOCABULARY, URI].contains(&name.as_str()));
-        let linked = [
-            (VOCABULARY, self.0.vocabulary()),
-            (URI, self.0.uri()),
-            ("term", term.as_ref().map(|term| term.label.as_str())),
-        ];
-        let linked = linked
-            .into_iter()
-            .filter_map(|(name, text)| Some((name, text?)));
-        for (name, text) in said
-            .map(|(name, text)| (name.as_str(), text.as_str()))
-            .chain(linked)
-        {
-            map.serialize_entry(name, text)?;
+        for (name, text) in &value.details.attributes {
+            if name != VOCABULARY && name != URI {
+                map.serialize_entry(name, text)?;
+            }
+        }
+        if let Some(vocabulary) = self.0.vocabulary() {
+            map.serialize_entry(VOCABULARY, vocabulary)?;
+        }
+        if let Some(uri) = self.0.uri() {
+            map.serialize_entry(URI, uri)?;
+        }
+        if let Some(term) = term {
+            map.serialize_entry("term", &term.label)?;
         }
         if value.staff_only {
             map.serialize_entry("staff_only", &true)?;
         }
-        match basis {
+        match origin {
             ValueOrigin::Own => {}
             ValueOrigin::Inherited(id) => map.serialize_entry("inherited_from", id)?,
             ValueOrigin::Measured => map.serialize_entry("measured", &true)?,

@@ -1,4 +1,4 @@
-//! Outside formats, to and from the model. There is no SQL here.
+//! Converts between external formats and the model. Nothing here uses the database.
 
 pub mod dc;
 pub mod ead;

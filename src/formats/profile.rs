@@ -1,16 +1,16 @@
-//! Profiles as TOML: those that are built in, and a user's own.
+//! Loads profiles from TOML, either built in or from the user's file.
 
 use std::path::Path;
 
 use super::{dc, marc, toml_file};
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::file_system;
 use crate::model::profile::{CITATION, Profile};
 use crate::model::text::{closest_match, quoted};
 
 pub const DEFAULT_PROFILE: &str = "ala";
 
+/// The name and TOML text of each built-in profile, apart from the FADGI ones.
 const BUILT_IN: [(&str, &str); 5] = [
     (
         DEFAULT_PROFILE,
@@ -31,10 +31,10 @@ const BUILT_IN: [(&str, &str); 5] = [
     ),
 ];
 
-const HINT: &str = "the manual's page on profiles lists what one can say";
+const SYNTAX_HINT: &str = "the manual's page on profiles lists what a profile can contain";
 
 pub fn is_built_in(name: &str) -> bool {
-    built_in_names().any(|own| own.eq_ignore_ascii_case(name))
+    built_in_names().any(|known| known.eq_ignore_ascii_case(name))
 }
 
 pub fn built_in_names() -> impl Iterator<Item = String> {
@@ -44,86 +44,91 @@ pub fn built_in_names() -> impl Iterator<Item = String> {
         .chain(Profile::fadgi_profiles().map(|profile| profile.name))
 }
 
-/// The built-in profile with this name, or else the file at `path`. Every profile can cite a record
-/// and has crosswalks, if only the default's.
+/// Loads the built-in profile with this name, or else the file at `path`.
+///
+/// A profile that has no citation or crosswalks gets those of the default profile.
 pub fn load(name: &str, path: &Path) -> Result<Profile> {
     let mut profile = if is_built_in(name) || !file_system::is_file(path)? {
-        built_in(name)?
+        load_built_in(name)?
     } else {
-        own(name, path)?
+        load_file(name, path)?
     };
-    let Profile {
-        texts, dc, marc, ..
-    } = built_in(DEFAULT_PROFILE)?;
+    let default = load_built_in(DEFAULT_PROFILE)?;
     if !profile.texts.iter().any(|text| text.name == CITATION) {
-        profile.texts.extend(texts);
+        profile.texts.extend(default.texts);
     }
     profile.inherit_from(Profile {
-        dc,
-        marc,
+        dc: default.dc,
+        marc: default.marc,
         ..Profile::default()
     });
     Ok(profile)
 }
 
-fn own(name: &str, path: &Path) -> Result<Profile> {
-    let mut profile: Profile = toml_file::parse(&toml_file::read(path)?, path, HINT)?;
-    if let Some(base) = &profile.based_on {
-        profile.inherit_from(built_in(base).map_err(|error| {
-            error
-                .into_refusal()
-                .map_or_else(|other| other, |problem| problem.in_file(path).into())
-        })?);
+fn load_file(name: &str, path: &Path) -> Result<Profile> {
+    let text = toml_file::read(path)?;
+    let mut profile: Profile = toml_file::parse(&text, path, SYNTAX_HINT)?;
+    if let Some(base_name) = &profile.based_on {
+        match load_built_in(base_name) {
+            Ok(base) => profile.inherit_from(base),
+            Err(error) => return Err(error.into_refusal()?.in_file(path).into()),
+        }
     }
-    let undefined = profile
-        .undefined_text()
-        .map(|text| format!("no [[text]] above its use has the name {}", quoted(text)));
-    let dc = profile
-        .dc
-        .iter()
-        .find(|row| !dc::is_element(&row.to))
-        .map(|row| format!("{} is not in Dublin Core", quoted(&row.to)));
-    let marc = profile
-        .marc
-        .iter()
-        .find(|row| marc::parse_target(row).is_none())
-        .map(|row| {
-            format!(
-                "{} is not a tag and subfield with two indicators, such as 245$a",
-                quoted(&row.to)
-            )
-        });
-    if let Some(fault) = undefined.or(dc).or(marc) {
-        return Err(Problem::new(ProblemKind::BadToml, fault)
-            .in_file(path)
-            .hint(HINT)
-            .into());
+    if let Some(message) = first_error_message(&profile) {
+        let problem = Problem::new(ProblemKind::BadToml, message);
+        return Err(problem.in_file(path).hint(SYNTAX_HINT).into());
     }
-    Ok(Profile {
-        name: if profile.name.is_empty() {
-            name.to_owned()
-        } else {
-            profile.name
-        },
-        ..profile
-    })
+    if profile.name.is_empty() {
+        profile.name = name.to_owned();
+    }
+    Ok(profile)
 }
 
-fn built_in(name: &str) -> Result<Profile> {
-    if let Some((name, text)) = BUILT_IN
-        .iter()
-        .find(|(own, _)| own.eq_ignore_ascii_case(name))
-    {
-        return toml_file::parse(text, Path::new(name), HINT);
+/// Describes the first undefined text or invalid crosswalk target in a profile.
+fn first_error_message(profile: &Profile) -> Option<String> {
+    if let Some(name) = profile.undefined_text() {
+        return Some(format!(
+            "no [[text]] above its use has the name {}",
+            quoted(name)
+        ));
     }
-    Profile::fadgi_profiles().find(|profile| profile.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let hint = closest_match(name, built_in_names()).map_or_else(
-            || {
-                "give ala, lsu, queensland, minnesota, vermont, one such as fadgi-prints-3, or the path of a TOML file"
-                    .into()
-            },
-            |near| format!("did you mean {near}?"),
-        );
-        Problem::new(ProblemKind::UnknownProfile, format!("there is no profile {}", quoted(name))).hint(hint).into()
-    })
+    for row in &profile.dc {
+        if !dc::is_element(&row.to) {
+            return Some(format!("{} is not in Dublin Core", quoted(&row.to)));
+        }
+    }
+    for row in &profile.marc {
+        if marc::parse_target(row).is_none() {
+            return Some(format!(
+                "{} is not a tag and subfield with two indicators, such as 245$a",
+                quoted(&row.to)
+            ));
+        }
+    }
+    None
+}
+
+fn load_built_in(name: &str) -> Result<Profile> {
+    for (known, text) in BUILT_IN {
+        if known.eq_ignore_ascii_case(name) {
+            return toml_file::parse(text, Path::new(known), SYNTAX_HINT);
+        }
+    }
+    for profile in Profile::fadgi_profiles() {
+        if profile.name.eq_ignore_ascii_case(name) {
+            return Ok(profile);
+        }
+    }
+    let hint = match closest_match(name, built_in_names()) {
+        Some(similar) => format!("did you mean {similar}?"),
+        None => {
+            "give ala, lsu, queensland, minnesota, vermont, one such as fadgi-prints-3, or the \
+                 path of a TOML file"
+                .to_owned()
+        }
+    };
+    let message = format!("there is no profile {}", quoted(name));
+    Err(Problem::new(ProblemKind::UnknownProfile, message)
+        .hint(hint)
+        .into())
 }

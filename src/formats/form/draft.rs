@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::inputs::{AttributeChoice, PlaceInputs, RecordForm, ValueInputs};
-use crate::error::Problem;
-use crate::error::ProblemKind;
+use crate::error::{Problem, ProblemKind};
 use crate::model::draft::{Draft, HousingPatch, ParsedDraft, Patch};
 use crate::model::field::Field;
 use crate::model::file::is_url;
@@ -18,65 +17,61 @@ use crate::model::value::{DISPLAY, Part, Value};
 use crate::model::value_edit::ValueEdit;
 
 impl RecordForm {
-    /// The draft for a new record.
+    /// Returns the draft for a new record.
     pub fn to_new_draft(&self) -> ParsedDraft {
         self.to_draft(&Self::default(), &[])
     }
 
-    /// The draft that says what differs from `base`, and nothing else. `base` is the form of the
+    /// Returns a draft that holds only the differences from `base`. `base` is the form of the
     /// record whose values are `stored`.
     pub fn to_draft(&self, base: &Self, stored: &[Value]) -> ParsedDraft {
         let mut draft = Draft::default();
-        let mut notes = InputProblems::default();
+        let mut problems = InputProblems::default();
         for property in Property::ALL {
             let text = self.property(property);
             if text != base.property(property)
                 && let Err(error) = property.set(&mut draft, text, None)
             {
-                notes.add_error(property.name(), error.into_problem());
+                problems.add_error(property.name(), error.into_problem());
             }
         }
-        draft.value_edits = self.value_edits(base, stored, &mut notes);
-        draft.housing = housing(&base.places, &self.places);
+        draft.value_edits = self.value_edits(base, stored, &mut problems);
+        draft.housing = housing_patch(&base.places, &self.places);
         if self.links != base.links {
-            self.replace_links(&mut draft, &mut notes);
+            self.replace_links(&mut draft, &mut problems);
         }
-        draft.has_errors = !notes.errors.is_empty();
-        ParsedDraft {
-            draft,
-            problems: notes,
-        }
+        draft.has_errors = !problems.errors.is_empty();
+        ParsedDraft { draft, problems }
     }
 
     fn value_edits(
         &self,
         base: &Self,
         stored: &[Value],
-        notes: &mut InputProblems,
+        problems: &mut InputProblems,
     ) -> Vec<ValueEdit> {
-        let mut unused: BTreeSet<usize> = (0..stored.len()).collect();
+        let mut unmatched: BTreeSet<usize> = (0..stored.len()).collect();
         let mut edits = Vec::new();
         for inputs in &self.values {
-            match inputs.position {
-                Some(position) if unused.remove(&position) => {
-                    if base.values.get(position) == Some(inputs) {
-                        edits.push(ValueEdit::Keep(position));
-                    } else {
-                        edits.push(ValueEdit::Reword(
-                            position,
-                            reworded(&stored[position], inputs, notes),
-                        ));
-                    }
+            if let Some(position) = inputs.position
+                && unmatched.remove(&position)
+            {
+                if base.values.get(position) == Some(inputs) {
+                    edits.push(ValueEdit::Keep(position));
+                } else {
+                    let value = edited_value(&stored[position], inputs, problems);
+                    edits.push(ValueEdit::Reword(position, value));
                 }
-                _ => edits.push(ValueEdit::Add(new_value(inputs, notes))),
+            } else {
+                edits.push(ValueEdit::Add(new_value(inputs, problems)));
             }
         }
-        edits.extend(unused.into_iter().map(ValueEdit::Remove));
+        edits.extend(unmatched.into_iter().map(ValueEdit::Remove));
         edits
     }
 
-    /// A web address is not a record, so it becomes a value of the field `related`.
-    fn replace_links(&self, draft: &mut Draft, notes: &mut InputProblems) {
+    /// Replaces all the record's links. A URL is not a record, so it becomes a `related` value.
+    fn replace_links(&self, draft: &mut Draft, problems: &mut InputProblems) {
         draft.links.replace_all = true;
         for (relation, target) in &self.links {
             if is_url(target) {
@@ -86,19 +81,19 @@ impl RecordForm {
             }
             match Id::parse(target) {
                 Ok(id) => draft.links.stated.push((*relation, id)),
-                Err(error) => notes.add_error("relation", error.into_problem()),
+                Err(error) => problems.add_error("relation", error.into_problem()),
             }
         }
     }
 }
 
-fn new_value(inputs: &ValueInputs, notes: &mut InputProblems) -> Value {
+fn new_value(inputs: &ValueInputs, problems: &mut InputProblems) -> Value {
     let mut value = parse::value(
         &inputs.field,
         inputs.text.clone(),
         None,
         inputs.field.name(),
-        notes,
+        problems,
     );
     value.staff_only = inputs.staff_only == Some(true);
     set_creator_parts(&mut value, inputs);
@@ -113,8 +108,8 @@ fn set_creator_parts(value: &mut Value, inputs: &ValueInputs) {
     }
 }
 
-/// The stored value with what the user changed in its inputs.
-fn reworded(stored: &Value, inputs: &ValueInputs, notes: &mut InputProblems) -> Value {
+/// Returns the stored value with the user's changes applied.
+fn edited_value(stored: &Value, inputs: &ValueInputs, problems: &mut InputProblems) -> Value {
     let is_same_text =
         stored.text == inputs.text && stored.field.value_type() == inputs.field.value_type();
     let mut value = if is_same_text {
@@ -123,7 +118,7 @@ fn reworded(stored: &Value, inputs: &ValueInputs, notes: &mut InputProblems) -> 
             ..stored.clone()
         }
     } else {
-        new_value(inputs, notes)
+        new_value(inputs, problems)
     };
     value.staff_only = inputs.staff_only.unwrap_or(stored.staff_only);
     if inputs.attributes == AttributeChoice::Remove {
@@ -136,21 +131,22 @@ fn reworded(stored: &Value, inputs: &ValueInputs, notes: &mut InputProblems) -> 
     }
     set_creator_parts(&mut value, inputs);
     if inputs.attributes == AttributeChoice::Automatic && value.label() != stored.label() {
-        drop_outdated_attributes(&mut value, stored, notes);
+        drop_outdated_attributes(&mut value, stored, problems);
     }
     value
 }
 
-/// A display form repeats the old text. An authority link names the old heading, so it survives
-/// only a correction of one character.
-fn drop_outdated_attributes(value: &mut Value, stored: &Value, notes: &mut InputProblems) {
+/// Removes the attributes that describe a value's old text. The display form always goes. An
+/// authority link identifies the old heading, so it is kept only if at most one character changed.
+fn drop_outdated_attributes(value: &mut Value, stored: &Value, problems: &mut InputProblems) {
     value.details.attributes.remove(DISPLAY);
     if !stored.has_authority() {
         return;
     }
-    let (old, new) = (quoted(stored.label()), quoted(value.label()));
-    let problem = match strsim::osa_distance(&label_key(stored.label()), &label_key(value.label()))
-    {
+    let old = quoted(stored.label());
+    let new = quoted(value.label());
+    let distance = strsim::osa_distance(&label_key(stored.label()), &label_key(value.label()));
+    let problem = match distance {
         0 => return,
         1 => Problem::new(
             ProblemKind::AuthorityKept,
@@ -166,58 +162,57 @@ fn drop_outdated_attributes(value: &mut Value, stored: &Value, notes: &mut Input
             .hint("if it is the same heading, undo this, and choose to keep its details")
         }
     };
-    notes.add_warning(value.field.name(), problem);
+    problems.add_warning(value.field.name(), problem);
 }
 
-/// States the containers, the shelves and the barcodes, each only if the user changed any of them.
-fn housing(base: &[PlaceInputs], places: &[PlaceInputs]) -> HousingPatch {
+/// Returns a patch for the containers, the shelves and the barcodes. Each of the three is stated
+/// only if the user changed it in some place.
+fn housing_patch(base: &[PlaceInputs], places: &[PlaceInputs]) -> HousingPatch {
     let mut housing = HousingPatch::default();
-    let labels_of = |places: &[PlaceInputs], container_type: &str| -> Vec<String> {
-        places
-            .iter()
-            .map(|place| parse::label(place.label(container_type)))
-            .collect()
-    };
     let types: BTreeSet<&String> = base
         .iter()
         .chain(places)
         .flat_map(|place| place.labels.keys())
         .collect();
-    if types
+    let has_changed_label = types
         .iter()
-        .any(|name| labels_of(base, name) != labels_of(places, name))
-    {
+        .any(|name| labels_of_type(base, name) != labels_of_type(places, name));
+    if has_changed_label {
         for container_type in types {
-            housing
-                .labels
-                .push((container_type.clone(), labels_of(places, container_type)));
+            let labels = labels_of_type(places, container_type);
+            housing.labels.push((container_type.clone(), labels));
         }
     }
-    housing.shelves = changed_texts(base, places, |place| &place.shelf);
-    housing.barcodes = changed_texts(base, places, |place| &place.barcode);
+    housing.shelves = texts_patch(base, places, |place| &place.shelf);
+    housing.barcodes = texts_patch(base, places, |place| &place.barcode);
     housing
 }
 
-fn changed_texts(
+fn labels_of_type(places: &[PlaceInputs], container_type: &str) -> Vec<String> {
+    places
+        .iter()
+        .map(|place| parse::label(place.label(container_type)))
+        .collect()
+}
+
+fn texts_patch(
     base: &[PlaceInputs],
     places: &[PlaceInputs],
     text_of: fn(&PlaceInputs) -> &str,
 ) -> Patch<Vec<String>> {
-    let texts = |places: &[PlaceInputs]| -> Option<Vec<String>> {
-        if places.iter().all(|place| text_of(place).is_empty()) {
-            return None;
-        }
-        Some(
-            places
-                .iter()
-                .map(|place| parse::label(text_of(place)))
-                .collect(),
-        )
-    };
-    let new = texts(places);
-    if new == texts(base) {
+    let texts = place_texts(places, text_of);
+    if texts == place_texts(base, text_of) {
         Patch::Keep
     } else {
-        new.into()
+        Patch::from(texts)
     }
+}
+
+/// Returns one text for each place, or `None` if all of them are empty.
+fn place_texts(places: &[PlaceInputs], text_of: fn(&PlaceInputs) -> &str) -> Option<Vec<String>> {
+    if places.iter().all(|place| text_of(place).is_empty()) {
+        return None;
+    }
+    let texts = places.iter().map(|place| parse::label(text_of(place)));
+    Some(texts.collect())
 }

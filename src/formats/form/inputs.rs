@@ -1,4 +1,4 @@
-//! What the inputs of a record's form hold, from a stored record or from a request.
+//! The contents of a record form's inputs, read from a stored record or from a request.
 
 use std::collections::BTreeMap;
 
@@ -14,6 +14,8 @@ use crate::model::relation::RelationType;
 use crate::model::text::{normalize, one_line};
 use crate::model::value::{Part, Value};
 
+/// The inputs of a record's form.
+///
 /// There is no input for a file, because a request must never name a path.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RecordForm {
@@ -25,7 +27,8 @@ pub struct RecordForm {
     pub links: Vec<(RelationType, String)>,
 }
 
-/// The form as it was opened. It travels in a hidden input, so that only what the user changed is saved.
+/// The form as it was when the user opened it. This is posted back in a hidden input, so that only
+/// the user's changes are saved.
 #[derive(Default, Serialize, Deserialize)]
 pub struct FormBase {
     pub form: RecordForm,
@@ -35,13 +38,13 @@ pub struct FormBase {
 /// The inputs for one value.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ValueInputs {
-    /// Which of the record's stored values they belong to. `None` for a new value.
+    /// The position of the value among the record's stored values. `None` for a new value.
     pub position: Option<usize>,
     pub field: Field,
     pub text: String,
     /// A creator's parts, in the order of [`Part::ALL`].
     pub parts: [String; 4],
-    /// The staff-only mark that the user chose. `None` leaves it as it is.
+    /// The staff-only mark that the user chose. `None` leaves the mark unchanged.
     pub staff_only: Option<bool>,
     pub attributes: AttributeChoice,
 }
@@ -49,7 +52,7 @@ pub struct ValueInputs {
 /// What to do with a value's attributes that have no input, such as an authority file number.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub enum AttributeChoice {
-    /// Keep them, except for those that name the old text if that has been replaced.
+    /// Keep the attributes, except those that describe a text which the user has replaced.
     #[default]
     Automatic,
     Keep,
@@ -71,7 +74,7 @@ impl AttributeChoice {
 /// The inputs for one place in which the record is kept.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct PlaceInputs {
-    /// Each container's label, by its type. None is empty.
+    /// Each container's label, by container type. Empty labels are omitted.
     pub labels: BTreeMap<String, String>,
     pub shelf: String,
     pub barcode: String,
@@ -89,7 +92,7 @@ impl ValueInputs {
         }
     }
 
-    fn of(position: usize, value: &Value) -> Self {
+    fn from_value(position: usize, value: &Value) -> Self {
         let mut inputs = Self::blank(value.field.clone());
         inputs.position = Some(position);
         inputs.text = normalize(&value.text).into_owned();
@@ -107,7 +110,7 @@ impl ValueInputs {
         self.text.is_empty() && self.parts.iter().all(String::is_empty)
     }
 
-    /// Takes one posted input, if its name is that of a value's input.
+    /// Stores one posted input. A name that does not belong to a value is ignored.
     fn set(&mut self, name: &str, text: String) {
         match name {
             "text" => self.text = text,
@@ -131,7 +134,7 @@ impl ValueInputs {
 }
 
 impl PlaceInputs {
-    fn of(place: &Place) -> Self {
+    fn from_place(place: &Place) -> Self {
         let mut inputs = Self::default();
         for container in &place.containers {
             if container.name.kind != SHELF {
@@ -149,7 +152,7 @@ impl PlaceInputs {
         inputs
     }
 
-    /// The name of the input for a type of container.
+    /// Returns the name of the input for a type of container.
     pub fn input_name(container_type: &str) -> String {
         match container_type {
             BOX | FOLDER => container_type.to_owned(),
@@ -181,7 +184,7 @@ impl PlaceInputs {
 }
 
 impl RecordForm {
-    /// The form of a stored record, as a browser would send it back untouched.
+    /// Returns the form of a stored record, as a browser would post it if nothing were changed.
     pub fn from_entry(entry: &Entry) -> Self {
         let record = &entry.record;
         let id_of = |other: &Option<RecordRef>| other.as_ref().map(|other| other.id.to_string());
@@ -199,11 +202,11 @@ impl RecordForm {
             (Property::AccessUntil, record.access_until.clone()),
         ];
         match entry.own_codes() {
-            Some(codes) => properties.extend(
-                Property::CODED
-                    .into_iter()
-                    .zip(codes.map(|code| code.map(str::to_owned))),
-            ),
+            Some(codes) => {
+                for (property, code) in Property::CODED.into_iter().zip(codes) {
+                    properties.push((property, code.map(str::to_owned)));
+                }
+            }
             None => properties.push((Property::Parent, id_of(&entry.parent))),
         }
 
@@ -212,9 +215,14 @@ impl RecordForm {
             form.set_property(property, normalize(&text.unwrap_or_default()).into_owned());
         }
         for (position, value) in record.values.iter().enumerate() {
-            form.values.push(ValueInputs::of(position, value));
+            form.values.push(ValueInputs::from_value(position, value));
         }
-        form.places = entry.location.places.iter().map(PlaceInputs::of).collect();
+        form.places = entry
+            .location
+            .places
+            .iter()
+            .map(PlaceInputs::from_place)
+            .collect();
         for link in entry.relations.iter().filter(|link| !link.structural) {
             form.links.push((
                 link.relation,
@@ -224,8 +232,8 @@ impl RecordForm {
         form
     }
 
-    /// Reads a request's inputs, in their order. A `field` or `local` input begins a value, and the
-    /// value's other inputs follow it. A place's input that comes again begins another place.
+    /// Reads a request's inputs in order. A `field` or `local` input begins a value, and the
+    /// value's other inputs follow it. A repeated place input begins another place.
     pub fn from_posted(posted: &[(String, String)]) -> Self {
         let mut form = Self::default();
         let mut relation = RelationType::RELATED_TO;
@@ -277,7 +285,7 @@ impl RecordForm {
         }
     }
 
-    /// The values of one element, or with `local` those of the local fields.
+    /// Returns the values of one element. The element `local` covers all local fields.
     pub fn values_for_element(&self, element: &str) -> Vec<ValueInputs> {
         self.values
             .iter()
@@ -286,7 +294,7 @@ impl RecordForm {
             .collect()
     }
 
-    /// Whether nothing has been typed. The access input always has a choice.
+    /// Whether nothing has been typed. Access is ignored, because its input is never empty.
     pub fn is_empty(&self) -> bool {
         let has_properties = self
             .properties
@@ -295,7 +303,7 @@ impl RecordForm {
         !has_properties && self.values.is_empty() && self.places.is_empty() && self.links.is_empty()
     }
 
-    /// Each name with its texts, for showing how two forms differ.
+    /// Returns each input name with its texts joined, for showing how two forms differ.
     pub fn summary(&self) -> FlatFields {
         let mut texts: Vec<(String, String)> = Vec::new();
         for (property, text) in &self.properties {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::inputs::{PlaceInputs, RecordForm, ValueInputs};
 use crate::model::property::Property;
 
-/// The user's version if the user changed it, or else the other person's.
+/// Returns the user's version if the user changed it, or else the other person's.
 fn pick<T: PartialEq + ToOwned + ?Sized>(base: &T, mine: &T, theirs: &T) -> T::Owned {
     if mine == base {
         theirs.to_owned()
@@ -15,7 +15,8 @@ fn pick<T: PartialEq + ToOwned + ?Sized>(base: &T, mine: &T, theirs: &T) -> T::O
 }
 
 impl RecordForm {
-    /// `theirs`, with the changes that this form makes to `base`. The positions of its values refer to `theirs`.
+    /// Returns `theirs` with the changes that this form makes to `base`. The positions of the
+    /// returned values refer to `theirs`.
     pub fn merged_with(&self, base: &Self, theirs: &Self) -> Self {
         let mut merged = Self::default();
         for property in Property::ALL {
@@ -68,11 +69,9 @@ fn merge_places(
             merged.push(place);
         }
     }
-    for added in theirs
-        .iter()
-        .skip(base.len())
-        .chain(mine.iter().skip(base.len()))
-    {
+    let added_by_them = theirs.iter().skip(base.len());
+    let added_by_me = mine.iter().skip(base.len());
+    for added in added_by_them.chain(added_by_me) {
         if !merged.contains(added) {
             merged.push(added.clone());
         }
@@ -122,8 +121,8 @@ fn merge_values(
     merged
 }
 
-/// For each value of `base`, its position in `theirs`: that of the same text, or else that of the
-/// first value in its field that matches no other.
+/// Returns the position in `theirs` of each value of `base`. A value matches one with the same
+/// field and text, or else the first unmatched value in its field.
 fn match_values(base: &[ValueInputs], theirs: &[ValueInputs]) -> Vec<Option<usize>> {
     let mut unmatched: Vec<usize> = (0..theirs.len()).collect();
     let mut matches = vec![None; base.len()];
@@ -132,14 +131,13 @@ fn match_values(base: &[ValueInputs], theirs: &[ValueInputs]) -> Vec<Option<usiz
             if matched.is_some() {
                 continue;
             }
-            let fits = |position: &usize| {
+            let is_match = |position: &usize| {
                 let value = &theirs[*position];
                 value.field == old.field && (value.text == old.text || !must_have_same_text)
             };
-            *matched = unmatched
-                .iter()
-                .position(fits)
-                .map(|index| unmatched.remove(index));
+            if let Some(index) = unmatched.iter().position(is_match) {
+                *matched = Some(unmatched.remove(index));
+            }
         }
     }
     matches

@@ -1,4 +1,4 @@
-//! A record's form in the browser: what its inputs hold, and the draft that saving it makes.
+//! The browser's form for editing a record: its inputs, and the draft that saving it produces.
 
 mod draft;
 mod inputs;
