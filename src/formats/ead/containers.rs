@@ -1,4 +1,4 @@
-//! A component's containers, in the ways that real finding aids state them.
+//! Reads a component's `container` elements, in the many forms that real finding aids use.
 
 use foldhash::HashMap;
 
@@ -7,175 +7,211 @@ use crate::formats::xml::XmlElement;
 use crate::model::container::{BOX, ContainerLabel, FOLDER, nesting_depth};
 use crate::model::draft::{HousingPatch, Patch};
 
-/// What is remembered from one component to the next.
+/// Reads containers, and keeps the state that carries over from one component to the next.
 #[derive(Default)]
 pub struct ContainerReader {
-    /// The box that was last stated, which holds the folders after it.
+    /// The most recently stated box. A later folder with no box of its own is in this one.
     last_box: Option<ContainerLabel>,
-    /// By its XML id, the place of each container, for those that name it as their parent.
+    /// The place of each container by XML id, for resolving `parent` attributes.
     places_by_xml_id: HashMap<String, Vec<ContainerLabel>>,
-    /// Each barcode with its box. One that contradicts an earlier one is passed over.
+    /// Each barcode with its box. A barcode that contradicts an earlier one is skipped.
     barcodes: Vec<(String, ContainerLabel)>,
 }
 
-/// `box`, from `Box` or `Boxes`; `oversize folder`, from `oversize_folder`.
-fn kind_of(written: &str) -> String {
-    parse_container_type(written).map_or_else(
-        || written.replace('_', " ").trim().to_lowercase(),
-        String::from,
-    )
-}
-
-/// The two types in `box-folder`, but not the one in `map-case`.
-fn pair_of(kind: &str) -> Option<[String; 2]> {
-    let halves =
-        <[&str; 2]>::from(kind.split_once(['-', '/', ':', ' '])?).map(|half| kind_of(half.trim()));
-    let is_container = |half: &String| {
-        half != "oversize"
-            && (parse_container_type(half).is_some() || nesting_depth(half) > nesting_depth(FOLDER))
-    };
-    halves.iter().all(is_container).then_some(halves)
-}
-
 impl ContainerReader {
-    /// Also returns the texts that say more than their containers do.
+    /// Returns a component's housing, and the text of each element that says more than which
+    /// containers it is in.
     pub fn read_housing(&mut self, elements: &[&XmlElement]) -> (HousingPatch, Vec<String>) {
-        let (mut found, mut more, mut untyped) = (ParsedPlaces::default(), Vec::new(), 0);
+        let mut parsed = ParsedPlaces::default();
+        let mut notes = Vec::new();
+        let mut untyped_kind = "container";
         for element in elements {
+            self.start_at_parent(element, &mut parsed);
             let text = element.text();
-            let labelled = element
-                .attribute("label")
-                .map(|label| label.trim_end_matches([':', ' ']))
-                .filter(|label| parse_container_type(label).is_some() || pair_of(label).is_some());
-            let kind = element
-                .attribute("type")
-                .or(element.attribute("localtype"))
-                .or(labelled)
-                .map(kind_of)
-                .filter(|kind| !kind.is_empty());
-            let parent = element
-                .attribute("parent")
-                .and_then(|parents| self.places_by_xml_id.get(parents.split(' ').next()?));
-            if let Some(parent) = parent.filter(|parent| {
-                !found
-                    .places
-                    .last()
-                    .is_some_and(|last| last.starts_with(parent))
-            }) {
-                found.places.push(parent.clone());
+            if text.is_empty() {
+                continue;
             }
-            match kind.as_deref().map(|kind| (kind, pair_of(kind))) {
-                _ if text.is_empty() => continue,
-                Some((_, Some([outer, inner]))) => {
-                    let (first, second) = split_pair(&text)
-                        .or_else(|| text.split_once([':', ',']))
-                        .unwrap_or((&text, ""));
-                    [(outer, first), (inner, second)]
-                        .iter()
-                        .filter(|(_, text)| !text.trim().is_empty())
-                        .for_each(|(kind, text)| found.add_container(kind, text));
+            if let Some(kind) = container_type(element) {
+                add_typed_element(&mut parsed, element, &kind, &text);
+            } else {
+                let in_text = place::parse_places(&text);
+                if in_text.places.is_empty() {
+                    parsed.add_container(untyped_kind, &text);
+                    untyped_kind = "subcontainer";
+                } else if in_text.has_other_text {
+                    notes.push(text);
                 }
-                Some((kind, None)) => add(
-                    &mut found,
-                    kind,
-                    &text,
-                    element.attribute("parent").is_some(),
-                ),
-                None => match place::parse_places(&text) {
-                    read if read.places.is_empty() => {
-                        found.add_container(["container", "subcontainer"][untyped.min(1)], &text);
-                        untyped += 1;
-                    }
-                    read => {
-                        more.extend(read.has_other_text.then_some(text));
-                        read.places
-                            .iter()
-                            .flatten()
-                            .for_each(|label| found.add_container(&label.kind, &label.label));
-                    }
-                },
+                for label in in_text.places.iter().flatten() {
+                    parsed.add_container(&label.kind, &label.label);
+                }
             }
-            self.places_by_xml_id.extend(
-                element
-                    .attribute("id")
-                    .map(String::from)
-                    .zip(found.places.last().cloned()),
-            );
-            self.note_barcode(element, found.places.last());
+            if let Some(place) = parsed.places.last() {
+                self.remember(element, place);
+            }
         }
-        let mut places: Vec<Vec<ContainerLabel>> = Vec::new();
-        for mut place in found.places {
+
+        let places = self.complete_places(parsed.places);
+        let mut housing = HousingPatch::default();
+        housing.add_places(&places);
+        if places.iter().any(|place| self.barcode(place).is_some()) {
+            let barcodes = places
+                .iter()
+                .map(|place| self.barcode(place).unwrap_or_default().to_owned());
+            housing.barcodes = Patch::Set(barcodes.collect());
+        }
+        (housing, notes)
+    }
+
+    /// Starts a new place at the container that the element names as its `parent`, unless the
+    /// current place is already inside that container.
+    fn start_at_parent(&self, element: &XmlElement, parsed: &mut ParsedPlaces) {
+        let parent = element
+            .attribute("parent")
+            .and_then(|ids| ids.split(' ').next())
+            .and_then(|id| self.places_by_xml_id.get(id));
+        let Some(parent) = parent else {
+            return;
+        };
+        let current = parsed.places.last();
+        if !current.is_some_and(|place| place.starts_with(parent)) {
+            parsed.places.push(parent.clone());
+        }
+    }
+
+    /// Records the element's XML id and barcode, for later elements and components.
+    fn remember(&mut self, element: &XmlElement, place: &[ContainerLabel]) {
+        if let Some(id) = element.attribute("id") {
+            self.places_by_xml_id.insert(id.to_owned(), place.to_vec());
+        }
+        if let Some(barcode) = barcode_in_label(element)
+            && let [container] = place
+        {
+            let is_known = self.barcodes.iter().any(|(known_barcode, known_box)| {
+                known_barcode == barcode || known_box.is_same(container)
+            });
+            if !is_known {
+                self.barcodes.push((barcode.to_owned(), container.clone()));
+            }
+        }
+    }
+
+    /// Sorts each place from the outermost container inwards, puts a folder without a box into
+    /// the last box, and removes empty and duplicate places.
+    fn complete_places(&mut self, stated: Vec<Vec<ContainerLabel>>) -> Vec<Vec<ContainerLabel>> {
+        let mut places = Vec::new();
+        for mut place in stated {
             place.sort_by(|a, b| {
                 (nesting_depth(&a.kind), &a.kind).cmp(&(nesting_depth(&b.kind), &b.kind))
             });
-            match place.first() {
-                Some(first) if nesting_depth(&first.kind) >= nesting_depth(FOLDER) => {
-                    _ = place.splice(..0, self.last_box.clone())
+            let Some(outermost) = place.first() else {
+                continue;
+            };
+            if nesting_depth(&outermost.kind) >= nesting_depth(FOLDER) {
+                if let Some(last_box) = &self.last_box {
+                    place.insert(0, last_box.clone());
                 }
-                Some(first)
-                    if nesting_depth(&first.kind) <= nesting_depth(BOX)
-                        || first.kind.contains(BOX) =>
-                {
-                    self.last_box = Some(first.clone())
-                }
-                _ => {}
+            } else if is_box_like(&outermost.kind) {
+                self.last_box = Some(outermost.clone());
             }
-            places.extend((!place.is_empty() && !places.contains(&place)).then_some(place));
+            if !places.contains(&place) {
+                places.push(place);
+            }
         }
-        let mut housing = HousingPatch::default();
-        housing.add_places(&places);
-        let barcode = |place: &Vec<ContainerLabel>| {
-            self.barcodes
-                .iter()
-                .find(|(_, own)| own.is_same(&place[0]))
-                .map(|(barcode, _)| barcode.clone())
-        };
-        if places.iter().any(|place| barcode(place).is_some()) {
-            housing.barcodes = Patch::Set(
-                places
-                    .iter()
-                    .map(|place| barcode(place).unwrap_or_default())
-                    .collect(),
-            );
-        }
-        (housing, more)
+        places
     }
 
-    /// ArchivesSpace writes it in the label, as `Mixed Materials [31924]`.
-    fn note_barcode(&mut self, element: &XmlElement, place: Option<&Vec<ContainerLabel>>) {
-        let barcode = element
-            .attribute("label")
-            .and_then(|label| label.strip_suffix(']')?.rsplit_once('['))
-            .map(|(_, barcode)| barcode.trim());
-        if let (Some(barcode), Some([only])) = (
-            barcode.filter(|barcode| !barcode.is_empty()),
-            place.map(Vec::as_slice),
-        ) && !self
-            .barcodes
+    /// Returns the barcode of the outermost container of a place, which must not be empty.
+    fn barcode(&self, place: &[ContainerLabel]) -> Option<&str> {
+        self.barcodes
             .iter()
-            .any(|(known, own)| known == barcode || own.is_same(only))
-        {
-            self.barcodes.push((barcode.to_owned(), only.clone()));
-        }
+            .find(|(_, container)| container.is_same(&place[0]))
+            .map(|(barcode, _)| barcode.as_str())
     }
 }
 
-/// A box that follows a folder is not around that folder, unless the folder has nothing else around it.
-fn add(found: &mut ParsedPlaces, kind: &str, text: &str, has_parent: bool) {
-    let is_whole = found.places.last().is_some_and(|last| {
-        last.iter()
-            .any(|label| nesting_depth(&label.kind) <= nesting_depth(BOX))
-    });
-    let is_outer = nesting_depth(kind) <= nesting_depth(BOX) || kind.contains(BOX);
-    if is_whole
-        && is_outer
-        && !has_parent
-        && found.places.last().is_some_and(|last| {
-            last.iter()
-                .any(|label| nesting_depth(&label.kind) > nesting_depth(kind) || kind != BOX)
-        })
-    {
-        found.places.push(Vec::new());
+/// Returns the type from `type` or `localtype`, or from a `label` that names a known type.
+fn container_type(element: &XmlElement) -> Option<String> {
+    let label = element
+        .attribute("label")
+        .map(|label| label.trim_end_matches([':', ' ']))
+        .filter(|label| parse_container_type(label).is_some() || split_type(label).is_some());
+    element
+        .attribute("type")
+        .or(element.attribute("localtype"))
+        .or(label)
+        .map(normalize_type)
+        .filter(|kind| !kind.is_empty())
+}
+
+/// Turns `Box` or `Boxes` into `box`, and `oversize_folder` into `oversize folder`.
+fn normalize_type(text: &str) -> String {
+    match parse_container_type(text) {
+        Some(kind) => String::from(kind),
+        None => text.replace('_', " ").trim().to_lowercase(),
     }
-    found.add_container(kind, text);
+}
+
+/// Splits a combined type such as `box-folder`. A single type such as `map-case` gives `None`.
+fn split_type(kind: &str) -> Option<(String, String)> {
+    let (outer, inner) = kind.split_once(['-', '/', ':', ' '])?;
+    let outer = normalize_type(outer.trim());
+    let inner = normalize_type(inner.trim());
+    if is_complete_type(&outer) && is_complete_type(&inner) {
+        Some((outer, inner))
+    } else {
+        None
+    }
+}
+
+fn is_complete_type(kind: &str) -> bool {
+    kind != "oversize"
+        && (parse_container_type(kind).is_some() || nesting_depth(kind) > nesting_depth(FOLDER))
+}
+
+/// Whether the type is a kind of box, or something that holds boxes.
+fn is_box_like(kind: &str) -> bool {
+    nesting_depth(kind) <= nesting_depth(BOX) || kind.contains(BOX)
+}
+
+/// ArchivesSpace writes the barcode in the label, as in `Mixed Materials [31924]`.
+fn barcode_in_label(element: &XmlElement) -> Option<&str> {
+    let label = element.attribute("label")?;
+    let (_, barcode) = label.strip_suffix(']')?.rsplit_once('[')?;
+    match barcode.trim() {
+        "" => None,
+        barcode => Some(barcode),
+    }
+}
+
+/// Adds the container of an element that has a type, or both containers of a combined type.
+fn add_typed_element(parsed: &mut ParsedPlaces, element: &XmlElement, kind: &str, text: &str) {
+    if let Some((outer_kind, inner_kind)) = split_type(kind) {
+        let (outer_label, inner_label) = split_pair(text)
+            .or_else(|| text.split_once([':', ',']))
+            .unwrap_or((text, ""));
+        for (kind, label) in [(outer_kind, outer_label), (inner_kind, inner_label)] {
+            if !label.trim().is_empty() {
+                parsed.add_container(&kind, label);
+            }
+        }
+        return;
+    }
+    if element.attribute("parent").is_none()
+        && let Some(current) = parsed.places.last()
+        && starts_new_place(kind, current)
+    {
+        parsed.places.push(Vec::new());
+    }
+    parsed.add_container(kind, text);
+}
+
+/// A box that follows a folder does not hold that folder, unless the folder has no box yet.
+fn starts_new_place(kind: &str, current: &[ContainerLabel]) -> bool {
+    let has_box = current
+        .iter()
+        .any(|label| nesting_depth(&label.kind) <= nesting_depth(BOX));
+    let has_inner_container = current
+        .iter()
+        .any(|label| nesting_depth(&label.kind) > nesting_depth(kind));
+    has_box && is_box_like(kind) && (has_inner_container || kind != BOX)
 }

@@ -1,7 +1,7 @@
-//! The values in the description of the whole, or of one component.
+//! Reads the values that describe one unit: the `archdesc` or a component.
 
-use super::elements::{AGENT_ELEMENTS, HEADING_ELEMENTS, NOTE_ELEMENTS};
-use super::prose::{self, is_internal};
+use super::elements::{AGENT_ELEMENTS, HEADING_ELEMENTS, field_of_note};
+use super::prose::{self, ElementFilter, is_internal};
 use crate::formats::xml::XmlElement;
 use crate::model::date::DateBound;
 use crate::model::field::Field;
@@ -9,90 +9,130 @@ use crate::model::file::is_url;
 use crate::model::text::{fold_for_search, one_line};
 use crate::model::value::{Part, REFID, URI, VOCABULARY, Value};
 
+/// Whether the element is `c`, or a numbered component such as `c01`.
 pub fn is_component(node: &XmlElement) -> bool {
     node.name
         .strip_prefix('c')
         .is_some_and(|number| number.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
+/// Returns the values of a unit, without those of the components inside it.
+pub fn read_values(unit: &XmlElement) -> Vec<Value> {
+    let mut reader = DescriptionReader::default();
+    reader.read_children(unit);
+    reader.values
+}
+
 #[derive(Default)]
-pub struct DescriptionReader {
-    pub values: Vec<Value>,
-    /// How many elements around the present one are for staff only.
+struct DescriptionReader {
+    values: Vec<Value>,
+    /// How many staff-only elements enclose the current one.
     internal_depth: usize,
 }
 
-fn note_field(name: &str) -> Option<&'static str> {
-    let others = [
-        ("legalstatus", "rights.access"),
-        ("fileplan", "description.arrangement"),
-        ("index", "description.note"),
-        ("materialspec", "description.technical"),
-    ];
-    NOTE_ELEMENTS
-        .iter()
-        .map(|(name, field, _)| (*name, *field))
-        .chain(others)
-        .find(|(own, _)| *own == name)
-        .map(|(_, field)| field)
-}
-
 impl DescriptionReader {
-    pub fn read_values(unit: &XmlElement) -> Vec<Value> {
-        let mut description = Self::default();
-        unit.children()
-            .for_each(|child| description.element(child, &unit.name));
-        description.values
+    fn read_children(&mut self, parent: &XmlElement) {
+        for child in parent.children() {
+            self.read_element(child, &parent.name);
+        }
     }
 
-    pub fn add_value(&mut self, field: &str, text: String) -> Option<&mut Value> {
+    fn read_element(&mut self, node: &XmlElement, parent_name: &str) {
+        if is_component(node) {
+            return;
+        }
+        let outer_depth = self.internal_depth;
+        self.internal_depth += usize::from(is_internal(node));
+        match node.name.as_str() {
+            "container" | "head" | "thead" => {}
+            "did" | "descgrp" | "dsc" | "admininfo" | "add" | "controlaccess" | "physdescset"
+            | "daoset" | "dateset" => self.read_children(node),
+            "unittitle" => self.read_title(node),
+            "unitdate" | "unitdatestructured" => self.read_date(node),
+            "unitid" => self.read_labelled("id_number", node),
+            "abstract" => {
+                self.add_text("description.abstract", node, &|_| false);
+            }
+            "physloc" => self.read_labelled("location.note", node),
+            "origination" => self.read_origination(node),
+            "repository" => self.read_repository(node),
+            "physdesc" | "physdescstructured" => self.read_physdesc(node),
+            "extent" => self.read_labelled("extent", node),
+            "dimensions" => self.read_labelled("measurements.dimensions", node),
+            "physfacet" => self.read_labelled("description.physical", node),
+            "langmaterial" => self.read_language(node),
+            "dao" | "daoloc" | "daogrp" => self.read_link(node),
+            "chronlist" => self.read_note("description.chronology", node),
+            "genreform" => self.read_heading(node),
+            _ => {
+                if parent_name == "controlaccess" {
+                    self.read_controlaccess_child(node);
+                } else {
+                    self.read_other_note(node);
+                }
+            }
+        }
+        self.internal_depth = outer_depth;
+    }
+
+    /// Adds a value and returns it, unless its text is empty.
+    fn add_value(&mut self, field: &str, text: String) -> Option<&mut Value> {
         let value = Value {
             staff_only: self.internal_depth > 0,
             ..Value::new(Field::from_name(field), text)
         };
-        (!value.text.is_empty())
-            .then(|| self.values.push(value))
-            .and(self.values.last_mut())
+        if value.text.is_empty() {
+            return None;
+        }
+        self.values.push(value);
+        self.values.last_mut()
     }
 
-    /// Adds a node's text, less the parts for which `is_apart` holds, which are then read for themselves.
-    /// A part that is for staff only becomes a staff-only value of the same field.
+    /// Adds an element's text as a value and returns it, unless the text is empty.
+    ///
+    /// Descendants that match `is_separate` are left out of the text and read as elements of
+    /// their own. A staff-only descendant becomes a staff-only value of the same field.
     fn add_text(
         &mut self,
         field: &str,
         node: &XmlElement,
-        is_apart: &dyn Fn(&XmlElement) -> bool,
-    ) -> Option<usize> {
-        let skip =
-            |part: &XmlElement| is_apart(part) || (self.internal_depth == 0 && is_internal(part));
-        let at = self
-            .add_value(field, prose::to_plain_text(node, &skip))
-            .is_some()
-            .then(|| self.values.len() - 1);
+        is_separate: ElementFilter,
+    ) -> Option<&mut Value> {
+        let is_public = self.internal_depth == 0;
+        let skip = |part: &XmlElement| is_separate(part) || (is_public && is_internal(part));
+        let text = prose::to_plain_text(node, &skip);
+        let index = self.values.len();
+        let was_added = self.add_value(field, text).is_some();
+
         let mut pending: Vec<&XmlElement> = node.children().collect();
         pending.reverse();
         while let Some(part) = pending.pop() {
-            if is_apart(part) {
-                self.element(part, &node.name);
-            } else if self.internal_depth == 0 && is_internal(part) {
+            if is_separate(part) {
+                self.read_element(part, &node.name);
+            } else if is_public && is_internal(part) {
                 self.internal_depth += 1;
-                self.add_text(field, part, is_apart);
+                self.add_text(field, part, is_separate);
                 self.internal_depth -= 1;
             } else {
-                pending.extend(part.children().collect::<Vec<_>>().into_iter().rev());
+                let children: Vec<&XmlElement> = part.children().collect();
+                pending.extend(children.into_iter().rev());
             }
         }
-        at
+        if was_added {
+            self.values.get_mut(index)
+        } else {
+            None
+        }
     }
 
+    /// Like [`Self::add_text`], but joins the text into one line.
     fn add_line(
         &mut self,
         field: &str,
         node: &XmlElement,
-        is_apart: &dyn Fn(&XmlElement) -> bool,
+        is_separate: ElementFilter,
     ) -> Option<&mut Value> {
-        let at = self.add_text(field, node, is_apart)?;
-        let value = &mut self.values[at];
+        let value = self.add_text(field, node, is_separate)?;
         *value = Value {
             staff_only: value.staff_only,
             ..Value::new(value.field.clone(), one_line(&value.text))
@@ -100,355 +140,329 @@ impl DescriptionReader {
         Some(value)
     }
 
-    fn element(&mut self, node: &XmlElement, within: &str) {
-        let is_hidden = usize::from(is_internal(node));
-        self.internal_depth += is_hidden;
+    fn read_controlaccess_child(&mut self, node: &XmlElement) {
         match node.name.as_str() {
-            "container" | "head" | "thead" => {}
-            _ if is_component(node) => {}
-            "did" | "descgrp" | "dsc" | "admininfo" | "add" | "controlaccess" | "physdescset"
-            | "daoset" | "dateset" => {
-                node.children()
-                    .for_each(|child| self.element(child, &node.name));
+            "p" | "note" => {
+                if let Some(note) = self.add_text("description.note", node, &|_| false) {
+                    note.add_attribute("in", "controlaccess");
+                }
             }
-            "unittitle" => self.title(node),
-            "unitdate" | "unitdatestructured" => self.date(node),
-            "unitid" => self.labelled("id_number", node),
-            "abstract" => _ = self.add_text("description.abstract", node, &|_| false),
-            "physloc" => self.labelled("location.note", node),
-            "origination" => self.origination(node),
-            "repository" => self.repository(node),
-            "physdesc" | "physdescstructured" => self.physical(node),
-            "extent" => self.labelled("extent", node),
-            "dimensions" => self.labelled("measurements.dimensions", node),
-            "physfacet" => self.labelled("description.physical", node),
-            "langmaterial" => self.language(node),
-            "dao" | "daoloc" | "daogrp" => self.link(node),
-            "chronlist" => self.note("description.chronology", node),
-            "genreform" => self.heading(node),
-            "p" | "note" if within == "controlaccess" => {
-                let at = self.add_text("description.note", node, &|_| false);
-                at.into_iter()
-                    .for_each(|at| self.values[at].add_attribute("in", within));
-            }
-            _ if within == "controlaccess"
-                && !matches!(&*node.name, "list" | "table" | "blockquote") =>
-            {
-                self.heading(node)
-            }
-            name => {
-                // This program writes a field that EAD has no element for as a note of that type.
-                let typed = node
-                    .attribute("type")
-                    .filter(|_| name == "odd")
-                    .and_then(|kind| Field::all_standard().find(|field| field.name() == kind));
-                self.note(
-                    typed
-                        .as_ref()
-                        .map_or(note_field(name).unwrap_or("description.note"), Field::name),
-                    node,
-                );
-            }
+            "list" | "table" | "blockquote" => self.read_other_note(node),
+            _ => self.read_heading(node),
         }
-        self.internal_depth -= is_hidden;
     }
 
-    fn note(&mut self, field: &str, node: &XmlElement) {
+    /// Reads any element that has no reader of its own as a note.
+    fn read_other_note(&mut self, node: &XmlElement) {
+        // vracat writes a field that has no EAD element as an `odd`, with the field as its type.
+        if node.name == "odd"
+            && let Some(kind) = node.attribute("type")
+            && let Some(field) = Field::all_standard().find(|field| field.name() == kind)
+        {
+            self.read_note(field.name(), node);
+        } else {
+            let field = field_of_note(&node.name).unwrap_or("description.note");
+            self.read_note(field, node);
+        }
+    }
+
+    fn read_note(&mut self, field: &str, node: &XmlElement) {
         let head = node.child("head");
-        let is_apart = |part: &XmlElement| {
+        let is_separate = |part: &XmlElement| {
             head.is_some_and(|head| std::ptr::eq(head, part))
-                || note_field(&part.name).is_some()
-                || matches!(&*part.name, "chronlist" | "dao" | "daogrp")
+                || field_of_note(&part.name).is_some()
+                || matches!(part.name.as_str(), "chronlist" | "dao" | "daogrp")
         };
-        let head = head
-            .map(XmlElement::text)
-            .or(node.attribute("label").map(String::from));
-        if let Some(at) = self.add_text(field, node, &is_apart) {
-            self.values[at].add_attribute("head", head.as_deref());
+        if let Some(note) = self.add_text(field, node, &is_separate) {
+            let head_text = head.map(XmlElement::text);
+            note.add_attribute("head", head_text.as_deref().or(node.attribute("label")));
         }
     }
 
-    fn labelled(&mut self, field: &str, node: &XmlElement) {
-        let unit = node
-            .attribute("unit")
-            .map(|unit| format!(" {unit}"))
-            .unwrap_or_default();
-        let node = &node
-            .clone()
-            .append_text(if node.text().parse::<f64>().is_ok() {
-                &unit
-            } else {
-                ""
-            });
-        if let Some(value) = self.add_line(field, node, &|_| false) {
+    /// Reads a one-line value with its `label` and `type`. A bare number gets its `unit` appended.
+    fn read_labelled(&mut self, field: &str, node: &XmlElement) {
+        let mut with_unit = node.clone();
+        if let Some(unit) = node.attribute("unit")
+            && node.text().parse::<f64>().is_ok()
+        {
+            with_unit = with_unit.append_text(&format!(" {unit}"));
+        }
+        if let Some(value) = self.add_line(field, &with_unit, &|_| false) {
+            let kind = node.attribute("type").or(node.attribute("localtype"));
             value.add_attribute("label", node.attribute("label"));
-            value.add_attribute(
-                "type",
-                node.attribute("type").or(node.attribute("localtype")),
-            );
+            value.add_attribute("type", kind);
         }
     }
 
-    /// A date at the end of a title is taken out of it. One in its midst is part of its words, and a date besides.
-    fn title(&mut self, node: &XmlElement) {
+    /// Every `unitdate` inside a title becomes a date. Only those at the end of the title are
+    /// removed from its text.
+    fn read_title(&mut self, node: &XmlElement) {
         let dates: Vec<&XmlElement> = node
             .descendants()
             .filter(|part| part.name == "unitdate")
             .collect();
         if let Some(title) = self.add_line("title", node, &|_| false) {
-            for date in dates.iter().rev().map(|date| date.text()) {
+            for date in dates.iter().rev() {
                 let kept = title
                     .text
                     .trim_end_matches(['.', ' '])
-                    .strip_suffix(date.trim_end_matches('.'))
+                    .strip_suffix(date.text().trim_end_matches('.'))
                     .unwrap_or(&title.text);
                 title.text.truncate(kept.trim_end_matches([',', ' ']).len());
             }
         }
         self.values.retain(|value| !value.text.is_empty());
-        dates
-            .into_iter()
-            .for_each(|date| self.element(date, "unittitle"));
+        for date in dates {
+            self.read_element(date, "unittitle");
+        }
     }
 
-    fn date(&mut self, node: &XmlElement) {
-        let is_bulk =
-            [node.attribute("type"), node.attribute("unitdatetype")].contains(&Some("bulk"));
-        let ends: Vec<&XmlElement> = node
+    fn read_date(&mut self, node: &XmlElement) {
+        let is_bulk = node.attribute("type") == Some("bulk")
+            || node.attribute("unitdatetype") == Some("bulk");
+        let field = if is_bulk { "date.bulk" } else { "date" };
+        let parts: Vec<&XmlElement> = node
             .descendants()
-            .filter(|part| matches!(&*part.name, "fromdate" | "todate" | "datesingle"))
+            .filter(|part| matches!(part.name.as_str(), "fromdate" | "todate" | "datesingle"))
             .collect();
-        let word = |(at, end): (usize, &&XmlElement)| {
-            let joint = if at == 0 {
-                ""
-            } else if end.name == "todate" {
-                "-"
-            } else {
-                ", "
-            };
-            format!(
-                "{joint}{}",
-                Some(end.text())
-                    .filter(|text| !text.is_empty())
-                    .as_deref()
-                    .or(end.attribute("standarddate"))
-                    .unwrap_or_default()
-            )
-        };
-        let text: String = if ends.is_empty() {
-            node.text()
-        } else {
-            ends.iter().enumerate().map(word).collect()
-        };
-        let normal = node
-            .attribute("normal")
-            .map(|normal| normal.split_once('/').unwrap_or((normal, normal)));
-        let normal = normal.or_else(|| {
-            ends.first()?
-                .attribute("standarddate")
-                .zip(ends.last()?.attribute("standarddate"))
-        });
-        let text = Some(text)
-            .filter(|text| !text.is_empty())
-            .or(node.attribute("normal").map(String::from))
-            .unwrap_or_default();
-        let Some(value) = self.add_value(if is_bulk { "date.bulk" } else { "date" }, text) else {
+        let Some(value) = self.add_value(field, date_text(node, &parts)) else {
             return;
         };
-        if let Some((first, last)) = normal
-            .and_then(|(first, last)| bound(first).zip(bound(last)))
-            .filter(|(first, last)| !first.is_after(*last))
+        if let Some((earliest, latest)) = date_bounds(node, &parts)
+            && !earliest.is_after(latest)
         {
-            (value.earliest, value.latest) = (Some(first), Some(last));
+            value.earliest = Some(earliest);
+            value.latest = Some(latest);
         }
         value.details.approximate |= node
             .attribute("certainty")
             .is_some_and(|certainty| certainty != "exact");
     }
 
-    fn origination(&mut self, node: &XmlElement) {
-        let role = node
+    fn read_origination(&mut self, node: &XmlElement) {
+        let start = self.values.len();
+        for name in node.children().filter(|child| is_name(child)) {
+            self.internal_depth += usize::from(is_internal(name));
+            self.read_name("creator", name);
+            self.internal_depth -= usize::from(is_internal(name));
+        }
+
+        let other_text = prose::to_single_line(node, &|part| is_name(part) || is_internal(part));
+        if has_words(&other_text) {
+            if let Some(creator) = self.values[start..].last_mut() {
+                creator.add_attribute("notes", other_text.as_str());
+            } else {
+                self.add_value("creator", other_text);
+            }
+        }
+
+        let label = node
             .attribute("label")
             .map(|label| label.trim_end_matches([':', ' ']))
             .filter(|label| !label.to_lowercase().contains("creator"));
-        let is_name = |part: &XmlElement| part.name.ends_with("name");
-        let before = self.values.len();
-        for name in node.children().filter(|part| is_name(part)) {
-            self.internal_depth += usize::from(is_internal(name));
-            self.name("creator", name);
-            self.internal_depth -= usize::from(is_internal(name));
-        }
-        let rest = prose::to_single_line(node, &|part| is_name(part) || is_internal(part));
-        match self.values[before..].last_mut() {
-            _ if fold_for_search(&rest).is_empty() => {}
-            Some(last) => last.add_attribute("notes", &*rest),
-            None => _ = self.add_value("creator", rest),
-        }
-        for creator in self.values[before..]
-            .iter_mut()
-            .filter(|creator| creator.part(Part::Role).is_none())
-        {
-            creator.add_attribute("label", role);
-        }
-    }
-
-    fn heading(&mut self, node: &XmlElement) {
-        let role = node.attribute("role").or(node.attribute("relator"));
-        let is_maker = role.is_some_and(|role| !role.eq_ignore_ascii_case("subject"))
-            || node
-                .attribute("encodinganalog")
-                .is_some_and(|tag| tag.starts_with('7'));
-        let field = match HEADING_ELEMENTS
-            .iter()
-            .find(|(name, ..)| *name == node.name)
-        {
-            _ if is_maker && node.name.ends_with("name") && node.name != "geogname" => {
-                "contributor"
+        for creator in &mut self.values[start..] {
+            if creator.part(Part::Role).is_none() {
+                creator.add_attribute("label", label);
             }
-            Some((_, field, _)) => field,
-            None if node.name == "date" => "coverage.temporal",
-            None => "subject",
-        };
-        self.name(field, node);
+        }
     }
 
-    fn name(&mut self, field: &str, node: &XmlElement) {
-        // EAD3 gives a heading in parts, which are subdivisions or else go on with a name.
-        let part = |(at, part): (usize, &XmlElement)| {
-            let is_subdivision = part
-                .attribute("localtype")
-                .map_or(!node.name.ends_with("name"), |kind| {
-                    "vxyz".contains(kind) || node.name == "subject"
-                });
-            format!(
-                "{}{}",
-                if at == 0 {
-                    ""
-                } else if is_subdivision {
-                    "--"
-                } else {
-                    " "
-                },
-                part.text()
-            )
-        };
-        let parted: String = node.children_named("part").enumerate().map(part).collect();
-        let text = if parted.is_empty() {
-            prose::to_single_line(node, &|_| false)
-        } else {
-            parted
-        };
-        let Some(value) = self.add_value(field, text) else {
+    fn read_heading(&mut self, node: &XmlElement) {
+        self.read_name(heading_field(node), node);
+    }
+
+    /// Reads a name or another controlled heading, with its authority attributes.
+    fn read_name(&mut self, field: &str, node: &XmlElement) {
+        let Some(value) = self.add_value(field, heading_text(node)) else {
             return;
         };
-        let number = node
+        let identifier = node
             .attribute("authfilenumber")
             .or(node.attribute("identifier"));
-        value.add_attribute(
-            if number.is_some_and(is_url) {
-                URI
-            } else {
-                REFID
-            },
-            number,
-        );
+        if let Some(identifier) = identifier {
+            let attribute = if is_url(identifier) { URI } else { REFID };
+            value.add_attribute(attribute, identifier);
+        }
         value.add_attribute(VOCABULARY, node.attribute("source"));
-        ["rules", "normal"]
-            .into_iter()
-            .for_each(|name| value.add_attribute(name, node.attribute(name)));
+        value.add_attribute("rules", node.attribute("rules"));
+        value.add_attribute("normal", node.attribute("normal"));
         if matches!(field, "creator" | "contributor") {
-            value.add_attribute("role", node.attribute("role").or(node.attribute("relator")));
-            value.add_attribute(
-                "type",
-                AGENT_ELEMENTS
-                    .iter()
-                    .find(|(name, ..)| *name == node.name)
-                    .map(|(_, kind, _)| *kind),
-            );
+            value.add_attribute("role", role_of(node));
+            let agent = AGENT_ELEMENTS.iter().find(|(name, ..)| *name == node.name);
+            if let Some((_, kind, _)) = agent {
+                value.add_attribute("type", *kind);
+            }
         }
     }
 
-    fn repository(&mut self, node: &XmlElement) {
-        let text = prose::to_single_line(node, &|part| part.name == "address");
+    fn read_repository(&mut self, node: &XmlElement) {
+        let field = "location.current_repository";
+        let name = prose::to_single_line(node, &|part| part.name == "address");
         let address = node
             .descendants()
             .find(|part| part.name == "address")
             .map(|address| prose::to_plain_text(address, &|_| false));
-        match self.add_value("location.current_repository", text) {
-            Some(value) => value.add_attribute("address", address.as_deref()),
-            None => _ = self.add_value("location.current_repository", address.unwrap_or_default()),
+        if let Some(value) = self.add_value(field, name) {
+            value.add_attribute("address", address.as_deref());
+        } else {
+            self.add_value(field, address.unwrap_or_default());
         }
     }
 
-    fn physical(&mut self, node: &XmlElement) {
-        let is_apart = |part: &XmlElement| {
+    fn read_physdesc(&mut self, node: &XmlElement) {
+        let is_separate = |part: &XmlElement| {
             matches!(
-                &*part.name,
+                part.name.as_str(),
                 "extent" | "dimensions" | "physfacet" | "genreform" | "descriptivenote"
             )
         };
-        let before = self.values.len();
         let field = if node.child("extent").is_some() {
             "description.physical"
         } else {
             "extent"
         };
-        self.add_line(field, node, &is_apart);
-        // What stood between the parts may be only a comma.
-        let kept: Vec<Value> = self
-            .values
-            .drain(before..)
-            .filter(|value| !fold_for_search(&value.text).is_empty())
-            .collect();
-        self.values.extend(kept);
+        let start = self.values.len();
+        self.add_line(field, node, &is_separate);
+        // The text between the child elements may be only punctuation.
+        let mut added = self.values.split_off(start);
+        added.retain(|value| has_words(&value.text));
+        self.values.append(&mut added);
     }
 
-    fn language(&mut self, node: &XmlElement) {
-        let languages = || node.descendants().filter(|part| part.name == "language");
-        let names = || {
-            languages().filter_map(|own| {
-                Some(own.text())
-                    .filter(|text| !text.is_empty())
-                    .or(own.attribute("langcode").map(String::from))
-            })
-        };
-        let is_only_names = fold_for_search(&prose::to_single_line(node, &|part| {
-            matches!(&*part.name, "language" | "script")
-        }))
-        .is_empty();
-        let text = if is_only_names {
-            names().collect::<Vec<_>>().join(", ")
-        } else {
+    fn read_language(&mut self, node: &XmlElement) {
+        let languages: Vec<&XmlElement> = node
+            .descendants()
+            .filter(|part| part.name == "language")
+            .collect();
+        let other_text = prose::to_single_line(node, &|part| {
+            matches!(part.name.as_str(), "language" | "script")
+        });
+        let text = if has_words(&other_text) {
             prose::to_single_line(node, &|_| false)
+        } else {
+            let names = languages
+                .iter()
+                .map(|language| text_or_attribute(language, "langcode"));
+            prose::join_non_empty(names, ", ")
         };
         if let Some(value) = self.add_value("language", text) {
-            languages().for_each(|own| value.add_attribute("code", own.attribute("langcode")));
+            for language in languages {
+                value.add_attribute("code", language.attribute("langcode"));
+            }
         }
     }
 
-    fn link(&mut self, node: &XmlElement) {
-        let about = prose::to_single_line(node, &|part| matches!(&*part.name, "head" | "daoloc"));
+    fn read_link(&mut self, node: &XmlElement) {
+        let description =
+            prose::to_single_line(node, &|part| matches!(&*part.name, "head" | "daoloc"));
         let href = node
             .attribute("href")
             .or(node.attribute("entityref"))
             .unwrap_or_default();
-        match self.add_value("link", href.to_owned()) {
-            Some(link) => {
-                link.add_attribute(
-                    "title",
-                    node.attribute("title").or(node.attribute("linktitle")),
-                );
-                link.add_attribute("notes", &*about);
-            }
-            None => _ = self.add_value("description.copies", about),
+        if let Some(link) = self.add_value("link", href.to_owned()) {
+            let title = node.attribute("title").or(node.attribute("linktitle"));
+            link.add_attribute("title", title);
+            link.add_attribute("notes", description.as_str());
+        } else {
+            self.add_value("description.copies", description);
         }
-        node.children_named("daoloc")
-            .for_each(|place| self.element(place, "daogrp"));
+        for locator in node.children_named("daoloc") {
+            self.read_element(locator, "daogrp");
+        }
     }
 }
 
-/// `19320415` is as good as `1932-04-15`, and 0000 or 9999 stands for no year.
-fn bound(text: &str) -> Option<DateBound> {
+fn has_words(text: &str) -> bool {
+    !fold_for_search(text).is_empty()
+}
+
+fn is_name(node: &XmlElement) -> bool {
+    node.name.ends_with("name")
+}
+
+fn role_of(node: &XmlElement) -> Option<&str> {
+    node.attribute("role").or(node.attribute("relator"))
+}
+
+fn text_or_attribute(node: &XmlElement, attribute: &str) -> String {
+    let text = node.text();
+    if text.is_empty() {
+        node.attribute(attribute).unwrap_or_default().to_owned()
+    } else {
+        text
+    }
+}
+
+/// Returns the field for a heading. A name with a role or a MARC 7xx tag is a contributor.
+fn heading_field(node: &XmlElement) -> &'static str {
+    let has_role = role_of(node).is_some_and(|role| !role.eq_ignore_ascii_case("subject"));
+    let is_added_entry = node
+        .attribute("encodinganalog")
+        .is_some_and(|tag| tag.starts_with('7'));
+    if (has_role || is_added_entry) && is_name(node) && node.name != "geogname" {
+        return "contributor";
+    }
+    if node.name == "date" {
+        return "coverage.temporal";
+    }
+    HEADING_ELEMENTS
+        .iter()
+        .find(|(name, ..)| *name == node.name)
+        .map_or("subject", |(_, field, _)| field)
+}
+
+/// EAD3 gives a heading as `part` elements. Each is a subdivision or continues a name.
+fn heading_text(node: &XmlElement) -> String {
+    let mut text = String::new();
+    for (index, part) in node.children_named("part").enumerate() {
+        if index > 0 {
+            let is_subdivision = match part.attribute("localtype") {
+                Some(kind) => "vxyz".contains(kind) || node.name == "subject",
+                None => !is_name(node),
+            };
+            text.push_str(if is_subdivision { "--" } else { " " });
+        }
+        text.push_str(&part.text());
+    }
+    if text.is_empty() {
+        prose::to_single_line(node, &|_| false)
+    } else {
+        text
+    }
+}
+
+/// Returns the text of a date. `parts` are its EAD3 `fromdate`, `todate` and `datesingle` elements.
+fn date_text(node: &XmlElement, parts: &[&XmlElement]) -> String {
+    if parts.is_empty() {
+        return text_or_attribute(node, "normal");
+    }
+    let mut text = String::new();
+    for (index, part) in parts.iter().enumerate() {
+        if index > 0 {
+            text.push_str(if part.name == "todate" { "-" } else { ", " });
+        }
+        text.push_str(&text_or_attribute(part, "standarddate"));
+    }
+    if text.is_empty() {
+        text.push_str(node.attribute("normal").unwrap_or_default());
+    }
+    text
+}
+
+/// Returns the earliest and latest date from `normal`, or else from EAD3's `standarddate`.
+fn date_bounds(node: &XmlElement, parts: &[&XmlElement]) -> Option<(DateBound, DateBound)> {
+    let (earliest, latest) = match node.attribute("normal") {
+        Some(normal) => normal.split_once('/').unwrap_or((normal, normal)),
+        None => (
+            parts.first()?.attribute("standarddate")?,
+            parts.last()?.attribute("standarddate")?,
+        ),
+    };
+    Some((parse_bound(earliest)?, parse_bound(latest)?))
+}
+
+/// Accepts both `19320415` and `1932-04-15`. Years such as 0000 and 9999 mean "unknown".
+fn parse_bound(text: &str) -> Option<DateBound> {
     let text = text.trim();
     let is_compact = text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit());
     let bound = if is_compact {

@@ -1,6 +1,6 @@
-//! Which of EAD's elements holds which field.
+//! Tables that map EAD elements to catalog fields.
 
-/// Each note with its field and its usual heading, in the order in which they are written.
+/// Notes as (element, field, default heading), in the order in which they are written.
 pub const NOTE_ELEMENTS: [(&str, &str, &str); 19] = [
     (
         "accessrestrict",
@@ -63,8 +63,16 @@ pub const NOTE_ELEMENTS: [(&str, &str, &str); 19] = [
     ("odd", "description.note", "Note"),
 ];
 
-/// Fields that have no element of their own, and the note that they are written as.
-pub const FALLBACK_NOTE_ELEMENTS: [(&str, &str); 8] = [
+/// Notes that are read but never written, as (element, field).
+const READ_ONLY_NOTE_ELEMENTS: [(&str, &str); 4] = [
+    ("legalstatus", "rights.access"),
+    ("fileplan", "description.arrangement"),
+    ("index", "description.note"),
+    ("materialspec", "description.technical"),
+];
+
+/// Fields that are written with another field's note element, as (field, element).
+const FALLBACK_NOTE_ELEMENTS: [(&str, &str); 8] = [
     ("description", "scopecontent"),
     ("description.chronology", "bioghist"),
     ("description.condition", "phystech"),
@@ -75,7 +83,7 @@ pub const FALLBACK_NOTE_ELEMENTS: [(&str, &str); 8] = [
     ("related", "relatedmaterial"),
 ];
 
-/// Each heading with its field, and its MARC tag as a subject.
+/// Controlled headings as (element, field, MARC tag when used as a subject).
 pub const HEADING_ELEMENTS: [(&str, &str, &str); 9] = [
     ("persname", "subject.name", "600"),
     ("corpname", "subject.corporate", "610"),
@@ -88,20 +96,40 @@ pub const HEADING_ELEMENTS: [(&str, &str, &str); 9] = [
     ("function", "subject.function", "657"),
 ];
 
-/// Each kind of name, with what VRA calls it and the last digits of its MARC tag.
+/// Names as (element, VRA name type, MARC tag without its first digit).
 pub const AGENT_ELEMENTS: [(&str, &str, &str); 3] = [
     ("persname", "personal", "00"),
     ("corpname", "corporate", "10"),
     ("famname", "family", "00 3"),
 ];
 
-/// The levels that EAD 2002 has a word for, by the catalog's.
-pub fn to_ead_level(level: &str) -> Option<&'static str> {
-    let own = "class collection file fonds item series subfonds subseries"
-        .split(' ')
-        .find(|word| *word == level);
-    own.or([("group", "recordgrp"), ("sub_group", "subgrp")]
-        .into_iter()
-        .find(|(own, _)| *own == level)
-        .map(|(_, word)| word))
+/// Returns the field that a note element is read into.
+pub fn field_of_note(element: &str) -> Option<&'static str> {
+    NOTE_ELEMENTS
+        .iter()
+        .map(|&(name, field, _)| (name, field))
+        .chain(READ_ONLY_NOTE_ELEMENTS)
+        .find(|(name, _)| *name == element)
+        .map(|(_, field)| field)
+}
+
+/// Returns the note element that a field is written as.
+pub fn note_of_field(field: &str) -> Option<&'static str> {
+    NOTE_ELEMENTS
+        .iter()
+        .map(|&(element, note_field, _)| (note_field, element))
+        .chain(FALLBACK_NOTE_ELEMENTS)
+        .find(|(note_field, _)| *note_field == field)
+        .map(|(_, element)| element)
+}
+
+/// Returns the EAD 2002 name of a catalog level, if EAD has one.
+pub fn to_ead_level(level: &str) -> Option<&str> {
+    match level {
+        "class" | "collection" | "file" | "fonds" | "item" | "series" | "subfonds"
+        | "subseries" => Some(level),
+        "group" => Some("recordgrp"),
+        "sub_group" => Some("subgrp"),
+        _ => None,
+    }
 }

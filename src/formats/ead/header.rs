@@ -1,4 +1,4 @@
-//! What a finding aid says of itself, to and from the `finding_aid` fields of its top collection.
+//! Converts between a finding aid's header and the `finding_aid` fields of its top collection.
 
 use super::prose::{self, element_with_line_breaks};
 use crate::formats::xml::{XmlElement, to_nmtoken};
@@ -10,222 +10,236 @@ use crate::model::location::unit_path;
 use crate::model::settings::Settings;
 use crate::model::value::Value;
 
-/// `header` is an `eadheader`, an EAD3 `control`, or the `frontmatter`.
+/// Written before the encoder's name in `creation`, and removed again when reading.
+const ENCODED_BY: &str = "EAD encoding by ";
+
+/// Returns the values in an `eadheader`, an EAD3 `control` or a `frontmatter` element.
 pub fn read_header_values(header: &XmlElement) -> Vec<Value> {
     let mut values = Vec::new();
     let mut add = |name: &str, text: String| {
         let value = Value::new(Field::from_name(&format!("finding_aid.{name}")), text);
-        values.extend((!value.text.is_empty() && !values.contains(&value)).then_some(value));
+        if !value.text.is_empty() && !values.contains(&value) {
+            values.push(value);
+        }
     };
-    let line = |node: &XmlElement| prose::to_single_line(node, &prose::is_internal);
     if header.name == "frontmatter" {
         add("note", prose::to_plain_text(header, &prose::is_internal));
         return values;
     }
     for node in header.descendants() {
         match node.name.as_str() {
-            "eadid" | "recordid" => add("id", line(node)),
-            "titlestmt" => node.children().for_each(|part| match part.name.as_str() {
-                "titleproper" => add("title", line(part)),
-                name @ ("subtitle" | "author" | "sponsor") => add(name, line(part)),
-                _ => {}
-            }),
-            "publicationstmt" => node
-                .children()
-                .filter(|part| matches!(&*part.name, "publisher" | "date"))
-                .for_each(|part| add(&part.name, line(part))),
+            "eadid" | "recordid" => add("id", public_line(node)),
+            "titlestmt" => {
+                for child in node.children() {
+                    match child.name.as_str() {
+                        "titleproper" => add("title", public_line(child)),
+                        "subtitle" | "author" | "sponsor" => add(&child.name, public_line(child)),
+                        _ => {}
+                    }
+                }
+            }
+            "publicationstmt" => {
+                for child in node.children() {
+                    if matches!(child.name.as_str(), "publisher" | "date") {
+                        add(&child.name, public_line(child));
+                    }
+                }
+            }
             "creation" => {
-                let encoder = prose::to_single_line(node, &|part| part.name == "date");
-                add(
-                    "encoder",
-                    encoder
-                        .strip_prefix(ENCODED_BY)
-                        .unwrap_or(&encoder)
-                        .to_owned(),
-                );
-                node.children_named("date")
-                    .for_each(|date| add("encoded", line(date)));
+                let text = prose::to_single_line(node, &|part| part.name == "date");
+                let encoder = text.strip_prefix(ENCODED_BY).unwrap_or(&text);
+                add("encoder", encoder.to_owned());
+                for date in node.children_named("date") {
+                    add("encoded", public_line(date));
+                }
             }
-            "langusage" | "languagedeclaration" => add(
-                "language",
-                node.child("language").map_or_else(|| line(node), line),
-            ),
-            "descrules" | "conventiondeclaration" => add("rules", line(node)),
+            "langusage" | "languagedeclaration" => {
+                let language = node.child("language").unwrap_or(node);
+                add("language", public_line(language));
+            }
+            "descrules" | "conventiondeclaration" => add("rules", public_line(node)),
             "notestmt" | "editionstmt" | "seriesstmt" => {
-                add("note", prose::to_plain_text(node, &prose::is_internal))
+                add("note", prose::to_plain_text(node, &prose::is_internal));
             }
-            "change" | "maintenanceevent" => {
-                let (when, what): (Vec<&XmlElement>, Vec<&XmlElement>) =
-                    node.children().partition(|part| part.name.contains("date"));
-                let [when, what] = [when, what].map(|parts| {
-                    parts
-                        .into_iter()
-                        .map(line)
-                        .filter(|text| !text.is_empty())
-                        .collect::<Vec<_>>()
-                        .join(" ")
-                });
-                add(
-                    "revision",
-                    [when, what]
-                        .into_iter()
-                        .filter(|text| !text.is_empty())
-                        .collect::<Vec<_>>()
-                        .join(": "),
-                );
-            }
+            "change" | "maintenanceevent" => add("revision", revision_text(node)),
             _ => {}
         }
     }
     values
 }
 
-const ENCODED_BY: &str = "EAD encoding by ";
+/// Returns an element's text on one line, without its staff-only descendants.
+fn public_line(node: &XmlElement) -> String {
+    prose::to_single_line(node, &prose::is_internal)
+}
 
-/// `dress` adds the profile's attributes to an element.
-pub fn build_header(
-    top: &Entry,
-    settings: &Settings,
-    publicid: Option<&str>,
-    dress: &dyn Fn(XmlElement) -> XmlElement,
-) -> XmlElement {
-    let texts = |name: &str| -> Vec<&str> {
-        let name = format!("finding_aid.{name}");
-        top.shown_values
+/// Returns a revision as `DATE: DESCRIPTION`.
+fn revision_text(change: &XmlElement) -> String {
+    let (dates, others): (Vec<&XmlElement>, Vec<&XmlElement>) = change
+        .children()
+        .partition(|child| child.name.contains("date"));
+    let date = prose::join_non_empty(dates.into_iter().map(public_line), " ");
+    let description = prose::join_non_empty(others.into_iter().map(public_line), " ");
+    prose::join_non_empty([date, description], ": ")
+}
+
+/// Builds the `eadheader` of a finding aid.
+pub struct EadHeaderBuilder<'a> {
+    pub top: &'a Entry,
+    pub settings: &'a Settings,
+    /// Adds the attributes that the profile specifies for an element.
+    pub apply_profile: &'a dyn Fn(XmlElement) -> XmlElement,
+}
+
+impl EadHeaderBuilder<'_> {
+    pub fn build(&self, publicid: Option<&str>) -> XmlElement {
+        let default_id = if self.top.record.id.is_generated() {
+            unit_path(&self.top.location.units)
+        } else {
+            self.top.record.id.to_string()
+        };
+        let id = self.texts("id").first().copied().unwrap_or(&default_id);
+        let country = self.settings.get("repository.country").map(to_nmtoken);
+        let agency = self.settings.get("repository.code").map(to_nmtoken);
+        let eadid = XmlElement::with_text("eadid", id)
+            .with_attribute("countrycode", country.as_deref())
+            .with_attribute("mainagencycode", agency.as_deref())
+            .with_attribute("publicid", publicid);
+        let filedesc = XmlElement::new("filedesc")
+            .with_children([self.titlestmt(id)])
+            .with_children(self.publicationstmt())
+            .with_children(self.notestmt());
+        (self.apply_profile)(XmlElement::new("eadheader"))
+            .with_children([eadid, filedesc])
+            .with_children(self.profiledesc())
+            .with_children(self.revisiondesc())
+    }
+
+    /// Returns the texts of the field `finding_aid.{name}`.
+    fn texts(&self, name: &str) -> Vec<&str> {
+        let field = format!("finding_aid.{name}");
+        self.top
+            .shown_values
             .iter()
-            .filter(|shown| shown.value.field.name() == name)
+            .filter(|shown| shown.value.field.name() == field)
             .map(|shown| shown.value.text.as_str())
             .collect()
-    };
-    let one = |element: &str, name: &str| {
-        dress(XmlElement::with_text(element, &texts(name).join("; "))).non_empty()
-    };
-    let dated = |element: XmlElement, text: &str| {
-        let reading = date::parse(text, None);
-        element.with_attribute(
-            "normal",
-            normal_date_range(reading.earliest, reading.latest).as_deref(),
-        )
-    };
-    let known_as = if top.record.id.is_generated() {
-        unit_path(&top.location.units)
-    } else {
-        top.record.id.to_string()
-    };
-    let id = texts("id").first().copied().unwrap_or(&known_as);
-    let eadid = XmlElement::with_text("eadid", id)
-        .with_attribute(
-            "countrycode",
-            settings
-                .get("repository.country")
-                .map(to_nmtoken)
-                .as_deref(),
-        )
-        .with_attribute(
-            "mainagencycode",
-            settings.get("repository.code").map(to_nmtoken).as_deref(),
-        )
-        .with_attribute("publicid", publicid);
-    let titles = Some(texts("title"))
-        .filter(|titles| !titles.is_empty())
-        .unwrap_or_else(|| vec![top.title().unwrap_or(id)]);
-    let titlestmt = XmlElement::new("titlestmt")
-        .with_children(
-            titles
-                .into_iter()
-                .map(|title| dress(XmlElement::with_text("titleproper", title))),
-        )
-        .with_children(
-            ["subtitle", "author", "sponsor"]
-                .into_iter()
-                .filter_map(|name| one(name, name)),
-        );
-    let publisher = one("publisher", "publisher").or_else(|| {
-        Some(dress(XmlElement::with_text(
-            "publisher",
-            settings.get("repository")?,
-        )))
-    });
-    let publication = [
-        publisher,
-        one("date", "date"),
-        address_element(settings.get("repository.address")),
-    ];
-    let notes = texts("note")
-        .into_iter()
-        .map(|note| XmlElement::new("note").with_children(prose::to_block_elements(note)));
-    let filedesc = [
-        Some(titlestmt),
-        XmlElement::new("publicationstmt")
-            .with_children(publication.into_iter().flatten())
-            .non_empty(),
-        XmlElement::new("notestmt").with_children(notes).non_empty(),
-    ];
+    }
 
-    let encoder = texts("encoder").first().map(|name| {
-        let is_sentence = ["encod", "produced", "created", "prepared"]
-            .iter()
-            .any(|word| name.to_lowercase().contains(word));
-        format!("{}{name} ", if is_sentence { "" } else { ENCODED_BY })
-    });
-    let creation = XmlElement::with_text("creation", &encoder.unwrap_or_default()).with_children(
-        texts("encoded")
-            .into_iter()
-            .map(|day| XmlElement::with_text("date", day)),
-    );
-    let languages = texts("language").into_iter().map(|name| {
-        let language = dress(XmlElement {
-            name: "langusage/language".to_owned(),
-            ..XmlElement::with_text("", name)
-        });
-        XmlElement {
-            name: "language".to_owned(),
-            ..language
+    fn text_element(&self, element: &str, text: &str) -> XmlElement {
+        (self.apply_profile)(XmlElement::with_text(element, text))
+    }
+
+    /// Returns one element with all the texts of `finding_aid.{name}`, if there are any.
+    fn joined_element(&self, element: &str, name: &str) -> Option<XmlElement> {
+        self.text_element(element, &self.texts(name).join("; "))
+            .non_empty()
+    }
+
+    fn titlestmt(&self, id: &str) -> XmlElement {
+        let mut titles = self.texts("title");
+        if titles.is_empty() {
+            titles.push(self.top.title().unwrap_or(id));
         }
-        .with_attribute("langcode", language::marc_code(name))
-    });
-    let profiledesc = [
-        creation.non_empty(),
+        let titles = titles
+            .into_iter()
+            .map(|title| self.text_element("titleproper", title));
+        XmlElement::new("titlestmt")
+            .with_children(titles)
+            .with_children(self.joined_element("subtitle", "subtitle"))
+            .with_children(self.joined_element("author", "author"))
+            .with_children(self.joined_element("sponsor", "sponsor"))
+    }
+
+    fn publicationstmt(&self) -> Option<XmlElement> {
+        let publisher = self.joined_element("publisher", "publisher").or_else(|| {
+            let repository = self.settings.get("repository")?;
+            Some(self.text_element("publisher", repository))
+        });
+        XmlElement::new("publicationstmt")
+            .with_children(publisher)
+            .with_children(self.joined_element("date", "date"))
+            .with_children(address_element(self.settings.get("repository.address")))
+            .non_empty()
+    }
+
+    fn notestmt(&self) -> Option<XmlElement> {
+        let notes = self
+            .texts("note")
+            .into_iter()
+            .map(|note| XmlElement::new("note").with_children(prose::to_block_elements(note)));
+        XmlElement::new("notestmt").with_children(notes).non_empty()
+    }
+
+    fn profiledesc(&self) -> Option<XmlElement> {
+        XmlElement::new("profiledesc")
+            .with_children(self.creation())
+            .with_children(self.langusage())
+            .with_children(self.joined_element("descrules", "rules"))
+            .non_empty()
+    }
+
+    fn creation(&self) -> Option<XmlElement> {
+        let mut creation = XmlElement::new("creation");
+        if let Some(encoder) = self.texts("encoder").first() {
+            let lowercase = encoder.to_lowercase();
+            let is_sentence = ["encod", "produced", "created", "prepared"]
+                .iter()
+                .any(|word| lowercase.contains(word));
+            let prefix = if is_sentence { "" } else { ENCODED_BY };
+            creation = creation.append_text(&format!("{prefix}{encoder} "));
+        }
+        let dates = self
+            .texts("encoded")
+            .into_iter()
+            .map(|date| XmlElement::with_text("date", date));
+        creation.with_children(dates).non_empty()
+    }
+
+    fn langusage(&self) -> Option<XmlElement> {
+        let mut languages = Vec::new();
+        for name in self.texts("language") {
+            // A profile uses this path to tell the header's `language` from the one in a `did`.
+            let mut element = self.text_element("langusage/language", name);
+            element.name = "language".to_owned();
+            languages.push(element.with_attribute("langcode", language::marc_code(name)));
+        }
         XmlElement::new("langusage")
             .with_children(languages)
-            .non_empty(),
-        one("descrules", "rules"),
-    ];
-    let changes = texts("revision").into_iter().map(|revision| {
-        let (day, what) = revision.split_once(": ").unwrap_or(("", revision));
-        XmlElement::new("change").with_children([
-            dated(XmlElement::with_text("date", day), day),
-            element_with_line_breaks("item", what),
-        ])
-    });
-    let parts = [
-        Some(eadid),
-        Some(XmlElement::new("filedesc").with_children(filedesc.into_iter().flatten())),
-        XmlElement::new("profiledesc")
-            .with_children(profiledesc.into_iter().flatten())
-            .non_empty(),
+            .non_empty()
+    }
+
+    fn revisiondesc(&self) -> Option<XmlElement> {
         XmlElement::new("revisiondesc")
-            .with_children(changes)
-            .non_empty(),
-    ];
-    dress(XmlElement::new("eadheader")).with_children(parts.into_iter().flatten())
+            .with_children(self.texts("revision").into_iter().map(change_element))
+            .non_empty()
+    }
 }
 
-/// A span as EAD's schema wants it, which has no open ends and no year past 2999.
+/// The inverse of [`revision_text`].
+fn change_element(revision: &str) -> XmlElement {
+    let (date_text, description) = revision.split_once(": ").unwrap_or(("", revision));
+    let parsed = date::parse(date_text, None);
+    let normal = normal_date_range(parsed.earliest, parsed.latest);
+    XmlElement::new("change").with_children([
+        XmlElement::with_text("date", date_text).with_attribute("normal", normal.as_deref()),
+        element_with_line_breaks("item", description),
+    ])
+}
+
+/// Formats a `normal` attribute. The EAD schema allows no open ends and no year after 2999.
 pub fn normal_date_range(earliest: Option<DateBound>, latest: Option<DateBound>) -> Option<String> {
-    let (first, last) = earliest.zip(latest).filter(|(first, last)| {
-        [first, last]
-            .iter()
-            .all(|bound| bound.parts().0.abs() < 3000)
-    })?;
-    Some(if first == last {
-        first.to_string()
+    let (earliest, latest) = earliest.zip(latest)?;
+    if earliest.parts().0.abs() >= 3000 || latest.parts().0.abs() >= 3000 {
+        None
+    } else if earliest == latest {
+        Some(earliest.to_string())
     } else {
-        format!("{first}/{last}")
-    })
+        Some(format!("{earliest}/{latest}"))
+    }
 }
 
-/// Its lines are parted by bars or line breaks.
+/// Builds an `address` from text whose lines are separated by `|` or line breaks.
 pub fn address_element(text: Option<&str>) -> Option<XmlElement> {
     let lines = text?
         .split(['|', '\n'])

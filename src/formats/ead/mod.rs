@@ -1,12 +1,15 @@
-//! EAD finding aids: 2002 and EAD3 in, 2002 out.
+//! Reads EAD 2002 and EAD3 finding aids, and writes EAD 2002.
 
+mod component;
 mod containers;
 mod description;
 mod elements;
 mod header;
 mod prose;
 mod read;
+mod value_elements;
 mod write;
 
+pub use component::{DigitalObjectLink, EadComponent};
 pub use read::EadReader;
-pub use write::{DigitalObjectLink, EadComponent, EadWriter};
+pub use write::EadWriter;

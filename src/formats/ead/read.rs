@@ -1,15 +1,14 @@
-//! A finding aid as drafts: one for the whole, and one for each component.
+//! Reads a finding aid into drafts: one for the collection, and one for each component.
 
 use std::path::Path;
 
 use foldhash::{HashMap, HashSet};
 
 use super::containers::ContainerReader;
-use super::description::{DescriptionReader, is_component};
+use super::description::{self, is_component};
 use super::header;
 use super::prose::is_internal;
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::formats::xml::{XmlElement, XmlReader};
 use crate::model::container::looks_like_number;
 use crate::model::draft::{Draft, Patch};
@@ -20,171 +19,127 @@ use crate::model::record::{Access, Kind};
 use crate::model::text::natural_sort_key;
 use crate::model::value::{CLOSES_SCANS, Value};
 
-/// Each draft with the line on which its component begins.
+/// The longest `unitid`, in bytes, that becomes the code of the top collection.
+const MAX_TOP_CODE_LENGTH: usize = 40;
+
 #[derive(Default)]
 pub struct EadReader {
+    /// Each draft with the line on which its element starts.
     pub drafts: Vec<(u32, Draft)>,
     container_reader: ContainerReader,
-    /// How many components have had each id, since folders often share a title and a date.
+    /// How often each id has been generated. Folders often share a title and a date.
     id_counts: HashMap<String, u32>,
 }
 
-fn components(unit: &XmlElement) -> Vec<&XmlElement> {
-    unit.children()
-        .flat_map(|child| {
-            if child.name == "dsc" {
-                components(child)
-            } else {
-                Vec::from_iter(is_component(child).then_some(child))
-            }
-        })
-        .collect()
-}
-
-/// Whether the list that a component is in is for staff only.
-fn hidden_within(unit: &XmlElement, component: &XmlElement) -> bool {
-    unit.children_named("dsc").any(|dsc| {
-        dsc.descendants().any(|inner| {
-            inner.name == "dsc"
-                && is_internal(inner)
-                && inner.children().any(|own| std::ptr::eq(own, component))
-        })
-    })
-}
-
-fn level_of(unit: &XmlElement) -> Option<String> {
-    unit.attribute("level")
-        .filter(|level| *level != "otherlevel")
-        .or(unit.attribute("otherlevel"))
-        .map(|level| normalize_level(&level.replace('_', " ")))
-}
-
 impl EadReader {
-    /// Also returns the file's warnings.
+    /// Reads the entire finding aid, and returns the reader with the file's warnings.
     pub fn open(mut document: XmlReader, path: &Path) -> Result<(Self, Vec<Problem>)> {
-        let (mut about, mut whole) = (Vec::new(), None);
+        let mut header_values = Vec::new();
+        let mut archdesc = None;
         while let Some(node) = document.next_child()? {
             if node.name == "archdesc" {
-                whole = Some(node)
+                archdesc = Some(node);
             } else {
-                about.extend(header::read_header_values(&node))
+                header_values.extend(header::read_header_values(&node));
             }
         }
-        let problem = Problem::new(
-            ProblemKind::UnknownXml,
-            "this finding aid has no archdesc, so it describes nothing",
-        );
-        let whole = whole.ok_or_else(|| problem.in_file(path).hint("export it afresh"))?;
-        let mut ead = Self::default();
-        let mut top = ead.unit(&whole, is_internal(&document.root));
-        about
-            .into_iter()
-            .for_each(|value| top.stated_values.replace(value));
-        let text = |field: &str| {
-            top.stated_values
-                .values
-                .iter()
-                .find(|value| value.field.name() == field)
-                .map(|value| value.text.as_str())
+        let Some(archdesc) = archdesc else {
+            let problem = Problem::new(
+                ProblemKind::UnknownXml,
+                "this finding aid has no archdesc, so it describes nothing",
+            );
+            return Err(problem.in_file(path).hint("export it again").into());
         };
-        let given = text("finding_aid.id")
-            .or(text("id_number"))
-            .and_then(|id| Id::parse(id).ok());
-        let id = given.unwrap_or_else(|| {
-            Id::generate(
-                'c',
-                [
-                    text("title").unwrap_or_default(),
-                    text("date").unwrap_or_default(),
-                ],
-            )
-        });
-        take_code(&mut top, &mut HashSet::default(), |code| code.len() <= 40);
-        top.arrangement.level = level_of(&whole).into();
+
+        let mut reader = Self::default();
+        let mut top = reader.read_unit(&archdesc);
+        if is_internal(&document.root) {
+            top.access = Some(Access::Staff);
+        }
+        for value in header_values {
+            top.stated_values.replace(value);
+        }
+        let id = top_id(&top);
+        promote_number_to_code(&mut top, |code| code.len() <= MAX_TOP_CODE_LENGTH);
+        top.id = Some(id.clone());
+        top.kind = Some(Kind::Collection);
+        top.arrangement.level = level_of(&archdesc).into();
         top.arrangement.numbers_boxes = Some(true);
-        ead.drafts.push((
-            whole.line,
-            Draft {
-                id: Some(id.clone()),
-                kind: Some(Kind::Collection),
-                ..top
-            },
-        ));
-        ead.components(&whole, &id, &id);
-        Ok((ead, document.warnings))
+        reader.drafts.push((archdesc.line, top));
+        reader.read_components(&archdesc, &id, &id);
+        Ok((reader, document.warnings))
     }
 
-    fn unit(&mut self, unit: &XmlElement, is_hidden: bool) -> Draft {
-        let mut draft = Draft::default();
+    /// Reads the values, housing and access of the `archdesc` or a component.
+    fn read_unit(&mut self, unit: &XmlElement) -> Draft {
         let containers: Vec<&XmlElement> = unit
             .children_named("did")
             .flat_map(|did| did.children_named("container"))
             .collect();
-        let (housing, more) = self.container_reader.read_housing(&containers);
-        let more = more
-            .into_iter()
-            .map(|text| Value::new(Field::from_name("location.note"), text));
-        for value in DescriptionReader::read_values(unit).into_iter().chain(more) {
+        let (housing, location_notes) = self.container_reader.read_housing(&containers);
+        let mut values = description::read_values(unit);
+        for text in location_notes {
+            values.push(Value::new(Field::from_name("location.note"), text));
+        }
+
+        let mut draft = Draft {
+            housing,
+            ..Draft::default()
+        };
+        for value in values {
             if !draft.stated_values.values.contains(&value) {
                 draft.stated_values.replace(value);
             }
         }
-        // A file that says nothing leaves alone what staff have closed since.
-        let is_hidden =
-            is_hidden || is_internal(unit) || unit.children_named("did").any(is_internal);
-        Draft {
-            housing,
-            access: is_hidden.then_some(Access::Staff),
-            ..draft
+        // Otherwise access stays unset, so importing again does not reopen what staff have closed.
+        if is_internal(unit) || unit.children_named("did").any(is_internal) {
+            draft.access = Some(Access::Staff);
         }
+        draft
     }
 
-    fn components(&mut self, unit: &XmlElement, top: &Id, parent: &Id) {
-        let mut codes = HashSet::default();
-        let has_hidden = unit
-            .children_named("dsc")
-            .flat_map(XmlElement::descendants)
-            .any(|inner| inner.name == "dsc" && is_internal(inner));
-        for (component, sequence) in components(unit).into_iter().zip(1..) {
-            let mut draft = self.unit(component, has_hidden && hidden_within(unit, component));
+    /// Adds a draft for every component under `unit`, in document order.
+    fn read_components(&mut self, unit: &XmlElement, top: &Id, parent: &Id) {
+        let mut sibling_codes = HashSet::default();
+        let has_internal_list = internal_lists(unit).next().is_some();
+        for (component, sequence) in child_components(unit).into_iter().zip(1..) {
+            let mut draft = self.read_unit(component);
+            if has_internal_list && is_in_internal_list(unit, component) {
+                draft.access = Some(Access::Staff);
+            }
             let level = level_of(component);
-            let kind = if level.as_deref() == Some("item") && components(component).is_empty() {
+            let is_item = level.as_deref() == Some("item");
+            let kind = if is_item && child_components(component).is_empty() {
                 Kind::Work
             } else {
                 Kind::Collection
             };
-            let id = self.id_for(component, &draft, kind, top, parent);
-            draft
-                .stated_values
-                .values
-                .iter_mut()
-                .filter(|value| value.field.name() == "rights.access")
-                .for_each(|note| note.add_attribute(CLOSES_SCANS, "yes"));
+            let id = self.component_id(component, &draft, kind, top, parent);
+            for value in &mut draft.stated_values.values {
+                if value.field.name() == "rights.access" {
+                    value.add_attribute(CLOSES_SCANS, "yes");
+                }
+            }
             if kind == Kind::Collection {
-                if level
-                    .as_deref()
-                    .is_some_and(|level| !matches!(level, "file" | "item"))
-                {
-                    take_code(&mut draft, &mut codes, looks_like_number);
+                if !matches!(level.as_deref(), None | Some("file" | "item")) {
+                    promote_number_to_code(&mut draft, |code| {
+                        looks_like_number(code) && sibling_codes.insert(natural_sort_key(code))
+                    });
                 }
                 draft.arrangement.level = level.into();
             }
+            draft.id = Some(id.clone());
+            draft.kind = Some(kind);
+            draft.sequence = Patch::Set(sequence);
             draft.arrangement.parent = Patch::Set(parent.clone());
-            self.drafts.push((
-                component.line,
-                Draft {
-                    id: Some(id.clone()),
-                    kind: Some(kind),
-                    sequence: Patch::Set(sequence),
-                    ..draft
-                },
-            ));
-            self.components(component, top, &id);
+            self.drafts.push((component.line, draft));
+            self.read_components(component, top, &id);
         }
     }
 
-    /// From its XML id, which is its own only within the file; or else from where it is and what it is called.
-    fn id_for(
+    /// Generates a component's id from its XML id, which is unique only within the finding aid.
+    /// Without one, uses its parent, titles, dates, numbers and containers.
+    fn component_id(
         &mut self,
         component: &XmlElement,
         draft: &Draft,
@@ -192,43 +147,95 @@ impl EadReader {
         top: &Id,
         parent: &Id,
     ) -> Id {
-        let named = draft
-            .stated_values
-            .values
-            .iter()
-            .filter(|value| matches!(value.field.name(), "title" | "date" | "id_number"));
-        let places = draft.housing.places();
-        let parts = named
-            .map(|value| value.text.as_str())
-            .chain(places.iter().flatten().map(|label| label.label.as_str()));
-        let id = match component.attribute("id") {
-            Some(own) => Id::generate(kind.id_letter(), [top.as_str(), own]),
-            None => Id::generate(kind.id_letter(), [parent.as_str()].into_iter().chain(parts)),
+        let letter = kind.id_letter();
+        let id = if let Some(xml_id) = component.attribute("id") {
+            Id::generate(letter, [top.as_str(), xml_id])
+        } else {
+            let places = draft.housing.places();
+            let mut parts = vec![parent.as_str()];
+            for value in &draft.stated_values.values {
+                if matches!(value.field.name(), "title" | "date" | "id_number") {
+                    parts.push(&value.text);
+                }
+            }
+            for container in places.iter().flatten() {
+                parts.push(&container.label);
+            }
+            Id::generate(letter, parts)
         };
-        let count = self
-            .id_counts
-            .entry(id.to_string())
-            .and_modify(|count| *count += 1)
-            .or_insert(1);
+        let count = self.id_counts.entry(id.to_string()).or_insert(0);
+        *count += 1;
         if *count == 1 {
             id
         } else {
-            Id::generate(kind.id_letter(), [id.as_str(), &count.to_string()])
+            Id::generate(letter, [id.as_str(), &count.to_string()])
         }
     }
 }
 
-/// A collection's first number becomes its code, if it is fit for one and no sibling has it.
-fn take_code(draft: &mut Draft, used: &mut HashSet<String>, is_fit: impl Fn(&str) -> bool) {
-    let first = draft
-        .stated_values
-        .values
+/// Returns the components directly under a unit, including those inside `dsc` elements.
+fn child_components(unit: &XmlElement) -> Vec<&XmlElement> {
+    let mut components = Vec::new();
+    for child in unit.children() {
+        if child.name == "dsc" {
+            components.extend(child_components(child));
+        } else if is_component(child) {
+            components.push(child);
+        }
+    }
+    components
+}
+
+/// Returns the staff-only `dsc` elements of a unit, including nested ones.
+fn internal_lists(unit: &XmlElement) -> impl Iterator<Item = &XmlElement> {
+    unit.children_named("dsc")
+        .flat_map(XmlElement::descendants)
+        .filter(|node| node.name == "dsc" && is_internal(node))
+}
+
+fn is_in_internal_list(unit: &XmlElement, component: &XmlElement) -> bool {
+    internal_lists(unit)
+        .flat_map(XmlElement::children)
+        .any(|child| std::ptr::eq(child, component))
+}
+
+fn level_of(unit: &XmlElement) -> Option<String> {
+    let level = match unit.attribute("level") {
+        None | Some("otherlevel") => unit.attribute("otherlevel")?,
+        Some(level) => level,
+    };
+    Some(normalize_level(&level.replace('_', " ")))
+}
+
+/// Returns the id of the top collection: its `eadid` or `unitid` if that is a valid id, or else
+/// one generated from its title and date.
+fn top_id(top: &Draft) -> Id {
+    let stated = first_text(top, "finding_aid.id").or(first_text(top, "id_number"));
+    if let Some(text) = stated
+        && let Ok(id) = Id::parse(text)
+    {
+        return id;
+    }
+    let title = first_text(top, "title").unwrap_or_default();
+    let date = first_text(top, "date").unwrap_or_default();
+    Id::generate('c', [title, date])
+}
+
+fn first_text<'a>(draft: &'a Draft, field: &str) -> Option<&'a str> {
+    let values = &draft.stated_values.values;
+    let value = values.iter().find(|value| value.field.name() == field)?;
+    Some(&value.text)
+}
+
+/// Turns a collection's first public `id_number` into its code, if `accept` allows that text.
+fn promote_number_to_code(draft: &mut Draft, accept: impl FnOnce(&str) -> bool) {
+    let values = &mut draft.stated_values.values;
+    let first_number = values
         .iter()
         .position(|value| value.field.name() == "id_number" && !value.staff_only);
-    if let Some(at) = first.filter(|at| {
-        is_fit(&draft.stated_values.values[*at].text)
-            && used.insert(natural_sort_key(&draft.stated_values.values[*at].text))
-    }) {
-        draft.arrangement.code = Patch::Set(draft.stated_values.values.remove(at).text);
+    if let Some(index) = first_number
+        && accept(&values[index].text)
+    {
+        draft.arrangement.code = Patch::Set(values.remove(index).text);
     }
 }
