@@ -1,4 +1,4 @@
-//! Works out which record each relation in a file means.
+//! Resolves the relations in a Core 4 file to records.
 
 use foldhash::HashMap;
 
@@ -18,7 +18,7 @@ pub enum VraReference {
 }
 
 impl VraReference {
-    /// The id of a provisional Work that stands in for it, which the real one takes over.
+    /// Returns the id for a provisional Work. The real Work replaces it when it is imported.
     pub fn placeholder_id(&self) -> Id {
         match self {
             Self::RelId(id) => Id::parse(id).unwrap_or_else(|_| Id::generate('w', ["relids", id])),
@@ -36,24 +36,21 @@ pub struct RelationTarget {
 /// One target of one relation element.
 pub struct VraRelation {
     pub relation: Option<RelationType>,
-    /// In the order in which they are tried.
+    /// The references to the target, in the order in which they are tried.
     pub references: Vec<VraReference>,
 }
 
-/// A relation element may name several records.
+/// Parses a `relation` element, which may name several records.
 pub fn parse_relations(element: &XmlElement) -> Vec<VraRelation> {
     let relation = element.attribute("type").and_then(RelationType::parse);
-    let number = element
-        .attribute("refid")
-        .map(|number| VraReference::RefId(number.to_owned()));
-    let ids: Vec<VraReference> = element
+    let mut references: Vec<VraReference> = element
         .attribute("relids")
         .unwrap_or_default()
         .split_whitespace()
         .map(|id| VraReference::RelId(id.to_owned()))
         .collect();
-    if ids.len() > 1 {
-        return ids
+    if references.len() > 1 {
+        return references
             .into_iter()
             .map(|id| VraRelation {
                 relation,
@@ -61,21 +58,25 @@ pub fn parse_relations(element: &XmlElement) -> Vec<VraRelation> {
             })
             .collect();
     }
+    if let Some(refid) = element.attribute("refid") {
+        references.push(VraReference::RefId(refid.to_owned()));
+    }
     vec![VraRelation {
         relation,
-        references: ids.into_iter().chain(number).collect(),
+        references,
     }]
 }
 
+/// Returns a record's `relation` elements, except for derived ones.
 pub fn relation_elements(record: &XmlElement) -> impl Iterator<Item = &XmlElement> {
-    let all = record
+    record
         .children_named("relationSet")
         .flat_map(|set| set.children_named("relation"))
-        .chain(record.children_named("relation"));
-    all.filter(|element| element.attribute("rules") != Some(DERIVED))
+        .chain(record.children_named("relation"))
+        .filter(|element| element.attribute("rules") != Some(DERIVED))
 }
 
-/// The records that references lead to: those in the file, and then those that were found elsewhere.
+/// The records that each reference names: first those in the file, then external ones.
 #[derive(Default)]
 pub struct ReferenceIndex(HashMap<VraReference, Vec<RelationTarget>>);
 
@@ -88,22 +89,32 @@ impl ReferenceIndex {
         self.0.get(reference).map_or(&[], Vec::as_slice)
     }
 
-    /// Works and Images are numbered apart, so a number means a record of the kind that suits the relation.
-    /// Between Works, some files repeat the record's own number, which means nothing.
-    pub fn resolve(&self, stated: &VraRelation, own: &Id) -> Option<&RelationTarget> {
-        let wants_image = stated.relation == Some(RelationType::IMAGE_OF.reciprocal());
-        stated.references.iter().find_map(|reference| {
-            let others = || {
-                self.targets(reference)
-                    .iter()
-                    .filter(|target| target.id != *own)
+    /// Returns the target of a relation that the record `source` states.
+    ///
+    /// Works and Images are numbered separately, so a `refid` means a record of the kind that suits
+    /// the relation. Some files repeat a Work's own `refid` in its relations, which is ignored.
+    pub fn resolve(&self, link: &VraRelation, source: &Id) -> Option<&RelationTarget> {
+        let wants_image = link.relation == Some(RelationType::IMAGE_OF.reciprocal());
+        for reference in &link.references {
+            let targets = self.targets(reference).iter();
+            let mut others = targets.filter(|target| target.id != *source);
+            let suitable = others
+                .clone()
+                .find(|target| (target.kind == Kind::Image) == wants_image);
+            if suitable.is_some() {
+                return suitable;
+            }
+            let Some(first) = others.next() else {
+                continue;
             };
-            let suited = others().find(|target| (target.kind == Kind::Image) == wants_image);
-            let is_unmistakable = matches!(reference, VraReference::RelId(_))
-                || others()
-                    .next()
-                    .is_some_and(|target| *reference == VraReference::RefId(target.id.to_string()));
-            suited.or_else(|| others().next().filter(|_| is_unmistakable))
-        })
+            let is_unambiguous = match reference {
+                VraReference::RelId(_) => true,
+                VraReference::RefId(refid) => refid == first.id.as_str(),
+            };
+            if is_unambiguous {
+                return Some(first);
+            }
+        }
+        None
     }
 }

@@ -1,13 +1,16 @@
-//! VRA Core 4 XML, both ways.
+//! Reads and writes VRA Core 4 XML.
 //!
-//! What Core 4 has no place for travels as cells of the native sheet, each a `textref` whose `source`
-//! is `vracat`. A writer reads each set back as any reader would, and adds cells for the fields that
-//! did not survive. So an export is exact by construction, and as plain as the record allows.
+//! Data that Core 4 cannot express is stored as cells of the native sheet, each in a `textref`
+//! whose `source` is `vracat`. The writer reads every set back with the ordinary reader, and adds
+//! cells only for the fields that changed in that round trip. An export is therefore lossless, and
+//! uses as few cells as the record allows.
 
+mod draft;
 mod links;
 mod read;
 mod read_values;
 mod sets;
+mod summary;
 mod write;
 mod write_values;
 
@@ -15,9 +18,9 @@ pub use links::VraReference;
 pub use read::VraReader;
 pub use write::{NAMESPACE, SCHEMA, root_element, to_xml};
 
-/// The `source` of a textref that is a cell.
+/// The `source` of a `textref` that holds a sheet cell.
 const CELL: &str = "vracat";
-/// The `rules` of an element that only repeats what the record shows from elsewhere, or states in a cell.
+/// The `rules` of an element that only repeats data from another record or from a cell.
 const DERIVED: &str = "vracat:derived";
-/// The `rules` of a heading whose vocabulary the program looked up.
+/// The `rules` of a heading whose vocabulary was looked up by vracat.
 const LINKED: &str = "vracat:linked";

@@ -1,18 +1,19 @@
-//! Which of Core 4's sets holds which field, and under which `type`.
+//! Maps Core 4's sets and their `type` attributes to catalog fields.
 
 use crate::model::field::Field;
 use crate::model::record::Kind;
 
 pub struct VraSet {
-    /// Its index element. The set's own name has `Set` after this.
+    /// The name of the index element. The set's element is this name followed by `Set`.
     pub name: &'static str,
-    /// The elements or fields that it holds. What it reads goes to the first, unless `types` says otherwise.
+    /// The fields, or groups of fields, that the set holds. Values are read into the first, unless
+    /// `fields_by_type` names another.
     pub fields: &'static [&'static str],
-    /// The types that stand for a field.
+    /// The `type` values that represent a field, as (type, field).
     pub fields_by_type: &'static [(&'static str, &'static str)],
-    /// The others that the strict schema allows, parted by spaces.
-    pub other_types: &'static str,
-    /// The children that hold its text, where it has any. Its type is on the element, or else on the first of these.
+    /// The other `type` values that the strict schema allows.
+    pub other_types: &'static [&'static str],
+    /// The children that hold the index element's text. Empty if it holds its text directly.
     pub text_elements: &'static [&'static str],
 }
 
@@ -21,7 +22,7 @@ const fn set(name: &'static str, fields: &'static [&'static str]) -> VraSet {
         name,
         fields,
         fields_by_type: &[],
-        other_types: "",
+        other_types: &[],
         text_elements: &[],
     }
 }
@@ -30,7 +31,7 @@ const fn set(name: &'static str, fields: &'static [&'static str]) -> VraSet {
 pub const VRA_SETS: [VraSet; 18] = [
     VraSet {
         text_elements: &["name"],
-        other_types: "personal corporate family other",
+        other_types: &["personal", "corporate", "family", "other"],
         ..set("agent", &["creator", "contributor", "publisher"])
     },
     set("culturalContext", &["culture"]),
@@ -44,13 +45,30 @@ pub const VRA_SETS: [VraSet; 18] = [
             ("inclusive", "date.inclusive"),
             ("bulk", "date.bulk"),
         ],
-        other_types: "broadcast commission destruction discovery exhibition performance view other",
+        other_types: &[
+            "broadcast",
+            "commission",
+            "destruction",
+            "discovery",
+            "exhibition",
+            "performance",
+            "view",
+            "other",
+        ],
         ..set("date", &["date"])
     },
     set("description", &["description", "extent"]),
     VraSet {
         text_elements: &["text"],
-        other_types: "signature mark caption date text translation other",
+        other_types: &[
+            "signature",
+            "mark",
+            "caption",
+            "date",
+            "text",
+            "translation",
+            "other",
+        ],
         ..set("inscription", &["inscription"])
     },
     VraSet {
@@ -62,7 +80,16 @@ pub const VRA_SETS: [VraSet; 18] = [
             ("repository", "location.current_repository"),
             ("formerRepository", "location.former_repository"),
         ],
-        other_types: "exhibition formerOwner installation intended owner performance publication other",
+        other_types: &[
+            "exhibition",
+            "formerOwner",
+            "installation",
+            "intended",
+            "owner",
+            "performance",
+            "publication",
+            "other",
+        ],
         text_elements: &["name"],
         ..set("location", &["location", "id_number"])
     },
@@ -71,24 +98,24 @@ pub const VRA_SETS: [VraSet; 18] = [
             ("medium", "material.medium"),
             ("support", "material.support"),
         ],
-        other_types: "other",
+        other_types: &["other"],
         ..set("material", &["material"])
     },
     set("measurements", &["measurements"]),
     set("relation", &["related"]),
     VraSet {
         text_elements: &["text"],
-        other_types: "copyrighted publicDomain undetermined other",
+        other_types: &["copyrighted", "publicDomain", "undetermined", "other"],
         ..set("rights", &["rights"])
     },
     VraSet {
         text_elements: &["name"],
-        other_types: "book donor electronic serial vendor other",
+        other_types: &["book", "donor", "electronic", "serial", "vendor", "other"],
         ..set("source", &["source"])
     },
     VraSet {
         text_elements: &["name"],
-        other_types: "edition impression state other",
+        other_types: &["edition", "impression", "state", "other"],
         ..set("stateEdition", &["description.edition"])
     },
     set("stylePeriod", &["style_period"]),
@@ -100,14 +127,22 @@ pub const VRA_SETS: [VraSet; 18] = [
             ("familyName", "subject.family"),
             ("otherTopic", "subject.topic"),
         ],
-        other_types: "conceptTopic descriptiveTopic iconographicTopic builtworkPlace otherPlace scientificName otherName",
+        other_types: &[
+            "conceptTopic",
+            "descriptiveTopic",
+            "iconographicTopic",
+            "builtworkPlace",
+            "otherPlace",
+            "scientificName",
+            "otherName",
+        ],
         text_elements: &["term"],
         ..set("subject", &["subject", "coverage", "occupation"])
     },
     set("technique", &["technique"]),
     VraSet {
         text_elements: &["name"],
-        other_types: "book catalog corpus electronic serial other",
+        other_types: &["book", "catalog", "corpus", "electronic", "serial", "other"],
         ..set("textref", &["source.reference"])
     },
     VraSet {
@@ -116,7 +151,18 @@ pub const VRA_SETS: [VraSet; 18] = [
             ("former", "title.former"),
             ("other", "title.variant"),
         ],
-        other_types: "brandName cited creator descriptive generalView inscribed owner partialView popular repository",
+        other_types: &[
+            "brandName",
+            "cited",
+            "creator",
+            "descriptive",
+            "generalView",
+            "inscribed",
+            "owner",
+            "partialView",
+            "popular",
+            "repository",
+        ],
         ..set("title", &["title"])
     },
     set("worktype", &["type"]),
@@ -131,13 +177,13 @@ impl VraSet {
         })
     }
 
-    /// A set that names the very field wins over one that names its element.
+    /// Returns the set that holds a field. An exact match wins over a match on the field's group.
     pub fn for_field(field: &Field) -> Option<&'static Self> {
-        let holding = |name: &str| VRA_SETS.iter().find(|set| set.fields.contains(&name));
-        holding(field.name()).or_else(|| holding(field.element()))
+        let set_with = |name: &str| VRA_SETS.iter().find(|set| set.fields.contains(&name));
+        set_with(field.name()).or_else(|| set_with(field.element()))
     }
 
-    /// Whether its `type` is on the element that holds the text, rather than around it.
+    /// Whether `type` goes on the child that holds the text, rather than on the index element.
     pub fn has_type_on_text_element(&self) -> bool {
         matches!(
             self.name,
@@ -146,6 +192,7 @@ impl VraSet {
     }
 }
 
+/// Core 4 has no element for an Intermediate Set, so that is written as a `work`.
 pub fn record_element_name(kind: Kind) -> &'static str {
     if kind == Kind::Intermediate {
         Kind::Work.name()

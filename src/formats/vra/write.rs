@@ -1,7 +1,7 @@
-//! A record as a Core 4 element.
+//! Builds the Core 4 element for a record.
 
 use super::sets::{VRA_SETS, VraSet, record_element_name};
-use super::{CELL, DERIVED, read_values, write_values};
+use super::{CELL, read_values, write_values};
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::export::record_cells;
 use crate::formats::xml::{XmlElement, to_uri};
@@ -20,12 +20,15 @@ pub fn root_element() -> XmlElement {
         .with_schema(NAMESPACE, SCHEMA)
 }
 
-/// Staff's own ids are seldom legal in XML, so they go in `refid`.
+/// Catalog ids are seldom valid XML ids, so `id` holds the UUID and `refid` the catalog id.
 fn xml_id(kind: Kind, uuid: uuid::Uuid) -> String {
     format!("{}_{uuid}", kind.id_letter())
 }
 
-/// `members` are the records arranged in it, and `is_written` says whether another is in the same file.
+/// Builds a record's element.
+///
+/// `members` are the records arranged in it, and `file` is the path of its scan. `is_written`
+/// returns whether another record is in the same document.
 pub fn to_xml(
     entry: &Entry,
     members: &[RecordRef],
@@ -34,106 +37,122 @@ pub fn to_xml(
     is_written: &dyn Fn(&RecordRef) -> bool,
 ) -> XmlElement {
     let record = &entry.record;
-    let link = |relation: RelationType, other: &RecordRef, is_derived: bool| {
-        let relids = is_written(other).then(|| xml_id(other.kind, other.uuid));
-        let node = XmlElement::new("relation")
-            .with_attribute("type", relation.name())
-            .with_attribute("relids", relids.as_deref());
-        node.with_attribute("refid", other.id.as_str())
-            .with_attribute("rules", is_derived.then_some(DERIVED))
-    };
-    let mut links: Vec<XmlElement> = entry
-        .relations
-        .iter()
-        .map(|own| link(own.relation, &own.other, own.structural))
-        .collect();
-    links.extend(
-        entry
-            .parent
-            .iter()
-            .map(|parent| link(RelationType::PART_OF, parent, true)),
-    );
-    links.extend(
-        members
-            .iter()
-            .map(|member| link(RelationType::PART_OF.reciprocal(), member, true)),
-    );
+    let relations = relation_elements(entry, members, is_written);
+    let (mut sets, intact_fields) = build_sets(entry, relations);
 
-    let mut sets = Vec::new();
-    let mut survivors: Vec<&Field> = Vec::new();
-    for set in &VRA_SETS {
-        let is_held =
-            |field: &Field| VraSet::for_field(field).is_some_and(|own| own.name == set.name);
-        // Another program would not know to hide what is for staff only, so that goes in cells alone.
-        let shown: Vec<&ShownValue> = entry
-            .shown_values
-            .iter()
-            .filter(|shown| is_held(&shown.value.field) && shown.value.is_public())
-            .collect();
-        let more = match set.name {
-            "relation" => std::mem::take(&mut links),
-            "measurements" => record
-                .file_content()
-                .map(|content| write_values::file_measurements(&content.facts))
-                .unwrap_or_default(),
-            _ => Vec::new(),
-        };
-        let Some(node) = write_values::build_set(set, &shown, more) else {
-            continue;
-        };
-        let own = || record.values.iter().filter(|value| is_held(&value.field));
-        let mut read: Vec<Value> = read_values::read_set(set, &node);
-        read.sort_by(|a, b| a.field.cmp(&b.field));
-        if read.iter().eq(own()) {
-            survivors.extend(own().map(|value| &value.field));
-        }
-        sets.push(node);
-    }
-
-    let mut rest = entry.clone();
-    rest.record
-        .retain_values(|value| !survivors.contains(&&value.field));
-    let textrefs = record_cells(&rest, file, audience)
-        .into_iter()
-        .filter_map(|(column, text)| {
-            let text = match column {
-                Column::Relation(_) | Column::LinkedTerms | Column::NotPublicBecause => {
-                    return None;
-                }
-                Column::Revision => entry.revision(),
-                _ => text,
-            };
-            Some(
-                XmlElement::new("textref")
-                    .with_attribute("source", CELL)
-                    .with_children([
-                        XmlElement::with_text("name", &column.name()),
-                        XmlElement::with_text("refid", &text),
-                    ]),
-            )
-        });
-    let rank = |node: &XmlElement| {
-        VRA_SETS
-            .iter()
-            .position(|set| node.name.strip_suffix("Set") == Some(set.name))
+    let mut remainder = entry.clone();
+    remainder
+        .record
+        .retain_values(|value| !intact_fields.contains(&&value.field));
+    let textref_set = match sets.iter().position(|set| set.name == "textrefSet") {
+        Some(index) => sets.remove(index),
+        None => XmlElement::new("textrefSet"),
     };
-    let references = sets
-        .iter()
-        .position(|node| node.name == "textrefSet")
-        .map_or_else(|| XmlElement::new("textrefSet"), |at| sets.remove(at));
-    sets.push(references.with_children(textrefs));
-    sets.sort_by_key(rank);
-    let href = entry.shown_values.iter().find(|shown| {
+    let cells = record_cells(&remainder, file, audience);
+    sets.push(textref_set.with_children(cell_elements(entry, cells)));
+    sets.sort_by_key(|element| {
+        let name = element.name.strip_suffix("Set");
+        VRA_SETS.iter().position(|set| name == Some(set.name))
+    });
+
+    let link = entry.shown_values.iter().find(|shown| {
         shown.origin == ValueOrigin::Own
             && shown.value.field.name() == "link"
             && shown.value.is_public()
     });
+    let href = link.and_then(|link| to_uri(&link.value.text));
     XmlElement::new(record_element_name(record.kind))
-        .with_attribute("id", &*xml_id(record.kind, record.uuid))
+        .with_attribute("id", xml_id(record.kind, record.uuid).as_str())
         .with_attribute("refid", record.id.as_str())
-        .with_attribute(
-            "href",
-            href.and_then(|link| to_uri(&link.value.text)).as_deref(),
-        )
+        .with_attribute("href", href.as_deref())
         .with_children(sets)
+}
+
+fn relation_elements(
+    entry: &Entry,
+    members: &[RecordRef],
+    is_written: &dyn Fn(&RecordRef) -> bool,
+) -> Vec<XmlElement> {
+    let mut elements = Vec::new();
+    for link in &entry.relations {
+        let mut element = relation_to(&link.other, link.relation, is_written);
+        if link.structural {
+            element = write_values::mark_derived(element);
+        }
+        elements.push(element);
+    }
+    if let Some(parent) = &entry.parent {
+        let element = relation_to(parent, RelationType::PART_OF, is_written);
+        elements.push(write_values::mark_derived(element));
+    }
+    for member in members {
+        let element = relation_to(member, RelationType::PART_OF.reciprocal(), is_written);
+        elements.push(write_values::mark_derived(element));
+    }
+    elements
+}
+
+fn relation_to(
+    target: &RecordRef,
+    relation: RelationType,
+    is_written: &dyn Fn(&RecordRef) -> bool,
+) -> XmlElement {
+    let mut element = XmlElement::new("relation").with_attribute("type", relation.name());
+    if is_written(target) {
+        element = element.with_attribute("relids", xml_id(target.kind, target.uuid).as_str());
+    }
+    element.with_attribute("refid", target.id.as_str())
+}
+
+/// Returns the record's sets, and the fields that read back unchanged and so need no cells.
+fn build_sets(entry: &Entry, mut relations: Vec<XmlElement>) -> (Vec<XmlElement>, Vec<&Field>) {
+    let record = &entry.record;
+    let mut sets = Vec::new();
+    let mut intact_fields = Vec::new();
+    for set in &VRA_SETS {
+        let is_in_set =
+            |field: &Field| VraSet::for_field(field).is_some_and(|other| other.name == set.name);
+        // Other programs would not know to hide staff-only values, so those go only in cells.
+        let public_values: Vec<&ShownValue> = entry
+            .shown_values
+            .iter()
+            .filter(|shown| is_in_set(&shown.value.field) && shown.value.is_public())
+            .collect();
+        let extra = match (set.name, record.file_content()) {
+            ("relation", _) => std::mem::take(&mut relations),
+            ("measurements", Some(content)) => write_values::file_measurements(&content.facts),
+            _ => Vec::new(),
+        };
+        let Some(element) = write_values::build_set(set, &public_values, extra) else {
+            continue;
+        };
+        let stored = record.values.iter().filter(|value| is_in_set(&value.field));
+        let mut read_back: Vec<Value> = read_values::read_set(set, &element);
+        read_back.sort_by(|a, b| a.field.cmp(&b.field));
+        if read_back.iter().eq(stored.clone()) {
+            intact_fields.extend(stored.map(|value| &value.field));
+        }
+        sets.push(element);
+    }
+    (sets, intact_fields)
+}
+
+/// Returns a `textref` for each sheet cell. The revision is that of the complete `entry`.
+fn cell_elements(entry: &Entry, cells: Vec<(Column, String)>) -> Vec<XmlElement> {
+    let mut textrefs = Vec::new();
+    for (column, text) in cells {
+        let text = match column {
+            Column::Relation(_) | Column::LinkedTerms | Column::NotPublicBecause => continue,
+            Column::Revision => entry.revision(),
+            _ => text,
+        };
+        let textref = XmlElement::new("textref")
+            .with_attribute("source", CELL)
+            .with_children([
+                XmlElement::with_text("name", &column.name()),
+                XmlElement::with_text("refid", &text),
+            ]);
+        textrefs.push(textref);
+    }
+    textrefs
 }
