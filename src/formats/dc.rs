@@ -1,113 +1,168 @@
-//! Dublin Core, simple or qualified.
+//! Builds simple and qualified Dublin Core records.
 
 use super::xml::{XmlElement, to_uri};
 use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue, EncodingScheme};
 use crate::model::language;
 use crate::model::text::fold_to_alphanumeric;
 
-const ELEMENTS: &str = "title creator subject description publisher contributor date type format identifier source language relation coverage rights";
-/// Each element, with the terms that refine it.
-const REFINEMENTS: [(&str, &str); 9] = [
-    ("title", "alternative"),
+pub const OAI_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/oai_dc/";
+
+const SIMPLE_ELEMENTS: [&str; 15] = [
+    "title",
+    "creator",
+    "subject",
+    "description",
+    "publisher",
+    "contributor",
+    "date",
+    "type",
+    "format",
+    "identifier",
+    "source",
+    "language",
+    "relation",
+    "coverage",
+    "rights",
+];
+
+/// Simple elements with the terms that refine them.
+const REFINEMENTS: [(&str, &[&str]); 8] = [
+    ("title", &["alternative"]),
     (
         "description",
-        "abstract tableOfContents audience provenance",
-    ),
-    ("date", "created valid available issued modified"),
-    ("format", "extent medium"),
-    (
-        "relation",
-        "isVersionOf hasVersion isReplacedBy replaces isRequiredBy requires isPartOf hasPart",
+        &["abstract", "tableOfContents", "audience", "provenance"],
     ),
     (
-        "relation",
-        "isReferencedBy references isFormatOf hasFormat conformsTo",
+        "date",
+        &["created", "valid", "available", "issued", "modified"],
     ),
-    ("coverage", "spatial temporal"),
-    ("rights", "accessRights license rightsHolder"),
-    ("identifier", "bibliographicCitation"),
+    ("format", &["extent", "medium"]),
+    (
+        "relation",
+        &[
+            "isVersionOf",
+            "hasVersion",
+            "isReplacedBy",
+            "replaces",
+            "isRequiredBy",
+            "requires",
+            "isPartOf",
+            "hasPart",
+            "isReferencedBy",
+            "references",
+            "isFormatOf",
+            "hasFormat",
+            "conformsTo",
+        ],
+    ),
+    ("coverage", &["spatial", "temporal"]),
+    ("rights", &["accessRights", "license", "rightsHolder"]),
+    ("identifier", &["bibliographicCitation"]),
 ];
-pub const OAI_NAMESPACE: &str = "http://www.openarchives.org/OAI/2.0/oai_dc/";
-const TYPES: &str = "Collection Dataset Event Image MovingImage StillImage InteractiveResource Service Software Sound Text PhysicalObject";
 
-fn is_simple(name: &str) -> bool {
-    ELEMENTS.split(' ').any(|element| element == name)
-}
+const DCMI_TYPES: [&str; 12] = [
+    "Collection",
+    "Dataset",
+    "Event",
+    "Image",
+    "MovingImage",
+    "StillImage",
+    "InteractiveResource",
+    "Service",
+    "Software",
+    "Sound",
+    "Text",
+    "PhysicalObject",
+];
 
-fn refined(name: &str) -> Option<&'static str> {
+/// Returns the simple element that a term refines.
+fn base_element(term: &str) -> Option<&'static str> {
     REFINEMENTS
         .iter()
-        .find(|(_, terms)| terms.split(' ').any(|term| term == name))
+        .find(|(_, terms)| terms.contains(&term))
         .map(|(element, _)| *element)
 }
 
+/// Whether the name is a simple element or a refinement of one.
 pub fn is_element(name: &str) -> bool {
-    is_simple(name) || refined(name).is_some()
+    SIMPLE_ELEMENTS.contains(&name) || base_element(name).is_some()
 }
 
+/// Whether a crosswalk uses any refinement or encoding scheme.
 pub fn is_qualified(crosswalk: &[CrosswalkRow]) -> bool {
     crosswalk
         .iter()
-        .any(|row| !is_simple(&row.to) || row.scheme.is_some())
+        .any(|row| !SIMPLE_ELEMENTS.contains(&row.to.as_str()) || row.scheme.is_some())
 }
 
-/// One record, with its own namespaces so that it can stand alone. In a simple one, a term gives way to what it refines.
+/// Builds one record. It declares its own namespaces, so it is valid as a separate document.
+/// In a simple record, each refinement is replaced by the element that it refines.
 pub fn to_xml(values: &[CrosswalkValue], is_qualified: bool) -> XmlElement {
-    let root = match is_qualified {
-        true => XmlElement::new("qualifieddc")
-            .with_attribute("xmlns:dcterms", "http://purl.org/dc/terms/")
-            .with_attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance"),
-        false => XmlElement::new("oai_dc:dc").with_attribute("xmlns:oai_dc", OAI_NAMESPACE),
-    };
-    let mut elements: Vec<XmlElement> = Vec::new();
+    let mut elements = Vec::new();
     for value in values {
-        let (text, scheme) = encoded(value).map_or((value.text.clone(), None), |(text, scheme)| {
-            (text, Some(format!("dcterms:{scheme}")))
-        });
-        let name = match refined(&value.row.to) {
-            Some(_) if is_qualified => format!("dcterms:{}", value.row.to),
-            element => format!("dc:{}", element.unwrap_or(&value.row.to)),
+        let target = value.row.to.as_str();
+        let name = match base_element(target) {
+            Some(_) if is_qualified => format!("dcterms:{target}"),
+            Some(base) => format!("dc:{base}"),
+            None => format!("dc:{target}"),
         };
-        let element = XmlElement::with_text(&name, &text)
-            .with_attribute("xsi:type", scheme.as_deref().filter(|_| is_qualified));
-        // Dublin Core has no attribute for a term's address, so that is a value of its own.
-        let address = value.uri.as_deref().and_then(to_uri).map(|address| {
-            XmlElement::with_text(&name, &address)
-                .with_attribute("xsi:type", is_qualified.then_some("dcterms:URI"))
-        });
-        for element in [element].into_iter().chain(address) {
-            elements.extend((!elements.contains(&element)).then_some(element));
+        let mut add = |text: &str, scheme: Option<&str>| {
+            let mut element = XmlElement::with_text(&name, text);
+            if is_qualified && let Some(scheme) = scheme {
+                element = element.with_attribute("xsi:type", format!("dcterms:{scheme}").as_str());
+            }
+            if !elements.contains(&element) {
+                elements.push(element);
+            }
+        };
+        match encode(value) {
+            Some((text, scheme)) => add(&text, Some(scheme)),
+            None => add(&value.text, None),
+        }
+        // Dublin Core has no attribute for a term's URI, so the URI is a separate element.
+        if let Some(uri) = value.uri.as_deref().and_then(to_uri) {
+            add(&uri, Some("URI"));
         }
     }
+    let root = if is_qualified {
+        XmlElement::new("qualifieddc")
+            .with_attribute("xmlns:dcterms", "http://purl.org/dc/terms/")
+            .with_attribute("xmlns:xsi", "http://www.w3.org/2001/XMLSchema-instance")
+    } else {
+        XmlElement::new("oai_dc:dc").with_attribute("xmlns:oai_dc", OAI_NAMESPACE)
+    };
     root.with_attribute("xmlns:dc", "http://purl.org/dc/elements/1.1/")
         .with_children(elements)
 }
 
-/// The value as its row's scheme wants it, if it keeps to that scheme.
-fn encoded(value: &CrosswalkValue) -> Option<(String, &'static str)> {
+/// Returns the value in its row's encoding scheme, and the scheme's name. Returns `None` if the
+/// row has no scheme or the value does not conform to it.
+fn encode(value: &CrosswalkValue) -> Option<(String, &'static str)> {
     let text = value.text.as_str();
-    let is_from_lc = value.vocabulary.as_deref().is_some_and(|name| {
-        ["lcsh", "lcnaf"]
-            .iter()
-            .any(|own| own.eq_ignore_ascii_case(name))
-    });
-    let (text, scheme) = match value.row.scheme? {
-        EncodingScheme::Lcsh => (is_from_lc.then_some(text)?, "LCSH"),
-        EncodingScheme::DcmiType => (
-            TYPES
-                .split(' ')
-                .find(|own| fold_to_alphanumeric(own) == fold_to_alphanumeric(text))?,
-            "DCMIType",
-        ),
-        EncodingScheme::Imt => (text.contains('/').then_some(text)?, "IMT"),
-        EncodingScheme::Uri => return Some((to_uri(text)?, "URI")),
-        EncodingScheme::Rfc3066 => (language::language_tag(text)?, "RFC3066"),
-        EncodingScheme::W3cdtf => (
-            text.parse::<jiff::civil::Date>()
-                .is_ok_and(|day| day.to_string() == text)
-                .then_some(text)?,
-            "W3CDTF",
-        ),
-    };
-    Some((text.to_owned(), scheme))
+    match value.row.scheme? {
+        EncodingScheme::Lcsh if is_from_lc(value) => Some((text.to_owned(), "LCSH")),
+        EncodingScheme::Imt if text.contains('/') => Some((text.to_owned(), "IMT")),
+        EncodingScheme::W3cdtf if is_iso_date(text) => Some((text.to_owned(), "W3CDTF")),
+        EncodingScheme::Lcsh | EncodingScheme::Imt | EncodingScheme::W3cdtf => None,
+        EncodingScheme::DcmiType => {
+            let folded = fold_to_alphanumeric(text);
+            let name = DCMI_TYPES
+                .into_iter()
+                .find(|name| fold_to_alphanumeric(name) == folded)?;
+            Some((name.to_owned(), "DCMIType"))
+        }
+        EncodingScheme::Uri => Some((to_uri(text)?, "URI")),
+        EncodingScheme::Rfc3066 => Some((language::language_tag(text)?.to_owned(), "RFC3066")),
+    }
+}
+
+/// Whether the value is a Library of Congress subject heading or name.
+fn is_from_lc(value: &CrosswalkValue) -> bool {
+    let vocabulary = value.vocabulary.as_deref().unwrap_or_default();
+    vocabulary.eq_ignore_ascii_case("lcsh") || vocabulary.eq_ignore_ascii_case("lcnaf")
+}
+
+fn is_iso_date(text: &str) -> bool {
+    text.parse::<jiff::civil::Date>()
+        .is_ok_and(|date| date.to_string() == text)
 }

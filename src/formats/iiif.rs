@@ -1,4 +1,4 @@
-//! IIIF Presentation 3, and a level 0 Image API 3 service.
+//! Builds JSON for IIIF Presentation API 3, and for a level 0 Image API 3 service.
 
 use serde_json::{Value as Json, json};
 use uuid::Uuid;
@@ -10,7 +10,7 @@ const PRESENTATION: &str = "http://iiif.io/api/presentation/3/context.json";
 /// Width and height.
 pub type PixelDimensions = (u32, u32);
 
-/// What is said of a manifest, a collection or a canvas. Every address is whole.
+/// The descriptive properties of a manifest, a collection or a canvas. All URLs are absolute.
 #[derive(Default)]
 pub struct IiifResource {
     pub id: String,
@@ -32,17 +32,18 @@ pub fn manifest_path(record: Uuid) -> String {
     format!("iiif/{record}/manifest.json")
 }
 
-/// `of` is a record's UUID, or the path of an exhibit.
-pub fn collection_path(of: impl std::fmt::Display) -> String {
-    format!("iiif/{of}/collection.json")
+/// `owner` is a record's UUID, or the path of an exhibit.
+pub fn collection_path(owner: impl std::fmt::Display) -> String {
+    format!("iiif/{owner}/collection.json")
 }
 
-/// The page is counted from 0, but from 1 in the address.
+/// `page` counts from 0, but the path counts from 1.
 pub fn service_path(scan: Uuid, page: u32) -> String {
     format!("iiif/{scan}/{}", page + 1)
 }
 
-/// Each size that a service answers to, with the picture that it gives. `sizes` are those of [`Size::ALL`].
+/// Returns each size parameter that a service accepts, with the preview that it serves. `sizes` are
+/// the dimensions of [`PreviewSize::ALL`].
 pub fn size_names(sizes: &[PixelDimensions; 3]) -> Vec<(String, PreviewSize)> {
     let mut names: Vec<_> = sizes
         .iter()
@@ -55,8 +56,13 @@ pub fn size_names(sizes: &[PixelDimensions; 3]) -> Vec<(String, PreviewSize)> {
 }
 
 pub fn image_info_json(service: &str, sizes: &[PixelDimensions; 3]) -> Json {
-    let ((width, height), mut sizes) = (sizes[2], sizes.to_vec());
-    sizes.dedup();
+    let (width, height) = sizes[2];
+    let mut distinct_sizes = sizes.to_vec();
+    distinct_sizes.dedup();
+    let sizes: Json = distinct_sizes
+        .iter()
+        .map(|(width, height)| json!({ "width": width, "height": height }))
+        .collect();
     json!({
         "@context": "http://iiif.io/api/image/3/context.json",
         "id": service,
@@ -65,46 +71,49 @@ pub fn image_info_json(service: &str, sizes: &[PixelDimensions; 3]) -> Json {
         "profile": "level0",
         "width": width,
         "height": height,
-        "sizes": sizes.iter().map(|(width, height)| json!({ "width": width, "height": height })).collect::<Json>(),
+        "sizes": sizes,
     })
 }
 
-pub fn manifest(about: &IiifResource, canvases: &[Canvas]) -> Json {
-    top("Manifest", about, canvases.iter().map(canvas).collect())
-}
-
-/// A member is a collection if its address is that of one.
-pub fn collection(about: &IiifResource, members: &[IiifResource]) -> Json {
-    let kind = |member: &IiifResource| {
-        if member.id.ends_with("/collection.json") {
-            "Collection"
-        } else {
-            "Manifest"
-        }
-    };
-    top(
-        "Collection",
-        about,
-        members
-            .iter()
-            .map(|member| described(kind(member), member, Json::Null))
-            .collect(),
+pub fn manifest(resource: &IiifResource, canvases: &[Canvas]) -> Json {
+    document(
+        "Manifest",
+        resource,
+        canvases.iter().map(canvas_json).collect(),
     )
 }
 
-fn top(kind: &str, about: &IiifResource, items: Json) -> Json {
-    let mut whole = described(kind, about, json!({ "@context": PRESENTATION }));
-    whole["items"] = items;
-    whole
+/// A member is a collection if its URL is that of a collection, and otherwise a manifest.
+pub fn collection(resource: &IiifResource, members: &[IiifResource]) -> Json {
+    document(
+        "Collection",
+        resource,
+        members.iter().map(member_json).collect(),
+    )
 }
 
-fn canvas(
-    Canvas {
-        resource: about,
-        service_url: service,
-        size: (width, height),
-    }: &Canvas,
-) -> Json {
+fn document(kind: &str, resource: &IiifResource, items: Json) -> Json {
+    let mut document = json!({ "@context": PRESENTATION });
+    add_properties(&mut document, kind, resource);
+    document["items"] = items;
+    document
+}
+
+fn member_json(member: &IiifResource) -> Json {
+    let kind = if member.id.ends_with("/collection.json") {
+        "Collection"
+    } else {
+        "Manifest"
+    };
+    let mut object = json!({});
+    add_properties(&mut object, kind, member);
+    object
+}
+
+fn canvas_json(canvas: &Canvas) -> Json {
+    let id = &canvas.resource.id;
+    let service = &canvas.service_url;
+    let (width, height) = canvas.size;
     let body = json!({
         "id": format!("{service}/full/max/0/default.jpg"),
         "type": "Image",
@@ -113,77 +122,95 @@ fn canvas(
         "height": height,
         "service": [{ "id": service, "type": "ImageService3", "profile": "level0" }],
     });
-    let id = &about.id;
-    let painting = json!({ "id": format!("{id}/painting"), "type": "Annotation", "motivation": "painting", "body": body, "target": id });
-    let mut canvas = described("Canvas", about, Json::Null);
-    (canvas["width"], canvas["height"]) = (json!(width), json!(height));
-    canvas["items"] =
+    let painting = json!({
+        "id": format!("{id}/painting"),
+        "type": "Annotation",
+        "motivation": "painting",
+        "body": body,
+        "target": id,
+    });
+    let mut object = json!({});
+    add_properties(&mut object, "Canvas", &canvas.resource);
+    object["width"] = json!(width);
+    object["height"] = json!(height);
+    object["items"] =
         json!([{ "id": format!("{id}/page"), "type": "AnnotationPage", "items": [painting] }]);
-    canvas
+    object
 }
 
-fn described(kind: &str, about: &IiifResource, mut own: Json) -> Json {
-    let pair = |label: &str, texts: &[String]| json!({ "label": { "none": [as_text(label)] }, "value": { "none": texts.iter().map(|text| as_text(text)).collect::<Json>() } });
-    let label = json!({ "none": [about.label] });
-    (own["id"], own["type"], own["label"]) = (json!(about.id), json!(kind), label.clone());
-    if !about.summary.is_empty() {
-        own["summary"] = json!({ "none": [as_text(&about.summary)] });
+fn add_properties(object: &mut Json, kind: &str, resource: &IiifResource) {
+    let label = json!({ "none": [resource.label] });
+    object["id"] = json!(resource.id);
+    object["type"] = json!(kind);
+    object["label"] = label.clone();
+    if !resource.summary.is_empty() {
+        object["summary"] = json!({ "none": [escape_html(&resource.summary)] });
     }
-    if !about.metadata.is_empty() {
-        own["metadata"] = about
+    if !resource.metadata.is_empty() {
+        object["metadata"] = resource
             .metadata
             .iter()
-            .map(|(label, texts)| pair(label, texts))
+            .map(|(label, texts)| label_and_value(label, texts))
             .collect();
     }
-    if !about.rights.is_empty() {
-        own["requiredStatement"] = pair("Rights", &about.rights);
+    if !resource.rights.is_empty() {
+        object["requiredStatement"] = label_and_value("Rights", &resource.rights);
     }
-    if let Some(statement) = about.rights.iter().find_map(|text| rights_uri(text)) {
-        own["rights"] = json!(statement);
+    if let Some(statement) = resource.rights.iter().find_map(|text| rights_uri(text)) {
+        object["rights"] = json!(statement);
     }
-    if let Some(thumbnail) = &about.thumbnail {
-        own["thumbnail"] = json!([{ "id": thumbnail, "type": "Image", "format": "image/jpeg" }]);
+    if let Some(thumbnail) = &resource.thumbnail {
+        object["thumbnail"] = json!([{ "id": thumbnail, "type": "Image", "format": "image/jpeg" }]);
     }
-    if let Some(page) = &about.homepage {
-        own["homepage"] =
+    if let Some(page) = &resource.homepage {
+        object["homepage"] =
             json!([{ "id": page, "type": "Text", "label": label, "format": "text/html" }]);
     }
-    own
 }
 
-/// Viewers read these values as HTML, so one that might be taken for any is made into HTML that says the same.
-fn as_text(text: &str) -> String {
+fn label_and_value(label: &str, texts: &[String]) -> Json {
+    let texts: Json = texts.iter().map(|text| escape_html(text)).collect();
+    json!({ "label": { "none": [escape_html(label)] }, "value": { "none": texts } })
+}
+
+/// Viewers treat values as HTML, so text that could be mistaken for markup is escaped and wrapped.
+fn escape_html(text: &str) -> String {
     if !text.contains(['<', '&']) {
         return text.to_owned();
     }
-    format!(
-        "<span>{}</span>",
-        text.replace('&', "&amp;")
-            .replace('<', "&lt;")
-            .replace('>', "&gt;")
-    )
+    let escaped = text
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;");
+    format!("<span>{escaped}</span>")
 }
 
-/// The address in a text of a Creative Commons licence or a standard rights statement, in the one form that IIIF allows.
+/// Finds the URL of a Creative Commons licence or a RightsStatements.org statement in the text,
+/// and returns it in the canonical form that IIIF requires.
 pub fn rights_uri(text: &str) -> Option<String> {
-    const STARTS: [&str; 3] = [
+    const PREFIXES: [&str; 3] = [
         "creativecommons.org/licenses/",
         "creativecommons.org/publicdomain/",
         "rightsstatements.org/vocab/",
     ];
-    let text = text.replace("rightsstatements.org/page/", STARTS[2]);
-    let (start, rest) = STARTS
-        .iter()
-        .find_map(|start| Some((start, text.split_once(start)?.1)))?;
-    let path = rest
+    let text = text.replace("rightsstatements.org/page/", "rightsstatements.org/vocab/");
+    let prefix = PREFIXES.into_iter().find(|prefix| text.contains(prefix))?;
+    let (_, after_prefix) = text.split_once(prefix)?;
+    let path = after_prefix
         .split(|c: char| !c.is_ascii_alphanumeric() && !"-./".contains(c))
         .next()?
         .trim_end_matches('.');
-    let is_page =
-        |step: &&str| step.is_empty() || step.starts_with("deed") || step.starts_with("legalcode");
-    let steps: Vec<&str> = path.split('/').take_while(|step| !is_page(step)).collect();
-    (steps.len() > 1).then(|| format!("http://{start}{}/", steps.join("/")))
+    let mut segments = Vec::new();
+    for segment in path.split('/') {
+        if segment.is_empty() || segment.starts_with("deed") || segment.starts_with("legalcode") {
+            break;
+        }
+        segments.push(segment);
+    }
+    if segments.len() < 2 {
+        return None;
+    }
+    Some(format!("http://{prefix}{}/", segments.join("/")))
 }
 
 #[cfg(test)]
@@ -191,16 +218,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_licence_is_known_by_any_address_that_a_browser_shows_for_it() {
-        let found = |text| rights_uri(text).unwrap_or_default();
+    fn a_licence_is_recognized_from_any_url_that_a_browser_shows() {
+        let canonical = |text| rights_uri(text).unwrap_or_default();
         assert_eq!(
-            found("CC BY (https://creativecommons.org/licenses/by/4.0/deed.en)."),
+            canonical("CC BY (https://creativecommons.org/licenses/by/4.0/deed.en)."),
             "http://creativecommons.org/licenses/by/4.0/"
         );
         assert_eq!(
-            found("https://rightsstatements.org/page/NoC-US/1.0/?language=en"),
+            canonical("https://rightsstatements.org/page/NoC-US/1.0/?language=en"),
             "http://rightsstatements.org/vocab/NoC-US/1.0/"
         );
-        assert_eq!(found("See creativecommons.org/licenses/ for more"), "");
+        assert_eq!(canonical("See creativecommons.org/licenses/ for more"), "");
     }
 }

@@ -1,4 +1,4 @@
-//! MARC 21 bibliographic records, as MARCXML.
+//! Builds MARC 21 bibliographic records as MARCXML.
 
 use super::xml::XmlElement;
 use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue};
@@ -11,160 +11,161 @@ pub fn collection_element() -> XmlElement {
     XmlElement::new("collection").with_attribute("xmlns", "http://www.loc.gov/MARC21/slim")
 }
 
-/// A row's tag, subfield and indicators.
+/// Parses a crosswalk row's target, such as `245$a`, into its tag, subfield code and indicators.
 pub fn parse_target(row: &CrosswalkRow) -> Option<(&str, &str, [char; 2])> {
-    let is_code = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit();
+    let is_code_char = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit();
     let (tag, code) = row.to.split_once('$')?;
-    let indicators = <[char; 2]>::try_from(
-        row.indicators
-            .as_deref()
-            .unwrap_or("  ")
-            .chars()
-            .collect::<Vec<_>>(),
-    )
-    .ok()?;
-    let is_tag =
+    let indicators: Vec<char> = row.indicators.as_deref().unwrap_or("  ").chars().collect();
+    let indicators: [char; 2] = indicators.try_into().ok()?;
+    let is_valid_tag =
         tag.len() == 3 && tag.bytes().all(|byte| byte.is_ascii_digit()) && !tag.starts_with("00");
-    (is_tag
-        && code.len() == 1
-        && code.chars().all(is_code)
-        && indicators.iter().all(|c| *c == ' ' || is_code(*c)))
-    .then_some((tag, code, indicators))
+    let is_valid_code = code.len() == 1 && code.chars().all(is_code_char);
+    let has_valid_indicators = indicators.iter().all(|&c| c == ' ' || is_code_char(c));
+    if is_valid_tag && is_valid_code && has_valid_indicators {
+        Some((tag, code, indicators))
+    } else {
+        None
+    }
+}
+
+/// Builds one record. `created` is the day on which the record was made, as `YYYY-MM-DD`.
+pub fn to_xml(entry: &Entry, values: &[CrosswalkValue], created: &str) -> XmlElement {
+    // Leader positions 6 to 8: a collection of mixed materials, or a two-dimensional graphic.
+    let record_type = match entry.record.kind {
+        Kind::Collection => "pca",
+        _ => "km ",
+    };
+    XmlElement::new("record")
+        .with_children([
+            XmlElement::with_text("leader", &format!("00000n{record_type}a22000007u 4500")),
+            control_field("001", entry.record.id.as_str()),
+            control_field("008", &fixed_length_data(entry, created)),
+        ])
+        .with_children(data_fields(values))
+}
+
+fn control_field(tag: &str, text: &str) -> XmlElement {
+    XmlElement::with_text("controlfield", text).with_attribute("tag", tag)
 }
 
 fn subfield(code: &str, text: &str) -> XmlElement {
     XmlElement::with_text("subfield", &one_line(text)).with_attribute("code", code)
 }
 
-/// `created` is the day on which the record was made, as `YYYY-MM-DD`.
-pub fn to_xml(entry: &Entry, values: &[CrosswalkValue], created: &str) -> XmlElement {
+/// Returns the data fields, sorted by tag.
+fn data_fields(values: &[CrosswalkValue]) -> Vec<XmlElement> {
     let has_main_entry = values.iter().any(|value| value.row.to.starts_with('1'));
     let mut fields: Vec<(&str, XmlElement)> = Vec::new();
     for value in values {
-        let Some((mut tag, code, [mut first, mut second])) = parse_target(value.row) else {
+        let Some((mut tag, code, mut indicators)) = parse_target(value.row) else {
             continue;
         };
-        // A record has one main entry, and any other name is an added one.
-        if tag.starts_with('1') && fields.iter().any(|(own, _)| own.starts_with('1')) {
+        // A record has only one main entry (1XX). Further names become added entries (7XX).
+        if tag.starts_with('1') && fields.iter().any(|(other, _)| other.starts_with('1')) {
             tag = if tag == "110" { "710" } else { "700" };
         }
-        if let Some((_, field)) = fields
-            .iter_mut()
-            .rfind(|(own, _)| *own == tag && value.row.continues)
+        if value.row.continues
+            && let Some((_, field)) = fields.iter_mut().rfind(|(other, _)| *other == tag)
         {
             *field = std::mem::take(field).with_children([subfield(code, &value.text)]);
             continue;
         }
-        let mut more = Vec::new();
         if tag == "245" && has_main_entry {
-            first = '1';
+            indicators[0] = '1';
         }
-        // A subject's second indicator says which vocabulary it is from.
-        if tag.starts_with('6') && tag != "653" {
-            let vocabulary = value
-                .vocabulary
-                .as_deref()
-                .map(str::to_lowercase)
-                .map(|name| {
-                    if name == "tgm" {
-                        "lctgm".to_owned()
-                    } else {
-                        name
-                    }
-                });
-            second = match vocabulary.as_deref() {
-                _ if matches!(tag, "656" | "657") => '7',
-                Some("lcsh" | "lcnaf" | "naf") => '0',
-                Some(_) => '7',
-                None => '4',
-            };
-            more.extend(
-                (second == '7').then(|| subfield("2", vocabulary.as_deref().unwrap_or("local"))),
-            );
-        }
-        let is_name = matches!(tag, "100" | "110" | "700" | "710" | "720");
-        let role = value
-            .role
-            .as_deref()
-            .filter(|_| is_name)
-            .map(|role| subfield("e", role));
-        more.extend(
-            value
-                .uri
-                .as_deref()
-                .filter(|_| is_name || tag.starts_with('6'))
-                .map(|uri| subfield("0", uri)),
-        );
-        let mut field = XmlElement::new("datafield").with_attribute("tag", tag);
-        field.attributes.extend(
-            [("ind1", first), ("ind2", second)]
-                .map(|(name, mark)| (name.to_owned(), mark.to_string())),
-        );
-        fields.push((
-            tag,
-            field.with_children(
-                [subfield(code, &value.text)]
-                    .into_iter()
-                    .chain(role)
-                    .chain(more),
-            ),
-        ));
+        fields.push((tag, data_field(tag, code, indicators, value)));
     }
     fields.sort_by_key(|(tag, _)| *tag);
-    // Mixed materials as a collection, or else a two-dimensional graphic as an item.
-    let nature = if entry.record.kind == Kind::Collection {
-        "pca"
-    } else {
-        "km "
-    };
-    let control =
-        |tag, text: &str| XmlElement::with_text("controlfield", text).with_attribute("tag", tag);
-    XmlElement::new("record")
-        .with_children([
-            XmlElement::with_text("leader", &format!("00000n{nature}a22000007u 4500")),
-            control("001", entry.record.id.as_str()),
-            control("008", &fixed(entry, created)),
-        ])
-        .with_children(fields.into_iter().map(|(_, field)| field))
+    fields.into_iter().map(|(_, field)| field).collect()
 }
 
-/// The forty characters of field 008. A bar says that no attempt was made to code a position.
-fn fixed(entry: &Entry, created: &str) -> String {
-    let dated = entry
-        .shown_values
-        .iter()
-        .map(|shown| &shown.value)
-        .find(|value| {
-            value.earliest.or(value.latest).is_some() && value.field.name() != "date.digitized"
-        });
-    let years = dated
-        .map(|date| [date.earliest, date.latest].map(|bound| bound.map(|bound| bound.parts().0)));
-    let digits = |year: Option<i32>| {
-        year.filter(|year| *year <= 9999)
-            .map_or("uuuu".to_owned(), |year| format!("{year:04}"))
-    };
-    let dates = match years {
-        None => "nuuuuuuuu".to_owned(),
-        Some(years) if years.iter().flatten().any(|year| *year < 0) => format!("b{:8}", ""),
-        Some([first, last]) if first == last => format!("s{}    ", digits(first)),
-        Some([first, last]) => format!(
-            "{}{}{}",
-            if entry.record.kind == Kind::Collection {
-                'i'
-            } else {
-                'q'
-            },
-            digits(first),
-            digits(last)
-        ),
-    };
+fn data_field(
+    tag: &str,
+    code: &str,
+    mut indicators: [char; 2],
+    value: &CrosswalkValue,
+) -> XmlElement {
+    let is_name = matches!(tag, "100" | "110" | "700" | "710" | "720");
+    let is_subject = tag.starts_with('6');
+    let mut subfields = vec![subfield(code, &value.text)];
+    if is_name && let Some(role) = &value.role {
+        subfields.push(subfield("e", role));
+    }
+    // A subject's second indicator identifies its vocabulary; 7 means "named in subfield 2".
+    if is_subject && tag != "653" {
+        let vocabulary = value.vocabulary.as_deref().map(source_code);
+        indicators[1] = match (tag, vocabulary.as_deref()) {
+            ("656" | "657", _) => '7',
+            (_, Some("lcsh" | "lcnaf" | "naf")) => '0',
+            (_, Some(_)) => '7',
+            (_, None) => '4',
+        };
+        if indicators[1] == '7' {
+            subfields.push(subfield("2", vocabulary.as_deref().unwrap_or("local")));
+        }
+    }
+    if (is_name || is_subject)
+        && let Some(uri) = &value.uri
+    {
+        subfields.push(subfield("0", uri));
+    }
+    let mut field = XmlElement::new("datafield").with_attribute("tag", tag);
+    field.attributes.extend([
+        ("ind1".to_owned(), indicators[0].to_string()),
+        ("ind2".to_owned(), indicators[1].to_string()),
+    ]);
+    field.with_children(subfields)
+}
+
+/// Returns MARC's code for a vocabulary.
+fn source_code(vocabulary: &str) -> String {
+    let code = vocabulary.to_lowercase();
+    if code == "tgm" {
+        "lctgm".to_owned()
+    } else {
+        code
+    }
+}
+
+/// Returns the 40 characters of field 008. A `|` means that a position was not coded.
+fn fixed_length_data(entry: &Entry, created: &str) -> String {
+    let created = created.replace('-', "");
+    let yymmdd = created.get(2..).unwrap_or_default();
+    let dates = coded_dates(entry);
+    let uncoded = "|".repeat(17);
     let language = entry
         .first_text("language")
         .and_then(language::marc_code)
         .unwrap_or("|||");
-    format!(
-        "{:6}{dates}xx {}{language} d",
-        created.replace('-', "").get(2..).unwrap_or_default(),
-        "|".repeat(17)
-    )
+    format!("{yymmdd:6}{dates}xx {uncoded}{language} d")
+}
+
+/// Returns positions 6 to 14 of field 008: the type of date, and two years.
+fn coded_dates(entry: &Entry) -> String {
+    let mut values = entry.shown_values.iter().map(|shown| &shown.value);
+    let date = values.find(|value| {
+        value.earliest.or(value.latest).is_some() && value.field.name() != "date.digitized"
+    });
+    let Some(date) = date else {
+        return "nuuuuuuuu".to_owned();
+    };
+    let first = date.earliest.map(|bound| bound.parts().0);
+    let last = date.latest.map(|bound| bound.parts().0);
+    let is_bce = first.is_some_and(|year| year < 0) || last.is_some_and(|year| year < 0);
+    if is_bce {
+        format!("b{:8}", "")
+    } else if first == last {
+        format!("s{}    ", coded_year(first))
+    } else if entry.record.kind == Kind::Collection {
+        format!("i{}{}", coded_year(first), coded_year(last))
+    } else {
+        format!("q{}{}", coded_year(first), coded_year(last))
+    }
+}
+
+fn coded_year(year: Option<i32>) -> String {
+    match year {
+        Some(year) if year <= 9999 => format!("{year:04}"),
+        _ => "uuuu".to_owned(),
+    }
 }

@@ -1,4 +1,4 @@
-//! OAI-PMH 2.0: reads a request, and frames the answer.
+//! Parses OAI-PMH 2.0 requests, and builds the envelope of each response.
 
 use std::borrow::Cow;
 
@@ -20,7 +20,7 @@ pub enum OaiVerb {
     ListRecords,
 }
 
-/// Each verb, with the arguments that it needs and those that it may have.
+/// The verbs as (verb, name, required arguments, optional arguments).
 const VERBS: [(OaiVerb, &str, &[&str], &[&str]); 6] = [
     (OaiVerb::Identify, "Identify", &[], &[]),
     (
@@ -50,7 +50,7 @@ const VERBS: [(OaiVerb, &str, &[&str], &[&str]); 6] = [
     ),
 ];
 
-/// One of the protocol's own errors: its code, and its reason.
+/// An error that the protocol defines. It is sent as a normal response.
 pub struct OaiError {
     code: &'static str,
     reason: Cow<'static, str>,
@@ -64,7 +64,11 @@ impl OaiError {
         }
     }
 
-    /// `prefixes` are those of the metadata formats on offer.
+    const fn bad_argument(reason: &'static str) -> Self {
+        Self::new("badArgument", reason)
+    }
+
+    /// `prefixes` lists the available metadata formats.
     pub fn unknown_format(prefixes: &[&str]) -> Self {
         let prefixes: Vec<String> = prefixes.iter().map(ToString::to_string).collect();
         Self {
@@ -79,149 +83,171 @@ pub const BAD_RESUMPTION_TOKEN: OaiError = OaiError::new(
     "This server did not give that token. Begin the list again.",
 );
 
-/// An argument that was not given is empty.
+/// A validated request. An argument that was not given is empty.
 #[derive(Clone)]
 pub struct OaiRequest {
     pub verb: OaiVerb,
     pub identifier: String,
     pub metadata_prefix: String,
-    /// These two are whole moments.
+    /// `from` and `until` are full UTC timestamps, even if the harvester gave only dates.
     pub from: String,
     pub until: String,
     pub set: String,
-    /// Where a list goes on, and how much of it has gone before.
+    /// The first item of the requested page of a list.
     pub start_uuid: Uuid,
+    /// How many items were on earlier pages.
     pub cursor: u32,
 }
 
 impl OaiRequest {
-    /// `prefixes` are those of the metadata formats on offer.
+    /// `prefixes` lists the available metadata formats.
     pub fn parse(arguments: &[(String, String)], prefixes: &[&str]) -> Result<Self, OaiError> {
-        let all = |name: &'static str| {
-            arguments
-                .iter()
-                .filter(move |(own, _)| own == name)
-                .map(|(_, text)| text.as_str())
+        let argument = |name: &str| {
+            let found = arguments.iter().find(|(key, _)| key == name);
+            found.map_or("", |(_, text)| text.as_str())
         };
-        let get = |name| all(name).next().unwrap_or_default();
-        let known = VERBS.iter().find(|(_, name, ..)| all("verb").eq([*name]));
-        let &(verb, _, needed, allowed) =
-            known.ok_or(OaiError::new("badVerb", "Give one of the six verbs, once."))?;
-        let given = needed
+        let verb_count = arguments.iter().filter(|(key, _)| key == "verb").count();
+        let definition = VERBS.iter().find(|(_, name, ..)| *name == argument("verb"));
+        let (Some(&(verb, _, required, optional)), 1) = (definition, verb_count) else {
+            return Err(OaiError::new("badVerb", "Give one of the six verbs, once."));
+        };
+        let valid_count = required
             .iter()
-            .chain(allowed)
-            .filter(|name| !get(name).is_empty())
+            .chain(optional)
+            .filter(|name| !argument(name).is_empty())
             .count();
-        if given + 1 != arguments.len() {
-            return Err(OaiError::new(
-                "badArgument",
+        if valid_count + 1 != arguments.len() {
+            return Err(OaiError::bad_argument(
                 "An argument is empty, repeated, or not one that this verb takes.",
             ));
         }
-        match get(TOKEN) {
-            "" if needed.iter().any(|name| get(name).is_empty()) => {
-                Err(OaiError::new("badArgument", "An argument is missing."))
+
+        let token = argument(TOKEN);
+        if !token.is_empty() {
+            if valid_count > 1 {
+                return Err(OaiError::bad_argument(
+                    "A resumptionToken must stand alone.",
+                ));
             }
-            "" => Self::checked(
-                verb,
-                ["identifier", "metadataPrefix", "from", "until", "set"].map(get),
-            ),
-            _ if given > 1 => Err(OaiError::new(
-                "badArgument",
-                "A resumptionToken must stand alone.",
-            )),
-            token => Self::resumed(verb, token, prefixes).ok_or(BAD_RESUMPTION_TOKEN),
+            return Self::from_token(verb, token, prefixes).ok_or(BAD_RESUMPTION_TOKEN);
         }
+        if required.iter().any(|name| argument(name).is_empty()) {
+            return Err(OaiError::bad_argument("An argument is missing."));
+        }
+        let request = Self {
+            verb,
+            identifier: argument("identifier").to_owned(),
+            metadata_prefix: argument("metadataPrefix").to_owned(),
+            from: argument("from").to_owned(),
+            until: argument("until").to_owned(),
+            set: argument("set").to_owned(),
+            start_uuid: Uuid::nil(),
+            cursor: 0,
+        };
+        request.validate()
     }
 
-    fn checked(
-        verb: OaiVerb,
-        [identifier, prefix, from, until, set]: [&str; 5],
-    ) -> Result<Self, OaiError> {
-        let is_name = |name: &str| {
-            !name.is_empty()
-                && name
-                    .bytes()
-                    .all(|b| b.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&b))
-        };
-        let is_legal = (identifier.is_empty() || to_uri(identifier).as_deref() == Some(identifier))
-            && (prefix.is_empty() || is_name(prefix))
-            && (set.is_empty() || set.split(':').all(is_name));
-        if !is_legal {
-            return Err(OaiError::new(
-                "badArgument",
+    /// Checks the syntax of the arguments, and expands `from` and `until` to full timestamps.
+    fn validate(self) -> Result<Self, OaiError> {
+        let has_valid_characters = (self.identifier.is_empty() || is_uri(&self.identifier))
+            && (self.metadata_prefix.is_empty() || is_valid_name(&self.metadata_prefix))
+            && (self.set.is_empty() || self.set.split(':').all(is_valid_name));
+        if !has_valid_characters {
+            return Err(OaiError::bad_argument(
                 "An argument has a character that it may not have.",
             ));
         }
-        let moments = moment(from, "T00:00:00Z").zip(moment(until, "T23:59:59Z"));
-        let is_ordered =
-            from.is_empty() || until.is_empty() || (from.len() == until.len() && from <= until);
-        let reason = "Write from and until in order, and both as YYYY-MM-DD or both as YYYY-MM-DDThh:mm:ssZ.";
-        let (from, until) = moments
-            .filter(|_| is_ordered)
-            .ok_or(OaiError::new("badArgument", reason))?;
-        let [identifier, prefix, set] = [identifier, prefix, set].map(String::from);
-        Ok(Self {
-            verb,
-            identifier,
-            metadata_prefix: prefix,
-            from,
-            until,
-            set,
-            start_uuid: Uuid::nil(),
-            cursor: 0,
-        })
+        let is_ordered = self.from.is_empty()
+            || self.until.is_empty()
+            || (self.from.len() == self.until.len() && self.from <= self.until);
+        if is_ordered
+            && let Some(from) = full_timestamp(&self.from, "T00:00:00Z")
+            && let Some(until) = full_timestamp(&self.until, "T23:59:59Z")
+        {
+            return Ok(Self {
+                from,
+                until,
+                ..self
+            });
+        }
+        Err(OaiError::bad_argument(
+            "Write from and until in order, and both as YYYY-MM-DD or both as \
+             YYYY-MM-DDThh:mm:ssZ.",
+        ))
     }
 
-    fn resumed(verb: OaiVerb, token: &str, prefixes: &[&str]) -> Option<Self> {
-        let [prefix, from, until, set, first, cursor] =
-            token.split(',').collect::<Vec<_>>().try_into().ok()?;
-        let is_its_own = if verb == OaiVerb::ListSets {
+    /// Parses a token that [`Self::resumption_token`] made.
+    fn from_token(verb: OaiVerb, token: &str, prefixes: &[&str]) -> Option<Self> {
+        let parts: Vec<&str> = token.split(',').collect();
+        let [prefix, from, until, set, start_uuid, cursor] = parts[..] else {
+            return None;
+        };
+        let suits_verb = if verb == OaiVerb::ListSets {
             prefix.is_empty()
         } else {
             prefixes.contains(&prefix)
         };
-        let begun = Self::checked(verb, ["", prefix, from, until, set])
-            .ok()
-            .filter(|_| is_its_own)?;
-        Some(Self {
-            start_uuid: first.parse().ok()?,
-            cursor: cursor.parse().ok().filter(|cursor| *cursor > 0)?,
-            ..begun
-        })
+        let cursor: u32 = cursor.parse().ok()?;
+        if !suits_verb || cursor == 0 {
+            return None;
+        }
+        let request = Self {
+            verb,
+            identifier: String::new(),
+            metadata_prefix: prefix.to_owned(),
+            from: from.to_owned(),
+            until: until.to_owned(),
+            set: set.to_owned(),
+            start_uuid: start_uuid.parse().ok()?,
+            cursor,
+        };
+        request.validate().ok()
     }
 
-    /// What ends a part of a list. A token holds the whole request, so it never expires.
+    /// Returns the element that ends a page of `listed` items, unless the list has only one page.
+    ///
+    /// `next` is the first item of the next page. A token holds the entire request, so it never
+    /// expires.
     pub fn resumption_token(&self, listed: usize, next: Option<Uuid>) -> Option<XmlElement> {
-        let Self {
-            metadata_prefix: prefix,
-            from,
-            until,
-            set,
-            cursor,
-            ..
-        } = self;
-        let token = next.map(|next| {
-            format!(
-                "{prefix},{from},{until},{set},{next},{}",
-                cursor.saturating_add(listed as u32)
-            )
-        });
-        (token.is_some() || *cursor > 0).then(|| {
-            XmlElement::with_text(TOKEN, &token.unwrap_or_default())
-                .with_attribute("cursor", &*cursor.to_string())
-        })
+        if next.is_none() && self.cursor == 0 {
+            return None;
+        }
+        let mut token = String::new();
+        if let Some(next) = next {
+            let next_cursor = self.cursor.saturating_add(listed as u32);
+            token = format!(
+                "{},{},{},{},{next},{next_cursor}",
+                self.metadata_prefix, self.from, self.until, self.set
+            );
+        }
+        let cursor = self.cursor.to_string();
+        Some(XmlElement::with_text(TOKEN, &token).with_attribute("cursor", cursor.as_str()))
     }
 }
 
-/// A day stands for the time of it that is given.
-fn moment(text: &str, time: &str) -> Option<String> {
-    let whole = format!("{text}{}", if text.len() == 10 { time } else { "" });
-    let read = whole
-        .strip_suffix('Z')
-        .and_then(|civil| civil.parse::<jiff::civil::DateTime>().ok());
-    let is_exact = read.is_some_and(|read| read.year() > 0 && format!("{read:.0}Z") == whole);
-    (text.is_empty() || is_exact).then_some(whole)
+fn is_uri(text: &str) -> bool {
+    to_uri(text).as_deref() == Some(text)
+}
+
+/// Whether the text is valid as a metadata prefix, or as one level of a `setSpec`.
+fn is_valid_name(name: &str) -> bool {
+    let is_allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&byte);
+    !name.is_empty() && name.bytes().all(is_allowed)
+}
+
+/// Validates a timestamp, appending `default_time` if it is only a date. Empty text stays empty.
+fn full_timestamp(text: &str, default_time: &str) -> Option<String> {
+    let timestamp = match text.len() {
+        0 => return Some(String::new()),
+        10 => format!("{text}{default_time}"),
+        _ => text.to_owned(),
+    };
+    let parsed: jiff::civil::DateTime = timestamp.strip_suffix('Z')?.parse().ok()?;
+    if parsed.year() > 0 && format!("{parsed:.0}Z") == timestamp {
+        Some(timestamp)
+    } else {
+        None
+    }
 }
 
 pub fn identifier(uuid: Uuid) -> String {
@@ -232,7 +258,7 @@ pub fn parse_identifier(text: &str) -> Option<Uuid> {
     text.parse().ok().filter(|uuid| identifier(*uuid) == text)
 }
 
-/// An element that holds a text element for each pair.
+/// Builds an element with a child for each (name, text) pair whose text is not empty.
 pub fn element_from_pairs<const N: usize>(name: &str, pairs: [(&str, &str); N]) -> XmlElement {
     XmlElement::new(name).with_children(
         pairs
@@ -242,25 +268,24 @@ pub fn element_from_pairs<const N: usize>(name: &str, pairs: [(&str, &str); N]) 
     )
 }
 
+/// Wraps the result of a request in the `OAI-PMH` envelope.
 pub fn response(
-    address: &str,
+    base_url: &str,
     arguments: &[(String, String)],
-    moment: &str,
-    answer: Result<Vec<XmlElement>, OaiError>,
+    timestamp: &str,
+    result: Result<Vec<XmlElement>, OaiError>,
 ) -> XmlElement {
-    let is_understood = !matches!(
-        answer,
-        Err(OaiError {
-            code: "badVerb" | "badArgument",
-            ..
-        })
-    );
-    let echoed = arguments.iter().filter(|_| is_understood);
-    let request = echoed.fold(
-        XmlElement::with_text("request", address),
-        |node, (name, text)| node.with_attribute(name, text.as_str()),
-    );
-    let body = match answer {
+    let is_malformed = result
+        .as_ref()
+        .is_err_and(|error| matches!(error.code, "badVerb" | "badArgument"));
+    let mut request = XmlElement::with_text("request", base_url);
+    // The protocol forbids echoing the arguments of a malformed request.
+    if !is_malformed {
+        for (name, text) in arguments {
+            request = request.with_attribute(name, text.as_str());
+        }
+    }
+    let body = match result {
         Ok(nodes) => {
             XmlElement::new(request.attribute("verb").unwrap_or_default()).with_children(nodes)
         }
@@ -271,5 +296,9 @@ pub fn response(
     let root = XmlElement::new("OAI-PMH")
         .with_attribute("xmlns", NAMESPACE)
         .with_schema(NAMESPACE, &format!("{NAMESPACE}OAI-PMH.xsd"));
-    root.with_children([XmlElement::with_text("responseDate", moment), request, body])
+    root.with_children([
+        XmlElement::with_text("responseDate", timestamp),
+        request,
+        body,
+    ])
 }

@@ -1,4 +1,4 @@
-//! A record as schema.org data, for search engines.
+//! Describes a record as schema.org JSON-LD, for search engines.
 
 use serde_json::{Value as Json, json};
 
@@ -7,59 +7,82 @@ use crate::model::entry::Entry;
 use crate::model::record::Kind;
 use crate::model::value::Value;
 
-/// Whole addresses.
+/// The absolute URLs that the description links to.
 pub struct SchemaOrgUrls {
     pub page: String,
     pub image: Option<String>,
     pub part_of: Option<String>,
 }
 
-/// As the text of a script element, which nothing in it can close.
+/// Returns JSON for a `script` element. Every `<` is escaped, so no value can close the element.
 pub fn to_json_ld(
     entry: &Entry,
     title: &str,
     repository: Option<&str>,
-    links: &SchemaOrgUrls,
+    urls: &SchemaOrgUrls,
 ) -> String {
-    let values = || {
-        entry
-            .shown_values
+    let values: Vec<&Value> = entry
+        .shown_values
+        .iter()
+        .map(|shown| &*shown.value)
+        .filter(|value| value.is_public())
+        .collect();
+    let values_of = |element: &'static str| {
+        values
             .iter()
-            .map(|shown| &*shown.value)
-            .filter(|value| value.is_public())
+            .copied()
+            .filter(move |value| value.field.element() == element)
     };
-    let of = |element: &'static str| values().filter(move |value| value.field.element() == element);
-    let texts = |element| of(element).map(Value::label).collect::<Json>();
-    let agent = |value: &Value| json!({ "@type": if value.is_corporate() { "Organization" } else { "Person" }, "name": value.label() });
-    let day = values()
+    let labels_of = |element| values_of(element).map(Value::label).collect::<Json>();
+    let creators: Json = values_of("creator")
+        .filter(|value| !value.label().is_empty())
+        .map(agent_json)
+        .collect();
+    let date_created = values
+        .iter()
         .find(|value| value.field.is_content_date())
-        .filter(|date| date.earliest == date.latest);
-    let kind = match entry.record.kind {
-        Kind::Collection => "Collection",
-        _ if entry.record.is_digital() => "ImageObject",
-        _ => "CreativeWork",
+        .filter(|date| date.earliest == date.latest)
+        .and_then(|date| date.earliest);
+    let id = &entry.record.id;
+    let identifier = if id.is_generated() { None } else { Some(id) };
+    let archive = repository.map(|name| json!({ "@type": "ArchiveOrganization", "name": name }));
+    let kind = if entry.record.kind == Kind::Collection {
+        "Collection"
+    } else if entry.record.is_digital() {
+        "ImageObject"
+    } else {
+        "CreativeWork"
     };
     let mut data = json!({
         "@context": "https://schema.org",
         "@type": kind,
         "additionalType": "https://schema.org/ArchiveComponent",
-        "url": links.page,
+        "url": urls.page,
         "name": title,
-        "identifier": (!entry.record.id.is_generated()).then_some(&entry.record.id),
-        "description": of("description").next().map(Value::label),
-        "creator": of("creator").filter(|value| !value.label().is_empty()).map(agent).collect::<Json>(),
-        "dateCreated": day.and_then(|date| date.earliest).map(|bound| bound.to_string()),
-        "genre": texts("type"),
-        "keywords": texts("subject"),
-        "material": texts("material"),
+        "identifier": identifier,
+        "description": values_of("description").next().map(Value::label),
+        "creator": creators,
+        "dateCreated": date_created.map(|bound| bound.to_string()),
+        "genre": labels_of("type"),
+        "keywords": labels_of("subject"),
+        "material": labels_of("material"),
         "copyrightNotice": entry.rights().next(),
         "license": entry.rights().find_map(rights_uri),
-        "image": links.image,
-        "isPartOf": links.part_of,
-        "holdingArchive": repository.map(|name| json!({ "@type": "ArchiveOrganization", "name": name })),
+        "image": urls.image,
+        "isPartOf": urls.part_of,
+        "holdingArchive": archive,
     });
     if let Json::Object(data) = &mut data {
         data.retain(|_, value| !value.is_null() && *value != json!([]));
     }
     data.to_string().replace('<', "\\u003c")
+}
+
+fn agent_json(value: &Value) -> Json {
+    let kind = if value.is_corporate() {
+        "Organization"
+    } else {
+        "Person"
+    };
+    json!({ "@type": kind, "name": value.label() })
 }
