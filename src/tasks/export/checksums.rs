@@ -1,4 +1,4 @@
-//! Writes a line for each file that has arrived, as `sha256sum` does.
+//! Writes the checksum and path of each ingested file, in the format of `sha256sum`.
 
 use super::context::{ExportContext, ExportSummary, Output};
 use crate::error::Result;
@@ -15,8 +15,10 @@ pub fn write(
         let Some(file) = &record.file else {
             continue;
         };
-        let (Some(path), Some(content)) = (context.paths.path_for_file(file)?, &file.content)
-        else {
+        let Some(path) = context.paths.path_for_file(file)? else {
+            continue;
+        };
+        let Some(content) = &file.content else {
             continue;
         };
         let escaped = path

@@ -1,4 +1,4 @@
-//! What every export writer is given, and what it returns.
+//! The input and the result that all export writers share.
 
 use std::io::Write;
 
@@ -13,19 +13,23 @@ pub type Output<'a> = dyn Write + Send + 'a;
 
 pub struct ExportContext<'a> {
     pub reader: &'a Reader<'a>,
-    pub house: &'a ActiveProfile,
+    pub active_profile: &'a ActiveProfile,
     pub paths: &'a ExportPaths,
-    /// A sheet has the profile's columns, if it defines any, instead of the native ones.
+    /// Whether a sheet uses the profile's columns, if it defines any, instead of the native ones.
     pub profile_columns: bool,
-    /// EAD is written for the DTD instead of the schema.
+    /// Whether EAD is written for the DTD instead of the schema.
     pub dtd: bool,
 }
 
 impl<'a> ExportContext<'a> {
-    pub fn new(reader: &'a Reader<'a>, house: &'a ActiveProfile, paths: &'a ExportPaths) -> Self {
+    pub fn new(
+        reader: &'a Reader<'a>,
+        active_profile: &'a ActiveProfile,
+        paths: &'a ExportPaths,
+    ) -> Self {
         Self {
             reader,
-            house,
+            active_profile,
             paths,
             profile_columns: false,
             dtd: false,
@@ -47,10 +51,10 @@ impl ExportSummary {
     }
 }
 
-/// Where a sheet's file paths start from.
+/// The folders that exported file paths are resolved against.
 pub struct ExportPaths {
     pub catalog_folder: BaseFolder,
-    /// The sheet's folder. Where that is not known, paths are written in full.
+    /// The folder of the output file. If it is not known, paths are absolute.
     pub sheet_folder: Option<BaseFolder>,
 }
 
@@ -62,23 +66,22 @@ impl ExportPaths {
         }
     }
 
-    /// A file's path as the export gives it. The public is given none.
+    /// Returns a file's path as it is exported. A public reader's files have no path.
     pub(super) fn path_for_file(&self, file: &ScanFile) -> Result<Option<String>> {
+        if file.path.is_empty() {
+            return Ok(None);
+        }
         let path = self.catalog_folder.resolve(&file.path);
         match &self.sheet_folder {
-            _ if file.path.is_empty() => Ok(None),
             Some(sheet) => sheet.canonical_to_stored_path(&path).map(Some),
             None => Ok(to_slash_string(&path)),
         }
     }
 
     pub(super) fn path_for_entry(&self, entry: &Entry) -> Result<Option<String>> {
-        Ok(entry
-            .record
-            .file
-            .as_ref()
-            .map(|file| self.path_for_file(file))
-            .transpose()?
-            .flatten())
+        match &entry.record.file {
+            Some(file) => self.path_for_file(file),
+            None => Ok(None),
+        }
     }
 }

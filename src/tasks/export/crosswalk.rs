@@ -1,4 +1,4 @@
-//! Takes records across one of a profile's crosswalks.
+//! Maps a record's values through one of the profile's crosswalks.
 
 use crate::error::Result;
 use crate::model::crosswalk::{CrosswalkFilter, CrosswalkRow, CrosswalkValue};
@@ -7,69 +7,85 @@ use crate::model::template::{Placeholder, PlaceholderStyle};
 use crate::model::value::Part;
 use crate::views::profile::RecordContext;
 
-pub fn take<'a>(
-    case: &RecordContext,
+/// The texts that earlier rows have used. Values are compared by address, since two may be equal.
+type UsedTexts<'a> = Vec<(&'a ShownValue, &'a str)>;
+
+/// Returns the output values of each row in turn. A text that one row has used is not available
+/// to later rows, unless that row is `shared`.
+pub fn apply_crosswalk<'a>(
+    context: &RecordContext,
     crosswalk: &'a [CrosswalkRow],
 ) -> Result<Vec<CrosswalkValue<'a>>> {
-    let mut taken = Vec::new();
-    let mut spent: Vec<(*const ShownValue, &str)> = Vec::new();
+    let mut values = Vec::new();
+    let mut used = UsedTexts::new();
     for row in crosswalk {
-        let (before, plain) = (taken.len(), |text| CrosswalkValue {
-            row,
-            text,
-            role: None,
-            vocabulary: None,
-            uri: None,
-        });
-        for name in &row.from {
-            match name {
-                _ if row.first && taken.len() > before => {}
+        let row_start = values.len();
+        for source in &row.from {
+            if row.first && values.len() > row_start {
+                break;
+            }
+            match source {
                 Placeholder::Field(selector) => {
-                    let is_wanted = |(shown, text): &(&ShownValue, &str)| match row.only {
-                        _ if spent.contains(&(std::ptr::from_ref(*shown), *text)) => false,
-                        Some(CrosswalkFilter::Corporate) => shown.value.is_corporate(),
-                        Some(CrosswalkFilter::Controlled) => {
-                            shown.vocabulary().is_some_and(|name| name != "local")
+                    for (shown, text) in context.entry.select_values(selector) {
+                        if is_used(&used, shown, text) || !passes_filter(row, shown) {
+                            continue;
                         }
-                        None => true,
-                    };
-                    let found: Vec<_> = case
-                        .entry
-                        .select_values(selector)
-                        .filter(is_wanted)
-                        .take(if row.first { 1 } else { usize::MAX })
-                        .collect();
-                    for (shown, text) in found {
-                        spent.extend((!row.shared).then_some((std::ptr::from_ref(shown), text)));
-                        let of_whole = |said: Option<&str>| {
-                            said.filter(|_| text == shown.value.label())
-                                .map(String::from)
-                        };
-                        let (role, vocabulary, uri) = (
-                            of_whole(shown.value.part(Part::Role)),
-                            of_whole(shown.vocabulary()),
-                            of_whole(shown.uri()),
-                        );
-                        taken.push(CrosswalkValue {
-                            role,
-                            vocabulary,
-                            uri,
-                            ..plain(text.to_owned())
-                        });
+                        if !row.shared {
+                            used.push((shown, text));
+                        }
+                        values.push(field_value(row, shown, text));
+                        if row.first {
+                            break;
+                        }
                     }
                 }
-                Placeholder::Relation => taken.extend(
-                    case.entry
-                        .relations
-                        .iter()
-                        .map(|link| plain(link.other.id.to_string())),
-                ),
-                _ => taken.extend(
-                    case.resolve_placeholder(name, PlaceholderStyle::Plain)?
-                        .map(plain),
-                ),
+                Placeholder::Relation => {
+                    for link in &context.entry.relations {
+                        values.push(plain_value(row, link.other.id.to_string()));
+                    }
+                }
+                _ => {
+                    let text = context.resolve_placeholder(source, PlaceholderStyle::Plain)?;
+                    if let Some(text) = text {
+                        values.push(plain_value(row, text));
+                    }
+                }
             }
         }
     }
-    Ok(taken)
+    Ok(values)
+}
+
+fn is_used(used: &UsedTexts, shown: &ShownValue, text: &str) -> bool {
+    used.iter()
+        .any(|&(used_value, used_text)| std::ptr::eq(used_value, shown) && used_text == text)
+}
+
+fn passes_filter(row: &CrosswalkRow, shown: &ShownValue) -> bool {
+    match row.only {
+        Some(CrosswalkFilter::Corporate) => shown.value.is_corporate(),
+        Some(CrosswalkFilter::Controlled) => shown.vocabulary().is_some_and(|name| name != "local"),
+        None => true,
+    }
+}
+
+fn plain_value(row: &CrosswalkRow, text: String) -> CrosswalkValue<'_> {
+    CrosswalkValue {
+        row,
+        text,
+        role: None,
+        vocabulary: None,
+        uri: None,
+    }
+}
+
+/// The role, vocabulary and URI apply only if `text` is the value's label, not another part of it.
+fn field_value<'a>(row: &'a CrosswalkRow, shown: &ShownValue, text: &str) -> CrosswalkValue<'a> {
+    let mut value = plain_value(row, text.to_owned());
+    if text == shown.value.label() {
+        value.role = shown.value.part(Part::Role).map(String::from);
+        value.vocabulary = shown.vocabulary().map(String::from);
+        value.uri = shown.uri().map(String::from);
+    }
+    value
 }

@@ -1,10 +1,8 @@
-//! Writes Dublin Core, by the profile's crosswalk.
+//! Writes Dublin Core, using the profile's crosswalk.
 
 use super::context::{ExportContext, ExportSummary, Output};
-use super::crosswalk::take;
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use super::crosswalk::apply_crosswalk;
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::dc;
 use crate::formats::xml::{XmlElement, XmlWriter};
 use crate::model::record::RecordKey;
@@ -20,23 +18,23 @@ pub fn write(
 ) -> Result<ExportSummary> {
     let keys = context.reader.select_in_export_order(selection)?;
     write_records(context, &keys, out)?;
-    let mut exported = ExportSummary::without_warnings(keys.len());
-    let house = context.house;
-    let mut names = house.profile.dc.iter().flat_map(|row| &row.from);
-    let has_addresses = names.any(|name| matches!(name, Placeholder::Address(_)));
-    if has_addresses && house.settings.get("base_url").is_none() {
+    let mut summary = ExportSummary::without_warnings(keys.len());
+    let active_profile = context.active_profile;
+    let mut sources = active_profile.profile.dc.iter().flat_map(|row| &row.from);
+    let has_addresses = sources.any(|source| matches!(source, Placeholder::Address(_)));
+    if has_addresses && active_profile.settings.get("base_url").is_none() {
         let problem = Problem::new(
             ProblemKind::NoBaseUrl,
             "the addresses of pictures are relative, since the catalog has no web address",
         );
-        exported.warnings.push(problem.hint(Hint::new(
+        summary.warnings.push(problem.hint(Hint::new(
             "set the address of your site",
             Remedy::Settings {
                 arguments: &["base_url=URL"],
             },
         )));
     }
-    Ok(exported)
+    Ok(summary)
 }
 
 pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Result<()> {
@@ -45,8 +43,11 @@ pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Re
 
 /// Always simple Dublin Core, which every harvester accepts, even if the crosswalk is qualified.
 pub fn oai_record(context: &ExportContext, key: RecordKey, page_url: &str) -> Result<XmlElement> {
-    let case = context.house.record_context(context.reader, key)?;
-    let record = dc::to_xml(&take(&case, &context.house.profile.dc)?, false);
+    let record_context = context.active_profile.record_context(context.reader, key)?;
+    let record = dc::to_xml(
+        &apply_crosswalk(&record_context, &context.active_profile.profile.dc)?,
+        false,
+    );
     // An aggregator links back by the identifier that is a web address.
     let page = XmlElement::with_text("dc:identifier", page_url);
     Ok(record
@@ -55,13 +56,16 @@ pub fn oai_record(context: &ExportContext, key: RecordKey, page_url: &str) -> Re
 }
 
 fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) -> Result<()> {
-    let crosswalk = &context.house.profile.dc;
+    let crosswalk = &context.active_profile.profile.dc;
     let is_qualified = dc::is_qualified(crosswalk);
     let mut writer = XmlWriter::new(out, "");
     writer.open(&XmlElement::new("records"))?;
     for &key in keys {
-        let case = context.house.record_context(context.reader, key)?;
-        writer.write(&dc::to_xml(&take(&case, crosswalk)?, is_qualified))?;
+        let record_context = context.active_profile.record_context(context.reader, key)?;
+        writer.write(&dc::to_xml(
+            &apply_crosswalk(&record_context, crosswalk)?,
+            is_qualified,
+        ))?;
     }
     writer.close()
 }

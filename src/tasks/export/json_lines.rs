@@ -12,7 +12,7 @@ pub fn write(
 ) -> Result<ExportSummary> {
     let keys = context.reader.select_in_export_order(selection)?;
     for &key in &keys {
-        let entry = context.house.entry(context.reader, key)?;
+        let entry = context.active_profile.entry(context.reader, key)?;
         json::write_line(out, &json::record_json(&entry))?;
     }
     Ok(ExportSummary::without_warnings(keys.len()))

@@ -1,7 +1,7 @@
-//! Writes MARCXML, by the profile's crosswalk.
+//! Writes MARCXML, using the profile's crosswalk.
 
 use super::context::{ExportContext, ExportSummary, Output};
-use super::crosswalk::take;
+use super::crosswalk::apply_crosswalk;
 use crate::error::Result;
 use crate::formats::marc;
 use crate::formats::xml::XmlWriter;
@@ -17,12 +17,12 @@ pub fn write(
     let mut writer = XmlWriter::new(out, "");
     writer.open(&marc::collection_element())?;
     for &key in &keys {
-        let case = context.house.record_context(context.reader, key)?;
-        let created = case
+        let record_context = context.active_profile.record_context(context.reader, key)?;
+        let created = record_context
             .resolve_placeholder(&Placeholder::Created, PlaceholderStyle::Plain)?
             .unwrap_or_default();
-        let values = take(&case, &context.house.profile.marc)?;
-        writer.write(&marc::to_xml(&case.entry, &values, &created))?;
+        let values = apply_crosswalk(&record_context, &context.active_profile.profile.marc)?;
+        writer.write(&marc::to_xml(&record_context.entry, &values, &created))?;
     }
     writer.close()?;
     Ok(ExportSummary::without_warnings(keys.len()))

@@ -1,6 +1,8 @@
-//! Writes records out, one at a time and in a fixed order. `registry` lists the formats, and each has a writer here.
+//! Exports records, one at a time and in a fixed order. `registry` lists the formats, and each
+//! format has a writer module here.
 
 mod checksums;
+mod component_tree;
 mod context;
 mod crosswalk;
 mod dublin_core;

@@ -14,7 +14,7 @@ pub struct ExportFormat {
     /// As in `vracat export NAME`.
     pub name: &'static str,
     pub aliases: &'static [&'static str],
-    /// Its line in the help and the manual.
+    /// The format's line in the help and the manual.
     pub description: &'static str,
     pub media_type: &'static str,
     /// What the writer counts, as in "Wrote 3 records".
@@ -28,7 +28,7 @@ pub struct ExportFormat {
 pub struct RecordDownload {
     pub file_name: &'static str,
     pub label: &'static str,
-    /// The page lists the lowest first.
+    /// The position in the page's list of downloads, lowest first.
     position: u8,
     is_offered_for: fn(&Record) -> bool,
     write: fn(&ExportContext, RecordKey, &mut Output) -> Result<()>,
@@ -39,13 +39,13 @@ pub struct OaiFormat {
     pub prefix: &'static str,
     pub schema: &'static str,
     pub namespace: &'static str,
-    /// Builds one record's metadata. The text is the address of the record's page.
+    /// Builds one record's metadata. The last argument is the URL of the record's page.
     pub record: fn(&ExportContext, RecordKey, &str) -> Result<XmlElement>,
 }
 
 const XML: &str = "text/xml; charset=utf-8";
 
-/// In the order of the help.
+/// All formats, in the order in which the help lists them.
 pub static FORMATS: &[ExportFormat] = &[
     ExportFormat {
         name: "csv",
@@ -157,7 +157,7 @@ pub static FORMATS: &[ExportFormat] = &[
     },
 ];
 
-/// An Image has no download of its own, because it is in its Work's.
+/// An Image has no download of its own, because its Work's download includes it.
 fn is_not_image(record: &Record) -> bool {
     record.kind != Kind::Image
 }
@@ -183,7 +183,7 @@ pub fn downloads_of(record: &Record) -> Vec<(&'static ExportFormat, &'static Rec
     offered
 }
 
-/// The same files, as the page links to them.
+/// Returns the links to a record's downloads.
 pub fn download_links(record: &Record) -> Vec<DownloadLink> {
     let mut links = Vec::new();
     for (_, download) in downloads_of(record) {
@@ -195,7 +195,7 @@ pub fn download_links(record: &Record) -> Vec<DownloadLink> {
     links
 }
 
-/// In the alphabetical order of their prefixes.
+/// Returns the formats that OAI-PMH offers, sorted by prefix.
 pub fn oai_formats() -> Vec<&'static OaiFormat> {
     let mut offered: Vec<_> = FORMATS
         .iter()

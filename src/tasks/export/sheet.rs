@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::context::{ExportContext, ExportSummary, Output};
-use super::crosswalk::take;
+use super::crosswalk::apply_crosswalk;
 use crate::error::Result;
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::export::{export_columns, record_cells};
@@ -36,7 +36,7 @@ fn write(
     keys: &[RecordKey],
     mut rows: Box<dyn SheetWriter + '_>,
 ) -> Result<ExportSummary> {
-    let count = if context.profile_columns && !context.house.profile.sheet.is_empty() {
+    let count = if context.profile_columns && !context.active_profile.profile.sheet.is_empty() {
         write_profile_rows(context, keys, &mut *rows)?
     } else {
         write_native_rows(context, keys, &mut *rows)?;
@@ -70,7 +70,7 @@ fn write_native_rows(
     rows.write_row(&headings.iter().map(String::as_str).collect::<Vec<_>>())?;
     for &key in keys {
         let cells = cells_of(key)?;
-        let text = |column: &Column| match cells.iter().find(|(own, _)| own == column) {
+        let text = |column: &Column| match cells.iter().find(|(name, _)| name == column) {
             Some((_, text)) => text.as_str(),
             None => "",
         };
@@ -85,16 +85,16 @@ fn write_profile_rows(
     keys: &[RecordKey],
     rows: &mut dyn SheetWriter,
 ) -> Result<usize> {
-    let columns = &context.house.profile.sheet;
+    let columns = &context.active_profile.profile.sheet;
     let headings: Vec<&str> = columns.iter().map(|column| column.to.as_str()).collect();
     rows.write_row(&headings)?;
     let mut count = 0;
     for &key in keys {
-        let case = context.house.record_context(context.reader, key)?;
-        if !profile_applies_to(&case)? {
+        let record_context = context.active_profile.record_context(context.reader, key)?;
+        if !profile_applies_to(&record_context)? {
             continue;
         }
-        let values = take(&case, columns)?;
+        let values = apply_crosswalk(&record_context, columns)?;
         let cells: Vec<String> = columns
             .iter()
             .map(|column| profile_cell(column, &values))
@@ -106,10 +106,10 @@ fn write_profile_rows(
 }
 
 /// A profile with no field rules applies to every record.
-fn profile_applies_to(case: &RecordContext) -> Result<bool> {
-    let rules = &case.active_profile.profile.fields;
+fn profile_applies_to(record_context: &RecordContext) -> Result<bool> {
+    let rules = &record_context.active_profile.profile.fields;
     for rule in rules {
-        if case.is_in_scope_of(rule)? {
+        if record_context.is_in_scope_of(rule)? {
             return Ok(true);
         }
     }

@@ -20,7 +20,7 @@ pub fn write(
     Ok(ExportSummary::without_warnings(keys.len()))
 }
 
-/// The record with its Images.
+/// Writes the record together with its Images.
 pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Result<()> {
     let mut keys = vec![key];
     keys.extend(context.reader.members(key)?);
@@ -28,7 +28,7 @@ pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Re
 }
 
 pub fn oai_record(context: &ExportContext, key: RecordKey, _page_url: &str) -> Result<XmlElement> {
-    Ok(vra::root_element().with_children([record(context, key, &|_| false)?]))
+    Ok(vra::root_element().with_children([record_element(context, key, &|_| false)?]))
 }
 
 fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) -> Result<()> {
@@ -36,15 +36,14 @@ fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) 
     let mut writer = XmlWriter::new(out, "");
     writer.open(&vra::root_element())?;
     for &key in keys {
-        writer.write(&record(context, key, &|other| {
-            written.contains(&other.key)
-        })?)?;
+        let element = record_element(context, key, &|other| written.contains(&other.key))?;
+        writer.write(&element)?;
     }
     writer.close()
 }
 
 /// `is_written` says whether another record is in the same file.
-fn record(
+fn record_element(
     context: &ExportContext,
     key: RecordKey,
     is_written: &dyn Fn(&RecordRef) -> bool,
