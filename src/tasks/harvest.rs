@@ -1,4 +1,4 @@
-//! Answers a harvester's OAI-PMH request. The reader must be the public's.
+//! Answers OAI-PMH requests with the catalog's public records.
 
 use uuid::Uuid;
 
@@ -8,19 +8,19 @@ use crate::formats::oai::{
     self, BAD_RESUMPTION_TOKEN, OaiError, OaiRequest, OaiVerb, element_from_pairs,
 };
 use crate::formats::xml::{self, XmlElement};
-use crate::model::record::RecordKey;
 use crate::pages::site::Site;
 use crate::store::{HarvestFilter, HarvestItem, PublicReader, current_timestamp};
 use crate::views::cards::load_card;
 use crate::views::profile::ActiveProfile;
 
-const ON_A_PAGE: usize = 100;
+const PAGE_SIZE: usize = 100;
 
 const NO_RECORD: OaiError =
     OaiError::new("idDoesNotExist", "No public record has that identifier.");
 const NO_SETS: OaiError =
     OaiError::new("noSetHierarchy", "This catalog has no public collections.");
 
+/// The outer error is a failure of the catalog. The inner error is reported to the harvester.
 type OaiResult = Result<Result<Vec<XmlElement>, OaiError>>;
 
 pub struct OaiRepository<'a> {
@@ -32,40 +32,30 @@ pub struct OaiRepository<'a> {
 
 impl OaiRepository<'_> {
     pub fn respond(&self, arguments: &[(String, String)]) -> Result<Vec<u8>> {
-        let moment = current_timestamp();
-        let answer = OaiRequest::parse(arguments, &prefixes())
-            .map_or_else(|fault| Ok(Err(fault)), |request| self.follow(&request))?;
-        xml::serialize_document(&oai::response(
-            &self.site.absolute_url("oai"),
-            arguments,
-            &moment,
-            answer,
-        ))
+        let timestamp = current_timestamp();
+        let result = match OaiRequest::parse(arguments, &prefixes()) {
+            Ok(request) => self.dispatch(&request)?,
+            Err(error) => Err(error),
+        };
+        let base_url = self.site.absolute_url("oai");
+        xml::serialize_document(&oai::response(&base_url, arguments, &timestamp, result))
     }
 
-    fn follow(&self, request: &OaiRequest) -> OaiResult {
-        let item = oai::parse_identifier(&request.identifier)
-            .map(|uuid| self.item(uuid))
-            .transpose()?
-            .flatten();
-        let describe = |own: &OaiFormat| {
-            element_from_pairs(
-                "metadataFormat",
-                [
-                    ("metadataPrefix", own.prefix),
-                    ("schema", own.schema),
-                    ("metadataNamespace", own.namespace),
-                ],
-            )
+    fn dispatch(&self, request: &OaiRequest) -> OaiResult {
+        let item = match oai::parse_identifier(&request.identifier) {
+            Some(uuid) => self.find_item(uuid)?,
+            None => None,
         };
-        match (request.verb, item) {
-            (_, None) if !request.identifier.is_empty() => Ok(Err(NO_RECORD)),
-            (OaiVerb::Identify, _) => self.identify(),
-            (OaiVerb::ListMetadataFormats, _) => {
-                Ok(Ok(oai_formats().into_iter().map(describe).collect()))
+        if item.is_none() && !request.identifier.is_empty() {
+            return Ok(Err(NO_RECORD));
+        }
+        match request.verb {
+            OaiVerb::Identify => self.identify(),
+            OaiVerb::ListMetadataFormats => {
+                Ok(Ok(oai_formats().into_iter().map(format_element).collect()))
             }
-            (OaiVerb::ListSets, _) => self.sets(request),
-            (_, item) => {
+            OaiVerb::ListSets => self.list_sets(request),
+            OaiVerb::GetRecord | OaiVerb::ListIdentifiers | OaiVerb::ListRecords => {
                 let Some(format) = oai_formats()
                     .into_iter()
                     .find(|format| format.prefix == request.metadata_prefix)
@@ -73,141 +63,107 @@ impl OaiRepository<'_> {
                     return Ok(Err(OaiError::unknown_format(&prefixes())));
                 };
                 match item {
-                    Some(item) => Ok(Ok(vec![self.record(format, &item)?])),
-                    None => self.list(request, format),
+                    Some(item) => Ok(Ok(vec![self.record_element(format, &item)?])),
+                    None => self.list_items(request, format),
                 }
             }
         }
     }
 
-    fn item(&self, uuid: Uuid) -> Result<Option<HarvestItem>> {
-        Ok(self
-            .reader
-            .harvest_items(
-                &HarvestFilter {
-                    first_uuid: uuid,
-                    ..HarvestFilter::default()
-                },
-                1,
-            )?
-            .pop()
-            .filter(|item| item.uuid == uuid))
+    fn find_item(&self, uuid: Uuid) -> Result<Option<HarvestItem>> {
+        let filter = HarvestFilter {
+            first_uuid: uuid,
+            ..HarvestFilter::default()
+        };
+        let first = self.reader.harvest_items(&filter, 1)?.pop();
+        Ok(first.filter(|item| item.uuid == uuid))
     }
 
     fn identify(&self) -> OaiResult {
-        let is_address = |text: &&str| {
-            !text.contains(char::is_whitespace)
-                && text.split_once('@').is_some_and(|(name, host)| {
-                    !name.is_empty() && host.trim_matches('.').contains('.')
-                })
+        // The protocol requires an email address, so fall back to an obvious placeholder.
+        let email = match self.site.settings.get("repository.email") {
+            Some(email) if is_email_address(email) => email,
+            _ => "nobody@example.invalid",
         };
-        // The protocol insists on one, and this one is plainly nobody's.
-        let email = self
-            .site
-            .settings
-            .get("repository.email")
-            .filter(is_address)
-            .unwrap_or("nobody@example.invalid");
-        let facts = [
-            ("repositoryName", self.site.name()),
-            ("baseURL", &self.site.absolute_url("oai")),
-            ("protocolVersion", "2.0"),
-            ("adminEmail", email),
-            (
-                "earliestDatestamp",
-                &self
-                    .reader
-                    .earliest_datestamp()?
-                    .unwrap_or_else(current_timestamp),
-            ),
-            ("deletedRecord", "persistent"),
-            ("granularity", "YYYY-MM-DDThh:mm:ssZ"),
-        ];
-        Ok(Ok(facts
-            .iter()
-            .map(|(name, text)| XmlElement::with_text(name, text))
-            .collect()))
+        let earliest = self
+            .reader
+            .earliest_datestamp()?
+            .unwrap_or_else(current_timestamp);
+        Ok(Ok(vec![
+            XmlElement::with_text("repositoryName", self.site.name()),
+            XmlElement::with_text("baseURL", &self.site.absolute_url("oai")),
+            XmlElement::with_text("protocolVersion", "2.0"),
+            XmlElement::with_text("adminEmail", email),
+            XmlElement::with_text("earliestDatestamp", &earliest),
+            XmlElement::with_text("deletedRecord", "persistent"),
+            XmlElement::with_text("granularity", "YYYY-MM-DDThh:mm:ssZ"),
+        ]))
     }
 
-    fn sets(&self, request: &OaiRequest) -> OaiResult {
+    fn list_sets(&self, request: &OaiRequest) -> OaiResult {
         let keys = self
             .reader
-            .public_collections_from(request.start_uuid, ON_A_PAGE + 1)?;
+            .public_collections_from(request.start_uuid, PAGE_SIZE + 1)?;
         if keys.is_empty() {
-            return Ok(Err(if request.cursor > 0 {
+            let error = if request.cursor > 0 {
                 BAD_RESUMPTION_TOKEN
             } else {
                 NO_SETS
-            }));
+            };
+            return Ok(Err(error));
         }
-        let set = |key: &RecordKey| {
-            Ok(element_from_pairs(
+        let mut elements = Vec::new();
+        for &key in keys.iter().take(PAGE_SIZE) {
+            let spec = self.reader.set_spec(Some(key))?;
+            let name = load_card(self.reader, key)?.title;
+            elements.push(element_from_pairs(
                 "set",
-                [
-                    ("setSpec", &self.reader.set_spec(Some(*key))?),
-                    ("setName", &load_card(self.reader, *key)?.title),
-                ],
-            ))
+                [("setSpec", &spec), ("setName", &name)],
+            ));
+        }
+        let next = match keys.get(PAGE_SIZE) {
+            Some(&key) => Some(self.reader.record(key)?.uuid),
+            None => None,
         };
-        let mut nodes: Vec<XmlElement> = keys
-            .iter()
-            .take(ON_A_PAGE)
-            .map(set)
-            .collect::<Result<_>>()?;
-        let next = keys
-            .get(ON_A_PAGE)
-            .map(|key| self.reader.record(*key))
-            .transpose()?;
-        nodes.extend(request.resumption_token(nodes.len(), next.map(|record| record.uuid)));
-        Ok(Ok(nodes))
+        if let Some(token) = request.resumption_token(elements.len(), next) {
+            elements.push(token);
+        }
+        Ok(Ok(elements))
     }
 
-    fn list(&self, request: &OaiRequest, format: &OaiFormat) -> OaiResult {
-        let OaiRequest {
-            from,
-            until,
-            set,
-            start_uuid: first,
-            ..
-        } = request;
-        let items = self.reader.harvest_items(
-            &HarvestFilter {
-                from,
-                until,
-                set_spec: set,
-                first_uuid: *first,
-            },
-            ON_A_PAGE + 1,
-        )?;
-        if items.is_empty() {
-            let has_no_sets = !set.is_empty() && self.reader.child_collections(None)?.is_empty();
-            return Ok(Err(if has_no_sets {
-                NO_SETS
-            } else {
-                OaiError::new("noRecordsMatch", "No record matches.")
-            }));
-        }
-        let each = |item: &HarvestItem| {
-            if request.verb == OaiVerb::ListRecords {
-                self.record(format, item)
-            } else {
-                Ok(header(item))
-            }
+    /// Answers `ListRecords` and `ListIdentifiers`.
+    fn list_items(&self, request: &OaiRequest, format: &OaiFormat) -> OaiResult {
+        let filter = HarvestFilter {
+            from: &request.from,
+            until: &request.until,
+            set_spec: &request.set,
+            first_uuid: request.start_uuid,
         };
-        let mut nodes: Vec<XmlElement> = items
-            .iter()
-            .take(ON_A_PAGE)
-            .map(each)
-            .collect::<Result<_>>()?;
-        nodes.extend(
-            request.resumption_token(nodes.len(), items.get(ON_A_PAGE).map(|item| item.uuid)),
-        );
-        Ok(Ok(nodes))
+        let items = self.reader.harvest_items(&filter, PAGE_SIZE + 1)?;
+        if items.is_empty() {
+            if !request.set.is_empty() && self.reader.child_collections(None)?.is_empty() {
+                return Ok(Err(NO_SETS));
+            }
+            return Ok(Err(OaiError::new("noRecordsMatch", "No record matches.")));
+        }
+        let mut elements = Vec::new();
+        for item in items.iter().take(PAGE_SIZE) {
+            if request.verb == OaiVerb::ListRecords {
+                elements.push(self.record_element(format, item)?);
+            } else {
+                elements.push(header_element(item));
+            }
+        }
+        let next = items.get(PAGE_SIZE).map(|item| item.uuid);
+        if let Some(token) = request.resumption_token(elements.len(), next) {
+            elements.push(token);
+        }
+        Ok(Ok(elements))
     }
 
     /// A deleted record has only its header.
-    fn record(&self, format: &OaiFormat, item: &HarvestItem) -> Result<XmlElement> {
-        let record = XmlElement::new("record").with_children([header(item)]);
+    fn record_element(&self, format: &OaiFormat, item: &HarvestItem) -> Result<XmlElement> {
+        let record = XmlElement::new("record").with_children([header_element(item)]);
         let Some(key) = item.key else {
             return Ok(record);
         };
@@ -222,21 +178,36 @@ fn prefixes() -> Vec<&'static str> {
     oai_formats().iter().map(|format| format.prefix).collect()
 }
 
-fn header(
-    HarvestItem {
-        uuid,
-        datestamp: moment,
-        key,
-        set_spec: sets,
-    }: &HarvestItem,
-) -> XmlElement {
+fn format_element(format: &OaiFormat) -> XmlElement {
     element_from_pairs(
-        "header",
+        "metadataFormat",
         [
-            ("identifier", &oai::identifier(*uuid)),
-            ("datestamp", moment),
-            ("setSpec", sets),
+            ("metadataPrefix", format.prefix),
+            ("schema", format.schema),
+            ("metadataNamespace", format.namespace),
         ],
     )
-    .with_attribute("status", key.is_none().then_some("deleted"))
+}
+
+fn header_element(item: &HarvestItem) -> XmlElement {
+    let header = element_from_pairs(
+        "header",
+        [
+            ("identifier", &oai::identifier(item.uuid)),
+            ("datestamp", &item.datestamp),
+            ("setSpec", &item.set_spec),
+        ],
+    );
+    if item.key.is_none() {
+        header.with_attribute("status", "deleted")
+    } else {
+        header
+    }
+}
+
+fn is_email_address(text: &str) -> bool {
+    let Some((name, host)) = text.split_once('@') else {
+        return false;
+    };
+    !text.contains(char::is_whitespace) && !name.is_empty() && host.trim_matches('.').contains('.')
 }

@@ -15,9 +15,10 @@ use crate::store::PublicReader;
 use crate::views::browse::collection_items;
 use crate::views::cards::load_card;
 use crate::views::record::scan_pages;
-use crate::views::types::{Card, FieldRow, RecordView, ScanPage};
+use crate::views::types::{Card, RecordView, ScanPage};
 
-fn in_brief(site: &Site, path: &str, card: &Card) -> IiifResource {
+/// Describes a record with only its title and thumbnail.
+fn brief_resource(site: &Site, path: &str, card: &Card) -> IiifResource {
     let thumbnail = card
         .cover_scan
         .map(|scan| site.absolute_url(&PreviewSize::Thumbnail.path(scan, 0)));
@@ -29,93 +30,84 @@ fn in_brief(site: &Site, path: &str, card: &Card) -> IiifResource {
     }
 }
 
-fn in_full(site: &Site, path: &str, view: &RecordView) -> IiifResource {
-    let row = |row: &FieldRow| {
-        (
-            row.label.clone(),
-            row.values.iter().map(|said| said.text.clone()).collect(),
-        )
-    };
-    let mut metadata: Vec<(String, Vec<String>)> = view.rows.iter().map(row).collect();
-    metadata.extend(
-        view.entry
-            .composed_texts
-            .iter()
-            .map(|own| (own.heading(), vec![own.text.clone()])),
-    );
+/// Describes a record with all its metadata.
+fn full_resource(site: &Site, path: &str, view: &RecordView) -> IiifResource {
+    let mut metadata = Vec::new();
+    for row in &view.rows {
+        let texts = row.values.iter().map(|value| value.text.clone()).collect();
+        metadata.push((row.label.clone(), texts));
+    }
+    for composed in &view.entry.composed_texts {
+        metadata.push((composed.heading(), vec![composed.text.clone()]));
+    }
     IiifResource {
         summary: view.card.description.clone(),
         metadata,
         rights: view.entry.rights().map(String::from).collect(),
         homepage: Some(site.permalink(&format!("records/{}", view.card.uuid))),
-        ..in_brief(site, path, &view.card)
+        ..brief_resource(site, path, &view.card)
     }
 }
 
-/// The record must have pictures. `measure` gives the size of the largest that is made of a page.
+/// Builds the manifest of a record, which must have scans. `measure` returns the dimensions of a
+/// page's largest preview.
 pub fn build_manifest(
     site: &Site,
     view: &RecordView,
     measure: impl Fn(&ScanPage) -> Result<PixelDimensions>,
 ) -> Result<Json> {
-    let mut whole = in_full(site, &manifest_path(view.card.uuid), view);
-    if let [first, rest @ ..] = &view.scan_pages[..]
-        && whole.rights.is_empty()
-        && rest.iter().all(|leaf| leaf.rights == first.rights)
+    let mut manifest = full_resource(site, &manifest_path(view.card.uuid), view);
+    if let [first, others @ ..] = &view.scan_pages[..]
+        && manifest.rights.is_empty()
+        && others.iter().all(|page| page.rights == first.rights)
     {
-        whole.rights.clone_from(&first.rights);
+        manifest.rights.clone_from(&first.rights);
     }
-    let canvas = |leaf: &ScanPage| {
-        let service = site.absolute_url(&service_path(leaf.scan, leaf.page));
-        let about = IiifResource {
+    let mut canvases = Vec::new();
+    for page in &view.scan_pages {
+        let service = site.absolute_url(&service_path(page.scan, page.page));
+        let resource = IiifResource {
             id: format!("{service}/canvas"),
-            label: leaf.label.clone(),
-            rights: if leaf.rights == whole.rights {
+            label: page.label.clone(),
+            rights: if page.rights == manifest.rights {
                 Vec::new()
             } else {
-                leaf.rights.clone()
+                page.rights.clone()
             },
-            thumbnail: Some(site.absolute_url(&PreviewSize::Thumbnail.path(leaf.scan, leaf.page))),
+            thumbnail: Some(site.absolute_url(&PreviewSize::Thumbnail.path(page.scan, page.page))),
             ..IiifResource::default()
         };
-        Ok(Canvas {
-            resource: about,
+        canvases.push(Canvas {
+            resource,
             service_url: service,
-            size: measure(leaf)?,
-        })
-    };
-    Ok(iiif::manifest(
-        &whole,
-        &view
-            .scan_pages
-            .iter()
-            .map(canvas)
-            .collect::<Result<Vec<_>>>()?,
-    ))
+            size: measure(page)?,
+        });
+    }
+    Ok(iiif::manifest(&manifest, &canvases))
 }
 
-/// A collection's own pictures, its parts, and its Works with their Intermediate Sets.
+/// Builds a collection that lists the record's own scans, its child collections, and its Works with
+/// their Intermediate Sets.
 pub fn build_collection(reader: &PublicReader, site: &Site, view: &RecordView) -> Result<Json> {
     let key = view.entry.key;
-    let mut members = manifests(reader, site, [key])?;
-    for part in reader.child_collections(Some(key))? {
-        let card = load_card(reader, part)?;
-        members.push(in_brief(site, &collection_path(card.uuid), &card));
+    let mut members = manifest_references(reader, site, [key])?;
+    for child in reader.child_collections(Some(key))? {
+        let card = load_card(reader, child)?;
+        members.push(brief_resource(site, &collection_path(card.uuid), &card));
     }
     let mut items = Vec::new();
     for item in collection_items(reader, key)? {
         items.push(item);
         items.extend(reader.members(item)?);
     }
-    members.extend(
-        manifests(reader, site, items)?
-            .into_iter()
-            .filter(|own| own.id != site.absolute_url(&manifest_path(view.card.uuid))),
-    );
-    Ok(iiif::collection(
-        &in_full(site, &collection_path(view.card.uuid), view),
-        &members,
-    ))
+    let own_manifest_url = site.absolute_url(&manifest_path(view.card.uuid));
+    for manifest in manifest_references(reader, site, items)? {
+        if manifest.id != own_manifest_url {
+            members.push(manifest);
+        }
+    }
+    let resource = full_resource(site, &collection_path(view.card.uuid), view);
+    Ok(iiif::collection(&resource, &members))
 }
 
 pub fn build_exhibit_collection(
@@ -123,29 +115,29 @@ pub fn build_exhibit_collection(
     site: &Site,
     theme: &str,
     exhibit: &Exhibit,
-    hung: &[(String, RecordKey)],
+    records: &[(String, RecordKey)],
 ) -> Result<Json> {
     let path = format!("exhibits/{}", slug(theme));
-    let about = IiifResource {
+    let resource = IiifResource {
         id: site.absolute_url(&collection_path(&path)),
         label: theme.to_owned(),
         summary: exhibit.introduction.clone(),
         homepage: Some(site.permalink(&path)),
         ..IiifResource::default()
     };
-    Ok(iiif::collection(
-        &about,
-        &manifests(reader, site, hung.iter().map(|(_, key)| *key))?,
-    ))
+    let members = manifest_references(reader, site, records.iter().map(|(_, key)| *key))?;
+    Ok(iiif::collection(&resource, &members))
 }
 
-/// Each that there is, once. An Image is in that of what it shows.
-fn manifests(
+/// Returns the manifests of the records that have one, without duplicates. An Image is represented
+/// by the manifest of the record that it shows.
+fn manifest_references(
     reader: &PublicReader,
     site: &Site,
     keys: impl IntoIterator<Item = RecordKey>,
 ) -> Result<Vec<IiifResource>> {
-    let (mut found, mut seen) = (Vec::new(), HashSet::default());
+    let mut references = Vec::new();
+    let mut seen = HashSet::default();
     for key in keys {
         let key = reader.record(key)?.image_of().unwrap_or(key);
         if seen.insert(key)
@@ -153,8 +145,8 @@ fn manifests(
             && !scan_pages(reader, key)?.is_empty()
         {
             let card = load_card(reader, key)?;
-            found.push(in_brief(site, &manifest_path(card.uuid), &card));
+            references.push(brief_resource(site, &manifest_path(card.uuid), &card));
         }
     }
-    Ok(found)
+    Ok(references)
 }

@@ -1,32 +1,32 @@
-//! Writes what is public as a site that needs no server. It reads only as the public, so it has nothing to hide.
+//! Publishes the catalog as a static site. All data comes from a public reader, so nothing here has
+//! to filter out staff-only material.
 
 mod pictures;
 mod search_index;
 mod site_folder;
 mod site_writer;
+mod sitemap;
 
 use std::path::Path;
 
 use serde::Serialize;
 
 use self::pictures::PictureWriter;
+use self::site_folder::{SiteFileCounts, SiteFolder};
+use self::site_writer::SiteWriter;
 use super::export::ExportPaths;
 use super::previews::PreviewCache;
 use super::progress::Progress;
 use super::report::Report;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::xml::to_uri;
-pub use site_folder::is_site_folder;
-use site_folder::{SiteFileCounts, SiteFolder};
-
 use crate::model::text::quoted;
 use crate::pages::site::Site;
 use crate::pages::site::components::is_http_url;
 use crate::store::Catalog;
 use crate::views::profile::ActiveProfile;
-use site_writer::SiteWriter;
+
+pub use site_folder::is_site_folder;
 
 #[derive(Serialize)]
 pub struct PublishReport {
@@ -38,71 +38,59 @@ pub struct PublishReport {
     pub dry_run: bool,
 }
 
-/// With no `base_url`, the catalog's setting is used.
+/// Writes the site into the folder `root`. `base_url` defaults to the catalog's setting.
 pub fn publish(
     catalog: &Catalog,
-    top: &Path,
+    root: &Path,
     base_url: Option<&str>,
     dry_run: bool,
     progress: &dyn Progress,
 ) -> Result<PublishReport> {
-    let (reader, paths) = (catalog.read_as_public()?, ExportPaths::absolute(catalog));
-    let mut house = ActiveProfile::load(&reader, &paths.catalog_folder, None)?;
-    let base = base_of(base_url.or(house.settings.get("base_url")))?;
-    house.settings.0.insert("base_url".to_owned(), base.clone());
+    let reader = catalog.read_as_public()?;
+    let paths = ExportPaths::absolute(catalog);
+    let mut active_profile = ActiveProfile::load(&reader, &paths.catalog_folder, None)?;
+    let base = parse_base_url(base_url.or(active_profile.settings.get("base_url")))?;
+    active_profile
+        .settings
+        .0
+        .insert("base_url".to_owned(), base.clone());
     let site = Site {
-        settings: house.settings.clone(),
+        settings: active_profile.settings.clone(),
         base_url: base,
         relative_root: Some(String::new()),
         ..Site::default()
     };
-    let (mut folder, mut report, url) = (
-        SiteFolder::open(top, dry_run)?,
-        Report::default(),
-        site.absolute_url(""),
-    );
-    if house.settings.get("repository").is_none() {
-        let problem = Problem::new(
-            ProblemKind::NoRepository,
-            "the site does not say whose it is, or where to ask for an original",
-        );
-        report.warn(problem.hint(Hint::new(
-            "name the repository, and publish again",
-            Remedy::Settings {
-                arguments: &["repository=NAME", "repository.email=ADDRESS"],
-            },
-        )));
+    let url = site.absolute_url("");
+    let mut folder = SiteFolder::open(root, dry_run)?;
+    let mut report = Report::default();
+    if active_profile.settings.get("repository").is_none() {
+        report.warn(no_repository_warning());
     }
     let previews = &PreviewCache::new(catalog);
-    let gallery = PictureWriter {
+    let picture_writer = PictureWriter {
         site: &site,
         previews,
         folder: &mut folder,
         report: &mut report,
         picture_sizes: Default::default(),
     };
-    let measures = gallery.write_all(&reader, progress).map_err(unfinished)?;
-    let press = SiteWriter {
+    let picture_sizes = picture_writer
+        .write_all(&reader, progress)
+        .map_err(warn_of_stale_files)?;
+    let site_writer = SiteWriter {
         reader: &reader,
-        active_profile: &house,
+        active_profile: &active_profile,
         paths,
         site,
         folder: &mut folder,
-        picture_sizes: measures,
+        picture_sizes,
         written_paths: Vec::new(),
     };
-    let records = press.write_all(progress).map_err(unfinished)?;
+    let records = site_writer
+        .write_all(progress)
+        .map_err(warn_of_stale_files)?;
     if records == 0 {
-        let problem = Problem::new(
-            ProblemKind::NothingPublic,
-            "no record is public, so the site is empty",
-        );
-        report.warn(problem.hint(Hint::new(
-            "find the records that are not; each says why",
-            Remedy::Search {
-                query: "access:staff".to_owned(),
-            },
-        )));
+        report.warn(nothing_public_warning());
     }
     report.finalize();
     Ok(PublishReport {
@@ -114,33 +102,59 @@ pub fn publish(
     })
 }
 
-fn unfinished(mut error: Error) -> Error {
+fn no_repository_warning() -> Problem {
+    let problem = Problem::new(
+        ProblemKind::NoRepository,
+        "the site does not say whose it is, or where to ask for an original",
+    );
+    problem.hint(Hint::new(
+        "name the repository, and publish again",
+        Remedy::Settings {
+            arguments: &["repository=NAME", "repository.email=ADDRESS"],
+        },
+    ))
+}
+
+fn nothing_public_warning() -> Problem {
+    let problem = Problem::new(
+        ProblemKind::NothingPublic,
+        "no record is public, so the site is empty",
+    );
+    problem.hint(Hint::new(
+        "find the records that are not; each says why",
+        Remedy::Search {
+            query: "access:staff".to_owned(),
+        },
+    ))
+}
+
+/// Adds a hint to an error that interrupts publishing, since old files are only removed at the end.
+fn warn_of_stale_files(mut error: Error) -> Error {
     if let Error::Refused(problem) | Error::Failed(problem) = &mut error {
-        let warning = "until publishing succeeds, the folder may still hold records that are no longer public";
+        let warning = "until publishing succeeds, the folder may still hold records that are \
+                       no longer public";
         problem.hint = Some(problem.hint.take().unwrap_or_default().or_advice(warning));
     }
     error
 }
 
-fn base_of(typed: Option<&str>) -> Result<String> {
+fn parse_base_url(text: Option<&str>) -> Result<String> {
     let hint = Hint::new(
         "give the address that the folder will have",
         Remedy::Flag("--base-url https://example.org/archive"),
     );
-    let typed =
-        typed.ok_or_else(|| Error::usage("the site's web address is not known", hint.clone()))?;
-    let is_folder = |base: &String| is_http_url(base) && !base.contains(['?', '#']);
-    let base = to_uri(
-        typed
-            .trim()
-            .trim_end_matches("/index.html")
-            .trim_end_matches('/'),
-    )
-    .filter(is_folder);
-    base.ok_or_else(|| {
-        Error::usage(
-            format!("{} is not the web address of a folder", quoted(typed)),
-            hint,
-        )
-    })
+    let Some(text) = text else {
+        return Err(Error::usage("the site's web address is not known", hint));
+    };
+    let trimmed = text
+        .trim()
+        .trim_end_matches("/index.html")
+        .trim_end_matches('/');
+    match to_uri(trimmed) {
+        Some(url) if is_http_url(&url) && !url.contains(['?', '#']) => Ok(url),
+        _ => {
+            let message = format!("{} is not the web address of a folder", quoted(text));
+            Err(Error::usage(message, hint))
+        }
+    }
 }

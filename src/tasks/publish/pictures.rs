@@ -1,4 +1,5 @@
-//! The site's JPEGs, each with its IIIF service. They are made on every core, and only when a scan has changed.
+//! Writes the site's JPEGs and their IIIF image services. Pictures are rendered in parallel, and
+//! only for scans that have changed.
 
 use foldhash::HashMap;
 use rayon::prelude::*;
@@ -17,14 +18,24 @@ use crate::tasks::previews::{PreviewCache, ScanPreviews};
 use crate::tasks::progress::Progress;
 use crate::tasks::report::Report;
 
-/// Pages whose pictures are in memory at once, which a multi-page file may exceed.
-const AT_ONCE: usize = 16;
+/// How many pages are rendered and held in memory at once. A multi-page file may exceed this.
+const PAGES_PER_BATCH: usize = 16;
 
-/// By scan and page, the size of the largest picture.
+/// The dimensions of the largest picture, by scan and page.
 pub type PictureSizes = HashMap<(Uuid, u32), PixelDimensions>;
 
-/// The JPEGs of [`Size::ALL`], and why they are only stand-ins if they are.
-struct RenderedPage([Vec<u8>; 3], Option<Problem>);
+/// A scan, and those of its pages that need rendering.
+struct PendingScan {
+    scan: Record,
+    pages: Vec<u32>,
+}
+
+struct RenderedPage {
+    /// One JPEG for each of [`PreviewSize::ALL`].
+    jpegs: [Vec<u8>; 3],
+    /// Why some of the JPEGs are substitutes, if any are.
+    problem: Option<Problem>,
+}
 
 pub struct PictureWriter<'a> {
     pub site: &'a Site,
@@ -34,152 +45,176 @@ pub struct PictureWriter<'a> {
     pub picture_sizes: PictureSizes,
 }
 
-fn tag(scan: &Record) -> String {
-    short_digest(scan.file_content().map(|content| content.sha256.as_str()))
-}
-
-/// Each file of a page, with the picture that it holds.
-fn files(
-    scan: Uuid,
-    page: u32,
-    sizes: &[PixelDimensions; 3],
-) -> impl Iterator<Item = (String, PreviewSize)> {
-    let served = move |(name, size)| {
-        (
-            format!("{}/full/{name}/0/default.jpg", service_path(scan, page)),
-            size,
-        )
-    };
-    PreviewSize::ALL
-        .map(|size| (size.path(scan, page), size))
-        .into_iter()
-        .chain(size_names(sizes).into_iter().map(served))
-}
-
 impl PictureWriter<'_> {
     pub fn write_all(
         mut self,
         reader: &PublicReader,
         progress: &dyn Progress,
     ) -> Result<PictureSizes> {
-        let (keys, mut wanted) = (reader.viewable_scans()?, Vec::new());
+        let keys = reader.viewable_scans()?;
         progress.start_stage("Making pictures", keys.len() as u64);
+        let mut batch = Vec::new();
         for key in keys {
-            let (scan, mut pages) = (Record::clone(&*reader.record(key)?), Vec::new());
-            for page in 0..scan
+            let scan = Record::clone(&*reader.record(key)?);
+            let page_count = scan
                 .file_content()
-                .map_or(0, |content| content.facts.viewable_pages())
-            {
-                pages.extend((!self.keep(&scan, page)?).then_some(page));
+                .map_or(0, |content| content.facts.viewable_pages());
+            let mut pages = Vec::new();
+            for page in 0..page_count {
+                if !self.keep_if_current(&scan, page)? {
+                    pages.push(page);
+                }
             }
-            wanted.extend((!pages.is_empty()).then_some((scan, pages)));
-            if wanted.iter().map(|(_, pages)| pages.len()).sum::<usize>() >= AT_ONCE {
-                self.make(&std::mem::take(&mut wanted))?;
+            if !pages.is_empty() {
+                batch.push(PendingScan { scan, pages });
+            }
+            let batch_pages: usize = batch.iter().map(|pending| pending.pages.len()).sum();
+            if batch_pages >= PAGES_PER_BATCH {
+                self.write_batch(&batch)?;
+                batch.clear();
             }
             progress.advance(1);
         }
-        self.make(&wanted).map(|()| self.picture_sizes)
+        self.write_batch(&batch)?;
+        Ok(self.picture_sizes)
     }
 
-    /// Says whether the site has the page already.
-    fn keep(&mut self, scan: &Record, page: u32) -> Result<bool> {
+    /// Keeps a page's files if they were all made from the current scan. Returns whether they were.
+    fn keep_if_current(&mut self, scan: &Record, page: u32) -> Result<bool> {
         let sizes = PreviewSize::ALL.map(|size| {
-            image_size_of(&self.folder.read_header(&size.path(scan.uuid, page))).unwrap_or_default()
+            let header = self.folder.read_header(&size.path(scan.uuid, page));
+            image_size_of(&header).unwrap_or_default()
         });
-        let tag = tag(scan);
-        if !files(scan.uuid, page, &sizes).all(|(name, _)| self.folder.has_tagged_file(&name, &tag))
+        let tag = content_tag(scan);
+        let files = page_files(scan.uuid, page, &sizes);
+        if !files
+            .iter()
+            .all(|(name, _)| self.folder.has_tagged_file(name, &tag))
         {
             return Ok(false);
         }
-        files(scan.uuid, page, &sizes).for_each(|(name, _)| self.folder.keep_file(&name));
-        self.describe(scan.uuid, page, &sizes).map(|()| true)
+        for (name, _) in &files {
+            self.folder.keep_file(name);
+        }
+        self.write_image_info(scan.uuid, page, &sizes)?;
+        Ok(true)
     }
 
-    fn make(&mut self, wanted: &[(Record, Vec<u32>)]) -> Result<()> {
+    fn write_batch(&mut self, batch: &[PendingScan]) -> Result<()> {
         crate::interrupt::check()?;
         let previews = self.previews;
-        let make_all = |(scan, pages): &(Record, Vec<u32>)| -> Vec<RenderedPage> {
-            previews
-                .for_scan(scan)
-                .iter()
-                .flat_map(|pictures| pages.iter().map(|page| make(pictures, *page)))
-                .collect()
-        };
-        for ((scan, pages), made) in wanted
-            .iter()
-            .zip(wanted.par_iter().map(make_all).collect::<Vec<_>>())
-        {
-            for (&page, RenderedPage(jpegs, fault)) in pages.iter().zip(made) {
-                // With no tag, a stand-in is tried again next time.
-                let tag = if fault.is_none() {
-                    tag(scan)
-                } else {
-                    String::new()
-                };
-                fault.into_iter().for_each(|fault| self.report.warn(fault));
-                let sizes = jpegs
-                    .each_ref()
-                    .map(|jpeg| image_size_of(jpeg).unwrap_or_default());
-                for (name, size) in files(scan.uuid, page, &sizes) {
-                    let twin = Some(size.path(scan.uuid, page)).filter(|twin| *twin != name);
-                    self.folder.write_tagged_file(
-                        &name,
-                        &tag,
-                        &jpegs[size as usize],
-                        twin.as_deref(),
-                    )?;
-                }
-                self.describe(scan.uuid, page, &sizes)?;
+        let rendered_scans: Vec<Vec<RenderedPage>> = batch
+            .par_iter()
+            .map(|pending| render_scan(previews, pending))
+            .collect();
+        for (pending, rendered_pages) in batch.iter().zip(rendered_scans) {
+            for (&page, rendered) in pending.pages.iter().zip(rendered_pages) {
+                self.write_page(&pending.scan, page, rendered)?;
             }
         }
         Ok(())
     }
 
-    fn describe(&mut self, scan: Uuid, page: u32, sizes: &[PixelDimensions; 3]) -> Result<()> {
+    fn write_page(&mut self, scan: &Record, page: u32, rendered: RenderedPage) -> Result<()> {
+        let tag = if let Some(problem) = rendered.problem {
+            self.report.warn(problem);
+            // Without a tag, the substitutes are rendered again next time.
+            String::new()
+        } else {
+            content_tag(scan)
+        };
+        let jpegs = rendered.jpegs;
+        let sizes = jpegs
+            .each_ref()
+            .map(|jpeg| image_size_of(jpeg).unwrap_or_default());
+        for (name, size) in page_files(scan.uuid, page, &sizes) {
+            let preview = size.path(scan.uuid, page);
+            let same_as = if name == preview {
+                None
+            } else {
+                Some(preview.as_str())
+            };
+            self.folder
+                .write_tagged_file(&name, &tag, &jpegs[size as usize], same_as)?;
+        }
+        self.write_image_info(scan.uuid, page, &sizes)
+    }
+
+    /// Writes a page's `info.json`, and records its dimensions for the manifests.
+    fn write_image_info(
+        &mut self,
+        scan: Uuid,
+        page: u32,
+        sizes: &[PixelDimensions; 3],
+    ) -> Result<()> {
         let service = service_path(scan, page);
         self.picture_sizes.insert((scan, page), sizes[2]);
-        let information = image_info_json(&self.site.absolute_url(&service), sizes);
-        self.folder.write_file(
-            &format!("{service}/info.json"),
-            information.to_string().as_bytes(),
-        )
+        let info = image_info_json(&self.site.absolute_url(&service), sizes);
+        self.folder
+            .write_file(&format!("{service}/info.json"), info.to_string().as_bytes())
     }
 }
 
-/// A picture that cannot be made is stood in for by a smaller one, or by plain grey, so that no link is broken.
-fn make(pictures: &ScanPreviews, page: u32) -> RenderedPage {
-    let (mut jpegs, mut fault): ([Vec<u8>; 3], _) = Default::default();
-    for (at, size) in PreviewSize::ALL.into_iter().enumerate() {
-        let longest = size.max_side();
-        jpegs[at] = match pictures
-            .read_cached(page, longest)
-            .map_or_else(|| pictures.render(page, longest), Ok)
-        {
+/// Identifies the file content that a picture was made from.
+fn content_tag(scan: &Record) -> String {
+    short_digest(scan.file_content().map(|content| content.sha256.as_str()))
+}
+
+/// Returns the path and size of each JPEG of a page: first the previews, then their IIIF copies.
+fn page_files(scan: Uuid, page: u32, sizes: &[PixelDimensions; 3]) -> Vec<(String, PreviewSize)> {
+    let mut files = Vec::from(PreviewSize::ALL.map(|size| (size.path(scan, page), size)));
+    let service = service_path(scan, page);
+    for (name, size) in size_names(sizes) {
+        files.push((format!("{service}/full/{name}/0/default.jpg"), size));
+    }
+    files
+}
+
+fn render_scan(cache: &PreviewCache, pending: &PendingScan) -> Vec<RenderedPage> {
+    let Some(previews) = cache.for_scan(&pending.scan) else {
+        return Vec::new();
+    };
+    pending
+        .pages
+        .iter()
+        .map(|&page| render_page(&previews, page))
+        .collect()
+}
+
+/// A size that cannot be rendered is replaced by the next smaller one, or by a grey picture, so
+/// that no link is broken.
+fn render_page(previews: &ScanPreviews, page: u32) -> RenderedPage {
+    let mut jpegs: [Vec<u8>; 3] = Default::default();
+    let mut last_problem = None;
+    for (index, size) in PreviewSize::ALL.into_iter().enumerate() {
+        let result = match previews.read_cached(page, size.max_side()) {
+            Some(jpeg) => Ok(jpeg),
+            None => previews.render(page, size.max_side()),
+        };
+        jpegs[index] = match result {
             Ok(jpeg) => jpeg,
             Err(error) => {
-                let problem = error.into_problem();
-                fault = Some(Problem {
-                    message: format!(
-                        "{}, so the site has a poorer picture or none",
-                        problem.message
-                    ),
-                    ..problem
-                });
-                let grey = || {
-                    Picture {
-                        width: 400,
-                        height: 300,
-                        channels: 1,
-                        samples: vec![200; 400 * 300],
-                    }
-                    .encode_jpeg()
-                };
-                jpegs[..at]
-                    .last()
-                    .cloned()
-                    .unwrap_or_else(|| grey().unwrap_or_default())
+                let mut problem = error.into_problem();
+                problem
+                    .message
+                    .push_str(", so the site has a poorer picture or none");
+                last_problem = Some(problem);
+                jpegs[..index].last().cloned().unwrap_or_else(grey_jpeg)
             }
         };
     }
-    RenderedPage(jpegs, fault)
+    RenderedPage {
+        jpegs,
+        problem: last_problem,
+    }
+}
+
+fn grey_jpeg() -> Vec<u8> {
+    let picture = Picture {
+        width: 400,
+        height: 300,
+        channels: 1,
+        samples: vec![200; 400 * 300],
+    };
+    picture.encode_jpeg().unwrap_or_default()
 }

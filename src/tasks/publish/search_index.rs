@@ -1,4 +1,5 @@
-//! The index that `finder.js` searches. Words are in files by their first two letters, and cards by their record's number.
+//! Writes the index that `finder.js` searches in the browser. Words are split into files by their
+//! first two letters, and result cards by their record's key.
 
 use std::collections::BTreeMap;
 
@@ -17,70 +18,72 @@ use crate::pages::site::components::card_row;
 use crate::pages::site::search::CARDS_PER_FILE;
 use crate::views::types::{Card, RecordView};
 
-/// Each is prime, or letters would fall unevenly. A site takes the first that keeps its files small.
-const SHARDS: [usize; 4] = [1, 13, 127, 1021];
-const ENTRIES_IN_A_SHARD: usize = 4000;
+/// The possible numbers of word files. Those above 1 are prime, so that letters spread evenly. A
+/// site uses the first that keeps its files small.
+const SHARD_COUNTS: [usize; 4] = [1, 13, 127, 1021];
+const POSTINGS_PER_SHARD: usize = 4000;
 
 #[derive(Default)]
 pub struct SearchIndexWriter {
-    /// By word: twice each record's key, and one more if the word is in its title.
+    /// The postings of each word. A posting is twice a record's key, plus one if the word is in the
+    /// record's title.
     postings: HashMap<Box<str>, Vec<u32>>,
-    /// Those of the file that is being filled.
+    /// The HTML of the cards for the current card file, by record key.
     pending_cards: BTreeMap<i64, String>,
 }
 
-fn put_part(folder: &mut SiteFolder, name: &str, part: &impl Serialize) -> Result<()> {
-    folder.write_file(
-        &format!("search/{name}.js"),
-        format!("indexPart(\"{name}\", {});\n", serde_json::json!(part)).as_bytes(),
-    )
+fn write_index_file(folder: &mut SiteFolder, name: &str, part: &impl Serialize) -> Result<()> {
+    let script = format!("indexPart(\"{name}\", {});\n", serde_json::json!(part));
+    folder.write_file(&format!("search/{name}.js"), script.as_bytes())
 }
 
 impl SearchIndexWriter {
-    /// Records must come in the order of their keys. An Image's words find what it shows.
+    /// Records must be added in key order. An Image's words are indexed under the record that it
+    /// shows.
     pub fn add_record(
         &mut self,
         folder: &mut SiteFolder,
         site: &Site,
-        RecordView { entry, card, .. }: &RecordView,
+        view: &RecordView,
     ) -> Result<()> {
+        let RecordView { entry, card, .. } = view;
         let key = entry.record.image_of().unwrap_or(entry.key);
         let mut words = String::new();
-        for shown in entry
-            .shown_values
-            .iter()
-            .filter(|shown| shown.origin == ValueOrigin::Own)
-        {
-            let parts = Part::ALL
-                .into_iter()
-                .filter_map(|part| shown.value.part(part));
-            let labels = shown
-                .term
-                .iter()
-                .flat_map(|term| term.labels())
-                .map(String::as_str);
-            parts
-                .chain(labels)
-                .chain([&*shown.value.text])
-                .for_each(|text| push_folded_words(&mut words, text));
+        for shown in &entry.shown_values {
+            if shown.origin != ValueOrigin::Own {
+                continue;
+            }
+            for part in Part::ALL {
+                if let Some(text) = shown.value.part(part) {
+                    push_folded_words(&mut words, text);
+                }
+            }
+            if let Some(term) = &shown.term {
+                for label in term.labels() {
+                    push_folded_words(&mut words, label);
+                }
+            }
+            push_folded_words(&mut words, &shown.value.text);
         }
-        [&card.id, &card.place]
-            .into_iter()
-            .for_each(|text| push_folded_words(&mut words, text));
-        self.note(&words, key, false);
+        push_folded_words(&mut words, &card.id);
+        push_folded_words(&mut words, &card.place);
+        self.add_words(&words, key, false);
         if card.kind != Kind::Image {
-            self.note(&fold_for_search(&card.title), key, true);
+            self.add_words(&fold_for_search(&card.title), key, true);
             self.add_card(folder, site, key, card)?;
         }
         Ok(())
     }
 
-    fn note(&mut self, words: &str, key: RecordKey, is_title: bool) {
+    fn add_words(&mut self, words: &str, key: RecordKey, is_title: bool) {
+        let posting = key.0 as u32 * 2 + u32::from(is_title);
         for word in words.split(' ').filter(|word| !word.is_empty()) {
-            let entry = key.0 as u32 * 2 + u32::from(is_title);
-            match self.postings.get_mut(word) {
-                Some(entries) => entries.extend((entries.last() != Some(&entry)).then_some(entry)),
-                None => _ = self.postings.insert(word.into(), vec![entry]),
+            if let Some(postings) = self.postings.get_mut(word) {
+                if postings.last() != Some(&posting) {
+                    postings.push(posting);
+                }
+            } else {
+                self.postings.insert(word.into(), vec![posting]);
             }
         }
     }
@@ -92,46 +95,44 @@ impl SearchIndexWriter {
         key: RecordKey,
         card: &Card,
     ) -> Result<()> {
-        if self
-            .pending_cards
-            .keys()
-            .next()
-            .is_some_and(|first| first / CARDS_PER_FILE != key.0 / CARDS_PER_FILE)
+        if let Some(first) = self.pending_cards.keys().next()
+            && first / CARDS_PER_FILE != key.0 / CARDS_PER_FILE
         {
-            self.put_cards(folder)?;
+            self.flush_cards(folder)?;
         }
         self.pending_cards
             .insert(key.0, html! { li { (card_row(site, card)) } }.into_string());
         Ok(())
     }
 
-    fn put_cards(&mut self, folder: &mut SiteFolder) -> Result<()> {
+    fn flush_cards(&mut self, folder: &mut SiteFolder) -> Result<()> {
         let cards = std::mem::take(&mut self.pending_cards);
-        cards.keys().take(1).try_for_each(|first| {
-            put_part(folder, &format!("cards-{}", first / CARDS_PER_FILE), &cards)
-        })
+        let Some(first) = cards.keys().next() else {
+            return Ok(());
+        };
+        write_index_file(folder, &format!("cards-{}", first / CARDS_PER_FILE), &cards)
     }
 
-    /// Returns the number of files of words.
+    /// Writes the remaining cards and all the words. Returns the number of word files.
     pub fn finish(mut self, folder: &mut SiteFolder) -> Result<usize> {
-        self.put_cards(folder)?;
-        let entries: usize = self.postings.values().map(Vec::len).sum();
-        let count = SHARDS
+        self.flush_cards(folder)?;
+        let total: usize = self.postings.values().map(Vec::len).sum();
+        let count = SHARD_COUNTS
             .into_iter()
-            .find(|count| entries <= count * ENTRIES_IN_A_SHARD)
-            .unwrap_or(SHARDS[3]);
+            .find(|count| total <= count * POSTINGS_PER_SHARD)
+            .unwrap_or(SHARD_COUNTS[3]);
         let mut shards = vec![BTreeMap::new(); count];
-        for (word, mut entries) in self.postings {
-            let letter = |at| word.chars().nth(at).map_or(0, |letter| letter as usize);
-            entries.sort_unstable_by_key(|entry| (entry / 2, entry % 2 == 0));
-            entries.dedup_by_key(|entry| *entry / 2);
-            let at = (letter(0) * 131 + letter(1)) % count;
-            shards[at].insert(word, entries);
+        for (word, mut postings) in self.postings {
+            // Keep one posting for each record, preferring the one for its title.
+            postings.sort_unstable_by_key(|posting| (posting / 2, posting % 2 == 0));
+            postings.dedup_by_key(|posting| *posting / 2);
+            let letter = |index| word.chars().nth(index).map_or(0, |letter| letter as usize);
+            let shard = (letter(0) * 131 + letter(1)) % count;
+            shards[shard].insert(word, postings);
         }
-        shards
-            .iter()
-            .enumerate()
-            .try_for_each(|(at, shard)| put_part(folder, &format!("words-{at}"), shard))?;
+        for (index, shard) in shards.iter().enumerate() {
+            write_index_file(folder, &format!("words-{index}"), shard)?;
+        }
         Ok(count)
     }
 }

@@ -1,4 +1,5 @@
-//! The site's folder. A list in it names the files that are ours, and no other is ever changed or removed.
+//! Writes files into the site's folder. A list in the folder names the files that publishing made,
+//! and no other file is ever changed or removed.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
@@ -9,20 +10,19 @@ use foldhash::HashMap;
 use serde::Serialize;
 
 use crate::atomic_file;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::text::quoted;
 
-/// A line for each file: its path, a tab, and for a picture a tag of what it was made from.
-/// A file is listed before it is written, so a run that is broken off leaves none unlisted.
-const LIST: &str = ".vracat-site";
-const HEADING: &str =
+/// The list has a line for each file: its path, a tab, and for a picture a tag for its source.
+/// A file is listed before it is written, so an interrupted run leaves no file unlisted.
+const LIST_NAME: &str = ".vracat-site";
+const LIST_HEADING: &str =
     "# The files that `vracat publish` made here. Keep this list, or it cannot publish here again.";
 
-/// What a file manager leaves in any folder that it has shown.
-const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
+/// Files that a file manager leaves in any folder that it has shown.
+const IGNORED_FILES: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
-/// In files.
+/// How many files a run wrote, left unchanged and removed.
 #[derive(Default, Serialize)]
 pub struct SiteFileCounts {
     pub written: u64,
@@ -33,6 +33,7 @@ pub struct SiteFileCounts {
 #[derive(Default)]
 struct SiteFileEntry {
     tag: Box<str>,
+    /// Whether this run has written or kept the file.
     is_current: bool,
 }
 
@@ -45,109 +46,92 @@ pub struct SiteFolder {
 }
 
 pub fn is_site_folder(folder: &Path) -> bool {
-    folder.join(LIST).is_file()
+    folder.join(LIST_NAME).is_file()
 }
 
-fn not_ours(path: &Path, message: &str, hint: &str) -> Error {
+fn not_a_site_error(path: &Path, message: &str, hint: &str) -> Error {
     Problem::new(ProblemKind::NotASite, message)
         .in_file(path)
         .hint(hint)
         .into()
 }
 
-/// A list that someone has altered must not lead out of the folder.
-fn is_inside(path: &str) -> bool {
-    let is_plain = |step: &str| {
-        step.bytes()
+/// Whether a path from the list stays inside the folder. Someone may have edited the list.
+fn is_safe_path(path: &str) -> bool {
+    let is_plain = |segment: &str| {
+        segment
+            .bytes()
             .all(|b| b.is_ascii_alphanumeric() || b"-_.,".contains(&b))
     };
     path.split('/')
-        .all(|step| !step.is_empty() && !step.starts_with('.') && is_plain(step))
+        .all(|segment| !segment.is_empty() && !segment.starts_with('.') && is_plain(segment))
 }
 
 impl SiteFolder {
-    pub fn open(top: &Path, is_dry_run: bool) -> Result<Self> {
-        let (path, mut files) = (top.join(LIST), HashMap::default());
-        let lines = fs::read(&path).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        if lines.is_err() && top.exists() {
-            let is_litter =
-                |entry: &fs::DirEntry| LITTER.iter().any(|name| entry.file_name() == *name);
-            let mut entries = top
-                .read_dir()
-                .map_err(|cause| Error::reading(top, &cause))?
-                .flatten();
-            if let Some(other) = entries.find(|entry| !is_litter(entry)) {
-                let name = quoted(&other.file_name().to_string_lossy());
-                let message = format!(
-                    "this folder holds {name}, and is not a site that vracat made; it was left untouched"
-                );
-                return Err(not_ours(
-                    top,
-                    &message,
-                    "name a new folder, or an empty one",
-                ));
+    pub fn open(root: &Path, is_dry_run: bool) -> Result<Self> {
+        let list_path = root.join(LIST_NAME);
+        let mut files = HashMap::default();
+        if let Ok(bytes) = fs::read(&list_path) {
+            for line in String::from_utf8_lossy(&bytes).lines() {
+                if let Some((name, tag)) = line.split_once('\t')
+                    && is_safe_path(name)
+                {
+                    let entry = SiteFileEntry {
+                        tag: tag.into(),
+                        is_current: false,
+                    };
+                    files.insert(name.into(), entry);
+                }
             }
+        } else if root.exists() {
+            ensure_empty(root)?;
         }
-        let listed = lines
-            .iter()
-            .flat_map(|text| text.lines())
-            .filter_map(|line| line.split_once('\t'));
-        for (name, tag) in listed.filter(|(name, _)| is_inside(name)) {
-            files.insert(
-                name.into(),
-                SiteFileEntry {
-                    tag: tag.into(),
-                    is_current: false,
-                },
-            );
-        }
-        let open = || {
-            fs::create_dir_all(top)?;
-            let mut list = File::options().append(true).create(true).open(&path)?;
-            // This also ends a line that was cut short.
-            writeln!(list, "\n{HEADING}").map(|()| list)
+        let list_file = if is_dry_run {
+            None
+        } else {
+            Some(open_list(root).map_err(|cause| Error::writing(&list_path, &cause))?)
         };
-        let list = (!is_dry_run)
-            .then(open)
-            .transpose()
-            .map_err(|cause| Error::writing(&path, &cause))?;
         Ok(Self {
-            root: top.to_owned(),
+            root: root.to_owned(),
             files,
-            list_file: list,
+            list_file,
             counts: SiteFileCounts::default(),
         })
     }
 
-    /// Writes a file, unless it holds just this already.
+    /// Writes a file, unless it already has this content.
     pub fn write_file(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
         self.write_tagged_file(name, "", bytes, None)
     }
 
-    /// `twin` is a file of the site that has the same bytes, and can share its room on the disk.
+    /// Writes a file and records its tag. `same_as` names a file of the site with the same content,
+    /// to which this one is hard-linked if possible.
     pub fn write_tagged_file(
         &mut self,
         name: &str,
         tag: &str,
         bytes: &[u8],
-        twin: Option<&str>,
+        same_as: Option<&str>,
     ) -> Result<()> {
-        let (path, is_listed) = (self.root.join(name), self.files.contains_key(name));
+        let path = self.root.join(name);
+        let is_listed = self.files.contains_key(name);
         if !is_listed && path.symlink_metadata().is_ok() {
-            return Err(not_ours(
+            return Err(not_a_site_error(
                 &path,
                 "the site needs this name, but the file is not its own",
                 "move the file away",
             ));
         }
-        if is_listed && fs::read(&path).is_ok_and(|held| held == bytes) {
+        if is_listed && fs::read(&path).is_ok_and(|existing| existing == bytes) {
             self.counts.unchanged += 1;
         } else {
             self.counts.written += 1;
-            self.write(name, is_listed, bytes, twin)
+            self.write(name, is_listed, bytes, same_as)
                 .map_err(|cause| Error::writing(&path, &cause))?;
         }
-        if let Some(list) = self.list_file.as_mut().filter(|_| !tag.is_empty()) {
+        if !tag.is_empty()
+            && let Some(list) = &mut self.list_file
+        {
             list.write_all(format!("{name}\t{tag}\n").as_bytes())
                 .map_err(|cause| Error::writing(&path, &cause))?;
         }
@@ -166,39 +150,41 @@ impl SiteFolder {
         name: &str,
         is_listed: bool,
         bytes: &[u8],
-        twin: Option<&str>,
+        same_as: Option<&str>,
     ) -> io::Result<()> {
         let Some(list) = &mut self.list_file else {
             return Ok(());
         };
         let path = self.root.join(name);
         list.write_all(format!("{name}\t\n").as_bytes())?;
-        // To write over it would change its twins too.
-        if is_listed { remove(&path) } else { Ok(()) }?;
-        fs::create_dir_all(path.parent().unwrap_or(&self.root))?;
-        match twin.map(|twin| fs::hard_link(self.root.join(twin), &path)) {
-            Some(Ok(())) => Ok(()),
-            _ => File::create_new(&path)?.write_all(bytes),
+        // Overwriting the file in place would also change its hard links.
+        if is_listed {
+            remove_if_present(&path)?;
         }
+        fs::create_dir_all(path.parent().unwrap_or(&self.root))?;
+        if let Some(original) = same_as
+            && fs::hard_link(self.root.join(original), &path).is_ok()
+        {
+            return Ok(());
+        }
+        File::create_new(&path)?.write_all(bytes)
     }
 
+    /// Whether the file exists and is listed with this tag.
     pub fn has_tagged_file(&self, name: &str, tag: &str) -> bool {
-        self.files
-            .get(name)
-            .is_some_and(|listed| *listed.tag == *tag)
+        self.files.get(name).is_some_and(|entry| *entry.tag == *tag)
             && self.root.join(name).is_file()
     }
 
-    /// Leaves a file that it [has](Folder::has) as it is.
+    /// Keeps an existing file that passed [`Self::has_tagged_file`].
     pub fn keep_file(&mut self, name: &str) {
-        self.files
-            .get_mut(name)
-            .into_iter()
-            .for_each(|listed| listed.is_current = true);
+        if let Some(entry) = self.files.get_mut(name) {
+            entry.is_current = true;
+        }
         self.counts.unchanged += 1;
     }
 
-    /// Enough of a picture to hold its headers.
+    /// Returns enough of a picture to read its dimensions, or nothing if it cannot be read.
     pub fn read_header(&self, name: &str) -> Vec<u8> {
         let mut bytes = Vec::new();
         let _ = File::open(self.root.join(name))
@@ -206,33 +192,32 @@ impl SiteFolder {
         bytes
     }
 
-    /// Removes what this run has not put or kept.
+    /// Removes the files that this run has neither written nor kept, and rewrites the list.
     pub fn finish(mut self) -> Result<SiteFileCounts> {
-        let unwanted = self
+        let stale = self
             .files
             .iter()
-            .filter(|(_, listed)| !listed.is_current)
-            .map(|(name, _)| Path::new(&**name));
-        self.counts.removed = unwanted.clone().count() as u64;
+            .filter(|(_, entry)| !entry.is_current)
+            .map(|(name, _)| Path::new(name.as_ref()));
+        self.counts.removed = stale.clone().count() as u64;
         if self.list_file.take().is_none() {
             return Ok(self.counts);
         }
         let mut folders = BTreeSet::new();
-        for name in unwanted {
+        for name in stale {
             let path = self.root.join(name);
-            remove(&path).map_err(|cause| Error::writing(&path, &cause))?;
+            remove_if_present(&path).map_err(|cause| Error::writing(&path, &cause))?;
             folders.extend(
                 name.ancestors()
                     .skip(1)
                     .filter(|folder| *folder != Path::new("")),
             );
         }
-        // Only an empty one can be removed.
-        folders
-            .into_iter()
-            .rev()
-            .for_each(|folder| _ = fs::remove_dir(self.root.join(folder)));
-        let list = self.root.join(LIST);
+        // Deepest first. Removing a folder that still holds files fails, which is intended.
+        for folder in folders.into_iter().rev() {
+            let _ = fs::remove_dir(self.root.join(folder));
+        }
+        let list = self.root.join(LIST_NAME);
         atomic_file::write(&list, |file| {
             self.write_list(file)
                 .map_err(|cause| Error::writing(&list, &cause))
@@ -241,27 +226,58 @@ impl SiteFolder {
     }
 
     fn write_list(&self, file: &File) -> io::Result<()> {
-        let mut wanted: Vec<_> = self
+        let mut current: Vec<_> = self
             .files
             .iter()
-            .filter(|(_, listed)| listed.is_current)
+            .filter(|(_, entry)| entry.is_current)
             .collect();
-        wanted.sort_unstable_by_key(|(name, _)| *name);
+        current.sort_unstable_by_key(|(name, _)| *name);
         let mut out = BufWriter::new(file);
-        writeln!(out, "{HEADING}")?;
-        wanted
-            .into_iter()
-            .try_for_each(|(name, listed)| writeln!(out, "{name}\t{}", listed.tag))?;
+        writeln!(out, "{LIST_HEADING}")?;
+        for (name, entry) in current {
+            writeln!(out, "{name}\t{}", entry.tag)?;
+        }
         out.into_inner()?.sync_all()
     }
 }
 
-fn remove(path: &Path) -> io::Result<()> {
-    fs::remove_file(path).or_else(|cause| {
-        if cause.kind() == io::ErrorKind::NotFound {
-            Ok(())
-        } else {
-            Err(cause)
+/// Refuses a folder that holds anything but [`IGNORED_FILES`].
+fn ensure_empty(root: &Path) -> Result<()> {
+    let entries = root
+        .read_dir()
+        .map_err(|cause| Error::reading(root, &cause))?;
+    for entry in entries.flatten() {
+        let name = entry.file_name();
+        if !IGNORED_FILES.iter().any(|ignored| name == *ignored) {
+            let message = format!(
+                "this folder holds {}, and is not a site that vracat made; it was left untouched",
+                quoted(&name.to_string_lossy())
+            );
+            return Err(not_a_site_error(
+                root,
+                &message,
+                "name a new folder, or an empty one",
+            ));
         }
-    })
+    }
+    Ok(())
+}
+
+/// Opens the list for appending, creating it and the folder if necessary.
+fn open_list(root: &Path) -> io::Result<File> {
+    fs::create_dir_all(root)?;
+    let mut list = File::options()
+        .append(true)
+        .create(true)
+        .open(root.join(LIST_NAME))?;
+    // The leading newline ends any line that an interrupted run left incomplete.
+    writeln!(list, "\n{LIST_HEADING}")?;
+    Ok(list)
+}
+
+fn remove_if_present(path: &Path) -> io::Result<()> {
+    match fs::remove_file(path) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(()),
+        result => result,
+    }
 }

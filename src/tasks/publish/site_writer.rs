@@ -1,4 +1,4 @@
-//! Writes the site's pages, from the same views that the server draws.
+//! Writes the site's pages, from the same views that the server renders.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,9 +7,9 @@ use maud::Markup;
 use super::pictures::PictureSizes;
 use super::search_index::SearchIndexWriter;
 use super::site_folder::SiteFolder;
+use super::sitemap;
 use crate::error::Result;
 use crate::formats::iiif::{collection_path, manifest_path};
-use crate::formats::xml::{self, XmlElement};
 use crate::model::container::ContainerKey;
 use crate::model::exhibit::slug;
 use crate::model::record::{Kind, RecordKey};
@@ -25,9 +25,6 @@ use crate::views::profile::ActiveProfile;
 use crate::views::types::{FieldHeading, RecordView, ScanPage};
 use crate::views::{self, browse, exhibits};
 
-/// The protocol's own limit.
-const ADDRESSES_IN_A_SITEMAP: usize = 50_000;
-
 pub struct SiteWriter<'a> {
     pub reader: &'a PublicReader<'a>,
     pub active_profile: &'a ActiveProfile,
@@ -35,110 +32,108 @@ pub struct SiteWriter<'a> {
     pub site: Site,
     pub folder: &'a mut SiteFolder,
     pub picture_sizes: PictureSizes,
-    /// The path of each page, or of the first of several.
+    /// The paths for the sitemap. A paginated list has only its first page here.
     pub written_paths: Vec<String>,
 }
 
-/// What the records' pages link to.
+/// The containers and subjects that record pages link to, each of which needs a page.
 #[derive(Default)]
 struct PageLinks {
     containers: BTreeSet<ContainerKey>,
-    /// By slug.
+    /// Each subject with its records, by slug.
     subjects: BTreeMap<String, (FieldHeading, Vec<RecordKey>)>,
 }
 
 impl SiteWriter<'_> {
-    /// Returns how many records there were.
+    /// Writes everything but the pictures, and returns the number of records.
     pub fn write_all(mut self, progress: &dyn Progress) -> Result<u64> {
-        let (reader, mut linked, mut finder) = (
-            self.reader,
-            PageLinks::default(),
-            SearchIndexWriter::default(),
-        );
-        let (keys, searching) = (
-            reader.select_sorted(&Selection::default(), SearchOrder::Created, usize::MAX)?,
-            self.at("search"),
-        );
+        let reader = self.reader;
+        let mut links = PageLinks::default();
+        let mut search_index = SearchIndexWriter::default();
+        // The cards in the index appear on the search page, so their links are relative to it.
+        let search_site = Site {
+            relative_root: Some(path_to_root("search")),
+            ..self.site.clone()
+        };
+        let keys = reader.select_sorted(&Selection::default(), SearchOrder::Created, usize::MAX)?;
         progress.start_stage("Writing pages", keys.len() as u64);
         for &key in &keys {
-            let view = self.record(key)?;
-            finder.add_record(self.folder, &searching, &view)?;
-            linked.note(reader, &view)?;
+            let view = self.write_record(key)?;
+            search_index.add_record(self.folder, &search_site, &view)?;
+            links.add_record(reader, &view)?;
             progress.advance(1);
         }
         progress.start_stage("Writing lists", 0);
-        linked
-            .containers
-            .into_iter()
-            .try_for_each(|key| self.container(key))?;
-        let mut subjects: Vec<_> = linked.subjects.into_values().collect();
+        for key in links.containers {
+            self.write_container(key)?;
+        }
+        let mut subjects: Vec<_> = links.subjects.into_values().collect();
         subjects.sort_by_cached_key(|(heading, _)| natural_sort_key(&label_key(&heading.text)));
-        self.headings("Subjects", "subjects", &subjects)?;
-        self.headings("Decades", "decades", &decades(reader)?)?;
-        self.exhibits()?;
-        let shards = finder.finish(self.folder)?;
-        self.page("search", 1, |site| {
+        self.write_headings("Subjects", "subjects", &subjects)?;
+        self.write_headings("Decades", "decades", &decades(reader)?)?;
+        self.write_exhibits()?;
+        let shards = search_index.finish(self.folder)?;
+        self.write_page("search", 1, |site| {
             Ok(pages::search::static_search_page(site, shards))
         })?;
-        self.page("browse", 1, |site| {
+        self.write_page("browse", 1, |site| {
             Ok(pages::browse::arrangement_page(
                 site,
                 &browse::collection_outline(reader, None)?,
             ))
         })?;
-        self.page("", 1, |site| {
+        self.write_page("", 1, |site| {
             Ok(pages::browse::home_page(site, &browse::home_view(reader)?))
         })?;
         for asset in &pages::assets::SITE_ASSETS {
             self.folder
                 .write_file(&format!("assets/{}", asset.name), asset.text.as_bytes())?;
         }
-        self.sitemap().map(|()| keys.len() as u64)
+        sitemap::write(self.folder, &self.site, &self.written_paths)?;
+        Ok(keys.len() as u64)
     }
 
-    fn at(&self, path: &str) -> Site {
-        Site {
-            relative_root: Some(way_up(path)),
-            ..self.site.clone()
-        }
-    }
-
-    fn page(
+    fn write_page(
         &mut self,
         path: &str,
         number: usize,
-        draw: impl FnOnce(&Site) -> Result<HtmlPage>,
+        render: impl FnOnce(&Site) -> Result<HtmlPage>,
     ) -> Result<()> {
-        self.site.relative_root = Some(way_up(path));
-        self.written_paths
-            .extend((number == 1).then(|| path.to_owned()));
-        let html = self.site.render_page(draw(&self.site)?, Markup::default());
+        self.site.relative_root = Some(path_to_root(path));
+        if number == 1 {
+            self.written_paths.push(path.to_owned());
+        }
+        let html = self
+            .site
+            .render_page(render(&self.site)?, Markup::default());
         self.folder
             .write_file(&Site::static_file_path(path, number), html.0.as_bytes())
     }
 
-    /// `draw` also says how many pages there are.
-    fn pages(
+    /// Writes every page of a paginated list. `render` returns the page with the given number, and
+    /// the total number of pages.
+    fn write_pages(
         &mut self,
         path: &str,
-        mut draw: impl FnMut(&Site, usize) -> Result<(HtmlPage, usize)>,
+        mut render: impl FnMut(&Site, usize) -> Result<(HtmlPage, usize)>,
     ) -> Result<()> {
-        let (mut number, mut count) = (0, 1);
+        let mut number = 0;
+        let mut count = 1;
         while number < count {
             number += 1;
-            self.page(path, number, |site| {
-                let (page, all) = draw(site, number)?;
-                count = all;
+            self.write_page(path, number, |site| {
+                let (page, page_count) = render(site, number)?;
+                count = page_count;
                 Ok(page)
             })?;
         }
         Ok(())
     }
 
-    fn record(&mut self, key: RecordKey) -> Result<RecordView> {
+    fn write_record(&mut self, key: RecordKey) -> Result<RecordView> {
         let reader = self.reader;
         let mut view = views::record::record_view(reader, self.active_profile, key, 1)?;
-        let (uuid, path) = (view.card.uuid, format!("records/{}", view.card.uuid));
+        let path = format!("records/{}", view.card.uuid);
         let count = view
             .contents
             .as_ref()
@@ -149,55 +144,52 @@ impl SiteWriter<'_> {
             Vec::new()
         };
         let links = download_links(&view.entry.record);
-        self.pages(&path, |site, number| {
-            if let Some(contents) = view.contents.as_mut().filter(|_| number > 1) {
+        self.write_pages(&path, |site, number| {
+            if number > 1
+                && let Some(contents) = &mut view.contents
+            {
                 contents.items = page_of_cards(reader, &items, number)?;
             }
-            Ok((
-                pages::record::record_page(
-                    site,
-                    &view,
-                    &links,
-                    Markup::default(),
-                    Markup::default(),
-                ),
-                count,
-            ))
+            let page = pages::record::record_page(
+                site,
+                &view,
+                &links,
+                Markup::default(),
+                Markup::default(),
+            );
+            Ok((page, count))
         })?;
         let context = ExportContext::new(reader, self.active_profile, &self.paths);
         for (_, download) in downloads_of(&view.entry.record) {
-            self.folder.write_file(
-                &format!("{path}/{}", download.file_name),
-                &download.bytes(&context, key)?,
-            )?;
+            let name = format!("{path}/{}", download.file_name);
+            self.folder
+                .write_file(&name, &download.bytes(&context, key)?)?;
         }
-        if view.card.kind != Kind::Image && !view.scan_pages.is_empty() {
-            let measure = |leaf: &ScanPage| {
-                Ok(self
-                    .picture_sizes
-                    .get(&(leaf.scan, leaf.page))
-                    .copied()
-                    .unwrap_or((1, 1)))
-            };
-            self.folder.write_file(
-                &manifest_path(uuid),
-                iiif::build_manifest(&self.site, &view, measure)?
-                    .to_string()
-                    .as_bytes(),
-            )?;
-        }
-        if view.card.kind == Kind::Collection {
-            self.folder.write_file(
-                &collection_path(uuid),
-                iiif::build_collection(reader, &self.site, &view)?
-                    .to_string()
-                    .as_bytes(),
-            )?;
-        }
+        self.write_iiif(&view)?;
         Ok(view)
     }
 
-    fn container(&mut self, key: ContainerKey) -> Result<()> {
+    /// Writes a record's IIIF manifest if it has scans, and its IIIF collection if it is one.
+    fn write_iiif(&mut self, view: &RecordView) -> Result<()> {
+        let uuid = view.card.uuid;
+        if view.card.kind != Kind::Image && !view.scan_pages.is_empty() {
+            let measure = |page: &ScanPage| {
+                let size = self.picture_sizes.get(&(page.scan, page.page));
+                Ok(size.copied().unwrap_or((1, 1)))
+            };
+            let manifest = iiif::build_manifest(&self.site, view, measure)?;
+            self.folder
+                .write_file(&manifest_path(uuid), manifest.to_string().as_bytes())?;
+        }
+        if view.card.kind == Kind::Collection {
+            let collection = iiif::build_collection(self.reader, &self.site, view)?;
+            self.folder
+                .write_file(&collection_path(uuid), collection.to_string().as_bytes())?;
+        }
+        Ok(())
+    }
+
+    fn write_container(&mut self, key: ContainerKey) -> Result<()> {
         let reader = self.reader;
         let Some(mut view) = browse::container_view(reader, key, 1)? else {
             return Ok(());
@@ -207,7 +199,7 @@ impl SiteWriter<'_> {
         } else {
             Vec::new()
         };
-        self.pages(&format!("containers/{}", key.0), |site, number| {
+        self.write_pages(&format!("containers/{}", key.0), |site, number| {
             if number > 1 {
                 view.contents.items = page_of_cards(reader, &items, number)?;
             }
@@ -218,35 +210,34 @@ impl SiteWriter<'_> {
         })
     }
 
-    fn headings(
+    /// Writes the list of records for each heading, and the index of the headings.
+    fn write_headings(
         &mut self,
         title: &str,
         section: &'static str,
-        all: &[(FieldHeading, Vec<RecordKey>)],
+        headings: &[(FieldHeading, Vec<RecordKey>)],
     ) -> Result<()> {
         let reader = self.reader;
-        for (FieldHeading { text, .. }, keys) in all {
+        for (FieldHeading { text, .. }, keys) in headings {
             let path = format!("{section}/{}", slug(text));
-            self.pages(&path, |site, number| {
+            self.write_pages(&path, |site, number| {
                 let cards = page_of_cards(reader, keys, number)?;
-                Ok((
-                    pages::browse::heading_records_page(
-                        site,
-                        text,
-                        section,
-                        &path,
-                        keys.len(),
-                        &cards,
-                    ),
-                    cards.page_count,
-                ))
+                let page = pages::browse::heading_records_page(
+                    site,
+                    text,
+                    section,
+                    &path,
+                    keys.len(),
+                    &cards,
+                );
+                Ok((page, cards.page_count))
             })?;
         }
-        let counted: Vec<_> = all
+        let counted: Vec<_> = headings
             .iter()
             .map(|(heading, keys)| (heading.clone(), keys.len() as u64))
             .collect();
-        self.pages(section, |site, number| {
+        self.write_pages(section, |site, number| {
             let headings = browse::page_of_headings(&counted, number)?;
             Ok((
                 pages::browse::heading_index_page(site, title, section, &headings),
@@ -255,131 +246,81 @@ impl SiteWriter<'_> {
         })
     }
 
-    fn exhibits(&mut self) -> Result<()> {
+    fn write_exhibits(&mut self) -> Result<()> {
         let reader = self.reader;
-        let posters = exhibits::exhibit_summaries(reader, usize::MAX)?;
-        for theme in posters.iter().map(|poster| &poster.theme) {
-            let (path, exhibit) = (
-                format!("exhibits/{}", slug(theme)),
-                self.site.settings.exhibit(theme),
-            );
-            let hung = exhibits::records_by_section(reader, theme, &exhibit)?;
-            self.pages(&path, |site, number| {
-                let view = exhibits::exhibit_view(reader, theme, &exhibit, &hung, Some(number))?;
+        let summaries = exhibits::exhibit_summaries(reader, usize::MAX)?;
+        for theme in summaries.iter().map(|summary| &summary.theme) {
+            let path = format!("exhibits/{}", slug(theme));
+            let exhibit = self.site.settings.exhibit(theme);
+            let records = exhibits::records_by_section(reader, theme, &exhibit)?;
+            self.write_pages(&path, |site, number| {
+                let view = exhibits::exhibit_view(reader, theme, &exhibit, &records, Some(number))?;
                 Ok((
                     pages::exhibits::exhibit_page(site, &view),
                     view.sections.page_count,
                 ))
             })?;
             let collection =
-                iiif::build_exhibit_collection(reader, &self.site, theme, &exhibit, &hung)?;
+                iiif::build_exhibit_collection(reader, &self.site, theme, &exhibit, &records)?;
             self.folder
                 .write_file(&collection_path(&path), collection.to_string().as_bytes())?;
         }
-        self.page("exhibits", 1, |site| {
-            Ok(pages::exhibits::exhibit_list_page(site, &posters))
+        self.write_page("exhibits", 1, |site| {
+            Ok(pages::exhibits::exhibit_list_page(site, &summaries))
         })
     }
-
-    fn sitemap(&mut self) -> Result<()> {
-        let list = |name: &str, each: &str, addresses: &mut dyn Iterator<Item = String>| {
-            let entry = |address: String| {
-                XmlElement::new(each).with_children([XmlElement::with_text("loc", &address)])
-            };
-            xml::serialize_document(
-                &XmlElement::new(name)
-                    .with_attribute("xmlns", "http://www.sitemaps.org/schemas/sitemap/0.9")
-                    .with_children(addresses.map(entry)),
-            )
-        };
-        let (site, parts) = (
-            &self.site,
-            self.written_paths.chunks(ADDRESSES_IN_A_SITEMAP),
-        );
-        let names: Vec<String> = match parts.len() {
-            1 => vec!["sitemap.xml".to_owned()],
-            count => (1..=count)
-                .map(|number| format!("sitemap-{number}.xml"))
-                .collect(),
-        };
-        for (name, paths) in names.iter().zip(parts) {
-            self.folder.write_file(
-                name,
-                &list(
-                    "urlset",
-                    "url",
-                    &mut paths.iter().map(|path| site.permalink(path)),
-                )?,
-            )?;
-        }
-        if names.len() > 1 {
-            self.folder.write_file(
-                "sitemap.xml",
-                &list(
-                    "sitemapindex",
-                    "sitemap",
-                    &mut names.iter().map(|name| site.absolute_url(name)),
-                )?,
-            )?;
-        }
-        Ok(())
-    }
 }
 
-fn way_up(path: &str) -> String {
-    "../".repeat(path.split('/').filter(|step| !step.is_empty()).count())
+/// Returns the relative URL of the site's root, from the page at `path`.
+fn path_to_root(path: &str) -> String {
+    "../".repeat(
+        path.split('/')
+            .filter(|segment| !segment.is_empty())
+            .count(),
+    )
 }
 
+/// Returns each decade with its records in date order.
 fn decades(reader: &PublicReader) -> Result<Vec<(FieldHeading, Vec<RecordKey>)>> {
-    let with_records = |(heading, _): (FieldHeading, u64)| {
-        let query = browse::selection_without_images()
-            .query
-            .and_query(views::search::facet_value_query(&heading, &mut Vec::new()));
-        Ok((
-            heading,
-            reader.select_sorted(
-                &Selection {
-                    query,
-                    ..Selection::default()
-                },
-                SearchOrder::Date,
-                usize::MAX,
-            )?,
-        ))
-    };
-    browse::heading_counts(reader, &Facet::Decade)?
-        .into_iter()
-        .map(with_records)
-        .collect()
+    let mut decades = Vec::new();
+    for (heading, _) in browse::heading_counts(reader, &Facet::Decade)? {
+        let in_decade = views::search::facet_value_query(&heading, &mut Vec::new());
+        let selection = Selection {
+            query: browse::selection_without_images()
+                .query
+                .and_query(in_decade),
+            ..Selection::default()
+        };
+        let keys = reader.select_sorted(&selection, SearchOrder::Date, usize::MAX)?;
+        decades.push((heading, keys));
+    }
+    Ok(decades)
 }
 
 impl PageLinks {
-    fn note(
-        &mut self,
-        reader: &PublicReader,
-        RecordView { entry, rows, .. }: &RecordView,
-    ) -> Result<()> {
-        let mut containers = entry.record.containers.clone();
-        while let Some(key) = containers.pop() {
-            containers.extend(if self.containers.insert(key) {
-                reader.container(key)?.parent
-            } else {
-                None
-            });
+    /// Adds a record's containers with their ancestors, and the subjects that it does not inherit.
+    fn add_record(&mut self, reader: &PublicReader, view: &RecordView) -> Result<()> {
+        let mut pending = view.entry.record.containers.clone();
+        while let Some(key) = pending.pop() {
+            if self.containers.insert(key)
+                && let Some(parent) = reader.container(key)?.parent
+            {
+                pending.push(parent);
+            }
         }
-        let own = rows
-            .iter()
-            .flat_map(|row| &row.values)
-            .filter(|said| said.inherited_from.is_none());
-        for heading in own
-            .filter_map(|said| said.heading.as_ref())
-            .filter(|heading| heading.field == "subject")
-        {
-            let (_, keys) = self
-                .subjects
-                .entry(slug(&heading.text))
-                .or_insert_with(|| (heading.clone(), Vec::new()));
-            keys.extend((keys.last() != Some(&entry.key)).then_some(entry.key));
+        for value in view.rows.iter().flat_map(|row| &row.values) {
+            if value.inherited_from.is_none()
+                && let Some(heading) = &value.heading
+                && heading.field == "subject"
+            {
+                let (_, keys) = self
+                    .subjects
+                    .entry(slug(&heading.text))
+                    .or_insert_with(|| (heading.clone(), Vec::new()));
+                if keys.last() != Some(&view.entry.key) {
+                    keys.push(view.entry.key);
+                }
+            }
         }
         Ok(())
     }
