@@ -1,26 +1,28 @@
-//! What a command that writes has to say: its counts, its errors and its warnings.
+//! The result of a command that writes: its counts, errors and warnings.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde::Serialize;
 
-use crate::error::Problem;
-use crate::error::ProblemKind;
+use crate::error::{Problem, ProblemKind};
 use crate::model::change::Change;
 use crate::model::draft::Origin;
 use crate::model::id::Id;
 use crate::model::text::{format_count, format_list, format_number};
 
-/// Errors beyond this are counted but not listed.
-const MOST_ERRORS: usize = 10_000;
-/// Warnings of one kind beyond these are summed up. Rows repeat a fault more than files do.
-const MOST_ROW_WARNINGS: usize = 3;
-const MOST_FILE_WARNINGS: usize = 200;
+/// Errors beyond this many are counted but not listed.
+const MAX_ERRORS: usize = 10_000;
+/// Similar warnings about rows beyond this many are summarized. Rows tend to repeat one mistake.
+const MAX_ROW_WARNINGS: usize = 3;
+/// Similar warnings about files beyond this many are summarized.
+const MAX_FILE_WARNINGS: usize = 200;
+/// The maximum number of rows that a summary of warnings names.
+const MAX_ROWS_IN_SUMMARY: usize = 8;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Report {
-    /// `None` if nothing was stored.
+    /// The number of the batch, or `None` if nothing was stored.
     pub batch: Option<i64>,
     pub rows: u64,
     pub created: u64,
@@ -32,18 +34,18 @@ pub struct Report {
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
     pub dry_run: bool,
-    /// What was done to each record, for a dry run or a command on a few.
+    /// The changes to each record, for a dry run or for a command that changes few records.
     pub changes: Vec<Change>,
-    /// The id of a record that the command stored, a scan for choice.
+    /// The id of one record that the command stored, preferably a scan.
     pub id: Option<Id>,
-    /// Where `--skip-bad` wrote the rows that it left out.
+    /// The files to which `--skip-bad` wrote the rows that it skipped.
     pub rejects: Vec<PathBuf>,
-    /// Whether errors kept everything from being stored.
+    /// Whether errors prevented anything from being stored.
     #[serde(skip)]
     pub refused: bool,
     #[serde(skip)]
     pub created_catalog: bool,
-    /// The rows that have an error, or that link to one that does.
+    /// The rows that have an error, or that link to a row that does.
     #[serde(skip)]
     pub bad_rows: BTreeSet<Origin>,
     #[serde(skip)]
@@ -52,20 +54,61 @@ pub struct Report {
     warning_groups: Vec<WarningGroup>,
 }
 
+/// The warnings that have the same kind and column.
 #[derive(Debug)]
 struct WarningGroup {
     first: Problem,
     count: usize,
+    /// The row numbers of the first few warnings that are not listed.
     unlisted_rows: Vec<String>,
 }
 
 impl WarningGroup {
-    fn most(&self) -> usize {
+    fn includes(&self, warning: &Problem) -> bool {
+        self.first.kind == warning.kind && self.first.column == warning.column
+    }
+
+    fn max_listed(&self) -> usize {
         if self.first.row.is_some() {
-            MOST_ROW_WARNINGS
+            MAX_ROW_WARNINGS
         } else {
-            MOST_FILE_WARNINGS
+            MAX_FILE_WARNINGS
         }
+    }
+
+    /// Returns one warning that represents those not listed, if there are any.
+    fn into_summary(self) -> Option<Problem> {
+        let unlisted_count = self.count.saturating_sub(self.max_listed());
+        if unlisted_count == 0 {
+            return None;
+        }
+        let rows = &self.unlisted_rows;
+        let rows = if rows.is_empty() {
+            String::new()
+        } else if rows.len() < unlisted_count {
+            format!(" (rows {}, …)", rows.join(", "))
+        } else {
+            let noun = if rows.len() > 1 { "rows" } else { "row" };
+            format!(" ({noun} {})", format_list(rows, rows.len()))
+        };
+        let unlisted = format_number(unlisted_count as u64);
+        let total = format_number(self.count as u64);
+        Some(Problem {
+            message: format!("{unlisted} more like that{rows}, {total} in all"),
+            file: file_of_row(&self.first).cloned(),
+            row: None,
+            hint: None,
+            ..self.first
+        })
+    }
+}
+
+/// Returns the problem's file only if the problem is about a row of that file.
+fn file_of_row(problem: &Problem) -> Option<&String> {
+    if problem.row.is_some() {
+        problem.file.as_ref()
+    } else {
+        None
     }
 }
 
@@ -78,7 +121,7 @@ impl Report {
         }
     }
 
-    /// `3 created, 1 updated`.
+    /// Formats the counts, as in `3 created, 1 updated`.
     pub fn counts_summary(&self) -> String {
         let counts = [
             (self.created, "created"),
@@ -86,21 +129,21 @@ impl Report {
             (self.deleted, "deleted"),
             (self.unchanged, "unchanged"),
         ];
-        let is_told =
-            |(count, name): &&(u64, &str)| *count > 0 || (self.rows > 0 && *name != "deleted");
-        let counts: Vec<String> = counts
-            .iter()
-            .filter(is_told)
-            .map(|(count, name)| format!("{} {name}", format_number(*count)))
-            .collect();
-        if counts.is_empty() {
+        let mut parts = Vec::new();
+        for (count, name) in counts {
+            // A command that reads rows shows zeros too, except for deletions.
+            if count > 0 || (self.rows > 0 && name != "deleted") {
+                parts.push(format!("{} {name}", format_number(count)));
+            }
+        }
+        if parts.is_empty() {
             "no record changed".to_owned()
         } else {
-            counts.join(", ")
+            parts.join(", ")
         }
     }
 
-    /// `12 records became public.`, if any did.
+    /// Returns a sentence such as `12 records became public.`, if any did.
     pub fn made_public_sentence(&self) -> Option<String> {
         if self.made_public == 0 {
             return None;
@@ -110,93 +153,74 @@ impl Report {
         } else {
             "became"
         };
-        Some(format!(
-            "{} {verb} public.",
-            format_count(self.made_public, "record")
-        ))
+        let records = format_count(self.made_public, "record");
+        Some(format!("{records} {verb} public."))
+    }
+
+    /// Resets the record counts and the example id, for a batch that was rolled back.
+    pub fn clear_results(&mut self) {
+        self.created = 0;
+        self.updated = 0;
+        self.unchanged = 0;
+        self.deleted = 0;
+        self.id = None;
     }
 
     pub fn add_error(&mut self, origin: Origin, problem: Problem) {
         self.bad_rows.insert(origin);
-        if self.errors.len() < MOST_ERRORS {
+        if self.errors.len() < MAX_ERRORS {
             self.errors.push(problem);
         } else {
             self.unlisted_errors += 1;
         }
     }
 
-    pub fn warn(&mut self, problem: Problem) {
-        let is_alike = |tally: &&mut WarningGroup| {
-            tally.first.kind == problem.kind && tally.first.column == problem.column
-        };
-        let Some(tally) = self.warning_groups.iter_mut().find(is_alike) else {
-            self.warning_groups.push(WarningGroup {
-                first: problem.clone(),
+    /// Adds a warning. Of similar warnings, only the first few are listed, and only the first
+    /// keeps its hint.
+    pub fn warn(&mut self, warning: Problem) {
+        let groups = &mut self.warning_groups;
+        let Some(group) = groups.iter_mut().find(|group| group.includes(&warning)) else {
+            groups.push(WarningGroup {
+                first: warning.clone(),
                 count: 1,
                 unlisted_rows: Vec::new(),
             });
-            return self.warnings.push(problem);
+            self.warnings.push(warning);
+            return;
         };
-        tally.count += 1;
-        if tally.count <= tally.most() {
+        group.count += 1;
+        if group.count <= group.max_listed() {
             self.warnings.push(Problem {
                 hint: None,
-                ..problem
+                ..warning
             });
-        } else if tally.unlisted_rows.len() < 8 {
-            tally
-                .unlisted_rows
-                .extend(problem.row.map(|row| row.to_string()));
+        } else if let Some(row) = warning.row
+            && group.unlisted_rows.len() < MAX_ROWS_IN_SUMMARY
+        {
+            group.unlisted_rows.push(row.to_string());
         }
     }
 
-    /// Puts the problems in order, and sums up those that were too many to list.
+    /// Sorts the errors by file and row, groups the warnings, and summarizes what is not listed.
     pub fn finalize(&mut self) {
-        self.errors.sort_by(|a, b| {
-            (a.row.and(a.file.as_ref()), a.row).cmp(&(b.row.and(b.file.as_ref()), b.row))
-        });
+        self.errors
+            .sort_by(|a, b| (file_of_row(a), a.row).cmp(&(file_of_row(b), b.row)));
         if self.unlisted_errors > 0 {
             let count = format_number(std::mem::take(&mut self.unlisted_errors));
-            self.errors.push(Problem::new(
-                ProblemKind::MoreErrors,
-                format!("{count} more errors are not listed"),
-            ));
+            let message = format!("{count} more errors are not listed");
+            self.errors
+                .push(Problem::new(ProblemKind::MoreErrors, message));
         }
-        let mut ordered = Vec::new();
-        for tally in std::mem::take(&mut self.warning_groups) {
-            let Problem { kind, column, .. } = &tally.first;
-            ordered.extend(self.warnings.extract_if(.., |warning| {
-                warning.kind == *kind && warning.column == *column
-            }));
-            if let Some(more @ 1..) = tally.count.checked_sub(tally.most()) {
-                let rows = match tally.unlisted_rows.len() {
-                    0 => String::new(),
-                    known if known < more => {
-                        format!(" (rows {}, …)", tally.unlisted_rows.join(", "))
-                    }
-                    known => {
-                        format!(
-                            " (row{} {})",
-                            if known > 1 { "s" } else { "" },
-                            format_list(&tally.unlisted_rows, known)
-                        )
-                    }
-                };
-                let (more, all) = (
-                    format_number(more as u64),
-                    format_number(tally.count as u64),
-                );
-                let message = format!("{more} more like that{rows}, {all} in all");
-                let file = tally.first.row.and(tally.first.file.clone());
-                ordered.push(Problem {
-                    message,
-                    file,
-                    row: None,
-                    hint: None,
-                    ..tally.first
-                });
+        let mut grouped = Vec::new();
+        for group in std::mem::take(&mut self.warning_groups) {
+            let listed = self
+                .warnings
+                .extract_if(.., |warning| group.includes(warning));
+            grouped.extend(listed);
+            if let Some(summary) = group.into_summary() {
+                grouped.push(summary);
             }
         }
-        self.warnings.append(&mut ordered);
+        self.warnings.append(&mut grouped);
     }
 }

@@ -1,4 +1,4 @@
-//! The one way to change the catalog.
+//! The write path: `transaction` runs a batch, and `apply` applies drafts within it.
 
 pub mod apply;
 mod restrictions;

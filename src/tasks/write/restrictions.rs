@@ -2,29 +2,32 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::field::Field;
 use crate::model::record::{Record, RecordKey};
 use crate::model::text::{format_list, quoted};
 use crate::store::{Batch, Restriction, RestrictionCause};
 
+/// The maximum number of records or fields that one warning names.
 const MAX_NAMED: usize = 5;
 
+/// Returns one warning for each record with restricted values, and one for each cause that kept
+/// entire records closed.
 pub fn warnings(batch: &Batch, restrictions: &[Restriction]) -> Result<Vec<Problem>> {
     let mut warnings = Vec::new();
-    let mut records: BTreeMap<RestrictionCause, Vec<RecordKey>> = BTreeMap::new();
+    let mut keys_by_cause: BTreeMap<RestrictionCause, Vec<RecordKey>> = BTreeMap::new();
     for restriction in restrictions {
         match restriction {
-            Restriction::Record { key, cause, .. } => records.entry(*cause).or_default().push(*key),
+            Restriction::Record { key, cause, .. } => {
+                keys_by_cause.entry(*cause).or_default().push(*key);
+            }
             Restriction::Values { key, fields, .. } => {
-                let reason = "it was not public before";
-                warnings.push(values_warning(&*batch.record(*key)?, fields, reason));
+                let record = batch.record(*key)?;
+                warnings.push(values_warning(&record, fields, "it was not public before"));
             }
         }
     }
-    for (cause, keys) in records {
+    for (cause, keys) in keys_by_cause {
         warnings.push(records_warning(batch, cause, &keys)?);
     }
     Ok(warnings)
@@ -39,22 +42,24 @@ fn records_warning(batch: &Batch, cause: RestrictionCause, keys: &[RecordKey]) -
         ids.push(record.id.to_string());
     }
     let names = format_list(&names, MAX_NAMED);
-    let (stays, it) = if keys.len() == 1 {
-        ("stays", "it")
+    let (stays, it, advice) = if keys.len() == 1 {
+        ("stays", "it", "if it may be shown, make it public")
     } else {
-        ("stay", "them")
+        ("stay", "them", "if they may be shown, make them public")
     };
     let problem = match cause {
         RestrictionCause::NoLongerClosed => Problem::new(
             ProblemKind::KeptClosed,
             format!(
-                "{names} {stays} staff-only, because nothing in this change asked to make {it} public"
+                "{names} {stays} staff-only, because nothing in this change asked to make {it} \
+                 public"
             ),
         ),
         RestrictionCause::ReceivedClosedMaterial => Problem::new(
             ProblemKind::KeptClosed,
             format!(
-                "{names} received the file or the folder of a closed record, so the public no longer sees {it}"
+                "{names} received the file or the folder of a closed record, so the public no \
+                 longer sees {it}"
             ),
         ),
         RestrictionCause::RestrictionNote => Problem::new(
@@ -64,15 +69,10 @@ fn records_warning(batch: &Batch, cause: RestrictionCause, keys: &[RecordKey]) -
             ),
         ),
     };
-    let advice = if keys.len() == 1 {
-        "if it may be shown, make it public"
-    } else {
-        "if they may be shown, make them public"
-    };
     Ok(problem.hint(Hint::new(advice, Remedy::MakePublic { ids })))
 }
 
-/// Says that new text in these fields has been marked staff-only.
+/// Returns the warning that new text in `fields` has been marked staff-only.
 pub fn values_warning(record: &Record, fields: &[Field], reason: &str) -> Problem {
     let names: Vec<String> = fields.iter().map(|field| field.name().to_owned()).collect();
     let message = format!(
@@ -80,12 +80,14 @@ pub fn values_warning(record: &Record, fields: &[Field], reason: &str) -> Proble
         format_list(&names, MAX_NAMED),
         quoted(record.display_name())
     );
+    let mut arguments = Vec::new();
+    for name in names {
+        arguments.push("--public".to_owned());
+        arguments.push(name);
+    }
     let remedy = Remedy::Edit {
         id: Some(record.id.to_string()),
-        arguments: names
-            .into_iter()
-            .flat_map(|name| ["--public".to_owned(), name])
-            .collect(),
+        arguments,
     };
     Problem::new(ProblemKind::KeptStaffOnly, message)
         .hint(Hint::new("if it may be shown, remove the mark", remedy))

@@ -1,4 +1,4 @@
-//! The frame around every change: open the catalog, begin a batch, and keep it or roll it back.
+//! Runs a change in a transaction, and commits it or rolls it back.
 
 use std::path::PathBuf;
 
@@ -7,9 +7,10 @@ use crate::error::Result;
 use crate::store::{Batch, BatchLabel, Catalog};
 use crate::tasks::report::Report;
 
-/// A dry run lists the changes to this many records.
+/// The maximum number of records whose changes a report lists.
 pub const MAX_CHANGES_LISTED: usize = 10_000;
 
+/// The options that every writing task takes.
 #[derive(Clone, Debug)]
 pub struct WriteOptions {
     pub catalog_path: PathBuf,
@@ -17,7 +18,7 @@ pub struct WriteOptions {
     pub dry_run: bool,
 }
 
-/// Which changes a report lists.
+/// When a report lists the changes to each record.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ListChanges {
     Always,
@@ -25,25 +26,25 @@ pub enum ListChanges {
 }
 
 impl WriteOptions {
-    /// Runs `work` in one batch. A dry run is the same work, rolled back; so is a refusal.
+    /// Runs `work` in one batch. The batch is rolled back in a dry run, or if it is refused.
     pub fn run_batch(
         &self,
         catalog: &mut Catalog,
-        listing: ListChanges,
+        list_changes: ListChanges,
         work: impl FnOnce(&mut Batch, &mut Report) -> Result<()>,
     ) -> Result<Report> {
         let mut report = Report::default();
-        self.run_batch_part(catalog, &mut report, listing, work)?;
+        self.run_batch_part(catalog, &mut report, list_changes, work)?;
         report.finalize();
         Ok(report)
     }
 
-    /// The same, going on with whatever batch the report already has.
+    /// Like [`Self::run_batch`], but adds to `report`, and continues its batch if it has one.
     pub fn run_batch_part(
         &self,
         catalog: &mut Catalog,
         report: &mut Report,
-        listing: ListChanges,
+        list_changes: ListChanges,
         work: impl FnOnce(&mut Batch, &mut Report) -> Result<()>,
     ) -> Result<()> {
         report.dry_run = self.dry_run;
@@ -56,30 +57,28 @@ impl WriteOptions {
             report.refused = true;
         }
         if report.refused {
-            (
-                report.created,
-                report.updated,
-                report.unchanged,
-                report.deleted,
-                report.id,
-            ) = (0, 0, 0, 0, None);
+            report.clear_results();
             return Ok(());
         }
+
         let finished = batch.finish()?;
-        let number = finished.number;
         report.made_public += finished.made_public;
         for warning in restrictions::warnings(&batch, &finished.restrictions)? {
             report.warn(warning);
         }
-        if let Some(number) = number.filter(|_| self.dry_run || listing == ListChanges::Always) {
+        if let Some(number) = finished.number
+            && (self.dry_run || list_changes == ListChanges::Always)
+        {
             report.changes = batch.batch_changes(number, MAX_CHANGES_LISTED)?;
         }
         if self.dry_run {
             return Ok(());
         }
-        report.batch = report.batch.or(number);
-        batch.commit_if(number.is_some())?;
-        if number.is_some() || report.errors.is_empty() {
+
+        let has_changes = finished.number.is_some();
+        report.batch = report.batch.or(finished.number);
+        batch.commit_if(has_changes)?;
+        if has_changes || report.errors.is_empty() {
             report.created_catalog |= catalog.save_new()?;
         }
         Ok(())

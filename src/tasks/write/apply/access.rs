@@ -1,19 +1,19 @@
-//! Tells the batch's access check what a draft asks to open, and closes new scans beneath a restriction note.
+//! Works out what a draft asks to make public, for the access check at the end of the batch.
+//! Also closes new scans that are beneath an access restriction.
 
 use super::state::ApplyState;
 use super::values;
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::access::Access;
 use crate::model::draft::{Draft, Origin};
 use crate::model::record::Record;
 use crate::model::text::quoted;
 use crate::store::OpenRequest;
 
-/// What the draft asks to open in a stored record. `is_unclaimed` says whether no one had described it.
+/// Returns what the draft asks to open in an existing record. `is_unclaimed` is whether no one had
+/// described the record before.
 pub fn open_requests(
-    run: &ApplyState,
+    state: &ApplyState,
     draft: &Draft,
     before: &Record,
     after: &Record,
@@ -21,14 +21,13 @@ pub fn open_requests(
 ) -> Vec<OpenRequest> {
     let mut requests = Vec::new();
     let states_access = draft.access == Some(Access::Public) || draft.access_until.get().is_some();
-    let changes_access =
-        (before.access, &before.access_until) != (after.access, &after.access_until);
-    // Every exported row states its access, so there only a change to it is a request.
-    if states_access && (changes_access || !run.is_exported_row(draft)) {
+    let changes_access = before.access != after.access || before.access_until != after.access_until;
+    // Every exported row states its access, so in such a row only a change counts as a request.
+    if states_access && (changes_access || !state.is_exported_row(draft)) {
         requests.push(OpenRequest::AccessStated);
     }
     let is_described = if before.provisional {
-        values::is_description_of_provisional(run, draft, before, after)
+        values::is_description_of_provisional(state, draft, before, after)
     } else {
         is_unclaimed && draft.uuid.is_none()
     };
@@ -38,28 +37,25 @@ pub fn open_requests(
     requests
 }
 
-/// A new scan starts as staff-only beneath a finding aid's component that has an access note of its own.
-pub fn close_if_restricted(run: &mut ApplyState, origin: Origin, scan: &mut Record) -> Result<()> {
-    let Some(restricted) = run.batch.restriction_note_above(scan)? else {
+/// Makes a new scan staff-only if it is beneath a finding aid component with its own access note.
+pub fn close_if_restricted(
+    state: &mut ApplyState,
+    origin: Origin,
+    scan: &mut Record,
+) -> Result<()> {
+    let Some(restricted) = state.batch.restriction_note_above(scan)? else {
         return Ok(());
     };
     scan.access = Access::Staff;
-    let name = quoted(
-        restricted
-            .texts("title")
-            .next()
-            .unwrap_or(restricted.id.as_str()),
-    );
+
+    let title = restricted.texts("title").next();
+    let name = quoted(title.unwrap_or(restricted.id.as_str()));
     let message = format!("{name} has an access restriction, so the scan starts as staff-only");
-    let hint = Hint::new(
-        "if it may be shown, make it public",
-        Remedy::MakePublic {
-            ids: vec![scan.id.to_string()],
-        },
-    );
-    run.warn(
-        origin,
-        Problem::new(ProblemKind::ScanRestricted, message).hint(hint),
-    );
+    let remedy = Remedy::MakePublic {
+        ids: vec![scan.id.to_string()],
+    };
+    let warning = Problem::new(ProblemKind::ScanRestricted, message)
+        .hint(Hint::new("if it may be shown, make it public", remedy));
+    state.warn(origin, warning);
     Ok(())
 }

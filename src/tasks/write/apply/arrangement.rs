@@ -1,236 +1,242 @@
-//! Puts a record in the tree of collections, making the groups and series that its cells name.
+//! Places a record in the tree of collections, creating the groups and series that a draft names.
 
 use super::state::{ApplyResult, ApplyState};
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::draft::{ArrangementPatch, Draft, Patch};
 use crate::model::id::Id;
 use crate::model::location::{CODED_LEVELS, level_codes};
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::text::{natural_sort_key, quoted};
 
+/// The codes of a group, a sub-group and a series.
 type LevelCodes = [Option<String>; 3];
 
-/// Sets the record's parent, and a collection's level and code. `parent` is the draft's, resolved.
+/// Sets the record's parent, and a collection's level and code. `key` is the record's key if it is
+/// already stored, and `parent` is the draft's parent, resolved to a key.
 pub fn apply_arrangement(
-    run: &mut ApplyState,
+    state: &mut ApplyState,
     draft: &Draft,
     key: Option<RecordKey>,
     parent: Patch<RecordKey>,
     record: &mut Record,
 ) -> ApplyResult<()> {
-    let ArrangementPatch {
-        codes: cells,
-        level,
-        code,
-        numbers_boxes,
-        ..
-    } = &draft.arrangement;
-    if record.kind != Kind::Collection {
-        if let Some(column) = [("level", level), ("code", code)]
-            .iter()
-            .find(|(_, cell)| cell.get().is_some())
-        {
-            let problem = Problem::new(
-                ProblemKind::BadLevel,
-                format!("only a collection has a {}", column.0),
-            );
-            return Err(problem
-                .in_column(column.0)
-                .hint("set the kind to collection, or empty this cell")
-                .into());
-        }
-        (record.level, record.code, record.numbers_boxes) = (None, None, false);
-    } else {
-        record.level = level.clone().apply_to(record.level.take());
-        record.code = code.clone().apply_to(record.code.take());
-        record.numbers_boxes = numbers_boxes.unwrap_or(record.numbers_boxes);
-    }
+    apply_level_and_code(&draft.arrangement, record)?;
+
+    let patches = &draft.arrangement.codes;
+    let keeps_codes = patches.iter().all(Patch::is_keep);
     if let Patch::Set(parent) = parent {
-        check_parent(run, parent, cells)?;
+        check_parent(state, parent, patches)?;
         record.parent = Some(parent);
-    } else if cells.iter().any(|cell| cell.get().is_some()) {
-        record.parent = by_codes(run, draft, key, record)?;
-    } else if parent == Patch::Clear || cells.iter().any(|cell| !cell.is_keep()) {
-        // Empty cells clear only what they can speak of.
-        let present = codes_of(run, record.parent)?;
-        if stated_over(cells, &present) != present {
-            record.parent = make(run, &stated_over(cells, &present))?;
-        } else if parent == Patch::Clear
-            && (present.iter().all(Option::is_none) || cells.iter().all(Patch::is_keep))
-        {
+    } else if patches.iter().any(|patch| patch.get().is_some()) {
+        record.parent = parent_from_codes(state, draft, key, record)?;
+    } else if parent == Patch::Clear || !keeps_codes {
+        // An empty cell clears only its own level.
+        let current = codes_of(state, record.parent)?;
+        let remaining = patched_codes(patches, &current);
+        if remaining != current {
+            record.parent = find_or_create_collections(state, &remaining)?;
+        } else if parent == Patch::Clear && (current.iter().all(Option::is_none) || keeps_codes) {
             record.parent = None;
         }
     }
     Ok(())
 }
 
-fn check_parent(
-    run: &ApplyState,
-    parent: RecordKey,
-    cells: &[Patch<String>; 3],
-) -> ApplyResult<()> {
-    let above = run.batch.record(parent)?;
-    let id = quoted(above.id.as_str());
-    if above.kind != Kind::Collection {
-        let problem = Problem::new(
-            ProblemKind::BadLink,
-            format!(
-                "a parent is a collection, but {id} is {}",
-                above.kind.label_with_article()
-            ),
-        );
-        return Err(problem
-            .in_column("parent")
-            .hint("use \"of\" for an Image, or the relation partOf for a part")
-            .into());
-    }
-    let theirs = codes_of(run, Some(parent))?;
-    let disagrees = |at: &usize| {
-        cells[*at]
-            .get()
-            .is_some_and(|code| !same(Some(code), theirs[*at].as_ref()))
-    };
-    let Some(at) = (0..3).find(disagrees) else {
+fn apply_level_and_code(patch: &ArrangementPatch, record: &mut Record) -> Result<()> {
+    if record.kind == Kind::Collection {
+        record.level = patch.level.clone().apply_to(record.level.take());
+        record.code = patch.code.clone().apply_to(record.code.take());
+        record.numbers_boxes = patch.numbers_boxes.unwrap_or(record.numbers_boxes);
         return Ok(());
-    };
-    let problem = Problem::new(
-        ProblemKind::BadArrangement,
-        format!("the parent {id} is not in this {}", CODED_LEVELS[at]),
-    );
-    Err(problem
-        .in_column(CODED_LEVELS[at])
-        .hint("fill in either the parent, or the group, sub-group and series")
-        .into())
+    }
+    for (column, stated) in [("level", &patch.level), ("code", &patch.code)] {
+        if stated.get().is_some() {
+            let message = format!("only a collection has a {column}");
+            let problem = Problem::new(ProblemKind::BadLevel, message)
+                .in_column(column)
+                .hint("set the kind to collection, or empty this cell");
+            return Err(problem.into());
+        }
+    }
+    record.level = None;
+    record.code = None;
+    record.numbers_boxes = false;
+    Ok(())
 }
 
-/// The parent that the group, sub-group and series cells name. An absent column keeps its code.
-fn by_codes(
-    run: &mut ApplyState,
+/// Checks that the parent is a collection, and that it agrees with any codes stated beside it.
+fn check_parent(
+    state: &ApplyState,
+    parent_key: RecordKey,
+    patches: &[Patch<String>; 3],
+) -> Result<()> {
+    let parent = state.batch.record(parent_key)?;
+    let id = quoted(parent.id.as_str());
+    if parent.kind != Kind::Collection {
+        let kind = parent.kind.label_with_article();
+        let message = format!("a parent is a collection, but {id} is {kind}");
+        let problem = Problem::new(ProblemKind::BadLink, message)
+            .in_column("parent")
+            .hint("use \"of\" for an Image, or the relation partOf for a part");
+        return Err(problem.into());
+    }
+    let parent_codes = codes_of(state, Some(parent_key))?;
+    for (index, level) in CODED_LEVELS.into_iter().enumerate() {
+        if let Some(code) = patches[index].get()
+            && !is_same_code(Some(code), parent_codes[index].as_ref())
+        {
+            let message = format!("the parent {id} is not in this {level}");
+            let problem = Problem::new(ProblemKind::BadArrangement, message)
+                .in_column(level)
+                .hint("fill in either the parent, or the group, sub-group and series");
+            return Err(problem.into());
+        }
+    }
+    Ok(())
+}
+
+/// Returns the parent that the draft's group, sub-group and series name. A level that the draft
+/// does not mention keeps its current code.
+fn parent_from_codes(
+    state: &mut ApplyState,
     draft: &Draft,
     key: Option<RecordKey>,
     record: &mut Record,
 ) -> Result<Option<RecordKey>> {
-    let cells = &draft.arrangement.codes;
     let is_collection = record.kind == Kind::Collection;
-    let inherited = record
-        .of
-        .map(|of| run.batch.collection_of(of))
-        .transpose()?
-        .flatten();
-    let present = codes_of(
-        run,
-        key.filter(|_| is_collection)
-            .or(record.parent)
-            .or(inherited),
-    )?;
-    let mut wanted = stated_over(cells, &present);
+    let inherited = match record.of {
+        Some(of) => state.batch.collection_of(of)?,
+        None => None,
+    };
+    let current_collection = if is_collection && key.is_some() {
+        key
+    } else {
+        record.parent.or(inherited)
+    };
+    let current = codes_of(state, current_collection)?;
+    let mut codes = patched_codes(&draft.arrangement.codes, &current);
     if is_collection {
-        // A collection's row may name the collection itself by its last code.
-        let own = CODED_LEVELS
-            .iter()
-            .position(|level| record.level.as_deref() == Some(level));
-        let unnamed = record.level.is_none() && record.code.is_none();
-        if let Some(at) =
-            own.or_else(|| wanted.iter().rposition(Option::is_some).filter(|_| unnamed))
-        {
-            let stated = wanted[at]
-                .take()
-                .filter(|_| draft.arrangement.code.get().is_none());
-            record.level = Some(CODED_LEVELS[at].to_owned());
-            record.code = stated
-                .filter(|code| !same(Some(code), record.code.as_ref()))
-                .or(record.code.take());
-            wanted[at..].fill(None);
-        }
+        take_own_code(draft, record, &mut codes);
     }
-    let are_same =
-        |a: &LevelCodes, b: &LevelCodes| a.iter().zip(b).all(|(a, b)| same(a.as_ref(), b.as_ref()));
+
     if record.parent.is_some()
         && draft.arrangement.parent.is_keep()
-        && are_same(&wanted, &codes_of(run, record.parent)?)
+        && are_same_codes(&codes, &codes_of(state, record.parent)?)
     {
         return Ok(record.parent);
     }
-    // What merely repeats the Work's is not stored, so that moving the Work moves its Images.
-    let repeats_work = inherited.is_some() && are_same(&wanted, &codes_of(run, inherited)?);
+    // Codes that only repeat the Work's are not stored, so that moving the Work moves its Images.
+    let repeats_work = inherited.is_some() && are_same_codes(&codes, &codes_of(state, inherited)?);
     if repeats_work && draft.uuid.is_none() {
-        Ok(None)
-    } else {
-        make(run, &wanted)
+        return Ok(None);
     }
+    find_or_create_collections(state, &codes)
 }
 
-fn stated_over(cells: &[Patch<String>; 3], present: &LevelCodes) -> LevelCodes {
-    std::array::from_fn(|at| cells[at].clone().apply_to(present[at].clone()))
+/// A collection's row may name the collection itself by its last code. If so, moves that level and
+/// code to the record, and leaves only the codes of its ancestors in `codes`.
+fn take_own_code(draft: &Draft, collection: &mut Record, codes: &mut LevelCodes) {
+    let own_index = match &collection.level {
+        Some(own_level) => CODED_LEVELS.iter().position(|level| level == own_level),
+        None if collection.code.is_none() => codes.iter().rposition(Option::is_some),
+        None => None,
+    };
+    let Some(index) = own_index else {
+        return;
+    };
+    collection.level = Some(CODED_LEVELS[index].to_owned());
+    if let Some(code) = codes[index].take()
+        && draft.arrangement.code.get().is_none()
+        && !is_same_code(Some(&code), collection.code.as_ref())
+    {
+        collection.code = Some(code);
+    }
+    codes[index..].fill(None);
 }
 
-fn codes_of(run: &ApplyState, collection: Option<RecordKey>) -> Result<LevelCodes> {
-    Ok(level_codes(&run.batch.unit_path(collection)?).map(|code| code.map(String::from)))
+fn patched_codes(patches: &[Patch<String>; 3], current: &LevelCodes) -> LevelCodes {
+    std::array::from_fn(|index| patches[index].clone().apply_to(current[index].clone()))
 }
 
-fn same(a: Option<&String>, b: Option<&String>) -> bool {
+fn codes_of(state: &ApplyState, collection: Option<RecordKey>) -> Result<LevelCodes> {
+    let units = state.batch.unit_path(collection)?;
+    Ok(level_codes(&units).map(|code| code.map(String::from)))
+}
+
+fn is_same_code(a: Option<&String>, b: Option<&String>) -> bool {
     a == b || a.map(|code| natural_sort_key(code)) == b.map(|code| natural_sort_key(code))
 }
 
-/// The collection at the end of a path of codes, made if need be.
-fn make(run: &mut ApplyState, codes: &LevelCodes) -> Result<Option<RecordKey>> {
+fn are_same_codes(a: &LevelCodes, b: &LevelCodes) -> bool {
+    a.iter()
+        .zip(b)
+        .all(|(a, b)| is_same_code(a.as_ref(), b.as_ref()))
+}
+
+/// Returns the collection at the end of a path of codes, creating any along it that are missing.
+fn find_or_create_collections(
+    state: &mut ApplyState,
+    codes: &LevelCodes,
+) -> Result<Option<RecordKey>> {
     let mut parent = None;
     let mut path = String::new();
-    for (level, code) in CODED_LEVELS.iter().zip(codes) {
+    for (level, code) in CODED_LEVELS.into_iter().zip(codes) {
         let Some(code) = code else { continue };
         path = format!("{path}/{level}={}", natural_sort_key(code));
-        parent = match find(run, parent, Some(level), code)? {
-            None => {
-                let id = run
-                    .batch
-                    .unused_id(Id::generate(Kind::Collection.id_letter(), [path.as_str()]))?;
-                let (level, code) = (Some((*level).to_owned()), Some(code.clone()));
-                Some(run.batch.create(Record {
-                    parent,
-                    level,
-                    code,
-                    ..Record::new(id, Kind::Collection)
-                })?)
-            }
-            found => found,
+        if let Some(existing) = find_collection(state, parent, Some(level), code)? {
+            parent = Some(existing);
+            continue;
+        }
+        let generated = Id::generate(Kind::Collection.id_letter(), [path.as_str()]);
+        let id = state.batch.unused_id(generated)?;
+        let collection = Record {
+            parent,
+            level: Some(level.to_owned()),
+            code: Some(code.clone()),
+            ..Record::new(id, Kind::Collection)
         };
+        parent = Some(state.batch.create(collection)?);
     }
     Ok(parent)
 }
 
-fn find(
-    run: &ApplyState,
+fn find_collection(
+    state: &ApplyState,
     parent: Option<RecordKey>,
     level: Option<&str>,
     code: &str,
 ) -> Result<Option<RecordKey>> {
-    for key in run.batch.find_collections_by_code(parent, code)? {
-        if run.batch.record(key)?.level.as_deref() == level {
+    for key in state.batch.find_collections_by_code(parent, code)? {
+        if state.batch.record(key)?.level.as_deref() == level {
             return Ok(Some(key));
         }
     }
     Ok(None)
 }
 
-/// The collection that a new record would duplicate, by parent, level and code.
+/// Returns the collection that a new record would duplicate by parent, level and code. For a stored
+/// record, whose `key` is given, such a duplicate is an error.
 pub fn find_duplicate_collection(
-    run: &ApplyState,
+    state: &ApplyState,
     record: &Record,
     key: Option<RecordKey>,
 ) -> ApplyResult<Option<RecordKey>> {
     let Some(code) = &record.code else {
         return Ok(None);
     };
-    match find(run, record.parent, record.level.as_deref(), code)? {
-        Some(twin) if key.is_some_and(|key| key != twin) => {
-            let id = quoted(run.batch.record(twin)?.id.as_str());
-            let problem = Problem::new(
-                ProblemKind::DuplicateCode,
-                format!("{id} has the code {} there already", quoted(code)),
-            );
-            Err(run.defer_or_fail(problem.in_column("code").hint("choose a code that is free")))
-        }
-        twin => Ok(twin.filter(|_| key.is_none())),
+    let Some(other) = find_collection(state, record.parent, record.level.as_deref(), code)? else {
+        return Ok(None);
+    };
+    let Some(key) = key else {
+        return Ok(Some(other));
+    };
+    if key == other {
+        return Ok(None);
     }
+    let id = quoted(state.batch.record(other)?.id.as_str());
+    let message = format!("{id} has the code {} there already", quoted(code));
+    let problem = Problem::new(ProblemKind::DuplicateCode, message)
+        .in_column("code")
+        .hint("choose a code that is free");
+    Err(state.defer_or_fail(problem))
 }

@@ -1,194 +1,201 @@
 //! Attaches files: to an Image directly, and to any other record through a digital Image of it.
 
-use super::state::{AppliedRecord, ApplyResult, ApplyState, ChangePermission, RecordOutcome};
+use super::state::{AppliedRecord, ApplyResult, ApplyState, RecordOutcome};
 use super::{access, links, matching, takeover};
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::draft::{Draft, FileRef, Origin, Patch};
-use crate::model::file::{ScanFile, file_name_of};
+use crate::model::file::{FileContent, ScanFile, file_name_of};
 use crate::model::record::{Kind, Link, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
 use crate::scan::Scan;
 use crate::store::OpenRequest;
 
-/// Gives an Image the draft's file. `key` is the Image's, if it is stored already.
+/// Gives an Image the draft's file. `key` is the Image's key if it is already stored.
 pub fn attach(
-    run: &mut ApplyState,
+    state: &mut ApplyState,
     draft: &Draft,
     key: Option<RecordKey>,
     record: &mut Record,
 ) -> ApplyResult<()> {
-    let refuse = |code, message: String, hint: &str| {
-        Problem::new(code, message).in_column("file").hint(hint)
-    };
-    match (&draft.files, record.kind) {
-        (Patch::Set(files), Kind::Image) if files.len() > 1 => {
-            let message = format!("an Image has one file, but this names {}", files.len());
-            return Err(refuse(
-                ProblemKind::SeveralFiles,
-                message,
-                "give each file a row, or list them on the Work's row",
-            )
-            .into());
+    if matches!(draft.files, Patch::Clear) {
+        record.file = None;
+        return Ok(());
+    }
+    if record.kind != Kind::Image {
+        if record.file.is_some() {
+            let kind = record.kind.label_with_article();
+            let message = format!("it has a file, so it cannot become {kind}");
+            let problem = Problem::new(ProblemKind::BadKind, message)
+                .in_column("file")
+                .hint("empty its file first");
+            return Err(problem.into());
         }
-        (Patch::Set(files), Kind::Image) => {
-            for file in files {
-                if let Some(holder) = run
-                    .batch
-                    .find_by_path(&file.path)?
-                    .filter(|holder| Some(*holder) != key)
-                {
-                    let holder = quoted(run.batch.record(holder)?.id.as_str());
-                    let message = format!("{} is the file of {holder} already", quoted(&file.path));
-                    let hint = "a file has one record, which can show further Works by the relation imageOf";
-                    return Err(run.defer_or_fail(refuse(
-                        ProblemKind::DuplicateFile,
-                        message,
-                        hint,
-                    )));
-                }
-                give(run, draft.origin, record, file)?;
-            }
-        }
-        (Patch::Clear, _) => record.file = None,
-        (_, Kind::Image) => {}
-        _ if record.file.is_some() => {
-            let message = format!(
-                "it has a file, so it cannot become {}",
-                record.kind.label_with_article()
-            );
-            return Err(refuse(ProblemKind::BadKind, message, "empty its file first").into());
-        }
-        _ => {}
+        return Ok(());
+    }
+
+    let files = matching::stated_files(draft);
+    if files.len() > 1 {
+        let message = format!("an Image has one file, but this names {}", files.len());
+        let problem = Problem::new(ProblemKind::SeveralFiles, message)
+            .in_column("file")
+            .hint("give each file a row, or list them on the Work's row");
+        return Err(problem.into());
+    }
+    if let Some(file) = files.first() {
+        check_file_is_unused(state, file, key)?;
+        set_file(state, draft.origin, record, file)?;
     }
     Ok(())
 }
 
-fn give(run: &mut ApplyState, origin: Origin, record: &mut Record, file: &FileRef) -> Result<()> {
-    let held = record.file.as_ref();
-    let content = held
-        .filter(|held| held.path == file.path)
-        .and_then(|held| held.content.as_ref());
-    if let (Some(content), Some(found)) = (content, &file.found_at) {
-        if found
-            .metadata()
-            .is_ok_and(|now| now.len() != content.facts.bytes)
+/// Checks that no record other than `key` has the file.
+fn check_file_is_unused(
+    state: &ApplyState,
+    file: &FileRef,
+    key: Option<RecordKey>,
+) -> ApplyResult<()> {
+    if let Some(owner) = state.batch.find_by_path(&file.path)?
+        && Some(owner) != key
+    {
+        let owner = quoted(state.batch.record(owner)?.id.as_str());
+        let message = format!("{} is the file of {owner} already", quoted(&file.path));
+        let problem = Problem::new(ProblemKind::DuplicateFile, message)
+            .in_column("file")
+            .hint("a file has one record, which can show further Works by the relation imageOf");
+        return Err(state.defer_or_fail(problem));
+    }
+    Ok(())
+}
+
+/// Sets the record's file. A file that is already recorded keeps its measured facts.
+fn set_file(
+    state: &mut ApplyState,
+    origin: Origin,
+    record: &mut Record,
+    file: &FileRef,
+) -> Result<()> {
+    let current = record.file.as_ref();
+    if let Some(current) = current
+        && current.path == file.path
+        && let Some(content) = &current.content
+        && let Some(disk_path) = &file.found_at
+    {
+        if let Ok(metadata) = disk_path.metadata()
+            && metadata.len() != content.facts.bytes
         {
-            let message = format!(
-                "{} has changed since it was recorded; its old facts are kept",
-                quoted(&file.path)
-            );
-            run.warn(
-                origin,
-                Problem::new(ProblemKind::FileChanged, message).in_column("file"),
-            );
+            state.warn(origin, changed_file_warning(file));
         }
         return Ok(());
     }
-    // A sheet that has been moved away from its scans must not unmake what was measured.
-    let is_kept = file.found_at.is_none()
-        && held.is_some_and(|held| held.matches_name(file_name_of(&file.path)));
-    if !is_kept {
-        if held.is_some_and(|held| {
-            held.content.is_none() && record.id == matching::scan_id(&held.path)
-        }) {
+
+    // A sheet that has been moved away from its scans must not discard what was measured.
+    let keeps_current = file.found_at.is_none()
+        && current.is_some_and(|current| current.matches_name(file_name_of(&file.path)));
+    if !keeps_current {
+        if let Some(current) = current
+            && current.content.is_none()
+            && record.id == matching::scan_id(&current.path)
+        {
             record.id = matching::scan_id(&file.path);
         }
         record.file = Some(ScanFile {
             path: file.path.clone(),
-            content: measured(file)?.content,
+            content: measure(file)?,
         });
     }
-    if let Some(awaited @ ScanFile { content: None, .. }) = &record.file {
-        let message = format!(
-            "{} is not there, so it is recorded as awaited",
-            quoted(awaited.name())
-        );
-        let problem = Problem::new(ProblemKind::FileAwaited, message).in_column("file");
-        run.warn(
-            origin,
-            problem.hint(
-                Hint::from("it is attached when you record a scan of that name").or(
-                    "if the scans are in another folder, name it",
-                    Remedy::Flag("--files DIR"),
-                ),
-            ),
-        );
+    if let Some(file) = &record.file
+        && file.content.is_none()
+    {
+        state.warn(origin, awaited_file_warning(file));
     }
     Ok(())
 }
 
-fn measured(file: &FileRef) -> Result<FileRef> {
-    let content = match (&file.content, &file.found_at) {
-        (None, Some(found)) => Some(Box::new(
-            Scan::open_with_checksum(found)
-                .and_then(Scan::into_content)
-                .map_err(|error| match error {
-                    Error::Refused(problem) => problem.about_cell("file", &file.path).into(),
-                    other => other,
-                })?,
-        )),
-        (content, _) => content.clone(),
+fn changed_file_warning(file: &FileRef) -> Problem {
+    let path = quoted(&file.path);
+    let message = format!("{path} has changed since it was recorded; its old facts are kept");
+    Problem::new(ProblemKind::FileChanged, message).in_column("file")
+}
+
+fn awaited_file_warning(file: &ScanFile) -> Problem {
+    let name = quoted(file.name());
+    let message = format!("{name} is not there, so it is recorded as awaited");
+    let hint = Hint::from("it is attached when you record a scan of that name").or(
+        "if the scans are in another folder, name it",
+        Remedy::Flag("--files DIR"),
+    );
+    Problem::new(ProblemKind::FileAwaited, message)
+        .in_column("file")
+        .hint(hint)
+}
+
+/// Returns the file's checksum and facts, reading it if need be, or `None` if it was not found.
+fn measure(file: &FileRef) -> Result<Option<Box<FileContent>>> {
+    let (None, Some(disk_path)) = (&file.content, &file.found_at) else {
+        return Ok(file.content.clone());
     };
-    Ok(FileRef {
-        content,
-        ..file.clone()
-    })
+    match Scan::open_with_checksum(disk_path).and_then(Scan::into_content) {
+        Ok(content) => Ok(Some(Box::new(content))),
+        Err(Error::Refused(problem)) => Err(problem.about_cell("file", &file.path).into()),
+        Err(error) => Err(error),
+    }
 }
 
 /// Whether the only change is that an awaited file has arrived, which overwrites nothing.
 pub fn is_only_file_arrival(before: &Record, after: &Record) -> bool {
-    let (Some(awaited @ ScanFile { content: None, .. }), Some(file)) = (&before.file, &after.file)
-    else {
+    let (Some(old_file), Some(new_file)) = (&before.file, &after.file) else {
         return false;
     };
+    if old_file.content.is_some() || !old_file.matches_name(new_file.name()) {
+        return false;
+    }
     let id = if before.id.is_generated() {
         &after.id
     } else {
         &before.id
     };
-    awaited.matches_name(file.name())
-        && Record {
-            id: id.clone(),
-            file: after.file.clone(),
-            ..before.clone()
-        } == *after
-}
-
-/// The files that are to become Images of their own, measured before anything is written.
-pub fn measure_scans(run: &ApplyState, draft: &Draft, record: &Record) -> Result<Vec<FileRef>> {
-    let measure = |file: &FileRef| {
-        if run.batch.find_by_path(&file.path)?.is_some() {
-            Ok(file.clone())
-        } else {
-            measured(file)
-        }
+    let with_new_file = Record {
+        id: id.clone(),
+        file: after.file.clone(),
+        ..before.clone()
     };
-    let files = draft.files.get().into_iter().flatten();
-    files
-        .map(|file| {
-            let master = if record.kind == Kind::Image {
-                file.clone()
-            } else {
-                measure(file)?
-            };
-            Ok(FileRef {
-                access_copies: file
-                    .access_copies
-                    .iter()
-                    .map(measure)
-                    .collect::<Result<_>>()?,
-                ..master
-            })
-        })
-        .collect()
+    with_new_file == *after
 }
 
-/// Makes a digital Image of the record for each file, and one for each access copy.
+/// Measures the files that will become Images of their own, before anything is written.
+pub fn measure_scans(state: &ApplyState, draft: &Draft, record: &Record) -> Result<Vec<FileRef>> {
+    let mut files = matching::stated_files(draft).to_vec();
+    for file in &mut files {
+        if record.kind != Kind::Image {
+            measure_if_new(state, file)?;
+        }
+        for copy in &mut file.access_copies {
+            measure_if_new(state, copy)?;
+        }
+    }
+    Ok(files)
+}
+
+fn measure_if_new(state: &ApplyState, file: &mut FileRef) -> Result<()> {
+    if state.batch.find_by_path(&file.path)?.is_none() {
+        file.content = measure(file)?;
+    }
+    Ok(())
+}
+
+/// Where a scan belongs among the records.
+#[derive(Clone, Copy)]
+struct ScanPlacement {
+    of: RecordKey,
+    made_from: Option<RecordKey>,
+    sequence: Option<u32>,
+}
+
+/// Adds a digital Image of the record for each file, and one for each access copy. If the record is
+/// an Image, it has the file itself, and only the access copies are added.
 pub fn add_scans(
-    run: &mut ApplyState,
+    state: &mut ApplyState,
     draft: &Draft,
     key: RecordKey,
     files: Vec<FileRef>,
@@ -196,85 +203,102 @@ pub fn add_scans(
     if files.is_empty() {
         return Ok(());
     }
-    let record = run.batch.record(key)?;
-    let image_of = record.image_of();
-    for (file, place) in files.iter().zip(1..) {
-        let sequence = if image_of.is_some() {
-            record.sequence
+    let record = state.batch.record(key)?;
+    for (file, number) in files.iter().zip(1..) {
+        let copy_placement = if let Some(of) = record.image_of() {
+            ScanPlacement {
+                of,
+                made_from: Some(key),
+                sequence: record.sequence,
+            }
         } else {
-            (files.len() > 1).then_some(place)
-        };
-        let of = image_of.unwrap_or(key);
-        let master = if image_of.is_some() {
-            key
-        } else {
-            add_scan(run, draft.origin, file, (of, None, sequence))?
+            let placement = ScanPlacement {
+                of: key,
+                made_from: None,
+                sequence: if files.len() > 1 { Some(number) } else { None },
+            };
+            let master = add_scan(state, draft.origin, file, placement)?;
+            ScanPlacement {
+                made_from: Some(master),
+                ..placement
+            }
         };
         for copy in &file.access_copies {
-            add_scan(run, draft.origin, copy, (of, Some(master), sequence))?;
+            add_scan(state, draft.origin, copy, copy_placement)?;
         }
     }
     Ok(())
 }
 
+/// Creates or updates the digital Image for a file, and returns its key.
 fn add_scan(
-    run: &mut ApplyState,
+    state: &mut ApplyState,
     origin: Origin,
     file: &FileRef,
-    (of, made_from, sequence): (RecordKey, Option<RecordKey>, Option<u32>),
+    placement: ScanPlacement,
 ) -> Result<RecordKey> {
-    let seen = |outcome| AppliedRecord {
-        origin,
-        outcome,
-        permission: ChangePermission::Granted,
-    };
-    let Some(key) = run.batch.find_by_path(&file.path)?.map_or_else(
-        || matching::find_scan_by_name(run, of, file),
-        |key| Ok(Some(key)),
-    )?
-    else {
-        let id = run.batch.unused_id(matching::scan_id(&file.path))?;
-        let mut record = Record {
-            of: Some(of),
-            made_from,
-            sequence,
-            ..Record::new(id, Kind::Image)
-        };
-        give(run, origin, &mut record, file)?;
-        access::close_if_restricted(run, origin, &mut record)?;
-        let key = run.batch.create(record)?;
-        run.mark_applied(key, seen(RecordOutcome::Created));
-        return Ok(key);
-    };
-    let before = run.batch.record(key)?;
-    let mut record = Record::clone(&before);
-    give(run, origin, &mut record, file)?;
-    let is_unclaimed = takeover::is_unclaimed(run, &before)? && !run.applied.contains_key(&key);
-    if is_unclaimed {
-        (record.of, record.sequence) = (Some(of), sequence);
+    let mut existing = state.batch.find_by_path(&file.path)?;
+    if existing.is_none() {
+        existing = matching::find_scan_by_name(state, placement.of, file)?;
     }
-    let mut is_changed = record != *before;
-    run.batch.update(key, |stored| *stored = record)?;
-    if is_unclaimed {
-        run.batch.request_opening(key, OpenRequest::Described);
-        takeover::move_copies(run, key, &before, &[OpenRequest::Described])?;
-    }
-    // A file that two rows name shows both their Works.
-    is_changed |= links::connect(
-        run.batch,
-        key,
-        Link {
-            relation: RelationType::IMAGE_OF,
-            target: of,
-        },
-    )?;
-    run.mark_applied(
-        key,
-        seen(if is_changed {
-            RecordOutcome::Updated
-        } else {
-            RecordOutcome::Unchanged
-        }),
-    );
+    let Some(key) = existing else {
+        return create_scan(state, origin, file, placement);
+    };
+    update_scan(state, origin, key, file, placement)?;
     Ok(key)
+}
+
+fn create_scan(
+    state: &mut ApplyState,
+    origin: Origin,
+    file: &FileRef,
+    placement: ScanPlacement,
+) -> Result<RecordKey> {
+    let id = state.batch.unused_id(matching::scan_id(&file.path))?;
+    let mut scan = Record {
+        of: Some(placement.of),
+        made_from: placement.made_from,
+        sequence: placement.sequence,
+        ..Record::new(id, Kind::Image)
+    };
+    set_file(state, origin, &mut scan, file)?;
+    access::close_if_restricted(state, origin, &mut scan)?;
+    state.create_record(origin, scan)
+}
+
+fn update_scan(
+    state: &mut ApplyState,
+    origin: Origin,
+    key: RecordKey,
+    file: &FileRef,
+    placement: ScanPlacement,
+) -> Result<()> {
+    let before = state.batch.record(key)?;
+    let mut scan = Record::clone(&before);
+    set_file(state, origin, &mut scan, file)?;
+    let is_unclaimed = takeover::is_unclaimed(state, &before)? && !state.is_applied(key);
+    if is_unclaimed {
+        scan.of = Some(placement.of);
+        scan.sequence = placement.sequence;
+    }
+    let is_changed = scan != *before;
+    state.batch.update(key, |stored| *stored = scan)?;
+    if is_unclaimed {
+        state.batch.request_opening(key, OpenRequest::Described);
+        takeover::move_copies(state, key, &before, &[OpenRequest::Described])?;
+    }
+
+    // A file that two rows name shows both their Works.
+    let link = Link {
+        relation: RelationType::IMAGE_OF,
+        target: placement.of,
+    };
+    let is_newly_linked = links::connect(state.batch, key, link)?;
+    let outcome = if is_changed || is_newly_linked {
+        RecordOutcome::Updated
+    } else {
+        RecordOutcome::Unchanged
+    };
+    state.mark_applied(key, AppliedRecord::permitted(origin, outcome));
+    Ok(())
 }

@@ -1,62 +1,57 @@
-//! Relations between records. Each is stored once, and may be stated from either end.
+//! Adds and removes relations between records.
+//!
+//! A relation is stored once, on one of its two records, but may be stated from either end.
 
 use foldhash::HashSet;
 
 use super::state::{ApplyState, RecordOutcome};
 use super::targets;
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::draft::{Draft, LinkEdits};
 use crate::model::record::{Kind, Link, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
 use crate::store::{Batch, Reader};
 
-/// The end at which a link is stored, and the link as that end reads it. A link that is its own
-/// reciprocal goes to the lower UUID, which a rebuilt catalog agrees with.
+/// Returns the record that stores a link, and the link as seen from that record. A symmetric link
+/// is stored on the record with the lower UUID, so that a rebuilt catalog makes the same choice.
 fn stored_form(reader: &Reader, from: RecordKey, link: Link) -> Result<(RecordKey, Link)> {
-    let is_higher = || {
-        Ok::<_, crate::error::Error>(reader.record(from)?.uuid > reader.record(link.target)?.uuid)
-    };
-    let turn = link.relation.is_reversed() || (link.relation.is_symmetric() && is_higher()?);
-    Ok(if turn {
-        (
-            link.target,
-            Link {
-                relation: link.relation.reciprocal(),
-                target: from,
-            },
-        )
+    let is_stored_on_target = link.relation.is_reversed()
+        || (link.relation.is_symmetric()
+            && reader.record(from)?.uuid > reader.record(link.target)?.uuid);
+    if is_stored_on_target {
+        Ok((link.target, reverse(from, link)))
     } else {
-        (from, link)
-    })
+        Ok((from, link))
+    }
 }
 
-/// Whether the link only says what an `of` or a `made_from` does.
-fn is_structural(reader: &Reader, owner: RecordKey, link: Link) -> Result<bool> {
-    let (record, other) = (reader.record(owner)?, reader.record(link.target)?);
-    let back = Link {
+/// Returns the link as seen from its target.
+fn reverse(from: RecordKey, link: Link) -> Link {
+    Link {
         relation: link.relation.reciprocal(),
-        target: owner,
-    };
-    // In the paper's wording an Intermediate Set is a "Document for" its Primary Work too.
-    Ok(
-        (link.relation == RelationType::IMAGE_OF && record.of == Some(link.target))
-            || record
-                .structural_links()
-                .any(|structural| structural == link)
-            || other
-                .structural_links()
-                .any(|structural| structural == back),
-    )
+        target: from,
+    }
+}
+
+/// Whether the link only repeats an `of` or a `made_from`.
+fn is_structural(reader: &Reader, owner: RecordKey, link: Link) -> Result<bool> {
+    let record = reader.record(owner)?;
+    let target = reader.record(link.target)?;
+    // In the ALA guidelines, an Intermediate Set is also a "Document for" its Primary Work.
+    if link.relation == RelationType::IMAGE_OF && record.of == Some(link.target) {
+        return Ok(true);
+    }
+    let reversed = reverse(owner, link);
+    Ok(record.structural_links().any(|other| other == link)
+        || target.structural_links().any(|other| other == reversed))
 }
 
 fn exists(reader: &Reader, owner: RecordKey, link: Link) -> Result<bool> {
     Ok(is_structural(reader, owner, link)? || reader.record(owner)?.links.contains(&link))
 }
 
-/// Drops the links that the record's `of` or `made_from` has come to stand for.
+/// Drops the links that now repeat the record's `of` or `made_from`.
 pub fn drop_redundant(record: &mut Record) {
     if !record.links.is_empty() {
         let structural: Vec<Link> = record.structural_links().collect();
@@ -64,51 +59,48 @@ pub fn drop_redundant(record: &mut Record) {
     }
 }
 
-/// Links two records, and says whether they were not linked so already.
+/// Links two records. Returns `false` if the link already existed.
 pub fn connect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool> {
     let (owner, link) = stored_form(batch, from, link)?;
     if exists(batch, owner, link)? {
         return Ok(false);
     }
-    let (record, other) = (batch.record(owner)?, batch.record(link.target)?);
-    let (id, other_id) = (quoted(record.id.as_str()), quoted(other.id.as_str()));
+    let record = batch.record(owner)?;
+    let target = batch.record(link.target)?;
+    let id = quoted(record.id.as_str());
+    let target_id = quoted(target.id.as_str());
     if owner == link.target {
-        return Err(Problem::new(
-            ProblemKind::Cycle,
-            format!("{id} cannot be related to itself"),
-        )
-        .hint("name another record")
-        .into());
+        let message = format!("{id} cannot be related to itself");
+        let problem = Problem::new(ProblemKind::Cycle, message).hint("name another record");
+        return Err(problem.into());
     }
     if link.relation == RelationType::IMAGE_OF
-        && (record.kind != Kind::Image || other.kind == Kind::Image)
+        && (record.kind != Kind::Image || target.kind == Kind::Image)
     {
         let message = format!(
-            "{id} is {} and {other_id} is {}, so the first cannot be an image of the second",
+            "{id} is {} and {target_id} is {}, so the first cannot be an image of the second",
             record.kind.label_with_article(),
-            other.kind.label_with_article()
+            target.kind.label_with_article()
         );
-        return Err(Problem::new(ProblemKind::BadLink, message)
-            .hint("use depicts between Works, and derivedFrom between Images")
-            .into());
+        let problem = Problem::new(ProblemKind::BadLink, message)
+            .hint("use depicts between Works, and derivedFrom between Images");
+        return Err(problem.into());
     }
-    let is_source = link.relation == RelationType::DERIVED_FROM
+
+    // An Image's first `derivedFrom` link is stored as its `made_from`.
+    let becomes_made_from = link.relation == RelationType::DERIVED_FROM
         && record.kind == Kind::Image
         && record.made_from.is_none();
-    if is_source
-        && batch
-            .follow_links(Some(link.target), |step| step.made_from)?
-            .iter()
-            .any(|(step, _)| *step == owner)
-    {
-        let problem = Problem::new(
-            ProblemKind::Cycle,
-            format!("{other_id} is made from {id}, so the reverse would be a cycle"),
-        );
-        return Err(problem.hint("remove one of the links").into());
+    if becomes_made_from {
+        let sources = batch.follow_links(Some(link.target), |source| source.made_from)?;
+        if sources.iter().any(|(source, _)| *source == owner) {
+            let message = format!("{target_id} is made from {id}, so the reverse would be a cycle");
+            let problem = Problem::new(ProblemKind::Cycle, message).hint("remove one of the links");
+            return Err(problem.into());
+        }
     }
     batch.update(owner, |record| {
-        if is_source {
+        if becomes_made_from {
             record.made_from = Some(link.target);
         } else {
             record.links.push(link);
@@ -118,15 +110,15 @@ pub fn connect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool> {
     Ok(true)
 }
 
-/// Removes a link, and says whether there was one.
+/// Removes a link. Returns `false` if there was no such link.
 pub fn disconnect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool> {
     let (owner, link) = stored_form(batch, from, link)?;
-    let record = batch.record(owner)?;
-    let is_source =
-        link.relation == RelationType::DERIVED_FROM && record.made_from == Some(link.target);
-    if !is_source && is_structural(batch, owner, link)? {
-        let member = if record.of == Some(link.target) {
-            record
+    let before = batch.record(owner)?;
+    let is_made_from =
+        link.relation == RelationType::DERIVED_FROM && before.made_from == Some(link.target);
+    if !is_made_from && is_structural(batch, owner, link)? {
+        let member = if before.of == Some(link.target) {
+            before
         } else {
             batch.record(link.target)?
         };
@@ -135,115 +127,156 @@ pub fn disconnect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool
             quoted(member.id.as_str()),
             member.kind.label_with_article()
         );
-        return Err(Problem::new(ProblemKind::MissingOf, message)
-            .hint(
-                Hint::new("say what else it is of", Remedy::edit("of=OTHER"))
-                    .about(member.id.as_str()),
-            )
-            .into());
+        let hint =
+            Hint::new("say what else it is of", Remedy::edit("of=OTHER")).about(member.id.as_str());
+        let problem = Problem::new(ProblemKind::MissingOf, message).hint(hint);
+        return Err(problem.into());
     }
     batch.update(owner, |record| {
-        record.made_from.take_if(|_| is_source);
+        if is_made_from {
+            record.made_from = None;
+        }
         record.links.retain(|other| *other != link);
     })?;
-    Ok(is_source || record.links.contains(&link))
+    Ok(is_made_from || before.links.contains(&link))
 }
 
-/// Keeps a draft's links for the end, when every record that they may name exists.
-pub(super) fn defer(run: &mut ApplyState, draft: &Draft, key: RecordKey) -> Result<()> {
+/// Saves a draft's links for the end of the input, when every record that they may name exists.
+pub(super) fn defer(state: &mut ApplyState, draft: &Draft, key: RecordKey) -> Result<()> {
     let edits = &draft.links;
-    let may_remove = || edits.is_replacing() && run.applied[&key].outcome != RecordOutcome::Created;
-    if !edits.stated.is_empty() || (may_remove() && !run.batch.links(key)?.is_empty()) {
-        run.deferred_links.push(None, None, &(key, edits.clone()))?;
+    if !edits.stated.is_empty()
+        || (may_remove_links(state, key, edits) && !state.batch.links(key)?.is_empty())
+    {
+        let item = (key, edits.clone());
+        state.deferred_links.push(None, None, &item)?;
     }
     Ok(())
 }
 
-/// Makes each link that a row states, then removes each that a row leaves out and no other states.
-pub(super) fn apply_deferred(run: &mut ApplyState) -> Result<()> {
-    let mut stated = HashSet::default();
-    let mut replacing = Vec::new();
-    for ticket in run.deferred_links.item_ids()? {
-        let (key, edits) = run.deferred_links.get(ticket)?;
-        for (relation, id) in &edits.stated {
-            let Some(target) = targets::find_target(run, id)? else {
-                targets::report_missing_target(run, run.applied[&key].origin, id, "relation")?;
-                continue;
-            };
-            let link = Link {
-                relation: *relation,
-                target,
-            };
-            let (owner, stored) = stored_form(run.batch, key, link)?;
-            if !is_structural(run.batch, owner, stored)? {
-                stated.insert((owner, stored.relation, stored.target));
-            }
-            if !exists(run.batch, owner, stored)? {
-                change(run, key, link, true)?;
-            }
-        }
-        if edits.is_replacing() && run.applied[&key].outcome != RecordOutcome::Created {
-            replacing.push((
-                key,
-                LinkEdits {
-                    stated: Vec::new(),
-                    ..edits
-                },
-            ));
+/// Whether the edits replace links that the record may have had before this batch.
+fn may_remove_links(state: &ApplyState, key: RecordKey, edits: &LinkEdits) -> bool {
+    edits.is_replacing() && state.applied[&key].outcome != RecordOutcome::Created
+}
+
+/// Links in their stored form: the owner, the relation and the target.
+type StoredLinkSet = HashSet<(RecordKey, RelationType, RecordKey)>;
+
+/// Adds each link that a row states, then removes each that a row omits and no other row states.
+pub(super) fn apply_deferred(state: &mut ApplyState) -> Result<()> {
+    let mut stated = StoredLinkSet::default();
+    let mut replacements = Vec::new();
+    for item_id in state.deferred_links.item_ids()? {
+        let (key, mut edits) = state.deferred_links.get(item_id)?;
+        add_stated_links(state, key, &edits, &mut stated)?;
+        if may_remove_links(state, key, &edits) {
+            edits.stated = Vec::new();
+            replacements.push((key, edits));
         }
     }
-    for (key, edits) in replacing {
-        for link in run
-            .batch
-            .links(key)?
-            .into_iter()
-            .filter(|link| edits.replaces(link.relation))
-        {
-            let (owner, stored) = stored_form(run.batch, key, link)?;
-            // An Image's further Works may have come from the file cells of their rows.
-            let is_by_file = link.relation.reciprocal() == RelationType::IMAGE_OF
-                && run.batch.record(owner)?.id.is_generated()
-                && run.applied.contains_key(&owner);
-            if !stated.contains(&(owner, stored.relation, stored.target)) && !is_by_file {
-                change(run, key, link, false)?;
-            }
+    for (key, edits) in replacements {
+        remove_omitted_links(state, key, &edits, &stated)?;
+    }
+    Ok(())
+}
+
+fn add_stated_links(
+    state: &mut ApplyState,
+    key: RecordKey,
+    edits: &LinkEdits,
+    stated: &mut StoredLinkSet,
+) -> Result<()> {
+    for (relation, id) in &edits.stated {
+        let Some(target) = targets::find_target(state, id)? else {
+            let origin = state.applied[&key].origin;
+            targets::report_missing_target(state, origin, id, "relation")?;
+            continue;
+        };
+        let link = Link {
+            relation: *relation,
+            target,
+        };
+        let (owner, stored) = stored_form(state.batch, key, link)?;
+        if !is_structural(state.batch, owner, stored)? {
+            stated.insert((owner, stored.relation, stored.target));
+        }
+        if !exists(state.batch, owner, stored)? {
+            change_link(state, key, link, LinkOperation::Add)?;
         }
     }
     Ok(())
 }
 
-/// Adds or removes a link for the row that is about `key`, if that row may.
-fn change(run: &mut ApplyState, key: RecordKey, link: Link, add: bool) -> Result<()> {
-    let seen = run.applied[&key];
-    let (id, other) = (
-        run.batch.record(key)?.id.clone(),
-        run.batch.record(link.target)?.id.clone(),
-    );
-    let describe = || {
-        Ok(format!(
-            "relations, {} \"{} {other}\"",
-            if add { "adding" } else { "removing" },
-            link.relation
-        ))
-    };
-    // A link to a new record overwrites nothing.
-    let is_harmless = add && run.batch.has_created(link.target)?;
-    let permitted = if is_harmless {
-        Ok(())
-    } else {
-        seen.permission.check(&id, describe)
-    };
-    match permitted.and_then(|()| {
-        if add {
-            connect(run.batch, key, link)
-        } else {
-            disconnect(run.batch, key, link)
+fn remove_omitted_links(
+    state: &mut ApplyState,
+    key: RecordKey,
+    edits: &LinkEdits,
+    stated: &StoredLinkSet,
+) -> Result<()> {
+    for link in state.batch.links(key)? {
+        if !edits.replaces(link.relation) {
+            continue;
         }
-    }) {
-        Ok(_) => [key, link.target]
-            .into_iter()
-            .for_each(|end| run.mark_updated(end)),
-        Err(error) => run.add_error(seen.origin, error.into_refusal()?.in_column("relation")),
+        let (owner, stored) = stored_form(state.batch, key, link)?;
+        // An Image's further Works may have come from the file cells of those Works' rows.
+        let is_from_file_cell = link.relation.reciprocal() == RelationType::IMAGE_OF
+            && state.batch.record(owner)?.id.is_generated()
+            && state.is_applied(owner);
+        if !stated.contains(&(owner, stored.relation, stored.target)) && !is_from_file_cell {
+            change_link(state, key, link, LinkOperation::Remove)?;
+        }
     }
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum LinkOperation {
+    Add,
+    Remove,
+}
+
+/// Adds or removes a link on behalf of the row about `key`, or reports why the row may not.
+fn change_link(
+    state: &mut ApplyState,
+    key: RecordKey,
+    link: Link,
+    operation: LinkOperation,
+) -> Result<()> {
+    match try_change_link(state, key, link, operation) {
+        Ok(()) => {
+            state.mark_updated(key);
+            state.mark_updated(link.target);
+        }
+        Err(error) => {
+            let problem = error.into_refusal()?.in_column("relation");
+            state.add_error(state.applied[&key].origin, problem);
+        }
+    }
+    Ok(())
+}
+
+fn try_change_link(
+    state: &mut ApplyState,
+    key: RecordKey,
+    link: Link,
+    operation: LinkOperation,
+) -> Result<()> {
+    let id = state.batch.record(key)?.id.clone();
+    let target_id = state.batch.record(link.target)?.id.clone();
+    // A link to a new record overwrites nothing, so it needs no permission.
+    let is_to_new_record =
+        operation == LinkOperation::Add && state.batch.has_created(link.target)?;
+    if !is_to_new_record {
+        let verb = match operation {
+            LinkOperation::Add => "adding",
+            LinkOperation::Remove => "removing",
+        };
+        let relation = link.relation;
+        let describe = || Ok(format!("relations, {verb} \"{relation} {target_id}\""));
+        state.applied[&key].permission.check(&id, describe)?;
+    }
+    match operation {
+        LinkOperation::Add => connect(state.batch, key, link)?,
+        LinkOperation::Remove => disconnect(state.batch, key, link)?,
+    };
     Ok(())
 }

@@ -1,14 +1,18 @@
-//! The one routine that applies drafts to the store.
+//! Applies drafts to the store. Every kind of input is written through this module.
 //!
-//! Rows may come in any order, but a record is written only after those that it hangs from, since
-//! what it inherits decides what it stores. So a draft whose `of`, `made_from` or `parent` has not
-//! come yet waits on disk until it does. Other links, and the shelves of boxes, are settled at
-//! the end, when every row has had its say.
+//! Rows may come in any order, but a record is written only after the records that it depends on,
+//! because what it inherits decides what it stores. So a draft whose `of`, `made_from` or `parent`
+//! has not arrived yet waits on disk until it does. Other links, and the shelves and barcodes of
+//! boxes, are applied at the end, when every row has been read.
+//!
+//! This file schedules the drafts. The steps for a single draft are in `record`.
 
 mod access;
 mod arrangement;
+mod container_values;
 mod files;
 mod housing;
+mod link_checks;
 pub mod links;
 mod matching;
 mod record;
@@ -24,8 +28,7 @@ pub use matching::scan_id;
 pub use state::{AppliedRecord, ApplyOptions, InputSource, RecordOutcome};
 use state::{ApplyPhase, ApplyState, NotApplied};
 
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::draft::{Draft, Origin};
 use crate::model::id::Id;
 use crate::model::input_problems::InputProblems;
@@ -34,149 +37,160 @@ use crate::model::text::quoted;
 use crate::store::Batch;
 use crate::tasks::report::Report;
 
-pub struct Applier<'r, 'b>(ApplyState<'r, 'b>);
+/// The maximum number of drafts that an error about a cycle names.
+const MAX_CYCLE_MEMBERS_NAMED: usize = 10;
+
+/// Applies a series of drafts within one batch. Call [`Applier::finish`] after the last.
+pub struct Applier<'r, 'b> {
+    state: ApplyState<'r, 'b>,
+}
 
 impl<'r, 'b> Applier<'r, 'b> {
     pub fn new(
         batch: &'r mut Batch<'b>,
         report: &'r mut Report,
-        rules: &'r ApplyOptions,
+        options: &'r ApplyOptions,
     ) -> Result<Self> {
-        ApplyState::new(batch, report, rules).map(Self)
+        let state = ApplyState::new(batch, report, options)?;
+        Ok(Self { state })
     }
 
-    /// Reports what the reader found in a row.
-    pub fn report_input_problems(&mut self, origin: Origin, notes: InputProblems) {
-        notes
-            .errors
-            .into_iter()
-            .for_each(|error| self.0.add_error(origin, error));
-        notes
-            .warnings
-            .into_iter()
-            .for_each(|warning| self.0.warn(origin, warning));
+    /// Adds the problems that the input's reader found in a row to the report.
+    pub fn report_input_problems(&mut self, origin: Origin, problems: InputProblems) {
+        for error in problems.errors {
+            self.state.add_error(origin, error);
+        }
+        for warning in problems.warnings {
+            self.state.warn(origin, warning);
+        }
     }
 
-    /// Applies the draft, now or when its turn comes. A fault in it goes to the report.
+    /// Applies the draft, or queues it until it can be applied. Its errors go to the report.
     pub fn apply(&mut self, draft: &Draft) -> Result<()> {
-        targets::collect_reverse_links(&mut self.0, draft)?;
-        let released = self.attempt(draft)?;
-        self.release(released)
+        targets::collect_reverse_links(&mut self.state, draft)?;
+        let unblocked = self.try_apply(draft)?;
+        self.retry(unblocked)
     }
 
-    /// Settles everything that was waiting, and counts. Any error in a draft refuses the whole batch.
-    /// Returns the records that the drafts were about.
+    /// Applies everything that was waiting or deferred, and fills in the report's counts. An error
+    /// in any draft refuses the entire batch. Returns the records that the drafts were about.
     pub fn finish(mut self) -> Result<HashMap<RecordKey, AppliedRecord>> {
-        self.0.phase = ApplyPhase::Retrying;
+        self.state.phase = ApplyPhase::Retrying;
         loop {
-            let waiting = self.0.waiting.len();
-            self.release(self.0.waiting.item_ids()?)?;
-            if self.0.waiting.len() >= waiting {
+            let waiting_before = self.state.waiting.len();
+            self.retry(self.state.waiting.item_ids()?)?;
+            if self.state.waiting.len() >= waiting_before {
                 break;
             }
         }
-        self.0.phase = ApplyPhase::Final;
-        self.release(self.0.waiting.item_ids()?)?;
-        while let Some(&first) = self.0.waiting.item_ids()?.first() {
-            self.break_cycle(first)?;
+        self.state.phase = ApplyPhase::Final;
+        self.retry(self.state.waiting.item_ids()?)?;
+        // A draft that still waits is in a cycle, or depends on one.
+        while let Some(&item_id) = self.state.waiting.item_ids()?.first() {
+            self.break_cycle(item_id)?;
         }
-        links::apply_deferred(&mut self.0)?;
-        housing::apply_deferred(&mut self.0)?;
-        takeover::take_over_scans_by_folder(&mut self.0)?;
-        self.0.write_summary().map(|()| self.0.applied)
+
+        links::apply_deferred(&mut self.state)?;
+        container_values::apply_deferred(&mut self.state)?;
+        takeover::take_over_scans_by_folder(&mut self.state)?;
+        self.state.write_summary()?;
+        Ok(self.state.applied)
     }
 
-    /// Tries waiting drafts again, and then those that were waiting for them.
-    fn release(&mut self, tickets: Vec<i64>) -> Result<()> {
-        let mut tickets = VecDeque::from(tickets);
-        while let Some(ticket) = tickets.pop_front() {
-            if let Some(draft) = self.0.waiting.remove(ticket)? {
-                tickets.extend(self.attempt(&draft)?);
+    /// Tries these waiting drafts again, and then the drafts that were waiting for them.
+    fn retry(&mut self, item_ids: Vec<i64>) -> Result<()> {
+        let mut queue = VecDeque::from(item_ids);
+        while let Some(item_id) = queue.pop_front() {
+            if let Some(draft) = self.state.waiting.remove(item_id)? {
+                queue.extend(self.try_apply(&draft)?);
             }
         }
         Ok(())
     }
 
-    /// Returns the tickets of the drafts that need wait no longer.
-    fn attempt(&mut self, draft: &Draft) -> Result<Vec<i64>> {
-        let run = &mut self.0;
-        match record::apply_draft(run, draft) {
+    /// Applies, queues or refuses the draft. Returns the waiting drafts that this has unblocked.
+    fn try_apply(&mut self, draft: &Draft) -> Result<Vec<i64>> {
+        let state = &mut self.state;
+        match record::apply_draft(state, draft) {
             Ok(()) => {}
-            Err(NotApplied::Wait(awaited)) => {
-                run.waiting
-                    .push(name(draft).as_deref(), awaited.as_deref(), draft)?;
+            Err(NotApplied::Wait(awaited_id)) => {
+                let id = folded_id(draft);
+                state
+                    .waiting
+                    .push(id.as_deref(), awaited_id.as_deref(), draft)?;
                 return Ok(Vec::new());
             }
-            Err(NotApplied::Reported) => run.mark_failed(draft),
+            Err(NotApplied::Reported) => state.mark_failed(draft),
             Err(NotApplied::Error(error)) => {
-                run.add_error(draft.origin, error.into_refusal()?);
-                run.mark_failed(draft);
+                state.add_error(draft.origin, error.into_refusal()?);
+                state.mark_failed(draft);
             }
         }
-        if run.waiting.len() == 0 {
-            Ok(Vec::new())
-        } else {
-            self.waiting_for(draft)
+        if state.waiting.len() == 0 {
+            return Ok(Vec::new());
+        }
+        self.drafts_waiting_for(draft)
+    }
+
+    fn drafts_waiting_for(&self, draft: &Draft) -> Result<Vec<i64>> {
+        match folded_id(draft) {
+            Some(id) => self.state.waiting.ids_with_tag(&id),
+            None => Ok(Vec::new()),
         }
     }
 
-    fn waiting_for(&self, draft: &Draft) -> Result<Vec<i64>> {
-        name(draft).map_or(Ok(Vec::new()), |name| self.0.waiting.ids_with_tag(&name))
-    }
-
-    /// What still waits is in a cycle or hangs from one. Follows the waits to it, and refuses it.
-    fn break_cycle(&mut self, mut ticket: i64) -> Result<()> {
-        let waiting = &mut self.0.waiting;
-        let mut path = Vec::new();
-        let mut visited = HashSet::default();
-        while visited.insert(ticket) {
-            path.push(ticket);
-            let awaited = waiting.tag_of(ticket)?.unwrap_or_default();
-            ticket = waiting
-                .ids_with_name(&awaited)?
-                .first()
-                .copied()
-                .unwrap_or(ticket);
+    /// Refuses one draft of the cycle that `start` leads to, which unblocks the others.
+    fn break_cycle(&mut self, start: i64) -> Result<()> {
+        let cycle = self.find_cycle(start)?;
+        let first = cycle[0];
+        let waiting = &mut self.state.waiting;
+        let awaited_id = waiting.tag_of(first)?;
+        let mut ids = Vec::new();
+        for &member in cycle.iter().take(MAX_CYCLE_MEMBERS_NAMED).chain([&first]) {
+            if let Some(id) = waiting.get(member)?.id {
+                ids.push(quoted(id.as_str()));
+            }
         }
-        let awaited = waiting.tag_of(ticket)?;
-        let mut cycle = Vec::new();
-        for member in path
-            .iter()
-            .skip_while(|member| **member != ticket)
-            .take(10)
-            .chain([&ticket])
-        {
-            cycle.extend(waiting.get(*member)?.id.map(|id| quoted(id.as_str())));
-        }
-        let Some(draft) = waiting.remove(ticket)? else {
+        let Some(draft) = waiting.remove(first)? else {
             return Ok(());
         };
-        let links = [
-            ("made_from", &draft.made_from),
-            ("parent", &draft.arrangement.parent),
-        ];
-        let column = links
-            .iter()
-            .find(|(_, link)| link.get().map(Id::folded) == awaited)
-            .map_or("of", |link| link.0);
-        let problem = Problem::new(
-            ProblemKind::Cycle,
-            format!("these links go round in a cycle: {}", cycle.join(" → ")),
-        );
-        self.0.add_error(
-            draft.origin,
-            problem.in_column(column).hint("remove one of the links"),
-        );
-        self.0.mark_failed(&draft);
-        self.release(self.waiting_for(&draft)?)
+
+        let column = if draft.made_from.get().map(Id::folded) == awaited_id {
+            "made_from"
+        } else if draft.arrangement.parent.get().map(Id::folded) == awaited_id {
+            "parent"
+        } else {
+            "of"
+        };
+        let message = format!("these links go round in a cycle: {}", ids.join(" → "));
+        let problem = Problem::new(ProblemKind::Cycle, message)
+            .in_column(column)
+            .hint("remove one of the links");
+        self.state.add_error(draft.origin, problem);
+        self.state.mark_failed(&draft);
+        self.retry(self.drafts_waiting_for(&draft)?)
+    }
+
+    /// Follows what each draft waits for, from `start`, until a draft repeats. Returns the drafts
+    /// of that cycle, of which there is at least one.
+    fn find_cycle(&self, start: i64) -> Result<Vec<i64>> {
+        let waiting = &self.state.waiting;
+        let mut path = Vec::new();
+        let mut visited = HashSet::default();
+        let mut current = start;
+        while visited.insert(current) {
+            path.push(current);
+            let awaited_id = waiting.tag_of(current)?.unwrap_or_default();
+            if let Some(&next) = waiting.ids_with_name(&awaited_id)?.first() {
+                current = next;
+            }
+        }
+        Ok(path.into_iter().skip_while(|&id| id != current).collect())
     }
 }
 
-/// What other drafts call this one.
-fn name(draft: &Draft) -> Option<String> {
-    draft
-        .id
-        .as_ref()
-        .or(draft.generated_id.as_ref())
-        .map(Id::folded)
+/// Returns the folded id by which other drafts refer to this one.
+fn folded_id(draft: &Draft) -> Option<String> {
+    let id = draft.id.as_ref().or(draft.generated_id.as_ref())?;
+    Some(id.folded())
 }

@@ -1,424 +1,347 @@
-//! Applies one draft to one record.
+//! Applies one draft to one record. [`apply_draft`] lists the steps.
 
-use std::rc::Rc;
-
-use super::state::{
-    AppliedRecord, ApplyResult, ApplyState, ChangePermission, NotApplied, RecordOutcome,
-};
+use super::matching::{ExistingRecord, MatchColumn};
+use super::state::{AppliedRecord, ApplyResult, ApplyState, NotApplied, RecordOutcome};
 use super::targets::LinkTargets;
-use super::{access, arrangement, files, housing, links, matching, takeover, targets, values};
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use super::{
+    access, arrangement, container_values, files, housing, link_checks, links, matching, takeover,
+    targets, values,
+};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::change::diff_fields;
 use crate::model::draft::Draft;
-use crate::model::record::{Access, Kind, MAX_CHAIN_LENGTH, Record, RecordKey};
+use crate::model::record::{Access, Kind, Record, RecordKey};
 use crate::model::text::{format_list, quoted};
 use crate::model::value_edit::EditedValues;
 use crate::store::OpenRequest;
 use crate::tasks::write::restrictions::values_warning;
 
-type ExistingRecord = Option<(RecordKey, Rc<Record>)>;
+/// A change to one record that has been worked out but not yet written.
+struct PlannedChange {
+    /// The record that the draft matched, or `None` if the draft creates one.
+    existing: Option<ExistingRecord>,
+    /// The record as it will be stored.
+    record: Record,
+    /// What the draft's value edits did to staff-only marks.
+    edited: EditedValues,
+}
 
-pub fn apply_draft(run: &mut ApplyState, draft: &Draft) -> ApplyResult<()> {
-    if draft.is_placeholder
-        && run
-            .batch
-            .find_by_id(matching::new_record_id(draft).as_str())?
-            .is_some()
-    {
+impl PlannedChange {
+    fn existing_key(&self) -> Option<RecordKey> {
+        self.existing.as_ref().map(|existing| existing.key)
+    }
+}
+
+/// Creates or updates the record that the draft is about.
+///
+/// A draft that has to wait for another returns [`NotApplied::Wait`], and is later tried again from
+/// the first step.
+pub fn apply_draft(state: &mut ApplyState, draft: &Draft) -> ApplyResult<()> {
+    if is_unneeded_placeholder(state, draft)? {
         return Ok(());
     }
-    let load = |run: &ApplyState, key: Option<RecordKey>| {
-        key.map(|key| Ok::<_, NotApplied>((key, run.batch.record(key)?)))
-            .transpose()
+
+    // Work out the new record, and check it.
+    let mut change = plan_change(state, draft)?;
+    let existing_key = change.existing_key();
+    link_checks::check_links(state, &change.record, change.existing.as_ref())?;
+    files::attach(state, draft, existing_key, &mut change.record)?;
+    let scans = files::measure_scans(state, draft, &change.record)?;
+
+    // Put it in its containers and write it. A new collection may number its own containers, so it
+    // needs its key first.
+    let is_new_collection = existing_key.is_none() && change.record.kind == Kind::Collection;
+    if !is_new_collection {
+        change.record.containers =
+            housing::resolve_containers(state, draft, existing_key, &change.record)?;
+    }
+    let key = write_change(state, draft, change)?;
+    if is_new_collection {
+        set_containers_of_stored(state, draft, key)?;
+    }
+
+    // Queue what must wait for the end of the input.
+    container_values::defer(state, draft, key)?;
+    links::defer(state, draft, key)?;
+
+    // Give the record its scans.
+    files::add_scans(state, draft, key, scans)?;
+    takeover::take_over_scans_by_name(state, draft, key)?;
+    Ok(())
+}
+
+/// Whether the draft only ensures that some record has its id, and one already does.
+fn is_unneeded_placeholder(state: &ApplyState, draft: &Draft) -> Result<bool> {
+    if !draft.is_placeholder {
+        return Ok(false);
+    }
+    let id = matching::new_record_id(draft);
+    Ok(state.batch.find_by_id(id.as_str())?.is_some())
+}
+
+/// Matches the draft to a record, resolves its links, and works out the new record.
+fn plan_change(state: &mut ApplyState, draft: &Draft) -> ApplyResult<PlannedChange> {
+    let existing = match matching::find_record(state, draft)? {
+        Some(key) => Some(ExistingRecord::load(state, key)?),
+        None => None,
     };
-    let mut present = load(run, matching::find_record(run, draft)?)?;
-    let targets = targets::resolve(run, draft, present.as_ref().map(|(_, record)| &**record))?;
+    let before = existing.as_ref().map(|existing| existing.record.as_ref());
+    let targets = targets::resolve(state, draft, before)?;
     if draft.has_errors {
         return Err(NotApplied::Reported);
     }
-    let (mut record, mut edited) = shape(run, draft, &present, targets.clone())?;
-    if let Some(twin) =
-        arrangement::find_duplicate_collection(run, &record, present.as_ref().map(|(key, _)| *key))?
-    {
-        matching::reject_duplicate_row(run, draft, twin, "code")?;
-        present = load(run, Some(twin))?;
-        (record, edited) = shape(run, draft, &present, targets)?;
-    }
-    check_links(run, &record, &present)?;
-    let key = present.as_ref().map(|(key, _)| *key);
-    files::attach(run, draft, key, &mut record)?;
-    let scans = files::measure_scans(run, draft, &record)?;
-    // A new collection may number its own containers, so it is housed once it has a key.
-    let is_housed_later = key.is_none() && record.kind == Kind::Collection;
-    if !is_housed_later {
-        record.containers = housing::resolve_containers(run, draft, key, &record)?;
-    }
-    let unclaimed = match &present {
-        Some((_, before)) if takeover::is_unclaimed(run, before)? => Some(Rc::clone(before)),
-        _ => None,
+    let change = build_change(state, draft, existing, targets.clone())?;
+
+    // A collection also matches by its parent, level and code, which are known only now.
+    let duplicate =
+        arrangement::find_duplicate_collection(state, &change.record, change.existing_key())?;
+    let Some(key) = duplicate else {
+        return Ok(change);
     };
-    let mut requests = match &present {
-        Some((_, before)) => {
-            access::open_requests(run, draft, before, &record, unclaimed.is_some())
-        }
-        None => Vec::new(),
-    };
-    if edited.removes_staff_only_mark {
-        requests.push(OpenRequest::ValuesUnmarked);
-    }
-    let is_provisional = record.provisional;
-    let key = store(run, draft, present, record)?;
-    for request in &requests {
-        run.batch.request_opening(key, *request);
-    }
-    if !edited.fields_made_staff_only.is_empty() {
-        let reason = "it replaces staff-only text";
-        let warning = values_warning(
-            &*run.batch.record(key)?,
-            &edited.fields_made_staff_only,
-            reason,
-        );
-        run.warn(draft.origin, warning);
-    }
-    if let Some(before) = unclaimed {
-        if before.provisional && !is_provisional {
-            run.taken_over.insert(key);
-        }
-        takeover::move_copies(run, key, &before, &requests)?;
-    }
-    if is_housed_later {
-        let containers =
-            housing::resolve_containers(run, draft, Some(key), &*run.batch.record(key)?)?;
-        run.batch
-            .update(key, |record| record.containers = containers)?;
-    }
-    housing::defer_shelves_and_barcodes(run, draft, key)?;
-    links::defer(run, draft, key)?;
-    files::add_scans(run, draft, key, scans)?;
-    Ok(takeover::take_over_scans_by_name(run, draft, key)?)
+    matching::reject_duplicate_row(state, draft, key, MatchColumn::Code)?;
+    let existing = ExistingRecord::load(state, key)?;
+    build_change(state, draft, Some(existing), targets)
 }
 
-/// The record as the draft would have it, less its file and its containers.
-fn shape(
-    run: &mut ApplyState,
+/// Applies everything in the draft, except files and containers, to a copy of the existing record
+/// or to a new record.
+fn build_change(
+    state: &mut ApplyState,
     draft: &Draft,
-    present: &ExistingRecord,
+    existing: Option<ExistingRecord>,
     targets: LinkTargets,
-) -> ApplyResult<(Record, EditedValues)> {
-    let before = present.as_ref().map(|(_, record)| &**record);
-    let is_unclaimed = before.map_or(Ok(true), |record| takeover::is_unclaimed(run, record))?;
+) -> ApplyResult<PlannedChange> {
+    let key = existing.as_ref().map(|existing| existing.key);
+    let before = existing.as_ref().map(|existing| existing.record.as_ref());
+    let is_unclaimed = match before {
+        Some(before) => takeover::is_unclaimed(state, before)?,
+        None => true,
+    };
     let mut record = match before {
-        Some(before) if run.options.create_only && !is_unclaimed => {
-            let problem = Problem::new(
-                ProblemKind::Exists,
-                format!("{} exists already", quoted(before.id.as_str())),
-            );
-            return Err(problem
-                .hint(
-                    Hint::from("give the new record another id")
-                        .or("or change that one", Remedy::edit("FIELD=TEXT"))
-                        .about(before.id.as_str()),
-                )
-                .into());
+        Some(before) if state.options.create_only && !is_unclaimed => {
+            return Err(already_exists_problem(before).into());
         }
         Some(before) => before.clone(),
-        None if draft.kind_blank => {
-            let problem =
-                Problem::new(ProblemKind::MissingKind, "the kind is empty").in_column("kind");
-            return Err(problem
-                .hint("write work, intermediate, image or collection")
-                .into());
-        }
-        None => Record::new(matching::new_record_id(draft), Kind::Work),
+        None => new_record(draft)?,
     };
-    if let Some(id) = draft
-        .id
-        .as_ref()
-        .filter(|_| !draft.id_from_file || record.provisional)
+
+    apply_identity(draft, &mut record, is_unclaimed);
+    record.of = targets.of.apply_to(record.of);
+    record.made_from = targets.made_from.apply_to(record.made_from);
+    record.kind = resolve_kind(draft, &record);
+    record.sequence = draft.sequence.clone().apply_to(record.sequence);
+    apply_access(draft, &mut record)?;
+    let edited = values::apply_values(state, draft, &mut record, is_unclaimed)?;
+    arrangement::apply_arrangement(state, draft, key, targets.parent, &mut record)?;
+    record.provisional = values::stays_provisional(state, draft, before, &record);
+    links::drop_redundant(&mut record);
+    Ok(PlannedChange {
+        existing,
+        record,
+        edited,
+    })
+}
+
+fn new_record(draft: &Draft) -> Result<Record> {
+    if draft.kind_blank {
+        let problem = Problem::new(ProblemKind::MissingKind, "the kind is empty")
+            .in_column("kind")
+            .hint("write work, intermediate, image or collection");
+        return Err(problem.into());
+    }
+    Ok(Record::new(matching::new_record_id(draft), Kind::Work))
+}
+
+fn already_exists_problem(record: &Record) -> Problem {
+    let id = record.id.as_str();
+    let hint = Hint::from("give the new record another id")
+        .or("or change that one", Remedy::edit("FIELD=TEXT"))
+        .about(id);
+    let message = format!("{} exists already", quoted(id));
+    Problem::new(ProblemKind::Exists, message).hint(hint)
+}
+
+/// Sets the record's id and UUID. Only a new or unclaimed record takes the draft's UUID.
+fn apply_identity(draft: &Draft, record: &mut Record, is_unclaimed: bool) {
+    if let Some(id) = &draft.id
+        && (!draft.id_from_file || record.provisional)
     {
         // Another spelling of the same id is a correction only when the row is known by its UUID.
         if draft.uuid.is_some() || is_unclaimed || id.folded() != record.id.folded() {
             record.id = id.clone();
         }
     }
-    record.uuid = draft.uuid.filter(|_| is_unclaimed).unwrap_or(record.uuid);
-    record.of = targets.of.apply_to(record.of);
-    record.made_from = targets.made_from.apply_to(record.made_from);
-    record.kind = match draft.kind.unwrap_or(record.kind) {
+    if is_unclaimed && let Some(uuid) = draft.uuid {
+        record.uuid = uuid;
+    }
+}
+
+/// Returns the record's new kind. A Work that is of another record is an Intermediate Set, and an
+/// Intermediate Set that loses its `of` becomes a Work unless the draft states the kind.
+fn resolve_kind(draft: &Draft, record: &Record) -> Kind {
+    match draft.kind.unwrap_or(record.kind) {
         Kind::Work | Kind::Intermediate if record.of.is_some() => Kind::Intermediate,
         Kind::Intermediate if draft.kind.is_none() => Kind::Work,
         kind => kind,
-    };
-    record.sequence = draft.sequence.clone().apply_to(record.sequence);
-    record.access = draft
-        .access
-        .unwrap_or(if draft.access_until.get().is_some() {
-            Access::Staff
-        } else {
-            record.access
-        });
-    record.access_until = draft.access_until.clone().apply_to(record.access_until);
-    if record.access == Access::Public
-        && record.access_until.take().is_some()
-        && draft.access_until.get().is_some()
-    {
-        let problem = Problem::new(
-            ProblemKind::BadAccess,
-            "a public record cannot have a day on which it becomes public",
-        );
-        return Err(problem
+    }
+}
+
+/// Sets the record's access. An opening date on its own makes the record staff-only until then.
+fn apply_access(draft: &Draft, record: &mut Record) -> Result<()> {
+    let states_date = draft.access_until.get().is_some();
+    if let Some(access) = draft.access {
+        record.access = access;
+    } else if states_date {
+        record.access = Access::Staff;
+    }
+    if record.access != Access::Public {
+        let current = record.access_until.take();
+        record.access_until = draft.access_until.clone().apply_to(current);
+        return Ok(());
+    }
+    if states_date {
+        let message = "a public record cannot have a day on which it becomes public";
+        let problem = Problem::new(ProblemKind::BadAccess, message)
             .in_column("access_until")
-            .hint("set access to staff, or empty this cell")
-            .into());
+            .hint("set access to staff, or empty this cell");
+        return Err(problem.into());
     }
-
-    let edited = values::apply_values(run, draft, &mut record, is_unclaimed)?;
-    arrangement::apply_arrangement(
-        run,
-        draft,
-        present.as_ref().map(|(key, _)| *key),
-        targets.parent,
-        &mut record,
-    )?;
-    record.provisional = values::stays_provisional(run, draft, before, &record);
-    links::drop_redundant(&mut record);
-    Ok((record, edited))
-}
-
-/// The database would refuse all of these too, but not in words that help.
-fn check_links(run: &ApplyState, record: &Record, present: &ExistingRecord) -> ApplyResult<()> {
-    let refuse = |column: &str, message: String, hint: &str| {
-        Problem::new(ProblemKind::BadLink, message)
-            .in_column(column)
-            .hint(hint)
-    };
-    let key = present.as_ref().map(|(key, _)| *key);
-    let of = record.of.map(|of| run.batch.record(of)).transpose()?;
-    match (record.kind, of.as_deref()) {
-        (Kind::Image | Kind::Intermediate, None) => {
-            let message = format!(
-                "{} must say which record it is of",
-                record.kind.label_with_article()
-            );
-            let hint = "give the id of its Work as \"of\", or the relation \"Document for ID\"";
-            return Err(Problem::new(ProblemKind::MissingOf, message)
-                .in_column("of")
-                .hint(hint)
-                .into());
-        }
-        (
-            Kind::Image,
-            Some(
-                of @ Record {
-                    kind: Kind::Image, ..
-                },
-            ),
-        ) => {
-            let message = format!(
-                "{} is an Image, and an Image cannot be of another",
-                quoted(of.id.as_str())
-            );
-            return Err(refuse(
-                "of",
-                message,
-                "name its Work here, and the Image that it copies in \"made_from\"",
-            )
-            .into());
-        }
-        (Kind::Intermediate, Some(of)) if of.kind != Kind::Work || record.of == key => {
-            let message = format!(
-                "an Intermediate Set is of a Primary Work, but {} is {}",
-                quoted(of.id.as_str()),
-                of.kind.label_with_article()
-            );
-            return Err(refuse(
-                "of",
-                message,
-                "name a Primary Work; if this row is a picture of it, set its kind to image",
-            )
-            .into());
-        }
-        (Kind::Collection, Some(_)) => {
-            let message = "a collection is not of another record".to_owned();
-            return Err(refuse("of", message, "name the collection above it in \"parent\"").into());
-        }
-        _ => {}
-    }
-    if record.made_from.is_some() && record.kind != Kind::Image {
-        let message = format!(
-            "only an Image is made from something, and this is {}",
-            record.kind.label_with_article()
-        );
-        return Err(refuse(
-            "made_from",
-            message,
-            "set its kind to image, or use the relation derivedFrom",
-        )
-        .into());
-    }
-    check_chain(run, record, key, "made_from", |record| record.made_from)?;
-    check_chain(run, record, key, "parent", |record| record.parent)?;
-    let Some((key, before)) = present else {
-        return Ok(());
-    };
-    if before.id.folded() != record.id.folded()
-        && run.batch.find_by_id(record.id.as_str())?.is_some()
-    {
-        let problem = Problem::new(
-            ProblemKind::DuplicateId,
-            format!("another record has the id {}", quoted(record.id.as_str())),
-        );
-        return Err(run.defer_or_fail(problem.in_column("id").hint("choose an id that is free")));
-    }
-    if before.kind != record.kind {
-        check_new_kind(run, *key, before, record.kind)?;
-    }
+    record.access_until = None;
     Ok(())
 }
 
-fn check_chain(
-    run: &ApplyState,
-    record: &Record,
-    key: Option<RecordKey>,
-    column: &str,
-    link: fn(&Record) -> Option<RecordKey>,
-) -> ApplyResult<()> {
-    let chain = run.batch.follow_links(link(record), link)?;
-    if let Some(end) = chain.iter().position(|(step, _)| Some(*step) == key) {
-        let ids = [record]
-            .into_iter()
-            .chain(chain[..=end].iter().map(|(_, step)| &***step));
-        let ids: Vec<String> = ids.map(|step| quoted(step.id.as_str())).collect();
-        let problem = Problem::new(
-            ProblemKind::Cycle,
-            format!("these links would go round in a cycle: {}", ids.join(" → ")),
-        );
-        return Err(run.defer_or_fail(problem.in_column(column).hint("remove one of the links")));
+/// Writes the record, and tells the batch's access check what the draft asked to open.
+fn write_change(state: &mut ApplyState, draft: &Draft, change: PlannedChange) -> Result<RecordKey> {
+    let PlannedChange {
+        existing,
+        record,
+        edited,
+    } = change;
+    let mut was_unclaimed = false;
+    let mut requests = Vec::new();
+    if let Some(existing) = &existing {
+        was_unclaimed = takeover::is_unclaimed(state, &existing.record)?;
+        requests = access::open_requests(state, draft, &existing.record, &record, was_unclaimed);
     }
-    if chain.len() > MAX_CHAIN_LENGTH {
-        let problem = Problem::new(
-            ProblemKind::TooDeep,
-            format!("this makes a chain of more than {MAX_CHAIN_LENGTH} links"),
-        );
-        return Err(problem
-            .in_column(column)
-            .hint("link it to the original rather than to the copy before it")
-            .into());
+    if edited.removes_staff_only_mark {
+        requests.push(OpenRequest::ValuesUnmarked);
     }
-    Ok(())
+
+    let is_provisional = record.provisional;
+    let key = match &existing {
+        Some(existing) => update_record(state, draft, existing, record)?,
+        None => create_record(state, draft, record)?,
+    };
+    state.request_openings(key, &requests);
+    warn_of_new_staff_only_text(state, draft, key, &edited)?;
+
+    if was_unclaimed && let Some(existing) = &existing {
+        if existing.record.provisional && !is_provisional {
+            state.taken_over.insert(key);
+        }
+        takeover::move_copies(state, key, &existing.record, &requests)?;
+    }
+    Ok(key)
 }
 
-/// A record keeps its kind while others rely on that.
-fn check_new_kind(
-    run: &ApplyState,
-    key: RecordKey,
-    before: &Record,
-    kind: Kind,
-) -> ApplyResult<()> {
-    let mut reliant = Vec::new();
-    for dependant in run.batch.dependants(key, 1000)? {
-        let other = run.batch.record(dependant)?;
-        let is_of_it = other.of == Some(key);
-        let relies = if is_of_it {
-            kind == Kind::Image || other.kind != Kind::Image
-        } else {
-            other.made_from != Some(key)
-        };
-        reliant.extend(relies.then(|| quoted(other.id.as_str())));
+fn create_record(state: &mut ApplyState, draft: &Draft, mut record: Record) -> Result<RecordKey> {
+    if draft.access.is_none() {
+        access::close_if_restricted(state, draft.origin, &mut record)?;
     }
-    if reliant.is_empty() {
-        return Ok(());
-    }
-    let (id, reliant) = (quoted(before.id.as_str()), format_list(&reliant, 5));
-    let message = format!(
-        "{id} cannot become {}, as it is {} to {reliant}",
-        kind.label_with_article(),
-        before.kind.label_with_article()
-    );
-    Err(run.defer_or_fail(
-        Problem::new(ProblemKind::BadKind, message)
-            .in_column("kind")
-            .hint("link those to another record first"),
-    ))
+    state.create_record(draft.origin, record)
 }
 
-fn store(
-    run: &mut ApplyState,
+/// Replaces the existing record, if it has changed and the draft is permitted to change it.
+fn update_record(
+    state: &mut ApplyState,
     draft: &Draft,
-    present: ExistingRecord,
-    mut record: Record,
-) -> ApplyResult<RecordKey> {
-    let Some((key, before)) = present else {
-        if draft.access.is_none() {
-            access::close_if_restricted(run, draft.origin, &mut record)?;
-        }
-        let key = run.batch.create(record)?;
-        run.mark_applied(
-            key,
-            AppliedRecord {
-                origin: draft.origin,
-                outcome: RecordOutcome::Created,
-                permission: ChangePermission::Granted,
-            },
-        );
-        return Ok(key);
-    };
-    let permit = matching::change_permission(run, draft, key, &before)?;
+    existing: &ExistingRecord,
+    record: Record,
+) -> Result<RecordKey> {
+    let key = existing.key;
+    let before = existing.record.as_ref();
+    let permission = matching::change_permission(state, draft, existing)?;
     let mut outcome = RecordOutcome::Unchanged;
     if record != *before {
-        if !files::is_only_file_arrival(&before, &record) {
-            permit.check(&before.id, || describe(run, &before, &record))?;
+        if !files::is_only_file_arrival(before, &record) {
+            permission.check(&before.id, || describe_changes(state, before, &record))?;
         }
         if before.id.folded() != record.id.folded() {
-            warn_of_lost_zeros(run, draft, &before, &record);
-            run.renamed.insert(before.id.folded(), key);
+            warn_of_lost_zeros(state, draft, before, &record);
+            state.renamed.insert(before.id.folded(), key);
         }
-        outcome = if run.batch.has_created(key)? {
+        outcome = if state.batch.has_created(key)? {
             RecordOutcome::Created
         } else {
             RecordOutcome::Updated
         };
-        run.batch.update(key, |stored| *stored = record)?;
+        state.batch.update(key, |stored| *stored = record)?;
     }
-    run.mark_applied(
-        key,
-        AppliedRecord {
-            origin: draft.origin,
-            outcome,
-            permission: permit,
-        },
-    );
+    let applied = AppliedRecord {
+        origin: draft.origin,
+        outcome,
+        permission,
+    };
+    state.mark_applied(key, applied);
     Ok(key)
 }
 
-fn describe(run: &ApplyState, before: &Record, after: &Record) -> Result<String> {
-    let changes = diff_fields(
-        &run.batch.record_columns(before)?,
-        &run.batch.record_columns(after)?,
-    );
-    let changes: Vec<String> = changes.iter().map(ToString::to_string).collect();
-    Ok(if changes.is_empty() {
-        "values' attributes".to_owned()
-    } else {
-        format_list(&changes, 3)
-    })
+fn set_containers_of_stored(
+    state: &mut ApplyState,
+    draft: &Draft,
+    key: RecordKey,
+) -> ApplyResult<()> {
+    let record = state.batch.record(key)?;
+    let containers = housing::resolve_containers(state, draft, Some(key), &record)?;
+    state
+        .batch
+        .update(key, |record| record.containers = containers)?;
+    Ok(())
 }
 
-fn warn_of_lost_zeros(run: &mut ApplyState, draft: &Draft, before: &Record, after: &Record) {
-    if before.id.as_str().trim_start_matches('0') == after.id.as_str() {
-        let message = format!(
-            "the id \"{}\" became \"{}\"; a spreadsheet may have dropped its zeros",
-            before.id, after.id
-        );
-        let problem = Problem::new(ProblemKind::SpreadsheetDamage, message).in_column("id");
-        run.warn(
-            draft.origin,
-            problem.hint(Hint::new(
-                "if so, undo this, and edit an xlsx export instead of a CSV",
-                Remedy::Undo { batch: None },
-            )),
-        );
+/// Describes the differences for an error message, as in `title from "A" to "B"`.
+fn describe_changes(state: &ApplyState, before: &Record, after: &Record) -> Result<String> {
+    let changes = diff_fields(
+        &state.batch.record_columns(before)?,
+        &state.batch.record_columns(after)?,
+    );
+    if changes.is_empty() {
+        return Ok("values' attributes".to_owned());
     }
+    let changes: Vec<String> = changes.iter().map(ToString::to_string).collect();
+    Ok(format_list(&changes, 3))
+}
+
+fn warn_of_new_staff_only_text(
+    state: &mut ApplyState,
+    draft: &Draft,
+    key: RecordKey,
+    edited: &EditedValues,
+) -> Result<()> {
+    let fields = &edited.fields_made_staff_only;
+    if !fields.is_empty() {
+        let record = state.batch.record(key)?;
+        let warning = values_warning(&record, fields, "it replaces staff-only text");
+        state.warn(draft.origin, warning);
+    }
+    Ok(())
+}
+
+/// Warns if the new id is the old one without its leading zeros.
+fn warn_of_lost_zeros(state: &mut ApplyState, draft: &Draft, before: &Record, after: &Record) {
+    if before.id.as_str().trim_start_matches('0') != after.id.as_str() {
+        return;
+    }
+    let message = format!(
+        "the id \"{}\" became \"{}\"; a spreadsheet may have dropped its zeros",
+        before.id, after.id
+    );
+    let hint = Hint::new(
+        "if so, undo this, and edit an xlsx export instead of a CSV",
+        Remedy::Undo { batch: None },
+    );
+    let warning = Problem::new(ProblemKind::SpreadsheetDamage, message)
+        .in_column("id")
+        .hint(hint);
+    state.warn(draft.origin, warning);
 }

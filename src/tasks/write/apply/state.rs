@@ -1,4 +1,4 @@
-//! What one run of the applier knows and remembers.
+//! The options for applying drafts, and the state that is shared while they are applied.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -6,34 +6,39 @@ use std::path::PathBuf;
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::container::ContainerKey;
 use crate::model::draft::{Draft, LinkEdits, Origin};
 use crate::model::id::Id;
-use crate::model::record::RecordKey;
+use crate::model::location::Container;
+use crate::model::record::{Record, RecordKey};
 use crate::model::relation::RelationType;
-use crate::store::{Batch, Spool};
+use crate::store::{Batch, OpenRequest, Spool};
 use crate::tasks::report::Report;
 
-/// How drafts are to be applied.
+/// Searching for a similar id is slow, so only about this many unknown ids get a suggestion.
+const MAX_SUGGESTIONS: u32 = 50;
+
+/// The report's example record is chosen from this many rows at the top of the first input.
+const EXAMPLE_ROWS: u32 = 30;
+
 #[derive(Debug, Default)]
 pub struct ApplyOptions {
     /// Whether a draft may change a record that it matches by id, file or code.
     pub update: bool,
-    /// Whether a draft must make a new record, as `add` does.
+    /// Whether a draft must create a record, as for the `add` command.
     pub create_only: bool,
-    /// What was put before every id, and so may be taken off a link that leads nowhere with it.
+    /// The prefix that was added to every id. A link that is not found is tried again without it.
     pub id_prefix: String,
     /// The level of the collections that number the boxes.
     pub box_scope: Option<String>,
-    /// Whether to say why a row is left out when the fault is in a row that it links to.
+    /// Whether to report a row that is skipped only because it links to a row with an error.
     pub report_dependent_rows: bool,
-    /// The inputs that origins count. A command's own arguments are not one.
+    /// The input files, indexed by [`Origin::source`]. Empty for a command's own arguments.
     pub sources: Vec<InputSource>,
 }
 
+/// What is needed to point a user to a place in an input file.
 #[derive(Debug)]
 pub struct InputSource {
     pub path: PathBuf,
@@ -45,61 +50,66 @@ pub struct InputSource {
 
 impl InputSource {
     fn line(&self, origin: Origin) -> Option<u32> {
-        self.lines.get(origin.row.checked_sub(1)? as usize).copied()
+        let index = origin.row.checked_sub(1)?;
+        self.lines.get(index as usize).copied()
     }
 }
 
 impl ApplyOptions {
-    /// Gives a problem its file and row, and the heading that the user knows its column by.
+    /// Adds the file and row to a problem, and names its column by the input's own heading.
     pub fn add_location(&self, origin: Origin, mut problem: Problem) -> Problem {
-        if let Some(source) = self.sources.get(origin.source as usize) {
-            problem.column = problem
-                .column
-                .map(|column| source.headings.get(&column).cloned().unwrap_or(column));
-            problem.row = Some(origin.row).filter(|row| *row > 0);
-            if let Some(line) = source.line(origin) {
-                let about = problem
-                    .column
-                    .take()
-                    .map(|column| format!(", {column}"))
-                    .unwrap_or_default();
-                (problem.message, problem.row) =
-                    (format!("line {line}{about}: {}", problem.message), None);
-            }
-            problem = problem.in_file(&source.path);
+        let Some(source) = self.sources.get(origin.source as usize) else {
+            return problem;
+        };
+        if let Some(column) = &mut problem.column
+            && let Some(heading) = source.headings.get(column.as_str())
+        {
+            column.clone_from(heading);
         }
-        problem
+        problem.row = None;
+        if let Some(line) = source.line(origin) {
+            problem.message = match problem.column.take() {
+                Some(column) => format!("line {line}, {column}: {}", problem.message),
+                None => format!("line {line}: {}", problem.message),
+            };
+        } else if origin.row > 0 {
+            problem.row = Some(origin.row);
+        }
+        problem.in_file(&source.path)
     }
 
-    /// `row 4`, with its file if that is not the one being spoken of.
-    pub fn describe_origin(&self, origin: Origin, from: Origin) -> String {
+    /// Describes `origin` as `row 4` or `line 12`, for a message about `current`. The file is named
+    /// too if the two are in different files.
+    pub fn describe_origin(&self, origin: Origin, current: Origin) -> String {
         let source = self.sources.get(origin.source as usize);
-        let place = source
-            .and_then(|source| source.line(origin))
-            .map_or(format!("row {}", origin.row), |line| format!("line {line}"));
-        source
-            .filter(|_| origin.source != from.source)
-            .map_or(place.clone(), |source| {
-                format!("{}, {place}", source.path.display())
-            })
+        let position = match source.and_then(|source| source.line(origin)) {
+            Some(line) => format!("line {line}"),
+            None => format!("row {}", origin.row),
+        };
+        match source {
+            Some(source) if origin.source != current.source => {
+                format!("{}, {position}", source.path.display())
+            }
+            _ => position,
+        }
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum ApplyPhase {
-    /// More drafts may come.
+    /// More drafts may arrive.
     Reading,
-    /// All have come, but some are waiting for others.
+    /// All drafts have arrived, but some are waiting for others.
     Retrying,
-    /// Nothing more will change, so a fault that might have passed is now an error.
+    /// Nothing more will change, so a problem that another row might have resolved is now an error.
     Final,
 }
 
 /// Why a draft was not applied.
 pub enum NotApplied {
-    /// It must wait for the draft with this folded id, or else for the end of the input.
+    /// The draft must wait for the draft with this folded id, or else for the end of the input.
     Wait(Option<String>),
-    /// It has faults, which are in the report.
+    /// The draft has errors, which are already in the report.
     Reported,
     Error(Error),
 }
@@ -118,6 +128,7 @@ impl From<Problem> for NotApplied {
     }
 }
 
+/// What happened to a record. Where several apply, the greatest is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RecordOutcome {
     Unchanged,
@@ -129,35 +140,49 @@ pub enum RecordOutcome {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ChangePermission {
     Granted,
+    /// The row could change the record only with [`ApplyOptions::update`].
     NeedsUpdate,
     /// The record has changed since the row was exported.
     Stale,
 }
 
 impl ChangePermission {
-    /// Refuses the change, described as `title from "A" to "B"`, unless it is permitted.
-    pub fn check(self, id: &Id, change: impl FnOnce() -> Result<String>) -> Result<()> {
+    /// Fails unless the permission is granted. `describe_change` supplies the change for the error
+    /// message, as in `title from "A" to "B"`.
+    pub fn check(self, id: &Id, describe_change: impl FnOnce() -> Result<String>) -> Result<()> {
         let problem = match self {
             Self::Granted => return Ok(()),
-            Self::NeedsUpdate => Problem::new(
-                ProblemKind::WouldChange,
-                format!("\"{id}\" exists already, and this would change its {}", change()?),
-            )
-            .hint(Hint::new("if it is the same record, let the sheet change it", Remedy::ImportAsUpdate).or("if the sheet reuses ids, give them a prefix", Remedy::ImportWithIdPrefix)),
-            Self::Stale => Problem::new(
-                ProblemKind::Conflict,
-                format!(
-                    "\"{id}\" has been changed since this row was exported, and the row would change its {}",
-                    change()?
-                ),
-            )
-            .hint("export it afresh and repeat your edit; or, to overwrite the other change, empty the revision cell"),
+            Self::NeedsUpdate => {
+                let message = format!(
+                    "\"{id}\" exists already, and this would change its {}",
+                    describe_change()?
+                );
+                let hint = Hint::new(
+                    "if it is the same record, let the sheet change it",
+                    Remedy::ImportAsUpdate,
+                )
+                .or(
+                    "if the sheet reuses ids, give them a prefix",
+                    Remedy::ImportWithIdPrefix,
+                );
+                Problem::new(ProblemKind::WouldChange, message).hint(hint)
+            }
+            Self::Stale => {
+                let message = format!(
+                    "\"{id}\" has been changed since this row was exported, and the row would \
+                     change its {}",
+                    describe_change()?
+                );
+                let hint = "export it again and repeat your edit; or, to overwrite the other \
+                            change, empty the revision cell";
+                Problem::new(ProblemKind::Conflict, message).hint(hint)
+            }
         };
         Err(problem.into())
     }
 }
 
-/// A record that a draft has been applied to.
+/// Which row was applied to a record, and with what result.
 #[derive(Clone, Copy)]
 pub struct AppliedRecord {
     pub origin: Origin,
@@ -165,17 +190,39 @@ pub struct AppliedRecord {
     pub permission: ChangePermission,
 }
 
-/// That the record `by` names a waiting Image as one of its own, or as made from it.
+impl AppliedRecord {
+    pub fn permitted(origin: Origin, outcome: RecordOutcome) -> Self {
+        Self {
+            origin,
+            outcome,
+            permission: ChangePermission::Granted,
+        }
+    }
+}
+
+/// An Image's `of` or `made_from`, as stated from the other end by the record `stated_by`.
 #[derive(Serialize, Deserialize)]
 pub struct ReverseLink {
     pub relation: RelationType,
     pub stated_by: Id,
 }
 
-/// What a row says of a box's shelf or barcode. An empty text is a blank cell.
+/// The shelf or barcode that a record's row states for its box.
 pub struct StatedContainerValue {
+    /// Empty for a blank cell.
     pub text: String,
     pub stated_by: RecordKey,
+}
+
+impl StatedContainerValue {
+    /// Returns the text to store, or `None` for a blank cell.
+    pub fn new_text(&self) -> Option<&str> {
+        if self.text.is_empty() {
+            None
+        } else {
+            Some(&self.text)
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -184,32 +231,50 @@ pub enum ContainerProperty {
     Barcode,
 }
 
+impl ContainerProperty {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Shelf => "shelf",
+            Self::Barcode => "barcode",
+        }
+    }
+
+    pub fn field_mut(self, container: &mut Container) -> &mut Option<String> {
+        match self {
+            Self::Shelf => &mut container.shelf,
+            Self::Barcode => &mut container.barcode,
+        }
+    }
+}
+
 pub struct ApplyState<'r, 'b> {
     pub batch: &'r mut Batch<'b>,
     pub report: &'r mut Report,
     pub options: &'r ApplyOptions,
     pub phase: ApplyPhase,
+    /// The records that a draft has been applied to.
     pub applied: HashMap<RecordKey, AppliedRecord>,
-    /// By folded id, the drafts that were refused.
+    /// The drafts that were refused, by folded id.
     pub failed: HashMap<String, Origin>,
-    /// By folded id, the records that have been given another.
+    /// The records that have been given a new id, by their old folded id.
     pub renamed: HashMap<String, RecordKey>,
-    /// Named by their own id, and tagged with the one that they wait for.
+    /// The waiting drafts, each named by its own folded id and tagged with the id that it awaits.
     pub waiting: Spool<Draft>,
-    /// Named by the id that is claimed.
+    /// Each is named by the folded id of the Image that it is about.
     pub reverse_links: Spool<ReverseLink>,
     pub deferred_links: Spool<(RecordKey, LinkEdits)>,
     pub deferred_container_values:
         BTreeMap<(ContainerKey, ContainerProperty), StatedContainerValue>,
-    /// For each source, the provisional collection that numbers its boxes that have no other.
+    /// For each input, the provisional collection that numbers its boxes that have no collection.
     pub provisional_box_scopes: HashMap<u32, RecordKey>,
+    /// Whether the catalog had any provisional record at the start.
     pub had_provisional: bool,
+    /// Whether the catalog had any file at the start.
     pub had_files: bool,
-    /// The containers that records have been put in, while any record is provisional.
+    /// The containers that records have been put in. Tracked only if `had_provisional` is set.
     pub filled_containers: BTreeSet<ContainerKey>,
-    /// The records that were provisional until this run.
+    /// The records that were provisional until one of these drafts described them.
     pub taken_over: HashSet<RecordKey>,
-    /// The search for a near miss is slow, so only the first unknown ids get one.
     pub suggestions_left: u32,
 }
 
@@ -217,7 +282,7 @@ impl<'r, 'b> ApplyState<'r, 'b> {
     pub fn new(
         batch: &'r mut Batch<'b>,
         report: &'r mut Report,
-        rules: &'r ApplyOptions,
+        options: &'r ApplyOptions,
     ) -> Result<Self> {
         Ok(Self {
             had_provisional: batch.has_provisional()?,
@@ -225,7 +290,7 @@ impl<'r, 'b> ApplyState<'r, 'b> {
             filled_containers: BTreeSet::new(),
             batch,
             report,
-            options: rules,
+            options,
             phase: ApplyPhase::Reading,
             applied: HashMap::default(),
             failed: HashMap::default(),
@@ -236,28 +301,48 @@ impl<'r, 'b> ApplyState<'r, 'b> {
             deferred_container_values: BTreeMap::new(),
             provisional_box_scopes: HashMap::default(),
             taken_over: HashSet::default(),
-            suggestions_left: 50,
+            suggestions_left: MAX_SUGGESTIONS,
         })
     }
 
-    /// Whether the draft is a row of one of our exports, which repeats all that is stored.
+    /// Whether the draft is a row of a native export, which repeats everything that is stored.
     pub fn is_exported_row(&self, draft: &Draft) -> bool {
         draft.uuid.is_some() && !self.options.sources.is_empty()
     }
 
-    /// Whether the draft describes its record from nothing, rather than changing what is stored.
+    /// Whether the draft describes its record from scratch, rather than changing what is stored.
     pub fn is_new_description(&self, draft: &Draft) -> bool {
         draft.uuid.is_none() && !self.options.update
     }
 
+    /// Whether a draft has already been applied to the record.
+    pub fn is_applied(&self, key: RecordKey) -> bool {
+        self.applied.contains_key(&key)
+    }
+
+    /// Reports an error, which refuses the batch.
     pub fn add_error(&mut self, origin: Origin, problem: Problem) {
+        let problem = self.options.add_location(origin, problem);
         self.report.refused = true;
-        self.report
-            .add_error(origin, self.options.add_location(origin, problem));
+        self.report.add_error(origin, problem);
     }
 
     pub fn warn(&mut self, origin: Origin, problem: Problem) {
         self.report.warn(self.options.add_location(origin, problem));
+    }
+
+    /// Creates a record, and marks it as created by the row at `origin`.
+    pub fn create_record(&mut self, origin: Origin, record: Record) -> Result<RecordKey> {
+        let key = self.batch.create(record)?;
+        let applied = AppliedRecord::permitted(origin, RecordOutcome::Created);
+        self.mark_applied(key, applied);
+        Ok(key)
+    }
+
+    pub fn request_openings(&mut self, key: RecordKey, requests: &[OpenRequest]) {
+        for &request in requests {
+            self.batch.request_opening(key, request);
+        }
     }
 
     pub fn mark_failed(&mut self, draft: &Draft) {
@@ -267,20 +352,21 @@ impl<'r, 'b> ApplyState<'r, 'b> {
         }
     }
 
-    /// Notes what a draft did to a record. The first row to touch it keeps the credit.
-    pub fn mark_applied(&mut self, key: RecordKey, seen: AppliedRecord) {
-        let outcome = &mut self.applied.entry(key).or_insert(seen).outcome;
-        *outcome = seen.outcome.max(*outcome);
+    /// Notes what a draft did to a record. The origin and permission of the first row are kept.
+    pub fn mark_applied(&mut self, key: RecordKey, applied: AppliedRecord) {
+        let first = self.applied.entry(key).or_insert(applied);
+        first.outcome = first.outcome.max(applied.outcome);
     }
 
-    /// Notes a change to a record, if a draft was about it.
+    /// Notes a change to a record, if a draft has been applied to it.
     pub fn mark_updated(&mut self, key: RecordKey) {
-        if let Some(seen) = self.applied.get_mut(&key) {
-            seen.outcome = seen.outcome.max(RecordOutcome::Updated);
+        if let Some(applied) = self.applied.get_mut(&key) {
+            applied.outcome = applied.outcome.max(RecordOutcome::Updated);
         }
     }
 
-    /// A fault that a later row may yet remove, as by giving up an id, waits until none can.
+    /// Handles a problem that a later row may still resolve, for example by giving up an id. The
+    /// draft waits until the final phase, and only then fails.
     pub fn defer_or_fail(&self, problem: Problem) -> NotApplied {
         if self.phase == ApplyPhase::Final {
             problem.into()
@@ -289,31 +375,36 @@ impl<'r, 'b> ApplyState<'r, 'b> {
         }
     }
 
-    /// Gives the report its counts, and one record to point to: the first scan, if one is near the top.
+    /// Fills in the report's counts and its example record.
     pub fn write_summary(&mut self) -> Result<()> {
-        let near_top = self
-            .applied
-            .iter()
-            .filter(|(_, seen)| seen.origin.source == 0 && seen.origin.row < 30);
-        let mut near_top: Vec<(Origin, RecordKey)> =
-            near_top.map(|(key, seen)| (seen.origin, *key)).collect();
-        near_top.sort();
-        let records = near_top
-            .iter()
-            .take(30)
-            .map(|(_, key)| self.batch.record(*key))
-            .collect::<Result<Vec<_>>>()?;
-        let scan = records
-            .iter()
-            .find(|record| record.file.is_some() && !self.options.sources.is_empty());
-        self.report.id = scan.or(records.first()).map(|record| record.id.clone());
-        for seen in self.applied.values() {
-            *match seen.outcome {
-                RecordOutcome::Created => &mut self.report.created,
-                RecordOutcome::Updated => &mut self.report.updated,
-                RecordOutcome::Unchanged => &mut self.report.unchanged,
-            } += 1;
+        self.report.id = self.example_id()?;
+        for applied in self.applied.values() {
+            match applied.outcome {
+                RecordOutcome::Created => self.report.created += 1,
+                RecordOutcome::Updated => self.report.updated += 1,
+                RecordOutcome::Unchanged => self.report.unchanged += 1,
+            }
         }
         Ok(())
+    }
+
+    /// Returns the id of the first record, or for an import the first scan if one is near the top.
+    fn example_id(&self) -> Result<Option<Id>> {
+        let mut top_rows = Vec::new();
+        for (key, applied) in &self.applied {
+            if applied.origin.source == 0 && applied.origin.row < EXAMPLE_ROWS {
+                top_rows.push((applied.origin, *key));
+            }
+        }
+        top_rows.sort();
+        let mut records = Vec::new();
+        for (_, key) in top_rows.into_iter().take(EXAMPLE_ROWS as usize) {
+            records.push(self.batch.record(key)?);
+        }
+        let is_import = !self.options.sources.is_empty();
+        if is_import && let Some(scan) = records.iter().find(|record| record.file.is_some()) {
+            return Ok(Some(scan.id.clone()));
+        }
+        Ok(records.first().map(|record| record.id.clone()))
     }
 }

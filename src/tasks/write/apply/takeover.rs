@@ -1,9 +1,9 @@
 //! Lets a sheet take over the scans that were ingested before it, so that the catalog ends up
-//! as it would have had the sheet come first.
+//! the same as if the sheet had come first.
 
 use super::state::ApplyState;
 use crate::error::Result;
-use crate::model::draft::Draft;
+use crate::model::draft::{Draft, FileRef};
 use crate::model::file::{file_name_of, stem_of};
 use crate::model::id::Id;
 use crate::model::page_name::{candidate_ids, group_name};
@@ -12,48 +12,51 @@ use crate::model::text::fold_case;
 use crate::store::OpenRequest;
 
 /// Whether no one has described the record yet, so that the first row to name it takes it over.
-pub fn is_unclaimed(run: &ApplyState, record: &Record) -> Result<bool> {
-    let is_lone_scan = |of: RecordKey| {
-        Ok(record.id.is_generated()
-            && record.file.is_some()
-            && (run.taken_over.contains(&of) || run.batch.record(of)?.provisional))
-    };
+/// This holds for a record that the program created, and for an unnamed scan of a provisional Work.
+pub fn is_unclaimed(state: &ApplyState, record: &Record) -> Result<bool> {
     if record.is_auto_created() {
-        Ok(true)
-    } else {
-        record.of.map_or(Ok(false), is_lone_scan)
+        return Ok(true);
     }
+    let Some(of) = record.of else {
+        return Ok(false);
+    };
+    let is_unnamed_scan = record.id.is_generated() && record.file.is_some();
+    Ok(is_unnamed_scan && (state.taken_over.contains(&of) || state.batch.record(of)?.provisional))
 }
 
-/// The provisional Work that a new Work's row names by one of its files, or by what they are called.
+/// Returns the provisional Work that a new Work's row refers to, either by listing one of its
+/// `files` or by having the name of its scans as `id`.
 pub fn find_provisional_work(
-    run: &ApplyState,
+    state: &ApplyState,
     draft: &Draft,
+    files: &[FileRef],
     id: &Id,
 ) -> Result<Option<RecordKey>> {
-    if !run.had_provisional || !matches!(draft.kind, None | Some(Kind::Work | Kind::Intermediate)) {
+    let may_be_work = matches!(draft.kind, None | Some(Kind::Work | Kind::Intermediate));
+    if !state.had_provisional || !may_be_work {
         return Ok(None);
     }
     let mut scans = Vec::new();
-    for file in draft.files.get().into_iter().flatten() {
-        // A row that is called after one page is about that page, and leaves the others alone.
+    for file in files {
+        // A row that is named after one page is about that page, and leaves the others alone.
         let is_one_page = fold_case(stem_of(file_name_of(&file.path))) == id.folded()
             && fold_case(group_name(&file.path)) != id.folded();
-        scans.extend(run.batch.find_by_path(&file.path)?.filter(|_| !is_one_page));
+        if let Some(scan) = state.batch.find_by_path(&file.path)?
+            && !is_one_page
+        {
+            scans.push(scan);
+        }
     }
-    for scan in run.batch.provisional_scans_with_prefix(id.as_str())? {
-        scans.extend(
-            run.batch
-                .record(scan)?
-                .file
-                .as_ref()
-                .filter(|file| fold_case(group_name(&file.path)) == id.folded())
-                .map(|_| scan),
-        );
+    for scan in state.batch.provisional_scans_with_prefix(id.as_str())? {
+        if let Some(file) = &state.batch.record(scan)?.file
+            && fold_case(group_name(&file.path)) == id.folded()
+        {
+            scans.push(scan);
+        }
     }
     for scan in scans {
-        if let Some(work) = run.batch.record(scan)?.of
-            && run.batch.record(work)?.provisional
+        if let Some(work) = state.batch.record(scan)?.of
+            && state.batch.record(work)?.provisional
         {
             return Ok(Some(work));
         }
@@ -61,137 +64,144 @@ pub fn find_provisional_work(
     Ok(None)
 }
 
-/// Gives a record the scans that an ingest would have given it, had it been there: lone ones
-/// that are called after it, and one that has its very name but was taken for a page of another.
-pub fn take_over_scans_by_name(run: &mut ApplyState, draft: &Draft, key: RecordKey) -> Result<()> {
-    let record = run.batch.record(key)?;
-    if record.provisional || record.id.is_generated() || !run.had_files {
+/// Gives a record the scans that an ingest would have given it, had the record existed then.
+pub fn take_over_scans_by_name(
+    state: &mut ApplyState,
+    draft: &Draft,
+    key: RecordKey,
+) -> Result<()> {
+    let record = state.batch.record(key)?;
+    if record.provisional || record.id.is_generated() || !state.had_files {
         return Ok(());
     }
-    run.filled_containers
-        .extend(record.containers.iter().filter(|_| run.had_provisional));
-    let mut scans = if run.had_provisional {
-        run.batch
-            .provisional_scans_with_prefix(record.id.as_str())?
-    } else {
-        Vec::new()
-    };
-    for scan in run.batch.find_by_stem(record.id.as_str())? {
-        let page = run.batch.record(scan)?;
-        let Some((holder, file)) = page.made_from.or(page.of).zip(page.file.as_ref()) else {
-            continue;
-        };
-        let holder = run.batch.record(holder)?.id.folded();
-        let is_by_suffix = candidate_ids(&file.path)
-            .iter()
-            .skip(1)
-            .any(|(id, _)| fold_case(id) == holder);
-        scans.extend(
-            (is_by_suffix && page.id.is_generated() && run.batch.has_created(key)?).then_some(scan),
-        );
+    if state.had_provisional {
+        state.filled_containers.extend(&record.containers);
     }
+    let scans = scans_named_after(state, key, &record.id)?;
+
     // An edit that happens to give a record a scan's name does not describe that scan.
-    let is_description = draft.uuid.is_none() || run.batch.has_created(key)?;
+    let is_description = draft.uuid.is_none() || state.batch.has_created(key)?;
     let requests: &[OpenRequest] = if is_description {
         &[OpenRequest::Described]
     } else {
         &[]
     };
-    for scan in scans {
-        let path = run
-            .batch
-            .record(scan)?
-            .file
-            .as_ref()
-            .map(|file| file.path.clone())
-            .unwrap_or_default();
-        if let Some((_, sequence)) = candidate_ids(&path)
+    for scan_key in scans {
+        let scan = state.batch.record(scan_key)?;
+        let path = scan.file.as_ref().map_or("", |file| &file.path);
+        let name_match = candidate_ids(path)
             .into_iter()
-            .find(|(id, _)| fold_case(id) == record.id.folded())
-        {
-            hand_over(run, scan, key, sequence, requests)?;
+            .find(|(id, _)| fold_case(id) == record.id.folded());
+        if let Some((_, sequence)) = name_match {
+            reassign_scan(state, scan_key, key, sequence, requests)?;
         }
     }
     Ok(())
 }
 
-/// Where an ingest made a Work for a folder, and the folder now holds just one real record, gives
-/// that record the pages.
-pub fn take_over_scans_by_folder(run: &mut ApplyState) -> Result<()> {
-    for container in std::mem::take(&mut run.filled_containers) {
-        let (mut invented, mut real) = (Vec::new(), Vec::new());
-        for key in run.batch.records_directly_in(container)? {
-            let record = run.batch.record(key)?;
+/// Returns the scans of provisional Works whose names start with the record's id. For a new record,
+/// also returns any scan that has exactly its name but was taken for a page of another record.
+fn scans_named_after(state: &ApplyState, key: RecordKey, id: &Id) -> Result<Vec<RecordKey>> {
+    let mut scans = if state.had_provisional {
+        state.batch.provisional_scans_with_prefix(id.as_str())?
+    } else {
+        Vec::new()
+    };
+    for scan_key in state.batch.find_by_stem(id.as_str())? {
+        let scan = state.batch.record(scan_key)?;
+        let (Some(owner), Some(file)) = (scan.made_from.or(scan.of), &scan.file) else {
+            continue;
+        };
+        let owner_id = state.batch.record(owner)?.id.folded();
+        let was_taken_for_page = candidate_ids(&file.path)
+            .iter()
+            .skip(1)
+            .any(|(candidate, _)| fold_case(candidate) == owner_id);
+        if was_taken_for_page && scan.id.is_generated() && state.batch.has_created(key)? {
+            scans.push(scan_key);
+        }
+    }
+    Ok(scans)
+}
+
+/// Where an ingest created a Work for a folder, and the folder now holds exactly one real record,
+/// which is new, gives that record the Work's scans.
+pub fn take_over_scans_by_folder(state: &mut ApplyState) -> Result<()> {
+    for container in std::mem::take(&mut state.filled_containers) {
+        let mut provisional = Vec::new();
+        let mut real = Vec::new();
+        for key in state.batch.records_directly_in(container)? {
+            let record = state.batch.record(key)?;
             if record.provisional && record.id.is_generated() {
-                &mut invented
+                provisional.push(key);
             } else {
-                &mut real
+                real.push(key);
             }
-            .push(key);
         }
-        if let ([work], [heir]) = (&invented[..], &real[..])
-            && run.batch.has_created(*heir)?
+        if let [work] = provisional[..]
+            && let [new_owner] = real[..]
+            && state.batch.has_created(new_owner)?
         {
-            for scan in run.batch.members(*work)? {
-                let sequence = run.batch.record(scan)?.sequence;
-                hand_over(run, scan, *heir, sequence, &[OpenRequest::Described])?;
+            for scan in state.batch.members(work)? {
+                let sequence = state.batch.record(scan)?.sequence;
+                reassign_scan(state, scan, new_owner, sequence, &[OpenRequest::Described])?;
             }
         }
     }
     Ok(())
 }
 
-/// Makes a master, with its copies, a scan of a record or of a physical Image, unless a row speaks for it.
-fn hand_over(
-    run: &mut ApplyState,
-    scan: RecordKey,
-    heir: RecordKey,
+/// Makes a master and its copies scans of `new_owner`, which may be a physical Image. A scan that
+/// has a row of its own is left alone.
+fn reassign_scan(
+    state: &mut ApplyState,
+    key: RecordKey,
+    new_owner: RecordKey,
     sequence: Option<u32>,
     requests: &[OpenRequest],
 ) -> Result<()> {
-    if run.applied.contains_key(&scan) || !run.batch.is_master(scan)? {
+    if state.is_applied(key) || !state.batch.is_master(key)? {
         return Ok(());
     }
-    let (before, record) = (run.batch.record(scan)?, run.batch.record(heir)?);
-    let (of, source) = record
-        .image_of()
-        .map_or((heir, None), |of| (of, Some(heir)));
-    run.batch.update(scan, |scan| {
-        (scan.of, scan.made_from, scan.sequence) = (Some(of), source, sequence)
+    let before = state.batch.record(key)?;
+    let (of, made_from) = match state.batch.record(new_owner)?.image_of() {
+        Some(work) => (work, Some(new_owner)),
+        None => (new_owner, None),
+    };
+    state.batch.update(key, |scan| {
+        scan.of = Some(of);
+        scan.made_from = made_from;
+        scan.sequence = sequence;
     })?;
-    for request in requests {
-        run.batch.request_opening(scan, *request);
-    }
-    move_copies(run, scan, &before, requests)
+    state.request_openings(key, requests);
+    move_copies(state, key, &before, requests)
 }
 
-/// Moves a lone scan's other forms to wherever it has gone. `before` is the scan as it was, and
-/// `requests` are what was asked for it, which holds for them too.
+/// Moves a scan's access copies, or its master, to the record that the scan has moved to. `before`
+/// is the scan before the move. The `requests` made for the scan are made for the copies too.
 pub fn move_copies(
-    run: &mut ApplyState,
-    scan: RecordKey,
+    state: &mut ApplyState,
+    key: RecordKey,
     before: &Record,
     requests: &[OpenRequest],
 ) -> Result<()> {
-    let now = run.batch.record(scan)?;
-    for other in run
-        .batch
-        .derivatives(scan)?
-        .into_iter()
-        .chain(before.made_from)
-    {
-        let form = run.batch.record(other)?;
-        if form.of == before.of
-            && form.file.is_some()
-            && form.id.is_generated()
-            && !run.applied.contains_key(&other)
+    let after = state.batch.record(key)?;
+    let mut copy_keys = state.batch.derivatives(key)?;
+    if let Some(source) = before.made_from {
+        copy_keys.push(source);
+    }
+    for copy_key in copy_keys {
+        let copy = state.batch.record(copy_key)?;
+        if copy.of == before.of
+            && copy.file.is_some()
+            && copy.id.is_generated()
+            && !state.is_applied(copy_key)
         {
-            run.batch.update(other, |form| {
-                (form.of, form.sequence) = (now.of, now.sequence)
+            state.batch.update(copy_key, |copy| {
+                copy.of = after.of;
+                copy.sequence = after.sequence;
             })?;
-            for request in requests {
-                run.batch.request_opening(other, *request);
-            }
+            state.request_openings(copy_key, requests);
         }
     }
     Ok(())

@@ -1,11 +1,7 @@
-//! Turns the ids that a draft links to into records, waiting for those that are yet to come.
+//! Resolves the ids that a draft links to, and makes the draft wait for those yet to arrive.
 
-use super::state::{
-    AppliedRecord, ApplyPhase, ApplyResult, ApplyState, ChangePermission, NotApplied,
-    RecordOutcome, ReverseLink,
-};
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use super::state::{ApplyPhase, ApplyResult, ApplyState, NotApplied, ReverseLink};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::draft::{Draft, Origin, Patch};
 use crate::model::field::Field;
 use crate::model::id::Id;
@@ -14,7 +10,7 @@ use crate::model::relation::RelationType;
 use crate::model::text::{fold_case, quoted};
 use crate::model::value::Value;
 
-/// The records that a draft hangs from.
+/// The records that a draft's record depends on.
 #[derive(Clone)]
 pub struct LinkTargets {
     pub of: Patch<RecordKey>,
@@ -22,276 +18,285 @@ pub struct LinkTargets {
     pub parent: Patch<RecordKey>,
 }
 
-/// Remembers "Has Document B" and "sourceFor B", which can stand in for a link on B's own row.
-pub fn collect_reverse_links(run: &mut ApplyState, draft: &Draft) -> Result<()> {
-    for (relation, claimed) in &draft.links.stated {
+/// One link of a draft, while it is being resolved.
+struct PendingLink {
+    id: Patch<Id>,
+    /// The column to name in an error about this link.
+    column: &'static str,
+    /// The target, once it has been found.
+    key: Option<RecordKey>,
+}
+
+impl PendingLink {
+    fn new(id: Patch<Id>, column: &'static str) -> Self {
+        Self {
+            id,
+            column,
+            key: None,
+        }
+    }
+
+    fn to_patch(&self) -> Patch<RecordKey> {
+        if self.id.is_keep() {
+            Patch::Keep
+        } else {
+            Patch::from(self.key)
+        }
+    }
+}
+
+/// Collects relations such as "Has Document B" and "sourceFor B", which supply the `of` or
+/// `made_from` of B if B's own row does not.
+pub fn collect_reverse_links(state: &mut ApplyState, draft: &Draft) -> Result<()> {
+    let Some(id) = &draft.id else {
+        return Ok(());
+    };
+    for (relation, image_id) in &draft.links.stated {
         let relation = relation.reciprocal();
-        if let Some(by) = draft
-            .id
-            .clone()
-            .filter(|_| [RelationType::IMAGE_OF, RelationType::DERIVED_FROM].contains(&relation))
-        {
-            run.reverse_links.push(
-                Some(&claimed.folded()),
-                None,
-                &ReverseLink {
-                    relation,
-                    stated_by: by,
-                },
-            )?;
+        if relation == RelationType::IMAGE_OF || relation == RelationType::DERIVED_FROM {
+            let link = ReverseLink {
+                relation,
+                stated_by: id.clone(),
+            };
+            state
+                .reverse_links
+                .push(Some(&image_id.folded()), None, &link)?;
         }
     }
     Ok(())
 }
 
-/// `present` is the record that the draft has matched, if any.
+/// Resolves the draft's `of`, `made_from` and `parent`, and makes sure that its box scopes exist.
+/// `existing` is the record that the draft matched, if any.
 pub fn resolve(
-    run: &mut ApplyState,
+    state: &mut ApplyState,
     draft: &Draft,
-    present: Option<&Record>,
+    existing: Option<&Record>,
 ) -> ApplyResult<LinkTargets> {
-    let kind = draft.kind.or(present.map(|record| record.kind));
-    let is_image = kind == Some(Kind::Image);
-    let needs_of =
-        is_image && (present.and_then(|record| record.of).is_none() || !draft.of.is_keep());
-    let mut of = stated(
-        run,
-        draft,
-        (&draft.of, "of"),
-        RelationType::IMAGE_OF,
-        needs_of,
-        present.and_then(|r| r.of),
-    )?;
-    if kind == Some(Kind::Intermediate)
-        && of.0.get().is_none()
-        && present.is_none_or(|record| record.of.is_none())
-    {
-        // "planFor A" says whose Intermediate Set it is.
-        of = draft
-            .links
-            .stated
-            .first()
-            .map_or(of, |(_, id)| (Patch::Set(id.clone()), "relation"));
-    }
-    let source = present.and_then(|record| record.made_from);
-    let loses_source = source.is_some() && draft.made_from == Patch::Clear;
-    let made_from = if is_image {
-        stated(
-            run,
-            draft,
-            (&draft.made_from, "made_from"),
-            RelationType::DERIVED_FROM,
-            loses_source,
-            source,
-        )?
-    } else {
-        (draft.made_from.clone(), "made_from")
-    };
-
-    let scopes = draft
-        .housing
-        .scopes
-        .iter()
-        .flatten()
-        .filter(|scope| Some(*scope) != draft.id.as_ref());
-    let scopes: Vec<Patch<Id>> = scopes.cloned().map(Patch::Set).collect();
-    let links = [
-        (&of.0, of.1),
-        (&made_from.0, made_from.1),
-        (&draft.arrangement.parent, "parent"),
-    ];
-    let links = links
-        .into_iter()
-        .chain(scopes.iter().map(|scope| (scope, "box_scope")));
-    // Nothing is reported until nothing is awaited, or each fault would be reported at every try.
-    let mut found = Vec::with_capacity(3);
-    for (link, column) in links {
-        found.push((
-            link,
-            column,
-            link.get()
-                .map(|id| when_ready(run, draft, id))
-                .transpose()?
-                .flatten(),
-        ));
-    }
-    let mut keys = Vec::with_capacity(3);
-    let mut is_sound = true;
-    for (link, column, mut key) in found {
-        if let (Some(id), None) = (link.get(), key) {
-            key = stand_in(run, draft, id, column)?;
-            is_sound &= key.is_some();
+    let kind = draft.kind.or(existing.map(|record| record.kind));
+    let current_of = existing.and_then(|record| record.of);
+    let current_source = existing.and_then(|record| record.made_from);
+    let mut of = of_link(state, draft, kind, current_of)?;
+    let mut made_from = made_from_link(state, draft, kind, current_source)?;
+    let mut parent = PendingLink::new(draft.arrangement.parent.clone(), "parent");
+    let mut scopes = Vec::new();
+    for scope in draft.housing.scopes.iter().flatten() {
+        if Some(scope) != draft.id.as_ref() {
+            scopes.push(PendingLink::new(Patch::Set(scope.clone()), "box_scope"));
         }
-        keys.push(if link.is_keep() {
-            Patch::Keep
-        } else {
-            Patch::from(key)
-        });
     }
-    let mut keys = keys.into_iter();
-    let mut next = || keys.next().unwrap_or_default();
-    if is_sound {
-        Ok(LinkTargets {
-            of: next(),
-            made_from: next(),
-            parent: next(),
-        })
-    } else {
-        Err(NotApplied::Reported)
+    let mut links = vec![&mut of, &mut made_from, &mut parent];
+    links.extend(&mut scopes);
+
+    // Wait for every target before reporting any, or each retry would repeat the same errors.
+    for link in &mut links {
+        if let Some(id) = link.id.get() {
+            link.key = find_or_wait(state, draft, id)?;
+        }
     }
+    let mut has_missing_target = false;
+    for link in links {
+        if let Some(id) = link.id.get()
+            && link.key.is_none()
+        {
+            link.key = handle_missing_target(state, draft, id, link.column)?;
+            has_missing_target |= link.key.is_none();
+        }
+    }
+    if has_missing_target {
+        return Err(NotApplied::Reported);
+    }
+    Ok(LinkTargets {
+        of: of.to_patch(),
+        made_from: made_from.to_patch(),
+        parent: parent.to_patch(),
+    })
 }
 
-/// The link as its own column states it, else as the row's relations do, else, if it is `needed`,
-/// as another row claims it. Returns it with the column to blame.
-fn stated(
-    run: &ApplyState,
+fn of_link(
+    state: &ApplyState,
     draft: &Draft,
-    (own, column): (&Patch<Id>, &'static str),
+    kind: Option<Kind>,
+    current: Option<RecordKey>,
+) -> ApplyResult<PendingLink> {
+    let link = PendingLink::new(draft.of.clone(), "of");
+    let needs_of = kind == Some(Kind::Image) && (current.is_none() || !draft.of.is_keep());
+    let relation = RelationType::IMAGE_OF;
+    let link = fill_from_relations(state, draft, link, relation, current, needs_of)?;
+
+    // An Intermediate Set's first relation, such as "planFor A", names its Primary Work.
+    if kind == Some(Kind::Intermediate)
+        && link.id.get().is_none()
+        && current.is_none()
+        && let Some((_, id)) = draft.links.stated.first()
+    {
+        return Ok(PendingLink::new(Patch::Set(id.clone()), "relation"));
+    }
+    Ok(link)
+}
+
+fn made_from_link(
+    state: &ApplyState,
+    draft: &Draft,
+    kind: Option<Kind>,
+    current: Option<RecordKey>,
+) -> ApplyResult<PendingLink> {
+    let link = PendingLink::new(draft.made_from.clone(), "made_from");
+    if kind != Some(Kind::Image) {
+        return Ok(link);
+    }
+    let loses_source = current.is_some() && draft.made_from == Patch::Clear;
+    let relation = RelationType::DERIVED_FROM;
+    fill_from_relations(state, draft, link, relation, current, loses_source)
+}
+
+/// If the link's own column names no target, takes one from the row's relations, or failing that,
+/// and if `search_other_rows` is set, from a row that states the relation from the other end.
+/// `current` is the target that the stored record has now.
+fn fill_from_relations(
+    state: &ApplyState,
+    draft: &Draft,
+    link: PendingLink,
     relation: RelationType,
-    needed: bool,
-    present: Option<RecordKey>,
-) -> ApplyResult<(Patch<Id>, &'static str)> {
-    // A relation that is only added to a record never displaces a link that it has.
-    let is_open = present.is_none() || !own.is_keep() || draft.links.replaces(relation);
-    if own.get().is_some() || !is_open {
-        return Ok((own.clone(), column));
+    current: Option<RecordKey>,
+    search_other_rows: bool,
+) -> ApplyResult<PendingLink> {
+    // A relation that is only added to a record never replaces a link that the record has.
+    let keeps_current = current.is_some() && link.id.is_keep() && !draft.links.replaces(relation);
+    if link.id.get().is_some() || keeps_current {
+        return Ok(link);
     }
     if let Some(id) = draft.links.first_target(relation) {
-        return Ok((Patch::Set(id.clone()), "relation"));
+        return Ok(PendingLink::new(Patch::Set(id.clone()), "relation"));
     }
-    if let Some(id) = draft.id.as_ref().filter(|_| needed) {
-        if run.phase == ApplyPhase::Reading {
+    if search_other_rows && let Some(id) = &draft.id {
+        if state.phase == ApplyPhase::Reading {
             return Err(NotApplied::Wait(None));
         }
-        for ticket in run.reverse_links.ids_with_name(&id.folded())? {
-            let claim = run.reverse_links.get(ticket)?;
-            if claim.relation == relation {
-                return Ok((Patch::Set(claim.stated_by), column));
+        for item_id in state.reverse_links.ids_with_name(&id.folded())? {
+            let reverse = state.reverse_links.get(item_id)?;
+            if reverse.relation == relation {
+                return Ok(PendingLink::new(Patch::Set(reverse.stated_by), link.column));
             }
         }
     }
-    Ok((own.clone(), column))
+    Ok(link)
 }
 
-/// The record with this id, once no draft that is yet to be applied can be about it.
-fn when_ready(run: &ApplyState, draft: &Draft, id: &Id) -> ApplyResult<Option<RecordKey>> {
-    let key = run.batch.find_by_id(id.as_str())?;
-    if key.is_some_and(|key| run.applied.contains_key(&key)) {
-        return Ok(key);
-    }
-    let name = id.folded();
-    let is_itself = draft.id.as_ref().is_some_and(|own| own.folded() == name);
-    if run.phase == ApplyPhase::Reading
-        || is_itself
-        || !run.waiting.ids_with_name(&name)?.is_empty()
+/// Returns the record with this id, but waits while a draft about that record may still come.
+fn find_or_wait(state: &ApplyState, draft: &Draft, id: &Id) -> ApplyResult<Option<RecordKey>> {
+    if let Some(key) = state.batch.find_by_id(id.as_str())?
+        && state.is_applied(key)
     {
-        return Err(NotApplied::Wait(Some(name)));
+        return Ok(Some(key));
     }
-    Ok(find_target(run, id)?)
+    let folded = id.folded();
+    let links_to_itself = draft.id.as_ref().is_some_and(|id| id.folded() == folded);
+    if state.phase == ApplyPhase::Reading
+        || links_to_itself
+        || !state.waiting.ids_with_name(&folded)?.is_empty()
+    {
+        return Err(NotApplied::Wait(Some(folded)));
+    }
+    Ok(find_target(state, id)?)
 }
 
-/// The record that a link means, allowing for a corrected id and for `--id-prefix`.
-pub fn find_target(run: &ApplyState, id: &Id) -> Result<Option<RecordKey>> {
-    let found = run
-        .batch
-        .find_by_id(id.as_str())?
-        .or_else(|| run.renamed.get(&id.folded()).copied());
-    match id.as_str().strip_prefix(&run.options.id_prefix) {
-        Some(plain)
-            if found.is_none()
-                && plain != id.as_str()
-                && !run.failed.contains_key(&id.folded()) =>
-        {
-            run.batch.find_by_id(plain)
-        }
-        _ => Ok(found),
+/// Returns the record that a link refers to, allowing for a changed id and for `--id-prefix`.
+pub fn find_target(state: &ApplyState, id: &Id) -> Result<Option<RecordKey>> {
+    if let Some(key) = state.batch.find_by_id(id.as_str())? {
+        return Ok(Some(key));
     }
+    if let Some(&key) = state.renamed.get(&id.folded()) {
+        return Ok(Some(key));
+    }
+    let prefix = &state.options.id_prefix;
+    if !prefix.is_empty()
+        && let Some(unprefixed) = id.as_str().strip_prefix(prefix)
+        && !state.failed.contains_key(&id.folded())
+    {
+        return state.batch.find_by_id(unprefixed);
+    }
+    Ok(None)
 }
 
-/// A provisional record for an absent target of a guessed link. Any other absence is reported.
-fn stand_in(
-    run: &mut ApplyState,
+/// Creates a provisional record for the missing target of a guessed link. Any other missing target
+/// is reported, and gives `None`.
+fn handle_missing_target(
+    state: &mut ApplyState,
     draft: &Draft,
     id: &Id,
     column: &str,
 ) -> Result<Option<RecordKey>> {
-    if !draft.links_guessed || run.failed.contains_key(&id.folded()) {
-        return report_missing_target(run, draft.origin, id, column).map(|()| None);
+    if !draft.links_guessed || state.failed.contains_key(&id.folded()) {
+        report_missing_target(state, draft.origin, id, column)?;
+        return Ok(None);
     }
     let kind = if column == "parent" {
         Kind::Collection
     } else {
         Kind::Work
     };
-    let values = vec![Value::new(Field::from_name("title"), id.to_string())];
-    let key = run.batch.create(Record {
+    let record = Record {
         provisional: true,
-        values,
+        values: vec![Value::new(Field::from_name("title"), id.to_string())],
         ..Record::new(id.clone(), kind)
-    })?;
-    run.mark_applied(
-        key,
-        AppliedRecord {
-            origin: draft.origin,
-            outcome: RecordOutcome::Created,
-            permission: ChangePermission::Granted,
-        },
-    );
+    };
+    let key = state.create_record(draft.origin, record)?;
+
     let message = format!(
         "no record has the id {}, so a provisional one stands in for it",
         quoted(id.as_str())
     );
-    let problem = Problem::new(ProblemKind::ProvisionalParent, message)
+    let warning = Problem::new(ProblemKind::ProvisionalParent, message)
+        .in_column(column)
         .hint("a later row with that id takes it over");
-    run.warn(draft.origin, problem.in_column(column));
+    state.warn(draft.origin, warning);
     Ok(Some(key))
 }
 
+/// Reports that the row at `origin` links to an id that is unknown, or whose own row has an error.
 pub fn report_missing_target(
-    run: &mut ApplyState,
+    state: &mut ApplyState,
     origin: Origin,
     id: &Id,
     column: &str,
 ) -> Result<()> {
-    if let Some(&row) = run.failed.get(&id.folded()) {
-        run.report.bad_rows.insert(origin);
-        if run.options.report_dependent_rows {
-            let row = run.options.describe_origin(row, origin);
-            let message = format!(
-                "it links to {} ({row}), which was left out",
-                quoted(id.as_str())
-            );
-            run.add_error(
-                origin,
-                Problem::new(ProblemKind::LinksToBadRow, message)
-                    .in_column(column)
-                    .hint("mend that row"),
-            );
+    if let Some(&failed_origin) = state.failed.get(&id.folded()) {
+        state.report.bad_rows.insert(origin);
+        if state.options.report_dependent_rows {
+            let row = state.options.describe_origin(failed_origin, origin);
+            let id = quoted(id.as_str());
+            let message = format!("it links to {id} ({row}), which was left out");
+            let problem = Problem::new(ProblemKind::LinksToBadRow, message)
+                .in_column(column)
+                .hint("fix that row");
+            state.add_error(origin, problem);
         }
         return Ok(());
     }
-    run.suggestions_left = run.suggestions_left.saturating_sub(1);
-    let near = if run.suggestions_left > 0 {
-        run.batch.most_similar_id(id.as_str())?
-    } else {
-        None
-    };
-    let near = near.filter(|(_, near)| fold_case(near.as_str()) != id.folded());
-    let hint = near.map_or(
-        "correct the id, or add a record that has it".to_owned(),
-        |(key, near)| {
-            let seen = run.applied.get(&key).filter(|seen| seen.origin.row > 0);
-            let row = seen
-                .map(|seen| format!(" ({})", run.options.describe_origin(seen.origin, origin)))
-                .unwrap_or_default();
-            format!("did you mean {}{row}?", quoted(near.as_str()))
-        },
-    );
-    run.add_error(
-        origin,
-        Id::unknown_problem(id.as_str())
-            .in_column(column)
-            .hint(hint),
-    );
+    let hint = unknown_id_hint(state, origin, id)?;
+    let problem = Id::unknown_problem(id.as_str())
+        .in_column(column)
+        .hint(hint);
+    state.add_error(origin, problem);
     Ok(())
+}
+
+/// Returns a hint that suggests a similar id, if there is one and suggestions are not used up.
+fn unknown_id_hint(state: &mut ApplyState, origin: Origin, id: &Id) -> Result<String> {
+    state.suggestions_left = state.suggestions_left.saturating_sub(1);
+    if state.suggestions_left > 0
+        && let Some((key, similar)) = state.batch.most_similar_id(id.as_str())?
+        && fold_case(similar.as_str()) != id.folded()
+    {
+        let similar = quoted(similar.as_str());
+        if let Some(applied) = state.applied.get(&key)
+            && applied.origin.row > 0
+        {
+            let row = state.options.describe_origin(applied.origin, origin);
+            return Ok(format!("did you mean {similar} ({row})?"));
+        }
+        return Ok(format!("did you mean {similar}?"));
+    }
+    Ok("correct the id, or add a record that has it".to_owned())
 }
