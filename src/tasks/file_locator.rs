@@ -1,14 +1,14 @@
 //! Finds the files that a row names.
 //!
-//! A name matches exactly first, then by letter case or a missing ending. Folders are listed
-//! rather than asked about one name, so that the result is the same on every file system.
+//! A name is matched exactly first, and then loosely: ignoring letter case or a missing extension.
+//! Folders are listed, rather than probed for one name, so that the result is the same on every
+//! file system.
 
 use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::file_system;
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
@@ -22,16 +22,25 @@ use crate::model::value::Value;
 use crate::scan::{self, walk};
 use crate::store::paths::{BaseFolder, to_slash_string};
 
-/// Files by the caseless stem of their name.
+const MAX_CACHED_FOLDERS: usize = 10_000;
+
+#[derive(Clone, Copy)]
+enum FileNameMatch {
+    Exact,
+    /// Letter case is ignored, and so is the extension if the name has no image extension.
+    Loose,
+}
+
+/// Files, indexed by the case-folded stem of their name.
 #[derive(Default)]
 pub struct FileIndex {
     by_stem: HashMap<String, Vec<PathBuf>>,
-    /// The places that could not be read, whose files are therefore not in the index.
+    /// The paths that could not be read, whose files are therefore not in the index.
     pub unreadable: Vec<Problem>,
 }
 
 impl FileIndex {
-    /// Every file beneath the folder that `--files` names.
+    /// Indexes every file beneath a folder.
     pub fn from_tree(folder: &Path) -> Result<Self> {
         folder
             .read_dir()
@@ -47,11 +56,11 @@ impl FileIndex {
         Ok(index)
     }
 
-    /// The files directly in one folder.
-    fn of_folder(folder: &Path) -> Result<Self> {
+    /// Indexes the files directly in a folder.
+    fn from_folder(folder: &Path) -> Result<Self> {
         let mut index = Self::default();
         for path in file_system::entries(folder)? {
-            // An entry that cannot be examined is kept, so that a row which names it gets the cause.
+            // An entry that cannot be examined is kept, so that a row which names it is told why.
             if file_system::is_file(&path).unwrap_or(true) {
                 index.add(path);
             }
@@ -60,93 +69,101 @@ impl FileIndex {
     }
 
     fn add(&mut self, file: PathBuf) {
-        let stem = fold_case(stem_of(&name(&file)));
+        let stem = fold_case(stem_of(&normalized_name(&file)));
         self.by_stem.entry(stem).or_default().push(file);
     }
 
-    /// The files that fit the name exactly, or else loosely.
-    fn fitting(&self, written: &str, exactly: bool) -> Vec<&PathBuf> {
-        let fits = |file: &&PathBuf| {
-            let name = name(file);
-            if exactly {
-                name == written
-            } else {
-                !has_image_extension(written) || fold_case(&name) == fold_case(written)
-            }
+    fn find(&self, name: &str, mode: FileNameMatch) -> Vec<&PathBuf> {
+        let Some(files) = self.by_stem.get(&fold_case(stem_of(name))) else {
+            return Vec::new();
         };
-        self.by_stem
-            .get(&fold_case(stem_of(written)))
-            .into_iter()
-            .flatten()
-            .filter(fits)
+        files
+            .iter()
+            .filter(|file| is_name_match(&normalized_name(file), name, mode))
             .collect()
     }
 }
 
-fn name(file: &Path) -> String {
+/// Whether a file whose stem is known to match has the name that was written.
+fn is_name_match(actual: &str, written: &str, mode: FileNameMatch) -> bool {
+    match mode {
+        FileNameMatch::Exact => actual == written,
+        FileNameMatch::Loose => {
+            !has_image_extension(written) || fold_case(actual) == fold_case(written)
+        }
+    }
+}
+
+fn normalized_name(file: &Path) -> String {
     normalize(&file.file_name().unwrap_or_default().to_string_lossy()).into_owned()
+}
+
+/// A folder that a row names: where it really is, and its files.
+struct FolderListing {
+    path: BaseFolder,
+    index: FileIndex,
 }
 
 pub struct FileLocator<'a> {
     catalog_folder: &'a BaseFolder,
-    /// The folder that the names are relative to.
+    /// The folder that the rows' paths are relative to.
     input_folder: BaseFolder,
+    /// Where to look for a file that is not in the folder that its row names.
     fallback_index: Option<&'a FileIndex>,
-    /// If there are any, only image files beneath these are seen.
+    /// If not empty, only image files beneath these folders can be found.
     allowed_folders: &'a [BaseFolder],
-    /// Each folder as written, with where it really is and what it holds.
-    folder_cache: HashMap<String, (BaseFolder, FileIndex)>,
+    /// Keyed by the folder as it was written.
+    folder_cache: HashMap<String, FolderListing>,
 }
 
 impl<'a> FileLocator<'a> {
     pub fn new(
-        catalog: &'a BaseFolder,
-        here: BaseFolder,
-        elsewhere: Option<&'a FileIndex>,
+        catalog_folder: &'a BaseFolder,
+        input_folder: BaseFolder,
+        fallback_index: Option<&'a FileIndex>,
     ) -> Self {
         Self {
-            catalog_folder: catalog,
-            input_folder: here,
-            fallback_index: elsewhere,
+            catalog_folder,
+            input_folder,
+            fallback_index,
             allowed_folders: &[],
             folder_cache: HashMap::default(),
         }
     }
 
-    pub fn restricted_to(self, fences: &'a [BaseFolder]) -> Self {
+    pub fn restricted_to(self, allowed_folders: &'a [BaseFolder]) -> Self {
         Self {
-            allowed_folders: fences,
+            allowed_folders,
             ..self
         }
     }
 
-    /// Turns the draft's file names into stored paths. Addresses and other files become links.
-    pub fn resolve_files(&mut self, draft: &mut Draft, notes: &mut InputProblems) -> Result<()> {
-        let Patch::Set(written) = &mut draft.files else {
+    /// Turns the draft's file names into stored paths. URLs and files that are not images become
+    /// values of the `link` field.
+    pub fn resolve_files(&mut self, draft: &mut Draft, problems: &mut InputProblems) -> Result<()> {
+        let Patch::Set(stated_files) = &mut draft.files else {
             return Ok(());
         };
         let mut files = Vec::new();
-        for FileRef { path: written, .. } in std::mem::take(written) {
-            let link = |staff_only| Value {
-                staff_only,
-                ..Value::new(Field::from_name("link"), written.clone())
-            };
+        for stated in std::mem::take(stated_files) {
+            let written = stated.path;
             if is_url(&written) {
-                draft.stated_values.values.push(link(false));
+                draft.stated_values.values.push(link_value(written));
                 continue;
             }
-            match self.locate(&written.replace('\\', "/"), notes) {
+            match self.locate(&written.replace('\\', "/"), problems) {
                 Ok(Some(file)) => files.push(file),
                 Ok(None) => {
-                    let message = format!(
-                        "{} is not an image, so it is kept as a link",
-                        quoted(&written)
-                    );
-                    notes.add_warning("file", Problem::new(ProblemKind::FileNotImage, message));
-                    draft.stated_values.values.push(link(true));
+                    let name = quoted(&written);
+                    let message = format!("{name} is not an image, so it is kept as a link");
+                    problems.add_warning("file", Problem::new(ProblemKind::FileNotImage, message));
+                    draft.stated_values.values.push(Value {
+                        staff_only: true,
+                        ..link_value(written)
+                    });
                 }
                 Err(error) => {
-                    notes.add_error("file", error.into_refusal()?);
+                    problems.add_error("file", error.into_refusal()?);
                     draft.has_errors = true;
                 }
             }
@@ -159,128 +176,158 @@ impl<'a> FileLocator<'a> {
         Ok(())
     }
 
-    /// `None` for a file that is not an image and does not claim to be.
-    fn locate(&mut self, written: &str, notes: &mut InputProblems) -> Result<Option<FileRef>> {
-        let wanted = file_name_of(written);
-        let folder = &written[..written.len() - wanted.len()];
-        if !self.folder_cache.contains_key(folder) {
-            if self.folder_cache.len() > 10_000 {
-                self.folder_cache.clear();
-            }
-            let listed = list_folder(self.input_folder.folder(), folder)?;
-            self.folder_cache.insert(folder.to_owned(), listed);
+    /// Returns `None` for a file that is not an image and has no image extension.
+    fn locate(&mut self, written: &str, problems: &mut InputProblems) -> Result<Option<FileRef>> {
+        let name = file_name_of(written);
+        let folder = &written[..written.len() - name.len()];
+        self.cache_folder(folder)?;
+
+        let mut files = self.search(folder, name, FileNameMatch::Exact);
+        let is_exact = !files.is_empty();
+        if !is_exact {
+            files = self.search(folder, name, FileNameMatch::Loose);
         }
-        let (real, beside) = &self.folder_cache[folder];
-        let is_within_fences = |path: &Path| {
-            self.allowed_folders
-                .iter()
-                .any(|fence| path.starts_with(fence.folder()))
-        };
-        let is_seen = |file: &&PathBuf| {
-            self.allowed_folders.is_empty()
-                || (is_within_fences(file) && has_image_extension(&name(file)))
-        };
-        let search = |exactly| {
-            let mut indexes = [Some(beside), self.fallback_index].into_iter().flatten();
-            indexes.find_map(|index| {
-                let seen = index
-                    .fitting(wanted, exactly)
-                    .into_iter()
-                    .filter(is_seen)
-                    .collect();
-                Some(closest(seen, folder)).filter(|found| !found.is_empty())
-            })
-        };
-        let exact = search(true);
-        let Some(mut found) = exact.clone().or_else(|| search(false)) else {
-            if is_document_name(wanted) {
-                return Ok(None);
-            }
-            // A sheet from elsewhere learns nothing about folders outside the fences.
-            if self.allowed_folders.is_empty() || is_within_fences(real.folder()) {
-                for problem in &beside.unreadable {
-                    let message = format!(
-                        "{} could not be looked for, as its folder {}",
-                        quoted(written),
-                        problem.message
-                    );
-                    notes.add_warning(
-                        "file",
-                        Problem::new(problem.kind, message).hint(walk::NOT_SEARCHED_HINT),
-                    );
-                }
-            }
-            let path = self
-                .catalog_folder
-                .canonical_to_stored_path(&real.folder().join(wanted))?;
-            return Ok(Some(FileRef {
-                path,
+        if files.is_empty() {
+            return self.awaited_file(&self.folder_cache[folder], written, problems);
+        }
+
+        files.sort_by_key(|file| (master_rank(&normalized_name(file)), *file));
+        let mut copies = Vec::new();
+        for &file in &files {
+            copies.push(FileRef {
+                path: self.catalog_folder.canonical_to_stored_path(file)?,
+                found_at: Some(file.clone()),
                 ..FileRef::default()
-            }));
-        };
-        found.sort_by_key(|file| (master_rank(&name(file)), *file));
-        let paths: Vec<String> = found
-            .iter()
-            .map(|file| self.catalog_folder.canonical_to_stored_path(file))
-            .collect::<Result<_>>()?;
-        if !are_master_and_copies(&found) {
-            let paths: Vec<String> = paths.iter().map(|path| format!("\"{path}\"")).collect();
-            return Err(Problem::new(
-                ProblemKind::FileAmbiguous,
-                format!("{} could be {}", quoted(written), format_list(&paths, 4)),
-            )
-            .hint("write its exact name, with its folder")
-            .into());
+            });
         }
-        if exact.is_none() {
+        if !are_master_and_copies(&files) {
+            return Err(ambiguous_file_problem(written, &copies).into());
+        }
+        let mut master = copies.remove(0);
+        master.access_copies = copies;
+        if !is_exact {
             let message = format!(
                 "no file is named exactly {}; {} was used",
                 quoted(written),
-                quoted(&name(found[0]))
+                quoted(&normalized_name(files[0]))
             );
-            notes.add_warning("file", Problem::new(ProblemKind::FileLooseMatch, message));
+            problems.add_warning("file", Problem::new(ProblemKind::FileLooseMatch, message));
         }
-        match scan::probe(found[0]) {
-            Err(Error::Refused(problem))
-                if problem.kind == ProblemKind::NotAnImage && !has_image_extension(&paths[0]) =>
-            {
-                return Ok(None);
+
+        match scan::probe(files[0]) {
+            Ok(_) => Ok(Some(master)),
+            Err(Error::Refused(problem)) => {
+                if problem.kind == ProblemKind::NotAnImage && !has_image_extension(&master.path) {
+                    return Ok(None);
+                }
+                Err(problem.about_cell("file", written).into())
             }
-            Err(Error::Refused(problem)) => return Err(problem.about_cell("file", written).into()),
-            other => other?,
-        };
-        let mut files = found.into_iter().zip(paths).map(|(file, path)| FileRef {
+            Err(error) => Err(error),
+        }
+    }
+
+    fn cache_folder(&mut self, folder: &str) -> Result<()> {
+        if !self.folder_cache.contains_key(folder) {
+            if self.folder_cache.len() > MAX_CACHED_FOLDERS {
+                self.folder_cache.clear();
+            }
+            let listing = list_folder(self.input_folder.folder(), folder)?;
+            self.folder_cache.insert(folder.to_owned(), listing);
+        }
+        Ok(())
+    }
+
+    /// Looks for the name in `folder`, which must be cached, and then in the fallback index.
+    fn search(&self, folder: &str, name: &str, mode: FileNameMatch) -> Vec<&PathBuf> {
+        let listing = &self.folder_cache[folder];
+        for index in std::iter::once(&listing.index).chain(self.fallback_index) {
+            let mut files = index.find(name, mode);
+            files.retain(|file| self.is_allowed_file(file));
+            if !files.is_empty() {
+                keep_closest_folders(&mut files, folder);
+                return files;
+            }
+        }
+        Vec::new()
+    }
+
+    fn is_allowed_path(&self, path: &Path) -> bool {
+        let allowed = self.allowed_folders;
+        allowed.is_empty() || allowed.iter().any(|base| path.starts_with(base.folder()))
+    }
+
+    fn is_allowed_file(&self, file: &Path) -> bool {
+        self.allowed_folders.is_empty()
+            || (self.is_allowed_path(file) && has_image_extension(&normalized_name(file)))
+    }
+
+    /// Returns a file that was not found as an awaited one, or `None` if it is named as a document.
+    fn awaited_file(
+        &self,
+        listing: &FolderListing,
+        written: &str,
+        problems: &mut InputProblems,
+    ) -> Result<Option<FileRef>> {
+        let name = file_name_of(written);
+        if is_document_name(name) {
+            return Ok(None);
+        }
+        // An uploaded sheet must learn nothing about folders outside the allowed ones.
+        let folder = listing.path.folder();
+        if self.is_allowed_path(folder) {
+            for problem in &listing.index.unreadable {
+                let message = format!(
+                    "{} could not be looked for, as its folder {}",
+                    quoted(written),
+                    problem.message
+                );
+                let warning = Problem::new(problem.kind, message).hint(walk::NOT_SEARCHED_HINT);
+                problems.add_warning("file", warning);
+            }
+        }
+        let path = self
+            .catalog_folder
+            .canonical_to_stored_path(&folder.join(name))?;
+        Ok(Some(FileRef {
             path,
-            found_at: Some(file.clone()),
             ..FileRef::default()
-        });
-        Ok(files.next().map(|master| FileRef {
-            access_copies: files.collect(),
-            ..master
         }))
     }
 }
 
-/// The folder that a sheet means, and its files. If it cannot be read, the index says why.
-fn list_folder(start: &Path, written: &str) -> Result<(BaseFolder, FileIndex)> {
-    let listed = real_folder(start, written).and_then(|real| {
-        let index = FileIndex::of_folder(real.folder())?;
-        Ok((real, index))
-    });
-    match listed {
-        Ok(listed) => Ok(listed),
-        Err(error) => {
-            let index = FileIndex {
-                unreadable: vec![error.into_refusal()?],
-                ..FileIndex::default()
-            };
-            Ok((BaseFolder::new(&start.join(written)), index))
-        }
-    }
+fn link_value(text: String) -> Value {
+    Value::new(Field::from_name("link"), text)
 }
 
-/// The folder that a sheet means, allowing for letter case as Windows and macOS do.
-fn real_folder(start: &Path, written: &str) -> Result<BaseFolder> {
+fn ambiguous_file_problem(written: &str, candidates: &[FileRef]) -> Problem {
+    let paths: Vec<String> = candidates
+        .iter()
+        .map(|file| format!("\"{}\"", file.path))
+        .collect();
+    let message = format!("{} could be {}", quoted(written), format_list(&paths, 4));
+    Problem::new(ProblemKind::FileAmbiguous, message).hint("write its exact name, with its folder")
+}
+
+/// Lists the folder that a row names. If it cannot be read, the index is empty and says why.
+fn list_folder(start: &Path, written: &str) -> Result<FolderListing> {
+    try_list_folder(start, written).or_else(|error| {
+        let index = FileIndex {
+            unreadable: vec![error.into_refusal()?],
+            ..FileIndex::default()
+        };
+        let path = BaseFolder::new(&start.join(written));
+        Ok(FolderListing { path, index })
+    })
+}
+
+fn try_list_folder(start: &Path, written: &str) -> Result<FolderListing> {
+    let path = resolve_folder(start, written)?;
+    let index = FileIndex::from_folder(path.folder())?;
+    Ok(FolderListing { path, index })
+}
+
+/// Returns the folder that a row names, ignoring letter case as Windows and macOS do.
+fn resolve_folder(start: &Path, written: &str) -> Result<BaseFolder> {
     if file_system::is_folder(&start.join(written))? {
         return Ok(BaseFolder::new(&start.join(written)));
     }
@@ -289,15 +336,15 @@ fn real_folder(start: &Path, written: &str) -> Result<BaseFolder> {
     } else {
         start.to_owned()
     };
-    for part in written.split('/').filter(|part| !part.is_empty()) {
-        let as_written = folder.join(part);
+    for component in written.split('/').filter(|part| !part.is_empty()) {
+        let as_written = folder.join(component);
         if file_system::is_folder(&as_written)? {
             folder = as_written;
             continue;
         }
-        let mut alike = file_system::entries(&folder)?;
-        alike.retain(|path| fold_case(&name(path)) == fold_case(part));
-        folder = match &alike[..] {
+        let mut matches = file_system::entries(&folder)?;
+        matches.retain(|path| fold_case(&normalized_name(path)) == fold_case(component));
+        folder = match &matches[..] {
             [only] => only.clone(),
             _ => as_written,
         };
@@ -305,23 +352,23 @@ fn real_folder(start: &Path, written: &str) -> Result<BaseFolder> {
     Ok(BaseFolder::new(&folder))
 }
 
-/// Those whose folders end most like the written one: every folder has a `0001.tif`.
-fn closest<'a>(mut files: Vec<&'a PathBuf>, folder: &str) -> Vec<&'a PathBuf> {
-    let agreement = |file: &Path| {
-        common_suffix_components(
-            folder.trim_end_matches('/'),
-            folder_of(&to_slash_string(file).unwrap_or_default()),
-        )
+/// Keeps the files whose folders share the most trailing components with the written folder, since
+/// every folder has a `0001.tif`.
+fn keep_closest_folders(files: &mut Vec<&PathBuf>, written_folder: &str) {
+    let common_components = |file: &Path| {
+        let path = to_slash_string(file).unwrap_or_default();
+        common_suffix_components(written_folder.trim_end_matches('/'), folder_of(&path))
     };
-    let best = files.iter().map(|file| agreement(file)).max();
-    files.retain(|file| Some(agreement(file)) == best);
-    files
+    let best = files.iter().map(|file| common_components(file)).max();
+    files.retain(|file| Some(common_components(file)) == best);
 }
 
-/// Whether the files, best first, are each a lesser form of the one before.
+/// Whether the files, sorted by master rank, are one master and its access copies: all in known
+/// formats, and no two of the same rank.
 fn are_master_and_copies(files: &[&PathBuf]) -> bool {
     files.windows(2).all(|pair| {
-        let [master, copy] = [pair[0], pair[1]].map(|file| master_rank(&name(file)));
+        let master = master_rank(&normalized_name(pair[0]));
+        let copy = master_rank(&normalized_name(pair[1]));
         master.is_some() && master < copy
     })
 }

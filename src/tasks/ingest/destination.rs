@@ -1,17 +1,12 @@
-//! Decides which record a new scan is of.
+//! Decides which record a new scan is of: from the options, from its box and folder, or from its
+//! file name.
 
-use foldhash::{HashMap, HashSet};
-
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
 use crate::model::draft::{Draft, ParsedDraft, Patch};
 use crate::model::file::{file_name_of, folder_of, stem_of};
 use crate::model::id::Id;
-use crate::model::page_name::{
-    PageName, candidate_ids, group_name, split_page_number, strip_insert_letter,
-};
+use crate::model::page_name::{PageName, candidate_ids, group_name};
 use crate::model::parse;
 use crate::model::pattern::Pattern;
 use crate::model::property::Property;
@@ -19,6 +14,9 @@ use crate::model::record::RecordKey;
 use crate::model::text::{fold_case, format_list, natural_sort_key, normalize, quoted};
 use crate::store::Reader;
 use crate::tasks::list::{ListFilter, ListNode, list};
+
+/// The maximum number of recorded files that are examined as other pages of a new scan.
+const MAX_SIBLINGS: u32 = 100;
 
 #[derive(Debug, Default)]
 pub struct IngestOptions {
@@ -28,14 +26,14 @@ pub struct IngestOptions {
     pub box_label: Option<String>,
     pub folder: Option<String>,
     pub pattern: Option<Pattern>,
-    /// What to give every scan that has nothing of its own there.
+    /// The values for every scan that has none of its own in those fields.
     pub defaults: Option<ParsedDraft>,
     pub replace: bool,
     pub profile: Option<String>,
 }
 
 impl IngestOptions {
-    /// Whether any flag says where the scans go or what they hold.
+    /// Whether any option says where the scans belong or what they show.
     pub fn describes_scans(&self) -> bool {
         self.of.is_some()
             || self.made_from.is_some()
@@ -45,7 +43,7 @@ impl IngestOptions {
     }
 }
 
-/// The links that a scan is to have.
+/// The `of` and `made_from` of a new scan.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ScanLinks {
     pub of: RecordKey,
@@ -53,55 +51,62 @@ pub struct ScanLinks {
 }
 
 impl ScanLinks {
-    /// A scan of an Image is made from that, and is of whatever that is of.
+    /// Returns the links for a scan of the record `key`. If that record is an Image, the scan is
+    /// made from it and is of its Work.
     pub fn for_target(reader: &Reader, key: RecordKey) -> Result<Self> {
-        let record = reader.record(key)?;
-        Ok(record.image_of().map_or(
-            Self {
+        match reader.record(key)?.image_of() {
+            Some(work) => Ok(Self {
+                of: work,
+                made_from: Some(key),
+            }),
+            None => Ok(Self {
                 of: key,
                 made_from: None,
-            },
-            |of| Self {
-                of,
-                made_from: Some(key),
-            },
-        ))
+            }),
+        }
+    }
+
+    /// Returns the record that was scanned: the source if there is one, or else the Work.
+    pub fn original(self) -> RecordKey {
+        self.made_from.unwrap_or(self.of)
     }
 }
 
 pub enum ScanDestination {
     Existing(ScanLinks),
-    /// A provisional Work with this id and title is to be made, unless it has been.
-    Provisional(Id, String),
+    /// A provisional Work, to be created unless a record already has the id.
+    Provisional {
+        id: Id,
+        title: String,
+    },
 }
 
-/// What `--of` and `--made-from` say, if anything.
+/// Returns the links that `--of` and `--made-from` ask for, if either was given.
 pub fn links_from_options(reader: &Reader, options: &IngestOptions) -> Result<Option<ScanLinks>> {
-    let find = |id: &Option<String>| {
-        id.as_deref()
-            .map(|id| reader.require_record(id))
-            .transpose()
+    let of = match &options.of {
+        Some(id) => Some(reader.require_record(id)?),
+        None => None,
     };
-    let (of, source) = (find(&options.of)?, find(&options.made_from)?);
-    let links = of
-        .or(source)
-        .map(|key| ScanLinks::for_target(reader, key))
-        .transpose()?;
-    Ok(links.map(|links| ScanLinks {
-        made_from: source.or(links.made_from),
-        ..links
-    }))
+    let source = match &options.made_from {
+        Some(id) => Some(reader.require_record(id)?),
+        None => None,
+    };
+    let Some(target) = of.or(source) else {
+        return Ok(None);
+    };
+    let mut links = ScanLinks::for_target(reader, target)?;
+    links.made_from = source.or(links.made_from);
+    Ok(Some(links))
 }
 
-/// A draft that states the collection, box and folder in the options.
+/// Returns a draft that states the collection, box and folder given in the options.
 pub fn location_draft(reader: &Reader, options: &IngestOptions) -> Result<Draft> {
     let mut draft = Draft::default();
     for (container_type, label) in [(BOX, &options.box_label), (FOLDER, &options.folder)] {
         if let Some(label) = label {
-            draft.housing.labels.push((
-                container_type.to_owned(),
-                vec![parse::label(&normalize(label))],
-            ));
+            let labels = vec![parse::label(&normalize(label))];
+            let column = (container_type.to_owned(), labels);
+            draft.housing.labels.push(column);
         }
     }
     let Some(unit) = &options.unit else {
@@ -110,7 +115,7 @@ pub fn location_draft(reader: &Reader, options: &IngestOptions) -> Result<Draft>
     let codes: Vec<&str> = unit.split('/').collect();
     match reader.require_unit(unit) {
         Ok(key) => draft.arrangement.parent = Patch::Set(reader.record(key)?.id.clone()),
-        // Only a full path of codes is enough to make a new series from.
+        // Only a full path of codes is enough to create a new series.
         Err(Error::Refused(_)) if codes.len() == Property::CODED.len() => {
             for (property, code) in Property::CODED.into_iter().zip(codes) {
                 property.set(&mut draft, &normalize(code), None)?;
@@ -121,195 +126,142 @@ pub fn location_draft(reader: &Reader, options: &IngestOptions) -> Result<Draft>
     Ok(draft)
 }
 
-/// The record that is housed at the place which the draft states.
+/// Finds the one record in the box and folder that the draft states. Several are an error.
 pub fn find_by_container(reader: &Reader, draft: &Draft) -> Result<ScanDestination> {
-    let [box_label, folder] = [BOX, FOLDER].map(|wanted| {
-        let (_, labels) = draft
-            .housing
-            .labels
-            .iter()
-            .find(|(container_type, _)| container_type == wanted)?;
-        labels.first().cloned()
-    });
-    let labels = [(BOX, &box_label), (FOLDER, &folder)]
-        .map(|(kind, label)| label.as_ref().map(|label| ContainerLabel::new(kind, label)));
-    let name = labels
-        .iter()
-        .flatten()
-        .map(ContainerLabel::describe)
-        .collect::<Vec<_>>()
-        .join(", ");
-    let path = match draft.arrangement.parent.get() {
-        Some(parent) => parent.to_string(),
-        None => {
-            let codes = draft.arrangement.codes.iter().filter_map(Patch::get);
-            codes.cloned().collect::<Vec<_>>().join("/")
-        }
+    let unit_path = stated_unit_path(draft);
+    let filter = ListFilter {
+        unit: reader.find_unit(&unit_path)?,
+        box_label: first_label(draft, BOX),
+        folder: first_label(draft, FOLDER),
     };
-    let unit = reader.find_unit(&path)?;
-    let mut found: Vec<ScanLinks> = Vec::new();
-    let mut ids = Vec::new();
-    let branches = if unit.is_some() {
-        list(
-            reader,
-            &ListFilter {
-                unit,
-                box_label,
-                folder: folder.clone(),
-            },
-        )?
+    let candidates = if filter.unit.is_some() {
+        links_to_housed_records(reader, &filter)?
     } else {
         Vec::new()
     };
-    for key in ListNode::all_records(&branches) {
-        let record = reader.record(key)?;
-        // A scan that carries the box itself stands for its Work.
-        let links = ScanLinks::for_target(
-            reader,
-            record.of.filter(|_| record.is_digital()).unwrap_or(key),
-        )?;
-        let is_there = folder.is_some()
-            || reader
-                .places(&record)?
-                .iter()
-                .any(|place| place.label(FOLDER).is_none());
-        if is_there && !found.contains(&links) {
-            found.push(links);
-            ids.push(quoted(
-                reader
-                    .record(links.made_from.unwrap_or(links.of))?
-                    .id
-                    .as_str(),
-            ));
+    let name = describe_containers(&filter);
+    match candidates[..] {
+        [] => {
+            let unit_key = natural_sort_key(&unit_path);
+            let id = Id::generate('w', ["place", &unit_key, &natural_sort_key(&name)]);
+            Ok(ScanDestination::Provisional { id, title: name })
         }
-    }
-    match found[..] {
-        [] => Ok(ScanDestination::Provisional(
-            Id::generate(
-                'w',
-                ["place", &natural_sort_key(&path), &natural_sort_key(&name)],
-            ),
-            name,
-        )),
         [only] => Ok(ScanDestination::Existing(only)),
-        _ => Err(Problem::new(
-            ProblemKind::SeveralRecords,
-            format!("{name} holds several records: {}", format_list(&ids, 10)),
-        )
-        .hint(Hint::new(
-            "say which record the scans show",
-            Remedy::RecordScans { of: None },
-        ))
-        .into()),
+        _ => {
+            let mut ids = Vec::new();
+            for links in candidates {
+                ids.push(quoted(reader.record(links.original())?.id.as_str()));
+            }
+            let message = format!("{name} holds several records: {}", format_list(&ids, 10));
+            let hint = Hint::new(
+                "say which record the scans show",
+                Remedy::RecordScans { of: None },
+            );
+            let problem = Problem::new(ProblemKind::SeveralRecords, message).hint(hint);
+            Err(problem.into())
+        }
     }
 }
 
-/// The record that the file's name points to, and the file's place among that record's Images.
-pub fn find_by_file_name(reader: &Reader, path: &str) -> Result<(ScanDestination, Option<u32>)> {
-    let plain = normalize(path);
-    for (id, sequence) in candidate_ids(&plain) {
-        if let Some(key) = reader.find_by_id(id)? {
-            return Ok((
-                ScanDestination::Existing(ScanLinks::for_target(reader, key)?),
-                sequence,
-            ));
+/// Returns the draft's collection, as an id or as a path of codes such as `99/1/15`.
+fn stated_unit_path(draft: &Draft) -> String {
+    if let Some(parent) = draft.arrangement.parent.get() {
+        return parent.to_string();
+    }
+    let codes = draft.arrangement.codes.iter().filter_map(Patch::get);
+    codes.cloned().collect::<Vec<_>>().join("/")
+}
+
+fn first_label(draft: &Draft, container_type: &str) -> Option<String> {
+    let columns = &draft.housing.labels;
+    let (_, labels) = columns.iter().find(|(kind, _)| kind == container_type)?;
+    labels.first().cloned()
+}
+
+fn describe_containers(filter: &ListFilter) -> String {
+    let mut parts = Vec::new();
+    for (container_type, label) in [(BOX, &filter.box_label), (FOLDER, &filter.folder)] {
+        if let Some(label) = label {
+            parts.push(ContainerLabel::new(container_type, label).describe());
         }
     }
+    parts.join(", ")
+}
+
+/// Returns the distinct links that a scan of each record in the filter's container would have. If
+/// the filter has no folder, only records that are outside any folder count.
+fn links_to_housed_records(reader: &Reader, filter: &ListFilter) -> Result<Vec<ScanLinks>> {
+    let mut candidates = Vec::new();
+    for key in ListNode::all_records(&list(reader, filter)?) {
+        let record = reader.record(key)?;
+        // A scan that carries the box itself represents its Work.
+        let target = match record.of {
+            Some(work) if record.is_digital() => work,
+            _ => key,
+        };
+        let links = ScanLinks::for_target(reader, target)?;
+        if filter.folder.is_none() {
+            let places = reader.places(&record)?;
+            if places.iter().all(|place| place.label(FOLDER).is_some()) {
+                continue;
+            }
+        }
+        if !candidates.contains(&links) {
+            candidates.push(links);
+        }
+    }
+    Ok(candidates)
+}
+
+/// Returns the record that the file's name points to, and the file's position among its Images.
+pub fn find_by_file_name(reader: &Reader, path: &str) -> Result<(ScanDestination, Option<u32>)> {
+    let normalized = normalize(path);
+    for (id, sequence) in candidate_ids(&normalized) {
+        if let Some(key) = reader.find_by_id(id)? {
+            let links = ScanLinks::for_target(reader, key)?;
+            return Ok((ScanDestination::Existing(links), sequence));
+        }
+    }
+
+    let folder = &path[..path.len() - file_name_of(path).len()];
+    let prefix = format!("{folder}{}", group_name(path));
     let name = PageName::parse(path);
-    let sequence = name.sequence().filter(|_| name.has_clear_suffix);
-    let start = format!(
-        "{}{}",
-        &path[..path.len() - file_name_of(path).len()],
-        group_name(path)
-    );
-    // Another side or page may have been given to a record already, which is then this one's too.
-    let mut siblings: Vec<ScanLinks> = Vec::new();
-    for key in reader
-        .find_by_path_prefix(&start, 100)?
-        .into_iter()
-        .filter(|_| name.has_clear_suffix)
-    {
+    let mut sequence = None;
+    if name.has_clear_suffix {
+        sequence = name.sequence();
+        // If the other sides or pages already belong to one record, this scan belongs there too.
+        if let [only] = links_of_siblings(reader, path, &prefix)?[..] {
+            return Ok((ScanDestination::Existing(only), sequence));
+        }
+    }
+    let destination = ScanDestination::Provisional {
+        id: Id::generate('w', [fold_case(&prefix).as_str()]),
+        title: normalize(group_name(path)).into_owned(),
+    };
+    Ok((destination, sequence))
+}
+
+/// Returns the distinct links of the recorded masters that are other pages of the same item as
+/// `path`. `prefix` is the path without its page suffix.
+fn links_of_siblings(reader: &Reader, path: &str, prefix: &str) -> Result<Vec<ScanLinks>> {
+    let mut siblings = Vec::new();
+    for key in reader.find_by_path_prefix(prefix, MAX_SIBLINGS)? {
         let scan = reader.record(key)?;
         let (Some(file), Some(of)) = (&scan.file, scan.of) else {
             continue;
         };
-        let source = scan
-            .made_from
-            .map(|source| Ok::<_, Error>((source, reader.record(source)?.is_digital())))
-            .transpose()?;
         let links = ScanLinks {
             of,
-            made_from: source.map(|(source, _)| source),
+            made_from: scan.made_from,
         };
-        let is_alone = reader.record(links.made_from.unwrap_or(of))?.id.folded()
-            == fold_case(stem_of(file.name()));
+        let original = reader.record(links.original())?;
+        let is_copy = scan.made_from.is_some() && original.is_digital();
+        let has_its_own_record = original.id.folded() == fold_case(stem_of(file.name()));
         let is_sibling =
             group_name(&file.path) == group_name(path) && folder_of(&file.path) == folder_of(path);
-        if is_sibling
-            && !is_alone
-            && !source.is_some_and(|(_, is_file)| is_file)
-            && !siblings.contains(&links)
-        {
+        if is_sibling && !has_its_own_record && !is_copy && !siblings.contains(&links) {
             siblings.push(links);
         }
     }
-    Ok(match siblings[..] {
-        [only] => (ScanDestination::Existing(only), sequence),
-        _ => (
-            ScanDestination::Provisional(
-                Id::generate('w', [fold_case(&start).as_str()]),
-                normalize(group_name(path)).into_owned(),
-            ),
-            sequence,
-        ),
-    })
-}
-
-/// Numbers the scans that are sent to a record. They keep the numbers in their names while those
-/// are all of one run, so that a page scanned later falls into its place; otherwise they go last.
-#[derive(Default)]
-pub struct PageNumbering(HashMap<RecordKey, UsedPageNumbers>);
-
-#[derive(Default)]
-struct UsedPageNumbers {
-    name_runs: HashSet<Option<String>>,
-    used: HashSet<u32>,
-    highest: u32,
-}
-
-impl UsedPageNumbers {
-    fn add(&mut self, path: &str, sequence: Option<u32>) {
-        self.name_runs
-            .insert(split_page_number(path).map(|(run, _)| run));
-        self.used.extend(sequence);
-        self.highest = self.highest.max(sequence.unwrap_or(0));
-    }
-}
-
-impl PageNumbering {
-    pub fn next_sequence(&mut self, reader: &Reader, of: RecordKey, path: &str) -> Result<u32> {
-        if let std::collections::hash_map::Entry::Vacant(slot) = self.0.entry(of) {
-            let pages = slot.insert(UsedPageNumbers::default());
-            for member in reader.members(of)? {
-                let member = reader.record(member)?;
-                member
-                    .file
-                    .iter()
-                    .for_each(|file| pages.add(&file.path, member.sequence));
-            }
-        }
-        let pages = self.0.entry(of).or_default();
-        let fits = |(run, number): &(String, u32)| {
-            pages
-                .name_runs
-                .iter()
-                .all(|other| other.as_ref() == Some(run))
-                && (strip_insert_letter(path).is_some() || !pages.used.contains(number))
-        };
-        let sequence = split_page_number(path)
-            .filter(fits)
-            .map_or(pages.highest.saturating_add(1), |(_, number)| number);
-        pages.add(path, Some(sequence));
-        Ok(sequence)
-    }
+    Ok(siblings)
 }

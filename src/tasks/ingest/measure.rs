@@ -1,23 +1,24 @@
-//! Reads one file for all that is wanted of it: facts, checksum, previews and fingerprint.
+//! Reads a file once for everything that ingest needs: facts, checksum, previews and fingerprint.
 
+use std::fs::Metadata;
+use std::path::Path;
 use std::time::{Duration, SystemTime};
 
 use super::plan::PendingFile;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::file::{FileContent, FileStatus};
 use crate::scan::{self, Scan};
 use crate::store::Observation;
 use crate::store::paths::modified_nanos;
 use crate::tasks::previews::{DecodedPages, PreviewCache};
 
-/// A file counts as finished once it has stayed the same for this long.
-const SETTLING: Duration = Duration::from_secs(1);
+/// A file counts as completely written once it has been unchanged for this long.
+const MIN_FILE_AGE: Duration = Duration::from_secs(1);
 
 pub enum MeasureOutcome {
-    /// It is recorded, and is what it was.
+    /// The file is already recorded, with the same content.
     Unchanged,
-    /// It is recorded, but has other content now, which is not to replace the old.
+    /// The file is already recorded with different content, and replacing that was not requested.
     Rescanned,
     New(Box<FileContent>),
 }
@@ -27,73 +28,72 @@ pub struct MeasuredFile {
     pub observations: Vec<Observation>,
 }
 
-/// With no `previews`, none is kept.
+/// Measures a file, and fails if it changes meanwhile. Previews are saved to `cache`, if given.
 pub fn measure(
     file: &PendingFile,
     replace: bool,
-    previews: Option<&PreviewCache>,
+    cache: Option<&PreviewCache>,
 ) -> Result<MeasuredFile> {
     crate::interrupt::check()?;
-    let state = || {
-        file.path
-            .metadata()
-            .map_err(|cause| Error::reading(&file.path, &cause))
-    };
-    let before = state()?;
-    let measured = read(file, replace, previews, modified_nanos(&before));
-    let age = before
-        .modified()
-        .ok()
-        .and_then(|moment| SystemTime::now().duration_since(moment).ok());
-    // A time in the future says nothing, and must not cost a wait for every file.
-    std::thread::sleep(SETTLING.saturating_sub(age.unwrap_or(SETTLING)));
-    let after = state()?;
-    if (after.len(), modified_nanos(&after)) != (before.len(), modified_nanos(&before)) {
+    let before = read_metadata(&file.path)?;
+    let measured = read_file(file, replace, cache, modified_nanos(&before));
+    // A modification time in the future tells nothing, and must not cause a wait for every file.
+    if let Ok(modified) = before.modified()
+        && let Ok(age) = SystemTime::now().duration_since(modified)
+    {
+        std::thread::sleep(MIN_FILE_AGE.saturating_sub(age));
+    }
+    let after = read_metadata(&file.path)?;
+    if after.len() != before.len() || modified_nanos(&after) != modified_nanos(&before) {
         let problem = Problem::new(ProblemKind::StillGrowing, "the file is still being written")
-            .in_file(&file.path);
-        return Err(problem
-            .hint("ingest it again when the scanner or the copy has finished")
-            .into());
+            .in_file(&file.path)
+            .hint("ingest it again when the scanner or the copy has finished");
+        return Err(problem.into());
     }
     measured
 }
 
-fn read(
+fn read_metadata(path: &Path) -> Result<Metadata> {
+    path.metadata()
+        .map_err(|cause| Error::reading(path, &cause))
+}
+
+fn read_file(
     file: &PendingFile,
     replace: bool,
-    previews: Option<&PreviewCache>,
+    cache: Option<&PreviewCache>,
     modified: Option<i64>,
 ) -> Result<MeasuredFile> {
-    let seen = |sha256: &str, condition| Observation::File {
+    let observation = |sha256: &str, condition| Observation::File {
         path: file.stored_path.clone(),
         sha256: sha256.to_owned(),
         condition,
         modified,
     };
-    if let Some((_, recorded)) = &file.existing_record {
-        if scan::sha256(&file.path)? == *recorded {
+    if let Some((_, recorded_sha256)) = &file.existing_record {
+        if scan::sha256(&file.path)? == *recorded_sha256 {
             return Ok(MeasuredFile {
                 outcome: MeasureOutcome::Unchanged,
-                observations: vec![seen(recorded, FileStatus::Present)],
+                observations: vec![observation(recorded_sha256, FileStatus::Present)],
             });
-        } else if !replace {
+        }
+        if !replace {
             return Ok(MeasuredFile {
                 outcome: MeasureOutcome::Rescanned,
-                observations: vec![seen(recorded, FileStatus::Changed)],
+                observations: vec![observation(recorded_sha256, FileStatus::Changed)],
             });
         }
     }
+
     let scan = Scan::open_with_checksum(&file.path)?;
     let pages = DecodedPages::decode(&scan);
     let content = scan.into_content()?;
-    let mut observations = pages.save(&content.sha256, previews)?;
-    observations.push(seen(&content.sha256, FileStatus::Present));
-    // Should the replacement be undone, the old checksum is known not to hold.
-    observations.extend(
-        file.existing_record
-            .iter()
-            .map(|(_, old)| seen(old, FileStatus::Changed)),
-    );
+    let mut observations = pages.save(&content.sha256, cache)?;
+    observations.push(observation(&content.sha256, FileStatus::Present));
+    // If the replacement is undone, the catalog then knows that the old checksum no longer matches.
+    if let Some((_, recorded_sha256)) = &file.existing_record {
+        observations.push(observation(recorded_sha256, FileStatus::Changed));
+    }
     Ok(MeasuredFile {
         outcome: MeasureOutcome::New(Box::new(content)),
         observations,

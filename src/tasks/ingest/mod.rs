@@ -1,10 +1,11 @@
 //! Records scans from files and folders.
 //!
-//! Files are measured on every core, outside the write lock, and committed in parts that are
-//! undone together. So an interrupted ingest keeps what it had done, and the next goes on from there.
+//! Files are measured in parallel, outside the write lock, and committed in parts that are undone
+//! together. So an interrupted ingest keeps its work, and the next one continues from there.
 
 mod destination;
 mod measure;
+mod numbering;
 mod pairing;
 mod path_fields;
 mod plan;
@@ -13,8 +14,8 @@ mod record;
 use std::path::PathBuf;
 
 pub use destination::IngestOptions;
-use measure::measure;
-use plan::IngestPlanner;
+use measure::{MeasuredFile, measure};
+use plan::{IngestPlanner, PendingFile};
 use rayon::prelude::*;
 use record::ScanRecorder;
 
@@ -22,108 +23,138 @@ use super::previews::PreviewCache;
 use super::progress::Progress;
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
-use crate::model::record::Audience;
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
+use crate::model::profile::Profile;
+use crate::model::record::{Audience, RecordKey};
 use crate::model::text::format_count;
-use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
+use crate::store::{Catalog, Observation, Reader};
 use crate::views::check;
 use crate::views::profile::ActiveProfile;
 
-const FILES_IN_A_PART: usize = 32;
+const FILES_PER_PART: usize = 32;
 
-/// One bad file never stops the rest: it is listed among the report's errors.
+/// Records the files at or beneath `paths`. A bad file does not stop the others: it is listed among
+/// the report's errors.
 pub fn ingest(
-    writing: &WriteOptions,
+    write_options: &WriteOptions,
     paths: &[PathBuf],
     options: &IngestOptions,
     progress: &dyn Progress,
 ) -> Result<Report> {
-    let mut catalog = Catalog::open_or_create(&writing.catalog_path)?;
+    let dry_run = write_options.dry_run;
+    let mut catalog = Catalog::open_or_create(&write_options.catalog_path)?;
     let base = BaseFolder::new(&catalog.folder());
-    let previews = (!writing.dry_run).then(|| PreviewCache::new(&catalog));
-    let mut report = Report::default();
-    progress.start_stage("Looking for files", 0);
-    let (mut recorder, profile, files) = {
-        let reader = catalog.read(Audience::Staff)?;
-        let recorder = ScanRecorder::new(&reader, options)?;
-        let plan = IngestPlanner {
-            reader: &reader,
-            base: &base,
-            catalog: &catalog,
-            target_record: recorder.target_record(),
-        };
-        (
-            recorder,
-            ActiveProfile::load(&reader, &base, options.profile.as_deref())?.profile,
-            plan.pending_files(paths, &mut report)?,
-        )
+    let cache = if dry_run {
+        None
+    } else {
+        Some(PreviewCache::new(&catalog))
     };
+    let mut report = Report::default();
+
+    progress.start_stage("Looking for files", 0);
+    let reader = catalog.read(Audience::Staff)?;
+    let mut recorder = ScanRecorder::new(&reader, options)?;
+    let profile = ActiveProfile::load(&reader, &base, options.profile.as_deref())?.profile;
+    let planner = IngestPlanner {
+        reader: &reader,
+        base: &base,
+        catalog: &catalog,
+        target_record: recorder.target_record(),
+    };
+    let files = planner.pending_files(paths, &mut report)?;
+    drop(reader);
     if report.unchanged > 0 && options.describes_scans() {
-        let message = format!(
-            "{} recorded already, and left as recorded, whatever the flags say",
-            format_count(report.unchanged, "file")
-        );
-        report.warn(Problem::new(ProblemKind::AlreadyRecorded, message).hint(
-            Hint::from("to change them, edit their records").or(
-                "or undo their ingest and record them again",
-                Remedy::History,
-            ),
-        ));
+        report.warn(already_recorded_warning(report.unchanged));
     }
+
     progress.start_stage("Measuring", files.len() as u64);
-    // A dry run is rolled back, so a second part would not see what the first had done.
-    let mut parts = files
-        .chunks(if writing.dry_run {
-            usize::MAX
-        } else {
-            FILES_IN_A_PART
-        })
-        .peekable();
-    loop {
-        let files = parts.next().unwrap_or_default();
-        let measured = files
-            .par_iter()
-            .map(|file| measure(file, options.replace, previews.as_ref()));
-        let mut measured: Vec<_> = measured.inspect(|_| progress.advance(1)).collect();
-        crate::interrupt::check()?;
-        let is_last = parts.peek().is_none();
-        let observations: Vec<_> = measured
-            .iter_mut()
-            .flatten()
-            .flat_map(|scan| std::mem::take(&mut scan.observations))
-            .collect();
-        if !writing.dry_run {
+    let parts = split_into_parts(&files, dry_run);
+    for (index, part) in parts.iter().enumerate() {
+        let mut measured = measure_part(part, options, cache.as_ref(), progress)?;
+        let observations = take_observations(&mut measured);
+        if !dry_run {
             catalog.save_observations(&observations)?;
         }
-        writing.run_batch_part(
+        let list_changes = ListChanges::OnlyInDryRun;
+        write_options.run_batch_part(
             &mut catalog,
             &mut report,
-            ListChanges::OnlyInDryRun,
+            list_changes,
             |batch, report| {
-                if writing.dry_run {
+                if dry_run {
                     batch.save_observations(&observations)?;
                 }
-                for (file, scan) in files.iter().zip(measured) {
-                    recorder.record_file(batch, report, file, scan)?;
+                for (file, result) in part.iter().zip(measured) {
+                    recorder.record_file(batch, report, file, result)?;
                 }
-                if is_last {
-                    for finding in check::check_scans(batch, &recorder.recorded_keys, &profile)? {
-                        let file = finding.file.unwrap_or_else(|| finding.id.to_string());
-                        report.warn(Problem {
-                            file: Some(file),
-                            ..Problem::new(finding.kind, finding.message).hint(finding.hint)
-                        });
-                    }
+                if index == parts.len() - 1 {
+                    warn_of_scan_findings(batch, report, &recorder.recorded_keys, &profile)?;
                 }
                 Ok(())
             },
         )?;
-        if is_last {
-            report.finalize();
-            return Ok(report);
-        }
     }
+    report.finalize();
+    Ok(report)
+}
+
+fn already_recorded_warning(count: u64) -> Problem {
+    let files = format_count(count, "file");
+    let message = format!("{files} recorded already, and left as recorded, whatever the flags say");
+    let hint = Hint::from("to change them, edit their records").or(
+        "or undo their ingest and record them again",
+        Remedy::History,
+    );
+    Problem::new(ProblemKind::AlreadyRecorded, message).hint(hint)
+}
+
+/// Splits the files into the parts that are committed separately. There is always at least one.
+fn split_into_parts(files: &[PendingFile], dry_run: bool) -> Vec<&[PendingFile]> {
+    // A dry run is rolled back, so a second part would not see what the first had done.
+    if dry_run || files.is_empty() {
+        return vec![files];
+    }
+    files.chunks(FILES_PER_PART).collect()
+}
+
+/// Measures the files in parallel. The outer error is an interruption.
+fn measure_part(
+    files: &[PendingFile],
+    options: &IngestOptions,
+    cache: Option<&PreviewCache>,
+    progress: &dyn Progress,
+) -> Result<Vec<Result<MeasuredFile>>> {
+    let measured = files
+        .par_iter()
+        .map(|file| measure(file, options.replace, cache))
+        .inspect(|_| progress.advance(1))
+        .collect();
+    crate::interrupt::check()?;
+    Ok(measured)
+}
+
+fn take_observations(measured: &mut [Result<MeasuredFile>]) -> Vec<Observation> {
+    let mut observations = Vec::new();
+    for file in measured.iter_mut().flatten() {
+        observations.append(&mut file.observations);
+    }
+    observations
+}
+
+/// Checks the new scans against the profile, and reports each finding as a warning.
+fn warn_of_scan_findings(
+    reader: &Reader,
+    report: &mut Report,
+    keys: &[RecordKey],
+    profile: &Profile,
+) -> Result<()> {
+    for finding in check::check_scans(reader, keys, profile)? {
+        let file = finding.file.unwrap_or_else(|| finding.id.to_string());
+        report.warn(Problem {
+            file: Some(file),
+            ..Problem::new(finding.kind, finding.message).hint(finding.hint)
+        });
+    }
+    Ok(())
 }

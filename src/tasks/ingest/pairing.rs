@@ -1,4 +1,4 @@
-//! Finds the other form of the same picture: `x.tif` for `x.jpg`, or the reverse.
+//! Pairs a master with its access copy: finds `x.tif` for `x.jpg`, or the reverse.
 
 use std::cmp::Reverse;
 
@@ -9,73 +9,79 @@ use crate::model::text::normalize;
 use crate::scan::fingerprint::{Fingerprint, MIN_SIMILARITY};
 use crate::store::Reader;
 
-/// Every folder has a `0001.tif`, so only the few with the most similar paths are compared.
-const MOST_COMPARED: usize = 3;
+/// Every folder has a `0001.tif`, so only the few files with the most similar paths are compared.
+const MAX_COMPARED: usize = 3;
 
+/// A recorded scan that shows the same picture as a new file, in another format.
 pub struct PairedScan {
     pub key: RecordKey,
+    /// Whether the recorded scan is the master, and the new file its access copy.
     pub is_master: bool,
 }
 
-/// In one folder they need only be roughly alike, as a copy may have been cropped or straightened.
-/// In folders apart, such as `masters` and `access`, they must match, or both be blank with no rival.
+/// Finds the recorded scan that pairs with the file at `path`.
+///
+/// Files in one folder need only be roughly similar, as a copy may have been cropped or
+/// straightened. Files in different folders, such as `masters` and `access`, must match closely,
+/// or both be blank with no other candidate.
 pub fn find_paired_scan(reader: &Reader, path: &str, sha256: &str) -> Result<Option<PairedScan>> {
     let Some(rank) = master_rank(path) else {
         return Ok(None);
     };
-    let mut others = reader.paths_with_stem(stem_of(&normalize(file_name_of(path))), true)?;
-    others.retain(|(_, other)| master_rank(other).is_some_and(|other| other != rank));
-    let grid = if others.is_empty() {
-        None
-    } else {
-        grid_of(reader, sha256)?
-    };
-    let shared = |other: &str| {
-        other
-            .split('/')
-            .filter(|part| path.split('/').any(|own| own == *part))
-            .count()
-    };
-    others.sort_by_cached_key(|(_, other)| {
+    let mut candidates = reader.paths_with_stem(stem_of(&normalize(file_name_of(path))), true)?;
+    candidates.retain(|(_, other)| master_rank(other).is_some_and(|other_rank| other_rank != rank));
+    if candidates.is_empty() {
+        return Ok(None);
+    }
+    let fingerprint = first_fingerprint(reader, sha256)?;
+    let folder = folder_of(path);
+    candidates.sort_by_cached_key(|(_, other)| {
         (
-            folder_of(other) != folder_of(path),
-            Reverse(shared(other)),
+            folder_of(other) != folder,
+            Reverse(count_shared_components(other, path)),
             master_rank(other),
         )
     });
-    for (key, other) in others.iter().take(MOST_COMPARED) {
+
+    for (key, other_path) in candidates.iter().take(MAX_COMPARED) {
         let record = reader.record(*key)?;
         let Some(content) = record.file.as_ref().and_then(|file| file.content.as_ref()) else {
             continue;
         };
-        let theirs = grid_of(reader, &content.sha256)?;
-        let is_beside = folder_of(other) == folder_of(path);
-        let is_same_picture = match (&grid, theirs) {
-            (Some(own), Some(theirs)) => {
-                (is_beside && Fingerprint::are_roughly_similar(own, &theirs))
-                    || Fingerprint::similarity(own, &theirs) >= MIN_SIMILARITY
+        let other_folder = folder_of(other_path);
+        let in_same_folder = other_folder == folder;
+        let is_same_picture = match (&fingerprint, first_fingerprint(reader, &content.sha256)?) {
+            (Some(new), Some(recorded)) => {
+                (in_same_folder && Fingerprint::are_roughly_similar(new, &recorded))
+                    || Fingerprint::similarity(new, &recorded) >= MIN_SIMILARITY
             }
             (None, None) => {
-                is_beside
-                    || (others.len() == 1
-                        && folder_of(folder_of(other)) == folder_of(folder_of(path)))
+                let in_sibling_folders = folder_of(other_folder) == folder_of(folder);
+                in_same_folder || (candidates.len() == 1 && in_sibling_folders)
             }
-            _ => is_beside,
+            _ => in_same_folder,
         };
         if is_same_picture {
             return Ok(Some(PairedScan {
                 key: *key,
-                is_master: master_rank(other) < Some(rank),
+                is_master: master_rank(other_path) < Some(rank),
             }));
         }
     }
     Ok(None)
 }
 
-/// A blank page has none, and nor has one that cannot be decoded.
-fn grid_of(reader: &Reader, sha256: &str) -> Result<Option<Vec<u8>>> {
-    Ok(reader
-        .first_page_fingerprint(sha256)?
-        .and_then(Result::ok)
-        .flatten())
+/// Counts the components of `path` that occur anywhere in `other`.
+fn count_shared_components(path: &str, other: &str) -> usize {
+    path.split('/')
+        .filter(|component| other.split('/').any(|other| other == *component))
+        .count()
+}
+
+/// Returns the fingerprint of a file's first page, or `None` if it is blank or cannot be decoded.
+fn first_fingerprint(reader: &Reader, sha256: &str) -> Result<Option<Vec<u8>>> {
+    match reader.first_page_fingerprint(sha256)? {
+        Some(Ok(fingerprint)) => Ok(fingerprint),
+        Some(Err(_)) | None => Ok(None),
+    }
 }

@@ -1,13 +1,11 @@
-//! Lists the files that need reading, in the order to record them, and who awaits each.
+//! Lists the files that an ingest must read, in order, and matches them to records that await them.
 
-use std::cmp::Reverse;
-use std::path::PathBuf;
+use std::cmp::{Ordering, Reverse};
+use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::draft::Origin;
 use crate::model::file::{
     FileStatus, ScanFile, common_suffix_components, file_name_of, folder_of, master_rank, stem_of,
@@ -23,8 +21,9 @@ use crate::tasks::report::Report;
 pub struct PendingFile {
     pub path: PathBuf,
     pub stored_path: String,
-    /// The record that has this path already, with the checksum that it has for it.
+    /// The record that already has this path, and the SHA-256 recorded for it.
     pub existing_record: Option<(RecordKey, String)>,
+    /// The record that names this file but has not received it yet.
     pub awaited_by: Option<RecordKey>,
 }
 
@@ -32,195 +31,240 @@ pub struct IngestPlanner<'a> {
     pub reader: &'a Reader<'a>,
     pub base: &'a BaseFolder,
     pub catalog: &'a Catalog,
-    /// The record that the user has sent the scans to. Only its Images may then await one by name.
+    /// The record that the user sent the scans to. If set, only its Images match a file by name.
     pub target_record: Option<RecordKey>,
 }
 
-/// How well a file fits what a record awaits: by its very path, by its exact name, by its folders,
-/// and last by being the better master.
-type MatchScore = (bool, bool, usize, Reverse<Option<usize>>);
+/// How well a file matches the file that a record awaits. Greater is better, and the fields are
+/// compared in order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct MatchScore {
+    is_same_path: bool,
+    is_same_name: bool,
+    common_folders: usize,
+    master_rank: Reverse<usize>,
+}
+
+/// A record that awaits a file, and how well a particular file matches it.
+#[derive(Clone, Copy)]
+struct AwaitedMatch {
+    key: RecordKey,
+    score: MatchScore,
+}
+
+/// The best score that any file has for one record, and how many files have it.
+struct BestScore {
+    score: MatchScore,
+    file_count: usize,
+}
 
 impl IngestPlanner<'_> {
-    /// A file that has not been touched since it was last seen whole is counted, and not read again.
+    /// Returns the files to read. A file that has not been modified since it was last found intact
+    /// is counted as unchanged, and not read again.
     pub fn pending_files(
         &self,
         paths: &[PathBuf],
         report: &mut Report,
     ) -> Result<Vec<PendingFile>> {
-        let mut found = Vec::new();
+        let mut files = Vec::new();
+        for mut file in self.find_files(paths, report)? {
+            if let Some(key) = self.reader.find_by_path(&file.stored_path)?
+                && let Some(recorded) = &self.reader.record(key)?.file
+            {
+                if self.is_unmodified(recorded, &file.path)? {
+                    report.unchanged += 1;
+                    continue;
+                }
+                if let Some(content) = &recorded.content {
+                    file.existing_record = Some((key, content.sha256.clone()));
+                }
+            }
+            files.push(file);
+        }
+        let mut files = self.match_awaited(files, report)?;
+        sort_for_recording(&mut files);
+        Ok(files)
+    }
+
+    /// Returns the files at or beneath `paths`, once each and in page order, without the catalog's
+    /// own files.
+    fn find_files(&self, paths: &[PathBuf], report: &mut Report) -> Result<Vec<PendingFile>> {
+        let mut files = Vec::new();
         for path in walk::files(paths) {
-            match path.and_then(|path| Ok((self.base.to_stored_path(&path)?, path))) {
-                Ok((stored, _)) if self.catalog.owns_path(&self.base.resolve(&stored)) => {}
-                Ok(file) => found.push(file),
+            match path.and_then(|path| self.pending_file(path)) {
+                Ok(file) => {
+                    let resolved = self.base.resolve(&file.stored_path);
+                    if !self.catalog.owns_path(&resolved) {
+                        files.push(file);
+                    }
+                }
                 Err(error) => {
                     report.rows += 1;
                     report.add_error(Origin::default(), error.into_refusal()?);
                 }
             }
         }
-        found.sort_by_cached_key(|(stored, _)| (page_name::page_sort_key(stored), stored.clone()));
-        found.dedup_by(|a, b| a.0 == b.0);
-        report.rows += found.len() as u64;
-        let mut files = Vec::new();
-        for (stored, path) in found {
-            let holder = self.reader.find_by_path(&stored)?;
-            let held = holder
-                .map(|key| self.reader.record(key))
-                .transpose()?
-                .and_then(|record| record.file.clone());
-            let fixity = held
-                .as_ref()
-                .map(|file| self.reader.fixity(file))
-                .transpose()?
-                .flatten();
-            let content = held.and_then(|file| file.content);
-            let is_untouched = fixity
-                .zip(content.as_ref())
-                .zip(path.metadata().ok())
-                .is_some_and(|((fixity, content), now)| {
-                    fixity.status == FileStatus::Present
-                        && fixity.modified == modified_nanos(&now)
-                        && content.facts.bytes == now.len()
-                });
-            if is_untouched {
-                report.unchanged += 1;
-            } else {
-                files.push(PendingFile {
-                    path,
-                    stored_path: stored,
-                    existing_record: holder.zip(content.map(|content| content.sha256)),
-                    awaited_by: None,
-                });
-            }
-        }
-        let mut files = self.match_awaited(files, report)?;
-        // What a record awaits goes first and access copies last, so that each finds what it belongs with.
-        let stem = |file: &PendingFile| fold_case(stem_of(file_name_of(&file.stored_path)));
-        let mut best: HashMap<String, usize> = HashMap::default();
-        for (file, rank) in files
-            .iter()
-            .filter_map(|file| Some((file, master_rank(&file.stored_path)?)))
-        {
-            best.entry(stem(file))
-                .and_modify(|best| *best = rank.min(*best))
-                .or_insert(rank);
-        }
         files.sort_by_cached_key(|file| {
-            (
-                file.awaited_by.is_none(),
-                master_rank(&file.stored_path) > best.get(&stem(file)).copied(),
-            )
+            let path = &file.stored_path;
+            (page_name::page_sort_key(path), path.clone())
         });
+        files.dedup_by(|a, b| a.stored_path == b.stored_path);
+        report.rows += files.len() as u64;
         Ok(files)
     }
 
-    /// A file goes to a record when each is the other's best fit. A tie is refused, as in an import.
+    fn pending_file(&self, path: PathBuf) -> Result<PendingFile> {
+        Ok(PendingFile {
+            stored_path: self.base.to_stored_path(&path)?,
+            path,
+            existing_record: None,
+            awaited_by: None,
+        })
+    }
+
+    /// Whether the file has the size and modification time that it had when last found intact.
+    fn is_unmodified(&self, recorded: &ScanFile, path: &Path) -> Result<bool> {
+        let (Some(fixity), Some(content)) = (self.reader.fixity(recorded)?, &recorded.content)
+        else {
+            return Ok(false);
+        };
+        let Ok(metadata) = path.metadata() else {
+            return Ok(false);
+        };
+        Ok(fixity.status == FileStatus::Present
+            && fixity.modified == modified_nanos(&metadata)
+            && content.facts.bytes == metadata.len())
+    }
+
+    /// Assigns a file to an awaiting record when each is the other's best match. A tie is an error,
+    /// as in an import, and the file is left out.
     fn match_awaited(
         &self,
         files: Vec<PendingFile>,
         report: &mut Report,
     ) -> Result<Vec<PendingFile>> {
-        let fits: Vec<Vec<(RecordKey, MatchScore)>> = files
-            .iter()
-            .map(|file| self.fits(file))
-            .collect::<Result<_>>()?;
-        let mut best: HashMap<RecordKey, (MatchScore, usize)> = HashMap::default();
-        for (key, fit) in fits.iter().flatten() {
-            let (best, count) = best.entry(*key).or_insert((*fit, 0));
-            (*best, *count) = if *fit > *best {
-                (*fit, 1)
-            } else {
-                (*best, *count + usize::from(fit == best))
-            };
+        let mut matches_by_file = Vec::new();
+        for file in &files {
+            matches_by_file.push(self.awaiting_records(file)?);
         }
+        let best = best_score_by_record(&matches_by_file);
+
         let mut kept = Vec::new();
-        for (file, mut fits) in files.into_iter().zip(fits) {
-            fits.retain(|(key, fit)| best[key].0 == *fit);
-            let top = fits.iter().map(|(_, fit)| *fit).max();
-            fits.retain(|(_, fit)| Some(*fit) == top);
-            match fits[..] {
+        for (mut file, mut matches) in files.into_iter().zip(matches_by_file) {
+            matches.retain(|candidate| candidate.score == best[&candidate.key].score);
+            let top_score = matches.iter().map(|candidate| candidate.score).max();
+            matches.retain(|candidate| Some(candidate.score) == top_score);
+            match matches[..] {
                 [] => kept.push(file),
-                [(key, (is_same_path, is_same_name, ..))] if best[&key].1 == 1 => {
-                    if !is_same_path && !is_same_name {
-                        let message = format!(
-                            "{} awaits a file of nearly this name, and was given it",
-                            self.id(key)?
-                        );
-                        report.warn(
-                            Problem::new(ProblemKind::FileLooseMatch, message).in_file(&file.path),
-                        );
+                [only] if best[&only.key].file_count == 1 => {
+                    if !only.score.is_same_path && !only.score.is_same_name {
+                        report.warn(self.loose_match_warning(only.key)?.in_file(&file.path));
                     }
-                    kept.push(PendingFile {
-                        awaited_by: Some(key),
-                        ..file
-                    });
+                    file.awaited_by = Some(only.key);
+                    kept.push(file);
                 }
                 _ => {
-                    let ids: Vec<String> = fits
-                        .iter()
-                        .map(|(key, _)| self.id(*key))
-                        .collect::<Result<_>>()?;
-                    let doubt = if ids.len() > 1 {
-                        "each await a file of this name"
-                    } else {
-                        "awaits a file of this name, and others fit as well"
-                    };
-                    let problem = Problem::new(
-                        ProblemKind::FileAmbiguous,
-                        format!("{} {doubt}", format_list(&ids, 5)),
-                    )
-                    .in_file(&file.path);
-                    report.add_error(
-                        Origin::default(),
-                        problem.hint(Hint::new(
-                            "say which record it belongs to",
-                            Remedy::command("edit", &["ID", "file=PATH"]),
-                        )),
-                    );
+                    let problem = self.ambiguity_problem(&matches)?.in_file(&file.path);
+                    report.add_error(Origin::default(), problem);
                 }
             }
         }
         Ok(kept)
     }
 
-    fn fits(&self, file: &PendingFile) -> Result<Vec<(RecordKey, MatchScore)>> {
+    /// Returns the records that await a file with this path or name.
+    fn awaiting_records(&self, file: &PendingFile) -> Result<Vec<AwaitedMatch>> {
+        let mut matches = Vec::new();
+        if file.existing_record.is_some() {
+            return Ok(matches);
+        }
         let name = normalize(file_name_of(&file.stored_path));
-        let mut fits = Vec::new();
-        for (key, path) in self
-            .reader
-            .paths_with_stem(stem_of(&name), false)?
-            .into_iter()
-            .filter(|_| file.existing_record.is_none())
-        {
+        let folder = folder_of(&file.stored_path);
+        for (key, path) in self.reader.paths_with_stem(stem_of(&name), false)? {
             let awaited = ScanFile {
                 path,
                 content: None,
             };
             let is_same_path = awaited.path == file.stored_path;
-            if is_same_path
-                || (awaited.matches_name(&name)
-                    && (self.target_record.is_none()
-                        || self.reader.record(key)?.of == self.target_record))
-            {
-                let folders = common_suffix_components(
-                    folder_of(&awaited.path),
-                    folder_of(&file.stored_path),
-                );
-                fits.push((
-                    key,
-                    (
-                        is_same_path,
-                        awaited.name() == name,
-                        folders,
-                        Reverse(master_rank(&name).or(Some(usize::MAX))),
-                    ),
-                ));
+            if is_same_path || (awaited.matches_name(&name) && self.is_within_target(key)?) {
+                let score = MatchScore {
+                    is_same_path,
+                    is_same_name: awaited.name() == name,
+                    common_folders: common_suffix_components(folder_of(&awaited.path), folder),
+                    master_rank: Reverse(master_rank(&name).unwrap_or(usize::MAX)),
+                };
+                matches.push(AwaitedMatch { key, score });
             }
         }
-        Ok(fits)
+        Ok(matches)
     }
 
-    fn id(&self, key: RecordKey) -> Result<String> {
+    fn is_within_target(&self, key: RecordKey) -> Result<bool> {
+        Ok(self.target_record.is_none() || self.reader.record(key)?.of == self.target_record)
+    }
+
+    fn loose_match_warning(&self, key: RecordKey) -> Result<Problem> {
+        let id = self.quoted_id(key)?;
+        let message = format!("{id} awaits a file of nearly this name, and was given it");
+        Ok(Problem::new(ProblemKind::FileLooseMatch, message))
+    }
+
+    fn ambiguity_problem(&self, matches: &[AwaitedMatch]) -> Result<Problem> {
+        let mut ids = Vec::new();
+        for candidate in matches {
+            ids.push(self.quoted_id(candidate.key)?);
+        }
+        let reason = if ids.len() > 1 {
+            "each await a file of this name"
+        } else {
+            "awaits a file of this name, and others fit as well"
+        };
+        let message = format!("{} {reason}", format_list(&ids, 5));
+        let hint = Hint::new(
+            "say which record it belongs to",
+            Remedy::command("edit", &["ID", "file=PATH"]),
+        );
+        Ok(Problem::new(ProblemKind::FileAmbiguous, message).hint(hint))
+    }
+
+    fn quoted_id(&self, key: RecordKey) -> Result<String> {
         Ok(quoted(self.reader.record(key)?.id.as_str()))
     }
+}
+
+fn best_score_by_record(matches_by_file: &[Vec<AwaitedMatch>]) -> HashMap<RecordKey, BestScore> {
+    let mut best_scores: HashMap<RecordKey, BestScore> = HashMap::default();
+    for &AwaitedMatch { key, score } in matches_by_file.iter().flatten() {
+        let best = best_scores.entry(key).or_insert(BestScore {
+            score,
+            file_count: 0,
+        });
+        match score.cmp(&best.score) {
+            Ordering::Greater => {
+                best.score = score;
+                best.file_count = 1;
+            }
+            Ordering::Equal => best.file_count += 1,
+            Ordering::Less => {}
+        }
+    }
+    best_scores
+}
+
+/// Puts awaited files first and access copies last, so that each file is recorded after the one
+/// that it belongs with.
+fn sort_for_recording(files: &mut [PendingFile]) {
+    let folded_stem = |file: &PendingFile| fold_case(stem_of(file_name_of(&file.stored_path)));
+    let mut best_rank_by_stem: HashMap<String, usize> = HashMap::default();
+    for file in files.iter() {
+        if let Some(rank) = master_rank(&file.stored_path) {
+            let best = best_rank_by_stem.entry(folded_stem(file)).or_insert(rank);
+            *best = rank.min(*best);
+        }
+    }
+    files.sort_by_cached_key(|file| {
+        let best_rank = best_rank_by_stem.get(&folded_stem(file)).copied();
+        let is_access_copy = master_rank(&file.stored_path) > best_rank;
+        (file.awaited_by.is_none(), is_access_copy)
+    });
 }
