@@ -1,104 +1,93 @@
-//! Makes and changes accounts, and checks passwords.
+//! Validates account names, and hashes and checks passwords.
 
 use std::sync::LazyLock;
 
 use argon2::{Argon2, PasswordHash, PasswordHasher, PasswordVerifier};
 
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::account::{Account, Role};
 use crate::model::record::Audience;
 use crate::model::text::{normalize, quoted};
 use crate::store::{Catalog, Reader};
 
-const SHORTEST_PASSWORD: usize = 8;
-const LONGEST_NAME: usize = 100;
+const MIN_PASSWORD_LENGTH: usize = 8;
+const MAX_NAME_LENGTH: usize = 100;
 
-fn refuse(message: String, hint: Hint) -> Error {
+fn account_error(message: String, hint: impl Into<Hint>) -> Error {
     Problem::new(ProblemKind::BadAccount, message)
         .hint(hint)
         .into()
 }
 
-/// A name that no account has yet.
-pub fn validate_new_name(reader: &Reader, typed: &str) -> Result<String> {
-    let name = normalize(typed).into_owned();
-    if name.is_empty() || name.chars().count() > LONGEST_NAME || name.contains(char::is_control) {
-        return Err(refuse(
-            format!("{} cannot be a name", quoted(&name)),
-            "use up to 100 characters, on one line".into(),
-        ));
+/// Returns the normalized name, if it is valid and no account has it yet.
+pub fn validate_new_name(reader: &Reader, name: &str) -> Result<String> {
+    let name = normalize(name).into_owned();
+    if name.is_empty() || name.chars().count() > MAX_NAME_LENGTH || name.contains(char::is_control)
+    {
+        let message = format!("{} cannot be a name", quoted(&name));
+        let hint = "use up to 100 characters, on one line";
+        return Err(account_error(message, hint));
     }
-    match reader.account(&name)? {
-        Some(_) => Err(Problem::new(
-            ProblemKind::Exists,
-            format!("{} has an account already", quoted(&name)),
-        )
-        .hint(
-            Hint::new(
-                "change its password",
-                Remedy::command("user password", &["NAME"]),
-            )
-            .or(
-                "or its role",
-                Remedy::command("user role", &["NAME", "ROLE"]),
-            ),
-        )
-        .into()),
-        None => Ok(name),
+    if reader.account(&name)?.is_some() {
+        let message = format!("{} has an account already", quoted(&name));
+        let set_password = Remedy::command("user password", &["NAME"]);
+        let set_role = Remedy::command("user role", &["NAME", "ROLE"]);
+        let hint = Hint::new("change its password", set_password).or("or its role", set_role);
+        return Err(Problem::new(ProblemKind::Exists, message).hint(hint).into());
     }
+    Ok(name)
 }
 
 pub fn require_account(catalog: &Catalog, name: &str) -> Result<Account> {
     let account = catalog.read(Audience::Staff)?.account(&normalize(name))?;
     account.ok_or_else(|| {
-        refuse(
+        account_error(
             format!("there is no account {}", quoted(name)),
             Hint::new("list the accounts", Remedy::command("user list", &[])),
         )
     })
 }
 
-/// The first account can manage the catalog.
+/// Returns the role for a new account. The first account is an administrator.
 pub fn default_role(reader: &Reader) -> Result<Role> {
-    Ok(if reader.accounts()?.is_empty() {
-        Role::Admin
+    if reader.accounts()?.is_empty() {
+        Ok(Role::Admin)
     } else {
-        Role::Cataloguer
-    })
+        Ok(Role::Cataloguer)
+    }
 }
 
 pub fn hash_password(password: &str) -> Result<String> {
     let password = normalize(password);
-    if password.chars().count() < SHORTEST_PASSWORD {
-        let message = format!("the password has fewer than {SHORTEST_PASSWORD} characters");
-        return Err(refuse(
-            message,
-            "a few unrelated words make a good one".into(),
-        ));
+    if password.chars().count() < MIN_PASSWORD_LENGTH {
+        let message = format!("the password has fewer than {MIN_PASSWORD_LENGTH} characters");
+        let hint = "a few unrelated words make a good one";
+        return Err(account_error(message, hint));
     }
-    let hash = Argon2::default().hash_password(password.as_bytes());
-    hash.map(|hash| hash.to_string()).map_err(|cause| {
-        refuse(
-            format!("the password cannot be kept: {cause}"),
-            "try another".into(),
-        )
-    })
+    match Argon2::default().hash_password(password.as_bytes()) {
+        Ok(hash) => Ok(hash.to_string()),
+        Err(cause) => {
+            let message = format!("the password cannot be kept: {cause}");
+            Err(account_error(message, "try another"))
+        }
+    }
 }
 
-/// It takes as long with no account, so that the wait does not tell which names there are.
+/// Returns the account if the password is correct.
+///
+/// With no account, a dummy hash is checked, so that timing does not reveal which names exist.
 pub fn authenticate(account: Option<Account>, password: &str) -> Option<Account> {
-    static NOBODY: LazyLock<String> =
+    static DUMMY_HASH: LazyLock<String> =
         LazyLock::new(|| hash_password("of no account").unwrap_or_default());
-    let hash = PasswordHash::new(
-        account
-            .as_ref()
-            .map_or(&NOBODY, |account| &account.password_hash),
-    )
-    .ok()?;
-    let is_right = Argon2::default()
+    // Computed here in either case, so that the first login takes equally long for any name.
+    let dummy_hash = DUMMY_HASH.as_str();
+    let stored_hash = match &account {
+        Some(account) => account.password_hash.as_str(),
+        None => dummy_hash,
+    };
+    let hash = PasswordHash::new(stored_hash).ok()?;
+    let is_correct = Argon2::default()
         .verify_password(normalize(password).as_bytes(), &hash)
         .is_ok();
-    account.filter(|_| is_right)
+    if is_correct { account } else { None }
 }

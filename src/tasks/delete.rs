@@ -1,20 +1,20 @@
-//! Deletes records, but never their files, and never one that another still depends on.
+//! Deletes records, but never their files, and never a record that another still depends on.
 
 use std::collections::BTreeSet;
 
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::record::RecordKey;
 use crate::model::text::{format_list, quoted};
 use crate::store::{Batch, Catalog};
 
+/// The maximum number of records that one message names.
 const MAX_NAMED: usize = 20;
 
-pub fn delete(writing: &WriteOptions, ids: &[String]) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog_path)?;
-    writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+pub fn delete(options: &WriteOptions, ids: &[String]) -> Result<Report> {
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let keys: BTreeSet<RecordKey> = ids
             .iter()
             .map(|id| batch.require_record(id))
@@ -32,14 +32,14 @@ pub fn delete(writing: &WriteOptions, ids: &[String]) -> Result<Report> {
     })
 }
 
-/// Refuses if a record that stays depends on this one, and warns if one is only linked to it.
+/// Refuses the batch if a remaining record depends on `key`, and warns if one is only linked to it.
 fn report_remaining_links(
     batch: &Batch,
     report: &mut Report,
     key: RecordKey,
     deleted: &BTreeSet<RecordKey>,
 ) -> Result<()> {
-    let name = quoted(batch.record(key)?.id.as_str());
+    let id = quoted(batch.record(key)?.id.as_str());
     let dependants = remaining_ids(batch, batch.dependants(key, u32::MAX)?, deleted)?;
     if !dependants.is_empty() {
         let verb = if dependants.len() == 1 {
@@ -47,37 +47,35 @@ fn report_remaining_links(
         } else {
             "depend"
         };
-        let message = format!(
-            "{name} cannot be deleted: {} {verb} on it",
-            format_list(&dependants, MAX_NAMED)
-        );
-        let hint = "delete those with it, or link them elsewhere first";
-        report
-            .errors
-            .push(Problem::new(ProblemKind::HasDependants, message).hint(hint));
+        let dependants = format_list(&dependants, MAX_NAMED);
+        let message = format!("{id} cannot be deleted: {dependants} {verb} on it");
+        let problem = Problem::new(ProblemKind::HasDependants, message)
+            .hint("delete those with it, or link them elsewhere first");
+        report.errors.push(problem);
         report.refused = true;
         return Ok(());
     }
     let targets = batch.links(key)?.iter().map(|link| link.target).collect();
     let linked = remaining_ids(batch, targets, deleted)?;
     if !linked.is_empty() {
-        let message = format!(
-            "the links between {name} and {} go with it",
-            format_list(&linked, MAX_NAMED)
-        );
+        let linked = format_list(&linked, MAX_NAMED);
+        let message = format!("the links between {id} and {linked} go with it");
         report.warn(Problem::new(ProblemKind::LinksRemoved, message));
     }
     Ok(())
 }
 
+/// Returns the quoted ids of the records in `keys` that are not being deleted.
 fn remaining_ids(
     batch: &Batch,
     keys: Vec<RecordKey>,
     deleted: &BTreeSet<RecordKey>,
 ) -> Result<Vec<String>> {
     let mut ids = Vec::new();
-    for key in keys.into_iter().filter(|key| !deleted.contains(key)) {
-        ids.push(quoted(batch.record(key)?.id.as_str()));
+    for key in keys {
+        if !deleted.contains(&key) {
+            ids.push(quoted(batch.record(key)?.id.as_str()));
+        }
     }
     Ok(ids)
 }

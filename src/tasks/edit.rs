@@ -11,9 +11,7 @@ use super::progress::NoProgress;
 use super::report::Report;
 use super::write::apply::{Applier, ApplyOptions};
 use super::write::transaction::{ListChanges, WriteOptions};
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::draft::{Draft, Origin, ParsedDraft, Patch};
 use crate::model::field::Field;
 use crate::model::input_problems::InputProblems;
@@ -26,7 +24,7 @@ use crate::store::{Batch, Catalog};
 use crate::views::profile::ActiveProfile;
 use crate::views::selection::SearchRequest;
 
-/// The records that an edit is for.
+/// The records to edit.
 pub enum EditTarget {
     /// An id, a UUID or anything else that names one record.
     Single(String),
@@ -34,93 +32,103 @@ pub enum EditTarget {
     Selection(SearchRequest),
 }
 
+impl EditTarget {
+    fn is_single(&self) -> bool {
+        matches!(self, Self::Single(_))
+    }
+
+    fn find_records(&self, batch: &Batch) -> Result<Vec<RecordKey>> {
+        match self {
+            Self::Single(id) => Ok(vec![batch.require_record(id)?]),
+            Self::Several(ids) => ids.iter().map(|id| batch.require_record(id)).collect(),
+            Self::Selection(search) => {
+                batch.select_in_export_order(&search.to_strict_selection(batch)?)
+            }
+        }
+    }
+}
+
 /// What to change in each record.
 #[derive(Default)]
 pub struct EditRequest {
     pub input: ParsedDraft,
-    /// The names of wordings that the profile offers.
+    /// The names of standard wordings from the profile, to be set as values.
     pub wording_names: Vec<String>,
-    /// Fields whose values are all to be staff-only (`true`) or public (`false`).
+    /// Fields whose values are all to become staff-only (`true`) or public (`false`).
     pub staff_only_marks: Vec<(Field, bool)>,
 }
 
-/// The draft must have a kind, and an id or a made id.
-pub fn add(writing: &WriteOptions, input: ParsedDraft) -> Result<Report> {
-    let rules = ApplyOptions {
+/// Creates a record. The draft must have a kind, and an id or a generated id.
+pub fn add(options: &WriteOptions, input: ParsedDraft) -> Result<Report> {
+    let apply_options = ApplyOptions {
         create_only: true,
         ..ApplyOptions::default()
     };
-    let catalog = Catalog::open_or_create(&writing.catalog_path)?;
-    apply(writing, catalog, &rules, input.problems, |batch, _| {
+    let catalog = Catalog::open_or_create(&options.catalog_path)?;
+    let problems = input.problems;
+    apply_drafts(options, catalog, &apply_options, problems, |batch, _| {
         let mut draft = input.draft;
         resolve_parent_path(batch, &mut draft)?;
         Ok(vec![draft])
     })
 }
 
-pub fn edit(writing: &WriteOptions, target: &EditTarget, edit: EditRequest) -> Result<Report> {
-    let EditRequest {
-        input,
-        wording_names: wordings,
-        staff_only_marks: marks,
-    } = edit;
-    let ParsedDraft {
-        draft: mut template,
-        problems: notes,
-    } = input;
-    let is_single = matches!(target, EditTarget::Single(_));
-    if !is_single {
-        refuse_unique_properties(&template)?;
+pub fn edit(
+    options: &WriteOptions,
+    target: &EditTarget,
+    mut request: EditRequest,
+) -> Result<Report> {
+    if !target.is_single() {
+        reject_unique_properties(&request.input.draft)?;
     }
-    let rules = ApplyOptions {
+    let apply_options = ApplyOptions {
         update: true,
         ..ApplyOptions::default()
     };
-    apply(
-        writing,
-        Catalog::open(&writing.catalog_path)?,
-        &rules,
-        notes,
-        |batch, base| {
-            let keys = match target {
-                EditTarget::Single(id) => vec![batch.require_record(id)?],
-                EditTarget::Several(ids) => ids
-                    .iter()
-                    .map(|id| batch.require_record(id))
-                    .collect::<Result<_>>()?,
-                EditTarget::Selection(asking) => {
-                    batch.select_in_export_order(&asking.to_strict_selection(batch)?)?
-                }
-            };
-            let selected: HashSet<RecordKey> = keys.iter().copied().collect();
-            let profile = if wordings.is_empty() {
-                None
-            } else {
-                Some(ActiveProfile::load(batch, base, None)?)
-            };
-            resolve_parent_path(batch, &mut template)?;
-
-            let mut drafts = Vec::new();
-            for key in keys {
-                let record = batch.record(key)?;
-                let mut draft = template.clone();
-                draft.uuid = Some(record.uuid);
-                draft.id.get_or_insert_with(|| record.id.clone());
-                if let Some(profile) = &profile {
-                    for value in chosen_wordings(profile, batch, key, &wordings, is_single)? {
-                        draft.stated_values.replace(value);
-                    }
-                }
-                drop_inherited_changes(&mut draft, &record, &selected);
-                set_marks(&mut draft, &record, &marks);
-                drafts.push(draft);
-            }
-            Ok(drafts)
-        },
-    )
+    let catalog = Catalog::open(&options.catalog_path)?;
+    let problems = std::mem::take(&mut request.input.problems);
+    apply_drafts(options, catalog, &apply_options, problems, |batch, base| {
+        drafts_for_edit(batch, base, target, request)
+    })
 }
 
-fn refuse_unique_properties(draft: &Draft) -> Result<()> {
+/// Returns one draft for each record of the target.
+fn drafts_for_edit(
+    batch: &Batch,
+    base: &BaseFolder,
+    target: &EditTarget,
+    request: EditRequest,
+) -> Result<Vec<Draft>> {
+    let keys = target.find_records(batch)?;
+    let selected: HashSet<RecordKey> = keys.iter().copied().collect();
+    let profile = if request.wording_names.is_empty() {
+        None
+    } else {
+        Some(ActiveProfile::load(batch, base, None)?)
+    };
+    let mut template = request.input.draft;
+    resolve_parent_path(batch, &mut template)?;
+
+    let mut drafts = Vec::new();
+    for key in keys {
+        let record = batch.record(key)?;
+        let mut draft = template.clone();
+        draft.uuid = Some(record.uuid);
+        draft.id.get_or_insert_with(|| record.id.clone());
+        if let Some(profile) = &profile {
+            for value in wording_values(profile, batch, key, &request.wording_names, target)? {
+                draft.stated_values.replace(value);
+            }
+        }
+        drop_inherited_changes(&mut draft, &record, &selected);
+        set_staff_only_marks(&mut draft, &record, &request.staff_only_marks);
+        drafts.push(draft);
+    }
+    Ok(drafts)
+}
+
+/// Refuses a draft that would give several records the same id, UUID or file.
+fn reject_unique_properties(draft: &Draft) -> Result<()> {
     let name = if draft.id.is_some() {
         "id"
     } else if draft.uuid.is_some() {
@@ -136,18 +144,18 @@ fn refuse_unique_properties(draft: &Draft) -> Result<()> {
     ))
 }
 
-/// A parent may be typed as a path of codes, such as `99/1/15`, in place of an id.
+/// Replaces a parent that was typed as a path of codes, such as `99/1/15`, with its id.
 fn resolve_parent_path(batch: &Batch, draft: &mut Draft) -> Result<()> {
-    if let Patch::Set(typed) = &mut draft.arrangement.parent
-        && batch.find_by_id(typed.as_str())?.is_none()
-        && let Some(collection) = batch.find_unit(typed.as_str())?
+    if let Patch::Set(parent) = &mut draft.arrangement.parent
+        && batch.find_by_id(parent.as_str())?.is_none()
+        && let Some(collection) = batch.find_unit(parent.as_str())?
     {
-        *typed = batch.record(collection)?.id.clone();
+        *parent = batch.record(collection)?.id.clone();
     }
     Ok(())
 }
 
-/// Leaves out the changes that the record will inherit from another selected record.
+/// Drops the changes that the record will inherit from another selected record.
 fn drop_inherited_changes(draft: &mut Draft, record: &Record, selected: &HashSet<RecordKey>) {
     let is_selected = |key: Option<RecordKey>| key.is_some_and(|key| selected.contains(&key));
     if record.parent.is_none() && is_selected(record.of) {
@@ -164,105 +172,105 @@ fn drop_inherited_changes(draft: &mut Draft, record: &Record, selected: &HashSet
     });
 }
 
-/// Marks or unmarks both the stored values of each field and those that the draft states.
-fn set_marks(draft: &mut Draft, record: &Record, marks: &[(Field, bool)]) {
-    let mark_for = |value: &Value| {
-        marks
-            .iter()
-            .find(|(field, _)| *field == value.field)
-            .map(|(_, mark)| *mark)
-    };
+/// Marks or unmarks both the stored values of each field and the values that the draft states.
+fn set_staff_only_marks(draft: &mut Draft, record: &Record, marks: &[(Field, bool)]) {
     for (position, value) in record.values.iter().enumerate() {
-        if let Some(staff_only) = mark_for(value) {
-            draft.value_edits.push(ValueEdit::Reword(
-                position,
-                Value {
-                    staff_only,
-                    ..value.clone()
-                },
-            ));
+        if let Some(staff_only) = mark_for(marks, &value.field) {
+            let marked = Value {
+                staff_only,
+                ..value.clone()
+            };
+            draft.value_edits.push(ValueEdit::Reword(position, marked));
         }
     }
     for value in &mut draft.stated_values.values {
-        value.staff_only = mark_for(value).unwrap_or(value.staff_only);
+        if let Some(staff_only) = mark_for(marks, &value.field) {
+            value.staff_only = staff_only;
+        }
     }
 }
 
-/// The values for the named wordings. Among many records, one that a wording is not meant for is skipped.
-fn chosen_wordings(
-    house: &ActiveProfile,
+fn mark_for(marks: &[(Field, bool)], field: &Field) -> Option<bool> {
+    let (_, staff_only) = marks.iter().find(|(marked, _)| marked == field)?;
+    Some(*staff_only)
+}
+
+/// Returns the values of the named wordings for one record. When several records are edited, a
+/// wording that the profile offers only for other records is skipped.
+fn wording_values(
+    active: &ActiveProfile,
     batch: &Batch,
     key: RecordKey,
     names: &[String],
-    is_single: bool,
+    target: &EditTarget,
 ) -> Result<Vec<Value>> {
-    let choices = house.record_context(batch, key)?.standard_texts()?;
+    let wordings = active.record_context(batch, key)?.standard_texts()?;
     let mut values = Vec::new();
     for name in names {
-        let Some(choice) = choices.iter().find(|choice| choice.name == *name) else {
-            let mut offers = house.profile.fields.iter().flat_map(|rule| &rule.offers);
-            if !is_single && offers.any(|offer| offer.name == *name) {
+        let Some(wording) = wordings.iter().find(|wording| wording.name == *name) else {
+            let mut offers = active.profile.fields.iter().flat_map(|rule| &rule.offers);
+            if !target.is_single() && offers.any(|offer| offer.name == *name) {
                 continue;
             }
-            let message = format!(
-                "{} offers no wording {} for this record",
-                house.profile.name,
-                quoted(name)
-            );
-            return Err(Problem::new(ProblemKind::UnknownChoice, message)
-                .hint(Hint::new(
-                    "see which wordings it does offer",
-                    Remedy::Show { id: None },
-                ))
-                .into());
+            return Err(unknown_wording_problem(&active.profile.name, name).into());
         };
-        let Some(text) = &choice.text else {
-            let message = format!("the wording {} lacks a name to put in it", quoted(name));
-            return Err(Problem::new(ProblemKind::UnknownChoice, message)
-                .hint(Hint::new(
-                    "name the repository",
-                    Remedy::Settings {
-                        arguments: &["repository=NAME"],
-                    },
-                ))
-                .into());
+        let Some(text) = &wording.text else {
+            return Err(incomplete_wording_problem(name).into());
         };
-        let Some(field) = Field::from_heading(&choice.field) else {
+        let Some(field) = Field::from_heading(&wording.field) else {
             let message = format!(
                 "the wording {} is for {}, which is not a field",
                 quoted(name),
-                quoted(&choice.field)
+                quoted(&wording.field)
             );
-            return Err(Problem::new(ProblemKind::UnknownField, message)
-                .hint("correct the profile")
-                .into());
+            let problem = Problem::new(ProblemKind::UnknownField, message);
+            return Err(problem.hint("correct the profile").into());
         };
         values.push(Value::new(field, text.clone()));
     }
     Ok(values)
 }
 
-/// Applies the drafts in one batch. `notes` are the problems found in the input that they came from.
-fn apply(
-    writing: &WriteOptions,
+fn unknown_wording_problem(profile_name: &str, name: &str) -> Problem {
+    let name = quoted(name);
+    let message = format!("{profile_name} offers no wording {name} for this record");
+    Problem::new(ProblemKind::UnknownChoice, message).hint(Hint::new(
+        "see which wordings it does offer",
+        Remedy::Show { id: None },
+    ))
+}
+
+fn incomplete_wording_problem(name: &str) -> Problem {
+    let message = format!("the wording {} lacks a name to put in it", quoted(name));
+    let remedy = Remedy::Settings {
+        arguments: &["repository=NAME"],
+    };
+    Problem::new(ProblemKind::UnknownChoice, message).hint(Hint::new("name the repository", remedy))
+}
+
+/// Applies the drafts from `make_drafts` in one batch. `input_problems` are those found while
+/// parsing the command or form.
+fn apply_drafts(
+    options: &WriteOptions,
     mut catalog: Catalog,
-    rules: &ApplyOptions,
-    notes: InputProblems,
+    apply_options: &ApplyOptions,
+    input_problems: InputProblems,
     make_drafts: impl FnOnce(&Batch, &BaseFolder) -> Result<Vec<Draft>>,
 ) -> Result<Report> {
     let base = BaseFolder::new(&catalog.folder());
     let mut has_files = false;
-    let mut report = writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+    let mut report = options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let drafts = make_drafts(batch, &base)?;
-        let mut applier = Applier::new(batch, report, rules)?;
-        applier.report_input_problems(Origin::default(), notes);
+        let mut applier = Applier::new(batch, report, apply_options)?;
+        applier.report_input_problems(Origin::default(), input_problems);
         for mut draft in drafts {
             if !draft.files.is_keep() {
                 has_files = true;
-                let mut notes = InputProblems::default();
-                FileLocator::new(&base, BaseFolder::new(Path::new("")), None)
-                    .resolve_files(&mut draft, &mut notes)?;
-                applier.report_input_problems(draft.origin, notes);
+                let current_folder = BaseFolder::new(Path::new(""));
+                let mut locator = FileLocator::new(&base, current_folder, None);
+                let mut file_problems = InputProblems::default();
+                locator.resolve_files(&mut draft, &mut file_problems)?;
+                applier.report_input_problems(draft.origin, file_problems);
             }
             applier.apply(&draft)?;
             // Every other record would report the same errors.
@@ -280,9 +288,9 @@ fn apply(
 }
 
 /// Numbers Images in the order given. An access copy gets the number of its master.
-pub fn reorder_images(writing: &WriteOptions, images: &[Uuid]) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog_path)?;
-    writing.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, _| {
+pub fn reorder_images(options: &WriteOptions, images: &[Uuid]) -> Result<Report> {
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, _| {
         for (uuid, sequence) in images.iter().zip(1..) {
             let key = batch.require_record(&uuid.to_string())?;
             let image = batch.record(key)?;

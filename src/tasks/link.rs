@@ -3,17 +3,15 @@
 use super::report::Report;
 use super::write::apply::links;
 use super::write::transaction::{ListChanges, WriteOptions};
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::record::{Link, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
 use crate::store::{Batch, Catalog};
 
-pub fn link(writing: &WriteOptions, from: &str, relation: &str, to: &str) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog_path)?;
-    writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+pub fn link(options: &WriteOptions, from: &str, relation: &str, to: &str) -> Result<Report> {
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let (key, link) = resolve(batch, from, relation, to)?;
         if links::connect(batch, key, link)? {
             report.updated = 1;
@@ -24,9 +22,9 @@ pub fn link(writing: &WriteOptions, from: &str, relation: &str, to: &str) -> Res
     })
 }
 
-pub fn unlink(writing: &WriteOptions, from: &str, relation: &str, to: &str) -> Result<Report> {
-    let mut catalog = Catalog::open(&writing.catalog_path)?;
-    writing.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+pub fn unlink(options: &WriteOptions, from: &str, relation: &str, to: &str) -> Result<Report> {
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let (key, link) = resolve(batch, from, relation, to)?;
         if !links::disconnect(batch, key, link)? {
             let message = format!(
@@ -35,24 +33,20 @@ pub fn unlink(writing: &WriteOptions, from: &str, relation: &str, to: &str) -> R
                 link.relation,
                 quoted(to)
             );
-            return Err(Problem::new(ProblemKind::NoSuchLink, message)
-                .hint(Hint::new("see the record's links", Remedy::Show { id: None }).about(from))
-                .into());
+            let hint = Hint::new("see the record's links", Remedy::Show { id: None }).about(from);
+            let problem = Problem::new(ProblemKind::NoSuchLink, message).hint(hint);
+            return Err(problem.into());
         }
         report.updated = 1;
         Ok(())
     })
 }
 
+/// Returns the key of the record `from`, and the link as seen from that record.
 fn resolve(batch: &Batch, from: &str, relation: &str, to: &str) -> Result<(RecordKey, Link)> {
     let relation =
         RelationType::parse(relation).ok_or_else(|| RelationType::unknown_problem(relation))?;
     let key = batch.require_record(from)?;
-    Ok((
-        key,
-        Link {
-            relation,
-            target: batch.require_record(to)?,
-        },
-    ))
+    let target = batch.require_record(to)?;
+    Ok((key, Link { relation, target }))
 }

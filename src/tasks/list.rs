@@ -1,4 +1,4 @@
-//! Walks the arrangement and its containers in shelf order.
+//! Lists collections and their containers as a tree, in shelf order.
 
 use foldhash::HashSet;
 
@@ -25,64 +25,75 @@ pub enum ListItem {
 pub struct ListNode {
     pub item: ListItem,
     pub children: Vec<ListNode>,
-    /// For a container, the records that it houses.
+    /// For a container, the records that it holds.
     pub records: Vec<RecordKey>,
 }
 
 impl ListNode {
-    /// Every record housed at or beneath it, once each, in shelf order.
-    pub fn all_records(branches: &[Self]) -> Vec<RecordKey> {
-        fn gather(branch: &ListNode, keys: &mut Vec<RecordKey>) {
-            keys.extend(&branch.records);
-            branch
-                .children
-                .iter()
-                .for_each(|branch| gather(branch, keys));
+    fn from_unit(unit: Unit, children: Vec<Self>) -> Self {
+        Self {
+            item: ListItem::Unit(unit),
+            children,
+            records: Vec::new(),
         }
+    }
+
+    /// Returns every record at or beneath the nodes, once each, in shelf order.
+    pub fn all_records(nodes: &[Self]) -> Vec<RecordKey> {
         let mut keys = Vec::new();
-        branches.iter().for_each(|branch| gather(branch, &mut keys));
+        collect_records(nodes, &mut keys);
         let mut seen = HashSet::default();
         keys.retain(|key| seen.insert(*key));
         keys
     }
 }
 
-/// A box and a folder as flags give them, outermost first.
+fn collect_records(nodes: &[ListNode], keys: &mut Vec<RecordKey>) {
+    for node in nodes {
+        keys.extend(&node.records);
+        collect_records(&node.children, keys);
+    }
+}
+
+/// Turns the `--box` and `--folder` options into container labels, outermost first.
 pub fn box_and_folder_labels(
     box_label: &Option<String>,
     folder: &Option<String>,
 ) -> Vec<ContainerLabel> {
-    [(BOX, box_label), (FOLDER, folder)]
-        .iter()
-        .filter_map(|(kind, label)| Some(ContainerLabel::new(kind, &normalize(label.as_ref()?))))
-        .collect()
+    let mut labels = Vec::new();
+    for (container_type, label) in [(BOX, box_label), (FOLDER, folder)] {
+        if let Some(label) = label {
+            labels.push(ContainerLabel::new(container_type, &normalize(label)));
+        }
+    }
+    labels
 }
 
 pub fn list(reader: &Reader, filter: &ListFilter) -> Result<Vec<ListNode>> {
-    let wanted = box_and_folder_labels(&filter.box_label, &filter.folder);
-    let walk = ListWalker {
+    let labels = box_and_folder_labels(&filter.box_label, &filter.folder);
+    let walker = ListWalker {
         reader,
-        label_filter: &wanted,
+        label_filter: &labels,
     };
-    let Some(unit) = filter.unit else {
-        return walk.units(&reader.child_collections(None)?);
+    let Some(key) = filter.unit else {
+        return walker.units(&reader.child_collections(None)?);
     };
-    let mut branches = walk.units(&[unit])?;
-    // Its records may be in boxes that a collection above it numbers.
-    let line = reader.unit_path(Some(unit))?;
-    for above in line.iter().rev().skip(1) {
-        let shared = walk.containers(above.key, None, &wanted, Some(unit))?;
-        match (branches.first_mut(), line.last()) {
-            (Some(branch), _) => branch.children.extend(shared),
-            (None, Some(own)) if !shared.is_empty() => branches.push(ListNode {
-                item: ListItem::Unit(own.clone()),
-                children: shared,
-                records: Vec::new(),
-            }),
-            _ => {}
+    let mut nodes = walker.units(&[key])?;
+
+    // The collection's records may also be in boxes that a collection above it numbers.
+    let path = reader.unit_path(Some(key))?;
+    let Some((unit, ancestors)) = path.split_last() else {
+        return Ok(nodes);
+    };
+    for ancestor in ancestors.iter().rev() {
+        let containers = walker.containers(ancestor.key, None, &labels, Some(key))?;
+        if let Some(node) = nodes.first_mut() {
+            node.children.extend(containers);
+        } else if !containers.is_empty() {
+            nodes.push(ListNode::from_unit(unit.clone(), containers));
         }
     }
-    Ok(branches)
+    Ok(nodes)
 }
 
 struct ListWalker<'a> {
@@ -91,69 +102,75 @@ struct ListWalker<'a> {
 }
 
 impl ListWalker<'_> {
+    /// Lists collections. With a label filter, those that have no matching container are omitted.
     fn units(&self, keys: &[RecordKey]) -> Result<Vec<ListNode>> {
-        let mut found = Vec::new();
+        let mut nodes = Vec::new();
         for &key in keys {
-            let mut branches = self.containers(key, None, self.label_filter, None)?;
-            branches.extend(self.units(&self.reader.child_collections(Some(key))?)?);
-            if !branches.is_empty() || self.label_filter.is_empty() {
-                let unit = self.reader.unit_path(Some(key))?.pop();
-                found.extend(unit.map(|unit| ListNode {
-                    item: ListItem::Unit(unit),
-                    children: branches,
-                    records: Vec::new(),
-                }));
+            let mut children = self.containers(key, None, self.label_filter, None)?;
+            children.extend(self.units(&self.reader.child_collections(Some(key))?)?);
+            if children.is_empty() && !self.label_filter.is_empty() {
+                continue;
+            }
+            if let Some(unit) = self.reader.unit_path(Some(key))?.pop() {
+                nodes.push(ListNode::from_unit(unit, children));
             }
         }
-        Ok(found)
+        Ok(nodes)
     }
 
-    /// `wanted` are the labels still to be met on the way in. With `within`, only that collection's records count.
+    /// Lists the containers in `parent` that are not empty. `labels` are those of the filter that
+    /// no outer container has matched yet. With `within`, only that collection's records count.
     fn containers(
         &self,
         scope: RecordKey,
         parent: Option<ContainerKey>,
-        wanted: &[ContainerLabel],
+        labels: &[ContainerLabel],
         within: Option<RecordKey>,
     ) -> Result<Vec<ListNode>> {
-        let mut found = Vec::new();
+        let mut nodes = Vec::new();
         for key in self.reader.child_containers(scope, parent)? {
             let container = self.reader.container(key)?;
-            let (same_type, further): (Vec<ContainerLabel>, Vec<ContainerLabel>) = wanted
+            let name = &container.name;
+            let (same_type, remaining): (Vec<_>, Vec<_>) = labels
                 .iter()
                 .cloned()
-                .partition(|label| label.kind == container.name.kind);
-            if same_type
-                .iter()
-                .any(|label| !container.name.overlaps(label))
-            {
+                .partition(|label| label.kind == name.kind);
+            if !same_type.iter().all(|label| name.overlaps(label)) {
                 continue;
             }
-            let mut records = Vec::new();
-            for record in if further.is_empty() {
-                self.reader.records_directly_in(key)?
+            let records = if remaining.is_empty() {
+                self.records_in(key, within)?
             } else {
                 Vec::new()
-            } {
-                let is_within = |unit| {
-                    Ok::<_, crate::error::Error>(
-                        self.reader
-                            .unit_path(self.reader.collection_of(record)?)?
-                            .iter()
-                            .any(|above| above.key == unit),
-                    )
-                };
-                records.extend(within.map_or(Ok(true), is_within)?.then_some(record));
-            }
-            let branches = self.containers(scope, Some(key), &further, within)?;
-            if !records.is_empty() || !branches.is_empty() {
-                found.push(ListNode {
+            };
+            let children = self.containers(scope, Some(key), &remaining, within)?;
+            if !records.is_empty() || !children.is_empty() {
+                nodes.push(ListNode {
                     item: ListItem::Container(key),
-                    children: branches,
+                    children,
                     records,
                 });
             }
         }
-        Ok(found)
+        Ok(nodes)
+    }
+
+    fn records_in(
+        &self,
+        container: ContainerKey,
+        within: Option<RecordKey>,
+    ) -> Result<Vec<RecordKey>> {
+        let keys = self.reader.records_directly_in(container)?;
+        let Some(within) = within else {
+            return Ok(keys);
+        };
+        let mut records = Vec::new();
+        for key in keys {
+            let units = self.reader.unit_path(self.reader.collection_of(key)?)?;
+            if units.iter().any(|unit| unit.key == within) {
+                records.push(key);
+            }
+        }
+        Ok(records)
     }
 }

@@ -1,4 +1,4 @@
-//! Keeps the catalog itself safe: checks it, copies it, and makes afresh what can be worked out.
+//! Maintains the catalog file itself: verifies it, backs it up, and rebuilds its derived data.
 
 use std::path::Path;
 
@@ -8,32 +8,30 @@ use super::fixity::{self, VerificationResult};
 use super::previews::{self, PreviewCache, PreviewCounts};
 use super::progress::Progress;
 use super::publish;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
 use crate::model::record::Audience;
 use crate::model::text::{format_count, quoted};
 use crate::store::paths::BaseFolder;
-use crate::store::{Catalog, KeyMismatch, KeySource, Reader};
+use crate::store::{Catalog, KeyMismatch, KeySource, Reader, RecordedFile};
 
-/// What is wrong with the database, or with what has been derived in it.
+/// Checks the integrity of the database, and that its derived data is up to date.
 pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>> {
     progress.start_stage("Checking the catalog", 0);
     let reader = catalog.read(Audience::Staff)?;
-    let audit = reader.verify()?;
+    let result = reader.verify()?;
     let mut findings = Vec::new();
-    for fault in audit.integrity_problems {
+    for message in result.integrity_problems {
         let hint = Hint::new(
             "keep a copy of it as it is, and try a rebuild",
             Remedy::command("rebuild", &[]),
         )
         .or_advice("if this stays, go back to your latest backup");
-        findings.push(catalog_finding(ProblemKind::DamagedCatalog, fault, hint));
+        findings.push(catalog_finding(ProblemKind::DamagedCatalog, message, hint));
     }
-    if let Some(&first) = audit.stale_record_keys.first() {
-        let records = format_count(audit.stale_record_keys.len() as u64, "record");
+    if let Some(&first) = result.stale_record_keys.first() {
+        let records = format_count(result.stale_record_keys.len() as u64, "record");
         let message = format!("searches or access are out of date for {records}");
         let mut finding = catalog_finding(ProblemKind::StaleIndex, message, rebuild_hint());
         if let Some(record) = reader.existing_record(first)? {
@@ -41,21 +39,18 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
         }
         findings.push(finding);
     }
-    if audit.stale_key_count > 0 {
-        let names = format_count(audit.stale_key_count as u64, "name");
+    if result.stale_key_count > 0 {
+        let names = format_count(result.stale_key_count as u64, "name");
         let message =
             format!("the index of ids, labels and other names is out of date for {names}");
-        findings.push(catalog_finding(
-            ProblemKind::StaleIndex,
-            message,
-            rebuild_hint(),
-        ));
+        let finding = catalog_finding(ProblemKind::StaleIndex, message, rebuild_hint());
+        findings.push(finding);
     }
-    for duplicate in &audit.duplicate_keys {
+    for duplicate in &result.duplicate_keys {
         findings.push(duplicate_finding(&reader, duplicate)?);
     }
-    if audit.stale_fingerprint_count > 0 {
-        let scans = format_count(audit.stale_fingerprint_count.into(), "scan");
+    if result.stale_fingerprint_count > 0 {
+        let scans = format_count(result.stale_fingerprint_count.into(), "scan");
         let message = format!(
             "fingerprints are missing or out of date, so {scans} cannot be traced by picture"
         );
@@ -67,6 +62,7 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
     Ok(findings)
 }
 
+/// Returns an error finding about the catalog rather than about one record.
 fn catalog_finding(kind: ProblemKind, message: String, hint: Hint) -> Finding {
     Finding {
         kind,
@@ -79,48 +75,27 @@ fn catalog_finding(kind: ProblemKind, message: String, hint: Hint) -> Finding {
     }
 }
 
-/// Describes a name that an earlier release told apart from another, and this one does not.
+fn rebuild_hint() -> Hint {
+    Hint::new(
+        "a rebuild fixes this, and changes no record",
+        Remedy::command("rebuild", &[]),
+    )
+}
+
+/// Describes a name that an earlier release treated as distinct from another, and this release
+/// treats as the same.
 fn duplicate_finding(reader: &Reader, duplicate: &KeyMismatch) -> Result<Finding> {
-    let (field, noun, cure) = match duplicate.source {
-        KeySource::Id => (
-            "id",
-            "id",
-            Hint::new(
-                "give the record another id, or merge the two",
-                Remedy::command("edit", &["UUID", "id=NEW"]),
-            ),
-        ),
-        KeySource::CollectionCode => (
-            "code",
-            "code",
-            Hint::new(
-                "give the collection another code",
-                Remedy::command("edit", &["UUID", "code=NEW"]),
-            ),
-        ),
-        KeySource::ContainerLabel => (
-            "container",
-            "container label",
-            Hint::new("list both", Remedy::command("list", &["UUID"])).or(
-                "then move this one's records to the other, or to a new one",
-                Remedy::command("move", &["ID", "--to-box", "LABEL"]),
-            ),
-        ),
-        KeySource::AccountName => (
-            "account",
-            "account name",
-            Hint::new(
-                "remove the account, and add it under another name",
-                Remedy::command("user remove", &["NAME"]),
-            ),
-        ),
-        KeySource::FileName | KeySource::TermLabel => ("catalog", "name", rebuild_hint()),
+    let (field, noun) = match duplicate.source {
+        KeySource::Id => ("id", "id"),
+        KeySource::CollectionCode => ("code", "code"),
+        KeySource::ContainerLabel => ("container", "container label"),
+        KeySource::AccountName => ("account", "account name"),
+        KeySource::FileName | KeySource::TermLabel => ("catalog", "name"),
     };
-    let message = format!(
-        "the {noun} {} now counts as the same as another; both are kept",
-        quoted(&duplicate.text)
-    );
-    let mut finding = catalog_finding(ProblemKind::DuplicateName, message, cure);
+    let name = quoted(&duplicate.text);
+    let message = format!("the {noun} {name} now counts as the same as another; both are kept");
+    let hint = duplicate_hint(duplicate);
+    let mut finding = catalog_finding(ProblemKind::DuplicateName, message, hint);
     finding.field = field.to_owned();
     if let Some(key) = duplicate.record {
         let record = reader.record(key)?;
@@ -130,7 +105,29 @@ fn duplicate_finding(reader: &Reader, duplicate: &KeyMismatch) -> Result<Finding
     Ok(finding)
 }
 
-/// The catalog and then its files, unless the catalog is too damaged to say which they are.
+fn duplicate_hint(duplicate: &KeyMismatch) -> Hint {
+    match duplicate.source {
+        KeySource::Id => Hint::new(
+            "give the record another id, or merge the two",
+            Remedy::command("edit", &["UUID", "id=NEW"]),
+        ),
+        KeySource::CollectionCode => Hint::new(
+            "give the collection another code",
+            Remedy::command("edit", &["UUID", "code=NEW"]),
+        ),
+        KeySource::ContainerLabel => Hint::new("list both", Remedy::command("list", &["UUID"])).or(
+            "then move this one's records to the other, or to a new one",
+            Remedy::command("move", &["ID", "--to-box", "LABEL"]),
+        ),
+        KeySource::AccountName => Hint::new(
+            "remove the account, and add it under another name",
+            Remedy::command("user remove", &["NAME"]),
+        ),
+        KeySource::FileName | KeySource::TermLabel => rebuild_hint(),
+    }
+}
+
+/// Checks the catalog and then its files, unless the catalog is too damaged to list them.
 pub fn verify(
     catalog: &mut Catalog,
     since: Option<jiff::Timestamp>,
@@ -150,70 +147,96 @@ pub fn verify(
     Ok(VerificationResult { findings, ..files })
 }
 
-/// Only an older copy of the same catalog is ever replaced, and only if that is asked for.
-pub fn back_up(catalog: &Catalog, copy: &Path, may_replace: bool, dry_run: bool) -> Result<()> {
-    let folder = BaseFolder::from_parent_of(copy);
-    let real = copy
-        .canonicalize()
-        .unwrap_or_else(|_| folder.folder().join(copy.file_name().unwrap_or_default()));
-    let is_older_copy = || {
-        let began = |own: &Catalog| own.read(Audience::Staff)?.earliest_datestamp();
-        match Catalog::open(copy).and_then(|older| began(&older)) {
-            Ok(then) => Ok::<_, Error>(then.is_none() || then == began(catalog)?),
-            Err(error) => Ok(error.into_problem().kind == ProblemKind::DamagedCatalog),
+/// Copies the catalog to `destination`. Only an older backup of the same catalog is ever replaced,
+/// and only with `may_replace`.
+pub fn back_up(
+    catalog: &Catalog,
+    destination: &Path,
+    may_replace: bool,
+    dry_run: bool,
+) -> Result<()> {
+    check_backup_location(catalog, destination)?;
+    if destination.exists() {
+        if !may_replace {
+            let hint = Hint::from("give another name").or(
+                "or, to overwrite an older backup",
+                Remedy::Flag("--replace"),
+            );
+            let message = "there is a file here already";
+            return Err(backup_error(destination, message, hint));
         }
-    };
-    let (message, hint) =
-        if catalog.owns_path(&real) && real.extension().is_none_or(|ending| ending != "bak") {
-            (
-                "this name is that of the catalog itself, or of a file that it needs",
-                "give the copy another name".into(),
-            )
-        } else if real.ancestors().any(publish::is_site_folder) {
-            (
-                "this is in a published site, and a backup holds what is not public",
-                "keep it somewhere else".into(),
-            )
-        } else if copy.is_dir() {
-            (
-                "this is a folder",
-                "name a file in it, such as catalog-2026-01-31.db".into(),
-            )
-        } else if copy.exists() && !may_replace {
-            (
-                "there is a file here already",
-                Hint::from("give another name").or(
-                    "or, to overwrite an older backup",
-                    Remedy::Flag("--replace"),
-                ),
-            )
-        } else if copy.exists() && !is_older_copy()? {
-            (
+        if !is_backup_of(catalog, destination)? {
+            return Err(backup_error(
+                destination,
                 "this is not a backup of this catalog, so it was left untouched",
-                "give the copy another name".into(),
-            )
-        } else {
-            return if dry_run {
-                Ok(())
-            } else {
-                catalog.back_up(copy)
-            };
-        };
-    Err(Problem::new(ProblemKind::Exists, message)
-        .in_file(copy)
+                "give the copy another name",
+            ));
+        }
+    }
+    if dry_run {
+        return Ok(());
+    }
+    catalog.back_up(destination)
+}
+
+/// Refuses a destination that is one of the catalog's own files, in a published site, or a folder.
+fn check_backup_location(catalog: &Catalog, destination: &Path) -> Result<()> {
+    let resolved = destination.canonicalize().unwrap_or_else(|_| {
+        let name = destination.file_name().unwrap_or_default();
+        BaseFolder::from_parent_of(destination).folder().join(name)
+    });
+    let is_bak_file = resolved.extension().is_some_and(|ending| ending == "bak");
+    if catalog.owns_path(&resolved) && !is_bak_file {
+        return Err(backup_error(
+            destination,
+            "this name is that of the catalog itself, or of a file that it needs",
+            "give the copy another name",
+        ));
+    }
+    if resolved.ancestors().any(publish::is_site_folder) {
+        return Err(backup_error(
+            destination,
+            "this is in a published site, and a backup holds what is not public",
+            "keep it somewhere else",
+        ));
+    }
+    if destination.is_dir() {
+        return Err(backup_error(
+            destination,
+            "this is a folder",
+            "name a file in it, such as catalog-2026-01-31.db",
+        ));
+    }
+    Ok(())
+}
+
+/// Whether the file is a catalog whose history began when this one's did. An empty or damaged
+/// catalog counts too.
+fn is_backup_of(catalog: &Catalog, path: &Path) -> Result<bool> {
+    let history_start = |catalog: &Catalog| catalog.read(Audience::Staff)?.earliest_datestamp();
+    match Catalog::open(path).and_then(|backup| history_start(&backup)) {
+        Ok(start) => Ok(start.is_none() || start == history_start(catalog)?),
+        Err(error) => Ok(error.into_problem().kind == ProblemKind::DamagedCatalog),
+    }
+}
+
+fn backup_error(destination: &Path, message: &str, hint: impl Into<Hint>) -> Error {
+    Problem::new(ProblemKind::Exists, message)
+        .in_file(destination)
         .hint(hint)
-        .into())
+        .into()
 }
 
 #[derive(Serialize)]
 pub struct RebuildReport {
     pub records: u64,
-    /// The scans whose previews were made.
+    /// The number of scans whose previews were generated.
     pub previews: u64,
     pub warnings: Vec<Problem>,
     pub dry_run: bool,
 }
 
+/// Rebuilds the derived data, and generates the missing previews, or all with `every_preview`.
 pub fn rebuild(
     catalog: &mut Catalog,
     every_preview: bool,
@@ -221,13 +244,15 @@ pub fn rebuild(
     progress: &dyn Progress,
 ) -> Result<RebuildReport> {
     progress.start_stage("Indexing", 0);
-    let (records, cache) = (catalog.rebuild(!dry_run)?, PreviewCache::new(catalog));
-    let (reader, mut files) = (catalog.read(Audience::Staff)?, Vec::new());
+    let records = catalog.rebuild(!dry_run)?;
+
+    let cache = PreviewCache::new(catalog);
+    let reader = catalog.read(Audience::Staff)?;
+    let mut files = Vec::new();
     for file in reader.files_not_verified_since(None)? {
-        let is_settled = reader
-            .first_page_fingerprint(&file.sha256)?
-            .is_some_and(|seen| seen.is_err() || cache.contains(&file.sha256));
-        files.extend((every_preview || !is_settled).then_some(file));
+        if every_preview || needs_previews(&reader, &cache, &file)? {
+            files.push(file);
+        }
     }
     let mut warnings = Vec::new();
     for duplicate in reader.duplicate_keys()? {
@@ -235,52 +260,50 @@ pub fn rebuild(
         warnings.push(Problem::new(finding.kind, finding.message).hint(finding.hint));
     }
     drop(reader);
-    let PreviewCounts {
-        generated: made,
-        undecodable,
-        unavailable: gone,
-    } = match dry_run {
-        true => PreviewCounts {
+
+    let counts = if dry_run {
+        PreviewCounts {
             generated: files.len() as u64,
             ..PreviewCounts::default()
-        },
-        false => previews::generate(catalog, &files, progress)?,
-    };
-    let unmade = [
-        (
-            gone,
-            "had gone, had changed or could not be read",
-            Hint::new("to see which, check the files", Remedy::Verify),
-        ),
-        (
-            undecodable,
-            "could not be decoded",
-            Hint::new(
-                "to see which, check the scans",
-                Remedy::command("check", &["--scans"]),
-            ),
-        ),
-    ];
-    for (count, reason, hint) in unmade {
-        if count > 0 {
-            let message = format!(
-                "{} {reason}, and got no preview",
-                format_count(count, "scan")
-            );
-            warnings.push(Problem::new(ProblemKind::NoPreview, message).hint(hint));
         }
-    }
+    } else {
+        previews::generate(catalog, &files, progress)?
+    };
+    warnings.extend(preview_warnings(&counts));
     Ok(RebuildReport {
         records,
-        previews: made,
+        previews: counts.generated,
         warnings,
         dry_run,
     })
 }
 
-fn rebuild_hint() -> Hint {
-    Hint::new(
-        "a rebuild fixes this, and changes no record",
-        Remedy::command("rebuild", &[]),
-    )
+/// Whether a file lacks its fingerprint or previews, and is not known to be undecodable.
+fn needs_previews(reader: &Reader, cache: &PreviewCache, file: &RecordedFile) -> Result<bool> {
+    match reader.first_page_fingerprint(&file.sha256)? {
+        None => Ok(true),
+        Some(Ok(_)) => Ok(!cache.contains(&file.sha256)),
+        Some(Err(_)) => Ok(false),
+    }
+}
+
+fn preview_warnings(counts: &PreviewCounts) -> Vec<Problem> {
+    let mut warnings = Vec::new();
+    if counts.unavailable > 0 {
+        let scans = format_count(counts.unavailable, "scan");
+        let message =
+            format!("{scans} had gone, had changed or could not be read, and got no preview");
+        let hint = Hint::new("to see which, check the files", Remedy::Verify);
+        warnings.push(Problem::new(ProblemKind::NoPreview, message).hint(hint));
+    }
+    if counts.undecodable > 0 {
+        let scans = format_count(counts.undecodable, "scan");
+        let message = format!("{scans} could not be decoded, and got no preview");
+        let hint = Hint::new(
+            "to see which, check the scans",
+            Remedy::command("check", &["--scans"]),
+        );
+        warnings.push(Problem::new(ProblemKind::NoPreview, message).hint(hint));
+    }
+    warnings
 }

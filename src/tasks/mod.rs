@@ -1,4 +1,5 @@
-//! What staff do. Nothing here prints: each task returns plain data for a face to show.
+//! The tasks that staff carry out. Nothing here prints: each task returns data for the command line
+//! or the web interface to show.
 
 pub mod accounts;
 pub mod delete;

@@ -1,4 +1,7 @@
-//! Previews: a cache beside the catalog, named by checksum and rebuilt when absent.
+//! Generates and caches JPEG previews of scans.
+//!
+//! The cache is a folder beside the catalog. Its files are named by checksum, and are generated
+//! again when they are missing.
 
 use std::cell::Cell;
 use std::fs;
@@ -9,25 +12,25 @@ use rayon::prelude::*;
 
 use super::progress::Progress;
 use super::report::Report;
-use crate::atomic_file;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
-use crate::file_system;
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::file::{FileContent, FileStatus, PreviewSize};
 use crate::model::record::{Audience, Record};
 use crate::model::text::{format_count, quoted};
 use crate::model::visible::VisibleRecord;
+use crate::scan::Scan;
 use crate::scan::fingerprint::Fingerprint;
-use crate::scan::{Picture, Scan};
 use crate::store::paths::{BaseFolder, modified_nanos};
 use crate::store::{Catalog, Observation, Reader, RecordedFile};
+use crate::{atomic_file, file_system};
 
 pub const THUMBNAIL_SIZE: u32 = PreviewSize::Thumbnail.max_side();
-const PREVIEW: u32 = PreviewSize::Preview.max_side();
+const PREVIEW_SIZE: u32 = PreviewSize::Preview.max_side();
 
-/// Further pages of one file are decoded only when they are asked for.
-const MOST_PAGES_AT_INGEST: u32 = 200;
+/// A file's pages beyond this many are decoded only when they are asked for.
+const MAX_PAGES_AT_INGEST: u32 = 200;
+
+/// Fingerprints are stored after this many files.
+const FILES_PER_CHUNK: usize = 64;
 
 pub struct PreviewCache {
     folder: PathBuf,
@@ -42,9 +45,10 @@ impl PreviewCache {
         }
     }
 
-    /// `None` if the record has no file that has arrived.
+    /// Returns `None` if the record has no file, or still awaits it.
     pub fn for_scan<'a>(&'a self, scan: &'a Record) -> Option<ScanPreviews<'a>> {
-        let (file, content) = scan.file.as_ref().zip(scan.file_content())?;
+        let file = scan.file.as_ref()?;
+        let content = scan.file_content()?;
         Some(ScanPreviews {
             cache: self,
             path: self.base.resolve(&file.path),
@@ -53,102 +57,102 @@ impl PreviewCache {
         })
     }
 
+    /// Whether the thumbnail and the preview of a file's first page are both cached.
     pub fn contains(&self, sha256: &str) -> bool {
-        [THUMBNAIL_SIZE, PREVIEW]
-            .iter()
-            .all(|longest| self.path(sha256, 0, *longest).is_file())
+        self.path(sha256, 0, THUMBNAIL_SIZE).is_file()
+            && self.path(sha256, 0, PREVIEW_SIZE).is_file()
     }
 
-    fn path(&self, sha256: &str, page: u32, longest: u32) -> PathBuf {
+    fn path(&self, sha256: &str, page: u32, max_side: u32) -> PathBuf {
         self.folder
             .join(&sha256[..2])
-            .join(format!("{sha256}-{}-{longest}.jpg", page + 1))
-    }
-
-    /// Appears whole or not at all, so that an interruption leaves no broken picture to be served.
-    fn put(path: &Path, jpeg: &[u8]) -> Result<()> {
-        let failed = |cause| Error::writing(path, &cause);
-        fs::create_dir_all(atomic_file::parent_folder(path)).map_err(failed)?;
-        atomic_file::write(path, |mut file| file.write_all(jpeg).map_err(failed))
+            .join(format!("{sha256}-{}-{max_side}.jpg", page + 1))
     }
 }
 
-/// What one decoding of each page of a file has given.
+/// Writes atomically, so that an interruption leaves no truncated picture to be served.
+fn write_jpeg(path: &Path, jpeg: &[u8]) -> Result<()> {
+    let to_error = |cause| Error::writing(path, &cause);
+    fs::create_dir_all(atomic_file::parent_folder(path)).map_err(to_error)?;
+    atomic_file::write(path, |mut file| file.write_all(jpeg).map_err(to_error))
+}
+
+/// The previews and fingerprint of each page of a file, or why the page could not be decoded.
 pub struct DecodedPages(Vec<Result<DecodedPage, String>>);
 
 struct DecodedPage {
     fingerprint: Option<Fingerprint>,
+    /// Each JPEG with the maximum side that it was scaled to.
     jpegs: Vec<(u32, Vec<u8>)>,
+}
+
+impl DecodedPage {
+    /// Every page gets a thumbnail. The first also gets a larger preview.
+    fn decode(scan: &Scan, page: u32) -> Result<Self, String> {
+        let mut jpegs = Vec::new();
+        let thumbnail = if page == 0 {
+            let preview = scan.decode_page(page, PREVIEW_SIZE)?;
+            let thumbnail = preview.resized_to_fit(THUMBNAIL_SIZE)?;
+            jpegs.push((PREVIEW_SIZE, preview.encode_jpeg()?));
+            thumbnail
+        } else {
+            scan.decode_page(page, THUMBNAIL_SIZE)?
+        };
+        jpegs.push((THUMBNAIL_SIZE, thumbnail.encode_jpeg()?));
+        Ok(Self {
+            fingerprint: Fingerprint::from_picture(&thumbnail),
+            jpegs,
+        })
+    }
 }
 
 impl DecodedPages {
     pub fn decode(scan: &Scan) -> Self {
-        let page = |number: u32| {
-            let preview = (number == 0)
-                .then(|| scan.decode_page(0, PREVIEW))
-                .transpose()?;
-            let thumbnail = preview.as_ref().map_or_else(
-                || scan.decode_page(number, THUMBNAIL_SIZE),
-                |preview| preview.resized_to_fit(THUMBNAIL_SIZE),
-            )?;
-            let sizes = preview
-                .iter()
-                .map(|preview| (PREVIEW, preview))
-                .chain([(THUMBNAIL_SIZE, &thumbnail)]);
-            let jpegs = sizes
-                .map(|(longest, picture): (u32, &Picture)| Ok((longest, picture.encode_jpeg()?)))
-                .collect::<Result<_, String>>()?;
-            Ok(DecodedPage {
-                fingerprint: Fingerprint::from_picture(&thumbnail),
-                jpegs,
-            })
-        };
-        Self(
-            (0..scan.facts().viewable_pages().min(MOST_PAGES_AT_INGEST))
-                .map(page)
-                .collect(),
-        )
+        let page_count = scan.facts().viewable_pages().min(MAX_PAGES_AT_INGEST);
+        let pages = (0..page_count).map(|page| DecodedPage::decode(scan, page));
+        Self(pages.collect())
     }
 
-    /// Writes the previews to the cache, if there is one, and gives what the catalog is to keep.
-    pub fn save(self, sha256: &str, previews: Option<&PreviewCache>) -> Result<Vec<Observation>> {
-        let keep = |(decoded, page): (Result<DecodedPage, String>, u32)| {
-            for (previews, (longest, jpeg)) in previews
-                .iter()
-                .cycle()
-                .zip(decoded.iter().flat_map(|decoded| &decoded.jpegs))
+    /// Writes the previews to the cache, if given, and returns the fingerprints for the catalog.
+    pub fn save(self, sha256: &str, cache: Option<&PreviewCache>) -> Result<Vec<Observation>> {
+        let mut observations = Vec::new();
+        for (result, page) in self.0.into_iter().zip(0..) {
+            if let Some(cache) = cache
+                && let Ok(decoded) = &result
             {
-                PreviewCache::put(&previews.path(sha256, page, *longest), jpeg)?;
+                for (max_side, jpeg) in &decoded.jpegs {
+                    write_jpeg(&cache.path(sha256, page, *max_side), jpeg)?;
+                }
             }
-            Ok(Observation::Page {
+            observations.push(Observation::Page {
                 sha256: sha256.to_owned(),
                 page,
-                fingerprint: decoded.map(|decoded| decoded.fingerprint),
-            })
-        };
-        self.0.into_iter().zip(0..).map(keep).collect()
+                fingerprint: result.map(|decoded| decoded.fingerprint),
+            });
+        }
+        Ok(observations)
     }
 }
 
-/// Makes the previews and fingerprints of the files that have none, such as those that a sheet attached.
-/// The records are stored already, so a failure here is only a warning, and the next call tries again.
+/// Generates the previews and fingerprints of files that have none, such as those that a sheet
+/// attached. The records are already stored, so a failure is only a warning, and the next call
+/// tries again.
 pub fn generate_missing(catalog: &mut Catalog, report: &mut Report, progress: &dyn Progress) {
-    let unseen = catalog
+    let files = catalog
         .read(Audience::Staff)
         .and_then(|reader| reader.files_without_observations());
-    if let Err(error) = unseen.and_then(|files| generate(catalog, &files, progress)) {
-        let problem = Problem::new(
-            ProblemKind::NoPreview,
-            format!("previews were not made: {error}"),
-        );
-        report.warnings.push(problem.hint(Hint::new(
+    if let Err(error) = files.and_then(|files| generate(catalog, &files, progress)) {
+        let message = format!("previews were not made: {error}");
+        let hint = Hint::new(
             "the records are stored; to make the previews, rebuild",
             Remedy::command("rebuild", &[]),
-        )));
+        );
+        let warning = Problem::new(ProblemKind::NoPreview, message).hint(hint);
+        report.warnings.push(warning);
     }
 }
 
-/// What became of the files whose previews were wanted.
+/// The number of files with each result of [`generate`].
 #[derive(Default)]
 pub struct PreviewCounts {
     pub generated: u64,
@@ -157,171 +161,186 @@ pub struct PreviewCounts {
     pub unavailable: u64,
 }
 
-/// Makes the previews and fingerprints of these files.
+/// Generates the previews and fingerprints of these files, in parallel.
 pub fn generate(
     catalog: &mut Catalog,
     files: &[RecordedFile],
     progress: &dyn Progress,
 ) -> Result<PreviewCounts> {
-    let (previews, mut counts) = (PreviewCache::new(catalog), PreviewCounts::default());
+    let cache = PreviewCache::new(catalog);
+    let mut counts = PreviewCounts::default();
     progress.start_stage("Making previews", files.len() as u64);
-    let observe = |file: &RecordedFile| {
-        crate::interrupt::check()?;
-        let path = previews.base.resolve(&file.path);
-        let modified = path.metadata().ok().as_ref().and_then(modified_nanos);
-        let read = Scan::open_with_checksum(&path)
-            .and_then(|scan| Ok((DecodedPages::decode(&scan), scan.into_content()?)));
-        progress.advance(1);
-        // A file that is missing, changed or unreadable is for `verify` to report.
-        let Some((pages, content)) = read
-            .ok()
-            .filter(|(_, content)| content.sha256 == file.sha256)
-        else {
-            return Ok(Vec::new());
-        };
-        let mut observations = pages.save(&file.sha256, Some(&previews))?;
-        let (path, condition) = (file.path.clone(), FileStatus::Present);
-        observations.push(Observation::File {
-            path,
-            sha256: content.sha256,
-            condition,
-            modified,
-        });
-        Ok(observations)
-    };
-    for part in files.chunks(64) {
-        let observations: Vec<Vec<Observation>> =
-            part.par_iter().map(observe).collect::<Result<_>>()?;
-        for own in &observations {
-            *match own.first() {
-                None => &mut counts.unavailable,
-                Some(Observation::Page {
-                    fingerprint: Ok(_), ..
-                }) => &mut counts.generated,
-                Some(_) => &mut counts.undecodable,
-            } += 1;
+    for chunk in files.chunks(FILES_PER_CHUNK) {
+        let observations_by_file: Vec<Vec<Observation>> = chunk
+            .par_iter()
+            .map(|file| generate_for_file(&cache, file, progress))
+            .collect::<Result<_>>()?;
+        let mut observations = Vec::new();
+        for file_observations in observations_by_file {
+            match file_observations.first() {
+                None => counts.unavailable += 1,
+                Some(Observation::Page { fingerprint, .. }) if fingerprint.is_ok() => {
+                    counts.generated += 1;
+                }
+                Some(_) => counts.undecodable += 1,
+            }
+            observations.extend(file_observations);
         }
-        catalog.save_observations(&observations.into_iter().flatten().collect::<Vec<_>>())?;
+        catalog.save_observations(&observations)?;
     }
     Ok(counts)
 }
 
-/// A JPEG of a record's page, counted from 1: from its own file, or else through its scans in order.
-pub fn page_preview(catalog: &Catalog, id: &str, page: u32, longest: u32) -> Result<Vec<u8>> {
-    let reader = catalog.read(Audience::Staff)?;
-    let (previews, (scan, page)) = (PreviewCache::new(catalog), find_page(&reader, id, page)?);
-    previews.for_scan(&scan).map_or(Ok(Vec::new()), |pictures| {
-        pictures.get_or_render(page, longest)
-    })
+/// Returns an observation for each page and then one for the file. Returns none if the file is
+/// missing, changed or unreadable, which is for `verify` to report.
+fn generate_for_file(
+    cache: &PreviewCache,
+    file: &RecordedFile,
+    progress: &dyn Progress,
+) -> Result<Vec<Observation>> {
+    crate::interrupt::check()?;
+    let path = cache.base.resolve(&file.path);
+    let modified = path.metadata().ok().as_ref().and_then(modified_nanos);
+    let result = decode_file(&path);
+    progress.advance(1);
+    let Ok((pages, content)) = result else {
+        return Ok(Vec::new());
+    };
+    if content.sha256 != file.sha256 {
+        return Ok(Vec::new());
+    }
+    let mut observations = pages.save(&file.sha256, Some(cache))?;
+    observations.push(Observation::File {
+        path: file.path.clone(),
+        sha256: content.sha256,
+        condition: FileStatus::Present,
+        modified,
+    });
+    Ok(observations)
 }
 
-/// The JPEGs of one scan. Its pages are counted from 0.
+fn decode_file(path: &Path) -> Result<(DecodedPages, FileContent)> {
+    let scan = Scan::open_with_checksum(path)?;
+    let pages = DecodedPages::decode(&scan);
+    Ok((pages, scan.into_content()?))
+}
+
+/// Returns a JPEG of a record's page. Pages count from 1, within the record's own file if it has
+/// one, or else across its scans in order.
+pub fn page_preview(catalog: &Catalog, id: &str, page: u32, max_side: u32) -> Result<Vec<u8>> {
+    let reader = catalog.read(Audience::Staff)?;
+    let cache = PreviewCache::new(catalog);
+    let (scan, page_index) = find_page(&reader, id, page)?;
+    match cache.for_scan(&scan) {
+        Some(previews) => previews.get_or_render(page_index, max_side),
+        None => Ok(Vec::new()),
+    }
+}
+
+/// The previews of one scan. Pages count from 0.
 pub struct ScanPreviews<'a> {
     cache: &'a PreviewCache,
     path: PathBuf,
     pub content: &'a FileContent,
+    /// Whether the file has been found to match its checksum, which is checked only once.
     is_verified: Cell<bool>,
 }
 
 impl ScanPreviews<'_> {
-    pub fn read_cached(&self, page: u32, longest: u32) -> Option<Vec<u8>> {
-        fs::read(self.cache.path(&self.content.sha256, page, longest)).ok()
+    pub fn read_cached(&self, page: u32, max_side: u32) -> Option<Vec<u8>> {
+        fs::read(self.cache.path(&self.content.sha256, page, max_side)).ok()
     }
 
-    pub fn get_or_render(&self, page: u32, longest: u32) -> Result<Vec<u8>> {
-        let make_and_keep = || {
-            let jpeg = self.render(page, longest)?;
-            // A catalog on read-only media can still show its pictures.
-            let _ = PreviewCache::put(&self.cache.path(&self.content.sha256, page, longest), &jpeg);
-            Ok(jpeg)
-        };
-        self.read_cached(page, longest)
-            .map_or_else(make_and_keep, Ok)
+    pub fn get_or_render(&self, page: u32, max_side: u32) -> Result<Vec<u8>> {
+        if let Some(jpeg) = self.read_cached(page, max_side) {
+            return Ok(jpeg);
+        }
+        let jpeg = self.render(page, max_side)?;
+        let path = self.cache.path(&self.content.sha256, page, max_side);
+        // A failure is ignored, so that a catalog on read-only media can still show its pictures.
+        let _ = write_jpeg(&path, &jpeg);
+        Ok(jpeg)
     }
 
-    /// From the master, whatever the cache holds.
-    pub fn render(&self, page: u32, longest: u32) -> Result<Vec<u8>> {
-        let refuse = |code, message: &str, hint: Hint| {
-            Error::from(Problem::new(code, message).in_file(&self.path).hint(hint))
-        };
+    /// Renders a page from the scan itself, bypassing the cache.
+    pub fn render(&self, page: u32, max_side: u32) -> Result<Vec<u8>> {
         if file_system::metadata(&self.path)?.is_none() {
             let hint = Hint::new(
                 "if it has moved, relink it",
                 Remedy::command("relink", &["DIR"]),
             );
-            return Err(refuse(
-                ProblemKind::FileMissing,
-                "the scan is not where it was recorded",
-                hint,
-            ));
+            let message = "the scan is not where it was recorded";
+            return Err(self.error(ProblemKind::FileMissing, message, hint));
         }
         let scan = if self.is_verified.get() {
-            Scan::open(&self.path)
+            Scan::open(&self.path)?
         } else {
-            Scan::open_with_checksum(&self.path)
-        }?;
+            Scan::open_with_checksum(&self.path)?
+        };
         let jpeg = scan
-            .decode_page(page, longest)
+            .decode_page(page, max_side)
             .and_then(|picture| picture.encode_jpeg())
             .map_err(|reason| {
-                refuse(
-                    ProblemKind::NoPreview,
-                    &format!("it has no preview: {reason}"),
-                    "ingest a TIFF or JPEG copy beside it".into(),
-                )
+                let message = format!("it has no preview: {reason}");
+                let hint = Hint::from("ingest a TIFF or JPEG copy beside it");
+                self.error(ProblemKind::NoPreview, &message, hint)
             })?;
-        // A picture of other content must never pass for this one.
+        // A file with different content must never be shown, or cached, as this scan.
         if !self.is_verified.get() && scan.into_content()?.sha256 != self.content.sha256 {
             let hint = Hint::from("restore it from a copy").or(
                 "if it was scanned again, record the new file",
                 Remedy::command("ingest", &["FILE", "--replace"]),
             );
-            return Err(refuse(
-                ProblemKind::FileChanged,
-                "the scan has changed since it was recorded",
-                hint,
-            ));
+            let message = "the scan has changed since it was recorded";
+            return Err(self.error(ProblemKind::FileChanged, message, hint));
         }
         self.is_verified.set(true);
         Ok(jpeg)
     }
+
+    fn error(&self, kind: ProblemKind, message: &str, hint: Hint) -> Error {
+        Problem::new(kind, message)
+            .in_file(&self.path)
+            .hint(hint)
+            .into()
+    }
 }
 
-/// The scan that holds the page, and the page's place in it from 0.
+/// Returns the scan that holds a record's page, and the page's index within that scan.
 fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(VisibleRecord, u32)> {
     let key = reader.require_record(id)?;
     let record = reader.record(key)?;
-    let scans = if record.file.is_some() {
+    let scan_keys = if record.file.is_some() {
         vec![key]
     } else {
         [reader.members(key)?, reader.derivatives(key)?].concat()
     };
-    let mut before = 0;
-    for (at, &scan) in scans.iter().enumerate() {
-        let is_further = !scans[..at].contains(&scan) && (scan == key || reader.is_master(scan)?);
-        let scan = reader.record(scan)?;
-        let Some(pages) = scan
-            .file_content()
-            .filter(|_| is_further)
-            .map(|content| content.facts.pages)
-        else {
+    let mut pages_before = 0;
+    for (index, &scan_key) in scan_keys.iter().enumerate() {
+        // An access copy shows the same pages as its master.
+        let is_repeat = scan_keys[..index].contains(&scan_key);
+        if is_repeat || (scan_key != key && !reader.is_master(scan_key)?) {
+            continue;
+        }
+        let scan = reader.record(scan_key)?;
+        let Some(content) = scan.file_content() else {
             continue;
         };
-        if (before + 1..=before + pages).contains(&page) {
-            return Ok((scan, page - before - 1));
+        let page_count = content.facts.pages;
+        if (pages_before + 1..=pages_before + page_count).contains(&page) {
+            return Ok((scan, page - pages_before - 1));
         }
-        before += pages;
+        pages_before += page_count;
     }
+
     let id = quoted(record.id.as_str());
-    let message = if before == 0 {
+    let message = if pages_before == 0 {
         format!("{id} has no scan that has arrived")
     } else {
-        format!("{id} has only {}", format_count(before.into(), "page"))
+        let pages = format_count(pages_before.into(), "page");
+        format!("{id} has only {pages}")
     };
-    Err(Problem::new(ProblemKind::NoPreview, message)
-        .hint(Hint::new(
-            "see the record's Images",
-            Remedy::Show { id: None },
-        ))
-        .into())
+    let hint = Hint::new("see the record's Images", Remedy::Show { id: None });
+    let problem = Problem::new(ProblemKind::NoPreview, message).hint(hint);
+    Err(problem.into())
 }

@@ -6,14 +6,18 @@ use crate::error::{Problem, Result};
 use crate::model::file::FileFacts;
 use crate::scan::{self, walk};
 
-/// The facts of each file at or beneath the paths, or why it has none.
-pub fn probe(
-    paths: &[PathBuf],
-) -> impl Iterator<Item = Result<Result<(PathBuf, FileFacts), Problem>>> {
-    walk::files(paths).map(
-        |found| match found.and_then(|path| Ok((scan::probe(&path)?, path))) {
-            Ok((facts, path)) => Ok(Ok((path, facts))),
-            Err(error) => error.into_refusal().map(Err),
-        },
-    )
+/// A file with its facts, or the reason that it could not be measured.
+type ProbedFile = Result<(PathBuf, FileFacts), Problem>;
+
+/// Measures each file at or beneath `paths`. The outer error is one that should end the command.
+pub fn probe(paths: &[PathBuf]) -> impl Iterator<Item = Result<ProbedFile>> {
+    walk::files(paths).map(|path| match path.and_then(probe_file) {
+        Ok(file) => Ok(Ok(file)),
+        Err(error) => Ok(Err(error.into_refusal()?)),
+    })
+}
+
+fn probe_file(path: PathBuf) -> Result<(PathBuf, FileFacts)> {
+    let facts = scan::probe(&path)?;
+    Ok((path, facts))
 }

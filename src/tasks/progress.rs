@@ -1,4 +1,4 @@
-//! How a long task tells a face how far it has got.
+//! Lets a long task report its progress to the command line or the web interface.
 
 pub trait Progress: Sync {
     /// Starts a stage of `total` steps, or of an unknown number if that is 0.
@@ -7,7 +7,7 @@ pub trait Progress: Sync {
     fn advance(&self, steps: u64);
 }
 
-/// For work that is too short to show.
+/// Ignores progress, for work that is too short to need it.
 pub struct NoProgress;
 
 impl Progress for NoProgress {

@@ -1,21 +1,19 @@
-//! Moves records, folders and boxes, and changes what is written on a container.
+//! Moves records, folders and boxes, and edits a container's label, barcode and shelf.
 //!
-//! This is housing only: what is moved stays where it is in the arrangement.
+//! This changes housing only: what is moved stays where it is in the arrangement.
 
-use super::list::{ListFilter, ListItem, ListNode, box_and_folder_labels, list};
+use super::list::{ListFilter, ListItem, box_and_folder_labels, list};
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::container::{BOX, ContainerKey, ContainerLabel, SHELF, nesting_depth};
-use crate::model::location::{Container, numbering_unit};
+use crate::model::location::{Container, Place, numbering_unit};
 use crate::model::record::RecordKey;
 use crate::model::text::{format_list, normalize, one_line, quoted};
 use crate::store::{Batch, Catalog, Reader};
 use crate::views::selection::SearchRequest;
 
-/// A container, by its barcode or by its collection and labels.
+/// Identifies a container, by its barcode or by its collection and labels.
 #[derive(Default)]
 pub struct ContainerSelector {
     pub unit: Option<String>,
@@ -24,409 +22,401 @@ pub struct ContainerSelector {
     pub barcode: Option<String>,
 }
 
-pub enum MoveSource {
-    Records(Vec<String>),
-    /// Those of the selected records that are in a container.
-    Selection(SearchRequest),
-    Container(ContainerSelector),
-}
-
-/// Where things are to go. What is not stated stays as it is, and an empty label takes that container away.
-pub struct MoveDestination {
-    /// The collection that numbers the box.
-    pub unit: Option<String>,
-    pub box_label: Option<String>,
-    pub folder: Option<String>,
-    pub shelf: Option<String>,
-    /// Whether a folder may be emptied into one with the same label that is there already.
-    pub allow_join: bool,
-}
-
 impl ContainerSelector {
     fn find(&self, reader: &Reader) -> Result<ContainerKey> {
-        let unknown = |message: String, hint: Hint| {
-            Error::from(Problem::new(ProblemKind::UnknownContainer, message).hint(hint))
-        };
-        if let Some(barcode) = &self.barcode {
-            let message = format!("no container has the barcode {}", quoted(barcode));
-            return reader
-                .find_container_by_barcode_or_address(&normalize(barcode))?
-                .ok_or_else(|| {
-                    unknown(
-                        message,
-                        Hint::new("look the barcode up", Remedy::ListCollections),
-                    )
-                });
+        match &self.barcode {
+            Some(barcode) => find_by_barcode(reader, barcode),
+            None => self.find_by_labels(reader),
         }
-        let unit = self
-            .unit
-            .as_deref()
-            .map(|unit| reader.require_unit(unit))
-            .transpose()?;
-        let wanted = box_and_folder_labels(&self.box_label, &self.folder);
-        let mut pending: Vec<ListNode> = list(
-            reader,
-            &ListFilter {
-                unit,
-                box_label: self.box_label.clone(),
-                folder: self.folder.clone(),
-            },
-        )?;
-        let (mut found, mut places) = (Vec::new(), Vec::new());
-        while let Some(branch) = pending.pop() {
-            pending.extend(branch.children);
-            let ListItem::Container(key) = branch.item else {
-                continue;
-            };
-            let place = reader.place(key)?;
-            let has = |label: &ContainerLabel| {
-                place
-                    .containers
-                    .iter()
-                    .any(|container| container.name.is_same(label))
-            };
-            if wanted.iter().all(has)
-                && place.containers.last().map(|own| &own.name.kind)
-                    == wanted.last().map(|own| &own.kind)
-            {
-                found.push(key);
-                places.insert(0, place.describe());
+    }
+
+    fn find_by_labels(&self, reader: &Reader) -> Result<ContainerKey> {
+        let unit = match &self.unit {
+            Some(unit) => Some(reader.require_unit(unit)?),
+            None => None,
+        };
+        let filter = ListFilter {
+            unit,
+            box_label: self.box_label.clone(),
+            folder: self.folder.clone(),
+        };
+        let labels = box_and_folder_labels(&self.box_label, &self.folder);
+        let mut keys = Vec::new();
+        let mut descriptions = Vec::new();
+        let mut stack = list(reader, &filter)?;
+        while let Some(node) = stack.pop() {
+            stack.extend(node.children);
+            if let ListItem::Container(key) = node.item {
+                let place = reader.place(key)?;
+                if is_named_by(&place, &labels) {
+                    keys.push(key);
+                    descriptions.push(place.describe());
+                }
             }
         }
-        let name = wanted
-            .iter()
-            .map(ContainerLabel::describe)
-            .collect::<Vec<_>>()
-            .join(", ");
-        match found[..] {
+        // The stack visits the containers in reverse shelf order.
+        descriptions.reverse();
+
+        let names: Vec<String> = labels.iter().map(ContainerLabel::describe).collect();
+        let name = names.join(", ");
+        match keys[..] {
             [only] => Ok(only),
-            [] => Err(unknown(
+            [] => Err(unknown_container_error(
                 format!("there is no {name} there"),
                 Hint::new("look the label up", Remedy::ListCollections)
                     .or_advice("give a range such as 2-4 in full"),
             )),
-            _ => Err(unknown(
-                format!("{name} could be {}", format_list(&places, 5)),
+            _ => Err(unknown_container_error(
+                format!("{name} could be {}", format_list(&descriptions, 5)),
                 Hint::new("say which", Remedy::Flag("--in UNIT and --box LABEL")),
             )),
         }
     }
 }
 
-pub fn rehouse(writing: &WriteOptions, load: &MoveSource, to: &MoveDestination) -> Result<Report> {
-    writing.run_batch(
-        &mut Catalog::open(&writing.catalog_path)?,
-        ListChanges::Always,
-        |batch, report| {
-            let scope = to
-                .unit
-                .as_deref()
-                .map(|unit| box_numberer(batch, batch.require_unit(unit)?))
-                .transpose()?
-                .flatten();
-            let mut keys = match load {
-                MoveSource::Container(named) => {
-                    return move_container(batch, report, named.find(batch)?, scope, to);
-                }
-                MoveSource::Records(ids) => ids
-                    .iter()
-                    .map(|id| batch.require_record(id))
-                    .collect::<Result<_>>()?,
-                MoveSource::Selection(asking) => {
-                    batch.select_in_export_order(&asking.to_strict_selection(batch)?)?
-                }
-            };
-            keys.dedup();
-            for key in keys {
-                if matches!(load, MoveSource::Records(_))
-                    || !batch.record(key)?.containers.is_empty()
-                {
-                    let is_moved = move_record(batch, key, scope, to)?;
-                    *if is_moved {
-                        &mut report.updated
-                    } else {
-                        &mut report.unchanged
-                    } += 1;
-                }
-            }
-            Ok(())
-        },
-    )
+fn find_by_barcode(reader: &Reader, barcode: &str) -> Result<ContainerKey> {
+    let key = reader.find_container_by_barcode_or_address(&normalize(barcode))?;
+    key.ok_or_else(|| {
+        unknown_container_error(
+            format!("no container has the barcode {}", quoted(barcode)),
+            Hint::new("look the barcode up", Remedy::ListCollections),
+        )
+    })
 }
 
-fn box_numberer(reader: &Reader, collection: RecordKey) -> Result<Option<RecordKey>> {
-    Ok(numbering_unit(&reader.unit_path(Some(collection))?).map(|unit| unit.key))
+/// Whether the place has all the labels, and its innermost container has the last label's type.
+fn is_named_by(place: &Place, labels: &[ContainerLabel]) -> bool {
+    let containers = &place.containers;
+    let has_label = |label| containers.iter().any(|c| c.name.is_same(label));
+    let innermost_type = containers.last().map(|container| &container.name.kind);
+    labels.iter().all(has_label) && innermost_type == labels.last().map(|label| &label.kind)
+}
+
+fn unknown_container_error(message: String, hint: Hint) -> Error {
+    Problem::new(ProblemKind::UnknownContainer, message)
+        .hint(hint)
+        .into()
+}
+
+/// What to move.
+pub enum MoveSource {
+    Records(Vec<String>),
+    /// The selected records that are in a container.
+    Selection(SearchRequest),
+    Container(ContainerSelector),
+}
+
+/// Where to move to. What is not stated stays as it is, and an empty label removes that level of
+/// container.
+pub struct MoveDestination {
+    /// The collection that numbers the box.
+    pub unit: Option<String>,
+    pub box_label: Option<String>,
+    pub folder: Option<String>,
+    pub shelf: Option<String>,
+    /// Whether a folder may be emptied into one with the same label that is already there.
+    pub allow_join: bool,
 }
 
 impl MoveDestination {
-    /// The labels of a place once it has moved.
-    fn applied_to(
+    /// Returns the container labels, outermost first, for something moved here from `current`.
+    fn labels_after_move(
         &self,
         reader: &Reader,
-        present: Option<ContainerKey>,
+        current: Option<ContainerKey>,
     ) -> Result<Vec<ContainerLabel>> {
         let stated = box_and_folder_labels(&self.box_label, &self.folder);
-        let present = present
-            .map(|key| reader.place(key))
-            .transpose()?
-            .into_iter()
-            .flat_map(|place| place.containers);
-        // A new box is not in the old one's drawer, nor on a bare shelf.
-        let is_left = |own: &ContainerLabel| {
-            self.box_label.is_some()
-                && (own.kind == SHELF || nesting_depth(&own.kind) < nesting_depth(BOX))
-        };
-        let mut path: Vec<ContainerLabel> = present.map(|container| container.name).collect();
-        path.retain(|own| !is_left(own) && !stated.iter().any(|label| label.kind == own.kind));
-        path.extend(stated.into_iter().filter(|label| !label.label.is_empty()));
-        path.sort_by_key(|label| nesting_depth(&label.kind));
-        Ok(path)
-    }
-
-    fn shelve(&self, batch: &mut Batch, mut key: ContainerKey) -> Result<()> {
-        while let Some(parent) = batch.container(key)?.parent {
-            key = parent;
+        let mut labels = Vec::new();
+        if let Some(key) = current {
+            for container in reader.place(key)?.containers {
+                let kind = &container.name.kind;
+                // A new box is not in the old box's drawer, nor on its bare shelf.
+                let is_outside_box = kind == SHELF || nesting_depth(kind) < nesting_depth(BOX);
+                let is_left_behind = self.box_label.is_some() && is_outside_box;
+                let is_replaced = stated.iter().any(|label| label.kind == *kind);
+                if !is_left_behind && !is_replaced {
+                    labels.push(container.name);
+                }
+            }
         }
-        self.shelf.iter().try_for_each(|shelf| {
-            batch.update_container(key, |container| container.shelf = filled(shelf))
-        })
+        labels.extend(stated.into_iter().filter(|label| !label.label.is_empty()));
+        labels.sort_by_key(|label| nesting_depth(&label.kind));
+        Ok(labels)
+    }
+
+    /// Sets the shelf, if one is stated, on the outermost container around `key`.
+    fn apply_shelf(&self, batch: &mut Batch, key: ContainerKey) -> Result<()> {
+        let Some(shelf) = &self.shelf else {
+            return Ok(());
+        };
+        let mut outermost = key;
+        while let Some(parent) = batch.container(outermost)?.parent {
+            outermost = parent;
+        }
+        batch.update_container(outermost, |container| container.shelf = non_blank(shelf))
     }
 }
 
-fn filled(text: &str) -> Option<String> {
-    Some(one_line(&normalize(text))).filter(|text| !text.is_empty())
+/// Returns the text normalized to one line, or `None` if it is blank.
+fn non_blank(text: &str) -> Option<String> {
+    let text = one_line(&normalize(text));
+    if text.is_empty() { None } else { Some(text) }
 }
 
+pub fn rehouse(
+    options: &WriteOptions,
+    source: &MoveSource,
+    destination: &MoveDestination,
+) -> Result<Report> {
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+        let scope = match &destination.unit {
+            Some(unit) => box_scope_of(batch, batch.require_unit(unit)?)?,
+            None => None,
+        };
+        let mut keys = match source {
+            MoveSource::Container(selector) => {
+                return move_container(batch, report, selector.find(batch)?, scope, destination);
+            }
+            MoveSource::Records(ids) => ids
+                .iter()
+                .map(|id| batch.require_record(id))
+                .collect::<Result<_>>()?,
+            MoveSource::Selection(search) => {
+                batch.select_in_export_order(&search.to_strict_selection(batch)?)?
+            }
+        };
+        keys.dedup();
+        let is_selection = matches!(source, MoveSource::Selection(_));
+        for key in keys {
+            if is_selection && batch.record(key)?.containers.is_empty() {
+                continue;
+            }
+            if move_record(batch, key, scope, destination)? {
+                report.updated += 1;
+            } else {
+                report.unchanged += 1;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Returns the collection that numbers the boxes of `collection`.
+fn box_scope_of(reader: &Reader, collection: RecordKey) -> Result<Option<RecordKey>> {
+    let units = reader.unit_path(Some(collection))?;
+    Ok(numbering_unit(&units).map(|unit| unit.key))
+}
+
+/// Returns whether the record's container changed.
 fn move_record(
     batch: &mut Batch,
     key: RecordKey,
-    scope: Option<RecordKey>,
-    to: &MoveDestination,
+    stated_scope: Option<RecordKey>,
+    destination: &MoveDestination,
 ) -> Result<bool> {
     let record = batch.record(key)?;
-    let refuse = |fault: &str, hint: Hint| {
-        Problem::new(
-            ProblemKind::BadContainer,
-            format!("{} {fault}", quoted(record.id.as_str())),
-        )
-        .hint(hint)
-    };
+    let id = quoted(record.id.as_str());
     if record.containers.len() > 1 {
-        return Err(refuse(
-            "is kept in several places",
-            Hint::new("give them all", Remedy::edit("box=4|9")),
-        )
-        .into());
+        let message = format!("{id} is kept in several places");
+        let problem = Problem::new(ProblemKind::BadContainer, message)
+            .hint(Hint::new("give them all", Remedy::edit("box=4|9")));
+        return Err(problem.into());
     }
-    let present = record.containers.first().copied();
-    let present_scope = present
-        .map(|key| batch.container(key))
-        .transpose()?
-        .map(|container| container.scope);
-    let usual = batch
-        .collection_of(key)?
-        .map(|unit| box_numberer(batch, unit))
-        .transpose()?
-        .flatten();
-    let scope = scope.or(present_scope).or(usual).ok_or_else(|| {
-        refuse(
-            "is in no collection to number its box",
-            Hint::new("name one", Remedy::Flag("--to UNIT")),
-        )
-    })?;
-    let innermost = batch.find_or_create_containers(scope, to.applied_to(batch, present)?)?;
-    batch.update(key, |record| {
-        record.containers = innermost.into_iter().collect()
-    })?;
-    innermost
-        .into_iter()
-        .try_for_each(|container| to.shelve(batch, container))?;
-    Ok(innermost != present)
+    let current = record.containers.first().copied();
+    let current_scope = match current {
+        Some(container) => Some(batch.container(container)?.scope),
+        None => None,
+    };
+    let default_scope = match batch.collection_of(key)? {
+        Some(collection) => box_scope_of(batch, collection)?,
+        None => None,
+    };
+    let Some(scope) = stated_scope.or(current_scope).or(default_scope) else {
+        let message = format!("{id} is in no collection to number its box");
+        let problem = Problem::new(ProblemKind::BadContainer, message)
+            .hint(Hint::new("name one", Remedy::Flag("--to UNIT")));
+        return Err(problem.into());
+    };
+
+    let labels = destination.labels_after_move(batch, current)?;
+    let innermost = batch.find_or_create_containers(scope, labels)?;
+    batch.update(key, |record| record.containers = Vec::from_iter(innermost))?;
+    if let Some(container) = innermost {
+        destination.apply_shelf(batch, container)?;
+    }
+    Ok(innermost != current)
 }
 
 fn move_container(
     batch: &mut Batch,
     report: &mut Report,
     key: ContainerKey,
-    scope: Option<RecordKey>,
-    to: &MoveDestination,
+    stated_scope: Option<RecordKey>,
+    destination: &MoveDestination,
 ) -> Result<()> {
-    let (container, before) = (batch.container(key)?, batch.place(key)?);
-    let mut path = to.applied_to(batch, Some(key))?;
-    let Some(name) = path.pop().filter(|name| name.kind == container.name.kind) else {
-        let problem = Problem::new(
-            ProblemKind::BadContainer,
-            format!(
-                "{} cannot become a container of another type",
-                before.describe()
-            ),
-        );
-        return Err(problem
-            .hint(Hint::new(
-                "move its records instead",
-                Remedy::Flag("--where QUERY"),
-            ))
-            .into());
+    let container = batch.container(key)?;
+    let old_place = batch.place(key)?;
+    let mut labels = destination.labels_after_move(batch, Some(key))?;
+    let Some(name) = labels.pop_if(|name| name.kind == container.name.kind) else {
+        let place = old_place.describe();
+        let message = format!("{place} cannot become a container of another type");
+        let hint = Hint::new("move its records instead", Remedy::Flag("--where QUERY"));
+        let problem = Problem::new(ProblemKind::BadContainer, message).hint(hint);
+        return Err(problem.into());
     };
-    let scope = scope.unwrap_or(container.scope);
-    let parent = batch.find_or_create_containers(scope, path)?;
-    let count = batch.records_anywhere_in(key)?.len() as u64;
-    // A label that was typed is meant, whether or not it is in use.
-    let is_typed = box_and_folder_labels(&to.box_label, &to.folder)
+    let scope = stated_scope.unwrap_or(container.scope);
+    let parent = batch.find_or_create_containers(scope, labels)?;
+    let record_count = batch.records_anywhere_in(key)?.len() as u64;
+    // A label that the user typed is intended, even if another container already has it.
+    let is_label_stated = box_and_folder_labels(&destination.box_label, &destination.folder)
         .iter()
         .any(|label| label.kind == name.kind);
-    let now = ContainerMover {
+    let moved = Container {
+        scope,
+        parent,
+        name,
+        ..Container::clone(&container)
+    };
+    let mut mover = ContainerMover {
         batch,
         report,
-        allow_join: to.allow_join,
-    }
-    .relocate(
-        key,
-        Container {
-            scope,
-            parent,
-            name,
-            ..Container::clone(&container)
-        },
-        is_typed,
-    )?;
-    to.shelve(batch, now)?;
-    *if batch.place(now)? == before {
-        &mut report.unchanged
+        allow_join: destination.allow_join,
+    };
+    let new_key = mover.relocate(key, moved, is_label_stated)?;
+    destination.apply_shelf(batch, new_key)?;
+    if batch.place(new_key)? == old_place {
+        report.unchanged = record_count;
     } else {
-        &mut report.updated
-    } = count;
+        report.updated = record_count;
+    }
     Ok(())
 }
 
 pub struct ContainerMover<'a, 'b> {
     pub batch: &'a mut Batch<'b>,
     pub report: &'a mut Report,
+    /// Whether any container, at any depth, may be emptied into one that has the same label.
     pub allow_join: bool,
 }
 
 impl ContainerMover<'_, '_> {
-    /// Gives a container another place or label, or empties it into the one that has those already.
+    /// Replaces a container with `moved`, or empties it into the container that already has that
+    /// place and label. `may_join` allows the latter for this container but not for those in it.
+    /// Returns the container that now holds the contents.
     pub fn relocate(
         &mut self,
         key: ContainerKey,
-        wanted: Container,
+        moved: Container,
         may_join: bool,
     ) -> Result<ContainerKey> {
-        let present = self.batch.container(key)?;
-        let inner = self.batch.child_containers(present.scope, Some(key))?;
-        let scope = wanted.scope;
-        let heir = self
+        let old_scope = self.batch.container(key)?.scope;
+        let children = self.batch.child_containers(old_scope, Some(key))?;
+        let scope = moved.scope;
+        let existing = self
             .batch
-            .find_container(scope, wanted.parent, &wanted.name)?
-            .unwrap_or(key);
-        if heir == key {
+            .find_container(scope, moved.parent, &moved.name)?;
+        let target = existing.unwrap_or(key);
+        if target == key {
             self.batch
-                .update_container(key, |container| *container = wanted)?;
+                .update_container(key, |container| *container = moved)?;
         } else if may_join || self.allow_join {
-            self.pour(key, heir)?;
+            self.move_records(key, target)?;
         } else {
-            let problem = Problem::new(
-                ProblemKind::ContainerExists,
-                format!("there is a {} already", self.batch.place(heir)?.describe()),
-            );
-            return Err(problem
-                .hint(
-                    Hint::from("give one of them another label first")
-                        .or("or put their contents together", Remedy::Flag("--join")),
-                )
-                .into());
+            let place = self.batch.place(target)?.describe();
+            let message = format!("there is a {place} already");
+            let hint = Hint::from("give one of them another label first")
+                .or("or put their contents together", Remedy::Flag("--join"));
+            let problem = Problem::new(ProblemKind::ContainerExists, message).hint(hint);
+            return Err(problem.into());
         }
-        for child in inner {
-            let moved = Container {
+        for child in children {
+            let moved_child = Container {
                 scope,
-                parent: Some(heir),
+                parent: Some(target),
                 ..Container::clone(&*self.batch.container(child)?)
             };
-            self.relocate(child, moved, false)?;
+            self.relocate(child, moved_child, false)?;
         }
-        Ok(heir)
+        Ok(target)
     }
 
-    fn pour(&mut self, from: ContainerKey, into: ContainerKey) -> Result<()> {
+    /// Moves the records that are directly in one container to another.
+    fn move_records(&mut self, from: ContainerKey, into: ContainerKey) -> Result<()> {
         if let Some(barcode) = &self.batch.container(from)?.barcode {
-            let message = format!(
-                "{} is left empty, so it goes, with its barcode {barcode}",
-                self.batch.place(from)?.describe()
-            );
+            let place = self.batch.place(from)?.describe();
+            let message = format!("{place} is left empty, so it goes, with its barcode {barcode}");
             self.report
                 .warn(Problem::new(ProblemKind::ContainerRemoved, message));
         }
         for key in self.batch.records_directly_in(from)? {
             self.batch.update(key, |record| {
                 if record.containers.contains(&into) {
-                    record.containers.retain(|own| *own != from);
+                    record.containers.retain(|container| *container != from);
                 }
-                record
-                    .containers
-                    .iter_mut()
-                    .filter(|own| **own == from)
-                    .for_each(|own| *own = into);
+                for container in &mut record.containers {
+                    if *container == from {
+                        *container = into;
+                    }
+                }
             })?;
         }
         Ok(())
     }
 }
 
-/// Applies `label=`, `barcode=` and `shelf=` to a container.
+/// Applies `label=`, `barcode=` and `shelf=` assignments to a container.
 pub fn edit_container(
-    writing: &WriteOptions,
-    named: &ContainerSelector,
+    options: &WriteOptions,
+    selector: &ContainerSelector,
     assignments: &[String],
 ) -> Result<Report> {
-    writing.run_batch(
-        &mut Catalog::open(&writing.catalog_path)?,
-        ListChanges::Always,
-        |batch, report| {
-            let key = named.find(batch)?;
-            let before = batch.container(key)?;
-            let mut container = Container::clone(&before);
-            for typed in assignments {
-                match typed
-                    .split_once('=')
-                    .map(|(name, text)| (name, filled(text)))
-                {
-                    Some(("label", Some(label))) => {
-                        container.name = ContainerLabel::new(&container.name.kind, &label)
-                    }
-                    Some(("barcode" | "shelf", _)) if container.parent.is_some() => {
-                        let problem = Problem::new(
-                            ProblemKind::BadContainer,
-                            "a barcode and a shelf belong to the outermost container",
-                        );
-                        return Err(problem.hint("name the box alone, without a folder").into());
-                    }
-                    Some(("barcode", barcode)) => container.barcode = barcode,
-                    Some(("shelf", shelf)) => container.shelf = shelf,
-                    _ => {
-                        return Err(Error::usage(
-                            format!("{} cannot be set", quoted(typed)),
-                            "write label=TEXT, barcode=TEXT or shelf=TEXT",
-                        ));
-                    }
-                }
-            }
-            container
-                .barcode
-                .iter()
-                .try_for_each(|barcode| batch.check_barcode_is_unique(barcode, key))?;
-            *if container == *before {
-                &mut report.unchanged
-            } else {
-                &mut report.updated
-            } = 1;
-            ContainerMover {
-                batch,
-                report,
-                allow_join: false,
-            }
-            .relocate(key, container, false)
-            .map(drop)
-        },
-    )
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+        let key = selector.find(batch)?;
+        let before = batch.container(key)?;
+        let mut container = Container::clone(&before);
+        for assignment in assignments {
+            apply_assignment(&mut container, assignment)?;
+        }
+        if let Some(barcode) = &container.barcode {
+            batch.check_barcode_is_unique(barcode, key)?;
+        }
+        if container == *before {
+            report.unchanged = 1;
+        } else {
+            report.updated = 1;
+        }
+        let mut mover = ContainerMover {
+            batch,
+            report,
+            allow_join: false,
+        };
+        mover.relocate(key, container, false)?;
+        Ok(())
+    })
+}
+
+fn apply_assignment(container: &mut Container, assignment: &str) -> Result<()> {
+    let (name, text) = assignment.split_once('=').unwrap_or_default();
+    if matches!(name, "barcode" | "shelf") && container.parent.is_some() {
+        let message = "a barcode and a shelf belong to the outermost container";
+        let problem = Problem::new(ProblemKind::BadContainer, message)
+            .hint("name the box alone, without a folder");
+        return Err(problem.into());
+    }
+    match (name, non_blank(text)) {
+        ("label", Some(label)) => {
+            container.name = ContainerLabel::new(&container.name.kind, &label);
+        }
+        ("barcode", barcode) => container.barcode = barcode,
+        ("shelf", shelf) => container.shelf = shelf,
+        _ => {
+            return Err(Error::usage(
+                format!("{} cannot be set", quoted(assignment)),
+                "write label=TEXT, barcode=TEXT or shelf=TEXT",
+            ));
+        }
+    }
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! The sample sheet and its scans, which the program carries for those who have no checkout.
+//! Writes and imports the sample sheet and its scans, which are embedded in the program.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,18 +7,17 @@ use super::import::{ImportOptions, import};
 use super::progress::Progress;
 use super::report::Report;
 use super::write::transaction::WriteOptions;
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
+use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::formats::input::ImportFile;
 
-macro_rules! carried {
+macro_rules! embedded_files {
     ($($name:literal),+) => {
         &[$(($name, include_bytes!(concat!("../../sample_data/", $name)))),+]
     };
 }
 
-/// The sheet comes first.
-const FILES: &[(&str, &[u8])] = carried!(
+/// The name and content of each file. The sheet is first.
+const FILES: &[(&str, &[u8])] = embedded_files!(
     "catalog.csv",
     "scans/manuscript-1.jpg",
     "scans/photo-1.jpg",
@@ -28,42 +27,37 @@ const FILES: &[(&str, &[u8])] = carried!(
     "scans/poster-1.jpg"
 );
 
-/// Writes `sample_data` beside a catalog, over nothing, and returns the sheet's path.
-pub fn write_files(catalog: &Path) -> Result<PathBuf> {
-    let path_of = |name: &str| catalog.with_file_name("sample_data").join(name);
-    let differs =
-        |(name, bytes): &&(&str, &[u8])| fs::read(path_of(name)).is_ok_and(|held| held != *bytes);
-    if let Some((name, _)) = FILES.iter().find(differs) {
-        let problem = Problem::new(
-            ProblemKind::Exists,
-            "the sample has a file of this name, but this is another",
-        );
-        return Err(problem
-            .in_file(&path_of(name))
-            .hint("move it away, or start in an empty folder")
-            .into());
+/// Writes the `sample_data` folder beside a catalog, and returns the sheet's path. No existing file
+/// is overwritten.
+pub fn write_files(catalog_path: &Path) -> Result<PathBuf> {
+    let folder = catalog_path.with_file_name("sample_data");
+    for &(name, content) in FILES {
+        let path = folder.join(name);
+        if fs::read(&path).is_ok_and(|existing| existing != content) {
+            let message = "the sample has a file of this name, but this is another";
+            let problem = Problem::new(ProblemKind::Exists, message)
+                .in_file(&path)
+                .hint("move it away, or start in an empty folder");
+            return Err(problem.into());
+        }
     }
-    for (path, bytes) in FILES
-        .iter()
-        .map(|(name, bytes)| (path_of(name), bytes))
-        .filter(|(path, _)| !path.exists())
-    {
-        let written = fs::create_dir_all(path.parent().unwrap_or(&path))
-            .and_then(|()| fs::write(&path, bytes));
-        written.map_err(|cause| Error::writing(&path, &cause))?;
+    for &(name, content) in FILES {
+        let path = folder.join(name);
+        if !path.exists() {
+            let to_error = |cause| Error::writing(&path, &cause);
+            fs::create_dir_all(path.parent().unwrap_or(&path)).map_err(to_error)?;
+            fs::write(&path, content).map_err(to_error)?;
+        }
     }
-    Ok(path_of(FILES[0].0))
+    let (sheet_name, _) = FILES[0];
+    Ok(folder.join(sheet_name))
 }
 
 pub fn import_sample(
-    writing: &WriteOptions,
+    options: &WriteOptions,
     sheet: &Path,
     progress: &dyn Progress,
 ) -> Result<Report> {
-    import(
-        writing,
-        &mut [ImportFile::open(sheet, &Default::default(), None, &[])?],
-        &ImportOptions::default(),
-        progress,
-    )
+    let input = ImportFile::open(sheet, &Default::default(), None, &[])?;
+    import(options, &mut [input], &ImportOptions::default(), progress)
 }

@@ -1,4 +1,4 @@
-//! Keeps each exhibit's introduction and order with its records when a theme or sub-theme is renamed.
+//! Keeps an exhibit's introduction and order with its records when a theme or sub-theme is renamed.
 //!
 //! An exhibit is stored under its theme's name, or under the preferred label if the theme is a
 //! vocabulary term. A rename can change either, so the names are compared before and after.
@@ -17,10 +17,10 @@ use crate::store::{Batch, Reader, Selection};
 /// The themes as they were before the rename.
 #[derive(Default)]
 pub struct ThemesBefore {
-    /// Each theme as records spell it, with the slug of its exhibit.
-    slugs: BTreeMap<String, String>,
+    /// The slug of the exhibit for each theme, as records spell it.
+    slug_by_theme: BTreeMap<String, String>,
     /// The slugs of the exhibits that the public could see.
-    public: BTreeSet<String>,
+    public_slugs: BTreeSet<String>,
 }
 
 impl ThemesBefore {
@@ -30,10 +30,9 @@ impl ThemesBefore {
         if !reader.settings()?.has_exhibits() {
             return Ok(themes);
         }
+        let selector = Selector::Element(Field::from_name("theme"));
         let with_theme = Selection {
-            query: Query::Is(QueryCondition::Has(Selector::Element(Field::from_name(
-                "theme",
-            )))),
+            query: Query::Is(QueryCondition::Has(selector)),
             ..Selection::default()
         };
         for key in reader.select_in_export_order(&with_theme)? {
@@ -41,74 +40,81 @@ impl ThemesBefore {
                 if value.field.element() != "theme" {
                     continue;
                 }
-                if !themes.slugs.contains_key(&value.text) {
-                    themes
-                        .slugs
-                        .insert(value.text.clone(), exhibit_slug(reader, &value.text)?);
+                let theme = &value.text;
+                if !themes.slug_by_theme.contains_key(theme) {
+                    let slug = exhibit_slug(reader, theme)?;
+                    themes.slug_by_theme.insert(theme.clone(), slug);
                 }
                 if value.is_public() && reader.is_public(key)? {
-                    themes.public.insert(themes.slugs[&value.text].clone());
+                    let slug = themes.slug_by_theme[theme].clone();
+                    themes.public_slugs.insert(slug);
                 }
             }
         }
         Ok(themes)
     }
 
-    /// Refuses to join exhibits if that would show an introduction that the public could not see.
-    fn refuse_to_reveal(&self, joined: &BTreeSet<String>, settings: &Settings) -> Result<()> {
-        if joined.is_disjoint(&self.public) {
+    /// Refuses to merge exhibits if that would show an introduction that the public could not see.
+    fn check_merge_reveals_nothing(
+        &self,
+        merged_slugs: &BTreeSet<String>,
+        settings: &Settings,
+    ) -> Result<()> {
+        if merged_slugs.is_disjoint(&self.public_slugs) {
             return Ok(());
         }
-        for (theme, theme_slug) in &self.slugs {
-            let is_closed = joined.contains(theme_slug) && !self.public.contains(theme_slug);
-            if is_closed && settings.exhibit_by_slug(theme_slug).has_introduction() {
+        for (theme, slug) in &self.slug_by_theme {
+            let is_closed = merged_slugs.contains(slug) && !self.public_slugs.contains(slug);
+            if is_closed && settings.exhibit_by_slug(slug).has_introduction() {
                 let message = format!(
                     "the exhibit {} has no public record, and its introduction would become public",
                     quoted(theme)
                 );
-                let hint = "clear its introductions first, or make one of its records public";
-                return Err(Problem::new(ProblemKind::CannotMerge, message)
-                    .hint(hint)
-                    .into());
+                let problem = Problem::new(ProblemKind::CannotMerge, message)
+                    .hint("clear its introductions first, or make one of its records public");
+                return Err(problem.into());
             }
         }
         Ok(())
     }
 
-    /// `reword` takes a field and a heading, and gives the new heading if the rename changed it.
+    /// Moves or merges the stored exhibits to follow their themes. `new_heading` takes a field name
+    /// and a heading, and returns the new heading if the rename changed it.
     pub fn move_exhibits(
         self,
         batch: &mut Batch,
-        reword: impl Fn(&str, &str) -> Option<String>,
+        new_heading: impl Fn(&str, &str) -> Option<String>,
     ) -> Result<()> {
-        // For each exhibit that now has records, the exhibits that they came from.
-        let mut origins: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
-        for (theme, before) in &self.slugs {
-            let renamed = reword("theme", theme);
-            let after = exhibit_slug(batch, renamed.as_deref().unwrap_or(theme))?;
-            origins.entry(after).or_default().insert(before.clone());
+        // For each exhibit that now has records, the exhibits that those records came from.
+        let mut old_slugs_by_new: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+        for (theme, old_slug) in &self.slug_by_theme {
+            let renamed = new_heading("theme", theme);
+            let new_slug = exhibit_slug(batch, renamed.as_deref().unwrap_or(theme))?;
+            let old_slugs = old_slugs_by_new.entry(new_slug).or_default();
+            old_slugs.insert(old_slug.clone());
         }
 
         let old_settings = batch.settings()?;
         let mut settings = old_settings.clone();
-        for before in self.slugs.values() {
-            if !origins.contains_key(before) {
-                settings.set_exhibit_by_slug(before, Exhibit::default());
+        for old_slug in self.slug_by_theme.values() {
+            if !old_slugs_by_new.contains_key(old_slug) {
+                settings.set_exhibit_by_slug(old_slug, Exhibit::default());
             }
         }
-        for (after, sources) in &origins {
-            self.refuse_to_reveal(sources, &old_settings)?;
-            let mut exhibit = old_settings.exhibit_by_slug(after);
+        for (new_slug, old_slugs) in &old_slugs_by_new {
+            self.check_merge_reveals_nothing(old_slugs, &old_settings)?;
+            let mut exhibit = old_settings.exhibit_by_slug(new_slug);
             let is_blank = exhibit == Exhibit::default();
-            for source in sources.iter().filter(|source| *source != after) {
-                // An exhibit that still has records keeps its text, which is copied only where there is none.
-                let has_ended = !origins.contains_key(source);
-                if has_ended || is_blank {
-                    exhibit.merge(old_settings.exhibit_by_slug(source));
+            for old_slug in old_slugs {
+                // An old exhibit that still has records keeps its text, which is then copied only
+                // to an exhibit that has none.
+                let still_has_records = old_slugs_by_new.contains_key(old_slug);
+                if old_slug != new_slug && (!still_has_records || is_blank) {
+                    exhibit.merge(old_settings.exhibit_by_slug(old_slug));
                 }
             }
-            exhibit.rename_sections(|name| reword("sub_theme", name));
-            settings.set_exhibit_by_slug(after, exhibit);
+            exhibit.rename_sections(|name| new_heading("sub_theme", name));
+            settings.set_exhibit_by_slug(new_slug, exhibit);
         }
         if settings != old_settings {
             batch.set_settings(&settings)?;
@@ -117,7 +123,7 @@ impl ThemesBefore {
     }
 }
 
-/// The slug of the exhibit that a theme belongs to.
+/// Returns the slug of the exhibit that a theme belongs to.
 fn exhibit_slug(reader: &Reader, theme: &str) -> Result<String> {
     match reader.term_for_heading("theme", theme, |_| true)? {
         Some(term) => Ok(slug(&term.label)),

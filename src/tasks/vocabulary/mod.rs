@@ -1,4 +1,4 @@
-//! Loads controlled vocabularies, and mends headings.
+//! Loads and removes controlled vocabularies, and renames headings.
 
 mod exhibit_moves;
 mod load;

@@ -1,9 +1,7 @@
-//! Changes a heading in every record that has it, and in the vocabularies, as one batch.
+//! Renames a heading in every record and vocabulary that has it, and removes vocabularies.
 
 use super::exhibit_moves::ThemesBefore;
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::record::Record;
 use crate::model::selector::Selector;
 use crate::model::term::{Term, TermKey, label_key, main_heading};
@@ -16,156 +14,174 @@ use crate::tasks::write::transaction::{ListChanges, WriteOptions};
 pub struct HeadingRename<'a> {
     pub old: &'a str,
     pub new: &'a str,
-    /// Only in this field. The vocabularies are then left alone.
+    /// If set, only this field is changed, and the vocabularies are left alone.
     pub field: Option<Selector>,
-    /// Whether the old term is to become a variant of the new, where both are terms.
+    /// Whether the old term becomes a variant of the new one, where both are terms.
     pub merge_terms: bool,
 }
 
-pub fn rename_heading(writing: &WriteOptions, mending: &HeadingRename) -> Result<Report> {
-    let (old, new) = (normalize(mending.old), one_line(&normalize(mending.new)));
-    writing.run_batch(
-        &mut Catalog::open(&writing.catalog_path)?,
-        ListChanges::Always,
-        |batch, report| {
-            if new.is_empty() {
-                let problem = Problem::new(ProblemKind::Usage, "a heading cannot be empty");
-                return Err(problem
-                    .hint(Hint::new(
-                        "to clear a field, edit the records",
-                        Remedy::command("edit", &["--where", "QUERY", "FIELD="]),
-                    ))
-                    .into());
-            }
-            let key = label_key(&old);
-            let reword = |field: &str, text: &str| match main_heading(text)
-                .filter(|main| label_key(main) == key)
-            {
-                _ if mending
-                    .field
-                    .as_ref()
-                    .is_some_and(|only| !only.covers(field)) =>
-                {
-                    None
-                }
-                _ if label_key(text) == key => Some(new.clone()),
-                main => main.map(|main| text.replacen(main, &new, 1)),
-            };
-            let themes = ThemesBefore::read(batch)?;
-            let records = batch.records_with_headings(&[key.clone()].into_iter().collect())?;
-            for &key in &records {
-                let mut record = Record::clone(&*batch.record(key)?);
-                if mend_values(&mut record.values, reword) {
-                    batch.update(key, |stored| *stored = record)?;
-                    report.updated += 1;
-                }
-            }
-            let is_term =
-                mending.field.is_none() && mend_terms(batch, &old, &new, mending.merge_terms)?;
-            if records.is_empty() && !is_term {
-                let problem = Problem::new(
-                    ProblemKind::UnknownHeading,
-                    format!(
-                        "no record and no vocabulary has the heading {}",
-                        quoted(&old)
-                    ),
-                );
-                return Err(problem
-                    .hint(Hint::new(
-                        "list the headings in use",
-                        Remedy::command("search", &["--facet", "subject"]),
-                    ))
-                    .into());
-            }
-            themes.move_exhibits(batch, reword)
-        },
-    )
-}
+pub fn rename_heading(options: &WriteOptions, rename: &HeadingRename) -> Result<Report> {
+    let old = normalize(rename.old);
+    let new = one_line(&normalize(rename.new));
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+        if new.is_empty() {
+            return Err(empty_heading_problem().into());
+        }
+        let replacer = HeadingReplacer {
+            old_key: label_key(&old),
+            new: &new,
+            field: rename.field.as_ref(),
+        };
+        let themes = ThemesBefore::read(batch)?;
 
-/// A record that had both headings is left with one.
-fn mend_values(values: &mut Vec<Value>, reword: impl Fn(&str, &str) -> Option<String>) -> bool {
-    let before = values.clone();
-    for (value, was) in values.iter_mut().zip(&before) {
-        for (field, old, new) in was
-            .headings()
-            .filter_map(|(field, text)| Some((field, text, reword(field, text)?)))
-        {
-            match field {
-                "creator.role" => value.set_part(Part::Role, &new),
-                "creator.corporate" => value.set_part(Part::Corporate, &new),
-                _ => value.text.clone_from(&new),
-            }
-            if label_key(old) != label_key(&new) {
-                value.clear_authority();
+        let heading_keys = [replacer.old_key.clone()].into_iter().collect();
+        let record_keys = batch.records_with_headings(&heading_keys)?;
+        for &key in &record_keys {
+            let mut record = Record::clone(&*batch.record(key)?);
+            if replacer.replace_in_values(&mut record.values) {
+                batch.update(key, |stored| *stored = record)?;
+                report.updated += 1;
             }
         }
-    }
-    if *values == before {
-        return false;
-    }
-    for value in std::mem::take(values) {
-        values.extend((!values.contains(&value)).then_some(value));
-    }
-    true
+        let is_term =
+            rename.field.is_none() && rename_terms(batch, &old, &new, rename.merge_terms)?;
+        if record_keys.is_empty() && !is_term {
+            return Err(unknown_heading_problem(&old).into());
+        }
+        themes.move_exhibits(batch, |field, text| replacer.new_heading(field, text))
+    })
 }
 
-/// Returns whether `old` was the preferred label of any term.
-fn mend_terms(batch: &mut Batch, old: &str, new: &str, merges: bool) -> Result<bool> {
-    let preferring = |batch: &Batch, text: &str| -> Result<Vec<(TermKey, Term)>> {
-        Ok(batch
-            .terms_with_label(text)?
-            .iter()
-            .filter(|(_, term)| term.is_preferred(text))
-            .cloned()
-            .collect())
-    };
-    let (olds, heirs) = (preferring(batch, old)?, preferring(batch, new)?);
-    for (key, mut term) in olds.iter().cloned() {
-        match heirs
-            .iter()
-            .find(|(other, heir)| *other != key && heir.vocabulary == term.vocabulary)
-        {
-            Some((heir_key, _)) if merges => {
-                let mut heir = batch.term(*heir_key)?;
-                for narrower in batch
-                    .narrower_terms(key)?
-                    .into_iter()
-                    .filter(|narrower| narrower != heir_key)
-                {
-                    let mut child = batch.term(narrower)?;
-                    child.merge_from(&Term {
-                        broader: vec![label_key(&heir.label)],
-                        ..Term::default()
-                    });
-                    batch.save_term(Some(narrower), &child)?;
+fn empty_heading_problem() -> Problem {
+    Problem::new(ProblemKind::Usage, "a heading cannot be empty").hint(Hint::new(
+        "to clear a field, edit the records",
+        Remedy::command("edit", &["--where", "QUERY", "FIELD="]),
+    ))
+}
+
+fn unknown_heading_problem(heading: &str) -> Problem {
+    let heading = quoted(heading);
+    let message = format!("no record and no vocabulary has the heading {heading}");
+    Problem::new(ProblemKind::UnknownHeading, message).hint(Hint::new(
+        "list the headings in use",
+        Remedy::command("search", &["--facet", "subject"]),
+    ))
+}
+
+struct HeadingReplacer<'a> {
+    /// The [`label_key`] of the old heading.
+    old_key: String,
+    new: &'a str,
+    field: Option<&'a Selector>,
+}
+
+impl HeadingReplacer<'_> {
+    /// Returns the new text if `text` is the old heading, with or without subdivisions.
+    fn new_heading(&self, field: &str, text: &str) -> Option<String> {
+        if self.field.is_some_and(|selector| !selector.covers(field)) {
+            return None;
+        }
+        if label_key(text) == self.old_key {
+            return Some(self.new.to_owned());
+        }
+        let main = main_heading(text)?;
+        if label_key(main) == self.old_key {
+            return Some(text.replacen(main, self.new, 1));
+        }
+        None
+    }
+
+    /// Returns whether any value changed. A record that had both headings is left with one.
+    fn replace_in_values(&self, values: &mut Vec<Value>) -> bool {
+        let old_values = values.clone();
+        for (value, old_value) in values.iter_mut().zip(&old_values) {
+            for (field, old) in old_value.headings() {
+                let Some(new) = self.new_heading(field, old) else {
+                    continue;
+                };
+                match field {
+                    "creator.role" => value.set_part(Part::Role, &new),
+                    "creator.corporate" => value.set_part(Part::Corporate, &new),
+                    _ => value.text.clone_from(&new),
                 }
-                heir.merge_from(&Term {
-                    broader: Vec::new(),
-                    ..term
-                });
-                batch.delete_term(key)?;
-                batch.save_term(Some(*heir_key), &heir)?;
+                if label_key(old) != label_key(&new) {
+                    value.clear_authority();
+                }
             }
-            // A published term keeps its publisher's label, which its URI vouches for.
-            None if term.uri.is_none() => {
-                term.set_preferred_label(new);
-                batch.save_term(Some(key), &term)?;
+        }
+        if *values == old_values {
+            return false;
+        }
+        for value in std::mem::take(values) {
+            if !values.contains(&value) {
+                values.push(value);
             }
-            _ => {}
+        }
+        true
+    }
+}
+
+/// Renames or merges the terms whose preferred label is `old`. Returns whether there were any.
+fn rename_terms(batch: &mut Batch, old: &str, new: &str, may_merge: bool) -> Result<bool> {
+    let old_terms = terms_with_preferred_label(batch, old)?;
+    let new_terms = terms_with_preferred_label(batch, new)?;
+    let is_term = !old_terms.is_empty();
+    for (key, mut term) in old_terms {
+        let replacement = new_terms
+            .iter()
+            .find(|(other_key, other)| *other_key != key && other.vocabulary == term.vocabulary);
+        if let Some(&(target_key, _)) = replacement {
+            if may_merge {
+                merge_term(batch, key, term, target_key)?;
+            }
+        } else if term.uri.is_none() {
+            // Only a local term is relabelled. A term with a URI keeps its publisher's label.
+            term.set_preferred_label(new);
+            batch.save_term(Some(key), &term)?;
         }
     }
-    Ok(!olds.is_empty())
+    Ok(is_term)
 }
 
-/// Takes a vocabulary out. The records keep their texts.
-pub fn remove(writing: &WriteOptions, name: &str) -> Result<Report> {
-    writing.run_batch(
-        &mut Catalog::open(&writing.catalog_path)?,
-        ListChanges::OnlyInDryRun,
-        |batch, report| {
-            let keys = batch.require_vocabulary(name)?;
-            report.deleted = keys.len() as u64;
-            keys.into_iter().try_for_each(|key| batch.delete_term(key))
-        },
-    )
+fn terms_with_preferred_label(batch: &Batch, label: &str) -> Result<Vec<(TermKey, Term)>> {
+    let terms = batch.terms_with_label(label)?;
+    let preferred = terms.iter().filter(|(_, term)| term.is_preferred(label));
+    Ok(preferred.cloned().collect())
+}
+
+/// Gives the target the labels and narrower terms of `term`, and deletes `term`.
+fn merge_term(batch: &mut Batch, key: TermKey, term: Term, target_key: TermKey) -> Result<()> {
+    let mut target = batch.term(target_key)?;
+    for narrower_key in batch.narrower_terms(key)? {
+        if narrower_key == target_key {
+            continue;
+        }
+        let mut narrower = batch.term(narrower_key)?;
+        narrower.merge_from(&Term {
+            broader: vec![label_key(&target.label)],
+            ..Term::default()
+        });
+        batch.save_term(Some(narrower_key), &narrower)?;
+    }
+    target.merge_from(&Term {
+        broader: Vec::new(),
+        ..term
+    });
+    batch.delete_term(key)?;
+    batch.save_term(Some(target_key), &target)?;
+    Ok(())
+}
+
+/// Removes a vocabulary. Records keep their text.
+pub fn remove(options: &WriteOptions, name: &str) -> Result<Report> {
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, report| {
+        let keys = batch.require_vocabulary(name)?;
+        report.deleted = keys.len() as u64;
+        for key in keys {
+            batch.delete_term(key)?;
+        }
+        Ok(())
+    })
 }
