@@ -11,11 +11,11 @@ use serde::{Serialize, Serializer};
 /// One or more things that the user can do.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Hint {
-    pub suggestions: Vec<Suggestion>,
+    pub suggestions: Vec<HintItem>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Suggestion {
+pub struct HintItem {
     pub advice: String,
     pub remedy: Option<Remedy>,
 }
@@ -91,7 +91,7 @@ impl Hint {
 
     /// Adds another suggestion.
     pub fn or(mut self, advice: impl Into<String>, remedy: Remedy) -> Self {
-        self.suggestions.push(Suggestion {
+        self.suggestions.push(HintItem {
             advice: advice.into(),
             remedy: Some(remedy),
         });
@@ -100,7 +100,7 @@ impl Hint {
 
     /// Adds a suggestion that the program cannot carry out.
     pub fn or_advice(mut self, advice: impl Into<String>) -> Self {
-        self.suggestions.push(Suggestion {
+        self.suggestions.push(HintItem {
             advice: advice.into(),
             remedy: None,
         });
@@ -142,7 +142,7 @@ impl From<&str> for Hint {
 /// Writes the hint for the command line.
 impl fmt::Display for Hint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (index, Suggestion { advice, remedy }) in self.suggestions.iter().enumerate() {
+        for (index, HintItem { advice, remedy }) in self.suggestions.iter().enumerate() {
             if index > 0 {
                 f.write_str("; ")?;
             }

@@ -109,7 +109,7 @@ pub fn record_json(entry: &Entry) -> RecordJson<'_> {
         values: entry.shown_values.iter().map(ValueJson).collect(),
         relations: relations.collect(),
         location: location_json(&entry.location),
-        citation: entry.composed_texts(CITATION),
+        citation: entry.composed_text(CITATION),
         composed: entry
             .composed_texts
             .iter()

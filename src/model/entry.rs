@@ -171,7 +171,7 @@ impl Entry {
             .map(|shown| shown.value.text.as_str())
     }
 
-    pub fn composed_texts(&self, name: &str) -> Option<&str> {
+    pub fn composed_text(&self, name: &str) -> Option<&str> {
         self.composed_texts
             .iter()
             .find(|composed| composed.name == name)

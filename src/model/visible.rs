@@ -1,6 +1,6 @@
 //! [`Visible`]: data from which whatever its audience may not see has been removed.
 //!
-//! Its field is private, so the filters in this file are the only way to make one. The store gives
+//! The fields are private, so the filters in this file are the only way to make one. The store gives
 //! records, values and containers to pages and exports only in this form. Leaving the filter out
 //! therefore does not compile. Whether the audience may see a record at all is the store's
 //! decision.
@@ -11,6 +11,7 @@ use std::rc::Rc;
 use super::access::Audience;
 use super::address::{is_file_path, is_web_address};
 use super::field::Field;
+use super::file::ScanFile;
 use super::location::Container;
 use super::record::Record;
 use super::value::{Part, Value};
@@ -18,7 +19,6 @@ use super::value::{Part, Value};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Visible<T>(T);
 
-pub type VisibleRecord = Visible<Rc<Record>>;
 pub type VisibleContainer = Visible<Rc<Container>>;
 
 impl<T> Deref for Visible<T> {
@@ -40,10 +40,7 @@ impl Visible<Value> {
             return None;
         }
         let mut value = value.clone();
-        value
-            .details
-            .attributes
-            .retain(|name, text| is_public_attribute(name, text));
+        remove_private_attributes(&mut value);
         Some(Self(value))
     }
 
@@ -59,6 +56,13 @@ impl Visible<Value> {
     }
 }
 
+fn remove_private_attributes(value: &mut Value) {
+    value
+        .details
+        .attributes
+        .retain(|name, text| is_public_attribute(name, text));
+}
+
 fn is_public_attribute(name: &str, text: &str) -> bool {
     if name == Part::Email.name() || is_file_path(text) {
         return false;
@@ -66,31 +70,55 @@ fn is_public_attribute(name: &str, text: &str) -> bool {
     !name.ends_with("href") || is_web_address(text)
 }
 
+/// A record's own content, filtered for an audience.
+#[derive(Clone, Debug)]
+pub struct VisibleRecord {
+    filtered: Rc<Record>,
+    stored: Rc<Record>,
+}
+
+impl Deref for VisibleRecord {
+    type Target = Record;
+
+    fn deref(&self) -> &Record {
+        &self.filtered
+    }
+}
+
 impl VisibleRecord {
     /// The public sees only public values, and not the path of a file.
-    pub fn record(record: Rc<Record>, audience: Audience) -> Self {
+    pub fn record(stored: Rc<Record>, audience: Audience) -> Self {
         if audience == Audience::Staff {
-            return Self(record);
+            return Self {
+                filtered: Rc::clone(&stored),
+                stored,
+            };
         }
-        let mut record = Rc::unwrap_or_clone(record);
-        let stored_values = std::mem::take(&mut record.values);
-        for value in &stored_values {
-            if let Some(Visible(value)) = Visible::value(value, audience) {
-                record.values.push(value);
-            }
+        let mut filtered = Record::clone(&stored);
+        filtered.values.retain(Value::is_public);
+        for value in &mut filtered.values {
+            remove_private_attributes(value);
         }
-        if let Some(file) = &mut record.file {
+        if let Some(file) = &mut filtered.file {
             file.path.clear();
         }
-        Self(Rc::new(record))
+        Self {
+            filtered: Rc::new(filtered),
+            stored,
+        }
+    }
+
+    /// The record's file with its real path, for reading its pixels. The path must not be shown.
+    pub fn file_to_open(&self) -> Option<&ScanFile> {
+        self.stored.file.as_ref()
     }
 
     pub fn retain_values(&mut self, keep: impl FnMut(&Value) -> bool) {
-        Rc::make_mut(&mut self.0).values.retain(keep);
+        Rc::make_mut(&mut self.filtered).values.retain(keep);
     }
 
     pub fn remove_parent(&mut self) {
-        Rc::make_mut(&mut self.0).parent = None;
+        Rc::make_mut(&mut self.filtered).parent = None;
     }
 }
 

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use super::progress::Progress;
 use super::report::Report;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
+use crate::model::file::ScanFile;
 use crate::model::file::{FileContent, FileStatus, PreviewSize};
 use crate::model::record::{Audience, Record};
 use crate::model::text::{format_count, quoted};
@@ -46,9 +47,13 @@ impl PreviewCache {
     }
 
     /// Returns `None` if the record has no file, or still awaits it.
-    pub fn for_scan<'a>(&'a self, scan: &'a Record) -> Option<ScanPreviews<'a>> {
-        let file = scan.file.as_ref()?;
-        let content = scan.file_content()?;
+    pub fn for_scan<'a>(&'a self, scan: &'a VisibleRecord) -> Option<ScanPreviews<'a>> {
+        self.for_file(scan.file_to_open()?)
+    }
+
+    /// Returns `None` if the file is awaited.
+    pub fn for_file<'a>(&'a self, file: &'a ScanFile) -> Option<ScanPreviews<'a>> {
+        let content = file.content.as_deref()?;
         Some(ScanPreviews {
             cache: self,
             path: self.base.resolve(&file.path),

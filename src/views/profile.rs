@@ -98,7 +98,7 @@ impl ActiveProfile {
             place: OnceCell::new(),
         };
         for rule in &self.profile.texts {
-            if context.entry.composed_texts(&rule.name).is_some() {
+            if context.entry.composed_text(&rule.name).is_some() {
                 continue;
             }
             if !rule.scopes.is_empty() && !context.is_in_any_scope(&rule.scopes)? {
@@ -235,7 +235,7 @@ impl RecordContext<'_> {
                 .reader
                 .created_and_modified_dates(entry.key)?
                 .map(|(_, modified)| modified),
-            Placeholder::Text(name) => entry.composed_texts(name).map(String::from),
+            Placeholder::Text(name) => entry.composed_text(name).map(String::from),
             Placeholder::Above(ancestor, inner) => {
                 self.resolve_in_ancestor(ancestor, inner, style)?
             }

@@ -71,7 +71,7 @@ pub fn scans_page(
                 } @else {
                     p {
                         "Scans that are already on the server can be recorded in place, "
-                        "if it is started with " code { "--scan-root FOLDER" } "."
+                        "once whoever runs the server has given it a scan folder."
                     }
                 }
             }

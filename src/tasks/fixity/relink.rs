@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::file_system;
 use crate::model::draft::Origin;
@@ -148,8 +149,10 @@ fn lost_files(
         let is_lost = match file_system::is_file(&base.resolve(&file.path)) {
             Ok(exists) => has_changed || !exists,
             Err(error) => {
-                let hint = "it may still be there, so it was left alone; if it has moved, \
-                            say where with `vracat edit ID file=PATH`";
+                let hint = Hint::from("it may still be there, so it was left alone").or(
+                    "if it has moved, say where",
+                    Remedy::command("edit", &["ID", "file=PATH"]),
+                );
                 warnings.push(error.into_refusal()?.hint(hint));
                 false
             }

@@ -9,6 +9,7 @@ use super::site_folder::SiteFolder;
 use crate::error::{Problem, Result};
 use crate::formats::iiif::{PixelDimensions, image_info_json, service_path, size_names};
 use crate::model::file::PreviewSize;
+use crate::model::file::ScanFile;
 use crate::model::id::short_digest;
 use crate::model::record::Record;
 use crate::pages::site::Site;
@@ -27,6 +28,7 @@ pub type PictureSizes = HashMap<(Uuid, u32), PixelDimensions>;
 /// A scan, and those of its pages that need rendering.
 struct PendingScan {
     scan: Record,
+    file: ScanFile,
     pages: Vec<u32>,
 }
 
@@ -55,7 +57,10 @@ impl PictureWriter<'_> {
         progress.start_stage("Making pictures", keys.len() as u64);
         let mut batch = Vec::new();
         for key in keys {
-            let scan = Record::clone(&*reader.record(key)?);
+            let scan = reader.record(key)?;
+            let Some(file) = scan.file_to_open() else {
+                continue;
+            };
             let page_count = scan
                 .file_content()
                 .map_or(0, |content| content.facts.viewable_pages());
@@ -66,7 +71,11 @@ impl PictureWriter<'_> {
                 }
             }
             if !pages.is_empty() {
-                batch.push(PendingScan { scan, pages });
+                batch.push(PendingScan {
+                    scan: Record::clone(&scan),
+                    file: file.clone(),
+                    pages,
+                });
             }
             let batch_pages: usize = batch.iter().map(|pending| pending.pages.len()).sum();
             if batch_pages >= PAGES_PER_BATCH {
@@ -171,7 +180,7 @@ fn page_files(scan: Uuid, page: u32, sizes: &[PixelDimensions; 3]) -> Vec<(Strin
 }
 
 fn render_scan(cache: &PreviewCache, pending: &PendingScan) -> Vec<RenderedPage> {
-    let Some(previews) = cache.for_scan(&pending.scan) else {
+    let Some(previews) = cache.for_file(&pending.file) else {
         return Vec::new();
     };
     pending

@@ -7,6 +7,7 @@ use super::cells::{box_and_folder, record_title};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::model::record::{Record, RecordKey};
 use crate::model::text::format_number;
+use crate::model::visible::VisibleRecord;
 use crate::store::Reader;
 use crate::views::originals::{find_housed_originals, scans_of};
 use crate::views::selection::sort_in_shelf_order;
@@ -37,7 +38,7 @@ pub fn contact_sheet(
     reader: &Reader,
     keys: &[RecordKey],
     with_pictures: bool,
-    thumbnail: impl Fn(&Record) -> Option<Vec<u8>>,
+    thumbnail: impl Fn(&VisibleRecord) -> Option<Vec<u8>>,
 ) -> Result<Vec<ContactSheetRow>> {
     let scans = unique_master_scans(reader, keys)?;
     if with_pictures && scans.len() > MAX_PICTURES {
