@@ -1,4 +1,4 @@
-// The published site, and IIIF in someone else's viewer.
+// Tests the published site, and IIIF in the Mirador viewer.
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
@@ -8,14 +8,14 @@ import { createServer } from "node:http";
 import { extname, join } from "node:path";
 import test from "node:test";
 import { pathToFileURL } from "node:url";
-import { audit, browse, desk, go, press, type } from "./rig.js";
+import { audit, openPage, createWorkspace, navigate, press, type } from "./helpers.js";
 
 const TYPES = { ".html": "text/html", ".css": "text/css", ".js": "text/javascript; charset=utf-8" };
 
-/** A plain web host for the desk's folder. */
-async function host(t, own) {
+/** Starts a static web server for the workspace's folder. */
+async function host(t, workspace) {
   const server = createServer(async (request, response) => {
-    const path = own.path(new URL(request.url, "http://host").pathname);
+    const path = workspace.path(new URL(request.url, "http://host").pathname);
     const bytes = await readFile(path).catch(() => undefined);
     response.writeHead(bytes ? 200 : 404, { "content-type": TYPES[extname(path)] ?? "application/octet-stream" });
     response.end(bytes);
@@ -27,25 +27,26 @@ async function host(t, own) {
 
 async function search(page, query) {
   await type(page.getByLabel("Search the catalog"), query);
-  await go(page, "button", /^Search$/);
+  await navigate(page, "button", /^Search$/);
   const status = await page.locator("[role=status]:not(:empty)").innerText();
   if (/record/.test(status)) await page.locator(".list li").first().waitFor();
   return page.locator(".list .title").allInnerTexts();
 }
 
 test("the site is searched with no server, under a sub-path and from a disk", async (t) => {
-  const [own, page] = [desk(t), await browse(t)];
+  const workspace = createWorkspace(t);
+  const page = await openPage(t);
   const maps = Array.from({ length: 900 }, (_, n) => `m${n},Map ${n} of the northern coast,\n`).join("");
   const odd = "a,Łódź Straße <b>O'Brien</b>,\nb,東京タワー,\nc,ΟΔΟΣ constructor,A map\n";
-  writeFileSync(own.path("more.csv"), `id,title,description\n${odd}${maps}`);
-  own.run("import", "catalog.csv", "more.csv");
-  own.run("edit", "pratt", "theme=Buildings", "sub_theme=Halls");
-  const base = `${await host(t, own)}/deep/site`;
-  own.run("publish", "deep/site", "--base-url", base);
+  writeFileSync(workspace.path("more.csv"), `id,title,description\n${odd}${maps}`);
+  workspace.run("import", "catalog.csv", "more.csv");
+  workspace.run("edit", "pratt", "theme=Buildings", "sub_theme=Halls");
+  const base = `${await host(t, workspace)}/deep/site`;
+  workspace.run("publish", "deep/site", "--base-url", base);
 
   await page.goto(`${base}/index.html`);
   await audit(page);
-  const answers = {
+  const expectedTitles = {
     "lodz STRASSE o'brien": ["Łódź Straße <b>O'Brien</b>"],
     東京: ["東京タワー"],
     "οδος constructor": ["ΟΔΟΣ constructor"],
@@ -54,33 +55,33 @@ test("the site is searched with no server, under a sub-path and from a disk", as
     "map 812": ["Map 812 of the northern coast"],
     nowhere: [],
   };
-  for (const [query, titles] of Object.entries(answers)) assert.deepEqual(await search(page, query), titles, query);
+  for (const [query, titles] of Object.entries(expectedTitles)) assert.deepEqual(await search(page, query), titles, query);
   assert.equal((await search(page, "map"))[0], "Map 0 of the northern coast");
   assert.equal(await page.getByRole("status").innerText(), "901 records");
   await audit(page);
   await press(page.getByRole("button", { name: "Show more" }));
   await page.locator(".list li").nth(47).waitFor();
-  for (const path of ["subjects/library-buildings", "exhibits/buildings", `records/${own.show("99").uuid}`]) {
+  for (const path of ["subjects/library-buildings", "exhibits/buildings", `records/${workspace.show("99").uuid}`]) {
     assert.ok((await page.goto(`${base}/${path}/index.html`)).ok());
     await audit(page);
   }
 
-  await page.goto(pathToFileURL(own.path("deep/site/index.html")).href);
+  await page.goto(pathToFileURL(workspace.path("deep/site/index.html")).href);
   await search(page, "enoch hall");
-  await go(page, "link", "Central Hall");
+  await navigate(page, "link", "Central Hall");
   await page.waitForFunction(() => document.querySelector(".stage img").naturalWidth > 0);
   await audit(page);
 });
 
 test("Mirador draws a Work's pictures, from the site and from the server", async (t) => {
-  const own = desk(t);
-  own.run("import", "catalog.csv");
-  const elsewhere = await host(t, own);
-  own.run("publish", "site", "--base-url", `${elsewhere}/site`);
-  copyFileSync(join(import.meta.dirname, "node_modules/mirador/dist/mirador.min.js"), own.path("mirador.js"));
-  writeFileSync(own.path("viewer.html"), '<div id="viewer"></div><script src="mirador.js"></script>');
-  const [work, front, back] = ["plan-1", "plan-1-front.tif", "plan-1-back.tif"].map((id) => own.show(id).uuid);
-  const page = await browse(t);
+  const workspace = createWorkspace(t);
+  workspace.run("import", "catalog.csv");
+  const elsewhere = await host(t, workspace);
+  workspace.run("publish", "site", "--base-url", `${elsewhere}/site`);
+  copyFileSync(join(import.meta.dirname, "node_modules/mirador/dist/mirador.min.js"), workspace.path("mirador.js"));
+  writeFileSync(workspace.path("viewer.html"), '<div id="viewer"></div><script src="mirador.js"></script>');
+  const [work, front, back] = ["plan-1", "plan-1-front.tif", "plan-1-back.tif"].map((id) => workspace.show(id).uuid);
+  const page = await openPage(t);
   await page.addInitScript(() => {
     const { drawImage } = CanvasRenderingContext2D.prototype;
     window.drawn = [];
@@ -89,9 +90,9 @@ test("Mirador draws a Work's pictures, from the site and from the server", async
       drawImage.call(this, picture, ...place);
     };
   });
-  for (const base of [`${elsewhere}/site/`, await own.serve("--public")]) {
+  for (const base of [`${elsewhere}/site/`, await workspace.serve("--public")]) {
     const drawn = (scan) =>
-      page.waitForResponse((own) => own.ok() && own.url().startsWith(`${base}iiif/${scan}/1/full`));
+      page.waitForResponse((response) => response.ok() && response.url().startsWith(`${base}iiif/${scan}/1/full`));
     const open = (manifestId) => void window.Mirador.viewer({ id: "viewer", windows: [{ manifestId }] });
     await page.goto(`${elsewhere}/viewer.html`);
     await Promise.all([drawn(front), page.evaluate(open, `${base}iiif/${work}/manifest.json`)]);

@@ -15,8 +15,8 @@ fn closed_series() -> Workspace {
     workspace
 }
 
-/// A catalog with one scan that nothing awaited. Returns it with the id of the scan's provisional Work.
-fn lone_scan() -> (Workspace, String) {
+/// Returns a catalog with one scan that matches no record, and the id of its provisional Work.
+fn unmatched_scan() -> (Workspace, String) {
     let workspace = Workspace::new();
     workspace.write_picture("scans/img1.png", 1);
     workspace.run_ok("ingest scans");
@@ -169,9 +169,9 @@ fn a_record_that_receives_a_closed_file_or_folder_is_closed() {
 }
 
 #[test]
-fn a_lone_scan_stays_closed_when_it_is_refiled_or_merged() {
+fn an_unmatched_scan_stays_closed_when_it_is_refiled_or_merged() {
     for merges in [false, true] {
-        let (workspace, work) = lone_scan();
+        let (workspace, work) = unmatched_scan();
         workspace.run_ok("add work id=mill title=Mill");
         let command = if merges {
             format!("merge {work} mill")
@@ -190,7 +190,7 @@ fn a_lone_scan_stays_closed_when_it_is_refiled_or_merged() {
 #[test]
 fn a_scan_that_arrives_beneath_a_restriction_note_is_closed() {
     for merges in [false, true] {
-        let (workspace, work) = lone_scan();
+        let (workspace, work) = unmatched_scan();
         workspace.import_xml(RESTRICTED_FOLDER, "").assert_success();
         let folder = join_fields(&workspace.record_with_title("Patients"), &["id"]);
         let run = if merges {
@@ -205,7 +205,7 @@ fn a_scan_that_arrives_beneath_a_restriction_note_is_closed() {
 
 #[test]
 fn only_a_description_makes_a_placeholder_public() {
-    let (workspace, work) = lone_scan();
+    let (workspace, work) = unmatched_scan();
     let renaming = format!("{work} id=later");
     for change in [
         "--where kind:work local.todo=Ask",
@@ -225,7 +225,7 @@ fn only_a_description_makes_a_placeholder_public() {
 
 #[test]
 fn a_row_that_takes_a_placeholder_over_keeps_staff_notes_and_restrictions() {
-    let (workspace, work) = lone_scan();
+    let (workspace, work) = unmatched_scan();
     workspace.run_ok(&format!("edit {work} local.todo=Ask"));
     assert_eq!(made_public(&workspace.import("id,title\nimg1,Mill", "")), 2);
     assert_eq!(field_texts(&workspace.show("img1"), "local.todo"), ["Ask"]);
@@ -264,7 +264,7 @@ fn new_records_and_undone_restrictions_count_as_made_public() {
 
 #[test]
 fn an_exported_sheet_says_why_a_record_is_not_public() {
-    let (workspace, _) = lone_scan();
+    let (workspace, _) = unmatched_scan();
     let exported = workspace.run_ok("export csv");
     assert!(exported.contains("not_public_because"));
     assert!(

@@ -27,7 +27,7 @@ fn folder_of(file: &str) -> Option<&str> {
 }
 
 /// The shortest chain of imports that leads from a file back to it.
-fn circle_through<'a>(imports: &'a Imports, start: &'a str) -> Option<Vec<&'a str>> {
+fn shortest_cycle_from<'a>(imports: &'a Imports, start: &'a str) -> Option<Vec<&'a str>> {
     let mut chains = VecDeque::from([vec![start]]);
     let mut seen = BTreeSet::new();
     while let Some(chain) = chains.pop_front() {
@@ -46,33 +46,34 @@ fn circle_through<'a>(imports: &'a Imports, start: &'a str) -> Option<Vec<&'a st
     None
 }
 
-/// Every file that is in a circle is in at least one of these.
-fn circles(sources: &Sources) -> Vec<String> {
+/// Returns import cycles. Every file that is in a cycle appears in at least one of them.
+fn cycles(sources: &Sources) -> Vec<String> {
     let imports = imports(sources);
     let mut reported = BTreeSet::new();
-    let mut circles = Vec::new();
+    let mut cycles = Vec::new();
     for file in imports.keys() {
         if !reported.contains(file.as_str())
-            && let Some(circle) = circle_through(&imports, file)
+            && let Some(cycle) = shortest_cycle_from(&imports, file)
         {
-            circles.push(format!("{} -> {file}", circle.join(" -> ")));
-            reported.extend(circle);
+            cycles.push(format!("{} -> {file}", cycle.join(" -> ")));
+            reported.extend(cycle);
         }
     }
-    circles
+    cycles
 }
 
-fn circles_in(files: &[(&str, &str)]) -> Vec<String> {
+fn cycles_in(files: &[(&str, &str)]) -> Vec<String> {
     let mut sources = Sources::from([("lib.rs".to_owned(), String::new())]);
     for (file, text) in files {
         sources.insert(file.to_string(), text.to_string());
     }
-    circles(&sources)
+    cycles(&sources)
 }
 
 #[test]
 fn the_architecture_page_lists_every_folder() {
-    let (layers, sources) = (layers(), sources("src"));
+    let layers = layers();
+    let sources = sources("src");
     let listed: BTreeSet<&str> = layers.iter().map(String::as_str).collect();
     let folders: BTreeSet<&str> = sources.keys().filter_map(|file| folder_of(file)).collect();
     assert_eq!(listed, folders);
@@ -86,16 +87,16 @@ fn each_layer_imports_only_from_those_above_it_on_the_architecture_page() {
             .iter()
             .position(|layer| folder_of(file) == Some(layer))
     };
-    let mut wrong = Vec::new();
+    let mut violations = Vec::new();
     for (file, imported) in imports(&sources("src")) {
         for other in imported {
-            // The files outside any folder have no rank. They stand above every layer.
+            // Files outside any folder have no rank, so any layer may import them.
             if rank(&other) > rank(&file) && file != "fuzz.rs" {
-                wrong.push(format!("{file} imports {other}"));
+                violations.push(format!("{file} imports {other}"));
             }
         }
     }
-    assert!(wrong.is_empty(), "{wrong:#?}");
+    assert!(violations.is_empty(), "{violations:#?}");
 }
 
 #[test]
@@ -109,19 +110,19 @@ fn only_the_store_uses_sqlite() {
 
 #[test]
 fn no_files_import_each_other_in_a_circle() {
-    let circles = circles(&sources("src"));
-    assert!(circles.is_empty(), "{circles:#?}");
+    let cycles = cycles(&sources("src"));
+    assert!(cycles.is_empty(), "{cycles:#?}");
 }
 
 #[test]
 fn a_circle_is_found_however_its_paths_are_written() {
-    let found = circles_in(&[
+    let cycles = cycles_in(&[
         ("a.rs", "use crate::{b::{self as bee}}; fn f() { bee::g() }"),
         ("b.rs", "pub fn g() { crate::c::Thing::new(); }"),
         ("c/mod.rs", "mod d; pub use d::Thing;"),
         ("c/d.rs", "use super::super::a::*; pub struct Thing;"),
     ]);
-    assert_eq!(found, ["a.rs -> b.rs -> c/d.rs -> a.rs"]);
+    assert_eq!(cycles, ["a.rs -> b.rs -> c/d.rs -> a.rs"]);
 }
 
 #[test]
@@ -132,9 +133,9 @@ fn a_parent_that_uses_a_child_which_imports_from_it_is_in_a_circle() {
         "a/mod.rs",
         "mod b; pub use b::f; pub struct Shared; fn g() { f() }",
     );
-    assert!(circles_in(&[reexporting, child]).is_empty());
+    assert!(cycles_in(&[reexporting, child]).is_empty());
     assert_eq!(
-        circles_in(&[calling, child]),
+        cycles_in(&[calling, child]),
         ["a/b.rs -> a/mod.rs -> a/b.rs"]
     );
 }
@@ -146,7 +147,7 @@ fn comments_strings_and_unit_tests_import_nothing() {
         const TEXT: &str = "crate::a::f";
         mod tests { use crate::a::f; }
     "#;
-    assert!(circles_in(&[("a.rs", "use crate::b::TEXT;"), ("b.rs", mentions)]).is_empty());
+    assert!(cycles_in(&[("a.rs", "use crate::b::TEXT;"), ("b.rs", mentions)]).is_empty());
 }
 
 /// The structs, enums, traits and type aliases that a file defines, at any depth.
@@ -166,7 +167,7 @@ fn type_names(stream: TokenStream, has_associated_types: bool) -> Vec<String> {
                 header.push(name.to_string());
             }
             TokenTree::Group(group) if group.delimiter() == proc_macro2::Delimiter::Brace => {
-                let has = |word: &str| header.iter().any(|own| own == word);
+                let has = |word: &str| header.iter().any(|token| token == word);
                 let is_impl_or_trait = (has("impl") || has("trait")) && !has("fn");
                 if !(has("mod") && previous == "tests") {
                     names.extend(type_names(group.stream(), is_impl_or_trait));

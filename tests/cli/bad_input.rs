@@ -1,11 +1,11 @@
-//! What is refused, how it is said, and that nothing is lost by it.
+//! Tests that bad input is refused with a clear error, and that no data is lost.
 
 use std::fs;
 
 use crate::workspace::Workspace;
 
 #[test]
-fn an_error_names_the_place_the_cause_and_the_cure() {
+fn an_error_names_the_location_the_cause_and_the_fix() {
     let workspace = Workspace::new();
     workspace.write(
         "scans.csv",
@@ -153,7 +153,7 @@ fn each_kind_of_failure_has_its_exit_status() {
 }
 
 #[test]
-fn what_is_not_a_sheet_is_refused_by_name() {
+fn a_file_that_is_not_a_sheet_is_refused_by_name() {
     let workspace = Workspace::new();
     workspace.write_picture("scan.png", 1);
     workspace.write("empty.csv", "\n\n");
@@ -180,14 +180,14 @@ fn what_is_not_a_sheet_is_refused_by_name() {
 
 #[test]
 fn each_file_that_fuzzing_has_found_is_refused_by_name() {
-    for find in fs::read_dir(crate::workspace::project_path("tests/finds"))
+    for entry in fs::read_dir(crate::workspace::project_path("tests/finds"))
         .unwrap()
         .flatten()
     {
         let run = Workspace::new()
-            .run_args(&["import".into(), find.path()])
+            .run_args(&["import".into(), entry.path()])
             .assert_exit_code(1)
-            .assert_contains(find.file_name().to_str().unwrap());
+            .assert_contains(entry.file_name().to_str().unwrap());
         assert!(!run.stderr.contains("panicked"), "{}", run.stderr);
     }
 }

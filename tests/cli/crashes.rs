@@ -1,6 +1,6 @@
-//! Whatever stops a change, the catalog is sound, and holds each batch wholly or not at all.
+//! Tests that an interrupted change leaves a valid catalog, with each batch complete or absent.
 //!
-//! `VRACAT_KILLS=COUNT` says how often each command is killed.
+//! Set `VRACAT_KILLS` to the number of times that each command is killed.
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
@@ -15,14 +15,16 @@ use crate::workspace::{CommandOutput, Workspace, field_texts, project_path, spli
 const ITEMS: u64 = 600;
 const SCANS: u64 = 70;
 
-/// With one Work in the catalog, and a sheet and a folder of scans beside it.
-fn ready() -> Workspace {
+/// Returns a catalog with one Work, next to a large sheet and a folder of scans.
+fn workspace_with_bulk_input() -> Workspace {
     let workspace = Workspace::with_sheet("id,title\nfirst,First");
     let rows: String = (0..ITEMS)
         .map(|n| format!("w{n},work,,Hall {n},1,\np{n},image,w{n},,,{}\n", n / 50))
         .collect();
     workspace.write("big.csv", format!("id,kind,of,title,series,box\n{rows}"));
-    (0..SCANS).for_each(|n| workspace.write_picture(&format!("scans/page{n}.png"), n));
+    for n in 0..SCANS {
+        workspace.write_picture(&format!("scans/page{n}.png"), n);
+    }
     workspace
 }
 
@@ -36,18 +38,20 @@ fn start(workspace: &Workspace, command: &str) -> Child {
         .unwrap()
 }
 
-/// Its Images, once it has passed every check of ours and of SQLite's.
+/// Runs `verify` and SQLite's integrity checks, then returns the number of Images.
 #[track_caller]
-fn images_if_sound(workspace: &Workspace) -> u64 {
+fn verified_image_count(workspace: &Workspace) -> u64 {
     workspace.run_ok("verify --only catalog");
-    let sql = workspace.open_database();
+    let connection = workspace.open_database();
     assert_eq!(
-        sql.query_one("PRAGMA integrity_check", [], |row| row.get::<_, String>(0))
+        connection
+            .query_one("PRAGMA integrity_check", [], |row| row.get::<_, String>(0))
             .unwrap(),
         "ok"
     );
     assert!(
-        !sql.prepare("PRAGMA foreign_key_check")
+        !connection
+            .prepare("PRAGMA foreign_key_check")
             .unwrap()
             .exists([])
             .unwrap()
@@ -55,28 +59,32 @@ fn images_if_sound(workspace: &Workspace) -> u64 {
     workspace.run_json("stats")[0]["images"].as_u64().unwrap()
 }
 
-/// Kills the command at random moments. It must leave one of the counts of Images, and the last is that of success.
-fn kill_often(workspace: &Workspace, command: &str, counts: &[u64]) {
-    let (before, begun) = (
-        fs::read(workspace.path("catalog.db")).unwrap(),
-        Instant::now(),
-    );
+/// Kills the command at random moments. The number of Images left must be one of `counts`, whose last entry is the number after a successful run.
+fn kill_repeatedly(workspace: &Workspace, command: &str, counts: &[u64]) {
+    let before = fs::read(workspace.path("catalog.db")).unwrap();
+    let started = Instant::now();
     workspace.run_ok(command);
-    let (whole, mut rng, mut killed) = (begun.elapsed(), Rng::with_seed(1), 0);
+    let full_duration = started.elapsed();
+    let mut rng = Rng::with_seed(1);
+    let mut killed = 0;
     let kills = std::env::var("VRACAT_KILLS").map_or(6, |count| count.parse().unwrap());
-    for turn in 0..kills {
+    for attempt in 0..kills {
         let _ = fs::remove_file(workspace.path("catalog.db-journal"));
         workspace.write("catalog.db", &before);
         let mut child = start(workspace, command);
-        // The commit is at the end, so most blows fall there.
-        std::thread::sleep(whole.mul_f64(if turn == 0 { 0.0 } else { rng.f64().sqrt() }));
+        // The commit comes last, so most kills are timed near the end.
+        std::thread::sleep(full_duration.mul_f64(if attempt == 0 {
+            0.0
+        } else {
+            rng.f64().sqrt()
+        }));
         child.kill().unwrap();
         killed += u64::from(child.wait().unwrap().signal().is_some());
-        let count = images_if_sound(workspace);
+        let count = verified_image_count(workspace);
         assert!(counts.contains(&count), "{command} left {count}");
-        if Some(&count) != counts.last() && turn % 3 == 0 {
+        if Some(&count) != counts.last() && attempt % 3 == 0 {
             workspace.run_ok(command);
-            assert_eq!(Some(&images_if_sound(workspace)), counts.last());
+            assert_eq!(Some(&verified_image_count(workspace)), counts.last());
         }
     }
     println!("{command}: {killed} of {kills} runs were cut short");
@@ -84,25 +92,29 @@ fn kill_often(workspace: &Workspace, command: &str, counts: &[u64]) {
 }
 
 #[test]
-fn an_import_that_is_killed_is_whole_or_absent() {
-    kill_often(&ready(), "import big.csv", &[0, ITEMS]);
+fn an_import_that_is_killed_is_complete_or_absent() {
+    kill_repeatedly(&workspace_with_bulk_input(), "import big.csv", &[0, ITEMS]);
 }
 
 #[test]
-fn an_undo_that_is_killed_is_whole_or_absent() {
-    let workspace = ready();
+fn an_undo_that_is_killed_is_complete_or_absent() {
+    let workspace = workspace_with_bulk_input();
     workspace.run_ok("import big.csv");
-    kill_often(&workspace, "undo 2", &[ITEMS, 0]);
+    kill_repeatedly(&workspace, "undo 2", &[ITEMS, 0]);
 }
 
 #[test]
-fn an_ingest_that_is_killed_keeps_whole_parts_and_goes_on() {
-    kill_often(&ready(), "ingest scans --of first", &[0, 32, 64, SCANS]);
+fn an_ingest_that_is_killed_keeps_complete_parts_and_resumes() {
+    kill_repeatedly(
+        &workspace_with_bulk_input(),
+        "ingest scans --of first",
+        &[0, 32, 64, SCANS],
+    );
 }
 
 #[test]
-fn a_full_disk_is_said_to_be_and_loses_nothing() {
-    let workspace = ready();
+fn a_full_disk_is_reported_and_loses_nothing() {
+    let workspace = workspace_with_bulk_input();
     let steps = [
         ("import big.csv", ITEMS),
         ("undo 2", 0),
@@ -110,10 +122,12 @@ fn a_full_disk_is_said_to_be_and_loses_nothing() {
         ("backup copy.db", SCANS),
     ];
     for (command, after) in steps {
-        let (before, mut blocks, mut refusals) = (images_if_sound(&workspace), 64, 0);
+        let before = verified_image_count(&workspace);
+        let mut blocks = 64;
+        let mut refusals = 0;
         loop {
             let run = workspace.run_with_ulimits(&format!("ulimit -f {blocks}"), command);
-            let count = images_if_sound(&workspace);
+            let count = verified_image_count(&workspace);
             if run.status == 0 {
                 assert_eq!((count, refusals > 0), (after, true));
                 break;
@@ -124,14 +138,15 @@ fn a_full_disk_is_said_to_be_and_loses_nothing() {
                 "{command} left {count}"
             );
             assert!(!workspace.path("copy.db").exists());
-            (blocks, refusals) = (blocks * 8 / 5, refusals + 1);
+            blocks = blocks * 8 / 5;
+            refusals += 1;
         }
     }
 }
 
 #[test]
 fn an_export_that_fills_the_disk_keeps_the_file_that_was_there() {
-    let workspace = ready();
+    let workspace = workspace_with_bulk_input();
     workspace.run_ok("import big.csv");
     for name in ["csv", "xlsx", "vra"] {
         workspace.write(name, "earlier");
@@ -152,7 +167,8 @@ fn ctrl_c_leaves_no_journal_and_no_half_made_catalog() {
     let rows: String = (0..200_000).map(|n| format!("w{n},Hall {n}\n")).collect();
     for workspace in [Workspace::new(), Workspace::with_sheet("id\nfirst")] {
         workspace.write("big.csv", format!("id,title\n{rows}"));
-        let (before, mut child) = (workspace.read_tree(""), start(&workspace, "import big.csv"));
+        let before = workspace.read_tree("");
+        let mut child = start(&workspace, "import big.csv");
         while !fs::read_dir(workspace.path(""))
             .unwrap()
             .flatten()
@@ -177,7 +193,9 @@ fn two_writers_lose_no_change() {
         for writer in ["left", "right"] {
             let workspace = &workspace;
             scope.spawn(move || {
-                (0..15).for_each(|n| _ = workspace.run_ok(&format!("edit a subject+={writer}{n}")))
+                for n in 0..15 {
+                    workspace.run_ok(&format!("edit a subject+={writer}{n}"));
+                }
             });
         }
     });
@@ -185,7 +203,7 @@ fn two_writers_lose_no_change() {
         (
             field_texts(&workspace.show("a"), "subject").len(),
             workspace.run_json("history").len(),
-            images_if_sound(&workspace)
+            verified_image_count(&workspace)
         ),
         (30, 31, 0)
     );
@@ -195,25 +213,25 @@ fn two_writers_lose_no_change() {
 fn a_catalog_that_cannot_be_written_can_be_read() {
     let workspace = Workspace::with_sample();
     fs::remove_dir_all(workspace.path("catalog.db.previews")).unwrap();
-    let served = workspace.serve("");
-    served.client().get("/").assert_status(200);
+    let server = workspace.serve("");
+    server.client().get("/").assert_status(200);
     workspace.write(
         "from a server.db",
         fs::read(workspace.path("catalog.db")).unwrap(),
     );
-    served.interrupt();
+    server.interrupt();
     let released = fs::read(project_path("tests/catalogs/v1.db")).unwrap();
     workspace.write("released.db", released);
-    // Permissions do not bind root, so then the program runs as nobody, from where nobody can reach it.
+    // Root ignores permissions, so under root the program runs as `nobody`, from a copy which that user can reach.
     fs::copy(workspace.command().get_program(), workspace.path("program")).unwrap();
     let is_root =
         std::os::unix::fs::MetadataExt::uid(&workspace.path("program").metadata().unwrap()) == 0;
-    let allow = |mode| {
-        ["catalog.db", "from a server.db", "released.db", ""].map(|name| {
-            fs::set_permissions(workspace.path(name), PermissionsExt::from_mode(mode)).unwrap()
-        })
+    let set_mode = |mode| {
+        for name in ["catalog.db", "from a server.db", "released.db", ""] {
+            fs::set_permissions(workspace.path(name), PermissionsExt::from_mode(mode)).unwrap();
+        }
     };
-    allow(0o555);
+    set_mode(0o555);
     for catalog in ["catalog.db", "from a server.db", "released.db"] {
         let run = |command: &str| {
             let mut program = Command::new("sh");
@@ -244,5 +262,5 @@ fn a_catalog_that_cannot_be_written_can_be_read() {
             .assert_exit_code(3)
             .assert_contains("cannot be written");
     }
-    allow(0o755);
+    set_mode(0o755);
 }

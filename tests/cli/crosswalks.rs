@@ -1,4 +1,4 @@
-//! Dublin Core, MARC and a profile's own sheet.
+//! Tests exports to Dublin Core, MARC and a profile's own sheet layout.
 
 use crate::workspace::{Workspace, assert_elements_in_order, xml_elements};
 
@@ -12,7 +12,7 @@ fn letters() -> Workspace {
 #[test]
 fn dublin_core_follows_the_papers_column_by_default() {
     let xml = letters().run_ok("export dc id:a");
-    let wanted = [
+    let expected = [
         "title: Letters",
         "creator: Doe, Jane",
         "subject: Harbors",
@@ -22,7 +22,7 @@ fn dublin_core_follows_the_papers_column_by_default() {
         "identifier: a",
         "coverage: Cajun",
     ];
-    assert_elements_in_order(&xml, &wanted);
+    assert_elements_in_order(&xml, &expected);
     assert!(!xml.contains("Paper"));
 }
 
@@ -40,7 +40,7 @@ fn queenslands_dublin_core_has_qualifiers_schemes_and_three_addresses() {
         format!("identifier type=\"dcterms:URI\": https://example.org/archive/images/…/{size}.jpg")
     };
     let [thumbnail, preview, research] = ["thumbnail", "preview", "research"].map(address);
-    let wanted = [
+    let expected = [
         "created type=\"dcterms:W3CDTF\"",
         "type type=\"dcterms:DCMIType\": Text",
         "extent: 35 items",
@@ -53,7 +53,7 @@ fn queenslands_dublin_core_has_qualifiers_schemes_and_three_addresses() {
     ];
     assert_elements_in_order(
         &workspace.run_ok("export dc id:a --profile queensland"),
-        &wanted,
+        &expected,
     );
 }
 

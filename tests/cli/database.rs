@@ -1,8 +1,8 @@
-//! The database keeps the invariants by itself, and its views are plain rows.
+//! Tests that the schema enforces the invariants by itself, and that its views return plain rows.
 
 use crate::workspace::Workspace;
 
-fn key(id: &str) -> String {
+fn record_key_sql(id: &str) -> String {
     format!("(SELECT key FROM record WHERE id = '{id}')")
 }
 
@@ -17,7 +17,7 @@ fn rows(workspace: &Workspace, sql: &str) -> Vec<String> {
     };
     let row = |row: &rusqlite::Row| {
         Ok((0..width)
-            .map(|at| cell(row.get_unwrap(at)))
+            .map(|index| cell(row.get_unwrap(index)))
             .collect::<Vec<_>>()
             .join(" "))
     };
@@ -31,18 +31,18 @@ fn rows(workspace: &Workspace, sql: &str) -> Vec<String> {
 #[test]
 fn raw_sql_cannot_break_the_model() {
     let workspace = Workspace::with_sample();
-    let (pratt, photo, scan, plan) = (
-        key("pratt"),
-        key("photo-1"),
-        key("photo-1.jpg"),
-        key("plan-1"),
-    );
-    let insert = |rest: &str| {
+    let pratt = record_key_sql("pratt");
+    let photo = record_key_sql("photo-1");
+    let scan = record_key_sql("photo-1.jpg");
+    let plan = record_key_sql("plan-1");
+    let insert = |values: &str| {
         format!(
-            "INSERT INTO record (uuid, key, id, kind, of_key, of_kind, made_from) VALUES (randomblob(16), {rest})"
+            "INSERT INTO record (uuid, key, id, kind, of_key, of_kind, made_from) VALUES (randomblob(16), {values})"
         )
     };
-    let (foreign_key, check, cycle) = ("FOREIGN KEY", "CHECK", "cycle");
+    let foreign_key = "FOREIGN KEY";
+    let check = "CHECK";
+    let cycle = "cycle";
     let cases = [
         (insert("NULL, 'x', 'image', 9999, 'work', NULL"), foreign_key),
         (insert("NULL, 'x', 'image', NULL, NULL, NULL"), check),
@@ -77,12 +77,14 @@ fn raw_sql_cannot_break_the_model() {
     connection
         .execute_batch("PRAGMA foreign_keys = ON")
         .unwrap();
-    for (sql, refusal) in cases {
+    for (sql, expected_error) in cases {
         let outcome = connection
             .execute(&sql, [])
             .map_err(|error| error.to_string());
         assert!(
-            outcome.as_ref().is_err_and(|error| error.contains(refusal)),
+            outcome
+                .as_ref()
+                .is_err_and(|error| error.contains(expected_error)),
             "{sql}: {outcome:?}"
         );
     }
@@ -157,7 +159,7 @@ fn the_views_give_plain_rows() {
 }
 
 #[test]
-fn a_catalog_is_one_sound_file_with_a_rollback_journal() {
+fn a_catalog_is_one_valid_file_with_a_rollback_journal() {
     let workspace = Workspace::with_sheet("id,title\na,A");
     assert_eq!(rows(&workspace, "PRAGMA journal_mode"), ["delete"]);
     assert_eq!(rows(&workspace, "PRAGMA integrity_check"), ["ok"]);

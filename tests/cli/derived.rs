@@ -1,4 +1,4 @@
-//! Stored data that the program computes: its version, its check and its repair.
+//! Tests how stored derived data is versioned, verified and rebuilt.
 
 use crate::workspace::{Workspace, join_fields};
 
@@ -10,7 +10,7 @@ scan,image,Café-1,,,,,Day 1/Étude.tif
 ";
 
 /// A catalog with a row in every key column.
-fn desk_with_keys() -> Workspace {
+fn workspace_with_keys() -> Workspace {
     let workspace = Workspace::with_sheet(SHEET);
     workspace.write("terms.csv", "term,broader\nHalls,Rooms\nRooms,Spaces\n");
     workspace.run_ok("vocab load terms.csv");
@@ -20,7 +20,7 @@ fn desk_with_keys() -> Workspace {
     workspace
 }
 
-/// Each makes one kind of key as other folding code would have.
+/// Each statement rewrites one kind of key, as a different version of the folding code might.
 const STALE_KEYS: [&str; 8] = [
     "UPDATE record SET id_folded = 'old' || id_folded WHERE id_folded IS NOT NULL",
     "UPDATE record SET code_key = 'old' || code_key WHERE code IS NOT NULL",
@@ -63,8 +63,8 @@ fn findings(workspace: &Workspace) -> Vec<String> {
 
 #[test]
 fn every_kind_of_stale_key_is_found_and_rebuilt() {
-    let workspace = desk_with_keys();
-    let right_keys = stored_keys(&workspace);
+    let workspace = workspace_with_keys();
+    let expected_keys = stored_keys(&workspace);
     for sql in STALE_KEYS {
         workspace.open_database().execute_batch(sql).unwrap();
         workspace
@@ -73,16 +73,16 @@ fn every_kind_of_stale_key_is_found_and_rebuilt() {
             .assert_contains("stale-index")
             .assert_contains("vracat rebuild");
         workspace.run_ok("rebuild --dry-run");
-        assert_ne!(stored_keys(&workspace), right_keys, "{sql}");
+        assert_ne!(stored_keys(&workspace), expected_keys, "{sql}");
         workspace.run_ok("rebuild");
-        assert_eq!(stored_keys(&workspace), right_keys, "{sql}");
+        assert_eq!(stored_keys(&workspace), expected_keys, "{sql}");
         assert_eq!(findings(&workspace), [""; 0], "{sql}");
     }
 }
 
 #[test]
 fn data_from_older_code_is_left_by_a_read_and_recomputed_before_a_write() {
-    let workspace = desk_with_keys();
+    let workspace = workspace_with_keys();
     let connection = workspace.open_database();
     for sql in STALE_KEYS {
         connection.execute_batch(sql).unwrap();
@@ -110,7 +110,7 @@ fn data_from_older_code_is_left_by_a_read_and_recomputed_before_a_write() {
 
 #[test]
 fn an_undo_does_not_bring_back_an_old_broader_key() {
-    let workspace = desk_with_keys();
+    let workspace = workspace_with_keys();
     workspace.run_ok("vocab rename Halls Lobbies");
     let in_history = "UPDATE change SET before = replace(before, '[\"rooms\"]', '[\"oldrooms\"]')";
     workspace
@@ -153,7 +153,7 @@ fn names_that_come_to_share_a_key_are_both_kept_and_reported_until_one_is_change
     }
     let second = workspace.uuid("é");
     let series = workspace.uuid("2");
-    // Older code told each of these from the first.
+    // Older code treated each of these names as distinct from the first one.
     workspace
         .open_database()
         .execute_batch(
@@ -194,7 +194,7 @@ fn names_that_come_to_share_a_key_are_both_kept_and_reported_until_one_is_change
 fn fingerprints_from_older_code_are_reported_discarded_and_made_again() {
     let workspace = Workspace::with_sample();
     let grids = || column(&workspace, "SELECT hex(grid) FROM fingerprint ORDER BY 1");
-    let right_grids = grids();
+    let expected_grids = grids();
     workspace
         .open_database()
         .execute_batch(
@@ -207,6 +207,6 @@ fn fingerprints_from_older_code_are_reported_discarded_and_made_again() {
     assert_eq!(grids(), [""; 0]);
     assert_eq!(findings(&workspace), ["stale-fingerprints catalog"]);
     workspace.run_ok("rebuild");
-    assert_eq!(grids(), right_grids);
+    assert_eq!(grids(), expected_grids);
     assert_eq!(findings(&workspace), [""; 0]);
 }

@@ -1,4 +1,4 @@
-//! `init`, `add`, `edit`, `delete`, `link` and `unlink`.
+//! Tests `init`, `add`, `edit`, `delete`, `link` and `unlink`.
 
 use crate::workspace::{
     Workspace, field_texts, field_values, location_summary, relation_summaries,
@@ -44,11 +44,11 @@ fn add_never_overwrites_and_makes_an_id_if_given_none() {
         .run("add work id=A title=Second")
         .assert_exit_code(1)
         .assert_contains("exists already");
-    let made = workspace.run_json("add image of=a type=Photograph")[0]["id"]
+    let generated_id = workspace.run_json("add image of=a type=Photograph")[0]["id"]
         .as_str()
         .unwrap()
         .to_owned();
-    assert_eq!(workspace.show(&made)["title"], "First");
+    assert_eq!(workspace.show(&generated_id)["title"], "First");
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn a_corrected_id_keeps_the_uuid_and_the_links() {
 }
 
 #[test]
-fn arrangement_and_housing_change_apart() {
+fn arrangement_and_housing_change_independently() {
     let workspace = Workspace::with_sample();
     workspace.run_ok("edit letter-1 series=22");
     workspace.run_ok("edit letter-1 folder=Denver");

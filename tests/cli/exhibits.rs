@@ -1,4 +1,4 @@
-//! An exhibit's introduction and order follow its theme.
+//! Tests that an exhibit's introduction and order follow its theme through renames and merges.
 
 use crate::workspace::Workspace;
 
@@ -11,8 +11,8 @@ d,D,Harbor life,Mills,,1900
 
 /// Saves introductions for the exhibit and its first section, and reverses the order of everything.
 fn curate(workspace: &Workspace, slug: &str, introduction: &str, about_first_section: &str) {
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let mut form = client
         .get(&format!("/exhibits/{slug}/edit"))
         .form("main form")
@@ -22,9 +22,9 @@ fn curate(workspace: &Workspace, slug: &str, introduction: &str, about_first_sec
     client.submit(&form).assert_status(303);
 }
 
-fn shown(workspace: &Workspace, slug: &str) -> String {
-    let served = workspace.serve("");
-    let page = served
+fn exhibit_outline(workspace: &Workspace, slug: &str) -> String {
+    let server = workspace.serve("");
+    let page = server
         .client()
         .get(&format!("/exhibits/{slug}"))
         .assert_status(200);
@@ -44,9 +44,9 @@ const AS_CURATED: &str = "On the river. | Weirs | C | Mills | Grinding. | B | A"
 fn a_renamed_theme_keeps_its_exhibit_and_one_undo_restores_both() {
     let workspace = curated();
     workspace.run_ok(r#"vocab rename "river trades" "Working the river""#);
-    assert_eq!(shown(&workspace, "working-the-river"), AS_CURATED);
+    assert_eq!(exhibit_outline(&workspace, "working-the-river"), AS_CURATED);
     workspace.run_ok("undo");
-    assert_eq!(shown(&workspace, "river-trades"), AS_CURATED);
+    assert_eq!(exhibit_outline(&workspace, "river-trades"), AS_CURATED);
 }
 
 #[test]
@@ -54,7 +54,7 @@ fn a_renamed_theme_leaves_nothing_under_its_old_name() {
     let workspace = curated();
     workspace.run_ok(r#"vocab rename "River trades" "Working the river""#);
     workspace.run_ok(r#"add work id=e title=E "theme=River trades""#);
-    assert!(!shown(&workspace, "river-trades").contains("On the river."));
+    assert!(!exhibit_outline(&workspace, "river-trades").contains("On the river."));
 }
 
 #[test]
@@ -63,11 +63,11 @@ fn a_renamed_sub_theme_keeps_its_place_and_introduction_in_every_exhibit() {
     curate(&workspace, "harbor-life", "By the sea.", "Tidal.");
     workspace.run_ok("vocab rename Mills Gristmills");
     assert_eq!(
-        shown(&workspace, "river-trades"),
+        exhibit_outline(&workspace, "river-trades"),
         AS_CURATED.replace("Mills", "Gristmills")
     );
     assert_eq!(
-        shown(&workspace, "harbor-life"),
+        exhibit_outline(&workspace, "harbor-life"),
         "By the sea. | Gristmills | Tidal. | D"
     );
 }
@@ -78,7 +78,7 @@ fn merged_exhibits_keep_both_introductions_and_orders() {
     curate(&workspace, "harbor-life", "By the sea.", "Tidal.");
     workspace.run_ok(r#"vocab merge "River trades" "Harbor life""#);
     assert_eq!(
-        shown(&workspace, "harbor-life"),
+        exhibit_outline(&workspace, "harbor-life"),
         "By the sea. | On the river. | Mills | Tidal. | Grinding. | D | B | A | Weirs | C"
     );
 }
@@ -88,7 +88,7 @@ fn merged_sections_keep_their_introduction() {
     let workspace = curated();
     workspace.run_ok("vocab merge Mills Weirs");
     assert_eq!(
-        shown(&workspace, "river-trades"),
+        exhibit_outline(&workspace, "river-trades"),
         "On the river. | Weirs | Grinding. | C | B | A"
     );
 }
@@ -97,7 +97,7 @@ fn merged_sections_keep_their_introduction() {
 fn a_rename_in_another_field_leaves_the_exhibit_alone() {
     let workspace = curated();
     workspace.run_ok(r#"vocab rename "River trades" Milling --field subject"#);
-    assert_eq!(shown(&workspace, "river-trades"), AS_CURATED);
+    assert_eq!(exhibit_outline(&workspace, "river-trades"), AS_CURATED);
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn a_subdivided_theme_follows_its_main_heading() {
         "Grinding.",
     );
     workspace.run_ok(r#"vocab rename "River trades" Milling"#);
-    assert_eq!(shown(&workspace, "milling-ohio"), AS_CURATED);
+    assert_eq!(exhibit_outline(&workspace, "milling-ohio"), AS_CURATED);
 }
 
 #[test]
@@ -121,10 +121,13 @@ fn when_only_some_records_change_theme_both_exhibits_have_the_introduction() {
     curate(&workspace, "river-trades", "On the river.", "Grinding.");
     workspace.run_ok(r#"vocab rename "Riverside work" Waterworks"#);
     assert_eq!(
-        shown(&workspace, "river-trades"),
+        exhibit_outline(&workspace, "river-trades"),
         "On the river. | Mills | Grinding. | B | A"
     );
-    assert_eq!(shown(&workspace, "waterworks"), "On the river. | Weirs | C");
+    assert_eq!(
+        exhibit_outline(&workspace, "waterworks"),
+        "On the river. | Weirs | C"
+    );
 }
 
 #[test]

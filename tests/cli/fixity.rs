@@ -1,4 +1,4 @@
-//! `verify`, `relink` and the manifest.
+//! Tests `verify`, `relink` and the checksum manifest.
 
 use std::fs;
 
@@ -15,7 +15,7 @@ fn two_scans() -> Workspace {
     workspace
 }
 
-fn found(workspace: &Workspace, flags: &str) -> Vec<String> {
+fn verify_findings(workspace: &Workspace, flags: &str) -> Vec<String> {
     let describe = |finding: &serde_json::Value| {
         format!(
             "{} {}",
@@ -32,19 +32,22 @@ fn found(workspace: &Workspace, flags: &str) -> Vec<String> {
 }
 
 #[test]
-fn verify_finds_one_flipped_bit_and_a_missing_file_and_remembers_when_each_was_whole() {
+fn verify_finds_a_flipped_bit_and_a_missing_file_and_keeps_the_time_last_verified() {
     let workspace = two_scans();
     workspace
         .run("verify")
         .assert_success()
         .assert_contains("Verified 2 files and the catalog: nothing is wrong");
-    let whole_at = workspace.show("a")["file"]["verified"].clone();
-    assert!(whole_at.is_string());
+    let verified_at = workspace.show("a")["file"]["verified"].clone();
+    assert!(verified_at.is_string());
     let mut bytes = fs::read(workspace.path("scans/a.tif")).unwrap();
     bytes[500] ^= 1;
     workspace.write("scans/a.tif", bytes);
     fs::remove_file(workspace.path("scans/b.tif")).unwrap();
-    assert_eq!(found(&workspace, ""), ["a file-changed", "b file-missing"]);
+    assert_eq!(
+        verify_findings(&workspace, ""),
+        ["a file-changed", "b file-missing"]
+    );
     assert_eq!(
         [
             &workspace.show("a")["file"]["status"],
@@ -52,20 +55,23 @@ fn verify_finds_one_flipped_bit_and_a_missing_file_and_remembers_when_each_was_w
         ],
         ["changed", "missing"]
     );
-    assert_eq!(workspace.show("a")["file"]["verified"], whole_at);
+    assert_eq!(workspace.show("a")["file"]["verified"], verified_at);
     workspace.run("verify").assert_exit_code(1);
     assert_eq!(workspace.run_json("history").len(), 1);
 }
 
 #[test]
-fn older_than_passes_over_what_was_lately_seen_whole_but_not_what_was_not() {
+fn older_than_skips_only_files_recently_found_intact() {
     let workspace = two_scans();
     fs::remove_file(workspace.path("scans/b.tif")).unwrap();
-    assert_eq!(found(&workspace, "--older-than 30d"), [""; 0]);
-    assert_eq!(found(&workspace, ""), ["b file-missing"]);
+    assert_eq!(verify_findings(&workspace, "--older-than 30d"), [""; 0]);
+    assert_eq!(verify_findings(&workspace, ""), ["b file-missing"]);
     fs::remove_file(workspace.path("scans/a.tif")).unwrap();
-    assert_eq!(found(&workspace, "--older-than 30"), ["b file-missing"]);
-    assert_eq!(found(&workspace, "--older-than 0s").len(), 2);
+    assert_eq!(
+        verify_findings(&workspace, "--older-than 30"),
+        ["b file-missing"]
+    );
+    assert_eq!(verify_findings(&workspace, "--older-than 0s").len(), 2);
 }
 
 #[test]
@@ -106,7 +112,8 @@ fn relink_finds_moved_and_renamed_files_by_their_content() {
 
 #[test]
 fn moving_the_catalog_with_its_scans_breaks_nothing() {
-    let (workspace, elsewhere) = (two_scans(), Workspace::new());
+    let workspace = two_scans();
+    let elsewhere = Workspace::new();
     for name in ["scans", "catalog.db"] {
         fs::rename(workspace.path(name), elsewhere.path(name)).unwrap();
     }

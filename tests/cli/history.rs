@@ -1,4 +1,4 @@
-//! `history` and `undo`.
+//! Tests `history` and `undo`.
 
 use serde_json::json;
 
@@ -73,11 +73,11 @@ fn undo_refuses_to_lose_later_work_and_names_the_records() {
 }
 
 #[test]
-fn undo_refuses_to_bring_back_a_record_whose_id_or_work_is_no_longer_there_for_it() {
+fn undo_refuses_to_restore_a_record_whose_id_is_taken_or_whose_work_is_gone() {
     let workspace = Workspace::with_sheet("id,kind,of\na,work,\nw,work,\ni,image,w");
-    ["delete a", "add work id=A", "delete i", "delete w"]
-        .iter()
-        .for_each(|command| _ = workspace.run_ok(command));
+    for command in ["delete a", "add work id=A", "delete i", "delete w"] {
+        workspace.run_ok(command);
+    }
     workspace
         .run("undo 2")
         .assert_exit_code(1)
@@ -88,8 +88,8 @@ fn undo_refuses_to_bring_back_a_record_whose_id_or_work_is_no_longer_there_for_i
         .assert_contains("\"i\" cannot be put back");
 }
 
-/// A command that may well be refused, on records that may well be gone.
-fn any_change(rng: &mut fastrand::Rng, workspace: &Workspace) -> String {
+/// Returns a random command. It may be refused, or name records that no longer exist.
+fn random_change(rng: &mut fastrand::Rng, workspace: &Workspace) -> String {
     const IDS: [&str; 8] = [
         "pratt",
         "photo-1",
@@ -100,7 +100,8 @@ fn any_change(rng: &mut fastrand::Rng, workspace: &Workspace) -> String {
         "letter-1",
         "new",
     ];
-    let [a, b] = [(); 2].map(|()| IDS[rng.usize(..IDS.len())]);
+    let a = IDS[rng.usize(..IDS.len())];
+    let b = IDS[rng.usize(..IDS.len())];
     let number = rng.u8(1..5);
     match rng.u8(..11) {
         0 => format!("add image id=new of={a} box={number}"),
@@ -127,7 +128,8 @@ fn any_change(rng: &mut fastrand::Rng, workspace: &Workspace) -> String {
 fn undoing_any_changes_restores_each_export_byte_for_byte() {
     let mut changes = 0;
     for seed in 0..8 {
-        let (workspace, mut rng) = (Workspace::with_sample(), fastrand::Rng::with_seed(seed));
+        let workspace = Workspace::with_sample();
+        let mut rng = fastrand::Rng::with_seed(seed);
         workspace.write_picture("loose.png", seed);
         let state = || {
             [
@@ -139,7 +141,8 @@ fn undoing_any_changes_restores_each_export_byte_for_byte() {
         };
         let mut earlier = Vec::new();
         for _ in 0..10 {
-            let (before, command) = (state(), any_change(&mut rng, &workspace));
+            let before = state();
+            let command = random_change(&mut rng, &workspace);
             let run = workspace.run(&format!("{command} --json"));
             assert!(run.status <= 1, "{command}: {}", run.stderr);
             if run.json_lines()[0]["batch"].is_null() {

@@ -1,4 +1,4 @@
-//! The native sheet, and the model behind it.
+//! Tests importing the native sheet, and the record model behind it.
 
 use serde_json::json;
 

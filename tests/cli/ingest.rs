@@ -1,4 +1,4 @@
-//! Days at the scanning workspace.
+//! Tests `ingest`, which records scans and matches them to records.
 
 use std::fs;
 use std::io::Write;
@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::workspace::{Workspace, field_texts, field_values, location_summary};
 
-/// Each scan as `path of/made_from/sequence`, with other scans and made ids named by what they are.
+/// Describes each scan as `path: of made_from sequence`. Scans are named by their path, and provisional records by their title in parentheses.
 fn scans(workspace: &Workspace) -> Vec<String> {
     let records = workspace.comparable_records();
     let name = |id: &Value| match records.iter().find(|record| record["id"] == *id) {
@@ -37,9 +37,9 @@ fn scans(workspace: &Workspace) -> Vec<String> {
     scans
 }
 
-fn pictures(workspace: &Workspace, names: &[&str]) {
+fn write_pictures(workspace: &Workspace, names: &[&str]) {
     for name in names {
-        // Forms of one picture share their stem, and so their look.
+        // Files with the same stem get the same picture, like a master and its access copy.
         let stem = name.rsplit('/').next().unwrap().split('.').next().unwrap();
         workspace.write_picture(
             name,
@@ -49,13 +49,13 @@ fn pictures(workspace: &Workspace, names: &[&str]) {
     }
 }
 
-fn both_orders(sheet: &str, names: &[&str]) -> Workspace {
+fn import_and_ingest_in_both_orders(sheet: &str, names: &[&str]) -> Workspace {
     let [first, last] = [true, false].map(|is_sheet_first| {
         let workspace = Workspace::new();
         workspace
             .import(if is_sheet_first { sheet } else { "id" }, "")
             .assert_success();
-        pictures(&workspace, names);
+        write_pictures(&workspace, names);
         workspace.run_ok("ingest day --set \"creator=Okafor, R.\"");
         let counts = workspace
             .import(sheet, "--files day")
@@ -95,7 +95,7 @@ fn sheet_then_scans_and_scans_then_sheet_end_in_the_same_catalog() {
         "day/print_v.tif: mill print 2",
         "day/stray.png: (stray) - null",
     ];
-    let workspace = both_orders(sheet, &files);
+    let workspace = import_and_ingest_in_both_orders(sheet, &files);
     assert_eq!(scans(&workspace), expected);
     workspace
         .run("trace day/print_r.jpg")
@@ -105,7 +105,7 @@ fn sheet_then_scans_and_scans_then_sheet_end_in_the_same_catalog() {
 #[test]
 fn a_sheet_of_works_with_files_also_ends_the_same_either_way() {
     let sheet = "id,title,file\ncard,A postcard,pc-front.png\nph_01,One,ph_01.png\nph_02,Two,ph_02";
-    let workspace = both_orders(
+    let workspace = import_and_ingest_in_both_orders(
         sheet,
         &[
             "day/pc-front.png",
@@ -134,7 +134,7 @@ fn forty_pages_as_tiff_and_jpeg_go_into_one_folder_and_are_undone_together() {
             ]
         })
         .collect();
-    pictures(
+    write_pictures(
         &workspace,
         &names.iter().map(String::as_str).collect::<Vec<_>>(),
     );
@@ -162,7 +162,7 @@ fn forty_pages_as_tiff_and_jpeg_go_into_one_folder_and_are_undone_together() {
 #[test]
 fn a_place_gets_a_record_if_it_has_none_and_needs_of_if_it_has_several() {
     let workspace = Workspace::with_sheet("id,series,box,folder\na,1,2,3\nb,1,2,3");
-    pictures(&workspace, &["x.png", "y.png", "z.png"]);
+    write_pictures(&workspace, &["x.png", "y.png", "z.png"]);
     workspace
         .run("ingest x.png --in 1 --box 2 --folder 3")
         .assert_exit_code(1)
@@ -191,7 +191,7 @@ fn a_place_gets_a_record_if_it_has_none_and_needs_of_if_it_has_several() {
 #[test]
 fn a_page_scanned_later_falls_into_its_place_and_a_master_goes_above_its_copy() {
     let workspace = Workspace::with_sheet("id\nw");
-    pictures(&workspace, &["p1.jpg", "p3.png", "p2.png", "p1.tif"]);
+    write_pictures(&workspace, &["p1.jpg", "p3.png", "p2.png", "p1.tif"]);
     workspace
         .run("ingest p1.jpg p3.png --of w")
         .assert_success()
@@ -230,15 +230,15 @@ fn files_that_only_share_a_name_are_not_paired() {
 fn two_files_that_fit_one_awaited_name_are_refused_unless_a_folder_decides() {
     let workspace =
         Workspace::with_sheet("id,kind,of,file\nw,work,,\na,image,w,one/0001.png\nb,image,w,x.png");
-    [
+    let names = [
         "day/one/0001.png",
         "day/two/0001.png",
         "day/one/x.png",
         "day/two/x.png",
-    ]
-    .iter()
-    .zip(1..)
-    .for_each(|(name, seed)| workspace.write_picture(name, seed));
+    ];
+    for (name, seed) in names.into_iter().zip(1..) {
+        workspace.write_picture(name, seed);
+    }
     assert_eq!(
         workspace
             .run("ingest day --json")
@@ -258,7 +258,7 @@ fn two_files_that_fit_one_awaited_name_are_refused_unless_a_folder_decides() {
 #[test]
 fn a_pattern_reads_the_place_the_id_and_the_sequence_from_the_path() {
     let workspace = Workspace::new();
-    pictures(
+    write_pictures(
         &workspace,
         &[
             "day/99-1-15/b04_f2_mill_race_001.png",
@@ -294,7 +294,7 @@ fn a_pattern_reads_the_place_the_id_and_the_sequence_from_the_path() {
 }
 
 #[test]
-fn what_a_file_says_of_itself_is_shown_but_never_over_what_staff_typed() {
+fn embedded_metadata_is_shown_but_never_overrides_what_staff_typed() {
     let workspace = Workspace::with_sheet("id,rights\ntyped,Ours");
     for (name, seed) in [("lone.tif", 1), ("typed.tif", 2)] {
         use tiff::tags::Tag::{Artist, Copyright, DateTime, ImageDescription, Model, Software};
@@ -304,7 +304,7 @@ fn what_a_file_says_of_itself_is_shown_but_never_over_what_staff_typed() {
         let mut page = encoder
             .new_image::<tiff::encoder::colortype::RGB8>(40, 30)
             .unwrap();
-        let said = [
+        let tags = [
             (ImageDescription, "Harbour at dusk"),
             (Artist, "Ames"),
             (Copyright, "Theirs"),
@@ -312,8 +312,9 @@ fn what_a_file_says_of_itself_is_shown_but_never_over_what_staff_typed() {
             (Software, "ScanTool"),
             (DateTime, "2019:04:15 10:30:00"),
         ];
-        said.into_iter()
-            .for_each(|(tag, text)| page.encoder().write_tag(tag, text).unwrap());
+        for (tag, text) in tags {
+            page.encoder().write_tag(tag, text).unwrap();
+        }
         page.write_data(&crate::workspace::random_image(seed, 40, 30))
             .unwrap();
         workspace.backdate(name);
@@ -397,16 +398,16 @@ fn a_duplicate_is_reported_and_a_rescan_replaces_only_when_asked() {
 }
 
 #[test]
-fn bad_files_are_each_listed_and_system_files_and_the_catalog_are_passed_over() {
+fn bad_files_are_each_listed_and_system_files_and_the_catalog_are_skipped() {
     let workspace = Workspace::new();
-    pictures(&workspace, &["good [1] é #%.png", "cut.jpg", "cut2.tif"]);
+    write_pictures(&workspace, &["good [1] é #%.png", "cut.jpg", "cut2.tif"]);
     for name in ["cut.jpg", "cut2.tif"] {
-        let whole = fs::read(workspace.path(name)).unwrap();
-        workspace.write(name, &whole[..whole.len() / 2]);
+        let bytes = fs::read(workspace.path(name)).unwrap();
+        workspace.write(name, &bytes[..bytes.len() / 2]);
     }
-    ["Thumbs.db", ".DS_Store", "._good.png", "empty.tif"]
-        .iter()
-        .for_each(|name| workspace.write(name, ""));
+    for name in ["Thumbs.db", ".DS_Store", "._good.png", "empty.tif"] {
+        workspace.write(name, "");
+    }
     #[cfg(unix)]
     std::os::unix::fs::symlink(workspace.path(""), workspace.path("loop")).unwrap();
     for counts in [[2, 0, 0], [0, 0, 1]] {
@@ -451,9 +452,11 @@ fn a_file_that_is_still_growing_is_refused() {
 }
 
 #[test]
-fn an_interrupted_ingest_goes_on_where_it_stopped() {
+fn an_interrupted_ingest_resumes_where_it_stopped() {
     let workspace = Workspace::new();
-    (1..=200).for_each(|page| workspace.write_picture(&format!("day/book_{page:03}.png"), page));
+    for page in 1..=200 {
+        workspace.write_picture(&format!("day/book_{page:03}.png"), page);
+    }
     let mut ingest = workspace
         .command()
         .args(["ingest", "day"])
@@ -479,7 +482,7 @@ fn an_interrupted_ingest_goes_on_where_it_stopped() {
 #[test]
 fn a_dry_run_leaves_nothing_behind() {
     let workspace = Workspace::new();
-    pictures(&workspace, &["day/masters/a.tif", "day/access/a.jpg"]);
+    write_pictures(&workspace, &["day/masters/a.tif", "day/access/a.jpg"]);
     assert_eq!(
         workspace
             .run("ingest day --dry-run --json")
@@ -491,9 +494,9 @@ fn a_dry_run_leaves_nothing_behind() {
 }
 
 #[test]
-fn a_scan_taken_for_a_page_goes_to_the_record_with_its_very_name_when_that_comes() {
+fn a_scan_filed_as_a_page_moves_to_a_later_record_with_its_exact_name() {
     let workspace = Workspace::with_sheet("id\nMS");
-    pictures(&workspace, &["day/MS-2.png", "day/MS_007_v.png"]);
+    write_pictures(&workspace, &["day/MS-2.png", "day/MS_007_v.png"]);
     workspace.run_ok("ingest day");
     workspace.import("id\nMS-2", "").assert_success();
     assert_eq!(
@@ -505,7 +508,7 @@ fn a_scan_taken_for_a_page_goes_to_the_record_with_its_very_name_when_that_comes
 #[test]
 fn the_one_record_that_a_sheet_puts_in_a_folder_takes_over_its_pages() {
     let workspace = Workspace::new();
-    pictures(
+    write_pictures(
         &workspace,
         &["day/p1.png", "day/p2.png", "day/p2a.png", "day/p3.png"],
     );

@@ -10,7 +10,7 @@ fn workbook_that_claims_2000_mb() -> Vec<u8> {
     let mut bytes = workbook.save_to_buffer().unwrap();
     let entry = bytes
         .windows(4)
-        .position(|mark| mark == b"PK\x01\x02")
+        .position(|marker| marker == b"PK\x01\x02")
         .unwrap();
     bytes[entry + 24..entry + 28].copy_from_slice(&2_000_000_000_u32.to_le_bytes());
     bytes
@@ -104,22 +104,22 @@ fn a_request_past_a_limit_is_refused() {
 }
 
 #[test]
-fn a_picture_that_claims_to_be_vast_is_recorded_without_a_preview() {
+fn a_picture_that_claims_to_be_huge_is_recorded_without_a_preview() {
     let workspace = Workspace::new();
     let claims: [(&str, &[u8], usize, &[u8]); 3] = [
         ("a.jpg", b"\xff\xc0", 5, &[0xfd, 0xe8, 0xfd, 0xe8]),
         ("b.gif", b"GIF8", 6, &[0x20, 0x4e, 0x20, 0x4e]),
         ("c.png", b"IHDR", 4, &[0, 4, 0, 0, 0, 4, 0, 0]),
     ];
-    for (name, mark, after, size) in claims {
+    for (name, marker, offset, size) in claims {
         workspace.write_picture(name, 1);
         let mut bytes = std::fs::read(workspace.path(name)).unwrap();
-        let at = bytes
-            .windows(mark.len())
-            .position(|own| own == mark)
+        let index = bytes
+            .windows(marker.len())
+            .position(|window| window == marker)
             .unwrap()
-            + after;
-        bytes[at..at + size.len()].copy_from_slice(size);
+            + offset;
+        bytes[index..index + size.len()].copy_from_slice(size);
         workspace.write(name, bytes);
         workspace.backdate(name);
         workspace

@@ -1,21 +1,21 @@
-//! Uses the program as staff and scripts do. All in one binary, which builds fastest.
+//! Integration tests, which run the program as staff and scripts do. They share one binary, because that builds fastest.
 
 mod access_check;
+mod ala_paper;
 mod architecture;
 mod bad_input;
-mod core_xml;
 #[cfg(unix)]
 mod crashes;
 mod crosswalks;
 mod database;
 mod derived;
+mod ead_export;
+mod ead_import;
 mod editing;
 mod exhibits;
-mod finding_aids_in;
-mod finding_aids_out;
 mod fixity;
-mod harvesting;
 mod history;
+mod housing;
 mod import;
 mod ingest;
 #[cfg(unix)]
@@ -23,8 +23,8 @@ mod limits;
 mod maintenance;
 mod manual;
 mod mapping;
+mod oai_pmh;
 mod old_catalogs;
-mod paper;
 mod pictures;
 mod privacy;
 mod privacy_property;
@@ -33,10 +33,9 @@ mod publishing;
 mod quality;
 mod reports;
 mod round_trip;
-mod saved_forms;
 mod scans;
 mod searching;
-mod shelves;
+mod sheet_formats;
 mod source_tree;
 mod test_server;
 mod tracing;
@@ -45,6 +44,7 @@ mod typed_edits;
 mod unreadable_files;
 mod updating;
 mod vocabularies;
+mod vra_xml;
 mod web_access;
 mod web_files;
 mod web_forms;

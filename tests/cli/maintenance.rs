@@ -1,4 +1,4 @@
-//! Backups, the check of the catalog itself, and rebuilding.
+//! Tests `backup`, `rebuild`, and verifying the catalog itself.
 
 use std::fs;
 
@@ -7,9 +7,9 @@ use fastrand::Rng;
 use crate::workspace::Workspace;
 
 #[test]
-fn a_backup_taken_from_under_a_server_is_one_file_with_the_latest_change() {
+fn a_backup_taken_while_a_server_runs_is_one_file_with_the_latest_change() {
     let workspace = Workspace::with_sample();
-    let _served = workspace.serve("");
+    let _server = workspace.serve("");
     workspace.run_ok("edit pratt title=Latest");
     fs::create_dir(workspace.path("safe")).unwrap();
     workspace.run_ok("backup safe/copy.db");
@@ -84,9 +84,9 @@ fn a_damaged_catalog_is_reported_and_never_replaces_a_good_backup() {
         .assert_contains("no copy was kept");
     assert!(fs::read(workspace.path("copy.db")).unwrap() == good);
 
-    let mut torn = good.clone();
-    torn[good.len() / 8192 / 2 * 8192..][..8192].fill(7);
-    workspace.write("catalog.db", torn);
+    let mut corrupted = good.clone();
+    corrupted[good.len() / 8192 / 2 * 8192..][..8192].fill(7);
+    workspace.write("catalog.db", corrupted);
     workspace
         .run("verify")
         .assert_exit_code(1)
@@ -94,9 +94,9 @@ fn a_damaged_catalog_is_reported_and_never_replaces_a_good_backup() {
 }
 
 #[test]
-fn whatever_is_wrong_in_what_is_derived_is_found_and_rebuilt() {
+fn any_error_in_derived_data_is_found_and_rebuilt() {
     let workspace = Workspace::with_sample();
-    let spoilers = [
+    let corruptions = [
         "UPDATE derived SET public_from = NULL WHERE record = 4",
         "UPDATE derived_headings SET lines = ''",
         "UPDATE derived SET decades = 0",
@@ -108,7 +108,7 @@ fn whatever_is_wrong_in_what_is_derived_is_found_and_rebuilt() {
         "UPDATE value SET text = 'By hand' WHERE field = 'description'",
         "DELETE FROM search_data WHERE id > 10",
     ];
-    for sql in spoilers {
+    for sql in corruptions {
         workspace.open_database().execute(sql, []).unwrap();
         workspace
             .run("verify --only catalog")
@@ -161,7 +161,7 @@ fn a_scan_that_cannot_be_decoded_is_not_counted_among_the_previews() {
 }
 
 #[test]
-fn after_any_edits_what_is_derived_is_what_a_rebuild_would_give() {
+fn after_any_edits_derived_data_matches_a_rebuild() {
     let edits = [
         "edit WORK title=WORD",
         "edit WORK subject+=WORD date=19NUMBER0",
@@ -193,43 +193,45 @@ fn after_any_edits_what_is_derived_is_what_a_rebuild_would_give() {
         "poster-1.jpg",
         "plan-1-back.tif",
     ];
-    let fillers: [(&str, &[&str]); 5] = [
+    let substitutions: [(&str, &[&str]); 5] = [
         ("ANY", &["WORK", "IMAGE"]),
         ("WORK", &works),
         ("IMAGE", &images),
         ("WORD", &["Łódź", "東京", "Halls", "Rooms"]),
         ("NUMBER", &["0", "2", "3", "7"]),
     ];
-    let mut done = 0;
+    let mut successes = 0;
     for seed in 0..4 {
-        let (workspace, mut rng, mut commands) =
-            (Workspace::with_sample(), Rng::with_seed(seed), Vec::new());
+        let workspace = Workspace::with_sample();
+        let mut rng = Rng::with_seed(seed);
+        let mut commands = Vec::new();
         workspace.write("terms.csv", "term,variants\nHalls,Rooms\n");
         for _ in 0..30 {
             let mut command = edits[rng.usize(..edits.len())].to_owned();
-            while let Some((blank, words)) =
-                fillers.iter().find(|(blank, _)| command.contains(blank))
+            while let Some((placeholder, words)) = substitutions
+                .iter()
+                .find(|(placeholder, _)| command.contains(placeholder))
             {
-                command = command.replacen(blank, words[rng.usize(..words.len())], 1);
+                command = command.replacen(placeholder, words[rng.usize(..words.len())], 1);
             }
             let status = workspace.run(&command).status;
             commands.push(command);
-            done += u32::from(status == 0);
+            successes += u32::from(status == 0);
             assert!(
                 status <= 1 && workspace.run("verify --only catalog").status == 0,
                 "{commands:?}"
             );
         }
     }
-    assert!(done > 60, "{done}");
+    assert!(successes > 60, "{successes}");
 }
 
 #[test]
 fn a_first_import_derives_again_what_its_later_rows_change() {
-    // The series is made for the first row, and described by the last. With few others, all is derived afresh.
+    // The first row creates the series and the last describes it. With few other rows, all derived data is recomputed.
     for others in [0, 40] {
         let others: String = (0..others)
-            .map(|at| format!("w{at},work,,Other,,,2,\n"))
+            .map(|index| format!("w{index},work,,Other,,,2,\n"))
             .collect();
         let workspace = Workspace::with_sheet(&format!(
             "id,kind,of,title,level,code,series,access\nmill,work,,Mill,,,1,\nprint,image,mill,,,,,\n\
@@ -261,7 +263,7 @@ fn a_first_import_derives_again_what_its_later_rows_change() {
 fn an_import_that_is_indexed_in_several_runs_loses_no_row() {
     let description = "mill race and weir ".repeat(1000);
     let rows: String = (0..250)
-        .map(|at| format!("w{at},{description}\n"))
+        .map(|index| format!("w{index},{description}\n"))
         .collect();
     let workspace = Workspace::with_sheet(&format!("id,description\n{rows}"));
     assert_eq!(workspace.ids("search weir").len(), 250);
@@ -276,14 +278,16 @@ fn every_part_of_a_first_ingest_is_indexed() {
     let workspace = Workspace::new();
     workspace.run_ok("init");
     // An ingest commits in parts, and only the first of them finds the catalog empty.
-    (0..70).for_each(|seed| workspace.write_picture(&format!("day/leaf-{seed}.png"), seed));
+    for seed in 0..70 {
+        workspace.write_picture(&format!("day/leaf-{seed}.png"), seed);
+    }
     workspace.run_ok("ingest day");
     assert_eq!(workspace.ids("search leaf kind:image").len(), 70);
     workspace.run_ok("verify");
 }
 
 #[test]
-fn the_program_carries_the_sample_and_writes_over_nothing() {
+fn init_sample_writes_the_sample_and_overwrites_nothing() {
     let workspace = Workspace::new();
     workspace
         .run("init --sample")
@@ -304,7 +308,7 @@ fn the_program_carries_the_sample_and_writes_over_nothing() {
 }
 
 #[test]
-fn each_shell_is_told_of_commands_and_flags() {
+fn completions_for_each_shell_list_commands_and_flags() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
         Workspace::new()
             .run(&format!("completions {shell}"))

@@ -1,4 +1,4 @@
-//! The manual says what the program does.
+//! Tests that the manual matches the program, and regenerates the reference pages.
 
 use std::fs;
 
@@ -9,7 +9,7 @@ fn page(name: &str) -> String {
     fs::read_to_string(project_path(name)).unwrap()
 }
 
-fn is_current(name: &str, text: &str) {
+fn assert_up_to_date(name: &str, text: &str) {
     if std::env::var_os("UPDATE_DOCS").is_some() {
         fs::write(project_path(name), text).unwrap();
     }
@@ -29,7 +29,7 @@ fn blocks<'a>(page: &'a str, language: &str) -> Vec<&'a str> {
 }
 
 /// Runs each `$ vracat` line, and looks for the lines beneath it in what it prints.
-fn follow(workspace: &Workspace, name: &str) {
+fn run_examples(workspace: &Workspace, name: &str) {
     let page = page(name);
     let steps: Vec<&str> = blocks(&page, "console")
         .iter()
@@ -38,12 +38,14 @@ fn follow(workspace: &Workspace, name: &str) {
     assert!(!steps.is_empty());
     for step in steps {
         let mut lines = step.lines();
-        let run = workspace.run(lines.next().unwrap()).assert_success();
-        lines.fold(run, |run, line| run.assert_contains(line));
+        let mut run = workspace.run(lines.next().unwrap()).assert_success();
+        for line in lines {
+            run = run.assert_contains(line);
+        }
     }
 }
 
-/// The formats as the long help describes them, in a table.
+/// Returns a Markdown table of the export formats, taken from the long help.
 fn export_formats(workspace: &Workspace) -> String {
     let output = workspace
         .command()
@@ -93,24 +95,27 @@ fn the_command_reference_is_the_programs_own_help() {
         .filter(|name| !["", "help"].contains(name))
     {
         let help = help(command);
-        let own: Vec<&str> = help
+        let sections: Vec<&str> = help
             .split("\n\n")
             .map(str::trim_end)
             .filter(|part| !part.starts_with("Everywhere:"))
             .collect();
-        text += &format!("\n## {command}\n\n```text\n{}\n```\n", own.join("\n\n"));
+        text += &format!(
+            "\n## {command}\n\n```text\n{}\n```\n",
+            sections.join("\n\n")
+        );
         if command == "export" {
             text += &export_formats(&workspace);
         }
     }
-    is_current("docs/commands.md", &text);
+    assert_up_to_date("docs/commands.md", &text);
 }
 
 #[test]
 fn the_field_reference_is_the_programs_own_table() {
     let preface = "# Fields\n\n`vracat fields` prints this. Each name is a column of the native sheet, and works in `add`, `edit` and `--set`.\n\
                    A field can take one of the qualifiers beneath it, as in `date.creation`.\n";
-    is_current(
+    assert_up_to_date(
         "docs/fields.md",
         &format!(
             "{preface}\n```text\n{}```\n",
@@ -123,7 +128,7 @@ fn the_field_reference_is_the_programs_own_table() {
 fn the_crosswalks_are_the_profiles_own_tables() {
     let mut text = String::from(
         "# Crosswalks\n\nThese are the tables in `import/profiles/`. A value goes to the first row that takes it. A profile with no table of its\n\
-         own uses `ala`'s. [House rules](house-rules.md#your-own-profile) explains the names, and how to write a table.\n",
+         own uses `ala`'s. [Profiles](profiles.md#your-own-profile) explains the names, and how to write a table.\n",
     );
     for name in ["ala", "lsu", "queensland", "minnesota", "vermont"] {
         let profile: toml::Table = page(&format!("import/profiles/{name}.toml"))
@@ -145,39 +150,40 @@ fn the_crosswalks_are_the_profiles_own_tables() {
                     .iter()
                     .map(|name| name.as_str().unwrap())
                     .collect();
-                let say = |(key, value): (&String, &toml::Value)| {
+                let describe = |(key, value): (&String, &toml::Value)| {
                     value.as_str().map_or(key.clone(), |text| {
                         format!("{key} {}", text.replace(' ', "#"))
                     })
                 };
-                let marks: Vec<String> = row
+                let options: Vec<String> = row
                     .iter()
                     .filter(|(key, _)| !["to", "from"].contains(&key.as_str()))
-                    .map(say)
+                    .map(describe)
                     .collect();
                 text += &format!(
                     "| `{}` | {} | {} |\n",
                     row["to"].as_str().unwrap(),
                     from.join(", "),
-                    marks.join(", ")
+                    options.join(", ")
                 );
             }
         }
     }
-    is_current("docs/crosswalks.md", &text);
+    assert_up_to_date("docs/crosswalks.md", &text);
 }
 
 #[test]
-fn the_guides_to_standards_publishing_and_keeping_work_as_printed() {
-    ["standards", "publishing", "keeping"]
-        .iter()
-        .for_each(|name| follow(&Workspace::with_sample(), &format!("docs/{name}.md")));
+fn the_guides_to_standards_publishing_and_maintenance_work_as_printed() {
+    for name in ["standards", "publishing", "maintenance"] {
+        run_examples(&Workspace::with_sample(), &format!("docs/{name}.md"));
+    }
 }
 
-/// These blocks start servers or ask for passwords, so only their commands and flags are looked up.
+/// The `sh` blocks start servers or ask for passwords, so only their commands and flags are checked.
 #[test]
-fn every_other_command_in_the_manual_is_one_that_there_is_and_every_link_leads_somewhere() {
-    let (workspace, mut count) = (Workspace::new(), 0);
+fn every_other_command_in_the_manual_exists_and_every_link_resolves() {
+    let workspace = Workspace::new();
+    let mut count = 0;
     let mut pages = fs::read_dir(project_path("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
@@ -233,14 +239,14 @@ fn the_readme_works_as_printed() {
             .run_ok(&suggested)
             .contains("Original: 99/1/15, Box 4")
     );
-    follow(&workspace, "README.md");
+    run_examples(&workspace, "README.md");
 }
 
 #[test]
 fn the_guide_to_importing_works_as_printed() {
     let workspace = Workspace::new();
     workspace.write("photos.csv", blocks(&page("docs/importing.md"), "csv")[0]);
-    follow(&workspace, "docs/importing.md");
+    run_examples(&workspace, "docs/importing.md");
 }
 
 #[test]
@@ -259,7 +265,7 @@ fn the_guide_to_scanning_works_as_printed() {
         .grayscale()
         .save(workspace.path("from-a-researcher.jpg"))
         .unwrap();
-    follow(&workspace, "docs/scanning.md");
+    run_examples(&workspace, "docs/scanning.md");
 }
 
 #[test]
@@ -269,28 +275,25 @@ fn the_guide_for_archivists_works_as_printed() {
         "request.txt",
         blocks(&page("docs/archivists.md"), "text")[0],
     );
-    follow(&workspace, "docs/archivists.md");
+    run_examples(&workspace, "docs/archivists.md");
     assert!(workspace.read("pull.html").contains("Shelf B-12"));
 }
 
 #[test]
-fn the_guides_to_searching_vocabularies_and_house_rules_work_as_printed() {
+fn the_guides_to_searching_vocabularies_and_profiles_work_as_printed() {
     let workspace = Workspace::with_sample();
     workspace.write(
         "subjects.csv",
         blocks(&page("docs/vocabularies.md"), "csv")[0],
     );
-    workspace.write(
-        "house.toml",
-        blocks(&page("docs/house-rules.md"), "toml")[0],
-    );
-    [
+    workspace.write("house.toml", blocks(&page("docs/profiles.md"), "toml")[0]);
+    for name in [
         "docs/searching.md",
         "docs/vocabularies.md",
-        "docs/house-rules.md",
-    ]
-    .iter()
-    .for_each(|name| follow(&workspace, name));
+        "docs/profiles.md",
+    ] {
+        run_examples(&workspace, name);
+    }
 }
 
 /// Each `ProblemKind`'s name and code.
@@ -310,7 +313,7 @@ fn problem_kinds() -> Vec<(String, String)> {
 #[test]
 fn every_code_of_a_finding_is_documented_and_tested() {
     let tests: String = sources("tests/cli").into_values().collect();
-    let documented = page("docs/house-rules.md") + &page("docs/scanning.md");
+    let documented = page("docs/profiles.md") + &page("docs/scanning.md");
     let mut rules = page("src/model/value_format.rs") + &page("src/model/quality.rs");
     rules.extend(sources("src/views/check").into_values());
     let mut findings = problem_kinds();
@@ -326,10 +329,8 @@ fn every_code_of_a_finding_is_documented_and_tested() {
 
 #[test]
 fn the_tables_of_dates_and_sizes_are_true() {
-    let (workspace, page) = (
-        Workspace::with_sheet("id\na"),
-        page("docs/dates-and-sizes.md"),
-    );
+    let workspace = Workspace::with_sheet("id\na");
+    let page = page("docs/dates-and-sizes.md");
     let read = |field: &str, text: &str| {
         workspace
             .run_args(&["edit", "a", &format!("{field}={}", text.trim_matches('`'))])
@@ -345,7 +346,8 @@ fn the_tables_of_dates_and_sizes_are_true() {
         rows.map(|row| row.split('|').skip(1).map(str::trim).collect())
             .collect()
     };
-    let (dates, sizes) = (table("| Earliest |"), table("| Centimetres |"));
+    let dates = table("| Earliest |");
+    let sizes = table("| Centimetres |");
     assert!(dates.len() > 5 && sizes.len() > 5);
     for row in dates {
         let date = read("date", row[0]);
@@ -377,7 +379,7 @@ fn the_tables_of_dates_and_sizes_are_true() {
 
 #[test]
 fn every_code_of_an_error_or_warning_is_documented() {
-    let documented = page("docs/scripts.md") + &page("docs/house-rules.md");
+    let documented = page("docs/scripts.md") + &page("docs/profiles.md");
     let mut kinds = problem_kinds();
     assert!(kinds.len() > 100);
     kinds.retain(|(_, code)| !documented.contains(&format!("`{code}`")));

@@ -1,4 +1,4 @@
-//! Other people's headings.
+//! Tests mapping the column headings of other systems' sheets to fields.
 
 use serde_json::json;
 
@@ -6,7 +6,7 @@ use crate::workspace::{
     Workspace, field_texts, field_values, location_summary, relation_summaries,
 };
 
-const OWN_SHEET: &str = "Item No,Object Title,Photographer,Date of photo,Keywords,Stored in,Publish?,Staff initials,Height (cm),Width (cm)\n\
+const CUSTOM_SHEET: &str = "Item No,Object Title,Photographer,Date of photo,Keywords,Stored in,Publish?,Staff initials,Height (cm),Width (cm)\n\
                          P1,Mill [print in Box 9],\"Ames, A.\",3/4/1950,Mills; Rivers,\"Box 55, Folder 3\",yes,JD,20,25\n\
                          P2,Weir,,25/4/1950,Rivers,\"Box 55, Folder 4, item 2\",no,,,";
 
@@ -14,11 +14,12 @@ const OWN_SHEET: &str = "Item No,Object Title,Photographer,Date of photo,Keyword
 fn any_headings_are_mapped_by_general_rules_and_no_cell_is_dropped() {
     let workspace = Workspace::new();
     workspace
-        .import(OWN_SHEET, "--set series=7")
+        .import(CUSTOM_SHEET, "--set series=7")
         .assert_success()
         .assert_contains("Object Title")
         .assert_contains("→ title");
-    let (mill, weir) = (workspace.show("P1"), workspace.show("P2"));
+    let mill = workspace.show("P1");
+    let weir = workspace.show("P2");
     assert_eq!(
         field_values(&mill, "creator"),
         [&json!({"field": "creator", "text": "Ames, A.", "role": "Photographer"})]
@@ -68,7 +69,7 @@ fn a_box_column_may_hold_the_folder_too() {
 #[test]
 fn a_written_map_gives_the_same_catalog_and_imports_nothing_itself() {
     let workspace = Workspace::new();
-    workspace.write("sheet.csv", OWN_SHEET);
+    workspace.write("sheet.csv", CUSTOM_SHEET);
     workspace.run_ok("import sheet.csv --write-map map.toml");
     assert!(!workspace.path("catalog.db").exists());
     workspace
@@ -78,7 +79,7 @@ fn a_written_map_gives_the_same_catalog_and_imports_nothing_itself() {
     workspace.run_ok("import sheet.csv --map map.toml");
     assert_eq!(
         workspace.comparable_records(),
-        Workspace::with_sheet(OWN_SHEET).comparable_records()
+        Workspace::with_sheet(CUSTOM_SHEET).comparable_records()
     );
 }
 
@@ -105,7 +106,8 @@ fn a_map_can_split_join_ignore_and_set_constants() {
         "--map map.toml",
     )
     .assert_success();
-    let (a, b) = (workspace.show("a"), workspace.show("b"));
+    let a = workspace.show("a");
+    let b = workspace.show("b");
     assert_eq!(
         [
             field_texts(&a, "subject"),
@@ -123,9 +125,9 @@ fn a_map_can_split_join_ignore_and_set_constants() {
 }
 
 #[test]
-fn a_fault_in_a_map_is_named() {
+fn an_error_in_a_map_is_named() {
     let workspace = Workspace::new();
-    for (map, fault) in [
+    for (map, message) in [
         ("[columns]\nName = \"titel\"", "did you mean \"title\"?"),
         ("[columns]\nName = title", "line 2"),
         ("[join]\ntitle = \"{Nam}\"", "no column \"Nam\""),
@@ -135,12 +137,12 @@ fn a_fault_in_a_map_is_named() {
             .import("Name\nx", "--map map.toml")
             .assert_exit_code(1)
             .assert_contains("map.toml")
-            .assert_contains(fault);
+            .assert_contains(message);
     }
 }
 
 #[test]
-fn an_id_column_that_repeats_gives_way_to_a_unique_file_or_to_made_ids() {
+fn an_id_column_that_repeats_falls_back_to_a_unique_file_or_to_generated_ids() {
     let workspace = Workspace::with_sheet("Identifier,Title,Filename\nx,One,a.tif\nx,Two,b.tif");
     assert_eq!(field_texts(&workspace.show("b"), "id_number"), ["x"]);
 

@@ -1,4 +1,4 @@
-//! Catalogs from earlier releases, which are kept in `tests/catalogs`.
+//! Tests opening catalogs from earlier releases, which are kept in `tests/catalogs`.
 
 use std::fs;
 
@@ -7,34 +7,43 @@ use sha2::{Digest, Sha256};
 
 use crate::workspace::{Workspace, project_path};
 
-/// A later release may add keys, but must keep each that an earlier one gave.
-fn holds(now: &Value, then: &Value) -> bool {
-    match (now, then) {
-        (Value::Object(now), Value::Object(then)) => then
-            .iter()
-            .all(|(key, then)| now.get(key).is_some_and(|now| holds(now, then))),
-        (Value::Array(now), Value::Array(then)) => {
-            now.len() == then.len() && now.iter().zip(then).all(|(now, then)| holds(now, then))
+/// Whether `actual` has everything in `expected`. A later release may add keys, but not drop any.
+fn includes(actual: &Value, expected: &Value) -> bool {
+    match (actual, expected) {
+        (Value::Object(actual), Value::Object(expected)) => {
+            expected.iter().all(|(key, expected)| {
+                actual
+                    .get(key)
+                    .is_some_and(|actual| includes(actual, expected))
+            })
         }
-        _ => now == then,
+        (Value::Array(actual), Value::Array(expected)) => {
+            actual.len() == expected.len()
+                && actual
+                    .iter()
+                    .zip(expected)
+                    .all(|(actual, expected)| includes(actual, expected))
+        }
+        _ => actual == expected,
     }
 }
 
 #[test]
-fn a_catalog_of_every_schema_version_opens_whole() {
+fn a_catalog_of_every_schema_version_opens_intact() {
     for version in 1..=fs::read_dir(project_path("migrations")).unwrap().count() {
-        let (workspace, kept) = (
-            Workspace::with_sample_files(),
-            project_path(&format!("tests/catalogs/v{version}")),
+        let workspace = Workspace::with_sample_files();
+        let fixture = project_path(&format!("tests/catalogs/v{version}"));
+        workspace.write(
+            "catalog.db",
+            fs::read(fixture.with_extension("db")).unwrap(),
         );
-        workspace.write("catalog.db", fs::read(kept.with_extension("db")).unwrap());
-        let expected = fs::read_to_string(kept.with_extension("jsonl")).unwrap();
+        let expected = fs::read_to_string(fixture.with_extension("jsonl")).unwrap();
         let expected: Value = expected
             .lines()
             .map(|line| serde_json::from_str::<Value>(line).unwrap())
             .collect();
         assert!(
-            holds(&workspace.run_json("export jsonl").into(), &expected),
+            includes(&workspace.run_json("export jsonl").into(), &expected),
             "version {version}"
         );
         workspace.run_ok("verify");
@@ -43,33 +52,35 @@ fn a_catalog_of_every_schema_version_opens_whole() {
             workspace.search_ids("subject:libraries kind:work", ""),
             "beauregard pratt"
         );
-        // Its history is whole if every batch can be taken back.
-        (0..workspace.run_json("history").len()).for_each(|_| _ = workspace.run_ok("undo"));
+        // The history is complete if every batch can be undone.
+        for _ in 0..workspace.run_json("history").len() {
+            workspace.run_ok("undo");
+        }
         assert!(workspace.run_json("export jsonl").is_empty());
     }
 }
 
-fn kept(name: &str) -> Vec<u8> {
+fn fixture(name: &str) -> Vec<u8> {
     fs::read(project_path(&format!("tests/catalogs/{name}"))).unwrap()
 }
 
-fn desk_with_full_catalog() -> Workspace {
+fn workspace_with_full_catalog() -> Workspace {
     let workspace = Workspace::with_sample_files();
-    workspace.write("catalog.db", kept("v1-full.db"));
+    workspace.write("catalog.db", fixture("v1-full.db"));
     for scan in ["scans/lone.png", "scans/ferry-1.png"] {
-        workspace.write(scan, kept(scan));
+        workspace.write(scan, fixture(scan));
     }
     workspace
 }
 
 #[track_caller]
-fn assert_is_as_exported(workspace: &Workspace) {
-    let exported = String::from_utf8(kept("v1-full.jsonl")).unwrap();
+fn assert_matches_released_export(workspace: &Workspace) {
+    let exported = String::from_utf8(fixture("v1-full.jsonl")).unwrap();
     let records = workspace.run_json("export jsonl");
     assert_eq!(records.len(), exported.lines().count());
     for (record, line) in records.iter().zip(exported.lines()) {
         let expected: Value = serde_json::from_str(line).unwrap();
-        assert!(holds(record, &expected), "{record}\n{expected}");
+        assert!(includes(record, &expected), "{record}\n{expected}");
     }
     assert_eq!(
         workspace.search_ids("under:buildings id:ŁÓDŹ-1", ""),
@@ -89,17 +100,17 @@ fn assert_is_as_exported(workspace: &Workspace) {
 /// A migration that breaks this must also make older catalogs readable on read-only media.
 #[test]
 fn a_released_catalog_is_read_without_being_changed() {
-    let workspace = desk_with_full_catalog();
-    assert_is_as_exported(&workspace);
+    let workspace = workspace_with_full_catalog();
+    assert_matches_released_export(&workspace);
     workspace.run_ok("backup copy.db");
     workspace.run_ok("backup copy.db --replace");
-    assert!(fs::read(workspace.path("catalog.db")).unwrap() == kept("v1-full.db"));
+    assert!(fs::read(workspace.path("catalog.db")).unwrap() == fixture("v1-full.db"));
     assert!(!workspace.path("copy.db.v1.bak").exists());
 }
 
 #[test]
 fn a_released_catalog_is_copied_and_migrated_by_its_first_write_and_loses_nothing() {
-    let workspace = desk_with_full_catalog();
+    let workspace = workspace_with_full_catalog();
     workspace.run_ok("user role ånna viewer");
     let schema_version = |name: &str| -> i64 {
         let connection = rusqlite::Connection::open(workspace.path(name)).unwrap();
@@ -108,13 +119,13 @@ fn a_released_catalog_is_copied_and_migrated_by_its_first_write_and_loses_nothin
     };
     assert!(schema_version("catalog.db") > 1);
     assert_eq!(schema_version("catalog.db.v1.bak"), 1);
-    assert_is_as_exported(&workspace);
+    assert_matches_released_export(&workspace);
     assert_eq!(workspace.run_json("verify"), [Value::Null; 0]);
 }
 
 #[test]
 fn a_released_catalog_with_a_damaged_index_can_be_rebuilt() {
-    let workspace = desk_with_full_catalog();
+    let workspace = workspace_with_full_catalog();
     let damage = "DELETE FROM search_data WHERE id > 10";
     workspace.open_database().execute(damage, []).unwrap();
     workspace.run_ok("rebuild");
@@ -123,7 +134,7 @@ fn a_released_catalog_with_a_damaged_index_can_be_rebuilt() {
 
 #[test]
 fn every_batch_of_a_released_catalog_can_be_undone() {
-    let workspace = desk_with_full_catalog();
+    let workspace = workspace_with_full_catalog();
     assert_eq!(workspace.run_json("history").len(), 20);
     for batch in (1..=20).rev() {
         workspace.run_ok(&format!("undo {batch}"));
@@ -135,8 +146,8 @@ fn every_batch_of_a_released_catalog_can_be_undone() {
 
 #[test]
 fn a_sheet_that_a_release_exported_imports_as_unchanged() {
-    let workspace = desk_with_full_catalog();
-    workspace.write("sheet.csv", kept("v1-full.csv"));
+    let workspace = workspace_with_full_catalog();
+    workspace.write("sheet.csv", fixture("v1-full.csv"));
     for flags in ["", "--update"] {
         let run = workspace.run(&format!("import sheet.csv --json {flags}"));
         assert_eq!(run.assert_success().counts(), [0, 0, 43]);
@@ -147,7 +158,7 @@ fn a_sheet_that_a_release_exported_imports_as_unchanged() {
 /// `src/store/derived/version.rs` does the same for keys and fingerprints.
 #[test]
 fn a_change_to_the_index_or_the_derived_tables_raises_the_text_version() {
-    let workspace = desk_with_full_catalog();
+    let workspace = workspace_with_full_catalog();
     workspace.run_ok("rebuild");
     let connection = workspace.open_database();
     connection

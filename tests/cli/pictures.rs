@@ -1,4 +1,4 @@
-//! Previews, and tracing by what a picture looks like.
+//! Tests previews, and tracing a picture by visual similarity.
 
 use std::fs;
 
@@ -7,7 +7,7 @@ use image::{DynamicImage, GenericImageView, RgbImage};
 
 use crate::workspace::{Workspace, random_image};
 
-fn size_of(workspace: &Workspace, command: &str) -> (u32, u32) {
+fn preview_size(workspace: &Workspace, command: &str) -> (u32, u32) {
     workspace.run_ok(&format!("preview {command} -o out.jpg"));
     image::open(workspace.path("out.jpg")).unwrap().dimensions()
 }
@@ -36,12 +36,12 @@ fn page_of_text(seed: u64) -> RgbImage {
 fn previews_come_in_three_sizes_never_enlarged_and_with_nothing_embedded() {
     let workspace = Workspace::with_sample();
     assert_eq!(
-        size_of(&workspace, "postcard-1.jpg --size thumbnail"),
+        preview_size(&workspace, "postcard-1.jpg --size thumbnail"),
         (400, 256)
     );
-    assert_eq!(size_of(&workspace, "postcard-1.jpg"), (1600, 1024));
+    assert_eq!(preview_size(&workspace, "postcard-1.jpg"), (1600, 1024));
     assert_eq!(
-        size_of(&workspace, "postcard-1.jpg --size research"),
+        preview_size(&workspace, "postcard-1.jpg --size research"),
         (1624, 1039)
     );
     let jpeg = fs::read(workspace.path("out.jpg")).unwrap();
@@ -73,12 +73,12 @@ fn a_records_pages_are_its_scans_in_order() {
 }
 
 #[test]
-fn the_cache_serves_a_scan_that_is_away_and_is_rebuilt_only_from_the_true_file() {
+fn the_cache_serves_a_missing_scan_and_is_rebuilt_only_from_the_recorded_file() {
     let workspace = Workspace::with_sheet("id\nw");
     workspace.write_picture("a.png", 1);
     workspace.run_ok("ingest a.png --of w");
     fs::rename(workspace.path("a.png"), workspace.path("away.png")).unwrap();
-    assert_eq!(size_of(&workspace, "w"), (120, 90));
+    assert_eq!(preview_size(&workspace, "w"), (120, 90));
     fs::remove_dir_all(workspace.path("catalog.db.previews")).unwrap();
     workspace.write_picture("a.png", 2);
     workspace
@@ -86,7 +86,7 @@ fn the_cache_serves_a_scan_that_is_away_and_is_rebuilt_only_from_the_true_file()
         .assert_exit_code(1)
         .assert_contains("has changed");
     fs::rename(workspace.path("away.png"), workspace.path("a.png")).unwrap();
-    assert_eq!(size_of(&workspace, "w"), (120, 90));
+    assert_eq!(preview_size(&workspace, "w"), (120, 90));
 }
 
 #[test]
@@ -112,7 +112,7 @@ fn a_file_that_cannot_be_decoded_is_recorded_with_the_reason() {
 }
 
 #[test]
-fn an_altered_copy_traces_by_likeness_to_its_own_page() {
+fn an_altered_copy_traces_by_similarity_to_its_own_page() {
     let workspace = Workspace::new();
     let originals: Vec<RgbImage> = (0..4)
         .flat_map(|seed| [page_of_text(seed), random_image(seed, 900, 600)])
@@ -139,15 +139,15 @@ fn an_altered_copy_traces_by_likeness_to_its_own_page() {
             300 * height / width.max(height),
             FilterType::Triangle,
         );
-        let turned = (0..number).fold(brighten(&small, 30), |picture, _| rotate90(&picture));
-        DynamicImage::from(grayscale(&turned))
+        let rotated = (0..number).fold(brighten(&small, 30), |picture, _| rotate90(&picture));
+        DynamicImage::from(grayscale(&rotated))
             .save(workspace.path("sent.jpg"))
             .unwrap();
-        let found = workspace.run_json("trace sent.jpg");
-        assert_eq!(found.len(), 1);
-        assert_eq!(found[0]["matched_by"], "picture");
+        let matches = workspace.run_json("trace sent.jpg");
+        assert_eq!(matches.len(), 1);
+        assert_eq!(matches[0]["matched_by"], "picture");
         assert_eq!(
-            workspace.show(found[0]["id"].as_str().unwrap())["file"]["path"],
+            workspace.show(matches[0]["id"].as_str().unwrap())["file"]["path"],
             format!("{number}.png")
         );
     }
@@ -164,7 +164,7 @@ fn an_altered_copy_traces_by_likeness_to_its_own_page() {
 }
 
 #[test]
-fn a_scan_that_a_sheet_attached_is_found_by_likeness_too() {
+fn a_scan_that_a_sheet_attached_is_found_by_similarity_too() {
     let workspace = Workspace::with_sample();
     image::open(workspace.path("sample_data/scans/photo-1.jpg"))
         .unwrap()
@@ -204,13 +204,15 @@ fn a_blank_page_matches_nothing_and_nor_does_a_name_alone() {
 }
 
 #[test]
-fn a_letter_is_not_known_by_its_letterhead() {
+fn a_shared_letterhead_is_not_a_match() {
     let workspace = Workspace::new();
     let letter = |seed: u64| {
         let mut page = page_of_text(seed);
-        page.enumerate_pixels_mut()
-            .filter(|(_, y, _)| *y > 480)
-            .for_each(|(.., pixel)| *pixel = image::Rgb([235, 228, 210]));
+        for (_, y, pixel) in page.enumerate_pixels_mut() {
+            if y > 480 {
+                *pixel = image::Rgb([235, 228, 210]);
+            }
+        }
         image::imageops::replace(&mut page, &random_image(7, 600, 300), 0, 0);
         page
     };

@@ -1,4 +1,4 @@
-//! What the public may see.
+//! Tests that no private data reaches any public output.
 
 use std::io::Read;
 
@@ -17,14 +17,13 @@ fn a_record_is_public_only_if_everything_above_it_is() {
     assert_eq!(workspace.show("beneath")["public"], true);
 }
 
-/// Every private text begins with `zzq`, and the Work `open` is by Ames.
-pub fn planted() -> Workspace {
+/// Returns a catalog in which every private text begins with `zzq`. The public Work `open` is by Ames.
+pub fn catalog_with_private_text() -> Workspace {
     let workspace = Workspace::new();
     let scans = ["zzqpath", "zzqbeneath", "zzqunder", "zzqlater", "zzqpage"];
-    scans
-        .iter()
-        .zip(1..)
-        .for_each(|(name, seed)| workspace.write_picture(&format!("{name}.png"), seed));
+    for (name, seed) in scans.into_iter().zip(1..) {
+        workspace.write_picture(&format!("{name}.png"), seed);
+    }
     let sheet = "id,kind,of,parent,title,subject,theme,sub_theme,date,file,box,relation,access,access_until\n\
         top,collection,,,Town,,,,,,,,,\n\
         zzqseries,collection,,top,zzqa,,,,,,,,staff,\n\
@@ -50,7 +49,7 @@ pub fn planted() -> Workspace {
 
 #[test]
 fn nothing_private_is_in_the_site_an_export_a_harvest_or_a_visitors_page() {
-    let workspace = planted();
+    let workspace = catalog_with_private_text();
     let mut markers = ["zzq", "rescan", "1710s", "1720s", "1730s"]
         .map(String::from)
         .to_vec();
@@ -113,7 +112,7 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
     ));
 
     workspace.add_user("admin");
-    let served = workspace.serve("--public");
+    let server = workspace.serve("--public");
     let for_anyone = [
         "/oai?verb=ListSets",
         "/oai?verb=ListRecords&metadataPrefix=oai_dc",
@@ -127,7 +126,8 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
         "/api/suggest?for=search&q=z",
         "/api/suggest?for=record&q=z",
     ];
-    let (visitor, admin) = (served.client(), served.log_in("admin"));
+    let visitor = server.client();
+    let admin = server.log_in("admin");
     outputs.extend(
         visitor
             .crawl(&[&for_anyone[..], &for_visitors].concat())
@@ -162,23 +162,23 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
     }
 
     let as_text = |(name, bytes): (String, Vec<u8>)| {
-        let text = format!("{name} {}", readable(bytes)).to_lowercase();
+        let text = format!("{name} {}", searchable_text(bytes)).to_lowercase();
         (name, text)
     };
     outputs.into_iter().map(as_text).collect()
 }
 
-/// A workbook is unpacked, and of a picture only the headers can hold text.
-fn readable(mut bytes: Vec<u8>) -> String {
+/// Returns the searchable text of an output: a workbook unzipped, or only the headers of a JPEG.
+fn searchable_text(mut bytes: Vec<u8>) -> String {
     if let Ok(mut workbook) = zip::ZipArchive::new(std::io::Cursor::new(bytes.clone())) {
         bytes.clear();
-        (0..workbook.len()).for_each(|at| {
-            _ = workbook
-                .by_index(at)
+        for index in 0..workbook.len() {
+            workbook
+                .by_index(index)
                 .unwrap()
                 .read_to_end(&mut bytes)
-                .unwrap()
-        });
+                .unwrap();
+        }
     }
     if bytes.starts_with(b"\xff\xd8") {
         bytes.truncate(

@@ -1,4 +1,4 @@
-//! Random operations of every kind, none of which asks to open anything, show the public no private text.
+//! Property test: random operations that do not ask to open a record never reveal private text.
 //!
 //! All private text contains `zzq`. For a longer run, set `VRACAT_SEEDS` to the number of catalogs to try.
 
@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 use serde_json::Value;
 
-use crate::privacy::{planted, public_outputs};
+use crate::privacy::{catalog_with_private_text, public_outputs};
 use crate::test_server::TestClient;
 use crate::workspace::{Workspace, join_fields};
 
@@ -84,12 +84,12 @@ impl Trial {
     /// Describing a placeholder is a request to open it, so none is chosen unless `placeholders` allows it.
     fn record(&mut self, placeholders: bool, is_wanted: impl Fn(&Value) -> bool) -> Option<Value> {
         let is_allowed = |record: &Value| placeholders || !self.placeholders.contains(&id(record));
-        let fitting: Vec<&Value> = self
+        let candidates: Vec<&Value> = self
             .records
             .iter()
             .filter(|record| is_allowed(record) && is_wanted(record))
             .collect();
-        self.rng.choice(fitting).cloned()
+        self.rng.choice(candidates).cloned()
     }
 
     fn any_id(&mut self) -> Option<String> {
@@ -103,7 +103,7 @@ impl Trial {
         .map(|record| id(&record))
     }
 
-    /// A refusal is as good as a change, but a failure is not.
+    /// Runs a command. It may be refused (exit code 1), but must not fail in any other way.
     fn run(&mut self, command: &str) -> Option<Value> {
         self.log.push(command.to_owned());
         let run = self.workspace.run(&format!("{command} --json"));
@@ -207,7 +207,8 @@ impl Trial {
     }
 
     fn link(&mut self) -> Option<Value> {
-        let (from, to) = (self.any_id()?, self.any_id()?);
+        let from = self.any_id()?;
+        let to = self.any_id()?;
         let relation = self.choose(&["relatedTo", "partOf", "imageOf", "derivedFrom"]);
         self.run(&format!("link {from} {relation} {to}"))
     }
@@ -357,7 +358,7 @@ fn no_operation_shows_private_text_and_each_counts_what_it_made_public() {
     let seeds = std::env::var("VRACAT_SEEDS").map_or(4, |count| count.parse().unwrap());
     let mut changes_by_operation: BTreeMap<&str, usize> = BTreeMap::new();
     for seed in 0..seeds {
-        let workspace = planted();
+        let workspace = catalog_with_private_text();
         for (name, picture) in ["zzqward.png", "zzqscan.png", "lone/zzqlone.png"]
             .into_iter()
             .zip(10..)
@@ -367,9 +368,9 @@ fn no_operation_shows_private_text_and_each_counts_what_it_made_public() {
         workspace.import(SHEET, "").assert_success();
         workspace.import_xml(FINDING_AID, "").assert_success();
         workspace.run_ok("ingest lone");
-        let served = workspace.serve("");
+        let server = workspace.serve("");
         let mut trial = Trial {
-            client: served.client(),
+            client: server.client(),
             workspace,
             rng: Rng::with_seed(seed),
             records: Vec::new(),
@@ -396,7 +397,7 @@ fn no_operation_shows_private_text_and_each_counts_what_it_made_public() {
             public = public_now;
         }
 
-        drop(served);
+        drop(server);
         for (name, text) in public_outputs(&trial.workspace, &["ala"]) {
             assert!(!text.contains(MARKER), "{name}: {text}\n{:#?}", trial.log);
         }

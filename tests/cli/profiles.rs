@@ -1,9 +1,9 @@
-//! Profiles: what each asks for, the texts that it composes, and `import --strict`.
+//! Tests what each profile requires, the texts that it composes, and `import --strict`.
 
 use crate::workspace::{Workspace, field_texts};
 
 /// A Work, its print and a scan, with all that the ALA paper asks for.
-const WHOLE: &str = "\
+const COMPLETE: &str = "\
 id,kind,of,made_from,type,title,measurements,creator,date,location,subject,description,rights,group,sub_group,series,box,folder
 w,work,,,Building,Mill,10 x 20 m,Ames,1932,Leeds,Mills,A mill,Free,9,1,2,,
 p,image,w,,Print,,10 x 8 cm,Bell,,Archives,,A print,Free,,,,4,1
@@ -12,7 +12,7 @@ s,image,w,p,Digital,,,Cole,,Archives,,,,,,,,
 
 #[test]
 fn ala_counts_what_is_inherited_and_asks_no_box_or_description_of_a_scan() {
-    Workspace::with_sheet(WHOLE)
+    Workspace::with_sheet(COMPLETE)
         .run("check")
         .assert_success()
         .assert_contains("nothing is wrong");
@@ -37,7 +37,7 @@ fn the_papers_own_examples_lack_rights() {
 }
 
 #[test]
-fn each_of_alas_shortfalls_has_its_code() {
+fn each_violation_of_ala_has_its_code() {
     for (change, findings) in [
         (
             "edit w subject=",
@@ -56,7 +56,7 @@ fn each_of_alas_shortfalls_has_its_code() {
         ("edit w date=1932-04-01", &["w date-not-year date"]),
         ("edit p measurements=10x8", &["p unit-missing measurements"]),
     ] {
-        let workspace = Workspace::with_sheet(WHOLE);
+        let workspace = Workspace::with_sheet(COMPLETE);
         workspace.run_ok(change);
         assert_eq!(workspace.check_findings(""), findings, "{change}");
     }
@@ -125,7 +125,7 @@ fn lsu_composes_its_texts_and_pads_numbers_to_the_largest_in_the_collection() {
 }
 
 #[test]
-fn each_of_lsus_shortfalls_has_its_code() {
+fn each_violation_of_lsu_has_its_code() {
     for (change, finding) in [
         ("edit f \"date=circa 1851\"", "f date-not-controlled date"),
         (
@@ -197,21 +197,21 @@ fn queensland_asks_for_isad_g_at_each_level() {
 #[test]
 fn minnesota_and_vermont_ask_for_what_their_own_finding_aids_need() {
     let workspace = Workspace::with_sheet(FINDING_AID);
-    let asked = [
+    let candidates = [
         "top missing-field rights.use",
         "top date-in-title title",
         "top missing-field description.biography",
         "s missing-field title",
     ];
-    let asks = |profile: &str| {
-        asked.map(|finding| {
+    let reported = |profile: &str| {
+        candidates.map(|finding| {
             workspace
                 .check_findings(&format!("--profile {profile}"))
                 .contains(&finding.to_owned())
         })
     };
     assert_eq!(
-        (asks("minnesota"), asks("vermont")),
+        (reported("minnesota"), reported("vermont")),
         ([true, true, false, true], [false, false, true, true])
     );
 }
@@ -236,14 +236,14 @@ fn every_record_has_a_citation_under_every_profile() {
         }
     }
     assert_eq!(
-        Workspace::with_sheet(WHOLE).show("s")["citation"],
+        Workspace::with_sheet(COMPLETE).show("s")["citation"],
         "Mill, 1932. 9/1/2, Box 4, Folder 1."
     );
 }
 
 #[test]
 fn a_sixth_profile_needs_only_a_file() {
-    let workspace = Workspace::with_sheet(WHOLE);
+    let workspace = Workspace::with_sheet(COMPLETE);
     workspace.write(
         "museum.toml",
         "name = \"museum\"\nbased_on = \"ala\"\n\
@@ -282,10 +282,10 @@ fn a_sixth_profile_needs_only_a_file() {
 }
 
 #[test]
-fn a_strict_import_refuses_only_the_shortfalls_that_it_would_add() {
+fn a_strict_import_refuses_only_the_violations_that_it_would_add() {
     let workspace = Workspace::new();
     let run = workspace
-        .import(&WHOLE.replace("A print,Free", "A print,"), "--strict")
+        .import(&COMPLETE.replace("A print,Free", "A print,"), "--strict")
         .assert_exit_code(1);
     assert_eq!(
         (
@@ -294,7 +294,7 @@ fn a_strict_import_refuses_only_the_shortfalls_that_it_would_add() {
         ),
         (vec!["missing-field@3".to_owned()], false)
     );
-    workspace.import(WHOLE, "--strict").assert_success();
+    workspace.import(COMPLETE, "--strict").assert_success();
     workspace.run_ok("edit w creator=");
     workspace
         .import("id,title\nw,Granary", "--strict --update")

@@ -1,4 +1,4 @@
-//! The published site, and IIIF there and in the server.
+//! Tests the published site, and the IIIF that the site and the server provide.
 
 use scraper::{Html, Selector};
 use serde_json::{Value, json};
@@ -9,18 +9,19 @@ const BASE: &str = "https://example.org/town%20archive/";
 const PUBLISH: &str = "publish site --base-url \"https://example.org/town archive\"";
 
 fn publish(workspace: &Workspace) -> [u64; 2] {
-    let done = workspace.run_json(PUBLISH).remove(0);
-    ["written", "removed"].map(|count| done[count].as_u64().unwrap())
+    let report = workspace.run_json(PUBLISH).remove(0);
+    ["written", "removed"].map(|count| report[count].as_u64().unwrap())
 }
 
 fn document(workspace: &Workspace, path: &str) -> Value {
     serde_json::from_str(&workspace.read(&format!("site/{path}"))).unwrap()
 }
 
-/// Every link of every page, and every address of the site's own in any other file.
+/// Checks every link on every page, and every URL within the site that another file holds.
 #[track_caller]
-fn has_no_broken_link(workspace: &Workspace) {
-    let (files, mut count) = (workspace.read_tree("site"), 0);
+fn assert_no_broken_links(workspace: &Workspace) {
+    let files = workspace.read_tree("site");
+    let mut count = 0;
     for (name, text) in files
         .iter()
         .filter_map(|(name, bytes)| Some((name, str::from_utf8(bytes).ok()?)))
@@ -30,7 +31,7 @@ fn has_no_broken_link(workspace: &Workspace) {
             .skip(1)
             .map(|rest| rest.split(['"', '<']).next().unwrap().to_owned())
             .collect();
-        // These name the parts of a manifest, and lead nowhere.
+        // Canvas ids identify parts of a manifest, and are not files.
         links.retain(|link| !link.contains("/canvas"));
         let page = Html::parse_document(if name.ends_with(".html") { text } else { "" });
         for attribute in [
@@ -43,7 +44,8 @@ fn has_no_broken_link(workspace: &Workspace) {
         ] {
             for element in page.select(&Selector::parse(&format!("[{attribute}]")).unwrap()) {
                 let link = element.attr(attribute).unwrap().split('#').next().unwrap();
-                let (path, up) = (link.trim_start_matches("../"), link.matches("../").count());
+                let path = link.trim_start_matches("../");
+                let up = link.matches("../").count();
                 if !link.is_empty() && !link.starts_with("http") {
                     assert_eq!(up, name.matches('/').count(), "{name}: {link}");
                     links.push(path.to_owned());
@@ -51,10 +53,10 @@ fn has_no_broken_link(workspace: &Workspace) {
             }
         }
         for link in links {
-            let is_there = ["", "index.html", "/info.json"]
+            let exists = ["", "index.html", "/info.json"]
                 .iter()
                 .any(|end| files.contains_key(&format!("{link}{end}")));
-            assert!(is_there, "{name}: {link}");
+            assert!(exists, "{name}: {link}");
             count += 1;
         }
     }
@@ -68,11 +70,9 @@ fn the_published_sample_has_no_broken_link_and_no_master() {
     workspace.run_ok("edit poster-1 theme=東京 subject=../Con");
     workspace.run_ok("settings repository=Town repository.email=ask@example.org");
     publish(&workspace);
-    has_no_broken_link(&workspace);
-    let (site, masters) = (
-        workspace.read_tree("site"),
-        workspace.read_tree("sample_data/scans"),
-    );
+    assert_no_broken_links(&workspace);
+    let site = workspace.read_tree("site");
+    let masters = workspace.read_tree("sample_data/scans");
     assert!(
         site.values()
             .all(|file| !masters.values().any(|master| master == file))
@@ -128,7 +128,7 @@ fn long_lists_and_awkward_text_leave_no_link_broken() {
         crate::round_trip::awkward_catalog(2),
     ] {
         publish(&workspace);
-        has_no_broken_link(&workspace);
+        assert_no_broken_links(&workspace);
     }
 }
 
@@ -137,11 +137,9 @@ fn publishing_again_touches_only_what_changed_and_removes_what_is_closed() {
     let workspace = Workspace::with_sample();
     publish(&workspace);
     workspace.write("site/CNAME", "example.org");
-    let (before, work, scan) = (
-        workspace.read_tree("site"),
-        workspace.uuid("beauregard"),
-        workspace.uuid("postcard-1.jpg"),
-    );
+    let before = workspace.read_tree("site");
+    let work = workspace.uuid("beauregard");
+    let scan = workspace.uuid("postcard-1.jpg");
     assert_eq!(publish(&workspace), [0, 0]);
     workspace.run_ok("edit beauregard id=camp");
     let [written, removed] = publish(&workspace);
@@ -159,14 +157,14 @@ fn publishing_again_touches_only_what_changed_and_removes_what_is_closed() {
             && workspace.path(&format!("site/images/{scan}")).exists()
     );
     publish(&workspace);
-    has_no_broken_link(&workspace);
+    assert_no_broken_links(&workspace);
     for (name, bytes) in workspace.read_tree("site") {
-        let whole = name + &String::from_utf8_lossy(&bytes).to_lowercase();
+        let name_and_content = name + &String::from_utf8_lossy(&bytes).to_lowercase();
         assert!(
             ![&work, &scan, "beauregard"]
                 .iter()
-                .any(|gone| whole.contains(gone)),
-            "{whole}"
+                .any(|private_text| name_and_content.contains(private_text)),
+            "{name_and_content}"
         );
     }
     assert!(!workspace.path(&format!("site/iiif/{scan}")).exists());
@@ -177,7 +175,7 @@ fn publishing_again_touches_only_what_changed_and_removes_what_is_closed() {
 }
 
 #[test]
-fn nothing_that_it_did_not_make_is_ever_changed() {
+fn publish_never_changes_a_file_that_it_did_not_write() {
     let workspace = Workspace::with_sheet("id\na");
     workspace.write("site/notes.txt", "mine");
     workspace
@@ -221,7 +219,7 @@ fn nothing_that_it_did_not_make_is_ever_changed() {
 }
 
 #[test]
-fn a_missing_master_gets_a_stand_in_until_it_is_back() {
+fn a_missing_master_gets_a_placeholder_until_it_is_back() {
     let workspace = Workspace::with_sample();
     std::fs::rename(
         workspace.path("sample_data/scans/photo-1.jpg"),
@@ -232,7 +230,7 @@ fn a_missing_master_gets_a_stand_in_until_it_is_back() {
         .run(PUBLISH)
         .assert_success()
         .assert_contains("photo-1.jpg: the scan is not where it was recorded");
-    has_no_broken_link(&workspace);
+    assert_no_broken_links(&workspace);
     std::fs::rename(
         workspace.path("away.jpg"),
         workspace.path("sample_data/scans/photo-1.jpg"),
@@ -301,7 +299,7 @@ fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
     let canvases = manifest["items"].as_array().unwrap();
     let scans = ["plan-1-back.tif", "wide.png", "plan-1-front.tif"].map(|id| workspace.uuid(id));
     assert!(
-        canvases.iter().map(|own| &own["id"]).eq(&scans
+        canvases.iter().map(|canvas| &canvas["id"]).eq(&scans
             .each_ref()
             .map(|scan| json!(format!("{BASE}iiif/{scan}/1/canvas"))))
     );
@@ -334,22 +332,20 @@ fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
         );
     }
 
-    let served = workspace.serve("--public");
-    let (client, here) = (
-        served
-            .client()
-            .with_header("Origin", "https://viewer.example"),
-        format!("http://{}/", served.address),
-    );
+    let server = workspace.serve("--public");
+    let client = server
+        .client()
+        .with_header("Origin", "https://viewer.example");
+    let server_url = format!("http://{}/", server.address);
     for (name, bytes) in workspace.read_tree("site/iiif") {
-        let answer = client.get(&format!("/iiif/{name}")).assert_status(200);
-        assert_eq!(answer.header("access-control-allow-origin"), "*");
-        let plain = |bytes: &[u8]| {
+        let response = client.get(&format!("/iiif/{name}")).assert_status(200);
+        assert_eq!(response.header("access-control-allow-origin"), "*");
+        let normalize = |bytes: &[u8]| {
             String::from_utf8_lossy(bytes)
-                .replace(BASE, &here)
+                .replace(BASE, &server_url)
                 .replace("/\"", "\"")
         };
-        assert!(plain(&answer.body) == plain(&bytes), "{name}");
+        assert!(normalize(&response.body) == normalize(&bytes), "{name}");
     }
     client
         .get(&format!("/iiif/{}/1/full/7,7/0/default.jpg", scans[1]))

@@ -1,4 +1,4 @@
-//! Catching bad scans.
+//! Tests the quality checks on scans.
 
 use tiff::encoder::{Rational, TiffEncoder, colortype};
 use tiff::tags::ResolutionUnit;
@@ -27,7 +27,7 @@ fn scanned(size: &str, name: &str, ppi: u32) -> Workspace {
     workspace
 }
 
-fn codes(workspace: &Workspace, flags: &str) -> Vec<String> {
+fn finding_codes(workspace: &Workspace, flags: &str) -> Vec<String> {
     workspace
         .run(&format!("check --scans --json {flags}"))
         .json_lines()
@@ -37,11 +37,15 @@ fn codes(workspace: &Workspace, flags: &str) -> Vec<String> {
 }
 
 #[test]
-fn a_scan_may_be_turned_and_have_a_margin() {
+fn a_scan_may_be_rotated_and_have_a_margin() {
     for size in ["6 x 4 in", "4 x 6 in", "3.5 x 5.5 in", "15 cm"] {
-        assert_eq!(codes(&scanned(size, "a.tif", 100), ""), [""; 0], "{size}");
+        assert_eq!(
+            finding_codes(&scanned(size, "a.tif", 100), ""),
+            [""; 0],
+            "{size}"
+        );
     }
-    assert_eq!(codes(&Workspace::with_sample(), ""), [""; 0]);
+    assert_eq!(finding_codes(&Workspace::with_sample(), ""), [""; 0]);
 }
 
 #[test]
@@ -54,7 +58,7 @@ fn a_wrong_resolution_is_caught_and_staff_can_state_the_true_one() {
         .assert_contains("which makes it 200 ppi")
         .assert_contains("vracat edit s ppi=N");
     workspace.run_ok("edit s ppi=200");
-    assert_eq!(codes(&workspace, ""), [""; 0]);
+    assert_eq!(finding_codes(&workspace, ""), [""; 0]);
     let scan = workspace.show("s");
     assert_eq!(
         (
@@ -66,13 +70,19 @@ fn a_wrong_resolution_is_caught_and_staff_can_state_the_true_one() {
 }
 
 #[test]
-fn a_missing_implausible_or_conflicting_resolution_and_a_lying_ending_are_found() {
-    assert_eq!(codes(&scanned("", "a.tif", 0), ""), ["resolution-missing"]);
+fn a_missing_implausible_or_conflicting_resolution_and_a_wrong_extension_are_found() {
     assert_eq!(
-        codes(&scanned("", "a.tif", 3), ""),
+        finding_codes(&scanned("", "a.tif", 0), ""),
+        ["resolution-missing"]
+    );
+    assert_eq!(
+        finding_codes(&scanned("", "a.tif", 3), ""),
         ["resolution-implausible"]
     );
-    assert_eq!(codes(&scanned("", "a.jpg", 100), ""), ["wrong-extension"]);
+    assert_eq!(
+        finding_codes(&scanned("", "a.jpg", 100), ""),
+        ["wrong-extension"]
+    );
 
     let workspace = Workspace::new();
     let mut jpeg = Vec::new();
@@ -102,9 +112,12 @@ fn a_missing_implausible_or_conflicting_resolution_and_a_lying_ending_are_found(
 #[test]
 fn a_profiles_minimums_are_errors_but_never_block_saving() {
     let workspace = scanned("", "a.tif", 300);
-    assert_eq!(codes(&workspace, "--profile fadgi-documents-3"), [""; 0]);
     assert_eq!(
-        codes(&workspace, "--profile fadgi-prints-4"),
+        finding_codes(&workspace, "--profile fadgi-documents-3"),
+        [""; 0]
+    );
+    assert_eq!(
+        finding_codes(&workspace, "--profile fadgi-prints-4"),
         ["below-minimum-ppi", "below-minimum-bits"]
     );
     workspace.write("house.toml", "[scans]\nmin_ppi = 400");
@@ -130,34 +143,34 @@ fn a_profiles_minimums_are_errors_but_never_block_saving() {
         .run("check --profile fadgi-prints-1")
         .assert_success()
         .assert_contains("never award it");
-    assert_eq!(codes(&workspace, ""), [""; 0]);
+    assert_eq!(finding_codes(&workspace, ""), [""; 0]);
 }
 
 #[test]
 fn a_verdict_silences_the_findings_or_asks_for_a_rescan_until_one_comes() {
     let workspace = scanned("", "a.tif", 0);
     workspace.run_ok("edit s quality=passed");
-    assert_eq!(codes(&workspace, ""), [""; 0]);
+    assert_eq!(finding_codes(&workspace, ""), [""; 0]);
     workspace
         .run("edit s quality=fine")
         .assert_exit_code(1)
         .assert_contains("passed or rescan");
     workspace.run_ok("edit s quality=rescan");
-    assert_eq!(codes(&workspace, ""), ["rescan-wanted"]);
+    assert_eq!(finding_codes(&workspace, ""), ["rescan-wanted"]);
     scan(&workspace, "a.tif", 300);
     workspace.run_ok("ingest a.tif --replace");
-    assert_eq!(codes(&workspace, ""), [""; 0]);
+    assert_eq!(finding_codes(&workspace, ""), [""; 0]);
 }
 
 #[test]
 fn a_gap_in_the_pages_is_found_once() {
     let workspace = Workspace::new();
-    ["book_001.tif", "book_002.tif", "book_005.tif"]
-        .iter()
-        .for_each(|name| scan(&workspace, name, 300));
+    for name in ["book_001.tif", "book_002.tif", "book_005.tif"] {
+        scan(&workspace, name, 300);
+    }
     workspace
         .run("ingest .")
         .assert_success()
         .assert_contains("its pages skip 3 to 4");
-    assert_eq!(codes(&workspace, ""), ["sequence-gap"]);
+    assert_eq!(finding_codes(&workspace, ""), ["sequence-gap"]);
 }

@@ -1,4 +1,4 @@
-//! The printed reports.
+//! Tests the printable reports.
 
 use crate::workspace::{Workspace, join_fields};
 
@@ -29,7 +29,7 @@ fn rows(workspace: &Workspace, arguments: &str, keys: &[&str]) -> Vec<String> {
 }
 
 #[test]
-fn a_pull_list_walks_the_shelves_and_names_each_box_and_item_once() {
+fn a_pull_list_is_in_shelf_order_and_names_each_box_and_item_once() {
     let workspace = workspace();
     let pulled = rows(&workspace, "pull-list", &["shelf", "box", "folder", "id"]);
     assert_eq!(

@@ -1,4 +1,4 @@
-//! Export, then import: nothing changes, and an empty catalog is rebuilt the same.
+//! Tests that importing an export changes nothing, and rebuilds the same catalog from empty.
 
 use fastrand::Rng;
 
@@ -17,7 +17,8 @@ fn text(rng: &mut Rng) -> String {
 
 /// A catalog with awkward text in every kind of cell.
 pub fn awkward_catalog(seed: u64) -> Workspace {
-    let (workspace, mut rng) = (Workspace::new(), Rng::with_seed(seed));
+    let workspace = Workspace::new();
+    let mut rng = Rng::with_seed(seed);
     let columns = "id kind of made_from parent level relation file sequence access access_until group series box folder container.drawer \
                    shelf title subject description local.Note creator creator.role creator.corporate date measurements.dimensions";
     let mut sheet = csv::Writer::from_path(workspace.path("start.csv")).unwrap();
@@ -81,13 +82,13 @@ fn an_export_changes_nothing_and_rebuilds_the_same_catalog() {
         assert!(original.lines().count() > 8, "seed {seed}");
         for format in ["csv", "xlsx", "vra"] {
             workspace.run_ok(&format!("export {format} -o out.{format}"));
-            let again = workspace
+            let dry_run = workspace
                 .run(&format!("import out.{format} --dry-run"))
                 .assert_success()
                 .stdout;
             assert!(
-                again.starts_with("Dry run: 0 created, 0 updated"),
-                "seed {seed}, {format}: {again}"
+                dry_run.starts_with("Dry run: 0 created, 0 updated"),
+                "seed {seed}, {format}: {dry_run}"
             );
             workspace.run_ok(&format!("--catalog {format}.db import out.{format}"));
             for (rebuilt, original) in workspace
@@ -136,7 +137,7 @@ fn a_sheet_gives_a_records_own_values_only() {
 }
 
 #[test]
-fn an_export_that_has_left_its_scans_behind_unmakes_nothing() {
+fn an_export_imported_away_from_its_scans_changes_nothing() {
     let workspace = Workspace::with_sample();
     workspace.run_ok("export csv -o out.csv");
     workspace.write("mail/out.csv", workspace.read("out.csv"));

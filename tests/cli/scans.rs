@@ -1,4 +1,4 @@
-//! Files: measuring them, and attaching them from a sheet.
+//! Tests measuring scan files, and attaching them from a sheet.
 
 use std::fs;
 
@@ -7,15 +7,15 @@ use serde_json::json;
 use crate::workspace::{Workspace, field_texts, relation_summaries};
 
 #[test]
-fn probe_gives_facts_without_a_catalog_and_goes_on_past_a_bad_file() {
+fn probe_needs_no_catalog_and_continues_past_a_bad_file() {
     let workspace = Workspace::new();
     workspace.write_picture("scans/b.png", 1);
     workspace.write("scans/a.pdf", "%PDF-1.4");
-    let found = workspace
+    let probed = workspace
         .run("probe scans --json")
         .assert_exit_code(1)
         .json_lines();
-    assert_eq!(found[0]["error"], "not an image: it is a PDF document");
+    assert_eq!(probed[0]["error"], "not an image: it is a PDF document");
     let expected = json!({
         "path": workspace.path("scans/b.png").strip_prefix(workspace.path("")).unwrap(), "format": "PNG", "mime": "image/png",
         "bytes": fs::metadata(workspace.path("scans/b.png")).unwrap().len(), "width": 120, "height": 90,
@@ -23,7 +23,7 @@ fn probe_gives_facts_without_a_catalog_and_goes_on_past_a_bad_file() {
         "compression": "deflate", "color": "rgb", "icc_profile": null, "orientation": null, "pages": 1, "warnings": [],
         "scanner": null, "software": null, "scan_date": null, "caption": null, "creator": null, "rights": null
     });
-    assert_eq!(found[1], expected);
+    assert_eq!(probed[1], expected);
     assert!(!workspace.path("catalog.db").exists());
 }
 
@@ -100,12 +100,12 @@ fn an_awaited_file_is_attached_by_importing_again_once_it_has_come() {
 }
 
 #[test]
-fn a_file_matches_exactly_first_then_by_case_or_a_missing_ending() {
+fn a_file_matches_exactly_first_then_ignoring_case_or_a_missing_extension() {
     let workspace = Workspace::new();
-    ["Scans/exact.png", "Scans/UPPER.PNG", "Scans/bare.png"]
-        .iter()
-        .zip(1..)
-        .for_each(|(name, seed)| workspace.write_picture(name, seed));
+    let names = ["Scans/exact.png", "Scans/UPPER.PNG", "Scans/bare.png"];
+    for (name, seed) in names.into_iter().zip(1..) {
+        workspace.write_picture(name, seed);
+    }
     let run = workspace.import(
         "id,kind,of,file\nw,work,,\na,image,w,Scans\\exact.png\nb,image,w,scans/upper.png\nc,image,w,Scans/bare",
         "",
@@ -124,9 +124,9 @@ fn a_file_matches_exactly_first_then_by_case_or_a_missing_ending() {
 #[test]
 fn two_files_that_fit_are_refused_unless_they_are_a_master_and_its_copy() {
     let workspace = Workspace::new();
-    ["in/one/x.png", "in/two/x.png", "in/m.tif", "in/m.jpg"]
-        .iter()
-        .for_each(|name| workspace.write_picture(name, 1));
+    for name in ["in/one/x.png", "in/two/x.png", "in/m.tif", "in/m.jpg"] {
+        workspace.write_picture(name, 1);
+    }
     assert_eq!(
         workspace
             .import("id,file\nw,x.png", "--files in")

@@ -1,4 +1,4 @@
-//! The one query language.
+//! Tests the query language, which every command shares.
 
 use crate::workspace::{Workspace, field_texts, join_fields};
 
@@ -91,7 +91,7 @@ fn an_image_is_found_at_once_by_what_its_work_now_says() {
 }
 
 #[test]
-fn no_typed_text_is_an_error_and_a_doubtful_one_is_said_to_be() {
+fn no_query_text_is_a_syntax_error_and_a_doubtful_query_gets_a_warning() {
     let workspace = Workspace::with_sheet(SHEET);
     for query in [
         "\"",
@@ -257,7 +257,7 @@ fn export_check_and_edit_take_the_same_query() {
     );
     let before = workspace.comparable_records();
     workspace.run_ok("edit --where subject:rivers subject+=Water");
-    // The print gets it from its Work, and so goes on showing the Work's other subjects.
+    // The print inherits the new subject, and so still shows its Work's other subjects.
     assert_eq!(
         field_texts(&workspace.show("print"), "subject"),
         ["Mills", "Rivers", "Water"]
@@ -318,12 +318,11 @@ fn a_qualified_field_is_searched_through_inheritance_and_every_label_of_a_term()
 }
 
 #[test]
-fn links_containers_and_files_combine_and_a_hidden_record_lends_the_public_nothing() {
+fn links_containers_and_files_combine_and_a_hidden_record_never_affects_public_results() {
     let workspace = Workspace::new();
-    ["open.png", "closed.png", "gone.png"]
-        .into_iter()
-        .zip(1..)
-        .for_each(|(name, seed)| workspace.write_picture(name, seed));
+    for (name, seed) in ["open.png", "closed.png", "gone.png"].into_iter().zip(1..) {
+        workspace.write_picture(name, seed);
+    }
     let sheet = "id,kind,of,made_from,file,access,relation.partOf,series,box,barcode\n\
                  a,work,,,,,,1,,\nprint,image,a,,,,,,1,77\nopen,image,a,print,open.png,,,,,\n\
                  gone,image,a,,gone.png,,,,,\nlate,image,a,,late.png,,,,,\n\
@@ -371,7 +370,7 @@ fn links_containers_and_files_combine_and_a_hidden_record_lends_the_public_nothi
 #[test]
 fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
     let workspace = Workspace::with_sheet("id,subject\na,Maps");
-    // Facets read only what is derived, so that is multiplied.
+    // Facets read only the derived tables, so only their rows are multiplied.
     let copies = "WITH RECURSIVE n (i) AS (SELECT 2 UNION ALL SELECT i + 1 FROM n LIMIT 100000)
                   INSERT INTO derived SELECT i, kind, collection, public_from, changed_in, decades, dates FROM n, derived;
                   REPLACE INTO derived_headings SELECT d.record, lines FROM derived d, derived_headings";
@@ -411,7 +410,7 @@ fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
 #[test]
 fn a_query_of_any_depth_or_width_is_answered_or_refused_as_too_long() {
     let workspace = Workspace::with_sheet(SHEET);
-    let answer = |query: &str, flags: &[&str]| {
+    let search = |query: &str, flags: &[&str]| {
         let run = workspace.run_args(&[&["search", "--json"], flags, &["--", query]].concat());
         if run.status != 0 {
             run.assert_exit_code(1)
@@ -433,7 +432,7 @@ fn a_query_of_any_depth_or_width_is_answered_or_refused_as_too_long() {
         "in:15",
     ] {
         for flags in [&[][..], &["--public", "--narrower"]] {
-            let expected = answer(test, flags);
+            let expected = search(test, flags);
             assert!(
                 expected.as_ref().is_some_and(|ids| !ids.is_empty()),
                 "{test}"
@@ -448,16 +447,16 @@ fn a_query_of_any_depth_or_width_is_answered_or_refused_as_too_long() {
             for opening in openings {
                 let nested =
                     |depth| format!("{}{test}{}", opening.repeat(depth), ")".repeat(depth));
-                assert_eq!(answer(&nested(20), flags), expected, "{opening}");
-                assert_eq!(answer(&nested(2000), flags), None, "{opening}");
+                assert_eq!(search(&nested(20), flags), expected, "{opening}");
+                assert_eq!(search(&nested(2000), flags), None, "{opening}");
             }
-            for joint in [" ", " OR ", " -nonesuch "] {
-                let count = if joint.contains('-') { 150 } else { 300 };
-                let wide = vec![test; count].join(joint);
-                assert_eq!(answer(&wide, flags), expected, "{test}{joint}");
+            for separator in [" ", " OR ", " -nonesuch "] {
+                let count = if separator.contains('-') { 150 } else { 300 };
+                let wide = vec![test; count].join(separator);
+                assert_eq!(search(&wide, flags), expected, "{test}{separator}");
             }
         }
     }
     let long_phrase = format!("date:\"{}\"", "mill ".repeat(2000));
-    assert_eq!(answer(&long_phrase, &[]), Some(Vec::new()));
+    assert_eq!(search(&long_phrase, &[]), Some(Vec::new()));
 }

@@ -43,7 +43,8 @@ pub fn imports(sources: &Sources) -> Imports {
         let Target::ItemIn(defining) = tree.resolve(module, path) else {
             continue;
         };
-        let (from, to) = (&tree.files[module], &tree.files[&defining]);
+        let from = &tree.files[module];
+        let to = &tree.files[&defining];
         if from != to {
             imports.entry(from.clone()).or_default().insert(to.clone());
         }
@@ -104,10 +105,10 @@ struct ModuleTree {
 impl ModuleTree {
     fn scan(&mut self, module: &[String], stream: TokenStream) {
         let tokens: Vec<TokenTree> = stream.into_iter().collect();
-        let mut at = 0;
-        while at < tokens.len() {
-            let (before, rest) = tokens.split_at(at);
-            at += match rest {
+        let mut index = 0;
+        while index < tokens.len() {
+            let (before, rest) = tokens.split_at(index);
+            index += match rest {
                 // In `impl Trait + use<…>`, the word imports nothing.
                 [word, next, ..] if is_word(word, "use") && !is_punct(next, '<') => {
                     let end = rest.iter().position(|token| is_punct(token, ';')).unwrap();
@@ -158,7 +159,7 @@ impl ModuleTree {
         is_reexport: bool,
     ) {
         let mut alias = None;
-        for (at, token) in tokens.iter().enumerate() {
+        for (index, token) in tokens.iter().enumerate() {
             match token {
                 TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => {
                     let inner: Vec<TokenTree> = group.stream().into_iter().collect();
@@ -169,11 +170,12 @@ impl ModuleTree {
                     }
                     return;
                 }
-                _ if is_word(token, "as") => {
-                    alias = Some(tokens[at + 1].to_string());
+                TokenTree::Ident(word) if word == "as" => {
+                    alias = Some(tokens[index + 1].to_string());
                     break;
                 }
-                _ if is_punct(token, ':') || is_word(token, "self") => {}
+                TokenTree::Ident(word) if word == "self" => {}
+                TokenTree::Punct(punct) if punct.as_char() == ':' => {}
                 _ => path.push(token.to_string()),
             }
         }
@@ -189,7 +191,7 @@ impl ModuleTree {
 
     fn resolve(&self, start: &[String], path: &[String]) -> Target {
         let mut module = start.to_vec();
-        for (at, segment) in path.iter().enumerate() {
+        for (index, segment) in path.iter().enumerate() {
             let named = child(&module, segment);
             if segment == "crate" {
                 module.clear();
@@ -204,7 +206,7 @@ impl ModuleTree {
                     Target::Module(aliased) => module = aliased,
                     target => return target,
                 }
-            } else if at == 0 {
+            } else if index == 0 {
                 return Target::Other;
             } else {
                 return Target::ItemIn(module);

@@ -1,4 +1,4 @@
-//! A server of our own on a free loopback port, and a client that does what a browser would.
+//! Starts the server on a free loopback port, and provides a client that acts like a browser.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
@@ -43,7 +43,8 @@ impl Workspace {
             .args(split_args(&format!("serve --listen 127.0.0.1:0 {flags}")))
             .stdout(Stdio::piped())
             .stderr(Stdio::null());
-        let (mut child, mut line) = (command.spawn().unwrap(), String::new());
+        let mut child = command.spawn().unwrap();
+        let mut line = String::new();
         BufReader::new(child.stdout.take().unwrap())
             .read_line(&mut line)
             .unwrap();
@@ -57,7 +58,7 @@ impl Workspace {
         }
     }
 
-    /// An account that is named for its role.
+    /// Adds an account that is named after its role.
     pub fn add_user(&self, role: &str) {
         self.run_with_stdin(&format!("user add {role} --role {role}"), PASSWORD)
             .assert_success();
@@ -65,7 +66,7 @@ impl Workspace {
 }
 
 impl TestServer {
-    /// The one user of a catalog with no accounts, or else a visitor.
+    /// Returns a client that is not logged in: the local user if there are no accounts, and otherwise an anonymous visitor.
     pub fn client(&self) -> TestClient {
         let mut client = TestClient {
             address: self.address.clone(),
@@ -92,7 +93,7 @@ impl TestServer {
         client
     }
 
-    /// As Ctrl-C would.
+    /// Stops the server with SIGINT, as Ctrl-C would.
     #[cfg(unix)]
     pub fn interrupt(mut self) {
         std::process::Command::new("sh")
@@ -125,21 +126,22 @@ impl TestClient {
     }
 
     pub fn send(&self, method: &str, path: &str, mime: &str, body: &[u8]) -> TestResponse {
-        let usual = [
+        let defaults = [
             ("Host", self.address.clone()),
             ("Content-Type", mime.into()),
             ("Content-Length", body.len().to_string()),
         ];
-        let usual = usual
+        let defaults = defaults
             .into_iter()
-            .filter(|(name, _)| !self.headers.iter().any(|(own, _)| own == name));
-        let headers = usual
+            .filter(|(name, _)| !self.headers.iter().any(|(key, _)| key == name));
+        let headers = defaults
             .map(|(name, text)| (name.to_owned(), text))
             .chain(self.headers.clone());
         let headers: String = headers
             .map(|(name, text)| format!("{name}: {text}\r\n"))
             .collect();
-        let (mut stream, mut whole) = (TcpStream::connect(&self.address).unwrap(), Vec::new());
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        let mut raw_response = Vec::new();
         // A server that refuses a body may hang up before it has all been sent.
         let _ = stream.write_all(
             &[
@@ -148,16 +150,16 @@ impl TestClient {
             ]
             .concat(),
         );
-        let _ = stream.read_to_end(&mut whole);
-        let end = whole
+        let _ = stream.read_to_end(&mut raw_response);
+        let end = raw_response
             .windows(4)
             .position(|bytes| bytes == b"\r\n\r\n")
             .unwrap();
-        let head = String::from_utf8_lossy(&whole[..end]).into_owned();
+        let head = String::from_utf8_lossy(&raw_response[..end]).into_owned();
         TestResponse {
             status: head[9..12].parse().unwrap(),
             raw_headers: head,
-            body: whole.split_off(end + 4),
+            body: raw_response.split_off(end + 4),
         }
     }
 
@@ -195,9 +197,10 @@ impl TestClient {
         inputs: &[(&str, &str)],
         files: &[(&str, &[u8])],
     ) -> TestResponse {
-        let part = |about: String, bytes: &[u8]| {
+        let part = |disposition: String, bytes: &[u8]| {
             [
-                format!("--cut\r\nContent-Disposition: form-data; {about}\r\n\r\n").as_bytes(),
+                format!("--cut\r\nContent-Disposition: form-data; {disposition}\r\n\r\n")
+                    .as_bytes(),
                 bytes,
                 b"\r\n",
             ]
@@ -219,15 +222,13 @@ impl TestClient {
         self.send("POST", path, "multipart/form-data; boundary=cut", &body)
     }
 
-    /// Everything that links lead to from these addresses, each of which must be there. A search is narrowed only once.
+    /// Fetches every page reachable from `starts`, and asserts that each exists. A search is narrowed only once.
     pub fn crawl(&self, starts: &[&str]) -> Vec<(String, TestResponse)> {
-        let (mut addresses, mut pages) = (
-            starts
-                .iter()
-                .map(|start| (*start).to_owned())
-                .collect::<Vec<_>>(),
-            Vec::new(),
-        );
+        let mut addresses = starts
+            .iter()
+            .map(|start| (*start).to_owned())
+            .collect::<Vec<_>>();
+        let mut pages = Vec::new();
         while let Some(address) = addresses.get(pages.len()).cloned() {
             let page = self.get(&address);
             assert_eq!(page.status, 200, "{address}");
@@ -239,18 +240,19 @@ impl TestClient {
                 .filter(|link| link.starts_with('/'))
             {
                 let is_narrower = address.starts_with("/search?") && link.starts_with("/search");
-                let is_new = !(is_narrower || addresses.contains(&link));
-                addresses.extend(is_new.then_some(link));
+                if !is_narrower && !addresses.contains(&link) {
+                    addresses.push(link);
+                }
             }
             pages.push((address, page));
         }
         pages
     }
 
-    /// The page that an answer leads to, once any job on it has ended.
+    /// Follows a redirect, and waits for any job on the target page to finish.
     #[track_caller]
-    pub fn follow_redirect(&self, answer: TestResponse) -> TestResponse {
-        let address = answer.assert_status(303).header("location");
+    pub fn follow_redirect(&self, response: TestResponse) -> TestResponse {
+        let address = response.assert_status(303).header("location");
         loop {
             let page = self.get(&address);
             if page.select_texts("#progress").is_empty() {
@@ -297,7 +299,7 @@ impl TestResponse {
         serde_json::from_slice(&self.body).unwrap()
     }
 
-    fn each<T>(&self, selector: &str, read: impl FnMut(ElementRef) -> Option<T>) -> Vec<T> {
+    fn select_map<T>(&self, selector: &str, read: impl FnMut(ElementRef) -> Option<T>) -> Vec<T> {
         Html::parse_document(&self.text())
             .select(&Selector::parse(selector).unwrap())
             .filter_map(read)
@@ -305,20 +307,20 @@ impl TestResponse {
     }
 
     pub fn select_texts(&self, selector: &str) -> Vec<String> {
-        self.each(selector, |element| {
+        self.select_map(selector, |element| {
             Some(element.text().collect::<String>().trim().to_owned())
         })
     }
 
     pub fn select_attributes(&self, selector: &str, name: &str) -> Vec<String> {
-        self.each(selector, |element| element.attr(name).map(String::from))
+        self.select_map(selector, |element| element.attr(name).map(String::from))
     }
 
-    /// As a browser would send it untouched, which is with CRLF for each line break.
+    /// Reads a form as a browser would submit it unedited, with CRLF for each line break.
     pub fn form(&self, selector: &str) -> HtmlForm {
         let [chosen, any] =
             ["option[selected]", "option"].map(|option| Selector::parse(option).unwrap());
-        let inputs = self.each(
+        let inputs = self.select_map(
             &format!("{selector} :is(input, select, textarea)"),
             |input| {
                 let text = match (input.value().name(), input.attr("type")) {
@@ -343,22 +345,22 @@ impl TestResponse {
 }
 
 impl HtmlForm {
-    /// Fills the input of this name, or else the first line of this field.
+    /// Sets the input called `name`, or else the first value of the field called `name`.
     #[track_caller]
     pub fn with_value(mut self, name: &str, text: &str) -> Self {
-        let line = || {
+        let text_input_of_field = || {
             self.inputs
                 .iter()
-                .position(|(own, field)| own == "field" && field == name)
-                .map(|at| at + 1)
+                .position(|(key, field)| key == "field" && field == name)
+                .map(|index| index + 1)
         };
         match self
             .inputs
             .iter()
-            .position(|(own, _)| own == name)
-            .or_else(line)
+            .position(|(key, _)| key == name)
+            .or_else(text_input_of_field)
         {
-            Some(at) => text.clone_into(&mut self.inputs[at].1),
+            Some(index) => text.clone_into(&mut self.inputs[index].1),
             None => self.inputs.push((name.to_owned(), text.to_owned())),
         }
         self
@@ -367,6 +369,6 @@ impl HtmlForm {
     pub fn has_value(&self, text: &str) -> bool {
         self.inputs
             .iter()
-            .any(|(name, own)| name != "base" && own == text)
+            .any(|(name, value)| name != "base" && value == text)
     }
 }

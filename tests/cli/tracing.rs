@@ -1,11 +1,11 @@
-//! From a scan to its box and folder.
+//! Tests `trace`, which finds the box and folder of a scan's original.
 
 use serde_json::json;
 
 use crate::workspace::Workspace;
 
 /// Each holding as its id, with `?` if it is not certain.
-fn holdings(workspace: &Workspace, wanted: &str) -> Vec<String> {
+fn holdings(workspace: &Workspace, target: &str) -> Vec<String> {
     let describe = |holding: &serde_json::Value| {
         format!(
             "{}{}",
@@ -13,7 +13,7 @@ fn holdings(workspace: &Workspace, wanted: &str) -> Vec<String> {
             if holding["certain"] == true { "" } else { "?" }
         )
     };
-    workspace.run_json(&format!("trace {wanted}"))[0]["holdings"]
+    workspace.run_json(&format!("trace {target}"))[0]["holdings"]
         .as_array()
         .unwrap()
         .iter()
@@ -35,9 +35,9 @@ fn a_renamed_copy_traces_to_the_photographs_box_and_folder() {
        └─ photo-1.jpg  (Image, Digital)  sample_data/scans/photo-1.jpg  ← the same content as poster-1.jpg
     Original: 99/1/15, Box 4, Folder "Library Buildings. Maryland. Baltimore"
     "#);
-    let found = workspace.run_json("trace poster-1.jpg").remove(0);
+    let trace = workspace.run_json("trace poster-1.jpg").remove(0);
     assert_eq!(
-        (&found["matched_by"], &found["chain"]),
+        (&trace["matched_by"], &trace["chain"]),
         (
             &json!("checksum"),
             &json!(["photo-1.jpg", "photo-1", "pratt"])
@@ -87,8 +87,8 @@ fn a_file_name_gives_every_scan_that_has_it_unless_a_folder_tells_them_apart() {
     assert_eq!(workspace.ids("trace 0001.TIF"), ["a", "b"]);
     assert_eq!(workspace.ids("trace two/0001.tif"), ["b"]);
     assert_eq!(workspace.run_json("trace 0001")[0]["matched_by"], "name");
-    let partly = workspace
+    let partial = workspace
         .run("trace nothing.tif a --json")
         .assert_exit_code(1);
-    assert_eq!(partly.json_lines().len(), 1);
+    assert_eq!(partial.json_lines().len(), 1);
 }

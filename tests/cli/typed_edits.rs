@@ -40,16 +40,16 @@ fn form_of(workspace: &Workspace, client: &TestClient, id: &str) -> HtmlForm {
 }
 
 /// Types over the input that holds `old`, and adds inputs after it.
-fn retype(mut form: HtmlForm, old: &str, new: &str, added: &[(&str, &str)]) -> HtmlForm {
-    let at = form
+fn replace_input(mut form: HtmlForm, old: &str, new: &str, added: &[(&str, &str)]) -> HtmlForm {
+    let index = form
         .inputs
         .iter()
         .position(|(_, text)| text == old)
         .unwrap();
-    new.clone_into(&mut form.inputs[at].1);
+    new.clone_into(&mut form.inputs[index].1);
     for (name, text) in added {
         form.inputs
-            .insert(at + 1, ((*name).to_owned(), (*text).to_owned()));
+            .insert(index + 1, ((*name).to_owned(), (*text).to_owned()));
     }
     form
 }
@@ -152,27 +152,32 @@ fn restating_a_box_after_a_change_of_series_makes_no_second_box() {
 #[test]
 fn each_value_reworded_in_a_form_keeps_its_own_mark() {
     let workspace = finding_aid();
-    let served = workspace.serve("");
-    let client = served.client();
-    let form = retype(
+    let server = workspace.serve("");
+    let client = server.client();
+    let form = replace_input(
         form_of(&workspace, &client, "ms7"),
         "Leters",
         "Letters",
         &[],
     );
     client
-        .submit(&retype(form, "Nephew disputs", "Nephew disputes", &[]))
+        .submit(&replace_input(
+            form,
+            "Nephew disputs",
+            "Nephew disputes",
+            &[],
+        ))
         .assert_status(303);
     assert_eq!(public_notes(&workspace), ["Letters"]);
 
-    let form = retype(
+    let form = replace_input(
         form_of(&workspace, &client, "ms7"),
         "Letters",
         "Letters",
         &[("staff_only", "on")],
     );
     client
-        .submit(&retype(
+        .submit(&replace_input(
             form,
             "Nephew disputes",
             "Settled",
@@ -185,10 +190,10 @@ fn each_value_reworded_in_a_form_keeps_its_own_mark() {
 #[test]
 fn a_heading_keeps_its_authority_link_in_a_form_only_when_it_is_corrected() {
     let workspace = finding_aid();
-    let served = workspace.serve("");
-    let client = served.client();
-    let form = retype(
-        retype(form_of(&workspace, &client, "ms7"), "Cats", "Dogs", &[]),
+    let server = workspace.serve("");
+    let client = server.client();
+    let form = replace_input(
+        replace_input(form_of(&workspace, &client, "ms7"), "Cats", "Dogs", &[]),
         "Barnes",
         "Barns",
         &[],
@@ -203,7 +208,12 @@ fn a_heading_keeps_its_authority_link_in_a_form_only_when_it_is_corrected() {
         .get(&format!("/records/{}/edit", workspace.uuid("ms7")))
         .assert_contains("https://example.org/barns");
     client
-        .submit(&retype(page.form(".editor"), "automatic", "remove", &[]))
+        .submit(&replace_input(
+            page.form(".editor"),
+            "automatic",
+            "remove",
+            &[],
+        ))
         .assert_status(303);
     assert_eq!(subjects(), ["Dogs null", "Barns null"]);
 }
@@ -211,10 +221,10 @@ fn a_heading_keeps_its_authority_link_in_a_form_only_when_it_is_corrected() {
 #[test]
 fn a_form_has_inputs_for_each_place() {
     let workspace = Workspace::with_sheet("id,series,box,folder\na,1,4|9,Mills|Barns");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     client
-        .submit(&retype(
+        .submit(&replace_input(
             form_of(&workspace, &client, "a"),
             "Barns",
             "Barns | sheds",
@@ -231,8 +241,8 @@ fn two_forms_are_merged_input_by_input() {
     let workspace = Workspace::with_sheet(
         "id,series,box,folder,creator,creator.role,subject\na,1,4,Mills,Ames,Architect,Maps",
     );
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let add_subject = |form: HtmlForm, text: &str| {
         let added = [("field", "subject"), ("text", text)]
             .map(|(name, text)| (name.to_owned(), text.to_owned()));
@@ -242,7 +252,7 @@ fn two_forms_are_merged_input_by_input() {
         }
     };
     let opened = form_of(&workspace, &client, "a");
-    let first = retype(
+    let first = replace_input(
         opened.clone().with_value("box", "12"),
         "Ames",
         "Ames, Ida",

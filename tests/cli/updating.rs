@@ -1,4 +1,4 @@
-//! Sheets that change what is there: `--update`, the preview, conflicts and `--skip-bad`.
+//! Tests sheets that change existing records: `--update`, the preview, conflicts and `--skip-bad`.
 
 use crate::workspace::{Workspace, field_texts, location_summary, relation_summaries};
 
@@ -151,7 +151,7 @@ fn a_scan_can_be_updated_by_its_file_alone() {
 }
 
 #[test]
-fn skip_bad_imports_the_good_rows_and_writes_the_rest_to_a_sheet_that_can_be_mended() {
+fn skip_bad_imports_the_good_rows_and_writes_the_rest_to_a_sheet_that_can_be_fixed() {
     let workspace = Workspace::new();
     let sheet = "id,kind,of,relation,title\ngood,work,,,Good\nbad,wrok,,,Bad\nchild,image,bad,,\nlate,work,,partOf goood,Late";
     let run = workspace.import(sheet, "--skip-bad").assert_exit_code(1);

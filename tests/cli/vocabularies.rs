@@ -1,4 +1,4 @@
-//! Controlled vocabularies: each form of file, linking, searching and mending.
+//! Tests loading controlled vocabularies, and linking, searching and renaming their terms.
 
 use std::io::Write;
 
@@ -28,9 +28,9 @@ fn workspace() -> Workspace {
 #[test]
 fn values_entered_before_the_load_are_linked_and_exported_with_their_term() {
     let workspace = workspace();
-    let linked = |id: &str, at: usize| {
+    let linked = |id: &str, index: usize| {
         join_fields(
-            field_values(&workspace.show(id), "subject")[at],
+            field_values(&workspace.show(id), "subject")[index],
             &["text", "term", "vocab", "uri"],
         )
     };
@@ -90,7 +90,7 @@ fn any_label_finds_the_record_and_narrower_terms_do_on_request() {
 }
 
 #[test]
-fn a_variant_is_reported_with_its_preferred_term_and_a_stranger_as_unknown() {
+fn a_variant_is_reported_with_its_preferred_term_and_an_unlisted_term_as_unknown() {
     let workspace = workspace();
     let mut findings = workspace.check_findings("");
     findings.retain(|finding| finding.contains("-term"));
@@ -110,7 +110,7 @@ fn a_variant_is_reported_with_its_preferred_term_and_a_stranger_as_unknown() {
 }
 
 #[test]
-fn the_encoding_of_a_vocabulary_is_said_and_can_be_overruled() {
+fn the_encoding_of_a_vocabulary_is_reported_and_can_be_overridden() {
     let turtle =
         "<http://example.org/t/1> <http://www.w3.org/2004/02/skos/core#prefLabel> \"Ēkas\" .";
     for text in ["term\nĒkas\n", "Ēkas\n  TNR: tgm000001\n", turtle] {
@@ -133,8 +133,8 @@ fn the_encoding_of_a_vocabulary_is_said_and_can_be_overruled() {
 fn loading_again_changes_nothing_however_the_file_was_saved_or_packed() {
     let workspace = workspace();
     let text: String = TGM.iter().map(|byte| char::from(*byte)).collect();
-    let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    packed.write_all(TGM).unwrap();
+    let mut compressed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    compressed.write_all(TGM).unwrap();
     let utf16: Vec<u8> = format!("\u{feff}{text}")
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
@@ -142,7 +142,7 @@ fn loading_again_changes_nothing_however_the_file_was_saved_or_packed() {
     for content in [
         text.replace('\n', "\r\n").into_bytes(),
         utf16,
-        packed.finish().unwrap(),
+        compressed.finish().unwrap(),
     ] {
         workspace.write("again", content);
         assert_eq!(
@@ -157,11 +157,9 @@ fn loading_again_changes_nothing_however_the_file_was_saved_or_packed() {
 
 #[test]
 fn skos_mads_and_skos_xl_are_read_in_every_syntax() {
-    let (skos, mads, science) = (
-        "http://www.w3.org/2004/02/skos/core#",
-        "http://www.loc.gov/mads/rdf/v1#",
-        "http://id.loc.gov/authorities/subjects/sh1",
-    );
+    let skos = "http://www.w3.org/2004/02/skos/core#";
+    let mads = "http://www.loc.gov/mads/rdf/v1#";
+    let science = "http://id.loc.gov/authorities/subjects/sh1";
     let files = [
         format!(
             "<{science}> <{mads}authoritativeLabel> \"Science\"@en .\n<{science}> <{mads}hasVariant> _:v .\n_:v <{mads}variantLabel> \"Natural science\" .\n\
@@ -202,10 +200,8 @@ fn skos_mads_and_skos_xl_are_read_in_every_syntax() {
 #[test]
 fn the_gettys_separate_files_are_put_together() {
     let workspace = Workspace::with_sheet("id,material\na,oak");
-    let (aat, getty) = (
-        "http://vocab.getty.edu/aat/",
-        "http://vocab.getty.edu/ontology#",
-    );
+    let aat = "http://vocab.getty.edu/aat/";
+    let getty = "http://vocab.getty.edu/ontology#";
     let label = |key: u32, text: &str| {
         format!(
             "<{aat}{key}> <{getty}prefLabelGVP> <{aat}term/{key}> .\n<{aat}term/{key}> <http://www.w3.org/2008/05/skos-xl#literalForm> \"{text} (material)\"@en .\n<{aat}term/{key}> <{getty}term> \"{text}\"@en .\n"
@@ -231,7 +227,7 @@ fn the_gettys_separate_files_are_put_together() {
 #[test]
 fn a_broken_file_is_refused_by_place_and_nothing_is_loaded() {
     let workspace = Workspace::with_sheet("id\na");
-    for (content, says) in [
+    for (content, message) in [
         (
             "<http://a/1> <http://a/p> \"x\" .\n<http://a/1> <http://a/p> \"open .",
             "line 2",
@@ -247,13 +243,13 @@ fn a_broken_file_is_refused_by_place_and_nothing_is_loaded() {
         workspace
             .run("vocab load bad")
             .assert_exit_code(1)
-            .assert_contains(says);
+            .assert_contains(message);
     }
     assert!(workspace.run_json("vocab list").is_empty());
 }
 
 #[test]
-fn a_rename_mends_every_spelling_in_one_batch() {
+fn a_rename_fixes_every_spelling_in_one_batch() {
     let workspace = workspace();
     workspace.run_ok("edit b subject+=Coffee-houses");
     let before = workspace.comparable_records();
@@ -311,7 +307,9 @@ fn a_local_term_is_renamed_or_merged_and_its_old_label_still_finds_it() {
     );
     workspace.run_ok("vocab remove themes");
     assert_eq!(workspace.search_ids("trains", ""), "");
-    (0..3).for_each(|_| drop(workspace.run_ok("undo")));
+    for _ in 0..3 {
+        workspace.run_ok("undo");
+    }
     assert_eq!(
         (
             field_texts(&workspace.show("a"), "theme"),

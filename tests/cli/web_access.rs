@@ -1,9 +1,9 @@
-//! Who may do what in a browser.
+//! Tests authentication and authorization in the web server.
 
 use crate::test_server::PASSWORD;
 use crate::workspace::{Workspace, project_path};
 
-/// From the manual: each route's method and path, and the least that one must be to use it.
+/// Reads each route's method, path and minimum role from the manual.
 fn documented_routes() -> Vec<(String, String, String)> {
     let page = std::fs::read_to_string(project_path("docs/serving.md")).unwrap();
     let mut routes = Vec::new();
@@ -12,14 +12,15 @@ fn documented_routes() -> Vec<(String, String, String)> {
         .filter(|line| line.contains("`GET /"))
         .map(|line| line.split('|').map(str::trim).collect::<Vec<_>>())
     {
-        let own = cells[2].split('`').filter_map(|route| {
+        let listed = cells[2].split('`').filter_map(|route| {
             route
                 .split_once(" /")
                 .filter(|(method, _)| ["GET", "POST"].contains(method))
         });
-        routes.extend(
-            own.map(|(method, path)| (method.to_owned(), format!("/{path}"), cells[1].to_owned())),
-        );
+        routes
+            .extend(listed.map(|(method, path)| {
+                (method.to_owned(), format!("/{path}"), cells[1].to_owned())
+            }));
     }
     routes
 }
@@ -40,9 +41,12 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
     let ranks = ["anyone", "visitor", "viewer", "cataloguer", "admin"];
     let workspace = Workspace::with_sample();
     workspace.run_ok("edit pratt theme=Buildings");
-    ranks[2..].iter().for_each(|role| workspace.add_user(role));
-    let (work, scan) = (workspace.uuid("pratt"), workspace.uuid("photo-1.jpg"));
-    let steps = [
+    for role in &ranks[2..] {
+        workspace.add_user(role);
+    }
+    let work = workspace.uuid("pratt");
+    let scan = workspace.uuid("photo-1.jpg");
+    let parameters = [
         ("{uuid}", work.as_str()),
         ("{scan}", &scan),
         ("{picture}", "thumbnail.jpg"),
@@ -57,23 +61,23 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
         ("{page}", "1"),
         ("{size}", "max"),
     ];
-    let (closed, open) = (
-        workspace.serve("--scan-root sample_data"),
-        workspace.serve("--public"),
-    );
+    let closed = workspace.serve("--scan-root sample_data");
+    let open = workspace.serve("--public");
     for (rank, role) in ranks.iter().enumerate() {
         let client = [closed.client(), open.client()]
             .into_iter()
             .nth(rank)
             .unwrap_or_else(|| closed.log_in(role));
-        let (leaving, staying): (Vec<_>, Vec<_>) =
+        let (logout, others): (Vec<_>, Vec<_>) =
             routes.iter().partition(|(_, path, _)| path == "/logout");
-        for (method, pattern, least) in staying.into_iter().chain(leaving) {
+        for (method, pattern, minimum_role) in others.into_iter().chain(logout) {
             assert!(source.contains(&format!("\"{pattern}\"")), "{pattern}");
-            let path = steps.iter().fold(pattern.clone(), |path, (step, text)| {
-                path.replace(step, text)
-            });
-            let answer = match (method.as_str(), pattern.as_str()) {
+            let path = parameters
+                .iter()
+                .fold(pattern.clone(), |path, (parameter, text)| {
+                    path.replace(parameter, text)
+                });
+            let response = match (method.as_str(), pattern.as_str()) {
                 ("GET", _) => client.get(&path),
                 (_, "/login") => client.post(&path, &[("name", "viewer"), ("password", PASSWORD)]),
                 (_, "/trace" | "/scans" | "/import") => {
@@ -81,35 +85,35 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
                 }
                 _ => client.post(&path, &[]),
             };
-            let is_turned_away = matches!(answer.status, 401 | 403)
-                || answer.header("location").starts_with("/login?");
-            let may = rank >= ranks.iter().position(|own| own == least).unwrap();
+            let is_denied = matches!(response.status, 401 | 403)
+                || response.header("location").starts_with("/login?");
+            let is_allowed = rank >= ranks.iter().position(|name| name == minimum_role).unwrap();
             assert_eq!(
-                is_turned_away, !may,
+                is_denied, !is_allowed,
                 "{role}, {method} {path}: {}",
-                answer.status
+                response.status
             );
-            let is_there = method == "GET"
+            let should_exist = method == "GET"
                 && !["{batch}", "{sheet}", "{job}"]
                     .iter()
-                    .any(|step| pattern.contains(step));
+                    .any(|parameter| pattern.contains(parameter));
             assert!(
-                answer.status < 500 && (!may || !is_there || answer.status == 200),
+                response.status < 500 && (!is_allowed || !should_exist || response.status == 200),
                 "{role}, {method} {path}: {}",
-                answer.status
+                response.status
             );
             assert!(
-                answer
+                response
                     .header("content-security-policy")
                     .starts_with("default-src 'none'")
             );
-            assert!(may || rank > 0 || !answer.text().contains("Pratt"));
+            assert!(is_allowed || rank > 0 || !response.text().contains("Pratt"));
         }
     }
 }
 
 #[test]
-fn with_no_accounts_it_is_for_this_computer_only() {
+fn with_no_accounts_the_server_is_for_this_computer_only() {
     let workspace = Workspace::with_sheet("id\na");
     for flags in [
         "--listen 0.0.0.0:0",
@@ -120,7 +124,7 @@ fn with_no_accounts_it_is_for_this_computer_only() {
             .assert_exit_code(1)
             .assert_contains("vracat user add");
     }
-    let served = workspace.serve("");
+    let server = workspace.serve("");
     for (host, status) in [
         ("localhost:1", 200),
         ("[::1]:1", 200),
@@ -128,7 +132,7 @@ fn with_no_accounts_it_is_for_this_computer_only() {
         ("localhost.example.org", 421),
         ("192.0.2.1", 421),
     ] {
-        served
+        server
             .client()
             .with_header("Host", host)
             .get("/")
@@ -151,40 +155,41 @@ fn the_first_account_closes_a_running_server_and_removing_the_last_opens_none() 
 #[test]
 fn a_write_from_another_site_is_refused() {
     let workspace = Workspace::with_sheet("id\na");
-    let served = workspace.serve("");
-    let own = served.client();
-    let mut tokenless = own.clone();
+    let server = workspace.serve("");
+    let client = server.client();
+    let mut tokenless = client.clone();
     tokenless.csrf_token.clear();
-    let strangers = [
-        own.with_header("Origin", "https://elsewhere.example"),
-        own.with_header("Origin", "null"),
-        own.with_header("Origin", "http://127.0.0.1:1"),
-        own.with_header("Sec-Fetch-Site", "cross-site"),
+    let cross_site_clients = [
+        client.with_header("Origin", "https://elsewhere.example"),
+        client.with_header("Origin", "null"),
+        client.with_header("Origin", "http://127.0.0.1:1"),
+        client.with_header("Sec-Fetch-Site", "cross-site"),
         tokenless,
     ];
-    for stranger in strangers {
-        stranger.post("/new", &[("id", "b")]).assert_status(403);
-        stranger
+    for cross_site in cross_site_clients {
+        cross_site.post("/new", &[("id", "b")]).assert_status(403);
+        cross_site
             .upload("/scans", &[], &[("a.png", b"x")])
             .assert_status(403);
     }
     assert!(workspace.search_ids("", "") == "a" && !workspace.path("catalog.db.uploads").exists());
-    own.with_header("Origin", &format!("http://{}", served.address))
+    client
+        .with_header("Origin", &format!("http://{}", server.address))
         .post("/new", &[("id", "b")])
         .assert_status(303);
 }
 
 #[test]
-fn behind_a_proxy_its_name_is_answered_to_and_the_cookie_is_secure() {
+fn behind_a_proxy_its_host_name_is_accepted_and_the_cookie_is_secure() {
     let workspace = Workspace::with_sheet("id\na");
     workspace.add_user("admin");
-    let served = workspace.serve("--host archive.example.org");
-    for host in ["archive.example.org", &served.address] {
-        let client = served
+    let server = workspace.serve("--host archive.example.org");
+    for host in ["archive.example.org", &server.address] {
+        let client = server
             .client()
             .with_header("Host", host)
             .with_header("Origin", "https://archive.example.org");
-        let answer = client
+        let response = client
             .post(
                 "/login",
                 &[
@@ -195,11 +200,11 @@ fn behind_a_proxy_its_name_is_answered_to_and_the_cookie_is_secure() {
             )
             .assert_status(303);
         assert!(
-            answer
+            response
                 .header("set-cookie")
                 .ends_with("HttpOnly; SameSite=Lax; Secure")
         );
-        assert_eq!(answer.header("location"), "/");
+        assert_eq!(response.header("location"), "/");
     }
 }
 
@@ -212,8 +217,9 @@ fn a_login_ends_with_time_or_logging_out_or_a_new_password_and_a_role_counts_at_
         .log_in("admin")
         .get("/dashboard")
         .assert_status(303);
-    let served = workspace.serve("");
-    let [leaving, staying] = [(); 2].map(|()| served.log_in("admin"));
+    let server = workspace.serve("");
+    let leaving = server.log_in("admin");
+    let staying = server.log_in("admin");
     leaving.post("/logout", &[]).assert_status(303);
     leaving.get("/dashboard").assert_status(303);
     staying.get("/settings").assert_status(200);
@@ -229,19 +235,19 @@ fn a_login_ends_with_time_or_logging_out_or_a_new_password_and_a_role_counts_at_
 fn wrong_passwords_are_throttled_alike_for_any_name() {
     let workspace = Workspace::with_sheet("id\na");
     workspace.add_user("admin");
-    let served = workspace.serve("");
+    let server = workspace.serve("");
     for name in ["admin", "nobody"] {
-        let try_it = |password| {
-            served
+        let log_in = |password| {
+            server
                 .client()
                 .post("/login", &[("name", name), ("password", password)])
         };
-        (0..5).for_each(|_| {
-            _ = try_it("wrong")
+        for _ in 0..5 {
+            log_in("wrong")
                 .assert_status(401)
-                .assert_contains("the password is wrong")
-        });
-        try_it(PASSWORD)
+                .assert_contains("the password is wrong");
+        }
+        log_in(PASSWORD)
             .assert_status(429)
             .assert_contains("Try again in");
     }
@@ -258,11 +264,11 @@ fn a_password_is_kept_only_as_an_argon2_hash() {
         .run_with_stdin("user add ann --dry-run", PASSWORD)
         .assert_success();
     assert!(workspace.run_json("user list").is_empty());
-    ["ann", "ben"].iter().for_each(|name| {
-        _ = workspace
+    for name in ["ann", "ben"] {
+        workspace
             .run_with_stdin(&format!("user add {name}"), PASSWORD)
-            .assert_success()
-    });
+            .assert_success();
+    }
     workspace
         .run_with_stdin("user add ANN", PASSWORD)
         .assert_exit_code(1)
@@ -285,16 +291,16 @@ fn a_password_is_kept_only_as_an_argon2_hash() {
 #[test]
 fn history_names_the_user_and_only_an_admin_undoes_anothers_work() {
     let workspace = Workspace::with_sheet("id\na");
-    ["cataloguer", "admin"]
-        .iter()
-        .for_each(|role| workspace.add_user(role));
-    let served = workspace.serve("");
-    let cataloguer = served.log_in("cataloguer");
+    for role in ["cataloguer", "admin"] {
+        workspace.add_user(role);
+    }
+    let server = workspace.serve("");
+    let cataloguer = server.log_in("cataloguer");
     cataloguer.post("/new", &[("id", "b")]).assert_status(303);
     assert_eq!(workspace.run_json("history b")[0]["who"], "cataloguer");
     cataloguer.post("/batches/1/undo", &[]).assert_status(403);
     cataloguer.post("/batches/2/undo", &[]).assert_status(303);
-    served
+    server
         .log_in("admin")
         .post("/batches/1/undo", &[])
         .assert_status(303);

@@ -1,4 +1,4 @@
-//! Files, to and from a browser: scans, sheets and pictures.
+//! Tests uploading scans and sheets, and downloading pictures, through the web server.
 
 use std::fs;
 
@@ -26,8 +26,8 @@ fn uploaded(workspace: &Workspace) -> Vec<String> {
 #[test]
 fn uploads_land_beside_the_catalog_and_never_overwrite() {
     let workspace = Workspace::with_sheet("id,title,series,box\na,Letter,1,4");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let send = |files: &[(&str, &[u8])]| {
         client.follow_redirect(client.upload("/scans", &[("of", &workspace.uuid("a"))], files))
     };
@@ -64,14 +64,14 @@ fn uploads_land_beside_the_catalog_and_never_overwrite() {
 #[test]
 fn an_upload_past_the_limit_is_refused_and_nothing_is_kept() {
     let workspace = Workspace::with_sheet("id\na");
-    let served = workspace.serve("--upload-limit 1");
-    served
+    let server = workspace.serve("--upload-limit 1");
+    server
         .client()
         .with_header("Content-Length", "9000000000")
         .upload("/scans", &[], &[])
         .assert_status(413)
         .assert_contains("1 MB");
-    served
+    server
         .client()
         .upload(
             "/scans",
@@ -89,8 +89,8 @@ fn a_folder_is_picked_only_beneath_the_scan_root() {
     workspace.write_picture("outside/b.png", 2);
     #[cfg(unix)]
     std::os::unix::fs::symlink(workspace.path("outside"), workspace.path("root/link")).unwrap();
-    let served = workspace.serve("--scan-root root");
-    let client = served.client();
+    let server = workspace.serve("--scan-root root");
+    let client = server.client();
     for path in [
         "../outside",
         "monday/../../outside",
@@ -123,8 +123,9 @@ fn a_folder_is_picked_only_beneath_the_scan_root() {
 fn no_request_reads_a_file_by_its_path() {
     let workspace = Workspace::with_sample();
     workspace.write_picture("outside/b.png", 2);
-    let served = workspace.serve("--scan-root sample_data");
-    let (client, scan) = (served.client(), workspace.uuid("photo-1.jpg"));
+    let server = workspace.serve("--scan-root sample_data");
+    let client = server.client();
+    let scan = workspace.uuid("photo-1.jpg");
     for path in [
         "/assets/..%2Fcatalog.db",
         &format!("/images/{scan}/..%2F..%2Fcatalog.db"),
@@ -155,19 +156,19 @@ fn no_request_reads_a_file_by_its_path() {
 #[test]
 fn a_picture_is_a_jpeg_that_the_browser_may_keep_until_it_is_closed() {
     let workspace = Workspace::with_sample();
-    let served = workspace.serve("--public");
+    let server = workspace.serve("--public");
     let address = format!(
         "/images/{}/thumbnail.jpg",
         workspace.uuid("plan-1-front.tif")
     );
-    let picture = served.client().get(&address).assert_status(200);
+    let picture = server.client().get(&address).assert_status(200);
     assert_eq!(
         image::load_from_memory_with_format(&picture.body, image::ImageFormat::Jpeg)
             .unwrap()
             .width(),
         400
     );
-    let returning = served
+    let returning = server
         .client()
         .with_header("If-None-Match", &picture.header("etag"));
     returning.get(&address).assert_status(304);
@@ -178,8 +179,8 @@ fn a_picture_is_a_jpeg_that_the_browser_may_keep_until_it_is_closed() {
 #[test]
 fn a_guessed_encoding_can_be_checked_and_changed_before_the_import() {
     let workspace = Workspace::with_sheet("id\nold");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let sheet = b"id,title\na,Caf\xe9";
     let guessed = client
         .follow_redirect(client.upload("/import", &[], &[("a.csv", sheet)]))
@@ -201,10 +202,10 @@ fn a_guessed_encoding_can_be_checked_and_changed_before_the_import() {
         chosen.select_texts("tbody tr:nth-child(2) .sample"),
         ["CafÈ"]
     );
-    let tried =
+    let dry_run =
         client.follow_redirect(client.submit(&chosen.form("main form").with_value("step", "try")));
     client
-        .follow_redirect(client.submit(&tried.form(".notice form").with_value("step", "import")))
+        .follow_redirect(client.submit(&dry_run.form(".notice form").with_value("step", "import")))
         .assert_contains("Imported: 1 created");
     assert_eq!(workspace.show("a")["title"], "CafÈ");
 }
@@ -213,8 +214,8 @@ fn a_guessed_encoding_can_be_checked_and_changed_before_the_import() {
 fn a_sheet_is_mapped_tried_imported_and_undone() {
     let workspace = Workspace::with_sheet("id\nold");
     workspace.write_picture("root/deep/one.png", 1);
-    let served = workspace.serve("--scan-root root");
-    let client = served.client();
+    let server = workspace.serve("--scan-root root");
+    let client = server.client();
     let sheet =
         "Identifier,Title,Whatnot,Filename,Photographer\n1,Pier,Ships,one.png,Doe\nold,Clash,,,";
     let mapping = client
@@ -237,7 +238,7 @@ fn a_sheet_is_mapped_tried_imported_and_undone() {
         .submit(&refused.form(".notice form").with_value("step", "map"))
         .form("main form");
     assert!(again.has_value("subject"));
-    let tried = client
+    let dry_run = client
         .follow_redirect(
             client.submit(&again.with_value("skip_bad", "on").with_value("step", "try")),
         )
@@ -245,7 +246,7 @@ fn a_sheet_is_mapped_tried_imported_and_undone() {
         .assert_contains("Pier");
     assert_eq!(workspace.search_ids("", ""), "old");
     let done = client
-        .follow_redirect(client.submit(&tried.form(".notice form").with_value("step", "import")))
+        .follow_redirect(client.submit(&dry_run.form(".notice form").with_value("step", "import")))
         .assert_contains("Imported: 2 created");
     assert_eq!(
         (

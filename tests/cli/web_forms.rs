@@ -1,4 +1,4 @@
-//! Adding and editing in a browser.
+//! Tests the forms that add and edit records.
 
 use crate::round_trip::awkward_catalog;
 use crate::test_server::{HtmlForm, TestClient};
@@ -18,8 +18,9 @@ fn a_form_that_is_saved_untouched_changes_nothing() {
         .map(awkward_catalog)
         .chain([Workspace::with_sample()])
     {
-        let served = workspace.serve("");
-        let (client, before) = (served.client(), workspace.run_ok("export jsonl"));
+        let server = workspace.serve("");
+        let client = server.client();
+        let before = workspace.run_ok("export jsonl");
         for record in workspace.run_json("export jsonl") {
             let form = client
                 .get(&format!(
@@ -38,8 +39,8 @@ fn a_form_that_is_saved_untouched_changes_nothing() {
 #[test]
 fn save_and_add_next_keeps_the_box_and_folder() {
     let workspace = Workspace::with_sheet("id\nalbum");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let inputs = [
         ("id", "a"),
         ("title", "Bars | and; stops"),
@@ -90,8 +91,8 @@ fn save_and_add_next_keeps_the_box_and_folder() {
 #[test]
 fn an_edit_changes_only_what_was_typed() {
     let workspace = Workspace::with_sample();
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let form = form_of(&workspace, &client, "photo-1")
         .with_value("folder", "Baltimore")
         .with_value("creator.role", "")
@@ -117,8 +118,8 @@ fn an_edit_changes_only_what_was_typed() {
 #[test]
 fn an_error_keeps_what_was_typed() {
     let workspace = Workspace::with_sample();
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     for form in [
         client.get("/new?kind=image").form(".editor"),
         form_of(&workspace, &client, "photo-1"),
@@ -147,8 +148,8 @@ fn an_error_keeps_what_was_typed() {
 #[test]
 fn a_stale_form_shows_the_conflict_and_overwrites_nothing() {
     let workspace = Workspace::with_sheet("id,title,date\na,Old,1900");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let form = form_of(&workspace, &client, "a");
     workspace.run_ok("edit a title=Theirs");
     let conflict = client
@@ -175,8 +176,8 @@ fn a_stale_form_shows_the_conflict_and_overwrites_nothing() {
 #[test]
 fn the_form_has_the_profiles_labels_lists_and_wordings() {
     let workspace = Workspace::with_sheet("id,title\na,Letter");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     client
         .follow_redirect(
             client.submit(
@@ -202,12 +203,12 @@ fn the_form_has_the_profiles_labels_lists_and_wordings() {
 #[test]
 fn pages_are_put_in_another_order_with_their_access_copies() {
     let workspace = Workspace::with_sheet("id\na");
-    [("s/p1.tif", 1), ("s/p1.jpg", 1), ("s/p2.tif", 2)]
-        .iter()
-        .for_each(|(name, seed)| workspace.write_picture(name, *seed));
+    for (name, seed) in [("s/p1.tif", 1), ("s/p1.jpg", 1), ("s/p2.tif", 2)] {
+        workspace.write_picture(name, seed);
+    }
     workspace.run_ok("ingest s --of a");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let mut form = client
         .get(&format!("/records/{}/order", workspace.uuid("a")))
         .form("main form");
@@ -225,8 +226,8 @@ fn pages_are_put_in_another_order_with_their_access_copies() {
 #[test]
 fn a_deletion_is_refused_or_can_be_undone_from_its_notice() {
     let workspace = Workspace::with_sample();
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let delete = |id: &str| {
         client.follow_redirect(client.post(&format!("/records/{}/delete", workspace.uuid(id)), &[]))
     };
@@ -246,8 +247,8 @@ fn an_exhibit_takes_the_introduction_and_order_that_staff_give_it() {
     let workspace = Workspace::with_sheet(
         "id,title,theme,sub_theme,date\na,A,Harbor life,Boats,1901\nb,B,harbor life,Boats,1902\nc,C,Harbor life,Nets,1900\nd,D,Harbor life past,,",
     );
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     assert_eq!(
         client
             .get("/exhibits/harbor-life")
@@ -285,8 +286,8 @@ fn an_exhibit_takes_the_introduction_and_order_that_staff_give_it() {
 fn a_record_that_was_kept_closed_is_made_public_by_the_button_in_the_warning() {
     let workspace =
         Workspace::with_sheet("id,kind,parent,access\nclosed,collection,,staff\na,work,closed,");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let saved = client.follow_redirect(
         client.submit(&form_of(&workspace, &client, "a").with_value("parent", "")),
     );
@@ -303,8 +304,8 @@ fn a_record_that_was_kept_closed_is_made_public_by_the_button_in_the_warning() {
 #[test]
 fn a_remedy_in_the_browser_is_a_link_and_never_a_flag() {
     let workspace = Workspace::with_sheet("id,title\na,Mill");
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let page = client
         .submit(&client.get("/new").form(".editor").with_value("id", "a"))
         .assert_status(422);
@@ -318,9 +319,9 @@ fn a_remedy_in_the_browser_is_a_link_and_never_a_flag() {
 
     let sheet = b"Old box list\n\nid,title,file\na,Barn,barn.tif\nb,Shed,shed.tif";
     let columns = client.follow_redirect(client.upload("/import", &[], &[("list.csv", sheet)]));
-    let tried =
+    let dry_run =
         client.follow_redirect(client.submit(&columns.form("main form").with_value("step", "try")));
-    let shown = [columns, tried]
+    let shown = [columns, dry_run]
         .map(|page| page.select_texts(".problems").concat())
         .concat();
     assert!(

@@ -1,4 +1,4 @@
-//! What the pages show.
+//! Tests the content of the web pages and the JSON API.
 
 use crate::workspace::{Workspace, join_fields};
 
@@ -21,8 +21,8 @@ fn an_empty_catalog_explains_the_first_step() {
 #[test]
 fn a_records_page_has_its_original_its_family_and_what_it_inherits() {
     let workspace = Workspace::with_sample();
-    let served = workspace.serve("");
-    let page = served
+    let server = workspace.serve("");
+    let page = server
         .client()
         .get(&format!("/records/{}", workspace.uuid("photo-1.jpg")))
         .assert_status(200);
@@ -42,7 +42,7 @@ fn a_records_page_has_its_original_its_family_and_what_it_inherits() {
         .assert_contains("It has no rights")
         .assert_contains("Created by tester")
         .assert_contains("Citation");
-    let plan = served
+    let plan = server
         .client()
         .get(&format!("/records/{}", workspace.uuid("plan-1")));
     let pages = ["plan-1-front.tif", "plan-1-back.tif"]
@@ -53,15 +53,15 @@ fn a_records_page_has_its_original_its_family_and_what_it_inherits() {
 #[test]
 fn the_json_is_that_of_the_command_line() {
     let workspace = Workspace::with_sample();
-    let served = workspace.serve("");
+    let server = workspace.serve("");
     assert_eq!(
-        served
+        server
             .client()
             .get(&format!("/api/records/{}", workspace.uuid("pratt")))
             .json(),
         workspace.show("pratt")
     );
-    let hits = served.client().get("/api/search?q=library+-postcard");
+    let hits = server.client().get("/api/search?q=library+-postcard");
     assert_eq!(
         hits.text(),
         workspace.run_ok("search library -postcard --json")
@@ -71,7 +71,7 @@ fn the_json_is_that_of_the_command_line() {
         hits.text().lines().count().to_string()
     );
     assert_eq!(
-        served
+        server
             .client()
             .get("/api/records/none")
             .assert_status(404)
@@ -87,8 +87,8 @@ fn a_facet_finds_just_the_records_that_it_counted() {
     );
     workspace.write("terms.csv", "term,variants\nAutomobiles,Cars");
     workspace.run_ok("vocab load terms.csv");
-    let served = workspace.serve("");
-    let page = served.client().get("/search");
+    let server = workspace.serve("");
+    let page = server.client().get("/search");
     let counts = page.select_texts(".facets li span");
     assert!(
         counts.len() > 10
@@ -102,7 +102,7 @@ fn a_facet_finds_just_the_records_that_it_counted() {
         .zip(counts)
     {
         assert_eq!(
-            served
+            server
                 .client()
                 .get(address)
                 .select_texts(".list > li")
@@ -113,7 +113,7 @@ fn a_facet_finds_just_the_records_that_it_counted() {
         );
     }
     assert_eq!(
-        served
+        server
             .client()
             .get("/search?from=1930&to=1939&sort=date")
             .select_texts(".list .title"),
@@ -122,19 +122,17 @@ fn a_facet_finds_just_the_records_that_it_counted() {
 }
 
 #[test]
-fn many_hits_are_paged_and_counted_afterwards_and_download_whole() {
+fn many_hits_are_paged_and_counted_afterwards_and_download_in_full() {
     let rows: String = (0..600)
-        .map(|at| format!("\nw{at},Harbor {at},Ships"))
+        .map(|index| format!("\nw{index},Harbor {index},Ships"))
         .collect();
     let workspace = Workspace::with_sheet(&format!("id,title,subject{rows}\nother,Hill,"));
-    let served = workspace.serve("");
-    let (client, page) = (
-        served.client(),
-        served
-            .client()
-            .get("/search?q=harbor&sort=title&page=99")
-            .assert_contains("Page 13 of 13"),
-    );
+    let server = workspace.serve("");
+    let client = server.client();
+    let page = server
+        .client()
+        .get("/search?q=harbor&sort=title&page=99")
+        .assert_contains("Page 13 of 13");
     assert_eq!(
         page.select_texts(".list .title").last().unwrap(),
         "Harbor 599"
@@ -159,16 +157,16 @@ fn many_hits_are_paged_and_counted_afterwards_and_download_whole() {
 #[test]
 fn browsing_leads_down_to_a_folder_and_on_to_the_pull_list_and_labels() {
     let workspace = Workspace::with_sample();
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     let open = |page: crate::test_server::TestResponse, name: &str| {
-        let at = page
+        let index = page
             .select_texts("main a")
             .iter()
             .position(|text| text.starts_with(name))
             .unwrap();
         client
-            .get(&page.select_attributes("main a", "href")[at])
+            .get(&page.select_attributes("main a", "href")[index])
             .assert_status(200)
     };
     let folder = ["Series 15", "Box 4", "Folder \"Library Buildings. Mary"]
@@ -211,8 +209,8 @@ fn browsing_leads_down_to_a_folder_and_on_to_the_pull_list_and_labels() {
 #[test]
 fn the_dashboard_follows_changes_and_checks_files() {
     let workspace = Workspace::with_sample();
-    let served = workspace.serve("");
-    let client = served.client();
+    let server = workspace.serve("");
+    let client = server.client();
     client
         .get("/dashboard")
         .assert_contains("99/1/153 of 3")
@@ -238,7 +236,7 @@ fn inputs_are_offered_terms_records_and_containers_and_a_dates_reading() {
         "term,variants\nPublic libraries,Free libraries",
     );
     workspace.run_ok("vocab load terms.csv");
-    let served = workspace.serve("");
+    let server = workspace.serve("");
     let cases = [
         (
             "subject&q=librar",
@@ -249,24 +247,24 @@ fn inputs_are_offered_terms_records_and_containers_and_a_dates_reading() {
         ("collection&q=99/1/15", "99/1/15"),
         ("box&q=&in=99/1/15", "4, 9"),
     ];
-    for (query, wanted) in cases {
-        let offered = served
+    for (query, expected) in cases {
+        let suggestions = server
             .client()
             .get(&format!("/api/suggest?for={query}"))
             .json();
         assert_eq!(
-            offered
+            suggestions
                 .as_array()
                 .unwrap()
                 .iter()
-                .map(|one| join_fields(one, &["text"]))
+                .map(|suggestion| join_fields(suggestion, &["text"]))
                 .collect::<Vec<_>>()
                 .join(", "),
-            wanted
+            expected
         );
     }
     assert_eq!(
-        served.client().get("/api/date?q=ca.+May+1932").json()["reading"],
+        server.client().get("/api/date?q=ca.+May+1932").json()["reading"],
         "Read as about May 1932"
     );
 }
@@ -285,9 +283,9 @@ fn text_stays_text_on_every_page_and_only_web_addresses_are_links() {
             "repository.url=javascript:alert(1)",
         ])
         .assert_success();
-    let served = workspace.serve("");
+    let server = workspace.serve("");
     let typed: String = form_urlencoded::byte_serialize(markup.as_bytes()).collect();
-    let pages = served.client().crawl(&[
+    let pages = server.client().crawl(&[
         "/",
         &format!("/search?q={typed}&from={typed}"),
         &format!("/trace?q={typed}"),

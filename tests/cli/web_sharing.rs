@@ -1,8 +1,8 @@
-//! The server beside other programs that use the catalog.
+//! Tests the server while other programs use the same catalog.
 
 use crate::workspace::Workspace;
 
-fn journal(workspace: &Workspace) -> String {
+fn journal_mode(workspace: &Workspace) -> String {
     workspace
         .open_database()
         .query_row("PRAGMA journal_mode", [], |row| row.get(0))
@@ -12,8 +12,9 @@ fn journal(workspace: &Workspace) -> String {
 #[test]
 fn reading_goes_on_while_another_writes_and_a_second_writer_is_told_and_loses_nothing() {
     let workspace = Workspace::with_sheet("id,title\na,Harbor");
-    let served = workspace.serve("");
-    let (client, writer) = (served.client(), workspace.open_database());
+    let server = workspace.serve("");
+    let client = server.client();
+    let writer = workspace.open_database();
     writer
         .execute_batch("BEGIN EXCLUSIVE; DELETE FROM value")
         .unwrap();
@@ -36,15 +37,17 @@ fn reading_goes_on_while_another_writes_and_a_second_writer_is_told_and_loses_no
 
 #[test]
 fn a_query_past_the_time_limit_is_cut_off() {
-    let rows: String = (0..2000).map(|at| format!("\nw{at},Harbor")).collect();
+    let rows: String = (0..2000)
+        .map(|index| format!("\nw{index},Harbor"))
+        .collect();
     let workspace = Workspace::with_sheet(&format!("id,title{rows}"));
-    let served = workspace.serve("--time-limit 0");
-    served
+    let server = workspace.serve("--time-limit 0");
+    server
         .client()
         .get("/search?q=harbor")
         .assert_status(503)
         .assert_contains("taking too long");
-    served
+    server
         .client()
         .get("/search.csv?q=harbor")
         .assert_status(200);
@@ -52,21 +55,21 @@ fn a_query_past_the_time_limit_is_cut_off() {
 
 #[test]
 #[cfg(unix)]
-fn it_keeps_the_catalog_shared_while_it_runs_and_leaves_one_file() {
+fn the_server_uses_wal_while_it_runs_and_leaves_one_file() {
     let workspace = Workspace::with_sheet("id\na");
-    let served = workspace.serve("");
-    served
+    let server = workspace.serve("");
+    server
         .client()
         .post("/new", &[("id", "b")])
         .assert_status(303);
     workspace.run_ok("add work id=c");
-    assert!(workspace.path("catalog.db-wal").exists() && journal(&workspace) == "wal");
-    served
+    assert!(workspace.path("catalog.db-wal").exists() && journal_mode(&workspace) == "wal");
+    server
         .client()
         .post("/new", &[("id", "d")])
         .assert_status(303);
-    served.interrupt();
-    assert!(!workspace.path("catalog.db-wal").exists() && journal(&workspace) == "delete");
+    server.interrupt();
+    assert!(!workspace.path("catalog.db-wal").exists() && journal_mode(&workspace) == "delete");
     assert_eq!(workspace.search_ids("", ""), "a b c d");
 }
 
@@ -79,5 +82,5 @@ fn the_next_command_tidies_up_after_a_server_that_was_killed() {
         .post("/new", &[("id", "b")])
         .assert_status(303);
     assert_eq!(workspace.search_ids("", ""), "a b");
-    assert!(!workspace.path("catalog.db-wal").exists() && journal(&workspace) == "delete");
+    assert!(!workspace.path("catalog.db-wal").exists() && journal_mode(&workspace) == "delete");
 }

@@ -1,4 +1,4 @@
-//! A scratch folder with a catalog in it, and the program to run there.
+//! Provides a temporary folder in which to run the program, and helpers that read its output.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -21,8 +21,8 @@ pub fn project_path(path: &str) -> PathBuf {
 
 /// Splits a command at spaces, except within double quotes.
 pub fn split_args(command: &str) -> Vec<String> {
-    let split = |(at, part): (usize, &str)| {
-        if at % 2 == 1 {
+    let split = |(index, part): (usize, &str)| {
+        if index % 2 == 1 {
             vec![part.to_owned()]
         } else {
             part.split_whitespace().map(String::from).collect()
@@ -36,7 +36,7 @@ impl Workspace {
         Self(tempfile::tempdir().unwrap())
     }
 
-    /// With a copy of `sample_data`, not yet imported.
+    /// Creates a workspace with a copy of `sample_data`, not yet imported.
     pub fn with_sample_files() -> Self {
         let workspace = Self::new();
         workspace.write(
@@ -80,14 +80,14 @@ impl Workspace {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// Every file beneath a folder, by its path from there.
+    /// Reads every file beneath a folder, keyed by relative path.
     pub fn read_tree(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
-        let top = self.path(folder);
-        let paths = walkdir::WalkDir::new(&top)
+        let root = self.path(folder);
+        let paths = walkdir::WalkDir::new(&root)
             .into_iter()
             .map(|entry| entry.unwrap().into_path());
         let name = |path: &Path| {
-            path.strip_prefix(&top)
+            path.strip_prefix(&root)
                 .unwrap()
                 .to_str()
                 .unwrap()
@@ -99,14 +99,14 @@ impl Workspace {
             .collect()
     }
 
-    /// Draws a small picture, in the format that its name says. Each seed gives another.
+    /// Writes a small picture in the format of its extension. Each seed gives a different picture.
     pub fn write_picture(&self, name: &str, seed: u64) {
         fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         random_image(seed, 120, 90).save(self.path(name)).unwrap();
         self.backdate(name);
     }
 
-    /// A PNG whose header is whole and whose pixels cannot be decoded.
+    /// Writes a PNG with a valid header and pixels that cannot be decoded.
     pub fn write_corrupt_picture(&self, name: &str) {
         self.write_picture(name, 1);
         let mut bytes = fs::read(self.path(name)).unwrap();
@@ -135,13 +135,14 @@ impl Workspace {
         command
     }
 
-    /// The program, started by a shell that first runs some `ulimit`s. A file that grows too large is then a full disk.
+    /// Runs a command under some `ulimit`s. Exceeding the file size limit then acts as a full disk.
     #[cfg(unix)]
     pub fn run_with_ulimits(&self, limits: &str, command: &str) -> CommandOutput {
-        let (own, mut shell) = (self.command(), Command::new("sh"));
+        let program = self.command();
+        let mut shell = Command::new("sh");
         shell
             .args(["-c", &format!("trap '' XFSZ; {limits}; exec \"$0\" \"$@\"")])
-            .arg(own.get_program());
+            .arg(program.get_program());
         CommandOutput::from_command(
             shell
                 .args(split_args(command))
@@ -150,8 +151,8 @@ impl Workspace {
         )
     }
 
-    pub fn run_args<S: AsRef<std::ffi::OsStr>>(&self, words: &[S]) -> CommandOutput {
-        CommandOutput::from_command(self.command().args(words))
+    pub fn run_args<S: AsRef<std::ffi::OsStr>>(&self, args: &[S]) -> CommandOutput {
+        CommandOutput::from_command(self.command().args(args))
     }
 
     pub fn run(&self, command: &str) -> CommandOutput {
@@ -170,7 +171,7 @@ impl Workspace {
             .json_lines()
     }
 
-    /// With this on its standard input.
+    /// Runs a command with `input` on its standard input.
     pub fn run_with_stdin(&self, command: &str, input: &str) -> CommandOutput {
         self.write("input.txt", input);
         CommandOutput::from_command(
@@ -190,13 +191,13 @@ impl Workspace {
         self.run(&format!("import sheet.csv --json {flags}"))
     }
 
-    /// The same for an XML file.
+    /// Saves the XML as `in.xml` and imports it, with a report in JSON.
     pub fn import_xml(&self, xml: impl AsRef<[u8]>, flags: &str) -> CommandOutput {
         self.write("in.xml", xml);
         self.run(&format!("import in.xml --json {flags}"))
     }
 
-    /// The one record with this title of its own.
+    /// Returns the only record that has this title without inheriting it.
     #[track_caller]
     pub fn record_with_title(&self, title: &str) -> Value {
         let is_own = |value: &&Value| value["text"] == title && value["inherited_from"].is_null();
@@ -219,15 +220,15 @@ impl Workspace {
             .collect()
     }
 
-    /// The ids that a query finds, in order of id. It is passed as one word, so it may have quotes.
+    /// Returns the sorted ids that a query finds. The query is one argument, so it may contain quotes.
     #[track_caller]
     pub fn search_ids(&self, query: &str, flags: &str) -> String {
-        let words = [
+        let args = [
             vec!["search".into(), "--json".into(), query.to_owned()],
             split_args(flags),
         ]
         .concat();
-        let hits = self.run_args(&words).assert_success().json_lines();
+        let hits = self.run_args(&args).assert_success().json_lines();
         let mut ids: Vec<&str> = hits
             .iter()
             .map(|record| record["id"].as_str().unwrap())
@@ -245,15 +246,15 @@ impl Workspace {
             .collect()
     }
 
-    /// Every record, less its UUID and when its file was last verified.
+    /// Returns every record, without its UUID or the time its file was last verified.
     #[track_caller]
     pub fn comparable_records(&self) -> Vec<Value> {
         let mut records = self.run_json("export jsonl");
         for record in &mut records {
             record["uuid"] = Value::Null;
-            record["file"]
-                .as_object_mut()
-                .map(|file| file.remove("verified"));
+            if let Some(file) = record["file"].as_object_mut() {
+                file.remove("verified");
+            }
         }
         records
     }
@@ -303,7 +304,7 @@ impl CommandOutput {
             .collect()
     }
 
-    /// Created, updated and unchanged.
+    /// Returns the numbers of records created, updated and unchanged.
     #[track_caller]
     pub fn counts(&self) -> [u64; 3] {
         ["created", "updated", "unchanged"].map(|key| self.json_lines()[0][key].as_u64().unwrap())
@@ -339,7 +340,7 @@ pub fn field_texts<'a>(record: &'a Value, field: &str) -> Vec<&'a str> {
         .collect()
 }
 
-/// Some of an object's values, parted by spaces.
+/// Returns the values of some keys, separated by spaces.
 pub fn join_fields(object: &Value, keys: &[&str]) -> String {
     let text = |key: &&str| {
         object[key]
@@ -379,7 +380,7 @@ pub fn location_summary(record: &Value) -> String {
     format!("{group}/{sub_group}/{series} {box_label} {folder}")
 }
 
-/// Overlapping discs of colour.
+/// Draws overlapping coloured discs.
 pub fn random_image(seed: u64, width: u32, height: u32) -> image::RgbImage {
     let mut rng = fastrand::Rng::with_seed(seed);
     let discs: Vec<([f32; 3], [u8; 3])> = (0..40)
@@ -391,7 +392,8 @@ pub fn random_image(seed: u64, width: u32, height: u32) -> image::RgbImage {
         })
         .collect();
     image::RgbImage::from_fn(width, height, |x, y| {
-        let (x, y) = (x as f32 / width as f32, y as f32 / height as f32);
+        let x = x as f32 / width as f32;
+        let y = y as f32 / height as f32;
         let covering = discs
             .iter()
             .find(|([a, b, radius], _)| (x - a).hypot(y - b) < *radius);
@@ -399,7 +401,7 @@ pub fn random_image(seed: u64, width: u32, height: u32) -> image::RgbImage {
     })
 }
 
-/// Each element on a line, in document order: its name, its attributes by name, and after a colon its own text.
+/// Returns one line for each element, in document order: its name, its sorted attributes, and its direct text after a colon.
 pub fn xml_elements(xml: &str) -> Vec<String> {
     let options = roxmltree::ParsingOptions {
         allow_dtd: true,
@@ -409,7 +411,7 @@ pub fn xml_elements(xml: &str) -> Vec<String> {
     let line = |node: roxmltree::Node| {
         let mut attributes: Vec<String> = node
             .attributes()
-            .map(|own| format!(" {}={:?}", own.name(), own.value()))
+            .map(|attribute| format!(" {}={:?}", attribute.name(), attribute.value()))
             .collect();
         attributes.sort();
         let text: String = node
@@ -431,22 +433,24 @@ pub fn xml_elements(xml: &str) -> Vec<String> {
         .collect()
 }
 
-/// Checks that lines which begin with these stand in this order among the document's [`elements`]. `…` is any text.
+/// Asserts that [`xml_elements`] has lines that start with each of `expected`, in order. `…` matches any text.
 #[track_caller]
-pub fn assert_elements_in_order(xml: &str, wanted: &[&str]) {
-    let all = xml_elements(xml);
-    let mut rest = all.iter();
-    for line in wanted {
-        let fits = |own: &String| {
+pub fn assert_elements_in_order(xml: &str, expected: &[&str]) {
+    let elements = xml_elements(xml);
+    let mut remaining = elements.iter();
+    for line in expected {
+        let is_match = |element: &String| {
             line.split('…')
-                .try_fold(own.as_str(), |own, part| Some(own.split_once(part)?.1))
+                .try_fold(element.as_str(), |element, part| {
+                    Some(element.split_once(part)?.1)
+                })
                 .is_some()
-                && own.starts_with(line.split('…').next().unwrap())
+                && element.starts_with(line.split('…').next().unwrap())
         };
         assert!(
-            rest.any(fits),
+            remaining.any(is_match),
             "no {line:?} at its place in:\n{}",
-            all.join("\n")
+            elements.join("\n")
         );
     }
 }

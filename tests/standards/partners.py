@@ -15,9 +15,9 @@ import jsonschema
 from sickle import Sickle
 
 PROJECT = Path(__file__).resolve().parents[2]
-VRACAT, SCHEMAS = (Path(word).resolve() for word in sys.argv[1:])
+VRACAT, SCHEMAS = (Path(arg).resolve() for arg in sys.argv[1:])
 
-# The protocol's schema checks each record's metadata, so it needs theirs beside it.
+# The protocol's schema checks each record's metadata, so the metadata schemas are imported too.
 DRIVER = f"""<schema xmlns="http://www.w3.org/2001/XMLSchema">
 <import namespace="http://www.openarchives.org/OAI/2.0/" schemaLocation="{SCHEMAS}/oai/OAI-PMH.xsd"/>
 <import namespace="http://www.openarchives.org/OAI/2.0/oai_dc/" schemaLocation="{SCHEMAS}/oai/oai_dc.xsd"/>
@@ -25,8 +25,8 @@ DRIVER = f"""<schema xmlns="http://www.w3.org/2001/XMLSchema">
 </schema>"""
 
 
-def vracat(*words):
-    return subprocess.run([VRACAT, *words], check=True, capture_output=True, text=True).stdout
+def vracat(*args):
+    return subprocess.run([VRACAT, *args], check=True, capture_output=True, text=True).stdout
 
 
 def public_identifiers():
@@ -46,8 +46,8 @@ def check_iiif():
 
 def is_valid(xml):
     environment = {**os.environ, "XML_CATALOG_FILES": str(SCHEMAS / "catalog.xml")}
-    words = ["xmllint", "--nonet", "--noout", "--schema", "driver.xsd", "-"]
-    run = subprocess.run(words, input=xml, env=environment, capture_output=True)
+    args = ["xmllint", "--nonet", "--noout", "--schema", "driver.xsd", "-"]
+    run = subprocess.run(args, input=xml, env=environment, capture_output=True)
     return run.returncode == 0, run.stderr.decode()[-1000:]
 
 
@@ -56,7 +56,7 @@ def check_oai(address, public, deleted):
     queries = ["", "verb=Identify", "verb=ListMetadataFormats", "verb=ListSets", "verb=ListSets&resumptionToken=%22%00"]
     for prefix in ("oai_dc", "vra", "none"):
         queries += [f"verb={verb}&metadataPrefix={prefix}" for verb in ("ListRecords", "ListIdentifiers")]
-        queries += [f"verb=GetRecord&metadataPrefix={prefix}&identifier={own}" for own in (min(public), deleted, "%25")]
+        queries += [f"verb=GetRecord&metadataPrefix={prefix}&identifier={identifier}" for identifier in (min(public), deleted, "%25")]
     for query in queries:
         xml = urllib.request.urlopen(f"{address}?{query}").read()
         valid, reason = is_valid(xml)

@@ -18,7 +18,7 @@ import pymarc
 
 PROJECT = Path(__file__).resolve().parents[2]
 PROFILES = ["ala", "lsu", "queensland", "minnesota", "vermont"]
-VRACAT, SCHEMAS, *FILES = (Path(word).resolve() for word in sys.argv[1:])
+VRACAT, SCHEMAS, *FILES = (Path(arg).resolve() for arg in sys.argv[1:])
 
 AWKWARD = """id,kind,of,group,series,box,folder,title,date,subject,link,language,measurements,local.Note,access
 1 <é>,work,,7,a b,OS 2,x & 'y',"<b>\x0b]]>",44 BCE,a;b,https://example.org/a b%zz,Klingon,3 ells,n,
@@ -28,18 +28,18 @@ AWKWARD = """id,kind,of,group,series,box,folder,title,date,subject,link,language
 """
 
 
-def vracat(*words):
-    return subprocess.run([VRACAT, *words], check=True, capture_output=True).stdout
+def vracat(*args):
+    return subprocess.run([VRACAT, *args], check=True, capture_output=True).stdout
 
 
-def xmllint(*words):
+def xmllint(*args):
     environment = {**os.environ, "XML_CATALOG_FILES": str(SCHEMAS / "catalog.xml")}
-    run = subprocess.run(["xmllint", "--nonet", "--noout", *words], env=environment, capture_output=True, text=True)
+    run = subprocess.run(["xmllint", "--nonet", "--noout", *args], env=environment, capture_output=True, text=True)
     return [line for line in run.stderr.splitlines() if not line.endswith(" validates")][:3] if run.returncode else []
 
 
-def is_day(text):
-    """Whether it is a year, a month or a day that there is."""
+def is_date(text):
+    """Whether the text is a valid year, month or day."""
     parts = re.fullmatch(r"-?(\d{4})(?:-(\d\d)(?:-(\d\d))?)?", text)
     if not parts:
         return False
@@ -50,8 +50,8 @@ def is_day(text):
     return True
 
 
-def own_faults(root):
-    """What xmllint lets pass."""
+def extra_errors(root):
+    """Yields errors that xmllint misses: dangling id references and invalid dates."""
     ids = {element.get("id") for element in root.iter()}
     for element in root.iter():
         name = element.tag.rpartition("}")[2]
@@ -62,7 +62,7 @@ def own_faults(root):
         days = [element.text or ""] if name in ("earliestDate", "latestDate") else []
         if name in ("unitdate", "date") and "normal" in element.attrib:
             days = element.get("normal").split("/")
-        yield from (f"{day!r} is no date" for day in days if not is_day(day))
+        yield from (f"{day!r} is no date" for day in days if not is_date(day))
         if len(days) == 2 and not days[0].startswith("-") and days[0][: len(days[1])] > days[1]:
             yield f"{days} runs backwards"
 
@@ -84,7 +84,7 @@ def check_dc(path):
     records = re.findall(r"<(qualifieddc|oai_dc:dc)\b(.*?)</\1>", path.read_text(), re.DOTALL)
     if not records or len(records) != len(ET.parse(path).getroot()):
         return ["the records cannot be told apart"]
-    parts = [path.with_name(f"dc-{at}.xml") for at in range(len(records))]
+    parts = [path.with_name(f"dc-{index}.xml") for index in range(len(records))]
     for part, (name, rest) in zip(parts, records, strict=True):
         part.write_text(f"<{name}{rest}</{name}>")
     return xmllint("--schema", SCHEMAS / ("dc/qualifieddc.xsd" if name == "qualifieddc" else "oai/oai_dc.xsd"), *parts)
@@ -100,7 +100,7 @@ def is_well_formed(path):
     return not xmllint(path)
 
 
-def faults(source, folder):
+def check_exports(source, folder):
     catalog, path = ["--catalog", folder / "catalog.db"], folder / "out.xml"
     vracat(*catalog, "import", source)
     vracat(*catalog, "settings", "repository=Town Archives", "repository.unit=Pictures", "repository.code=XxT")
@@ -114,24 +114,25 @@ def faults(source, folder):
                 ead = ["ead", *profile, *(["--in", top[1]] if top else [])]
                 exports += [(ead, check_ead), ([*ead, "--dtd"], check_ead_dtd)]
     if source.suffix == ".csv":
-        exports += [([*words, "--public"], check) for words, check in exports]
-    for words, check in exports:
-        vracat(*catalog, "export", *words, "-o", path)
-        yield words, [*check(path), *own_faults(ET.parse(path).getroot())]
+        exports += [([*args, "--public"], check) for args, check in exports]
+    for args, check in exports:
+        vracat(*catalog, "export", *args, "-o", path)
+        yield args, [*check(path), *extra_errors(ET.parse(path).getroot())]
 
 
 def main():
-    planted = ET.fromstring('<a><b relids="x"/><earliestDate>1900-02-30</earliestDate><date normal="1950/1940"/></a>')
-    assert len(list(own_faults(planted))) == 3
+    invalid = ET.fromstring('<a><b relids="x"/><earliestDate>1900-02-30</earliestDate><date normal="1950/1940"/></a>')
+    assert len(list(extra_errors(invalid))) == 3
     checked = failed = 0
     with tempfile.TemporaryDirectory() as scratch:
         awkward = Path(scratch, "awkward.csv")
         awkward.write_text(AWKWARD)
         for source in [PROJECT / "sample_data/catalog.csv", awkward, *filter(is_well_formed, FILES)]:
-            for words, found in faults(source, Path(tempfile.mkdtemp(dir=scratch))):
-                checked, failed = checked + 1, failed + bool(found)
-                for fault in found[:3]:
-                    print(f"{source.name}, export {' '.join(words)}: {fault}")
+            for args, errors in check_exports(source, Path(tempfile.mkdtemp(dir=scratch))):
+                checked += 1
+                failed += bool(errors)
+                for error in errors[:3]:
+                    print(f"{source.name}, export {' '.join(args)}: {error}")
     print(f"{checked - failed} of {checked} exports are valid")
     return failed
 

@@ -1,4 +1,4 @@
-//! Exporting EAD.
+//! Tests exporting EAD finding aids.
 
 use crate::workspace::{Workspace, assert_elements_in_order, xml_elements};
 
@@ -29,7 +29,7 @@ fn alliance() -> Workspace {
     workspace
 }
 
-/// It differs from the printed example where that breaks the DTD (`language` for `langusage`, `userrestrict`) or the
+/// The output differs from the printed example where that breaks the DTD (`language` for `langusage`, `userrestrict`) or the
 /// guidelines' own rules (a country code of `mnu`; no `source` or `role` on the creator), and in the case of "records" in the `publicid`.
 #[test]
 fn minnesotas_own_example_comes_out_element_by_element() {
@@ -75,7 +75,7 @@ fn vermonts_template_has_its_notes_in_their_places() {
     workspace.run_ok("edit alliance \"location.note=Vault 3\" description.biography=Founded. \"description.chronology=1881: Zgoda begins\" \
          description.bibliography=Pienkos. description.related_material=Others. description.separated_material=Maps. \
          \"finding_aid.revision=2006: Boxes added\"");
-    let wanted = [
+    let expected = [
         "eadid…publicid=\"-//University of Minnesota, Twin Cities::Library::Immigration",
         "revisiondesc",
         "date normal=\"2006\": 2006",
@@ -93,7 +93,7 @@ fn vermonts_template_has_its_notes_in_their_places() {
         "separatedmaterial encodinganalog=\"544 0\"",
         "head: Inventory",
     ];
-    assert_elements_in_order(&workspace.run_ok("export ead --profile vermont"), &wanted);
+    assert_elements_in_order(&workspace.run_ok("export ead --profile vermont"), &expected);
 }
 
 #[test]
@@ -107,9 +107,12 @@ fn queenslands_elements_are_marked_as_isad_at_every_level() {
             "scopecontent encodinganalog=\"3.3.1\"".to_owned(),
         ]
     };
-    let wanted = ["Papers", "Diaries", "Diary"].map(level).concat();
+    let expected = ["Papers", "Diaries", "Diary"].map(level).concat();
     let xml = workspace.run_ok("export ead --profile queensland");
-    assert_elements_in_order(&xml, &wanted.iter().map(String::as_str).collect::<Vec<_>>());
+    assert_elements_in_order(
+        &xml,
+        &expected.iter().map(String::as_str).collect::<Vec<_>>(),
+    );
     assert_elements_in_order(
         &xml,
         &[
@@ -125,7 +128,7 @@ fn works_from_a_sheet_are_grouped_by_folder_and_dates_and_extent_are_worked_out(
     let workspace = Workspace::with_sheet(
         "id,title,date,group,series,box,folder\na,Late,1950,9,4,1,10\nb,Early,1921,9,4,1,2\nc,Middle,1930s,9,4,1,2",
     );
-    let wanted = [
+    let expected = [
         "eadid: 9/4",
         "unitdate normal=\"1921/1950\"",
         "extent: 1 box, 2 folders, 3 items",
@@ -139,7 +142,7 @@ fn works_from_a_sheet_are_grouped_by_folder_and_dates_and_extent_are_worked_out(
         "container type=\"folder\": 10",
         "unittitle: Late",
     ];
-    assert_elements_in_order(&workspace.run_ok("export ead --in 9/4"), &wanted);
+    assert_elements_in_order(&workspace.run_ok("export ead --in 9/4"), &expected);
     workspace.run_ok("edit 9/4 date.inclusive=1900-1999 date.bulk=1920-1930");
     assert_elements_in_order(
         &workspace.run_ok("export ead --in 9/4"),

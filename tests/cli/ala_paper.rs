@@ -1,4 +1,4 @@
-//! Examples in the manner of the ALA paper: its headings, its RELATION wording and its layout.
+//! Tests importing sheets with the ALA paper's headings, RELATION wording and layout.
 
 use serde_json::json;
 
@@ -29,20 +29,20 @@ const TABLE: [[&str; 4]; 17] = [
     ["FOLDER", "", "Buildings. Maryland", ""],
 ];
 
-fn in_rows() -> String {
+fn sheet_with_one_record_per_row() -> String {
     let ids = ["id", "A", "B", "C"];
-    let row = |at: usize| {
+    let row = |index: usize| {
         [&ids]
             .into_iter()
             .chain(&TABLE)
-            .map(|line| line[at])
+            .map(|line| line[index])
             .collect::<Vec<_>>()
             .join("\t")
     };
     (0..4).map(row).collect::<Vec<_>>().join("\n")
 }
 
-fn check(workspace: &Workspace) {
+fn assert_example_imported(workspace: &Workspace) {
     let scan = workspace.show("C");
     assert_eq!(
         (&scan["of"], &scan["file"]["status"]),
@@ -73,12 +73,18 @@ fn the_papers_headings_import_and_the_scan_probably_traces_to_the_photograph() {
     let workspace = Workspace::new();
     workspace.write_picture("room.jpg", 1);
     assert_eq!(
-        workspace.import(&in_rows(), "").assert_success().counts(),
+        workspace
+            .import(&sheet_with_one_record_per_row(), "")
+            .assert_success()
+            .counts(),
         [3, 0, 0]
     );
-    check(&workspace);
+    assert_example_imported(&workspace);
     assert_eq!(
-        workspace.import(&in_rows(), "").assert_success().counts(),
+        workspace
+            .import(&sheet_with_one_record_per_row(), "")
+            .assert_success()
+            .counts(),
         [0, 0, 3]
     );
 }
@@ -101,13 +107,13 @@ fn the_papers_own_layout_imports_when_transposed() {
             "--transpose",
         )
         .assert_success();
-    check(&workspace);
+    assert_example_imported(&workspace);
 }
 
 #[test]
 fn two_examples_with_the_same_letters_are_kept_apart_by_a_prefix() {
-    let workspace = Workspace::with_sheet(&in_rows());
-    let other = in_rows()
+    let workspace = Workspace::with_sheet(&sheet_with_one_record_per_row());
+    let other = sheet_with_one_record_per_row()
         .replace("Reading room", "Lobby")
         .replace("room.jpg", "lobby.jpg");
     workspace

@@ -1,4 +1,4 @@
-//! However a sheet was saved, it gives the same catalog as the clean file.
+//! Tests that a sheet gives the same catalog in every file format, encoding and layout.
 
 use std::io::Write;
 
@@ -53,18 +53,17 @@ fn csv(table: &Table) -> Vec<u8> {
     delimited(table, b',', "\n").into_bytes()
 }
 
-fn changed(change: impl Fn(&mut Table)) -> Table {
+fn edited_table(change: impl Fn(&mut Table)) -> Table {
     let mut table = table();
     change(&mut table);
     table
 }
 
-fn each_cell(change: impl Fn(&str) -> String) -> Vec<u8> {
-    csv(&changed(|table| {
-        table
-            .iter_mut()
-            .flatten()
-            .for_each(|cell| *cell = change(cell))
+fn csv_with_each_cell(change: impl Fn(&str) -> String) -> Vec<u8> {
+    csv(&edited_table(|table| {
+        for cell in table.iter_mut().flatten() {
+            *cell = change(cell);
+        }
     }))
 }
 
@@ -167,15 +166,15 @@ fn xls(table: &Table) -> Vec<u8> {
             .zip(0_u16..)
             .filter(|(cell, _)| !cell.is_empty())
         {
-            let at = [row, column, u16::from(cell.starts_with('0'))]
+            let index = [row, column, u16::from(cell.starts_with('0'))]
                 .map(u16::to_le_bytes)
                 .concat();
             stream.extend(match cell.parse::<f64>() {
-                Ok(number) => record(0x203, &[&at[..], &number.to_le_bytes()].concat()),
+                Ok(number) => record(0x203, &[&index[..], &number.to_le_bytes()].concat()),
                 _ => record(
                     0x204,
                     &[
-                        &at[..],
+                        &index[..],
                         &(cell.chars().count() as u16).to_le_bytes(),
                         &[1],
                         &utf16(cell, u16::to_le_bytes),
@@ -196,7 +195,7 @@ fn xls(table: &Table) -> Vec<u8> {
     file.into_inner().into_inner()
 }
 
-fn forms() -> Vec<(&'static str, Vec<u8>)> {
+fn saved_variants() -> Vec<(&'static str, Vec<u8>)> {
     let clean = delimited(&table(), b',', "\r\n");
     let tabs = delimited(&table(), b'\t', "\r\n");
     let row = |cells: &[&str]| {
@@ -205,7 +204,7 @@ fn forms() -> Vec<(&'static str, Vec<u8>)> {
             .map(|cell| (*cell).to_owned())
             .collect::<Vec<_>>()
     };
-    let titled = changed(|table| {
+    let titled = edited_table(|table| {
         _ = table.splice(
             ..0,
             [
@@ -216,17 +215,17 @@ fn forms() -> Vec<(&'static str, Vec<u8>)> {
         )
     });
     let second_subject = |heading: &'static str| {
-        csv(&changed(|table| {
-            let at = table[0].iter().position(|cell| cell == "subject").unwrap();
+        csv(&edited_table(|table| {
+            let index = table[0].iter().position(|cell| cell == "subject").unwrap();
             for cells in table.iter_mut() {
-                let (first, second) = cells[at]
+                let (first, second) = cells[index]
                     .split_once("; ")
-                    .map_or((cells[at].clone(), String::new()), |(a, b)| {
+                    .map_or((cells[index].clone(), String::new()), |(a, b)| {
                         (a.into(), b.into())
                     });
-                cells.splice(at..=at, [first, second]);
+                cells.splice(index..=index, [first, second]);
             }
-            heading.clone_into(&mut table[0][at + 1]);
+            heading.clone_into(&mut table[0][index + 1]);
         }))
     };
     vec![
@@ -257,52 +256,55 @@ fn forms() -> Vec<(&'static str, Vec<u8>)> {
         ("title rows", csv(&titled)),
         (
             "empty rows",
-            csv(&changed(|table| {
+            csv(&edited_table(|table| {
                 _ = table.splice(3..3, [row(&[""]), row(&["", " ", ""])])
             })),
         ),
         (
             "ragged rows",
-            csv(&changed(|table| {
-                table
-                    .iter_mut()
-                    .for_each(|row| while row.pop_if(|cell| cell.is_empty()).is_some() {})
+            csv(&edited_table(|table| {
+                for row in table {
+                    while row.pop_if(|cell| cell.is_empty()).is_some() {}
+                }
             })),
         ),
         (
             "empty columns",
-            csv(&changed(|table| {
-                table
-                    .iter_mut()
-                    .for_each(|cells| _ = cells.splice(..0, row(&["", ""])))
+            csv(&edited_table(|table| {
+                for cells in table {
+                    cells.splice(..0, row(&["", ""]));
+                }
             })),
         ),
         (
             "repeated header",
-            csv(&changed(|table| table.insert(6, table[0].clone()))),
+            csv(&edited_table(|table| table.insert(6, table[0].clone()))),
         ),
         ("repeated heading", second_subject("subject")),
         ("numbered heading", second_subject("Subject 2")),
         (
             "identical rows",
-            csv(&changed(|table| table.push(table[2].clone()))),
+            csv(&edited_table(|table| table.push(table[2].clone()))),
         ),
         (
             "shouted headings",
-            csv(&changed(|table| {
-                table[0]
-                    .iter_mut()
-                    .for_each(|cell| *cell = cell.to_uppercase().replace('_', " "))
+            csv(&edited_table(|table| {
+                for cell in &mut table[0] {
+                    *cell = cell.to_uppercase().replace('_', " ");
+                }
             })),
         ),
-        ("stray spaces", each_cell(|cell| format!(" {cell}\u{a0} "))),
+        (
+            "stray spaces",
+            csv_with_each_cell(|cell| format!(" {cell}\u{a0} ")),
+        ),
         (
             "non-breaking spaces",
-            each_cell(|cell| cell.replace(' ', "\u{a0}")),
+            csv_with_each_cell(|cell| cell.replace(' ', "\u{a0}")),
         ),
         (
             "decomposed accents",
-            each_cell(|cell| cell.replace('é', "e\u{301}").replace('ç', "c\u{327}")),
+            csv_with_each_cell(|cell| cell.replace('é', "e\u{301}").replace('ç', "c\u{327}")),
         ),
     ]
 }
@@ -322,21 +324,21 @@ fn every_ordinary_save_gives_the_same_catalog() {
         field_texts(&workspace.show("pratt"), "material"),
         ["Béton armé"]
     );
-    for (form, bytes) in forms() {
-        assert!(records_from(&workspace, &bytes, "") == clean, "{form}");
+    for (variant, bytes) in saved_variants() {
+        assert!(records_from(&workspace, &bytes, "") == clean, "{variant}");
     }
     let table = table();
-    let turned: Table = (0..table[0].len())
-        .map(|at| table.iter().map(|row| row[at].clone()).collect())
+    let transposed: Table = (0..table[0].len())
+        .map(|index| table.iter().map(|row| row[index].clone()).collect())
         .collect();
     assert_eq!(
-        records_from(&workspace, &csv(&turned), "--transpose"),
+        records_from(&workspace, &csv(&transposed), "--transpose"),
         clean
     );
 }
 
 #[test]
-fn what_was_detected_is_said_and_can_be_overruled() {
+fn the_detected_format_is_reported_and_can_be_overridden() {
     let workspace = Workspace::new();
     workspace.write("sheet.txt", b"Name;Place\nid;title\na;Caf\xe9, bar");
     workspace
@@ -396,7 +398,7 @@ fn a_guessed_encoding_is_reported_with_words_to_check() {
 }
 
 #[test]
-fn the_encoding_of_xml_is_said_and_can_be_overruled() {
+fn the_encoding_of_xml_is_reported_and_can_be_overridden() {
     let ead = "<ead><archdesc level='collection'><did><unitid>a</unitid>\
                <unittitle>Городская библиотека</unittitle></did></archdesc></ead>";
     let declaring = |name: &str| {

@@ -1,4 +1,4 @@
-//! Importing EAD.
+//! Tests importing EAD finding aids.
 
 use crate::workspace::{
     Workspace, assert_elements_in_order, field_texts, field_values, join_fields,
@@ -11,8 +11,8 @@ fn ead(components: &str) -> String {
     )
 }
 
-fn component(level: &str, title: &str, did: &str, rest: &str) -> String {
-    format!("<c level='{level}'><did><unittitle>{title}</unittitle>{did}</did>{rest}</c>")
+fn component(level: &str, title: &str, did: &str, body: &str) -> String {
+    format!("<c level='{level}'><did><unittitle>{title}</unittitle>{did}</did>{body}</c>")
 }
 
 fn imported(components: &str) -> Workspace {
@@ -23,8 +23,9 @@ fn imported(components: &str) -> Workspace {
 
 fn containers(workspace: &Workspace, title: &str) -> String {
     let record = workspace.record_with_title(title);
-    let all = record["location"]["containers"].as_array().unwrap().iter();
-    all.map(|container| join_fields(container, &["type", "label"]))
+    let elements = record["location"]["containers"].as_array().unwrap().iter();
+    elements
+        .map(|container| join_fields(container, &["type", "label"]))
         .collect::<Vec<_>>()
         .join(", ")
 }
@@ -32,8 +33,8 @@ fn containers(workspace: &Workspace, title: &str) -> String {
 #[test]
 fn each_component_is_one_record_and_only_a_leaf_item_is_a_work() {
     let album = component("item", "Album", "", &component("item", "Print", "", ""));
-    let twins = component("file", "Letters", "", "").repeat(2);
-    let components = component("series", "Pictures", "", &(album + &twins));
+    let duplicates = component("file", "Letters", "", "").repeat(2);
+    let components = component("series", "Pictures", "", &(album + &duplicates));
     let workspace = imported(&components);
     let kinds = ["Papers", "Pictures", "Album", "Print"]
         .map(|title| join_fields(&workspace.record_with_title(title), &["kind"]));
@@ -71,13 +72,17 @@ fn containers_are_read_as_real_files_state_them() {
         ("<container>Box 5, Folder 6</container>", "box 5, folder 6"),
         ("<container>12</container>", "container 12"),
     ];
-    let all = cases
+    let elements = cases
         .iter()
         .enumerate()
-        .map(|(at, (did, _))| component("file", &format!("F{at}"), did, ""));
-    let workspace = imported(&all.collect::<String>());
-    for (at, (did, wanted)) in cases.iter().enumerate() {
-        assert_eq!(containers(&workspace, &format!("F{at}")), *wanted, "{did}");
+        .map(|(index, (did, _))| component("file", &format!("F{index}"), did, ""));
+    let workspace = imported(&elements.collect::<String>());
+    for (index, (did, expected)) in cases.iter().enumerate() {
+        assert_eq!(
+            containers(&workspace, &format!("F{index}")),
+            *expected,
+            "{did}"
+        );
     }
     assert!(workspace.run_ok("list").contains("Papers  (8 records)"));
 }
@@ -124,8 +129,8 @@ fn ead3_and_the_namespace_of_2002_give_the_same_records() {
 #[test]
 fn notes_keep_their_paragraphs_and_lists_on_the_way_in_and_out() {
     let note = "<scopecontent><p>First <emph>part</emph>.</p><p>Second.</p><list><item>One</item><item>Two</item></list></scopecontent>";
-    let rest = "<controlaccess><subject source='lcsh'>Harbors</subject></controlaccess><dao href='https://example.org/a'/>";
-    let workspace = imported(&component("file", "Letters", "", &format!("{note}{rest}")));
+    let body = "<controlaccess><subject source='lcsh'>Harbors</subject></controlaccess><dao href='https://example.org/a'/>";
+    let workspace = imported(&component("file", "Letters", "", &format!("{note}{body}")));
     let letters = workspace.record_with_title("Letters");
     assert!(
         field_texts(&letters, "description.scope")[0].starts_with("First part.\n\nSecond.\n\n")
@@ -150,7 +155,7 @@ fn notes_keep_their_paragraphs_and_lists_on_the_way_in_and_out() {
 }
 
 #[test]
-fn what_is_internal_is_for_staff_only() {
+fn internal_components_and_notes_are_staff_only() {
     let hidden = component("file", "zzfolder", "", &component("item", "zzitem", "", "")).replacen(
         "<c ",
         "<c audience='internal' ",
@@ -228,11 +233,11 @@ fn declared_encodings_and_internal_entities_work() {
         .encode(&declared("ISO-8859-1"))
         .0
         .into_owned();
-    let wide = format!("\u{feff}{}", declared("UTF-16"))
+    let utf16 = format!("\u{feff}{}", declared("UTF-16"))
         .encode_utf16()
         .flat_map(u16::to_le_bytes)
         .collect();
-    for bytes in [declared("UTF-8").into_bytes(), latin, wide] {
+    for bytes in [declared("UTF-8").into_bytes(), latin, utf16] {
         let workspace = Workspace::new();
         assert!(
             workspace
@@ -284,9 +289,9 @@ fn ill_formed_xml_is_refused_with_its_line_and_column() {
         .assert_contains("line 3")
         .assert_contains("column");
     assert!(run.problems("errors")[0].starts_with("bad-xml"));
-    let whole = ead("");
+    let complete = ead("");
     workspace
-        .import_xml(&whole[..whole.len() - 10], "")
+        .import_xml(&complete[..complete.len() - 10], "")
         .assert_exit_code(1)
         .assert_contains("bad-xml");
     assert!(!workspace.path("catalog.db").exists());
@@ -294,11 +299,16 @@ fn ill_formed_xml_is_refused_with_its_line_and_column() {
 
 #[test]
 fn entities_that_multiply_and_elements_nested_too_deep_are_refused() {
-    let laughs: String = (1..12)
-        .map(|at| format!("<!ENTITY e{at} '{}'>", format!("&e{};", at - 1).repeat(10)))
+    let entities: String = (1..12)
+        .map(|index| {
+            format!(
+                "<!ENTITY e{index} '{}'>",
+                format!("&e{};", index - 1).repeat(10)
+            )
+        })
         .collect();
-    let swollen = format!(
-        "<!DOCTYPE ead [<!ENTITY e0 'laughter'>{laughs}]>{}",
+    let expanding = format!(
+        "<!DOCTYPE ead [<!ENTITY e0 'laughter'>{entities}]>{}",
         ead(&component("file", "&e11;", "", ""))
     );
     let circular = format!(
@@ -306,7 +316,7 @@ fn entities_that_multiply_and_elements_nested_too_deep_are_refused() {
         ead(&component("file", "&a;", "", ""))
     );
     let deep = ead(&("<c>".repeat(5000) + &"</c>".repeat(5000)));
-    for xml in [swollen, circular, deep] {
+    for xml in [expanding, circular, deep] {
         assert!(
             Workspace::new()
                 .import_xml(xml, "")

@@ -1,12 +1,12 @@
-//! OAI-PMH.
+//! Tests the OAI-PMH endpoint.
 
 use crate::test_server::TestClient;
 use crate::workspace::Workspace;
 
 const LIST: &str = "verb=ListIdentifiers&metadataPrefix=oai_dc";
 
-/// The text of each element with this name, and its attribute if one is named.
-fn found(xml: &str, name: &str, attribute: Option<&str>) -> Vec<String> {
+/// Returns the text of each element with this name, or the value of `attribute` if one is given.
+fn select(xml: &str, name: &str, attribute: Option<&str>) -> Vec<String> {
     let document = roxmltree::Document::parse(xml).unwrap();
     let named = document
         .descendants()
@@ -21,16 +21,16 @@ fn found(xml: &str, name: &str, attribute: Option<&str>) -> Vec<String> {
         .collect()
 }
 
-fn ask(client: &TestClient, query: &str) -> String {
+fn oai_get(client: &TestClient, query: &str) -> String {
     client
         .get(&format!("/oai?{query}"))
         .assert_status(200)
         .text()
 }
 
-/// The ids that a list holds, sorted, with a minus before each that is deleted.
-fn listed(client: &TestClient, names: &[(&str, String)], more: &str) -> Vec<String> {
-    let xml = ask(client, &format!("{LIST}{more}"));
+/// Returns the sorted ids from `ListIdentifiers`, with a minus before each deleted one.
+fn listed_ids(client: &TestClient, names: &[(&str, String)], arguments: &str) -> Vec<String> {
+    let xml = oai_get(client, &format!("{LIST}{arguments}"));
     let name = |(urn, status): (String, String)| {
         let (id, _) = names
             .iter()
@@ -38,9 +38,9 @@ fn listed(client: &TestClient, names: &[(&str, String)], more: &str) -> Vec<Stri
             .unwrap();
         format!("{}{id}", if status == "deleted" { "-" } else { "" })
     };
-    let mut ids: Vec<String> = found(&xml, "identifier", None)
+    let mut ids: Vec<String> = select(&xml, "identifier", None)
         .into_iter()
-        .zip(found(&xml, "header", Some("status")))
+        .zip(select(&xml, "header", Some("status")))
         .map(name)
         .collect();
     ids.sort();
@@ -61,11 +61,9 @@ fn a_datestamp_moves_with_what_is_inherited_and_a_closed_record_is_deleted() {
          a,work,,part,A,,\nprint,image,a,,,,\nb,work,,top,B,,\nnever,work,,,,staff,\nlate,work,,,,staff,2010-06-15",
     );
     let names = ["top", "part", "a", "print", "b", "late"].map(|id| (id, workspace.uuid(id)));
-    let (served, part) = (
-        workspace.serve(""),
-        format!("&set={}:{}", names[0].1, names[1].1),
-    );
-    let list = |more: &str| listed(&served.client(), &names, more);
+    let server = workspace.serve("");
+    let part = format!("&set={}:{}", names[0].1, names[1].1);
+    let list = |arguments: &str| listed_ids(&server.client(), &names, arguments);
     backdate(&workspace);
     assert_eq!(list("&from=2010-06-14&until=2010-06-16"), ["late"]);
     assert_eq!(
@@ -85,55 +83,60 @@ fn a_datestamp_moves_with_what_is_inherited_and_a_closed_record_is_deleted() {
         list(&format!("&set={}", names[0].1)),
         ["-a", "-part", "-print", "b", "top"]
     );
-    let gone = ask(
-        &served.client(),
+    let deleted = oai_get(
+        &server.client(),
         &format!(
             "verb=GetRecord&metadataPrefix=vra&identifier=urn:uuid:{}",
             names[2].1
         ),
     );
-    assert!(gone.contains("deleted") && !gone.contains("<metadata>"));
+    assert!(deleted.contains("deleted") && !deleted.contains("<metadata>"));
     workspace.run_ok("undo");
     assert_eq!(list(&part), ["-print", "a", "part"]);
 }
 
 #[test]
-fn a_list_comes_in_parts_and_loses_nothing_to_a_change_meanwhile() {
+fn a_list_is_paged_and_loses_nothing_to_a_concurrent_change() {
     let rows: String = (0..230).map(|n| format!("c{n},collection\n")).collect();
     let workspace = Workspace::with_sheet(&format!("id,kind\n{rows}"));
-    let served = workspace.serve("");
-    for (verb, more, each) in [
+    let server = workspace.serve("");
+    for (verb, arguments, element) in [
         ("ListSets", "", "setSpec"),
         ("ListRecords", "&metadataPrefix=vra", "header"),
     ] {
-        let (mut query, mut counts) = (Some(format!("verb={verb}{more}")), Vec::new());
-        while let Some(asked) = query {
-            let answer = served.client().send(
+        let mut query = Some(format!("verb={verb}{arguments}"));
+        let mut counts = Vec::new();
+        while let Some(body) = query {
+            let response = server.client().send(
                 "POST",
                 "/oai",
                 "application/x-www-form-urlencoded",
-                asked.as_bytes(),
+                body.as_bytes(),
             );
-            let token = found(&answer.text(), "resumptionToken", None).remove(0);
-            counts.push(found(&answer.text(), each, None).len());
+            let token = select(&response.text(), "resumptionToken", None).remove(0);
+            counts.push(select(&response.text(), element, None).len());
             workspace.run_ok(&format!("edit c1 title={}", counts.len()));
-            query = (!token.is_empty()).then(|| format!("verb={verb}&resumptionToken={token}"));
+            query = if token.is_empty() {
+                None
+            } else {
+                Some(format!("verb={verb}&resumptionToken={token}"))
+            };
         }
         assert_eq!(counts, [100, 100, 30]);
     }
 }
 
 #[test]
-fn each_wrong_request_gets_the_protocols_own_error() {
+fn each_invalid_request_gets_its_protocol_error() {
     let workspace = Workspace::with_sheet("id,access\na,\nb,staff");
-    let served = workspace.serve("");
+    let server = workspace.serve("");
     let get = |id: &str, prefix: &str| {
         format!(
             "verb=GetRecord&identifier=urn:uuid:{}&metadataPrefix={prefix}",
             workspace.uuid(id)
         )
     };
-    let wrong = [
+    let cases = [
         (
             "badVerb",
             vec![
@@ -160,7 +163,7 @@ fn each_wrong_request_gets_the_protocols_own_error() {
                 "set=a%20b",
                 "resumptionToken=a",
             ]
-            .map(|more| format!("{LIST}&{more}"))
+            .map(|arguments| format!("{LIST}&{arguments}"))
             .into(),
         ),
         (
@@ -196,12 +199,12 @@ fn each_wrong_request_gets_the_protocols_own_error() {
             vec!["verb=ListSets".into(), format!("{LIST}&set=a")],
         ),
     ];
-    for (code, queries) in wrong {
+    for (code, queries) in cases {
         for query in queries {
-            let xml = ask(&served.client(), &query);
-            assert_eq!(found(&xml, "error", Some("code")), [code], "{query}");
+            let xml = oai_get(&server.client(), &query);
+            assert_eq!(select(&xml, "error", Some("code")), [code], "{query}");
             assert_eq!(
-                found(&xml, "request", Some("verb")) == [""],
+                select(&xml, "request", Some("verb")) == [""],
                 matches!(code, "badVerb" | "badArgument")
             );
         }

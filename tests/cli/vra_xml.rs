@@ -1,4 +1,4 @@
-//! VRA Core 4, as this program writes it and as others do.
+//! Tests exporting VRA Core 4 XML, and importing it as other programs write it.
 
 use crate::workspace::{
     Workspace, assert_elements_in_order, field_texts, field_values, relation_summaries,
@@ -9,11 +9,11 @@ fn vra(records: &str) -> String {
     format!("<vra xmlns='http://www.vraweb.org/vracore4.htm'>{records}</vra>")
 }
 
-fn titled(title: &str) -> String {
+fn title_set(title: &str) -> String {
     format!("<titleSet><title>{title}</title></titleSet>")
 }
 
-fn related(attributes: &str) -> String {
+fn relation_set(attributes: &str) -> String {
     format!("<relationSet><relation {attributes}/></relationSet>")
 }
 
@@ -21,7 +21,8 @@ fn related(attributes: &str) -> String {
 fn an_export_has_both_ends_of_each_link_and_the_measurements_of_scans() {
     let workspace = Workspace::with_sample();
     let xml = workspace.run_ok("export vra");
-    let (work, photograph) = (workspace.uuid("pratt"), workspace.uuid("photo-1"));
+    let work = workspace.uuid("pratt");
+    let photograph = workspace.uuid("photo-1");
     assert_elements_in_order(
         &xml,
         &[
@@ -78,21 +79,21 @@ fn a_creators_corporate_body_is_an_agent_too() {
 fn an_image_finds_its_work_by_relids_then_refid_then_nesting() {
     let workspace = Workspace::new();
     let records = [
-        format!("<work id='w1' refid='7'>{}</work>", titled("One")),
+        format!("<work id='w1' refid='7'>{}</work>", title_set("One")),
         format!(
             "<work id='w2' refid='8'>{}<image>{}</image></work>",
-            titled("Two"),
-            titled("Nested")
+            title_set("Two"),
+            title_set("Nested")
         ),
         format!(
             "<image id='i1'>{}{}</image>",
-            titled("By relids"),
-            related("type='imageOf' relids='w1' refid='8'")
+            title_set("By relids"),
+            relation_set("type='imageOf' relids='w1' refid='8'")
         ),
         format!(
             "<image id='i2'>{}{}</image>",
-            titled("By refid"),
-            related("type='imageOf' refid='8'")
+            title_set("By refid"),
+            relation_set("type='imageOf' refid='8'")
         ),
     ];
     workspace
@@ -121,8 +122,8 @@ fn the_only_work_in_a_file_takes_its_unlinked_images() {
         .import_xml(
             format!(
                 "<vra><image>{}</image><work>{}</work></vra>",
-                titled("View"),
-                titled("Tower")
+                title_set("View"),
+                title_set("Tower")
             ),
             "",
         )
@@ -137,10 +138,10 @@ fn the_only_work_in_a_file_takes_its_unlinked_images() {
 fn an_absent_work_is_provisional_until_a_later_file_gives_it() {
     let image = vra(&format!(
         "<image id='i1'>{}{}</image>",
-        titled("View"),
-        related("type='imageOf' relids='w9'")
+        title_set("View"),
+        relation_set("type='imageOf' relids='w9'")
     ));
-    let work = vra(&format!("<work id='w9'>{}</work>", titled("Tower")));
+    let work = vra(&format!("<work id='w9'>{}</work>", title_set("Tower")));
     for files in [[&image, &work], [&work, &image]] {
         let workspace = Workspace::new();
         workspace.import_xml(files[0], "").assert_success();
@@ -167,7 +168,7 @@ fn a_link_with_no_target_is_kept_as_text() {
     let link = "<relationSet><relation type='partOf' relids='w404'>The old palace</relation></relationSet>";
     let run = workspace
         .import_xml(
-            vra(&format!("<work id='w1'>{}{link}</work>", titled("Gate"))),
+            vra(&format!("<work id='w1'>{}{link}</work>", title_set("Gate"))),
             "",
         )
         .assert_success();
@@ -180,13 +181,16 @@ fn a_link_with_no_target_is_kept_as_text() {
 }
 
 #[test]
-fn what_is_only_displayed_or_noted_or_unknown_is_kept() {
+fn display_values_notes_and_unknown_elements_are_kept() {
     let workspace = Workspace::new();
     let sets = "<dateSet><display>ca. 1932</display></dateSet><materialSet><display>oak; iron</display></materialSet>\
         <subjectSet><notes>from the mount</notes><subject><term vocab='AAT' refid='300004792'>towers</term></subject></subjectSet>\
         <houseSet><house>a dialect's own</house></houseSet>";
     workspace
-        .import_xml(vra(&format!("<work>{}{sets}</work>", titled("Gate"))), "")
+        .import_xml(
+            vra(&format!("<work>{}{sets}</work>", title_set("Gate"))),
+            "",
+        )
         .assert_success();
     let gate = workspace.record_with_title("Gate");
     assert_eq!(

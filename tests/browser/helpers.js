@@ -1,4 +1,4 @@
-// A scratch folder with a catalog in it, the program, and Chromium worked by keyboard.
+// Helpers that run the program in a temporary folder, and drive Chromium by keyboard.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -12,10 +12,10 @@ import { chromium } from "playwright-core";
 
 const PROJECT = resolve(import.meta.dirname, "../..");
 const VRACAT = resolve(process.env.VRACAT ?? join(PROJECT, "target/debug/vracat"));
-const QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
+const CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
 
-/** With a copy of the sample's files, not yet imported. */
-export function desk(test) {
+/** Creates a temporary folder with a copy of the sample's files, not yet imported. */
+export function createWorkspace(test) {
   const folder = mkdtempSync(join(tmpdir(), "vracat-"));
   const options = { cwd: folder, env: { ...process.env, VRACAT_CATALOG: "catalog.db", VRACAT_USER: "tester" } };
   const servers = [];
@@ -24,12 +24,12 @@ export function desk(test) {
     await Promise.all(servers.map((server) => server.kill() && once(server, "exit")));
     rmSync(folder, { recursive: true });
   });
-  const feed = (input, ...words) => execFileSync(VRACAT, words, { ...options, input, encoding: "utf8", stdio: "pipe" });
+  const runWithStdin = (input, ...args) => execFileSync(VRACAT, args, { ...options, input, encoding: "utf8", stdio: "pipe" });
   return {
-    feed,
+    runWithStdin,
     path: (name) => join(folder, name),
-    run: (...words) => feed("", ...words),
-    show: (id) => JSON.parse(feed("", "show", id, "--json")),
+    run: (...args) => runWithStdin("", ...args),
+    show: (id) => JSON.parse(runWithStdin("", "show", id, "--json")),
     async serve(...flags) {
       const server = spawn(VRACAT, ["serve", "--listen", "127.0.0.1:0", ...flags], options);
       servers.push(server);
@@ -39,61 +39,61 @@ export function desk(test) {
   };
 }
 
-/** A page that fails the test if a script throws, the content policy is broken, or another computer is asked. */
-export async function browse(test, options = {}) {
+/** Opens a page that fails the test on a script error, a content policy violation or a request to another host. */
+export async function openPage(test, options = {}) {
   const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
   const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
   assert.ok(executablePath, "install chromium, or name it in CHROMIUM");
-  const browser = await chromium.launch({ executablePath, args: QUIET });
+  const browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS });
   const context = await browser.newContext(options);
-  const faults = [];
-  context.on("weberror", (fault) => faults.push(fault.error().message));
-  context.on("console", (line) => /Content Security Policy/.test(line.text()) && faults.push(line.text()));
+  const errors = [];
+  context.on("weberror", (event) => errors.push(event.error().message));
+  context.on("console", (line) => /Content Security Policy/.test(line.text()) && errors.push(line.text()));
   await context.route(
     (url) => url.protocol.startsWith("http") && url.hostname !== "127.0.0.1",
-    (route) => faults.push(route.request().url()) && route.abort(),
+    (route) => errors.push(route.request().url()) && route.abort(),
   );
   test.after(async () => {
     await browser.close();
-    assert.deepEqual(faults, []);
+    assert.deepEqual(errors, []);
   });
   return context.newPage();
 }
 
-/** Presses Tab until the thing has the focus. */
-export async function reach(thing) {
-  const element = await thing.first().elementHandle();
-  for (let presses = 0; !(await element.evaluate((own) => own === document.activeElement)); presses++) {
-    assert.ok(presses < 400, `Tab never reaches ${thing}`);
-    await thing.page().keyboard.press("Tab");
+/** Presses Tab until the target has the focus. */
+export async function tabTo(target) {
+  const element = await target.first().elementHandle();
+  for (let presses = 0; !(await element.evaluate((node) => node === document.activeElement)); presses++) {
+    assert.ok(presses < 400, `Tab never reaches ${target}`);
+    await target.page().keyboard.press("Tab");
   }
 }
 
-export async function press(thing) {
-  await reach(thing);
-  await thing.page().keyboard.press("Enter");
+export async function press(target) {
+  await tabTo(target);
+  await target.page().keyboard.press("Enter");
 }
 
 /** Presses a link or a button, and waits for the page that it leads to. */
-export async function go(page, role, name) {
+export async function navigate(page, role, name) {
   await Promise.all([page.waitForEvent("load"), press(page.getByRole(role, { name }))]);
 }
 
 export async function type(input, text) {
-  await reach(input);
+  await tabTo(input);
   await input.page().keyboard.press("Control+A");
   await input.page().keyboard.type(text);
 }
 
 /** Picks a file in the page's drop zone, which sends it. */
-export async function choose(page, path) {
+export async function chooseFile(page, path) {
   const [chooser] = await Promise.all([page.waitForEvent("filechooser"), press(page.locator("[type=file]"))]);
   await Promise.all([page.waitForEvent("load"), chooser.setFiles(path)]);
 }
 
-export const sees = (page, text) => page.getByText(text).first().waitFor();
+export const waitForText = (page, text) => page.getByText(text).first().waitFor();
 
-/** In both schemes of colour, axe finds nothing; and on a phone nothing runs off the side. */
+/** Asserts that axe finds nothing in either colour scheme, and that the page does not overflow on a phone. */
 export async function audit(page, { isPrintout = false } = {}) {
   await page.evaluate(axe.source);
   const size = page.viewportSize();
@@ -104,8 +104,8 @@ export async function audit(page, { isPrintout = false } = {}) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize({ ...size, width });
     const { violations } = await page.evaluate(() => window.axe.run());
-    const found = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
-    assert.deepEqual(found, [], `${page.url()}, ${colorScheme}`);
+    const messages = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+    assert.deepEqual(messages, [], `${page.url()}, ${colorScheme}`);
     assert.ok((await page.evaluate(() => document.documentElement.scrollWidth)) <= width, `${page.url()} overflows`);
   }
 }

@@ -1,4 +1,4 @@
-//! Rehousing, describing collections and containers, merging, and confirming sources.
+//! Tests rehousing, editing collections and containers, merging, and confirming sources.
 
 use crate::workspace::{Workspace, field_texts, join_fields, location_summary, relation_summaries};
 
@@ -45,9 +45,9 @@ fn a_record_a_folder_and_a_box_each_move_in_one_batch_that_can_be_undone() {
         ),
     ] {
         let mut expected = places(&workspace);
-        moved
-            .iter()
-            .for_each(|(at, place)| expected[*at] = (*place).to_owned());
+        for (index, place) in moved {
+            place.clone_into(&mut expected[index]);
+        }
         workspace.run_ok(command);
         assert_eq!(places(&workspace), expected, "{command}");
         workspace.run_ok("undo");
@@ -89,7 +89,7 @@ fn a_move_never_guesses_a_box_or_mixes_two_folders_unasked() {
 }
 
 #[test]
-fn history_tells_where_a_thing_used_to_be_even_when_only_its_box_moved() {
+fn history_shows_former_locations_even_when_only_the_box_moved() {
     let workspace = Workspace::with_sheet(SHEET);
     workspace.run_ok("container --in 9/1 --box 4 label=5 shelf=C3");
     workspace.run_ok("move a --to-box 7 --to-folder 2");
@@ -283,7 +283,7 @@ fn records_in_one_folder_keep_the_order_of_their_finding_aid() {
             items(&["Receipt", "Lease"])
         )
     };
-    let rest = ["Suit", "Writ", "Appeal", "Verdict", "Receipt", "Lease"];
+    let later_titles = ["Suit", "Writ", "Appeal", "Verdict", "Receipt", "Lease"];
     let workspace = Workspace::new();
     // The second edition adds an item in the middle, which is entered last.
     for first in [&["Survey", "Deed"][..], &["Survey", "Mortgage", "Deed"]] {
@@ -292,7 +292,7 @@ fn records_in_one_folder_keep_the_order_of_their_finding_aid() {
             .assert_success();
         assert_eq!(
             listed_titles(&workspace, "list ms7"),
-            [first, &rest].concat()
+            [first, &later_titles].concat()
         );
     }
 }
