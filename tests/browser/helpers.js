@@ -12,7 +12,12 @@ import { chromium } from "playwright-core";
 
 const PROJECT = resolve(import.meta.dirname, "../..");
 const VRACAT = resolve(process.env.VRACAT ?? join(PROJECT, "target/debug/vracat"));
-const CHROMIUM_FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"];
+const CHROMIUM_FLAGS = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--disable-background-networking",
+  "--disable-component-update",
+];
 
 /** Creates a temporary folder with a copy of the sample's files, not yet imported. */
 export function createWorkspace(test) {
@@ -24,7 +29,8 @@ export function createWorkspace(test) {
     await Promise.all(servers.map((server) => server.kill() && once(server, "exit")));
     rmSync(folder, { recursive: true });
   });
-  const runWithStdin = (input, ...args) => execFileSync(VRACAT, args, { ...options, input, encoding: "utf8", stdio: "pipe" });
+  const runWithStdin = (input, ...args) =>
+    execFileSync(VRACAT, args, { ...options, input, encoding: "utf8", stdio: "pipe" });
   return {
     runWithStdin,
     path: (name) => join(folder, name),

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import test from "node:test";
-import { audit, openPage, chooseFile, createWorkspace, navigate, press, tabTo, waitForText, type } from "./helpers.js";
+import { audit, chooseFile, createWorkspace, navigate, openPage, press, tabTo, type, waitForText } from "./helpers.js";
 
 const textOf = (record, field) => record.values.find((value) => value.field === field)?.text;
 const inputFor = (page, name) => page.getByLabel(name, { exact: true });

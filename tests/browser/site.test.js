@@ -8,7 +8,7 @@ import { createServer } from "node:http";
 import { extname, join } from "node:path";
 import test from "node:test";
 import { pathToFileURL } from "node:url";
-import { audit, openPage, createWorkspace, navigate, press, type } from "./helpers.js";
+import { audit, createWorkspace, navigate, openPage, press, type } from "./helpers.js";
 
 const TYPES = { ".html": "text/html", ".css": "text/css", ".js": "text/javascript; charset=utf-8" };
 
@@ -55,7 +55,8 @@ test("the site is searched with no server, under a sub-path and from a disk", as
     "map 812": ["Map 812 of the northern coast"],
     nowhere: [],
   };
-  for (const [query, titles] of Object.entries(expectedTitles)) assert.deepEqual(await search(page, query), titles, query);
+  for (const [query, titles] of Object.entries(expectedTitles))
+    assert.deepEqual(await search(page, query), titles, query);
   assert.equal((await search(page, "map"))[0], "Map 0 of the northern coast");
   assert.equal(await page.getByRole("status").innerText(), "901 records");
   await audit(page);

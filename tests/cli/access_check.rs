@@ -24,8 +24,10 @@ fn unmatched_scan() -> (Workspace, String) {
     (workspace, work)
 }
 
-const RESTRICTED_FOLDER: &str = "<ead><eadheader><eadid>ms7</eadid></eadheader><archdesc level='collection'>\
-    <did><unittitle>Papers</unittitle></did><dsc><c level='file'><did><unittitle>Patients</unittitle></did>\
+const RESTRICTED_FOLDER: &str = "\
+    <ead><eadheader><eadid>ms7</eadid></eadheader>\
+    <archdesc level='collection'><did><unittitle>Papers</unittitle></did>\
+    <dsc><c level='file'><did><unittitle>Patients</unittitle></did>\
     <accessrestrict><p>Closed until 2075.</p></accessrestrict></c></dsc></archdesc></ead>";
 
 fn made_public(run: &CommandOutput) -> u64 {
@@ -278,7 +280,8 @@ fn an_exported_sheet_says_why_a_record_is_not_public() {
 fn a_file_path_is_never_public_but_a_web_address_is() {
     let workspace = Workspace::with_sheet(
         "id,kind,series,link,source\n\
-         a,work,1,S:\\scans\\locker.pdf|donors/locker.pdf|https://maps.example.org/harbour,\\\\server\\locker\\a.tif\n\
+         a,work,1,S:\\scans\\locker.pdf|donors/locker.pdf|https://maps.example.org/harbour,\
+         \\\\server\\locker\\a.tif\n\
          b,work,1,file:///locker.pdf,/mnt/locker/b.tif",
     );
     for format in ["csv", "jsonl", "vra", "ead", "dc", "marcxml"] {

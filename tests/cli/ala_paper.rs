@@ -93,7 +93,8 @@ fn the_papers_headings_import_and_the_scan_probably_traces_to_the_photograph() {
 fn the_papers_own_layout_imports_when_transposed() {
     let workspace = Workspace::new();
     workspace.write_picture("room.jpg", 1);
-    let top = "Element\tWork (Building) - A\tImage 1 (Photograph) - B\tImage 2 (Image File) - C\tImage 3 - D\n";
+    let top = "Element\tWork (Building) - A\tImage 1 (Photograph) - B\tImage 2 (Image File) - \
+        C\tImage 3 - D\n";
     let lines = TABLE.map(|line| line.join("\t")).join("\n").replace(
         " Has Document C\tDocument for A\tDocument for A",
         "\tDocument for A\tDocument for A\n\tHas Document C",

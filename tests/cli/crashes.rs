@@ -59,7 +59,8 @@ fn verified_image_count(workspace: &Workspace) -> u64 {
     workspace.run_json("stats")[0]["images"].as_u64().unwrap()
 }
 
-/// Kills the command at random moments. The number of Images left must be one of `counts`, whose last entry is the number after a successful run.
+/// Kills the command at random moments. The number of Images left must be one of `counts`, whose
+/// last entry is the number after a successful run.
 fn kill_repeatedly(workspace: &Workspace, command: &str, counts: &[u64]) {
     let before = fs::read(workspace.path("catalog.db")).unwrap();
     let started = Instant::now();
@@ -222,7 +223,8 @@ fn a_catalog_that_cannot_be_written_can_be_read() {
     server.interrupt();
     let released = fs::read(project_path("tests/catalogs/v1.db")).unwrap();
     workspace.write("released.db", released);
-    // Root ignores permissions, so under root the program runs as `nobody`, from a copy which that user can reach.
+    // Root ignores permissions, so under root the program runs as `nobody`, from a copy which that
+    // user can reach.
     fs::copy(workspace.command().get_program(), workspace.path("program")).unwrap();
     let is_root =
         std::os::unix::fs::MetadataExt::uid(&workspace.path("program").metadata().unwrap()) == 0;

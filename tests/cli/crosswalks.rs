@@ -4,8 +4,10 @@ use crate::workspace::{Workspace, assert_elements_in_order, xml_elements};
 
 fn letters() -> Workspace {
     Workspace::with_sheet(
-        "id,title,creator,date,subject,culture,material,extent,type,language,rights,group,series,box,folder\n\
-         a,Letters,\"Doe, Jane\",1922,Harbors;Ships,Cajun,Paper,35 items,Text,French,Free to use.,9,4,1,2",
+        "id,title,creator,date,subject,culture,material,extent,type,language,rights,group,series,\
+         box,folder\n\
+         a,Letters,\"Doe, Jane\",1922,Harbors;Ships,Cajun,Paper,35 items,Text,French,\
+         Free to use.,9,4,1,2",
     )
 }
 

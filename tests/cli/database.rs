@@ -37,41 +37,106 @@ fn raw_sql_cannot_break_the_model() {
     let plan = record_key_sql("plan-1");
     let insert = |values: &str| {
         format!(
-            "INSERT INTO record (uuid, key, id, kind, of_key, of_kind, made_from) VALUES (randomblob(16), {values})"
+            "INSERT INTO record (uuid, key, id, kind, of_key, of_kind, made_from) VALUES \
+             (randomblob(16), {values})"
         )
     };
     let foreign_key = "FOREIGN KEY";
     let check = "CHECK";
     let cycle = "cycle";
     let cases = [
-        (insert("NULL, 'x', 'image', 9999, 'work', NULL"), foreign_key),
+        (
+            insert("NULL, 'x', 'image', 9999, 'work', NULL"),
+            foreign_key,
+        ),
         (insert("NULL, 'x', 'image', NULL, NULL, NULL"), check),
-        (insert(&format!("NULL, 'x', 'image', {photo}, 'image', NULL")), check),
-        (insert(&format!("NULL, 'x', 'intermediate', {plan}, 'intermediate', NULL")), check),
-        (insert(&format!("NULL, 'x', 'intermediate', {plan}, 'work', NULL")), foreign_key),
-        (insert("NULL, 'PRATT', 'work', NULL, NULL, NULL"), "UNIQUE"),
-        (insert("NULL, 'x', 'statue', NULL, NULL, NULL"), check),
-        (insert(&format!("900, 'x', 'image', {pratt}, 'work', 900")), cycle),
+        (
+            insert(&format!("NULL, 'x', 'image', {photo}, 'image', NULL")),
+            check,
+        ),
         (
             insert(&format!(
-                "900, 'x', 'image', {pratt}, 'work', 901), (randomblob(16), 901, 'y', 'image', {pratt}, 'work', 900"
+                "NULL, 'x', 'intermediate', {plan}, 'intermediate', NULL"
+            )),
+            check,
+        ),
+        (
+            insert(&format!("NULL, 'x', 'intermediate', {plan}, 'work', NULL")),
+            foreign_key,
+        ),
+        (insert("NULL, 'PRATT', 'work', NULL, NULL, NULL"), "UNIQUE"),
+        (insert("NULL, 'x', 'statue', NULL, NULL, NULL"), check),
+        (
+            insert(&format!("900, 'x', 'image', {pratt}, 'work', 900")),
+            cycle,
+        ),
+        (
+            insert(&format!(
+                "900, 'x', 'image', {pratt}, 'work', 901), (randomblob(16), 901, 'y', 'image', \
+                 {pratt}, 'work', 900"
             )),
             cycle,
         ),
-        (format!("UPDATE record SET made_from = {scan} WHERE key = {photo}"), cycle),
-        (format!("UPDATE record SET made_from = {scan}, may_link_forward = 1 WHERE key = {photo}"), cycle),
-        ("UPDATE record SET parent = (SELECT key FROM record WHERE code = '15') WHERE code = '99'".to_owned(), cycle),
-        (format!("UPDATE record SET made_from = 9999, may_link_forward = 1 WHERE key = {scan}"), foreign_key),
-        (format!("UPDATE record SET parent = {pratt}, may_link_forward = 1 WHERE key = {plan}"), foreign_key),
-        (format!("UPDATE record SET kind = 'collection' WHERE key = {pratt}"), check),
-        (format!("DELETE FROM record WHERE key = {pratt}"), foreign_key),
-        (format!("DELETE FROM record WHERE key = {photo}"), foreign_key),
-        (format!("INSERT INTO link VALUES ({pratt}, 'partOf', 9999)"), foreign_key),
-        (format!("INSERT INTO link VALUES ({pratt}, 'friendOf', {plan})"), foreign_key),
-        (format!("INSERT INTO file (record, path, stem_key) VALUES ({pratt}, 'x.tif', 'x')"), foreign_key),
-        (format!("UPDATE container SET scope = {pratt}, label_key = key"), foreign_key),
-        ("UPDATE container SET parent = 2 WHERE key = 1".to_owned(), "inside itself"),
-        ("DELETE FROM container WHERE type = 'folder'".to_owned(), foreign_key),
+        (
+            format!("UPDATE record SET made_from = {scan} WHERE key = {photo}"),
+            cycle,
+        ),
+        (
+            format!(
+                "UPDATE record SET made_from = {scan}, may_link_forward = 1 WHERE key = {photo}"
+            ),
+            cycle,
+        ),
+        (
+            "UPDATE record SET parent = (SELECT key FROM record WHERE code = '15') WHERE code = \
+            '99'"
+                .to_owned(),
+            cycle,
+        ),
+        (
+            format!("UPDATE record SET made_from = 9999, may_link_forward = 1 WHERE key = {scan}"),
+            foreign_key,
+        ),
+        (
+            format!("UPDATE record SET parent = {pratt}, may_link_forward = 1 WHERE key = {plan}"),
+            foreign_key,
+        ),
+        (
+            format!("UPDATE record SET kind = 'collection' WHERE key = {pratt}"),
+            check,
+        ),
+        (
+            format!("DELETE FROM record WHERE key = {pratt}"),
+            foreign_key,
+        ),
+        (
+            format!("DELETE FROM record WHERE key = {photo}"),
+            foreign_key,
+        ),
+        (
+            format!("INSERT INTO link VALUES ({pratt}, 'partOf', 9999)"),
+            foreign_key,
+        ),
+        (
+            format!("INSERT INTO link VALUES ({pratt}, 'friendOf', {plan})"),
+            foreign_key,
+        ),
+        (
+            format!("INSERT INTO file (record, path, stem_key) VALUES ({pratt}, 'x.tif', 'x')"),
+            foreign_key,
+        ),
+        (
+            format!("UPDATE container SET scope = {pratt}, label_key = key"),
+            foreign_key,
+        ),
+        (
+            "UPDATE container SET parent = 2 WHERE key = 1".to_owned(),
+            "inside itself",
+        ),
+        (
+            "DELETE FROM container WHERE type = 'folder'".to_owned(),
+            foreign_key,
+        ),
     ];
     let connection = workspace.open_database();
     connection
@@ -134,7 +199,8 @@ fn the_views_give_plain_rows() {
         rows(
             &workspace,
             &format!(
-                "SELECT {common}, made_from, width FROM images WHERE title LIKE 'The Fourth%' ORDER BY id"
+                "SELECT {common}, made_from, width FROM images WHERE title LIKE 'The Fourth%' \
+                 ORDER BY id"
             )
         ),
         [

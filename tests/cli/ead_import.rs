@@ -6,7 +6,8 @@ use crate::workspace::{
 
 fn ead(components: &str) -> String {
     format!(
-        "<ead><eadheader><eadid>ms1</eadid></eadheader>\n<archdesc level='collection'><did><unittitle>Papers</unittitle></did>\n\
+        "<ead><eadheader><eadid>ms1</eadid></eadheader>\n\
+         <archdesc level='collection'><did><unittitle>Papers</unittitle></did>\n\
          <dsc>{components}</dsc></archdesc></ead>"
     )
 }
@@ -61,7 +62,8 @@ fn containers_are_read_as_real_files_state_them() {
             "box 2, folder 7",
         ),
         (
-            "<container id='b' type='box'>3</container><container parent='b' type='folder'>1</container>",
+            "<container id='b' type='box'>3</container>\
+             <container parent='b' type='folder'>1</container>",
             "box 3, folder 1",
         ),
         ("<container type='box'>4</container>", "box 4"),
@@ -96,7 +98,8 @@ fn ead3_and_the_namespace_of_2002_give_the_same_records() {
         &did("<unitdate>1920-1925</unitdate>", "type"),
         "",
     ));
-    let range = "<unitdatestructured><daterange><fromdate>1920</fromdate><todate>1925</todate></daterange></unitdatestructured>";
+    let range = "<unitdatestructured><daterange><fromdate>1920</fromdate>\
+        <todate>1925</todate></daterange></unitdatestructured>";
     let new = ead(&component("file", "Letters", &did(range, "localtype"), ""))
         .replace("<ead>", "<ead xmlns='http://ead3.archivists.org/schema/'>")
         .replace("eadheader", "control")
@@ -128,8 +131,10 @@ fn ead3_and_the_namespace_of_2002_give_the_same_records() {
 
 #[test]
 fn notes_keep_their_paragraphs_and_lists_on_the_way_in_and_out() {
-    let note = "<scopecontent><p>First <emph>part</emph>.</p><p>Second.</p><list><item>One</item><item>Two</item></list></scopecontent>";
-    let body = "<controlaccess><subject source='lcsh'>Harbors</subject></controlaccess><dao href='https://example.org/a'/>";
+    let note = "<scopecontent><p>First <emph>part</emph>.</p><p>Second.</p><list><item>One</item>\
+        <item>Two</item></list></scopecontent>";
+    let body = "<controlaccess><subject source='lcsh'>Harbors</subject></controlaccess>\
+        <dao href='https://example.org/a'/>";
     let workspace = imported(&component("file", "Letters", "", &format!("{note}{body}")));
     let letters = workspace.record_with_title("Letters");
     assert!(

@@ -10,7 +10,15 @@ fn two_scans() -> Workspace {
     let workspace = Workspace::new();
     workspace.write_picture("scans/a.tif", 1);
     workspace.write_picture("scans/b.tif", 2);
-    workspace.import("id,kind,of,file\nw,work,,\na,image,w,scans/a.tif\nb,image,w,scans/b.tif\nc,image,w,awaited.tif", "")
+    workspace
+        .import(
+            "id,kind,of,file\n\
+        w,work,,\n\
+        a,image,w,scans/a.tif\n\
+        b,image,w,scans/b.tif\n\
+        c,image,w,awaited.tif",
+            "",
+        )
         .assert_success();
     workspace
 }

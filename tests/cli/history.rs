@@ -117,7 +117,11 @@ fn random_change(rng: &mut fastrand::Rng, workspace: &Workspace) -> String {
         _ => {
             workspace.write(
                 "more.csv",
-                format!("id,title,box,relation\n{a},Sheet {number},{number},partOf {b}\nrow{number},Row,1,"),
+                format!(
+                    "id,title,box,relation\n\
+                    {a},Sheet {number},{number},partOf {b}\n\
+                    row{number},Row,1,"
+                ),
             );
             "import more.csv --update".to_owned()
         }

@@ -159,8 +159,11 @@ fn collections_are_added_described_renamed_and_given_another_parent_by_their_pat
 fn a_merge_loses_nothing_and_can_be_undone() {
     let workspace = Workspace::with_sheet(
         "id,kind,of,sequence,title,subject,relation,series,box,access\n\
-         keep,work,,,Mill,Mills,,1,,\nk1,image,keep,1,,,,,4,\n\
-         twin,work,,,The mill,Mills; Rivers,partOf town,1,,staff\nt1,image,twin,1,,,,,5,\nplan,intermediate,twin,,Plan,,,,,\n\
+         keep,work,,,Mill,Mills,,1,,\n\
+         k1,image,keep,1,,,,,4,\n\
+         twin,work,,,The mill,Mills; Rivers,partOf town,1,,staff\n\
+         t1,image,twin,1,,,,,5,\n\
+         plan,intermediate,twin,,Plan,,,,,\n\
          town,work,,,Town,,depicts twin,1,,",
     );
     let before = workspace.comparable_records();

@@ -7,7 +7,8 @@ use crate::workspace::{
 };
 
 const FAMILY: [&str; 6] = [
-    "id,kind,of,made_from,type,title,date,subject,rights,relation,group,sub_group,series,box,folder",
+    "id,kind,of,made_from,type,title,date,subject,rights,relation,group,sub_group,series,box,\
+     folder",
     "hall,work,,,Building,Town hall,1932,Halls; Civic life,Free to use,,9,1,2,,",
     "print,image,hall,,Photograph,,,,,,,,,4,Halls",
     "scan,image,hall,print,Digital,,,,,,,,,,",

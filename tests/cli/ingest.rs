@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 
 use crate::workspace::{Workspace, field_texts, field_values, location_summary};
 
-/// Describes each scan as `path: of made_from sequence`. Scans are named by their path, and provisional records by their title in parentheses.
+/// Describes each scan as `path: of made_from sequence`. Scans are named by their path, and
+/// provisional records by their title in parentheses.
 fn scans(workspace: &Workspace) -> Vec<String> {
     let records = workspace.comparable_records();
     let name = |id: &Value| match records.iter().find(|record| record["id"] == *id) {
@@ -266,8 +267,12 @@ fn a_pattern_reads_the_place_the_id_and_the_sequence_from_the_path() {
             "day/odd.png",
         ],
     );
-    let run =
-        workspace.run("ingest day --json --pattern {group}-{sub_group}-{series}/b{box}_f{folder}_{id}_{sequence}").assert_exit_code(1);
+    let run = workspace
+        .run(
+            "ingest day --json --pattern \
+            {group}-{sub_group}-{series}/b{box}_f{folder}_{id}_{sequence}",
+        )
+        .assert_exit_code(1);
     assert_eq!(
         (run.counts(), run.problems("errors")),
         ([3, 0, 0], vec!["pattern-mismatch".to_owned()])

@@ -1,4 +1,5 @@
-//! Input past each limit in `docs/limits.md` is refused by name, within a cap on memory and processor time.
+//! Input past each limit in `docs/limits.md` is refused by name, within a cap on memory and
+//! processor time.
 
 use crate::workspace::Workspace;
 

@@ -1,4 +1,5 @@
-//! Integration tests, which run the program as staff and scripts do. They share one binary, because that builds fastest.
+//! Integration tests, which run the program as staff and scripts do. They share one binary, because
+//! that builds fastest.
 
 mod access_check;
 mod ala_paper;

@@ -228,13 +228,16 @@ fn after_any_edits_derived_data_matches_a_rebuild() {
 
 #[test]
 fn a_first_import_derives_again_what_its_later_rows_change() {
-    // The first row creates the series and the last describes it. With few other rows, all derived data is recomputed.
+    // The first row creates the series and the last describes it. With few other rows, all derived
+    // data is recomputed.
     for others in [0, 40] {
         let others: String = (0..others)
             .map(|index| format!("w{index},work,,Other,,,2,\n"))
             .collect();
         let workspace = Workspace::with_sheet(&format!(
-            "id,kind,of,title,level,code,series,access\nmill,work,,Mill,,,1,\nprint,image,mill,,,,,\n\
+            "id,kind,of,title,level,code,series,access\n\
+             mill,work,,Mill,,,1,\n\
+             print,image,mill,,,,,\n\
              {others}papers,collection,,Closed papers,series,1,,staff"
         ));
         workspace.run_ok("verify");

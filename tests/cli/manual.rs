@@ -113,8 +113,10 @@ fn the_command_reference_is_the_programs_own_help() {
 
 #[test]
 fn the_field_reference_is_the_programs_own_table() {
-    let preface = "# Fields\n\n`vracat fields` prints this. Each name is a column of the native sheet, and works in `add`, `edit` and `--set`.\n\
-                   A field can take one of the qualifiers beneath it, as in `date.creation`.\n";
+    let preface = "# Fields\n\n\
+        `vracat fields` prints this. Each name is a column of the native sheet, and works in \
+        `add`, `edit` and `--set`.\n\
+        A field can take one of the qualifiers beneath it, as in `date.creation`.\n";
     assert_up_to_date(
         "docs/fields.md",
         &format!(
@@ -127,8 +129,11 @@ fn the_field_reference_is_the_programs_own_table() {
 #[test]
 fn the_crosswalks_are_the_profiles_own_tables() {
     let mut text = String::from(
-        "# Crosswalks\n\nThese are the tables in `import/profiles/`. A value goes to the first row that takes it. A profile with no table of its\n\
-         own uses `ala`'s. [Profiles](profiles.md#your-own-profile) explains the names, and how to write a table.\n",
+        "# Crosswalks\n\n\
+         These are the tables in `import/profiles/`. A value goes to the first row that takes \
+         it. A profile with no table of its\n\
+         own uses `ala`'s. [Profiles](profiles.md#your-own-profile) explains the names, and how \
+         to write a table.\n",
     );
     for name in ["ala", "lsu", "queensland", "minnesota", "vermont"] {
         let profile: toml::Table = page(&format!("import/profiles/{name}.toml"))
@@ -179,7 +184,8 @@ fn the_guides_to_standards_publishing_and_maintenance_work_as_printed() {
     }
 }
 
-/// The `sh` blocks start servers or ask for passwords, so only their commands and flags are checked.
+/// The `sh` blocks start servers or ask for passwords, so only their commands and flags are
+/// checked.
 #[test]
 fn every_other_command_in_the_manual_exists_and_every_link_resolves() {
     let workspace = Workspace::new();

@@ -6,9 +6,12 @@ use crate::workspace::{
     Workspace, field_texts, field_values, location_summary, relation_summaries,
 };
 
-const CUSTOM_SHEET: &str = "Item No,Object Title,Photographer,Date of photo,Keywords,Stored in,Publish?,Staff initials,Height (cm),Width (cm)\n\
-                         P1,Mill [print in Box 9],\"Ames, A.\",3/4/1950,Mills; Rivers,\"Box 55, Folder 3\",yes,JD,20,25\n\
-                         P2,Weir,,25/4/1950,Rivers,\"Box 55, Folder 4, item 2\",no,,,";
+const CUSTOM_SHEET: &str = "\
+    Item No,Object Title,Photographer,Date of photo,Keywords,Stored in,Publish?,Staff initials,\
+    Height (cm),Width (cm)\n\
+    P1,Mill [print in Box 9],\"Ames, A.\",3/4/1950,Mills; Rivers,\"Box 55, Folder 3\",yes,JD,20,\
+    25\n\
+    P2,Weir,,25/4/1950,Rivers,\"Box 55, Folder 4, item 2\",no,,,";
 
 #[test]
 fn any_headings_are_mapped_by_general_rules_and_no_cell_is_dropped() {
@@ -166,7 +169,8 @@ fn an_id_column_that_repeats_falls_back_to_a_unique_file_or_to_generated_ids() {
 #[test]
 fn a_heading_that_only_looks_native_does_not_make_the_import_fail() {
     let workspace = Workspace::with_sheet(
-        "ID,Title,Relation,Level,Access,Sequence,Barcode,Notes\na,One,See the annual report,2,By appointment,first,123,x",
+        "ID,Title,Relation,Level,Access,Sequence,Barcode,Notes\n\
+         a,One,See the annual report,2,By appointment,first,123,x",
     );
     let record = workspace.show("a");
     assert_eq!(
@@ -236,8 +240,11 @@ fn spreadsheet_damage_is_warned_of_and_warnings_of_one_kind_are_summed_up() {
 #[test]
 fn the_vra_template_gives_one_work_for_all_its_images() {
     let workspace = Workspace::with_sheet(
-        "IMAGE_Filename,WORK_ID,WORK_TitlePref,WORK_Agent1Name,WORK_Agent1Role,WORK_Agent2Name,WORK_Agent2Role,WORK_Subject1,IMAGE_Title\n\
-         a.jpg,1,Abbey,Ames,architect,Bell,,Churches,West front\nc.jpg,2,Castle,,,,,,\nb.jpg,1,Abbey,Ames,architect,,,Ruins,Nave",
+        "IMAGE_Filename,WORK_ID,WORK_TitlePref,WORK_Agent1Name,WORK_Agent1Role,WORK_Agent2Name,\
+         WORK_Agent2Role,WORK_Subject1,IMAGE_Title\n\
+         a.jpg,1,Abbey,Ames,architect,Bell,,Churches,West front\n\
+         c.jpg,2,Castle,,,,,,\n\
+         b.jpg,1,Abbey,Ames,architect,,,Ruins,Nave",
     );
     let abbey = workspace.show("1");
     assert_eq!(
@@ -267,7 +274,11 @@ fn the_vra_template_gives_one_work_for_all_its_images() {
 #[test]
 fn collectionbuilder_children_are_ordered_images_and_an_absent_parent_is_provisional() {
     let workspace = Workspace::with_sheet(
-        "objectid,parentid,title,filename\nz,card,Front,\ncard,,Postcard,\na,card,Back,\nstray,lost,Stray,",
+        "objectid,parentid,title,filename\n\
+         z,card,Front,\n\
+         card,,Postcard,\n\
+         a,card,Back,\n\
+         stray,lost,Stray,",
     );
     assert_eq!(
         relation_summaries(&workspace.show("card")),
@@ -295,7 +306,8 @@ fn collectionbuilder_children_are_ordered_images_and_an_absent_parent_is_provisi
 #[test]
 fn contentdm_record_dates_are_not_the_photographs() {
     let workspace = Workspace::with_sheet(
-        "Title\tDate\tDate created\tCONTENTdm number\tCONTENTdm file name\n\"Old Main\" in snow\t1939\t2010-09-08\t12\t13.jp2",
+        "Title\tDate\tDate created\tCONTENTdm number\tCONTENTdm file name\n\
+         \"Old Main\" in snow\t1939\t2010-09-08\t12\t13.jp2",
     );
     let record = workspace.show("12");
     assert_eq!(
@@ -326,8 +338,11 @@ fn omeka_elements_tags_and_visibility_are_read() {
 #[test]
 fn atom_descriptions_keep_their_hierarchy() {
     let workspace = Workspace::with_sheet(
-        "legacyId,parentId,title,levelOfDescription,culture,publicationStatus,physicalObjectName,physicalObjectType\n\
-         3,2,Letter,Item,en,Published,7,Box\n1,,Mill fonds,Fonds,en,Published,,\n2,1,Letters,Series,en,Draft,,",
+        "legacyId,parentId,title,levelOfDescription,culture,publicationStatus,physicalObjectName,\
+         physicalObjectType\n\
+         3,2,Letter,Item,en,Published,7,Box\n\
+         1,,Mill fonds,Fonds,en,Published,,\n\
+         2,1,Letters,Series,en,Draft,,",
     );
     let letter = workspace.show("3");
     let levels: Vec<_> = letter["location"]["units"]
@@ -347,10 +362,16 @@ fn atom_descriptions_keep_their_hierarchy() {
 #[test]
 fn archivesspace_rows_nest_by_their_depth() {
     let workspace = Workspace::with_sheet(
-        "This is the template\nArchivesSpace field code,ead,ref_id,title,hierarchy,level,type_1,indicator_1,type_2,indicator_2\n\
-         Field name,EAD ID,Ref ID,Title,Hierarchy,Level,Type,Indicator,Child type,Child indicator\n\
-         ,ms1,,Letters,1,Series,,,,\n,ms1,,Loose,2,File,Box,1,Folder,2\n,ms1,,Postcard,3,Item,,,,\n\
-         ,ms1,,Diaries,1,Series,,,,\n,ms1,,Loose,2,File,Box,1,Folder,2",
+        "This is the template\n\
+         ArchivesSpace field code,ead,ref_id,title,hierarchy,level,type_1,indicator_1,type_2,\
+         indicator_2\n\
+         Field name,EAD ID,Ref ID,Title,Hierarchy,Level,Type,Indicator,Child type,\
+         Child indicator\n\
+         ,ms1,,Letters,1,Series,,,,\n\
+         ,ms1,,Loose,2,File,Box,1,Folder,2\n\
+         ,ms1,,Postcard,3,Item,,,,\n\
+         ,ms1,,Diaries,1,Series,,,,\n\
+         ,ms1,,Loose,2,File,Box,1,Folder,2",
     );
     assert_eq!(
         workspace

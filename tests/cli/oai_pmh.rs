@@ -57,8 +57,14 @@ fn backdate(workspace: &Workspace) {
 #[test]
 fn a_datestamp_moves_with_what_is_inherited_and_a_closed_record_is_deleted() {
     let workspace = Workspace::with_sheet(
-        "id,kind,of,parent,title,access,access_until\ntop,collection,,,,,\npart,collection,,top,,,\n\
-         a,work,,part,A,,\nprint,image,a,,,,\nb,work,,top,B,,\nnever,work,,,,staff,\nlate,work,,,,staff,2010-06-15",
+        "id,kind,of,parent,title,access,access_until\n\
+         top,collection,,,,,\n\
+         part,collection,,top,,,\n\
+         a,work,,part,A,,\n\
+         print,image,a,,,,\n\
+         b,work,,top,B,,\n\
+         never,work,,,,staff,\n\
+         late,work,,,,staff,2010-06-15",
     );
     let names = ["top", "part", "a", "print", "b", "late"].map(|id| (id, workspace.uuid(id)));
     let server = workspace.serve("");

@@ -17,14 +17,16 @@ fn a_record_is_public_only_if_everything_above_it_is() {
     assert_eq!(workspace.show("beneath")["public"], true);
 }
 
-/// Returns a catalog in which every private text begins with `zzq`. The public Work `open` is by Ames.
+/// Returns a catalog in which every private text begins with `zzq`. The public Work `open` is by
+/// Ames.
 pub fn catalog_with_private_text() -> Workspace {
     let workspace = Workspace::new();
     let scans = ["zzqpath", "zzqbeneath", "zzqunder", "zzqlater", "zzqpage"];
     for (name, seed) in scans.into_iter().zip(1..) {
         workspace.write_picture(&format!("{name}.png"), seed);
     }
-    let sheet = "id,kind,of,parent,title,subject,theme,sub_theme,date,file,box,relation,access,access_until\n\
+    let sheet = "id,kind,of,parent,title,subject,theme,sub_theme,date,file,box,relation,access,\
+        access_until\n\
         top,collection,,,Town,,,,,,,,,\n\
         zzqseries,collection,,top,zzqa,,,,,,,,staff,\n\
         zzqunder,work,,zzqseries,zzqb,zzqc,Coasts,zzqd,1710,,zzqbox,,,\n\
@@ -37,12 +39,16 @@ pub fn catalog_with_private_text() -> Workspace {
         zzqpage,image,open,,zzqi,,,,,zzqpage.png,,,staff,\n\
         front,image,open,,,,,,,zzqpath.png,,,,";
     workspace.import(sheet, "").assert_success();
-    workspace.run_ok("edit open creator=Ames creator.email=zzq@example.org source.donor=zzqj description.acquisition=zzqk \
-         description.processing=zzql local.Note=zzqm shelf=zzqshelf barcode=zzqcode");
+    workspace.run_ok(
+        "edit open creator=Ames creator.email=zzq@example.org source.donor=zzqj \
+        description.acquisition=zzqk description.processing=zzql local.Note=zzqm shelf=zzqshelf \
+        barcode=zzqcode",
+    );
     workspace.run_ok("edit front quality=rescan");
     workspace.run_ok("add work id=loose parent=top shelf=zzqrack");
     let hidden_note = "<ead><archdesc level='collection'><did><unittitle>Papers</unittitle></did>\
-                       <controlaccess audience='internal'><subject>zzqn</subject></controlaccess></archdesc></ead>";
+        <controlaccess audience='internal'>\
+        <subject>zzqn</subject></controlaccess></archdesc></ead>";
     workspace.import_xml(hidden_note, "").assert_success();
     workspace
 }

@@ -1,6 +1,7 @@
 //! Property test: random operations that do not ask to open a record never reveal private text.
 //!
-//! All private text contains `zzq`. For a longer run, set `VRACAT_SEEDS` to the number of catalogs to try.
+//! All private text contains `zzq`. For a longer run, set `VRACAT_SEEDS` to the number of catalogs
+//! to try.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -40,16 +41,22 @@ const OPERATIONS: [(&str, Operation); 19] = [
     ("undo", Trial::undo),
 ];
 
-const FINDING_AID: &str = "<ead><eadheader><eadid>papers</eadid></eadheader><archdesc level='collection'>\
-    <did><unittitle>Ferry papers</unittitle></did>\
-    <scopecontent><p>Ledgers.</p></scopecontent><scopecontent audience='internal'><p>zzq dispute</p></scopecontent>\
-    <controlaccess><subject>Ferries</subject><subject audience='internal'>zzqheading</subject></controlaccess>\
-    <dsc><c level='file'><did><unittitle>Timetables</unittitle></did><odd audience='internal'><p>zzq note</p></odd></c>\
+const FINDING_AID: &str = "\
+    <ead><eadheader><eadid>papers</eadid></eadheader>\
+    <archdesc level='collection'><did><unittitle>Ferry papers</unittitle></did>\
+    <scopecontent><p>Ledgers.</p></scopecontent>\
+    <scopecontent audience='internal'><p>zzq dispute</p></scopecontent>\
+    <controlaccess><subject>Ferries</subject>\
+    <subject audience='internal'>zzqheading</subject></controlaccess>\
+    <dsc><c level='file'><did><unittitle>Timetables</unittitle></did>\
+    <odd audience='internal'><p>zzq note</p></odd></c>\
     <c level='file' audience='internal'><did><unittitle>zzq wages</unittitle></did>\
-    <c level='item'><did><unittitle>zzq payslip</unittitle></did></c></c></dsc></archdesc></ead>";
+    <c level='item'><did><unittitle>zzq \
+    payslip</unittitle></did></c></c></dsc></archdesc></ead>";
 
 /// Records that are closed only through a link, each with a public counterpart.
-const SHEET: &str = "id,kind,of,made_from,parent,series,title,description,subject,box,folder,file,link,access\n\
+const SHEET: &str = "\
+    id,kind,of,made_from,parent,series,title,description,subject,box,folder,file,link,access\n\
     zzqpart,collection,,,zzqseries,,zzq part,zzq scope,,,,,,\n\
     part,collection,,,top,,Part,,,,,,,\n\
     zzqward,work,,,zzqpart,,zzq ward,zzq names,zzqheading,2,zzq folder,zzqward.png,,\n\
@@ -81,7 +88,8 @@ impl Trial {
         choices[self.rng.usize(..choices.len())]
     }
 
-    /// Describing a placeholder is a request to open it, so none is chosen unless `placeholders` allows it.
+    /// Describing a placeholder is a request to open it, so none is chosen unless `placeholders`
+    /// allows it.
     fn record(&mut self, placeholders: bool, is_wanted: impl Fn(&Value) -> bool) -> Option<Value> {
         let is_allowed = |record: &Value| placeholders || !self.placeholders.contains(&id(record));
         let candidates: Vec<&Value> = self
@@ -312,7 +320,8 @@ impl Trial {
         self.run(&format!("vocab {change}"))
     }
 
-    /// Rewords or empties each value, and may clear the links that the record inherits its access through.
+    /// Rewords or empties each value, and may clear the links that the record inherits its access
+    /// through.
     fn save_form(&mut self) -> Option<Value> {
         let record = self.record(false, |_| true)?;
         let address = format!("/records/{}/edit", join_fields(&record, &["uuid"]));

@@ -65,7 +65,11 @@ fn each_violation_of_ala_has_its_code() {
 #[test]
 fn any_profile_finds_bare_works_unboxed_items_duplicates_and_stray_spellings() {
     let workspace = Workspace::with_sheet(
-        "id,kind,of,title,date,subject\na,work,,The Mill,1932,Mills\na1,image,a,,,\nb,work,,the mill.,ca. 1932,Mills\nc,work,,The Mill,1950,mills.",
+        "id,kind,of,title,date,subject\n\
+         a,work,,The Mill,1932,Mills\n\
+         a1,image,a,,,\n\
+         b,work,,the mill.,ca. 1932,Mills\n\
+         c,work,,The Mill,1950,mills.",
     );
     workspace.write_picture("lone.png", 1);
     workspace.run_ok("ingest lone.png");
@@ -92,10 +96,15 @@ fn any_profile_finds_bare_works_unboxed_items_duplicates_and_stray_spellings() {
 fn lsu() -> Workspace {
     let workspace = Workspace::with_sheet(
         "id,kind,level,code,parent,title,date,subject,type,box,folder\n\
-         top,collection,collection,Mss. 3022,,Savoy Family Papers,,,,,\nletters,collection,series,1,top,Letters,,,,,\n\
-         f,collection,file,,letters,,1851 - 1852,Slavery,Text,2,7\nw,work,,,letters,\"Will, probably 1929.\",1929?,Wills,Text,11,120",
+         top,collection,collection,Mss. 3022,,Savoy Family Papers,,,,,\n\
+         letters,collection,series,1,top,Letters,,,,,\n\
+         f,collection,file,,letters,,1851 - 1852,Slavery,Text,2,7\n\
+         w,work,,,letters,\"Will, probably 1929.\",1929?,Wills,Text,11,120",
     );
-    workspace.run_ok("settings profile=lsu \"repository=City Libraries\" \"repository.place=Baton Rouge, La.\" repository.email=ask@example.org");
+    workspace.run_ok(
+        "settings profile=lsu \"repository=City Libraries\" \
+        \"repository.place=Baton Rouge, La.\" repository.email=ask@example.org",
+    );
     workspace
 }
 
@@ -167,9 +176,12 @@ fn lsus_rights_statements_are_offered_and_staff_choose() {
     workspace.run("edit w --choose free").assert_exit_code(1);
 }
 
-const FINDING_AID: &str = "id,kind,level,code,parent,title,date,description.abstract\n\
-                           top,collection,accession,OM65,,\"Smith papers, 1956-1976\",1956-1976,\"One.\n\nTwo.\"\n\
-                           s,collection,series,,top,,,\nw,work,,,s,Scrapbook,5 Dec 1956,";
+const FINDING_AID: &str = "\
+    id,kind,level,code,parent,title,date,description.abstract\n\
+    top,collection,accession,OM65,,\"Smith papers, 1956-1976\",1956-1976,\"One.\n\n\
+    Two.\"\n\
+    s,collection,series,,top,,,\n\
+    w,work,,,s,Scrapbook,5 Dec 1956,";
 
 #[test]
 fn queensland_asks_for_isad_g_at_each_level() {
@@ -246,9 +258,17 @@ fn a_sixth_profile_needs_only_a_file() {
     let workspace = Workspace::with_sheet(COMPLETE);
     workspace.write(
         "museum.toml",
-        "name = \"museum\"\nbased_on = \"ala\"\n\
-         [[field]]\nname = \"local.Gallery\"\nlabel = \"Gallery\"\nfor = [\"physical\"]\nrequired = true\nallowed = [\"East\", \"West\"]\n\
-         [[text]]\nname = \"citation\"\nfrom = [\"{creator}, {title}[ ({local.gallery})]\"]",
+        "name = \"museum\"\n\
+         based_on = \"ala\"\n\
+         [[field]]\n\
+         name = \"local.Gallery\"\n\
+         label = \"Gallery\"\n\
+         for = [\"physical\"]\n\
+         required = true\n\
+         allowed = [\"East\", \"West\"]\n\
+         [[text]]\n\
+         name = \"citation\"\n\
+         from = [\"{creator}, {title}[ ({local.gallery})]\"]",
     );
     workspace.run_ok("settings profile=museum.toml");
     workspace

@@ -21,7 +21,10 @@ fn scanned(size: &str, name: &str, ppi: u32) -> Workspace {
     let workspace = Workspace::new();
     scan(&workspace, name, ppi);
     let sheet = format!(
-        "id,kind,of,made_from,measurements.dimensions,file\nw,work,,,50 x 80 m,\np,image,w,,{size},\ns,image,w,p,,{name}"
+        "id,kind,of,made_from,measurements.dimensions,file\n\
+         w,work,,,50 x 80 m,\n\
+         p,image,w,,{size},\n\
+         s,image,w,p,,{name}"
     );
     workspace.import(&sheet, "").assert_success();
     workspace

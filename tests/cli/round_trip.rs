@@ -19,8 +19,9 @@ fn text(rng: &mut Rng) -> String {
 pub fn awkward_catalog(seed: u64) -> Workspace {
     let workspace = Workspace::new();
     let mut rng = Rng::with_seed(seed);
-    let columns = "id kind of made_from parent level relation file sequence access access_until group series box folder container.drawer \
-                   shelf title subject description local.Note creator creator.role creator.corporate date measurements.dimensions";
+    let columns = "id kind of made_from parent level relation file sequence access access_until \
+        group series box folder container.drawer shelf title subject description local.Note \
+        creator creator.role creator.corporate date measurements.dimensions";
     let mut sheet = csv::Writer::from_path(workspace.path("start.csv")).unwrap();
     sheet.write_record(columns.split_whitespace()).unwrap();
     let id = |row: usize| format!("{}{row}", ["", "00", "=", "é ", "a;b|"][row % 5]);

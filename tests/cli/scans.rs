@@ -17,11 +17,29 @@ fn probe_needs_no_catalog_and_continues_past_a_bad_file() {
         .json_lines();
     assert_eq!(probed[0]["error"], "not an image: it is a PDF document");
     let expected = json!({
-        "path": workspace.path("scans/b.png").strip_prefix(workspace.path("")).unwrap(), "format": "PNG", "mime": "image/png",
-        "bytes": fs::metadata(workspace.path("scans/b.png")).unwrap().len(), "width": 120, "height": 90,
-        "x_ppi": null, "y_ppi": null, "ppi_source": null, "bits_per_sample": 8, "samples_per_pixel": 3,
-        "compression": "deflate", "color": "rgb", "icc_profile": null, "orientation": null, "pages": 1, "warnings": [],
-        "scanner": null, "software": null, "scan_date": null, "caption": null, "creator": null, "rights": null
+        "path": workspace.path("scans/b.png").strip_prefix(workspace.path("")).unwrap(),
+        "format": "PNG",
+        "mime": "image/png",
+        "bytes": fs::metadata(workspace.path("scans/b.png")).unwrap().len(),
+        "width": 120,
+        "height": 90,
+        "x_ppi": null,
+        "y_ppi": null,
+        "ppi_source": null,
+        "bits_per_sample": 8,
+        "samples_per_pixel": 3,
+        "compression": "deflate",
+        "color": "rgb",
+        "icc_profile": null,
+        "orientation": null,
+        "pages": 1,
+        "warnings": [],
+        "scanner": null,
+        "software": null,
+        "scan_date": null,
+        "caption": null,
+        "creator": null,
+        "rights": null
     });
     assert_eq!(probed[1], expected);
     assert!(!workspace.path("catalog.db").exists());
@@ -107,7 +125,11 @@ fn a_file_matches_exactly_first_then_ignoring_case_or_a_missing_extension() {
         workspace.write_picture(name, seed);
     }
     let run = workspace.import(
-        "id,kind,of,file\nw,work,,\na,image,w,Scans\\exact.png\nb,image,w,scans/upper.png\nc,image,w,Scans/bare",
+        "id,kind,of,file\n\
+         w,work,,\n\
+         a,image,w,Scans\\exact.png\n\
+         b,image,w,scans/upper.png\n\
+         c,image,w,Scans/bare",
         "",
     );
     assert_eq!(

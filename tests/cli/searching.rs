@@ -298,7 +298,10 @@ fn a_word_is_found_in_its_own_field_only_and_never_in_a_private_one_by_the_publi
 fn a_qualified_field_is_searched_through_inheritance_and_every_label_of_a_term() {
     let workspace = Workspace::with_sheet(
         "id,kind,of,subject.topic,subject.place\n\
-         a,work,,University of Illinois,Upper Town|Old Mill\na1,image,a,,\nb,work,,Mills,\"Urbana, Illinois\"\nb1,image,b,,",
+         a,work,,University of Illinois,Upper Town|Old Mill\n\
+         a1,image,a,,\n\
+         b,work,,Mills,\"Urbana, Illinois\"\n\
+         b1,image,b,,",
     );
     workspace.write("terms.csv", "term,variants\nUpper Town,The High Quarter\n");
     workspace.run_ok("vocab load terms.csv");

@@ -96,7 +96,8 @@ fn ods(table: &Table) -> Vec<u8> {
     let cell = |cell: &String| match cell.parse::<u32>() {
         Ok(number) => {
             format!(
-                "<table:table-cell office:value-type=\"float\" office:value=\"{number}\"><text:p>{cell}</text:p></table:table-cell>"
+                "<table:table-cell office:value-type=\"float\" office:value=\"{number}\">\
+                 <text:p>{cell}</text:p></table:table-cell>"
             )
         }
         _ => {
@@ -104,7 +105,8 @@ fn ods(table: &Table) -> Vec<u8> {
                 .replace('&', "&amp;")
                 .replace('\n', "</text:p><text:p>");
             format!(
-                "<table:table-cell office:value-type=\"string\"><text:p>{text}</text:p></table:table-cell>"
+                "<table:table-cell office:value-type=\"string\">\
+                 <text:p>{text}</text:p></table:table-cell>"
             )
         }
     };
@@ -118,7 +120,9 @@ fn ods(table: &Table) -> Vec<u8> {
         })
         .collect();
     let content = format!(
-        "<office:document-content><office:body><office:spreadsheet><table:table table:name=\"One\">{rows}</table:table></office:spreadsheet></office:body></office:document-content>"
+        "<office:document-content><office:body><office:spreadsheet>\
+         <table:table table:name=\"One\">{rows}</table:table></office:spreadsheet></office:body>\
+         </office:document-content>"
     );
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     let parts = [
@@ -135,7 +139,8 @@ fn ods(table: &Table) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
-/// The smallest BIFF8 workbook: one worksheet of LABEL and NUMBER records. Its second style pads with zeros.
+/// The smallest BIFF8 workbook: one worksheet of LABEL and NUMBER records. Its second style pads
+/// with zeros.
 fn xls(table: &Table) -> Vec<u8> {
     let record = |kind: u16, body: &[u8]| {
         [

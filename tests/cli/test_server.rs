@@ -66,7 +66,8 @@ impl Workspace {
 }
 
 impl TestServer {
-    /// Returns a client that is not logged in: the local user if there are no accounts, and otherwise an anonymous visitor.
+    /// Returns a client that is not logged in: the local user if there are no accounts, and
+    /// otherwise an anonymous visitor.
     pub fn client(&self) -> TestClient {
         let mut client = TestClient {
             address: self.address.clone(),
@@ -222,7 +223,8 @@ impl TestClient {
         self.send("POST", path, "multipart/form-data; boundary=cut", &body)
     }
 
-    /// Fetches every page reachable from `starts`, and asserts that each exists. A search is narrowed only once.
+    /// Fetches every page reachable from `starts`, and asserts that each exists. A search is
+    /// narrowed only once.
     pub fn crawl(&self, starts: &[&str]) -> Vec<(String, TestResponse)> {
         let mut addresses = starts
             .iter()

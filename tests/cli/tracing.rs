@@ -59,7 +59,11 @@ fn a_scan_with_no_source_is_certainly_of_the_housed_thing_that_it_shows() {
 #[test]
 fn the_nearest_housed_collection_above_a_work_holds_it() {
     let workspace = Workspace::with_sheet(
-        "id,kind,of,type,parent,level,box,folder\ns,collection,,,,series,,\nf,collection,,,s,file,2,3\nw,work,,,f,,,\ni,image,w,Digital,,,,",
+        "id,kind,of,type,parent,level,box,folder\n\
+         s,collection,,,,series,,\n\
+         f,collection,,,s,file,2,3\n\
+         w,work,,,f,,,\n\
+         i,image,w,Digital,,,,",
     );
     assert_eq!(holdings(&workspace, "i"), ["f"]);
 }
@@ -67,7 +71,12 @@ fn the_nearest_housed_collection_above_a_work_holds_it() {
 #[test]
 fn without_a_source_every_physical_image_is_only_probable() {
     let workspace = Workspace::with_sheet(
-        "id,kind,of,type,series,box\nw,work,,,1,\np,image,w,,,4\nq,image,w,,,7\ns,image,w,Digital,,\nx,work,,,,",
+        "id,kind,of,type,series,box\n\
+         w,work,,,1,\n\
+         p,image,w,,,4\n\
+         q,image,w,,,7\n\
+         s,image,w,Digital,,\n\
+         x,work,,,,",
     );
     assert_eq!(holdings(&workspace, "s"), ["p?", "q?"]);
     workspace

@@ -7,12 +7,14 @@ use crate::workspace::{Workspace, field_texts, field_values, join_fields, locati
 
 fn finding_aid() -> Workspace {
     let workspace = Workspace::new();
-    let xml = "<ead><eadheader><eadid>ms7</eadid></eadheader><archdesc level='collection'>\
-        <did><unittitle>Vale papers</unittitle></did>\
-        <scopecontent><p>Leters</p></scopecontent><scopecontent audience='internal'><p>Nephew disputs</p></scopecontent>\
-        <controlaccess><subject source='lcsh' authfilenumber='https://example.org/cats'>Cats</subject>\
-        <subject source='lcsh' authfilenumber='https://example.org/barns'>Barnes</subject></controlaccess>\
-        </archdesc></ead>";
+    let xml = "<ead><eadheader><eadid>ms7</eadid></eadheader>\
+        <archdesc level='collection'><did><unittitle>Vale papers</unittitle></did>\
+        <scopecontent><p>Leters</p></scopecontent>\
+        <scopecontent audience='internal'><p>Nephew disputs</p></scopecontent>\
+        <controlaccess><subject source='lcsh' \
+        authfilenumber='https://example.org/cats'>Cats</subject>\
+        <subject source='lcsh' authfilenumber='https://example.org/barns'>Barnes</subject>\
+        </controlaccess></archdesc></ead>";
     workspace.import_xml(xml, "").assert_success();
     workspace
 }

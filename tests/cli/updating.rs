@@ -2,7 +2,10 @@
 
 use crate::workspace::{Workspace, field_texts, location_summary, relation_summaries};
 
-const START: &str = "id,title,subject,rights,access,series,box,folder\n1,Mill,Mills,Free,staff,3,4,Views\n2,Weir,Rivers,Free,,3,4,Views";
+const START: &str = "\
+    id,title,subject,rights,access,series,box,folder\n\
+    1,Mill,Mills,Free,staff,3,4,Views\n\
+    2,Weir,Rivers,Free,,3,4,Views";
 
 #[test]
 fn a_sheet_that_reuses_ids_overwrites_nothing_without_update() {
@@ -153,7 +156,11 @@ fn a_scan_can_be_updated_by_its_file_alone() {
 #[test]
 fn skip_bad_imports_the_good_rows_and_writes_the_rest_to_a_sheet_that_can_be_fixed() {
     let workspace = Workspace::new();
-    let sheet = "id,kind,of,relation,title\ngood,work,,,Good\nbad,wrok,,,Bad\nchild,image,bad,,\nlate,work,,partOf goood,Late";
+    let sheet = "id,kind,of,relation,title\n\
+        good,work,,,Good\n\
+        bad,wrok,,,Bad\n\
+        child,image,bad,,\n\
+        late,work,,partOf goood,Late";
     let run = workspace.import(sheet, "--skip-bad").assert_exit_code(1);
     assert_eq!(
         run.problems("errors"),

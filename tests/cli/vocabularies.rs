@@ -5,12 +5,22 @@ use std::io::Write;
 use crate::workspace::{Workspace, field_texts, field_values, join_fields};
 
 /// In ISO-8859-1, with a time stamp and wrapped lines.
-const TGM: &[u8] = b"9:00 AM 1/1/2009\n\nCaf\xe9s\n  SN:       Small places, to be told apart from\n            BT: nothing.\n  BT:       Buildings\n  TTCSubj:  Subject\n  TNR:      tgm000001\n\nCoffee houses\n  USE:      Caf\xe9s\n  TNR:      tgm000002\n\n\
-Buildings\n  TTCSubj:  Subject\n  TNR:      tgm000003\n\nEspresso bars\n  BT:       Caf\xe9s\n  TTCSubj:  Subject\n  TNR:      tgm000004\n\n\
-Cyanotypes\n  UF:       Blueprints\n  TTCForm:  Genre\n  TNR:      tgm000005\n";
+const TGM: &[u8] = b"\
+    9:00 AM 1/1/2009\n\n\
+    Caf\xe9s\n  SN:       Small places, to be told apart from\n            BT: nothing.\n  \
+    BT:       Buildings\n  TTCSubj:  Subject\n  TNR:      tgm000001\n\n\
+    Coffee houses\n  USE:      Caf\xe9s\n  TNR:      tgm000002\n\n\
+    Buildings\n  TTCSubj:  Subject\n  TNR:      tgm000003\n\n\
+    Espresso bars\n  BT:       Caf\xe9s\n  TTCSubj:  Subject\n  TNR:      tgm000004\n\n\
+    Cyanotypes\n  UF:       Blueprints\n  TTCForm:  Genre\n  TNR:      tgm000005\n";
 
-const SHEET: &str = "id,kind,of,title,subject,type\na,work,,One,Coffee houses,Blueprints\na1,image,a,,,\n\
-                     b,work,,Two,cafes.; Blueprints,\nc,work,,Three,Espresso bars--Rome,\nd,work,,Four,Teapots,";
+const SHEET: &str = "\
+    id,kind,of,title,subject,type\n\
+    a,work,,One,Coffee houses,Blueprints\n\
+    a1,image,a,,,\n\
+    b,work,,Two,cafes.; Blueprints,\n\
+    c,work,,Three,Espresso bars--Rome,\n\
+    d,work,,Four,Teapots,";
 
 fn workspace() -> Workspace {
     let workspace = Workspace::with_sheet(SHEET);
@@ -162,20 +172,31 @@ fn skos_mads_and_skos_xl_are_read_in_every_syntax() {
     let science = "http://id.loc.gov/authorities/subjects/sh1";
     let files = [
         format!(
-            "<{science}> <{mads}authoritativeLabel> \"Science\"@en .\n<{science}> <{mads}hasVariant> _:v .\n_:v <{mads}variantLabel> \"Natural science\" .\n\
-                 <{science}> <{mads}isMemberOfMADSScheme> <http://id.loc.gov/authorities/subjects> .\n<http://example.org/9> <{skos}prefLabel> \"Wissenschaft\" .\n"
+            "<{science}> <{mads}authoritativeLabel> \"Science\"@en .\n\
+             <{science}> <{mads}hasVariant> _:v .\n\
+             _:v <{mads}variantLabel> \"Natural science\" .\n\
+             <{science}> <{mads}isMemberOfMADSScheme> <http://id.loc.gov/authorities/subjects> \
+             .\n<http://example.org/9> <{skos}prefLabel> \"Wissenschaft\" .\n"
         ),
         format!(
-            "PREFIX s: <{skos}>\nPREFIX x: <http://www.w3.org/2008/05/skos-xl#>\n<{science}> x:prefLabel [ x:literalForm \"Science\"@en ]; s:prefLabel \"Natural science\"@nl ."
+            "PREFIX s: <{skos}>\n\
+             PREFIX x: <http://www.w3.org/2008/05/skos-xl#>\n\
+             <{science}> x:prefLabel [ x:literalForm \"Science\"@en ]; s:prefLabel \
+             \"Natural science\"@nl ."
         ),
         format!(
-            "<r:RDF xmlns:r=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\" xmlns=\"{skos}\"><Concept r:about=\"{science}\"><prefLabel>Science</prefLabel><altLabel>Natural science</altLabel></Concept></r:RDF>"
+            "<r:RDF xmlns:r=\"http://www.w3.org/1999/02/22-rdf-syntax-ns#\" xmlns=\"{skos}\">\
+             <Concept r:about=\"{science}\"><prefLabel>Science</prefLabel>\
+             <altLabel>Natural science</altLabel></Concept></r:RDF>"
         ),
         format!(
-            "[{{\"@id\": \"{science}\", \"{skos}prefLabel\": \"Science\", \"{skos}altLabel\": \"Natural science\"}}]"
+            "[{{\"@id\": \"{science}\", \"{skos}prefLabel\": \"Science\", \"{skos}altLabel\": \
+             \"Natural science\"}}]"
         ),
         format!(
-            "{{\"@context\": \"https://linked.art/ns/v1/linked-art.json\", \"id\": \"{science}\", \"_label\": \"Science\", \"identified_by\": [{{\"content\": \"Natural science\"}}]}}"
+            "{{\"@context\": \"https://linked.art/ns/v1/linked-art.json\", \"id\": \
+             \"{science}\", \"_label\": \"Science\", \"identified_by\": [{{\"content\": \
+             \"Natural science\"}}]}}"
         ),
         format!("name,alt names,uri\nScience,Natural science,{science}"),
     ];
@@ -204,7 +225,10 @@ fn the_gettys_separate_files_are_put_together() {
     let getty = "http://vocab.getty.edu/ontology#";
     let label = |key: u32, text: &str| {
         format!(
-            "<{aat}{key}> <{getty}prefLabelGVP> <{aat}term/{key}> .\n<{aat}term/{key}> <http://www.w3.org/2008/05/skos-xl#literalForm> \"{text} (material)\"@en .\n<{aat}term/{key}> <{getty}term> \"{text}\"@en .\n"
+            "<{aat}{key}> <{getty}prefLabelGVP> <{aat}term/{key}> .\n\
+             <{aat}term/{key}> <http://www.w3.org/2008/05/skos-xl#literalForm> \
+             \"{text} (material)\"@en .\n\
+             <{aat}term/{key}> <{getty}term> \"{text}\"@en .\n"
         )
     };
     workspace.write("terms.nt", label(1, "wood") + &label(2, "oak"));

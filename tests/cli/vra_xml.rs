@@ -165,7 +165,8 @@ fn an_absent_work_is_provisional_until_a_later_file_gives_it() {
 #[test]
 fn a_link_with_no_target_is_kept_as_text() {
     let workspace = Workspace::new();
-    let link = "<relationSet><relation type='partOf' relids='w404'>The old palace</relation></relationSet>";
+    let link = "<relationSet><relation type='partOf' relids='w404'>The old \
+        palace</relation></relationSet>";
     let run = workspace
         .import_xml(
             vra(&format!("<work id='w1'>{}{link}</work>", title_set("Gate"))),
@@ -183,8 +184,10 @@ fn a_link_with_no_target_is_kept_as_text() {
 #[test]
 fn display_values_notes_and_unknown_elements_are_kept() {
     let workspace = Workspace::new();
-    let sets = "<dateSet><display>ca. 1932</display></dateSet><materialSet><display>oak; iron</display></materialSet>\
-        <subjectSet><notes>from the mount</notes><subject><term vocab='AAT' refid='300004792'>towers</term></subject></subjectSet>\
+    let sets = "<dateSet><display>ca. 1932</display></dateSet>\
+        <materialSet><display>oak; iron</display></materialSet>\
+        <subjectSet><notes>from the mount</notes>\
+        <subject><term vocab='AAT' refid='300004792'>towers</term></subject></subjectSet>\
         <houseSet><house>a dialect's own</house></houseSet>";
     workspace
         .import_xml(

@@ -245,7 +245,11 @@ fn a_deletion_is_refused_or_can_be_undone_from_its_notice() {
 #[test]
 fn an_exhibit_takes_the_introduction_and_order_that_staff_give_it() {
     let workspace = Workspace::with_sheet(
-        "id,title,theme,sub_theme,date\na,A,Harbor life,Boats,1901\nb,B,harbor life,Boats,1902\nc,C,Harbor life,Nets,1900\nd,D,Harbor life past,,",
+        "id,title,theme,sub_theme,date\n\
+         a,A,Harbor life,Boats,1901\n\
+         b,B,harbor life,Boats,1902\n\
+         c,C,Harbor life,Nets,1900\n\
+         d,D,Harbor life past,,",
     );
     let server = workspace.serve("");
     let client = server.client();

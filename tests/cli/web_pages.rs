@@ -83,7 +83,11 @@ fn the_json_is_that_of_the_command_line() {
 #[test]
 fn a_facet_finds_just_the_records_that_it_counted() {
     let workspace = Workspace::with_sheet(
-        "id,title,type,subject,date,series\na,A,Map,War,1921,1\nb,B,Map,War memorials,1935,1\nc,C,Map case,war.;Cars,44 BCE,2\nd,D,,Automobiles;\"\"Q\"\" & <A>,1939-1941,2",
+        "id,title,type,subject,date,series\n\
+         a,A,Map,War,1921,1\n\
+         b,B,Map,War memorials,1935,1\n\
+         c,C,Map case,war.;Cars,44 BCE,2\n\
+         d,D,,Automobiles;\"\"Q\"\" & <A>,1939-1941,2",
     );
     workspace.write("terms.csv", "term,variants\nAutomobiles,Cars");
     workspace.run_ok("vocab load terms.csv");
@@ -274,7 +278,8 @@ fn text_stays_text_on_every_page_and_only_web_addresses_are_links() {
     let markup = "</textarea></title><script id=planted>x</script>\"\" id=planted ' id=planted ";
     let cells = format!(",\"{markup}\"").repeat(9);
     let workspace = Workspace::with_sheet(&format!(
-        "link,id,title,subject,theme,sub_theme,description,series,box,local.Note\njavascript:alert(1)|https://example.org/a{cells}"
+        "link,id,title,subject,theme,sub_theme,description,series,box,local.Note\n\
+         javascript:alert(1)|https://example.org/a{cells}"
     ));
     workspace
         .run_args(&[

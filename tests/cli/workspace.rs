@@ -220,7 +220,8 @@ impl Workspace {
             .collect()
     }
 
-    /// Returns the sorted ids that a query finds. The query is one argument, so it may contain quotes.
+    /// Returns the sorted ids that a query finds. The query is one argument, so it may contain
+    /// quotes.
     #[track_caller]
     pub fn search_ids(&self, query: &str, flags: &str) -> String {
         let args = [
@@ -401,7 +402,8 @@ pub fn random_image(seed: u64, width: u32, height: u32) -> image::RgbImage {
     })
 }
 
-/// Returns one line for each element, in document order: its name, its sorted attributes, and its direct text after a colon.
+/// Returns one line for each element, in document order: its name, its sorted attributes, and its
+/// direct text after a colon.
 pub fn xml_elements(xml: &str) -> Vec<String> {
     let options = roxmltree::ParsingOptions {
         allow_dtd: true,
@@ -433,7 +435,8 @@ pub fn xml_elements(xml: &str) -> Vec<String> {
         .collect()
 }
 
-/// Asserts that [`xml_elements`] has lines that start with each of `expected`, in order. `…` matches any text.
+/// Asserts that [`xml_elements`] has lines that start with each of `expected`, in order. `…`
+/// matches any text.
 #[track_caller]
 pub fn assert_elements_in_order(xml: &str, expected: &[&str]) {
     let elements = xml_elements(xml);

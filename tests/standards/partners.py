@@ -56,7 +56,8 @@ def check_oai(address, public, deleted):
     queries = ["", "verb=Identify", "verb=ListMetadataFormats", "verb=ListSets", "verb=ListSets&resumptionToken=%22%00"]
     for prefix in ("oai_dc", "vra", "none"):
         queries += [f"verb={verb}&metadataPrefix={prefix}" for verb in ("ListRecords", "ListIdentifiers")]
-        queries += [f"verb=GetRecord&metadataPrefix={prefix}&identifier={identifier}" for identifier in (min(public), deleted, "%25")]
+        for identifier in (min(public), deleted, "%25"):
+            queries.append(f"verb=GetRecord&metadataPrefix={prefix}&identifier={identifier}")
     for query in queries:
         xml = urllib.request.urlopen(f"{address}?{query}").read()
         valid, reason = is_valid(xml)
