@@ -394,7 +394,7 @@ fn past_its_cap_a_search_says_so_and_can_be_made_exact() {
     workspace
         .run("search --limit 1")
         .assert_success()
-        .assert_contains("order of their entry");
+        .assert_contains("order of creation");
     workspace
         .open_database()
         .execute(

@@ -349,7 +349,7 @@ fn the_detected_format_is_reported_and_can_be_overridden() {
     workspace
         .run("import sheet.txt --dry-run")
         .assert_success()
-        .assert_contains("Windows-1252 text parted by semicolons, headings in row 1");
+        .assert_contains("Windows-1252 text separated by semicolons, headings in row 1");
     workspace.run_ok("import sheet.txt --encoding mac-roman --delimiter semicolon --header-row 2");
     assert_eq!(workspace.show("a")["title"], "CafÈ, bar");
 }

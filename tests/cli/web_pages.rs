@@ -219,13 +219,13 @@ fn the_dashboard_follows_changes_and_checks_files() {
         .get("/dashboard")
         .assert_contains("99/1/153 of 3")
         .assert_contains("Missing field: Rights")
-        .assert_contains("6 whole")
+        .assert_contains("6 intact")
         .assert_contains("import sample_data");
     workspace.run_ok("add image of=pratt box=5");
     std::fs::remove_file(workspace.path("sample_data/scans/photo-1.jpg")).unwrap();
     client
         .follow_redirect(client.post("/verify", &[]))
-        .assert_contains("found 1 fault");
+        .assert_contains("found 1 problem");
     client
         .get("/dashboard")
         .assert_contains("99/1/153 of 4")
