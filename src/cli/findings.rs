@@ -13,11 +13,11 @@ use crate::model::text::{format_count, format_number};
 pub struct FindingsPrinter {
     max_per_group: usize,
     /// Keyed by severity, code and field.
-    groups: BTreeMap<(Severity, &'static str, String), FindingGroup>,
+    groups: BTreeMap<(Severity, &'static str, String), PrintedGroup>,
 }
 
 #[derive(Default)]
-struct FindingGroup {
+struct PrintedGroup {
     count: u64,
     /// The first findings of the group, which will be listed. Empty with `--json`.
     listed: Vec<Finding>,
@@ -76,7 +76,7 @@ impl FindingsPrinter {
     }
 }
 
-impl FindingGroup {
+impl PrintedGroup {
     fn print(&self, context: &mut CommandContext) -> Result<()> {
         let Some(first) = self.listed.first() else {
             return Ok(());

@@ -1,5 +1,6 @@
-//! Opens a catalog file, or starts one.
+//! Opens or creates a catalog file, and starts read and write transactions on it.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -17,48 +18,42 @@ use crate::atomic_file::{self, parent_folder};
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
 use crate::error::{Hint, Remedy};
+use crate::file_system;
 use crate::model::record::Audience;
+
+/// The catalogs that this process has already opened and checked.
+///
+/// On Unix, closing a file releases every lock that the process holds on it. The header is
+/// therefore read only before the first connection, so a server's other connections keep their
+/// locks.
+static CHECKED_PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 pub struct Catalog {
     pub(in crate::store) db: Db,
     path: PathBuf,
-    /// A new catalog is built under another name, so that a refused or dry first run leaves
-    /// nothing behind. It is declared after `db` because Windows deletes only a closed file.
+    /// A new catalog is built in a temporary file, so that a failed first command or a dry run
+    /// leaves nothing behind. Declared after `db` because Windows cannot delete an open file.
     unsaved: Option<TempPath>,
 }
 
 impl Catalog {
-    /// Leaves an older catalog as it is, so that reading never needs to write. See [`Catalog::upgrade`].
+    /// Opens an existing catalog. An older catalog is not upgraded until it is written to, so that
+    /// reading never needs write access. See [`Catalog::upgrade`].
     pub fn open(path: &Path) -> Result<Self> {
-        if !path.exists() {
-            return Err(
-                Problem::new(ProblemKind::NoCatalog, "there is no catalog here")
-                    .in_file(path)
-                    .hint(
-                        Hint::new("name your catalog", Remedy::Flag("--catalog PATH"))
-                            .or("or start one", Remedy::command("init", &[])),
-                    )
-                    .into(),
-            );
+        if file_system::metadata(path)?.is_none() {
+            let hint = Hint::new("name your catalog", Remedy::Flag("--catalog PATH"))
+                .or("or start one", Remedy::command("init", &[]));
+            let problem = Problem::new(ProblemKind::NoCatalog, "there is no catalog here");
+            return Err(problem.in_file(path).hint(hint).into());
         }
-        // On Unix, closing a file drops every lock that the process has on it. So its header is read
-        // only before the first connection, and a server's other connections keep theirs.
-        static OPENED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-        let mut opened = OPENED.lock().unwrap_or_else(PoisonError::into_inner);
-        if opened.iter().any(|earlier| earlier == path) {
-            return Ok(Self {
-                db: Db::open(path)?,
-                path: path.to_owned(),
-                unsaved: None,
-            });
-        }
-        schema::check_is_catalog(path)?;
-        let db = Db::open(path)?;
-        schema::check_version(&db, path)?;
-        DerivedVersions::load(&db)?;
-        // A server that was killed has left it so.
-        db.disable_wal()?;
-        opened.push(path.to_owned());
+        let mut checked_paths = CHECKED_PATHS.lock().unwrap_or_else(PoisonError::into_inner);
+        let db = if checked_paths.iter().any(|checked| checked == path) {
+            Db::open(path)?
+        } else {
+            let db = check_and_open(path)?;
+            checked_paths.push(path.to_owned());
+            db
+        };
         Ok(Self {
             db,
             path: path.to_owned(),
@@ -66,14 +61,14 @@ impl Catalog {
         })
     }
 
-    /// A catalog that is started here takes its name only at [`Catalog::save_new`].
+    /// Opens the catalog, or creates one in a temporary file until [`Catalog::save_new`] is called.
     pub fn open_or_create(path: &Path) -> Result<Self> {
-        if path.exists() {
+        if file_system::metadata(path)?.is_some() {
             return Self::open(path);
         }
         let unsaved = atomic_file::create_temp_beside(path)?.into_temp_path();
         let mut db = Db::open(&unsaved)?;
-        // Twice SQLite's usual size takes about a tenth off an import, and more off a long search.
+        // Twice SQLite's default size makes an import about 10% faster, and a long search more so.
         db.0.execute_batch("PRAGMA page_size = 8192")?;
         schema::migrate(&mut db, schema::migration_runner())?;
         DerivedVersions::store_current(&db)?;
@@ -84,7 +79,8 @@ impl Catalog {
         })
     }
 
-    /// Migrates an older schema, and recomputes derived data that older code made. Every write begins with it.
+    /// Migrates an older schema, and recomputes derived data that older code produced.
+    /// Called before every write.
     pub(in crate::store) fn upgrade(&mut self) -> Result<()> {
         schema::upgrade(&mut self.db, &self.path)?;
         if DerivedVersions::load(&self.db)? != DerivedVersions::CURRENT {
@@ -93,12 +89,12 @@ impl Catalog {
         Ok(())
     }
 
-    /// Gives a newly started catalog its name, and says whether there was one to give.
+    /// Moves a newly created catalog to its final path. Returns `false` if the catalog is not new.
     pub fn save_new(&mut self) -> Result<bool> {
         let Some(unsaved) = self.unsaved.take() else {
             return Ok(false);
         };
-        // Windows renames only a closed file.
+        // Windows cannot rename an open file.
         self.db = Db(Connection::open_in_memory()?);
         unsaved.persist_noclobber(&self.path).map_err(|cause| {
             let problem = Problem::new(
@@ -115,31 +111,35 @@ impl Catalog {
         Ok(true)
     }
 
-    /// Lets readers go on while someone writes, until [`Catalog::stop_sharing`]. On read-only media nobody will.
+    /// Lets readers continue during a write, until [`Catalog::disable_wal`] is called.
+    /// Does nothing on read-only media, where there can be no writer.
     pub fn enable_wal(&self) -> Result<()> {
         match self
             .db
             .query_value::<String>("PRAGMA journal_mode = WAL", [])
         {
-            Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly => Ok(()),
-            // Only once it has read does this connection keep other programs from switching back.
-            outcome => outcome
-                .and_then(|_| self.read(Audience::Staff)?.latest_batch())
-                .map(drop),
+            Ok(_) => {}
+            Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly => return Ok(()),
+            Err(error) => return Err(error),
         }
+        // A connection stops other programs from leaving WAL mode only after its first read.
+        self.read(Audience::Staff)?.latest_batch()?;
+        Ok(())
     }
 
-    /// Makes the catalog one file again. Every other connection must have been closed.
+    /// Leaves WAL mode, so that the catalog is a single file again. All other connections must be
+    /// closed first.
     pub fn disable_wal(&self) -> Result<()> {
         self.db.disable_wal()
     }
 
-    /// For work that reads each page once, and would spend longer in filling a large cache than it saved.
+    /// Shrinks the page cache. For work that reads each page once, filling a large cache costs more
+    /// time than it saves.
     pub fn use_small_cache(&self) -> Result<()> {
         Ok(self.db.0.execute_batch("PRAGMA cache_size = -2048")?)
     }
 
-    /// Stops any query that is still running once `is_overdue` holds.
+    /// Interrupts any running query once `is_overdue` returns `true`.
     pub fn interrupt_queries_when(
         &mut self,
         is_overdue: impl Fn() -> bool + Send + 'static,
@@ -152,15 +152,14 @@ impl Catalog {
 
     /// The folder that stored paths are relative to.
     pub fn folder(&self) -> PathBuf {
-        let real = self
-            .path
-            .canonicalize()
-            .map(|path| parent_folder(&path).to_owned());
-        real.or_else(|_| parent_folder(&self.path).canonicalize())
-            .unwrap_or_default()
+        match self.path.canonicalize() {
+            Ok(canonical) => parent_folder(&canonical).to_owned(),
+            // A new catalog is not at its path yet.
+            Err(_) => parent_folder(&self.path).canonicalize().unwrap_or_default(),
+        }
     }
 
-    /// One steady view of the catalog, for as long as the reader lives.
+    /// Starts a read transaction. The reader sees one consistent snapshot until it is dropped.
     pub fn read(&self, audience: Audience) -> Result<Reader<'_>> {
         Reader::begin(&self.db, audience, "BEGIN")
     }
@@ -169,7 +168,7 @@ impl Catalog {
         PublicReader::begin(&self.db)
     }
 
-    /// Stores what has been seen of files. That is no change to any record, so it is in no batch.
+    /// Stores fixity results and fingerprints. They change no record, so no batch is recorded.
     pub fn save_observations(&mut self, observations: &[Observation]) -> Result<()> {
         if observations.is_empty() {
             return Ok(());
@@ -185,67 +184,83 @@ impl Catalog {
         Ok(transaction.commit()?)
     }
 
-    /// Whether an absolute path is the catalog itself, its journal, a copy of it, or one of its previews.
+    /// Whether an absolute path is the catalog, its journal, a backup of it, or a preview.
     pub fn owns_path(&self, path: &Path) -> bool {
         let previews = self.preview_folder();
-        let is_named_after_it = |name: &str| {
-            let ending = previews
-                .file_stem()
-                .and_then(|own| name.strip_prefix(own.to_str()?));
-            ending.is_some_and(|ending| {
-                ["", "-journal", "-wal", "-shm"].contains(&ending) || ending.ends_with(".bak")
-            })
+        if path.starts_with(&previews) {
+            return true;
+        }
+        if path.parent() != previews.parent() {
+            return false;
+        }
+        let Some(catalog_name) = previews.file_stem().and_then(OsStr::to_str) else {
+            return false;
         };
-        path.starts_with(&previews)
-            || (path.parent() == previews.parent()
-                && path
-                    .file_name()
-                    .and_then(|name| name.to_str())
-                    .is_some_and(is_named_after_it))
+        let Some(file_name) = path.file_name().and_then(OsStr::to_str) else {
+            return false;
+        };
+        match file_name.strip_prefix(catalog_name) {
+            Some("" | "-journal" | "-wal" | "-shm") => true,
+            Some(suffix) => suffix.ends_with(".bak"),
+            None => false,
+        }
     }
 
     /// The folder of previews, beside the catalog.
     pub fn preview_folder(&self) -> PathBuf {
-        let real = self
+        let canonical = self
             .path
             .canonicalize()
             .unwrap_or_else(|_| self.path.clone());
         self.folder()
-            .join(real.file_name().unwrap_or_default())
+            .join(canonical.file_name().unwrap_or_default())
             .with_added_extension("previews")
     }
 
-    /// The folder of the scans that came through a browser, beside the catalog.
+    /// The folder of scans uploaded through the browser, beside the catalog.
     pub fn upload_folder(&self) -> PathBuf {
         self.preview_folder().with_extension("uploads")
     }
 
-    /// Writes a checked copy, whole or not at all, over whatever has that name.
+    /// Writes a verified copy atomically, replacing any file at that path.
     pub fn back_up(&self, copy: &Path) -> Result<()> {
         backup::write(&self.db, copy)
     }
 
-    /// Makes all that is derived afresh, and says for how many records. That is no change to any, so it is in no batch.
-    pub fn rebuild(&mut self, is_kept: bool) -> Result<u64> {
+    /// Recomputes all derived data and returns the number of records. Rolls back unless `commit` is
+    /// set. No record changes, so no batch is recorded.
+    pub fn rebuild(&mut self, commit: bool) -> Result<u64> {
         // This goes first, since a migration refuses a catalog whose search index is damaged.
-        let count = self.rebuild_derived(is_kept)?;
-        if is_kept {
+        let count = self.rebuild_derived(commit)?;
+        if commit {
             self.upgrade()?;
         }
         Ok(count)
     }
 
-    fn rebuild_derived(&self, is_kept: bool) -> Result<u64> {
+    fn rebuild_derived(&self, commit: bool) -> Result<u64> {
         let reader = Reader::begin(&self.db, Audience::Staff, "BEGIN IMMEDIATE")?;
         let count = rebuild::run(&reader)?;
         self.db
             .0
-            .execute_batch(if is_kept { "COMMIT" } else { "ROLLBACK" })?;
+            .execute_batch(if commit { "COMMIT" } else { "ROLLBACK" })?;
         Ok(count)
     }
 
-    pub fn write(&mut self, stamp: &BatchLabel) -> Result<Batch<'_>> {
+    /// Upgrades the catalog if necessary, and starts a write transaction.
+    pub fn write(&mut self, label: &BatchLabel) -> Result<Batch<'_>> {
         self.upgrade()?;
-        Batch::begin(&self.db, stamp)
+        Batch::begin(&self.db, label)
     }
+}
+
+/// Opens the file if it is a catalog that this version can read.
+fn check_and_open(path: &Path) -> Result<Db> {
+    schema::check_is_catalog(path)?;
+    let db = Db::open(path)?;
+    schema::check_version(&db, path)?;
+    DerivedVersions::load(&db)?;
+    // A server that was killed leaves the catalog in WAL mode.
+    db.disable_wal()?;
+    Ok(db)
 }

@@ -1,4 +1,5 @@
-//! The catalog file. All the SQL is here, and every write passes through a [`Batch`].
+//! Reads and writes the catalog file. All SQL is in this module, and every change to a record goes
+//! through a [`Batch`].
 
 mod catalog;
 mod database;

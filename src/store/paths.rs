@@ -1,8 +1,8 @@
-//! Paths as the catalog stores them.
+//! Converts file paths to and from the form that the catalog stores.
 //!
-//! A stored path has `/` between its parts and is relative to the catalog's folder, so that
-//! moving the two together breaks nothing. A file on another volume, or with no folder in common
-//! with the catalog, would not move with it, so its path is absolute.
+//! A stored path is separated by `/` and is relative to the catalog's folder, so that the catalog
+//! and its files can be moved together. A file on another volume, or with no folder in common with
+//! the catalog, would not move with it, so its path is absolute.
 
 use std::path::{Component, Path, PathBuf};
 
@@ -15,7 +15,7 @@ pub struct BaseFolder(PathBuf);
 
 impl BaseFolder {
     pub fn new(folder: &Path) -> Self {
-        Self(real(folder))
+        Self(canonicalize_existing_part(folder))
     }
 
     /// The folder that a file is in.
@@ -27,18 +27,16 @@ impl BaseFolder {
         &self.0
     }
 
-    /// The stored form of a file's path. A link to a file counts as a file of its own.
+    /// Returns the stored form of a file's path. A symbolic link to a file is not followed.
     pub fn to_stored_path(&self, file: &Path) -> Result<String> {
-        self.canonical_to_stored_path(
-            &Self::from_parent_of(file)
-                .0
-                .join(file.file_name().unwrap_or_default()),
-        )
+        let parent = Self::from_parent_of(file);
+        let name = file.file_name().unwrap_or_default();
+        self.canonical_to_stored_path(&parent.folder().join(name))
     }
 
-    /// The same, for a path that is already absolute and free of links.
+    /// Returns the stored form of a path that is already absolute and free of symbolic links.
     pub fn canonical_to_stored_path(&self, file: &Path) -> Result<String> {
-        let shared = self
+        let common_count = self
             .0
             .components()
             .zip(file.components())
@@ -47,9 +45,9 @@ impl BaseFolder {
         let shares_a_folder = self
             .0
             .components()
-            .take(shared)
+            .take(common_count)
             .any(|part| matches!(part, Component::Normal(_)));
-        let catalog_is_at_root = self.0.parent().is_none() && shared > 0;
+        let catalog_is_at_root = self.0.parent().is_none() && common_count > 0;
         let path = match pathdiff::diff_paths(file, &self.0) {
             Some(relative) if shares_a_folder || catalog_is_at_root => relative,
             _ => file.to_owned(),
@@ -65,30 +63,26 @@ impl BaseFolder {
         })
     }
 
-    /// Where a stored path leads.
+    /// Returns the absolute path for a stored path.
     pub fn resolve(&self, stored: &str) -> PathBuf {
         path_clean::clean(self.0.join(stored))
     }
 }
 
-/// A file's time of modification, in nanoseconds.
+/// Returns a file's modification time in nanoseconds since the Unix epoch.
 pub fn modified_nanos(metadata: &std::fs::Metadata) -> Option<i64> {
-    metadata
-        .modified()
-        .ok()?
-        .duration_since(std::time::UNIX_EPOCH)
-        .ok()?
-        .as_nanos()
-        .try_into()
-        .ok()
+    let modified = metadata.modified().ok()?;
+    let since_epoch = modified.duration_since(std::time::UNIX_EPOCH).ok()?;
+    i64::try_from(since_epoch.as_nanos()).ok()
 }
 
+/// Returns the path with `/` as its separator, or `None` if it is not valid Unicode.
 pub fn to_slash_string(path: &Path) -> Option<String> {
     let text = path.to_str()?;
     if !cfg!(windows) {
         return Some(text.to_owned());
     }
-    // Windows resolves to a "verbatim" form, in which a slash would not part folders.
+    // Windows canonicalizes to a "verbatim" path, in which a slash is not a separator.
     Some(
         text.replacen(r"\\?\UNC\", r"\\", 1)
             .replacen(r"\\?\", "", 1)
@@ -96,15 +90,18 @@ pub fn to_slash_string(path: &Path) -> Option<String> {
     )
 }
 
-/// The absolute path with links followed, as far as it exists.
-fn real(path: &Path) -> PathBuf {
+/// Makes the path absolute, and resolves symbolic links in as much of it as exists.
+fn canonicalize_existing_part(path: &Path) -> PathBuf {
     let absolute =
         std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
-    let resolved = absolute.ancestors().find_map(|start| {
-        let rest = absolute.strip_prefix(start).ok()?;
-        Some(start.canonicalize().ok()?.join(rest))
-    });
-    path_clean::clean(resolved.unwrap_or(absolute))
+    for ancestor in absolute.ancestors() {
+        if let Ok(remainder) = absolute.strip_prefix(ancestor)
+            && let Ok(canonical) = ancestor.canonicalize()
+        {
+            return path_clean::clean(canonical.join(remainder));
+        }
+    }
+    path_clean::clean(absolute)
 }
 
 #[cfg(all(test, unix))]

@@ -15,7 +15,7 @@ use super::report::Report;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::file::ScanFile;
 use crate::model::file::{FileContent, FileStatus, PreviewSize};
-use crate::model::record::{Audience, Record};
+use crate::model::record::Audience;
 use crate::model::text::{format_count, quoted};
 use crate::model::visible::VisibleRecord;
 use crate::scan::Scan;

@@ -1,4 +1,4 @@
-//! Copies a catalog that may be in use, and proves the copy before it takes its name.
+//! Copies a catalog that may be in use. The copy is checked before it is moved into place.
 
 use std::fs::File;
 use std::path::Path;
@@ -9,33 +9,35 @@ use crate::error::ProblemKind;
 use crate::error::{Error, Result};
 
 pub fn write(db: &Db, copy: &Path) -> Result<()> {
-    let unfinished = atomic_file::create_temp_beside(copy)?.into_temp_path();
-    let name = unfinished
+    let temp_path = atomic_file::create_temp_beside(copy)?.into_temp_path();
+    let name = temp_path
         .to_str()
         .ok_or_else(|| Error::writing(copy, &"its folder's name is not valid Unicode"))?;
     db.execute("VACUUM INTO ?", [name])?;
-    if let Some(fault) = integrity_problems(&Db::open(&unfinished)?)?.first() {
-        return Err(damaged_catalog(&format!("no copy was kept: {fault}")));
+    if let Some(problem) = integrity_problems(&Db::open(&temp_path)?)?.first() {
+        return Err(damaged_catalog(&format!("no copy was kept: {problem}")));
     }
     let synced = File::options()
         .write(true)
-        .open(&unfinished)
+        .open(&temp_path)
         .and_then(|file| file.sync_all());
     synced.map_err(|cause| Error::writing(copy, &cause))?;
-    atomic_file::persist(unfinished, copy)
+    atomic_file::persist(temp_path, copy)
 }
 
-/// The first things that SQLite's own checks of its pages, indexes, constraints and keys find.
+/// Returns the first problems that SQLite finds in pages, indexes, constraints and foreign keys.
 pub fn integrity_problems(db: &Db) -> Result<Vec<String>> {
-    let keys = "SELECT DISTINCT 'a row of ' || \"table\" || ' names no ' || parent FROM pragma_foreign_key_check";
-    let mut faults = Vec::new();
-    for sql in ["PRAGMA integrity_check(20)", keys] {
+    let foreign_key_check = r#"SELECT DISTINCT 'a row of ' || "table" || ' names no ' || parent
+                               FROM pragma_foreign_key_check"#;
+    let mut problems = Vec::new();
+    for sql in ["PRAGMA integrity_check(20)", foreign_key_check] {
         match db.query_column::<String>(sql, []) {
+            Ok(lines) => problems.extend(lines.into_iter().filter(|line| line != "ok")),
             Err(Error::Failed(problem)) if problem.kind == ProblemKind::DamagedCatalog => {
-                faults.push(problem.message)
+                problems.push(problem.message);
             }
-            found => faults.extend(found?.into_iter().filter(|line| line != "ok")),
+            Err(error) => return Err(error),
         }
     }
-    Ok(faults)
+    Ok(problems)
 }

@@ -1,4 +1,4 @@
-//! The connection: its settings, short forms for cached statements, and SQLite's errors in our words.
+//! Configures the SQLite connection, runs cached statements, and translates SQLite's errors.
 
 use std::path::Path;
 use std::time::Duration;
@@ -14,6 +14,7 @@ use super::functions;
 use super::key_set::KeySet;
 use crate::error::ProblemKind;
 use crate::error::{Error, Problem, Result};
+use crate::file_system;
 use crate::interrupt;
 use crate::model::account::Role;
 use crate::model::container::ContainerKey;
@@ -28,35 +29,31 @@ use crate::model::term::TermKey;
 /// How long to wait for another program that is writing to the catalog.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// How often a running statement looks whether it should stop.
+/// How many virtual machine steps a statement runs between checks for an interrupt.
 pub const PROGRESS_HANDLER_STEPS: i32 = 1000;
 
 pub struct Db(pub Connection);
 
 impl Db {
-    /// Opens a file that exists. On read-only media SQLite falls back to reading.
+    /// Opens an existing file. On read-only media, SQLite falls back to read-only mode.
     pub fn open(path: &Path) -> Result<Self> {
         let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-        let has_log = || {
-            ["-wal", "-journal"]
-                .iter()
-                .any(|end| Path::new(&format!("{}{end}", path.display())).exists())
-        };
-        match Self::set_up(Connection::open_with_flags(path, flags)?) {
-            // A copy that was taken from under a server wants a log beside it, unless it is said never to change.
-            Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly && !has_log() => {
-                let name = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
-                let address = format!("file:{name}?immutable=1");
-                Self::set_up(Connection::open_with_flags(
-                    address,
-                    flags | OpenFlags::SQLITE_OPEN_URI,
-                )?)
-            }
-            opened => opened,
+        let result = Self::configure(Connection::open_with_flags(path, flags)?);
+        // A copy made while a server was running is in WAL mode. SQLite must create a log to read
+        // it, unless the file is declared immutable.
+        if let Err(Error::Failed(problem)) = &result
+            && problem.kind == ProblemKind::ReadOnly
+            && !has_journal(path)?
+        {
+            let encoded = percent_encode(path.as_os_str().as_encoded_bytes(), NON_ALPHANUMERIC);
+            let uri = format!("file:{encoded}?immutable=1");
+            let connection = Connection::open_with_flags(uri, flags | OpenFlags::SQLITE_OPEN_URI)?;
+            return Self::configure(connection);
         }
+        result
     }
 
-    /// A database of its own in the temporary folder, which vanishes with it.
+    /// Creates a database in the temporary folder. It is deleted when the connection closes.
     pub fn open_temporary(schema: &str) -> Result<Self> {
         let connection = Connection::open("")?;
         connection.execute_batch(&format!(
@@ -65,10 +62,10 @@ impl Db {
         Ok(Self(connection))
     }
 
-    fn set_up(mut connection: Connection) -> Result<Self> {
+    fn configure(mut connection: Connection) -> Result<Self> {
         connection.progress_handler(PROGRESS_HANDLER_STEPS, Some(interrupt::is_requested))?;
         connection.busy_timeout(BUSY_TIMEOUT)?;
-        // Or SQLite compiles a statement afresh whenever a bound value might change its plan.
+        // Otherwise SQLite recompiles a statement whenever a bound value might change its plan.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(128);
         connection.execute_batch(
@@ -78,13 +75,10 @@ impl Db {
         Ok(Self(connection))
     }
 
-    /// Goes back to the rollback journal, unless a server still has the file.
+    /// Switches back to the rollback journal, unless a server still has the file open.
     pub fn disable_wal(&self) -> Result<()> {
-        if self
-            .query_value::<String>("PRAGMA journal_mode", [])?
-            .as_deref()
-            == Some("wal")
-        {
+        let mode: Option<String> = self.query_value("PRAGMA journal_mode", [])?;
+        if mode.as_deref() == Some("wal") {
             self.0.busy_timeout(Duration::ZERO)?;
             let _ = self.query_value::<String>("PRAGMA journal_mode = DELETE", []);
             self.0.busy_timeout(BUSY_TIMEOUT)?;
@@ -92,7 +86,7 @@ impl Db {
         Ok(())
     }
 
-    /// Returns how many rows it changed.
+    /// Runs a statement and returns the number of rows changed.
     pub fn execute(&self, sql: &str, params: impl Params) -> Result<usize> {
         Ok(self.0.prepare_cached(sql)?.execute(params)?)
     }
@@ -113,24 +107,26 @@ impl Db {
         params: impl Params,
         read: impl FnOnce(&Row) -> rusqlite::Result<T>,
     ) -> Result<Option<T>> {
-        Ok(self
-            .0
-            .prepare_cached(sql)?
-            .query_row(params, read)
-            .optional()?)
+        let mut statement = self.0.prepare_cached(sql)?;
+        Ok(statement.query_row(params, read).optional()?)
     }
 
-    /// Goes through the rows without keeping them.
+    /// Whether the query returns any row.
+    pub fn has_row(&self, sql: &str, params: impl Params) -> Result<bool> {
+        Ok(self.query_row(sql, params, |_| Ok(()))?.is_some())
+    }
+
+    /// Calls `visit` for each row, without collecting the rows.
     pub fn for_each_row(
         &self,
         sql: &str,
         params: impl Params,
-        mut take: impl FnMut(&Row) -> rusqlite::Result<()>,
+        mut visit: impl FnMut(&Row) -> rusqlite::Result<()>,
     ) -> Result<()> {
         let mut statement = self.0.prepare_cached(sql)?;
         let mut rows = statement.query(params)?;
         while let Some(row) = rows.next()? {
-            take(row)?;
+            visit(row)?;
         }
         Ok(())
     }
@@ -157,12 +153,21 @@ impl Db {
         params: impl Params,
         read: impl FnMut(&Row) -> rusqlite::Result<T>,
     ) -> Result<Vec<T>> {
-        Ok(self
-            .0
-            .prepare_cached(sql)?
-            .query_map(params, read)?
-            .collect::<rusqlite::Result<_>>()?)
+        let mut statement = self.0.prepare_cached(sql)?;
+        let rows = statement.query_map(params, read)?;
+        Ok(rows.collect::<rusqlite::Result<_>>()?)
     }
+}
+
+/// Whether there is a write-ahead log or a rollback journal beside the database file.
+fn has_journal(path: &Path) -> Result<bool> {
+    for suffix in ["-wal", "-journal"] {
+        let journal = format!("{}{suffix}", path.display());
+        if file_system::metadata(Path::new(&journal))?.is_some() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 impl From<rusqlite::Error> for Error {
@@ -191,7 +196,7 @@ impl From<rusqlite::Error> for Error {
             Some(ErrorCode::ConstraintViolation) => (
                 ProblemKind::Constraint,
                 "the catalog refused the change",
-                "nothing was changed; please report this as a fault",
+                "nothing was changed; please report this as a bug",
             ),
             Some(ErrorCode::OperationInterrupted) if interrupt::is_requested() => {
                 return interrupt::interrupted_error();
@@ -211,7 +216,7 @@ impl From<rusqlite::Error> for Error {
     }
 }
 
-/// The present moment as the catalog writes it, to the second.
+/// Returns the current time in the catalog's format: RFC 3339 in UTC, to the second.
 pub fn current_timestamp() -> String {
     format!("{:.0}", jiff::Timestamp::now())
 }
@@ -231,10 +236,10 @@ pub struct Json<T>(pub T);
 
 impl<T: Serialize> ToSql for Json<T> {
     fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-        let text = serde_json::to_string(&self.0);
-        Ok(text
-            .map_err(|cause| rusqlite::Error::ToSqlConversionFailure(cause.into()))?
-            .into())
+        match serde_json::to_string(&self.0) {
+            Ok(text) => Ok(text.into()),
+            Err(cause) => Err(rusqlite::Error::ToSqlConversionFailure(cause.into())),
+        }
     }
 }
 
@@ -246,44 +251,82 @@ impl<T: DeserializeOwned> FromSql for Json<T> {
     }
 }
 
-/// Stores a model type as a plain SQL value.
-macro_rules! stored_as {
-    ($type:ty, |$own:ident| $write:expr, |$sql:ident| $read:expr) => {
+/// Implements `ToSql` and `FromSql` for a key type, which is stored as an integer.
+macro_rules! stored_as_integer {
+    ($type:ty) => {
         impl ToSql for $type {
             fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
-                let $own = self;
-                Ok($write.into())
+                Ok(self.0.into())
             }
         }
 
         impl FromSql for $type {
-            fn column_result($sql: ValueRef<'_>) -> FromSqlResult<Self> {
-                $read.ok_or(FromSqlError::InvalidType)
+            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+                value.as_i64().map(Self)
             }
         }
     };
 }
 
-stored_as!(RecordKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
-stored_as!(ContainerKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
-stored_as!(TermKey, |key| key.0, |sql| Some(Self(sql.as_i64()?)));
-stored_as!(Id, |id| id.as_str(), |sql| Some(Self::from_stored(
-    sql.as_str()?.to_owned()
-)));
-stored_as!(Field, |field| field.name(), |sql| Some(Self::from_name(
-    sql.as_str()?
-)));
-stored_as!(DateBound, |bound| bound.to_number(), |sql| {
-    Self::from_number(sql.as_i64()?)
-});
-stored_as!(Kind, |kind| kind.name(), |sql| Self::parse(sql.as_str()?));
-stored_as!(FileStatus, |condition| condition.name(), |sql| Self::ALL
-    .into_iter()
-    .find(|own| sql.as_str().ok() == Some(own.name())));
-stored_as!(Role, |role| role.name(), |sql| Self::parse(sql.as_str()?));
-stored_as!(Access, |access| access.name(), |sql| Self::parse(
-    sql.as_str()?
-));
-stored_as!(RelationType, |relation| relation.name(), |sql| Self::parse(
-    sql.as_str()?
-));
+stored_as_integer!(RecordKey);
+stored_as_integer!(ContainerKey);
+stored_as_integer!(TermKey);
+
+/// Implements `ToSql` and `FromSql` for a type that is stored as the text from its `name` method.
+/// `$parse` returns `None` for an unknown name.
+macro_rules! stored_as_name {
+    ($type:ty, $parse:expr) => {
+        impl ToSql for $type {
+            fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+                Ok(self.name().into())
+            }
+        }
+
+        impl FromSql for $type {
+            fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+                $parse(value.as_str()?).ok_or(FromSqlError::InvalidType)
+            }
+        }
+    };
+}
+
+stored_as_name!(Access, Access::parse);
+stored_as_name!(Field, parse_field);
+stored_as_name!(FileStatus, parse_file_status);
+stored_as_name!(Kind, Kind::parse);
+stored_as_name!(RelationType, RelationType::parse);
+stored_as_name!(Role, Role::parse);
+
+fn parse_field(name: &str) -> Option<Field> {
+    Some(Field::from_name(name))
+}
+
+fn parse_file_status(name: &str) -> Option<FileStatus> {
+    FileStatus::ALL
+        .into_iter()
+        .find(|status| status.name() == name)
+}
+
+impl ToSql for Id {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        Ok(self.as_str().into())
+    }
+}
+
+impl FromSql for Id {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        Ok(Self::from_stored(value.as_str()?.to_owned()))
+    }
+}
+
+impl ToSql for DateBound {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        Ok(self.to_number().into())
+    }
+}
+
+impl FromSql for DateBound {
+    fn column_result(value: ValueRef<'_>) -> FromSqlResult<Self> {
+        Self::from_number(value.as_i64()?).ok_or(FromSqlError::InvalidType)
+    }
+}

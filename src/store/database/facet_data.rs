@@ -1,14 +1,14 @@
-//! The headings and dates that a record shows, as the refresh stores them: a line each, with the
-//! field's name, a tab and the rest. A line that the public may not see begins with `!`.
+//! Encodes and decodes the headings and dates that the refresh stores for each record.
 //!
-//! Facets and ranges of dates read these, so that inheritance is worked out in one place only.
+//! Each heading or date is one line: the field name, a tab, and the text. A staff-only line starts
+//! with `!`. Facets and date ranges read these lines, so inheritance is resolved in only one place.
 
 use crate::model::date::DateSpan;
 use crate::model::field::ValueType;
 use crate::model::record::Audience;
 use crate::model::value::Value;
 
-/// The headings of `derived d`, in SQL.
+/// SQL expression: a record's stored headings. Expects the alias `d` for `derived`.
 pub const HEADINGS_SQL: &str =
     "coalesce((SELECT lines FROM derived_headings h WHERE h.record = d.record), '')";
 
@@ -27,84 +27,90 @@ impl FacetData {
     }
 
     pub fn add(&mut self, value: &Value) {
-        let mark = if value.is_public() { "" } else { "!" };
+        let prefix = if value.is_public() { "" } else { "!" };
         for (field, text) in value.headings() {
             let text = if text.contains('\n') {
                 &text.replace('\n', " ")
             } else {
                 text
             };
-            for piece in [mark, field, "\t", text, "\n"] {
-                self.headings.push_str(piece);
-            }
+            self.headings.extend([prefix, field, "\t", text, "\n"]);
         }
         if let Some(span) = DateSpan::from_bounds(value.earliest, value.latest)
-            .filter(|_| value.field.value_type() == ValueType::Date)
+            && value.field.value_type() == ValueType::Date
         {
-            let line = format!(
-                "{mark}{}\t{} {}\n",
-                value.field.name(),
-                span.first,
-                span.last
-            );
-            // The plain date goes first, even an inherited one, since the first is what sorts a record.
-            let is_first = value.field.name() == "date"
-                && visible_lines(&self.dates, Audience::Staff).all(|(field, _)| field != "date");
-            self.dates
-                .insert_str(if is_first { 0 } else { self.dates.len() }, &line);
+            let field = value.field.name();
+            let line = format!("{prefix}{field}\t{} {}\n", span.first, span.last);
+            // Records sort by the first line, so an unqualified date goes first, even if inherited.
+            if field == "date" && !self.has_unqualified_date() {
+                self.dates.insert_str(0, &line);
+            } else {
+                self.dates.push_str(&line);
+            }
             self.decade_mask |= decade_mask(span);
         }
     }
+
+    fn has_unqualified_date(&self) -> bool {
+        visible_lines(&self.dates, Audience::Staff).any(|(field, _)| field == "date")
+    }
 }
 
-/// A bit for each decade from the 1490s to the 2110s, of which the first and last stand for all beyond.
-/// Spans that share none do not overlap, which spares a search the reading of most dates.
+/// Returns a mask with a bit set for each decade that the span touches, from the 1490s to the
+/// 2110s. The first and last bits also represent all earlier and later decades.
+///
+/// Spans whose masks share no bit cannot overlap, so a search can skip parsing most dates.
 pub fn decade_mask(span: DateSpan) -> i64 {
-    let bit = |day: i64| (day.div_euclid(100_000) - 149).clamp(0, 62);
-    (-1 << bit(span.first.min(span.last))) & (i64::MAX >> (62 - bit(span.first.max(span.last))))
+    // A day is the number YYYYMMDD.
+    let bit_for = |day: i64| (day.div_euclid(100_000) - 149).clamp(0, 62);
+    let lowest_bit = bit_for(span.first.min(span.last));
+    let highest_bit = bit_for(span.first.max(span.last));
+    (-1 << lowest_bit) & (i64::MAX >> (62 - highest_bit))
 }
 
-/// Each line that the audience may see, as a field's name and the rest.
+/// Returns the field name and the text of each line that the audience may see.
 pub fn visible_lines(stored: &str, audience: Audience) -> impl Iterator<Item = (&str, &str)> {
-    let mut rest = stored;
-    let all = std::iter::from_fn(move || {
-        let line;
-        (line, rest) = cut(rest, b'\n')?;
+    let mut remaining = stored;
+    let lines = std::iter::from_fn(move || {
+        let (line, tail) = split_at_byte(remaining, b'\n')?;
+        remaining = tail;
         Some(line)
     });
-    all.filter_map(move |line| {
-        cut(
-            line.strip_prefix('!').map_or(Some(line), |own| {
-                (audience == Audience::Staff).then_some(own)
-            })?,
-            b'\t',
-        )
-    })
+    lines.filter_map(move |line| parse_line(line, audience))
 }
 
-/// On texts this short it is much quicker than `split_once`, and a search may go through millions.
-fn cut(text: &str, mark: u8) -> Option<(&str, &str)> {
-    text.bytes()
-        .position(|byte| byte == mark)
-        .map(|at| (&text[..at], &text[at + 1..]))
+fn parse_line(line: &str, audience: Audience) -> Option<(&str, &str)> {
+    match (line.strip_prefix('!'), audience) {
+        (None, _) => split_at_byte(line, b'\t'),
+        (Some(staff_only), Audience::Staff) => split_at_byte(staff_only, b'\t'),
+        (Some(_), Audience::Public) => None,
+    }
 }
 
-/// The dates in a field. `date` stands for all but the day of scanning, which dates no picture.
+/// Like `split_once`, but much faster on short texts, of which a search may split millions.
+fn split_at_byte(text: &str, separator: u8) -> Option<(&str, &str)> {
+    let index = text.bytes().position(|byte| byte == separator)?;
+    Some((&text[..index], &text[index + 1..]))
+}
+
+/// Returns the dates in a field. `date` selects every date field except `date.digitized`, which
+/// says nothing about the age of the picture.
 pub fn visible_date_spans<'a>(
     stored: &'a str,
     field: &'a str,
     audience: Audience,
 ) -> impl Iterator<Item = DateSpan> + 'a {
-    let is_wanted = move |own: &str| own == field || (field == "date" && own != "date.digitized");
     visible_lines(stored, audience)
-        .filter(move |(own, _)| is_wanted(own))
-        .filter_map(|(_, ends)| {
-            let (first, last) = cut(ends, b' ')?;
-            Some(DateSpan {
-                first: first.parse().ok()?,
-                last: last.parse().ok()?,
-            })
-        })
+        .filter(move |(name, _)| *name == field || (field == "date" && *name != "date.digitized"))
+        .filter_map(|(_, text)| parse_span(text))
+}
+
+fn parse_span(text: &str) -> Option<DateSpan> {
+    let (first, last) = split_at_byte(text, b' ')?;
+    Some(DateSpan {
+        first: first.parse().ok()?,
+        last: last.parse().ok()?,
+    })
 }
 
 #[cfg(test)]
@@ -123,25 +129,27 @@ mod tests {
             25_000_101,
             i64::MAX,
         ];
-        let spans = || {
-            days.into_iter()
-                .flat_map(|first| days.map(|last| DateSpan { first, last }))
-        };
-        for (a, b) in spans()
-            .flat_map(|a| spans().map(move |b| (a, b)))
-            .filter(|(a, b)| a.overlaps(*b))
-        {
-            assert_ne!(decade_mask(a) & decade_mask(b), 0, "{a:?} {b:?}");
+        let mut spans = Vec::new();
+        for first in days {
+            for last in days {
+                spans.push(DateSpan { first, last });
+            }
         }
-        assert_eq!(
-            decade_mask(DateSpan {
-                first: days[0],
-                last: days[4]
-            }) & decade_mask(DateSpan {
-                first: days[5],
-                last: days[7]
-            }),
-            0
-        );
+        for &a in &spans {
+            for &b in &spans {
+                if a.overlaps(b) {
+                    assert_ne!(decade_mask(a) & decade_mask(b), 0, "{a:?} {b:?}");
+                }
+            }
+        }
+        let until_1939 = DateSpan {
+            first: i64::MIN,
+            last: 19_391_231,
+        };
+        let from_1940 = DateSpan {
+            first: 19_400_101,
+            last: i64::MAX,
+        };
+        assert_eq!(decade_mask(until_1939) & decade_mask(from_1940), 0);
     }
 }

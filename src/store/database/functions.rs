@@ -1,7 +1,9 @@
-//! The model's rules as SQL functions. They are for queries only: the schema must open without them.
+//! Registers the model's rules as SQL functions.
+//!
+//! Only queries may call them. The schema must not, so that other programs can open the catalog.
 
-use rusqlite::Connection;
 use rusqlite::functions::{Context, FunctionFlags};
+use rusqlite::{Connection, Result};
 
 use super::facet_data::{visible_date_spans, visible_lines};
 use super::key_set;
@@ -15,97 +17,132 @@ use crate::model::selector::Selector;
 use crate::model::term::label_key;
 use crate::model::text::{fold_for_search, natural_sort_key};
 
-pub fn register(connection: &Connection) -> rusqlite::Result<()> {
+pub fn register(connection: &Connection) -> Result<()> {
     let flags = FunctionFlags::SQLITE_DETERMINISTIC;
-    connection.create_scalar_function("shelf_order", 1, flags, |call| {
-        Ok(text(call, 0).map(natural_sort_key))
-    })?;
-    // id_order(id): NULL for an id that the program made, whose order means nothing.
-    connection.create_scalar_function("id_order", 1, flags, |call| {
-        let id = Id::from_stored(call.get(0)?);
-        if id.is_generated() {
-            Ok(None)
-        } else {
-            Ok(Some(natural_sort_key(id.as_str())))
-        }
-    })?;
-    connection.create_scalar_function("title_order", 1, flags, |call| {
-        Ok(text(call, 0).map(|title| natural_sort_key(&fold_for_search(title))))
-    })?;
-    connection.create_scalar_function("stated_ppi", 1, flags, |call| {
-        Ok(text(call, 0).and_then(parse_ppi))
-    })?;
-    // has_words(text, typed)
-    connection.create_scalar_function("has_words", 2, flags, |call| {
-        let phrase = call.get_or_create_aux(1, |typed| typed.as_str().map(Phrase::new))?;
-        Ok(has_words(text(call, 0), Option::as_ref(&phrase)))
-    })?;
-    // is_among(key, set)
-    connection.create_scalar_function("is_among", 2, flags, |call| {
-        Ok(key_set::bitmap_contains(
-            call.get_raw(1).as_blob()?,
-            call.get(0)?,
-        ))
-    })?;
-    // label_meets(label, typed): a number may fall in a range, and a word may be part of a name.
-    connection.create_scalar_function("label_meets", 2, flags, |call| {
-        let [own, typed] = [0, 1].map(|at| ContainerLabel {
-            kind: String::new(),
-            label: text(call, at).unwrap_or_default().into(),
-        });
-        let are_names = !looks_like_number(&own.label) && typed.label.contains(char::is_alphabetic);
-        Ok(own.overlaps(&typed)
-            || (are_names && has_words(Some(&own.label), Phrase::new(&typed.label).as_ref())))
-    })?;
-    // has_date(dates, is_public, field, first, last)
-    connection.create_scalar_function("has_date", 5, flags, |call| {
-        let wanted = DateSpan {
-            first: call.get(3)?,
-            last: call.get(4)?,
-        };
-        let (dates, field) = (
-            text(call, 0).unwrap_or_default(),
-            text(call, 2).unwrap_or_default(),
-        );
-        Ok(visible_date_spans(dates, field, audience(call)?).any(|span| span.overlaps(wanted)))
-    })?;
-    // has_heading(headings, is_public, selector, keys), with a line for each key
-    connection.create_scalar_function("has_heading", 4, flags, |call| {
-        let selector = call.get_or_create_aux(2, |name| name.as_str().map(Selector::parse))?;
-        let is_wanted = |(field, heading): (&str, &str)| {
-            Option::as_ref(&selector).is_some_and(|selector| selector.covers(field)) && {
-                let key = label_key(heading);
-                text(call, 3)
-                    .unwrap_or_default()
-                    .lines()
-                    .any(|wanted| wanted == key)
-            }
-        };
-        Ok(visible_lines(text(call, 0).unwrap_or_default(), audience(call)?).any(is_wanted))
-    })?;
-    // first_day(dates, is_public)
-    connection.create_scalar_function("first_day", 2, flags, |call| {
-        Ok(
-            visible_date_spans(text(call, 0).unwrap_or_default(), "date", audience(call)?)
-                .next()
-                .map(|span| span.without_open_ends().first),
-        )
-    })
+    connection.create_scalar_function("shelf_order", 1, flags, shelf_order)?;
+    connection.create_scalar_function("id_order", 1, flags, id_order)?;
+    connection.create_scalar_function("title_order", 1, flags, title_order)?;
+    connection.create_scalar_function("stated_ppi", 1, flags, stated_ppi)?;
+    connection.create_scalar_function("has_words", 2, flags, has_words)?;
+    connection.create_scalar_function("is_among", 2, flags, is_among)?;
+    connection.create_scalar_function("label_meets", 2, flags, label_meets)?;
+    connection.create_scalar_function("has_date", 5, flags, has_date)?;
+    connection.create_scalar_function("has_heading", 4, flags, has_heading)?;
+    connection.create_scalar_function("first_day", 2, flags, first_day)
 }
 
-fn text<'a>(call: &'a Context, at: usize) -> Option<&'a str> {
-    call.get_raw(at).as_str().ok()
+/// `shelf_order(text)`: a key that sorts in natural order.
+fn shelf_order(call: &mut Context) -> Result<Option<String>> {
+    Ok(text_argument(call, 0).map(natural_sort_key))
 }
 
-fn audience(call: &Context) -> rusqlite::Result<Audience> {
-    Ok(if call.get(1)? {
-        Audience::Public
+/// `id_order(id)`: a sort key, or NULL for a generated id, whose order is meaningless.
+fn id_order(call: &mut Context) -> Result<Option<String>> {
+    let id = Id::from_stored(call.get(0)?);
+    if id.is_generated() {
+        Ok(None)
     } else {
-        Audience::Staff
-    })
+        Ok(Some(natural_sort_key(id.as_str())))
+    }
 }
 
-fn has_words(text: Option<&str>, phrase: Option<&Phrase>) -> bool {
-    text.zip(phrase)
-        .is_some_and(|(text, phrase)| phrase.occurs_in(&fold_for_search(text)))
+/// `title_order(title)`: a sort key that ignores case, accents and punctuation.
+fn title_order(call: &mut Context) -> Result<Option<String>> {
+    Ok(text_argument(call, 0).map(|title| natural_sort_key(&fold_for_search(title))))
+}
+
+/// `stated_ppi(text)`: the resolution that the text states, or NULL.
+fn stated_ppi(call: &mut Context) -> Result<Option<f64>> {
+    Ok(text_argument(call, 0).and_then(parse_ppi))
+}
+
+/// `has_words(text, phrase)`: whether the phrase occurs in the text.
+fn has_words(call: &mut Context) -> Result<bool> {
+    let phrase = call.get_or_create_aux(1, |argument| argument.as_str().map(Phrase::new))?;
+    match (text_argument(call, 0), phrase.as_ref()) {
+        (Some(text), Some(phrase)) => Ok(phrase.occurs_in(&fold_for_search(text))),
+        _ => Ok(false),
+    }
+}
+
+/// `is_among(key, bitmap)`: whether the key is in a [`key_set::KeySet`].
+fn is_among(call: &mut Context) -> Result<bool> {
+    let bitmap = call.get_raw(1).as_blob()?;
+    Ok(key_set::bitmap_contains(bitmap, call.get(0)?))
+}
+
+/// `label_meets(label, wanted)`: whether a container's label matches a query. A number may fall
+/// within a range, and a word may be part of a name.
+fn label_meets(call: &mut Context) -> Result<bool> {
+    let stored = label_argument(call, 0);
+    let wanted = label_argument(call, 1);
+    if stored.overlaps(&wanted) {
+        return Ok(true);
+    }
+    if looks_like_number(&stored.label) || !wanted.label.contains(char::is_alphabetic) {
+        return Ok(false);
+    }
+    let phrase = Phrase::new(&wanted.label);
+    Ok(phrase.is_some_and(|phrase| phrase.occurs_in(&fold_for_search(&stored.label))))
+}
+
+/// `has_date(dates, is_public, field, first, last)`: whether a date in the field overlaps the span.
+fn has_date(call: &mut Context) -> Result<bool> {
+    let wanted = DateSpan {
+        first: call.get(3)?,
+        last: call.get(4)?,
+    };
+    let dates = text_argument(call, 0).unwrap_or_default();
+    let field = text_argument(call, 2).unwrap_or_default();
+    let audience = audience_argument(call, 1)?;
+    Ok(visible_date_spans(dates, field, audience).any(|span| span.overlaps(wanted)))
+}
+
+/// `has_heading(headings, is_public, selector, keys)`: whether a heading in the selected fields has
+/// one of the label keys, which are given one to a line.
+fn has_heading(call: &mut Context) -> Result<bool> {
+    let selector = call.get_or_create_aux(2, |argument| argument.as_str().map(Selector::parse))?;
+    let audience = audience_argument(call, 1)?;
+    let Some(selector) = selector.as_ref() else {
+        return Ok(false);
+    };
+    let headings = text_argument(call, 0).unwrap_or_default();
+    for (field, heading) in visible_lines(headings, audience) {
+        if !selector.covers(field) {
+            continue;
+        }
+        let key = label_key(heading);
+        let wanted_keys = text_argument(call, 3).unwrap_or_default();
+        if wanted_keys.lines().any(|wanted| wanted == key) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+/// `first_day(dates, is_public)`: the day by which a record sorts, or NULL if it has no date.
+fn first_day(call: &mut Context) -> Result<Option<i64>> {
+    let dates = text_argument(call, 0).unwrap_or_default();
+    let first_span = visible_date_spans(dates, "date", audience_argument(call, 1)?).next();
+    Ok(first_span.map(|span| span.without_open_ends().first))
+}
+
+fn text_argument<'a>(call: &'a Context, index: usize) -> Option<&'a str> {
+    call.get_raw(index).as_str().ok()
+}
+
+fn label_argument(call: &Context, index: usize) -> ContainerLabel {
+    ContainerLabel {
+        kind: String::new(),
+        label: text_argument(call, index).unwrap_or_default().into(),
+    }
+}
+
+fn audience_argument(call: &Context, index: usize) -> Result<Audience> {
+    let is_public: bool = call.get(index)?;
+    if is_public {
+        Ok(Audience::Public)
+    } else {
+        Ok(Audience::Staff)
+    }
 }

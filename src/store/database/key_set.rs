@@ -1,6 +1,8 @@
-//! A set of records as a bit for each key. SQLite's own `IN` builds a tree, which is slow for a million.
+//! A set of record keys, stored as a bitmap.
+//!
+//! SQLite's `IN` builds a B-tree, which is slow for a million keys.
 
-/// The last byte stands for all the keys beyond it too, so that a set can be turned inside out.
+/// The last byte also represents all higher keys, so that a set can be complemented.
 #[derive(Clone, Debug)]
 pub struct KeySet(Vec<u8>);
 
@@ -10,13 +12,13 @@ impl Default for KeySet {
     }
 }
 
-fn byte(bits: &[u8], at: usize) -> u8 {
-    bits.get(at).or(bits.last()).copied().unwrap_or(0)
+fn byte_at(bitmap: &[u8], index: usize) -> u8 {
+    bitmap.get(index).or(bitmap.last()).copied().unwrap_or(0)
 }
 
-/// For the bits of a set, as SQL is given them.
-pub fn bitmap_contains(bits: &[u8], key: u32) -> bool {
-    byte(bits, key as usize / 8) & (1 << (key % 8)) != 0
+/// Whether a bitmap from [`KeySet::into_bitmap`] contains the key.
+pub fn bitmap_contains(bitmap: &[u8], key: u32) -> bool {
+    byte_at(bitmap, key as usize / 8) & (1 << (key % 8)) != 0
 }
 
 impl KeySet {
@@ -33,11 +35,9 @@ impl KeySet {
     }
 
     pub fn intersection(self, other: Self) -> Self {
-        Self(
-            (0..self.0.len().max(other.0.len()))
-                .map(|at| byte(&self.0, at) & byte(&other.0, at))
-                .collect(),
-        )
+        let length = self.0.len().max(other.0.len());
+        let bytes = (0..length).map(|index| byte_at(&self.0, index) & byte_at(&other.0, index));
+        Self(bytes.collect())
     }
 
     pub fn union(self, other: Self) -> Self {
@@ -46,13 +46,18 @@ impl KeySet {
             .complement()
     }
 
-    /// Its keys, unless there are more than `most`.
-    pub fn to_vec_if_at_most(&self, most: usize) -> Option<Vec<u32>> {
+    /// Returns the keys, or `None` if there are more than `limit`.
+    pub fn to_vec_if_at_most(&self, limit: usize) -> Option<Vec<u32>> {
         let count: usize = self.0.iter().map(|byte| byte.count_ones() as usize).sum();
-        (count <= most && self.0.last() == Some(&0)).then(|| self.iter().collect())
+        let is_finite = self.0.last() == Some(&0);
+        if is_finite && count <= limit {
+            Some(self.iter().collect())
+        } else {
+            None
+        }
     }
 
-    /// Its keys in order, which is all of them unless it has been turned inside out.
+    /// Iterates over the keys in order. For an infinite set, it stops at the end of the bitmap.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = u32> {
         (0..self.0.len() as u32 * 8).filter(|key| bitmap_contains(&self.0, *key))
     }
@@ -75,7 +80,7 @@ mod tests {
     }
 
     #[test]
-    fn sets_of_unlike_length_combine() {
+    fn sets_of_different_lengths_combine() {
         assert_eq!(
             set(&[1, 7, 8])
                 .intersection(set(&[7, 900]))
@@ -101,11 +106,11 @@ mod tests {
     }
 
     #[test]
-    fn what_is_outside_a_set_has_no_end_and_is_never_listed() {
-        let outside = set(&[7]).complement();
-        assert_eq!(outside.to_vec_if_at_most(usize::MAX), None);
+    fn a_complement_is_infinite_and_is_never_listed() {
+        let complement = set(&[7]).complement();
+        assert_eq!(complement.to_vec_if_at_most(usize::MAX), None);
         assert_eq!(
-            [6, 7, 5_000_000].map(|key| bitmap_contains(&outside.0, key)),
+            [6, 7, 5_000_000].map(|key| bitmap_contains(&complement.0, key)),
             [true, false, true]
         );
     }

@@ -1,7 +1,7 @@
-//! Checks and recomputes the label keys by which terms name their broader terms.
+//! Checks and recomputes the label keys by which terms refer to their broader terms.
 //!
-//! The label that such a key was made from is not stored beside it. It is found among the labels of the
-//! vocabulary by its old key, so this must run before `term_label.label_key` is recomputed.
+//! The label behind such a key is not stored with it, but is found in the vocabulary by its old
+//! key. This module must therefore run before `term_label.label_key` is recomputed.
 
 use foldhash::HashMap;
 use rusqlite::params;
@@ -11,18 +11,19 @@ use crate::model::term::{Term, TermKey, label_key};
 use crate::store::database::connection::Db;
 use crate::store::write::journal;
 
-/// By vocabulary and stored label key, the key that the label has now.
+/// Maps a vocabulary and a stored label key to the key that the current code computes.
 struct LabelKeyMap(HashMap<(String, String), String>);
 
 impl LabelKeyMap {
     fn load(db: &Db) -> Result<Self> {
-        let sql = "SELECT vocabulary, label_key, text FROM term JOIN term_label ON term = key ORDER BY position, key";
+        let sql = "SELECT vocabulary, label_key, text FROM term JOIN term_label ON term = key
+                   ORDER BY position, key";
         let mut new_keys = HashMap::default();
         db.for_each_row(sql, [], |row| {
             let (vocabulary, stored, label): (String, String, String) = row.try_into()?;
             let current = label_key(&label);
             if current == stored {
-                // A key that is still right for one label is kept, whatever others have shared it.
+                // A key that is still correct for one label is kept, even if others shared it.
                 new_keys.insert((vocabulary, stored), current);
             } else {
                 new_keys.entry((vocabulary, stored)).or_insert(current);
@@ -42,7 +43,7 @@ impl LabelKeyMap {
         }
     }
 
-    /// Each stale row as its term, its stored key and its right key.
+    /// Returns the term, the stored key and the correct key of each stale row.
     fn stale_rows(&self, db: &Db) -> Result<Vec<(TermKey, String, String)>> {
         let sql = "SELECT key, vocabulary, broader FROM term JOIN term_broader ON term = key";
         let mut stale = Vec::new();

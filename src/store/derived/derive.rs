@@ -1,16 +1,17 @@
-//! Computes what is derived for a record, and writes it: its rows of `derived`, `derived_headings` and `search`.
+//! Computes and writes a record's rows in `derived`, `derived_headings` and `search`.
 
-use rusqlite::params;
+use rusqlite::ToSql;
 
 use super::index_writer::{self, IndexWriter};
 use super::search_index::UnfoldedRows;
 use crate::error::Result;
-use crate::model::record::{Record, RecordKey};
+use crate::model::record::{Kind, Record, RecordKey};
 use crate::store::database::connection::Db;
 use crate::store::database::facet_data::FacetData;
 use crate::store::read::reader::Reader;
 
-/// A record's rows of the `derived` tables. It is filled again and again, to keep its memory.
+/// A record's rows in the `derived` tables. One value is reused for many records, to avoid
+/// allocations.
 #[derive(Default)]
 pub struct DerivedData {
     pub facet_data: FacetData,
@@ -19,7 +20,7 @@ pub struct DerivedData {
 }
 
 impl DerivedData {
-    /// Also adds the record's row of the search index to `index_rows`.
+    /// Computes the data for a record, and adds the record's search index row to `index_rows`.
     pub fn fill(
         &mut self,
         reader: &Reader,
@@ -46,7 +47,7 @@ pub fn last_derived_key(db: &Db) -> Result<Option<RecordKey>> {
     )
 }
 
-/// Deletes all that is derived for these records, which must be in the order of their keys.
+/// Deletes the derived data of these records. `keys` must be sorted.
 pub fn delete(db: &Db, keys: &[RecordKey]) -> Result<()> {
     for key in keys {
         db.execute("DELETE FROM derived WHERE record = ?", [key])?;
@@ -67,15 +68,29 @@ pub fn delete_all(db: &Db) -> Result<()> {
     index_writer::delete_all(db)
 }
 
-/// Takes records that have no derived rows, in the order of their keys.
+/// One insert of many rows is much cheaper than many inserts of one.
+const ROWS_PER_INSERT: usize = 64;
+
+/// A record's derived data, waiting to be inserted.
+struct PendingRow {
+    key: RecordKey,
+    kind: Kind,
+    changed_in: i64,
+    data: DerivedData,
+}
+
+/// Writes derived data for records that have none. They must be added in key order, and their rows
+/// are not all in the database until [`DerivedDataWriter::finish`].
 #[derive(Default)]
 pub struct DerivedDataWriter {
     index: IndexWriter,
-    buffer: DerivedData,
+    pending: Vec<PendingRow>,
+    /// The data of rows that have been inserted, kept so that its memory is reused.
+    spare: Vec<DerivedData>,
 }
 
 impl DerivedDataWriter {
-    /// Says whether the record is public today.
+    /// Derives a record's data. Returns whether the record is public today.
     pub fn add(
         &mut self,
         reader: &Reader,
@@ -83,63 +98,91 @@ impl DerivedDataWriter {
         record: &Record,
         changed_in: i64,
     ) -> Result<bool> {
-        self.buffer.fill(reader, key, record, self.index.rows())?;
-        let DerivedData {
-            facet_data: summary,
-            collection,
-            public_from,
-        } = &self.buffer;
-        let cells = params![
+        let mut data = self.spare.pop().unwrap_or_default();
+        data.fill(reader, key, record, self.index.rows())?;
+        let is_public = reader.is_public_today(data.public_from.as_deref());
+        self.pending.push(PendingRow {
             key,
-            record.kind,
-            collection,
-            public_from,
+            kind: record.kind,
             changed_in,
-            summary.decade_mask,
-            summary.dates
-        ];
-        reader.db.execute(
-            "INSERT OR FAIL INTO derived VALUES (?, ?, ?, ?, ?, ?, ?)",
-            cells,
-        )?;
-        reader.db.execute(
-            "INSERT OR FAIL INTO derived_headings VALUES (?, ?)",
-            params![key, summary.headings],
-        )?;
+            data,
+        });
+        if self.pending.len() == ROWS_PER_INSERT {
+            self.insert_pending(reader.db)?;
+        }
         self.index.write_if_full(reader.db)?;
-        Ok(reader.is_public_today(public_from.as_deref()))
+        Ok(is_public)
     }
 
-    pub fn finish(self, db: &Db) -> Result<()> {
+    pub fn finish(mut self, db: &Db) -> Result<()> {
+        if !self.pending.is_empty() {
+            self.insert_pending(db)?;
+        }
         self.index.finish(db)
+    }
+
+    fn insert_pending(&mut self, db: &Db) -> Result<()> {
+        let mut derived: Vec<&dyn ToSql> = Vec::new();
+        let mut headings: Vec<&dyn ToSql> = Vec::new();
+        for PendingRow {
+            key,
+            kind,
+            changed_in,
+            data,
+        } in &self.pending
+        {
+            let facets = &data.facet_data;
+            let columns: [&dyn ToSql; 7] = [
+                key,
+                kind,
+                &data.collection,
+                &data.public_from,
+                changed_in,
+                &facets.decade_mask,
+                &facets.dates,
+            ];
+            derived.extend(columns);
+            headings.push(key);
+            headings.push(&facets.headings);
+        }
+        let rows = |row: &str| vec![row; self.pending.len()].join(",");
+        let sql = format!(
+            "INSERT OR FAIL INTO derived VALUES {}",
+            rows("(?,?,?,?,?,?,?)")
+        );
+        db.execute(&sql, derived.as_slice())?;
+        let sql = format!(
+            "INSERT OR FAIL INTO derived_headings VALUES {}",
+            rows("(?,?)")
+        );
+        db.execute(&sql, headings.as_slice())?;
+        self.spare
+            .extend(self.pending.drain(..).map(|row| row.data));
+        Ok(())
     }
 }
 
-/// A record is public only from the day on which everything above it is.
+/// Returns the day from which the record and everything above it are public, or `None` for never.
 fn public_from(reader: &Reader, record: &Record) -> Result<Option<String>> {
-    let above = |record: &Record| {
-        [record.parent, record.of, record.made_from]
-            .into_iter()
-            .flatten()
-    };
     let Some(mut latest) = record.own_public_from().map(str::to_owned) else {
         return Ok(None);
     };
-    let mut keys: Vec<RecordKey> = above(record).collect();
-    let mut done = 0;
-    while let Some(&key) = keys.get(done) {
-        let record = reader.stored_record(key)?;
-        match record.own_public_from() {
-            None => return Ok(None),
-            Some(day) if *day > *latest => day.clone_into(&mut latest),
-            Some(_) => {}
+    let mut ancestors: Vec<RecordKey> = record.access_parents().collect();
+    let mut index = 0;
+    while let Some(&key) = ancestors.get(index) {
+        let ancestor = reader.stored_record(key)?;
+        let Some(day) = ancestor.own_public_from() else {
+            return Ok(None);
+        };
+        if day > latest.as_str() {
+            day.clone_into(&mut latest);
         }
-        for next in above(&record) {
-            if !keys.contains(&next) {
-                keys.push(next);
+        for parent in ancestor.access_parents() {
+            if !ancestors.contains(&parent) {
+                ancestors.push(parent);
             }
         }
-        done += 1;
+        index += 1;
     }
     Ok(Some(latest))
 }

@@ -1,8 +1,8 @@
-//! Inserts rows into the search index. All rows reach it through here.
+//! Inserts and deletes rows of the search index. No other module writes to it.
 //!
-//! FTS5 writes a segment whenever another statement needs a journal of its own, and many small segments
-//! are slow to write and to search. So rows wait here, and are inserted in long runs. While they wait,
-//! their text is folded on another core.
+//! FTS5 flushes a segment whenever another statement needs a statement journal, and many small
+//! segments are slow to write and to search. Rows are therefore buffered and inserted in long runs.
+//! While they are buffered, their text is folded on other threads.
 
 use std::thread::JoinHandle;
 
@@ -14,10 +14,10 @@ use crate::store::database::connection::Db;
 /// The bytes of text that one thread folds, which is about a thousand records.
 const CHUNK_BYTES: usize = 256 * 1024;
 
-/// So many chunks roughly fill FTS5's own buffer, the `hashsize` in the schema.
+/// This many chunks roughly fill FTS5's own buffer, the `hashsize` in the schema.
 const CHUNKS_PER_RUN: usize = 14;
 
-/// Dropping it discards the rows that are still waiting.
+/// Buffers index rows. Dropping the writer discards the rows that have not been inserted.
 #[derive(Default)]
 pub struct IndexWriter {
     unfolded: UnfoldedRows,
@@ -25,12 +25,12 @@ pub struct IndexWriter {
 }
 
 impl IndexWriter {
-    /// Where the next record's row is to be added.
+    /// Returns the buffer to which the next record's row must be added.
     pub fn rows(&mut self) -> &mut UnfoldedRows {
         &mut self.unfolded
     }
 
-    /// Call it between records.
+    /// Starts folding a full chunk, and inserts a full run. Call this only between records.
     pub fn write_if_full(&mut self, db: &Db) -> Result<()> {
         if self.unfolded.text_len() < CHUNK_BYTES {
             return Ok(());
@@ -60,9 +60,11 @@ impl IndexWriter {
 }
 
 fn insert(db: &Db, rows: &FoldedRows) -> Result<()> {
-    let sql = "INSERT INTO search (title, subject, type, creator, material, technique, location, culture, description,
-                                   rights, theme, other, staff, rowid)
-               VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
+    let sql = "
+        INSERT INTO search (
+            title, subject, type, creator, material, technique, location, culture, description,
+            rights, theme, other, staff, rowid
+        ) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)";
     let mut statement = db.0.prepare_cached(sql)?;
     for (key, columns) in rows.iter() {
         for (parameter, words) in (1..).zip(columns) {

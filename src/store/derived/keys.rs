@@ -1,7 +1,7 @@
-//! Checks and recomputes the key columns: the folded forms by which texts are looked up and sorted.
+//! Checks and recomputes the key columns: the folded forms used to look up and sort texts.
 //!
-//! New folding code may give two rows the same key where the schema wants it unique. Both rows are
-//! kept: the second gets the key with a suffix, and is reported until staff rename or merge it.
+//! New folding code may give two rows the same key in a unique column. Both rows are kept: the
+//! second gets the key with a suffix, and is reported until staff rename or merge it.
 
 use crate::error::Result;
 use crate::model::file::{file_name_of, stem_of};
@@ -11,7 +11,7 @@ use crate::model::text::{fold_case, natural_sort_key};
 use crate::store::database::connection::Db;
 
 /// Starts the suffix of a duplicate key. It sorts first, so the two rows stay side by side.
-const SUFFIX_MARK: char = '\u{1}';
+const SUFFIX_SEPARATOR: char = '\u{1}';
 
 /// What a key column is computed from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,7 +26,7 @@ pub enum KeySource {
 
 pub struct KeyColumn {
     source: KeySource,
-    /// Selects a text that identifies the row, the source text, the stored key, and the record concerned.
+    /// Selects the row's id as text, the source text, the stored key, and the related record.
     select_sql: &'static str,
     /// Sets the key `?2` in the row `?1`, unless a unique index forbids it.
     update_sql: &'static str,
@@ -38,13 +38,15 @@ pub const KEY_COLUMNS: [KeyColumn; 6] = [
     KeyColumn {
         source: KeySource::Id,
         // SQLite folds ASCII ids itself.
-        select_sql: "SELECT CAST(key AS TEXT), id, id_folded, key FROM record WHERE id_folded IS NOT NULL",
+        select_sql: "SELECT CAST(key AS TEXT), id, id_folded, key
+                     FROM record WHERE id_folded IS NOT NULL",
         update_sql: "UPDATE OR IGNORE record SET id_folded = ?2 WHERE key = ?1",
         compute: fold_case,
     },
     KeyColumn {
         source: KeySource::CollectionCode,
-        select_sql: "SELECT CAST(key AS TEXT), code, code_key, key FROM record WHERE code IS NOT NULL",
+        select_sql: "SELECT CAST(key AS TEXT), code, code_key, key
+                     FROM record WHERE code IS NOT NULL",
         update_sql: "UPDATE OR IGNORE record SET code_key = ?2 WHERE key = ?1",
         compute: natural_sort_key,
     },
@@ -63,7 +65,8 @@ pub const KEY_COLUMNS: [KeyColumn; 6] = [
     KeyColumn {
         source: KeySource::TermLabel,
         select_sql: "SELECT json_array(term, position), text, label_key, NULL FROM term_label",
-        update_sql: "UPDATE term_label SET label_key = ?2 WHERE term = ?1 ->> 0 AND position = ?1 ->> 1",
+        update_sql: "UPDATE term_label SET label_key = ?2
+                     WHERE term = ?1 ->> 0 AND position = ?1 ->> 1",
         compute: label_key,
     },
     KeyColumn {
@@ -74,71 +77,64 @@ pub const KEY_COLUMNS: [KeyColumn; 6] = [
     },
 ];
 
-/// A row whose stored key is not the one that its text gives.
+/// A row whose stored key differs from the key computed from its text.
 pub struct KeyMismatch {
     pub source: KeySource,
     pub text: String,
     /// The record itself, or the collection that numbers a container.
     pub record: Option<RecordKey>,
-    /// Whether that is because another row has the key. Otherwise it is only stale.
+    /// Whether another row has the correct key. Otherwise the stored key is just stale.
     pub is_duplicate: bool,
     row_id: String,
 }
 
-fn suffixed(key: &str, row: &str) -> String {
-    format!("{key}{SUFFIX_MARK}{row}")
+fn with_suffix(key: &str, row_id: &str) -> String {
+    format!("{key}{SUFFIX_SEPARATOR}{row_id}")
 }
 
 impl KeyColumn {
-    fn wrong_keys(&self, db: &Db) -> Result<Vec<KeyMismatch>> {
-        let mut wrong = Vec::new();
+    fn find_mismatches(&self, db: &Db) -> Result<Vec<KeyMismatch>> {
+        let mut mismatches = Vec::new();
         db.for_each_row(self.select_sql, [], |row| {
             let text = row.get_ref(1)?.as_str()?;
             let stored = row.get_ref(2)?.as_str()?;
             let expected = (self.compute)(text);
             if stored != expected {
-                let row_name: String = row.get(0)?;
-                wrong.push(KeyMismatch {
+                let row_id: String = row.get(0)?;
+                mismatches.push(KeyMismatch {
                     source: self.source,
                     text: text.to_owned(),
                     record: row.get(3)?,
-                    is_duplicate: stored == suffixed(&expected, &row_name),
-                    row_id: row_name,
+                    is_duplicate: stored == with_suffix(&expected, &row_id),
+                    row_id,
                 });
             }
             Ok(())
         })?;
-        Ok(wrong)
+        Ok(mismatches)
     }
 
     fn recompute(&self, db: &Db) -> Result<()> {
-        let wrong = self.wrong_keys(db)?;
-        // One row's stale key may be another's right key, so all of them are freed first.
-        for KeyMismatch {
-            text, row_id: row, ..
-        } in &wrong
-        {
-            db.execute(
-                self.update_sql,
-                [row, &suffixed(&(self.compute)(text), row)],
-            )?;
+        let mismatches = self.find_mismatches(db)?;
+        // One row's stale key may be another's correct key, so all stale keys are released first.
+        for mismatch in &mismatches {
+            let key = with_suffix(&(self.compute)(&mismatch.text), &mismatch.row_id);
+            db.execute(self.update_sql, [&mismatch.row_id, &key])?;
         }
-        for KeyMismatch {
-            text, row_id: row, ..
-        } in &wrong
-        {
-            db.execute(self.update_sql, [row, &(self.compute)(text)])?;
+        for mismatch in &mismatches {
+            let key = (self.compute)(&mismatch.text);
+            db.execute(self.update_sql, [&mismatch.row_id, &key])?;
         }
         Ok(())
     }
 }
 
 pub fn find_mismatches(db: &Db) -> Result<Vec<KeyMismatch>> {
-    let mut wrong = Vec::new();
+    let mut mismatches = Vec::new();
     for column in &KEY_COLUMNS {
-        wrong.extend(column.wrong_keys(db)?);
+        mismatches.extend(column.find_mismatches(db)?);
     }
-    Ok(wrong)
+    Ok(mismatches)
 }
 
 pub fn recompute(db: &Db) -> Result<()> {

@@ -1,4 +1,4 @@
-//! Computes all derived data again, and records the version of the code that did it.
+//! Recomputes all derived data, and records the version of the code that computed it.
 
 use super::version::DerivedVersions;
 use super::{broader_keys, keys, refresh};

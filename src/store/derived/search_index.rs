@@ -1,8 +1,11 @@
-//! A record's row of the search index.
+//! Builds a record's row in the search index, and the FTS5 queries that match such rows.
 //!
-//! Each value is a mark that names its field, then its words, then the other labels of its term and
-//! a mark for that term. The marks answer `has:` and narrower terms, and keep a phrase within one value.
-//! Unless its column alone tells its field, its words then come again, each tied to the mark: `¦§date§creation¦1932`.
+//! Each value is indexed as a marker token that names its field, then its words, then the other
+//! labels of its term and a token for that term. These tokens answer `has:` and narrower-term
+//! queries, and stop a phrase from matching across two values.
+//!
+//! If the column alone does not identify the field, each word is indexed a second time, qualified
+//! by the marker: `¦§date§creation¦1932`.
 
 use std::ops::Range;
 use std::sync::LazyLock;
@@ -18,7 +21,7 @@ use crate::model::text::{fold_to_alphanumeric, push_folded_words};
 use crate::model::value::{Part, Value};
 use crate::store::read::reader::Reader;
 
-/// As in the schema. All before [`OTHER`] are named for an element.
+/// The index's columns in schema order. Those before [`OTHER_COLUMN`] are named after an element.
 pub const COLUMNS: [&str; 13] = [
     "title",
     "subject",
@@ -37,116 +40,126 @@ pub const COLUMNS: [&str; 13] = [
 pub const OTHER_COLUMN: usize = COLUMNS.len() - 2;
 pub const STAFF_COLUMN: usize = COLUMNS.len() - 1;
 
-/// A word that every record has, since FTS5 can only take hits away from others.
+/// A token that every row has. FTS5's `NOT` is binary, so negation subtracts from this token.
 pub const MATCH_ALL_TOKEN: &str = "¶";
 
-/// A word in a title counts most, then one in a subject.
+/// SQL expression: a row's rank. Title words weigh most, then subject words.
 pub const RANK_SQL: &str = "bm25(search, 8, 3, 2, 2)";
 
-/// By listed field, its column and its mark.
-static LISTED: LazyLock<Vec<(usize, String)>> = LazyLock::new(|| {
-    let describe = |field: Field| {
-        let own = COLUMNS[..OTHER_COLUMN]
-            .iter()
-            .position(|name| *name == field.element());
-        let qualifier = field
-            .name()
-            .split_once('.')
-            .map_or("", |(_, qualifier)| qualifier);
-        let mark = format!("§{}§{qualifier}", field.element()).replace('_', "");
-        (
-            if field.is_public() {
-                own.unwrap_or(OTHER_COLUMN)
-            } else {
-                STAFF_COLUMN
-            },
-            mark,
-        )
-    };
-    Field::all_standard().map(describe).collect()
-});
+/// How a standard field is indexed.
+struct IndexedField {
+    /// The column for the field's public values.
+    column: usize,
+    marker: String,
+}
+
+impl IndexedField {
+    fn new(field: Field) -> Self {
+        let element = field.element();
+        let column = if field.is_public() {
+            COLUMNS[..OTHER_COLUMN]
+                .iter()
+                .position(|name| *name == element)
+                .unwrap_or(OTHER_COLUMN)
+        } else {
+            STAFF_COLUMN
+        };
+        let marker = format!("§{element}§{}", qualifier(field.name())).replace('_', "");
+        Self { column, marker }
+    }
+}
+
+/// Indexed by the number in [`Field::Standard`].
+static STANDARD_FIELDS: LazyLock<Vec<IndexedField>> =
+    LazyLock::new(|| Field::all_standard().map(IndexedField::new).collect());
+
+/// Returns the part of a field name after the first dot, if any.
+fn qualifier(name: &str) -> &str {
+    name.split_once('.').map_or("", |(_, qualifier)| qualifier)
+}
 
 /// The column that holds a field's public values.
 pub fn column_for_field(field: &Field) -> usize {
-    if let Field::Standard(at) = field {
-        LISTED[usize::from(*at)].0
-    } else {
-        STAFF_COLUMN
-    }
-}
-
-/// `§date§creation`, or `§creator§§role`. Folding leaves no § or ¦ in users' text.
-fn push_mark(words: &mut String, field: &Field, part: Option<Part>) {
     match field {
-        Field::Standard(at) => words.push_str(&LISTED[usize::from(*at)].1),
-        Field::Local(name) => words.extend([
-            "§local§",
-            &fold_to_alphanumeric(name.split_once('.').map_or("", |(_, own)| own)),
-        ]),
-    }
-    words.extend(part.into_iter().flat_map(|part| ["§", part.name()]));
-}
-
-fn push_tied(tied: &mut String, mark: &str, words: &str) {
-    for word in words
-        .split_ascii_whitespace()
-        .filter(|word| !word.starts_with('¤'))
-    {
-        ["¦", mark, "¦", word, " "]
-            .into_iter()
-            .for_each(|piece| tied.push_str(piece));
+        Field::Standard(index) => STANDARD_FIELDS[usize::from(*index)].column,
+        Field::Local(_) => STAFF_COLUMN,
     }
 }
 
-/// The marks of a selector's values, and with `with_parts` of all that may stand beside them.
-fn marks(selector: &Selector, with_parts: bool) -> Vec<String> {
-    let own = selector.field();
-    let mut marked: Vec<(Field, Option<Part>)> = match selector {
+/// Appends a marker such as `§date§creation` or `§creator§§role`. Folding removes `§` and `¦` from
+/// users' text, so a marker never collides with a word.
+fn push_marker(output: &mut String, field: &Field, part: Option<Part>) {
+    match field {
+        Field::Standard(index) => output.push_str(&STANDARD_FIELDS[usize::from(*index)].marker),
+        Field::Local(name) => output.extend(["§local§", &fold_to_alphanumeric(qualifier(name))]),
+    }
+    if let Some(part) = part {
+        output.extend(["§", part.name()]);
+    }
+}
+
+fn marker(field: &Field, part: Option<Part>) -> String {
+    let mut marker = String::new();
+    push_marker(&mut marker, field, part);
+    marker
+}
+
+/// Appends each word qualified by the marker. Term tokens are skipped.
+fn push_qualified_words(output: &mut String, marker: &str, words: &str) {
+    for word in words.split_ascii_whitespace() {
+        if !word.starts_with('¤') {
+            output.extend(["¦", marker, "¦", word, " "]);
+        }
+    }
+}
+
+/// Returns the markers of the values that a selector covers.
+fn selector_markers(selector: &Selector) -> Vec<String> {
+    match selector {
         Selector::Element(_) => Field::all_standard()
             .filter(|field| selector.covers(field.name()))
-            .map(|field| (field, None))
+            .map(|field| marker(&field, None))
             .collect(),
-        Selector::Field(_) => vec![(own.clone(), None)],
-        Selector::Part(part) => vec![(own.clone(), Some(*part))],
-    };
-    if with_parts && *selector == Selector::Element(Field::from_name("creator")) {
-        marked.extend(Part::ALL.map(|part| (own.clone(), Some(part))));
+        Selector::Field(_) => vec![marker(&selector.field(), None)],
+        Selector::Part(part) => vec![marker(&selector.field(), Some(*part))],
     }
-    let mark = |(field, part): (Field, Option<Part>)| {
-        let mut mark = String::new();
-        push_mark(&mut mark, &field, part);
-        mark
-    };
-    marked.into_iter().map(mark).collect()
 }
 
 /// The FTS5 query for a phrase anywhere.
 pub fn phrase_query(phrase: &Phrase) -> String {
-    in_quotes(&phrase.words, phrase)
+    quote_phrase(&phrase.words, phrase)
 }
 
-fn in_quotes(words: &str, phrase: &Phrase) -> String {
-    format!("\"{words}\"{}", if phrase.is_prefix { "*" } else { "" })
+/// Quotes `words` for FTS5, as a prefix query if the phrase is one.
+fn quote_phrase(words: &str, phrase: &Phrase) -> String {
+    let wildcard = if phrase.is_prefix { "*" } else { "" };
+    format!("\"{words}\"{wildcard}")
 }
 
 /// The FTS5 query for the records that have any of a selector's values.
 pub fn has_field_query(selector: &Selector) -> String {
-    format!("(\"{}\")", marks(selector, false).join("\" OR \""))
+    format!("(\"{}\")", selector_markers(selector).join("\" OR \""))
 }
 
 /// The FTS5 query for a phrase in one of a selector's values.
 pub fn field_phrase_query(selector: &Selector, phrase: &Phrase) -> String {
-    let tied = |mark: String| {
-        let mut tied = String::new();
-        push_tied(&mut tied, &mark, &phrase.words);
-        in_quotes(tied.trim_end(), phrase)
-    };
-    let mut places: Vec<String> = marks(selector, true).into_iter().map(tied).collect();
-    let own = column_for_field(&selector.field());
-    if own < OTHER_COLUMN && matches!(selector, Selector::Element(_)) {
-        places.push(format!("{}: {}", COLUMNS[own], phrase_query(phrase)));
+    let field = selector.field();
+    let mut markers = selector_markers(selector);
+    // A search of `creator` also covers the creator's parts, such as the role.
+    if *selector == Selector::Element(Field::from_name("creator")) {
+        markers.extend(Part::ALL.map(|part| marker(&field, Some(part))));
     }
-    format!("({})", places.join(" OR "))
+    let mut alternatives = Vec::new();
+    for marker in markers {
+        let mut qualified = String::new();
+        push_qualified_words(&mut qualified, &marker, &phrase.words);
+        alternatives.push(quote_phrase(qualified.trim_end(), phrase));
+    }
+    let column = column_for_field(&field);
+    if column < OTHER_COLUMN && matches!(selector, Selector::Element(_)) {
+        alternatives.push(format!("{}: {}", COLUMNS[column], phrase_query(phrase)));
+    }
+    format!("({})", alternatives.join(" OR "))
 }
 
 pub fn term_token(term: TermKey) -> String {
@@ -163,16 +176,16 @@ pub struct UnfoldedRows {
     text: String,
 }
 
-/// One text by which a record is found.
+/// One indexed text of a record.
 struct Item {
     column: usize,
-    /// `None` for what is not a value, such as the id.
-    mark: Option<(Field, Option<Part>)>,
+    /// `None` for a text that is not a value, such as the id.
+    marker: Option<(Field, Option<Part>)>,
     text: Range<usize>,
     extras: Vec<Extra>,
 }
 
-/// What finds a value besides its own text.
+/// Something that is indexed with a value, in addition to the value's own text.
 enum Extra {
     Text(String),
     Term(TermKey),
@@ -183,15 +196,15 @@ impl UnfoldedRows {
         self.text.len()
     }
 
-    /// Begins a record's row, with what finds it besides its values.
+    /// Starts a record's row with its id, code, container names and file name.
     pub fn start(&mut self, reader: &Reader, key: RecordKey, record: &Record) -> Result<()> {
         self.records.push((key, self.items.len()));
         self.push(OTHER_COLUMN, record.id.as_str());
         if let Some(code) = &record.code {
             self.push(OTHER_COLUMN, code);
         }
-        for innermost in &record.containers {
-            let label = &reader.stored_container(*innermost)?.name;
+        for container in &record.containers {
+            let label = &reader.stored_container(*container)?.name;
             if !looks_like_number(&label.label) {
                 let column = if label.is_public() {
                     OTHER_COLUMN
@@ -205,28 +218,28 @@ impl UnfoldedRows {
             self.push(STAFF_COLUMN, file.name());
         }
         if let Some(content) = record.file_content() {
-            // A scan's pixels would be found as years, so its measurements are only marked.
+            // Pixel counts would match searches for years, so only the marker is indexed.
             for value in content.facts.measurements() {
-                self.push(OTHER_COLUMN, "").mark = Some((value.field, None));
+                self.push(OTHER_COLUMN, "").marker = Some((value.field, None));
             }
         }
         Ok(())
     }
 
-    /// Adds a value and its parts to the row that was begun last.
+    /// Adds a value and its parts to the current row.
     pub fn add(&mut self, reader: &Reader, value: &Value) -> Result<()> {
-        let own_column = if value.is_public() {
+        let value_column = if value.is_public() {
             column_for_field(&value.field)
         } else {
             STAFF_COLUMN
         };
-        let item = self.push(own_column, &value.text);
-        item.mark = Some((value.field.clone(), None));
+        let item = self.push(value_column, &value.text);
+        item.marker = Some((value.field.clone(), None));
         item.extras = term_extras(reader, value, &value.text)?;
         if value.details.attributes.is_empty() {
             return Ok(());
         }
-        // Display text and notes that came with it from VRA are searched too.
+        // Display text and notes imported from VRA Core are searchable too.
         for name in ["display", "notes"] {
             if let Some(text) = value.attribute(name) {
                 item.extras.push(Extra::Text(text.to_owned()));
@@ -237,10 +250,10 @@ impl UnfoldedRows {
                 let column = if part == Part::Email {
                     STAFF_COLUMN
                 } else {
-                    own_column
+                    value_column
                 };
                 let item = self.push(column, text);
-                item.mark = Some((value.field.clone(), Some(part)));
+                item.marker = Some((value.field.clone(), Some(part)));
                 item.extras = term_extras(reader, value, text)?;
             }
         }
@@ -252,7 +265,7 @@ impl UnfoldedRows {
         self.text.push_str(text);
         self.items.push_mut(Item {
             column,
-            mark: None,
+            marker: None,
             text: start..self.text.len(),
             extras: Vec::new(),
         })
@@ -282,16 +295,16 @@ impl UnfoldedRows {
         folded
     }
 
-    /// `words` is only a buffer to reuse.
+    /// Appends the item's tokens to `column`. `words` is a scratch buffer.
     fn fold_item(&self, item: &Item, column: &mut String, words: &mut String) {
         let text = &self.text[item.text.clone()];
-        let Some((field, part)) = &item.mark else {
+        let Some((field, part)) = &item.marker else {
             push_folded_words(column, text);
             return;
         };
         words.clear();
-        push_mark(words, field, *part);
-        let mark_len = words.len();
+        push_marker(words, field, *part);
+        let marker_len = words.len();
         words.push(' ');
         push_folded_words(words, text);
         for extra in &item.extras {
@@ -305,35 +318,51 @@ impl UnfoldedRows {
         }
         column.push_str(words);
         if part.is_some() || field.name() != COLUMNS[item.column] {
-            push_tied(column, &words[..mark_len], &words[mark_len..]);
+            push_qualified_words(column, &words[..marker_len], &words[marker_len..]);
         }
     }
 }
 
-/// The terms that a text of a value stands for, each after its other labels.
+/// Returns the other labels and the key of each term that `text` matches as a heading of the value.
 fn term_extras(reader: &Reader, value: &Value, text: &str) -> Result<Vec<Extra>> {
     let mut extras = Vec::new();
     if !reader.has_terms()? {
         return Ok(extras);
     }
-    for (field, _) in value.headings().filter(|(_, heading)| *heading == text) {
-        // A term of any vocabulary serves to find it, whichever one it is said to be from.
-        for text in [Some(text), main_heading(text)].into_iter().flatten() {
-            for (key, term) in reader.terms_for_heading(field, text)? {
-                for label in term.labels().filter(|label| *label != text) {
-                    extras.push(Extra::Text(label.clone()));
-                }
-                extras.push(Extra::Term(key));
-            }
+    for (field, heading) in value.headings() {
+        if heading != text {
+            continue;
+        }
+        push_term_extras(&mut extras, reader, field, heading)?;
+        if let Some(main) = main_heading(heading) {
+            push_term_extras(&mut extras, reader, field, main)?;
         }
     }
     Ok(extras)
 }
 
+/// Terms from every vocabulary are indexed, even if the value names its own vocabulary.
+fn push_term_extras(
+    extras: &mut Vec<Extra>,
+    reader: &Reader,
+    field: &str,
+    heading: &str,
+) -> Result<()> {
+    for (key, term) in reader.terms_for_heading(field, heading)? {
+        for label in term.labels() {
+            if label != heading {
+                extras.push(Extra::Text(label.clone()));
+            }
+        }
+        extras.push(Extra::Term(key));
+    }
+    Ok(())
+}
+
 /// Index rows that are ready for FTS5.
 #[derive(Default)]
 pub struct FoldedRows {
-    /// Each record, with where each of its columns is in `text`.
+    /// Each record, with the range of each of its columns in `text`.
     rows: Vec<(RecordKey, [Range<usize>; COLUMNS.len()])>,
     text: String,
 }

@@ -1,4 +1,5 @@
-//! Runs SQLite's own checks, and compares derived data with what a rebuild would give. It writes nothing.
+//! Runs SQLite's integrity checks, and compares derived data with what a rebuild would produce.
+//! Nothing is written to the catalog.
 
 use std::hash::BuildHasher;
 
@@ -12,13 +13,13 @@ use super::keys::{self, KeyMismatch};
 use super::search_index::{COLUMNS, UnfoldedRows};
 use super::version::DerivedVersions;
 use crate::error::Result;
-use crate::model::record::RecordKey;
+use crate::model::record::{Kind, RecordKey};
 use crate::store::database::backup::integrity_problems;
 use crate::store::read::reader::Reader;
 
 #[derive(Default)]
 pub struct VerifyReport {
-    /// If there is any, nothing more was looked at.
+    /// If there are any, the other checks were skipped.
     pub integrity_problems: Vec<String>,
     /// The records whose derived rows are wrong, missing, or left over.
     pub stale_record_keys: Vec<RecordKey>,
@@ -29,18 +30,20 @@ pub struct VerifyReport {
     pub stale_fingerprint_count: u32,
 }
 
-/// The index can be read only word by word, so each record's words are summed on both sides.
-fn weight(word: &[u8], column: &[u8], place: i64) -> u64 {
-    // FTS5 cuts a word short at this many bytes.
-    const LONGEST: usize = 32_768;
-    FixedState::default().hash_one((&word[..word.len().min(LONGEST)], column, place))
+/// Hashes one occurrence of a word. The index can only be read word by word, so a record's row is
+/// compared by summing the hashes of its expected words and of its indexed words.
+fn word_hash(word: &[u8], column: &[u8], position: i64) -> u64 {
+    // FTS5 truncates longer words.
+    const MAX_WORD_BYTES: usize = 32_768;
+    let word = &word[..word.len().min(MAX_WORD_BYTES)];
+    FixedState::default().hash_one((word, column, position))
 }
 
-fn row_weight(columns: [&str; COLUMNS.len()]) -> u64 {
+fn row_hash(columns: [&str; COLUMNS.len()]) -> u64 {
     let mut sum: u64 = 0;
     for (words, column) in columns.into_iter().zip(COLUMNS) {
-        for (word, place) in words.split_ascii_whitespace().zip(0..) {
-            sum = sum.wrapping_add(weight(word.as_bytes(), column.as_bytes(), place));
+        for (word, position) in words.split_ascii_whitespace().zip(0..) {
+            sum = sum.wrapping_add(word_hash(word.as_bytes(), column.as_bytes(), position));
         }
     }
     sum
@@ -48,10 +51,10 @@ fn row_weight(columns: [&str; COLUMNS.len()]) -> u64 {
 
 impl Reader<'_> {
     pub fn verify(&self) -> Result<VerifyReport> {
-        let damage = integrity_problems(self.db)?;
-        if !damage.is_empty() {
+        let problems = integrity_problems(self.db)?;
+        if !problems.is_empty() {
             return Ok(VerifyReport {
-                integrity_problems: damage,
+                integrity_problems: problems,
                 ..VerifyReport::default()
             });
         }
@@ -59,7 +62,7 @@ impl Reader<'_> {
             .into_iter()
             .partition(|key| key.is_duplicate);
         Ok(VerifyReport {
-            integrity_problems: damage,
+            integrity_problems: problems,
             stale_record_keys: self.stale_records()?,
             stale_key_count: stale_keys.len() + broader_keys::count_stale(self.db)?,
             duplicate_keys,
@@ -67,78 +70,86 @@ impl Reader<'_> {
         })
     }
 
-    /// The rows that could not be given their key, because another row has it.
+    /// Returns the rows whose correct key is already used by another row.
     pub fn duplicate_keys(&self) -> Result<Vec<KeyMismatch>> {
-        let mut wrong_keys = keys::find_mismatches(self.db)?;
-        wrong_keys.retain(|key| key.is_duplicate);
-        Ok(wrong_keys)
+        let mut mismatches = keys::find_mismatches(self.db)?;
+        mismatches.retain(|key| key.is_duplicate);
+        Ok(mismatches)
     }
 
     fn count_stale_fingerprints(&self) -> Result<u32> {
         let are_all_stale =
             DerivedVersions::load(self.db)?.pictures < DerivedVersions::CURRENT.pictures;
         let sql = "SELECT count(*) FROM file JOIN fixity USING (path, sha256)
-                   WHERE condition = 'present' AND (? OR sha256 NOT IN (SELECT sha256 FROM picture))";
+                   WHERE condition = 'present'
+                       AND (? OR sha256 NOT IN (SELECT sha256 FROM picture))";
         Ok(self.db.query_value(sql, [are_all_stale])?.unwrap_or(0))
     }
 
     fn stale_records(&self) -> Result<Vec<RecordKey>> {
-        let left_over = "SELECT record FROM derived UNION SELECT record FROM derived_headings EXCEPT SELECT key FROM record";
-        let (mut stale, mut sums, mut derived) = (
-            self.db.query_column(left_over, [])?,
-            HashMap::default(),
-            DerivedData::default(),
-        );
-        for key in self
+        let orphans_sql = "SELECT record FROM derived UNION SELECT record FROM derived_headings
+                           EXCEPT SELECT key FROM record";
+        let mut stale = self.db.query_column(orphans_sql, [])?;
+        let keys: Vec<RecordKey> = self
             .db
-            .query_column::<RecordKey>("SELECT key FROM record ORDER BY key", [])?
-        {
+            .query_column("SELECT key FROM record ORDER BY key", [])?;
+        let mut hash_sums = HashMap::default();
+        let mut expected = DerivedData::default();
+        for key in keys {
             let record = self.stored_record(key)?;
             let mut index_row = UnfoldedRows::default();
-            derived.fill(self, key, &record, &mut index_row)?;
-            let DerivedData {
-                facet_data: summary,
-                collection,
-                public_from,
-            } = &derived;
-            let sql = "SELECT 1 FROM derived JOIN derived_headings USING (record)
-                       WHERE (record, kind, collection, public_from, lines, decades, dates) IS (?, ?, ?, ?, ?, ?, ?)";
-            let cells = params![
-                key,
-                record.kind,
-                collection,
-                public_from,
-                summary.headings,
-                summary.decade_mask,
-                summary.dates
-            ];
-            if self.db.query_value::<bool>(sql, cells)?.is_none() {
+            expected.fill(self, key, &record, &mut index_row)?;
+            if !self.derived_rows_match(key, record.kind, &expected)? {
                 stale.push(key);
             }
             for (key, columns) in index_row.fold().iter() {
-                sums.insert(key, row_weight(columns));
+                hash_sums.insert(key, row_hash(columns));
             }
         }
-        self.db.0.execute_batch(
-            "CREATE VIRTUAL TABLE IF NOT EXISTS temp.word USING fts5vocab (main, search, instance)",
-        )?;
-        self.db
-            .for_each_row("SELECT doc, term, col, offset FROM temp.word", [], |row| {
-                let sum: &mut u64 = sums.entry(row.get(0)?).or_default();
-                *sum = sum.wrapping_sub(weight(
-                    row.get_ref(1)?.as_bytes()?,
-                    row.get_ref(2)?.as_bytes()?,
-                    row.get(3)?,
-                ));
-                Ok(())
-            })?;
-        stale.extend(
-            sums.into_iter()
-                .filter(|(_, sum)| *sum != 0)
-                .map(|(key, _)| key),
-        );
+        self.subtract_indexed_words(&mut hash_sums)?;
+        for (key, sum) in hash_sums {
+            if sum != 0 {
+                stale.push(key);
+            }
+        }
         stale.sort_unstable();
         stale.dedup();
         Ok(stale)
+    }
+
+    fn derived_rows_match(
+        &self,
+        key: RecordKey,
+        kind: Kind,
+        expected: &DerivedData,
+    ) -> Result<bool> {
+        let sql = "SELECT 1 FROM derived JOIN derived_headings USING (record)
+                   WHERE (record, kind, collection, public_from, lines, decades, dates)
+                       IS (?, ?, ?, ?, ?, ?, ?)";
+        let values = params![
+            key,
+            kind,
+            expected.collection,
+            expected.public_from,
+            expected.facet_data.headings,
+            expected.facet_data.decade_mask,
+            expected.facet_data.dates
+        ];
+        self.db.has_row(sql, values)
+    }
+
+    /// Subtracts the hash of each word in the search index from the sum for its record.
+    fn subtract_indexed_words(&self, hash_sums: &mut HashMap<RecordKey, u64>) -> Result<()> {
+        self.db.0.execute_batch(
+            "CREATE VIRTUAL TABLE IF NOT EXISTS temp.word USING fts5vocab (main, search, instance)",
+        )?;
+        let sql = "SELECT doc, term, col, offset FROM temp.word";
+        self.db.for_each_row(sql, [], |row| {
+            let sum = hash_sums.entry(row.get(0)?).or_default();
+            let word = row.get_ref(1)?.as_bytes()?;
+            let column = row.get_ref(2)?.as_bytes()?;
+            *sum = sum.wrapping_sub(word_hash(word, column, row.get(3)?));
+            Ok(())
+        })
     }
 }

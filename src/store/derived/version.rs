@@ -22,15 +22,15 @@ impl DerivedVersions {
     };
 
     /// Schema 1 has no table of versions. Its migration stores these.
-    const OF_SCHEMA_1: Self = Self {
+    const SCHEMA_1: Self = Self {
         text: 0,
         pictures: 1,
     };
 
-    /// Refuses data from newer code, in which this code's keys would find the wrong rows.
+    /// Fails if newer code derived the data, because this code's keys would match the wrong rows.
     pub fn load(db: &Db) -> Result<Self> {
         if !has_version_table(db)? {
-            return Ok(Self::OF_SCHEMA_1);
+            return Ok(Self::SCHEMA_1);
         }
         let sql = "SELECT version FROM derived_version WHERE name = ?";
         let stored = Self {
@@ -71,8 +71,8 @@ mod tests {
     use crate::scan::fingerprint::Fingerprint;
     use crate::store::derived::keys::KEY_COLUMNS;
 
-    /// Every character of the Basic Multilingual Plane and a sample of the rest, each within a word,
-    /// and then some whole labels. New Unicode tables change the output too.
+    /// Returns every character of the Basic Multilingual Plane and a sample of the others, each
+    /// within a word, and some complete labels. New Unicode tables therefore change the digest too.
     fn sample_texts() -> Vec<String> {
         let characters = ('\u{1}'..='\u{ffff}').chain(('\u{10000}'..='\u{3ffff}').step_by(97));
         let characters: Vec<char> = characters.collect();

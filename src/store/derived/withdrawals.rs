@@ -1,4 +1,5 @@
-//! The part of the refresh that is for harvesters: what has left the public's sight, and what lists a record that changed.
+//! Tracks what harvesters need to know after a batch: which records are no longer public, and
+//! which unchanged records link to a changed one.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -14,11 +15,11 @@ use crate::store::write::journal;
 pub struct WithdrawalTracker<'a> {
     reader: &'a Reader<'a>,
     batch: i64,
-    /// All that the refresh goes through, in order.
+    /// The records being refreshed, sorted by key.
     refreshed_keys: &'a [RecordKey],
-    /// Other records, whose relations name one of those.
+    /// The records that are not being refreshed, but are linked to one that is.
     linked_records: BTreeSet<RecordKey>,
-    /// By collection, its line of UUIDs before the batch.
+    /// Caches each collection's OAI-PMH set spec as it was before the batch.
     previous_set_spec: HashMap<RecordKey, String>,
 }
 
@@ -33,74 +34,73 @@ impl<'a> WithdrawalTracker<'a> {
         }
     }
 
-    /// Notes a record that was public as withdrawn, until [`Withdrawals::finish`] finds it public still.
+    /// Marks the record as withdrawn if it was public before the batch. [`Self::finish`] removes
+    /// the mark if the record is still public.
     pub fn mark_withdrawn_if_public(&mut self, key: RecordKey) -> Result<()> {
-        // Nobody has seen what the batch's own head start derived.
-        let sql = "SELECT collection FROM derived WHERE record = ? AND public_from <= ? AND changed_in <> ?";
-        let seen = self
-            .reader
-            .db
-            .query_value(sql, params![key, self.reader.today(), self.batch])?;
-        let Some(collection) = seen else {
+        let db = self.reader.db;
+        // Rows that this batch derived eagerly have never been visible to anyone.
+        let sql = "SELECT collection FROM derived
+                   WHERE record = ? AND public_from <= ? AND changed_in <> ?";
+        let values = params![key, self.reader.today(), self.batch];
+        let Some(collection) = db.query_value(sql, values)? else {
             return Ok(());
         };
-        let Some(record) = self.earlier(key)? else {
+        let Some(record) = self.record_before_batch(key)? else {
             return Ok(());
         };
         self.add_linked_records(&record);
-        self.note_others(
-            self.reader
-                .incoming_links(key)?
-                .into_iter()
-                .map(|link| link.target),
-        );
-        let sets = self.previous_set_spec(collection)?;
-        let row = params![record.uuid.as_bytes(), self.batch, sets];
-        self.reader
-            .db
-            .execute("INSERT OR REPLACE INTO withdrawn VALUES (?, ?, ?)", row)
-            .map(drop)
+        for link in self.reader.incoming_links(key)? {
+            self.add_linked_record(link.target);
+        }
+        let set_spec = self.previous_set_spec(collection)?;
+        db.execute(
+            "INSERT OR REPLACE INTO withdrawn VALUES (?, ?, ?)",
+            params![record.uuid.as_bytes(), self.batch, set_spec],
+        )?;
+        Ok(())
     }
 
     pub fn add_linked_records(&mut self, record: &Record) {
-        self.note_others(
-            record
-                .structural_links()
-                .chain(record.links.iter().copied())
-                .map(|link| link.target),
-        );
+        for link in record.structural_links() {
+            self.add_linked_record(link.target);
+        }
+        for link in &record.links {
+            self.add_linked_record(link.target);
+        }
     }
 
-    fn note_others(&mut self, others: impl Iterator<Item = RecordKey>) {
-        self.linked_records
-            .extend(others.filter(|other| self.refreshed_keys.binary_search(other).is_err()));
+    fn add_linked_record(&mut self, key: RecordKey) {
+        if self.refreshed_keys.binary_search(&key).is_err() {
+            self.linked_records.insert(key);
+        }
     }
 
+    /// Marks the linked records as changed, and clears the withdrawal of each public record.
     pub fn finish(self) -> Result<()> {
-        let (db, today) = (self.reader.db, self.reader.today());
-        for neighbour in self.linked_records {
+        let db = self.reader.db;
+        let today = self.reader.today();
+        for key in self.linked_records {
             db.execute(
                 "UPDATE derived SET changed_in = ? WHERE record = ?",
-                params![self.batch, neighbour],
+                params![self.batch, key],
             )?;
         }
-        if db
-            .query_value::<bool>("SELECT 1 FROM withdrawn LIMIT 1", [])?
-            .is_some()
-        {
+        if db.has_row("SELECT 1 FROM withdrawn LIMIT 1", [])? {
             let sql = "DELETE FROM withdrawn WHERE uuid = (
-                           SELECT uuid FROM record JOIN derived ON record = key WHERE key = ? AND public_from <= ?)";
-            self.refreshed_keys
-                .iter()
-                .try_for_each(|key| db.execute(sql, params![key, today]).map(drop))?;
+                           SELECT uuid FROM record JOIN derived ON record = key
+                           WHERE key = ? AND public_from <= ?
+                       )";
+            for key in self.refreshed_keys {
+                db.execute(sql, params![key, today])?;
+            }
         }
         Ok(())
     }
 
-    fn earlier(&self, key: RecordKey) -> Result<Option<Rc<Record>>> {
+    fn record_before_batch(&self, key: RecordKey) -> Result<Option<Rc<Record>>> {
         match journal::state_before::<Record>(self.reader.db, self.batch, key.0)? {
+            Some(before) => Ok(Some(Rc::new(before))),
             None => self.reader.get_record(key),
-            before => Ok(before.map(Rc::new)),
         }
     }
 
@@ -108,17 +108,19 @@ impl<'a> WithdrawalTracker<'a> {
         let Some(key) = collection else {
             return Ok(String::new());
         };
-        if let Some(known) = self.previous_set_spec.get(&key) {
-            return Ok(known.clone());
+        if let Some(cached) = self.previous_set_spec.get(&key) {
+            return Ok(cached.clone());
         }
-        let Some(record) = self.earlier(key)? else {
+        let Some(record) = self.record_before_batch(key)? else {
             return Ok(String::new());
         };
-        let line = format!("{}:{}", self.previous_set_spec(record.parent)?, record.uuid);
-        Ok(self
-            .previous_set_spec
-            .entry(key)
-            .or_insert(line.trim_start_matches(':').to_owned())
-            .clone())
+        let parent_spec = self.previous_set_spec(record.parent)?;
+        let set_spec = if parent_spec.is_empty() {
+            record.uuid.to_string()
+        } else {
+            format!("{parent_spec}:{}", record.uuid)
+        };
+        self.previous_set_spec.insert(key, set_spec.clone());
+        Ok(set_spec)
     }
 }

@@ -1,4 +1,4 @@
-//! The accounts of the web interface.
+//! Reads and writes the user accounts of the web interface.
 
 use rusqlite::{Row, params};
 
@@ -8,7 +8,7 @@ use crate::model::text::fold_case;
 use crate::store::catalog::Catalog;
 use crate::store::read::reader::Reader;
 
-fn read(row: &Row) -> rusqlite::Result<Account> {
+fn account_from_row(row: &Row) -> rusqlite::Result<Account> {
     Ok(Account {
         name: row.get(0)?,
         role: row.get(1)?,
@@ -21,34 +21,32 @@ impl Reader<'_> {
         self.db.query_rows(
             "SELECT name, role, hash FROM account ORDER BY name_key",
             [],
-            read,
+            account_from_row,
         )
     }
 
-    /// The exact spelling wins, which tells apart two names that have come to share a key.
+    /// Finds an account by name, ignoring case. An exact match is preferred, which distinguishes
+    /// two names that now fold to the same key.
     pub fn account(&self, name: &str) -> Result<Option<Account>> {
         self.db.query_row(
-            "SELECT name, role, hash FROM account WHERE name = ?1 OR name_key = ?2 ORDER BY name = ?1 DESC",
+            "SELECT name, role, hash FROM account
+             WHERE name = ?1 OR name_key = ?2
+             ORDER BY name = ?1 DESC",
             [name, &fold_case(name)],
-            read,
+            account_from_row,
         )
     }
 }
 
 impl Catalog {
-    pub fn save_account(
-        &mut self,
-        Account {
-            name,
-            role,
-            password_hash: hash,
-        }: &Account,
-    ) -> Result<()> {
+    pub fn save_account(&mut self, account: &Account) -> Result<()> {
         self.upgrade()?;
-        let sql = "INSERT OR REPLACE INTO account
-                   VALUES (coalesce((SELECT name_key FROM account WHERE name = ?1), ?2), ?1, ?3, ?4)";
-        self.db
-            .execute(sql, params![name, fold_case(name), role, hash])?;
+        let sql = "
+            INSERT OR REPLACE INTO account
+            VALUES (coalesce((SELECT name_key FROM account WHERE name = ?1), ?2), ?1, ?3, ?4)";
+        let name_key = fold_case(&account.name);
+        let values = params![account.name, name_key, account.role, account.password_hash];
+        self.db.execute(sql, values)?;
         Ok(())
     }
 

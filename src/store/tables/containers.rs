@@ -1,4 +1,4 @@
-//! A container to and from its row.
+//! Reads and writes rows of the `container` table.
 
 use rusqlite::params;
 
@@ -28,8 +28,10 @@ pub fn load(db: &Db, key: ContainerKey) -> Result<Option<Container>> {
     )
 }
 
-/// Inserts under a new key, or writes the row that has or had this one.
-/// An unmoved container keeps its label key, since a duplicate's key has a suffix (see `derived::keys`).
+/// Inserts a container under a new key, or writes the row that has or once had `key`.
+///
+/// A container that has not been moved or relabelled keeps its label key, because a duplicate's key
+/// has a suffix (see `derived::keys`).
 pub fn upsert(db: &Db, key: Option<ContainerKey>, container: &Container) -> Result<ContainerKey> {
     let Container {
         scope,
@@ -59,12 +61,13 @@ pub fn upsert(db: &Db, key: Option<ContainerKey>, container: &Container) -> Resu
 }
 
 pub fn delete(db: &Db, key: ContainerKey) -> Result<()> {
-    db.execute("DELETE FROM container WHERE key = ?", [key])
-        .map(drop)
+    db.execute("DELETE FROM container WHERE key = ?", [key])?;
+    Ok(())
 }
 
-/// Whether a record or another container is in it.
+/// Whether the container holds a record or another container.
 pub fn is_in_use(db: &Db, key: ContainerKey) -> Result<bool> {
-    let sql = "SELECT 1 FROM housing WHERE container = ?1 UNION ALL SELECT 1 FROM container WHERE parent = ?1";
-    Ok(db.query_value::<bool>(sql, [key])?.is_some())
+    let sql = "SELECT 1 FROM housing WHERE container = ?1
+               UNION ALL SELECT 1 FROM container WHERE parent = ?1";
+    db.has_row(sql, [key])
 }

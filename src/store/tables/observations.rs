@@ -1,5 +1,6 @@
-//! What has been seen of files on the disk: their fixity and their fingerprints. None of it is in
-//! history, and all of it can be found again by reading the files.
+//! Reads and writes the fixity results and fingerprints of files.
+//!
+//! They are not part of history, and can all be recomputed by reading the files again.
 
 use rusqlite::params;
 
@@ -11,14 +12,14 @@ use crate::store::database::connection::{Db, current_timestamp};
 use crate::store::read::reader::Reader;
 
 pub enum Observation {
-    /// What was found at a recorded file's path, and its time of modification.
+    /// The status and modification time of a recorded file.
     File {
         path: String,
         sha256: String,
         condition: FileStatus,
         modified: Option<i64>,
     },
-    /// A page's fingerprint, which a blank page lacks; or why it could not be decoded.
+    /// A page's fingerprint, `None` for a blank page, or the reason why decoding failed.
     Page {
         sha256: String,
         page: u32,
@@ -26,7 +27,7 @@ pub enum Observation {
     },
 }
 
-/// A file that has arrived, with just enough to check it by.
+/// An ingested file, with the facts needed to check its fixity.
 pub struct RecordedFile {
     pub key: RecordKey,
     pub path: String,
@@ -43,47 +44,49 @@ pub fn save(db: &Db, observations: &[Observation]) -> Result<()> {
                 condition,
                 modified,
             } => {
+                let verified_at = if *condition == FileStatus::Present {
+                    Some(current_timestamp())
+                } else {
+                    None
+                };
                 let sql = "INSERT INTO fixity VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE
                            SET condition = ?3, whole_at = coalesce(?4, whole_at), modified = ?5";
-                db.execute(
-                    sql,
-                    params![
-                        path,
-                        sha256,
-                        condition,
-                        (*condition == FileStatus::Present).then(current_timestamp),
-                        modified
-                    ],
-                )?;
+                db.execute(sql, params![path, sha256, condition, verified_at, modified])?;
             }
             Observation::Page {
                 sha256,
                 page,
-                fingerprint: seen,
-            } => {
-                let fingerprint = seen.as_ref().ok().and_then(Option::as_ref);
-                let row = params![
-                    sha256,
-                    page,
-                    fingerprint.map(|print| &print.coarse_grid),
-                    seen.as_ref().err()
-                ];
-                db.execute(
-                    "DELETE FROM picture WHERE sha256 = ? AND page = ?",
-                    params![sha256, page],
-                )?;
-                db.execute(
-                    "INSERT INTO picture (sha256, page, outline, fault) VALUES (?, ?, ?, ?)",
-                    row,
-                )?;
-                if let Some(fingerprint) = fingerprint {
-                    db.execute(
-                        "INSERT INTO fingerprint VALUES (last_insert_rowid(), ?)",
-                        [&fingerprint.grid],
-                    )?;
-                }
-            }
+                fingerprint,
+            } => save_page(db, sha256, *page, fingerprint)?,
         }
+    }
+    Ok(())
+}
+
+fn save_page(
+    db: &Db,
+    sha256: &str,
+    page: u32,
+    decoded: &Result<Option<Fingerprint>, String>,
+) -> Result<()> {
+    let (fingerprint, error) = match decoded {
+        Ok(fingerprint) => (fingerprint.as_ref(), None),
+        Err(error) => (None, Some(error)),
+    };
+    let coarse_grid = fingerprint.map(|fingerprint| &fingerprint.coarse_grid);
+    db.execute(
+        "DELETE FROM picture WHERE sha256 = ? AND page = ?",
+        params![sha256, page],
+    )?;
+    db.execute(
+        "INSERT INTO picture (sha256, page, outline, fault) VALUES (?, ?, ?, ?)",
+        params![sha256, page, coarse_grid, error],
+    )?;
+    if let Some(fingerprint) = fingerprint {
+        db.execute(
+            "INSERT INTO fingerprint VALUES (last_insert_rowid(), ?)",
+            [&fingerprint.grid],
+        )?;
     }
     Ok(())
 }
@@ -104,31 +107,38 @@ impl Reader<'_> {
             })
     }
 
-    /// The files that have not been seen whole since a moment, or that were last seen not to be,
-    /// those unseen longest first. With no moment, every file.
+    /// Returns the files that have not been verified since `cutoff` or that failed their last
+    /// check, least recently verified first. Without a cutoff, returns every file.
     pub fn files_not_verified_since(
         &self,
-        moment: Option<jiff::Timestamp>,
+        cutoff: Option<jiff::Timestamp>,
     ) -> Result<Vec<RecordedFile>> {
-        self.recorded(
+        self.query_recorded_files(
             "LEFT JOIN fixity USING (path, sha256)
-             WHERE sha256 IS NOT NULL AND (?1 IS NULL OR condition IS NOT 'present' OR whole_at <= ?1) ORDER BY whole_at, path",
-            [moment.map(|moment| format!("{moment:.0}"))],
+             WHERE sha256 IS NOT NULL
+                 AND (?1 IS NULL OR condition IS NOT 'present' OR whole_at <= ?1)
+             ORDER BY whole_at, path",
+            [cutoff.map(|cutoff| format!("{cutoff:.0}"))],
         )
     }
 
     /// The files that have never been decoded, or never seen at their path.
     pub fn files_without_observations(&self) -> Result<Vec<RecordedFile>> {
-        self.recorded(
+        self.query_recorded_files(
             "LEFT JOIN fixity USING (path, sha256)
-             WHERE sha256 IS NOT NULL AND (condition IS NULL OR sha256 NOT IN (SELECT sha256 FROM picture))",
+             WHERE sha256 IS NOT NULL
+                 AND (condition IS NULL OR sha256 NOT IN (SELECT sha256 FROM picture))",
             [],
         )
     }
 
-    fn recorded(&self, rest: &str, params: impl rusqlite::Params) -> Result<Vec<RecordedFile>> {
+    fn query_recorded_files(
+        &self,
+        clauses: &str,
+        params: impl rusqlite::Params,
+    ) -> Result<Vec<RecordedFile>> {
         self.db.query_rows(
-            &format!("SELECT record, path, sha256, facts ->> 'bytes' FROM file {rest}"),
+            &format!("SELECT record, path, sha256, facts ->> 'bytes' FROM file {clauses}"),
             params,
             |row| {
                 Ok(RecordedFile {
@@ -141,40 +151,47 @@ impl Reader<'_> {
         )
     }
 
-    /// What came of decoding a file's first page, if that has been tried: its grid unless it is blank.
+    /// Returns the result of decoding a file's first page: its grid, `Ok(None)` for a blank page,
+    /// or an error message. Returns `None` if decoding has not been tried.
     pub fn first_page_fingerprint(
         &self,
         sha256: &str,
     ) -> Result<Option<Result<Option<Vec<u8>>, String>>> {
-        let sql = "SELECT fault, grid FROM picture LEFT JOIN fingerprint ON picture = key WHERE sha256 = ? AND page = 0";
+        let sql = "SELECT fault, grid FROM picture LEFT JOIN fingerprint ON picture = key
+                   WHERE sha256 = ? AND page = 0";
         self.db.query_row(sql, [sha256], |row| {
-            Ok(row
-                .get::<_, Option<String>>(0)?
-                .map_or(Ok(row.get(1)?), Err))
+            let error: Option<String> = row.get(0)?;
+            let grid = row.get(1)?;
+            match error {
+                Some(error) => Ok(Err(error)),
+                None => Ok(Ok(grid)),
+            }
         })
     }
 
-    /// The `most` pages whose outlines are nearest, each as its file's checksum, its number and its grid.
+    /// Returns the file checksum, page number and grid of the `limit` pages whose coarse grids have
+    /// the highest `similarity`.
     pub fn most_similar_pages(
         &self,
-        most: usize,
-        nearness: impl Fn(&[u8]) -> f32,
+        limit: usize,
+        similarity: impl Fn(&[u8]) -> f32,
     ) -> Result<Vec<(String, u32, Vec<u8>)>> {
         let sql = "SELECT key, outline FROM picture WHERE outline IS NOT NULL";
-        let mut near: Vec<(i64, f32)> = self.db.query_rows(sql, [], |row| {
-            Ok((row.get(0)?, nearness(row.get_ref(1)?.as_blob()?)))
+        let mut scores: Vec<(i64, f32)> = self.db.query_rows(sql, [], |row| {
+            Ok((row.get(0)?, similarity(row.get_ref(1)?.as_blob()?)))
         })?;
-        if near.len() > most {
-            near.select_nth_unstable_by(most, |a, b| b.1.total_cmp(&a.1));
+        if scores.len() > limit {
+            scores.select_nth_unstable_by(limit, |a, b| b.1.total_cmp(&a.1));
+            scores.truncate(limit);
         }
-        let sql = "SELECT sha256, page, grid FROM picture JOIN fingerprint ON picture = key WHERE key = ?";
-        near.iter()
-            .take(most)
-            .filter_map(|(key, _)| {
-                self.db
-                    .query_row(sql, [key], |row| row.try_into())
-                    .transpose()
-            })
-            .collect()
+        let sql = "SELECT sha256, page, grid FROM picture JOIN fingerprint ON picture = key
+                   WHERE key = ?";
+        let mut pages = Vec::new();
+        for (key, _) in scores {
+            if let Some(page) = self.db.query_row(sql, [key], |row| row.try_into())? {
+                pages.push(page);
+            }
+        }
+        Ok(pages)
     }
 }

@@ -1,8 +1,8 @@
-//! A record to and from its rows.
+//! Reads and writes a record, with its values, links, housing and file.
 
 use std::sync::LazyLock;
 
-use rusqlite::params;
+use rusqlite::{Row, params};
 use uuid::Uuid;
 
 use crate::error::Result;
@@ -13,15 +13,14 @@ use crate::model::value::{Value, ValueDetails, is_default};
 use crate::store::database::connection::{Db, Json};
 
 pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
-    let sql = "SELECT uuid, id, kind, of_key, made_from, parent, sequence, level, code, numbers_boxes, access,
-                      access_until, provisional, path, sha256, facts,
-                      EXISTS (SELECT 1 FROM link WHERE record = key), EXISTS (SELECT 1 FROM housing WHERE record = key)
-               FROM record LEFT JOIN file ON file.record = key WHERE key = ?";
-    let found = db.query_row(sql, [key], |row| {
-        let content = row
-            .get::<_, Option<String>>(14)?
-            .zip(row.get::<_, Option<Json<_>>>(15)?);
-        let content = content.map(|(sha256, Json(facts))| Box::new(FileContent { sha256, facts }));
+    let sql = "
+        SELECT uuid, id, kind, of_key, made_from, parent, sequence, level, code, numbers_boxes,
+               access, access_until, provisional, path, sha256, facts,
+               EXISTS (SELECT 1 FROM link WHERE record = key),
+               EXISTS (SELECT 1 FROM housing WHERE record = key)
+        FROM record LEFT JOIN file ON file.record = key
+        WHERE key = ?";
+    let loaded = db.query_row(sql, [key], |row| {
         let record = Record {
             uuid: Uuid::from_bytes(row.get(0)?),
             id: row.get(1)?,
@@ -39,17 +38,15 @@ pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
             values: Vec::new(),
             links: Vec::new(),
             containers: Vec::new(),
-            file: row
-                .get::<_, Option<String>>(13)?
-                .map(|path| ScanFile { path, content }),
+            file: file_from_row(row)?,
         };
         Ok((record, row.get(16)?, row.get(17)?))
     })?;
-    let Some((mut record, is_linked, is_housed)) = found else {
+    let Some((mut record, has_links, has_containers)) = loaded else {
         return Ok(None);
     };
     record.values = load_values(db, key)?;
-    if is_linked {
+    if has_links {
         let sql = "SELECT type, target FROM link WHERE record = ?";
         record.links = db.query_rows(sql, [key], |row| {
             Ok(Link {
@@ -59,7 +56,7 @@ pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
         })?;
         record.links.sort();
     }
-    if is_housed {
+    if has_containers {
         record.containers = db.query_column(
             "SELECT container FROM housing WHERE record = ? ORDER BY position",
             [key],
@@ -68,8 +65,21 @@ pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
     Ok(Some(record))
 }
 
+/// Reads the file columns of the query in [`load`].
+fn file_from_row(row: &Row) -> rusqlite::Result<Option<ScanFile>> {
+    let Some(path) = row.get(13)? else {
+        return Ok(None);
+    };
+    let content = match (row.get(14)?, row.get(15)?) {
+        (Some(sha256), Some(Json(facts))) => Some(Box::new(FileContent { sha256, facts })),
+        _ => None,
+    };
+    Ok(Some(ScanFile { path, content }))
+}
+
 fn load_values(db: &Db, key: RecordKey) -> Result<Vec<Value>> {
-    let sql = "SELECT field, text, earliest, latest, staff_only, details FROM value WHERE record = ? ORDER BY position";
+    let sql = "SELECT field, text, earliest, latest, staff_only, details
+               FROM value WHERE record = ? ORDER BY position";
     let mut values = db.query_rows(sql, [key], |row| {
         Ok(Value {
             field: row.get(0)?,
@@ -90,17 +100,21 @@ fn load_values(db: &Db, key: RecordKey) -> Result<Vec<Value>> {
 
 /// Inserts under a new key, or under the one that the record had before it was deleted.
 pub fn insert(db: &Db, key: Option<RecordKey>, record: &Record) -> Result<RecordKey> {
-    let sql = "INSERT INTO record (key, uuid, id, id_folded, kind, of_key, of_kind, made_from, parent, sequence, level,
-                                   code, code_key, numbers_boxes, access, access_until, provisional, may_link_forward)
-               VALUES (?1, ?2, ?3, ?4, ?5, ?6, (SELECT kind FROM record WHERE key = ?6), ?7, ?8, ?9, ?10,
-                       ?11, ?12, ?13, ?14, ?15, ?16, ?1 IS NOT NULL)";
+    let sql = "
+        INSERT INTO record (
+            key, uuid, id, id_folded, kind, of_key, of_kind, made_from, parent, sequence, level,
+            code, code_key, numbers_boxes, access, access_until, provisional, may_link_forward
+        ) VALUES (
+            ?1, ?2, ?3, ?4, ?5, ?6, (SELECT kind FROM record WHERE key = ?6), ?7, ?8, ?9, ?10,
+            ?11, ?12, ?13, ?14, ?15, ?16, ?1 IS NOT NULL
+        )";
     write_row(db, sql, key, record)?;
     if let Some(key) = key {
         // Other rows may link to a restored one, so the update trigger must look for a cycle.
         db.execute("UPDATE record SET parent = parent WHERE key = ?", [key])?;
     }
     let key = RecordKey(db.0.last_insert_rowid());
-    insert_parts(db, key, record)?;
+    insert_child_rows(db, key, record)?;
     Ok(key)
 }
 
@@ -113,30 +127,40 @@ pub fn update(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
     ] {
         db.execute(sql, [key])?;
     }
-    // A key is kept while its text is, since a duplicate's key has a suffix (see `derived::keys`).
-    let sql = "UPDATE record SET uuid = ?2, id = ?3, id_folded = iif(id = ?3, id_folded, ?4), kind = ?5, of_key = ?6,
-                   of_kind = (SELECT kind FROM record WHERE key = ?6), made_from = ?7, parent = ?8, sequence = ?9,
-                   level = ?10, code = ?11, code_key = iif((code, parent, level) IS (?11, ?8, ?10), code_key, ?12),
-                   numbers_boxes = ?13, access = ?14, access_until = ?15,
-                   provisional = ?16, may_link_forward = 1
-               WHERE key = ?1";
+    // A lookup key changes only when its text does, because a duplicate's key has a suffix (see
+    // `derived::keys`).
+    let sql = "
+        UPDATE record
+        SET uuid = ?2, id = ?3, id_folded = iif(id = ?3, id_folded, ?4), kind = ?5,
+            of_key = ?6, of_kind = (SELECT kind FROM record WHERE key = ?6),
+            made_from = ?7, parent = ?8, sequence = ?9, level = ?10, code = ?11,
+            code_key = iif((code, parent, level) IS (?11, ?8, ?10), code_key, ?12),
+            numbers_boxes = ?13, access = ?14, access_until = ?15, provisional = ?16,
+            may_link_forward = 1
+        WHERE key = ?1";
     write_row(db, sql, Some(key), record)?;
-    insert_parts(db, key, record)
+    insert_child_rows(db, key, record)
 }
 
 pub fn delete(db: &Db, key: RecordKey) -> Result<()> {
-    db.execute("DELETE FROM record WHERE key = ?", [key])
-        .map(drop)
+    db.execute("DELETE FROM record WHERE key = ?", [key])?;
+    Ok(())
 }
 
 fn write_row(db: &Db, sql: &str, key: Option<RecordKey>, record: &Record) -> Result<usize> {
+    // SQLite folds ASCII ids itself.
+    let id_folded = if record.id.as_str().is_ascii() {
+        None
+    } else {
+        Some(record.id.folded())
+    };
     db.execute(
         sql,
         params![
             key,
             record.uuid.as_bytes(),
             record.id,
-            (!record.id.as_str().is_ascii()).then(|| record.id.folded()),
+            id_folded,
             record.kind,
             record.of,
             record.made_from,
@@ -153,7 +177,7 @@ fn write_row(db: &Db, sql: &str, key: Option<RecordKey>, record: &Record) -> Res
     )
 }
 
-fn insert_parts(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
+fn insert_child_rows(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
     insert_values(db, key, &record.values)?;
     for link in &record.links {
         db.execute(
@@ -169,10 +193,8 @@ fn insert_parts(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
     }
     if let Some(file) = &record.file {
         let content = file.content.as_deref();
-        let (sha256, facts) = (
-            content.map(|content| &content.sha256),
-            content.map(|content| Json(&content.facts)),
-        );
+        let sha256 = content.map(|content| &content.sha256);
+        let facts = content.map(|content| Json(&content.facts));
         db.execute(
             "INSERT INTO file (record, path, stem_key, sha256, facts) VALUES (?, ?, ?, ?, ?)",
             params![
@@ -187,34 +209,34 @@ fn insert_parts(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
     Ok(())
 }
 
-/// A statement for each count of values up to this, since one insert of many rows is much
-/// cheaper than many of one.
-const VALUES_AT_ONCE: usize = 24;
+/// One insert of many rows is much cheaper than many inserts of one row.
+const MAX_VALUES_PER_INSERT: usize = 24;
 
+/// The statement at index `n` inserts `n + 1` values.
 static INSERT_VALUES: LazyLock<Vec<String>> = LazyLock::new(|| {
     let rows = |count| vec!["(?1,?,?,?,?,?,?,?)"; count].join(",");
-    (1..=VALUES_AT_ONCE)
+    (1..=MAX_VALUES_PER_INSERT)
         .map(|count| format!("INSERT OR FAIL INTO value VALUES {}", rows(count)))
         .collect()
 });
 
 fn insert_values(db: &Db, key: RecordKey, values: &[Value]) -> Result<()> {
     let mut positions = 0_u32..;
-    for chunk in values.chunks(VALUES_AT_ONCE) {
+    for chunk in values.chunks(MAX_VALUES_PER_INSERT) {
         let mut statement = db.0.prepare_cached(&INSERT_VALUES[chunk.len() - 1])?;
         statement.raw_bind_parameter(1, key)?;
-        for (value, first) in chunk.iter().zip((2_usize..).step_by(7)) {
-            statement.raw_bind_parameter(first, positions.next())?;
-            statement.raw_bind_parameter(first + 1, &value.field)?;
-            statement.raw_bind_parameter(first + 2, &value.text)?;
-            statement.raw_bind_parameter(first + 5, value.staff_only)?;
-            // A statement comes from the cache with NULL in every place.
+        for (value, offset) in chunk.iter().zip((2_usize..).step_by(7)) {
+            statement.raw_bind_parameter(offset, positions.next())?;
+            statement.raw_bind_parameter(offset + 1, &value.field)?;
+            statement.raw_bind_parameter(offset + 2, &value.text)?;
+            statement.raw_bind_parameter(offset + 5, value.staff_only)?;
+            // A cached statement starts with every parameter set to NULL.
             if value.earliest.or(value.latest).is_some() {
-                statement.raw_bind_parameter(first + 3, value.earliest)?;
-                statement.raw_bind_parameter(first + 4, value.latest)?;
+                statement.raw_bind_parameter(offset + 3, value.earliest)?;
+                statement.raw_bind_parameter(offset + 4, value.latest)?;
             }
             if !is_default(&value.details) {
-                statement.raw_bind_parameter(first + 6, Json(&value.details))?;
+                statement.raw_bind_parameter(offset + 6, Json(&value.details))?;
             }
         }
         statement.raw_execute()?;

@@ -1,4 +1,4 @@
-//! A term to and from its rows.
+//! Reads and writes a vocabulary term, with its labels and broader terms.
 
 use rusqlite::params;
 
@@ -7,7 +7,7 @@ use crate::model::term::{Term, TermKey, label_key};
 use crate::store::database::connection::{Db, Json};
 
 pub fn load(db: &Db, key: TermKey) -> Result<Option<Term>> {
-    let found = db.query_row(
+    let term = db.query_row(
         "SELECT vocabulary, uri, note, fields FROM term WHERE key = ?",
         [key],
         |row| {
@@ -21,7 +21,7 @@ pub fn load(db: &Db, key: TermKey) -> Result<Option<Term>> {
             })
         },
     )?;
-    let Some(term) = found else { return Ok(None) };
+    let Some(term) = term else { return Ok(None) };
     let mut labels = db
         .query_column(
             "SELECT text FROM term_label WHERE term = ? ORDER BY position",
@@ -42,14 +42,14 @@ pub fn load(db: &Db, key: TermKey) -> Result<Option<Term>> {
 
 /// Inserts under a new key, or under the one that the term had before.
 pub fn insert(db: &Db, key: Option<TermKey>, term: &Term) -> Result<TermKey> {
-    let row = params![
+    let values = params![
         key,
         term.vocabulary,
         term.uri,
         term.note,
         Json(&term.fields)
     ];
-    db.execute("INSERT INTO term VALUES (?, ?, ?, ?, ?)", row)?;
+    db.execute("INSERT INTO term VALUES (?, ?, ?, ?, ?)", values)?;
     let key = TermKey(db.0.last_insert_rowid());
     for (label, position) in term.labels().zip(0_u32..) {
         db.execute(
@@ -67,6 +67,6 @@ pub fn insert(db: &Db, key: Option<TermKey>, term: &Term) -> Result<TermKey> {
 }
 
 pub fn delete(db: &Db, key: TermKey) -> Result<()> {
-    db.execute("DELETE FROM term WHERE key = ?", [key])
-        .map(drop)
+    db.execute("DELETE FROM term WHERE key = ?", [key])?;
+    Ok(())
 }

@@ -64,7 +64,7 @@ fn check_page_sequence(reader: &Reader, work: RecordKey) -> Result<Option<Findin
             masters.push(reader.record(member)?);
         }
     }
-    let masters: Vec<&Record> = masters.iter().map(|scan| scan.as_ref()).collect();
+    let masters: Vec<&Record> = masters.iter().map(|scan| &**scan).collect();
     let work = reader.record(work)?;
     Ok(find_sequence_gap(&work, &masters))
 }
