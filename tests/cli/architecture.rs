@@ -90,8 +90,10 @@ fn each_layer_imports_only_from_those_above_it_on_the_architecture_page() {
     let mut violations = Vec::new();
     for (file, imported) in imports(&sources("src")) {
         for other in imported {
-            // Files outside any folder have no rank, so any layer may import them.
-            if rank(&other) > rank(&file) && file != "fuzz.rs" {
+            // Files outside any folder have no rank: any layer may import them, and they may
+            // import only the error types.
+            let is_error_type = folder_of(&other) == Some("error");
+            if rank(&other) > rank(&file) && !is_error_type && file != "fuzz.rs" {
                 violations.push(format!("{file} imports {other}"));
             }
         }
