@@ -1,137 +1,61 @@
-//! Turns a query into SQL. Users' text reaches SQLite only as bound values, and FTS5 only as folded words.
+//! Compiles a query to SQL.
+//!
+//! A user's text reaches SQLite only as bound values, and FTS5 only as folded words.
 
-use rusqlite::types::Value as Sql;
+use rusqlite::types::Value as SqlValue;
 
-use crate::error::ProblemKind;
-use crate::error::{Problem, Result};
+use super::clause::{BooleanOperator, Clause, ClauseGroups, FtsQuery};
+use crate::error::{Problem, ProblemKind, Result};
 use crate::model::query::{Phrase, Query, QueryCondition};
 use crate::model::record::{Access, Audience, RecordKey};
 use crate::model::selector::Selector;
-use crate::model::term::{Term, label_key};
+use crate::model::term::label_key;
 use crate::model::text::natural_sort_key;
 use crate::store::database::facet_data::{HEADINGS_SQL, decade_mask};
 use crate::store::database::key_set::KeySet;
 use crate::store::derived::search_index::{self, COLUMNS, MATCH_ALL_TOKEN, STAFF_COLUMN};
 use crate::store::read::reader::Reader;
 
-/// The records of a set this small are fetched by key. For a larger one, it is quicker to go through them all.
-const MOST_FETCHED: usize = 30_000;
+/// The records of a set up to this size are fetched by key. For a larger set, a scan is faster.
+const MAX_FETCHED_BY_KEY: usize = 30_000;
 
-/// SQLite allows an expression 1,000 levels, and each condition may add two. The parser limits typed
-/// queries, but a page adds any number of filters to them.
+/// SQLite allows an expression 1,000 levels, and each condition may add two. The parser limits
+/// typed queries, but a page adds any number of filters to them.
 const MAX_CONDITIONS: usize = 400;
 
 /// FTS5's parser has a stack of 100 entries, and each open bracket takes up to three.
 const MAX_MATCH_DEPTH: usize = 24;
 
+/// A query, with the options that decide which records it selects.
 #[derive(Clone, Debug, Default)]
 pub struct Selection {
     pub query: Query,
-    /// The collection in which, or beneath which, the records are arranged.
+    /// Limits the results to records arranged in or beneath this collection.
     pub within: Option<RecordKey>,
-    /// Whether words that name a term also find what is under its narrower terms.
+    /// Whether words that name a term also find the records that use its narrower terms.
     pub include_narrower: bool,
 }
 
 pub struct CompiledQuery {
-    /// Whether the search index drives it.
+    /// Whether the search index is the outer loop of the statement.
     pub uses_search_index: bool,
-    /// Whether it also has words to rank by, and not only words to leave out.
+    /// Whether the query has words to rank by, and not only words to exclude.
     pub is_ranked: bool,
     conditions: String,
-    pub params: Vec<Sql>,
+    pub params: Vec<SqlValue>,
 }
 
 impl CompiledQuery {
-    /// `rest` follows `FROM … derived d`, and has `{conditions}` in its `WHERE`.
-    pub fn to_sql(&self, what: &str, rest: &str) -> String {
-        let from = if self.uses_search_index {
+    /// Builds a `SELECT` statement. `tail` follows `FROM … derived d`, and must have the
+    /// placeholder `{conditions}` in its `WHERE` clause.
+    pub fn to_sql(&self, columns: &str, tail: &str) -> String {
+        let tables = if self.uses_search_index {
             "search CROSS JOIN derived d ON d.record = search.rowid"
         } else {
             "derived d"
         };
-        format!(
-            "SELECT {what} FROM {from} {}",
-            rest.replace("{conditions}", &self.conditions)
-        )
-    }
-}
-
-/// A part of a query: for the search index or a set if it can be, and otherwise a condition on `derived d`.
-enum Clause {
-    Match(FtsQuery),
-    InSet(KeySet),
-    Where(String),
-    /// The index gives candidates, and a condition settles each as it comes.
-    MatchWhere(FtsQuery, String),
-}
-
-/// A query for FTS5.
-struct FtsQuery {
-    query: String,
-    is_ranked: bool,
-}
-
-impl FtsQuery {
-    fn ranked(query: String) -> Self {
-        Self {
-            query,
-            is_ranked: true,
-        }
-    }
-
-    /// How deeply its brackets nest. Folded words contain no brackets.
-    fn depth(&self) -> usize {
-        let mut open = 0;
-        let mut deepest = 0;
-        for byte in self.query.bytes() {
-            match byte {
-                b'(' => open += 1,
-                b')' => open -= 1,
-                _ => {}
-            }
-            deepest = deepest.max(open);
-        }
-        deepest
-    }
-
-    fn joined(all: Vec<Self>, joint: &str) -> Option<Self> {
-        let queries: Vec<&str> = all.iter().map(|words| words.query.as_str()).collect();
-        let is_ranked = all.iter().any(|words| words.is_ranked);
-        (!all.is_empty()).then(|| Self {
-            query: format!("({})", queries.join(joint)),
-            is_ranked,
-        })
-    }
-}
-
-/// Clauses sorted by what answers them.
-struct ClauseGroups {
-    matches: Vec<FtsQuery>,
-    sets: Vec<KeySet>,
-    conditions: Vec<String>,
-}
-
-impl ClauseGroups {
-    /// A sifted clause is split, which is right only if all must hold.
-    fn of(clauses: Vec<Clause>) -> Self {
-        let mut parts = Self {
-            matches: Vec::new(),
-            sets: Vec::new(),
-            conditions: Vec::new(),
-        };
-        for clause in clauses {
-            match clause {
-                Clause::Match(words) => parts.matches.push(words),
-                Clause::InSet(set) => parts.sets.push(set),
-                Clause::Where(condition) => parts.conditions.push(condition),
-                Clause::MatchWhere(words, condition) => {
-                    parts.matches.push(words);
-                    parts.conditions.push(condition);
-                }
-            }
-        }
-        parts
+        let tail = tail.replace("{conditions}", &self.conditions);
+        format!("SELECT {columns} FROM {tables} {tail}")
     }
 }
 
@@ -143,340 +67,374 @@ impl Reader<'_> {
                 Problem::new(ProblemKind::QueryTooLong, message).hint("ask for less at a time");
             return Err(problem.into());
         }
-        let mut compiler = QueryCompiler {
+        let compiler = QueryCompiler {
             reader: self,
             include_narrower: selection.include_narrower,
             params: Vec::new(),
         };
-        let ClauseGroups {
-            matches,
-            sets,
-            mut conditions,
-        } = ClauseGroups::of(match &selection.query {
-            Query::All(parts) => compiler.conjuncts(parts)?,
-            single => vec![compiler.clause(single)?],
-        });
-        let words = FtsQuery::joined(matches, " AND ");
-        conditions.push(if compiler.is_public() {
-            compiler.public()
+        compiler.compile(&selection.query, selection.within)
+    }
+}
+
+/// SQL condition: the record is arranged in or beneath any of the collections whose keys
+/// `select_keys` returns. Expects the alias `d`.
+pub(in crate::store) fn within_collections_sql(select_keys: &str) -> String {
+    format!(
+        "d.collection IS NOT NULL AND d.collection IN (
+            WITH RECURSIVE below (key) AS (
+                {select_keys}
+                UNION
+                SELECT r.key FROM below CROSS JOIN record r
+                    ON r.kind = 'collection' AND coalesce(r.parent, 0) = +below.key
+            ) SELECT key FROM below)"
+    )
+}
+
+fn within_collection_sql(collection: RecordKey) -> String {
+    within_collections_sql(&format!("SELECT {}", collection.0))
+}
+
+/// Returns the name of the search index column that holds the selector's field.
+fn index_column(selector: &Selector) -> &'static str {
+    COLUMNS[search_index::column_for_field(&selector.field())]
+}
+
+struct QueryCompiler<'r> {
+    reader: &'r Reader<'r>,
+    include_narrower: bool,
+    params: Vec<SqlValue>,
+}
+
+impl QueryCompiler<'_> {
+    fn compile(mut self, query: &Query, within: Option<RecordKey>) -> Result<CompiledQuery> {
+        let clauses = match query {
+            Query::All(parts) => self.compile_conjuncts(parts)?,
+            single => vec![self.compile_query(single)?],
+        };
+        let mut groups = ClauseGroups::default();
+        for clause in clauses {
+            groups.add(clause);
+        }
+        let fts_query = FtsQuery::combine(groups.matches, BooleanOperator::And);
+
+        let mut conditions = groups.conditions;
+        if self.is_public() {
+            conditions.push(self.public_record_sql());
         } else {
-            "1".to_owned()
-        });
-        conditions.extend(
-            selection
-                .within
-                .map(|unit| within_collections_sql(&format!("SELECT {}", unit.0))),
-        );
-        if let Some(set) = sets.into_iter().reduce(KeySet::intersection) {
-            let condition = match (&words, set.to_vec_if_at_most(MOST_FETCHED)) {
-                (Some(_), _) => compiler.among("search.rowid", set),
-                (None, None) => compiler.among("d.record", set),
-                (None, Some(keys)) => {
-                    format!(
-                        "d.record IN (SELECT value FROM json_each({}))",
-                        compiler.bind(serde_json::json!(keys).to_string())
-                    )
-                }
+            conditions.push("1".to_owned());
+        }
+        if let Some(collection) = within {
+            conditions.push(within_collection_sql(collection));
+        }
+        // SQLite tests the conditions in order, and a column is cheaper to test than a set.
+        if let Some(set) = BooleanOperator::And.combine_sets(groups.sets) {
+            let condition = if fts_query.is_some() {
+                self.in_set_sql("search.rowid", set)
+            } else if let Some(keys) = set.to_vec_if_at_most(MAX_FETCHED_BY_KEY) {
+                let keys = self.bind(serde_json::json!(keys).to_string());
+                format!("d.record IN (SELECT value FROM json_each({keys}))")
+            } else {
+                self.in_set_sql("d.record", set)
             };
-            // SQLite tests them in order, and a column is cheaper than a set.
             conditions.push(condition);
         }
-        conditions.extend(words.iter().map(|words| {
-            format!(
-                "search MATCH {}",
-                compiler.bind(self.for_audience(&words.query))
-            )
-        }));
+        if let Some(fts_query) = &fts_query {
+            let text = self.bind(self.restrict_to_audience(&fts_query.text));
+            conditions.push(format!("search MATCH {text}"));
+        }
         Ok(CompiledQuery {
-            uses_search_index: words.is_some(),
-            is_ranked: words.is_some_and(|words| words.is_ranked),
+            uses_search_index: fts_query.is_some(),
+            is_ranked: fts_query.is_some_and(|query| query.is_ranked),
             conditions: conditions.join(" AND "),
-            params: compiler.params,
+            params: self.params,
         })
     }
 
-    /// The public never searches the `staff` column.
-    fn for_audience(&self, query: &str) -> String {
-        if self.audience == Audience::Public {
+    /// Compiles the operands of an `AND`. Their plain words may together name a term that has
+    /// narrower terms, as in `library buildings kind:work`.
+    fn compile_conjuncts(&mut self, parts: &[Query]) -> Result<Vec<Clause>> {
+        let mut words = Vec::new();
+        let mut word_clauses = Vec::new();
+        let mut clauses = Vec::new();
+        for part in parts {
+            let clause = self.compile_query(part)?;
+            if self.include_narrower
+                && let Query::Is(QueryCondition::Words(phrase)) = part
+            {
+                words.push(phrase.typed.as_str());
+                word_clauses.push(clause);
+            } else {
+                clauses.push(clause);
+            }
+        }
+        if !word_clauses.is_empty() {
+            let all_words = self.combine(word_clauses, BooleanOperator::And)?;
+            clauses.push(self.or_narrower_terms(all_words, &words.join(" "), None)?);
+        }
+        Ok(clauses)
+    }
+
+    fn compile_query(&mut self, query: &Query) -> Result<Clause> {
+        let clause = match query {
+            Query::All(parts) => {
+                let clauses = self.compile_conjuncts(parts)?;
+                self.combine(clauses, BooleanOperator::And)?
+            }
+            Query::Any(parts) => {
+                let mut clauses = Vec::new();
+                for part in parts {
+                    clauses.push(self.compile_query(part)?);
+                }
+                self.combine(clauses, BooleanOperator::Or)?
+            }
+            Query::Not(operand) => {
+                let clause = self.compile_query(operand)?;
+                self.negate(clause)?
+            }
+            Query::Is(condition) => self.compile_condition(condition)?,
+        };
+        match clause {
+            // FTS5 could not parse a much deeper query, so run this part now and use its hits.
+            Clause::Match(query) if query.depth() > MAX_MATCH_DEPTH => {
+                Ok(Clause::InSet(self.run_fts_queries(&[query.text])?))
+            }
+            clause => Ok(clause),
+        }
+    }
+
+    fn compile_condition(&mut self, condition: &QueryCondition) -> Result<Clause> {
+        Ok(match condition {
+            QueryCondition::Words(phrase) => self.compile_words(phrase)?,
+            QueryCondition::Field(selector, phrase) => {
+                let query = FtsQuery::ranked(search_index::field_phrase_query(selector, phrase));
+                self.or_narrower_terms(Clause::Match(query), &phrase.typed, Some(selector))?
+            }
+            QueryCondition::Has(selector) => {
+                Clause::Match(FtsQuery::ranked(search_index::has_field_query(selector)))
+            }
+            QueryCondition::Heading(selector, text) => self.compile_heading(selector, text)?,
+            QueryCondition::UnderTerm(label) => {
+                Clause::InSet(self.records_under_term(label, None)?.unwrap_or_default())
+            }
+            QueryCondition::Date(selector, span) => {
+                let is_public = self.is_public();
+                let field = self.bind(selector.to_string());
+                let first = self.bind(span.first);
+                let last = self.bind(span.last);
+                let decades = self.bind(decade_mask(*span));
+                Clause::Where(format!(
+                    "(d.decades & {decades} \
+                     AND has_date(d.dates, {is_public}, {field}, {first}, {last}))"
+                ))
+            }
+            QueryCondition::Kind(kind) => Clause::Where(format!("d.kind = '{}'", kind.name())),
+            QueryCondition::Access(Access::Public) => Clause::Where(self.public_record_sql()),
+            QueryCondition::Access(Access::Staff) => {
+                Clause::Where(format!("NOT {}", self.public_record_sql()))
+            }
+            QueryCondition::InCollection(name) => match self.reader.find_unit(name)? {
+                Some(collection) => Clause::Where(within_collection_sql(collection)),
+                None => Clause::Where("0".to_owned()),
+            },
+            QueryCondition::LevelCode(level, code) => {
+                let code_key = self.bind(natural_sort_key(code));
+                let key = self.reader.find_unit(code)?.map_or(0, |key| key.0);
+                Clause::Where(within_collections_sql(&format!(
+                    "SELECT key FROM record WHERE kind = 'collection' AND level = '{level}'
+                         AND (code_key = {code_key} OR key = {key})"
+                )))
+            }
+            QueryCondition::InAnyCollection(None) => {
+                Clause::Where("d.collection IS NOT NULL".to_owned())
+            }
+            QueryCondition::InAnyCollection(Some(level)) => Clause::Where(within_collections_sql(
+                &format!("SELECT key FROM record WHERE kind = 'collection' AND level = '{level}'"),
+            )),
+            QueryCondition::Structural(feature) => {
+                Clause::InSet(self.reader.records_with_feature(feature)?)
+            }
+        })
+    }
+
+    /// Compiles plain words. If they are the path of a collection, its records match too.
+    fn compile_words(&mut self, phrase: &Phrase) -> Result<Clause> {
+        let words = Clause::Match(FtsQuery::ranked(search_index::phrase_query(phrase)));
+        let mut clauses = vec![self.or_narrower_terms(words, &phrase.typed, None)?];
+        if phrase.typed.contains('/')
+            && let Some(collection) = self.reader.find_unit(&phrase.typed)?
+        {
+            clauses.push(Clause::Where(within_collection_sql(collection)));
+        }
+        self.combine(clauses, BooleanOperator::Or)
+    }
+
+    /// Compiles an exact match on a heading. The search index finds the records that have the
+    /// heading's words, and `has_heading` checks the headings that each of them shows.
+    fn compile_heading(&mut self, selector: &Selector, text: &str) -> Result<Clause> {
+        let field = selector.to_string();
+        let mut label_keys = Vec::new();
+        if let Some(term) = self.reader.term_for_heading(&field, text, |_| true)? {
+            label_keys.extend(term.labels().map(|label| label_key(label)));
+        }
+        label_keys.push(label_key(text));
+
+        let is_public = self.is_public();
+        let label_keys = self.bind(label_keys.join("\n"));
+        let field = self.bind(field);
+        let condition = format!("has_heading({HEADINGS_SQL}, {is_public}, {field}, {label_keys})");
+
+        let Some(phrase) = Phrase::new(text.trim_end_matches('*')) else {
+            return Ok(Clause::Where(condition));
+        };
+        let candidates = FtsQuery::ranked(format!(
+            "({{{} {}}}: {})",
+            index_column(selector),
+            COLUMNS[STAFF_COLUMN],
+            search_index::phrase_query(&phrase)
+        ));
+        Ok(Clause::MatchWhere(candidates, condition))
+    }
+
+    /// If narrower terms are included, widens the clause to the records under the term `label`.
+    fn or_narrower_terms(
+        &mut self,
+        clause: Clause,
+        label: &str,
+        selector: Option<&Selector>,
+    ) -> Result<Clause> {
+        if self.include_narrower
+            && let Some(records) = self.records_under_term(label, selector)?
+        {
+            return self.combine(vec![clause, Clause::InSet(records)], BooleanOperator::Or);
+        }
+        Ok(clause)
+    }
+
+    /// Returns the records that use the term or a narrower one, or `None` if no term matches.
+    ///
+    /// A term may have thousands of narrower terms, which is too many for one FTS5 expression, so
+    /// each gets its own query.
+    fn records_under_term(
+        &self,
+        label: &str,
+        selector: Option<&Selector>,
+    ) -> Result<Option<KeySet>> {
+        let terms = self.reader.terms_and_narrower(label)?;
+        if terms.is_empty() {
+            return Ok(None);
+        }
+        let column_filter = match selector {
+            Some(selector) => format!("{}: ", index_column(selector)),
+            None => String::new(),
+        };
+        let queries: Vec<String> = terms
+            .iter()
+            .map(|term| format!("{column_filter}\"{}\"", search_index::term_token(*term)))
+            .collect();
+        Ok(Some(self.run_fts_queries(&queries)?))
+    }
+
+    /// Combines clauses into one: an FTS5 query if possible, or else a set, or else SQL.
+    fn combine(&mut self, clauses: Vec<Clause>, operator: BooleanOperator) -> Result<Clause> {
+        let mut groups = ClauseGroups::default();
+        for clause in clauses {
+            if matches!(clause, Clause::MatchWhere(..)) {
+                groups.conditions.push(self.clause_sql(clause)?);
+            } else {
+                groups.add(clause);
+            }
+        }
+        let ClauseGroups {
+            matches,
+            mut sets,
+            mut conditions,
+        } = groups;
+
+        if let Some(query) = FtsQuery::combine(matches, operator) {
+            if sets.is_empty() && conditions.is_empty() {
+                return Ok(Clause::Match(query));
+            }
+            sets.push(self.run_fts_queries(&[query.text])?);
+        }
+        if let Some(set) = operator.combine_sets(sets) {
+            if conditions.is_empty() {
+                return Ok(Clause::InSet(set));
+            }
+            conditions.insert(0, self.in_set_sql("d.record", set));
+        }
+        if conditions.is_empty() {
+            return Ok(Clause::Where(operator.identity_sql().to_owned()));
+        }
+        let combined = conditions.join(operator.separator());
+        Ok(Clause::Where(format!("({combined})")))
+    }
+
+    fn negate(&mut self, clause: Clause) -> Result<Clause> {
+        Ok(match clause {
+            Clause::Match(query) => Clause::Match(FtsQuery {
+                text: format!("({MATCH_ALL_TOKEN} NOT ({}))", query.text),
+                is_ranked: false,
+            }),
+            Clause::InSet(set) => Clause::InSet(set.complement()),
+            clause => Clause::Where(format!("NOT ({})", self.clause_sql(clause)?)),
+        })
+    }
+
+    /// Converts a clause to an SQL condition, running its FTS5 query if it has one.
+    fn clause_sql(&mut self, clause: Clause) -> Result<String> {
+        Ok(match clause {
+            Clause::Match(query) => {
+                let hits = self.run_fts_queries(&[query.text])?;
+                self.in_set_sql("d.record", hits)
+            }
+            Clause::InSet(set) => self.in_set_sql("d.record", set),
+            Clause::Where(condition) => condition,
+            Clause::MatchWhere(query, condition) => {
+                let is_candidate = self.clause_sql(Clause::Match(query))?;
+                format!("({is_candidate} AND {condition})")
+            }
+        })
+    }
+
+    /// Returns the records that match any of the FTS5 queries.
+    fn run_fts_queries(&self, queries: &[String]) -> Result<KeySet> {
+        let queries: Vec<String> = queries
+            .iter()
+            .map(|query| self.restrict_to_audience(query))
+            .collect();
+        let queries = serde_json::json!(queries).to_string();
+        let sql =
+            "SELECT search.rowid FROM json_each(?) CROSS JOIN search WHERE search MATCH value";
+        self.reader.db.query_key_set(sql, [queries])
+    }
+
+    /// Excludes the `staff` column from an FTS5 query if the audience is the public.
+    fn restrict_to_audience(&self, query: &str) -> String {
+        if self.is_public() {
             format!("- {{staff}}: ({query})")
         } else {
             query.to_owned()
         }
     }
 
-    /// The records that any of these FTS5 queries finds.
-    fn found_by(&self, queries: impl IntoIterator<Item = String>) -> Result<KeySet> {
-        let queries: Vec<String> = queries
-            .into_iter()
-            .map(|query| self.for_audience(&query))
-            .collect();
-        let sql =
-            "SELECT search.rowid FROM json_each(?) CROSS JOIN search WHERE search MATCH value";
-        self.db
-            .query_key_set(sql, [serde_json::json!(queries).to_string()])
-    }
-}
-
-/// Arranged in or beneath any of the collections that a `SELECT` gives.
-pub(in crate::store) fn within_collections_sql(units: &str) -> String {
-    format!(
-        "d.collection IS NOT NULL AND d.collection IN (
-            WITH RECURSIVE below (key) AS (
-                {units} UNION
-                SELECT r.key FROM below CROSS JOIN record r ON r.kind = 'collection' AND coalesce(r.parent, 0) = +below.key
-            ) SELECT key FROM below)"
-    )
-}
-
-struct QueryCompiler<'r> {
-    reader: &'r Reader<'r>,
-    include_narrower: bool,
-    params: Vec<Sql>,
-}
-
-impl QueryCompiler<'_> {
     fn is_public(&self) -> bool {
         self.reader.audience == Audience::Public
     }
 
-    fn bind(&mut self, value: impl Into<Sql>) -> String {
+    /// Adds a parameter and returns its placeholder.
+    fn bind(&mut self, value: impl Into<SqlValue>) -> String {
         self.params.push(value.into());
         format!("?{}", self.params.len())
     }
 
-    fn public(&mut self) -> String {
-        format!(
-            "(d.public_from <= {}) IS TRUE",
-            self.bind(self.reader.today().to_owned())
-        )
+    /// SQL condition: the record is public today.
+    fn public_record_sql(&mut self) -> String {
+        let today = self.bind(self.reader.today().to_owned());
+        format!("(d.public_from <= {today}) IS TRUE")
     }
 
-    fn among(&mut self, key: &str, set: KeySet) -> String {
-        format!("is_among({key}, {})", self.bind(set.into_bitmap()))
-    }
-
-    fn condition(&mut self, clause: Clause) -> Result<String> {
-        Ok(match clause {
-            Clause::Match(words) => self.among("d.record", self.reader.found_by([words.query])?),
-            Clause::InSet(set) => self.among("d.record", set),
-            Clause::Where(condition) => condition,
-            Clause::MatchWhere(words, condition) => format!(
-                "({} AND {condition})",
-                self.condition(Clause::Match(words))?
-            ),
-        })
-    }
-
-    fn join(&mut self, clauses: Vec<Clause>, joint: &str) -> Result<Clause> {
-        let unsplit = clauses.into_iter().map(|clause| match clause {
-            Clause::MatchWhere(..) => self.condition(clause).map(Clause::Where),
-            other => Ok(other),
-        });
-        let ClauseGroups {
-            matches,
-            mut sets,
-            mut conditions,
-        } = ClauseGroups::of(unsplit.collect::<Result<_>>()?);
-        match FtsQuery::joined(matches, joint) {
-            Some(words) if sets.is_empty() && conditions.is_empty() => {
-                return Ok(Clause::Match(words));
-            }
-            Some(words) => sets.push(self.reader.found_by([words.query])?),
-            None => {}
-        }
-        Ok(
-            match sets.into_iter().reduce(if joint == " AND " {
-                KeySet::intersection
-            } else {
-                KeySet::union
-            }) {
-                Some(set) if conditions.is_empty() => Clause::InSet(set),
-                None if conditions.is_empty() => Clause::Where((joint == " AND ").to_string()),
-                set => {
-                    conditions.splice(..0, set.map(|set| self.among("d.record", set)));
-                    Clause::Where(format!("({})", conditions.join(joint)))
-                }
-            },
-        )
-    }
-
-    /// The plain words of `library buildings kind:work` may together name a term that has narrower ones.
-    fn conjuncts(&mut self, parts: &[Query]) -> Result<Vec<Clause>> {
-        let (mut plain, mut label, mut others) = (Vec::new(), Vec::new(), Vec::new());
-        for part in parts {
-            if let (Query::Is(QueryCondition::Words(phrase)), true) = (part, self.include_narrower)
-            {
-                label.push(phrase.typed.as_str());
-                plain.push(self.clause(part)?);
-            } else {
-                others.push(self.clause(part)?);
-            }
-        }
-        if !plain.is_empty() {
-            let all = self.join(plain, " AND ")?;
-            others.push(self.or_narrower(all, &label.join(" "), None)?);
-        }
-        Ok(others)
-    }
-
-    fn clause(&mut self, query: &Query) -> Result<Clause> {
-        let clause = match query {
-            Query::All(parts) => {
-                let clauses = self.conjuncts(parts)?;
-                self.join(clauses, " AND ")?
-            }
-            Query::Any(parts) => {
-                let clauses = parts
-                    .iter()
-                    .map(|part| self.clause(part))
-                    .collect::<Result<_>>()?;
-                self.join(clauses, " OR ")?
-            }
-            Query::Not(query) => match self.clause(query)? {
-                Clause::Match(FtsQuery { query, .. }) => Clause::Match(FtsQuery {
-                    query: format!("({MATCH_ALL_TOKEN} NOT ({query}))"),
-                    is_ranked: false,
-                }),
-                Clause::InSet(set) => Clause::InSet(set.complement()),
-                clause => Clause::Where(format!("NOT ({})", self.condition(clause)?)),
-            },
-            Query::Is(test) => self.test(test)?,
-        };
-        match clause {
-            // It is run now, and the rest of the query uses its hits.
-            Clause::Match(words) if words.depth() > MAX_MATCH_DEPTH => {
-                Ok(Clause::InSet(self.reader.found_by([words.query])?))
-            }
-            clause => Ok(clause),
-        }
-    }
-
-    fn test(&mut self, test: &QueryCondition) -> Result<Clause> {
-        let (reader, is_public) = (self.reader, self.is_public());
-        Ok(Clause::Where(match test {
-            QueryCondition::Words(phrase) => {
-                let words = Clause::Match(FtsQuery::ranked(search_index::phrase_query(phrase)));
-                let mut clauses = vec![self.or_narrower(words, &phrase.typed, None)?];
-                if phrase.typed.contains('/') && reader.find_unit(&phrase.typed)?.is_some() {
-                    clauses.push(self.test(&QueryCondition::InCollection(phrase.typed.clone()))?);
-                }
-                return self.join(clauses, " OR ");
-            }
-            QueryCondition::Field(selector, phrase) => {
-                let words = Clause::Match(FtsQuery::ranked(search_index::field_phrase_query(
-                    selector, phrase,
-                )));
-                return self.or_narrower(words, &phrase.typed, Some(selector));
-            }
-            QueryCondition::Has(selector) => {
-                return Ok(Clause::Match(FtsQuery::ranked(
-                    search_index::has_field_query(selector),
-                )));
-            }
-            QueryCondition::Heading(selector, text) => return self.heading(selector, text),
-            QueryCondition::UnderTerm(label) => {
-                return Ok(Clause::InSet(self.under(label, None)?.unwrap_or_default()));
-            }
-            QueryCondition::Date(selector, span) => {
-                let (field, first, last) = (
-                    self.bind(selector.to_string()),
-                    self.bind(span.first),
-                    self.bind(span.last),
-                );
-                format!(
-                    "(d.decades & {} AND has_date(d.dates, {is_public}, {field}, {first}, {last}))",
-                    self.bind(decade_mask(*span))
-                )
-            }
-            QueryCondition::Kind(kind) => format!("d.kind = '{}'", kind.name()),
-            QueryCondition::Access(Access::Public) => self.public(),
-            QueryCondition::Access(Access::Staff) => format!("NOT {}", self.public()),
-            QueryCondition::InCollection(unit) => {
-                reader.find_unit(unit)?.map_or("0".to_owned(), |key| {
-                    within_collections_sql(&format!("SELECT {}", key.0))
-                })
-            }
-            QueryCondition::LevelCode(level, code) => within_collections_sql(&format!(
-                "SELECT key FROM record WHERE kind = 'collection' AND level = '{level}' AND (code_key = {} OR key = {})",
-                self.bind(natural_sort_key(code)),
-                reader.find_unit(code)?.map_or(0, |key| key.0)
-            )),
-            QueryCondition::InAnyCollection(None) => "d.collection IS NOT NULL".to_owned(),
-            QueryCondition::InAnyCollection(Some(level)) => within_collections_sql(&format!(
-                "SELECT key FROM record WHERE kind = 'collection' AND level = '{level}'"
-            )),
-            QueryCondition::Structural(feature) => {
-                return Ok(Clause::InSet(reader.records_with_feature(feature)?));
-            }
-        }))
-    }
-
-    /// The index gives those that have its words, and the headings that each shows settle it.
-    fn heading(&mut self, selector: &Selector, text: &str) -> Result<Clause> {
-        let term = self
-            .reader
-            .term_for_heading(&selector.to_string(), text, |_| true)?;
-        let labels = term
-            .iter()
-            .flat_map(Term::labels)
-            .map(String::as_str)
-            .chain([text]);
-        let keys = self.bind(labels.map(label_key).collect::<Vec<_>>().join("\n"));
-        let exactly = format!(
-            "has_heading({HEADINGS_SQL}, {}, {}, {keys})",
-            self.is_public(),
-            self.bind(selector.to_string())
-        );
-        let columns = format!(
-            "{{{} {}}}",
-            COLUMNS[search_index::column_for_field(&selector.field())],
-            COLUMNS[STAFF_COLUMN]
-        );
-        Ok(match Phrase::new(text.trim_end_matches('*')) {
-            Some(phrase) => Clause::MatchWhere(
-                FtsQuery::ranked(format!(
-                    "({columns}: {})",
-                    search_index::phrase_query(&phrase)
-                )),
-                exactly,
-            ),
-            None => Clause::Where(exactly),
-        })
-    }
-
-    fn or_narrower(
-        &mut self,
-        clause: Clause,
-        label: &str,
-        field: Option<&Selector>,
-    ) -> Result<Clause> {
-        let under = if self.include_narrower {
-            self.under(label, field)?
-        } else {
-            None
-        };
-        match under {
-            Some(under) => self.join(vec![clause, Clause::InSet(under)], " OR "),
-            None => Ok(clause),
-        }
-    }
-
-    /// A term may have thousands beneath it, which is too many for one expression. So each is its own search.
-    fn under(&mut self, label: &str, field: Option<&Selector>) -> Result<Option<KeySet>> {
-        let column = field
-            .map(|field| {
-                format!(
-                    "{}: ",
-                    COLUMNS[search_index::column_for_field(&field.field())]
-                )
-            })
-            .unwrap_or_default();
-        let terms = self.reader.terms_and_narrower(label)?;
-        let searches = terms
-            .iter()
-            .map(|term| format!("{column}\"{}\"", search_index::term_token(*term)));
-        (!terms.is_empty())
-            .then(|| self.reader.found_by(searches))
-            .transpose()
+    /// SQL condition: the key in `column` is in the set.
+    fn in_set_sql(&mut self, column: &str, set: KeySet) -> String {
+        format!("is_among({column}, {})", self.bind(set.into_bitmap()))
     }
 }

@@ -22,8 +22,9 @@ use crate::store::database::facet_data;
 use crate::store::read::reader::Reader;
 
 /// A date that spans more decades than this is counted only in its first ones.
-const MOST_DECADES: usize = 30;
+const MAX_DECADES: usize = 30;
 
+/// A property by which search results can be counted.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Facet {
     Heading(Selector),
@@ -35,20 +36,22 @@ pub enum Facet {
 
 impl Facet {
     pub fn parse(name: &str) -> Option<Self> {
-        let is_terms = |selector: &Selector| match selector {
+        match fold_to_alphanumeric(name).as_str() {
+            "decade" | "date" => return Some(Self::Decade),
+            "kind" => return Some(Self::Kind),
+            "format" => return Some(Self::Format),
+            _ => {}
+        }
+        let level_name = normalize_level(name);
+        if let Some(level) = CODED_LEVELS.into_iter().find(|level| *level == level_name) {
+            return Some(Self::Level(level));
+        }
+        let selector = Selector::parse(name)?;
+        let has_headings = match &selector {
             Selector::Part(part) => matches!(part, Part::Role | Part::Corporate),
             _ => selector.value_type() == ValueType::Terms,
         };
-        match fold_to_alphanumeric(name).as_str() {
-            "decade" | "date" => Some(Self::Decade),
-            "kind" => Some(Self::Kind),
-            "format" => Some(Self::Format),
-            _ => (CODED_LEVELS
-                .into_iter()
-                .find(|level| *level == normalize_level(name))
-                .map(Self::Level))
-            .or_else(|| Selector::parse(name).filter(is_terms).map(Self::Heading)),
-        }
+        has_headings.then_some(Self::Heading(selector))
     }
 
     pub fn name(&self) -> String {
@@ -67,254 +70,297 @@ pub struct FacetCount {
     pub field: String,
     pub text: String,
     pub count: u64,
-    /// If there were more hits than were counted, how many were.
+    /// The number of hits that were counted, if that was not all of them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub among_first: Option<u64>,
 }
 
-/// The tallies of each facet that was asked for: the commonest first, but decades in their own order.
 pub struct FacetResults {
+    /// The counts of each requested facet, most frequent first. Decades are in date order.
     pub counts: Vec<Vec<FacetCount>>,
     /// Whether there were more hits than were counted.
     pub is_capped: bool,
 }
 
 impl Reader<'_> {
-    /// One facet, among all the hits.
+    /// Counts all the hits by one facet.
     pub fn count_facet(&self, selection: &Selection, facet: &Facet) -> Result<Vec<FacetCount>> {
-        Ok(self
-            .count_facets(selection, std::slice::from_ref(facet), u64::MAX)?
-            .counts
-            .pop()
-            .unwrap_or_default())
+        let mut results = self.count_facets(selection, std::slice::from_ref(facet), u64::MAX)?;
+        Ok(results.counts.pop().unwrap_or_default())
     }
 
-    /// Counts the first so many hits by every facet, in one pass.
+    /// Counts the first `max_hits` hits by every facet, in one pass.
     pub fn count_facets(
         &self,
         selection: &Selection,
         facets: &[Facet],
-        most: u64,
+        max_hits: u64,
     ) -> Result<FacetResults> {
-        let (mut columns, mut counters) = (Vec::new(), Vec::new());
-        for (column, counter) in facets.iter().map(FacetCounter::of) {
-            let at = columns.iter().position(|other| *other == column);
-            counters.push((at.unwrap_or(columns.len()), counter));
-            columns.extend(at.is_none().then_some(column));
+        // Facets that need the same column share it.
+        let mut columns = Vec::new();
+        let mut counters = Vec::new();
+        for facet in facets {
+            let column = column_sql(facet);
+            let index = match columns.iter().position(|other| *other == column) {
+                Some(index) => index,
+                None => {
+                    columns.push(column);
+                    columns.len() - 1
+                }
+            };
+            counters.push((index, FacetCounter::new(facet)));
         }
-        let (compiled, limit) = (
-            self.compile(selection)?,
-            i64::try_from(most).map_or(-1, |most| most + 1),
-        );
-        let sql = compiled.to_sql(
-            &columns.join(", "),
-            &format!("WHERE {{conditions}} LIMIT {limit}"),
-        );
+
+        let compiled = self.compile(selection)?;
+        // One extra row shows whether there are more hits. To SQLite, -1 means no limit.
+        let limit = i64::try_from(max_hits).map_or(-1, |max_hits| max_hits + 1);
+        let tail = format!("WHERE {{conditions}} LIMIT {limit}");
+        let sql = compiled.to_sql(&columns.join(", "), &tail);
+        let params = params_from_iter(&compiled.params);
         let mut hits = 0;
-        self.db
-            .for_each_row(&sql, params_from_iter(&compiled.params), |row| {
-                hits += 1;
-                let mut counters = counters.iter_mut().filter(|_| hits <= most);
-                counters.try_for_each(|(at, counter)| {
-                    Ok(counter.add(row.get_ref(*at)?, self.audience)?)
-                })
-            })?;
-        let among_first = (hits > most).then_some(most);
-        let tallies = facets.iter().zip(counters).map(|(facet, (_, counter))| {
-            let mut counts = counter.finish(self)?;
-            if *facet != Facet::Decade {
-                counts.sort_by_cached_key(|(text, count)| {
-                    (Reverse(*count), natural_sort_key(text), text.clone())
-                });
+        self.db.for_each_row(&sql, params, |row| {
+            hits += 1;
+            if hits <= max_hits {
+                for (index, counter) in &mut counters {
+                    counter.add(row.get_ref(*index)?, self.audience)?;
+                }
             }
-            Ok(counts
-                .into_iter()
-                .map(|(text, count)| FacetCount {
-                    field: facet.name(),
-                    text,
-                    count,
-                    among_first,
-                })
-                .collect())
-        });
-        Ok(FacetResults {
-            counts: tallies.collect::<Result<_>>()?,
-            is_capped: among_first.is_some(),
-        })
+            Ok(())
+        })?;
+
+        let is_capped = hits > max_hits;
+        let among_first = is_capped.then_some(max_hits);
+        let mut counts = Vec::new();
+        for (facet, (_, counter)) in facets.iter().zip(counters) {
+            counts.push(sorted_counts(facet, counter.finish(self)?, among_first));
+        }
+        Ok(FacetResults { counts, is_capped })
     }
 }
 
-/// What one facet has seen of the hits so far.
+/// Returns the SQL expression for the value that the facet needs from each hit.
+fn column_sql(facet: &Facet) -> String {
+    match facet {
+        Facet::Heading(_) => facet_data::HEADINGS_SQL.to_owned(),
+        Facet::Decade => "d.dates".to_owned(),
+        // A collection is not one of its own records.
+        Facet::Level(_) => "nullif(d.collection, d.record)".to_owned(),
+        Facet::Kind => "d.kind".to_owned(),
+        Facet::Format => format!("(SELECT format FROM {INGESTED_FILES_SQL} AND record = d.record)"),
+    }
+}
+
+fn sorted_counts(
+    facet: &Facet,
+    mut counts: Vec<(String, u64)>,
+    among_first: Option<u64>,
+) -> Vec<FacetCount> {
+    if *facet != Facet::Decade {
+        counts.sort_by_cached_key(|(text, count)| {
+            (Reverse(*count), natural_sort_key(text), text.clone())
+        });
+    }
+    counts
+        .into_iter()
+        .map(|(text, count)| FacetCount {
+            field: facet.name(),
+            text,
+            count,
+            among_first,
+        })
+        .collect()
+}
+
+/// The running counts of one facet.
 enum FacetCounter<'a> {
     Headings(HeadingCounter<'a>),
     Decades(BTreeMap<i64, u64>),
-    Collections(&'a str, HashMap<RecordKey, u64>),
+    Collections {
+        level: &'a str,
+        counts: HashMap<RecordKey, u64>,
+    },
     Texts(HashMap<String, u64>),
 }
 
 impl<'a> FacetCounter<'a> {
-    /// With what it needs of each hit, in SQL.
-    fn of(facet: &'a Facet) -> (String, Self) {
+    fn new(facet: &'a Facet) -> Self {
         match facet {
-            Facet::Heading(selector) => {
-                let headings = HeadingCounter {
-                    selector,
-                    heading_indexes: HashMap::default(),
-                    occurrences: Vec::new(),
-                    hit_count: 0,
-                };
-                (
-                    facet_data::HEADINGS_SQL.to_owned(),
-                    Self::Headings(headings),
-                )
-            }
-            Facet::Decade => ("d.dates".to_owned(), Self::Decades(BTreeMap::new())),
-            // A collection is not one of its own records.
-            Facet::Level(level) => (
-                "nullif(d.collection, d.record)".to_owned(),
-                Self::Collections(level, HashMap::default()),
-            ),
-            Facet::Kind => ("d.kind".to_owned(), Self::Texts(HashMap::default())),
-            Facet::Format => (
-                format!("(SELECT format FROM {INGESTED_FILES_SQL} AND record = d.record)"),
-                Self::Texts(HashMap::default()),
-            ),
+            Facet::Heading(selector) => Self::Headings(HeadingCounter {
+                selector,
+                heading_indexes: HashMap::default(),
+                occurrences: Vec::new(),
+                hit_count: 0,
+            }),
+            Facet::Decade => Self::Decades(BTreeMap::new()),
+            Facet::Level(level) => Self::Collections {
+                level,
+                counts: HashMap::default(),
+            },
+            Facet::Kind | Facet::Format => Self::Texts(HashMap::default()),
         }
     }
 
-    fn add(&mut self, cell: ValueRef, audience: Audience) -> FromSqlResult<()> {
+    /// Counts one hit, given its value for [`column_sql`].
+    fn add(&mut self, value: ValueRef, audience: Audience) -> FromSqlResult<()> {
+        if value == ValueRef::Null {
+            return Ok(());
+        }
         match self {
-            _ if cell == ValueRef::Null => {}
-            Self::Headings(headings) => headings.add(cell.as_str()?, audience),
+            Self::Headings(counter) => counter.add(value.as_str()?, audience),
             Self::Decades(counts) => {
-                let mut decades = Vec::new();
-                for span in facet_data::visible_date_spans(cell.as_str()?, "date", audience) {
-                    let [first, last] = [
-                        span.without_open_ends().first,
-                        span.without_open_ends().last,
-                    ]
-                    .map(|day| day.div_euclid(100_000));
-                    decades.extend((first..=last).take(MOST_DECADES));
+                for decade in distinct_decades(value.as_str()?, audience) {
+                    *counts.entry(decade).or_default() += 1;
                 }
-                decades.sort_unstable();
-                decades.dedup();
-                decades
-                    .into_iter()
-                    .for_each(|decade| *counts.entry(decade).or_default() += 1);
             }
-            Self::Collections(_, counts) => {
-                *counts.entry(RecordKey(cell.as_i64()?)).or_default() += 1
+            Self::Collections { counts, .. } => {
+                *counts.entry(RecordKey(value.as_i64()?)).or_default() += 1;
             }
-            Self::Texts(counts) => *counts.entry(cell.as_str()?.to_owned()).or_default() += 1,
+            Self::Texts(counts) => *counts.entry(value.as_str()?.to_owned()).or_default() += 1,
         }
         Ok(())
     }
 
     fn finish(self, reader: &Reader) -> Result<Vec<(String, u64)>> {
         match self {
-            Self::Headings(headings) => headings.finish(reader),
-            Self::Decades(counts) => {
-                let name = |decade: i64| match decade {
-                    0.. => format!("{}s", decade * 10),
-                    _ => format!("{}-{} BCE", -decade * 10, -decade * 10 - 9),
-                };
-                Ok(counts
-                    .into_iter()
-                    .map(|(decade, count)| (name(decade), count))
-                    .collect())
-            }
-            Self::Collections(level, collections) => {
-                let mut counts: HashMap<String, u64> = HashMap::default();
-                for (collection, count) in collections {
-                    let units = reader.unit_path(Some(collection))?;
-                    if let Some(at) = units
-                        .iter()
-                        .rposition(|unit| unit.level.as_deref() == Some(level))
-                    {
-                        *counts.entry(unit_path(&units[..=at])).or_default() += count;
-                    }
-                }
-                Ok(counts.into_iter().collect())
-            }
+            Self::Headings(counter) => counter.finish(reader),
+            Self::Decades(counts) => Ok(counts
+                .into_iter()
+                .map(|(decade, count)| (decade_label(decade), count))
+                .collect()),
+            Self::Collections { level, counts } => totals_at_level(reader, level, counts),
             Self::Texts(counts) => Ok(counts.into_iter().collect()),
         }
     }
 }
 
+/// Returns the decades that a record's visible dates cover, where 195 represents the 1950s.
+fn distinct_decades(stored_dates: &str, audience: Audience) -> Vec<i64> {
+    let mut decades = Vec::new();
+    for span in facet_data::visible_date_spans(stored_dates, "date", audience) {
+        let span = span.without_open_ends();
+        // Days are stored as the number YYYYMMDD.
+        let first = span.first.div_euclid(100_000);
+        let last = span.last.div_euclid(100_000);
+        decades.extend((first..=last).take(MAX_DECADES));
+    }
+    decades.sort_unstable();
+    decades.dedup();
+    decades
+}
+
+fn decade_label(decade: i64) -> String {
+    let year = decade * 10;
+    if year >= 0 {
+        format!("{year}s")
+    } else {
+        format!("{}-{} BCE", -year, -year - 9)
+    }
+}
+
+/// Adds the count of each collection to the nearest collection at `level` that is or contains it.
+/// Returns the totals by path.
+fn totals_at_level(
+    reader: &Reader,
+    level: &str,
+    counts: HashMap<RecordKey, u64>,
+) -> Result<Vec<(String, u64)>> {
+    let mut totals: HashMap<String, u64> = HashMap::default();
+    for (collection, count) in counts {
+        let units = reader.unit_path(Some(collection))?;
+        let nearest = units
+            .iter()
+            .rposition(|unit| unit.level.as_deref() == Some(level));
+        if let Some(index) = nearest {
+            *totals.entry(unit_path(&units[..=index])).or_default() += count;
+        }
+    }
+    Ok(totals.into_iter().collect())
+}
+
 struct HeadingCounter<'a> {
     selector: &'a Selector,
-    /// Each distinct heading, after its field and a tab, has a number, so that its term is looked up once.
+    /// An index for each distinct heading, so that its term is looked up only once. The key is the
+    /// field, a tab and the text.
     heading_indexes: HashMap<String, usize>,
-    /// A hit's number and a heading's.
+    /// Pairs of a hit's number, counted from 1, and the index of one of its headings.
     occurrences: Vec<(usize, usize)>,
     hit_count: usize,
 }
 
 impl HeadingCounter<'_> {
-    fn add(&mut self, stored: &str, audience: Audience) {
+    fn add(&mut self, stored_headings: &str, audience: Audience) {
         self.hit_count += 1;
-        let mut line = String::new();
-        for (field, text) in facet_data::visible_lines(stored, audience)
-            .filter(|(field, _)| self.selector.covers(field))
-        {
-            line.clear();
-            line.extend([field, "\t", text]);
-            let (known, next) = (
-                self.heading_indexes.get(&line).copied(),
-                self.heading_indexes.len(),
-            );
-            self.occurrences.push((
-                self.hit_count,
-                known.unwrap_or_else(|| *self.heading_indexes.entry(line.clone()).or_insert(next)),
-            ));
+        let mut key = String::new();
+        for (field, text) in facet_data::visible_lines(stored_headings, audience) {
+            if !self.selector.covers(field) {
+                continue;
+            }
+            key.clear();
+            key.extend([field, "\t", text]);
+            let index = match self.heading_indexes.get(&key) {
+                Some(&index) => index,
+                None => {
+                    let index = self.heading_indexes.len();
+                    self.heading_indexes.insert(key.clone(), index);
+                    index
+                }
+            };
+            self.occurrences.push((self.hit_count, index));
         }
     }
 
-    /// A term's variants are counted under its preferred label, and other spellings under the commonest.
+    /// Returns the count of each heading. A term's variants are counted under its preferred label,
+    /// and the spellings of any other heading under the most frequent one.
     fn finish(self, reader: &Reader) -> Result<Vec<(String, u64)>> {
-        let (mut spellings, mut groups) = (
-            vec![HeadingSpelling::default(); self.heading_indexes.len()],
-            HashMap::default(),
-        );
-        for (line, number) in &self.heading_indexes {
-            let (field, text) = line.split_once('\t').unwrap_or_default();
-            let text = reader
-                .term_for_heading(field, text, |_| true)?
-                .map_or_else(|| text.to_owned(), |term| term.label);
-            let next = groups.len();
-            spellings[*number] = HeadingSpelling {
-                group: *groups.entry(label_key(&text)).or_insert(next),
+        let mut spellings = vec![HeadingSpelling::default(); self.heading_indexes.len()];
+        let mut groups = HashMap::default();
+        for (key, &index) in &self.heading_indexes {
+            let (field, text) = key.split_once('\t').unwrap_or_default();
+            let text = match reader.term_for_heading(field, text, |_| true)? {
+                Some(term) => term.label,
+                None => text.to_owned(),
+            };
+            let next_group = groups.len();
+            spellings[index] = HeadingSpelling {
+                group: *groups.entry(label_key(&text)).or_insert(next_group),
                 text,
                 count: 0,
             };
         }
+
         // No record is counted twice in one group.
-        let mut last_hits = vec![0; groups.len()];
-        for (hit, number) in self.occurrences {
-            let HeadingSpelling { group, count, .. } = &mut spellings[number];
-            *count += u64::from(std::mem::replace(&mut last_hits[*group], hit) != hit);
+        let mut last_hit_by_group = vec![0; groups.len()];
+        for (hit, index) in self.occurrences {
+            let spelling = &mut spellings[index];
+            if last_hit_by_group[spelling.group] != hit {
+                last_hit_by_group[spelling.group] = hit;
+                spelling.count += 1;
+            }
         }
+
         spellings.sort_unstable();
-        let total = |spellings: &[HeadingSpelling]| {
-            spellings.iter().map(|spelling| spelling.count).sum::<u64>()
-        };
-        let commonest = |group: &[HeadingSpelling]| {
-            let same = group
+        let mut counts = Vec::new();
+        for group in spellings.chunk_by(|a, b| a.group == b.group) {
+            // Unlike `max_by_key`, `min_by_key` takes the first in a tie.
+            let most_frequent = group
                 .chunk_by(|a, b| a.text == b.text)
-                .min_by_key(|same| Reverse(total(same)))?;
-            Some((same[0].text.clone(), total(group)))
-        };
-        Ok(spellings
-            .chunk_by(|a, b| a.group == b.group)
-            .filter_map(commonest)
-            .collect())
+                .min_by_key(|same_text| Reverse(total_count(same_text)));
+            if let Some(same_text) = most_frequent {
+                counts.push((same_text[0].text.clone(), total_count(group)));
+            }
+        }
+        Ok(counts)
     }
 }
 
-/// A heading in one field, as it is written or as its term prefers it.
+fn total_count(spellings: &[HeadingSpelling]) -> u64 {
+    spellings.iter().map(|spelling| spelling.count).sum()
+}
+
+/// A heading in one field, as written or as its term's preferred label.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct HeadingSpelling {
-    /// The same for all that differ only in case, accents or punctuation.
+    /// Spellings that differ only in case, accents or punctuation share a group.
     group: usize,
     text: String,
     count: u64,

@@ -1,5 +1,6 @@
 //! Compiles queries to SQL, and selects and counts the records that match.
 
+mod clause;
 pub mod compile;
 pub mod facets;
 pub mod features;
