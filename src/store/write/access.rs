@@ -345,7 +345,8 @@ impl AccessCheck<'_> {
     fn held_public_record(&self, container: ContainerKey) -> Result<bool> {
         let sql = "SELECT 1 FROM housing JOIN derived USING (record)
                    WHERE container = ? AND public_from <= ? AND NOT EXISTS (
-                       SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = record
+                       SELECT 1 FROM change
+                       WHERE batch = ? AND entity = 'record' AND entity_key = record
                    )";
         let values = params![container, self.reader.today(), self.batch];
         Ok(self.reader.db.query_value::<bool>(sql, values)?.is_some())

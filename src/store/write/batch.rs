@@ -1,4 +1,4 @@
-//! A batch: one transaction, with its history and the refresh that ends it.
+//! Changes the catalog in one transaction, records the history, and refreshes the derived data.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
@@ -21,33 +21,36 @@ use crate::store::read::reader::Reader;
 use crate::store::tables::observations::{self, Observation};
 use crate::store::tables::{containers, records, terms};
 
+/// The number of characters of a command that the history keeps.
+const MAX_COMMAND_CHARS: usize = 500;
+
 /// Who is making a change, and with what command.
 #[derive(Clone, Debug)]
 pub struct BatchLabel {
     pub who: String,
     pub what: String,
-    /// The batch that this one goes on with.
+    /// The earlier batch that this one continues.
     pub part_of: Option<i64>,
 }
 
 impl BatchLabel {
-    /// A long command is cut short.
+    /// Creates a label, truncating a long command.
     pub fn new(who: String, what: &str) -> Self {
         Self {
             who,
-            what: what.chars().take(500).collect(),
+            what: what.chars().take(MAX_COMMAND_CHARS).collect(),
             part_of: None,
         }
     }
 }
 
-/// Drops a thing's change row from a batch, if it has ended up as it began.
-type DropUnchangedFn = fn(&Reader, i64, i64) -> Result<()>;
+/// [`journal::delete_if_unchanged`] for one kind of entity.
+type DeleteIfUnchangedFn = fn(&Reader, i64, i64) -> Result<()>;
 
 /// What a batch did, once it has passed the access check and the refresh.
 #[derive(Default)]
 pub struct FinishedBatch {
-    /// `None` if it changed nothing, and so is not worth committing.
+    /// `None` if the batch changed nothing, and so need not be committed.
     pub number: Option<i64>,
     /// How many records the public can see now and could not before, new ones included.
     pub made_public: u64,
@@ -55,19 +58,22 @@ pub struct FinishedBatch {
     pub restrictions: Vec<Restriction>,
 }
 
-/// Dropping a batch rolls it back, which is all that a dry run is.
+/// An open write transaction. Dropping a batch rolls it back, which is how a dry run works.
 pub struct Batch<'a> {
     reader: Reader<'a>,
     pub(in crate::store) number: i64,
-    /// The first of the latest creations. Their change rows are written together, before any other record's.
+    /// The first created record that has no change row yet. The rows of created records are
+    /// written together, before that of any other record.
     first_unjournaled: Option<RecordKey>,
-    was_empty: bool,
-    /// For the refresh's [`HeadStart`].
+    /// Whether the catalog was empty when the batch began, and no record has been created since.
+    is_catalog_empty: bool,
+    /// Derives each record as it is created, if the catalog was empty. See [`EagerRefresh`].
     eager_writer: Option<DerivedDataWriter>,
-    /// What may have ended up as it began, having been touched more than once.
-    changed_again: BTreeMap<(&'static str, i64), DropUnchangedFn>,
-    /// What has lost a dependant or an occupant, and may now stand for nothing.
+    /// The entities that were changed more than once, and so may be back in their first state.
+    changed_again: BTreeMap<(&'static str, i64), DeleteIfUnchangedFn>,
+    /// The records that have lost a dependant, and may no longer be needed.
     pub(in crate::store) records_to_prune: BTreeSet<RecordKey>,
+    /// The containers that have lost some of their contents, and may now be empty.
     pub(in crate::store) containers_to_prune: BTreeSet<ContainerKey>,
     pub(in crate::store) open_requests: OpenRequests,
 }
@@ -81,7 +87,7 @@ impl<'a> Deref for Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub(in crate::store) fn begin(db: &'a Db, stamp: &BatchLabel) -> Result<Self> {
+    pub(in crate::store) fn begin(db: &'a Db, label: &BatchLabel) -> Result<Self> {
         // A statement may keep a small journal of its own, which need never touch the disk.
         let reader = Reader::begin(
             db,
@@ -90,13 +96,13 @@ impl<'a> Batch<'a> {
         )?;
         db.execute(
             "INSERT INTO batch (at, who, what, part_of) VALUES (?, ?, ?, ?)",
-            params![current_timestamp(), stamp.who, stamp.what, stamp.part_of],
+            params![current_timestamp(), label.who, label.what, label.part_of],
         )?;
         Ok(Self {
             reader,
             number: db.0.last_insert_rowid(),
             first_unjournaled: None,
-            was_empty: last_derived_key(db)?.is_none(),
+            is_catalog_empty: last_derived_key(db)?.is_none(),
             eager_writer: None,
             changed_again: BTreeMap::new(),
             records_to_prune: BTreeSet::new(),
@@ -113,16 +119,16 @@ impl<'a> Batch<'a> {
             self.collections_by_code.clear();
         }
         let record = self.records.insert(key, record);
-        if std::mem::take(&mut self.was_empty) {
+        if std::mem::take(&mut self.is_catalog_empty) {
             self.eager_writer = Some(DerivedDataWriter::default());
         }
-        if let Some(deriver) = &mut self.eager_writer {
-            deriver.add(&self.reader, key, &record, self.number)?;
+        if let Some(writer) = &mut self.eager_writer {
+            writer.add(&self.reader, key, &record, self.number)?;
         }
         Ok(key)
     }
 
-    /// A batch changes records, so unlike [`Reader::record`] this gives the stored record itself.
+    /// Returns the record as stored, unlike [`Reader::record`], because a batch may change it.
     pub fn record(&self, key: RecordKey) -> Result<Rc<Record>> {
         self.stored_record(key)
     }
@@ -138,14 +144,14 @@ impl<'a> Batch<'a> {
         change(&mut record);
         if record != *before {
             self.journal_change(key.0, Some(&*before))?;
-            self.note_departure(&before);
+            self.mark_parents_for_pruning(&before);
             records::update(self.db, key, &record)?;
             self.records.insert(key, record);
         }
         Ok(())
     }
 
-    /// Deletes a record with its links. What depends on it must be deleted in the same batch.
+    /// Deletes a record with its links. Its dependants must be deleted in the same batch.
     pub fn delete(&mut self, key: RecordKey) -> Result<()> {
         self.defer_foreign_keys()?;
         for link in self.incoming_links(key)? {
@@ -155,11 +161,11 @@ impl<'a> Batch<'a> {
         }
         let before = self.stored_record(key)?;
         self.journal_change(key.0, Some(&*before))?;
-        self.note_departure(&before);
+        self.mark_parents_for_pruning(&before);
         Record::delete(self, key.0)
     }
 
-    /// The innermost of a line of containers, each of which is made if need be.
+    /// Finds or creates nested containers, given outermost first, and returns the innermost.
     pub fn find_or_create_containers(
         &mut self,
         scope: RecordKey,
@@ -167,16 +173,17 @@ impl<'a> Batch<'a> {
     ) -> Result<Option<ContainerKey>> {
         let mut parent = None;
         for name in labels {
-            parent = match self.find_container(scope, parent, &name)? {
-                None => Some(self.create_container(Container {
+            let key = match self.find_container(scope, parent, &name)? {
+                Some(key) => key,
+                None => self.create_container(Container {
                     scope,
                     parent,
                     name,
                     barcode: None,
                     shelf: None,
-                })?),
-                found => found,
+                })?,
             };
+            parent = Some(key);
         }
         Ok(parent)
     }
@@ -206,16 +213,22 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    /// Stores a new term, or another state of an old one, and says whether that changed anything.
+    /// Inserts a term, or replaces the one with `key`. Returns whether anything changed.
     pub fn save_term(&mut self, key: Option<TermKey>, term: &Term) -> Result<bool> {
-        let before = key.map(|key| self.term(key)).transpose()?;
+        let before = match key {
+            Some(key) => Some(self.term(key)?),
+            None => None,
+        };
         if before.as_ref() == Some(term) {
             return Ok(false);
         }
-        key.iter().try_for_each(|key| Term::delete(self, key.0))?;
+        if let Some(key) = key {
+            Term::delete(self, key.0)?;
+        }
         let key = terms::insert(self.db, key, term)?;
         self.clear_term_cache();
-        self.journal_change(key.0, before.as_ref()).map(|()| true)
+        self.journal_change(key.0, before.as_ref())?;
+        Ok(true)
     }
 
     pub fn delete_term(&mut self, key: TermKey) -> Result<()> {
@@ -230,19 +243,20 @@ impl<'a> Batch<'a> {
         settings.restore(self, Settings::HISTORY_KEY)
     }
 
-    /// Lets a dry run see what it has observed, which is rolled back with the rest.
+    /// Saves observations inside the batch, so that a dry run sees them and then rolls them back.
     pub fn save_observations(&mut self, observations: &[Observation]) -> Result<()> {
         observations::save(self.db, observations)
     }
 
     /// Whether this batch created the record.
     pub fn has_created(&self, key: RecordKey) -> Result<bool> {
-        let sql = "SELECT 1 FROM change WHERE batch = ? AND entity = 'record' AND entity_key = ? AND before IS NULL";
-        Ok(self.first_unjournaled.is_some_and(|first| key >= first)
-            || self
-                .db
-                .query_value::<bool>(sql, params![self.number, key])?
-                .is_some())
+        if self.first_unjournaled.is_some_and(|first| key >= first) {
+            return Ok(true);
+        }
+        let sql = "SELECT 1 FROM change
+                   WHERE batch = ? AND entity = 'record' AND entity_key = ? AND before IS NULL";
+        let row: Option<bool> = self.db.query_value(sql, params![self.number, key])?;
+        Ok(row.is_some())
     }
 
     /// Tells the access check that the user asked for something that may make the record public.
@@ -252,32 +266,32 @@ impl<'a> Batch<'a> {
 
     /// Removes what the changes have left empty, checks access, and runs the refresh.
     pub fn finish(&mut self) -> Result<FinishedBatch> {
-        self.note_created()?;
-        self.clear_away()?;
+        self.journal_created_records()?;
+        self.prune()?;
         let access = access::check(self, self.number, &self.open_requests)?;
         for restriction in &access.restrictions {
             self.update(restriction.key(), |record| restriction.apply_to(record))?;
         }
-        let head_start = self.eager_writer.take().map(|deriver| EagerRefresh {
-            writer: deriver,
+        let eager_refresh = self.eager_writer.take().map(|writer| EagerRefresh {
+            writer,
             changed_again: self.changed_again.keys().copied().collect(),
         });
-        for ((_, key), forget) in std::mem::take(&mut self.changed_again) {
-            forget(self, self.number, key)?;
+        for ((_, key), delete_if_unchanged) in std::mem::take(&mut self.changed_again) {
+            delete_if_unchanged(self, self.number, key)?;
         }
-        let counted = self.db.execute(
+        let updated_rows = self.db.execute(
             "UPDATE batch SET changes = (SELECT count(*) FROM change WHERE batch = ?1)
              WHERE key = ?1 AND EXISTS (SELECT 1 FROM change WHERE batch = ?1)",
             [self.number],
         )?;
-        if counted == 0 {
+        if updated_rows == 0 {
             return Ok(FinishedBatch {
                 restrictions: access.restrictions,
                 ..FinishedBatch::default()
             });
         }
-        refresh::refresh_batch(self, self.number, head_start)?;
-        // A harvester who came while it ran has not seen it, so it is dated by its end.
+        refresh::refresh_batch(self, self.number, eager_refresh)?;
+        // Date the batch by its end, because a harvest that ran meanwhile has not seen it.
         self.db.execute(
             "UPDATE batch SET at = ? WHERE key = ?",
             params![current_timestamp(), self.number],
@@ -289,33 +303,33 @@ impl<'a> Batch<'a> {
         })
     }
 
-    /// Ends a finished batch, and makes it permanent if it is worth keeping.
+    /// Commits a finished batch if `keep` is true, and otherwise rolls it back.
     pub fn commit_if(self, keep: bool) -> Result<()> {
-        Ok(self
-            .db
-            .0
-            .execute_batch(if keep { "COMMIT" } else { "ROLLBACK" })?)
+        let sql = if keep { "COMMIT" } else { "ROLLBACK" };
+        Ok(self.db.0.execute_batch(sql)?)
     }
 
-    /// An empty container is not kept, nor a record that the program made only to hold others.
-    fn clear_away(&mut self) -> Result<()> {
+    /// Deletes the containers, and the automatically created records, that no longer hold anything.
+    fn prune(&mut self) -> Result<()> {
         loop {
             if let Some(key) = self.containers_to_prune.pop_last() {
                 self.delete_container_if_empty(key)?;
             } else if let Some(key) = self.records_to_prune.pop_last() {
-                let is_scaffolding = self
-                    .get_record(key)?
-                    .is_some_and(|record| record.is_auto_created() && !record.has_staff_notes());
-                if is_scaffolding
-                    && self.dependants(key, 1)?.is_empty()
-                    && self.links(key)?.is_empty()
-                {
-                    self.delete(key)?;
-                }
+                self.delete_record_if_unused(key)?;
             } else {
                 return Ok(());
             }
         }
+    }
+
+    fn delete_record_if_unused(&mut self, key: RecordKey) -> Result<()> {
+        let is_placeholder = self
+            .get_record(key)?
+            .is_some_and(|record| record.is_auto_created() && !record.has_staff_notes());
+        if is_placeholder && self.dependants(key, 1)?.is_empty() && self.links(key)?.is_empty() {
+            self.delete(key)?;
+        }
+        Ok(())
     }
 
     pub(in crate::store) fn delete_container_if_empty(&mut self, key: ContainerKey) -> Result<()> {
@@ -330,28 +344,27 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
-    fn note_departure(&mut self, before: &Record) {
+    fn mark_parents_for_pruning(&mut self, before: &Record) {
         self.containers_to_prune.extend(&before.containers);
-        self.records_to_prune.extend(
-            [before.of, before.made_from, before.parent]
-                .into_iter()
-                .flatten(),
-        );
+        let parents = [before.of, before.made_from, before.parent];
+        self.records_to_prune.extend(parents.into_iter().flatten());
     }
 
-    fn note_created(&mut self) -> Result<()> {
-        self.first_unjournaled.take().map_or(Ok(()), |first| {
-            journal::record_creations(self.db, self.number, first)
-        })
+    fn journal_created_records(&mut self) -> Result<()> {
+        if let Some(first) = self.first_unjournaled.take() {
+            journal::record_creations(self.db, self.number, first)?;
+        }
+        Ok(())
     }
 
+    /// Records an entity's earlier state, which is `None` if the entity did not exist.
     pub(in crate::store) fn journal_change<T: Journaled>(
         &mut self,
         key: i64,
         before: Option<&T>,
     ) -> Result<()> {
         if T::NAME == Record::NAME {
-            self.note_created()?;
+            self.journal_created_records()?;
         }
         if !journal::record_change(self.db, self.number, key, before)? {
             self.mark_changed_again::<T>(key);

@@ -1,7 +1,8 @@
-//! The change rows: for each thing that a batch touched, its state before.
+//! Reads and writes the `change` table, which holds the earlier state of each entity that a batch
+//! changed.
 //!
-//! A thing's state after a batch is not stored. It is the next change row's "before", or else
-//! its state now.
+//! An entity's state after a batch is not stored. It is the `before` of the entity's next change
+//! row, or else its current state.
 
 use std::rc::Rc;
 
@@ -19,19 +20,19 @@ use crate::store::database::connection::{Db, Json};
 use crate::store::read::reader::Reader;
 use crate::store::tables::{containers, records, terms};
 
-/// Something that history tracks.
+/// An entity whose changes are recorded in the history.
 pub trait Journaled: Serialize + DeserializeOwned + Clone + PartialEq {
     const NAME: &'static str;
 
     fn load(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>>;
 
-    /// Removes its rows, if it has any.
+    /// Deletes the entity's rows, if it has any.
     fn delete(reader: &Reader, key: i64) -> Result<()>;
 
-    /// Writes its rows under a key that it had before.
+    /// Writes the entity's rows under the key that it had before.
     fn restore(&self, reader: &Reader, key: i64) -> Result<()>;
 
-    /// The containers that it is directly inside.
+    /// The containers that directly hold the entity.
     fn containers(&self) -> &[ContainerKey] {
         &[]
     }
@@ -50,7 +51,8 @@ impl Journaled for Record {
     }
 
     fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
-        records::insert(reader.db, Some(RecordKey(key)), self).map(drop)
+        records::insert(reader.db, Some(RecordKey(key)), self)?;
+        Ok(())
     }
 
     fn containers(&self) -> &[ContainerKey] {
@@ -71,7 +73,8 @@ impl Journaled for Container {
     }
 
     fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
-        containers::upsert(reader.db, Some(ContainerKey(key)), self).map(drop)
+        containers::upsert(reader.db, Some(ContainerKey(key)), self)?;
+        Ok(())
     }
 
     fn containers(&self) -> &[ContainerKey] {
@@ -93,29 +96,30 @@ impl Journaled for Term {
 
     fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
         reader.clear_term_cache();
-        terms::insert(reader.db, Some(TermKey(key)), self).map(drop)
+        terms::insert(reader.db, Some(TermKey(key)), self)?;
+        Ok(())
     }
 }
 
-/// The settings are tracked as one thing, which always exists.
+/// The settings are tracked as one entity, which always exists.
 impl Journaled for Settings {
     const NAME: &'static str = "settings";
 
     fn load(reader: &Reader, _: i64) -> Result<Option<Rc<Self>>> {
-        reader.settings().map(|settings| Some(Rc::new(settings)))
+        Ok(Some(Rc::new(reader.settings()?)))
     }
 
     fn delete(reader: &Reader, _: i64) -> Result<()> {
-        reader.db.execute("DELETE FROM setting", []).map(drop)
+        reader.db.execute("DELETE FROM setting", [])?;
+        Ok(())
     }
 
     fn restore(&self, reader: &Reader, _: i64) -> Result<()> {
-        self.0.iter().try_for_each(|(name, text)| {
-            reader
-                .db
-                .execute("INSERT INTO setting VALUES (?, ?)", [name, text])
-                .map(drop)
-        })
+        let sql = "INSERT INTO setting VALUES (?, ?)";
+        for (name, text) in &self.0 {
+            reader.db.execute(sql, [name, text])?;
+        }
+        Ok(())
     }
 }
 
@@ -126,11 +130,11 @@ enum Versioned<T> {
     V1(T),
 }
 
-fn unwrap<T>(stored: Option<Json<Versioned<T>>>) -> Option<T> {
+fn unversioned<T>(stored: Option<Json<Versioned<T>>>) -> Option<T> {
     stored.map(|Json(Versioned::V1(state))| state)
 }
 
-/// Notes a thing's earlier state. Returns false if the batch had already touched it.
+/// Records an entity's earlier state. Returns false if the batch had already changed the entity.
 pub fn record_change<T: Journaled>(
     db: &Db,
     batch: i64,
@@ -138,22 +142,23 @@ pub fn record_change<T: Journaled>(
     before: Option<&T>,
 ) -> Result<bool> {
     let before = before.map(|state| Json(Versioned::V1(state)));
-    Ok(db.execute(
-        "INSERT OR IGNORE INTO change VALUES (?, ?, ?, ?)",
-        params![batch, T::NAME, key, before],
-    )? > 0)
+    let sql = "INSERT OR IGNORE INTO change VALUES (?, ?, ?, ?)";
+    let inserted = db.execute(sql, params![batch, T::NAME, key, before])?;
+    Ok(inserted > 0)
 }
 
-/// Notes that the batch created every record from this one on.
+/// Records that the batch created every record whose key is `first` or higher.
 pub fn record_creations(db: &Db, batch: i64, first: RecordKey) -> Result<()> {
     let sql = "INSERT INTO change SELECT ?, ?, key, NULL FROM record WHERE key >= ?";
-    db.execute(sql, params![batch, Record::NAME, first])
-        .map(drop)
+    db.execute(sql, params![batch, Record::NAME, first])?;
+    Ok(())
 }
 
-/// Drops the change row of a thing that has ended up as it began.
+/// Deletes an entity's change row if the entity is back in the state that it had before the batch.
 pub fn delete_if_unchanged<T: Journaled>(reader: &Reader, batch: i64, key: i64) -> Result<()> {
-    if state_before::<T>(reader.db, batch, key)?.as_ref() == T::load(reader, key)?.as_deref() {
+    let before = state_before::<T>(reader.db, batch, key)?;
+    let current = T::load(reader, key)?;
+    if before.as_ref() == current.as_deref() {
         let sql = "DELETE FROM change WHERE batch = ? AND entity = ? AND entity_key = ?";
         reader.db.execute(sql, params![batch, T::NAME, key])?;
     }
@@ -182,6 +187,7 @@ pub fn rewrite_states<T: Journaled>(db: &Db, edit: impl Fn(&mut T)) -> Result<()
     Ok(())
 }
 
+/// Returns the keys of the entities of one kind that the batch changed.
 pub fn changed_keys<T: Journaled>(db: &Db, batch: i64) -> Result<Vec<i64>> {
     db.query_column(
         "SELECT entity_key FROM change WHERE batch = ? AND entity = ? ORDER BY entity_key",
@@ -189,32 +195,36 @@ pub fn changed_keys<T: Journaled>(db: &Db, batch: i64) -> Result<Vec<i64>> {
     )
 }
 
+/// Returns the entity as it was before the batch, or `None` if the batch created it or did not
+/// change it.
 pub fn state_before<T: Journaled>(db: &Db, batch: i64, key: i64) -> Result<Option<T>> {
     let sql = "SELECT before FROM change WHERE batch = ? AND entity = ? AND entity_key = ?";
-    Ok(unwrap(
-        db.query_value(sql, params![batch, T::NAME, key])?.flatten(),
-    ))
+    let stored = db.query_value(sql, params![batch, T::NAME, key])?;
+    Ok(unversioned(stored.flatten()))
 }
 
-/// The thing as the batch left it.
+/// Returns the entity as the batch left it.
 pub fn state_after<T: Journaled>(reader: &Reader, batch: i64, key: i64) -> Result<Option<Rc<T>>> {
-    let sql = "SELECT before FROM change WHERE entity = ? AND entity_key = ? AND batch > ? ORDER BY batch LIMIT 1";
+    let sql = "SELECT before FROM change WHERE entity = ? AND entity_key = ? AND batch > ?
+               ORDER BY batch LIMIT 1";
     match reader.db.query_value(sql, params![T::NAME, key, batch])? {
-        Some(next) => Ok(unwrap(next).map(Rc::new)),
+        Some(next) => Ok(unversioned(next).map(Rc::new)),
         None => T::load(reader, key),
     }
 }
 
-/// The thing as it is, or as it last was before it was deleted.
+/// Returns the entity's current state, or its last state if it has been deleted.
 pub fn last_known_state<T: Journaled>(reader: &Reader, key: i64) -> Result<Option<Rc<T>>> {
     if let Some(current) = T::load(reader, key)? {
         return Ok(Some(current));
     }
-    let sql = "SELECT before FROM change WHERE entity = ? AND entity_key = ? AND before IS NOT NULL ORDER BY batch DESC";
-    Ok(unwrap(reader.db.query_value(sql, params![T::NAME, key])?).map(Rc::new))
+    let sql = "SELECT before FROM change WHERE entity = ? AND entity_key = ? AND before IS NOT NULL
+               ORDER BY batch DESC";
+    let stored = reader.db.query_value(sql, params![T::NAME, key])?;
+    Ok(unversioned(stored).map(Rc::new))
 }
 
-/// The batches that touched a thing, latest first.
+/// Returns the batches that changed an entity, latest first.
 pub fn batches_changing<T: Journaled>(db: &Db, key: i64) -> Result<Vec<i64>> {
     db.query_column(
         "SELECT batch FROM change WHERE entity = ? AND entity_key = ? ORDER BY batch DESC",
@@ -222,7 +232,7 @@ pub fn batches_changing<T: Journaled>(db: &Db, key: i64) -> Result<Vec<i64>> {
     )
 }
 
-/// A batch and the parts that went on with it, in order.
+/// Returns a batch and the later parts that continue it, in order.
 pub fn batch_parts(db: &Db, batch: i64) -> Result<Vec<i64>> {
     db.query_column(
         "SELECT key FROM batch WHERE key >= ?1 AND ?1 IN (key, part_of) ORDER BY key",
@@ -230,12 +240,8 @@ pub fn batch_parts(db: &Db, batch: i64) -> Result<Vec<i64>> {
     )
 }
 
-/// The batch that a part belongs to.
+/// Returns the batch that a part continues, or the part itself if it continues none.
 pub fn parent_batch(db: &Db, part: i64) -> Result<i64> {
-    Ok(db
-        .query_value(
-            "SELECT coalesce(part_of, key) FROM batch WHERE key = ?",
-            [part],
-        )?
-        .unwrap_or(part))
+    let sql = "SELECT coalesce(part_of, key) FROM batch WHERE key = ?";
+    Ok(db.query_value(sql, [part])?.unwrap_or(part))
 }

@@ -1,13 +1,14 @@
-//! Undo: one routine that puts back whatever a batch touched, as a new batch.
+//! Undoes a batch by restoring, in a new batch, every entity that it changed.
 //!
-//! Everything touched is taken out and its earlier state put in, with keys unchecked until the
-//! end, so that no order of restoring matters and ids may even have been swapped.
+//! All the changed entities are deleted before their earlier states are inserted, and foreign keys
+//! are checked only at the end. So the order of restoring does not matter, even if ids were
+//! swapped.
+
+use rusqlite::params;
 
 use super::batch::Batch;
 use super::journal::{self, Journaled};
-use crate::error::ProblemKind;
-use crate::error::{Error, Problem, Result};
-use crate::error::{Hint, Remedy};
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
 use crate::model::record::{Kind, Record, RecordKey};
@@ -17,225 +18,252 @@ use crate::model::text::{format_list, quoted};
 use crate::store::read::history::AFTER_LATEST_BATCH;
 use crate::store::tables::containers;
 
+/// The keys of the entities that a batch changed.
+struct ChangedKeys {
+    records: Vec<i64>,
+    containers: Vec<i64>,
+    terms: Vec<i64>,
+    settings: Vec<i64>,
+}
+
 impl Batch<'_> {
-    /// Reverses an earlier batch, or refuses and names what stands in the way.
-    /// Returns how many records it brought back, changed back and removed.
-    pub fn undo(&mut self, undone: i64) -> Result<[u64; 3]> {
+    /// Reverses an earlier batch, or fails with an error that lists the conflicts.
+    /// Returns the numbers of records `[restored, reverted, deleted]`.
+    pub fn undo(&mut self, batch: i64) -> Result<[u64; 3]> {
         self.defer_foreign_keys()?;
         self.open_requests.is_undo = true;
-        self.db.execute(
-            "UPDATE batch SET undoes = ? WHERE key = ?",
-            [undone, self.number],
-        )?;
-        for part in journal::batch_parts(self.db, undone)?.into_iter().rev() {
-            let obstacles = self.undo_part(part)?;
-            if !obstacles.is_empty() {
-                let message = format!(
-                    "batch {undone} cannot be undone: {}",
-                    format_list(&obstacles, 10)
-                );
+        let sql = "UPDATE batch SET undoes = ? WHERE key = ?";
+        self.db.execute(sql, [batch, self.number])?;
+        for part in journal::batch_parts(self.db, batch)?.into_iter().rev() {
+            let conflicts = self.undo_part(part)?;
+            if !conflicts.is_empty() {
+                let conflicts = format_list(&conflicts, 10);
+                let message = format!("batch {batch} cannot be undone: {conflicts}");
                 let hint = Hint::new("undo the later batches first", Remedy::History);
-                return Err(Problem::new(ProblemKind::UndoBlocked, message)
-                    .hint(hint)
-                    .into());
+                let problem = Problem::new(ProblemKind::UndoBlocked, message).hint(hint);
+                return Err(problem.into());
             }
         }
-        // A collection that was empty before the batch must not be cleared away by its undo.
+        // Prune only containers: a collection that was empty before the batch must survive.
         while let Some(key) = self.containers_to_prune.pop_last() {
             self.delete_container_if_empty(key)?;
         }
         self.records_to_prune.clear();
-        let sql = "SELECT total(before IS NULL AND key IS NOT NULL), total(before IS NOT NULL AND key IS NOT NULL), total(key IS NULL)
-                   FROM change LEFT JOIN record ON key = entity_key WHERE batch = ? AND entity = 'record'";
-        let counts: Option<(f64, f64, f64)> = self
+        self.count_undone_records()
+    }
+
+    fn count_undone_records(&self) -> Result<[u64; 3]> {
+        let sql = "SELECT total(before IS NULL AND key IS NOT NULL),
+                          total(before IS NOT NULL AND key IS NOT NULL),
+                          total(key IS NULL)
+                   FROM change LEFT JOIN record ON key = entity_key
+                   WHERE batch = ? AND entity = 'record'";
+        let counts = self
             .db
             .query_row(sql, [self.number], |row| row.try_into())?;
-        Ok(<[f64; 3]>::from(counts.unwrap_or_default()).map(|count| count as u64))
+        let (restored, reverted, deleted): (f64, f64, f64) = counts.unwrap_or_default();
+        Ok([restored as u64, reverted as u64, deleted as u64])
     }
 
-    /// Returns what stands in the way, if anything does.
-    fn undo_part(&mut self, undone: i64) -> Result<Vec<String>> {
-        let records = journal::changed_keys::<Record>(self.db, undone)?;
-        let containers = journal::changed_keys::<Container>(self.db, undone)?;
-        let terms = journal::changed_keys::<Term>(self.db, undone)?;
-        let settings = journal::changed_keys::<Settings>(self.db, undone)?;
+    /// Undoes one part of a batch. Returns the conflicts of the first step that has any.
+    fn undo_part(&mut self, part: i64) -> Result<Vec<String>> {
+        let changed = ChangedKeys {
+            records: journal::changed_keys::<Record>(self.db, part)?,
+            containers: journal::changed_keys::<Container>(self.db, part)?,
+            terms: journal::changed_keys::<Term>(self.db, part)?,
+            settings: journal::changed_keys::<Settings>(self.db, part)?,
+        };
+        let conflicts = self.delete_current_states(part, &changed)?;
+        if !conflicts.is_empty() {
+            return Ok(conflicts);
+        }
+        let conflicts = self.restore_earlier_states(part, &changed)?;
+        if !conflicts.is_empty() {
+            return Ok(conflicts);
+        }
+        self.restore_if_still_used(&changed)?;
 
-        let mut obstacles = Vec::new();
-        for key in self.take_out::<Record>(undone, &records)? {
-            let latest = journal::batches_changing::<Record>(self.db, key)?
-                .into_iter()
-                .find(|batch| *batch != self.number);
-            obstacles.push(format!(
-                "{} was changed by batch {}",
-                self.quoted_id(key)?,
-                journal::parent_batch(self.db, latest.unwrap_or(undone))?
-            ));
-        }
-        for key in self.take_out::<Container>(undone, &containers)? {
-            obstacles.push(format!(
-                "{} has changed since",
-                self.describe_container(ContainerKey(key), AFTER_LATEST_BATCH)?
-            ));
-        }
-        for key in self.take_out::<Term>(undone, &terms)? {
-            obstacles.push(format!(
-                "the term {} has changed since",
-                quoted(&self.last_known_term_label(key)?)
-            ));
-        }
-        if !self.take_out::<Settings>(undone, &settings)?.is_empty() {
-            obstacles.push("the settings have changed since".to_owned());
-        }
-        if !obstacles.is_empty() {
-            return Ok(obstacles);
-        }
-        settings
-            .iter()
-            .try_for_each(|key| self.put_back::<Settings>(undone, *key).map(drop))?;
-        for &key in &terms {
-            if !self.put_back::<Term>(undone, key)? {
-                obstacles.push(format!(
-                    "the term {} has been loaded again since",
-                    quoted(&self.last_known_term_label(key)?)
-                ));
+        let mut conflicts = Vec::new();
+        for &key in &changed.records {
+            if let Some(conflict) = self.check_links(RecordKey(key))? {
+                conflicts.push(conflict);
             }
         }
-
-        // A row states the kind of what it is of, so that must be back first.
-        let sql = "SELECT entity_key FROM change WHERE batch = ? AND entity = 'record' AND before IS NOT NULL
-                   ORDER BY before ->> '$.v1.of' IS NOT NULL, before ->> '$.v1.kind' = 'image', entity_key";
-        let restored: Vec<i64> = self.db.query_column(sql, [undone])?;
-        for &key in &restored {
-            if !self.put_back::<Record>(undone, key)? {
-                let clash = "its id, its file or a record that it links to has changed since";
-                obstacles.push(format!(
-                    "{} cannot be put back: {clash}",
-                    self.quoted_id(key)?
-                ));
-            }
-        }
-        for &key in &containers {
-            if !self.put_back::<Container>(undone, key)? {
-                obstacles.push(format!(
-                    "{} has been made anew since",
-                    self.describe_container(ContainerKey(key), AFTER_LATEST_BATCH)?
-                ));
-            }
-        }
-        if !obstacles.is_empty() {
-            return Ok(obstacles);
-        }
-
-        self.keep_shared(&records, &containers)?;
-        for &key in &records {
-            obstacles.extend(self.dangling(RecordKey(key))?);
-        }
-        Ok(obstacles)
+        Ok(conflicts)
     }
 
-    /// Removes each thing, and returns those that no longer stood as the batch left them.
-    fn take_out<T: Journaled>(&mut self, undone: i64, keys: &[i64]) -> Result<Vec<i64>> {
-        let mut changed = Vec::new();
-        // Forwards, so that a disk can read ahead.
+    /// Deletes the entities that `part` changed. Returns a conflict for each that has changed
+    /// again since.
+    fn delete_current_states(&mut self, part: i64, changed: &ChangedKeys) -> Result<Vec<String>> {
+        let mut conflicts = Vec::new();
+        for key in self.delete_entities::<Record>(part, &changed.records)? {
+            let batches = journal::batches_changing::<Record>(self.db, key)?;
+            let latest = batches.into_iter().find(|batch| *batch != self.number);
+            let id = self.quoted_id(key)?;
+            let batch = journal::parent_batch(self.db, latest.unwrap_or(part))?;
+            conflicts.push(format!("{id} was changed by batch {batch}"));
+        }
+        for key in self.delete_entities::<Container>(part, &changed.containers)? {
+            let container = self.describe_container(ContainerKey(key), AFTER_LATEST_BATCH)?;
+            conflicts.push(format!("{container} has changed since"));
+        }
+        for key in self.delete_entities::<Term>(part, &changed.terms)? {
+            let label = quoted(&self.last_known_term_label(key)?);
+            conflicts.push(format!("the term {label} has changed since"));
+        }
+        let changed_settings = self.delete_entities::<Settings>(part, &changed.settings)?;
+        if !changed_settings.is_empty() {
+            conflicts.push("the settings have changed since".to_owned());
+        }
+        Ok(conflicts)
+    }
+
+    /// Restores the entities as they were before `part`. Returns a conflict for each that violates
+    /// a constraint.
+    fn restore_earlier_states(&self, part: i64, changed: &ChangedKeys) -> Result<Vec<String>> {
+        let mut conflicts = Vec::new();
+        for &key in &changed.settings {
+            self.restore_entity::<Settings>(part, key)?;
+        }
+        for &key in &changed.terms {
+            if !self.restore_entity::<Term>(part, key)? {
+                let label = quoted(&self.last_known_term_label(key)?);
+                conflicts.push(format!("the term {label} has been loaded again since"));
+            }
+        }
+
+        // A record's row stores the kind of its `of` record, so that one must be restored first.
+        let sql = "SELECT entity_key FROM change
+                   WHERE batch = ? AND entity = 'record' AND before IS NOT NULL
+                   ORDER BY before ->> '$.v1.of' IS NOT NULL,
+                            before ->> '$.v1.kind' = 'image',
+                            entity_key";
+        let records: Vec<i64> = self.db.query_column(sql, [part])?;
+        for key in records {
+            if !self.restore_entity::<Record>(part, key)? {
+                let id = self.quoted_id(key)?;
+                conflicts.push(format!(
+                    "{id} cannot be put back: \
+                     its id, its file or a record that it links to has changed since"
+                ));
+            }
+        }
+        for &key in &changed.containers {
+            if !self.restore_entity::<Container>(part, key)? {
+                let container = self.describe_container(ContainerKey(key), AFTER_LATEST_BATCH)?;
+                conflicts.push(format!("{container} has been created again since"));
+            }
+        }
+        Ok(conflicts)
+    }
+
+    /// Deletes the entities, and returns the keys of those that were no longer as `part` left them.
+    fn delete_entities<T: Journaled>(&mut self, part: i64, keys: &[i64]) -> Result<Vec<i64>> {
+        let mut changed_since = Vec::new();
+        // The keys are in ascending order, so that the disk can read ahead.
         for &key in keys {
             let current = T::load(self, key)?;
-            if journal::state_after::<T>(self, undone, key)? != current {
-                changed.push(key);
+            if journal::state_after::<T>(self, part, key)? != current {
+                changed_since.push(key);
             }
             self.journal_change(key, current.as_deref())?;
-            self.containers_to_prune
-                .extend(current.iter().flat_map(|state| state.containers()));
+            if let Some(current) = &current {
+                self.containers_to_prune.extend(current.containers());
+            }
             T::delete(self, key)?;
         }
-        Ok(changed)
+        Ok(changed_since)
     }
 
-    /// Restores a thing as it was before `batch`. Returns false if the database will not have it.
-    fn put_back<T: Journaled>(&self, batch: i64, key: i64) -> Result<bool> {
+    /// Restores an entity as it was before `batch`. Returns false if that violates a constraint.
+    fn restore_entity<T: Journaled>(&self, batch: i64, key: i64) -> Result<bool> {
         self.clear_lookup_caches();
-        match journal::state_before::<T>(self.db, batch, key)?.map(|state| state.restore(self, key))
-        {
-            Some(Err(Error::Failed(problem))) if problem.kind == ProblemKind::Constraint => {
-                Ok(false)
-            }
-            outcome => outcome.transpose().map(|_| true),
+        let Some(state) = journal::state_before::<T>(self.db, batch, key)? else {
+            return Ok(true);
+        };
+        match state.restore(self, key) {
+            Ok(()) => Ok(true),
+            Err(Error::Failed(problem)) if problem.kind == ProblemKind::Constraint => Ok(false),
+            Err(error) => Err(error),
         }
     }
 
-    /// A box or a bare series that the batch made stays, if later batches have put things in it.
-    fn keep_shared(&mut self, records: &[i64], containers: &[i64]) -> Result<()> {
-        for &key in containers.iter().rev() {
+    /// Restores the containers and automatically created collections that the undo deleted, if
+    /// later batches have put something in them.
+    fn restore_if_still_used(&mut self, changed: &ChangedKeys) -> Result<()> {
+        for &key in changed.containers.iter().rev() {
             if Container::load(self, key)?.is_none()
                 && containers::is_in_use(self.db, ContainerKey(key))?
             {
-                self.put_back::<Container>(self.number, key)?;
+                self.restore_entity::<Container>(self.number, key)?;
                 self.mark_changed_again::<Container>(key);
             }
         }
-        for &key in records.iter().rev() {
+        for &key in changed.records.iter().rev() {
             if Record::load(self, key)?.is_none()
                 && !self.dependants(RecordKey(key), 1)?.is_empty()
-                && journal::state_before::<Record>(self.db, self.number, key)?.is_some_and(
-                    |record| record.kind == Kind::Collection && record.is_auto_created(),
-                )
+                && let Some(record) = journal::state_before::<Record>(self.db, self.number, key)?
+                && record.kind == Kind::Collection
+                && record.is_auto_created()
             {
-                self.put_back::<Record>(self.number, key)?;
+                self.restore_entity::<Record>(self.number, key)?;
                 self.mark_changed_again::<Record>(key);
             }
         }
         Ok(())
     }
 
-    /// Why the record's links, or the links to it, would lead nowhere.
-    fn dangling(&self, key: RecordKey) -> Result<Option<String>> {
+    /// Returns a conflict if the undo would break a link from or to the record.
+    fn check_links(&self, key: RecordKey) -> Result<Option<String>> {
         let Some(record) = self.get_record(key)? else {
-            let mut others = self.dependants(key, 5)?;
-            others.extend(self.incoming_links(key)?.iter().map(|link| link.target));
-            let others: Vec<String> = others
-                .iter()
-                .map(|other| self.quoted_id(other.0))
-                .collect::<Result<_>>()?;
-            if others.is_empty() {
-                return Ok(None);
-            }
-            return Ok(Some(format!(
-                "{} is linked to by {}",
-                self.quoted_id(key.0)?,
-                format_list(&others, 5)
-            )));
+            return self.check_links_to_deleted(key);
         };
         let id = quoted(record.id.as_str());
+        let parents = [record.made_from, record.parent].into_iter().flatten();
         let links = record.links.iter().map(|link| link.target);
-        for target in [record.made_from, record.parent]
-            .into_iter()
-            .flatten()
-            .chain(links)
-        {
+        for target in parents.chain(links) {
             if self.get_record(target)?.is_none() {
+                let target = self.quoted_id(target.0)?;
                 return Ok(Some(format!(
-                    "{id} links to {}, which has been deleted",
-                    self.quoted_id(target.0)?
+                    "{id} links to {target}, which has been deleted"
                 )));
             }
         }
         for &container in &record.containers {
             if self.get_container(container)?.is_none() {
+                let container = self.describe_container(container, AFTER_LATEST_BATCH)?;
                 return Ok(Some(format!(
-                    "{id} was in {}, which has gone since",
-                    self.describe_container(container, AFTER_LATEST_BATCH)?
+                    "{id} was in {container}, which has gone since"
                 )));
             }
         }
-        // Its kind may have gone back too, and those that are of it must be able to follow.
+
+        // The undo may have changed the record's kind, which its dependants store as `of_kind`.
+        // A dependant that cannot accept that kind is a conflict.
         let sql = "UPDATE OR IGNORE record SET of_kind = ?2 WHERE of_key = ?1 AND of_kind <> ?2";
-        self.db.execute(sql, rusqlite::params![key, record.kind])?;
+        self.db.execute(sql, params![key, record.kind])?;
         let sql = "SELECT key FROM record WHERE of_key = ?1 AND of_kind <> ?2";
-        let stranded: Option<i64> = self
-            .db
-            .query_value(sql, rusqlite::params![key, record.kind])?;
-        stranded
-            .map(|other| Ok(format!("{id} is linked to by {}", self.quoted_id(other)?)))
-            .transpose()
+        let Some(dependant) = self.db.query_value(sql, params![key, record.kind])? else {
+            return Ok(None);
+        };
+        let dependant = self.quoted_id(dependant)?;
+        Ok(Some(format!("{id} is linked to by {dependant}")))
+    }
+
+    /// Returns a conflict if other records still refer to a record that the undo deleted.
+    fn check_links_to_deleted(&self, key: RecordKey) -> Result<Option<String>> {
+        let mut referrers = self.dependants(key, 5)?;
+        referrers.extend(self.incoming_links(key)?.iter().map(|link| link.target));
+        if referrers.is_empty() {
+            return Ok(None);
+        }
+        let referrer_ids: Vec<String> = referrers
+            .iter()
+            .map(|referrer| self.quoted_id(referrer.0))
+            .collect::<Result<_>>()?;
+        let id = self.quoted_id(key.0)?;
+        let referrer_ids = format_list(&referrer_ids, 5);
+        Ok(Some(format!("{id} is linked to by {referrer_ids}")))
     }
 
     fn quoted_id(&self, key: i64) -> Result<String> {
