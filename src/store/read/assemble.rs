@@ -1,5 +1,6 @@
-//! Puts a record together with all that it inherits, for the reader's audience.
+//! Assembles a record with its inherited values, relations and location, for one audience.
 
+use std::ops::Deref;
 use std::rc::Rc;
 
 use uuid::Uuid;
@@ -20,22 +21,44 @@ use crate::store::database::connection::damaged_catalog;
 
 impl Reader<'_> {
     pub fn entry(&self, key: RecordKey) -> Result<Entry> {
-        let whole = self.stored_record(key)?;
+        let stored = self.stored_record(key)?;
         let record = self.record(key)?;
+        let shown_values = self.values_with_origins(&stored)?;
+        Ok(Entry {
+            key,
+            of: self.optional_record_ref(stored.of)?,
+            made_from: self.optional_record_ref(stored.made_from)?,
+            parent: self.optional_record_ref(stored.parent)?,
+            public: self.is_public(key)?,
+            relations: self.relations(key, &record)?,
+            location: self.location(key)?,
+            fixity: match &stored.file {
+                Some(file) => self.fixity(file)?,
+                None => None,
+            },
+            composed_texts: Vec::new(),
+            shown_values,
+            record,
+        })
+    }
+
+    /// Returns the values that the audience may see, including the measurements of the record's
+    /// file, sorted by field.
+    fn values_with_origins(&self, stored: &Record) -> Result<Vec<ShownValue>> {
         let mut shown = Vec::new();
-        self.each_stored_value(&whole, |value, basis| {
+        self.each_stored_value(stored, |value, origin| {
             if let Some(value) = Visible::value(value, self.audience) {
                 shown.push(ShownValue {
-                    origin: basis(),
+                    origin: origin(),
                     term: self.term_for_value(&value)?,
                     value,
                 });
             }
             Ok(())
         })?;
-        if let Some(content) = whole.file_content() {
+        if let Some(content) = stored.file_content() {
             for measured in content.facts.measurements() {
-                if !whole.values.contains(&measured)
+                if !stored.values.contains(&measured)
                     && let Some(value) = Visible::value(&measured, self.audience)
                 {
                     shown.push(ShownValue {
@@ -47,40 +70,18 @@ impl Reader<'_> {
             }
         }
         shown.sort_by(|a, b| a.value.field.cmp(&b.value.field));
-
-        let named = |key: Option<RecordKey>| key.map(|key| self.record_ref(key)).transpose();
-        Ok(Entry {
-            key,
-            of: named(whole.of)?,
-            made_from: named(whole.made_from)?,
-            parent: named(whole.parent)?,
-            public: self.is_public(key)?,
-            relations: self.relations(key, &record)?,
-            location: self.location(key)?,
-            fixity: whole
-                .file
-                .as_ref()
-                .map(|file| self.fixity(file))
-                .transpose()?
-                .flatten(),
-            composed_texts: Vec::new(),
-            shown_values: shown,
-            record,
-        })
+        Ok(shown)
     }
 
     pub fn brief(&self, key: RecordKey) -> Result<RecordSummary> {
         let mut values = self.shown_values(key, RecordSummary::uses_field)?;
         values.sort_by(|a, b| a.field.cmp(&b.field));
         let record = self.record(key)?;
-        Ok(RecordSummary::new(
-            &record,
-            values.iter().map(|value| &**value),
-        ))
+        Ok(RecordSummary::new(&record, values.iter().map(Deref::deref)))
     }
 
-    /// The values that the record shows to the audience in the wanted fields: its own first, and
-    /// then those that it inherits or that its file implies.
+    /// Returns the values in the wanted fields that the audience may see: first the record's own,
+    /// and then the values that it inherits or that its file implies.
     pub fn shown_values(
         &self,
         key: RecordKey,
@@ -90,7 +91,8 @@ impl Reader<'_> {
         if !self.is_visible(key)? {
             return Ok(values);
         }
-        self.each_stored_value(&*self.stored_record(key)?, |value, _| {
+        let stored = self.stored_record(key)?;
+        self.each_stored_value(&stored, |value, _| {
             if is_wanted(&value.field)
                 && let Some(visible) = Visible::value(value, self.audience)
             {
@@ -101,41 +103,45 @@ impl Reader<'_> {
         Ok(values)
     }
 
-    /// Each value that the record shows, unfiltered: its own, inherited, or else implied by its file.
+    /// Calls `visit` with each value of the record, regardless of audience: its own values, then
+    /// inherited ones, then those that its file implies for fields that are still empty.
+    ///
+    /// The origin is passed as a function, so that an id is cloned only for callers that need it.
     pub(in crate::store) fn each_stored_value(
         &self,
         record: &Record,
-        mut take: impl FnMut(&Value, &dyn Fn() -> ValueOrigin) -> Result<()>,
+        mut visit: impl FnMut(&Value, &dyn Fn() -> ValueOrigin) -> Result<()>,
     ) -> Result<()> {
-        record
-            .values
-            .iter()
-            .try_for_each(|value| take(value, &|| ValueOrigin::Own))?;
+        for value in &record.values {
+            visit(value, &|| ValueOrigin::Own)?;
+        }
+
         let Some(of) = record.image_of() else {
             return Ok(());
         };
-        let (of, sources) = (
-            self.stored_record(of)?,
-            self.stored_chain(record.made_from, |source| source.made_from)?,
-        );
-        let sources: Vec<&Record> = sources.iter().map(|(_, source)| &**source).collect();
+        let of = self.stored_record(of)?;
+        let chain = self.stored_chain(record.made_from, |source| source.made_from)?;
+        let sources: Vec<&Record> = chain.iter().map(|(_, source)| source.as_ref()).collect();
         let inherited = inherited_values(record, &of, &sources);
-        inherited.iter().try_for_each(|(value, owner)| {
-            take(value, &|| ValueOrigin::Inherited(owner.id.clone()))
-        })?;
-        let stated = || {
-            record
-                .values
-                .iter()
-                .chain(inherited.iter().map(|(value, _)| *value))
+        for (value, owner) in &inherited {
+            visit(value, &|| ValueOrigin::Inherited(owner.id.clone()))?;
+        }
+
+        let Some(file) = &record.file else {
+            return Ok(());
         };
-        let implied = record.file.iter().flat_map(|file| file.implied_values());
-        implied
-            .filter(|value| !stated().any(|other| other.field == value.field))
-            .try_for_each(|value| take(&value, &|| ValueOrigin::Measured))
+        for implied in file.implied_values() {
+            let same_field = |value: &Value| value.field == implied.field;
+            let is_stated = record.values.iter().any(same_field)
+                || inherited.iter().any(|(value, _)| same_field(value));
+            if !is_stated {
+                visit(&implied, &|| ValueOrigin::Measured)?;
+            }
+        }
+        Ok(())
     }
 
-    /// The records reached by following one kind of link, starting with `first`.
+    /// Returns the records reached by following one kind of link, starting with `first`.
     pub fn follow_links(
         &self,
         first: Option<RecordKey>,
@@ -148,7 +154,7 @@ impl Reader<'_> {
         Ok(chain)
     }
 
-    /// The same records, unfiltered.
+    /// Like [`Self::follow_links`], but with nothing filtered out.
     pub(in crate::store) fn stored_chain(
         &self,
         first: Option<RecordKey>,
@@ -167,7 +173,8 @@ impl Reader<'_> {
         Ok(chain)
     }
 
-    /// The collection that a record is arranged in, its own or inherited. A collection is in itself.
+    /// Returns the collection that a record is arranged in, directly or by inheritance. For a
+    /// collection, returns the collection itself.
     pub fn collection_of(&self, key: RecordKey) -> Result<Option<RecordKey>> {
         let record = self.stored_record(key)?;
         if record.kind == Kind::Collection {
@@ -184,10 +191,10 @@ impl Reader<'_> {
         }
     }
 
-    /// The line of collections from the top down to this one.
+    /// Returns the collections from the top level down to this one.
     pub fn unit_path(&self, collection: Option<RecordKey>) -> Result<Vec<Unit>> {
-        let line = self.stored_chain(collection, |record| record.parent)?;
-        Ok(line
+        let chain = self.stored_chain(collection, |record| record.parent)?;
+        Ok(chain
             .iter()
             .rev()
             .map(|(key, record)| Unit::from_record(*key, record, self.audience))
@@ -195,7 +202,8 @@ impl Reader<'_> {
     }
 
     pub fn location(&self, key: RecordKey) -> Result<Location> {
-        let mut places = self.places(&*self.stored_record(key)?)?;
+        let record = self.stored_record(key)?;
+        let mut places = self.places(&record)?;
         places.retain(|place| !place.containers.is_empty());
         Ok(Location {
             units: self.unit_path(self.collection_of(key)?)?,
@@ -213,8 +221,13 @@ impl Reader<'_> {
 
     pub fn place(&self, innermost: ContainerKey) -> Result<Place> {
         let scope = self.stored_container(innermost)?.scope;
+        let scope_path = if self.is_visible(scope)? {
+            self.unit_path(Some(scope))?
+        } else {
+            Vec::new()
+        };
         let mut place = Place {
-            scope: self.unit_path(self.is_visible(scope)?.then_some(scope))?,
+            scope: scope_path,
             containers: Vec::new(),
         };
         let mut next = Some(innermost);
@@ -229,7 +242,8 @@ impl Reader<'_> {
         Ok(place)
     }
 
-    /// A record that is not in hand is not read whole for this, since a Work may name thousands.
+    /// Returns a reference to a record. Does not load the entire record, because a Work may refer
+    /// to thousands.
     pub fn record_ref(&self, key: RecordKey) -> Result<RecordRef> {
         if let Some(record) = self.records.get(&key) {
             return Ok(RecordRef {
@@ -239,7 +253,7 @@ impl Reader<'_> {
                 kind: record.kind,
             });
         }
-        let named = self.db.query_row(
+        let record_ref = self.db.query_row(
             "SELECT id, uuid, kind FROM record WHERE key = ?",
             [key],
             |row| {
@@ -251,59 +265,70 @@ impl Reader<'_> {
                 })
             },
         )?;
-        named.ok_or_else(dangling_link_error)
+        record_ref.ok_or_else(dangling_link_error)
     }
 
-    fn relations(&self, key: RecordKey, record: &Record) -> Result<Vec<Relation>> {
-        let mut stated = Vec::new();
-        for Link { relation, target } in self.links(key)? {
-            if self.is_visible(target)? {
-                stated.push(Relation {
-                    relation,
-                    other: self.record_ref(target)?,
-                    structural: false,
-                });
-            }
-        }
-        stated.sort_by_cached_key(|link| {
-            (
-                link.relation,
-                natural_sort_key(link.other.id.as_str()),
-                link.other.id.folded(),
-            )
-        });
+    fn optional_record_ref(&self, key: Option<RecordKey>) -> Result<Option<RecordRef>> {
+        key.map(|key| self.record_ref(key)).transpose()
+    }
 
-        let mut structural = Vec::new();
-        let mut add = |relation, other| {
-            structural.push(Relation {
-                relation,
-                other,
-                structural: true,
-            })
-        };
-        for Link { relation, target } in record.structural_links() {
-            add(relation, self.record_ref(target)?);
-        }
-        for member in if record.kind == Kind::Image {
-            Vec::new()
-        } else {
-            self.members(key)?
-        } {
-            let member = self.record_ref(member)?;
-            add(member.kind.of_relation_type().reciprocal(), member);
-        }
-        for made in self.derivatives(key)? {
-            add(
-                RelationType::DERIVED_FROM.reciprocal(),
-                self.record_ref(made)?,
-            );
-        }
+    /// Returns a record's structural relations, followed by its stated ones.
+    fn relations(&self, key: RecordKey, record: &Record) -> Result<Vec<Relation>> {
+        let stated = self.stated_relations(key)?;
+        let mut relations = self.structural_relations(key, record)?;
         // An Intermediate Set is "relatedTo" its Primary Work only until a type is stated.
-        structural.retain(|link| {
+        relations.retain(|link| {
             link.relation != RelationType::RELATED_TO
                 || !stated.iter().any(|typed| typed.other.key == link.other.key)
         });
-        structural.extend(stated);
-        Ok(structural)
+        relations.extend(stated);
+        Ok(relations)
+    }
+
+    fn stated_relations(&self, key: RecordKey) -> Result<Vec<Relation>> {
+        let mut relations = Vec::new();
+        for Link { relation, target } in self.links(key)? {
+            if !self.is_visible(target)? {
+                continue;
+            }
+            relations.push(Relation {
+                relation,
+                other: self.record_ref(target)?,
+                structural: false,
+            });
+        }
+        relations.sort_by_cached_key(|link| {
+            let id = &link.other.id;
+            (link.relation, natural_sort_key(id.as_str()), id.folded())
+        });
+        Ok(relations)
+    }
+
+    /// Returns the relations that follow from `of` and `made_from`, in both directions.
+    fn structural_relations(&self, key: RecordKey, record: &Record) -> Result<Vec<Relation>> {
+        let mut relations = Vec::new();
+        for Link { relation, target } in record.structural_links() {
+            relations.push(structural_relation(relation, self.record_ref(target)?));
+        }
+        if record.kind != Kind::Image {
+            for member in self.members(key)? {
+                let member = self.record_ref(member)?;
+                let relation = member.kind.of_relation_type().reciprocal();
+                relations.push(structural_relation(relation, member));
+            }
+        }
+        for derivative in self.derivatives(key)? {
+            let relation = RelationType::DERIVED_FROM.reciprocal();
+            relations.push(structural_relation(relation, self.record_ref(derivative)?));
+        }
+        Ok(relations)
+    }
+}
+
+fn structural_relation(relation: RelationType, other: RecordRef) -> Relation {
+    Relation {
+        relation,
+        other,
+        structural: true,
     }
 }

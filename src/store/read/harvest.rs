@@ -1,4 +1,4 @@
-//! What harvesters ask: which public records have changed, and which have been withdrawn.
+//! Queries for harvesters: which public records have changed, and which have been withdrawn.
 
 use rusqlite::{named_params, params};
 use uuid::Uuid;
@@ -15,11 +15,11 @@ pub struct HarvestItem {
     pub datestamp: String,
     /// `None` if it has been withdrawn.
     pub key: Option<RecordKey>,
-    /// The UUIDs of its collections, from the top down, with colons between.
+    /// The UUIDs of its collections, from the top down, separated by colons.
     pub set_spec: String,
 }
 
-/// The items to list. An empty text sets no bound.
+/// Selects the items to list. An empty string means no restriction.
 #[derive(Default)]
 pub struct HarvestFilter<'a> {
     pub from: &'a str,
@@ -28,35 +28,49 @@ pub struct HarvestFilter<'a> {
     pub first_uuid: Uuid,
 }
 
-/// An embargo ends at midnight on this computer's clock.
-const MOMENT: &str =
+/// SQL expression: the later of a record's last change and the end of its embargo. Expects the
+/// aliases `b` (batch) and `d` (derived). An embargo ends at midnight on this computer's clock.
+const DATESTAMP_SQL: &str =
     "max(b.at, coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', nullif(d.public_from, ''), 'utc'), ''))";
 
 impl Reader<'_> {
-    /// In the order of their UUIDs, which no change disturbs.
-    pub fn harvest_items(&self, window: &HarvestFilter, most: usize) -> Result<Vec<HarvestItem>> {
+    /// Returns the matching items in UUID order, which is stable when records change.
+    pub fn harvest_items(&self, filter: &HarvestFilter, limit: usize) -> Result<Vec<HarvestItem>> {
         let in_set = within_collections_sql("SELECT :unit");
         let sql = format!(
-            "SELECT uuid, {MOMENT}, r.key, '' FROM record r CROSS JOIN derived d ON d.record = r.key
+            "SELECT uuid, {DATESTAMP_SQL}, r.key, '' FROM record r
+             CROSS JOIN derived d ON d.record = r.key
              CROSS JOIN batch b ON b.key = d.changed_in
-             WHERE uuid >= :first AND d.public_from <= :today AND {MOMENT} BETWEEN :from AND :until
+             WHERE uuid >= :first AND d.public_from <= :today
+                 AND {DATESTAMP_SQL} BETWEEN :from AND :until
                  AND (:set = '' OR ({in_set}))
              UNION ALL
-             SELECT uuid, b.at, NULL, sets FROM withdrawn w CROSS JOIN batch b ON b.key = w.batch
-             WHERE uuid >= :first AND b.at BETWEEN :from AND :until AND (:set = '' OR instr(sets || ':', :set || ':') = 1)
-                 AND NOT EXISTS (SELECT 1 FROM record JOIN derived ON record = key WHERE uuid = w.uuid AND public_from <= :today)
-             ORDER BY 1 LIMIT :most"
+             SELECT uuid, b.at, NULL, sets FROM withdrawn w
+             CROSS JOIN batch b ON b.key = w.batch
+             WHERE uuid >= :first AND b.at BETWEEN :from AND :until
+                 AND (:set = '' OR instr(sets || ':', :set || ':') = 1)
+                 AND NOT EXISTS (
+                     SELECT 1 FROM record JOIN derived ON record = key
+                     WHERE uuid = w.uuid AND public_from <= :today
+                 )
+             ORDER BY 1 LIMIT :limit"
         );
-        let until = if window.until.is_empty() {
+        // A tilde sorts after every datestamp.
+        let until = if filter.until.is_empty() {
             "~"
         } else {
-            window.until
+            filter.until
         };
-        let bound = named_params! {
-            ":unit": self.find_set(window.set_spec)?, ":set": window.set_spec, ":from": window.from, ":until": until,
-            ":first": window.first_uuid.as_bytes(), ":today": self.today(), ":most": most as i64,
+        let params = named_params! {
+            ":unit": self.find_set(filter.set_spec)?,
+            ":set": filter.set_spec,
+            ":from": filter.from,
+            ":until": until,
+            ":first": filter.first_uuid.as_bytes(),
+            ":today": self.today(),
+            ":limit": limit as i64,
         };
-        let mut items = self.db.query_rows(&sql, bound, |row| {
+        let mut items = self.db.query_rows(&sql, params, |row| {
             Ok(HarvestItem {
                 uuid: Uuid::from_bytes(row.get(0)?),
                 datestamp: row.get(1)?,
@@ -64,23 +78,19 @@ impl Reader<'_> {
                 set_spec: row.get(3)?,
             })
         })?;
-        for HarvestItem {
-            key,
-            set_spec: sets,
-            ..
-        } in &mut items
-        {
-            if let Some(key) = key {
-                *sets = self.set_spec(self.collection_of(*key)?)?;
+        for item in &mut items {
+            if let Some(key) = item.key {
+                item.set_spec = self.set_spec(self.collection_of(key)?)?;
             }
         }
         Ok(items)
     }
 
-    /// A collection's name for harvesters, which no correction of a code or an id changes.
+    /// Returns a collection's name for harvesters, which stays the same when a code or an id is
+    /// corrected.
     pub fn set_spec(&self, collection: Option<RecordKey>) -> Result<String> {
-        let line = self.stored_chain(collection, |record| record.parent)?;
-        Ok(line
+        let chain = self.stored_chain(collection, |record| record.parent)?;
+        Ok(chain
             .iter()
             .rev()
             .map(|(_, record)| record.uuid.to_string())
@@ -88,25 +98,27 @@ impl Reader<'_> {
             .join(":"))
     }
 
-    fn find_set(&self, set: &str) -> Result<Option<RecordKey>> {
-        let last = set.rsplit(':').next().and_then(|uuid| uuid.parse().ok());
-        let key = last
-            .map(|uuid| self.find_by_uuid(uuid))
-            .transpose()?
-            .flatten();
-        Ok(if self.set_spec(key)? == set {
-            key
-        } else {
-            None
-        })
+    /// Returns the collection that has exactly this set spec.
+    fn find_set(&self, set_spec: &str) -> Result<Option<RecordKey>> {
+        let last_part = set_spec.rsplit(':').next().unwrap_or_default();
+        let Ok(uuid) = last_part.parse() else {
+            return Ok(None);
+        };
+        let collection = self.find_by_uuid(uuid)?;
+        if self.set_spec(collection)? != set_spec {
+            return Ok(None);
+        }
+        Ok(collection)
     }
 
-    /// Public collections, in the order of their UUIDs.
-    pub fn public_collections_from(&self, first: Uuid, most: usize) -> Result<Vec<RecordKey>> {
-        let sql = "SELECT key FROM record r INDEXED BY collection_by_code CROSS JOIN derived ON record = key
-                   WHERE r.kind = 'collection' AND uuid >= ? AND public_from <= ? ORDER BY uuid LIMIT ?";
+    /// Returns public collections in UUID order, starting at `first`.
+    pub fn public_collections_from(&self, first: Uuid, limit: usize) -> Result<Vec<RecordKey>> {
+        let sql = "SELECT key FROM record r INDEXED BY collection_by_code
+                   CROSS JOIN derived ON record = key
+                   WHERE r.kind = 'collection' AND uuid >= ? AND public_from <= ?
+                   ORDER BY uuid LIMIT ?";
         self.db
-            .query_column(sql, params![first.as_bytes(), self.today(), most as i64])
+            .query_column(sql, params![first.as_bytes(), self.today(), limit as i64])
     }
 
     pub fn earliest_datestamp(&self) -> Result<Option<String>> {

@@ -1,4 +1,4 @@
-//! Reads history back as people want it: batches, and each one's changes column by column.
+//! Reads the history for display: the batches, and each batch's changes column by column.
 
 use std::collections::BTreeSet;
 
@@ -14,15 +14,15 @@ use crate::model::text::fold_case;
 use crate::model::value::Value;
 use crate::store::write::journal::{self, Journaled};
 
-/// In place of a batch's number: after the latest.
+/// A batch number that is later than every real batch.
 pub const AFTER_LATEST_BATCH: i64 = i64::MAX;
 
 impl Reader<'_> {
-    /// Every batch, latest first.
+    /// Returns every batch, latest first.
     pub fn batches(&self) -> Result<Vec<BatchInfo>> {
-        let sql =
-            "SELECT coalesce(part_of, key), min(at), who, what, sum(changes), undoes FROM batch
-                   WHERE changes > 0 GROUP BY 1 ORDER BY 1 DESC";
+        let sql = "SELECT coalesce(part_of, key), min(at), who, what, sum(changes), undoes
+                   FROM batch WHERE changes > 0
+                   GROUP BY 1 ORDER BY 1 DESC";
         let mut batches = self.db.query_rows(sql, [], |row| {
             let (batch, at, who, what, touched, undoes) = row.try_into()?;
             Ok(BatchInfo {
@@ -35,127 +35,141 @@ impl Reader<'_> {
                 undone_by: None,
             })
         })?;
-        for at in 0..batches.len() {
-            if let BatchInfo {
-                batch,
-                undoes: Some(undone),
-                undone_by: None,
-                ..
-            } = batches[at]
-                && let Ok(found) = batches.binary_search_by(|other| undone.cmp(&other.batch))
+        for index in 0..batches.len() {
+            let info = &batches[index];
+            // An undo that was itself undone no longer counts.
+            if info.undone_by.is_none()
+                && let Some(undone) = info.undoes
+                && let Ok(undone_index) = batches.binary_search_by(|other| undone.cmp(&other.batch))
             {
-                batches[found].undone_by = Some(batch);
+                batches[undone_index].undone_by = Some(info.batch);
             }
         }
         Ok(batches)
     }
 
-    /// What a batch did to its records and containers, up to `most` of them.
-    pub fn batch_changes(&self, batch: i64, most: usize) -> Result<Vec<Change>> {
+    /// Returns the changes that a batch made, up to `limit`.
+    pub fn batch_changes(&self, batch: i64, limit: usize) -> Result<Vec<Change>> {
         let mut changes = Vec::new();
         for part in journal::batch_parts(self.db, batch)? {
-            changes.extend(self.changes_in_part(part, most.saturating_sub(changes.len()))?);
+            changes.extend(self.changes_in_part(part, limit.saturating_sub(changes.len()))?);
         }
         Ok(changes)
     }
 
-    fn changes_in_part(&self, batch: i64, most: usize) -> Result<Vec<Change>> {
-        let records = journal::changed_keys::<Record>(self.db, batch)?;
-        let mut changes: Vec<Change> = records
-            .into_iter()
-            .take(most)
-            .map(|key| self.record_change(batch, RecordKey(key)))
-            .collect::<Result<_>>()?;
+    fn changes_in_part(&self, batch: i64, limit: usize) -> Result<Vec<Change>> {
+        let mut changes = Vec::new();
+        let record_keys = journal::changed_keys::<Record>(self.db, batch)?;
+        for key in record_keys.into_iter().take(limit) {
+            changes.push(self.record_change(batch, RecordKey(key))?);
+        }
         for key in journal::changed_keys::<Settings>(self.db, batch)? {
             let cells = |settings: &Settings, _| Ok(settings.0.clone().into_iter().collect());
             changes.push(self.change_of(batch, key, "settings".to_owned(), cells)?);
         }
         for key in journal::changed_keys::<Container>(self.db, batch)? {
-            if changes.len() >= most {
+            if changes.len() >= limit {
                 break;
             }
             let name = self.describe_container(ContainerKey(key), batch - 1)?;
-            let change = self.change_of(batch, key, name, |container: &Container, at| {
-                self.container_cells(container, at)
+            let change = self.change_of(batch, key, name, |container, as_of| {
+                self.container_cells(container, as_of)
             })?;
-            // That a box came or went already shows in the records that it holds.
-            changes.extend(Some(change).filter(|change| change.action == ChangeAction::Updated));
+            // A container's creation or deletion already shows in the records that it holds.
+            if change.action == ChangeAction::Updated {
+                changes.push(change);
+            }
         }
-        for key in journal::changed_keys::<Term>(self.db, batch)?
-            .into_iter()
-            .take(most.saturating_sub(changes.len()))
-        {
+        let term_keys = journal::changed_keys::<Term>(self.db, batch)?;
+        let remaining = limit.saturating_sub(changes.len());
+        for key in term_keys.into_iter().take(remaining) {
             let name = format!("the term {}", self.last_known_term_label(key)?);
-            changes.push(self.change_of(batch, key, name, |term: &Term, _| Ok(term_cells(term)))?);
+            changes.push(self.change_of(batch, key, name, |term, _| Ok(term_cells(term)))?);
         }
         Ok(changes)
     }
 
-    /// Each batch that changed the record, or moved a container that it was in, latest first.
+    /// Returns each batch that changed the record or moved one of its containers, latest first.
     pub fn record_history(&self, key: RecordKey) -> Result<Vec<(i64, Change)>> {
-        let own = journal::batches_changing::<Record>(self.db, key.0)?;
-        let mut batches: BTreeSet<i64> = own.iter().copied().collect();
-        let (mut pending, mut seen) = (Vec::<ContainerKey>::new(), BTreeSet::new());
-        for &batch in &own {
-            pending.extend(
-                journal::state_after::<Record>(self, batch, key.0)?
-                    .iter()
-                    .flat_map(|state| &state.containers),
-            );
-        }
-        while let Some(container) = pending.pop() {
-            for batch in journal::batches_changing::<Container>(self.db, container.0)? {
-                let parent = journal::state_after::<Container>(self, batch, container.0)?
-                    .and_then(|state| state.parent);
-                pending.extend(parent.filter(|parent| seen.insert(*parent)));
-                batches.insert(batch);
+        let record_batches = journal::batches_changing::<Record>(self.db, key.0)?;
+        let mut containers = Vec::new();
+        for &batch in &record_batches {
+            if let Some(record) = journal::state_after::<Record>(self, batch, key.0)? {
+                containers.extend(&record.containers);
             }
         }
+        let mut batches = self.batches_changing_containers(containers)?;
+        batches.extend(&record_batches);
+
         let mut changes = Vec::new();
         for batch in batches.into_iter().rev() {
             let change = self.record_change(batch, key)?;
-            if own.contains(&batch) || !change.fields.is_empty() {
+            if record_batches.contains(&batch) || !change.fields.is_empty() {
                 changes.push((journal::parent_batch(self.db, batch)?, change));
             }
         }
         Ok(changes)
     }
 
-    /// The day on which a record was made, and the last on which it or anything that it inherits was changed.
+    /// Returns the batches that changed these containers, or any container that ever held them.
+    fn batches_changing_containers(&self, mut pending: Vec<ContainerKey>) -> Result<BTreeSet<i64>> {
+        let mut batches = BTreeSet::new();
+        let mut seen_parents = BTreeSet::new();
+        while let Some(key) = pending.pop() {
+            for batch in journal::batches_changing::<Container>(self.db, key.0)? {
+                if let Some(container) = journal::state_after::<Container>(self, batch, key.0)?
+                    && let Some(parent) = container.parent
+                    && seen_parents.insert(parent)
+                {
+                    pending.push(parent);
+                }
+                batches.insert(batch);
+            }
+        }
+        Ok(batches)
+    }
+
+    /// Returns the date on which a record was created, and the last date on which it or anything
+    /// that it inherits was changed.
     pub fn created_and_modified_dates(&self, key: RecordKey) -> Result<Option<(String, String)>> {
-        let sql = "SELECT substr(first.at, 1, 10), substr(last.at, 1, 10) FROM derived JOIN batch last ON last.key = changed_in
-                   JOIN batch first ON first.key = (SELECT min(batch) FROM change WHERE entity = 'record' AND entity_key = ?1)
+        let sql = "SELECT substr(first.at, 1, 10), substr(last.at, 1, 10) FROM derived
+                   JOIN batch last ON last.key = changed_in
+                   JOIN batch first ON first.key = (
+                       SELECT min(batch) FROM change WHERE entity = 'record' AND entity_key = ?1
+                   )
                    WHERE record = ?1";
         self.db.query_row(sql, [key], |row| row.try_into())
     }
 
-    /// The record that last had this id, before it was deleted or given another.
+    /// Returns the record that last had this id, before it was deleted or given another id.
     pub fn find_in_history(&self, id: &str) -> Result<Option<RecordKey>> {
-        let sql =
-            "SELECT entity_key FROM change WHERE entity = 'record' AND lower(before ->> '$.v1.id') IN (lower(?), ?)
+        let sql = "SELECT entity_key FROM change
+                   WHERE entity = 'record' AND lower(before ->> '$.v1.id') IN (lower(?), ?)
                    ORDER BY batch DESC LIMIT 1";
         self.db.query_value(sql, [id, &fold_case(id)])
     }
 
     fn record_change(&self, batch: i64, key: RecordKey) -> Result<Change> {
-        self.change_of(batch, key.0, self.last_known_id(key)?, |record, at| {
-            self.cells_at(record, at)
+        self.change_of(batch, key.0, self.last_known_id(key)?, |record, as_of| {
+            self.record_cells(record, as_of)
         })
     }
 
+    /// Compares an entity's state before and after a batch. `to_cells` receives each state and the
+    /// number of the batch that it follows.
     fn change_of<T: Journaled>(
         &self,
         batch: i64,
         key: i64,
         id: String,
-        cells: impl Fn(&T, i64) -> Result<FlatFields>,
+        to_cells: impl Fn(&T, i64) -> Result<FlatFields>,
     ) -> Result<Change> {
-        let cells_at = |at: i64| {
-            journal::state_after::<T>(self, at, key)?
-                .map(|state| cells(&state, at))
-                .transpose()
+        let cells_after = |as_of: i64| match journal::state_after::<T>(self, as_of, key)? {
+            Some(state) => to_cells(&state, as_of).map(Some),
+            None => Ok(None),
         };
-        let (old, new) = (cells_at(batch - 1)?, cells_at(batch)?);
+        let old = cells_after(batch - 1)?;
+        let new = cells_after(batch)?;
         let action = match (&old, &new) {
             (None, _) => ChangeAction::Created,
             (_, None) => ChangeAction::Deleted,
@@ -168,86 +182,71 @@ impl Reader<'_> {
         })
     }
 
-    /// A record's content by column, for showing how two states of it differ.
+    /// Returns a record's content by column, for showing how two of its states differ.
     pub fn record_columns(&self, record: &Record) -> Result<FlatFields> {
-        self.cells_at(record, AFTER_LATEST_BATCH)
+        self.record_cells(record, AFTER_LATEST_BATCH)
     }
 
-    /// The same, with its containers as the batch `at` left them.
-    fn cells_at(&self, record: &Record, at: i64) -> Result<FlatFields> {
-        let id = |key: Option<RecordKey>| key.map(|key| self.last_known_id(key)).transpose();
-        let joined = |texts: Vec<String>| Some(texts.join(" | "));
-        let links = record.links.iter().map(|link| {
-            Ok(format!(
-                "{} {}",
-                link.relation,
-                self.last_known_id(link.target)?
-            ))
-        });
-        let places = record
-            .containers
-            .iter()
-            .map(|key| self.describe_container(*key, at));
-        let structure = [
+    /// Returns a record's content by column, with its containers as they were after batch `as_of`.
+    fn record_cells(&self, record: &Record, as_of: i64) -> Result<FlatFields> {
+        let id_of = |key: Option<RecordKey>| key.map(|key| self.last_known_id(key)).transpose();
+        let of = id_of(record.of)?;
+        let made_from = id_of(record.made_from)?;
+        let collection = match record.parent {
+            Some(parent) => Some(self.describe_collection(parent)?),
+            None => None,
+        };
+        let mut places = Vec::new();
+        for &container in &record.containers {
+            places.push(self.describe_container(container, as_of)?);
+        }
+        let mut links = Vec::new();
+        for link in &record.links {
+            let target = self.last_known_id(link.target)?;
+            links.push(format!("{} {target}", link.relation));
+        }
+        let access = if record.access == Access::Public {
+            None
+        } else {
+            Some(record.access.name().to_owned())
+        };
+        let sha256 = record.file_content().map(|content| content.sha256.clone());
+
+        let mut cells = vec![
             ("id", Some(record.id.to_string())),
             ("kind", Some(record.kind.name().to_owned())),
-            ("of", id(record.of)?),
-            ("made_from", id(record.made_from)?),
-            (
-                "sequence",
-                record.sequence.map(|sequence| sequence.to_string()),
-            ),
-            (
-                "collection",
-                record
-                    .parent
-                    .map(|key| self.describe_collection(key))
-                    .transpose()?,
-            ),
+            ("of", of),
+            ("made_from", made_from),
+            ("sequence", record.sequence.map(|number| number.to_string())),
+            ("collection", collection),
             ("level", record.level.clone()),
             ("code", record.code.clone()),
-            (
-                "numbers_boxes",
-                record.numbers_boxes.then(|| "yes".to_owned()),
-            ),
-            ("place", joined(places.collect::<Result<_>>()?)),
-            (
-                "access",
-                (record.access != Access::Public).then(|| record.access.name().to_owned()),
-            ),
+            ("numbers_boxes", flag_cell(record.numbers_boxes)),
+            ("place", Some(places.join(" | "))),
+            ("access", access),
             ("access_until", record.access_until.clone()),
-            ("provisional", record.provisional.then(|| "yes".to_owned())),
+            ("provisional", flag_cell(record.provisional)),
             ("file", record.file.as_ref().map(|file| file.path.clone())),
-            (
-                "sha256",
-                record.file_content().map(|content| content.sha256.clone()),
-            ),
-            ("relation", joined(links.collect::<Result<_>>()?)),
+            ("sha256", sha256),
+            ("relation", Some(links.join(" | "))),
         ];
-        let values = record.values.chunk_by(|a, b| a.field == b.field);
-        let values = values.map(|values| {
-            (
-                values[0].field.name(),
-                joined(values.iter().map(describe_value).collect()),
-            )
-        });
-        Ok(filled(structure.into_iter().chain(values)))
+        for values in record.values.chunk_by(|a, b| a.field == b.field) {
+            let texts: Vec<String> = values.iter().map(describe_value).collect();
+            cells.push((values[0].field.name(), Some(texts.join(" | "))));
+        }
+        Ok(non_empty_cells(cells))
     }
 
-    fn container_cells(&self, container: &Container, at: i64) -> Result<FlatFields> {
-        Ok(filled([
+    fn container_cells(&self, container: &Container, as_of: i64) -> Result<FlatFields> {
+        let inside = match container.parent {
+            Some(parent) => Some(self.describe_container(parent, as_of)?),
+            None => None,
+        };
+        let collection = self.describe_collection(container.scope)?;
+        Ok(non_empty_cells([
             ("label", Some(container.name.describe())),
-            (
-                "inside",
-                container
-                    .parent
-                    .map(|key| self.describe_container(key, at))
-                    .transpose()?,
-            ),
-            (
-                "collection",
-                Some(self.describe_collection(container.scope)?),
-            ),
+            ("inside", inside),
+            ("collection", Some(collection)),
             ("shelf", container.shelf.clone()),
             ("barcode", container.barcode.clone()),
         ]))
@@ -259,53 +258,48 @@ impl Reader<'_> {
             .unwrap_or_default())
     }
 
-    /// Like a location's own description, but it also reaches what has been deleted since.
+    /// Returns a collection's path. Unlike a location's description, this also works for
+    /// collections that have since been deleted.
     fn describe_collection(&self, key: RecordKey) -> Result<String> {
-        let mut steps = Vec::new();
+        const MAX_DEPTH: usize = 100;
+
+        let mut names = Vec::new();
         let mut next = Some(key);
-        while let Some(record) = next
-            .map(|key| journal::last_known_state::<Record>(self, key.0))
-            .transpose()?
-            .flatten()
+        while names.len() < MAX_DEPTH
+            && let Some(key) = next
+            && let Some(record) = journal::last_known_state::<Record>(self, key.0)?
         {
-            steps.insert(
-                0,
-                record
-                    .code
-                    .as_deref()
-                    .or(record.texts("title").next())
-                    .unwrap_or(record.id.as_str())
-                    .to_owned(),
-            );
-            next = record.parent.filter(|_| steps.len() < 100);
+            let code_or_title = record.code.as_deref().or(record.texts("title").next());
+            names.push(code_or_title.unwrap_or(record.id.as_str()).to_owned());
+            next = record.parent;
         }
-        Ok(steps.join("/"))
+        names.reverse();
+        Ok(names.join("/"))
     }
 
-    /// Where it was when the batch `at` had ended; or, if it was not there then, where it last was.
+    /// Describes where a container was after batch `as_of`. If it did not exist then, describes
+    /// its last known location.
     pub(in crate::store) fn describe_container(
         &self,
         key: ContainerKey,
-        at: i64,
+        as_of: i64,
     ) -> Result<String> {
-        let then = journal::state_after::<Container>(self, at, key.0)?;
-        let Some(container) = then.map_or_else(
-            || journal::last_known_state::<Container>(self, key.0),
-            |then| Ok(Some(then)),
-        )?
-        else {
+        let mut state = journal::state_after::<Container>(self, as_of, key.0)?;
+        if state.is_none() {
+            state = journal::last_known_state::<Container>(self, key.0)?;
+        }
+        let Some(container) = state else {
             return Ok(String::new());
         };
-        let outside = match container.parent {
-            Some(parent) => self.describe_container(parent, at)?,
+        let outer = match container.parent {
+            Some(parent) => self.describe_container(parent, as_of)?,
             None => self.describe_collection(container.scope)?,
         };
-        let shelf = container
-            .shelf
-            .as_ref()
-            .map(|shelf| format!(" (shelf {shelf})"))
-            .unwrap_or_default();
-        Ok(format!("{outside}, {}{shelf}", container.name.describe()))
+        let name = container.name.describe();
+        Ok(match &container.shelf {
+            Some(shelf) => format!("{outer}, {name} (shelf {shelf})"),
+            None => format!("{outer}, {name}"),
+        })
     }
 
     pub(in crate::store) fn last_known_term_label(&self, term: i64) -> Result<String> {
@@ -316,7 +310,7 @@ impl Reader<'_> {
 }
 
 fn term_cells(term: &Term) -> FlatFields {
-    filled([
+    non_empty_cells([
         ("vocabulary", Some(term.vocabulary.clone())),
         ("label", Some(term.label.clone())),
         ("variants", Some(term.variants.join(" | "))),
@@ -325,14 +319,20 @@ fn term_cells(term: &Term) -> FlatFields {
     ])
 }
 
-fn filled<'a>(cells: impl IntoIterator<Item = (&'a str, Option<String>)>) -> FlatFields {
-    let filled = cells
-        .into_iter()
-        .filter_map(|(column, text)| Some((column.to_owned(), text?)));
-    filled.filter(|(_, text)| !text.is_empty()).collect()
+fn flag_cell(is_set: bool) -> Option<String> {
+    is_set.then(|| "yes".to_owned())
 }
 
-/// A change of the staff-only mark alone must show in history too.
+fn non_empty_cells<'a>(cells: impl IntoIterator<Item = (&'a str, Option<String>)>) -> FlatFields {
+    cells
+        .into_iter()
+        .filter_map(|(column, text)| Some((column.to_owned(), text?)))
+        .filter(|(_, text)| !text.is_empty())
+        .collect()
+}
+
+/// Returns a value's text with its staff-only mark, so that a change to the mark alone also shows
+/// in the history.
 fn describe_value(value: &Value) -> String {
     if value.staff_only {
         format!("{} [staff only]", value.text_with_parts())

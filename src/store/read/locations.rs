@@ -1,25 +1,28 @@
-//! Finds the way through the arrangement and the containers.
+//! Looks up collections and containers, and lists their contents.
+
+use std::rc::Rc;
+
+use foldhash::HashSet;
+use rusqlite::params;
 
 use super::reader::Reader;
-use crate::error::ProblemKind;
-use crate::error::{Hint, Remedy};
-use crate::error::{Problem, Result};
-use crate::model::container::ContainerKey;
-use crate::model::record::{Kind, RecordKey};
-use crate::model::text::quoted;
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
+use crate::model::container::{ContainerKey, ContainerLabel};
+use crate::model::record::{Audience, Kind, RecordKey};
+use crate::model::text::{natural_sort_key, quoted};
 
 impl Reader<'_> {
-    /// The collection that a path of codes (`99/1/15`) or an id names.
+    /// Returns the collection that has this path of codes (`99/1/15`), or else this id.
     pub fn find_unit(&self, unit: &str) -> Result<Option<RecordKey>> {
-        match (
-            self.follow_codes(None, unit.trim_matches('/'))?,
-            self.find_by_id(unit)?,
-        ) {
-            (None, Some(key)) => {
-                Ok((self.stored_record(key)?.kind == Kind::Collection).then_some(key))
-            }
-            (by_codes, _) => Ok(by_codes),
+        let by_codes = self.follow_codes(None, unit.trim_matches('/'))?;
+        let by_id = self.find_by_id(unit)?;
+        if by_codes.is_none()
+            && let Some(key) = by_id
+            && self.stored_record(key)?.kind == Kind::Collection
+        {
+            return Ok(Some(key));
         }
+        Ok(by_codes)
     }
 
     pub fn require_unit(&self, unit: &str) -> Result<RecordKey> {
@@ -36,26 +39,67 @@ impl Reader<'_> {
         })
     }
 
-    /// A code may itself hold a slash, so each way of cutting the path is tried.
+    /// Resolves a path of codes beneath `parent`. A code may itself contain a slash, so every way
+    /// of splitting the path is tried.
     fn follow_codes(&self, parent: Option<RecordKey>, path: &str) -> Result<Option<RecordKey>> {
-        for cut in path
-            .match_indices('/')
-            .map(|(at, _)| at)
-            .chain([path.len()])
-        {
-            for key in self.find_collections_by_code(parent, path[..cut].trim())? {
-                let found = path
-                    .get(cut + 1..)
-                    .map_or(Ok(Some(key)), |rest| self.follow_codes(Some(key), rest))?;
-                if found.is_some() {
-                    return Ok(found);
+        let slashes = path.match_indices('/').map(|(index, _)| index);
+        for code_end in slashes.chain([path.len()]) {
+            for key in self.find_collections_by_code(parent, path[..code_end].trim())? {
+                let Some(subpath) = path.get(code_end + 1..) else {
+                    return Ok(Some(key));
+                };
+                if let Some(descendant) = self.follow_codes(Some(key), subpath)? {
+                    return Ok(Some(descendant));
                 }
             }
         }
         Ok(None)
     }
 
-    /// The collections directly beneath `parent`, in shelf order.
+    /// Returns the collections with this code directly beneath `parent`, whatever their level.
+    pub fn find_collections_by_code(
+        &self,
+        parent: Option<RecordKey>,
+        code: &str,
+    ) -> Result<Vec<RecordKey>> {
+        let sql = "SELECT key FROM record
+                   WHERE kind = 'collection' AND coalesce(parent, 0) = ? AND code_key = ?";
+        let cache_key = (parent, code.to_owned());
+        let keys = self.collections_by_code.get_or_load(cache_key, || {
+            let params = params![parent.map_or(0, |key| key.0), natural_sort_key(code)];
+            self.query_visible_keys(sql, params).map(Some)
+        })?;
+        Ok(keys.map(Rc::unwrap_or_clone).unwrap_or_default())
+    }
+
+    pub fn find_container(
+        &self,
+        scope: RecordKey,
+        parent: Option<ContainerKey>,
+        name: &ContainerLabel,
+    ) -> Result<Option<ContainerKey>> {
+        let sql = "SELECT key FROM container
+                   WHERE scope = ? AND coalesce(parent, 0) = ? AND type = ? AND label_key = ?";
+        let cache_key = (scope, parent, name.clone());
+        let key = self.containers_by_label.get_or_load(cache_key, || {
+            let parent = parent.map_or(0, |key| key.0);
+            let label_key = natural_sort_key(&name.label);
+            self.db
+                .query_value(sql, params![scope, parent, name.kind, label_key])
+        })?;
+        Ok(key.map(|key| *key))
+    }
+
+    /// Returns the container with this barcode. Only staff can look up barcodes.
+    pub fn find_container_by_barcode(&self, barcode: &str) -> Result<Option<ContainerKey>> {
+        if self.audience != Audience::Staff {
+            return Ok(None);
+        }
+        let sql = "SELECT key FROM container WHERE barcode = ?";
+        self.db.query_value(sql, [barcode])
+    }
+
+    /// Returns the collections directly beneath `parent`, in shelf order.
     pub fn child_collections(&self, parent: Option<RecordKey>) -> Result<Vec<RecordKey>> {
         self.query_visible_keys(
             "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ?
@@ -64,12 +108,13 @@ impl Reader<'_> {
         )
     }
 
-    /// The records arranged directly in a collection: first those that have a sequence, then collections,
-    /// then by the ids that staff gave, and then as they were entered.
+    /// Returns the records arranged directly in a collection. Records with a sequence come first,
+    /// then collections, then records by the id that staff gave, and then in order of creation.
     pub fn children(&self, collection: RecordKey) -> Result<Vec<RecordKey>> {
         self.query_visible_keys(
             "SELECT key FROM record WHERE parent = ?
-             ORDER BY sequence NULLS LAST, kind <> 'collection', code_key NULLS LAST, id_order(id) NULLS LAST, key",
+             ORDER BY sequence NULLS LAST, kind <> 'collection', code_key NULLS LAST,
+                 id_order(id) NULLS LAST, key",
             [collection],
         )
     }
@@ -85,19 +130,21 @@ impl Reader<'_> {
             .is_some())
     }
 
-    /// The containers directly inside `parent`, or the outermost that `scope` numbers, in shelf order.
+    /// Returns the containers directly inside `parent`, or the outermost containers that `scope`
+    /// numbers, in shelf order.
     pub fn child_containers(
         &self,
         scope: RecordKey,
         parent: Option<ContainerKey>,
     ) -> Result<Vec<ContainerKey>> {
         self.db.query_column(
-            "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ? ORDER BY type, label_key",
+            "SELECT key FROM container WHERE scope = ? AND coalesce(parent, 0) = ?
+             ORDER BY type, label_key",
             [scope.0, parent.map_or(0, |key| key.0)],
         )
     }
 
-    /// The records directly inside a container, in shelf order.
+    /// Returns the records directly inside a container, in shelf order.
     pub fn records_directly_in(&self, container: ContainerKey) -> Result<Vec<RecordKey>> {
         let sql = "SELECT record FROM housing WHERE container = ?";
         let mut ordered = Vec::new();
@@ -108,43 +155,44 @@ impl Reader<'_> {
         Ok(ordered.into_iter().map(|(_, key)| key).collect())
     }
 
-    /// A container and all that are inside it, in shelf order.
+    /// Returns a container and every container inside it, in shelf order.
     pub fn container_subtree(&self, outermost: ContainerKey) -> Result<Vec<ContainerKey>> {
-        let mut found = vec![outermost];
-        for inner in
-            self.child_containers(self.stored_container(outermost)?.scope, Some(outermost))?
-        {
-            found.extend(self.container_subtree(inner)?);
+        let scope = self.stored_container(outermost)?.scope;
+        let mut subtree = vec![outermost];
+        for child in self.child_containers(scope, Some(outermost))? {
+            subtree.extend(self.container_subtree(child)?);
         }
-        Ok(found)
+        Ok(subtree)
     }
 
-    /// The records anywhere inside a container, once each.
+    /// Returns the records inside a container at any depth, without duplicates.
     pub fn records_anywhere_in(&self, container: ContainerKey) -> Result<Vec<RecordKey>> {
-        let (mut found, mut seen) = (Vec::new(), foldhash::HashSet::default());
+        let mut records = Vec::new();
+        let mut seen = HashSet::default();
         for container in self.container_subtree(container)? {
-            found.extend(
-                self.records_directly_in(container)?
-                    .into_iter()
-                    .filter(|key| seen.insert(*key)),
-            );
+            for key in self.records_directly_in(container)? {
+                if seen.insert(key) {
+                    records.push(key);
+                }
+            }
         }
-        Ok(found)
+        Ok(records)
     }
 
-    /// The container with this barcode, or with this [`Place::address`](crate::model::location::Place::address).
+    /// Returns the container with this barcode, or with this
+    /// [`Place::address`](crate::model::location::Place::address).
     pub fn find_container_by_barcode_or_address(&self, text: &str) -> Result<Option<ContainerKey>> {
-        if let Some(found) = self.find_container_by_barcode(text)? {
-            return Ok(Some(found));
+        if let Some(key) = self.find_container_by_barcode(text)? {
+            return Ok(Some(key));
         }
-        for (at, _) in text.match_indices(", ").take(10) {
-            let Some(scope) = self.find_unit(&text[..at])? else {
+        for (comma, _) in text.match_indices(", ").take(10) {
+            let Some(scope) = self.find_unit(&text[..comma])? else {
                 continue;
             };
             let mut candidates = self.child_containers(scope, None)?;
             while let Some(key) = candidates.pop() {
-                let own = self.place(key)?.describe_containers();
-                match text[at + 2..].strip_prefix(&own) {
+                let description = self.place(key)?.describe_containers();
+                match text[comma + 2..].strip_prefix(&description) {
                     Some("") => return Ok(Some(key)),
                     Some(_) => candidates.extend(self.child_containers(scope, Some(key))?),
                     None => {}
@@ -154,37 +202,34 @@ impl Reader<'_> {
         Ok(None)
     }
 
-    /// Refuses a barcode that another container has.
+    /// Fails if another container has this barcode.
     pub fn check_barcode_is_unique(&self, barcode: &str, container: ContainerKey) -> Result<()> {
-        let Some(holder) = self
-            .find_container_by_barcode(barcode)?
-            .filter(|holder| *holder != container)
-        else {
-            return Ok(());
-        };
-        let problem = Problem::new(
-            ProblemKind::DuplicateBarcode,
-            format!(
-                "{} has this barcode already",
-                self.place(holder)?.describe()
-            ),
-        );
-        Err(problem
-            .in_column("barcode")
-            .hint("give each box a barcode of its own")
-            .into())
+        if let Some(holder) = self.find_container_by_barcode(barcode)?
+            && holder != container
+        {
+            let place = self.place(holder)?.describe();
+            let message = format!("{place} has this barcode already");
+            let problem = Problem::new(ProblemKind::DuplicateBarcode, message)
+                .in_column("barcode")
+                .hint("give each box a barcode of its own");
+            return Err(problem.into());
+        }
+        Ok(())
     }
 
-    /// How many digits the highest number has, among the containers of a type anywhere in a collection.
+    /// Returns the number of digits in the highest label, among the containers of one type anywhere
+    /// in a collection.
     pub fn max_label_digits(&self, collection: RecordKey, kind: &str) -> Result<usize> {
         let sql = "WITH RECURSIVE below (key) AS (
                        SELECT ? UNION ALL
-                       SELECT r.key FROM below CROSS JOIN record r ON r.kind = 'collection' AND coalesce(r.parent, 0) = +below.key
+                       SELECT r.key FROM below CROSS JOIN record r
+                           ON r.kind = 'collection' AND coalesce(r.parent, 0) = +below.key
                    )
-                   SELECT length(max(CAST(label AS INTEGER))) FROM container WHERE scope IN below AND type = ?";
+                   SELECT length(max(CAST(label AS INTEGER))) FROM container
+                   WHERE scope IN below AND type = ?";
         Ok(self
             .db
-            .query_value::<Option<u32>>(sql, rusqlite::params![collection, kind])?
+            .query_value::<Option<u32>>(sql, params![collection, kind])?
             .flatten()
             .unwrap_or(0) as usize)
     }

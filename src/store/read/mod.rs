@@ -1,6 +1,10 @@
 //! Reads from the catalog, within one transaction and for one audience.
 
 pub mod assemble;
+pub mod by_file;
+pub mod by_id;
+pub mod by_link;
+pub mod cache;
 pub mod harvest;
 pub mod history;
 pub mod item_order;

@@ -1,4 +1,4 @@
-//! Quick answers for pages, which must not grow slower with the size of a Work or a box.
+//! Queries for web pages, which must not get slower with the size of a Work or a box.
 
 use std::rc::Rc;
 
@@ -10,30 +10,36 @@ use crate::model::container::ContainerKey;
 use crate::model::record::{Audience, Record, RecordKey};
 use crate::model::text::{fold_case, natural_sort_key};
 
-/// What the last check of each file found.
+/// Counts of files by the result of their last fixity check.
 #[derive(Debug, Default)]
 pub struct FixitySummary {
     pub present: u64,
     pub missing: u64,
     pub changed: u64,
     pub awaited: u64,
-    /// When the file that has gone longest without a check was last seen whole.
+    /// When the file that has gone longest without a check was last found intact.
     pub oldest_verified_at: Option<String>,
 }
 
-/// Holds of `derived d` when the audience may see the record.
+/// SQL condition: the record is visible to the audience. Expects the alias `d` for `derived`.
 pub(in crate::store) const VISIBLE_SQL: &str = "(:today IS NULL OR d.public_from <= :today)";
 
-/// Holds of `file f` when it has arrived and is not known to be undecodable.
-const PICTURED: &str = "f.sha256 IS NOT NULL AND NOT EXISTS (SELECT 1 FROM picture WHERE sha256 = f.sha256 AND page = 0 AND fault IS NOT NULL)";
+/// SQL condition: the file has arrived and is not known to be undecodable. Expects the alias `f`.
+const VIEWABLE_SQL: &str = "f.sha256 IS NOT NULL AND NOT EXISTS (
+    SELECT 1 FROM picture WHERE sha256 = f.sha256 AND page = 0 AND fault IS NOT NULL
+)";
 
 impl Reader<'_> {
-    /// What to bind as the `:today` of [`VISIBLE`].
+    /// Returns the value to bind to `:today` in [`VISIBLE_SQL`].
     pub(in crate::store) fn visibility_date(&self) -> Option<&str> {
-        (self.audience == Audience::Public).then(|| self.today())
+        match self.audience {
+            Audience::Public => Some(self.today()),
+            Audience::Staff => None,
+        }
     }
 
-    /// The scan whose picture stands for a record: itself, its first page, or that of one of its Intermediate Sets.
+    /// Returns the scan whose picture represents a record: the record itself, its first page, or
+    /// the first page of one of its Intermediate Sets.
     pub fn cover_scan(&self, key: RecordKey) -> Result<Option<Rc<Record>>> {
         let cover = self
             .covers
@@ -45,14 +51,18 @@ impl Reader<'_> {
     fn find_cover(&self, key: RecordKey) -> Result<Option<RecordKey>> {
         let sql = format!(
             "SELECT r.key FROM (
-                 SELECT :key AS key, 0 AS remove
+                 SELECT :key AS key, 0 AS distance
                  UNION ALL SELECT key, 1 FROM record WHERE of_key = :key
                  UNION ALL SELECT key, 1 FROM record WHERE made_from = :key
                  UNION ALL SELECT record, 2 FROM link WHERE target = :key AND type = 'imageOf'
-                 UNION ALL SELECT o.key, 3 FROM record i CROSS JOIN record o ON o.of_key = i.key WHERE i.of_key = :key
-             ) near CROSS JOIN file f ON f.record = near.key CROSS JOIN record r ON r.key = near.key
+                 UNION ALL SELECT o.key, 3 FROM record i
+                     CROSS JOIN record o ON o.of_key = i.key WHERE i.of_key = :key
+             ) near
+             CROSS JOIN file f ON f.record = near.key
+             CROSS JOIN record r ON r.key = near.key
              CROSS JOIN derived d ON d.record = near.key
-             WHERE {PICTURED} AND {VISIBLE_SQL} ORDER BY remove, r.sequence, r.key LIMIT 1"
+             WHERE {VIEWABLE_SQL} AND {VISIBLE_SQL}
+             ORDER BY distance, r.sequence, r.key LIMIT 1"
         );
         self.db.query_value(
             &sql,
@@ -60,60 +70,75 @@ impl Reader<'_> {
         )
     }
 
-    /// What hangs from a record in its family tree. An Image hangs from its source, if that shows the same thing.
+    /// Returns a record's children in its family tree. An Image is a child of its source if both
+    /// are Images of the same record, and otherwise a child of the record that it shows.
     pub fn tree_children(&self, key: RecordKey) -> Result<Rc<Vec<RecordKey>>> {
-        let find = || {
-            let image_of = self.stored_record(key)?.image_of();
-            let (of, mut branches) = (image_of.unwrap_or(key), Vec::new());
-            for next in if image_of.is_some() {
-                self.derivatives(key)?
-            } else {
-                self.members(key)?
-            } {
-                let record = self.stored_record(next)?;
-                let source = record
-                    .made_from
-                    .map(|source| self.stored_record(source))
-                    .transpose()?;
-                let has_source_here = source.is_some_and(|source| source.image_of() == Some(of));
-                branches.extend(
-                    (record.of == Some(of) && has_source_here == image_of.is_some())
-                        .then_some(next),
-                );
-            }
-            Ok(Some(branches))
-        };
-        Ok(self.branches.get_or_load(key, find)?.unwrap_or_default())
+        let children = self
+            .branches
+            .get_or_load(key, || self.find_tree_children(key).map(Some))?;
+        Ok(children.unwrap_or_default())
     }
 
-    /// Every scan that has a picture to show.
+    fn find_tree_children(&self, key: RecordKey) -> Result<Vec<RecordKey>> {
+        let image_of = self.stored_record(key)?.image_of();
+        let is_image = image_of.is_some();
+        let subject = image_of.unwrap_or(key);
+        let candidates = if is_image {
+            self.derivatives(key)?
+        } else {
+            self.members(key)?
+        };
+
+        let mut children = Vec::new();
+        for candidate in candidates {
+            let record = self.stored_record(candidate)?;
+            let source_shows_subject = match record.made_from {
+                Some(source) => self.stored_record(source)?.image_of() == Some(subject),
+                None => false,
+            };
+            if record.of == Some(subject) && source_shows_subject == is_image {
+                children.push(candidate);
+            }
+        }
+        Ok(children)
+    }
+
+    /// Returns every scan that has a picture to show.
     pub fn viewable_scans(&self) -> Result<Vec<RecordKey>> {
         let sql = format!(
-            "SELECT record FROM file f CROSS JOIN derived d USING (record) WHERE {PICTURED} AND {VISIBLE_SQL}"
+            "SELECT record FROM file f CROSS JOIN derived d USING (record)
+             WHERE {VIEWABLE_SQL} AND {VISIBLE_SQL}"
         );
         self.db
             .query_column(&sql, named_params! { ":today": self.visibility_date() })
     }
 
-    /// What the latest scans show, latest first.
-    pub fn recently_scanned(&self, most: usize) -> Result<Vec<RecordKey>> {
+    /// Returns the records that the latest scans show, latest first.
+    pub fn recently_scanned(&self, limit: usize) -> Result<Vec<RecordKey>> {
         let sql = format!(
             "SELECT of_key FROM (
-                 SELECT r.of_key, r.key FROM file f CROSS JOIN record r ON r.key = f.record CROSS JOIN derived d ON d.record = r.key
-                 WHERE {PICTURED} AND {VISIBLE_SQL} ORDER BY f.record DESC LIMIT 2000
-             ) GROUP BY of_key ORDER BY max(key) DESC LIMIT :most"
+                 SELECT r.of_key, r.key FROM file f
+                 CROSS JOIN record r ON r.key = f.record
+                 CROSS JOIN derived d ON d.record = r.key
+                 WHERE {VIEWABLE_SQL} AND {VISIBLE_SQL} ORDER BY f.record DESC LIMIT 2000
+             ) GROUP BY of_key ORDER BY max(key) DESC LIMIT :limit"
         );
         self.db.query_column(
             &sql,
-            named_params! { ":most": most as i64, ":today": self.visibility_date() },
+            named_params! { ":limit": limit as i64, ":today": self.visibility_date() },
         )
     }
 
-    /// How many records are anywhere inside a container.
+    /// Counts the records inside a container, at any depth.
     pub fn count_records_in(&self, container: ContainerKey) -> Result<u64> {
         let sql = format!(
-            "WITH RECURSIVE inside (key) AS (SELECT :key UNION ALL SELECT c.key FROM inside JOIN container c ON c.parent = inside.key)
-             SELECT count(DISTINCT record) FROM inside CROSS JOIN housing ON container = inside.key CROSS JOIN derived d USING (record)
+            "WITH RECURSIVE inside (key) AS (
+                 SELECT :key
+                 UNION ALL SELECT c.key FROM inside JOIN container c ON c.parent = inside.key
+             )
+             SELECT count(DISTINCT record) FROM inside
+             CROSS JOIN housing ON container = inside.key
+             CROSS JOIN derived d USING (record)
              WHERE {VISIBLE_SQL}"
         );
         let count = self.db.query_value::<i64>(
@@ -123,40 +148,50 @@ impl Reader<'_> {
         Ok(count.unwrap_or(0) as u64)
     }
 
-    /// Whether there is such a container, and it is not a shelf that the audience may not know of.
+    /// Whether the container exists and is not a shelf that is hidden from the audience.
     pub fn is_container_visible(&self, key: ContainerKey) -> Result<bool> {
-        Ok(self
-            .get_container(key)?
-            .is_some_and(|own| self.audience == Audience::Staff || own.name.is_public()))
+        let Some(container) = self.get_container(key)? else {
+            return Ok(false);
+        };
+        Ok(self.audience == Audience::Staff || container.name.is_public())
     }
 
-    pub fn find_by_id_prefix(&self, start: &str, most: usize) -> Result<Vec<RecordKey>> {
-        let sql = "SELECT key FROM record WHERE id_key BETWEEN ?1 AND ?1 || char(0x10ffff) ORDER BY id_key LIMIT ?2";
-        self.query_visible_keys(sql, params![fold_case(start), most as i64])
+    pub fn find_by_id_prefix(&self, prefix: &str, limit: usize) -> Result<Vec<RecordKey>> {
+        let sql = "SELECT key FROM record WHERE id_key BETWEEN ?1 AND ?1 || char(0x10ffff)
+                   ORDER BY id_key LIMIT ?2";
+        self.query_visible_keys(sql, params![fold_case(prefix), limit as i64])
     }
 
-    /// The labels of a type of container that begin so, in one collection's numbering or in any.
+    /// Returns the labels that start with `prefix`, for one type of container. Searches the
+    /// containers that `scope` numbers, or all of them if it is `None`.
     pub fn container_labels_with_prefix(
         &self,
         scope: Option<RecordKey>,
         kind: &str,
-        start: &str,
-        most: usize,
+        prefix: &str,
+        limit: usize,
     ) -> Result<Vec<String>> {
         let sql = "SELECT label FROM container WHERE coalesce(?1, scope) = scope AND type = ?2
-                       AND (instr(lower(label), lower(?3)) = 1 OR label_key = ?4) GROUP BY label_key LIMIT ?5";
+                       AND (instr(lower(label), lower(?3)) = 1 OR label_key = ?4)
+                   GROUP BY label_key LIMIT ?5";
         self.db.query_column(
             sql,
-            params![scope, kind, start, natural_sort_key(start), most as i64],
+            params![scope, kind, prefix, natural_sort_key(prefix), limit as i64],
         )
     }
 
     pub fn fixity_summary(&self) -> Result<FixitySummary> {
-        let sql = "SELECT count(*) FILTER (WHERE sha256 IS NOT NULL AND coalesce(condition, 'present') = 'present'),
-                          count(*) FILTER (WHERE condition = 'missing'), count(*) FILTER (WHERE condition = 'changed'),
-                          count(*) FILTER (WHERE sha256 IS NULL), min(whole_at) FROM file LEFT JOIN fixity USING (path, sha256)";
-        let read = |row: &rusqlite::Row| {
-            let count = |at: usize| row.get::<_, u32>(at).map(u64::from);
+        let sql = "SELECT
+                       count(*) FILTER (
+                           WHERE sha256 IS NOT NULL AND coalesce(condition, 'present') = 'present'
+                       ),
+                       count(*) FILTER (WHERE condition = 'missing'),
+                       count(*) FILTER (WHERE condition = 'changed'),
+                       count(*) FILTER (WHERE sha256 IS NULL),
+                       min(whole_at)
+                   FROM file LEFT JOIN fixity USING (path, sha256)";
+        let summary = self.db.query_row(sql, [], |row| {
+            let count = |column: usize| row.get::<_, u32>(column).map(u64::from);
             Ok(FixitySummary {
                 present: count(0)?,
                 missing: count(1)?,
@@ -164,11 +199,12 @@ impl Reader<'_> {
                 awaited: count(3)?,
                 oldest_verified_at: row.get(4)?,
             })
-        };
-        Ok(self.db.query_row(sql, [], read)?.unwrap_or_default())
+        })?;
+        Ok(summary.unwrap_or_default())
     }
 
-    /// The number of the latest change, or part of one. It is 0 in a catalog that has never been changed.
+    /// Returns the number of the latest batch or part of a batch, or 0 if the catalog has never
+    /// been changed.
     pub fn latest_batch(&self) -> Result<i64> {
         Ok(self
             .db

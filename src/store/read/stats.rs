@@ -22,35 +22,45 @@ pub struct CatalogStats {
 
 impl Reader<'_> {
     pub fn stats(&self) -> Result<CatalogStats> {
-        let today = self.visibility_date();
-        let count = |from: &str| -> Result<u64> {
-            let sql = format!(
-                "SELECT count(DISTINCT counted) FROM ({from}) JOIN derived d USING (record) WHERE {VISIBLE_SQL}"
-            );
-            Ok(self
-                .db
-                .query_value::<i64>(&sql, named_params! { ":today": today })?
-                .unwrap_or(0) as u64)
-        };
-        let kind = |kind: &str| {
-            count(&format!(
-                "SELECT key AS counted, key AS record FROM record WHERE kind = '{kind}'"
-            ))
-        };
-        let containers = |kind: &str| {
-            count(&format!(
-                "SELECT key AS counted, scope AS record FROM container WHERE type = '{kind}'"
-            ))
-        };
         Ok(CatalogStats {
-            works: kind("work")?,
-            intermediates: kind("intermediate")?,
-            images: kind("image")?,
-            collections: kind("collection")?,
-            files: count("SELECT record AS counted, record FROM file WHERE sha256 IS NOT NULL")?,
-            awaited: count("SELECT record AS counted, record FROM file WHERE sha256 IS NULL")?,
-            boxes: containers("box")?,
-            folders: containers("folder")?,
+            works: self.count_records_of_kind("work")?,
+            intermediates: self.count_records_of_kind("intermediate")?,
+            images: self.count_records_of_kind("image")?,
+            collections: self.count_records_of_kind("collection")?,
+            files: self.count_files_where("sha256 IS NOT NULL")?,
+            awaited: self.count_files_where("sha256 IS NULL")?,
+            boxes: self.count_containers_of_type("box")?,
+            folders: self.count_containers_of_type("folder")?,
         })
+    }
+
+    fn count_records_of_kind(&self, kind: &str) -> Result<u64> {
+        self.count_visible_rows(&format!(
+            "SELECT key AS counted, key AS record FROM record WHERE kind = '{kind}'"
+        ))
+    }
+
+    fn count_files_where(&self, condition: &str) -> Result<u64> {
+        self.count_visible_rows(&format!(
+            "SELECT record AS counted, record FROM file WHERE {condition}"
+        ))
+    }
+
+    fn count_containers_of_type(&self, kind: &str) -> Result<u64> {
+        self.count_visible_rows(&format!(
+            "SELECT key AS counted, scope AS record FROM container WHERE type = '{kind}'"
+        ))
+    }
+
+    /// Counts the distinct values of a subquery's `counted` column, in the rows whose `record` the
+    /// audience may see.
+    fn count_visible_rows(&self, subquery: &str) -> Result<u64> {
+        let sql = format!(
+            "SELECT count(DISTINCT counted) FROM ({subquery}) JOIN derived d USING (record)
+             WHERE {VISIBLE_SQL}"
+        );
+        let params = named_params! { ":today": self.visibility_date() };
+        let count: Option<i64> = self.db.query_value(&sql, params)?;
+        Ok(count.unwrap_or(0) as u64)
     }
 }
