@@ -288,9 +288,6 @@ impl Reader<'_> {
     fn stated_relations(&self, key: RecordKey) -> Result<Vec<Relation>> {
         let mut relations = Vec::new();
         for Link { relation, target } in self.links(key)? {
-            if !self.is_visible(target)? {
-                continue;
-            }
             relations.push(Relation {
                 relation,
                 other: self.record_ref(target)?,

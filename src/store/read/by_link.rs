@@ -1,4 +1,4 @@
-//! Looks up the records that are linked to a record.
+//! Looks up the records that are linked to a record, omitting any that the audience may not see.
 
 use rusqlite::params;
 
@@ -51,7 +51,9 @@ impl Reader<'_> {
     pub fn links(&self, key: RecordKey) -> Result<Vec<Link>> {
         let mut links = self.incoming_links(key)?;
         for link in &self.stored_record(key)?.links {
-            links.push(*link);
+            if self.is_visible(link.target)? {
+                links.push(*link);
+            }
         }
         Ok(links)
     }
@@ -64,10 +66,12 @@ impl Reader<'_> {
             self.db.query_rows(sql, [key], |row| row.try_into())?;
         let mut links = Vec::with_capacity(rows.len());
         for (relation, source) in rows {
-            links.push(Link {
-                relation: relation.reciprocal(),
-                target: source,
-            });
+            if self.is_visible(source)? {
+                links.push(Link {
+                    relation: relation.reciprocal(),
+                    target: source,
+                });
+            }
         }
         Ok(links)
     }
