@@ -247,19 +247,19 @@ impl Record {
 
     /// Returns the day from which the access setting allows the record to be public: empty for
     /// always, or `None` for never.
-    pub fn access_from(&self) -> Option<&str> {
+    pub fn public_from_by_access(&self) -> Option<&str> {
         match self.access {
             Access::Public => Some(""),
             Access::Staff => self.access_until.as_deref(),
         }
     }
 
-    /// Like [`Record::access_from`], except that a provisional record is never public.
+    /// Like [`Record::public_from_by_access`], except that a provisional record is never public.
     pub fn own_public_from(&self) -> Option<&str> {
         if self.provisional {
             None
         } else {
-            self.access_from()
+            self.public_from_by_access()
         }
     }
 }

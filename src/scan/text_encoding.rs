@@ -30,7 +30,7 @@ pub struct FileEncoding {
 }
 
 /// Looks up an encoding by the name that the user gave.
-pub fn named(label: &str) -> Result<&'static Encoding> {
+pub fn from_label(label: &str) -> Result<&'static Encoding> {
     let encoding = match fold_to_alphanumeric(label).as_str() {
         "macroman" => Some(MACINTOSH),
         "ansi" | "windows1252" | "latin1" => Some(WINDOWS_1252),
@@ -43,8 +43,8 @@ pub fn named(label: &str) -> Result<&'static Encoding> {
     encoding.ok_or_else(|| Error::usage(format!("{} is not an encoding", quoted(label)), hint))
 }
 
-/// Returns an encoding's display name, which [`named`] also accepts.
-pub fn name_of(encoding: &'static Encoding) -> &'static str {
+/// Returns an encoding's display name, which [`from_label`] also accepts.
+pub fn display_name(encoding: &'static Encoding) -> &'static str {
     match encoding.name() {
         "macintosh" => "Mac Roman",
         "windows-1250" => "Windows-1250",
@@ -68,7 +68,7 @@ pub fn identify(
     user_label: Option<&str>,
     declared: Option<&'static Encoding>,
 ) -> Result<FileEncoding> {
-    let requested = user_label.map(named).transpose()?;
+    let requested = user_label.map(from_label).transpose()?;
     let read_error = |cause| Error::reading(path, &cause);
     let start = read_start(file).map_err(read_error)?;
     let known = match Encoding::for_bom(&start) {
@@ -105,7 +105,10 @@ pub fn identify(
 }
 
 fn invalid_bytes_problem(line: usize, encoding: &'static Encoding) -> Problem {
-    let message = format!("line {line} has bytes that are not {}", name_of(encoding));
+    let message = format!(
+        "line {line} has bytes that are not {}",
+        display_name(encoding)
+    );
     let hint = Hint::from("type that line's accented letters again, and save the file as UTF-8")
         .or("or say which encoding it is in", Remedy::ImportWithEncoding);
     Problem::new(ProblemKind::BadEncoding, message).hint(hint)
@@ -179,7 +182,7 @@ fn guess_warning(encoding: &'static Encoding, sample: &[u8]) -> Problem {
     }
     let message = format!(
         "it is not UTF-8, so its encoding was guessed to be {}; check these words: {}",
-        name_of(encoding),
+        display_name(encoding),
         words.join(", ")
     );
     let advice = "if they look wrong, undo any import and choose the encoding: \
@@ -389,7 +392,7 @@ mod tests {
     #[test]
     fn every_printed_name_can_be_passed_back() {
         for encoding in [MACINTOSH, WINDOWS_1250, WINDOWS_1252, SHIFT_JIS, UTF_16BE] {
-            assert_eq!(named(name_of(encoding)).unwrap(), encoding);
+            assert_eq!(from_label(display_name(encoding)).unwrap(), encoding);
         }
     }
 }

@@ -90,7 +90,9 @@ const fn read_only_post(path: &'static str, access: RouteAccess, handler: Handle
 }
 
 const ANYONE: RouteAccess = RouteAccess::Anyone;
+/// Staff, and anonymous visitors if the server is open to the public.
 const VISITOR: RouteAccess = RouteAccess::StaffOrPublic;
+/// All staff: viewer is the lowest role.
 const VIEWER: RouteAccess = RouteAccess::Staff(Role::Viewer);
 const CATALOGUER: RouteAccess = RouteAccess::Staff(Role::Cataloguer);
 const ADMIN: RouteAccess = RouteAccess::Staff(Role::Admin);

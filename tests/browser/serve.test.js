@@ -155,6 +155,21 @@ test("a reworded staff note stays staff-only, and a note added after it is publi
   assert.deepEqual(scopeNotes(JSON.parse(exported)), ["Letters", "Diaries"]);
 });
 
+test("Back does not move a tick on Make public to another value", async (t) => {
+  const workspace = createWorkspace(t);
+  const page = await openPage(t);
+  workspace.run("add", "work", "id=ward", "title=Ward 4", "description=Cleared|Secret");
+  workspace.run("edit", "ward", "--staff-only", "description");
+  await page.goto(`${await workspace.serve()}records/${workspace.show("ward").uuid}/edit`);
+  await page.getByLabel("Make public").first().check();
+  await navigate(page, "button", /^Save$/);
+  await page.goBack();
+  await navigate(page, "button", /^Save$/);
+  const exported = workspace.run("export", "jsonl", "--public");
+  assert.match(exported, /Cleared/);
+  assert.doesNotMatch(exported, /Secret/);
+});
+
 test("a record that leaves a closed collection stays closed until it is made public", async (t) => {
   const workspace = createWorkspace(t);
   const page = await openPage(t);

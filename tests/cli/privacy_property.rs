@@ -67,6 +67,9 @@ const SHEET: &str = "\
     zzqscan,image,mill,zzqprint,,,zzq scan,,,,,zzqscan.png,,\n\
     print,image,mill,,,,Print,,,1,Mills,,,\n\
     awaited,image,mill,,,,,,,,,later.png,,\n\
+    shed,work,,,,4,Shed,,,,,,,\n\
+    shedprint,image,shed,,,,,,,5,,,,\n\
+    shedscan,image,shed,,,,,,,,,shed.png,,\n\
     barn,work,,,part,,Barn,,Barns,,,,zzq/barn.pdf,";
 
 struct Trial {

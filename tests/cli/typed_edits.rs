@@ -279,3 +279,68 @@ fn two_forms_are_merged_input_by_input() {
     );
     assert_eq!(field_texts(&record, "subject"), ["Maps", "Dogs", "Cats"]);
 }
+
+#[test]
+fn text_typed_into_a_staff_note_stays_staff_only_if_someone_unmarks_the_note_meanwhile() {
+    let workspace = finding_aid();
+    let server = workspace.serve("");
+    let client = server.client();
+    let opened = form_of(&workspace, &client, "ms7");
+    let unmarking = replace_input(
+        opened.clone(),
+        "Nephew disputs",
+        "Settled",
+        &[("make_public", "on")],
+    );
+    client.submit(&unmarking).assert_status(303);
+    let private = replace_input(opened, "Nephew disputs", "Nephew sues", &[]);
+    let conflict = client
+        .submit(&private)
+        .assert_status(409)
+        .assert_contains("Nephew disputs [staff only]");
+    client.submit(&conflict.form(".editor")).assert_status(303);
+    assert_eq!(
+        field_texts(&workspace.show("ms7"), "description.scope"),
+        ["Leters", "Nephew sues"]
+    );
+    assert_eq!(public_notes(&workspace), ["Leters"]);
+}
+
+#[test]
+fn a_tick_on_make_public_does_not_apply_to_text_that_someone_wrote_meanwhile() {
+    let workspace = finding_aid();
+    let server = workspace.serve("");
+    let client = server.client();
+    let opened = form_of(&workspace, &client, "ms7");
+    workspace.run_ok("edit ms7 \"description.scope=Leters|Nephew sues\"");
+    let unmarking = replace_input(
+        opened,
+        "Nephew disputs",
+        "Nephew disputs",
+        &[("make_public", "on")],
+    );
+    let conflict = client.submit(&unmarking).assert_status(409);
+    client.submit(&conflict.form(".editor")).assert_status(303);
+    assert_eq!(public_notes(&workspace), ["Leters"]);
+}
+
+#[test]
+fn a_note_moved_out_of_a_private_field_in_a_form_is_marked_staff_only() {
+    let workspace = Workspace::with_sheet("id,description.acquisition\na,Bought from the nephew");
+    let server = workspace.serve("");
+    let client = server.client();
+    let form = replace_input(
+        form_of(&workspace, &client, "a"),
+        "description.acquisition",
+        "description.custody",
+        &[],
+    );
+    client
+        .follow_redirect(client.submit(&form))
+        .assert_contains("which is never public");
+    assert_eq!(
+        field_texts(&workspace.show("a"), "description.custody"),
+        ["Bought from the nephew"]
+    );
+    assert!(!workspace.run_ok("export jsonl --public").contains("nephew"));
+}

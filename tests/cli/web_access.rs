@@ -93,7 +93,9 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
                 "{role}, {method} {path}: {}",
                 response.status
             );
+            let needs_id = ["/show", "/edit"].contains(&pattern.as_str());
             let should_exist = method == "GET"
+                && !needs_id
                 && !["{batch}", "{sheet}", "{job}"]
                     .iter()
                     .any(|parameter| pattern.contains(parameter));

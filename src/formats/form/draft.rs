@@ -121,6 +121,16 @@ fn edited_value(stored: &Value, inputs: &ValueInputs, problems: &mut InputProble
         new_value(inputs, problems)
     };
     value.staff_only = inputs.staff_only.unwrap_or(stored.staff_only);
+    if !stored.field.is_public() && value.is_public() {
+        value.staff_only = true;
+        let message = format!(
+            "this text is marked staff-only, because it came from {}, which is never public",
+            quoted(&stored.field.label())
+        );
+        let problem = Problem::new(ProblemKind::KeptStaffOnly, message)
+            .hint("if it may be shown, edit the record again and tick \"Make public\"");
+        problems.add_warning(value.field.name(), problem);
+    }
     if inputs.attributes == AttributeChoice::Remove {
         value.details.attributes.clear();
     } else {

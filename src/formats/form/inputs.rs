@@ -1,6 +1,6 @@
 //! The contents of a record form's inputs, read from a stored record or from a request.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -33,6 +33,35 @@ pub struct RecordForm {
 pub struct FormBase {
     pub form: RecordForm,
     pub revision: String,
+    /// The positions of the values that were marked staff-only.
+    pub staff_only: BTreeSet<usize>,
+}
+
+impl FormBase {
+    pub fn from_entry(entry: &Entry) -> Self {
+        let mut staff_only = BTreeSet::new();
+        for (position, value) in entry.record.values.iter().enumerate() {
+            if value.staff_only {
+                staff_only.insert(position);
+            }
+        }
+        Self {
+            form: RecordForm::from_entry(entry),
+            revision: entry.revision(),
+            staff_only,
+        }
+    }
+
+    /// Like [`RecordForm::summary`], with each staff-only value labelled.
+    pub fn summary(&self) -> FlatFields {
+        let mut form = self.form.clone();
+        for (position, value) in form.values.iter_mut().enumerate() {
+            if self.staff_only.contains(&position) {
+                value.text.push_str(" [staff only]");
+            }
+        }
+        form.summary()
+    }
 }
 
 /// The inputs for one value.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::inputs::{PlaceInputs, RecordForm, ValueInputs};
+use super::inputs::{FormBase, PlaceInputs, RecordForm, ValueInputs};
 use crate::model::property::Property;
 
 /// Returns the user's version if the user changed it, or else the other person's.
@@ -17,8 +17,12 @@ fn pick<T: PartialEq + ToOwned + ?Sized>(base: &T, mine: &T, theirs: &T) -> T::O
 impl RecordForm {
     /// Returns `theirs` with the changes that this form makes to `base`. The positions of the
     /// returned values refer to `theirs`.
-    pub fn merged_with(&self, base: &Self, theirs: &Self) -> Self {
-        let mut merged = Self::default();
+    pub fn merged_with(&self, base: &FormBase, theirs: &Self) -> Self {
+        let mut merged = Self {
+            values: merge_values(base, &self.values, &theirs.values),
+            ..Self::default()
+        };
+        let base = &base.form;
         for property in Property::ALL {
             let text = pick(
                 base.property(property),
@@ -27,7 +31,7 @@ impl RecordForm {
             );
             merged.set_property(property, text);
         }
-        merged.values = merge_values(&base.values, &self.values, &theirs.values);
+
         merged.places = merge_places(&base.places, &self.places, &theirs.places);
 
         merged.links.clone_from(&theirs.links);
@@ -79,32 +83,38 @@ fn merge_places(
     merged
 }
 
-fn merge_values(
-    base: &[ValueInputs],
-    mine: &[ValueInputs],
-    theirs: &[ValueInputs],
-) -> Vec<ValueInputs> {
+fn merge_values(base: &FormBase, mine: &[ValueInputs], theirs: &[ValueInputs]) -> Vec<ValueInputs> {
     let mut merged: Vec<Option<ValueInputs>> = theirs.iter().cloned().map(Some).collect();
     let mut added: Vec<ValueInputs> = mine
         .iter()
         .filter(|value| value.position.is_none())
         .cloned()
         .collect();
-    for (old, their_position) in base.iter().zip(match_values(base, theirs)) {
-        let my_value = mine.iter().find(|value| value.position == old.position);
-        match (my_value, their_position) {
-            (None, None) => {}
-            (None, Some(position)) => merged[position] = None,
-            (Some(my_value), Some(position)) => {
-                merged[position] = Some(merge_value(old, my_value, &theirs[position]))
+    let their_positions = match_values(&base.form.values, theirs);
+    for (position, old) in base.form.values.iter().enumerate() {
+        let their_position = their_positions[position];
+        let Some(my_value) = mine.iter().find(|value| value.position == Some(position)) else {
+            if let Some(their_position) = their_position {
+                merged[their_position] = None;
             }
-            (Some(my_value), None) if my_value == old => {}
-            // They removed a value that the user changed. It comes back as new, and its old
-            // staff-only mark is no longer known, so it is marked until the user says otherwise.
-            (Some(my_value), None) => added.push(ValueInputs {
+            continue;
+        };
+        if my_value == old {
+            continue;
+        }
+        // What the user typed into a staff-only value stays so, whatever was done to its mark meanwhile.
+        let mut my_value = my_value.clone();
+        if base.staff_only.contains(&position) {
+            my_value.staff_only.get_or_insert(true);
+        }
+        match their_position {
+            Some(their_position) => {
+                merged[their_position] = Some(merge_value(old, &my_value, &theirs[their_position]))
+            }
+            // They removed a value that the user changed, so it comes back as a new one.
+            None => added.push(ValueInputs {
                 position: None,
-                staff_only: my_value.staff_only.or(Some(true)),
-                ..my_value.clone()
+                ..my_value
             }),
         }
     }
@@ -144,6 +154,8 @@ fn match_values(base: &[ValueInputs], theirs: &[ValueInputs]) -> Vec<Option<usiz
 }
 
 fn merge_value(base: &ValueInputs, mine: &ValueInputs, theirs: &ValueInputs) -> ValueInputs {
+    // The user did not ask to make public a text that someone else has written since.
+    let unmarks_their_text = mine.staff_only == Some(false) && theirs.text != base.text;
     ValueInputs {
         position: theirs.position,
         field: pick(&base.field, &mine.field, &theirs.field),
@@ -151,7 +163,11 @@ fn merge_value(base: &ValueInputs, mine: &ValueInputs, theirs: &ValueInputs) -> 
         parts: std::array::from_fn(|index| {
             pick(&base.parts[index], &mine.parts[index], &theirs.parts[index])
         }),
-        staff_only: mine.staff_only,
+        staff_only: if unmarks_their_text {
+            Some(true)
+        } else {
+            mine.staff_only
+        },
         attributes: mine.attributes,
     }
 }

@@ -19,11 +19,11 @@ pub enum TermFact {
     Note(String),
     Uri(String),
     /// A field in which the term is used.
-    Serves(String),
+    UsedInField(String),
     /// The subject belongs to the file's own vocabulary, and is not merely mentioned.
     Member,
     /// The subject is not a term: it is the vocabulary itself, or has been withdrawn.
-    NoTerm,
+    NotATerm,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,7 +37,7 @@ pub enum TermLabel {
 
 /// A report on how a file was read.
 #[derive(Default)]
-pub struct Reading {
+pub struct VocabularyReadReport {
     /// A line for each file or archive member, which names it and gives its format and encoding.
     pub descriptions: Vec<String>,
     pub warnings: Vec<Problem>,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::fact::{FactSink, Reading, TermFact, TermLabel, bad_vocabulary_error};
+use super::fact::{FactSink, TermFact, TermLabel, VocabularyReadReport, bad_vocabulary_error};
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::sheet::cell::{Separators, split_values};
 use crate::formats::sheet::table::{FormatOverrides, RawRow, SheetTable};
@@ -44,7 +44,7 @@ impl TermListColumn {
     }
 }
 
-pub fn read(path: &Path, encoding: Option<&str>, emit: FactSink) -> Result<Reading> {
+pub fn read(path: &Path, encoding: Option<&str>, emit: FactSink) -> Result<VocabularyReadReport> {
     let overrides = FormatOverrides {
         encoding: encoding.map(String::from),
         ..FormatOverrides::default()
@@ -60,7 +60,7 @@ pub fn read(path: &Path, encoding: Option<&str>, emit: FactSink) -> Result<Readi
         layout.read_row(row, emit)
     })?;
     let format = table.format_description.join(", ");
-    Ok(Reading {
+    Ok(VocabularyReadReport {
         descriptions: vec![format!("{}: {format}.", path.display())],
         warnings,
     })
@@ -174,7 +174,7 @@ impl<'a> TermListLayout<'a> {
             facts.push(TermFact::Note(note.to_owned()));
         }
         if let Some(field) = &self.field_from_heading {
-            facts.push(TermFact::Serves(field.clone()));
+            facts.push(TermFact::UsedInField(field.clone()));
         }
         for name in self.values(row, TermListColumn::Field) {
             let Some(field) = term_field(&name) else {
@@ -185,7 +185,7 @@ impl<'a> TermListLayout<'a> {
                 );
                 return Err(self.row_problem(row, &message).hint(hint).into());
             };
-            facts.push(TermFact::Serves(field));
+            facts.push(TermFact::UsedInField(field));
         }
         for fact in facts {
             emit(&label, fact)?;

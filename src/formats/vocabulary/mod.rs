@@ -16,7 +16,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8};
 
 use fact::FactSink;
-pub use fact::{Reading, TermFact, TermLabel};
+pub use fact::{TermFact, TermLabel, VocabularyReadReport};
 pub use known::{KnownVocabulary, namespace};
 
 use crate::error::{Error, Problem, ProblemKind, Result};
@@ -27,7 +27,7 @@ const START_BYTES: u64 = 16_384;
 
 /// Emits the facts in a file, which may be gzipped or zipped. The format is detected from the
 /// content. `encoding` is the text encoding that the user named, if any.
-pub fn read(path: &Path, encoding: Option<&str>, emit: FactSink) -> Result<Reading> {
+pub fn read(path: &Path, encoding: Option<&str>, emit: FactSink) -> Result<VocabularyReadReport> {
     let read_error = |cause: io::Error| Error::reading(path, &cause);
     let mut file = BufReader::new(File::open(path).map_err(read_error)?);
     let start = file.fill_buf().map_err(read_error)?;
@@ -43,7 +43,7 @@ pub fn read(path: &Path, encoding: Option<&str>, emit: FactSink) -> Result<Readi
         read_rdf_or_tgm(path, file, encoding, emit)?
     };
     match description {
-        Some(description) => Ok(Reading {
+        Some(description) => Ok(VocabularyReadReport {
             descriptions: vec![description],
             warnings: Vec::new(),
         }),
@@ -63,7 +63,7 @@ fn read_zip(
     file: BufReader<File>,
     encoding: Option<&str>,
     emit: FactSink,
-) -> Result<Reading> {
+) -> Result<VocabularyReadReport> {
     let read_error = |cause: zip::result::ZipError| Error::reading(path, &cause.into());
     let mut archive = zip::ZipArchive::new(file).map_err(read_error)?;
     let is_workbook = ["[Content_Types].xml", "mimetype"]
@@ -72,7 +72,7 @@ fn read_zip(
     if is_workbook {
         return list::read(path, encoding, emit);
     }
-    let mut reading = Reading::default();
+    let mut reading = VocabularyReadReport::default();
     for index in 0..archive.len() {
         let member = archive.by_index(index).map_err(read_error)?;
         if !member.is_file() {
@@ -107,7 +107,7 @@ fn read_rdf_or_tgm(
         .read_to_end(&mut start)
         .map_err(|cause| Error::reading(path, &cause))?;
     let default_encoding = match encoding_label {
-        Some(label) => text_encoding::named(label)?,
+        Some(label) => text_encoding::from_label(label)?,
         None => UTF_8,
     };
     // A byte order mark overrides the default.
@@ -132,7 +132,7 @@ fn read_rdf_or_tgm(
         }
         None => return Ok(None),
     };
-    let encoding = text_encoding::name_of(encoding);
+    let encoding = text_encoding::display_name(encoding);
     Ok(Some(format!("{}: {format} in {encoding}.", path.display())))
 }
 

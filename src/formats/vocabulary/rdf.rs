@@ -277,7 +277,7 @@ fn node_fact(property: &str, node: String) -> Option<TermFact> {
             TermFact::Broader(node)
         }
         "inScheme" | "isMemberOfMADSScheme" | "topConceptOf" => TermFact::Member,
-        "type" if NON_TERM_TYPES.iter().any(|ending| node.ends_with(ending)) => TermFact::NoTerm,
+        "type" if NON_TERM_TYPES.iter().any(|ending| node.ends_with(ending)) => TermFact::NotATerm,
         _ => return None,
     })
 }

@@ -114,8 +114,8 @@ impl TgmEntry {
                 "BT" => TermFact::Broader(label_key(text)),
                 "SN" => TermFact::Note(text.clone()),
                 "TNR" => TermFact::Uri(format!("{BASE_URI}{text}")),
-                "TTCSubj" | "TTCSubd" => TermFact::Serves("subject".to_owned()),
-                "TTCForm" => TermFact::Serves("type".to_owned()),
+                "TTCSubj" | "TTCSubd" => TermFact::UsedInField("subject".to_owned()),
+                "TTCForm" => TermFact::UsedInField("type".to_owned()),
                 _ => continue,
             };
             emit(&self.label, fact)?;

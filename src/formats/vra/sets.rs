@@ -4,7 +4,7 @@ use crate::model::field::Field;
 use crate::model::record::Kind;
 
 pub struct VraSet {
-    /// The name of the index element. The set's element is this name followed by `Set`.
+    /// The element for one value, such as `agent`. The set's element is this followed by `Set`.
     pub name: &'static str,
     /// The fields, or groups of fields, that the set holds. Values are read into the first, unless
     /// `fields_by_type` names another.

@@ -68,7 +68,7 @@ impl XmlReader {
             expanded_bytes: 0,
             position: LineColumn::START,
             root: XmlElement::default(),
-            encoding_name: text_encoding::name_of(detected.encoding),
+            encoding_name: text_encoding::display_name(detected.encoding),
             warnings: Vec::from_iter(detected.warning),
         };
         let Some(root) = reader.next_root()? else {

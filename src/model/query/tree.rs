@@ -122,8 +122,8 @@ pub enum QueryCondition {
     Structural(StructuralCondition),
 }
 
-/// A condition on a record's links, containers or file. The `Any` variants are written with `has:`
-/// and `missing:`.
+/// A condition on anything but a record's values: its id, level, state, links, containers or file.
+/// The `Any` variants are written with `has:` and `missing:`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum StructuralCondition {
     /// Here and in `Of` and `MadeFrom`, a trailing star matches any id with that prefix.

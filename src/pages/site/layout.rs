@@ -231,7 +231,7 @@ impl Site {
             count => format!("Pull list ({count})"),
         };
         html! {
-            nav.desk aria-label="Staff" {
+            nav.staff-menu aria-label="Staff" {
                 ul {
                     (item("dashboard", "Dashboard"))
                     (item("trace", "Trace"))

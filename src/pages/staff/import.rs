@@ -59,7 +59,7 @@ fn encoding_select(selected: &str) -> Markup {
 }
 
 /// Asks for another encoding when a file cannot be read in the detected or selected one.
-pub fn choose_encoding(
+pub fn encoding_page(
     site: &Site,
     action: &str,
     file_name: &str,
@@ -324,7 +324,10 @@ mod tests {
     #[test]
     fn every_selectable_encoding_is_supported() {
         for (name, _) in ENCODINGS {
-            assert!(crate::scan::text_encoding::named(name).is_ok(), "{name}");
+            assert!(
+                crate::scan::text_encoding::from_label(name).is_ok(),
+                "{name}"
+            );
         }
     }
 }

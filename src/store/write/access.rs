@@ -239,7 +239,7 @@ impl AccessCheck<'_> {
     /// The restriction that comes from the record's own settings.
     fn own_restriction(&self, record: &Record, ignore_provisional: bool) -> PublicFrom {
         let stored = if ignore_provisional {
-            record.access_from()
+            record.public_from_by_access()
         } else {
             record.own_public_from()
         };

@@ -155,10 +155,10 @@ impl TermBuilder<'_> {
                     }
                 }
                 TermFact::Broader(broader) => additions.broader.push(broader),
-                TermFact::Serves(field) => additions.fields.push(field),
+                TermFact::UsedInField(field) => additions.fields.push(field),
                 TermFact::Note(note) => term.note = term.note.or(Some(note)),
                 TermFact::Uri(uri) => term.uri = Some(uri),
-                TermFact::NoTerm => return Ok(None),
+                TermFact::NotATerm => return Ok(None),
                 TermFact::Form(..) | TermFact::Member => {}
             }
         }

@@ -70,7 +70,7 @@ fn new_record_page(
         rules,
         wordings: Vec::new(),
         errors,
-        their_changes: Vec::new(),
+        concurrent_changes: Vec::new(),
     };
     Ok(form_response(request, &view))
 }
@@ -165,19 +165,16 @@ fn stored_record_form<'a>(context: &'a RecordContext) -> Result<RecordFormView<'
             });
         }
     }
-    let form = RecordForm::from_entry(entry);
+    let base = FormBase::from_entry(entry);
     Ok(RecordFormView {
         kind: entry.record.kind,
         entry: Some(entry),
-        base: FormBase {
-            form: form.clone(),
-            revision: entry.revision(),
-        },
-        form,
+        form: base.form.clone(),
+        base,
         rules,
         wordings,
         errors: Vec::new(),
-        their_changes: Vec::new(),
+        concurrent_changes: Vec::new(),
     })
 }
 
@@ -234,11 +231,13 @@ fn redisplay_edit_form(
         view.form = posted;
     } else {
         let message = "someone has changed this record since you opened it, as shown here";
-        let problem = Problem::new(ProblemKind::Conflict, message)
-            .hint("the form now has their changes and yours; check it, and save again");
+        let problem = Problem::new(ProblemKind::Conflict, message).hint(
+            "the form now has their changes and yours; where you both changed the same thing, \
+             it has yours. Check it, and save again",
+        );
         view.errors = vec![problem];
-        view.their_changes = diff_fields(&base.form.summary(), &view.form.summary());
-        view.form = posted.merged_with(&base.form, &view.form);
+        view.concurrent_changes = diff_fields(&base.summary(), &view.base.summary());
+        view.form = posted.merged_with(base, &view.form);
     }
     Ok(form_response(request, &view))
 }

@@ -115,7 +115,7 @@ fn mapping_form(request: &RequestContext, form_url: &str, path: &Path) -> Respon
     }
     strip_upload_folder(&mut problem);
     let errors = [problem];
-    let page = pages::choose_encoding(site, form_url, &name, &errors, encoding);
+    let page = pages::encoding_page(site, form_url, &name, &errors, encoding);
     Response::form_with_errors(page, &errors)
 }
 

@@ -79,7 +79,7 @@ impl DelimitedFile {
 
     /// Describes the file's format for the user.
     pub fn describe(&self) -> Vec<String> {
-        let encoding = text_encoding::name_of(self.encoding);
+        let encoding = text_encoding::display_name(self.encoding);
         let known = DELIMITERS
             .iter()
             .find(|(delimiter, _)| *delimiter == self.delimiter);

@@ -11,6 +11,7 @@ use crate::model::entry::ValueOrigin;
 use crate::model::field::{ELEMENTS, Element, Field, ValueType};
 use crate::model::record::Kind;
 use crate::model::text::{capitalise, format_list};
+use crate::model::value::{DISPLAY, REFID, URI, VOCABULARY};
 use crate::model::value::{Part, Value};
 
 /// The elements that come first in every form.
@@ -271,6 +272,16 @@ fn stored_visibility(value: &Value, line: &ValueInputs) -> Markup {
     }
 }
 
+fn attribute_label(name: &str) -> String {
+    match name {
+        VOCABULARY => "vocabulary".to_owned(),
+        URI => "authority link".to_owned(),
+        REFID => "authority number".to_owned(),
+        DISPLAY => "display form".to_owned(),
+        _ => name.replace('_', " "),
+    }
+}
+
 /// Lists a stored value's attributes that have no input of their own, with the choice to keep or
 /// remove them.
 fn attribute_details(value: &Value, selected: AttributeChoice) -> Markup {
@@ -278,7 +289,7 @@ fn attribute_details(value: &Value, selected: AttributeChoice) -> Markup {
     let mut texts = Vec::new();
     for (name, text) in value.details.attributes.iter() {
         if !has_own_input(value, name) {
-            labels.push(name.replace('_', " "));
+            labels.push(attribute_label(name));
             texts.push(text);
         }
     }

@@ -6,6 +6,7 @@ use super::controls::{repeatable_group, text_input};
 use super::view::RecordFormView;
 use crate::formats::form::{PlaceInputs, RecordForm};
 use crate::model::container::{BOX, FOLDER};
+use crate::model::entry::Entry;
 use crate::model::property::Property;
 use crate::model::record::Kind;
 use crate::model::relation::{RELATION_PAIRS, RelationType};
@@ -17,7 +18,7 @@ pub fn sidebar_inputs(view: &RecordFormView) -> Markup {
         (collection_fieldset(&view.form, view.kind))
         (places_fieldset(&view.form))
         (links_fieldset(&view.form))
-        (access_fieldset(&view.form))
+        (access_fieldset(view))
     }
 }
 
@@ -145,7 +146,9 @@ fn link_line(relations: &[RelationType], selected: RelationType, target: &str) -
     }
 }
 
-fn access_fieldset(form: &RecordForm) -> Markup {
+fn access_fieldset(view: &RecordFormView) -> Markup {
+    let form = &view.form;
+    let reason_not_public = view.entry.and_then(Entry::reason_not_public);
     let is_staff_only = form.property(Property::Access) == "staff";
     let access_until = form.property(Property::AccessUntil);
     html! {
@@ -163,6 +166,9 @@ fn access_fieldset(form: &RecordForm) -> Markup {
                     "Until"
                     input type="date" name="access_until" value=(access_until);
                 }
+            }
+            @if let Some(reason) = reason_not_public {
+                p.quiet { "The public cannot see it now, because " (reason) "." }
             }
         }
     }

@@ -21,7 +21,7 @@ pub struct RecordFormView<'a> {
     pub wordings: Vec<SuggestedWording>,
     pub errors: Vec<Problem>,
     /// What someone else changed while the form was open.
-    pub their_changes: Vec<FieldChange>,
+    pub concurrent_changes: Vec<FieldChange>,
 }
 
 /// A standard text that the profile offers for a field.
