@@ -23,6 +23,8 @@ pub fn is_web_address(text: &str) -> bool {
 
 /// Whether the text can only be a file path. A relative path such as `a/b` could be anything.
 pub fn is_file_path(text: &str) -> bool {
+    // "Copy as path" in Windows puts quotation marks around a path.
+    let text = text.trim_start_matches('"');
     match text.as_bytes() {
         [drive, b':', b'\\' | b'/', ..] => drive.is_ascii_alphabetic(),
         [b'/', ..] => {
@@ -44,6 +46,7 @@ mod tests {
         let paths = [
             r"S:\scans\a.pdf",
             "c:/a.tif",
+            r#""S:\scans\a b.pdf""#,
             r"\\server\share",
             "/mnt/scans/a b.tif",
             "FILE:///a",

@@ -416,6 +416,14 @@ impl Field {
         self.definition().map_or("local", |element| element.name)
     }
 
+    /// Whether one of `others` is this field, or the same element with another qualifier.
+    pub fn shares_element(&self, others: &[&Self]) -> bool {
+        others.iter().any(|other| match self {
+            Self::Standard(_) => self.element() == other.element(),
+            Self::Local(_) => self == *other,
+        })
+    }
+
     pub fn value_type(&self) -> ValueType {
         self.definition()
             .map_or(ValueType::Prose, |element| element.value_type)

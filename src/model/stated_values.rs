@@ -3,6 +3,7 @@
 //! The edits are worked out by comparing texts. The same text is the same value, and keeps all its
 //! attributes. A different text is a different value, and takes nothing from the one it replaces.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 
 use foldhash::HashMap;
@@ -159,7 +160,7 @@ impl StatedValues {
         for (value, position) in values.iter_mut().zip(matches) {
             match position {
                 Some(position) => *value = self.with_attributes_of(value, &self.exported[position]),
-                None => value.staff_only |= fields_losing_staff_text.contains(&&value.field),
+                None => value.staff_only |= value.field.shares_element(&fields_losing_staff_text),
             }
         }
     }
@@ -214,6 +215,10 @@ impl StatedValues {
     fn with_attributes_of(&self, stated: &Value, old: &Value) -> Value {
         let mut value = stated.clone();
         value.staff_only |= old.staff_only;
+        let mut old = Cow::Borrowed(old);
+        if stated.names_other_authority_than(&old) {
+            old.to_mut().clear_authority();
+        }
         for (name, text) in &old.details.attributes {
             let is_stated =
                 is_creator(stated) && self.stated_parts.iter().any(|part| part.name() == name);

@@ -185,6 +185,16 @@ impl Value {
             .any(|name| self.details.attributes.contains_key(*name))
     }
 
+    /// Whether both values have a vocabulary, an id or a URI, and they differ in it.
+    pub fn names_other_authority_than(&self, other: &Self) -> bool {
+        [VOCABULARY, REFID, URI].iter().any(|name| {
+            match (self.attribute(name), other.attribute(name)) {
+                (Some(own), Some(others)) => own != others,
+                _ => false,
+            }
+        })
+    }
+
     /// Removes the authority attributes, which no longer apply once a heading has been reworded.
     pub fn clear_authority(&mut self) {
         self.details

@@ -33,8 +33,8 @@ pub struct EditedValues {
 
 /// Applies the edits to the stored values.
 ///
-/// Text that is added to a field from which staff-only text is removed may be a correction of that
-/// text, so it is staff-only too. An edit that names no stored value is ignored.
+/// Text that is added to an element from which staff-only text is removed may be a correction of
+/// that text, so it is staff-only too. An edit that names no stored value is ignored.
 pub fn apply_edits(stored: &[Value], edits: Vec<ValueEdit>) -> EditedValues {
     let mut is_edited = vec![false; stored.len()];
     let mut fields_losing_staff_text = Vec::new();
@@ -76,7 +76,7 @@ pub fn apply_edits(stored: &[Value], edits: Vec<ValueEdit>) -> EditedValues {
                 }
             }
             ValueEdit::Add(mut value) => {
-                if !value.staff_only && fields_losing_staff_text.contains(&&value.field) {
+                if !value.staff_only && value.field.shares_element(&fields_losing_staff_text) {
                     value.staff_only = true;
                     if !result.fields_made_staff_only.contains(&value.field) {
                         result.fields_made_staff_only.push(value.field.clone());

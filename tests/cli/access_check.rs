@@ -307,3 +307,40 @@ fn a_file_path_is_never_public_but_a_web_address_is() {
         ["", "a b"]
     );
 }
+
+#[test]
+fn an_image_that_gets_its_file_beneath_a_restriction_note_is_closed() {
+    let workspace = Workspace::new();
+    workspace.write_picture("chart.png", 1);
+    workspace.import_xml(RESTRICTED_FOLDER, "").assert_success();
+    let folder = join_fields(&workspace.record_with_title("Patients"), &["id"]);
+    let sheet = format!("id,kind,of,parent\nchart,work,,{folder}\nfront,image,chart,");
+    workspace.import(&sheet, "").assert_success();
+    assert_eq!(workspace.show("front")["public"], true);
+
+    let run = workspace.import("id,file\nfront,chart.png", "--update");
+    assert_eq!(run.problems("warnings"), ["scan-restricted"]);
+    assert_eq!(workspace.show("front")["public"], false);
+}
+
+#[test]
+fn a_row_with_only_an_id_and_a_working_note_does_not_describe_a_placeholder() {
+    let (workspace, _) = unmatched_scan();
+    let run = workspace.import("id,local.todo\nimg1,Ask the donor", "--update");
+    assert_eq!(made_public(&run.assert_success()), 0);
+    assert_eq!(workspace.show("img1.png")["public"], false);
+}
+
+#[test]
+fn a_merge_does_not_publish_a_role_that_only_the_closed_record_had() {
+    let workspace = Workspace::with_sheet(
+        "id,creator,creator.role,access\nopen,Ames,Author,\nshut,Ames,Informant,staff",
+    );
+    workspace.run_ok("merge shut open");
+    assert!(workspace.run_ok("export jsonl").contains("Informant"));
+    let public = workspace.run_ok("export jsonl --public");
+    assert!(
+        public.contains("Author") && !public.contains("Informant"),
+        "{public}"
+    );
+}

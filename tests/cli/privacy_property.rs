@@ -253,14 +253,15 @@ impl Trial {
     }
 
     fn import_blanks(&mut self) -> Option<Value> {
-        let record = self.any_id()?;
-        let column = self.choose(&[
-            "parent",
-            "series",
-            "made_from",
-            "access_until",
-            "attributes",
+        let (column, pointer) = self.choose(&[
+            ("parent", "/location/units/0/id"),
+            ("series", "/location/series"),
+            ("made_from", "/made_from"),
+            ("access_until", "/access_until"),
         ]);
+        let is_filled = |record: &Value| record.pointer(pointer).is_some_and(Value::is_string);
+        let record = id(&self.record(true, is_filled)?);
+
         self.import(&format!("id,{column}\n{record},"), "--update")
     }
 

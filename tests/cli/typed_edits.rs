@@ -344,3 +344,27 @@ fn a_note_moved_out_of_a_private_field_in_a_form_is_marked_staff_only() {
     );
     assert!(!workspace.run_ok("export jsonl --public").contains("nephew"));
 }
+
+#[test]
+fn a_staff_note_reworded_under_another_qualifier_stays_staff_only() {
+    let workspace = finding_aid();
+    workspace.run_ok("edit ms7 description.scope=Leters \"description=Nephew disputes\"");
+    assert_eq!(
+        field_texts(&workspace.show("ms7"), "description"),
+        ["Nephew disputes"]
+    );
+    assert!(!workspace.run_ok("export jsonl --public").contains("Nephew"));
+}
+
+#[test]
+fn a_heading_given_another_vocabulary_loses_its_old_uri() {
+    let workspace = finding_aid();
+    let xml = "<ead><eadheader><eadid>ms7</eadid></eadheader>\
+        <archdesc level='collection'><did><unittitle>Vale papers</unittitle></did>\
+        <controlaccess><subject source='aat'>Cats</subject>\
+        <subject source='lcsh'>Barnes</subject></controlaccess></archdesc></ead>";
+    workspace.import_xml(xml, "--update").assert_success();
+    let exported = workspace.run_ok("export jsonl");
+    assert!(exported.contains("example.org/barns"), "{exported}");
+    assert!(!exported.contains("example.org/cats"), "{exported}");
+}

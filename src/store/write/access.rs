@@ -376,7 +376,7 @@ impl AccessCheck<'_> {
         let mut staff_only_before = HashSet::default();
         for value in &before.values {
             if value.is_public() {
-                public_before.insert((&value.field, value.label()));
+                public_before.insert((&value.field, value.text_with_parts()));
             } else if value.staff_only && !may_unmark {
                 staff_only_before.insert(value.label());
             }
@@ -386,7 +386,9 @@ impl AccessCheck<'_> {
         let mut fields = Vec::new();
         for (position, value) in self.reader.stored_record(key)?.values.iter().enumerate() {
             let text = value.label();
-            if !value.is_public() || public_before.contains(&(&value.field, text)) {
+            if !value.is_public()
+                || public_before.contains(&(&value.field, value.text_with_parts()))
+            {
                 continue;
             }
             let closed_until = self.deleted.texts.get(text);

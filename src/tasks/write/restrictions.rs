@@ -89,6 +89,8 @@ pub fn values_warning(record: &Record, fields: &[Field], reason: &str) -> Proble
         id: Some(record.id.to_string()),
         arguments,
     };
-    Problem::new(ProblemKind::KeptStaffOnly, message)
-        .hint(Hint::new("if it may be shown, remove the mark", remedy))
+    Problem::new(ProblemKind::KeptStaffOnly, message).hint(Hint::new(
+        "if all the text in that field may be shown, remove the marks",
+        remedy,
+    ))
 }

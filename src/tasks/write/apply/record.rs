@@ -214,7 +214,7 @@ fn apply_access(draft: &Draft, record: &mut Record) -> Result<()> {
 fn write_change(state: &mut ApplyState, draft: &Draft, change: PlannedChange) -> Result<RecordKey> {
     let PlannedChange {
         existing,
-        record,
+        mut record,
         edited,
     } = change;
     let mut was_unclaimed = false;
@@ -222,6 +222,12 @@ fn write_change(state: &mut ApplyState, draft: &Draft, change: PlannedChange) ->
     if let Some(existing) = &existing {
         was_unclaimed = takeover::is_unclaimed(state, &existing.record)?;
         requests = access::open_requests(state, draft, &existing.record, &record, was_unclaimed);
+        let becomes_scan = record.is_digital() && !existing.record.is_digital() && !was_unclaimed;
+        let is_public_unasked =
+            record.access == Access::Public && !requests.contains(&OpenRequest::AccessStated);
+        if becomes_scan && is_public_unasked {
+            access::close_if_restricted(state, draft.origin, &mut record)?;
+        }
     }
     if edited.removes_staff_only_mark {
         requests.push(OpenRequest::ValuesUnmarked);

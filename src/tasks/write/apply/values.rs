@@ -96,7 +96,8 @@ pub fn is_description_of_provisional(
     if draft.provisional == Some(true) || state.is_exported_row(draft) {
         return false;
     }
-    let is_named_by_row = draft.uuid.is_none() && (!state.options.update || after.id != before.id);
+    let only_gives_id = after.id != before.id && draft.stated_values.values.is_empty();
+    let is_named_by_row = draft.uuid.is_none() && (!state.options.update || only_gives_id);
     is_named_by_row
         || draft.access == Some(Access::Public)
         || draft.stated_values.values.iter().any(Value::is_public)
