@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::io::Write;
 use std::path::Path;
 
 use tempfile::{NamedTempFile, TempPath};
@@ -28,11 +29,37 @@ pub fn create_temp_beside(path: &Path) -> Result<NamedTempFile> {
     })
 }
 
-/// Renames the temporary file to `path`, replacing any existing file.
+/// Renames the temporary file to `path`, replacing any existing file. The file and its new name are
+/// both on the disk when this returns.
 pub fn persist(temp_path: TempPath, path: &Path) -> Result<()> {
+    let synced = File::options()
+        .write(true)
+        .open(&temp_path)
+        .and_then(|file| file.sync_all());
+    synced.map_err(|cause| Error::writing(path, &cause))?;
     temp_path
         .persist(path)
-        .map_err(|cause| Error::writing(path, &cause.error))
+        .map_err(|cause| Error::writing(path, &cause.error))?;
+    sync_folder(parent_folder(path))
+}
+
+/// Writes a folder's entries to the disk, so that a new name survives a power cut.
+pub fn sync_folder(folder: &Path) -> Result<()> {
+    // Windows cannot open a folder, and some network file systems cannot sync one.
+    let Ok(opened) = File::open(folder) else {
+        return Ok(());
+    };
+    match opened.sync_all() {
+        Err(cause)
+            if !matches!(
+                cause.kind(),
+                io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported
+            ) =>
+        {
+            Err(Error::writing(folder, &cause))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Calls `write_content` on a temporary file and, if it succeeds, renames that file to `path`.
@@ -41,4 +68,16 @@ pub fn write<T>(path: &Path, write_content: impl FnOnce(&File) -> Result<T>) -> 
     let output = write_content(temp_file.as_file())?;
     persist(temp_file.into_temp_path(), path)?;
     Ok(output)
+}
+
+/// Writes a file that can be made again, without waiting for the disk.
+pub fn write_to_cache(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut temp_file = create_temp_beside(path)?;
+    temp_file
+        .write_all(bytes)
+        .map_err(|cause| Error::writing(path, &cause))?;
+    temp_file
+        .persist(path)
+        .map_err(|cause| Error::writing(path, &cause.error))?;
+    Ok(())
 }

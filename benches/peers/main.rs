@@ -6,6 +6,7 @@
 //! The benchmarks need the Debian packages time, openssl, sqlite3, libimage-exiftool-perl and
 //! libvips-tools, and sqlite-utils from PyPI.
 
+mod growth;
 mod ingest;
 mod probe;
 mod scale;
@@ -18,12 +19,13 @@ mod web;
 
 use timing::BenchResult;
 
-const BENCHMARKS: [&str; 8] = [
+const BENCHMARKS: [&str; 9] = [
     "probe",
     "ingest",
     "similarity",
     "web",
     "skewed",
+    "growth",
     "search",
     "publish",
     "scale",
@@ -54,6 +56,7 @@ fn run(name: &str, args: &[String]) -> BenchResult<()> {
         "similarity" => similarity::run(folder, images.as_ref()),
         "web" => web::run(folder, row_count(args, 100_000)?),
         "skewed" => skewed::run(folder),
+        "growth" => growth::run(folder),
         "search" => search::run(folder, row_count(args, 1_000_000)?),
         "publish" => scale::publish(folder, row_count(args, 100_000)?),
         "scale" => {

@@ -158,6 +158,7 @@ impl EditArgs {
             input: read_assignments(&parse_assignments(fields)?),
             wording_names: self.choose.clone(),
             staff_only_marks: marks,
+            boxes_follow_collection: false,
         };
         edit::edit(&context.write_options(&self.dry_run), target, request)
     }

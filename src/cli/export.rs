@@ -48,7 +48,7 @@ impl ExportArgs {
         }
         let catalog = context.open_catalog()?;
         if let Some(path) = &self.output {
-            check_output_path(&catalog, path)?;
+            check_output_path(&catalog, path, self.filter.audience())?;
         }
         let reader = catalog.read(self.filter.audience())?;
         let selection = self.filter.selection(&reader)?;

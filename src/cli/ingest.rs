@@ -11,9 +11,10 @@ use super::write_report::{self, report_or_refusal};
 use crate::error::Result;
 use crate::formats::sheet::read_assignments;
 use crate::model::pattern::Pattern;
-use crate::model::text::format_count;
+use crate::model::text::{format_count, format_number};
 use crate::tasks::ingest::{IngestOptions, ingest};
 use crate::tasks::report::Report;
+use crate::views::placed_file::PlacedFile;
 
 #[derive(Args)]
 #[command(
@@ -49,6 +50,9 @@ pub struct IngestArgs {
     /// If a recorded file has been scanned again, update its technical details
     #[arg(long)]
     replace: bool,
+    /// The scan that this one file takes the place of. Its record and its page number stay
+    #[arg(long, value_name = "ID", conflicts_with_all = ["box_context", "set"])]
+    replaces: Option<String>,
     /// Check the scans against this profile rather than the catalog's own
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
@@ -60,6 +64,9 @@ impl IngestArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let pattern = self.pattern.as_deref().map(Pattern::parse).transpose()?;
         let report = report_or_refusal(self.ingest(context, pattern))?;
+        if !context.json && !report.dry_run {
+            print_placements(context, &report.files)?;
+        }
         let summary = format!("Read {}", format_count(report.rows, "file"));
         write_report::print_report(context, &report, &summary)
     }
@@ -79,7 +86,9 @@ impl IngestArgs {
             pattern,
             defaults,
             replace: self.replace,
+            replaces: self.replaces,
             profile: self.profile,
+            ..IngestOptions::default()
         };
         let options = context.write_options(&self.dry_run);
         ingest(
@@ -89,4 +98,22 @@ impl IngestArgs {
             &TerminalProgress::new(),
         )
     }
+}
+
+/// Prints where the first files went. The unmatched ones come first.
+fn print_placements(context: &mut CommandContext, files: &[PlacedFile]) -> Result<()> {
+    const MAX_LISTED: usize = 50;
+    for file in files.iter().take(MAX_LISTED) {
+        context.print_line(format_args!(
+            "{} {} {}",
+            file.path,
+            file.placement.describe(),
+            file.of_name
+        ))?;
+    }
+    if files.len() > MAX_LISTED {
+        let omitted = format_number((files.len() - MAX_LISTED) as u64);
+        context.print_line(format_args!("and {omitted} more; --json lists them all"))?;
+    }
+    Ok(())
 }

@@ -88,6 +88,8 @@ enum Command {
     List(list::ListArgs),
     /// Rehouse records, a folder or an entire box
     Move(rehouse::MoveArgs),
+    /// Put records in order within their folder or collection
+    Order(rehouse::OrderArgs),
     /// Change a container's label, barcode or shelf
     Container(rehouse::ContainerArgs),
     /// Make a printable pull list, labels, contact sheet or progress report
@@ -181,6 +183,7 @@ fn dispatch(command: Command, context: &mut CommandContext) -> Result<CommandSta
         Command::Merge(args) => args.run(context),
         Command::Confirm(args) => args.run(context),
         Command::Move(args) => args.run(context),
+        Command::Order(args) => args.run(context),
         Command::Container(args) => args.run(context),
         Command::Report(args) => args.run(context),
         Command::Vocab(subcommand) => subcommand.run(context),

@@ -8,10 +8,22 @@ use crate::error::{Error, Result};
 use crate::model::record::Audience;
 use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
+use crate::tasks::publish::is_in_site_folder;
 use crate::{atomic_file, interrupt};
 
-/// Refuses to overwrite the catalog or a recorded scan.
-pub fn check_output_path(catalog: &Catalog, path: &Path) -> Result<()> {
+/// Refuses to overwrite a catalog, a backup or a recorded scan, or to put what only staff may see
+/// into a published site.
+pub fn check_output_path(catalog: &Catalog, path: &Path, audience: Audience) -> Result<()> {
+    if audience == Audience::Staff && is_in_site_folder(path) {
+        let message = format!(
+            "{} is in a published site, and would hold what is not public",
+            path.display()
+        );
+        return Err(Error::usage(
+            message,
+            "write it somewhere else, or write only what is public",
+        ));
+    }
     let Ok(canonical_path) = path.canonicalize() else {
         return Ok(());
     };
@@ -21,6 +33,8 @@ pub fn check_output_path(catalog: &Catalog, path: &Path) -> Result<()> {
         format!("{} is a recorded scan", path.display())
     } else if catalog.owns_path(&canonical_path) {
         format!("{} is part of the catalog", path.display())
+    } else if Catalog::is_catalog_file(path) {
+        format!("{} is a catalog or a backup", path.display())
     } else {
         return Ok(());
     };

@@ -43,13 +43,14 @@ pub struct PreviewArgs {
 impl PreviewArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let catalog = context.open_catalog()?;
-        check_output_path(&catalog, &self.output)?;
+
         let size = match self.size {
             PreviewSizeArg::Thumbnail => PreviewSize::Thumbnail,
             PreviewSizeArg::Preview => PreviewSize::Preview,
             PreviewSizeArg::Research => PreviewSize::Research,
         };
-        let jpeg = page_preview(&catalog, &self.id, self.page, size.max_side())?;
+        let (jpeg, audience) = page_preview(&catalog, &self.id, self.page, size.max_side())?;
+        check_output_path(&catalog, &self.output, audience)?;
         write_output_file(&self.output, |out| Ok(out.write_all(&jpeg)?))?;
         if context.json {
             let path = self.output.to_string_lossy();

@@ -8,7 +8,7 @@ use super::context::{CommandContext, CommandStatus, DryRunArgs};
 use super::terminal::{TerminalProgress, print_warnings};
 use crate::error::Result;
 use crate::model::text::{format_count, format_number};
-use crate::tasks::publish::publish;
+use crate::tasks::publish::{check_is_own_site, publish};
 
 #[derive(Args)]
 pub struct PublishArgs {
@@ -18,6 +18,9 @@ pub struct PublishArgs {
     /// The web address that the folder will have. Without it, the base_url setting is used
     #[arg(long, value_name = "URL")]
     base_url: Option<String>,
+    /// Replace the site in the folder even if it was published from another catalog
+    #[arg(long)]
+    replace: bool,
     #[command(flatten)]
     dry_run: DryRunArgs,
 }
@@ -25,8 +28,12 @@ pub struct PublishArgs {
 impl PublishArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         crate::interrupt::install_handler();
+        let catalog = context.open_catalog()?;
+        if !self.replace {
+            check_is_own_site(&catalog, &self.folder)?;
+        }
         let report = publish(
-            &context.open_catalog()?,
+            &catalog,
             &self.folder,
             self.base_url.as_deref(),
             self.dry_run.dry_run,

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::tasks::rehouse::{
     ContainerSelector, MoveDestination, MoveSource, edit_container, rehouse,
 };
+use crate::tasks::reorder::reorder_records;
 
 #[derive(Args)]
 struct ContainerSelectorArgs {
@@ -129,5 +130,21 @@ impl ContainerArgs {
         let options = context.write_options(&self.dry_run);
         let result = edit_container(&options, &self.container.into(), &self.assignments);
         print_write_result(context, result)
+    }
+}
+
+#[derive(Args)]
+pub struct OrderArgs {
+    /// The records, in their new order. They exchange places, and no other record moves
+    #[arg(required = true, num_args = 2.., value_name = "ID")]
+    ids: Vec<String>,
+    #[command(flatten)]
+    dry_run: DryRunArgs,
+}
+
+impl OrderArgs {
+    pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
+        let options = context.write_options(&self.dry_run);
+        print_write_result(context, reorder_records(&options, &self.ids))
     }
 }

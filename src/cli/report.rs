@@ -94,7 +94,7 @@ impl ReportArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         let catalog = context.open_catalog()?;
         if let Some(path) = &self.output {
-            check_output_path(&catalog, path)?;
+            check_output_path(&catalog, path, self.filter.audience())?;
         }
         let reader = catalog.read(self.filter.audience())?;
         let (keys, status) = match &self.from {

@@ -4,7 +4,7 @@ use super::context::{CommandContext, CommandStatus};
 use super::terminal::{self, print_stderr};
 use crate::error::Result;
 use crate::model::change::{Change, ChangeAction};
-use crate::model::text::format_number;
+use crate::model::text::{format_number, one_line};
 use crate::tasks::report::Report;
 use crate::tasks::write::transaction::MAX_CHANGES_LISTED;
 
@@ -81,7 +81,15 @@ pub fn print_change(context: &mut CommandContext, change: &Change) -> Result<()>
         ChangeAction::Updated => "update",
         ChangeAction::Deleted => "delete",
     };
-    context.print_line(format_args!("{verb} {}", change.id))?;
+    if change.name == change.id {
+        context.print_line(format_args!("{verb} {}", change.id))?;
+    } else {
+        context.print_line(format_args!(
+            "{verb} {} ({})",
+            change.id,
+            one_line(&change.name)
+        ))?;
+    }
     let is_update = change.action == ChangeAction::Updated;
     for difference in &change.fields {
         // The line above already gives the id of a created or deleted record.

@@ -38,6 +38,16 @@ pub enum Remedy {
     RecordScans {
         of: Option<String>,
     },
+    /// Record a file again, with the content that it has now.
+    IngestAndReplace,
+    /// Give the scan `id` the file of the scan `new_id`, which is at `new_path`.
+    ReplaceScan {
+        id: String,
+        new_id: String,
+        new_path: String,
+    },
+    /// Find files that have moved.
+    Relink,
     Search {
         query: String,
     },
@@ -177,6 +187,9 @@ fn command_line_text(remedy: &Remedy) -> String {
         Remedy::MakePublic { ids } => make_public_command(ids),
         Remedy::Show { id } => command("show", [id_or_placeholder(id)]),
         Remedy::RecordScans { of } => command("ingest", ["--of", id_or_placeholder(of), "FILE"]),
+        Remedy::IngestAndReplace => command("ingest", ["FILE", "--replace"]),
+        Remedy::ReplaceScan { id, new_path, .. } => command("ingest", [new_path, "--replaces", id]),
+        Remedy::Relink => command("relink", ["DIR"]),
         Remedy::Search { query } => command("search", [query.as_str()]),
         Remedy::ListCollections => command("list", []),
         Remedy::History => command("history", []),

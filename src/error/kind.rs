@@ -104,6 +104,9 @@ problem_kinds! {
     // `publish` would overwrite a file that it did not create.
     NotASite = "not-a-site",
 
+    // `publish` would replace the site of another catalog.
+    OtherSite = "other-site",
+
     // Warning: the published site names no institution, or has no public records.
     NoRepository = "no-repository",
     NothingPublic = "nothing-public",
@@ -153,6 +156,7 @@ problem_kinds! {
     BadAttributes = "bad-attributes",
     BadLevel = "bad-level",
     BadQuality = "bad-quality",
+    BadSetting = "bad-setting",
     UnknownKind = "unknown-kind",
     MissingKind = "missing-kind",
     UnknownRelation = "unknown-relation",
@@ -203,6 +207,9 @@ problem_kinds! {
     StatedResolution = "stated-resolution",
     PlaceDiffers = "place-differs",
     SeveralSources = "several-sources",
+    FolderDiffers = "folder-differs",
+    SameName = "same-name",
+    OldCopyKept = "old-copy-kept",
 
     // A recorded file is missing, differs from its checksum, or cannot be read.
     FileMissing = "file-missing",
@@ -226,6 +233,7 @@ problem_kinds! {
     FileLooseMatch = "file-loose-match",
     FileNotImage = "file-not-image",
     FileRepeated = "file-repeated",
+    FileNotNamed = "file-not-named",
 
     // Warning: a value may not have been parsed as intended.
     DateNotUnderstood = "date-not-understood",
@@ -253,6 +261,12 @@ problem_kinds! {
     ProvisionalCollection = "provisional-collection",
     LinksRemoved = "links-removed",
     ContainerRemoved = "container-removed",
+
+    // Warning: a change of box left a range of boxes, a shelf or a barcode behind, or a change of
+    // collection put a record in that collection's box.
+    BoxRange = "box-range",
+    ShelfNotMoved = "shelf-not-moved",
+    BoxChanged = "box-changed",
 
     // Findings of `check`, from a profile's rules or from the checks that apply to every catalog.
     DateInTitle = "date-in-title",

@@ -21,6 +21,8 @@ pub enum ChangeAction {
 pub struct Change {
     /// A record's id, or a container's place.
     pub id: String,
+    /// The same, except that a file name or a title stands for a generated id.
+    pub name: String,
     pub action: ChangeAction,
     pub fields: Vec<FieldChange>,
 }

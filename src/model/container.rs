@@ -60,6 +60,15 @@ impl ContainerLabel {
         })
     }
 
+    /// Whether the label names several containers, as `3-5` and `1, 4` do.
+    pub fn is_range(&self) -> bool {
+        match parse_ranges(&self.label).as_deref() {
+            Some([only]) => only.start() < only.end(),
+            Some(_) => true,
+            None => false,
+        }
+    }
+
     pub fn is_public(&self) -> bool {
         self.kind != SHELF
     }

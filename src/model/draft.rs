@@ -99,6 +99,8 @@ pub struct Draft {
     /// Whether the links were guessed, in which case a missing target gets a provisional record.
     pub links_guessed: bool,
     pub sequence: Patch<u32>,
+    /// For a new record, its rank among the input's records, if that is not the order of the rows.
+    pub list_order: Option<u32>,
     pub access: Option<Access>,
     pub access_until: Patch<String>,
     pub provisional: Option<bool>,
@@ -208,6 +210,8 @@ impl HousingPatch {
 pub struct FileRef {
     /// The path as written in the input. After the search for the file, the path as stored.
     pub path: String,
+    /// How many folders the input wrote before the name.
+    pub stated_folders: Option<u32>,
     /// Where the file is on disk, if it was found.
     pub found_at: Option<PathBuf>,
     /// The file's checksum and facts, if they have been read already.

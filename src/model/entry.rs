@@ -34,6 +34,8 @@ pub struct Entry {
     pub fixity: Option<Fixity>,
     /// Empty until a profile has been applied.
     pub composed_texts: Vec<ComposedText>,
+    /// The record's rank in list order. Only an export whose rows are in another order sets it.
+    pub list_order: Option<u32>,
 }
 
 /// The parts of a record that one line in a list shows.
@@ -41,7 +43,7 @@ pub struct RecordSummary {
     pub id: Id,
     /// `Image, Photograph`, or `series` for a collection.
     pub type_label: String,
-    /// The title, or else the code.
+    /// The title, or else the code or the date.
     pub title: Option<String>,
     /// The first date, other than the date of scanning.
     pub date: Option<String>,
@@ -71,7 +73,10 @@ impl RecordSummary {
         if record.provisional {
             type_labels.push("provisional".to_owned());
         }
-        let title = first_text(|field| field.name() == "title").or(record.code.as_deref());
+        let mut title = first_text(|field| field.name() == "title").or(record.code.as_deref());
+        if title.is_none() && record.kind != Kind::Image {
+            title = first_text(Field::is_content_date);
+        }
         let file_name = record.file.as_ref().map(|file| file.name());
         Self {
             id: record.id.clone(),

@@ -1,59 +1,100 @@
 //! Exhibits: the introduction, sections and record order that staff add to a theme.
-//!
-//! Exhibits are stored in the settings, so that changes to them have a history and can be undone.
 
 use foldhash::HashSet;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::id::short_digest;
-use super::settings::Settings;
 use super::term::label_key;
 
-#[derive(Clone, Debug, Default, PartialEq)]
+/// The history stores it as JSON, so the field names must not change.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Exhibit {
+    /// The [`slug`] of its theme.
+    pub slug: String,
     pub introduction: String,
-    /// Sub-themes in display order, each with its introduction. Unlisted sub-themes follow.
-    pub sections: Vec<(String, String)>,
+    /// In display order. Unlisted sub-themes follow.
+    pub sections: Vec<SubTheme>,
+}
+
+/// One section of an exhibit.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SubTheme {
+    /// Empty for the records that have no sub-theme.
+    pub name: String,
+    pub introduction: String,
     /// Records in display order. Unlisted records follow, by date.
     pub order: Vec<Uuid>,
 }
 
 impl Exhibit {
-    /// Whether the exhibit or any of its sections has an introduction.
-    pub fn has_introduction(&self) -> bool {
-        !self.introduction.is_empty() || self.sections.iter().any(|(_, text)| !text.is_empty())
+    pub fn empty(slug: &str) -> Self {
+        Self {
+            slug: slug.to_owned(),
+            ..Self::default()
+        }
     }
 
-    /// Appends another exhibit's introduction, sections and record order.
+    pub fn is_empty(&self) -> bool {
+        self.introduction.is_empty() && self.sections.is_empty()
+    }
+
+    /// The key under which the exhibit and its history are stored. It is a digest of the slug, so
+    /// an exhibit that is cleared and written again keeps one history.
+    pub fn key(&self) -> i64 {
+        let digest = Sha256::digest(&self.slug);
+        digest[..7]
+            .iter()
+            .fold(0, |key, byte| key << 8 | i64::from(*byte))
+    }
+
+    /// Whether the exhibit or any of its sections has an introduction.
+    pub fn has_introduction(&self) -> bool {
+        !self.introduction.is_empty()
+            || self
+                .sections
+                .iter()
+                .any(|section| !section.introduction.is_empty())
+    }
+
+    /// Returns the index of the section for a sub-theme, if staff have saved one.
+    pub fn section_index(&self, name: &str) -> Option<usize> {
+        self.sections
+            .iter()
+            .position(|section| slug(&section.name) == slug(name))
+    }
+
+    /// Appends another exhibit's introduction and sections.
     pub fn merge(&mut self, other: Self) {
         append_introduction(&mut self.introduction, &other.introduction);
-        for (name, introduction) in other.sections {
-            self.add_section(name, introduction);
-        }
-        let listed: HashSet<Uuid> = self.order.iter().copied().collect();
-        for uuid in other.order {
-            if !listed.contains(&uuid) {
-                self.order.push(uuid);
-            }
+        for section in other.sections {
+            self.add_section(section);
         }
     }
 
     /// Renames sections, and merges any that end up with the same name. `new_name` returns `None`
     /// for a section that keeps its name.
     pub fn rename_sections(&mut self, new_name: impl Fn(&str) -> Option<String>) {
-        for (name, introduction) in std::mem::take(&mut self.sections) {
-            self.add_section(new_name(&name).unwrap_or(name), introduction);
+        for mut section in std::mem::take(&mut self.sections) {
+            if let Some(name) = new_name(&section.name) {
+                section.name = name;
+            }
+            self.add_section(section);
         }
     }
 
-    fn add_section(&mut self, name: String, introduction: String) {
-        for (existing_name, existing_introduction) in &mut self.sections {
-            if slug(existing_name) == slug(&name) {
-                append_introduction(existing_introduction, &introduction);
-                return;
-            }
-        }
-        self.sections.push((name, introduction));
+    fn add_section(&mut self, section: SubTheme) {
+        let Some(index) = self.section_index(&section.name) else {
+            self.sections.push(section);
+            return;
+        };
+        let existing = &mut self.sections[index];
+        append_introduction(&mut existing.introduction, &section.introduction);
+        let listed: HashSet<Uuid> = existing.order.iter().copied().collect();
+        existing
+            .order
+            .extend(section.order.iter().filter(|uuid| !listed.contains(uuid)));
     }
 }
 
@@ -82,69 +123,5 @@ pub fn slug(heading: &str) -> String {
     } else {
         // The prefix is a digit because GitHub Pages omits folders that begin with an underscore.
         format!("0-{}", short_digest([key.as_str()]))
-    }
-}
-
-/// Returns the name of the setting that stores one part of an exhibit.
-fn exhibit_key(theme_slug: &str, part: &str) -> String {
-    format!("exhibit.{theme_slug}.{part}")
-}
-
-impl Settings {
-    pub fn has_exhibits(&self) -> bool {
-        self.0.keys().any(|name| name.starts_with("exhibit."))
-    }
-
-    pub fn exhibit(&self, theme: &str) -> Exhibit {
-        self.exhibit_by_slug(&slug(theme))
-    }
-
-    pub fn exhibit_by_slug(&self, theme_slug: &str) -> Exhibit {
-        let get = |part: &str| self.get(&exhibit_key(theme_slug, part)).unwrap_or_default();
-        let mut sections = Vec::new();
-        for name in get("sections").lines() {
-            let introduction = get(&format!("section.{}", slug(name)));
-            sections.push((name.to_owned(), introduction.to_owned()));
-        }
-        Exhibit {
-            introduction: get("introduction").to_owned(),
-            sections,
-            order: get("order")
-                .lines()
-                .filter_map(|uuid| uuid.parse().ok())
-                .collect(),
-        }
-    }
-
-    pub fn set_exhibit(&mut self, theme: &str, exhibit: Exhibit) {
-        self.set_exhibit_by_slug(&slug(theme), exhibit);
-    }
-
-    pub fn set_exhibit_by_slug(&mut self, theme_slug: &str, exhibit: Exhibit) {
-        let prefix = exhibit_key(theme_slug, "");
-        self.0.retain(|name, _| !name.starts_with(&prefix));
-
-        let section_names: Vec<&str> = exhibit
-            .sections
-            .iter()
-            .map(|(name, _)| name.as_str())
-            .collect();
-        let uuids: Vec<String> = exhibit.order.iter().map(Uuid::to_string).collect();
-        self.set_exhibit_part(theme_slug, "introduction", exhibit.introduction);
-        self.set_exhibit_part(theme_slug, "sections", section_names.join("\n"));
-        self.set_exhibit_part(theme_slug, "order", uuids.join("\n"));
-        for (name, introduction) in exhibit.sections {
-            self.set_exhibit_part(
-                theme_slug,
-                &format!("section.{}", slug(&name)),
-                introduction,
-            );
-        }
-    }
-
-    fn set_exhibit_part(&mut self, theme_slug: &str, part: &str, text: String) {
-        if !text.is_empty() {
-            self.0.insert(exhibit_key(theme_slug, part), text);
-        }
     }
 }

@@ -12,6 +12,10 @@ pub struct ScanFile {
     pub path: String,
     /// `None` while the file is awaited.
     pub content: Option<Box<FileContent>>,
+    /// For an awaited file, how many of the path's folders the sheet wrote. The others only say
+    /// where the sheet was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stated_folders: Option<u32>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,9 +44,32 @@ pub struct FileFacts {
     pub icc_profile: Option<String>,
     pub orientation: Option<u32>,
     pub pages: u32,
+    /// The size of each page after the first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub later_pages: Vec<PageSize>,
     #[serde(flatten)]
     pub embedded: EmbeddedMetadata,
     pub warnings: Vec<String>,
+}
+
+/// One page's size in pixels after its orientation is applied, and its resolution.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PageSize {
+    pub width: u32,
+    pub height: u32,
+    pub x_ppi: Option<f64>,
+    pub y_ppi: Option<f64>,
+}
+
+impl PageSize {
+    pub fn resolution(&self) -> Option<String> {
+        let (x, y) = (self.x_ppi?, self.y_ppi?);
+        Some(if (x - y).abs() < 0.1 {
+            format!("{x} dpi")
+        } else {
+            format!("{x} x {y} dpi")
+        })
+    }
 }
 
 /// The prefix of the warning that a file's headers state different resolutions.
@@ -209,13 +236,26 @@ impl FileFacts {
         if self.format == "TIFF" { self.pages } else { 1 }
     }
 
+    pub fn first_page(&self) -> PageSize {
+        let (width, height) = self.upright_size();
+        PageSize {
+            width,
+            height,
+            x_ppi: self.x_ppi,
+            y_ppi: self.y_ppi,
+        }
+    }
+
+    /// Pages count from 0. Returns `None` for a later page of a file that the first release recorded.
+    pub fn page_size(&self, page: u32) -> Option<PageSize> {
+        match page.checked_sub(1) {
+            Some(index) => self.later_pages.get(index as usize).copied(),
+            None => Some(self.first_page()),
+        }
+    }
+
     pub fn resolution(&self) -> Option<String> {
-        let (x, y) = (self.x_ppi?, self.y_ppi?);
-        Some(if (x - y).abs() < 0.1 {
-            format!("{x} dpi")
-        } else {
-            format!("{x} x {y} dpi")
-        })
+        self.first_page().resolution()
     }
 
     pub fn bits_per_pixel(&self) -> Option<u32> {

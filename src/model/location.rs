@@ -42,6 +42,8 @@ pub struct Unit {
     pub code: Option<String>,
     pub title: Option<String>,
     #[serde(skip)]
+    pub date: Option<String>,
+    #[serde(skip)]
     pub numbers_boxes: bool,
     #[serde(skip)]
     pub provisional: bool,
@@ -49,18 +51,22 @@ pub struct Unit {
 
 impl Unit {
     pub fn from_record(key: RecordKey, collection: &Record, audience: Audience) -> Self {
-        let mut titles = collection
-            .values
-            .iter()
-            .filter(|value| value.field.name() == "title");
+        let first_visible = |field: &str| {
+            let mut values = collection
+                .values
+                .iter()
+                .filter(|value| value.field.name() == field);
+            values
+                .find(|value| audience == Audience::Staff || value.is_public())
+                .map(|value| value.text.clone())
+        };
         Self {
             key,
             id: collection.id.clone(),
             level: collection.level.clone(),
             code: collection.code.clone(),
-            title: titles
-                .find(|title| audience == Audience::Staff || title.is_public())
-                .map(|title| title.text.clone()),
+            title: first_visible("title"),
+            date: first_visible("date"),
             numbers_boxes: collection.numbers_boxes,
             provisional: collection.provisional,
         }
@@ -87,12 +93,13 @@ pub fn level_codes(units: &[Unit]) -> [Option<&str>; 3] {
     })
 }
 
-/// Formats a path such as `99/1/15`, using the title or the id of any unit that has no code.
+/// Formats a path such as `99/1/15`, using the title, date or id of any unit that has no code.
 pub fn unit_path(units: &[Unit]) -> String {
     let steps = units.iter().map(|unit| {
         unit.code
             .as_deref()
             .or(unit.title.as_deref())
+            .or(unit.date.as_deref())
             .unwrap_or(unit.id.as_str())
     });
     steps.collect::<Vec<_>>().join("/")
@@ -142,14 +149,19 @@ impl Place {
     /// Formats the place, as in `99/1/15, Box 4, Folder "Maryland"`. The path is that of the
     /// collection that numbers the box, because staff need that path to find it.
     pub fn describe(&self) -> String {
-        let mut description = self.describe_containers();
-        if let Some(path) = self.path() {
-            description = format!("{path}, {description}");
+        let description = self.describe_without_shelf();
+        match self.shelf() {
+            Some(shelf) => format!("{description} (shelf {shelf})"),
+            None => description,
         }
-        if let Some(shelf) = self.shelf() {
-            description = format!("{description} (shelf {shelf})");
+    }
+
+    pub fn describe_without_shelf(&self) -> String {
+        let containers = self.describe_containers();
+        match self.path() {
+            Some(path) => format!("{path}, {containers}"),
+            None => containers,
         }
-        description
     }
 
     /// Returns the path of the collection that numbers the containers, unless that collection was
@@ -205,4 +217,12 @@ impl Location {
     pub fn folder_label(&self) -> Option<&str> {
         self.places.first()?.label(FOLDER)
     }
+}
+
+/// Records that are in containers.
+#[derive(Debug, Default)]
+pub struct HousedRecords {
+    pub keys: Vec<RecordKey>,
+    /// The innermost container of each of their places, without duplicates.
+    pub containers: Vec<ContainerKey>,
 }

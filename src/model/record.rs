@@ -115,6 +115,9 @@ pub struct Record {
     /// The collection that the record is arranged in, unless it inherits one through `of`.
     pub parent: Option<RecordKey>,
     pub sequence: Option<u32>,
+    /// Orders the records of a container or a collection. `None` stands for the record's key.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub list_position: Option<i64>,
     pub level: Option<String>,
     pub code: Option<String>,
     /// Whether this collection's box numbers continue through all the series beneath it.
@@ -143,6 +146,7 @@ impl Record {
             made_from: None,
             parent: None,
             sequence: None,
+            list_position: None,
             level: None,
             code: None,
             numbers_boxes: false,
@@ -163,16 +167,37 @@ impl Record {
             .map(|value| value.text.as_str())
     }
 
-    /// Returns the name to use in messages: the id, or the file name or title if the id is
-    /// generated.
+    /// Returns the name to use in messages: the id or, if that is generated, the file name, title,
+    /// code or date.
     pub fn display_name(&self) -> &str {
         if !self.id.is_generated() {
             return self.id.as_str();
         }
-        match &self.file {
-            Some(file) => file.name(),
-            None => self.texts("title").next().unwrap_or(self.id.as_str()),
+        if let Some(file) = &self.file
+            && !file.path.is_empty()
+        {
+            return file.name();
         }
+        self.texts("title")
+            .next()
+            .or(self.code.as_deref())
+            .or(self.texts("date").next())
+            .unwrap_or(self.id.as_str())
+    }
+
+    /// Returns the record's own title, or else its display name. An Image never takes its Work's
+    /// title here, since a message would then seem to be about the Work.
+    pub fn own_title_or_name(&self) -> &str {
+        self.texts("title")
+            .next()
+            .unwrap_or_else(|| self.display_name())
+    }
+
+    /// Whether the record is listed by its `list_position`. The pages of a Work are listed by their
+    /// sequence or file name, and a series by its code.
+    pub fn has_list_order(&self) -> bool {
+        let is_only_a_page = self.file.is_some() && self.parent.is_none();
+        !self.containers.is_empty() || !(is_only_a_page || self.code.is_some())
     }
 
     /// Returns the Work or Intermediate Set that the record shows, if the record is an Image.

@@ -121,9 +121,19 @@ fn sheet_css(sheet: &LabelSheet) -> String {
 fn label(row: &ContainerLabelRow) -> Markup {
     let is_box = row.folder.is_empty();
     let name = if is_box { &row.box_label } else { &row.folder };
+    // A name is never cut, because its end may be all that tells it from the next. A long one
+    // gets smaller type, and then the space of the less important lines.
+    let length = name.chars().count() + row.contents.chars().count();
+    let size_class = match length {
+        0..=50 => "",
+        51..=110 => "small",
+        111..=220 => "smaller",
+        _ => "smallest",
+    };
+    let has_room = length <= 110;
     html! {
-        div {
-            @if !row.repository.is_empty() { p.line.quiet { (row.repository) } }
+        div class=(size_class) {
+            @if has_room && !row.repository.is_empty() { p.line.quiet { (row.repository) } }
             p.line {
                 b {
                     (row.collection)
@@ -133,11 +143,11 @@ fn label(row: &ContainerLabelRow) -> Markup {
                     }
                 }
             }
-            @if !row.collection.ends_with(&row.collection_title) {
+            @if has_room && !row.collection.ends_with(&row.collection_title) {
                 p.line[!is_box].brief[is_box] { (row.collection_title) }
             }
-            p.name.brief.long[name.chars().count() > 14] { (name) }
-            p.brief { (row.contents) (row.barcode) }
+            p.name.long[name.chars().count() > 14] { (name) }
+            p { (row.contents) (row.barcode) }
         }
         (qr_code_svg(&row.code))
     }

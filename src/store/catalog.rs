@@ -1,5 +1,8 @@
 //! Opens or creates a catalog file, and starts read and write transactions on it.
 
+use crate::store::database::connection::damaged_catalog;
+use crate::store::write::schema_1_exhibits;
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -26,11 +29,15 @@ use crate::model::record::Audience;
 /// On Unix, closing a file releases every lock that the process holds on it. The header is
 /// therefore read only before the first connection, so a server's other connections keep their
 /// locks.
-static CHECKED_PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+///
+/// Each path is stored with whether its file was truncated.
+static CHECKED_PATHS: Mutex<BTreeMap<PathBuf, bool>> = Mutex::new(BTreeMap::new());
 
 pub struct Catalog {
     pub(in crate::store) db: Db,
     path: PathBuf,
+    /// A truncated file can still be read, so that its records can be exported.
+    is_truncated: bool,
     /// A new catalog is built in a temporary file, so that a failed first command or a dry run
     /// leaves nothing behind. Declared after `db` because Windows cannot delete an open file.
     unsaved: Option<TempPath>,
@@ -47,16 +54,17 @@ impl Catalog {
             return Err(problem.in_file(path).hint(hint).into());
         }
         let mut checked_paths = CHECKED_PATHS.lock().unwrap_or_else(PoisonError::into_inner);
-        let db = if checked_paths.iter().any(|checked| checked == path) {
+        let db = if checked_paths.contains_key(path) {
             Db::open(path)?
         } else {
             let db = check_and_open(path)?;
-            checked_paths.push(path.to_owned());
+            checked_paths.insert(path.to_owned(), db.is_truncated(path)?);
             db
         };
         Ok(Self {
             db,
             path: path.to_owned(),
+            is_truncated: checked_paths[path],
             unsaved: None,
         })
     }
@@ -75,15 +83,34 @@ impl Catalog {
         Ok(Self {
             db,
             path: path.to_owned(),
+            is_truncated: false,
             unsaved: Some(unsaved),
         })
+    }
+
+    /// Whether the path holds a catalog or a backup of one. It must not be one that is open.
+    pub fn is_catalog_file(path: &Path) -> bool {
+        schema::check_is_catalog(path).is_ok()
+    }
+
+    /// Fails if the end of the file is missing, as it is after an interrupted copy.
+    pub fn check_is_complete(&self) -> Result<()> {
+        if self.is_truncated {
+            return Err(damaged_catalog(&"the end of its file is missing"));
+        }
+        Ok(())
     }
 
     /// Migrates an older schema, and recomputes derived data that older code produced.
     /// Called before every write.
     pub(in crate::store) fn upgrade(&mut self) -> Result<()> {
+        self.check_is_complete()?;
         schema::upgrade(&mut self.db, &self.path)?;
         if DerivedVersions::load(&self.db)? != DerivedVersions::CURRENT {
+            let reader = Reader::begin(&self.db, Audience::Staff, "BEGIN IMMEDIATE")?;
+            schema_1_exhibits::migrate(&reader)?;
+            self.db.0.execute_batch("COMMIT")?;
+            drop(reader);
             self.rebuild_derived(true)?;
         }
         Ok(())
@@ -107,6 +134,7 @@ impl Catalog {
                     .hint("if someone else has just created it, run the command again"),
             )
         })?;
+        atomic_file::sync_folder(parent_folder(&self.path))?;
         self.db = Db::open(&self.path)?;
         Ok(true)
     }
@@ -114,6 +142,9 @@ impl Catalog {
     /// Lets readers continue during a write, until [`Catalog::disable_wal`] is called.
     /// Does nothing on read-only media, where there can be no writer.
     pub fn enable_wal(&self) -> Result<()> {
+        if self.is_truncated {
+            return Ok(());
+        }
         match self
             .db
             .query_value::<String>("PRAGMA journal_mode = WAL", [])
@@ -176,6 +207,7 @@ impl Catalog {
         let has_fingerprints = observations
             .iter()
             .any(|observation| matches!(observation, Observation::Page { .. }));
+        self.check_is_complete()?;
         if has_fingerprints {
             self.upgrade()?;
         }
@@ -230,6 +262,7 @@ impl Catalog {
     /// Recomputes all derived data and returns the number of records. Rolls back unless `commit` is
     /// set. No record changes, so no batch is recorded.
     pub fn rebuild(&mut self, commit: bool) -> Result<u64> {
+        self.check_is_complete()?;
         // This goes first, since a migration refuses a catalog whose search index is damaged.
         let count = self.rebuild_derived(commit)?;
         if commit {

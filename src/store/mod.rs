@@ -22,3 +22,5 @@ pub use search::select::SearchOrder;
 pub use tables::observations::{Observation, RecordedFile};
 pub use write::access::{OpenRequest, Restriction, RestrictionCause};
 pub use write::batch::{Batch, BatchLabel};
+
+pub use read::list_order::ListOrder;

@@ -39,8 +39,8 @@ fn report_remaining_links(
     key: RecordKey,
     deleted: &BTreeSet<RecordKey>,
 ) -> Result<()> {
-    let id = quoted(batch.record(key)?.id.as_str());
-    let dependants = remaining_ids(batch, batch.dependants(key, u32::MAX)?, deleted)?;
+    let id = quoted(batch.record(key)?.display_name());
+    let dependants = remaining_names(batch, batch.dependants(key, u32::MAX)?, deleted)?;
     if !dependants.is_empty() {
         let verb = if dependants.len() == 1 {
             "depends"
@@ -56,7 +56,7 @@ fn report_remaining_links(
         return Ok(());
     }
     let targets = batch.links(key)?.iter().map(|link| link.target).collect();
-    let linked = remaining_ids(batch, targets, deleted)?;
+    let linked = remaining_names(batch, targets, deleted)?;
     if !linked.is_empty() {
         let linked = format_list(&linked, MAX_NAMED);
         let message = format!("the links between {id} and {linked} go with it");
@@ -65,8 +65,8 @@ fn report_remaining_links(
     Ok(())
 }
 
-/// Returns the quoted ids of the records in `keys` that are not being deleted.
-fn remaining_ids(
+/// Returns the quoted names of the records in `keys` that are not being deleted.
+fn remaining_names(
     batch: &Batch,
     keys: Vec<RecordKey>,
     deleted: &BTreeSet<RecordKey>,
@@ -74,7 +74,7 @@ fn remaining_ids(
     let mut ids = Vec::new();
     for key in keys {
         if !deleted.contains(&key) {
-            ids.push(quoted(batch.record(key)?.id.as_str()));
+            ids.push(quoted(batch.record(key)?.display_name()));
         }
     }
     Ok(ids)

@@ -1,9 +1,9 @@
 //! Adds and edits records, from a command or a form.
 
+use super::write::follow_collection;
 use std::path::Path;
 
 use foldhash::HashSet;
-use uuid::Uuid;
 
 use super::file_locator::FileLocator;
 use super::previews;
@@ -56,6 +56,9 @@ pub struct EditRequest {
     pub wording_names: Vec<String>,
     /// Fields whose values are all to become staff-only (`true`) or public (`false`).
     pub staff_only_marks: Vec<(Field, bool)>,
+    /// Whether a record that changes collection keeps its box number, but in the new collection. A
+    /// form shows the two together, so that is what its user sees.
+    pub boxes_follow_collection: bool,
 }
 
 /// Creates a record. The draft must have a kind, and an id or a generated id.
@@ -66,11 +69,36 @@ pub fn add(options: &WriteOptions, input: ParsedDraft) -> Result<Report> {
     };
     let catalog = Catalog::open_or_create(&options.catalog_path)?;
     let problems = input.problems;
-    apply_drafts(options, catalog, &apply_options, problems, |batch, _| {
-        let mut draft = input.draft;
-        resolve_parent_path(batch, &mut draft)?;
-        Ok(vec![draft])
-    })
+    apply_drafts(
+        options,
+        catalog,
+        &apply_options,
+        problems,
+        |batch, _, report| {
+            let mut draft = input.draft;
+            if draft.id.is_none()
+                && let Some(id) = &draft.generated_id
+                && let Some(identical) = batch.find_by_id(id.as_str())?
+            {
+                report.warn(identical_record_warning(&*batch.record(identical)?));
+                draft.generated_id = Some(batch.unused_id(id.clone())?);
+            }
+            resolve_parent_path(batch, &mut draft)?;
+            Ok(vec![draft])
+        },
+    )
+}
+
+fn identical_record_warning(earlier: &Record) -> Problem {
+    let message = format!(
+        "{} was added before with exactly the same details; this is another record",
+        quoted(earlier.display_name())
+    );
+    let hint = Hint::new(
+        "if they are one item, undo this",
+        Remedy::Undo { batch: None },
+    );
+    Problem::new(ProblemKind::IdenticalRow, message).hint(hint)
 }
 
 pub fn edit(
@@ -87,9 +115,13 @@ pub fn edit(
     };
     let catalog = Catalog::open(&options.catalog_path)?;
     let problems = std::mem::take(&mut request.input.problems);
-    apply_drafts(options, catalog, &apply_options, problems, |batch, base| {
-        drafts_for_edit(batch, base, target, request)
-    })
+    apply_drafts(
+        options,
+        catalog,
+        &apply_options,
+        problems,
+        |batch, base, _| drafts_for_edit(batch, base, target, request),
+    )
 }
 
 /// Returns one draft for each record of the target.
@@ -122,7 +154,12 @@ fn drafts_for_edit(
         }
         drop_inherited_changes(&mut draft, &record, &selected);
         set_staff_only_marks(&mut draft, &record, &request.staff_only_marks);
+        let mut member_drafts = Vec::new();
+        if request.boxes_follow_collection {
+            member_drafts = follow_collection::restate_boxes(batch, key, &mut draft)?;
+        }
         drafts.push(draft);
+        drafts.extend(member_drafts);
     }
     Ok(drafts)
 }
@@ -255,12 +292,12 @@ fn apply_drafts(
     mut catalog: Catalog,
     apply_options: &ApplyOptions,
     input_problems: InputProblems,
-    make_drafts: impl FnOnce(&Batch, &BaseFolder) -> Result<Vec<Draft>>,
+    make_drafts: impl FnOnce(&Batch, &BaseFolder, &mut Report) -> Result<Vec<Draft>>,
 ) -> Result<Report> {
     let base = BaseFolder::new(&catalog.folder());
     let mut has_files = false;
     let mut report = options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
-        let drafts = make_drafts(batch, &base)?;
+        let drafts = make_drafts(batch, &base, report)?;
         let mut applier = Applier::new(batch, report, apply_options)?;
         applier.report_input_problems(Origin::default(), input_problems);
         for mut draft in drafts {
@@ -285,25 +322,4 @@ fn apply_drafts(
         previews::generate_missing(&mut catalog, &mut report, &NoProgress);
     }
     Ok(report)
-}
-
-/// Numbers Images in the order given. An access copy gets the number of its master.
-pub fn reorder_images(options: &WriteOptions, images: &[Uuid]) -> Result<Report> {
-    let mut catalog = Catalog::open(&options.catalog_path)?;
-    options.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, _| {
-        for (uuid, sequence) in images.iter().zip(1..) {
-            let key = batch.require_record(&uuid.to_string())?;
-            let image = batch.record(key)?;
-            let mut keys = vec![key];
-            if image.file.is_some() {
-                keys.extend(batch.derivatives(key)?);
-            }
-            for key in keys {
-                if batch.record(key)?.of == image.of {
-                    batch.update(key, |record| record.sequence = Some(sequence))?;
-                }
-            }
-        }
-        Ok(())
-    })
 }

@@ -13,22 +13,15 @@ pub fn revision(exhibit: &Exhibit) -> String {
 }
 
 /// Saves the exhibit, unless it has changed since `base_revision`, which came from [`revision`].
-pub fn save(
-    options: &WriteOptions,
-    theme: &str,
-    base_revision: &str,
-    exhibit: Exhibit,
-) -> Result<Report> {
+pub fn save(options: &WriteOptions, base_revision: &str, exhibit: &Exhibit) -> Result<Report> {
     let mut catalog = Catalog::open(&options.catalog_path)?;
     options.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, _| {
-        let mut settings = batch.settings()?;
-        if revision(&settings.exhibit(theme)) != base_revision {
+        if revision(&batch.exhibit(&exhibit.slug)?) != base_revision {
             let message = "someone has changed this exhibit since you opened it";
             let problem = Problem::new(ProblemKind::Conflict, message)
                 .hint("look at it in another tab; saving again replaces their version with yours");
             return Err(problem.into());
         }
-        settings.set_exhibit(theme, exhibit);
-        batch.set_settings(&settings)
+        batch.save_exhibit(exhibit)
     })
 }

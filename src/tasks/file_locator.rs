@@ -14,9 +14,10 @@ use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
 use crate::model::file::{
     common_suffix_components, file_name_of, folder_of, has_image_extension, is_document_name,
-    is_url, master_rank, stem_of,
+    is_url, master_rank,
 };
 use crate::model::input_problems::InputProblems;
+use crate::model::path_match::{PathIndex, count_common_folders, count_folders, may_be_same_scan};
 use crate::model::text::{fold_case, format_list, normalize, quoted};
 use crate::model::value::Value;
 use crate::scan::{self, walk};
@@ -31,10 +32,10 @@ enum FileNameMatch {
     Loose,
 }
 
-/// Files, indexed by the case-folded stem of their name.
+/// Files, indexed by their name and their innermost folders.
 #[derive(Default)]
 pub struct FileIndex {
-    by_stem: HashMap<String, Vec<PathBuf>>,
+    files: PathIndex<PathBuf>,
     /// The paths that could not be read, whose files are therefore not in the index.
     pub unreadable: Vec<Problem>,
 }
@@ -69,18 +70,14 @@ impl FileIndex {
     }
 
     fn add(&mut self, file: PathBuf) {
-        let stem = fold_case(stem_of(&normalized_name(&file)));
-        self.by_stem.entry(stem).or_default().push(file);
+        self.files.insert(&normalized_path(&file), file);
     }
 
-    fn find(&self, name: &str, mode: FileNameMatch) -> Vec<&PathBuf> {
-        let Some(files) = self.by_stem.get(&fold_case(stem_of(name))) else {
-            return Vec::new();
-        };
+    /// Returns the files that may be the one that a row wrote as `written`.
+    fn find(&self, written: &str, mode: FileNameMatch) -> Vec<&PathBuf> {
+        let mut files = self.files.candidates(written);
+        files.retain(|file| is_name_match(&normalized_name(file), file_name_of(written), mode));
         files
-            .iter()
-            .filter(|file| is_name_match(&normalized_name(file), name, mode))
-            .collect()
     }
 }
 
@@ -96,6 +93,10 @@ fn is_name_match(actual: &str, written: &str, mode: FileNameMatch) -> bool {
 
 fn normalized_name(file: &Path) -> String {
     normalize(&file.file_name().unwrap_or_default().to_string_lossy()).into_owned()
+}
+
+fn normalized_path(file: &Path) -> String {
+    normalize(&to_slash_string(file).unwrap_or_default()).into_owned()
 }
 
 /// A folder that a row names: where it really is, and its files.
@@ -182,10 +183,10 @@ impl<'a> FileLocator<'a> {
         let folder = &written[..written.len() - name.len()];
         self.cache_folder(folder)?;
 
-        let mut files = self.search(folder, name, FileNameMatch::Exact);
+        let mut files = self.search(folder, written, FileNameMatch::Exact);
         let is_exact = !files.is_empty();
         if !is_exact {
-            files = self.search(folder, name, FileNameMatch::Loose);
+            files = self.search(folder, written, FileNameMatch::Loose);
         }
         if files.is_empty() {
             return self.awaited_file(&self.folder_cache[folder], written, problems);
@@ -238,17 +239,20 @@ impl<'a> FileLocator<'a> {
     }
 
     /// Looks for the name in `folder`, which must be cached, and then in the fallback index.
-    fn search(&self, folder: &str, name: &str, mode: FileNameMatch) -> Vec<&PathBuf> {
-        let listing = &self.folder_cache[folder];
-        for index in std::iter::once(&listing.index).chain(self.fallback_index) {
-            let mut files = index.find(name, mode);
-            files.retain(|file| self.is_allowed_file(file));
-            if !files.is_empty() {
-                keep_closest_folders(&mut files, folder);
-                return files;
-            }
+    fn search(&self, folder: &str, written: &str, mode: FileNameMatch) -> Vec<&PathBuf> {
+        let mut files = self.folder_cache[folder].index.find(written, mode);
+        files.retain(|file| self.is_allowed_file(file));
+        if files.is_empty()
+            && let Some(index) = self.fallback_index
+        {
+            files = index.find(written, mode);
+            files.retain(|file| {
+                self.is_allowed_file(file)
+                    && may_be_same_scan(written, None, &normalized_path(file))
+            });
+            keep_closest_folders(&mut files, written);
         }
-        Vec::new()
+        files
     }
 
     fn is_allowed_path(&self, path: &Path) -> bool {
@@ -290,6 +294,7 @@ impl<'a> FileLocator<'a> {
             .canonical_to_stored_path(&folder.join(name))?;
         Ok(Some(FileRef {
             path,
+            stated_folders: Some(count_folders(written)),
             ..FileRef::default()
         }))
     }
@@ -354,10 +359,13 @@ fn resolve_folder(start: &Path, written: &str) -> Result<BaseFolder> {
 
 /// Keeps the files whose folders share the most trailing components with the written folder, since
 /// every folder has a `0001.tif`.
-fn keep_closest_folders(files: &mut Vec<&PathBuf>, written_folder: &str) {
+fn keep_closest_folders(files: &mut Vec<&PathBuf>, written: &str) {
     let common_components = |file: &Path| {
-        let path = to_slash_string(file).unwrap_or_default();
-        common_suffix_components(written_folder.trim_end_matches('/'), folder_of(&path))
+        let path = normalized_path(file);
+        (
+            count_common_folders(written, &path),
+            common_suffix_components(folder_of(written), folder_of(&path)),
+        )
     };
     let best = files.iter().map(|file| common_components(file)).max();
     files.retain(|file| Some(common_components(file)) == best);

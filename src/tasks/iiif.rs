@@ -9,10 +9,9 @@ use crate::formats::iiif::{
 };
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::file::PreviewSize;
-use crate::model::record::RecordKey;
+use crate::model::record::{Kind, RecordKey};
 use crate::pages::site::Site;
 use crate::store::PublicReader;
-use crate::views::browse::collection_items;
 use crate::views::cards::load_card;
 use crate::views::record::scan_pages;
 use crate::views::types::{Card, RecordView, ScanPage};
@@ -86,24 +85,19 @@ pub fn build_manifest(
     Ok(iiif::manifest(&manifest, &canvases))
 }
 
-/// Builds a collection that lists the record's own scans, its child collections, and its Works with
-/// their Intermediate Sets.
+/// Builds a collection that lists the record's own scans, and then in order its child collections and
+/// its Works with their Intermediate Sets.
 pub fn build_collection(reader: &PublicReader, site: &Site, view: &RecordView) -> Result<Json> {
     let key = view.entry.key;
-    let mut members = manifest_references(reader, site, [key])?;
-    for child in reader.child_collections(Some(key))? {
-        let card = load_card(reader, child)?;
-        members.push(brief_resource(site, &collection_path(card.uuid), &card));
-    }
-    let mut items = Vec::new();
-    for item in collection_items(reader, key)? {
-        items.push(item);
-        items.extend(reader.members(item)?);
-    }
-    let own_manifest_url = site.absolute_url(&manifest_path(view.card.uuid));
-    for manifest in manifest_references(reader, site, items)? {
-        if manifest.id != own_manifest_url {
-            members.push(manifest);
+    let mut seen = HashSet::default();
+    let mut members = manifest_references(reader, site, [key], &mut seen)?;
+    for child in reader.children(key)? {
+        if reader.record(child)?.kind == Kind::Collection {
+            let card = load_card(reader, child)?;
+            members.push(brief_resource(site, &collection_path(card.uuid), &card));
+        } else {
+            let keys = std::iter::once(child).chain(reader.members(child)?);
+            members.extend(manifest_references(reader, site, keys, &mut seen)?);
         }
     }
     let resource = full_resource(site, &collection_path(view.card.uuid), view);
@@ -125,7 +119,8 @@ pub fn build_exhibit_collection(
         homepage: Some(site.permalink(&path)),
         ..IiifResource::default()
     };
-    let members = manifest_references(reader, site, records.iter().map(|(_, key)| *key))?;
+    let keys = records.iter().map(|(_, key)| *key);
+    let members = manifest_references(reader, site, keys, &mut HashSet::default())?;
     Ok(iiif::collection(&resource, &members))
 }
 
@@ -135,9 +130,9 @@ fn manifest_references(
     reader: &PublicReader,
     site: &Site,
     keys: impl IntoIterator<Item = RecordKey>,
+    seen: &mut HashSet<RecordKey>,
 ) -> Result<Vec<IiifResource>> {
     let mut references = Vec::new();
-    let mut seen = HashSet::default();
     for key in keys {
         let key = reader.record(key)?.image_of().unwrap_or(key);
         if seen.insert(key)

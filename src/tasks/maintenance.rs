@@ -20,8 +20,16 @@ use crate::store::{Catalog, KeyMismatch, KeySource, Reader, RecordedFile};
 pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>> {
     progress.start_stage("Checking the catalog", 0);
     let reader = catalog.read(Audience::Staff)?;
-    let result = reader.verify()?;
     let mut findings = Vec::new();
+    if let Err(error) = catalog.check_is_complete() {
+        let problem = error.into_problem();
+        findings.push(catalog_finding(
+            problem.kind,
+            problem.message,
+            problem.hint.unwrap_or_default(),
+        ));
+    }
+    let result = reader.verify()?;
     for message in result.integrity_problems {
         let hint = Hint::new(
             "keep a copy of it as it is, and try a rebuild",
@@ -193,7 +201,7 @@ fn check_backup_location(catalog: &Catalog, destination: &Path) -> Result<()> {
             "give the copy another name",
         ));
     }
-    if resolved.ancestors().any(publish::is_site_folder) {
+    if publish::is_in_site_folder(&resolved) {
         return Err(backup_error(
             destination,
             "this is in a published site, and a backup holds what is not public",

@@ -74,8 +74,8 @@ fn check_can_merge(batch: &Batch, from: RecordKey, into: RecordKey) -> Result<()
     let source = batch.record(from)?;
     let target = batch.record(into)?;
     let refuse = |reason: &str, hint: &str| {
-        let from = quoted(source.id.as_str());
-        let into = quoted(target.id.as_str());
+        let from = quoted(source.display_name());
+        let into = quoted(target.display_name());
         let message = format!("{from} cannot be merged into {into}: {reason}");
         let problem = Problem::new(ProblemKind::CannotMerge, message).hint(hint);
         Err(problem.into())
@@ -255,6 +255,7 @@ fn move_dependants(
             }
             links::drop_redundant(record);
         })?;
+        links::drop_redundant_incoming(batch, key)?;
     }
     Ok(())
 }
@@ -331,11 +332,11 @@ pub fn confirm_sources(options: &WriteOptions, search: &SearchRequest) -> Result
 fn several_sources_warning(batch: &Batch, scan: &Record, sources: &[RecordKey]) -> Result<Problem> {
     let mut ids = Vec::new();
     for &key in sources {
-        ids.push(quoted(batch.record(key)?.id.as_str()));
+        ids.push(quoted(batch.record(key)?.display_name()));
     }
     let message = format!(
         "{} was left alone: it may be made from {}",
-        quoted(scan.id.as_str()),
+        quoted(scan.display_name()),
         format_list(&ids, 5)
     );
     let hint = Hint::new("say which", Remedy::edit("made_from=SOURCE")).about(scan.id.as_str());

@@ -22,6 +22,7 @@ pub mod probe;
 pub mod progress;
 pub mod publish;
 pub mod rehouse;
+pub mod reorder;
 pub mod report;
 pub mod sample;
 pub mod settings;

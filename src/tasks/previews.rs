@@ -5,7 +5,6 @@
 
 use std::cell::Cell;
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -15,13 +14,14 @@ use super::report::Report;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::file::ScanFile;
 use crate::model::file::{FileContent, FileStatus, PreviewSize};
-use crate::model::record::Audience;
+use crate::model::record::{Audience, RecordKey};
 use crate::model::text::{format_count, quoted};
 use crate::model::visible::VisibleRecord;
 use crate::scan::Scan;
 use crate::scan::fingerprint::Fingerprint;
 use crate::store::paths::{BaseFolder, modified_nanos};
 use crate::store::{Catalog, Observation, Reader, RecordedFile};
+use crate::views::originals::scans_of;
 use crate::{atomic_file, file_system};
 
 pub const THUMBNAIL_SIZE: u32 = PreviewSize::Thumbnail.max_side();
@@ -79,7 +79,7 @@ impl PreviewCache {
 fn write_jpeg(path: &Path, jpeg: &[u8]) -> Result<()> {
     let to_error = |cause| Error::writing(path, &cause);
     fs::create_dir_all(atomic_file::parent_folder(path)).map_err(to_error)?;
-    atomic_file::write(path, |mut file| file.write_all(jpeg).map_err(to_error))
+    atomic_file::write_to_cache(path, jpeg)
 }
 
 /// The previews and fingerprint of each page of a file, or why the page could not be decoded.
@@ -230,16 +230,28 @@ fn decode_file(path: &Path) -> Result<(DecodedPages, FileContent)> {
     Ok((pages, scan.into_content()?))
 }
 
-/// Returns a JPEG of a record's page. Pages count from 1, within the record's own file if it has
-/// one, or else across its scans in order.
-pub fn page_preview(catalog: &Catalog, id: &str, page: u32, max_side: u32) -> Result<Vec<u8>> {
+/// Returns a JPEG of a record's page, and the widest audience that may see it. Pages count from 1,
+/// within the record's own file if it has one, or else across its scans in order.
+pub fn page_preview(
+    catalog: &Catalog,
+    id: &str,
+    page: u32,
+    max_side: u32,
+) -> Result<(Vec<u8>, Audience)> {
     let reader = catalog.read(Audience::Staff)?;
     let cache = PreviewCache::new(catalog);
-    let (scan, page_index) = find_page(&reader, id, page)?;
-    match cache.for_scan(&scan) {
-        Some(previews) => previews.get_or_render(page_index, max_side),
-        None => Ok(Vec::new()),
-    }
+    let (key, page_index) = find_page(&reader, id, page)?;
+    let audience = if reader.is_public(key)? {
+        Audience::Public
+    } else {
+        Audience::Staff
+    };
+    let scan = reader.record(key)?;
+    let jpeg = match cache.for_scan(&scan) {
+        Some(previews) => previews.get_or_render(page_index, max_side)?,
+        None => Vec::new(),
+    };
+    Ok((jpeg, audience))
 }
 
 /// The previews of one scan. Pages count from 0.
@@ -253,7 +265,10 @@ pub struct ScanPreviews<'a> {
 
 impl ScanPreviews<'_> {
     pub fn read_cached(&self, page: u32, max_side: u32) -> Option<Vec<u8>> {
-        fs::read(self.cache.path(&self.content.sha256, page, max_side)).ok()
+        const END_OF_IMAGE: &[u8] = b"\xff\xd9";
+        let jpeg = fs::read(self.cache.path(&self.content.sha256, page, max_side)).ok()?;
+        // A power cut can leave a cached file incomplete.
+        jpeg.ends_with(END_OF_IMAGE).then_some(jpeg)
     }
 
     pub fn get_or_render(&self, page: u32, max_side: u32) -> Result<Vec<u8>> {
@@ -270,10 +285,7 @@ impl ScanPreviews<'_> {
     /// Renders a page from the scan itself, bypassing the cache.
     pub fn render(&self, page: u32, max_side: u32) -> Result<Vec<u8>> {
         if file_system::metadata(&self.path)?.is_none() {
-            let hint = Hint::new(
-                "if it has moved, relink it",
-                Remedy::command("relink", &["DIR"]),
-            );
+            let hint = Hint::new("if it has moved, relink it", Remedy::Relink);
             let message = "the scan is not where it was recorded";
             return Err(self.error(ProblemKind::FileMissing, message, hint));
         }
@@ -294,7 +306,7 @@ impl ScanPreviews<'_> {
         if !self.is_verified.get() && scan.into_content()?.sha256 != self.content.sha256 {
             let hint = Hint::from("restore it from a copy").or(
                 "if it was scanned again, record the new file",
-                Remedy::command("ingest", &["FILE", "--replace"]),
+                Remedy::IngestAndReplace,
             );
             let message = "the scan has changed since it was recorded";
             return Err(self.error(ProblemKind::FileChanged, message, hint));
@@ -312,19 +324,18 @@ impl ScanPreviews<'_> {
 }
 
 /// Returns the scan that holds a record's page, and the page's index within that scan.
-fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(VisibleRecord, u32)> {
+fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(RecordKey, u32)> {
     let key = reader.require_record(id)?;
     let record = reader.record(key)?;
     let scan_keys = if record.file.is_some() {
         vec![key]
     } else {
-        [reader.members(key)?, reader.derivatives(key)?].concat()
+        scans_of(reader, key)?
     };
     let mut pages_before = 0;
-    for (index, &scan_key) in scan_keys.iter().enumerate() {
+    for scan_key in scan_keys {
         // An access copy shows the same pages as its master.
-        let is_repeat = scan_keys[..index].contains(&scan_key);
-        if is_repeat || (scan_key != key && !reader.is_master(scan_key)?) {
+        if scan_key != key && !reader.is_master(scan_key)? {
             continue;
         }
         let scan = reader.record(scan_key)?;
@@ -333,12 +344,12 @@ fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(VisibleRecord, u32
         };
         let page_count = content.facts.pages;
         if (pages_before + 1..=pages_before + page_count).contains(&page) {
-            return Ok((scan, page - pages_before - 1));
+            return Ok((scan_key, page - pages_before - 1));
         }
         pages_before += page_count;
     }
 
-    let id = quoted(record.id.as_str());
+    let id = quoted(record.display_name());
     let message = if pages_before == 0 {
         format!("{id} has no scan that has arrived")
     } else {

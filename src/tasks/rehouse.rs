@@ -149,10 +149,7 @@ impl MoveDestination {
         let Some(shelf) = &self.shelf else {
             return Ok(());
         };
-        let mut outermost = key;
-        while let Some(parent) = batch.container(outermost)?.parent {
-            outermost = parent;
-        }
+        let outermost = batch.outermost_container(key)?;
         batch.update_container(outermost, |container| container.shelf = non_blank(shelf))
     }
 }
@@ -216,7 +213,7 @@ fn move_record(
     destination: &MoveDestination,
 ) -> Result<bool> {
     let record = batch.record(key)?;
-    let id = quoted(record.id.as_str());
+    let id = quoted(record.display_name());
     if record.containers.len() > 1 {
         let message = format!("{id} is kept in several places");
         let problem = Problem::new(ProblemKind::BadContainer, message)
@@ -278,6 +275,7 @@ fn move_container(
         name,
         ..Container::clone(&container)
     };
+    warn_of_ranges_left_behind(batch, report, key, &moved)?;
     let mut mover = ContainerMover {
         batch,
         report,
@@ -289,6 +287,42 @@ fn move_container(
         report.unchanged = record_count;
     } else {
         report.updated = record_count;
+    }
+    Ok(())
+}
+
+/// Warns if a container that gets another number is also named in a range such as `3-5`.
+fn warn_of_ranges_left_behind(
+    batch: &Batch,
+    report: &mut Report,
+    key: ContainerKey,
+    moved: &Container,
+) -> Result<()> {
+    let container = batch.container(key)?;
+    if (moved.scope, moved.parent) == (container.scope, container.parent)
+        && moved.name.is_same(&container.name)
+    {
+        return Ok(());
+    }
+    for other in batch.overlapping_containers(key)? {
+        let mut names = Vec::new();
+        for record in batch.records_anywhere_in(other)? {
+            names.push(quoted(batch.record(record)?.display_name()));
+        }
+        let message = format!(
+            "{} overlaps {}, and was not changed; it holds {}",
+            batch.place(other)?.describe(),
+            container.name.describe(),
+            format_list(&names, 5)
+        );
+        let hint = Hint::new(
+            "if its label is now wrong, correct it",
+            Remedy::command(
+                "container",
+                &["--in", "UNIT", "--box", "LABEL", "label=TEXT"],
+            ),
+        );
+        report.warn(Problem::new(ProblemKind::BoxRange, message).hint(hint));
     }
     Ok(())
 }
@@ -382,6 +416,7 @@ pub fn edit_container(
         if let Some(barcode) = &container.barcode {
             batch.check_barcode_is_unique(barcode, key)?;
         }
+        warn_of_ranges_left_behind(batch, report, key, &container)?;
         if container == *before {
             report.unchanged = 1;
         } else {

@@ -10,6 +10,7 @@ use crate::model::change::Change;
 use crate::model::draft::Origin;
 use crate::model::id::Id;
 use crate::model::text::{format_count, format_list, format_number};
+use crate::views::placed_file::PlacedFile;
 
 /// Errors beyond this many are counted but not listed.
 const MAX_ERRORS: usize = 10_000;
@@ -38,6 +39,9 @@ pub struct Report {
     pub changes: Vec<Change>,
     /// The id of one record that the command stored, preferably a scan.
     pub id: Option<Id>,
+    /// Where an ingest put each file, with the unmatched ones first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<PlacedFile>,
     /// The files to which `--skip-bad` wrote the rows that it skipped.
     pub rejects: Vec<PathBuf>,
     /// Whether errors prevented anything from being stored.
@@ -164,6 +168,7 @@ impl Report {
         self.unchanged = 0;
         self.deleted = 0;
         self.id = None;
+        self.files.clear();
     }
 
     pub fn add_error(&mut self, origin: Origin, problem: Problem) {

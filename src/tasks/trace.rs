@@ -152,7 +152,7 @@ fn unmatched_file_problem(
 ) -> Result<Problem> {
     let message = match same_name {
         Some(key) => {
-            let id = quoted(reader.record(key)?.id.as_str());
+            let id = quoted(reader.record(key)?.display_name());
             format!("no match: {id} has a file of this name, but it looks different")
         }
         None => "no match: no recorded scan has this content, this name or this look".to_owned(),

@@ -6,9 +6,8 @@ use super::originals::find_housed_originals;
 use super::types::{Card, OriginalLocations, Paged};
 use crate::error::Result;
 use crate::model::field::Field;
-use crate::model::location::Place;
 use crate::model::record::{Audience, Kind, Record, RecordKey};
-use crate::model::text::{capitalise, one_line};
+use crate::model::text::{capitalise, format_number, one_line};
 use crate::store::Reader;
 
 /// Divisible by two, three, four and six, so that every row of a grid is full.
@@ -60,14 +59,21 @@ pub fn load_card(reader: &Reader, key: RecordKey) -> Result<Card> {
         format!("{type_label} {code}")
     } else if !id.is_empty() {
         id.to_owned()
+    } else if !date.is_empty() {
+        std::mem::take(&mut date)
     } else {
         "Untitled".to_owned()
     };
-    let places: Vec<String> = reader
-        .places(&record)?
-        .iter()
-        .map(Place::describe_containers)
-        .collect();
+    let mut places = Vec::new();
+    for &container in record.containers.iter().take(MAX_LOCATIONS_SHOWN) {
+        places.push(reader.place(container)?.describe_containers());
+    }
+    if record.containers.len() > places.len() {
+        places.push(format!(
+            "and {} more",
+            format_number((record.containers.len() - places.len()) as u64)
+        ));
+    }
     Ok(Card {
         uuid: record.uuid,
         id: id.to_owned(),
@@ -153,12 +159,11 @@ pub fn replace_scans_with_works(reader: &Reader, keys: Vec<RecordKey>) -> Result
 pub fn original_locations(reader: &Reader, key: RecordKey) -> Result<OriginalLocations> {
     let originals = find_housed_originals(reader, key)?;
     let mut places = Vec::new();
-    for (container, _) in originals.containers(reader)? {
+    for &container in &originals.containers {
         if places.len() == MAX_LOCATIONS_SHOWN {
             break;
         }
-        let is_listed = places.iter().any(|(listed, _)| *listed == container);
-        if !is_listed && reader.is_container_visible(container)? {
+        if reader.is_container_visible(container)? {
             places.push((container, reader.place(container)?.describe()));
         }
     }

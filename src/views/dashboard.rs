@@ -11,6 +11,8 @@ use super::profile::ActiveProfile;
 use crate::error::Result;
 use crate::model::finding::Finding;
 use crate::store::{Reader, SearchOrder, Selection};
+use crate::views::file_problems::file_problems;
+use crate::views::types::FileProblem;
 
 const MAX_EXAMPLES: usize = 25;
 
@@ -48,6 +50,8 @@ pub struct FileStatusCounts {
     pub counts: [u64; 4],
     /// When the least recently verified file was last found intact.
     pub oldest_verified_at: Option<String>,
+    /// The first few missing or changed files.
+    pub problems: Vec<FileProblem>,
 }
 
 pub fn summarize(reader: &Reader, profile: &ActiveProfile) -> Result<DashboardSummary> {
@@ -114,5 +118,9 @@ pub fn file_status_counts(reader: &Reader) -> Result<FileStatusCounts> {
     Ok(FileStatusCounts {
         counts: [files.present, files.missing, files.changed, files.awaited],
         oldest_verified_at: files.oldest_verified_at,
+        problems: file_problems(
+            reader,
+            &reader.scans_with_file_problems(MAX_EXAMPLES as u32)?,
+        )?,
     })
 }

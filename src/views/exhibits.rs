@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use super::cards::{CARDS_PER_PAGE, load_card, paginate};
 use super::types::{Card, ExhibitSection, ExhibitSummary, ExhibitView, Paged};
 use crate::error::Result;
-use crate::model::exhibit::{Exhibit, slug};
+use crate::model::exhibit::{Exhibit, SubTheme, slug};
 use crate::model::field::Field;
 use crate::model::query::{Query, QueryCondition};
 use crate::model::record::RecordKey;
@@ -46,11 +46,15 @@ pub fn find_theme_by_slug(reader: &Reader, theme_slug: &str) -> Result<Option<St
 
 /// Returns the `limit` largest exhibits, in alphabetical order.
 pub fn exhibit_summaries(reader: &Reader, limit: usize) -> Result<Vec<ExhibitSummary>> {
-    let settings = reader.settings()?;
     let mut summaries = Vec::new();
     for (theme, record_count) in themes(reader)?.into_iter().take(limit) {
-        let exhibit = settings.exhibit(&theme);
-        let keys = ordered_records(reader, &theme, &exhibit)?;
+        let exhibit = reader.exhibit(&slug(&theme))?;
+        let mut keys = records_by_date(reader, &theme)?;
+        let first_saved = exhibit
+            .sections
+            .iter()
+            .find(|section| !section.order.is_empty());
+        sort_in_saved_order(reader, &mut keys, first_saved)?;
         let mut cover_scan = None;
         for &key in keys.iter().take(CARDS_PER_PAGE) {
             if let Some(scan) = reader.cover_scan(key)? {
@@ -69,18 +73,28 @@ pub fn exhibit_summaries(reader: &Reader, limit: usize) -> Result<Vec<ExhibitSum
     Ok(summaries)
 }
 
-/// Returns a theme's records: first the ones that staff have ordered, then the others by date.
-fn ordered_records(reader: &Reader, theme: &str, exhibit: &Exhibit) -> Result<Vec<RecordKey>> {
+fn records_by_date(reader: &Reader, theme: &str) -> Result<Vec<RecordKey>> {
+    let selection = selection_where(QueryCondition::Heading(theme_selector(), theme.to_owned()));
+    reader.select_sorted(&selection, SearchOrder::Date, usize::MAX)
+}
+
+/// Moves the records that staff have ordered in the section to the front, in that order.
+fn sort_in_saved_order(
+    reader: &Reader,
+    keys: &mut [RecordKey],
+    section: Option<&SubTheme>,
+) -> Result<()> {
+    let Some(section) = section else {
+        return Ok(());
+    };
     let mut positions = HashMap::default();
-    for (position, uuid) in exhibit.order.iter().enumerate() {
+    for (position, uuid) in section.order.iter().enumerate() {
         if let Some(key) = reader.find_by_uuid(*uuid)? {
             positions.entry(key).or_insert(position);
         }
     }
-    let selection = selection_where(QueryCondition::Heading(theme_selector(), theme.to_owned()));
-    let mut keys = reader.select_sorted(&selection, SearchOrder::Date, usize::MAX)?;
     keys.sort_by_key(|key| positions.get(key).copied().unwrap_or(usize::MAX));
-    Ok(keys)
+    Ok(())
 }
 
 /// Returns `(section name, record)` pairs in display order.
@@ -92,38 +106,41 @@ pub fn records_by_section(
     theme: &str,
     exhibit: &Exhibit,
 ) -> Result<Vec<(String, RecordKey)>> {
-    let mut records = Vec::new();
     // Sub-themes with the same slug are one section, which takes the first spelling seen.
-    let mut names_by_slug = HashMap::default();
-    for key in ordered_records(reader, theme, exhibit)? {
-        let record = reader.record(key)?;
-        let sub_themes: Vec<String> = record
-            .values
-            .iter()
-            .filter(|value| value.field.name() == "sub_theme")
-            .map(|value| one_line(&value.text))
+    let mut sections_by_slug: HashMap<String, (String, Vec<RecordKey>)> = HashMap::default();
+    for key in records_by_date(reader, theme)? {
+        let mut names: Vec<String> = reader
+            .record(key)?
+            .texts("sub_theme")
+            .map(one_line)
             .collect();
-        if sub_themes.is_empty() {
-            records.push((String::new(), key));
+        if names.is_empty() {
+            names.push(String::new());
         }
-        for sub_theme in sub_themes {
-            let name = names_by_slug.entry(slug(&sub_theme)).or_insert(sub_theme);
-            records.push((name.clone(), key));
+        for name in names {
+            let (_, keys) = sections_by_slug
+                .entry(slug(&name))
+                .or_insert((name, Vec::new()));
+            if keys.last() != Some(&key) {
+                keys.push(key);
+            }
         }
     }
-    records.sort_by_cached_key(|(name, _)| {
-        let position = section_position(exhibit, name).unwrap_or(usize::MAX);
-        (!name.is_empty(), position, natural_sort_key(name))
+    let mut sections: Vec<_> = sections_by_slug.into_values().collect();
+    sections.sort_by_cached_key(|(name, _)| {
+        let index = exhibit.section_index(name).unwrap_or(usize::MAX);
+        (!name.is_empty(), index, natural_sort_key(name))
     });
+    let mut records = Vec::new();
+    for (name, mut keys) in sections {
+        sort_in_saved_order(reader, &mut keys, saved_section(exhibit, &name))?;
+        records.extend(keys.into_iter().map(|key| (name.clone(), key)));
+    }
     Ok(records)
 }
 
-/// Returns the index of a section among the ones that staff have saved.
-fn section_position(exhibit: &Exhibit, name: &str) -> Option<usize> {
-    exhibit
-        .sections
-        .iter()
-        .position(|(saved_name, _)| slug(saved_name) == slug(name))
+fn saved_section<'a>(exhibit: &'a Exhibit, name: &str) -> Option<&'a SubTheme> {
+    exhibit.sections.get(exhibit.section_index(name)?)
 }
 
 /// Loads one page of an exhibit, or all of it if `page` is `None`. `records` comes from
@@ -162,8 +179,8 @@ pub fn exhibit_view(
 /// `cards` is not empty, and its pairs all have the same section name.
 fn build_section(exhibit: &Exhibit, cards: &[(String, Card)]) -> ExhibitSection {
     let (name, _) = &cards[0];
-    let introduction = match section_position(exhibit, name) {
-        Some(position) => exhibit.sections[position].1.clone(),
+    let introduction = match saved_section(exhibit, name) {
+        Some(section) => section.introduction.clone(),
         None => String::new(),
     };
     ExhibitSection {

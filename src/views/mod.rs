@@ -4,10 +4,13 @@
 pub mod browse;
 pub mod cards;
 pub mod check;
+pub mod contents;
 pub mod dashboard;
 pub mod exhibits;
+pub mod file_problems;
 pub mod history;
 pub mod originals;
+pub mod placed_file;
 pub mod printouts;
 pub mod profile;
 pub mod record;

@@ -1,7 +1,11 @@
 //! Finds the physical original of a scan, and the scans of an original.
 
+use std::ops::Deref;
+use std::rc::Rc;
+
 use crate::error::Result;
 use crate::model::container::ContainerKey;
+use crate::model::location::HousedRecords;
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::store::Reader;
@@ -11,33 +15,29 @@ pub const MAX_ORIGINAL_SIZE_CM: f64 = 500.0;
 
 /// The records in containers that are, or may be, a record's original.
 pub struct HousedOriginals {
-    pub keys: Vec<RecordKey>,
-    /// False if `keys` are only likely candidates.
+    records: Rc<HousedRecords>,
+    /// False if the records are only likely candidates.
     pub is_certain: bool,
 }
 
+impl Deref for HousedOriginals {
+    type Target = HousedRecords;
+
+    fn deref(&self) -> &HousedRecords {
+        &self.records
+    }
+}
+
 impl HousedOriginals {
-    fn certain(keys: Vec<RecordKey>) -> Self {
-        Self {
-            keys,
+    fn certain(reader: &Reader, keys: Vec<RecordKey>) -> Result<Self> {
+        Ok(Self {
+            records: Rc::new(reader.with_their_containers(keys)?),
             is_certain: true,
-        }
+        })
     }
 
-    /// Returns the innermost container of each place, paired with the record that it holds.
-    pub fn containers(&self, reader: &Reader) -> Result<Vec<(ContainerKey, RecordKey)>> {
-        let mut containers = Vec::new();
-        for &key in &self.keys {
-            for &container in &reader.record(key)?.containers {
-                containers.push((container, key));
-            }
-        }
-        Ok(containers)
-    }
-
-    pub fn first_container(&self, reader: &Reader) -> Result<Option<ContainerKey>> {
-        let containers = self.containers(reader)?;
-        Ok(containers.first().map(|(container, _)| *container))
+    pub fn first_container(&self) -> Option<ContainerKey> {
+        self.containers.first().copied()
     }
 }
 
@@ -49,35 +49,23 @@ pub fn find_housed_originals(reader: &Reader, key: RecordKey) -> Result<HousedOr
         .map(|(key, _)| *key)
         .collect();
     if !housed.is_empty() {
-        return Ok(HousedOriginals::certain(housed));
+        return HousedOriginals::certain(reader, housed);
     }
     let Some((root_key, root)) = sources.last() else {
-        return Ok(HousedOriginals::certain(Vec::new()));
+        return HousedOriginals::certain(reader, Vec::new());
     };
 
     // A scan with no source was made from its Work. Any other record is itself the original.
     let work = root.image_of().unwrap_or(*root_key);
     let original = if root.is_digital() { work } else { *root_key };
     if let Some(housed) = nearest_housed(reader, original)? {
-        return Ok(HousedOriginals::certain(vec![housed]));
+        return HousedOriginals::certain(reader, vec![housed]);
     }
 
-    let mut candidates = Vec::new();
-    for key in reader
-        .members_in_containers(work)?
-        .into_iter()
-        .chain([work])
-    {
-        let record = reader.record(key)?;
-        // A Work's scans may hold the box number of an original that has no record.
-        let is_physical =
-            record.kind != Kind::Intermediate && (!record.is_digital() || root.kind != Kind::Image);
-        if is_physical && !record.containers.is_empty() {
-            candidates.push(key);
-        }
-    }
+    // A Work's scans may hold the box number of an original that has no record.
+    let include_digital = root.kind != Kind::Image;
     Ok(HousedOriginals {
-        keys: candidates,
+        records: reader.housed_images(work, include_digital)?,
         is_certain: false,
     })
 }

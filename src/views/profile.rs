@@ -313,7 +313,7 @@ impl RecordContext<'_> {
             return Ok(cached.as_ref());
         }
         let originals = find_housed_originals(self.reader, self.entry.key)?;
-        let place = match originals.first_container(self.reader)? {
+        let place = match originals.first_container() {
             Some(container) if originals.is_certain => Some(self.reader.place(container)?),
             _ => None,
         };

@@ -1,6 +1,5 @@
 //! Loads everything that a record's page shows.
 
-use super::browse::collection_contents;
 use super::cards::{join_with_dots, load_card, load_cards, original_locations};
 use super::originals::scans_of;
 use super::profile::ActiveProfile;
@@ -9,11 +8,14 @@ use super::{check, history};
 use crate::error::Result;
 use crate::model::entry::{Entry, ShownValue, ValueOrigin};
 use crate::model::field::Field;
+use crate::model::file::FileFacts;
 use crate::model::profile::Profile;
 use crate::model::record::{Audience, Kind, RecordKey};
 use crate::model::text::capitalise;
 use crate::model::value::Part;
 use crate::store::Reader;
+use crate::views::contents::Contents;
+use crate::views::file_problems::file_problems_of;
 
 /// The maximum number of children shown under one node of the record tree.
 const MAX_TREE_CHILDREN: usize = 12;
@@ -45,14 +47,16 @@ pub fn record_view(
 
     let mut findings = Vec::new();
     let mut history = Vec::new();
+    let mut file_problems = Vec::new();
     if is_staff {
         technical_rows.extend(file_rows(entry));
         findings = check::check_record(&context)?;
+        file_problems = file_problems_of(reader, key)?;
         history = history::record_history(reader, key)?;
         history.truncate(MAX_HISTORY_ENTRIES);
     }
     let contents = if entry.record.kind == Kind::Collection {
-        Some(collection_contents(reader, key, page)?)
+        Some(Contents::of_collection(reader, key)?.page(reader, page)?)
     } else {
         None
     };
@@ -67,6 +71,7 @@ pub fn record_view(
         related: related_cards(reader, entry)?,
         contents,
         findings,
+        file_problems,
         history,
         entry: context.entry,
     })
@@ -105,6 +110,11 @@ pub fn master_scans(reader: &Reader, key: RecordKey) -> Result<Vec<RecordKey>> {
 /// access copy is shown instead.
 pub fn scan_pages(reader: &Reader, key: RecordKey) -> Result<Vec<ScanPage>> {
     let mut pages = Vec::new();
+    let first_number = if reader.record(key)?.is_digital() {
+        reader.first_page_number(key)? as usize
+    } else {
+        1
+    };
     for master in master_scans(reader, key)? {
         let Some(scan) = reader.cover_scan(master)? else {
             continue;
@@ -113,12 +123,7 @@ pub fn scan_pages(reader: &Reader, key: RecordKey) -> Result<Vec<ScanPage>> {
             continue;
         };
         let facts = &content.facts;
-        let (width, height) = facts.upright_size();
-        let technical_summary = join_with_dots(&[
-            &format!("{width} × {height} pixels"),
-            &facts.format,
-            &facts.resolution().unwrap_or_default(),
-        ]);
+
         let title = scan
             .values
             .iter()
@@ -133,19 +138,31 @@ pub fn scan_pages(reader: &Reader, key: RecordKey) -> Result<Vec<ScanPage>> {
         for page in 0..facts.viewable_pages() {
             let label = match title {
                 Some(title) if facts.viewable_pages() == 1 => title.text.clone(),
-                _ => format!("Page {}", pages.len() + 1),
+                _ => format!("Page {}", pages.len() + first_number),
             };
             pages.push(ScanPage {
                 scan: scan.uuid,
                 page,
                 label,
-                technical_summary: technical_summary.clone(),
+                technical_summary: technical_summary(facts, page),
                 rights: rights.clone(),
                 is_public,
             });
         }
     }
     Ok(pages)
+}
+
+fn technical_summary(facts: &FileFacts, page: u32) -> String {
+    let Some(size) = facts.page_size(page) else {
+        return facts.format.clone();
+    };
+    let pixels = format!("{} × {} pixels", size.width, size.height);
+    join_with_dots(&[
+        &pixels,
+        &facts.format,
+        &size.resolution().unwrap_or_default(),
+    ])
 }
 
 /// Groups values into one row for each field.

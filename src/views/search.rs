@@ -13,12 +13,27 @@ use crate::model::record::{Kind, RecordKey};
 use crate::store::{Facet, Reader, SearchOrder, Selection};
 
 /// The name and label of each tab. The first three are in the order of [`SearchResults::counts`].
-pub const RESULT_TABS: [(&str, &str); 4] = [
+pub const RESULT_TABS: [(&str, &str); 5] = [
     ("works", "Works"),
     ("images", "Images"),
     ("collections", "Collections"),
     ("all", "All"),
+    (WITHOUT_IMAGES_TAB, "Works and collections"),
 ];
+
+/// The tab that the lists of subjects and decades count and link to. It is shown only if chosen.
+pub const WITHOUT_IMAGES_TAB: &str = "without-images";
+
+/// Returns the number of hits for each of [`RESULT_TABS`].
+pub fn tab_counts([works, images, collections]: [u64; 3]) -> [u64; 5] {
+    [
+        works,
+        images,
+        collections,
+        works + images + collections,
+        works + collections,
+    ]
+}
 
 /// Each facet's name, with its commonest values and their counts.
 pub type FacetLists = Vec<(String, Vec<(String, u64)>)>;
@@ -52,6 +67,7 @@ pub fn facet_value_query(heading: &FieldHeading, warnings: &mut Vec<Problem>) ->
         Some(Facet::Heading(selector)) => {
             Query::Is(QueryCondition::Heading(selector, text.clone()))
         }
+        Some(Facet::Level(level)) => Query::Is(QueryCondition::LevelPath(level, text.clone())),
         _ => parse_named_condition(field, text, warnings).unwrap_or(Query::NOTHING),
     }
 }
@@ -84,6 +100,7 @@ fn restrict_to_tab(mut selection: Selection, tab: &str) -> Selection {
         "works" => &[Kind::Work, Kind::Intermediate],
         "images" => &[Kind::Image],
         "collections" => &[Kind::Collection],
+        WITHOUT_IMAGES_TAB => &[Kind::Work, Kind::Intermediate, Kind::Collection],
         _ => return selection,
     };
     selection.query = selection.query.and_query(Query::of_kinds(kinds));
@@ -122,8 +139,7 @@ pub fn sorted_hits(
 /// Returns the name and hit count of the requested tab or, if that is empty, of the first tab that
 /// has hits.
 fn choose_tab(requested: &str, counts: [u64; 3]) -> (&'static str, u64) {
-    let [works, images, collections] = counts;
-    let tab_counts = [works, images, collections, works + images + collections];
+    let tab_counts = tab_counts(counts);
     let index = RESULT_TABS
         .iter()
         .position(|(name, _)| *name == requested)

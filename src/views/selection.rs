@@ -1,11 +1,10 @@
 //! Turns a user's query into a selection of records, and sorts the results.
 
-use std::collections::hash_map::Entry;
-
 use foldhash::{HashMap, HashSet};
 
 use super::originals::find_housed_originals;
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
+use crate::model::container::ContainerKey;
 use crate::model::query::parse;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::text::format_number;
@@ -117,24 +116,38 @@ pub fn expand_collections(reader: &Reader, requested: Vec<RecordKey>) -> Result<
 /// Sorts records by where their originals are kept, and then by their order as items. Records with
 /// no known container come last, in their given order.
 pub fn sort_in_shelf_order(reader: &Reader, keys: Vec<RecordKey>) -> Result<Vec<RecordKey>> {
-    let mut shelf_orders = HashMap::default();
-    let mut housed = Vec::new();
+    let mut by_container: HashMap<ContainerKey, Vec<(RecordKey, RecordKey)>> = HashMap::default();
     let mut unhoused = Vec::new();
     for key in keys {
-        let Some(container) = find_housed_originals(reader, key)?.first_container(reader)? else {
-            unhoused.push(key);
-            continue;
-        };
-        if let Entry::Vacant(slot) = shelf_orders.entry(container) {
-            slot.insert(reader.place(container)?.shelf_order_key());
+        let originals = find_housed_originals(reader, key)?;
+        match originals.first_container() {
+            Some(container) => by_container
+                .entry(container)
+                .or_default()
+                .push((originals.keys[0], key)),
+            None => unhoused.push(key),
         }
-        housed.push((container, reader.item_order(key)?, key));
     }
-    housed.sort_by(|(a_container, a_order, _), (b_container, b_order, _)| {
-        shelf_orders[a_container]
-            .cmp(&shelf_orders[b_container])
-            .then_with(|| a_order.cmp(b_order))
-    });
-    let housed = housed.into_iter().map(|(.., key)| key);
+    let mut containers = Vec::new();
+    for (container, mut records) in by_container {
+        let mut originals: Vec<RecordKey> = records.iter().map(|(original, _)| *original).collect();
+        originals.dedup();
+        let ranks: HashMap<RecordKey, usize> = reader
+            .in_list_order(&originals)?
+            .into_iter()
+            .zip(0..)
+            .collect();
+        records.sort_by_key(|(original, _)| ranks[original]);
+        containers.push((
+            reader.place(container)?.shelf_order_key(),
+            container,
+            records,
+        ));
+    }
+    containers.sort();
+    let housed = containers
+        .into_iter()
+        .flat_map(|(.., records)| records)
+        .map(|(_, key)| key);
     Ok(housed.chain(unhoused).collect())
 }

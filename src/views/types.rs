@@ -7,6 +7,7 @@ use uuid::Uuid;
 use crate::model::change::{BatchInfo, Change};
 use crate::model::container::ContainerKey;
 use crate::model::entry::Entry;
+use crate::model::file::FileStatus;
 use crate::model::finding::Finding;
 use crate::model::record::Kind;
 
@@ -87,7 +88,7 @@ pub struct OriginalLocations {
     pub is_certain: bool,
 }
 
-/// A node in the outline of collections.
+/// A line in an outline: a collection, or an item that stands between collections.
 pub struct CollectionNode {
     pub card: Card,
     pub code: Option<String>,
@@ -104,9 +105,34 @@ pub struct ContainerSummary {
 
 /// The contents of a collection or a container.
 pub struct ContentsView {
-    pub collections: Vec<CollectionNode>,
+    /// Empty after the first page.
     pub containers: Vec<ContainerSummary>,
-    pub items: Paged<Card>,
+    pub list: ContentsList,
+    /// Whether there are several records whose order staff can change.
+    pub can_be_ordered: bool,
+}
+
+pub enum ContentsList {
+    /// A collection's parts, with any items that stand between them.
+    Outline(Paged<CollectionNode>),
+    Items(Paged<Card>),
+}
+
+impl ContentsView {
+    pub fn page_count(&self) -> usize {
+        match &self.list {
+            ContentsList::Outline(lines) => lines.page_count,
+            ContentsList::Items(cards) => cards.page_count,
+        }
+    }
+}
+
+/// A scan whose file is missing or has changed.
+pub struct FileProblem {
+    pub scan: Uuid,
+    pub path: String,
+    pub status: FileStatus,
+    pub work_title: String,
 }
 
 /// Everything that a record's page shows.
@@ -126,6 +152,8 @@ pub struct RecordView {
     /// Empty for the public.
     pub findings: Vec<Finding>,
     /// Empty for the public.
+    pub file_problems: Vec<FileProblem>,
+    /// Empty for the public.
     pub history: Vec<(BatchInfo, Change)>,
 }
 
@@ -133,7 +161,7 @@ pub struct ContainerView {
     pub key: ContainerKey,
     pub name: String,
     pub collections: Vec<Card>,
-    pub outer_containers: Vec<ContainerSummary>,
+    pub outer_containers: Vec<(ContainerKey, String)>,
     /// Labelled for display, such as "Shelf 4B".
     pub shelf_and_barcode: Vec<String>,
     pub contents: ContentsView,

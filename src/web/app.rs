@@ -62,6 +62,20 @@ pub struct StaffState {
     pub notice: Option<OutcomeView>,
     /// The files uploaded for import, newest first, each with the id used in its URL.
     pub pending_imports: VecDeque<(String, Arc<Upload>)>,
+    pub latest_submission: Arc<Submission>,
+}
+
+/// A form that a user has sent, kept in case the same click sends it again.
+#[derive(Default)]
+pub struct Submission {
+    pub digest: String,
+    pub result: NonPoisoningMutex<Option<SubmissionResult>>,
+}
+
+pub struct SubmissionResult {
+    pub redirect_url: String,
+    pub notice: Option<OutcomeView>,
+    pub finished_at: Instant,
 }
 
 /// A connection for reading, which returns to the pool when it is dropped.

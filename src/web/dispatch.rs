@@ -19,6 +19,7 @@ use super::routes::{BodyKind, ROUTES, Route, RouteAccess};
 use super::upload::receive_multipart;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::pages::site::Site;
+use crate::web::submissions::handle_once;
 
 /// The size limit for a form without files.
 const MAX_FORM_BYTES: usize = 16_000_000;
@@ -98,7 +99,7 @@ async fn handle_request(
         Err(error) => {
             let wants_page = request.method() != Method::POST && !route.is_api();
             if wants_page && site.staff.is_none() && site.has_accounts {
-                return into_http_response(&app, &site, Ok(redirect_to_login(&site)));
+                return into_http_response(&app, &site, Ok(Response::Redirect(site.login_url())));
             }
             Err(error)
         }
@@ -120,11 +121,6 @@ fn url_scheme(headers: &HeaderMap, is_same_origin: bool) -> &'static str {
     } else {
         "http"
     }
-}
-
-fn redirect_to_login(site: &Site) -> Response {
-    let query = FormParams::encode(&[("back", &site.current_url)]);
-    Response::Redirect(format!("/login?{query}"))
 }
 
 /// Parses the URL and headers. [`read_body`] adds the form and files later.
@@ -221,7 +217,7 @@ fn call_handler(app: &AppState, route: &Route, site: &Site, data: RequestData) -
         site: site.clone(),
         data,
     };
-    (route.handler)(&request)
+    handle_once(&request, route.handler)
 }
 
 /// Runs `work` on a thread that may block. A panic becomes an internal error.

@@ -8,6 +8,7 @@ mod app;
 mod auth;
 mod dispatch;
 mod handlers;
+mod ingest_job;
 mod job_list;
 mod jobs;
 mod lock;
@@ -17,6 +18,7 @@ mod response;
 mod routes;
 mod server;
 mod sessions;
+mod submissions;
 mod upload;
 
 pub use app::ServerOptions;

@@ -8,12 +8,6 @@ impl FormParams {
         Self(form_urlencoded::parse(encoded).into_owned().collect())
     }
 
-    pub fn encode(pairs: &[(&str, &str)]) -> String {
-        form_urlencoded::Serializer::new(String::new())
-            .extend_pairs(pairs)
-            .finish()
-    }
-
     pub fn get_all<'a>(&'a self, name: &str) -> impl Iterator<Item = &'a str> {
         self.0
             .iter()

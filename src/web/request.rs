@@ -105,7 +105,10 @@ impl RequestContext<'_> {
     }
 
     /// Returns the options for a change by this user. History will show the `description`.
+    ///
+    /// Also lifts the time limit on queries, since waiting for another writer would use it up.
     pub fn write_options(&self, description: &str) -> WriteOptions {
+        self.catalog.disable_timeout();
         WriteOptions {
             catalog_path: self.app.options.catalog_path.clone(),
             label: BatchLabel::new(self.user_name().to_owned(), description),
@@ -156,6 +159,7 @@ pub fn outcome_view(mut report: Report, success_message: &str) -> OutcomeView {
         errors: report.errors,
         warnings: report.warnings,
         changes: report.changes,
+        files: report.files,
         undo_batch: report.batch,
         ..OutcomeView::default()
     }

@@ -156,7 +156,13 @@ pub fn wrong_host_response() -> HttpResponse {
 /// Renders a handler's result. An error becomes an error page.
 pub fn into_http_response(app: &AppState, site: &Site, result: Result<Response>) -> HttpResponse {
     let response = result.unwrap_or_else(|error| error_page(site, error));
-    render(app, site, response)
+    let mut response = render(app, site, response);
+    // Back shows a stored page without asking the server, even after Log out. Assets and public
+    // pictures have an ETag, and may be kept.
+    if site.has_accounts && site.staff.is_some() && !response.headers().contains_key("etag") {
+        set_header(&mut response, "cache-control", "private, no-store");
+    }
+    response
 }
 
 fn error_page(site: &Site, error: Error) -> Response {

@@ -1,5 +1,6 @@
 //! The table of routes: each path, with the access that it requires and its handler.
 
+use super::handlers::order_contents;
 use super::handlers::{
     api, browse, dashboard, downloads, edit, history, iiif, import, login, media, oai, pull_list,
     reorder, scans, settings, trace,
@@ -150,11 +151,16 @@ pub static ROUTES: &[Route] = &[
     post("/records/{uuid}/delete", CATALOGUER, edit::delete_record),
     get("/records/{uuid}/order", CATALOGUER, reorder::image_order_form),
     post("/records/{uuid}/order", CATALOGUER, reorder::save_image_order),
+    get("/records/{uuid}/order-contents", CATALOGUER, order_contents::collection_form),
+    post("/records/{uuid}/order-contents", CATALOGUER, order_contents::save_collection),
+    get("/containers/{container}/order", CATALOGUER, order_contents::container_form),
+    post("/containers/{container}/order", CATALOGUER, order_contents::save_container),
     get("/exhibits/{theme}/edit", CATALOGUER, reorder::edit_exhibit_form),
     post("/exhibits/{theme}/edit", CATALOGUER, reorder::save_exhibit),
     get("/scans", CATALOGUER, scans::scans_form),
     upload("/scans", CATALOGUER, scans::ingest_upload),
     post("/scans/folder", CATALOGUER, scans::ingest_folder),
+    post("/scans/replace", CATALOGUER, scans::replace_scan),
     get("/import", CATALOGUER, import::upload_form),
     upload("/import", CATALOGUER, import::upload),
     get("/import/{sheet}", CATALOGUER, import::run_import_step),

@@ -2,11 +2,14 @@
 //!
 //! Each upload is streamed to a new folder beside the catalog, so no file can overwrite another.
 
+use crate::atomic_file::{parent_folder, sync_folder};
+use crate::file_system;
 use std::fmt::Display;
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use walkdir::WalkDir;
 
 use axum::extract::multipart::Field;
 use axum::extract::{FromRequest, Multipart, Request};
@@ -23,6 +26,7 @@ const MAX_PARTS: usize = 10_000;
 const MAX_TEXT_INPUT_BYTES: usize = 2_000;
 /// The allowance for everything in a request other than its files.
 const MAX_OVERHEAD_BYTES: u64 = 2_000_000;
+const MAX_PATH_DEPTH: usize = 12;
 const MAX_STEM_BYTES: usize = 180;
 /// Names that Windows reserves for devices, without their trailing digits.
 const DEVICE_NAMES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
@@ -70,6 +74,16 @@ fn sanitize_file_name(client_path: &str) -> String {
     format!("{prefix}{stem}{extension}")
 }
 
+/// Like [`sanitize_file_name`], but keeps the folders of a file from a dropped folder.
+fn sanitize_relative_path(client_path: &str) -> PathBuf {
+    let mut names: Vec<&str> = client_path.rsplit('/').take(MAX_PATH_DEPTH).collect();
+    names.retain(|name| !matches!(*name, "" | "." | ".."));
+    if names.is_empty() {
+        names.push("");
+    }
+    names.into_iter().rev().map(sanitize_file_name).collect()
+}
+
 /// Reads a multipart form, and returns its text inputs and its files.
 ///
 /// `check_form` is called with the inputs read so far before each file is written, and with all of
@@ -108,7 +122,12 @@ pub async fn receive_multipart(
             Some(upload) => upload,
             None => upload.insert(Upload::new(upload_root)?),
         };
-        let path = upload.unused_path(&sanitize_file_name(client_path));
+        let relative_path = if form.has("keep_folders") {
+            sanitize_relative_path(client_path)
+        } else {
+            sanitize_file_name(client_path).into()
+        };
+        let path = upload.unused_path(&relative_path);
         write_file_part(part, &path, &mut total_bytes, max_bytes).await?;
         upload.files.push(path);
     }
@@ -144,6 +163,9 @@ async fn write_file_part(
     max_bytes: u64,
 ) -> Result<()> {
     let write_error = |cause| Error::writing(path, &cause);
+    tokio::fs::create_dir_all(parent_folder(path))
+        .await
+        .map_err(write_error)?;
     let mut file = tokio::fs::File::create_new(path)
         .await
         .map_err(write_error)?;
@@ -172,14 +194,17 @@ impl Upload {
     }
 
     /// Returns a path for a new file, with a number added to the name if it is taken.
-    fn unused_path(&self, name: &str) -> PathBuf {
+    fn unused_path(&self, relative_path: &Path) -> PathBuf {
+        let mut path = self.folder.path().join(relative_path);
+        let name = relative_path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy();
         let (stem, extension) = name.split_at(name.rfind('.').unwrap_or(name.len()));
-        let folder = self.folder.path();
-        let mut path = folder.join(name);
         let mut number = 1;
         while path.exists() {
             number += 1;
-            path = folder.join(format!("{stem} ({number}){extension}"));
+            path.set_file_name(format!("{stem} ({number}){extension}"));
         }
         path
     }
@@ -189,9 +214,18 @@ impl Upload {
         let day_folder = upload_root.join(jiff::ZonedDateTime::now().date().to_string());
         let write_error = |cause| Error::writing(&day_folder, &cause);
         let folder = create_numbered_folder_in(&day_folder).map_err(write_error)?;
-        for file in &self.files {
-            let destination = folder.join(file.file_name().unwrap_or_default());
-            fs::rename(file, destination).map_err(write_error)?;
+        for path in file_system::entries(self.folder.path())? {
+            let destination = folder.join(path.file_name().unwrap_or_default());
+            fs::rename(path, destination).map_err(write_error)?;
+        }
+        // The catalog is about to refer to these files, so their names must survive a power cut.
+        for entry in WalkDir::new(&folder).into_iter().flatten() {
+            if entry.file_type().is_dir() {
+                sync_folder(entry.path())?;
+            }
+        }
+        for outer in [&day_folder, upload_root, parent_folder(upload_root)] {
+            sync_folder(outer)?;
         }
         Ok(folder)
     }

@@ -142,3 +142,33 @@ fn a_closed_exhibits_introduction_is_not_merged_into_a_public_one() {
     workspace.run_ok("edit a access=public");
     workspace.run_ok(merge);
 }
+
+#[test]
+fn an_item_in_two_sections_has_its_own_place_in_each() {
+    let workspace = Workspace::with_sheet(
+        "id,title,theme,sub_theme\na,A,Rivers,Mills|Weirs\nb,B,Rivers,Mills|Weirs\n",
+    );
+    let server = workspace.serve("");
+    let client = server.client();
+    let mut form = client.get("/exhibits/rivers/edit").form("main form");
+    let last = form.inputs.len() - 1;
+    form.inputs.swap(last, last - 1);
+    client.submit(&form).assert_status(303);
+    assert_eq!(
+        exhibit_outline(&workspace, "rivers"),
+        "Mills | A | B | Weirs | B | A"
+    );
+}
+
+#[test]
+fn one_exhibits_edit_is_undone_after_anothers_and_after_a_change_of_settings() {
+    let workspace = curated();
+    curate(&workspace, "harbor-life", "By the sea.", "Tidal.");
+    workspace.run_ok("settings repository=Vale");
+    workspace.run_ok("undo 2");
+    assert_eq!(
+        exhibit_outline(&workspace, "river-trades"),
+        "Mills | A | B | Weirs | C"
+    );
+    assert!(exhibit_outline(&workspace, "harbor-life").starts_with("By the sea."));
+}

@@ -301,7 +301,7 @@ fn records_in_one_folder_keep_the_order_of_their_finding_aid() {
 }
 
 #[test]
-fn records_in_one_folder_follow_the_ids_that_staff_gave_or_else_their_entry() {
+fn records_in_one_folder_keep_the_order_of_entry_whatever_their_ids() {
     let titles = ["Survey", "Deed", "Mortgage", "Appeal", "Verdict", "Receipt"];
     let rows = titles.map(|title| format!("{title},1,1,1\n")).concat();
     let workspace = Workspace::with_sheet(&format!("title,series,box,folder\n{rows}"));
@@ -313,6 +313,21 @@ fn records_in_one_folder_follow_the_ids_that_staff_gave_or_else_their_entry() {
         .assert_success();
     assert_eq!(
         listed_titles(&workspace, "list 1"),
-        [&["Two", "Ten"][..], &titles].concat()
+        [&titles[..], &["Ten", "Two"]].concat()
     );
+}
+
+#[test]
+fn a_range_of_boxes_is_pulled_from_their_shelves_and_named_when_one_is_renumbered() {
+    let workspace = Workspace::with_sheet(
+        "id,series,box,shelf\nledgers,7,3-5,\na,7,3,North 1\nb,7,4,North 2\nc,7,6,South 6\n",
+    );
+    assert_eq!(
+        workspace.run_json("report pull-list ledgers")[0]["shelf"],
+        "North 1 (Box 3); North 2 (Box 4)"
+    );
+    let run = workspace
+        .run("move --in 7 --box 4 --to-box 14 --json")
+        .assert_contains("ledgers");
+    assert_eq!(run.problems("warnings"), ["box-range"]);
 }

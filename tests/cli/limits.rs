@@ -129,3 +129,77 @@ fn a_picture_that_claims_to_be_huge_is_recorded_without_a_preview() {
             .assert_contains("no preview");
     }
 }
+
+fn zip_file(entries: &[(&str, &[u8])]) -> Vec<u8> {
+    use std::io::Write;
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, bytes) in entries {
+        archive
+            .start_file(*name, zip::write::SimpleFileOptions::default())
+            .unwrap();
+        archive.write_all(bytes).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_workbook_with_a_stray_cell_or_an_enormous_one_is_refused() {
+    let cell =
+        "<table:table-cell office:value-type='string'><text:p>id</text:p></table:table-cell>";
+    let content = format!(
+        "<office:document-content><table:table table:name='a'><table:table-row>{cell}</table:table-row>\
+         <table:table-row table:number-rows-repeated='1048001'/><table:table-row>\
+         <table:table-cell table:number-columns-repeated='80'/>{cell}</table:table-row></table:table>\
+         </office:document-content>"
+    );
+    let workspace = Workspace::new();
+    workspace.write(
+        "stray.ods",
+        zip_file(&[
+            (
+                "mimetype",
+                b"application/vnd.oasis.opendocument.spreadsheet",
+            ),
+            ("content.xml", content.as_bytes()),
+        ]),
+    );
+    workspace
+        .run_with_ulimits(CAPS, "import stray.ods")
+        .assert_exit_code(1)
+        .assert_contains("CC1048003");
+
+    let strings = format!("<sst><si><t>{}</t></si></sst>", "x".repeat(60_000_000));
+    workspace.write(
+        "cell.xlsx",
+        zip_file(&[("xl/sharedStrings.xml", strings.as_bytes())]),
+    );
+    assert_eq!(
+        workspace
+            .run_with_ulimits(CAPS, "import cell.xlsx --json")
+            .problems("errors"),
+        ["cell-too-large"]
+    );
+}
+
+#[test]
+fn a_progressive_jpeg_that_needs_too_much_memory_is_recorded_without_a_preview() {
+    let mut bytes = Vec::new();
+    let mut encoder = jpeg_encoder::Encoder::new(&mut bytes, 90);
+    encoder.set_progressive(true);
+    encoder
+        .encode(&[9; 16 * 16 * 3], 16, 16, jpeg_encoder::ColorType::Rgb)
+        .unwrap();
+    let size = bytes
+        .windows(2)
+        .position(|marker| marker == b"\xff\xc2")
+        .unwrap()
+        + 5;
+    bytes[size..size + 4].copy_from_slice(&[15_800_u16.to_be_bytes(); 2].concat());
+    let workspace = Workspace::new();
+    workspace.write("map.jpg", bytes);
+    workspace.backdate("map.jpg");
+    workspace
+        .run_with_ulimits(CAPS, "ingest map.jpg")
+        .assert_success()
+        .assert_contains("900 MB");
+}

@@ -50,7 +50,7 @@ fn a_catalog_of_every_schema_version_opens_intact() {
         assert!(workspace.run_ok("user list").contains("keeper"));
         assert_eq!(
             workspace.search_ids("subject:libraries kind:work", ""),
-            "beauregard pratt"
+            "beauregard letter-1 pratt"
         );
         // The history is complete if every batch can be undone.
         for _ in 0..workspace.run_json("history").len() {
@@ -186,5 +186,33 @@ fn a_change_to_the_index_or_the_derived_tables_raises_the_text_version() {
         (version, digest),
         (1, 0x434ff3a27c9eb6a6),
         "derived rows have changed: raise the text version, then pin the new pair here"
+    );
+}
+
+#[test]
+fn a_released_exhibit_is_shown_before_and_after_it_moves_out_of_the_settings() {
+    let workspace = workspace_with_full_catalog();
+    let sql = "SELECT text FROM setting WHERE name GLOB 'exhibit.*.introduction'";
+    let introduction: String = workspace
+        .open_database()
+        .query_row(sql, [], |row| row.get(0))
+        .unwrap();
+    let exhibit_pages = |folder: &str| {
+        workspace.run_ok(&format!("publish {folder} --base-url https://example.org"));
+        workspace.read_tree(&format!("{folder}/exhibits"))
+    };
+    let before = exhibit_pages("before");
+    assert!(
+        before
+            .values()
+            .any(|page| String::from_utf8_lossy(page).contains(&introduction))
+    );
+    workspace.run_ok("rebuild");
+    assert!(exhibit_pages("after") == before);
+    assert!(
+        workspace
+            .open_database()
+            .query_row(sql, [], |_| Ok(()))
+            .is_err()
     );
 }

@@ -1,4 +1,5 @@
-//! Property test: random operations that do not ask to open a record never reveal private text.
+//! Property test: random operations that do not ask to open a record never reveal private text,
+//! and after each of them an untouched export imports as unchanged.
 //!
 //! All private text contains `zzq`. For a longer run, set `VRACAT_SEEDS` to the number of catalogs
 //! to try.
@@ -19,7 +20,7 @@ const OPERATIONS_PER_CATALOG: usize = 80;
 type Operation = fn(&mut Trial) -> Option<Value>;
 
 /// Add every new kind of write here.
-const OPERATIONS: [(&str, Operation); 19] = [
+const OPERATIONS: [(&str, Operation); 21] = [
     ("add", Trial::add),
     ("edit values", Trial::edit_values),
     ("reword staff-only text", Trial::reword_staff_only_text),
@@ -38,6 +39,8 @@ const OPERATIONS: [(&str, Operation); 19] = [
     ("ingest", Trial::ingest),
     ("rename a heading", Trial::rename_heading),
     ("save a form", Trial::save_form),
+    ("order", Trial::order),
+    ("replace a scan", Trial::replace_scan),
     ("undo", Trial::undo),
 ];
 
@@ -343,6 +346,36 @@ impl Trial {
         None
     }
 
+    fn order(&mut self) -> Option<Value> {
+        let first = self.any_id()?;
+        let second = id(&self.record(true, |record| id(record) != first)?);
+        self.run(&format!("order {first} {second}"))
+    }
+
+    fn replace_scan(&mut self) -> Option<Value> {
+        let scan = self.record(true, |record| record["file"].is_object())?;
+        let name = format!("zzqrescan{}.png", self.log.len());
+        self.workspace
+            .write_picture(&name, 500 + self.log.len() as u64);
+        self.run(&format!("ingest {name} --replaces {}", id(&scan)))
+    }
+
+    fn assert_export_imports_as_unchanged(&mut self) {
+        let format = self.choose(&["csv", "csv", "xlsx", "vra"]);
+        self.workspace
+            .run_ok(&format!("export {format} -o export.{format}"));
+        let run = self
+            .workspace
+            .run(&format!("import export.{format} --dry-run --json"));
+        let is_unchanged =
+            run.status == 0 && run.json_lines()[0]["changes"] == serde_json::json!([]);
+        assert!(
+            is_unchanged,
+            "{format}: {}{}\n{:#?}",
+            run.stdout, run.stderr, self.log
+        );
+    }
+
     fn undo(&mut self) -> Option<Value> {
         self.run("undo")
     }
@@ -367,7 +400,7 @@ impl Trial {
 }
 
 #[test]
-fn no_operation_shows_private_text_and_each_counts_what_it_made_public() {
+fn no_operation_shows_private_text_miscounts_what_it_made_public_or_spoils_an_export() {
     let seeds = std::env::var("VRACAT_SEEDS").map_or(4, |count| count.parse().unwrap());
     let mut changes_by_operation: BTreeMap<&str, usize> = BTreeMap::new();
     for seed in 0..seeds {
@@ -397,6 +430,9 @@ fn no_operation_shows_private_text_and_each_counts_what_it_made_public() {
             let records_before = trial.records.clone();
             let report = operation(&mut trial);
             let public_now = trial.reload_and_check();
+            if trial.records != records_before {
+                trial.assert_export_imports_as_unchanged();
+            }
             if let Some(report) = report {
                 assert_eq!(
                     report["made_public"],

@@ -168,3 +168,65 @@ fn a_date_keeps_the_reading_that_its_column_gave_it() {
         "1950-04-03"
     );
 }
+
+#[track_caller]
+fn assert_export_imports_as_unchanged(workspace: &Workspace) {
+    workspace.run_ok("export csv -o out.csv");
+    assert_eq!(
+        workspace
+            .run("import out.csv --json")
+            .assert_success()
+            .counts()[..2],
+        [0, 0]
+    );
+}
+
+#[test]
+fn an_export_is_unchanged_when_one_scan_of_a_provisional_work_is_made_from_another() {
+    let workspace = Workspace::new();
+    workspace.write_picture("letter_1.png", 1);
+    workspace.write_picture("letter_2.png", 2);
+    workspace.run_ok("ingest .");
+    workspace.run_ok("link letter_2.png derivedFrom letter_1.png");
+    assert_export_imports_as_unchanged(&workspace);
+}
+
+#[test]
+fn an_export_is_unchanged_when_a_set_is_moved_to_a_work_that_it_is_linked_to() {
+    let workspace = Workspace::with_sheet("id,of\na,\nb,\nplan,a\n");
+    workspace.run_ok("link plan partOf b");
+    workspace.run_ok("link plan relatedTo b");
+    workspace.run_ok("edit plan of=b");
+    assert_export_imports_as_unchanged(&workspace);
+}
+
+#[test]
+fn an_edit_cannot_pass_the_limit_on_a_cell_or_a_chain() {
+    let long = "x".repeat(600_000);
+    let workspace = Workspace::with_sheet(&format!("id,description\na,{long}\nb,y{long}\n"));
+    assert_eq!(
+        workspace
+            .run("merge a b --json")
+            .assert_exit_code(1)
+            .problems("errors"),
+        ["cell-too-large"]
+    );
+
+    let mut sheet = "id,kind,parent\nc0,collection,\nd0,collection,\n".to_owned();
+    for depth in 1..=60 {
+        sheet += &format!(
+            "c{depth},collection,c{0}\nd{depth},collection,d{0}\n",
+            depth - 1
+        );
+    }
+    workspace.import(&sheet, "").assert_success();
+    assert_eq!(
+        workspace
+            .run("edit d0 parent=c60 --json")
+            .assert_exit_code(1)
+            .problems("errors"),
+        ["too-deep"]
+    );
+    workspace.run_ok("edit d0 parent=c39");
+    assert_export_imports_as_unchanged(&workspace);
+}

@@ -282,12 +282,11 @@ fn text_stays_text_on_every_page_and_only_web_addresses_are_links() {
          javascript:alert(1)|https://example.org/a{cells}"
     ));
     workspace
-        .run_args(&[
-            "settings",
-            &format!("repository={markup}"),
-            "repository.url=javascript:alert(1)",
-        ])
+        .run_args(&["settings", &format!("repository={markup}")])
         .assert_success();
+    // Version 1 stored any text as the address.
+    let insert = "INSERT INTO setting VALUES ('repository.url', 'javascript:alert(1)')";
+    workspace.open_database().execute(insert, []).unwrap();
     let server = workspace.serve("");
     let typed: String = form_urlencoded::byte_serialize(markup.as_bytes()).collect();
     let pages = server.client().crawl(&[

@@ -3,6 +3,7 @@
 use super::elements::{NOTE_ELEMENTS, to_ead_level};
 use super::prose::to_block_elements;
 use super::value_elements::EadElementBuilder;
+use crate::formats::ead::audience::with_audience;
 use crate::formats::xml::{XmlElement, to_nmtoken, to_uri};
 use crate::model::container::ContainerLabel;
 use crate::model::entry::ShownValue;
@@ -221,14 +222,6 @@ fn with_level(element: XmlElement, level: &str) -> XmlElement {
     element
         .with_attribute("level", "otherlevel")
         .with_attribute("otherlevel", other_level.as_str())
-}
-
-fn with_audience(element: XmlElement, is_internal: bool) -> XmlElement {
-    if is_internal {
-        element.with_attribute("audience", "internal")
-    } else {
-        element
-    }
 }
 
 fn has_element(elements: &[XmlElement], name: &str) -> bool {

@@ -2,10 +2,13 @@
 
 use foldhash::HashMap;
 
+use crate::formats::ead::audience::has_internal_part;
 use crate::formats::sheet::place::{self, ParsedPlaces, parse_container_type, split_pair};
 use crate::formats::xml::XmlElement;
 use crate::model::container::{BOX, ContainerLabel, FOLDER, nesting_depth};
 use crate::model::draft::{HousingPatch, Patch};
+use crate::model::field::Field;
+use crate::model::value::Value;
 
 /// Reads containers, and keeps the state that carries over from one component to the next.
 #[derive(Default)]
@@ -19,9 +22,40 @@ pub struct ContainerReader {
 }
 
 impl ContainerReader {
+    /// Returns a component's housing and its location notes.
+    ///
+    /// A box or folder is public wherever a public record is in it. So a staff-only container is
+    /// recorded as a staff-only note and, if it is the outermost, as a shelf, which is never public.
+    pub fn read_containers(&mut self, elements: &[&XmlElement]) -> (HousingPatch, Vec<Value>) {
+        let public_count = elements
+            .iter()
+            .take_while(|element| !has_internal_part(element))
+            .count();
+        let (public, internal) = elements.split_at(public_count);
+        let (mut housing, texts) = self.read_housing(public);
+        let note = |text| Value::new(Field::from_name("location.note"), text);
+        let mut notes: Vec<Value> = texts.into_iter().map(note).collect();
+        if !internal.is_empty() {
+            let names: Vec<String> = internal
+                .iter()
+                .map(|element| describe_container(element))
+                .collect();
+            let text = names.join(", ");
+            if public.is_empty() {
+                housing.shelves = Patch::Set(vec![text.clone()]);
+                self.last_box = None;
+            }
+            notes.push(Value {
+                staff_only: true,
+                ..note(text)
+            });
+        }
+        (housing, notes)
+    }
+
     /// Returns a component's housing, and the text of each element that says more than which
     /// containers it is in.
-    pub fn read_housing(&mut self, elements: &[&XmlElement]) -> (HousingPatch, Vec<String>) {
+    fn read_housing(&mut self, elements: &[&XmlElement]) -> (HousingPatch, Vec<String>) {
         let mut parsed = ParsedPlaces::default();
         let mut notes = Vec::new();
         let mut untyped_kind = "container";
@@ -126,6 +160,15 @@ impl ContainerReader {
             .iter()
             .find(|(_, container)| container.is_same(&place[0]))
             .map(|(barcode, _)| barcode.as_str())
+    }
+}
+
+fn describe_container(element: &XmlElement) -> String {
+    let kind = container_type(element).unwrap_or_else(|| "container".to_owned());
+    let description = ContainerLabel::new(&kind, &element.text()).describe();
+    match barcode_in_label(element) {
+        Some(barcode) => format!("{description} [{barcode}]"),
+        None => description,
     }
 }
 

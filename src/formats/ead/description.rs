@@ -1,7 +1,8 @@
 //! Reads the values that describe one unit: the `archdesc` or a component.
 
 use super::elements::{AGENT_ELEMENTS, HEADING_ELEMENTS, field_of_note};
-use super::prose::{self, ElementFilter, is_internal};
+use super::prose::{self, ElementFilter};
+use crate::formats::ead::audience::{has_internal_part, is_internal, public_part};
 use crate::formats::xml::XmlElement;
 use crate::model::date::DateBound;
 use crate::model::field::Field;
@@ -43,6 +44,38 @@ impl DescriptionReader {
         }
         let outer_depth = self.internal_depth;
         self.internal_depth += usize::from(is_internal(node));
+        if self.internal_depth == 0
+            && is_read_as_one_value(node, parent_name)
+            && has_internal_part(node)
+        {
+            self.read_public_and_full(node, parent_name);
+        } else {
+            self.read_by_name(node, parent_name);
+        }
+        self.internal_depth = outer_depth;
+    }
+
+    /// Reads an element twice: without its staff-only parts for the public, and in full for staff.
+    fn read_public_and_full(&mut self, node: &XmlElement, parent_name: &str) {
+        let start = self.values.len();
+        self.read_by_name(&public_part(node), parent_name);
+        let mut full = Self {
+            values: Vec::new(),
+            internal_depth: 1,
+        };
+        full.read_by_name(node, parent_name);
+        for value in full.values {
+            let unmarked = Value {
+                staff_only: false,
+                ..value.clone()
+            };
+            if !self.values[start..].contains(&unmarked) {
+                self.values.push(value);
+            }
+        }
+    }
+
+    fn read_by_name(&mut self, node: &XmlElement, parent_name: &str) {
         match node.name.as_str() {
             "container" | "head" | "thead" => {}
             "did" | "descgrp" | "dsc" | "admininfo" | "add" | "controlaccess" | "physdescset"
@@ -72,7 +105,6 @@ impl DescriptionReader {
                 }
             }
         }
-        self.internal_depth = outer_depth;
     }
 
     /// Adds a value and returns it, unless its text is empty.
@@ -167,7 +199,8 @@ impl DescriptionReader {
     }
 
     fn read_note(&mut self, field: &str, node: &XmlElement) {
-        let head = node.child("head");
+        // A head that is not entirely public is read as part of the note.
+        let head = node.child("head").filter(|head| !has_internal_part(head));
         let is_separate = |part: &XmlElement| {
             head.is_some_and(|head| std::ptr::eq(head, part))
                 || field_of_note(&part.name).is_some()
@@ -197,9 +230,15 @@ impl DescriptionReader {
     /// Every `unitdate` inside a title becomes a date. Only those at the end of the title are
     /// removed from its text.
     fn read_title(&mut self, node: &XmlElement) {
+        let public_title = public_part(node);
         let dates: Vec<&XmlElement> = node
             .descendants()
             .filter(|part| part.name == "unitdate")
+            .collect();
+        let public_date_texts: Vec<String> = public_title
+            .descendants()
+            .filter(|part| part.name == "unitdate")
+            .map(XmlElement::text)
             .collect();
         if let Some(title) = self.add_line("title", node, &|_| false) {
             for date in dates.iter().rev() {
@@ -213,7 +252,10 @@ impl DescriptionReader {
         }
         self.values.retain(|value| !value.text.is_empty());
         for date in dates {
+            let is_hidden = !public_date_texts.contains(&public_part(date).text());
+            self.internal_depth += usize::from(is_hidden);
             self.read_element(date, "unittitle");
+            self.internal_depth -= usize::from(is_hidden);
         }
     }
 
@@ -242,12 +284,10 @@ impl DescriptionReader {
     fn read_origination(&mut self, node: &XmlElement) {
         let start = self.values.len();
         for name in node.children().filter(|child| is_name(child)) {
-            self.internal_depth += usize::from(is_internal(name));
             self.read_name("creator", name);
-            self.internal_depth -= usize::from(is_internal(name));
         }
 
-        let other_text = prose::to_single_line(node, &|part| is_name(part) || is_internal(part));
+        let other_text = prose::to_single_line(node, &is_name);
         if has_words(&other_text) {
             if let Some(creator) = self.values[start..].last_mut() {
                 creator.add_attribute("notes", other_text.as_str());
@@ -369,6 +409,17 @@ impl DescriptionReader {
         for locator in node.children_named("daoloc") {
             self.read_element(locator, "daogrp");
         }
+    }
+}
+
+/// Whether the element's parts are joined into one text or its attributes. The parts of a note, and
+/// of an element that only groups others, can each be marked on their own.
+fn is_read_as_one_value(node: &XmlElement, parent_name: &str) -> bool {
+    match node.name.as_str() {
+        "unitdate" | "unitdatestructured" | "origination" | "repository" | "langmaterial"
+        | "dao" | "daoloc" | "daogrp" | "genreform" => true,
+        "controlaccess" | "p" | "note" | "list" | "table" | "blockquote" => false,
+        _ => parent_name == "controlaccess",
     }
 }
 

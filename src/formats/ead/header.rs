@@ -1,6 +1,7 @@
 //! Converts between a finding aid's header and the `finding_aid` fields of its top collection.
 
 use super::prose::{self, element_with_line_breaks};
+use crate::formats::ead::audience::{has_internal_part, is_internal, public_part, with_audience};
 use crate::formats::xml::{XmlElement, to_nmtoken};
 use crate::model::date::{self, DateBound};
 use crate::model::entry::Entry;
@@ -14,7 +15,33 @@ use crate::model::value::Value;
 const ENCODED_BY: &str = "EAD encoding by ";
 
 /// Returns the values in an `eadheader`, an EAD3 `control` or a `frontmatter` element.
+/// What is inside a staff-only element, at any depth, is marked staff-only.
 pub fn read_header_values(header: &XmlElement) -> Vec<Value> {
+    let mut values = if is_internal(header) {
+        Vec::new()
+    } else {
+        read_unmarked_values(&public_part(header))
+    };
+    for value in read_unmarked_values(header) {
+        if !values.contains(&value) {
+            values.push(Value {
+                staff_only: true,
+                ..value
+            });
+        }
+    }
+    values
+}
+
+/// Returns the finding aid's identifier, if that element is itself staff-only.
+pub fn internal_id(header: &XmlElement) -> Option<String> {
+    let id = header
+        .children()
+        .find(|child| matches!(child.name.as_str(), "eadid" | "recordid"))?;
+    has_internal_part(id).then(|| id.text())
+}
+
+fn read_unmarked_values(header: &XmlElement) -> Vec<Value> {
     let mut values = Vec::new();
     let mut add = |name: &str, text: String| {
         let value = Value::new(Field::from_name(&format!("finding_aid.{name}")), text);
@@ -23,17 +50,17 @@ pub fn read_header_values(header: &XmlElement) -> Vec<Value> {
         }
     };
     if header.name == "frontmatter" {
-        add("note", prose::to_plain_text(header, &prose::is_internal));
+        add("note", prose::to_plain_text(header, &|_| false));
         return values;
     }
     for node in header.descendants() {
         match node.name.as_str() {
-            "eadid" | "recordid" => add("id", public_line(node)),
+            "eadid" | "recordid" => add("id", line_of(node)),
             "titlestmt" => {
                 for child in node.children() {
                     match child.name.as_str() {
-                        "titleproper" => add("title", public_line(child)),
-                        "subtitle" | "author" | "sponsor" => add(&child.name, public_line(child)),
+                        "titleproper" => add("title", line_of(child)),
+                        "subtitle" | "author" | "sponsor" => add(&child.name, line_of(child)),
                         _ => {}
                     }
                 }
@@ -41,7 +68,7 @@ pub fn read_header_values(header: &XmlElement) -> Vec<Value> {
             "publicationstmt" => {
                 for child in node.children() {
                     if matches!(child.name.as_str(), "publisher" | "date") {
-                        add(&child.name, public_line(child));
+                        add(&child.name, line_of(child));
                     }
                 }
             }
@@ -50,16 +77,16 @@ pub fn read_header_values(header: &XmlElement) -> Vec<Value> {
                 let encoder = text.strip_prefix(ENCODED_BY).unwrap_or(&text);
                 add("encoder", encoder.to_owned());
                 for date in node.children_named("date") {
-                    add("encoded", public_line(date));
+                    add("encoded", line_of(date));
                 }
             }
             "langusage" | "languagedeclaration" => {
                 let language = node.child("language").unwrap_or(node);
-                add("language", public_line(language));
+                add("language", line_of(language));
             }
-            "descrules" | "conventiondeclaration" => add("rules", public_line(node)),
+            "descrules" | "conventiondeclaration" => add("rules", line_of(node)),
             "notestmt" | "editionstmt" | "seriesstmt" => {
-                add("note", prose::to_plain_text(node, &prose::is_internal));
+                add("note", prose::to_plain_text(node, &|_| false));
             }
             "change" | "maintenanceevent" => add("revision", revision_text(node)),
             _ => {}
@@ -68,9 +95,8 @@ pub fn read_header_values(header: &XmlElement) -> Vec<Value> {
     values
 }
 
-/// Returns an element's text on one line, without its staff-only descendants.
-fn public_line(node: &XmlElement) -> String {
-    prose::to_single_line(node, &prose::is_internal)
+fn line_of(node: &XmlElement) -> String {
+    prose::to_single_line(node, &|_| false)
 }
 
 /// Returns a revision as `DATE: DESCRIPTION`.
@@ -78,8 +104,8 @@ fn revision_text(change: &XmlElement) -> String {
     let (dates, others): (Vec<&XmlElement>, Vec<&XmlElement>) = change
         .children()
         .partition(|child| child.name.contains("date"));
-    let date = prose::join_non_empty(dates.into_iter().map(public_line), " ");
-    let description = prose::join_non_empty(others.into_iter().map(public_line), " ");
+    let date = prose::join_non_empty(dates.into_iter().map(line_of), " ");
+    let description = prose::join_non_empty(others.into_iter().map(line_of), " ");
     prose::join_non_empty([date, description], ": ")
 }
 
@@ -98,7 +124,14 @@ impl EadHeaderBuilder<'_> {
         } else {
             self.top.record.id.to_string()
         };
-        let id = self.texts("id").first().copied().unwrap_or(&default_id);
+        // An import makes the `eadid` the collection's public id. So a staff-only identifier that is
+        // not that id already is written as a note instead.
+        let stated_id = self.texts("id").first().copied();
+        let hidden_id = stated_id.filter(|&id| id != default_id && self.is_staff_only("id", id));
+        let id = match stated_id {
+            Some(id) if hidden_id.is_none() => id,
+            _ => &default_id,
+        };
         let country = self.settings.get("repository.country").map(to_nmtoken);
         let agency = self.settings.get("repository.code").map(to_nmtoken);
         let eadid = XmlElement::with_text("eadid", id)
@@ -108,8 +141,10 @@ impl EadHeaderBuilder<'_> {
         let filedesc = XmlElement::new("filedesc")
             .with_children([self.titlestmt(id)])
             .with_children(self.publicationstmt())
-            .with_children(self.notestmt());
-        (self.apply_profile)(XmlElement::new("eadheader"))
+            .with_children(self.notestmt(hidden_id));
+        // The `eadid` can have no audience, so the entire header is marked in its place.
+        let header = with_audience(XmlElement::new("eadheader"), self.is_staff_only("id", id));
+        (self.apply_profile)(header)
             .with_children([eadid, filedesc])
             .with_children(self.profiledesc())
             .with_children(self.revisiondesc())
@@ -126,14 +161,29 @@ impl EadHeaderBuilder<'_> {
             .collect()
     }
 
+    fn is_staff_only(&self, name: &str, text: &str) -> bool {
+        let field = format!("finding_aid.{name}");
+        let mut values = self.top.shown_values.iter().map(|shown| &shown.value);
+        values.any(|value| value.field.name() == field && value.text == text && !value.is_public())
+    }
+
+    /// Marks an element that holds all the texts of a field, if any of them is staff-only.
+    fn marked_for_field(&self, element: XmlElement, name: &str) -> XmlElement {
+        let is_internal = self
+            .texts(name)
+            .iter()
+            .any(|text| self.is_staff_only(name, text));
+        with_audience(element, is_internal)
+    }
+
     fn text_element(&self, element: &str, text: &str) -> XmlElement {
         (self.apply_profile)(XmlElement::with_text(element, text))
     }
 
     /// Returns one element with all the texts of `finding_aid.{name}`, if there are any.
     fn joined_element(&self, element: &str, name: &str) -> Option<XmlElement> {
-        self.text_element(element, &self.texts(name).join("; "))
-            .non_empty()
+        let element = self.text_element(element, &self.texts(name).join("; "));
+        self.marked_for_field(element, name).non_empty()
     }
 
     fn titlestmt(&self, id: &str) -> XmlElement {
@@ -141,9 +191,15 @@ impl EadHeaderBuilder<'_> {
         if titles.is_empty() {
             titles.push(self.top.title().unwrap_or(id));
         }
-        let titles = titles
-            .into_iter()
-            .map(|title| self.text_element("titleproper", title));
+        let titles = titles.into_iter().map(|title| {
+            let is_internal = self.is_staff_only("title", title)
+                || self.top.shown_values.iter().any(|shown| {
+                    shown.value.field.name() == "title"
+                        && shown.value.text == title
+                        && !shown.value.is_public()
+                });
+            with_audience(self.text_element("titleproper", title), is_internal)
+        });
         XmlElement::new("titlestmt")
             .with_children(titles)
             .with_children(self.joined_element("subtitle", "subtitle"))
@@ -163,11 +219,14 @@ impl EadHeaderBuilder<'_> {
             .non_empty()
     }
 
-    fn notestmt(&self) -> Option<XmlElement> {
-        let notes = self
-            .texts("note")
-            .into_iter()
-            .map(|note| XmlElement::new("note").with_children(prose::to_block_elements(note)));
+    fn notestmt(&self, hidden_id: Option<&str>) -> Option<XmlElement> {
+        let notes = self.texts("note").into_iter().chain(hidden_id).map(|note| {
+            let element = XmlElement::new("note").with_children(prose::to_block_elements(note));
+            with_audience(
+                element,
+                self.is_staff_only("note", note) || hidden_id == Some(note),
+            )
+        });
         XmlElement::new("notestmt").with_children(notes).non_empty()
     }
 
@@ -193,7 +252,8 @@ impl EadHeaderBuilder<'_> {
             .texts("encoded")
             .into_iter()
             .map(|date| XmlElement::with_text("date", date));
-        creation.with_children(dates).non_empty()
+        let creation = self.marked_for_field(creation.with_children(dates), "encoder");
+        self.marked_for_field(creation, "encoded").non_empty()
     }
 
     fn langusage(&self) -> Option<XmlElement> {
@@ -204,14 +264,17 @@ impl EadHeaderBuilder<'_> {
             element.name = "language".to_owned();
             languages.push(element.with_attribute("langcode", language::marc_code(name)));
         }
-        XmlElement::new("langusage")
-            .with_children(languages)
-            .non_empty()
+        let langusage = XmlElement::new("langusage").with_children(languages);
+        self.marked_for_field(langusage, "language").non_empty()
     }
 
     fn revisiondesc(&self) -> Option<XmlElement> {
+        let changes = self
+            .texts("revision")
+            .into_iter()
+            .map(|text| with_audience(change_element(text), self.is_staff_only("revision", text)));
         XmlElement::new("revisiondesc")
-            .with_children(self.texts("revision").into_iter().map(change_element))
+            .with_children(changes)
             .non_empty()
     }
 }

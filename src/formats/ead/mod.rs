@@ -1,5 +1,6 @@
 //! Reads EAD 2002 and EAD3 finding aids, and writes EAD 2002.
 
+mod audience;
 mod component;
 mod containers;
 mod description;

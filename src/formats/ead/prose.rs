@@ -8,11 +8,6 @@ use crate::model::text::{normalize, one_line};
 
 pub type ElementFilter<'a> = &'a dyn Fn(&XmlElement) -> bool;
 
-/// Whether the element is marked as staff-only.
-pub fn is_internal(node: &XmlElement) -> bool {
-    node.attribute("audience") == Some("internal")
-}
-
 /// Returns an element's content as plain text, without the descendants that match `skip`.
 pub fn to_plain_text(node: &XmlElement, skip: ElementFilter) -> String {
     let mut text = String::new();

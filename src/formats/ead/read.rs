@@ -7,17 +7,16 @@ use foldhash::{HashMap, HashSet};
 use super::containers::ContainerReader;
 use super::description::{self, is_component};
 use super::header;
-use super::prose::is_internal;
 use crate::error::{Problem, ProblemKind, Result};
+use crate::formats::ead::audience::is_internal;
 use crate::formats::xml::{XmlElement, XmlReader};
 use crate::model::container::looks_like_number;
 use crate::model::draft::{Draft, Patch};
-use crate::model::field::Field;
 use crate::model::id::Id;
 use crate::model::location::normalize_level;
 use crate::model::record::{Access, Kind};
 use crate::model::text::natural_sort_key;
-use crate::model::value::{CLOSES_SCANS, Value};
+use crate::model::value::CLOSES_SCANS;
 
 /// The longest `unitid`, in bytes, that becomes the code of the top collection.
 const MAX_TOP_CODE_LENGTH: usize = 40;
@@ -36,11 +35,13 @@ impl EadReader {
     pub fn open(mut document: XmlReader, path: &Path) -> Result<(Self, Vec<Problem>)> {
         let mut header_values = Vec::new();
         let mut archdesc = None;
+        let mut internal_id = None;
         while let Some(node) = document.next_child()? {
             if node.name == "archdesc" {
                 archdesc = Some(node);
             } else {
                 header_values.extend(header::read_header_values(&node));
+                internal_id = internal_id.or(header::internal_id(&node));
             }
         }
         let Some(archdesc) = archdesc else {
@@ -59,7 +60,10 @@ impl EadReader {
         for value in header_values {
             top.stated_values.replace(value);
         }
-        let id = top_id(&top);
+        let id = match internal_id {
+            Some(text) => Id::generate('c', [text.as_str()]),
+            None => top_id(&top),
+        };
         promote_number_to_code(&mut top, |code| code.len() <= MAX_TOP_CODE_LENGTH);
         top.id = Some(id.clone());
         top.kind = Some(Kind::Collection);
@@ -76,11 +80,9 @@ impl EadReader {
             .children_named("did")
             .flat_map(|did| did.children_named("container"))
             .collect();
-        let (housing, location_notes) = self.container_reader.read_housing(&containers);
+        let (housing, location_notes) = self.container_reader.read_containers(&containers);
         let mut values = description::read_values(unit);
-        for text in location_notes {
-            values.push(Value::new(Field::from_name("location.note"), text));
-        }
+        values.extend(location_notes);
 
         let mut draft = Draft {
             housing,
@@ -195,7 +197,7 @@ fn internal_lists(unit: &XmlElement) -> impl Iterator<Item = &XmlElement> {
 
 fn is_in_internal_list(unit: &XmlElement, component: &XmlElement) -> bool {
     internal_lists(unit)
-        .flat_map(XmlElement::children)
+        .flat_map(child_components)
         .any(|child| std::ptr::eq(child, component))
 }
 
@@ -210,7 +212,13 @@ fn level_of(unit: &XmlElement) -> Option<String> {
 /// Returns the id of the top collection: its `eadid` or `unitid` if that is a valid id, or else
 /// one generated from its title and date.
 fn top_id(top: &Draft) -> Id {
-    let stated = first_text(top, "finding_aid.id").or(first_text(top, "id_number"));
+    let public_number = top
+        .stated_values
+        .values
+        .iter()
+        .find(|value| value.field.name() == "id_number" && !value.staff_only);
+    let stated =
+        first_text(top, "finding_aid.id").or(public_number.map(|value| value.text.as_str()));
     if let Some(text) = stated
         && let Ok(id) = Id::parse(text)
     {
@@ -218,7 +226,10 @@ fn top_id(top: &Draft) -> Id {
     }
     let title = first_text(top, "title").unwrap_or_default();
     let date = first_text(top, "date").unwrap_or_default();
-    Id::generate('c', [title, date])
+    match first_text(top, "id_number") {
+        Some(number) if stated.is_none() => Id::generate('c', [number]),
+        _ => Id::generate('c', [title, date]),
+    }
 }
 
 fn first_text<'a>(draft: &'a Draft, field: &str) -> Option<&'a str> {

@@ -34,6 +34,8 @@ pub enum Column {
     Access,
     AccessUntil,
     NotPublicBecause,
+    InheritedTitle,
+    InheritedDate,
     Uuid,
     Revision,
     Attributes,
@@ -42,7 +44,7 @@ pub enum Column {
 
 /// The name and description of each column that has a fixed name, unlike those for fields, creator
 /// parts, containers and typed relations.
-pub const FIXED_COLUMNS: [(&str, Column, &str); 23] = [
+pub const FIXED_COLUMNS: [(&str, Column, &str); 25] = [
     (
         "id",
         Column::Id,
@@ -67,6 +69,16 @@ pub const FIXED_COLUMNS: [(&str, Column, &str); 23] = [
         "sequence",
         Column::Sequence,
         "A whole number that orders the Images of one record",
+    ),
+    (
+        "inherited_title",
+        Column::InheritedTitle,
+        "Written by a download, and ignored by import: the title that an Image takes from its Work",
+    ),
+    (
+        "inherited_date",
+        Column::InheritedDate,
+        "Written by a download, and ignored by import: the date that an Image takes from its Work",
     ),
     (
         "file",

@@ -50,6 +50,9 @@ pub struct AttributesCell {
     pub provisional: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub numbers_boxes: bool,
+    /// The record's rank in list order, if that differs from the order of the rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub list_order: Option<u32>,
     /// All the values of each field in which any value has details that its cell cannot hold.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<Value>,
@@ -146,10 +149,14 @@ impl<'a> RowDraftBuilder<'a, '_> {
                 draft.housing.appended |= cell.appends;
                 draft.housing.labels.push((kind.clone(), labels));
             }
-            Column::LinkedTerms | Column::NotPublicBecause => {}
+            Column::LinkedTerms
+            | Column::NotPublicBecause
+            | Column::InheritedTitle
+            | Column::InheritedDate => {}
             Column::Attributes => {
                 let attributes = parse_attributes(cell.text)?;
                 draft.provisional = Some(attributes.provisional);
+                draft.list_order = attributes.list_order;
                 draft.arrangement.numbers_boxes = Some(attributes.numbers_boxes);
                 draft.stated_values.exported = attributes.values;
             }

@@ -6,11 +6,12 @@ use std::collections::BTreeSet;
 use super::cell::{Separators, join};
 use super::column::{Column, FIXED_COLUMNS};
 use super::draft::AttributesCell;
+use crate::formats::sheet::table::MAX_CELL_BYTES;
 use crate::model::container::{BOX, FOLDER, SHELF, nesting_depth};
 use crate::model::entry::{Entry, RecordRef, ValueOrigin};
 use crate::model::field::Field;
 use crate::model::location::numbering_unit;
-use crate::model::record::{Audience, Kind};
+use crate::model::record::{Audience, Kind, Record};
 use crate::model::value::{Part, Value, is_default};
 
 /// The fields that every export has a column for.
@@ -84,7 +85,10 @@ pub fn record_cells(
         row.add(Column::Uuid, record.uuid.to_string());
         row.add(Column::Revision, entry.revision());
     }
-    row.add_optional(Column::Attributes, attributes_cell(entry));
+    row.add_optional(
+        Column::Attributes,
+        attributes_cell(record, entry.list_order),
+    );
     row.add(Column::LinkedTerms, linked_terms_cell(entry));
     match entry.own_codes() {
         Some(codes) => {
@@ -97,6 +101,53 @@ pub fn record_cells(
     add_housing(entry, &mut row);
     add_values(&record.values, &mut row);
     row.cells
+}
+
+/// Returns the cells for the title and date that an Image takes from its Work.
+pub fn inherited_cells(entry: &Entry) -> Vec<(Column, String)> {
+    let mut row = ExportRow::default();
+    for (field, column) in [
+        ("title", Column::InheritedTitle),
+        ("date", Column::InheritedDate),
+    ] {
+        let mut texts = Vec::new();
+        for shown in &entry.shown_values {
+            if matches!(shown.origin, ValueOrigin::Inherited(_))
+                && shown.value.field.name() == field
+            {
+                texts.push(shown.value.text.as_str());
+            }
+        }
+        row.add(column, join(&texts, Separators::Pipe));
+    }
+    row.cells
+}
+
+/// Returns the column and the size of the largest cell that the record's values would fill, if that
+/// is more than import accepts.
+pub fn oversized_cell(record: &Record) -> Option<(Column, usize)> {
+    // JSON needs at most six bytes for each byte of text, and less than this for the rest of a value.
+    const VALUE_OVERHEAD_BYTES: usize = 400;
+    let mut upper_bound = 0;
+    for value in &record.values {
+        upper_bound += VALUE_OVERHEAD_BYTES + 6 * value.text.len();
+        for (name, text) in &value.details.attributes {
+            upper_bound += 6 * (name.len() + text.len() + 1);
+        }
+    }
+    if upper_bound <= MAX_CELL_BYTES {
+        return None;
+    }
+    let mut row = ExportRow::default();
+    add_values(&record.values, &mut row);
+    row.add_optional(Column::Attributes, attributes_cell(record, Some(u32::MAX)));
+    let sizes = row
+        .cells
+        .into_iter()
+        .map(|(column, text)| (column, text.len()));
+    sizes
+        .max_by_key(|(_, bytes)| *bytes)
+        .filter(|(_, bytes)| *bytes > MAX_CELL_BYTES)
 }
 
 fn id_of(record: &Option<RecordRef>) -> Option<String> {
@@ -185,11 +236,11 @@ fn add_housing(entry: &Entry, row: &mut ExportRow) {
 }
 
 /// Returns JSON for the data that no other column holds, if the record has any.
-fn attributes_cell(entry: &Entry) -> Option<String> {
-    let record = &entry.record;
+fn attributes_cell(record: &Record, list_order: Option<u32>) -> Option<String> {
     let mut attributes = AttributesCell {
         provisional: record.provisional,
         numbers_boxes: record.numbers_boxes,
+        list_order,
         values: Vec::new(),
     };
     for field_values in record.values.chunk_by(|a, b| a.field == b.field) {

@@ -56,7 +56,7 @@ impl DatePoint {
                 self.extra_years = count as i32 - 1;
             }
             DateToken::Month(month) => self.month = month,
-            DateToken::Season => self.is_season = true,
+            DateToken::Season(_) => self.is_season = true,
             DateToken::Century => self.is_century = true,
             DateToken::Bce => self.bce = Some(true),
             DateToken::Ce => self.bce = Some(false),

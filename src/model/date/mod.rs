@@ -6,6 +6,7 @@
 //! (`grammar`).
 
 mod bound;
+mod decade;
 mod grammar;
 mod numeric;
 #[cfg(test)]
@@ -15,6 +16,7 @@ mod token;
 mod words;
 
 pub use bound::{DateBound, DateSpan};
+pub use decade::Decade;
 pub use numeric::DayOrder;
 pub use title_format::format_for_title;
 use token::DateToken;
@@ -69,6 +71,24 @@ pub fn parse(text: &str, order: Option<DayOrder>) -> ParsedDate {
     } else {
         ParsedDate::without_bounds(DateWarning::NotUnderstood)
     }
+}
+
+/// If the date starts with a season, returns the month in which that season begins.
+pub fn season_month(text: &str) -> Option<u8> {
+    const SHORTEST_SEASON: usize = "fall".len();
+    if text.len() > MAX_TEXT_LENGTH
+        || text.bytes().filter(u8::is_ascii_alphabetic).count() < SHORTEST_SEASON
+    {
+        return None;
+    }
+    for token in token::tokenize(text) {
+        match token {
+            DateToken::Season(month) => return Some(month),
+            DateToken::To | DateToken::Separator('-' | '/') => break,
+            _ => {}
+        }
+    }
+    None
 }
 
 /// Returns the order of day and month, if the text proves it, as 24/12/1954 does.

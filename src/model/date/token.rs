@@ -26,7 +26,8 @@ pub enum DateToken {
     NumericDate(i32, u8, u8),
     Month(u8),
     /// A word such as "spring" or "Christmas": a part of a year that has no agreed months.
-    Season,
+    /// A season or a feast, with the month in which it begins in the northern hemisphere.
+    Season(u8),
     Century,
     /// "années", before a year.
     Decade,
@@ -333,9 +334,11 @@ fn keyword_token(word: &str) -> Option<DateToken> {
         | "hacia" | "um" | "aprox" => DateToken::Circa,
         "undated" | "unknown" | "nd" | "sd" | "sf" | "na" | "none" | "unk" | "unavailable"
         | "unidentified" => DateToken::Undated,
-        "spring" | "summer" | "autumn" | "fall" | "winter" | "christmas" | "easter" => {
-            DateToken::Season
-        }
+        "spring" => DateToken::Season(3),
+        "easter" => DateToken::Season(4),
+        "summer" => DateToken::Season(6),
+        "autumn" | "fall" => DateToken::Season(9),
+        "winter" | "christmas" => DateToken::Season(12),
         "century" | "centuries" | "cent" | "siecle" | "siglo" | "jahrhundert" | "jh" => {
             DateToken::Century
         }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::tree::{Phrase, Query, QueryCondition, StructuralCondition};
 use crate::error::{Problem, ProblemKind};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
-use crate::model::date::{self, DateSpan};
+use crate::model::date::{self, DateSpan, Decade};
 use crate::model::field::{Field, ValueType};
 use crate::model::location::{CODED_LEVELS, normalize_level};
 use crate::model::record::{Access, Kind};
@@ -155,12 +155,11 @@ fn parse_keyword(folded_name: &str, text: &str) -> Option<ConditionOrHint<QueryC
         }
         "in" => Ok(QueryCondition::InCollection(text.to_owned())),
         "under" => Ok(QueryCondition::UnderTerm(text.to_owned())),
-        "decade" => {
-            let dates = Selector::Element(Field::from_name("date"));
-            parse_date_span(text)
-                .map(|span| QueryCondition::Date(dates, span))
-                .ok_or("write 1930s")
-        }
+        "decade" => Decade::parse(text)
+            .map(Decade::span)
+            .or_else(|| parse_date_span(text))
+            .map(QueryCondition::Decade)
+            .ok_or("write 1930s"),
         _ => return None,
     })
 }

@@ -6,6 +6,7 @@ mod parse;
 #[cfg(test)]
 mod tests;
 mod tree;
+pub mod word_forms;
 
 pub use condition::parse_named_condition;
 pub use parse::{MINUS_SIGN, parse};

@@ -88,7 +88,7 @@ impl QueryParser<'_> {
             return self.parse_group(depth + 1);
         }
         if let Some(phrase) = self.consume_quoted() {
-            return Ok(words_query(&phrase));
+            return Ok(words_query(&phrase).map(mark_as_quoted));
         }
 
         let end = self
@@ -102,7 +102,9 @@ impl QueryParser<'_> {
             return Ok(words_query(word));
         };
         self.remaining = &self.remaining[name.len() + 1..];
-        let value = match self.consume_quoted() {
+        let quoted_value = self.consume_quoted();
+        let is_quoted = quoted_value.is_some();
+        let value = match quoted_value {
             Some(value) => value,
             None => {
                 self.remaining = after_word;
@@ -113,7 +115,11 @@ impl QueryParser<'_> {
         if !value.is_empty()
             && let Some(query) = parse_named_condition(name, &value, &mut self.warnings)
         {
-            return Ok(Some(query));
+            return Ok(Some(if is_quoted {
+                mark_as_quoted(query)
+            } else {
+                query
+            }));
         }
         Ok(words_query(&format!("{name} {value}")))
     }
@@ -141,6 +147,14 @@ impl QueryParser<'_> {
 
 fn words_query(text: &str) -> Option<Query> {
     Some(Query::Is(QueryCondition::Words(Phrase::new(text)?)))
+}
+
+fn mark_as_quoted(mut query: Query) -> Query {
+    if let Query::Is(QueryCondition::Words(phrase) | QueryCondition::Field(_, phrase)) = &mut query
+    {
+        phrase.is_quoted = true;
+    }
+    query
 }
 
 /// Joins the queries with `operator`, unless there are fewer than two.

@@ -68,6 +68,8 @@ pub struct Phrase {
     pub words: String,
     /// Whether the last word matches any word that starts with it.
     pub is_prefix: bool,
+    /// Whether the words were in quotation marks, and so must not be varied.
+    pub is_quoted: bool,
 }
 
 impl Phrase {
@@ -81,6 +83,7 @@ impl Phrase {
             typed: typed.to_owned(),
             words,
             is_prefix: typed.ends_with('*'),
+            is_quoted: false,
         })
     }
 
@@ -109,6 +112,8 @@ pub enum QueryCondition {
     /// Has exactly this heading, or another label of the same term. Facets count values this way.
     Heading(Selector, String),
     Date(Selector, DateSpan),
+    /// Has a date within the span. An open date such as "before 1965" counts only at its stated end.
+    Decade(DateSpan),
     /// Linked to the term with this label, or to a narrower one.
     UnderTerm(String),
     Kind(Kind),
@@ -117,6 +122,8 @@ pub enum QueryCondition {
     InCollection(String),
     /// Arranged in a collection of this level that has this code or path.
     LevelCode(&'static str, String),
+    /// An item beneath a collection of this level with exactly this path. Facets count items this way.
+    LevelPath(&'static str, String),
     /// Arranged in any collection, or in any of this level.
     InAnyCollection(Option<&'static str>),
     Structural(StructuralCondition),

@@ -58,6 +58,40 @@ function searchWords(text) {
   );
 }
 
+const IRREGULAR_PLURALS = [
+  ["man", "men"],
+  ["child", "children"],
+  ["person", "people"],
+  ["foot", "feet"],
+  ["goose", "geese"],
+  ["mouse", "mice"],
+  ["leaf", "leaves"],
+  ["loaf", "loaves"],
+  ["ife", "ives"],
+  ["lf", "lves"],
+  ["rf", "rves"],
+  ["y", "ies"],
+];
+
+/**
+ * Returns the possible singulars and plurals of a word. Must match `other_forms` in
+ * `model/query/word_forms.rs`.
+ * @param {string} word
+ */
+function otherForms(word) {
+  if (!/^[a-z]{3,}$/.test(word) || /^(news?|the|and|his|its|was|has)$/.test(word)) return [];
+  const forms = [];
+  for (const [singular, plural] of IRREGULAR_PLURALS) {
+    if (word.endsWith(singular)) forms.push(word.slice(0, -singular.length) + plural);
+    else if (word.endsWith(plural)) forms.push(word.slice(0, -plural.length) + singular);
+  }
+  if (/(s|x|z|ch|sh|o)es$/.test(word)) forms.push(word.slice(0, -2));
+  if (/(s|x|z|ch|sh|o)$/.test(word)) forms.push(`${word}es`);
+  if (!word.endsWith("s")) forms.push(`${word}s`);
+  else if (!word.endsWith("ss")) forms.push(word.slice(0, -1));
+  return forms.filter((form) => form.length >= 3);
+}
+
 /**
  * Maps record numbers to scores.
  * @typedef {Map<number, number>} Scores
@@ -70,19 +104,21 @@ function searchWords(text) {
  * @param {number} shardCount
  */
 async function findWord(word, isPrefix, shardCount) {
-  // The first two characters choose the shard, so a prefix needs at least two.
-  const [first, second = 0] = [...word].map((letter) => letter.codePointAt(0) ?? 0);
-  const shard = await loadIndexPart(`words-${(first * 131 + second) % shardCount}`);
-  const matchesPrefixes = isPrefix && second !== 0;
+  const matchesPrefixes = isPrefix && [...word].length > 1;
   /** @type {Scores} */
   const scores = new Map();
-  for (const [indexedWord, entries] of Object.entries(shard)) {
-    const isMatch = matchesPrefixes ? indexedWord.startsWith(word) : indexedWord === word;
-    if (!isMatch) continue;
-    for (const entry of entries) {
-      const record = entry >> 1;
-      const titleBit = entry & 1;
-      scores.set(record, (scores.get(record) ?? 0) | titleBit);
+  for (const form of isPrefix ? [word] : [word, ...otherForms(word)]) {
+    // The first two characters choose the shard, so a prefix needs at least two.
+    const [first, second = 0] = [...form].map((letter) => letter.codePointAt(0) ?? 0);
+    const shard = await loadIndexPart(`words-${(first * 131 + second) % shardCount}`);
+    for (const [indexedWord, entries] of Object.entries(shard)) {
+      const isMatch = matchesPrefixes ? indexedWord.startsWith(form) : indexedWord === form;
+      if (!isMatch) continue;
+      for (const entry of entries) {
+        const record = entry >> 1;
+        const titleBit = entry & 1;
+        scores.set(record, (scores.get(record) ?? 0) | titleBit);
+      }
     }
   }
   return scores;
@@ -123,7 +159,9 @@ async function findTerm(term, shardCount) {
  * @param {number} shardCount
  */
 async function findRecords(query, shardCount) {
-  const terms = query.split(/\s+/).filter((term) => searchWords(term).length > 0);
+  let terms = query.split(/\s+/).filter((term) => searchWords(term).length > 0);
+  // The word "and" is not required, because a record may have an ampersand in its place.
+  if (terms.length > 1) terms = terms.filter((term) => term.toLowerCase() !== "and");
   const requiredTerms = terms.filter((term) => !term.startsWith("-"));
   const excludedTerms = terms.filter((term) => term.startsWith("-"));
   const required = await Promise.all(requiredTerms.map((term) => findTerm(term, shardCount)));

@@ -1,4 +1,4 @@
-// Enhances the staff forms: adding and reordering lines, uploading dropped files, and printing.
+// Enhances the staff forms: adding and reordering lines, keeping typed text, and printing.
 
 /**
  * Handles clicks on elements that match the selector, including elements added later.
@@ -84,61 +84,26 @@ for (const list of document.querySelectorAll(".sortable")) {
   });
 }
 
-/**
- * Uploads a form's files. Scans get a progress bar. Other forms respond with a page of their own,
- * so the browser submits them normally.
- * @param {HTMLFormElement} form
- * @param {HTMLInputElement} input
- */
-function uploadFiles(form, input) {
-  const size = [...(input.files ?? [])].reduce((sum, file) => sum + file.size, 0);
-  const isTooLarge = size > Number(input.dataset.most);
-  const tooLargeMessage = "That is more than can be sent at once. Choose fewer files.";
-  input.setCustomValidity(isTooLarge ? tooLargeMessage : "");
-  if (!form.reportValidity()) return;
-  if (form.getAttribute("action") !== "/scans") return form.submit();
-  const request = new XMLHttpRequest();
-  const progressBar = document.createElement("progress");
-  progressBar.ariaLabel = "Uploading";
-  request.upload.addEventListener("progress", (event) => {
-    progressBar.max = event.total;
-    progressBar.value = event.loaded;
-  });
-  request.addEventListener("loadend", () => {
-    if (request.status === 200) return location.assign(request.responseURL);
-    progressBar.remove();
-    input.disabled = false;
-    const reason = request.response?.querySelector(".problems li")?.textContent;
-    input.setCustomValidity(reason ?? "The upload was interrupted. Choose the files again.");
-    input.reportValidity();
-  });
-  request.open("POST", form.action);
-  request.responseType = "document";
-  request.send(new FormData(form));
-  input.disabled = true;
-  input.after(progressBar);
-}
+// The server shows the form again for the other kind, with everything that was typed.
+onClick("a[data-kind]", (tab, event) => {
+  const form = /** @type {HTMLFormElement} */ (document.querySelector("form.editor"));
+  event.preventDefault();
+  form.action = `/new?switch=${tab.dataset.kind}`;
+  form.submit();
+});
 
-for (const zone of document.querySelectorAll("label")) {
-  const input = zone.querySelector("input");
-  const form = input?.form;
-  if (!zone.classList.contains("drop") || !form) continue;
-  form.querySelector("button")?.remove();
-  input.addEventListener("change", () => uploadFiles(form, input));
-  // Files may be dropped anywhere on the page, because it has only one drop zone.
-  document.addEventListener("dragover", (event) => {
-    if (!event.dataTransfer?.types.includes("Files")) return;
-    event.preventDefault();
-    zone.classList.add("over");
-  });
-  document.addEventListener("dragleave", () => zone.classList.remove("over"));
-  document.addEventListener("drop", (event) => {
-    zone.classList.remove("over");
-    if (!event.dataTransfer?.files.length) return;
-    event.preventDefault();
-    input.files = event.dataTransfer.files;
-    uploadFiles(form, input);
-  });
+// A link to another scan folder carries the record that has been typed so far.
+onClick("a[data-folder]", (link) => {
+  const url = new URL(link.getAttribute("href") ?? "", location.href);
+  const form = /** @type {HTMLFormElement} */ (link.closest("form"));
+  const typed = [form, ...document.forms].map((other) => new FormData(other).get("of"));
+  url.searchParams.set("of", String(typed.find(Boolean) ?? ""));
+  link.setAttribute("href", url.href);
+});
+
+// A barcode scanner types over the previous code.
+for (const input of document.querySelectorAll("input")) {
+  if (input.hasAttribute("data-select")) input.select();
 }
 
 /** @param {string} url */

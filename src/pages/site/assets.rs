@@ -33,8 +33,9 @@ pub const SITE_ASSETS: [Asset; 4] = [
 ];
 
 /// The assets that only the server uses.
-pub const SERVER_ASSETS: [Asset; 3] = [
+pub const SERVER_ASSETS: [Asset; 4] = [
     asset!("desk.css", "text/css", ["server.css"]),
     asset!("live.js", "text/javascript"),
     asset!("forms.js", "text/javascript"),
+    asset!("uploads.js", "text/javascript"),
 ];

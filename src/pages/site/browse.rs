@@ -6,10 +6,11 @@ use super::components::{self, breadcrumbs, pager, staff_only_badge};
 use super::layout::{HtmlPage, Site};
 use super::{exhibits, search};
 use crate::model::account::Role;
+use crate::model::record::Kind;
 use crate::model::text::{format_count, format_number};
 use crate::views::cards::join_with_dots;
 use crate::views::types::{
-    Card, CollectionNode, ContainerView, ContentsView, FieldHeading, HomeView, Paged,
+    Card, CollectionNode, ContainerView, ContentsList, ContentsView, FieldHeading, HomeView, Paged,
 };
 
 /// The URL, title and description of each suggestion on the home page of an empty catalog.
@@ -137,6 +138,9 @@ fn outline_line(site: &Site, collection: &CollectionNode) -> Markup {
     html! {
         div {
             span {
+                @if card.kind != Kind::Collection && card.cover_scan.is_some() {
+                    (components::thumbnail(site, card.cover_scan, ""))
+                }
                 a.title href=(site.record_url(card.uuid)) { (card.title) }
                 (staff_only_badge(card.is_public)) " "
                 span.quiet { (join_with_dots(&[&code_label, &card.date, scan_label])) }
@@ -155,15 +159,14 @@ fn outline_line(site: &Site, collection: &CollectionNode) -> Markup {
 /// Renders the contents of a collection or container. `path` is the path of the enclosing page.
 pub fn contents_sections(site: &Site, contents: &ContentsView, path: &str) -> Markup {
     let ContentsView {
-        collections,
-        containers,
-        items,
+        containers, list, ..
     } = contents;
     html! {
-        @if !collections.is_empty() {
+        @if let ContentsList::Outline(lines) = list {
             section {
-                h2 { "Arrangement" }
-                (outline(site, collections))
+                h2 #items { "Arrangement" }
+                (outline(site, &lines.items))
+                (pager(lines, |page| site.paged_url(path, page) + "#items"))
             }
         }
         @if !containers.is_empty() {
@@ -181,7 +184,7 @@ pub fn contents_sections(site: &Site, contents: &ContentsView, path: &str) -> Ma
                 }
             }
         }
-        @if !items.items.is_empty() {
+        @if let ContentsList::Items(items) = list && !items.items.is_empty() {
             section {
                 h2 #items { "Items" }
                 (components::card_grid_or_list(site, &items.items))
@@ -206,6 +209,9 @@ pub fn container_page(site: &Site, view: &ContainerView) -> HtmlPage {
                 @let label = html! { "Add all to pull list" };
                 (site.post_button("/pull-list", "container", &key, label))
                 a.button href={ "/labels?container=" (key) } data-print { "Print labels" }
+                @if view.contents.can_be_ordered && site.has_role(Role::Cataloguer) {
+                    a.button href={ "/containers/" (key) "/order" } { "Order the contents" }
+                }
             }
         }
         (contents_sections(site, &view.contents, &format!("containers/{key}")))

@@ -6,14 +6,15 @@ use uuid::Uuid;
 use super::layout::Site;
 use crate::model::account::Role;
 use crate::model::change::{Change, ChangeAction};
+use crate::model::container::ContainerKey;
 use crate::model::field::Field;
-use crate::model::file::PreviewSize;
+use crate::model::file::{FileStatus, PreviewSize};
 use crate::model::text::{capitalise, format_number};
 use crate::views::cards::join_with_dots;
-use crate::views::types::{Card, ContainerSummary, OriginalLocations, Paged};
+use crate::views::types::{Card, FileProblem, OriginalLocations, Paged};
 
-/// Whether the text is an `http` or `https` URL. No other scheme ever becomes a link, so stored
-/// text cannot run a script.
+/// Whether the text is an `http` or `https` URL. No scheme but these and `mailto` ever becomes a
+/// link, so stored text cannot run a script.
 pub fn is_http_url(text: &str) -> bool {
     let has_scheme = has_prefix(text, "http://") || has_prefix(text, "https://");
     has_scheme && !text.contains(char::is_whitespace)
@@ -31,14 +32,46 @@ fn has_prefix(text: &str, prefix: &str) -> bool {
 pub fn linkify(text: &str) -> Markup {
     html! {
         @for word in text.split_inclusive(char::is_whitespace) {
-            @let url = word.trim_end().trim_end_matches(['.', ',', ';', ')']);
-            @if is_http_url(url) {
-                a href=(url) rel="noreferrer nofollow" { (url) }
-                (word[url.len()..])
+            @let (before, address, after) = split_off_punctuation(word);
+            @if let Some(url) = link_target(address) {
+                (before) a href=(url) rel="noreferrer nofollow" { (address) } (after)
             } @else {
                 (word)
             }
         }
+    }
+}
+
+/// Splits a word such as `<https://example.org>.` into its opening punctuation, the word itself,
+/// and its closing punctuation.
+fn split_off_punctuation(word: &str) -> (&str, &str, &str) {
+    let from_start = word.trim_start_matches(['<', '(', '[', '"', '“']);
+    let mut inner = from_start
+        .split(['>', '"', '”'])
+        .next()
+        .unwrap_or_default()
+        .trim_end();
+    while let Some(shorter) = inner.strip_suffix(['.', ',', ';', ':', '!', '?', ']', ')']) {
+        // A bracket that the address itself opened belongs to it.
+        if inner.ends_with(')') && shorter.matches('(').count() > shorter.matches(')').count() {
+            break;
+        }
+        inner = shorter;
+    }
+    (
+        &word[..word.len() - from_start.len()],
+        inner,
+        &from_start[inner.len()..],
+    )
+}
+
+fn link_target(address: &str) -> Option<String> {
+    if is_http_url(address) || (has_prefix(address, "mailto:") && address.contains('@')) {
+        Some(address.to_owned())
+    } else if has_prefix(address, "www.") {
+        Some(format!("http://{address}"))
+    } else {
+        None
     }
 }
 
@@ -146,7 +179,11 @@ pub fn pager<T>(paged: &Paged<T>, page_url: impl Fn(usize) -> String) -> Markup 
     }
 }
 
-pub fn breadcrumbs(site: &Site, collections: &[Card], containers: &[ContainerSummary]) -> Markup {
+pub fn breadcrumbs(
+    site: &Site,
+    collections: &[Card],
+    containers: &[(ContainerKey, String)],
+) -> Markup {
     html! {
         nav.crumbs aria-label="Where this is" {
             ol {
@@ -154,8 +191,8 @@ pub fn breadcrumbs(site: &Site, collections: &[Card], containers: &[ContainerSum
                 @for collection in collections {
                     li { a href=(site.record_url(collection.uuid)) { (collection.title) } }
                 }
-                @for container in containers {
-                    li { a href=(site.container_url(container.key)) { (container.name) } }
+                @for (key, name) in containers {
+                    li { a href=(site.container_url(*key)) { (name) } }
                 }
             }
         }
@@ -220,6 +257,30 @@ pub fn change_diff(change: &Change) -> Markup {
                         @if is_update { ins { (new) } } @else { (new) }
                     }
                 }
+            }
+        }
+    }
+}
+
+/// Names each missing or changed file, with a link to the page on which it can be replaced.
+pub fn file_problem_notice(site: &Site, problems: &[FileProblem]) -> Markup {
+    html! {
+        @if !problems.is_empty() {
+            div.notice.error {
+                ul.problems {
+                    @for problem in problems {
+                        li {
+                            a href=(site.record_url(problem.scan)) { (problem.path) }
+                            ", a scan of " (problem.work_title)
+                            @if problem.status == FileStatus::Missing {
+                                ", is missing."
+                            } @else {
+                                ", has changed since it was recorded."
+                            }
+                        }
+                    }
+                }
+                p.quiet { "Record a good copy of the file, or put it back and check the files again." }
             }
         }
     }

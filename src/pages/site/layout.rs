@@ -8,6 +8,7 @@ use crate::model::container::ContainerKey;
 use crate::model::exhibit::slug;
 use crate::model::file::PreviewSize;
 use crate::model::settings::Settings;
+use crate::views::search::WITHOUT_IMAGES_TAB;
 use crate::views::search_params::SearchParams;
 use crate::views::types::FieldHeading;
 
@@ -135,7 +136,10 @@ impl Site {
         if field == "theme" {
             Some(self.page_url(&format!("exhibits/{}", slug(text))))
         } else if !self.is_static() {
-            let search = SearchParams::default().with_facet_filter(field, text);
+            let mut search = SearchParams::default().with_facet_filter(field, text);
+            if field == "subject" || field == "decade" {
+                search.tab = WITHOUT_IMAGES_TAB.to_owned();
+            }
             Some(search.to_url("search"))
         } else if field == "subject" || field == "decade" {
             Some(self.page_url(&format!("{field}s/{}", slug(text))))
@@ -144,9 +148,21 @@ impl Site {
         }
     }
 
-    /// Renders the hidden CSRF token, which every POST form needs.
+    /// Renders the hidden inputs that every POST form needs: the CSRF token, and a random value by
+    /// which the server recognizes a double click.
     pub fn csrf_input(&self) -> Markup {
-        html! { input type="hidden" name="token" value=(self.csrf_token); }
+        html! {
+            input type="hidden" name="token" value=(self.csrf_token);
+            input type="hidden" name="submission" value=(Uuid::now_v7().simple());
+        }
+    }
+
+    /// Returns the URL of the login page, which then returns to this page.
+    pub fn login_url(&self) -> String {
+        let query = form_urlencoded::Serializer::new(String::new())
+            .append_pair("back", &self.current_url)
+            .finish();
+        format!("/login?{query}")
     }
 
     /// Renders a POST form that consists of one button.
@@ -179,7 +195,10 @@ impl Site {
                         link rel="stylesheet" href="/assets/desk.css";
                         (self.script_tag("live.js"))
                     }
-                    @if self.staff.is_some() { (self.script_tag("forms.js")) }
+                    @if self.staff.is_some() {
+                        (self.script_tag("forms.js"))
+                        (self.script_tag("uploads.js"))
+                    }
                     (page.head)
                 }
                 body {
@@ -218,7 +237,7 @@ impl Site {
                     (item("exhibits", "Exhibits"))
                     (item("subjects", "Subjects"))
                     (item("decades", "Decades"))
-                    @if self.has_accounts && self.staff.is_none() { (item("login", "Log in")) }
+                    @if self.has_accounts && self.staff.is_none() { li { a href=(self.login_url()) { "Log in" } } }
                 }
             }
         }

@@ -82,6 +82,14 @@ fn render_remedy(site: &Site, remedy: &Remedy) -> Markup {
             let url = with_query("/scans", "of", of.as_deref().unwrap_or_default());
             link(Role::Cataloguer, &url, "Record scans")
         }
+        Remedy::IngestAndReplace => {
+            html! { @if site.has_role(Role::Cataloguer) { "Drop it on the scan’s page, or record its folder with “Replace changed files”." } }
+        }
+        Remedy::ReplaceScan { id, new_id, .. } => {
+            let url = format!("{}&new={new_id}", with_query("/scans/replace", "id", id));
+            site.post_button(&url, "replace", "", html! { "Replace the earlier scan" })
+        }
+        Remedy::Relink => link(Role::Cataloguer, "/scans", "Record the file or its folder"),
         Remedy::Search { query } => {
             link(Role::Viewer, &with_query("/search", "q", query), "Search")
         }

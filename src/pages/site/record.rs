@@ -55,6 +55,7 @@ pub fn record_page(
 ) -> HtmlPage {
     let body = html! {
         (page_header(site, view))
+        (components::file_problem_notice(site, &view.file_problems))
         @if !view.scan_pages.is_empty() { (image_viewer(site, view)) }
         (toolbar)
         div.columns {

@@ -7,7 +7,9 @@ use super::layout::{HtmlPage, Site};
 use super::problems::problems;
 use crate::model::account::Role;
 use crate::model::text::{format_count, format_number};
-use crate::views::search::{FacetLists, RESULT_TABS, SearchResults};
+use crate::views::search::{
+    FacetLists, RESULT_TABS, SearchResults, WITHOUT_IMAGES_TAB, tab_counts,
+};
 use crate::views::search_params::SearchParams;
 use crate::views::types::FieldHeading;
 
@@ -147,12 +149,11 @@ fn result_list(site: &Site, results: &SearchResults) -> Markup {
 /// Renders a tab for each kind of record that has hits.
 fn kind_tabs(results: &SearchResults) -> Markup {
     let params = &results.params;
-    let [works, images, collections] = results.counts;
-    let tab_counts = [works, images, collections, works + images + collections];
+    let tab_counts = tab_counts(results.counts);
     html! {
         nav.tabs aria-label="Kinds of record" {
             @for ((name, label), count) in RESULT_TABS.into_iter().zip(tab_counts) {
-                @if count > 0 {
+                @if count > 0 && (name != WITHOUT_IMAGES_TAB || params.tab == name) {
                     @let url = params.url_with(|params| params.tab = name.into());
                     a href=(url) aria-current=[aria_current(params.tab == name, "true")] {
                         (label) " " span.quiet { (format_number(count)) }

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use crate::model::account::Role;
 use crate::model::finding::Severity;
 use crate::model::text::{capitalise, format_count, format_number};
-use crate::pages::site::components::column_label;
+use crate::pages::site::components::{column_label, file_problem_notice};
 use crate::pages::site::{HtmlPage, Site};
 use crate::views::dashboard::{DashboardSummary, FileStatusCounts, FindingGroup};
 use crate::views::printouts::ProgressRow;
@@ -60,6 +60,7 @@ fn files_section(site: &Site, files: &FileStatusCounts) -> Markup {
                     }
                 }
             }
+            (file_problem_notice(site, &files.problems))
             @if let Some(timestamp) = &files.oldest_verified_at {
                 @let date = timestamp.split('T').next().unwrap_or(timestamp);
                 p.quiet { "The least recently checked file was last verified on " (date) "." }

@@ -35,6 +35,9 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
             @if kind == Kind::Work {
                 (add_button("Add an Intermediate Set", Kind::Intermediate, "of", id))
             }
+            @if view.contents.as_ref().is_some_and(|contents| contents.can_be_ordered) {
+                a.button href={ (record_url) "/order-contents" } { "Order the contents" }
+            }
             @if has_pages_to_reorder(view) {
                 a.button href={ (record_url) "/order" } { "Order the pages" }
             }
@@ -63,6 +66,9 @@ fn has_pages_to_reorder(view: &RecordView) -> bool {
 }
 
 fn upload_section(site: &Site, view: &RecordView, max_upload_bytes: u64) -> Markup {
+    if view.entry.record.file.is_some() {
+        return rescan_section(site, view, max_upload_bytes);
+    }
     let record_input = html! { input type="hidden" name="of" value=(view.card.uuid); };
     let query = form_urlencoded::Serializer::new(String::new())
         .append_pair("of", view.entry.record.id.as_str())
@@ -72,6 +78,27 @@ fn upload_section(site: &Site, view: &RecordView, max_upload_bytes: u64) -> Mark
             h2 { "Record scans" }
             (upload_form(site, record_input, "Drop scans of this here", max_upload_bytes))
             p { a href={ "/scans?" (query) } { "Or pick a folder" } }
+        }
+    }
+}
+
+/// A file that is dropped on a scan's own page replaces that scan, unless the user says otherwise.
+fn rescan_section(site: &Site, view: &RecordView, max_upload_bytes: u64) -> Markup {
+    let uuid = view.card.uuid;
+    let inputs = html! {
+        input type="hidden" name="of" value=(uuid);
+        label {
+            "The new file"
+            select name="replaces" {
+                option value=(uuid) { "Replaces this scan" }
+                option value="" { "Is a copy made from this scan" }
+            }
+        }
+    };
+    html! {
+        section {
+            h2 { "Replace this scan" }
+            (upload_form(site, inputs, "Drop a rescan or a good copy here", max_upload_bytes))
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Renders the forms for reordering a record's pages and for editing an exhibit.
+//! Renders the forms for reordering pages and records, and for editing an exhibit.
 
 use maud::{Markup, html};
 
@@ -7,7 +7,7 @@ use crate::model::exhibit::slug;
 use crate::pages::site::components;
 use crate::pages::site::problems::error_notice;
 use crate::pages::site::{HtmlPage, Site};
-use crate::views::types::{Card, ExhibitSection, ExhibitView};
+use crate::views::types::{Card, ExhibitSection, ExhibitView, Paged};
 
 pub fn reorder_images_page(
     site: &Site,
@@ -17,8 +17,28 @@ pub fn reorder_images_page(
 ) -> HtmlPage {
     let title = format!("Order the pages of {}", work.title);
     let cancel_url = site.record_url(work.uuid);
-    let inputs = sortable_list(site, images);
+    let inputs = sortable_list(site, "record", images);
     reorder_form(site, &title, &cancel_url, errors, inputs)
+}
+
+pub fn reorder_contents_page(
+    site: &Site,
+    name: &str,
+    cancel_url: &str,
+    cards: &Paged<Card>,
+    errors: &[Problem],
+) -> HtmlPage {
+    let inputs = html! {
+        (sortable_list(site, "record", &cards.items))
+        (components::pager(cards, |page| format!("?page={page}")))
+    };
+    reorder_form(
+        site,
+        &format!("Order the contents of {name}"),
+        cancel_url,
+        errors,
+        inputs,
+    )
 }
 
 /// `revision` identifies the version of the exhibit that the user started from.
@@ -43,10 +63,16 @@ pub fn edit_exhibit_page(
     reorder_form(site, &title, &cancel_url, errors, inputs)
 }
 
+/// Returns the name of the inputs that hold the order of a section's records.
+pub fn section_input_name(section: &str) -> String {
+    format!("record.{}", slug(section))
+}
+
 fn section_inputs(site: &Site, section: &ExhibitSection) -> Markup {
+    let list = sortable_list(site, &section_input_name(&section.name), &section.cards);
     html! {
         @if section.name.is_empty() {
-            div { (sortable_list(site, &section.cards)) }
+            div { (list) }
         } @else {
             section.movable {
                 div.tools {
@@ -58,7 +84,7 @@ fn section_inputs(site: &Site, section: &ExhibitSection) -> Markup {
                     "Its introduction"
                     textarea name="about" rows="3" { "\n" (section.introduction) }
                 }
-                (sortable_list(site, &section.cards))
+                (list)
             }
         }
     }
@@ -88,12 +114,12 @@ fn reorder_form(
 }
 
 /// A form submits its inputs in document order, so the script only has to move the list items.
-fn sortable_list(site: &Site, cards: &[Card]) -> Markup {
+fn sortable_list(site: &Site, input_name: &str, cards: &[Card]) -> Markup {
     html! {
         ol.list.sortable {
             @for card in cards {
                 li draggable="true" {
-                    input type="hidden" name="record" value=(card.uuid);
+                    input type="hidden" name=(input_name) value=(card.uuid);
                     (components::card_row(site, card))
                     (move_buttons(if card.id.is_empty() { &card.title } else { &card.id }))
                 }

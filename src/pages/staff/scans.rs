@@ -3,7 +3,26 @@
 use maud::{Markup, html};
 
 use crate::model::text::{format_count, format_number};
+use crate::pages::site::components::card_list;
 use crate::pages::site::{HtmlPage, Site};
+use crate::views::types::Card;
+
+pub enum ScanFolder {
+    NotConfigured,
+    /// The scan root cannot be read, as when its drive is not mounted.
+    Unreachable,
+    Listed(ScanFolderListing),
+}
+
+/// What the user confirms before an entire folder is recorded under one record.
+pub struct FolderQuestion<'a> {
+    pub name: &'a str,
+    pub file_count: u64,
+    pub folder_count: u64,
+    pub record: &'a Card,
+    /// The form as it was submitted.
+    pub inputs: &'a [(String, String)],
+}
 
 /// A folder under the scan root.
 pub struct ScanFolderListing {
@@ -43,11 +62,10 @@ pub fn upload_form(
     }
 }
 
-/// `folder` is `None` if the server has no scan root.
 pub fn scans_page(
     site: &Site,
     record_id: &str,
-    folder: Option<&ScanFolderListing>,
+    folder: &ScanFolder,
     max_upload_bytes: u64,
 ) -> HtmlPage {
     let upload_label = "Drop scans here, or choose them";
@@ -60,24 +78,76 @@ pub fn scans_page(
             }
             section {
                 h2 { "From the scan folder" }
-                @if let Some(folder) = folder {
-                    (folder_picker(folder, record_id))
-                    form method="post" action="/scans/folder" {
-                        (site.csrf_input())
-                        input type="hidden" name="folder" value=(folder.path);
-                        (record_input(record_id))
-                        button.primary { "Record this folder and all within it" }
-                    }
-                } @else {
-                    p {
-                        "Scans that are already on the server can be recorded in place, "
-                        "once whoever runs the server has given it a scan folder."
-                    }
-                }
+                (scan_folder_form(site, folder, record_id))
             }
         }
     };
     HtmlPage::new("Record scans", "scans", body)
+}
+
+fn scan_folder_form(site: &Site, folder: &ScanFolder, record_id: &str) -> Markup {
+    match folder {
+        ScanFolder::NotConfigured => html! {
+            p {
+                "Scans that are already on the server can be recorded in place, "
+                "once whoever runs the server has given it a scan folder."
+            }
+        },
+        ScanFolder::Unreachable => html! {
+            p.notice.error role="alert" {
+                "The scan folder cannot be reached. Its drive may be disconnected. "
+                "Uploading from this computer still works."
+            }
+        },
+        ScanFolder::Listed(folder) => html! {
+            form method="post" action="/scans/folder" {
+                (folder_picker(folder, record_id))
+                (site.csrf_input())
+                input type="hidden" name="folder" value=(folder.path);
+                input type="hidden" name="ask" value="yes";
+                (record_input(record_id))
+                label.tick {
+                    input type="checkbox" name="replace";
+                    span {
+                        "Replace changed files "
+                        span.quiet { "For files that were scanned again under the same name." }
+                    }
+                }
+                button.primary { "Record this folder and all within it" }
+            }
+        },
+    }
+}
+
+pub fn confirm_folder_page(site: &Site, question: &FolderQuestion) -> HtmlPage {
+    let record = question.record;
+    let title = "File the entire folder under one record?";
+    let body = html! {
+        form.narrow method="post" action="/scans/folder" {
+            h1 { (title) }
+            p {
+                "There " (if question.file_count == 1 { "is " } else { "are " })
+                b { (format_count(question.file_count, "file")) } " in " (question.name)
+                @if question.folder_count > 1 {
+                    ", in " (format_count(question.folder_count, "folder"))
+                }
+                ". Every new one would become a page of:"
+            }
+            (card_list(site, std::slice::from_ref(record), |_| html! {}))
+            (site.csrf_input())
+            @for (name, value) in question.inputs {
+                @if name == "folder" || name == "replace" {
+                    input type="hidden" name=(name) value=(value);
+                }
+            }
+            div.tools.foot {
+                button.primary name="of" value=(record.uuid) { "Yes, they all show this record" }
+                button { "No, match each file by its name" }
+                a href="/scans" { "Cancel" }
+            }
+        }
+    };
+    HtmlPage::new(title, "scans", body)
 }
 
 fn record_input(record_id: &str) -> Markup {
@@ -99,9 +169,9 @@ fn folder_picker(folder: &ScanFolderListing, record_id: &str) -> Markup {
     html! {
         nav.crumbs aria-label="Folder" {
             ol {
-                li { a href=(folder_url(&[], record_id)) { "Scan folder" } }
+                li { a data-folder href=(folder_url(&[], record_id)) { "Scan folder" } }
                 @for (index, segment) in segments.iter().enumerate() {
-                    li { a href=(folder_url(&segments[..=index], record_id)) { (segment) } }
+                    li { a data-folder href=(folder_url(&segments[..=index], record_id)) { (segment) } }
                 }
             }
         }
@@ -109,7 +179,7 @@ fn folder_picker(folder: &ScanFolderListing, record_id: &str) -> Markup {
             ul.chips {
                 @for name in &folder.subfolders {
                     @let subfolder = [segments.as_slice(), &[name.as_str()]].concat();
-                    li { a href=(folder_url(&subfolder, record_id)) { (name) } }
+                    li { a data-folder href=(folder_url(&subfolder, record_id)) { (name) } }
                 }
             }
         }

@@ -16,11 +16,12 @@ pub fn settings_page(
     errors: &[Problem],
 ) -> HtmlPage {
     let body = html! {
-        form.narrow method="post" action="/settings" {
+        form.narrow method="post" action="/settings" autocomplete="off" {
             h1 { "Settings" }
             p.quiet { "Pages, citations, labels and exports name your institution from these." }
             (error_notice(site, errors))
             (site.csrf_input())
+            input type="hidden" name="base" value=(serde_json::json!(site.settings));
             @for (name, description) in SETTINGS {
                 @if name == PROFILE {
                     (profile_select(profiles, values.get(name)))

@@ -21,6 +21,7 @@ pub fn trace_page(
     site: &Site,
     query: &str,
     matches: &[TraceMatchView],
+    match_count: usize,
     errors: &[Problem],
     max_upload_bytes: u64,
 ) -> HtmlPage {
@@ -30,7 +31,7 @@ pub fn trace_page(
             form action="/trace" {
                 label for="wanted" { "An id, a file name or a barcode" }
                 div.ask {
-                    input #wanted name="q" value=(query) required autofocus[matches.is_empty()]
+                    input #wanted name="q" value=(query) required autofocus data-select
                         data-suggest="record";
                     button.primary { "Trace" }
                 }
@@ -48,7 +49,10 @@ pub fn trace_page(
         (error_notice(site, errors))
         @if !matches.is_empty() {
             section {
-                h2 { (format_count(matches.len() as u64, "match")) }
+                h2 { (format_count(match_count as u64, "match")) }
+                @if match_count > matches.len() {
+                    p { "The first " (matches.len()) " are shown. The box’s own page lists them all." }
+                }
                 @for trace_match in matches { (match_article(site, trace_match)) }
             }
         }

@@ -8,10 +8,12 @@ use crate::model::text::{format_count, format_number};
 use crate::pages::site::components::change_diff;
 use crate::pages::site::problems::problems;
 use crate::pages::site::{HtmlPage, Site};
+use crate::views::placed_file::{PlacedFile, Placement};
 
 /// The maximum number of changed records that a page lists.
 pub const MAX_CHANGES_SHOWN: usize = 100;
 
+const MAX_FILES_SHOWN: usize = 2000;
 /// The changes at the top of a list that start out expanded.
 const EXPANDED_CHANGES: usize = 2;
 
@@ -22,6 +24,9 @@ pub struct OutcomeView {
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
     pub changes: Vec<Change>,
+    pub files: Vec<PlacedFile>,
+    /// The result for the files that were dropped just before these.
+    pub earlier: Option<Box<OutcomeView>>,
     /// The batch that the Undo button reverses.
     pub undo_batch: Option<i64>,
     /// Links and forms for what the user may do next.
@@ -46,8 +51,15 @@ pub fn outcome_notice(site: &Site, outcome: &OutcomeView) -> Markup {
 pub fn job_result_page(site: &Site, title: &str, outcome: &OutcomeView) -> HtmlPage {
     let body = html! {
         header.heading { h1 { (title) } }
-        (outcome_notice(site, outcome))
-        (changes_section(&outcome.changes, planned_action_label))
+        @for outcome in std::iter::successors(Some(outcome), |later| later.earlier.as_deref()) {
+            (outcome_notice(site, outcome))
+            (files_section(site, &outcome.files))
+            @if outcome.undo_batch.is_some() {
+                (changes_section(&outcome.changes, past_action_label))
+            } @else {
+                (changes_section(&outcome.changes, planned_action_label))
+            }
+        }
     };
     HtmlPage::new(title, "", body)
 }
@@ -115,6 +127,30 @@ fn undo_button(site: &Site, batch: i64) -> Markup {
     site.post_button(&format!("/batches/{batch}/undo"), "undo", "", label)
 }
 
+fn files_section(site: &Site, files: &[PlacedFile]) -> Markup {
+    html! {
+        @if !files.is_empty() {
+            section {
+                h2 { "Where each file went" }
+                ul.plain.placed {
+                    @for file in files.iter().take(MAX_FILES_SHOWN) {
+                        li {
+                            @if file.placement == Placement::Unmatched {
+                                span.tag { "Unmatched" } " "
+                            }
+                            b { (file.path) } " " (file.placement.describe()) " "
+                            a href=(site.record_url(file.of_uuid)) { (file.of_name) }
+                        }
+                    }
+                    @if files.len() > MAX_FILES_SHOWN {
+                        li { "And " (format_number((files.len() - MAX_FILES_SHOWN) as u64)) " more." }
+                    }
+                }
+            }
+        }
+    }
+}
+
 fn changes_section(changes: &[Change], action_label: fn(ChangeAction) -> &'static str) -> Markup {
     if changes.is_empty() {
         return html! {};
@@ -129,7 +165,7 @@ fn changes_section(changes: &[Change], action_label: fn(ChangeAction) -> &'stati
             @for (index, change) in changes.iter().take(MAX_CHANGES_SHOWN).enumerate() {
                 details open[index < EXPANDED_CHANGES] {
                     summary {
-                        (action_label(change.action)) " " b { (change.id) } " "
+                        (action_label(change.action)) " " b { (change.name) } " "
                         span.quiet { (new_title(change).unwrap_or_default()) }
                     }
                     (change_diff(change))
@@ -141,7 +177,7 @@ fn changes_section(changes: &[Change], action_label: fn(ChangeAction) -> &'stati
 
 fn new_title(change: &Change) -> Option<&str> {
     let title = change.fields.iter().find(|field| field.field == "title")?;
-    title.new.as_deref()
+    title.new.as_deref().filter(|title| *title != change.name)
 }
 
 fn past_action_label(action: ChangeAction) -> &'static str {

@@ -121,6 +121,16 @@ impl ImageHeaders {
     /// Reads the tags that a TIFF directory and an EXIF block have in common.
     pub fn read_tiff_tags(&mut self, source: &mut BoundedReader, ifd: &Ifd, ppi_source: PpiSource) {
         self.metadata.read_tiff_tags(source, ifd);
+        self.read_geometry_tags(source, ifd, ppi_source);
+    }
+
+    /// Reads the orientation and the resolution.
+    pub fn read_geometry_tags(
+        &mut self,
+        source: &mut BoundedReader,
+        ifd: &Ifd,
+        ppi_source: PpiSource,
+    ) {
         if let Some(orientation @ 1..=8) = ifd.number(source, tag::ORIENTATION) {
             self.facts.orientation.get_or_insert(orientation as u32);
         }
@@ -167,7 +177,7 @@ impl ImageHeaders {
     }
 
     /// Uses the most trusted resolution, and adds a warning for each other one that disagrees.
-    fn choose_resolution(&mut self) {
+    pub fn choose_resolution(&mut self) {
         // If a source occurs twice, as in a DNG's directories, the first describes the main image.
         self.resolutions.sort_by_key(|resolution| resolution.source);
         self.resolutions

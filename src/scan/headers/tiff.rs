@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::ifd::{Ifd, TiffHeader, compression, photometric, tag};
 use super::image_headers::{ImageHeaders, PpiSource};
+use crate::model::file::PageSize;
 use crate::scan::bounded_reader::BoundedReader;
 use crate::scan::error::{ScanError, ScanResult};
 
@@ -23,6 +24,9 @@ pub fn read(source: &mut BoundedReader, headers: &mut ImageHeaders) -> ScanResul
             .iter()
             .any(|page| pixel_data_end(source, page) > source.length());
 
+    for page in pages.ifds.iter().skip(1) {
+        headers.facts.later_pages.push(page_size(source, page));
+    }
     let main_ifd = pages.ifds.first().unwrap_or(&first_ifd);
     let mut number_or = |tag, default| main_ifd.number(source, tag).unwrap_or(default);
     headers.set_size(number_or(tag::WIDTH, 0), number_or(tag::HEIGHT, 0));
@@ -42,6 +46,15 @@ pub fn read(source: &mut BoundedReader, headers: &mut ImageHeaders) -> ScanResul
         .unwrap_or_default()
         .to_vec();
     Ok(())
+}
+
+fn page_size(source: &mut BoundedReader, page: &Ifd) -> PageSize {
+    let mut headers = ImageHeaders::default();
+    let mut number = |tag| page.number(source, tag).unwrap_or(0);
+    headers.set_size(number(tag::WIDTH), number(tag::HEIGHT));
+    headers.read_geometry_tags(source, page, PpiSource::Tiff);
+    headers.choose_resolution();
+    headers.facts.first_page()
 }
 
 #[derive(Default)]

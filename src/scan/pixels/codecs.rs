@@ -1,5 +1,6 @@
 //! Decompresses one TIFF strip or tile, for each supported compression scheme.
 
+use super::memory;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use hayro_ccitt::{DecodeSettings, EncodingMode};
@@ -124,6 +125,11 @@ impl TiffCodec {
             jpeg_width as u32,
             jpeg_height as u32,
             MAX_IN_MEMORY_MEGAPIXELS,
+        )?;
+        let _reservation = memory::reserve(
+            jpeg_width as u32,
+            jpeg_height as u32,
+            2 * self.samples as u64,
         )?;
         if jpeg_width < width as usize || model.channels() != self.samples {
             return Err("a JPEG strip does not fit its page".into());

@@ -1,5 +1,6 @@
 //! Decodes JPEG, PNG, JPEG 2000, GIF, BMP and WebP with third-party crates.
 
+use super::memory;
 use std::io::BufReader;
 
 use zune_jpeg::zune_core::bytestream::ZCursor;
@@ -64,6 +65,12 @@ pub fn decode_jpeg(
         MAX_IN_MEMORY_MEGAPIXELS
     };
     check_size(facts.width, facts.height, max_megapixels)?;
+    let coefficient_bytes = if is_sequential {
+        0
+    } else {
+        2 * memory::samples_per_pixel(facts)
+    };
+    let _reservation = memory::reserve(facts.width, facts.height, coefficient_bytes)?;
     let bytes = file.reader().into_bytes()?;
     let (mut decoder, model) = jpeg_decoder(&bytes, false)?;
     let reduced = JPEG_SCALES
@@ -145,6 +152,12 @@ pub fn decode_jpeg2000(
     };
     let image = hayro_jpeg2000::Image::new(&bytes, &settings)?;
     check_size(image.width(), image.height(), MAX_IN_MEMORY_MEGAPIXELS)?;
+    // The decoder holds each sample as a float, and then as a byte.
+    let _reservation = memory::reserve(
+        image.width(),
+        image.height(),
+        5 * memory::samples_per_pixel(facts),
+    )?;
     let samples = image
         .decode(&mut hayro_jpeg2000::DecoderContext::default())?
         .data_u8()
@@ -179,6 +192,9 @@ pub fn decode_in_memory(
     max_side: u32,
 ) -> DecodeResult<DownsampledPicture> {
     check_size(facts.width, facts.height, MAX_IN_MEMORY_MEGAPIXELS)?;
+    // The picture is held as decoded, and again as up to four bytes for each pixel.
+    let decoded_bytes = u64::from(facts.bits_per_pixel().unwrap_or(32)).div_ceil(8);
+    let _reservation = memory::reserve(facts.width, facts.height, decoded_bytes + 4)?;
     let input = BufReader::with_capacity(READ_BUFFER_BYTES, file.reader());
     let mut reader = image::ImageReader::new(input).with_guessed_format()?;
     let mut limits = image::Limits::default();

@@ -8,6 +8,7 @@ mod codecs;
 mod colour;
 mod decoders;
 mod downsample;
+mod memory;
 mod picture;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,5 @@
 //! Copies a catalog that may be in use. The copy is checked before it is moved into place.
 
-use std::fs::File;
 use std::path::Path;
 
 use super::connection::{Db, damaged_catalog};
@@ -17,11 +16,7 @@ pub fn write(db: &Db, copy: &Path) -> Result<()> {
     if let Some(problem) = integrity_problems(&Db::open(&temp_path)?)?.first() {
         return Err(damaged_catalog(&format!("no copy was kept: {problem}")));
     }
-    let synced = File::options()
-        .write(true)
-        .open(&temp_path)
-        .and_then(|file| file.sync_all());
-    synced.map_err(|cause| Error::writing(copy, &cause))?;
+
     atomic_file::persist(temp_path, copy)
 }
 

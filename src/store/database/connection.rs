@@ -68,8 +68,9 @@ impl Db {
         // Otherwise SQLite recompiles a statement whenever a bound value might change its plan.
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
         connection.set_prepared_statement_cache_capacity(128);
+        // With FULL, a power cut could bring back a deleted rollback journal, and so undo a commit.
         connection.execute_batch(
-            "PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA cache_size = -32768",
+            "PRAGMA foreign_keys = ON; PRAGMA synchronous = EXTRA; PRAGMA cache_size = -32768",
         )?;
         functions::register(&connection)?;
         Ok(Self(connection))
@@ -84,6 +85,33 @@ impl Db {
             self.0.busy_timeout(BUSY_TIMEOUT)?;
         }
         Ok(())
+    }
+
+    /// Whether the catalog still has the first schema, in which it is read until its first write.
+    pub fn is_schema_1(&self) -> Result<bool> {
+        Ok(!self.0.table_exists(Some("main"), "derived_version")?)
+    }
+
+    /// SQL expression: the list position of the record with this alias.
+    pub fn list_position_sql(&self, alias: &str) -> Result<String> {
+        if self.is_schema_1()? {
+            Ok(format!("{alias}.key"))
+        } else {
+            Ok(format!("coalesce({alias}.list_position, {alias}.key)"))
+        }
+    }
+
+    /// Whether the file ends in the middle of a page, which SQLite does not notice.
+    pub fn is_truncated(&self, path: &Path) -> Result<bool> {
+        // Reading takes a lock, so no other program is extending the file meanwhile.
+        let transaction = self.0.unchecked_transaction()?;
+        self.has_row("SELECT 1 FROM sqlite_schema", [])?;
+        let page_size: Option<u32> = self.query_value("PRAGMA page_size", [])?;
+        let length = file_system::metadata(path)?.map_or(0, |metadata| metadata.len());
+        let has_partial_page = page_size.is_some_and(|size| length % u64::from(size) != 0);
+        let is_truncated = has_partial_page && !has_journal(path)?;
+        transaction.commit()?;
+        Ok(is_truncated)
     }
 
     /// Runs a statement and returns the number of rows changed.

@@ -3,6 +3,7 @@
 //! Each heading or date is one line: the field name, a tab, and the text. A staff-only line starts
 //! with `!`. Facets and date ranges read these lines, so inheritance is resolved in only one place.
 
+use crate::model::date;
 use crate::model::date::DateSpan;
 use crate::model::field::ValueType;
 use crate::model::record::Audience;
@@ -40,7 +41,15 @@ impl FacetData {
             && value.field.value_type() == ValueType::Date
         {
             let field = value.field.name();
-            let line = format!("{prefix}{field}\t{} {}\n", span.first, span.last);
+            let mut line = format!("{prefix}{field}\t{} {}", span.first, span.last);
+            // A season is bounded by its year, so its line ends with the day by which it sorts.
+            if let Some(earliest) = value.earliest
+                && let (year, 0, _) = earliest.parts()
+                && let Some(month) = date::season_month(&value.text)
+            {
+                line += &format!(" {}", i64::from(year) * 10_000 + i64::from(month) * 100 + 1);
+            }
+            line.push('\n');
             // Records sort by the first line, so an unqualified date goes first, even if inherited.
             if field == "date" && !self.has_unqualified_date() {
                 self.dates.insert_str(0, &line);
@@ -100,13 +109,31 @@ pub fn visible_date_spans<'a>(
     field: &'a str,
     audience: Audience,
 ) -> impl Iterator<Item = DateSpan> + 'a {
+    visible_dates(stored, field, audience).filter_map(parse_span)
+}
+
+/// Returns the day by which a record sorts, which is that of its first date.
+pub fn sort_day(stored: &str, audience: Audience) -> Option<i64> {
+    let text = visible_dates(stored, "date", audience).next()?;
+    match text.split(' ').nth(2) {
+        Some(day) => day.parse().ok(),
+        None => Some(parse_span(text)?.without_open_ends().first),
+    }
+}
+
+fn visible_dates<'a>(
+    stored: &'a str,
+    field: &'a str,
+    audience: Audience,
+) -> impl Iterator<Item = &'a str> + 'a {
     visible_lines(stored, audience)
         .filter(move |(name, _)| *name == field || (field == "date" && *name != "date.digitized"))
-        .filter_map(|(_, text)| parse_span(text))
+        .map(|(_, text)| text)
 }
 
 fn parse_span(text: &str) -> Option<DateSpan> {
-    let (first, last) = split_at_byte(text, b' ')?;
+    let (first, remaining) = split_at_byte(text, b' ')?;
+    let (last, _) = split_at_byte(remaining, b' ').unwrap_or((remaining, ""));
     Some(DateSpan {
         first: first.parse().ok()?,
         last: last.parse().ok()?,

@@ -16,6 +16,7 @@ use crate::model::record::Audience;
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
 use crate::model::text::{fold_for_search, natural_sort_key};
+use crate::store::database::facet_data::sort_day;
 
 pub fn register(connection: &Connection) -> Result<()> {
     let flags = FunctionFlags::SQLITE_DETERMINISTIC;
@@ -26,7 +27,7 @@ pub fn register(connection: &Connection) -> Result<()> {
     connection.create_scalar_function("has_words", 2, flags, has_words)?;
     connection.create_scalar_function("is_among", 2, flags, is_among)?;
     connection.create_scalar_function("label_meets", 2, flags, label_meets)?;
-    connection.create_scalar_function("has_date", 5, flags, has_date)?;
+    connection.create_scalar_function("has_date", 6, flags, has_date)?;
     connection.create_scalar_function("has_heading", 4, flags, has_heading)?;
     connection.create_scalar_function("first_day", 2, flags, first_day)
 }
@@ -38,7 +39,9 @@ fn shelf_order(call: &mut Context) -> Result<Option<String>> {
 
 /// `id_order(id)`: a sort key, or NULL for a generated id, whose order is meaningless.
 fn id_order(call: &mut Context) -> Result<Option<String>> {
-    let id = Id::from_stored(call.get(0)?);
+    let Some(id) = call.get::<Option<String>>(0)?.map(Id::from_stored) else {
+        return Ok(None);
+    };
     if id.is_generated() {
         Ok(None)
     } else {
@@ -86,7 +89,8 @@ fn label_meets(call: &mut Context) -> Result<bool> {
     Ok(phrase.is_some_and(|phrase| phrase.occurs_in(&fold_for_search(&stored.label))))
 }
 
-/// `has_date(dates, is_public, field, first, last)`: whether a date in the field overlaps the span.
+/// `has_date(dates, is_public, field, first, last, keeps_open_ends)`: whether a date in the field
+/// overlaps the span.
 fn has_date(call: &mut Context) -> Result<bool> {
     let wanted = DateSpan {
         first: call.get(3)?,
@@ -95,7 +99,13 @@ fn has_date(call: &mut Context) -> Result<bool> {
     let dates = text_argument(call, 0).unwrap_or_default();
     let field = text_argument(call, 2).unwrap_or_default();
     let audience = audience_argument(call, 1)?;
-    Ok(visible_date_spans(dates, field, audience).any(|span| span.overlaps(wanted)))
+    let mut spans = visible_date_spans(dates, field, audience);
+    let keeps_open_ends: bool = call.get(5)?;
+    if keeps_open_ends {
+        Ok(spans.any(|span| span.overlaps(wanted)))
+    } else {
+        Ok(spans.any(|span| span.without_open_ends().overlaps(wanted)))
+    }
 }
 
 /// `has_heading(headings, is_public, selector, keys)`: whether a heading in the selected fields has
@@ -123,8 +133,7 @@ fn has_heading(call: &mut Context) -> Result<bool> {
 /// `first_day(dates, is_public)`: the day by which a record sorts, or NULL if it has no date.
 fn first_day(call: &mut Context) -> Result<Option<i64>> {
     let dates = text_argument(call, 0).unwrap_or_default();
-    let first_span = visible_date_spans(dates, "date", audience_argument(call, 1)?).next();
-    Ok(first_span.map(|span| span.without_open_ends().first))
+    Ok(sort_day(dates, audience_argument(call, 1)?))
 }
 
 fn text_argument<'a>(call: &'a Context, index: usize) -> Option<&'a str> {

@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::model::container::looks_like_number;
 use crate::model::field::Field;
 use crate::model::query::Phrase;
+use crate::model::query::word_forms::spellings;
 use crate::model::record::{Record, RecordKey};
 use crate::model::selector::Selector;
 use crate::model::term::{TermKey, main_heading};
@@ -127,7 +128,11 @@ fn selector_markers(selector: &Selector) -> Vec<String> {
 
 /// The FTS5 query for a phrase anywhere.
 pub fn phrase_query(phrase: &Phrase) -> String {
-    quote_phrase(&phrase.words, phrase)
+    let alternatives: Vec<String> = spellings(phrase)
+        .iter()
+        .map(|words| quote_phrase(words, phrase))
+        .collect();
+    format!("({})", alternatives.join(" OR "))
 }
 
 /// Quotes `words` for FTS5, as a prefix query if the phrase is one.
@@ -151,9 +156,11 @@ pub fn field_phrase_query(selector: &Selector, phrase: &Phrase) -> String {
     }
     let mut alternatives = Vec::new();
     for marker in markers {
-        let mut qualified = String::new();
-        push_qualified_words(&mut qualified, &marker, &phrase.words);
-        alternatives.push(quote_phrase(qualified.trim_end(), phrase));
+        for words in spellings(phrase) {
+            let mut qualified = String::new();
+            push_qualified_words(&mut qualified, &marker, &words);
+            alternatives.push(quote_phrase(qualified.trim_end(), phrase));
+        }
     }
     let column = column_for_field(&field);
     if column < OTHER_COLUMN && matches!(selector, Selector::Element(_)) {

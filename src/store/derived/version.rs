@@ -29,7 +29,7 @@ impl DerivedVersions {
 
     /// Fails if newer code derived the data, because this code's keys would match the wrong rows.
     pub fn load(db: &Db) -> Result<Self> {
-        if !has_version_table(db)? {
+        if db.is_schema_1()? {
             return Ok(Self::SCHEMA_1);
         }
         let sql = "SELECT version FROM derived_version WHERE name = ?";
@@ -49,7 +49,7 @@ impl DerivedVersions {
 
     /// Does nothing in a catalog of schema 1, which `rebuild` repairs before it is migrated.
     pub fn store_current(db: &Db) -> Result<()> {
-        if has_version_table(db)? {
+        if !db.is_schema_1()? {
             db.execute(
                 "INSERT OR REPLACE INTO derived_version VALUES ('text', ?), ('pictures', ?)",
                 [Self::CURRENT.text, Self::CURRENT.pictures],
@@ -57,10 +57,6 @@ impl DerivedVersions {
         }
         Ok(())
     }
-}
-
-fn has_version_table(db: &Db) -> Result<bool> {
-    Ok(db.0.table_exists(Some("main"), "derived_version")?)
 }
 
 #[cfg(test)]

@@ -37,6 +37,7 @@ impl Reader<'_> {
                 None => None,
             },
             composed_texts: Vec::new(),
+            list_order: None,
             shown_values,
             record,
         })

@@ -121,6 +121,12 @@ impl Reader<'_> {
             .query_column(sql, params![first.as_bytes(), self.today(), limit as i64])
     }
 
+    /// Whether the record is in the catalog, or was public before it was deleted.
+    pub fn has_or_published(&self, uuid: Uuid) -> Result<bool> {
+        let sql = "SELECT 1 FROM record WHERE uuid = ?1 UNION ALL SELECT 1 FROM withdrawn WHERE uuid = ?1";
+        self.db.has_row(sql, [uuid.as_bytes()])
+    }
+
     pub fn earliest_datestamp(&self) -> Result<Option<String>> {
         Ok(self
             .db

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::reader::Reader;
 use crate::error::Result;
-use crate::model::change::{BatchInfo, Change, ChangeAction, FlatFields, diff_fields};
+use crate::model::change::{BatchInfo, Change, ChangeAction, FieldChange, FlatFields, diff_fields};
 use crate::model::container::ContainerKey;
+use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
 use crate::model::record::{Access, Record, RecordKey};
 use crate::model::settings::Settings;
@@ -66,6 +67,11 @@ impl Reader<'_> {
         for key in journal::changed_keys::<Settings>(self.db, batch)? {
             let cells = |settings: &Settings, _| Ok(settings.0.clone().into_iter().collect());
             changes.push(self.change_of(batch, key, "settings".to_owned(), cells)?);
+        }
+        for key in journal::changed_keys::<Exhibit>(self.db, batch)? {
+            let name = self.describe_exhibit(key)?;
+            changes
+                .push(self.change_of(batch, key, name, |exhibit, _| self.exhibit_cells(exhibit))?);
         }
         for key in journal::changed_keys::<Container>(self.db, batch)? {
             if changes.len() >= limit {
@@ -150,9 +156,26 @@ impl Reader<'_> {
     }
 
     fn record_change(&self, batch: i64, key: RecordKey) -> Result<Change> {
-        self.change_of(batch, key.0, self.last_known_id(key)?, |record, as_of| {
-            self.record_cells(record, as_of)
-        })
+        let mut change =
+            self.change_of(batch, key.0, self.last_known_id(key)?, |record, as_of| {
+                self.record_cells(record, as_of)
+            })?;
+        let before = journal::state_before::<Record>(self.db, batch, key.0)?;
+        let after = journal::state_after::<Record>(self, batch, key.0)?;
+        if let Some(record) = after.as_deref().or(before.as_ref()) {
+            change.name = record.display_name().to_owned();
+        }
+        if let (Some(before), Some(after)) = (before, after)
+            && before.list_position != after.list_position
+            && !before.provisional
+        {
+            change.fields.push(FieldChange {
+                field: "order".to_owned(),
+                old: None,
+                new: Some("moved in its list".to_owned()),
+            });
+        }
+        Ok(change)
     }
 
     /// Compares an entity's state before and after a batch. `to_cells` receives each state and the
@@ -176,6 +199,7 @@ impl Reader<'_> {
             _ => ChangeAction::Updated,
         };
         Ok(Change {
+            name: id.clone(),
             id,
             action,
             fields: diff_fields(&old.unwrap_or_default(), &new.unwrap_or_default()),
@@ -300,6 +324,44 @@ impl Reader<'_> {
             Some(shelf) => format!("{outer}, {name} (shelf {shelf})"),
             None => format!("{outer}, {name}"),
         })
+    }
+
+    pub(in crate::store) fn describe_exhibit(&self, key: i64) -> Result<String> {
+        let exhibit = journal::last_known_state::<Exhibit>(self, key)?.unwrap_or_default();
+        Ok(format!("the exhibit {}", exhibit.slug))
+    }
+
+    fn exhibit_cells(&self, exhibit: &Exhibit) -> Result<FlatFields> {
+        let names: Vec<&str> = exhibit
+            .sections
+            .iter()
+            .map(|section| section.name.as_str())
+            .filter(|name| !name.is_empty())
+            .collect();
+        let mut cells = vec![
+            ("introduction".to_owned(), exhibit.introduction.clone()),
+            ("sections".to_owned(), names.join(" | ")),
+        ];
+        for section in &exhibit.sections {
+            let mut records = Vec::new();
+            for uuid in &section.order {
+                if let Some(key) = self.find_by_uuid(*uuid)? {
+                    records.push(self.stored_record(key)?.display_name().to_owned());
+                }
+            }
+            let name = if section.name.is_empty() {
+                "items"
+            } else {
+                &section.name
+            };
+            cells.push((
+                format!("introduction to {name}"),
+                section.introduction.clone(),
+            ));
+            cells.push((format!("order of {name}"), records.join(" | ")));
+        }
+        cells.retain(|(_, text)| !text.is_empty());
+        Ok(cells)
     }
 
     pub(in crate::store) fn last_known_term_label(&self, term: i64) -> Result<String> {

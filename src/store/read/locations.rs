@@ -8,8 +8,9 @@ use rusqlite::params;
 use super::reader::Reader;
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::container::{ContainerKey, ContainerLabel};
+use crate::model::location::{Unit, unit_path};
 use crate::model::record::{Audience, Kind, RecordKey};
-use crate::model::text::{natural_sort_key, quoted};
+use crate::model::text::{fold_case, natural_sort_key, quoted};
 
 impl Reader<'_> {
     /// Returns the collection that has this path of codes (`99/1/15`), or else this id.
@@ -72,6 +73,43 @@ impl Reader<'_> {
         Ok(keys.map(Rc::unwrap_or_clone).unwrap_or_default())
     }
 
+    /// Returns the collections of a level that have this code, id or path of codes. If there are
+    /// none, returns those with this title, or with this path as a facet shows it.
+    pub fn find_collections_at_level(&self, level: &str, name: &str) -> Result<Vec<RecordKey>> {
+        let sql = "SELECT key FROM record INDEXED BY collection_by_code
+                   WHERE kind = 'collection' AND level = ? AND (code_key = ? OR key = ?)";
+        let keys = self.query_visible_keys(
+            sql,
+            params![level, natural_sort_key(name), self.find_unit(name)?],
+        )?;
+        if !keys.is_empty() {
+            return Ok(keys);
+        }
+        let name = fold_case(name);
+        self.find_collections_by_path(level, |units| {
+            let title = units.last().and_then(|unit| unit.title.as_deref());
+            fold_case(&unit_path(units)) == name
+                || title.is_some_and(|title| fold_case(title) == name)
+        })
+    }
+
+    /// Returns the collections of a level whose chain of collections, from the top down, is wanted.
+    pub fn find_collections_by_path(
+        &self,
+        level: &str,
+        is_wanted: impl Fn(&[Unit]) -> bool,
+    ) -> Result<Vec<RecordKey>> {
+        let sql = "SELECT key FROM record INDEXED BY collection_by_code
+                   WHERE kind = 'collection' AND level = ?";
+        let mut keys = Vec::new();
+        for key in self.query_visible_keys(sql, [level])? {
+            if is_wanted(&self.unit_path(Some(key))?) {
+                keys.push(key);
+            }
+        }
+        Ok(keys)
+    }
+
     pub fn find_container(
         &self,
         scope: RecordKey,
@@ -101,22 +139,28 @@ impl Reader<'_> {
 
     /// Returns the collections directly beneath `parent`, in shelf order.
     pub fn child_collections(&self, parent: Option<RecordKey>) -> Result<Vec<RecordKey>> {
-        self.query_visible_keys(
-            "SELECT key FROM record WHERE kind = 'collection' AND coalesce(parent, 0) = ?
-             ORDER BY sequence, code_key IS NULL, code_key, id_order(id) NULLS LAST, key",
-            [parent.map_or(0, |key| key.0)],
-        )
+        let order = self.arrangement_order_sql()?;
+        let sql = format!(
+            "SELECT key FROM record r WHERE kind = 'collection' AND coalesce(parent, 0) = ?
+             ORDER BY {order}"
+        );
+        self.query_visible_keys(&sql, [parent.map_or(0, |key| key.0)])
     }
 
-    /// Returns the records arranged directly in a collection. Records with a sequence come first,
-    /// then collections, then records by the id that staff gave, and then in order of creation.
+    /// Returns the records of every kind that are arranged directly in a collection, in order.
     pub fn children(&self, collection: RecordKey) -> Result<Vec<RecordKey>> {
-        self.query_visible_keys(
-            "SELECT key FROM record WHERE parent = ?
-             ORDER BY sequence NULLS LAST, kind <> 'collection', code_key NULLS LAST,
-                 id_order(id) NULLS LAST, key",
-            [collection],
-        )
+        let order = self.arrangement_order_sql()?;
+        let sql = format!("SELECT key FROM record r WHERE parent = ? ORDER BY {order}");
+        self.query_visible_keys(&sql, [collection])
+    }
+
+    /// Records with a sequence come first, then collections with a code, and then the others by
+    /// list position. The sequence of an Image is ignored, since it counts within its Work.
+    fn arrangement_order_sql(&self) -> Result<String> {
+        let position = self.db.list_position_sql("r")?;
+        Ok(format!(
+            "iif(of_key IS NULL, sequence, NULL) NULLS LAST, code_key NULLS LAST, {position}, key"
+        ))
     }
 
     /// Whether any record is arranged directly in a collection.
@@ -147,12 +191,32 @@ impl Reader<'_> {
     /// Returns the records directly inside a container, in shelf order.
     pub fn records_directly_in(&self, container: ContainerKey) -> Result<Vec<RecordKey>> {
         let sql = "SELECT record FROM housing WHERE container = ?";
-        let mut ordered = Vec::new();
-        for key in self.query_visible_keys(sql, [container])? {
-            ordered.push((self.item_order(key)?, key));
+        self.in_list_order(&self.query_visible_keys(sql, [container])?)
+    }
+
+    pub fn outermost_container(&self, mut key: ContainerKey) -> Result<ContainerKey> {
+        while let Some(parent) = self.stored_container(key)?.parent {
+            key = parent;
         }
-        ordered.sort_unstable();
-        Ok(ordered.into_iter().map(|(_, key)| key).collect())
+        Ok(key)
+    }
+
+    /// Returns the other containers beside this one whose labels share a number with its own, as
+    /// `3-5` and `4` do.
+    pub fn overlapping_containers(&self, key: ContainerKey) -> Result<Vec<ContainerKey>> {
+        let container = self.stored_container(key)?;
+        let mut overlapping = Vec::new();
+        for sibling in self.child_containers(container.scope, container.parent)? {
+            if sibling != key
+                && self
+                    .stored_container(sibling)?
+                    .name
+                    .overlaps(&container.name)
+            {
+                overlapping.push(sibling);
+            }
+        }
+        Ok(overlapping)
     }
 
     /// Returns a container and every container inside it, in shelf order.

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use foldhash::HashMap;
+
 use rusqlite::{named_params, params};
 
 use super::reader::Reader;
@@ -101,6 +103,46 @@ impl Reader<'_> {
             }
         }
         Ok(children)
+    }
+
+    /// Returns the number of a scan's first page among the pages of its Work, counted from 1. An
+    /// access copy has the number of its master.
+    pub fn first_page_number(&self, scan: RecordKey) -> Result<u32> {
+        let chain = self.stored_chain(Some(scan), |record| record.made_from)?;
+        let Some(work) = self.stored_record(scan)?.of else {
+            return Ok(1);
+        };
+        let numbers = self
+            .page_numbers
+            .get_or_load(work, || self.number_pages(work).map(Some))?
+            .unwrap_or_default();
+        Ok(chain
+            .iter()
+            .find_map(|(key, _)| numbers.get(key).copied())
+            .unwrap_or(1))
+    }
+
+    fn number_pages(&self, work: RecordKey) -> Result<HashMap<RecordKey, u32>> {
+        let mut numbers = HashMap::default();
+        let mut next_page = 1;
+        for member in self.members(work)? {
+            if self.is_master(member)?
+                && let Some(shown) = self.cover_scan(member)?
+                && let Some(content) = shown.file_content()
+            {
+                numbers.insert(member, next_page);
+                next_page += content.facts.viewable_pages();
+            }
+        }
+        Ok(numbers)
+    }
+
+    /// Returns the scans whose files were missing or changed at their last check, by path.
+    pub fn scans_with_file_problems(&self, limit: u32) -> Result<Vec<RecordKey>> {
+        let sql = "SELECT record FROM fixity INDEXED BY fixity_in_trouble
+                   CROSS JOIN file USING (path, sha256)
+                   WHERE condition <> 'present' ORDER BY path LIMIT ?";
+        self.query_visible_keys(sql, [limit])
     }
 
     /// Returns every scan that has a picture to show.

@@ -6,10 +6,12 @@ use std::cell::{Cell, OnceCell};
 use std::ops::Deref;
 use std::rc::Rc;
 
+use foldhash::HashMap;
+
 use super::cache::Cache;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::container::{ContainerKey, ContainerLabel};
-use crate::model::location::Container;
+use crate::model::location::{Container, HousedRecords};
 use crate::model::record::{Audience, Record, RecordKey};
 use crate::model::settings::Settings;
 use crate::model::term::{Term, TermKey};
@@ -35,9 +37,12 @@ pub struct Reader<'a> {
     pub(in crate::store) containers_by_label:
         Cache<(RecordKey, Option<ContainerKey>, ContainerLabel), ContainerKey>,
 
+    pub(in crate::store) housed_images: Cache<(RecordKey, bool), HousedRecords>,
     // Only pages use these caches, so a batch does not keep them up to date.
     pub(in crate::store) covers: Cache<RecordKey, Option<RecordKey>>,
     pub(in crate::store) branches: Cache<RecordKey, Vec<RecordKey>>,
+    /// For each Work, the number of the first page of each of its scans.
+    pub(in crate::store) page_numbers: Cache<RecordKey, HashMap<RecordKey, u32>>,
 }
 
 /// A reader whose audience is the public. The site, IIIF and OAI-PMH take this type, so that they
@@ -87,6 +92,8 @@ impl<'a> Reader<'a> {
             collections_by_code: Cache::new(256),
             containers_by_label: Cache::new(256),
             covers: Cache::new(4096),
+            housed_images: Cache::new(256),
+            page_numbers: Cache::new(256),
             branches: Cache::new(4096),
         })
     }
@@ -108,6 +115,7 @@ impl<'a> Reader<'a> {
         self.keys_by_id.clear();
         self.collections_by_code.clear();
         self.containers_by_label.clear();
+        self.housed_images.clear();
     }
 
     pub(in crate::store) fn clear_term_cache(&self) {

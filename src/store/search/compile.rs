@@ -6,11 +6,12 @@ use rusqlite::types::Value as SqlValue;
 
 use super::clause::{BooleanOperator, Clause, ClauseGroups, FtsQuery};
 use crate::error::{Problem, ProblemKind, Result};
+use crate::model::date::DateSpan;
+use crate::model::location::unit_path;
 use crate::model::query::{Phrase, Query, QueryCondition};
 use crate::model::record::{Access, Audience, RecordKey};
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
-use crate::model::text::natural_sort_key;
 use crate::store::database::facet_data::{HEADINGS_SQL, decade_mask};
 use crate::store::database::key_set::KeySet;
 use crate::store::derived::search_index::{self, COLUMNS, MATCH_ALL_TOKEN, STAFF_COLUMN};
@@ -99,6 +100,15 @@ fn index_column(selector: &Selector) -> &'static str {
     COLUMNS[search_index::column_for_field(&selector.field())]
 }
 
+fn is_word_and(query: &Query) -> bool {
+    matches!(query, Query::Is(QueryCondition::Words(phrase)) if phrase.words == "and" && !phrase.is_quoted && !phrase.is_prefix)
+}
+
+fn key_list_sql(keys: &[RecordKey]) -> String {
+    let keys: Vec<String> = keys.iter().map(|key| key.0.to_string()).collect();
+    format!("SELECT value FROM json_each('[{}]')", keys.join(","))
+}
+
 struct QueryCompiler<'r> {
     reader: &'r Reader<'r>,
     include_narrower: bool,
@@ -156,15 +166,21 @@ impl QueryCompiler<'_> {
         let mut words = Vec::new();
         let mut word_clauses = Vec::new();
         let mut clauses = Vec::new();
+        let has_other_parts = !parts.iter().all(is_word_and);
         for part in parts {
-            let clause = self.compile_query(part)?;
+            // The word "and" is not required, because a record may have an ampersand in its place.
+            let clause = if has_other_parts && is_word_and(part) {
+                None
+            } else {
+                Some(self.compile_query(part)?)
+            };
             if self.include_narrower
                 && let Query::Is(QueryCondition::Words(phrase)) = part
             {
                 words.push(phrase.typed.as_str());
-                word_clauses.push(clause);
+                word_clauses.extend(clause);
             } else {
-                clauses.push(clause);
+                clauses.extend(clause);
             }
         }
         if !word_clauses.is_empty() {
@@ -217,16 +233,9 @@ impl QueryCompiler<'_> {
                 Clause::InSet(self.records_under_term(label, None)?.unwrap_or_default())
             }
             QueryCondition::Date(selector, span) => {
-                let is_public = self.is_public();
-                let field = self.bind(selector.to_string());
-                let first = self.bind(span.first);
-                let last = self.bind(span.last);
-                let decades = self.bind(decade_mask(*span));
-                Clause::Where(format!(
-                    "(d.decades & {decades} \
-                     AND has_date(d.dates, {is_public}, {field}, {first}, {last}))"
-                ))
+                self.compile_date(&selector.to_string(), *span, true)
             }
+            QueryCondition::Decade(span) => self.compile_date("date", *span, false),
             QueryCondition::Kind(kind) => Clause::Where(format!("d.kind = '{}'", kind.name())),
             QueryCondition::Access(Access::Public) => Clause::Where(self.public_record_sql()),
             QueryCondition::Access(Access::Staff) => {
@@ -236,13 +245,16 @@ impl QueryCompiler<'_> {
                 Some(collection) => Clause::Where(within_collection_sql(collection)),
                 None => Clause::Where("0".to_owned()),
             },
-            QueryCondition::LevelCode(level, code) => {
-                let code_key = self.bind(natural_sort_key(code));
-                let key = self.reader.find_unit(code)?.map_or(0, |key| key.0);
-                Clause::Where(within_collections_sql(&format!(
-                    "SELECT key FROM record WHERE kind = 'collection' AND level = '{level}'
-                         AND (code_key = {code_key} OR key = {key})"
-                )))
+            QueryCondition::LevelCode(level, name) => {
+                let keys = self.reader.find_collections_at_level(level, name)?;
+                Clause::Where(within_collections_sql(&key_list_sql(&keys)))
+            }
+            QueryCondition::LevelPath(level, path) => {
+                let keys = self
+                    .reader
+                    .find_collections_by_path(level, |units| unit_path(units) == *path)?;
+                let within = within_collections_sql(&key_list_sql(&keys));
+                Clause::Where(format!("(d.kind <> 'collection' AND {within})"))
             }
             QueryCondition::InAnyCollection(None) => {
                 Clause::Where("d.collection IS NOT NULL".to_owned())
@@ -254,6 +266,19 @@ impl QueryCompiler<'_> {
                 Clause::InSet(self.reader.records_with_feature(feature)?)
             }
         })
+    }
+
+    /// Without `keeps_open_ends`, a date such as "before 1965" counts only at its stated end.
+    fn compile_date(&mut self, field: &str, span: DateSpan, keeps_open_ends: bool) -> Clause {
+        let is_public = self.is_public();
+        let field = self.bind(field.to_owned());
+        let first = self.bind(span.first);
+        let last = self.bind(span.last);
+        let decades = self.bind(decade_mask(span));
+        Clause::Where(format!(
+            "(d.decades & {decades} \
+              AND has_date(d.dates, {is_public}, {field}, {first}, {last}, {keeps_open_ends}))"
+        ))
     }
 
     /// Compiles plain words. If they are the path of a collection, its records match too.
@@ -283,9 +308,10 @@ impl QueryCompiler<'_> {
         let field = self.bind(field);
         let condition = format!("has_heading({HEADINGS_SQL}, {is_public}, {field}, {label_keys})");
 
-        let Some(phrase) = Phrase::new(text.trim_end_matches('*')) else {
+        let Some(mut phrase) = Phrase::new(text.trim_end_matches('*')) else {
             return Ok(Clause::Where(condition));
         };
+        phrase.is_quoted = true;
         let candidates = FtsQuery::ranked(format!(
             "({{{} {}}}: {})",
             index_column(selector),

@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::compile::Selection;
 use super::features::INGESTED_FILES_SQL;
 use crate::error::Result;
+use crate::model::date::Decade;
 use crate::model::field::ValueType;
 use crate::model::location::{CODED_LEVELS, normalize_level, unit_path};
 use crate::model::record::{Audience, RecordKey};
@@ -21,8 +22,8 @@ use crate::model::value::Part;
 use crate::store::database::facet_data;
 use crate::store::read::reader::Reader;
 
-/// A date that spans more decades than this is counted only in its first ones.
-const MAX_DECADES: usize = 30;
+/// A date that spans more decades than this adds only its first ones to the list.
+const MAX_DECADES: i64 = 30;
 
 /// A property by which search results can be counted.
 #[derive(Clone, Debug, PartialEq)]
@@ -174,7 +175,7 @@ fn sorted_counts(
 /// The running counts of one facet.
 enum FacetCounter<'a> {
     Headings(HeadingCounter<'a>),
-    Decades(BTreeMap<i64, u64>),
+    Decades(DecadeCounter),
     Collections {
         level: &'a str,
         counts: HashMap<RecordKey, u64>,
@@ -191,7 +192,7 @@ impl<'a> FacetCounter<'a> {
                 occurrences: Vec::new(),
                 hit_count: 0,
             }),
-            Facet::Decade => Self::Decades(BTreeMap::new()),
+            Facet::Decade => Self::Decades(DecadeCounter::default()),
             Facet::Level(level) => Self::Collections {
                 level,
                 counts: HashMap::default(),
@@ -207,11 +208,7 @@ impl<'a> FacetCounter<'a> {
         }
         match self {
             Self::Headings(counter) => counter.add(value.as_str()?, audience),
-            Self::Decades(counts) => {
-                for decade in distinct_decades(value.as_str()?, audience) {
-                    *counts.entry(decade).or_default() += 1;
-                }
-            }
+            Self::Decades(counter) => counter.add(value.as_str()?, audience),
             Self::Collections { counts, .. } => {
                 *counts.entry(RecordKey(value.as_i64()?)).or_default() += 1;
             }
@@ -223,41 +220,62 @@ impl<'a> FacetCounter<'a> {
     fn finish(self, reader: &Reader) -> Result<Vec<(String, u64)>> {
         match self {
             Self::Headings(counter) => counter.finish(reader),
-            Self::Decades(counts) => Ok(counts
-                .into_iter()
-                .map(|(decade, count)| (decade_label(decade), count))
-                .collect()),
+            Self::Decades(counter) => Ok(counter.finish()),
             Self::Collections { level, counts } => totals_at_level(reader, level, counts),
             Self::Texts(counts) => Ok(counts.into_iter().collect()),
         }
     }
 }
 
-/// Returns the decades that a record's visible dates cover, where 195 represents the 1950s.
-fn distinct_decades(stored_dates: &str, audience: Audience) -> Vec<i64> {
-    let mut decades = Vec::new();
-    for span in facet_data::visible_date_spans(stored_dates, "date", audience) {
-        let span = span.without_open_ends();
-        // Days are stored as the number YYYYMMDD.
-        let first = span.first.div_euclid(100_000);
-        let last = span.last.div_euclid(100_000);
-        decades.extend((first..=last).take(MAX_DECADES));
-    }
-    decades.sort_unstable();
-    decades.dedup();
-    decades
+#[derive(Default)]
+struct DecadeCounter {
+    /// The number of hits that cover each range of decades. One hit's ranges never overlap.
+    hits_by_range: HashMap<(Decade, Decade), u64>,
+    /// Reused for each hit.
+    ranges: Vec<(Decade, Decade)>,
 }
 
-fn decade_label(decade: i64) -> String {
-    let year = decade * 10;
-    if year >= 0 {
-        format!("{year}s")
-    } else {
-        format!("{}-{} BCE", -year, -year - 9)
+impl DecadeCounter {
+    fn add(&mut self, stored_dates: &str, audience: Audience) {
+        self.ranges.clear();
+        for span in facet_data::visible_date_spans(stored_dates, "date", audience) {
+            let span = span.without_open_ends();
+            self.ranges.push((
+                Decade::containing(span.first),
+                Decade::containing(span.last),
+            ));
+        }
+        self.ranges.sort_unstable();
+        let mut counted_until = Decade(i64::MIN);
+        for &(first, last) in &self.ranges {
+            let first = first.max(Decade(counted_until.0 + 1));
+            if first <= last {
+                *self.hits_by_range.entry((first, last)).or_default() += 1;
+                counted_until = last;
+            }
+        }
+    }
+
+    fn finish(self) -> Vec<(String, u64)> {
+        let mut counts = BTreeMap::new();
+        for (first, last) in self.hits_by_range.keys() {
+            for number in first.0..=last.0.min(first.0 + MAX_DECADES - 1) {
+                counts.insert(Decade(number), 0);
+            }
+        }
+        for ((first, last), hits) in self.hits_by_range {
+            for (_, count) in counts.range_mut(first..=last) {
+                *count += hits;
+            }
+        }
+        counts
+            .into_iter()
+            .map(|(decade, count)| (decade.label(), count))
+            .collect()
     }
 }
 
-/// Adds the count of each collection to the nearest collection at `level` that is or contains it.
+/// Adds the count of each collection to every collection at `level` that is or contains it.
 /// Returns the totals by path.
 fn totals_at_level(
     reader: &Reader,
@@ -267,11 +285,10 @@ fn totals_at_level(
     let mut totals: HashMap<String, u64> = HashMap::default();
     for (collection, count) in counts {
         let units = reader.unit_path(Some(collection))?;
-        let nearest = units
-            .iter()
-            .rposition(|unit| unit.level.as_deref() == Some(level));
-        if let Some(index) = nearest {
-            *totals.entry(unit_path(&units[..=index])).or_default() += count;
+        for (index, unit) in units.iter().enumerate() {
+            if unit.level.as_deref() == Some(level) {
+                *totals.entry(unit_path(&units[..=index])).or_default() += count;
+            }
         }
     }
     Ok(totals.into_iter().collect())

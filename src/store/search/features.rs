@@ -33,7 +33,10 @@ const HAS_IMAGE_SQL: &str = "
 
 const HAS_SCAN_SQL: &str = "
     SELECT of_key, made_from FROM file INDEXED BY file_by_facts CROSS JOIN record ON key = record
-    WHERE facts IS NOT NULL AND (?1 IS NULL OR NOT is_among(key, ?1))";
+    WHERE facts IS NOT NULL AND (?1 IS NULL OR NOT is_among(key, ?1))
+    UNION ALL
+    SELECT target, NULL FROM link CROSS JOIN file USING (record)
+    WHERE type = 'imageOf' AND facts IS NOT NULL AND (?1 IS NULL OR NOT is_among(record, ?1))";
 
 const HAS_RELATION_SQL: &str = "
     SELECT key, of_key FROM record

@@ -7,6 +7,7 @@ use rusqlite::types::FromSql;
 use super::compile::{CompiledQuery, Selection};
 use crate::error::Result;
 use crate::model::record::{Audience, Kind, RecordKey};
+use crate::store::database::connection::Db;
 use crate::store::derived::derive::last_derived_key;
 use crate::store::derived::search_index::RANK_SQL;
 use crate::store::read::reader::Reader;
@@ -20,24 +21,29 @@ pub enum SearchOrder {
     Date,
 }
 
-/// Sorts collections first, then each Work in the natural order of ids, followed by its Images and
-/// by its Intermediate Sets with their Images.
-const EXPORT_ORDER_SQL: &str = "
-    JOIN record r ON r.key = d.record
-    LEFT JOIN record o ON o.key = r.of_key
-    LEFT JOIN record oo ON oo.key = o.of_key
-    LEFT JOIN file f ON f.record = r.key
-    WHERE {conditions}
-    ORDER BY
-        r.kind <> 'collection',
-        shelf_order(coalesce(oo.id, o.id, r.id)),
-        coalesce(oo.id, o.id, r.id),
-        shelf_order(iif(r.kind = 'intermediate', r.id, iif(oo.key, o.id, NULL))),
-        iif(r.kind = 'intermediate', r.id, iif(oo.key, o.id, NULL)),
-        r.kind = 'image',
-        r.sequence,
-        shelf_order(iif(r.id GLOB '_i-*', coalesce(f.path, r.id), r.id)),
-        r.id";
+/// Sorts collections first, then each Work, followed by its Images and by its Intermediate Sets
+/// with their Images. The ids that staff gave sort naturally. A generated id is a digest, so those
+/// records come first, by list position.
+fn export_order_sql(db: &Db) -> Result<String> {
+    let work_position = db.list_position_sql("w")?;
+    let set_position = db.list_position_sql("s")?;
+    let position = db.list_position_sql("r")?;
+    Ok(format!(
+        "JOIN record r ON r.key = d.record
+         LEFT JOIN record o ON o.key = r.of_key
+         JOIN record w ON w.key = coalesce(o.of_key, o.key, r.key)
+         LEFT JOIN record s
+             ON s.key = iif(r.kind = 'intermediate', r.key, iif(o.of_key, o.key, NULL))
+         LEFT JOIN file f ON f.record = r.key
+         WHERE {{conditions}}
+         ORDER BY r.kind <> 'collection',
+             id_order(w.id), iif(w.id GLOB '_?-*', w.provisional, w.id),
+             {work_position}, w.key,
+             s.key IS NOT NULL, id_order(s.id), {set_position}, s.key,
+             r.kind = 'image', r.sequence,
+             coalesce(id_order(r.id), shelf_order(f.path)) NULLS LAST, {position}, r.key"
+    ))
+}
 
 impl Reader<'_> {
     /// Returns the selected records in the fixed order of an export: collections in the order of
@@ -45,7 +51,7 @@ impl Reader<'_> {
     pub fn select_in_export_order(&self, selection: &Selection) -> Result<Vec<RecordKey>> {
         let compiled = self.compile(selection)?;
         let mut keys: Vec<RecordKey> =
-            self.select_column(&compiled, "d.record", EXPORT_ORDER_SQL)?;
+            self.select_column(&compiled, "d.record", &export_order_sql(self.db)?)?;
         let collection_count = keys.partition_point(|key| {
             self.stored_record(*key)
                 .is_ok_and(|record| record.kind == Kind::Collection)
@@ -87,7 +93,12 @@ impl Reader<'_> {
     /// Estimates the number of records from the highest key, without counting them. The estimate
     /// includes records that were deleted before the newest one was created.
     pub fn estimated_record_count(&self) -> Result<u64> {
-        Ok(last_derived_key(self.db)?.map_or(0, |key| key.0 as u64))
+        Ok(self.last_key()?.0 as u64)
+    }
+
+    /// Returns the key of the newest record, or 0 in an empty catalog.
+    pub fn last_key(&self) -> Result<RecordKey> {
+        Ok(last_derived_key(self.db)?.unwrap_or(RecordKey(0)))
     }
 
     pub fn count(&self, selection: &Selection) -> Result<u64> {

@@ -2,6 +2,7 @@
 
 pub mod accounts;
 pub mod containers;
+pub mod exhibits;
 pub mod observations;
 pub mod records;
 pub mod terms;

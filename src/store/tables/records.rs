@@ -12,14 +12,26 @@ use crate::model::text::{fold_case, natural_sort_key};
 use crate::model::value::{Value, ValueDetails, is_default};
 use crate::store::database::connection::{Db, Json};
 
+fn load_sql(newer_columns: &str) -> String {
+    format!(
+        "SELECT uuid, id, kind, of_key, made_from, parent, sequence, level, code, numbers_boxes,
+             access, access_until, provisional, path, sha256, facts,
+             EXISTS (SELECT 1 FROM link WHERE record = key),
+             EXISTS (SELECT 1 FROM housing WHERE record = key),
+             {newer_columns}
+         FROM record LEFT JOIN file ON file.record = key WHERE key = ?"
+    )
+}
+
+static LOAD_SQL: LazyLock<String> = LazyLock::new(|| load_sql("list_position, stated_folders"));
+static LOAD_SCHEMA_1_SQL: LazyLock<String> = LazyLock::new(|| load_sql("NULL, NULL"));
+
 pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
-    let sql = "
-        SELECT uuid, id, kind, of_key, made_from, parent, sequence, level, code, numbers_boxes,
-               access, access_until, provisional, path, sha256, facts,
-               EXISTS (SELECT 1 FROM link WHERE record = key),
-               EXISTS (SELECT 1 FROM housing WHERE record = key)
-        FROM record LEFT JOIN file ON file.record = key
-        WHERE key = ?";
+    let sql = if db.is_schema_1()? {
+        &LOAD_SCHEMA_1_SQL
+    } else {
+        &LOAD_SQL
+    };
     let loaded = db.query_row(sql, [key], |row| {
         let record = Record {
             uuid: Uuid::from_bytes(row.get(0)?),
@@ -29,6 +41,7 @@ pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
             made_from: row.get(4)?,
             parent: row.get(5)?,
             sequence: row.get(6)?,
+            list_position: row.get(18)?,
             level: row.get(7)?,
             code: row.get(8)?,
             numbers_boxes: row.get(9)?,
@@ -74,7 +87,11 @@ fn file_from_row(row: &Row) -> rusqlite::Result<Option<ScanFile>> {
         (Some(sha256), Some(Json(facts))) => Some(Box::new(FileContent { sha256, facts })),
         _ => None,
     };
-    Ok(Some(ScanFile { path, content }))
+    Ok(Some(ScanFile {
+        path,
+        content,
+        stated_folders: row.get(19)?,
+    }))
 }
 
 fn load_values(db: &Db, key: RecordKey) -> Result<Vec<Value>> {
@@ -103,10 +120,11 @@ pub fn insert(db: &Db, key: Option<RecordKey>, record: &Record) -> Result<Record
     let sql = "
         INSERT INTO record (
             key, uuid, id, id_folded, kind, of_key, of_kind, made_from, parent, sequence, level,
-            code, code_key, numbers_boxes, access, access_until, provisional, may_link_forward
+            code, code_key, numbers_boxes, access, access_until, provisional, list_position,
+            may_link_forward
         ) VALUES (
             ?1, ?2, ?3, ?4, ?5, ?6, (SELECT kind FROM record WHERE key = ?6), ?7, ?8, ?9, ?10,
-            ?11, ?12, ?13, ?14, ?15, ?16, ?1 IS NOT NULL
+            ?11, ?12, ?13, ?14, ?15, ?16, ?17, ?1 IS NOT NULL
         )";
     write_row(db, sql, key, record)?;
     if let Some(key) = key {
@@ -136,6 +154,7 @@ pub fn update(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
             made_from = ?7, parent = ?8, sequence = ?9, level = ?10, code = ?11,
             code_key = iif((code, parent, level) IS (?11, ?8, ?10), code_key, ?12),
             numbers_boxes = ?13, access = ?14, access_until = ?15, provisional = ?16,
+            list_position = ?17,
             may_link_forward = 1
         WHERE key = ?1";
     write_row(db, sql, Some(key), record)?;
@@ -173,6 +192,7 @@ fn write_row(db: &Db, sql: &str, key: Option<RecordKey>, record: &Record) -> Res
             record.access,
             record.access_until,
             record.provisional,
+            record.list_position
         ],
     )
 }
@@ -196,13 +216,15 @@ fn insert_child_rows(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
         let sha256 = content.map(|content| &content.sha256);
         let facts = content.map(|content| Json(&content.facts));
         db.execute(
-            "INSERT INTO file (record, path, stem_key, sha256, facts) VALUES (?, ?, ?, ?, ?)",
+            "INSERT INTO file (record, path, stem_key, sha256, facts, stated_folders)
+             VALUES (?, ?, ?, ?, ?, ?)",
             params![
                 key,
                 file.path,
                 fold_case(stem_of(file.name())),
                 sha256,
-                facts
+                facts,
+                file.stated_folders
             ],
         )?;
     }

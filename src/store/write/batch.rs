@@ -10,6 +10,8 @@ use super::access::{self, OpenRequest, OpenRequests, Restriction};
 use super::journal::{self, Journaled};
 use crate::error::Result;
 use crate::model::container::{ContainerKey, ContainerLabel};
+use crate::model::draft::Origin;
+use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
 use crate::model::record::{Audience, Record, RecordKey};
 use crate::model::settings::Settings;
@@ -20,6 +22,7 @@ use crate::store::derived::refresh::{self, EagerRefresh};
 use crate::store::read::reader::Reader;
 use crate::store::tables::observations::{self, Observation};
 use crate::store::tables::{containers, records, terms};
+use crate::store::write::limits;
 
 /// The number of characters of a command that the history keeps.
 const MAX_COMMAND_CHARS: usize = 500;
@@ -71,6 +74,8 @@ pub struct Batch<'a> {
     eager_writer: Option<DerivedDataWriter>,
     /// The entities that were changed more than once, and so may be back in their first state.
     changed_again: BTreeMap<(&'static str, i64), DeleteIfUnchangedFn>,
+    /// The records that have been given another source or collection.
+    relinked: BTreeSet<RecordKey>,
     /// The records that have lost a dependant, and may no longer be needed.
     pub(in crate::store) records_to_prune: BTreeSet<RecordKey>,
     /// The containers that have lost some of their contents, and may now be empty.
@@ -105,13 +110,22 @@ impl<'a> Batch<'a> {
             is_catalog_empty: last_derived_key(db)?.is_none(),
             eager_writer: None,
             changed_again: BTreeMap::new(),
+            relinked: BTreeSet::new(),
             records_to_prune: BTreeSet::new(),
             containers_to_prune: BTreeSet::new(),
             open_requests: OpenRequests::default(),
         })
     }
 
+    /// Returns a list position that follows those of all earlier batches, and within this batch
+    /// follows the order of the inputs and their rows.
+    pub fn list_position(&self, origin: Origin) -> i64 {
+        (self.number << 40) + (i64::from(origin.source) << 28) + i64::from(origin.row)
+    }
+
     pub fn create(&mut self, record: Record) -> Result<RecordKey> {
+        limits::check_size(None, &record)?;
+        self.housed_images.clear();
         let key = records::insert(self.db, None, &record)?;
         self.first_unjournaled.get_or_insert(key);
         self.keys_by_id.insert(record.id.to_string(), key);
@@ -137,12 +151,25 @@ impl<'a> Batch<'a> {
         self.stored_container(key)
     }
 
+    pub fn container_exists(&self, key: ContainerKey) -> Result<bool> {
+        Ok(self.get_container(key)?.is_some())
+    }
+
+    /// Whether this batch created the container.
+    pub fn has_created_container(&self, key: ContainerKey) -> Result<bool> {
+        Ok(journal::state_after::<Container>(self, self.number - 1, key.0)?.is_none())
+    }
+
     /// Changes a record in place.
     pub fn update(&mut self, key: RecordKey, change: impl FnOnce(&mut Record)) -> Result<()> {
         let before = self.stored_record(key)?;
         let mut record = Record::clone(&before);
         change(&mut record);
         if record != *before {
+            limits::check_size(Some(&before), &record)?;
+            if (record.made_from, record.parent) != (before.made_from, before.parent) {
+                self.relinked.insert(key);
+            }
             self.journal_change(key.0, Some(&*before))?;
             self.mark_parents_for_pruning(&before);
             records::update(self.db, key, &record)?;
@@ -243,6 +270,18 @@ impl<'a> Batch<'a> {
         settings.restore(self, Settings::HISTORY_KEY)
     }
 
+    /// Stores the exhibit under its slug. An empty exhibit is deleted.
+    pub fn save_exhibit(&mut self, exhibit: &Exhibit) -> Result<()> {
+        let key = exhibit.key();
+        self.journal_change(key, Exhibit::load(self, key)?.as_deref())?;
+        self.mark_changed_again::<Exhibit>(key);
+        Exhibit::delete(self, key)?;
+        if exhibit.is_empty() {
+            return Ok(());
+        }
+        exhibit.restore(self, key)
+    }
+
     /// Saves observations inside the batch, so that a dry run sees them and then rolls them back.
     pub fn save_observations(&mut self, observations: &[Observation]) -> Result<()> {
         observations::save(self.db, observations)
@@ -268,6 +307,9 @@ impl<'a> Batch<'a> {
     pub fn finish(&mut self) -> Result<FinishedBatch> {
         self.journal_created_records()?;
         self.prune()?;
+        for &key in &self.relinked {
+            limits::check_chain_length(self, key)?;
+        }
         let access = access::check(self, self.number, &self.open_requests)?;
         for restriction in &access.restrictions {
             self.update(restriction.key(), |record| restriction.apply_to(record))?;
@@ -312,14 +354,20 @@ impl<'a> Batch<'a> {
     /// Deletes the containers, and the automatically created records, that no longer hold anything.
     fn prune(&mut self) -> Result<()> {
         loop {
-            if let Some(key) = self.containers_to_prune.pop_last() {
-                self.delete_container_if_empty(key)?;
-            } else if let Some(key) = self.records_to_prune.pop_last() {
-                self.delete_record_if_unused(key)?;
-            } else {
+            self.prune_containers()?;
+            let Some(key) = self.records_to_prune.pop_last() else {
                 return Ok(());
-            }
+            };
+            self.delete_record_if_unused(key)?;
         }
+    }
+
+    /// Deletes the containers that the batch has emptied so far, which frees their barcodes.
+    pub fn prune_containers(&mut self) -> Result<()> {
+        while let Some(key) = self.containers_to_prune.pop_last() {
+            self.delete_container_if_empty(key)?;
+        }
+        Ok(())
     }
 
     fn delete_record_if_unused(&mut self, key: RecordKey) -> Result<()> {

@@ -4,6 +4,8 @@
 //! An entity's state after a batch is not stored. It is the `before` of the entity's next change
 //! row, or else its current state.
 
+use crate::model::exhibit::Exhibit;
+use crate::store::tables::exhibits;
 use std::rc::Rc;
 
 use rusqlite::params;
@@ -98,6 +100,22 @@ impl Journaled for Term {
         reader.clear_term_cache();
         terms::insert(reader.db, Some(TermKey(key)), self)?;
         Ok(())
+    }
+}
+
+impl Journaled for Exhibit {
+    const NAME: &'static str = "exhibit";
+
+    fn load(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
+        Ok(exhibits::load(reader.db, key)?.map(Rc::new))
+    }
+
+    fn delete(reader: &Reader, key: i64) -> Result<()> {
+        exhibits::delete(reader.db, key)
+    }
+
+    fn restore(&self, reader: &Reader, _: i64) -> Result<()> {
+        exhibits::insert(reader.db, self)
     }
 }
 

@@ -3,4 +3,6 @@
 pub mod access;
 pub mod batch;
 pub mod journal;
+mod limits;
+pub mod schema_1_exhibits;
 pub mod undo;

@@ -10,6 +10,7 @@ use super::batch::Batch;
 use super::journal::{self, Journaled};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::container::ContainerKey;
+use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::settings::Settings;
@@ -24,6 +25,7 @@ struct ChangedKeys {
     containers: Vec<i64>,
     terms: Vec<i64>,
     settings: Vec<i64>,
+    exhibits: Vec<i64>,
 }
 
 impl Batch<'_> {
@@ -45,9 +47,7 @@ impl Batch<'_> {
             }
         }
         // Prune only containers: a collection that was empty before the batch must survive.
-        while let Some(key) = self.containers_to_prune.pop_last() {
-            self.delete_container_if_empty(key)?;
-        }
+        self.prune_containers()?;
         self.records_to_prune.clear();
         self.count_undone_records()
     }
@@ -72,6 +72,7 @@ impl Batch<'_> {
             containers: journal::changed_keys::<Container>(self.db, part)?,
             terms: journal::changed_keys::<Term>(self.db, part)?,
             settings: journal::changed_keys::<Settings>(self.db, part)?,
+            exhibits: journal::changed_keys::<Exhibit>(self.db, part)?,
         };
         let conflicts = self.delete_current_states(part, &changed)?;
         if !conflicts.is_empty() {
@@ -99,7 +100,7 @@ impl Batch<'_> {
         for key in self.delete_entities::<Record>(part, &changed.records)? {
             let batches = journal::batches_changing::<Record>(self.db, key)?;
             let latest = batches.into_iter().find(|batch| *batch != self.number);
-            let id = self.quoted_id(key)?;
+            let id = self.quoted_name(key)?;
             let batch = journal::parent_batch(self.db, latest.unwrap_or(part))?;
             conflicts.push(format!("{id} was changed by batch {batch}"));
         }
@@ -110,6 +111,9 @@ impl Batch<'_> {
         for key in self.delete_entities::<Term>(part, &changed.terms)? {
             let label = quoted(&self.last_known_term_label(key)?);
             conflicts.push(format!("the term {label} has changed since"));
+        }
+        for key in self.delete_entities::<Exhibit>(part, &changed.exhibits)? {
+            conflicts.push(format!("{} has changed since", self.describe_exhibit(key)?));
         }
         let changed_settings = self.delete_entities::<Settings>(part, &changed.settings)?;
         if !changed_settings.is_empty() {
@@ -124,6 +128,9 @@ impl Batch<'_> {
         let mut conflicts = Vec::new();
         for &key in &changed.settings {
             self.restore_entity::<Settings>(part, key)?;
+        }
+        for &key in &changed.exhibits {
+            self.restore_entity::<Exhibit>(part, key)?;
         }
         for &key in &changed.terms {
             if !self.restore_entity::<Term>(part, key)? {
@@ -141,7 +148,7 @@ impl Batch<'_> {
         let records: Vec<i64> = self.db.query_column(sql, [part])?;
         for key in records {
             if !self.restore_entity::<Record>(part, key)? {
-                let id = self.quoted_id(key)?;
+                let id = self.quoted_name(key)?;
                 conflicts.push(format!(
                     "{id} cannot be put back: \
                      its id, its file or a record that it links to has changed since"
@@ -218,12 +225,12 @@ impl Batch<'_> {
         let Some(record) = self.get_record(key)? else {
             return self.check_links_to_deleted(key);
         };
-        let id = quoted(record.id.as_str());
+        let id = quoted(record.display_name());
         let parents = [record.made_from, record.parent].into_iter().flatten();
         let links = record.links.iter().map(|link| link.target);
         for target in parents.chain(links) {
             if self.get_record(target)?.is_none() {
-                let target = self.quoted_id(target.0)?;
+                let target = self.quoted_name(target.0)?;
                 return Ok(Some(format!(
                     "{id} links to {target}, which has been deleted"
                 )));
@@ -246,7 +253,7 @@ impl Batch<'_> {
         let Some(dependant) = self.db.query_value(sql, params![key, record.kind])? else {
             return Ok(None);
         };
-        let dependant = self.quoted_id(dependant)?;
+        let dependant = self.quoted_name(dependant)?;
         Ok(Some(format!("{id} is linked to by {dependant}")))
     }
 
@@ -259,14 +266,17 @@ impl Batch<'_> {
         }
         let referrer_ids: Vec<String> = referrers
             .iter()
-            .map(|referrer| self.quoted_id(referrer.0))
+            .map(|referrer| self.quoted_name(referrer.0))
             .collect::<Result<_>>()?;
-        let id = self.quoted_id(key.0)?;
+        let id = self.quoted_name(key.0)?;
         let referrer_ids = format_list(&referrer_ids, 5);
         Ok(Some(format!("{id} is linked to by {referrer_ids}")))
     }
 
-    fn quoted_id(&self, key: i64) -> Result<String> {
-        Ok(quoted(&self.last_known_id(RecordKey(key))?))
+    fn quoted_name(&self, key: i64) -> Result<String> {
+        let record = journal::last_known_state::<Record>(self, key)?;
+        Ok(quoted(
+            record.as_ref().map_or("", |record| record.display_name()),
+        ))
     }
 }

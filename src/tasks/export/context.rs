@@ -5,6 +5,7 @@ use std::io::Write;
 use crate::error::{Problem, Result};
 use crate::model::entry::Entry;
 use crate::model::file::ScanFile;
+use crate::model::record::RecordKey;
 use crate::store::paths::{BaseFolder, to_slash_string};
 use crate::store::{Catalog, Reader};
 use crate::views::profile::ActiveProfile;
@@ -19,6 +20,9 @@ pub struct ExportContext<'a> {
     pub profile_columns: bool,
     /// Whether EAD is written for the DTD instead of the schema.
     pub dtd: bool,
+    /// For a download of search results, the records in the order shown. A sheet keeps that order,
+    /// and adds the titles and dates that Images inherit.
+    pub search_results: Option<&'a [RecordKey]>,
 }
 
 impl<'a> ExportContext<'a> {
@@ -33,6 +37,7 @@ impl<'a> ExportContext<'a> {
             paths,
             profile_columns: false,
             dtd: false,
+            search_results: None,
         }
     }
 }

@@ -8,6 +8,7 @@ mod crosswalk;
 mod dublin_core;
 mod finding_aid;
 mod json_lines;
+mod list_ranks;
 mod marc;
 mod registry;
 mod sheet;

@@ -6,11 +6,12 @@ use super::context::{ExportContext, ExportSummary, Output};
 use super::crosswalk::apply_crosswalk;
 use crate::error::Result;
 use crate::formats::sheet::column::Column;
-use crate::formats::sheet::export::{export_columns, record_cells};
+use crate::formats::sheet::export::{export_columns, inherited_cells, record_cells};
 use crate::formats::sheet::writer::{CsvWriter, SheetWriter, XlsxWriter};
 use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue};
 use crate::model::record::RecordKey;
 use crate::store::Selection;
+use crate::tasks::export::list_ranks::list_ranks;
 use crate::views::profile::RecordContext;
 
 pub fn write_csv(
@@ -18,8 +19,7 @@ pub fn write_csv(
     selection: &Selection,
     out: &mut Output,
 ) -> Result<ExportSummary> {
-    let keys = context.reader.select_in_export_order(selection)?;
-    write(context, &keys, Box::new(CsvWriter::new(out)?))
+    write(context, selection, Box::new(CsvWriter::new(out)?))
 }
 
 pub fn write_xlsx(
@@ -27,15 +27,18 @@ pub fn write_xlsx(
     selection: &Selection,
     out: &mut Output,
 ) -> Result<ExportSummary> {
-    let keys = context.reader.select_in_export_order(selection)?;
-    write(context, &keys, Box::new(XlsxWriter::new(out)?))
+    write(context, selection, Box::new(XlsxWriter::new(out)?))
 }
 
 fn write(
     context: &ExportContext,
-    keys: &[RecordKey],
+    selection: &Selection,
     mut rows: Box<dyn SheetWriter + '_>,
 ) -> Result<ExportSummary> {
+    let keys = match context.search_results {
+        Some(keys) => keys,
+        None => &context.reader.select_in_export_order(selection)?,
+    };
     let count = if context.profile_columns && !context.active_profile.profile.sheet.is_empty() {
         write_profile_rows(context, keys, &mut *rows)?
     } else {
@@ -52,13 +55,15 @@ fn write_native_rows(
     rows: &mut dyn SheetWriter,
 ) -> Result<()> {
     let audience = context.reader.audience();
+    let ranks = list_ranks(context.reader, keys)?;
     let cells_of = |key: RecordKey| -> Result<Vec<(Column, String)>> {
-        let entry = context.reader.entry(key)?;
-        Ok(record_cells(
-            &entry,
-            context.paths.path_for_entry(&entry)?,
-            audience,
-        ))
+        let mut entry = context.reader.entry(key)?;
+        entry.list_order = ranks.get(&key).copied();
+        let mut cells = record_cells(&entry, context.paths.path_for_entry(&entry)?, audience);
+        if context.search_results.is_some() {
+            cells.extend(inherited_cells(&entry));
+        }
+        Ok(cells)
     };
     // The headings come first, so the records are read once to learn which are needed.
     let mut used = HashSet::default();

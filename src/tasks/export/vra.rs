@@ -6,9 +6,10 @@ use super::context::{ExportContext, ExportSummary, Output};
 use crate::error::Result;
 use crate::formats::vra;
 use crate::formats::xml::{XmlElement, XmlWriter};
-use crate::model::entry::RecordRef;
+use crate::model::entry::{Entry, RecordRef};
 use crate::model::record::{Kind, RecordKey};
 use crate::store::Selection;
+use crate::tasks::export::list_ranks::list_ranks;
 
 pub fn write(
     context: &ExportContext,
@@ -28,15 +29,22 @@ pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Re
 }
 
 pub fn oai_record(context: &ExportContext, key: RecordKey, _page_url: &str) -> Result<XmlElement> {
-    Ok(vra::root_element().with_children([record_element(context, key, &|_| false)?]))
+    Ok(vra::root_element().with_children([record_element(
+        context,
+        &context.reader.entry(key)?,
+        &|_| false,
+    )?]))
 }
 
 fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) -> Result<()> {
     let written: HashSet<RecordKey> = keys.iter().copied().collect();
     let mut writer = XmlWriter::new(out, "");
     writer.open(&vra::root_element())?;
+    let ranks = list_ranks(context.reader, keys)?;
     for &key in keys {
-        let element = record_element(context, key, &|other| written.contains(&other.key))?;
+        let mut entry = context.reader.entry(key)?;
+        entry.list_order = ranks.get(&key).copied();
+        let element = record_element(context, &entry, &|other| written.contains(&other.key))?;
         writer.write(&element)?;
     }
     writer.close()
@@ -45,20 +53,19 @@ fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) 
 /// `is_written` says whether another record is in the same file.
 fn record_element(
     context: &ExportContext,
-    key: RecordKey,
+    entry: &Entry,
     is_written: &dyn Fn(&RecordRef) -> bool,
 ) -> Result<XmlElement> {
     let reader = context.reader;
-    let entry = reader.entry(key)?;
     let mut members = Vec::new();
     if entry.record.kind == Kind::Collection {
-        for member in reader.children(key)? {
+        for member in reader.children(entry.key)? {
             members.push(reader.record_ref(member)?);
         }
     }
-    let path = context.paths.path_for_entry(&entry)?;
+    let path = context.paths.path_for_entry(entry)?;
     Ok(vra::to_xml(
-        &entry,
+        entry,
         &members,
         path,
         reader.audience(),

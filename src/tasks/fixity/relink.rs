@@ -89,7 +89,7 @@ fn choose_moves<'a>(
         if let Some(index) = best {
             moves.push((file, copies.remove(index)));
         } else {
-            let id = quoted(batch.record(file.key)?.id.as_str());
+            let id = quoted(batch.record(file.key)?.display_name());
             let message = format!("the file of {id} was not found there");
             report.warn(Problem {
                 file: Some(file.path.clone()),
@@ -109,7 +109,7 @@ fn take_path(
     path: &str,
 ) -> Result<bool> {
     if let Some(owner) = batch.find_by_path(path)? {
-        let owner = quoted(batch.record(owner)?.id.as_str());
+        let owner = quoted(batch.record(owner)?.display_name());
         let message = format!("it has moved to \"{path}\", which {owner} names");
         let mut problem = Problem::new(ProblemKind::DuplicateFile, message)
             .hint("empty that record's file, or delete it");

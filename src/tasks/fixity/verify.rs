@@ -104,17 +104,14 @@ fn finding_for(
         Ok(FileStatus::Missing) => (
             ProblemKind::FileMissing,
             "is missing".to_owned(),
-            Hint::new(
-                "if it has moved, relink it",
-                Remedy::command("relink", &["DIR"]),
-            ),
+            Hint::new("if it has moved, relink it", Remedy::Relink),
         ),
         Ok(FileStatus::Changed) => (
             ProblemKind::FileChanged,
             "no longer matches its checksum".to_owned(),
             Hint::from("restore it from a copy").or(
                 "if it was scanned again, record the new file",
-                Remedy::command("ingest", &["FILE", "--replace"]),
+                Remedy::IngestAndReplace,
             ),
         ),
         Err(error) => (

@@ -8,11 +8,13 @@ use crate::model::file::{file_name_of, folder_of, stem_of};
 use crate::model::id::Id;
 use crate::model::page_name::{PageName, candidate_ids, group_name};
 use crate::model::parse;
+use crate::model::path_match::{is_generic_name, may_be_same_scan};
 use crate::model::pattern::Pattern;
 use crate::model::property::Property;
 use crate::model::record::RecordKey;
 use crate::model::text::{fold_case, format_list, natural_sort_key, normalize, quoted};
 use crate::store::Reader;
+use crate::tasks::ingest::{PathBuf, PendingFile};
 use crate::tasks::list::{ListFilter, ListNode, list};
 
 /// The maximum number of recorded files that are examined as other pages of a new scan.
@@ -29,6 +31,12 @@ pub struct IngestOptions {
     /// The values for every scan that has none of its own in those fields.
     pub defaults: Option<ParsedDraft>,
     pub replace: bool,
+    /// The scan that the one file takes the place of.
+    pub replaces: Option<String>,
+    /// The folder that holds the files, if they were uploaded.
+    pub upload_folder: Option<PathBuf>,
+    /// Whether a copy of a missing or damaged file takes its place, instead of being skipped.
+    pub relinks_lost_files: bool,
     pub profile: Option<String>,
 }
 
@@ -150,7 +158,7 @@ pub fn find_by_container(reader: &Reader, draft: &Draft) -> Result<ScanDestinati
         _ => {
             let mut ids = Vec::new();
             for links in candidates {
-                ids.push(quoted(reader.record(links.original())?.id.as_str()));
+                ids.push(quoted(reader.record(links.original())?.display_name()));
             }
             let message = format!("{name} holds several records: {}", format_list(&ids, 10));
             let hint = Hint::new(
@@ -214,12 +222,18 @@ fn links_to_housed_records(reader: &Reader, filter: &ListFilter) -> Result<Vec<S
 }
 
 /// Returns the record that the file's name points to, and the file's position among its Images.
-pub fn find_by_file_name(reader: &Reader, path: &str) -> Result<(ScanDestination, Option<u32>)> {
+pub fn find_by_file_name(
+    reader: &Reader,
+    file: &PendingFile,
+) -> Result<(ScanDestination, Option<u32>)> {
+    let path = file.stored_path.as_str();
     let normalized = normalize(path);
     for (id, sequence) in candidate_ids(&normalized) {
         if let Some(key) = reader.find_by_id(id)? {
             let links = ScanLinks::for_target(reader, key)?;
-            return Ok((ScanDestination::Existing(links), sequence));
+            if !has_this_name_from_another_folder(reader, links.of, file)? {
+                return Ok((ScanDestination::Existing(links), sequence));
+            }
         }
     }
 
@@ -239,6 +253,28 @@ pub fn find_by_file_name(reader: &Reader, path: &str) -> Result<(ScanDestination
         title: normalize(group_name(path)).into_owned(),
     };
     Ok((destination, sequence))
+}
+
+/// Whether the record has or awaits a file with a generic name such as `0001.tif`, in folders that
+/// show that it is not this file.
+fn has_this_name_from_another_folder(
+    reader: &Reader,
+    of: RecordKey,
+    file: &PendingFile,
+) -> Result<bool> {
+    let path = &file.original_path;
+    if !is_generic_name(path) {
+        return Ok(false);
+    }
+    let scans = reader.find_member_by_stem(of, stem_of(file_name_of(path)))?;
+    for &key in &scans {
+        if let Some(recorded) = &reader.record(key)?.file
+            && may_be_same_scan(&recorded.path, recorded.stated_folders, path)
+        {
+            return Ok(false);
+        }
+    }
+    Ok(!scans.is_empty())
 }
 
 /// Returns the distinct links of the recorded masters that are other pages of the same item as

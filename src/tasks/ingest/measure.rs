@@ -1,10 +1,10 @@
 //! Reads a file once for everything that ingest needs: facts, checksum, previews and fingerprint.
 
+use super::pending_file::PendingFile;
 use std::fs::Metadata;
 use std::path::Path;
 use std::time::{Duration, SystemTime};
 
-use super::plan::PendingFile;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::file::{FileContent, FileStatus};
 use crate::scan::{self, Scan};

@@ -3,19 +3,23 @@
 //! Files are measured in parallel, outside the write lock, and committed in parts that are undone
 //! together. So an interrupted ingest keeps its work, and the next one continues from there.
 
+mod awaited;
 mod destination;
 mod measure;
 mod numbering;
 mod pairing;
 mod path_fields;
+mod pending_file;
 mod plan;
 mod record;
+pub mod rescan;
 
+use pending_file::PendingFile;
 use std::path::PathBuf;
 
 pub use destination::IngestOptions;
 use measure::{MeasuredFile, measure};
-use plan::{IngestPlanner, PendingFile};
+use plan::IngestPlanner;
 use rayon::prelude::*;
 use record::ScanRecorder;
 
@@ -30,6 +34,7 @@ use crate::model::text::format_count;
 use crate::store::paths::BaseFolder;
 use crate::store::{Catalog, Observation, Reader};
 use crate::views::check;
+use crate::views::placed_file::Placement;
 use crate::views::profile::ActiveProfile;
 
 const FILES_PER_PART: usize = 32;
@@ -53,14 +58,18 @@ pub fn ingest(
     let mut report = Report::default();
 
     progress.start_stage("Looking for files", 0);
+    if let Some(id) = &options.replaces {
+        return rescan::replace_with_file(write_options, catalog, paths, id);
+    }
     let reader = catalog.read(Audience::Staff)?;
-    let mut recorder = ScanRecorder::new(&reader, options)?;
+    let mut recorder = ScanRecorder::new(&reader, &base, options)?;
     let profile = ActiveProfile::load(&reader, &base, options.profile.as_deref())?.profile;
     let planner = IngestPlanner {
         reader: &reader,
         base: &base,
         catalog: &catalog,
         target_record: recorder.target_record(),
+        upload_folder: options.upload_folder.as_deref(),
     };
     let files = planner.pending_files(paths, &mut report)?;
     drop(reader);
@@ -95,6 +104,9 @@ pub fn ingest(
             },
         )?;
     }
+    report
+        .files
+        .sort_by_key(|file| file.placement != Placement::Unmatched);
     report.finalize();
     Ok(report)
 }

@@ -1,11 +1,15 @@
 //! Pairs a master with its access copy: finds `x.tif` for `x.jpg`, or the reverse.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
 
 use crate::error::Result;
 use crate::model::file::{file_name_of, folder_of, master_rank, stem_of};
+use crate::model::path_match::PathIndex;
 use crate::model::record::RecordKey;
-use crate::model::text::normalize;
+use crate::model::text::{fold_case, normalize};
 use crate::scan::fingerprint::{Fingerprint, MIN_SIMILARITY};
 use crate::store::Reader;
 
@@ -19,16 +23,69 @@ pub struct PairedScan {
     pub is_master: bool,
 }
 
-/// Finds the recorded scan that pairs with the file at `path`.
+/// The recorded files that have the names of the new ones.
+#[derive(Default)]
+pub struct RecordedNames {
+    /// Keyed by [`master_rank`].
+    by_rank: BTreeMap<usize, PathIndex<(RecordKey, String)>>,
+    loaded_stems: HashSet<String>,
+}
+
+impl RecordedNames {
+    /// Returns the recorded files with the path's stem whose folders are most like its own.
+    pub fn candidates(&mut self, reader: &Reader, path: &str) -> Result<Vec<(RecordKey, String)>> {
+        let path = normalize(path);
+        let stem = stem_of(file_name_of(&path));
+        if self.loaded_stems.insert(fold_case(stem)) {
+            for (key, other) in reader.paths_with_stem(stem, true)? {
+                self.add(key, &other);
+            }
+        }
+        let mut candidates = Vec::new();
+        for (key, other) in self
+            .by_rank
+            .values()
+            .flat_map(|index| index.candidates(&path))
+        {
+            // Someone may have deleted the scan between two parts of the ingest.
+            if reader.find_by_path(other)? == Some(*key) {
+                candidates.push((*key, other.clone()));
+            }
+        }
+        Ok(candidates)
+    }
+
+    /// Adds a file that has just been recorded, unless it will be loaded with its stem later.
+    pub fn add(&mut self, key: RecordKey, path: &str) {
+        let normalized = normalize(path);
+        if let Some(rank) = master_rank(path)
+            && self
+                .loaded_stems
+                .contains(&fold_case(stem_of(file_name_of(&normalized))))
+        {
+            self.by_rank
+                .entry(rank)
+                .or_default()
+                .insert(&normalized, (key, path.to_owned()));
+        }
+    }
+}
+
+/// Finds the scan among `candidates` that pairs with the file at `path`.
 ///
 /// Files in one folder need only be roughly similar, as a copy may have been cropped or
 /// straightened. Files in different folders, such as `masters` and `access`, must match closely,
 /// or both be blank with no other candidate.
-pub fn find_paired_scan(reader: &Reader, path: &str, sha256: &str) -> Result<Option<PairedScan>> {
+pub fn find_paired_scan(
+    reader: &Reader,
+    mut candidates: Vec<(RecordKey, String)>,
+    path: &str,
+    sha256: &str,
+) -> Result<Option<PairedScan>> {
     let Some(rank) = master_rank(path) else {
         return Ok(None);
     };
-    let mut candidates = reader.paths_with_stem(stem_of(&normalize(file_name_of(path))), true)?;
+
     candidates.retain(|(_, other)| master_rank(other).is_some_and(|other_rank| other_rank != rank));
     if candidates.is_empty() {
         return Ok(None);

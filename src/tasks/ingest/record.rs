@@ -1,5 +1,7 @@
 //! Turns one measured file into drafts, and applies them.
 
+use super::pending_file::PendingFile;
+use super::rescan;
 use std::path::Path;
 
 use super::destination::{self, IngestOptions, ScanDestination, ScanLinks};
@@ -7,24 +9,29 @@ use super::measure::{MeasureOutcome, MeasuredFile};
 use super::numbering::PageNumbering;
 use super::pairing::{PairedScan, find_paired_scan};
 use super::path_fields;
-use super::plan::PendingFile;
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::access::Access;
 use crate::model::draft::{Draft, FileRef, HousingPatch, Origin, ParsedDraft, Patch};
 use crate::model::field::Field;
-use crate::model::file::FileContent;
+use crate::model::file::{FileContent, file_name_of};
 use crate::model::id::Id;
 use crate::model::input_problems::InputProblems;
 use crate::model::location::Place;
+use crate::model::path_match::is_generic_name;
 use crate::model::record::{Kind, Record, RecordKey};
-use crate::model::text::{one_line, quoted};
+use crate::model::text::{fold_case, one_line, quoted};
 use crate::model::value::Value;
 use crate::store::{Batch, Reader};
+use crate::tasks::ingest::BaseFolder;
+use crate::tasks::ingest::pairing::RecordedNames;
 use crate::tasks::report::Report;
 use crate::tasks::write::apply::{Applier, ApplyOptions, scan_id};
+use crate::views::placed_file::{PlacedFile, Placement};
 
 pub struct ScanRecorder<'a> {
     options: &'a IngestOptions,
+    base: &'a BaseFolder,
+    recorded_names: RecordedNames,
     /// The links for every scan, if the options name a record or a container that holds one.
     target_links: Option<ScanLinks>,
     /// The collection, box and folder in the options.
@@ -32,6 +39,8 @@ pub struct ScanRecorder<'a> {
     /// The values that the options give every scan.
     defaults: ParsedDraft,
     numbering: PageNumbering,
+    /// The key of the last record that existed before this ingest.
+    last_earlier_key: RecordKey,
     pub recorded_keys: Vec<RecordKey>,
 }
 
@@ -44,7 +53,7 @@ struct NewScan {
 
 impl<'a> ScanRecorder<'a> {
     /// Fails at once on options that would be wrong for every file.
-    pub fn new(reader: &Reader, options: &'a IngestOptions) -> Result<Self> {
+    pub fn new(reader: &Reader, base: &'a BaseFolder, options: &'a IngestOptions) -> Result<Self> {
         if let Some(pattern) = &options.pattern {
             path_fields::validate_field_names(pattern)?;
         }
@@ -61,10 +70,13 @@ impl<'a> ScanRecorder<'a> {
         }
         Ok(Self {
             options,
+            base,
+            recorded_names: RecordedNames::default(),
             target_links,
             location_draft,
             defaults,
             numbering: PageNumbering::default(),
+            last_earlier_key: reader.last_key()?,
             recorded_keys: Vec::new(),
         })
     }
@@ -109,10 +121,17 @@ impl<'a> ScanRecorder<'a> {
             }
         };
         let key = if let Some((key, _)) = file.existing_record {
-            replace_content(batch, report, &file.path, key, content)?;
+            rescan::replace_file(batch, report, key, &file.stored_path, content)?;
             key
         } else if let Some(key) = file.awaited_by {
             self.attach_awaited(batch, report, file, key, content)?;
+            report
+                .files
+                .push(PlacedFile::new(batch, key, Placement::Awaited)?);
+            self.recorded_names.add(key, &file.stored_path);
+            key
+        } else if let Some(key) = self.find_lost_copy(batch, &content)? {
+            rescan::replace_file(batch, report, key, &file.stored_path, content)?;
             key
         } else if let Some(&duplicate) = batch.find_by_checksum(&content.sha256)?.first() {
             let duplicate = batch.record(duplicate)?;
@@ -127,6 +146,18 @@ impl<'a> ScanRecorder<'a> {
             report.id = Some(batch.record(key)?.id.clone());
         }
         Ok(())
+    }
+
+    /// Returns the scan that has this content but whose file is lost, if such scans are relinked.
+    fn find_lost_copy(&self, batch: &Batch, content: &FileContent) -> Result<Option<RecordKey>> {
+        if self.options.relinks_lost_files {
+            for key in batch.find_by_checksum(&content.sha256)? {
+                if rescan::is_file_lost(batch, self.base, key)? {
+                    return Ok(Some(key));
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// Gives the file to the record that awaits it.
@@ -164,7 +195,9 @@ impl<'a> ScanRecorder<'a> {
             stated.id.clone_from(&from_path.draft.id);
             stated.overlay(from_path.draft);
         }
-        let paired = self.find_pair(batch, file, &content.sha256)?;
+        let namesakes = self.recorded_names.candidates(batch, &file.stored_path)?;
+        let paired = self.find_pair(batch, namesakes.clone(), file, &content.sha256)?;
+        let is_copy = paired.as_ref().is_some_and(|pair| pair.is_master);
         let mut scan = match &paired {
             Some(paired) => scan_beside_pair(batch, paired)?,
             None => {
@@ -198,17 +231,53 @@ impl<'a> ScanRecorder<'a> {
         if let Some(copy) = earlier_copy {
             batch.update(copy, |copy| copy.made_from = Some(key))?;
         }
+        self.recorded_names.add(key, &file.stored_path);
+        let placement = if is_copy {
+            Placement::AccessCopy
+        } else {
+            Placement::Added
+        };
+        report.files.push(PlacedFile::new(batch, key, placement)?);
+        if !is_copy {
+            self.warn_of_same_name(batch, report, file, key, &namesakes)?;
+        }
         Ok(key)
+    }
+
+    /// Warns if the new scan may be a rescan of one from an earlier ingest.
+    fn warn_of_same_name(
+        &self,
+        batch: &Batch,
+        report: &mut Report,
+        file: &PendingFile,
+        key: RecordKey,
+        namesakes: &[(RecordKey, String)],
+    ) -> Result<()> {
+        let scan = batch.record(key)?;
+        let name = fold_case(file_name_of(&file.stored_path));
+        let is_generic = is_generic_name(&name);
+        for (other_key, other_path) in namesakes {
+            if *other_key > self.last_earlier_key || fold_case(file_name_of(other_path)) != name {
+                continue;
+            }
+            let other = batch.record(*other_key)?;
+            if other.of == scan.of || !is_generic {
+                report.warn(rescan::same_name_warning(&other, &scan, &file.path));
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// Finds the file's master or access copy, unless that is of a record other than the target.
     fn find_pair(
         &self,
         batch: &Batch,
+        namesakes: Vec<(RecordKey, String)>,
         file: &PendingFile,
         sha256: &str,
     ) -> Result<Option<PairedScan>> {
-        let Some(paired) = find_paired_scan(batch, &file.stored_path, sha256)? else {
+        let Some(paired) = find_paired_scan(batch, namesakes, &file.stored_path, sha256)? else {
             return Ok(None);
         };
         if let Some(target) = self.target_record()
@@ -240,7 +309,7 @@ impl<'a> ScanRecorder<'a> {
         } else if !stated.housing.labels.is_empty() {
             destination::find_by_container(batch, &stated)?
         } else {
-            let (destination, page) = destination::find_by_file_name(batch, &file.stored_path)?;
+            let (destination, page) = destination::find_by_file_name(batch, file)?;
             is_placed_by_name = true;
             sequence = page;
             destination
@@ -372,7 +441,7 @@ fn reconcile_location(
     {
         let message = format!(
             "it is said to be from elsewhere, but {} is in {}",
-            quoted(original.id.as_str()),
+            quoted(original.display_name()),
             place.describe()
         );
         let warning = Problem::new(ProblemKind::PlaceDiffers, message)
@@ -387,49 +456,25 @@ fn reconcile_location(
     Ok(())
 }
 
-/// Gives a scan the facts of its new content, and removes the quality rating of the old content.
-fn replace_content(
-    batch: &mut Batch,
-    report: &mut Report,
-    path: &Path,
-    key: RecordKey,
-    content: Box<FileContent>,
-) -> Result<()> {
-    let record = batch.record(key)?;
-    if let Some(resolution) = record.texts("measurements.resolution").next() {
-        let resolution = quoted(resolution);
-        let message = format!("its record still gives {resolution} as its true resolution");
-        let hint = Hint::new("if the new file is right, clear that", Remedy::edit("ppi="))
-            .about(record.id.as_str());
-        let warning = Problem::new(ProblemKind::StatedResolution, message).hint(hint);
-        report.warn(warning.in_file(path));
-    }
-    report.updated += 1;
-    batch.update(key, |scan| {
-        scan.values.retain(|value| value.field.name() != "quality");
-        if let Some(file) = &mut scan.file {
-            file.content = Some(content);
-        }
-    })
-}
-
 fn rescanned_warning() -> Problem {
     let message = "its content has changed since it was recorded; the old facts are kept";
     let hint = Hint::new(
         "if it was scanned again on purpose, replace the old facts",
-        Remedy::command("ingest", &["FILE", "--replace"]),
+        Remedy::IngestAndReplace,
     );
     Problem::new(ProblemKind::Rescanned, message).hint(hint)
 }
 
 fn duplicate_warning(recorded: &Record) -> Problem {
     let path = recorded.file.as_ref().map_or("", |file| &file.path);
-    let id = &recorded.id;
-    let message = format!("it is the same as \"{path}\" ({id}), so it was not recorded again");
+    let message = format!("it is the same as \"{path}\", so it was not recorded again");
     let hint = Hint::new(
-        "if that file has moved here, relink it",
-        Remedy::command("relink", &["DIR"]),
+        "see its record",
+        Remedy::Show {
+            id: Some(recorded.id.to_string()),
+        },
     )
+    .or("if that file has moved here, relink it", Remedy::Relink)
     .or(
         "to keep both, add an Image for this one",
         Remedy::command("add", &["image", "of=ID", "file=PATH"]),

@@ -26,7 +26,7 @@ use crate::pages::site::components::is_http_url;
 use crate::store::Catalog;
 use crate::views::profile::ActiveProfile;
 
-pub use site_folder::is_site_folder;
+pub use site_folder::{check_is_own_site, is_in_site_folder};
 
 #[derive(Serialize)]
 pub struct PublishReport {

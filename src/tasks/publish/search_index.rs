@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::model::entry::ValueOrigin;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::text::{fold_for_search, push_folded_words};
-use crate::model::value::Part;
+use crate::model::value::{DISPLAY, Part};
 use crate::pages::site::Site;
 use crate::pages::site::components::card_row;
 use crate::pages::site::search::CARDS_PER_FILE;
@@ -58,6 +58,11 @@ impl SearchIndexWriter {
                     push_folded_words(&mut words, text);
                 }
             }
+            for name in [DISPLAY, "notes"] {
+                if let Some(text) = shown.value.attribute(name) {
+                    push_folded_words(&mut words, text);
+                }
+            }
             if let Some(term) = &shown.term {
                 for label in term.labels() {
                     push_folded_words(&mut words, label);
@@ -66,7 +71,12 @@ impl SearchIndexWriter {
             push_folded_words(&mut words, &shown.value.text);
         }
         push_folded_words(&mut words, &card.id);
-        push_folded_words(&mut words, &card.place);
+        if let Some(code) = &entry.record.code {
+            push_folded_words(&mut words, code);
+        }
+        for place in &entry.location.places {
+            push_folded_words(&mut words, &place.describe_containers());
+        }
         self.add_words(&words, key, false);
         if card.kind != Kind::Image {
             self.add_words(&fold_for_search(&card.title), key, true);

@@ -3,15 +3,22 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File};
+use std::io::BufRead;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use foldhash::HashMap;
+use uuid::Uuid;
+
+use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use crate::atomic_file;
 use crate::error::{Error, Problem, ProblemKind, Result};
+use crate::model::record::Audience;
 use crate::model::text::quoted;
+use crate::store::paths::BaseFolder;
+use crate::tasks::publish::site_folder::io::BufReader;
+use crate::tasks::publish::{Catalog, Hint, Remedy};
 
 /// The list has a line for each file: its path, a tab, and for a picture a tag for its source.
 /// A file is listed before it is written, so an interrupted run leaves no file unlisted.
@@ -45,8 +52,48 @@ pub struct SiteFolder {
     counts: SiteFileCounts,
 }
 
-pub fn is_site_folder(folder: &Path) -> bool {
-    folder.join(LIST_NAME).is_file()
+/// Whether a file, which need not exist yet, is anywhere in a published site.
+pub fn is_in_site_folder(path: &Path) -> bool {
+    BaseFolder::new(path)
+        .folder()
+        .ancestors()
+        .any(|folder| folder.join(LIST_NAME).is_file())
+}
+
+/// Refuses a folder whose site was made from another catalog, judging by whether this catalog has,
+/// or once published, at least half of the site's records.
+pub fn check_is_own_site(catalog: &Catalog, root: &Path) -> Result<()> {
+    const MAX_RECORDS_CHECKED: usize = 1000;
+    let Ok(list) = File::open(root.join(LIST_NAME)) else {
+        return Ok(());
+    };
+    let reader = catalog.read(Audience::Staff)?;
+    let mut checked = HashSet::default();
+    let mut known_count = 0;
+    for line in BufReader::new(list).lines().map_while(io::Result::ok) {
+        if checked.len() == MAX_RECORDS_CHECKED {
+            break;
+        }
+        if let Some((uuid, _)) = line
+            .strip_prefix("records/")
+            .and_then(|path| path.split_once('/'))
+            && let Ok(uuid) = uuid.parse::<Uuid>()
+            && checked.insert(uuid)
+            && reader.has_or_published(uuid)?
+        {
+            known_count += 1;
+        }
+    }
+    if known_count * 2 >= checked.len() {
+        return Ok(());
+    }
+    let message = "this folder holds the site of another catalog; it was left untouched";
+    let hint =
+        Hint::from("name another folder").or("or, to remove that site", Remedy::Flag("--replace"));
+    Err(Problem::new(ProblemKind::OtherSite, message)
+        .in_file(root)
+        .hint(hint)
+        .into())
 }
 
 fn not_a_site_error(path: &Path, message: &str, hint: &str) -> Error {
@@ -237,7 +284,7 @@ impl SiteFolder {
         for (name, entry) in current {
             writeln!(out, "{name}\t{}", entry.tag)?;
         }
-        out.into_inner()?.sync_all()
+        out.flush()
     }
 }
 

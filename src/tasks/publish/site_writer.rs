@@ -21,8 +21,9 @@ use crate::tasks::export::{ExportContext, ExportPaths, download_links, downloads
 use crate::tasks::iiif;
 use crate::tasks::progress::Progress;
 use crate::views::cards::page_of_cards;
+use crate::views::contents::{Contents, catalog_outline, container_view};
 use crate::views::profile::ActiveProfile;
-use crate::views::types::{FieldHeading, RecordView, ScanPage};
+use crate::views::types::{ContentsView, FieldHeading, RecordView, ScanPage};
 use crate::views::{self, browse, exhibits};
 
 pub struct SiteWriter<'a> {
@@ -79,7 +80,7 @@ impl SiteWriter<'_> {
         self.write_page("browse", 1, |site| {
             Ok(pages::browse::arrangement_page(
                 site,
-                &browse::collection_outline(reader, None)?,
+                &catalog_outline(reader)?,
             ))
         })?;
         self.write_page("", 1, |site| {
@@ -134,21 +135,18 @@ impl SiteWriter<'_> {
         let reader = self.reader;
         let mut view = views::record::record_view(reader, self.active_profile, key, 1)?;
         let path = format!("records/{}", view.card.uuid);
-        let count = view
-            .contents
-            .as_ref()
-            .map_or(1, |contents| contents.items.page_count);
-        let items = if count > 1 {
-            browse::collection_items(reader, key)?
+        let count = view.contents.as_ref().map_or(1, ContentsView::page_count);
+        let contents = if count > 1 {
+            Some(Contents::of_collection(reader, key)?)
         } else {
-            Vec::new()
+            None
         };
         let links = download_links(&view.entry.record);
         self.write_pages(&path, |site, number| {
             if number > 1
-                && let Some(contents) = &mut view.contents
+                && let Some(contents) = &contents
             {
-                contents.items = page_of_cards(reader, &items, number)?;
+                view.contents = Some(contents.page(reader, number)?);
             }
             let page = pages::record::record_page(
                 site,
@@ -191,22 +189,22 @@ impl SiteWriter<'_> {
 
     fn write_container(&mut self, key: ContainerKey) -> Result<()> {
         let reader = self.reader;
-        let Some(mut view) = browse::container_view(reader, key, 1)? else {
+        let Some(mut view) = container_view(reader, key, 1)? else {
             return Ok(());
         };
-        let items = if view.contents.items.page_count > 1 {
-            browse::container_items(reader, key)?
+        let count = view.contents.page_count();
+        let contents = if count > 1 {
+            Some(Contents::of_container(reader, key)?)
         } else {
-            Vec::new()
+            None
         };
         self.write_pages(&format!("containers/{}", key.0), |site, number| {
-            if number > 1 {
-                view.contents.items = page_of_cards(reader, &items, number)?;
+            if number > 1
+                && let Some(contents) = &contents
+            {
+                view.contents = contents.page(reader, number)?;
             }
-            Ok((
-                pages::browse::container_page(site, &view),
-                view.contents.items.page_count,
-            ))
+            Ok((pages::browse::container_page(site, &view), count))
         })
     }
 
@@ -251,7 +249,7 @@ impl SiteWriter<'_> {
         let summaries = exhibits::exhibit_summaries(reader, usize::MAX)?;
         for theme in summaries.iter().map(|summary| &summary.theme) {
             let path = format!("exhibits/{}", slug(theme));
-            let exhibit = self.site.settings.exhibit(theme);
+            let exhibit = reader.exhibit(&slug(theme))?;
             let records = exhibits::records_by_section(reader, theme, &exhibit)?;
             self.write_pages(&path, |site, number| {
                 let view = exhibits::exhibit_view(reader, theme, &exhibit, &records, Some(number))?;

@@ -10,7 +10,6 @@ use crate::model::exhibit::{Exhibit, slug};
 use crate::model::field::Field;
 use crate::model::query::{Query, QueryCondition};
 use crate::model::selector::Selector;
-use crate::model::settings::Settings;
 use crate::model::text::quoted;
 use crate::store::{Batch, Reader, Selection};
 
@@ -27,7 +26,7 @@ impl ThemesBefore {
     /// Call this before the batch changes any record or term.
     pub fn read(reader: &Reader) -> Result<Self> {
         let mut themes = Self::default();
-        if !reader.settings()?.has_exhibits() {
+        if !reader.has_exhibits()? {
             return Ok(themes);
         }
         let selector = Selector::Element(Field::from_name("theme"));
@@ -58,14 +57,14 @@ impl ThemesBefore {
     fn check_merge_reveals_nothing(
         &self,
         merged_slugs: &BTreeSet<String>,
-        settings: &Settings,
+        reader: &Reader,
     ) -> Result<()> {
         if merged_slugs.is_disjoint(&self.public_slugs) {
             return Ok(());
         }
         for (theme, slug) in &self.slug_by_theme {
             let is_closed = merged_slugs.contains(slug) && !self.public_slugs.contains(slug);
-            if is_closed && settings.exhibit_by_slug(slug).has_introduction() {
+            if is_closed && reader.exhibit(slug)?.has_introduction() {
                 let message = format!(
                     "the exhibit {} has no public record, and its introduction would become public",
                     quoted(theme)
@@ -94,30 +93,29 @@ impl ThemesBefore {
             old_slugs.insert(old_slug.clone());
         }
 
-        let old_settings = batch.settings()?;
-        let mut settings = old_settings.clone();
+        let mut new_exhibits = Vec::new();
         for old_slug in self.slug_by_theme.values() {
             if !old_slugs_by_new.contains_key(old_slug) {
-                settings.set_exhibit_by_slug(old_slug, Exhibit::default());
+                new_exhibits.push(Exhibit::empty(old_slug));
             }
         }
         for (new_slug, old_slugs) in &old_slugs_by_new {
-            self.check_merge_reveals_nothing(old_slugs, &old_settings)?;
-            let mut exhibit = old_settings.exhibit_by_slug(new_slug);
-            let is_blank = exhibit == Exhibit::default();
+            self.check_merge_reveals_nothing(old_slugs, batch)?;
+            let mut exhibit = batch.exhibit(new_slug)?;
+            let is_blank = exhibit.is_empty();
             for old_slug in old_slugs {
                 // An old exhibit that still has records keeps its text, which is then copied only
                 // to an exhibit that has none.
                 let still_has_records = old_slugs_by_new.contains_key(old_slug);
                 if old_slug != new_slug && (!still_has_records || is_blank) {
-                    exhibit.merge(old_settings.exhibit_by_slug(old_slug));
+                    exhibit.merge(batch.exhibit(old_slug)?);
                 }
             }
             exhibit.rename_sections(|name| new_heading("sub_theme", name));
-            settings.set_exhibit_by_slug(new_slug, exhibit);
+            new_exhibits.push(exhibit);
         }
-        if settings != old_settings {
-            batch.set_settings(&settings)?;
+        for exhibit in &new_exhibits {
+            batch.save_exhibit(exhibit)?;
         }
         Ok(())
     }

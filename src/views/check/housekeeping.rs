@@ -254,9 +254,13 @@ fn provisional_finding(record: &Record) -> Finding {
 }
 
 fn duplicate_finding(work: &Record, title: &str, other: &Id) -> Finding {
+    let other_name = if other.is_generated() {
+        "another Work".to_owned()
+    } else {
+        quoted(other.as_str())
+    };
     let message = format!(
-        "it may be the same as {}: both are called {}",
-        quoted(other.as_str()),
+        "it may be the same as {other_name}: both are called {}",
         quoted(title)
     );
     let merge = Remedy::command("merge", &[work.id.as_str(), other.as_str()]);

@@ -101,7 +101,7 @@ fn recorded_original_size(reader: &Reader, scan: &Record) -> Result<Vec<f64>> {
         return Ok(Vec::new());
     }
     // If the Work's physical Images are in containers and it is not, they were scanned instead.
-    if work.containers.is_empty() && !reader.members_in_containers(work_key)?.is_empty() {
+    if work.containers.is_empty() && !reader.housed_images(work_key, true)?.keys.is_empty() {
         return Ok(Vec::new());
     }
     Ok(work_size)

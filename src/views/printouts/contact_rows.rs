@@ -100,7 +100,7 @@ fn row_without_picture(reader: &Reader, key: RecordKey, scan: &Record) -> Result
     }
 
     let originals = find_housed_originals(reader, key)?;
-    if let Some(container) = originals.first_container(reader)? {
+    if let Some(container) = originals.first_container() {
         let place = reader.place(container)?;
         let (box_label, folder) = box_and_folder(&place);
         row.place = match place.path() {

@@ -67,7 +67,7 @@ pub fn container_labels(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<Conta
 fn enclosing_containers(reader: &Reader, keys: &[RecordKey]) -> Result<HashSet<ContainerKey>> {
     let mut containers = HashSet::default();
     for &key in keys {
-        for (innermost, _) in find_housed_originals(reader, key)?.containers(reader)? {
+        for &innermost in &find_housed_originals(reader, key)?.containers {
             let mut next = Some(innermost);
             while let Some(container) = next {
                 if !containers.insert(container) {

@@ -1,8 +1,9 @@
 //! Builds the digitization progress report: how many items in each box have been scanned.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::cells::{box_and_folder, collection_title};
@@ -27,6 +28,7 @@ pub struct ProgressRow {
     pub remaining: u64,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum ScanStatus {
     Scanned,
     /// A scan is recorded, but its file has not arrived.
@@ -55,11 +57,12 @@ pub fn total_progress(rows: &[ProgressRow]) -> ProgressRow {
 pub fn scanning_progress(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<ProgressRow>> {
     let mut rows = BTreeMap::new();
     let mut unrecorded_originals = HashSet::default();
+    let mut inferred_by_work = HashMap::default();
     for &key in keys {
         let record = reader.record(key)?;
         let originals = find_housed_originals(reader, key)?;
         let container = if originals.is_certain {
-            originals.first_container(reader)?
+            originals.first_container()
         } else {
             None
         };
@@ -94,7 +97,7 @@ pub fn scanning_progress(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<Prog
             ..ProgressRow::default()
         });
         row.items += 1;
-        match scan_status(reader, key)? {
+        match scan_status(reader, key, &mut inferred_by_work)? {
             ScanStatus::Scanned => row.scanned += 1,
             ScanStatus::Awaited => row.awaited += 1,
             ScanStatus::ProbablyScanned => row.probably_scanned += 1,
@@ -129,7 +132,11 @@ fn series_depth(units: &[Unit], place: Option<&Place>) -> usize {
     numbering_depth.max(coded_depth)
 }
 
-fn scan_status(reader: &Reader, item: RecordKey) -> Result<ScanStatus> {
+fn scan_status(
+    reader: &Reader,
+    item: RecordKey,
+    inferred_by_work: &mut HashMap<RecordKey, StatusByImage>,
+) -> Result<ScanStatus> {
     let record = reader.record(item)?;
     let scans = if record.is_digital() {
         vec![item]
@@ -144,34 +151,46 @@ fn scan_status(reader: &Reader, item: RecordKey) -> Result<ScanStatus> {
     if !scans.is_empty() {
         return Ok(ScanStatus::Awaited);
     }
-    match record.image_of() {
-        Some(work) => infer_scan_status(reader, item, work),
-        None => Ok(ScanStatus::NotScanned),
-    }
+    let Some(work) = record.image_of() else {
+        return Ok(ScanStatus::NotScanned);
+    };
+    let inferred = match inferred_by_work.entry(work) {
+        hash_map::Entry::Occupied(entry) => entry.into_mut(),
+        hash_map::Entry::Vacant(entry) => entry.insert(infer_scan_statuses(reader, work)?),
+    };
+    Ok(inferred
+        .get(&item)
+        .copied()
+        .unwrap_or(ScanStatus::NotScanned))
 }
 
-/// Infers the status of a physical Image from the scans of its Work that name no source.
-fn infer_scan_status(reader: &Reader, image: RecordKey, work: RecordKey) -> Result<ScanStatus> {
-    let mut status = ScanStatus::NotScanned;
+type StatusByImage = HashMap<RecordKey, ScanStatus>;
+
+/// Infers the status of a Work's physical Images from those of its scans that name no source.
+fn infer_scan_statuses(reader: &Reader, work: RecordKey) -> Result<StatusByImage> {
+    let mut statuses = StatusByImage::default();
+    let mut has_marked_candidates = false;
     for key in reader.members(work)? {
         let scan = reader.record(key)?;
         if !scan.is_digital() || scan.made_from.is_some() {
             continue;
         }
-        let candidates = find_housed_originals(reader, key)?.keys;
-        if !candidates.contains(&image) {
-            continue;
-        }
-        // If the Image is the scan's only possible source, the match counts as certain.
-        let is_only_candidate = candidates.len() == 1;
-        let has_file = scan.file_content().is_some();
-        if is_only_candidate && has_file {
-            return Ok(ScanStatus::Scanned);
-        } else if is_only_candidate {
-            status = ScanStatus::Awaited;
-        } else if has_file {
-            status = ScanStatus::ProbablyScanned;
+        let originals = find_housed_originals(reader, key)?;
+        // If an Image is the scan's only possible source, the match counts as certain. Otherwise
+        // every scan of the Work has the same candidates.
+        let status = match (originals.keys.len(), scan.file_content()) {
+            (1, Some(_)) => ScanStatus::Scanned,
+            (1, None) => ScanStatus::Awaited,
+            (_, Some(_)) if !has_marked_candidates => {
+                has_marked_candidates = true;
+                ScanStatus::ProbablyScanned
+            }
+            _ => continue,
+        };
+        for &image in &originals.keys {
+            let best = statuses.entry(image).or_insert(status);
+            *best = status.min(*best);
         }
     }
-    Ok(status)
+    Ok(statuses)
 }

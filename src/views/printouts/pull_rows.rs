@@ -49,11 +49,13 @@ pub fn pull_list(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<PullListRow>
         let originals = find_housed_originals(reader, key)?;
         // A request for a Work means all its physical Images, so only an Image can be uncertain.
         let is_certain = originals.is_certain || record.kind != Kind::Image;
-        for (container, original) in originals.containers(reader)? {
-            let reason = reasons.entry((container, original)).or_default();
-            reason.is_certain |= is_certain;
-            if original != key {
-                reason.requested_ids.push(record.id.to_string());
+        for &original in &originals.keys {
+            for &container in &reader.record(original)?.containers {
+                let reason = reasons.entry((container, original)).or_default();
+                reason.is_certain |= is_certain;
+                if original != key {
+                    reason.requested_ids.push(record.id.to_string());
+                }
             }
         }
         if originals.keys.is_empty() && record.kind != Kind::Collection {
@@ -65,16 +67,41 @@ pub fn pull_list(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<PullListRow>
         }
     }
 
+    let originals: Vec<RecordKey> = reasons.keys().map(|(_, original)| *original).collect();
+    let ranks: HashMap<RecordKey, usize> = reader
+        .in_list_order(&originals)?
+        .into_iter()
+        .zip(0..)
+        .collect();
     let mut located = Vec::new();
     for ((container, original), reason) in reasons {
         let place = reader.place(container)?;
-        let entry = reader.entry(original)?;
-        let sort_key = (place.shelf_order_key(), reader.item_order(entry.key)?);
-        located.push((sort_key, located_row(&entry, &place, &reason)));
+        let mut row = located_row(&reader.entry(original)?, &place, &reason);
+        if row.shelf.is_empty() {
+            row.shelf = shelves_of_range(reader, &place)?;
+        }
+        located.push(((place.shelf_order_key(), ranks[&original]), row));
     }
     located.sort_by(|(a, _), (b, _)| a.cmp(b));
     let located = located.into_iter().map(|(_, row)| row);
     Ok(located.chain(unlocated).collect())
+}
+
+/// If the place is a range of boxes such as `3-5`, lists the shelf of each box in the range.
+fn shelves_of_range(reader: &Reader, place: &Place) -> Result<String> {
+    let mut shelves = Vec::new();
+    if let Some(range) = place.containers.first()
+        && range.name.is_range()
+        && let Some(key) = reader.find_container(range.scope, range.parent, &range.name)?
+    {
+        for key in reader.overlapping_containers(key)? {
+            let container = reader.container(key)?;
+            if let Some(shelf) = &container.shelf {
+                shelves.push(format!("{shelf} ({})", container.name.describe()));
+            }
+        }
+    }
+    Ok(shelves.join("; "))
 }
 
 fn located_row(entry: &Entry, place: &Place, reason: &PullReason) -> PullListRow {

@@ -6,6 +6,7 @@ use crate::pages::site as pages;
 use crate::pages::staff::record_toolbar;
 use crate::store::Facet;
 use crate::tasks::export::download_links;
+use crate::views::contents::{catalog_outline, container_view};
 use crate::views::search_params::SearchParams;
 use crate::views::{self, browse};
 use crate::web::request::RequestContext;
@@ -49,7 +50,7 @@ pub fn record(request: &RequestContext) -> Result<Response> {
 }
 
 pub fn arrangement(request: &RequestContext) -> Result<Response> {
-    let outline = browse::collection_outline(&request.read()?, None)?;
+    let outline = catalog_outline(&request.read()?)?;
     let page = pages::browse::arrangement_page(&request.site, &outline);
     Ok(Response::Page(page))
 }
@@ -57,8 +58,7 @@ pub fn arrangement(request: &RequestContext) -> Result<Response> {
 pub fn container(request: &RequestContext) -> Result<Response> {
     let reader = request.read()?;
     let key = ContainerKey(request.parse_path_param()?);
-    let view =
-        browse::container_view(&reader, key, request.page_number())?.ok_or_else(not_found)?;
+    let view = container_view(&reader, key, request.page_number())?.ok_or_else(not_found)?;
     let page = pages::browse::container_page(&request.site, &view);
     Ok(Response::Page(page))
 }
@@ -90,7 +90,7 @@ pub fn exhibit(request: &RequestContext) -> Result<Response> {
     let reader = request.read()?;
     let slug: String = request.parse_path_param()?;
     let theme = views::exhibits::find_theme_by_slug(&reader, &slug)?.ok_or_else(not_found)?;
-    let exhibit = request.site.settings.exhibit(&theme);
+    let exhibit = reader.exhibit(&slug)?;
     let sections = views::exhibits::records_by_section(&reader, &theme, &exhibit)?;
     let page_number = Some(request.page_number());
     let view = views::exhibits::exhibit_view(&reader, &theme, &exhibit, &sections, page_number)?;

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::tasks::export::{ExportContext, ExportPaths, downloads_of, find_format};
-use crate::views::search::build_selection;
+use crate::views::search::{build_selection, sorted_hits};
 use crate::views::search_params::SearchParams;
 use crate::web::request::RequestContext;
 use crate::web::response::{Response, not_found};
@@ -43,10 +43,16 @@ fn export_search_results(
     let format = find_format(format_name).ok_or_else(not_found)?;
     request.disable_timeout_for_staff();
     let reader = request.read()?;
-    let selection = build_selection(&reader, &SearchParams::from_pairs(&request.query.0))?;
+    let params = SearchParams::from_pairs(&request.query.0);
+    let selection = build_selection(&reader, &params)?;
+    let hit_count = reader.count(&selection)?;
+    let (keys, _) = sorted_hits(&reader, &selection, &params.sort, hit_count, usize::MAX)?;
     let profile = request.active_profile(&reader)?;
     let paths = ExportPaths::absolute(&request.catalog);
-    let context = ExportContext::new(&reader, &profile, &paths);
+    let context = ExportContext {
+        search_results: Some(&keys),
+        ..ExportContext::new(&reader, &profile, &paths)
+    };
 
     let write_error = |cause| Error::writing(Path::new("a temporary file"), &cause);
     let mut file = tempfile::tempfile().map_err(write_error)?;

@@ -2,7 +2,7 @@
 
 use maud::html;
 
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::form::{FormBase, PlaceInputs, RecordForm};
 use crate::model::access::Access;
 use crate::model::change::diff_fields;
@@ -10,8 +10,9 @@ use crate::model::entry::Entry;
 use crate::model::id::Id;
 use crate::model::property::Property;
 use crate::model::record::Kind;
-use crate::model::text::format_count;
+use crate::model::text::{format_count, quoted};
 use crate::pages::staff::record_form::{RecordFormView, SuggestedWording, record_form_page};
+use crate::store::Reader;
 use crate::tasks::delete::delete;
 use crate::tasks::edit::{self, EditRequest, EditTarget};
 use crate::tasks::report::Report;
@@ -45,8 +46,15 @@ fn requested_entry(request: &RequestContext) -> Result<Entry> {
     reader.entry(request.record_key(&reader)?)
 }
 
-fn title_or_id(entry: &Entry) -> &str {
-    entry.title().unwrap_or(entry.record.id.as_str())
+fn name_of_generated_target(reader: &Reader, form: &RecordForm) -> Result<Option<String>> {
+    let Some(key) = reader.find_by_id(form.property(Property::Of))? else {
+        return Ok(None);
+    };
+    let record = reader.record(key)?;
+    Ok(record
+        .id
+        .is_generated()
+        .then(|| quoted(record.display_name())))
 }
 
 fn new_record_page(
@@ -55,7 +63,8 @@ fn new_record_page(
     form: RecordForm,
     errors: Vec<Problem>,
 ) -> Result<Response> {
-    let active_profile = request.active_profile(&request.read()?)?;
+    let reader = request.read()?;
+    let active_profile = request.active_profile(&reader)?;
     let rules = active_profile
         .profile
         .fields
@@ -65,6 +74,7 @@ fn new_record_page(
     let view = RecordFormView {
         kind,
         entry: None,
+        of_name: name_of_generated_target(&reader, &form)?,
         form,
         base: FormBase::default(),
         rules,
@@ -84,6 +94,9 @@ pub fn new_record_form(request: &RequestContext) -> Result<Response> {
 pub fn create_record(request: &RequestContext) -> Result<Response> {
     let kind = requested_kind(&request.form);
     let form = RecordForm::from_posted(&request.form.0);
+    if let Some(other_kind) = Kind::parse(request.query.get("switch")) {
+        return new_record_page(request, other_kind, form, Vec::new());
+    }
     if form.is_empty() {
         let problem = Problem::new(ProblemKind::EmptyRecord, "the form is empty")
             .hint("give the record a title, at least");
@@ -170,6 +183,7 @@ fn stored_record_form<'a>(context: &'a RecordContext) -> Result<RecordFormView<'
         kind: entry.record.kind,
         entry: Some(entry),
         form: base.form.clone(),
+        of_name: name_of_generated_target(context.reader, &base.form)?,
         base,
         rules,
         wordings,
@@ -190,6 +204,9 @@ pub fn edit_record_form(request: &RequestContext) -> Result<Response> {
 pub fn update_record(request: &RequestContext) -> Result<Response> {
     let base: FormBase = serde_json::from_str(request.form.get("base")).map_err(|_| not_found())?;
     let posted = RecordForm::from_posted(&request.form.0);
+    if is_deleted(request)? {
+        return offer_as_new_record(request, &base, posted);
+    }
     let entry = requested_entry(request)?;
     let record_url = request.site.record_url(entry.record.uuid);
     if posted == base.form {
@@ -204,15 +221,53 @@ pub fn update_record(request: &RequestContext) -> Result<Response> {
     input.draft.revision = Some(base.revision.clone());
     let changes = EditRequest {
         input,
+        boxes_follow_collection: true,
         ..EditRequest::default()
     };
-    let options = request.write_options(&format!("edit {}", title_or_id(&entry)));
+    let options = request.write_options(&format!("edit {}", entry.record.own_title_or_name()));
     let target = EditTarget::Single(entry.record.uuid.to_string());
     let report = report_or_failure(edit::edit(&options, &target, changes));
     if report.refused {
         return redisplay_edit_form(request, &base, posted, report.errors);
     }
     Ok(request.redirect_with_notice(record_url, outcome_view(report, "Saved.")))
+}
+
+fn is_deleted(request: &RequestContext) -> Result<bool> {
+    Ok(request
+        .read()?
+        .find_by_uuid(request.parse_path_param()?)?
+        .is_none())
+}
+
+/// Shows what the user typed for a record that has been deleted, as the form for a new record.
+fn offer_as_new_record(
+    request: &RequestContext,
+    base: &FormBase,
+    mut posted: RecordForm,
+) -> Result<Response> {
+    for value in &mut posted.values {
+        if let Some(position) = value.position.take()
+            && base.staff_only.contains(&position)
+        {
+            value.staff_only.get_or_insert(true);
+        }
+    }
+    if Id::from_stored(posted.property(Property::Id).to_owned()).is_generated() {
+        posted.properties.remove(&Property::Id);
+    }
+    let message = "this record has been deleted since you opened it";
+    let hint = Hint::from("save this form to add it as a new record").or(
+        "or undo the deletion in another tab, and then reload this page",
+        Remedy::History,
+    );
+    let problem = Problem::new(ProblemKind::Conflict, message).hint(hint);
+    new_record_page(
+        request,
+        requested_kind(&request.form),
+        posted,
+        vec![problem],
+    )
 }
 
 /// Shows a form that was not saved: with its `errors`, or merged with a conflicting change.
@@ -222,6 +277,9 @@ fn redisplay_edit_form(
     posted: RecordForm,
     errors: Vec<Problem>,
 ) -> Result<Response> {
+    if is_deleted(request)? {
+        return offer_as_new_record(request, base, posted);
+    }
     let reader = request.read()?;
     let active_profile = request.active_profile(&reader)?;
     let context = active_profile.record_context(&reader, request.record_key(&reader)?)?;
@@ -244,7 +302,7 @@ fn redisplay_edit_form(
 
 pub fn delete_record(request: &RequestContext) -> Result<Response> {
     let entry = requested_entry(request)?;
-    let name = title_or_id(&entry);
+    let name = entry.record.own_title_or_name();
     let options = request.write_options(&format!("delete {name}"));
     let report = report_or_failure(delete(&options, &[entry.record.uuid.to_string()]));
     let url = url_after_delete(request, &entry)?;

@@ -77,7 +77,7 @@ pub fn exhibit(request: &RequestContext) -> Result<Response> {
     let reader = request.read_as_public()?;
     let slug: String = request.parse_path_param()?;
     let theme = exhibits::find_theme_by_slug(&reader, &slug)?.ok_or_else(not_found)?;
-    let exhibit = request.site.settings.exhibit(&theme);
+    let exhibit = reader.exhibit(&slug)?;
     let sections = exhibits::records_by_section(&reader, &theme, &exhibit)?;
     let collection =
         iiif::build_exhibit_collection(&reader, &request.site, &theme, &exhibit, &sections)?;

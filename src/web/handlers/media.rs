@@ -24,15 +24,20 @@ pub fn asset(request: &RequestContext) -> Result<Response> {
 
 /// Serves a generated JPEG, looked up by the scan's record. The original file is never served.
 pub fn preview(request: &RequestContext) -> Result<Response> {
-    let scan = {
+    let (scan, is_public) = {
         let reader = request.read()?;
-        reader.record(request.record_key(&reader)?)?
+        let key = request.record_key(&reader)?;
+        (reader.record(key)?, reader.is_public(key)?)
     };
     let cache = PreviewCache::new(&request.catalog);
     let file_name = &request.path_params[1];
     let (size, page) = PreviewSize::parse_file_name(file_name).ok_or_else(not_found)?;
     let previews = cache.for_scan(&scan).ok_or_else(not_found)?;
-    jpeg_response(request, &previews, page, size)
+    let response = jpeg_response(request, &previews, page, size)?;
+    if !is_public && request.site.has_accounts {
+        return Ok(response.with_header("cache-control", "private, no-store"));
+    }
+    Ok(response)
 }
 
 pub fn jpeg_response(

@@ -11,6 +11,7 @@ pub mod import;
 pub mod login;
 pub mod media;
 pub mod oai;
+pub mod order_contents;
 pub mod pull_list;
 pub mod reorder;
 pub mod scans;

@@ -3,11 +3,11 @@
 use uuid::Uuid;
 
 use crate::error::{Problem, ProblemKind, Result};
-use crate::model::exhibit::{Exhibit, slug};
+use crate::model::exhibit::{Exhibit, SubTheme, slug};
 use crate::model::text::normalize;
-use crate::pages::staff::reorder::{edit_exhibit_page, reorder_images_page};
+use crate::pages::staff::reorder::{edit_exhibit_page, reorder_images_page, section_input_name};
 use crate::tasks::report::Report;
-use crate::tasks::{self, edit};
+use crate::tasks::{self};
 use crate::views::cards::{load_card, load_cards};
 use crate::views::types::Card;
 use crate::views::{exhibits, record};
@@ -23,10 +23,10 @@ fn record_and_scans(request: &RequestContext) -> Result<(Card, Vec<Card>)> {
     Ok((load_card(&reader, key)?, load_cards(&reader, &scans)?))
 }
 
-fn submitted_order(request: &RequestContext) -> Vec<Uuid> {
+fn submitted_order(request: &RequestContext, input_name: &str) -> Vec<Uuid> {
     request
         .form
-        .get_all("record")
+        .get_all(input_name)
         .filter_map(|uuid| uuid.parse().ok())
         .collect()
 }
@@ -39,7 +39,7 @@ pub fn image_order_form(request: &RequestContext) -> Result<Response> {
 
 pub fn save_image_order(request: &RequestContext) -> Result<Response> {
     let (record, mut scans) = record_and_scans(request)?;
-    let order = submitted_order(request);
+    let order = submitted_order(request, "record");
     scans.sort_by_cached_key(|scan| {
         let position = order.iter().position(|uuid| *uuid == scan.uuid);
         position.unwrap_or(usize::MAX)
@@ -47,7 +47,7 @@ pub fn save_image_order(request: &RequestContext) -> Result<Response> {
     let has_same_scans = scans.iter().map(|scan| &scan.uuid).eq(&order);
     let report = if has_same_scans {
         let options = request.write_options(&format!("order the pages of {}", record.title));
-        report_or_failure(edit::reorder_images(&options, &order))
+        report_or_failure(tasks::reorder::reorder_images(&options, &order))
     } else {
         let message = "pages have been added or removed since you opened this";
         let problem = Problem::new(ProblemKind::Conflict, message);
@@ -77,7 +77,7 @@ fn exhibit_form(
     errors: &[Problem],
 ) -> Result<Response> {
     let reader = request.read()?;
-    let stored = reader.settings()?.exhibit(theme);
+    let stored = reader.exhibit(&slug(theme))?;
     let exhibit = submitted.unwrap_or(&stored);
     let sections = exhibits::records_by_section(&reader, theme, exhibit)?;
     let view = exhibits::exhibit_view(&reader, theme, exhibit, &sections, None)?;
@@ -90,23 +90,36 @@ pub fn edit_exhibit_form(request: &RequestContext) -> Result<Response> {
     exhibit_form(request, &requested_theme(request)?, None, &[])
 }
 
-fn submitted_exhibit(request: &RequestContext) -> Exhibit {
-    let normalized = |text: &str| normalize(text).into_owned();
-    let titles = request.form.get_all("section").map(normalized);
-    let descriptions = request.form.get_all("about").map(normalized);
+/// A section's records are in the inputs named after it. Inputs named only `record` order every
+/// section.
+fn submitted_exhibit(request: &RequestContext, theme: &str) -> Exhibit {
+    let form = &request.form;
+    let named_sections = form.get_all("section").zip(form.get_all("about"));
+    let mut sections = Vec::new();
+    for (name, introduction) in std::iter::once(("", "")).chain(named_sections) {
+        let mut order = submitted_order(request, &section_input_name(name));
+        order.extend(submitted_order(request, "record"));
+        if !name.is_empty() || !order.is_empty() {
+            sections.push(SubTheme {
+                name: normalize(name).into_owned(),
+                introduction: normalize(introduction).into_owned(),
+                order,
+            });
+        }
+    }
     Exhibit {
-        introduction: normalized(request.form.get("introduction")),
-        sections: titles.zip(descriptions).collect(),
-        order: submitted_order(request),
+        slug: slug(theme),
+        introduction: normalize(form.get("introduction")).into_owned(),
+        sections,
     }
 }
 
 pub fn save_exhibit(request: &RequestContext) -> Result<Response> {
     let theme = requested_theme(request)?;
-    let exhibit = submitted_exhibit(request);
+    let exhibit = submitted_exhibit(request, &theme);
     let options = request.write_options(&format!("edit the exhibit {theme}"));
     let revision = request.form.get("revision");
-    let result = tasks::exhibits::save(&options, &theme, revision, exhibit.clone());
+    let result = tasks::exhibits::save(&options, revision, &exhibit);
     let report = report_or_failure(result);
     if report.refused {
         return exhibit_form(request, &theme, Some(&exhibit), &report.errors);

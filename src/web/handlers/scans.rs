@@ -1,25 +1,27 @@
 //! Ingests scans from an upload or a folder on the server, and verifies recorded files.
 
+use foldhash::HashSet;
+
+use crate::scan::walk;
+use crate::tasks::ingest::rescan;
+use crate::views::cards::load_card;
+use crate::web::ingest_job::IngestJob;
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use maud::{Markup, html};
+use maud::html;
 
 use crate::error::{Error, Problem, Result};
 use crate::model::file::has_image_extension;
-use crate::model::record::Audience;
 use crate::model::text::{format_count, natural_sort_key};
-use crate::pages::site::Site;
-use crate::pages::staff::scans::{ScanFolderListing, scans_page};
+use crate::pages::staff::scans::{
+    FolderQuestion, ScanFolder, ScanFolderListing, confirm_folder_page, scans_page,
+};
 use crate::pages::staff::write_report::OutcomeView;
-use crate::store::paths::BaseFolder;
-use crate::store::{Catalog, Reader};
+use crate::store::Catalog;
 use crate::tasks::fixity::VerificationResult;
-use crate::tasks::ingest::{IngestOptions, ingest};
+use crate::tasks::ingest::IngestOptions;
 use crate::tasks::maintenance;
-use crate::tasks::progress::Progress;
-use crate::tasks::report::Report;
-use crate::tasks::write::transaction::WriteOptions;
 use crate::views::search_params::SearchParams;
 use crate::web::jobs;
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
@@ -72,141 +74,118 @@ fn list_scan_folder(request: &RequestContext, relative_path: &str) -> Result<Sca
 }
 
 pub fn scans_form(request: &RequestContext) -> Result<Response> {
-    let listing = if request.app.scan_root.is_some() {
-        Some(list_scan_folder(request, request.query.get("folder"))?)
-    } else {
-        None
+    let folder = match &request.app.scan_root {
+        None => ScanFolder::NotConfigured,
+        Some(root) if root.folder().read_dir().is_err() => ScanFolder::Unreachable,
+        Some(_) => ScanFolder::Listed(list_scan_folder(request, request.query.get("folder"))?),
     };
     Ok(Response::Page(scans_page(
         &request.site,
         request.query.get("of"),
-        listing.as_ref(),
+        &folder,
         request.app.options.max_upload_bytes,
     )))
 }
 
 pub fn ingest_folder(request: &RequestContext) -> Result<Response> {
     let relative_path = request.form.get("folder");
-    let description = if relative_path.is_empty() {
-        "record the scans in the scan folder".to_owned()
-    } else {
-        format!("record the scans in {relative_path}")
-    };
     let folder = resolve_scan_folder(request, relative_path)?;
-    start_ingest(request, folder, FolderOrigin::ScanRoot, &description)
+    let name = if relative_path.is_empty() {
+        "the scan folder"
+    } else {
+        relative_path
+    };
+    let options = ingest_options(request);
+    if let Some(id) = &options.of
+        && request.form.has("ask")
+    {
+        let reader = request.read()?;
+        let card = load_card(&reader, reader.require_record(id)?)?;
+        let files: Vec<PathBuf> = walk::files(std::slice::from_ref(&folder))
+            .flatten()
+            .collect();
+        let folders: HashSet<_> = files.iter().map(|file| file.parent()).collect();
+        let question = FolderQuestion {
+            name,
+            file_count: files.len() as u64,
+            folder_count: folders.len() as u64,
+            record: &card,
+            inputs: &request.form.0,
+        };
+        return Ok(Response::Page(confirm_folder_page(
+            &request.site,
+            &question,
+        )));
+    }
+    start_ingest(
+        request,
+        folder,
+        options,
+        &format!("record the scans in {name}"),
+    )
 }
 
 pub fn ingest_upload(request: &RequestContext) -> Result<Response> {
     let upload = request.upload.as_ref().ok_or_else(not_found)?;
     let description = format!("upload {}", format_count(upload.files.len() as u64, "scan"));
     let folder = upload.persist(request.app.upload_root.folder())?;
-    start_ingest(request, folder, FolderOrigin::Upload, &description)
+    let options = IngestOptions {
+        upload_folder: Some(folder.clone()),
+        ..ingest_options(request)
+    };
+    start_ingest(request, folder, options, &description)
 }
 
-#[derive(PartialEq)]
-enum FolderOrigin {
-    ScanRoot,
-    /// Uploaded files are deleted unless they get recorded.
-    Upload,
+/// Handles the button beside a warning that a new scan has the name of an earlier one.
+pub fn replace_scan(request: &RequestContext) -> Result<Response> {
+    let id = request.query.get("id");
+    let scan = {
+        let reader = request.read()?;
+        reader.record(reader.require_record(id)?)?
+    };
+    let options = request.write_options(&format!("replace the scan {}", scan.display_name()));
+    let report = report_or_failure(rescan::replace_with_scan(
+        &options,
+        id,
+        request.query.get("new"),
+    ));
+    Ok(request.redirect_with_notice(
+        request.site.record_url(scan.uuid),
+        outcome_view(report, "The new scan has replaced the old one."),
+    ))
 }
 
-struct IngestJob {
-    folder: PathBuf,
-    origin: FolderOrigin,
-    write_options: WriteOptions,
-    ingest_options: IngestOptions,
-    site: Site,
+fn ingest_options(request: &RequestContext) -> IngestOptions {
+    let non_empty = |name: &str| match request.form.get(name).trim() {
+        "" => None,
+        text => Some(text.to_owned()),
+    };
+    IngestOptions {
+        of: non_empty("of"),
+        replaces: non_empty("replaces"),
+        replace: request.form.has("replace"),
+        relinks_lost_files: true,
+        ..IngestOptions::default()
+    }
 }
 
 fn start_ingest(
     request: &RequestContext,
     folder: PathBuf,
-    origin: FolderOrigin,
+    ingest_options: IngestOptions,
     description: &str,
 ) -> Result<Response> {
-    let of = match request.form.get("of").trim() {
-        "" => None,
-        id => Some(id.to_owned()),
-    };
     let job = IngestJob {
         folder,
-        origin,
         write_options: request.write_options(description),
-        ingest_options: IngestOptions {
-            of,
-            ..IngestOptions::default()
-        },
+        ingest_options,
         site: request.site.clone(),
+        earlier_job: request
+            .app
+            .jobs
+            .find(request.form.get("after"), request.user_name()),
     };
     jobs::start_job(request, "Record scans", move |progress| job.run(progress))
-}
-
-impl IngestJob {
-    fn run(&self, progress: &dyn Progress) -> Result<OutcomeView> {
-        let paths = std::slice::from_ref(&self.folder);
-        let result = ingest(&self.write_options, paths, &self.ingest_options, progress);
-        let mut report = report_or_failure(result);
-
-        let catalog = Catalog::open(&self.write_options.catalog_path)?;
-        let reader = catalog.read(Audience::Staff)?;
-        let catalog_folder = BaseFolder::new(&catalog.folder());
-        if self.origin == FolderOrigin::Upload {
-            self.remove_unrecorded_files(&reader, &catalog_folder)?;
-        }
-        self.shorten_problem_paths(&mut report, &catalog_folder);
-
-        let summary = format!(
-            "Read {}: {}.",
-            format_count(report.rows, "file"),
-            report.counts_summary()
-        );
-        Ok(OutcomeView {
-            next_actions: self.next_actions(&reader, &report)?,
-            ..outcome_view(report, &summary)
-        })
-    }
-
-    /// Also removes the folder, if that leaves it empty.
-    fn remove_unrecorded_files(&self, reader: &Reader, catalog_folder: &BaseFolder) -> Result<()> {
-        if let Ok(entries) = self.folder.read_dir() {
-            for entry in entries.flatten() {
-                let stored_path = catalog_folder.to_stored_path(&entry.path())?;
-                if reader.find_by_path(&stored_path)?.is_none() {
-                    let _ = fs::remove_file(entry.path());
-                }
-            }
-        }
-        let _ = fs::remove_dir(&self.folder);
-        Ok(())
-    }
-
-    /// Makes the paths in errors and warnings relative to the ingested folder.
-    fn shorten_problem_paths(&self, report: &mut Report, catalog_folder: &BaseFolder) {
-        for problem in report.errors.iter_mut().chain(&mut report.warnings) {
-            if let Some(file) = &mut problem.file
-                && let Ok(relative) = catalog_folder.resolve(file).strip_prefix(&self.folder)
-            {
-                *file = relative.display().to_string();
-            }
-        }
-    }
-
-    fn next_actions(&self, reader: &Reader, report: &Report) -> Result<Markup> {
-        let chosen_id = self.ingest_options.of.as_deref();
-        let reported_id = report.id.as_ref().map(|id| id.as_str());
-        let mut record_url = None;
-        if let Some(id) = chosen_id.or(reported_id)
-            && let Ok(key) = reader.require_record(id)
-        {
-            record_url = Some(self.site.record_url(reader.record(key)?.uuid));
-        }
-        Ok(html! {
-            @if let Some(url) = record_url {
-                a.button.primary href=(url) { "Open the record" }
-            }
-            a.button href="/scans" { "Record more" }
-        })
-    }
 }
 
 pub fn verify(request: &RequestContext) -> Result<Response> {

@@ -14,24 +14,33 @@ pub fn settings_form(request: &RequestContext) -> Result<Response> {
 }
 
 pub fn save_settings(request: &RequestContext) -> Result<Response> {
-    let assignments = changed_settings(request);
+    // The settings as they were when the form was opened.
+    let base = serde_json::from_str(request.form.get("base"))
+        .unwrap_or_else(|_| request.site.settings.clone());
+    let changes = changed_settings(request, &base);
+    let assignments: Vec<String> = changes
+        .iter()
+        .map(|(name, value)| format!("{name}={value}"))
+        .collect();
     let options = request.write_options("change the settings");
-    let result = Catalog::open(&options.catalog_path)
-        .and_then(|catalog| tasks::settings::set(&options, catalog, &assignments));
+    let result = Catalog::open(&options.catalog_path).and_then(|catalog| {
+        tasks::settings::set_unless_changed(&options, catalog, &assignments, Some(&base))
+    });
     let report = report_or_failure(result);
     if report.refused {
-        let submitted = Settings(request.form.0.iter().cloned().collect());
-        return Ok(form_response(request, &submitted, &report.errors));
+        let mut merged = request.site.settings.clone();
+        merged.0.extend(changes);
+        return Ok(form_response(request, &merged, &report.errors));
     }
     Ok(request.redirect_with_notice("/settings".to_owned(), outcome_view(report, "Saved.")))
 }
 
-/// Returns `name=value` for each setting that the form changes.
-fn changed_settings(request: &RequestContext) -> Vec<String> {
-    let mut assignments = Vec::new();
+/// Returns the name and the new value of each setting that the user changed in the form.
+fn changed_settings(request: &RequestContext, base: &Settings) -> Vec<(String, String)> {
+    let mut changes = Vec::new();
     for (name, _) in SETTINGS {
         let value = request.form.get(name);
-        let current = request.site.settings.get(name).unwrap_or_default();
+        let current = base.get(name).unwrap_or_default();
         if !request.form.has(name) || value == current {
             continue;
         }
@@ -39,9 +48,9 @@ fn changed_settings(request: &RequestContext) -> Vec<String> {
         if name == PROFILE && !profile::is_built_in(value) {
             continue;
         }
-        assignments.push(format!("{name}={value}"));
+        changes.push((name.to_owned(), value.to_owned()));
     }
-    assignments
+    changes
 }
 
 fn form_response(request: &RequestContext, settings: &Settings, errors: &[Problem]) -> Response {

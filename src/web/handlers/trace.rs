@@ -12,7 +12,7 @@ use crate::web::request::RequestContext;
 use crate::web::response::Response;
 
 const MAX_INPUTS: usize = 100;
-const MAX_MATCHES: usize = 100;
+const MAX_MATCHES: usize = 500;
 
 pub fn trace(request: &RequestContext) -> Result<Response> {
     let reader = request.read()?;
@@ -50,7 +50,14 @@ pub fn trace(request: &RequestContext) -> Result<Response> {
         site.current_url = "/pull-list".to_owned();
     }
     let max_upload_bytes = request.app.options.max_upload_bytes;
-    let page = trace_page(&site, query, &matches, &errors, max_upload_bytes);
+    let page = trace_page(
+        &site,
+        query,
+        &matches,
+        results.len(),
+        &errors,
+        max_upload_bytes,
+    );
     Ok(Response::Page(page))
 }
 

@@ -89,6 +89,8 @@ fn validate_native_column(guess: &mut ColumnGuess, column: &Column) {
         | Column::Attributes
         | Column::LinkedTerms
         | Column::NotPublicBecause
+        | Column::InheritedTitle
+        | Column::InheritedDate
         | Column::BoxScope => guess.map_to_local_field(),
         Column::Uuid => guess.map_to_field("id_number"),
         Column::Sequence if !stats.is_all(stats.integers) => guess.map_to_local_field(),

@@ -7,6 +7,7 @@ mod number_formats;
 mod overrides;
 mod row;
 mod workbook;
+mod workbook_limits;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -15,7 +16,7 @@ use delimited_file::DelimitedFile;
 use header::{HeadingScorer, RowSample, SplitSample};
 pub use overrides::FormatOverrides;
 use row::RowVisitor;
-pub use row::{FillDownColumn, RawRow, column_name};
+pub use row::{FillDownColumn, MAX_CELL_BYTES, RawRow, column_name};
 use workbook::Workbook;
 
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};

@@ -30,13 +30,13 @@ impl NumberFormats {
 
 /// A row or column index in an ods table, where one element can be repeated to cover several.
 #[derive(Default)]
-struct OdsCursor {
-    current: u32,
-    next: u32,
+pub struct OdsCursor {
+    pub current: u32,
+    pub next: u32,
 }
 
 impl OdsCursor {
-    fn advance(&mut self, element: &BytesStart, repeat_attribute: &str) {
+    pub fn advance(&mut self, element: &BytesStart, repeat_attribute: &str) {
         let repeat_count = parse_attribute(element, repeat_attribute).unwrap_or(1);
         self.current = self.next;
         self.next = self.current.saturating_add(repeat_count);
@@ -92,7 +92,7 @@ pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
     }
 }
 
-fn parse_attribute<T: std::str::FromStr>(element: &BytesStart, name: &str) -> Option<T> {
+pub fn parse_attribute<T: std::str::FromStr>(element: &BytesStart, name: &str) -> Option<T> {
     let attribute = element
         .attributes()
         .filter_map(Result::ok)

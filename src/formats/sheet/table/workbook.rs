@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{BufReader, Read};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -12,10 +12,10 @@ use super::header::{HeaderMatch, HeadingScorer, RowSample};
 use super::number_formats::{self, NumberFormats};
 use super::row::{RawRow, RowVisitor};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result, catch_panic};
+use crate::formats::sheet::table::workbook_limits::{
+    check_ods_area, check_unpacked_size, unreadable_error,
+};
 use crate::model::text::{fold_case, format_list, quoted};
-
-/// The maximum unpacked size of a workbook, in megabytes. 100,000 rows unpack to about 100.
-pub const MAX_UNPACKED_MB: u64 = 1000;
 
 const ZIP_SIGNATURE: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
@@ -223,8 +223,9 @@ fn open_sheets(path: &Path) -> Result<Sheets<BufReader<File>>> {
     if read_signature(path)? == COMPOUND_FILE_SIGNATURE {
         return Ok(Sheets::Xls(try_read(path, || Xls::new(file))?));
     }
-    let entry_names = check_unpacked_size(path)?;
+    let entry_names = check_unpacked_size(open_file(path)?, path)?;
     if entry_names.iter().any(|name| name == "content.xml") {
+        check_ods_area(open_file(path)?, path)?;
         Ok(Sheets::Ods(try_read(path, || Ods::new(file))?))
     } else {
         Ok(Sheets::Xlsx(try_read(path, || Xlsx::new(file))?))
@@ -240,31 +241,6 @@ fn try_read<T, E: std::fmt::Display>(
         Some(result) => result.map_err(|cause| unreadable_error(path, &cause)),
         None => Err(unreadable_error(path, &"it is damaged")),
     }
-}
-
-/// Refuses a workbook that unpacks to more than the limit, whatever sizes it declares. Returns the
-/// names of its zip entries.
-fn check_unpacked_size(path: &Path) -> Result<Vec<String>> {
-    let mut archive =
-        zip::ZipArchive::new(open_file(path)?).map_err(|cause| unreadable_error(path, &cause))?;
-    let mut allowed_bytes = MAX_UNPACKED_MB * 1_000_000;
-    let mut names = Vec::new();
-    for index in 0..archive.len() {
-        let entry = archive
-            .by_index(index)
-            .map_err(|cause| unreadable_error(path, &cause))?;
-        names.push(String::from_utf8_lossy(entry.name_raw()).into_owned());
-        if entry.size() > allowed_bytes {
-            return Err(too_large_error(path));
-        }
-        let actual_size = io::copy(&mut entry.take(allowed_bytes + 1), &mut io::sink())
-            .map_err(|cause| unreadable_error(path, &cause))?;
-        if actual_size > allowed_bytes {
-            return Err(too_large_error(path));
-        }
-        allowed_bytes -= actual_size;
-    }
-    Ok(names)
 }
 
 /// Finds a worksheet by its name, ignoring case, or else by its number, counting from 1.
@@ -351,20 +327,4 @@ fn worksheet_not_read_warning(name: &str) -> Problem {
     let hint = Hint::from("to import it too, save it as a file of its own")
         .or("or import again and name it", Remedy::Flag("--sheet NAME"));
     Problem::new(ProblemKind::WorksheetNotRead, message).hint(hint)
-}
-
-fn too_large_error(path: &Path) -> Error {
-    let message = format!("the workbook unpacks to more than {MAX_UNPACKED_MB} MB");
-    Problem::new(ProblemKind::WorkbookTooLarge, message)
-        .in_file(path)
-        .hint("save the worksheet as CSV, which has no such limit")
-        .into()
-}
-
-fn unreadable_error(path: &Path, cause: &dyn std::fmt::Display) -> Error {
-    let message = format!("this cannot be read as a workbook ({cause})");
-    Problem::new(ProblemKind::BadWorkbook, message)
-        .in_file(path)
-        .hint("open it in a spreadsheet program and save it as xlsx or CSV, with no password")
-        .into()
 }

@@ -20,7 +20,7 @@ use crate::pages::site::{HtmlPage, Site};
 pub fn record_form_page(site: &Site, view: &RecordFormView) -> HtmlPage {
     let is_new = view.entry.is_none();
     let title = match view.entry {
-        Some(entry) => format!("Edit {}", entry.title().unwrap_or(entry.record.id.as_str())),
+        Some(entry) => format!("Edit {}", entry.record.own_title_or_name()),
         None => format!("Add {}", view.kind.label_with_article()),
     };
     let action = match view.entry {
@@ -66,7 +66,7 @@ fn kind_tabs(current: Kind) -> Markup {
     html! {
         nav.tabs aria-label="Kind of record" {
             @for kind in Kind::ALL {
-                a href={ "/new?kind=" (kind.name()) }
+                a href={ "/new?kind=" (kind.name()) } data-kind=(kind.name())
                     aria-current=[aria_current(kind == current, "true")]
                 {
                     (capitalise(kind.label()))
@@ -79,6 +79,7 @@ fn kind_tabs(current: Kind) -> Markup {
 fn save_failed_notice(site: &Site, view: &RecordFormView) -> Markup {
     let concurrent_change = Change {
         id: String::new(),
+        name: String::new(),
         action: ChangeAction::Updated,
         fields: view.concurrent_changes.clone(),
     };

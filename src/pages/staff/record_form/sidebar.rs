@@ -7,6 +7,7 @@ use super::view::RecordFormView;
 use crate::formats::form::{PlaceInputs, RecordForm};
 use crate::model::container::{BOX, FOLDER};
 use crate::model::entry::Entry;
+use crate::model::location::Place;
 use crate::model::property::Property;
 use crate::model::record::Kind;
 use crate::model::relation::{RELATION_PAIRS, RelationType};
@@ -16,7 +17,7 @@ pub fn sidebar_inputs(view: &RecordFormView) -> Markup {
     html! {
         (identity_fieldset(view))
         (collection_fieldset(&view.form, view.kind))
-        (places_fieldset(&view.form))
+        (places_fieldset(view))
         (links_fieldset(&view.form))
         (access_fieldset(view))
     }
@@ -59,11 +60,44 @@ fn identity_fieldset(view: &RecordFormView) -> Markup {
                     }
                 }
             }
+            @if let Some(name) = view.of_name.as_deref() { p.quiet { "It is of " (name) "." } }
+            @for (property, label) in typed_for_another_kind(view) {
+                (input(property, label, None))
+            }
             @if view.kind != Kind::Work || has_sequence {
                 (input(Property::Sequence, "Its number in order", None))
             }
         }
     }
+}
+
+/// Returns the inputs that this kind has no place for, but that were filled in under another tab.
+fn typed_for_another_kind(view: &RecordFormView) -> Vec<(Property, &'static str)> {
+    let kind = view.kind;
+    let is_collection = kind == Kind::Collection;
+    let mut inputs = Vec::new();
+    for (property, label, has_input) in [
+        (
+            Property::Of,
+            "What it is of",
+            matches!(kind, Kind::Intermediate | Kind::Image),
+        ),
+        (
+            Property::MadeFrom,
+            "What it was made from",
+            kind == Kind::Image,
+        ),
+        (Property::Level, "Level", is_collection),
+        (Property::Code, "Code", is_collection),
+        (Property::Group, "Group", !is_collection),
+        (Property::SubGroup, "Sub-group", !is_collection),
+        (Property::Series, "Series", !is_collection),
+    ] {
+        if !has_input && !view.form.property(property).is_empty() {
+            inputs.push((property, label));
+        }
+    }
+    inputs
 }
 
 fn collection_fieldset(form: &RecordForm, kind: Kind) -> Markup {
@@ -85,12 +119,25 @@ fn collection_fieldset(form: &RecordForm, kind: Kind) -> Markup {
     }
 }
 
-fn places_fieldset(form: &RecordForm) -> Markup {
+fn places_fieldset(view: &RecordFormView) -> Markup {
+    let form = &view.form;
     let lines = html! {
+        @for place in places_numbered_elsewhere(view) {
+            p.quiet { "It is in a box of another collection: " (place.describe()) "." }
+        }
         @for place in &form.places { (place_line(place)) }
         @if form.places.is_empty() { (place_line(&PlaceInputs::default())) }
     };
     repeatable_group(html! { "Where it is kept" }, "place", lines)
+}
+
+fn places_numbered_elsewhere<'a>(view: &RecordFormView<'a>) -> Vec<&'a Place> {
+    let Some(entry) = view.entry else {
+        return Vec::new();
+    };
+    let is_elsewhere =
+        |place: &&Place| place.path().is_some() && !entry.location.units.starts_with(&place.scope);
+    entry.location.places.iter().filter(is_elsewhere).collect()
 }
 
 fn place_line(place: &PlaceInputs) -> Markup {

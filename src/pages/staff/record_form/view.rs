@@ -16,6 +16,8 @@ pub struct RecordFormView<'a> {
     /// The current contents of the inputs.
     pub form: RecordForm,
     pub base: FormBase,
+    /// The title of the record that the `of` input names, if that record has a generated id.
+    pub of_name: Option<String>,
     /// The profile's rules that apply to the record.
     pub rules: Vec<&'a FieldRule>,
     pub wordings: Vec<SuggestedWording>,

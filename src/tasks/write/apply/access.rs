@@ -48,8 +48,7 @@ pub fn close_if_restricted(
     };
     scan.access = Access::Staff;
 
-    let title = restricted.texts("title").next();
-    let name = quoted(title.unwrap_or(restricted.id.as_str()));
+    let name = quoted(restricted.own_title_or_name());
     let message = format!("{name} has an access restriction, so the scan starts as staff-only");
     let remedy = Remedy::MakePublic {
         ids: vec![scan.id.to_string()],

@@ -71,7 +71,7 @@ fn check_parent(
     patches: &[Patch<String>; 3],
 ) -> Result<()> {
     let parent = state.batch.record(parent_key)?;
-    let id = quoted(parent.id.as_str());
+    let id = quoted(parent.display_name());
     if parent.kind != Kind::Collection {
         let kind = parent.kind.label_with_article();
         let message = format!("a parent is a collection, but {id} is {kind}");
@@ -233,7 +233,7 @@ pub fn find_duplicate_collection(
     if key == other {
         return Ok(None);
     }
-    let id = quoted(state.batch.record(other)?.id.as_str());
+    let id = quoted(state.batch.record(other)?.display_name());
     let message = format!("{id} has the code {} there already", quoted(code));
     let problem = Problem::new(ProblemKind::DuplicateCode, message)
         .in_column("code")

@@ -45,10 +45,7 @@ fn defer_property(
         state.add_error(origin, problem);
     }
     for (index, &innermost) in record.containers.iter().enumerate() {
-        let mut outermost = innermost;
-        while let Some(parent) = state.batch.container(outermost)?.parent {
-            outermost = parent;
-        }
+        let outermost = state.batch.outermost_container(innermost)?;
         let text = patch.get().and_then(|texts| nth_or_only(texts, index));
         let value = StatedContainerValue {
             text: text.cloned().unwrap_or_default(),

@@ -1,15 +1,18 @@
 //! Attaches files: to an Image directly, and to any other record through a digital Image of it.
 
 use super::state::{AppliedRecord, ApplyResult, ApplyState, RecordOutcome};
+use super::unnamed_scans;
 use super::{access, links, matching, takeover};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::draft::{Draft, FileRef, Origin, Patch};
 use crate::model::file::{FileContent, ScanFile, file_name_of};
+use crate::model::path_match::may_be_same_scan;
 use crate::model::record::{Kind, Link, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
 use crate::scan::Scan;
 use crate::store::OpenRequest;
+use crate::tasks::write::apply::VecDeque;
 
 /// Gives an Image the draft's file. `key` is the Image's key if it is already stored.
 pub fn attach(
@@ -58,7 +61,7 @@ fn check_file_is_unused(
     if let Some(owner) = state.batch.find_by_path(&file.path)?
         && Some(owner) != key
     {
-        let owner = quoted(state.batch.record(owner)?.id.as_str());
+        let owner = quoted(state.batch.record(owner)?.display_name());
         let message = format!("{} is the file of {owner} already", quoted(&file.path));
         let problem = Problem::new(ProblemKind::DuplicateFile, message)
             .in_column("file")
@@ -90,8 +93,8 @@ fn set_file(
     }
 
     // A sheet that has been moved away from its scans must not discard what was measured.
-    let keeps_current = file.found_at.is_none()
-        && current.is_some_and(|current| current.matches_name(file_name_of(&file.path)));
+    let keeps_current =
+        file.found_at.is_none() && current.is_some_and(|current| is_same_file(current, file));
     if !keeps_current {
         if let Some(current) = current
             && current.content.is_none()
@@ -102,6 +105,7 @@ fn set_file(
         record.file = Some(ScanFile {
             path: file.path.clone(),
             content: measure(file)?,
+            stated_folders: file.stated_folders,
         });
     }
     if let Some(file) = &record.file
@@ -110,6 +114,15 @@ fn set_file(
         state.warn(origin, awaited_file_warning(file));
     }
     Ok(())
+}
+
+/// Whether a file that was not found is the one that is recorded. A row may correct the folder of
+/// a file that is still awaited.
+fn is_same_file(recorded: &ScanFile, stated: &FileRef) -> bool {
+    let has_same_folders = recorded.content.is_some()
+        || recorded.path == stated.path
+        || may_be_same_scan(&stated.path, stated.stated_folders, &recorded.path);
+    has_same_folders && recorded.matches_name(file_name_of(&stated.path))
 }
 
 fn changed_file_warning(file: &FileRef) -> Problem {
@@ -204,6 +217,12 @@ pub fn add_scans(
         return Ok(());
     }
     let record = state.batch.record(key)?;
+    let mut unnamed = if record.kind == Kind::Image {
+        VecDeque::new()
+    } else {
+        unnamed_scans::find(state, key, &files)?
+    };
+    let mut has_added_scan = false;
     for (file, number) in files.iter().zip(1..) {
         let copy_placement = if let Some(of) = record.image_of() {
             ScanPlacement {
@@ -217,30 +236,43 @@ pub fn add_scans(
                 made_from: None,
                 sequence: if files.len() > 1 { Some(number) } else { None },
             };
-            let master = add_scan(state, draft.origin, file, placement)?;
+            let mut existing = find_scan(state, key, file)?;
+            if existing.is_none() {
+                existing = unnamed_scans::take_awaited(state, draft.origin, &mut unnamed, file)?;
+            }
+            has_added_scan |= existing.is_none();
+            let master = add_scan(state, draft.origin, existing, file, placement)?;
             ScanPlacement {
                 made_from: Some(master),
                 ..placement
             }
         };
         for copy in &file.access_copies {
-            add_scan(state, draft.origin, copy, copy_placement)?;
+            let existing = find_scan(state, copy_placement.of, copy)?;
+            add_scan(state, draft.origin, existing, copy, copy_placement)?;
         }
     }
+    if has_added_scan {
+        unnamed_scans::warn(state, draft.origin, key, &unnamed)?;
+    }
     Ok(())
+}
+
+fn find_scan(state: &ApplyState, of: RecordKey, file: &FileRef) -> Result<Option<RecordKey>> {
+    match state.batch.find_by_path(&file.path)? {
+        Some(key) => Ok(Some(key)),
+        None => matching::find_scan_by_name(state, of, file),
+    }
 }
 
 /// Creates or updates the digital Image for a file, and returns its key.
 fn add_scan(
     state: &mut ApplyState,
     origin: Origin,
+    existing: Option<RecordKey>,
     file: &FileRef,
     placement: ScanPlacement,
 ) -> Result<RecordKey> {
-    let mut existing = state.batch.find_by_path(&file.path)?;
-    if existing.is_none() {
-        existing = matching::find_scan_by_name(state, placement.of, file)?;
-    }
     let Some(key) = existing else {
         return create_scan(state, origin, file, placement);
     };

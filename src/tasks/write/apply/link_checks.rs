@@ -47,14 +47,14 @@ fn check_of(state: &ApplyState, record: &Record, key: Option<RecordKey>) -> Resu
         Kind::Image if of.kind == Kind::Image => (
             format!(
                 "{} is an Image, and an Image cannot be of another",
-                quoted(of.id.as_str())
+                quoted(of.display_name())
             ),
             "name its Work here, and the Image that it copies in \"made_from\"",
         ),
         Kind::Intermediate if of.kind != Kind::Work || Some(of_key) == key => (
             format!(
                 "an Intermediate Set is of a Primary Work, but {} is {}",
-                quoted(of.id.as_str()),
+                quoted(of.display_name()),
                 of.kind.label_with_article()
             ),
             "name a Primary Work; if this row is a picture of it, set its kind to image",
@@ -93,9 +93,9 @@ fn check_chain(
 ) -> ApplyResult<()> {
     let chain = state.batch.follow_links(link(record), link)?;
     if let Some(end) = chain.iter().position(|(step, _)| Some(*step) == key) {
-        let mut ids = vec![quoted(record.id.as_str())];
+        let mut ids = vec![quoted(record.display_name())];
         for (_, step) in &chain[..=end] {
-            ids.push(quoted(step.id.as_str()));
+            ids.push(quoted(step.display_name()));
         }
         let message = format!("these links would go round in a cycle: {}", ids.join(" → "));
         let problem = Problem::new(ProblemKind::Cycle, message)
@@ -148,7 +148,7 @@ fn check_kind_change(
             dependant.made_from != Some(key)
         };
         if blocks_change {
-            blocking_ids.push(quoted(dependant.id.as_str()));
+            blocking_ids.push(quoted(dependant.display_name()));
         }
     }
     if blocking_ids.is_empty() {
@@ -156,7 +156,7 @@ fn check_kind_change(
     }
     let message = format!(
         "{} cannot become {}, as it is {} to {}",
-        quoted(before.id.as_str()),
+        quoted(before.display_name()),
         new_kind.label_with_article(),
         before.kind.label_with_article(),
         format_list(&blocking_ids, 5)

@@ -59,6 +59,19 @@ pub fn drop_redundant(record: &mut Record) {
     }
 }
 
+/// Drops a link to the record that is stored on its `of`, and that now only repeats the `of`.
+pub fn drop_redundant_incoming(batch: &mut Batch, key: RecordKey) -> Result<()> {
+    for link in batch.record(key)?.structural_links() {
+        let reversed = reverse(key, link);
+        if batch.record(link.target)?.links.contains(&reversed) {
+            batch.update(link.target, |target| {
+                target.links.retain(|other| *other != reversed)
+            })?;
+        }
+    }
+    Ok(())
+}
+
 /// Links two records. Returns `false` if the link already existed.
 pub fn connect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool> {
     let (owner, link) = stored_form(batch, from, link)?;
@@ -67,8 +80,8 @@ pub fn connect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool> {
     }
     let record = batch.record(owner)?;
     let target = batch.record(link.target)?;
-    let id = quoted(record.id.as_str());
-    let target_id = quoted(target.id.as_str());
+    let id = quoted(record.display_name());
+    let target_id = quoted(target.display_name());
     if owner == link.target {
         let message = format!("{id} cannot be related to itself");
         let problem = Problem::new(ProblemKind::Cycle, message).hint("name another record");
@@ -124,7 +137,7 @@ pub fn disconnect(batch: &mut Batch, from: RecordKey, link: Link) -> Result<bool
         };
         let message = format!(
             "{} is {}, and must be of something",
-            quoted(member.id.as_str()),
+            quoted(member.display_name()),
             member.kind.label_with_article()
         );
         let hint =
@@ -221,7 +234,9 @@ fn remove_omitted_links(
         let is_from_file_cell = link.relation.reciprocal() == RelationType::IMAGE_OF
             && state.batch.record(owner)?.id.is_generated()
             && state.is_applied(owner);
-        if !stated.contains(&(owner, stored.relation, stored.target)) && !is_from_file_cell {
+        let is_stated = stated.contains(&(owner, stored.relation, stored.target))
+            || is_structural(state.batch, owner, stored)?;
+        if !is_stated && !is_from_file_cell {
             change_link(state, key, link, LinkOperation::Remove)?;
         }
     }

@@ -9,6 +9,7 @@
 
 mod access;
 mod arrangement;
+mod box_changes;
 mod container_values;
 mod files;
 mod housing;
@@ -19,6 +20,7 @@ mod record;
 mod state;
 mod takeover;
 mod targets;
+mod unnamed_scans;
 mod values;
 
 use std::collections::VecDeque;
@@ -91,7 +93,11 @@ impl<'r, 'b> Applier<'r, 'b> {
         }
 
         links::apply_deferred(&mut self.state)?;
+        if !self.state.box_changes.is_empty() {
+            self.state.batch.prune_containers()?;
+        }
         container_values::apply_deferred(&mut self.state)?;
+        box_changes::apply(&mut self.state)?;
         takeover::take_over_scans_by_folder(&mut self.state)?;
         self.state.write_summary()?;
         Ok(self.state.applied)

@@ -1,5 +1,6 @@
 //! Applies one draft to one record. [`apply_draft`] lists the steps.
 
+use super::box_changes;
 use super::matching::{ExistingRecord, MatchColumn};
 use super::state::{AppliedRecord, ApplyResult, ApplyState, NotApplied, RecordOutcome};
 use super::targets::LinkTargets;
@@ -14,6 +15,7 @@ use crate::model::record::{Access, Kind, Record, RecordKey};
 use crate::model::text::{format_list, quoted};
 use crate::model::value_edit::EditedValues;
 use crate::store::OpenRequest;
+use crate::tasks::write::apply::Origin;
 use crate::tasks::write::restrictions::values_warning;
 
 /// A change to one record that has been worked out but not yet written.
@@ -135,6 +137,13 @@ fn build_change(
     arrangement::apply_arrangement(state, draft, key, targets.parent, &mut record)?;
     record.provisional = values::stays_provisional(state, draft, before, &record);
     links::drop_redundant(&mut record);
+    if before.is_none_or(|before| before.provisional && !record.provisional) {
+        let row = draft.list_order.unwrap_or(draft.origin.row);
+        record.list_position = Some(state.batch.list_position(Origin {
+            row,
+            ..draft.origin
+        }));
+    }
     Ok(PlannedChange {
         existing,
         record,
@@ -281,7 +290,9 @@ fn update_record(
         } else {
             RecordOutcome::Updated
         };
+        box_changes::collect(state, draft, before, &record)?;
         state.batch.update(key, |stored| *stored = record)?;
+        links::drop_redundant_incoming(state.batch, key)?;
     }
     let applied = AppliedRecord {
         origin: draft.origin,

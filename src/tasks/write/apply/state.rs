@@ -207,6 +207,14 @@ pub struct ReverseLink {
     pub stated_by: Id,
 }
 
+/// A box that a record has left for another.
+pub struct BoxChange {
+    pub origin: Origin,
+    pub old_name: String,
+    /// Without the shelf or barcode, if the record's row states a new one.
+    pub old_box: Container,
+}
+
 /// The shelf or barcode that a record's row states for its box.
 pub struct StatedContainerValue {
     /// Empty for a blank cell.
@@ -265,6 +273,8 @@ pub struct ApplyState<'r, 'b> {
     pub deferred_links: Spool<(RecordKey, LinkEdits)>,
     pub deferred_container_values:
         BTreeMap<(ContainerKey, ContainerProperty), StatedContainerValue>,
+    /// Keyed by the old and the new outermost container.
+    pub box_changes: BTreeMap<(ContainerKey, ContainerKey), BoxChange>,
     /// For each input, the provisional collection that numbers its boxes that have no collection.
     pub provisional_box_scopes: HashMap<u32, RecordKey>,
     /// Whether the catalog had any provisional record at the start.
@@ -299,6 +309,7 @@ impl<'r, 'b> ApplyState<'r, 'b> {
             reverse_links: Spool::new()?,
             deferred_links: Spool::new()?,
             deferred_container_values: BTreeMap::new(),
+            box_changes: BTreeMap::new(),
             provisional_box_scopes: HashMap::default(),
             taken_over: HashSet::default(),
             suggestions_left: MAX_SUGGESTIONS,

@@ -4,9 +4,10 @@
 use super::state::ApplyState;
 use crate::error::Result;
 use crate::model::draft::{Draft, FileRef};
-use crate::model::file::{file_name_of, stem_of};
+use crate::model::file::{ScanFile, file_name_of, stem_of};
 use crate::model::id::Id;
 use crate::model::page_name::{candidate_ids, group_name};
+use crate::model::path_match::{is_generic_name, may_be_same_scan};
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::text::fold_case;
 use crate::store::OpenRequest;
@@ -47,13 +48,15 @@ pub fn find_provisional_work(
             scans.push(scan);
         }
     }
+    let mut named = Vec::new();
     for scan in state.batch.provisional_scans_with_prefix(id.as_str())? {
         if let Some(file) = &state.batch.record(scan)?.file
             && fold_case(group_name(&file.path)) == id.folded()
         {
-            scans.push(scan);
+            named.push(scan);
         }
     }
+    scans.extend(in_fitting_folders(state, files, id, named)?);
     for scan in scans {
         if let Some(work) = state.batch.record(scan)?.of
             && state.batch.record(work)?.provisional
@@ -62,6 +65,46 @@ pub fn find_provisional_work(
         }
     }
     Ok(None)
+}
+
+/// Filters scans that are named after an id. An id such as `0001` names a file in every folder, so
+/// it takes only the scans in the folders of the row's `files`, or else scans that share one folder.
+fn in_fitting_folders(
+    state: &ApplyState,
+    files: &[FileRef],
+    id: &Id,
+    scans: Vec<RecordKey>,
+) -> Result<Vec<RecordKey>> {
+    if !is_generic_name(id.as_str()) {
+        return Ok(scans);
+    }
+    let mut fitting = Vec::new();
+    let mut first_path = None;
+    for key in scans {
+        let scan = state.batch.record(key)?;
+        let Some(ScanFile { path, .. }) = &scan.file else {
+            continue;
+        };
+        if !candidate_ids(path)
+            .iter()
+            .any(|(name, _)| fold_case(name) == id.folded())
+        {
+            continue;
+        }
+        if files.is_empty() {
+            let first_path = first_path.get_or_insert_with(|| path.clone());
+            if !may_be_same_scan(first_path, None, path) {
+                return Ok(Vec::new());
+            }
+            fitting.push(key);
+        } else if files
+            .iter()
+            .any(|file| may_be_same_scan(&file.path, file.stated_folders, path))
+        {
+            fitting.push(key);
+        }
+    }
+    Ok(fitting)
 }
 
 /// Gives a record the scans that an ingest would have given it, had the record existed then.
@@ -78,6 +121,8 @@ pub fn take_over_scans_by_name(
         state.filled_containers.extend(&record.containers);
     }
     let scans = scans_named_after(state, key, &record.id)?;
+    let files = draft.files.get().map_or(&[][..], Vec::as_slice);
+    let scans = in_fitting_folders(state, files, &record.id, scans)?;
 
     // An edit that happens to give a record a scan's name does not describe that scan.
     let is_description = draft.uuid.is_none() || state.batch.has_created(key)?;
@@ -197,10 +242,12 @@ pub fn move_copies(
             && copy.id.is_generated()
             && !state.is_applied(copy_key)
         {
-            state.batch.update(copy_key, |copy| {
-                copy.of = after.of;
-                copy.sequence = after.sequence;
-            })?;
+            if (before.of, before.sequence) != (after.of, after.sequence) {
+                state.batch.update(copy_key, |copy| {
+                    copy.of = after.of;
+                    copy.sequence = after.sequence;
+                })?;
+            }
             state.request_openings(copy_key, requests);
         }
     }

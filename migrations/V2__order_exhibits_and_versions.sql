@@ -21,3 +21,30 @@ ALTER TABLE record ADD CONSTRAINT a_forward_link_could_make_a_cycle
 
 -- Merge the index's segments eight at a time instead of four, which rewrites each word less often.
 INSERT INTO search (search, rank) VALUES ('automerge', 8);
+
+-- Orders the records of a container or a collection. NULL stands for the record's key, which is the
+-- order of creation.
+ALTER TABLE record ADD COLUMN list_position INTEGER;
+
+-- For an awaited file, how many folders the sheet wrote before its name. NULL if that is not known.
+ALTER TABLE file ADD COLUMN stated_folders INTEGER;
+
+-- What staff have added to a theme. The key is a digest of the slug. Schema 1 kept exhibits among the
+-- settings, and the program moves them here.
+CREATE TABLE exhibit (
+    key          INTEGER PRIMARY KEY,
+    slug         TEXT NOT NULL UNIQUE,
+    introduction TEXT NOT NULL
+) STRICT;
+
+-- The section with an empty name holds the records that have no sub-theme.
+CREATE TABLE exhibit_section (
+    exhibit      INTEGER NOT NULL REFERENCES exhibit ON DELETE CASCADE,
+    position     INTEGER NOT NULL,
+    name         TEXT NOT NULL,
+    introduction TEXT NOT NULL,
+    -- A JSON array of UUIDs. They are not foreign keys, so a record that is deleted and restored
+    -- returns to its place.
+    record_order TEXT NOT NULL,
+    PRIMARY KEY (exhibit, position)
+) STRICT, WITHOUT ROWID;
