@@ -115,3 +115,5 @@ export async function audit(page, { isPrintout = false } = {}) {
     assert.ok((await page.evaluate(() => document.documentElement.scrollWidth)) <= width, `${page.url()} overflows`);
   }
 }
+
+export const inputFor = (page, name) => page.getByLabel(name, { exact: true });

@@ -3,10 +3,20 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import test from "node:test";
-import { audit, chooseFile, createWorkspace, navigate, openPage, press, tabTo, type, waitForText } from "./helpers.js";
+import {
+  audit,
+  chooseFile,
+  createWorkspace,
+  inputFor,
+  navigate,
+  openPage,
+  press,
+  tabTo,
+  type,
+  waitForText,
+} from "./helpers.js";
 
 const textOf = (record, field) => record.values.find((value) => value.field === field)?.text;
-const inputFor = (page, name) => page.getByLabel(name, { exact: true });
 
 test("a sheet is imported with a corrected column, and the import is undone", async (t) => {
   const workspace = createWorkspace(t);

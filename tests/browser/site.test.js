@@ -37,7 +37,7 @@ test("the site is searched with no server, under a sub-path and from a disk", as
   const workspace = createWorkspace(t);
   const page = await openPage(t);
   const maps = Array.from({ length: 900 }, (_, n) => `m${n},Map ${n} of the northern coast,\n`).join("");
-  const odd = "a,Łódź Straße <b>O'Brien</b>,\nb,東京タワー,\nc,ΟΔΟΣ constructor,A map\n";
+  const odd = "a,Łódź Straße <b>O'Brien</b>,\nb,東京タワー,\nc,ΟΔΟΣ constructor,A map\nMS 12,Ferries & bridges,\n";
   writeFileSync(workspace.path("more.csv"), `id,title,description\n${odd}${maps}`);
   workspace.run("import", "catalog.csv", "more.csv");
   workspace.run("edit", "pratt", "theme=Buildings", "sub_theme=Halls");
@@ -53,6 +53,8 @@ test("the site is searched with no server, under a sub-path and from a disk", as
     "librar* louisiana postcard": ["Camp Beauregard Library, Louisiana"],
     "map -coast": ["ΟΔΟΣ constructor"],
     "map 812": ["Map 812 of the northern coast"],
+    "MS 12": ["Ferries & bridges"],
+    "ferry and bridge": ["Ferries & bridges"],
     nowhere: [],
   };
   for (const [query, titles] of Object.entries(expectedTitles))
