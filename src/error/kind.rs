@@ -261,6 +261,7 @@ problem_kinds! {
     ProvisionalCollection = "provisional-collection",
     LinksRemoved = "links-removed",
     ContainerRemoved = "container-removed",
+    NewSeries = "new-series",
 
     // Warning: a change of box left a range of boxes, a shelf or a barcode behind, or a change of
     // collection put a record in that collection's box.

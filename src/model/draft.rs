@@ -34,7 +34,7 @@ impl<T> Patch<T> {
         }
     }
 
-    fn get_mut(&mut self) -> Option<&mut T> {
+    pub fn get_mut(&mut self) -> Option<&mut T> {
         match self {
             Self::Set(value) => Some(value),
             Self::Keep | Self::Clear => None,

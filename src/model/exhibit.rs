@@ -1,5 +1,6 @@
 //! Exhibits: the introduction, sections and record order that staff add to a theme.
 
+use super::order_merge::merge_orders;
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -63,6 +64,42 @@ impl Exhibit {
         self.sections
             .iter()
             .position(|section| slug(&section.name) == slug(name))
+    }
+
+    /// Returns `theirs`, with the changes that turned `base` into this exhibit.
+    pub fn merged_with(&self, base: &Self, theirs: &Self) -> Self {
+        let text = |base: &String, mine: &String, theirs: &String| {
+            if mine == base {
+                theirs.clone()
+            } else {
+                mine.clone()
+            }
+        };
+        let slugs = |exhibit: &Self| -> Vec<String> {
+            exhibit
+                .sections
+                .iter()
+                .map(|section| slug(&section.name))
+                .collect()
+        };
+        let mut merged = theirs.clone();
+        merged.introduction = text(&base.introduction, &self.introduction, &theirs.introduction);
+        for section in &mut merged.sections {
+            if let (Some(base_index), Some(own_index)) = (
+                base.section_index(&section.name),
+                self.section_index(&section.name),
+            ) {
+                let (old, own) = (&base.sections[base_index], &self.sections[own_index]);
+                section.introduction =
+                    text(&old.introduction, &own.introduction, &section.introduction);
+                section.order = merge_orders(&old.order, &own.order, &section.order);
+            }
+        }
+        let order = merge_orders(&slugs(base), &slugs(self), &slugs(theirs));
+        merged.sections.sort_by_cached_key(|section| {
+            order.iter().position(|other| *other == slug(&section.name))
+        });
+        merged
     }
 
     /// Appends another exhibit's introduction and sections.

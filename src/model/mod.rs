@@ -20,6 +20,7 @@ pub mod inherit;
 pub mod input_problems;
 pub mod language;
 pub mod location;
+pub mod order_merge;
 pub mod page_name;
 pub mod parse;
 pub mod path_match;

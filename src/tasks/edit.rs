@@ -1,6 +1,7 @@
 //! Adds and edits records, from a command or a form.
 
 use super::write::follow_collection;
+use crate::views::suggest::find_by_typed_title;
 use std::path::Path;
 
 use foldhash::HashSet;
@@ -83,7 +84,7 @@ pub fn add(options: &WriteOptions, input: ParsedDraft) -> Result<Report> {
                 report.warn(identical_record_warning(&*batch.record(identical)?));
                 draft.generated_id = Some(batch.unused_id(id.clone())?);
             }
-            resolve_parent_path(batch, &mut draft)?;
+            resolve_typed_links(batch, &mut draft)?;
             Ok(vec![draft])
         },
     )
@@ -139,7 +140,7 @@ fn drafts_for_edit(
         Some(ActiveProfile::load(batch, base, None)?)
     };
     let mut template = request.input.draft;
-    resolve_parent_path(batch, &mut template)?;
+    resolve_typed_links(batch, &mut template)?;
 
     let mut drafts = Vec::new();
     for key in keys {
@@ -181,13 +182,25 @@ fn reject_unique_properties(draft: &Draft) -> Result<()> {
     ))
 }
 
-/// Replaces a parent that was typed as a path of codes, such as `99/1/15`, with its id.
-fn resolve_parent_path(batch: &Batch, draft: &mut Draft) -> Result<()> {
+/// Replaces each link that was typed as a title, or a parent typed as a path of codes such as
+/// `99/1/15`, with the record's id.
+fn resolve_typed_links(batch: &Batch, draft: &mut Draft) -> Result<()> {
     if let Patch::Set(parent) = &mut draft.arrangement.parent
         && batch.find_by_id(parent.as_str())?.is_none()
         && let Some(collection) = batch.find_unit(parent.as_str())?
     {
         *parent = batch.record(collection)?.id.clone();
+    }
+    let properties = [
+        &mut draft.of,
+        &mut draft.made_from,
+        &mut draft.arrangement.parent,
+    ];
+    let targets = properties.into_iter().filter_map(Patch::get_mut);
+    for target in targets.chain(draft.links.stated.iter_mut().map(|(_, id)| id)) {
+        if let Some(key) = find_by_typed_title(batch, target.as_str())? {
+            *target = batch.record(key)?.id.clone();
+        }
     }
     Ok(())
 }

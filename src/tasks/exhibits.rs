@@ -18,8 +18,10 @@ pub fn save(options: &WriteOptions, base_revision: &str, exhibit: &Exhibit) -> R
     options.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, _| {
         if revision(&batch.exhibit(&exhibit.slug)?) != base_revision {
             let message = "someone has changed this exhibit since you opened it";
-            let problem = Problem::new(ProblemKind::Conflict, message)
-                .hint("look at it in another tab; saving again replaces their version with yours");
+            let problem = Problem::new(ProblemKind::Conflict, message).hint(
+                "the form now has their changes and yours; where you both changed the same text, \
+                 it has yours. Check it, and save again",
+            );
             return Err(problem.into());
         }
         batch.save_exhibit(exhibit)

@@ -195,10 +195,13 @@ impl Report {
         };
         group.count += 1;
         if group.count <= group.max_listed() {
-            self.warnings.push(Problem {
-                hint: None,
-                ..warning
-            });
+            // Each of these has a remedy of its own.
+            let keeps_hint = matches!(
+                warning.kind,
+                ProblemKind::SameName | ProblemKind::FolderDiffers
+            );
+            let hint = if keeps_hint { warning.hint } else { None };
+            self.warnings.push(Problem { hint, ..warning });
         } else if let Some(row) = warning.row
             && group.unlisted_rows.len() < MAX_ROWS_IN_SUMMARY
         {

@@ -105,6 +105,12 @@ fn type_label(record: &Record, type_value: String) -> String {
 
 /// Returns the record's id, unless it is generated. Staff then see the file name instead.
 fn display_id(record: &Record, audience: Audience) -> &str {
+    // A finding aid's own identifier is often a URL, whereas readers know the call number.
+    if record.numbers_boxes
+        && let Some(code) = &record.code
+    {
+        return code;
+    }
     if !record.id.is_generated() {
         return record.id.as_str();
     }

@@ -225,3 +225,16 @@ fn format_bound(bound: DateBound) -> String {
     let format = if day == 0 { "%B %Y" } else { "%-d %B %Y" };
     date.strftime(format).to_string()
 }
+
+/// Finds the record that staff mean by typing its whole title in place of its id. Returns `None`
+/// if the text is an id, or unless exactly one record has that title of its own.
+pub fn find_by_typed_title(reader: &Reader, typed: &str) -> Result<Option<RecordKey>> {
+    if reader.find_by_id_or_uuid(typed)?.is_some() {
+        return Ok(None);
+    }
+    let keys = reader.find_by_exact_text("title", typed)?;
+    Ok(match keys[..] {
+        [only] => Some(only),
+        _ => None,
+    })
+}

@@ -1,5 +1,6 @@
 //! Records the scans in a folder as a background job, and prepares its report.
 
+use crate::model::text::format_number;
 use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -37,6 +38,7 @@ impl IngestJob {
             .as_ref()
             .map(|job| Box::new(job.outcome.wait().clone()));
         let paths = std::slice::from_ref(&self.folder);
+        let lost_before = self.count_lost_files()?;
         let mut report = report_or_failure(ingest(
             &self.write_options,
             paths,
@@ -50,16 +52,38 @@ impl IngestJob {
             self.remove_unrecorded_files(&reader, &catalog_folder)?;
         }
         self.shorten_paths(&mut report, &catalog_folder);
-        let summary = format!(
-            "Read {}: {}.",
+        let found_again = lost_before.saturating_sub(self.count_lost_files()?);
+        let mut summary = format!(
+            "Read {}, and recorded {}.",
             format_count(report.rows, "file"),
-            report.counts_summary()
+            format_number(report.files.len() as u64)
         );
+        if report.unchanged > 0 {
+            summary += &format!(" Recorded before: {}.", format_number(report.unchanged));
+        }
+        if found_again > 0 {
+            summary += &format!(
+                " Missing or damaged, and found again: {}.",
+                format_number(found_again)
+            );
+        }
+        let next_actions = self.next_actions(&reader, &report)?;
+        let is_only_observed = report.batch.is_none() && !report.refused;
+        let mut outcome = outcome_view(report, &summary);
+        if is_only_observed {
+            outcome.summary = summary;
+        }
         Ok(OutcomeView {
-            next_actions: self.next_actions(&reader, &report)?,
+            next_actions,
             earlier,
-            ..outcome_view(report, &summary)
+            ..outcome
         })
+    }
+
+    fn count_lost_files(&self) -> Result<u64> {
+        let catalog = Catalog::open(&self.write_options.catalog_path)?;
+        let summary = catalog.read(Audience::Staff)?.fixity_summary()?;
+        Ok(summary.missing + summary.changed)
     }
 
     /// Also removes each folder that is left empty.

@@ -12,6 +12,7 @@ mod ingest_job;
 mod job_list;
 mod jobs;
 mod lock;
+mod order_form;
 mod params;
 mod request;
 mod response;

@@ -104,7 +104,8 @@ test("typing survives a change of kind, and opening a scan folder", async (t) =>
   const url = await workspace.serve("--scan-root", ".");
   await page.goto(`${url}new`);
   await type(inputFor(page, "Title"), "North elevation");
-  await Promise.all([page.waitForEvent("load"), press(page.locator("a[data-kind=image]"))]);
+  await press(page.locator("a[data-kind=image]"));
+  await waitForText(page, "Add an Image");
   assert.equal(await inputFor(page, "Title").inputValue(), "North elevation");
 
   await page.goto(`${url}scans`);
@@ -112,6 +113,22 @@ test("typing survives a change of kind, and opening a scan folder", async (t) =>
   await type(record, "mill");
   await navigate(page, "link", /^scans$/);
   assert.equal(await record.inputValue(), "mill");
+});
+
+test("leaving a form with typing asks first, and Back puts no text in another input", async (t) => {
+  const workspace = workspaceWithSheet(t, "id,title\nmill,The mill\n");
+  const page = await openPage(t);
+  const questions = [];
+  page.on("dialog", (dialog) => questions.push(dialog.type()) && dialog.accept());
+  await page.goto(`${await workspace.serve()}new`);
+  await press(page.getByRole("button", { name: /Add another description/i }));
+  await page.keyboard.press("Tab");
+  await page.keyboard.type("Bought from the widow");
+  await navigate(page, "link", "Dashboard");
+  assert.deepEqual(questions, ["beforeunload"]);
+  await page.goBack();
+  const texts = await page.locator("form.editor").evaluate((form) => [...new FormData(form).values()].join());
+  assert.doesNotMatch(texts, /widow/);
 });
 
 test("a dropped folder is recorded, and so is a file dropped during its upload", async (t) => {

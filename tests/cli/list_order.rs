@@ -142,3 +142,20 @@ fn seasons_sort_in_the_order_of_the_year() {
         ["spring", "may", "summer", "fall", "next"]
     );
 }
+
+#[test]
+fn two_tabs_that_order_one_box_keep_both_moves() {
+    let workspace =
+        Workspace::with_sheet("id,title,series,box\na,A,1,1\nb,B,1,1\nc,C,1,1\nd,D,1,1\ne,E,1,1\n");
+    let server = workspace.serve("");
+    let client = server.client();
+    let selector = "form[action='/containers/1/order']";
+    let mut second_tab = client.get("/containers/1/order").form(selector);
+    workspace.run_ok("order b a");
+    // The last line is moved up two places.
+    let line_count = second_tab.inputs.len();
+    second_tab.inputs[line_count - 3..].rotate_right(1);
+    let conflict = client.submit(&second_tab).assert_status(409);
+    let saved = client.follow_redirect(client.submit(&conflict.form(selector)));
+    assert_eq!(saved.select_texts("main .title"), ["B", "E", "A", "C", "D"]);
+}

@@ -113,7 +113,7 @@ fn lost_files_are_named_and_a_good_copy_takes_their_place() {
     );
     client
         .follow_redirect(upload)
-        .assert_contains("0 created, 2 updated");
+        .assert_contains("Missing or damaged, and found again: 2.");
     workspace.run_ok("verify");
 }
 
@@ -208,4 +208,61 @@ fn each_page_shows_its_own_number_and_size() {
         facts[0].starts_with("40 × 30") && facts[1].starts_with("20 × 50"),
         "{facts:?}"
     );
+}
+
+#[test]
+fn a_file_that_is_another_scan_replaces_nothing() {
+    let workspace = letter_with_two_pages();
+    workspace.run_ok("edit letter_1.png access=staff");
+    workspace.write_picture("desk/copy.png", 1);
+    workspace
+        .run("ingest desk/copy.png --replaces scans/letter_2.png")
+        .assert_exit_code(1)
+        .assert_contains("the scan \"letter_1.png\" of \"A letter\"");
+}
+
+#[test]
+fn a_replaced_scan_does_not_come_back_when_its_folder_is_recorded_again() {
+    let workspace = letter_with_two_pages();
+    workspace.run_ok("ingest again/letter_2.png --replaces scans/letter_2.png");
+    let run = workspace.run("ingest scans --json");
+    assert_eq!(run.problems("warnings"), ["duplicate-scan"]);
+    assert_eq!(pages(&workspace).len(), 2);
+    workspace.run_ok("undo");
+    assert_eq!(workspace.run("ingest again --json").counts()[0], 1);
+}
+
+#[test]
+fn each_of_several_rescans_has_its_own_remedy() {
+    let workspace = letter_with_two_pages();
+    workspace.write_picture("again/letter_1.png", 4);
+    let report = workspace.run_json("ingest again --of letter").remove(0);
+    let warnings = report["warnings"].as_array().unwrap();
+    let hints = warnings
+        .iter()
+        .filter(|warning| warning["code"] == "same-name" && warning["hint"].is_string());
+    assert_eq!(hints.count(), 2);
+}
+
+#[test]
+fn an_unmatched_scan_is_filed_by_uploading_it_for_a_record_named_by_its_title() {
+    let workspace = letter_with_two_pages();
+    workspace.write_picture("stray.png", 5);
+    workspace.run_ok("ingest stray.png");
+    let server = workspace.serve("");
+    let client = server.client();
+    let token = client
+        .get("/scans")
+        .select_attributes("[name=token]", "value")
+        .remove(0);
+    let bytes = fs::read(workspace.path("stray.png")).unwrap();
+    client
+        .follow_redirect(client.upload(
+            "/scans",
+            &[("token", &token), ("of", "a letter")],
+            &[("stray.png", &bytes)],
+        ))
+        .assert_contains("was added to A letter");
+    assert_eq!(workspace.show("stray.png")["of"], "letter");
+    assert_eq!(workspace.search_ids("is:provisional", ""), "");
 }

@@ -36,7 +36,7 @@ fn uploads_land_beside_the_catalog_and_never_overwrite() {
         ("page.png", &png(2)),
         ("notes.txt", b"no picture"),
     ])
-    .assert_contains("2 created")
+    .assert_contains("recorded 2")
     .assert_contains("notes.txt: not an image");
     send(&[("page.png", &png(3))]).assert_contains("1 created");
     assert_eq!(
@@ -110,7 +110,7 @@ fn a_folder_is_picked_only_beneath_the_scan_root() {
         .form("[action='/scans/folder']");
     client
         .follow_redirect(client.submit(&form))
-        .assert_contains("1 created");
+        .assert_contains("recorded 1");
     assert_eq!(join_fields(&workspace.show("a_1.png"), &["of"]), "a");
     workspace
         .serve("")

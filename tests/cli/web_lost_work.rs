@@ -233,3 +233,21 @@ fn an_untouched_export_of_a_finding_aid_imports_as_unchanged_through_the_browser
         "Interviewer"
     );
 }
+
+#[test]
+fn two_tabs_that_edit_one_exhibit_keep_both_introductions() {
+    let workspace = Workspace::with_sheet("id,title,theme,sub_theme\na,Mill,Rivers,Mills\n");
+    let server = workspace.serve("");
+    let client = server.client();
+    let selector = "form[action='/exhibits/rivers/edit']";
+    let opened = || client.get("/exhibits/rivers/edit").form(selector);
+    let second_tab = opened().with_value("about", "Water power");
+    client
+        .submit(&opened().with_value("introduction", "The Arle valley"))
+        .assert_status(303);
+    let conflict = client.submit(&second_tab).assert_status(409);
+    client
+        .follow_redirect(client.submit(&conflict.form(selector)))
+        .assert_contains("The Arle valley")
+        .assert_contains("Water power");
+}

@@ -109,3 +109,37 @@ fn trace_counts_everything_in_a_box() {
         .assert_contains("150 matches");
     assert_eq!(page.select_texts(".traced").len(), 150);
 }
+
+#[test]
+fn a_series_code_without_its_group_warns_of_the_series_that_has_it() {
+    let workspace = Workspace::with_sheet("id,group,sub_group,series\na,99,1,15\n");
+    let run = workspace
+        .run("add work title=Mill series=15 --json")
+        .assert_contains("99/1/15");
+    assert_eq!(run.problems("warnings"), ["new-series"]);
+}
+
+#[test]
+fn forms_and_citations_show_no_generated_id() {
+    let workspace = Workspace::new();
+    let finding_aid = "<ead><eadheader><eadid>x</eadid></eadheader><archdesc level='collection'>
+        <did><unittitle>Vale papers</unittitle></did>
+        <dsc><c level='series'><did><unittitle>Mills</unittitle></did></c>
+        <c><did><unitdate>1952</unitdate></did></c></dsc></archdesc></ead>";
+    workspace.import_xml(finding_aid, "").assert_success();
+    workspace.run_ok("add work id=weir parent=Mills");
+    let dated = workspace.run_json("search date:1952").remove(0);
+    assert!(
+        dated["citation"].as_str().unwrap().starts_with("1952. "),
+        "{dated}"
+    );
+
+    let server = workspace.serve("");
+    let client = server.client();
+    let form = client
+        .get(&format!("/records/{}/edit", workspace.uuid("weir")))
+        .assert_contains("It is in \"Mills\".");
+    client
+        .follow_redirect(client.submit(&form.form("form.editor").with_value("access", "staff")))
+        .assert_contains("The public can no longer see it");
+}

@@ -84,12 +84,43 @@ for (const list of document.querySelectorAll(".sortable")) {
   });
 }
 
-// The server shows the form again for the other kind, with everything that was typed.
-onClick("a[data-kind]", (tab, event) => {
+// Back cannot bring back what was typed in a record's form, so leaving it needs confirming.
+let hasUnsavedTyping =
+  document.querySelector("form.editor") !== null && document.querySelector(".notice.error") !== null;
+document.addEventListener("input", ({ target }) => {
+  if (target instanceof Element && target.closest("form.editor")) hasUnsavedTyping = true;
+});
+document.addEventListener("submit", ({ target }) => {
+  if (target instanceof Element && target.matches("form.editor")) hasUnsavedTyping = false;
+});
+onClick("form.editor .foot a", () => {
+  hasUnsavedTyping = false;
+});
+addEventListener("beforeunload", (event) => {
+  if (hasUnsavedTyping) event.preventDefault();
+});
+
+/** @param {HTMLFormElement} form */
+function formParameters(form) {
+  return new URLSearchParams([...new FormData(form)].map(([name, value]) => [name, String(value)]));
+}
+
+// The server renders the form again for the other kind, with everything that was typed. It replaces
+// this one in place, because Back cannot return to a page that was posted.
+onClick("a[data-kind]", async (tab, event) => {
   const form = /** @type {HTMLFormElement} */ (document.querySelector("form.editor"));
   event.preventDefault();
-  form.action = `/new?switch=${tab.dataset.kind}`;
-  form.submit();
+  const response = await fetch(`/new?switch=${tab.dataset.kind}`, { method: "POST", body: formParameters(form) });
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const main = page.querySelector("form.editor")?.closest("main");
+  if (!main) {
+    alert("The form could not be changed. You may need to log in again, in another tab.");
+    return;
+  }
+  document.querySelector("main")?.replaceWith(main);
+  document.title = page.title;
+  history.replaceState(null, "", tab.getAttribute("href"));
+  /** @type {HTMLElement} */ (main.querySelector("a[data-kind][aria-current]")).focus();
 });
 
 // A link to another scan folder carries the record that has been typed so far.
@@ -120,6 +151,5 @@ onClick("a[data-print]", (link, event) => {
 onClick("form[data-print] button", (button, event) => {
   const form = /** @type {HTMLFormElement} */ (button.closest("form"));
   event.preventDefault();
-  const pairs = [...new FormData(form)].map(([name, value]) => [name, String(value)]);
-  printPage(`${form.action}?${new URLSearchParams(pairs)}`);
+  printPage(`${form.action}?${formParameters(form)}`);
 });

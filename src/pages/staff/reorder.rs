@@ -1,6 +1,8 @@
 //! Renders the forms for reordering pages and records, and for editing an exhibit.
 
+use crate::model::exhibit::Exhibit;
 use maud::{Markup, html};
+use uuid::Uuid;
 
 use crate::error::Problem;
 use crate::model::exhibit::slug;
@@ -13,11 +15,15 @@ pub fn reorder_images_page(
     site: &Site,
     work: &Card,
     images: &[Card],
+    stored_order: &[Uuid],
     errors: &[Problem],
 ) -> HtmlPage {
     let title = format!("Order the pages of {}", work.title);
     let cancel_url = site.record_url(work.uuid);
-    let inputs = sortable_list(site, "record", images);
+    let inputs = html! {
+        input type="hidden" name="base" value=(serde_json::json!(stored_order));
+        (sortable_list(site, "record", images))
+    };
     reorder_form(site, &title, &cancel_url, errors, inputs)
 }
 
@@ -26,9 +32,11 @@ pub fn reorder_contents_page(
     name: &str,
     cancel_url: &str,
     cards: &Paged<Card>,
+    stored_order: &[Uuid],
     errors: &[Problem],
 ) -> HtmlPage {
     let inputs = html! {
+        input type="hidden" name="base" value=(serde_json::json!(stored_order));
         (sortable_list(site, "record", &cards.items))
         (components::pager(cards, |page| format!("?page={page}")))
     };
@@ -41,17 +49,20 @@ pub fn reorder_contents_page(
     )
 }
 
-/// `revision` identifies the version of the exhibit that the user started from.
+/// `revision` identifies the version of the exhibit that the user started from, and `base` is that
+/// version.
 pub fn edit_exhibit_page(
     site: &Site,
     view: &ExhibitView,
     revision: &str,
+    base: &Exhibit,
     errors: &[Problem],
 ) -> HtmlPage {
     let title = format!("Edit {}", view.theme);
     let cancel_url = format!("/exhibits/{}", slug(&view.theme));
     let inputs = html! {
         input type="hidden" name="revision" value=(revision);
+        input type="hidden" name="base" value=(serde_json::json!(base));
         label {
             "Introduction"
             textarea name="introduction" rows="6" { "\n" (view.introduction) }

@@ -19,6 +19,7 @@ pub struct FolderQuestion<'a> {
     pub name: &'a str,
     pub file_count: u64,
     pub folder_count: u64,
+    pub first_names: Vec<String>,
     pub record: &'a Card,
     /// The form as it was submitted.
     pub inputs: &'a [(String, String)],
@@ -134,6 +135,10 @@ pub fn confirm_folder_page(site: &Site, question: &FolderQuestion) -> HtmlPage {
                 ". Every new one would become a page of:"
             }
             (card_list(site, std::slice::from_ref(record), |_| html! {}))
+            p.quiet {
+                "The files: " (question.first_names.join(", "))
+                @if question.file_count > question.first_names.len() as u64 { ", …" }
+            }
             (site.csrf_input())
             @for (name, value) in question.inputs {
                 @if name == "folder" || name == "replace" {

@@ -1,5 +1,6 @@
 //! Reads the history for display: the batches, and each batch's changes column by column.
 
+use foldhash::HashMap;
 use std::collections::BTreeSet;
 
 use super::reader::Reader;
@@ -400,5 +401,17 @@ fn describe_value(value: &Value) -> String {
         format!("{} [staff only]", value.text_with_parts())
     } else {
         value.text_with_parts()
+    }
+}
+
+impl Reader<'_> {
+    /// Returns the scans whose content has been replaced, by each checksum that they had before.
+    pub fn replaced_scan_contents(&self) -> Result<HashMap<String, RecordKey>> {
+        let sql = "SELECT c.before ->> '$.v1.file.content.sha256' AS earlier, f.record
+                   FROM change c JOIN file f ON f.record = c.entity_key JOIN batch b ON b.key = c.batch
+                   WHERE c.entity = 'record' AND c.before IS NOT NULL AND b.undoes IS NULL
+                       AND earlier <> f.sha256";
+        let rows: Vec<(String, RecordKey)> = self.db.query_rows(sql, [], |row| row.try_into())?;
+        Ok(rows.into_iter().collect())
     }
 }

@@ -6,7 +6,11 @@ use rusqlite::types::FromSql;
 
 use super::compile::{CompiledQuery, Selection};
 use crate::error::Result;
+use crate::model::field::Field;
+use crate::model::query::{Phrase, Query, QueryCondition};
 use crate::model::record::{Audience, Kind, RecordKey};
+use crate::model::selector::Selector;
+use crate::model::text::fold_case;
 use crate::store::database::connection::Db;
 use crate::store::derived::derive::last_derived_key;
 use crate::store::derived::search_index::RANK_SQL;
@@ -59,6 +63,31 @@ impl Reader<'_> {
         if collection_count > 1 {
             let ranks = self.depth_first_collection_ranks()?;
             keys[..collection_count].sort_by_key(|key| ranks.get(key).copied());
+        }
+        Ok(keys)
+    }
+
+    /// Returns the records that have a value of their own with this text, ignoring letter case.
+    pub fn find_by_exact_text(&self, field: &str, text: &str) -> Result<Vec<RecordKey>> {
+        let Some(phrase) = Phrase::new(text) else {
+            return Ok(Vec::new());
+        };
+        let selector = Selector::Element(Field::from_name(Field::from_name(field).element()));
+        let selection = Selection {
+            query: Query::Is(QueryCondition::Field(selector, phrase)),
+            ..Selection::default()
+        };
+        // The search matches by words, so each result is checked for the whole text.
+        let wanted = fold_case(text);
+        let mut keys = Vec::new();
+        for key in self.select_in_export_order(&selection)? {
+            if self
+                .record(key)?
+                .texts(field)
+                .any(|other| fold_case(other) == wanted)
+            {
+                keys.push(key);
+            }
         }
         Ok(keys)
     }

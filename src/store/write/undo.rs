@@ -98,10 +98,8 @@ impl Batch<'_> {
     fn delete_current_states(&mut self, part: i64, changed: &ChangedKeys) -> Result<Vec<String>> {
         let mut conflicts = Vec::new();
         for key in self.delete_entities::<Record>(part, &changed.records)? {
-            let batches = journal::batches_changing::<Record>(self.db, key)?;
-            let latest = batches.into_iter().find(|batch| *batch != self.number);
             let id = self.quoted_name(key)?;
-            let batch = journal::parent_batch(self.db, latest.unwrap_or(part))?;
+            let batch = self.latest_batch_changing::<Record>(key, part)?;
             conflicts.push(format!("{id} was changed by batch {batch}"));
         }
         for key in self.delete_entities::<Container>(part, &changed.containers)? {
@@ -113,13 +111,23 @@ impl Batch<'_> {
             conflicts.push(format!("the term {label} has changed since"));
         }
         for key in self.delete_entities::<Exhibit>(part, &changed.exhibits)? {
-            conflicts.push(format!("{} has changed since", self.describe_exhibit(key)?));
+            let batch = self.latest_batch_changing::<Exhibit>(key, part)?;
+            conflicts.push(format!(
+                "{} was changed by batch {batch}",
+                self.describe_exhibit(key)?
+            ));
         }
-        let changed_settings = self.delete_entities::<Settings>(part, &changed.settings)?;
-        if !changed_settings.is_empty() {
-            conflicts.push("the settings have changed since".to_owned());
+        for key in self.delete_entities::<Settings>(part, &changed.settings)? {
+            let batch = self.latest_batch_changing::<Settings>(key, part)?;
+            conflicts.push(format!("the settings were changed by batch {batch}"));
         }
         Ok(conflicts)
+    }
+
+    fn latest_batch_changing<T: Journaled>(&self, key: i64, part: i64) -> Result<i64> {
+        let batches = journal::batches_changing::<T>(self.db, key)?;
+        let latest = batches.into_iter().find(|batch| *batch != self.number);
+        journal::parent_batch(self.db, latest.unwrap_or(part))
     }
 
     /// Restores the entities as they were before `part`. Returns a conflict for each that violates
@@ -148,7 +156,8 @@ impl Batch<'_> {
         let records: Vec<i64> = self.db.query_column(sql, [part])?;
         for key in records {
             if !self.restore_entity::<Record>(part, key)? {
-                let id = self.quoted_name(key)?;
+                let earlier = journal::state_before::<Record>(self.db, part, key)?;
+                let id = quoted(earlier.as_ref().map_or("", Record::display_name));
                 conflicts.push(format!(
                     "{id} cannot be put back: \
                      its id, its file or a record that it links to has changed since"

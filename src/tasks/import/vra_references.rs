@@ -3,12 +3,9 @@
 use crate::error::Result;
 use crate::formats::input::{ImportFile, XmlRecordReader};
 use crate::formats::vra::{VraReader, VraReference};
-use crate::model::field::Field;
 use crate::model::id::Id;
-use crate::model::query::{Phrase, Query, QueryCondition};
-use crate::model::record::{Kind, RecordKey};
-use crate::model::selector::Selector;
-use crate::store::{Reader, Selection};
+use crate::model::record::Kind;
+use crate::store::Reader;
 
 /// The field that holds the `refid` of a record that was imported from VRA.
 const REFID_FIELD: &str = "id_number.former_id";
@@ -50,7 +47,7 @@ pub fn resolve(reader: &Reader, inputs: &mut [ImportFile]) -> Result<()> {
 fn find_in_catalog(reader: &Reader, reference: &VraReference) -> Result<Vec<(Id, Kind)>> {
     let (name, mut keys) = match reference {
         VraReference::RelId(name) => (name, Vec::new()),
-        VraReference::RefId(name) => (name, find_by_refid(reader, name)?),
+        VraReference::RefId(name) => (name, reader.find_by_exact_text(REFID_FIELD, name)?),
     };
     if let Some(key) = reader.find_by_id(name)? {
         keys.push(key);
@@ -63,24 +60,4 @@ fn find_in_catalog(reader: &Reader, reference: &VraReference) -> Result<Vec<(Id,
         }
     }
     Ok(targets)
-}
-
-fn find_by_refid(reader: &Reader, refid: &str) -> Result<Vec<RecordKey>> {
-    let Some(phrase) = Phrase::new(refid) else {
-        return Ok(Vec::new());
-    };
-    let selector = Selector::Field(Field::from_name(REFID_FIELD));
-    let selection = Selection {
-        query: Query::Is(QueryCondition::Field(selector, phrase)),
-        ..Selection::default()
-    };
-    // The search matches by words, so each result is checked for the exact text.
-    let mut keys = Vec::new();
-    for key in reader.select_in_export_order(&selection)? {
-        let record = reader.record(key)?;
-        if record.texts(REFID_FIELD).any(|text| text == refid) {
-            keys.push(key);
-        }
-    }
-    Ok(keys)
 }

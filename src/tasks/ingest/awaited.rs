@@ -174,7 +174,7 @@ impl<'a> AwaitedMatcher<'a> {
         let record = self.reader.record(key)?;
         let path = record.file.as_ref().map_or("", |file| &file.path);
         let message = format!(
-            "it was not given to {}, which awaits \"{path}\", because the folders differ",
+            "it was not given to {}, which awaits \"{path}\", because it is not in that folder",
             self.quoted_name(key)?
         );
         let remedy = Remedy::RecordScans {

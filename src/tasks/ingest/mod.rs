@@ -162,7 +162,13 @@ fn warn_of_scan_findings(
     profile: &Profile,
 ) -> Result<()> {
     for finding in check::check_scans(reader, keys, profile)? {
-        let file = finding.file.unwrap_or_else(|| finding.id.to_string());
+        let file = match finding.file {
+            Some(file) => file,
+            None => reader
+                .record(reader.require_record(finding.id.as_str())?)?
+                .display_name()
+                .to_owned(),
+        };
         report.warn(Problem {
             file: Some(file),
             ..Problem::new(finding.kind, finding.message).hint(finding.hint)

@@ -2,6 +2,7 @@
 
 use super::pending_file::PendingFile;
 use super::rescan;
+use foldhash::HashMap;
 use std::path::Path;
 
 use super::destination::{self, IngestOptions, ScanDestination, ScanLinks};
@@ -42,6 +43,8 @@ pub struct ScanRecorder<'a> {
     /// The key of the last record that existed before this ingest.
     last_earlier_key: RecordKey,
     pub recorded_keys: Vec<RecordKey>,
+    /// The scans that have been replaced by a rescan, by the checksum that they had before.
+    replaced_contents: HashMap<String, RecordKey>,
 }
 
 /// What is known about a new scan before its draft is complete.
@@ -78,6 +81,7 @@ impl<'a> ScanRecorder<'a> {
             numbering: PageNumbering::default(),
             last_earlier_key: reader.last_key()?,
             recorded_keys: Vec::new(),
+            replaced_contents: reader.replaced_scan_contents()?,
         })
     }
 
@@ -134,8 +138,16 @@ impl<'a> ScanRecorder<'a> {
             rescan::replace_file(batch, report, key, &file.stored_path, content)?;
             key
         } else if let Some(&duplicate) = batch.find_by_checksum(&content.sha256)?.first() {
-            let duplicate = batch.record(duplicate)?;
-            report.warn(duplicate_warning(&duplicate).in_file(&file.path));
+            if !self.move_unmatched_scan(batch, report, duplicate)? {
+                report.warn(duplicate_warning(batch, duplicate)?.in_file(&file.path));
+                report.unchanged += 1;
+                return Ok(());
+            }
+            duplicate
+        } else if self.target_links.is_none()
+            && let Some(&replaced) = self.replaced_contents.get(&content.sha256)
+        {
+            report.warn(replaced_earlier_warning(batch, replaced)?.in_file(&file.path));
             report.unchanged += 1;
             return Ok(());
         } else {
@@ -146,6 +158,42 @@ impl<'a> ScanRecorder<'a> {
             report.id = Some(batch.record(key)?.id.clone());
         }
         Ok(())
+    }
+
+    /// Files an unmatched scan under the record that a copy of it was uploaded for. Returns whether
+    /// it did.
+    fn move_unmatched_scan(
+        &mut self,
+        batch: &mut Batch,
+        report: &mut Report,
+        key: RecordKey,
+    ) -> Result<bool> {
+        let scan = batch.record(key)?;
+        let (Some(target), Some(work), Some(file)) = (self.target_links, scan.of, &scan.file)
+        else {
+            return Ok(false);
+        };
+        if self.options.upload_folder.is_none()
+            || target.of == work
+            || !batch.record(work)?.provisional
+        {
+            return Ok(false);
+        }
+        let sequence = self.numbering.next_sequence(batch, target.of, &file.path)?;
+        for member in batch.derivatives(key)?.into_iter().chain([key]) {
+            batch.update(member, |member| {
+                member.of = Some(target.of);
+                member.sequence = Some(sequence);
+            })?;
+        }
+        batch.update(key, |scan| {
+            scan.made_from = scan.made_from.or(target.made_from)
+        })?;
+        report.updated += 1;
+        report
+            .files
+            .push(PlacedFile::new(batch, key, Placement::Added)?);
+        Ok(true)
     }
 
     /// Returns the scan that has this content but whose file is lost, if such scans are relinked.
@@ -465,21 +513,35 @@ fn rescanned_warning() -> Problem {
     Problem::new(ProblemKind::Rescanned, message).hint(hint)
 }
 
-fn duplicate_warning(recorded: &Record) -> Problem {
+fn duplicate_warning(reader: &Reader, key: RecordKey) -> Result<Problem> {
+    let recorded = reader.record(key)?;
     let path = recorded.file.as_ref().map_or("", |file| &file.path);
-    let message = format!("it is the same as \"{path}\", so it was not recorded again");
+    let message = format!(
+        "it is the same as {} ({path}), so it was not recorded again",
+        rescan::describe_scan(reader, key)?
+    );
+    let id = Some(recorded.id.to_string());
     let hint = Hint::new(
-        "see its record",
-        Remedy::Show {
-            id: Some(recorded.id.to_string()),
+        "if that scan is misfiled, change what it shows",
+        Remedy::Edit {
+            id,
+            arguments: vec!["of=ID".to_owned()],
         },
     )
-    .or("if that file has moved here, relink it", Remedy::Relink)
-    .or(
-        "to keep both, add an Image for this one",
-        Remedy::command("add", &["image", "of=ID", "file=PATH"]),
+    .or("if its file has moved here, relink it", Remedy::Relink);
+    Ok(Problem::new(ProblemKind::DuplicateScan, message).hint(hint))
+}
+
+fn replaced_earlier_warning(reader: &Reader, key: RecordKey) -> Result<Problem> {
+    let message = format!(
+        "it has been replaced by {}, so it was not recorded again",
+        rescan::describe_scan(reader, key)?
     );
-    Problem::new(ProblemKind::DuplicateScan, message).hint(hint)
+    let hint = Hint::new(
+        "to keep it after all, name the record that it shows",
+        Remedy::RecordScans { of: None },
+    );
+    Ok(Problem::new(ProblemKind::DuplicateScan, message).hint(hint))
 }
 
 /// Applies one draft immediately, so that the next file can find its record. Fails with the draft's

@@ -17,6 +17,7 @@ use crate::tasks::report::Report;
 use crate::tasks::write::transaction::{ListChanges, WriteOptions};
 use crate::views::placed_file::{PlacedFile, Placement};
 use std::path::{Path, PathBuf};
+use uuid::Uuid;
 
 use super::measure::{MeasureOutcome, measure};
 use super::pending_file::PendingFile;
@@ -54,6 +55,15 @@ pub fn replace_with_file(
         catalog.save_observations(&measured.observations)?;
     }
     options.run_batch(&mut catalog, ListChanges::OnlyInDryRun, |batch, report| {
+        if batch.find_by_id_or_uuid(id)?.is_none() && id.parse::<Uuid>().is_ok() {
+            let problem = Problem::new(
+                ProblemKind::UnknownId,
+                "the scan to replace has been deleted",
+            );
+            return Err(problem
+                .hint("record the new file for its Work instead")
+                .into());
+        }
         let key = require_scan(batch, id)?;
         if let Some(other) = batch.find_by_path(&pending.stored_path)?
             && other != key
@@ -62,6 +72,7 @@ pub fn replace_with_file(
         }
         report.rows = 1;
         if let MeasureOutcome::New(content) = measured.outcome {
+            refuse_copy_of_other_scan(batch, key, &content)?;
             replace_file(batch, report, key, &pending.stored_path, content)?;
         }
         Ok(())
@@ -90,6 +101,38 @@ pub fn replace_with_scan(options: &WriteOptions, id: &str, new_id: &str) -> Resu
         }
         replace_file(batch, report, key, &path, content)
     })
+}
+
+/// A file that is another scan already was chosen by mistake, and that scan may be restricted.
+fn refuse_copy_of_other_scan(batch: &Batch, key: RecordKey, content: &FileContent) -> Result<()> {
+    let copies = batch.find_by_checksum(&content.sha256)?;
+    if copies.is_empty() || copies.contains(&key) {
+        return Ok(());
+    }
+    let message = format!(
+        "this file is {}, so it cannot replace another scan",
+        describe_scan(batch, copies[0])?
+    );
+    let id = Some(batch.record(copies[0])?.id.to_string());
+    let hint = Hint::from("choose the rescan").or(
+        "or, to repair that scan, give it this file",
+        Remedy::Show { id },
+    );
+    Err(Problem::new(ProblemKind::DuplicateFile, message)
+        .hint(hint)
+        .into())
+}
+
+/// Returns `the scan "a.tif" of "The mill"`.
+pub fn describe_scan(reader: &Reader, key: RecordKey) -> Result<String> {
+    let scan = reader.record(key)?;
+    let name = scan.file.as_ref().map_or("", ScanFile::name);
+    let work = reader.record(scan.of.unwrap_or(key))?;
+    Ok(format!(
+        "the scan {} of {}",
+        quoted(name),
+        quoted(work.own_title_or_name())
+    ))
 }
 
 fn require_scan(batch: &Batch, id: &str) -> Result<RecordKey> {

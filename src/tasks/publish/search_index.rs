@@ -70,7 +70,9 @@ impl SearchIndexWriter {
             }
             push_folded_words(&mut words, &shown.value.text);
         }
-        push_folded_words(&mut words, &card.id);
+        if !entry.record.id.is_generated() {
+            push_folded_words(&mut words, entry.record.id.as_str());
+        }
         if let Some(code) = &entry.record.code {
             push_folded_words(&mut words, code);
         }

@@ -1,5 +1,6 @@
 //! The forms that add, edit and delete a record.
 
+use crate::model::value::Value;
 use maud::html;
 
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
@@ -46,15 +47,21 @@ fn requested_entry(request: &RequestContext) -> Result<Entry> {
     reader.entry(request.record_key(&reader)?)
 }
 
-fn name_of_generated_target(reader: &Reader, form: &RecordForm) -> Result<Option<String>> {
-    let Some(key) = reader.find_by_id(form.property(Property::Of))? else {
-        return Ok(None);
-    };
-    let record = reader.record(key)?;
-    Ok(record
-        .id
-        .is_generated()
-        .then(|| quoted(record.display_name())))
+/// Returns the name of each record that the form refers to by a generated id.
+fn names_of_generated_targets(
+    reader: &Reader,
+    form: &RecordForm,
+) -> Result<Vec<(Property, String)>> {
+    let mut names = Vec::new();
+    for property in [Property::Of, Property::MadeFrom, Property::Parent] {
+        if let Some(key) = reader.find_by_id(form.property(property))? {
+            let record = reader.record(key)?;
+            if record.id.is_generated() {
+                names.push((property, quoted(record.display_name())));
+            }
+        }
+    }
+    Ok(names)
 }
 
 fn new_record_page(
@@ -74,7 +81,7 @@ fn new_record_page(
     let view = RecordFormView {
         kind,
         entry: None,
-        of_name: name_of_generated_target(&reader, &form)?,
+        target_names: names_of_generated_targets(&reader, &form)?,
         form,
         base: FormBase::default(),
         rules,
@@ -183,7 +190,7 @@ fn stored_record_form<'a>(context: &'a RecordContext) -> Result<RecordFormView<'
         kind: entry.record.kind,
         entry: Some(entry),
         form: base.form.clone(),
-        of_name: name_of_generated_target(context.reader, &base.form)?,
+        target_names: names_of_generated_targets(context.reader, &base.form)?,
         base,
         rules,
         wordings,
@@ -230,7 +237,37 @@ pub fn update_record(request: &RequestContext) -> Result<Response> {
     if report.refused {
         return redisplay_edit_form(request, &base, posted, report.errors);
     }
-    Ok(request.redirect_with_notice(record_url, outcome_view(report, "Saved.")))
+    let summary = saved_summary(&entry, &requested_entry(request)?);
+    Ok(request.redirect_with_notice(record_url, outcome_view(report, &summary)))
+}
+
+/// Says what the public can no longer see, and which of a public record's values they now can.
+fn saved_summary(before: &Entry, after: &Entry) -> String {
+    let is_public = |entry: &Entry| entry.reason_not_public().is_none();
+    if is_public(before) && !is_public(after) {
+        return "Saved. The public can no longer see it, or anything beneath it.".to_owned();
+    }
+    let was_hidden = |value: &&Value| {
+        before
+            .record
+            .values
+            .iter()
+            .any(|old| old.text == value.text && old.staff_only)
+    };
+    let released_count = after
+        .record
+        .values
+        .iter()
+        .filter(|value| value.is_public())
+        .filter(was_hidden)
+        .count();
+    if is_public(after) && released_count > 0 {
+        return format!(
+            "Saved. {} became public.",
+            format_count(released_count as u64, "staff-only value")
+        );
+    }
+    "Saved.".to_owned()
 }
 
 fn is_deleted(request: &RequestContext) -> Result<bool> {

@@ -70,7 +70,11 @@ pub fn undo(request: &RequestContext) -> Result<Response> {
 fn undo_batch(options: &WriteOptions, batch: &BatchInfo) -> OutcomeView {
     let result = history::undo(options, Some(batch.batch));
     let report = report_or_failure(result.map(|(report, _)| report));
-    let summary = format!("Undid “{}”: {}.", batch.what, report.counts_summary());
+    let summary = if report.created + report.updated + report.deleted == 0 {
+        format!("Undid “{}”.", batch.what)
+    } else {
+        format!("Undid “{}”: {}.", batch.what, report.counts_summary())
+    };
     // The notice has no Undo button, so a second click cannot reverse the undo. That can be done
     // from the list of changes.
     OutcomeView {

@@ -7,6 +7,8 @@ use crate::pages::staff::reorder::reorder_contents_page;
 use crate::store::Reader;
 use crate::tasks::reorder::reorder_records;
 use crate::views::cards::{load_card, paginate};
+use crate::views::types::{Card, Paged};
+use crate::web::order_form::{order_conflict, sort_as_submitted, uuids_of};
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
 
@@ -44,27 +46,36 @@ fn container_list(request: &RequestContext, reader: &Reader) -> Result<OrderedLi
 
 type ListLoader = fn(&RequestContext, &Reader) -> Result<OrderedList>;
 
-/// Shows the list, with any records that the user has submitted in their submitted order.
-fn show_form(request: &RequestContext, load: ListLoader, errors: &[Problem]) -> Result<Response> {
+fn load_page(request: &RequestContext, load: ListLoader) -> Result<(OrderedList, Paged<Card>)> {
     let reader = request.read()?;
     let list = load(request, &reader)?;
-    let mut cards = paginate(&list.keys, request.page_number(), RECORDS_PER_FORM, |key| {
+    let cards = paginate(&list.keys, request.page_number(), RECORDS_PER_FORM, |key| {
         load_card(&reader, *key)
     })?;
-    let submitted: Vec<&str> = request.form.get_all("record").collect();
-    cards.items.sort_by_cached_key(|card| {
-        let uuid = card.uuid.to_string();
-        submitted
-            .iter()
-            .position(|other| *other == uuid)
-            .unwrap_or(usize::MAX)
-    });
-    let page = reorder_contents_page(&request.site, &list.name, &list.url, &cards, errors);
+    Ok((list, cards))
+}
+
+/// Shows the list, with any records that the user has submitted in their submitted order.
+fn show_form(request: &RequestContext, load: ListLoader, errors: &[Problem]) -> Result<Response> {
+    let (list, mut cards) = load_page(request, load)?;
+    let stored = uuids_of(&cards.items);
+    sort_as_submitted(&request.form, &mut cards.items);
+    let page = reorder_contents_page(
+        &request.site,
+        &list.name,
+        &list.url,
+        &cards,
+        &stored,
+        errors,
+    );
     Ok(Response::form_with_errors(page, errors))
 }
 
 fn save(request: &RequestContext, load: ListLoader) -> Result<Response> {
-    let list = load(request, &request.read()?)?;
+    let (list, cards) = load_page(request, load)?;
+    if let Some(conflict) = order_conflict(&request.form, &uuids_of(&cards.items)) {
+        return show_form(request, load, &[conflict]);
+    }
     let uuids: Vec<String> = request.form.get_all("record").map(String::from).collect();
     let options = request.write_options(&format!("order the contents of {}", list.name));
     let report = report_or_failure(reorder_records(&options, &uuids));

@@ -1,6 +1,6 @@
 //! The forms that reorder a record's pages and edit an exhibit.
 
-use uuid::Uuid;
+use crate::web::order_form::{order_conflict, sort_as_submitted, uuids_in, uuids_of};
 
 use crate::error::{Problem, ProblemKind, Result};
 use crate::model::exhibit::{Exhibit, SubTheme, slug};
@@ -9,7 +9,7 @@ use crate::pages::staff::reorder::{edit_exhibit_page, reorder_images_page, secti
 use crate::tasks::report::Report;
 use crate::tasks::{self};
 use crate::views::cards::{load_card, load_cards};
-use crate::views::types::Card;
+use crate::views::types::{Card, ExhibitView};
 use crate::views::{exhibits, record};
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
@@ -23,29 +23,21 @@ fn record_and_scans(request: &RequestContext) -> Result<(Card, Vec<Card>)> {
     Ok((load_card(&reader, key)?, load_cards(&reader, &scans)?))
 }
 
-fn submitted_order(request: &RequestContext, input_name: &str) -> Vec<Uuid> {
-    request
-        .form
-        .get_all(input_name)
-        .filter_map(|uuid| uuid.parse().ok())
-        .collect()
-}
-
 pub fn image_order_form(request: &RequestContext) -> Result<Response> {
     let (record, scans) = record_and_scans(request)?;
-    let page = reorder_images_page(&request.site, &record, &scans, &[]);
+    let page = reorder_images_page(&request.site, &record, &scans, &uuids_of(&scans), &[]);
     Ok(Response::Page(page))
 }
 
 pub fn save_image_order(request: &RequestContext) -> Result<Response> {
     let (record, mut scans) = record_and_scans(request)?;
-    let order = submitted_order(request, "record");
-    scans.sort_by_cached_key(|scan| {
-        let position = order.iter().position(|uuid| *uuid == scan.uuid);
-        position.unwrap_or(usize::MAX)
-    });
+    let order = uuids_in(&request.form, "record");
+    let stored = uuids_of(&scans);
+    sort_as_submitted(&request.form, &mut scans);
     let has_same_scans = scans.iter().map(|scan| &scan.uuid).eq(&order);
-    let report = if has_same_scans {
+    let report = if let Some(conflict) = order_conflict(&request.form, &stored) {
+        Report::from_refusal(conflict)
+    } else if has_same_scans {
         let options = request.write_options(&format!("order the pages of {}", record.title));
         report_or_failure(tasks::reorder::reorder_images(&options, &order))
     } else {
@@ -54,7 +46,7 @@ pub fn save_image_order(request: &RequestContext) -> Result<Response> {
         Report::from_refusal(problem.hint("check the order, and save again"))
     };
     if report.refused {
-        let page = reorder_images_page(&request.site, &record, &scans, &report.errors);
+        let page = reorder_images_page(&request.site, &record, &scans, &stored, &report.errors);
         return Ok(Response::form_with_errors(page, &report.errors));
     }
     Ok(request.redirect_with_notice(
@@ -78,12 +70,39 @@ fn exhibit_form(
 ) -> Result<Response> {
     let reader = request.read()?;
     let stored = reader.exhibit(&slug(theme))?;
-    let exhibit = submitted.unwrap_or(&stored);
-    let sections = exhibits::records_by_section(&reader, theme, exhibit)?;
-    let view = exhibits::exhibit_view(&reader, theme, exhibit, &sections, None)?;
+    let view_of = |exhibit| {
+        let sections = exhibits::records_by_section(&reader, theme, exhibit)?;
+        exhibits::exhibit_view(&reader, theme, exhibit, &sections, None)
+    };
+    let current = exhibit_as_shown(&view_of(&stored)?);
+    let exhibit = match (submitted, serde_json::from_str(request.form.get("base"))) {
+        (Some(submitted), Ok(base)) => submitted.merged_with(&base, &current),
+        (Some(submitted), Err(_)) => submitted.clone(),
+        (None, _) => current.clone(),
+    };
     let revision = tasks::exhibits::revision(&stored);
-    let page = edit_exhibit_page(&request.site, &view, &revision, errors);
+    let page = edit_exhibit_page(
+        &request.site,
+        &view_of(&exhibit)?,
+        &revision,
+        &current,
+        errors,
+    );
     Ok(Response::form_with_errors(page, errors))
+}
+
+/// Returns the exhibit with every section and record that its form shows, in that order.
+fn exhibit_as_shown(view: &ExhibitView) -> Exhibit {
+    let sections = view.sections.items.iter().map(|section| SubTheme {
+        name: section.name.clone(),
+        introduction: section.introduction.clone(),
+        order: uuids_of(&section.cards),
+    });
+    Exhibit {
+        slug: slug(&view.theme),
+        introduction: view.introduction.clone(),
+        sections: sections.collect(),
+    }
 }
 
 pub fn edit_exhibit_form(request: &RequestContext) -> Result<Response> {
@@ -97,8 +116,8 @@ fn submitted_exhibit(request: &RequestContext, theme: &str) -> Exhibit {
     let named_sections = form.get_all("section").zip(form.get_all("about"));
     let mut sections = Vec::new();
     for (name, introduction) in std::iter::once(("", "")).chain(named_sections) {
-        let mut order = submitted_order(request, &section_input_name(name));
-        order.extend(submitted_order(request, "record"));
+        let mut order = uuids_in(form, &section_input_name(name));
+        order.extend(uuids_in(form, "record"));
         if !name.is_empty() || !order.is_empty() {
             sections.push(SubTheme {
                 name: normalize(name).into_owned(),

@@ -1,5 +1,7 @@
 //! Ingests scans from an upload or a folder on the server, and verifies recorded files.
 
+use crate::error::Remedy;
+use crate::views::suggest::find_by_typed_title;
 use foldhash::HashSet;
 
 use crate::scan::walk;
@@ -26,6 +28,9 @@ use crate::views::search_params::SearchParams;
 use crate::web::jobs;
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
+
+/// The number of a folder's files that are named when it is about to be filed under one record.
+const MAX_NAMES_SHOWN: usize = 30;
 
 /// Resolves a folder's path relative to the scan root. A path or symbolic link that leads outside
 /// the root is reported as "not found".
@@ -95,7 +100,7 @@ pub fn ingest_folder(request: &RequestContext) -> Result<Response> {
     } else {
         relative_path
     };
-    let options = ingest_options(request);
+    let options = ingest_options(request)?;
     if let Some(id) = &options.of
         && request.form.has("ask")
     {
@@ -108,6 +113,16 @@ pub fn ingest_folder(request: &RequestContext) -> Result<Response> {
         let question = FolderQuestion {
             name,
             file_count: files.len() as u64,
+            first_names: files
+                .iter()
+                .take(MAX_NAMES_SHOWN)
+                .map(|file| {
+                    file.strip_prefix(&folder)
+                        .unwrap_or(file)
+                        .display()
+                        .to_string()
+                })
+                .collect(),
             folder_count: folders.len() as u64,
             record: &card,
             inputs: &request.form.0,
@@ -127,11 +142,19 @@ pub fn ingest_folder(request: &RequestContext) -> Result<Response> {
 
 pub fn ingest_upload(request: &RequestContext) -> Result<Response> {
     let upload = request.upload.as_ref().ok_or_else(not_found)?;
-    let description = format!("upload {}", format_count(upload.files.len() as u64, "scan"));
+    let options = ingest_options(request)?;
+    let description = match (&upload.files[..], &options.replaces) {
+        ([file], None) => format!("upload {}", file.file_name().unwrap_or_default().display()),
+        ([file], Some(_)) => format!(
+            "replace a scan with {}",
+            file.file_name().unwrap_or_default().display()
+        ),
+        (files, _) => format!("upload {}", format_count(files.len() as u64, "scan")),
+    };
     let folder = upload.persist(request.app.upload_root.folder())?;
     let options = IngestOptions {
         upload_folder: Some(folder.clone()),
-        ..ingest_options(request)
+        ..options
     };
     start_ingest(request, folder, options, &description)
 }
@@ -155,18 +178,25 @@ pub fn replace_scan(request: &RequestContext) -> Result<Response> {
     ))
 }
 
-fn ingest_options(request: &RequestContext) -> IngestOptions {
+fn ingest_options(request: &RequestContext) -> Result<IngestOptions> {
     let non_empty = |name: &str| match request.form.get(name).trim() {
         "" => None,
         text => Some(text.to_owned()),
     };
-    IngestOptions {
-        of: non_empty("of"),
+    let reader = request.read()?;
+    let mut of = non_empty("of");
+    if let Some(typed) = &mut of
+        && let Some(key) = find_by_typed_title(&reader, typed)?
+    {
+        *typed = reader.record(key)?.id.to_string();
+    }
+    Ok(IngestOptions {
+        of,
         replaces: non_empty("replaces"),
         replace: request.form.has("replace"),
         relinks_lost_files: true,
         ..IngestOptions::default()
-    }
+    })
 }
 
 fn start_ingest(
@@ -212,9 +242,15 @@ fn verification_outcome(result: VerificationResult) -> OutcomeView {
             a.button href=(affected_records.to_url("search")) { "Show their records" }
         }
     };
-    let errors = result.findings.into_iter().map(|finding| Problem {
-        file: finding.file,
-        ..Problem::new(finding.kind, finding.message).hint(finding.hint)
+    let errors = result.findings.into_iter().map(|finding| {
+        let open_record = Remedy::Show {
+            id: Some(finding.id.to_string()),
+        };
+        let hint = match finding.file {
+            Some(_) => finding.hint.or("see what it shows", open_record),
+            None => finding.hint,
+        };
+        Problem::new(finding.kind, finding.message).hint(hint)
     });
     OutcomeView {
         summary,

@@ -31,20 +31,16 @@ pub fn record_form_page(site: &Site, view: &RecordFormView) -> HtmlPage {
         Some(entry) => site.record_url(entry.record.uuid),
         None => "/".to_owned(),
     };
-    let autocomplete = if view.entry.is_some() {
-        Some("off")
-    } else {
-        None
-    };
+
     let body = html! {
         header.heading {
             h1 { (title) }
             @if is_new { (kind_tabs(view.kind)) }
         }
         @if !view.errors.is_empty() { (save_failed_notice(site, view)) }
-        // After Back, a browser refills inputs by their order. The record may have changed since,
-        // so a text or a tick could land on another value.
-        form.editor method="post" action=(action) autocomplete=[autocomplete] {
+        // After Back, a browser refills inputs by their order. Lines may have been added since, or
+        // the record changed, so a text or a tick could land on another value.
+        form.editor method="post" action=(action) autocomplete="off" {
             (site.csrf_input())
             input type="hidden" name="kind" value=(view.kind.name());
             input type="hidden" name="base" value=(serde_json::json!(view.base));

@@ -16,7 +16,7 @@ use crate::pages::site::components::column_label;
 pub fn sidebar_inputs(view: &RecordFormView) -> Markup {
     html! {
         (identity_fieldset(view))
-        (collection_fieldset(&view.form, view.kind))
+        (collection_fieldset(view))
         (places_fieldset(view))
         (links_fieldset(&view.form))
         (access_fieldset(view))
@@ -60,7 +60,8 @@ fn identity_fieldset(view: &RecordFormView) -> Markup {
                     }
                 }
             }
-            @if let Some(name) = view.of_name.as_deref() { p.quiet { "It is of " (name) "." } }
+            (target_name(view, Property::Of, "It is of "))
+            (target_name(view, Property::MadeFrom, "It was made from "))
             @for (property, label) in typed_for_another_kind(view) {
                 (input(property, label, None))
             }
@@ -100,8 +101,18 @@ fn typed_for_another_kind(view: &RecordFormView) -> Vec<(Property, &'static str)
     inputs
 }
 
-fn collection_fieldset(form: &RecordForm, kind: Kind) -> Markup {
-    let input = |property, label, suggest| property_input(form, property, label, suggest);
+/// Names the record that an input refers to by a generated id.
+fn target_name(view: &RecordFormView, property: Property, introduction: &str) -> Markup {
+    html! {
+        @for (_, name) in view.target_names.iter().filter(|(named, _)| *named == property) {
+            p.quiet { (introduction) (name) "." }
+        }
+    }
+}
+
+fn collection_fieldset(view: &RecordFormView) -> Markup {
+    let kind = view.kind;
+    let input = |property, label, suggest| property_input(&view.form, property, label, suggest);
     html! {
         fieldset {
             legend { "Its collection" }
@@ -115,6 +126,7 @@ fn collection_fieldset(form: &RecordForm, kind: Kind) -> Markup {
                 }
                 (input(Property::Parent, "Or in the collection", Some("collection")))
             }
+            (target_name(view, Property::Parent, "It is in "))
         }
     }
 }

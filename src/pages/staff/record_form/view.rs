@@ -6,6 +6,7 @@ use crate::model::change::FieldChange;
 use crate::model::entry::Entry;
 use crate::model::field::Field;
 use crate::model::profile::FieldRule;
+use crate::model::property::Property;
 use crate::model::record::Kind;
 use crate::model::value::Value;
 
@@ -16,8 +17,8 @@ pub struct RecordFormView<'a> {
     /// The current contents of the inputs.
     pub form: RecordForm,
     pub base: FormBase,
-    /// The title of the record that the `of` input names, if that record has a generated id.
-    pub of_name: Option<String>,
+    /// The name of each record that an input refers to by a generated id.
+    pub target_names: Vec<(Property, String)>,
     /// The profile's rules that apply to the record.
     pub rules: Vec<&'a FieldRule>,
     pub wordings: Vec<SuggestedWording>,

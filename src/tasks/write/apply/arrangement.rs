@@ -1,12 +1,14 @@
 //! Places a record in the tree of collections, creating the groups and series that a draft names.
 
 use super::state::{ApplyResult, ApplyState};
-use crate::error::{Problem, ProblemKind, Result};
+use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::draft::{ArrangementPatch, Draft, Patch};
 use crate::model::id::Id;
-use crate::model::location::{CODED_LEVELS, level_codes};
+use crate::model::location::{CODED_LEVELS, level_codes, unit_path};
+use crate::model::query::{Query, QueryCondition};
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::text::{natural_sort_key, quoted};
+use crate::store::Selection;
 
 /// The codes of a group, a sub-group and a series.
 type LevelCodes = [Option<String>; 3];
@@ -130,7 +132,42 @@ fn parent_from_codes(
     if repeats_work && draft.uuid.is_none() {
         return Ok(None);
     }
+    if state.options.sources.is_empty() {
+        warn_of_second_series(state, draft, &codes)?;
+    }
     find_or_create_collections(state, &codes)
+}
+
+/// Warns if a series code on its own is about to create a series, although a group has one with it.
+fn warn_of_second_series(state: &mut ApplyState, draft: &Draft, codes: &LevelCodes) -> Result<()> {
+    let [None, None, Some(code)] = codes else {
+        return Ok(());
+    };
+    let level = CODED_LEVELS[2];
+    if find_collection(state, None, Some(level), code)?.is_some() {
+        return Ok(());
+    }
+    let query = Query::of_kinds(&[Kind::Collection])
+        .and_condition(QueryCondition::LevelCode(level, code.clone()));
+    let selection = Selection {
+        query,
+        ..Selection::default()
+    };
+    if let Some(&other) = state.batch.select_in_export_order(&selection)?.first() {
+        let path = unit_path(&state.batch.unit_path(Some(other))?);
+        let message = format!(
+            "a new series {code} was created outside any group, although there is a {path}"
+        );
+        let hint = Hint::new(
+            "if you meant that one, undo this, and give its group and sub-group too",
+            Remedy::Undo { batch: None },
+        );
+        state.warn(
+            draft.origin,
+            Problem::new(ProblemKind::NewSeries, message).hint(hint),
+        );
+    }
+    Ok(())
 }
 
 /// A collection's row may name the collection itself by its last code. If so, moves that level and

@@ -103,18 +103,15 @@ fn left_behind_warning(
     text: &str,
     is_emptied: bool,
 ) -> Problem {
-    let reason = if is_emptied {
-        "is now empty, and has been removed"
-    } else {
-        "still holds other records"
-    };
     let name = property.name();
-    let message = format!(
-        "the {name} {} was not given to the new box: it belongs to {}, which {reason}",
-        quoted(text),
-        change.old_name
-    );
+    let text = quoted(text);
+    let old_name = &change.old_name;
+    let message = if is_emptied {
+        format!("{old_name} is now empty, and has been removed with its {name} {text}")
+    } else {
+        format!("the {name} {text} stays with {old_name}, which still holds other records")
+    };
     Problem::new(ProblemKind::ShelfNotMoved, message)
         .in_column(name)
-        .hint(format!("check the new box's {name}"))
+        .hint(format!("check the {name} of the box that it is in now"))
 }

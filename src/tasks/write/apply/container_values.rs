@@ -157,7 +157,13 @@ fn should_write(
     }
     let name = Id::from_stored(container.name.describe());
     if let Err(error) = permission.check(&name, || Ok(describe_change(property, old, new))) {
-        let problem = error.into_refusal()?.in_column(property.name());
+        let mut problem = error.into_refusal()?.in_column(property.name());
+        if state.options.sources.is_empty() && permission == ChangePermission::NeedsUpdate {
+            problem = problem.hint(format!(
+                "leave the {} empty; to change it, edit a record that is in that box",
+                property.name()
+            ));
+        }
         state.add_error(applied.origin, problem);
         return Ok(false);
     }

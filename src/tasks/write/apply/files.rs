@@ -132,7 +132,13 @@ fn changed_file_warning(file: &FileRef) -> Problem {
 }
 
 fn awaited_file_warning(file: &ScanFile) -> Problem {
-    let name = quoted(file.name());
+    let folder_count = file.stated_folders.unwrap_or(0) as usize;
+    let start = file
+        .path
+        .rmatch_indices('/')
+        .nth(folder_count)
+        .map_or(0, |(slash, _)| slash + 1);
+    let name = quoted(&file.path[start..]);
     let message = format!("{name} is not there, so it is recorded as awaited");
     let hint = Hint::from("it is attached when you record a scan of that name").or(
         "if the scans are in another folder, name it",

@@ -212,7 +212,7 @@ fn apply_access(draft: &Draft, record: &mut Record) -> Result<()> {
         let message = "a public record cannot have a day on which it becomes public";
         let problem = Problem::new(ProblemKind::BadAccess, message)
             .in_column("access_until")
-            .hint("set access to staff, or empty this cell");
+            .hint("make the record staff-only, or remove the day");
         return Err(problem.into());
     }
     record.access_until = None;
