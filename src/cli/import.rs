@@ -8,22 +8,28 @@ use clap::Args;
 
 use super::context::{CommandContext, CommandStatus, DryRunArgs};
 use super::edit::parse_assignments;
-use super::terminal::{self, TerminalProgress, align_columns, print_stderr, truncate};
+use super::import_preview::print_file_description;
+use super::terminal::{self, TerminalProgress, print_stderr};
 use super::write_report::{self, report_or_refusal};
-use crate::error::{Error, Problem, ProblemKind, Result};
-use crate::formats::input::{ImportFile, XmlRecordReader};
-use crate::formats::sheet::column::Column;
-use crate::formats::sheet::mapping::{MapFile, SheetMapping};
-use crate::formats::sheet::table::FormatOverrides;
+use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
+use crate::formats::input::ImportFile;
+use crate::model::change::ChangeAction;
+use crate::model::record::Audience;
+use crate::model::settings::Settings;
+use crate::store::Catalog;
+use crate::tasks::saved_maps;
+
+use crate::formats::sheet::mapping::MapFile;
+use crate::formats::sheet::table::{FormatOverrides, parse_delimiter};
 use crate::model::id::Id;
 use crate::model::location::normalize_level;
-use crate::model::text::format_count;
+use crate::model::text::{format_count, quoted};
 use crate::tasks::import::{ImportOptions, import};
 use crate::tasks::report::Report;
 
 #[derive(Args)]
 pub struct ImportArgs {
-    /// CSV, tab-delimited text, xlsx, xls or ods; or VRA Core 4 or EAD XML
+    /// CSV, tab-delimited text, xlsx, xls or ods; or VRA Core 4, EAD or MODS XML
     #[arg(required = true, value_name = "FILE")]
     sheets: Vec<PathBuf>,
     /// Search this folder for scans that are not where the sheet says
@@ -52,9 +58,17 @@ pub struct ImportArgs {
     profile: Option<String>,
     #[command(flatten)]
     dry_run: DryRunArgs,
-    /// A map file that says which field each column goes to
+    /// A map file, or the name of a saved map, that says which field each column goes to
     #[arg(long, value_name = "FILE", help_heading = "Reading the sheet")]
     map: Option<PathBuf>,
+    /// Keep the column mapping in the catalog under this name, for later sheets
+    #[arg(
+        long,
+        value_name = "NAME",
+        help_heading = "Reading the sheet",
+        conflicts_with = "write_map"
+    )]
+    save_map: Option<String>,
     /// Save the column mapping as a map file to edit, and import nothing
     #[arg(long, value_name = "FILE", help_heading = "Reading the sheet")]
     write_map: Option<PathBuf>,
@@ -80,17 +94,6 @@ pub struct ImportArgs {
     transpose: bool,
 }
 
-fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
-    match text.to_lowercase().as_bytes() {
-        b"comma" => Ok(b','),
-        b"semicolon" => Ok(b';'),
-        b"tab" | b"\\t" => Ok(b'\t'),
-        b"pipe" => Ok(b'|'),
-        [byte] if !matches!(byte, b'"' | b'\r' | b'\n' | b' ') => Ok(*byte),
-        _ => Err("write comma, semicolon, tab, pipe, or a single character"),
-    }
-}
-
 fn parse_box_scope(text: &str) -> Result<String, &'static str> {
     const LEVELS: [&str; 7] = [
         "collection",
@@ -108,6 +111,21 @@ fn parse_box_scope(text: &str) -> Result<String, &'static str> {
     Ok(level)
 }
 
+/// Shortens the list of new records in a dry run to a few examples. Every update is still listed.
+fn keep_first_created(report: &mut Report) {
+    const MAX_CREATED_LISTED: usize = 10;
+    let mut created_count = 0;
+    report.changes.retain(|change| {
+        created_count += usize::from(change.action == ChangeAction::Created);
+        change.action != ChangeAction::Created || created_count <= MAX_CREATED_LISTED
+    });
+    if created_count > MAX_CREATED_LISTED {
+        print_stderr(format_args!(
+            "Of the new records, the first {MAX_CREATED_LISTED} are shown."
+        ));
+    }
+}
+
 fn is_xml(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("xml"))
@@ -116,10 +134,13 @@ fn is_xml(path: &Path) -> bool {
 impl ImportArgs {
     pub fn run(self, context: &mut CommandContext) -> Result<CommandStatus> {
         if let Some(path) = &self.write_map {
-            self.write_map_file(path)?;
+            self.write_map_file(context, path)?;
             return Ok(CommandStatus::Success);
         }
-        let report = report_or_refusal(self.import(context))?;
+        let mut report = report_or_refusal(self.import(context))?;
+        if !context.json {
+            keep_first_created(&mut report);
+        }
         let bad_rows = report.bad_rows.len() as u64;
         let good_rows = report.rows.saturating_sub(bad_rows);
         let is_all_xml = self.sheets.iter().all(|path| is_xml(path));
@@ -175,7 +196,22 @@ impl ImportArgs {
             profile: self.profile.clone(),
         };
         let options = context.write_options(&self.dry_run);
-        let mut inputs = self.open_files()?;
+        let mut inputs = self.open_files(context)?;
+        if let Some(name) = &self.save_map {
+            let [ImportFile::Sheet(sheet)] = &inputs[..] else {
+                return Err(Error::usage(
+                    "--save-map takes one sheet",
+                    "name only one; XML needs no map",
+                ));
+            };
+            let saved = saved_maps::save(&options, name, Some(&sheet.map_text()))?;
+            if saved.refused {
+                return Ok(saved);
+            }
+            if !saved.dry_run {
+                print_stderr(format_args!("Saved the map as {}.", quoted(name)));
+            }
+        }
         import(
             &options,
             &mut inputs,
@@ -185,8 +221,23 @@ impl ImportArgs {
     }
 
     /// Opens each file, and prints how it will be read.
-    fn open_files(&self) -> Result<Vec<ImportFile>> {
-        let map = self.map.as_deref().map(MapFile::read).transpose()?;
+    fn open_files(&self, context: &CommandContext) -> Result<Vec<ImportFile>> {
+        let mut settings = Settings::default();
+        if context.catalog_path.is_file() {
+            settings = Catalog::open_or_create(&context.catalog_path)?
+                .read(Audience::Staff)?
+                .settings()?;
+        }
+        let map = match &self.map {
+            Some(path)
+                if !path.is_file()
+                    && let Some(saved) = saved_maps::load(&settings, &path.to_string_lossy())? =>
+            {
+                Some(saved)
+            }
+            Some(path) => Some(MapFile::read(path)?),
+            None => None,
+        };
         let constants = parse_assignments(&self.set)?;
         let overrides = FormatOverrides {
             encoding: self.encoding.clone(),
@@ -197,15 +248,28 @@ impl ImportArgs {
         };
         let mut inputs = Vec::new();
         for path in &self.sheets {
-            let input = ImportFile::open(path, &overrides, map.as_ref(), &constants)?;
+            let mut input = ImportFile::open(path, &overrides, map.as_ref(), &constants)?;
+            if let (ImportFile::Sheet(sheet), None) = (&mut input, &map)
+                && let Some(name) = saved_maps::find_for_sheet(&settings, sheet)
+            {
+                let message = format!(
+                    "the map {} was saved for these headings, but is not used",
+                    quoted(&name)
+                );
+                let hint = Hint::new("to use it, give its name", Remedy::Flag("--map NAME"));
+                sheet
+                    .mapping
+                    .warnings
+                    .push(Problem::new(ProblemKind::SavedMap, message).hint(hint));
+            }
             print_file_description(&input);
             inputs.push(input);
         }
         Ok(inputs)
     }
 
-    fn write_map_file(&self, path: &Path) -> Result<()> {
-        let [ImportFile::Sheet(sheet)] = &self.open_files()?[..] else {
+    fn write_map_file(&self, context: &CommandContext, path: &Path) -> Result<()> {
+        let [ImportFile::Sheet(sheet)] = &self.open_files(context)?[..] else {
             return Err(Error::usage(
                 "--write-map takes one sheet",
                 "name only one; XML needs no map",
@@ -230,7 +294,7 @@ impl ImportArgs {
         };
         let toml = sheet
             .mapping
-            .to_toml(&sheet.table.captions, &sheet.table.sample);
+            .to_toml(&sheet.table.row_options.captions, &sheet.sample);
         file.write_all(toml.as_bytes())
             .map_err(|cause| Error::writing(path, &cause))?;
         print_stderr(format_args!(
@@ -239,82 +303,4 @@ impl ImportArgs {
         ));
         Ok(())
     }
-}
-
-fn print_file_description(input: &ImportFile) {
-    match input {
-        ImportFile::Xml(xml) => {
-            let standard = if matches!(xml.reader, XmlRecordReader::Ead(_)) {
-                "an EAD finding aid"
-            } else {
-                "VRA Core 4"
-            };
-            print_stderr(format_args!(
-                "{}: {standard} in {}; {}.",
-                xml.path.display(),
-                xml.encoding_name,
-                format_count(input.row_count(), "record")
-            ));
-        }
-        ImportFile::Sheet(sheet) => {
-            print_stderr(format_args!(
-                "{}: {}; {}.",
-                sheet.table.path.display(),
-                sheet.table.format_description.join(", "),
-                format_count(sheet.row_count, "row")
-            ));
-            print_mapping(&sheet.mapping);
-        }
-    }
-}
-
-/// Prints which field each non-empty column goes to, unless all have the native headings.
-fn print_mapping(mapping: &SheetMapping) {
-    const MAX_HEADING_CHARS: usize = 44;
-    let mut columns: Vec<usize> = (0..mapping.rules.len()).collect();
-    if let Some(is_non_empty) = &mapping.non_empty_columns {
-        columns.retain(|&index| is_non_empty[index]);
-    }
-    let is_native = columns
-        .iter()
-        .all(|&index| has_native_heading(mapping, index));
-    if is_native && mapping.joins.is_empty() {
-        print_stderr("Its headings are all the catalog's own.");
-        return;
-    }
-
-    let source = match &mapping.built_in_map_name {
-        Some(name) => format!(", by the map for {name}"),
-        None => String::new(),
-    };
-    print_stderr(format_args!(
-        "Its columns go to these fields{source} (--write-map saves this to edit):"
-    ));
-    let mut rows = Vec::new();
-    for &index in &columns {
-        let heading = truncate(&mapping.column_names[index], MAX_HEADING_CHARS);
-        rows.push([heading, format!("→ {}", mapping.rules[index])]);
-    }
-    for join in &mapping.joins {
-        let template = join.template(&mapping.column_names);
-        rows.push([template, format!("→ {}", join.target)]);
-    }
-    for constant in &mapping.constants {
-        let quoted = format!("\"{}\"", constant.text);
-        rows.push([quoted, format!("→ {}", constant.name)]);
-    }
-    for line in align_columns(&rows) {
-        print_stderr(format_args!("  {}", line.trim_end()));
-    }
-    let empty_count = mapping.rules.len() - columns.len();
-    if empty_count > 0 {
-        let empty_columns = format_count(empty_count as u64, "empty column");
-        print_stderr(format_args!("  and {empty_columns}"));
-    }
-}
-
-/// Whether the column's heading is the name of the native column that it is mapped to.
-fn has_native_heading(mapping: &SheetMapping, index: usize) -> bool {
-    Column::from_heading(&mapping.column_names[index])
-        .is_some_and(|column| column.name() == mapping.rules[index].to_string())
 }

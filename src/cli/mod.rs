@@ -10,6 +10,7 @@ mod fields;
 mod findings;
 mod history;
 mod import;
+mod import_preview;
 mod ingest;
 mod list;
 mod maintenance;

@@ -66,6 +66,10 @@ pub enum Remedy {
     ImportAsUpdate,
     ImportWithIdPrefix,
     ImportWithEncoding,
+    ImportWithHeaderRow,
+    ImportWithWorksheet,
+    ImportTransposed,
+    ImportWithSeries,
     /// Import again, with the columns sent to other fields.
     ImportWithMap,
     /// A command that the browser has no page for.
@@ -200,6 +204,10 @@ fn command_line_text(remedy: &Remedy) -> String {
         Remedy::ImportAsUpdate => "pass --update".to_owned(),
         Remedy::ImportWithIdPrefix => "pass --id-prefix TEXT".to_owned(),
         Remedy::ImportWithEncoding => "pass --encoding NAME".to_owned(),
+        Remedy::ImportWithHeaderRow => "pass --header-row N".to_owned(),
+        Remedy::ImportWithWorksheet => "pass --sheet NAME".to_owned(),
+        Remedy::ImportTransposed => "pass --transpose".to_owned(),
+        Remedy::ImportWithSeries => "pass --set series=CODE".to_owned(),
         Remedy::ImportWithMap => {
             "pass --write-map FILE, edit that file, and pass it as --map".to_owned()
         }

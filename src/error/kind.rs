@@ -241,6 +241,15 @@ problem_kinds! {
     DateMonthOrYears = "date-month-or-years",
     SpreadsheetDamage = "spreadsheet-damage",
     CreatorParts = "creator-parts",
+    DateImplausible = "date-implausible",
+    GarbledText = "garbled-text",
+    // Warning: a row was made staff-only, because one of its cells may restrict it.
+    MayBeRestricted = "may-be-restricted",
+    // Warning: an earlier release imported the row, and understood its columns differently.
+    ReadDifferently = "read-differently",
+    // Warning: a saved map fits the sheet, or an OAI-PMH response is only part of a list.
+    SavedMap = "saved-map",
+    PartialList = "partial-list",
 
     // Warnings about the layout of a sheet.
     RowsAboveHeadings = "rows-above-headings",
@@ -248,6 +257,7 @@ problem_kinds! {
     EmptyRecord = "empty-record",
     TotalRow = "total-row",
     DoubtfulHeadings = "doubtful-headings",
+    ExtraHeadingRow = "extra-heading-row",
     FilledDown = "filled-down",
     LoneContainer = "lone-container",
     IdenticalRow = "identical-row",

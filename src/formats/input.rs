@@ -1,13 +1,14 @@
-//! Opens a file to import, and detects from its content whether it is a sheet, VRA Core 4 or EAD.
+//! Opens a file to import, and detects from its content whether it is a sheet, VRA Core 4, EAD or MODS.
 
 use std::path::{Path, PathBuf};
 
 use super::ead::EadReader;
+use super::mods;
 use super::sheet::mapping::MapFile;
 use super::sheet::table::FormatOverrides;
 use super::sheet::{Assignment, ParsedRow, SheetReader, read_assignments};
 use super::vra::VraReader;
-use super::xml::{XmlReader, is_xml};
+use super::xml::{XmlElement, XmlReader, is_xml};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::model::draft::{Draft, Origin, ParsedDraft};
 use crate::model::input_problems::InputProblems;
@@ -20,6 +21,8 @@ pub enum ImportFile {
 pub struct XmlImportFile {
     pub path: PathBuf,
     pub reader: XmlRecordReader,
+    /// The file's standard, in words.
+    pub standard: &'static str,
     /// The name of the encoding that the file is read in.
     pub encoding_name: &'static str,
     /// The line on which each record begins. An [`Origin`] in this file counts records rather than
@@ -32,7 +35,8 @@ pub struct XmlImportFile {
 
 pub enum XmlRecordReader {
     Vra(VraReader),
-    Ead(EadReader),
+    /// EAD or MODS, which are read whole. Each draft has the line on which its element starts.
+    Drafts(Vec<(u32, ParsedDraft)>),
 }
 
 impl ImportFile {
@@ -96,21 +100,33 @@ impl ImportFile {
 
 impl XmlImportFile {
     fn open(path: &Path, encoding: Option<&str>, constants: &[Assignment]) -> Result<Self> {
-        let document = XmlReader::open(path, encoding)?;
+        let mut document = XmlReader::open(path, encoding)?;
         let root = document.root.name.clone();
         let encoding_name = document.encoding_name;
-        let (reader, warnings) = if root.eq_ignore_ascii_case("ead") {
-            let (ead, warnings) = EadReader::open(document, path)?;
-            (XmlRecordReader::Ead(ead), warnings)
-        } else {
-            let (vra, warnings) = VraReader::open(document, path, encoding)?;
-            (XmlRecordReader::Vra(vra), warnings)
+        let mut whole = None;
+        if ["ead", "mods", "modsCollection", "OAI-PMH"]
+            .iter()
+            .any(|name| name.eq_ignore_ascii_case(&root))
+        {
+            whole = read_ead_or_mods(&document.read_root()?, path, &mut document.warnings)?;
+            if whole.is_none() {
+                document = XmlReader::open(path, encoding)?;
+            }
+        }
+        let (standard, reader, warnings) = match whole {
+            Some((standard, drafts)) => {
+                (standard, XmlRecordReader::Drafts(drafts), document.warnings)
+            }
+            None => {
+                let (vra, warnings) = VraReader::open(document, path, encoding)?;
+                ("VRA Core 4", XmlRecordReader::Vra(vra), warnings)
+            }
         };
+
         let record_lines = reader.record_lines();
         if record_lines.is_empty() && root != "vra" {
-            let message = format!("this is <{root}>, with no VRA Core 4 record in it, and not EAD");
-            let hint =
-                "`import` takes VRA Core 4, EAD and spreadsheets; save a table as CSV or xlsx";
+            let message = format!("this is <{root}>, with no VRA Core 4, EAD or MODS record in it");
+            let hint = "`import` takes VRA Core 4, EAD, MODS and spreadsheets; save a table as CSV or xlsx";
             let problem = Problem::new(ProblemKind::UnknownXml, message);
             return Err(problem.in_file(path).hint(hint).into());
         }
@@ -122,6 +138,7 @@ impl XmlImportFile {
         Ok(Self {
             path: path.to_owned(),
             reader,
+            standard,
             encoding_name,
             record_lines,
             warnings,
@@ -172,11 +189,56 @@ impl XmlImportFile {
     }
 }
 
+/// The name of a standard, and each draft with its line.
+type WholeDocument = (&'static str, Vec<(u32, ParsedDraft)>);
+
+/// Reads the EAD or MODS that an element is, or that it wraps. Returns `None` if it has neither.
+fn read_ead_or_mods(
+    root: &XmlElement,
+    path: &Path,
+    warnings: &mut Vec<Problem>,
+) -> Result<Option<WholeDocument>> {
+    let elements_named = |name: &'static str| {
+        root.descendants()
+            .filter(move |node| node.name.eq_ignore_ascii_case(name))
+    };
+    if elements_named("resumptionToken").any(|token| !token.text().is_empty()) {
+        let problem = Problem::new(
+            ProblemKind::PartialList,
+            "this OAI-PMH response is only one part of a list",
+        );
+        warnings.push(
+            problem.hint("request the next part with its resumptionToken, and import that too"),
+        );
+    }
+    let mut drafts = Vec::new();
+    for finding_aid in elements_named("ead") {
+        for (line, draft) in EadReader::read(finding_aid, path)? {
+            drafts.push((
+                line,
+                ParsedDraft {
+                    draft,
+                    ..ParsedDraft::default()
+                },
+            ));
+        }
+    }
+    if !drafts.is_empty() {
+        return Ok(Some(("an EAD finding aid", drafts)));
+    }
+    let drafts = mods::read_records(elements_named("mods"));
+    Ok(if drafts.is_empty() {
+        None
+    } else {
+        Some(("MODS", drafts))
+    })
+}
+
 impl XmlRecordReader {
     fn record_lines(&self) -> Vec<u32> {
         match self {
             Self::Vra(vra) => vra.record_lines(),
-            Self::Ead(ead) => ead.drafts.iter().map(|(line, _)| *line).collect(),
+            Self::Drafts(drafts) => drafts.iter().map(|(line, _)| *line).collect(),
         }
     }
 
@@ -186,9 +248,9 @@ impl XmlRecordReader {
     ) -> Result<()> {
         match self {
             Self::Vra(vra) => vra.for_each_record(visit),
-            Self::Ead(ead) => {
-                for (_, draft) in &ead.drafts {
-                    visit(vec![draft.clone()], InputProblems::default())?;
+            Self::Drafts(drafts) => {
+                for (_, parsed) in drafts {
+                    visit(vec![parsed.draft.clone()], parsed.problems.clone())?;
                 }
                 Ok(())
             }

@@ -7,6 +7,7 @@ pub mod iiif;
 pub mod input;
 pub mod json;
 pub mod marc;
+pub mod mods;
 pub mod oai;
 pub mod profile;
 pub mod schema_org;

@@ -86,6 +86,8 @@ pub struct Draft {
     pub id_from_file: bool,
     /// Other ids under which the record may already exist as a provisional record.
     pub aliases: Vec<Id>,
+    /// The ids that the same row may have been given when its columns were understood differently.
+    pub former_ids: Vec<Id>,
     /// Whether the draft only ensures that a record with its id exists.
     pub is_placeholder: bool,
     pub uuid: Option<Uuid>,
@@ -129,6 +131,17 @@ pub struct ArrangementPatch {
     pub level: Patch<String>,
     pub code: Patch<String>,
     pub numbers_boxes: Option<bool>,
+    /// The series and subseries, beneath the collection stated above, that the record is in.
+    pub named_units: Vec<NamedUnit>,
+}
+
+/// A series or subseries as a box list names it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct NamedUnit {
+    pub level: String,
+    pub code: Option<String>,
+    /// Empty if only the code is known.
+    pub title: String,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

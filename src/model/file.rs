@@ -84,6 +84,11 @@ pub struct EmbeddedMetadata {
     pub caption: Option<String>,
     pub creator: Option<String>,
     pub rights: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// Separated by semicolons.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub keywords: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -208,6 +213,8 @@ impl ScanFile {
             ("description", &embedded.caption),
             ("creator", &embedded.creator),
             ("rights", &embedded.rights),
+            // No one has checked these, so they are for staff only.
+            ("local.Embedded keywords", &embedded.keywords),
         ] {
             if let Some(text) = text {
                 values.push(new_value(field, text));

@@ -7,8 +7,11 @@ use super::id::Id;
 use super::record::{Audience, Record, RecordKey};
 use super::text::{fold_to_alphanumeric, natural_sort_key};
 
+pub const SERIES: &str = "series";
+pub const SUBSERIES: &str = "subseries";
+
 /// The levels that have a column of their own, from the top down.
-pub const CODED_LEVELS: [&str; 3] = ["group", "sub_group", "series"];
+pub const CODED_LEVELS: [&str; 3] = ["group", "sub_group", SERIES];
 
 /// Returns the standard spelling of a level, whether it comes from a sheet or from EAD.
 pub fn normalize_level(text: &str) -> String {

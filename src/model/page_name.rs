@@ -13,6 +13,20 @@ const DEVICE_PREFIXES: [&str; 10] = [
 
 const SEPARATORS: [char; 4] = ['_', '-', ' ', '.'];
 const MAX_PAGE_DIGITS: usize = 5;
+/// The letters that number the sides or views of one item, as in `card_a` and `card_b`.
+const SIDE_LETTERS: &str = "abcde";
+const COVER_WORDS: [&str; 7] = [
+    "cover",
+    "frontcover",
+    "backcover",
+    "front",
+    "back",
+    "inside",
+    "outside",
+];
+/// The page numbers that put the covers before and after the pages.
+pub const FRONT_COVER_PAGE: u32 = 0;
+pub const BACK_COVER_PAGE: u32 = 99_999;
 
 /// The parts of a file name such as `album_012v`.
 #[derive(Debug, PartialEq)]
@@ -20,7 +34,7 @@ pub struct PageName<'a> {
     /// The name without any side or page suffix.
     pub base: &'a str,
     pub page: Option<u32>,
-    /// 0 for the front, 1 for the back.
+    /// 0 for the front, 1 for the back, and more for further views.
     pub side: Option<u32>,
     /// Whether the suffix is certainly a page or side, and not part of a name such as `photo-12`.
     pub has_clear_suffix: bool,
@@ -29,6 +43,42 @@ pub struct PageName<'a> {
 impl<'a> PageName<'a> {
     pub fn parse(path: &'a str) -> Self {
         let stem = stem_of(file_name_of(path));
+        if let Some(cover) = Self::parse_cover(stem) {
+            return cover;
+        }
+        // An inserted page has the number of the page before it.
+        let previous_page = strip_insert_letter(stem).map(Self::parse_stem);
+        previous_page
+            .filter(|page| page.has_clear_suffix)
+            .unwrap_or_else(|| Self::parse_stem(stem))
+    }
+
+    /// Parses a name such as `album_cover` or `album-inside-back-cover`.
+    fn parse_cover(stem: &'a str) -> Option<Self> {
+        let mut base = stem;
+        while let Some((before, word)) = base.rsplit_once(SEPARATORS)
+            && is_one_of(word, &COVER_WORDS)
+        {
+            base = before;
+        }
+        let suffix = stem[base.len()..].to_ascii_lowercase();
+        if base.is_empty() || !suffix.contains("cover") || is_one_of(base, &COVER_WORDS) {
+            return None;
+        }
+        let page = if suffix.contains("back") {
+            BACK_COVER_PAGE
+        } else {
+            FRONT_COVER_PAGE
+        };
+        Some(Self {
+            base,
+            page: Some(page),
+            side: None,
+            has_clear_suffix: true,
+        })
+    }
+
+    fn parse_stem(stem: &'a str) -> Self {
         let (name, side) = split_side(stem);
         let without_page = Self {
             base: name,
@@ -93,7 +143,17 @@ fn parse_side(word: &str) -> Option<u32> {
 fn split_side(stem: &str) -> (&str, Option<u32>) {
     let before_word = stem.trim_end_matches(|c: char| c.is_ascii_alphabetic());
     let name = before_word.trim_end_matches(SEPARATORS);
-    match parse_side(&stem[before_word.len()..]) {
+    let word = &stem[before_word.len()..];
+    // "Plan A" and "plan-B" are likely to be different items.
+    let is_side_letter = word.len() == 1
+        && (before_word.ends_with('_')
+            || (before_word.ends_with('-') && word.chars().all(char::is_lowercase)));
+    let side = match SIDE_LETTERS.find(&word.to_ascii_lowercase()) {
+        Some(index) if is_side_letter => Some(index as u32),
+        _ if is_side_letter && word.eq_ignore_ascii_case("f") => Some(0),
+        _ => parse_side(word),
+    };
+    match side {
         Some(side) if !name.is_empty() => (name, Some(side)),
         _ => (stem, None),
     }
@@ -123,7 +183,7 @@ pub fn candidate_ids(path: &str) -> Vec<(&str, Option<u32>)> {
         candidates.push((name.base, name.sequence()));
     }
     // In "album_012_r" the number may be that of a leaf after all.
-    if name.page.is_none() && name.side.is_some() {
+    if name.page.is_none() && matches!(name.side, Some(0 | 1)) {
         let leaf = PageName {
             side: name.side,
             ..PageName::parse(name.base)
@@ -196,6 +256,12 @@ mod tests {
             ("photo-12.jpg", "photo-12", Some(12)),
             ("IMG_0042.jpg", "IMG_0042", Some(42)),
             ("0001.tif", "0001", None),
+            ("card_a.tif", "card", Some(1)),
+            ("card_B.tif", "card", Some(2)),
+            ("Plan A.tif", "Plan A", None),
+            ("book_002a.tif", "book", Some(2)),
+            ("book_cover.tif", "book", Some(0)),
+            ("book-back-cover.tif", "book", Some(BACK_COVER_PAGE)),
             ("back.tif", "back", None),
             ("river.tif", "river", None),
         ];

@@ -2,8 +2,10 @@
 //!
 //! Sheets, forms and file names share these, so that each accepts the same things.
 
+use std::sync::LazyLock;
+
 use super::access::Access;
-use super::date::{self, DateWarning, DayOrder};
+use super::date::{self, DateContext, DateWarning, DayOrder};
 use super::field::Field;
 use super::id::Id;
 use super::input_problems::InputProblems;
@@ -13,6 +15,8 @@ use super::relation::RelationType;
 use super::text::{closest_match, one_line, quoted};
 use super::value::Value;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
+
+static THIS_YEAR: LazyLock<i32> = LazyLock::new(|| jiff::ZonedDateTime::now().year().into());
 
 /// Returns an error that says `"TEXT" is not EXPECTED`.
 pub fn invalid_input(
@@ -143,7 +147,7 @@ pub fn uuid(text: &str) -> Result<uuid::Uuid> {
 pub fn value(
     field: &Field,
     text: String,
-    order: Option<DayOrder>,
+    context: impl Into<DateContext>,
     column: &str,
     problems: &mut InputProblems,
 ) -> Value {
@@ -156,7 +160,13 @@ pub fn value(
         );
         problems.add_error(column, error.into_problem());
     }
-    let (value, warning) = Value::parse(field.clone(), text, order);
+    let (value, mut warning) = Value::parse(field.clone(), text, context.into());
+    if value
+        .earliest
+        .is_some_and(|start| start.year() > *THIS_YEAR + 1)
+    {
+        warning = Some(DateWarning::ImplausibleYear);
+    }
     if let Some(warning) = warning {
         problems.add_warning(column, date_warning(&value.text, warning));
     }
@@ -179,6 +189,11 @@ fn date_warning(text: &str, warning: DateWarning) -> Problem {
             ProblemKind::DateMonthOrYears,
             "could end in a month or in a second year",
             "write a month by name, or both years in full",
+        ),
+        DateWarning::ImplausibleYear => (
+            ProblemKind::DateImplausible,
+            "was read as written, but its year is unlikely",
+            "check for a missing or wrong digit; write an early year with CE or BCE",
         ),
         DateWarning::SpreadsheetDamage => (
             ProblemKind::SpreadsheetDamage,

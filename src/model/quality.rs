@@ -3,6 +3,7 @@
 use super::file::{FileFacts, RESOLUTIONS_DISAGREE};
 use super::finding::{Finding, Severity};
 use super::page_name::split_page_number;
+use super::page_name::{BACK_COVER_PAGE, FRONT_COVER_PAGE};
 use super::profile::Profile;
 use super::record::Record;
 use super::text::{fold_to_alphanumeric, format_list};
@@ -264,6 +265,7 @@ pub fn find_sequence_gap(work: &Record, scans: &[&Record]) -> Option<Finding> {
         return None;
     }
     let mut pages = page_numbers(scans);
+    pages.retain(|page| ![FRONT_COVER_PAGE, BACK_COVER_PAGE].contains(page));
     pages.sort_unstable();
     let mut gaps = Vec::new();
     let mut missing_count = 0;

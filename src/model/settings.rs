@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 
 pub const PROFILE: &str = "profile";
 
+/// A saved map is stored under this prefix and its name, as the text of a map file.
+pub const SAVED_MAP_PREFIX: &str = "map.";
+
 /// The name and description of every setting. Templates can refer to any of them.
 pub const SETTINGS: [(&str, &str); 12] = [
     (PROFILE, "A built-in profile, or a TOML file"),

@@ -145,6 +145,10 @@ fn tokenize(text: &str) -> Vec<SizeToken> {
         let length = if let Some((amount, length)) = parse_number(remaining, is_in_millimetres) {
             tokens.push(SizeToken::Number(amount));
             length
+        } else if let (Some(SizeToken::Number(_)), Some(length)) =
+            (tokens.last(), second_size_length(remaining))
+        {
+            length
         } else if let Some(remark) = leading_remark(remaining) {
             // "(height)" and "(cm)" count, but "(without frame)" must not separate the dimensions.
             let token = word_token(leading_word(&remark[1..]));
@@ -204,6 +208,17 @@ fn leading_remark(text: &str) -> Option<&str> {
     } else {
         None
     }
+}
+
+/// Returns the length of a leading size in parentheses that has a unit after it, as the second size
+/// in `170 x 120 (125 x 92) mm` has.
+fn second_size_length(text: &str) -> Option<usize> {
+    let (inside, after) = text.strip_prefix('(')?.split_once(')')?;
+    let has_unit_after = matches!(
+        word_token(leading_word(after.trim_start())),
+        SizeToken::Unit(_)
+    );
+    (has_unit_after && inside.starts_with(|c: char| c.is_ascii_digit())).then_some(inside.len() + 2)
 }
 
 fn word_token(word: &str) -> SizeToken {
@@ -308,6 +323,7 @@ mod tests {
             ("1.200 x 900 mm", &[120.0, 90.0]),
             ("1 200 x 900 mm", &[120.0, 90.0]),
             ("1 m 20 cm", &[120.0]),
+            ("170 x 120 (125 x 92) mm", &[17.0, 12.0]),
             ("cm 30 x 20", &[30.0, 20.0]),
             ("1.5 m", &[150.0]),
             ("8\" x 10\"", &[20.32, 25.4]),

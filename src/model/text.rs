@@ -157,6 +157,22 @@ pub fn natural_sort_key(text: &str) -> String {
     key + remaining
 }
 
+/// Removes an English article from the start of a title. Those of other languages are kept, since
+/// they also start names and words: Los Angeles, El Paso, die casting.
+pub fn without_article(title: &str) -> &str {
+    match title.trim_start_matches(['[', '"', '“']).split_once(' ') {
+        Some((first, rest))
+            if ["the", "a", "an"]
+                .iter()
+                .any(|article| article.eq_ignore_ascii_case(first))
+                && !rest.starts_with('&') =>
+        {
+            rest
+        }
+        _ => title,
+    }
+}
+
 /// Quotes text for a message, on one line and truncated if it is long.
 pub fn quoted(text: &str) -> String {
     const MAX_CHARS: usize = 70;

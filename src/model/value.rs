@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::address::{is_file_path, is_web_address};
-use super::date::{self, DateBound, DateWarning, DayOrder};
+use super::date::{self, DateBound, DateContext, DateWarning};
 use super::field::{Field, ValueType};
 use super::size;
 use super::text::normalize;
@@ -98,16 +98,12 @@ impl Part {
 impl Value {
     /// Creates a value, with the date bounds or size that can be parsed from its text alone.
     pub fn new(field: Field, text: String) -> Self {
-        Self::parse(field, text, None).0
+        Self::parse(field, text, DateContext::default()).0
     }
 
     /// Creates a value, parsing a date's bounds or a size's centimetres from the text. Also returns
     /// a warning if a date was ambiguous or not understood.
-    pub fn parse(
-        field: Field,
-        text: String,
-        order: Option<DayOrder>,
-    ) -> (Self, Option<DateWarning>) {
+    pub fn parse(field: Field, text: String, context: DateContext) -> (Self, Option<DateWarning>) {
         let mut value = Self {
             field,
             text,
@@ -119,7 +115,7 @@ impl Value {
         let mut warning = None;
         match value.field.value_type() {
             ValueType::Date => {
-                let parsed = date::parse(&value.text, order);
+                let parsed = date::parse_in_context(&value.text, context);
                 value.earliest = parsed.earliest;
                 value.latest = parsed.latest;
                 value.details.approximate = parsed.approximate;

@@ -8,6 +8,7 @@ use super::fixity::{self, VerificationResult};
 use super::previews::{self, PreviewCache, PreviewCounts};
 use super::progress::Progress;
 use super::publish;
+use super::saved_maps;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
@@ -53,6 +54,17 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
             format!("the index of ids, labels and other names is out of date for {names}");
         let finding = catalog_finding(ProblemKind::StaleIndex, message, rebuild_hint());
         findings.push(finding);
+    }
+    let settings = reader.settings()?;
+    for name in saved_maps::names(&settings) {
+        if let Err(error) = saved_maps::load(&settings, &name) {
+            let problem = error.into_problem();
+            findings.push(catalog_finding(
+                problem.kind,
+                problem.to_string(),
+                Hint::from("save the map again"),
+            ));
+        }
     }
     for duplicate in &result.duplicate_keys {
         findings.push(duplicate_finding(&reader, duplicate)?);

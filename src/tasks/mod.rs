@@ -25,6 +25,7 @@ pub mod rehouse;
 pub mod reorder;
 pub mod report;
 pub mod sample;
+pub mod saved_maps;
 pub mod settings;
 mod strict;
 pub mod trace;

@@ -147,10 +147,11 @@ impl Report {
         }
     }
 
-    /// Returns a sentence such as `12 records became public.`, if any did.
+    /// Returns a sentence such as `12 records became public.`, if any did or a dry run creates any.
     pub fn made_public_sentence(&self) -> Option<String> {
         if self.made_public == 0 {
-            return None;
+            return (self.dry_run && self.created > 0)
+                .then(|| "No record would become public.".to_owned());
         }
         let verb = if self.dry_run {
             "would become"

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::previews::THUMBNAIL_SIZE;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::model::entry::Entry;
+use crate::model::file::stem_of;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::text::{normalize, quoted};
 use crate::scan::fingerprint::{FingerprintMatcher, MIN_SIMILARITY};
@@ -111,7 +112,7 @@ fn decode_thumbnail(path: &Path) -> Option<Picture> {
     scan.decode_page(0, THUMBNAIL_SIZE).ok()
 }
 
-/// Matches the text as an id or UUID, then as a barcode, then as a file name.
+/// Matches the text as an id or UUID, then as a barcode, then as a file name, then as any other number.
 fn find_by_text(reader: &Reader, text: &str) -> Result<(MatchedBy, Vec<RecordKey>)> {
     let normalized = normalize(text);
     if let Some(key) = reader.find_by_id_or_uuid(&normalized)? {
@@ -120,7 +121,14 @@ fn find_by_text(reader: &Reader, text: &str) -> Result<(MatchedBy, Vec<RecordKey
     if let Some(container) = reader.find_container_by_barcode_or_address(&normalized)? {
         return Ok((MatchedBy::Barcode, reader.records_anywhere_in(container)?));
     }
-    Ok((MatchedBy::Name, reader.find_by_file_name(text)?))
+    let scans = reader.find_by_file_name(text)?;
+    if scans.is_empty() {
+        return Ok((
+            MatchedBy::Id,
+            reader.find_by_id_number(stem_of(&normalized))?,
+        ));
+    }
+    Ok((MatchedBy::Name, scans))
 }
 
 /// Whether the record has a file whose first page was decoded for its fingerprint.

@@ -8,6 +8,7 @@ mod app;
 mod auth;
 mod dispatch;
 mod handlers;
+mod import_choices;
 mod ingest_job;
 mod job_list;
 mod jobs;

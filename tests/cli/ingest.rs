@@ -542,3 +542,61 @@ fn the_one_record_that_a_sheet_puts_in_a_folder_takes_over_its_pages() {
         ["Free"]
     );
 }
+
+#[test]
+fn lettered_sides_covers_and_inserted_pages_stay_with_their_item() {
+    let workspace = Workspace::with_sheet("id,title,file\nP1,Mill,A1\n");
+    let names = [
+        "book_cover",
+        "book_001",
+        "book_002",
+        "book_002a",
+        "book_back_cover",
+        "card_a",
+        "card_b",
+        "A1_r",
+        "A1_v",
+    ];
+    for (name, seed) in names.iter().zip(1..) {
+        workspace.write_picture(&format!("scans/{name}.png"), seed);
+    }
+    workspace.run_ok("ingest scans");
+    let mut names_by_title: std::collections::BTreeMap<String, Vec<String>> = Default::default();
+    for scan in workspace.run_json("export jsonl kind:image") {
+        if let Some(path) = scan["file"]["path"].as_str() {
+            let name = path.trim_start_matches("scans/").trim_end_matches(".png");
+            names_by_title
+                .entry(scan["title"].as_str().unwrap().to_owned())
+                .or_default()
+                .push(name.to_owned());
+        }
+    }
+    assert_eq!(names_by_title["book"], names[..5]);
+    assert_eq!(names_by_title["card"], names[5..7]);
+    assert_eq!(names_by_title["Mill"], names[7..]);
+}
+
+#[test]
+fn a_lone_scan_is_named_and_found_by_what_is_embedded_in_it() {
+    let xmp = "<x:xmpmeta><dc:title><rdf:Alt><rdf:li>Mill at dawn</rdf:li></rdf:Alt></dc:title>\
+               <dc:subject><rdf:Bag><rdf:li>Waterwheels</rdf:li><rdf:li>Rivers</rdf:li></rdf:Bag></dc:subject></x:xmpmeta>";
+    let mut jpeg = Vec::new();
+    let mut encoder = jpeg_encoder::Encoder::new(&mut jpeg, 80);
+    encoder
+        .add_app_segment(
+            1,
+            format!("http://ns.adobe.com/xap/1.0/\0{xmp}").into_bytes(),
+        )
+        .unwrap();
+    encoder
+        .encode(&[128; 64], 8, 8, jpeg_encoder::ColorType::Luma)
+        .unwrap();
+    let workspace = Workspace::new();
+    workspace.write("k7.jpg", jpeg);
+    workspace.run_ok("ingest k7.jpg");
+    assert_eq!(
+        workspace.run_json("search kind:work")[0]["title"],
+        "Mill at dawn"
+    );
+    assert_eq!(workspace.run_json("search \"waterwheels rivers\"").len(), 1);
+}

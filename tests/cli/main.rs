@@ -5,6 +5,8 @@ mod access_check;
 mod ala_paper;
 mod architecture;
 mod bad_input;
+mod box_lists;
+mod column_meanings;
 #[cfg(unix)]
 mod crashes;
 mod crosswalks;
@@ -28,6 +30,7 @@ mod list_order;
 mod maintenance;
 mod manual;
 mod mapping;
+mod mods_import;
 mod oai_pmh;
 mod old_catalogs;
 mod output_guards;

@@ -463,3 +463,34 @@ fn a_query_of_any_depth_or_width_is_answered_or_refused_as_too_long() {
     let long_phrase = format!("date:\"{}\"", "mill ".repeat(2000));
     assert_eq!(search(&long_phrase, &[]), Some(Vec::new()));
 }
+
+#[test]
+fn apostrophes_modifier_letters_and_the_dots_of_initials_are_ignored() {
+    let workspace = Workspace::with_sheet(
+        "id,title\na,A Qurʾān printed in Hawaiʻi\nb,Miller's cottage\nc,U.S.S. Marigold\nd,USS Daisy off Hawaii\n",
+    );
+    for (query, ids) in [
+        ("quran", "a"),
+        ("hawaii", "a d"),
+        ("Hawaiʻi", "a d"),
+        ("Hawai'i", "a d"),
+        ("millers", "b"),
+        ("miller", "b"),
+        ("title:miller’s", "b"),
+        ("uss", "c d"),
+        ("U.S.S.", "c d"),
+    ] {
+        assert_eq!(workspace.search_ids(query, ""), ids, "{query}");
+    }
+}
+
+#[test]
+fn titles_sort_without_their_articles() {
+    let workspace = Workspace::with_sheet(
+        "id,title\n5,A mill\n3,An engine\n2,Canal\n4,Los Angeles\n1,The bridge\n",
+    );
+    assert_eq!(
+        workspace.ids("search --sort title"),
+        ["1", "2", "3", "4", "5"]
+    );
+}

@@ -213,7 +213,7 @@ fn xml_that_is_of_no_known_standard_is_refused() {
     let workspace = Workspace::new();
     assert!(
         workspace
-            .import_xml("<?xml version='1.0'?><mods/>", "")
+            .import_xml("<?xml version='1.0'?><rss/>", "")
             .assert_exit_code(1)
             .problems("errors")[0]
             .starts_with("unknown-xml")

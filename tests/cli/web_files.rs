@@ -38,7 +38,7 @@ fn uploads_land_beside_the_catalog_and_never_overwrite() {
     ])
     .assert_contains("recorded 2")
     .assert_contains("notes.txt: not an image");
-    send(&[("page.png", &png(3))]).assert_contains("1 created");
+    send(&[("page.png", &png(3))]).assert_contains("recorded 1");
     assert_eq!(
         uploaded(&workspace),
         ["page (2).png", "page.png", "page.png"]

@@ -1,6 +1,6 @@
 //! Reads a component's `container` elements, in the many forms that real finding aids use.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::formats::ead::audience::has_internal_part;
 use crate::formats::sheet::place::{self, ParsedPlaces, parse_container_type, split_pair};
@@ -59,7 +59,7 @@ impl ContainerReader {
         let mut parsed = ParsedPlaces::default();
         let mut notes = Vec::new();
         let mut untyped_kind = "container";
-        for element in elements {
+        for element in parents_first(elements) {
             self.start_at_parent(element, &mut parsed);
             let text = element.text();
             if text.is_empty() {
@@ -160,6 +160,37 @@ impl ContainerReader {
             .iter()
             .find(|(_, container)| container.is_same(&place[0]))
             .map(|(barcode, _)| barcode.as_str())
+    }
+}
+
+/// Moves each element that names a later one as its `parent` to just after that one.
+fn parents_first<'a>(elements: &[&'a XmlElement]) -> Vec<&'a XmlElement> {
+    let mut later_ids: HashSet<&str> = elements
+        .iter()
+        .filter_map(|element| element.attribute("id"))
+        .collect();
+    let mut waiting: HashMap<&str, Vec<&XmlElement>> = HashMap::default();
+    let mut ordered = Vec::new();
+    for &element in elements {
+        if let Some(parent) = element.attribute("parent")
+            && later_ids.contains(parent)
+        {
+            waiting.entry(parent).or_default().push(element);
+            continue;
+        }
+        let mut ready = vec![element];
+        while let Some(next) = ready.pop() {
+            ordered.push(next);
+            let id = next.attribute("id").unwrap_or_default();
+            later_ids.remove(id);
+            ready.extend(waiting.remove(id).unwrap_or_default().into_iter().rev());
+        }
+    }
+    // Elements that name each other in a cycle keep the order of the file.
+    if waiting.is_empty() {
+        ordered
+    } else {
+        elements.to_vec()
     }
 }
 

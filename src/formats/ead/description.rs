@@ -4,9 +4,10 @@ use super::elements::{AGENT_ELEMENTS, HEADING_ELEMENTS, field_of_note};
 use super::prose::{self, ElementFilter};
 use crate::formats::ead::audience::{has_internal_part, is_internal, public_part};
 use crate::formats::xml::XmlElement;
-use crate::model::date::DateBound;
+use crate::model::date::{self, DateBound};
 use crate::model::field::Field;
 use crate::model::file::is_url;
+use crate::model::text::fold_to_alphanumeric;
 use crate::model::text::{fold_for_search, one_line};
 use crate::model::value::{Part, REFID, URI, VOCABULARY, Value};
 
@@ -270,6 +271,19 @@ impl DescriptionReader {
         let Some(value) = self.add_value(field, date_text(node, &parts)) else {
             return;
         };
+        // `normal` is always Gregorian and signed, but the text may be in another era or calendar.
+        if node.attribute("calendar").is_some_and(|calendar| {
+            !matches!(calendar.to_lowercase().as_str(), "gregorian" | "julian")
+        }) {
+            (value.earliest, value.latest) = (None, None);
+            value.add_attribute("calendar", node.attribute("calendar"));
+        } else if node
+            .attribute("era")
+            .is_some_and(|era| fold_to_alphanumeric(era).starts_with("bc"))
+        {
+            let parsed = date::parse(&format!("{} BCE", value.text), None);
+            (value.earliest, value.latest) = (parsed.earliest, parsed.latest);
+        }
         if let Some((earliest, latest)) = date_bounds(node, &parts)
             && !earliest.is_after(latest)
         {

@@ -9,7 +9,7 @@ use super::description::{self, is_component};
 use super::header;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::formats::ead::audience::is_internal;
-use crate::formats::xml::{XmlElement, XmlReader};
+use crate::formats::xml::XmlElement;
 use crate::model::container::looks_like_number;
 use crate::model::draft::{Draft, Patch};
 use crate::model::id::Id;
@@ -23,25 +23,24 @@ const MAX_TOP_CODE_LENGTH: usize = 40;
 
 #[derive(Default)]
 pub struct EadReader {
-    /// Each draft with the line on which its element starts.
-    pub drafts: Vec<(u32, Draft)>,
+    drafts: Vec<(u32, Draft)>,
     container_reader: ContainerReader,
     /// How often each id has been generated. Folders often share a title and a date.
     id_counts: HashMap<String, u32>,
 }
 
 impl EadReader {
-    /// Reads the entire finding aid, and returns the reader with the file's warnings.
-    pub fn open(mut document: XmlReader, path: &Path) -> Result<(Self, Vec<Problem>)> {
+    /// Returns the drafts of an `ead` element, each with the line on which its own element starts.
+    pub fn read(root: &XmlElement, path: &Path) -> Result<Vec<(u32, Draft)>> {
         let mut header_values = Vec::new();
         let mut archdesc = None;
         let mut internal_id = None;
-        while let Some(node) = document.next_child()? {
+        for node in root.children() {
             if node.name == "archdesc" {
                 archdesc = Some(node);
             } else {
-                header_values.extend(header::read_header_values(&node));
-                internal_id = internal_id.or(header::internal_id(&node));
+                header_values.extend(header::read_header_values(node));
+                internal_id = internal_id.or(header::internal_id(node));
             }
         }
         let Some(archdesc) = archdesc else {
@@ -53,8 +52,8 @@ impl EadReader {
         };
 
         let mut reader = Self::default();
-        let mut top = reader.read_unit(&archdesc);
-        if is_internal(&document.root) {
+        let mut top = reader.read_unit(archdesc);
+        if is_internal(root) {
             top.access = Some(Access::Staff);
         }
         for value in header_values {
@@ -67,11 +66,11 @@ impl EadReader {
         promote_number_to_code(&mut top, |code| code.len() <= MAX_TOP_CODE_LENGTH);
         top.id = Some(id.clone());
         top.kind = Some(Kind::Collection);
-        top.arrangement.level = level_of(&archdesc).into();
+        top.arrangement.level = level_of(archdesc).into();
         top.arrangement.numbers_boxes = Some(true);
         reader.drafts.push((archdesc.line, top));
-        reader.read_components(&archdesc, &id, &id);
-        Ok((reader, document.warnings))
+        reader.read_components(archdesc, &id, &id);
+        Ok(reader.drafts)
     }
 
     /// Reads the values, housing and access of the `archdesc` or a component.

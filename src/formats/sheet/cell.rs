@@ -39,7 +39,8 @@ pub fn split_parts(cell: &str, separators: Separators) -> Vec<String> {
         let backslashes = index - text.len();
         part.push_str(text);
         part.extend(std::iter::repeat_n('\\', backslashes / 2));
-        if backslashes.is_multiple_of(2) && separators.includes(byte) {
+        let ends_entity = byte == b';' && backslashes == 0 && ends_with_entity_name(text);
+        if backslashes.is_multiple_of(2) && separators.includes(byte) && !ends_entity {
             parts.push(normalize(&part).into_owned());
             part.clear();
         } else {
@@ -54,6 +55,27 @@ pub fn split_parts(cell: &str, separators: Separators) -> Vec<String> {
         parts.push(normalize(&part).into_owned());
     }
     parts
+}
+
+/// Whether the text ends with an HTML entity that lacks only its semicolon, such as `&amp`.
+fn ends_with_entity_name(text: &str) -> bool {
+    let Some((_, name)) = text.rsplit_once('&') else {
+        return false;
+    };
+    if let Some(number) = name.strip_prefix('#') {
+        return !number.is_empty()
+            && number
+                .bytes()
+                .all(|byte| byte.is_ascii_hexdigit() || byte == b'x');
+    }
+    let is_named = |entity: &str| {
+        entity
+            .strip_prefix('&')
+            .and_then(|entity| entity.strip_suffix(';'))
+            == Some(name)
+    };
+    name.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && entities::ENTITIES.iter().any(|html| is_named(html.entity))
 }
 
 /// Splits a cell into its non-empty values.

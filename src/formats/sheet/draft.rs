@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use super::cell::{self, Separators};
 use super::column::Column;
+use super::damage::damage_warnings;
 use super::place;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
-use crate::model::date::{self, DayOrder};
+use crate::model::date::DateContext;
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
 use crate::model::file::{has_image_extension, is_url};
@@ -39,9 +40,6 @@ const NO_FILE_WORDS: [&str; 15] = [
     "not digitized",
 ];
 
-/// What a spreadsheet shows in place of a formula that fails.
-const FORMULA_ERRORS: [&str; 6] = ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"];
-
 /// The JSON in the `attributes` column.
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -69,7 +67,7 @@ pub struct SheetCell<'a> {
     pub creator_group: u32,
     /// The creator role that the heading implies, as "Photographer" does.
     pub role: Option<&'a str>,
-    pub day_order: Option<DayOrder>,
+    pub date_context: DateContext,
     pub appends: bool,
 }
 
@@ -81,7 +79,7 @@ impl<'a> SheetCell<'a> {
             text,
             creator_group: 0,
             role: None,
-            day_order: None,
+            date_context: DateContext::default(),
             appends: false,
         }
     }
@@ -99,7 +97,9 @@ pub fn build_draft<'a>(
         problems,
     };
     for cell in cells {
-        builder.warn_of_spreadsheet_damage(cell);
+        for problem in damage_warnings(cell.column, cell.text) {
+            builder.problems.add_warning(cell.heading, problem);
+        }
         if let Err(Error::Refused(problem)) = builder.add_cell(cell) {
             builder.problems.add_error(cell.heading, *problem);
         }
@@ -170,7 +170,7 @@ impl<'a> RowDraftBuilder<'a, '_> {
             }
             column => {
                 if let Some(property) = column.property() {
-                    property.set(draft, cell.text, cell.day_order)?;
+                    property.set(draft, cell.text, cell.date_context.day_order)?;
                 }
             }
         }
@@ -184,7 +184,8 @@ impl<'a> RowDraftBuilder<'a, '_> {
         let texts = cell::split_values(cell.text, cell.column.separators());
         let mut values = Vec::with_capacity(texts.len());
         for text in texts {
-            let mut value = parse::value(field, text, cell.day_order, cell.heading, self.problems);
+            let mut value =
+                parse::value(field, text, cell.date_context, cell.heading, self.problems);
             value.set_part(Part::Role, cell.role.unwrap_or_default());
             values.push(value);
         }
@@ -390,48 +391,6 @@ impl<'a> RowDraftBuilder<'a, '_> {
             }]);
         }
     }
-
-    fn warn_of_spreadsheet_damage(&mut self, cell: SheetCell) {
-        if let Some(conversion) = unwanted_conversion(cell) {
-            let message = format!(
-                "{} looks as if a spreadsheet took it for {conversion}",
-                quoted(cell.text)
-            );
-            let problem = Problem::new(ProblemKind::SpreadsheetDamage, message)
-                .hint("format the column as Text, and type it again");
-            self.problems.add_warning(cell.heading, problem);
-        }
-        if FORMULA_ERRORS.contains(&cell.text) {
-            let message = format!("{} is what a broken formula shows", cell.text);
-            let problem = Problem::new(ProblemKind::SpreadsheetDamage, message)
-                .hint("fix the formula, or type the value");
-            self.problems.add_warning(cell.heading, problem);
-        }
-    }
-}
-
-/// Describes what a spreadsheet seems to have converted an id, label, code or barcode to.
-fn unwanted_conversion(cell: SheetCell) -> Option<&'static str> {
-    let SheetCell { column, text, .. } = cell;
-    let is_identifier = matches!(
-        column,
-        Column::Id | Column::Container(_) | Column::CollectionCode(_) | Column::Barcode
-    );
-    if !is_identifier {
-        return None;
-    }
-    if (text.contains("E+") || text.contains("e+")) && text.parse::<f64>().is_ok() {
-        return Some("a number, and rounded it");
-    }
-    // Where someone typed 3-4, a workbook has a date cell, which is read as 2024-03-04.
-    let is_workbook_date = *column != Column::Id
-        && text.starts_with("20")
-        && text.len() == 10
-        && date::DateBound::parse(text).is_some();
-    if is_workbook_date || date::is_spreadsheet_date(text) {
-        return Some("a date");
-    }
-    None
 }
 
 /// Whether a creator cell holds names rather than parts.

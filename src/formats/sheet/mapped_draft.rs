@@ -4,18 +4,22 @@
 //! places written in one cell, and date bounds in separate columns.
 
 use super::assignment::Assignment;
+use super::cell_words::CELL_WORDS;
 use super::column::Column;
 use super::draft::{SheetCell, build_draft};
 use super::mapping::{SheetMapping, SpecialTarget, TargetKind};
 use super::place;
 use super::routing::RoutedCell;
+use super::row_access::apply_restriction;
+use super::unit_name;
 use crate::model::container::{BOX, FOLDER};
-use crate::model::date::{self, DateBound, DayOrder};
+use crate::model::date::{self, DateBound, DateContext};
 use crate::model::draft::{Draft, Origin};
 use crate::model::field::{Field, ValueType};
 use crate::model::input_problems::InputProblems;
+use crate::model::location::{SERIES, SUBSERIES};
 use crate::model::text::fold_to_alphanumeric;
-use crate::model::value::Value;
+use crate::model::value::{Part, Value};
 
 /// The texts of a `date.approximate` cell that mean yes.
 const APPROXIMATE_WORDS: [&str; 8] = ["y", "yes", "true", "t", "1", "x", "ca", "circa"];
@@ -23,8 +27,8 @@ const APPROXIMATE_WORDS: [&str; 8] = ["y", "yes", "true", "t", "1", "x", "ca", "
 #[derive(Clone, Copy)]
 pub struct MappedRow<'a> {
     pub mapping: &'a SheetMapping,
-    /// The order of day and month in each column, where it is known.
-    pub day_orders: &'a [Option<DayOrder>],
+    /// How the dates of each column are written.
+    pub date_contexts: &'a [DateContext],
     pub cells: &'a [RoutedCell<'a>],
     pub origin: Origin,
     /// Whether the row is nested under another row of the sheet.
@@ -69,6 +73,10 @@ impl<'a> MappedRow<'a> {
         draft.origin = self.origin;
         for cell in cells.clone() {
             self.add_non_native_cell(cell, &mut draft);
+            let order = cell
+                .column_index
+                .and_then(|index| self.date_contexts[index].day_order);
+            apply_restriction(cell, order, &mut draft, problems);
         }
 
         let text_of = |special| {
@@ -81,6 +89,14 @@ impl<'a> MappedRow<'a> {
             approximate: text_of(SpecialTarget::ApproximateDate),
         };
         date_cells.apply_to(&mut draft);
+        add_date_from_title(text_of(SpecialTarget::DateInTitle), &mut draft);
+        if !self.mapping.is_native {
+            draft
+                .stated_values
+                .values
+                .iter_mut()
+                .for_each(convert_foreign_value);
+        }
         draft
     }
 
@@ -124,7 +140,7 @@ impl<'a> MappedRow<'a> {
         native.creator_group = cell.target.creator_group;
         if let Some(index) = cell.column_index {
             native.role = self.mapping.rules[index].role.as_deref();
-            native.day_order = self.day_orders[index];
+            native.date_context = self.date_contexts[index];
         }
         Some(native)
     }
@@ -140,6 +156,12 @@ impl<'a> MappedRow<'a> {
                     .is_none_or(|index| self.mapping.rules[index].to.len() == 1);
                 has_other_text && is_only_target
             }
+            TargetKind::Special(SpecialTarget::ParentTitle) => {
+                if !self.has_parent {
+                    add_named_unit(&cell.text, draft);
+                }
+                self.has_parent
+            }
             TargetKind::Column(column) => self.is_overridden_by_parent(column),
             TargetKind::Special(_) => false,
         };
@@ -148,6 +170,66 @@ impl<'a> MappedRow<'a> {
             draft.stated_values.replace(value);
         }
     }
+}
+
+/// The first name in a row that has no series code is a series, and any other is a subseries.
+fn add_named_unit(text: &str, draft: &mut Draft) {
+    if text.is_empty() {
+        return;
+    }
+    let arrangement = &mut draft.arrangement;
+    let has_series = arrangement.codes[2].get().is_some() || !arrangement.named_units.is_empty();
+    let unit = unit_name::parse(text, if has_series { SUBSERIES } else { SERIES });
+    let position = if unit.level == SERIES {
+        0
+    } else {
+        arrangement.named_units.len()
+    };
+    arrangement.named_units.insert(position, unit);
+}
+
+fn add_date_from_title(title: &str, draft: &mut Draft) {
+    let stated = &mut draft.stated_values;
+    if let Some(text) = date::date_ending(title)
+        && !stated.values.iter().any(is_descriptive_date)
+    {
+        stated.replace(Value::new(Field::from_name("date"), text.to_owned()));
+    }
+}
+
+/// Converts what other programs export in a form of their own.
+fn convert_foreign_value(value: &mut Value) {
+    if value.field.value_type() == ValueType::Size && is_zero_size(&value.text) {
+        value.field = Field::local("Size not recorded");
+    }
+    // Islandora writes a name as `relators:pht:person:Quill, Ada`.
+    if let Some((code, typed_name)) = value
+        .text
+        .strip_prefix("relators:")
+        .and_then(|text| text.split_once(':'))
+    {
+        let role = CELL_WORDS
+            .relators
+            .get(code)
+            .map_or(code, String::as_str)
+            .to_owned();
+        let (name_type, name) = match typed_name.split_once(':') {
+            Some(("corporate_body", name)) => (Some("corporate"), name),
+            Some(("person" | "family", name)) => (None, name),
+            _ => (None, typed_name),
+        };
+        if code == "dnr" {
+            value.field = Field::from_name("source.donor");
+        }
+        value.text = name.trim().to_owned();
+        value.set_part(Part::Role, &role);
+        value.add_attribute("type", name_type);
+    }
+}
+
+/// Whether the text is `0 x 0` or the like, which databases export for an item that was not measured.
+fn is_zero_size(text: &str) -> bool {
+    text.starts_with('0') && !text.contains(|c: char| matches!(c, '1'..='9'))
 }
 
 /// Adds the containers that the text names. Returns whether the text has anything else in it, or

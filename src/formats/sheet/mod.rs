@@ -6,9 +6,12 @@
 
 mod assignment;
 pub mod cell;
+pub mod cell_words;
 pub mod column;
+mod damage;
 mod draft;
 pub mod export;
+mod former_ids;
 mod hierarchy;
 mod mapped_draft;
 pub mod mapping;
@@ -16,8 +19,10 @@ pub mod place;
 mod prescan;
 mod reader;
 mod routing;
+mod row_access;
 mod row_parser;
 pub mod table;
+mod unit_name;
 pub mod writer;
 
 pub use assignment::{Assignment, read_assignments, read_embedded_row};

@@ -4,18 +4,18 @@ use foldhash::HashMap;
 
 use super::column::Column;
 use super::hierarchy::HierarchyPosition;
-use super::mapping::{MappingTarget, SheetMapping};
+use super::mapping::{MappingTarget, SheetMapping, SpecialTarget};
 use super::routing::{RowIdentifier, route_cells};
 use super::table::SheetTable;
 use crate::error::Result;
-use crate::model::date::{self, DayOrder};
+use crate::model::date::{ColumnDates, DateContext};
 use crate::model::field::ValueType;
 
 #[derive(Default)]
 pub struct SheetPrescan {
     pub row_count: u64,
-    /// For each column, the order of day and month, if its dates prove exactly one.
-    pub day_orders: Vec<Option<DayOrder>>,
+    /// For each column, what its dates show about how they are written.
+    pub date_contexts: Vec<DateContext>,
     /// In a sheet with a hierarchy, the position of each row, by folded id.
     pub positions: HashMap<String, HierarchyPosition>,
     /// In a sheet that repeats a Work for each of its Images, each Work's last row, by folded id.
@@ -31,12 +31,12 @@ impl SheetPrescan {
         let needs_ids = has_hierarchy || mapping.has_image_columns();
 
         let mut prescan = Self::default();
-        let mut orders_seen = vec![DayOrdersSeen::default(); mapping.rules.len()];
+        let mut dates_seen = vec![ColumnDates::default(); mapping.rules.len()];
         let mut identifier = RowIdentifier::new(mapping);
         table.for_each_row(|row| {
             prescan.row_count += 1;
             for &column in &date_columns {
-                orders_seen[column].add_date(row.cell(column));
+                dates_seen[column].add(row.cell(column));
             }
             if needs_ids
                 && let (Some(id), position) = identifier.identify(row, &route_cells(mapping, row))
@@ -49,7 +49,7 @@ impl SheetPrescan {
             }
             Ok(())
         })?;
-        prescan.day_orders = orders_seen.iter().map(DayOrdersSeen::only_order).collect();
+        prescan.date_contexts = dates_seen.iter().map(ColumnDates::context).collect();
         Ok(prescan)
     }
 }
@@ -58,31 +58,6 @@ fn is_date_target(target: &MappingTarget) -> bool {
     match target.column() {
         Some(Column::Value(field)) => field.value_type() == ValueType::Date,
         Some(Column::AccessUntil) => true,
-        _ => false,
-    }
-}
-
-/// The orders of day and month that the unambiguous dates of one column are written in.
-#[derive(Clone, Default)]
-struct DayOrdersSeen {
-    day_first: bool,
-    month_first: bool,
-}
-
-impl DayOrdersSeen {
-    fn add_date(&mut self, text: &str) {
-        match date::detect_day_order(text) {
-            Some(DayOrder::DayFirst) => self.day_first = true,
-            Some(DayOrder::MonthFirst) => self.month_first = true,
-            None => {}
-        }
-    }
-
-    fn only_order(&self) -> Option<DayOrder> {
-        match (self.day_first, self.month_first) {
-            (true, false) => Some(DayOrder::DayFirst),
-            (false, true) => Some(DayOrder::MonthFirst),
-            _ => None,
-        }
+        _ => target.is_special(SpecialTarget::Embargo),
     }
 }

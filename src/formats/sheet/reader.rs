@@ -8,15 +8,18 @@ use super::assignment::Assignment;
 use super::mapping::{self, MapFile, SheetMapping, SpecialTarget, TargetKind};
 use super::prescan::SheetPrescan;
 use super::row_parser::{ParsedRow, SheetRowParser};
-use super::table::{FormatOverrides, SheetTable};
+use super::table::{FormatOverrides, RawRow, SheetTable};
 use crate::error::Result;
 use crate::model::draft::Origin;
+use crate::model::text::one_line;
 
 pub struct SheetReader {
     pub table: SheetTable,
     pub mapping: SheetMapping,
     /// The number of data rows.
     pub row_count: u64,
+    /// The first rows of data.
+    pub sample: Vec<RawRow>,
     prescan: SheetPrescan,
 }
 
@@ -38,11 +41,32 @@ impl SheetReader {
         mapping.constants.extend_from_slice(constants);
         let prescan = SheetPrescan::read(&mut table, &mapping)?;
         Ok(Self {
+            sample: table.sample()?,
             table,
             mapping,
             row_count: prescan.row_count,
             prescan,
         })
+    }
+
+    /// Returns the first distinct cells of a column, each on one line.
+    pub fn sample_cells(&self, column: usize, limit: usize) -> Vec<String> {
+        let mut cells = Vec::new();
+        for row in &self.sample {
+            let cell = one_line(row.cell(column));
+            if !cell.is_empty() && !cells.contains(&cell) {
+                cells.push(cell);
+            }
+            if cells.len() == limit {
+                break;
+            }
+        }
+        cells
+    }
+
+    /// Returns the mapping as the text of a map file, without any of the sheet's cells as examples.
+    pub fn map_text(&self) -> String {
+        self.mapping.to_toml(&self.table.row_options.captions, &[])
     }
 
     /// Returns the sheet's heading for each native column that the sheet has.
@@ -65,7 +89,8 @@ impl SheetReader {
         is_skipped: impl Fn(Origin) -> bool,
         mut visit: impl FnMut(ParsedRow) -> Result<()>,
     ) -> Result<()> {
-        let mut parser = SheetRowParser::new(&self.mapping, &self.prescan);
+        let numbering = self.table.numbering.clone();
+        let mut parser = SheetRowParser::new(&self.mapping, &self.prescan, &numbering);
         self.table.for_each_row(|raw| {
             let origin = Origin {
                 source,

@@ -65,8 +65,13 @@ struct HashedColumn {
 
 impl RowIdentifier {
     pub fn new(mapping: &SheetMapping) -> Self {
+        Self::with_names(mapping, &mapping.column_names)
+    }
+
+    /// Generates ids as if the columns had these names.
+    pub fn with_names(mapping: &SheetMapping, names: &[String]) -> Self {
         let mut columns = Vec::new();
-        for (name, rule) in mapping.column_names.iter().zip(&mapping.rules) {
+        for (name, rule) in names.iter().zip(&mapping.rules) {
             columns.push(HashedColumn {
                 prefix: fold_to_alphanumeric(name) + ":",
                 is_ignored: rule

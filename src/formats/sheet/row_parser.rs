@@ -3,12 +3,14 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::column::Column;
+use super::former_ids::FormerIds;
 use super::hierarchy::{HierarchyPosition, SheetHierarchy};
 use super::mapped_draft::MappedRow;
 use super::mapping::{SheetMapping, hash_content};
 use super::prescan::SheetPrescan;
 use super::routing::{RoutedCell, RowIdentifier, route_cells};
-use super::table::{RawRow, column_name};
+use super::table::{RawRow, RowNumbering, column_name};
 use crate::error::{Problem, ProblemKind};
 use crate::model::draft::{Draft, Origin, Patch};
 use crate::model::field::Field;
@@ -31,6 +33,9 @@ pub struct SheetRowParser<'a> {
     mapping: &'a SheetMapping,
     prescan: &'a SheetPrescan,
     row_identifier: RowIdentifier,
+    /// `None` if the sheet states each record's kind, since such sheets are read as they always were.
+    former_ids: Option<FormerIds<'a>>,
+    numbering: &'a RowNumbering,
     hierarchy: Option<SheetHierarchy>,
     has_image_columns: bool,
     /// The number of the first row with each content hash.
@@ -43,7 +48,14 @@ pub struct SheetRowParser<'a> {
 }
 
 impl<'a> SheetRowParser<'a> {
-    pub fn new(mapping: &'a SheetMapping, prescan: &'a SheetPrescan) -> Self {
+    pub fn new(
+        mapping: &'a SheetMapping,
+        prescan: &'a SheetPrescan,
+        numbering: &'a RowNumbering,
+    ) -> Self {
+        let states_kinds = mapping
+            .targets()
+            .any(|target| matches!(target.column(), Some(Column::Kind | Column::Uuid)));
         let hierarchy = if mapping.has_hierarchy() {
             Some(SheetHierarchy::new(prescan.positions.clone()))
         } else {
@@ -53,6 +65,12 @@ impl<'a> SheetRowParser<'a> {
             mapping,
             prescan,
             row_identifier: RowIdentifier::new(mapping),
+            former_ids: if states_kinds {
+                None
+            } else {
+                Some(FormerIds::new(mapping))
+            },
+            numbering,
             hierarchy,
             has_image_columns: mapping.has_image_columns(),
             first_row_by_hash: HashMap::default(),
@@ -82,13 +100,27 @@ impl<'a> SheetRowParser<'a> {
                 id: id.clone(),
                 ..Draft::default()
             });
+        } else if raw.is_empty_section {
+            let heading = quoted(raw.cells.last().map_or("", String::as_str));
+            let problem = Problem::new(
+                ProblemKind::EmptyRecord,
+                format!("skipped {heading}, which has nothing beneath it"),
+            );
+            row.problems.warnings.push(
+                problem.hint(
+                    "if it is a record, put its title in the column of titles, beside its box",
+                ),
+            );
         } else if raw.is_total_row() {
             let message = "it is only a total of the other rows, so it was skipped";
             let problem = Problem::new(ProblemKind::TotalRow, message)
                 .hint("if it is a record, give it a longer title");
             row.problems.warnings.push(problem);
         } else if !is_skipped && first_identical_row != raw.number {
-            let message = format!("it is the same as row {first_identical_row}, so it counts once");
+            let message = format!(
+                "it is the same as {}, so it counts once",
+                self.numbering.describe(first_identical_row)
+            );
             row.problems
                 .warnings
                 .push(Problem::new(ProblemKind::IdenticalRow, message));
@@ -128,13 +160,16 @@ impl<'a> SheetRowParser<'a> {
     ) {
         let mapped = MappedRow {
             mapping: self.mapping,
-            day_orders: &self.prescan.day_orders,
+            date_contexts: &self.prescan.date_contexts,
             cells,
             origin: row.origin,
             has_parent: position.parent.is_some(),
         };
         let mut draft = mapped.main_draft(&mut row.problems);
         self.keep_cells_without_heading(raw, &mut draft, &mut row.problems);
+        if let Some(former_ids) = &self.former_ids {
+            draft.former_ids = former_ids.of_row(raw);
+        }
         if raw.filled_count() == 1 && draft.housing.place_count() > 0 {
             let message = "it names a container and nothing else, so its record has no title";
             let problem = Problem::new(ProblemKind::LoneContainer, message)

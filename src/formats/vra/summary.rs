@@ -154,11 +154,7 @@ pub fn record_kind(node: &XmlElement) -> Option<Kind> {
 /// Visits every record in the file, and returns the file's warnings.
 pub fn visit_records(mut document: XmlReader, visit: &mut RecordVisitor) -> Result<Vec<Problem>> {
     if record_kind(&document.root).is_some() {
-        let mut root = document.root.clone();
-        while let Some(child) = document.next_child()? {
-            root = root.with_children([child]);
-        }
-        visit_element(&root, 0, visit)?;
+        visit_element(&document.read_root()?, 0, visit)?;
     } else {
         while let Some(child) = document.next_child()? {
             visit_element(&child, 0, visit)?;

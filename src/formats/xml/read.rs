@@ -122,6 +122,15 @@ impl XmlReader {
         }
     }
 
+    /// Returns the root with all of its remaining content.
+    pub fn read_root(&mut self) -> Result<XmlElement> {
+        let mut root = self.root.clone();
+        while let Some(child) = self.next_child()? {
+            root.content.push(XmlContent::Element(child));
+        }
+        Ok(root)
+    }
+
     /// Outside the root element, skips whitespace up to a start tag or the end of the file.
     fn next_root(&mut self) -> Result<Option<XmlElement>> {
         loop {

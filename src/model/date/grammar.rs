@@ -230,10 +230,14 @@ fn resolve_short_numbers(points: &mut [DatePoint]) -> Option<()> {
         };
         let point = &mut points[index];
         let could_be_day = (1..=31).contains(&number) && point.extra_years == 0;
+        // In "1754-68 A.D." the era does not make 68 a year of its own.
+        let shortens_year =
+            point.bce == Some(false) && previous.bce != Some(true) && previous.year > Some(99);
         if point.is_century {
             point.year = Some((number.checked_sub(1)? * 100) as i32);
             point.extra_years = 99;
-        } else if point.bce.is_some() && point.year.is_none() && point.month == 0 {
+        } else if point.bce.is_some() && point.year.is_none() && point.month == 0 && !shortens_year
+        {
             point.year = Some(number as i32);
         } else if point.month > 0 {
             if !could_be_day {

@@ -6,6 +6,7 @@
 //! (`grammar`).
 
 mod bound;
+mod context;
 mod decade;
 mod grammar;
 mod numeric;
@@ -16,14 +17,21 @@ mod token;
 mod words;
 
 pub use bound::{DateBound, DateSpan};
+#[cfg(test)]
+pub use context::detect_day_order;
+pub use context::{ColumnDates, DateContext};
 pub use decade::Decade;
 pub use numeric::DayOrder;
 pub use title_format::format_for_title;
-use token::DateToken;
 pub use token::DateWarning;
+use token::{DateToken, MAX_TEXT_LENGTH};
 
-/// Longer text is treated as prose, even if it mentions dates.
-const MAX_TEXT_LENGTH: usize = 1000;
+/// In a column of modern dates, an earlier year than this gets a warning.
+const FIRST_YEAR_AMONG_MODERN: i32 = 1500;
+
+/// A number that ends a title is taken for a year only within this range.
+const YEARS_IN_TITLES: std::ops::RangeInclusive<i32> = 1500..=2099;
+const MAX_DATE_WORDS: usize = 10;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ParsedDate {
@@ -45,6 +53,10 @@ impl ParsedDate {
 /// Parses a date. `order` resolves an ambiguous date such as 3/4/1950; without it, only the year of
 /// such a date is kept.
 pub fn parse(text: &str, order: Option<DayOrder>) -> ParsedDate {
+    parse_in_context(text, order.into())
+}
+
+pub fn parse_in_context(text: &str, context: DateContext) -> ParsedDate {
     if text.len() > MAX_TEXT_LENGTH {
         return ParsedDate::without_bounds(DateWarning::NotUnderstood);
     }
@@ -58,8 +70,15 @@ pub fn parse(text: &str, order: Option<DayOrder>) -> ParsedDate {
         return ParsedDate::without_bounds(DateWarning::NotUnderstood);
     }
     let approximate = tokens.contains(&DateToken::Circa);
-    let (tokens, warning) = numeric::merge_numeric_dates(&tokens, order);
+    let (tokens, mut warning) =
+        numeric::merge_numeric_dates(&tokens, context.day_order, context.short_end);
     if let Some((earliest, latest)) = grammar::parse_bounds(&tokens) {
+        if earliest
+            .or(latest)
+            .is_some_and(|start| is_implausible(start, &tokens, context))
+        {
+            warning = Some(DateWarning::ImplausibleYear);
+        }
         ParsedDate {
             earliest,
             latest,
@@ -91,16 +110,47 @@ pub fn season_month(text: &str) -> Option<u8> {
     None
 }
 
-/// Returns the order of day and month, if the text proves it, as 24/12/1954 does.
-pub fn detect_day_order(text: &str) -> Option<DayOrder> {
-    if text.len() > MAX_TEXT_LENGTH || is_iso(text) {
-        return None;
+/// Returns the date at the end of a title such as "Minutes, 1931-1935".
+pub fn date_ending(title: &str) -> Option<&str> {
+    let title = title.trim_end_matches(['.', ')', ' ']);
+    let mut longest = None;
+    let mut longest_after_punctuation = None;
+    for (space, _) in title.rmatch_indices(' ').take(MAX_DATE_WORDS) {
+        let ending = title[space + 1..].trim_start_matches('(');
+        if is_only_a_date(ending) {
+            longest = Some(ending);
+            if title[..space].ends_with([',', ':', ';']) || title[space + 1..].starts_with('(') {
+                longest_after_punctuation = longest;
+            }
+        }
     }
-    let has_two_separators = text.matches(['/', '-', '.']).nth(1).is_some();
-    if !has_two_separators {
-        return None;
+    // A number such as that of "Room 1620" needs a comma before it to be a year.
+    longest_after_punctuation.or(longest.filter(|ending| {
+        parse(ending, None)
+            .earliest
+            .is_some_and(|start| start.year() >= 1800)
+    }))
+}
+
+fn is_only_a_date(text: &str) -> bool {
+    let first_word = text.split(' ').next().unwrap_or_default();
+    let starts_as_date = matches!(
+        token::tokenize(first_word).first(),
+        Some(
+            DateToken::Number(..)
+                | DateToken::Years(..)
+                | DateToken::Month(_)
+                | DateToken::Season(_)
+                | DateToken::Circa
+        )
+    );
+    if !starts_as_date || token::tokenize(text).contains(&DateToken::UnknownWord) {
+        return false;
     }
-    numeric::detect_day_order(&token::tokenize(text))
+    let parsed = parse(text, None);
+    parsed
+        .earliest
+        .is_some_and(|start| YEARS_IN_TITLES.contains(&start.year()))
 }
 
 /// Whether a spreadsheet seems to have rewritten the text: `May-53`, `27-Aug`, `5/1/53`.
@@ -129,8 +179,17 @@ pub fn is_spreadsheet_date(text: &str) -> bool {
         )
 }
 
-fn is_iso(text: &str) -> bool {
-    text.len() == 10 && text.as_bytes()[4] == b'-' && text.as_bytes()[7] == b'-'
+/// Whether the year has too few digits, or is far earlier than those around it.
+fn is_implausible(start: DateBound, tokens: &[DateToken], context: DateContext) -> bool {
+    let states_period = tokens
+        .iter()
+        .any(|token| matches!(token, DateToken::Bce | DateToken::Ce | DateToken::Century));
+    let first_plausible = if context.is_modern {
+        FIRST_YEAR_AMONG_MODERN
+    } else {
+        1000
+    };
+    !states_period && (0..first_plausible).contains(&start.year())
 }
 
 /// Whether the text looks like a spreadsheet's serial date. Spreadsheets count days from 1900, and

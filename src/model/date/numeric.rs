@@ -9,17 +9,27 @@ pub enum DayOrder {
     MonthFirst,
 }
 
+/// What the two digits after a year mean, as in 2001/02.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ShortEnd {
+    Year,
+    /// A month, or one of EDTF's seasons and quarters.
+    PartOfYear,
+}
+
 /// Replaces each date in digits with a [`NumericDate`] token, and each remaining separator with
 /// [`To`] or a comma.
 pub fn merge_numeric_dates(
     tokens: &[DateToken],
     order: Option<DayOrder>,
+    short_end: Option<ShortEnd>,
 ) -> (Vec<DateToken>, Option<DateWarning>) {
     if let [Number(year, 4), Number(month, 1..=2), Number(day, 1..=2)] = *tokens {
         return (vec![numeric_date(year, month, day)], None);
     }
     let mut merger = NumericDateMerger {
         order: detect_day_order(tokens).or(order),
+        short_end,
         merged: Vec::with_capacity(tokens.len()),
         warning: None,
     };
@@ -36,6 +46,7 @@ pub fn merge_numeric_dates(
 /// tokens that it replaces.
 struct NumericDateMerger {
     order: Option<DayOrder>,
+    short_end: Option<ShortEnd>,
     merged: Vec<DateToken>,
     warning: Option<DateWarning>,
 }
@@ -66,6 +77,19 @@ impl NumericDateMerger {
                 let date = numeric_date(digits / 10_000, digits / 100 % 100, digits % 100);
                 Some((date, 1))
             }
+            [Number(digits @ 100_001..=210_012, 6), ..] if (1..=12).contains(&(digits % 100)) => {
+                Some((numeric_date(digits / 100, digits % 100, 0), 1))
+            }
+            // A day in an unknown year, as in 156X-12-25, does not narrow the bounds.
+            [
+                DateToken::Years(..),
+                Separator('-'),
+                Number(..=12, 2),
+                Separator('-'),
+                Number(_, 2),
+                ..,
+            ] => Some((tokens[0], 5)),
+            [DateToken::Years(..), Separator('-'), Number(1..=12, 2)] => Some((tokens[0], 3)),
             [
                 Number(year, 4),
                 Separator(a),
@@ -86,19 +110,42 @@ impl NumericDateMerger {
                 Separator(separator),
                 Number(short, 1..=2),
                 ..,
-            ] => {
-                if is_range_end(year, separator, short) {
-                    return None;
-                }
-                if short == year % 100 + 1 || (short > 12 && short > year % 100) {
-                    self.warning = Some(DateWarning::MonthOrYears);
-                }
-                // EDTF numbers its seasons and quarters from 21 to 41.
-                let month = if (21..=41).contains(&short) { 0 } else { short };
-                Some((numeric_date(year, month, 0), 3))
-            }
+            ] => self.year_and_short_number(year, separator, short),
             _ => None,
         }
+    }
+
+    /// Matches a year with its month, season or quarter. Returns `None` for a range of years.
+    fn year_and_short_number(
+        &mut self,
+        year: u32,
+        separator: char,
+        short: u32,
+    ) -> Option<(DateToken, usize)> {
+        let is_range = match self.short_end {
+            Some(ShortEnd::Year) if short > year % 100 => true,
+            Some(ShortEnd::PartOfYear) if matches!(short, 1..=12 | 21..=41) => false,
+            _ => is_range_end(year, separator, short),
+        };
+        if is_range {
+            return None;
+        }
+        let could_be_year = short == year % 100 + 1 || (short > 12 && short > year % 100);
+        if could_be_year && self.short_end.is_none() && short < 33 {
+            self.warning = Some(DateWarning::MonthOrYears);
+        }
+
+        // EDTF numbers its seasons from 21, and then the quarters, thirds and halves of a year.
+        let (index, month_count) = match short {
+            21..=32 => return Some((numeric_date(year, 0, 0), 3)),
+            33..=36 => (short - 33, 3),
+            37..=39 => (short - 37, 4),
+            40..=41 => (short - 40, 6),
+            month => return Some((numeric_date(year, month, 0), 3)),
+        };
+        self.merged
+            .extend([numeric_date(year, index * month_count + 1, 0), To]);
+        Some((numeric_date(year, (index + 1) * month_count, 0), 3))
     }
 
     /// Matches `24.7.1931`, `7/24/1931` and `07/1931`.
@@ -129,7 +176,7 @@ impl NumericDateMerger {
         None
     }
 
-    /// Matches `4-Jul-1931`, `1931-Jul-4`, `Jul-4-1931` and `Jul-1931`.
+    /// Matches `4-Jul-1931`, `1931-Jul-4`, `Jul-4-1931`, `1931:Jul` and `Jul-1931`.
     fn with_month_name(&self, tokens: &[DateToken]) -> Option<(DateToken, usize)> {
         if let [first, Separator(_), second, Separator(_), third, ..] = *tokens
             && let (Number(day, 1..=2), Month(month), Number(year, 4))
@@ -138,6 +185,27 @@ impl NumericDateMerger {
         {
             return Some((numeric_date(year, month.into(), day), 5));
         }
+        // In "June 1931-July 1932" the hyphen makes a range, but in "1931-July" it does not.
+        if let [
+            Number(year, 4),
+            Separator(separator),
+            Month(month),
+            following @ ..,
+        ] = tokens
+        {
+            let starts_date = !matches!(
+                self.merged.last(),
+                Some(Month(_) | Number(..) | DateToken::Comma)
+            );
+            let has_own_year = following
+                .iter()
+                .take_while(|token| !matches!(token, To | Separator('-' | '/')))
+                .any(|token| matches!(token, Number(_, 4)));
+            if *separator == '.' || (starts_date && !has_own_year) {
+                return Some((numeric_date(*year, (*month).into(), 0), 3));
+            }
+        }
+
         let follows_year = matches!(self.merged.last(), Some(Number(_, 4)));
         if let [Month(month), Separator(_), Number(year, 4), ..] = *tokens
             && !follows_year
@@ -170,6 +238,8 @@ fn is_range_end(year: u32, separator: char, short: u32) -> bool {
         0 => year % 100 == 99,
         1..=12 => separator == '/' && years_later == Some(1),
         21..=24 => years_later.is_some_and(|years| years <= 10),
+        // Such a range would end in the future.
+        33..=41 if year >= 2000 => false,
         _ => years_later.is_some(),
     }
 }

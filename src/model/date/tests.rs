@@ -45,6 +45,78 @@ fn a_date_keeps_the_precision_it_was_written_with() {
 }
 
 #[test]
+fn supplied_digits_numerals_and_times_of_day_are_read() {
+    assert_spans(&[
+        ("195[-]", "1950..1959"),
+        ("194[5]", "1945..1945"),
+        ("[19]45", "1945..1945"),
+        ("19[--]", "1900..1999"),
+        ("1931[1932]", "1931..1932"),
+        ("1924:Sep-1925:Feb", "1924-09..1925-02"),
+        ("1931-July", "1931-07..1931-07"),
+        ("June 1931-July 1932", "1931-06..1932-07"),
+        ("XVIIè", "1600..1699"),
+        ("s. XIX", "1800..1899"),
+        ("XVIIe-XVIIIe siècles", "1600..1799"),
+        ("12.VI.1931", "1931-06-12..1931-06-12"),
+        ("XI 1931", "1931-11..1931-11"),
+        ("193104/193206", "1931-04..1932-06"),
+        ("156X-12-25", "1560..1569"),
+        ("1754-68 A.D.", "1754..1768"),
+        ("2001-33", "2001-01..2001-03"),
+        ("1950-36", "1950-10..1950-12"),
+        ("1921-33", "1921..1933"),
+        ("4 July 1931 at 3 pm", "1931-07-04..1931-07-04"),
+        ("10:30, 4 July 1931", "1931-07-04..1931-07-04"),
+        ("4 juillet 1931 14h30", "1931-07-04..1931-07-04"),
+        ("24.7.1931 14.30 Uhr", "1931-07-24..1931-07-24"),
+        ("prima del 1930", "..1930"),
+        ("voor 1930", "..1930"),
+        ("anterior a 1930", "..1930"),
+        ("dopo il 1930", "1930.."),
+        ("na 1930", "1930.."),
+        ("depois de 1930", "1930.."),
+    ]);
+}
+
+#[test]
+fn the_other_dates_of_a_column_settle_an_ambiguous_one() {
+    let among = |text: &str, others: &[&str]| {
+        let mut column = ColumnDates::default();
+        others.iter().for_each(|other| column.add(other));
+        parse_in_context(text, column.context())
+    };
+    let latest = |text, others| among(text, others).latest.unwrap().to_string();
+    assert_eq!(latest("2001-02", &["1998-99", "1999-00"]), "2002");
+    assert_eq!(latest("2001/02", &["2001/07", "1998/05"]), "2001-02");
+    assert_eq!(latest("2019-21", &["1998-24"]), "2019");
+    assert_eq!(
+        among("1093", &["1931"; 12]).warning,
+        Some(DateWarning::ImplausibleYear)
+    );
+    assert_eq!(among("1093", &["1210"; 12]).warning, None);
+    assert_eq!(
+        among("195", &[]).warning,
+        Some(DateWarning::ImplausibleYear)
+    );
+    assert_eq!(among("195 CE", &[]).warning, None);
+}
+
+#[test]
+fn only_a_date_is_taken_from_the_end_of_a_title() {
+    for (title, ending) in [
+        ("Minutes, 1931-1935", Some("1931-1935")),
+        ("Letters to May, 1931", Some("1931")),
+        ("Ledger 12 (ca. 1890).", Some("ca. 1890")),
+        ("Budget 1950", Some("1950")),
+        ("Room 1620", None),
+        ("Deeds", None),
+    ] {
+        assert_eq!(date_ending(title), ending, "{title}");
+    }
+}
+
+#[test]
 fn a_day_a_month_name_and_a_year_may_come_in_any_order() {
     let forms = [
         "July 4, 1931",

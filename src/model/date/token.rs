@@ -1,7 +1,10 @@
 //! Splits a date's text into tokens.
 
-use super::words::{is_filler, parse_month, parse_ordinal, parse_roman_century};
+use super::words::{is_filler, parse_month, parse_ordinal, parse_roman_numeral};
 use crate::model::text::fold_for_search;
+
+/// Longer text is treated as prose, even if it mentions dates.
+pub const MAX_TEXT_LENGTH: usize = 1000;
 
 /// Why a date's bounds are missing or less exact than its text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,6 +16,8 @@ pub enum DateWarning {
     MonthOrYears,
     /// A spreadsheet has cut the century off, or left a serial number.
     SpreadsheetDamage,
+    /// The year is so early or so late that it is probably a slip.
+    ImplausibleYear,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,10 +30,12 @@ pub enum DateToken {
     /// A year, a month and a day written in digits, with 0 for a part that is not known.
     NumericDate(i32, u8, u8),
     Month(u8),
-    /// A word such as "spring" or "Christmas": a part of a year that has no agreed months.
+
     /// A season or a feast, with the month in which it begins in the northern hemisphere.
     Season(u8),
     Century,
+    /// A Roman numeral, until its neighbours show whether it is a month or a century.
+    Roman(u32),
     /// "années", before a year.
     Decade,
     /// A year of some other calendar.
@@ -69,21 +76,79 @@ impl DateToken {
 }
 
 pub fn tokenize(text: &str) -> Vec<DateToken> {
-    let chars: Vec<char> = text.chars().flat_map(char::to_lowercase).collect();
+    let mut chars: Vec<char> = text.chars().flat_map(char::to_lowercase).collect();
+    remove_brackets_within_years(&mut chars);
     let mut tokens = Vec::new();
     let mut position = 0;
     while position < chars.len() {
         let (before, remaining) = chars.split_at(position);
         position += read_token(remaining, before.last().copied(), &mut tokens);
     }
+    resolve_roman_numerals(&mut tokens);
     tokens
+}
+
+/// Cataloguers bracket the digits that they supply, as in `194[5]`, `[19]45` and `195[-]`.
+fn remove_brackets_within_years(chars: &mut Vec<char>) {
+    let is_bracket = |c: char| matches!(c, '[' | ']');
+    let mut start = 0;
+    while start < chars.len() {
+        let digit_count = count_leading(&chars[start..], |c| c.is_ascii_digit());
+        let end = start + digit_count;
+        if (1..4).contains(&digit_count) && chars.get(end).is_some_and(|c| is_bracket(*c)) {
+            let mut following = chars[end + 1..].iter().filter(|c| !is_bracket(**c));
+            let completes_year = (digit_count..4).all(|_| {
+                following
+                    .next()
+                    .is_some_and(|c| c.is_ascii_digit() || is_unknown_digit(*c))
+            });
+            if completes_year && !following.next().is_some_and(char::is_ascii_digit) {
+                chars.remove(end);
+                continue;
+            }
+        }
+        start = end + 1;
+    }
+}
+
+fn is_unknown_digit(mark: char) -> bool {
+    matches!(mark, '?' | '-' | '_' | 'x' | 'u' | '–' | '—')
+}
+
+/// A numeral is a month beside a year, as in `12.VI.1931`, and otherwise a century.
+fn resolve_roman_numerals(tokens: &mut Vec<DateToken>) {
+    use DateToken::{Century, Number, Separator};
+    for index in (0..tokens.len()).rev() {
+        let DateToken::Roman(number) = tokens[index] else {
+            continue;
+        };
+        let is_word = |token: &&DateToken| !matches!(token, Separator(_));
+        let previous = tokens[..index].iter().rfind(is_word);
+        let next = tokens[index + 1..].iter().find(is_word);
+        // On its own, "v. 1930" is French for "about 1930".
+        let is_single_letter = matches!(number, 1 | 5 | 10);
+        let is_month = number <= 12
+            && match (previous, next) {
+                (Some(Number(_, 1..=2)), Some(Number(_, 4)))
+                | (Some(Number(_, 4)), Some(Number(_, 1..=2))) => true,
+                (_, Some(Number(_, 4))) | (Some(Number(_, 4)), None) => !is_single_letter,
+                _ => false,
+            };
+        if is_month {
+            tokens[index] = DateToken::Month(number as u8);
+        } else if number > 10 || tokens.contains(&Century) {
+            tokens.splice(index..=index, [DateToken::Ordinal(number), Century]);
+        } else {
+            tokens[index] = DateToken::UnknownWord;
+        }
+    }
 }
 
 /// Reads one item from the start of `chars` into `tokens`, and returns the number of characters
 /// consumed. `previous` is the character before `chars`.
 fn read_token(chars: &[char], previous: Option<char>, tokens: &mut Vec<DateToken>) -> usize {
     let first = chars[0];
-    if matches!(previous, Some(' ' | 't'))
+    if matches!(previous, None | Some(' ' | 't'))
         && let Some(length) = time_of_day_length(chars)
     {
         return length;
@@ -140,12 +205,22 @@ fn count_leading(chars: &[char], is_wanted: impl Fn(char) -> bool) -> usize {
 /// Returns the length of a leading time of day with its zone, such as `10:30:00-05:00`.
 fn time_of_day_length(chars: &[char]) -> Option<usize> {
     let hour_length = count_leading(chars, |c| c.is_ascii_digit());
-    if !matches!(hour_length, 1 | 2) || chars.get(hour_length) != Some(&':') {
+    if !matches!(hour_length, 1 | 2) {
         return None;
     }
-    Some(count_leading(chars, |c| {
-        matches!(c, '0'..='9' | ':' | '.' | '+' | '-')
-    }))
+    let clock_length = count_leading(chars, |c| matches!(c, '0'..='9' | ':' | '.'));
+    let after_clock = &chars[clock_length..];
+    let word = &after_clock[usize::from(after_clock.first() == Some(&' '))..];
+    let has_time_word = matches!(word, ['a' | 'p', '.', 'm', ..] | ['u', 'h' | 'u', 'r', ..])
+        || (matches!(word, ['a' | 'p', 'm', ..]) && word_ends_at(word, 2));
+    match chars[hour_length..] {
+        [':', '0'..='9', ..] => Some(count_leading(chars, |c| {
+            matches!(c, '0'..='9' | ':' | '.' | '+' | '-')
+        })),
+        ['h', '0'..='5', '0'..='9', ..] => Some(hour_length + 3),
+        _ if has_time_word && clock_length <= 5 => Some(clock_length),
+        _ => None,
+    }
 }
 
 /// Returns the length of a leading margin of error, such as `± 5` or `+/- 5`.
@@ -207,8 +282,7 @@ fn unknown_digits_length(digit_count: usize, after: &[char]) -> Option<usize> {
         return None;
     }
     let missing_count = 4 - digit_count;
-    let is_mark = |c| matches!(c, '?' | '-' | '_' | 'x' | 'u' | '–' | '—');
-    let length = count_leading(after, is_mark).min(missing_count);
+    let length = count_leading(after, is_unknown_digit).min(missing_count);
     let completes_year = length == missing_count || after.first() == Some(&'—');
     let starts_range = matches!(after[length..], [' ', '0'..='9', ..]);
     if completes_year && word_ends_at(after, length) && !starts_range {
@@ -243,7 +317,12 @@ fn starts_with_ordinal_suffix(after: &[char]) -> bool {
 fn read_word(chars: &[char], tokens: &mut Vec<DateToken>) -> usize {
     let mut length = word_length(chars);
     let word = fold_for_search(&chars[..length].iter().collect::<String>()).replace(' ', "");
-    push_word(&word, tokens);
+    // Before a year, "na" is Dutch for "after" rather than "not applicable".
+    if word == "na" && matches!(chars[length..], [' ', '0'..='9', ..]) {
+        tokens.push(DateToken::After);
+    } else {
+        push_word(&word, tokens);
+    }
     // The hyphen in "mid-1930s" and the "to" in "early to mid 1960s" do not make a range.
     if matches!(word.as_str(), "early" | "mid" | "late") {
         length += connector_length(&chars[length..]);
@@ -317,7 +396,9 @@ fn push_word(word: &str, tokens: &mut Vec<DateToken>) {
 fn word_token(word: &str) -> DateToken {
     if let Some(token) = keyword_token(word) {
         token
-    } else if let Some(number) = parse_roman_century(word).or_else(|| parse_ordinal(word)) {
+    } else if let Some(number) = parse_roman_numeral(word) {
+        DateToken::Roman(number)
+    } else if let Some(number) = parse_ordinal(word) {
         DateToken::Ordinal(number)
     } else if let Some(month) = parse_month(word) {
         DateToken::Month(month)
@@ -331,7 +412,8 @@ fn keyword_token(word: &str) -> Option<DateToken> {
         "c" | "ca" | "cca" | "cir" | "circ" | "circa" | "about" | "abt" | "approx"
         | "approximately" | "approximate" | "around" | "probably" | "prob" | "possibly"
         | "perhaps" | "likely" | "maybe" | "est" | "estimated" | "vers" | "env" | "environ"
-        | "hacia" | "um" | "aprox" => DateToken::Circa,
+        | "hacia" | "um" | "aprox" | "cerca" | "intorno" | "rond" | "omstreeks" | "ongeveer"
+        | "etwa" => DateToken::Circa,
         "undated" | "unknown" | "nd" | "sd" | "sf" | "na" | "none" | "unk" | "unavailable"
         | "unidentified" => DateToken::Undated,
         "spring" => DateToken::Season(3),
@@ -339,19 +421,22 @@ fn keyword_token(word: &str) -> Option<DateToken> {
         "summer" => DateToken::Season(6),
         "autumn" | "fall" => DateToken::Season(9),
         "winter" | "christmas" => DateToken::Season(12),
-        "century" | "centuries" | "cent" | "siecle" | "siglo" | "jahrhundert" | "jh" => {
-            DateToken::Century
-        }
+        "century" | "centuries" | "cent" | "siecle" | "siglo" | "jahrhundert" | "jh"
+        | "siecles" | "siglos" | "secolo" | "sec" | "seculo" | "eeuw" => DateToken::Century,
         "annees" | "anos" | "anni" | "decada" => DateToken::Decade,
         "ah" | "hijri" | "showa" | "meiji" | "taisho" | "heisei" => DateToken::OtherEra,
-        "bce" | "bc" => DateToken::Bce,
+        "bce" | "bc" | "ac" => DateToken::Bce,
         "ce" | "ad" => DateToken::Ce,
-        "to" | "through" | "thru" | "bis" | "hasta" => DateToken::To,
+        "to" | "through" | "thru" | "bis" | "hasta" | "tot" | "ate" => DateToken::To,
         "and" | "or" | "et" | "y" | "und" | "ou" => DateToken::And,
         "between" | "entre" | "zwischen" => DateToken::Between,
         "before" | "bef" | "pre" | "ante" | "prior" | "by" | "until" | "till" | "avant"
-        | "antes" | "vor" => DateToken::Before,
-        "after" | "aft" | "post" | "since" | "apres" | "despues" | "nach" => DateToken::After,
+        | "antes" | "vor" | "voor" | "prima" | "anterior" | "anteriore" | "anterieur" => {
+            DateToken::Before
+        }
+        "after" | "aft" | "post" | "since" | "apres" | "despues" | "nach" | "dopo" | "depois"
+        | "apos" | "posterior" | "posteriore" | "posterieur" | "seit" | "depuis" | "sinds"
+        | "vanaf" => DateToken::After,
         "earlier" => DateToken::Earlier,
         "later" | "onward" | "onwards" => DateToken::Later,
         "present" | "ongoing" | "current" | "now" => DateToken::OpenEnd,

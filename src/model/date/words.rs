@@ -66,9 +66,9 @@ const ORDINALS: [&str; 20] = [
     "twentieth",
 ];
 
-/// The centuries from the 11th, as French, Spanish and Italian write them.
-const ROMAN_CENTURIES: [&str; 11] = [
-    "xi", "xii", "xiii", "xiv", "xv", "xvi", "xvii", "xviii", "xix", "xx", "xxi",
+const ROMAN_NUMERALS: [&str; 21] = [
+    "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii", "xiii", "xiv", "xv",
+    "xvi", "xvii", "xviii", "xix", "xx", "xxi",
 ];
 
 /// Parts of a period, which have no agreed years.
@@ -85,7 +85,7 @@ const VAGUE_PARTS: &[&str] = &[
 const CONNECTIVES: &[&str] = &[
     "the", "of", "in", "on", "from", "de", "del", "dated", "date", "than", "s",
 ];
-const TIME_WORDS: &[&str] = &["am", "pm", "utc", "gmt", "z"];
+const TIME_WORDS: &[&str] = &["am", "pm", "utc", "gmt", "z", "at", "uhr", "uur"];
 const WEEKDAYS: &[&str] = &[
     "monday",
     "tuesday",
@@ -127,8 +127,8 @@ pub fn parse_ordinal(word: &str) -> Option<u32> {
 }
 
 /// Parses `xix`, `xixe` or `xixeme`.
-pub fn parse_roman_century(word: &str) -> Option<u32> {
+pub fn parse_roman_numeral(word: &str) -> Option<u32> {
     let numeral = word.trim_end_matches("eme").trim_end_matches('e');
-    let index = ROMAN_CENTURIES.iter().position(|known| *known == numeral)?;
-    Some(index as u32 + 11)
+    let index = ROMAN_NUMERALS.iter().position(|known| *known == numeral)?;
+    Some(index as u32 + 1)
 }

@@ -1,9 +1,10 @@
 //! The other spellings that a search tries: English plurals, and "and" for an ampersand.
 //!
 //! They are added to the query rather than to the index, so a word in quotation marks stays exact.
+//! Words with apostrophes, and initials, are also joined up, both in the query and in the index.
 
 use super::tree::Phrase;
-use crate::model::text::fold_for_search;
+use crate::model::text::{fold_for_search, push_folded_words};
 
 const IRREGULAR_PLURALS: [(&str, &str); 11] = [
     ("man", "men"),
@@ -30,6 +31,7 @@ pub fn spellings(phrase: &Phrase) -> Vec<String> {
     for other in [
         phrase.words.replace(" and ", " "),
         fold_for_search(&phrase.typed.replace(" & ", " and ")),
+        fold_for_search(&join_words(&phrase.typed)),
     ] {
         if !spellings.contains(&other) {
             spellings.push(other);
@@ -43,6 +45,45 @@ pub fn spellings(phrase: &Phrase) -> Vec<String> {
         }
     }
     spellings
+}
+
+/// Whether the character is an apostrophe, or a letter such as the ʻokina that is often left out.
+fn is_apostrophe(c: char) -> bool {
+    matches!(c, '\'' | '`' | '´' | '‘' | '’' | 'ʹ'..='ʿ')
+}
+
+/// Returns a word such as `Miller's`, `Hawaiʻi` or `U.S.S.` without its marks. Returns `None` for a
+/// word that has none. Must match `joinWord` in `finder.js`.
+fn join_word(word: &str) -> Option<String> {
+    let inner = word.trim_matches(|c: char| !c.is_alphanumeric());
+    let is_initial =
+        |piece: &str| piece.chars().count() == 1 && piece.chars().all(char::is_alphabetic);
+    if inner.contains('.') && inner.split('.').all(is_initial) {
+        return Some(inner.replace('.', ""));
+    }
+    inner
+        .contains(is_apostrophe)
+        .then(|| inner.replace(is_apostrophe, ""))
+}
+
+fn join_words(text: &str) -> String {
+    let words = text
+        .split_whitespace()
+        .map(|word| join_word(word).unwrap_or_else(|| word.to_owned()));
+    words.collect::<Vec<_>>().join(" ")
+}
+
+/// Appends the folded, joined form of each word that has one, so that an index has both forms.
+pub fn push_joined_words(words: &mut String, text: &str) {
+    let has_marks = |word: &&str| {
+        word.bytes()
+            .any(|byte| matches!(byte, b'.' | b'\'' | b'`' | 0x80..))
+    };
+    for word in text.split(' ').filter(has_marks) {
+        if let Some(joined) = join_word(word) {
+            push_folded_words(words, &joined);
+        }
+    }
 }
 
 /// Returns the possible singulars and plurals of a word. One that is no real word finds nothing.

@@ -58,6 +58,16 @@ function searchWords(text) {
   );
 }
 
+/**
+ * Removes a word's apostrophes, or the dots between initials. Must match `join_word` in
+ * `model/query/word_forms.rs`.
+ * @param {string} word
+ */
+function joinWord(word) {
+  const isInitials = /^[^\p{L}\p{N}]*(\p{L}\.)+\p{L}[^\p{L}\p{N}]*$/u.test(word);
+  return word.replace(isInitials ? /\./g : /['`´‘’\u02b9-\u02bf]/g, "");
+}
+
 const IRREGULAR_PLURALS = [
   ["man", "men"],
   ["child", "children"],
@@ -145,7 +155,7 @@ function intersect([first = new Map(), ...others]) {
  * @param {number} shardCount
  */
 async function findTerm(term, shardCount) {
-  const words = searchWords(term);
+  const words = searchWords(joinWord(term));
   const lists = words.map((word, index) => {
     const isPrefix = term.endsWith("*") && index === words.length - 1;
     return findWord(word, isPrefix, shardCount);

@@ -107,6 +107,10 @@ fn render_remedy(site: &Site, remedy: &Remedy) -> Markup {
         Remedy::ImportAsUpdate => import_control("Change existing records"),
         Remedy::ImportWithIdPrefix => import_control("Put before every id"),
         Remedy::ImportWithEncoding => import_control("Encoding"),
+        Remedy::ImportWithHeaderRow => import_control("Row of headings"),
+        Remedy::ImportWithWorksheet => import_control("Worksheet"),
+        Remedy::ImportTransposed => import_control("The records are in columns"),
+        Remedy::ImportWithSeries => import_control("For every row"),
         Remedy::ImportWithMap => html! { "Use the list of columns on the import page." },
         Remedy::Command { name, .. } => html! {
             @if site.has_role(Role::Viewer) {

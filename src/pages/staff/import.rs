@@ -2,19 +2,32 @@
 
 use maud::{Markup, html};
 
+use super::import_columns::mapping_table;
 use super::scans::drop_zone;
 use crate::error::Problem;
 use crate::formats::input::ImportFile;
-use crate::formats::sheet::SheetReader;
-use crate::formats::sheet::column::{Column, FIXED_COLUMNS};
-use crate::formats::sheet::mapping::{MappingTarget, SpecialTarget, TargetKind};
-use crate::model::container::{BOX, FOLDER};
-use crate::model::field::Field;
-use crate::model::text::{capitalise, format_count, one_line};
-use crate::model::value::Part;
-use crate::pages::site::components::column_label;
+use crate::model::text::format_count;
 use crate::pages::site::problems::{error_notice, problems};
 use crate::pages::site::{HtmlPage, Site};
+
+/// The columns that the form can set for every row, in inputs named `set.COLUMN`.
+pub const CONSTANT_INPUTS: [&str; 5] = ["group", "sub_group", "series", "rights", "access"];
+
+/// The value of the `saved_map` input that declines a map which fits the sheet.
+pub const NO_SAVED_MAP: &str = "(none)";
+
+pub const BOX_SCOPES: [(&str, &str); 3] = [
+    ("sub_group", "Each sub-group"),
+    ("group", "Each record group"),
+    ("collection", "The whole collection"),
+];
+
+const DELIMITERS: [(&str, &str); 4] = [
+    ("comma", "Commas"),
+    ("semicolon", "Semicolons"),
+    ("tab", "Tabs"),
+    ("pipe", "Pipes"),
+];
 
 /// The form's inputs as name and value pairs. The target of column N is the input `to.N`.
 pub type ImportFormValues = [(String, String)];
@@ -42,37 +55,73 @@ const ENCODINGS: [(&str, &str); 19] = [
     ("windows-1258", "Vietnamese (Windows-1258)"),
 ];
 
-const MAX_SAMPLE_CELLS: usize = 3;
-
-fn encoding_select(selected: &str) -> Markup {
+/// Renders a labelled choice. The first option, `default_label`, has an empty value.
+fn select(
+    values: &ImportFormValues,
+    name: &str,
+    label: &str,
+    default_label: &str,
+    options: &[(&str, &str)],
+) -> Markup {
+    let selected = form_value(values, name);
     html! {
         label {
-            "Encoding " span.quiet { "Choose one if accented letters look wrong." }
-            select name="encoding" {
-                option value="" { "Detect it" }
-                @for (name, label) in ENCODINGS {
-                    option value=(name) selected[name == selected] { (label) }
+            (label)
+            select name=(name) {
+                option value="" { (default_label) }
+                @for (value, text) in options {
+                    option value=(value) selected[selected == Some(value)] { (text) }
                 }
             }
         }
     }
 }
 
-/// Asks for another encoding when a file cannot be read in the detected or selected one.
-pub fn encoding_page(
+fn text_input(values: &ImportFormValues, name: &str, label: &str) -> Markup {
+    html! { label { (label) input name=(name) value=[form_value(values, name)]; } }
+}
+
+/// Renders the choices of how the file is read. `worksheets` is `None` if its format is not known.
+fn reading_fieldset(values: &ImportFormValues, worksheets: Option<&[String]>) -> Markup {
+    let names: Vec<(&str, &str)> = worksheets
+        .into_iter()
+        .flatten()
+        .map(|name| (name.as_str(), name.as_str()))
+        .collect();
+    html! {
+        fieldset.choices {
+            legend { "Reading the file" }
+            @if names.is_empty() {
+                (select(values, "encoding", "Encoding", "Detect it", &ENCODINGS))
+                (select(values, "delimiter", "Cells are separated by", "Detect it", &DELIMITERS))
+            } @else {
+                (select(values, "worksheet", "Worksheet", "All with these headings", &names))
+            }
+            label {
+                "Row of headings"
+                input type="number" min="1" name="header_row" placeholder="Detect it"
+                    value=[form_value(values, "header_row")];
+            }
+            (checkbox(values, "transpose", "The records are in columns", ""))
+            button name="step" value="map" { "Read the file again" }
+        }
+    }
+}
+
+/// Asks how to read a file that cannot be read as detected or selected.
+pub fn unreadable_page(
     site: &Site,
     action: &str,
     file_name: &str,
     errors: &[Problem],
-    selected: &str,
+    values: &ImportFormValues,
 ) -> HtmlPage {
     let body = html! {
-        form.narrow method="post" action=(action) {
+        form method="post" action=(action) {
             h1 { "Import " (file_name) }
             div.notice.error role="alert" { (problems(site, errors)) }
             (site.csrf_input())
-            (encoding_select(selected))
-            button name="step" value="map" { "Read the file again" }
+            (reading_fieldset(values, None))
         }
     };
     HtmlPage::new("Import", "import", body)
@@ -90,7 +139,7 @@ pub fn upload_page(site: &Site, errors: &[Problem], max_upload_bytes: u64) -> Ht
             (site.csrf_input())
             (drop_zone(
                 "Drop a file here, or choose one",
-                "Excel, CSV or OpenDocument; or VRA Core 4 or EAD XML.",
+                "Excel, CSV or OpenDocument; or VRA Core 4, EAD or MODS XML.",
                 max_upload_bytes,
             ))
             button { "Upload" }
@@ -99,36 +148,98 @@ pub fn upload_page(site: &Site, errors: &[Problem], max_upload_bytes: u64) -> Ht
     HtmlPage::new("Import", "import", body)
 }
 
-/// `file` has the automatic column mapping. `values` holds the user's choices so far.
-pub fn mapping_page(
-    site: &Site,
-    action: &str,
-    file_name: &str,
-    file: &ImportFile,
-    values: &ImportFormValues,
-) -> HtmlPage {
+pub struct MappingView<'a> {
+    pub action: &'a str,
+    pub file_name: &'a str,
+    /// The file with the automatic mapping, or with that of `saved_map`.
+    pub file: &'a ImportFile,
+    /// The user's choices so far.
+    pub values: &'a ImportFormValues,
+    pub saved_maps: &'a [String],
+    pub saved_map: Option<&'a str>,
+    pub notice: Option<&'a str>,
+}
+
+pub fn mapping_page(site: &Site, view: &MappingView) -> HtmlPage {
+    let MappingView { file, values, .. } = *view;
     // The heading already names the file.
     let mut warnings: Vec<Problem> = file.warnings().into_iter().cloned().collect();
     for warning in &mut warnings {
         warning.file = None;
     }
+
     let body = html! {
         header.heading {
-            h1 { "Import " (file_name) }
+            h1 { "Import " (view.file_name) }
             p.byline { (describe_file(file)) }
         }
+        @if let Some(notice) = view.notice { p.notice role="status" { (notice) } }
+        @if let Some(name) = view.saved_map {
+            p.notice { "The columns follow the saved mapping " b { (name) } "." }
+        }
         @if !warnings.is_empty() { div.notice { (problems(site, &warnings)) } }
-        form method="post" action=(action) {
+        form method="post" action=(view.action) {
             (site.csrf_input())
-            @if let ImportFile::Sheet(sheet) = file { (mapping_table(sheet, values)) }
+            // Enter presses a form's first button.
+            button.unseen name="step" value="try" tabindex="-1" aria-hidden="true" {}
+            @if let ImportFile::Sheet(sheet) = file {
+                (mapping_table(sheet, |name| form_value(values, name)))
+                (reading_fieldset(values, Some(&sheet.table.worksheet_names)))
+                (saved_map_fieldset(view))
+            } @else {
+                fieldset.choices {
+                    legend { "Reading the file" }
+                    (select(values, "encoding", "Encoding", "Detect it", &ENCODINGS))
+                    button name="step" value="map" { "Read the file again" }
+                }
+            }
+            (constants_fieldset(values))
             (options_fieldset(values))
             div.tools.foot {
                 button.primary name="step" value="try" { "Show what would happen" }
-                button name="step" value="map" { "Read the file again" }
             }
         }
     };
     HtmlPage::new("Import", "import", body)
+}
+
+fn saved_map_fieldset(view: &MappingView) -> Markup {
+    let is_declined = form_value(view.values, "saved_map") == Some(NO_SAVED_MAP);
+    html! {
+        fieldset.choices {
+            legend { "Saved mappings" }
+            @if !view.saved_maps.is_empty() {
+                label {
+                    "Start from"
+                    select name="saved_map" {
+                        option value="" { "One that fits, if there is one" }
+                        option value=(NO_SAVED_MAP) selected[is_declined] { "None" }
+                        @for name in view.saved_maps {
+                            option value=(name) selected[view.saved_map == Some(name)] { (name) }
+                        }
+                    }
+                }
+                button name="step" value="map" { "Use it" }
+                @if view.saved_map.is_some() { button name="step" value="remove" { "Remove it" } }
+            }
+            (text_input(view.values, "map_name", "Save these columns as"))
+            button name="step" value="save" { "Save the mapping" }
+        }
+    }
+}
+
+fn constants_fieldset(values: &ImportFormValues) -> Markup {
+    html! {
+        fieldset.choices {
+            legend { "For every row that does not say otherwise" }
+            (text_input(values, "set.group", "Record group"))
+            (text_input(values, "set.sub_group", "Sub-group"))
+            (text_input(values, "set.series", "Series"))
+            (text_input(values, "set.rights", "Rights"))
+            (select(values, "set.access", "Access", "Public", &[("staff", "Staff only")]))
+            (select(values, "box_scope", "Box numbers start again in", "Each series", &BOX_SCOPES))
+        }
+    }
 }
 
 fn form_value<'a>(values: &'a ImportFormValues, name: &str) -> Option<&'a str> {
@@ -144,7 +255,7 @@ fn describe_file(file: &ImportFile) -> String {
         }
         ImportFile::Xml(xml) => {
             let records = format_count(file.row_count(), "record");
-            format!("{records} · XML in {}", xml.encoding_name)
+            format!("{records} · {} in {}", xml.standard, xml.encoding_name)
         }
     }
 }
@@ -176,7 +287,7 @@ fn options_fieldset(values: &ImportFormValues) -> Markup {
                 span.quiet { "To keep apart two sheets that use the same ids." }
                 input name="id_prefix" value=[form_value(values, "id_prefix")];
             }
-            (encoding_select(form_value(values, "encoding").unwrap_or_default()))
+
         }
     }
 }
@@ -188,112 +299,6 @@ fn checkbox(values: &ImportFormValues, name: &str, label: &str, hint: &str) -> M
             span { (label) " " span.quiet { (hint) } }
         }
     }
-}
-
-fn mapping_table(sheet: &SheetReader, values: &ImportFormValues) -> Markup {
-    let groups = [
-        ("Structure and place", structure_targets()),
-        ("Description", field_targets()),
-    ];
-    let columns = sheet.mapping.column_names.iter().zip(&sheet.mapping.rules);
-    html! {
-        table.mapping {
-            thead { tr { th { "Your column" } th { "It holds" } th { "It goes to" } } }
-            tbody {
-                @for (index, (heading, rule)) in columns.enumerate() {
-                    @let name = format!("to.{index}");
-                    @let automatic = describe_mapping(&rule.to, rule.to_string());
-                    @let selected = form_value(values, &name);
-                    tr {
-                        th scope="row" {
-                            label for=(name) {
-                                @if heading.is_empty() { "No heading" } @else { (heading) }
-                            }
-                        }
-                        td { (sample_cells(sheet, index)) }
-                        td { (target_select(&name, &automatic, &groups, selected)) }
-                    }
-                }
-            }
-        }
-    }
-}
-
-/// Returns the importable columns that are not descriptive fields.
-fn structure_targets() -> Vec<String> {
-    FIXED_COLUMNS
-        .iter()
-        .filter(|(.., description)| !description.starts_with("Written by export"))
-        .map(|(name, ..)| *name)
-        .chain([BOX, FOLDER])
-        .map(String::from)
-        .collect()
-}
-
-/// Returns the columns of the descriptive fields, sorted by label.
-fn field_targets() -> Vec<String> {
-    let mut names: Vec<String> = Field::all_standard()
-        .map(|field| field.name().to_owned())
-        .collect();
-    names.extend(Part::ALL.map(|part| Column::CreatorPart(part).name()));
-    names.sort_by_cached_key(|name| column_label(name));
-    names
-}
-
-fn sample_cells(sheet: &SheetReader, column: usize) -> Markup {
-    let rows = &sheet.table.sample;
-    let cells = rows
-        .iter()
-        .map(|row| one_line(row.cell(column)))
-        .filter(|cell| !cell.is_empty())
-        .take(MAX_SAMPLE_CELLS);
-    html! {
-        @for cell in cells { span.sample { (cell) } }
-    }
-}
-
-/// Renders the choice of target for one column. The first option keeps the automatic mapping.
-fn target_select(
-    name: &str,
-    automatic_label: &str,
-    groups: &[(&str, Vec<String>)],
-    selected: Option<&str>,
-) -> Markup {
-    let option = |value: &str, label: &str| {
-        html! { option value=(value) selected[selected == Some(value)] { (label) } }
-    };
-    let ignore = MappingTarget::from(SpecialTarget::Ignore).to_string();
-    html! {
-        select id=(name) name=(name) {
-            option value="" { (automatic_label) }
-            (option("local", "Keep as a field of its own"))
-            (option(&ignore, "Leave out"))
-            @for (group_label, targets) in groups {
-                optgroup label=(group_label) {
-                    @for target in targets { (option(target, &column_label(target))) }
-                }
-            }
-        }
-    }
-}
-
-/// Describes where a column goes. `text` is the default description of the column's rule.
-fn describe_mapping(targets: &[MappingTarget], text: String) -> String {
-    if let [only] = targets {
-        if only.field().is_some_and(|field| field.element() == "local") {
-            return "A field of its own, for staff only".to_owned();
-        }
-        if only.column().is_some_and(|column| column.name() == text) {
-            return column_label(&text);
-        }
-    }
-    if let Some(first) = targets.first()
-        && let TargetKind::Special(special) = &first.kind
-    {
-        let (_, _, description) = SpecialTarget::ALL[*special as usize];
-        return capitalise(description);
-    }
-    text
 }
 
 /// Renders the buttons under a dry run, with the user's choices in hidden inputs.

@@ -3,6 +3,7 @@
 pub mod dashboard;
 pub mod error;
 pub mod import;
+pub mod import_columns;
 pub mod login;
 pub mod pull_list;
 pub mod record_form;

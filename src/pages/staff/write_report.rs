@@ -54,6 +54,9 @@ pub fn job_result_page(site: &Site, title: &str, outcome: &OutcomeView) -> HtmlP
         @for outcome in std::iter::successors(Some(outcome), |later| later.earlier.as_deref()) {
             (outcome_notice(site, outcome))
             (files_section(site, &outcome.files))
+            @if outcome.undo_batch.is_none() && outcome.files.is_empty() {
+                (new_records_section(&outcome.changes))
+            }
             @if outcome.undo_batch.is_some() {
                 (changes_section(&outcome.changes, past_action_label))
             } @else {
@@ -144,6 +147,50 @@ fn files_section(site: &Site, files: &[PlacedFile]) -> Markup {
                     }
                     @if files.len() > MAX_FILES_SHOWN {
                         li { "And " (format_number((files.len() - MAX_FILES_SHOWN) as u64)) " more." }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// Shows the first records that a dry run would create, one to a row.
+fn new_records_section(changes: &[Change]) -> Markup {
+    const MAX_ROWS: usize = 10;
+    const COLUMNS: [(&str, &str); 5] = [
+        ("title", "Title"),
+        ("date", "Date"),
+        ("creator", "Creator"),
+        ("collection", "Collection"),
+        ("place", "Box and folder"),
+    ];
+    fn text<'a>(change: &'a Change, element: &str) -> Option<&'a str> {
+        let field = change
+            .fields
+            .iter()
+            .find(|field| field.field.split('.').next() == Some(element))?;
+        field.new.as_deref()
+    }
+    let is_new_item = |change: &&Change| {
+        change.action == ChangeAction::Created
+            && matches!(text(change, "kind"), Some("work" | "intermediate"))
+    };
+    let records: Vec<&Change> = changes.iter().filter(is_new_item).take(MAX_ROWS).collect();
+    html! {
+        @if !records.is_empty() {
+            section {
+                h2 { "The first new records" }
+                table.new-records {
+                    thead { tr { @for (_, label) in COLUMNS { th { (label) } } th { "Access" } } }
+                    tbody {
+                        @for change in records {
+                            tr {
+                                @for (element, _) in COLUMNS {
+                                    td { (text(change, element).unwrap_or_default()) }
+                                }
+                                td { @if text(change, "access").is_some() { span.tag { "Staff only" } } }
+                            }
+                        }
                     }
                 }
             }

@@ -1,12 +1,12 @@
 //! Extracts descriptive metadata from EXIF, IPTC and XMP: the scanner, software and date of a
-//! scan, and any caption, creator and rights statement.
+//! scan, and any title, caption, keywords, creator and rights statement.
 
 use quick_xml::escape::unescape;
 use quick_xml::events::Event;
 
 use super::ifd::{Ifd, tag};
 use crate::model::date::DateBound;
-use crate::model::file::EmbeddedMetadata;
+use crate::model::file::{EmbeddedMetadata, has_image_extension};
 use crate::model::text::normalize;
 use crate::scan::bounded_reader::{BoundedReader, be_uint};
 use crate::scan::text_encoding;
@@ -48,6 +48,11 @@ impl MetadataSources {
                 .find(|caption| !is_boilerplate(caption)),
             creator: xmp.creator.or(iptc.creator).or(exif.creator),
             rights: xmp.rights.or(iptc.rights).or(exif.rights),
+            title: [xmp.title, iptc.title, exif.title]
+                .into_iter()
+                .flatten()
+                .find(|title| !is_boilerplate(title) && !has_image_extension(title)),
+            keywords: xmp.keywords.or(iptc.keywords),
         }
     }
 
@@ -70,6 +75,8 @@ impl MetadataSources {
 
     /// Reads IPTC datasets, up to the first truncated one.
     pub fn read_iptc(&mut self, mut remaining: &[u8]) {
+        const TITLE: (u8, u8) = (2, 5);
+        const KEYWORD: (u8, u8) = (2, 25);
         const CREATOR: (u8, u8) = (2, 80);
         const COPYRIGHT: (u8, u8) = (2, 116);
         const CAPTION: (u8, u8) = (2, 120);
@@ -80,6 +87,8 @@ impl MetadataSources {
                 return;
             };
             match (*record, *dataset) {
+                TITLE => self.iptc.title = decode_text(content),
+                KEYWORD => append_name(&mut self.iptc.keywords, decode_text(content)),
                 CAPTION => self.iptc.caption = decode_text(content),
                 CREATOR => append_name(&mut self.iptc.creator, decode_text(content)),
                 COPYRIGHT => self.iptc.rights = decode_text(content),
@@ -93,6 +102,7 @@ impl MetadataSources {
     pub fn read_png_text(&mut self, keyword: &[u8], content: &[u8]) {
         match keyword {
             b"XML:com.adobe.xmp" => self.read_xmp(content),
+            b"Title" => self.exif.title = decode_text(content),
             b"Description" => self.exif.caption = decode_text(content),
             b"Author" => self.exif.creator = decode_text(content),
             b"Copyright" => self.exif.rights = decode_text(content),
@@ -138,13 +148,15 @@ impl MetadataSources {
         }
     }
 
-    /// Keeps the first value of each property except the creator. If a property is given in
+    /// Keeps the first value of each property except the creator and the keywords. If a property is given in
     /// several languages, the first is the default.
     fn set_xmp_property(&mut self, name: &str, content: &str) {
         let xmp = &mut self.xmp;
         let text = || decode_text(content.as_bytes());
         match name {
             "dc:creator" => append_name(&mut xmp.creator, text()),
+            "dc:title" => set_if_empty(&mut xmp.title, text()),
+            "dc:subject" => append_name(&mut xmp.keywords, text()),
             "dc:description" => set_if_empty(&mut xmp.caption, text()),
             "dc:rights" => set_if_empty(&mut xmp.rights, text()),
             "xmp:CreatorTool" | "xap:CreatorTool" => set_if_empty(&mut xmp.software, text()),

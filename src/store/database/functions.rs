@@ -15,7 +15,7 @@ use crate::model::query::Phrase;
 use crate::model::record::Audience;
 use crate::model::selector::Selector;
 use crate::model::term::label_key;
-use crate::model::text::{fold_for_search, natural_sort_key};
+use crate::model::text::{fold_for_search, natural_sort_key, without_article};
 use crate::store::database::facet_data::sort_day;
 
 pub fn register(connection: &Connection) -> Result<()> {
@@ -49,9 +49,10 @@ fn id_order(call: &mut Context) -> Result<Option<String>> {
     }
 }
 
-/// `title_order(title)`: a sort key that ignores case, accents and punctuation.
+/// `title_order(title)`: a sort key that ignores case, accents, punctuation and a leading article.
 fn title_order(call: &mut Context) -> Result<Option<String>> {
-    Ok(text_argument(call, 0).map(|title| natural_sort_key(&fold_for_search(title))))
+    Ok(text_argument(call, 0)
+        .map(|title| natural_sort_key(&fold_for_search(without_article(title)))))
 }
 
 /// `stated_ppi(text)`: the resolution that the text states, or NULL.

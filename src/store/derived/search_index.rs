@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::model::container::looks_like_number;
 use crate::model::field::Field;
 use crate::model::query::Phrase;
-use crate::model::query::word_forms::spellings;
+use crate::model::query::word_forms::{push_joined_words, spellings};
 use crate::model::record::{Record, RecordKey};
 use crate::model::selector::Selector;
 use crate::model::term::{TermKey, main_heading};
@@ -314,6 +314,7 @@ impl UnfoldedRows {
         let marker_len = words.len();
         words.push(' ');
         push_folded_words(words, text);
+        push_joined_words(words, text);
         for extra in &item.extras {
             match extra {
                 Extra::Text(text) => {

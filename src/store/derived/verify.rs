@@ -58,12 +58,19 @@ impl Reader<'_> {
                 ..VerifyReport::default()
             });
         }
+        // The index of an earlier release is not expected to match. The next write replaces it.
+        let is_current = DerivedVersions::load(self.db)?.text == DerivedVersions::CURRENT.text;
+        let stale_record_keys = if is_current {
+            self.stale_records()?
+        } else {
+            Vec::new()
+        };
         let (duplicate_keys, stale_keys): (Vec<_>, Vec<_>) = keys::find_mismatches(self.db)?
             .into_iter()
             .partition(|key| key.is_duplicate);
         Ok(VerifyReport {
             integrity_problems: problems,
-            stale_record_keys: self.stale_records()?,
+            stale_record_keys,
             stale_key_count: stale_keys.len() + broader_keys::count_stale(self.db)?,
             duplicate_keys,
             stale_fingerprint_count: self.count_stale_fingerprints()?,

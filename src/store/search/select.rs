@@ -69,10 +69,25 @@ impl Reader<'_> {
 
     /// Returns the records that have a value of their own with this text, ignoring letter case.
     pub fn find_by_exact_text(&self, field: &str, text: &str) -> Result<Vec<RecordKey>> {
+        let field = Field::from_name(field);
+        self.find_by_text_in(field.element(), text, |other| *other == field)
+    }
+
+    /// Returns the records that have this text as any of their other numbers, such as a `unitid`.
+    pub fn find_by_id_number(&self, text: &str) -> Result<Vec<RecordKey>> {
+        self.find_by_text_in("id_number", text, |field| field.element() == "id_number")
+    }
+
+    fn find_by_text_in(
+        &self,
+        element: &str,
+        text: &str,
+        is_wanted: impl Fn(&Field) -> bool,
+    ) -> Result<Vec<RecordKey>> {
         let Some(phrase) = Phrase::new(text) else {
             return Ok(Vec::new());
         };
-        let selector = Selector::Element(Field::from_name(Field::from_name(field).element()));
+        let selector = Selector::Element(Field::from_name(element));
         let selection = Selection {
             query: Query::Is(QueryCondition::Field(selector, phrase)),
             ..Selection::default()
@@ -83,8 +98,9 @@ impl Reader<'_> {
         for key in self.select_in_export_order(&selection)? {
             if self
                 .record(key)?
-                .texts(field)
-                .any(|other| fold_case(other) == wanted)
+                .values
+                .iter()
+                .any(|value| is_wanted(&value.field) && fold_case(&value.text) == wanted)
             {
                 keys.push(key);
             }

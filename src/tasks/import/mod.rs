@@ -19,6 +19,7 @@ use super::write::apply::{ApplyOptions, InputSource};
 use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::{ProblemKind, Result};
 use crate::formats::input::ImportFile;
+use crate::formats::sheet::table::RowNumbering;
 use crate::model::record::Audience;
 use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
@@ -106,14 +107,23 @@ fn apply_options(inputs: &[ImportFile], options: &ImportOptions) -> ApplyOptions
 }
 
 fn input_source(input: &ImportFile) -> InputSource {
-    let (headings, lines) = match input {
-        ImportFile::Sheet(sheet) => (sheet.headings_by_native_column(), Vec::new()),
-        ImportFile::Xml(xml) => (HashMap::default(), xml.record_lines.clone()),
+    let (headings, lines, numbering) = match input {
+        ImportFile::Sheet(sheet) => (
+            sheet.headings_by_native_column(),
+            Vec::new(),
+            sheet.table.numbering.clone(),
+        ),
+        ImportFile::Xml(xml) => (
+            HashMap::default(),
+            xml.record_lines.clone(),
+            RowNumbering::default(),
+        ),
     };
     InputSource {
         path: input.path().to_owned(),
         headings,
         lines,
+        numbering,
     }
 }
 

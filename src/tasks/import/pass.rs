@@ -135,9 +135,11 @@ fn add_id_prefix(draft: &mut Draft, prefix: &str) {
     if prefix.is_empty() {
         return;
     }
-    for id in draft.ids_mut() {
+    let mut former_ids = std::mem::take(&mut draft.former_ids);
+    for id in draft.ids_mut().chain(&mut former_ids) {
         if !id.is_generated() {
             *id = Id::from_stored(format!("{prefix}{id}"));
         }
     }
+    draft.former_ids = former_ids;
 }

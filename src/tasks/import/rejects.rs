@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Problem, Result};
 use crate::formats::input::ImportFile;
 use crate::formats::sheet::SheetReader;
+use crate::formats::sheet::table::SheetTable;
 use crate::formats::sheet::writer::{CsvWriter, SheetWriter};
 use crate::tasks::report::Report;
 
@@ -25,7 +26,7 @@ pub fn write_all(inputs: &mut [ImportFile], report: &Report) -> Result<Vec<PathB
         let ImportFile::Sheet(sheet) = input else {
             continue;
         };
-        let errors = errors_by_row(report, source, &sheet.table.path);
+        let errors = errors_by_row(report, source, &sheet.table);
         if !errors.is_empty() {
             written.push(write_bad_rows(sheet, &errors)?);
         }
@@ -33,20 +34,23 @@ pub fn write_all(inputs: &mut [ImportFile], report: &Report) -> Result<Vec<PathB
     Ok(written)
 }
 
-fn errors_by_row(report: &Report, source: u32, sheet_path: &Path) -> ErrorsByRow {
+fn errors_by_row(report: &Report, source: u32, table: &SheetTable) -> ErrorsByRow {
     let mut errors = ErrorsByRow::new();
+    let mut numbers_by_place = BTreeMap::new();
     for origin in &report.bad_rows {
         if origin.source == source {
             errors.insert(origin.row, Vec::new());
+            numbers_by_place.insert(table.numbering.locate(&table.path, origin.row), origin.row);
         }
     }
-    let file = sheet_path.display().to_string();
     for error in &report.errors {
-        if error.file.as_ref() == Some(&file)
-            && let Some(row) = error.row
-            && let Some(messages) = errors.get_mut(&row)
+        if let Some(place) = error.file.clone().zip(error.row)
+            && let Some(number) = numbers_by_place.get(&place)
         {
-            messages.push(describe_error(error));
+            errors
+                .entry(*number)
+                .or_default()
+                .push(describe_error(error));
         }
     }
     errors
@@ -80,12 +84,17 @@ fn write_bad_rows(sheet: &mut SheetReader, errors: &ErrorsByRow) -> Result<PathB
     }
     csv.write_row(&headings)?;
 
+    let numbering = sheet.table.numbering.clone();
     let column_count = sheet.table.headings.len();
     sheet.table.for_each_row(|row| {
         let Some(messages) = errors.get(&row.number) else {
             return Ok(());
         };
-        let explanation = format!("row {}: {}", row.number, messages.join("; "));
+        let explanation = format!(
+            "{}: {}",
+            numbering.describe(row.number),
+            messages.join("; ")
+        );
         let mut cells = vec![explanation.as_str()];
         let extra_columns = column_count..row.cells.len();
         for column in copied_columns.iter().copied().chain(extra_columns) {

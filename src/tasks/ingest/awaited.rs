@@ -10,6 +10,7 @@ use crate::model::draft::Origin;
 use crate::model::file::{
     ScanFile, common_suffix_components, file_name_of, folder_of, master_rank, stem_of,
 };
+use crate::model::page_name::PageName;
 use crate::model::path_match::{PathIndex, count_common_folders, may_be_same_scan};
 use crate::model::text::{fold_case, format_list, normalize, quoted};
 use crate::tasks::ingest::{Hint, Problem, ProblemKind, Reader, RecordKey, Remedy};
@@ -21,6 +22,8 @@ use crate::tasks::report::Report;
 struct MatchScore {
     is_same_path: bool,
     is_same_name: bool,
+    /// For a file that has the awaited name only without its side or page, its position in the item.
+    sequence: Reverse<Option<u32>>,
     common_identifying_folders: usize,
     common_folders: usize,
     master_rank: Reverse<usize>,
@@ -114,18 +117,42 @@ impl<'a> AwaitedMatcher<'a> {
     }
 
     fn awaiting_records(&mut self, file: &PendingFile) -> Result<AwaitedMatches> {
-        let mut found = AwaitedMatches::default();
         if file.existing_record.is_some() {
-            return Ok(found);
+            return Ok(AwaitedMatches::default());
         }
         let path = normalize(&file.original_path);
+        let found = self.records_awaiting_path(file, &path, None)?;
+
+        // A row that awaits `A1` gets the first of `A1_r.tif` and `A1_v.tif`, and the other then follows it.
         let name = file_name_of(&path);
+        let page = PageName::parse(name);
+        if !found.matches.is_empty()
+            || !found.elsewhere.is_empty()
+            || !page.has_clear_suffix
+            || self.reader.find_by_id(stem_of(name))?.is_some()
+        {
+            return Ok(found);
+        }
+        let extension = &name[stem_of(name).len()..];
+        let item_path = format!("{}/{}{extension}", folder_of(&path), page.base);
+        self.records_awaiting_path(file, &item_path, page.sequence())
+    }
+
+    fn records_awaiting_path(
+        &mut self,
+        file: &PendingFile,
+        path: &str,
+        sequence: Option<u32>,
+    ) -> Result<AwaitedMatches> {
+        let mut found = AwaitedMatches::default();
+        let name = file_name_of(path);
         self.index_awaited_files(stem_of(name))?;
         let score = |awaited: &ScanFile| MatchScore {
             is_same_path: awaited.path == file.stored_path,
-            is_same_name: awaited.name() == name,
-            common_identifying_folders: count_common_folders(&awaited.path, &path),
-            common_folders: common_suffix_components(folder_of(&awaited.path), folder_of(&path)),
+            is_same_name: awaited.name() == name && sequence.is_none(),
+            sequence: Reverse(sequence),
+            common_identifying_folders: count_common_folders(&awaited.path, path),
+            common_folders: common_suffix_components(folder_of(&awaited.path), folder_of(path)),
             master_rank: Reverse(master_rank(name).unwrap_or(usize::MAX)),
         };
         if let Some(key) = self.reader.find_by_path(&file.stored_path)?
@@ -137,12 +164,12 @@ impl<'a> AwaitedMatcher<'a> {
             });
             return Ok(found);
         }
-        for (key, awaited) in self.index.candidates(&path) {
+        for (key, awaited) in self.index.candidates(path) {
             if !awaited.matches_name(name) {
                 continue;
             }
             if self.target_record.is_some()
-                || may_be_same_scan(&awaited.path, awaited.stated_folders, &path)
+                || may_be_same_scan(&awaited.path, awaited.stated_folders, path)
             {
                 found.matches.push(AwaitedMatch {
                     key: *key,

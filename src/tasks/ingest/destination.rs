@@ -229,7 +229,14 @@ pub fn find_by_file_name(
     let path = file.stored_path.as_str();
     let normalized = normalize(path);
     for (id, sequence) in candidate_ids(&normalized) {
-        if let Some(key) = reader.find_by_id(id)? {
+        let mut key = reader.find_by_id(id)?;
+        if key.is_none()
+            && !is_generic_name(id)
+            && let [only] = reader.find_by_id_number(id)?[..]
+        {
+            key = Some(only);
+        }
+        if let Some(key) = key {
             let links = ScanLinks::for_target(reader, key)?;
             if !has_this_name_from_another_folder(reader, links.of, file)? {
                 return Ok((ScanDestination::Existing(links), sequence));

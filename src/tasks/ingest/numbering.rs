@@ -9,7 +9,7 @@ use std::collections::hash_map::Entry;
 use foldhash::{HashMap, HashSet};
 
 use crate::error::Result;
-use crate::model::page_name::{split_page_number, strip_insert_letter};
+use crate::model::page_name::{BACK_COVER_PAGE, split_page_number, strip_insert_letter};
 use crate::model::record::RecordKey;
 use crate::store::Reader;
 
@@ -56,7 +56,9 @@ impl UsedPageNumbers {
         self.name_runs.insert(run);
         if let Some(sequence) = sequence {
             self.used.insert(sequence);
-            self.highest = self.highest.max(sequence);
+            if sequence != BACK_COVER_PAGE {
+                self.highest = self.highest.max(sequence);
+            }
         }
     }
 

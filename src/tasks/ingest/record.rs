@@ -249,8 +249,9 @@ impl<'a> ScanRecorder<'a> {
         let mut scan = match &paired {
             Some(paired) => scan_beside_pair(batch, paired)?,
             None => {
-                let caption = content.facts.embedded.caption.as_deref();
-                self.place_master(batch, report, file, stated, caption)?
+                let embedded = &content.facts.embedded;
+                let title = embedded.title.as_deref().or(embedded.caption.as_deref());
+                self.place_master(batch, report, file, stated, title)?
             }
         };
 
@@ -344,7 +345,7 @@ impl<'a> ScanRecorder<'a> {
         report: &mut Report,
         file: &PendingFile,
         mut stated: Draft,
-        caption: Option<&str>,
+        embedded_title: Option<&str>,
     ) -> Result<NewScan> {
         let stated_id = stated.id.take();
         let mut is_placed_by_name = false;
@@ -366,7 +367,7 @@ impl<'a> ScanRecorder<'a> {
             ScanDestination::Existing(links) => links,
             ScanDestination::Provisional { id, title } => {
                 if batch.find_by_id(id.as_str())?.is_none() {
-                    let title = caption.map_or(title, one_line);
+                    let title = embedded_title.map_or(title, one_line);
                     let work = take_provisional_work(&mut stated, id.clone(), title);
                     apply_now(batch, report, &file.path, work, InputProblems::default())?;
                 }

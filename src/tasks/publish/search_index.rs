@@ -10,6 +10,7 @@ use serde::Serialize;
 use super::site_folder::SiteFolder;
 use crate::error::Result;
 use crate::model::entry::ValueOrigin;
+use crate::model::query::word_forms::push_joined_words;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::text::{fold_for_search, push_folded_words};
 use crate::model::value::{DISPLAY, Part};
@@ -69,6 +70,7 @@ impl SearchIndexWriter {
                 }
             }
             push_folded_words(&mut words, &shown.value.text);
+            push_joined_words(&mut words, &shown.value.text);
         }
         if !entry.record.id.is_generated() {
             push_folded_words(&mut words, entry.record.id.as_str());

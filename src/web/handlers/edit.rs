@@ -243,8 +243,7 @@ pub fn update_record(request: &RequestContext) -> Result<Response> {
 
 /// Says what the public can no longer see, and which of a public record's values they now can.
 fn saved_summary(before: &Entry, after: &Entry) -> String {
-    let is_public = |entry: &Entry| entry.reason_not_public().is_none();
-    if is_public(before) && !is_public(after) {
+    if before.public && !after.public {
         return "Saved. The public can no longer see it, or anything beneath it.".to_owned();
     }
     let was_hidden = |value: &&Value| {
@@ -261,7 +260,7 @@ fn saved_summary(before: &Entry, after: &Entry) -> String {
         .filter(|value| value.is_public())
         .filter(was_hidden)
         .count();
-    if is_public(after) && released_count > 0 {
+    if after.public && released_count > 0 {
         return format!(
             "Saved. {} became public.",
             format_count(released_count as u64, "staff-only value")

@@ -8,9 +8,10 @@ use maud::{Markup, html};
 
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::file_system;
-use crate::formats::input::ImportFile;
-use crate::formats::sheet::mapping::MapFile;
-use crate::formats::sheet::table::FormatOverrides;
+use crate::model::text::quoted;
+use crate::tasks::saved_maps;
+use crate::web::import_choices::ImportChoices;
+
 use crate::model::id::Id;
 use crate::pages::site::Site;
 use crate::pages::staff::import as pages;
@@ -85,63 +86,90 @@ fn pending_upload(request: &RequestContext) -> Result<Arc<Upload>> {
     })
 }
 
-/// Returns the encoding that the user has chosen, if any, as an override.
-fn format_overrides(form: &FormParams) -> FormatOverrides {
-    let encoding = match form.get("encoding") {
-        "" => None,
-        name => Some(name.to_owned()),
-    };
-    FormatOverrides {
-        encoding,
-        ..FormatOverrides::default()
-    }
-}
-
 /// Shows the form that maps columns to fields, or the reason why the file cannot be read.
-fn mapping_form(request: &RequestContext, form_url: &str, path: &Path) -> Response {
+fn mapping_form(
+    request: &RequestContext,
+    form_url: &str,
+    path: &Path,
+    notice: Option<&str>,
+) -> Result<Response> {
     let site = &request.site;
     let name = file_name(path);
-    let mut problem = match ImportFile::open(path, &format_overrides(&request.form), None, &[]) {
-        Ok(input) => {
-            let page = pages::mapping_page(site, form_url, &name, &input, &request.form.0);
-            return Response::Page(page);
+    let choices = ImportChoices {
+        form: &request.form,
+        settings: &site.settings,
+    };
+    let mut problem = match choices.open_without_column_choices(path) {
+        Ok((file, saved_map)) => {
+            let view = pages::MappingView {
+                action: form_url,
+                file_name: &name,
+                file: &file,
+                values: &choices.values_for(&file),
+                saved_maps: &saved_maps::names(&site.settings),
+                saved_map: saved_map.as_deref(),
+                notice,
+            };
+            return Ok(Response::Page(pages::mapping_page(site, &view)));
         }
         Err(error) => error.into_problem(),
     };
-    let encoding = request.form.get("encoding");
-    let encoding_may_help = problem.kind == ProblemKind::BadEncoding || !encoding.is_empty();
-    if !encoding_may_help {
-        return upload_form_with_error(request, problem);
+    let options_may_help = matches!(
+        problem.kind,
+        ProblemKind::BadEncoding | ProblemKind::NoHeadings
+    ) || request.form.has("step");
+    if !options_may_help {
+        return Ok(upload_form_with_error(request, problem));
     }
     strip_upload_folder(&mut problem);
     let errors = [problem];
-    let page = pages::encoding_page(site, form_url, &name, &errors, encoding);
-    Response::form_with_errors(page, &errors)
+    let page = pages::unreadable_page(site, form_url, &name, &errors, &request.form.0);
+    Ok(Response::form_with_errors(page, &errors))
 }
 
-/// Opens the file with automatic detection, except for the encoding and columns set in the form.
-fn open_with_choices(path: &Path, form: &FormParams) -> Result<ImportFile> {
-    let overrides = format_overrides(form);
-    let input = ImportFile::open(path, &overrides, None, &[])?;
-    let ImportFile::Sheet(sheet) = &input else {
-        return Ok(input);
+/// Saves the mapping that the form describes, or removes the selected one, and shows the form again.
+fn save_map(
+    request: &RequestContext,
+    form_url: &str,
+    path: &Path,
+    is_removal: bool,
+) -> Result<Response> {
+    let name = request
+        .form
+        .get(if is_removal { "saved_map" } else { "map_name" });
+    let options = request.write_options(&format!(
+        "{} the map {name}",
+        if is_removal { "remove" } else { "save" }
+    ));
+    let choices = ImportChoices {
+        form: &request.form,
+        settings: &request.site.settings,
     };
-    let mut chosen_targets = Vec::new();
-    for (index, column) in sheet.mapping.column_names.iter().enumerate() {
-        let target = form.get(&format!("to.{index}"));
-        if !target.is_empty() {
-            chosen_targets.push((column, target));
-        }
+    let result = if is_removal {
+        saved_maps::save(&options, name, None)
+    } else {
+        choices
+            .map_text(path)
+            .and_then(|text| saved_maps::save(&options, name, Some(&text)))
+    };
+    match report_or_failure(result).errors.first() {
+        Some(problem) => mapping_form(
+            request,
+            form_url,
+            path,
+            Some(&format!("Nothing was saved: {}.", problem.message)),
+        ),
+        None if is_removal => Ok(Response::Redirect(form_url.to_owned())),
+        None => mapping_form(
+            request,
+            form_url,
+            path,
+            Some(&format!(
+                "Saved as {}. It will be offered for any sheet with these headings.",
+                quoted(name)
+            )),
+        ),
     }
-    if chosen_targets.is_empty() {
-        return Ok(input);
-    }
-    let detected_map = sheet.mapping.to_toml(&sheet.table.captions, &[]);
-    let mut map = MapFile::parse(&detected_map, &file_name(path))?;
-    for (column, target) in chosen_targets {
-        map.set_column_target(column, target);
-    }
-    ImportFile::open(path, &overrides, Some(&map), &[])
 }
 
 /// Starts a dry run or an import, as the `step` input says. Without one, shows the mapping form.
@@ -151,7 +179,10 @@ pub fn run_import_step(request: &RequestContext) -> Result<Response> {
     let dry_run = match request.form.get("step") {
         "try" => true,
         "import" => false,
-        _ => return Ok(mapping_form(request, &form_url, &upload.files[0])),
+        step @ ("save" | "remove") => {
+            return save_map(request, &form_url, &upload.files[0], step == "remove");
+        }
+        _ => return mapping_form(request, &form_url, &upload.files[0], None),
     };
     let name = file_name(&upload.files[0]);
     let title = if dry_run {
@@ -185,6 +216,10 @@ fn import_options(request: &RequestContext) -> ImportOptions {
         update: request.form.has("update"),
         skip_bad: request.form.has("skip_bad"),
         strict: request.form.has("strict"),
+        box_scope: pages::BOX_SCOPES
+            .iter()
+            .find(|(level, _)| *level == request.form.get("box_scope"))
+            .map(|(level, _)| (*level).to_owned()),
         ..ImportOptions::default()
     }
 }
@@ -223,7 +258,11 @@ impl ImportJob {
         if !id_prefix.is_empty() {
             self.import_options.id_prefix = Id::parse(id_prefix)?.to_string();
         }
-        let mut inputs = [open_with_choices(&self.upload.files[0], &self.form)?];
+        let choices = ImportChoices {
+            form: &self.form,
+            settings: &self.site.settings,
+        };
+        let mut inputs = [choices.open(&self.upload.files[0])?];
         import(
             &self.write_options,
             &mut inputs,

@@ -2,6 +2,7 @@
 
 use super::column_stats::ColumnStats;
 use super::headings::HeadingWords;
+use super::rule::ColumnNote;
 use super::rule::{ColumnRule, MappingTarget, SpecialTarget};
 use crate::formats::sheet::column::Column;
 use crate::model::field::Field;
@@ -12,6 +13,15 @@ pub struct ColumnGuess {
     pub rule: ColumnRule,
     /// Whether the rule comes from the user's map or a native sheet, and so is not a guess.
     pub is_fixed: bool,
+    /// Whether the heading is a native column's name, or is listed in a built-in map.
+    pub is_exact: bool,
+    /// How well the heading fits the target, up to a little over [`CERTAIN`].
+    ///
+    /// [`CERTAIN`]: super::heading_score::CERTAIN
+    pub score: u32,
+    /// Set if the column may stand in for a missing title. The lowest rank is the best.
+    pub title_rank: Option<usize>,
+    pub note: ColumnNote,
     pub stats: ColumnStats,
 }
 
@@ -68,6 +78,36 @@ impl ColumnGuess {
 
     pub fn map_to_local_field(&mut self) {
         self.set_target(MappingTarget::local(&self.heading));
+    }
+
+    pub fn is_local(&self) -> bool {
+        self.element() == "local"
+    }
+
+    /// Whether the rule is a guess about a column that has some text.
+    pub fn is_open_to_change(&self) -> bool {
+        !self.is_fixed && self.stats.filled > 0
+    }
+
+    pub fn explain(&mut self, reason: &str) {
+        self.note = ColumnNote {
+            reason: reason.to_owned(),
+            ..ColumnNote::default()
+        };
+    }
+
+    pub fn explain_doubt(&mut self, reason: &str) {
+        self.explain(reason);
+        self.note.is_doubtful = true;
+    }
+
+    /// Makes the column a local field, and suggests its current target to the user.
+    pub fn keep_local(&mut self, reason: &str) {
+        self.explain_doubt(reason);
+        if !self.is_local() {
+            self.note.suggestion = Some(self.target().clone());
+        }
+        self.map_to_local_field();
     }
 
     /// Keeps the column's cells in a local field, in addition to its current targets.

@@ -1,5 +1,7 @@
 //! Reads a sheet's cells to collect statistics on what each column holds.
 
+use super::cell_sample::CellSample;
+use crate::formats::sheet::cell_words::{has_closing_phrase, is_closing_word, parse_flag};
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash};
 
@@ -21,6 +23,7 @@ const MAX_DISTINCT_VALUES: usize = 12;
 
 /// The number of cells after which the slower checks are limited.
 const SAMPLE_SIZE: usize = 1000;
+const MIN_CONSTANT_CELLS: usize = 3;
 
 /// How many of a column's cells are of each sort. Identical rows count once.
 #[derive(Clone, Default)]
@@ -42,6 +45,12 @@ pub struct ColumnStats {
     /// Cells such as `1:3`.
     pub number_pairs: usize,
     pub relations: usize,
+    /// Cells that are a word such as "Restricted".
+    pub closing_words: usize,
+    /// Cells with a phrase such as "do not publish".
+    pub closing_phrases: usize,
+    pub is_filled_in_first_row: bool,
+    pub sample: CellSample,
     /// The first [`MAX_DISTINCT_VALUES`] distinct cells, case-folded.
     pub distinct_values: BTreeSet<String>,
     pub has_more_distinct_values: bool,
@@ -58,6 +67,21 @@ impl ColumnStats {
         count * 2 > self.filled
     }
 
+    /// Whether every cell says yes or no.
+    pub fn holds_flags(&self) -> bool {
+        self.filled > 0
+            && !self.has_more_distinct_values
+            && self
+                .distinct_values
+                .iter()
+                .all(|cell| parse_flag(cell).is_some())
+    }
+
+    /// Whether there are several cells, and they are all the same.
+    pub fn is_constant(&self) -> bool {
+        self.filled >= MIN_CONSTANT_CELLS && self.distinct_values.len() == 1
+    }
+
     /// Returns the number of cells that name an image or a document.
     pub fn file_names(&self) -> usize {
         self.image_names + self.document_names
@@ -70,6 +94,9 @@ impl ColumnStats {
         } else if !self.has_more_distinct_values {
             self.has_more_distinct_values = !self.distinct_values.contains(&fold_case(cell));
         }
+        self.closing_words += usize::from(is_closing_word(cell));
+        self.closing_phrases += usize::from(has_closing_phrase(cell));
+        self.sample.add(cell);
         let is_url = is_url(cell);
         self.urls += usize::from(is_url);
         if cell.len() > 500 {
@@ -112,10 +139,12 @@ fn could_be_id(cell: &str) -> bool {
     cell.len() <= 200 && !cell.contains(|c: char| c.is_control() || matches!(c, '<' | '|'))
 }
 
+/// A comma or a quote shows that the text describes something, rather than giving its id.
 fn is_relation_list(cell: &str) -> bool {
-    split_values(cell, Separators::Any)
-        .iter()
-        .all(|text| parse::relations(text).is_ok())
+    !cell.contains([',', '"'])
+        && split_values(cell, Separators::Any)
+            .iter()
+            .all(|text| parse::relations(text).is_ok())
 }
 
 pub struct SheetStats {
@@ -139,7 +168,8 @@ pub fn collect_sheet_stats(
     let mut seen_rows = HashSet::default();
     let mut seen_cells = HashSet::default();
     table.for_each_row(|row| {
-        if !seen_rows.insert(hash_content(&row.cells)) {
+        if row.is_total_row() || row.is_empty_section || !seen_rows.insert(hash_content(&row.cells))
+        {
             return Ok(());
         }
         for (index, (cell, stats)) in row.cells.iter().zip(&mut columns).enumerate() {
@@ -147,6 +177,7 @@ pub fn collect_sheet_stats(
                 continue;
             }
             stats.filled += 1;
+            stats.is_filled_in_first_row |= seen_rows.len() == 1;
             if should_classify[index] {
                 stats.classify(cell);
             }

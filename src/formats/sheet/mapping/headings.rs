@@ -1,48 +1,130 @@
-//! Suggests a target for a column from the words of its heading.
-//!
-//! The heading is split into words, and noise such as a program's prefix is dropped. A known
-//! phrase decides first. Otherwise the noun at the end of the heading decides, or failing that the
-//! noun at its start.
+//! Translates a column's heading into English terms, by `import/words/headings.toml`.
 
-use super::heading_tables::{
-    LEADING_TARGETS, NOISE_WORDS, NOUNS, PHRASES, QUALIFIERS, ROLES, SUFFIX_NOUNS,
-};
-use super::rule::{ColumnRule, MappingTarget};
-use crate::formats::sheet::place::parse_container_type;
-use crate::model::text::{capitalise, fold_for_search};
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use foldhash::HashMap;
+use serde::Deserialize;
+
+use super::meaning_table::MEANINGS;
+use crate::model::text::fold_for_search;
 
 const MAX_HEADING_CHARS: usize = 200;
+/// Brackets that hold more words than this hold an instruction, not a part of the heading.
+const MAX_BRACKETED_WORDS: usize = 2;
+const MAX_COMPOUND_BYTES: usize = 40;
+/// A known word of this length is recognised even at the end of an unknown one.
+const MIN_SUFFIX_BYTES: usize = 5;
+/// A word of this length is recognised in spite of one wrong letter.
+const MIN_MISSPELT_BYTES: usize = 9;
+const PLURAL_ENDINGS: [&str; 5] = ["", "s", "es", "n", "en"];
+/// The only words of fewer than three letters that count as part of a compound.
+const SHORT_COMPOUND_PARTS: [&str; 6] = ["id", "no", "nr", "fk", "of", "by"];
 
+/// Each text is a list of words, separated by white space.
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct HeadingWordsFile {
+    ignored: String,
+    prepositions: String,
+    neutral: String,
+    qualifiers: String,
+    terms: BTreeMap<String, String>,
+}
+
+static FILE: LazyLock<HeadingWordsFile> = LazyLock::new(|| {
+    toml::from_str(include_str!("../../../../import/words/headings.toml")).unwrap_or_default()
+});
+
+/// Each known word, with the terms that it stands for, separated by spaces.
+static TERMS_BY_WORD: LazyLock<HashMap<&str, &str>> = LazyLock::new(|| {
+    let mut terms_by_word = HashMap::default();
+    let own_terms = MEANINGS.iter().flat_map(|meaning| meaning.all_headings());
+    for text in own_terms.chain(FILE.terms.keys()).chain([&FILE.neutral]) {
+        terms_by_word.extend(text.split_whitespace().map(|term| (term, term)));
+    }
+    for text in [&FILE.ignored, &FILE.prepositions] {
+        terms_by_word.extend(text.split_whitespace().map(|word| (word, "")));
+    }
+    for (terms, words) in &FILE.terms {
+        terms_by_word.extend(words.split_whitespace().map(|word| (word, terms.as_str())));
+    }
+    terms_by_word
+});
+
+fn is_in(list: &str, word: &str) -> bool {
+    list.split_whitespace().any(|listed| listed == word)
+}
+
+pub fn is_neutral(term: &str) -> bool {
+    is_in(&FILE.neutral, term)
+}
+
+pub fn is_qualifier(term: &str) -> bool {
+    is_in(&FILE.qualifiers, term)
+}
+
+/// The term for a word that is not known.
+pub const UNKNOWN: &str = "?";
+
+#[derive(Clone, Default)]
 pub struct HeadingWords {
-    /// The words in lower case, with camel case split and numbers removed.
+    /// The words as written, in lower case, with camel case split and numbers removed.
     pub words: Vec<String>,
+    pub terms: Vec<&'static str>,
+    /// The term of the heading's main noun: the last, or the last before a preposition.
+    pub main_term: Option<&'static str>,
     /// The number in a heading such as `Agent2Role`.
     pub number: Option<u32>,
     /// Whether the heading is an attribute in a flattened XML path.
-    is_xml_attribute: bool,
+    pub is_xml_attribute: bool,
 }
 
 impl HeadingWords {
     pub fn new(heading: &str) -> Self {
-        let spaced = insert_word_breaks(heading)
+        let spaced = insert_word_breaks(&without_instructions(heading))
             .replace("#text", "")
-            .replace('#', " number ");
-        let folded = fold_for_search(&spaced).replace("ref id", "refid");
-        let mut words = Vec::new();
-        let mut first_number = None;
-        for word in folded.split(' ') {
-            if let Ok(number) = word.parse::<u32>() {
-                first_number.get_or_insert(number);
-            } else if matches!(word, "no" | "num" | "nr") {
-                words.push("number".to_owned());
-            } else {
-                words.push(word.to_owned());
+            .replace(['#', '°', 'º'], " number ");
+        let mut parsed = Self {
+            is_xml_attribute: heading.contains('@'),
+            ..Self::default()
+        };
+        for word in fold_for_search(&spaced).split_whitespace() {
+            if matches!(word, "ex" | "eg") {
+                break;
+            }
+            match word.parse::<u32>() {
+                Ok(number) => parsed.number = parsed.number.or(Some(number)),
+                Err(_) => parsed.words.push(word.to_owned()),
             }
         }
-        Self {
-            words,
-            number: first_number,
-            is_xml_attribute: heading.contains('@'),
+        parsed.translate();
+        parsed
+    }
+
+    /// Sets the terms from the words.
+    pub fn translate(&mut self) {
+        self.terms.clear();
+        self.main_term = None;
+        let mut is_main_term_final = false;
+        for word in &self.words {
+            is_main_term_final |= self.main_term.is_some() && is_in(&FILE.prepositions, word);
+            for term in terms_of_word(word) {
+                if !is_main_term_final && !is_neutral(term) {
+                    self.main_term = Some(term);
+                }
+                if term == UNKNOWN || !self.terms.contains(&term) {
+                    self.terms.push(term);
+                }
+            }
+        }
+        // Beside another noun, as in "Title value", this word says nothing.
+        let has_noun = self
+            .terms
+            .iter()
+            .any(|term| *term != UNKNOWN && !is_neutral(term));
+        if self.has_word("value") && !has_noun {
+            self.terms.push("money");
         }
     }
 
@@ -54,79 +136,84 @@ impl HeadingWords {
         wanted.iter().any(|word| self.has_word(word))
     }
 
-    /// Returns the words before any "of" or "about". Noise words are dropped, unless there are no
-    /// others.
-    pub fn significant_words(&self) -> Vec<&str> {
-        let mut words: Vec<&str> = self
-            .words
-            .iter()
-            .map(String::as_str)
-            .take_while(|word| !matches!(*word, "of" | "about" | "ex" | "eg"))
-            .collect();
-        if words.iter().any(|word| !NOISE_WORDS.contains(word)) {
-            words.retain(|word| !NOISE_WORDS.contains(word));
-        }
-        words
+    pub fn has_term(&self, wanted: &str) -> bool {
+        self.terms.contains(&wanted)
     }
 
-    /// Returns the rule that the heading suggests, without regard to the column's cells.
-    pub fn suggested_rule(&self) -> Option<ColumnRule> {
-        let target = MappingTarget::parse(&self.target_name()?).ok()?;
-        let is_creator = target
-            .field()
-            .is_some_and(|field| field.name() == "creator");
-        let mut rule = ColumnRule::to(target);
-        if is_creator && let Some(role) = ROLES.iter().find(|role| self.has_word(role)) {
-            rule.role = Some(capitalise(role));
-        }
-        Some(rule)
+    pub fn has_any_term(&self, wanted: &[&str]) -> bool {
+        wanted.iter().any(|term| self.has_term(term))
     }
 
-    /// Returns the name of the target that the words suggest.
-    fn target_name(&self) -> Option<String> {
-        let mut words = self.significant_words();
-        words.retain(|word| !matches!(*word, "cm" | "mm" | "in" | "inches" | "hx" | "w" | "hxw"));
-        let last_word = *words.last()?;
-        let is_authority_column =
-            words.len() > 1 && self.has_any_word(&["uri", "uris", "vocab", "refid", "authority"]);
-        if self.is_xml_attribute || is_authority_column {
-            return None;
-        }
-        if let Some(target) = self.phrase_target(last_word) {
-            return Some(target.to_owned());
-        }
-
-        let containers: Vec<&str> = self
-            .words
-            .iter()
-            .filter_map(|word| parse_container_type(word))
-            .collect();
-        if let Some(target) = container_target(&containers, last_word) {
-            return Some(target);
-        }
-        // "Box type" and "Relation type" are not the type of the record.
-        if last_word == "type"
-            && (!containers.is_empty() || self.has_any_word(&["instance", "container", "relation"]))
-        {
-            return None;
-        }
-        target_of_nouns(&words).map(String::from)
+    /// Returns the terms that are neither neutral nor among `except`, in alphabetical order.
+    pub fn terms_except(&self, except: &[&str]) -> Vec<&'static str> {
+        let mut terms = self.terms.clone();
+        terms.retain(|term| !is_neutral(term) && !except.contains(term));
+        terms.sort_unstable();
+        terms
     }
+}
 
-    /// Returns the target of the first phrase that the heading matches.
-    fn phrase_target(&self, last_word: &str) -> Option<&'static str> {
-        let is_match = |phrase: &&str| phrase.split(' ').all(|word| self.has_word(word));
-        let (target, _) = PHRASES
-            .iter()
-            .find(|(_, phrases)| phrases.iter().any(is_match))?;
-        // "Alternative title type" qualifies the column for alternative titles.
-        let is_qualifier =
-            matches!(last_word, "type" | "source" | "notes" | "status") && self.words.len() > 2;
-        if is_qualifier && !matches!(*target, "type" | "rights") {
-            return None;
+fn without_instructions(heading: &str) -> String {
+    let mut kept = String::new();
+    for (index, part) in heading.split(['(', ')', '[', ']']).enumerate() {
+        if index.is_multiple_of(2) || part.split_whitespace().count() <= MAX_BRACKETED_WORDS {
+            kept.extend([part, " "]);
         }
-        Some(target)
     }
+    kept
+}
+
+fn terms_of_word(word: &str) -> Vec<&'static str> {
+    let parts = match look_up(word) {
+        Some(terms) => vec![terms],
+        None if word.len() > MAX_COMPOUND_BYTES || !word.is_ascii() => vec![UNKNOWN],
+        None => split_compound(word)
+            .or_else(|| Some(vec![look_up_misspelt(word)?]))
+            .or_else(|| Some(vec![UNKNOWN, look_up_suffix(word)?]))
+            .unwrap_or_else(|| vec![UNKNOWN]),
+    };
+    parts.into_iter().flat_map(str::split_whitespace).collect()
+}
+
+fn look_up(word: &str) -> Option<&'static str> {
+    PLURAL_ENDINGS.iter().find_map(|ending| {
+        let stem = word.strip_suffix(ending)?;
+        let is_long_enough = ending.is_empty() || stem.len() > 2 || (stem, *ending) == ("id", "s");
+        TERMS_BY_WORD.get(stem).copied().filter(|_| is_long_enough)
+    })
+}
+
+/// Splits an ASCII word into the fewest known words, and returns their terms.
+fn split_compound(word: &str) -> Option<Vec<&'static str>> {
+    // The best split of each prefix of the word, by its length.
+    let mut splits: Vec<Option<Vec<&str>>> = vec![Some(Vec::new())];
+    for end in 1..=word.len() {
+        let candidates = (0..end).filter_map(|start| {
+            let part = &word[start..end];
+            if part.len() < 3 && !SHORT_COMPOUND_PARTS.contains(&part) {
+                return None;
+            }
+            Some([splits[start].as_deref()?, &[look_up(part)?]].concat())
+        });
+        splits.push(candidates.min_by_key(Vec::len));
+    }
+    splits.pop()?
+}
+
+fn look_up_misspelt(word: &str) -> Option<&'static str> {
+    if word.len() < MIN_MISSPELT_BYTES {
+        return None;
+    }
+    let similar = TERMS_BY_WORD.iter().filter(|(known, _)| {
+        known.len().abs_diff(word.len()) <= 1
+            && known.get(..2) == word.get(..2)
+            && strsim::osa_distance(known, word) == 1
+    });
+    similar.min().map(|(_, terms)| *terms)
+}
+
+fn look_up_suffix(word: &str) -> Option<&'static str> {
+    (3..=word.len().checked_sub(MIN_SUFFIX_BYTES)?).find_map(|start| look_up(&word[start..]))
 }
 
 /// Inserts a space at each camel-case boundary, and between digits and other characters.
@@ -145,128 +232,4 @@ fn insert_word_breaks(heading: &str) -> String {
         spaced.push(current);
     }
     spaced
-}
-
-/// Returns the target of a heading that names container types: "Box/Folder", "Folder number".
-fn container_target(containers: &[&str], last_word: &str) -> Option<String> {
-    let is_label = parse_container_type(last_word).is_some()
-        || matches!(last_word, "number" | "name" | "id" | "label");
-    match containers {
-        [first, second, ..] if first != second => Some("place".to_owned()),
-        [kind, ..] if is_label => Some(format!("container.{kind}")),
-        _ => None,
-    }
-}
-
-/// Returns the target that the nouns among a heading's significant words suggest.
-fn target_of_nouns(words: &[&str]) -> Option<&'static str> {
-    match words {
-        ["number"] => return Some("id_number"),
-        ["name"] => return Some("creator"),
-        _ => {}
-    }
-    let (&last_word, earlier_words) = words.split_last()?;
-    let last_target = noun_target(last_word);
-    let earlier_target = earlier_words.iter().rev().find_map(|&word| match word {
-        "name" => Some("creator"),
-        _ => noun_target(word),
-    });
-    let is_qualifier = earlier_target.is_some()
-        && earlier_target != last_target
-        && QUALIFIERS.contains(&last_word);
-    match (earlier_target, last_word) {
-        (Some("creator"), "role" | "attribution") => return last_target,
-        (Some("creator"), "name" | "names") => return Some("creator"),
-        (Some("creator"), "title") => return None,
-        (Some("file" | "location"), "dates" | "date" | "id") => return last_target,
-        _ => {}
-    }
-    if is_qualifier {
-        return None;
-    }
-    let first_target = noun_target(words[0]).filter(|target| LEADING_TARGETS.contains(target));
-    last_target.or(first_target)
-}
-
-/// Returns the target that one word means.
-fn noun_target(word: &str) -> Option<&'static str> {
-    let target_of = |noun: &str| {
-        let (target, _) = NOUNS.iter().find(|(_, nouns)| nouns.contains(&noun))?;
-        Some(*target)
-    };
-    target_of(word).or_else(|| target_of(SUFFIX_NOUNS.iter().find(|noun| word.ends_with(*noun))?))
-}
-
-/// Whether the text is a heading that the rules recognise. "Box 4" is not, nor is a sentence.
-pub fn is_known_heading(text: &str) -> bool {
-    let heading = HeadingWords::new(text);
-    let is_label = heading.number.is_some()
-        && heading
-            .words
-            .iter()
-            .any(|word| parse_container_type(word).is_some() || word == "series");
-    heading.words.len() <= 6
-        && !is_label
-        && !text.contains("://")
-        && heading.target_name().is_some()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn headings_are_read_by_their_words() {
-        let cases = [
-            ("dc.title", "title"),
-            ("Folder Title", "title"),
-            ("mods.titleInfotitle", "title"),
-            ("altTitle", "title.alternative"),
-            ("Date of photograph", "date"),
-            ("Date Scanned", "date.digitized"),
-            ("SUBJECT_TOPIC_2", "subject"),
-            ("Box #", "box"),
-            ("Folder No.", "folder"),
-            ("Box/Folder", "place"),
-            ("Agent2Role", "creator.role"),
-            ("Photographer", "creator, with the role Photographer"),
-            ("Size (cm)", "measurements.dimensions"),
-            ("Image File Name", "file"),
-            ("Accession No", "id_number.current_accession"),
-            ("Título", "title"),
-        ];
-        for (heading, target) in cases {
-            let rule = HeadingWords::new(heading).suggested_rule();
-            assert_eq!(rule.expect(heading).to_string(), target, "{heading}");
-        }
-    }
-
-    #[test]
-    fn a_heading_that_only_qualifies_another_is_not_taken_for_it() {
-        for heading in [
-            "Subject URI",
-            "Title Type",
-            "Creator dates",
-            "name@authority",
-            "Date modified",
-            "Staff initials",
-        ] {
-            assert_eq!(
-                HeadingWords::new(heading).suggested_rule(),
-                None,
-                "{heading}"
-            );
-        }
-    }
-
-    #[test]
-    fn every_rule_names_a_real_target() {
-        for (target, _) in PHRASES
-            .iter()
-            .chain(NOUNS)
-            .filter(|(target, _)| *target != "local")
-        {
-            assert!(MappingTarget::parse(target).is_ok(), "{target}");
-        }
-    }
 }

@@ -1,4 +1,4 @@
-//! Chooses among columns that compete for one role: the file, the id, the parent and the title.
+//! Chooses among columns that compete for one role: the file, the id and the parent.
 
 use std::cmp::Reverse;
 
@@ -27,7 +27,7 @@ pub fn choose_file_column(guesses: &mut [ColumnGuess]) {
     let chosen_words = chosen.words.words.clone();
     for guess in guesses {
         if !guess.is_fixed && guess.maps_to(&Column::File) && guess.words.words != chosen_words {
-            guess.map_to_local_field();
+            guess.keep_local("another column names the scans");
         }
     }
 }
@@ -48,16 +48,15 @@ impl IdHeadingRank {
         if guess.maps_to(&Column::Id) {
             return Self::MappedToId;
         }
-        match guess.words.significant_words()[..] {
-            ["objectid" | "id"] => Self::RecordId,
+        match guess.words.terms[..] {
+            ["id"] if guess.words.has_word("id") => Self::RecordId,
             [
-                "object" | "item" | "record" | "legacy" | "unique" | "digital" | "work",
+                "object" | "item" | "record" | "former" | "unique" | "digital" | "work",
                 "id",
-            ] => Self::RecordId,
-            ["identifier" | "ref" | "reference"] => Self::Reference,
-            ["item" | "ref" | "reference", "number"] => Self::Reference,
+            ] if !guess.words.has_word("identifier") => Self::RecordId,
+            ["id" | "reference"] | ["item" | "reference", "number"] => Self::Reference,
             ["number"] => Self::BareNumber,
-            [.., "id" | "identifier" | "pid"] => Self::OtherId,
+            [.., "id"] => Self::OtherId,
             _ => Self::OtherNumber,
         }
     }
@@ -97,6 +96,7 @@ pub fn choose_id_column(
         let is_chosen = chosen == Some(index);
         if is_chosen && !guess.is_fixed {
             guess.rule.to[0] = Column::Id.into();
+            guess.explain("it is different in every row");
         } else if !is_chosen && guess.maps_to(&Column::Id) {
             guess.map_to_field("id_number");
         }
@@ -118,12 +118,13 @@ pub fn choose_id_column(
 }
 
 fn is_id_candidate(guess: &ColumnGuess) -> bool {
-    let is_guessed_id_number = !guess.is_fixed && guess.element() == "id_number";
+    let is_guessed_id_number =
+        !guess.is_fixed && !guess.words.has_term("alternative") && guess.element() == "id_number";
     !guess.target().is_for_image && (guess.maps_to(&Column::Id) || is_guessed_id_number)
 }
 
 /// Whether at least nine rows in ten have a cell in the column, and every cell could be an id.
-fn holds_ids(stats: &ColumnStats, row_count: usize) -> bool {
+pub fn holds_ids(stats: &ColumnStats, row_count: usize) -> bool {
     stats.filled * 10 >= row_count * 9 && stats.is_all(stats.id_like) && stats.urls == 0
 }
 
@@ -151,7 +152,7 @@ pub fn validate_hierarchy_columns(guesses: &mut [ColumnGuess]) {
             continue;
         }
         if !has_ids || guess.stats.filled == 0 || !guess.stats.is_all(guess.stats.id_like) {
-            guess.map_to_local_field();
+            guess.keep_local("the rows have no ids that it could refer to");
         }
     }
 
@@ -163,31 +164,9 @@ pub fn validate_hierarchy_columns(guesses: &mut [ColumnGuess]) {
     }
     for guess in guesses {
         if !guess.is_fixed && guess.maps_to_special(SpecialTarget::TreeLevel) {
-            guess.map_to_local_field();
+            guess.keep_local("no column says which row is beneath which");
         }
     }
-}
-
-/// In a sheet with no title column, uses a column such as "Label" or "Name" as the title.
-pub fn choose_title_column(guesses: &mut [ColumnGuess]) {
-    let title = Column::from_field_name("title");
-    if guesses
-        .iter()
-        .any(|guess| guess.maps_to(&title) && guess.is_in_use())
-    {
-        return;
-    }
-    if let Some(guess) = guesses.iter_mut().find(|guess| may_hold_titles(guess)) {
-        guess.set_target(title);
-    }
-}
-
-fn may_hold_titles(guess: &ColumnGuess) -> bool {
-    let has_title_heading = matches!(
-        guess.words.significant_words()[..],
-        ["label" | "name" | "nombre" | "item" | "object" | "heading" | "contents"]
-    );
-    has_title_heading && !guess.is_fixed && guess.stats.filled > guess.stats.integers
 }
 
 /// Turns a second column for a single-valued target, such as the id, box or series, into a local
@@ -195,9 +174,7 @@ fn may_hold_titles(guess: &ColumnGuess) -> bool {
 pub fn resolve_duplicate_targets(guesses: &mut [ColumnGuess], warnings: &mut Vec<Problem>) {
     let mut by_precedence: Vec<&mut ColumnGuess> = guesses.iter_mut().collect();
     by_precedence.sort_by_key(|guess| {
-        let is_code = guess
-            .words
-            .has_any_word(&["id", "identifier", "number", "code"]);
+        let is_code = guess.words.has_any_term(&["id", "number", "code"]);
         Reverse((guess.is_fixed, guess.stats.filled > 0, is_code))
     });
     let mut taken_targets = Vec::new();
@@ -216,7 +193,12 @@ pub fn resolve_duplicate_targets(guesses: &mut [ColumnGuess], warnings: &mut Vec
                 let problem = Problem::new(ProblemKind::RepeatedHeading, message);
                 warnings.push(problem.in_column(&guess.heading));
             }
-            guess.map_to_local_field();
+            if !guess.is_fixed && matches!(guess.target().column(), Some(Column::CollectionCode(0)))
+            {
+                guess.map_to_field("related.collection");
+            } else {
+                guess.keep_local("another column has that field already");
+            }
         }
         for target in &guess.rule.to {
             if !target.is_repeatable() {

@@ -5,10 +5,14 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::rule::{ColumnJoin, ColumnRule, JoinPart, MappingTarget};
+use super::rule::{
+    ColumnJoin, ColumnRule, FALLBACK_KEY, IMAGE_PREFIX, JoinPart, MappingTarget, SpecialTarget,
+};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::sheet::assignment::Assignment;
+use crate::formats::sheet::cell_words::CELL_WORDS;
 use crate::formats::toml_file;
+use crate::model::access::Access;
 use crate::model::text::{closest_match, fold_case, fold_to_alphanumeric, quoted};
 
 #[derive(Debug, Default, Deserialize)]
@@ -25,6 +29,9 @@ pub struct MapFile {
     /// The map's path or name, for messages.
     #[serde(skip)]
     source: String,
+    /// Whether the map is one of those that are saved in the catalog.
+    #[serde(skip)]
+    pub is_saved: bool,
 }
 
 #[derive(Debug, Deserialize)]
@@ -101,10 +108,87 @@ impl MapFile {
 
     /// Replaces a column's rule with one for a single target.
     pub fn set_column_target(&mut self, name: &str, target: &str) {
-        self.columns.insert(
-            name.to_owned(),
+        self.set_column(
+            name,
             MapColumnEntry::Plain(OneOrMany::One(target.to_owned())),
         );
+    }
+
+    /// Makes a column of yes and no decide which rows are staff-only. An unclear answer closes its row.
+    pub fn set_access_column(&mut self, name: &str, yes_is_public: bool) {
+        let (public_words, empty_cell) = if yes_is_public {
+            (&CELL_WORDS.yes, Access::Staff)
+        } else {
+            (&CELL_WORDS.no, Access::Public)
+        };
+        let mut values = BTreeMap::new();
+        for (cell, access) in [("", empty_cell), (FALLBACK_KEY, Access::Staff)] {
+            values.insert(cell.to_owned(), access.name().to_owned());
+        }
+        values.extend(
+            public_words
+                .iter()
+                .map(|word| (word.clone(), Access::Public.name().to_owned())),
+        );
+        let to = OneOrMany::Many(vec![
+            MappingTarget::from(SpecialTarget::Restriction).to_string(),
+            "local".to_owned(),
+        ]);
+        self.set_column(
+            name,
+            MapColumnEntry::Full(MapColumnOptions {
+                to,
+                split: None,
+                role: None,
+                fill_down: false,
+                values,
+            }),
+        );
+    }
+
+    /// Moves a column's targets to the row's Image, or to its main record.
+    pub fn set_column_record(&mut self, name: &str, is_for_image: bool) {
+        let (Some(MapColumnEntry::Plain(targets))
+        | Some(MapColumnEntry::Full(MapColumnOptions { to: targets, .. }))) =
+            self.columns.get_mut(name)
+        else {
+            return;
+        };
+        let prefix = if is_for_image { IMAGE_PREFIX } else { "" };
+        let texts = targets
+            .texts()
+            .iter()
+            .map(|text| format!("{prefix}{}", text.trim_start_matches(IMAGE_PREFIX)));
+        *targets = OneOrMany::Many(texts.collect());
+    }
+
+    /// Any join that uses the column is dropped, and its other columns become local fields.
+    fn set_column(&mut self, name: &str, entry: MapColumnEntry) {
+        let uses = |template: &String, name: &str| template.contains(&format!("{{{name}}}"));
+        for templates in self.join.values_mut() {
+            let (dropped, kept): (Vec<String>, Vec<String>) = templates
+                .texts()
+                .iter()
+                .cloned()
+                .partition(|template| uses(template, name));
+            *templates = OneOrMany::Many(kept);
+            for (other, other_entry) in &mut self.columns {
+                if dropped.iter().any(|template| uses(template, other)) {
+                    *other_entry = MapColumnEntry::Plain(OneOrMany::One("local".to_owned()));
+                }
+            }
+        }
+        self.columns.insert(name.to_owned(), entry);
+    }
+
+    pub(super) fn has_column(&self, name: &str) -> bool {
+        self.find_similar_entry(name).is_some()
+    }
+
+    /// Whether the map names all of these columns, and no others.
+    pub fn has_exactly(&self, column_names: &[String]) -> bool {
+        self.columns.len() == column_names.len()
+            && column_names.iter().all(|name| self.has_column(name))
     }
 
     fn error(&self, problem: Problem) -> Error {
@@ -129,6 +213,10 @@ impl MapFile {
         for text in targets.texts() {
             let target = match text.as_str() {
                 "local" => MappingTarget::local(heading),
+                "image:local" => MappingTarget {
+                    is_for_image: true,
+                    ..MappingTarget::local(heading)
+                },
                 text => MappingTarget::parse(text)
                     .map_err(|problem| self.error(problem.in_column(heading)))?,
             };

@@ -35,7 +35,7 @@ impl SheetMapping {
     pub fn to_toml(&self, captions: &[String], sample: &[RawRow]) -> String {
         let mut lines = vec![PREFACE.trim_start().to_owned()];
         for (_, name, description) in SpecialTarget::ALL {
-            lines.push(format!("#   {name:<17} {description}"));
+            lines.push(format!("#   {name:<22} {description}"));
         }
         if !captions.is_empty() {
             lines.push(format!("\ncaptions = {}", toml_array(captions)));

@@ -1,27 +1,33 @@
 //! Decides which target each column of a sheet is mapped to.
 //!
 //! The user's map always wins, and a native sheet needs no map. For any other column, a built-in
-//! map or the general rules in `headings` suggest a target, and `guess` keeps that target only if
-//! the column's cells confirm it.
+//! map or the words in `import/words/` suggest a target, and `guess` keeps that target only if the
+//! column's cells and its neighbours confirm it.
 
 mod built_in;
+mod cell_sample;
 mod column_guess;
 mod column_stats;
+mod date_columns;
 mod guess;
-mod heading_tables;
+mod heading_score;
 mod headings;
 mod key_columns;
 mod map_file;
 mod map_writer;
+mod meaning_table;
 mod paired_columns;
 mod place_columns;
+mod restrictions;
 mod rule;
+mod title_columns;
+mod unknown_columns;
 mod validate;
 
 pub use column_stats::hash_content;
 pub use guess::infer_mapping;
 pub use map_file::MapFile;
-pub use rule::{MappingTarget, SheetMapping, SpecialTarget, TargetKind};
+pub use rule::{ColumnRule, FALLBACK_KEY, MappingTarget, SheetMapping, SpecialTarget, TargetKind};
 
 use super::column::Column;
 
@@ -35,5 +41,6 @@ pub fn count_known_headings(cells: &[String]) -> usize {
 }
 
 fn is_known(cell: &str) -> bool {
-    cell.len() <= 60 && (Column::from_heading(cell).is_some() || headings::is_known_heading(cell))
+    cell.len() <= 60
+        && (Column::from_heading(cell).is_some() || heading_score::is_known_heading(cell))
 }

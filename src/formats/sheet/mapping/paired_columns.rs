@@ -2,6 +2,7 @@
 
 use super::column_guess::ColumnGuess;
 use super::rule::{ColumnJoin, ColumnRule, JoinPart, SpecialTarget};
+use crate::formats::sheet::cell_words::is_unit;
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::place;
 
@@ -18,6 +19,9 @@ pub fn join_paired_columns(guesses: &mut [ColumnGuess], joins: &mut Vec<ColumnJo
             add_join(join, guesses, joins);
         }
     }
+    if let Some(join) = name_join(guesses) {
+        add_join(join, guesses, joins);
+    }
     if let Some(join) = height_and_width_join(guesses) {
         add_join(join, guesses, joins);
     }
@@ -28,9 +32,10 @@ pub fn join_paired_columns(guesses: &mut [ColumnGuess], joins: &mut Vec<ColumnJo
     }
 }
 
-fn add_join(join: ColumnJoin, guesses: &mut [ColumnGuess], joins: &mut Vec<ColumnJoin>) {
+pub fn add_join(join: ColumnJoin, guesses: &mut [ColumnGuess], joins: &mut Vec<ColumnJoin>) {
     for part in &join.parts {
         guesses[part.column].rule = ColumnRule::to(SpecialTarget::Joined);
+        guesses[part.column].explain("it is one part of a value that has several columns");
     }
     joins.push(join);
 }
@@ -45,10 +50,9 @@ fn container_join(
     if types.is_fixed || labels.is_fixed || types.maps_to_special(SpecialTarget::Joined) {
         return None;
     }
-    let have_matching_headings = types.words.has_any_word(&["container", "type"])
-        && labels
-            .words
-            .has_any_word(&["number", "indicator", "value", "label"]);
+    let have_matching_headings = types.words.has_any_term(&["container", "type"])
+        && (labels.words.has_term("number")
+            || labels.words.has_any_word(&["indicator", "value", "label"]));
     let holds_types = !types.stats.has_more_distinct_values
         && types
             .stats
@@ -74,24 +78,71 @@ fn names_container_type(text: &str) -> bool {
     !parsed.places.is_empty()
 }
 
-fn height_and_width_join(guesses: &[ColumnGuess]) -> Option<ColumnJoin> {
-    let height = find_measurement_column(guesses, "height")?;
-    let width = find_measurement_column(guesses, "width")?;
-    let unit = unit_in_heading(&guesses[height])?;
-    if height == width || unit_in_heading(&guesses[width]) != Some(unit) {
+/// Joins a creator's last name and first name.
+fn name_join(guesses: &[ColumnGuess]) -> Option<ColumnJoin> {
+    let is_name = |guess: &ColumnGuess| {
+        guess.is_open_to_change()
+            && (guess.element() == "creator"
+                || guess.words.terms_except(&["last", "given"]).is_empty())
+    };
+    let last = guesses
+        .iter()
+        .position(|guess| is_name(guess) && guess.words.has_term("last"))?;
+    let first = guesses
+        .iter()
+        .position(|guess| is_name(guess) && guess.words.has_any_term(&["first", "given"]))?;
+    let names_creator = guesses[last].element() == "creator"
+        && !guesses[last].words.terms_except(&["last"]).is_empty();
+    if first.abs_diff(last) != 1 || !names_creator {
         return None;
     }
     Some(ColumnJoin {
-        target: guesses[height].on_same_record(Column::from_field_name(DIMENSIONS)),
-        parts: vec![JoinPart::new("", height), JoinPart::new(" x ", width)],
-        suffix: format!(" {unit}"),
+        target: guesses[last].target().clone(),
+        parts: vec![JoinPart::new("", last), JoinPart::new(", ", first)],
+        suffix: String::new(),
     })
 }
 
-fn find_measurement_column(guesses: &[ColumnGuess], word: &str) -> Option<usize> {
-    guesses
-        .iter()
-        .position(|guess| !guess.is_fixed && guess.words.has_word(word) && guess.stats.filled > 0)
+/// Joins a height to the width and any depth in the same unit, and to a column of units.
+fn height_and_width_join(guesses: &[ColumnGuess]) -> Option<ColumnJoin> {
+    let has_term =
+        |guess: &ColumnGuess, term| guess.is_open_to_change() && guess.words.has_term(term);
+    let height = guesses.iter().position(|guess| has_term(guess, "height"))?;
+    let unit = unit_in_heading(&guesses[height]);
+    let find = |term| {
+        guesses
+            .iter()
+            .position(|guess| has_term(guess, term) && unit_in_heading(guess) == unit)
+    };
+    let width = find("width")?;
+    let is_in_pixels = guesses[height]
+        .words
+        .has_any_word(&["px", "pixel", "pixels"]);
+    if height == width || is_in_pixels {
+        return None;
+    }
+    let mut parts = vec![JoinPart::new("", height), JoinPart::new(" x ", width)];
+    parts.extend(
+        find("depth")
+            .filter(|depth| ![height, width].contains(depth))
+            .map(|depth| JoinPart::new(" x ", depth)),
+    );
+    if unit.is_none() {
+        let holds_units = |guess: &ColumnGuess| {
+            has_term(guess, "unit") && guess.stats.distinct_values.iter().all(|cell| is_unit(cell))
+        };
+        parts.extend(
+            guesses
+                .iter()
+                .position(holds_units)
+                .map(|units| JoinPart::new(" ", units)),
+        );
+    }
+    Some(ColumnJoin {
+        target: guesses[height].on_same_record(Column::from_field_name(DIMENSIONS)),
+        parts,
+        suffix: unit.map(|unit| format!(" {unit}")).unwrap_or_default(),
+    })
 }
 
 /// Returns a join that appends the heading's unit to a column of sizes that have none.
@@ -130,7 +181,7 @@ pub fn group_creator_columns(guesses: &mut [ColumnGuess]) {
     if !has_names {
         for guess in guesses.iter_mut() {
             if is_creator_part(guess) && !guess.is_fixed && !guess.words.has_word("creator") {
-                guess.map_to_local_field();
+                guess.keep_local("no column names a creator");
             }
         }
     }

@@ -20,15 +20,18 @@ const PROSE_ELEMENTS: [&str; 6] = [
     "inscription",
 ];
 
-const NOTE_WORDS: [&str; 6] = ["note", "notes", "remark", "remarks", "comment", "comments"];
+/// Whether any column or join gives the rows a container.
+pub fn has_place_column(guesses: &[ColumnGuess], joins: &[ColumnJoin]) -> bool {
+    guesses
+        .iter()
+        .any(|guess| guess.is_in_use() && guess.rule.to.iter().any(is_place_target))
+        || joins.iter().any(|join| is_place_target(&join.target))
+}
 
 /// In a sheet with no container column, reads the place from the column that most often names a
 /// box or a folder.
 pub fn choose_place_column(guesses: &mut [ColumnGuess], joins: &[ColumnJoin]) {
-    let has_place_column = guesses
-        .iter()
-        .any(|guess| guess.is_in_use() && guess.rule.to.iter().any(is_place_target));
-    if has_place_column || joins.iter().any(|join| is_place_target(&join.target)) {
+    if has_place_column(guesses, joins) {
         return;
     }
     let best = guesses
@@ -38,6 +41,7 @@ pub fn choose_place_column(guesses: &mut [ColumnGuess], joins: &[ColumnJoin]) {
     let Some(guess) = best else {
         return;
     };
+    guess.explain("its cells name boxes or folders");
     if guess.target().field().is_none() || guess.stats.is_all(guess.stats.only_places) {
         guess.set_target(SpecialTarget::Place);
     } else {
@@ -53,27 +57,24 @@ fn is_place_target(target: &MappingTarget) -> bool {
 
 fn may_hold_places(guess: &ColumnGuess) -> bool {
     let stats = &guess.stats;
-    let is_prose = PROSE_ELEMENTS.contains(&guess.element());
+    let is_prose = PROSE_ELEMENTS.contains(&guess.element()) && !guess.words.has_term("note");
     let names_record = guess.maps_to(&Column::File)
         || guess.maps_to(&Column::Id)
-        || guess.words.has_any_word(&["title", "caption", "label"]);
+        || guess.words.has_any_term(&["title", "caption", "label"]);
     // A note may say where a duplicate is kept.
-    let is_note = guess.words.has_any_word(&NOTE_WORDS) && !stats.is_majority(stats.only_places);
+    let is_note = guess.words.has_term("note") && !stats.is_majority(stats.only_places);
     if guess.is_fixed || is_prose || names_record || is_note {
         return false;
     }
     stats.places * 4 > stats.filled && stats.image_names == 0
 }
 
-/// Handles two habits of box lists: a "File" column may number the folders, and each box may be
-/// written only beside its first folder.
-pub fn detect_box_list(guesses: &mut [ColumnGuess], warnings: &mut Vec<Problem>) {
-    let Some(box_index) = guesses
-        .iter()
-        .position(|guess| guess.maps_to_container(BOX))
-    else {
+/// Handles two habits of box lists: a "File" column may number the folders, and each box or series
+/// may be written only in its first row.
+pub fn detect_box_list(guesses: &mut [ColumnGuess], row_count: usize, warnings: &mut Vec<Problem>) {
+    if !guesses.iter().any(|guess| guess.maps_to_container(BOX)) {
         return;
-    };
+    }
     let has_folder_column = guesses.iter().any(|guess| guess.maps_to_container(FOLDER));
     if !has_folder_column
         && let Some(guess) = guesses.iter_mut().find(|guess| holds_file_numbers(guess))
@@ -85,26 +86,53 @@ pub fn detect_box_list(guesses: &mut [ColumnGuess], warnings: &mut Vec<Problem>)
         .iter()
         .find(|guess| guess.maps_to_container(FOLDER))
         .map_or(0, |guess| guess.stats.filled);
-    let boxes = &mut guesses[box_index];
-    let is_each_box_written_once =
-        boxes.stats.first_duplicate.is_none() && (1..folder_count).contains(&boxes.stats.filled);
-    if !boxes.is_fixed && is_each_box_written_once {
-        boxes.rule.fill_down = true;
-        let message = "each box is written only once, so the rows beneath it are taken to be in it";
-        let hint = Hint::from("if they are not, fill those cells in the sheet").or(
-            "or take fill_down out of the map",
-            Remedy::Flag("--write-map FILE"),
-        );
-        let problem = Problem::new(ProblemKind::FilledDown, message);
-        warnings.push(problem.in_column(&boxes.heading).hint(hint));
+    for guess in guesses {
+        let stats = &guess.stats;
+        let is_box = guess.maps_to_container(BOX);
+        // A few boxes among many items without folders may as well be the only ones that are known.
+        let is_sparse = (is_box && stats.filled < folder_count)
+            || (stats.is_filled_in_first_row
+                && stats.filled * 2 <= row_count
+                && (stats.filled > 1 || !is_box));
+        if guess.is_open_to_change()
+            && may_be_written_once(guess)
+            && stats.first_duplicate.is_none()
+            && is_sparse
+        {
+            fill_down(
+                guess,
+                if is_box {
+                    "box"
+                } else {
+                    "collection or series"
+                },
+                warnings,
+            );
+        }
     }
 }
 
-fn holds_file_numbers(guess: &ColumnGuess) -> bool {
-    let has_file_heading = matches!(
-        guess.words.significant_words()[..],
-        ["file"] | ["file", "number"]
+/// Whether the column is one that a box list may fill in only where its value changes.
+pub fn may_be_written_once(guess: &ColumnGuess) -> bool {
+    guess.maps_to_container(BOX)
+        || matches!(guess.target().column(), Some(Column::CollectionCode(_)))
+}
+
+fn fill_down(guess: &mut ColumnGuess, noun: &str, warnings: &mut Vec<Problem>) {
+    guess.rule.fill_down = true;
+    let message =
+        format!("each {noun} is written only once, so the rows beneath it are taken to be in it");
+    guess.explain_doubt(&message);
+    let hint = Hint::from("if they are not, fill those cells in the sheet").or(
+        "or choose the column's field yourself",
+        Remedy::ImportWithMap,
     );
+    let problem = Problem::new(ProblemKind::FilledDown, message);
+    warnings.push(problem.in_column(&guess.heading).hint(hint));
+}
+
+fn holds_file_numbers(guess: &ColumnGuess) -> bool {
+    let has_file_heading = matches!(guess.words.terms[..], ["file"] | ["file", "number"]);
     has_file_heading && !guess.is_fixed && guess.stats.is_majority(guess.stats.integers)
 }
 
@@ -126,6 +154,7 @@ pub fn validate_shelf_and_barcode_columns(
         };
         if !describes_boxes {
             guess.map_to_local_field();
+            guess.explain("it is for staff only, and does not have one value for each box");
         }
     }
     Ok(())

@@ -8,7 +8,10 @@ use crate::formats::sheet::assignment::Assignment;
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::table::RawRow;
 use crate::model::field::Field;
-use crate::model::text::fold_case;
+use crate::model::text::{fold_case, format_list};
+
+/// Starts the name of a target that is on the row's Image.
+pub const IMAGE_PREFIX: &str = "image:";
 
 /// Targets that are not native columns, for data that other programs lay out differently.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,13 +24,18 @@ pub enum SpecialTarget {
     EarliestDate,
     LatestDate,
     ApproximateDate,
+    DateInTitle,
+    ParentTitle,
+    Restriction,
+    RestrictionMention,
+    Embargo,
     Joined,
     Ignore,
 }
 
 impl SpecialTarget {
     /// Each target with its name in a map file and its description, in declaration order.
-    pub const ALL: [(Self, &str, &str); 10] = [
+    pub const ALL: [(Self, &str, &str); 15] = [
         (
             Self::Place,
             "place",
@@ -68,9 +76,39 @@ impl SpecialTarget {
             "date.approximate",
             "yes if the date is approximate",
         ),
+        (
+            Self::DateInTitle,
+            "date.from_title",
+            "the date that ends a title, if the row has no other",
+        ),
+        (
+            Self::ParentTitle,
+            "parent.title",
+            "a series by its name; a further such column is a subseries of it",
+        ),
+        (
+            Self::Restriction,
+            "access.restriction",
+            "staff-only, unless the cell is empty or clearly says that it is open",
+        ),
+        (
+            Self::RestrictionMention,
+            "access.mention",
+            "staff-only if the cell says something like \"do not publish\"",
+        ),
+        (
+            Self::Embargo,
+            "access_until.if_later",
+            "staff-only until this day, if that has not come yet",
+        ),
         (Self::Joined, "joined", "used only in a join"),
         (Self::Ignore, "ignore", "left out"),
     ];
+
+    pub fn description(self) -> &'static str {
+        let (.., description) = Self::ALL[self as usize];
+        description
+    }
 
     fn from_name(name: &str) -> Option<Self> {
         let (special, ..) = Self::ALL.iter().find(|(_, known, _)| *known == name)?;
@@ -101,7 +139,7 @@ pub struct MappingTarget {
 
 impl MappingTarget {
     pub fn parse(text: &str) -> Result<Self, Problem> {
-        let (is_for_image, mut name) = match text.strip_prefix("image:") {
+        let (is_for_image, mut name) = match text.strip_prefix(IMAGE_PREFIX) {
             Some(name) => (true, name),
             None => (false, text),
         };
@@ -148,6 +186,12 @@ impl MappingTarget {
         self.kind == TargetKind::Special(special)
     }
 
+    pub fn holds_dates(&self) -> bool {
+        self.field().is_some_and(|field| field.element() == "date")
+            || self.is_special(SpecialTarget::EarliestDate)
+            || self.is_special(SpecialTarget::LatestDate)
+    }
+
     /// Whether the target nests rows under one another.
     pub fn defines_hierarchy(&self) -> bool {
         self.is_special(SpecialTarget::TreeParent) || self.is_special(SpecialTarget::TreeDepth)
@@ -159,7 +203,12 @@ impl MappingTarget {
             TargetKind::Column(column) => column.is_repeatable(),
             TargetKind::Special(special) => matches!(
                 special,
-                SpecialTarget::Place | SpecialTarget::Joined | SpecialTarget::Ignore
+                SpecialTarget::Place
+                    | SpecialTarget::ParentTitle
+                    | SpecialTarget::Restriction
+                    | SpecialTarget::RestrictionMention
+                    | SpecialTarget::Joined
+                    | SpecialTarget::Ignore
             ),
         }
     }
@@ -188,7 +237,7 @@ impl From<SpecialTarget> for MappingTarget {
 impl fmt::Display for MappingTarget {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_for_image {
-            f.write_str("image:")?;
+            f.write_str(IMAGE_PREFIX)?;
         }
         match &self.kind {
             TargetKind::Column(column) => f.write_str(&column.name())?,
@@ -275,13 +324,20 @@ impl fmt::Display for ColumnRule {
         if self.fill_down {
             f.write_str(", an empty cell repeating the one above")?;
         }
+        let mut cells_by_replacement: BTreeMap<&str, Vec<String>> = BTreeMap::new();
         for (cell, replacement) in &self.replacements {
             let cell = match cell.as_str() {
                 "" => "empty",
                 FALLBACK_KEY => "anything unclear",
                 other => other,
             };
-            write!(f, ", {cell} as {replacement}")?;
+            cells_by_replacement
+                .entry(replacement)
+                .or_default()
+                .push(cell.to_owned());
+        }
+        for (replacement, cells) in cells_by_replacement {
+            write!(f, ", {} as {replacement}", format_list(&cells, 4))?;
         }
         Ok(())
     }
@@ -331,6 +387,10 @@ impl ColumnJoin {
             } else {
                 text.push_str(&part.prefix);
             }
+            // "1952-3" would be read as two years, so a month or a day is padded.
+            if part.prefix == "-" && cell.len() == 1 && self.target.holds_dates() {
+                text.push('0');
+            }
             text.push_str(cell);
         }
         if !text.is_empty() {
@@ -349,8 +409,25 @@ impl ColumnJoin {
     }
 }
 
+/// Why a column has its rule, for the user to check.
+#[derive(Clone, Debug, Default)]
+pub struct ColumnNote {
+    pub reason: String,
+    pub is_doubtful: bool,
+    /// For a column that was kept local, the target that it may have been meant for.
+    pub suggestion: Option<MappingTarget>,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct SheetMapping {
+    /// Whether the sheet is laid out as the catalog's own, so that its cells are taken literally.
+    pub is_native: bool,
+    /// The note on each column.
+    pub notes: Vec<ColumnNote>,
+    /// The columns that could identify the rows, and so may have done in an earlier release.
+    pub possible_id_columns: Vec<usize>,
+    /// For each row of headings, the names that the columns would have from that row alone.
+    pub single_row_names: Vec<Vec<String>>,
     /// The name of the built-in map that recognised the sheet.
     pub built_in_map_name: Option<String>,
     /// Each column's heading, with a number after a repeated one.
@@ -372,6 +449,16 @@ impl SheetMapping {
             .iter()
             .flat_map(|rule| &rule.to)
             .chain(self.joins.iter().map(|join| &join.target))
+    }
+
+    /// Returns the indexes of the columns that have any text, with the doubtful ones first.
+    pub fn columns_to_review(&self) -> Vec<usize> {
+        let mut columns: Vec<usize> = (0..self.rules.len()).collect();
+        if let Some(is_non_empty) = &self.non_empty_columns {
+            columns.retain(|&index| is_non_empty[index]);
+        }
+        columns.sort_by_key(|&index| !self.notes[index].is_doubtful);
+        columns
     }
 
     /// Whether rows name a parent or a depth.

@@ -1,30 +1,23 @@
 //! Checks the target that a heading suggests against the column's cells, one column at a time.
 
-use std::collections::BTreeMap;
+use super::heading_score::CONFIDENT;
 
 use super::column_guess::ColumnGuess;
-use super::rule::{FALLBACK_KEY, SpecialTarget, TargetKind};
+use super::rule::{SpecialTarget, TargetKind};
 use crate::formats::sheet::column::Column;
 use crate::model::container::{BOX, FOLDER};
 use crate::model::field::Field;
 use crate::model::quality::QualityVerdict;
-use crate::model::record::Access;
 
-const YES_WORDS: [&str; 8] = ["y", "yes", "t", "true", "1", "x", "✓", "✔"];
-const NO_WORDS: [&str; 5] = ["n", "no", "f", "false", "0"];
-
-/// Words in the heading of an access column in which "yes" means staff only.
-const RESTRICTING_WORDS: [&str; 6] = [
-    "private",
-    "restricted",
-    "internal",
-    "suppress",
-    "suppressed",
-    "hidden",
-];
+const NOT_DATES: &str = "its cells are not dates";
+const NOT_WHOLE_NUMBERS: &str = "its cells are not whole numbers";
 
 /// Changes a guessed rule if the column's cells do not fit its target.
 pub fn validate_guess(guess: &mut ColumnGuess) {
+    if let Some(reason) = reason_to_keep_from_public(guess) {
+        guess.keep_local(reason);
+        return;
+    }
     match guess.target().kind.clone() {
         TargetKind::Special(special) => validate_special_target(guess, special),
         TargetKind::Column(Column::Value(field)) => validate_field(guess, &field),
@@ -32,10 +25,42 @@ pub fn validate_guess(guess: &mut ColumnGuess) {
     }
 }
 
+/// Returns a reason if the guess would put something that is meant for staff in a public field.
+fn reason_to_keep_from_public(guess: &ColumnGuess) -> Option<&'static str> {
+    if !guess.target().field().is_some_and(Field::is_public) {
+        return None;
+    }
+    let sample = &guess.stats.sample;
+    let element = guess.element();
+    let may_be_storage = matches!(element, "location" | "source" | "coverage" | "id_number");
+    let reason = if sample.is_majority(sample.amounts) {
+        "it holds amounts of money, which are for staff only"
+    } else if sample.is_majority(sample.contacts) && element != "rights" {
+        "it holds contact details, which are for staff only"
+    } else if may_be_storage && sample.storage * 4 > sample.count {
+        "it says where things are stored, which is for staff only"
+    } else if element == "link" && !guess.words.has_term("public") && sample.private_addresses > 0 {
+        "its web addresses may be meant for staff"
+    } else if guess.words.has_term("private") && element != "id_number" {
+        "its heading says that it is for staff"
+    } else {
+        return None;
+    };
+    Some(reason)
+}
+
 fn validate_special_target(guess: &mut ColumnGuess, special: SpecialTarget) {
     let stats = &guess.stats;
     match special {
-        SpecialTarget::TreeDepth if !stats.is_all(stats.integers) => guess.map_to_local_field(),
+        SpecialTarget::TreeDepth if !stats.is_all(stats.integers) => {
+            guess.keep_local(NOT_WHOLE_NUMBERS)
+        }
+        SpecialTarget::EarliestDate | SpecialTarget::LatestDate if !may_hold_dates(guess) => {
+            guess.keep_local(NOT_DATES)
+        }
+        SpecialTarget::ParentTitle if stats.urls > 0 || stats.is_all(stats.integers) => {
+            guess.keep_local("its cells are not names")
+        }
         SpecialTarget::Place
             if stats.is_majority(stats.number_pairs) && !stats.is_majority(stats.places) =>
         {
@@ -51,11 +76,8 @@ fn validate_special_target(guess: &mut ColumnGuess, special: SpecialTarget) {
 }
 
 fn validate_field(guess: &mut ColumnGuess, field: &Field) {
-    let is_publication_status = matches!(field, Field::Local(_))
-        && guess.words.has_word("status")
-        && guess.words.has_any_word(&["publication", "publish"]);
-    if is_publication_status {
-        map_to_access(guess);
+    if let Some(reason) = contradiction(guess, field) {
+        guess.keep_local(reason);
         return;
     }
     let stats = &guess.stats;
@@ -70,8 +92,56 @@ fn validate_field(guess: &mut ColumnGuess, field: &Field) {
         _ => true,
     };
     if !cells_fit {
-        guess.map_to_local_field();
+        guess.keep_local("its cells do not fit that field");
     }
+}
+
+/// Returns how the cells contradict the field that a heading only suggests, if they do.
+fn contradiction(guess: &ColumnGuess, field: &Field) -> Option<&'static str> {
+    let stats = &guess.stats;
+    if guess.is_exact || guess.is_local() || stats.filled == 0 {
+        return None;
+    }
+    let holds_words = matches!(
+        field.element(),
+        "creator"
+            | "contributor"
+            | "publisher"
+            | "type"
+            | "material"
+            | "technique"
+            | "language"
+            | "culture"
+            | "related"
+    );
+    if stats.holds_flags() && !stats.is_all(stats.integers) && field.element() != "id_number" {
+        Some("its cells only say yes or no")
+    } else if field.element() == "date" && !may_hold_dates(guess) {
+        Some(NOT_DATES)
+    } else if holds_words && stats.is_all(stats.numbers) {
+        Some("its cells are only numbers")
+    } else if matches!(field.element(), "title" | "creator" | "id_number")
+        && stats.is_majority(stats.urls)
+    {
+        Some("its cells are web addresses")
+    } else if field.element() == "title"
+        && guess.words.has_term("file")
+        && stats.is_majority(stats.file_names())
+    {
+        Some("its cells are file names")
+    } else if field.name() == "measurements.dimensions" && stats.sample.with_digits == 0 {
+        Some("its cells have no numbers")
+    } else if field.element() == "id_number" && stats.sample.is_majority(stats.sample.sentences) {
+        Some("its cells are too long to be numbers")
+    } else {
+        None
+    }
+}
+
+fn may_hold_dates(guess: &ColumnGuess) -> bool {
+    let sample = &guess.stats.sample;
+    let is_date_part = guess.words.has_any_term(&["month", "day"]);
+    guess.is_exact || is_date_part || sample.dates * 3 >= sample.count
 }
 
 fn validate_native_column(guess: &mut ColumnGuess, column: &Column) {
@@ -93,15 +163,29 @@ fn validate_native_column(guess: &mut ColumnGuess, column: &Column) {
         | Column::InheritedDate
         | Column::BoxScope => guess.map_to_local_field(),
         Column::Uuid => guess.map_to_field("id_number"),
-        Column::Sequence if !stats.is_all(stats.integers) => guess.map_to_local_field(),
+        Column::Sequence if !stats.is_all(stats.integers) => guess.keep_local(NOT_WHOLE_NUMBERS),
         Column::Relation(None) if !stats.is_all(stats.relations) => guess.map_to_field("related"),
-        Column::Access => map_to_access(guess),
+
         Column::File if stats.is_majority(stats.urls) => guess.map_to_field("link"),
-        Column::File if !holds_file_names(guess) => guess.map_to_local_field(),
-        Column::CollectionCode(_) if stats.urls > 0 || !stats.is_all(stats.id_like) => {
-            guess.map_to_local_field();
+        Column::File if !holds_file_names(guess) => {
+            guess.keep_local("its cells are not file names")
         }
-        Column::Container(_) if stats.urls > 0 => guess.map_to_local_field(),
+        Column::CollectionCode(_) if stats.urls > 0 || !stats.is_all(stats.id_like) => {
+            guess.keep_local("its cells are not codes or short names");
+        }
+        // In a list of collections, each row has a code of its own.
+        Column::CollectionCode(0)
+            if !guess.is_exact
+                && stats.has_more_distinct_values
+                && stats.first_duplicate.is_none()
+                && guess.words.has_any_term(&["id", "number", "code"]) =>
+        {
+            guess.map_to_field("id_number")
+        }
+        Column::Container(_) if stats.urls > 0 => guess.keep_local("its cells are web addresses"),
+        Column::Container(_) if !guess.is_exact && stats.holds_flags() && stats.integers == 0 => {
+            guess.keep_local("its cells only say yes or no")
+        }
         _ => {}
     }
 }
@@ -111,9 +195,8 @@ fn validate_native_column(guess: &mut ColumnGuess, column: &Column) {
 fn holds_file_names(guess: &ColumnGuess) -> bool {
     let stats = &guess.stats;
     let has_clear_heading = guess.heading == "file"
-        || guess
-            .words
-            .has_any_word(&["filename", "filenames", "name", "path"]);
+        || guess.stats.filled == 0
+        || (guess.score >= CONFIDENT && guess.words.has_any_term(&["name", "path"]));
     stats.is_majority(stats.file_names()) || (has_clear_heading && stats.is_all(stats.id_like))
 }
 
@@ -129,53 +212,4 @@ fn split_into_box_and_folder(guess: &mut ColumnGuess) {
         Column::Container(FOLDER.to_owned()).into(),
     ];
     guess.rule.split = separator.map(String::from);
-}
-
-/// Sets a rule that reads cells such as yes, no, published and draft as the record's access. An
-/// unclear cell must never publish a record.
-fn map_to_access(guess: &mut ColumnGuess) {
-    let yes_means_staff = guess.words.has_any_word(&RESTRICTING_WORDS);
-    let cells = std::mem::take(&mut guess.stats.distinct_values);
-    let mut replacements = BTreeMap::new();
-    for cell in &cells {
-        if let Some(access) = parse_access(cell, yes_means_staff) {
-            replacements.insert(cell.clone(), access.name().to_owned());
-        }
-    }
-    if replacements.is_empty() && !cells.is_empty() {
-        if guess.words.has_any_word(&["access", "restricted"]) {
-            guess.map_to_field("rights.access");
-        } else {
-            guess.map_to_local_field();
-        }
-        return;
-    }
-
-    guess.set_target(Column::Access);
-    let has_unclear_cells =
-        replacements.len() < cells.len() || guess.stats.has_more_distinct_values;
-    if has_unclear_cells {
-        replacements.insert(FALLBACK_KEY.to_owned(), Access::Staff.name().to_owned());
-        guess.add_local_field_target();
-    } else {
-        replacements.retain(|cell, replacement| cell != replacement);
-    }
-    // In a column of ticks, a row without a tick must not be published.
-    let has_only_ticks =
-        !cells.is_empty() && cells.iter().all(|cell| YES_WORDS.contains(&cell.as_str()));
-    if has_only_ticks && !yes_means_staff {
-        replacements.insert(String::new(), Access::Staff.name().to_owned());
-    }
-    guess.rule.replacements = replacements;
-}
-
-fn parse_access(cell: &str, yes_means_staff: bool) -> Option<Access> {
-    let is_yes = YES_WORDS.contains(&cell);
-    if !is_yes && !NO_WORDS.contains(&cell) {
-        Access::from_word(cell)
-    } else if is_yes == yes_means_staff {
-        Some(Access::Staff)
-    } else {
-        Some(Access::Public)
-    }
 }

@@ -123,7 +123,7 @@ impl RowSample {
         let message = format!("row {number} is empty, or too far down to hold headings");
         let hint = Hint::new(
             "give the number that the spreadsheet shows",
-            Remedy::Flag("--header-row N"),
+            Remedy::ImportWithHeaderRow,
         );
         Err(Problem::new(ProblemKind::NoHeadings, message).hint(hint))
     }
@@ -136,10 +136,10 @@ impl RowSample {
         if self.has_headings_in_first_column(&header, score_headings) {
             let message = "the headings seem to run down the first column";
             let hint = Hint::from("copy the sheet, paste it transposed and save it again")
-                .or("or have it read that way", Remedy::Flag("--transpose"))
+                .or("or have it read that way", Remedy::ImportTransposed)
                 .or(
                     "if they do not, name the row of headings",
-                    Remedy::Flag("--header-row N"),
+                    Remedy::ImportWithHeaderRow,
                 );
             return Err(Problem::new(ProblemKind::NoHeadings, message).hint(hint));
         }

@@ -1,6 +1,7 @@
 //! Reads the number formats of an xls or ods workbook, which calamine reports only for xlsx.
 //! Without them, the accession number that staff see as `0042` would be read as `42`.
 
+use super::cell_extras::CellExtras;
 use std::collections::{BTreeMap, HashMap};
 use std::fs::File;
 use std::io::{BufReader, Read};
@@ -43,8 +44,8 @@ impl OdsCursor {
     }
 }
 
-/// Returns the formats of each sheet, in the workbook's order.
-pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
+/// Returns the formats, merged cells and hyperlinks of each sheet, in the workbook's order.
+pub fn read_ods_details(path: &Path) -> Option<Vec<(NumberFormats, CellExtras)>> {
     let file = BufReader::new(File::open(path).ok()?);
     let mut archive = zip::ZipArchive::new(file).ok()?;
     let content = BufReader::new(archive.by_name("content.xml").ok()?);
@@ -52,7 +53,7 @@ pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().check_end_names = false;
 
-    let mut sheets: Vec<NumberFormats> = Vec::new();
+    let mut sheets: Vec<(NumberFormats, CellExtras)> = Vec::new();
     let mut row = OdsCursor::default();
     let mut column = OdsCursor::default();
     let mut cell_number: Option<f64> = None;
@@ -62,7 +63,7 @@ pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
         match reader.read_event_into(&mut buffer).ok()? {
             Event::Start(element) => match element.name().as_ref() {
                 "table:table" => {
-                    sheets.push(NumberFormats::default());
+                    sheets.push(Default::default());
                     row.next = 0;
                 }
                 "table:table-row" => {
@@ -71,20 +72,42 @@ pub fn read_ods_formats(path: &Path) -> Option<Vec<NumberFormats>> {
                 }
                 "table:table-cell" | "table:covered-table-cell" => {
                     column.advance(&element, "table:number-columns-repeated");
+                    if let Some(count) =
+                        parse_attribute::<u32>(&element, "table:number-rows-spanned")
+                    {
+                        let last_row = row.current.saturating_add(count.saturating_sub(1));
+                        sheets
+                            .last_mut()?
+                            .1
+                            .add_merge(row.current, last_row, column.current);
+                    }
                     cell_number = parse_attribute(&element, "office:value");
                     if cell_number.is_some() {
                         let position = (row.current, column.current);
-                        sheets.last_mut()?.codes.insert(position, String::new());
+                        sheets.last_mut()?.0.codes.insert(position, String::new());
+                    }
+                }
+                "text:a" => {
+                    if let Some(escaped) = parse_attribute::<String>(&element, "xlink:href") {
+                        let address = quick_xml::escape::unescape(&escaped).ok()?.into_owned();
+                        sheets
+                            .last_mut()?
+                            .1
+                            .add_hyperlink(row.current, column.current, address);
                     }
                 }
                 _ => {}
             },
             // A cell's text is its number as displayed, so the format code is that text with a
-            // zero for each digit.
-            Event::Text(text) if cell_number.is_some() && text.parse().ok() == cell_number => {
-                let code = text.replace(|c: char| c.is_ascii_digit(), "0");
+            // zero for each digit. Any other text is quoted, to be shown as it is.
+            Event::Text(text) if cell_number.is_some() && !text.trim().is_empty() => {
+                let code = if text.parse().ok() == cell_number {
+                    text.replace(|c: char| c.is_ascii_digit(), "0")
+                } else {
+                    format!("\"{}\"", text.replace('"', ""))
+                };
                 let position = (row.current, column.current);
-                sheets.last_mut()?.codes.insert(position, code);
+                sheets.last_mut()?.0.codes.insert(position, code);
             }
             Event::Eof => return Some(sheets),
             _ => {}
@@ -112,6 +135,7 @@ const FORMAT: u16 = 0x41e;
 
 /// The version number in the first record of an Excel 97 or later workbook.
 const EXCEL_97: u16 = 0x600;
+const BUILT_IN_FORMAT_COUNT: u16 = 50;
 
 /// The tables of an xls workbook that lead from a cell's style to its format code.
 struct XlsStyles {
@@ -136,27 +160,27 @@ pub fn read_xls_formats(path: &Path) -> Option<Vec<NumberFormats>> {
         .read_to_end(&mut stream)
         .ok()?;
 
-    let code_offset = if read_u16(&stream, 4)? == EXCEL_97 {
-        5
-    } else {
-        3
-    };
+    let is_unicode = read_u16(&stream, 4)? == EXCEL_97;
     let mut styles = XlsStyles {
         format_id_by_style: Vec::new(),
-        // A workbook does not store Excel's built-in formats. These two change how a cell is read.
-        code_by_format_id: HashMap::from([(2, "0.00".into()), (17, "mmm-yy".into())]),
+        // A workbook does not store Excel's built-in formats.
+        code_by_format_id: (0..BUILT_IN_FORMAT_COUNT)
+            .filter_map(|id| Some((id, ssfmt::format_code_from_id(id.into())?.to_owned())))
+            .collect(),
     };
     let mut sheet_offsets = Vec::new();
     for (record_type, body) in xls_records(&stream) {
         match record_type {
             FORMAT => {
-                // Only ASCII characters matter, so dropping zero bytes also decodes UTF-16.
-                let code = body
-                    .iter()
-                    .skip(code_offset)
-                    .filter(|byte| **byte != 0)
-                    .map(|byte| char::from(*byte))
-                    .collect();
+                let (encoding, offset) = match (is_unicode, body.get(4)) {
+                    (true, Some(1)) => (encoding_rs::UTF_16LE, 5),
+                    (true, _) => (encoding_rs::WINDOWS_1252, 5),
+                    (false, _) => (encoding_rs::WINDOWS_1252, 3),
+                };
+                let code = encoding
+                    .decode_without_bom_handling(body.get(offset..)?)
+                    .0
+                    .into_owned();
                 styles.code_by_format_id.insert(read_u16(body, 0)?, code);
             }
             STYLE => styles.format_id_by_style.push(read_u16(body, 2)?),

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::formats::sheet::cell::unescape_formula;
+use crate::formats::sheet::cell_words::is_total;
 use crate::model::text::{format_number, normalize};
 
 /// For comparison, Excel's own limit is 32,767 characters.
@@ -13,7 +14,9 @@ pub const MAX_CELL_BYTES: usize = 1_000_000;
 pub const MAX_COLUMNS: usize = 2_000;
 
 const DITTO_MARKS: [&str; 5] = ["\"", "''", "”", "〃", "ditto"];
-const TOTAL_WORDS: [&str; 4] = ["total", "totals", "total:", "grand total"];
+
+/// How database programs write a field that has no value.
+const NULL_MARKS: [&str; 2] = ["NULL", "\\N"];
 
 #[derive(Clone, Debug, Default)]
 pub struct RawRow {
@@ -23,6 +26,11 @@ pub struct RawRow {
     pub cells: Vec<String>,
     /// A syntax error that makes the cells unreliable.
     pub problem: Option<Problem>,
+    /// Each cell that is not read literally, with its column and its literal text. Ids that an earlier
+    /// release made from a row's content were made from these.
+    pub literal_cells: Vec<(usize, String)>,
+    /// Whether the row heads a section that has no records.
+    pub is_empty_section: bool,
 }
 
 /// A column in which a ditto mark repeats the cell above.
@@ -55,33 +63,66 @@ impl RawRow {
         self.cells.is_empty()
     }
 
-    /// Returns the row with its ditto marks replaced by the cells that they repeat. `last_cells`
-    /// holds the last cell written out in each of the columns, and is updated from this row.
-    pub(super) fn fill_down(
-        &self,
-        columns: &[FillDownColumn],
-        last_cells: &mut [String],
-    ) -> Cow<'_, Self> {
-        let mut row = Cow::Borrowed(self);
-        for (column, last_cell) in columns.iter().zip(last_cells) {
-            let cell = self.cell(column.index);
-            let repeats_last =
-                is_one_of(cell, &DITTO_MARKS) || (column.fills_empty_cells && cell.is_empty());
-            if repeats_last && !last_cell.is_empty() {
-                row.to_mut().cell_mut(column.index).clone_from(last_cell);
-            } else if !cell.is_empty() {
-                cell.clone_into(last_cell);
-            }
-        }
-        row
+    /// Returns the row's one filled cell and its column, if it has exactly one.
+    pub(super) fn only_cell(&self) -> Option<(usize, &str)> {
+        let (last, earlier) = self.cells.split_last()?;
+        earlier
+            .iter()
+            .all(String::is_empty)
+            .then_some((earlier.len(), last))
     }
 
-    /// Whether the row is only the word "Total" and some numbers.
+    /// Changes a cell, and remembers its literal text.
+    pub(super) fn replace_cell(&mut self, column: usize, text: &str) {
+        let literal = std::mem::replace(self.cell_mut(column), text.to_owned());
+        if !self
+            .literal_cells
+            .iter()
+            .any(|(changed, _)| *changed == column)
+        {
+            self.literal_cells.push((column, literal));
+        }
+        self.drop_trailing_empty_cells();
+    }
+
+    /// Inserts cells before `column`. Any cells from there on move to the right.
+    pub(super) fn insert_cells(&mut self, column: usize, cells: Vec<String>) {
+        if self.cells.len() < column {
+            self.cells.resize(column, String::new());
+        }
+        for (changed, _) in &mut self.literal_cells {
+            if *changed >= column {
+                *changed += cells.len();
+            }
+        }
+        self.literal_cells
+            .extend((column..column + cells.len()).map(|added| (added, String::new())));
+        self.cells.splice(column..column, cells);
+        self.drop_trailing_empty_cells();
+    }
+
+    fn drop_trailing_empty_cells(&mut self) {
+        while self.cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    }
+
+    pub(super) fn has_null_mark(&self) -> bool {
+        self.cells
+            .iter()
+            .any(|cell| NULL_MARKS.contains(&cell.as_str()))
+    }
+
+    pub(super) fn clear_null_marks(&mut self) {
+        for column in 0..self.cells.len() {
+            if NULL_MARKS.contains(&self.cell(column)) {
+                self.replace_cell(column, "");
+            }
+        }
+    }
+
+    /// Whether the row is only a word such as "Total" and some numbers.
     pub fn is_total_row(&self) -> bool {
         let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
-        let starts_with_total = filled
-            .next()
-            .is_some_and(|first| is_one_of(first, &TOTAL_WORDS));
+        let starts_with_total = filled.next().is_some_and(|first| is_total(first));
         starts_with_total && filled.all(|cell| !cell.contains(char::is_alphabetic))
     }
 
@@ -107,7 +148,7 @@ impl RawRow {
     }
 
     /// Returns a cell for writing, and extends the row if necessary.
-    fn cell_mut(&mut self, column: usize) -> &mut String {
+    pub fn cell_mut(&mut self, column: usize) -> &mut String {
         if self.cells.len() <= column {
             self.cells.resize(column + 1, String::new());
         }
@@ -115,8 +156,24 @@ impl RawRow {
     }
 }
 
-fn is_one_of(cell: &str, words: &[&str]) -> bool {
-    words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+/// Replaces a row's ditto marks by the cells that they repeat. `last_cells` holds the last cell written
+/// out in each of the columns, and is updated from this row.
+pub fn fill_down(row: &mut Cow<RawRow>, columns: &[FillDownColumn], last_cells: &mut [String]) {
+    for (column, last_cell) in columns.iter().zip(last_cells) {
+        let cell = row.cell(column.index);
+        let repeats_last = is_ditto_mark(cell) || (column.fills_empty_cells && cell.is_empty());
+        if repeats_last && !last_cell.is_empty() {
+            row.to_mut().replace_cell(column.index, last_cell);
+        } else if !cell.is_empty() {
+            cell.clone_into(last_cell);
+        }
+    }
+}
+
+pub fn is_ditto_mark(cell: &str) -> bool {
+    DITTO_MARKS
+        .iter()
+        .any(|mark| mark.eq_ignore_ascii_case(cell))
 }
 
 pub fn visit_rows(rows: &[RawRow], visit: RowVisitor) -> Result<()> {

@@ -8,8 +8,8 @@ use quick_xml::events::Event;
 
 use super::number_formats::{OdsCursor, parse_attribute};
 use super::row::{MAX_CELL_BYTES, column_name};
-use crate::error::{Error, Result};
-use crate::formats::sheet::table::{Problem, ProblemKind};
+use crate::error::{Error, Problem, ProblemKind, Result};
+
 use crate::model::text::format_number;
 
 /// The maximum unpacked size of a workbook, in megabytes. 100,000 rows unpack to about 100.

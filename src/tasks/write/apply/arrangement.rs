@@ -1,10 +1,11 @@
 //! Places a record in the tree of collections, creating the groups and series that a draft names.
 
+use super::coded_collections::{coded_collection_id, find_collection};
+use super::named_units;
 use super::state::{ApplyResult, ApplyState};
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::draft::{ArrangementPatch, Draft, Patch};
-use crate::model::id::Id;
-use crate::model::location::{CODED_LEVELS, level_codes, unit_path};
+use crate::model::location::{CODED_LEVELS, SERIES, SUBSERIES, level_codes, unit_path};
 use crate::model::query::{Query, QueryCondition};
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::text::{natural_sort_key, quoted};
@@ -41,7 +42,30 @@ pub fn apply_arrangement(
             record.parent = None;
         }
     }
+
+    let named_units = &draft.arrangement.named_units;
+    if !named_units.is_empty() {
+        let states_collection = parent.get().is_some() || patches[2].get().is_some();
+        let above = if states_collection {
+            record.parent
+        } else {
+            collection_above_series(state, record.parent)?
+        };
+        record.parent = named_units::find_or_create(state, above, named_units)?;
+    }
     Ok(())
+}
+
+/// Returns the nearest collection, from this one upwards, that is not a series or a part of one.
+fn collection_above_series(
+    state: &ApplyState,
+    collection: Option<RecordKey>,
+) -> Result<Option<RecordKey>> {
+    let units = state.batch.unit_path(collection)?;
+    let above = units
+        .iter()
+        .take_while(|unit| !matches!(unit.level.as_deref(), Some(SERIES | SUBSERIES)));
+    Ok(above.last().map(|unit| unit.key))
 }
 
 fn apply_level_and_code(patch: &ArrangementPatch, record: &mut Record) -> Result<()> {
@@ -216,16 +240,15 @@ fn find_or_create_collections(
     codes: &LevelCodes,
 ) -> Result<Option<RecordKey>> {
     let mut parent = None;
-    let mut path = String::new();
+
     for (level, code) in CODED_LEVELS.into_iter().zip(codes) {
         let Some(code) = code else { continue };
-        path = format!("{path}/{level}={}", natural_sort_key(code));
+
         if let Some(existing) = find_collection(state, parent, Some(level), code)? {
             parent = Some(existing);
             continue;
         }
-        let generated = Id::generate(Kind::Collection.id_letter(), [path.as_str()]);
-        let id = state.batch.unused_id(generated)?;
+        let id = coded_collection_id(state, parent, level, code)?;
         let collection = Record {
             parent,
             level: Some(level.to_owned()),
@@ -235,20 +258,6 @@ fn find_or_create_collections(
         parent = Some(state.batch.create(collection)?);
     }
     Ok(parent)
-}
-
-fn find_collection(
-    state: &ApplyState,
-    parent: Option<RecordKey>,
-    level: Option<&str>,
-    code: &str,
-) -> Result<Option<RecordKey>> {
-    for key in state.batch.find_collections_by_code(parent, code)? {
-        if state.batch.record(key)?.level.as_deref() == level {
-            return Ok(Some(key));
-        }
-    }
-    Ok(None)
 }
 
 /// Returns the collection that a new record would duplicate by parent, level and code. For a stored

@@ -254,10 +254,8 @@ fn provisional_scope_warning(id: &Id) -> Problem {
         "a box number means something only within a collection, so the provisional one {id} \
          holds these"
     );
-    let hint = Hint::from("give the group, sub-group and series").or(
-        "to give them for every row",
-        Remedy::Flag("--set series=CODE"),
-    );
+    let hint = Hint::from("give the group, sub-group and series")
+        .or("to give them for every row", Remedy::ImportWithSeries);
     Problem::new(ProblemKind::ProvisionalCollection, message)
         .in_column("box")
         .hint(hint)

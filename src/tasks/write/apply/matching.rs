@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::earlier_import::find_by_former_id;
 use super::state::{ApplyState, ChangePermission};
 use super::takeover::{find_provisional_work, is_unclaimed};
 use crate::error::{Problem, ProblemKind, Result};
@@ -86,6 +87,10 @@ pub fn find_record(state: &ApplyState, draft: &Draft) -> Result<Option<RecordKey
             MatchColumn::Id
         };
         reject_duplicate_row(state, draft, key, column)?;
+        return Ok(Some(key));
+    }
+
+    if let Some(key) = find_by_former_id(state, draft)? {
         return Ok(Some(key));
     }
 

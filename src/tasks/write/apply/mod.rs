@@ -10,12 +10,15 @@
 mod access;
 mod arrangement;
 mod box_changes;
+mod coded_collections;
 mod container_values;
+mod earlier_import;
 mod files;
 mod housing;
 mod link_checks;
 pub mod links;
 mod matching;
+mod named_units;
 mod record;
 mod state;
 mod takeover;

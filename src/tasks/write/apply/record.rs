@@ -5,8 +5,8 @@ use super::matching::{ExistingRecord, MatchColumn};
 use super::state::{AppliedRecord, ApplyResult, ApplyState, NotApplied, RecordOutcome};
 use super::targets::LinkTargets;
 use super::{
-    access, arrangement, container_values, files, housing, link_checks, links, matching, takeover,
-    targets, values,
+    access, arrangement, container_values, earlier_import, files, housing, link_checks, links,
+    matching, takeover, targets, values,
 };
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::change::diff_fields;
@@ -42,6 +42,10 @@ pub fn apply_draft(state: &mut ApplyState, draft: &Draft) -> ApplyResult<()> {
     if is_unneeded_placeholder(state, draft)? {
         return Ok(());
     }
+
+    let unchanged =
+        earlier_import::draft_that_keeps_record(state, draft, &matching::new_record_id(draft))?;
+    let draft = unchanged.as_ref().unwrap_or(draft);
 
     // Work out the new record, and check it.
     let mut change = plan_change(state, draft)?;

@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
+use crate::formats::sheet::table::RowNumbering;
 use crate::model::container::ContainerKey;
 use crate::model::draft::{Draft, LinkEdits, Origin};
 use crate::model::id::Id;
@@ -46,6 +47,7 @@ pub struct InputSource {
     pub headings: HashMap<String, String>,
     /// For XML, the line on which each record begins.
     pub lines: Vec<u32>,
+    pub numbering: RowNumbering,
 }
 
 impl InputSource {
@@ -73,7 +75,9 @@ impl ApplyOptions {
                 None => format!("line {line}: {}", problem.message),
             };
         } else if origin.row > 0 {
-            problem.row = Some(origin.row);
+            let (file, row) = source.numbering.locate(&source.path, origin.row);
+            problem.file = Some(file);
+            return problem.in_row(row);
         }
         problem.in_file(&source.path)
     }
@@ -84,7 +88,10 @@ impl ApplyOptions {
         let source = self.sources.get(origin.source as usize);
         let position = match source.and_then(|source| source.line(origin)) {
             Some(line) => format!("line {line}"),
-            None => format!("row {}", origin.row),
+            None => source.map_or_else(
+                || format!("row {}", origin.row),
+                |source| source.numbering.describe(origin.row),
+            ),
         };
         match source {
             Some(source) if origin.source != current.source => {
@@ -286,6 +293,10 @@ pub struct ApplyState<'r, 'b> {
     /// The records that were provisional until one of these drafts described them.
     pub taken_over: HashSet<RecordKey>,
     pub suggestions_left: u32,
+    /// The key of the last record that existed at the start.
+    pub last_earlier_key: RecordKey,
+    /// For each parent whose collections have been looked up by title, their keys by folded title.
+    pub collections_by_title: HashMap<Option<RecordKey>, HashMap<String, RecordKey>>,
 }
 
 impl<'r, 'b> ApplyState<'r, 'b> {
@@ -297,6 +308,8 @@ impl<'r, 'b> ApplyState<'r, 'b> {
         Ok(Self {
             had_provisional: batch.has_provisional()?,
             had_files: batch.has_files()?,
+            last_earlier_key: batch.last_key()?,
+            collections_by_title: HashMap::default(),
             filled_containers: BTreeSet::new(),
             batch,
             report,

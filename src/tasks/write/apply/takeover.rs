@@ -114,15 +114,37 @@ pub fn take_over_scans_by_name(
     key: RecordKey,
 ) -> Result<()> {
     let record = state.batch.record(key)?;
-    if record.provisional || record.id.is_generated() || !state.had_files {
+    if record.provisional || !state.had_files {
         return Ok(());
     }
-    if state.had_provisional {
-        state.filled_containers.extend(&record.containers);
+    if !record.id.is_generated() {
+        if state.had_provisional {
+            state.filled_containers.extend(&record.containers);
+        }
+        take_over_scans_named(state, draft, key, &record.id)?;
     }
-    let scans = scans_named_after(state, key, &record.id)?;
+    for value in &record.values {
+        if state.had_provisional
+            && value.field.element() == "id_number"
+            && !is_generic_name(&value.text)
+            && state.batch.has_created(key)?
+            && let Ok(number) = Id::parse(&value.text)
+        {
+            take_over_scans_named(state, draft, key, &number)?;
+        }
+    }
+    Ok(())
+}
+
+fn take_over_scans_named(
+    state: &mut ApplyState,
+    draft: &Draft,
+    key: RecordKey,
+    name: &Id,
+) -> Result<()> {
+    let scans = scans_named_after(state, key, name)?;
     let files = draft.files.get().map_or(&[][..], Vec::as_slice);
-    let scans = in_fitting_folders(state, files, &record.id, scans)?;
+    let scans = in_fitting_folders(state, files, name, scans)?;
 
     // An edit that happens to give a record a scan's name does not describe that scan.
     let is_description = draft.uuid.is_none() || state.batch.has_created(key)?;
@@ -136,7 +158,7 @@ pub fn take_over_scans_by_name(
         let path = scan.file.as_ref().map_or("", |file| &file.path);
         let name_match = candidate_ids(path)
             .into_iter()
-            .find(|(id, _)| fold_case(id) == record.id.folded());
+            .find(|(id, _)| fold_case(id) == name.folded());
         if let Some((_, sequence)) = name_match {
             reassign_scan(state, scan_key, key, sequence, requests)?;
         }
