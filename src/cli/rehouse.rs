@@ -30,6 +30,7 @@ struct ContainerSelectorArgs {
 impl From<ContainerSelectorArgs> for ContainerSelector {
     fn from(args: ContainerSelectorArgs) -> Self {
         Self {
+            key: None,
             unit: args.unit,
             box_label: args.box_label,
             folder: args.folder,

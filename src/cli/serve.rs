@@ -33,6 +33,9 @@ pub struct ServeArgs {
     /// The folder in which staff may pick scans to add, and in which an import looks for its scans
     #[arg(long, value_name = "DIR")]
     scan_root: Option<PathBuf>,
+    /// The folder to which an admin may publish the site [default: CATALOG.site, beside the catalog]
+    #[arg(long, value_name = "DIR")]
+    site_folder: Option<PathBuf>,
     /// The maximum size of one upload, in megabytes
     #[arg(long, value_name = "MB", default_value_t = 4000)]
     upload_limit: u32,
@@ -79,6 +82,7 @@ impl ServeArgs {
             is_public: self.public,
             allowed_hosts: self.host,
             scan_root: self.scan_root,
+            site_folder: self.site_folder,
             max_upload_bytes: u64::from(self.upload_limit) * 1_000_000,
             query_timeout: self.time_limit,
             session_duration: self.login_hours,

@@ -19,7 +19,7 @@ pub enum UserCommand {
     Add {
         #[command(flatten)]
         account: AccountArgs,
-        /// viewer, cataloguer or admin [default: admin for the first account, then cataloguer]
+        /// viewer, contributor, cataloguer or admin [default: admin for the first account, then cataloguer]
         #[arg(long, value_parser = parse_role)]
         role: Option<Role>,
     },
@@ -29,7 +29,7 @@ pub enum UserCommand {
     Role {
         #[command(flatten)]
         account: AccountArgs,
-        /// viewer, cataloguer or admin
+        /// viewer, contributor, cataloguer or admin
         #[arg(value_parser = parse_role)]
         role: Role,
     },
@@ -48,7 +48,7 @@ pub struct AccountArgs {
 }
 
 fn parse_role(text: &str) -> Result<Role, &'static str> {
-    Role::parse(text).ok_or("write viewer, cataloguer or admin")
+    Role::parse(text).ok_or("write viewer, contributor, cataloguer or admin")
 }
 
 /// Prompts for a password, or reads one line of piped input. A password is never taken from an

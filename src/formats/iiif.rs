@@ -25,6 +25,8 @@ pub struct IiifResource {
 pub struct Canvas {
     pub resource: IiifResource,
     pub service_url: String,
+    /// `level0` or `level1`.
+    pub service_profile: &'static str,
     pub size: PixelDimensions,
 }
 
@@ -55,8 +57,9 @@ pub fn size_names(sizes: &[PixelDimensions; 3]) -> Vec<(String, PreviewSize)> {
     names
 }
 
-pub fn image_info_json(service: &str, sizes: &[PixelDimensions; 3]) -> Json {
-    let (width, height) = sizes[2];
+/// The last of `sizes` is that of the whole picture.
+pub fn image_info_json(service: &str, sizes: &[PixelDimensions]) -> Json {
+    let (width, height) = sizes.last().copied().unwrap_or_default();
     let mut distinct_sizes = sizes.to_vec();
     distinct_sizes.dedup();
     let sizes: Json = distinct_sizes
@@ -120,7 +123,7 @@ fn canvas_json(canvas: &Canvas) -> Json {
         "format": "image/jpeg",
         "width": width,
         "height": height,
-        "service": [{ "id": service, "type": "ImageService3", "profile": "level0" }],
+        "service": [{ "id": service, "type": "ImageService3", "profile": canvas.service_profile }],
     });
     let painting = json!({
         "id": format!("{id}/painting"),

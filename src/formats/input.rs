@@ -268,6 +268,8 @@ fn apply_defaults(draft: &mut Draft, defaults: Draft) {
         }
     }
     draft.access = draft.access.or(defaults.access);
+    draft.review = std::mem::take(&mut draft.review).or(defaults.review);
+    draft.display = std::mem::take(&mut draft.display).or(defaults.display);
     if draft.access_until.is_keep() {
         draft.access_until = defaults.access_until;
     }

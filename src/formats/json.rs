@@ -9,6 +9,7 @@ use serde::ser::{SerializeMap, Serializer};
 use uuid::Uuid;
 
 use crate::model::container::ContainerLabel;
+use crate::model::display::ScanDisplay;
 use crate::model::entry::{Entry, RecordRef, ShownValue, ValueOrigin};
 use crate::model::field::ValueType;
 use crate::model::file::FileFacts;
@@ -17,6 +18,8 @@ use crate::model::location::{Location, Place, Unit, level_codes};
 use crate::model::profile::CITATION;
 use crate::model::record::{Access, Kind};
 use crate::model::relation::RelationType;
+use crate::model::review::Review;
+use crate::model::value::is_default;
 use crate::model::value::{URI, VOCABULARY};
 
 #[derive(Serialize)]
@@ -32,6 +35,10 @@ pub struct RecordJson<'a> {
     access: Access,
     access_until: Option<&'a str>,
     provisional: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    review: Option<&'a Review>,
+    #[serde(skip_serializing_if = "is_default")]
+    display: ScanDisplay,
     values: Vec<ValueJson<'a>>,
     relations: Vec<RelationJson<'a>>,
     location: LocationJson<'a>,
@@ -106,6 +113,8 @@ pub fn record_json(entry: &Entry) -> RecordJson<'_> {
         access: record.access,
         access_until: record.access_until.as_deref(),
         provisional: record.provisional,
+        review: entry.shows_review.then_some(&record.review),
+        display: record.display,
         values: entry.shown_values.iter().map(ValueJson).collect(),
         relations: relations.collect(),
         location: location_json(&entry.location),

@@ -4,6 +4,7 @@ pub mod dc;
 pub mod ead;
 pub mod form;
 pub mod iiif;
+pub mod iiif_image;
 pub mod input;
 pub mod json;
 pub mod marc;

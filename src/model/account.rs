@@ -4,21 +4,29 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Role {
     Viewer,
+    /// May add records and edit drafts.
+    Contributor,
     Cataloguer,
     Admin,
 }
 
 impl Role {
+    pub const ALL: [Self; 4] = [
+        Self::Viewer,
+        Self::Contributor,
+        Self::Cataloguer,
+        Self::Admin,
+    ];
+
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.to_lowercase().replace("cataloger", "cataloguer");
-        [Self::Viewer, Self::Cataloguer, Self::Admin]
-            .into_iter()
-            .find(|role| role.name() == text)
+        Self::ALL.into_iter().find(|role| role.name() == text)
     }
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Viewer => "viewer",
+            Self::Contributor => "contributor",
             Self::Cataloguer => "cataloguer",
             Self::Admin => "admin",
         }

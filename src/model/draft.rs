@@ -9,11 +9,13 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::container::ContainerLabel;
+use super::display::ScanDisplay;
 use super::file::FileContent;
 use super::id::Id;
 use super::input_problems::InputProblems;
 use super::record::{Access, Kind};
 use super::relation::RelationType;
+use super::review::{Review, ReviewStatus};
 use super::stated_values::{StatedValues, nth_or_only};
 use super::value_edit::ValueEdit;
 
@@ -106,6 +108,8 @@ pub struct Draft {
     pub access: Option<Access>,
     pub access_until: Patch<String>,
     pub provisional: Option<bool>,
+    pub review: ReviewPatch,
+    pub display: DisplayPatch,
     pub arrangement: ArrangementPatch,
     pub housing: HousingPatch,
     /// An Image has one file. Any other record gets a digital Image for each.
@@ -133,6 +137,73 @@ pub struct ArrangementPatch {
     pub numbers_boxes: Option<bool>,
     /// The series and subseries, beneath the collection stated above, that the record is in.
     pub named_units: Vec<NamedUnit>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct ReviewPatch {
+    pub status: Option<ReviewStatus>,
+    pub assignee: Patch<String>,
+    pub note: Patch<String>,
+}
+
+impl ReviewPatch {
+    pub fn apply_to(&self, review: &mut Review) {
+        review.status = self.status.unwrap_or(review.status);
+        review.assignee = self.assignee.clone().apply_to(review.assignee.take());
+        review.note = self.note.clone().apply_to(review.note.take());
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            status: self.status.or(other.status),
+            assignee: self.assignee.or(other.assignee),
+            note: self.note.or(other.note),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct DisplayPatch {
+    pub rotation: Patch<u16>,
+    pub mirror: Patch<bool>,
+    pub negative: Patch<bool>,
+}
+
+impl DisplayPatch {
+    pub fn apply_to(&self, display: ScanDisplay) -> ScanDisplay {
+        ScanDisplay {
+            rotation: self
+                .rotation
+                .clone()
+                .apply_to(Some(display.rotation))
+                .unwrap_or_default(),
+            mirror: self
+                .mirror
+                .clone()
+                .apply_to(Some(display.mirror))
+                .unwrap_or_default(),
+            negative: self
+                .negative
+                .clone()
+                .apply_to(Some(display.negative))
+                .unwrap_or_default(),
+        }
+    }
+
+    /// Whether any part is stated, rather than absent or empty.
+    pub fn is_stated(&self) -> bool {
+        self.rotation.get().is_some()
+            || self.mirror.get().is_some()
+            || self.negative.get().is_some()
+    }
+
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            rotation: self.rotation.or(other.rotation),
+            mirror: self.mirror.or(other.mirror),
+            negative: self.negative.or(other.negative),
+        }
+    }
 }
 
 /// A series or subseries as a box list names it.
@@ -302,6 +373,8 @@ impl Draft {
     /// property or a container, the other draft's is used.
     pub fn overlay(&mut self, other: Self) {
         self.sequence = other.sequence.or(take(&mut self.sequence));
+        self.review = other.review.or(take(&mut self.review));
+        self.display = other.display.or(take(&mut self.display));
         self.access = other.access.or(self.access);
         self.access_until = other.access_until.or(take(&mut self.access_until));
 

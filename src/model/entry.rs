@@ -13,6 +13,7 @@ use super::relation::RelationType;
 use super::selector::Selector;
 use super::term::Term;
 use super::text::{capitalise, one_line};
+use super::value::is_default;
 use super::value::{URI, VOCABULARY, Value};
 use super::visible::{Visible, VisibleRecord};
 
@@ -25,6 +26,8 @@ pub struct Entry {
     pub made_from: Option<RecordRef>,
     pub parent: Option<RecordRef>,
     pub public: bool,
+    /// Whether to show the review: for staff, if review is on or the record has been in review.
+    pub shows_review: bool,
     /// Own, inherited and measured values, in the field table's order.
     pub shown_values: Vec<ShownValue>,
     /// Every link, whichever end it is stored at.
@@ -227,6 +230,8 @@ impl Entry {
             None
         } else if self.record.provisional {
             Some("it is provisional")
+        } else if !self.record.review.is_approved() {
+            Some("it has not been approved")
         } else {
             Some("a record above it is not public")
         }
@@ -239,6 +244,9 @@ impl Entry {
         }
         if self.record.provisional {
             return "staff only, until it is described".to_owned();
+        }
+        if self.record.access == Access::Public && !self.record.review.is_approved() {
+            return "staff only, until it is approved".to_owned();
         }
         if self.record.own_public_from().is_none() {
             return "staff only".to_owned();
@@ -272,7 +280,7 @@ impl Entry {
         }
         let uuid = |target: &Option<RecordRef>| target.as_ref().map(|target| target.uuid);
         let file_name = record.file.as_ref().map(|file| file.name());
-        let content = serde_json::json!([
+        let mut content = serde_json::json!([
             [
                 &record.id,
                 &record.kind,
@@ -284,6 +292,10 @@ impl Entry {
             [uuid(&self.of), uuid(&self.made_from), uuid(&self.parent)],
             [&record.values, &links, &places, &file_name],
         ]);
+        // A record that has neither keeps the revision that it had before they existed.
+        if !is_default(&record.review) || !is_default(&record.display) {
+            content = serde_json::json!([content, record.review, record.display]);
+        }
         // The letter keeps a spreadsheet from reading the digest as a number.
         format!("r{}", short_digest([content.to_string().as_str()]))
     }

@@ -12,6 +12,7 @@ use super::input_problems::InputProblems;
 use super::quality::QualityVerdict;
 use super::record::Kind;
 use super::relation::RelationType;
+use super::review::ReviewStatus;
 use super::text::{closest_match, one_line, quoted};
 use super::value::Value;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
@@ -202,4 +203,40 @@ fn date_warning(text: &str, warning: DateWarning) -> Problem {
         ),
     };
     Problem::new(kind, format!("{} {cause}", quoted(text))).hint(hint)
+}
+
+pub fn rotation(text: &str) -> Result<u16> {
+    match text.trim_end_matches('°').parse() {
+        Ok(degrees @ (0 | 90 | 180 | 270)) => Ok(degrees),
+        _ => Err(invalid_input(
+            ProblemKind::BadDisplay,
+            text,
+            "a rotation",
+            "write 0, 90, 180 or 270, clockwise",
+        )),
+    }
+}
+
+pub fn display_flag(text: &str) -> Result<bool> {
+    match text.to_lowercase().as_str() {
+        "yes" | "y" | "true" | "1" | "x" => Ok(true),
+        "no" | "n" | "false" | "0" => Ok(false),
+        _ => Err(invalid_input(
+            ProblemKind::BadDisplay,
+            text,
+            "yes or no",
+            "write yes, or leave it empty",
+        )),
+    }
+}
+
+pub fn review_status(text: &str) -> Result<ReviewStatus> {
+    ReviewStatus::parse(text).ok_or_else(|| {
+        invalid_input(
+            ProblemKind::BadReview,
+            text,
+            "a review status",
+            "write draft, submitted or approved",
+        )
+    })
 }

@@ -3,13 +3,15 @@
 use serde::{Deserialize, Serialize};
 
 use super::date::DayOrder;
+
 use super::draft::{Draft, Patch};
 use super::id::Id;
 use super::location::{CODED_LEVELS, normalize_level};
 use super::parse;
+
 use crate::error::Result;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Property {
     Id,
     Of,
@@ -23,10 +25,16 @@ pub enum Property {
     Code,
     Access,
     AccessUntil,
+    ReviewStatus,
+    Assignee,
+    ReviewNote,
+    Rotation,
+    Mirror,
+    Negative,
 }
 
 impl Property {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 18] = [
         Self::Id,
         Self::Of,
         Self::MadeFrom,
@@ -39,6 +47,12 @@ impl Property {
         Self::Code,
         Self::Access,
         Self::AccessUntil,
+        Self::ReviewStatus,
+        Self::Assignee,
+        Self::ReviewNote,
+        Self::Rotation,
+        Self::Mirror,
+        Self::Negative,
     ];
 
     /// The properties for [`CODED_LEVELS`], in the same order.
@@ -59,6 +73,12 @@ impl Property {
             Self::Code => "code",
             Self::Access => "access",
             Self::AccessUntil => "access_until",
+            Self::ReviewStatus => "review.status",
+            Self::Assignee => "review.assignee",
+            Self::ReviewNote => "review.note",
+            Self::Rotation => "display.rotation",
+            Self::Mirror => "display.mirror",
+            Self::Negative => "display.negative",
         }
     }
 
@@ -69,7 +89,7 @@ impl Property {
     }
 
     /// Parses the text into the draft. An empty text clears the property, except that it leaves
-    /// the id and the access as they are.
+    /// the id, the access and the review status as they are.
     pub fn set(self, draft: &mut Draft, text: &str, order: Option<DayOrder>) -> Result<()> {
         let text = if text.is_empty() { None } else { Some(text) };
         let id = || text.map(Id::parse).transpose();
@@ -86,6 +106,20 @@ impl Property {
             Self::Level => draft.arrangement.level = text.map(normalize_level).into(),
             Self::Code => draft.arrangement.code = label(),
             Self::Access => draft.access = text.map(parse::access).transpose()?,
+            Self::ReviewStatus => {
+                draft.review.status = text.map(parse::review_status).transpose()?
+            }
+            Self::Assignee => draft.review.assignee = label(),
+            Self::ReviewNote => draft.review.note = text.map(str::to_owned).into(),
+            Self::Rotation => {
+                draft.display.rotation = text.map(parse::rotation).transpose()?.into()
+            }
+            Self::Mirror => {
+                draft.display.mirror = text.map(parse::display_flag).transpose()?.into()
+            }
+            Self::Negative => {
+                draft.display.negative = text.map(parse::display_flag).transpose()?.into()
+            }
             Self::AccessUntil => {
                 let day = text.map(|text| parse::day(text, order)).transpose()?;
                 draft.access_until = day.into();

@@ -1,5 +1,6 @@
 //! Checks the quality of scans from their headers and file names, without decoding any pixels.
 
+use super::field::Field;
 use super::file::{FileFacts, RESOLUTIONS_DISAGREE};
 use super::finding::{Finding, Severity};
 use super::page_name::split_page_number;
@@ -7,6 +8,7 @@ use super::page_name::{BACK_COVER_PAGE, FRONT_COVER_PAGE};
 use super::profile::Profile;
 use super::record::Record;
 use super::text::{fold_to_alphanumeric, format_list};
+use super::value::Value;
 use crate::error::{Hint, ProblemKind, Remedy};
 
 const CM_PER_INCH: f64 = 2.54;
@@ -19,6 +21,8 @@ const PLAUSIBLE_PPI: std::ops::RangeInclusive<f64> = 50.0..=12_800.0;
 pub enum QualityVerdict {
     Passed,
     Rescan,
+    /// A rescan of the scan that it is made from, which has not yet been accepted or declined.
+    Replacement,
 }
 
 impl QualityVerdict {
@@ -26,8 +30,18 @@ impl QualityVerdict {
         match fold_to_alphanumeric(text).as_str() {
             "passed" | "pass" => Some(Self::Passed),
             "rescan" => Some(Self::Rescan),
+            "replacement" => Some(Self::Replacement),
             _ => None,
         }
+    }
+
+    pub fn to_value(self) -> Value {
+        let text = match self {
+            Self::Passed => "passed",
+            Self::Rescan => "rescan",
+            Self::Replacement => "replacement",
+        };
+        Value::new(Field::from_name("quality"), text.to_owned())
     }
 
     pub fn from_record(record: &Record) -> Option<Self> {
@@ -52,7 +66,7 @@ impl ScanQualityCheck<'_> {
         match QualityVerdict::from_record(self.record) {
             Some(QualityVerdict::Passed) => return Vec::new(),
             Some(QualityVerdict::Rescan) => return vec![self.rescan_finding()],
-            None => {}
+            Some(QualityVerdict::Replacement) | None => {}
         }
         let mut results = vec![self.check_extension()];
         if self.is_master {

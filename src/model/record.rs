@@ -5,9 +5,11 @@ use uuid::Uuid;
 
 pub use super::access::{Access, Audience};
 use super::container::ContainerKey;
+use super::display::ScanDisplay;
 use super::file::{FileContent, ScanFile};
 use super::id::Id;
 use super::relation::RelationType;
+use super::review::Review;
 use super::text::fold_to_alphanumeric;
 use super::value::{CLOSES_SCANS, Value, is_default};
 
@@ -134,6 +136,10 @@ pub struct Record {
     /// The innermost container of each place in which the record is kept.
     pub containers: Vec<ContainerKey>,
     pub file: Option<ScanFile>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub display: ScanDisplay,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub review: Review,
 }
 
 impl Record {
@@ -157,6 +163,8 @@ impl Record {
             links: Vec::new(),
             containers: Vec::new(),
             file: None,
+            display: ScanDisplay::default(),
+            review: Review::default(),
         }
     }
 
@@ -279,9 +287,10 @@ impl Record {
         }
     }
 
-    /// Like [`Record::public_from_by_access`], except that a provisional record is never public.
+    /// Like [`Record::public_from_by_access`], except that a record is never public while it is
+    /// provisional or not approved.
     pub fn own_public_from(&self) -> Option<&str> {
-        if self.provisional {
+        if self.provisional || !self.review.is_approved() {
             None
         } else {
             self.public_from_by_access()

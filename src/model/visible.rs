@@ -14,6 +14,7 @@ use super::field::Field;
 use super::file::ScanFile;
 use super::location::Container;
 use super::record::Record;
+use super::review::Review;
 use super::value::{Part, Value};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -86,7 +87,7 @@ impl Deref for VisibleRecord {
 }
 
 impl VisibleRecord {
-    /// The public sees only public values, and not the path of a file.
+    /// The public sees only public values, and not the path of a file, an assignee or a review note.
     pub fn record(stored: Rc<Record>, audience: Audience) -> Self {
         if audience == Audience::Staff {
             return Self {
@@ -95,6 +96,7 @@ impl VisibleRecord {
             };
         }
         let mut filtered = Record::clone(&stored);
+        filtered.review = Review::default();
         filtered.values.retain(Value::is_public);
         for value in &mut filtered.values {
             remove_private_attributes(value);

@@ -216,10 +216,14 @@ impl Catalog {
         Ok(transaction.commit()?)
     }
 
-    /// Whether an absolute path is the catalog, its journal, a backup of it, or a preview.
+    /// Whether an absolute path is the catalog, its journal, a backup of it, or something made
+    /// from it.
     pub fn owns_path(&self, path: &Path) -> bool {
         let previews = self.preview_folder();
-        if path.starts_with(&previews) {
+        if [&previews, &self.server_folder(), &self.site_folder()]
+            .iter()
+            .any(|folder| path.starts_with(folder))
+        {
             return true;
         }
         if path.parent() != previews.parent() {
@@ -252,6 +256,16 @@ impl Catalog {
     /// The folder of scans uploaded through the browser, beside the catalog.
     pub fn upload_folder(&self) -> PathBuf {
         self.preview_folder().with_extension("uploads")
+    }
+
+    /// The folder of what the server keeps across a restart: logins, and the lists being worked on.
+    pub fn server_folder(&self) -> PathBuf {
+        self.preview_folder().with_extension("server")
+    }
+
+    /// The folder that the browser publishes to, unless the server was given another.
+    pub fn site_folder(&self) -> PathBuf {
+        self.preview_folder().with_extension("site")
     }
 
     /// Writes a verified copy atomically, replacing any file at that path.

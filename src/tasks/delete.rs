@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::{Problem, ProblemKind, Result};
+use crate::model::record::Kind;
 use crate::model::record::RecordKey;
 use crate::model::text::{format_list, quoted};
 use crate::store::{Batch, Catalog};
@@ -19,17 +20,46 @@ pub fn delete(options: &WriteOptions, ids: &[String]) -> Result<Report> {
             .iter()
             .map(|id| batch.require_record(id))
             .collect::<Result<_>>()?;
-        for key in &keys {
-            report_remaining_links(batch, report, *key, &keys)?;
-        }
-        report.deleted = keys.len() as u64;
-        if !report.refused {
-            for key in keys {
-                batch.delete(key)?;
+        delete_records(batch, report, &keys)
+    })
+}
+
+/// Deletes the records together with their Images, and with the Images made from those.
+pub fn delete_with_images(options: &WriteOptions, keys: &[RecordKey]) -> Result<Report> {
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+        let mut pending = batch.existing_keys(keys)?;
+        let mut deleted = BTreeSet::new();
+        while let Some(key) = pending.pop() {
+            if !deleted.insert(key) {
+                continue;
+            }
+            pending.extend(batch.derivatives(key)?);
+            for member in batch.members(key)? {
+                if batch.record(member)?.kind == Kind::Image {
+                    pending.push(member);
+                }
             }
         }
-        Ok(())
+        delete_records(batch, report, &deleted)
     })
+}
+
+fn delete_records(
+    batch: &mut Batch,
+    report: &mut Report,
+    keys: &BTreeSet<RecordKey>,
+) -> Result<()> {
+    for key in keys {
+        report_remaining_links(batch, report, *key, keys)?;
+    }
+    report.deleted = keys.len() as u64;
+    if !report.refused {
+        for key in keys {
+            batch.delete(*key)?;
+        }
+    }
+    Ok(())
 }
 
 /// Refuses the batch if a remaining record depends on `key`, and warns if one is only linked to it.

@@ -1,6 +1,8 @@
 //! Adds and edits records, from a command or a form.
 
 use super::write::follow_collection;
+use crate::formats::form::RecordForm;
+use crate::model::entry::Entry;
 use crate::views::suggest::find_by_typed_title;
 use std::path::Path;
 
@@ -30,6 +32,7 @@ pub enum EditTarget {
     /// An id, a UUID or anything else that names one record.
     Single(String),
     Several(Vec<String>),
+    Keys(Vec<RecordKey>),
     Selection(SearchRequest),
 }
 
@@ -42,6 +45,7 @@ impl EditTarget {
         match self {
             Self::Single(id) => Ok(vec![batch.require_record(id)?]),
             Self::Several(ids) => ids.iter().map(|id| batch.require_record(id)).collect(),
+            Self::Keys(keys) => batch.existing_keys(keys),
             Self::Selection(search) => {
                 batch.select_in_export_order(&search.to_strict_selection(batch)?)
             }
@@ -122,6 +126,60 @@ pub fn edit(
         &apply_options,
         problems,
         |batch, base, _| drafts_for_edit(batch, base, target, request),
+    )
+}
+
+/// Saves a form for each of several records, in one batch. `edit_form` is given a record's form as
+/// it is stored, and changes it.
+pub fn edit_forms(
+    options: &WriteOptions,
+    keys: &[RecordKey],
+    edit_form: impl Fn(&Entry, &mut RecordForm) -> Result<()>,
+) -> Result<Report> {
+    let apply_options = ApplyOptions {
+        update: true,
+        ..ApplyOptions::default()
+    };
+    let catalog = Catalog::open(&options.catalog_path)?;
+    apply_drafts(
+        options,
+        catalog,
+        &apply_options,
+        InputProblems::default(),
+        |batch, _, report| {
+            let mut drafts = Vec::new();
+            for key in batch.existing_keys(keys)? {
+                let entry = batch.entry(key)?;
+                let stored = RecordForm::from_entry(&entry);
+                let mut form = stored.clone();
+                edit_form(&entry, &mut form)?;
+                if form == stored {
+                    continue;
+                }
+                let ParsedDraft {
+                    mut draft,
+                    problems,
+                } = form.to_draft(&stored, &entry.record.values);
+                let name_record = |mut problem: Problem| {
+                    problem.message = format!(
+                        "{}: {}",
+                        quoted(entry.record.own_title_or_name()),
+                        problem.message
+                    );
+                    problem
+                };
+                if let Some(error) = problems.errors.into_iter().next() {
+                    return Err(name_record(error).into());
+                }
+                for warning in problems.warnings {
+                    report.warn(name_record(warning));
+                }
+                draft.uuid = Some(entry.record.uuid);
+                draft.id = Some(entry.record.id.clone());
+                drafts.push(draft);
+            }
+            Ok(drafts)
+        },
     )
 }
 

@@ -79,6 +79,7 @@ pub fn build_manifest(
         canvases.push(Canvas {
             resource,
             service_url: service,
+            service_profile: if site.is_static() { "level0" } else { "level1" },
             size: measure(page)?,
         });
     }

@@ -27,6 +27,21 @@ pub fn merge(options: &WriteOptions, from: &str, into: &str) -> Result<Report> {
     })
 }
 
+/// Merges each of the other records into `into`, in one batch.
+pub fn merge_all(options: &WriteOptions, keys: &[RecordKey], into: &str) -> Result<Report> {
+    let mut catalog = Catalog::open(&options.catalog_path)?;
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
+        let into = batch.require_record(into)?;
+        for from in batch.existing_keys(keys)? {
+            if from != into {
+                merge_records(batch, report, from, into)?;
+            }
+        }
+        report.updated = report.updated.min(1);
+        Ok(())
+    })
+}
+
 fn merge_records(
     batch: &mut Batch,
     report: &mut Report,
@@ -170,6 +185,12 @@ fn merged_record(source: &Record, target: &Record) -> Record {
     }
     merged.provisional &= source.provisional;
     merged.numbers_boxes |= source.numbers_boxes;
+    if !source.provisional {
+        merged.review.status = source.review.status.min(target.review.status);
+    }
+    if merged.file != target.file {
+        merged.display = source.display;
+    }
     if is_closed_for_longer(source, target) {
         merged.access = source.access;
         merged.access_until.clone_from(&source.access_until);

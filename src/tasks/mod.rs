@@ -2,6 +2,7 @@
 //! or the web interface to show.
 
 pub mod accounts;
+pub mod bulk;
 pub mod delete;
 pub mod edit;
 pub mod exhibits;
@@ -21,6 +22,7 @@ pub mod previews;
 pub mod probe;
 pub mod progress;
 pub mod publish;
+pub mod regroup;
 pub mod rehouse;
 pub mod reorder;
 pub mod report;
@@ -28,6 +30,7 @@ pub mod sample;
 pub mod saved_maps;
 pub mod settings;
 mod strict;
+pub mod tiles;
 pub mod trace;
 pub mod vocabulary;
 pub mod write;

@@ -12,11 +12,13 @@ use rayon::prelude::*;
 use super::progress::Progress;
 use super::report::Report;
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
+use crate::model::display::ScanDisplay;
 use crate::model::file::ScanFile;
 use crate::model::file::{FileContent, FileStatus, PreviewSize};
 use crate::model::record::{Audience, RecordKey};
 use crate::model::text::{format_count, quoted};
 use crate::model::visible::VisibleRecord;
+use crate::scan::Picture;
 use crate::scan::Scan;
 use crate::scan::fingerprint::Fingerprint;
 use crate::store::paths::{BaseFolder, modified_nanos};
@@ -48,16 +50,21 @@ impl PreviewCache {
 
     /// Returns `None` if the record has no file, or still awaits it.
     pub fn for_scan<'a>(&'a self, scan: &'a VisibleRecord) -> Option<ScanPreviews<'a>> {
-        self.for_file(scan.file_to_open()?)
+        self.for_file(scan.file_to_open()?, scan.display)
     }
 
     /// Returns `None` if the file is awaited.
-    pub fn for_file<'a>(&'a self, file: &'a ScanFile) -> Option<ScanPreviews<'a>> {
+    pub fn for_file<'a>(
+        &'a self,
+        file: &'a ScanFile,
+        display: ScanDisplay,
+    ) -> Option<ScanPreviews<'a>> {
         let content = file.content.as_deref()?;
         Some(ScanPreviews {
             cache: self,
             path: self.base.resolve(&file.path),
             content,
+            display,
             is_verified: Cell::new(false),
         })
     }
@@ -68,10 +75,11 @@ impl PreviewCache {
             && self.path(sha256, 0, PREVIEW_SIZE).is_file()
     }
 
-    fn path(&self, sha256: &str, page: u32, max_side: u32) -> PathBuf {
+    /// `tag` is a checksum, followed by the suffix of the display.
+    fn path(&self, tag: &str, page: u32, max_side: u32) -> PathBuf {
         self.folder
-            .join(&sha256[..2])
-            .join(format!("{sha256}-{}-{max_side}.jpg", page + 1))
+            .join(&tag[..2])
+            .join(format!("{tag}-{}-{max_side}.jpg", page + 1))
     }
 }
 
@@ -259,14 +267,20 @@ pub struct ScanPreviews<'a> {
     cache: &'a PreviewCache,
     path: PathBuf,
     pub content: &'a FileContent,
+    pub display: ScanDisplay,
     /// Whether the file has been found to match its checksum, which is checked only once.
     is_verified: Cell<bool>,
 }
 
 impl ScanPreviews<'_> {
+    /// Identifies what the pictures show: the file's content, and its display.
+    pub fn tag(&self) -> String {
+        format!("{}{}", self.content.sha256, self.display.suffix())
+    }
+
     pub fn read_cached(&self, page: u32, max_side: u32) -> Option<Vec<u8>> {
         const END_OF_IMAGE: &[u8] = b"\xff\xd9";
-        let jpeg = fs::read(self.cache.path(&self.content.sha256, page, max_side)).ok()?;
+        let jpeg = fs::read(self.cache.path(&self.tag(), page, max_side)).ok()?;
         // A power cut can leave a cached file incomplete.
         jpeg.ends_with(END_OF_IMAGE).then_some(jpeg)
     }
@@ -276,14 +290,46 @@ impl ScanPreviews<'_> {
             return Ok(jpeg);
         }
         let jpeg = self.render(page, max_side)?;
-        let path = self.cache.path(&self.content.sha256, page, max_side);
+        let path = self.cache.path(&self.tag(), page, max_side);
         // A failure is ignored, so that a catalog on read-only media can still show its pictures.
         let _ = write_jpeg(&path, &jpeg);
         Ok(jpeg)
     }
 
-    /// Renders a page from the scan itself, bypassing the cache.
+    /// Renders a page without writing to the cache. A preview that is only to be turned is made from
+    /// the cached one, which is far quicker than reading a master.
     pub fn render(&self, page: u32, max_side: u32) -> Result<Vec<u8>> {
+        let picture = match self.decode_cached_as_scanned(page, max_side) {
+            Some(picture) => picture.displayed(self.display),
+            None => self.decode(page, max_side)?,
+        };
+        picture
+            .encode_jpeg()
+            .map_err(|reason| self.undecodable(&reason))
+    }
+
+    fn decode_cached_as_scanned(&self, page: u32, max_side: u32) -> Option<Picture> {
+        if self.display == ScanDisplay::default() {
+            return None;
+        }
+        let path = self.cache.path(&self.content.sha256, page, max_side);
+        Scan::open_with_checksum(&path)
+            .ok()?
+            .decode_page(0, max_side)
+            .ok()
+    }
+
+    fn undecodable(&self, reason: &str) -> Error {
+        let message = format!("it has no preview: {reason}");
+        self.error(
+            ProblemKind::NoPreview,
+            &message,
+            Hint::from("ingest a TIFF or JPEG copy beside it"),
+        )
+    }
+
+    /// Decodes a page from the scan itself, as it is to be shown.
+    pub fn decode(&self, page: u32, max_side: u32) -> Result<Picture> {
         if file_system::metadata(&self.path)?.is_none() {
             let hint = Hint::new("if it has moved, relink it", Remedy::Relink);
             let message = "the scan is not where it was recorded";
@@ -294,14 +340,9 @@ impl ScanPreviews<'_> {
         } else {
             Scan::open_with_checksum(&self.path)?
         };
-        let jpeg = scan
+        let picture = scan
             .decode_page(page, max_side)
-            .and_then(|picture| picture.encode_jpeg())
-            .map_err(|reason| {
-                let message = format!("it has no preview: {reason}");
-                let hint = Hint::from("ingest a TIFF or JPEG copy beside it");
-                self.error(ProblemKind::NoPreview, &message, hint)
-            })?;
+            .map_err(|reason| self.undecodable(&reason))?;
         // A file with different content must never be shown, or cached, as this scan.
         if !self.is_verified.get() && scan.into_content()?.sha256 != self.content.sha256 {
             let hint = Hint::from("restore it from a copy").or(
@@ -312,7 +353,7 @@ impl ScanPreviews<'_> {
             return Err(self.error(ProblemKind::FileChanged, message, hint));
         }
         self.is_verified.set(true);
-        Ok(jpeg)
+        Ok(picture.displayed(self.display))
     }
 
     fn error(&self, kind: ProblemKind, message: &str, hint: Hint) -> Error {

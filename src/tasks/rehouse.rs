@@ -16,6 +16,8 @@ use crate::views::selection::SearchRequest;
 /// Identifies a container, by its barcode or by its collection and labels.
 #[derive(Default)]
 pub struct ContainerSelector {
+    /// Takes the place of everything else.
+    pub key: Option<ContainerKey>,
     pub unit: Option<String>,
     pub box_label: Option<String>,
     pub folder: Option<String>,
@@ -24,6 +26,11 @@ pub struct ContainerSelector {
 
 impl ContainerSelector {
     fn find(&self, reader: &Reader) -> Result<ContainerKey> {
+        if let Some(key) = self.key
+            && reader.is_container_visible(key)?
+        {
+            return Ok(key);
+        }
         match &self.barcode {
             Some(barcode) => find_by_barcode(reader, barcode),
             None => self.find_by_labels(reader),
@@ -101,6 +108,7 @@ fn unknown_container_error(message: String, hint: Hint) -> Error {
 /// What to move.
 pub enum MoveSource {
     Records(Vec<String>),
+    Keys(Vec<RecordKey>),
     /// The selected records that are in a container.
     Selection(SearchRequest),
     Container(ContainerSelector),
@@ -179,6 +187,7 @@ pub fn rehouse(
                 .iter()
                 .map(|id| batch.require_record(id))
                 .collect::<Result<_>>()?,
+            MoveSource::Keys(keys) => batch.existing_keys(keys)?,
             MoveSource::Selection(search) => {
                 batch.select_in_export_order(&search.to_strict_selection(batch)?)?
             }

@@ -7,8 +7,8 @@ use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::profile;
 use crate::model::country::is_country_code;
-use crate::model::settings::{PROFILE, SETTINGS, Settings};
-use crate::model::text::{fold_to_alphanumeric, normalize, quoted};
+use crate::model::settings::{PROFILE, REVIEW, SETTINGS, Settings};
+use crate::model::text::{fold_to_alphanumeric, format_count, normalize, quoted};
 use crate::pages::site::components::is_http_url;
 use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
@@ -26,7 +26,7 @@ pub fn set_unless_changed(
     expected: Option<&Settings>,
 ) -> Result<Report> {
     let base = BaseFolder::new(&catalog.folder());
-    options.run_batch(&mut catalog, ListChanges::Always, |batch, _| {
+    options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let mut settings = batch.settings()?;
         for assignment in assignments {
             let (name, text) = parse_assignment(assignment)?;
@@ -51,8 +51,26 @@ pub fn set_unless_changed(
                 settings.0.insert(name.to_owned(), text);
             }
         }
+        if batch.is_review_on()?
+            && !settings.is_review_on()
+            && let count @ 1.. = batch.count_unapproved()?
+        {
+            report.warn(unapproved_warning(count));
+        }
         batch.set_settings(&settings)
     })
+}
+
+fn unapproved_warning(count: u64) -> Problem {
+    let message = format!(
+        "{} not yet approved will not be public",
+        format_count(count, "record")
+    );
+    let query = "-review.status:approved".to_owned();
+    Problem::new(ProblemKind::NotYetPublic, message).hint(Hint::new(
+        "approve or delete them",
+        Remedy::Search { query },
+    ))
 }
 
 /// Returns the setting's name and the text. The key's letter case and punctuation are ignored.
@@ -75,7 +93,8 @@ fn parse_assignment(assignment: &str) -> Result<(&'static str, &str)> {
 
 /// Returns the text to store for a setting. A profile file must load, and is stored by its path.
 fn stored_text(name: &str, text: &str, base: &BaseFolder) -> Result<String> {
-    if name == PROFILE && profile::is_built_in(text) {
+    if name == REVIEW || (name == PROFILE && profile::is_built_in(text)) {
+        check_format(name, &text.to_lowercase())?;
         return Ok(text.to_lowercase());
     }
     if name == PROFILE && !text.is_empty() {
@@ -92,6 +111,7 @@ fn stored_text(name: &str, text: &str, base: &BaseFolder) -> Result<String> {
 
 fn check_format(name: &str, text: &str) -> Result<()> {
     let (is_valid, expected, example) = match name {
+        REVIEW => (matches!(text, "on" | "off" | ""), "on or off", "review=on"),
         "base_url" => (
             is_http_url(text) && !text.contains(['?', '#']),
             "the web address of a folder",

@@ -86,6 +86,7 @@ pub fn load_card(reader: &Reader, key: RecordKey) -> Result<Card> {
         place: places.join("; "),
         cover_scan: reader.cover_scan(key)?.map(|scan| scan.uuid),
         is_public: reader.is_public(key)?,
+        status: record.review.status,
     })
 }
 

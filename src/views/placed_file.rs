@@ -19,6 +19,7 @@ pub enum Placement {
     AccessCopy,
     Replaced,
     Relinked,
+    Rescan,
 }
 
 impl Placement {
@@ -29,6 +30,7 @@ impl Placement {
             Self::Added => "was added to",
             Self::Awaited => "was awaited by",
             Self::AccessCopy => "is a copy of a scan of",
+            Self::Rescan => "waits to be accepted as a rescan of",
             Self::Replaced => "replaced a scan of",
             Self::Relinked => "replaced the missing or damaged file of",
         }

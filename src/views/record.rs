@@ -50,6 +50,9 @@ pub fn record_view(
     let mut file_problems = Vec::new();
     if is_staff {
         technical_rows.extend(file_rows(entry));
+        if let Some(text) = operator_text(reader, key)? {
+            technical_rows.push(text_row("Recorded by", text));
+        }
         findings = check::check_record(&context)?;
         file_problems = file_problems_of(reader, key)?;
         history = history::record_history(reader, key)?;
@@ -298,6 +301,21 @@ fn property_rows(entry: &Entry, is_staff: bool) -> Vec<FieldRow> {
 }
 
 /// Returns the rows for the file's path and fixity. Only staff may see them.
+/// Returns who recorded a scan and on which day, as in `ana on 2026-03-14`.
+pub fn operator_text(reader: &Reader, key: RecordKey) -> Result<Option<String>> {
+    let Some((who, at)) = reader.scan_operator(key)? else {
+        return Ok(None);
+    };
+    let day = match at.parse::<jiff::Timestamp>() {
+        Ok(time) => time
+            .to_zoned_datetime(jiff::tz::TimeZone::system())
+            .date()
+            .to_string(),
+        Err(_) => at,
+    };
+    Ok(Some(format!("{who} on {day}")))
+}
+
 fn file_rows(entry: &Entry) -> Vec<FieldRow> {
     let mut rows = Vec::new();
     if let Some(file) = &entry.record.file {

@@ -10,6 +10,7 @@ use crate::model::entry::Entry;
 use crate::model::file::FileStatus;
 use crate::model::finding::Finding;
 use crate::model::record::Kind;
+use crate::model::review::ReviewStatus;
 
 /// A short summary of a record, for lists and grids.
 #[derive(Clone, Debug)]
@@ -29,6 +30,7 @@ pub struct Card {
     /// The scan used as the thumbnail.
     pub cover_scan: Option<Uuid>,
     pub is_public: bool,
+    pub status: ReviewStatus,
 }
 
 /// One page of a longer list.

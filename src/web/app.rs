@@ -1,6 +1,5 @@
 //! The state that all requests share, including the pool of catalog connections.
 
-use std::collections::VecDeque;
 use std::net::SocketAddr;
 use std::ops::Deref;
 use std::path::PathBuf;
@@ -10,16 +9,16 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
-use uuid::Uuid;
 
 use super::job_list::JobList;
 use super::lock::NonPoisoningMutex;
 use super::sessions::SessionStore;
-use super::upload::Upload;
+use super::state_folder::StateFolder;
 use crate::error::Result;
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
+use crate::tasks::tiles::TileCache;
 use crate::views::dashboard::DashboardSummary;
 
 /// Each connection has its own page cache, so only a few are kept open.
@@ -32,6 +31,8 @@ pub struct ServerOptions {
     pub is_public: bool,
     pub allowed_hosts: Vec<String>,
     pub scan_root: Option<PathBuf>,
+    /// Where the browser publishes to, if not beside the catalog.
+    pub site_folder: Option<PathBuf>,
     pub max_upload_bytes: u64,
     pub query_timeout: Duration,
     pub session_duration: Duration,
@@ -47,6 +48,11 @@ pub struct AppState {
     pub upload_root: BaseFolder,
     pub sessions: SessionStore,
     pub jobs: JobList,
+    pub state_folder: StateFolder,
+    /// Scans at full size, for staff.
+    pub staff_tiles: TileCache,
+    /// Kept apart, so that visitors cannot push out what staff are looking at.
+    pub public_tiles: TileCache,
     /// Keyed by user name.
     pub staff_states: NonPoisoningMutex<HashMap<String, StaffState>>,
     /// The summary, with the number of the latest batch when it was computed.
@@ -54,14 +60,12 @@ pub struct AppState {
     pub idle_connections: NonPoisoningMutex<Vec<Catalog>>,
 }
 
-/// A staff user's work in progress, which is kept until the server stops.
+/// What is remembered from one of a staff user's requests to the next.
 #[derive(Default)]
 pub struct StaffState {
-    pub pull_list: Vec<Uuid>,
     /// A message to show at the top of the user's next page.
     pub notice: Option<OutcomeView>,
-    /// The files uploaded for import, newest first, each with the id used in its URL.
-    pub pending_imports: VecDeque<(String, Arc<Upload>)>,
+
     pub latest_submission: Arc<Submission>,
 }
 

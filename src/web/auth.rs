@@ -10,7 +10,7 @@ use super::params::FormParams;
 use super::routes::RouteAccess;
 use super::sessions::SessionStore;
 use crate::error::{Problem, ProblemKind, Result};
-use crate::model::account::{Account, Role};
+use crate::model::account::Role;
 use crate::model::record::Audience;
 use crate::pages::site::{Site, StaffUser};
 
@@ -96,13 +96,22 @@ pub fn identify(
     let reader = catalog.read(Audience::Staff)?;
     let accounts = reader.accounts()?;
     let has_accounts = !app.started_without_accounts || !accounts.is_empty();
-    let staff = if has_accounts {
-        logged_in_user(app, cookie, accounts)
+    let user = if has_accounts {
+        app.sessions
+            .find_account(cookie, accounts)
+            .map(|account| (account.name, account.role))
     } else if app.options.is_public {
         None
     } else {
-        let name = app.options.local_user_name.clone();
-        Some(staff_user(app, name, Role::Admin))
+        Some((app.options.local_user_name.clone(), Role::Admin))
+    };
+    let staff = match user {
+        Some((name, role)) => Some(StaffUser {
+            pull_list: reader.pull_list(&name)?,
+            name,
+            role,
+        }),
+        None => None,
     };
     let user_name = staff.as_ref().map_or("", |staff| &staff.name);
     let csrf_token = app.sessions.csrf_token(user_name);
@@ -115,27 +124,6 @@ pub fn identify(
         csrf_token,
         current_url,
     })
-}
-
-/// Matches the session to an account by password hash, so a new password ends the session.
-fn logged_in_user(app: &AppState, cookie: &str, accounts: Vec<Account>) -> Option<StaffUser> {
-    let session_account = app.sessions.find_account(cookie)?;
-    let account = accounts
-        .into_iter()
-        .find(|account| account.password_hash == session_account.password_hash)?;
-    Some(staff_user(app, account.name, account.role))
-}
-
-fn staff_user(app: &AppState, name: String, role: Role) -> StaffUser {
-    let pull_list = match app.staff_states.lock().get(&name) {
-        Some(state) => state.pull_list.clone(),
-        None => Vec::new(),
-    };
-    StaffUser {
-        name,
-        role,
-        pull_list,
-    }
 }
 
 /// Checks that the user has the access that a route requires.
@@ -169,8 +157,7 @@ pub fn check_csrf(site: &Site, form: &FormParams, is_same_origin: bool) -> Resul
     if is_same_origin && SessionStore::is_valid_csrf_token(&site.csrf_token, form.get("token")) {
         return Ok(());
     }
-    let message = "this did not come from one of the catalog's own pages, \
-                   or the server has been restarted since";
+    let message = "this did not come from one of the catalog's own pages, or someone else has logged in since";
     let problem = Problem::new(ProblemKind::Forbidden, message)
         .hint("go back, copy anything that you typed, and reload the page");
     Err(problem.into())

@@ -142,6 +142,8 @@ fn read_head(
         client_ip,
         session_cookie: session_cookie.to_owned(),
         if_none_match: if_none_match.to_owned(),
+        accepts_json_ld: header(headers, "accept")
+            .is_some_and(|types| types.contains("application/ld+json")),
     }
 }
 

@@ -1,6 +1,7 @@
 //! Records the scans in a folder as a background job, and prepares its report.
 
 use crate::model::text::format_number;
+use crate::pages::site::selection::{open_list_url, search_source};
 use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -27,6 +28,8 @@ pub struct IngestJob {
     pub write_options: WriteOptions,
     pub ingest_options: IngestOptions,
     pub site: Site,
+    /// The page on which a rescan that was dropped there is compared with the old scan.
+    pub review_url: Option<String>,
     /// The job for the files that were dropped just before these. Its report is shown with this one.
     pub earlier_job: Option<Arc<Job>>,
 }
@@ -125,8 +128,18 @@ impl IngestJob {
         {
             record_url = Some(self.site.record_url(reader.record(key)?.uuid));
         }
+        let source = report
+            .batch
+            .map(|batch| search_source(&format!("batch:{batch}")));
+        let title = &self.write_options.label.what;
         Ok(html! {
-            @if let Some(url) = record_url {
+            @if let Some(url) = &self.review_url {
+                a.button.primary href=(url) autofocus { "Compare it with the old scan" }
+            } @else if let Some(source) = &source {
+                a.button href=(open_list_url(source, "review", title)) { "Review the scans" }
+                a.button href=(open_list_url(source, "describe", title)) { "Describe them" }
+            }
+            @if self.review_url.is_none() && let Some(url) = record_url {
                 a.button.primary href=(url) { "Open the record" }
             }
             a.button href="/scans" { "Record more" }

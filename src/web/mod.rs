@@ -15,13 +15,16 @@ mod jobs;
 mod lock;
 mod order_form;
 mod params;
+mod pending_imports;
 mod request;
 mod response;
 mod routes;
 mod server;
 mod sessions;
+mod state_folder;
 mod submissions;
 mod upload;
+mod worklists;
 
 pub use app::ServerOptions;
 pub use server::Server;

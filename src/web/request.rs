@@ -8,6 +8,7 @@ use super::params::FormParams;
 use super::response::{Response, not_found};
 use super::upload::Upload;
 use crate::error::Result;
+use crate::model::account::Role;
 use crate::model::record::{Audience, RecordKey};
 use crate::pages::site::Site;
 use crate::pages::staff::write_report::{MAX_CHANGES_SHOWN, OutcomeView};
@@ -28,6 +29,7 @@ pub struct RequestData {
     pub session_cookie: String,
     /// The ETag of the browser's cached copy.
     pub if_none_match: String,
+    pub accepts_json_ld: bool,
 }
 
 pub struct RequestContext<'a> {
@@ -111,14 +113,30 @@ impl RequestContext<'_> {
         self.catalog.disable_timeout();
         WriteOptions {
             catalog_path: self.app.options.catalog_path.clone(),
-            label: BatchLabel::new(self.user_name().to_owned(), description),
+            label: BatchLabel {
+                is_contributor: !self.site.has_role(Role::Cataloguer),
+                ..BatchLabel::new(self.user_name().to_owned(), description)
+            },
             dry_run: false,
         }
     }
 
     /// Returns the form's `back` input if it is a path on this server, and otherwise `/`.
     pub fn return_url(&self) -> String {
-        let url = self.form.get("back");
+        self.local_url("back")
+    }
+
+    /// Like [`Self::return_url`], but prefers the form's `next` input unless the change was refused.
+    pub fn url_after(&self, report: &Report) -> String {
+        if self.form.has("next") && !report.refused {
+            self.local_url("next")
+        } else {
+            self.return_url()
+        }
+    }
+
+    fn local_url(&self, input: &str) -> String {
+        let url = self.form.get(input);
         let is_local = url.starts_with('/')
             && !url.starts_with("//")
             && url.bytes().all(|b| b.is_ascii_graphic() && b != b'\\');

@@ -41,7 +41,7 @@ pub enum Response {
     },
     Download {
         /// Goes into a header unescaped, so it must never come from a user.
-        file_name: &'static str,
+        file_name: String,
         media_type: &'static str,
         file: File,
     },
@@ -74,6 +74,7 @@ fn status_for_problem(problem: &Problem) -> StatusCode {
         | ProblemKind::FileChanged => StatusCode::NOT_FOUND,
         ProblemKind::NotLoggedIn | ProblemKind::WrongPassword => StatusCode::UNAUTHORIZED,
         ProblemKind::Forbidden => StatusCode::FORBIDDEN,
+        ProblemKind::BadImageRequest => StatusCode::BAD_REQUEST,
         ProblemKind::Conflict => StatusCode::CONFLICT,
         ProblemKind::TooLarge => StatusCode::PAYLOAD_TOO_LARGE,
         ProblemKind::TooManyTries => StatusCode::TOO_MANY_REQUESTS,
@@ -200,7 +201,7 @@ fn render(app: &AppState, site: &Site, response: Response) -> HttpResponse {
             file_name,
             media_type,
             file,
-        } => download_response(file_name, media_type, file),
+        } => download_response(&file_name, media_type, file),
         Response::WithHeader { name, value, inner } => {
             let mut response = render(app, site, *inner);
             set_header(&mut response, name, &value);

@@ -1,6 +1,9 @@
 //! The table of routes: each path, with the access that it requires and its handler.
 
-use super::handlers::order_contents;
+use super::handlers::{
+    accounts, bulk, containers, image_service, lists, order_contents, scan_review, table, tools,
+    vocabularies,
+};
 use super::handlers::{
     api, browse, dashboard, downloads, edit, history, iiif, import, login, media, oai, pull_list,
     reorder, scans, settings, trace,
@@ -43,7 +46,7 @@ pub struct Route {
 impl Route {
     /// Whether errors are returned as JSON rather than as pages.
     pub fn is_api(&self) -> bool {
-        ["/api/", "/images/", "/iiif/", "/oai"]
+        ["/api/", "/images/", "/iiif/", "/tiles/", "/oai"]
             .iter()
             .any(|prefix| self.path.starts_with(prefix))
     }
@@ -95,6 +98,8 @@ const ANYONE: RouteAccess = RouteAccess::Anyone;
 const VISITOR: RouteAccess = RouteAccess::StaffOrPublic;
 /// All staff: viewer is the lowest role.
 const VIEWER: RouteAccess = RouteAccess::Staff(Role::Viewer);
+/// What a contributor may change is decided when the batch ends.
+const CONTRIBUTOR: RouteAccess = RouteAccess::Staff(Role::Contributor);
 const CATALOGUER: RouteAccess = RouteAccess::Staff(Role::Cataloguer);
 const ADMIN: RouteAccess = RouteAccess::Staff(Role::Admin);
 
@@ -121,8 +126,12 @@ pub static ROUTES: &[Route] = &[
     get("/iiif/{uuid}/manifest.json", VISITOR, iiif::manifest),
     get("/iiif/{collection}/collection.json", VISITOR, iiif::collection),
     get("/iiif/exhibits/{theme}/collection.json", VISITOR, iiif::exhibit),
-    get("/iiif/{scan}/{page}/info.json", VISITOR, iiif::image),
-    get("/iiif/{scan}/{page}/full/{size}/0/default.jpg", VISITOR, iiif::image),
+    get("/iiif/{scan}/{page}/info.json", VISITOR, image_service::public_service),
+    get("/iiif/{scan}/{page}", VISITOR, image_service::redirect_to_info),
+    get("/iiif/{scan}/{page}/{region}/{size}/0/default.jpg", VISITOR, image_service::public_service),
+    get("/tiles/{scan}/{page}", VIEWER, image_service::redirect_to_info),
+    get("/tiles/{scan}/{page}/info.json", VIEWER, image_service::staff_service),
+    get("/tiles/{scan}/{page}/{region}/{size}/0/default.jpg", VIEWER, image_service::staff_service),
     get("/oai", VISITOR, oai::oai_pmh),
     read_only_post("/oai", VISITOR, oai::oai_pmh),
     get("/api/records/{uuid}", VISITOR, api::record_json),
@@ -139,34 +148,62 @@ pub static ROUTES: &[Route] = &[
     get("/dashboard/survey", VIEWER, dashboard::summary),
     get("/batches", VIEWER, history::list_batches),
     get("/batches/{batch}", VIEWER, history::show_batch),
-    post("/batches/{batch}/undo", CATALOGUER, history::undo),
+    post("/batches/{batch}/undo", CONTRIBUTOR, history::undo),
     post("/verify", CATALOGUER, scans::verify),
     get("/show", VIEWER, edit::show_by_id),
-    get("/edit", CATALOGUER, edit::edit_by_id),
+    get("/edit", CONTRIBUTOR, edit::edit_by_id),
     post("/make-public", CATALOGUER, edit::make_public),
-    get("/new", CATALOGUER, edit::new_record_form),
-    post("/new", CATALOGUER, edit::create_record),
-    get("/records/{uuid}/edit", CATALOGUER, edit::edit_record_form),
-    post("/records/{uuid}/edit", CATALOGUER, edit::update_record),
-    post("/records/{uuid}/delete", CATALOGUER, edit::delete_record),
-    get("/records/{uuid}/order", CATALOGUER, reorder::image_order_form),
-    post("/records/{uuid}/order", CATALOGUER, reorder::save_image_order),
+    get("/new", CONTRIBUTOR, edit::new_record_form),
+    post("/new", CONTRIBUTOR, edit::create_record),
+    get("/records/{uuid}/edit", CONTRIBUTOR, edit::edit_record_form),
+    post("/records/{uuid}/edit", CONTRIBUTOR, edit::update_record),
+    post("/records/{uuid}/delete", CONTRIBUTOR, edit::delete_record),
+    get("/records/{uuid}/order", CONTRIBUTOR, reorder::image_order_form),
+    post("/records/{uuid}/order", CONTRIBUTOR, reorder::save_image_order),
     get("/records/{uuid}/order-contents", CATALOGUER, order_contents::collection_form),
     post("/records/{uuid}/order-contents", CATALOGUER, order_contents::save_collection),
     get("/containers/{container}/order", CATALOGUER, order_contents::container_form),
     post("/containers/{container}/order", CATALOGUER, order_contents::save_container),
     get("/exhibits/{theme}/edit", CATALOGUER, reorder::edit_exhibit_form),
     post("/exhibits/{theme}/edit", CATALOGUER, reorder::save_exhibit),
-    get("/scans", CATALOGUER, scans::scans_form),
-    upload("/scans", CATALOGUER, scans::ingest_upload),
-    post("/scans/folder", CATALOGUER, scans::ingest_folder),
-    post("/scans/replace", CATALOGUER, scans::replace_scan),
-    get("/import", CATALOGUER, import::upload_form),
-    upload("/import", CATALOGUER, import::upload),
-    get("/import/{sheet}", CATALOGUER, import::run_import_step),
-    post("/import/{sheet}", CATALOGUER, import::run_import_step),
-    get("/import/{sheet}/rejected", CATALOGUER, import::download_rejected_rows),
-    get("/jobs/{job}", CATALOGUER, jobs::show_job),
+    get("/scans", CONTRIBUTOR, scans::scans_form),
+    upload("/scans", CONTRIBUTOR, scans::ingest_upload),
+    post("/scans/folder", CONTRIBUTOR, scans::ingest_folder),
+    post("/scans/replace", CONTRIBUTOR, scans::replace_scan),
+    get("/import", CONTRIBUTOR, import::upload_form),
+    upload("/import", CONTRIBUTOR, import::upload),
+    get("/import/{sheet}", CONTRIBUTOR, import::run_import_step),
+    post("/import/{sheet}", CONTRIBUTOR, import::run_import_step),
+    get("/import/{sheet}/rejected", CONTRIBUTOR, import::download_rejected_rows),
+    get("/jobs/{job}", CONTRIBUTOR, jobs::show_job),
+    get("/dashboard/findings", VIEWER, dashboard::list_findings),
+    get("/lists", VIEWER, lists::open_from_link),
+    post("/lists", VIEWER, lists::open_selection),
+    get("/lists/{list}", VIEWER, lists::show),
+    get("/lists/{list}/review", VIEWER, scan_review::grid),
+    get("/lists/{list}/review/{index}", VIEWER, scan_review::scan),
+    get("/lists/{list}/table", CONTRIBUTOR, table::show),
+    post("/lists/{list}/table", CONTRIBUTOR, table::save),
+    get("/lists/{list}/change", CONTRIBUTOR, bulk::change_form),
+    post("/lists/{list}/change", CONTRIBUTOR, bulk::change_list),
+    post("/records/{uuid}/change", CONTRIBUTOR, bulk::change_record),
+    get("/containers/{container}/edit", CATALOGUER, containers::edit_form),
+    post("/containers/{container}/edit", CATALOGUER, containers::save),
+    get("/vocabularies", CATALOGUER, vocabularies::list),
+    upload("/vocabularies", CATALOGUER, vocabularies::load),
+    post("/vocabularies/remove", CATALOGUER, vocabularies::remove),
+    post("/vocabularies/rename", CATALOGUER, vocabularies::rename),
+    get("/tools", VIEWER, tools::show),
+    get("/tools/export", VIEWER, downloads::export),
+    post("/tools/relink", CATALOGUER, tools::relink),
+    post("/tools/rebuild", ADMIN, tools::rebuild),
+    post("/tools/publish", ADMIN, tools::publish),
+    get("/tools/site.zip", ADMIN, tools::download_site),
+    get("/tools/backup", ADMIN, tools::download_backup),
+    get("/password", VIEWER, accounts::password_form),
+    post("/password", VIEWER, accounts::change_password),
+    get("/accounts", ADMIN, accounts::list),
+    post("/accounts", ADMIN, accounts::change),
     get("/settings", ADMIN, settings::settings_form),
     post("/settings", ADMIN, settings::save_settings),
 ];

@@ -8,6 +8,7 @@ use axum::serve::ListenerExt;
 
 use super::app::{AppState, ServerOptions};
 use super::sessions::SessionStore;
+use super::state_folder::StateFolder;
 use super::{dispatch, upload};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::record::Audience;
@@ -66,11 +67,15 @@ impl Server {
         let listener = bind_listener(&mut options.listen)
             .map_err(|cause| cannot_listen(options.listen, &cause))?;
         catalog.enable_wal()?;
+        let state_folder = StateFolder::open(catalog.server_folder());
         let app = AppState {
             started_without_accounts: has_no_accounts,
             scan_root: options.scan_root.as_deref().map(BaseFolder::new),
             upload_root: BaseFolder::new(&catalog.upload_folder()),
-            sessions: SessionStore::new()?,
+            sessions: SessionStore::open(state_folder.clone())?,
+            state_folder,
+            staff_tiles: Default::default(),
+            public_tiles: Default::default(),
             options,
             jobs: Default::default(),
             staff_states: Default::default(),
@@ -126,7 +131,7 @@ impl Server {
 
         app.jobs.wait_for_all();
         drop(runtime);
-        app.staff_states.lock().clear();
+
         app.idle_connections.lock().clear();
         upload::remove_stale_uploads(app.upload_root.folder());
         held_catalog.disable_wal()?;

@@ -1,10 +1,10 @@
 //! Login sessions, CSRF tokens and the rate limit on password attempts.
 //!
-//! Sessions are kept in memory, so that a user can log in while an import has the catalog locked,
-//! and so that a copy of the catalog file contains none.
+//! Sessions are kept in the state folder rather than the catalog, so that a user can log in while an
+//! import has the catalog locked, and so that a copy of the catalog file contains none.
 
 use std::net::IpAddr;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -12,10 +12,12 @@ use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
 use super::lock::NonPoisoningMutex;
+use super::state_folder::StateFolder;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::account::Account;
 use crate::model::text::{fold_case, format_count, normalize};
 use crate::tasks::accounts;
+use serde::{Deserialize, Serialize};
 
 /// After this many wrong passwords, each attempt must wait twice as long as the one before.
 const FREE_ATTEMPTS_PER_NAME: u32 = 5;
@@ -25,7 +27,10 @@ const INITIAL_DELAY: Duration = Duration::from_secs(15);
 const MAX_DELAY: Duration = Duration::from_secs(15 * 60);
 const FAILURES_EXPIRE_AFTER: Duration = Duration::from_secs(60 * 60);
 
+const STATE_NAME: &str = "sessions";
+
 pub struct SessionStore {
+    folder: StateFolder,
     csrf_secret: String,
     /// Keyed by the digest of the session cookie.
     sessions: NonPoisoningMutex<HashMap<String, LoginSession>>,
@@ -33,10 +38,11 @@ pub struct SessionStore {
     failed_logins: NonPoisoningMutex<HashMap<String, FailedLogins>>,
 }
 
+#[derive(Serialize, Deserialize)]
 struct LoginSession {
-    /// The account as it was when the user logged in.
-    account: Account,
-    expires_at: Instant,
+    /// The digest of the password hash that the account had when the user logged in.
+    credential: String,
+    expires_at: SystemTime,
 }
 
 struct FailedLogins {
@@ -68,12 +74,29 @@ fn digest(text: &str) -> String {
 }
 
 impl SessionStore {
-    pub fn new() -> Result<Self> {
-        Ok(Self {
-            csrf_secret: random_token()?,
+    pub fn open(folder: StateFolder) -> Result<Self> {
+        let (csrf_secret, sessions) = match folder.load(STATE_NAME) {
+            Some(saved) => saved,
+            None => (random_token()?, HashMap::default()),
+        };
+        let store = Self {
+            folder,
+            csrf_secret,
             sessions: NonPoisoningMutex::default(),
             failed_logins: NonPoisoningMutex::default(),
-        })
+        };
+        store.update(|current| *current = sessions);
+        Ok(store)
+    }
+
+    /// Changes the sessions and saves them. On read-only media they last until the server stops.
+    fn update(&self, change: impl FnOnce(&mut HashMap<String, LoginSession>)) {
+        let mut sessions = self.sessions.lock();
+        change(&mut sessions);
+        sessions.retain(|_, session| SystemTime::now() < session.expires_at);
+        let _ = self
+            .folder
+            .save(STATE_NAME, &(&self.csrf_secret, &*sessions));
     }
 
     /// Returns the user's CSRF token. It does not depend on the session, so a form that was open
@@ -86,31 +109,35 @@ impl SessionStore {
         digest(expected) == digest(submitted)
     }
 
-    /// Returns the account of the cookie's session, unless the session has expired.
-    pub fn find_account(&self, cookie: &str) -> Option<Account> {
+    /// Returns the account of the cookie's session, unless the session has expired. The account is
+    /// matched by its password hash, so a new password ends the session.
+    pub fn find_account(&self, cookie: &str, accounts: Vec<Account>) -> Option<Account> {
         let sessions = self.sessions.lock();
         let session = sessions.get(&digest(cookie))?;
-        if Instant::now() >= session.expires_at {
+        if SystemTime::now() >= session.expires_at {
             return None;
         }
-        Some(session.account.clone())
+        accounts
+            .into_iter()
+            .find(|account| digest(&account.password_hash) == session.credential)
     }
 
     pub fn end_session(&self, cookie: &str) {
-        self.sessions.lock().remove(&digest(cookie));
+        self.update(|sessions| {
+            sessions.remove(&digest(cookie));
+        });
     }
 
     /// Returns the new session's cookie.
     pub fn start_session(&self, account: Account, duration: Duration) -> Result<String> {
         let cookie = random_token()?;
-        let now = Instant::now();
         let session = LoginSession {
-            account,
-            expires_at: now + duration,
+            credential: digest(&account.password_hash),
+            expires_at: SystemTime::now() + duration,
         };
-        let mut sessions = self.sessions.lock();
-        sessions.retain(|_, session| now < session.expires_at);
-        sessions.insert(digest(&cookie), session);
+        self.update(|sessions| {
+            sessions.insert(digest(&cookie), session);
+        });
         Ok(cookie)
     }
 

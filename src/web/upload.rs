@@ -2,6 +2,7 @@
 //!
 //! Each upload is streamed to a new folder beside the catalog, so no file can overwrite another.
 
+use super::state_folder::age;
 use crate::atomic_file::{parent_folder, sync_folder};
 use crate::file_system;
 use std::fmt::Display;
@@ -21,6 +22,7 @@ use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::text::{format_number, normalize};
 
 const TEMP_FOLDER_PREFIX: &str = ".incoming-";
+pub const PENDING_IMPORT_PREFIX: &str = ".import-";
 const MAX_PARTS: usize = 10_000;
 /// The limit for each form input that is not a file.
 const MAX_TEXT_INPUT_BYTES: usize = 2_000;
@@ -31,6 +33,8 @@ const MAX_STEM_BYTES: usize = 180;
 /// Names that Windows reserves for devices, without their trailing digits.
 const DEVICE_NAMES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 const STALE_AFTER: Duration = Duration::from_secs(24 * 60 * 60);
+
+const PENDING_IMPORT_STALE_AFTER: Duration = Duration::from_secs(14 * 24 * 60 * 60);
 
 /// The files of one request. They are deleted on drop, unless [`Upload::persist`] has moved them.
 pub struct Upload {
@@ -209,15 +213,22 @@ impl Upload {
         path
     }
 
+    pub fn move_to(&self, folder: &Path) -> Result<()> {
+        let write_error = |cause| Error::writing(folder, &cause);
+        fs::create_dir_all(folder).map_err(write_error)?;
+        for path in file_system::entries(self.folder.path())? {
+            fs::rename(&path, folder.join(path.file_name().unwrap_or_default()))
+                .map_err(write_error)?;
+        }
+        Ok(())
+    }
+
     /// Moves the files to a new permanent folder, such as `2026-03-14/2`, and returns its path.
     pub fn persist(&self, upload_root: &Path) -> Result<PathBuf> {
         let day_folder = upload_root.join(jiff::ZonedDateTime::now().date().to_string());
         let write_error = |cause| Error::writing(&day_folder, &cause);
         let folder = create_numbered_folder_in(&day_folder).map_err(write_error)?;
-        for path in file_system::entries(self.folder.path())? {
-            let destination = folder.join(path.file_name().unwrap_or_default());
-            fs::rename(path, destination).map_err(write_error)?;
-        }
+        self.move_to(&folder)?;
         // The catalog is about to refer to these files, so their names must survive a power cut.
         for entry in WalkDir::new(&folder).into_iter().flatten() {
             if entry.file_type().is_dir() {
@@ -250,21 +261,19 @@ fn create_numbered_folder_in(parent: &Path) -> io::Result<PathBuf> {
     }
 }
 
-/// Removes the temporary folders that a killed server left, and `upload_root` too if it is empty.
+/// Removes the temporary folders that a killed server left, the sheets that were uploaded long ago,
+/// and `upload_root` too if it is empty.
 pub fn remove_stale_uploads(upload_root: &Path) {
     if let Ok(entries) = upload_root.read_dir() {
         for entry in entries.flatten() {
-            let name = entry.file_name();
-            let is_temporary = name.to_string_lossy().starts_with(TEMP_FOLDER_PREFIX);
-            if is_temporary && age(&entry).is_some_and(|age| age > STALE_AFTER) {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            let age = age(&entry.path()).unwrap_or_default();
+            if (name.starts_with(TEMP_FOLDER_PREFIX) && age > STALE_AFTER)
+                || (name.starts_with(PENDING_IMPORT_PREFIX) && age > PENDING_IMPORT_STALE_AFTER)
+            {
                 let _ = fs::remove_dir_all(entry.path());
             }
         }
     }
     let _ = fs::remove_dir(upload_root);
-}
-
-fn age(entry: &fs::DirEntry) -> Option<Duration> {
-    let modified = entry.metadata().ok()?.modified().ok()?;
-    modified.elapsed().ok()
 }

@@ -135,7 +135,7 @@ impl ValueInputs {
         inputs
     }
 
-    fn is_blank(&self) -> bool {
+    pub(super) fn is_blank(&self) -> bool {
         self.text.is_empty() && self.parts.iter().all(String::is_empty)
     }
 
@@ -193,7 +193,7 @@ impl PlaceInputs {
         matches!(name, BOX | FOLDER | "shelf" | "barcode") || name.starts_with("container.")
     }
 
-    fn set(&mut self, name: &str, text: String) {
+    pub(super) fn set(&mut self, name: &str, text: String) {
         match name {
             "shelf" => self.shelf = text,
             "barcode" => self.barcode = text,
@@ -229,6 +229,8 @@ impl RecordForm {
             (Property::Code, record.code.clone()),
             (Property::Access, Some(record.access.name().to_owned())),
             (Property::AccessUntil, record.access_until.clone()),
+            (Property::Assignee, record.review.assignee.clone()),
+            (Property::ReviewNote, record.review.note.clone()),
         ];
         match entry.own_codes() {
             Some(codes) => {

@@ -33,6 +33,8 @@ pub enum Column {
     BoxScope,
     Access,
     AccessUntil,
+    /// A property of the review or the display, whose name has a dot.
+    Dotted(Property),
     NotPublicBecause,
     InheritedTitle,
     InheritedDate,
@@ -44,7 +46,7 @@ pub enum Column {
 
 /// The name and description of each column that has a fixed name, unlike those for fields, creator
 /// parts, containers and typed relations.
-pub const FIXED_COLUMNS: [(&str, Column, &str); 25] = [
+pub const FIXED_COLUMNS: [(&str, Column, &str); 31] = [
     (
         "id",
         Column::Id,
@@ -126,6 +128,36 @@ pub const FIXED_COLUMNS: [(&str, Column, &str); 25] = [
         "The day on which a staff-only record becomes public",
     ),
     (
+        "review.status",
+        Column::Dotted(Property::ReviewStatus),
+        "draft, submitted or approved; only an approved record is public",
+    ),
+    (
+        "review.assignee",
+        Column::Dotted(Property::Assignee),
+        "Who is to work on it",
+    ),
+    (
+        "review.note",
+        Column::Dotted(Property::ReviewNote),
+        "Why it was sent back, or why a rescan is wanted",
+    ),
+    (
+        "display.rotation",
+        Column::Dotted(Property::Rotation),
+        "Shows a scan turned clockwise by 0, 90, 180 or 270 degrees",
+    ),
+    (
+        "display.mirror",
+        Column::Dotted(Property::Mirror),
+        "yes, to show a scan mirrored",
+    ),
+    (
+        "display.negative",
+        Column::Dotted(Property::Negative),
+        "yes, to show a scanned negative as a positive",
+    ),
+    (
         "not_public_because",
         Column::NotPublicBecause,
         "Written by export, and ignored by import: why a record is not public although its own \
@@ -174,7 +206,8 @@ impl Column {
             return Self::from_heading(name);
         }
         for (name, column, _) in &FIXED_COLUMNS {
-            if name.replace('_', "") == folded {
+            // A dot must be written, since another program's "Review Status" means something else.
+            if name.replace('_', "") == folded || name.eq_ignore_ascii_case(heading.trim()) {
                 return Some(column.clone());
             }
         }
@@ -253,6 +286,7 @@ impl Column {
             Self::Code => Property::Code,
             Self::Access => Property::Access,
             Self::AccessUntil => Property::AccessUntil,
+            Self::Dotted(property) => *property,
             _ => return None,
         };
         Some(property)

@@ -11,6 +11,7 @@ use crate::model::container::{BOX, FOLDER, SHELF, nesting_depth};
 use crate::model::entry::{Entry, RecordRef, ValueOrigin};
 use crate::model::field::Field;
 use crate::model::location::numbering_unit;
+use crate::model::property::Property;
 use crate::model::record::{Audience, Kind, Record};
 use crate::model::value::{Part, Value, is_default};
 
@@ -80,6 +81,7 @@ pub fn record_cells(
     row.add(Column::Access, record.access.name());
     row.add_optional(Column::AccessUntil, record.access_until.as_deref());
     row.add_optional(Column::NotPublicBecause, entry.reason_not_public());
+    add_review_and_display(entry, &mut row);
     // A public export holds only part of the record, so it must never be imported over the record.
     if audience == Audience::Staff {
         row.add(Column::Uuid, record.uuid.to_string());
@@ -148,6 +150,34 @@ pub fn oversized_cell(record: &Record) -> Option<(Column, usize)> {
     sizes
         .max_by_key(|(_, bytes)| *bytes)
         .filter(|(_, bytes)| *bytes > MAX_CELL_BYTES)
+}
+
+fn add_review_and_display(entry: &Entry, row: &mut ExportRow) {
+    let Record {
+        review, display, ..
+    } = &*entry.record;
+    if entry.shows_review {
+        row.add(Column::Dotted(Property::ReviewStatus), review.status.name());
+        row.add_optional(
+            Column::Dotted(Property::Assignee),
+            review.assignee.as_deref(),
+        );
+        row.add_optional(Column::Dotted(Property::ReviewNote), review.note.as_deref());
+    }
+    if display.rotation != 0 {
+        row.add(
+            Column::Dotted(Property::Rotation),
+            display.rotation.to_string(),
+        );
+    }
+    row.add_optional(
+        Column::Dotted(Property::Mirror),
+        display.mirror.then_some("yes"),
+    );
+    row.add_optional(
+        Column::Dotted(Property::Negative),
+        display.negative.then_some("yes"),
+    );
 }
 
 fn id_of(record: &Option<RecordRef>) -> Option<String> {

@@ -9,6 +9,7 @@ use crate::model::date::{self, DateSpan, Decade};
 use crate::model::field::{Field, ValueType};
 use crate::model::location::{CODED_LEVELS, normalize_level};
 use crate::model::record::{Access, Kind};
+use crate::model::review::ReviewStatus;
 use crate::model::selector::Selector;
 use crate::model::text::{closest_match, fold_to_alphanumeric, quoted};
 
@@ -42,6 +43,10 @@ const CONDITION_NAMES: &[&str] = &[
     "pages",
     "access",
     "under",
+    "review.status",
+    "review.assignee",
+    "review.note",
+    "batch",
 ];
 
 /// A parsed condition, or a hint on how to write its value.
@@ -113,6 +118,16 @@ fn parse_structural(folded_name: &str, text: &str) -> Option<ConditionOrHint<Str
     let file_number = |column| Ok(StructuralCondition::FileNumber(column, range()?));
     Some(match folded_name {
         "is" if fold_to_alphanumeric(text) == "provisional" => Ok(StructuralCondition::Provisional),
+        "reviewstatus" => ReviewStatus::parse(text)
+            .map(StructuralCondition::InReviewStatus)
+            .ok_or("write draft, submitted or approved"),
+        "reviewassignee" if text == "*" => Ok(StructuralCondition::Assignee(None)),
+        "reviewassignee" => Ok(StructuralCondition::Assignee(Some(text.to_owned()))),
+        "reviewnote" => Ok(StructuralCondition::ReviewNote(Phrase::new(text))),
+        "batch" => text
+            .parse()
+            .map(StructuralCondition::InBatch)
+            .or(Err("write the number of a batch in the history")),
         "id" => Ok(StructuralCondition::Id(text.to_owned())),
         "of" => Ok(StructuralCondition::Of(text.to_owned())),
         "madefrom" => Ok(StructuralCondition::MadeFrom(text.to_owned())),
@@ -199,6 +214,8 @@ fn parse_has(name: &str) -> Option<QueryCondition> {
         "ppi" | "dpi" => StructuralCondition::Ppi(0.0..=f64::MAX),
         "container" => StructuralCondition::AnyContainer(None),
         "shelf" => StructuralCondition::AnyShelf,
+        "reviewassignee" => StructuralCondition::Assignee(None),
+        "reviewnote" => StructuralCondition::ReviewNote(None),
         "barcode" => StructuralCondition::AnyBarcode,
         "collection" => return Some(QueryCondition::InAnyCollection(None)),
         _ => {

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use crate::model::container::ContainerLabel;
 use crate::model::date::DateSpan;
 use crate::model::record::{Access, Kind};
+use crate::model::review::ReviewStatus;
 use crate::model::selector::Selector;
 use crate::model::text::fold_for_search;
 
@@ -139,6 +140,13 @@ pub enum StructuralCondition {
     MadeFrom(String),
     Level(String),
     Provisional,
+    InReviewStatus(ReviewStatus),
+    /// Assigned to the person with this name, or to anyone.
+    Assignee(Option<String>),
+    /// Has a review note with these words, or any note.
+    ReviewNote(Option<Phrase>),
+    /// Created or changed by the batch with this number.
+    InBatch(i64),
     AnySource,
     AnyImage,
     AnyScan,
@@ -167,7 +175,10 @@ impl StructuralCondition {
             | Self::Barcode(_)
             | Self::AnyShelf
             | Self::AnyBarcode
-            | Self::Path(_) => false,
+            | Self::Path(_)
+            | Self::Assignee(_)
+            | Self::ReviewNote(_)
+            | Self::InBatch(_) => false,
             Self::Container(label) => label.is_public(),
             _ => true,
         }

@@ -1,4 +1,4 @@
-// Enhances the staff forms: adding and reordering lines, keeping typed text, and printing.
+// Enhances the staff forms: adding and reordering lines, and printing.
 
 /**
  * Handles clicks on elements that match the selector, including elements added later.
@@ -50,6 +50,7 @@ onClick("[data-offer]", (button) => {
   fieldInput.value = field;
   textInput.value = button.dataset.offer ?? "";
   textInput.focus();
+  textInput.dispatchEvent(new Event("input", { bubbles: true }));
 });
 
 onClick("[data-move]", (button) => {
@@ -83,22 +84,6 @@ for (const list of document.querySelectorAll(".sortable")) {
     if (line !== dragged) line.insertAdjacentElement(isBelow ? "afterend" : "beforebegin", dragged);
   });
 }
-
-// Back cannot bring back what was typed in a record's form, so leaving it needs confirming.
-let hasUnsavedTyping =
-  document.querySelector("form.editor") !== null && document.querySelector(".notice.error") !== null;
-document.addEventListener("input", ({ target }) => {
-  if (target instanceof Element && target.closest("form.editor")) hasUnsavedTyping = true;
-});
-document.addEventListener("submit", ({ target }) => {
-  if (target instanceof Element && target.matches("form.editor")) hasUnsavedTyping = false;
-});
-onClick("form.editor .foot a", () => {
-  hasUnsavedTyping = false;
-});
-addEventListener("beforeunload", (event) => {
-  if (hasUnsavedTyping) event.preventDefault();
-});
 
 /** @param {HTMLFormElement} form */
 function formParameters(form) {

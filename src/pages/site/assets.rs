@@ -33,8 +33,18 @@ pub const SITE_ASSETS: [Asset; 4] = [
 ];
 
 /// The assets that only the server uses.
-pub const SERVER_ASSETS: [Asset; 4] = [
-    asset!("desk.css", "text/css", ["server.css"]),
+pub const SERVER_ASSETS: [Asset; 6] = [
+    asset!("desk.css", "text/css", ["server.css", "workbench.css"]),
+    asset!(
+        "workbench.js",
+        "text/javascript",
+        ["shortcuts.js", "selection.js", "drafts.js", "zoom.js"]
+    ),
+    asset!(
+        "openseadragon.js",
+        "text/javascript",
+        ["../vendor/openseadragon.min.js"]
+    ),
     asset!("live.js", "text/javascript"),
     asset!("forms.js", "text/javascript"),
     asset!("uploads.js", "text/javascript"),

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::components::{self, breadcrumbs, pager, staff_only_badge};
 use super::layout::{HtmlPage, Site};
+use super::selection::selection_bar;
 use super::{exhibits, search};
 use crate::model::account::Role;
 use crate::model::record::Kind;
@@ -61,6 +62,7 @@ pub fn home_page(site: &Site, view: &HomeView) -> HtmlPage {
                     @if first.cover_scan.is_some() { "Recently scanned" }
                     @else { "From the catalog" }
                 }
+                (selection_bar(site, "search", None))
                 (components::card_grid_or_list(site, &view.recent))
             }
         }
@@ -70,7 +72,7 @@ pub fn home_page(site: &Site, view: &HomeView) -> HtmlPage {
 
 fn empty_catalog(site: &Site) -> Markup {
     html! {
-        @if site.has_role(Role::Cataloguer) {
+        @if site.has_role(Role::Contributor) {
             header.hero {
                 h1 { "This catalog is empty" }
                 p.byline { "Take any of these as the first step. Every change can be undone." }
@@ -100,7 +102,7 @@ pub fn arrangement_page(site: &Site, collections: &[CollectionNode]) -> HtmlPage
         } @else {
             (outline(site, collections))
         }
-        @if site.has_role(Role::Cataloguer) {
+        @if site.has_role(Role::Contributor) {
             p { a.button href="/new?kind=collection" { "Add a collection" } }
         }
     };
@@ -165,6 +167,7 @@ pub fn contents_sections(site: &Site, contents: &ContentsView, path: &str) -> Ma
         @if let ContentsList::Outline(lines) = list {
             section {
                 h2 #items { "Arrangement" }
+                (selection_bar(site, path, None))
                 (outline(site, &lines.items))
                 (pager(lines, |page| site.paged_url(path, page) + "#items"))
             }
@@ -187,6 +190,7 @@ pub fn contents_sections(site: &Site, contents: &ContentsView, path: &str) -> Ma
         @if let ContentsList::Items(items) = list && !items.items.is_empty() {
             section {
                 h2 #items { "Items" }
+                (selection_bar(site, path, None))
                 (components::card_grid_or_list(site, &items.items))
                 (pager(items, |page| site.paged_url(path, page) + "#items"))
             }
@@ -209,6 +213,9 @@ pub fn container_page(site: &Site, view: &ContainerView) -> HtmlPage {
                 @let label = html! { "Add all to pull list" };
                 (site.post_button("/pull-list", "container", &key, label))
                 a.button href={ "/labels?container=" (key) } data-print { "Print labels" }
+                @if site.has_role(Role::Cataloguer) {
+                    a.button href={ "/containers/" (key) "/edit" } { "Edit or move" }
+                }
                 @if view.contents.can_be_ordered && site.has_role(Role::Cataloguer) {
                     a.button href={ "/containers/" (key) "/order" } { "Order the contents" }
                 }

@@ -4,11 +4,13 @@ use maud::{Markup, html};
 use uuid::Uuid;
 
 use super::layout::Site;
+use super::selection::tick_box;
 use crate::model::account::Role;
 use crate::model::change::{Change, ChangeAction};
 use crate::model::container::ContainerKey;
 use crate::model::field::Field;
 use crate::model::file::{FileStatus, PreviewSize};
+use crate::model::review::ReviewStatus;
 use crate::model::text::{capitalise, format_number};
 use crate::views::cards::join_with_dots;
 use crate::views::types::{Card, FileProblem, OriginalLocations, Paged};
@@ -106,18 +108,30 @@ pub fn staff_only_badge(is_public: bool) -> Markup {
     html! { @if !is_public { " " span.tag { "Staff only" } } }
 }
 
+/// Says where a record stands in review or, once it is approved, whether it is for staff only.
+pub fn status_badge(card: &Card) -> Markup {
+    html! {
+        @if card.status == ReviewStatus::Approved {
+            (staff_only_badge(card.is_public))
+        } @else {
+            " " span.tag { (capitalise(card.status.name())) }
+        }
+    }
+}
+
 pub fn card_grid(site: &Site, cards: &[Card]) -> Markup {
     html! {
         ul.grid {
             @for card in cards {
                 li {
+                    (tick_box(site, card))
                     a href=(site.record_url(card.uuid)) {
                         (thumbnail(site, card.cover_scan, "No picture"))
                         span.title { (card.title) }
                     }
                     span.quiet {
                         (join_with_dots(&[&card.type_label, &card.date]))
-                        (staff_only_badge(card.is_public))
+                        (status_badge(card))
                     }
                 }
             }
@@ -129,9 +143,14 @@ pub fn card_grid(site: &Site, cards: &[Card]) -> Markup {
 pub fn card_list(site: &Site, cards: &[Card], suffix: impl Fn(&Card) -> Markup) -> Markup {
     html! {
         ul.list {
-            @for card in cards { li { (card_row(site, card)) (suffix(card)) } }
+            @for card in cards { li { (tick_box(site, card)) (card_row(site, card)) (suffix(card)) } }
         }
     }
+}
+
+/// Renders one record as a row that cannot be ticked.
+pub fn single_card(site: &Site, card: &Card, suffix: Markup) -> Markup {
+    html! { ul.list { li { (card_row(site, card)) (suffix) } } }
 }
 
 pub fn card_row(site: &Site, card: &Card) -> Markup {
@@ -146,7 +165,7 @@ pub fn card_row(site: &Site, card: &Card) -> Markup {
         (thumbnail(site, card.cover_scan, ""))
         div {
             a.title href=(site.record_url(card.uuid)) { (card.title) }
-            (staff_only_badge(card.is_public))
+            (status_badge(card))
             p.quiet { (details) }
         }
     }

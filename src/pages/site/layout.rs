@@ -198,10 +198,11 @@ impl Site {
                     @if self.staff.is_some() {
                         (self.script_tag("forms.js"))
                         (self.script_tag("uploads.js"))
+                        script type="module" src="/assets/workbench.js" {}
                     }
                     (page.head)
                 }
-                body {
+                body data-user=[self.staff.as_ref().map(|staff| &staff.name)] {
                     (self.banner(page.nav_section))
                     main #main { (notice) (page.body) }
                     footer { p { (self.postal_address()) } }
@@ -255,12 +256,16 @@ impl Site {
                     (item("dashboard", "Dashboard"))
                     (item("trace", "Trace"))
                     (item("pull-list", &pull_list_label))
-                    @if self.has_role(Role::Cataloguer) {
+                    @if self.has_role(Role::Contributor) {
                         (item("new", "Add a record"))
                         (item("scans", "Record scans"))
                         (item("import", "Import"))
                     }
-                    @if self.has_role(Role::Admin) { (item("settings", "Settings")) }
+                    (item("tools", "Tools"))
+                    @if self.has_role(Role::Admin) {
+                        (item("accounts", "Accounts"))
+                        (item("settings", "Settings"))
+                    }
                     @if self.has_accounts {
                         li.who {
                             (staff.name) " "

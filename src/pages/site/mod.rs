@@ -8,5 +8,6 @@ mod layout;
 pub mod problems;
 pub mod record;
 pub mod search;
+pub mod selection;
 
 pub use layout::{HtmlPage, Site, StaffUser};

@@ -65,7 +65,7 @@ fn render_remedy(site: &Site, remedy: &Remedy) -> Markup {
     let import_control = |label: &str| html! { "Use “" (label) "” on the import page." };
     match remedy {
         Remedy::Edit { id: Some(id), .. } => link(
-            Role::Cataloguer,
+            Role::Contributor,
             &with_query("/edit", "id", id),
             "Edit the record",
         ),
@@ -80,7 +80,7 @@ fn render_remedy(site: &Site, remedy: &Remedy) -> Markup {
         Remedy::MakePublic { ids } => make_public_button(site, ids),
         Remedy::RecordScans { of } => {
             let url = with_query("/scans", "of", of.as_deref().unwrap_or_default());
-            link(Role::Cataloguer, &url, "Record scans")
+            link(Role::Contributor, &url, "Record scans")
         }
         Remedy::IngestAndReplace => {
             html! { @if site.has_role(Role::Cataloguer) { "Drop it on the scan’s page, or record its folder with “Replace changed files”." } }
@@ -89,7 +89,7 @@ fn render_remedy(site: &Site, remedy: &Remedy) -> Markup {
             let url = format!("{}&new={new_id}", with_query("/scans/replace", "id", id));
             site.post_button(&url, "replace", "", html! { "Replace the earlier scan" })
         }
-        Remedy::Relink => link(Role::Cataloguer, "/scans", "Record the file or its folder"),
+        Remedy::Relink => link(Role::Cataloguer, "/tools#files", "Find moved files"),
         Remedy::Search { query } => {
             link(Role::Viewer, &with_query("/search", "q", query), "Search")
         }
@@ -112,6 +112,20 @@ fn render_remedy(site: &Site, remedy: &Remedy) -> Markup {
         Remedy::ImportTransposed => import_control("The records are in columns"),
         Remedy::ImportWithSeries => import_control("For every row"),
         Remedy::ImportWithMap => html! { "Use the list of columns on the import page." },
+        Remedy::Command { name, .. } if name.starts_with("user") => {
+            link(Role::Admin, "/accounts", "Open the accounts")
+        }
+        Remedy::Command { name, .. } if name.starts_with("vocab") => {
+            link(Role::Cataloguer, "/vocabularies", "Open the vocabularies")
+        }
+        Remedy::Command {
+            name: "rebuild" | "backup" | "publish" | "export",
+            ..
+        } => link(Role::Admin, "/tools", "Open the tools"),
+        Remedy::Command {
+            name: "container" | "move",
+            ..
+        } => html! { "Use “Edit or move” on the box’s page." },
         Remedy::Command { name, .. } => html! {
             @if site.has_role(Role::Viewer) {
                 "This needs the command " code { "vracat " (name) } "."

@@ -83,7 +83,7 @@ fn page_header(site: &Site, view: &RecordView) -> Markup {
             h1 { (card.title) }
             p.byline {
                 (join_with_dots(&[&card.type_label, &card.creator, &card.date]))
-                (staff_only_badge(card.is_public))
+                (components::status_badge(card))
             }
             @if view.contents.is_some() && view.rows.len() > MAX_ROWS_WITHOUT_CONTENTS_LINK {
                 p { a href="#contents" { "Go to the contents" } }

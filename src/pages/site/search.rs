@@ -5,6 +5,7 @@ use maud::{Markup, html};
 use super::components::{self, aria_current, column_label, pager};
 use super::layout::{HtmlPage, Site};
 use super::problems::problems;
+use super::selection::selection_bar;
 use crate::model::account::Role;
 use crate::model::text::{format_count, format_number};
 use crate::views::search::{
@@ -121,6 +122,9 @@ fn result_list(site: &Site, results: &SearchResults) -> Markup {
         view => view == "list",
     };
     let grid_url = params.url_with(|params| params.view = "grid".into());
+    let source = params.url_with(|_| {}).split_off(1);
+    let shown_tab = RESULT_TABS.iter().position(|(name, _)| *name == params.tab);
+    let shown_count = shown_tab.map(|tab| tab_counts(results.counts)[tab]);
     let list_url = params.url_with(|params| params.view = "list".into());
     html! {
         div.toolbar {
@@ -131,6 +135,7 @@ fn result_list(site: &Site, results: &SearchResults) -> Markup {
                 a href=(list_url) aria-current=[aria_current(is_list, "true")] { "List" }
             }
         }
+        (selection_bar(site, &source, shown_count))
         @if is_list {
             (components::card_list(site, &cards.items, |_| html! {}))
         } @else {

@@ -1,4 +1,5 @@
-//! Renders the dashboard: digitization progress, open findings, file status and recent changes.
+//! Renders the dashboard: what needs doing, digitization progress,
+//! open findings, file status and recent changes.
 
 use maud::{Markup, html};
 
@@ -6,9 +7,12 @@ use crate::model::account::Role;
 use crate::model::finding::Severity;
 use crate::model::text::{capitalise, format_count, format_number};
 use crate::pages::site::components::{column_label, file_problem_notice};
+use crate::pages::site::selection::{open_list_url, search_source};
 use crate::pages::site::{HtmlPage, Site};
+use crate::views::dashboard::ToDo;
 use crate::views::dashboard::{DashboardSummary, FileStatusCounts, FindingGroup};
 use crate::views::printouts::ProgressRow;
+use crate::views::search::WITHOUT_IMAGES_TAB;
 use crate::views::search_params::SearchParams;
 
 /// The search term and label of each file status, in the order of [`FileStatusCounts::counts`].
@@ -22,12 +26,14 @@ const FILE_STATUSES: [(&str, &str); 4] = [
 /// If `summary` is `None`, the page fetches it after loading.
 pub fn dashboard_page(
     site: &Site,
+    to_do: &[ToDo],
     summary: Option<&DashboardSummary>,
     files: &FileStatusCounts,
     recent_batches: Markup,
 ) -> HtmlPage {
     let body = html! {
         header.heading { h1 { "Dashboard" } }
+        ul.to-do aria-label="What needs doing" { @for item in to_do { (to_do_item(site, item)) } }
         div.columns {
             @if let Some(summary) = summary {
                 div { (summary_sections(summary)) }
@@ -45,6 +51,37 @@ pub fn dashboard_page(
         }
     };
     HtmlPage::new("Dashboard", "dashboard", body)
+}
+
+fn to_do_item(site: &Site, item: &ToDo) -> Markup {
+    let [works, images, collections] = item.counts;
+    let described = works + collections;
+    let (count, tab) = if described > 0 {
+        (described, WITHOUT_IMAGES_TAB)
+    } else {
+        (images, "images")
+    };
+    let search = SearchParams {
+        query: item.query.clone(),
+        tab: tab.to_owned(),
+        ..SearchParams::default()
+    };
+    let (work, label) = if item.is_about_scans {
+        ("review", "Review")
+    } else {
+        ("describe", "Work through")
+    };
+    html! {
+        li.done[count == 0] {
+            a.count href=(search.to_url("search")) { b { (format_number(count)) } " " (item.label) }
+            @if described > 0 && images > 0 { span.quiet { "and " (format_count(images, "Image")) } }
+            @if count > 0 && (item.is_about_scans || site.has_role(Role::Contributor)) {
+                a.button href=(open_list_url(&search_source(&item.query), work, item.label)) {
+                    (label) span.unseen { ": " (item.label) }
+                }
+            }
+        }
+    }
 }
 
 fn files_section(site: &Site, files: &FileStatusCounts) -> Markup {
@@ -81,7 +118,20 @@ fn status_search_url(status: &str) -> String {
 }
 
 pub fn summary_sections(summary: &DashboardSummary) -> Markup {
+    let (missing_fields, faults): (Vec<&FindingGroup>, Vec<&FindingGroup>) = summary
+        .finding_groups
+        .iter()
+        .partition(|group| group.is_missing_field());
     html! {
+        section {
+            h2 { "Open findings" }
+            @if summary.finding_groups.is_empty() {
+                p { "Every record meets the profile." }
+            } @else if faults.is_empty() {
+                p { "None, apart from empty fields." }
+            }
+            @for group in faults { (finding_group(group)) }
+        }
         section {
             h2 { "Digitization by series" }
             @if summary.progress.is_empty() {
@@ -90,12 +140,25 @@ pub fn summary_sections(summary: &DashboardSummary) -> Markup {
                 (progress_chart(&summary.progress))
             }
         }
-        section {
-            h2 { "Open findings" }
-            @if summary.finding_groups.is_empty() { p { "Every record meets the profile." } }
-            @for group in &summary.finding_groups { (finding_group(group)) }
+        @if !missing_fields.is_empty() {
+            section {
+                details {
+                    summary { "Empty fields that the profile asks for" }
+                    @for group in missing_fields { (finding_group(group)) }
+                }
+            }
         }
     }
+}
+
+/// Names a group of findings, on the page and in the link to its records.
+pub fn group_label(group: &FindingGroup) -> String {
+    let first = group.first_finding();
+    format!(
+        "{}: {}",
+        capitalise(&first.kind.code().replace('-', " ")),
+        column_label(&first.field)
+    )
 }
 
 fn progress_chart(rows: &[ProgressRow]) -> Markup {
@@ -139,15 +202,19 @@ fn progress_row(row: &ProgressRow) -> Markup {
 
 fn finding_group(group: &FindingGroup) -> Markup {
     let first = group.first_finding();
-    let kind_label = capitalise(&first.kind.code().replace('-', " "));
+    let label = group_label(group);
+    let query = form_urlencoded::Serializer::new(String::new())
+        .append_pair("group", &label)
+        .finish();
     let omitted_count = group.count - group.examples.len() as u64;
     html! {
         details {
             summary {
-                (kind_label) ": " (column_label(&first.field)) " "
+                (label) " "
                 span.quiet { (format_count(group.count, "record")) }
                 @if first.severity == Severity::Error { " " span.tag { "Required" } }
             }
+            p { a href={ "/dashboard/findings?" (query) } { "Work on these records" } }
             ul.problems {
                 @for example in &group.examples {
                     li {

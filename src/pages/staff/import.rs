@@ -127,7 +127,13 @@ pub fn unreadable_page(
     HtmlPage::new("Import", "import", body)
 }
 
-pub fn upload_page(site: &Site, errors: &[Problem], max_upload_bytes: u64) -> HtmlPage {
+/// `earlier` has the id and the file name of each of the user's recent uploads.
+pub fn upload_page(
+    site: &Site,
+    errors: &[Problem],
+    max_upload_bytes: u64,
+    earlier: &[(String, String)],
+) -> HtmlPage {
     let body = html! {
         form.narrow method="post" action="/import" enctype="multipart/form-data" {
             h1 { "Import" }
@@ -143,6 +149,14 @@ pub fn upload_page(site: &Site, errors: &[Problem], max_upload_bytes: u64) -> Ht
                 max_upload_bytes,
             ))
             button { "Upload" }
+        }
+        @if !earlier.is_empty() {
+            section.narrow {
+                h2 { "Go on with a file that you uploaded" }
+                ul.plain {
+                    @for (id, name) in earlier { li { a href={ "/import/" (id) } { (name) } } }
+                }
+            }
         }
     };
     HtmlPage::new("Import", "import", body)

@@ -13,3 +13,14 @@ pub mod scans;
 pub mod settings;
 pub mod trace;
 pub mod write_report;
+
+pub mod accounts;
+pub mod bulk;
+pub mod container_form;
+pub mod lists;
+pub mod queue;
+pub mod scan_review;
+pub mod table;
+pub mod tools;
+pub mod vocabularies;
+pub mod zoom;

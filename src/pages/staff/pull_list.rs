@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use crate::pages::labels::LABEL_SHEETS;
 use crate::pages::site::components::card_list;
+use crate::pages::site::selection::selection_bar;
 use crate::pages::site::{HtmlPage, Site};
 use crate::views::types::Card;
 
@@ -20,6 +21,7 @@ pub fn pull_list_page(site: &Site, cards: &[Card]) -> HtmlPage {
                 a.button.primary href="/pull-list/print" data-print { "Print the pull list" }
                 (site.post_button("/pull-list", "clear", "", html! { "Empty it" }))
             }
+            (selection_bar(site, "pull-list", Some(cards.len() as u64)))
             (card_list(site, cards, |card| remove_button(site, card)))
             (labels_section())
         }

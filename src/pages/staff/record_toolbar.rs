@@ -1,22 +1,29 @@
-//! Renders the controls that a cataloguer gets on a record's page.
+//! Renders the controls that staff who may edit get on a record's page.
 
 use maud::{Markup, html};
 
 use super::scans::upload_form;
 use crate::model::account::Role;
+use crate::model::bulk_action::BulkAction;
 use crate::model::record::Kind;
 use crate::model::relation::RelationType;
+use crate::model::review::ReviewStatus;
+use crate::model::text::capitalise;
 use crate::pages::site::Site;
+use crate::pages::site::selection::open_list_url;
 use crate::views::types::RecordView;
 
-/// Returns the toolbar and the section for uploading scans. Both are empty unless the user is a
-/// cataloguer.
+/// Returns the toolbar and the section for uploading scans. Both are empty for a viewer or a
+/// visitor.
 pub fn record_actions(site: &Site, view: &RecordView, max_upload_bytes: u64) -> (Markup, Markup) {
-    if !site.has_role(Role::Cataloguer) {
+    if !site.has_role(Role::Contributor) {
         return (html! {}, html! {});
     }
     let upload = upload_section(site, view, max_upload_bytes);
-    (toolbar(site, view), upload)
+    (
+        html! { (toolbar(site, view)) (review_panel(site, view)) },
+        upload,
+    )
 }
 
 fn toolbar(site: &Site, view: &RecordView) -> Markup {
@@ -26,6 +33,9 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
     html! {
         div.tools {
             a.button.primary href={ (record_url) "/edit" } { "Edit" }
+            @if !view.scan_pages.is_empty() {
+                a.button href=(open_list_url(&record_url[1..], "review", &view.card.title)) { "Review scans" }
+            }
             @if kind == Kind::Collection {
                 (add_button("Add a Work", Kind::Work, "parent", id))
                 (add_button("Add a part", Kind::Collection, "parent", id))
@@ -35,13 +45,47 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
             @if kind == Kind::Work {
                 (add_button("Add an Intermediate Set", Kind::Intermediate, "of", id))
             }
-            @if view.contents.as_ref().is_some_and(|contents| contents.can_be_ordered) {
+            @if site.has_role(Role::Cataloguer) && view.contents.as_ref().is_some_and(|contents| contents.can_be_ordered) {
                 a.button href={ (record_url) "/order-contents" } { "Order the contents" }
             }
             @if has_pages_to_reorder(view) {
                 a.button href={ (record_url) "/order" } { "Order the pages" }
             }
             (site.post_button(&format!("{record_url}/delete"), "delete", "", html! { "Delete" }))
+        }
+    }
+}
+
+/// Shows where the record stands in review, with the buttons for the next step.
+fn review_panel(site: &Site, view: &RecordView) -> Markup {
+    let review = &view.entry.record.review;
+    if review.is_approved() && review.assignee.is_none() && review.note.is_none() {
+        return html! {};
+    }
+    let may_approve = site.has_role(Role::Cataloguer);
+    let form = |action: BulkAction, inputs: Markup| {
+        html! {
+            form.tools method="post" action={ (site.record_url(view.card.uuid)) "/change" } {
+                (site.csrf_input())
+                input type="hidden" name="back" value=(site.current_url);
+                input type="hidden" name="action" value=(action.name());
+                (inputs)
+                button { (action.label()) }
+            }
+        }
+    };
+    html! {
+        div.notice.review-panel {
+            p {
+                b { (capitalise(review.status.name())) "." }
+                @if let Some(name) = &review.assignee { " Assigned to " (name) "." }
+                @if let Some(note) = &review.note { " Note: " (note) }
+            }
+            @if review.status == ReviewStatus::Draft { (form(BulkAction::Submit, html! {})) }
+            @if may_approve && !review.is_approved() { (form(BulkAction::Approve, html! {})) }
+            @if may_approve && review.status == ReviewStatus::Submitted {
+                (form(BulkAction::SendBack, html! { input name="text" aria-label="What is to be changed" placeholder="What is to be changed" required; }))
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::model::text::{format_count, format_number};
-use crate::pages::site::components::card_list;
+use crate::pages::site::components::single_card;
 use crate::pages::site::{HtmlPage, Site};
 use crate::views::types::Card;
 
@@ -134,7 +134,7 @@ pub fn confirm_folder_page(site: &Site, question: &FolderQuestion) -> HtmlPage {
                 }
                 ". Every new one would become a page of:"
             }
-            (card_list(site, std::slice::from_ref(record), |_| html! {}))
+            (single_card(site, record, html! {}))
             p.quiet {
                 "The files: " (question.first_names.join(", "))
                 @if question.file_count > question.first_names.len() as u64 { ", …" }

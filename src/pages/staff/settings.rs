@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::error::Problem;
-use crate::model::settings::{PROFILE, SETTINGS, Settings};
+use crate::model::settings::{PROFILE, REVIEW, SETTINGS, Settings};
 use crate::pages::site::components::column_label;
 use crate::pages::site::problems::error_notice;
 use crate::pages::site::{HtmlPage, Site};
@@ -25,6 +25,8 @@ pub fn settings_page(
             @for (name, description) in SETTINGS {
                 @if name == PROFILE {
                     (profile_select(profiles, values.get(name)))
+                } @else if name == REVIEW {
+                    (review_select(values))
                 } @else {
                     label {
                         (column_label(name)) " " span.quiet { (description) }
@@ -45,6 +47,25 @@ fn profile_select(profiles: &[String], selected: Option<&str>) -> Markup {
             select name=(PROFILE) {
                 @for profile in profiles {
                     option selected[selected == Some(profile)] { (profile) }
+                }
+            }
+        }
+    }
+}
+
+fn review_select(values: &Settings) -> Markup {
+    let off = if values.get(REVIEW) == Some("off") {
+        "off"
+    } else {
+        ""
+    };
+    html! {
+        label {
+            "Review"
+            select name=(REVIEW) {
+                option value=(off) { "Off: a record is public as soon as it is described" }
+                option value="on" selected[values.is_review_on()] {
+                    "On: new records are drafts until they are approved"
                 }
             }
         }

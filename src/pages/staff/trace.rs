@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::scans::drop_zone;
 use crate::error::Problem;
 use crate::model::text::format_count;
-use crate::pages::site::components::{card_list, original_location};
+use crate::pages::site::components::{original_location, single_card};
 use crate::pages::site::problems::error_notice;
 use crate::pages::site::{HtmlPage, Site};
 use crate::views::types::{Card, OriginalLocations};
@@ -65,7 +65,7 @@ fn match_article(site: &Site, trace_match: &TraceMatchView) -> Markup {
     let tag = |_: &Card| html! { span.tag { (trace_match.match_description) } };
     html! {
         article.traced {
-            (card_list(site, std::slice::from_ref(card), tag))
+            (single_card(site, card, tag(card)))
             (original_location(site, card.uuid, &trace_match.originals))
         }
     }

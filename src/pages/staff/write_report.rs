@@ -120,6 +120,7 @@ pub fn batch_page(site: &Site, batch: &BatchInfo, may_undo: bool, changes: &[Cha
     let body = html! {
         header.heading { h1 { (title) } }
         (batch_list(site, std::slice::from_ref(batch), |_| may_undo))
+        p { a href={ "/search?q=batch%3A" (batch.batch) } { "Work on these records" } }
         (changes_section(changes, past_action_label))
     };
     HtmlPage::new(&title, "dashboard", body)

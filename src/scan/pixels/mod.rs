@@ -74,7 +74,10 @@ fn decode_page(
     };
     let (full_width, full_height) = downsampled.full_size;
     let (width, height) = picture::fit_size(full_width, full_height, display.ppi, max_side);
-    let resized = downsampled.picture.resized(width, height)?;
+    let mut resized = downsampled.picture;
+    if (resized.width, resized.height) != (width, height) {
+        resized = resized.resized(width, height)?;
+    }
     let srgb = colour::to_srgb(resized, downsampled.model, &display.icc);
     Ok(srgb.apply_orientation(display.orientation.unwrap_or(1)))
 }

@@ -1,5 +1,6 @@
 //! A small picture in memory, with resizing, rotation and JPEG encoding.
 
+use crate::model::display::ScanDisplay;
 use fast_image_resize::images::{Image, ImageRef};
 use fast_image_resize::{PixelType, ResizeOptions, Resizer};
 use jpeg_encoder::{ColorType, Encoder};
@@ -42,7 +43,7 @@ impl Picture {
         self.resized(width, height)
     }
 
-    pub(super) fn resized(&self, width: u32, height: u32) -> Result<Self, String> {
+    pub fn resized(&self, width: u32, height: u32) -> Result<Self, String> {
         const PIXEL_TYPES: [PixelType; 4] = [
             PixelType::U8,
             PixelType::U8x2,
@@ -68,6 +69,16 @@ impl Picture {
             channels: self.channels,
             samples: target.into_vec(),
         })
+    }
+
+    /// Mirrors, rotates and inverts the picture as staff have chosen to show it.
+    pub fn displayed(mut self, display: ScanDisplay) -> Self {
+        if display.negative {
+            for sample in &mut self.samples {
+                *sample = u8::MAX - *sample;
+            }
+        }
+        self.apply_orientation(display.exif_orientation())
     }
 
     /// Rotates and flips the picture according to an EXIF orientation, from 1 to 8.

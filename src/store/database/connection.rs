@@ -24,6 +24,7 @@ use crate::model::file::FileStatus;
 use crate::model::id::Id;
 use crate::model::record::{Access, Kind, RecordKey};
 use crate::model::relation::RelationType;
+use crate::model::review::ReviewStatus;
 use crate::model::term::TermKey;
 
 /// How long to wait for another program that is writing to the catalog.
@@ -323,6 +324,7 @@ stored_as_name!(Field, parse_field);
 stored_as_name!(FileStatus, parse_file_status);
 stored_as_name!(Kind, Kind::parse);
 stored_as_name!(RelationType, RelationType::parse);
+stored_as_name!(ReviewStatus, ReviewStatus::parse);
 stored_as_name!(Role, Role::parse);
 
 fn parse_field(name: &str) -> Option<Field> {

@@ -16,6 +16,7 @@ use crate::model::record::{Audience, Kind, Link, MAX_CHAIN_LENGTH, Record, Recor
 use crate::model::relation::RelationType;
 use crate::model::text::natural_sort_key;
 use crate::model::value::Value;
+use crate::model::value::is_default;
 use crate::model::visible::{Visible, VisibleRecord};
 use crate::store::database::connection::damaged_catalog;
 
@@ -30,6 +31,8 @@ impl Reader<'_> {
             made_from: self.optional_record_ref(stored.made_from)?,
             parent: self.optional_record_ref(stored.parent)?,
             public: self.is_public(key)?,
+            shows_review: self.audience == Audience::Staff
+                && (self.is_review_on()? || !is_default(&stored.review)),
             relations: self.relations(key, &record)?,
             location: self.location(key)?,
             fixity: match &stored.file {

@@ -9,6 +9,7 @@ use crate::model::change::{BatchInfo, Change, ChangeAction, FieldChange, FlatFie
 use crate::model::container::ContainerKey;
 use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
+use crate::model::record::Audience;
 use crate::model::record::{Access, Record, RecordKey};
 use crate::model::settings::Settings;
 use crate::model::term::Term;
@@ -235,6 +236,11 @@ impl Reader<'_> {
         } else {
             Some(record.access.name().to_owned())
         };
+        let status = if record.review.is_approved() && !self.is_review_on()? {
+            None
+        } else {
+            Some(record.review.status.name().to_owned())
+        };
         let sha256 = record.file_content().map(|content| content.sha256.clone());
 
         let mut cells = vec![
@@ -251,6 +257,15 @@ impl Reader<'_> {
             ("access", access),
             ("access_until", record.access_until.clone()),
             ("provisional", flag_cell(record.provisional)),
+            ("review.status", status),
+            ("review.assignee", record.review.assignee.clone()),
+            ("review.note", record.review.note.clone()),
+            (
+                "display.rotation",
+                (record.display.rotation != 0).then(|| record.display.rotation.to_string()),
+            ),
+            ("display.mirror", flag_cell(record.display.mirror)),
+            ("display.negative", flag_cell(record.display.negative)),
             ("file", record.file.as_ref().map(|file| file.path.clone())),
             ("sha256", sha256),
             ("relation", Some(links.join(" | "))),
@@ -275,6 +290,22 @@ impl Reader<'_> {
             ("shelf", container.shelf.clone()),
             ("barcode", container.barcode.clone()),
         ]))
+    }
+
+    /// Returns who recorded a scan's present file, and when.
+    pub fn scan_operator(&self, key: RecordKey) -> Result<Option<(String, String)>> {
+        let record = self.stored_record(key)?;
+        let (Audience::Staff, Some(content)) = (self.audience, record.file_content()) else {
+            return Ok(None);
+        };
+        let sql = "SELECT who, at FROM change JOIN batch ON batch.key = change.batch
+                   WHERE entity = 'record' AND entity_key = ? AND undoes IS NULL
+                     AND before ->> '$.v1.file.content.sha256' IS NOT ?
+                   ORDER BY change.batch DESC";
+        self.db
+            .query_row(sql, rusqlite::params![key, content.sha256], |row| {
+                row.try_into()
+            })
     }
 
     pub(in crate::store) fn last_known_id(&self, key: RecordKey) -> Result<String> {

@@ -16,6 +16,7 @@ use crate::model::record::{Audience, Record, RecordKey};
 use crate::model::settings::Settings;
 use crate::model::term::{Term, TermKey};
 use crate::model::visible::{VisibleContainer, VisibleRecord};
+use crate::store::database::connection::Json;
 use crate::store::database::connection::{Db, damaged_catalog};
 use crate::store::tables::{containers, records};
 
@@ -24,6 +25,7 @@ pub struct Reader<'a> {
     pub(in crate::store) db: &'a Db,
     pub(in crate::store) audience: Audience,
     today: OnceCell<String>,
+    is_review_on: OnceCell<bool>,
     pub(in crate::store) records: Cache<RecordKey, Record>,
     pub(in crate::store) containers: Cache<ContainerKey, Container>,
     /// Maps a heading's text to the terms that have it as a label.
@@ -84,6 +86,7 @@ impl<'a> Reader<'a> {
             db,
             audience,
             today: OnceCell::new(),
+            is_review_on: OnceCell::new(),
             records: Cache::new(256),
             containers: Cache::new(256),
             terms_by_label: Cache::new(20_000),
@@ -205,6 +208,28 @@ impl<'a> Reader<'a> {
         let sql = "SELECT name, text FROM setting";
         let rows = self.db.query_rows(sql, [], |row| row.try_into())?;
         Ok(Settings(rows.into_iter().collect()))
+    }
+
+    /// Whether review was on when this was first asked in the transaction.
+    pub fn is_review_on(&self) -> Result<bool> {
+        if let Some(&is_on) = self.is_review_on.get() {
+            return Ok(is_on);
+        }
+        let is_on = self.settings()?.is_review_on();
+        Ok(*self.is_review_on.get_or_init(|| is_on))
+    }
+
+    /// Leaves out the records that have been deleted.
+    pub fn existing_keys(&self, keys: &[RecordKey]) -> Result<Vec<RecordKey>> {
+        let sql = "SELECT record.key FROM json_each(?) listed CROSS JOIN record ON record.key = listed.value";
+        self.query_visible_keys(sql, [Json(keys)])
+    }
+
+    pub fn count_unapproved(&self) -> Result<u64> {
+        let count: Option<i64> = self
+            .db
+            .query_value("SELECT count(*) FROM review WHERE status <> 'approved'", [])?;
+        Ok(count.unwrap_or(0).unsigned_abs())
     }
 
     pub fn has_provisional(&self) -> Result<bool> {

@@ -10,7 +10,9 @@ use rusqlite::{Params, params};
 use crate::error::Result;
 use crate::model::query::StructuralCondition;
 use crate::model::record::Audience;
+use crate::model::review::ReviewStatus;
 use crate::model::text::fold_case;
+use crate::store::database::connection::Json;
 use crate::store::database::key_set::KeySet;
 use crate::store::read::reader::Reader;
 
@@ -21,6 +23,10 @@ const ID_BETWEEN_SQL: &str = "SELECT key FROM record WHERE id_key BETWEEN ? AND 
 
 const AT_LEVEL_SQL: &str = "
     SELECT key FROM record INDEXED BY collection_by_code WHERE kind = 'collection' AND level = ?";
+
+const IN_BATCH_SQL: &str = "
+    SELECT entity_key FROM batch CROSS JOIN change ON change.batch = batch.key
+    WHERE batch.key >= ?1 AND ?1 IN (batch.key, part_of) AND entity = 'record'";
 
 // In the next three queries, `?1` is the set of records hidden from the audience, or NULL.
 
@@ -69,6 +75,17 @@ impl Reader<'_> {
             MadeFrom(id) => self.keys_linked_to("made_from", id),
             Level(level) => self.key_set(AT_LEVEL_SQL, [level]),
             Provisional => self.key_set("SELECT key FROM record WHERE provisional", []),
+            InReviewStatus(ReviewStatus::Approved) => Ok(self
+                .keys_in_review("status <> 'approved'", [])?
+                .complement()),
+            InReviewStatus(status) => self.keys_in_review("status = ?", [status]),
+            Assignee(None) => self.keys_in_review("assignee IS NOT NULL", []),
+            Assignee(Some(name)) => self.keys_assigned_to(name),
+            ReviewNote(None) => self.keys_in_review("note IS NOT NULL", []),
+            ReviewNote(Some(phrase)) => {
+                self.keys_in_review("note IS NOT NULL AND has_words(note, ?)", [&phrase.typed])
+            }
+            InBatch(batch) => self.key_set(IN_BATCH_SQL, [batch]),
             AnySource => self.key_set("SELECT key FROM record WHERE made_from IS NOT NULL", []),
             AnyImage => self.keys_with_visible_link(HAS_IMAGE_SQL),
             AnyScan => self.keys_with_visible_link(HAS_SCAN_SQL),
@@ -106,6 +123,31 @@ impl Reader<'_> {
 
     fn key_set(&self, sql: &str, params: impl Params) -> Result<KeySet> {
         self.db.query_key_set(sql, params)
+    }
+
+    /// Returns the records whose row in `review` meets an SQL condition.
+    fn keys_in_review(&self, condition: &str, params: impl Params) -> Result<KeySet> {
+        if self.db.is_schema_1()? {
+            return Ok(KeySet::default());
+        }
+        self.key_set(
+            &format!("SELECT record FROM review WHERE {condition}"),
+            params,
+        )
+    }
+
+    /// Names are compared without regard to case, as those of accounts are.
+    fn keys_assigned_to(&self, name: &str) -> Result<KeySet> {
+        if self.db.is_schema_1()? {
+            return Ok(KeySet::default());
+        }
+        let sql = "SELECT DISTINCT assignee FROM review WHERE assignee IS NOT NULL";
+        let mut spellings: Vec<String> = self.db.query_column(sql, [])?;
+        spellings.retain(|spelling| fold_case(spelling) == fold_case(name));
+        self.keys_in_review(
+            "assignee IN (SELECT value FROM json_each(?))",
+            [Json(spellings)],
+        )
     }
 
     /// Returns the records whose `column` refers to a record that matches `id`.

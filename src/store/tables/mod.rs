@@ -6,3 +6,5 @@ pub mod exhibits;
 pub mod observations;
 pub mod records;
 pub mod terms;
+
+mod pull_lists;

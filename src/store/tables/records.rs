@@ -6,25 +6,33 @@ use rusqlite::{Row, params};
 use uuid::Uuid;
 
 use crate::error::Result;
+use crate::model::display::ScanDisplay;
 use crate::model::file::{FileContent, ScanFile, stem_of};
 use crate::model::record::{Link, Record, RecordKey};
+use crate::model::review::Review;
 use crate::model::text::{fold_case, natural_sort_key};
 use crate::model::value::{Value, ValueDetails, is_default};
 use crate::store::database::connection::{Db, Json};
 
-fn load_sql(newer_columns: &str) -> String {
+fn load_sql(newer_columns: &str, newer_tables: &str) -> String {
     format!(
         "SELECT uuid, id, kind, of_key, made_from, parent, sequence, level, code, numbers_boxes,
              access, access_until, provisional, path, sha256, facts,
              EXISTS (SELECT 1 FROM link WHERE record = key),
              EXISTS (SELECT 1 FROM housing WHERE record = key),
              {newer_columns}
-         FROM record LEFT JOIN file ON file.record = key WHERE key = ?"
+         FROM record LEFT JOIN file ON file.record = key {newer_tables} WHERE key = ?"
     )
 }
 
-static LOAD_SQL: LazyLock<String> = LazyLock::new(|| load_sql("list_position, stated_folders"));
-static LOAD_SCHEMA_1_SQL: LazyLock<String> = LazyLock::new(|| load_sql("NULL, NULL"));
+static LOAD_SQL: LazyLock<String> = LazyLock::new(|| {
+    load_sql(
+        "list_position, stated_folders, status, assignee, note, rotation, mirror, negative",
+        "LEFT JOIN review ON review.record = key LEFT JOIN scan_display ON scan_display.record = key",
+    )
+});
+static LOAD_SCHEMA_1_SQL: LazyLock<String> =
+    LazyLock::new(|| load_sql(&["NULL"; 8].join(", "), ""));
 
 pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
     let sql = if db.is_schema_1()? {
@@ -52,6 +60,8 @@ pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
             links: Vec::new(),
             containers: Vec::new(),
             file: file_from_row(row)?,
+            review: review_from_row(row)?,
+            display: display_from_row(row)?,
         };
         Ok((record, row.get(16)?, row.get(17)?))
     })?;
@@ -92,6 +102,28 @@ fn file_from_row(row: &Row) -> rusqlite::Result<Option<ScanFile>> {
         content,
         stated_folders: row.get(19)?,
     }))
+}
+
+fn review_from_row(row: &Row) -> rusqlite::Result<Review> {
+    let Some(status) = row.get(20)? else {
+        return Ok(Review::default());
+    };
+    Ok(Review {
+        status,
+        assignee: row.get(21)?,
+        note: row.get(22)?,
+    })
+}
+
+fn display_from_row(row: &Row) -> rusqlite::Result<ScanDisplay> {
+    let Some(rotation) = row.get(23)? else {
+        return Ok(ScanDisplay::default());
+    };
+    Ok(ScanDisplay {
+        rotation,
+        mirror: row.get(24)?,
+        negative: row.get(25)?,
+    })
 }
 
 fn load_values(db: &Db, key: RecordKey) -> Result<Vec<Value>> {
@@ -142,6 +174,8 @@ pub fn update(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
         "DELETE FROM link WHERE record = ?",
         "DELETE FROM housing WHERE record = ?",
         "DELETE FROM file WHERE record = ?",
+        "DELETE FROM review WHERE record = ?",
+        "DELETE FROM scan_display WHERE record = ?",
     ] {
         db.execute(sql, [key])?;
     }
@@ -209,6 +243,21 @@ fn insert_child_rows(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
         db.execute(
             "INSERT INTO housing VALUES (?, ?, ?)",
             params![key, position, container],
+        )?;
+    }
+    let Record {
+        review, display, ..
+    } = record;
+    if !is_default(review) {
+        db.execute(
+            "INSERT INTO review VALUES (?, ?, ?, ?)",
+            params![key, review.status, review.assignee, review.note],
+        )?;
+    }
+    if !is_default(display) {
+        db.execute(
+            "INSERT INTO scan_display VALUES (?, ?, ?, ?)",
+            params![key, display.rotation, display.mirror, display.negative],
         )?;
     }
     if let Some(file) = &record.file {

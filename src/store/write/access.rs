@@ -4,6 +4,9 @@
 //! Whatever would become public without an [`OpenRequest`] gets a [`Restriction`], which the batch
 //! then applies. No command needs privacy rules of its own: it only says what it was asked to open.
 //!
+//! A record that is provisional or a draft is checked as if it were not, so that describing or
+//! approving it later cannot open what an earlier change had moved out of a closed collection.
+//!
 //! The check must run before the refresh, while the `derived` table still holds the earlier state.
 
 use std::collections::BTreeMap;
@@ -135,20 +138,26 @@ pub fn check(reader: &Reader, batch: i64, requests: &OpenRequests) -> Result<Acc
         closed_before: &closed_before,
         deleted: DeletedMaterial::default(),
         public_from: HashMap::default(),
+        readiness: HashMap::default(),
         restrictions: Vec::new(),
     };
     let mut remaining = Vec::new();
-    for (key, public_from) in &closed_before {
+    for key in closed_before.keys() {
         if reader.get_record(*key)?.is_some() {
             remaining.push(*key);
         } else if let Some(deleted) = check.earlier_state(*key)? {
-            check.deleted.add(&deleted, public_from);
+            let until = check.earlier_restriction(
+                &deleted,
+                deleted.access_parents().collect(),
+                Readiness::default(),
+            )?;
+            check.deleted.add(&deleted, &until);
         }
     }
 
     let mut opened = 0;
     for key in remaining {
-        if check.public_from(key)? == PublicFrom::Now {
+        if check.public_from(key)? == PublicFrom::Now && check.readiness(key)? == Readiness::READY {
             opened += 1;
         }
     }
@@ -186,8 +195,8 @@ struct DeletedMaterial {
 
 impl DeletedMaterial {
     fn add(&mut self, record: &Record, until: &PublicFrom) {
-        // A provisional record is closed only because it has no description yet.
-        if record.provisional && record.access == Access::Public {
+        // A provisional record has nothing but generated text.
+        if *until == PublicFrom::Now || (record.provisional && record.access == Access::Public) {
             return;
         }
         self.texts.insert(record.id.to_string(), until.clone());
@@ -207,6 +216,20 @@ impl DeletedMaterial {
     }
 }
 
+/// Whether a record, and everything above it, has passed each step that comes before being public.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Readiness {
+    is_described: bool,
+    is_approved: bool,
+}
+
+impl Readiness {
+    const READY: Self = Self {
+        is_described: true,
+        is_approved: true,
+    };
+}
+
 struct AccessCheck<'a> {
     reader: &'a Reader<'a>,
     batch: i64,
@@ -215,6 +238,8 @@ struct AccessCheck<'a> {
     deleted: DeletedMaterial,
     /// The results of [`AccessCheck::public_from`] so far.
     public_from: HashMap<RecordKey, PublicFrom>,
+    /// The results of [`AccessCheck::readiness`] so far.
+    readiness: HashMap<RecordKey, Readiness>,
     restrictions: Vec<Restriction>,
 }
 
@@ -236,28 +261,42 @@ impl AccessCheck<'_> {
         }
     }
 
-    /// The restriction that comes from the record's own settings.
-    fn own_restriction(&self, record: &Record, ignore_provisional: bool) -> PublicFrom {
-        let stored = if ignore_provisional {
-            record.public_from_by_access()
-        } else {
-            record.own_public_from()
-        };
-        PublicFrom::new(stored, self.reader.today())
+    /// The restriction that comes from the record's own access setting.
+    fn own_restriction(&self, record: &Record) -> PublicFrom {
+        PublicFrom::new(record.public_from_by_access(), self.reader.today())
     }
 
-    /// When the record will be public, once the restrictions on it and above it are applied.
+    fn readiness(&mut self, key: RecordKey) -> Result<Readiness> {
+        if let Some(known) = self.readiness.get(&key) {
+            return Ok(*known);
+        }
+        let record = self.reader.stored_record(key)?;
+        let mut readiness = Readiness {
+            is_described: !record.provisional,
+            is_approved: record.review.is_approved(),
+        };
+        for above in record.access_parents() {
+            let above = self.readiness(above)?;
+            readiness.is_described &= above.is_described;
+            readiness.is_approved &= above.is_approved;
+        }
+        self.readiness.insert(key, readiness);
+        Ok(readiness)
+    }
+
+    /// When the access settings on the record and above it, with the restrictions, let it be public.
     fn public_from(&mut self, key: RecordKey) -> Result<PublicFrom> {
         if let Some(known) = self.public_from.get(&key) {
             return Ok(known.clone());
         }
         let record = self.reader.stored_record(key)?;
-        let mut public_from = self.own_restriction(&record, false);
+        let mut public_from = self.own_restriction(&record);
         for above in record.access_parents() {
             public_from = public_from.max(self.public_from(above)?);
         }
         if public_from != PublicFrom::Never && !self.is_requested(key, OpenRequest::AccessStated) {
-            let (until, cause) = self.required_restriction(key, &record)?;
+            let readiness = self.readiness(key)?;
+            let (until, cause) = self.required_restriction(key, &record, readiness)?;
             if until > public_from {
                 public_from = until.clone();
                 self.restrictions
@@ -273,16 +312,20 @@ impl AccessCheck<'_> {
         &self,
         key: RecordKey,
         record: &Record,
+        readiness: Readiness,
     ) -> Result<(PublicFrom, RestrictionCause)> {
         let was_closed = self.closed_before.contains_key(&key);
-        if was_closed && self.is_newly_described_under_note(key, record)? {
+        if was_closed
+            && readiness.is_described
+            && self.is_newly_described_under_note(key, record)?
+        {
             return Ok((PublicFrom::Never, RestrictionCause::RestrictionNote));
         }
         let Some(before) = self.earlier_state(key)? else {
             return Ok((PublicFrom::Now, RestrictionCause::NoLongerClosed));
         };
         let lost = if was_closed {
-            self.lost_restriction(key, &before, record)?
+            self.lost_restriction(key, &before, record, readiness)?
         } else {
             PublicFrom::Now
         };
@@ -301,18 +344,43 @@ impl AccessCheck<'_> {
         key: RecordKey,
         before: &Record,
         after: &Record,
+        readiness: Readiness,
     ) -> Result<PublicFrom> {
-        let ignore_provisional = self.is_requested(key, OpenRequest::Described);
-        let mut until = self.own_restriction(before, ignore_provisional);
-        let mut pending: Vec<RecordKey> = before
+        let lost_parents = before
             .access_parents()
             .filter(|old| !after.access_parents().any(|new| new == *old))
             .collect();
+        // Leaving a provisional record or a draft behind is no way to become public.
+        let passed_unasked = Readiness {
+            is_described: readiness.is_described && !self.is_requested(key, OpenRequest::Described),
+            is_approved: readiness.is_approved && before.review.is_approved(),
+        };
+        self.earlier_restriction(before, lost_parents, passed_unasked)
+    }
+
+    /// The restriction that came from a record's earlier state, and from the records in `pending` and
+    /// above them. For each step that is set in `required`, not having passed it is a restriction too.
+    fn earlier_restriction(
+        &self,
+        before: &Record,
+        mut pending: Vec<RecordKey>,
+        required: Readiness,
+    ) -> Result<PublicFrom> {
+        let restriction_of = |record: &Record| {
+            let is_unready = (required.is_described && record.provisional)
+                || (required.is_approved && !record.review.is_approved());
+            if is_unready {
+                PublicFrom::Never
+            } else {
+                self.own_restriction(record)
+            }
+        };
+        let mut until = restriction_of(before);
         let mut visited = HashSet::default();
         while let Some(above) = pending.pop() {
             if visited.insert(above) {
                 let above = self.earlier_or_current(above)?;
-                until = until.max(self.own_restriction(&above, ignore_provisional));
+                until = until.max(restriction_of(&above));
                 pending.extend(above.access_parents());
             }
         }

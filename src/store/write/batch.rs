@@ -8,12 +8,14 @@ use rusqlite::params;
 
 use super::access::{self, OpenRequest, OpenRequests, Restriction};
 use super::journal::{self, Journaled};
+use super::{contributor, review};
 use crate::error::Result;
 use crate::model::container::{ContainerKey, ContainerLabel};
 use crate::model::draft::Origin;
 use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
 use crate::model::record::{Audience, Record, RecordKey};
+use crate::model::review::ReviewStatus;
 use crate::model::settings::Settings;
 use crate::model::term::{Term, TermKey};
 use crate::store::database::connection::{Db, current_timestamp};
@@ -34,6 +36,8 @@ pub struct BatchLabel {
     pub what: String,
     /// The earlier batch that this one continues.
     pub part_of: Option<i64>,
+    /// Whether the change must keep within what a contributor may do.
+    pub is_contributor: bool,
 }
 
 impl BatchLabel {
@@ -43,6 +47,7 @@ impl BatchLabel {
             who,
             what: what.chars().take(MAX_COMMAND_CHARS).collect(),
             part_of: None,
+            is_contributor: false,
         }
     }
 }
@@ -59,6 +64,8 @@ pub struct FinishedBatch {
     pub made_public: u64,
     /// What the access check kept closed.
     pub restrictions: Vec<Restriction>,
+    /// The records that were approved, each with a record above it that has not been.
+    pub held_back: Vec<(RecordKey, RecordKey)>,
 }
 
 /// An open write transaction. Dropping a batch rolls it back, which is how a dry run works.
@@ -81,6 +88,10 @@ pub struct Batch<'a> {
     /// The containers that have lost some of their contents, and may now be empty.
     pub(in crate::store) containers_to_prune: BTreeSet<ContainerKey>,
     pub(in crate::store) open_requests: OpenRequests,
+    /// The review statuses that the user has stated. They are set when the batch finishes.
+    stated_statuses: BTreeMap<RecordKey, ReviewStatus>,
+    /// The user's name, if they are a contributor.
+    contributor: Option<String>,
 }
 
 impl<'a> Deref for Batch<'a> {
@@ -114,6 +125,8 @@ impl<'a> Batch<'a> {
             records_to_prune: BTreeSet::new(),
             containers_to_prune: BTreeSet::new(),
             open_requests: OpenRequests::default(),
+            stated_statuses: BTreeMap::new(),
+            contributor: label.is_contributor.then(|| label.who.clone()),
         })
     }
 
@@ -123,7 +136,15 @@ impl<'a> Batch<'a> {
         (self.number << 40) + (i64::from(origin.source) << 28) + i64::from(origin.row)
     }
 
-    pub fn create(&mut self, record: Record) -> Result<RecordKey> {
+    /// Whether a record that is created now starts as a draft.
+    pub fn creates_drafts(&self) -> Result<bool> {
+        Ok(self.contributor.is_some() || self.is_review_on()?)
+    }
+
+    pub fn create(&mut self, mut record: Record) -> Result<RecordKey> {
+        if self.creates_drafts()? && record.review.is_approved() {
+            record.review.status = ReviewStatus::Draft;
+        }
         limits::check_size(None, &record)?;
         self.housed_images.clear();
         let key = records::insert(self.db, None, &record)?;
@@ -165,6 +186,14 @@ impl<'a> Batch<'a> {
         let before = self.stored_record(key)?;
         let mut record = Record::clone(&before);
         change(&mut record);
+        // No one has seen a file that arrives for an approved record, so it needs approval of its own.
+        if before.file_content().is_none()
+            && record.file_content().is_some()
+            && record.review.is_approved()
+            && self.creates_drafts()?
+        {
+            record.review.status = ReviewStatus::Draft;
+        }
         if record != *before {
             limits::check_size(Some(&before), &record)?;
             if (record.made_from, record.parent) != (before.made_from, before.parent) {
@@ -303,12 +332,39 @@ impl<'a> Batch<'a> {
         self.open_requests.by_record.insert((key, request));
     }
 
-    /// Removes what the changes have left empty, checks access, and runs the refresh.
+    /// States a record's review status. Its Images follow it when the batch finishes.
+    pub fn state_review_status(&mut self, key: RecordKey, status: ReviewStatus) {
+        self.stated_statuses.insert(key, status);
+    }
+
+    /// Removes what the changes have left empty, applies the rules of review, checks access, and runs
+    /// the refresh.
     pub fn finish(&mut self) -> Result<FinishedBatch> {
         self.journal_created_records()?;
         self.prune()?;
         for &key in &self.relinked {
             limits::check_chain_length(self, key)?;
+        }
+        let review = review::status_changes(self, &self.stated_statuses)?;
+        if let Some(name) = self.contributor.clone() {
+            // A record that is sent back then returns to the queue of whoever submitted it.
+            for (key, status) in std::mem::take(&mut self.stated_statuses) {
+                if status == ReviewStatus::Submitted && review.statuses.contains_key(&key) {
+                    self.update(key, |record| {
+                        record.review.assignee.get_or_insert_with(|| name.clone());
+                    })?;
+                }
+            }
+        }
+        for (key, status) in review.statuses {
+            self.update(key, |record| record.review.status = status)?;
+        }
+        if let Some(name) = &self.contributor {
+            contributor::check(self, self.number, name, &self.open_requests)?;
+            // An access that is stated again, unchanged, must not open a record that has moved.
+            self.open_requests
+                .by_record
+                .retain(|(_, request)| *request != OpenRequest::AccessStated);
         }
         let access = access::check(self, self.number, &self.open_requests)?;
         for restriction in &access.restrictions {
@@ -342,6 +398,7 @@ impl<'a> Batch<'a> {
             number: Some(self.number),
             made_public: access.made_public + access::count_created_public(self, self.number)?,
             restrictions: access.restrictions,
+            held_back: review.held_back,
         })
     }
 

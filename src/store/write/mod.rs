@@ -6,3 +6,6 @@ pub mod journal;
 mod limits;
 pub mod schema_1_exhibits;
 pub mod undo;
+
+mod contributor;
+mod review;

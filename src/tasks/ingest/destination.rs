@@ -37,6 +37,11 @@ pub struct IngestOptions {
     pub upload_folder: Option<PathBuf>,
     /// Whether a copy of a missing or damaged file takes its place, instead of being skipped.
     pub relinks_lost_files: bool,
+    /// Whether a file with the name of a scan that is to be made again waits beside that scan, to be
+    /// accepted or declined.
+    pub holds_rescans: bool,
+    /// Whether every file is such a rescan, of the scan that `of` names.
+    pub is_rescan: bool,
     pub profile: Option<String>,
 }
 

@@ -2,6 +2,8 @@
 
 use super::pending_file::PendingFile;
 use super::rescan;
+use crate::model::file::ScanFile;
+use crate::model::quality::QualityVerdict;
 use foldhash::HashMap;
 use std::path::Path;
 
@@ -150,6 +152,8 @@ impl<'a> ScanRecorder<'a> {
             report.warn(replaced_earlier_warning(batch, replaced)?.in_file(&file.path));
             report.unchanged += 1;
             return Ok(());
+        } else if let Some(old) = self.scan_made_again(batch, file)? {
+            add_replacement(batch, report, file, old, content)?
         } else {
             self.add_scan(batch, report, file, content)?
         };
@@ -206,6 +210,36 @@ impl<'a> ScanRecorder<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// Returns the scan that the file is a rescan of, if rescans are held for review.
+    fn scan_made_again(&mut self, batch: &Batch, file: &PendingFile) -> Result<Option<RecordKey>> {
+        if self.options.is_rescan {
+            return Ok(self.target_links.and_then(|links| links.made_from));
+        }
+        if !self.options.holds_rescans {
+            return Ok(None);
+        }
+        let name = fold_case(file_name_of(&file.stored_path));
+        let mut wanted = Vec::new();
+        for (key, path) in self.recorded_names.candidates(batch, &file.stored_path)? {
+            let scan = batch.record(key)?;
+            let is_same_item = match self.target_record() {
+                Some(target) => scan.of == Some(target),
+                None => !is_generic_name(&name),
+            };
+            if is_same_item
+                && fold_case(file_name_of(&path)) == name
+                && QualityVerdict::from_record(&scan) == Some(QualityVerdict::Rescan)
+            {
+                wanted.push(key);
+            }
+        }
+        Ok(if wanted.len() == 1 {
+            wanted.pop()
+        } else {
+            None
+        })
     }
 
     /// Gives the file to the record that awaits it.
@@ -387,6 +421,37 @@ impl<'a> ScanRecorder<'a> {
     }
 }
 
+/// Records a rescan as a staff-only copy of the old scan, until it is accepted or declined.
+fn add_replacement(
+    batch: &mut Batch,
+    report: &mut Report,
+    file: &PendingFile,
+    old_key: RecordKey,
+    content: Box<FileContent>,
+) -> Result<RecordKey> {
+    let old = batch.record(old_key)?;
+    let id = batch.unused_id(scan_id(&file.stored_path))?;
+    let key = batch.create(Record {
+        of: old.of,
+        made_from: Some(old_key),
+        sequence: old.sequence,
+        display: old.display,
+        access: Access::Staff,
+        values: vec![QualityVerdict::Replacement.to_value()],
+        file: Some(ScanFile {
+            path: file.stored_path.clone(),
+            content: Some(content),
+            stated_folders: None,
+        }),
+        ..Record::new(id, Kind::Image)
+    })?;
+    report.created += 1;
+    report
+        .files
+        .push(PlacedFile::new(batch, key, Placement::Rescan)?);
+    Ok(key)
+}
+
 /// Refuses defaults that have an error, or that set what only ingest may set.
 fn check_defaults(defaults: &ParsedDraft) -> Result<()> {
     let draft = &defaults.draft;
@@ -421,6 +486,8 @@ fn applicable_defaults(record: &Record, defaults: &Draft) -> Draft {
     Draft {
         stated_values,
         access: defaults.access,
+        review: defaults.review.clone(),
+        display: defaults.display.clone(),
         ..Draft::default()
     }
 }
@@ -460,6 +527,7 @@ fn scan_beside_pair(batch: &Batch, paired: &PairedScan) -> Result<NewScan> {
 fn take_provisional_work(stated: &mut Draft, id: Id, default_title: String) -> Draft {
     let mut work = std::mem::take(stated);
     stated.sequence = std::mem::take(&mut work.sequence);
+    stated.display = std::mem::take(&mut work.display);
     work.id = Some(id);
     work.provisional = Some(true);
     let title = Field::from_name("title");

@@ -6,6 +6,7 @@
 use crate::error::{Error, Result};
 use crate::file_system;
 use crate::model::file::{FileContent, ScanFile};
+use crate::model::quality::QualityVerdict;
 use crate::model::record::Record;
 use crate::model::text::quoted;
 use crate::store::{Batch, OpenRequest};
@@ -156,8 +157,10 @@ fn require_scan(batch: &Batch, id: &str) -> Result<RecordKey> {
 /// Deletes the record that a rescan was given, so that the scan `replaced` can take its file.
 fn delete_rescan_record(batch: &mut Batch, rescan: RecordKey, replaced: RecordKey) -> Result<()> {
     let record = batch.record(rescan)?;
+    let is_waiting = record.made_from == Some(replaced)
+        && record.values == [QualityVerdict::Replacement.to_value()];
     let is_in_use = !record.id.is_generated()
-        || !record.values.is_empty()
+        || !(record.values.is_empty() || is_waiting)
         || !batch.dependants(rescan, 1)?.is_empty()
         || !batch.links(rescan)?.is_empty();
     if is_in_use {
@@ -177,6 +180,11 @@ fn delete_rescan_record(batch: &mut Batch, rescan: RecordKey, replaced: RecordKe
     }
     // A rescan that matched no record is closed only because its Work is provisional.
     batch.request_opening(replaced, OpenRequest::Described);
+    if is_waiting {
+        // It was staff-only only while it waited, which must not close the scan that takes its file.
+        batch.request_opening(replaced, OpenRequest::AccessStated);
+        batch.update(replaced, |scan| scan.display = record.display)?;
+    }
     batch.delete(rescan)
 }
 
@@ -199,6 +207,9 @@ pub fn replace_file(
     }
     batch.update(key, |scan| {
         if is_new_content {
+            if QualityVerdict::from_record(scan) == Some(QualityVerdict::Rescan) {
+                scan.review.note = None;
+            }
             scan.values.retain(|value| value.field.name() != "quality");
         }
         scan.file = Some(ScanFile {

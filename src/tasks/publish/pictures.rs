@@ -164,9 +164,10 @@ impl PictureWriter<'_> {
     }
 }
 
-/// Identifies the file content that a picture was made from.
+/// Identifies the file content and the display that a picture was made from.
 fn content_tag(scan: &Record) -> String {
     short_digest(scan.file_content().map(|content| content.sha256.as_str()))
+        + &scan.display.suffix()
 }
 
 /// Returns the path and size of each JPEG of a page: first the previews, then their IIIF copies.
@@ -180,7 +181,7 @@ fn page_files(scan: Uuid, page: u32, sizes: &[PixelDimensions; 3]) -> Vec<(Strin
 }
 
 fn render_scan(cache: &PreviewCache, pending: &PendingScan) -> Vec<RenderedPage> {
-    let Some(previews) = cache.for_file(&pending.file) else {
+    let Some(previews) = cache.for_file(&pending.file, pending.scan.display) else {
         return Vec::new();
     };
     pending

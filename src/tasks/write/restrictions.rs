@@ -94,3 +94,18 @@ pub fn values_warning(record: &Record, fields: &[Field], reason: &str) -> Proble
         remedy,
     ))
 }
+
+pub fn held_back_warning(batch: &Batch, key: RecordKey, above: RecordKey) -> Result<Problem> {
+    let above = batch.record(above)?;
+    let message = format!(
+        "{} is approved, but will not be public until {} is too",
+        quoted(batch.record(key)?.own_title_or_name()),
+        quoted(above.own_title_or_name())
+    );
+    let remedy = Remedy::Edit {
+        id: Some(above.id.to_string()),
+        arguments: vec!["review.status=approved".to_owned()],
+    };
+    Ok(Problem::new(ProblemKind::NotYetPublic, message)
+        .hint(Hint::new("approve that as well", remedy)))
+}

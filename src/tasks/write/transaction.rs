@@ -66,6 +66,9 @@ impl WriteOptions {
         for warning in restrictions::warnings(&batch, &finished.restrictions)? {
             report.warn(warning);
         }
+        for &(key, above) in &finished.held_back {
+            report.warn(restrictions::held_back_warning(&batch, key, above)?);
+        }
         if let Some(number) = finished.number
             && (self.dry_run || list_changes == ListChanges::Always)
         {

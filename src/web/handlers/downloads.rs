@@ -1,14 +1,23 @@
-//! Exports a record, or the results of a search, as a file to download.
+//! Exports a record, the results of a search, or any selection in any format, as a file to download.
 
 use std::io::{BufWriter, Seek, Write};
 use std::path::Path;
 
+use crate::error::Problem;
 use crate::error::{Error, Result};
+use crate::formats::profile;
+use crate::model::record::Audience;
+use crate::pages::staff::write_report::OutcomeView;
+use crate::store::Selection;
+use crate::tasks::export::ExportFormat;
 use crate::tasks::export::{ExportContext, ExportPaths, downloads_of, find_format};
+use crate::views::profile::ActiveProfile;
 use crate::views::search::{build_selection, sorted_hits};
 use crate::views::search_params::SearchParams;
+use crate::views::selection::SearchRequest;
 use crate::web::request::RequestContext;
 use crate::web::response::{Response, not_found};
+use std::fs::File;
 
 pub fn record(request: &RequestContext) -> Result<Response> {
     request.disable_timeout_for_staff();
@@ -33,8 +42,6 @@ pub fn search_xlsx(request: &RequestContext) -> Result<Response> {
     export_search_results(request, "xlsx", "records.xlsx")
 }
 
-/// Writes the export to a temporary file before sending any of it, so that a failure gives an error
-/// page rather than a truncated download.
 fn export_search_results(
     request: &RequestContext,
     format_name: &str,
@@ -54,16 +61,88 @@ fn export_search_results(
         ..ExportContext::new(&reader, &profile, &paths)
     };
 
-    let write_error = |cause| Error::writing(Path::new("a temporary file"), &cause);
-    let mut file = tempfile::tempfile().map_err(write_error)?;
-    let mut out = BufWriter::new(&file);
-    (format.write)(&context, &selection, &mut out)?;
-    out.flush().map_err(write_error)?;
-    drop(out);
-    file.rewind().map_err(write_error)?;
+    let (response, _) = export_download(format, &context, &selection, file_name)?;
+    Ok(response)
+}
+
+/// Handles the form on the Tools page, which offers every format.
+pub fn export(request: &RequestContext) -> Result<Response> {
+    request.disable_timeout_for_staff();
+    let query = &request.query;
+    let format = find_format(query.get("format")).ok_or_else(not_found)?;
+    let reader = request.catalog.read(if query.has("public") {
+        Audience::Public
+    } else {
+        Audience::Staff
+    })?;
+    let unit = query.get("in").trim();
+    let search = SearchRequest {
+        query: query.get("q").to_owned(),
+        unit: (!unit.is_empty()).then(|| unit.to_owned()),
+        include_narrower: false,
+    };
+    let selection = search.to_strict_selection(&reader)?;
+    // A custom profile is a path on the server, which a request must never name.
+    let chosen_profile = Some(query.get("profile")).filter(|name| profile::is_built_in(name));
+    let paths = ExportPaths::absolute(&request.catalog);
+    let profile = match chosen_profile {
+        Some(name) => ActiveProfile::load(&reader, &paths.catalog_folder, Some(name))?,
+        None => request.active_profile(&reader)?,
+    };
+    let context = ExportContext {
+        profile_columns: chosen_profile.is_some(),
+        dtd: query.has("dtd"),
+        ..ExportContext::new(&reader, &profile, &paths)
+    };
+    let file_name = if format.media_type.contains("/xml") {
+        format!("records.{}.xml", format.name)
+    } else {
+        format!("records.{}", format.name)
+    };
+    let (response, warnings) = export_download(format, &context, &selection, &file_name)?;
+    if !warnings.is_empty() {
+        let notice = OutcomeView {
+            summary: format!("About {file_name}, which you downloaded:"),
+            warnings,
+            ..OutcomeView::default()
+        };
+        request.with_staff_state(|state| state.notice = Some(notice));
+    }
+    Ok(response)
+}
+
+fn export_download(
+    format: &ExportFormat,
+    context: &ExportContext,
+    selection: &Selection,
+    file_name: &str,
+) -> Result<(Response, Vec<Problem>)> {
+    let mut warnings = Vec::new();
+    let response = temporary_download(file_name.to_owned(), format.media_type, |file| {
+        let mut out = BufWriter::new(file);
+        warnings = (format.write)(context, selection, &mut out)?.warnings;
+        out.flush().map_err(temporary_file_error)
+    })?;
+    Ok((response, warnings))
+}
+
+/// Writes a download to a temporary file before sending any of it, so that a failure gives an error
+/// page rather than a truncated file.
+pub fn temporary_download(
+    file_name: String,
+    media_type: &'static str,
+    write: impl FnOnce(&File) -> Result<()>,
+) -> Result<Response> {
+    let mut file = tempfile::tempfile().map_err(temporary_file_error)?;
+    write(&file)?;
+    file.rewind().map_err(temporary_file_error)?;
     Ok(Response::Download {
         file_name,
-        media_type: format.media_type,
+        media_type,
         file,
     })
+}
+
+fn temporary_file_error(cause: std::io::Error) -> Error {
+    Error::writing(Path::new("a temporary file"), &cause)
 }

@@ -1,6 +1,9 @@
 //! The forms that add, edit and delete a record.
 
+use super::queue::{copy_from_previous, queue_position, url_after_save};
+use crate::model::review::ReviewStatus;
 use crate::model::value::Value;
+use crate::views::record::scan_pages;
 use maud::html;
 
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
@@ -88,6 +91,8 @@ fn new_record_page(
         wordings: Vec::new(),
         errors,
         concurrent_changes: Vec::new(),
+        scan_pages: Vec::new(),
+        queue: None,
     };
     Ok(form_response(request, &view))
 }
@@ -101,6 +106,9 @@ pub fn new_record_form(request: &RequestContext) -> Result<Response> {
 pub fn create_record(request: &RequestContext) -> Result<Response> {
     let kind = requested_kind(&request.form);
     let form = RecordForm::from_posted(&request.form.0);
+    if request.form.has("redisplay") {
+        return new_record_page(request, kind, form, Vec::new());
+    }
     if let Some(other_kind) = Kind::parse(request.query.get("switch")) {
         return new_record_page(request, other_kind, form, Vec::new());
     }
@@ -167,7 +175,10 @@ fn next_form_url(form: &RecordForm, kind: Kind) -> String {
 }
 
 /// Builds the form from the record as it is stored.
-fn stored_record_form<'a>(context: &'a RecordContext) -> Result<RecordFormView<'a>> {
+fn stored_record_form<'a>(
+    request: &RequestContext,
+    context: &'a RecordContext,
+) -> Result<RecordFormView<'a>> {
     let entry = &context.entry;
     let mut rules = Vec::new();
     for rule in &context.active_profile.profile.fields {
@@ -196,6 +207,8 @@ fn stored_record_form<'a>(context: &'a RecordContext) -> Result<RecordFormView<'
         wordings,
         errors: Vec::new(),
         concurrent_changes: Vec::new(),
+        scan_pages: scan_pages(context.reader, entry.key)?,
+        queue: queue_position(request, context.reader)?,
     })
 }
 
@@ -203,19 +216,31 @@ pub fn edit_record_form(request: &RequestContext) -> Result<Response> {
     let reader = request.read()?;
     let active_profile = request.active_profile(&reader)?;
     let context = active_profile.record_context(&reader, request.record_key(&reader)?)?;
-    Ok(form_response(request, &stored_record_form(&context)?))
+    Ok(form_response(
+        request,
+        &stored_record_form(request, &context)?,
+    ))
 }
 
 /// Saves only what the user changed. If someone else has changed the record in the meantime,
 /// nothing is saved, and the form is shown again with both sets of changes.
 pub fn update_record(request: &RequestContext) -> Result<Response> {
     let base: FormBase = serde_json::from_str(request.form.get("base")).map_err(|_| not_found())?;
-    let posted = RecordForm::from_posted(&request.form.0);
+    let mut posted = RecordForm::from_posted(&request.form.0);
     if is_deleted(request)? {
         return offer_as_new_record(request, &base, posted);
     }
+    if request.form.has("copy") {
+        copy_from_previous(request, &base, &mut posted)?;
+    }
+    if request.form.has("copy") || request.form.has("redisplay") {
+        return redisplay_edit_form(request, &base, posted, Vec::new());
+    }
+    if let Some(problem) = missing_note_problem(&posted) {
+        return redisplay_edit_form(request, &base, posted, vec![problem]);
+    }
     let entry = requested_entry(request)?;
-    let record_url = request.site.record_url(entry.record.uuid);
+    let record_url = url_after_save(request, &entry)?;
     if posted == base.form {
         return Ok(request.redirect_with_notice(record_url, outcome_view(Report::default(), "")));
     }
@@ -237,12 +262,33 @@ pub fn update_record(request: &RequestContext) -> Result<Response> {
     if report.refused {
         return redisplay_edit_form(request, &base, posted, report.errors);
     }
-    let summary = saved_summary(&entry, &requested_entry(request)?);
+    let saved = requested_entry(request)?;
+    let mut summary = saved_summary(&entry, &saved);
+    if request.query.has("list") {
+        summary = format!("{}: {summary}", saved.record.own_title_or_name());
+    }
     Ok(request.redirect_with_notice(record_url, outcome_view(report, &summary)))
+}
+
+fn missing_note_problem(posted: &RecordForm) -> Option<Problem> {
+    let is_sent_back = posted.property(Property::ReviewStatus) == ReviewStatus::Draft.name();
+    if !is_sent_back || !posted.property(Property::ReviewNote).is_empty() {
+        return None;
+    }
+    Some(
+        Problem::new(ProblemKind::BadReview, "a record is sent back with a note")
+            .hint("write what is to be changed, beside the button"),
+    )
 }
 
 /// Says what the public can no longer see, and which of a public record's values they now can.
 fn saved_summary(before: &Entry, after: &Entry) -> String {
+    match after.record.review.status {
+        status if status == before.record.review.status => {}
+        ReviewStatus::Submitted => return "Saved and submitted.".to_owned(),
+        ReviewStatus::Approved => return "Approved.".to_owned(),
+        ReviewStatus::Draft => return "Saved as a draft.".to_owned(),
+    }
     if before.public && !after.public {
         return "Saved. The public can no longer see it, or anything beneath it.".to_owned();
     }
@@ -319,7 +365,7 @@ fn redisplay_edit_form(
     let reader = request.read()?;
     let active_profile = request.active_profile(&reader)?;
     let context = active_profile.record_context(&reader, request.record_key(&reader)?)?;
-    let mut view = stored_record_form(&context)?;
+    let mut view = stored_record_form(request, &context)?;
     if view.base.revision == base.revision {
         view.errors = errors;
         view.form = posted;

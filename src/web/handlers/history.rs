@@ -19,10 +19,10 @@ use crate::web::response::Response;
 /// A larger batch is undone in a background job.
 const MAX_CHANGES_FOR_INLINE_UNDO: u64 = 2_000;
 
-/// A cataloguer may undo their own batches, and an admin may undo anyone's.
+/// A contributor or a cataloguer may undo their own batches, and an admin may undo anyone's.
 pub fn may_undo(request: &RequestContext, batch: &BatchInfo) -> bool {
     let required_role = if batch.who == request.user_name() {
-        Role::Cataloguer
+        Role::Contributor
     } else {
         Role::Admin
     };

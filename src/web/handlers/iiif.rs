@@ -1,8 +1,7 @@
-//! The IIIF Presentation and Image endpoints. They serve only public data, even to staff.
+//! The IIIF Presentation endpoints. They serve only public data, even to staff.
 
-use super::media::jpeg_response;
 use crate::error::Result;
-use crate::formats::iiif::{PixelDimensions, image_info_json, service_path, size_names};
+use crate::formats::iiif::PixelDimensions;
 use crate::model::file::PreviewSize;
 use crate::model::record::Kind;
 use crate::scan::{first_page_size, image_size_of};
@@ -24,18 +23,18 @@ fn requested_record(request: &RequestContext, reader: &PublicReader) -> Result<R
     record_view(reader, &profile, request.record_key(reader)?, 1)
 }
 
-fn dimensions(previews: &ScanPreviews, page: u32, size: PreviewSize) -> Result<PixelDimensions> {
+pub fn dimensions(
+    previews: &ScanPreviews,
+    page: u32,
+    size: PreviewSize,
+) -> Result<PixelDimensions> {
     // The first page's size is in the catalog, so a book's manifest need not render every scan.
     if page == 0 && size == PreviewSize::Research {
-        return Ok(first_page_size(&previews.content.facts, size.max_side()));
+        return Ok(previews
+            .display
+            .shown_size(first_page_size(&previews.content.facts, size.max_side())));
     }
     image_size_of(&previews.get_or_render(page, size.max_side())?).ok_or_else(not_found)
-}
-
-fn dimensions_of_all_sizes(previews: &ScanPreviews, page: u32) -> Result<[PixelDimensions; 3]> {
-    let [thumbnail, preview, research] =
-        PreviewSize::ALL.map(|size| dimensions(previews, page, size));
-    Ok([thumbnail?, preview?, research?])
 }
 
 fn largest_dimensions(
@@ -82,29 +81,4 @@ pub fn exhibit(request: &RequestContext) -> Result<Response> {
     let collection =
         iiif::build_exhibit_collection(&reader, &request.site, &theme, &exhibit, &sections)?;
     Ok(json_response(&collection))
-}
-
-/// Serves a page's `info.json`, or its image if the path includes a size.
-pub fn image(request: &RequestContext) -> Result<Response> {
-    let scan = {
-        let reader = request.read_as_public()?;
-        reader.record(request.record_key(&reader)?)?
-    };
-    let cache = PreviewCache::new(&request.catalog);
-    let previews = cache.for_scan(&scan).ok_or_else(not_found)?;
-    // Pages are numbered from 1 in the URL.
-    let page = (0..previews.content.facts.viewable_pages())
-        .find(|page| (page + 1).to_string() == request.path_params[1])
-        .ok_or_else(not_found)?;
-    let sizes = dimensions_of_all_sizes(&previews, page)?;
-
-    let Some(requested_size) = request.path_params.get(2) else {
-        let service_url = request.site.absolute_url(&service_path(scan.uuid, page));
-        return Ok(json_response(&image_info_json(&service_url, &sizes)));
-    };
-    let (_, size) = size_names(&sizes)
-        .into_iter()
-        .find(|(name, _)| name == requested_size)
-        .ok_or_else(not_found)?;
-    jpeg_response(request, &previews, page, size)
 }

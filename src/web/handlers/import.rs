@@ -2,12 +2,13 @@
 
 use std::fs::File;
 use std::path::Path;
-use std::sync::Arc;
+use std::path::PathBuf;
 
 use maud::{Markup, html};
 
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::file_system;
+use crate::model::account::Role;
 use crate::model::text::quoted;
 use crate::tasks::saved_maps;
 use crate::web::import_choices::ImportChoices;
@@ -23,13 +24,9 @@ use crate::tasks::report::Report;
 use crate::tasks::write::transaction::WriteOptions;
 use crate::web::jobs;
 use crate::web::params::FormParams;
+use crate::web::pending_imports;
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
-use crate::web::sessions::random_token;
-use crate::web::upload::Upload;
-
-/// The number of uploads kept for each user. An older one must be uploaded again.
-const MAX_PENDING_IMPORTS: usize = 5;
 
 fn file_name(path: &Path) -> String {
     path.file_name()
@@ -48,42 +45,38 @@ fn strip_upload_folder(problem: &mut Problem) {
 fn upload_form_with_error(request: &RequestContext, mut problem: Problem) -> Response {
     strip_upload_folder(&mut problem);
     let errors = [problem];
-    let page = pages::upload_page(&request.site, &errors, request.app.options.max_upload_bytes);
-    Response::form_with_errors(page, &errors)
+    upload_page(request, &errors)
 }
 
 pub fn upload_form(request: &RequestContext) -> Result<Response> {
-    let page = pages::upload_page(&request.site, &[], request.app.options.max_upload_bytes);
-    Ok(Response::Page(page))
+    Ok(upload_page(request, &[]))
+}
+
+fn upload_page(request: &RequestContext, errors: &[Problem]) -> Response {
+    let earlier: Vec<(String, String)> = pending_imports::list(request)
+        .into_iter()
+        .map(|import| (import.id, import.file_name))
+        .collect();
+    let page = pages::upload_page(
+        &request.site,
+        errors,
+        request.app.options.max_upload_bytes,
+        &earlier,
+    );
+    Response::form_with_errors(page, errors)
 }
 
 pub fn upload(request: &RequestContext) -> Result<Response> {
     let upload = match &request.upload {
-        Some(upload) if upload.files.len() == 1 => Arc::clone(upload),
+        Some(upload) if upload.files.len() == 1 => upload,
         _ => {
             let problem = Problem::new(ProblemKind::BadUpload, "several files were sent")
                 .hint("import one at a time, and record its scans before or after");
             return Ok(upload_form_with_error(request, problem));
         }
     };
-    let id = random_token()?;
-    request.with_staff_state(|state| {
-        state.pending_imports.truncate(MAX_PENDING_IMPORTS - 1);
-        state.pending_imports.push_front((id.clone(), upload));
-    });
+    let id = pending_imports::add(request, upload)?;
     Ok(Response::Redirect(format!("/import/{id}")))
-}
-
-/// Returns the user's upload whose id is in the path.
-fn pending_upload(request: &RequestContext) -> Result<Arc<Upload>> {
-    request.with_staff_state(|state| {
-        let (_, upload) = state
-            .pending_imports
-            .iter()
-            .find(|(id, _)| *id == request.path_params[0])
-            .ok_or_else(not_found)?;
-        Ok(Arc::clone(upload))
-    })
 }
 
 /// Shows the form that maps columns to fields, or the reason why the file cannot be read.
@@ -134,6 +127,14 @@ fn save_map(
     path: &Path,
     is_removal: bool,
 ) -> Result<Response> {
+    if !request.site.has_role(Role::Cataloguer) {
+        return Err(Problem::new(
+            ProblemKind::Forbidden,
+            "saving a map needs the role of cataloguer",
+        )
+        .hint("go back; you can import without saving it")
+        .into());
+    }
     let name = request
         .form
         .get(if is_removal { "saved_map" } else { "map_name" });
@@ -174,24 +175,24 @@ fn save_map(
 
 /// Starts a dry run or an import, as the `step` input says. Without one, shows the mapping form.
 pub fn run_import_step(request: &RequestContext) -> Result<Response> {
-    let upload = pending_upload(request)?;
+    let path = pending_imports::requested_file(request)?;
     let form_url = format!("/import/{}", request.path_params[0]);
     let dry_run = match request.form.get("step") {
         "try" => true,
         "import" => false,
         step @ ("save" | "remove") => {
-            return save_map(request, &form_url, &upload.files[0], step == "remove");
+            return save_map(request, &form_url, &path, step == "remove");
         }
-        _ => return mapping_form(request, &form_url, &upload.files[0], None),
+        _ => return mapping_form(request, &form_url, &path, None),
     };
-    let name = file_name(&upload.files[0]);
+    let name = file_name(&path);
     let title = if dry_run {
         format!("What importing {name} would do")
     } else {
         format!("Import {name}")
     };
     let mut job = ImportJob {
-        upload,
+        path,
         form: request.form.clone(),
         form_url,
         write_options: WriteOptions {
@@ -225,7 +226,7 @@ fn import_options(request: &RequestContext) -> ImportOptions {
 }
 
 struct ImportJob {
-    upload: Arc<Upload>,
+    path: PathBuf,
     /// The submitted mapping form.
     form: FormParams,
     form_url: String,
@@ -262,7 +263,7 @@ impl ImportJob {
             form: &self.form,
             settings: &self.site.settings,
         };
-        let mut inputs = [choices.open(&self.upload.files[0])?];
+        let mut inputs = [choices.open(&self.path)?];
         import(
             &self.write_options,
             &mut inputs,
@@ -277,7 +278,7 @@ impl ImportJob {
             return pages::confirm_buttons(&self.site, &self.form_url, &self.form.0, can_import);
         }
         html! {
-            a.button.primary href="/search" { "See the records" }
+            @if let Some(batch) = report.batch { a.button.primary href={ "/search?q=batch%3A" (batch) } { "See the records" } }
             @if !report.rejects.is_empty() {
                 a.button href={ (self.form_url) "/rejected" } {
                     "Download the rows that were left out"
@@ -289,8 +290,8 @@ impl ImportJob {
 
 /// Downloads the latest sheet of rejected rows that an import wrote beside the uploaded file.
 pub fn download_rejected_rows(request: &RequestContext) -> Result<Response> {
-    let upload = pending_upload(request)?;
-    let sheet = &upload.files[0];
+    let path = pending_imports::requested_file(request)?;
+    let sheet = &path;
     let mut candidates = Vec::new();
     for path in file_system::entries(BaseFolder::from_parent_of(sheet).folder())? {
         if path.file_name() != sheet.file_name()
@@ -304,7 +305,7 @@ pub fn download_rejected_rows(request: &RequestContext) -> Result<Response> {
     };
     let file = File::open(&latest).map_err(|cause| Error::reading(&latest, &cause))?;
     Ok(Response::Download {
-        file_name: "rejected.csv",
+        file_name: "rejected.csv".to_owned(),
         media_type: "text/csv; charset=utf-8",
         file,
     })

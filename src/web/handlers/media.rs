@@ -50,7 +50,7 @@ pub fn jpeg_response(
         return Err(not_found());
     }
     Response::from_etag(
-        &previews.content.sha256,
+        &previews.tag(),
         &request.if_none_match,
         "image/jpeg",
         || previews.get_or_render(page, size.max_side()),

@@ -17,3 +17,15 @@ pub mod reorder;
 pub mod scans;
 pub mod settings;
 pub mod trace;
+
+pub mod accounts;
+pub mod bulk;
+pub mod containers;
+pub mod image_service;
+pub mod lists;
+pub mod scan_review;
+pub mod table;
+pub mod tools;
+pub mod vocabularies;
+
+mod queue;

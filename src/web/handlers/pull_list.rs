@@ -1,6 +1,5 @@
 //! Shows, changes and prints a user's pull list, and prints container labels.
 
-use foldhash::HashSet;
 use uuid::Uuid;
 
 use crate::error::Result;
@@ -9,6 +8,7 @@ use crate::model::record::RecordKey;
 use crate::pages::labels::{LabelSheet, label_document};
 use crate::pages::reports::{self, ReportHeader};
 use crate::pages::staff::pull_list::pull_list_page;
+use crate::store::Catalog;
 use crate::store::Reader;
 use crate::views::cards::load_cards;
 use crate::views::printouts;
@@ -44,32 +44,34 @@ pub fn show(request: &RequestContext) -> Result<Response> {
     Ok(Response::Page(pull_list_page(&request.site, &cards)))
 }
 
+/// Adds records to the user's pull list.
+pub fn add_records(request: &RequestContext, reader: &Reader, keys: &[RecordKey]) -> Result<()> {
+    let mut added = Vec::new();
+    for key in reader.existing_keys(keys)? {
+        added.push(reader.record(key)?.uuid);
+    }
+    change_list(request, |list| list.append(&mut added))
+}
+
+fn change_list(request: &RequestContext, change: impl FnOnce(&mut Vec<Uuid>)) -> Result<()> {
+    request.catalog.disable_timeout();
+    Catalog::open(&request.app.options.catalog_path)?.update_pull_list(request.user_name(), change)
+}
+
 pub fn update(request: &RequestContext) -> Result<Response> {
-    let reader = request.read()?;
-    let mut keys = if request.form.has("clear") {
-        Vec::new()
-    } else {
-        listed_records(request, &reader)?
-    };
-    if let Ok(uuid) = request.form.get("add").parse()
-        && let Some(key) = reader.find_by_uuid(uuid)?
-    {
-        keys.push(key);
+    if request.form.has("clear") {
+        change_list(request, Vec::clear)?;
+    }
+    if let Ok(added) = request.form.get("add").parse() {
+        change_list(request, |list| list.push(added))?;
+    }
+    if let Ok(removed) = request.form.get("remove").parse::<Uuid>() {
+        change_list(request, |list| list.retain(|uuid| *uuid != removed))?;
     }
     for container in request.form.get_all("container") {
-        keys.extend(records_in_container(&reader, container)?);
+        let reader = request.read()?;
+        add_records(request, &reader, &records_in_container(&reader, container)?)?;
     }
-
-    let removed: Option<Uuid> = request.form.get("remove").parse().ok();
-    let mut seen = HashSet::default();
-    let mut pull_list = Vec::new();
-    for key in keys {
-        let uuid = reader.record(key)?.uuid;
-        if Some(uuid) != removed && seen.insert(uuid) {
-            pull_list.push(uuid);
-        }
-    }
-    request.with_staff_state(|state| state.pull_list = pull_list);
     Ok(Response::Redirect(request.return_url()))
 }
 

@@ -172,8 +172,13 @@ pub fn replace_scan(request: &RequestContext) -> Result<Response> {
         id,
         request.query.get("new"),
     ));
+    let url = if request.form.has("next") {
+        request.url_after(&report)
+    } else {
+        request.site.record_url(scan.uuid)
+    };
     Ok(request.redirect_with_notice(
-        request.site.record_url(scan.uuid),
+        url,
         outcome_view(report, "The new scan has replaced the old one."),
     ))
 }
@@ -195,6 +200,8 @@ fn ingest_options(request: &RequestContext) -> Result<IngestOptions> {
         replaces: non_empty("replaces"),
         replace: request.form.has("replace"),
         relinks_lost_files: true,
+        holds_rescans: true,
+        is_rescan: request.form.has("rescan"),
         ..IngestOptions::default()
     })
 }
@@ -210,6 +217,7 @@ fn start_ingest(
         write_options: request.write_options(description),
         ingest_options,
         site: request.site.clone(),
+        review_url: request.form.has("rescan").then(|| request.return_url()),
         earlier_job: request
             .app
             .jobs

@@ -30,9 +30,14 @@ pub fn field_inputs(view: &RecordFormView) -> Markup {
             collapsed.push(element);
         }
     }
+    // The title comes first, and then the profile's fields.
     expanded.sort_by_key(|element| {
         let position = CORE_ELEMENTS.iter().position(|name| *name == element.name);
-        position.unwrap_or(CORE_ELEMENTS.len())
+        (
+            element.name != "title",
+            !is_in_profile(view, element),
+            position.unwrap_or(CORE_ELEMENTS.len()),
+        )
     });
     let has_local_values = !view.form.values_for_element("local").is_empty();
     html! {
@@ -48,10 +53,13 @@ pub fn field_inputs(view: &RecordFormView) -> Markup {
 /// Whether an element is shown directly, rather than under "More fields".
 fn is_expanded(view: &RecordFormView, element: &Element) -> bool {
     CORE_ELEMENTS.contains(&element.name)
-        || view
-            .rules_for(element.name)
-            .any(|rule| rule.required || rule.recommended)
+        || is_in_profile(view, element)
         || !view.form.values_for_element(element.name).is_empty()
+}
+
+fn is_in_profile(view: &RecordFormView, element: &Element) -> bool {
+    view.rules_for(element.name)
+        .any(|rule| rule.required || rule.recommended)
 }
 
 fn element_inputs(view: &RecordFormView, element: &Element) -> Markup {
@@ -81,7 +89,7 @@ fn element_inputs(view: &RecordFormView, element: &Element) -> Markup {
         }
     };
     html! {
-        (repeatable_group(legend, &label, lines))
+        div data-copy=(element.name) { (repeatable_group(legend, &label, lines)) }
         (inherited_values_note(view, element))
         @if let Some(id) = datalist_id {
             datalist id=(id) {
@@ -341,5 +349,5 @@ fn local_field_inputs(view: &RecordFormView) -> Markup {
             }
         }
     };
-    repeatable_group(legend, "field of your own", lines)
+    html! { div data-copy="local" { (repeatable_group(legend, "field of your own", lines)) } }
 }

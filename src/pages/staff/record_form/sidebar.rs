@@ -5,21 +5,31 @@ use maud::{Markup, html};
 use super::controls::{repeatable_group, text_input};
 use super::view::RecordFormView;
 use crate::formats::form::{PlaceInputs, RecordForm};
+use crate::model::account::Role;
 use crate::model::container::{BOX, FOLDER};
 use crate::model::entry::Entry;
 use crate::model::location::Place;
 use crate::model::property::Property;
 use crate::model::record::Kind;
 use crate::model::relation::{RELATION_PAIRS, RelationType};
+use crate::model::review::ReviewStatus;
+use crate::pages::site::Site;
 use crate::pages::site::components::column_label;
 
-pub fn sidebar_inputs(view: &RecordFormView) -> Markup {
+pub fn sidebar_inputs(site: &Site, view: &RecordFormView) -> Markup {
     html! {
         (identity_fieldset(view))
-        (collection_fieldset(view))
-        (places_fieldset(view))
+        div data-copy="collection" { (collection_fieldset(view)) }
+        div data-copy="place" { (places_fieldset(view)) }
         (links_fieldset(&view.form))
-        (access_fieldset(view))
+        @if site.has_role(Role::Cataloguer) || view.entry.is_none() {
+            (access_fieldset(view))
+        } @else {
+            @for property in [Property::Access, Property::AccessUntil] {
+                input type="hidden" name=(property.name()) value=(view.form.property(property));
+            }
+        }
+        @if view.entry.is_some_and(|entry| entry.shows_review) { (review_fieldset(site, view)) }
     }
 }
 
@@ -229,6 +239,21 @@ fn access_fieldset(view: &RecordFormView) -> Markup {
             @if let Some(reason) = reason_not_public {
                 p.quiet { "The public cannot see it now, because " (reason) "." }
             }
+        }
+    }
+}
+
+fn review_fieldset(site: &Site, view: &RecordFormView) -> Markup {
+    let is_submitted = view.entry.is_some_and(|entry| {
+        !entry.record.provisional && entry.record.review.status == ReviewStatus::Submitted
+    });
+    // A reviewer writes the note beside the button that sends the record back.
+    let has_note_elsewhere = is_submitted && site.has_role(Role::Cataloguer);
+    html! {
+        fieldset {
+            legend { "Review" }
+            (property_input(&view.form, Property::Assignee, "Assigned to", None))
+            @if !has_note_elsewhere { (property_input(&view.form, Property::ReviewNote, "Note", None)) }
         }
     }
 }

@@ -9,6 +9,8 @@ use crate::model::profile::FieldRule;
 use crate::model::property::Property;
 use crate::model::record::Kind;
 use crate::model::value::Value;
+use crate::views::types::ScanPage;
+use crate::views::worklist::QueuePosition;
 
 pub struct RecordFormView<'a> {
     pub kind: Kind,
@@ -25,6 +27,9 @@ pub struct RecordFormView<'a> {
     pub errors: Vec<Problem>,
     /// What someone else changed while the form was open.
     pub concurrent_changes: Vec<FieldChange>,
+    pub scan_pages: Vec<ScanPage>,
+    /// Set if the record is being edited as one of a list.
+    pub queue: Option<QueuePosition>,
 }
 
 /// A standard text that the profile offers for a field.

@@ -12,11 +12,13 @@ use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::change::diff_fields;
 use crate::model::draft::Draft;
 use crate::model::record::{Access, Kind, Record, RecordKey};
+use crate::model::review::ReviewStatus;
 use crate::model::text::{format_list, quoted};
 use crate::model::value_edit::EditedValues;
 use crate::store::OpenRequest;
 use crate::tasks::write::apply::Origin;
 use crate::tasks::write::restrictions::values_warning;
+use crate::views::originals::scans_of;
 
 /// A change to one record that has been worked out but not yet written.
 struct PlannedChange {
@@ -73,6 +75,35 @@ pub fn apply_draft(state: &mut ApplyState, draft: &Draft) -> ApplyResult<()> {
     // Give the record its scans.
     files::add_scans(state, draft, key, scans)?;
     takeover::take_over_scans_by_name(state, draft, key)?;
+    set_display_of_scans(state, draft, key)?;
+    Ok(())
+}
+
+/// A display that is stated for a record other than an Image is meant for its scans.
+fn set_display_of_scans(state: &mut ApplyState, draft: &Draft, key: RecordKey) -> Result<()> {
+    if !draft.display.is_stated() || state.batch.record(key)?.kind == Kind::Image {
+        return Ok(());
+    }
+    let scans = scans_of(state.batch, key)?;
+    if scans.is_empty() {
+        let message = format!(
+            "{} has no scan to rotate, mirror or invert",
+            quoted(state.batch.record(key)?.display_name())
+        );
+        state.warn(
+            draft.origin,
+            Problem::new(ProblemKind::BadDisplay, message)
+                .hint("set the display once its scans are recorded"),
+        );
+    }
+    let may_update = state.options.update || state.batch.has_created(key)?;
+    for scan in scans {
+        if may_update || state.batch.has_created(scan)? {
+            state.batch.update(scan, |scan| {
+                scan.display = draft.display.apply_to(scan.display)
+            })?;
+        }
+    }
     Ok(())
 }
 
@@ -141,6 +172,18 @@ fn build_change(
     arrangement::apply_arrangement(state, draft, key, targets.parent, &mut record)?;
     record.provisional = values::stays_provisional(state, draft, before, &record);
     links::drop_redundant(&mut record);
+    if before.is_some_and(|before| before.provisional)
+        && !record.provisional
+        && state.batch.creates_drafts()?
+        && record.review.is_approved()
+    {
+        // What is described for the first time is a new record, even if its scans came earlier.
+        record.review.status = ReviewStatus::Draft;
+    }
+    draft.review.apply_to(&mut record.review);
+    if record.kind == Kind::Image {
+        record.display = draft.display.apply_to(record.display);
+    }
     if before.is_none_or(|before| before.provisional && !record.provisional) {
         let row = draft.list_order.unwrap_or(draft.origin.row);
         record.list_position = Some(state.batch.list_position(Origin {
@@ -252,6 +295,13 @@ fn write_change(state: &mut ApplyState, draft: &Draft, change: PlannedChange) ->
         None => create_record(state, draft, record)?,
     };
     state.request_openings(key, &requests);
+    if let Some(status) = draft.review.status
+        && existing
+            .as_ref()
+            .is_none_or(|existing| existing.record.review.status != status)
+    {
+        state.batch.state_review_status(key, status);
+    }
     warn_of_new_staff_only_text(state, draft, key, &edited)?;
 
     if was_unclaimed && let Some(existing) = &existing {

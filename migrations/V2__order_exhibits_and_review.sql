@@ -48,3 +48,39 @@ CREATE TABLE exhibit_section (
     record_order TEXT NOT NULL,
     PRIMARY KEY (exhibit, position)
 ) STRICT, WITHOUT ROWID;
+
+-- A record with no row here is approved, and has no assignee or note.
+CREATE TABLE review (
+    record   INTEGER PRIMARY KEY REFERENCES record ON DELETE CASCADE,
+    status   TEXT NOT NULL CHECK (status IN ('draft', 'submitted', 'approved')),
+    assignee TEXT,
+    note     TEXT
+) STRICT;
+
+-- How a scan is shown, if not as its file has it. It is mirrored first, and then rotated clockwise.
+CREATE TABLE scan_display (
+    record   INTEGER PRIMARY KEY REFERENCES record ON DELETE CASCADE,
+    rotation INTEGER NOT NULL CHECK (rotation IN (0, 90, 180, 270)),
+    mirror   INTEGER NOT NULL,
+    negative INTEGER NOT NULL
+) STRICT;
+
+-- Each user's pull list. A UUID is not a foreign key, so a record that is deleted and restored is
+-- listed again.
+CREATE TABLE pull_list (
+    owner    TEXT NOT NULL,
+    position INTEGER NOT NULL,
+    uuid     BLOB NOT NULL CHECK (length(uuid) = 16),
+    PRIMARY KEY (owner, position)
+) STRICT, WITHOUT ROWID;
+
+-- The table is made again, because its CHECK gains the role of contributor.
+ALTER TABLE account RENAME TO schema_1_account;
+CREATE TABLE account (
+    name_key TEXT PRIMARY KEY,
+    name     TEXT NOT NULL,
+    role     TEXT NOT NULL CHECK (role IN ('viewer', 'contributor', 'cataloguer', 'admin')),
+    hash     TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+INSERT INTO account SELECT * FROM schema_1_account;
+DROP TABLE schema_1_account;

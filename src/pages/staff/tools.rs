@@ -1,0 +1,114 @@
+//! Renders the page for exporting, publishing and looking after the catalog.
+
+use maud::{Markup, html};
+
+use crate::model::account::Role;
+use crate::pages::site::{HtmlPage, Site};
+
+pub struct ToolsView<'a> {
+    /// Each export format's name and description.
+    pub formats: Vec<(&'static str, &'static str)>,
+    pub profiles: Vec<String>,
+    pub query: &'a str,
+    pub site_folder: String,
+    pub is_published: bool,
+    pub has_scan_root: bool,
+}
+
+pub fn tools_page(site: &Site, view: &ToolsView) -> HtmlPage {
+    let body = html! {
+        header.heading { h1 { "Tools" } }
+        div.pair {
+            section { (export_form(view)) }
+            div.stack {
+                @if site.has_role(Role::Admin) {
+                    section { (publish_form(site, view)) }
+                    section {
+                        h2 { "Back up" }
+                        p { "A checked copy of the records, their history and the accounts. The scans are not in it." }
+                        a.button href="/tools/backup" { "Download a backup" }
+                    }
+                }
+                @if site.has_role(Role::Cataloguer) {
+                    section #files { (file_tools(site, view)) }
+                    section {
+                        h2 { "Vocabularies" }
+                        p { a href="/vocabularies" { "Load a vocabulary, look up a term, or rename a heading" } }
+                    }
+                }
+                @if site.has_accounts {
+                    section {
+                        h2 { "Your account" }
+                        p { a href="/password" { "Change your password" } }
+                    }
+                }
+            }
+        }
+    };
+    HtmlPage::new("Tools", "tools", body)
+}
+
+fn export_form(view: &ToolsView) -> Markup {
+    html! {
+        h2 { "Export" }
+        form action="/tools/export" {
+            label {
+                "Format"
+                select name="format" {
+                    @for (name, description) in &view.formats {
+                        option value=(name) { (name.to_uppercase()) ": " (description.replace('`', "")) }
+                    }
+                }
+            }
+            label { "Only the records that this search finds" input name="q" value=(view.query); }
+            label {
+                "Only this collection"
+                span.quiet { "A finding aid needs one, unless the catalog has only one." }
+                input name="in" data-suggest="collection" autocomplete="off";
+            }
+            label {
+                "Profile"
+                select name="profile" {
+                    option value="" { "The catalog’s own" }
+                    @for name in &view.profiles { option { (name) } }
+                }
+            }
+            label.tick {
+                input type="checkbox" name="public" checked;
+                span { "Only what is public" span.quiet { "Untick this for a sheet that you will edit and import again." } }
+            }
+            label.tick { input type="checkbox" name="dtd"; span { "EAD for the DTD, rather than the schema" } }
+            button.primary { "Download" }
+        }
+    }
+}
+
+fn publish_form(site: &Site, view: &ToolsView) -> Markup {
+    html! {
+        h2 { "Publish" }
+        p { "Writes the public records as a web site, in " code { (view.site_folder) } "." }
+        form.tools method="post" action="/tools/publish" {
+            (site.csrf_input())
+            label { "The address that it will have" input type="url" name="base_url" value=[site.settings.get("base_url")] required; }
+            button { "Publish the site" }
+            @if view.is_published { a href="/tools/site.zip" { "Download it as last published" } }
+        }
+    }
+}
+
+fn file_tools(site: &Site, view: &ToolsView) -> Markup {
+    html! {
+        h2 { "Files" }
+        p {
+            "Moved files are found by their content, in the catalog’s folder"
+            @if view.has_scan_root { " and the scan folder" } "."
+        }
+        div.tools {
+            (site.post_button("/verify", "verify", "", html! { "Check every file" }))
+            (site.post_button("/tools/relink", "relink", "", html! { "Find moved files" }))
+            @if site.has_role(Role::Admin) {
+                (site.post_button("/tools/rebuild", "rebuild", "", html! { "Rebuild the index and previews" }))
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Publishes, backs up, relinks and rebuilds the catalog.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use maud::html;
+use walkdir::WalkDir;
+use zip::write::SimpleFileOptions;
+
+use super::downloads::temporary_download;
+use crate::error::{Error, Result};
+use crate::model::text::{format_count, format_number};
+use crate::pages::staff::tools::{ToolsView, tools_page};
+use crate::pages::staff::write_report::OutcomeView;
+use crate::store::Catalog;
+use crate::tasks::export::FORMATS;
+use crate::tasks::{fixity, maintenance, publish};
+use crate::web::jobs;
+use crate::web::request::{RequestContext, outcome_view};
+use crate::web::response::{Response, not_found};
+
+/// A request never names this folder: it is fixed when the server starts.
+fn site_folder(request: &RequestContext) -> PathBuf {
+    match &request.app.options.site_folder {
+        Some(folder) => folder.clone(),
+        None => request.catalog.site_folder(),
+    }
+}
+
+pub fn show(request: &RequestContext) -> Result<Response> {
+    let folder = site_folder(request);
+    let view = ToolsView {
+        formats: FORMATS
+            .iter()
+            .map(|format| (format.name, format.description))
+            .collect(),
+        profiles: crate::formats::profile::built_in_names().collect(),
+        query: request.query.get("q"),
+        is_published: folder.join("index.html").is_file(),
+        site_folder: folder.display().to_string(),
+        has_scan_root: request.app.scan_root.is_some(),
+    };
+    Ok(Response::Page(tools_page(&request.site, &view)))
+}
+
+pub fn publish(request: &RequestContext) -> Result<Response> {
+    let catalog_path = request.app.options.catalog_path.clone();
+    let folder = site_folder(request);
+    let base_url = request.form.get("base_url").trim().to_owned();
+    jobs::start_job(request, "Publish", move |progress| {
+        let catalog = Catalog::open(&catalog_path)?;
+        publish::check_is_own_site(&catalog, &folder)?;
+        let base_url = (!base_url.is_empty()).then_some(base_url.as_str());
+        let report = publish::publish(&catalog, &folder, base_url, false, progress)?;
+        let summary = format!(
+            "Published {} to {}: {} written, {} removed. Copy that folder to {}",
+            format_count(report.records, "record"),
+            folder.display(),
+            format_count(report.files.written, "file"),
+            format_number(report.files.removed),
+            report.url
+        );
+        let next_actions =
+            html! { a.button.primary href="/tools/site.zip" { "Download the site" } };
+        Ok(OutcomeView {
+            summary,
+            warnings: report.warnings,
+            next_actions,
+            ..OutcomeView::default()
+        })
+    })
+}
+
+pub fn download_site(request: &RequestContext) -> Result<Response> {
+    let folder = site_folder(request);
+    if !folder.join("index.html").is_file() {
+        return Err(not_found());
+    }
+    temporary_download("site.zip".to_owned(), "application/zip", |file| {
+        write_zip(&folder, file).map_err(|cause| Error::reading(&folder, &cause))
+    })
+}
+
+/// Nothing is compressed, since most of a site's bytes are JPEGs.
+fn write_zip(folder: &Path, file: &File) -> io::Result<()> {
+    let mut zip = zip::ZipWriter::new(io::BufWriter::new(file));
+    let options = SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for entry in WalkDir::new(folder).sort_by_file_name() {
+        let entry = entry?;
+        if entry.file_type().is_file()
+            && let Ok(relative) = entry.path().strip_prefix(folder)
+        {
+            zip.start_file_from_path(relative, options)?;
+            io::copy(&mut File::open(entry.path())?, &mut zip)?;
+        }
+    }
+    io::Write::flush(&mut zip.finish()?)
+}
+
+pub fn download_backup(request: &RequestContext) -> Result<Response> {
+    request.catalog.disable_timeout();
+    let write_error = |cause| Error::writing(Path::new("a temporary folder"), &cause);
+    let folder = tempfile::tempdir().map_err(write_error)?;
+    let copy = folder.path().join("backup.db");
+    maintenance::back_up(
+        &Catalog::open(&request.app.options.catalog_path)?,
+        &copy,
+        false,
+        false,
+    )?;
+    let file_name = format!("catalog-{}.db", jiff::ZonedDateTime::now().date());
+    // The folder is removed before the download ends, so the backup is sent from an unnamed file.
+    temporary_download(file_name, "application/vnd.sqlite3", |mut file| {
+        io::copy(&mut File::open(&copy).map_err(write_error)?, &mut file).map_err(write_error)?;
+        Ok(())
+    })
+}
+
+/// Looks for missing files in the scan folder, among the uploads, and beside the catalog.
+pub fn relink(request: &RequestContext) -> Result<Response> {
+    let mut folders = vec![request.catalog.folder()];
+    folders.extend(
+        request
+            .app
+            .scan_root
+            .iter()
+            .map(|root| root.folder().to_owned()),
+    );
+    let options = request.write_options("find moved files");
+    jobs::start_job(request, "Find moved files", move |progress| {
+        let report = fixity::relink(&options, &folders, progress)?;
+        let summary = format!(
+            "Looked for {}, and found {}.",
+            format_count(report.rows, "file"),
+            format_number(report.updated)
+        );
+        Ok(OutcomeView {
+            summary,
+            ..outcome_view(report, "")
+        })
+    })
+}
+
+pub fn rebuild(request: &RequestContext) -> Result<Response> {
+    let catalog_path = request.app.options.catalog_path.clone();
+    jobs::start_job(request, "Rebuild", move |progress| {
+        let report =
+            maintenance::rebuild(&mut Catalog::open(&catalog_path)?, false, false, progress)?;
+        let summary = format!(
+            "Rebuilt the index of {}, and the previews of {}.",
+            format_count(report.records, "record"),
+            format_count(report.previews, "scan")
+        );
+        Ok(OutcomeView {
+            summary,
+            warnings: report.warnings,
+            ..OutcomeView::default()
+        })
+    })
+}
