@@ -204,7 +204,8 @@ impl ImportArgs {
                     "name only one; XML needs no map",
                 ));
             };
-            let saved = saved_maps::save(&options, name, Some(&sheet.map_text()))?;
+            let text = saved_maps::corrections(sheet, &self.sheets[0], &self.overrides())?;
+            let saved = saved_maps::save(&options, name, Some(&text))?;
             if saved.refused {
                 return Ok(saved);
             }
@@ -218,6 +219,16 @@ impl ImportArgs {
             &import_options,
             &TerminalProgress::new(),
         )
+    }
+
+    fn overrides(&self) -> FormatOverrides {
+        FormatOverrides {
+            encoding: self.encoding.clone(),
+            delimiter: self.delimiter,
+            sheet: self.sheet.clone(),
+            header_row: self.header_row,
+            transpose: self.transpose,
+        }
     }
 
     /// Opens each file, and prints how it will be read.
@@ -239,13 +250,7 @@ impl ImportArgs {
             None => None,
         };
         let constants = parse_assignments(&self.set)?;
-        let overrides = FormatOverrides {
-            encoding: self.encoding.clone(),
-            delimiter: self.delimiter,
-            sheet: self.sheet.clone(),
-            header_row: self.header_row,
-            transpose: self.transpose,
-        };
+        let overrides = self.overrides();
         let mut inputs = Vec::new();
         for path in &self.sheets {
             let mut input = ImportFile::open(path, &overrides, map.as_ref(), &constants)?;

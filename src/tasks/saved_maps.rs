@@ -3,11 +3,14 @@
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::{Problem, ProblemKind, Result};
+use crate::formats::input::ImportFile;
 use crate::formats::sheet::SheetReader;
 use crate::formats::sheet::mapping::MapFile;
+use crate::formats::sheet::table::FormatOverrides;
 use crate::model::settings::{SAVED_MAP_PREFIX, Settings};
 use crate::model::text::{fold_case, normalize, one_line, quoted};
 use crate::store::Catalog;
+use std::path::Path;
 
 /// Returns the name and the text of each saved map.
 fn texts(settings: &Settings) -> impl Iterator<Item = (&str, &str)> {
@@ -27,7 +30,7 @@ pub fn load(settings: &Settings, name: &str) -> Result<Option<MapFile>> {
         return Ok(None);
     };
     let mut map = MapFile::parse(text, name)?;
-    map.is_saved = true;
+    map.is_watched = true;
     Ok(Some(map))
 }
 
@@ -35,6 +38,19 @@ pub fn load(settings: &Settings, name: &str) -> Result<Option<MapFile>> {
 pub fn find_for_sheet(settings: &Settings, sheet: &SheetReader) -> Option<String> {
     let fits = |name: &String| matches!(load(settings, name), Ok(Some(map)) if map.has_exactly(&sheet.mapping.column_names));
     names(settings).into_iter().find(fits)
+}
+
+/// Returns the map to save for a sheet: the columns that the user has corrected. The others are left
+/// to be guessed again, since the next sheet may have a restriction or a shelf where this one has none.
+pub fn corrections(
+    sheet: &SheetReader,
+    path: &Path,
+    overrides: &FormatOverrides,
+) -> Result<String> {
+    match ImportFile::open(path, overrides, None, &[])? {
+        ImportFile::Sheet(guessed) => Ok(sheet.mapping.corrections_to_toml(&guessed.mapping)),
+        ImportFile::Xml(_) => Ok(String::new()),
+    }
 }
 
 /// Saves the map in place of any other with that name. Without a map, only removes that one.

@@ -74,10 +74,10 @@ impl ImportChoices<'_> {
         self.open_with_constants(path, &self.constants()?)
     }
 
-    /// Returns the columns' mapping as a map file. The values for every row belong to this sheet alone.
+    /// Returns the corrected columns as a map file. The values for every row belong to this sheet alone.
     pub fn map_text(&self, path: &Path) -> Result<String> {
         match self.open_with_constants(path, &[])? {
-            ImportFile::Sheet(sheet) => Ok(sheet.map_text()),
+            ImportFile::Sheet(sheet) => saved_maps::corrections(&sheet, path, &self.overrides()),
             ImportFile::Xml(_) => Ok(String::new()),
         }
     }
@@ -89,6 +89,7 @@ impl ImportChoices<'_> {
         let mut map = None;
         if let ImportFile::Sheet(sheet) = &file {
             let map = map.insert(MapFile::parse(&sheet.map_text(), "the form")?);
+            map.is_watched = true;
             for (index, column) in sheet.mapping.column_names.iter().enumerate() {
                 let target = choices.get(&format!("to.{index}"));
                 let record = choices.get(&format!("record.{index}"));

@@ -31,16 +31,25 @@ export function createWorkspace(test) {
   });
   const runWithStdin = (input, ...args) =>
     execFileSync(VRACAT, args, { ...options, input, encoding: "utf8", stdio: "pipe" });
+  async function startServer(address, flags) {
+    const server = spawn(VRACAT, ["serve", "--listen", address, ...flags], options);
+    servers.push(server);
+    const [url] = await once(createInterface(server.stdout), "line");
+    server.address = new URL(url).host;
+    return url;
+  }
   return {
     runWithStdin,
     path: (name) => join(folder, name),
     run: (...args) => runWithStdin("", ...args),
     show: (id) => JSON.parse(runWithStdin("", "show", id, "--json")),
-    async serve(...flags) {
-      const server = spawn(VRACAT, ["serve", "--listen", "127.0.0.1:0", ...flags], options);
-      servers.push(server);
-      const [url] = await once(createInterface(server.stdout), "line");
-      return url;
+    serve: (...flags) => startServer("127.0.0.1:0", flags),
+    /** Kills the latest server, and starts it again at the same address. */
+    async restart() {
+      const server = servers.pop();
+      server.kill("SIGKILL");
+      await once(server, "exit");
+      await startServer(server.address, []);
     },
   };
 }

@@ -261,3 +261,49 @@ fn sheets_that_the_first_release_imported_are_not_duplicated() {
     assert_eq!(workspace.show("W2")["public"], false);
     assert_eq!(unit_titles(&workspace, "Accounts"), ["Administration"]);
 }
+
+#[test]
+fn boxes_that_start_again_in_each_series_are_filled_down() {
+    let workspace = Workspace::with_sheet(
+        "Box,Folder,Contents\nSeries 1: Letters,,\n1,1,Ada\n,2,Tom\nSubtotal,2,\nSeries 2: Prints,,\n1,1,Mill\n,2,Weir\nDiaries,,\n3,1,Diary\nTotal,5 folders,\n",
+    );
+    for (title, label) in [("Tom", "1"), ("Weir", "1"), ("Diary", "3")] {
+        assert_eq!(
+            workspace.record_with_title(title)["location"]["box"],
+            label,
+            "{title}"
+        );
+    }
+    assert_eq!(workspace.record_with_title("Diaries")["kind"], "collection");
+    assert_eq!(workspace.ids("search kind:work").len(), 5);
+}
+
+#[test]
+fn a_note_with_a_valuation_is_for_staff_only() {
+    let workspace = Workspace::with_sheet(
+        "Ref,Title,Remarks\nA1,Mill,faded\nA2,Weir,insured for $400\nA3,Lock,torn",
+    );
+    let public = workspace.run_ok("export csv --public");
+    assert!(
+        public.contains("faded") && public.contains("Weir") && !public.contains("$400"),
+        "{public}"
+    );
+    assert!(workspace.run_ok("export csv").contains("$400"));
+}
+
+#[test]
+fn a_saved_map_does_not_hide_what_only_a_later_sheet_restricts() {
+    let workspace = Workspace::new();
+    let headings = "Ref,Title,Restrictions,Location,Public?,Zed";
+    workspace.write("map.toml", "[columns]\nZed = \"subject\"");
+    workspace
+        .import(
+            &format!("{headings}\nA1,Mill,,Leeds,yes,Mills\nA2,Weir,,York,no,Weirs"),
+            "--map map.toml --save-map register",
+        )
+        .assert_success();
+    workspace.import(&format!("{headings}\nB1,Farm,Family only,Shelf 4,yes,\nB2,Barn,,Shelf 5,Y,Barns\nB3,Yard,,Shelf 6,ask donor,"), "--map register").assert_success();
+    assert_eq!(workspace.search_ids("kind:work", "--public"), "A1 B2");
+    assert_eq!(workspace.search_ids("subject:barns", ""), "B2");
+    assert!(!workspace.run_ok("export csv --public").contains("Shelf 5"));
+}

@@ -63,3 +63,6 @@ mod web_messages;
 mod web_pages;
 mod web_sharing;
 mod workspace;
+
+mod review;
+mod web_workbench;

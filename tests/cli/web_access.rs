@@ -38,7 +38,14 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
             .matches("\"/")
             .count()
     );
-    let ranks = ["anyone", "visitor", "viewer", "cataloguer", "admin"];
+    let ranks = [
+        "anyone",
+        "visitor",
+        "viewer",
+        "contributor",
+        "cataloguer",
+        "admin",
+    ];
     let workspace = Workspace::with_sample();
     workspace.run_ok("edit pratt theme=Buildings");
     for role in &ranks[2..] {
@@ -60,6 +67,9 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
         ("{collection}", &workspace.uuid("99")),
         ("{page}", "1"),
         ("{size}", "max"),
+        ("{region}", "full"),
+        ("{list}", "none"),
+        ("{index}", "0"),
     ];
     let closed = workspace.serve("--scan-root sample_data");
     let open = workspace.serve("--public");
@@ -80,7 +90,7 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
             let response = match (method.as_str(), pattern.as_str()) {
                 ("GET", _) => client.get(&path),
                 (_, "/login") => client.post(&path, &[("name", "viewer"), ("password", PASSWORD)]),
-                (_, "/trace" | "/scans" | "/import") => {
+                (_, "/trace" | "/scans" | "/import" | "/vocabularies") => {
                     client.upload(&path, &[], &[("a.txt", b"id\n1")])
                 }
                 _ => client.post(&path, &[]),
@@ -93,10 +103,20 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
                 "{role}, {method} {path}: {}",
                 response.status
             );
-            let needs_id = ["/show", "/edit"].contains(&pattern.as_str());
+            let needs_id = [
+                "/show",
+                "/edit",
+                "/lists",
+                "/dashboard/findings",
+                "/tools/export",
+                "/tools/site.zip",
+                "/iiif/{scan}/{page}",
+                "/tiles/{scan}/{page}",
+            ]
+            .contains(&pattern.as_str());
             let should_exist = method == "GET"
                 && !needs_id
-                && !["{batch}", "{sheet}", "{job}"]
+                && !["{batch}", "{sheet}", "{job}", "{list}"]
                     .iter()
                     .any(|parameter| pattern.contains(parameter));
             assert!(

@@ -18,6 +18,7 @@ pub struct CellWords {
     closed: Vec<String>,
     closing_cells: Vec<String>,
     closing_phrases: Vec<String>,
+    private_phrases: Vec<String>,
     storage: Vec<String>,
     private_hosts: Vec<String>,
     instructions: Vec<String>,
@@ -33,12 +34,33 @@ pub static CELL_WORDS: LazyLock<CellWords> = LazyLock::new(|| {
     toml::from_str(include_str!("../../../import/words/cells.toml")).unwrap_or_default()
 });
 
-static CLOSING_PHRASES: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
+static CLOSING_PHRASES: LazyLock<Option<AhoCorasick>> =
+    LazyLock::new(|| phrase_finder(&CELL_WORDS.closing_phrases));
+static PRIVATE_PHRASES: LazyLock<Option<AhoCorasick>> =
+    LazyLock::new(|| phrase_finder(&CELL_WORDS.private_phrases));
+
+fn phrase_finder(phrases: &[String]) -> Option<AhoCorasick> {
     AhoCorasick::builder()
         .ascii_case_insensitive(true)
-        .build(&CELL_WORDS.closing_phrases)
+        .build(phrases)
         .ok()
-});
+}
+
+/// Whether one of the phrases occurs in the cell, other than at the end of a longer word.
+fn has_phrase(cell: &str, finder: &Option<AhoCorasick>) -> bool {
+    finder
+        .iter()
+        .flat_map(|phrases| phrases.find_iter(cell))
+        .any(|found| {
+            let starts_word = cell[found.start()..].starts_with(char::is_alphabetic);
+            !(starts_word && cell[..found.start()].ends_with(char::is_alphabetic))
+        })
+}
+
+/// Whether the cell has a phrase such as "insured for".
+pub fn has_private_phrase(cell: &str) -> bool {
+    has_phrase(cell, &PRIVATE_PHRASES)
+}
 
 /// No cell that is longer than this is one of the listed words.
 const MAX_WORD_BYTES: usize = 24;
@@ -105,14 +127,7 @@ pub fn has_closing_phrase(cell: &str) -> bool {
     let is_emphasised = cell.contains("RESTRICTED")
         && !cell.contains("UNRESTRICTED")
         && cell.contains(char::is_lowercase);
-    is_emphasised
-        || CLOSING_PHRASES
-            .iter()
-            .flat_map(|phrases| phrases.find_iter(cell))
-            .any(|found| {
-                let starts_word = cell[found.start()..].starts_with(char::is_alphabetic);
-                !(starts_word && cell[..found.start()].ends_with(char::is_alphabetic))
-            })
+    is_emphasised || has_phrase(cell, &CLOSING_PHRASES)
 }
 
 pub fn names_storage(cell: &str) -> bool {

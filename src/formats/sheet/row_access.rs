@@ -44,8 +44,8 @@ pub fn apply_restriction(
             quoted(text)
         );
         let hint = Hint::from("if it is not, make the record public afterwards").or(
-            "or choose the column's field yourself",
-            Remedy::ImportWithMap,
+            "or give the column's field in a map file",
+            Remedy::Flag("--map FILE"),
         );
         problems.add_warning(
             cell.heading,

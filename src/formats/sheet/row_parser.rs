@@ -3,6 +3,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::cell_words::has_private_phrase;
 use super::column::Column;
 use super::former_ids::FormerIds;
 use super::hierarchy::{HierarchyPosition, SheetHierarchy};
@@ -167,6 +168,9 @@ impl<'a> SheetRowParser<'a> {
         };
         let mut draft = mapped.main_draft(&mut row.problems);
         self.keep_cells_without_heading(raw, &mut draft, &mut row.problems);
+        if !self.mapping.is_native {
+            hide_private_notes(&mut draft, &mut row.problems);
+        }
         if let Some(former_ids) = &self.former_ids {
             draft.former_ids = former_ids.of_row(raw);
         }
@@ -293,6 +297,25 @@ impl<'a> SheetRowParser<'a> {
         }
         if files.is_empty() {
             draft.files = Patch::Keep;
+        }
+    }
+}
+
+/// Marks each note that gives a valuation or contact details as staff-only.
+fn hide_private_notes(draft: &mut Draft, problems: &mut InputProblems) {
+    for value in &mut draft.stated_values.values {
+        if matches!(value.field.element(), "description" | "source")
+            && has_private_phrase(&value.text)
+            && value.is_public()
+        {
+            value.staff_only = true;
+            let message = format!(
+                "{} seems to give a valuation or contact details, so it is for staff only",
+                quoted(&value.text)
+            );
+            let problem = Problem::new(ProblemKind::KeptStaffOnly, message)
+                .hint("if it may be shown, edit the record and make it public");
+            problems.add_warning(value.field.name(), problem);
         }
     }
 }

@@ -79,8 +79,9 @@ document.addEventListener("keydown", (event) => {
   const input = event.target;
   if (!(input instanceof HTMLInputElement)) return;
   if (event.key === "Escape" && input.hasAttribute("aria-keyshortcuts")) input.blur();
-  if (shortcutName(event) === "Enter" && input.matches(".send-back")) {
+  // An input may name the button that Enter presses, in place of its form's first.
+  if (shortcutName(event) === "Enter" && input.dataset.enter) {
     event.preventDefault();
-    /** @type {HTMLElement} */ (input.nextElementSibling).click();
+    /** @type {HTMLElement | null | undefined} */ (input.form?.querySelector(input.dataset.enter))?.click();
   }
 });

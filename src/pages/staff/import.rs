@@ -236,7 +236,10 @@ fn saved_map_fieldset(view: &MappingView) -> Markup {
                 button name="step" value="map" { "Use it" }
                 @if view.saved_map.is_some() { button name="step" value="remove" { "Remove it" } }
             }
-            (text_input(view.values, "map_name", "Save these columns as"))
+            label {
+                "Save these columns as"
+                input name="map_name" value=[form_value(view.values, "map_name")] data-enter="[value=save]";
+            }
             button name="step" value="save" { "Save the mapping" }
         }
     }

@@ -56,6 +56,8 @@ pub struct ColumnStats {
     pub has_more_distinct_values: bool,
     /// For a column that might identify the rows, the first cell that repeats another.
     pub first_duplicate: Option<String>,
+    /// For such a column, whether any cell is the same as the one just above it.
+    pub repeats_cell_above: bool,
 }
 
 impl ColumnStats {
@@ -167,6 +169,7 @@ pub fn collect_sheet_stats(
     let mut columns = vec![ColumnStats::default(); should_classify.len()];
     let mut seen_rows = HashSet::default();
     let mut seen_cells = HashSet::default();
+    let mut cells_above = vec![None; columns.len()];
     table.for_each_row(|row| {
         if row.is_total_row() || row.is_empty_section || !seen_rows.insert(hash_content(&row.cells))
         {
@@ -180,6 +183,11 @@ pub fn collect_sheet_stats(
             stats.is_filled_in_first_row |= seen_rows.len() == 1;
             if should_classify[index] {
                 stats.classify(cell);
+            }
+            if may_identify[index] && !stats.repeats_cell_above {
+                let (row_number, hash) = (seen_rows.len(), hash_content(cell));
+                stats.repeats_cell_above =
+                    cells_above[index].replace((row_number, hash)) == Some((row_number - 1, hash));
             }
             if may_identify[index] && stats.first_duplicate.is_none() {
                 let is_new = seen_cells.insert(hash_content((index, fold_case(stem_of(cell)))));

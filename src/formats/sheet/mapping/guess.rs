@@ -75,9 +75,9 @@ pub fn infer_mapping(table: &mut SheetTable, user_map: Option<&MapFile>) -> Resu
     mapping.is_native = layout.is_native;
 
     let mut guesses = guess_from_headings(table, &layout, &mapping, user_map, built_in_map)?;
-    let is_saved_map = user_map.is_some_and(|map| map.is_saved);
-    if is_saved_map || guesses.iter().any(|guess| !guess.is_fixed) {
-        refine_from_cells(&mut guesses, table, &mut mapping, is_saved_map)?;
+    let is_watched_map = user_map.is_some_and(|map| map.is_watched);
+    if is_watched_map || guesses.iter().any(|guess| !guess.is_fixed) {
+        refine_from_cells(&mut guesses, table, &mut mapping, is_watched_map)?;
     }
     resolve_duplicate_targets(&mut guesses, &mut mapping.warnings);
     group_creator_columns(&mut guesses);
@@ -363,11 +363,11 @@ fn refine_from_cells(
     guesses: &mut [ColumnGuess],
     table: &mut SheetTable,
     mapping: &mut SheetMapping,
-    is_saved_map: bool,
+    is_watched_map: bool,
 ) -> Result<()> {
     let should_classify: Vec<bool> = guesses
         .iter()
-        .map(|guess| is_saved_map || !guess.is_fixed)
+        .map(|guess| is_watched_map || !guess.is_fixed)
         .collect();
     let may_identify: Vec<bool> = guesses.iter().map(may_identify_rows).collect();
     let sheet_stats = collect_sheet_stats(table, &should_classify, &may_identify)?;
@@ -407,7 +407,7 @@ fn refine_from_cells(
     if is_box_list {
         find_dates_in_titles(guesses, &mapping.joins, &table.sample()?);
     }
-    watch_for_mentions_of_restrictions(guesses, is_saved_map);
+    watch_for_mentions_of_restrictions(guesses, is_watched_map);
     Ok(())
 }
 

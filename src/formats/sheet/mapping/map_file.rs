@@ -29,9 +29,10 @@ pub struct MapFile {
     /// The map's path or name, for messages.
     #[serde(skip)]
     source: String,
-    /// Whether the map is one of those that are saved in the catalog.
+    /// Whether the columns that it names are still searched for restrictions. That is so for a saved
+    /// map and for the import form, in which choosing a field says nothing about access.
     #[serde(skip)]
-    pub is_saved: bool,
+    pub is_watched: bool,
 }
 
 #[derive(Debug, Deserialize)]

@@ -52,7 +52,34 @@ impl SheetMapping {
             lines.push(line);
         }
 
-        lines.push(JOIN_HEADER.to_owned());
+        lines.extend(self.join_and_set_lines());
+        lines.join("\n") + "\n"
+    }
+
+    /// Returns a map file in which each column that has the same rule in `guessed` has no target, and
+    /// so is guessed again.
+    pub fn corrections_to_toml(&self, guessed: &Self) -> String {
+        let mut lines = vec!["[columns]".to_owned()];
+        for ((name, rule), guessed_rule) in self
+            .column_names
+            .iter()
+            .zip(&self.rules)
+            .zip(&guessed.rules)
+        {
+            let rule = toml_rule(rule);
+            let correction = if rule == toml_rule(guessed_rule) {
+                "[]"
+            } else {
+                &rule
+            };
+            lines.push(format!("{} = {correction}", toml_string(name)));
+        }
+        lines.extend(self.join_and_set_lines());
+        lines.join("\n")
+    }
+
+    fn join_and_set_lines(&self) -> Vec<String> {
+        let mut lines = vec![JOIN_HEADER.to_owned()];
         for (target, templates) in self.join_templates_by_target() {
             lines.push(format!(
                 "{} = {}",
@@ -60,12 +87,11 @@ impl SheetMapping {
                 toml_string_or_array(&templates)
             ));
         }
-
         lines.push(SET_HEADER.to_owned());
         for constant in &self.constants {
             lines.push(toml_pair(&constant.name, &constant.text));
         }
-        lines.join("\n") + "\n"
+        lines
     }
 
     fn join_templates_by_target(&self) -> BTreeMap<String, Vec<String>> {

@@ -94,11 +94,13 @@ pub fn detect_box_list(guesses: &mut [ColumnGuess], row_count: usize, warnings: 
             || (stats.is_filled_in_first_row
                 && stats.filled * 2 <= row_count
                 && (stats.filled > 1 || !is_box));
-        if guess.is_open_to_change()
-            && may_be_written_once(guess)
-            && stats.first_duplicate.is_none()
-            && is_sparse
-        {
+        // Box numbers may start again in each series.
+        let is_written_once = stats.first_duplicate.is_none()
+            || (is_box
+                && stats.filled < folder_count
+                && stats.is_filled_in_first_row
+                && !stats.repeats_cell_above);
+        if guess.is_open_to_change() && may_be_written_once(guess) && is_written_once && is_sparse {
             fill_down(
                 guess,
                 if is_box {

@@ -238,13 +238,13 @@ fn unclear_cells_warning(heading: &str, cells: &[String]) -> Problem {
 
 /// Makes any other column close the rows in which it says something like "do not publish".
 ///
-/// A saved map was made for another sheet, so the columns that it names are watched too.
-pub fn watch_for_mentions_of_restrictions(guesses: &mut [ColumnGuess], is_saved_map: bool) {
+/// With `is_watched_map`, the columns that the map names are watched too.
+pub fn watch_for_mentions_of_restrictions(guesses: &mut [ColumnGuess], is_watched_map: bool) {
     for guess in guesses {
         let decides_access =
             guess.maps_to(&Column::Access) || guess.maps_to_special(SpecialTarget::Restriction);
         let is_watched = guess.has_special_target(SpecialTarget::RestrictionMention);
-        if (guess.is_fixed && !is_saved_map)
+        if (guess.is_fixed && !is_watched_map)
             || is_watched
             || decides_access
             || guess.rule.split.is_some()

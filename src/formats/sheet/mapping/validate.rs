@@ -120,8 +120,10 @@ fn contradiction(guess: &ColumnGuess, field: &Field) -> Option<&'static str> {
         Some(NOT_DATES)
     } else if holds_words && stats.is_all(stats.numbers) {
         Some("its cells are only numbers")
-    } else if matches!(field.element(), "title" | "creator" | "id_number")
-        && stats.is_majority(stats.urls)
+    } else if matches!(
+        field.element(),
+        "title" | "creator" | "id_number" | "technique" | "material"
+    ) && stats.is_majority(stats.urls)
     {
         Some("its cells are web addresses")
     } else if field.element() == "title"

@@ -123,7 +123,15 @@ impl RawRow {
     pub fn is_total_row(&self) -> bool {
         let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
         let starts_with_total = filled.next().is_some_and(|first| is_total(first));
-        starts_with_total && filled.all(|cell| !cell.contains(char::is_alphabetic))
+        // A count may name what it counts, as in "9 folders".
+        let is_count = |cell: &String| match cell.split_once(' ') {
+            Some((number, noun)) => {
+                number.parse::<u32>().is_ok() && noun.chars().all(char::is_lowercase)
+            }
+            None => false,
+        };
+        starts_with_total
+            && filled.all(|cell| !cell.contains(char::is_alphabetic) || is_count(cell))
     }
 
     pub fn is_repeated_header(&self, headings: &[String]) -> bool {

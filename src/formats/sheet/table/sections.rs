@@ -45,10 +45,12 @@ impl SectionRules {
                 rules.series_columns.push(column);
             }
         }
-        let records = sample.iter().filter(|row| row.only_cell().is_none());
+        let records = sample
+            .iter()
+            .filter(|row| row.only_cell().is_none() && !row.is_total_row());
         let has_only_numbers = records
             .map(|row| row.cell(0))
-            .all(|cell| cell.is_empty() || has_digit(cell));
+            .all(|cell| has_digit(cell) || !cell.contains(char::is_alphabetic));
         if rules.container_columns.contains(&0) && has_only_numbers && headings.len() > 1 {
             rules.numbered_column = Some(0);
         }

@@ -67,7 +67,8 @@ fn review_buttons(site: &Site, view: &RecordFormView) -> Markup {
         }
         @if may_approve && status == ReviewStatus::Submitted {
             input.send-back name=(Property::ReviewNote.name()) value=(view.form.property(Property::ReviewNote))
-                aria-label="What is to be changed" placeholder="What is to be changed";
+                aria-label="What is to be changed" placeholder="What is to be changed"
+                data-enter="button[value=draft]";
             (button(ReviewStatus::Draft, "Send back", None))
         }
     }
