@@ -11,6 +11,7 @@ use serde_json::Value;
 
 use crate::privacy::{catalog_with_private_text, public_outputs};
 use crate::test_server::TestClient;
+use crate::web_workbench::change;
 use crate::workspace::{Workspace, join_fields};
 
 const MARKER: &str = "zzq";
@@ -20,7 +21,9 @@ const OPERATIONS_PER_CATALOG: usize = 80;
 type Operation = fn(&mut Trial) -> Option<Value>;
 
 /// Add every new kind of write here.
-const OPERATIONS: [(&str, Operation); 21] = [
+const OPERATIONS: [(&str, Operation); 23] = [
+    ("review", Trial::review),
+    ("change a list", Trial::change_list),
     ("add", Trial::add),
     ("edit values", Trial::edit_values),
     ("reword staff-only text", Trial::reword_staff_only_text),
@@ -374,6 +377,51 @@ impl Trial {
             "{format}: {}{}\n{:#?}",
             run.stdout, run.stderr, self.log
         );
+    }
+
+    /// Every record with private text is closed by its access, so approving must not open it.
+    fn review(&mut self) -> Option<Value> {
+        let record = id(&self.record(false, |_| true)?);
+        let change = self.choose(&[
+            "review.note=zzq",
+            "review.assignee=zzq",
+            "review.status=draft",
+            "review.status=submitted",
+            "display.rotation=90",
+        ]);
+        self.run(&format!("edit {record} {change}"));
+        self.run("edit --where review.status:submitted review.status=approved");
+        None
+    }
+
+    fn change_list(&mut self) -> Option<Value> {
+        let ids = [
+            id(&self.record(false, |_| true)?),
+            id(&self.record(false, |_| true)?),
+        ];
+        let (action, text) = self.choose(&[
+            ("split", "each"),
+            ("rescan", "zzq"),
+            ("series", "part"),
+            ("replace", "A"),
+            ("box", ""),
+            ("delete", ""),
+        ]);
+        self.log.push(format!("{action} {ids:?}"));
+        let inputs = [
+            ("text", text),
+            ("field", "description"),
+            ("find", "e"),
+            ("folder", "Moved"),
+        ];
+        change(
+            &self.workspace,
+            &self.client,
+            &[&ids[0], &ids[1]],
+            action,
+            &inputs,
+        );
+        None
     }
 
     fn undo(&mut self) -> Option<Value> {

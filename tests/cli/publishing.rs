@@ -344,12 +344,22 @@ fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
             String::from_utf8_lossy(bytes)
                 .replace(BASE, &server_url)
                 .replace("/\"", "\"")
+                .replace("level1", "level0")
         };
+        // The server's image service offers tiles too.
+        if name.ends_with("info.json") {
+            let published: Value = serde_json::from_slice(&bytes).unwrap();
+            assert_eq!(response.json()["sizes"], published["sizes"], "{name}");
+            continue;
+        }
         assert!(normalize(&response.body) == normalize(&bytes), "{name}");
     }
     client
-        .get(&format!("/iiif/{}/1/full/7,7/0/default.jpg", scans[1]))
-        .assert_status(404);
+        .get(&format!(
+            "/iiif/{}/1/full/7000,7000/0/default.jpg",
+            scans[1]
+        ))
+        .assert_status(400);
     client
         .get(&format!("/iiif/{}/2/info.json", scans[1]))
         .assert_status(404);

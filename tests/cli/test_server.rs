@@ -232,7 +232,10 @@ impl TestClient {
             .collect::<Vec<_>>();
         let mut pages = Vec::new();
         while let Some(address) = addresses.get(pages.len()).cloned() {
-            let page = self.get(&address);
+            let mut page = self.get(&address);
+            if page.status == 303 {
+                page = self.get(&page.header("location"));
+            }
             assert_eq!(page.status, 200, "{address}");
             let links = ["href", "src", "data-large"]
                 .into_iter()

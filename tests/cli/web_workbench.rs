@@ -4,7 +4,7 @@ use crate::test_server::{TestClient, TestResponse};
 use crate::workspace::{Workspace, field_texts, random_image};
 
 /// Ticks the records, shows what the action would change, and then confirms it.
-fn change(
+pub fn change(
     workspace: &Workspace,
     client: &TestClient,
     ids: &[&str],
@@ -27,17 +27,11 @@ fn change(
     step("apply")
 }
 
-/// Follows a redirect to a job's page, and waits for its result.
 fn finished(client: &TestClient, response: TestResponse) -> TestResponse {
-    if response.status != 303 {
-        return response;
-    }
-    loop {
-        let page = client.get(&response.header("location"));
-        if page.select_texts("#progress").is_empty() {
-            return page;
-        }
-        std::thread::sleep(std::time::Duration::from_millis(50));
+    if response.status == 303 {
+        client.follow_redirect(response)
+    } else {
+        response
     }
 }
 

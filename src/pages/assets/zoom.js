@@ -14,10 +14,11 @@ const zoomables = [...document.querySelectorAll("div")].filter((element) => elem
 
 function loadViewerScript() {
   viewerScript ??= new Promise((onload, onerror) => {
-    // OpenSeadragon would add a style sheet that the content security policy forbids, unless it finds this.
-    const marker = document.createElement("style");
+    // OpenSeadragon would add a style sheet that the content security policy forbids, unless it finds one.
+    // Outside the HTML namespace, this element is no style sheet.
+    const marker = document.createElementNS("urn:vracat", "style");
     marker.setAttribute("data-openseadragon-mobile-css", "");
-    marker.type = "text/plain";
+
     const script = Object.assign(document.createElement("script"), {
       src: "/assets/openseadragon.js",
       onload,

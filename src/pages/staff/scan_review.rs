@@ -163,7 +163,7 @@ fn verdict_controls(
     };
     html! {
         div.tools { (pass_button(site, scan, urls)) (display_buttons(site, scan, urls)) }
-        div.rescan-request { (action_form(site, scan, BulkAction::Rescan, urls, &urls.next, note_input)) }
+        div.verdict-note { (action_form(site, scan, BulkAction::Rescan, urls, &urls.next, note_input)) }
         @if scan.verdict == Some(QualityVerdict::Rescan) && scan.rescans.is_empty() {
             (upload_form(site, rescan_inputs, "Drop the rescan here", max_upload_bytes))
         }

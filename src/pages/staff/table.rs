@@ -98,7 +98,7 @@ fn value_inputs(row: &TableRow, element: &str) -> Markup {
                 textarea name=(name) aria-label=(label) { (value.text) }
             } @else {
                 input name=(name) aria-label=(label) title=(value.field.label()) value=(value.text)
-                    data-suggest=[suggest];
+                    data-suggest=[suggest] placeholder=[(element == "title").then_some(&row.card.title)];
             }
             @if value.position.is_some_and(|position| row.base.staff_only.contains(&position)) {
                 span.tag { "Staff only" }
