@@ -56,7 +56,17 @@ pub fn apply(
         }
         BulkAction::Replace => replace_text(options, &keys, inputs),
         BulkAction::MoveToBox => rehouse(options, &MoveSource::Keys(keys), &destination(inputs)?),
-        BulkAction::MoveToSeries => set(&[(Property::Parent, required(text, "the series")?)]),
+        BulkAction::MoveToSeries => {
+            match required(text, "the series")?.split('/').collect::<Vec<_>>()[..] {
+                // All three codes may also start a new series.
+                [group, sub_group, series] if !text.contains(' ') => set(&[
+                    (Property::Group, group),
+                    (Property::SubGroup, sub_group),
+                    (Property::Series, series),
+                ]),
+                _ => set(&[(Property::Parent, text)]),
+            }
+        }
         BulkAction::SetAccess => set(&[(Property::Access, text), (Property::AccessUntil, "")]),
         BulkAction::Assign => set(&[(Property::Assignee, text)]),
         BulkAction::Submit => set(&[(Property::ReviewStatus, ReviewStatus::Submitted.name())]),

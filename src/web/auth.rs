@@ -136,6 +136,15 @@ pub fn authorize(app: &AppState, site: &Site, access: RouteAccess) -> Result<()>
     if allows_anonymous {
         return Ok(());
     }
+    if site.staff.is_none() && !site.has_accounts {
+        let problem = Problem::new(
+            ProblemKind::NotLoggedIn,
+            "this is for staff, and there are no accounts yet",
+        );
+        return Err(problem
+            .hint("start the server again without its public option, and add an account")
+            .into());
+    }
     if site.staff.is_none() {
         let message = "this is for staff, and you are not logged in";
         let problem = Problem::new(ProblemKind::NotLoggedIn, message)

@@ -131,7 +131,7 @@ impl IngestJob {
         let source = report
             .batch
             .map(|batch| search_source(&format!("batch:{batch}")));
-        let title = &self.write_options.label.what;
+        let title = "The new scans";
         Ok(html! {
             @if let Some(url) = &self.review_url {
                 a.button.primary href=(url) autofocus { "Compare it with the old scan" }

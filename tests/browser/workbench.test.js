@@ -139,6 +139,8 @@ test("scans are passed, turned, zoomed and made again with single keys", async (
   await page.keyboard.press("ArrowRight");
   await pressAndLoad(page, "r");
   await page.keyboard.type("Out of focus");
+  await page.reload();
+  await tabTo(inputFor(page, "What is wrong with it"));
   await pressAndLoad(page, "Enter");
   await waitForText(page, "Out of focus");
   assert.equal(countOf(workspace, "quality:passed"), 1);
@@ -285,4 +287,16 @@ test("an admin adds an account, loads a vocabulary, renames a heading and export
   await navigate(page, "button", "Make the change");
   await waitForText(page, "Done");
   assert.equal(countOf(workspace, "under:Mills"), 1);
+});
+
+test("the table does not copy a staff-only note into a public cell", async (t) => {
+  const page = await openPage(t);
+  const workspace = createWorkspace(t);
+  for (const id of ["a", "b"]) workspace.run("add", "work", `id=${id}`, `title=${id}`);
+  workspace.run("edit", "a", "description.processing=Ask the donor");
+  await page.goto(`${await workspace.serve()}lists?open=table&from=search`);
+  const cell = inputFor(page, "Description of b");
+  await tabTo(cell);
+  await page.keyboard.press("Control+D");
+  assert.equal(await cell.inputValue(), "");
 });

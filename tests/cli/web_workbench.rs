@@ -51,7 +51,13 @@ fn each_change_to_a_list_is_shown_first_and_is_one_batch_with_one_undo() {
     let client = server.client();
     let original = workspace.run_ok("export jsonl");
     let kept = workspace.uuid("b");
-    let cases: [(&str, &[(&str, &str)], &str, &str); 11] = [
+    let cases: [(_, &[_], _, _); 12] = [
+        (
+            "series",
+            &[("text", "12/3/4")],
+            "in:12/3/4 kind:work",
+            "a b",
+        ),
         (
             "set",
             &[("field", "subject"), ("text", "Mills\nRivers")],
@@ -86,7 +92,7 @@ fn each_change_to_a_list_is_shown_first_and_is_one_batch_with_one_undo() {
         ),
         ("assign", &[("text", "ana")], "review.assignee:ana", "a b"),
         ("group", &[], "kind:work missing:scan", "b"),
-        ("merge", &[("text", &kept)], "kind:work", "b c"),
+        ("merge", &[("text", kept.as_str())], "kind:work", "b c"),
         ("delete", &[], "kind:work", "c"),
     ];
     for (action, inputs, query, expected) in cases {
@@ -378,4 +384,57 @@ fn the_first_account_is_an_admin_and_the_last_admin_stays() {
         )
         .assert_status(422);
     assert_eq!(workspace.run_json("user list")[0]["role"], "admin");
+}
+
+#[test]
+fn a_contributors_rescan_of_an_undescribed_item_is_theirs_and_becomes_public_with_it() {
+    let workspace = Workspace::new();
+    workspace.write_picture("day1/scan003.png", 1);
+    workspace.run_ok("init");
+    workspace.run_ok("settings review=on");
+    workspace.run_ok("ingest day1");
+    workspace.run_ok("edit scan003.png quality=rescan");
+    workspace.add_user("contributor");
+    workspace.add_user("cataloguer");
+    let server = workspace.serve("");
+    let (student, reviewer) = (server.log_in("contributor"), server.log_in("cataloguer"));
+    random_image(1, 500, 400)
+        .save(workspace.path("again.png"))
+        .unwrap();
+    let bytes = std::fs::read(workspace.path("again.png")).unwrap();
+    finished(
+        &student,
+        student.upload("/scans", &[], &[("scan003.png", &bytes)]),
+    )
+    .assert_contains("waits to be accepted");
+    let page = format!(
+        "{}/0",
+        reviewer
+            .get("/lists?open=review&from=search")
+            .header("location")
+    );
+    reviewer
+        .submit(&reviewer.get(&page).form("form[action^='/scans/replace']"))
+        .assert_status(303);
+    reviewer
+        .get(&page)
+        .assert_contains("Recorded by contributor");
+    workspace.run_ok("edit --where kind:work title=Mill review.status=approved");
+    assert_eq!(workspace.show("scan003.png")["public"], true);
+}
+
+#[test]
+fn a_contributor_may_take_a_draft_out_of_its_box() {
+    let workspace = with_three_works();
+    workspace.run_ok("edit c review.status=draft");
+    workspace.add_user("contributor");
+    let server = workspace.serve("");
+    let client = server.log_in("contributor");
+    let form = client
+        .get(&format!("/records/{}/edit", workspace.uuid("c")))
+        .form("form.editor");
+    client
+        .submit(&form.with_value("box", ""))
+        .assert_status(303);
+    assert_eq!(workspace.search_ids("box:2", ""), "");
 }

@@ -140,7 +140,7 @@ document.addEventListener("submit", (event) => {
       isLeaving = false;
       return;
     }
-    for (const key of keys) localStorage.removeItem(key);
+    for (const key of keys) localStorage.removeItem(key); sessionStorage.clear();
     hasUnsavedTyping = false;
   }
 });
@@ -148,6 +148,15 @@ onClick("form[data-draft] .foot a", discardDraft);
 addEventListener("beforeunload", (event) => {
   if (hasUnsavedTyping) event.preventDefault();
 });
+
+// A short form has nothing to merge, so its texts are simply kept for this tab until it is sent.
+const keptInputs = /** @type {NodeListOf<HTMLInputElement>} */ (document.querySelectorAll("input[data-keep], [data-keep] :is(input:not([type]), textarea, select)"));
+for (const input of keptInputs) {
+  const key = `${DRAFT_PREFIX}${location.pathname}${input.form?.getAttribute("action")}\n${input.name}`;
+  input.value = sessionStorage.getItem(key) ?? input.value;
+  input.addEventListener("input", () => sessionStorage.setItem(key, input.value));
+  input.form?.addEventListener("submit", () => sessionStorage.removeItem(key));
+}
 
 function startEditor() {
   removeFinishedDrafts();

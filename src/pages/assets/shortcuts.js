@@ -70,6 +70,8 @@ document.addEventListener("keydown", (event) => {
     (event.shiftKey ? above : inputIn(cell.parentElement?.nextElementSibling))?.select();
   } else if (name === "Control+D" && above) {
     event.preventDefault();
+    // A cell has no mark of its own, so the copy would be public.
+    if (above.hasAttribute("data-staff-only")) return alert("The text above is for staff only, so it is not copied.");
     input.value = above.value;
     input.dispatchEvent(new Event("input", { bubbles: true }));
   }

@@ -30,7 +30,8 @@ pub fn bulk_form_page(site: &Site, view: &BulkFormView) -> HtmlPage {
     );
     let shown = &view.first_cards[..view.first_cards.len().min(MAX_CARDS_SHOWN)];
     let body = html! {
-        form.narrow.wider method="post" action=(site.current_url) autocomplete="off" data-focus {
+        form.narrow.wider method="post" action=(site.current_url) autocomplete="off" data-focus
+            data-keep {
             h1 { (title) }
             (site.csrf_input())
             (action_inputs(view))
@@ -78,7 +79,7 @@ fn action_inputs(view: &BulkFormView) -> Markup {
         },
         BulkAction::MoveToSeries => html! {
             (explain("This changes the arrangement. The originals stay in their boxes."))
-            (input("text", "The series or collection, by its title or as in 99/1/15", text, Some("collection")))
+            (input("text", "The title of a collection, or an old or new series as in 99/1/15", text, Some("collection")))
         },
         BulkAction::AddToExhibit => html! {
             (input("text", "The exhibit, old or new", text, Some("theme")))

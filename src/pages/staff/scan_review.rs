@@ -152,7 +152,8 @@ fn verdict_controls(
     let note_input = html! {
         label {
             "What is wrong with it"
-            input name="text" value=[&scan.note] autofocus[asks_for_note] aria-keyshortcuts="R" autocomplete="off";
+            input name="text" value=[&scan.note] autofocus[asks_for_note] aria-keyshortcuts="R"
+                autocomplete="off" data-keep;
         }
         button { "Ask for a rescan" }
     };

@@ -94,13 +94,15 @@ fn value_inputs(row: &TableRow, element: &str) -> Markup {
         @for value in &values {
             @let name = cell_name(row.key.0, value);
             @let label = format!("{} of {}", value.field.label(), row.card.title);
+            @let is_staff_only = !value.field.is_public() || value.position.is_some_and(|at| row.base.staff_only.contains(&at));
             @if value.text.contains('\n') {
                 textarea name=(name) aria-label=(label) { (value.text) }
             } @else {
                 input name=(name) aria-label=(label) title=(value.field.label()) value=(value.text)
+                    data-staff-only[is_staff_only]
                     data-suggest=[suggest] placeholder=[(element == "title").then_some(&row.card.title)];
             }
-            @if value.position.is_some_and(|position| row.base.staff_only.contains(&position)) {
+            @if is_staff_only {
                 span.tag { "Staff only" }
             }
         }

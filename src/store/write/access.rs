@@ -20,6 +20,7 @@ use crate::error::Result;
 use crate::model::access::{Access, PublicFrom};
 use crate::model::container::ContainerKey;
 use crate::model::field::Field;
+use crate::model::quality::QualityVerdict;
 use crate::model::record::{Record, RecordKey};
 use crate::store::read::reader::Reader;
 
@@ -197,6 +198,10 @@ impl DeletedMaterial {
     fn add(&mut self, record: &Record, until: &PublicFrom) {
         // A provisional record has nothing but generated text.
         if *until == PublicFrom::Now || (record.provisional && record.access == Access::Public) {
+            return;
+        }
+        // A rescan is staff-only only while it waits. That must not close the scan that takes its file.
+        if record.values == [QualityVerdict::Replacement.to_value()] {
             return;
         }
         self.texts.insert(record.id.to_string(), until.clone());

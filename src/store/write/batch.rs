@@ -350,9 +350,7 @@ impl<'a> Batch<'a> {
             // A record that is sent back then returns to the queue of whoever submitted it.
             for (key, status) in std::mem::take(&mut self.stated_statuses) {
                 if status == ReviewStatus::Submitted && review.statuses.contains_key(&key) {
-                    self.update(key, |record| {
-                        record.review.assignee.get_or_insert_with(|| name.clone());
-                    })?;
+                    self.update(key, |record| record.review.assignee = Some(name.clone()))?;
                 }
             }
         }

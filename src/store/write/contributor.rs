@@ -40,7 +40,8 @@ pub fn check(reader: &Reader, batch: i64, name: &str, requests: &OpenRequests) -
         }
     }
     for key in journal::changed_keys::<Container>(reader.db, batch)? {
-        if journal::state_before::<Container>(reader.db, batch, key)?.is_some() {
+        let existed = journal::state_before::<Container>(reader.db, batch, key)?.is_some();
+        if existed && reader.get_container(ContainerKey(key))?.is_some() {
             for record in reader.records_anywhere_in(ContainerKey(key))? {
                 let record = reader.stored_record(record)?;
                 if record.review.is_approved() {

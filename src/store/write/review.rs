@@ -14,7 +14,8 @@ use crate::store::read::reader::Reader;
 pub struct StatusChanges {
     /// The stated statuses, and those of the records that follow.
     pub statuses: BTreeMap<RecordKey, ReviewStatus>,
-    /// The records that were approved, each with a record above it that has not been.
+    /// The records that were approved, each with a record above it that has not been, or with itself
+    /// if it is provisional.
     pub held_back: Vec<(RecordKey, RecordKey)>,
 }
 
@@ -80,7 +81,8 @@ impl StatusChanges {
             }
             index += 1;
         }
-        if let Some(above) = unapproved {
+        let is_undescribed = reader.stored_record(key)?.provisional;
+        if let Some(above) = unapproved.or(is_undescribed.then_some(key)) {
             self.held_back.push((key, above));
         }
         Ok(())

@@ -4,6 +4,7 @@ use super::pending_file::PendingFile;
 use super::rescan;
 use crate::model::file::ScanFile;
 use crate::model::quality::QualityVerdict;
+use crate::scan::fingerprint::Fingerprint;
 use foldhash::HashMap;
 use std::path::Path;
 
@@ -152,7 +153,7 @@ impl<'a> ScanRecorder<'a> {
             report.warn(replaced_earlier_warning(batch, replaced)?.in_file(&file.path));
             report.unchanged += 1;
             return Ok(());
-        } else if let Some(old) = self.scan_made_again(batch, file)? {
+        } else if let Some(old) = self.scan_made_again(batch, file, &content)? {
             add_replacement(batch, report, file, old, content)?
         } else {
             self.add_scan(batch, report, file, content)?
@@ -213,7 +214,12 @@ impl<'a> ScanRecorder<'a> {
     }
 
     /// Returns the scan that the file is a rescan of, if rescans are held for review.
-    fn scan_made_again(&mut self, batch: &Batch, file: &PendingFile) -> Result<Option<RecordKey>> {
+    fn scan_made_again(
+        &mut self,
+        batch: &Batch,
+        file: &PendingFile,
+        content: &FileContent,
+    ) -> Result<Option<RecordKey>> {
         if self.options.is_rescan {
             return Ok(self.target_links.and_then(|links| links.made_from));
         }
@@ -226,7 +232,7 @@ impl<'a> ScanRecorder<'a> {
             let scan = batch.record(key)?;
             let is_same_item = match self.target_record() {
                 Some(target) => scan.of == Some(target),
-                None => !is_generic_name(&name),
+                None => !is_generic_name(&name) || looks_alike(batch, &scan, content)?,
             };
             if is_same_item
                 && fold_case(file_name_of(&path)) == name
@@ -418,6 +424,21 @@ impl<'a> ScanRecorder<'a> {
             links,
             sequence,
         })
+    }
+}
+
+fn looks_alike(reader: &Reader, scan: &Record, content: &FileContent) -> Result<bool> {
+    let Some(old) = scan.file_content() else {
+        return Ok(false);
+    };
+    match (
+        reader.first_page_fingerprint(&old.sha256)?,
+        reader.first_page_fingerprint(&content.sha256)?,
+    ) {
+        (Some(Ok(Some(old))), Some(Ok(Some(new)))) => {
+            Ok(Fingerprint::are_roughly_similar(&old, &new))
+        }
+        _ => Ok(false),
     }
 }
 

@@ -181,8 +181,6 @@ fn delete_rescan_record(batch: &mut Batch, rescan: RecordKey, replaced: RecordKe
     // A rescan that matched no record is closed only because its Work is provisional.
     batch.request_opening(replaced, OpenRequest::Described);
     if is_waiting {
-        // It was staff-only only while it waited, which must not close the scan that takes its file.
-        batch.request_opening(replaced, OpenRequest::AccessStated);
         batch.update(replaced, |scan| scan.display = record.display)?;
     }
     batch.delete(rescan)

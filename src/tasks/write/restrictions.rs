@@ -96,6 +96,14 @@ pub fn values_warning(record: &Record, fields: &[Field], reason: &str) -> Proble
 }
 
 pub fn held_back_warning(batch: &Batch, key: RecordKey, above: RecordKey) -> Result<Problem> {
+    if key == above {
+        let message = format!(
+            "{} will not be public until it is described",
+            quoted(batch.record(key)?.own_title_or_name())
+        );
+        return Ok(Problem::new(ProblemKind::NotYetPublic, message)
+            .hint("give it a title, and approve it again"));
+    }
     let above = batch.record(above)?;
     let message = format!(
         "{} is approved, but will not be public until {} is too",

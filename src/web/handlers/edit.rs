@@ -287,6 +287,7 @@ fn saved_summary(before: &Entry, after: &Entry) -> String {
         status if status == before.record.review.status => {}
         ReviewStatus::Submitted => return "Saved and submitted.".to_owned(),
         ReviewStatus::Approved => return "Approved.".to_owned(),
+        ReviewStatus::Draft if !before.record.provisional => return "Sent back.".to_owned(),
         ReviewStatus::Draft => return "Saved as a draft.".to_owned(),
     }
     if before.public && !after.public {

@@ -21,22 +21,17 @@ enum Polarity {
 fn polarity(guess: &ColumnGuess) -> Option<Polarity> {
     let words = &guess.words;
     let is_negated = words.has_term("not") || (words.words.len() > 1 && words.words[0] == "no");
-    let closes = if words.has_any_term(&["restriction", "private"])
-        || (words.has_term("staff") && words.has_word("only"))
-    {
-        true
-    } else if words.has_any_term(&["public", "access"])
+    let closes = words.has_any_term(&["restriction", "private"])
+        || (words.has_term("staff") && words.has_word("only"));
+    let says_published = words.has_term("publication")
+        && words.terms_except(&["publication", "status", "not"]).len() <= 1;
+    let opens = words.has_any_term(&["public", "access"])
         || words.has_word("display")
         || guess.maps_to(&Column::Access)
-    {
-        false
-    } else if words.has_term("publication")
-        && words.terms_except(&["publication", "status", "not"]).len() <= 1
-    {
-        false
-    } else {
+        || says_published;
+    if !closes && !opens {
         return None;
-    };
+    }
     Some(if closes == is_negated {
         Polarity::YesOpens
     } else {
