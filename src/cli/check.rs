@@ -5,10 +5,13 @@ use clap::Args;
 use super::context::{CommandContext, CommandStatus};
 use super::findings::FindingsPrinter;
 use super::selection::SelectionArgs;
+use super::terminal::TerminalProgress;
 use super::terminal::print_stderr;
 use crate::error::Result;
 use crate::model::text::{format_count, format_list};
 use crate::store::paths::BaseFolder;
+use crate::tasks::duplicates;
+use crate::tasks::picture_search::PictureSearch;
 use crate::views::check;
 use crate::views::profile::ActiveProfile;
 
@@ -26,6 +29,9 @@ pub struct CheckArgs {
     /// Check only the scans themselves, not their description
     #[arg(long)]
     scans: bool,
+    /// Look instead for the same picture held twice, such as a negative and its print
+    #[arg(long, conflicts_with = "scans")]
+    duplicates: bool,
     /// List every finding, rather than the first 20 of each kind
     #[arg(long)]
     all: bool,
@@ -45,6 +51,25 @@ impl CheckArgs {
             DEFAULT_FINDINGS_LIMIT
         };
         let mut printer = FindingsPrinter::new(limit);
+        if self.duplicates {
+            let search = PictureSearch::open(&catalog)?;
+            if search.needs_rebuild(&reader)? {
+                print_stderr(
+                    "Some scans can be compared only as a whole; `vracat rebuild` lets negatives and crops be found too.",
+                );
+            }
+            let findings = duplicates::check(&search, &reader, &keys, &TerminalProgress::new())?;
+            for finding in findings {
+                printer.add(context, finding)?;
+            }
+            return printer.finish(
+                context,
+                &format!(
+                    "Compared the scans of {}",
+                    format_count(keys.len() as u64, "record")
+                ),
+            );
+        }
         if self.scans {
             for finding in check::check_scans(&reader, &keys, &active.profile)? {
                 printer.add(context, finding)?;

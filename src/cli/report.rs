@@ -98,7 +98,7 @@ impl ReportArgs {
         }
         let reader = catalog.read(self.filter.audience())?;
         let (keys, status) = match &self.from {
-            Some(path) => records_from_list(&reader, path)?,
+            Some(path) => records_from_list(&catalog, &reader, path)?,
             None => (self.selected_records(&reader)?, CommandStatus::Success),
         };
         self.write_report(context, &catalog, &reader, &keys)?;
@@ -248,11 +248,15 @@ impl ReportArgs {
 }
 
 /// Looks up each line of a list. A line that matches nothing is reported and skipped.
-fn records_from_list(reader: &Reader, path: &Path) -> Result<(Vec<RecordKey>, CommandStatus)> {
+fn records_from_list(
+    catalog: &Catalog,
+    reader: &Reader,
+    path: &Path,
+) -> Result<(Vec<RecordKey>, CommandStatus)> {
     let mut keys = Vec::new();
     let mut status = CommandStatus::Success;
     for line in read_list_file(path)? {
-        match trace::matching_records(reader, &line) {
+        match trace::matching_records(catalog, reader, &line) {
             Ok(matches) => keys.extend(matches),
             Err(error) => {
                 terminal::print_problem("error", &error.into_refusal()?);

@@ -13,12 +13,13 @@ use crate::formats::{json, toml_file};
 use crate::model::entry::Entry;
 use crate::model::record::Audience;
 use crate::model::text::{format_count, normalize};
-use crate::tasks::trace::{self, Holding, MatchedBy, PictureMatch, TraceResult};
+use crate::tasks::picture_search::PictureMatch;
+use crate::tasks::trace::{self, Holding, MatchedBy, TraceResult};
 
 #[derive(Args)]
 pub struct TraceArgs {
     /// A record's id, a scan's file name, a barcode, or the path of any copy of a scan, even a
-    /// small or altered one
+    /// detail, a screenshot or a photograph of it
     #[arg(required_unless_present = "from", value_name = "ID|FILE")]
     wanted: Vec<String>,
     /// Also trace each line of this file; - for standard input
@@ -55,7 +56,7 @@ impl TraceArgs {
         let mut has_problems = false;
         let mut separator = "";
         for input in &inputs {
-            let results = match trace::trace(&reader, input) {
+            let results = match trace::trace(&catalog, &reader, input) {
                 Ok(results) => results,
                 Err(error) => {
                     let problem = error.into_refusal()?;
@@ -85,6 +86,7 @@ fn to_json(input: &str, result: &TraceResult) -> serde_json::Value {
     let score = result
         .picture_match
         .map(|picture| (f64::from(picture.score) * 100.0).round() / 100.0);
+    let to_thousandths = |share: f32| (f64::from(share) * 1000.0).round() / 1000.0;
     json!({
         "id": chain.first(),
         "matched_by": result.matched_by,
@@ -94,6 +96,7 @@ fn to_json(input: &str, result: &TraceResult) -> serde_json::Value {
         "asked": input,
         "score": score,
         "page": result.picture_match.map(|picture| picture.page),
+        "region": result.picture_match.map(|picture| picture.region.map(to_thousandths)),
     })
 }
 
@@ -165,7 +168,7 @@ fn describe_match(input: &str, result: &TraceResult) -> Option<String> {
         MatchedBy::Barcode => Some(format!("in {input}")),
         MatchedBy::Name => Some("matched by file name".to_owned()),
         MatchedBy::Id | MatchedBy::Picture => {
-            let PictureMatch { score, page } = result.picture_match?;
+            let PictureMatch { score, page, .. } = result.picture_match?;
             let note = format!("matched by likeness to {input}, score {score:.2}");
             if page > 1 {
                 Some(format!("page {page} {note}"))

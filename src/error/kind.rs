@@ -290,6 +290,7 @@ problem_kinds! {
     DateNotYear = "date-not-year",
     DuplicateWork = "duplicate-work",
     HeadingSpelling = "heading-spelling",
+    SamePicture = "same-picture",
     MissingField = "missing-field",
     NoBox = "no-box",
     Provisional = "provisional",

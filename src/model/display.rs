@@ -40,6 +40,25 @@ impl ScanDisplay {
         by_quarter_turns[usize::from(self.rotation / 90 % 4)]
     }
 
+    /// Returns where a region of the scan is shown. Both are left, top, width and height, from 0 to 1.
+    pub fn shown_region(self, [left, top, width, height]: [f32; 4]) -> [f32; 4] {
+        let mut region = [
+            if self.mirror {
+                1.0 - left - width
+            } else {
+                left
+            },
+            top,
+            width,
+            height,
+        ];
+        for _ in 0..self.rotation / 90 {
+            let [left, top, width, height] = region;
+            region = [1.0 - top - height, left, height, width];
+        }
+        region
+    }
+
     pub fn shown_size(self, (width, height): (u32, u32)) -> (u32, u32) {
         if self.rotation.is_multiple_of(180) {
             (width, height)

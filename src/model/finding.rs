@@ -23,6 +23,9 @@ pub struct Finding {
     pub message: String,
     pub hint: Hint,
     pub file: Option<String>,
+    /// The other scan of a pair.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub other: Option<Id>,
 }
 
 impl Finding {
@@ -44,6 +47,7 @@ impl Finding {
             message,
             hint: hint.into().about(record.id.as_str()),
             file,
+            other: None,
         }
     }
 }

@@ -3,6 +3,7 @@
 
 mod bounded_reader;
 mod error;
+pub mod features;
 pub mod fingerprint;
 mod hashing_file;
 mod headers;

@@ -1,5 +1,6 @@
 //! Opens or creates a catalog file, and starts read and write transactions on it.
 
+use super::feature_index::FeatureIndex;
 use crate::store::database::connection::damaged_catalog;
 use crate::store::write::schema_1_exhibits;
 use std::collections::BTreeMap;
@@ -210,6 +211,15 @@ impl Catalog {
         self.check_is_complete()?;
         if has_fingerprints {
             self.upgrade()?;
+        }
+        let mut features = Vec::new();
+        for observation in observations {
+            if let Observation::Features(page) = observation {
+                features.push(page);
+            }
+        }
+        if !features.is_empty() {
+            FeatureIndex::add(&self.preview_folder(), &features)?;
         }
         let transaction = Transaction::new_unchecked(&self.db.0, TransactionBehavior::Immediate)?;
         observations::save(&self.db, observations)?;

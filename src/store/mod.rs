@@ -4,6 +4,7 @@
 mod catalog;
 mod database;
 mod derived;
+mod feature_index;
 pub mod paths;
 mod read;
 mod search;
@@ -14,6 +15,7 @@ pub use catalog::Catalog;
 pub use database::connection::current_timestamp;
 pub use database::spool::Spool;
 pub use derived::keys::{KeyMismatch, KeySource};
+pub use feature_index::{FeatureIndex, PageFeatures};
 pub use read::harvest::{HarvestFilter, HarvestItem};
 pub use read::reader::{PublicReader, Reader};
 pub use search::compile::Selection;

@@ -14,6 +14,7 @@ use crate::model::finding::{Finding, Severity};
 use crate::model::id::Id;
 use crate::model::record::Audience;
 use crate::model::text::{format_count, quoted};
+use crate::store::FeatureIndex;
 use crate::store::paths::BaseFolder;
 use crate::store::{Catalog, KeyMismatch, KeySource, Reader, RecordedFile};
 
@@ -85,6 +86,7 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
 /// Returns an error finding about the catalog rather than about one record.
 fn catalog_finding(kind: ProblemKind, message: String, hint: Hint) -> Finding {
     Finding {
+        other: None,
         kind,
         severity: Severity::Error,
         id: Id::from_stored("catalog".to_owned()),
@@ -267,10 +269,11 @@ pub fn rebuild(
     let records = catalog.rebuild(!dry_run)?;
 
     let cache = PreviewCache::new(catalog);
+    let index = FeatureIndex::open(&catalog.preview_folder())?;
     let reader = catalog.read(Audience::Staff)?;
     let mut files = Vec::new();
     for file in reader.files_not_verified_since(None)? {
-        if every_preview || needs_previews(&reader, &cache, &file)? {
+        if every_preview || needs_previews(&reader, &cache, index.as_ref(), &file)? {
             files.push(file);
         }
     }
@@ -298,11 +301,19 @@ pub fn rebuild(
     })
 }
 
-/// Whether a file lacks its fingerprint or previews, and is not known to be undecodable.
-fn needs_previews(reader: &Reader, cache: &PreviewCache, file: &RecordedFile) -> Result<bool> {
+/// Whether a file lacks its fingerprint, features or previews, and is not known to be undecodable.
+fn needs_previews(
+    reader: &Reader,
+    cache: &PreviewCache,
+    index: Option<&FeatureIndex>,
+    file: &RecordedFile,
+) -> Result<bool> {
     match reader.first_page_fingerprint(&file.sha256)? {
         None => Ok(true),
-        Some(Ok(_)) => Ok(!cache.contains(&file.sha256)),
+        Some(Ok(_)) => match index {
+            Some(index) => Ok(!cache.contains(&file.sha256) || !index.has_file(&file.sha256)?),
+            None => Ok(true),
+        },
         Some(Err(_)) => Ok(false),
     }
 }

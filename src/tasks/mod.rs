@@ -4,6 +4,7 @@
 pub mod accounts;
 pub mod bulk;
 pub mod delete;
+pub mod duplicates;
 pub mod edit;
 pub mod exhibits;
 pub mod export;
@@ -18,6 +19,7 @@ pub mod link;
 pub mod list;
 pub mod maintenance;
 pub mod merge;
+pub mod picture_search;
 pub mod previews;
 pub mod probe;
 pub mod progress;

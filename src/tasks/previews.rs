@@ -20,7 +20,9 @@ use crate::model::text::{format_count, quoted};
 use crate::model::visible::VisibleRecord;
 use crate::scan::Picture;
 use crate::scan::Scan;
+use crate::scan::features::{Plane, SCAN_SIDE, encode_scan};
 use crate::scan::fingerprint::Fingerprint;
+use crate::store::PageFeatures;
 use crate::store::paths::{BaseFolder, modified_nanos};
 use crate::store::{Catalog, Observation, Reader, RecordedFile};
 use crate::views::originals::scans_of;
@@ -94,25 +96,28 @@ fn write_jpeg(path: &Path, jpeg: &[u8]) -> Result<()> {
 pub struct DecodedPages(Vec<Result<DecodedPage, String>>);
 
 struct DecodedPage {
+    features: Vec<u8>,
     fingerprint: Option<Fingerprint>,
     /// Each JPEG with the maximum side that it was scaled to.
     jpegs: Vec<(u32, Vec<u8>)>,
 }
 
+/// The first page has a preview anyway. The others get one only as large as their features need.
+fn compared_side(page: u32) -> u32 {
+    if page == 0 { PREVIEW_SIZE } else { SCAN_SIDE }
+}
+
 impl DecodedPage {
-    /// Every page gets a thumbnail. The first also gets a larger preview.
+    /// Every page gets a thumbnail, and a larger picture with which copies are compared.
     fn decode(scan: &Scan, page: u32) -> Result<Self, String> {
-        let mut jpegs = Vec::new();
-        let thumbnail = if page == 0 {
-            let preview = scan.decode_page(page, PREVIEW_SIZE)?;
-            let thumbnail = preview.resized_to_fit(THUMBNAIL_SIZE)?;
-            jpegs.push((PREVIEW_SIZE, preview.encode_jpeg()?));
-            thumbnail
-        } else {
-            scan.decode_page(page, THUMBNAIL_SIZE)?
-        };
-        jpegs.push((THUMBNAIL_SIZE, thumbnail.encode_jpeg()?));
+        let larger = scan.decode_page(page, compared_side(page))?;
+        let thumbnail = larger.resized_to_fit(THUMBNAIL_SIZE)?;
+        let jpegs = vec![
+            (compared_side(page), larger.encode_jpeg()?),
+            (THUMBNAIL_SIZE, thumbnail.encode_jpeg()?),
+        ];
         Ok(Self {
+            features: encode_scan(&Plane::from_picture(&larger.resized_to_fit(SCAN_SIDE)?)),
             fingerprint: Fingerprint::from_picture(&thumbnail),
             jpegs,
         })
@@ -137,11 +142,17 @@ impl DecodedPages {
                     write_jpeg(&cache.path(sha256, page, *max_side), jpeg)?;
                 }
             }
+            let features = result.as_ref().ok().map(|decoded| PageFeatures {
+                sha256: sha256.to_owned(),
+                page,
+                encoded: decoded.features.clone(),
+            });
             observations.push(Observation::Page {
                 sha256: sha256.to_owned(),
                 page,
                 fingerprint: result.map(|decoded| decoded.fingerprint),
             });
+            observations.extend(features.map(Observation::Features));
         }
         Ok(observations)
     }
@@ -299,7 +310,11 @@ impl ScanPreviews<'_> {
     /// Renders a page without writing to the cache. A preview that is only to be turned is made from
     /// the cached one, which is far quicker than reading a master.
     pub fn render(&self, page: u32, max_side: u32) -> Result<Vec<u8>> {
-        let picture = match self.decode_cached_as_scanned(page, max_side) {
+        let mut cached = None;
+        if self.display != ScanDisplay::default() {
+            cached = self.decode_cached_as_scanned(page, max_side, max_side);
+        }
+        let picture = match cached {
             Some(picture) => picture.displayed(self.display),
             None => self.decode(page, max_side)?,
         };
@@ -308,11 +323,21 @@ impl ScanPreviews<'_> {
             .map_err(|reason| self.undecodable(&reason))
     }
 
-    fn decode_cached_as_scanned(&self, page: u32, max_side: u32) -> Option<Picture> {
-        if self.display == ScanDisplay::default() {
-            return None;
+    /// Returns a page at the size from which its features were taken.
+    pub fn decode_for_comparison(&self, page: u32) -> Result<Picture> {
+        match self.decode_cached_as_scanned(page, compared_side(page), SCAN_SIDE) {
+            Some(picture) => Ok(picture.displayed(self.display)),
+            None => self.decode(page, SCAN_SIDE),
         }
-        let path = self.cache.path(&self.content.sha256, page, max_side);
+    }
+
+    fn decode_cached_as_scanned(
+        &self,
+        page: u32,
+        cached_side: u32,
+        max_side: u32,
+    ) -> Option<Picture> {
+        let path = self.cache.path(&self.content.sha256, page, cached_side);
         Scan::open_with_checksum(&path)
             .ok()?
             .decode_page(0, max_side)

@@ -2,25 +2,22 @@
 
 use std::path::Path;
 
-use foldhash::HashSet;
 use serde::Serialize;
 
-use super::previews::THUMBNAIL_SIZE;
+use super::picture_search::{COPY_SIDE, PictureMatch, PictureSearch};
+use crate::error::{Hint, Remedy};
 use crate::error::{Problem, ProblemKind, Result};
 use crate::model::entry::Entry;
 use crate::model::file::stem_of;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::text::{normalize, quoted};
-use crate::scan::fingerprint::{FingerprintMatcher, MIN_SIMILARITY};
+use crate::store::Catalog;
+
 use crate::scan::{self, Picture, Scan};
 use crate::store::Reader;
 use crate::views::originals::{find_housed_originals, scans_of};
 
-/// The number of pages with the closest coarse fingerprints that are compared in detail.
-const MAX_COMPARED: usize = 200;
 const MAX_PICTURE_MATCHES: usize = 10;
-/// Ranks a master above its access copies, whose scores differ from its own by less than this.
-const MASTER_BONUS: f32 = 0.03;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -49,25 +46,17 @@ pub struct Holding {
     pub certain: bool,
 }
 
-/// How similar a picture is to one page of a scan.
-#[derive(Clone, Copy, Debug)]
-pub struct PictureMatch {
-    /// From 0 to 1.
-    pub score: f32,
-    /// Counted from 1.
-    pub page: u32,
-}
-
 /// Traces each record that the text could mean, best first. If the text is the path of a file, that
 /// file is read.
-pub fn trace(reader: &Reader, text: &str) -> Result<Vec<TraceResult>> {
+pub fn trace(catalog: &Catalog, reader: &Reader, text: &str) -> Result<Vec<TraceResult>> {
     let path = Path::new(text);
     let file = if path.is_file() { Some(path) } else { None };
-    trace_with_file(reader, text, file)
+    trace_with_file(catalog, reader, text, file)
 }
 
 /// Like [`trace`], but reads no file other than `file`. If that is given, `text` is its name.
 pub fn trace_with_file(
+    catalog: &Catalog,
     reader: &Reader,
     text: &str,
     file: Option<&Path>,
@@ -79,8 +68,8 @@ pub fn trace_with_file(
         if !identical.is_empty() {
             return trace_records(reader, &identical, MatchedBy::Checksum);
         }
-        if let Some(picture) = decode_thumbnail(path) {
-            let similar = trace_similar_scans(reader, &picture)?;
+        if let Some(picture) = decode_copy(path) {
+            let similar = trace_similar_scans(catalog, reader, &picture)?;
             if !similar.is_empty() {
                 return Ok(similar);
             }
@@ -101,15 +90,15 @@ pub fn trace_with_file(
         return trace_records(reader, &matches, matched_by);
     }
     let problem = match file {
-        Some(_) => unmatched_file_problem(reader, text, keys.first().copied())?,
+        Some(_) => unmatched_file_problem(catalog, reader, text, keys.first().copied())?,
         None => unmatched_text_problem(reader, text)?,
     };
     Err(problem.into())
 }
 
-fn decode_thumbnail(path: &Path) -> Option<Picture> {
+pub fn decode_copy(path: &Path) -> Option<Picture> {
     let scan = Scan::open(path).ok()?;
-    scan.decode_page(0, THUMBNAIL_SIZE).ok()
+    scan.decode_page(0, COPY_SIDE).ok()
 }
 
 /// Matches the text as an id or UUID, then as a barcode, then as a file name, then as any other number.
@@ -154,6 +143,7 @@ fn unmatched_text_problem(reader: &Reader, text: &str) -> Result<Problem> {
 
 /// `same_name` is a record whose file has this name but looks different, if there is one.
 fn unmatched_file_problem(
+    catalog: &Catalog,
     reader: &Reader,
     name: &str,
     same_name: Option<RecordKey>,
@@ -165,15 +155,23 @@ fn unmatched_file_problem(
         }
         None => "no match: no recorded scan has this content, this name or this look".to_owned(),
     };
+    let hint = if PictureSearch::open(catalog)?.needs_rebuild(reader)? {
+        Hint::new(
+            "some scans can be traced only from a whole copy; to trace crops and photographs of them too, rebuild",
+            Remedy::command("rebuild", &[]),
+        )
+    } else {
+        Hint::from("a very small detail, or a blank page, cannot be recognised")
+    };
     Ok(Problem::new(ProblemKind::NoMatch, message)
         .in_file(Path::new(name))
-        .hint("a copy that is cropped closely, mirrored or blank cannot be known"))
+        .hint(hint))
 }
 
 /// Returns the records that the text means. Of those that only look similar, only the best counts.
-pub fn matching_records(reader: &Reader, text: &str) -> Result<Vec<RecordKey>> {
+pub fn matching_records(catalog: &Catalog, reader: &Reader, text: &str) -> Result<Vec<RecordKey>> {
     let mut keys = Vec::new();
-    for (index, result) in trace(reader, text)?.iter().enumerate() {
+    for (index, result) in trace(catalog, reader, text)?.iter().enumerate() {
         if (index == 0 || result.picture_match.is_none())
             && let Some(entry) = result.chain.first()
         {
@@ -183,57 +181,24 @@ pub fn matching_records(reader: &Reader, text: &str) -> Result<Vec<RecordKey>> {
     Ok(keys)
 }
 
-/// A scan with a page that looks like the picture being traced.
-struct SimilarScan {
-    key: RecordKey,
-    picture_match: PictureMatch,
-    /// The score, plus [`MASTER_BONUS`] for a master.
-    rank: f32,
-}
-
-/// Traces the scans that look like the picture, best first.
-fn trace_similar_scans(reader: &Reader, picture: &Picture) -> Result<Vec<TraceResult>> {
-    let Some(matcher) = FingerprintMatcher::from_picture(picture) else {
-        return Ok(Vec::new());
-    };
-    let mut scans = find_similar_scans(reader, &matcher)?;
-    scans.sort_by(|a, b| b.rank.total_cmp(&a.rank).then(a.key.cmp(&b.key)));
-    let mut seen = HashSet::default();
-    scans.retain(|scan| seen.insert(scan.key));
-    scans.truncate(MAX_PICTURE_MATCHES);
-
+/// Traces the scans that the picture shows, best first.
+fn trace_similar_scans(
+    catalog: &Catalog,
+    reader: &Reader,
+    picture: &Picture,
+) -> Result<Vec<TraceResult>> {
     let mut results = Vec::new();
-    for scan in scans {
-        let mut result = trace_record(reader, scan.key, MatchedBy::Picture)?;
-        result.picture_match = Some(scan.picture_match);
-        results.push(result);
+    for (key, found) in PictureSearch::open(catalog)?
+        .find(reader, picture)?
+        .into_iter()
+        .take(MAX_PICTURE_MATCHES)
+    {
+        results.push(TraceResult {
+            picture_match: Some(found),
+            ..trace_record(reader, key, MatchedBy::Picture)?
+        });
     }
     Ok(results)
-}
-
-fn find_similar_scans(reader: &Reader, matcher: &FingerprintMatcher) -> Result<Vec<SimilarScan>> {
-    let pages =
-        reader.most_similar_pages(MAX_COMPARED, |outline| matcher.coarse_similarity(outline))?;
-    let mut scans = Vec::new();
-    for (sha256, page_index, fingerprint) in pages {
-        let score = matcher.similarity(&fingerprint);
-        if score >= MIN_SIMILARITY {
-            let page = page_index + 1;
-            for key in reader.find_by_checksum(&sha256)? {
-                let is_master = reader.is_master(key)?;
-                scans.push(SimilarScan {
-                    key,
-                    picture_match: PictureMatch { score, page },
-                    rank: if is_master {
-                        score + MASTER_BONUS
-                    } else {
-                        score
-                    },
-                });
-            }
-        }
-    }
-    Ok(scans)
 }
 
 fn trace_records(

@@ -20,6 +20,7 @@ use crate::store::Catalog;
 use crate::store::paths::BaseFolder;
 use crate::tasks::tiles::TileCache;
 use crate::views::dashboard::DashboardSummary;
+use std::collections::VecDeque;
 
 /// Each connection has its own page cache, so only a few are kept open.
 const MAX_IDLE_CONNECTIONS: usize = 8;
@@ -66,6 +67,8 @@ pub struct StaffState {
     /// A message to show at the top of the user's next page.
     pub notice: Option<OutcomeView>,
 
+    /// JPEGs of the pictures that the user has traced, newest first, each with the id in its URL.
+    pub traced_copies: VecDeque<(String, Vec<u8>)>,
     pub latest_submission: Arc<Submission>,
 }
 

@@ -1,5 +1,6 @@
 //! The table of routes: each path, with the access that it requires and its handler.
 
+use super::handlers::duplicates;
 use super::handlers::{
     accounts, bulk, containers, image_service, lists, order_contents, scan_review, table, tools,
     vocabularies,
@@ -140,6 +141,9 @@ pub static ROUTES: &[Route] = &[
     get("/api/date", VIEWER, api::interpret_date),
     get("/trace", VIEWER, trace::trace),
     upload("/trace", VIEWER, trace::trace),
+    get("/trace/copies/{copy}", VIEWER, trace::copy),
+    get("/records/{uuid}/duplicates", VIEWER, duplicates::list),
+    post("/records/{uuid}/duplicates", CATALOGUER, duplicates::link_or_dismiss),
     get("/pull-list", VIEWER, pull_list::show),
     post("/pull-list", VIEWER, pull_list::update),
     get("/pull-list/print", VIEWER, pull_list::print),

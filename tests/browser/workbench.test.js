@@ -300,3 +300,23 @@ test("the table does not copy a staff-only note into a public cell", async (t) =
   await page.keyboard.press("Control+D");
   assert.equal(await cell.inputValue(), "");
 });
+
+test("a pasted detail is shown beside its scan, with that part outlined", async (t) => {
+  const page = await openPage(t);
+  const workspace = createWorkspace(t);
+  workspace.run("import", "catalog.csv");
+  await page.goto(`${await workspace.serve()}trace`);
+  const pasteDetail = async (url) => {
+    const scan = await createImageBitmap(await (await fetch(url)).blob());
+    const canvas = new OffscreenCanvas(scan.width * 0.6, scan.height * 0.6);
+    canvas.getContext("2d").drawImage(scan, -scan.width * 0.2, -scan.height * 0.2);
+    const clipboardData = new DataTransfer();
+    clipboardData.items.add(new File([await canvas.convertToBlob()], "image.png"));
+    document.dispatchEvent(new ClipboardEvent("paste", { clipboardData }));
+  };
+  await page.evaluate(pasteDetail, `/images/${workspace.show("photo-1.jpg").uuid}/preview.jpg`);
+  await waitForText(page, /Box 4/);
+  assert.ok(Math.abs((await page.locator(".outlined rect").getAttribute("x")) - 0.2) < 0.02);
+  await page.waitForFunction(() => document.querySelector(".side-by-side img").naturalWidth > 0);
+  await audit(page);
+});

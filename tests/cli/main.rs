@@ -66,3 +66,5 @@ mod workspace;
 
 mod review;
 mod web_workbench;
+
+mod altered_copies;

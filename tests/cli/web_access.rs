@@ -70,6 +70,7 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
         ("{region}", "full"),
         ("{list}", "none"),
         ("{index}", "0"),
+        ("{copy}", "none"),
     ];
     let closed = workspace.serve("--scan-root sample_data");
     let open = workspace.serve("--public");
@@ -116,7 +117,7 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
             .contains(&pattern.as_str());
             let should_exist = method == "GET"
                 && !needs_id
-                && !["{batch}", "{sheet}", "{job}", "{list}"]
+                && !["{batch}", "{sheet}", "{job}", "{list}", "{copy}"]
                     .iter()
                     .any(|parameter| pattern.contains(parameter));
             assert!(

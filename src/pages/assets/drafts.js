@@ -140,7 +140,8 @@ document.addEventListener("submit", (event) => {
       isLeaving = false;
       return;
     }
-    for (const key of keys) localStorage.removeItem(key); sessionStorage.clear();
+    for (const key of keys) localStorage.removeItem(key);
+    sessionStorage.clear();
     hasUnsavedTyping = false;
   }
 });
@@ -150,7 +151,9 @@ addEventListener("beforeunload", (event) => {
 });
 
 // A short form has nothing to merge, so its texts are simply kept for this tab until it is sent.
-const keptInputs = /** @type {NodeListOf<HTMLInputElement>} */ (document.querySelectorAll("input[data-keep], [data-keep] :is(input:not([type]), textarea, select)"));
+const keptInputs = /** @type {NodeListOf<HTMLInputElement>} */ (
+  document.querySelectorAll("input[data-keep], [data-keep] :is(input:not([type]), textarea, select)")
+);
 for (const input of keptInputs) {
   const key = `${DRAFT_PREFIX}${location.pathname}${input.form?.getAttribute("action")}\n${input.name}`;
   input.value = sessionStorage.getItem(key) ?? input.value;

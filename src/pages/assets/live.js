@@ -69,6 +69,7 @@ for (const placeholder of document.querySelectorAll("[data-later]")) {
       placeholder.innerHTML = await response.text();
     })
     .catch(() => {
+      if (placeholder.hasAttribute("data-optional")) return;
       placeholder.textContent = "This could not be counted. Reload the page, or narrow the search.";
     });
 }

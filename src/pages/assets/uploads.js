@@ -210,3 +210,14 @@ document.addEventListener("drop", (event) => {
   event.preventDefault();
   readDrop(event.dataTransfer).then(acceptFiles, () => alert("The folder could not be read."));
 });
+
+// The Trace page also takes a pasted picture and, on a tablet or phone, one from the camera.
+const camera = document.querySelector(".camera input");
+if (camera instanceof HTMLInputElement) {
+  camera.parentElement?.toggleAttribute("hidden", !matchMedia("(pointer: coarse)").matches);
+  camera.addEventListener("change", () => acceptFiles(withoutFolders(camera.files ?? [])));
+  document.addEventListener("paste", (event) => {
+    const files = event.clipboardData?.files ?? [];
+    if (files.length > 0) acceptFiles(withoutFolders(files));
+  });
+}

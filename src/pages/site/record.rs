@@ -126,6 +126,9 @@ fn sidebar_sections(site: &Site, view: &RecordView) -> Markup {
                 }
             }
         }
+        @if site.staff.is_some() && !view.scan_pages.is_empty() {
+            div data-later={ "/records/" (view.card.uuid) "/duplicates" } data-optional {}
+        }
         @if !view.findings.is_empty() {
             section {
                 h2 { "Findings" }

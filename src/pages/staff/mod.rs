@@ -24,3 +24,5 @@ pub mod table;
 pub mod tools;
 pub mod vocabularies;
 pub mod zoom;
+
+pub mod duplicates;

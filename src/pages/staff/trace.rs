@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::scans::drop_zone;
 use crate::error::Problem;
+use crate::model::file::PreviewSize;
 use crate::model::text::format_count;
 use crate::pages::site::components::{original_location, single_card};
 use crate::pages::site::problems::error_notice;
@@ -15,6 +16,16 @@ pub struct TraceMatchView {
     /// How the record was matched, in words.
     pub match_description: String,
     pub originals: OriginalLocations,
+    pub comparison: Option<PictureComparison>,
+}
+
+/// The user's picture, and the part of a scan's page that it shows.
+pub struct PictureComparison {
+    pub copy_url: String,
+    /// Counted from 0.
+    pub page: u32,
+    /// The left, top, width and height within the preview, from 0 to 1.
+    pub region: [f32; 4],
 }
 
 pub fn trace_page(
@@ -39,11 +50,15 @@ pub fn trace_page(
             form method="post" action="/trace" enctype="multipart/form-data" {
                 (site.csrf_input())
                 (drop_zone(
-                    "Or drop any copy of a picture here",
-                    "It may be small, grey or turned.",
+                    "Or drop, paste or choose any copy of a picture",
+                    "A detail, a screenshot or a photograph of a print will do.",
                     max_upload_bytes,
                 ))
                 button { "Trace the picture" }
+                label.camera hidden {
+                    "Or take a photograph"
+                    input type="file" accept="image/*" capture="environment";
+                }
             }
         }
         (error_notice(site, errors))
@@ -62,11 +77,30 @@ pub fn trace_page(
 
 fn match_article(site: &Site, trace_match: &TraceMatchView) -> Markup {
     let card = &trace_match.card;
-    let tag = |_: &Card| html! { span.tag { (trace_match.match_description) } };
+    let tag = html! { span.tag { (trace_match.match_description) } };
     html! {
         article.traced {
-            (single_card(site, card, tag(card)))
+            (single_card(site, card, tag))
             (original_location(site, card.uuid, &trace_match.originals))
+            @if let Some(comparison) = &trace_match.comparison { (side_by_side(site, card, comparison)) }
+        }
+    }
+}
+
+fn side_by_side(site: &Site, scan: &Card, comparison: &PictureComparison) -> Markup {
+    let [x, y, width, height] = comparison.region;
+    html! {
+        div.side-by-side {
+            figure { img src=(comparison.copy_url) alt=""; figcaption.quiet { "Your copy" } }
+            figure {
+                div.outlined {
+                    img src=(site.picture_url(scan.uuid, comparison.page, PreviewSize::Preview)) alt="";
+                    svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true" {
+                        rect x=(x) y=(y) width=(width) height=(height) {}
+                    }
+                }
+                figcaption.quiet { "The scan, with that part outlined" }
+            }
         }
     }
 }

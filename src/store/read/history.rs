@@ -298,14 +298,30 @@ impl Reader<'_> {
         let (Audience::Staff, Some(content)) = (self.audience, record.file_content()) else {
             return Ok(None);
         };
-        let sql = "SELECT who, at FROM change JOIN batch ON batch.key = change.batch
-                   WHERE entity = 'record' AND entity_key = ? AND undoes IS NULL
-                     AND before ->> '$.v1.file.content.sha256' IS NOT ?
-                   ORDER BY change.batch DESC";
-        self.db
-            .query_row(sql, rusqlite::params![key, content.sha256], |row| {
-                row.try_into()
-            })
+        let arrival = |key: RecordKey| {
+            let sql = "SELECT batch.key, who, at FROM change JOIN batch ON batch.key = change.batch
+                       WHERE entity = 'record' AND entity_key = ? AND undoes IS NULL
+                         AND before ->> '$.v1.file.content.sha256' IS NOT ?
+                       ORDER BY change.batch DESC";
+            self.db
+                .query_row(sql, rusqlite::params![key, content.sha256], |row| {
+                    <(i64, String, String)>::try_from(row)
+                })
+        };
+        let Some((batch, who, at)) = arrival(key)? else {
+            return Ok(None);
+        };
+        // An accepted rescan was recorded under a record of its own, which the same batch deleted.
+        let sql = "SELECT entity_key FROM change
+                   WHERE batch = ? AND entity = 'record' AND before ->> '$.v1.file.content.sha256' = ?";
+        if let Some(rescan) = self
+            .db
+            .query_value(sql, rusqlite::params![batch, content.sha256])?
+            && let Some((_, who, at)) = arrival(rescan)?
+        {
+            return Ok(Some((who, at)));
+        }
+        Ok(Some((who, at)))
     }
 
     pub(in crate::store) fn last_known_id(&self, key: RecordKey) -> Result<String> {

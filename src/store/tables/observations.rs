@@ -9,9 +9,12 @@ use crate::model::file::{FileStatus, Fixity, ScanFile};
 use crate::model::record::RecordKey;
 use crate::scan::fingerprint::Fingerprint;
 use crate::store::database::connection::{Db, current_timestamp};
+use crate::store::feature_index::PageFeatures;
 use crate::store::read::reader::Reader;
 
 pub enum Observation {
+    /// These are not stored in the catalog itself, but in the index beside it.
+    Features(PageFeatures),
     /// The status and modification time of a recorded file.
     File {
         path: String,
@@ -38,6 +41,7 @@ pub struct RecordedFile {
 pub fn save(db: &Db, observations: &[Observation]) -> Result<()> {
     for observation in observations {
         match observation {
+            Observation::Features(_) => {}
             Observation::File {
                 path,
                 sha256,
@@ -167,6 +171,15 @@ impl Reader<'_> {
                 None => Ok(Ok(grid)),
             }
         })
+    }
+
+    /// Returns the checksums of the first few recorded files that could be decoded. They are the oldest, and
+    /// so the likeliest to lack features.
+    pub fn earliest_decoded_files(&self, limit: u32) -> Result<Vec<String>> {
+        let sql = "SELECT sha256 FROM picture
+                   WHERE page = 0 AND fault IS NULL AND EXISTS (SELECT 1 FROM file WHERE file.sha256 = picture.sha256)
+                   ORDER BY key LIMIT ?";
+        self.db.query_column(sql, [limit])
     }
 
     /// Returns the file checksum, page number and grid of the `limit` pages whose coarse grids have

@@ -29,3 +29,5 @@ pub mod tools;
 pub mod vocabularies;
 
 mod queue;
+
+pub mod duplicates;
