@@ -116,7 +116,7 @@ def warped_distractors(sources: list[Path], count: int, folder: Path) -> list[Pa
 
 
 def add_mixed_pages(index: Path, first_distractor: int, total: int) -> None:
-    """Adds pages to the index alone. Each is a random draw from the distractors' features, with one bit in 16 inverted."""
+    """Adds pages to the index alone: random draws from the distractors' features, with one bit in 16 inverted."""
     rng = np.random.default_rng(total)
     database = sqlite3.connect(index)
     query = "SELECT features FROM page WHERE number >= ? AND number < ?"
@@ -165,7 +165,7 @@ def main() -> None:
         photographs = [path for path in strangers[1::2] if not path.name.startswith("form")]
         distractors = warped_distractors(photographs, INGESTED_SCANS - len(known) + len(options.sizes), folder)
         catalog.ingest(distractors[len(options.sizes) :])
-        for size, last_scan in zip(options.sizes, distractors):
+        for size, last_scan in zip(options.sizes, distractors, strict=False):
             add_mixed_pages(catalog.index, len(known), size)
             # Recording one more scan indexes the pages that were added.
             catalog.ingest([last_scan])

@@ -76,12 +76,18 @@ impl PictureSearch {
     /// Whether some scans were recorded without features, or have lost them.
     pub fn needs_rebuild(&self, reader: &Reader) -> Result<bool> {
         for sha256 in reader.earliest_decoded_files(200)? {
-            match &self.index {
-                Some(index) if index.has_file(&sha256)? => {}
-                _ => return Ok(true),
+            if !self.has_features(&sha256)? {
+                return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    fn has_features(&self, sha256: &str) -> Result<bool> {
+        match &self.index {
+            Some(index) => index.has_file(sha256),
+            None => Ok(false),
+        }
     }
 
     /// Returns each scan that the picture shows, best first.
@@ -91,7 +97,15 @@ impl PictureSearch {
         picture: &Picture,
     ) -> Result<Vec<(RecordKey, PictureMatch)>> {
         let compared = self.compare_by_features(reader, picture)?;
-        let has_lookalikes = compared.iter().any(|(_, likeness)| likeness.is_lookalike());
+        // A symmetrical picture also fits itself the wrong way round, which makes it no lookalike.
+        let is_matched = |page: &FilePage| {
+            compared
+                .iter()
+                .any(|(other, likeness)| other == page && likeness.is_match(false))
+        };
+        let has_lookalikes = compared
+            .iter()
+            .any(|(page, likeness)| likeness.is_lookalike() && !is_matched(page));
         let mut pages = Vec::new();
         for (file_page, likeness) in &compared {
             if likeness.is_match(has_lookalikes) {
@@ -99,11 +113,10 @@ impl PictureSearch {
             }
         }
         for (file_page, score) in compare_by_fingerprint(reader, picture)? {
-            // The pixels are better evidence, whichever way they decided.
-            let is_decided = |(other, likeness): &(FilePage, Likeness)| {
-                *other == file_page && (likeness.is_lookalike() || likeness.is_match(false))
-            };
-            if !compared.iter().any(is_decided) {
+            // The pixels are better evidence, and among lookalikes the fingerprint is too coarse.
+            let is_decided =
+                is_matched(&file_page) || (has_lookalikes && self.has_features(&file_page.0)?);
+            if !is_decided {
                 pages.push((file_page, score, WHOLE_PAGE));
             }
         }

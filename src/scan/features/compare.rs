@@ -17,7 +17,12 @@ const DETAIL_BLUR_RATIO: f32 = 3.0;
 /// The least share of the scan that a copy must show.
 const MIN_OVERLAP: f32 = 0.04;
 
-const MIN_CORRELATION: f32 = 0.55;
+/// Any two pages of lined text can reach 0.6.
+const MIN_CORRELATION: f32 = 0.67;
+const MIN_LOOKALIKE_CORRELATION: f32 = 0.5;
+
+/// A watermark disturbs up to a fifth of the clear blocks. Other text in the same layout disturbs more.
+const MAX_DIFFERING_SHARE: f32 = 0.3;
 
 /// A block is missing if the copy has less than this share of its detail, relative to other blocks.
 const MISSING_GAIN: f32 = 0.35;
@@ -34,6 +39,8 @@ pub struct Likeness {
     pub correlation: f32,
     /// The share of the scan's detail that the copy lacks.
     pub missing_share: f32,
+    /// The share of the scan's detail that agrees clearly less than the rest does.
+    pub differing_share: f32,
     /// The left, top, width and height of the part of the scan that the copy shows, from 0 to 1.
     pub region: [f32; 4],
 }
@@ -45,12 +52,14 @@ impl Likeness {
         } else {
             MAX_MISSING_SHARE
         };
-        self.correlation >= MIN_CORRELATION && self.missing_share <= limit
+        self.correlation >= MIN_CORRELATION
+            && self.missing_share <= limit
+            && self.differing_share <= MAX_DIFFERING_SHARE
     }
 
     /// Whether the two have much in common, and yet are not the same picture.
     pub fn is_lookalike(&self) -> bool {
-        self.correlation >= MIN_CORRELATION && self.missing_share > MAX_MISSING_SHARE
+        self.correlation >= MIN_LOOKALIKE_CORRELATION && !self.is_match(false)
     }
 }
 
@@ -60,6 +69,17 @@ struct BlockDetail {
     scan: f32,
     copy: f32,
     product: f32,
+}
+
+impl BlockDetail {
+    /// How strong the scan's detail is in the copy.
+    fn gain(&self) -> f32 {
+        self.product / self.scan
+    }
+
+    fn correlation(&self) -> f32 {
+        self.product / (self.scan * self.copy).sqrt().max(f32::MIN_POSITIVE)
+    }
 }
 
 /// Returns `None` if the two hardly overlap, or have no detail where they do.
@@ -130,12 +150,7 @@ pub fn compare(
             ));
         }
     }
-    let (correlation, missing_share) = summarize(blocks)?;
-    Some(Likeness {
-        correlation,
-        missing_share,
-        region,
-    })
+    summarize(blocks, region)
 }
 
 fn grid_points(plane: &Plane, step: usize) -> impl Iterator<Item = Point> {
@@ -189,9 +204,9 @@ fn block_detail(scan: &Plane, copy: &Plane, left: usize, top: usize) -> BlockDet
     }
 }
 
-/// Returns the correlation and the missing share. Blocks count by their detail, but only up to that of
+/// Blocks count by their detail, but only up to that of
 /// a typical detailed block, so that bold print cannot outweigh handwriting.
-fn summarize(mut blocks: Vec<BlockDetail>) -> Option<(f32, f32)> {
+fn summarize(mut blocks: Vec<BlockDetail>, region: [f32; 4]) -> Option<Likeness> {
     blocks.sort_by(|a, b| b.scan.total_cmp(&a.scan));
     let typical = blocks
         .get(blocks.len() / 5)?
@@ -201,20 +216,38 @@ fn summarize(mut blocks: Vec<BlockDetail>) -> Option<(f32, f32)> {
     if blocks.len() < 12 {
         return None;
     }
-    let gain = |block: &BlockDetail| block.product / block.scan;
-    blocks.sort_by(|a, b| gain(a).total_cmp(&gain(b)));
-    let median_gain = gain(&blocks[blocks.len() / 2]);
+    let typical_gain = quantile(&blocks, 0.5, BlockDetail::gain);
+    // Noise lowers the correlation of faint blocks, so only clear ones are compared with each other.
+    let clear: Vec<BlockDetail> = blocks
+        .iter()
+        .copied()
+        .filter(|block| block.scan > typical / 2.0)
+        .collect();
+    let good_correlation = quantile(&clear, 0.75, BlockDetail::correlation);
+    let differing = clear
+        .iter()
+        .filter(|block| block.correlation() < good_correlation - 0.2)
+        .count();
     let (mut total, mut correlation, mut missing) = (0.0, 0.0, 0.0);
     for block in &blocks {
         let weight = (block.scan / typical).sqrt().min(1.0);
-        let block_correlation =
-            block.product / (block.scan * block.copy).sqrt().max(f32::MIN_POSITIVE);
         total += weight;
-        correlation += weight * block_correlation;
+        correlation += weight * block.correlation();
         // A print may have less contrast in its shadows than its negative, and still correlate there.
-        if gain(block) < MISSING_GAIN * median_gain && block_correlation < 0.6 {
+        if block.gain() < MISSING_GAIN * typical_gain && block.correlation() < 0.6 {
             missing += weight;
         }
     }
-    Some((correlation / total, missing / total))
+    Some(Likeness {
+        correlation: correlation / total,
+        missing_share: missing / total,
+        differing_share: differing as f32 / clear.len() as f32,
+        region,
+    })
+}
+
+fn quantile(blocks: &[BlockDetail], share: f32, measure: fn(&BlockDetail) -> f32) -> f32 {
+    let mut values: Vec<f32> = blocks.iter().map(measure).collect();
+    values.sort_by(f32::total_cmp);
+    values[(values.len() as f32 * share) as usize]
 }
