@@ -38,7 +38,7 @@ const SHAPES: [Shape; 7] = [
         prepare: prints_and_scans,
         commands: &[
             "export jsonl",
-            "check",
+            "check --json > /dev/null || [ $? = 1 ]",
             "search --sort shelf --json",
             "report progress",
         ],

@@ -307,3 +307,41 @@ fn a_saved_map_does_not_hide_what_only_a_later_sheet_restricts() {
     assert_eq!(workspace.search_ids("subject:barns", ""), "B2");
     assert!(!workspace.run_ok("export csv --public").contains("Shelf 5"));
 }
+
+#[test]
+fn a_list_with_series_numbers_and_subseries_titles_imports_twice_unchanged() {
+    let sheet = "series number,series title,subseries title,file title,box\n1,Allen,Letters,From Ada,1\n1,Allen,Minutes,Board,1\n2,Fernald,Letters,From Tom,1";
+    let workspace = Workspace::with_sheet(sheet);
+    assert_eq!(
+        workspace.import(sheet, "--json").assert_success().counts(),
+        [0, 0, 3]
+    );
+}
+
+#[test]
+fn ids_and_cells_that_sound_like_headings_are_still_records() {
+    let rows: String = (1..=12)
+        .map(|number| format!("\npostcard_{number},View {number}"))
+        .collect();
+    assert_eq!(
+        Workspace::with_sheet(&format!("ID,Title{rows}"))
+            .ids("search kind:work")
+            .len(),
+        12
+    );
+    let row = |id| {
+        format!(
+            "\n{id},Example title,Example creator,Example subject,Example description,Example publisher,Example rights"
+        )
+    };
+    let sheet = format!(
+        "No,Title,Creator,Subject,Description,Publisher,Rights{}{}",
+        row(1),
+        row(2)
+    )
+    .replace("Example", "Its");
+    assert_eq!(
+        Workspace::with_sheet(&sheet).ids("search kind:work").len(),
+        2
+    );
+}

@@ -48,7 +48,7 @@ mod tests {
                 FEATURES_VERSION,
                 short_digest([format!("{postings:?}").as_str()]).as_str()
             ),
-            (1, "PIN"),
+            (1, "90m39fhsbx1"),
             "features have changed: raise their version, then pin the new pair here"
         );
     }

@@ -157,7 +157,11 @@ impl RowSample {
             .iter()
             .map(|row| row.cell(0).to_owned())
             .collect();
-        let distinct_cells: HashSet<&String> = cells.iter().collect();
+        // Ids such as `postcard_1` and `postcard_2` are one word, not many headings.
+        let distinct_cells: HashSet<String> = cells
+            .iter()
+            .map(|cell| cell.replace(|c: char| c.is_ascii_digit(), ""))
+            .collect();
         let are_mostly_distinct = distinct_cells.len() * 10 > cells.len() * 8;
         if !are_mostly_distinct {
             return false;

@@ -95,7 +95,7 @@ impl Headings {
         if filled >= 2 && count(is_instruction) * 2 > filled {
             return Some(ExtraRow::Instructions);
         }
-        if filled < 2 || row.has_number() {
+        if filled < 2 || row.has_number() || row.cell(0).parse::<u32>().is_ok() {
             return None;
         }
         let known = score_headings(&row.cells).min(filled);

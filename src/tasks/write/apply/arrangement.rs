@@ -45,9 +45,15 @@ pub fn apply_arrangement(
 
     let named_units = &draft.arrangement.named_units;
     if !named_units.is_empty() {
-        let states_collection = parent.get().is_some() || patches[2].get().is_some();
-        let above = if states_collection {
+        let above = if parent.get().is_some() {
             record.parent
+        } else if patches[2].get().is_some() {
+            // A record that is already beneath the series has stayed in its subseries.
+            let units = state.batch.unit_path(record.parent)?;
+            let series = units
+                .iter()
+                .rfind(|unit| unit.level.as_deref() == Some(SERIES) && unit.code.is_some());
+            series.map(|unit| unit.key).or(record.parent)
         } else {
             collection_above_series(state, record.parent)?
         };
