@@ -90,6 +90,7 @@ pub fn trace_with_file(
         return trace_records(reader, &matches, matched_by);
     }
     let problem = match file {
+        Some(path) if !picture_was_compared => unreadable_file_problem(text, path),
         Some(_) => unmatched_file_problem(catalog, reader, text, keys.first().copied())?,
         None => unmatched_text_problem(reader, text)?,
     };
@@ -139,6 +140,25 @@ fn unmatched_text_problem(reader: &Reader, text: &str) -> Result<Problem> {
         ),
         ..reader.unknown_id_problem(text)?
     })
+}
+
+/// A browser sends an empty file when the results for a pasted or dropped picture are reloaded.
+fn unreadable_file_problem(name: &str, path: &Path) -> Problem {
+    let is_empty = path.metadata().is_ok_and(|metadata| metadata.len() == 0);
+    let (message, hint) = if is_empty {
+        (
+            "the file is empty, so nothing was compared",
+            "choose, drop or paste the picture again",
+        )
+    } else {
+        (
+            "no match by name or content, and the file cannot be read as a picture",
+            "to trace it by its appearance, save it as a JPEG or PNG",
+        )
+    };
+    Problem::new(ProblemKind::NoMatch, message)
+        .in_file(Path::new(name))
+        .hint(hint)
 }
 
 /// `same_name` is a record whose file has this name but looks different, if there is one.

@@ -313,7 +313,7 @@ fn a_list_with_series_numbers_and_subseries_titles_imports_twice_unchanged() {
     let sheet = "series number,series title,subseries title,file title,box\n1,Allen,Letters,From Ada,1\n1,Allen,Minutes,Board,1\n2,Fernald,Letters,From Tom,1";
     let workspace = Workspace::with_sheet(sheet);
     assert_eq!(
-        workspace.import(sheet, "--json").assert_success().counts(),
+        workspace.import(sheet, "").assert_success().counts(),
         [0, 0, 3]
     );
 }
@@ -338,8 +338,7 @@ fn ids_and_cells_that_sound_like_headings_are_still_records() {
         "No,Title,Creator,Subject,Description,Publisher,Rights{}{}",
         row(1),
         row(2)
-    )
-    .replace("Example", "Its");
+    );
     assert_eq!(
         Workspace::with_sheet(&sheet).ids("search kind:work").len(),
         2

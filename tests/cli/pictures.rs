@@ -204,6 +204,23 @@ fn a_blank_page_matches_nothing_and_nor_does_a_name_alone() {
 }
 
 #[test]
+fn a_file_that_is_not_a_picture_is_not_reported_as_an_unknown_picture() {
+    let workspace = Workspace::new();
+    workspace.write_picture("0001.png", 1);
+    workspace.run_ok("ingest .");
+    for (content, message) in [
+        ("", "the file is empty"),
+        ("Dear Sir", "cannot be read as a picture"),
+    ] {
+        std::fs::write(workspace.path("copy.jpg"), content).unwrap();
+        workspace
+            .run("trace copy.jpg")
+            .assert_exit_code(1)
+            .assert_contains(message);
+    }
+}
+
+#[test]
 fn a_shared_letterhead_is_not_a_match() {
     let workspace = Workspace::new();
     let letter = |seed: u64| {

@@ -40,25 +40,22 @@ pub fn list(request: &RequestContext) -> Result<Response> {
 /// The path names the scan, and the button names the other one.
 pub fn link_or_dismiss(request: &RequestContext) -> Result<Response> {
     let scan = &request.path_params[0];
-    let (result, summary) = if request.form.has("link") {
+    if request.form.has("link") {
         let options = request.write_options("link two items that show one picture");
         let item = item_of(request, scan)?;
         let other = item_of(request, request.form.get("link"))?;
-        (
-            link(&options, &item, RelationType::RELATED_TO.name(), &other),
-            "Linked the two items.",
-        )
-    } else {
-        let options = request.write_options("dismiss two scans as duplicates");
-        (
-            dismiss(&options, scan, request.form.get("dismiss")),
-            "The pair will not be shown again.",
-        )
-    };
-    Ok(request.redirect_with_notice(
-        request.return_url(),
-        outcome_view(report_or_failure(result), summary),
-    ))
+        let result = link(&options, &item, RelationType::RELATED_TO.name(), &other);
+        let outcome = outcome_view(report_or_failure(result), "Linked the two items.");
+        // The link is shown on the item's page, and not on its scan's.
+        return Ok(request.redirect_with_notice(format!("/records/{item}"), outcome));
+    }
+    let options = request.write_options("mark two scans as not duplicates");
+    let result = dismiss(&options, scan, request.form.get("dismiss"));
+    let outcome = outcome_view(
+        report_or_failure(result),
+        "The pair will not be shown again.",
+    );
+    Ok(request.redirect_with_notice(request.return_url(), outcome))
 }
 
 /// Returns the UUID of the record that a scan shows.

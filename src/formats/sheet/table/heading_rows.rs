@@ -86,7 +86,8 @@ impl Headings {
         let filled = row.filled_count();
         let count =
             |is_wanted: fn(&str) -> bool| row.cells.iter().filter(|cell| is_wanted(cell)).count();
-        if row.problem.is_some() || row.is_repeated_header(&self.names) {
+        let is_numbered = row.cell(0).parse::<u32>().is_ok();
+        if is_numbered || row.problem.is_some() || row.is_repeated_header(&self.names) {
             return None;
         }
         if count(is_unit) == filled && row.cell(0).len() != 1 {
@@ -95,7 +96,7 @@ impl Headings {
         if filled >= 2 && count(is_instruction) * 2 > filled {
             return Some(ExtraRow::Instructions);
         }
-        if filled < 2 || row.has_number() || row.cell(0).parse::<u32>().is_ok() {
+        if filled < 2 || row.has_number() {
             return None;
         }
         let known = score_headings(&row.cells).min(filled);
