@@ -89,9 +89,15 @@ export async function press(target) {
   await target.page().keyboard.press("Enter");
 }
 
+/** Waits for the next page's first frame. Until then, `autofocus` has not moved the focus. */
+export async function nextPage(page) {
+  await page.waitForEvent("load");
+  await page.waitForFunction(() => new Promise((resolve) => requestAnimationFrame(() => resolve(true))));
+}
+
 /** Presses a link or a button, and waits for the page that it leads to. */
 export async function navigate(page, role, name) {
-  await Promise.all([page.waitForEvent("load"), press(page.getByRole(role, { name }))]);
+  await Promise.all([nextPage(page), press(page.getByRole(role, { name }))]);
 }
 
 export async function type(input, text) {

@@ -9,6 +9,7 @@ import {
   createWorkspace,
   inputFor,
   navigate,
+  nextPage,
   openPage,
   press,
   tabTo,
@@ -44,7 +45,7 @@ async function drawPicture(page, path, number, width = 300) {
   writeFileSync(path, Buffer.from(url.split(",")[1], "base64"));
 }
 
-const pressAndLoad = (page, key) => Promise.all([page.waitForEvent("load"), page.keyboard.press(key)]);
+const pressAndLoad = (page, key) => Promise.all([nextPage(page), page.keyboard.press(key)]);
 const countOf = (workspace, ...args) => Number(workspace.run("search", "--count", ...args));
 const title = (page) => inputFor(page, "Title");
 
