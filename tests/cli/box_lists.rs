@@ -344,3 +344,12 @@ fn ids_and_cells_that_sound_like_headings_are_still_records() {
         2
     );
 }
+
+#[test]
+fn a_list_of_values_that_sound_like_headings_does_not_make_the_pipe_the_delimiter() {
+    let sheet = "id,subject\na,Topic A|Topic B|Topic C|Topic D\nb,Topic E|Topic F|Topic G|Topic H";
+    assert_eq!(
+        Workspace::with_sheet(sheet).search_ids("subject:topic", ""),
+        "a b"
+    );
+}

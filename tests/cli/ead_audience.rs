@@ -2,32 +2,32 @@
 
 use crate::workspace::Workspace;
 
-/// Every element has text of its own.
+/// Every element has text of its own, which a random id cannot contain by chance.
 const FINDING_AID: &str = "<ead>
-    <eadheader><eadid>w01</eadid>
-      <filedesc><titlestmt><titleproper>w02 <num>w03</num></titleproper><author>w04</author></titlestmt>
-        <publicationstmt><publisher>w05</publisher><date>w06</date></publicationstmt>
-        <notestmt><note><p>w07</p></note></notestmt></filedesc>
-      <profiledesc><creation>w08 <emph>w09</emph> <date>w10</date></creation><langusage><language>w11</language></langusage></profiledesc>
-      <revisiondesc><change><date>w12</date><item>w13</item></change></revisiondesc></eadheader>
-    <frontmatter><titlepage><p>w14</p></titlepage></frontmatter>
+    <eadheader><eadid>word01</eadid>
+      <filedesc><titlestmt><titleproper>word02 <num>word03</num></titleproper><author>word04</author></titlestmt>
+        <publicationstmt><publisher>word05</publisher><date>word06</date></publicationstmt>
+        <notestmt><note><p>word07</p></note></notestmt></filedesc>
+      <profiledesc><creation>word08 <emph>word09</emph> <date>word10</date></creation><langusage><language>word11</language></langusage></profiledesc>
+      <revisiondesc><change><date>word12</date><item>word13</item></change></revisiondesc></eadheader>
+    <frontmatter><titlepage><p>word14</p></titlepage></frontmatter>
     <archdesc level='collection'>
-      <did><unitid>w15</unitid><unittitle>w16 <emph>w17 <unitdate>w18</unitdate></emph></unittitle>
-        <unitdate>w19 <emph>w20</emph></unitdate>
-        <origination>w21 <persname>w22 <emph>w23</emph></persname></origination>
-        <repository><corpname>w24</corpname><address><addressline>w25</addressline></address></repository>
-        <physdesc><extent>w26</extent></physdesc><langmaterial><language>w27</language></langmaterial>
-        <dao href='https://example.org/w28'><daodesc><p>w29</p></daodesc></dao></did>
-      <scopecontent><head>w30</head><p>w31 <persname>w32</persname></p><list><item>w33</item></list></scopecontent>
-      <controlaccess><subject>w34 <emph>w35</emph></subject><controlaccess><geogname>w36</geogname></controlaccess></controlaccess>
-      <dsc><dsc><c level='file'><did><unittitle>w37</unittitle>
-        <container type='box'>w38</container><container type='folder'>w39</container></did>
-        <c level='item'><did><unittitle>w40</unittitle></did></c></c></dsc></dsc>
+      <did><unitid>word15</unitid><unittitle>word16 <emph>word17 <unitdate>word18</unitdate></emph></unittitle>
+        <unitdate>word19 <emph>word20</emph></unitdate>
+        <origination>word21 <persname>word22 <emph>word23</emph></persname></origination>
+        <repository><corpname>word24</corpname><address><addressline>word25</addressline></address></repository>
+        <physdesc><extent>word26</extent></physdesc><langmaterial><language>word27</language></langmaterial>
+        <dao href='https://example.org/word28'><daodesc><p>word29</p></daodesc></dao></did>
+      <scopecontent><head>word30</head><p>word31 <persname>word32</persname></p><list><item>word33</item></list></scopecontent>
+      <controlaccess><subject>word34 <emph>word35</emph></subject><controlaccess><geogname>word36</geogname></controlaccess></controlaccess>
+      <dsc><dsc><c level='file'><did><unittitle>word37</unittitle>
+        <container type='box'>word38</container><container type='folder'>word39</container></did>
+        <c level='item'><did><unittitle>word40</unittitle></did></c></c></dsc></dsc>
     </archdesc></ead>";
 
 fn words_in(text: &str) -> Vec<String> {
     (1..=40)
-        .map(|number| format!("w{number:02}"))
+        .map(|number| format!("word{number:02}"))
         .filter(|word| text.contains(word))
         .collect()
 }
@@ -58,7 +58,7 @@ fn whichever_element_is_marked_its_text_is_kept_for_staff_and_never_public() {
 
         let mut hidden = words_in(&FINDING_AID[element.range()]);
         // The identifier names the collection, unless that element itself is marked.
-        hidden.retain(|word| word != "w01" || name == "eadid");
+        hidden.retain(|word| word != "word01" || name == "eadid");
         for catalog in ["catalog.db", "again.db"] {
             let mut leaked = words_in(&public_text(&workspace, catalog));
             leaked.retain(|word| hidden.contains(word));
@@ -76,8 +76,8 @@ fn staff_can_still_trace_an_item_in_a_staff_only_box() {
             "",
         )
         .assert_success();
-    let item = workspace.record_with_title("w40");
+    let item = workspace.record_with_title("word40");
     workspace
         .run(&format!("trace {}", item["id"].as_str().unwrap()))
-        .assert_contains("w38");
+        .assert_contains("word38");
 }

@@ -187,10 +187,7 @@ pub fn downloads_of(record: &Record) -> Vec<(&'static ExportFormat, &'static Rec
 pub fn download_links(record: &Record) -> Vec<DownloadLink> {
     let mut links = Vec::new();
     for (_, download) in downloads_of(record) {
-        links.push(DownloadLink {
-            file_name: download.file_name,
-            label: download.label,
-        });
+        links.push(download.link());
     }
     links
 }
@@ -206,6 +203,13 @@ pub fn oai_formats() -> Vec<&'static OaiFormat> {
 }
 
 impl RecordDownload {
+    pub fn link(&self) -> DownloadLink {
+        DownloadLink {
+            file_name: self.file_name,
+            label: self.label,
+        }
+    }
+
     pub fn bytes(&self, context: &ExportContext, key: RecordKey) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         (self.write)(context, key, &mut bytes)?;

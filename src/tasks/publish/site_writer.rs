@@ -17,7 +17,7 @@ use crate::model::term::label_key;
 use crate::model::text::natural_sort_key;
 use crate::pages::site::{self as pages, HtmlPage, Site};
 use crate::store::{Facet, PublicReader, SearchOrder, Selection};
-use crate::tasks::export::{ExportContext, ExportPaths, download_links, downloads_of};
+use crate::tasks::export::{ExportContext, ExportPaths, downloads_of};
 use crate::tasks::iiif;
 use crate::tasks::progress::Progress;
 use crate::views::cards::page_of_cards;
@@ -25,6 +25,10 @@ use crate::views::contents::{Contents, catalog_outline, container_view};
 use crate::views::profile::ActiveProfile;
 use crate::views::types::{ContentsView, FieldHeading, RecordView, ScanPage};
 use crate::views::{self, browse, exhibits};
+
+/// A finding aid repeats everything beneath its series, so one at every level of a deep arrangement
+/// would make the site grow with the square of the depth. EAD itself numbers twelve levels.
+const MAX_FINDING_AID_DEPTH: usize = 12;
 
 pub struct SiteWriter<'a> {
     pub reader: &'a PublicReader<'a>,
@@ -141,7 +145,15 @@ impl SiteWriter<'_> {
         } else {
             None
         };
-        let links = download_links(&view.entry.record);
+        let mut downloads = downloads_of(&view.entry.record);
+        if view.ancestors.len() > MAX_FINDING_AID_DEPTH {
+            downloads.retain(|(format, _)| format.name != "ead");
+        }
+        let links: Vec<_> = downloads
+            .iter()
+            .map(|(_, download)| download.link())
+            .collect();
+
         self.write_pages(&path, |site, number| {
             if number > 1
                 && let Some(contents) = &contents
@@ -158,7 +170,7 @@ impl SiteWriter<'_> {
             Ok((page, count))
         })?;
         let context = ExportContext::new(reader, self.active_profile, &self.paths);
-        for (_, download) in downloads_of(&view.entry.record) {
+        for (_, download) in downloads {
             let name = format!("{path}/{}", download.file_name);
             self.folder
                 .write_file(&name, &download.bytes(&context, key)?)?;

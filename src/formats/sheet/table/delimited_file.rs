@@ -40,6 +40,17 @@ struct DelimiterScore {
     /// The number of rows that have several cells, but no more than the header row.
     regular_rows: usize,
     width: usize,
+    header_index: usize,
+}
+
+impl DelimiterScore {
+    /// A row of values separated by pipes can look like many headings. It is not taken for them if a
+    /// row above it consists of known headings.
+    fn is_better_than(&self, other: &Self) -> bool {
+        let is_below_known_headings =
+            other.known_headings >= other.width && self.header_index > other.header_index;
+        self > other && !is_below_known_headings
+    }
 }
 
 impl DelimitedFile {
@@ -95,10 +106,15 @@ impl DelimitedFile {
         let mut best_delimiter = b',';
         let mut best_score = None;
         for (delimiter, _) in DELIMITERS {
-            let score = self.score_delimiter(delimiter, score_headings);
-            if score > best_score {
+            let Some(score) = self.score_delimiter(delimiter, score_headings) else {
+                continue;
+            };
+            if best_score
+                .as_ref()
+                .is_none_or(|best| score.is_better_than(best))
+            {
                 best_delimiter = delimiter;
-                best_score = score;
+                best_score = Some(score);
             }
         }
         best_delimiter
@@ -126,6 +142,7 @@ impl DelimitedFile {
             known_headings: header.known_headings,
             regular_rows,
             width,
+            header_index: header.index,
         })
     }
 
