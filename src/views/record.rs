@@ -21,6 +21,8 @@ use crate::views::file_problems::file_problems_of;
 const MAX_TREE_CHILDREN: usize = 12;
 const MAX_RELATED_RECORDS: usize = 100;
 const MAX_HISTORY_ENTRIES: usize = 30;
+/// Of a longer line of collections, the first and the last few are shown. EAD numbers twelve levels.
+const MAX_ANCESTORS: usize = 12;
 
 /// Loads a record's view. For a collection, `page` selects the page of its items.
 pub fn record_view(
@@ -83,6 +85,8 @@ pub fn record_view(
 fn ancestor_cards(reader: &Reader, entry: &Entry) -> Result<Vec<Card>> {
     let mut keys: Vec<RecordKey> = entry.location.units.iter().map(|unit| unit.key).collect();
     keys.retain(|key| *key != entry.key);
+if keys.len() > MAX_ANCESTORS {
+ keys.drain(MAX_ANCESTORS / 2..keys.len() - MAX_ANCESTORS / 2); }
     load_cards(reader, &keys)
 }
 

@@ -141,7 +141,7 @@ pub struct FileProblem {
 pub struct RecordView {
     pub entry: Entry,
     pub card: Card,
-    /// The collections that contain the record, from the top down.
+    /// The collections that contain the record, from the top down. A very long line loses its middle.
     pub ancestors: Vec<Card>,
     pub originals: OriginalLocations,
     pub scan_pages: Vec<ScanPage>,

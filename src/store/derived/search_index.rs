@@ -5,11 +5,12 @@
 //! queries, and stop a phrase from matching across two values.
 //!
 //! If the column alone does not identify the field, each word is indexed a second time, qualified
-//! by the marker: `¦§date§creation¦1932`.
+//! by the marker: `¦§k3fa¦1932`.
 
 use std::ops::Range;
 use std::sync::LazyLock;
 
+use crate::model::id::short_digest;
 use crate::error::Result;
 use crate::model::container::looks_like_number;
 use crate::model::field::Field;
@@ -65,7 +66,8 @@ impl IndexedField {
         } else {
             STAFF_COLUMN
         };
-        let marker = format!("§{element}§{}", qualifier(field.name())).replace('_', "");
+        // FTS5 hashes and compares every byte of every token, so a short marker speeds up an import.
+        let marker = format!("§{}", &short_digest([field.name()])[..4]);
         Self { column, marker }
     }
 }
@@ -87,7 +89,7 @@ pub fn column_for_field(field: &Field) -> usize {
     }
 }
 
-/// Appends a marker such as `§date§creation` or `§creator§§role`. Folding removes `§` and `¦` from
+/// Appends a marker such as `§k3fa`, `§k3fa§role` or `§local§donor`. Folding removes `§` and `¦` from
 /// users' text, so a marker never collides with a word.
 fn push_marker(output: &mut String, field: &Field, part: Option<Part>) {
     match field {
@@ -99,10 +101,19 @@ fn push_marker(output: &mut String, field: &Field, part: Option<Part>) {
     }
 }
 
-fn marker(field: &Field, part: Option<Part>) -> String {
+/// Returns the markers to search for. A catalog of schema 1 is searched as it is until its first
+/// write, and its markers spell out the field's name.
+fn markers(field: &Field, part: Option<Part>) -> Vec<String> {
     let mut marker = String::new();
     push_marker(&mut marker, field, part);
-    marker
+    if matches!(field, Field::Local(_)) {
+        return vec![marker];
+    }
+    let mut spelled_out = format!("§{}§{}", field.element(), qualifier(field.name())).replace('_', "");
+    if let Some(part) = part {
+        spelled_out.extend(["§", part.name()]);
+    }
+    vec![marker, spelled_out]
 }
 
 /// Appends each word qualified by the marker. Term tokens are skipped.
@@ -119,10 +130,10 @@ fn selector_markers(selector: &Selector) -> Vec<String> {
     match selector {
         Selector::Element(_) => Field::all_standard()
             .filter(|field| selector.covers(field.name()))
-            .map(|field| marker(&field, None))
+            .flat_map(|field| markers(&field, None))
             .collect(),
-        Selector::Field(_) => vec![marker(&selector.field(), None)],
-        Selector::Part(part) => vec![marker(&selector.field(), Some(*part))],
+        Selector::Field(_) => markers(&selector.field(), None),
+        Selector::Part(part) => markers(&selector.field(), Some(*part)),
     }
 }
 
@@ -149,13 +160,13 @@ pub fn has_field_query(selector: &Selector) -> String {
 /// The FTS5 query for a phrase in one of a selector's values.
 pub fn field_phrase_query(selector: &Selector, phrase: &Phrase) -> String {
     let field = selector.field();
-    let mut markers = selector_markers(selector);
+    let mut wanted = selector_markers(selector);
     // A search of `creator` also covers the creator's parts, such as the role.
     if *selector == Selector::Element(Field::from_name("creator")) {
-        markers.extend(Part::ALL.map(|part| marker(&field, Some(part))));
+        for part in Part::ALL { wanted.extend(markers(&field, Some(part))); }
     }
     let mut alternatives = Vec::new();
-    for marker in markers {
+    for marker in wanted {
         for words in spellings(phrase) {
             let mut qualified = String::new();
             push_qualified_words(&mut qualified, &marker, &words);
@@ -380,5 +391,16 @@ impl FoldedRows {
         self.rows
             .iter()
             .map(|(key, ranges)| (*key, ranges.clone().map(|range| &self.text[range])))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_two_fields_share_a_marker() {
+        let distinct: foldhash::HashSet<&String> = STANDARD_FIELDS.iter().map(|field| &field.marker).collect();
+        assert_eq!(distinct.len(), STANDARD_FIELDS.len(), "give the new field another name");
     }
 }

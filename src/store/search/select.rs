@@ -184,7 +184,8 @@ impl Reader<'_> {
                         d.record <> d.collection
                         OR EXISTS (SELECT 1 FROM housing WHERE housing.record = d.record)
                     )";
-        self.count_hits(&selection, tail)
+        let count = self.collection_sizes.get_or_load(collection, || self.count_hits(&selection, tail).map(Some))?;
+ Ok(count.map_or(0, |count| *count))
     }
 
     fn count_hits(&self, selection: &Selection, tail: &str) -> Result<u64> {

@@ -30,6 +30,8 @@ pub struct RecordDownload {
     pub label: &'static str,
     /// The position in the page's list of downloads, lowest first.
     position: u8,
+/// Whether the file repeats everything beneath the record, at any depth.
+pub includes_descendants: bool,
     is_offered_for: fn(&Record) -> bool,
     write: fn(&ExportContext, RecordKey, &mut Output) -> Result<()>,
 }
@@ -97,7 +99,7 @@ pub static FORMATS: &[ExportFormat] = &[
         download: Some(RecordDownload {
             file_name: "vra.xml",
             label: "VRA Core 4",
-            position: 2,
+            position: 2, includes_descendants: false,
             is_offered_for: is_not_image,
             write: vra::download,
         }),
@@ -118,7 +120,7 @@ pub static FORMATS: &[ExportFormat] = &[
         download: Some(RecordDownload {
             file_name: "ead.xml",
             label: "EAD finding aid",
-            position: 1,
+            position: 1, includes_descendants: true,
             is_offered_for: finding_aid::is_offered_for,
             write: finding_aid::download,
         }),
@@ -134,7 +136,7 @@ pub static FORMATS: &[ExportFormat] = &[
         download: Some(RecordDownload {
             file_name: "dc.xml",
             label: "Dublin Core",
-            position: 3,
+            position: 3, includes_descendants: false,
             is_offered_for: is_not_image,
             write: dublin_core::download,
         }),

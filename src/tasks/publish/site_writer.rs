@@ -27,8 +27,8 @@ use crate::views::types::{ContentsView, FieldHeading, RecordView, ScanPage};
 use crate::views::{self, browse, exhibits};
 
 /// A finding aid repeats everything beneath its series, so one at every level of a deep arrangement
-/// would make the site grow with the square of the depth. EAD itself numbers twelve levels.
-const MAX_FINDING_AID_DEPTH: usize = 12;
+/// would make the site grow with the square of the depth. Four levels reach a subseries.
+const MAX_FINDING_AID_DEPTH: usize = 4;
 
 pub struct SiteWriter<'a> {
     pub reader: &'a PublicReader<'a>,
@@ -146,8 +146,8 @@ impl SiteWriter<'_> {
             None
         };
         let mut downloads = downloads_of(&view.entry.record);
-        if view.ancestors.len() > MAX_FINDING_AID_DEPTH {
-            downloads.retain(|(format, _)| format.name != "ead");
+        if view.entry.location.units.len() > MAX_FINDING_AID_DEPTH {
+            downloads.retain(|(_, download)| !download.includes_descendants);
         }
         let links: Vec<_> = downloads
             .iter()
