@@ -19,8 +19,8 @@ UPDATE record SET may_link_forward = 1 WHERE coalesce(made_from, parent) > key;
 ALTER TABLE record ADD CONSTRAINT a_forward_link_could_make_a_cycle
     CHECK (coalesce(made_from, parent) < key OR may_link_forward);
 
--- Merge the index's segments eight at a time instead of four, which rewrites each word less often.
-INSERT INTO search (search, rank) VALUES ('automerge', 8);
+-- Merge the index's segments sixteen at a time instead of four, which rewrites each word less often.
+INSERT INTO search (search, rank) VALUES ('automerge', 16);
 
 -- Orders the records of a container or a collection. NULL stands for the record's key, which is the
 -- order of creation.
@@ -84,3 +84,25 @@ CREATE TABLE account (
 ) STRICT, WITHOUT ROWID;
 INSERT INTO account SELECT * FROM schema_1_account;
 DROP TABLE schema_1_account;
+
+-- The text of one page of a file. It belongs to the file's content, so it follows a scan through a
+-- merge or a move. Pages count from 0.
+CREATE TABLE page_text (
+    key    INTEGER PRIMARY KEY AUTOINCREMENT,
+    sha256 TEXT NOT NULL CHECK (length(sha256) = 64),
+    page   INTEGER NOT NULL CHECK (page >= 0),
+    source TEXT NOT NULL CHECK (source IN ('ocr', 'pdf', 'sidecar', 'transcription')),
+    UNIQUE (sha256, page)
+) STRICT;
+
+-- This stands apart because a search may read all of `page_text`.
+CREATE TABLE page_words (
+    page_text INTEGER PRIMARY KEY REFERENCES page_text ON DELETE CASCADE,
+    text      TEXT NOT NULL,
+    -- A JSON array of [word, left, top, width, height]. Words are separated by white space and count
+    -- from 0. The rest are ten-thousandths of the upright page.
+    boxes     TEXT NOT NULL
+) STRICT;
+
+-- The rowid is the key of `page_text`. The program folds the words, as it does for `search`.
+CREATE VIRTUAL TABLE text_search USING fts5 (words, content = '', contentless_delete = 1, tokenize = ascii);

@@ -3,9 +3,10 @@
 //! `cargo bench` runs everything; `cargo bench -- probe` or `cargo bench -- scale 100000` runs one
 //! benchmark. `probe` and `similarity` accept a folder of images.
 //!
-//! The benchmarks need the Debian packages time, openssl, sqlite3, libimage-exiftool-perl and
-//! libvips-tools, and sqlite-utils from PyPI.
+//! The benchmarks need the Debian packages time, openssl, sqlite3, libimage-exiftool-perl,
+//! libvips-tools and poppler-utils, and sqlite-utils from PyPI.
 
+mod documents;
 mod growth;
 mod ingest;
 mod probe;
@@ -19,9 +20,10 @@ mod web;
 
 use timing::BenchResult;
 
-const BENCHMARKS: [&str; 9] = [
+const BENCHMARKS: [&str; 10] = [
     "probe",
     "ingest",
+    "documents",
     "similarity",
     "web",
     "skewed",
@@ -53,6 +55,7 @@ fn run(name: &str, args: &[String]) -> BenchResult<()> {
     match name {
         "probe" => probe::run(folder, images.as_ref()),
         "ingest" => ingest::run(folder),
+        "documents" => documents::run(folder),
         "similarity" => similarity::run(folder, images.as_ref()),
         "web" => web::run(folder, row_count(args, 100_000)?),
         "skewed" => skewed::run(folder),

@@ -54,8 +54,8 @@ impl ExportArgs {
         let selection = self.filter.selection(&reader)?;
         let profile = context.active_profile(&catalog, &reader, self.profile.as_deref())?;
         let paths = ExportPaths {
-            catalog_folder: BaseFolder::new(&catalog.folder()),
             sheet_folder: self.output.as_deref().map(BaseFolder::from_parent_of),
+            ..ExportPaths::absolute(&catalog)
         };
         let export = ExportContext {
             profile_columns: self.profile.is_some(),
@@ -64,10 +64,10 @@ impl ExportArgs {
         };
         let write = self.format.write;
         let exported = match &self.output {
-            None if self.is_workbook() && std::io::stdout().is_terminal() => {
+            None if !self.is_text() && std::io::stdout().is_terminal() => {
                 return Err(Error::usage(
-                    "a workbook cannot be shown in a terminal",
-                    "add -o FILE.xlsx",
+                    "this format cannot be shown in a terminal",
+                    format!("add -o FILE.{}", self.format.name),
                 ));
             }
             None => write(&export, &selection, &mut context.out)?,
@@ -80,6 +80,10 @@ impl ExportArgs {
             print_stderr(format_args!("Wrote {count} to {}.", path.display()));
         }
         Ok(CommandStatus::Success)
+    }
+
+    fn is_text(&self) -> bool {
+        !self.is_workbook() && self.format.name != "pdf"
     }
 
     fn is_workbook(&self) -> bool {

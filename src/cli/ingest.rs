@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::formats::sheet::read_assignments;
 use crate::model::pattern::Pattern;
 use crate::model::text::{format_count, format_number};
+use crate::scan::AcceptedFiles;
 use crate::tasks::ingest::{IngestOptions, ingest};
 use crate::tasks::report::Report;
 use crate::views::placed_file::PlacedFile;
@@ -23,7 +24,7 @@ use crate::views::placed_file::PlacedFile;
         .multiple(true),
 )]
 pub struct IngestArgs {
-    /// Image files, or folders of them
+    /// Images and PDFs, or folders of them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// The record that the scans show
@@ -53,6 +54,9 @@ pub struct IngestArgs {
     /// The scan that this one file takes the place of. Its record and its page number stay
     #[arg(long, value_name = "ID", conflicts_with_all = ["box_context", "set"])]
     replaces: Option<String>,
+    /// Record every other file too, such as audio, video and office documents
+    #[arg(long)]
+    all_files: bool,
     /// Check the scans against this profile rather than the catalog's own
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
@@ -88,6 +92,11 @@ impl IngestArgs {
             replace: self.replace,
             replaces: self.replaces,
             profile: self.profile,
+            accepted: if self.all_files {
+                AcceptedFiles::All
+            } else {
+                AcceptedFiles::Scans
+            },
             ..IngestOptions::default()
         };
         let options = context.write_options(&self.dry_run);

@@ -15,6 +15,7 @@ mod ingest;
 mod list;
 mod maintenance;
 mod output_file;
+mod page_text;
 mod preview;
 mod probe;
 mod publish;
@@ -42,6 +43,7 @@ use context::{CommandContext, CommandStatus, GlobalArgs};
 
 use crate::error::{Error, Result};
 use crate::interrupt;
+use crate::scan::pdf;
 
 /// A VRA Core Work/Image catalog for archives: what is this scan, and where is the original?
 #[derive(Parser)]
@@ -63,7 +65,7 @@ enum Command {
     Import(import::ImportArgs),
     /// Add scans to the catalog from files or folders
     Ingest(ingest::IngestArgs),
-    /// Show the technical details of image files, without using a catalog
+    /// Show the technical details of images and PDFs, without using a catalog
     Probe(probe::ProbeArgs),
     /// Add one record
     Add(edit::AddArgs),
@@ -110,6 +112,10 @@ enum Command {
     Relink(maintenance::RelinkArgs),
     /// Write a scan as an upright sRGB JPEG
     Preview(preview::PreviewArgs),
+    /// Print the text on a scan's pages, or replace that of one page
+    Text(page_text::TextArgs),
+    /// Read the pages that have no text with Tesseract, so that their words can be searched
+    Ocr(page_text::OcrArgs),
     /// Export records as a spreadsheet, XML or another format
     Export(export::ExportArgs),
     /// Write the public records as a static web site
@@ -133,6 +139,14 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
+    let mut arguments = std::env::args_os().skip(1);
+    if arguments
+        .next()
+        .is_some_and(|first| first == pdf::WORKER_ARGUMENT)
+        && let Some(path) = arguments.next()
+    {
+        return ExitCode::from(u8::from(pdf::run_worker(path.as_ref()).is_err()));
+    }
     let program = Cli::command();
     let args = selection::escape_query_negations(&program, std::env::args_os());
     let matches = program.get_matches_from(args);
@@ -178,6 +192,8 @@ fn dispatch(command: Command, context: &mut CommandContext) -> Result<CommandSta
         Command::Verify(args) => args.run(context),
         Command::Relink(args) => args.run(context),
         Command::Preview(args) => args.run(context),
+        Command::Text(args) => args.run(context),
+        Command::Ocr(args) => args.run(context),
         Command::Export(args) => args.run(context),
         Command::History(args) => args.run(context),
         Command::Undo(args) => args.run(context),

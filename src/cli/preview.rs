@@ -27,7 +27,7 @@ pub struct PreviewArgs {
     /// The size of the JPEG; a small scan is never enlarged
     #[arg(long, default_value = "preview")]
     size: PreviewSizeArg,
-    /// Which page, of a multi-page TIFF or of a record's scans
+    /// Which page, of a PDF, a multi-page TIFF or of a record's scans
     #[arg(
         long,
         value_name = "N",

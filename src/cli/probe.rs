@@ -14,7 +14,7 @@ use crate::tasks::probe::probe;
 
 #[derive(Args)]
 pub struct ProbeArgs {
-    /// Image files, or folders of them
+    /// Images and PDFs, or folders of them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
 }
@@ -68,13 +68,19 @@ fn print_error(context: &mut CommandContext, problem: &Problem) -> Result<()> {
 }
 
 fn describe(facts: &FileFacts) -> String {
-    let mut parts = vec![
-        facts.format.clone(),
-        format!("{} x {} pixels", facts.width, facts.height),
-        facts
-            .resolution()
-            .unwrap_or_else(|| "no resolution stated".to_owned()),
-    ];
+    let mut parts = vec![facts.format.clone()];
+    parts.extend(facts.pdf_a.iter().map(|claim| format!("claims {claim}")));
+    if let Some([width, height]) = facts.page_cm {
+        parts.push(format!("{width:.1} x {height:.1} cm"));
+    }
+    if facts.width > 0 {
+        parts.push(format!("{} x {} pixels", facts.width, facts.height));
+        parts.push(
+            facts
+                .resolution()
+                .unwrap_or_else(|| "no resolution stated".to_owned()),
+        );
+    }
     if let Some(bits) = facts.bits_per_sample {
         let color = facts.color.as_deref().unwrap_or("samples");
         parts.push(format!("{bits}-bit {color}"));

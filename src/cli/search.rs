@@ -5,12 +5,14 @@ use clap::{Args, ValueEnum};
 use super::context::{CommandContext, CommandStatus};
 use super::record_summary;
 use super::selection::SelectionArgs;
-use super::terminal::{print_problem, print_stderr};
+use super::terminal::{align_columns, print_problem, print_stderr};
 use crate::error::Result;
+use crate::formats::json::{HitJson, record_json};
 use crate::model::record::RecordKey;
 use crate::model::text::{format_count, format_number, one_line};
 use crate::store::{Facet, Reader, SearchOrder, Selection};
 use crate::tasks::trace::holdings;
+use crate::views::page_matches::PageMatcher;
 use crate::views::selection::{
     MAX_RANKED_HITS, ResultSort, facets_capped_warning, max_facet_hits, not_ranked_warning,
     select_records,
@@ -77,10 +79,18 @@ impl SearchArgs {
         } else {
             let sort = self.result_sort(&reader, &selection, limit)?;
             let keys = select_records(&reader, &selection, sort, limit)?;
+            let matcher = PageMatcher::new(&reader, &selection.query)?;
             if context.json {
-                context.print_records_as_json(&catalog, &reader, &keys)?;
+                let profile = context.active_profile(&catalog, &reader, None)?;
+                for key in keys {
+                    let entry = profile.entry(&reader, key)?;
+                    context.print_json(&HitJson {
+                        record: record_json(&entry),
+                        matches: matcher.matches(key, usize::MAX)?.best,
+                    })?;
+                }
             } else {
-                self.print_results(context, &reader, &keys)?;
+                self.print_results(context, &reader, &keys, &matcher)?;
                 print_total(&reader, &selection, keys.len(), limit)?;
             }
         }
@@ -116,12 +126,27 @@ impl SearchArgs {
         context: &mut CommandContext,
         reader: &Reader,
         keys: &[RecordKey],
+        matcher: &PageMatcher,
     ) -> Result<()> {
         let mut rows = Vec::new();
         for key in keys {
             rows.push(self.result_row(reader, *key)?);
         }
-        context.print_table("", &rows)?;
+        for (line, key) in align_columns(&rows).into_iter().zip(keys) {
+            context.print_line(line)?;
+            let matches = matcher.matches(*key, 1)?;
+            if let Some(best) = matches.best.first() {
+                let others = match matches.page_count - 1 {
+                    0 => String::new(),
+                    count => format!(" (and {})", format_count(count as u64, "more page")),
+                };
+                context.print_line(format_args!(
+                    "    page {}: {}{others}",
+                    best.page_of_item,
+                    best.snippet.plain_text()
+                ))?;
+            }
+        }
         context.flush()
     }
 

@@ -40,6 +40,8 @@ pub enum Remedy {
     },
     /// Record a file again, with the content that it has now.
     IngestAndReplace,
+    /// Record files of every kind, and not only scans.
+    IngestAllFiles,
     /// Give the scan `id` the file of the scan `new_id`, which is at `new_path`.
     ReplaceScan {
         id: String,
@@ -192,6 +194,7 @@ fn command_line_text(remedy: &Remedy) -> String {
         Remedy::Show { id } => command("show", [id_or_placeholder(id)]),
         Remedy::RecordScans { of } => command("ingest", ["--of", id_or_placeholder(of), "FILE"]),
         Remedy::IngestAndReplace => command("ingest", ["FILE", "--replace"]),
+        Remedy::IngestAllFiles => command("ingest", ["PATH", "--all-files"]),
         Remedy::ReplaceScan { id, new_path, .. } => command("ingest", [new_path, "--replaces", id]),
         Remedy::Relink => command("relink", ["DIR"]),
         Remedy::Search { query } => command("search", [query.as_str()]),

@@ -231,6 +231,20 @@ problem_kinds! {
     SequenceGap = "sequence-gap",
     RescanWanted = "rescan-wanted",
     NoPreview = "no-preview",
+LockedPdf = "locked-pdf",
+DamagedPdf = "damaged-pdf",
+
+// The text of a page cannot be read, made or stored, or may no longer fit its scan.
+BadTextFile = "bad-text-file",
+NoOcrProgram = "no-ocr-program",
+NoOcrLanguage = "no-ocr-language",
+OcrFailed = "ocr-failed",
+TextTooLong = "text-too-long",
+TranscriptionNotStored = "transcription-not-stored",
+OldTranscription = "old-transcription",
+
+// Warning: a PDF of several scans was made staff-only.
+PdfCopyClosed = "pdf-copy-closed",
 
     // Warnings about a file that a row names.
     FileAwaited = "file-awaited",

@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use crate::model::file::PreviewSize;
 
-const PRESENTATION: &str = "http://iiif.io/api/presentation/3/context.json";
+pub const PRESENTATION: &str = "http://iiif.io/api/presentation/3/context.json";
 
 /// Width and height.
 pub type PixelDimensions = (u32, u32);
@@ -28,6 +28,8 @@ pub struct Canvas {
     /// `level0` or `level1`.
     pub service_profile: &'static str,
     pub size: PixelDimensions,
+    /// The URL of the annotations that hold its text, if it has any.
+    pub text_url: Option<String>,
 }
 
 pub fn manifest_path(record: Uuid) -> String {
@@ -134,6 +136,9 @@ fn canvas_json(canvas: &Canvas) -> Json {
     });
     let mut object = json!({});
     add_properties(&mut object, "Canvas", &canvas.resource);
+    if let Some(url) = &canvas.text_url {
+        object["annotations"] = json!([{ "id": url, "type": "AnnotationPage" }]);
+    }
     object["width"] = json!(width);
     object["height"] = json!(height);
     object["items"] =

@@ -88,6 +88,15 @@ pub struct LocationJson<'a> {
     containers: Vec<&'a ContainerLabel>,
 }
 
+/// A record that a search found, with the pages that have the words.
+#[derive(Serialize)]
+pub struct HitJson<'a, M> {
+    #[serde(flatten)]
+    pub record: RecordJson<'a>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub matches: Vec<M>,
+}
+
 /// Writes one object on a line of its own.
 pub fn write_line(out: &mut dyn Write, object: &impl Serialize) -> crate::error::Result<()> {
     let mut line = serde_json::to_vec(object).map_err(std::io::Error::from)?;

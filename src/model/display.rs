@@ -59,6 +59,18 @@ impl ScanDisplay {
         region
     }
 
+    /// The reverse of [`Self::shown_region`].
+    pub fn scanned_region(self, shown: [f32; 4]) -> [f32; 4] {
+        // Mirroring and then rotating undoes itself.
+        if self.mirror {
+            self.shown_region(shown)
+        } else {
+            Self::default()
+                .rotated(360 - self.rotation)
+                .shown_region(shown)
+        }
+    }
+
     pub fn shown_size(self, (width, height): (u32, u32)) -> (u32, u32) {
         if self.rotation.is_multiple_of(180) {
             (width, height)

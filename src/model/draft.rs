@@ -2,6 +2,7 @@
 //!
 //! Every reader produces drafts, and one routine applies them to the store.
 
+use std::collections::BTreeMap;
 use std::mem::take;
 use std::path::PathBuf;
 
@@ -110,6 +111,8 @@ pub struct Draft {
     pub provisional: Option<bool>,
     pub review: ReviewPatch,
     pub display: DisplayPatch,
+    /// Text for the pages of a scan, by page number from 1. It replaces no transcription.
+    pub transcriptions: BTreeMap<u32, String>,
     pub arrangement: ArrangementPatch,
     pub housing: HousingPatch,
     /// An Image has one file. Any other record gets a digital Image for each.

@@ -1,6 +1,8 @@
 //! [`Entry`]: a record with its inherited values, links and location. Pages and exports use
 //! entries.
 
+use std::collections::BTreeMap;
+
 use uuid::Uuid;
 
 use super::access::Access;
@@ -39,6 +41,8 @@ pub struct Entry {
     pub composed_texts: Vec<ComposedText>,
     /// The record's rank in list order. Only an export whose rows are in another order sets it.
     pub list_order: Option<u32>,
+    /// The text that staff typed, by page number from 1. Only an export for staff sets it.
+    pub transcriptions: BTreeMap<u32, String>,
 }
 
 /// The parts of a record that one line in a list shows.

@@ -31,8 +31,11 @@ pub struct FileFacts {
     pub format: String,
     pub mime: String,
     pub bytes: u64,
-    /// The width in pixels as stored, before the orientation is applied.
+    /// The width in pixels as stored, before the orientation is applied. It is 0 for a file that has
+    /// no pixels of its own, such as a recording or a typeset PDF.
+    #[serde(with = "zero_as_null")]
     pub width: u32,
+    #[serde(with = "zero_as_null")]
     pub height: u32,
     pub x_ppi: Option<f64>,
     pub y_ppi: Option<f64>,
@@ -43,7 +46,15 @@ pub struct FileFacts {
     pub color: Option<String>,
     pub icc_profile: Option<String>,
     pub orientation: Option<u32>,
+    /// 0 for a file that is not a picture, and for a PDF that cannot be opened.
+    #[serde(with = "zero_as_null")]
     pub pages: u32,
+    /// The width and height that a PDF gives its first page.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub page_cm: Option<[f64; 2]>,
+    /// The conformance that a PDF claims, such as `PDF/A-2b`. The claim is not checked.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pdf_a: Option<String>,
     /// The size of each page after the first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub later_pages: Vec<PageSize>,
@@ -55,13 +66,58 @@ pub struct FileFacts {
 /// One page's size in pixels after its orientation is applied, and its resolution.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PageSize {
+    #[serde(with = "zero_as_null")]
     pub width: u32,
+    #[serde(with = "zero_as_null")]
     pub height: u32,
     pub x_ppi: Option<f64>,
     pub y_ppi: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub page_cm: Option<[f64; 2]>,
 }
 
+/// Writes a count that is not known as `null`.
+mod zero_as_null {
+    use std::num::NonZeroU32;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(count: &u32, serializer: S) -> Result<S::Ok, S::Error> {
+        NonZeroU32::new(*count).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<u32, D::Error> {
+        Ok(Option::deserialize(deserializer)?.unwrap_or(0))
+    }
+}
+
+pub const PDF: &str = "PDF";
+pub const CM_PER_INCH: f64 = 2.54;
+
 impl PageSize {
+    /// Returns the size in pixels, or else that of the paper.
+    pub fn describe(&self) -> Option<String> {
+        if self.width > 0 {
+            return Some(format!("{} × {} pixels", self.width, self.height));
+        }
+        let [width, height] = self.page_cm?;
+        Some(format!("{width:.1} × {height:.1} cm"))
+    }
+
+    /// Returns the pixels in which the page is drawn at full size. A typeset page has 300 to the inch.
+    pub fn full_pixels(&self) -> (u32, u32) {
+        const TYPESET_PPI: f64 = 300.0;
+        let Some(page_cm) = self.page_cm else {
+            return (self.width, self.height);
+        };
+        let ppi = self
+            .x_ppi
+            .zip(self.y_ppi)
+            .map_or(TYPESET_PPI, |(x, y)| x.max(y));
+        let [width, height] = page_cm.map(|cm| ((cm / CM_PER_INCH * ppi).round() as u32).max(1));
+        (width, height)
+    }
+
     pub fn resolution(&self) -> Option<String> {
         let (x, y) = (self.x_ppi?, self.y_ppi?);
         Some(if (x - y).abs() < 0.1 {
@@ -74,6 +130,9 @@ impl PageSize {
 
 /// The prefix of the warning that a file's headers state different resolutions.
 pub const RESOLUTIONS_DISAGREE: &str = "resolutions disagree";
+
+/// The warning for a PDF that cannot be opened without a password.
+pub const LOCKED_PDF: &str = "the PDF is locked with a password";
 
 /// Metadata that the scanner or an editing program wrote into a file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -204,7 +263,9 @@ impl ScanFile {
         let Some(facts) = self.facts() else {
             return values;
         };
-        values.push(new_value("technique", "Scanning"));
+        if facts.width > 0 {
+            values.push(new_value("technique", "Scanning"));
+        }
         let embedded = &facts.embedded;
         for (field, text) in [
             ("technique.scanner", &embedded.scanner),
@@ -240,7 +301,32 @@ impl FileFacts {
 
     /// Returns the number of pages that can be displayed. Only the first frame of a GIF can be.
     pub fn viewable_pages(&self) -> u32 {
-        if self.format == "TIFF" { self.pages } else { 1 }
+        match self.format.as_str() {
+            "TIFF" => self.pages,
+            // A PDF that was refused for its size has a count of pages, but no size for them.
+            PDF => {
+                if self.page_cm.is_some() {
+                    self.pages
+                } else {
+                    0
+                }
+            }
+            _ => self.pages.min(1),
+        }
+    }
+
+    pub fn is_pdf(&self) -> bool {
+        self.format == PDF
+    }
+
+    /// Whether the file is an item in itself, so that a number in its name is not a page number.
+    pub fn is_whole_document(&self) -> bool {
+        self.is_other_file() || (self.is_pdf() && self.pages != 1)
+    }
+
+    /// Whether the file is neither an image nor a PDF.
+    pub fn is_other_file(&self) -> bool {
+        self.width == 0 && !self.is_pdf()
     }
 
     pub fn first_page(&self) -> PageSize {
@@ -250,6 +336,7 @@ impl FileFacts {
             height,
             x_ppi: self.x_ppi,
             y_ppi: self.y_ppi,
+            page_cm: self.page_cm,
         }
     }
 
@@ -277,14 +364,24 @@ impl FileFacts {
         let dimension = |text: String| new_value("measurements.dimensions", text);
         let format_detail = |text: String| new_value("measurements.format", text);
         let (width, height) = self.upright_size();
-        let mut values = vec![
-            dimension(format!("{width} x {height} pixels")),
-            dimension(format!("{} bytes", format_number(self.bytes))),
-        ];
+        let mut values = Vec::new();
+        if width > 0 {
+            values.push(dimension(format!("{width} x {height} pixels")));
+        }
+        if let Some([width, height]) = self.page_cm {
+            values.push(dimension(format!("{width:.1} x {height:.1} cm (page)")));
+        }
+        values.push(dimension(format!("{} bytes", format_number(self.bytes))));
         if self.pages > 1 {
             values.push(dimension(format!("{} pages", self.pages)));
         }
         values.push(format_detail(self.format.clone()));
+        if let Some(claim) = &self.pdf_a {
+            values.push(format_detail(format!("{claim} (claimed)")));
+        }
+        if self.is_other_file() {
+            values.push(format_detail(self.mime.clone()));
+        }
         if let Some(compression) = &self.compression {
             values.push(format_detail(format!("{compression} (compression)")));
         }
@@ -330,10 +427,13 @@ pub fn common_suffix_components(a: &str, b: &str) -> usize {
         .count()
 }
 
-/// Ranks a file by its extension, where 0 is the best master format. Returns `None` if the
-/// extension is not an image's.
+/// Ranks a file by its extension, where 0 is the best master format. A PDF comes last.
+/// Returns `None` if the extension is not a scan's.
 pub fn master_rank(name: &str) -> Option<usize> {
     let (_, extension) = name.rsplit_once('.')?;
+    if extension.eq_ignore_ascii_case(PDF) {
+        return Some(IMAGE_EXTENSIONS.len());
+    }
     IMAGE_EXTENSIONS.iter().position(|extensions| {
         extensions
             .iter()
@@ -342,18 +442,26 @@ pub fn master_rank(name: &str) -> Option<usize> {
 }
 
 pub fn has_image_extension(name: &str) -> bool {
-    master_rank(name).is_some()
+    master_rank(name).is_some_and(|rank| rank < IMAGE_EXTENSIONS.len())
 }
 
-/// Removes an image extension from a name or path. Any other dot is part of the name.
+/// Removes any known extension from a name or path. Any other dot is part of the name.
 pub fn stem_of(name: &str) -> &str {
+    match name.rsplit_once('.') {
+        Some((stem, _)) if has_image_extension(name) || is_document_name(name) => stem,
+        _ => name,
+    }
+}
+
+/// Removes only an image's extension, as the ids that are made from a sheet's file names do.
+pub fn image_stem_of(name: &str) -> &str {
     match name.rsplit_once('.') {
         Some((stem, _)) if has_image_extension(name) => stem,
         _ => name,
     }
 }
 
-/// Whether the extension is that of a document, a recording or another file that is not a scan.
+/// Whether the extension is that of a document, a recording or another file that is not an image.
 pub fn is_document_name(name: &str) -> bool {
     const EXTENSIONS: &[&str] = &[
         "pdf", "doc", "docx", "odt", "rtf", "txt", "md", "htm", "html", "xml", "json", "csv",

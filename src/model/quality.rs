@@ -1,7 +1,7 @@
 //! Checks the quality of scans from their headers and file names, without decoding any pixels.
 
 use super::field::Field;
-use super::file::{FileFacts, RESOLUTIONS_DISAGREE};
+use super::file::{CM_PER_INCH, FileFacts, LOCKED_PDF, RESOLUTIONS_DISAGREE};
 use super::finding::{Finding, Severity};
 use super::page_name::split_page_number;
 use super::page_name::{BACK_COVER_PAGE, FRONT_COVER_PAGE};
@@ -10,8 +10,6 @@ use super::record::Record;
 use super::text::{fold_to_alphanumeric, format_list};
 use super::value::Value;
 use crate::error::{Hint, ProblemKind, Remedy};
-
-const CM_PER_INCH: f64 = 2.54;
 
 /// The resolutions at which real scanners work.
 const PLAUSIBLE_PPI: std::ops::RangeInclusive<f64> = 50.0..=12_800.0;
@@ -68,14 +66,44 @@ impl ScanQualityCheck<'_> {
             Some(QualityVerdict::Rescan) => return vec![self.rescan_finding()],
             Some(QualityVerdict::Replacement) | None => {}
         }
-        let mut results = vec![self.check_extension()];
-        if self.is_master {
+        if self.facts.is_other_file() {
+            return Vec::new();
+        }
+        let mut results = vec![self.check_extension(), self.check_pdf()];
+        // A typeset PDF has no resolution.
+        if self.is_master && self.facts.width > 0 {
             results.push(self.check_resolution());
             results.push(self.check_size());
             results.push(self.check_minimum_ppi());
             results.push(self.check_minimum_bits());
         }
         results.into_iter().flatten().collect()
+    }
+
+    fn check_pdf(&self) -> Option<Finding> {
+        if !self.facts.is_pdf() {
+            return None;
+        }
+        let message = self.facts.warnings.first()?.clone();
+        let (kind, advice) = if message == LOCKED_PDF {
+            (
+                ProblemKind::LockedPdf,
+                "it is still recorded; for pictures and text, replace it with a copy that has no password",
+            )
+        } else {
+            (
+                ProblemKind::DamagedPdf,
+                "it is still recorded; open it in a PDF reader, and replace it with a good or smaller copy",
+            )
+        };
+        Some(Finding::new(
+            kind,
+            Severity::Warning,
+            self.record,
+            "file",
+            message,
+            advice,
+        ))
     }
 
     fn rescan_finding(&self) -> Finding {

@@ -23,8 +23,9 @@ impl ScanError {
         const COPY_AGAIN: &str = "copy or scan it again";
         let problem = match self {
             Self::NotAnImage(reason) => {
-                Problem::new(ProblemKind::NotAnImage, format!("not an image: {reason}"))
-                    .hint("scans can be TIFF, JPEG, JPEG 2000, PNG, GIF, BMP, WebP, DNG or HEIC")
+                Problem::new(ProblemKind::NotAnImage, format!("not an image: {reason}")).hint(
+                    "scans can be TIFF, JPEG, JPEG 2000, PNG, GIF, BMP, WebP, DNG, HEIC or PDF",
+                )
             }
             Self::Truncated => {
                 Problem::new(ProblemKind::Truncated, "the file is cut short").hint(COPY_AGAIN)

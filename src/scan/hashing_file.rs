@@ -37,6 +37,10 @@ impl HashingFile {
         })
     }
 
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
     /// Returns a reader for a byte range, clamped to the file. Several can be in use at once.
     pub fn range_reader(&self, start: u64, length: u64) -> RangeReader<'_> {
         let end = start.saturating_add(length).min(self.length);

@@ -20,6 +20,7 @@ pub use read::harvest::{HarvestFilter, HarvestItem};
 pub use read::reader::{PublicReader, Reader};
 pub use search::compile::Selection;
 pub use search::facets::Facet;
+pub use search::page_text::PageHits;
 pub use search::select::SearchOrder;
 pub use tables::observations::{Observation, RecordedFile};
 pub use write::access::{OpenRequest, Restriction, RestrictionCause};

@@ -6,18 +6,21 @@
 
 use std::path::{Path, PathBuf};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::error::{Error, Problem, ProblemKind, Result};
+use crate::error::{Hint, Remedy};
 use crate::file_system;
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
+use crate::model::file::stem_of;
 use crate::model::file::{
     common_suffix_components, file_name_of, folder_of, has_image_extension, is_document_name,
     is_url, master_rank,
 };
 use crate::model::input_problems::InputProblems;
 use crate::model::path_match::{PathIndex, count_common_folders, count_folders, may_be_same_scan};
+use crate::model::record::Kind;
 use crate::model::text::{fold_case, format_list, normalize, quoted};
 use crate::model::value::Value;
 use crate::scan::{self, walk};
@@ -86,7 +89,8 @@ fn is_name_match(actual: &str, written: &str, mode: FileNameMatch) -> bool {
     match mode {
         FileNameMatch::Exact => actual == written,
         FileNameMatch::Loose => {
-            !has_image_extension(written) || fold_case(actual) == fold_case(written)
+            let may_add_extension = stem_of(written) == written && !is_document_name(actual);
+            may_add_extension || fold_case(actual) == fold_case(written)
         }
     }
 }
@@ -111,8 +115,10 @@ pub struct FileLocator<'a> {
     input_folder: BaseFolder,
     /// Where to look for a file that is not in the folder that its row names.
     fallback_index: Option<&'a FileIndex>,
-    /// If not empty, only image files beneath these folders can be found.
+    /// If not empty, only images and PDFs beneath these folders can be found.
     allowed_folders: &'a [BaseFolder],
+    /// The stored paths of the recorded files that are not images.
+    recorded_documents: Option<&'a HashSet<String>>,
     /// Keyed by the folder as it was written.
     folder_cache: HashMap<String, FolderListing>,
 }
@@ -128,6 +134,7 @@ impl<'a> FileLocator<'a> {
             input_folder,
             fallback_index,
             allowed_folders: &[],
+            recorded_documents: None,
             folder_cache: HashMap::default(),
         }
     }
@@ -139,9 +146,17 @@ impl<'a> FileLocator<'a> {
         }
     }
 
-    /// Turns the draft's file names into stored paths. URLs and files that are not images become
-    /// values of the `link` field.
+    pub fn with_recorded_documents(self, paths: &'a HashSet<String>) -> Self {
+        Self {
+            recorded_documents: Some(paths),
+            ..self
+        }
+    }
+
+    /// Turns the draft's file names into stored paths. URLs become values of the `link` field. So do
+    /// files that are not images, unless they are recorded already or the row is an exported scan.
     pub fn resolve_files(&mut self, draft: &mut Draft, problems: &mut InputProblems) -> Result<()> {
+        let is_exported_scan = draft.uuid.is_some() && draft.kind == Some(Kind::Image);
         let Patch::Set(stated_files) = &mut draft.files else {
             return Ok(());
         };
@@ -152,12 +167,19 @@ impl<'a> FileLocator<'a> {
                 draft.stated_values.values.push(link_value(written));
                 continue;
             }
-            match self.locate(&written.replace('\\', "/"), problems) {
+            match self.locate(&written.replace('\\', "/"), is_exported_scan, problems) {
                 Ok(Some(file)) => files.push(file),
                 Ok(None) => {
                     let name = quoted(&written);
                     let message = format!("{name} is not an image, so it is kept as a link");
-                    problems.add_warning("file", Problem::new(ProblemKind::FileNotImage, message));
+                    let hint = Hint::new(
+                        "for its checksum, and for a PDF's pages and text, record the file too",
+                        Remedy::RecordScans { of: None },
+                    );
+                    problems.add_warning(
+                        "file",
+                        Problem::new(ProblemKind::FileNotImage, message).hint(hint),
+                    );
                     draft.stated_values.values.push(Value {
                         staff_only: true,
                         ..link_value(written)
@@ -178,7 +200,12 @@ impl<'a> FileLocator<'a> {
     }
 
     /// Returns `None` for a file that is not an image and has no image extension.
-    fn locate(&mut self, written: &str, problems: &mut InputProblems) -> Result<Option<FileRef>> {
+    fn locate(
+        &mut self,
+        written: &str,
+        is_exported_scan: bool,
+        problems: &mut InputProblems,
+    ) -> Result<Option<FileRef>> {
         let name = file_name_of(written);
         let folder = &written[..written.len() - name.len()];
         self.cache_folder(folder)?;
@@ -189,7 +216,11 @@ impl<'a> FileLocator<'a> {
             files = self.search(folder, written, FileNameMatch::Loose);
         }
         if files.is_empty() {
-            return self.awaited_file(&self.folder_cache[folder], written, problems);
+            let file = self.awaited_file(&self.folder_cache[folder], written, problems)?;
+            let is_link = is_document_name(name)
+                && !is_exported_scan
+                && !self.is_recorded_document(&file.path);
+            return Ok(if is_link { None } else { Some(file) });
         }
 
         files.sort_by_key(|file| (master_rank(&normalized_name(file)), *file));
@@ -215,7 +246,12 @@ impl<'a> FileLocator<'a> {
             problems.add_warning("file", Problem::new(ProblemKind::FileLooseMatch, message));
         }
 
-        match scan::probe(files[0]) {
+        if !has_image_extension(&master.path)
+            && (is_exported_scan || self.is_recorded_document(&master.path))
+        {
+            return Ok(Some(master));
+        }
+        match scan::probe_image(files[0]) {
             Ok(_) => Ok(Some(master)),
             Err(Error::Refused(problem)) => {
                 if problem.kind == ProblemKind::NotAnImage && !has_image_extension(&master.path) {
@@ -225,6 +261,11 @@ impl<'a> FileLocator<'a> {
             }
             Err(error) => Err(error),
         }
+    }
+
+    fn is_recorded_document(&self, path: &str) -> bool {
+        self.recorded_documents
+            .is_some_and(|paths| paths.contains(path))
     }
 
     fn cache_folder(&mut self, folder: &str) -> Result<()> {
@@ -262,20 +303,17 @@ impl<'a> FileLocator<'a> {
 
     fn is_allowed_file(&self, file: &Path) -> bool {
         self.allowed_folders.is_empty()
-            || (self.is_allowed_path(file) && has_image_extension(&normalized_name(file)))
+            || (self.is_allowed_path(file) && master_rank(&normalized_name(file)).is_some())
     }
 
-    /// Returns a file that was not found as an awaited one, or `None` if it is named as a document.
+    /// Returns a file that was not found as an awaited one.
     fn awaited_file(
         &self,
         listing: &FolderListing,
         written: &str,
         problems: &mut InputProblems,
-    ) -> Result<Option<FileRef>> {
+    ) -> Result<FileRef> {
         let name = file_name_of(written);
-        if is_document_name(name) {
-            return Ok(None);
-        }
         // An uploaded sheet must learn nothing about folders outside the allowed ones.
         let folder = listing.path.folder();
         if self.is_allowed_path(folder) {
@@ -292,11 +330,11 @@ impl<'a> FileLocator<'a> {
         let path = self
             .catalog_folder
             .canonical_to_stored_path(&folder.join(name))?;
-        Ok(Some(FileRef {
+        Ok(FileRef {
             path,
             stated_folders: Some(count_folders(written)),
             ..FileRef::default()
-        }))
+        })
     }
 }
 

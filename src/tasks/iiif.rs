@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::formats::iiif::{
     self, Canvas, IiifResource, PixelDimensions, collection_path, manifest_path, service_path,
 };
+use crate::formats::iiif_text::{annotations_path, search_services};
 use crate::model::exhibit::{Exhibit, slug};
 use crate::model::file::PreviewSize;
 use crate::model::record::{Kind, RecordKey};
@@ -66,7 +67,7 @@ pub fn build_manifest(
     for page in &view.scan_pages {
         let service = site.absolute_url(&service_path(page.scan, page.page));
         let resource = IiifResource {
-            id: format!("{service}/canvas"),
+            id: canvas_id(site, page),
             label: page.label.clone(),
             rights: if page.rights == manifest.rights {
                 Vec::new()
@@ -81,9 +82,23 @@ pub fn build_manifest(
             service_url: service,
             service_profile: if site.is_static() { "level0" } else { "level1" },
             size: measure(page)?,
+            text_url: page
+                .has_text
+                .then(|| site.absolute_url(&annotations_path(page.scan, page.page))),
         });
     }
-    Ok(iiif::manifest(&manifest, &canvases))
+    let mut json = iiif::manifest(&manifest, &canvases);
+    if !site.is_static() && view.scan_pages.iter().any(|page| page.has_text) {
+        json["service"] = search_services(&site.absolute_url(&format!("iiif/{}", view.card.uuid)));
+    }
+    Ok(json)
+}
+
+pub fn canvas_id(site: &Site, page: &ScanPage) -> String {
+    format!(
+        "{}/canvas",
+        site.absolute_url(&service_path(page.scan, page.page))
+    )
 }
 
 /// Builds a collection that lists the record's own scans, and then in order its child collections and

@@ -49,6 +49,17 @@ pub fn audit(catalog: &Catalog, progress: &dyn Progress) -> Result<Vec<Finding>>
         }
         findings.push(finding);
     }
+    if result.stale_text_count > 0 {
+        let message = format!(
+            "the search index is out of date for the text of {}",
+            format_count(result.stale_text_count as u64, "page")
+        );
+        findings.push(catalog_finding(
+            ProblemKind::StaleIndex,
+            message,
+            rebuild_hint(),
+        ));
+    }
     if result.stale_key_count > 0 {
         let names = format_count(result.stale_key_count as u64, "name");
         let message =
@@ -308,7 +319,7 @@ fn needs_previews(
     index: Option<&FeatureIndex>,
     file: &RecordedFile,
 ) -> Result<bool> {
-    match reader.first_page_fingerprint(&file.sha256)? {
+    match reader.page_fingerprint(&file.sha256, 0)? {
         None => Ok(true),
         Some(Ok(_)) => match index {
             Some(index) => Ok(!cache.contains(&file.sha256) || !index.has_file(&file.sha256)?),

@@ -19,9 +19,9 @@ use crate::model::record::{Audience, RecordKey};
 use crate::model::text::{format_count, quoted};
 use crate::model::visible::VisibleRecord;
 use crate::scan::Picture;
-use crate::scan::Scan;
 use crate::scan::features::{Plane, SCAN_SIDE, encode_scan};
 use crate::scan::fingerprint::Fingerprint;
+use crate::scan::{AcceptedFiles, Scan};
 use crate::store::PageFeatures;
 use crate::store::paths::{BaseFolder, modified_nanos};
 use crate::store::{Catalog, Observation, Reader, RecordedFile};
@@ -32,7 +32,7 @@ pub const THUMBNAIL_SIZE: u32 = PreviewSize::Thumbnail.max_side();
 const PREVIEW_SIZE: u32 = PreviewSize::Preview.max_side();
 
 /// A file's pages beyond this many are decoded only when they are asked for.
-const MAX_PAGES_AT_INGEST: u32 = 200;
+const MAX_PAGES_AT_INGEST: u32 = 1000;
 
 /// Fingerprints are stored after this many files.
 const FILES_PER_CHUNK: usize = 64;
@@ -126,7 +126,8 @@ impl DecodedPage {
 
 impl DecodedPages {
     pub fn decode(scan: &Scan) -> Self {
-        let page_count = scan.facts().viewable_pages().min(MAX_PAGES_AT_INGEST);
+        // A file that has no pages gets the reason, as if for its first.
+        let page_count = scan.facts().viewable_pages().clamp(1, MAX_PAGES_AT_INGEST);
         let pages = (0..page_count).map(|page| DecodedPage::decode(scan, page));
         Self(pages.collect())
     }
@@ -226,6 +227,7 @@ fn generate_for_file(
     let path = cache.base.resolve(&file.path);
     let modified = path.metadata().ok().as_ref().and_then(modified_nanos);
     let result = decode_file(&path);
+    crate::interrupt::check()?;
     progress.advance(1);
     let Ok((pages, content)) = result else {
         return Ok(Vec::new());
@@ -244,7 +246,7 @@ fn generate_for_file(
 }
 
 fn decode_file(path: &Path) -> Result<(DecodedPages, FileContent)> {
-    let scan = Scan::open_with_checksum(path)?;
+    let scan = Scan::open_with_checksum(path, AcceptedFiles::All)?;
     let pages = DecodedPages::decode(&scan);
     Ok((pages, scan.into_content()?))
 }
@@ -338,7 +340,7 @@ impl ScanPreviews<'_> {
         max_side: u32,
     ) -> Option<Picture> {
         let path = self.cache.path(&self.content.sha256, page, cached_side);
-        Scan::open_with_checksum(&path)
+        Scan::open_with_checksum(&path, AcceptedFiles::Scans)
             .ok()?
             .decode_page(0, max_side)
             .ok()
@@ -360,11 +362,7 @@ impl ScanPreviews<'_> {
             let message = "the scan is not where it was recorded";
             return Err(self.error(ProblemKind::FileMissing, message, hint));
         }
-        let scan = if self.is_verified.get() {
-            Scan::open(&self.path)?
-        } else {
-            Scan::open_with_checksum(&self.path)?
-        };
+        let scan = Scan::reopen(&self.path, &self.content.facts, !self.is_verified.get())?;
         let picture = scan
             .decode_page(page, max_side)
             .map_err(|reason| self.undecodable(&reason))?;
@@ -390,7 +388,7 @@ impl ScanPreviews<'_> {
 }
 
 /// Returns the scan that holds a record's page, and the page's index within that scan.
-fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(RecordKey, u32)> {
+pub fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(RecordKey, u32)> {
     let key = reader.require_record(id)?;
     let record = reader.record(key)?;
     let scan_keys = if record.file.is_some() {
@@ -408,7 +406,10 @@ fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(RecordKey, u32)> {
         let Some(content) = scan.file_content() else {
             continue;
         };
-        let page_count = content.facts.pages;
+        let page_count = content
+            .facts
+            .pages
+            .min(content.facts.viewable_pages().max(1));
         if (pages_before + 1..=pages_before + page_count).contains(&page) {
             return Ok((scan_key, page - pages_before - 1));
         }
@@ -417,7 +418,7 @@ fn find_page(reader: &Reader, id: &str, page: u32) -> Result<(RecordKey, u32)> {
 
     let id = quoted(record.display_name());
     let message = if pages_before == 0 {
-        format!("{id} has no scan that has arrived")
+        format!("{id} has no scan that has arrived and has pages")
     } else {
         let pages = format_count(pages_before.into(), "page");
         format!("{id} has only {pages}")

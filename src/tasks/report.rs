@@ -10,6 +10,7 @@ use crate::model::change::Change;
 use crate::model::draft::Origin;
 use crate::model::id::Id;
 use crate::model::text::{format_count, format_list, format_number};
+use crate::model::value::is_default;
 use crate::views::placed_file::PlacedFile;
 
 /// Errors beyond this many are counted but not listed.
@@ -32,6 +33,9 @@ pub struct Report {
     pub deleted: u64,
     /// How many records the public can see now and could not before, new ones included.
     pub made_public: u64,
+    /// How many pages were given a text.
+    #[serde(skip_serializing_if = "is_default")]
+    pub text_pages: u64,
     pub errors: Vec<Problem>,
     pub warnings: Vec<Problem>,
     pub dry_run: bool,
@@ -140,6 +144,12 @@ impl Report {
                 parts.push(format!("{} {name}", format_number(count)));
             }
         }
+        if self.text_pages > 0 {
+            parts.push(format!(
+                "text for {}",
+                format_count(self.text_pages, "page")
+            ));
+        }
         if parts.is_empty() {
             "no record changed".to_owned()
         } else {
@@ -168,6 +178,7 @@ impl Report {
         self.updated = 0;
         self.unchanged = 0;
         self.deleted = 0;
+        self.text_pages = 0;
         self.id = None;
         self.files.clear();
     }

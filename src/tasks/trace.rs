@@ -127,7 +127,7 @@ fn has_been_decoded(reader: &Reader, key: RecordKey) -> Result<bool> {
     let Some(content) = record.file_content() else {
         return Ok(false);
     };
-    let fingerprint = reader.first_page_fingerprint(&content.sha256)?;
+    let fingerprint = reader.page_fingerprint(&content.sha256, 0)?;
     Ok(matches!(fingerprint, Some(Ok(_))))
 }
 

@@ -95,6 +95,11 @@ fn type_label(record: &Record, type_value: String) -> String {
     if record.kind == Kind::Collection {
         let level = record.level.as_deref().unwrap_or("collection");
         capitalise(&level.replace('_', "-"))
+    } else if record
+        .file_content()
+        .is_some_and(|content| content.facts.is_other_file())
+    {
+        "File".to_owned()
     } else if record.is_digital() {
         "Scan".to_owned()
     } else if type_value.is_empty() {

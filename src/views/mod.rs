@@ -10,6 +10,8 @@ pub mod exhibits;
 pub mod file_problems;
 pub mod history;
 pub mod originals;
+pub mod page_matches;
+pub mod page_text;
 pub mod placed_file;
 pub mod printouts;
 pub mod profile;

@@ -85,8 +85,9 @@ pub fn record_view(
 fn ancestor_cards(reader: &Reader, entry: &Entry) -> Result<Vec<Card>> {
     let mut keys: Vec<RecordKey> = entry.location.units.iter().map(|unit| unit.key).collect();
     keys.retain(|key| *key != entry.key);
-if keys.len() > MAX_ANCESTORS {
- keys.drain(MAX_ANCESTORS / 2..keys.len() - MAX_ANCESTORS / 2); }
+    if keys.len() > MAX_ANCESTORS {
+        keys.drain(MAX_ANCESTORS / 2..keys.len() - MAX_ANCESTORS / 2);
+    }
     load_cards(reader, &keys)
 }
 
@@ -142,12 +143,18 @@ pub fn scan_pages(reader: &Reader, key: RecordKey) -> Result<Vec<ScanPage>> {
                 rights.push(value.text.clone());
             }
         }
+        let Some(scan_key) = reader.find_by_uuid(scan.uuid)? else {
+            continue;
+        };
+        let pages_with_words = reader.pages_with_words(scan_key)?;
         for page in 0..facts.viewable_pages() {
             let label = match title {
                 Some(title) if facts.viewable_pages() == 1 => title.text.clone(),
                 _ => format!("Page {}", pages.len() + first_number),
             };
             pages.push(ScanPage {
+                scan_key,
+                has_text: pages_with_words.binary_search(&page).is_ok(),
                 scan: scan.uuid,
                 page,
                 label,
@@ -164,9 +171,9 @@ fn technical_summary(facts: &FileFacts, page: u32) -> String {
     let Some(size) = facts.page_size(page) else {
         return facts.format.clone();
     };
-    let pixels = format!("{} × {} pixels", size.width, size.height);
+
     join_with_dots(&[
-        &pixels,
+        &size.describe().unwrap_or_default(),
         &facts.format,
         &size.resolution().unwrap_or_default(),
     ])
@@ -304,7 +311,6 @@ fn property_rows(entry: &Entry, is_staff: bool) -> Vec<FieldRow> {
     rows
 }
 
-/// Returns the rows for the file's path and fixity. Only staff may see them.
 /// Returns who recorded a scan and on which day, as in `ana on 2026-03-14`.
 pub fn operator_text(reader: &Reader, key: RecordKey) -> Result<Option<String>> {
     let Some((who, at)) = reader.scan_operator(key)? else {
@@ -320,6 +326,7 @@ pub fn operator_text(reader: &Reader, key: RecordKey) -> Result<Option<String>> 
     Ok(Some(format!("{who} on {day}")))
 }
 
+/// Returns the rows for the file's path and fixity. Only staff may see them.
 fn file_rows(entry: &Entry) -> Vec<FieldRow> {
     let mut rows = Vec::new();
     if let Some(file) = &entry.record.file {

@@ -1,6 +1,10 @@
 //! Runs the search behind the search page: tabs, sorting, pagination and facets.
 
+use foldhash::HashMap;
+use uuid::Uuid;
+
 use super::cards::{CARDS_PER_PAGE, load_cards};
+use super::page_matches::{PageMatcher, PageMatches};
 use super::search_params::SearchParams;
 use super::selection::{
     ResultSort, SearchRequest, facets_capped_warning, max_facet_hits, not_ranked_warning,
@@ -44,6 +48,8 @@ pub struct SearchResults {
     /// The numbers of Works, Images and collections that match.
     pub counts: [u64; 3],
     pub cards: Paged<Card>,
+    /// By the UUID of a card, for each that has the words on a page.
+    pub page_matches: HashMap<Uuid, PageMatches>,
     /// `None` if counting would delay the page, which then fetches the facets separately.
     pub facets: Option<FacetLists>,
     pub warnings: Vec<Problem>,
@@ -53,6 +59,7 @@ const FACETS: [&str; 7] = [
     "type", "subject", "creator", "decade", "series", "theme", "format",
 ];
 const MAX_FACET_VALUES: usize = 10;
+const MAX_SNIPPETS: usize = 3;
 
 /// With more hits than this, the page is sent before its facets are counted.
 const MAX_HITS_FOR_INLINE_FACETS: u64 = 500;
@@ -177,6 +184,14 @@ pub fn run_search(reader: &Reader, mut params: SearchParams) -> Result<SearchRes
         page,
         page_count,
     };
+    let matcher = PageMatcher::new(reader, &selection.query)?;
+    let mut page_matches = HashMap::default();
+    for (key, card) in keys_on_page.iter().zip(&cards.items) {
+        let matches = matcher.matches(*key, MAX_SNIPPETS)?;
+        if matches.page_count > 0 {
+            page_matches.insert(card.uuid, matches);
+        }
+    }
     let total: u64 = counts.iter().sum();
     let is_quick_to_count =
         hit_count <= MAX_HITS_FOR_INLINE_FACETS && total <= MAX_HITS_FOR_INLINE_FACETS * 3;
@@ -189,6 +204,7 @@ pub fn run_search(reader: &Reader, mut params: SearchParams) -> Result<SearchRes
         params,
         counts,
         cards,
+        page_matches,
         facets,
         warnings,
     })

@@ -9,7 +9,7 @@ use crate::model::container::ContainerKey;
 use crate::model::entry::Entry;
 use crate::model::file::FileStatus;
 use crate::model::finding::Finding;
-use crate::model::record::Kind;
+use crate::model::record::{Kind, RecordKey};
 use crate::model::review::ReviewStatus;
 
 /// A short summary of a record, for lists and grids.
@@ -50,6 +50,7 @@ pub struct FieldHeading {
 
 /// One page of one scan.
 pub struct ScanPage {
+    pub scan_key: RecordKey,
     pub scan: Uuid,
     /// Counted from 0 within its file.
     pub page: u32,
@@ -58,6 +59,7 @@ pub struct ScanPage {
     pub technical_summary: String,
     pub rights: Vec<String>,
     pub is_public: bool,
+    pub has_text: bool,
 }
 
 /// A node in the tree of a Work, its Intermediate Sets and its Images.

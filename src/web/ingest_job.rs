@@ -64,6 +64,12 @@ impl IngestJob {
         if report.unchanged > 0 {
             summary += &format!(" Recorded before: {}.", format_number(report.unchanged));
         }
+        if report.text_pages > 0 {
+            summary += &format!(
+                " Stored the text of {}.",
+                format_count(report.text_pages, "page")
+            );
+        }
         if found_again > 0 {
             summary += &format!(
                 " Missing or damaged, and found again: {}.",

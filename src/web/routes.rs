@@ -1,6 +1,5 @@
 //! The table of routes: each path, with the access that it requires and its handler.
 
-use super::handlers::duplicates;
 use super::handlers::{
     accounts, bulk, containers, image_service, lists, order_contents, scan_review, table, tools,
     vocabularies,
@@ -9,6 +8,7 @@ use super::handlers::{
     api, browse, dashboard, downloads, edit, history, iiif, import, login, media, oai, pull_list,
     reorder, scans, settings, trace,
 };
+use super::handlers::{duplicates, page_text};
 use super::jobs;
 use super::request::RequestContext;
 use super::response::Response;
@@ -124,7 +124,15 @@ pub static ROUTES: &[Route] = &[
     get("/records/{uuid}", VISITOR, browse::record),
     get("/images/{scan}/{picture}", VISITOR, media::preview),
     get("/records/{uuid}/{file}", VISITOR, downloads::record),
+    get("/records/{uuid}/text/{page}", VISITOR, page_text::show),
+    get("/records/{uuid}/text/{page}/edit", CONTRIBUTOR, page_text::edit_form),
+    post("/records/{uuid}/text/{page}/edit", CONTRIBUTOR, page_text::save),
+    get("/ocr", CATALOGUER, page_text::ocr_form),
+    post("/ocr", CATALOGUER, page_text::start_ocr),
     get("/iiif/{uuid}/manifest.json", VISITOR, iiif::manifest),
+    get("/iiif/{uuid}/search", VISITOR, iiif::search),
+    get("/iiif/{uuid}/search1", VISITOR, iiif::search_version_1),
+    get("/iiif/{scan}/{page}/annotations.json", VISITOR, iiif::annotations),
     get("/iiif/{collection}/collection.json", VISITOR, iiif::collection),
     get("/iiif/exhibits/{theme}/collection.json", VISITOR, iiif::exhibit),
     get("/iiif/{scan}/{page}/info.json", VISITOR, image_service::public_service),

@@ -319,11 +319,16 @@ fn problem_kinds() -> Vec<(String, String)> {
 #[test]
 fn every_code_of_a_finding_is_documented_and_tested() {
     let tests: String = sources("tests/cli").into_values().collect();
-    let documented = page("docs/profiles.md") + &page("docs/scanning.md");
+    let documented =
+        page("docs/profiles.md") + &page("docs/scanning.md") + &page("docs/documents.md");
     let mut rules = page("src/model/value_format.rs") + &page("src/model/quality.rs");
     rules.extend(sources("src/views/check").into_values());
     let mut findings = problem_kinds();
-    findings.retain(|(name, _)| rules.contains(&format!("ProblemKind::{name}")));
+    findings.retain(|(name, _)| {
+        let path = format!("ProblemKind::{name}");
+        let mut rests = rules.split(&path).skip(1);
+        rests.any(|rest| !rest.starts_with(char::is_alphabetic))
+    });
     assert!(findings.len() > 25);
     for (_, code) in findings {
         assert!(

@@ -24,6 +24,12 @@ pub fn catalog_with_private_text() -> Workspace {
     let scans = ["zzqpath", "zzqbeneath", "zzqunder", "zzqlater", "zzqpage"];
     for (name, seed) in scans.into_iter().zip(1..) {
         workspace.write_picture(&format!("{name}.png"), seed);
+        let text = if name == "zzqpath" {
+            "Harbour dues"
+        } else {
+            "Harbour zzqtext"
+        };
+        workspace.write(&format!("{name}.txt"), text);
     }
     let sheet = "id,kind,of,parent,title,subject,theme,sub_theme,date,file,box,relation,access,\
         access_until\n\
@@ -111,6 +117,19 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
             outputs.push((command.clone(), workspace.run_ok(&command).into()));
         }
     }
+    if workspace.run("export pdf --public -o out.pdf").status == 0 {
+        workspace.backdate("out.pdf");
+        workspace.run_ok("ingest out.pdf --catalog from-pdf.db");
+        let scan = workspace
+            .ids("search has:file --catalog from-pdf.db")
+            .remove(0);
+        outputs.push((
+            "pdf".into(),
+            workspace
+                .run_ok(&format!("text {scan} --catalog from-pdf.db"))
+                .into(),
+        ));
+    }
     workspace.run_ok("export xlsx --public -o out.xlsx");
     outputs.push((
         "xlsx".into(),
@@ -129,6 +148,8 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
         "/search?show=all",
         "/facets",
         "/api/search",
+        "/api/search?q=harbour",
+        "/search?q=harbour&show=all",
         "/api/suggest?for=search&q=z",
         "/api/suggest?for=record&q=z",
     ];
@@ -143,6 +164,10 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
     // Harvests and manifests show the public view even to staff.
     let mut for_staff = for_anyone.map(String::from).to_vec();
     for record in &public {
+        for_staff.push(format!(
+            "/iiif/{}/search?q=harbour",
+            join_fields(record, &["uuid"])
+        ));
         for_staff.push(format!(
             "/iiif/{}/manifest.json",
             join_fields(record, &["uuid"])

@@ -21,7 +21,7 @@ const OPERATIONS_PER_CATALOG: usize = 80;
 type Operation = fn(&mut Trial) -> Option<Value>;
 
 /// Add every new kind of write here.
-const OPERATIONS: [(&str, Operation); 23] = [
+const OPERATIONS: [(&str, Operation); 24] = [
     ("review", Trial::review),
     ("change a list", Trial::change_list),
     ("add", Trial::add),
@@ -45,6 +45,7 @@ const OPERATIONS: [(&str, Operation); 23] = [
     ("order", Trial::order),
     ("replace a scan", Trial::replace_scan),
     ("undo", Trial::undo),
+    ("transcribe", Trial::transcribe),
 ];
 
 const FINDING_AID: &str = "\
@@ -363,6 +364,15 @@ impl Trial {
         self.run(&format!("ingest {name} --replaces {}", id(&scan)))
     }
 
+    /// The text is private if the scan's id says that the scan is.
+    fn transcribe(&mut self) -> Option<Value> {
+        let scan = id(&self.record(true, |record| record["file"]["sha256"].is_string())?);
+        let secret = if scan.contains(MARKER) { MARKER } else { "" };
+        self.workspace
+            .write("typed", format!("Harbour {secret} {}", self.log.len()));
+        self.run(&format!("text {scan} --page 1 --transcribe typed"))
+    }
+
     fn assert_export_imports_as_unchanged(&mut self) {
         let format = self.choose(&["csv", "csv", "xlsx", "vra"]);
         self.workspace
@@ -478,7 +488,11 @@ fn no_operation_shows_private_text_miscounts_what_it_made_public_or_spoils_an_ex
             let records_before = trial.records.clone();
             let report = operation(&mut trial);
             let public_now = trial.reload_and_check();
-            if trial.records != records_before {
+            let has_changed = trial.records != records_before
+                || report
+                    .as_ref()
+                    .is_some_and(|report| report["batch"].is_number());
+            if has_changed {
                 trial.assert_export_imports_as_unchanged();
             }
             if let Some(report) = report {
@@ -489,8 +503,7 @@ fn no_operation_shows_private_text_miscounts_what_it_made_public_or_spoils_an_ex
                     trial.log
                 );
             }
-            *changes_by_operation.entry(name).or_default() +=
-                usize::from(trial.records != records_before);
+            *changes_by_operation.entry(name).or_default() += usize::from(has_changed);
             public = public_now;
         }
 

@@ -366,7 +366,7 @@ fn the_site_and_the_server_give_the_same_iiif_and_each_size_is_true() {
 }
 
 #[test]
-fn a_series_below_the_twelfth_level_is_published_only_in_the_finding_aids_above_it() {
+fn a_series_below_the_fourth_level_is_published_only_in_the_finding_aids_above_it() {
     let mut sheet = "id,kind,parent,level,title\nc0,collection,,collection,Papers\n".to_owned();
     for depth in 1..=13 {
         sheet += &format!("c{depth},collection,c{},series,Part {depth}\n", depth - 1);
@@ -374,11 +374,11 @@ fn a_series_below_the_twelfth_level_is_published_only_in_the_finding_aids_above_
     let workspace = Workspace::with_sheet(&format!("{sheet}w,work,c13,,Letter"));
     workspace.run_ok("publish site --base-url https://example.org");
     let file = |id, name| format!("site/records/{}/{name}", workspace.uuid(id));
-    assert!(workspace.read(&file("c12", "ead.xml")).contains("Letter"));
-    assert!(!workspace.path(&file("c13", "ead.xml")).exists());
+    assert!(workspace.read(&file("c3", "ead.xml")).contains("Letter"));
+    assert!(!workspace.path(&file("c4", "ead.xml")).exists());
     assert!(
         !workspace
-            .read(&file("c13", "index.html"))
+            .read(&file("c4", "index.html"))
             .contains("ead.xml")
     );
 }

@@ -195,7 +195,7 @@ fn each_page_shows_its_own_number_and_size() {
             .get(&format!("/records/{}", workspace.uuid(id)))
     };
     assert_eq!(
-        page_of("letter_2.png").select_texts(".caption a"),
+        page_of("letter_2.png").select_texts(".caption p a"),
         ["Page 2"]
     );
     let tiff_page = page_of("letter_3.tif");

@@ -10,12 +10,15 @@ use crate::workspace::{Workspace, field_texts, relation_summaries};
 fn probe_needs_no_catalog_and_continues_past_a_bad_file() {
     let workspace = Workspace::new();
     workspace.write_picture("scans/b.png", 1);
-    workspace.write("scans/a.pdf", "%PDF-1.4");
+    workspace.write("scans/a.zip", "PK\x03\x04 and so on");
     let probed = workspace
         .run("probe scans --json")
         .assert_exit_code(1)
         .json_lines();
-    assert_eq!(probed[0]["error"], "not an image: it is a PDF document");
+    assert_eq!(
+        probed[0]["error"],
+        "not an image: its content is in no known image format"
+    );
     let expected = json!({
         "path": workspace.path("scans/b.png").strip_prefix(workspace.path("")).unwrap(),
         "format": "PNG",
@@ -228,7 +231,7 @@ fn ingest_records_scans_of_a_work_and_lists_what_is_not_an_image() {
     let workspace = Workspace::with_sheet("id,title\nw,Album");
     workspace.write_picture("day/p10.png", 1);
     workspace.write_picture("day/p2.png", 2);
-    workspace.write("day/notes.pdf", "%PDF-1.4");
+    workspace.write("day/notes.zip", "PK\x03\x04 and so on");
     let run = workspace
         .run("ingest day --of w --json")
         .assert_exit_code(1);

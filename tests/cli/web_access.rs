@@ -113,6 +113,8 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
                 "/tools/site.zip",
                 "/iiif/{scan}/{page}",
                 "/tiles/{scan}/{page}",
+                "/records/{uuid}/text/{page}",
+                "/records/{uuid}/text/{page}/edit",
             ]
             .contains(&pattern.as_str());
             let should_exist = method == "GET"

@@ -106,7 +106,7 @@ fn a_folder_is_picked_only_beneath_the_scan_root() {
     }
     let form = client
         .get("/scans?folder=monday")
-        .assert_contains("1 image file")
+        .assert_contains("1 scan")
         .form("[action='/scans/folder']");
     client
         .follow_redirect(client.submit(&form))

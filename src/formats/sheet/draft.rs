@@ -1,5 +1,7 @@
 //! Turns the cells of one row, each under its native column, into a draft.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::cell::{self, Separators};
@@ -54,6 +56,8 @@ pub struct AttributesCell {
     /// All the values of each field in which any value has details that its cell cannot hold.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub values: Vec<Value>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub transcriptions: BTreeMap<u32, String>,
 }
 
 /// One cell under a native column.
@@ -157,6 +161,7 @@ impl<'a> RowDraftBuilder<'a, '_> {
                 let attributes = parse_attributes(cell.text)?;
                 draft.provisional = Some(attributes.provisional);
                 draft.list_order = attributes.list_order;
+                draft.transcriptions = attributes.transcriptions;
                 draft.arrangement.numbers_boxes = Some(attributes.numbers_boxes);
                 draft.stated_values.exported = attributes.values;
             }

@@ -1,7 +1,7 @@
 //! Turns a record into a row of the native sheet. The row holds the record's own content, in cells
 //! that import reads back unchanged.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::cell::{Separators, join};
 use super::column::{Column, FIXED_COLUMNS};
@@ -89,7 +89,7 @@ pub fn record_cells(
     }
     row.add_optional(
         Column::Attributes,
-        attributes_cell(record, entry.list_order),
+        attributes_cell(record, entry.list_order, entry.transcriptions.clone()),
     );
     row.add(Column::LinkedTerms, linked_terms_cell(entry));
     match entry.own_codes() {
@@ -142,7 +142,10 @@ pub fn oversized_cell(record: &Record) -> Option<(Column, usize)> {
     }
     let mut row = ExportRow::default();
     add_values(&record.values, &mut row);
-    row.add_optional(Column::Attributes, attributes_cell(record, Some(u32::MAX)));
+    row.add_optional(
+        Column::Attributes,
+        attributes_cell(record, Some(u32::MAX), BTreeMap::new()),
+    );
     let sizes = row
         .cells
         .into_iter()
@@ -266,12 +269,17 @@ fn add_housing(entry: &Entry, row: &mut ExportRow) {
 }
 
 /// Returns JSON for the data that no other column holds, if the record has any.
-fn attributes_cell(record: &Record, list_order: Option<u32>) -> Option<String> {
+fn attributes_cell(
+    record: &Record,
+    list_order: Option<u32>,
+    transcriptions: BTreeMap<u32, String>,
+) -> Option<String> {
     let mut attributes = AttributesCell {
         provisional: record.provisional,
         numbers_boxes: record.numbers_boxes,
         list_order,
         values: Vec::new(),
+        transcriptions,
     };
     for field_values in record.values.chunk_by(|a, b| a.field == b.field) {
         if !field_values.iter().all(fits_in_cells) {

@@ -6,7 +6,7 @@ use super::routing::RowIdentifier;
 use super::table::{RawRow, is_ditto_mark};
 use crate::formats::sheet::column::Column;
 use crate::model::container::BOX;
-use crate::model::file::stem_of;
+use crate::model::file::image_stem_of;
 use crate::model::id::Id;
 use crate::model::record::Kind;
 
@@ -64,7 +64,7 @@ impl<'a> FormerIds<'a> {
             .mapping
             .possible_id_columns
             .iter()
-            .map(|column| stem_of(row.cell(*column)));
+            .map(|column| image_stem_of(row.cell(*column)));
         for id in from_content.chain(cells.filter_map(|cell| Id::parse(cell).ok())) {
             if !ids.contains(&id) {
                 ids.push(id);

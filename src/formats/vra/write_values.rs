@@ -226,10 +226,11 @@ fn measurement_elements(shown: &ShownValue) -> Vec<XmlElement> {
 
 pub fn file_measurements(facts: &FileFacts) -> Vec<XmlElement> {
     let (width, height) = facts.upright_size();
-    let mut elements = vec![
-        measurement("width", Some("px"), width),
-        measurement("height", Some("px"), height),
-    ];
+    let mut elements = Vec::new();
+    if width > 0 {
+        elements.push(measurement("width", Some("px"), width));
+        elements.push(measurement("height", Some("px"), height));
+    }
     if let Some(ppi) = facts.x_ppi {
         elements.push(measurement("resolution", Some("ppi"), ppi));
     }

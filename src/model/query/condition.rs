@@ -47,6 +47,7 @@ const CONDITION_NAMES: &[&str] = &[
     "review.assignee",
     "review.note",
     "batch",
+    "text",
 ];
 
 /// A parsed condition, or a hint on how to write its value.
@@ -168,6 +169,11 @@ fn parse_keyword(folded_name: &str, text: &str) -> Option<ConditionOrHint<QueryC
         "has" | "missing" => {
             parse_has(text).ok_or("name a field, or file, image, scan, source, box or the like")
         }
+        "text" if text == "*" => Ok(QueryCondition::PageText(None)),
+        "text" => match Phrase::new(text) {
+            Some(phrase) => Ok(QueryCondition::PageText(Some(phrase))),
+            None => Err("write a word after the colon"),
+        },
         "in" => Ok(QueryCondition::InCollection(text.to_owned())),
         "under" => Ok(QueryCondition::UnderTerm(text.to_owned())),
         "decade" => Decade::parse(text)
@@ -217,6 +223,7 @@ fn parse_has(name: &str) -> Option<QueryCondition> {
         "reviewassignee" => StructuralCondition::Assignee(None),
         "reviewnote" => StructuralCondition::ReviewNote(None),
         "barcode" => StructuralCondition::AnyBarcode,
+        "text" => return Some(QueryCondition::PageText(None)),
         "collection" => return Some(QueryCondition::InAnyCollection(None)),
         _ => {
             if let Some(level) = coded_level(name) {

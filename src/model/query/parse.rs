@@ -150,7 +150,11 @@ fn words_query(text: &str) -> Option<Query> {
 }
 
 fn mark_as_quoted(mut query: Query) -> Query {
-    if let Query::Is(QueryCondition::Words(phrase) | QueryCondition::Field(_, phrase)) = &mut query
+    if let Query::Is(
+        QueryCondition::Words(phrase)
+        | QueryCondition::Field(_, phrase)
+        | QueryCondition::PageText(Some(phrase)),
+    ) = &mut query
     {
         phrase.is_quoted = true;
     }

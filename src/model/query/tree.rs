@@ -39,6 +39,19 @@ impl Query {
         }
     }
 
+    /// Returns the phrases that a hit may have on its pages.
+    pub fn page_phrases(&self) -> Vec<Phrase> {
+        match self {
+            Self::All(parts) | Self::Any(parts) => {
+                parts.iter().flat_map(Self::page_phrases).collect()
+            }
+            Self::Is(QueryCondition::Words(phrase) | QueryCondition::PageText(Some(phrase))) => {
+                vec![phrase.clone()]
+            }
+            Self::Is(_) | Self::Not(_) => Vec::new(),
+        }
+    }
+
     pub fn and_condition(self, condition: QueryCondition) -> Self {
         self.and_query(Self::Is(condition))
     }
@@ -108,6 +121,8 @@ impl Phrase {
 #[derive(Clone, Debug, PartialEq)]
 pub enum QueryCondition {
     Words(Phrase),
+    /// Words on a page of the record's scans, and nowhere else. `None` stands for any text.
+    PageText(Option<Phrase>),
     Field(Selector, Phrase),
     Has(Selector),
     /// Has exactly this heading, or another label of the same term. Facets count values this way.

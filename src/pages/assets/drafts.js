@@ -150,6 +150,16 @@ addEventListener("beforeunload", (event) => {
   if (hasUnsavedTyping) event.preventDefault();
 });
 
+// A form with one long text asks before it is left. Its attribute says whether a save has just been refused.
+for (const form of document.querySelectorAll("form[data-warn-unsaved]")) {
+  hasUnsavedTyping = form.getAttribute("data-warn-unsaved") === "true";
+  for (const name of ["input", "submit"]) {
+    form.addEventListener(name, () => {
+      hasUnsavedTyping = name === "input";
+    });
+  }
+}
+
 // A short form has nothing to merge, so its texts are simply kept for this tab until it is sent.
 const keptInputs = /** @type {NodeListOf<HTMLInputElement>} */ (
   document.querySelectorAll("input[data-keep], [data-keep] :is(input:not([type]), textarea, select)")

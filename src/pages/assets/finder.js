@@ -1,4 +1,4 @@
-// Searches a published static site. The index is stored as scripts, because a browser can load
+// Searches a published static site, and highlights the words on a page of text. The index is stored as scripts, because a browser can load
 // scripts even when the site is opened from a local disk.
 
 const RESULTS_PER_PAGE = 24;
@@ -102,21 +102,26 @@ function otherForms(word) {
   return forms.filter((form) => form.length >= 3);
 }
 
+// Where in a record the index says that a word is. A higher number is that of a page's file.
+const IN_TITLE = 0;
+const IN_DESCRIPTION = 1;
+const SNIPPET_CONTEXT = 9;
+
 /**
- * Maps record numbers to scores.
- * @typedef {Map<number, number>} Scores
+ * Maps each record's number to where each of the words is in it.
+ * @typedef {Map<number, number[]>} Places
  */
 
 /**
- * Finds the records that contain a word. The score is 1 if it is in the title, and otherwise 0.
+ * Finds the records that contain a word.
  * @param {string} word
  * @param {boolean} isPrefix
  * @param {number} shardCount
  */
 async function findWord(word, isPrefix, shardCount) {
   const matchesPrefixes = isPrefix && [...word].length > 1;
-  /** @type {Scores} */
-  const scores = new Map();
+  /** @type {Places} */
+  const found = new Map();
   for (const form of isPrefix ? [word] : [word, ...otherForms(word)]) {
     // The first two characters choose the shard, so a prefix needs at least two.
     const [first, second = 0] = [...form].map((letter) => letter.codePointAt(0) ?? 0);
@@ -124,27 +129,25 @@ async function findWord(word, isPrefix, shardCount) {
     for (const [indexedWord, entries] of Object.entries(shard)) {
       const isMatch = matchesPrefixes ? indexedWord.startsWith(form) : indexedWord === form;
       if (!isMatch) continue;
-      for (const entry of entries) {
-        const record = entry >> 1;
-        const titleBit = entry & 1;
-        scores.set(record, (scores.get(record) ?? 0) | titleBit);
+      for (let index = 0; index < entries.length; index += 2) {
+        const [record, place] = [entries[index], entries[index + 1]];
+        found.set(record, [Math.min(place, ...(found.get(record) ?? []))]);
       }
     }
   }
-  return scores;
+  return found;
 }
 
 /**
- * Returns the records that are in every list, with their scores added up.
- * @param {Scores[]} lists
+ * Returns the records that are in every list, with the places from all of them.
+ * @param {Places[]} lists
  */
 function intersect([first = new Map(), ...others]) {
-  /** @type {Scores} */
+  /** @type {Places} */
   const totals = new Map();
-  for (const [record, score] of first) {
+  for (const [record, places] of first) {
     if (!others.every((list) => list.has(record))) continue;
-    const total = others.reduce((sum, list) => sum + (list.get(record) ?? 0), score);
-    totals.set(record, total);
+    totals.set(record, [...places, ...others.flatMap((list) => list.get(record) ?? [])]);
   }
   return totals;
 }
@@ -163,24 +166,94 @@ async function findTerm(term, shardCount) {
   return intersect(await Promise.all(lists));
 }
 
+/** @param {string} query */
+function queryTerms(query) {
+  const terms = query.split(/\s+/).filter((term) => searchWords(term).length > 0);
+  // The word "and" is not required, because a record may have an ampersand in its place.
+  return terms.length > 1 ? terms.filter((term) => term.toLowerCase() !== "and") : terms;
+}
+
 /**
- * Returns the numbers of the matching records, best first.
+ * Returns the matching records, best first. `page` is set if a word is only on a page.
  * @param {string} query
  * @param {number} shardCount
  */
 async function findRecords(query, shardCount) {
-  let terms = query.split(/\s+/).filter((term) => searchWords(term).length > 0);
-  // The word "and" is not required, because a record may have an ampersand in its place.
-  if (terms.length > 1) terms = terms.filter((term) => term.toLowerCase() !== "and");
+  const terms = queryTerms(query);
   const requiredTerms = terms.filter((term) => !term.startsWith("-"));
   const excludedTerms = terms.filter((term) => term.startsWith("-"));
   const required = await Promise.all(requiredTerms.map((term) => findTerm(term, shardCount)));
   const excluded = await Promise.all(excludedTerms.map((term) => findTerm(term, shardCount)));
   const hits = [...intersect(required)]
     .filter(([record]) => !excluded.some((list) => list.has(record)))
-    .map(([record, score]) => ({ record, score }));
-  hits.sort((a, b) => b.score - a.score || a.record - b.record);
-  return hits.map((hit) => hit.record);
+    .map(([record, places]) => {
+      const page = places.find((place) => place > IN_DESCRIPTION);
+      return { record, page, score: page ? -1 : places.filter((place) => place === IN_TITLE).length };
+    });
+  return hits.sort((a, b) => b.score - a.score || a.record - b.record);
+}
+
+/**
+ * Returns a function that tells whether a word on a page is one of the query's.
+ * @param {string} query
+ */
+function wordMatcher(query) {
+  const terms = queryTerms(query).filter((term) => !term.startsWith("-"));
+  const words = terms.flatMap((term) => searchWords(joinWord(term)));
+  const wanted = new Set([...words, ...words.flatMap(otherForms)]);
+  const prefixes = terms.filter((term) => term.endsWith("*")).flatMap((term) => searchWords(term).slice(-1));
+  return (/** @type {string} */ text) =>
+    [...searchWords(text), ...searchWords(joinWord(text))].some(
+      (word) => wanted.has(word) || prefixes.some((prefix) => word.startsWith(prefix)),
+    );
+}
+
+/** @param {string} text */
+function markElement(text) {
+  return Object.assign(document.createElement("mark"), { textContent: text });
+}
+
+/**
+ * Returns a link to a page, followed by the words around its first match.
+ * @param {number} pageFile
+ * @param {string} query
+ */
+async function loadSnippet(pageFile, query) {
+  const { url, number, text } = await loadIndexPart(`page-${pageFile}`);
+  const isMatch = wordMatcher(query);
+  /** @type {string[]} */
+  const words = text.split(/\s+/);
+  const first = Math.max(0, words.findIndex(isMatch));
+  const [start, end] = [Math.max(0, first - SNIPPET_CONTEXT), first + SNIPPET_CONTEXT + 1];
+  const href = `${url}?${new URLSearchParams({ q: query })}`;
+  const snippet = Object.assign(document.createElement("p"), { className: "snippets" });
+  snippet.append(Object.assign(document.createElement("a"), { href, textContent: `Page ${number}` }));
+  if (start > 0) snippet.append(" …");
+  for (const word of words.slice(start, end)) snippet.append(" ", isMatch(word) ? markElement(word) : word);
+  if (end < words.length) snippet.append(" …");
+  return snippet;
+}
+
+/**
+ * Marks the query's words in a page's text and on its picture.
+ * @param {HTMLElement} text
+ * @param {string} query
+ */
+function highlightWords(text, query) {
+  const isMatch = wordMatcher(query);
+  for (const word of text.querySelectorAll("span")) {
+    if (!isMatch(word.textContent ?? "")) continue;
+    const numbers = word.dataset.at?.split(" ") ?? [];
+    while (numbers.length >= 4) {
+      const rect = document.createElementNS("http://www.w3.org/2000/svg", "rect");
+      for (const name of ["x", "y", "width", "height"]) rect.setAttribute(name, numbers.shift() ?? "");
+      document.querySelector(".sheet svg")?.append(rect);
+    }
+    word.replaceWith(markElement(word.textContent ?? ""));
+  }
+  for (const link of document.querySelectorAll("a")) {
+    if (link.rel === "prev" || link.rel === "next") link.search = location.search;
+  }
 }
 
 /**
@@ -194,12 +267,14 @@ async function loadCard(record, cardsPerFile) {
   return cards[record];
 }
 
-/** @param {HTMLElement} section */
-async function startSearch(section) {
+/**
+ * @param {HTMLElement} section
+ * @param {string} query
+ */
+async function startSearch(section, query) {
   const [status, list, moreButton] = /** @type {NodeListOf<HTMLElement>} */ (
     section.querySelectorAll("[role=status], ul, button")
   );
-  const query = new URLSearchParams(location.search).get("q")?.trim() ?? "";
   document.querySelector("[name=q]")?.setAttribute("value", query);
   if (!query) return;
 
@@ -213,9 +288,13 @@ async function startSearch(section) {
   const cardsPerFile = Number(section.dataset.cards);
   const showNextPage = async () => {
     const page = records.splice(0, RESULTS_PER_PAGE);
-    const cards = await Promise.all(page.map((record) => loadCard(record, cardsPerFile)));
+    const cards = await Promise.all(page.map((hit) => loadCard(hit.record, cardsPerFile)));
+    const snippets = await Promise.all(page.map((hit) => hit.page && loadSnippet(hit.page, query)));
     const previousLast = list.lastElementChild;
-    list.insertAdjacentHTML("beforeend", cards.join(""));
+    for (const [index, card] of cards.entries()) {
+      list.insertAdjacentHTML("beforeend", card ?? "");
+      if (card && snippets[index]) list.lastElementChild?.append(snippets[index]);
+    }
     previousLast?.nextElementSibling?.querySelector("a")?.focus();
     moreButton.hidden = records.length === 0;
   };
@@ -223,4 +302,11 @@ async function startSearch(section) {
   await showNextPage().catch(showError);
 }
 
-startSearch(/** @type {HTMLElement} */ (document.getElementById("found")));
+function startFinder() {
+  const query = new URLSearchParams(location.search).get("q")?.trim() ?? "";
+  const [results, text] = [document.getElementById("found"), document.getElementById("words")];
+  if (results) startSearch(results, query);
+  else if (text && query) highlightWords(text, query);
+}
+
+startFinder();

@@ -78,6 +78,9 @@ function startViewer(viewer) {
     captionLink.setAttribute("href", link.dataset.record ?? "");
     captionLink.textContent = link.querySelector("img")?.alt ?? "";
     captionFacts.textContent = link.dataset.facts ?? "";
+    const textLink = viewer.querySelector(".text-link");
+    textLink?.setAttribute("href", link.dataset.text ?? "");
+    textLink?.toggleAttribute("hidden", !link.dataset.text);
   }
 
   /**

@@ -82,6 +82,7 @@ fn render_remedy(site: &Site, remedy: &Remedy) -> Markup {
             let url = with_query("/scans", "of", of.as_deref().unwrap_or_default());
             link(Role::Contributor, &url, "Record scans")
         }
+        Remedy::IngestAllFiles => html! { "Tick “Record other files too”, and record it again." },
         Remedy::IngestAndReplace => {
             html! { @if site.has_role(Role::Cataloguer) { "Drop it on the scan’s page, or record its folder with “Replace changed files”." } }
         }

@@ -8,6 +8,7 @@ use super::components::{
     self, aria_current, breadcrumbs, is_http_url, linked_paragraphs, staff_only_badge, thumbnail,
 };
 use super::layout::{HtmlPage, Site};
+use super::page_text::{has_text_page, text_url};
 use crate::formats::iiif::{collection_path, manifest_path};
 use crate::formats::schema_org::{self, SchemaOrgUrls};
 use crate::model::account::Role;
@@ -221,6 +222,7 @@ fn image_viewer(site: &Site, view: &RecordView) -> Markup {
                     a href=(site.record_url(first.scan)) { (first.label) } " "
                     span { (first.technical_summary) }
                 }
+                a.text-link href=[text_link(site, first)] hidden[!has_text_page(site, first)] { "Text of this page" }
                 div.zoom hidden {
                     @for (action, text, label) in ZOOM_BUTTONS {
                         button type="button" data-zoom=(action) aria-label=(label) { (text) }
@@ -238,6 +240,10 @@ fn image_viewer(site: &Site, view: &RecordView) -> Markup {
     }
 }
 
+fn text_link(site: &Site, page: &ScanPage) -> Option<String> {
+    has_text_page(site, page).then(|| text_url(site, page.scan, page.page, ""))
+}
+
 fn page_link(site: &Site, page: &ScanPage, is_current: bool) -> Markup {
     let url = |size| site.picture_url(page.scan, page.page, size);
     html! {
@@ -246,6 +252,7 @@ fn page_link(site: &Site, page: &ScanPage, is_current: bool) -> Markup {
             data-preview=(url(PreviewSize::Preview))
             data-record=(site.record_url(page.scan))
             data-facts=(page.technical_summary)
+            data-text=[text_link(site, page)]
         {
             img src=(url(PreviewSize::Thumbnail)) alt=(page.label) loading="lazy";
         }

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::components::{self, aria_current, column_label, pager};
 use super::layout::{HtmlPage, Site};
+use super::page_text::snippets;
 use super::problems::problems;
 use super::selection::selection_bar;
 use crate::model::account::Role;
@@ -12,7 +13,7 @@ use crate::views::search::{
     FacetLists, RESULT_TABS, SearchResults, WITHOUT_IMAGES_TAB, tab_counts,
 };
 use crate::views::search_params::SearchParams;
-use crate::views::types::FieldHeading;
+use crate::views::types::{Card, FieldHeading};
 
 const SORT_OPTIONS: [(&str, &str); 4] = [
     ("", "Best match"),
@@ -118,8 +119,15 @@ fn active_filters(params: &SearchParams) -> Markup {
 fn result_list(site: &Site, results: &SearchResults) -> Markup {
     let SearchResults { params, cards, .. } = results;
     let is_list = match params.view.as_str() {
-        "" => cards.items.iter().all(|card| card.cover_scan.is_none()),
+        "" => {
+            !results.page_matches.is_empty()
+                || cards.items.iter().all(|card| card.cover_scan.is_none())
+        }
         view => view == "list",
+    };
+    let page_snippets = |card: &Card| match results.page_matches.get(&card.uuid) {
+        Some(matches) => snippets(site, matches, &params.query),
+        None => html! {},
     };
     let grid_url = params.url_with(|params| params.view = "grid".into());
     let source = params.url_with(|_| {}).split_off(1);
@@ -137,7 +145,7 @@ fn result_list(site: &Site, results: &SearchResults) -> Markup {
         }
         (selection_bar(site, &source, shown_count))
         @if is_list {
-            (components::card_list(site, &cards.items, |_| html! {}))
+            (components::card_list(site, &cards.items, page_snippets))
         } @else {
             (components::card_grid(site, &cards.items))
         }

@@ -12,6 +12,7 @@ pub mod reorder;
 pub mod scans;
 pub mod settings;
 pub mod trace;
+pub mod transcribe;
 pub mod write_report;
 
 pub mod accounts;

@@ -10,6 +10,7 @@ use crate::model::relation::RelationType;
 use crate::model::review::ReviewStatus;
 use crate::model::text::capitalise;
 use crate::pages::site::Site;
+use crate::pages::site::page_text::text_path;
 use crate::pages::site::selection::open_list_url;
 use crate::views::types::RecordView;
 
@@ -35,6 +36,11 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
             a.button.primary href={ (record_url) "/edit" } { "Edit" }
             @if !view.scan_pages.is_empty() {
                 a.button href=(open_list_url(&record_url[1..], "review", &view.card.title)) { "Review scans" }
+                @let first = view.scan_pages.iter().find(|page| !page.has_text).unwrap_or(&view.scan_pages[0]);
+                a.button href={ "/" (text_path(first.scan, first.page)) "/edit" } { "Transcribe" }
+                @if site.has_role(Role::Cataloguer) && !first.has_text {
+                    a.button href={ "/ocr?record=" (view.card.uuid) } { "Read by OCR" }
+                }
             }
             @if kind == Kind::Collection {
                 (add_button("Add a Work", Kind::Work, "parent", id))

@@ -11,6 +11,7 @@ use crate::model::display::ScanDisplay;
 use crate::model::quality::QualityVerdict;
 use crate::model::text::{capitalise, format_count};
 use crate::pages::site::components::{pager, thumbnail};
+use crate::pages::site::page_text::text_path;
 use crate::pages::site::selection::{selection_bar, tick_box};
 use crate::pages::site::{HtmlPage, Site};
 use crate::views::cards::CARDS_PER_PAGE;
@@ -134,6 +135,9 @@ pub fn review_scan_page(
                     }
                     a.button href=(urls.next) aria-keyshortcuts="ArrowRight" { "Next" }
                     a.button href=(grid_url) aria-keyshortcuts="G" { "Grid" }
+                    @if site.has_role(Role::Contributor) && let Some(page) = scan.pages.first() {
+                        a.button href={ "/" (text_path(page.scan, page.page)) "/edit" } { "Transcribe" }
+                    }
                 }
                 (key_help(&[&SCAN_KEYS[..], &[("← →", "previous, next"), ("G", "grid"), ("1", "1:1"), ("0", "fit"), ("+ −", "zoom")]].concat()))
             }

@@ -30,7 +30,7 @@ pub struct ScanFolderListing {
     /// Relative to the scan root, with `/` as the separator.
     pub path: String,
     pub subfolders: Vec<String>,
-    /// The number of image files, not counting subfolders.
+    /// The number of images and PDFs, not counting subfolders.
     pub image_count: u64,
 }
 
@@ -57,7 +57,8 @@ pub fn upload_form(
         form method="post" action="/scans" enctype="multipart/form-data" {
             (site.csrf_input())
             (record_input)
-            (drop_zone(label, "TIFF, JPEG, JPEG 2000, PNG and others.", max_upload_bytes))
+            (all_files_input())
+            (drop_zone(label, "TIFF, JPEG, PDF and others, with any text files of the same names.", max_upload_bytes))
             button { "Upload and record" }
         }
     }
@@ -114,6 +115,7 @@ fn scan_folder_form(site: &Site, folder: &ScanFolder, record_id: &str) -> Markup
                         span.quiet { "For files that were scanned again under the same name." }
                     }
                 }
+                (all_files_input())
                 button.primary { "Record this folder and all within it" }
             }
         },
@@ -141,7 +143,7 @@ pub fn confirm_folder_page(site: &Site, question: &FolderQuestion) -> HtmlPage {
             }
             (site.csrf_input())
             @for (name, value) in question.inputs {
-                @if name == "folder" || name == "replace" {
+                @if ["folder", "replace", "all_files"].contains(&name.as_str()) {
                     input type="hidden" name=(name) value=(value);
                 }
             }
@@ -153,6 +155,15 @@ pub fn confirm_folder_page(site: &Site, question: &FolderQuestion) -> HtmlPage {
         }
     };
     HtmlPage::new(title, "scans", body)
+}
+
+fn all_files_input() -> Markup {
+    html! {
+        label.tick {
+            input type="checkbox" name="all_files";
+            span { "Record other files too " span.quiet { "Audio, video and office documents get a checksum, but no picture." } }
+        }
+    }
 }
 
 fn record_input(record_id: &str) -> Markup {
@@ -189,7 +200,7 @@ fn folder_picker(folder: &ScanFolderListing, record_id: &str) -> Markup {
             }
         }
         p {
-            "It holds " (format_count(folder.image_count, "image file"))
+            "It holds " (format_count(folder.image_count, "scan"))
             " and " (format_count(folder.subfolders.len() as u64, "folder"))
             ". They stay where they are."
         }

@@ -32,6 +32,10 @@ pub fn tools_page(site: &Site, view: &ToolsView) -> HtmlPage {
                 @if site.has_role(Role::Cataloguer) {
                     section #files { (file_tools(site, view)) }
                     section {
+                        h2 { "Text on pages" }
+                        p { a href="/ocr" { "Read the pages that have no text by OCR" } }
+                    }
+                    section {
                         h2 { "Vocabularies" }
                         p { a href="/vocabularies" { "Load a vocabulary, look up a term, or rename a heading" } }
                     }

@@ -6,6 +6,7 @@ use quick_xml::events::Event;
 
 use super::ifd::{Ifd, tag};
 use crate::model::date::DateBound;
+use crate::model::file::is_document_name;
 use crate::model::file::{EmbeddedMetadata, has_image_extension};
 use crate::model::text::normalize;
 use crate::scan::bounded_reader::{BoundedReader, be_uint};
@@ -51,7 +52,7 @@ impl MetadataSources {
             title: [xmp.title, iptc.title, exif.title]
                 .into_iter()
                 .flatten()
-                .find(|title| !is_boilerplate(title) && !has_image_extension(title)),
+                .find(|title| is_real_title(title)),
             keywords: xmp.keywords.or(iptc.keywords),
         }
     }
@@ -258,4 +259,13 @@ fn iso_date(timestamp: &str) -> Option<String> {
     } else {
         None
     }
+}
+
+/// Whether an embedded title was written by a person, rather than filled in by a program.
+pub fn is_real_title(title: &str) -> bool {
+    let is_file_name = has_image_extension(title) || is_document_name(title);
+    !is_boilerplate(title)
+        && !is_file_name
+        && !title.starts_with("Microsoft Word")
+        && !title.to_lowercase().starts_with("untitled")
 }

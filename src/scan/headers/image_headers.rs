@@ -76,6 +76,14 @@ impl ImageHeaders {
         }
     }
 
+    /// For a file that has no image headers.
+    pub fn from_facts(facts: FileFacts) -> Self {
+        Self {
+            facts,
+            ..Self::default()
+        }
+    }
+
     pub fn set_format(&mut self, format: &str, mime: &str) {
         self.facts.format = format.to_owned();
         self.facts.mime = mime.to_owned();

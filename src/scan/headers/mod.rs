@@ -22,6 +22,7 @@ mod tests;
 pub mod tiff;
 mod webp;
 
+pub use embedded::is_real_title;
 pub use image_headers::ImageHeaders;
 
 use super::bounded_reader::BoundedReader;
@@ -59,7 +60,7 @@ fn parser_for(signature: &[u8]) -> ScanResult<HeaderParser> {
             Ok(webp::read)
         }
         [_, _, _, _, b'f', b't', b'y', b'p', ..] => Ok(heif::read),
-        [b'%', b'P', b'D', b'F', ..] => Err(ScanError::NotAnImage("it is a PDF document")),
+
         _ => Err(ScanError::NotAnImage(
             "its content is in no known image format",
         )),

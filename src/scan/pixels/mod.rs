@@ -23,15 +23,36 @@ use super::headers::ImageHeaders;
 use crate::error::catch_panic;
 use crate::model::file::FileFacts;
 
-/// Returns the size that decoding the first page would give, without decoding it.
-pub fn first_page_size(facts: &FileFacts, max_side: u32) -> (u32, u32) {
+/// The limits on a drawn page of a PDF.
+const MAX_PDF_PIXELS: f64 = 60e6;
+const MAX_PDF_SIDE: u32 = 16_000;
+
+/// Returns the size that decoding a page would give, if the facts tell.
+pub fn decoded_size(facts: &FileFacts, page: u32, max_side: u32) -> Option<(u32, u32)> {
+    if page >= facts.viewable_pages() {
+        return None;
+    }
+    if facts.is_pdf() {
+        let (width, height) = facts.page_size(page)?.full_pixels();
+        let aspect = f64::from(width.max(height)) / f64::from(width.min(height));
+        let longest_side = MAX_PDF_SIDE.min((MAX_PDF_PIXELS * aspect).sqrt() as u32);
+        return Some(picture::fit_size(
+            width,
+            height,
+            None,
+            max_side.min(longest_side),
+        ));
+    }
+    if page > 0 || facts.format == "DNG" {
+        return None;
+    }
     let ppi = facts.x_ppi.zip(facts.y_ppi);
     let (width, height) = picture::fit_size(facts.width, facts.height, ppi, max_side);
-    if facts.orientation > Some(4) {
+    Some(if facts.orientation > Some(4) {
         (height, width)
     } else {
         (width, height)
-    }
+    })
 }
 
 /// Decodes a page, counted from 0. The error is the reason why it cannot be decoded.
@@ -66,6 +87,7 @@ fn decode_page(
     };
     let downsampled = match format {
         "TIFF" => tiff::decode(file, page, max_side, &mut display)?,
+        "DNG" => tiff::decode_dng_preview(file, max_side, &mut display)?,
         "JPEG" => decoders::decode_jpeg(file, facts, max_side)?,
         "PNG" => decoders::decode_png(file, facts, max_side)?,
         "JP2" => decoders::decode_jpeg2000(file, facts, max_side)?,

@@ -37,6 +37,17 @@ pub fn fit_size(width: u32, height: u32, ppi: Option<(f64, f64)>, max_side: u32)
 }
 
 impl Picture {
+    /// Returns a substitute for a picture that cannot be made.
+    pub fn grey_jpeg() -> Vec<u8> {
+        let picture = Self {
+            width: 400,
+            height: 300,
+            channels: 1,
+            samples: vec![200; 400 * 300],
+        };
+        picture.encode_jpeg().unwrap_or_default()
+    }
+
     /// Returns a copy with no side longer than `max_side`.
     pub fn resized_to_fit(&self, max_side: u32) -> Result<Self, String> {
         let (width, height) = fit_size(self.width, self.height, None, max_side);

@@ -17,6 +17,7 @@ use crate::scan::headers::tiff::read_page_ifds;
 const INVALID_LAYOUT: &str = "its strips or tiles are not described properly";
 /// Limits the tiles across the page, in all planes, because they are all open at once.
 const MAX_OPEN_TILES: usize = 4096;
+const MAX_DNG_PREVIEWS: usize = 16;
 
 /// How a page is to be displayed. In a TIFF, this can differ from page to page.
 pub struct DisplayInfo {
@@ -39,8 +40,57 @@ pub fn decode(
     if page > 0 {
         *display = read_display_info(source, &ifd);
     }
-    let mut format = SampleFormat::read(source, &ifd)?;
-    let layout = TileLayout::read(source, &ifd, format.samples_per_pixel)?;
+    decode_ifd(file, source, &ifd, max_side)
+}
+
+/// Decodes the largest picture that the camera or the converter embedded. Raw pixels are not developed.
+pub fn decode_dng_preview(
+    file: &HashingFile,
+    max_side: u32,
+    display: &mut DisplayInfo,
+) -> DecodeResult<DownsampledPicture> {
+    let mut reader = file.reader();
+    let source = &mut BoundedReader::new(&mut reader).map_err(|_| INVALID_LAYOUT)?;
+    let header = TiffHeader::read(source).map_err(|_| INVALID_LAYOUT)?;
+    let first = header
+        .read_ifd(source, header.first_ifd_offset)
+        .map_err(|_| INVALID_LAYOUT)?;
+    let mut offsets = first
+        .numbers(source, tag::SUB_DIRECTORIES)
+        .unwrap_or_default();
+    offsets.truncate(MAX_DNG_PREVIEWS);
+    offsets.extend([header.first_ifd_offset, first.next_ifd_offset]);
+
+    let mut previews = Vec::new();
+    for offset in offsets {
+        if offset != 0
+            && let Ok(ifd) = header.read_ifd(source, offset)
+            && let Some(photometric::BLACK_IS_ZERO | photometric::RGB | photometric::YCBCR) =
+                ifd.number(source, tag::PHOTOMETRIC)
+            && ifd
+                .number(source, tag::NEW_SUBFILE_TYPE)
+                .is_some_and(|flags| flags & 0xffff == 1)
+        {
+            previews.push((ifd.number(source, tag::WIDTH), ifd));
+        }
+    }
+    let (_, largest) = previews
+        .into_iter()
+        .max_by_key(|(width, _)| *width)
+        .ok_or("the DNG file has no embedded preview")?;
+    display.ppi = None;
+    display.icc.clear();
+    decode_ifd(file, source, &largest, max_side)
+}
+
+fn decode_ifd(
+    file: &HashingFile,
+    source: &mut BoundedReader,
+    ifd: &Ifd,
+    max_side: u32,
+) -> DecodeResult<DownsampledPicture> {
+    let mut format = SampleFormat::read(source, ifd)?;
+    let layout = TileLayout::read(source, ifd, format.samples_per_pixel)?;
     let codec = TiffCodec {
         compression: ifd
             .number(source, tag::COMPRESSION)

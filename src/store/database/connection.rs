@@ -22,6 +22,7 @@ use crate::model::date::DateBound;
 use crate::model::field::Field;
 use crate::model::file::FileStatus;
 use crate::model::id::Id;
+use crate::model::page_text::TextSource;
 use crate::model::record::{Access, Kind, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::review::ReviewStatus;
@@ -326,6 +327,13 @@ stored_as_name!(Kind, Kind::parse);
 stored_as_name!(RelationType, RelationType::parse);
 stored_as_name!(ReviewStatus, ReviewStatus::parse);
 stored_as_name!(Role, Role::parse);
+stored_as_name!(TextSource, parse_text_source);
+
+fn parse_text_source(name: &str) -> Option<TextSource> {
+    TextSource::ALL
+        .into_iter()
+        .find(|source| source.name() == name)
+}
 
 fn parse_field(name: &str) -> Option<Field> {
     Some(Field::from_name(name))

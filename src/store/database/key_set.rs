@@ -30,6 +30,10 @@ impl KeySet {
         self.0[key / 8] |= 1 << (key % 8);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(|byte| *byte == 0)
+    }
+
     pub fn complement(self) -> Self {
         Self(self.0.into_iter().map(|byte| !byte).collect())
     }

@@ -7,6 +7,7 @@ pub mod keys;
 pub mod rebuild;
 pub mod refresh;
 pub mod search_index;
+pub mod text_index;
 pub mod verify;
 pub mod version;
 pub mod withdrawals;

@@ -1,7 +1,7 @@
 //! Recomputes all derived data, and records the version of the code that computed it.
 
 use super::version::DerivedVersions;
-use super::{broader_keys, keys, refresh};
+use super::{broader_keys, keys, refresh, text_index};
 use crate::error::Result;
 use crate::store::read::reader::Reader;
 
@@ -14,6 +14,7 @@ pub fn run(reader: &Reader) -> Result<u64> {
     }
     broader_keys::recompute(db)?;
     keys::recompute(db)?;
+    text_index::rebuild(db)?;
     let record_count = refresh::refresh_all(reader)?;
     DerivedVersions::store_current(db)?;
     Ok(record_count)

@@ -5,8 +5,10 @@ use foldhash::HashSet;
 use rusqlite::params;
 
 use super::derive::{self, DerivedDataWriter, last_derived_key};
+use super::text_index;
 use super::withdrawals::WithdrawalTracker;
 use crate::error::Result;
+use crate::model::page_text::PageText;
 use crate::model::record::RecordKey;
 use crate::model::term::{Term, label_key};
 use crate::store::database::connection::{Db, Json};
@@ -42,6 +44,7 @@ pub struct EagerRefresh {
 
 pub fn refresh_batch(reader: &Reader, batch: i64, eager: Option<EagerRefresh>) -> Result<()> {
     let db = reader.db;
+    text_index::refresh(db, &journal::changed_keys::<PageText>(db, batch)?)?;
     let using_terms = records_using_changed_terms(reader, batch)?;
     let affected = sorted_union(affected_by_batch(db, batch)?, &using_terms);
     let mut pending = affected.clone();

@@ -10,10 +10,10 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use crate::model::id::short_digest;
 use crate::error::Result;
 use crate::model::container::looks_like_number;
 use crate::model::field::Field;
+use crate::model::id::short_digest;
 use crate::model::query::Phrase;
 use crate::model::query::word_forms::{push_joined_words, spellings};
 use crate::model::record::{Record, RecordKey};
@@ -109,7 +109,8 @@ fn markers(field: &Field, part: Option<Part>) -> Vec<String> {
     if matches!(field, Field::Local(_)) {
         return vec![marker];
     }
-    let mut spelled_out = format!("§{}§{}", field.element(), qualifier(field.name())).replace('_', "");
+    let mut spelled_out =
+        format!("§{}§{}", field.element(), qualifier(field.name())).replace('_', "");
     if let Some(part) = part {
         spelled_out.extend(["§", part.name()]);
     }
@@ -163,7 +164,9 @@ pub fn field_phrase_query(selector: &Selector, phrase: &Phrase) -> String {
     let mut wanted = selector_markers(selector);
     // A search of `creator` also covers the creator's parts, such as the role.
     if *selector == Selector::Element(Field::from_name("creator")) {
-        for part in Part::ALL { wanted.extend(markers(&field, Some(part))); }
+        for part in Part::ALL {
+            wanted.extend(markers(&field, Some(part)));
+        }
     }
     let mut alternatives = Vec::new();
     for marker in wanted {
@@ -400,7 +403,12 @@ mod tests {
 
     #[test]
     fn no_two_fields_share_a_marker() {
-        let distinct: foldhash::HashSet<&String> = STANDARD_FIELDS.iter().map(|field| &field.marker).collect();
-        assert_eq!(distinct.len(), STANDARD_FIELDS.len(), "give the new field another name");
+        let distinct: foldhash::HashSet<&String> =
+            STANDARD_FIELDS.iter().map(|field| &field.marker).collect();
+        assert_eq!(
+            distinct.len(),
+            STANDARD_FIELDS.len(),
+            "give the new field another name"
+        );
     }
 }

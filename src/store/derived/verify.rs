@@ -11,11 +11,13 @@ use super::broader_keys;
 use super::derive::DerivedData;
 use super::keys::{self, KeyMismatch};
 use super::search_index::{COLUMNS, UnfoldedRows};
+use super::text_index;
 use super::version::DerivedVersions;
 use crate::error::Result;
 use crate::model::record::{Kind, RecordKey};
 use crate::store::database::backup::integrity_problems;
 use crate::store::read::reader::Reader;
+use crate::store::tables::page_texts;
 
 #[derive(Default)]
 pub struct VerifyReport {
@@ -25,6 +27,8 @@ pub struct VerifyReport {
     pub stale_record_keys: Vec<RecordKey>,
     /// How many lookup and sort keys a rebuild would change.
     pub stale_key_count: usize,
+    /// How many pages have a text that the index does not match.
+    pub stale_text_count: usize,
     pub duplicate_keys: Vec<KeyMismatch>,
     /// How many scans were present when last seen, but have no fingerprint from the current code.
     pub stale_fingerprint_count: u32,
@@ -39,9 +43,10 @@ fn word_hash(word: &[u8], column: &[u8], position: i64) -> u64 {
     FixedState::default().hash_one((word, column, position))
 }
 
-fn row_hash(columns: [&str; COLUMNS.len()]) -> u64 {
+/// Takes the words and the name of each column.
+fn row_hash<'a>(columns: impl IntoIterator<Item = (&'a str, &'a str)>) -> u64 {
     let mut sum: u64 = 0;
-    for (words, column) in columns.into_iter().zip(COLUMNS) {
+    for (words, column) in columns {
         for (word, position) in words.split_ascii_whitespace().zip(0..) {
             sum = sum.wrapping_add(word_hash(word.as_bytes(), column.as_bytes(), position));
         }
@@ -72,6 +77,11 @@ impl Reader<'_> {
             integrity_problems: problems,
             stale_record_keys,
             stale_key_count: stale_keys.len() + broader_keys::count_stale(self.db)?,
+            stale_text_count: if is_current {
+                self.count_stale_texts()?
+            } else {
+                0
+            },
             duplicate_keys,
             stale_fingerprint_count: self.count_stale_fingerprints()?,
         })
@@ -110,13 +120,13 @@ impl Reader<'_> {
                 stale.push(key);
             }
             for (key, columns) in index_row.fold().iter() {
-                hash_sums.insert(key, row_hash(columns));
+                hash_sums.insert(key.0, row_hash(columns.into_iter().zip(COLUMNS)));
             }
         }
-        self.subtract_indexed_words(&mut hash_sums)?;
+        self.subtract_indexed_words("search", &mut hash_sums)?;
         for (key, sum) in hash_sums {
             if sum != 0 {
-                stale.push(key);
+                stale.push(RecordKey(key));
             }
         }
         stale.sort_unstable();
@@ -145,13 +155,27 @@ impl Reader<'_> {
         self.db.has_row(sql, values)
     }
 
-    /// Subtracts the hash of each word in the search index from the sum for its record.
-    fn subtract_indexed_words(&self, hash_sums: &mut HashMap<RecordKey, u64>) -> Result<()> {
-        self.db.0.execute_batch(
-            "CREATE VIRTUAL TABLE IF NOT EXISTS temp.word USING fts5vocab (main, search, instance)",
-        )?;
-        let sql = "SELECT doc, term, col, offset FROM temp.word";
-        self.db.for_each_row(sql, [], |row| {
+    fn count_stale_texts(&self) -> Result<usize> {
+        let mut hash_sums = HashMap::default();
+        for key in text_index::all_keys(self.db)? {
+            if let Some(text) = page_texts::load(self.db, key)? {
+                hash_sums.insert(
+                    key,
+                    row_hash([(text.words.folded_words().as_str(), "words")]),
+                );
+            }
+        }
+        self.subtract_indexed_words("text_search", &mut hash_sums)?;
+        Ok(hash_sums.values().filter(|sum| **sum != 0).count())
+    }
+
+    /// Subtracts the hash of each word in a search index from the sum for its row.
+    fn subtract_indexed_words(&self, index: &str, hash_sums: &mut HashMap<i64, u64>) -> Result<()> {
+        self.db.0.execute_batch(&format!(
+        "CREATE VIRTUAL TABLE IF NOT EXISTS temp.{index}_word USING fts5vocab (main, {index}, instance)"
+    ))?;
+        let sql = format!("SELECT doc, term, col, offset FROM temp.{index}_word");
+        self.db.for_each_row(&sql, [], |row| {
             let sum = hash_sums.entry(row.get(0)?).or_default();
             let word = row.get_ref(1)?.as_bytes()?;
             let column = row.get_ref(2)?.as_bytes()?;

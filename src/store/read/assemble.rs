@@ -41,6 +41,7 @@ impl Reader<'_> {
             },
             composed_texts: Vec::new(),
             list_order: None,
+            transcriptions: Default::default(),
             shown_values,
             record,
         })

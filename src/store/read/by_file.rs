@@ -91,6 +91,19 @@ impl Reader<'_> {
         self.query_visible_keys(sql, [sha256])
     }
 
+    /// Returns the first scans whose file name starts with `prefix`.
+    pub fn find_by_stem_prefix(&self, prefix: &str, limit: u32) -> Result<Vec<RecordKey>> {
+        let sql =
+            "SELECT record FROM file WHERE stem_key BETWEEN ?1 AND ?1 || char(0x10ffff) LIMIT ?2";
+        self.query_visible_keys(sql, params![fold_case(prefix), limit])
+    }
+
+    /// Returns the paths of the recorded files that are not images.
+    pub fn document_paths(&self) -> Result<Vec<String>> {
+        let sql = "SELECT path FROM file INDEXED BY file_by_facts WHERE facts IS NOT NULL AND (format = 'PDF' OR width IS NULL)";
+        self.db.query_column(sql, [])
+    }
+
     /// Whether the record has a file that is not made from another file.
     pub fn is_master(&self, key: RecordKey) -> Result<bool> {
         let record = self.stored_record(key)?;

@@ -9,11 +9,13 @@ use crate::model::change::{BatchInfo, Change, ChangeAction, FieldChange, FlatFie
 use crate::model::container::ContainerKey;
 use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
+use crate::model::page_text::{PageText, TextSource};
 use crate::model::record::Audience;
 use crate::model::record::{Access, Record, RecordKey};
 use crate::model::settings::Settings;
 use crate::model::term::Term;
 use crate::model::text::fold_case;
+use crate::model::text::format_count;
 use crate::model::value::Value;
 use crate::store::write::journal::{self, Journaled};
 
@@ -88,6 +90,11 @@ impl Reader<'_> {
                 changes.push(change);
             }
         }
+        let text_keys = journal::changed_keys::<PageText>(self.db, batch)?;
+        let remaining = limit.saturating_sub(changes.len());
+        for key in text_keys.into_iter().take(remaining) {
+            changes.push(self.page_text_change(batch, key)?);
+        }
         let term_keys = journal::changed_keys::<Term>(self.db, batch)?;
         let remaining = limit.saturating_sub(changes.len());
         for key in term_keys.into_iter().take(remaining) {
@@ -97,7 +104,8 @@ impl Reader<'_> {
         Ok(changes)
     }
 
-    /// Returns each batch that changed the record or moved one of its containers, latest first.
+    /// Returns each batch that changed the record, a transcribed page of it, or one of its containers,
+    /// latest first.
     pub fn record_history(&self, key: RecordKey) -> Result<Vec<(i64, Change)>> {
         let record_batches = journal::batches_changing::<Record>(self.db, key.0)?;
         let mut containers = Vec::new();
@@ -116,6 +124,20 @@ impl Reader<'_> {
                 changes.push((journal::parent_batch(self.db, batch)?, change));
             }
         }
+        let texts = match self.existing_record(key)? {
+            Some(_) => self.text_pages(key)?,
+            None => Vec::new(),
+        };
+        for text in texts {
+            if text.source == TextSource::Transcription {
+                for batch in journal::batches_changing::<PageText>(self.db, text.key.into())? {
+                    let mut change = self.page_text_change(batch, text.key.into())?;
+                    change.action = ChangeAction::Updated;
+                    changes.push((journal::parent_batch(self.db, batch)?, change));
+                }
+            }
+        }
+        changes.sort_by_key(|(batch, _)| std::cmp::Reverse(*batch));
         Ok(changes)
     }
 
@@ -372,6 +394,38 @@ impl Reader<'_> {
             Some(shelf) => format!("{outer}, {name} (shelf {shelf})"),
             None => format!("{outer}, {name}"),
         })
+    }
+
+    pub(in crate::store) fn describe_page_text(&self, key: i64) -> Result<String> {
+        let Some(text) = journal::last_known_state::<PageText>(self, key)? else {
+            return Ok(String::new());
+        };
+        let scan = match self.find_by_checksum(&text.sha256)?.first() {
+            Some(&scan) => self.stored_record(scan)?.display_name().to_owned(),
+            None => "a scan that is no longer recorded".to_owned(),
+        };
+        Ok(format!("the text on page {} of {scan}", text.page + 1))
+    }
+
+    fn page_text_change(&self, batch: i64, key: i64) -> Result<Change> {
+        self.change_of(
+            batch,
+            key,
+            self.describe_page_text(key)?,
+            |text: &PageText, _| {
+                let shown = if text.source == TextSource::Transcription {
+                    text.words.plain_text()
+                } else {
+                    let count = text.words.text.split_whitespace().count();
+                    format!(
+                        "({}, {})",
+                        format_count(count as u64, "word"),
+                        text.source.describe()
+                    )
+                };
+                Ok(vec![(format!("page {}", text.page + 1), shown)])
+            },
+        )
     }
 
     pub(in crate::store) fn describe_exhibit(&self, key: i64) -> Result<String> {

@@ -11,6 +11,7 @@ pub mod history;
 pub mod list_order;
 pub mod locations;
 pub mod page_queries;
+pub mod page_texts;
 pub mod reader;
 pub mod stats;
 pub mod terms;

@@ -18,6 +18,7 @@ use crate::model::term::{Term, TermKey};
 use crate::model::visible::{VisibleContainer, VisibleRecord};
 use crate::store::database::connection::Json;
 use crate::store::database::connection::{Db, damaged_catalog};
+use crate::store::database::key_set::KeySet;
 use crate::store::tables::{containers, records};
 
 /// An open transaction that reads the catalog for one audience.
@@ -28,8 +29,8 @@ pub struct Reader<'a> {
     is_review_on: OnceCell<bool>,
     pub(in crate::store) records: Cache<RecordKey, Record>,
     pub(in crate::store) containers: Cache<ContainerKey, Container>,
-/// Only for the public, whose reader is never part of a batch.
-public_records: Cache<RecordKey, VisibleRecord>,
+    /// Only for the public, whose reader is never part of a batch.
+    public_records: Cache<RecordKey, VisibleRecord>,
     /// Maps a heading's text to the terms that have it as a label.
     pub(in crate::store) terms_by_label: Cache<String, Vec<(TermKey, Term)>>,
     pub(in crate::store) has_terms: Cell<Option<bool>>,
@@ -45,7 +46,9 @@ public_records: Cache<RecordKey, VisibleRecord>,
     // Only pages use these caches, so a batch does not keep them up to date.
     pub(in crate::store) covers: Cache<RecordKey, Option<RecordKey>>,
     pub(in crate::store) branches: Cache<RecordKey, Vec<RecordKey>>,
-pub(in crate::store) collection_sizes: Cache<RecordKey, u64>,
+    pub(in crate::store) collection_sizes: Cache<RecordKey, u64>,
+    /// A page compiles its query several times.
+    pub(in crate::store) records_by_page_text: Cache<Option<String>, KeySet>,
     /// For each Work, the number of the first page of each of its scans.
     pub(in crate::store) page_numbers: Cache<RecordKey, HashMap<RecordKey, u32>>,
 }
@@ -91,8 +94,11 @@ impl<'a> Reader<'a> {
             today: OnceCell::new(),
             is_review_on: OnceCell::new(),
             records: Cache::new(256),
-            containers: Cache::new(256), public_records: Cache::new(1024), collection_sizes: Cache::new(4096),
- terms_by_label: Cache::new(20_000),
+            containers: Cache::new(256),
+            public_records: Cache::new(1024),
+            collection_sizes: Cache::new(4096),
+            records_by_page_text: Cache::new(64),
+            terms_by_label: Cache::new(20_000),
             has_terms: Cell::new(None),
             keys_by_id: Cache::new(256),
             collections_by_code: Cache::new(256),
@@ -137,9 +143,14 @@ impl<'a> Reader<'a> {
     /// is hidden from the audience.
     pub fn record(&self, key: RecordKey) -> Result<VisibleRecord> {
         if self.audience == Audience::Staff {
-            return Ok(VisibleRecord::record(self.stored_record(key)?, self.audience));
+            return Ok(VisibleRecord::record(
+                self.stored_record(key)?,
+                self.audience,
+            ));
         }
-        let filtered = self.public_records.get_or_load(key, || self.existing_record(key))?;
+        let filtered = self
+            .public_records
+            .get_or_load(key, || self.existing_record(key))?;
         match filtered {
             Some(record) => Ok(Rc::unwrap_or_clone(record)),
             None => Err(Problem::new(ProblemKind::NotFound, "there is no such record").into()),
@@ -185,8 +196,10 @@ impl<'a> Reader<'a> {
     }
 
     pub fn is_public(&self, key: RecordKey) -> Result<bool> {
-        if self.public_records.get(&key).is_some() { return Ok(true); }
-let sql = "SELECT public_from FROM derived WHERE record = ?";
+        if self.public_records.get(&key).is_some() {
+            return Ok(true);
+        }
+        let sql = "SELECT public_from FROM derived WHERE record = ?";
         let public_from: Option<String> = self.db.query_value(sql, [key])?.flatten();
         Ok(self.is_public_today(public_from.as_deref()))
     }

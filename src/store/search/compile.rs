@@ -42,6 +42,8 @@ pub struct CompiledQuery {
     pub uses_search_index: bool,
     /// Whether the query has words to rank by, and not only words to exclude.
     pub is_ranked: bool,
+    /// Whether some hits have their plain words only on their pages.
+    pub has_page_hits: bool,
     conditions: String,
     pub params: Vec<SqlValue>,
 }
@@ -62,6 +64,15 @@ impl CompiledQuery {
 
 impl Reader<'_> {
     pub(in crate::store) fn compile(&self, selection: &Selection) -> Result<CompiledQuery> {
+        self.compile_with(selection, true)
+    }
+
+    /// Without `searches_pages`, a plain word must be in the description.
+    pub(super) fn compile_with(
+        &self,
+        selection: &Selection,
+        searches_pages: bool,
+    ) -> Result<CompiledQuery> {
         if selection.query.condition_count() > MAX_CONDITIONS {
             let message = format!("the query has more than {MAX_CONDITIONS} words and filters");
             let problem =
@@ -71,6 +82,9 @@ impl Reader<'_> {
         let compiler = QueryCompiler {
             reader: self,
             include_narrower: selection.include_narrower,
+            searches_pages,
+            is_negated: false,
+            has_page_hits: false,
             params: Vec::new(),
         };
         compiler.compile(&selection.query, selection.within)
@@ -112,6 +126,10 @@ fn key_list_sql(keys: &[RecordKey]) -> String {
 struct QueryCompiler<'r> {
     reader: &'r Reader<'r>,
     include_narrower: bool,
+    searches_pages: bool,
+    /// Whether the current part of the query excludes records. Words on pages always do that.
+    is_negated: bool,
+    has_page_hits: bool,
     params: Vec<SqlValue>,
 }
 
@@ -155,6 +173,7 @@ impl QueryCompiler<'_> {
         Ok(CompiledQuery {
             uses_search_index: fts_query.is_some(),
             is_ranked: fts_query.is_some_and(|query| query.is_ranked),
+            has_page_hits: self.has_page_hits,
             conditions: conditions.join(" AND "),
             params: self.params,
         })
@@ -204,7 +223,9 @@ impl QueryCompiler<'_> {
                 self.combine(clauses, BooleanOperator::Or)?
             }
             Query::Not(operand) => {
+                self.is_negated = !self.is_negated;
                 let clause = self.compile_query(operand)?;
+                self.is_negated = !self.is_negated;
                 self.negate(clause)?
             }
             Query::Is(condition) => self.compile_condition(condition)?,
@@ -221,6 +242,9 @@ impl QueryCompiler<'_> {
     fn compile_condition(&mut self, condition: &QueryCondition) -> Result<Clause> {
         Ok(match condition {
             QueryCondition::Words(phrase) => self.compile_words(phrase)?,
+            QueryCondition::PageText(phrase) => {
+                Clause::InSet(self.reader.records_with_page_text(phrase.as_ref())?)
+            }
             QueryCondition::Field(selector, phrase) => {
                 let query = FtsQuery::ranked(search_index::field_phrase_query(selector, phrase));
                 self.or_narrower_terms(Clause::Match(query), &phrase.typed, Some(selector))?
@@ -281,10 +305,17 @@ impl QueryCompiler<'_> {
         ))
     }
 
-    /// Compiles plain words. If they are the path of a collection, its records match too.
+    /// Compiles plain words, which may be in a description or on a page. If they are the path of a collection, its records match too.
     fn compile_words(&mut self, phrase: &Phrase) -> Result<Clause> {
         let words = Clause::Match(FtsQuery::ranked(search_index::phrase_query(phrase)));
         let mut clauses = vec![self.or_narrower_terms(words, &phrase.typed, None)?];
+        if self.searches_pages || self.is_negated {
+            let on_pages = self.reader.records_with_page_text(Some(phrase))?;
+            if !on_pages.is_empty() {
+                self.has_page_hits = true;
+                clauses.push(Clause::InSet(on_pages));
+            }
+        }
         if phrase.typed.contains('/')
             && let Some(collection) = self.reader.find_unit(&phrase.typed)?
         {

@@ -4,4 +4,5 @@ mod clause;
 pub mod compile;
 pub mod facets;
 pub mod features;
+pub mod page_text;
 pub mod select;

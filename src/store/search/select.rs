@@ -1,6 +1,6 @@
 //! Finds the records that a query selects, in a given order, and counts them.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use rusqlite::params_from_iter;
 use rusqlite::types::FromSql;
 
@@ -11,6 +11,7 @@ use crate::model::query::{Phrase, Query, QueryCondition};
 use crate::model::record::{Audience, Kind, RecordKey};
 use crate::model::selector::Selector;
 use crate::model::text::fold_case;
+use crate::model::value::Value;
 use crate::store::database::connection::Db;
 use crate::store::derived::derive::last_derived_key;
 use crate::store::derived::search_index::RANK_SQL;
@@ -70,19 +71,37 @@ impl Reader<'_> {
     /// Returns the records that have a value of their own with this text, ignoring letter case.
     pub fn find_by_exact_text(&self, field: &str, text: &str) -> Result<Vec<RecordKey>> {
         let field = Field::from_name(field);
-        self.find_by_text_in(field.element(), text, |other| *other == field)
+        let wanted = fold_case(text);
+        self.find_by_value(field.element(), text, |value| {
+            value.field == field && fold_case(&value.text) == wanted
+        })
     }
 
     /// Returns the records that have this text as any of their other numbers, such as a `unitid`.
     pub fn find_by_id_number(&self, text: &str) -> Result<Vec<RecordKey>> {
-        self.find_by_text_in("id_number", text, |field| field.element() == "id_number")
+        let wanted = fold_case(text);
+        self.find_by_value("id_number", text, |value| {
+            value.field.element() == "id_number" && fold_case(&value.text) == wanted
+        })
     }
 
-    fn find_by_text_in(
+    /// Returns the records that have a wanted link with these words.
+    pub fn find_by_link(
+        &self,
+        words: &str,
+        is_wanted: impl Fn(&str) -> bool,
+    ) -> Result<Vec<RecordKey>> {
+        self.find_by_value("link", words, |value| {
+            value.field.element() == "link" && is_wanted(&value.text)
+        })
+    }
+
+    /// Searches an element for the words of `text`, and keeps the records that have a wanted value.
+    fn find_by_value(
         &self,
         element: &str,
         text: &str,
-        is_wanted: impl Fn(&Field) -> bool,
+        is_wanted: impl Fn(&Value) -> bool,
     ) -> Result<Vec<RecordKey>> {
         let Some(phrase) = Phrase::new(text) else {
             return Ok(Vec::new());
@@ -92,16 +111,10 @@ impl Reader<'_> {
             query: Query::Is(QueryCondition::Field(selector, phrase)),
             ..Selection::default()
         };
-        // The search matches by words, so each result is checked for the whole text.
-        let wanted = fold_case(text);
+
         let mut keys = Vec::new();
         for key in self.select_in_export_order(&selection)? {
-            if self
-                .record(key)?
-                .values
-                .iter()
-                .any(|value| is_wanted(&value.field) && fold_case(&value.text) == wanted)
-            {
+            if self.record(key)?.values.iter().any(&is_wanted) {
                 keys.push(key);
             }
         }
@@ -129,10 +142,30 @@ impl Reader<'_> {
         limit: usize,
     ) -> Result<Vec<RecordKey>> {
         let compiled = self.compile(selection)?;
-        let order_by = order_by_sql(&compiled, order, self.audience);
+        if !compiled.has_page_hits || matches!(order, SearchOrder::Title | SearchOrder::Date) {
+            return self.select_first(&compiled, order, limit);
+        }
+        // Records that have the words in their description come before those that have them on a page.
+        let mut keys = self.select_first(&self.compile_with(selection, false)?, order, limit)?;
+        if keys.len() < limit {
+            let described: HashSet<RecordKey> = keys.iter().copied().collect();
+            let all = self.select_first(&compiled, order, limit)?;
+            keys.extend(all.into_iter().filter(|key| !described.contains(key)));
+            keys.truncate(limit);
+        }
+        Ok(keys)
+    }
+
+    fn select_first(
+        &self,
+        compiled: &CompiledQuery,
+        order: SearchOrder,
+        limit: usize,
+    ) -> Result<Vec<RecordKey>> {
+        let order_by = order_by_sql(compiled, order, self.audience);
         let limit = limit as i64;
         let tail = format!("WHERE {{conditions}} ORDER BY {order_by} LIMIT {limit}");
-        self.select_column(&compiled, "d.record", &tail)
+        self.select_column(compiled, "d.record", &tail)
     }
 
     /// Estimates the number of records from the highest key, without counting them. The estimate
@@ -184,8 +217,10 @@ impl Reader<'_> {
                         d.record <> d.collection
                         OR EXISTS (SELECT 1 FROM housing WHERE housing.record = d.record)
                     )";
-        let count = self.collection_sizes.get_or_load(collection, || self.count_hits(&selection, tail).map(Some))?;
- Ok(count.map_or(0, |count| *count))
+        let count = self
+            .collection_sizes
+            .get_or_load(collection, || self.count_hits(&selection, tail).map(Some))?;
+        Ok(count.map_or(0, |count| *count))
     }
 
     fn count_hits(&self, selection: &Selection, tail: &str) -> Result<u64> {

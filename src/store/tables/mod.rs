@@ -4,6 +4,7 @@ pub mod accounts;
 pub mod containers;
 pub mod exhibits;
 pub mod observations;
+pub mod page_texts;
 pub mod records;
 pub mod terms;
 

@@ -155,15 +155,16 @@ impl Reader<'_> {
         )
     }
 
-    /// Returns the result of decoding a file's first page: its grid, `Ok(None)` for a blank page,
-    /// or an error message. Returns `None` if decoding has not been tried.
-    pub fn first_page_fingerprint(
+    /// Returns the result of decoding a file's page: its grid, `Ok(None)` for a blank page, or an
+    /// error message. Returns `None` if decoding has not been tried.
+    pub fn page_fingerprint(
         &self,
         sha256: &str,
+        page: u32,
     ) -> Result<Option<Result<Option<Vec<u8>>, String>>> {
         let sql = "SELECT fault, grid FROM picture LEFT JOIN fingerprint ON picture = key
-                   WHERE sha256 = ? AND page = 0";
-        self.db.query_row(sql, [sha256], |row| {
+                   WHERE sha256 = ? AND page = ?";
+        self.db.query_row(sql, params![sha256, page], |row| {
             let error: Option<String> = row.get(0)?;
             let grid = row.get(1)?;
             match error {

@@ -9,6 +9,7 @@ use super::journal;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::container::ContainerKey;
 use crate::model::location::Container;
+use crate::model::page_text::PageText;
 use crate::model::record::{Record, RecordKey};
 use crate::model::review::ReviewStatus;
 use crate::model::text::quoted;
@@ -36,6 +37,17 @@ pub fn check(reader: &Reader, batch: i64, name: &str, requests: &OpenRequests) -
                     return Err(refusal("change the access of", &before));
                 }
                 check_update(reader, &before, &after)?;
+            }
+        }
+    }
+    for key in journal::changed_keys::<PageText>(reader.db, batch)? {
+        let Some(text) = journal::last_known_state::<PageText>(reader, key)? else {
+            continue;
+        };
+        for scan in reader.find_by_checksum(&text.sha256)? {
+            let scan = reader.stored_record(scan)?;
+            if scan.review.is_approved() {
+                return Err(refusal("change the text of the approved scan", &scan));
             }
         }
     }

@@ -5,7 +5,9 @@
 //! row, or else its current state.
 
 use crate::model::exhibit::Exhibit;
+use crate::model::page_text::PageText;
 use crate::store::tables::exhibits;
+use crate::store::tables::page_texts;
 use std::rc::Rc;
 
 use rusqlite::params;
@@ -116,6 +118,23 @@ impl Journaled for Exhibit {
 
     fn restore(&self, reader: &Reader, _: i64) -> Result<()> {
         exhibits::insert(reader.db, self)
+    }
+}
+
+impl Journaled for PageText {
+    const NAME: &'static str = "text";
+
+    fn load(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
+        Ok(page_texts::load(reader.db, key)?.map(Rc::new))
+    }
+
+    fn delete(reader: &Reader, key: i64) -> Result<()> {
+        page_texts::delete(reader.db, key)
+    }
+
+    fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
+        page_texts::insert(reader.db, Some(key), self)?;
+        Ok(())
     }
 }
 

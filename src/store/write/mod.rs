@@ -4,6 +4,7 @@ pub mod access;
 pub mod batch;
 pub mod journal;
 mod limits;
+pub mod page_text;
 pub mod schema_1_exhibits;
 pub mod undo;
 

@@ -12,6 +12,7 @@ use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::container::ContainerKey;
 use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
+use crate::model::page_text::PageText;
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::settings::Settings;
 use crate::model::term::Term;
@@ -26,6 +27,7 @@ struct ChangedKeys {
     terms: Vec<i64>,
     settings: Vec<i64>,
     exhibits: Vec<i64>,
+    texts: Vec<i64>,
 }
 
 impl Batch<'_> {
@@ -73,6 +75,7 @@ impl Batch<'_> {
             terms: journal::changed_keys::<Term>(self.db, part)?,
             settings: journal::changed_keys::<Settings>(self.db, part)?,
             exhibits: journal::changed_keys::<Exhibit>(self.db, part)?,
+            texts: journal::changed_keys::<PageText>(self.db, part)?,
         };
         let conflicts = self.delete_current_states(part, &changed)?;
         if !conflicts.is_empty() {
@@ -117,6 +120,13 @@ impl Batch<'_> {
                 self.describe_exhibit(key)?
             ));
         }
+        for key in self.delete_entities::<PageText>(part, &changed.texts)? {
+            let batch = self.latest_batch_changing::<PageText>(key, part)?;
+            conflicts.push(format!(
+                "{} was changed by batch {batch}",
+                self.describe_page_text(key)?
+            ));
+        }
         for key in self.delete_entities::<Settings>(part, &changed.settings)? {
             let batch = self.latest_batch_changing::<Settings>(key, part)?;
             conflicts.push(format!("the settings were changed by batch {batch}"));
@@ -139,6 +149,14 @@ impl Batch<'_> {
         }
         for &key in &changed.exhibits {
             self.restore_entity::<Exhibit>(part, key)?;
+        }
+        for &key in &changed.texts {
+            if !self.restore_entity::<PageText>(part, key)? {
+                conflicts.push(format!(
+                    "{} has been stored again since",
+                    self.describe_page_text(key)?
+                ));
+            }
         }
         for &key in &changed.terms {
             if !self.restore_entity::<Term>(part, key)? {

@@ -8,6 +8,7 @@ use crate::model::file::ScanFile;
 use crate::model::record::RecordKey;
 use crate::store::paths::{BaseFolder, to_slash_string};
 use crate::store::{Catalog, Reader};
+use crate::tasks::previews::PreviewCache;
 use crate::views::profile::ActiveProfile;
 
 pub type Output<'a> = dyn Write + Send + 'a;
@@ -61,6 +62,7 @@ pub struct ExportPaths {
     pub catalog_folder: BaseFolder,
     /// The folder of the output file. If it is not known, paths are absolute.
     pub sheet_folder: Option<BaseFolder>,
+    pub previews: PreviewCache,
 }
 
 impl ExportPaths {
@@ -68,6 +70,7 @@ impl ExportPaths {
         Self {
             catalog_folder: BaseFolder::new(&catalog.folder()),
             sheet_folder: None,
+            previews: PreviewCache::new(catalog),
         }
     }
 

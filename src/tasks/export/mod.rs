@@ -10,8 +10,10 @@ mod finding_aid;
 mod json_lines;
 mod list_ranks;
 mod marc;
+mod pdf;
 mod registry;
 mod sheet;
+mod transcriptions;
 mod vra;
 
 pub use context::{ExportContext, ExportPaths};

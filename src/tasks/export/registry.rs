@@ -2,13 +2,13 @@
 //! pages and OAI-PMH all read this list, so a new format needs only a writer and an entry here.
 
 use super::context::{ExportContext, ExportSummary, Output};
-use super::{checksums, dublin_core, finding_aid, json_lines, marc, sheet, vra};
+use super::{checksums, dublin_core, finding_aid, json_lines, marc, pdf, sheet, vra};
 use crate::error::Result;
 use crate::formats;
 use crate::formats::xml::XmlElement;
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::store::Selection;
-use crate::views::types::DownloadLink;
+use crate::views::types::{DownloadLink, RecordView};
 
 pub struct ExportFormat {
     /// As in `vracat export NAME`.
@@ -30,8 +30,10 @@ pub struct RecordDownload {
     pub label: &'static str,
     /// The position in the page's list of downloads, lowest first.
     position: u8,
-/// Whether the file repeats everything beneath the record, at any depth.
-pub includes_descendants: bool,
+    /// Whether the file repeats everything beneath the record, at any depth.
+    pub includes_descendants: bool,
+    /// Whether the file is made from the record's pages.
+    pub needs_pages: bool,
     is_offered_for: fn(&Record) -> bool,
     write: fn(&ExportContext, RecordKey, &mut Output) -> Result<()>,
 }
@@ -99,7 +101,9 @@ pub static FORMATS: &[ExportFormat] = &[
         download: Some(RecordDownload {
             file_name: "vra.xml",
             label: "VRA Core 4",
-            position: 2, includes_descendants: false,
+            position: 2,
+            includes_descendants: false,
+            needs_pages: false,
             is_offered_for: is_not_image,
             write: vra::download,
         }),
@@ -120,7 +124,9 @@ pub static FORMATS: &[ExportFormat] = &[
         download: Some(RecordDownload {
             file_name: "ead.xml",
             label: "EAD finding aid",
-            position: 1, includes_descendants: true,
+            position: 1,
+            includes_descendants: true,
+            needs_pages: false,
             is_offered_for: finding_aid::is_offered_for,
             write: finding_aid::download,
         }),
@@ -136,7 +142,9 @@ pub static FORMATS: &[ExportFormat] = &[
         download: Some(RecordDownload {
             file_name: "dc.xml",
             label: "Dublin Core",
-            position: 3, includes_descendants: false,
+            position: 3,
+            includes_descendants: false,
+            needs_pages: false,
             is_offered_for: is_not_image,
             write: dublin_core::download,
         }),
@@ -155,6 +163,24 @@ pub static FORMATS: &[ExportFormat] = &[
         unit: "record",
         write: marc::write,
         download: None,
+        oai: None,
+    },
+    ExportFormat {
+        name: "pdf",
+        aliases: &[],
+        description: "The pages of the scans, as one searchable PDF",
+        media_type: "application/pdf",
+        unit: "page",
+        write: pdf::write,
+        download: Some(RecordDownload {
+            file_name: "pages.pdf",
+            label: "PDF of the pages",
+            position: 0,
+            includes_descendants: false,
+            needs_pages: true,
+            is_offered_for: is_not_image,
+            write: pdf::download,
+        }),
         oai: None,
     },
 ];
@@ -186,10 +212,12 @@ pub fn downloads_of(record: &Record) -> Vec<(&'static ExportFormat, &'static Rec
 }
 
 /// Returns the links to a record's downloads.
-pub fn download_links(record: &Record) -> Vec<DownloadLink> {
+pub fn download_links(view: &RecordView) -> Vec<DownloadLink> {
     let mut links = Vec::new();
-    for (_, download) in downloads_of(record) {
-        links.push(download.link());
+    for (_, download) in downloads_of(&view.entry.record) {
+        if download.suits(view) {
+            links.push(download.link());
+        }
     }
     links
 }
@@ -205,6 +233,11 @@ pub fn oai_formats() -> Vec<&'static OaiFormat> {
 }
 
 impl RecordDownload {
+    /// Whether the record has what the file is made from.
+    pub fn suits(&self, view: &RecordView) -> bool {
+        !self.needs_pages || (1..=pdf::MAX_PAGES).contains(&view.scan_pages.len())
+    }
+
     pub fn link(&self) -> DownloadLink {
         DownloadLink {
             file_name: self.file_name,

@@ -1,9 +1,13 @@
 //! Writes a sheet, as CSV or as a workbook, with the native columns or the profile's.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashSet;
 
 use super::context::{ExportContext, ExportSummary, Output};
 use super::crosswalk::apply_crosswalk;
+use super::transcriptions::{MAX_BYTES_IN_TEXT, MAX_BYTES_IN_WORKBOOK, add_transcriptions};
+use crate::error::Problem;
 use crate::error::Result;
 use crate::formats::sheet::column::Column;
 use crate::formats::sheet::export::{export_columns, inherited_cells, record_cells};
@@ -19,7 +23,12 @@ pub fn write_csv(
     selection: &Selection,
     out: &mut Output,
 ) -> Result<ExportSummary> {
-    write(context, selection, Box::new(CsvWriter::new(out)?))
+    write(
+        context,
+        selection,
+        Box::new(CsvWriter::new(out)?),
+        MAX_BYTES_IN_TEXT,
+    )
 }
 
 pub fn write_xlsx(
@@ -27,38 +36,55 @@ pub fn write_xlsx(
     selection: &Selection,
     out: &mut Output,
 ) -> Result<ExportSummary> {
-    write(context, selection, Box::new(XlsxWriter::new(out)?))
+    write(
+        context,
+        selection,
+        Box::new(XlsxWriter::new(out)?),
+        MAX_BYTES_IN_WORKBOOK,
+    )
 }
 
 fn write(
     context: &ExportContext,
     selection: &Selection,
     mut rows: Box<dyn SheetWriter + '_>,
+    max_transcription_bytes: usize,
 ) -> Result<ExportSummary> {
     let keys = match context.search_results {
         Some(keys) => keys,
         None => &context.reader.select_in_export_order(selection)?,
     };
+    let mut warnings = Vec::new();
     let count = if context.profile_columns && !context.active_profile.profile.sheet.is_empty() {
         write_profile_rows(context, keys, &mut *rows)?
     } else {
-        write_native_rows(context, keys, &mut *rows)?;
+        warnings = write_native_rows(context, keys, &mut *rows, max_transcription_bytes)?;
         keys.len()
     };
     rows.finish()?;
-    Ok(ExportSummary::without_warnings(count))
+    Ok(ExportSummary {
+        count: count as u64,
+        warnings,
+    })
 }
 
 fn write_native_rows(
     context: &ExportContext,
     keys: &[RecordKey],
     rows: &mut dyn SheetWriter,
-) -> Result<()> {
+    max_transcription_bytes: usize,
+) -> Result<Vec<Problem>> {
     let audience = context.reader.audience();
     let ranks = list_ranks(context.reader, keys)?;
-    let cells_of = |key: RecordKey| -> Result<Vec<(Column, String)>> {
+    let mut warnings = BTreeMap::new();
+    let mut cells_of = |key: RecordKey| -> Result<Vec<(Column, String)>> {
         let mut entry = context.reader.entry(key)?;
         entry.list_order = ranks.get(&key).copied();
+        if let Some(warning) =
+            add_transcriptions(context.reader, &mut entry, max_transcription_bytes)?
+        {
+            warnings.insert(key, warning);
+        }
         let mut cells = record_cells(&entry, context.paths.path_for_entry(&entry)?, audience);
         if context.search_results.is_some() {
             cells.extend(inherited_cells(&entry));
@@ -81,7 +107,7 @@ fn write_native_rows(
         };
         rows.write_row(&columns.iter().map(text).collect::<Vec<_>>())?;
     }
-    Ok(())
+    Ok(warnings.into_values().collect())
 }
 
 /// Writes a row for each record that the profile applies to, and returns how many there were.

@@ -3,6 +3,8 @@
 use foldhash::HashSet;
 
 use super::context::{ExportContext, ExportSummary, Output};
+use super::transcriptions::{MAX_BYTES_IN_TEXT, add_transcriptions};
+use crate::error::Problem;
 use crate::error::Result;
 use crate::formats::vra;
 use crate::formats::xml::{XmlElement, XmlWriter};
@@ -17,15 +19,19 @@ pub fn write(
     out: &mut Output,
 ) -> Result<ExportSummary> {
     let keys = context.reader.select_in_export_order(selection)?;
-    write_records(context, &keys, out)?;
-    Ok(ExportSummary::without_warnings(keys.len()))
+    let warnings = write_records(context, &keys, out)?;
+    Ok(ExportSummary {
+        count: keys.len() as u64,
+        warnings,
+    })
 }
 
 /// Writes the record together with its Images.
 pub fn download(context: &ExportContext, key: RecordKey, out: &mut Output) -> Result<()> {
     let mut keys = vec![key];
     keys.extend(context.reader.members(key)?);
-    write_records(context, &keys, out)
+    write_records(context, &keys, out)?;
+    Ok(())
 }
 
 pub fn oai_record(context: &ExportContext, key: RecordKey, _page_url: &str) -> Result<XmlElement> {
@@ -36,7 +42,12 @@ pub fn oai_record(context: &ExportContext, key: RecordKey, _page_url: &str) -> R
     )?]))
 }
 
-fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) -> Result<()> {
+fn write_records(
+    context: &ExportContext,
+    keys: &[RecordKey],
+    out: &mut Output,
+) -> Result<Vec<Problem>> {
+    let mut warnings = Vec::new();
     let written: HashSet<RecordKey> = keys.iter().copied().collect();
     let mut writer = XmlWriter::new(out, "");
     writer.open(&vra::root_element())?;
@@ -44,10 +55,16 @@ fn write_records(context: &ExportContext, keys: &[RecordKey], out: &mut Output) 
     for &key in keys {
         let mut entry = context.reader.entry(key)?;
         entry.list_order = ranks.get(&key).copied();
+        warnings.extend(add_transcriptions(
+            context.reader,
+            &mut entry,
+            MAX_BYTES_IN_TEXT,
+        )?);
         let element = record_element(context, &entry, &|other| written.contains(&other.key))?;
         writer.write(&element)?;
     }
-    writer.close()
+    writer.close()?;
+    Ok(warnings)
 }
 
 /// `is_written` says whether another record is in the same file.

@@ -11,6 +11,7 @@ use foldhash::HashMap;
 use pass::ImportPass;
 
 use super::file_locator::FileIndex;
+use super::page_text::supplied;
 use super::previews;
 use super::progress::Progress;
 use super::report::Report;
@@ -56,9 +57,15 @@ pub fn import(
     };
     let mut catalog = Catalog::open_or_create(&write_options.catalog_path)?;
     vra_references::resolve(&catalog.read(Audience::Staff)?, inputs)?;
+    let recorded_documents = catalog
+        .read(Audience::Staff)?
+        .document_paths()?
+        .into_iter()
+        .collect();
     let pass = ImportPass {
         base: BaseFolder::new(&catalog.folder()),
         file_index,
+        recorded_documents,
         allowed_folders: &options.allowed_folders,
         apply_options: apply_options(inputs, options),
         progress,
@@ -150,6 +157,9 @@ fn run_passes(
         let list_changes = ListChanges::OnlyInDryRun;
         let mut report = write_options.run_batch(catalog, list_changes, |batch, report| {
             let applied = pass.run(batch, report, inputs, &skipped_rows)?;
+            if !report.refused {
+                supplied::save_for_attached_files(batch, report, &pass.base)?;
+            }
             if let Some(checker) = &mut strict_checker {
                 checker.check_batch(batch, report, &pass.apply_options, &applied)?;
             }

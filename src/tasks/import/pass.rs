@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::mpsc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::error::{Error, Result};
 use crate::formats::input::ImportFile;
@@ -26,6 +26,7 @@ const MAX_QUEUED_CHUNKS: usize = 16;
 pub struct ImportPass<'a> {
     pub base: BaseFolder,
     pub file_index: Option<FileIndex>,
+    pub recorded_documents: HashSet<String>,
     pub allowed_folders: &'a [BaseFolder],
     pub apply_options: ApplyOptions,
     pub progress: &'a dyn Progress,
@@ -113,7 +114,8 @@ impl ImportPass<'_> {
                 None => BaseFolder::from_parent_of(input.path()),
             };
             let mut locator = FileLocator::new(&self.base, input_folder, self.file_index.as_ref())
-                .restricted_to(self.allowed_folders);
+                .restricted_to(self.allowed_folders)
+                .with_recorded_documents(&self.recorded_documents);
             let is_skipped = |origin| skipped_rows.contains(&origin);
             input.for_each_row(source, is_skipped, |mut row| {
                 for draft in &mut row.drafts {

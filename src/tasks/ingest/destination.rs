@@ -4,6 +4,7 @@
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
 use crate::model::draft::{Draft, ParsedDraft, Patch};
+use crate::model::file::{FileFacts, has_image_extension, is_url};
 use crate::model::file::{file_name_of, folder_of, stem_of};
 use crate::model::id::Id;
 use crate::model::page_name::{PageName, candidate_ids, group_name};
@@ -13,6 +14,7 @@ use crate::model::pattern::Pattern;
 use crate::model::property::Property;
 use crate::model::record::RecordKey;
 use crate::model::text::{fold_case, format_list, natural_sort_key, normalize, quoted};
+use crate::scan::AcceptedFiles;
 use crate::store::Reader;
 use crate::tasks::ingest::{PathBuf, PendingFile};
 use crate::tasks::list::{ListFilter, ListNode, list};
@@ -43,6 +45,7 @@ pub struct IngestOptions {
     /// Whether every file is such a rescan, of the scan that `of` names.
     pub is_rescan: bool,
     pub profile: Option<String>,
+    pub accepted: AcceptedFiles,
 }
 
 impl IngestOptions {
@@ -230,9 +233,18 @@ fn links_to_housed_records(reader: &Reader, filter: &ListFilter) -> Result<Vec<S
 pub fn find_by_file_name(
     reader: &Reader,
     file: &PendingFile,
+    facts: &FileFacts,
 ) -> Result<(ScanDestination, Option<u32>)> {
     let path = file.stored_path.as_str();
     let normalized = normalize(path);
+    if !has_image_extension(path)
+        && let Some(key) = record_that_links_to(reader, file)?
+    {
+        return Ok((
+            ScanDestination::Existing(ScanLinks::for_target(reader, key)?),
+            None,
+        ));
+    }
     for (id, sequence) in candidate_ids(&normalized) {
         let mut key = reader.find_by_id(id)?;
         if key.is_none()
@@ -250,10 +262,15 @@ pub fn find_by_file_name(
     }
 
     let folder = &path[..path.len() - file_name_of(path).len()];
-    let prefix = format!("{folder}{}", group_name(path));
+    let item_name = if facts.is_whole_document() {
+        stem_of(file_name_of(path))
+    } else {
+        group_name(path)
+    };
+    let prefix = format!("{folder}{item_name}");
     let name = PageName::parse(path);
     let mut sequence = None;
-    if name.has_clear_suffix {
+    if name.has_clear_suffix && !facts.is_whole_document() {
         sequence = name.sequence();
         // If the other sides or pages already belong to one record, this scan belongs there too.
         if let [only] = links_of_siblings(reader, path, &prefix)?[..] {
@@ -262,9 +279,25 @@ pub fn find_by_file_name(
     }
     let destination = ScanDestination::Provisional {
         id: Id::generate('w', [fold_case(&prefix).as_str()]),
-        title: normalize(group_name(path)).into_owned(),
+        title: normalize(item_name).into_owned(),
     };
     Ok((destination, sequence))
+}
+
+/// A sheet keeps a file that is not an image as a link. Returns the one record that has this file so.
+fn record_that_links_to(reader: &Reader, file: &PendingFile) -> Result<Option<RecordKey>> {
+    let path = normalize(&file.original_path);
+    let name = file_name_of(&path);
+    let is_this_file = |link: &str| {
+        let link = link.replace('\\', "/");
+        !is_url(&link)
+            && fold_case(file_name_of(&link)) == fold_case(name)
+            && may_be_same_scan(&link, None, &path)
+    };
+    match reader.find_by_link(name, is_this_file)?[..] {
+        [only] => Ok(Some(only)),
+        _ => Ok(None),
+    }
 }
 
 /// Whether the record has or awaits a file with a generic name such as `0001.tif`, in folders that

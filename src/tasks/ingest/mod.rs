@@ -9,12 +9,15 @@ mod measure;
 mod numbering;
 mod pairing;
 mod path_fields;
+mod pdf_copies;
 mod pending_file;
 mod plan;
 mod record;
+mod replacement;
 pub mod rescan;
 
 use pending_file::PendingFile;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 pub use destination::IngestOptions;
@@ -28,9 +31,11 @@ use super::progress::Progress;
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
+use crate::model::file::has_image_extension;
 use crate::model::profile::Profile;
 use crate::model::record::{Audience, RecordKey};
 use crate::model::text::format_count;
+use crate::store::Batch;
 use crate::store::paths::BaseFolder;
 use crate::store::{Catalog, Observation, Reader};
 use crate::views::check;
@@ -59,7 +64,7 @@ pub fn ingest(
 
     progress.start_stage("Looking for files", 0);
     if let Some(id) = &options.replaces {
-        return rescan::replace_with_file(write_options, catalog, paths, id);
+        return rescan::replace_with_file(write_options, catalog, paths, id, options);
     }
     let reader = catalog.read(Audience::Staff)?;
     let mut recorder = ScanRecorder::new(&reader, &base, options)?;
@@ -94,10 +99,22 @@ pub fn ingest(
                 if dry_run {
                     batch.save_observations(&observations)?;
                 }
+                let first_of_part = recorder.recorded_keys.len();
                 for (file, result) in part.iter().zip(measured) {
                     recorder.record_file(batch, report, file, result)?;
                 }
-                if index == parts.len() - 1 {
+                let is_last_part = index == parts.len() - 1;
+                // A PDF is linked at once, so that it is never public by mistake. One that was recorded earlier is
+                // linked when all its scans are there.
+                if is_last_part {
+                    link_pdf_copies(batch, report, &recorder.recorded_keys)?;
+                } else if part
+                    .iter()
+                    .any(|file| !has_image_extension(&file.stored_path))
+                {
+                    link_pdf_copies(batch, report, &recorder.recorded_keys[first_of_part..])?;
+                }
+                if is_last_part {
                     warn_of_scan_findings(batch, report, &recorder.recorded_keys, &profile)?;
                 }
                 Ok(())
@@ -109,6 +126,17 @@ pub fn ingest(
         .sort_by_key(|file| file.placement != Placement::Unmatched);
     report.finalize();
     Ok(report)
+}
+
+fn link_pdf_copies(batch: &mut Batch, report: &mut Report, scans: &[RecordKey]) -> Result<()> {
+    let mut items = BTreeSet::new();
+    for scan in batch.existing_keys(scans)? {
+        items.extend(batch.record(scan)?.of);
+    }
+    for item in items {
+        pdf_copies::link_copies(batch, report, item)?;
+    }
+    Ok(())
 }
 
 fn already_recorded_warning(count: u64) -> Problem {
@@ -139,7 +167,7 @@ fn measure_part(
 ) -> Result<Vec<Result<MeasuredFile>>> {
     let measured = files
         .par_iter()
-        .map(|file| measure(file, options.replace, cache))
+        .map(|file| measure(file, options, cache))
         .inspect(|_| progress.advance(1))
         .collect();
     crate::interrupt::check()?;

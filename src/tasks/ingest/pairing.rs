@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use foldhash::HashSet;
 
 use crate::error::Result;
+use crate::model::file::has_image_extension;
 use crate::model::file::{file_name_of, folder_of, master_rank, stem_of};
 use crate::model::path_match::PathIndex;
 use crate::model::record::RecordKey;
@@ -82,11 +83,12 @@ pub fn find_paired_scan(
     path: &str,
     sha256: &str,
 ) -> Result<Option<PairedScan>> {
-    let Some(rank) = master_rank(path) else {
+    // A PDF may be a copy of several scans, which `pdf_copies` decides.
+    let (Some(rank), true) = (master_rank(path), has_image_extension(path)) else {
         return Ok(None);
     };
 
-    candidates.retain(|(_, other)| master_rank(other).is_some_and(|other_rank| other_rank != rank));
+    candidates.retain(|(_, other)| has_image_extension(other) && master_rank(other) != Some(rank));
     if candidates.is_empty() {
         return Ok(None);
     }
@@ -137,7 +139,7 @@ fn count_shared_components(path: &str, other: &str) -> usize {
 
 /// Returns the fingerprint of a file's first page, or `None` if it is blank or cannot be decoded.
 fn first_fingerprint(reader: &Reader, sha256: &str) -> Result<Option<Vec<u8>>> {
-    match reader.first_page_fingerprint(sha256)? {
+    match reader.page_fingerprint(sha256, 0)? {
         Some(Ok(fingerprint)) => Ok(fingerprint),
         Some(Err(_)) | None => Ok(None),
     }

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use crate::model::file::FileContent;
 use crate::model::record::RecordKey;
+use crate::tasks::page_text::sidecars::Sidecar;
 
 pub struct PendingFile {
     pub path: PathBuf,
@@ -10,8 +12,10 @@ pub struct PendingFile {
     /// The path whose folders say where the scan came from: the absolute path or, for an upload,
     /// the path that the browser sent.
     pub original_path: String,
-    /// The record that already has this path, and the SHA-256 recorded for it.
-    pub existing_record: Option<(RecordKey, String)>,
+    /// The record that already has this path, and the content recorded for it.
+    pub existing_record: Option<(RecordKey, Box<FileContent>)>,
     /// The record that names this file but has not received it yet.
     pub awaited_by: Option<RecordKey>,
+    /// The text files that came with it, the best first.
+    pub sidecars: Vec<Sidecar>,
 }

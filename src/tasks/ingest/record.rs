@@ -2,9 +2,6 @@
 
 use super::pending_file::PendingFile;
 use super::rescan;
-use crate::model::file::ScanFile;
-use crate::model::quality::QualityVerdict;
-use crate::scan::fingerprint::Fingerprint;
 use foldhash::HashMap;
 use std::path::Path;
 
@@ -12,7 +9,7 @@ use super::destination::{self, IngestOptions, ScanDestination, ScanLinks};
 use super::measure::{MeasureOutcome, MeasuredFile};
 use super::numbering::PageNumbering;
 use super::pairing::{PairedScan, find_paired_scan};
-use super::path_fields;
+use super::{path_fields, pdf_copies, replacement};
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::access::Access;
 use crate::model::draft::{Draft, FileRef, HousingPatch, Origin, ParsedDraft, Patch};
@@ -100,8 +97,10 @@ impl<'a> ScanRecorder<'a> {
         file: &PendingFile,
         measured: Result<MeasuredFile>,
     ) -> Result<()> {
-        let result =
-            measured.and_then(|measured| self.try_record(batch, report, file, measured.outcome));
+        let result = measured.and_then(|measured| {
+            self.try_record(batch, report, file, measured.outcome)?;
+            measured.text.save(batch, report)
+        });
         if let Err(error) = result {
             report.add_error(Origin::default(), error.into_refusal()?.in_file(&file.path));
         }
@@ -154,7 +153,7 @@ impl<'a> ScanRecorder<'a> {
             report.unchanged += 1;
             return Ok(());
         } else if let Some(old) = self.scan_made_again(batch, file, &content)? {
-            add_replacement(batch, report, file, old, content)?
+            replacement::add_replacement(batch, report, file, old, content)?
         } else {
             self.add_scan(batch, report, file, content)?
         };
@@ -226,26 +225,8 @@ impl<'a> ScanRecorder<'a> {
         if !self.options.holds_rescans {
             return Ok(None);
         }
-        let name = fold_case(file_name_of(&file.stored_path));
-        let mut wanted = Vec::new();
-        for (key, path) in self.recorded_names.candidates(batch, &file.stored_path)? {
-            let scan = batch.record(key)?;
-            let is_same_item = match self.target_record() {
-                Some(target) => scan.of == Some(target),
-                None => !is_generic_name(&name) || looks_alike(batch, &scan, content)?,
-            };
-            if is_same_item
-                && fold_case(file_name_of(&path)) == name
-                && QualityVerdict::from_record(&scan) == Some(QualityVerdict::Rescan)
-            {
-                wanted.push(key);
-            }
-        }
-        Ok(if wanted.len() == 1 {
-            wanted.pop()
-        } else {
-            None
-        })
+        let namesakes = self.recorded_names.candidates(batch, &file.stored_path)?;
+        replacement::find_scan_to_replace(batch, namesakes, self.target_record(), file, content)
     }
 
     /// Gives the file to the record that awaits it.
@@ -288,11 +269,7 @@ impl<'a> ScanRecorder<'a> {
         let is_copy = paired.as_ref().is_some_and(|pair| pair.is_master);
         let mut scan = match &paired {
             Some(paired) => scan_beside_pair(batch, paired)?,
-            None => {
-                let embedded = &content.facts.embedded;
-                let title = embedded.title.as_deref().or(embedded.caption.as_deref());
-                self.place_master(batch, report, file, stated, title)?
-            }
+            None => self.place_master(batch, report, file, stated, &content)?,
         };
 
         scan.draft.overlay(self.defaults.draft.clone());
@@ -385,7 +362,7 @@ impl<'a> ScanRecorder<'a> {
         report: &mut Report,
         file: &PendingFile,
         mut stated: Draft,
-        embedded_title: Option<&str>,
+        content: &FileContent,
     ) -> Result<NewScan> {
         let stated_id = stated.id.take();
         let mut is_placed_by_name = false;
@@ -397,8 +374,16 @@ impl<'a> ScanRecorder<'a> {
             ScanDestination::Provisional { id, title }
         } else if !stated.housing.labels.is_empty() {
             destination::find_by_container(batch, &stated)?
+        } else if content.facts.is_pdf()
+            && let Some(master) = pdf_copies::find_master(batch, &file.stored_path, content)?
+            && let Some(of) = batch.record(master)?.of
+        {
+            ScanDestination::Existing(ScanLinks {
+                of,
+                made_from: None,
+            })
         } else {
-            let (destination, page) = destination::find_by_file_name(batch, file)?;
+            let (destination, page) = destination::find_by_file_name(batch, file, &content.facts)?;
             is_placed_by_name = true;
             sequence = page;
             destination
@@ -407,7 +392,12 @@ impl<'a> ScanRecorder<'a> {
             ScanDestination::Existing(links) => links,
             ScanDestination::Provisional { id, title } => {
                 if batch.find_by_id(id.as_str())?.is_none() {
-                    let title = embedded_title.map_or(title, one_line);
+                    let embedded = &content.facts.embedded;
+                    let title = embedded
+                        .title
+                        .as_deref()
+                        .or(embedded.caption.as_deref())
+                        .map_or(title, one_line);
                     let work = take_provisional_work(&mut stated, id.clone(), title);
                     apply_now(batch, report, &file.path, work, InputProblems::default())?;
                 }
@@ -425,52 +415,6 @@ impl<'a> ScanRecorder<'a> {
             sequence,
         })
     }
-}
-
-fn looks_alike(reader: &Reader, scan: &Record, content: &FileContent) -> Result<bool> {
-    let Some(old) = scan.file_content() else {
-        return Ok(false);
-    };
-    match (
-        reader.first_page_fingerprint(&old.sha256)?,
-        reader.first_page_fingerprint(&content.sha256)?,
-    ) {
-        (Some(Ok(Some(old))), Some(Ok(Some(new)))) => {
-            Ok(Fingerprint::are_roughly_similar(&old, &new))
-        }
-        _ => Ok(false),
-    }
-}
-
-/// Records a rescan as a staff-only copy of the old scan, until it is accepted or declined.
-fn add_replacement(
-    batch: &mut Batch,
-    report: &mut Report,
-    file: &PendingFile,
-    old_key: RecordKey,
-    content: Box<FileContent>,
-) -> Result<RecordKey> {
-    let old = batch.record(old_key)?;
-    let id = batch.unused_id(scan_id(&file.stored_path))?;
-    let key = batch.create(Record {
-        of: old.of,
-        made_from: Some(old_key),
-        sequence: old.sequence,
-        display: old.display,
-        access: Access::Staff,
-        values: vec![QualityVerdict::Replacement.to_value()],
-        file: Some(ScanFile {
-            path: file.stored_path.clone(),
-            content: Some(content),
-            stated_folders: None,
-        }),
-        ..Record::new(id, Kind::Image)
-    })?;
-    report.created += 1;
-    report
-        .files
-        .push(PlacedFile::new(batch, key, Placement::Rescan)?);
-    Ok(key)
 }
 
 /// Refuses defaults that have an error, or that set what only ingest may set.

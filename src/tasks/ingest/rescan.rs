@@ -3,6 +3,7 @@
 //! The record keeps its id, its description and its place among the pages. The old file stays on
 //! disk, so the change can be undone.
 
+use super::destination::IngestOptions;
 use crate::error::{Error, Result};
 use crate::file_system;
 use crate::model::file::{FileContent, ScanFile};
@@ -13,6 +14,8 @@ use crate::store::{Batch, OpenRequest};
 use crate::tasks::ingest::{
     BaseFolder, Catalog, Hint, Problem, ProblemKind, Reader, RecordKey, Remedy,
 };
+use crate::tasks::page_text::sidecars::SidecarFinder;
+use crate::tasks::page_text::transcribe;
 use crate::tasks::previews::PreviewCache;
 use crate::tasks::report::Report;
 use crate::tasks::write::transaction::{ListChanges, WriteOptions};
@@ -30,6 +33,7 @@ pub fn replace_with_file(
     mut catalog: Catalog,
     paths: &[PathBuf],
     id: &str,
+    ingest_options: &IngestOptions,
 ) -> Result<Report> {
     let files: Vec<PathBuf> = walk::files(paths).take(2).collect::<Result<_>>()?;
     let [path] = &files[..] else {
@@ -45,13 +49,14 @@ pub fn replace_with_file(
         stored_path,
         existing_record: None,
         awaited_by: None,
+        sidecars: SidecarFinder::default().find(path),
     };
     let cache = if options.dry_run {
         None
     } else {
         Some(PreviewCache::new(&catalog))
     };
-    let measured = measure(&pending, true, cache.as_ref())?;
+    let measured = measure(&pending, ingest_options, cache.as_ref())?;
     if !options.dry_run {
         catalog.save_observations(&measured.observations)?;
     }
@@ -76,7 +81,7 @@ pub fn replace_with_file(
             refuse_copy_of_other_scan(batch, key, &content)?;
             replace_file(batch, report, key, &pending.stored_path, content)?;
         }
-        Ok(())
+        measured.text.save(batch, report)
     })
 }
 
@@ -203,6 +208,7 @@ pub fn replace_file(
             report.warn(warning.in_file(Path::new(path)));
         }
     }
+    let transcriptions = transcribe::transcriptions(batch, key)?;
     batch.update(key, |scan| {
         if is_new_content {
             if QualityVerdict::from_record(scan) == Some(QualityVerdict::Rescan) {
@@ -216,6 +222,9 @@ pub fn replace_file(
             stated_folders: None,
         });
     })?;
+    if is_new_content {
+        keep_transcriptions(batch, report, key, transcriptions)?;
+    }
     report.updated += 1;
     report.id.get_or_insert_with(|| record.id.clone());
     let placement = if is_new_content {
@@ -226,6 +235,39 @@ pub fn replace_file(
         Placement::Awaited
     };
     report.files.push(PlacedFile::new(batch, key, placement)?);
+    Ok(())
+}
+
+/// Gives a scan's new content the transcriptions of the old.
+fn keep_transcriptions(
+    batch: &mut Batch,
+    report: &mut Report,
+    key: RecordKey,
+    transcriptions: Vec<(u32, String)>,
+) -> Result<()> {
+    let scan = batch.record(key)?;
+    let page_count = scan
+        .file_content()
+        .map_or(0, |content| content.facts.viewable_pages());
+    let mut is_any_kept = false;
+    for (page, text) in transcriptions {
+        if page < page_count {
+            is_any_kept |= transcribe::save(batch, key, page, &text)?;
+        }
+    }
+    if is_any_kept {
+        let message = format!(
+            "{} keeps the transcription of the old scan",
+            quoted(scan.display_name())
+        );
+        let hint = Hint::new(
+            "if the new scan hides any words or has other pages, correct the text",
+            Remedy::Show {
+                id: Some(scan.id.to_string()),
+            },
+        );
+        report.warn(Problem::new(ProblemKind::OldTranscription, message).hint(hint));
+    }
     Ok(())
 }
 

@@ -209,7 +209,10 @@ fn render_page(previews: &ScanPreviews, page: u32) -> RenderedPage {
                     .message
                     .push_str(", so the site has a poorer picture or none");
                 last_problem = Some(problem);
-                jpegs[..index].last().cloned().unwrap_or_else(grey_jpeg)
+                jpegs[..index]
+                    .last()
+                    .cloned()
+                    .unwrap_or_else(Picture::grey_jpeg)
             }
         };
     }
@@ -217,14 +220,4 @@ fn render_page(previews: &ScanPreviews, page: u32) -> RenderedPage {
         jpegs,
         problem: last_problem,
     }
-}
-
-fn grey_jpeg() -> Vec<u8> {
-    let picture = Picture {
-        width: 400,
-        height: 300,
-        channels: 1,
-        samples: vec![200; 400 * 300],
-    };
-    picture.encode_jpeg().unwrap_or_default()
 }

@@ -16,7 +16,9 @@ use crate::model::text::{fold_for_search, push_folded_words};
 use crate::model::value::{DISPLAY, Part};
 use crate::pages::site::Site;
 use crate::pages::site::components::card_row;
+use crate::pages::site::page_text::text_path;
 use crate::pages::site::search::CARDS_PER_FILE;
+use crate::views::page_text::PageTextView;
 use crate::views::types::{Card, RecordView};
 
 /// The possible numbers of word files. Those above 1 are prime, so that letters spread evenly. A
@@ -24,11 +26,18 @@ use crate::views::types::{Card, RecordView};
 const SHARD_COUNTS: [usize; 4] = [1, 13, 127, 1021];
 const POSTINGS_PER_SHARD: usize = 4000;
 
+/// A record's key, and where in the record a word is: [`IN_TITLE`], [`IN_DESCRIPTION`], or the number of
+/// a page's file. The lowest is the best.
+type WordOccurrence = [u32; 2];
+const IN_TITLE: u32 = 0;
+const IN_DESCRIPTION: u32 = 1;
+const FIRST_PAGE_FILE: u32 = 2;
+
 #[derive(Default)]
 pub struct SearchIndexWriter {
-    /// The postings of each word. A posting is twice a record's key, plus one if the word is in the
-    /// record's title.
-    postings: HashMap<Box<str>, Vec<u32>>,
+    postings: HashMap<Box<str>, Vec<WordOccurrence>>,
+    /// How many pages of text have been written.
+    page_count: u32,
     /// The HTML of the cards for the current card file, by record key.
     pending_cards: BTreeMap<i64, String>,
 }
@@ -81,19 +90,41 @@ impl SearchIndexWriter {
         for place in &entry.location.places {
             push_folded_words(&mut words, &place.describe_containers());
         }
-        self.add_words(&words, key, false);
+        self.add_words(&words, key, IN_DESCRIPTION);
         if card.kind != Kind::Image {
-            self.add_words(&fold_for_search(&card.title), key, true);
+            self.add_words(&fold_for_search(&card.title), key, IN_TITLE);
             self.add_card(folder, site, key, card)?;
         }
         Ok(())
     }
 
-    fn add_words(&mut self, words: &str, key: RecordKey, is_title: bool) {
-        let posting = key.0 as u32 * 2 + u32::from(is_title);
+    /// Indexes a page's words under a record, and writes the file from which a snippet is made.
+    pub fn add_page(
+        &mut self,
+        folder: &mut SiteFolder,
+        key: RecordKey,
+        view: &PageTextView,
+    ) -> Result<()> {
+        let number = FIRST_PAGE_FILE + self.page_count;
+        self.page_count += 1;
+        self.add_words(&view.words.folded_words(), key, number);
+        let page = view.page();
+        let part = serde_json::json!({
+            "url": format!("../{}", Site::static_file_path(&text_path(page.scan, page.page), 1)),
+            "number": view.index + 1,
+            "text": view.words.plain_text(),
+        });
+        write_index_file(folder, &format!("page-{number}"), &part)
+    }
+
+    fn add_words(&mut self, words: &str, key: RecordKey, place: u32) {
+        let posting = [key.0 as u32, place];
         for word in words.split(' ').filter(|word| !word.is_empty()) {
             if let Some(postings) = self.postings.get_mut(word) {
-                if postings.last() != Some(&posting) {
+                if postings
+                    .last()
+                    .is_none_or(|last| last[0] != posting[0] || last[1] > place)
+                {
                     postings.push(posting);
                 }
             } else {
@@ -137,12 +168,12 @@ impl SearchIndexWriter {
             .unwrap_or(SHARD_COUNTS[3]);
         let mut shards = vec![BTreeMap::new(); count];
         for (word, mut postings) in self.postings {
-            // Keep one posting for each record, preferring the one for its title.
-            postings.sort_unstable_by_key(|posting| (posting / 2, posting % 2 == 0));
-            postings.dedup_by_key(|posting| *posting / 2);
+            // Keep the best posting for each record.
+            postings.sort_unstable();
+            postings.dedup_by_key(|[record, _]| *record);
             let letter = |index| word.chars().nth(index).map_or(0, |letter| letter as usize);
             let shard = (letter(0) * 131 + letter(1)) % count;
-            shards[shard].insert(word, postings);
+            shards[shard].insert(word, postings.into_flattened());
         }
         for (index, shard) in shards.iter().enumerate() {
             write_index_file(folder, &format!("words-{index}"), shard)?;

@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use foldhash::HashSet;
 use maud::Markup;
+use uuid::Uuid;
 
 use super::pictures::PictureSizes;
 use super::search_index::SearchIndexWriter;
@@ -10,18 +12,22 @@ use super::site_folder::SiteFolder;
 use super::sitemap;
 use crate::error::Result;
 use crate::formats::iiif::{collection_path, manifest_path};
+use crate::formats::iiif_text::annotations_path;
 use crate::model::container::ContainerKey;
 use crate::model::exhibit::slug;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::term::label_key;
 use crate::model::text::natural_sort_key;
+use crate::pages::site::page_text::{text_page, text_path};
 use crate::pages::site::{self as pages, HtmlPage, Site};
 use crate::store::{Facet, PublicReader, SearchOrder, Selection};
 use crate::tasks::export::{ExportContext, ExportPaths, downloads_of};
 use crate::tasks::iiif;
+use crate::tasks::iiif_text::build_annotations;
 use crate::tasks::progress::Progress;
 use crate::views::cards::page_of_cards;
 use crate::views::contents::{Contents, catalog_outline, container_view};
+use crate::views::page_text::PageTextView;
 use crate::views::profile::ActiveProfile;
 use crate::views::types::{ContentsView, FieldHeading, RecordView, ScanPage};
 use crate::views::{self, browse, exhibits};
@@ -55,6 +61,7 @@ impl SiteWriter<'_> {
         let reader = self.reader;
         let mut links = PageLinks::default();
         let mut search_index = SearchIndexWriter::default();
+        let mut written_text = HashSet::default();
         // The cards in the index appear on the search page, so their links are relative to it.
         let search_site = Site {
             relative_root: Some(path_to_root("search")),
@@ -65,6 +72,7 @@ impl SiteWriter<'_> {
         for &key in &keys {
             let view = self.write_record(key)?;
             search_index.add_record(self.folder, &search_site, &view)?;
+            self.write_text_pages(&view, &mut written_text, &mut search_index)?;
             links.add_record(reader, &view)?;
             progress.advance(1);
         }
@@ -149,6 +157,10 @@ impl SiteWriter<'_> {
         if view.entry.location.units.len() > MAX_FINDING_AID_DEPTH {
             downloads.retain(|(_, download)| !download.includes_descendants);
         }
+        // A PDF repeats every picture, so it is worth its space only if it can be searched.
+        let has_text = view.scan_pages.iter().any(|page| page.has_text);
+        downloads
+            .retain(|(_, download)| download.suits(&view) && (has_text || !download.needs_pages));
         let links: Vec<_> = downloads
             .iter()
             .map(|(_, download)| download.link())
@@ -177,6 +189,50 @@ impl SiteWriter<'_> {
         }
         self.write_iiif(&view)?;
         Ok(view)
+    }
+
+    /// Writes a page and IIIF annotations for each of the record's pages that has text and is not yet in
+    /// `written`. A master's pages are written with the record that it shows.
+    fn write_text_pages(
+        &mut self,
+        view: &RecordView,
+        written: &mut HashSet<(Uuid, u32)>,
+        search_index: &mut SearchIndexWriter,
+    ) -> Result<()> {
+        let reader = self.reader;
+        let is_listed_elsewhere = view.card.kind == Kind::Image
+            && (view.entry.record.file.is_none() || reader.is_master(view.entry.key)?);
+        if is_listed_elsewhere {
+            return Ok(());
+        }
+        for (index, page) in view.scan_pages.iter().enumerate() {
+            if !page.has_text {
+                continue;
+            }
+            let text = PageTextView::load(reader, &view.card, &view.scan_pages, index)?;
+            search_index.add_page(
+                self.folder,
+                view.entry.record.image_of().unwrap_or(view.entry.key),
+                &text,
+            )?;
+            if !written.insert((page.scan, page.page)) {
+                continue;
+            }
+            self.write_page(&text_path(page.scan, page.page), 1, |site| {
+                Ok(text_page(site, &text, "", &[]))
+            })?;
+            let size = self
+                .picture_sizes
+                .get(&(page.scan, page.page))
+                .copied()
+                .unwrap_or((1, 1));
+            let annotations = build_annotations(reader, &self.site, page, size)?;
+            self.folder.write_file(
+                &annotations_path(page.scan, page.page),
+                annotations.to_string().as_bytes(),
+            )?;
+        }
+        Ok(())
     }
 
     /// Writes a record's IIIF manifest if it has scans, and its IIIF collection if it is one.

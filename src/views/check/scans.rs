@@ -28,7 +28,8 @@ pub fn check_scans(reader: &Reader, keys: &[RecordKey], profile: &Profile) -> Re
             profile,
         };
         findings.extend(quality.findings());
-        if let Some(Err(reason)) = reader.first_page_fingerprint(&content.sha256)?
+        if let Some(Err(reason)) = reader.page_fingerprint(&content.sha256, 0)?
+            && content.facts.viewable_pages() > 0
             && QualityVerdict::from_record(&record).is_none()
         {
             findings.push(no_preview_finding(&record, &reason));
@@ -60,7 +61,11 @@ fn no_preview_finding(scan: &Record, reason: &str) -> Finding {
 fn check_page_sequence(reader: &Reader, work: RecordKey) -> Result<Option<Finding>> {
     let mut masters = Vec::new();
     for member in reader.members(work)? {
-        if reader.is_master(member)? {
+        let is_document = reader
+            .record(member)?
+            .file_content()
+            .is_some_and(|content| content.facts.is_whole_document());
+        if !is_document && reader.is_master(member)? {
             masters.push(reader.record(member)?);
         }
     }

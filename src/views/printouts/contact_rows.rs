@@ -94,7 +94,9 @@ fn row_without_picture(reader: &Reader, key: RecordKey, scan: &Record) -> Result
     if let Some(file) = &entry.record.file {
         row.file = file.name().to_owned();
     }
-    if let Some(content) = scan.file_content() {
+    if let Some(content) = scan.file_content()
+        && content.facts.width > 0
+    {
         let (width, height) = content.facts.upright_size();
         row.pixels = format!("{width} x {height}");
     }

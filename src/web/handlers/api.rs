@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::json;
+use crate::views::page_matches::PageMatcher;
 use crate::views::search::{build_selection, sorted_hits};
 use crate::views::search_params::SearchParams;
 use crate::views::suggest;
@@ -10,6 +11,8 @@ use crate::web::response::{JSON_MEDIA_TYPE, Response};
 
 const DEFAULT_PAGE_SIZE: usize = 100;
 const MAX_PAGE_SIZE: usize = 1000;
+/// How many pages with the words are listed for one record.
+const MAX_MATCHES: usize = 20;
 
 fn json_response(object: &impl serde::Serialize) -> Result<Response> {
     let mut bytes = Vec::new();
@@ -38,10 +41,15 @@ pub fn search_json(request: &RequestContext) -> Result<Response> {
     let end = start.saturating_add(page_size);
     let (keys, _) = sorted_hits(&reader, &selection, &params.sort, total, end)?;
 
+    let matcher = PageMatcher::new(&reader, &selection.query)?;
     let mut body = Vec::new();
     for key in keys.into_iter().skip(start) {
         let entry = profile.entry(&reader, key)?;
-        json::write_line(&mut body, &json::record_json(&entry))?;
+        let hit = json::HitJson {
+            record: json::record_json(&entry),
+            matches: matcher.matches(key, MAX_MATCHES)?.best,
+        };
+        json::write_line(&mut body, &hit)?;
     }
     let response = Response::from_bytes("application/x-ndjson", body);
     Ok(response.with_header("x-total-count", total.to_string()))

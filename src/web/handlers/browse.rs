@@ -44,7 +44,7 @@ pub fn record(request: &RequestContext) -> Result<Response> {
     let view = views::record::record_view(&reader, &profile, key, request.page_number())?;
     let (actions, scan_actions) =
         record_toolbar::record_actions(&request.site, &view, request.app.options.max_upload_bytes);
-    let downloads = download_links(&view.entry.record);
+    let downloads = download_links(&view);
     let page = pages::record::record_page(&request.site, &view, &downloads, actions, scan_actions);
     Ok(Response::Page(page))
 }

@@ -30,6 +30,10 @@ pub fn record(request: &RequestContext) -> Result<Response> {
         .ok_or_else(not_found)?;
     let profile = request.active_profile(&reader)?;
     let paths = ExportPaths::absolute(&request.catalog);
+    // Drawing pages takes time, but no slow query.
+    if download.needs_pages {
+        request.catalog.disable_timeout();
+    }
     let bytes = download.bytes(&ExportContext::new(&reader, &profile, &paths), key)?;
     Ok(Response::from_bytes(format.media_type, bytes))
 }

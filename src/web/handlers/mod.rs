@@ -12,6 +12,7 @@ pub mod login;
 pub mod media;
 pub mod oai;
 pub mod order_contents;
+pub mod page_text;
 pub mod pull_list;
 pub mod reorder;
 pub mod scans;

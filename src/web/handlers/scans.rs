@@ -4,7 +4,7 @@ use crate::error::Remedy;
 use crate::views::suggest::find_by_typed_title;
 use foldhash::HashSet;
 
-use crate::scan::walk;
+use crate::scan::{AcceptedFiles, walk};
 use crate::tasks::ingest::rescan;
 use crate::views::cards::load_card;
 use crate::web::ingest_job::IngestJob;
@@ -14,7 +14,7 @@ use std::path::{Component, Path, PathBuf};
 use maud::html;
 
 use crate::error::{Error, Problem, Result};
-use crate::model::file::has_image_extension;
+use crate::model::file::master_rank;
 use crate::model::text::{format_count, natural_sort_key};
 use crate::pages::staff::scans::{
     FolderQuestion, ScanFolder, ScanFolderListing, confirm_folder_page, scans_page,
@@ -66,7 +66,7 @@ fn list_scan_folder(request: &RequestContext, relative_path: &str) -> Result<Sca
         }
         if path.is_dir() {
             subfolders.push(name);
-        } else if has_image_extension(&name) {
+        } else if master_rank(&name).is_some() {
             image_count += 1;
         }
     }
@@ -202,6 +202,11 @@ fn ingest_options(request: &RequestContext) -> Result<IngestOptions> {
         relinks_lost_files: true,
         holds_rescans: true,
         is_rescan: request.form.has("rescan"),
+        accepted: if request.form.has("all_files") {
+            AcceptedFiles::All
+        } else {
+            AcceptedFiles::Scans
+        },
         ..IngestOptions::default()
     })
 }

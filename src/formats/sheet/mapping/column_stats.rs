@@ -13,7 +13,7 @@ use crate::formats::sheet::cell::{Separators, split_values};
 use crate::formats::sheet::place;
 use crate::formats::sheet::table::{RawRow, SheetTable};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
-use crate::model::file::{has_image_extension, is_document_name, is_url, stem_of};
+use crate::model::file::{has_image_extension, image_stem_of, is_document_name, is_url};
 use crate::model::parse;
 use crate::model::size::parse_centimetres;
 use crate::model::text::{fold_case, natural_sort_key};
@@ -190,7 +190,8 @@ pub fn collect_sheet_stats(
                     cells_above[index].replace((row_number, hash)) == Some((row_number - 1, hash));
             }
             if may_identify[index] && stats.first_duplicate.is_none() {
-                let is_new = seen_cells.insert(hash_content((index, fold_case(stem_of(cell)))));
+                let is_new =
+                    seen_cells.insert(hash_content((index, fold_case(image_stem_of(cell)))));
                 if !is_new {
                     stats.first_duplicate = Some(cell.clone());
                 }

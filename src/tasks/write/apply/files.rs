@@ -10,7 +10,7 @@ use crate::model::path_match::may_be_same_scan;
 use crate::model::record::{Kind, Link, Record, RecordKey};
 use crate::model::relation::RelationType;
 use crate::model::text::quoted;
-use crate::scan::Scan;
+use crate::scan::{AcceptedFiles, Scan};
 use crate::store::OpenRequest;
 use crate::tasks::write::apply::VecDeque;
 
@@ -154,7 +154,7 @@ fn measure(file: &FileRef) -> Result<Option<Box<FileContent>>> {
     let (None, Some(disk_path)) = (&file.content, &file.found_at) else {
         return Ok(file.content.clone());
     };
-    match Scan::open_with_checksum(disk_path).and_then(Scan::into_content) {
+    match Scan::open_with_checksum(disk_path, AcceptedFiles::All).and_then(Scan::into_content) {
         Ok(content) => Ok(Some(Box::new(content))),
         Err(Error::Refused(problem)) => Err(problem.about_cell("file", &file.path).into()),
         Err(error) => Err(error),

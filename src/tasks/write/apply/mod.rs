@@ -23,6 +23,7 @@ mod record;
 mod state;
 mod takeover;
 mod targets;
+mod transcriptions;
 mod unnamed_scans;
 mod values;
 

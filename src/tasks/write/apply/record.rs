@@ -6,7 +6,7 @@ use super::state::{AppliedRecord, ApplyResult, ApplyState, NotApplied, RecordOut
 use super::targets::LinkTargets;
 use super::{
     access, arrangement, container_values, earlier_import, files, housing, link_checks, links,
-    matching, takeover, targets, values,
+    matching, takeover, targets, transcriptions, values,
 };
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::model::change::diff_fields;
@@ -76,6 +76,7 @@ pub fn apply_draft(state: &mut ApplyState, draft: &Draft) -> ApplyResult<()> {
     files::add_scans(state, draft, key, scans)?;
     takeover::take_over_scans_by_name(state, draft, key)?;
     set_display_of_scans(state, draft, key)?;
+    transcriptions::add_missing(state, draft, key)?;
     Ok(())
 }
 
