@@ -106,3 +106,42 @@ CREATE TABLE page_words (
 
 -- The rowid is the key of `page_text`. The program folds the words, as it does for `search`.
 CREATE VIRTUAL TABLE text_search USING fts5 (words, content = '', contentless_delete = 1, tokenize = ascii);
+
+-- An original or a container that is out, missing or deaccessioned. Days are YYYY-MM-DD.
+CREATE TABLE custody (
+    record      INTEGER UNIQUE REFERENCES record ON DELETE CASCADE,
+    container   INTEGER UNIQUE REFERENCES container ON DELETE CASCADE,
+    out_to      TEXT,
+    out_since   TEXT,
+    due         TEXT,
+    loss        TEXT CHECK (loss IN ('missing', 'deaccessioned')),
+    loss_since  TEXT,
+    loss_reason TEXT,
+    CHECK ((record IS NULL) <> (container IS NULL)),
+    CHECK ((out_to IS NULL) = (out_since IS NULL) AND (loss IS NULL) = (loss_since IS NULL))
+) STRICT;
+
+-- How many files `verify` read at one time, and how many were missing or changed. Like `fixity`, it is
+-- outside history.
+CREATE TABLE fixity_check (
+    at     TEXT NOT NULL, -- RFC 3339, in UTC
+    files  INTEGER NOT NULL,
+    failed INTEGER NOT NULL
+) STRICT;
+
+-- What makes a term the authority record of a person, a family or an organisation.
+CREATE TABLE authority (
+    term        INTEGER PRIMARY KEY REFERENCES term ON DELETE CASCADE,
+    kind        TEXT NOT NULL CHECK (kind IN ('person', 'family', 'organisation')),
+    dates       TEXT,
+    biography   TEXT,
+    identifiers TEXT NOT NULL -- a JSON array of URIs
+) STRICT;
+
+-- Two spellings that staff have said are different headings. The key is a digest of the rest.
+CREATE TABLE distinct_headings (
+    key    INTEGER PRIMARY KEY,
+    field  TEXT NOT NULL,
+    first  TEXT NOT NULL,
+    second TEXT NOT NULL
+) STRICT;

@@ -112,5 +112,8 @@ fn container_heading(container: &Container) -> String {
     if let Some(barcode) = &container.barcode {
         heading += &format!(", barcode {barcode}");
     }
+    if let Some(note) = container.custody.describe() {
+        heading += &format!(". {note}");
+    }
     heading
 }

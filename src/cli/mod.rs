@@ -2,6 +2,7 @@
 //!
 //! The doc comments on commands and arguments are the help text that archivists read.
 
+mod authority;
 mod check;
 mod context;
 mod edit;
@@ -13,6 +14,7 @@ mod import;
 mod import_preview;
 mod ingest;
 mod list;
+mod loans;
 mod maintenance;
 mod output_file;
 mod page_text;
@@ -95,11 +97,21 @@ enum Command {
     Order(rehouse::OrderArgs),
     /// Change a container's label, barcode or shelf
     Container(rehouse::ContainerArgs),
-    /// Make a printable pull list, labels, contact sheet or progress report
+    /// Check an item, a folder or a box out to a person or a place
+    Checkout(loans::CheckoutArgs),
+    /// Check it back in
+    Checkin(loans::MaterialArgs),
+    /// Mark an original or a container as missing or deaccessioned
+    Mark(loans::MarkArgs),
+    /// Compare the barcodes scanned on a shelf with the catalog
+    Inventory(loans::InventoryArgs),
+    /// Make a printable pull list, labels, contact sheet, or report of progress, loans or activity
     Report(report::ReportArgs),
     /// Load controlled vocabularies, look up terms, and fix headings
     #[command(subcommand)]
     Vocab(vocab::VocabCommand),
+    /// List, show or change the authority records of people, families and organisations
+    Authority(authority::AuthorityArgs),
     /// Check records and scans against the profile
     Check(check::CheckArgs),
     /// Check the catalog for corruption, and report files that have changed or are missing
@@ -194,6 +206,11 @@ fn dispatch(command: Command, context: &mut CommandContext) -> Result<CommandSta
         Command::Preview(args) => args.run(context),
         Command::Text(args) => args.run(context),
         Command::Ocr(args) => args.run(context),
+        Command::Authority(args) => args.run(context),
+        Command::Checkout(args) => args.run(context),
+        Command::Checkin(args) => args.check_in(context),
+        Command::Mark(args) => args.run(context),
+        Command::Inventory(args) => args.run(context),
         Command::Export(args) => args.run(context),
         Command::History(args) => args.run(context),
         Command::Undo(args) => args.run(context),

@@ -11,6 +11,7 @@ use super::write_report::print_write_result;
 use crate::error::{Error, Result};
 use crate::model::record::Audience;
 use crate::scan::text_encoding::decode_short;
+use crate::tasks::page_text::ocr::OcrOptions;
 use crate::tasks::page_text::ocr::{DEFAULT_LANGUAGE, run_ocr};
 use crate::tasks::page_text::transcribe::{Transcription, transcribe};
 use crate::tasks::previews::find_page;
@@ -113,6 +114,9 @@ pub struct OcrArgs {
     /// Tesseract's code for the language, or several joined by +, as in deu+fra
     #[arg(long, value_name = "CODE", default_value = DEFAULT_LANGUAGE)]
     language: String,
+    /// Also read the pages that OCR has read before, as after turning them or in another language
+    #[arg(long)]
+    again: bool,
     #[command(flatten)]
     dry_run: DryRunArgs,
 }
@@ -123,7 +127,10 @@ impl OcrArgs {
         let result = run_ocr(
             &options,
             &self.search.search_request(),
-            &self.language,
+            &OcrOptions {
+                language: self.language,
+                reads_again: self.again,
+            },
             &TerminalProgress::new(),
         );
         print_write_result(context, result)

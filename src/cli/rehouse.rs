@@ -12,7 +12,7 @@ use crate::tasks::rehouse::{
 use crate::tasks::reorder::reorder_records;
 
 #[derive(Args)]
-struct ContainerSelectorArgs {
+pub struct ContainerSelectorArgs {
     /// The collection that the box is in, if several have a box with that label
     #[arg(long = "in", value_name = "UNIT")]
     unit: Option<String>,

@@ -1,4 +1,4 @@
-//! The `report` command, which writes pull lists, labels, contact sheets and progress reports.
+//! The `report` command, which writes pull lists, labels, contact sheets and other reports.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -13,6 +13,7 @@ use super::output_file::{check_output_path, write_output_file};
 use super::selection::SelectionArgs;
 use super::terminal::{self, print_stderr};
 use super::trace::read_list_file;
+use crate::error::Error;
 use crate::error::Result;
 use crate::formats::json;
 use crate::formats::sheet::writer::write_objects_as_csv;
@@ -21,10 +22,12 @@ use crate::model::record::RecordKey;
 use crate::model::text::format_count;
 use crate::pages::labels::{LABEL_SHEETS, LabelSheet, label_document};
 use crate::pages::reports::{self, ReportHeader};
+use crate::pages::{activity_report, loan_reports};
 use crate::store::{Catalog, Reader};
 use crate::tasks::previews::{PreviewCache, THUMBNAIL_SIZE};
 use crate::tasks::{list, trace};
 use crate::views::printouts;
+use crate::views::printouts::Period;
 use crate::views::selection::expand_collections;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -37,6 +40,12 @@ enum ReportKind {
     ContactSheet,
     /// Items, scanned and awaited, by series and box
     Progress,
+    /// What is out, to whom, and when it is due
+    Loans,
+    /// A slip to leave in the place of each thing that is out
+    Slips,
+    /// Scans, descriptions, loans and fixity checks in a period, by operator and series
+    Activity,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -88,6 +97,12 @@ pub struct ReportArgs {
     /// Print only box labels, or only folder labels
     #[arg(long, help_heading = "Labels")]
     only: Option<LabelScope>,
+    /// The first day [default: the first of the year]
+    #[arg(long, value_name = "DATE", help_heading = "Activity")]
+    since: Option<String>,
+    /// The last day [default: today]
+    #[arg(long, value_name = "DATE", help_heading = "Activity")]
+    until: Option<String>,
 }
 
 impl ReportArgs {
@@ -99,6 +114,7 @@ impl ReportArgs {
         let reader = catalog.read(self.filter.audience())?;
         let (keys, status) = match &self.from {
             Some(path) => records_from_list(&catalog, &reader, path)?,
+            None if self.covers_whole_catalog() => (Vec::new(), CommandStatus::Success),
             None => (self.selected_records(&reader)?, CommandStatus::Success),
         };
         self.write_report(context, &catalog, &reader, &keys)?;
@@ -122,6 +138,31 @@ impl ReportArgs {
                 let rows = printouts::scanning_progress(reader, keys)?;
                 self.write_rows(context, &rows, || reports::progress(&header, &rows))
             }
+            ReportKind::Loans | ReportKind::Slips => {
+                let rows =
+                    printouts::loans(reader, (!self.covers_whole_catalog()).then_some(keys))?;
+                self.write_rows(context, &rows, || match self.report {
+                    ReportKind::Slips => loan_reports::slips(&rows),
+                    _ => loan_reports::loans(&header, &rows),
+                })
+            }
+            ReportKind::Activity => {
+                if !self.covers_whole_catalog() {
+                    return Err(Error::usage(
+                        "this report is of the whole catalog, and has a row for each series",
+                        "choose only a period, with --since and --until",
+                    ));
+                }
+                let period = Period::parse(
+                    self.since.as_deref().unwrap_or_default(),
+                    self.until.as_deref().unwrap_or_default(),
+                )?;
+                let rows = printouts::activity(reader, period)?;
+                let stored_bytes = reader.stored_bytes()?;
+                self.write_rows(context, &rows, || {
+                    activity_report::activity(&header, period, &rows, stored_bytes)
+                })
+            }
             ReportKind::ContactSheet => {
                 let cache = PreviewCache::new(catalog);
                 let with_pictures = self.is_html(context);
@@ -141,6 +182,19 @@ impl ReportArgs {
                 self.write_rows(context, &rows, || label_document(sheet, self.skip, &rows))
             }
         }
+    }
+
+    /// Whether the report needs no list of records.
+    fn covers_whole_catalog(&self) -> bool {
+        let search = &self.filter.search;
+        matches!(
+            self.report,
+            ReportKind::Loans | ReportKind::Slips | ReportKind::Activity
+        ) && search.query.is_empty()
+            && self.from.is_none()
+            && [&search.unit, &self.box_label, &self.folder]
+                .iter()
+                .all(|label| label.is_none())
     }
 
     /// Returns the records that the query names by id, or else the records that it matches.
@@ -212,6 +266,9 @@ impl ReportArgs {
             ReportKind::Labels => "label",
             ReportKind::ContactSheet => "scan",
             ReportKind::Progress => "box",
+            ReportKind::Loans => "loan",
+            ReportKind::Slips => "slip",
+            ReportKind::Activity => "row",
         };
         let count = format_count(rows.len() as u64, noun);
         let mut message = format!("Wrote {count} to {}.", path.display());

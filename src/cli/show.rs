@@ -11,6 +11,7 @@ use crate::model::location::unit_path;
 use crate::model::profile::Profile;
 use crate::model::record::{Audience, Kind};
 use crate::tasks::trace::holdings;
+use crate::views::custody::custody_notes;
 use crate::views::profile::RecordContext;
 
 #[derive(Args)]
@@ -41,6 +42,9 @@ impl ShowArgs {
         let holdings = holdings(&reader, entry.key)?;
         if !holdings.is_empty() || entry.record.kind != Kind::Collection {
             context.print_line(format_args!("\n{}", original_location_line(&holdings)))?;
+        }
+        for note in custody_notes(&reader, key)? {
+            context.print_line(note)?;
         }
         print_standard_texts(context, &record_context)?;
         Ok(CommandStatus::Success)

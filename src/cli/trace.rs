@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::formats::{json, toml_file};
 use crate::model::entry::Entry;
 use crate::model::record::Audience;
-use crate::model::text::{format_count, normalize};
+use crate::model::text::{format_count, non_blank_lines};
 use crate::tasks::picture_search::PictureMatch;
 use crate::tasks::trace::{self, Holding, MatchedBy, TraceResult};
 
@@ -34,11 +34,7 @@ pub fn read_list_file(path: &Path) -> Result<Vec<String>> {
     } else {
         toml_file::read(path)?
     };
-    Ok(text
-        .split(['\n', '\r'])
-        .map(|line| normalize(line).into_owned())
-        .filter(|line| !line.is_empty())
-        .collect())
+    Ok(non_blank_lines(&text))
 }
 
 impl TraceArgs {
@@ -104,6 +100,8 @@ fn holding_json(holding: &Holding) -> serde_json::Value {
     json!({
         "id": holding.entry.record.id,
         "certain": holding.certain,
+        "out": holding.custody.out,
+        "loss": holding.custody.loss,
         "location": json::location_json(&holding.entry.location),
     })
 }
@@ -112,6 +110,7 @@ fn holding_json(holding: &Holding) -> serde_json::Value {
 fn to_text(input: &str, result: &TraceResult) -> String {
     let mut lines = tree_lines(input, result);
     lines.push(original_location_line(&result.holdings));
+    lines.extend_from_slice(&result.custody_notes);
     if !result.scans.is_empty() {
         let count = format_count(result.scans.len() as u64, "scan");
         lines.push(format!("{count} of it:"));

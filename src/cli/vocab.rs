@@ -14,12 +14,15 @@ use crate::model::field::ValueType;
 use crate::model::record::Audience;
 use crate::model::selector::Selector;
 use crate::model::term::TermKey;
+use crate::model::text::format_number;
 use crate::model::text::{format_count, format_list};
 use crate::store::Reader;
 use crate::tasks::report::Report;
 use crate::tasks::vocabulary::{
     HeadingRename, VocabularyLoadOptions, load, remove, rename_heading,
 };
+use crate::tasks::vocabulary::{dismiss_spellings, unify_spellings};
+use crate::views::clusters::find_clusters;
 
 /// The limit on the variants, broader terms or narrower terms printed for one term.
 const MAX_LABELS_SHOWN: usize = 12;
@@ -40,6 +43,16 @@ pub enum VocabCommand {
     Rename(RenameTermArgs),
     /// Rename a heading and, if both headings are terms, make the first a variant of the second
     Merge(RenameTermArgs),
+    /// Propose the spellings in a field that are probably one heading
+    Clusters {
+        /// A field that holds headings, such as creator or subject
+        #[arg(value_parser = parse_term_field)]
+        field: Selector,
+    },
+    /// Give every record the first spelling, and keep the others as its variants
+    Unify(SpellingsArgs),
+    /// Record that these spellings are different headings, so that they are not proposed again
+    Dismiss(SpellingsArgs),
     /// Remove a vocabulary; the records keep their headings
     Remove {
         /// The vocabulary
@@ -93,6 +106,16 @@ pub struct RenameTermArgs {
     dry_run: DryRunArgs,
 }
 
+#[derive(Args)]
+pub struct SpellingsArgs {
+    #[arg(value_parser = parse_term_field)]
+    field: Selector,
+    #[arg(required = true, num_args = 2.., value_name = "SPELLING")]
+    spellings: Vec<String>,
+    #[command(flatten)]
+    dry_run: DryRunArgs,
+}
+
 fn parse_term_field(name: &str) -> Result<Selector, &'static str> {
     match Selector::parse(name) {
         Some(selector) if selector.value_type() == ValueType::Terms => Ok(selector),
@@ -109,6 +132,26 @@ impl VocabCommand {
             Self::Find(args) => args.run(context),
             Self::Rename(args) => args.run(context, false),
             Self::Merge(args) => args.run(context, true),
+            Self::Clusters { field } => list_clusters(context, &field),
+            Self::Unify(args) => {
+                let options = context.write_options(&args.dry_run);
+                print_write_result(
+                    context,
+                    unify_spellings(
+                        &options,
+                        &args.field,
+                        &args.spellings[0],
+                        &args.spellings[1..],
+                    ),
+                )
+            }
+            Self::Dismiss(args) => {
+                let options = context.write_options(&args.dry_run);
+                print_write_result(
+                    context,
+                    dismiss_spellings(&options, &args.field, &args.spellings),
+                )
+            }
             Self::Remove { name, dry_run } => {
                 let options = context.write_options(&dry_run);
                 print_write_result(context, remove(&options, &name))
@@ -175,6 +218,46 @@ impl RenameTermArgs {
     }
 }
 
+fn list_clusters(context: &mut CommandContext, selector: &Selector) -> Result<CommandStatus> {
+    let catalog = context.open_catalog()?;
+    let clusters = find_clusters(&catalog.read(Audience::Staff)?, selector)?;
+    let field = selector.to_string();
+    for cluster in &clusters {
+        let members = cluster.members.iter();
+        if context.json {
+            let counted: Vec<_> = members
+                .map(|member| json!({"text": member.text, "count": member.records.len()}))
+                .collect();
+            context.print_json(
+                &json!({"field": field, "suggested": cluster.members[0].text, "members": counted}),
+            )?;
+        } else {
+            for member in members {
+                context.print_line(format_args!(
+                    "{:>7}  {}",
+                    format_number(member.records.len() as u64),
+                    member.text
+                ))?;
+            }
+            context.print_line("")?;
+        }
+    }
+    context.flush()?;
+    print_stderr(format_args!(
+        "{} in {field}.",
+        format_count(clusters.len() as u64, "cluster")
+    ));
+    if let Some(cluster) = clusters.first() {
+        let mut words = vec!["vocab", "unify", &field];
+        words.extend(cluster.members.iter().map(|member| member.text.as_str()));
+        print_stderr(format_args!(
+            "The first spelling of each is the suggested one. To merge the first cluster:\n  {}",
+            context.shell_command(&words)
+        ));
+    }
+    Ok(CommandStatus::Success)
+}
+
 fn list_terms(context: &mut CommandContext, vocabulary: &str) -> Result<CommandStatus> {
     let catalog = context.open_catalog()?;
     let reader = catalog.read(Audience::Staff)?;
@@ -232,6 +315,7 @@ fn print_term(context: &mut CommandContext, reader: &Reader, key: TermKey) -> Re
             "narrower": narrower,
             "fields": term.fields,
             "note": term.note,
+            "authority": term.authority,
         }));
     }
     let uri = term.uri.unwrap_or_default();

@@ -289,6 +289,21 @@ PdfCopyClosed = "pdf-copy-closed",
     ProvisionalCollection = "provisional-collection",
     LinksRemoved = "links-removed",
     ContainerRemoved = "container-removed",
+
+    // Loans, and checks of a shelf.
+    AlreadyOut = "already-out",
+    NotOut = "not-out",
+    StillOut = "still-out",
+    Deaccessioned = "deaccessioned",
+    BadLoan = "bad-loan",
+    BadDay = "bad-day",
+    BadAuthority = "bad-authority",
+    BoxMissing = "box-missing",
+    BoxMisplaced = "box-misplaced",
+    BarcodeUnknown = "barcode-unknown",
+    BoxNotCheckedIn = "box-not-checked-in",
+    BoxFound = "box-found",
+    BoxWithoutBarcode = "box-without-barcode",
     NewSeries = "new-series",
 
     // Warning: a change of box left a range of boxes, a shelf or a barcode behind, or a change of

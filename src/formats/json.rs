@@ -9,6 +9,7 @@ use serde::ser::{SerializeMap, Serializer};
 use uuid::Uuid;
 
 use crate::model::container::ContainerLabel;
+use crate::model::custody::Custody;
 use crate::model::display::ScanDisplay;
 use crate::model::entry::{Entry, RecordRef, ShownValue, ValueOrigin};
 use crate::model::field::ValueType;
@@ -39,6 +40,9 @@ pub struct RecordJson<'a> {
     review: Option<&'a Review>,
     #[serde(skip_serializing_if = "is_default")]
     display: ScanDisplay,
+    /// The record's own, or else its container's.
+    #[serde(skip_serializing_if = "is_default")]
+    custody: Custody,
     values: Vec<ValueJson<'a>>,
     relations: Vec<RelationJson<'a>>,
     location: LocationJson<'a>,
@@ -124,6 +128,7 @@ pub fn record_json(entry: &Entry) -> RecordJson<'_> {
         provisional: record.provisional,
         review: entry.shows_review.then_some(&record.review),
         display: record.display,
+        custody: entry.custody(),
         values: entry.shown_values.iter().map(ValueJson).collect(),
         relations: relations.collect(),
         location: location_json(&entry.location),

@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::iiif::rights_uri;
 use crate::model::entry::Entry;
+use crate::model::entry::ShownValue;
 use crate::model::record::Kind;
 use crate::model::value::Value;
 
@@ -34,8 +35,14 @@ pub fn to_json_ld(
             .filter(move |value| value.field.element() == element)
     };
     let labels_of = |element| values_of(element).map(Value::label).collect::<Json>();
-    let creators: Json = values_of("creator")
-        .filter(|value| !value.label().is_empty())
+    let creators: Json = entry
+        .shown_values
+        .iter()
+        .filter(|shown| {
+            shown.value.field.element() == "creator"
+                && shown.value.is_public()
+                && !shown.value.label().is_empty()
+        })
         .map(agent_json)
         .collect();
     let date_created = values
@@ -78,11 +85,17 @@ pub fn to_json_ld(
     data.to_string().replace('<', "\\u003c")
 }
 
-fn agent_json(value: &Value) -> Json {
-    let kind = if value.is_corporate() {
+fn agent_json(shown: &ShownValue) -> Json {
+    let kind = if shown.is_corporate() {
         "Organization"
     } else {
         "Person"
     };
-    json!({ "@type": kind, "name": value.label() })
+    let mut agent = json!({ "@type": kind, "name": shown.value.label() });
+    if let Some(authority) = shown.authority()
+        && !authority.identifiers.is_empty()
+    {
+        agent["sameAs"] = json!(authority.identifiers);
+    }
+    agent
 }

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::container::ContainerLabel;
+use super::custody::{ContainerCustody, Custody};
 use super::display::ScanDisplay;
 use super::file::FileContent;
 use super::id::Id;
@@ -113,6 +114,9 @@ pub struct Draft {
     pub display: DisplayPatch,
     /// Text for the pages of a scan, by page number from 1. It replaces no transcription.
     pub transcriptions: BTreeMap<u32, String>,
+    /// These are given only to a new record and new containers, since an export is soon out of date.
+    pub custody: Custody,
+    pub container_custody: Vec<ContainerCustody>,
     pub arrangement: ArrangementPatch,
     pub housing: HousingPatch,
     /// An Image has one file. Any other record gets a digital Image for each.

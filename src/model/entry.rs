@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 use uuid::Uuid;
 
 use super::access::Access;
+use super::authority::{Authority, NAME_ELEMENTS};
+use super::custody::Custody;
 use super::field::Field;
 use super::file::{FileStatus, Fixity};
 use super::id::{Id, short_digest};
@@ -113,8 +115,14 @@ pub struct ShownValue {
 }
 
 impl ShownValue {
-    /// Returns the linked term's vocabulary, or else the one in the value's attributes.
+    /// Returns the vocabulary that [`Self::uri`] or the linked term is from, or else the one in the
+    /// value's attributes.
     pub fn vocabulary(&self) -> Option<&str> {
+        if let Some((scheme, uri)) = self.authority().and_then(Authority::main_identifier)
+            && self.uri() == Some(uri)
+        {
+            return Some(scheme);
+        }
         self.term
             .as_ref()
             .map(|term| term.vocabulary.as_str())
@@ -126,6 +134,27 @@ impl ShownValue {
         self.value
             .attribute(URI)
             .or_else(|| self.term.as_ref()?.uri.as_deref())
+            .or_else(|| Some(self.authority()?.main_identifier()?.1))
+    }
+
+    pub fn authority(&self) -> Option<&Authority> {
+        let authority = self.term.as_ref()?.authority.as_deref()?;
+        NAME_ELEMENTS
+            .contains(&self.value.field.element())
+            .then_some(authority)
+    }
+
+    /// Returns `personal`, `family` or `corporate`, if the authority record or the value says which.
+    pub fn name_type(&self) -> Option<&str> {
+        match self.authority() {
+            Some(authority) => Some(authority.kind.name_type()),
+            None if self.value.is_corporate() => Some("corporate"),
+            None => self.value.attribute("type"),
+        }
+    }
+
+    pub fn is_corporate(&self) -> bool {
+        self.name_type() == Some("corporate")
     }
 }
 
@@ -199,6 +228,15 @@ impl Entry {
             Some(file) if file.content.is_none() => "awaited",
             _ => FileStatus::Present.name(),
         }
+    }
+
+    /// Returns the record's own loan and loss, or else those of its containers.
+    pub fn custody(&self) -> Custody {
+        let mut custody = self.record.custody.clone();
+        for place in &self.location.places {
+            custody.inherit(&place.custody());
+        }
+        custody
     }
 
     pub fn title(&self) -> Option<&str> {

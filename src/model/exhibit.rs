@@ -1,9 +1,9 @@
 //! Exhibits: the introduction, sections and record order that staff add to a theme.
 
+use super::id::key_from_digest;
 use super::order_merge::merge_orders;
 use foldhash::HashSet;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
 use super::id::short_digest;
@@ -44,10 +44,7 @@ impl Exhibit {
     /// The key under which the exhibit and its history are stored. It is a digest of the slug, so
     /// an exhibit that is cleared and written again keeps one history.
     pub fn key(&self) -> i64 {
-        let digest = Sha256::digest(&self.slug);
-        digest[..7]
-            .iter()
-            .fold(0, |key, byte| key << 8 | i64::from(*byte))
+        key_from_digest(&self.slug)
     }
 
     /// Whether the exhibit or any of its sections has an introduction.

@@ -98,6 +98,13 @@ pub fn short_digest<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
         .collect()
 }
 
+/// Returns a row key that depends only on the text.
+pub fn key_from_digest(text: &str) -> i64 {
+    Sha256::digest(text)[..7]
+        .iter()
+        .fold(0, |key, byte| key << 8 | i64::from(*byte))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

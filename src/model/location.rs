@@ -3,9 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::container::{BOX, ContainerKey, ContainerLabel, FOLDER, SHELF};
+use super::custody::Custody;
 use super::id::Id;
 use super::record::{Audience, Record, RecordKey};
 use super::text::{fold_to_alphanumeric, natural_sort_key};
+use super::value::is_default;
 
 pub const SERIES: &str = "series";
 pub const SUBSERIES: &str = "subseries";
@@ -33,6 +35,8 @@ pub struct Container {
     pub name: ContainerLabel,
     pub barcode: Option<String>,
     pub shelf: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub custody: Custody,
 }
 
 /// A collection record, as one step in the arrangement.
@@ -138,6 +142,15 @@ impl Place {
         self.containers
             .iter()
             .find_map(|container| container.shelf.as_deref())
+    }
+
+    /// Returns the custody of whatever is here, which is that of the innermost container with any.
+    pub fn custody(&self) -> Custody {
+        let mut custody = Custody::default();
+        for container in self.containers.iter().rev() {
+            custody.inherit(&container.custody);
+        }
+        custody
     }
 
     /// Formats the containers, as in `Box 4, Folder "Maryland"`.

@@ -138,6 +138,30 @@ pub fn day(text: &str, order: Option<DayOrder>) -> Result<String> {
     ))
 }
 
+/// Like [`day`], but refuses a month or a year.
+fn calendar_day(text: &str) -> Result<jiff::civil::Date> {
+    let names_a_month_or_year = date::parse(text, None)
+        .earliest
+        .is_some_and(|bound| bound.parts().2 == 0);
+    match day(text, None).ok().and_then(|day| day.parse().ok()) {
+        Some(day) if !names_a_month_or_year => Ok(day),
+        _ => Err(invalid_input(
+            ProblemKind::BadDay,
+            text,
+            "one exact day",
+            "write it as 2040-01-31",
+        )),
+    }
+}
+
+/// Like [`calendar_day`], but an empty text is no day.
+pub fn optional_day(text: &str) -> Result<Option<jiff::civil::Date>> {
+    match text.trim() {
+        "" => Ok(None),
+        text => calendar_day(text).map(Some),
+    }
+}
+
 pub fn uuid(text: &str) -> Result<uuid::Uuid> {
     let hint = "leave it as the export wrote it, or empty for a new record";
     text.parse()

@@ -5,6 +5,7 @@ use uuid::Uuid;
 
 pub use super::access::{Access, Audience};
 use super::container::ContainerKey;
+use super::custody::Custody;
 use super::display::ScanDisplay;
 use super::file::{FileContent, ScanFile};
 use super::id::Id;
@@ -140,6 +141,15 @@ pub struct Record {
     pub display: ScanDisplay,
     #[serde(default, skip_serializing_if = "is_default")]
     pub review: Review,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub custody: Custody,
+}
+
+/// Something that can be checked out, or go missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Material {
+    Container(ContainerKey),
+    Item(RecordKey),
 }
 
 impl Record {
@@ -165,6 +175,7 @@ impl Record {
             file: None,
             display: ScanDisplay::default(),
             review: Review::default(),
+            custody: Custody::default(),
         }
     }
 

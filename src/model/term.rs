@@ -5,6 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::authority::Authority;
+use super::id::key_from_digest;
 use super::text::fold_for_search;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +27,33 @@ pub struct Term {
     /// The elements and fields that the term applies to. If empty, it applies to every field that
     /// holds terms.
     pub fields: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub authority: Option<Box<Authority>>,
+}
+
+/// The vocabulary of the terms that staff make one by one.
+pub const LOCAL_VOCABULARY: &str = "local";
+
+/// Two spellings that staff have said are different headings. The history stores it as JSON.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DistinctHeadings {
+    pub field: String,
+    pub first: String,
+    pub second: String,
+}
+
+impl DistinctHeadings {
+    pub fn new(field: &str, one: &str, other: &str) -> Self {
+        Self {
+            field: field.to_owned(),
+            first: one.min(other).to_owned(),
+            second: one.max(other).to_owned(),
+        }
+    }
+
+    pub fn key(&self) -> i64 {
+        key_from_digest(&format!("{}\0{}\0{}", self.field, self.first, self.second))
+    }
 }
 
 /// Returns a key that is equal for headings that differ only in case, accents or punctuation.
@@ -76,7 +105,7 @@ impl Term {
         }
     }
 
-    /// Adds another term's broader terms and fields, and its labels as variants.
+    /// Adds another term's broader terms, fields and authority record, and its labels as variants.
     pub fn merge_from(&mut self, other: &Self) {
         for label in other.labels() {
             if !label.is_empty() {
@@ -85,6 +114,11 @@ impl Term {
         }
         merge_sorted(&mut self.broader, &other.broader);
         merge_sorted(&mut self.fields, &other.fields);
+        if let Some(other) = &other.authority {
+            self.authority
+                .get_or_insert_with(|| other.clone())
+                .fill_from(other);
+        }
     }
 }
 

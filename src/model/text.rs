@@ -26,6 +26,14 @@ pub fn one_line(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
+/// Splits a list that has one entry on each line.
+pub fn non_blank_lines(text: &str) -> Vec<String> {
+    text.split(['\n', '\r'])
+        .map(|line| normalize(line).into_owned())
+        .filter(|line| !line.is_empty())
+        .collect()
+}
+
 pub fn capitalise(text: &str) -> String {
     let mut chars = text.chars();
     match chars.next() {

@@ -10,6 +10,7 @@ use std::rc::Rc;
 
 use super::access::Audience;
 use super::address::{is_file_path, is_web_address};
+use super::custody::Custody;
 use super::field::Field;
 use super::file::ScanFile;
 use super::location::Container;
@@ -87,7 +88,7 @@ impl Deref for VisibleRecord {
 }
 
 impl VisibleRecord {
-    /// The public sees only public values, and not the path of a file, an assignee or a review note.
+    /// The public sees only public values, and not the path of a file, an assignee, a review note or a loan.
     pub fn record(stored: Rc<Record>, audience: Audience) -> Self {
         if audience == Audience::Staff {
             return Self {
@@ -97,6 +98,7 @@ impl VisibleRecord {
         }
         let mut filtered = Record::clone(&stored);
         filtered.review = Review::default();
+        filtered.custody = Custody::default();
         filtered.values.retain(Value::is_public);
         for value in &mut filtered.values {
             remove_private_attributes(value);
@@ -125,7 +127,7 @@ impl VisibleRecord {
 }
 
 impl VisibleContainer {
-    /// The public sees no shelf or barcode, nor the label of a container that is itself a shelf.
+    /// The public sees no shelf, barcode or loan, nor the label of a container that is itself a shelf.
     pub fn container(container: Rc<Container>, audience: Audience) -> Self {
         if audience == Audience::Staff {
             return Self(container);
@@ -133,6 +135,7 @@ impl VisibleContainer {
         let mut container = Rc::unwrap_or_clone(container);
         container.shelf = None;
         container.barcode = None;
+        container.custody = Custody::default();
         if !container.name.is_public() {
             container.name.label.clear();
         }

@@ -154,7 +154,7 @@ fn label(row: &ContainerLabelRow) -> Markup {
 }
 
 /// Renders nothing if the text is too long for a QR code.
-fn qr_code_svg(text: &str) -> Markup {
+pub fn qr_code_svg(text: &str) -> Markup {
     /// The width of the blank margin, in modules.
     const QUIET_ZONE: usize = 2;
 

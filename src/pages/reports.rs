@@ -28,7 +28,12 @@ impl ReportHeader {
     }
 }
 
-fn report_document(title: &str, header: &ReportHeader, summary: String, body: Markup) -> Markup {
+pub fn report_document(
+    title: &str,
+    header: &ReportHeader,
+    summary: String,
+    body: Markup,
+) -> Markup {
     let repository = header.repository.as_deref().unwrap_or_default();
     let details = join_with_dots(&[repository, &header.selection, &header.date]);
     let page = html! {
@@ -62,7 +67,7 @@ pub fn pull_list(header: &ReportHeader, rows: &[PullListRow]) -> Markup {
             table.pull {
                 tbody {
                     @for row in unlocated {
-                        tr { td { (row.title) } td.id { (row.id) } }
+                        tr { td { (row.title) " " b { (row.custody) } } td.id { (row.id) } }
                     }
                 }
             }
@@ -107,6 +112,7 @@ fn pull_item(item: &PullListRow) -> Markup {
                 (item.title) " " small { (item.kind) } " "
                 @if !item.certain { span.mark { "Probably" } " " }
                 @if item.restricted { span.mark { "Restricted" } }
+                @if !item.custody.is_empty() { div { b { (item.custody) } } }
             }
             td {
                 (item.id)

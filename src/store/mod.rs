@@ -27,3 +27,7 @@ pub use write::access::{OpenRequest, Restriction, RestrictionCause};
 pub use write::batch::{Batch, BatchLabel};
 
 pub use read::list_order::ListOrder;
+
+pub use read::activity::Transition;
+
+pub use read::headings::Spelling;

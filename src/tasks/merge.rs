@@ -183,6 +183,7 @@ fn merged_record(source: &Record, target: &Record) -> Record {
     if target.parent.is_none() && target.kind == Kind::Work {
         merged.parent = source.parent;
     }
+    merged.custody.inherit(&source.custody);
     merged.provisional &= source.provisional;
     merged.numbers_boxes |= source.numbers_boxes;
     if !source.provisional {

@@ -25,7 +25,7 @@ pub struct ContainerSelector {
 }
 
 impl ContainerSelector {
-    fn find(&self, reader: &Reader) -> Result<ContainerKey> {
+    pub fn find(&self, reader: &Reader) -> Result<ContainerKey> {
         if let Some(key) = self.key
             && reader.is_container_visible(key)?
         {

@@ -7,11 +7,13 @@ use serde::Serialize;
 use super::picture_search::{COPY_SIDE, PictureMatch, PictureSearch};
 use crate::error::{Hint, Remedy};
 use crate::error::{Problem, ProblemKind, Result};
+use crate::model::custody::Custody;
 use crate::model::entry::Entry;
 use crate::model::file::stem_of;
 use crate::model::record::{Kind, RecordKey};
 use crate::model::text::{normalize, quoted};
 use crate::store::Catalog;
+use crate::views::custody::{custody_notes, items_of};
 
 use crate::scan::{self, Picture, Scan};
 use crate::store::Reader;
@@ -36,6 +38,8 @@ pub struct TraceResult {
     /// The matched record, then its sources, and so on up to the Primary Work.
     pub chain: Vec<Entry>,
     pub holdings: Vec<Holding>,
+    /// Whether the original is out, missing or deaccessioned.
+    pub custody_notes: Vec<String>,
     /// Every scan of the matched record, unless it is a scan itself.
     pub scans: Vec<Entry>,
 }
@@ -44,6 +48,7 @@ pub struct TraceResult {
 pub struct Holding {
     pub entry: Entry,
     pub certain: bool,
+    pub custody: Custody,
 }
 
 /// Traces each record that the text could mean, best first. If the text is the path of a file, that
@@ -238,6 +243,7 @@ fn trace_record(reader: &Reader, key: RecordKey, matched_by: MatchedBy) -> Resul
         chain: entries(reader, &chain_to_primary_work(reader, key)?)?,
         scans: entries(reader, &all_scans(reader, key)?)?,
         holdings: holdings(reader, key)?,
+        custody_notes: custody_notes(reader, key)?,
     })
 }
 
@@ -276,9 +282,21 @@ fn entries(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<Entry>> {
 pub fn holdings(reader: &Reader, key: RecordKey) -> Result<Vec<Holding>> {
     let originals = find_housed_originals(reader, key)?;
     let mut holdings = Vec::new();
+    // An item with no container of its own may be out while the file that holds it is not.
+    let mut own_custody = Custody::default();
+    if reader.has_material_away()?
+        && let [item] = items_of(reader, key)?[..]
+        && !originals.keys.contains(&item)
+    {
+        own_custody = reader.record(item)?.custody.clone();
+    }
     for &key in &originals.keys {
+        let entry = reader.entry(key)?;
+        let mut custody = own_custody.clone();
+        custody.inherit(&entry.custody());
         holdings.push(Holding {
-            entry: reader.entry(key)?,
+            entry,
+            custody,
             certain: originals.is_certain,
         });
     }

@@ -2,6 +2,7 @@
 
 use foldhash::HashSet;
 
+use super::custody::custody_notes;
 use super::originals::find_housed_originals;
 use super::types::{Card, OriginalLocations, Paged};
 use crate::error::Result;
@@ -100,6 +101,12 @@ fn type_label(record: &Record, type_value: String) -> String {
         .is_some_and(|content| content.facts.is_other_file())
     {
         "File".to_owned()
+    } else if record.made_from.is_some()
+        && record
+            .file_content()
+            .is_some_and(|content| content.facts.is_pdf())
+    {
+        "PDF copy".to_owned()
     } else if record.is_digital() {
         "Scan".to_owned()
     } else if type_value.is_empty() {
@@ -181,7 +188,11 @@ pub fn original_locations(reader: &Reader, key: RecordKey) -> Result<OriginalLoc
     }
     // A request for a Work means all its physical Images, so only an Image can be uncertain.
     let is_certain = originals.is_certain || reader.record(key)?.kind != Kind::Image;
-    Ok(OriginalLocations { places, is_certain })
+    Ok(OriginalLocations {
+        places,
+        is_certain,
+        custody_notes: custody_notes(reader, key)?,
+    })
 }
 
 /// Joins the non-empty texts with middle dots.

@@ -1,5 +1,6 @@
 //! Loads the contents of a collection or a container, one page at a time.
 
+use super::custody::{is_inside, material_name};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::record::{Kind, RecordKey};
@@ -219,7 +220,16 @@ pub fn container_view(
     if let Some(barcode) = &container.barcode {
         shelf_and_barcode.push(format!("Barcode {barcode}"));
     }
+    let mut custody_notes = Vec::from_iter(place.custody().describe());
+    for (material, custody) in reader.material_away()? {
+        if is_inside(reader, material, key)?
+            && let Some(note) = custody.describe()
+        {
+            custody_notes.push(format!("{}: {note}", material_name(reader, material)?));
+        }
+    }
     Ok(Some(ContainerView {
+        custody_notes,
         key,
         name: container.name.describe(),
         collections: load_cards(reader, &collections)?,

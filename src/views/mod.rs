@@ -1,14 +1,18 @@
 //! Read-only queries that load the data for pages and printed reports, filtered for the reader's
 //! audience.
 
+pub mod authorities;
 pub mod browse;
 pub mod cards;
 pub mod check;
+pub mod clusters;
 pub mod contents;
+pub mod custody;
 pub mod dashboard;
 pub mod exhibits;
 pub mod file_problems;
 pub mod history;
+pub mod inventory;
 pub mod originals;
 pub mod page_matches;
 pub mod page_text;

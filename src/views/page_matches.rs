@@ -25,6 +25,8 @@ pub struct PageMatch {
     /// Counted from 1 among all the pages of the record that the scan shows.
     #[serde(skip)]
     pub page_of_item: u32,
+    #[serde(skip)]
+    pub is_in_copy: bool,
 }
 
 fn serialize_snippet<S: Serializer>(snippet: &Snippet, serializer: S) -> Result<S::Ok, S::Error> {
@@ -67,6 +69,7 @@ impl<'a> PageMatcher<'a> {
                     page: page + 1,
                     snippet: Snippet::new(&text.words.text, &self.phrases),
                     scan: scan.uuid,
+                    is_in_copy: !reader.is_master(scan_key)?,
                     page_of_item: reader.first_page_number(scan_key)? + page,
                 });
             }

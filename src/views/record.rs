@@ -236,6 +236,10 @@ fn value_view(reader: &Reader, shown: &ShownValue) -> Result<ValueView> {
     Ok(ValueView {
         text: text.to_owned(),
         heading: linked_heading(reader, shown)?,
+        authority_name: shown
+            .authority()
+            .and(shown.term.as_ref())
+            .map(|term| term.label.clone()),
         annotation: join_with_dots(&annotations),
         inherited_from,
         is_private: !value.is_public(),

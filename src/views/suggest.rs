@@ -172,7 +172,13 @@ fn suggest_headings(
             Some(variant) if *variant != term.label => {
                 format!("{}, for {variant}", term.vocabulary)
             }
-            _ => term.vocabulary.clone(),
+            _ => match &term.authority {
+                Some(authority) => join_with_dots(&[
+                    authority.kind.name(),
+                    authority.dates.as_deref().unwrap_or_default(),
+                ]),
+                None => term.vocabulary.clone(),
+            },
         };
         suggestions.push(Suggestion {
             text: term.label,

@@ -80,6 +80,8 @@ pub struct FieldRow {
 pub struct ValueView {
     pub text: String,
     pub heading: Option<FieldHeading>,
+    /// The preferred name, if the value has an authority record.
+    pub authority_name: Option<String>,
     /// A creator's role and body, or the value's `display` and `notes` attributes.
     pub annotation: String,
     pub inherited_from: Option<Card>,
@@ -90,6 +92,8 @@ pub struct ValueView {
 pub struct OriginalLocations {
     pub places: Vec<(ContainerKey, String)>,
     pub is_certain: bool,
+    /// Whether it is out, missing or deaccessioned.
+    pub custody_notes: Vec<String>,
 }
 
 /// A line in an outline: a collection, or an item that stands between collections.
@@ -168,6 +172,8 @@ pub struct ContainerView {
     pub outer_containers: Vec<(ContainerKey, String)>,
     /// Labelled for display, such as "Shelf 4B".
     pub shelf_and_barcode: Vec<String>,
+    /// Whether it, or anything inside it, is out, missing or deaccessioned.
+    pub custody_notes: Vec<String>,
     pub contents: ContentsView,
 }
 

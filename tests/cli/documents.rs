@@ -330,3 +330,25 @@ fn a_dng_is_shown_by_its_embedded_jpeg() {
         (90, 120)
     );
 }
+
+#[test]
+fn scans_that_come_later_in_another_folder_find_their_pdf() {
+    let workspace = Workspace::new();
+    workspace.write_pdf(
+        "first/will.pdf",
+        &[scanned(1, "Heron"), scanned(2, "Tapir")],
+    );
+    workspace.run_ok("ingest first");
+    workspace.write_picture("later/will_001.png", 1);
+    workspace.write_picture("later/will_002.png", 2);
+    workspace.write_picture("other/will_001.png", 3);
+    workspace.run_ok("ingest later other");
+    let pdf = workspace.scan_named("will.pdf");
+    assert_eq!(workspace.scan_named("will_002.png")["of"], pdf["of"]);
+    assert_ne!(workspace.scan_named("other/will_001.png")["of"], pdf["of"]);
+    assert_eq!(pdf["access"], "staff");
+    assert_eq!(
+        workspace.run_ok(&format!("text {}", workspace.scan_id("will_002.png"))),
+        "Tapir\n"
+    );
+}

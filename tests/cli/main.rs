@@ -28,10 +28,12 @@ mod ingest;
 #[cfg(unix)]
 mod limits;
 mod list_order;
+mod loans;
 mod maintenance;
 mod manual;
 mod mapping;
 mod mods_import;
+mod names;
 mod oai_pmh;
 mod old_catalogs;
 mod output_guards;

@@ -50,6 +50,15 @@ pub fn catalog_with_private_text() -> Workspace {
         description.acquisition=zzqk description.processing=zzql local.Note=zzqm shelf=zzqshelf \
         barcode=zzqcode",
     );
+    for command in [
+        "checkout --barcode zzqcode --to zzqlab",
+        "checkout open --to zzqreader",
+        "mark open --as missing --reason zzqtheft",
+        "authority Ames kind=person",
+        "authority zzqf kind=person biography=zzqlife",
+    ] {
+        workspace.run_ok(command);
+    }
     workspace.run_ok("edit front quality=rescan");
     workspace.run_ok("add work id=loose parent=top shelf=zzqrack");
     let hidden_note = "<ead><archdesc level='collection'><did><unittitle>Papers</unittitle></did>\

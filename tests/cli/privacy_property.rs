@@ -21,7 +21,7 @@ const OPERATIONS_PER_CATALOG: usize = 80;
 type Operation = fn(&mut Trial) -> Option<Value>;
 
 /// Add every new kind of write here.
-const OPERATIONS: [(&str, Operation); 24] = [
+const OPERATIONS: [(&str, Operation); 26] = [
     ("review", Trial::review),
     ("change a list", Trial::change_list),
     ("add", Trial::add),
@@ -46,6 +46,8 @@ const OPERATIONS: [(&str, Operation); 24] = [
     ("replace a scan", Trial::replace_scan),
     ("undo", Trial::undo),
     ("transcribe", Trial::transcribe),
+    ("lend", Trial::lend),
+    ("edit names", Trial::edit_names),
 ];
 
 const FINDING_AID: &str = "\
@@ -147,6 +149,27 @@ impl Trial {
         self.run(&format!(
             "add {place} id=new{number} title=New creator=Ames creator.email=zzq@example.org"
         ))
+    }
+
+    fn lend(&mut self) -> Option<Value> {
+        let record = self.any_id()?;
+        let command = self.choose(&[
+            "checkout --to zzqlab",
+            "checkout --whole box --to zzqroom",
+            "checkin",
+            "mark --as missing --reason zzqlost",
+        ]);
+        self.run(&format!("{command} {record}"))
+    }
+
+    fn edit_names(&mut self) -> Option<Value> {
+        let command = self.choose(&[
+            "authority zzqheading kind=family biography=zzqfeud",
+            "authority Bell kind=organisation viaf=1",
+            "vocab unify creator Ames Bell",
+            "vocab dismiss subject zzqc Maps",
+        ]);
+        self.run(command)
     }
 
     fn edit_values(&mut self) -> Option<Value> {

@@ -48,6 +48,8 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
     ];
     let workspace = Workspace::with_sample();
     workspace.run_ok("edit pratt theme=Buildings");
+    workspace.run_ok("edit pratt \"subject+=Jones family\"");
+    workspace.run_ok("authority \"Jones family\" kind=family");
     for role in &ranks[2..] {
         workspace.add_user(role);
     }
@@ -71,6 +73,7 @@ fn every_route_admits_its_role_and_those_above_and_no_other() {
         ("{list}", "none"),
         ("{index}", "0"),
         ("{copy}", "none"),
+        ("{slug}", "jones-family"),
     ];
     let closed = workspace.serve("--scan-root sample_data");
     let open = workspace.serve("--public");

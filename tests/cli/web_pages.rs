@@ -27,7 +27,7 @@ fn a_records_page_has_its_original_its_family_and_what_it_inherits() {
         .get(&format!("/records/{}", workspace.uuid("photo-1.jpg")))
         .assert_status(200);
     assert_eq!(
-        page.select_texts(".original a"),
+        page.select_texts(".original p a"),
         ["99/1/15, Box 4, Folder \"Library Buildings. Maryland. Baltimore\""]
     );
     assert_eq!(

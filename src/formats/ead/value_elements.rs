@@ -176,11 +176,7 @@ impl EadElementBuilder<'_> {
     /// Builds a `persname`, `corpname` or `famname`. `tag_digit` starts its MARC tag.
     fn agent(&self, shown: &ShownValue, tag_digit: char) -> XmlElement {
         let value = &shown.value;
-        let kind = if value.is_corporate() {
-            "corporate"
-        } else {
-            value.attribute("type").unwrap_or("personal")
-        };
+        let kind = shown.name_type().unwrap_or("personal");
         let (name, _, tag_suffix) = AGENT_ELEMENTS
             .into_iter()
             .find(|(_, agent_kind, _)| *agent_kind == kind)

@@ -10,6 +10,7 @@ use super::damage::damage_warnings;
 use super::place;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
+use crate::model::custody::{ContainerCustody, Custody};
 use crate::model::date::DateContext;
 use crate::model::draft::{Draft, FileRef, Patch};
 use crate::model::field::Field;
@@ -58,6 +59,10 @@ pub struct AttributesCell {
     pub values: Vec<Value>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub transcriptions: BTreeMap<u32, String>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub custody: Custody,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub container_custody: Vec<ContainerCustody>,
 }
 
 /// One cell under a native column.
@@ -162,6 +167,8 @@ impl<'a> RowDraftBuilder<'a, '_> {
                 draft.provisional = Some(attributes.provisional);
                 draft.list_order = attributes.list_order;
                 draft.transcriptions = attributes.transcriptions;
+                draft.custody = attributes.custody;
+                draft.container_custody = attributes.container_custody;
                 draft.arrangement.numbers_boxes = Some(attributes.numbers_boxes);
                 draft.stated_values.exported = attributes.values;
             }

@@ -8,8 +8,10 @@ use super::column::{Column, FIXED_COLUMNS};
 use super::draft::AttributesCell;
 use crate::formats::sheet::table::MAX_CELL_BYTES;
 use crate::model::container::{BOX, FOLDER, SHELF, nesting_depth};
+use crate::model::custody::ContainerCustody;
 use crate::model::entry::{Entry, RecordRef, ValueOrigin};
 use crate::model::field::Field;
+use crate::model::location::Place;
 use crate::model::location::numbering_unit;
 use crate::model::property::Property;
 use crate::model::record::{Audience, Kind, Record};
@@ -89,7 +91,12 @@ pub fn record_cells(
     }
     row.add_optional(
         Column::Attributes,
-        attributes_cell(record, entry.list_order, entry.transcriptions.clone()),
+        attributes_cell(
+            record,
+            &entry.location.places,
+            entry.list_order,
+            entry.transcriptions.clone(),
+        ),
     );
     row.add(Column::LinkedTerms, linked_terms_cell(entry));
     match entry.own_codes() {
@@ -144,7 +151,7 @@ pub fn oversized_cell(record: &Record) -> Option<(Column, usize)> {
     add_values(&record.values, &mut row);
     row.add_optional(
         Column::Attributes,
-        attributes_cell(record, Some(u32::MAX), BTreeMap::new()),
+        attributes_cell(record, &[], Some(u32::MAX), BTreeMap::new()),
     );
     let sizes = row
         .cells
@@ -271,6 +278,7 @@ fn add_housing(entry: &Entry, row: &mut ExportRow) {
 /// Returns JSON for the data that no other column holds, if the record has any.
 fn attributes_cell(
     record: &Record,
+    places: &[Place],
     list_order: Option<u32>,
     transcriptions: BTreeMap<u32, String>,
 ) -> Option<String> {
@@ -280,7 +288,21 @@ fn attributes_cell(
         list_order,
         values: Vec::new(),
         transcriptions,
+        custody: record.custody.clone(),
+        container_custody: Vec::new(),
     };
+    for (place, Place { containers, .. }) in places.iter().enumerate() {
+        for (depth, container) in containers.iter().enumerate() {
+            if !container.custody.is_in_place() {
+                let custody = container.custody.clone();
+                attributes.container_custody.push(ContainerCustody {
+                    place,
+                    depth,
+                    custody,
+                });
+            }
+        }
+    }
     for field_values in record.values.chunk_by(|a, b| a.field == b.field) {
         if !field_values.iter().all(fits_in_cells) {
             attributes.values.extend_from_slice(field_values);

@@ -5,6 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Problem, ProblemKind, Result};
+use crate::model::authority::Authority;
 
 /// One statement about a subject, which is identified by a URI, a blank node id or a label.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,6 +19,7 @@ pub enum TermFact {
     Broader(String),
     Note(String),
     Uri(String),
+    Authority(Authority),
     /// A field in which the term is used.
     UsedInField(String),
     /// The subject belongs to the file's own vocabulary, and is not merely mentioned.

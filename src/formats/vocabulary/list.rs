@@ -6,6 +6,8 @@ use super::fact::{FactSink, TermFact, TermLabel, VocabularyReadReport, bad_vocab
 use crate::error::{Hint, Problem, ProblemKind, Remedy, Result};
 use crate::formats::sheet::cell::{Separators, split_values};
 use crate::formats::sheet::table::{FormatOverrides, RawRow, SheetTable};
+use crate::model::authority::AgentKind;
+use crate::model::authority::{Authority, authority_properties};
 use crate::model::field::ValueType;
 use crate::model::file::is_url;
 use crate::model::selector::Selector;
@@ -25,6 +27,8 @@ enum TermListColumn {
     Uri,
     Note,
     Field,
+    /// A property of an authority record.
+    Authority(&'static str),
 }
 
 impl TermListColumn {
@@ -39,7 +43,7 @@ impl TermListColumn {
             "uri" | "url" => Self::Uri,
             "note" | "notes" | "scopenote" | "sn" | "description" | "definition" => Self::Note,
             "field" | "fields" => Self::Field,
-            _ => return None,
+            other => Self::Authority(authority_properties().find(|property| *property == other)?),
         })
     }
 }
@@ -109,6 +113,12 @@ impl<'a> TermListLayout<'a> {
             columns[index] = Some(TermListColumn::Term);
             field_from_heading = term_field(&headings[index]);
         }
+        // Only a list that gives each name's kind is one of authority records.
+        if !columns.contains(&Some(TermListColumn::Authority("kind"))) {
+            for column in &mut columns {
+                column.take_if(|column| matches!(column, TermListColumn::Authority(_)));
+            }
+        }
         Ok(Self {
             path,
             columns,
@@ -173,6 +183,7 @@ impl<'a> TermListLayout<'a> {
         for note in self.cells(row, TermListColumn::Note) {
             facts.push(TermFact::Note(note.to_owned()));
         }
+        facts.extend(self.authority(row)?.map(TermFact::Authority));
         if let Some(field) = &self.field_from_heading {
             facts.push(TermFact::UsedInField(field.clone()));
         }
@@ -191,6 +202,25 @@ impl<'a> TermListLayout<'a> {
             emit(&label, fact)?;
         }
         Ok(())
+    }
+
+    /// Returns `None` unless the row's kind is that of a name.
+    fn authority(&self, row: &RawRow) -> Result<Option<Authority>> {
+        if !self
+            .cells(row, TermListColumn::Authority("kind"))
+            .any(|kind| AgentKind::parse(kind).is_ok())
+        {
+            return Ok(None);
+        }
+        let mut authority = Authority::default();
+        for property in authority_properties() {
+            for text in self.cells(row, TermListColumn::Authority(property)) {
+                authority
+                    .set(property, text)
+                    .map_err(|error| error.into_problem().in_file(self.path).in_row(row.number))?;
+            }
+        }
+        Ok(Some(authority))
     }
 
     /// Returns the row's non-empty cells in all columns of one kind.

@@ -99,7 +99,10 @@ fn agent_elements(shown: &ShownValue, kind: Option<&str>) -> Vec<XmlElement> {
     let kind = if is_only_corporate {
         Some("corporate")
     } else {
-        kind
+        shown
+            .authority()
+            .map(|authority| authority.kind.name_type())
+            .or(kind)
     };
     let name = with_global_attributes(XmlElement::with_text("name", value.label()), shown)
         .with_attribute("type", kind);

@@ -2,9 +2,11 @@
 
 use std::ops::RangeInclusive;
 
+use super::tree::CustodyCondition;
 use super::tree::{Phrase, Query, QueryCondition, StructuralCondition};
 use crate::error::{Problem, ProblemKind};
 use crate::model::container::{BOX, ContainerLabel, FOLDER};
+use crate::model::custody::LossStatus;
 use crate::model::date::{self, DateSpan, Decade};
 use crate::model::field::{Field, ValueType};
 use crate::model::location::{CODED_LEVELS, normalize_level};
@@ -118,7 +120,7 @@ fn parse_structural(folded_name: &str, text: &str) -> Option<ConditionOrHint<Str
     let range = || parse_number_range(text).ok_or("write 300, <300, >=300 or 300..600");
     let file_number = |column| Ok(StructuralCondition::FileNumber(column, range()?));
     Some(match folded_name {
-        "is" if fold_to_alphanumeric(text) == "provisional" => Ok(StructuralCondition::Provisional),
+        "is" => return parse_state(&fold_to_alphanumeric(text)).map(Ok),
         "reviewstatus" => ReviewStatus::parse(text)
             .map(StructuralCondition::InReviewStatus)
             .ok_or("write draft, submitted or approved"),
@@ -154,6 +156,16 @@ fn parse_structural(folded_name: &str, text: &str) -> Option<ConditionOrHint<Str
         "bits" => file_number("bits"),
         "pages" => file_number("pages"),
         _ => return None,
+    })
+}
+
+/// Parses the word after `is:`.
+fn parse_state(word: &str) -> Option<StructuralCondition> {
+    Some(match word {
+        "provisional" => StructuralCondition::Provisional,
+        "out" => StructuralCondition::Custody(CustodyCondition::Out),
+        "overdue" => StructuralCondition::Custody(CustodyCondition::Overdue),
+        _ => StructuralCondition::Custody(CustodyCondition::Lost(LossStatus::parse(word)?)),
     })
 }
 

@@ -1,6 +1,7 @@
 //! The search language: its parser and its syntax tree. Every text is a valid query, so there are
 //! no syntax errors.
 
+pub use tree::CustodyCondition;
 mod condition;
 mod parse;
 #[cfg(test)]

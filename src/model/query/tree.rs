@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::model::container::ContainerLabel;
+use crate::model::custody::LossStatus;
 use crate::model::date::DateSpan;
 use crate::model::record::{Access, Kind};
 use crate::model::review::ReviewStatus;
@@ -155,6 +156,7 @@ pub enum StructuralCondition {
     MadeFrom(String),
     Level(String),
     Provisional,
+    Custody(CustodyCondition),
     InReviewStatus(ReviewStatus),
     /// Assigned to the person with this name, or to anyone.
     Assignee(Option<String>),
@@ -182,6 +184,13 @@ pub enum StructuralCondition {
     AnyFile,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CustodyCondition {
+    Out,
+    Overdue,
+    Lost(LossStatus),
+}
+
 impl StructuralCondition {
     /// Whether the public may use this condition.
     pub fn is_public(&self) -> bool {
@@ -193,6 +202,7 @@ impl StructuralCondition {
             | Self::Path(_)
             | Self::Assignee(_)
             | Self::ReviewNote(_)
+            | Self::Custody(_)
             | Self::InBatch(_) => false,
             Self::Container(label) => label.is_public(),
             _ => true,

@@ -81,6 +81,7 @@ function startViewer(viewer) {
     const textLink = viewer.querySelector(".text-link");
     textLink?.setAttribute("href", link.dataset.text ?? "");
     textLink?.toggleAttribute("hidden", !link.dataset.text);
+    document.querySelector("#transcribe")?.setAttribute("href", `${link.dataset.text}/edit`);
   }
 
   /**

@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 
+use super::components::custody_notice;
 use super::components::{self, breadcrumbs, pager, staff_only_badge};
 use super::layout::{HtmlPage, Site};
 use super::selection::selection_bar;
@@ -208,11 +209,13 @@ pub fn container_page(site: &Site, view: &ContainerView) -> HtmlPage {
                 p.byline { (view.shelf_and_barcode.join(" · ")) }
             }
         }
+        (custody_notice(&view.custody_notes))
         @if site.has_role(Role::Viewer) {
             div.tools {
                 @let label = html! { "Add all to pull list" };
                 (site.post_button("/pull-list", "container", &key, label))
                 a.button href={ "/labels?container=" (key) } data-print { "Print labels" }
+                a.button href={ "/containers/" (key) "/custody" } { "Loans and history" }
                 @if site.has_role(Role::Cataloguer) {
                     a.button href={ "/containers/" (key) "/edit" } { "Edit or move" }
                 }

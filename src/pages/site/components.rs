@@ -220,7 +220,11 @@ pub fn breadcrumbs(
 
 /// Renders the original's box and folder. Staff also get a button for the pull list.
 pub fn original_location(site: &Site, uuid: Uuid, originals: &OriginalLocations) -> Markup {
-    let OriginalLocations { places, is_certain } = originals;
+    let OriginalLocations {
+        places,
+        is_certain,
+        custody_notes,
+    } = originals;
     let separator = if *is_certain { "; also " } else { "; or " };
     html! {
         div.original {
@@ -237,8 +241,16 @@ pub fn original_location(site: &Site, uuid: Uuid, originals: &OriginalLocations)
                 }
             }
             @if site.has_role(Role::Viewer) && !places.is_empty() { (pull_list_button(site, uuid)) }
+            @if site.has_role(Role::Contributor) && (!places.is_empty() || !custody_notes.is_empty()) {
+                a.button href={ "/records/" (uuid) "/custody" } { "Check out or in" }
+            }
         }
+        (custody_notice(custody_notes))
     }
+}
+
+pub fn custody_notice(notes: &[String]) -> Markup {
+    html! { @if !notes.is_empty() { div.notice.custody { @for note in notes { p { (note) } } } } }
 }
 
 /// Renders a button that adds the record to the pull list, or removes it if it is already there.

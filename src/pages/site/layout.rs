@@ -236,6 +236,7 @@ impl Site {
                     (item("search", "Search"))
                     (item("browse", "Collections"))
                     (item("exhibits", "Exhibits"))
+                    (item("names", "Names"))
                     (item("subjects", "Subjects"))
                     (item("decades", "Decades"))
                     @if self.has_accounts && self.staff.is_none() { li { a href=(self.login_url()) { "Log in" } } }
@@ -257,6 +258,7 @@ impl Site {
                     (item("trace", "Trace"))
                     (item("pull-list", &pull_list_label))
                     @if self.has_role(Role::Contributor) {
+                        (item("desk", "Desk"))
                         (item("new", "Add a record"))
                         (item("scans", "Record scans"))
                         (item("import", "Import"))

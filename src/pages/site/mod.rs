@@ -5,6 +5,7 @@ pub mod browse;
 pub mod components;
 pub mod exhibits;
 mod layout;
+pub mod names;
 pub mod page_text;
 pub mod problems;
 pub mod record;

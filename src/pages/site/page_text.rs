@@ -152,7 +152,7 @@ pub fn snippets(site: &Site, matches: &PageMatches, query: &str) -> Markup {
         div.snippets {
             @for found in &matches.best {
                 p {
-                    a href=(text_url(site, found.scan, found.page - 1, query)) { "Page " (found.page_of_item) }
+                    a href=(text_url(site, found.scan, found.page - 1, query)) { "Page " (found.page_of_item) @if found.is_in_copy { " of the access copy" } }
                     @for (word, is_match) in &found.snippet.0 { " " @if *is_match { mark { (word) } } @else { (word) } }
                 }
             }

@@ -16,6 +16,7 @@ use crate::model::change::ChangeAction;
 use crate::model::file::PreviewSize;
 use crate::model::record::Kind;
 use crate::model::text::{capitalise, format_number};
+use crate::views::authorities::name_path;
 use crate::views::cards::join_with_dots;
 use crate::views::types::{
     DownloadLink, FieldRow, RecordTreeNode, RecordView, ScanPage, ValueView,
@@ -77,6 +78,7 @@ pub fn record_page(
 fn page_header(site: &Site, view: &RecordView) -> Markup {
     let card = &view.card;
     let shows_location = !view.originals.places.is_empty()
+        || !view.originals.custody_notes.is_empty()
         || (card.kind != Kind::Collection && site.has_role(Role::Viewer));
     html! {
         header.heading {
@@ -281,7 +283,10 @@ fn field_section(site: &Site, heading: &str, rows: &[FieldRow]) -> Markup {
 
 fn field_value(site: &Site, value: &ValueView) -> Markup {
     let heading = value.heading.as_ref();
-    let heading_url = heading.and_then(|heading| site.heading_url(heading));
+    let heading_url = match &value.authority_name {
+        Some(name) => Some(site.page_url(&name_path(name))),
+        None => heading.and_then(|heading| site.heading_url(heading)),
+    };
     html! {
         @if let Some(url) = heading_url {
             a href=(url) { (value.text) }

@@ -3,6 +3,7 @@
 
 use maud::{Markup, html};
 
+use super::loans::loan_table;
 use crate::model::account::Role;
 use crate::model::finding::Severity;
 use crate::model::text::{capitalise, format_count, format_number};
@@ -11,6 +12,7 @@ use crate::pages::site::selection::{open_list_url, search_source};
 use crate::pages::site::{HtmlPage, Site};
 use crate::views::dashboard::ToDo;
 use crate::views::dashboard::{DashboardSummary, FileStatusCounts, FindingGroup};
+use crate::views::printouts::LoanRow;
 use crate::views::printouts::ProgressRow;
 use crate::views::search::WITHOUT_IMAGES_TAB;
 use crate::views::search_params::SearchParams;
@@ -29,11 +31,15 @@ pub fn dashboard_page(
     to_do: &[ToDo],
     summary: Option<&DashboardSummary>,
     files: &FileStatusCounts,
+    mut loans: Vec<LoanRow>,
     recent_batches: Markup,
 ) -> HtmlPage {
+    let loan_count = loans.len() as u64;
+    loans.retain(|loan| loan.overdue);
     let body = html! {
         header.heading { h1 { "Dashboard" } }
         ul.to-do aria-label="What needs doing" { @for item in to_do { (to_do_item(site, item)) } }
+        @if !loans.is_empty() { section { h2 { "Overdue" } (loan_table(&loans)) } }
         div.columns {
             @if let Some(summary) = summary {
                 div { (summary_sections(summary)) }
@@ -42,6 +48,10 @@ pub fn dashboard_page(
             }
             div.side {
                 (files_section(site, files))
+                section {
+                    h2 { "Loans and activity" }
+                    p { a href="/loans" { (format_count(loan_count, "loan")) } " · " a href="/tools#activity" { "Report for a period" } }
+                }
                 section {
                     h2 { "Recent changes" }
                     (recent_batches)

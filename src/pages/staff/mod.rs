@@ -1,9 +1,12 @@
 //! The pages for staff. Only the server renders them.
 
 pub mod dashboard;
+pub mod desk;
 pub mod error;
+pub mod headings;
 pub mod import;
 pub mod import_columns;
+pub mod loans;
 pub mod login;
 pub mod pull_list;
 pub mod record_form;

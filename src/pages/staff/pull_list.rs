@@ -2,13 +2,22 @@
 
 use maud::{Markup, html};
 
+use super::loans::loan_inputs;
+use crate::model::account::Role;
 use crate::pages::labels::LABEL_SHEETS;
 use crate::pages::site::components::card_list;
 use crate::pages::site::selection::selection_bar;
 use crate::pages::site::{HtmlPage, Site};
 use crate::views::types::Card;
+use foldhash::HashMap;
+use uuid::Uuid;
 
-pub fn pull_list_page(site: &Site, cards: &[Card]) -> HtmlPage {
+pub fn pull_list_page(
+    site: &Site,
+    cards: &[Card],
+    notes: &HashMap<Uuid, Vec<String>>,
+    borrowers: &[String],
+) -> HtmlPage {
     let body = html! {
         header.heading { h1 { "Pull list" } }
         @if cards.is_empty() {
@@ -22,7 +31,11 @@ pub fn pull_list_page(site: &Site, cards: &[Card]) -> HtmlPage {
                 (site.post_button("/pull-list", "clear", "", html! { "Empty it" }))
             }
             (selection_bar(site, "pull-list", Some(cards.len() as u64)))
-            (card_list(site, cards, |card| remove_button(site, card)))
+            (card_list(site, cards, |card| html! {
+                @for note in notes.get(&card.uuid).into_iter().flatten() { b { (note) } " " }
+                (remove_button(site, card))
+            }))
+            @if site.has_role(Role::Contributor) { (loan_section(site, borrowers)) }
             (labels_section())
         }
     };
@@ -32,6 +45,29 @@ pub fn pull_list_page(site: &Site, cards: &[Card]) -> HtmlPage {
 fn remove_button(site: &Site, card: &Card) -> Markup {
     let label = html! { "Remove" span.unseen { " " (card.title) } };
     site.post_button("/pull-list", "remove", &card.uuid.to_string(), label)
+}
+
+fn loan_section(site: &Site, borrowers: &[String]) -> Markup {
+    html! {
+        section {
+            h2 { "Check it all out" }
+            form.tools method="post" action="/pull-list/custody" autocomplete="off" {
+                (site.csrf_input())
+                label {
+                    "What is taken"
+                    select name="whole" {
+                        option value="box" { "The whole boxes" }
+                        option value="folder" { "The whole folders" }
+                        option value="" { "Only the items" }
+                    }
+                }
+                (loan_inputs(borrowers, "", ""))
+                button name="action" value="out" { "Check out" }
+                button name="action" value="in" formnovalidate { "Check in" }
+            }
+            p { a href="/pull-list/slips" data-print { "Print a slip for each gap on the shelves" } }
+        }
+    }
 }
 
 fn labels_section() -> Markup {

@@ -36,9 +36,9 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
             a.button.primary href={ (record_url) "/edit" } { "Edit" }
             @if !view.scan_pages.is_empty() {
                 a.button href=(open_list_url(&record_url[1..], "review", &view.card.title)) { "Review scans" }
-                @let first = view.scan_pages.iter().find(|page| !page.has_text).unwrap_or(&view.scan_pages[0]);
-                a.button href={ "/" (text_path(first.scan, first.page)) "/edit" } { "Transcribe" }
-                @if site.has_role(Role::Cataloguer) && !first.has_text {
+                @let first = &view.scan_pages[0];
+                a.button #transcribe href={ "/" (text_path(first.scan, first.page)) "/edit" } { "Transcribe" }
+                @if site.has_role(Role::Cataloguer) {
                     a.button href={ "/ocr?record=" (view.card.uuid) } { "Read by OCR" }
                 }
             }

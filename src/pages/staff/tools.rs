@@ -3,6 +3,7 @@
 use maud::{Markup, html};
 
 use crate::model::account::Role;
+use crate::model::custody::today;
 use crate::pages::site::{HtmlPage, Site};
 
 pub struct ToolsView<'a> {
@@ -19,7 +20,10 @@ pub fn tools_page(site: &Site, view: &ToolsView) -> HtmlPage {
     let body = html! {
         header.heading { h1 { "Tools" } }
         div.pair {
-            section { (export_form(view)) }
+            div.stack {
+                section { (export_form(view)) }
+                section #activity { (activity_form()) }
+            }
             div.stack {
                 @if site.has_role(Role::Admin) {
                     section { (publish_form(site, view)) }
@@ -38,6 +42,7 @@ pub fn tools_page(site: &Site, view: &ToolsView) -> HtmlPage {
                     section {
                         h2 { "Vocabularies" }
                         p { a href="/vocabularies" { "Load a vocabulary, look up a term, or rename a heading" } }
+                        p { a href="/clusters" { "Find headings that are spelled in several ways" } }
                     }
                 }
                 @if site.has_accounts {
@@ -112,6 +117,21 @@ fn file_tools(site: &Site, view: &ToolsView) -> Markup {
             (site.post_button("/tools/relink", "relink", "", html! { "Find moved files" }))
             @if site.has_role(Role::Admin) {
                 (site.post_button("/tools/rebuild", "rebuild", "", html! { "Rebuild the index and previews" }))
+            }
+        }
+    }
+}
+
+fn activity_form() -> Markup {
+    html! {
+        h2 { "Report for a period" }
+        p { "Scans by operator and series, records described and approved, loans, and fixity checks." }
+        form action="/activity" {
+            label { "First day" input type="date" name="since" value=(today().first_of_year()); }
+            label { "Last day" input type="date" name="until" value=(today()); }
+            div.tools {
+                button { "Show the report" }
+                button name="format" value="csv" { "Download as CSV" }
             }
         }
     }

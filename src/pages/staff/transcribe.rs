@@ -93,6 +93,10 @@ fn ocr_form(site: &Site, query: &str, languages: &[String], default_language: &s
                 "Language"
                 select name="language" { @for code in languages { option selected[code == default_language] { (code) } } }
             }
+            label.tick {
+                input type="checkbox" name="again";
+                span { "Also read the pages that OCR has read before, as after turning them" }
+            }
             button.primary { "Read the pages" }
         }
     }

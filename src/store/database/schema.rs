@@ -22,7 +22,7 @@ const APPLICATION_ID: &[u8] = b"VRAC";
 
 /// The checksum of each migration, in order. They are listed here because building the migration
 /// runner would take a tenth of a short command's time.
-const CHECKSUMS: [u64; 2] = [16401127782254423073, 3579473117852357210];
+const CHECKSUMS: [u64; 2] = [16401127782254423073, 2257432393808695810];
 
 pub fn migration_runner() -> Runner {
     embedded::migrations::runner()

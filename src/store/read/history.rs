@@ -5,14 +5,17 @@ use std::collections::BTreeSet;
 
 use super::reader::Reader;
 use crate::error::Result;
+use crate::model::authority::authority_properties;
 use crate::model::change::{BatchInfo, Change, ChangeAction, FieldChange, FlatFields, diff_fields};
 use crate::model::container::ContainerKey;
+use crate::model::custody::Custody;
 use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
 use crate::model::page_text::{PageText, TextSource};
 use crate::model::record::Audience;
 use crate::model::record::{Access, Record, RecordKey};
 use crate::model::settings::Settings;
+use crate::model::term::DistinctHeadings;
 use crate::model::term::Term;
 use crate::model::text::fold_case;
 use crate::model::text::format_count;
@@ -81,10 +84,7 @@ impl Reader<'_> {
             if changes.len() >= limit {
                 break;
             }
-            let name = self.describe_container(ContainerKey(key), batch - 1)?;
-            let change = self.change_of(batch, key, name, |container, as_of| {
-                self.container_cells(container, as_of)
-            })?;
+            let change = self.container_change(batch, ContainerKey(key))?;
             // A container's creation or deletion already shows in the records that it holds.
             if change.action == ChangeAction::Updated {
                 changes.push(change);
@@ -94,6 +94,24 @@ impl Reader<'_> {
         let remaining = limit.saturating_sub(changes.len());
         for key in text_keys.into_iter().take(remaining) {
             changes.push(self.page_text_change(batch, key)?);
+        }
+        let pair_keys = journal::changed_keys::<DistinctHeadings>(self.db, batch)?;
+        for key in pair_keys
+            .into_iter()
+            .take(limit.saturating_sub(changes.len()))
+        {
+            let cells = |pair: &DistinctHeadings, _| {
+                Ok(vec![(
+                    pair.field.clone(),
+                    format!("{} | {}", pair.first, pair.second),
+                )])
+            };
+            changes.push(self.change_of(
+                batch,
+                key,
+                "headings that are kept apart".to_owned(),
+                cells,
+            )?);
         }
         let term_keys = journal::changed_keys::<Term>(self.db, batch)?;
         let remaining = limit.saturating_sub(changes.len());
@@ -124,10 +142,12 @@ impl Reader<'_> {
                 changes.push((journal::parent_batch(self.db, batch)?, change));
             }
         }
-        let texts = match self.existing_record(key)? {
-            Some(_) => self.text_pages(key)?,
-            None => Vec::new(),
-        };
+        let mut texts = Vec::new();
+        if self.existing_record(key)?.is_some() {
+            for scan in [key].into_iter().chain(self.members(key)?) {
+                texts.extend(self.text_pages(scan)?);
+            }
+        }
         for text in texts {
             if text.source == TextSource::Transcription {
                 for batch in journal::batches_changing::<PageText>(self.db, text.key.into())? {
@@ -139,6 +159,36 @@ impl Reader<'_> {
         }
         changes.sort_by_key(|(batch, _)| std::cmp::Reverse(*batch));
         Ok(changes)
+    }
+
+    /// Returns each batch that moved, relabelled or lent the container or one around it, latest first.
+    pub fn container_history(&self, key: ContainerKey) -> Result<Vec<(i64, Change)>> {
+        let mut changes = Vec::new();
+        for batch in self
+            .batches_changing_containers(vec![key])?
+            .into_iter()
+            .rev()
+        {
+            let mut next = Some(key);
+            while let Some(key) = next
+                && let Some(container) = journal::state_after::<Container>(self, batch, key.0)?
+            {
+                let change = self.container_change(batch, key)?;
+                if !change.fields.is_empty() {
+                    changes.push((journal::parent_batch(self.db, batch)?, change));
+                    break;
+                }
+                next = container.parent;
+            }
+        }
+        Ok(changes)
+    }
+
+    fn container_change(&self, batch: i64, key: ContainerKey) -> Result<Change> {
+        let name = self.describe_container(key, batch - 1)?;
+        self.change_of(batch, key.0, name, |container, as_of| {
+            self.container_cells(container, as_of)
+        })
     }
 
     /// Returns the batches that changed these containers, or any container that ever held them.
@@ -292,6 +342,7 @@ impl Reader<'_> {
             ("sha256", sha256),
             ("relation", Some(links.join(" | "))),
         ];
+        cells.extend(custody_cells(&record.custody));
         for values in record.values.chunk_by(|a, b| a.field == b.field) {
             let texts: Vec<String> = values.iter().map(describe_value).collect();
             cells.push((values[0].field.name(), Some(texts.join(" | "))));
@@ -305,13 +356,15 @@ impl Reader<'_> {
             None => None,
         };
         let collection = self.describe_collection(container.scope)?;
-        Ok(non_empty_cells([
+        let mut cells = vec![
             ("label", Some(container.name.describe())),
             ("inside", inside),
             ("collection", Some(collection)),
             ("shelf", container.shelf.clone()),
             ("barcode", container.barcode.clone()),
-        ]))
+        ];
+        cells.extend(custody_cells(&container.custody));
+        Ok(non_empty_cells(cells))
     }
 
     /// Returns who recorded a scan's present file, and when.
@@ -407,13 +460,16 @@ impl Reader<'_> {
         Ok(format!("the text on page {} of {scan}", text.page + 1))
     }
 
+    /// Shows the words themselves only where staff typed or corrected them.
     fn page_text_change(&self, batch: i64, key: i64) -> Result<Change> {
+        let is_typed = journal::state_after::<PageText>(self, batch, key)?
+            .is_some_and(|text| text.source == TextSource::Transcription);
         self.change_of(
             batch,
             key,
             self.describe_page_text(key)?,
             |text: &PageText, _| {
-                let shown = if text.source == TextSource::Transcription {
+                let shown = if is_typed || text.source == TextSource::Transcription {
                     text.words.plain_text()
                 } else {
                     let count = text.words.text.split_whitespace().count();
@@ -474,13 +530,31 @@ impl Reader<'_> {
 }
 
 fn term_cells(term: &Term) -> FlatFields {
-    non_empty_cells([
+    let mut cells = vec![
         ("vocabulary", Some(term.vocabulary.clone())),
         ("label", Some(term.label.clone())),
         ("variants", Some(term.variants.join(" | "))),
         ("broader", Some(term.broader.join(" | "))),
         ("uri", term.uri.clone()),
-    ])
+    ];
+    if let Some(authority) = &term.authority {
+        cells.extend(
+            authority_properties().map(|name| (name, authority.get(name).map(str::to_owned))),
+        );
+    }
+    non_empty_cells(cells)
+}
+
+fn custody_cells(custody: &Custody) -> [(&'static str, Option<String>); 3] {
+    let loan = custody.out.as_ref();
+    [
+        ("out_to", loan.map(|loan| loan.to.clone())),
+        (
+            "due",
+            loan.and_then(|loan| loan.due).map(|due| due.to_string()),
+        ),
+        ("marked", custody.loss.as_ref().map(|loss| loss.describe())),
+    ]
 }
 
 fn flag_cell(is_set: bool) -> Option<String> {

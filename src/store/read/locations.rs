@@ -201,6 +201,16 @@ impl Reader<'_> {
         Ok(key)
     }
 
+    /// Returns a container and those around it, outermost first.
+    pub fn container_path(&self, mut key: ContainerKey) -> Result<Vec<ContainerKey>> {
+        let mut path = vec![key];
+        while let Some(parent) = self.stored_container(key)?.parent {
+            path.insert(0, parent);
+            key = parent;
+        }
+        Ok(path)
+    }
+
     /// Returns the other containers beside this one whose labels share a number with its own, as
     /// `3-5` and `4` do.
     pub fn overlapping_containers(&self, key: ContainerKey) -> Result<Vec<ContainerKey>> {

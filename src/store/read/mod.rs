@@ -1,12 +1,15 @@
 //! Reads from the catalog, within one transaction and for one audience.
 
+pub mod activity;
 pub mod assemble;
 pub mod by_file;
 pub mod by_id;
 pub mod by_link;
 pub mod cache;
+pub mod custody;
 pub mod exhibits;
 pub mod harvest;
+pub mod headings;
 pub mod history;
 pub mod list_order;
 pub mod locations;

@@ -75,6 +75,7 @@ impl Reader<'_> {
             MadeFrom(id) => self.keys_linked_to("made_from", id),
             Level(level) => self.key_set(AT_LEVEL_SQL, [level]),
             Provisional => self.key_set("SELECT key FROM record WHERE provisional", []),
+            Custody(condition) => self.records_in_custody(*condition),
             InReviewStatus(ReviewStatus::Approved) => Ok(self
                 .keys_in_review("status <> 'approved'", [])?
                 .complement()),

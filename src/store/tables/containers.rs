@@ -2,15 +2,25 @@
 
 use rusqlite::params;
 
+use super::custody;
 use crate::error::Result;
 use crate::model::container::{ContainerKey, ContainerLabel};
 use crate::model::location::Container;
+use crate::model::record::Material;
 use crate::model::text::natural_sort_key;
 use crate::store::database::connection::Db;
 
 pub fn load(db: &Db, key: ContainerKey) -> Result<Option<Container>> {
+    let (custody_columns, join) = if db.is_schema_1()? {
+        (custody::SCHEMA_1_COLUMNS, "")
+    } else {
+        (
+            custody::COLUMNS,
+            "LEFT JOIN custody ON custody.container = key",
+        )
+    };
     db.query_row(
-        "SELECT scope, parent, type, label, barcode, shelf FROM container WHERE key = ?",
+        &format!("SELECT scope, parent, type, label, barcode, shelf, {custody_columns} FROM container {join} WHERE key = ?"),
         [key],
         |row| {
             let name = ContainerLabel {
@@ -23,6 +33,7 @@ pub fn load(db: &Db, key: ContainerKey) -> Result<Option<Container>> {
                 name,
                 barcode: row.get(4)?,
                 shelf: row.get(5)?,
+custody: custody::from_row(row, 6)?,
             })
         },
     )
@@ -39,7 +50,11 @@ pub fn upsert(db: &Db, key: Option<ContainerKey>, container: &Container) -> Resu
         name,
         barcode,
         shelf,
+        custody,
     } = container;
+    if let Some(key) = key {
+        db.execute("DELETE FROM custody WHERE container = ?", [key])?;
+    }
     db.execute(
         "INSERT INTO container (key, scope, parent, type, label, label_key, barcode, shelf)
          VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
@@ -57,7 +72,9 @@ pub fn upsert(db: &Db, key: Option<ContainerKey>, container: &Container) -> Resu
             shelf
         ],
     )?;
-    Ok(key.unwrap_or_else(|| ContainerKey(db.0.last_insert_rowid())))
+    let key = key.unwrap_or_else(|| ContainerKey(db.0.last_insert_rowid()));
+    custody::insert(db, Material::Container(key), custody)?;
+    Ok(key)
 }
 
 pub fn delete(db: &Db, key: ContainerKey) -> Result<()> {

@@ -2,6 +2,7 @@
 
 pub mod accounts;
 pub mod containers;
+pub mod custody;
 pub mod exhibits;
 pub mod observations;
 pub mod page_texts;

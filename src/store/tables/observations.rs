@@ -22,6 +22,8 @@ pub enum Observation {
         condition: FileStatus,
         modified: Option<i64>,
     },
+    /// How many files `verify` has read, and how many of those were not intact.
+    Check { files: u32, failed: u32 },
     /// A page's fingerprint, `None` for a blank page, or the reason why decoding failed.
     Page {
         sha256: String,
@@ -42,6 +44,14 @@ pub fn save(db: &Db, observations: &[Observation]) -> Result<()> {
     for observation in observations {
         match observation {
             Observation::Features(_) => {}
+            Observation::Check { files, failed } => {
+                if !db.is_schema_1()? {
+                    db.execute(
+                        "INSERT INTO fixity_check VALUES (?, ?, ?)",
+                        params![current_timestamp(), files, failed],
+                    )?;
+                }
+            }
             Observation::File {
                 path,
                 sha256,

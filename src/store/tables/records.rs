@@ -5,9 +5,11 @@ use std::sync::LazyLock;
 use rusqlite::{Row, params};
 use uuid::Uuid;
 
+use super::custody;
 use crate::error::Result;
 use crate::model::display::ScanDisplay;
 use crate::model::file::{FileContent, ScanFile, stem_of};
+use crate::model::record::Material;
 use crate::model::record::{Link, Record, RecordKey};
 use crate::model::review::Review;
 use crate::model::text::{fold_case, natural_sort_key};
@@ -27,12 +29,13 @@ fn load_sql(newer_columns: &str, newer_tables: &str) -> String {
 
 static LOAD_SQL: LazyLock<String> = LazyLock::new(|| {
     load_sql(
-        "list_position, stated_folders, status, assignee, note, rotation, mirror, negative",
-        "LEFT JOIN review ON review.record = key LEFT JOIN scan_display ON scan_display.record = key",
+        &format!("list_position, stated_folders, status, assignee, note, rotation, mirror, negative, {}", custody::COLUMNS),
+        "LEFT JOIN review ON review.record = key LEFT JOIN scan_display ON scan_display.record = key
+         LEFT JOIN custody ON custody.record = key",
     )
 });
 static LOAD_SCHEMA_1_SQL: LazyLock<String> =
-    LazyLock::new(|| load_sql(&["NULL"; 8].join(", "), ""));
+    LazyLock::new(|| load_sql(&["NULL"; 14].join(", "), ""));
 
 pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
     let sql = if db.is_schema_1()? {
@@ -62,6 +65,7 @@ pub fn load(db: &Db, key: RecordKey) -> Result<Option<Record>> {
             file: file_from_row(row)?,
             review: review_from_row(row)?,
             display: display_from_row(row)?,
+            custody: custody::from_row(row, 26)?,
         };
         Ok((record, row.get(16)?, row.get(17)?))
     })?;
@@ -176,6 +180,7 @@ pub fn update(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
         "DELETE FROM file WHERE record = ?",
         "DELETE FROM review WHERE record = ?",
         "DELETE FROM scan_display WHERE record = ?",
+        "DELETE FROM custody WHERE record = ?",
     ] {
         db.execute(sql, [key])?;
     }
@@ -260,6 +265,7 @@ fn insert_child_rows(db: &Db, key: RecordKey, record: &Record) -> Result<()> {
             params![key, display.rotation, display.mirror, display.negative],
         )?;
     }
+    custody::insert(db, Material::Item(key), &record.custody)?;
     if let Some(file) = &record.file {
         let content = file.content.as_deref();
         let sha256 = content.map(|content| &content.sha256);

@@ -3,6 +3,8 @@
 use rusqlite::params;
 
 use crate::error::Result;
+use crate::model::authority::{AgentKind, Authority};
+use crate::model::term::DistinctHeadings;
 use crate::model::term::{Term, TermKey, label_key};
 use crate::store::database::connection::{Db, Json};
 
@@ -36,8 +38,26 @@ pub fn load(db: &Db, key: TermKey) -> Result<Option<Term>> {
         label: labels.next().unwrap_or_default(),
         variants: labels.collect(),
         broader,
+        authority: load_authority(db, key)?,
         ..term
     }))
+}
+
+fn load_authority(db: &Db, key: TermKey) -> Result<Option<Box<Authority>>> {
+    if db.is_schema_1()? {
+        return Ok(None);
+    }
+    let sql =
+        "SELECT json_quote(kind), dates, biography, identifiers FROM authority WHERE term = ?";
+    db.query_row(sql, [key], |row| {
+        let (Json::<AgentKind>(kind), dates, biography, Json(identifiers)) = row.try_into()?;
+        Ok(Box::new(Authority {
+            kind,
+            dates,
+            biography,
+            identifiers,
+        }))
+    })
 }
 
 /// Inserts under a new key, or under the one that the term had before.
@@ -63,10 +83,37 @@ pub fn insert(db: &Db, key: Option<TermKey>, term: &Term) -> Result<TermKey> {
             params![key, broader],
         )?;
     }
+    if let Some(authority) = &term.authority {
+        db.execute(
+            "INSERT INTO authority VALUES (?, ?, ?, ?, ?)",
+            params![
+                key,
+                authority.kind.name(),
+                authority.dates,
+                authority.biography,
+                Json(&authority.identifiers)
+            ],
+        )?;
+    }
     Ok(key)
 }
 
 pub fn delete(db: &Db, key: TermKey) -> Result<()> {
     db.execute("DELETE FROM term WHERE key = ?", [key])?;
     Ok(())
+}
+
+pub fn load_distinct_headings(db: &Db, key: i64) -> Result<Option<DistinctHeadings>> {
+    db.query_row(
+        "SELECT field, first, second FROM distinct_headings WHERE key = ?",
+        [key],
+        |row| {
+            let (field, first, second) = row.try_into()?;
+            Ok(DistinctHeadings {
+                field,
+                first,
+                second,
+            })
+        },
+    )
 }

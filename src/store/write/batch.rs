@@ -11,12 +11,15 @@ use super::journal::{self, Journaled};
 use super::{contributor, review};
 use crate::error::Result;
 use crate::model::container::{ContainerKey, ContainerLabel};
+use crate::model::custody::Custody;
 use crate::model::draft::Origin;
 use crate::model::exhibit::Exhibit;
 use crate::model::location::Container;
+use crate::model::record::Material;
 use crate::model::record::{Audience, Record, RecordKey};
 use crate::model::review::ReviewStatus;
 use crate::model::settings::Settings;
+use crate::model::term::DistinctHeadings;
 use crate::model::term::{Term, TermKey};
 use crate::store::database::connection::{Db, current_timestamp};
 use crate::store::derived::derive::{DerivedDataWriter, last_derived_key};
@@ -66,6 +69,8 @@ pub struct FinishedBatch {
     pub restrictions: Vec<Restriction>,
     /// The records that were approved, each with a record above it that has not been.
     pub held_back: Vec<(RecordKey, RecordKey)>,
+    /// The containers that were out or lost, and have been removed because they were left empty.
+    pub removed_while_away: Vec<Rc<Container>>,
 }
 
 /// An open write transaction. Dropping a batch rolls it back, which is how a dry run works.
@@ -88,6 +93,7 @@ pub struct Batch<'a> {
     /// The containers that have lost some of their contents, and may now be empty.
     pub(in crate::store) containers_to_prune: BTreeSet<ContainerKey>,
     pub(in crate::store) open_requests: OpenRequests,
+    removed_while_away: Vec<Rc<Container>>,
     /// The review statuses that the user has stated. They are set when the batch finishes.
     stated_statuses: BTreeMap<RecordKey, ReviewStatus>,
     /// The user's name, if they are a contributor.
@@ -125,6 +131,7 @@ impl<'a> Batch<'a> {
             records_to_prune: BTreeSet::new(),
             containers_to_prune: BTreeSet::new(),
             open_requests: OpenRequests::default(),
+            removed_while_away: Vec::new(),
             stated_statuses: BTreeMap::new(),
             contributor: label.is_contributor.then(|| label.who.clone()),
         })
@@ -237,6 +244,7 @@ impl<'a> Batch<'a> {
                     name,
                     barcode: None,
                     shelf: None,
+                    custody: Custody::default(),
                 })?,
             };
             parent = Some(key);
@@ -269,6 +277,15 @@ impl<'a> Batch<'a> {
         Ok(())
     }
 
+    pub fn set_custody(&mut self, material: Material, custody: Custody) -> Result<()> {
+        match material {
+            Material::Item(key) => self.update(key, |record| record.custody = custody),
+            Material::Container(key) => {
+                self.update_container(key, |container| container.custody = custody)
+            }
+        }
+    }
+
     /// Inserts a term, or replaces the one with `key`. Returns whether anything changed.
     pub fn save_term(&mut self, key: Option<TermKey>, term: &Term) -> Result<bool> {
         let before = match key {
@@ -290,6 +307,16 @@ impl<'a> Batch<'a> {
     pub fn delete_term(&mut self, key: TermKey) -> Result<()> {
         self.journal_change(key.0, Some(&self.term(key)?))?;
         Term::delete(self, key.0)
+    }
+
+    /// Returns false if the pair was already stored.
+    pub fn add_distinct_headings(&mut self, pair: &DistinctHeadings) -> Result<bool> {
+        if DistinctHeadings::load(self, pair.key())?.is_some() {
+            return Ok(false);
+        }
+        self.journal_change::<DistinctHeadings>(pair.key(), None)?;
+        pair.restore(self, pair.key())?;
+        Ok(true)
     }
 
     pub fn set_settings(&mut self, settings: &Settings) -> Result<()> {
@@ -397,6 +424,7 @@ impl<'a> Batch<'a> {
             made_public: access.made_public + access::count_created_public(self, self.number)?,
             restrictions: access.restrictions,
             held_back: review.held_back,
+            removed_while_away: std::mem::take(&mut self.removed_while_away),
         })
     }
 
@@ -443,6 +471,9 @@ impl<'a> Batch<'a> {
             self.containers_to_prune.extend(before.parent);
             self.records_to_prune.insert(before.scope);
             Container::delete(self, key.0)?;
+            if !before.custody.is_in_place() {
+                self.removed_while_away.push(before);
+            }
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Refuses a batch that goes beyond what a contributor may do.
 //!
-//! A contributor may add records and edit drafts, but may not approve, change access or delete
+//! A contributor may add records, edit drafts and check material out and in, but may not approve, change access or delete
 //! what others have made. The check looks at what the batch changed, so it holds for every form,
 //! import, upload and undo.
 
@@ -52,8 +52,14 @@ pub fn check(reader: &Reader, batch: i64, name: &str, requests: &OpenRequests) -
         }
     }
     for key in journal::changed_keys::<Container>(reader.db, batch)? {
-        let existed = journal::state_before::<Container>(reader.db, batch, key)?.is_some();
-        if existed && reader.get_container(ContainerKey(key))?.is_some() {
+        let before = journal::state_before::<Container>(reader.db, batch, key)?;
+        if let (Some(mut permitted), Some(after)) =
+            (before, reader.get_container(ContainerKey(key))?)
+        {
+            permitted.custody = after.custody.clone();
+            if permitted == *after {
+                continue;
+            }
             for record in reader.records_anywhere_in(ContainerKey(key))? {
                 let record = reader.stored_record(record)?;
                 if record.review.is_approved() {
@@ -77,6 +83,7 @@ fn check_update(reader: &Reader, before: &Record, after: &Record) -> Result<()> 
     }
 
     let mut permitted = before.clone();
+    permitted.custody = after.custody.clone();
     // A submission may be taken back.
     if before.review.status == ReviewStatus::Submitted {
         permitted.review = after.review.clone();

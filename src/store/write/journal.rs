@@ -6,6 +6,7 @@
 
 use crate::model::exhibit::Exhibit;
 use crate::model::page_text::PageText;
+use crate::model::term::DistinctHeadings;
 use crate::store::tables::exhibits;
 use crate::store::tables::page_texts;
 use std::rc::Rc;
@@ -101,6 +102,29 @@ impl Journaled for Term {
     fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
         reader.clear_term_cache();
         terms::insert(reader.db, Some(TermKey(key)), self)?;
+        Ok(())
+    }
+}
+
+impl Journaled for DistinctHeadings {
+    const NAME: &'static str = "distinct headings";
+
+    fn load(reader: &Reader, key: i64) -> Result<Option<Rc<Self>>> {
+        Ok(terms::load_distinct_headings(reader.db, key)?.map(Rc::new))
+    }
+
+    fn delete(reader: &Reader, key: i64) -> Result<()> {
+        reader
+            .db
+            .execute("DELETE FROM distinct_headings WHERE key = ?", [key])?;
+        Ok(())
+    }
+
+    fn restore(&self, reader: &Reader, key: i64) -> Result<()> {
+        let sql = "INSERT INTO distinct_headings VALUES (?, ?, ?, ?)";
+        reader
+            .db
+            .execute(sql, params![key, self.field, self.first, self.second])?;
         Ok(())
     }
 }

@@ -15,6 +15,7 @@ use crate::model::location::Container;
 use crate::model::page_text::PageText;
 use crate::model::record::{Kind, Record, RecordKey};
 use crate::model::settings::Settings;
+use crate::model::term::DistinctHeadings;
 use crate::model::term::Term;
 use crate::model::text::{format_list, quoted};
 use crate::store::read::history::AFTER_LATEST_BATCH;
@@ -28,6 +29,7 @@ struct ChangedKeys {
     settings: Vec<i64>,
     exhibits: Vec<i64>,
     texts: Vec<i64>,
+    distinct_headings: Vec<i64>,
 }
 
 impl Batch<'_> {
@@ -76,6 +78,7 @@ impl Batch<'_> {
             settings: journal::changed_keys::<Settings>(self.db, part)?,
             exhibits: journal::changed_keys::<Exhibit>(self.db, part)?,
             texts: journal::changed_keys::<PageText>(self.db, part)?,
+            distinct_headings: journal::changed_keys::<DistinctHeadings>(self.db, part)?,
         };
         let conflicts = self.delete_current_states(part, &changed)?;
         if !conflicts.is_empty() {
@@ -127,6 +130,8 @@ impl Batch<'_> {
                 self.describe_page_text(key)?
             ));
         }
+        // A pair of headings has only one state, so it cannot conflict.
+        self.delete_entities::<DistinctHeadings>(part, &changed.distinct_headings)?;
         for key in self.delete_entities::<Settings>(part, &changed.settings)? {
             let batch = self.latest_batch_changing::<Settings>(key, part)?;
             conflicts.push(format!("the settings were changed by batch {batch}"));
@@ -149,6 +154,9 @@ impl Batch<'_> {
         }
         for &key in &changed.exhibits {
             self.restore_entity::<Exhibit>(part, key)?;
+        }
+        for &key in &changed.distinct_headings {
+            self.restore_entity::<DistinctHeadings>(part, key)?;
         }
         for &key in &changed.texts {
             if !self.restore_entity::<PageText>(part, key)? {

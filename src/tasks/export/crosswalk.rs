@@ -63,7 +63,7 @@ fn is_used(used: &UsedTexts, shown: &ShownValue, text: &str) -> bool {
 
 fn passes_filter(row: &CrosswalkRow, shown: &ShownValue) -> bool {
     match row.only {
-        Some(CrosswalkFilter::Corporate) => shown.value.is_corporate(),
+        Some(CrosswalkFilter::Corporate) => shown.is_corporate(),
         Some(CrosswalkFilter::Controlled) => shown.vocabulary().is_some_and(|name| name != "local"),
         None => true,
     }

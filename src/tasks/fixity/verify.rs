@@ -48,6 +48,7 @@ pub fn verify_files(
             .inspect(|_| progress.advance(1))
             .collect();
         let mut observations = Vec::new();
+        let findings_before = findings.len();
         for (file, result) in chunk.iter().zip(results) {
             if let Ok(on_disk) = &result {
                 observations.push(Observation::File {
@@ -62,6 +63,10 @@ pub fn verify_files(
                 findings.push(finding);
             }
         }
+        observations.push(Observation::Check {
+            files: chunk.len() as u32,
+            failed: (findings.len() - findings_before) as u32,
+        });
         if !dry_run {
             save_unless_read_only(catalog, &observations)?;
         }

@@ -86,6 +86,31 @@ pub fn find_master(reader: &Reader, path: &str, pdf: &FileContent) -> Result<Opt
     Ok(None)
 }
 
+/// Returns the record that a PDF shows, if that PDF is named like a new scan, in whichever folder, and
+/// has a page that looks like it.
+pub fn find_item_with_pdf(
+    reader: &Reader,
+    path: &str,
+    scan: &FileContent,
+) -> Result<Option<RecordKey>> {
+    for key in reader
+        .find_by_file_name(&format!("{}.pdf", group_name(path)))?
+        .into_iter()
+        .take(MAX_CANDIDATES as usize)
+    {
+        let Some(pdf) = RecordedScan::load(reader, key)?.filter(|pdf| pdf.content.facts.is_pdf())
+        else {
+            continue;
+        };
+        for page in 0..pdf.content.facts.viewable_pages() {
+            if is_same_picture(reader, (&pdf.content, page), (scan, 0))? {
+                return Ok(reader.record(key)?.of);
+            }
+        }
+    }
+    Ok(None)
+}
+
 /// Makes each PDF of a record a copy of the scans that it repeats, and gives those scans its text.
 pub fn link_copies(batch: &mut Batch, report: &mut Report, item: RecordKey) -> Result<()> {
     let (mut pdfs, mut masters) = (Vec::new(), Vec::new());
@@ -160,7 +185,7 @@ fn make_copy(
         let message = "it is a copy of several scans, so it is for staff only: it would still show a page that you close";
         let hint = Hint::from("the public can download a PDF of the public pages")
             .or(
-                "to publish this file too, open it",
+                "to publish this file too, change its access",
                 Remedy::edit("access=public"),
             )
             .about(record.id.as_str());

@@ -386,7 +386,18 @@ impl<'a> ScanRecorder<'a> {
             let (destination, page) = destination::find_by_file_name(batch, file, &content.facts)?;
             is_placed_by_name = true;
             sequence = page;
-            destination
+            if let ScanDestination::Provisional { id, .. } = &destination
+                && batch.find_by_id(id.as_str())?.is_none()
+                && !content.facts.is_pdf()
+                && let Some(of) = pdf_copies::find_item_with_pdf(batch, &file.stored_path, content)?
+            {
+                ScanDestination::Existing(ScanLinks {
+                    of,
+                    made_from: None,
+                })
+            } else {
+                destination
+            }
         };
         let links = match destination {
             ScanDestination::Existing(links) => links,

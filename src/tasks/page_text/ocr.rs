@@ -37,18 +37,25 @@ struct PendingPage {
     page: u32,
 }
 
+pub struct OcrOptions {
+    pub language: String,
+    /// Whether to read the pages that OCR has read before, too.
+    pub reads_again: bool,
+}
+
 /// Reads the pages of the selected records. A page that fails does not stop the others.
 pub fn run_ocr(
     options: &WriteOptions,
     search: &SearchRequest,
-    language: &str,
+    ocr: &OcrOptions,
     progress: &dyn Progress,
 ) -> Result<Report> {
+    let language = &ocr.language;
     let mut catalog = Catalog::open(&options.catalog_path)?;
     tesseract::check_language(language)?;
     let cache = PreviewCache::new(&catalog);
     progress.start_stage("Looking for pages with no text", 0);
-    let pages = pages_without_text(&catalog.read(Audience::Staff)?, search)?;
+    let pages = pages_without_text(&catalog.read(Audience::Staff)?, search, ocr.reads_again)?;
 
     let mut report = Report::default();
     report.dry_run = options.dry_run;
@@ -85,7 +92,11 @@ pub fn run_ocr(
     Ok(report)
 }
 
-fn pages_without_text(reader: &Reader, search: &SearchRequest) -> Result<Vec<PendingPage>> {
+fn pages_without_text(
+    reader: &Reader,
+    search: &SearchRequest,
+    reads_again: bool,
+) -> Result<Vec<PendingPage>> {
     let mut selection = search.to_strict_selection(reader)?;
     let has_pages = [StructuralCondition::AnyFile, StructuralCondition::AnyScan]
         .map(|condition| Query::Is(QueryCondition::Structural(condition)));
@@ -106,6 +117,7 @@ fn pages_without_text(reader: &Reader, search: &SearchRequest) -> Result<Vec<Pen
             let done: HashSet<u32> = reader
                 .text_pages(pages[0].scan_key)?
                 .iter()
+                .filter(|text| !(reads_again && text.source == TextSource::Ocr))
                 .map(|text| text.page)
                 .collect();
             for page in pages.iter().filter(|page| !done.contains(&page.page)) {

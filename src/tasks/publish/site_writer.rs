@@ -25,6 +25,7 @@ use crate::tasks::export::{ExportContext, ExportPaths, downloads_of};
 use crate::tasks::iiif;
 use crate::tasks::iiif_text::build_annotations;
 use crate::tasks::progress::Progress;
+use crate::views::authorities;
 use crate::views::cards::page_of_cards;
 use crate::views::contents::{Contents, catalog_outline, container_view};
 use crate::views::page_text::PageTextView;
@@ -84,6 +85,7 @@ impl SiteWriter<'_> {
         subjects.sort_by_cached_key(|(heading, _)| natural_sort_key(&label_key(&heading.text)));
         self.write_headings("Subjects", "subjects", &subjects)?;
         self.write_headings("Decades", "decades", &decades(reader)?)?;
+        self.write_names()?;
         self.write_exhibits()?;
         let shards = search_index.finish(self.folder)?;
         self.write_page("search", 1, |site| {
@@ -308,6 +310,26 @@ impl SiteWriter<'_> {
             Ok((
                 pages::browse::heading_index_page(site, title, section, &headings),
                 headings.page_count,
+            ))
+        })
+    }
+
+    fn write_names(&mut self) -> Result<()> {
+        let reader = self.reader;
+        let names = authorities::visible_authorities(reader)?;
+        for (key, name) in &names {
+            let view = authorities::authority_view(reader, *key)?;
+            self.write_pages(&authorities::name_path(name), |site, number| {
+                let works = view.page_of_works(reader, number)?;
+                let page_count = works.page_count;
+                Ok((pages::names::name_page(site, &view.term, works), page_count))
+            })?;
+        }
+        self.write_pages("names", |site, number| {
+            let names = authorities::page_of_names(&names, number)?;
+            Ok((
+                pages::names::name_index_page(site, &names),
+                names.page_count,
             ))
         })
     }

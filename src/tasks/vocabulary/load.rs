@@ -158,6 +158,7 @@ impl TermBuilder<'_> {
                 TermFact::UsedInField(field) => additions.fields.push(field),
                 TermFact::Note(note) => term.note = term.note.or(Some(note)),
                 TermFact::Uri(uri) => term.uri = Some(uri),
+                TermFact::Authority(authority) => term.authority = Some(Box::new(authority)),
                 TermFact::NotATerm => return Ok(None),
                 TermFact::Form(..) | TermFact::Member => {}
             }
@@ -233,8 +234,15 @@ fn store_term(batch: &mut Batch, report: &mut Report, term: &Term) -> Result<boo
     if !term.label.is_empty() {
         stored.set_preferred_label(&term.label);
     }
-    stored.fields.clear();
-    stored.merge_from(term);
+    if stored.authority.is_none() {
+        stored.fields.clear();
+    }
+    // What the file says of a name replaces what was stored.
+    let earlier_authority = std::mem::replace(&mut stored.authority, term.authority.clone());
+    stored.merge_from(&Term {
+        authority: earlier_authority,
+        ..term.clone()
+    });
     stored.uri = term.uri.clone().or(stored.uri);
     stored.note = term.note.clone().or(stored.note);
 

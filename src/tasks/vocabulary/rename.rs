@@ -10,6 +10,7 @@ use crate::model::value::{Part, Value};
 use crate::store::{Batch, Catalog};
 use crate::tasks::report::Report;
 use crate::tasks::write::transaction::{ListChanges, WriteOptions};
+use foldhash::HashSet;
 
 pub struct HeadingRename<'a> {
     pub old: &'a str,
@@ -29,38 +30,30 @@ pub fn rename_heading(options: &WriteOptions, rename: &HeadingRename) -> Result<
             return Err(empty_heading_problem().into());
         }
         let replacer = HeadingReplacer {
-            old_key: label_key(&old),
+            old_keys: [label_key(&old)].into_iter().collect(),
             new: &new,
-            field: rename.field.as_ref(),
+            fields: rename.field.as_slice(),
+            keeps_identifiers: false,
         };
         let themes = ThemesBefore::read(batch)?;
-
-        let heading_keys = [replacer.old_key.clone()].into_iter().collect();
-        let record_keys = batch.records_with_headings(&heading_keys)?;
-        for &key in &record_keys {
-            let mut record = Record::clone(&*batch.record(key)?);
-            if replacer.replace_in_values(&mut record.values) {
-                batch.update(key, |stored| *stored = record)?;
-                report.updated += 1;
-            }
-        }
+        let is_in_use = replacer.replace_in_records(batch, report)?;
         let is_term =
             rename.field.is_none() && rename_terms(batch, &old, &new, rename.merge_terms)?;
-        if record_keys.is_empty() && !is_term {
+        if !is_in_use && !is_term {
             return Err(unknown_heading_problem(&old).into());
         }
         themes.move_exhibits(batch, |field, text| replacer.new_heading(field, text))
     })
 }
 
-fn empty_heading_problem() -> Problem {
+pub fn empty_heading_problem() -> Problem {
     Problem::new(ProblemKind::Usage, "a heading cannot be empty").hint(Hint::new(
         "to clear a field, edit the records",
         Remedy::command("edit", &["--where", "QUERY", "FIELD="]),
     ))
 }
 
-fn unknown_heading_problem(heading: &str) -> Problem {
+pub fn unknown_heading_problem(heading: &str) -> Problem {
     let heading = quoted(heading);
     let message = format!("no record and no vocabulary has the heading {heading}");
     Problem::new(ProblemKind::UnknownHeading, message).hint(Hint::new(
@@ -69,24 +62,40 @@ fn unknown_heading_problem(heading: &str) -> Problem {
     ))
 }
 
-struct HeadingReplacer<'a> {
-    /// The [`label_key`] of the old heading.
-    old_key: String,
-    new: &'a str,
-    field: Option<&'a Selector>,
+pub struct HeadingReplacer<'a> {
+    /// The [`label_key`] of each old heading.
+    pub old_keys: HashSet<String>,
+    pub new: &'a str,
+    /// Empty for every field.
+    pub fields: &'a [Selector],
+    /// Whether the new heading means the same, so that a value's own id or URI still holds.
+    pub keeps_identifiers: bool,
 }
 
 impl HeadingReplacer<'_> {
+    /// Returns whether any record has one of the old headings, in whichever field.
+    pub fn replace_in_records(&self, batch: &mut Batch, report: &mut Report) -> Result<bool> {
+        let keys = batch.records_with_headings(&self.old_keys)?;
+        for &key in &keys {
+            let mut record = Record::clone(&*batch.record(key)?);
+            if self.replace_in_values(&mut record.values) {
+                batch.update(key, |stored| *stored = record)?;
+                report.updated += 1;
+            }
+        }
+        Ok(!keys.is_empty())
+    }
+
     /// Returns the new text if `text` is the old heading, with or without subdivisions.
-    fn new_heading(&self, field: &str, text: &str) -> Option<String> {
-        if self.field.is_some_and(|selector| !selector.covers(field)) {
+    pub fn new_heading(&self, field: &str, text: &str) -> Option<String> {
+        if !self.fields.is_empty() && !self.fields.iter().any(|selector| selector.covers(field)) {
             return None;
         }
-        if label_key(text) == self.old_key {
+        if self.old_keys.contains(&label_key(text)) {
             return Some(self.new.to_owned());
         }
         let main = main_heading(text)?;
-        if label_key(main) == self.old_key {
+        if self.old_keys.contains(&label_key(main)) {
             return Some(text.replacen(main, self.new, 1));
         }
         None
@@ -105,7 +114,7 @@ impl HeadingReplacer<'_> {
                     "creator.corporate" => value.set_part(Part::Corporate, &new),
                     _ => value.text.clone_from(&new),
                 }
-                if label_key(old) != label_key(&new) {
+                if !self.keeps_identifiers && label_key(old) != label_key(&new) {
                     value.clear_authority();
                 }
             }
@@ -151,7 +160,7 @@ fn terms_with_preferred_label(batch: &Batch, label: &str) -> Result<Vec<(TermKey
 }
 
 /// Gives the target the labels and narrower terms of `term`, and deletes `term`.
-fn merge_term(batch: &mut Batch, key: TermKey, term: Term, target_key: TermKey) -> Result<()> {
+pub fn merge_term(batch: &mut Batch, key: TermKey, term: Term, target_key: TermKey) -> Result<()> {
     let mut target = batch.term(target_key)?;
     for narrower_key in batch.narrower_terms(key)? {
         if narrower_key == target_key {
@@ -180,6 +189,16 @@ pub fn remove(options: &WriteOptions, name: &str) -> Result<Report> {
         let keys = batch.require_vocabulary(name)?;
         report.deleted = keys.len() as u64;
         for key in keys {
+            let term = batch.term(key)?;
+            if term.authority.is_some() {
+                let message = format!(
+                    "the authority record of {} is removed with it",
+                    quoted(&term.label)
+                );
+                report.warn(
+                    Problem::new(ProblemKind::BadAuthority, message).hint("to keep it, undo this"),
+                );
+            }
             batch.delete_term(key)?;
         }
         Ok(())

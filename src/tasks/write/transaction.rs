@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::restrictions;
 use crate::error::Result;
+use crate::error::{Problem, ProblemKind};
 use crate::store::{Batch, BatchLabel, Catalog};
 use crate::tasks::report::Report;
 
@@ -68,6 +69,15 @@ impl WriteOptions {
         }
         for &(key, above) in &finished.held_back {
             report.warn(restrictions::held_back_warning(&batch, key, above)?);
+        }
+        for container in &finished.removed_while_away {
+            let message = format!(
+                "{} was left empty and has been removed, along with this note: {}",
+                container.name.describe(),
+                container.custody.describe().unwrap_or_default()
+            );
+            let hint = "if its contents are still away, check out or mark the container that now holds them";
+            report.warn(Problem::new(ProblemKind::ContainerRemoved, message).hint(hint));
         }
         if let Some(number) = finished.number
             && (self.dry_run || list_changes == ListChanges::Always)

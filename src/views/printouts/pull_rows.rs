@@ -8,8 +8,10 @@ use crate::error::Result;
 use crate::model::container::{ContainerKey, SHELF};
 use crate::model::entry::Entry;
 use crate::model::location::Place;
+use crate::model::record::Material;
 use crate::model::record::{Kind, RecordKey};
 use crate::store::Reader;
+use crate::views::custody::effective_custody;
 use crate::views::originals::find_housed_originals;
 
 /// An original to fetch. `box_label` is empty if its location is unknown.
@@ -30,6 +32,8 @@ pub struct PullListRow {
     pub restricted: bool,
     /// The ids of the requested records that have this one as their original.
     pub asked_for: String,
+    /// Empty unless it is out, missing or deaccessioned.
+    pub custody: String,
 }
 
 /// Why an original is on the pull list.
@@ -62,6 +66,9 @@ pub fn pull_list(reader: &Reader, keys: &[RecordKey]) -> Result<Vec<PullListRow>
             unlocated.push(PullListRow {
                 id: record.id.to_string(),
                 title: record_title(&reader.entry(key)?),
+                custody: effective_custody(reader, Material::Item(key))?
+                    .describe()
+                    .unwrap_or_default(),
                 ..PullListRow::default()
             });
         }
@@ -109,7 +116,10 @@ fn located_row(entry: &Entry, place: &Place, reason: &PullReason) -> PullListRow
     let shelf = place.shelf().or(place.label(SHELF));
     let outermost = place.containers.first();
     let barcode = outermost.and_then(|container| container.barcode.clone());
+    let mut custody = entry.record.custody.clone();
+    custody.inherit(&place.custody());
     PullListRow {
+        custody: custody.describe().unwrap_or_default(),
         shelf: shelf.unwrap_or_default().to_owned(),
         collection: place.path().unwrap_or_default(),
         collection_title: collection_title(&place.scope),

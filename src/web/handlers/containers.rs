@@ -9,7 +9,7 @@ use crate::tasks::rehouse::{
 use crate::web::request::{RequestContext, outcome_view, report_or_failure};
 use crate::web::response::{Response, not_found};
 
-fn requested_key(request: &RequestContext) -> Result<ContainerKey> {
+pub fn requested_key(request: &RequestContext) -> Result<ContainerKey> {
     let key = ContainerKey(request.parse_path_param()?);
     if !request.read()?.is_container_visible(key)? {
         return Err(not_found());

@@ -11,6 +11,7 @@ use crate::pages::staff::write_report::batch_list;
 use crate::store::{Reader, Selection};
 use crate::views::dashboard::to_do_list;
 use crate::views::dashboard::{DashboardSummary, file_status_counts, summarize};
+use crate::views::printouts::loans;
 use crate::views::worklist::{Worklist, without_duplicates};
 use crate::web::request::RequestContext;
 use crate::web::response::Response;
@@ -36,7 +37,14 @@ pub fn dashboard(request: &RequestContext) -> Result<Response> {
         request.user_name(),
         request.site.has_role(Role::Cataloguer),
     )?;
-    let page = dashboard_page(&request.site, &to_do, summary.as_deref(), &files, recent);
+    let page = dashboard_page(
+        &request.site,
+        &to_do,
+        summary.as_deref(),
+        &files,
+        loans(&reader, None)?,
+        recent,
+    );
     Ok(Response::Page(page))
 }
 

@@ -6,6 +6,8 @@ use std::path::Path;
 use crate::error::Problem;
 use crate::error::{Error, Result};
 use crate::formats::profile;
+use crate::formats::sheet::writer::write_objects_as_csv;
+use crate::model::exhibit::slug;
 use crate::model::record::Audience;
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Selection;
@@ -17,6 +19,7 @@ use crate::views::search_params::SearchParams;
 use crate::views::selection::SearchRequest;
 use crate::web::request::RequestContext;
 use crate::web::response::{Response, not_found};
+use serde::Serialize;
 use std::fs::File;
 
 pub fn record(request: &RequestContext) -> Result<Response> {
@@ -35,7 +38,16 @@ pub fn record(request: &RequestContext) -> Result<Response> {
         request.catalog.disable_timeout();
     }
     let bytes = download.bytes(&ExportContext::new(&reader, &profile, &paths), key)?;
-    Ok(Response::from_bytes(format.media_type, bytes))
+    let response = Response::from_bytes(format.media_type, bytes);
+    if download.needs_pages {
+        // A slug has only ASCII letters, digits and hyphens.
+        let name = slug(record.own_title_or_name());
+        return Ok(response.with_header(
+            "content-disposition",
+            format!("attachment; filename=\"{name}.pdf\""),
+        ));
+    }
+    Ok(response)
 }
 
 pub fn search_csv(request: &RequestContext) -> Result<Response> {
@@ -149,4 +161,15 @@ pub fn temporary_download(
 
 fn temporary_file_error(cause: std::io::Error) -> Error {
     Error::writing(Path::new("a temporary file"), &cause)
+}
+
+pub fn csv_download<T: Serialize + Default>(
+    file_name: &'static str,
+    rows: &[T],
+) -> Result<Response> {
+    let mut bytes = Vec::new();
+    write_objects_as_csv(rows, &mut bytes)?;
+    let disposition = format!("attachment; filename=\"{file_name}\"");
+    Ok(Response::from_bytes("text/csv; charset=utf-8", bytes)
+        .with_header("content-disposition", disposition))
 }

@@ -3,13 +3,16 @@
 pub mod api;
 pub mod browse;
 pub mod dashboard;
+pub mod desk;
 pub mod downloads;
 pub mod edit;
 pub mod history;
 pub mod iiif;
 pub mod import;
+pub mod loans;
 pub mod login;
 pub mod media;
+pub mod names;
 pub mod oai;
 pub mod order_contents;
 pub mod page_text;

@@ -9,6 +9,7 @@ use crate::pages::site::HtmlPage;
 use crate::pages::site::page_text::{text_page, text_url};
 use crate::pages::staff::transcribe::{ocr_page, transcription_page};
 use crate::pages::staff::write_report::OutcomeView;
+use crate::tasks::page_text::ocr::OcrOptions;
 use crate::tasks::page_text::ocr::{DEFAULT_LANGUAGE, installed_languages, run_ocr};
 use crate::tasks::page_text::transcribe::{Transcription, transcribe};
 use crate::views::page_text::{PageTextView, item_and_pages};
@@ -117,12 +118,15 @@ pub fn start_ocr(request: &RequestContext) -> Result<Response> {
         query: request.form.get("q").to_owned(),
         ..SearchRequest::default()
     };
-    let language = request.form.get("language").to_owned();
+    let ocr = OcrOptions {
+        language: request.form.get("language").to_owned(),
+        reads_again: request.form.has("again"),
+    };
     let options = request.write_options(format!("read by OCR {}", search.query).trim_end());
     jobs::start_job(request, "Read text by OCR", move |progress| {
-        let report = run_ocr(&options, &search, &language, progress)?;
+        let report = run_ocr(&options, &search, &ocr, progress)?;
         let summary = if report.text_pages == 0 && report.errors.is_empty() {
-            "No page was waiting to be read.".to_owned()
+            "No page was waiting to be read, or none read differently.".to_owned()
         } else {
             format!("Read {}.", format_count(report.text_pages, "page"))
         };

@@ -11,13 +11,14 @@ use crate::pages::staff::pull_list::pull_list_page;
 use crate::store::Catalog;
 use crate::store::Reader;
 use crate::views::cards::load_cards;
+use crate::views::custody::{borrowers, custody_notes};
 use crate::views::printouts;
 use crate::views::selection::expand_collections;
 use crate::web::request::RequestContext;
 use crate::web::response::{Response, not_found};
 
 /// Returns the records on the user's pull list, skipping any that have since been deleted.
-fn listed_records(request: &RequestContext, reader: &Reader) -> Result<Vec<RecordKey>> {
+pub fn listed_records(request: &RequestContext, reader: &Reader) -> Result<Vec<RecordKey>> {
     let Some(staff) = &request.site.staff else {
         return Ok(Vec::new());
     };
@@ -40,8 +41,18 @@ fn records_in_container(reader: &Reader, container_key: &str) -> Result<Vec<Reco
 
 pub fn show(request: &RequestContext) -> Result<Response> {
     let reader = request.read()?;
-    let cards = load_cards(&reader, &listed_records(request, &reader)?)?;
-    Ok(Response::Page(pull_list_page(&request.site, &cards)))
+    let keys = listed_records(request, &reader)?;
+    let cards = load_cards(&reader, &keys)?;
+    let mut notes = foldhash::HashMap::default();
+    for key in keys {
+        notes.insert(reader.record(key)?.uuid, custody_notes(&reader, key)?);
+    }
+    Ok(Response::Page(pull_list_page(
+        &request.site,
+        &cards,
+        &notes,
+        &borrowers(&reader)?,
+    )))
 }
 
 /// Adds records to the user's pull list.

@@ -73,6 +73,9 @@ pub fn apply(state: &mut ApplyState) -> Result<()> {
                 Problem::new(ProblemKind::BoxChanged, message),
             );
         }
+        if is_renumbered {
+            new_box.custody.inherit(&change.old_box.custody);
+        }
         if new_box.name.kind == SHELF {
             continue;
         }

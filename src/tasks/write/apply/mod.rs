@@ -12,6 +12,7 @@ mod arrangement;
 mod box_changes;
 mod coded_collections;
 mod container_values;
+mod custody;
 mod earlier_import;
 mod files;
 mod housing;

@@ -1,6 +1,7 @@
 //! Applies one draft to one record. [`apply_draft`] lists the steps.
 
 use super::box_changes;
+use super::custody;
 use super::matching::{ExistingRecord, MatchColumn};
 use super::state::{AppliedRecord, ApplyResult, ApplyState, NotApplied, RecordOutcome};
 use super::targets::LinkTargets;
@@ -77,6 +78,7 @@ pub fn apply_draft(state: &mut ApplyState, draft: &Draft) -> ApplyResult<()> {
     takeover::take_over_scans_by_name(state, draft, key)?;
     set_display_of_scans(state, draft, key)?;
     transcriptions::add_missing(state, draft, key)?;
+    custody::restore(state, draft, key)?;
     Ok(())
 }
 

@@ -1,0 +1,204 @@
+//! Acts on each barcode that is scanned at the desk, and checks a shelf.
+
+use crate::error::{Problem, ProblemKind, Result};
+use crate::model::account::Role;
+use crate::model::parse::optional_day;
+use crate::model::record::Material;
+use crate::model::text::{non_blank_lines, normalize, quoted};
+use crate::pages::staff::desk::{BORROWER_PREFIX, DeskMode, DeskState, desk_page, inventory_page};
+use crate::store::Reader;
+use crate::tasks::inventory::correct_shelf;
+use crate::tasks::loans::{CustodyChange, LoanExtent, MaterialSelector, change_custody, reshelve};
+use crate::tasks::rehouse::ContainerSelector;
+use crate::tasks::report::Report;
+use crate::views::custody::{borrowers, material_name};
+use crate::views::inventory::{check_shelf, is_same_shelf};
+use crate::web::request::{RequestContext, outcome_view, report_or_failure};
+use crate::web::response::Response;
+
+fn requested_state(request: &RequestContext) -> DeskState {
+    let mode = DeskMode::parse(request.query.get("mode")).unwrap_or(DeskMode::CheckIn);
+    let due = if request.form.has("due") {
+        request.form.get("due")
+    } else {
+        request.query.get("due")
+    };
+    DeskState {
+        due: due.to_owned(),
+        ..DeskState::new(mode, request.query.get("to"))
+    }
+}
+
+pub fn show(request: &RequestContext) -> Result<Response> {
+    let borrowers = borrowers(&request.read()?)?;
+    Ok(Response::Page(desk_page(
+        &request.site,
+        &requested_state(request),
+        &borrowers,
+    )))
+}
+
+pub fn scan(request: &RequestContext) -> Result<Response> {
+    let state = requested_state(request);
+    let code = normalize(request.form.get("code"));
+    let material = find_material(&request.read()?, &code)?;
+    if material.is_none()
+        && let Some(next) = state_after_scan(&request.read()?, &state, &code)?
+    {
+        return Ok(Response::Redirect(next.url()));
+    }
+    let (result, summary) = match material {
+        Some((selector, name)) => act_on(request, &state, &selector, &name),
+        None => {
+            let message = format!(
+                "no container has the barcode {}, and no record has it as its id",
+                quoted(&code)
+            );
+            (
+                Err(Problem::new(ProblemKind::BarcodeUnknown, message)
+                    .hint("find the box in the catalog, and give it this barcode")
+                    .into()),
+                String::new(),
+            )
+        }
+    };
+    Ok(request.redirect_with_notice(
+        state.url(),
+        outcome_view(report_or_failure(result), &summary),
+    ))
+}
+
+/// Returns the container or record that a code names, with a name for messages.
+fn find_material(reader: &Reader, code: &str) -> Result<Option<(MaterialSelector, String)>> {
+    if let Some(key) = reader.find_container_by_barcode_or_address(code)? {
+        let selector = ContainerSelector {
+            key: Some(key),
+            ..ContainerSelector::default()
+        };
+        return Ok(Some((
+            MaterialSelector::Container(selector),
+            reader.place(key)?.describe(),
+        )));
+    }
+    let Some(key) = reader.find_by_id(code)? else {
+        return Ok(None);
+    };
+    let selector = MaterialSelector::Ids(vec![code.to_owned()], LoanExtent::Item);
+    Ok(Some((
+        selector,
+        material_name(reader, Material::Item(key))?,
+    )))
+}
+
+/// Returns the new state if the code chooses a mode, a borrower or a shelf.
+fn state_after_scan(reader: &Reader, state: &DeskState, code: &str) -> Result<Option<DeskState>> {
+    if let Some(mode) = DeskMode::parse(code) {
+        return Ok(Some(DeskState::new(mode, "")));
+    }
+    if let Some(borrower) = code.strip_prefix(BORROWER_PREFIX) {
+        return Ok(Some(DeskState {
+            due: state.due.clone(),
+            ..DeskState::new(DeskMode::CheckOut, borrower)
+        }));
+    }
+    if state.mode == DeskMode::Reshelve
+        && let Some((_, shelf)) = reader
+            .shelved_containers()?
+            .iter()
+            .find(|(_, shelf)| is_same_shelf(shelf, code))
+    {
+        return Ok(Some(DeskState::new(state.mode, shelf)));
+    }
+    if state.mode != DeskMode::CheckIn && state.destination.is_empty() {
+        return Ok(Some(DeskState {
+            due: state.due.clone(),
+            ..DeskState::new(state.mode, code)
+        }));
+    }
+    Ok(None)
+}
+
+/// Returns the result, and a summary for the case that it succeeded.
+fn act_on(
+    request: &RequestContext,
+    state: &DeskState,
+    selector: &MaterialSelector,
+    name: &str,
+) -> (Result<Report>, String) {
+    let destination = &state.destination;
+    match (state.mode, selector) {
+        (DeskMode::CheckIn, _) => {
+            let options = request.write_options(&format!("check in {name}"));
+            (
+                change_custody(&options, selector, &CustodyChange::CheckIn),
+                format!("Checked in {name}."),
+            )
+        }
+        (DeskMode::CheckOut, _) => {
+            let options = request.write_options(&format!("check out {name}"));
+            let change =
+                optional_day(&state.due).and_then(|due| CustodyChange::check_out(destination, due));
+            (
+                change.and_then(|change| change_custody(&options, selector, &change)),
+                format!("Checked out {name} to {destination}."),
+            )
+        }
+        (DeskMode::Reshelve, MaterialSelector::Container(container)) if !destination.is_empty() => {
+            let options = request.write_options(&format!("reshelve {name}"));
+            (
+                reshelve(&options, container, destination),
+                format!("Put {name} on shelf {destination}."),
+            )
+        }
+        (DeskMode::Reshelve, _) => {
+            let problem = Problem::new(
+                ProblemKind::BadContainer,
+                format!("{name} was not reshelved"),
+            )
+            .hint("scan the shelf first, and then a box");
+            (Err(problem.into()), String::new())
+        }
+    }
+}
+
+pub fn inventory_form(request: &RequestContext) -> Result<Response> {
+    let (shelf, codes) = (request.query.get("shelf"), request.query.get("codes"));
+    let check = match shelf.trim() {
+        "" => None,
+        shelf => Some(check_shelf(
+            &request.read()?,
+            shelf,
+            &non_blank_lines(codes),
+        )?),
+    };
+    Ok(Response::Page(inventory_page(
+        &request.site,
+        shelf,
+        codes,
+        check.as_ref(),
+    )))
+}
+
+/// Makes any ticked corrections, and then shows the findings at an address that can be reloaded.
+pub fn inventory(request: &RequestContext) -> Result<Response> {
+    let (shelf, codes) = (
+        request.form.get("shelf"),
+        non_blank_lines(request.form.get("codes")),
+    );
+    let pairs = [("shelf", shelf), ("codes", &codes.join("\n"))];
+    let url = format!(
+        "/inventory?{}",
+        form_urlencoded::Serializer::new(String::new())
+            .extend_pairs(pairs)
+            .finish()
+    );
+    let chosen: Vec<&str> = request.form.get_all("correct").collect();
+    if chosen.is_empty() || !request.site.has_role(Role::Cataloguer) {
+        return Ok(Response::Redirect(url));
+    }
+    let options = request.write_options(&format!("correct shelf {shelf}"));
+    let result = correct_shelf(&options, shelf, &codes, |finding| {
+        chosen.contains(&finding.form_value().as_str())
+    });
+    Ok(request.redirect_with_notice(url, outcome_view(report_or_failure(result), "Corrected.")))
+}
