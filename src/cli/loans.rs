@@ -165,6 +165,9 @@ impl InventoryArgs {
             format_number(check.away),
             format_count(check.findings.len() as u64, "finding")
         ));
+        if !check.is_known {
+            print_stderr("The catalog has no box on this shelf. Check its name.");
+        }
         if check
             .findings
             .iter()

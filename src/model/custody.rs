@@ -64,7 +64,8 @@ impl Custody {
 
     /// Takes the loan and the loss of `outer`, where this has none of its own.
     pub fn inherit(&mut self, outer: &Self) {
-        if self.out.is_none() {
+        // What has been deaccessioned is no longer in its box.
+        if self.out.is_none() && !self.has_loss(LossStatus::Deaccessioned) {
             self.out.clone_from(&outer.out);
         }
         if self.loss.is_none() {

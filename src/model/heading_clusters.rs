@@ -333,6 +333,7 @@ mod tests {
             ("Local 1234", "Local 1235"),
             ("Unit 1 2", "Unit 12"),
             ("?", "-"),
+            ("Andrews, Wesley", "Andrews, Wesley?"),
         ] {
             assert!(!are_one(first, second, HeadingKind::Name), "{first}");
         }

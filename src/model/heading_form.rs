@@ -92,7 +92,8 @@ impl HeadingParser {
         }
         HeadingForm {
             key: join_words(&words),
-            inverted_key: is_inverted.then(|| join_words(&self.words(name))),
+            inverted_key: (is_inverted && !name.contains('?'))
+                .then(|| join_words(&self.words(name))),
             transliterated_key: has_such_letters
                 .then(|| join_words(&self.words_in_direct_order(&transliterated).0)),
             words,
@@ -123,7 +124,12 @@ impl HeadingParser {
             parts[0].extend(suffix);
             parts.swap(0, 1);
         }
-        (parts.concat(), is_inverted)
+        let mut words = parts.concat();
+        // Merging a name that is in doubt with a certain one would lose the doubt.
+        if name.contains('?') && !words.is_empty() {
+            words.insert(0, "?".to_owned());
+        }
+        (words, is_inverted)
     }
 }
 

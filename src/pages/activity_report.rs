@@ -6,6 +6,7 @@ use jiff::ToSpan;
 use maud::{Markup, html};
 
 use super::reports::{ReportHeader, report_document};
+use crate::model::custody::describe_day;
 use crate::model::text::{format_count, format_number, natural_sort_key};
 use crate::views::printouts::{ActivityRow, Period};
 
@@ -31,7 +32,11 @@ pub fn activity(
     report_document(
         "Activity",
         header,
-        format!("{} to {}", period.since, period.until),
+        format!(
+            "From {} to {}",
+            describe_day(period.since),
+            describe_day(period.until)
+        ),
         body,
     )
 }

@@ -44,7 +44,7 @@ pub fn slips(rows: &[LoanRow]) -> Markup {
                     p { b { (row.describe_material()) } " " (row.id) }
                     p {
                         @if !row.shelf.is_empty() { "Shelf " (row.shelf) " · " }
-                        @if !row.barcode.is_empty() { "Barcode " (row.barcode) " · " }
+                        @if !row.barcode.is_empty() { "Barcode of the box " (row.barcode) " · " }
                         "Taken " (row.since)
                         @if let Some(due) = &row.due { " · Due " (due) }
                     }

@@ -269,8 +269,8 @@ fn first_invalid_line(mut file: &File, encoding: &'static Encoding) -> io::Resul
             decoder.decode_to_utf8_without_replacement(block, &mut buffer, is_last);
         reader.consume(read);
         let decoded = &buffer[..written];
-        line_feeds += decoded.iter().filter(|byte| **byte == b'\n').count();
-        carriage_returns += decoded.iter().filter(|byte| **byte == b'\r').count();
+        line_feeds += memchr::memchr_iter(b'\n', decoded).count();
+        carriage_returns += memchr::memchr_iter(b'\r', decoded).count();
         if let DecoderResult::Malformed(..) = result {
             // Old Mac programs end lines with a carriage return alone.
             let lines_before = if line_feeds > 0 {

@@ -34,7 +34,8 @@ pub enum MaterialSelector {
 }
 
 impl MaterialSelector {
-    fn find(&self, reader: &Reader) -> Result<Vec<Material>> {
+    /// A list says nothing of what is in hand, so its lost items are left out, with a warning.
+    fn find(&self, reader: &Reader, report: &mut Report) -> Result<Vec<Material>> {
         let mut items = Vec::new();
         let extent = match self {
             Self::Container(selector) => {
@@ -55,6 +56,18 @@ impl MaterialSelector {
         };
         let mut material = Vec::new();
         for item in items {
+            let is_from_list = matches!(self, Self::Listed(..)) || *extent != LoanExtent::Item;
+            if is_from_list
+                && let Some(loss) = effective_custody(reader, Material::Item(item))?.loss
+            {
+                let message = format!(
+                    "{} is left out: it is marked as {}",
+                    material_name(reader, Material::Item(item))?,
+                    loss.describe()
+                );
+                report.warn(Problem::new(ProblemKind::BadLoan, message));
+                continue;
+            }
             let containers = containers_of(reader, item)?;
             if *extent == LoanExtent::Item || containers.is_empty() {
                 material.push(Material::Item(item));
@@ -128,7 +141,7 @@ pub fn change_custody(
 ) -> Result<Report> {
     let mut catalog = Catalog::open(&options.catalog_path)?;
     options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
-        let selected = selector.find(batch)?;
+        let selected = selector.find(batch, report)?;
         for &material in &selected {
             match apply_change(batch, report, material, change) {
                 Err(Error::Refused(problem)) if selected.len() > 1 => {
@@ -161,6 +174,12 @@ pub fn apply_change(
     match change {
         CustodyChange::CheckOut { to, due } => {
             after.out = Some(Box::new(new_loan(&name, &before, &effective, to, *due)?));
+            if after == before {
+                report.warn(Problem::new(
+                    ProblemKind::AlreadyOut,
+                    format!("{name} is already out to {to}"),
+                ));
+            }
             if let (None, Some(loan)) = (&before.out, &effective.out) {
                 let message = format!(
                     "{name} is taken from a container that is {}",

@@ -24,7 +24,7 @@ pub fn find_clusters(reader: &Reader, selector: &Selector) -> Result<Vec<Cluster
         .map(|spelling| spelling.text.as_str())
         .collect();
     let kind = match field.as_str() {
-        "creator" | "contributor" | "publisher" | "subject.personal" => HeadingKind::Name,
+        "creator" | "contributor" | "publisher" | "subject.name" => HeadingKind::Name,
         _ => HeadingKind::Topic,
     };
     let found = cluster_headings(&texts, kind);

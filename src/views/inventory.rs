@@ -44,6 +44,8 @@ impl ShelfFinding {
 pub struct ShelfCheck {
     /// As the catalog spells it, if it has any box there.
     pub shelf: String,
+    /// Whether the catalog has any box there.
+    pub is_known: bool,
     pub findings: Vec<ShelfFinding>,
     /// The number of boxes that are where they should be.
     pub in_place: u64,
@@ -69,6 +71,7 @@ pub fn check_shelf(reader: &Reader, shelf: &str, scanned_codes: &[String]) -> Re
         shelf: expected
             .first()
             .map_or(shelf, |(_, recorded)| recorded.clone()),
+        is_known: !expected.is_empty(),
         findings: Vec::new(),
         in_place: 0,
         away: 0,

@@ -142,6 +142,10 @@ fn a_lost_original_keeps_its_record_and_scans() {
             .problems("warnings"),
         ["box-found"]
     );
+    workspace.run_ok("mark --barcode B4 --as missing");
+    workspace.run_ok("checkout e p1 a --whole box --to Lab");
+    assert_eq!(workspace.search_ids("is:out", ""), "a b");
+    workspace.run_ok("mark --barcode B4 --as present");
     workspace.run_ok("mark p1 --as present");
     assert_eq!(
         workspace.search_ids("is:missing OR is:deaccessioned", ""),
@@ -225,7 +229,17 @@ fn the_desk_needs_only_scans_and_a_contributor_may_lend() {
     };
     scan_all(
         "contributor",
-        &["CHECK-OUT", "Lab", "B1", "TO:Ames", "B2", "nonsense"],
+        &[
+            "CHECK-OUT",
+            "Lab",
+            "B1",
+            "TO:Ames",
+            "B2",
+            "nonsense",
+            "B3",
+            "TO:Ames",
+            "nonsense",
+        ],
     )
     .assert_contains("No container has the barcode");
     assert_eq!(

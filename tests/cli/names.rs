@@ -24,6 +24,7 @@ fn merged_spellings_become_variants_that_search_and_later_imports_find() {
         workspace.run_json("vocab clusters creator")[0],
         json!({"field": "creator", "suggested": "Lange, Dorothea", "members": members})
     );
+    workspace.run_ok("edit g \"creator=Dorothea Lange?\"");
     workspace.run_ok(
         "vocab unify creator \"Lange, Dorothea\" \"Dorothea Lange\" \"Lange, Dorthea, 1895-1965\"",
     );
@@ -35,6 +36,11 @@ fn merged_spellings_become_variants_that_search_and_later_imports_find() {
         field_texts(&workspace.show("e"), "subject"),
         ["Dorothea Lange"]
     );
+    assert_eq!(
+        field_texts(&workspace.show("g"), "creator"),
+        ["Dorothea Lange?"]
+    );
+    workspace.run_ok("edit g creator=");
     workspace
         .import("id,creator\nlater,Dorothea Lange", "")
         .assert_success();
@@ -47,7 +53,7 @@ fn merged_spellings_become_variants_that_search_and_later_imports_find() {
         "Lange, Dorothea 5"
     );
     assert_eq!(clusters(&workspace), ["Acme Company"]);
-    workspace.run_ok("undo 2");
+    workspace.run_ok("undo 3");
     assert_eq!(
         field_texts(&workspace.show("c"), "creator"),
         ["Dorothea Lange"]

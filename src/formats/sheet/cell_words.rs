@@ -8,6 +8,7 @@ use serde::Deserialize;
 
 use crate::model::access::Access;
 use crate::model::text::{fold_case, fold_for_search};
+use aho_corasick::AhoCorasickKind;
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -42,6 +43,7 @@ static PRIVATE_PHRASES: LazyLock<Option<AhoCorasick>> =
 fn phrase_finder(phrases: &[String]) -> Option<AhoCorasick> {
     AhoCorasick::builder()
         .ascii_case_insensitive(true)
+        .kind(Some(AhoCorasickKind::DFA))
         .build(phrases)
         .ok()
 }

@@ -33,7 +33,7 @@ pub const SITE_ASSETS: [Asset; 4] = [
 ];
 
 /// The assets that only the server uses.
-pub const SERVER_ASSETS: [Asset; 6] = [
+pub const SERVER_ASSETS: [Asset; 7] = [
     asset!("desk.css", "text/css", ["server.css", "workbench.css"]),
     asset!(
         "workbench.js",
@@ -48,4 +48,5 @@ pub const SERVER_ASSETS: [Asset; 6] = [
     asset!("live.js", "text/javascript"),
     asset!("forms.js", "text/javascript"),
     asset!("uploads.js", "text/javascript"),
+    asset!("scanner.js", "text/javascript"),
 ];

@@ -4,6 +4,7 @@ use maud::html;
 
 use super::components::{card_grid_or_list, linked_paragraphs, pager};
 use super::layout::{HtmlPage, Site};
+use super::selection::{search_source, selection_bar};
 use crate::model::account::Role;
 use crate::model::authority::SCHEMES;
 use crate::model::term::Term;
@@ -46,7 +47,7 @@ pub fn name_page(site: &Site, term: &Term, works: Paged<(String, Card)>) -> Html
             p.byline { (join_with_dots(&[&capitalise(authority.kind.name()), authority.dates.as_deref().unwrap_or_default()])) }
         }
         @if site.has_role(Role::Cataloguer) { div.tools { a.button href=(authority_form_url(&term.label)) { "Edit" } } }
-        @if let Some(biography) = &authority.biography { div.narrow { (linked_paragraphs(biography)) } }
+        @if let Some(biography) = &authority.biography { div.biography { (linked_paragraphs(biography)) } }
         @if !term.variants.is_empty() { p.quiet { "Also written " (term.variants.join("; ")) } }
         div.tools {
             @for scheme in &SCHEMES {
@@ -54,6 +55,7 @@ pub fn name_page(site: &Site, term: &Term, works: Paged<(String, Card)>) -> Html
             }
         }
         @if by_role.is_empty() { p { "No record has this name yet, so the public cannot see this page." } }
+        @if !by_role.is_empty() { (selection_bar(site, &search_source(&format!("\"{}\"", term.label.replace('"', ""))), None)) }
         @for (role, cards) in &by_role { section { h2 { (role) } (card_grid_or_list(site, cards)) } }
         (page_links)
     };

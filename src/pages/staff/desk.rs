@@ -4,6 +4,7 @@ use barcoders::sym::code128::Code128;
 use maud::{Markup, html};
 
 use crate::model::account::Role;
+use crate::model::text::capitalise;
 use crate::model::text::{format_count, format_number};
 use crate::pages::labels::qr_code_svg;
 use crate::pages::site::{HtmlPage, Site};
@@ -112,7 +113,10 @@ pub fn desk_page(site: &Site, state: &DeskState, borrowers: &[String]) -> HtmlPa
             a.button href="/inventory" { "Check a shelf" }
         }
     };
-    HtmlPage::new("Desk", "desk", body)
+    HtmlPage {
+        head: html! { script src="/assets/scanner.js" defer {} },
+        ..HtmlPage::new("Desk", "desk", body)
+    }
 }
 
 fn code_link(code: &str, label: &str, state: &DeskState) -> Markup {
@@ -178,21 +182,22 @@ fn shelf_findings(site: &Site, check: &ShelfCheck, codes: &str) -> Markup {
                     (format_number(check.away)) " known to be away, " (format_count(check.findings.len() as u64, "finding")) "."
                 }
             }
+            @if !check.is_known { p { b { "The catalog has no box on this shelf. Check its name before you correct anything." } } }
             @for finding in &check.findings {
                 p {
                     @if let Some(key) = finding.container { a href=(site.container_url(key)) { (finding.id) } ": " }
-                    (finding.message) "."
+                    (capitalise(&finding.message)) "."
                 }
                 @match finding.correction() {
                     Some(correction) if may_correct => label.tick {
                         input type="checkbox" name="correct" value=(finding.form_value());
                         span { (correction) span.unseen { ": " (finding.id) } }
                     },
-                    _ => p.quiet { (finding.hint) },
+                    _ => p.quiet { (capitalise(finding.hint)) "." },
                 }
             }
             @if may_correct && check.findings.iter().any(|finding| finding.correction().is_some()) {
-                button { "Make the ticked corrections" }
+                button name="correcting" { "Make the ticked corrections" }
             }
         }
     }

@@ -18,6 +18,8 @@ pub struct CustodyView {
     /// What can be changed here, as opposed to on a container around it.
     pub own: Custody,
     pub notes: Vec<String>,
+    /// The name and address of each container around it that is itself out or lost.
+    pub away_with: Vec<(String, String)>,
     pub history: Vec<(BatchInfo, Change)>,
     pub borrowers: Vec<String>,
 }
@@ -36,6 +38,9 @@ pub fn custody_page<'a>(
             h1 { a href=(view.url) { (view.name) } }
             (error_notice(site, errors))
             @if view.notes.is_empty() { p { "It is in its place." } } @else { (custody_notice(&view.notes)) }
+            @for (name, url) in &view.away_with {
+                p { "It is away with " a href={ (url) "/custody" } { (name) } ". Check that in, or see its history." }
+            }
             @if site.has_role(Role::Contributor) {
                 @if view.own.out.is_some() {
                     div.tools {
@@ -65,10 +70,9 @@ pub fn custody_page<'a>(
                         p.quiet { "Its records and scans stay in the catalog." }
                         label { "Date" input type="date" name="on" value=(today()) required; }
                         label { "Reason" input name="reason" value=(typed("reason")) required; }
-                        div.tools {
-                            button name="action" value="missing" { "Mark it as missing" }
-                            button name="action" value="deaccessioned" { "Mark it as deaccessioned" }
-                        }
+                        label.tick { input type="radio" name="action" value="missing" required; span { "Missing" } }
+                        label.tick { input type="radio" name="action" value="deaccessioned"; span { "Deaccessioned" } }
+                        button { "Mark it" }
                     }
                 }
             }

@@ -32,7 +32,7 @@ pub fn pull_list_page(
             }
             (selection_bar(site, "pull-list", Some(cards.len() as u64)))
             (card_list(site, cards, |card| html! {
-                @for note in notes.get(&card.uuid).into_iter().flatten() { b { (note) } " " }
+                @for note in notes.get(&card.uuid).into_iter().flatten() { b.custody-note { (note) } }
                 (remove_button(site, card))
             }))
             @if site.has_role(Role::Contributor) { (loan_section(site, borrowers)) }

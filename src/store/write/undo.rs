@@ -110,11 +110,15 @@ impl Batch<'_> {
         }
         for key in self.delete_entities::<Container>(part, &changed.containers)? {
             let container = self.describe_container(ContainerKey(key), AFTER_LATEST_BATCH)?;
-            conflicts.push(format!("{container} has changed since"));
+            let batch = self.latest_batch_changing::<Container>(key, part)?;
+            conflicts.push(format!("{container} has changed since, in batch {batch}"));
         }
         for key in self.delete_entities::<Term>(part, &changed.terms)? {
             let label = quoted(&self.last_known_term_label(key)?);
-            conflicts.push(format!("the term {label} has changed since"));
+            let batch = self.latest_batch_changing::<Term>(key, part)?;
+            conflicts.push(format!(
+                "the term {label} has changed since, in batch {batch}"
+            ));
         }
         for key in self.delete_entities::<Exhibit>(part, &changed.exhibits)? {
             let batch = self.latest_batch_changing::<Exhibit>(key, part)?;

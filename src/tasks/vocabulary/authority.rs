@@ -87,6 +87,7 @@ pub fn save_authority(
                 old_keys: [label_key(&old_label)].into_iter().collect(),
                 new: &term.label,
                 fields: &NAME_ELEMENTS.map(|element| Selector::Element(Field::from_name(element))),
+                only_spellings: Some(std::slice::from_ref(&old_label)),
                 keeps_identifiers: true,
             };
             replacer.replace_in_records(batch, report)?;

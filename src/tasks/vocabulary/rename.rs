@@ -33,6 +33,7 @@ pub fn rename_heading(options: &WriteOptions, rename: &HeadingRename) -> Result<
             old_keys: [label_key(&old)].into_iter().collect(),
             new: &new,
             fields: rename.field.as_slice(),
+            only_spellings: None,
             keeps_identifiers: false,
         };
         let themes = ThemesBefore::read(batch)?;
@@ -66,6 +67,8 @@ pub struct HeadingReplacer<'a> {
     /// The [`label_key`] of each old heading.
     pub old_keys: HashSet<String>,
     pub new: &'a str,
+    /// If set, other spellings with those keys are left alone.
+    pub only_spellings: Option<&'a [String]>,
     /// Empty for every field.
     pub fields: &'a [Selector],
     /// Whether the new heading means the same, so that a value's own id or URI still holds.
@@ -86,16 +89,23 @@ impl HeadingReplacer<'_> {
         Ok(!keys.is_empty())
     }
 
+    fn is_old(&self, text: &str) -> bool {
+        match self.only_spellings {
+            Some(spellings) => spellings.contains(&one_line(text)),
+            None => self.old_keys.contains(&label_key(text)),
+        }
+    }
+
     /// Returns the new text if `text` is the old heading, with or without subdivisions.
     pub fn new_heading(&self, field: &str, text: &str) -> Option<String> {
         if !self.fields.is_empty() && !self.fields.iter().any(|selector| selector.covers(field)) {
             return None;
         }
-        if self.old_keys.contains(&label_key(text)) {
+        if self.is_old(text) {
             return Some(self.new.to_owned());
         }
         let main = main_heading(text)?;
-        if self.old_keys.contains(&label_key(main)) {
+        if self.is_old(main) {
             return Some(text.replacen(main, self.new, 1));
         }
         None

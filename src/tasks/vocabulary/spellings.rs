@@ -46,6 +46,7 @@ pub fn unify_spellings(
             old_keys: spellings.iter().map(|text| label_key(text)).collect(),
             new: &preferred,
             fields: std::slice::from_ref(field),
+            only_spellings: Some(&spellings),
             keeps_identifiers: true,
         };
         let themes = ThemesBefore::read(batch)?;

@@ -6,6 +6,7 @@ use crate::model::parse::optional_day;
 use crate::model::record::Material;
 use crate::model::text::{non_blank_lines, normalize, quoted};
 use crate::pages::staff::desk::{BORROWER_PREFIX, DeskMode, DeskState, desk_page, inventory_page};
+use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Reader;
 use crate::tasks::inventory::correct_shelf;
 use crate::tasks::loans::{CustodyChange, LoanExtent, MaterialSelector, change_custody, reshelve};
@@ -42,30 +43,61 @@ pub fn scan(request: &RequestContext) -> Result<Response> {
     let state = requested_state(request);
     let code = normalize(request.form.get("code"));
     let material = find_material(&request.read()?, &code)?;
-    if material.is_none()
-        && let Some(next) = state_after_scan(&request.read()?, &state, &code)?
-    {
-        return Ok(Response::Redirect(next.url()));
+    if let Some((selector, name)) = material {
+        let (result, summary) = act_on(request, &state, &selector, &name);
+        return Ok(request.redirect_with_notice(
+            state.url(),
+            outcome_view(report_or_failure(result), &summary),
+        ));
     }
-    let (result, summary) = match material {
-        Some((selector, name)) => act_on(request, &state, &selector, &name),
-        None => {
-            let message = format!(
-                "no container has the barcode {}, and no record has it as its id",
-                quoted(&code)
-            );
-            (
-                Err(Problem::new(ProblemKind::BarcodeUnknown, message)
-                    .hint("find the box in the catalog, and give it this barcode")
-                    .into()),
-                String::new(),
-            )
-        }
+    let reader = request.read()?;
+    let Some(next) = state_after_scan(&reader, &state, &code)? else {
+        return Ok(refuse_unknown_code(request, state, &code));
     };
-    Ok(request.redirect_with_notice(
-        state.url(),
-        outcome_view(report_or_failure(result), &summary),
-    ))
+    if next.mode == DeskMode::Reshelve
+        && !next.destination.is_empty()
+        && recorded_shelf(&reader, &code)?.is_none()
+    {
+        let summary = format!(
+            "{code} is a new shelf: the catalog has no box on it. If that is a mistake, scan Reshelve again."
+        );
+        return Ok(request.redirect_with_notice(
+            next.url(),
+            OutcomeView {
+                summary,
+                ..OutcomeView::default()
+            },
+        ));
+    }
+    Ok(Response::Redirect(next.url()))
+}
+
+/// Also forgets the borrower or shelf, since the code may have been meant as a new one.
+fn refuse_unknown_code(request: &RequestContext, mut state: DeskState, code: &str) -> Response {
+    let message = format!(
+        "no container has the barcode {}, and no record has it as its id",
+        quoted(code)
+    );
+    let hint = match state.mode {
+        DeskMode::CheckIn => "find the box in the catalog, and give it this barcode",
+        DeskMode::CheckOut => {
+            "if it is a new borrower, scan it again; otherwise scan the borrower again"
+        }
+        DeskMode::Reshelve => "if it is a new shelf, scan it again; otherwise scan the shelf again",
+    };
+    state.destination.clear();
+    let report =
+        Report::from_refusal(Problem::new(ProblemKind::BarcodeUnknown, message).hint(hint));
+    request.redirect_with_notice(state.url(), outcome_view(report, ""))
+}
+
+/// Returns the shelf as the catalog spells it, if any box is on it.
+fn recorded_shelf(reader: &Reader, code: &str) -> Result<Option<String>> {
+    let mut shelves = reader
+        .shelved_containers()?
+        .into_iter()
+        .map(|(_, shelf)| shelf);
+    Ok(shelves.find(|shelf| is_same_shelf(shelf, code)))
 }
 
 /// Returns the container or record that a code names, with a name for messages.
@@ -77,7 +109,7 @@ fn find_material(reader: &Reader, code: &str) -> Result<Option<(MaterialSelector
         };
         return Ok(Some((
             MaterialSelector::Container(selector),
-            reader.place(key)?.describe(),
+            material_name(reader, Material::Container(key))?,
         )));
     }
     let Some(key) = reader.find_by_id(code)? else {
@@ -102,12 +134,9 @@ fn state_after_scan(reader: &Reader, state: &DeskState, code: &str) -> Result<Op
         }));
     }
     if state.mode == DeskMode::Reshelve
-        && let Some((_, shelf)) = reader
-            .shelved_containers()?
-            .iter()
-            .find(|(_, shelf)| is_same_shelf(shelf, code))
+        && let Some(shelf) = recorded_shelf(reader, code)?
     {
-        return Ok(Some(DeskState::new(state.mode, shelf)));
+        return Ok(Some(DeskState::new(state.mode, &shelf)));
     }
     if state.mode != DeskMode::CheckIn && state.destination.is_empty() {
         return Ok(Some(DeskState {
@@ -144,10 +173,10 @@ fn act_on(
             )
         }
         (DeskMode::Reshelve, MaterialSelector::Container(container)) if !destination.is_empty() => {
-            let options = request.write_options(&format!("reshelve {name}"));
+            let options = request.write_options(&format!("put {name} on shelf {destination}"));
             (
                 reshelve(&options, container, destination),
-                format!("Put {name} on shelf {destination}."),
+                format!("{name} is now in its place on shelf {destination}."),
             )
         }
         (DeskMode::Reshelve, _) => {
@@ -193,7 +222,9 @@ pub fn inventory(request: &RequestContext) -> Result<Response> {
             .finish()
     );
     let chosen: Vec<&str> = request.form.get_all("correct").collect();
-    if chosen.is_empty() || !request.site.has_role(Role::Cataloguer) {
+    if !(request.form.has("correcting") || request.form.has("correct"))
+        || !request.site.has_role(Role::Cataloguer)
+    {
         return Ok(Response::Redirect(url));
     }
     let options = request.write_options(&format!("correct shelf {shelf}"));

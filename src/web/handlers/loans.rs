@@ -8,6 +8,7 @@ use super::pull_list::listed_records;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::model::account::Role;
 use crate::model::change::{BatchInfo, Change};
+use crate::model::container::ContainerKey;
 use crate::model::custody::{Custody, LossStatus};
 use crate::model::parse::optional_day;
 use crate::model::record::Material;
@@ -18,6 +19,7 @@ use crate::store::Reader;
 use crate::tasks::loans::{CustodyChange, LoanExtent, MaterialSelector, change_custody};
 use crate::tasks::rehouse::ContainerSelector;
 use crate::tasks::report::Report;
+use crate::views::custody::containers_of;
 use crate::views::custody::{borrowers, custody_notes, items_of, material_name};
 use crate::views::printouts::{self, Period};
 use crate::views::selection::expand_collections;
@@ -42,9 +44,11 @@ fn record_view(request: &RequestContext) -> Result<CustodyView> {
     let key = request.record_key(&reader)?;
     let mut own = Custody::default();
     let mut changes = Vec::new();
+    let mut containers = Vec::new();
     for item in items_of(&reader, key)? {
         own.inherit(&reader.custody(Material::Item(item))?);
         changes.extend(reader.record_history(item)?);
+        containers.extend(containers_of(&reader, item)?);
     }
     for (_, change) in &mut changes {
         change
@@ -58,6 +62,7 @@ fn record_view(request: &RequestContext) -> Result<CustodyView> {
         url: request.site.record_url(record.uuid),
         own,
         notes: custody_notes(&reader, key)?,
+        away_with: containers_away(request, &reader, containers)?,
         history: with_batches(&reader, changes)?,
         borrowers: borrowers(&reader)?,
     })
@@ -70,10 +75,36 @@ fn container_view(request: &RequestContext) -> Result<CustodyView> {
         name: material_name(&reader, Material::Container(key))?,
         url: request.site.container_url(key),
         own: reader.custody(Material::Container(key))?,
+        away_with: containers_away(
+            request,
+            &reader,
+            Vec::from_iter(reader.container(key)?.parent),
+        )?,
         notes: Vec::from_iter(reader.place(key)?.custody().describe()),
         history: with_batches(&reader, reader.container_history(key)?)?,
         borrowers: borrowers(&reader)?,
     })
+}
+
+/// Returns the name and address of each of the containers, or those around them, that is not in its place.
+fn containers_away(
+    request: &RequestContext,
+    reader: &Reader,
+    innermost: Vec<ContainerKey>,
+) -> Result<Vec<(String, String)>> {
+    let mut away = Vec::new();
+    for container in innermost {
+        for key in reader.container_path(container)? {
+            let link = (
+                material_name(reader, Material::Container(key))?,
+                request.site.container_url(key),
+            );
+            if !reader.container(key)?.custody.is_in_place() && !away.contains(&link) {
+                away.push(link);
+            }
+        }
+    }
+    Ok(away)
 }
 
 /// Pairs each change with its batch, latest first.

@@ -139,8 +139,7 @@ pub fn save(request: &RequestContext) -> Result<Response> {
     }
     if request.query.get("of").is_empty() && (term.authority.is_some() || !term.variants.is_empty())
     {
-        // The name has a term already, whose variants and label an empty form must not replace.
-        changed.retain(|(input, _)| input != "name");
+        // The name has a term already, whose variants an empty form must not replace.
         for (_, variants) in changed.iter_mut().filter(|(input, _)| input == "variants") {
             *variants = format!("{}\n{variants}", input_text(&term, "variants"));
         }

@@ -2,6 +2,7 @@
 
 use super::cell_sample::CellSample;
 use crate::formats::sheet::cell_words::{has_closing_phrase, is_closing_word, parse_flag};
+use rayon::prelude::*;
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, Hash};
 
@@ -23,6 +24,7 @@ const MAX_DISTINCT_VALUES: usize = 12;
 
 /// The number of cells after which the slower checks are limited.
 const SAMPLE_SIZE: usize = 1000;
+const MAX_PENDING_BYTES: usize = 1 << 20;
 const MIN_CONSTANT_CELLS: usize = 3;
 
 /// How many of a column's cells are of each sort. Identical rows count once.
@@ -159,6 +161,29 @@ pub fn hash_content(content: impl Hash) -> u64 {
     FixedState::default().hash_one(content)
 }
 
+/// One column's cells from a run of rows, waiting to be counted.
+#[derive(Clone, Default)]
+struct PendingCells {
+    text: String,
+    ends: Vec<usize>,
+}
+
+/// Counts the pending cells and forgets them. The columns are shared among the cores.
+fn count_pending(columns: &mut [ColumnStats], pending: &mut [PendingCells]) {
+    columns
+        .par_iter_mut()
+        .zip(pending)
+        .for_each(|(stats, cells)| {
+            let mut start = 0;
+            for end in cells.ends.drain(..) {
+                stats.filled += 1;
+                stats.classify(&cells.text[start..end]);
+                start = end;
+            }
+            cells.text.clear();
+        });
+}
+
 /// Collects statistics for every column. `should_classify` marks the columns that need more than a
 /// count of filled cells, and `may_identify` marks those to check for duplicates.
 pub fn collect_sheet_stats(
@@ -169,6 +194,8 @@ pub fn collect_sheet_stats(
     let mut columns = vec![ColumnStats::default(); should_classify.len()];
     let mut seen_rows = HashSet::default();
     let mut seen_cells = HashSet::default();
+    let mut pending = vec![PendingCells::default(); columns.len()];
+    let mut pending_bytes = 0;
     let mut cells_above = vec![None; columns.len()];
     table.for_each_row(|row| {
         if row.is_total_row() || row.is_empty_section || !seen_rows.insert(hash_content(&row.cells))
@@ -179,10 +206,14 @@ pub fn collect_sheet_stats(
             if cell.is_empty() {
                 continue;
             }
-            stats.filled += 1;
             stats.is_filled_in_first_row |= seen_rows.len() == 1;
             if should_classify[index] {
-                stats.classify(cell);
+                let cells = &mut pending[index];
+                cells.text += cell;
+                cells.ends.push(cells.text.len());
+                pending_bytes += cell.len();
+            } else {
+                stats.filled += 1;
             }
             if may_identify[index] && !stats.repeats_cell_above {
                 let (row_number, hash) = (seen_rows.len(), hash_content(cell));
@@ -197,8 +228,13 @@ pub fn collect_sheet_stats(
                 }
             }
         }
+        if pending_bytes > MAX_PENDING_BYTES {
+            count_pending(&mut columns, &mut pending);
+            pending_bytes = 0;
+        }
         Ok(())
     })?;
+    count_pending(&mut columns, &mut pending);
     Ok(SheetStats {
         row_count: seen_rows.len(),
         columns,
