@@ -298,6 +298,9 @@ PdfCopyClosed = "pdf-copy-closed",
     BadLoan = "bad-loan",
     BadDay = "bad-day",
     BadAuthority = "bad-authority",
+
+    // An export lacks what its receiver needs.
+    ReceiverNeeds = "receiver-needs",
     BoxMissing = "box-missing",
     BoxMisplaced = "box-misplaced",
     BarcodeUnknown = "barcode-unknown",

@@ -214,6 +214,7 @@ impl Serialize for ValueJson<'_> {
             value,
             origin,
             term,
+            ..
         } = self.0;
         let mut map = serializer.serialize_map(None)?;
         map.serialize_entry("field", &value.field)?;

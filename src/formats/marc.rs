@@ -1,11 +1,13 @@
 //! Builds MARC 21 bibliographic records as MARCXML.
 
 use super::xml::XmlElement;
+use crate::model::address::is_web_address;
 use crate::model::crosswalk::{CrosswalkRow, CrosswalkValue};
 use crate::model::entry::Entry;
 use crate::model::language;
 use crate::model::record::Kind;
 use crate::model::text::one_line;
+use crate::model::text::{fold_for_search, without_article};
 
 pub fn collection_element() -> XmlElement {
     XmlElement::new("collection").with_attribute("xmlns", "http://www.loc.gov/MARC21/slim")
@@ -29,19 +31,75 @@ pub fn parse_target(row: &CrosswalkRow) -> Option<(&str, &str, [char; 2])> {
 }
 
 /// Builds one record. `created` is the day on which the record was made, as `YYYY-MM-DD`.
-pub fn to_xml(entry: &Entry, values: &[CrosswalkValue], created: &str) -> XmlElement {
-    // Leader positions 6 to 8: a collection of mixed materials, or a two-dimensional graphic.
-    let record_type = match entry.record.kind {
-        Kind::Collection => "pca",
-        _ => "km ",
+/// `agency` is the repository's MARC organization code.
+pub fn to_xml(
+    entry: &Entry,
+    values: &[CrosswalkValue],
+    created: &str,
+    agency: Option<&str>,
+) -> XmlElement {
+    // Leader positions 7 and 8: a collection, a subunit or an item, and whether it is under archival control.
+    let level = match (entry.record.kind, &entry.parent) {
+        (Kind::Collection, None) => "ca",
+        (Kind::Collection, Some(_)) => "da",
+        _ => "m ",
     };
+    let record_type = format!("{}{level}", type_of_record(entry));
+    let host = entry.of.as_ref().or(entry.parent.as_ref());
+    let host_number = agency
+        .zip(host)
+        .map(|(agency, host)| format!("({agency}){}", host.id));
     XmlElement::new("record")
         .with_children([
             XmlElement::with_text("leader", &format!("00000n{record_type}a22000007u 4500")),
             control_field("001", entry.record.id.as_str()),
             control_field("008", &fixed_length_data(entry, created)),
         ])
-        .with_children(data_fields(values))
+        .with_children(data_fields(values, host_number.as_deref()))
+}
+
+/// The codes for leader position 6, each with the beginnings of the words that imply it.
+const RECORD_TYPES: [(char, &str); 7] = [
+    (
+        'k',
+        "photo print negative poster postcard drawing painting picture still engraving lithograph",
+    ),
+    ('e', "map atlas cartograph"),
+    ('i', "sound audio interview"),
+    ('g', "moving film video slide"),
+    ('c', "score music"),
+    (
+        't',
+        "manuscript letter correspondence diar ledger typescript",
+    ),
+    ('a', "text book pamphlet newspaper periodical"),
+];
+
+/// Returns leader position 6. Without one clear type, a collection is of mixed materials and an item is a graphic.
+fn type_of_record(entry: &Entry) -> char {
+    let code_of = |text: &str| {
+        let folded = fold_for_search(text);
+        let has_word = |starts: &str| {
+            starts
+                .split(' ')
+                .any(|start| folded.split(' ').any(|word| word.starts_with(start)))
+        };
+        RECORD_TYPES
+            .iter()
+            .find(|(_, starts)| has_word(starts))
+            .map(|(code, _)| *code)
+    };
+    let types = entry
+        .shown_values
+        .iter()
+        .filter(|shown| shown.value.field.name() == "type");
+    let mut codes: Vec<Option<char>> = types.map(|shown| code_of(&shown.value.text)).collect();
+    codes.dedup();
+    match (entry.record.kind, &codes[..]) {
+        (_, [Some(only)]) => *only,
+        (Kind::Collection, _) => 'p',
+        _ => codes.into_iter().flatten().next().unwrap_or('k'),
+    }
 }
 
 fn control_field(tag: &str, text: &str) -> XmlElement {
@@ -53,10 +111,13 @@ fn subfield(code: &str, text: &str) -> XmlElement {
 }
 
 /// Returns the data fields, sorted by tag.
-fn data_fields(values: &[CrosswalkValue]) -> Vec<XmlElement> {
+fn data_fields(values: &[CrosswalkValue], host_number: Option<&str>) -> Vec<XmlElement> {
     let has_main_entry = values.iter().any(|value| value.row.to.starts_with('1'));
     let mut fields: Vec<(&str, XmlElement)> = Vec::new();
-    for value in values {
+    // A crosswalk takes the bulk dates first, so that they are not taken as inclusive, but $g follows $f.
+    let (bulk_dates, others): (Vec<_>, Vec<_>) =
+        values.iter().partition(|value| value.row.to == "245$g");
+    for value in others.into_iter().chain(bulk_dates) {
         let Some((mut tag, code, mut indicators)) = parse_target(value.row) else {
             continue;
         };
@@ -73,7 +134,23 @@ fn data_fields(values: &[CrosswalkValue]) -> Vec<XmlElement> {
         if tag == "245" && has_main_entry {
             indicators[0] = '1';
         }
-        fields.push((tag, data_field(tag, code, indicators, value)));
+        if tag == "245" {
+            let skipped = value.text.chars().count() - without_article(&value.text).chars().count();
+            indicators[1] = char::from_digit(skipped as u32, 10).unwrap_or('0');
+        }
+        if value.is_family && matches!(tag, "100" | "700") {
+            indicators[0] = '3';
+        }
+        let field = match (tag, code) {
+            // $w takes only a control number, so the host's name goes in $t.
+            ("773", "w") => data_field(tag, "t", indicators, value)
+                .with_children(host_number.map(|number| subfield("w", number))),
+            ("856", "u") if !is_web_address(&value.text) && value.text.contains(' ') => {
+                data_field(tag, "z", indicators, value)
+            }
+            _ => data_field(tag, code, indicators, value),
+        };
+        fields.push((tag, field));
     }
     fields.sort_by_key(|(tag, _)| *tag);
     fields.into_iter().map(|(_, field)| field).collect()
@@ -88,6 +165,21 @@ fn data_field(
     let is_name = matches!(tag, "100" | "110" | "700" | "710" | "720");
     let is_subject = tag.starts_with('6');
     let mut subfields = vec![subfield(code, &value.text)];
+    if is_subject && tag != "653" && value.vocabulary.is_some() && value.text.contains("--") {
+        // Places and forms cannot be told from topics by their text, so only periods get their own code.
+        let mut parts = value.text.split("--").map(str::trim);
+        subfields = vec![subfield(code, parts.next().unwrap_or_default())];
+        subfields.extend(parts.map(|part| {
+            subfield(
+                if part.starts_with(|c: char| c.is_ascii_digit()) {
+                    "y"
+                } else {
+                    "x"
+                },
+                part,
+            )
+        }));
+    }
     if is_name && let Some(role) = &value.role {
         subfields.push(subfield("e", role));
     }

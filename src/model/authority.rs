@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::parse::invalid_input;
+use super::text::fold_for_search;
 use crate::error::{ProblemKind, Result};
 
 /// The elements whose values may be names with an authority record.
@@ -45,6 +46,21 @@ impl AgentKind {
             Self::Family => "family",
             Self::Organisation => "corporate",
         }
+    }
+
+    /// Recognises a family or an organisation by a word that no person's name has.
+    pub fn from_wording(name: &str) -> Option<Self> {
+        const ORGANISATION_WORDS: &str = "archives association associates bros brothers college commission committee company corp corporation \
+            department dept gmbh inc incorporated institute library llc ltd museum publishing society studio studios university";
+        let folded = fold_for_search(name.split('(').next().unwrap_or(name));
+        if folded.ends_with(" family") || name.contains("(Family") {
+            return Some(Self::Family);
+        }
+        let is_organisation = folded.ends_with(" co")
+            || folded
+                .split(' ')
+                .any(|word| ORGANISATION_WORDS.split(' ').any(|known| known == word));
+        is_organisation.then_some(Self::Organisation)
     }
 
     pub fn parse(text: &str) -> Result<Self> {

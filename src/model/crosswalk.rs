@@ -14,6 +14,9 @@ pub struct CrosswalkRow {
     /// The target: an element, a MARC tag and subfield such as `245$a`, or a column heading.
     pub to: String,
     pub from: Vec<Placeholder>,
+    /// What to export if `from` gives nothing.
+    #[serde(default)]
+    pub or: Vec<Placeholder>,
     /// Whether the row exports only the first matching value.
     #[serde(default)]
     pub first: bool,
@@ -59,6 +62,7 @@ pub struct CrosswalkValue<'a> {
     pub row: &'a CrosswalkRow,
     pub text: String,
     pub role: Option<String>,
+    pub is_family: bool,
     pub vocabulary: Option<String>,
     pub uri: Option<String>,
 }

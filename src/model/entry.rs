@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use uuid::Uuid;
 
 use super::access::Access;
+use super::authority::AgentKind;
 use super::authority::{Authority, NAME_ELEMENTS};
 use super::custody::Custody;
 use super::field::Field;
@@ -112,6 +113,8 @@ pub struct ShownValue {
     pub origin: ValueOrigin,
     /// The term in a loaded vocabulary that the value represents.
     pub term: Option<Term>,
+    /// For `Ferries--History` with no term of its own, the vocabulary that has `Ferries`.
+    pub main_heading_vocabulary: Option<String>,
 }
 
 impl ShownValue {
@@ -129,6 +132,12 @@ impl ShownValue {
             .or(self.value.attribute(VOCABULARY))
     }
 
+    /// Like [`Self::vocabulary`], but a subdivided heading belongs to that of its main heading.
+    pub fn heading_vocabulary(&self) -> Option<&str> {
+        self.vocabulary()
+            .or(self.main_heading_vocabulary.as_deref())
+    }
+
     /// Returns the URI in the value's attributes, or else the linked term's.
     pub fn uri(&self) -> Option<&str> {
         self.value
@@ -144,12 +153,15 @@ impl ShownValue {
             .then_some(authority)
     }
 
-    /// Returns `personal`, `family` or `corporate`, if the authority record or the value says which.
+    /// Returns `personal`, `family` or `corporate`, if the authority record, the value or its wording says which.
     pub fn name_type(&self) -> Option<&str> {
         match self.authority() {
             Some(authority) => Some(authority.kind.name_type()),
             None if self.value.is_corporate() => Some("corporate"),
-            None => self.value.attribute("type"),
+            None => self
+                .value
+                .attribute("type")
+                .or_else(|| Some(AgentKind::from_wording(self.value.label())?.name_type())),
         }
     }
 

@@ -86,7 +86,9 @@ fn languages_in(text: &str) -> Vec<&'static Language> {
 /// the first predominates, as in "English, with some material in French".
 pub fn marc_code(text: &str) -> Option<&'static str> {
     let languages = languages_in(text);
-    let first = languages.first()?;
+    let Some(first) = languages.first() else {
+        return code_of_exact_name(text);
+    };
     let lowercase = text.to_lowercase();
     let first_predominates = [" with ", "mostly", "primarily", "chiefly"]
         .iter()
@@ -96,6 +98,19 @@ pub fn marc_code(text: &str) -> Option<&'static str> {
     } else {
         Some("mul")
     }
+}
+
+/// Looks among all the languages of ISO 639-2. Some of their names, such as "Even", are also ordinary
+/// words, so the name must be the entire text.
+fn code_of_exact_name(text: &str) -> Option<&'static str> {
+    let name = text.trim_end_matches('.');
+    let mut entries = include_str!("../../import/languages.txt")
+        .lines()
+        .skip(1)
+        .filter_map(|line| line.split_once(' '));
+    entries
+        .find(|(_, known)| known.eq_ignore_ascii_case(name))
+        .map(|(code, _)| code)
 }
 
 /// Returns the RFC 3066 tag, if the text is exactly one language's name or code.

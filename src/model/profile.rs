@@ -194,13 +194,17 @@ impl Profile {
             .retain(|base_rule| !self.fields.iter().any(|rule| rule.name == base_rule.name));
         self.fields.splice(..0, base.fields);
         // An overriding text takes the position of the base's, since later texts may refer to it.
-        let overrides = std::mem::replace(&mut self.texts, base.texts);
-        for text in overrides {
-            match self.texts.iter_mut().find(|other| other.name == text.name) {
-                Some(overridden) => *overridden = text,
-                None => self.texts.push(text),
+        // A name may have several definitions, each for other records.
+        let mut own_texts = std::mem::take(&mut self.texts);
+        let own_names: Vec<String> = own_texts.iter().map(|text| text.name.clone()).collect();
+        for text in base.texts {
+            self.texts
+                .extend(own_texts.extract_if(.., |own| own.name == text.name));
+            if !own_names.contains(&text.name) {
+                self.texts.push(text);
             }
         }
+        self.texts.append(&mut own_texts);
         if self.dc.is_empty() {
             self.dc = base.dc;
         }

@@ -254,7 +254,14 @@ impl ScanQualityCheck<'_> {
         let minimum = self.profile.scans.min_ppi?;
         let (x, y) = self.ppi()?;
         let ppi = x.min(y);
-        if ppi + 0.05 < minimum {
+        // A file may state whole dots per centimetre, and 118 of those is as near to 300 ppi as it can say.
+        let dots_per_cm = ppi / 2.54;
+        let tolerance = if (dots_per_cm - dots_per_cm.round()).abs() < 0.02 {
+            2.54 / 2.0
+        } else {
+            0.05
+        };
+        if ppi + tolerance < minimum {
             let profile = &self.profile.name;
             let message = format!("{ppi} ppi is below the {minimum} that {profile} asks for");
             let kind = ProblemKind::BelowMinimumPpi;

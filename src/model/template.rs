@@ -38,6 +38,10 @@ pub enum Placeholder {
     ContainingRecord,
     /// The media type of the scan.
     Mime,
+    /// The media type of the record's own file.
+    OwnMime,
+    /// The rights that are about use, as opposed to access.
+    TermsOfUse,
     /// The URL of the scan at one size.
     Address(PreviewSize),
     /// The day on which the record was created.
@@ -80,6 +84,8 @@ impl TryFrom<String> for Placeholder {
             ("relation", "") => Ok(Self::Relation),
             ("whole", "") => Ok(Self::ContainingRecord),
             ("mime", "") => Ok(Self::Mime),
+            ("own_mime", "") => Ok(Self::OwnMime),
+            ("terms_of_use", "") => Ok(Self::TermsOfUse),
             ("created", "") => Ok(Self::Created),
             ("modified", "") => Ok(Self::Modified),
             ("address", size) => PreviewSize::ALL
@@ -122,7 +128,8 @@ impl Placeholder {
             Self::File => "file".to_owned(),
             Self::RecordType => "kind".to_owned(),
             Self::Relation => "relation".to_owned(),
-            Self::Mime | Self::Address(_) => "file".to_owned(),
+            Self::Mime | Self::OwnMime | Self::Address(_) => "file".to_owned(),
+            Self::TermsOfUse => "rights.use".to_owned(),
             Self::Created | Self::Modified => "revision".to_owned(),
             Self::Path | Self::ContainingRecord => "parent".to_owned(),
             Self::Container(kind) => kind.clone().unwrap_or_else(|| BOX.to_owned()),

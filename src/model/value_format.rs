@@ -12,6 +12,7 @@ use crate::error::ProblemKind;
 pub enum ValueFormat {
     Year,
     IsoDate,
+    IsoDateOrRange,
     ControlledDate,
     TitleDate,
     NoDate,
@@ -47,6 +48,15 @@ impl ValueFormat {
         match self {
             Self::Year => is_year(text),
             Self::IsoDate => is_iso(text) || is_century(text),
+            Self::IsoDateOrRange => {
+                let is_range = |(first, last): (&str, &str)| is_iso(first) && is_iso(last);
+                is_iso(text)
+                    || is_century(text)
+                    || text.split_once('/').is_some_and(is_range)
+                    || text
+                        .split_once('-')
+                        .is_some_and(|(first, last)| is_year(first) && is_year(last))
+            }
             Self::ControlledDate => text.splitn(2, " - ").all(is_controlled_bound),
             Self::TitleDate => !has_forbidden_date_wording(text),
             Self::NoDate => !ends_with_date(text),
@@ -59,7 +69,7 @@ impl ValueFormat {
     fn problem(self) -> (ProblemKind, &'static str) {
         match self {
             Self::Year => (ProblemKind::DateNotYear, "is not a year alone"),
-            Self::IsoDate => (ProblemKind::DateNotIso, "is not in ISO form"),
+            Self::IsoDate | Self::IsoDateOrRange => (ProblemKind::DateNotIso, "is not in ISO form"),
             Self::ControlledDate => (
                 ProblemKind::DateNotControlled,
                 "is not in a controlled form",
@@ -89,6 +99,10 @@ impl ValueFormat {
         match self {
             Self::Year => Some(value.earliest.or(value.latest)?.year().to_string()),
             Self::IsoDate => Some(value.earliest?.to_string()),
+            Self::IsoDateOrRange => match (value.earliest?, value.latest) {
+                (first, Some(last)) if last != first => Some(format!("{first}/{last}")),
+                (first, _) => Some(first.to_string()),
+            },
             Self::ControlledDate => format_controlled_date(value),
             _ => None,
         }
@@ -98,6 +112,7 @@ impl ValueFormat {
         match self {
             Self::Year => "a year, such as 1932",
             Self::IsoDate => "1924, 1956-06, 1993-01-21 or 19--",
+            Self::IsoDateOrRange => "1924, 1956-06, 1993-01-21, 19-- or 1956/1957",
             Self::ControlledDate => "1794-04-15, 1945, 1922?, 1843 - 1879 or 1860? - 1869?",
             Self::TitleDate => {
                 "\"probably 1929\", \"approximately 1885-1900\", \"before 1865\" \

@@ -146,10 +146,17 @@ impl Catalog {
         if self.is_truncated {
             return Ok(());
         }
-        match self
-            .db
-            .query_value::<String>("PRAGMA journal_mode = WAL", [])
-        {
+        let enable = || {
+            self.db
+                .query_value::<String>("PRAGMA journal_mode = WAL", [])
+        };
+        let mut result = enable();
+        // Unlike a transaction, this pragma does not wait for another writer.
+        if matches!(&result, Err(Error::Failed(problem)) if problem.kind == ProblemKind::Locked) {
+            self.db.0.execute_batch("BEGIN IMMEDIATE; ROLLBACK")?;
+            result = enable();
+        }
+        match result {
             Ok(_) => {}
             Err(Error::Failed(problem)) if problem.kind == ProblemKind::ReadOnly => return Ok(()),
             Err(error) => return Err(error),

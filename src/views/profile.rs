@@ -224,6 +224,11 @@ impl RecordContext<'_> {
             Placeholder::Mime => self
                 .first_scan()?
                 .and_then(|scan| Some(scan.file_content()?.facts.mime.clone())),
+            Placeholder::OwnMime => entry
+                .record
+                .file_content()
+                .map(|content| content.facts.mime.clone()),
+            Placeholder::TermsOfUse => entry.rights().next().map(str::to_owned),
             Placeholder::Address(size) => self
                 .first_scan()?
                 .map(|scan| size.url(settings.get("base_url"), scan.uuid)),

@@ -44,6 +44,7 @@ mod privacy_property;
 mod profiles;
 mod publishing;
 mod quality;
+mod receivers;
 mod reports;
 mod rescans;
 mod round_trip;

@@ -1,12 +1,13 @@
 //! Builds the element for the `archdesc` or a component, with its children in the required order.
 
+use super::elements::NUMBERS_BOXES;
 use super::elements::{NOTE_ELEMENTS, to_ead_level};
 use super::prose::to_block_elements;
 use super::value_elements::EadElementBuilder;
 use crate::formats::ead::audience::with_audience;
 use crate::formats::xml::{XmlElement, to_nmtoken, to_uri};
-use crate::model::container::ContainerLabel;
 use crate::model::entry::ShownValue;
+use crate::model::location::Container;
 
 /// The order of the children of `did`. Any other child comes last.
 const DID_ORDER: [&str; 10] = [
@@ -31,7 +32,9 @@ pub struct EadComponent {
     pub unit_id: Option<String>,
     pub is_internal: bool,
     pub values: Vec<ShownValue>,
-    pub places: Vec<Vec<ContainerLabel>>,
+    /// Whether box numbers start again in this component.
+    pub numbers_boxes: bool,
+    pub places: Vec<Vec<Container>>,
     pub scans: Vec<DigitalObjectLink>,
 }
 
@@ -66,7 +69,11 @@ impl EadComponentBuilder<'_> {
         let mut element = self
             .elements
             .apply_profile(XmlElement::new(name))
-            .with_attribute("id", component.xml_id.as_deref());
+            .with_attribute("id", component.xml_id.as_deref())
+            .with_attribute(
+                "altrender",
+                component.numbers_boxes.then_some(NUMBERS_BOXES),
+            );
         if let Some(level) = &component.level {
             element = with_level(element, level);
         }
@@ -117,7 +124,16 @@ impl EadComponentBuilder<'_> {
             // The profile's attributes apply only to the first date, number and title.
             let is_repeat = matches!(element.name.as_str(), "unitdate" | "unitid" | "unittitle")
                 && has_element(&children, &element.name);
-            if is_repeat || element.attribute("type") == Some("bulk") {
+            // AtoM keeps only one `physdesc`.
+            let is_physdesc = |other: &XmlElement| {
+                other.name == "physdesc"
+                    && other.attribute("audience") == element.attribute("audience")
+            };
+            if is_physdesc(&element)
+                && let Some(first) = children.iter_mut().find(|other| is_physdesc(other))
+            {
+                *first = std::mem::take(first).with_children(element.children().cloned());
+            } else if is_repeat || element.attribute("type") == Some("bulk") {
                 children.push(element);
             } else {
                 children.push(self.elements.apply_profile(element));
@@ -267,8 +283,14 @@ fn container_elements(component: &EadComponent) -> Vec<XmlElement> {
         let mut parent_id = None;
         for container in place {
             let id = id_prefix.map(|prefix| format!("{prefix}_{}", elements.len() + 1));
-            let element = XmlElement::with_text("container", &container.label)
-                .with_attribute("type", to_nmtoken(&container.kind).as_str())
+            // ArchivesSpace reads a barcode from the label, after the type of instance.
+            let label = container
+                .barcode
+                .as_ref()
+                .map(|barcode| format!("Mixed Materials [{barcode}]"));
+            let element = XmlElement::with_text("container", &container.name.label)
+                .with_attribute("label", label.as_deref())
+                .with_attribute("type", to_nmtoken(&container.name.kind).as_str())
                 .with_attribute("id", id.as_deref())
                 .with_attribute("parent", parent_id.as_deref());
             elements.push(element);

@@ -103,6 +103,9 @@ pub const AGENT_ELEMENTS: [(&str, &str, &str); 3] = [
     ("famname", "family", "00 3"),
 ];
 
+/// The `altrender` of a component in which box numbers start again. EAD has no attribute for that.
+pub const NUMBERS_BOXES: &str = "numbers-boxes";
+
 /// Returns the field that a note element is read into.
 pub fn field_of_note(element: &str) -> Option<&'static str> {
     NOTE_ELEMENTS

@@ -104,7 +104,13 @@ fn revision_text(change: &XmlElement) -> String {
     let (dates, others): (Vec<&XmlElement>, Vec<&XmlElement>) = change
         .children()
         .partition(|child| child.name.contains("date"));
-    let date = prose::join_non_empty(dates.into_iter().map(line_of), " ");
+    let date = prose::join_non_empty(
+        dates
+            .into_iter()
+            .map(line_of)
+            .filter(|date| date != UNDATED),
+        " ",
+    );
     let description = prose::join_non_empty(others.into_iter().map(line_of), " ");
     prose::join_non_empty([date, description], ": ")
 }
@@ -279,9 +285,12 @@ impl EadHeaderBuilder<'_> {
     }
 }
 
+/// ArchivesSpace refuses an empty date.
+const UNDATED: &str = "Date not recorded";
+
 /// The inverse of [`revision_text`].
 fn change_element(revision: &str) -> XmlElement {
-    let (date_text, description) = revision.split_once(": ").unwrap_or(("", revision));
+    let (date_text, description) = revision.split_once(": ").unwrap_or((UNDATED, revision));
     let parsed = date::parse(date_text, None);
     let normal = normal_date_range(parsed.earliest, parsed.latest);
     XmlElement::new("change").with_children([

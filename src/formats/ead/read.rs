@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::containers::ContainerReader;
 use super::description::{self, is_component};
+use super::elements::NUMBERS_BOXES;
 use super::header;
 use crate::error::{Problem, ProblemKind, Result};
 use crate::formats::ead::audience::is_internal;
@@ -104,6 +105,9 @@ impl EadReader {
         let mut sibling_codes = HashSet::default();
         let has_internal_list = internal_lists(unit).next().is_some();
         for (component, sequence) in child_components(unit).into_iter().zip(1..) {
+            let numbers_boxes = component.attribute("altrender") == Some(NUMBERS_BOXES);
+            let outer_containers =
+                numbers_boxes.then(|| std::mem::take(&mut self.container_reader));
             let mut draft = self.read_unit(component);
             if has_internal_list && is_in_internal_list(unit, component) {
                 draft.access = Some(Access::Staff);
@@ -128,6 +132,7 @@ impl EadReader {
                     });
                 }
                 draft.arrangement.level = level.into();
+                draft.arrangement.numbers_boxes = numbers_boxes.then_some(true);
             }
             draft.id = Some(id.clone());
             draft.kind = Some(kind);
@@ -135,6 +140,9 @@ impl EadReader {
             draft.arrangement.parent = Patch::Set(parent.clone());
             self.drafts.push((component.line, draft));
             self.read_components(component, top, &id);
+            if let Some(outer) = outer_containers {
+                self.container_reader = outer;
+            }
         }
     }
 

@@ -203,7 +203,7 @@ impl EadElementBuilder<'_> {
         let (name, _, mut tag) = HEADING_ELEMENTS
             .into_iter()
             .find(|(_, heading_field, _)| *heading_field == field)?;
-        let is_local = matches!(shown.vocabulary(), None | Some("local"));
+        let is_local = matches!(shown.heading_vocabulary(), None | Some("local"));
         if is_local && matches!(name, "subject" | "geogname") {
             tag = "653";
         }
@@ -219,7 +219,12 @@ impl EadElementBuilder<'_> {
     /// from no known vocabulary gets the source `local`.
     fn with_authority(&self, heading: XmlElement, shown: &ShownValue, tag: &str) -> XmlElement {
         let value = &shown.value;
-        let mut source = to_nmtoken(&shown.vocabulary().unwrap_or_default().to_lowercase());
+        let mut source = to_nmtoken(
+            &shown
+                .heading_vocabulary()
+                .unwrap_or_default()
+                .to_lowercase(),
+        );
         let mut rules = value.attribute("rules").map(to_nmtoken);
         let mut encoding_analog = None;
         if self.options.marc_headings {
@@ -271,7 +276,8 @@ impl EadElementBuilder<'_> {
             .with_children(body)
     }
 
-    /// Returns a `dao` for a `link` value whose text is already a valid URI.
+    /// Returns a `dao` for a `link` value whose text is already a valid URI. ArchivesSpace needs a
+    /// title, so the address serves if there is none.
     pub fn dao(&self, value: &Value) -> Option<XmlElement> {
         if value.field.element() != "link" || to_uri(&value.text)? != value.text {
             return None;
@@ -282,7 +288,10 @@ impl EadElementBuilder<'_> {
         let dao = self
             .link_element("dao", "simple")
             .with_attribute(&self.link_attribute("href"), value.text.as_str())
-            .with_attribute(&self.link_attribute("title"), value.attribute("title"))
+            .with_attribute(
+                &self.link_attribute("title"),
+                value.attribute("title").unwrap_or(&value.text),
+            )
             .with_children(description);
         Some(dao)
     }

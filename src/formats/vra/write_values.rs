@@ -6,6 +6,7 @@ use super::{DERIVED, LINKED};
 use crate::formats::xml::{XmlElement, to_uri};
 use crate::model::entry::{ShownValue, ValueOrigin};
 use crate::model::file::FileFacts;
+use crate::model::quality::parse_ppi;
 use crate::model::relation::RelationType;
 use crate::model::value::{Part, REFID, VOCABULARY, Value};
 
@@ -60,6 +61,7 @@ fn index_elements(set: &VraSet, shown: &ShownValue) -> Vec<XmlElement> {
     };
     match set.name {
         "measurements" => measurement_elements(shown),
+        "date" if field != "date" => vec![date_element(value, kind.or(Some("other")))],
         "date" => vec![date_element(value, kind)],
         "agent" => agent_elements(shown, kind),
         "relation" => vec![relation_element(value)],
@@ -219,6 +221,16 @@ fn measurement_elements(shown: &ShownValue) -> Vec<XmlElement> {
             .zip(&value.details.cm)
             .map(|(kind, cm)| measurement(kind, Some("cm"), cm))
             .collect();
+    }
+    let is_in_ppi = ["ppi", "dpi"]
+        .iter()
+        .any(|unit| value.text.to_lowercase().ends_with(unit))
+        || value.text.parse::<f64>().is_ok();
+    if value.field.name() == "measurements.resolution"
+        && is_in_ppi
+        && let Some(ppi) = parse_ppi(&value.text)
+    {
+        return vec![measurement("resolution", Some("ppi"), ppi)];
     }
     let kind = match value.field.name() {
         "measurements.resolution" => "resolution",

@@ -10,10 +10,12 @@ use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::entry::{Entry, RecordRef, RecordSummary, Relation, ShownValue, ValueOrigin};
 use crate::model::field::Field;
+use crate::model::field::ValueType;
 use crate::model::inherit::inherited_values;
 use crate::model::location::{Container, Location, Place, Unit};
 use crate::model::record::{Audience, Kind, Link, MAX_CHAIN_LENGTH, Record, RecordKey};
 use crate::model::relation::RelationType;
+use crate::model::term::main_heading;
 use crate::model::text::natural_sort_key;
 use crate::model::value::Value;
 use crate::model::value::is_default;
@@ -53,9 +55,18 @@ impl Reader<'_> {
         let mut shown = Vec::new();
         self.each_stored_value(stored, |value, origin| {
             if let Some(value) = Visible::value(value, self.audience) {
+                let term = self.term_for_value(&value)?;
+                let mut main_term = None;
+                if term.is_none()
+                    && value.field.value_type() == ValueType::Terms
+                    && let Some(main) = main_heading(&value.text)
+                {
+                    main_term = self.term_for_heading(value.field.name(), main, |_| true)?;
+                }
                 shown.push(ShownValue {
                     origin: origin(),
-                    term: self.term_for_value(&value)?,
+                    term,
+                    main_heading_vocabulary: main_term.map(|term| term.vocabulary),
                     value,
                 });
             }
@@ -70,6 +81,7 @@ impl Reader<'_> {
                         value,
                         origin: ValueOrigin::Measured,
                         term: None,
+                        main_heading_vocabulary: None,
                     });
                 }
             }

@@ -28,10 +28,12 @@ pub struct HarvestFilter<'a> {
     pub first_uuid: Uuid,
 }
 
-/// SQL expression: the later of a record's last change and the end of its embargo. Expects the
+/// SQL expression: the latest of a record's last change, the end of its embargo, and the last change
+/// of settings, which are in its metadata. Expects the
 /// aliases `b` (batch) and `d` (derived). An embargo ends at midnight on this computer's clock.
 const DATESTAMP_SQL: &str =
-    "max(b.at, coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', nullif(d.public_from, ''), 'utc'), ''))";
+    "max(b.at, coalesce(strftime('%Y-%m-%dT%H:%M:%SZ', nullif(d.public_from, ''), 'utc'), ''),
+         coalesce((SELECT at FROM batch WHERE key = (SELECT max(batch) FROM change WHERE entity = 'settings')), ''))";
 
 impl Reader<'_> {
     /// Returns the matching items in UUID order, which is stable when records change.

@@ -20,8 +20,8 @@ pub fn apply_crosswalk<'a>(
     let mut used = UsedTexts::new();
     for row in crosswalk {
         let row_start = values.len();
-        for source in &row.from {
-            if row.first && values.len() > row_start {
+        for (index, source) in row.from.iter().chain(&row.or).enumerate() {
+            if (row.first || index >= row.from.len()) && values.len() > row_start {
                 break;
             }
             match source {
@@ -45,7 +45,12 @@ pub fn apply_crosswalk<'a>(
                     }
                 }
                 _ => {
-                    let text = context.resolve_placeholder(source, PlaceholderStyle::Plain)?;
+                    let style = if index < row.from.len() {
+                        PlaceholderStyle::Plain
+                    } else {
+                        PlaceholderStyle::AllValues
+                    };
+                    let text = context.resolve_placeholder(source, style)?;
                     if let Some(text) = text {
                         values.push(plain_value(row, text));
                     }
@@ -64,7 +69,9 @@ fn is_used(used: &UsedTexts, shown: &ShownValue, text: &str) -> bool {
 fn passes_filter(row: &CrosswalkRow, shown: &ShownValue) -> bool {
     match row.only {
         Some(CrosswalkFilter::Corporate) => shown.is_corporate(),
-        Some(CrosswalkFilter::Controlled) => shown.vocabulary().is_some_and(|name| name != "local"),
+        Some(CrosswalkFilter::Controlled) => shown
+            .heading_vocabulary()
+            .is_some_and(|name| name != "local"),
         None => true,
     }
 }
@@ -74,6 +81,7 @@ fn plain_value(row: &CrosswalkRow, text: String) -> CrosswalkValue<'_> {
         row,
         text,
         role: None,
+        is_family: false,
         vocabulary: None,
         uri: None,
     }
@@ -84,7 +92,8 @@ fn field_value<'a>(row: &'a CrosswalkRow, shown: &ShownValue, text: &str) -> Cro
     let mut value = plain_value(row, text.to_owned());
     if text == shown.value.label() {
         value.role = shown.value.part(Part::Role).map(String::from);
-        value.vocabulary = shown.vocabulary().map(String::from);
+        value.is_family = shown.name_type() == Some("family");
+        value.vocabulary = shown.heading_vocabulary().map(String::from);
         value.uri = shown.uri().map(String::from);
     }
     value

@@ -4,6 +4,7 @@
 use foldhash::HashSet;
 use percent_encoding::{AsciiSet, utf8_percent_encode};
 
+use super::archivesspace::ArchivesSpaceCheck;
 use super::component_tree::{self, ComponentNode, ComponentSource};
 use super::context::{ExportContext, ExportPaths, ExportSummary, Output};
 use crate::error::{Error, Hint, Problem, ProblemKind, Remedy, Result};
@@ -56,6 +57,7 @@ pub fn write(
         options,
         paths: context.paths,
         ead_writer: EadWriter::new(out, options, settings, context.dtd, tree.height()),
+        receiver_check: ArchivesSpaceCheck::new(context.dtd),
         report: Report::default(),
     };
     exporter.write_collection(top, &tree)?;
@@ -109,6 +111,7 @@ struct FindingAidExporter<'a> {
     options: &'a EadOptions,
     paths: &'a ExportPaths,
     ead_writer: EadWriter<'a>,
+    receiver_check: ArchivesSpaceCheck,
     report: Report,
 }
 
@@ -147,7 +150,18 @@ impl FindingAidExporter<'_> {
                 Remedy::Settings { arguments: &[] },
             )));
         }
-        let collection = self.record_component(&context, tree)?;
+        let mut collection = self.record_component(&context, tree)?;
+        collection.numbers_boxes = false;
+        let record = &context.entry.record;
+        let has_number = collection
+            .values
+            .iter()
+            .any(|shown| shown.value.field.element() == "id_number");
+        if collection.unit_id.is_none() && !has_number && !record.id.is_generated() {
+            collection.unit_id = Some(record.id.to_string());
+        }
+        self.receiver_check
+            .check_collection(&mut self.report, record, &collection);
         self.ead_writer.write_start(
             &context.entry,
             &collection,
@@ -183,6 +197,13 @@ impl FindingAidExporter<'_> {
                 let title = composed_value("title", title.to_owned());
                 component.values.push(title);
             }
+            if let ComponentSource::Record(key) = child.source {
+                self.receiver_check.check_component(
+                    &mut self.report,
+                    &*self.reader.record(key)?,
+                    &component,
+                );
+            }
             self.ead_writer.open_component(&component)?;
             self.write_children(child, public_title(&component).or(inherited_title))?;
             self.ead_writer.close_component()?;
@@ -191,12 +212,7 @@ impl FindingAidExporter<'_> {
     }
 
     fn folder_component(&self, place: &Place, node: &ComponentNode) -> Result<EadComponent> {
-        let labels: Vec<_> = place
-            .containers
-            .iter()
-            .map(|container| container.name.clone())
-            .collect();
-        let title = match labels.last() {
+        let title = match place.containers.last().map(|container| &container.name) {
             Some(folder) if looks_like_number(&folder.label) => folder.describe(),
             Some(folder) => folder.label.clone(),
             None => String::new(),
@@ -206,7 +222,7 @@ impl FindingAidExporter<'_> {
         Ok(EadComponent {
             level: Some("file".to_owned()),
             values,
-            places: vec![labels],
+            places: vec![place.containers.clone()],
             ..EadComponent::default()
         })
     }
@@ -232,6 +248,7 @@ impl FindingAidExporter<'_> {
         if record.kind == Kind::Collection {
             component.level = record.level.clone();
             component.unit_id = record.code.clone();
+            component.numbers_boxes = !self.reader.child_containers(entry.key, None)?.is_empty();
         } else {
             component.level = Some("item".to_owned());
             if !record.id.is_generated() {
@@ -244,9 +261,11 @@ impl FindingAidExporter<'_> {
             }
         }
         for place in &entry.location.places {
-            let labels = place.containers.iter().map(|container| &container.name);
-            let public_labels = labels.filter(|label| label.is_public()).cloned();
-            component.places.push(public_labels.collect());
+            let containers = place
+                .containers
+                .iter()
+                .filter(|container| container.name.is_public());
+            component.places.push(containers.cloned().collect());
         }
         Ok(component)
     }
@@ -423,6 +442,7 @@ fn composed_value(field: &str, text: String) -> ShownValue {
         value: Visible::composed(Field::from_name(field), text),
         origin: ValueOrigin::Own,
         term: None,
+        main_heading_vocabulary: None,
     }
 }
 

@@ -22,7 +22,12 @@ pub fn write(
             .resolve_placeholder(&Placeholder::Created, PlaceholderStyle::Plain)?
             .unwrap_or_default();
         let values = apply_crosswalk(&record_context, &context.active_profile.profile.marc)?;
-        writer.write(&marc::to_xml(&record_context.entry, &values, &created))?;
+        writer.write(&marc::to_xml(
+            &record_context.entry,
+            &values,
+            &created,
+            context.active_profile.settings.get("repository.code"),
+        ))?;
     }
     writer.close()?;
     Ok(ExportSummary::without_warnings(keys.len()))

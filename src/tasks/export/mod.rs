@@ -1,6 +1,7 @@
 //! Exports records, one at a time and in a fixed order. `registry` lists the formats, and each
 //! format has a writer module here.
 
+mod archivesspace;
 mod checksums;
 mod component_tree;
 mod context;

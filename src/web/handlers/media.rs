@@ -37,6 +37,10 @@ pub fn preview(request: &RequestContext) -> Result<Response> {
     if !is_public && request.site.has_accounts {
         return Ok(response.with_header("cache-control", "private, no-store"));
     }
+    if is_public {
+        // A IIIF viewer on another site loads the thumbnails that a manifest names.
+        return Ok(response.with_header("access-control-allow-origin", "*"));
+    }
     Ok(response)
 }
 

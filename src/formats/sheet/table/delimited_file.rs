@@ -24,6 +24,8 @@ const DELIMITERS: [(u8, &str); 4] = [
 /// How many bytes are buffered past the start of a row. This limits the size of a row.
 const LOOKAHEAD: usize = 4 * MAX_CELL_BYTES;
 
+const READ_BYTES: usize = 64 * 1024;
+
 /// How many bytes are read to look for an XML declaration or a `sep=` line.
 const PREAMBLE_BYTES: usize = 256;
 
@@ -243,15 +245,17 @@ impl<'a> DecodeBuffer<'a> {
     /// Reads until at least `wanted` bytes of unparsed text are buffered, or the file ends.
     fn fill(&mut self, wanted: usize) -> Result<()> {
         while !self.is_at_eof && self.text.len() - self.consumed < wanted {
-            self.text.drain(..self.consumed);
-            self.consumed = 0;
+            if self.consumed >= LOOKAHEAD {
+                self.text.drain(..self.consumed);
+                self.consumed = 0;
+            }
 
-            let mut bytes = Vec::new();
+            let mut bytes = Vec::with_capacity(READ_BYTES);
             let read_count = (&mut self.file)
-                .take(wanted as u64)
+                .take(READ_BYTES as u64)
                 .read_to_end(&mut bytes)
                 .map_err(|cause| Error::reading(self.path, &cause))?;
-            self.is_at_eof = read_count < wanted;
+            self.is_at_eof = read_count < READ_BYTES;
 
             let decoded_length = self.decoder.max_utf8_buffer_length(bytes.len());
             self.text.reserve(decoded_length.unwrap_or(0));
