@@ -121,7 +121,9 @@ def main() -> None:
             seconds = vracat_clusters(arguments.binary, made, folder / f"made-{count}.db")[1]
             start = time.perf_counter()
             key_collisions(made, fingerprint)
-            print(f"{count} names: {seconds:.2f} s, {seconds / (time.perf_counter() - start):.1f} times the fingerprint")
+            print(
+                f"{count} names: {seconds:.2f} s, {seconds / (time.perf_counter() - start):.1f} times the fingerprint"
+            )
 
 
 if __name__ == "__main__":

@@ -132,7 +132,7 @@ mod tests {
             "fre",
             "English and Polish",
             "English, with some material in French and Latin",
-            "Klingon",
+            "Undeciphered",
         ];
         assert_eq!(
             texts.map(marc_code),

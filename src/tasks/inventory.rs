@@ -3,6 +3,7 @@
 use super::loans::{CustodyChange, apply_change};
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
+use crate::error::Error;
 use crate::error::{ProblemKind, Result};
 use crate::model::custody::LossStatus;
 use crate::model::record::Material;
@@ -16,6 +17,12 @@ pub fn correct_shelf(
     scanned_codes: &[String],
     is_chosen: impl Fn(&ShelfFinding) -> bool,
 ) -> Result<Report> {
+    if scanned_codes.is_empty() {
+        return Err(Error::usage(
+            "no barcode was scanned, so every box would be marked as missing",
+            "scan the shelf again",
+        ));
+    }
     let mut catalog = Catalog::open(&options.catalog_path)?;
     options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
         let check = check_shelf(batch, shelf, scanned_codes)?;

@@ -203,6 +203,10 @@ fn a_shelf_check_allows_for_what_is_out_and_can_be_corrected() {
             "box-without-barcode 5, Box 6"
         ]
     );
+    workspace.write("empty.txt", "");
+    workspace
+        .run("inventory --shelf 4b empty.txt --correct")
+        .assert_exit_code(2);
     workspace.run_ok("inventory --shelf 4b shelf.txt --correct");
     assert_eq!(
         findings(),

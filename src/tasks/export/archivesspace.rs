@@ -103,8 +103,7 @@ fn missing(record: &Record, what: &str, field: &str) -> Problem {
         "{} has no {what}, which ArchivesSpace needs",
         quoted(record.display_name())
     );
-    let hint =
-        Hint::new("add it", Remedy::edit(&format!("{field}=TEXT"))).about(record.id.as_str());
+    let hint = Hint::new("add it", Remedy::edit(format!("{field}=TEXT"))).about(record.id.as_str());
     Problem::new(ProblemKind::ReceiverNeeds, message)
         .in_column(field)
         .hint(hint)
