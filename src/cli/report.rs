@@ -20,6 +20,7 @@ use crate::formats::sheet::writer::write_objects_as_csv;
 use crate::model::query::{MINUS_SIGN, QueryCondition, StructuralCondition};
 use crate::model::record::RecordKey;
 use crate::model::text::format_count;
+use crate::pages::finding_aid;
 use crate::pages::labels::{LABEL_SHEETS, LabelSheet, label_document};
 use crate::pages::reports::{self, ReportHeader};
 use crate::pages::{activity_report, loan_reports};
@@ -46,6 +47,8 @@ enum ReportKind {
     Slips,
     /// Scans, descriptions, loans and fixity checks in a period, by operator and series
     Activity,
+    /// Front matter, contents and a container list of the collection that --in names
+    FindingAid,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -145,6 +148,20 @@ impl ReportArgs {
                     ReportKind::Slips => loan_reports::slips(&rows),
                     _ => loan_reports::loans(&header, &rows),
                 })
+            }
+            ReportKind::FindingAid => {
+                let search = &self.filter.search;
+                let (Some(unit), true) = (
+                    &search.unit,
+                    search.query.is_empty() && self.box_label.is_none() && self.folder.is_none(),
+                ) else {
+                    return Err(Error::usage(
+                        "a finding aid is of one whole collection",
+                        "name it with --in UNIT, and give no query",
+                    ));
+                };
+                let rows = printouts::finding_aid(reader, reader.require_unit(unit)?)?;
+                self.write_rows(context, &rows, || finding_aid::finding_aid(&header, &rows))
             }
             ReportKind::Activity => {
                 if !self.covers_whole_catalog() {
@@ -268,7 +285,7 @@ impl ReportArgs {
             ReportKind::Progress => "box",
             ReportKind::Loans => "loan",
             ReportKind::Slips => "slip",
-            ReportKind::Activity => "row",
+            ReportKind::Activity | ReportKind::FindingAid => "row",
         };
         let count = format_count(rows.len() as u64, noun);
         let mut message = format!("Wrote {count} to {}.", path.display());

@@ -180,6 +180,7 @@ pub static ROUTES: &[Route] = &[
     post("/desk", CONTRIBUTOR, desk::scan),
     get("/inventory", CONTRIBUTOR, desk::inventory_form),
     post("/inventory", CONTRIBUTOR, desk::inventory),
+    get("/records/{uuid}/finding-aid", VIEWER, downloads::finding_aid),
     get("/labels", VIEWER, pull_list::print_labels),
     get("/dashboard", VIEWER, dashboard::dashboard),
     get("/dashboard/survey", VIEWER, dashboard::summary),

@@ -119,6 +119,11 @@ pub fn public_outputs(workspace: &Workspace, profiles: &[&str]) -> Vec<(String, 
         .filter(|record| record["kind"] == "collection")
     {
         formats.push(format!("ead --in {}", join_fields(collection, &["id"])));
+        let command = format!(
+            "report finding-aid --public --in {}",
+            join_fields(collection, &["id"])
+        );
+        outputs.push((command.clone(), workspace.run_ok(&command).into()));
     }
     for profile in profiles {
         for format in &formats {

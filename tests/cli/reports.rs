@@ -151,3 +151,34 @@ fn progress_counts_items_rather_than_scans() {
         ["99/1/15 Box 4 2 2 0 0", "99/1/15 Box 9 1 1 0 0"]
     );
 }
+
+#[test]
+fn a_printed_finding_aid_has_the_arrangement_in_order_and_nothing_private_for_the_public() {
+    let workspace = Workspace::with_sheet(
+        "id,kind,parent,level,code,title,description.scope,box,folder,access\n\
+         top,collection,,collection,3,Orr papers,Mill <accounts>.,,,\ns,collection,top,series,2,Letters,,,,\n\
+         a,work,s,,,To Ames,,1,4,\nb,work,s,,,To Bell,,1,5,staff",
+    );
+    let lines = |flags| -> Vec<String> {
+        let rows = workspace.run_json(&format!("report finding-aid --in top {flags}"));
+        rows.iter()
+            .map(|row| crate::workspace::join_fields(row, &["depth", "title", "restricted"]))
+            .collect()
+    };
+    assert_eq!(
+        lines(""),
+        [
+            "0 Orr papers false",
+            "1 Letters false",
+            "2 To Ames false",
+            "2 To Bell true"
+        ]
+    );
+    assert_eq!(lines("--public").len(), 3);
+    workspace
+        .run("report finding-aid --in top")
+        .assert_contains("Staff copy")
+        .assert_contains("Mill &lt;accounts&gt;.")
+        .assert_contains("#part-0\">Series 2. Letters");
+    workspace.run("report finding-aid").assert_exit_code(2);
+}

@@ -45,6 +45,7 @@ fn toolbar(site: &Site, view: &RecordView) -> Markup {
             @if kind == Kind::Collection {
                 (add_button("Add a Work", Kind::Work, "parent", id))
                 (add_button("Add a part", Kind::Collection, "parent", id))
+                @if view.card.is_public { a.button href={ (record_url) "/finding-aid" } data-print { "Print a finding aid" } }
             } @else if kind != Kind::Image {
                 (add_button("Add a physical Image", Kind::Image, "of", id))
             }

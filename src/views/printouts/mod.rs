@@ -5,6 +5,7 @@
 mod activity_rows;
 mod cells;
 mod contact_rows;
+mod finding_aid_rows;
 mod label_rows;
 mod loan_rows;
 mod progress_rows;
@@ -17,3 +18,5 @@ pub use pull_rows::{PullListRow, pull_list};
 
 pub use activity_rows::{ActivityRow, Period, activity};
 pub use loan_rows::{LoanRow, loans};
+
+pub use finding_aid_rows::{FindingAidRow, finding_aid};

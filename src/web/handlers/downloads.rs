@@ -9,10 +9,12 @@ use crate::formats::profile;
 use crate::formats::sheet::writer::write_objects_as_csv;
 use crate::model::exhibit::slug;
 use crate::model::record::Audience;
+use crate::pages::reports::ReportHeader;
 use crate::pages::staff::write_report::OutcomeView;
 use crate::store::Selection;
 use crate::tasks::export::ExportFormat;
 use crate::tasks::export::{ExportContext, ExportPaths, downloads_of, find_format};
+use crate::views::printouts;
 use crate::views::profile::ActiveProfile;
 use crate::views::search::{build_selection, sorted_hits};
 use crate::views::search_params::SearchParams;
@@ -172,4 +174,15 @@ pub fn csv_download<T: Serialize + Default>(
     let disposition = format!("attachment; filename=\"{file_name}\"");
     Ok(Response::from_bytes("text/csv; charset=utf-8", bytes)
         .with_header("content-disposition", disposition))
+}
+
+/// Shows only what is public, since a printout is for researchers.
+pub fn finding_aid(request: &RequestContext) -> Result<Response> {
+    request.disable_timeout_for_staff();
+    let reader = request.read_as_public()?;
+    let rows = printouts::finding_aid(&reader, request.record_key(&reader)?)?;
+    let header = ReportHeader::new(&request.site.settings, String::new());
+    Ok(Response::Printout(crate::pages::finding_aid::finding_aid(
+        &header, &rows,
+    )))
 }
