@@ -5,6 +5,7 @@
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::date::today;
 use super::text::capitalise;
 
 /// The default is that of something in its place. None of this is ever public.
@@ -37,10 +38,6 @@ pub struct Loss {
 pub enum LossStatus {
     Missing,
     Deaccessioned,
-}
-
-pub fn today() -> Date {
-    jiff::ZonedDateTime::now().date()
 }
 
 /// Formats a day as `3 March`, with the year unless that is the present one.

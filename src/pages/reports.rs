@@ -5,6 +5,7 @@ use base64::engine::general_purpose::STANDARD;
 use maud::{Markup, html};
 
 use super::printout::printable_document;
+use crate::model::date::today;
 use crate::model::settings::Settings;
 use crate::model::text::{format_count, format_number};
 use crate::views::cards::join_with_dots;
@@ -23,7 +24,7 @@ impl ReportHeader {
         Self {
             repository: settings.get("repository").map(String::from),
             selection,
-            date: jiff::ZonedDateTime::now().date().to_string(),
+            date: today().to_string(),
         }
     }
 }

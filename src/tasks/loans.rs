@@ -2,13 +2,14 @@
 
 use jiff::civil::Date;
 
-use super::rehouse::ContainerSelector;
+use super::rehouse::{ContainerSelector, non_blank};
 use super::report::Report;
 use super::write::transaction::{ListChanges, WriteOptions};
 use crate::error::{Error, Problem, ProblemKind, Result};
-use crate::model::custody::{Custody, Loan, Loss, LossStatus, today};
+use crate::model::custody::{Custody, Loan, Loss, LossStatus};
+use crate::model::date::today;
 use crate::model::record::{Material, RecordKey};
-use crate::model::text::{fold_case, normalize, one_line, quoted};
+use crate::model::text::{fold_case, quoted};
 use crate::store::{Batch, Catalog, Reader};
 use crate::views::custody::{
     containers_of, effective_custody, is_inside, items_of, material_name, require_items,
@@ -34,7 +35,8 @@ pub enum MaterialSelector {
 }
 
 impl MaterialSelector {
-    /// A list says nothing of what is in hand, so its lost items are left out, with a warning.
+    /// When a pull list or whole containers are selected, missing and deaccessioned items are left out,
+    /// with a warning, since no one has seen them.
     fn find(&self, reader: &Reader, report: &mut Report) -> Result<Vec<Material>> {
         let mut items = Vec::new();
         let extent = match self {
@@ -98,6 +100,10 @@ pub enum CustodyChange {
 }
 
 impl CustodyChange {
+    fn is_checkout_or_checkin(&self) -> bool {
+        matches!(self, Self::CheckOut { .. } | Self::CheckIn)
+    }
+
     pub fn check_out(to: &str, due: Option<Date>) -> Result<Self> {
         match short_text(to)? {
             Some(to) => Ok(Self::CheckOut { to, due }),
@@ -120,17 +126,19 @@ impl CustodyChange {
 }
 
 fn short_text(text: &str) -> Result<Option<String>> {
-    let text = one_line(&normalize(text));
-    if text.chars().count() > MAX_TEXT_CHARS {
+    let stated = non_blank(text);
+    if let Some(text) = &stated
+        && text.chars().count() > MAX_TEXT_CHARS
+    {
         let message = format!(
             "{} is longer than {MAX_TEXT_CHARS} characters",
-            quoted(&text)
+            quoted(text)
         );
         return Err(Problem::new(ProblemKind::BadLoan, message)
             .hint("shorten it")
             .into());
     }
-    Ok((!text.is_empty()).then_some(text))
+    Ok(stated)
 }
 
 /// Of several, those that cannot be changed are passed over with a warning.
@@ -151,10 +159,7 @@ pub fn change_custody(
                 result => result?,
             }
         }
-        if matches!(
-            change,
-            CustodyChange::CheckOut { .. } | CustodyChange::CheckIn
-        ) {
+        if change.is_checkout_or_checkin() {
             warn_of_contents_away(batch, report, &selected)?;
         }
         Ok(())
@@ -216,11 +221,7 @@ pub fn apply_change(
         }
         CustodyChange::Unmark => after.loss = None,
     }
-    let is_in_hand = matches!(
-        change,
-        CustodyChange::CheckOut { .. } | CustodyChange::CheckIn
-    );
-    if is_in_hand && before.has_loss(LossStatus::Missing) {
+    if change.is_checkout_or_checkin() && before.has_loss(LossStatus::Missing) {
         after.loss = None;
         report.warn(Problem::new(
             ProblemKind::BoxFound,
@@ -274,9 +275,11 @@ fn new_loan(
 fn warn_of_contents_away(batch: &Batch, report: &mut Report, selected: &[Material]) -> Result<()> {
     for (inner, custody) in batch.material_away()? {
         let Some(loan) = custody.out else { continue };
+        if selected.contains(&inner) {
+            continue;
+        }
         for &outer in selected {
             if let Material::Container(outer) = outer
-                && !selected.contains(&inner)
                 && is_inside(batch, inner, outer)?
             {
                 let message = format!(

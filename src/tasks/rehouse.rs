@@ -163,7 +163,7 @@ impl MoveDestination {
 }
 
 /// Returns the text normalized to one line, or `None` if it is blank.
-fn non_blank(text: &str) -> Option<String> {
+pub fn non_blank(text: &str) -> Option<String> {
     let text = one_line(&normalize(text));
     if text.is_empty() { None } else { Some(text) }
 }

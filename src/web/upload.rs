@@ -5,6 +5,7 @@
 use super::state_folder::age;
 use crate::atomic_file::{parent_folder, sync_folder};
 use crate::file_system;
+use crate::model::date::today;
 use std::fmt::Display;
 use std::fs;
 use std::io::{self, ErrorKind};
@@ -225,7 +226,7 @@ impl Upload {
 
     /// Moves the files to a new permanent folder, such as `2026-03-14/2`, and returns its path.
     pub fn persist(&self, upload_root: &Path) -> Result<PathBuf> {
-        let day_folder = upload_root.join(jiff::ZonedDateTime::now().date().to_string());
+        let day_folder = upload_root.join(today().to_string());
         let write_error = |cause| Error::writing(&day_folder, &cause);
         let folder = create_numbered_folder_in(&day_folder).map_err(write_error)?;
         self.move_to(&folder)?;

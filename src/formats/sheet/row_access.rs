@@ -6,6 +6,7 @@ use super::routing::RoutedCell;
 use crate::error::{Hint, Problem, ProblemKind, Remedy};
 use crate::model::access::Access;
 use crate::model::date::DayOrder;
+use crate::model::date::today;
 use crate::model::draft::{Draft, Patch};
 use crate::model::input_problems::InputProblems;
 use crate::model::parse;
@@ -63,7 +64,7 @@ fn is_open(text: &str) -> bool {
 
 /// A record that another cell has closed stays closed.
 fn close_until(day: String, draft: &mut Draft) {
-    let today = jiff::ZonedDateTime::now().date().to_string();
+    let today = today().to_string();
     if day > today && draft.access != Some(Access::Staff) {
         draft.access = Some(Access::Staff);
         draft.access_until = Patch::Set(day);

@@ -198,3 +198,8 @@ fn is_serial_number(text: &str) -> bool {
     text.parse::<f64>()
         .is_ok_and(|days| (3000.0..80_000.0).contains(&days))
 }
+
+/// Returns the present day on this computer's clock.
+pub fn today() -> jiff::civil::Date {
+    jiff::ZonedDateTime::now().date()
+}

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use crate::model::account::Role;
-use crate::model::custody::today;
+use crate::model::date::today;
 use crate::pages::site::{HtmlPage, Site};
 
 pub struct ToolsView<'a> {

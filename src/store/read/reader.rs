@@ -11,6 +11,7 @@ use foldhash::HashMap;
 use super::cache::Cache;
 use crate::error::{Error, Problem, ProblemKind, Result};
 use crate::model::container::{ContainerKey, ContainerLabel};
+use crate::model::date::today;
 use crate::model::location::{Container, HousedRecords};
 use crate::model::record::{Audience, Record, RecordKey};
 use crate::model::settings::Settings;
@@ -113,8 +114,7 @@ impl<'a> Reader<'a> {
     /// Returns the local date. It is computed on first use, because looking up the time zone takes
     /// a large share of a short command's time.
     pub(in crate::store) fn today(&self) -> &str {
-        self.today
-            .get_or_init(|| jiff::ZonedDateTime::now().date().to_string())
+        self.today.get_or_init(|| today().to_string())
     }
 
     /// Whether a record with this `public_from` date is public today. An empty date means always,

@@ -7,7 +7,8 @@ use jiff::civil::Date;
 use serde::Serialize;
 
 use crate::error::{Error, Result};
-use crate::model::custody::{Custody, today};
+use crate::model::custody::Custody;
+use crate::model::date::today;
 use crate::model::location::unit_path;
 use crate::model::parse;
 use crate::model::record::{Record, RecordKey};

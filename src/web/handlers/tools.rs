@@ -10,6 +10,7 @@ use zip::write::SimpleFileOptions;
 
 use super::downloads::temporary_download;
 use crate::error::{Error, Result};
+use crate::model::date::today;
 use crate::model::text::{format_count, format_number};
 use crate::pages::staff::tools::{ToolsView, tools_page};
 use crate::pages::staff::write_report::OutcomeView;
@@ -109,7 +110,7 @@ pub fn download_backup(request: &RequestContext) -> Result<Response> {
         false,
         false,
     )?;
-    let file_name = format!("catalog-{}.db", jiff::ZonedDateTime::now().date());
+    let file_name = format!("catalog-{}.db", today());
     // The folder is removed before the download ends, so the backup is sent from an unnamed file.
     temporary_download(file_name, "application/vnd.sqlite3", |mut file| {
         io::copy(&mut File::open(&copy).map_err(write_error)?, &mut file).map_err(write_error)?;
