@@ -252,3 +252,53 @@ fn the_browser_offers_the_choices_of_the_command_line_and_saves_them() {
     import(offered.form("main form"));
     assert_eq!(workspace.show("P3")["public"], false);
 }
+
+#[test]
+fn cells_decide_between_the_senses_of_a_heading() {
+    let workspace = Workspace::new();
+    let mut sheet = "Ref,Title,Format,Number of images,PID,Attribution,Local de produção,Text on photo,Denominação,Data,Source\n".to_owned();
+    for row in 1..=3 {
+        sheet += &format!(
+            "P{row},Mill {row},Photo,{row},https://example.org/{row},Ames {},Porto,Greetings,Postal,s. d.,Green Bay Historical Society 12\n",
+            ["A", "B", "C"][row - 1]
+        );
+    }
+    workspace.import(&sheet, "").assert_success();
+    let found = values(&workspace, "P1");
+    for expected in [
+        "type=Photo",
+        "type=Postal",
+        "local=1",
+        "link=https://example.org/1",
+        "creator=Ames A",
+        "location.creation_site=Porto",
+        "inscription=Greetings",
+        "date=s. d.",
+        "source=Green Bay Historical Society 12",
+    ] {
+        assert!(
+            found.iter().any(|value| value == expected),
+            "{expected} in {found:?}"
+        );
+    }
+}
+
+#[test]
+fn a_record_whose_cells_are_all_words_of_headings_is_still_a_record() {
+    let workspace = Workspace::with_sheet(
+        "id,kind,title,type,subject\ninventory,collection,Notes,Photographs,Keywords\nb,work,Mill,,",
+    );
+    assert_eq!(workspace.ids("export jsonl"), ["inventory", "b"]);
+}
+
+#[test]
+fn an_access_point_is_a_subject_and_closes_nothing() {
+    let workspace = Workspace::with_sheet(
+        "Código,Título,Puntos de acceso,Item ARK\nA1,Molino,Ríos,ark:/1/a\nA2,Puente,Puentes,ark:/1/b",
+    );
+    assert_eq!(
+        field_texts(&workspace.record_with_title("Molino"), "subject"),
+        ["Ríos"]
+    );
+    assert!(public_text(&workspace).contains("ark:/1/b"));
+}

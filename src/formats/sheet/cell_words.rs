@@ -135,9 +135,15 @@ pub fn has_closing_phrase(cell: &str) -> bool {
 pub fn names_storage(cell: &str) -> bool {
     let folded = fold_for_search(cell);
     folded.contains(|c: char| c.is_ascii_digit()) == folded.contains(' ')
-        && folded
-            .split(' ')
-            .any(|word| CELL_WORDS.storage.iter().any(|known| known == word))
+        && folded.split(' ').enumerate().any(|(index, word)| {
+            // A bay is also a place, unless a number or a letter follows.
+            let has_label = || {
+                folded.split(' ').nth(index + 1).is_none_or(|next| {
+                    next.len() == 1 || next.contains(|c: char| c.is_ascii_digit())
+                })
+            };
+            CELL_WORDS.storage.iter().any(|known| known == word) && (word != "bay" || has_label())
+        })
 }
 
 pub fn is_private_address(url: &str) -> bool {

@@ -16,6 +16,7 @@ mod title_format;
 mod token;
 mod words;
 
+use crate::model::text::fold_to_alphanumeric;
 pub use bound::{DateBound, DateSpan};
 #[cfg(test)]
 pub use context::detect_day_order;
@@ -62,8 +63,14 @@ pub fn parse_in_context(text: &str, context: DateContext) -> ParsedDate {
     }
     let tokens = token::tokenize(text);
     if !tokens.iter().any(DateToken::is_date_part) {
-        let is_undated =
-            tokens.contains(&DateToken::Undated) || !text.contains(char::is_alphanumeric);
+        // These may be written with spaces, as in "s. d." and "o. J.".
+        let is_abbreviation = matches!(
+            fold_to_alphanumeric(text).as_str(),
+            "nd" | "sd" | "sf" | "oj" | "od" | "zd" | "zj"
+        );
+        let is_undated = is_abbreviation
+            || tokens.contains(&DateToken::Undated)
+            || !text.contains(char::is_alphanumeric);
         if is_undated {
             return ParsedDate::default();
         }

@@ -260,6 +260,8 @@ fn day_and_month_are_never_guessed() {
 fn what_is_not_understood_has_no_bounds_and_says_why() {
     let cases = [
         ("n.d.", None),
+        ("s. d.", None),
+        ("o. J.", None),
         ("no date", None),
         ("Jun-48", Some(DateWarning::SpreadsheetDamage)),
         ("6/2/48", Some(DateWarning::SpreadsheetDamage)),

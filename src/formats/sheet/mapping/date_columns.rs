@@ -111,6 +111,7 @@ pub fn keep_only_dates_of_the_item(guesses: &mut [ColumnGuess], joins: &[ColumnJ
     };
     let has_sure_date =
         sure_columns().next().is_some() || joins.iter().any(|join| dates_the_item(&join.target));
+    let has_varied_date = sure_columns().any(|guess| guess.stats.distinct_values.len() > 1);
     let are_items_old = sure_columns().any(|guess| {
         guess
             .stats
@@ -126,7 +127,10 @@ pub fn keep_only_dates_of_the_item(guesses: &mut [ColumnGuess], joins: &[ColumnJ
         }
         let sample = &guess.stats.sample;
         let is_unclear = guess.score < CONFIDENT;
-        if sample.recent_days == sample.count && (are_items_old || is_unclear) {
+        let is_one_day = guess.stats.is_constant() && sample.days == sample.count;
+        if is_one_day && has_varied_date {
+            guess.keep_local("it is the same day in every row, so it may date the sheet");
+        } else if sample.recent_days == sample.count && (are_items_old || is_unclear) {
             guess.keep_local("its days are all recent, so they may date the catalog record");
         } else if is_unclear && has_sure_date {
             guess.keep_local("another column is likelier to date the item");

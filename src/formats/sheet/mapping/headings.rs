@@ -21,6 +21,8 @@ const PLURAL_ENDINGS: [&str; 5] = ["", "s", "es", "n", "en"];
 /// The only words of fewer than three letters that count as part of a compound.
 const SHORT_COMPOUND_PARTS: [&str; 6] = ["id", "no", "nr", "fk", "of", "by"];
 
+const ACCESS_POINT_WORDS: &str = "point points punto puntos punti ponto pontos de di d";
+
 /// Each text is a list of words, separated by white space.
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -107,7 +109,8 @@ impl HeadingWords {
         self.terms.clear();
         self.main_term = None;
         let mut is_main_term_final = false;
-        for word in &self.words {
+        for (index, word) in self.words.iter().enumerate() {
+            let word = disambiguate(&self.words, index).unwrap_or(word);
             is_main_term_final |= self.main_term.is_some() && is_in(&FILE.prepositions, word);
             for term in terms_of_word(word) {
                 if !is_main_term_final && !is_neutral(term) {
@@ -150,6 +153,35 @@ impl HeadingWords {
         terms.retain(|term| !is_neutral(term) && !except.contains(term));
         terms.sort_unstable();
         terms
+    }
+}
+
+/// Returns a plainer word for one whose meaning depends on the words around it.
+fn disambiguate(words: &[String], index: usize) -> Option<&'static str> {
+    let next = words.get(index + 1);
+    match words[index].as_str() {
+        // Portuguese, as in "Local de produção".
+        "local" if index == 0 && next.is_none_or(|next| is_in(&FILE.prepositions, next)) => {
+            Some("place")
+        }
+        "mm" if words.len() == 1 => Some("month"),
+        // A vocabulary's name says nothing beside another word.
+        "lcsh" | "tgm" | "fast" if words.len() == 1 => Some("subject"),
+        "aat" if words.len() == 1 => Some("type"),
+        // An access point is a heading, not a restriction.
+        "access" | "acceso" | "acces" | "accesso" | "acesso"
+            if words
+                .iter()
+                .all(|word| *word == words[index] || is_in(ACCESS_POINT_WORDS, word))
+                && words.len() > 1 =>
+        {
+            Some("subject")
+        }
+        // As in "Text on photo".
+        "text" if index == 0 && next.is_some_and(|next| matches!(next.as_str(), "in" | "on")) => {
+            Some("inscription")
+        }
+        _ => None,
     }
 }
 

@@ -50,7 +50,8 @@ fn container_join(
     if types.is_fixed || labels.is_fixed || types.maps_to_special(SpecialTarget::Joined) {
         return None;
     }
-    let have_matching_headings = types.words.has_any_term(&["container", "type"])
+    let have_matching_headings = !types.words.has_term("extent")
+        && types.words.has_any_term(&["container", "type"])
         && (labels.words.has_term("number")
             || labels.words.has_any_word(&["indicator", "value", "label"]));
     let holds_types = !types.stats.has_more_distinct_values
@@ -180,6 +181,13 @@ pub fn group_creator_columns(guesses: &mut [ColumnGuess]) {
         .any(|guess| guess.maps_to(&creator) && guess.is_in_use());
     if !has_names {
         for guess in guesses.iter_mut() {
+            if guess.is_open_to_change()
+                && guess.words.terms == ["attribution"]
+                && guess.stats.sample.sentences == 0
+            {
+                guess.set_target(creator.clone());
+                guess.explain_doubt("no other column names a creator");
+            }
             if is_creator_part(guess) && !guess.is_fixed && !guess.words.has_word("creator") {
                 guess.keep_local("no column names a creator");
             }

@@ -63,7 +63,12 @@ fn may_hold_places(guess: &ColumnGuess) -> bool {
         || guess.words.has_any_term(&["title", "caption", "label"]);
     // A note may say where a duplicate is kept.
     let is_note = guess.words.has_term("note") && !stats.is_majority(stats.only_places);
-    if guess.is_fixed || is_prose || names_record || is_note {
+    if guess.is_fixed
+        || guess.words.has_any_term(&["extent", "contact"])
+        || is_prose
+        || names_record
+        || is_note
+    {
         return false;
     }
     stats.places * 4 > stats.filled && stats.image_names == 0

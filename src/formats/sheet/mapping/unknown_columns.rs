@@ -1,9 +1,11 @@
 //! Finds a field for a column whose heading is missing or not known, from its cells and neighbours.
 
 use super::column_guess::ColumnGuess;
+use super::heading_score::PLAUSIBLE;
 use super::headings::UNKNOWN;
 use crate::formats::sheet::column::Column;
 use crate::model::container::{BOX, FOLDER};
+use crate::model::field::Field;
 
 pub fn map_unknown_columns(guesses: &mut [ColumnGuess]) {
     let has_known_heading = guesses.iter().any(|guess| guess.score > 0);
@@ -27,10 +29,32 @@ pub fn map_unknown_columns(guesses: &mut [ColumnGuess]) {
             .is_empty()
         {
             map_from_cells(guess);
+        } else if guess.score < PLAUSIBLE {
+            accept_suggestion_that_cells_confirm(guess);
         }
     }
     if !has_known_heading {
         map_list_without_headings(guesses);
+    }
+}
+
+/// A heading that is only partly understood is enough if the cells are of a sort that cannot be mistaken.
+fn accept_suggestion_that_cells_confirm(guess: &mut ColumnGuess) {
+    let Some(suggestion) = guess.note.suggestion.clone() else {
+        return;
+    };
+    let stats = &guess.stats;
+    let is_for_staff =
+        guess.words.has_any_term(&["private", "staff"]) || stats.sample.private_addresses > 0;
+    if guess.words.has_term("url") && stats.is_all(stats.urls) && !is_for_staff {
+        guess.map_to_field("link");
+        guess.explain_doubt("its cells are web addresses");
+    } else if suggestion.field().is_some_and(Field::is_content_date)
+        && stats.sample.is_majority(stats.sample.early_dates)
+        && !is_for_staff
+    {
+        guess.set_target(suggestion);
+        guess.explain_doubt("part of the heading is understood, and its cells are dates");
     }
 }
 

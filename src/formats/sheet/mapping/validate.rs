@@ -1,6 +1,7 @@
 //! Checks the target that a heading suggests against the column's cells, one column at a time.
 
 use super::heading_score::CONFIDENT;
+use crate::model::file::{has_image_extension, is_document_name};
 
 use super::column_guess::ColumnGuess;
 use super::rule::{SpecialTarget, TargetKind};
@@ -76,6 +77,15 @@ fn validate_special_target(guess: &mut ColumnGuess, special: SpecialTarget) {
 }
 
 fn validate_field(guess: &mut ColumnGuess, field: &Field) {
+    if let Some((name, reason)) = field_that_fits_better(guess, field) {
+        guess.map_to_field(name);
+        guess.explain_doubt(reason);
+        // The cells may be unfit for the public in the new field.
+        if let Some(reason) = reason_to_keep_from_public(guess) {
+            guess.keep_local(reason);
+        }
+        return;
+    }
     if let Some(reason) = contradiction(guess, field) {
         guess.keep_local(reason);
         return;
@@ -96,6 +106,68 @@ fn validate_field(guess: &mut ColumnGuess, field: &Field) {
     }
 }
 
+/// Returns another field and the reason for it, if the heading has a second sense that the cells show.
+fn field_that_fits_better(
+    guess: &ColumnGuess,
+    field: &Field,
+) -> Option<(&'static str, &'static str)> {
+    let stats = &guess.stats;
+    if guess.is_exact || stats.filled == 0 {
+        return None;
+    }
+    let is_short_list = !stats.has_more_distinct_values
+        && stats.distinct_values.len() * 3 <= stats.filled
+        && stats.sample.with_digits + stats.sample.sentences == 0
+        && !stats.holds_flags();
+    let names_file_format = |cell: &String| {
+        cell.contains('/')
+            || is_document_name(&format!(".{cell}"))
+            || has_image_extension(&format!(".{cell}"))
+    };
+    match field.name() {
+        "link"
+            if stats.urls == 0
+                && stats.is_all(stats.id_like)
+                && guess.words.has_any_word(&["ark", "doi", "handle"])
+                && !guess.words.has_term("parent") =>
+        {
+            Some(("id_number", "its cells are persistent identifiers"))
+        }
+        _ if matches!(field.element(), "id_number" | "measurements")
+            && stats.is_all(stats.urls) =>
+        {
+            Some(("link", "its cells are web addresses"))
+        }
+        "measurements.format"
+            if is_short_list && !stats.distinct_values.iter().any(names_file_format) =>
+        {
+            Some(("type", "its cells name kinds of material"))
+        }
+        "description" if is_short_list && guess.words.has_term("designation") => {
+            Some(("type", "its cells name kinds of material"))
+        }
+        "rights.holder" | "source"
+            if stats
+                .distinct_values
+                .iter()
+                .all(|cell| cell.starts_with('©')) =>
+        {
+            Some(("rights", "its cells are copyright notices"))
+        }
+        _ => None,
+    }
+}
+
+/// Whether a column of whole numbers counts things, as "Number of images" does.
+fn holds_counts(guess: &ColumnGuess) -> bool {
+    let words = &guess.words;
+    let names_things = words.terms.first() == Some(&"number")
+        && words.words.iter().skip(1).any(|word| word.ends_with('s'));
+    let stats = &guess.stats;
+    stats.is_all(stats.integers)
+        && (names_things || words.has_word("total") || (stats.is_constant() && stats.holds_flags()))
+}
+
 /// Returns how the cells contradict the field that a heading only suggests, if they do.
 fn contradiction(guess: &ColumnGuess, field: &Field) -> Option<&'static str> {
     let stats = &guess.stats;
@@ -104,7 +176,9 @@ fn contradiction(guess: &ColumnGuess, field: &Field) -> Option<&'static str> {
     }
     let holds_words = matches!(
         field.element(),
-        "creator"
+        "title"
+            | "location"
+            | "creator"
             | "contributor"
             | "publisher"
             | "type"
@@ -118,6 +192,34 @@ fn contradiction(guess: &ColumnGuess, field: &Field) -> Option<&'static str> {
         Some("its cells only say yes or no")
     } else if field.element() == "date" && !may_hold_dates(guess) {
         Some(NOT_DATES)
+    } else if field.element() == "id_number" && holds_counts(guess) {
+        Some("its cells are counts")
+    } else if field.element() == "creator"
+        && guess.words.terms_except(&[]).is_empty()
+        && stats.sample.is_majority(stats.sample.with_digits)
+        && !stats.sample.is_majority(stats.sample.dates)
+    {
+        Some("its cells are not people's names")
+    } else if field.element() == "extent"
+        && guess.words.has_word("page")
+        && !guess.words.has_word("count")
+        && stats.is_all(stats.integers)
+    {
+        Some("its cells may be the numbers of pages")
+    } else if field.element() == "extent"
+        && stats.sample.with_digits == 0
+        && stats.distinct_values.iter().all(|cell| !cell.contains(' '))
+    {
+        Some("its cells are not amounts")
+    } else if field.element() == "creator"
+        && stats
+            .distinct_values
+            .iter()
+            .all(|cell| cell.starts_with('©'))
+    {
+        Some("its cells are copyright notices")
+    } else if field.element() == "theme" && stats.sample.is_majority(stats.sample.sentences) {
+        Some("its cells are too long to be the names of exhibits")
     } else if holds_words && stats.is_all(stats.numbers) {
         Some("its cells are only numbers")
     } else if matches!(
@@ -133,7 +235,10 @@ fn contradiction(guess: &ColumnGuess, field: &Field) -> Option<&'static str> {
         Some("its cells are file names")
     } else if field.name() == "measurements.dimensions" && stats.sample.with_digits == 0 {
         Some("its cells have no numbers")
-    } else if field.element() == "id_number" && stats.sample.is_majority(stats.sample.sentences) {
+    } else if field.element() == "id_number"
+        && stats.sample.is_majority(stats.sample.sentences)
+        && !(guess.words.has_term("call") && stats.sample.is_majority(stats.sample.with_digits))
+    {
         Some("its cells are too long to be numbers")
     } else {
         None

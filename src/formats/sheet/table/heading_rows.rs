@@ -5,6 +5,7 @@ use super::row::RawRow;
 use crate::error::{Hint, Problem, ProblemKind, Remedy};
 use crate::formats::sheet::cell_words::{is_instruction, is_unit};
 use crate::formats::sheet::place::parse_container_type;
+use crate::model::record::Kind;
 use crate::model::text::{fold_for_search, fold_to_alphanumeric, one_line, quoted};
 
 const MAX_ROWS_BELOW_HEADER: usize = 4;
@@ -87,7 +88,16 @@ impl Headings {
         let count =
             |is_wanted: fn(&str) -> bool| row.cells.iter().filter(|cell| is_wanted(cell)).count();
         let is_numbered = row.cell(0).parse::<u32>().is_ok();
-        if is_numbered || row.problem.is_some() || row.is_repeated_header(&self.names) {
+        let states_kind = self
+            .names
+            .iter()
+            .zip(&row.cells)
+            .any(|(name, cell)| name == "kind" && Kind::parse(cell).is_some());
+        if is_numbered
+            || states_kind
+            || row.problem.is_some()
+            || row.is_repeated_header(&self.names)
+        {
             return None;
         }
         if count(is_unit) == filled && row.cell(0).len() != 1 {
