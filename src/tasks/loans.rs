@@ -12,7 +12,7 @@ use crate::model::record::{Material, RecordKey};
 use crate::model::text::{fold_case, quoted};
 use crate::store::{Batch, Catalog, Reader};
 use crate::views::custody::{
-    containers_of, effective_custody, is_inside, items_of, material_name, require_items,
+    containers_of, effective_custody, enclosing_containers, items_of, material_name, require_items,
 };
 
 const MAX_TEXT_CHARS: usize = 500;
@@ -35,9 +35,14 @@ pub enum MaterialSelector {
 }
 
 impl MaterialSelector {
-    /// When a pull list or whole containers are selected, missing and deaccessioned items are left out,
+    /// A checkout of a pull list or of whole containers leaves out missing and deaccessioned items,
     /// with a warning, since no one has seen them.
-    fn find(&self, reader: &Reader, report: &mut Report) -> Result<Vec<Material>> {
+    fn find(
+        &self,
+        reader: &Reader,
+        report: &mut Report,
+        change: &CustodyChange,
+    ) -> Result<Vec<Material>> {
         let mut items = Vec::new();
         let extent = match self {
             Self::Container(selector) => {
@@ -57,9 +62,10 @@ impl MaterialSelector {
             }
         };
         let mut material = Vec::new();
+        let is_from_list = matches!(self, Self::Listed(..)) || *extent != LoanExtent::Item;
+        let skips_lost_items = is_from_list && matches!(change, CustodyChange::CheckOut { .. });
         for item in items {
-            let is_from_list = matches!(self, Self::Listed(..)) || *extent != LoanExtent::Item;
-            if is_from_list
+            if skips_lost_items
                 && let Some(loss) = effective_custody(reader, Material::Item(item))?.loss
             {
                 let message = format!(
@@ -149,7 +155,7 @@ pub fn change_custody(
 ) -> Result<Report> {
     let mut catalog = Catalog::open(&options.catalog_path)?;
     options.run_batch(&mut catalog, ListChanges::Always, |batch, report| {
-        let selected = selector.find(batch, report)?;
+        let selected = selector.find(batch, report, change)?;
         for &material in &selected {
             match apply_change(batch, report, material, change) {
                 Err(Error::Refused(problem)) if selected.len() > 1 => {
@@ -271,24 +277,24 @@ fn new_loan(
     }
 }
 
-/// Warns of whatever should be in the selected containers, but has a loan of its own.
+/// Warns of whatever should be in the selected containers, but has a loan of its own. `selected` is sorted.
 fn warn_of_contents_away(batch: &Batch, report: &mut Report, selected: &[Material]) -> Result<()> {
+    let is_selected = |material| selected.binary_search(&material).is_ok();
     for (inner, custody) in batch.material_away()? {
         let Some(loan) = custody.out else { continue };
-        if selected.contains(&inner) {
-            continue;
-        }
-        for &outer in selected {
-            if let Material::Container(outer) = outer
-                && is_inside(batch, inner, outer)?
-            {
-                let message = format!(
-                    "{} is separately {}",
-                    material_name(batch, inner)?,
-                    loan.describe()
-                );
-                report.warn(Problem::new(ProblemKind::StillOut, message));
-            }
+        let enclosing = enclosing_containers(batch, inner)?;
+        if !is_selected(inner)
+            && enclosing
+                .into_iter()
+                .map(Material::Container)
+                .any(is_selected)
+        {
+            let message = format!(
+                "{} is separately {}",
+                material_name(batch, inner)?,
+                loan.describe()
+            );
+            report.warn(Problem::new(ProblemKind::StillOut, message));
         }
     }
     Ok(())

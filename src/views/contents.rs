@@ -1,6 +1,6 @@
 //! Loads the contents of a collection or a container, one page at a time.
 
-use super::custody::{is_inside, material_name};
+use super::custody::{enclosing_containers, material_name};
 use crate::error::Result;
 use crate::model::container::ContainerKey;
 use crate::model::record::{Kind, RecordKey};
@@ -222,7 +222,7 @@ pub fn container_view(
     }
     let mut custody_notes = Vec::from_iter(place.custody().describe());
     for (material, custody) in reader.material_away()? {
-        if is_inside(reader, material, key)?
+        if enclosing_containers(reader, material)?.contains(&key)
             && let Some(note) = custody.describe()
         {
             custody_notes.push(format!("{}: {note}", material_name(reader, material)?));

@@ -115,18 +115,17 @@ pub fn material_name(reader: &Reader, material: Material) -> Result<String> {
     })
 }
 
-/// Whether `inner` is somewhere inside the container, without being that container.
-pub fn is_inside(reader: &Reader, inner: Material, outer: ContainerKey) -> Result<bool> {
-    let containers = match inner {
+/// Returns the containers that `inner` is in, at any depth.
+pub fn enclosing_containers(reader: &Reader, inner: Material) -> Result<Vec<ContainerKey>> {
+    let innermost = match inner {
         Material::Container(key) => Vec::from_iter(reader.container(key)?.parent),
         Material::Item(key) => containers_of(reader, key)?,
     };
-    for container in containers {
-        if reader.container_path(container)?.contains(&outer) {
-            return Ok(true);
-        }
+    let mut containers = Vec::new();
+    for container in innermost {
+        containers.extend(reader.container_path(container)?);
     }
-    Ok(false)
+    Ok(containers)
 }
 
 /// Returns those who have something now, and those of the latest loans that have ended.

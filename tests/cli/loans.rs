@@ -335,3 +335,12 @@ fn the_report_for_a_period_counts_each_piece_of_work_once_and_none_that_was_undo
         .run("report activity --since 2002-01-01 --until 2001-01-01")
         .assert_exit_code(2);
 }
+
+#[test]
+fn a_missing_box_can_be_marked_as_present_through_an_item_in_it() {
+    let workspace = Workspace::with_sheet("id,title,series,box\na,Kiln,1,1");
+    workspace.run_ok("mark a --whole box --as missing");
+    assert_eq!(workspace.search_ids("is:missing", ""), "a");
+    workspace.run_ok("mark a --whole box --as present");
+    assert_eq!(workspace.search_ids("is:missing", ""), "");
+}
